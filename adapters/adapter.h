@@ -1,0 +1,21 @@
+/* What an adapter gives the table in table.c. */
+#ifndef ADAPTERS_ADAPTER_H
+#define ADAPTERS_ADAPTER_H
+
+#include <gauge/bus.h>
+
+#include "base/json.h"
+#include "spec.h"
+
+struct adapter {
+	const char *const *keys; /* the settings that it takes; ends with NULL */
+	/* The bus comes with its size and the machine's clock filled in. */
+	enum gauge_status (*open)(const struct spec *spec, struct gauge_bus *bus,
+				  struct gauge_error *error);
+	/* Optional: appends { "spec", "description" } for each one attached. */
+	void (*list)(cJSON *list);
+};
+
+extern const struct adapter sim_adapter;
+
+#endif

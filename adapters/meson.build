@@ -1,0 +1,3 @@
+gauge_sources += files('spec.c', 'table.c')
+
+subdir('sim')

@@ -1,0 +1,70 @@
+#include "spec.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "base/hex.h"
+#include "base/suggest.h"
+#include "base/text.h"
+
+/* Ends the text at the separator and returns what follows, or "". */
+static const char *cut(char *text, char separator)
+{
+	char *at = strchr(text, separator);
+
+	if (!at)
+		return "";
+	*at = '\0';
+	return at + 1;
+}
+
+enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_error *error)
+{
+	char *rest = spec->storage;
+
+	if (!text_copy(spec->storage, sizeof(spec->storage), text))
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "the adapter spec is too long");
+
+	char *head = strsep(&rest, ",");
+
+	spec->name = head;
+	spec->target = cut(head, ':');
+	for (spec->setting_count = 0; rest; spec->setting_count++) {
+		char *key = strsep(&rest, ",");
+
+		if (spec->setting_count == SPEC_MAX_SETTINGS)
+			return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+				    "the adapter spec has more than %d settings",
+				    SPEC_MAX_SETTINGS);
+		spec->settings[spec->setting_count] = (struct spec_setting){ key, cut(key, '=') };
+	}
+	return GAUGE_OK;
+}
+
+const char *spec_value(const struct spec *spec, const char *key)
+{
+	for (size_t i = spec->setting_count; i-- > 0;)
+		if (strcasecmp(spec->settings[i].key, key) == 0)
+			return spec->settings[i].value;
+	return NULL;
+}
+
+enum gauge_status spec_unsigned(const struct spec *spec, const char *key, uint32_t max,
+				uint32_t *value, struct gauge_error *error)
+{
+	const char *text = spec_value(spec, key);
+
+	if (text && !parse_unsigned(text, max, value))
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "%s: %s=%.80s is not a whole number from 0 to %u", spec->name, key,
+			    text, max);
+	return GAUGE_OK;
+}
+
+enum gauge_status spec_choice(const struct spec *spec, const char *key, const char *const *words,
+			      size_t *index, struct gauge_error *error)
+{
+	const char *text = spec_value(spec, key);
+
+	return text ? choose_name(key, text, words, index, error) : GAUGE_OK;
+}

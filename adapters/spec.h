@@ -1,0 +1,34 @@
+/* An adapter spec, NAME[:TARGET][,KEY[=VALUE]]..., taken apart. */
+#ifndef ADAPTERS_SPEC_H
+#define ADAPTERS_SPEC_H
+
+#include <limits.h>
+
+#include "base/error.h"
+
+#define SPEC_MAX_SETTINGS 32
+
+struct spec_setting {
+	const char *key;
+	const char *value; /* "" for a bare key */
+};
+
+struct spec {
+	const char *name;
+	const char *target; /* "" if there is none */
+	struct spec_setting settings[SPEC_MAX_SETTINGS];
+	size_t setting_count;
+	char storage[2 * PATH_MAX];
+};
+
+enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_error *error);
+/* The value last given for the key, or NULL. */
+const char *spec_value(const struct spec *spec, const char *key);
+/* Leaves the value as it is if the key is not given. */
+enum gauge_status spec_unsigned(const struct spec *spec, const char *key, uint32_t max,
+				uint32_t *value, struct gauge_error *error);
+/* The same for one of a list of words that ends with NULL. */
+enum gauge_status spec_choice(const struct spec *spec, const char *key, const char *const *words,
+			      size_t *index, struct gauge_error *error);
+
+#endif

@@ -1,0 +1,49 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+
+static void compose(struct gauge_error *error, const char *before, const char *after,
+		    const char *format, va_list arguments)
+{
+	char text[sizeof(error->message)];
+	size_t used = (size_t)snprintf(text, sizeof(text), "%s", before);
+
+	vsnprintf(text + used, sizeof(text) - used, format, arguments);
+	used = strlen(text);
+	snprintf(text + used, sizeof(text) - used, "%s", after);
+	text_make_printable(text);
+	memcpy(error->message, text, strlen(text) + 1);
+}
+
+void error_set(struct gauge_error *error, const char *code, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	compose(error, "", "", format, arguments);
+	va_end(arguments);
+	memmove(error->code, code, strnlen(code, sizeof(error->code) - 1) + 1);
+	error->code[sizeof(error->code) - 1] = '\0';
+}
+
+void error_prefix(struct gauge_error *error, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	compose(error, "", error->message, format, arguments);
+	va_end(arguments);
+}
+
+void error_append(struct gauge_error *error, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	compose(error, error->message, "", format, arguments);
+	va_end(arguments);
+}

@@ -1,0 +1,216 @@
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+
+static enum gauge_status too_large(const char *path, struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_BAD_INPUT, "too-large", "%s is over the limit of %zu MiB", path,
+		    FILE_SIZE_LIMIT >> 20);
+}
+
+static enum gauge_status cannot_read(const char *path, struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_BAD_INPUT, "file", "cannot read %s: %s", path, strerror(errno));
+}
+
+static enum gauge_status read_all(int fd, const char *path, struct buffer *content,
+				  struct gauge_error *error)
+{
+	struct stat info;
+	char chunk[8192];
+	ssize_t got;
+
+	if (fstat(fd, &info) == 0 && info.st_size > (off_t)FILE_SIZE_LIMIT)
+		return too_large(path, error);
+	buffer_add(content, "", 0);
+	do {
+		got = read(fd, chunk, sizeof(chunk));
+		if (got > 0)
+			buffer_add(content, chunk, (size_t)got);
+	} while (got > 0 && !content->failed && content->size <= FILE_SIZE_LIMIT);
+	explicit_bzero(chunk, sizeof(chunk));
+	if (got < 0)
+		return cannot_read(path, error);
+	if (content->failed)
+		return FAIL_NO_MEMORY(error);
+	return content->size > FILE_SIZE_LIMIT ? too_large(path, error) : GAUGE_OK;
+}
+
+enum gauge_status file_read(const char *path, struct buffer *content, struct gauge_error *error)
+{
+	const int fd = open(path, O_RDONLY | O_CLOEXEC);
+
+	if (fd < 0)
+		return cannot_read(path, error);
+
+	const enum gauge_status status = read_all(fd, path, content, error);
+
+	close(fd);
+	if (status != GAUGE_OK)
+		buffer_free(content);
+	return status;
+}
+
+/* Returns 0 or an errno. Closes the file. */
+static int write_and_close(int fd, const char *data, size_t size, bool durable)
+{
+	int cause = 0;
+
+	while (size > 0 && cause == 0) {
+		const ssize_t done = write(fd, data, size);
+
+		if (done >= 0) {
+			data += done;
+			size -= (size_t)done;
+		} else if (errno != EINTR) {
+			cause = errno;
+		}
+	}
+	if (cause == 0 && durable && fsync(fd) != 0)
+		cause = errno;
+	if (close(fd) != 0 && cause == 0)
+		cause = errno;
+	return cause;
+}
+
+static int sync_folder_of(const char *path)
+{
+	char folder[PATH_MAX];
+	struct gauge_error ignored;
+
+	if (file_beside(path, ".", folder, &ignored) != GAUGE_OK)
+		return ENAMETOOLONG;
+
+	const int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	const int cause = fd < 0 ? 0 : write_and_close(fd, "", 0, true);
+
+	/* Some file systems cannot sync a folder. */
+	return cause == EINVAL ? 0 : cause;
+}
+
+static int publish(const char *temporary, const char *path, uint32_t flags)
+{
+	if (!(flags & FILE_NEW))
+		return rename(temporary, path) == 0 ? 0 : errno;
+	if (renameat2(AT_FDCWD, temporary, AT_FDCWD, path, RENAME_NOREPLACE) == 0)
+		return 0;
+	/* Network file systems lack RENAME_NOREPLACE. */
+	return errno != EEXIST && link(temporary, path) == 0 ? 0 : errno;
+}
+
+static int replace(const char *path, const void *data, size_t size, uint32_t flags)
+{
+	const bool durable = !(flags & FILE_VOLATILE);
+	char temporary[PATH_MAX + 48];
+
+	snprintf(temporary, sizeof(temporary), "%s.%d-%llu.tmp", path, (int)gettid(),
+		 (unsigned long long)clock_now(NULL));
+
+	const int fd = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+			    (flags & FILE_SECRET) ? 0600 : 0666);
+
+	if (fd < 0)
+		return errno;
+
+	int cause = write_and_close(fd, data, size, durable);
+
+	if (cause == 0)
+		cause = publish(temporary, path, flags);
+	unlink(temporary);
+	return cause == 0 && durable ? sync_folder_of(path) : cause;
+}
+
+static int write_anywhere(const char *path, const void *data, size_t size, uint32_t flags)
+{
+	char target[PATH_MAX];
+	struct stat info;
+
+	if ((flags & FILE_NEW) || stat(path, &info) != 0)
+		return replace(path, data, size, flags);
+	/* A link is followed, and a device or pipe is written to: neither is replaced. */
+	if (S_ISREG(info.st_mode))
+		return realpath(path, target) ? replace(target, data, size, flags) : errno;
+
+	const int fd = open(path, O_WRONLY | O_CLOEXEC);
+
+	return fd < 0 ? errno : write_and_close(fd, data, size, false);
+}
+
+static enum gauge_status cannot_write(const char *path, int cause, struct gauge_error *error)
+{
+	const bool disk = cause == ENOSPC || cause == EDQUOT || cause == EIO || cause == EFBIG;
+
+	return FAIL(error, disk ? GAUGE_STATION : GAUGE_BAD_INPUT, "file", "cannot write %s: %s",
+		    path, strerror(cause));
+}
+
+enum gauge_status file_write(const char *path, const void *data, size_t size, uint32_t flags,
+			     struct gauge_error *error)
+{
+	const int cause = write_anywhere(path, data, size, flags);
+
+	if (cause == EEXIST)
+		return FAIL(error, GAUGE_BAD_INPUT, "exists",
+			    "%s exists and is never overwritten; choose another name", path);
+	return cause == 0 ? GAUGE_OK : cannot_write(path, cause, error);
+}
+
+static enum gauge_status check_length(int size, const char *name, struct gauge_error *error)
+{
+	if (size >= PATH_MAX)
+		return FAIL(error, GAUGE_BAD_INPUT, "file", "the path to %.80s is too long", name);
+	return GAUGE_OK;
+}
+
+enum gauge_status file_state_path(const char *name, char path[PATH_MAX], struct gauge_error *error)
+{
+	static const char *const places[][2] = {
+		{ "GAUGE_STATE_DIR", "" },
+		{ "XDG_STATE_HOME", "/gauge" },
+		{ "HOME", "/.local/state/gauge" },
+	};
+
+	for (size_t i = 0; i < COUNT(places); i++) {
+		const char *root = getenv(places[i][0]);
+
+		if (root && *root)
+			return check_length(
+				snprintf(path, PATH_MAX, "%s%s/%s", root, places[i][1], name), name,
+				error);
+	}
+	return FAIL(error, GAUGE_STATION, "file", "no state folder: set GAUGE_STATE_DIR or HOME");
+}
+
+enum gauge_status file_make_parents(const char *path, struct gauge_error *error)
+{
+	char folder[PATH_MAX];
+
+	TRY(check_length(snprintf(folder, sizeof(folder), "%s", path), path, error));
+	for (char *slash = strchr(folder, '/'); slash; slash = strchr(slash + 1, '/')) {
+		*slash = '\0';
+		if (slash != folder && access(folder, F_OK) != 0 && mkdir(folder, 0700) != 0 &&
+		    errno != EEXIST)
+			return FAIL(error, GAUGE_STATION, "file", "cannot make the folder %s: %s",
+				    folder, strerror(errno));
+		*slash = '/';
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status file_beside(const char *other, const char *name, char path[PATH_MAX],
+			      struct gauge_error *error)
+{
+	const char *slash = strrchr(other, '/');
+	const int folder_size = slash && name[0] != '/' ? (int)(slash - other) + 1 : 0;
+
+	return check_length(snprintf(path, PATH_MAX, "%.*s%s", folder_size, other, name), name,
+			    error);
+}

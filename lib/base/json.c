@@ -1,0 +1,283 @@
+#include "base/json.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/hex.h"
+#include "base/suggest.h"
+#include "base/text.h"
+
+/* From an opening quote to the closing one, or to the last character if there is none. */
+static const char *skip_string(const char *at)
+{
+	while (at[1] && *++at != '"')
+		if (at[0] == '\\' && at[1])
+			at++;
+	return at;
+}
+
+static size_t line_at(const struct json_file *file, const char *place)
+{
+	size_t line = 1;
+
+	for (const char *at = file->text.text; at < place && *at; at++)
+		line += *at == '\n';
+	return line;
+}
+
+/* Counts the keys up to the item's own, in the order in which they stand in the text. */
+static bool count_keys(const cJSON *from, const cJSON *item, size_t *count)
+{
+	for (; from; from = from->next) {
+		*count += from->string != NULL;
+		if (from == item) {
+			/* An object in an array is best found by its first key. */
+			*count += !from->string && cJSON_IsObject(from) && from->child;
+			return true;
+		}
+		if (count_keys(from->child, item, count))
+			return true;
+	}
+	return false;
+}
+
+size_t json_line(const struct json_file *file, const cJSON *item)
+{
+	const char *at = file->text.text;
+	size_t keys = 0;
+
+	if (!count_keys(file->root, item, &keys))
+		return 1;
+	for (; keys > 0 && *at; at++) {
+		if (*at == '"')
+			at = skip_string(at);
+		else if (*at == ':')
+			keys--;
+	}
+	return line_at(file, at);
+}
+
+void json_locate(const struct json_file *file, const cJSON *item, struct gauge_error *error)
+{
+	error_prefix(error, "%s:%zu: ", file->path, json_line(file, item));
+}
+
+static enum gauge_status check_limits(const struct json_file *file, struct gauge_error *error)
+{
+	size_t depth = 0, items = 0;
+
+	for (const char *at = file->text.text; *at; at++) {
+		const bool opens = *at == '[' || *at == '{';
+
+		items += opens || *at == ',';
+		depth += opens;
+		depth -= depth > 0 && (*at == ']' || *at == '}');
+		if (*at == '"')
+			at = skip_string(at);
+		if (depth > JSON_DEPTH_LIMIT || items > JSON_ITEM_LIMIT)
+			return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+				    "%s:%zu: over the limit of %d levels of nesting or %d values",
+				    file->path, line_at(file, at), JSON_DEPTH_LIMIT,
+				    JSON_ITEM_LIMIT);
+	}
+	return GAUGE_OK;
+}
+
+static int compare_keys(const void *a, const void *b)
+{
+	return strcmp((*(const cJSON *const *)a)->string, (*(const cJSON *const *)b)->string);
+}
+
+static enum gauge_status check_repeats(const struct json_file *file, const cJSON *item,
+				       struct gauge_error *error)
+{
+	const cJSON *child, *repeated = NULL;
+	size_t count = 0;
+
+	cJSON_ArrayForEach (child, item) {
+		TRY(check_repeats(file, child, error));
+		count++;
+	}
+	if (!cJSON_IsObject(item) || count < 2)
+		return GAUGE_OK;
+
+	const void **members = calloc(count, sizeof(*members));
+
+	if (!members)
+		return FAIL_NO_MEMORY(error);
+	count = 0;
+	cJSON_ArrayForEach (child, item)
+		members[count++] = child;
+	qsort(members, count, sizeof(*members), compare_keys);
+	for (size_t i = 1; i < count && !repeated; i++)
+		if (compare_keys(&members[i - 1], &members[i]) == 0)
+			repeated = members[i];
+	free(members);
+	if (repeated)
+		return JSON_FAIL(file, repeated, error, "'%.80s' is given twice", repeated->string);
+	return GAUGE_OK;
+}
+
+static enum gauge_status parse_text(struct json_file *file, struct gauge_error *error)
+{
+	const char *end = file->text.text;
+
+	TRY(check_limits(file, error));
+	file->root = cJSON_ParseWithOpts(file->text.text, &end, true);
+	/* The text near the fault is not quoted: it may be a key. */
+	if (!file->root)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%s:%zu: not valid JSON; look for a missing or extra comma, quote or "
+			    "bracket",
+			    file->path, line_at(file, end));
+	if (!cJSON_IsObject(file->root))
+		return JSON_FAIL(file, file->root, error, "expected a JSON object");
+	return check_repeats(file, file->root, error);
+}
+
+enum gauge_status json_parse(const char *path, const void *data, size_t size,
+			     struct json_file *file, struct gauge_error *error)
+{
+	*file = (struct json_file){ .path = strdup(path) };
+
+	enum gauge_status status = file->path ? text_decode(path, data, size, &file->text, error)
+					      : FAIL_NO_MEMORY(error);
+
+	if (status == GAUGE_OK)
+		status = parse_text(file, error);
+	if (status != GAUGE_OK)
+		json_close(file);
+	return status;
+}
+
+enum gauge_status json_load(const char *path, struct json_file *file, struct gauge_error *error)
+{
+	struct buffer content = { 0 };
+
+	*file = (struct json_file){ 0 };
+	TRY(file_read(path, &content, error));
+
+	const enum gauge_status status = json_parse(path, content.text, content.size, file, error);
+
+	buffer_free(&content);
+	return status;
+}
+
+static void wipe_strings(cJSON *item)
+{
+	for (cJSON *child = item->child; child; child = child->next)
+		wipe_strings(child);
+	if (item->valuestring)
+		explicit_bzero(item->valuestring, strlen(item->valuestring));
+}
+
+void json_wipe_and_delete(cJSON *item)
+{
+	if (item)
+		wipe_strings(item);
+	cJSON_Delete(item);
+}
+
+void json_close(struct json_file *file)
+{
+	json_wipe_and_delete(file->root);
+	buffer_free(&file->text);
+	free(file->path);
+	*file = (struct json_file){ 0 };
+}
+
+enum gauge_status json_check_format(const struct json_file *file, const char *format,
+				    uint32_t newest, struct gauge_error *error)
+{
+	const char *found = "";
+	uint32_t version = 0;
+
+	TRY(json_get_text(file, file->root, "format", JSON_OPTIONAL, &found, error));
+	if (strcmp(found, format) != 0)
+		return JSON_FAIL(file, cJSON_GetObjectItem(file->root, "format"), error,
+				 "expected \"format\": \"%s\", found \"%.40s\"", format, found);
+	TRY(json_get_unsigned(file, file->root, "version", JSON_REQUIRED, UINT32_MAX, &version,
+			      error));
+	if (version < 1 || version > newest)
+		return JSON_FAIL(file, cJSON_GetObjectItem(file->root, "version"), error,
+				 "%s version %u is unknown to this release, which reads up to %u",
+				 format, version, newest);
+	return GAUGE_OK;
+}
+
+enum gauge_status json_check_keys(const struct json_file *file, const cJSON *object,
+				  const char *const *keys, struct gauge_error *error)
+{
+	const cJSON *member;
+	size_t index;
+
+	if (!cJSON_IsObject(object))
+		return JSON_FAIL(file, object, error, "expected an object in { }");
+	cJSON_ArrayForEach (member, object) {
+		if (choose_name("key", member->string, keys, &index, error) != GAUGE_OK) {
+			json_locate(file, member, error);
+			return GAUGE_BAD_INPUT;
+		}
+		if (strcmp(member->string, keys[index]) != 0)
+			return JSON_FAIL(file, member, error,
+					 "unknown key '%s'; did you mean '%s'?", member->string,
+					 keys[index]);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status find_member(const struct json_file *file, const cJSON *object,
+				     const char *key, enum json_need need, const cJSON **member,
+				     struct gauge_error *error)
+{
+	*member = cJSON_GetObjectItemCaseSensitive(object, key);
+	if (!*member && need == JSON_REQUIRED)
+		return JSON_FAIL(file, object, error, "'%s' is missing", key);
+	return GAUGE_OK;
+}
+
+enum gauge_status json_get_text(const struct json_file *file, const cJSON *object, const char *key,
+				enum json_need need, const char **value, struct gauge_error *error)
+{
+	const cJSON *member;
+
+	TRY(find_member(file, object, key, need, &member, error));
+	if (member && !cJSON_IsString(member))
+		return JSON_FAIL(file, member, error, "'%s' must be text in quotes", key);
+	if (member)
+		*value = member->valuestring;
+	return GAUGE_OK;
+}
+
+enum gauge_status json_get_bool(const struct json_file *file, const cJSON *object, const char *key,
+				bool *value, struct gauge_error *error)
+{
+	const cJSON *member = cJSON_GetObjectItemCaseSensitive(object, key);
+
+	if (member && !cJSON_IsBool(member))
+		return JSON_FAIL(file, member, error, "'%s' must be true or false", key);
+	if (member)
+		*value = cJSON_IsTrue(member);
+	return GAUGE_OK;
+}
+
+enum gauge_status json_get_unsigned(const struct json_file *file, const cJSON *object,
+				    const char *key, enum json_need need, uint32_t max,
+				    uint32_t *value, struct gauge_error *error)
+{
+	const cJSON *member;
+
+	TRY(find_member(file, object, key, need, &member, error));
+	if (!member || (cJSON_IsString(member) && parse_unsigned(member->valuestring, max, value)))
+		return GAUGE_OK;
+
+	const double number = member->valuedouble;
+
+	if (!cJSON_IsNumber(member) || !(number >= 0 && number <= max) || number != floor(number))
+		return JSON_FAIL(file, member, error, "'%s' must be a whole number from 0 to %u",
+				 key, max);
+	*value = (uint32_t)number;
+	return GAUGE_OK;
+}

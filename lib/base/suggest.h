@@ -1,0 +1,28 @@
+/* Finds the known name nearest to a misspelt one. */
+#ifndef BASE_SUGGEST_H
+#define BASE_SUGGEST_H
+
+#include "base/error.h"
+
+/* Start from { .word = misspelt }, then offer every candidate. */
+struct suggestion {
+	const char *word;
+	const char *best;
+	size_t distance;
+};
+
+void suggestion_offer(struct suggestion *suggestion, const char *candidate);
+/* Appends "; did you mean 'x'?" to the message, if any candidate came near. */
+void suggestion_append(const struct suggestion *suggestion, struct gauge_error *error);
+
+/*
+ * Finds word, in any letter case, in a list that ends with NULL. Otherwise GAUGE_BAD_INPUT:
+ * "unknown WHAT 'word'", with the nearest name or else the whole list.
+ */
+enum gauge_status choose_name(const char *what, const char *word, const char *const *names,
+			      size_t *index, struct gauge_error *error);
+/* The same for words separated by commas: sets bit n for names[n]. NULL words set none. */
+enum gauge_status choose_names(const char *what, const char *words, const char *const *names,
+			       uint32_t *bits, struct gauge_error *error);
+
+#endif

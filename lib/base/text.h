@@ -1,0 +1,20 @@
+/* Text as people save it, and text that is safe to show. */
+#ifndef BASE_TEXT_H
+#define BASE_TEXT_H
+
+#include "base/buffer.h"
+
+/*
+ * Turns a file's bytes into UTF-8 with LF line ends, in an empty buffer. Takes UTF-8, UTF-16 and
+ * UTF-32 with or without a byte-order mark; anything else is read as Windows-1252.
+ */
+enum gauge_status text_decode(const char *path, const void *data, size_t size, struct buffer *text,
+			      struct gauge_error *error);
+
+/* Replaces control characters and broken UTF-8 with '?'. */
+void text_make_printable(char *text);
+
+/* Copies as much as fits and always terminates. False if the text was cut. */
+bool text_copy(char *target, size_t capacity, const char *text);
+
+#endif

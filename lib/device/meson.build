@@ -1,0 +1,5 @@
+gauge_sources += files(
+  'keys.c',
+  'options.c',
+  'rom_protocol.c',
+)

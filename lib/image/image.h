@@ -1,0 +1,47 @@
+/* A loaded image, as the operations see it. */
+#ifndef IMAGE_IMAGE_H
+#define IMAGE_IMAGE_H
+
+#include <gauge/image.h>
+
+#include "base/digest.h"
+#include "device/options.h"
+#include "image/stream.h"
+#include "parts/contents.h"
+
+/* What a file says, or shows, of the gauge that it is for. */
+struct image_target {
+	const struct part *part; /* in the options' catalog; NULL if not named or proved */
+	bool has_device_type, has_firmware;
+	uint16_t device_type, firmware;
+};
+
+struct gauge_image {
+	char *path;
+	char sha256[DIGEST_TEXT_SIZE]; /* of the file */
+	struct image_target target;
+	bool snapshot;         /* taken from one pack: its per-pack groups are left out */
+	uint32_t include;      /* groups that are flashed all the same */
+	struct stream *stream; /* of a FlashStream or .dfi; NULL for an image of parameters */
+};
+
+/*
+ * What the image puts into data flash on this part, or with NULL on a gauge with no table. All
+ * groups are there. Named values are checked against their limits, unless ALLOW_RANGE is set or a
+ * snapshot's value is unedited; errors name file and line. For a stream: what its ROM section holds
+ * where the layout is known, and over that its block writes.
+ */
+enum gauge_status image_contents(const struct gauge_options *options,
+				 const struct gauge_image *image, const struct part *part,
+				 struct contents *contents, struct gauge_error *error);
+
+/* A snapshot of what was read from a pack. serial may be "". */
+enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
+				  const struct contents *contents, struct gauge_image **image,
+				  struct gauge_error *error);
+
+/* Passes the image's warnings to options_warn(). */
+void image_warn(const struct gauge_options *options, const struct gauge_image *image,
+		const char *adapter, cJSON *fields);
+
+#endif

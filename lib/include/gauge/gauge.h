@@ -1,0 +1,17 @@
+/*
+ * libgauge: flash, calibrate, seal and authenticate TI bq27xxx fuel gauges. See libgauge(3).
+ *
+ * The library never prints or exits and has no global state. Use an object from one thread at a
+ * time; an object passed as const may be shared between threads. Destructors accept NULL.
+ */
+#ifndef GAUGE_GAUGE_H
+#define GAUGE_GAUGE_H
+
+#include <gauge/bus.h>
+#include <gauge/image.h>
+#include <gauge/keys.h>
+#include <gauge/options.h>
+#include <gauge/pack.h>
+#include <gauge/result.h>
+
+#endif

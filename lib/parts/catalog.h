@@ -1,0 +1,35 @@
+/* The parts that are known: the user's maps, then the built-in tables. */
+#ifndef PARTS_CATALOG_H
+#define PARTS_CATALOG_H
+
+#include "parts/part.h"
+
+struct catalog {
+	struct part **parts;
+	size_t count;
+};
+
+enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *error);
+/* A map goes first, and hides a built-in table of its name. Parts already there stay valid. */
+enum gauge_status catalog_load(struct catalog *catalog, const char *path,
+			       struct gauge_error *error);
+void catalog_free(struct catalog *catalog);
+
+/* In any letter case. An unknown name is GAUGE_BAD_INPUT and suggests the nearest. */
+enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
+			       const struct part **part, struct gauge_error *error);
+/* The part that this identity proves, or NULL. */
+const struct part *catalog_identify(const struct catalog *catalog, uint16_t device_type,
+				    uint16_t firmware);
+/* Whether the part can have this identity, also where that takes naming it. */
+bool part_may_be(const struct part *part, uint16_t device_type, uint16_t firmware);
+
+/* Lists every part, or with a name gives its whole table. */
+enum gauge_status catalog_report(const struct catalog *catalog, const char *name, cJSON *fields,
+				 struct gauge_error *error);
+
+/* One built-in table alone, for part_free(). */
+enum gauge_status part_load_builtin(const char *name, struct part **part,
+				    struct gauge_error *error);
+
+#endif

@@ -1,0 +1,175 @@
+#include "parts/contents.h"
+
+#include <string.h>
+
+/* Where the block is, or belongs. */
+static size_t position(const struct contents *contents, uint8_t subclass, uint8_t index)
+{
+	size_t low = 0, high = contents->count;
+
+	while (low < high) {
+		const size_t middle = (low + high) / 2;
+		const struct block *block = &contents->blocks[middle];
+
+		if (block->subclass < subclass ||
+		    (block->subclass == subclass && block->index < index))
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+const struct block *contents_find(const struct contents *contents, uint8_t subclass, uint8_t index)
+{
+	const size_t at = position(contents, subclass, index);
+	const struct block *block = &contents->blocks[at];
+
+	return at < contents->count && block->subclass == subclass && block->index == index ? block
+											    : NULL;
+}
+
+static enum gauge_status put_bits(struct contents *contents, uint8_t subclass, size_t offset,
+				  uint8_t value, uint8_t mask, bool named,
+				  struct gauge_error *error)
+{
+	const uint8_t index = (uint8_t)(offset / BLOCK_SIZE);
+	const size_t at = position(contents, subclass, index), byte = offset % BLOCK_SIZE;
+	struct block *block = &contents->blocks[at];
+
+	if (mask == 0)
+		return GAUGE_OK;
+	if (!contents_find(contents, subclass, index) || offset / BLOCK_SIZE > UINT8_MAX) {
+		if (contents->count == CONTENTS_MAX_BLOCKS || offset / BLOCK_SIZE > UINT8_MAX)
+			return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+				    "more than %d data flash blocks, which no gauge has",
+				    CONTENTS_MAX_BLOCKS);
+		memmove(block + 1, block, (contents->count++ - at) * sizeof(*block));
+		*block = (struct block){ .subclass = subclass, .index = index };
+	}
+	block->data[byte] = (uint8_t)((block->data[byte] & ~mask) | (value & mask));
+	block->known[byte] |= mask;
+	block->named = (block->named & ~(1u << byte)) | (uint32_t)named << byte;
+	return GAUGE_OK;
+}
+
+enum gauge_status contents_put(struct contents *contents, uint8_t subclass, size_t offset,
+			       const uint8_t *data, size_t size, struct gauge_error *error)
+{
+	for (size_t i = 0; i < size; i++)
+		TRY(put_bits(contents, subclass, offset + i, data[i], 0xff, false, error));
+	return GAUGE_OK;
+}
+
+enum gauge_status contents_put_field(struct contents *contents, const struct part_field *field,
+				     const uint8_t *data, struct gauge_error *error)
+{
+	const struct part_parameter *parameter = &field->parameter;
+	const size_t size = parameter->type.size;
+
+	for (size_t i = 0; i < size; i++) {
+		uint8_t mask = 0xff;
+
+		if (field->bit >= 0)
+			mask = size - 1 - i == (size_t)field->bit / 8
+				       ? (uint8_t)(1u << field->bit % 8)
+				       : 0;
+		TRY(put_bits(contents, parameter->subclass, parameter->offset + i, data[i], mask,
+			     field->in_table, error));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status contents_merge(struct contents *base, const struct contents *top,
+				 struct gauge_error *error)
+{
+	for (const struct block *block = top->blocks; block < top->blocks + top->count; block++)
+		for (size_t i = 0; i < BLOCK_SIZE; i++)
+			TRY(put_bits(base, block->subclass, (size_t)block->index * BLOCK_SIZE + i,
+				     block->data[i], block->known[i], block->named >> i & 1,
+				     error));
+	return GAUGE_OK;
+}
+
+/* Returns the byte's known bits. */
+static uint8_t get_byte(const struct contents *contents, uint8_t subclass, size_t offset,
+			uint8_t *value)
+{
+	const struct block *block =
+		contents_find(contents, subclass, (uint8_t)(offset / BLOCK_SIZE));
+
+	*value = block ? block->data[offset % BLOCK_SIZE] : 0;
+	return block ? block->known[offset % BLOCK_SIZE] : 0;
+}
+
+bool contents_get(const struct contents *contents, uint8_t subclass, size_t offset, uint8_t *data,
+		  size_t size)
+{
+	uint8_t known = 0xff;
+
+	for (size_t i = 0; i < size; i++)
+		known &= get_byte(contents, subclass, offset + i, &data[i]);
+	return known == 0xff;
+}
+
+bool contents_value(const struct contents *contents, const struct part_parameter *parameter,
+		    uint8_t *data)
+{
+	return contents_get(contents, parameter->subclass, parameter->offset, data,
+			    parameter->type.size);
+}
+
+bool contents_touch(const struct contents *contents, const struct part_parameter *parameter)
+{
+	uint8_t ignored;
+
+	for (size_t i = 0; i < parameter->type.size; i++)
+		if (get_byte(contents, parameter->subclass, parameter->offset + i, &ignored))
+			return true;
+	return false;
+}
+
+static uint32_t filter(struct contents *contents, const struct part *part, uint32_t groups,
+		       bool drop_members)
+{
+	uint32_t dropped = 0;
+	size_t kept = 0;
+
+	for (size_t at = 0; at < contents->count; at++) {
+		struct block *block = &contents->blocks[at];
+		uint8_t left = 0;
+
+		for (size_t i = 0; i < BLOCK_SIZE; i++) {
+			const uint32_t group = group_at(part, block->subclass,
+							(size_t)block->index * BLOCK_SIZE + i);
+
+			if (block->known[i] && ((group & groups) != 0) == drop_members) {
+				dropped |= group;
+				block->data[i] = block->known[i] = 0;
+				block->named &= ~(1u << i);
+			}
+			left |= block->known[i];
+		}
+		if (left)
+			contents->blocks[kept++] = *block;
+	}
+	explicit_bzero(&contents->blocks[kept], (contents->count - kept) * sizeof(struct block));
+	contents->count = kept;
+	return dropped;
+}
+
+uint32_t contents_drop_groups(struct contents *contents, const struct part *part, uint32_t groups)
+{
+	return filter(contents, part, groups, true);
+}
+
+uint32_t contents_keep_groups(struct contents *contents, const struct part *part, uint32_t groups)
+{
+	return filter(contents, part, groups, false);
+}
+
+void contents_wipe(struct contents *contents)
+{
+	explicit_bzero(contents->blocks, contents->count * sizeof(struct block));
+	contents->count = 0;
+}

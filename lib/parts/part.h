@@ -1,0 +1,166 @@
+/* A part table, gauge-part(5), once loaded. Everything in it lives as long as the part. */
+#ifndef PARTS_PART_H
+#define PARTS_PART_H
+
+#include "base/json.h"
+#include "parts/group.h"
+
+#define KEY_SUBCLASS 112
+
+enum value_kind {
+	VALUE_SIGNED,   /* I1, I2, I4 */
+	VALUE_UNSIGNED, /* U1, U2, U4 */
+	VALUE_HEX,      /* H1, H2, H4; any other size is a run of bytes, written in hex */
+	VALUE_FLOAT,    /* F4, TI's own format */
+	VALUE_STRING,   /* Sn: a length byte and n - 1 characters */
+};
+
+#define VALUE_MAX_SIZE 64
+
+struct value_type {
+	enum value_kind kind;
+	uint8_t size;
+};
+
+enum evidence {
+	EVIDENCE_DATASHEET,   /* the part's own documents */
+	EVIDENCE_REAL_DATA,   /* bytes from a real part or image, or two independent tools */
+	EVIDENCE_UNCONFIRMED, /* carried over from a sibling part */
+};
+
+/* Names by bit number, in snake case; NULL where a bit has none. */
+struct bit_names {
+	const char *name[16];
+};
+
+struct part_parameter {
+	const char *id;   /* unique in the part */
+	const char *name; /* TI's spelling */
+	uint8_t subclass, offset;
+	struct value_type type;
+	bool has_limits; /* otherwise min and max are the type's own */
+	double min, max;
+	const uint8_t *factory;       /* the default as stored, type.size bytes; NULL if unknown */
+	const char *unit;             /* of the stored value; "" for none */
+	const struct bit_names *bits; /* or NULL */
+	enum group group;
+	enum evidence evidence;
+};
+
+struct part_subclass {
+	uint8_t id;
+	const char *class_name, *name;
+	uint16_t size;    /* bytes known to exist */
+	bool in_ram;      /* lost on a reset */
+	enum group group; /* of the bytes that no parameter names */
+};
+
+/* A standard or extended command. Registers are little-endian. */
+struct part_command {
+	const char *id;
+	uint8_t code;
+	struct value_type type;
+	const char *unit;
+	const struct bit_names *bits; /* or NULL */
+	bool writable;
+};
+
+struct part_subcommand {
+	const char *id;
+	uint16_t code;
+	bool when_sealed; /* works on a sealed gauge */
+	bool replies;     /* only reports a word, which is then read at Control() */
+	uint16_t wait_ms; /* before the reply is read, or the gauge is addressed again */
+};
+
+struct part_identity {
+	uint16_t device_type, firmware_min, firmware_max;
+	bool needs_part; /* taken only when the user names the part */
+};
+
+/* Where a subclass lies in the array that ROM mode programs. */
+struct part_region {
+	uint8_t subclass;
+	uint16_t address, size;
+};
+
+/* Addresses move with the firmware, so a layout is tied to one. */
+struct part_layout {
+	uint16_t firmware;
+	uint32_t firmware_sum; /* of instruction flash; 0 on an EEPROM part */
+	const struct part_region *regions;
+	size_t region_count;
+};
+
+enum part_storage {
+	STORAGE_FLASH,
+	STORAGE_EEPROM,
+};
+
+enum calibration_method {
+	CALIBRATION_CLOSED_LOOP, /* correct the stored values by the ordinary readings */
+	CALIBRATION_HOST,        /* raw readings in calibration mode */
+};
+
+struct part_traits {
+	enum part_storage storage;
+	enum calibration_method calibration;
+	bool authenticates;
+	bool has_full_access;   /* a second key, and the FAS bit */
+	bool multi_byte_writes; /* outside ROM mode */
+	bool config_update;     /* blocks are written between SET_CFGUPDATE and SOFT_RESET */
+	bool has_hdq;
+	uint8_t last_register;
+	uint16_t commit_ms;
+	uint8_t info_subclass;        /* Manufacturer Info; its size is the subclass's */
+	uint8_t info_blocks;          /* 0 if the part has none */
+	uint8_t info_sealed_writable; /* bit n: block n can be written when sealed */
+};
+
+struct part {
+	const char *name;
+	const char *evidence; /* a sentence on where the table comes from */
+	struct part_traits traits;
+	struct bit_names status_bits; /* CONTROL_STATUS */
+	const struct part_identity *identities;
+	const struct part_command *commands;
+	const struct part_subcommand *subcommands;
+	const struct part_subclass *subclasses;  /* in order of id */
+	const struct part_parameter *parameters; /* in order of subclass and offset */
+	const struct part_layout *layouts;
+	size_t identity_count, command_count, subcommand_count, subclass_count, parameter_count,
+		layout_count;
+};
+
+/* The one loader. It checks the table: overlaps, defaults within limits, limits within types. */
+enum gauge_status part_parse(const char *path, const void *data, size_t size, struct part **part,
+			     struct gauge_error *error);
+void part_free(struct part *part);
+
+/* By id, or NULL. */
+const struct part_parameter *part_parameter(const struct part *part, const char *id);
+const struct part_command *part_command(const struct part *part, const char *id);
+const struct part_subcommand *part_subcommand(const struct part *part, const char *id);
+const struct part_subclass *part_subclass(const struct part *part, uint8_t id);
+/* The parameter that covers this byte, or NULL. */
+const struct part_parameter *part_parameter_at(const struct part *part, uint8_t subclass,
+					       size_t offset);
+/* The mask of a named bit, or 0. Accepts NULL names. */
+uint16_t bit_mask(const struct bit_names *names, const char *name);
+
+/* What a user's name stands for: a parameter, one bit of it, or a bare location. */
+struct part_field {
+	struct part_parameter parameter; /* a location that is not a table row gets a made-up one */
+	bool in_table;
+	int8_t bit; /* -1 for the whole value */
+};
+
+/*
+ * Takes an id, TI's spelling in any case, either with .BIT, or SUBCLASS/OFFSET:TYPE. Only the last
+ * works with a NULL part. A made-up parameter's id points into name. An unknown name is
+ * GAUGE_BAD_INPUT and suggests the nearest.
+ */
+enum gauge_status part_find_field(const struct part *part, const char *name,
+				  struct part_field *field, struct gauge_error *error);
+
+#endif

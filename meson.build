@@ -1,0 +1,55 @@
+project('libgauge', 'c',
+  version: '1.0.0',
+  license: 'MIT',
+  meson_version: '>=1.0.0',
+  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=debugoptimized'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments('-D_GNU_SOURCE', language: 'c')
+
+# For the product's source, not the tests. CI adds -Dwerror=true.
+strict_args = ['-Wconversion', '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla']
+
+cjson = dependency('libcjson')
+crypto = dependency('libcrypto', version: '>=3.0')
+threads = dependency('threads')
+libm = cc.find_library('m')
+
+public_include = include_directories('lib/include')
+private_include = include_directories('lib', 'lib/include', 'adapters')
+
+# Each folder adds its own sources, dependencies and defines.
+gauge_sources = []
+gauge_deps = [cjson, crypto, threads, libm]
+gauge_args = ['-DGAUGE_VERSION="@0@"'.format(meson.project_version())]
+
+subdir('lib')
+subdir('adapters')
+
+# The tests link this archive to reach functions that the shared library hides.
+gauge_internal = static_library('gauge-internal', gauge_sources,
+  c_args: strict_args + gauge_args,
+  dependencies: gauge_deps,
+  include_directories: private_include,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+
+version_script = meson.current_source_dir() / 'lib/libgauge.map'
+libgauge = shared_library('gauge',
+  link_whole: gauge_internal,
+  dependencies: gauge_deps,
+  link_args: '-Wl,--version-script=' + version_script,
+  link_depends: version_script,
+  version: meson.project_version(),
+  install: true,
+)
+libgauge_dep = declare_dependency(link_with: libgauge, include_directories: public_include)
+
+subdir('cli')
+
+cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
+if cmocka.found()
+  subdir('tests')
+endif

@@ -1,0 +1,44 @@
+# shellcheck shell=bash
+# Set-up shared by the scripts: Debian packages and the build. Source it; do not run it.
+
+GAUGE_SOURCE=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+GAUGE_BUILD=${GAUGE_BUILD:-$GAUGE_SOURCE/build}
+GAUGE_SAMPLES=$(realpath -m "${GAUGE_SAMPLES:-$GAUGE_SOURCE/../shared}")
+export GAUGE_SOURCE GAUGE_BUILD GAUGE_SAMPLES
+
+# Installs those of the named Debian packages that are missing.
+need_packages() {
+	local package missing=() root=()
+
+	if ! command -v dpkg-query >/dev/null; then
+		echo "Not a Debian system; install the equivalents of: $*" >&2
+		return 0
+	fi
+	for package; do
+		[[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+			missing+=("$package")
+	done
+	((${#missing[@]})) || return 0
+	((EUID == 0)) || root=(sudo)
+	echo "Installing ${missing[*]}" >&2
+	"${root[@]}" apt-get -qq -o DPkg::Lock::Timeout=300 update >&2
+	"${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -y -o DPkg::Lock::Timeout=300 \
+		--no-install-recommends install "${missing[@]}" >/dev/null
+}
+
+need_build_packages() {
+	need_packages gcc libc6-dev meson ninja-build pkg-config libcjson-dev libssl-dev libi2c-dev \
+		libhidapi-dev libusb-1.0-0-dev libftdi1-dev libsqlite3-dev libpq-dev libcmocka-dev jq
+}
+
+# build FOLDER [MESON OPTION]...: configures the folder once, then builds $TARGETS, or everything.
+build() {
+	local folder=$1 log targets
+
+	shift
+	read -ra targets <<<"${TARGETS:-}"
+	if [[ ! -f $folder/build.ninja ]]; then
+		log=$(meson setup "$folder" "$GAUGE_SOURCE" "$@") || { echo "$log" >&2 && return 1; }
+	fi
+	ninja --quiet -C "$folder" "${targets[@]}" >&2
+}

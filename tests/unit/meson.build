@@ -1,0 +1,32 @@
+unit_support = declare_dependency(
+  link_with: static_library('unit-support', 'support.c',
+    dependencies: [cmocka, cjson],
+    include_directories: private_include,
+  ),
+  include_directories: include_directories('.'),
+)
+unit_dep = declare_dependency(
+  compile_args: gauge_args,
+  dependencies: [unit_support, cmocka, gauge_deps],
+  include_directories: private_include,
+  link_with: gauge_internal,
+)
+
+# Each folder adds its programs, as name: sources.
+unit_tests = {}
+subdir('base')
+subdir('parts')
+subdir('sim')
+subdir('image')
+subdir('adapters')
+subdir('ledger')
+subdir('pack')
+
+foreach name, sources : unit_tests
+  test(name, executable('test-' + name, sources, dependencies: unit_dep),
+    env: test_env,
+    protocol: 'exitcode',
+    suite: 'unit',
+    timeout: 300,
+  )
+endforeach
