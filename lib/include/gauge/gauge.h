@@ -10,6 +10,7 @@
 #include <gauge/bus.h>
 #include <gauge/image.h>
 #include <gauge/keys.h>
+#include <gauge/ledger.h>
 #include <gauge/options.h>
 #include <gauge/pack.h>
 #include <gauge/result.h>
