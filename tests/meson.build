@@ -4,6 +4,7 @@ test_env = environment({
 })
 
 subdir('unit')
+subdir('rig')
 
 # Every file in cli/ is a test of its own, so that they run side by side.
 bats = find_program('bats', required: false)
