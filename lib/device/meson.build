@@ -1,5 +1,7 @@
 gauge_sources += files(
+  'crew.c',
   'keys.c',
   'options.c',
+  'pack.c',
   'rom_protocol.c',
 )

@@ -1,0 +1,1 @@
+gauge_sources += files('gang.c')

@@ -1,0 +1,33 @@
+#include "commands.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+static const struct command *const tables[] = {
+	parts_commands,
+};
+
+const struct command *command_at(size_t index)
+{
+	for (size_t i = 0; i < COUNT(tables); i++)
+		for (const struct command *command = tables[i]; command->name; command++)
+			if (index-- == 0)
+				return command;
+	return NULL;
+}
+
+enum gauge_status fail(struct gauge_error *error, enum gauge_status status, const char *code,
+		       const char *format, ...)
+{
+	va_list arguments;
+
+	snprintf(error->code, sizeof(error->code), "%s", code);
+	va_start(arguments, format);
+	vsnprintf(error->message, sizeof(error->message), format, arguments);
+	va_end(arguments);
+	/* These messages quote the command line, which can hold any bytes. */
+	for (char *at = error->message; *at; at++)
+		if (*at < ' ' || *at > '~')
+			*at = '?';
+	return status;
+}

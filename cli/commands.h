@@ -1,0 +1,9 @@
+/* The table of each command file. */
+#ifndef CLI_COMMANDS_H
+#define CLI_COMMANDS_H
+
+#include "command.h"
+
+extern const struct command parts_commands[];
+
+#endif

@@ -1,0 +1,144 @@
+#include "console.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "board.h"
+#include "print.h"
+
+static pthread_mutex_t terminal = PTHREAD_MUTEX_INITIALIZER;
+static atomic_bool interrupted;
+static FILE *trace;
+static bool is_gang;
+static _Thread_local const struct gauge_slot *own_slot;
+
+static void on_signal(int number)
+{
+	(void)number;
+	atomic_store(&interrupted, true);
+}
+
+bool console_interrupted(void)
+{
+	return atomic_load(&interrupted);
+}
+
+static bool should_stop(void *user)
+{
+	(void)user;
+	return console_interrupted();
+}
+
+/* No signal may end the process while a pack is open or in ROM mode. */
+static void catch_signals(void)
+{
+	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
+	const struct sigaction action = { .sa_handler = on_signal };
+
+	for (size_t i = 0; i < COUNT(numbers); i++)
+		sigaction(numbers[i], &action, NULL);
+}
+
+const char *slot_label(const struct gauge_slot *slot)
+{
+	return slot->name ? slot->name : slot->spec;
+}
+
+static void name_slot(FILE *stream)
+{
+	if (is_gang && own_slot) {
+		print_text(stream, slot_label(own_slot));
+		fputs(": ", stream);
+	}
+}
+
+void console_say(const char *kind, const char *text)
+{
+	fflush(stdout);
+	fputs("gaugectl: ", stderr);
+	name_slot(stderr);
+	fputs(kind, stderr);
+	print_text(stderr, text);
+	fputc('\n', stderr);
+}
+
+static void observe(void *user, const struct gauge_event *event)
+{
+	(void)user;
+	pthread_mutex_lock(&terminal);
+	if (event->kind == GAUGE_EVENT_PROGRESS && own_slot) {
+		board_set(own_slot->index, event->text, event->done, event->total);
+		board_refresh();
+	} else if (event->kind == GAUGE_EVENT_WARNING) {
+		board_erase();
+		console_say("warning: ", event->text);
+	} else if (event->kind == GAUGE_EVENT_TRACE && trace) {
+		name_slot(trace);
+		fprintf(trace, "%s\n", event->text);
+	} else if (event->kind == GAUGE_EVENT_WAVEFORM && trace) {
+		fputs(event->text, trace);
+	}
+	pthread_mutex_unlock(&terminal);
+}
+
+static enum gauge_status open_trace(const char *path, struct gauge_error *error)
+{
+	trace = strcmp(path, "-") == 0 ? fdopen(fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0), "w")
+				       : fopen(path, "we");
+	if (!trace)
+		return FAIL_USAGE(error, "cannot write the trace to %s: %s", path, strerror(errno));
+	/* A trace matters most when the run is cut short. */
+	setvbuf(trace, NULL, _IOLBF, 0);
+	return GAUGE_OK;
+}
+
+enum gauge_status console_open(const struct call *call, struct gauge_error *error)
+{
+	const char *path = option_value(&call->given, OPTION_TRACE);
+
+	is_gang = call->slot_count > 1;
+	gauge_options_set_observer(call->options, observe, NULL);
+	if (call->command->reach == REACH_FILES)
+		return GAUGE_OK;
+	catch_signals();
+	gauge_options_set_stop(call->options, should_stop, NULL);
+	board_open(call);
+	return path ? open_trace(path, error) : GAUGE_OK;
+}
+
+void console_close(void)
+{
+	board_close();
+	if (trace && (ferror(trace) | fclose(trace)))
+		console_say("warning: ", "the trace could not be written whole");
+	trace = NULL;
+}
+
+void console_bind(const struct gauge_slot *slot)
+{
+	own_slot = slot;
+}
+
+void console_hold(void)
+{
+	pthread_mutex_lock(&terminal);
+	board_erase();
+}
+
+void console_release(void)
+{
+	fflush(stdout);
+	board_refresh();
+	pthread_mutex_unlock(&terminal);
+}
+
+void console_set_row(const char *text)
+{
+	if (own_slot)
+		board_set(own_slot->index, is_gang ? text : "", 0, 0);
+}

@@ -1,0 +1,91 @@
+#include "help.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define COLUMN 28
+
+/* Pads a line that is already this wide, and ends it with the text. */
+static void finish_line(int width, const char *text)
+{
+	if (width >= COLUMN) {
+		putchar('\n');
+		width = 0;
+	}
+	printf("%*s%s\n", COLUMN - width, "", text);
+}
+
+static void print_options(uint64_t options)
+{
+	if (options)
+		puts("\nOptions:");
+	for (enum option_id id = 0; id < OPTION_END; id++) {
+		const struct option_info *info = &option_table[id];
+
+		if (!(options & OPTION_BIT(id)))
+			continue;
+
+		int width = info->letter ? printf("  -%c, ", info->letter) : printf("      ");
+
+		width += printf("--%s", info->name);
+		if (info->value)
+			width += printf(" %s", info->value);
+		finish_line(width, info->help);
+	}
+}
+
+static int print_usage(const char *lead, const struct command *command)
+{
+	return printf("%s%s%s%s", lead, command->name, *command->arguments ? " " : "",
+		      command->arguments);
+}
+
+static void print_command(const struct command *command)
+{
+	print_usage("Usage: gaugectl [OPTION]... ", command);
+	printf("\n%s\n", command->summary);
+	print_options(command->options);
+	printf("\nExample:\n  gaugectl %s\n\n", command->example);
+}
+
+static void print_overview(void)
+{
+	const struct command *command;
+
+	puts("Usage: gaugectl [OPTION]... COMMAND [ARG]...\n"
+	     "Flash, calibrate, seal and authenticate TI bq27xxx fuel gauges.\n\nCommands:");
+	for (size_t i = 0; (command = command_at(i)); i++)
+		finish_line(print_usage("  ", command), command->summary);
+	print_options(COMMON_OPTIONS);
+	puts("\nExit: 0 done and verified, 1 the pack failed, 2 bad command line or file,\n"
+	     "3 station fault, 4 no key opens the pack, 5 refused for safety, 6 run it again.\n\n"
+	     "See gaugectl COMMAND --help, and gaugectl(1).");
+}
+
+static bool is_asked_for(const struct call *call, const struct command *command)
+{
+	if (call->command || !call->argument_count)
+		return command == call->command;
+
+	const size_t length = strlen(call->arguments[0]);
+
+	return strncmp(command->name, call->arguments[0], length) == 0 &&
+	       command->name[length] == ' ';
+}
+
+void help_print(const struct call *call)
+{
+	const struct command *command;
+	bool printed = false;
+
+	for (size_t i = 0; (command = command_at(i)); i++) {
+		if (is_asked_for(call, command)) {
+			print_command(command);
+			printed = true;
+		}
+	}
+	if (printed)
+		puts("gaugectl --help lists the options that every command takes.");
+	else
+		print_overview();
+}

@@ -1,0 +1,55 @@
+#include "option.h"
+
+const struct option_info option_table[OPTION_END] = {
+	[OPTION_ADAPTER] = { "adapter", 'a', "SPEC",
+			     "the way to the pack, or $GAUGE_ADAPTER; repeat it for a gang", true },
+	[OPTION_STATION] = { "station", 0, "FILE", "a gang: the slots that this file names",
+			     false },
+	[OPTION_PART] = { "part", 'p', "NAME", "expect this part", false },
+	[OPTION_MAP] = { "map", 0, "FILE", "load a part table", true },
+	[OPTION_KEYS] = { "keys", 'k', "FILE", "the key file, or $GAUGE_KEYS", false },
+	[OPTION_SERIAL] = { "serial", 0, "SERIAL",
+			    "the pack's serial; for provision, - reads it from stdin", false },
+	[OPTION_JSON] = { "json", 0, NULL, "print one line of JSON per pack", false },
+	[OPTION_DRY_RUN] = { "dry-run", 'n', NULL, "show what would change; write nothing", false },
+	[OPTION_TRACE] = { "trace", 0, "FILE",
+			   "log every transfer, keys masked; a .vcd gets the HDQ waveform", false },
+	[OPTION_SLOW] = { "slow", 0, NULL, "keep TI's own waits", false },
+	[OPTION_REWRITE] = { "rewrite", 0, NULL, "write even what already matches", false },
+	[OPTION_ALLOW] = { "allow", 0, "NAME,...", "lift the refusals named", true },
+	[OPTION_HELP] = { "help", 'h', NULL, "explain gaugectl, or one command", false },
+	[OPTION_VERSION] = { "version", 0, NULL, "print the release", false },
+	[OPTION_OUTPUT] = { "output", 'o', "FILE", "write to this file", false },
+	[OPTION_FORMAT] = { "format", 0, "FORMAT", "the format to write", false },
+	[OPTION_WITH_KEYS] = { "with-keys", 0, NULL, "include the keys, in clear", false },
+	[OPTION_KEEP] = { "keep", 0, "GROUP,...", "leave the pack its own values of these groups",
+			  false },
+	[OPTION_INCLUDE] = { "include", 0, "GROUP,...", "take these groups from a snapshot too",
+			     false },
+	[OPTION_FIRMWARE] = { "firmware", 0, "VERSION",
+			      "the firmware that a .dfi is for, such as 0x0120", false },
+	[OPTION_WATCH] = { "watch", 0, NULL, "repeat twice a second until interrupted", false },
+	[OPTION_HEX] = { "hex", 0, NULL, "the data is hex digits, not text", false },
+	[OPTION_FULL] = { "full", 0, NULL, "go on to full access", false },
+	[OPTION_MASTER] = { "master", 0, NULL, "make a secret that gives each pack its own keys",
+			    false },
+	[OPTION_LEDGER] = { "ledger", 0, "DB",
+			    "an SQLite file or postgresql:// URL, or $GAUGE_LEDGER", false },
+	[OPTION_LOOP] = { "loop", 0, NULL, "take one pack after another until interrupted", false },
+	[OPTION_COUNT] = { "count", 0, "N", "stop repeating after N results per slot", false },
+	[OPTION_OPERATOR] = { "operator", 0, "NAME", "for the ledger; by default the login name",
+			      false },
+	[OPTION_STATION_NAME] = { "station-name", 0, "NAME",
+				  "for serials and the ledger; by default the host name", false },
+	[OPTION_RANGE] = { "range", 0, "FIRST-LAST", "the numbers that serials count through",
+			   false },
+	[OPTION_HTML] = { "html", 0, "FILE", "also write a web page with plots", false },
+};
+
+const char *option_value(const struct option_values *given, enum option_id id)
+{
+	for (size_t i = 0; i < given->count; i++)
+		if (given->uses[i].id == id)
+			return given->uses[i].value;
+	return NULL;
+}

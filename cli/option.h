@@ -1,0 +1,71 @@
+/* The one table of options, which the parser and the help share. */
+#ifndef CLI_OPTION_H
+#define CLI_OPTION_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum option_id {
+	OPTION_ADAPTER,
+	OPTION_STATION,
+	OPTION_PART,
+	OPTION_MAP,
+	OPTION_KEYS,
+	OPTION_SERIAL,
+	OPTION_JSON,
+	OPTION_DRY_RUN,
+	OPTION_TRACE,
+	OPTION_SLOW,
+	OPTION_REWRITE,
+	OPTION_ALLOW,
+	OPTION_HELP,
+	OPTION_VERSION,
+	/* From here on, only for the commands that name them. */
+	OPTION_OUTPUT,
+	OPTION_FORMAT,
+	OPTION_WITH_KEYS,
+	OPTION_KEEP,
+	OPTION_INCLUDE,
+	OPTION_FIRMWARE,
+	OPTION_WATCH,
+	OPTION_HEX,
+	OPTION_FULL,
+	OPTION_MASTER,
+	OPTION_LEDGER,
+	OPTION_LOOP,
+	OPTION_COUNT,
+	OPTION_OPERATOR,
+	OPTION_STATION_NAME,
+	OPTION_RANGE,
+	OPTION_HTML,
+	OPTION_END,
+};
+
+#define OPTION_BIT(id) (UINT64_C(1) << (id))
+#define COMMON_OPTIONS (OPTION_BIT(OPTION_OUTPUT) - 1)
+
+struct option_info {
+	const char *name;
+	char letter;
+	const char *value; /* its name in the help; NULL for a switch */
+	const char *help;
+	bool repeats;
+};
+
+extern const struct option_info option_table[OPTION_END];
+
+struct option_use {
+	enum option_id id;
+	const char *value; /* "" for a switch */
+};
+
+struct option_values {
+	struct option_use *uses; /* in the order given */
+	size_t count;
+};
+
+/* NULL if the option was not given. */
+const char *option_value(const struct option_values *given, enum option_id id);
+
+#endif

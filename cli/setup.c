@@ -1,0 +1,108 @@
+#include "setup.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "parse.h"
+
+static const char *from_environment(const char *name)
+{
+	const char *value = getenv(name);
+
+	return value && *value ? value : NULL;
+}
+
+static bool wants_waveform(const struct call *call)
+{
+	const char *trace = option_value(&call->given, OPTION_TRACE);
+	const char *ending = trace ? strrchr(trace, '.') : NULL;
+
+	return ending && strcasecmp(ending, ".vcd") == 0;
+}
+
+static uint32_t flags_of(const struct call *call)
+{
+	const struct {
+		enum option_id id;
+		enum gauge_flag flag;
+	} switches[] = {
+		{ OPTION_DRY_RUN, GAUGE_DRY_RUN },
+		{ OPTION_SLOW, GAUGE_SLOW },
+		{ OPTION_REWRITE, GAUGE_REWRITE },
+		{ OPTION_WITH_KEYS, GAUGE_WITH_KEYS },
+		{ OPTION_TRACE, wants_waveform(call) ? GAUGE_WAVEFORM : GAUGE_TRACE },
+	};
+	uint32_t flags = 0;
+
+	for (size_t i = 0; i < COUNT(switches); i++)
+		if (option_value(&call->given, switches[i].id))
+			flags |= switches[i].flag;
+	return flags;
+}
+
+static enum gauge_status apply_option(struct call *call, const struct option_use *use,
+				      struct gauge_error *error)
+{
+	const bool needs_pack = call->command->reach != REACH_FILES;
+	const bool scans = call->command->options & OPTION_BIT(OPTION_LOOP);
+
+	switch (use->id) {
+	case OPTION_ADAPTER:
+		return needs_pack ? gauge_gang_add(call->gang, use->value, error) : GAUGE_OK;
+	case OPTION_STATION:
+		return needs_pack ? gauge_gang_load(call->gang, use->value, error) : GAUGE_OK;
+	case OPTION_MAP:
+		return gauge_options_load_map(call->options, use->value, error);
+	case OPTION_ALLOW:
+		return gauge_options_allow(call->options, use->value, error);
+	case OPTION_SERIAL:
+		if (strcmp(use->value, "-") != 0)
+			return gauge_options_set_serial(call->options, use->value, error);
+		return scans ? GAUGE_OK : FAIL_USAGE(error, "only provision reads --serial -");
+	default:
+		return GAUGE_OK;
+	}
+}
+
+static enum gauge_status check_slots(struct call *call, struct gauge_error *error)
+{
+	const char *adapter = from_environment("GAUGE_ADAPTER");
+
+	if (adapter && !gauge_gang_slot(call->gang, 0))
+		TRY(gauge_gang_add(call->gang, adapter, error));
+	while (gauge_gang_slot(call->gang, call->slot_count))
+		call->slot_count++;
+	if (call->slot_count == 0)
+		return FAIL_USAGE(error, "no adapter: give -a SPEC or set GAUGE_ADAPTER; "
+					 "'gaugectl adapters' lists those attached");
+	if (call->slot_count == 1)
+		return GAUGE_OK;
+	if (call->command->reach != REACH_GANG)
+		return FAIL_USAGE(error, "'%s' works on one pack at a time", call->command->name);
+	if (option_value(&call->given, OPTION_SERIAL))
+		return FAIL_USAGE(error, "--serial is for one pack, not for a gang");
+	if (wants_waveform(call))
+		return FAIL_USAGE(error, "a .vcd trace is for one pack, not for a gang");
+	return GAUGE_OK;
+}
+
+enum gauge_status setup_call(struct call *call, struct gauge_error *error)
+{
+	const char *part = option_value(&call->given, OPTION_PART);
+	const char *keys = option_value(&call->given, OPTION_KEYS);
+
+	TRY(gauge_options_new(&call->options, error));
+	TRY(gauge_gang_new(&call->gang, error));
+	gauge_options_set_flags(call->options, flags_of(call));
+	for (size_t i = 0; i < call->given.count; i++)
+		TRY(apply_option(call, &call->given.uses[i], error));
+	if (call->command->reach != REACH_FILES)
+		TRY(check_slots(call, error));
+	if (part)
+		TRY(gauge_options_set_part(call->options, part, error));
+	/* A command that makes a key file must work while $GAUGE_KEYS already names it. */
+	if (!keys && !(call->command->options & OPTION_BIT(OPTION_MASTER)))
+		keys = from_environment("GAUGE_KEYS");
+	return keys ? gauge_options_load_keys(call->options, keys, error) : GAUGE_OK;
+}

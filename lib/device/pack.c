@@ -1,0 +1,37 @@
+#include "device/pack.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum gauge_status gauge_pack_open(const struct gauge_bus *bus, const struct gauge_options *options,
+				  struct gauge_pack **pack, struct gauge_error *error)
+{
+	struct gauge_bus own = { 0 };
+
+	*pack = NULL;
+	/* The caller may have been built against a shorter or a longer struct. */
+	memcpy(&own, bus, bus->size < sizeof(own) ? bus->size : sizeof(own));
+	if (!own.name || !own.read || !own.write || !own.now || !own.sleep || !own.max_read ||
+	    !own.max_write)
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "bus",
+			"a bus needs size, name, max_read, max_write, read, write, now and sleep");
+	if (options->flags & GAUGE_WAVEFORM && !own.edges)
+		return FAIL(error, GAUGE_BAD_INPUT, "no-waveform",
+			    "%s does not see the waveform: trace to a file that is not a .vcd",
+			    own.name);
+	*pack = calloc(1, sizeof(**pack));
+	if (!*pack)
+		return FAIL_NO_MEMORY(error);
+	(*pack)->bus = own;
+	(*pack)->options = options;
+	(*pack)->link = (struct link){ .bus = &(*pack)->bus,
+				       .options = options,
+				       .opened_at = own.now(own.context) };
+	return GAUGE_OK;
+}
+
+void gauge_pack_close(struct gauge_pack *pack)
+{
+	free(pack);
+}

@@ -1,0 +1,18 @@
+/* What outlasts one operation on a slot. */
+#ifndef DEVICE_PACK_H
+#define DEVICE_PACK_H
+
+#include <gauge/pack.h>
+
+#include "device/crew.h"
+#include "device/link.h"
+
+struct gauge_pack {
+	struct gauge_bus bus;
+	const struct gauge_options *options;
+	struct link link;
+	struct crew *crew;     /* NULL outside a gang */
+	uint64_t next_poll_at; /* the readings may be polled twice a second */
+};
+
+#endif
