@@ -66,6 +66,12 @@ enum gauge_status gauge_options_set_part(struct gauge_options *options, const ch
 	return catalog_find(&options->catalog, name, &options->part, error);
 }
 
+void gauge_options_set_firmware(struct gauge_options *options, uint16_t firmware)
+{
+	options->has_firmware = true;
+	options->firmware = firmware;
+}
+
 enum gauge_status gauge_options_load_keys(struct gauge_options *options, const char *path,
 					  struct gauge_error *error)
 {

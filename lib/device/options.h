@@ -23,8 +23,10 @@ enum allowance {
 struct gauge_options {
 	struct catalog catalog;
 	const struct part *part; /* the one expected, or NULL */
-	uint32_t flags;          /* enum gauge_flag */
-	uint32_t allowed;        /* enum allowance */
+	bool has_firmware;
+	uint16_t firmware; /* that a .dfi file is for */
+	uint32_t flags;    /* enum gauge_flag */
+	uint32_t allowed;  /* enum allowance */
 	bool has_keys;
 	struct key_file keys;
 	char serial[SERIAL_SIZE];

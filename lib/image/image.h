@@ -16,6 +16,15 @@ struct image_target {
 	uint16_t device_type, firmware;
 };
 
+enum image_source {
+	SOURCE_PACK,
+	SOURCE_JSON,
+	SOURCE_STREAM, /* a FlashStream or .dfi */
+	SOURCE_EXPORT, /* a .gg, .gg.csv or plain CSV */
+};
+
+struct export;
+
 struct gauge_image {
 	char *path;
 	char sha256[DIGEST_TEXT_SIZE]; /* of the file */
@@ -23,7 +32,20 @@ struct gauge_image {
 	bool snapshot;         /* taken from one pack: its per-pack groups are left out */
 	uint32_t include;      /* groups that are flashed all the same */
 	struct stream *stream; /* of a FlashStream or .dfi; NULL for an image of parameters */
+
+	enum image_source source;
+	const char *format;       /* as "image show" names it */
+	char serial[SERIAL_SIZE]; /* of a snapshot's pack, or "" */
+	struct contents blocks;   /* of a pack or a JSON file */
+	struct json_file json;
+	struct export *export;
+	cJSON *warnings;
 };
+
+/* gauge_image_load() from bytes. The path is for messages. */
+enum gauge_status image_parse(const struct gauge_options *options, const char *path,
+			      const void *data, size_t size, struct gauge_image **image,
+			      struct gauge_error *error);
 
 /*
  * What the image puts into data flash on this part, or with NULL on a gauge with no table. All
@@ -39,6 +61,24 @@ enum gauge_status image_contents(const struct gauge_options *options,
 enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
 				  const struct contents *contents, struct gauge_image **image,
 				  struct gauge_error *error);
+
+/* Whether the part can be what the target says, by its name or by as much identity as it has. */
+bool image_target_admits(const struct image_target *target, const struct part *part);
+
+/* The gauge-image(5) object, for json_wipe_and_delete(). Keys only with GAUGE_WITH_KEYS. */
+enum gauge_status image_to_json(const struct gauge_options *options,
+				const struct gauge_image *image, cJSON **root,
+				struct gauge_error *error);
+
+/*
+ * To edit a JSON image: set values, and include if need be, then write it back. All else in it
+ * stays, its keys too, which make the file's mode 0600. Other images are GAUGE_BAD_INPUT.
+ */
+enum gauge_status image_set_value(struct gauge_image *image, const struct part *part,
+				  const struct part_parameter *parameter, const uint8_t *bytes,
+				  struct gauge_error *error);
+enum gauge_status image_write_back(const struct gauge_image *image, const char *path,
+				   struct gauge_error *error);
 
 /* Passes the image's warnings to options_warn(). */
 void image_warn(const struct gauge_options *options, const struct gauge_image *image,

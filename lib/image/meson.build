@@ -1,0 +1,15 @@
+gauge_sources += files(
+  'detect.c',
+  'diff.c',
+  'image.c',
+  'json_read.c',
+  'json_write.c',
+  'paper.c',
+  'paper_firmware.c',
+  'paper_memory.c',
+  'paper_rom.c',
+  'paper_target.c',
+  'save.c',
+  'stream.c',
+  'stream_parse.c',
+)

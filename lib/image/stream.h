@@ -63,6 +63,10 @@ struct stream {
 	struct contents blocks; /* written through the firmware, after any ROM section */
 	bool switches_to_hdq;
 	bool has_unknown_commands; /* in the ROM section, which must then be played line by line */
+
+	bool is_hdq;         /* the file's lines have no address */
+	uint8_t *step_bytes; /* what the steps' data points into */
+	size_t step_byte_count;
 };
 
 /*
@@ -72,5 +76,15 @@ struct stream {
 bool stream_installs_keys(const struct stream *stream, const struct keys *keys, size_t size);
 /* False if it leaves the keys alone. */
 bool stream_writes_keys(const struct stream *stream);
+/* Whether the access keys that it writes are TI's, which differ on the ROM-based gauges. */
+bool stream_installs_factory_keys(const struct stream *stream);
+
+/* What the ROM section holds by this layout, which may be NULL, and over that the block writes. */
+enum gauge_status stream_contents(const struct stream *stream, const struct part_layout *layout,
+				  struct contents *contents, struct gauge_error *error);
+/* The layout that this part's table has for the stream, or NULL. */
+const struct part_layout *stream_layout(const struct stream *stream, const struct part *part,
+					const uint16_t *firmware);
+void stream_free(struct stream *stream);
 
 #endif

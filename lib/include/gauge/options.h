@@ -50,6 +50,9 @@ GAUGE_API enum gauge_status gauge_options_load_map(struct gauge_options *options
 GAUGE_API enum gauge_status gauge_options_set_part(struct gauge_options *options, const char *name,
 						   struct gauge_error *error);
 
+/* The FW_VERSION, such as 0x0123, that a .dfi file is for: the file itself does not say. */
+GAUGE_API void gauge_options_set_firmware(struct gauge_options *options, uint16_t firmware);
+
 /* The keys, gauge-keys(5), to try before the factory's. */
 GAUGE_API enum gauge_status gauge_options_load_keys(struct gauge_options *options, const char *path,
 						    struct gauge_error *error);

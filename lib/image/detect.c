@@ -1,0 +1,107 @@
+/* Tells a file's format by its content. */
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/text.h"
+#include "image/formats.h"
+
+#define USE_BQSTUDIO                                                                               \
+	"program one gauge with it in bqStudio, then export a .bq.fs or .df.fs under Golden "      \
+	"Image, or a .gg.csv under Data Memory"
+
+static enum gauge_status unsupported(const struct gauge_image *image, const char *what,
+				     const char *remedy, struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_BAD_INPUT, "unsupported", "%s is %s; %s", image->path, what,
+		    remedy);
+}
+
+/* The layout of a .senc is not published, so its name is all that there is to go by. */
+static bool is_named_senc(const struct gauge_image *image)
+{
+	const char *ending = strrchr(image->path, '.');
+
+	return ending && strcasecmp(ending, ".senc") == 0;
+}
+
+static enum gauge_status unknown(const struct gauge_image *image, struct gauge_error *error)
+{
+	if (is_named_senc(image))
+		return unsupported(image, "a .senc file, whose layout is not published",
+				   "turn it into a .bqfs or .dffs with TI's FlashStream converter, "
+				   "or " USE_BQSTUDIO,
+				   error);
+	return LINE_FAIL(image, 1, error, "unknown-format",
+			 "not an image: expected gauge-image JSON, a FlashStream, a .gg or .gg.csv "
+			 "export, or a .dfi of 1024 bytes");
+}
+
+static bool is_json(const char *start)
+{
+	const char next = start[*start ? 1 + strspn(start + 1, BLANKS "\n") : 0];
+
+	return *start == '{' || (*start == '[' && !isalpha((uint8_t)next));
+}
+
+static bool is_srec(const char *start)
+{
+	return start[0] == 'S' && isdigit((uint8_t)start[1]) &&
+	       strspn(start + 2, "0123456789abcdefABCDEF") >= 8;
+}
+
+static bool has_stream_line(const char *text)
+{
+	for (const char *line = text; line; line = strchr(line, '\n')) {
+		line += strspn(line, BLANKS "\n");
+		if (*line && strchr("WCRXwcrx", *line) && line[1 + strspn(line + 1, BLANKS)] == ':')
+			return true;
+	}
+	return false;
+}
+
+static enum gauge_status read_text(const struct gauge_options *options, struct gauge_image *image,
+				   char *text, struct gauge_error *error)
+{
+	const char *start = text + strspn(text, BLANKS "\n");
+
+	if (is_srec(start))
+		return unsupported(image,
+				   "an .srec file, whose addresses are not published for these "
+				   "gauges",
+				   USE_BQSTUDIO, error);
+	if (has_stream_line(text) || *start == ';')
+		return stream_read(options, image, text, error);
+	return unknown(image, error);
+}
+
+enum gauge_status image_read(const struct gauge_options *options, struct gauge_image *image,
+			     const void *data, size_t size, struct gauge_error *error)
+{
+	struct buffer text = { 0 };
+
+	if (size >= 4 && memcmp(data, "PK\3\4", 4) == 0)
+		return unsupported(
+			image, "a zip archive, such as a .bqz or a workbook",
+			"a .bqz holds no settings and its tables are encrypted: export a "
+			".gg.csv under Data Memory in bqStudio, and save a workbook as CSV",
+			error);
+
+	enum gauge_status status = text_decode(image->path, data, size, &text, error);
+
+	if (status == GAUGE_BAD_INPUT) {
+		/* TI's software ends a .dfi with one more byte. */
+		const bool is_dfi = size == ROM_DATA_SIZE || size == ROM_DATA_SIZE + 1;
+
+		return is_dfi && !is_named_senc(image) ? dfi_read(options, image, data, error)
+						       : unknown(image, error);
+	}
+	TRY(status);
+	if (is_json(text.text + strspn(text.text, BLANKS "\n"))) {
+		buffer_free(&text);
+		return json_image_read(options, image, data, size, error);
+	}
+	status = read_text(options, image, text.text, error);
+	buffer_free(&text);
+	return status;
+}

@@ -1,0 +1,149 @@
+/* Differences between two contents, in names and units. */
+#include "image/diff.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "parts/value.h"
+
+struct comparison {
+	const struct part *part;
+	const struct contents *sides[2];
+	struct diff_labels labels;
+	cJSON *list;
+};
+
+/* Returns the byte's known bits. */
+static uint8_t byte_at(const struct contents *contents, uint8_t subclass, size_t offset,
+		       uint8_t *value)
+{
+	const struct block *block =
+		contents_find(contents, subclass, (uint8_t)(offset / BLOCK_SIZE));
+
+	*value = block ? block->data[offset % BLOCK_SIZE] : 0;
+	return block ? block->known[offset % BLOCK_SIZE] : 0;
+}
+
+static bool differs_at(const struct comparison *comparison, uint8_t subclass, size_t offset)
+{
+	uint8_t first, second;
+	const uint8_t known = byte_at(comparison->sides[0], subclass, offset, &first) &
+			      byte_at(comparison->sides[1], subclass, offset, &second);
+
+	return ((first ^ second) & known) != 0;
+}
+
+static void read_side(const struct comparison *comparison, size_t side, uint8_t subclass,
+		      size_t offset, uint8_t *bytes, size_t size)
+{
+	for (size_t i = 0; i < size; i++) {
+		uint8_t own, other;
+		const uint8_t known = byte_at(comparison->sides[side], subclass, offset + i, &own);
+
+		byte_at(comparison->sides[!side], subclass, offset + i, &other);
+		bytes[i] = (uint8_t)((own & known) | (other & ~known));
+	}
+}
+
+static void add_values(const struct comparison *comparison, cJSON *entry,
+		       const struct part_parameter *parameter, uint8_t subclass, size_t offset,
+		       size_t size)
+{
+	const char *const labels[] = { comparison->labels.first, comparison->labels.second };
+	uint8_t bytes[2][VALUE_MAX_SIZE];
+	char shown[2][VALUE_TEXT_SIZE], raw[2][HEX_SIZE(VALUE_MAX_SIZE)];
+	struct buffer text = { 0 };
+
+	for (size_t side = 0; side < 2; side++) {
+		read_side(comparison, side, subclass, offset, bytes[side], size);
+		hex_encode(bytes[side], size, raw[side]);
+		if (parameter)
+			value_text(parameter, bytes[side], shown[side]);
+		json_set(entry, labels[side],
+			 parameter ? value_to_json(parameter, bytes[side])
+				   : cJSON_CreateString(raw[side]));
+	}
+
+	/* Text can differ past its end, and a float past the digits shown. */
+	const bool in_hex = !parameter || strcmp(shown[0], shown[1]) == 0;
+
+	buffer_printf(&text, "%s %s, %s %s", labels[0], in_hex ? raw[0] : shown[0], labels[1],
+		      in_hex ? raw[1] : shown[1]);
+	json_set_text(entry, "text", text.text);
+	buffer_free(&text);
+}
+
+static void add_difference(const struct comparison *comparison,
+			   const struct part_parameter *parameter, uint8_t subclass, size_t offset,
+			   size_t size)
+{
+	const enum group group = group_at(comparison->part, subclass, offset);
+	cJSON *entry = json_append(comparison->list, cJSON_CreateObject());
+	char at[32];
+
+	snprintf(at, sizeof(at), "%u/%zu", subclass, offset);
+	json_set_text(entry, "name", parameter ? parameter->id : at);
+	json_set_text(entry, "at", at);
+	json_set_text(entry, "unit", parameter ? parameter->unit : "");
+	json_set_text(entry, "group", group_name(group));
+	if (group != GROUP_KEYS) {
+		add_values(comparison, entry, parameter, subclass, offset, size);
+		return;
+	}
+	json_set_text(entry, comparison->labels.first, NULL);
+	json_set_text(entry, comparison->labels.second, NULL);
+	json_set_text(entry, "text", "the keys differ");
+}
+
+static const struct part_parameter *parameter_at(const struct part *part, uint8_t subclass,
+						 size_t offset)
+{
+	return part ? part_parameter_at(part, subclass, offset) : NULL;
+}
+
+/* Adds the difference that takes in this byte, and returns the offset after it. */
+static size_t add_difference_at(const struct comparison *comparison, uint8_t subclass,
+				size_t offset)
+{
+	const struct part_parameter *parameter = parameter_at(comparison->part, subclass, offset);
+	size_t end = offset + 1;
+
+	if (parameter) {
+		offset = parameter->offset;
+		end = offset + parameter->type.size;
+	} else if (subclass == KEY_SUBCLASS) {
+		/* Which bytes of a key match is a secret too. */
+		offset -= offset % BLOCK_SIZE;
+		end = offset + BLOCK_SIZE;
+	} else {
+		while (end - offset < BLOCK_SIZE && differs_at(comparison, subclass, end) &&
+		       !parameter_at(comparison->part, subclass, end))
+			end++;
+	}
+	add_difference(comparison, parameter, subclass, offset, end - offset);
+	return end;
+}
+
+size_t contents_diff(const struct part *part, const struct contents *first,
+		     const struct contents *second, struct diff_labels labels, cJSON *list)
+{
+	const struct comparison comparison = { part, { first, second }, labels, list };
+	size_t count = 0, offset = 0;
+
+	for (size_t i = 0; i < first->count; i++) {
+		const struct block *block = &first->blocks[i];
+		const size_t start = (size_t)block->index * BLOCK_SIZE;
+
+		if (i == 0 || block->subclass != block[-1].subclass || offset < start)
+			offset = start;
+		while (offset < start + BLOCK_SIZE) {
+			const bool differs = differs_at(&comparison, block->subclass, offset);
+
+			offset = differs ? add_difference_at(&comparison, block->subclass, offset)
+					 : offset + 1;
+			count += differs;
+		}
+	}
+	return count;
+}

@@ -1,0 +1,55 @@
+/* What the readers and writers of the formats share. Nothing outside this folder needs it. */
+#ifndef IMAGE_FORMATS_H
+#define IMAGE_FORMATS_H
+
+#include "image/image.h"
+
+#define BLANKS " \t"
+/* An offset is one byte, in tables and in TI's exports. */
+#define SUBCLASS_MAX_SIZE 256
+
+/* Each reader fills in an image that has its path. Those that take text may change it. */
+enum gauge_status json_image_read(const struct gauge_options *options, struct gauge_image *image,
+				  const void *data, size_t size, struct gauge_error *error);
+enum gauge_status stream_read(const struct gauge_options *options, struct gauge_image *image,
+			      char *text, struct gauge_error *error);
+enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
+			   const uint8_t data[ROM_DATA_SIZE], struct gauge_error *error);
+
+/* Tells the format by the content, and calls its reader. */
+enum gauge_status image_read(const struct gauge_options *options, struct gauge_image *image,
+			     const void *data, size_t size, struct gauge_error *error);
+
+/* What a member of "parameters" stands for. A made-up parameter points into the member. */
+enum gauge_status json_image_field(const struct gauge_image *image, const struct part *part,
+				   const cJSON *member, struct part_field *field,
+				   struct gauge_error *error);
+/* Splits a key of "blocks": "48" or "48/12". */
+bool json_image_block_key(const char *key, uint8_t *subclass, size_t *offset);
+enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
+				      bool check_limits, struct contents *contents,
+				      struct gauge_error *error);
+/* Adds "parameters": each of the table's that the contents hold, and each single bit. */
+void json_add_parameters(cJSON *root, const struct part *part, const struct contents *contents);
+
+/* image_contents() with no regard to limits, for what only looks at an image. */
+enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
+					   struct contents *contents, struct gauge_error *error);
+/* The layout by which a stream's ROM section is read on this part, or NULL. */
+const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
+/* Where the file names no part: the options' if it fits, else the one that the identity proves. */
+void image_choose_part(const struct gauge_options *options, struct image_target *target);
+/* Adds "part", "device_type" and "firmware", as far as they are known. */
+void image_target_to_json(const struct image_target *target, cJSON *fields);
+
+/* Keeps a warning for image_warn(). Line 0 stands for the whole file. */
+void image_note(struct gauge_image *image, size_t line, const char *format, ...) PRINTF_LIKE(3);
+/* A message about a key's value might quote it: puts another in its place. */
+void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error);
+
+#define LINE_FAIL(image, line, error, code, ...)                                                   \
+	(error_set((error), (code), __VA_ARGS__),                                                  \
+	 error_prefix((error), "%s:%zu: ", (image)->path, (size_t)(line)),                         \
+	 (enum gauge_status)GAUGE_BAD_INPUT)
+
+#endif

@@ -1,0 +1,203 @@
+/* An image's life, and what it puts into data flash whatever its format. */
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "image/formats.h"
+
+#define WARNING_LIMIT 40
+
+static enum gauge_status image_new(const char *path, struct gauge_image **image,
+				   struct gauge_error *error)
+{
+	*image = calloc(1, sizeof(**image));
+	if (*image && ((*image)->path = strdup(path)) && ((*image)->warnings = cJSON_CreateArray()))
+		return GAUGE_OK;
+	gauge_image_free(*image);
+	*image = NULL;
+	return FAIL_NO_MEMORY(error);
+}
+
+void gauge_image_free(struct gauge_image *image)
+{
+	if (!image)
+		return;
+	stream_free(image->stream);
+	json_close(&image->json);
+	contents_wipe(&image->blocks);
+	cJSON_Delete(image->warnings);
+	free(image->path);
+	free(image);
+}
+
+/* Finds bad names and values now, before anyone opens a pack for them. */
+static enum gauge_status try_values(const struct gauge_image *image, struct gauge_error *error)
+{
+	struct contents contents = { 0 };
+
+	if (!image->target.part)
+		return GAUGE_OK;
+
+	const enum gauge_status status =
+		image_contents_unchecked(image, image->target.part, &contents, error);
+
+	contents_wipe(&contents);
+	return status;
+}
+
+enum gauge_status image_parse(const struct gauge_options *options, const char *path,
+			      const void *data, size_t size, struct gauge_image **image,
+			      struct gauge_error *error)
+{
+	TRY(image_new(path, image, error));
+
+	enum gauge_status status = image_read(options, *image, data, size, error);
+
+	if (status == GAUGE_OK)
+		status = try_values(*image, error);
+	if (status == GAUGE_OK)
+		status = digest_text(data, size, (*image)->sha256, error);
+	if (status != GAUGE_OK) {
+		gauge_image_free(*image);
+		*image = NULL;
+	}
+	return status;
+}
+
+enum gauge_status gauge_image_load(const struct gauge_options *options, const char *path,
+				   struct gauge_image **image, struct gauge_error *error)
+{
+	struct buffer content = { 0 };
+
+	*image = NULL;
+	TRY(file_read(path, &content, error));
+
+	const enum gauge_status status =
+		image_parse(options, path, content.text, content.size, image, error);
+
+	buffer_free(&content);
+	return status;
+}
+
+enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
+				  const struct contents *contents, struct gauge_image **image,
+				  struct gauge_error *error)
+{
+	TRY(image_new("dump", image, error));
+	(*image)->source = SOURCE_PACK;
+	(*image)->format = "json";
+	(*image)->target = *target;
+	(*image)->snapshot = true;
+	(*image)->blocks = *contents;
+	text_copy((*image)->serial, sizeof((*image)->serial), serial);
+	return GAUGE_OK;
+}
+
+const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part)
+{
+	const struct image_target *target = &image->target;
+
+	if (!image->stream || !part || !image_target_admits(target, part))
+		return NULL;
+	return stream_layout(image->stream, part, target->has_firmware ? &target->firmware : NULL);
+}
+
+static enum gauge_status resolve(const struct gauge_image *image, const struct part *part,
+				 bool check_limits, struct contents *contents,
+				 struct gauge_error *error)
+{
+	*contents = image->blocks;
+	if (image->source == SOURCE_JSON)
+		return json_image_contents(image, part, check_limits, contents, error);
+	if (image->source == SOURCE_STREAM)
+		return stream_contents(image->stream, image_layout(image, part), contents, error);
+	return GAUGE_OK;
+}
+
+enum gauge_status image_contents(const struct gauge_options *options,
+				 const struct gauge_image *image, const struct part *part,
+				 struct contents *contents, struct gauge_error *error)
+{
+	return resolve(image, part, !(options->allowed & ALLOW_RANGE), contents, error);
+}
+
+enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
+					   struct contents *contents, struct gauge_error *error)
+{
+	return resolve(image, part, false, contents, error);
+}
+
+bool image_target_admits(const struct image_target *target, const struct part *part)
+{
+	if (target->part)
+		return target->part == part;
+	for (size_t i = 0; i < part->identity_count; i++) {
+		const struct part_identity *identity = &part->identities[i];
+
+		if ((!target->has_device_type || target->device_type == identity->device_type) &&
+		    (!target->has_firmware || (target->firmware >= identity->firmware_min &&
+					       target->firmware <= identity->firmware_max)))
+			return true;
+	}
+	return !target->has_device_type && !target->has_firmware;
+}
+
+void image_choose_part(const struct gauge_options *options, struct image_target *target)
+{
+	if (target->part)
+		return;
+	if (options->part && image_target_admits(target, options->part))
+		target->part = options->part;
+	else if (target->has_device_type && target->has_firmware)
+		target->part =
+			catalog_identify(&options->catalog, target->device_type, target->firmware);
+}
+
+void image_target_to_json(const struct image_target *target, cJSON *fields)
+{
+	if (target->part)
+		json_set_text(fields, "part", target->part->name);
+	if (target->has_device_type)
+		json_set_word(fields, "device_type", target->device_type);
+	if (target->has_firmware)
+		json_set_word(fields, "firmware", target->firmware);
+}
+
+void image_note(struct gauge_image *image, size_t line, const char *format, ...)
+{
+	const int count = cJSON_GetArraySize(image->warnings);
+	struct gauge_error note;
+	char text[sizeof(note.message)];
+	va_list arguments;
+
+	if (count > WARNING_LIMIT)
+		return;
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	error_set(&note, "", "%s", count < WARNING_LIMIT ? text : "further warnings are left out");
+	if (line > 0)
+		error_prefix(&note, "%s:%zu: ", image->path, line);
+	else
+		error_prefix(&note, "%s: ", image->path);
+	json_append(image->warnings, cJSON_CreateString(note.message));
+}
+
+void image_warn(const struct gauge_options *options, const struct gauge_image *image,
+		const char *adapter, cJSON *fields)
+{
+	const cJSON *warning;
+
+	cJSON_ArrayForEach (warning, image->warnings)
+		options_warn(options, adapter, fields, "%s", warning->valuestring);
+}
+
+void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error)
+{
+	if (parameter->subclass == KEY_SUBCLASS)
+		error_set(error, "syntax", "%.80s needs a value of %d bytes, in hex", parameter->id,
+			  parameter->type.size);
+}

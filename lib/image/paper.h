@@ -1,0 +1,128 @@
+/* A FlashStream's run on paper: a model of the gauge that each line is played to. */
+#ifndef IMAGE_PAPER_H
+#define IMAGE_PAPER_H
+
+#include "image/formats.h"
+
+/* Bounds the memory that a stream takes. The largest real one has 3,300. */
+#define STREAM_STEP_LIMIT 1000000
+#define STREAM_WAIT_LIMIT_MS 600000
+
+/* The lines' form of the two addresses. */
+#define STREAM_FIRMWARE_ADDRESS (FIRMWARE_ADDRESS << 1)
+#define STREAM_ROM_ADDRESS (ROM_ADDRESS << 1)
+
+/* What streams use of the firmware's interface. */
+enum stream_register {
+	STREAM_REG_CONTROL = 0x00,
+	STREAM_REG_SUBCLASS = 0x3e,
+	STREAM_REG_BLOCK = 0x3f,
+	STREAM_REG_DATA = 0x40,
+	STREAM_REG_CHECKSUM = 0x60,
+	STREAM_REG_BLOCK_CONTROL = 0x61,
+};
+
+enum stream_subcommand {
+	STREAM_DEVICE_TYPE = 0x0001,
+	STREAM_FW_VERSION = 0x0002,
+	STREAM_SET_CFGUPDATE = 0x0013,
+	STREAM_SEALED = 0x0020,
+	STREAM_RESET = 0x0041,
+	STREAM_SOFT_RESET = 0x0042,
+	STREAM_EXIT_RESIM = 0x0044,
+	STREAM_FIRST_KEY_WORD = 0x0100,
+	STREAM_ROM_MODE = 0x0f00,
+};
+
+/* Each is given once. */
+enum paper_warning {
+	WARN_NO_ENTRY = 1 << 0,
+	WARN_NO_STATUS = 1 << 1,
+	WARN_UNKNOWN_COMMAND = 1 << 2,
+	WARN_HDQ = 1 << 3,
+	WARN_KEYS_SENT = 1 << 4,
+	WARN_PART_OF_BLOCK = 1 << 5,
+	WARN_STYLE_A = 1 << 6,
+	WARN_EEPROM_LOCKED = 1 << 7,
+};
+
+/* A reply that the stream compares, perhaps a byte at a time. */
+struct paper_reply {
+	uint8_t bytes[4];
+	uint8_t size, seen; /* bit n of seen: byte n was compared */
+};
+
+struct paper_rom {
+	uint8_t registers[ROM_REG_STATUS];
+	bool fresh[ROM_REG_STATUS];  /* written since the last command ran */
+	struct stream_step *pending; /* the first line of the command being set up */
+
+	const struct stream_step *ran; /* the line that ran the last command, until it is closed */
+	uint8_t command;
+	uint32_t waited_ms;
+	bool waiting, status_checked, reply_is_known;
+	struct paper_reply reply;
+	bool wait_warned[256];
+
+	bool page_erased, data_erased, data_summed, eeprom_enabled;
+	bool row_written[ROM_ROWS];
+	uint32_t data_rows;  /* bit n: row n is written */
+	uint32_t erase_line; /* where the integrity word went */
+	uint32_t sum;        /* of the stream's instructions */
+	uint32_t sum_offset; /* what rows that it never touches add, once a compare has told */
+	uint32_t sum_line;   /* of that compare; 0 before */
+};
+
+struct paper_firmware {
+	uint8_t control_low;
+	struct stream_step *control_step; /* the line that wrote it */
+	uint16_t subcommand;
+	struct paper_reply reply;
+	uint32_t type_line, version_line; /* of the identity checks; 0 without */
+	struct stream_step *config_entry, *config_entry_end;
+	bool config_has_blocks;
+
+	bool has_subclass, just_committed;
+	uint8_t subclass, index, data[BLOCK_SIZE];
+	uint32_t fresh; /* bit n: byte n was written since the block was selected */
+};
+
+struct paper {
+	struct gauge_image *image;
+	struct stream *stream;
+	struct gauge_error *error;
+	struct stream_step *step; /* being played */
+	uint32_t warned;          /* enum paper_warning */
+	bool in_rom;
+	struct paper_rom rom;
+	struct paper_firmware firmware;
+};
+
+#define PAPER_FAIL(paper, ...)                                                                     \
+	LINE_FAIL((paper)->image, (paper)->step->line, (paper)->error, "stream", __VA_ARGS__)
+
+/* Fills in the steps. A line to the ROM's address gets ROLE_ROM, and any other ROLE_OTHER. */
+enum gauge_status stream_parse(struct gauge_image *image, char *text, struct gauge_error *error);
+
+void paper_warn(struct paper *paper, enum paper_warning warning, const char *text);
+/* Gives the role to the lines from first to the one being played. */
+void paper_assign(struct paper *paper, struct stream_step *first, enum step_role role);
+
+/* Each plays the current line, or checks at the last line that nothing is left half done. */
+enum gauge_status paper_rom_play(struct paper *paper);
+enum gauge_status paper_rom_finish(struct paper *paper);
+enum gauge_status paper_firmware_play(struct paper *paper);
+enum gauge_status paper_firmware_finish(struct paper *paper);
+
+/* The effect on memory of the command in the registers, and what is amiss with it at the end. */
+enum gauge_status paper_memory_run(struct paper *paper);
+enum gauge_status paper_memory_finish(struct paper *paper);
+
+/* Works out the part, firmware and layout once the run is over. */
+enum gauge_status paper_find_target(const struct gauge_options *options, struct paper *paper);
+
+uint8_t stream_block_checksum(const uint8_t data[BLOCK_SIZE]);
+/* Whether the EEPROM is written up to where the known layout ends, and no further. */
+bool stream_fills_eeprom(const struct stream *stream);
+
+#endif
