@@ -1,1 +1,3 @@
 gauge_sources += files('gang.c')
+subdir('ledger')
+gauge_sources += files('serial.c')

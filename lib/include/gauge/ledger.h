@@ -37,7 +37,8 @@ GAUGE_API enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const
 
 /*
  * These two go through every attempt, oldest first, in constant memory. A list leaves out the steps
- * and the flash contents. A callback that returns false ends the call early, with GAUGE_OK.
+ * and the flash contents. Exported lines come with their line ends. A callback that returns false
+ * ends the call early, with GAUGE_OK.
  */
 GAUGE_API enum gauge_status gauge_ledger_list(struct gauge_ledger *ledger,
 					      bool (*visit)(void *user,

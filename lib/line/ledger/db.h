@@ -1,0 +1,97 @@
+/*
+ * A connection to either database. Both take the same SQL, with parameters as $1, $2..., and give
+ * rows as JSON objects. For one thread at a time.
+ */
+#ifndef LEDGER_DB_H
+#define LEDGER_DB_H
+
+#include "base/json.h"
+
+#define DB_NAME_SIZE 400
+#define DB_NUMBER_SIZE 24
+
+struct db;
+
+enum db_access {
+	DB_READ,  /* sees one state of the ledger throughout */
+	DB_WRITE, /* waits until it is the only writer on any station */
+};
+
+struct db_values {
+	const char *const *text; /* NULL for SQL's NULL */
+	size_t count;
+};
+
+#define DB_NO_VALUES ((struct db_values){ 0 })
+#define DB_VALUES(...)                                                                             \
+	((struct db_values){ (const char *const[]){ __VA_ARGS__ },                                 \
+			     COUNT(((const char *const[]){ __VA_ARGS__ })) })
+
+struct db_driver {
+	/* Checks the location and fills in the name. */
+	enum gauge_status (*describe)(struct db *db, struct gauge_error *error);
+	enum gauge_status (*connect)(struct db *db, struct gauge_error *error);
+	void (*disconnect)(struct db *db);
+	enum gauge_status (*begin)(struct db *db, enum db_access access, struct gauge_error *error);
+	/* Runs one statement, and appends to rows unless that is NULL. */
+	enum gauge_status (*run)(struct db *db, const char *sql, struct db_values values,
+				 cJSON *rows, struct gauge_error *error);
+	const char *find_ledger; /* SQL that gives a row if there is a ledger */
+	const char *key_type;    /* text that sorts byte by byte */
+};
+
+extern const struct db_driver sqlite_driver, postgres_driver;
+
+/* How the transaction under way has gone. */
+enum db_fault {
+	DB_SOUND,
+	DB_SPOILED,   /* must be rolled back */
+	DB_TRANSIENT, /* may succeed on a new connection */
+};
+
+struct db {
+	const struct db_driver *driver;
+	char *location;          /* may hold a password */
+	char name[DB_NAME_SIZE]; /* never does */
+	uint32_t timeout_s;
+	void *connection;
+	enum db_fault fault;
+};
+
+/* Chooses the driver, and does not connect yet. Call db_free() also after a failure. */
+enum gauge_status db_prepare(struct db *db, const char *location, struct gauge_error *error);
+void db_disconnect(struct db *db);
+void db_free(struct db *db);
+
+/* Marks the transaction, and makes an error of the database's own words. */
+void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct gauge_error *error);
+#define DB_FAIL(db, fault, cause, error)                                                           \
+	(db_set_fault((db), (fault), (cause), (error)), (enum gauge_status)GAUGE_STATION)
+#define DB_FAIL_NO_MEMORY(db, error) DB_FAIL((db), DB_SPOILED, "out of memory", (error))
+enum gauge_status db_missing(struct db *db, struct gauge_error *error);
+
+enum gauge_status db_run(struct db *db, const char *sql, struct db_values values,
+			 struct gauge_error *error);
+/* An array, for cJSON_Delete(); NULL on failure. */
+enum gauge_status db_rows(struct db *db, const char *sql, struct db_values values, cJSON **rows,
+			  struct gauge_error *error);
+/* The first row, for cJSON_Delete(); NULL if there is none. */
+enum gauge_status db_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
+			 struct gauge_error *error);
+/* The first column of the first row; "" or 0 if there is none. */
+enum gauge_status db_text(struct db *db, const char *sql, struct db_values values, char *text,
+			  size_t capacity, struct gauge_error *error);
+enum gauge_status db_number(struct db *db, const char *sql, struct db_values values,
+			    uint64_t *number, struct gauge_error *error);
+
+/* A number as a parameter. Returns text. */
+const char *db_format(uint64_t number, char text[DB_NUMBER_SIZE]);
+/* A row's column; NULL or 0 where it has none. */
+const char *row_text(const cJSON *row, const char *column);
+uint64_t row_number(const cJSON *row, const char *column);
+bool row_is(const cJSON *row, const char *column, const char *text);
+
+/* Makes an empty SQLite file for a ledger, and connects. Never replaces a file. */
+enum gauge_status sqlite_create(struct db *db, struct gauge_error *error);
+
+#endif

@@ -1,0 +1,30 @@
+/*
+ * libpq, loaded on demand. It brings some twenty other libraries with it, and linking them would
+ * cost every run of every command time and memory.
+ */
+#ifndef LEDGER_LIBPQ_H
+#define LEDGER_LIBPQ_H
+
+#include <libpq-fe.h>
+
+#include "base/error.h"
+
+/* clang-format off */
+#define LIBPQ_FUNCTIONS(X) \
+	X(PQclear) X(PQconnectdbParams) X(PQconninfoFree) X(PQconninfoParse) X(PQconsumeInput) \
+	X(PQerrorMessage) X(PQfinish) X(PQfname) X(PQftype) X(PQgetResult) X(PQgetisnull) \
+	X(PQgetvalue) X(PQisBusy) X(PQnfields) X(PQntuples) X(PQpingParams) X(PQresultErrorField) \
+	X(PQresultStatus) X(PQsendQuery) X(PQsendQueryParams) X(PQsetNoticeProcessor) X(PQsocket) \
+	X(PQstatus)
+/* clang-format on */
+
+struct libpq {
+#define LIBPQ_MEMBER(name) __typeof__(name) *(name);
+	LIBPQ_FUNCTIONS(LIBPQ_MEMBER)
+#undef LIBPQ_MEMBER
+};
+
+/* The library then stays loaded: there is nothing to free. */
+enum gauge_status libpq_load(struct libpq *pq, struct gauge_error *error);
+
+#endif
