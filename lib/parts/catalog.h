@@ -13,6 +13,8 @@ enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *erro
 /* A map goes first, and hides a built-in table of its name. Parts already there stay valid. */
 enum gauge_status catalog_load(struct catalog *catalog, const char *path,
 			       struct gauge_error *error);
+/* Whether an earlier part has the name of this one. */
+bool catalog_hides(const struct catalog *catalog, size_t index);
 void catalog_free(struct catalog *catalog);
 
 /* In any letter case. An unknown name is GAUGE_BAD_INPUT and suggests the nearest. */
@@ -24,7 +26,7 @@ const struct part *catalog_identify(const struct catalog *catalog, uint16_t devi
 /* Whether the part can have this identity, also where that takes naming it. */
 bool part_may_be(const struct part *part, uint16_t device_type, uint16_t firmware);
 
-/* Lists every part, or with a name gives its whole table. */
+/* Lists every part in "parts", or with a name gives its table in the shape of gauge-part(5). */
 enum gauge_status catalog_report(const struct catalog *catalog, const char *name, cJSON *fields,
 				 struct gauge_error *error);
 

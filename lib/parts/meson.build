@@ -1,1 +1,25 @@
-gauge_sources += files('contents.c', 'group.c')
+# The dependency file names the folder too, so a new table needs no edit here.
+builtin_tables = custom_target('part tables',
+  command: [find_program('embed-tables'), meson.current_source_dir() / 'tables', '@OUTPUT@', '@DEPFILE@'],
+  output: 'builtin.c',
+  depfile: 'builtin.d',
+)
+
+gauge_sources += builtin_tables
+gauge_sources += files(
+  'catalog.c',
+  'catalog_report.c',
+  'contents.c',
+  'decimal.c',
+  'field.c',
+  'group.c',
+  'load.c',
+  'load_data_flash.c',
+  'load_member.c',
+  'load_section.c',
+  'part.c',
+  'unit.c',
+  'value.c',
+  'value_parse.c',
+  'value_show.c',
+)

@@ -6,6 +6,7 @@
 #include "parts/group.h"
 
 #define KEY_SUBCLASS 112
+#define SUBCLASS_MAX_SIZE 256
 
 enum value_kind {
 	VALUE_SIGNED,   /* I1, I2, I4 */
@@ -86,7 +87,7 @@ struct part_region {
 
 /* Addresses move with the firmware, so a layout is tied to one. */
 struct part_layout {
-	uint16_t firmware;
+	uint16_t firmware;     /* 0 if unknown */
 	uint32_t firmware_sum; /* of instruction flash; 0 on an EEPROM part */
 	const struct part_region *regions;
 	size_t region_count;
@@ -101,6 +102,9 @@ enum calibration_method {
 	CALIBRATION_CLOSED_LOOP, /* correct the stored values by the ordinary readings */
 	CALIBRATION_HOST,        /* raw readings in calibration mode */
 };
+
+/* The values of these enums as tables spell them. Each list ends with NULL. */
+extern const char *const evidence_names[], *const storage_names[], *const calibration_names[];
 
 struct part_traits {
 	enum part_storage storage;
@@ -147,6 +151,9 @@ const struct part_parameter *part_parameter_at(const struct part *part, uint8_t 
 					       size_t offset);
 /* The mask of a named bit, or 0. Accepts NULL names. */
 uint16_t bit_mask(const struct bit_names *names, const char *name);
+
+/* Reads SUBCLASS/OFFSET, in decimal. Returns what follows it, or NULL if it is malformed. */
+const char *location_scan(const char *text, uint8_t *subclass, uint8_t *offset);
 
 /* What a user's name stands for: a parameter, one bit of it, or a bare location. */
 struct part_field {

@@ -12,6 +12,8 @@ char *value_type_text(struct value_type type, char text[VALUE_TYPE_TEXT_SIZE]);
 /* False for strings and runs of bytes. */
 bool value_is_number(struct value_type type);
 double value_number(struct value_type type, const uint8_t *bytes);
+/* What a number of this type can hold; 0 to 0 for the other types. */
+void value_type_range(struct value_type type, double *min, double *max);
 
 /*
  * A malformed value is GAUGE_BAD_INPUT; one that does not fit the type is GAUGE_REFUSED. Messages
@@ -31,7 +33,7 @@ enum gauge_status value_check_limits(const struct part_parameter *parameter, con
 
 /* A number in stored units, or a string. Any bytes give valid UTF-8. */
 cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *bytes);
-/* { "value": 2200, "unit": "mAh", "at": "48/12", "type": "I2" }, as dumps have it. */
+/* { "value": 2200, "unit": "mAh", "at": "48/12", "type": "I2" }; no value for NULL bytes. */
 cJSON *value_describe(const struct part_parameter *parameter, const uint8_t *bytes);
 /* For people, stored and converted: "550 (55.0 °C)", "2200 mAh", "0x0135". Safe on a terminal. */
 char *value_text(const struct part_parameter *parameter, const uint8_t *bytes,

@@ -1,0 +1,135 @@
+#include "parts/catalog.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/file.h"
+#include "base/suggest.h"
+#include "parts/builtin.h"
+
+static enum gauge_status parse_builtin(const struct builtin_table *table, struct part **part,
+				       struct gauge_error *error)
+{
+	return part_parse(table->name, table->text, strlen(table->text), part, error);
+}
+
+static enum gauge_status unknown_part(const struct suggestion *suggestion,
+				      struct gauge_error *error)
+{
+	error_set(error, "unknown-name", "unknown part '%.80s'", suggestion->word);
+	suggestion_append(suggestion, error);
+	if (!suggestion->best)
+		error_append(error, "; 'gaugectl parts' lists them");
+	return GAUGE_BAD_INPUT;
+}
+
+enum gauge_status part_load_builtin(const char *name, struct part **part, struct gauge_error *error)
+{
+	struct suggestion suggestion = { .word = name };
+
+	*part = NULL;
+	for (size_t i = 0; i < builtin_table_count; i++) {
+		if (strcasecmp(builtin_tables[i].name, name) == 0)
+			return parse_builtin(&builtin_tables[i], part, error);
+		suggestion_offer(&suggestion, builtin_tables[i].name);
+	}
+	return unknown_part(&suggestion, error);
+}
+
+enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *error)
+{
+	*catalog = (struct catalog){ .parts = calloc(builtin_table_count, sizeof(struct part *)) };
+	if (!catalog->parts)
+		return FAIL_NO_MEMORY(error);
+	for (; catalog->count < builtin_table_count; catalog->count++) {
+		const enum gauge_status status = parse_builtin(
+			&builtin_tables[catalog->count], &catalog->parts[catalog->count], error);
+
+		if (status != GAUGE_OK) {
+			catalog_free(catalog);
+			return status;
+		}
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status catalog_load(struct catalog *catalog, const char *path, struct gauge_error *error)
+{
+	struct part **parts =
+		reallocarray(catalog->parts, catalog->count + 1, sizeof(struct part *));
+	struct buffer content = { 0 };
+	struct part *part;
+
+	if (!parts)
+		return FAIL_NO_MEMORY(error);
+	catalog->parts = parts;
+	TRY(file_read(path, &content, error));
+
+	const enum gauge_status status = part_parse(path, content.text, content.size, &part, error);
+
+	buffer_free(&content);
+	TRY(status);
+	memmove(parts + 1, parts, catalog->count++ * sizeof(struct part *));
+	parts[0] = part;
+	return GAUGE_OK;
+}
+
+void catalog_free(struct catalog *catalog)
+{
+	for (size_t i = 0; i < catalog->count; i++)
+		part_free(catalog->parts[i]);
+	free(catalog->parts);
+	*catalog = (struct catalog){ 0 };
+}
+
+bool catalog_hides(const struct catalog *catalog, size_t index)
+{
+	for (size_t i = 0; i < index; i++)
+		if (strcasecmp(catalog->parts[i]->name, catalog->parts[index]->name) == 0)
+			return true;
+	return false;
+}
+
+enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
+			       const struct part **part, struct gauge_error *error)
+{
+	struct suggestion suggestion = { .word = name };
+
+	for (size_t i = 0; i < catalog->count; i++) {
+		if (strcasecmp(catalog->parts[i]->name, name) == 0) {
+			*part = catalog->parts[i];
+			return GAUGE_OK;
+		}
+		suggestion_offer(&suggestion, catalog->parts[i]->name);
+	}
+	return unknown_part(&suggestion, error);
+}
+
+static bool has_identity(const struct part *part, uint16_t device_type, uint16_t firmware,
+			 bool named)
+{
+	for (size_t i = 0; i < part->identity_count; i++) {
+		const struct part_identity *identity = &part->identities[i];
+
+		if (identity->device_type == device_type && firmware >= identity->firmware_min &&
+		    firmware <= identity->firmware_max && (named || !identity->needs_part))
+			return true;
+	}
+	return false;
+}
+
+const struct part *catalog_identify(const struct catalog *catalog, uint16_t device_type,
+				    uint16_t firmware)
+{
+	for (size_t i = 0; i < catalog->count; i++)
+		if (has_identity(catalog->parts[i], device_type, firmware, false) &&
+		    !catalog_hides(catalog, i))
+			return catalog->parts[i];
+	return NULL;
+}
+
+bool part_may_be(const struct part *part, uint16_t device_type, uint16_t firmware)
+{
+	return has_identity(part, device_type, firmware, true);
+}

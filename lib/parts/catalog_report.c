@@ -1,0 +1,154 @@
+#include <stdio.h>
+
+#include "parts/catalog.h"
+#include "parts/value.h"
+
+static void add_identity(cJSON *object, const struct part *part)
+{
+	json_set_text(object, "part", part->name);
+	json_set_text(object, "evidence", part->evidence);
+
+	cJSON *list = json_array(object, "identities");
+
+	for (size_t i = 0; i < part->identity_count; i++) {
+		const struct part_identity *identity = &part->identities[i];
+		cJSON *item = json_append(list, cJSON_CreateObject());
+
+		json_set_word(item, "device_type", identity->device_type);
+		json_set_word(item, "firmware", identity->firmware_min);
+		json_set_word(item, "firmware_max", identity->firmware_max);
+		json_set_bool(item, "needs_part", identity->needs_part);
+	}
+}
+
+static void add_summary(cJSON *object, const struct part *part)
+{
+	size_t unconfirmed = 0;
+
+	for (size_t i = 0; i < part->parameter_count; i++)
+		unconfirmed += part->parameters[i].evidence == EVIDENCE_UNCONFIRMED;
+	add_identity(object, part);
+	json_set_number(object, "parameter_count", (double)part->parameter_count);
+	json_set_number(object, "unconfirmed_count", (double)unconfirmed);
+}
+
+static void add_traits(cJSON *object, const struct part_traits *traits)
+{
+	json_set_text(object, "storage", storage_names[traits->storage]);
+	json_set_text(object, "calibration", calibration_names[traits->calibration]);
+	json_set_bool(object, "authenticates", traits->authenticates);
+	json_set_bool(object, "has_full_access", traits->has_full_access);
+	json_set_bool(object, "multi_byte_writes", traits->multi_byte_writes);
+	json_set_bool(object, "config_update", traits->config_update);
+	json_set_bool(object, "has_hdq", traits->has_hdq);
+	json_set_number(object, "last_register", traits->last_register);
+	json_set_number(object, "commit_ms", traits->commit_ms);
+	json_set_number(object, "info_subclass", traits->info_subclass);
+	json_set_number(object, "info_blocks", traits->info_blocks);
+	json_set_number(object, "info_sealed_writable", traits->info_sealed_writable);
+}
+
+static void add_bits(cJSON *object, const char *key, const struct bit_names *names)
+{
+	for (size_t bit = 0; names && bit < COUNT(names->name); bit++)
+		if (names->name[bit])
+			json_set_number(json_object(object, key), names->name[bit], (double)bit);
+}
+
+static void add_group(cJSON *object, enum group group)
+{
+	json_set_text(object, "group", group == GROUP_NONE ? "none" : group_name(group));
+}
+
+static void add_command(cJSON *commands, const struct part_command *command)
+{
+	cJSON *item = json_object(commands, command->id);
+	char code[sizeof("0x00")], type[VALUE_TYPE_TEXT_SIZE];
+
+	snprintf(code, sizeof(code), "0x%02x", command->code);
+	json_set_text(item, "code", code);
+	json_set_text(item, "type", value_type_text(command->type, type));
+	if (*command->unit)
+		json_set_text(item, "unit", command->unit);
+	json_set_bool(item, "writable", command->writable);
+	add_bits(item, "bits", command->bits);
+}
+
+static void add_subcommand(cJSON *subcommands, const struct part_subcommand *subcommand)
+{
+	cJSON *item = json_object(subcommands, subcommand->id);
+
+	json_set_word(item, "code", subcommand->code);
+	json_set_bool(item, "when_sealed", subcommand->when_sealed);
+	json_set_bool(item, "replies", subcommand->replies);
+	json_set_number(item, "wait_ms", subcommand->wait_ms);
+}
+
+static void add_subclass(cJSON *subclasses, const struct part_subclass *subclass)
+{
+	char id[sizeof("255")];
+
+	snprintf(id, sizeof(id), "%u", subclass->id);
+
+	cJSON *item = json_object(subclasses, id);
+
+	json_set_text(item, "class", subclass->class_name);
+	json_set_text(item, "name", subclass->name);
+	json_set_number(item, "size", subclass->size);
+	json_set_bool(item, "in_ram", subclass->in_ram);
+	add_group(item, subclass->group);
+}
+
+static void add_parameter(cJSON *parameters, const struct part_parameter *parameter)
+{
+	cJSON *item = json_set(parameters, parameter->id, value_describe(parameter, NULL));
+
+	json_set_text(item, "name", parameter->name);
+	if (parameter->has_limits) {
+		json_set_number(item, "min", parameter->min);
+		json_set_number(item, "max", parameter->max);
+	}
+	if (parameter->factory)
+		json_set(item, "default", value_to_json(parameter, parameter->factory));
+	add_group(item, parameter->group);
+	json_set_text(item, "evidence", evidence_names[parameter->evidence]);
+	add_bits(item, "bits", parameter->bits);
+}
+
+static void add_table(cJSON *object, const struct part *part)
+{
+	add_identity(object, part);
+	add_traits(json_object(object, "traits"), &part->traits);
+	add_bits(object, "status_bits", &part->status_bits);
+
+	cJSON *commands = json_object(object, "commands");
+	cJSON *subcommands = json_object(object, "subcommands");
+	cJSON *subclasses = json_object(object, "subclasses");
+	cJSON *parameters = json_object(object, "parameters");
+
+	for (size_t i = 0; i < part->command_count; i++)
+		add_command(commands, &part->commands[i]);
+	for (size_t i = 0; i < part->subcommand_count; i++)
+		add_subcommand(subcommands, &part->subcommands[i]);
+	for (size_t i = 0; i < part->subclass_count; i++)
+		add_subclass(subclasses, &part->subclasses[i]);
+	for (size_t i = 0; i < part->parameter_count; i++)
+		add_parameter(parameters, &part->parameters[i]);
+}
+
+enum gauge_status catalog_report(const struct catalog *catalog, const char *name, cJSON *fields,
+				 struct gauge_error *error)
+{
+	const struct part *part;
+
+	if (name) {
+		TRY(catalog_find(catalog, name, &part, error));
+		add_table(fields, part);
+		return GAUGE_OK;
+	}
+	for (size_t i = 0; i < catalog->count; i++)
+		if (!catalog_hides(catalog, i))
+			add_summary(json_append(json_array(fields, "parts"), cJSON_CreateObject()),
+				    catalog->parts[i]);
+	return GAUGE_OK;
+}

@@ -1,0 +1,61 @@
+#include "parts/decimal.h"
+
+#include <locale.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hex.h"
+
+/* Affects the calling thread alone. Returns what leave_c_locale() needs. */
+static locale_t enter_c_locale(void)
+{
+	const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+
+	return plain ? uselocale(plain) : (locale_t)0;
+}
+
+static void leave_c_locale(locale_t before)
+{
+	if (before)
+		freelocale(uselocale(before));
+}
+
+static const char *scan_hex(const char *digits, double *number)
+{
+	for (*number = 0; hex_digit(*digits) >= 0; digits++)
+		*number = *number * 16 + hex_digit(*digits);
+	return digits;
+}
+
+const char *decimal_scan(const char *text, double *number)
+{
+	const char *digits = text + (*text == '-' || *text == '+');
+	char *end;
+
+	/* strtod() would also take blanks, "inf", "nan" and hex fractions. */
+	if (strspn(digits + (*digits == '.'), "0123456789") == 0)
+		return NULL;
+	if (digits[0] == '0' && (digits[1] == 'x' || digits[1] == 'X'))
+		return digits == text && hex_digit(text[2]) >= 0 ? scan_hex(text + 2, number)
+								 : NULL;
+
+	const locale_t before = enter_c_locale();
+
+	*number = strtod(text, &end);
+	leave_c_locale(before);
+	return end;
+}
+
+char *decimal_printf(char *text, size_t capacity, const char *format, ...)
+{
+	const locale_t before = enter_c_locale();
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, capacity, format, arguments);
+	va_end(arguments);
+	leave_c_locale(before);
+	return text;
+}

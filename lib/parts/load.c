@@ -1,0 +1,323 @@
+/* A table as a whole: its memory, base, identity, traits and commands. */
+#include "parts/load.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "parts/catalog.h"
+#include "parts/value.h"
+
+#define CHUNK_SIZE 4096
+#define PART_NAME_MAX_SIZE 31
+
+struct chunk {
+	struct chunk *next;
+	size_t used, capacity;
+	max_align_t data[];
+};
+
+struct table {
+	struct part part; /* first, so that the part leads back to its table */
+	struct part *base;
+	struct chunk *chunks;
+};
+
+/* What the whole family has in common, and otherwise the most careful choice. */
+static const struct part no_base = {
+	.evidence = "",
+	.traits = { .has_full_access = true, .last_register = 0x7f, .commit_ms = 100 },
+	.status_bits.name = { [13] = "ss", [14] = "fas" },
+};
+
+void *load_allocate(const struct loader *loader, size_t count, size_t size)
+{
+	struct table *table = (struct table *)loader->part;
+	const size_t alignment = _Alignof(max_align_t);
+	const size_t needed = (count * size + alignment - 1) / alignment * alignment;
+	struct chunk *chunk = table->chunks;
+
+	if (!chunk || chunk->capacity - chunk->used < needed) {
+		const size_t capacity = needed > CHUNK_SIZE ? needed : CHUNK_SIZE;
+
+		chunk = calloc(1, sizeof(*chunk) + capacity);
+		if (!chunk)
+			return NULL;
+		chunk->next = table->chunks;
+		chunk->capacity = capacity;
+		table->chunks = chunk;
+	}
+	chunk->used += needed;
+	return (char *)chunk->data + chunk->used - needed;
+}
+
+void part_free(struct part *part)
+{
+	struct table *table = (struct table *)part;
+
+	if (!table)
+		return;
+	for (struct chunk *chunk = table->chunks, *next; chunk; chunk = next) {
+		next = chunk->next;
+		free(chunk);
+	}
+	part_free(table->base);
+	free(table);
+}
+
+static enum gauge_status read_identity(const struct loader *loader, const cJSON *item, void *row)
+{
+	static const char *const keys[] = { "device_type", "firmware", "firmware_max", "needs_part",
+					    NULL };
+	struct part_identity *identity = row;
+
+	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(load_require(loader, item, "device_type"));
+	TRY(load_word(loader, item, "device_type", &identity->device_type));
+	TRY(load_word(loader, item, "firmware", &identity->firmware_min));
+	identity->firmware_max = MEMBER(item, "firmware") ? identity->firmware_min : UINT16_MAX;
+	TRY(load_word(loader, item, "firmware_max", &identity->firmware_max));
+	if (identity->firmware_min > identity->firmware_max)
+		return LOAD_FAIL(loader, item, "'firmware' is above 'firmware_max'");
+	return json_get_bool(loader->file, item, "needs_part", &identity->needs_part,
+			     loader->error);
+}
+
+static enum gauge_status load_identity(const struct loader *loader)
+{
+	static const char allowed[] =
+		"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.";
+	const cJSON *root = loader->file->root;
+	struct part *part = loader->part;
+	struct rows rows = { part->identities, part->identity_count };
+
+	TRY(load_text(loader, root, "part", &part->name));
+	if (!part->name || !*part->name || part->name[strspn(part->name, allowed)] ||
+	    strlen(part->name) > PART_NAME_MAX_SIZE)
+		return LOAD_FAIL(
+			loader, MEMBER(root, "part"),
+			"'part' must be a name of 1 to %d letters, digits, '-', '_' or '.'",
+			PART_NAME_MAX_SIZE);
+	TRY(load_text(loader, root, "evidence", &part->evidence));
+	TRY(load_list(loader, "identities", sizeof(struct part_identity), read_identity, &rows));
+	if (rows.count == 0)
+		return LOAD_FAIL(loader, MEMBER(root, "identities"),
+				 "'identities' must list at least one device type");
+	part->identities = rows.first;
+	part->identity_count = rows.count;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_abilities(const struct loader *loader, const cJSON *item,
+					struct part_traits *traits)
+{
+	const struct json_file *file = loader->file;
+	struct gauge_error *error = loader->error;
+
+	TRY(json_get_bool(file, item, "authenticates", &traits->authenticates, error));
+	TRY(json_get_bool(file, item, "has_full_access", &traits->has_full_access, error));
+	TRY(json_get_bool(file, item, "multi_byte_writes", &traits->multi_byte_writes, error));
+	TRY(json_get_bool(file, item, "config_update", &traits->config_update, error));
+	return json_get_bool(file, item, "has_hdq", &traits->has_hdq, error);
+}
+
+static enum gauge_status load_traits(const struct loader *loader)
+{
+	static const char *const keys[] = { "storage",
+					    "calibration",
+					    "authenticates",
+					    "has_full_access",
+					    "multi_byte_writes",
+					    "config_update",
+					    "has_hdq",
+					    "last_register",
+					    "commit_ms",
+					    "info_subclass",
+					    "info_blocks",
+					    "info_sealed_writable",
+					    NULL };
+	const cJSON *item = MEMBER(loader->file->root, "traits");
+	struct part_traits *traits = &loader->part->traits;
+	size_t storage = traits->storage, calibration = traits->calibration;
+
+	if (!item)
+		return GAUGE_OK;
+	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(load_choice(loader, item, "storage", storage_names, &storage));
+	TRY(load_choice(loader, item, "calibration", calibration_names, &calibration));
+	traits->storage = (enum part_storage)storage;
+	traits->calibration = (enum calibration_method)calibration;
+	TRY(read_abilities(loader, item, traits));
+	TRY(load_byte(loader, item, "last_register", &traits->last_register));
+	TRY(load_word(loader, item, "commit_ms", &traits->commit_ms));
+	TRY(load_byte(loader, item, "info_subclass", &traits->info_subclass));
+	TRY(load_byte(loader, item, "info_blocks", &traits->info_blocks));
+	return load_byte(loader, item, "info_sealed_writable", &traits->info_sealed_writable);
+}
+
+static enum gauge_status load_status_bits(const struct loader *loader)
+{
+	const cJSON *root = loader->file->root;
+	const struct bit_names *bits = &loader->base->status_bits;
+
+	TRY(load_bits(loader, root, "status_bits", (struct value_type){ VALUE_HEX, 2 }, &bits));
+	if (!bit_mask(bits, "ss") ||
+	    (loader->part->traits.has_full_access && !bit_mask(bits, "fas")))
+		return LOAD_FAIL(loader, MEMBER(root, "status_bits"),
+				 "'status_bits' must name 'ss', and with full access 'fas'");
+	loader->part->status_bits = *bits;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_command(const struct loader *loader, const cJSON *item, void *row)
+{
+	struct part_command *command = row;
+
+	if (!command->id) {
+		TRY(load_id(loader, item, &command->id));
+		TRY(load_require(loader, item, "code"));
+		command->unit = "";
+	}
+	TRY(load_byte(loader, item, "code", &command->code));
+	TRY(load_type(loader, item, &command->type));
+	TRY(load_text(loader, item, "unit", &command->unit));
+	TRY(load_bits(loader, item, "bits", command->type, &command->bits));
+	if (command->type.kind != VALUE_STRING && command->type.size > sizeof(uint16_t))
+		return LOAD_FAIL(loader, item,
+				 "a command is text, or a number of one or two bytes");
+	if (command->code + command->type.size - 1 > loader->part->traits.last_register)
+		return LOAD_FAIL(loader, item, "'%s' ends past 'last_register'", command->id);
+	return json_get_bool(loader->file, item, "writable", &command->writable, loader->error);
+}
+
+static const void *find_command(const struct part *part, const char *id)
+{
+	return part_command(part, id);
+}
+
+static struct span command_span(const void *row)
+{
+	const struct part_command *command = row;
+
+	return (struct span){ command->code, command->type.size };
+}
+
+static enum gauge_status load_commands(const struct loader *loader)
+{
+	static const char *const keys[] = { "code", "type", "unit", "bits", "writable", NULL };
+	static const struct section section = {
+		"commands",   keys,         sizeof(struct part_command),
+		read_command, find_command, command_span,
+	};
+	struct rows rows = { loader->base->commands, loader->base->command_count };
+
+	TRY(load_section(loader, &section, &rows));
+	loader->part->commands = rows.first;
+	loader->part->command_count = rows.count;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_subcommand(const struct loader *loader, const cJSON *item, void *row)
+{
+	struct part_subcommand *subcommand = row;
+
+	if (!subcommand->id) {
+		TRY(load_id(loader, item, &subcommand->id));
+		TRY(load_require(loader, item, "code"));
+	}
+	TRY(load_word(loader, item, "code", &subcommand->code));
+	TRY(load_word(loader, item, "wait_ms", &subcommand->wait_ms));
+	TRY(json_get_bool(loader->file, item, "replies", &subcommand->replies, loader->error));
+	return json_get_bool(loader->file, item, "when_sealed", &subcommand->when_sealed,
+			     loader->error);
+}
+
+static const void *find_subcommand(const struct part *part, const char *id)
+{
+	return part_subcommand(part, id);
+}
+
+static struct span subcommand_span(const void *row)
+{
+	return (struct span){ ((const struct part_subcommand *)row)->code, 1 };
+}
+
+static enum gauge_status load_subcommands(const struct loader *loader)
+{
+	static const char *const keys[] = { "code", "when_sealed", "replies", "wait_ms", NULL };
+	static const struct section section = {
+		"subcommands",
+		keys,
+		sizeof(struct part_subcommand),
+		read_subcommand,
+		find_subcommand,
+		subcommand_span,
+	};
+	struct rows rows = { loader->base->subcommands, loader->base->subcommand_count };
+
+	TRY(load_section(loader, &section, &rows));
+	loader->part->subcommands = rows.first;
+	loader->part->subcommand_count = rows.count;
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_config_update(const struct loader *loader)
+{
+	const struct part *part = loader->part;
+	const struct part_command *flags = part_command(part, "flags");
+
+	if (part->traits.config_update &&
+	    !(part_subcommand(part, "set_cfgupdate") && part_subcommand(part, "soft_reset") &&
+	      flags && bit_mask(flags->bits, "cfgupmode")))
+		return LOAD_FAIL(loader, MEMBER(loader->file->root, "traits"),
+				 "'config_update' needs the subcommands 'set_cfgupdate' and "
+				 "'soft_reset', and the bit 'cfgupmode' of the command 'flags'");
+	return GAUGE_OK;
+}
+
+static enum gauge_status load_table(const struct json_file *file, struct table *table,
+				    struct gauge_error *error)
+{
+	static const char *const keys[] = { "format",      "version",  "part",        "base",
+					    "comment",     "evidence", "identities",  "traits",
+					    "status_bits", "commands", "subcommands", "subclasses",
+					    "parameters",  "layouts",  NULL };
+	struct loader loader = { file, &table->part, &no_base, error };
+	const char *base = NULL;
+
+	TRY(json_check_format(file, "gauge-part", 1, error));
+	TRY(json_check_keys(file, file->root, keys, error));
+	TRY(json_get_text(file, file->root, "base", JSON_OPTIONAL, &base, error));
+	if (base) {
+		TRY(load_locate(&loader, MEMBER(file->root, "base"),
+				part_load_builtin(base, &table->base, error)));
+		loader.base = table->base;
+	}
+	table->part = *loader.base;
+	TRY(load_identity(&loader));
+	TRY(load_traits(&loader));
+	TRY(load_status_bits(&loader));
+	TRY(load_commands(&loader));
+	TRY(load_subcommands(&loader));
+	TRY(check_config_update(&loader));
+	return load_data_flash(&loader);
+}
+
+enum gauge_status part_parse(const char *path, const void *data, size_t size, struct part **part,
+			     struct gauge_error *error)
+{
+	struct json_file file;
+
+	*part = NULL;
+	TRY(json_parse(path, data, size, &file, error));
+
+	struct table *table = calloc(1, sizeof(*table));
+	const enum gauge_status status =
+		table ? load_table(&file, table, error) : FAIL_NO_MEMORY(error);
+
+	json_close(&file);
+	if (status == GAUGE_OK)
+		*part = &table->part;
+	else
+		part_free((struct part *)table);
+	return status;
+}

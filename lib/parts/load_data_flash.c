@@ -1,0 +1,350 @@
+/* A table's subclasses, parameters and ROM layouts. */
+#include <string.h>
+
+#include "base/hex.h"
+#include "parts/contents.h"
+#include "parts/load.h"
+#include "parts/value.h"
+
+#define FLASH_SIZE 1024
+#define EEPROM_SIZE 256
+
+static enum gauge_status read_group(const struct loader *loader, const cJSON *item,
+				    enum group *group)
+{
+	const char *name = NULL;
+	uint32_t groups = 0;
+
+	TRY(json_get_text(loader->file, item, "group", JSON_OPTIONAL, &name, loader->error));
+	if (!name)
+		return GAUGE_OK;
+	if (strcmp(name, "none") != 0)
+		TRY(load_locate(loader, item, groups_parse(name, &groups, loader->error)));
+	if (groups & (groups - 1))
+		return LOAD_FAIL(loader, item, "'group' takes one name");
+	*group = (enum group)groups;
+	return GAUGE_OK;
+}
+
+static const void *find_subclass(const struct part *part, const char *key)
+{
+	uint32_t id;
+
+	return parse_unsigned(key, UINT8_MAX, &id) ? part_subclass(part, (uint8_t)id) : NULL;
+}
+
+static enum gauge_status read_subclass(const struct loader *loader, const cJSON *item, void *row)
+{
+	struct part_subclass *subclass = row;
+	uint32_t id;
+
+	if (!parse_unsigned(item->string, UINT8_MAX, &id))
+		return LOAD_FAIL(loader, item, "a subclass is a number from 0 to 255, not '%.80s'",
+				 item->string);
+	if (!subclass->name)
+		*subclass =
+			(struct part_subclass){ .id = (uint8_t)id, .class_name = "", .name = "" };
+	TRY(load_text(loader, item, "class", &subclass->class_name));
+	TRY(load_text(loader, item, "name", &subclass->name));
+	TRY(load_word(loader, item, "size", &subclass->size));
+	TRY(json_get_bool(loader->file, item, "in_ram", &subclass->in_ram, loader->error));
+	TRY(read_group(loader, item, &subclass->group));
+	if (subclass->size > SUBCLASS_MAX_SIZE)
+		return LOAD_FAIL(loader, item, "'size' is at most %d", SUBCLASS_MAX_SIZE);
+	if (id == KEY_SUBCLASS)
+		subclass->group = GROUP_KEYS;
+	return GAUGE_OK;
+}
+
+static struct span subclass_span(const void *row)
+{
+	return (struct span){ ((const struct part_subclass *)row)->id, 1 };
+}
+
+static enum gauge_status read_place(const struct loader *loader, const cJSON *item,
+				    struct part_parameter *parameter)
+{
+	const struct value_type before = parameter->type;
+	const char *at = NULL;
+
+	TRY(json_get_text(loader->file, item, "at", before.size ? JSON_OPTIONAL : JSON_REQUIRED,
+			  &at, loader->error));
+	TRY(load_type(loader, item, &parameter->type));
+	if (at) {
+		at = location_scan(at, &parameter->subclass, &parameter->offset);
+		if (!at || *at)
+			return LOAD_FAIL(loader, item,
+					 "'at' must be SUBCLASS/OFFSET, such as 48/12");
+		parameter->evidence = EVIDENCE_DATASHEET;
+	}
+	if (parameter->offset + parameter->type.size > SUBCLASS_MAX_SIZE)
+		return LOAD_FAIL(loader, item, "'%s' ends past byte %d of its subclass",
+				 item->string, SUBCLASS_MAX_SIZE);
+	if (before.kind != parameter->type.kind || before.size != parameter->type.size) {
+		value_type_range(parameter->type, &parameter->min, &parameter->max);
+		parameter->factory = NULL;
+		parameter->bits = NULL;
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_limit(const struct loader *loader, const cJSON *item,
+				    const struct part_parameter *parameter, double *limit)
+{
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	if (!item)
+		return GAUGE_OK;
+	if (!value_is_number(parameter->type))
+		return LOAD_FAIL(loader, item, "%s: only numbers have limits", parameter->id);
+	/* A limit need not be a value that F4 can hold; zero is not. */
+	if (parameter->type.kind == VALUE_FLOAT && cJSON_IsNumber(item) && item->valuedouble == 0) {
+		*limit = 0;
+		return GAUGE_OK;
+	}
+	TRY(load_locate(loader, item, value_from_json(parameter, item, bytes, loader->error)));
+	*limit = cJSON_IsNumber(item) ? item->valuedouble : value_number(parameter->type, bytes);
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_limits(const struct loader *loader, const cJSON *item,
+				     struct part_parameter *parameter)
+{
+	double lowest, highest;
+
+	TRY(read_limit(loader, MEMBER(item, "min"), parameter, &parameter->min));
+	TRY(read_limit(loader, MEMBER(item, "max"), parameter, &parameter->max));
+	if (parameter->min > parameter->max)
+		return LOAD_FAIL(loader, item, "%s: 'min' is above 'max'", parameter->id);
+	value_type_range(parameter->type, &lowest, &highest);
+	parameter->has_limits = parameter->min > lowest || parameter->max < highest;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_default(const struct loader *loader, const cJSON *item,
+				      struct part_parameter *parameter)
+{
+	const cJSON *given = MEMBER(item, "default");
+
+	if (cJSON_IsNull(given)) {
+		parameter->factory = NULL;
+	} else if (given) {
+		uint8_t *bytes = load_allocate(loader, parameter->type.size, 1);
+
+		if (!bytes)
+			return FAIL_NO_MEMORY(loader->error);
+		TRY(load_locate(loader, given,
+				value_from_json(parameter, given, bytes, loader->error)));
+		parameter->factory = bytes;
+	}
+	if (parameter->factory &&
+	    value_check_limits(parameter, parameter->factory, loader->error) != GAUGE_OK)
+		return LOAD_FAIL(loader, item, "%s: the default is outside the limits",
+				 parameter->id);
+	return GAUGE_OK;
+}
+
+/* A new row keeps the group that its bytes had, so that a map cannot lose one by renaming. */
+static enum gauge_status read_membership(const struct loader *loader, const cJSON *item,
+					 struct part_parameter *parameter)
+{
+	const struct part_subclass *owner = part_subclass(loader->part, parameter->subclass);
+	const struct part_parameter *displaced =
+		part_parameter_at(loader->base, parameter->subclass, parameter->offset);
+
+	if (!owner)
+		return LOAD_FAIL(loader, item, "%s: subclass %u is not among 'subclasses'",
+				 parameter->id, parameter->subclass);
+	if (!part_parameter(loader->base, parameter->id))
+		parameter->group = displaced ? displaced->group : owner->group;
+	TRY(read_group(loader, item, &parameter->group));
+	if (owner->id == KEY_SUBCLASS)
+		parameter->group = GROUP_KEYS;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_parameter(const struct loader *loader, const cJSON *item, void *row)
+{
+	struct part_parameter *parameter = row;
+
+	if (!parameter->id) {
+		TRY(load_id(loader, item, &parameter->id));
+		parameter->name = parameter->id;
+		parameter->unit = "";
+	}
+	TRY(load_text(loader, item, "name", &parameter->name));
+	TRY(load_text(loader, item, "unit", &parameter->unit));
+	TRY(read_place(loader, item, parameter));
+	TRY(read_limits(loader, item, parameter));
+	TRY(read_default(loader, item, parameter));
+	TRY(load_bits(loader, item, "bits", parameter->type, &parameter->bits));
+	TRY(read_membership(loader, item, parameter));
+
+	size_t evidence = parameter->evidence;
+
+	TRY(load_choice(loader, item, "evidence", evidence_names, &evidence));
+	parameter->evidence = (enum evidence)evidence;
+	return GAUGE_OK;
+}
+
+static const void *find_parameter(const struct part *part, const char *id)
+{
+	return part_parameter(part, id);
+}
+
+static struct span parameter_span(const void *row)
+{
+	const struct part_parameter *parameter = row;
+
+	return (struct span){ (uint32_t)parameter->subclass * SUBCLASS_MAX_SIZE + parameter->offset,
+			      parameter->type.size };
+}
+
+static enum gauge_status load_subclasses(const struct loader *loader)
+{
+	static const char *const keys[] = { "class", "name", "size", "in_ram", "group", NULL };
+	static const struct section section = {
+		"subclasses",  keys,          sizeof(struct part_subclass),
+		read_subclass, find_subclass, subclass_span,
+	};
+	struct rows rows = { loader->base->subclasses, loader->base->subclass_count };
+
+	TRY(load_section(loader, &section, &rows));
+	loader->part->subclasses = rows.first;
+	loader->part->subclass_count = rows.count;
+	return GAUGE_OK;
+}
+
+static enum gauge_status load_parameters(const struct loader *loader)
+{
+	static const char *const keys[] = { "name", "at",       "type",  "min",  "max", "default",
+					    "unit", "evidence", "group", "bits", NULL };
+	static const struct section section = {
+		"parameters",   keys,           sizeof(struct part_parameter),
+		read_parameter, find_parameter, parameter_span,
+	};
+	struct rows rows = { loader->base->parameters, loader->base->parameter_count };
+
+	TRY(load_section(loader, &section, &rows));
+	loader->part->parameters = rows.first;
+	loader->part->parameter_count = rows.count;
+	return GAUGE_OK;
+}
+
+static enum gauge_status fit_subclasses(const struct loader *loader)
+{
+	const struct part *part = loader->part;
+	const cJSON *list = MEMBER(loader->file->root, "subclasses");
+
+	for (size_t i = 0; i < part->parameter_count; i++) {
+		const struct part_parameter *row = &part->parameters[i];
+		/* The part's own copy, which is still being filled in. */
+		struct part_subclass *owner =
+			(struct part_subclass *)part_subclass(part, row->subclass);
+
+		if (!owner)
+			return LOAD_FAIL(loader, list, "subclass %u is removed, but holds '%s'",
+					 row->subclass, row->id);
+		if (owner->size < row->offset + row->type.size)
+			owner->size = (uint16_t)(row->offset + row->type.size);
+	}
+	for (size_t i = 0; i < part->subclass_count; i++)
+		if (part->subclasses[i].size == 0)
+			return LOAD_FAIL(loader, list, "subclass %u needs a 'size' or a parameter",
+					 part->subclasses[i].id);
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_info(const struct loader *loader)
+{
+	const struct part_traits *traits = &loader->part->traits;
+	const struct part_subclass *info = part_subclass(loader->part, traits->info_subclass);
+	const int blocks = info ? (info->size + BLOCK_SIZE - 1) / BLOCK_SIZE : 0;
+
+	if (traits->info_blocks > blocks)
+		return LOAD_FAIL(loader, MEMBER(loader->file->root, "traits"),
+				 "subclass %u does not hold %u blocks of Manufacturer Info",
+				 traits->info_subclass, traits->info_blocks);
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_region(const struct loader *loader, const cJSON *item,
+				     struct part_region *regions, size_t index)
+{
+	static const char *const keys[] = { "address", "size", NULL };
+	const int limit = loader->part->traits.storage == STORAGE_EEPROM ? EEPROM_SIZE : FLASH_SIZE;
+	const struct part_subclass *subclass = find_subclass(loader->part, item->string);
+	struct part_region *region = &regions[index];
+
+	if (!subclass)
+		return LOAD_FAIL(loader, item, "subclass %.20s is not among 'subclasses'",
+				 item->string);
+	*region = (struct part_region){ .subclass = subclass->id, .size = subclass->size };
+	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(load_require(loader, item, "address"));
+	TRY(load_word(loader, item, "address", &region->address));
+	TRY(load_word(loader, item, "size", &region->size));
+	if (region->size == 0 || region->size > SUBCLASS_MAX_SIZE ||
+	    region->address + region->size > limit)
+		return LOAD_FAIL(loader, item,
+				 "subclass %u must be 1 to %d of the array's %d bytes",
+				 subclass->id, SUBCLASS_MAX_SIZE, limit);
+	for (const struct part_region *other = regions; other < region; other++)
+		if (spans_overlap((struct span){ other->address, other->size },
+				  (struct span){ region->address, region->size }))
+			return LOAD_FAIL(loader, item, "subclass %u overlaps subclass %u",
+					 subclass->id, other->subclass);
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_layout(const struct loader *loader, const cJSON *item, void *row)
+{
+	static const char *const keys[] = { "firmware", "firmware_sum", "regions", NULL };
+	struct part_layout *layout = row;
+	const cJSON *list = MEMBER(item, "regions"), *region;
+
+	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(load_word(loader, item, "firmware", &layout->firmware));
+	TRY(json_get_unsigned(loader->file, item, "firmware_sum",
+			      loader->part->traits.storage == STORAGE_FLASH ? JSON_REQUIRED
+									    : JSON_OPTIONAL,
+			      UINT32_MAX, &layout->firmware_sum, loader->error));
+	if (!cJSON_IsObject(list))
+		return LOAD_FAIL(loader, item, "'regions' must be an object of subclasses");
+
+	struct part_region *regions =
+		load_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*regions));
+
+	if (!regions)
+		return FAIL_NO_MEMORY(loader->error);
+	layout->regions = regions;
+	cJSON_ArrayForEach (region, list)
+		TRY(read_region(loader, region, regions, layout->region_count++));
+	return GAUGE_OK;
+}
+
+static enum gauge_status load_layouts(const struct loader *loader)
+{
+	struct part *part = loader->part;
+	struct rows rows = { part->layouts, part->layout_count };
+
+	TRY(load_list(loader, "layouts", sizeof(struct part_layout), read_layout, &rows));
+	part->layouts = rows.first;
+	part->layout_count = rows.count;
+	for (const struct part_layout *layout = part->layouts; rows.count-- > 0; layout++)
+		for (size_t i = 0; i < layout->region_count; i++)
+			if (!part_subclass(part, layout->regions[i].subclass))
+				return LOAD_FAIL(loader, MEMBER(loader->file->root, "subclasses"),
+						 "subclass %u is removed, but a layout holds it",
+						 layout->regions[i].subclass);
+	return GAUGE_OK;
+}
+
+enum gauge_status load_data_flash(const struct loader *loader)
+{
+	TRY(load_subclasses(loader));
+	TRY(load_parameters(loader));
+	TRY(fit_subclasses(loader));
+	TRY(check_info(loader));
+	return load_layouts(loader);
+}

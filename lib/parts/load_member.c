@@ -1,0 +1,137 @@
+/* Single members of a table's objects. */
+#include <string.h>
+
+#include "base/suggest.h"
+#include "base/text.h"
+#include "parts/load.h"
+#include "parts/value.h"
+
+#define ID_MAX_SIZE 64
+
+enum gauge_status load_locate(const struct loader *loader, const cJSON *item,
+			      enum gauge_status status)
+{
+	if (status == GAUGE_OK)
+		return GAUGE_OK;
+	json_locate(loader->file, item, loader->error);
+	return GAUGE_BAD_INPUT;
+}
+
+static enum gauge_status keep_text(const struct loader *loader, const char *text, const char **kept)
+{
+	const size_t size = strlen(text) + 1;
+	char *copy = load_allocate(loader, size, 1);
+
+	if (!copy)
+		return FAIL_NO_MEMORY(loader->error);
+	text_make_printable(memcpy(copy, text, size));
+	*kept = copy;
+	return GAUGE_OK;
+}
+
+enum gauge_status load_text(const struct loader *loader, const cJSON *object, const char *key,
+			    const char **value)
+{
+	const char *text = NULL;
+
+	TRY(json_get_text(loader->file, object, key, JSON_OPTIONAL, &text, loader->error));
+	return text ? keep_text(loader, text, value) : GAUGE_OK;
+}
+
+enum gauge_status load_byte(const struct loader *loader, const cJSON *object, const char *key,
+			    uint8_t *value)
+{
+	uint32_t number = *value;
+
+	TRY(json_get_unsigned(loader->file, object, key, JSON_OPTIONAL, UINT8_MAX, &number,
+			      loader->error));
+	*value = (uint8_t)number;
+	return GAUGE_OK;
+}
+
+enum gauge_status load_word(const struct loader *loader, const cJSON *object, const char *key,
+			    uint16_t *value)
+{
+	uint32_t number = *value;
+
+	TRY(json_get_unsigned(loader->file, object, key, JSON_OPTIONAL, UINT16_MAX, &number,
+			      loader->error));
+	*value = (uint16_t)number;
+	return GAUGE_OK;
+}
+
+enum gauge_status load_choice(const struct loader *loader, const cJSON *object, const char *key,
+			      const char *const *names, size_t *index)
+{
+	const char *text = NULL;
+
+	TRY(json_get_text(loader->file, object, key, JSON_OPTIONAL, &text, loader->error));
+	if (!text)
+		return GAUGE_OK;
+	return load_locate(loader, MEMBER(object, key),
+			   choose_name(key, text, names, index, loader->error));
+}
+
+enum gauge_status load_type(const struct loader *loader, const cJSON *object,
+			    struct value_type *type)
+{
+	const char *text = NULL;
+
+	TRY(json_get_text(loader->file, object, "type", type->size ? JSON_OPTIONAL : JSON_REQUIRED,
+			  &text, loader->error));
+	if (text && !value_type_parse(text, type))
+		return LOAD_FAIL(
+			loader, object,
+			"unknown type '%.20s'; known: I1, I2, I4, U1, U2, U4, F4, H1 to H%d, "
+			"S2 to S%d",
+			text, VALUE_MAX_SIZE, VALUE_MAX_SIZE);
+	return GAUGE_OK;
+}
+
+enum gauge_status load_require(const struct loader *loader, const cJSON *object, const char *key)
+{
+	return MEMBER(object, key) ? GAUGE_OK : LOAD_FAIL(loader, object, "'%s' is missing", key);
+}
+
+enum gauge_status load_id(const struct loader *loader, const cJSON *item, const char **id)
+{
+	const size_t size = strspn(item->string, "abcdefghijklmnopqrstuvwxyz0123456789_");
+
+	if (size == 0 || size > ID_MAX_SIZE || item->string[size])
+		return LOAD_FAIL(
+			loader, item,
+			"the id '%.80s' must be 1 to %d small letters, digits or underscores",
+			item->string, ID_MAX_SIZE);
+	return keep_text(loader, item->string, id);
+}
+
+enum gauge_status load_bits(const struct loader *loader, const cJSON *object, const char *key,
+			    struct value_type type, const struct bit_names **bits)
+{
+	const cJSON *list = MEMBER(object, key), *item;
+
+	if (!list)
+		return GAUGE_OK;
+	if (!cJSON_IsObject(list) || type.kind == VALUE_STRING || type.size > sizeof(uint16_t))
+		return LOAD_FAIL(loader, list,
+				 "'%s' must be an object such as { \"sleep\": 5 }, on a number of "
+				 "one or two bytes",
+				 key);
+
+	struct bit_names *names = load_allocate(loader, 1, sizeof(*names));
+
+	if (!names)
+		return FAIL_NO_MEMORY(loader->error);
+	cJSON_ArrayForEach (item, list) {
+		uint32_t bit = 0;
+
+		TRY(json_get_unsigned(loader->file, list, item->string, JSON_REQUIRED,
+				      type.size * 8u - 1, &bit, loader->error));
+		if (names->name[bit])
+			return LOAD_FAIL(loader, item, "bit %u is already '%s'", bit,
+					 names->name[bit]);
+		TRY(load_id(loader, item, &names->name[bit]));
+	}
+	*bits = names;
+	return GAUGE_OK;
+}

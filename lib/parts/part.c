@@ -1,0 +1,67 @@
+#include "parts/part.h"
+
+#include <string.h>
+#include <strings.h>
+
+const char *const evidence_names[] = { "datasheet", "real-data", "unconfirmed", NULL };
+const char *const storage_names[] = { "flash", "eeprom", NULL };
+const char *const calibration_names[] = { "closed-loop", "host", NULL };
+
+/* Every row with a textual id starts with it. */
+static const void *find_row(const void *rows, size_t count, size_t row_size, const char *id)
+{
+	for (const char *row = rows; count > 0; count--, row += row_size)
+		if (strcmp(*(const char *const *)row, id) == 0)
+			return row;
+	return NULL;
+}
+
+const struct part_parameter *part_parameter(const struct part *part, const char *id)
+{
+	return find_row(part->parameters, part->parameter_count, sizeof(*part->parameters), id);
+}
+
+const struct part_command *part_command(const struct part *part, const char *id)
+{
+	return find_row(part->commands, part->command_count, sizeof(*part->commands), id);
+}
+
+const struct part_subcommand *part_subcommand(const struct part *part, const char *id)
+{
+	return find_row(part->subcommands, part->subcommand_count, sizeof(*part->subcommands), id);
+}
+
+const struct part_subclass *part_subclass(const struct part *part, uint8_t id)
+{
+	for (size_t i = 0; i < part->subclass_count; i++)
+		if (part->subclasses[i].id == id)
+			return &part->subclasses[i];
+	return NULL;
+}
+
+const struct part_parameter *part_parameter_at(const struct part *part, uint8_t subclass,
+					       size_t offset)
+{
+	size_t low = 0, high = part->parameter_count;
+
+	while (low < high) {
+		const size_t middle = (low + high) / 2;
+		const struct part_parameter *row = &part->parameters[middle];
+
+		if (row->subclass > subclass || (row->subclass == subclass && row->offset > offset))
+			high = middle;
+		else if (row->subclass < subclass || offset - row->offset >= row->type.size)
+			low = middle + 1;
+		else
+			return row;
+	}
+	return NULL;
+}
+
+uint16_t bit_mask(const struct bit_names *names, const char *name)
+{
+	for (size_t bit = 0; names && bit < COUNT(names->name); bit++)
+		if (names->name[bit] && strcasecmp(names->name[bit], name) == 0)
+			return (uint16_t)(1u << bit);
+	return 0;
+}

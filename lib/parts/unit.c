@@ -1,0 +1,139 @@
+#include "parts/unit.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "parts/decimal.h"
+#include "parts/value.h"
+
+enum dimension {
+	VOLTAGE,
+	CURRENT,
+	CHARGE,
+	POWER,
+	ENERGY,
+	RESISTANCE,
+	TEMPERATURE,
+	TIME,
+	SHARE,
+};
+
+struct unit {
+	const char *symbol;
+	enum dimension dimension;
+	double scale, zero; /* x of these are x * scale + zero of the dimension's first unit */
+};
+
+/* Letter case is ignored: nothing in a battery pack is measured in megavolts. */
+static const struct unit units[] = {
+	{ "mV", VOLTAGE, 1, 0 },
+	{ "V", VOLTAGE, 1000, 0 },
+	{ "mA", CURRENT, 1, 0 },
+	{ "A", CURRENT, 1000, 0 },
+	{ "mAh", CHARGE, 1, 0 },
+	{ "Ah", CHARGE, 1000, 0 },
+	{ "mW", POWER, 1, 0 },
+	{ "cW", POWER, 10, 0 },
+	{ "W", POWER, 1000, 0 },
+	{ "mWh", ENERGY, 1, 0 },
+	{ "cWh", ENERGY, 10, 0 },
+	{ "Wh", ENERGY, 1000, 0 },
+	{ "mΩ", RESISTANCE, 1, 0 },
+	{ "mOhm", RESISTANCE, 1, 0 },
+	{ "Ω", RESISTANCE, 1000, 0 },
+	{ "Ohm", RESISTANCE, 1000, 0 },
+	{ "Ω/1024", RESISTANCE, 1000.0 / 1024, 0 },
+	{ "Ohm/1024", RESISTANCE, 1000.0 / 1024, 0 },
+	{ "°C", TEMPERATURE, 1, 0 },
+	{ "C", TEMPERATURE, 1, 0 },
+	{ "degC", TEMPERATURE, 1, 0 },
+	{ "K", TEMPERATURE, 1, -273.15 },
+	{ "s", TIME, 1, 0 },
+	{ "ms", TIME, 0.001, 0 },
+	{ "min", TIME, 60, 0 },
+	{ "h", TIME, 3600, 0 },
+	{ "%", SHARE, 1, 0 },
+};
+
+static bool find_unit(const char *text, struct unit *unit)
+{
+	double factor = 1;
+	const char *symbol = decimal_scan(text, &factor);
+
+	symbol = symbol ? symbol + strspn(symbol, " ") : text;
+	for (size_t i = 0; i < COUNT(units); i++) {
+		if (strcasecmp(symbol, units[i].symbol) == 0) {
+			*unit = units[i];
+			unit->scale *= factor;
+			return isnormal(unit->scale);
+		}
+	}
+	return false;
+}
+
+bool unit_convert(double number, const char *from, const char *to, double *converted)
+{
+	struct unit source, target;
+
+	if (!find_unit(from, &source) || !find_unit(to, &target) ||
+	    source.dimension != target.dimension)
+		return false;
+	/* Without the rounding, 4.35 V would be 4349.999999999999 mV. */
+	*converted = (number * source.scale + source.zero - target.zero) / target.scale;
+	*converted = round(*converted * 1e9) / 1e9;
+	return true;
+}
+
+const char *unit_for_people(const char *unit)
+{
+	struct unit found;
+	double factor;
+
+	if (!find_unit(unit, &found) || (!decimal_scan(unit, &factor) && found.scale >= 1))
+		return NULL;
+	for (size_t i = 0;; i++)
+		if (units[i].dimension == found.dimension)
+			return units[i].symbol;
+}
+
+enum gauge_status quantity_split(const char *text, double *number, const char **suffix,
+				 struct gauge_error *error)
+{
+	const char *rest = decimal_scan(text, number);
+
+	if (rest)
+		rest += strspn(rest, " ");
+	if (!rest || strspn(rest, "0123456789+-.,") > 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "value", "'%.80s' is not a number%s", text,
+			    rest && *rest == ',' ? "; write a decimal point, and no commas" : "");
+	*suffix = rest;
+	return GAUGE_OK;
+}
+
+enum gauge_status quantity_parse(const char *text, const char *unit, double *value,
+				 struct gauge_error *error)
+{
+	const char *suffix;
+	double number;
+
+	TRY(quantity_split(text, &number, &suffix, error));
+	if (*suffix && !*unit)
+		return FAIL(error, GAUGE_BAD_INPUT, "value", "'%.80s' must be a bare number", text);
+	if (*suffix && strcmp(suffix, unit) != 0 && !unit_convert(number, suffix, unit, &number))
+		return FAIL(error, GAUGE_BAD_INPUT, "value", "'%.80s' cannot be converted to %s",
+			    text, unit);
+	if (!isfinite(number))
+		return FAIL(error, GAUGE_BAD_INPUT, "value", "'%.80s' is too large", text);
+	*value = number;
+	return GAUGE_OK;
+}
+
+double sense_resistor_constant(const struct part_parameter *parameter)
+{
+	if (parameter->type.kind != VALUE_FLOAT)
+		return 0;
+	if (strcmp(parameter->id, "cc_gain") == 0)
+		return 4.768;
+	return strcmp(parameter->id, "cc_delta") == 0 ? 5677445 : 0;
+}

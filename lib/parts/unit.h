@@ -1,0 +1,17 @@
+/* Units such as "mV" and "0.1°C": an optional factor, then a symbol. */
+#ifndef PARTS_UNIT_H
+#define PARTS_UNIT_H
+
+#include "parts/part.h"
+
+/* False unless both are known and measure the same thing. */
+bool unit_convert(double number, const char *from, const char *to, double *converted);
+/* The unit in which people would rather read it, such as "°C" for "0.1K"; NULL if it is fine. */
+const char *unit_for_people(const char *unit);
+/* Splits "4.2 V" into a number and a suffix, which may be "". */
+enum gauge_status quantity_split(const char *text, double *number, const char **suffix,
+				 struct gauge_error *error);
+/* TI's programs show this constant over the stored value, in mΩ. 0 for other parameters. */
+double sense_resistor_constant(const struct part_parameter *parameter);
+
+#endif

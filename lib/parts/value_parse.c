@@ -1,0 +1,136 @@
+/* Values as people and files give them. */
+#include <math.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "parts/unit.h"
+#include "parts/value.h"
+
+/* One character or escape, as value_show.c writes them. Returns its length, or 0. */
+static size_t scan_character(const char *text, uint8_t *byte)
+{
+	*byte = (uint8_t)text[0];
+	if (text[0] != '\\')
+		return *byte >= ' ' && *byte <= '~';
+	if (text[1] == '\\')
+		return 2;
+	if (text[1] != 'x' || hex_digit(text[2]) < 0 || hex_digit(text[3]) < 0)
+		return 0;
+	*byte = (uint8_t)(hex_digit(text[2]) * 16 + hex_digit(text[3]));
+	return 4;
+}
+
+static enum gauge_status parse_string(const struct part_parameter *parameter, const char *text,
+				      uint8_t *bytes, struct gauge_error *error)
+{
+	const size_t capacity = parameter->type.size - 1u;
+	uint8_t stored[VALUE_MAX_SIZE] = { 0 };
+
+	for (const char *at = text; *at;) {
+		if (stored[0] == capacity)
+			return FAIL(error, GAUGE_REFUSED, "range",
+				    "%s: '%.80s' is longer than %zu characters", parameter->id,
+				    text, capacity);
+
+		const size_t size = scan_character(at, &stored[++stored[0]]);
+
+		if (size == 0)
+			return FAIL(error, GAUGE_BAD_INPUT, "value",
+				    "%s: text must be printable ASCII; write other bytes as \\xNN "
+				    "and a backslash as \\\\",
+				    parameter->id);
+		at += size;
+	}
+	memcpy(bytes, stored, parameter->type.size);
+	return GAUGE_OK;
+}
+
+static enum gauge_status parse_bytes(const struct part_parameter *parameter, const char *text,
+				     uint8_t *bytes, struct gauge_error *error)
+{
+	if (!hex_decode_exact(text + (strncmp(text, "0x", 2) == 0 ? 2 : 0), bytes,
+			      parameter->type.size))
+		return FAIL(error, GAUGE_BAD_INPUT, "value", "%s: expected %u hex digits",
+			    parameter->id, parameter->type.size * 2u);
+	return GAUGE_OK;
+}
+
+/* Never quotes the text: it may be most of a key. */
+static enum gauge_status parse_hex_number(const struct part_parameter *parameter, const char *text,
+					  double *number, struct gauge_error *error)
+{
+	/* TI's programs print hex bare, so 0135 is more likely 0x0135 than 135. */
+	const bool bare_hex = text[0] == '0' && hex_digit(text[1]) >= 0;
+	const bool decimal = text[strspn(text, "-0123456789")] == '\0';
+
+	if (bare_hex || (!decimal && text[0] != '0') ||
+	    quantity_parse(text, "", number, error) != GAUGE_OK || *number != floor(*number))
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "value",
+			"%s: expected hex digits after 0x, or a whole number with no leading zero",
+			parameter->id);
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_whole(const struct part_parameter *parameter, double number,
+				     struct gauge_error *error)
+{
+	if (parameter->type.kind == VALUE_FLOAT || number == floor(number))
+		return GAUGE_OK;
+
+	const char *friendly = unit_for_people(parameter->unit);
+
+	error_set(error, "value", "%s: a bare number must be whole", parameter->id);
+	if (*parameter->unit)
+		error_append(error,
+			     ", and counts in %s; to convert, put a unit such as %s after it",
+			     parameter->unit, friendly ? friendly : parameter->unit);
+	return GAUGE_BAD_INPUT;
+}
+
+static enum gauge_status parse_quantity(const struct part_parameter *parameter, const char *text,
+					double *number, struct gauge_error *error)
+{
+	const double constant = sense_resistor_constant(parameter);
+	const char *suffix = "";
+
+	if (quantity_split(text, number, &suffix, error) != GAUGE_OK ||
+	    quantity_parse(text, constant > 0 ? "mΩ" : parameter->unit, number, error) !=
+		    GAUGE_OK) {
+		error_prefix(error, "%s: ", parameter->id);
+		return GAUGE_BAD_INPUT;
+	}
+	if (!*suffix)
+		return check_whole(parameter, *number, error);
+	if (constant > 0)
+		*number = *number != 0 ? constant / *number : INFINITY;
+	return GAUGE_OK;
+}
+
+enum gauge_status value_parse(const struct part_parameter *parameter, const char *text,
+			      uint8_t *bytes, struct gauge_error *error)
+{
+	double number = 0;
+
+	if (parameter->type.kind == VALUE_STRING)
+		return parse_string(parameter, text, bytes, error);
+	if (!value_is_number(parameter->type))
+		return parse_bytes(parameter, text, bytes, error);
+	if (parameter->type.kind == VALUE_HEX)
+		TRY(parse_hex_number(parameter, text, &number, error));
+	else
+		TRY(parse_quantity(parameter, text, &number, error));
+	return value_from_number(parameter, number, bytes, error);
+}
+
+enum gauge_status value_from_json(const struct part_parameter *parameter, const cJSON *item,
+				  uint8_t *bytes, struct gauge_error *error)
+{
+	if (cJSON_IsString(item))
+		return value_parse(parameter, item->valuestring, bytes, error);
+	if (!cJSON_IsNumber(item))
+		return FAIL(error, GAUGE_BAD_INPUT, "value",
+			    "%s: expected a number, or text in quotes", parameter->id);
+	TRY(check_whole(parameter, item->valuedouble, error));
+	return value_from_number(parameter, item->valuedouble, bytes, error);
+}

@@ -1,0 +1,117 @@
+/* Values for JSON and for people. value_parse() takes back what value_to_json() gives. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "parts/decimal.h"
+#include "parts/unit.h"
+#include "parts/value.h"
+
+/* Enough to tell any two fractions of 24 bits apart. */
+#define F4_DIGITS 9
+
+static char *string_text(struct value_type type, const uint8_t *bytes, char text[VALUE_TEXT_SIZE])
+{
+	char *end = text;
+
+	for (size_t i = 1; i <= bytes[0] && i < type.size; i++) {
+		if (bytes[i] < ' ' || bytes[i] > '~') {
+			end = hex_encode(&bytes[i], 1, stpcpy(end, "\\x")) + 2;
+			continue;
+		}
+		if (bytes[i] == '\\')
+			*end++ = '\\';
+		*end++ = (char)bytes[i];
+	}
+	*end = '\0';
+	return text;
+}
+
+/* An F4 as the shortest decimal that gives the same bytes: 0.47095, not 0.470950007. */
+static double short_number(const struct part_parameter *parameter, const uint8_t *bytes)
+{
+	const double exact = value_number(parameter->type, bytes);
+
+	for (int digits = 1; parameter->type.kind == VALUE_FLOAT && digits <= F4_DIGITS; digits++) {
+		struct gauge_error ignored;
+		uint8_t again[sizeof(uint32_t)];
+		char text[32];
+		double number;
+
+		if (decimal_scan(decimal_printf(text, sizeof(text), "%.*g", digits, exact),
+				 &number) &&
+		    value_from_number(parameter, number, again, &ignored) == GAUGE_OK &&
+		    memcmp(again, bytes, sizeof(again)) == 0)
+			return number;
+	}
+	return exact;
+}
+
+cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *bytes)
+{
+	char text[VALUE_TEXT_SIZE];
+
+	if (value_is_number(parameter->type))
+		return cJSON_CreateNumber(short_number(parameter, bytes));
+	return cJSON_CreateString(value_text(parameter, bytes, text));
+}
+
+cJSON *value_describe(const struct part_parameter *parameter, const uint8_t *bytes)
+{
+	cJSON *object = cJSON_CreateObject();
+	char at[sizeof("255/255")], type[VALUE_TYPE_TEXT_SIZE];
+
+	snprintf(at, sizeof(at), "%u/%u", parameter->subclass, parameter->offset);
+	if (bytes)
+		json_set(object, "value", value_to_json(parameter, bytes));
+	if (*parameter->unit)
+		json_set_text(object, "unit", parameter->unit);
+	json_set_text(object, "at", at);
+	json_set_text(object, "type", value_type_text(parameter->type, type));
+	return object;
+}
+
+/* As many decimals as one step of the stored value needs. */
+static int decimals_for(const char *stored, const char *shown)
+{
+	double zero = 0, one = 1;
+	int decimals = 0;
+
+	unit_convert(0, stored, shown, &zero);
+	unit_convert(1, stored, shown, &one);
+	while (decimals < 6 && fabs(one - zero) * pow(10, decimals) < 0.999)
+		decimals++;
+	return decimals;
+}
+
+static char *number_text(const struct part_parameter *parameter, double number,
+			 char text[VALUE_TEXT_SIZE])
+{
+	const double constant = sense_resistor_constant(parameter);
+	const char *unit = parameter->unit, *shown = unit_for_people(unit);
+	double converted;
+
+	if (constant > 0)
+		return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g (%.4g mΩ as %.10g/value)",
+				      number, constant / number, constant);
+	if (shown && unit_convert(number, unit, shown, &converted))
+		return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g (%.*f %s)", number,
+				      decimals_for(unit, shown), converted, shown);
+	if (decimal_scan(unit, &converted))
+		return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g × %s", number, unit);
+	return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g%s%s", number, *unit ? " " : "", unit);
+}
+
+char *value_text(const struct part_parameter *parameter, const uint8_t *bytes,
+		 char text[VALUE_TEXT_SIZE])
+{
+	const struct value_type type = parameter->type;
+
+	if (type.kind == VALUE_STRING)
+		return string_text(type, bytes, text);
+	if (type.kind != VALUE_HEX)
+		return number_text(parameter, short_number(parameter, bytes), text);
+	hex_encode(bytes, type.size, stpcpy(text, value_is_number(type) ? "0x" : ""));
+	return text;
+}
