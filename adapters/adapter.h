@@ -16,6 +16,7 @@ struct adapter {
 	void (*list)(cJSON *list);
 };
 
+extern const struct adapter i2c_adapter, ev2300_adapter, ev2400_adapter, ftdi_adapter, uart_adapter;
 extern const struct adapter sim_adapter;
 
 #endif

@@ -1,3 +1,4 @@
-gauge_sources += files('spec.c', 'table.c')
+gauge_sources += files('node.c', 'spec.c', 'table.c')
 
+subdir('i2c')
 subdir('sim')

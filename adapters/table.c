@@ -3,28 +3,55 @@
 
 #include "adapter.h"
 #include "base/clock.h"
+#include "base/report.h"
 #include "base/suggest.h"
 
+static const char *const names[] = { "i2c", "ev2300", "ev2400", "ftdi", "uart", "sim", NULL };
+
+/* In the order of the names. The adapter is NULL if its meson feature was off. */
 static const struct {
-	const char *name;
+	const char *feature;
 	const struct adapter *adapter;
 } adapters[] = {
+#ifdef HAVE_I2C
+	{ "i2c", &i2c_adapter },
+#else
+	{ "i2c", NULL },
+#endif
+#ifdef HAVE_EV2300
+	{ "ev2300", &ev2300_adapter }, { "ev2300", &ev2400_adapter },
+#else
+	{ "ev2300", NULL }, { "ev2300", NULL },
+#endif
+#ifdef HAVE_FTDI
+	{ "ftdi", &ftdi_adapter },
+#else
+	{ "ftdi", NULL },
+#endif
+#ifdef HAVE_UART
+	{ "uart", &uart_adapter },
+#else
+	{ "uart", NULL },
+#endif
 #ifdef HAVE_SIM
 	{ "sim", &sim_adapter },
+#else
+	{ "sim", NULL },
 #endif
-	{ NULL, NULL },
 };
 
 static enum gauge_status find_adapter(const struct spec *spec, const struct adapter **adapter,
 				      struct gauge_error *error)
 {
-	const char *names[COUNT(adapters)];
 	size_t index;
 
-	for (size_t i = 0; i < COUNT(adapters); i++)
-		names[i] = adapters[i].name;
 	TRY(choose_name("adapter", spec->name, names, &index, error));
 	*adapter = adapters[index].adapter;
+	if (!*adapter)
+		return FAIL(error, GAUGE_STATION, "not-built",
+			    "this libgauge was built without the %s adapter; build it with "
+			    "-D%s=enabled",
+			    names[index], adapters[index].feature);
 	for (size_t i = 0; i < spec->setting_count; i++)
 		TRY(choose_name("adapter setting", spec->settings[i].key, (*adapter)->keys, &index,
 				error));
@@ -63,4 +90,19 @@ void gauge_bus_close(struct gauge_bus *bus)
 	if (bus && bus->close)
 		bus->close(bus->context);
 	free(bus);
+}
+
+enum gauge_status gauge_adapters(struct gauge_report *report, struct gauge_error *error)
+{
+	if (!report)
+		return GAUGE_OK;
+
+	cJSON *list = json_array(report_fields(report), "adapters");
+
+	if (!list)
+		return FAIL_NO_MEMORY(error);
+	for (size_t i = 0; i < COUNT(adapters); i++)
+		if (adapters[i].adapter && adapters[i].adapter->list)
+			adapters[i].adapter->list(list);
+	return GAUGE_OK;
 }

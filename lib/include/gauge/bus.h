@@ -50,4 +50,7 @@ GAUGE_API enum gauge_status gauge_bus_open(const char *spec, struct gauge_bus **
 /* Only for a bus from gauge_bus_open(). */
 GAUGE_API void gauge_bus_close(struct gauge_bus *bus);
 
+/* Reports what is attached, as "adapters": [{ "spec", "description" }]. Talks to no gauge. */
+GAUGE_API enum gauge_status gauge_adapters(struct gauge_report *report, struct gauge_error *error);
+
 #endif

@@ -1,0 +1,240 @@
+#include "controller.h"
+
+#include <errno.h>
+#include <i2c/smbus.h>
+#include <linux/i2c-dev.h>
+#include <linux/i2c.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "base/text.h"
+
+#define I2C_DEV_MAJOR 89
+
+static bool can(const struct i2c_controller *controller, unsigned long functions)
+{
+	return (controller->functions & functions) == functions;
+}
+
+static size_t smbus_limit(const struct i2c_controller *controller, unsigned long block,
+			  unsigned long word)
+{
+	if (can(controller, block))
+		return I2C_SMBUS_BLOCK_MAX;
+	return can(controller, word) ? 2 : 1;
+}
+
+static size_t smbus_read_limit(const struct i2c_controller *controller)
+{
+	return smbus_limit(controller, I2C_FUNC_SMBUS_READ_I2C_BLOCK,
+			   I2C_FUNC_SMBUS_READ_WORD_DATA);
+}
+
+static void identify(struct i2c_controller *controller, const char *path)
+{
+	char link[64] = "", real[PATH_MAX];
+	struct stat node;
+
+	if (!realpath(path, real))
+		text_copy(real, sizeof(real), path);
+	snprintf(controller->name, sizeof(controller->name), "i2c:%s", real);
+	if (fstat(controller->fd, &node) == 0 && major(node.st_rdev) == I2C_DEV_MAJOR) {
+		snprintf(controller->name, sizeof(controller->name), "i2c:%u", minor(node.st_rdev));
+		snprintf(link, sizeof(link), "/sys/class/i2c-dev/i2c-%u", minor(node.st_rdev));
+	}
+	if (!realpath(link, controller->witness))
+		text_copy(controller->witness, sizeof(controller->witness),
+			  access(real, F_OK) == 0 ? real : "");
+}
+
+static void choose_limits(struct i2c_controller *controller)
+{
+	controller->combined_reads = can(controller, I2C_FUNC_I2C);
+	if (controller->combined_reads) {
+		/* USB bridges take about 60 bytes at most, and do not say so. */
+		const bool bridge = strstr(controller->witness, "/usb");
+
+		controller->max_read = bridge ? I2C_SMBUS_BLOCK_MAX : I2C_LONGEST_TRANSFER;
+		controller->max_write = controller->max_read;
+		return;
+	}
+	controller->max_read = smbus_read_limit(controller);
+	controller->max_write = smbus_limit(controller, I2C_FUNC_SMBUS_WRITE_I2C_BLOCK,
+					    I2C_FUNC_SMBUS_WRITE_WORD_DATA);
+}
+
+enum gauge_status i2c_controller_open(struct i2c_controller *controller, const char *path,
+				      struct gauge_error *error)
+{
+	const enum gauge_status status = node_open(path, "i2c", &controller->fd, error);
+
+	if (status != GAUGE_OK) {
+		if (strcmp(error->code, "no-adapter") == 0)
+			error_append(error, " (I2C buses appear after 'modprobe i2c-dev')");
+		return status;
+	}
+	if (ioctl(controller->fd, I2C_FUNCS, &controller->functions) < 0)
+		return FAIL(error, GAUGE_STATION, "no-adapter",
+			    "%s is not an I2C bus; 'gaugectl adapters' lists those that are", path);
+	if (!can(controller, I2C_FUNC_I2C) && !can(controller, I2C_FUNC_SMBUS_BYTE_DATA))
+		return FAIL(error, GAUGE_STATION, "unsupported",
+			    "the controller of %s cannot read and write registers; use another",
+			    path);
+	identify(controller, path);
+	choose_limits(controller);
+	return GAUGE_OK;
+}
+
+void i2c_controller_close(struct i2c_controller *controller)
+{
+	if (controller->fd >= 0)
+		close(controller->fd);
+}
+
+/* Drivers disagree on errno: it cannot tell an absent gauge from a busy one, or from an unplug. */
+static enum gauge_io explain(const struct i2c_controller *controller, uint8_t address, int cause,
+			     struct gauge_error *error)
+{
+	const bool vanished = controller->witness[0] && access(controller->witness, F_OK) != 0;
+
+	if (vanished || cause == ENODEV || cause == ESHUTDOWN)
+		return node_unplugged(controller->name, error);
+	errno = cause;
+	if (cause == EOPNOTSUPP || cause == EINVAL)
+		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
+			       "the controller of %s refuses this transfer (%m); try shorter ones "
+			       "with max=8",
+			       controller->name);
+	if (cause == ENXIO || cause == EREMOTEIO || cause == EIO)
+		return FAIL_IO(error, GAUGE_IO_RETRY, "no-gauge",
+			       "no answer from address 0x%02x on %s (%m); check the contacts, the "
+			       "pull-ups and that the pack is awake",
+			       address, controller->name);
+	return FAIL_IO(
+		error, GAUGE_IO_RETRY, "bus-fault",
+		"the transfer to address 0x%02x on %s failed (%m); check for a missing pack, "
+		"a line held low, or a controller that gives up on clock stretching",
+		address, controller->name);
+}
+
+enum gauge_io i2c_controller_address(const struct i2c_controller *controller, uint8_t address,
+				     struct gauge_error *error)
+{
+	if (ioctl(controller->fd, I2C_SLAVE, (unsigned long)address) == 0)
+		return GAUGE_IO_OK;
+	if (errno != EBUSY)
+		return explain(controller, address, errno, error);
+	return FAIL_IO(error, GAUGE_IO_LOST, "kernel-driver",
+		       "address 0x%02x on %s is busy: a kernel driver holds it; release it with "
+		       "'echo %s-%04x | sudo tee /sys/bus/i2c/devices/%s-%04x/driver/unbind'",
+		       address, controller->name, controller->name + strlen("i2c:"), address,
+		       controller->name + strlen("i2c:"), address);
+}
+
+/* This and the three below return 0 or a negative errno, as libi2c does. */
+static int send_messages(int fd, struct i2c_msg *messages, uint32_t count)
+{
+	struct i2c_rdwr_ioctl_data request = { .msgs = messages, .nmsgs = count };
+	const int done = ioctl(fd, I2C_RDWR, &request);
+
+	if (done < 0)
+		return -errno;
+	return (uint32_t)done == count ? 0 : -EIO;
+}
+
+static int smbus_read_piece(int fd, uint8_t reg, uint8_t *data, size_t count)
+{
+	if (count > 2) {
+		const int found = i2c_smbus_read_i2c_block_data(fd, reg, (uint8_t)count, data);
+
+		if (found < 0)
+			return found;
+		return (size_t)found == count ? 0 : -EPROTO;
+	}
+
+	const int value =
+		count == 2 ? i2c_smbus_read_word_data(fd, reg) : i2c_smbus_read_byte_data(fd, reg);
+
+	for (size_t i = 0; value >= 0 && i < count; i++)
+		data[i] = (uint8_t)(value >> (8 * i));
+	return value < 0 ? value : 0;
+}
+
+/* Takes any count, since the bus may have promised more before I2C_RDWR was refused. */
+static int smbus_read(const struct i2c_controller *controller, uint8_t reg, uint8_t *data,
+		      size_t count)
+{
+	const size_t limit = smbus_read_limit(controller);
+	int result = 0;
+
+	for (size_t done = 0, piece; result == 0 && done < count; done += piece) {
+		piece = count - done < limit ? count - done : limit;
+		if (piece == 2 && !can(controller, I2C_FUNC_SMBUS_READ_WORD_DATA))
+			piece = 1;
+		result =
+			smbus_read_piece(controller->fd, (uint8_t)(reg + done), data + done, piece);
+	}
+	return result;
+}
+
+static int smbus_write(const struct i2c_controller *controller, uint8_t reg, const uint8_t *data,
+		       size_t count)
+{
+	const int fd = controller->fd;
+
+	if (count == 0)
+		return i2c_smbus_write_byte(fd, reg);
+	if (count == 1)
+		return i2c_smbus_write_byte_data(fd, reg, data[0]);
+	if (count == 2 && can(controller, I2C_FUNC_SMBUS_WRITE_WORD_DATA))
+		return i2c_smbus_write_word_data(fd, reg, (uint16_t)(data[0] | data[1] << 8));
+	return i2c_smbus_write_i2c_block_data(fd, reg, (uint8_t)count, data);
+}
+
+enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t address, uint8_t reg,
+				  uint8_t *data, size_t count, struct gauge_error *error)
+{
+	struct i2c_msg messages[] = {
+		{ .addr = address, .len = 1, .buf = &reg },
+		{ .addr = address, .flags = I2C_M_RD, .len = (uint16_t)count, .buf = data },
+	};
+	int result = 0;
+
+	/* I2C_RDWR itself would talk over a kernel driver's head. */
+	TRY_IO(i2c_controller_address(controller, address, error));
+	if (controller->combined_reads)
+		result = send_messages(controller->fd, messages, COUNT(messages));
+	/* The first CP2112 revision offers I2C_RDWR, yet refuses this shape. */
+	if (result == -EOPNOTSUPP && can(controller, I2C_FUNC_SMBUS_READ_BYTE_DATA))
+		controller->combined_reads = false;
+	if (!controller->combined_reads)
+		result = smbus_read(controller, reg, data, count);
+	return result == 0 ? GAUGE_IO_OK : explain(controller, address, -result, error);
+}
+
+enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint8_t address,
+				   uint8_t reg, const uint8_t *data, size_t count,
+				   struct gauge_error *error)
+{
+	uint8_t bytes[1 + I2C_LONGEST_TRANSFER] = { reg };
+	struct i2c_msg message = { .addr = address, .len = (uint16_t)(1 + count), .buf = bytes };
+
+	/* libi2c would shorten it without a word. */
+	if (count > controller->max_write)
+		return explain(controller, address, EINVAL, error);
+	TRY_IO(i2c_controller_address(controller, address, error));
+	if (count > 0)
+		memcpy(bytes + 1, data, count);
+
+	const int result = can(controller, I2C_FUNC_I2C)
+				   ? send_messages(controller->fd, &message, 1)
+				   : smbus_write(controller, reg, data, count);
+
+	explicit_bzero(bytes, sizeof(bytes));
+	return result == 0 ? GAUGE_IO_OK : explain(controller, address, -result, error);
+}

@@ -1,0 +1,143 @@
+#include "mux.h"
+
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/hex.h"
+#include "base/text.h"
+#include "locks.h"
+
+#define BUS_FREE_US 66
+#define SWITCH_OFF_TRIES 3
+
+enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct gauge_error *error)
+{
+	char copy[16], *channel_text = copy;
+	uint32_t address, channel;
+	const bool fits = text_copy(copy, sizeof(copy), text);
+
+	strsep(&channel_text, ".");
+	if (!fits || !channel_text ||
+	    !parse_unsigned(copy, I2C_FIRST_MUX + I2C_MUXES - 1, &address) ||
+	    address < I2C_FIRST_MUX || !parse_unsigned(channel_text, I2C_CHANNELS - 1, &channel))
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "i2c: mux=%.80s is not an address from 0x70 to 0x77 and a channel from "
+			    "0 to 7, such as mux=0x70.3",
+			    text);
+	mux->address = (uint8_t)address;
+	mux->channel = (uint8_t)channel;
+	return GAUGE_OK;
+}
+
+uint32_t i2c_mux_slot(const struct i2c_mux *mux)
+{
+	return (mux->address - I2C_FIRST_MUX) * I2C_CHANNELS + mux->channel;
+}
+
+static enum gauge_io take_turn(const struct i2c_mux *mux, struct gauge_error *error)
+{
+	if (i2c_take_turn(mux->controller->fd))
+		return GAUGE_IO_OK;
+	return FAIL_IO(error, GAUGE_IO_LOST, "busy",
+		       "another process has stopped in the middle of a transfer on %s; resume it "
+		       "or end it",
+		       mux->controller->name);
+}
+
+static enum gauge_io set_channels(const struct i2c_mux *mux, uint8_t channels,
+				  struct gauge_error *error)
+{
+	const enum gauge_io io =
+		i2c_controller_write(mux->controller, mux->address, channels, NULL, 0, error);
+
+	if (io != GAUGE_IO_RETRY)
+		return io;
+	return FAIL_IO(error, io, "no-mux",
+		       "no answer from the mux at 0x%02x on %s; check its power and address pins, "
+		       "and reset it if a slot is shorted",
+		       mux->address, mux->controller->name);
+}
+
+/* A mux that stays on despite this is caught by check_silence() before it can do harm. */
+static void switch_off(const struct i2c_mux *mux, uint64_t slots)
+{
+	struct gauge_error ignored;
+
+	for (uint8_t address = I2C_FIRST_MUX; slots; address++, slots >>= I2C_CHANNELS)
+		for (int i = 0; (uint8_t)slots && i < SWITCH_OFF_TRIES; i++)
+			if (i2c_controller_write(mux->controller, address, 0, NULL, 0, &ignored) !=
+			    GAUGE_IO_RETRY)
+				break;
+}
+
+static uint64_t own_slot(const struct i2c_mux *mux)
+{
+	return (uint64_t)1 << i2c_mux_slot(mux);
+}
+
+enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error)
+{
+	if (i2c_controller_address(mux->controller, mux->address, error) != GAUGE_IO_OK) {
+		error_append(error, ", or drop mux= and name the bus that it made for the channel");
+		return GAUGE_STATION;
+	}
+	TRY(io_status(take_turn(mux, error)));
+
+	enum gauge_io io = GAUGE_IO_RETRY;
+
+	for (int i = 0; io == GAUGE_IO_RETRY && i < SWITCH_OFF_TRIES; i++)
+		io = set_channels(mux, 0, error);
+	mux->neighbours = i2c_slots_in_use(mux->controller->fd);
+	i2c_end_turn(mux->controller->fd);
+	return io_status(io);
+}
+
+/* A neighbour that has gone may have been killed with its channel on. */
+static void clear_up_after_neighbours(struct i2c_mux *mux)
+{
+	const uint64_t in_use = i2c_slots_in_use(mux->controller->fd);
+
+	switch_off(mux, mux->neighbours & ~in_use);
+	mux->neighbours = in_use;
+}
+
+/* Whatever answers while our channel is off would also hear what is meant for our gauge. */
+static enum gauge_io check_silence(const struct i2c_mux *mux, uint8_t address,
+				   struct gauge_error *error)
+{
+	uint8_t byte;
+	enum gauge_io io = i2c_controller_read(mux->controller, address, 0, &byte, 1, error);
+
+	if (io == GAUGE_IO_OK) {
+		switch_off(mux, mux->neighbours | own_slot(mux));
+		io = i2c_controller_read(mux->controller, address, 0, &byte, 1, error);
+	}
+	if (io != GAUGE_IO_OK)
+		return io == GAUGE_IO_RETRY ? GAUGE_IO_OK : io;
+	return FAIL_IO(error, GAUGE_IO_RETRY, "mux-crosstalk",
+		       "a device answers at 0x%02x on %s while the mux at 0x%02x is off; reset the "
+		       "other muxes, and put no gauge on the bus itself",
+		       address, mux->controller->name, mux->address);
+}
+
+enum gauge_io i2c_mux_enter(struct i2c_mux *mux, uint8_t address, struct gauge_error *error)
+{
+	TRY_IO(take_turn(mux, error));
+	clear_up_after_neighbours(mux);
+
+	enum gauge_io io = check_silence(mux, address, error);
+
+	if (io == GAUGE_IO_OK)
+		io = set_channels(mux, (uint8_t)(1u << mux->channel), error);
+	if (io == GAUGE_IO_OK)
+		clock_sleep(NULL, BUS_FREE_US);
+	else
+		i2c_mux_leave(mux);
+	return io;
+}
+
+void i2c_mux_leave(const struct i2c_mux *mux)
+{
+	switch_off(mux, own_slot(mux));
+	i2c_end_turn(mux->controller->fd);
+}

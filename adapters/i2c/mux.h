@@ -1,0 +1,26 @@
+/*
+ * One channel of a PCA9548. Every gauge has the same address, so a channel is on only during its
+ * own transfer, and every mux of the bus is off in between.
+ */
+#ifndef ADAPTERS_I2C_MUX_H
+#define ADAPTERS_I2C_MUX_H
+
+#include "controller.h"
+
+struct i2c_mux {
+	struct i2c_controller *controller;
+	uint8_t address, channel;
+	uint64_t neighbours; /* the other slots that were in use at our last turn */
+};
+
+/* ADDRESS.CHANNEL, such as 0x70.3. */
+enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct gauge_error *error);
+uint32_t i2c_mux_slot(const struct i2c_mux *mux);
+/* Checks that the mux is there, and leaves it off. */
+enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error);
+
+/* After GAUGE_IO_OK, only our gauge is at the address, until i2c_mux_leave(). */
+enum gauge_io i2c_mux_enter(struct i2c_mux *mux, uint8_t address, struct gauge_error *error);
+void i2c_mux_leave(const struct i2c_mux *mux);
+
+#endif

@@ -1,0 +1,84 @@
+#include "node.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+
+enum gauge_status node_open(const char *path, const char *group, int *fd, struct gauge_error *error)
+{
+	*fd = open(path, O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+	if (*fd >= 0)
+		return GAUGE_OK;
+	if (errno == EACCES || errno == EPERM)
+		return node_forbidden(path, group, error);
+	if (errno == EBUSY)
+		return node_busy(path, error);
+	return FAIL(error, GAUGE_STATION, "no-adapter",
+		    "cannot open %s: %m; 'gaugectl adapters' lists what is attached", path);
+}
+
+enum gauge_status node_busy(const char *name, struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_STATION, "busy",
+		    "%s is in use by another process, or is named twice; let the other one finish",
+		    name);
+}
+
+enum gauge_status node_forbidden(const char *name, const char *group, struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_STATION, "permission",
+		    "no permission to open %s; install the udev rules (60-libgauge.rules), join "
+		    "the group '%s' and log in again",
+		    name, group);
+}
+
+enum gauge_io node_unplugged(const char *name, struct gauge_error *error)
+{
+	return FAIL_IO(error, GAUGE_IO_LOST, "unplugged",
+		       "the adapter %s was unplugged; plug it in and run the command again", name);
+}
+
+void node_attribute(const char *folder, const char *file, char *text, size_t capacity)
+{
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/%s", folder, file);
+
+	FILE *stream = fopen(path, "re");
+
+	if (!stream || !fgets(text, (int)capacity, stream))
+		text[0] = '\0';
+	if (stream)
+		fclose(stream);
+	text[strcspn(text, "\n")] = '\0';
+}
+
+void node_walk(const char *folder, void (*visit)(const char *entry, void *context), void *context)
+{
+	struct dirent **entries = NULL;
+	const int count = scandir(folder, &entries, NULL, versionsort);
+
+	for (int i = 0; i < count; i++) {
+		if (entries[i]->d_name[0] != '.')
+			visit(entries[i]->d_name, context);
+		free(entries[i]);
+	}
+	free(entries);
+}
+
+void node_list(cJSON *list, const char *spec, const char *description)
+{
+	cJSON *entry = json_append(list, cJSON_CreateObject());
+	char printable[256];
+
+	text_copy(printable, sizeof(printable), description);
+	text_make_printable(printable);
+	json_set_text(entry, "spec", spec);
+	json_set_text(entry, "description", printable);
+}
