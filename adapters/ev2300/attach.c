@@ -1,0 +1,252 @@
+#include "attach.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "usb/find.h"
+
+#define TI 0x0451
+#define EV2300_BLANK 0x2136
+#define MSP430_BOOT_LOADER 0x0200
+
+/* The TUSB3210's boot ROM takes a header of length and sum, then code for its 8 KiB of RAM. */
+#define FIRMWARE_HEADER 3
+#define FIRMWARE_LIMIT 8192
+#define FIRMWARE_ENDPOINT 0x01
+#define FIRMWARE_TIMEOUT_MS 5000
+#define RESTART_POLLS 100
+#define RESTART_POLL_MS 100
+
+/* The boot ROM comes first, so that the rest of the list is the board once loaded. */
+static const struct usb_model ev2300_models[] = {
+	{ TI, EV2300_BLANK, "EV2300 without firmware (add firmware=FILE)", NULL },
+	{ TI, 0x0036, "EV2300", NULL },
+	{ 0 },
+};
+static const struct usb_model ev2400_models[] = {
+	{ TI, 0x0037, "EV2400", NULL },
+	{ 0x2047, MSP430_BOOT_LOADER, "MSP430 boot loader (perhaps an EV2400 being updated)",
+	  NULL },
+	{ 0 },
+};
+
+static const char *adapter_name(enum ev_model model)
+{
+	return model == EV2300 ? "ev2300" : "ev2400";
+}
+
+static void make_header(const uint8_t *image, size_t size, uint8_t header[FIRMWARE_HEADER])
+{
+	header[0] = (uint8_t)size;
+	header[1] = (uint8_t)(size >> 8);
+	header[2] = 0;
+	for (size_t i = 0; i < size; i++)
+		header[2] = (uint8_t)(header[2] + image[i]);
+}
+
+/* Takes the image with or without its header. */
+static enum gauge_status make_download(const char *path, const struct buffer *file,
+				       uint8_t *download, size_t *download_size,
+				       struct gauge_error *error)
+{
+	const uint8_t *image = (const uint8_t *)file->text;
+	size_t size = file->size;
+
+	if (size > FIRMWARE_HEADER) {
+		make_header(image + FIRMWARE_HEADER, size - FIRMWARE_HEADER, download);
+		if (memcmp(download, image, FIRMWARE_HEADER) == 0) {
+			image += FIRMWARE_HEADER;
+			size -= FIRMWARE_HEADER;
+		}
+	}
+	if (size == 0 || size > FIRMWARE_LIMIT)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-firmware",
+			    "%s is not EV2300 firmware, which has 1 to %d bytes; use EV2300A.BIN "
+			    "from TI's driver package",
+			    path, FIRMWARE_LIMIT);
+	make_header(image, size, download);
+	memcpy(download + FIRMWARE_HEADER, image, size);
+	*download_size = FIRMWARE_HEADER + size;
+	return GAUGE_OK;
+}
+
+/* Returns a libusb error. */
+static int send_download(libusb_device *device, uint8_t *download, size_t size)
+{
+	libusb_device_handle *handle;
+	int sent = 0, result = libusb_open(device, &handle);
+
+	if (result != 0)
+		return result;
+	result = libusb_set_configuration(handle, 1);
+	if (result == 0)
+		result = libusb_claim_interface(handle, 0);
+	if (result == 0)
+		result = libusb_bulk_transfer(handle, FIRMWARE_ENDPOINT, download, (int)size, &sent,
+					      FIRMWARE_TIMEOUT_MS);
+	libusb_close(handle);
+	/* The board leaves the bus as soon as it has the last byte. */
+	return (size_t)sent == size ? 0 : result;
+}
+
+static enum gauge_status load_firmware(const char *name, libusb_device *device, const char *path,
+				       struct gauge_error *error)
+{
+	uint8_t download[FIRMWARE_HEADER + FIRMWARE_LIMIT];
+	struct buffer file = { 0 };
+	size_t size = 0;
+
+	if (!path)
+		return FAIL(error, GAUGE_STATION, "adapter-blank",
+			    "%s has no firmware, which it forgets when unplugged; add "
+			    "firmware=FILE, naming EV2300A.BIN from TI's driver package",
+			    name);
+
+	enum gauge_status status = file_read(path, &file, error);
+
+	if (status == GAUGE_OK)
+		status = make_download(path, &file, download, &size, error);
+	buffer_free(&file);
+	TRY(status);
+
+	const int result = send_download(device, download, size);
+
+	return result == 0 ? GAUGE_OK : usb_failure(name, result, error);
+}
+
+static void start_hidapi(void)
+{
+	hid_init();
+}
+
+static hid_device *open_hid(const struct usb_match *match)
+{
+	/* hidapi has one context for the process, and does not guard its making. */
+	static pthread_once_t started = PTHREAD_ONCE_INIT;
+	const size_t port_size = strlen(match->port);
+	hid_device *hid = NULL;
+
+	pthread_once(&started, start_hidapi);
+
+	struct hid_device_info *all = hid_enumerate(match->model->vendor, match->model->product);
+
+	/* Paths read PORT:CONFIGURATION.INTERFACE. */
+	for (const struct hid_device_info *one = all; one && !hid; one = one->next)
+		if (strncmp(one->path, match->port, port_size) == 0 &&
+		    one->path[port_size] == ':' && one->interface_number == 0)
+			hid = hid_open_path(one->path);
+	hid_free_enumeration(all);
+	return hid;
+}
+
+static enum gauge_status open_board(struct ev_board *board, const struct usb_match *match,
+				    struct gauge_error *error)
+{
+	libusb_device_handle *handle;
+
+	board->hid = open_hid(match);
+	if (board->hid)
+		return GAUGE_OK;
+
+	/* hidapi does not say why. If the device opens, its interface is someone else's. */
+	const int result = libusb_open(match->device, &handle);
+
+	if (result == 0)
+		libusb_close(handle);
+	return usb_failure(board->name, result == 0 ? LIBUSB_ERROR_BUSY : result, error);
+}
+
+/* Opening is tried again too, since udev grants permission a moment after the board returns. */
+static enum gauge_status await_restart(struct ev_board *board, libusb_context *usb,
+				       const char *port, struct gauge_error *error)
+{
+	bool returned = false;
+
+	for (int i = 0; i < RESTART_POLLS && !board->hid; i++) {
+		struct usb_match match;
+
+		clock_sleep(NULL, MILLISECONDS(RESTART_POLL_MS));
+		returned =
+			usb_find(usb, "ev2300", ev2300_models + 1, port, &match, error) == GAUGE_OK;
+		if (returned) {
+			open_board(board, &match, error);
+			libusb_unref_device(match.device);
+		}
+	}
+	if (returned)
+		return board->hid ? GAUGE_OK : GAUGE_STATION;
+	return FAIL(error, GAUGE_STATION, "adapter-firmware",
+		    "%s did not start with that firmware; plug it in again and use EV2300A.BIN "
+		    "from TI's driver package",
+		    board->name);
+}
+
+static enum gauge_status attach_match(struct ev_board *board, libusb_context *usb,
+				      const struct usb_match *match, const struct spec *spec,
+				      struct gauge_error *error)
+{
+	snprintf(board->name, sizeof(board->name), "%s:%s", adapter_name(board->model),
+		 match->port);
+	if (match->model->product == MSP430_BOOT_LOADER)
+		return FAIL(error, GAUGE_STATION, "adapter-blank",
+			    "%s is in its boot loader; finish the update with TI's EV2400 updater",
+			    board->name);
+	if (match->model->product != EV2300_BLANK)
+		return open_board(board, match, error);
+	TRY(load_firmware(board->name, match->device, spec_value(spec, "firmware"), error));
+	return await_restart(board, usb, match->port, error);
+}
+
+enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
+			    struct gauge_error *error)
+{
+	const char *adapter = adapter_name(board->model);
+	struct usb_match match;
+	libusb_context *usb;
+	const int result = libusb_init(&usb);
+
+	if (result != 0)
+		return usb_failure(adapter, result, error);
+
+	enum gauge_status status =
+		usb_find(usb, adapter, board->model == EV2300 ? ev2300_models : ev2400_models,
+			 spec->target, &match, error);
+
+	if (status == GAUGE_OK) {
+		status = attach_match(board, usb, &match, spec, error);
+		libusb_unref_device(match.device);
+	}
+	libusb_exit(usb);
+	return status;
+}
+
+static void list_board(enum ev_model model, const char *port, const char *description, cJSON *list)
+{
+	char spec[64];
+
+	snprintf(spec, sizeof(spec), "%s:%s", adapter_name(model), port);
+	node_list(list, spec, description);
+}
+
+static void list_ev2300(const struct usb_match *match, const char *description, cJSON *list)
+{
+	list_board(EV2300, match->port, description, list);
+}
+
+static void list_ev2400(const struct usb_match *match, const char *description, cJSON *list)
+{
+	list_board(EV2400, match->port, description, list);
+}
+
+void ev2300_list(cJSON *list)
+{
+	usb_list(ev2300_models, list, list_ev2300);
+}
+
+void ev2400_list(cJSON *list)
+{
+	usb_list(ev2400_models, list, list_ev2400);
+}

@@ -1,0 +1,15 @@
+/* Finds a board on USB, gives a blank EV2300 its firmware, and opens it with hidapi. */
+#ifndef ADAPTERS_EV2300_ATTACH_H
+#define ADAPTERS_EV2300_ATTACH_H
+
+#include "board.h"
+#include "spec.h"
+
+/* Takes the board's model, and fills in its name and hid. */
+enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
+			    struct gauge_error *error);
+
+void ev2300_list(cJSON *list);
+void ev2400_list(cJSON *list);
+
+#endif

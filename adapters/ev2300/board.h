@@ -1,0 +1,31 @@
+/* Requests to an open EV2300 or EV2400, one at a time. */
+#ifndef ADAPTERS_EV2300_BOARD_H
+#define ADAPTERS_EV2300_BOARD_H
+
+#include <hidapi.h>
+
+#include "frame.h"
+#include "node.h"
+
+#define EV_VERSION_SIZE 3
+
+struct ev_board {
+	hid_device *hid;
+	enum ev_model model;
+	enum gauge_wire wire;
+	char name[64];
+	uint8_t version[EV_VERSION_SIZE];
+	struct ev_stream stream;
+	bool silent; /* it stopped answering, so any later reply may be an old one */
+};
+
+/* Gets in step with the board, whatever its last user left unfinished, and reads its version. */
+enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error);
+/* A request that is answered with count bytes of data. */
+enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,
+		       size_t count, struct gauge_error *error);
+/* A request that is answered only if it fails. */
+enum gauge_io ev_command(struct ev_board *board, const struct ev_frame *request,
+			 struct gauge_error *error);
+
+#endif

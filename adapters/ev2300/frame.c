@@ -1,0 +1,117 @@
+#include "frame.h"
+
+#include <string.h>
+
+#define FRAME_START 0xaa
+#define FRAME_END 0x55
+#define SIZE_AT 5
+#define PAYLOAD_AT 6
+#define EV2400_REPORT_ID 0x3f
+#define CRC_POLYNOMIAL 0x07
+
+/* Covers all between the start byte and itself. */
+static uint8_t frame_crc(const uint8_t *frame)
+{
+	uint8_t crc = 0;
+
+	for (size_t i = 1; i < PAYLOAD_AT + (size_t)frame[SIZE_AT]; i++) {
+		crc ^= frame[i];
+		for (int bit = 0; bit < 8; bit++)
+			crc = (uint8_t)(crc << 1 ^ (crc & 0x80 ? CRC_POLYNOMIAL : 0));
+	}
+	return crc;
+}
+
+void ev_make_report(enum ev_model model, const struct ev_frame *frame,
+		    uint8_t report[EV_REPORT_SIZE])
+{
+	memset(report, 0, EV_REPORT_SIZE);
+	if (model == EV2400)
+		*report++ = EV2400_REPORT_ID;
+	*report++ = (uint8_t)(frame->size + EV_FRAME_OVERHEAD);
+	report[0] = FRAME_START;
+	report[1] = frame->opcode;
+	report[SIZE_AT] = frame->size;
+	memcpy(report + PAYLOAD_AT, frame->payload, frame->size);
+	report[PAYLOAD_AT + frame->size] = frame_crc(report);
+	report[PAYLOAD_AT + frame->size + 1] = FRAME_END;
+}
+
+void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
+		    size_t size)
+{
+	const size_t header = model == EV2400 ? 2 : 1;
+
+	if (size < header || (model == EV2400 && report[0] != EV2400_REPORT_ID))
+		return;
+
+	/* The padding holds stale bytes that can look like frames. */
+	const size_t count = report[header - 1];
+
+	if (count > size - header || count > sizeof(stream->bytes) - stream->size)
+		return;
+	memcpy(stream->bytes + stream->size, report + header, count);
+	stream->size += count;
+}
+
+static void drop(struct ev_stream *stream, size_t count)
+{
+	stream->size -= count;
+	memmove(stream->bytes, stream->bytes + count, stream->size);
+}
+
+bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame)
+{
+	const uint8_t *bytes = stream->bytes;
+
+	while (stream->size >= EV_FRAME_OVERHEAD) {
+		const size_t size = bytes[SIZE_AT] + (size_t)EV_FRAME_OVERHEAD;
+
+		if (bytes[0] == FRAME_START && stream->size < size)
+			return false;
+		if (bytes[0] != FRAME_START || bytes[size - 1] != FRAME_END) {
+			drop(stream, 1);
+			continue;
+		}
+
+		/* A failed EV2300 read has a wrong CRC. It goes whole: its data may look like a
+		 * frame. */
+		const bool sound = bytes[size - 2] == frame_crc(bytes);
+
+		if (sound) {
+			*frame = (struct ev_frame){ .opcode = bytes[1], .size = bytes[SIZE_AT] };
+			memcpy(frame->payload, bytes + PAYLOAD_AT, frame->size);
+		}
+		drop(stream, size);
+		if (sound)
+			return true;
+	}
+	return false;
+}
+
+bool ev_answers(const struct ev_frame *request, const struct ev_frame *frame, const uint8_t **data)
+{
+	const uint8_t *asked = request->payload, *got = frame->payload;
+
+	switch (request->opcode) {
+	case EV_I2C_READ: /* address, register, count -> register, count, data, status */
+		*data = got + 2;
+		return frame->opcode == EV_I2C_DATA && frame->size == asked[2] + 3 &&
+		       got[0] == asked[1] && got[1] == asked[2] && got[frame->size - 1] == 0;
+	case EV_HDQ_READ: /* register, with a break flag on top -> register, value, status */
+		*data = got + 1;
+		return frame->opcode == EV_HDQ_DATA && frame->size == 3 &&
+		       ((got[0] ^ asked[0]) & 0x7f) == 0 && got[2] == 0;
+	default:
+		*data = got;
+		return request->opcode == EV_VERSION && frame->opcode == EV_VERSION_DATA &&
+		       frame->size >= 3;
+	}
+}
+
+bool ev_is_error(const struct ev_frame *frame, uint8_t *code)
+{
+	*code = frame->size ? frame->payload[frame->size - 1] : 0;
+	return frame->opcode == EV_BUS_ERROR || frame->opcode == EV_OTHER_BUS_ERROR ||
+	       frame->opcode == EV_BOARD_ERROR;
+}

@@ -1,0 +1,63 @@
+/* The frames of the EV2300 and EV2400, and the USB reports that carry them. Pure. */
+#ifndef ADAPTERS_EV2300_FRAME_H
+#define ADAPTERS_EV2300_FRAME_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define EV_REPORT_SIZE 64
+#define EV_FRAME_OVERHEAD 8
+/* What fits one report on both boards. The EV2400 drops a request whose second report is late. */
+#define EV_LONGEST_REQUEST (EV_REPORT_SIZE - 2 - EV_FRAME_OVERHEAD)
+
+enum ev_model {
+	EV2300,
+	EV2400,
+};
+
+enum ev_opcode {
+	EV_HDQ_READ = 0x12,
+	EV_HDQ_WRITE = 0x13,
+	EV_VOUT = 0x18, /* EV2300 */
+	EV_HDQ_BREAK = 0x1b,
+	EV_I2C_READ = 0x1d,
+	EV_I2C_WRITE = 0x1e,
+	EV_BUS_ERROR = 0x46,
+	EV_HDQ_DATA = 0x4a,
+	EV_OTHER_BUS_ERROR = 0x4d,
+	EV_I2C_DATA = 0x52,
+	EV_VERSION = 0x80,
+	EV_GPIO = 0xb7, /* EV2400 */
+	EV_VERSION_DATA = 0xc0,
+	EV_BOARD_ERROR = 0xc3,
+	EV_I2C_CLOCK = 0xee, /* EV2400 */
+};
+
+struct ev_frame {
+	uint8_t opcode, size;
+	uint8_t payload[UINT8_MAX];
+};
+
+/* Replies are a byte stream, cut into reports anywhere. Start from { 0 }. */
+struct ev_stream {
+	uint8_t bytes[UINT8_MAX + EV_FRAME_OVERHEAD + EV_REPORT_SIZE];
+	size_t size;
+};
+
+/* The report as it goes on the wire. The payload is at most EV_LONGEST_REQUEST. */
+void ev_make_report(enum ev_model model, const struct ev_frame *frame,
+		    uint8_t report[EV_REPORT_SIZE]);
+
+/* Ignores a malformed report. Take all frames out before feeding the next. */
+void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
+		    size_t size);
+/* Takes out the next frame that is whole and sound, dropping whatever came before it. */
+bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame);
+
+/* Whether the frame is the successful answer to the request. If so, points at its data. */
+bool ev_answers(const struct ev_frame *request, const struct ev_frame *frame, const uint8_t **data);
+/* Whether the frame reports a failure, and with which code. */
+bool ev_is_error(const struct ev_frame *frame, uint8_t *code);
+
+#endif

@@ -1,0 +1,118 @@
+/* The ftdi adapter: its settings, and the choice between bit-bang and the chip's UART. */
+#include <stdlib.h>
+
+#include "adapter.h"
+#include "chip.h"
+
+#define TXD 0
+#define RXD 1
+#define LAST_PIN 7
+#define HIGH_SPEED_PACKET 512
+
+enum mode {
+	MODE_AUTO,
+	MODE_BIT_BANG,
+	MODE_UART,
+};
+
+enum inversion {
+	INVERT_OUT = 1 << 0,
+	INVERT_IN = 1 << 1,
+};
+
+struct settings {
+	size_t mode, channel;
+	struct hdq_pins pins;
+	enum hdq_break method;
+	bool measure;
+};
+
+static enum gauge_status read_pins(const struct spec *spec, struct hdq_pins *pins,
+				   struct gauge_error *error)
+{
+	uint32_t out = TXD, in = RXD;
+	size_t inversion = 0;
+
+	TRY(spec_unsigned(spec, "out", LAST_PIN, &out, error));
+	TRY(spec_unsigned(spec, "in", LAST_PIN, &in, error));
+	TRY(spec_choice(spec, "invert", (const char *const[]){ "none", "out", "in", "both", NULL },
+			&inversion, error));
+	if (out == in)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "ftdi: out= and in= are both pin %u; HDQ needs one pin for each", out);
+	pins->out = (uint8_t)(1u << out);
+	pins->in = (uint8_t)(1u << in);
+	pins->inverted = (uint8_t)((inversion & INVERT_OUT ? pins->out : 0) |
+				   (inversion & INVERT_IN ? pins->in : 0));
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_settings(const struct spec *spec, struct settings *settings,
+				       struct gauge_error *error)
+{
+	size_t rate = 0;
+
+	TRY(spec_choice(spec, "mode", (const char *const[]){ "auto", "bitbang", "uart", NULL },
+			&settings->mode, error));
+	TRY(spec_choice(spec, "channel", (const char *const[]){ "A", "B", "C", "D", NULL },
+			&settings->channel, error));
+	TRY(spec_choice(spec, "rate", (const char *const[]){ "measure", "nominal", NULL }, &rate,
+			error));
+	settings->measure = rate == 0;
+	TRY(hdq_serial_break(spec, &settings->method, error));
+	return read_pins(spec, &settings->pins, error);
+}
+
+/* Small packets mean a full-speed port or an older chip, where a wave does not arrive whole. */
+static bool suits_bit_bang(const struct chip *chip)
+{
+	return chip->model->steady_clock && chip->ftdi->max_packet_size >= HIGH_SPEED_PACKET;
+}
+
+static enum gauge_status choose_mode(const struct chip *chip, struct settings *settings,
+				     struct gauge_error *error)
+{
+	const struct hdq_pins *pins = &settings->pins;
+
+	if (settings->mode == MODE_AUTO)
+		settings->mode = suits_bit_bang(chip) ? MODE_BIT_BANG : MODE_UART;
+	if (settings->mode == MODE_UART &&
+	    (pins->out != 1u << TXD || pins->in != 1u << RXD || pins->inverted))
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "%s is used as a UART, whose pins are fixed: drop out=, in= and "
+			    "invert=, or insist on mode=bitbang",
+			    chip->name);
+	return GAUGE_OK;
+}
+
+static enum gauge_status open_adapter(const struct spec *spec, struct gauge_bus *bus,
+				      struct gauge_error *error)
+{
+	struct settings settings = { .mode = MODE_AUTO };
+
+	TRY(read_settings(spec, &settings, error));
+
+	struct chip *chip = calloc(1, sizeof(*chip));
+
+	if (!chip)
+		return FAIL_NO_MEMORY(error);
+
+	enum gauge_status status = chip_open(chip, spec->target, (uint32_t)settings.channel, error);
+
+	if (status == GAUGE_OK)
+		status = choose_mode(chip, &settings, error);
+	if (status != GAUGE_OK) {
+		chip_close(chip);
+		return status;
+	}
+	if (settings.mode == MODE_UART)
+		return chip_as_uart(chip, settings.method, bus, error);
+	return chip_as_bit_bang(chip, &settings.pins, settings.measure, bus, error);
+}
+
+const struct adapter ftdi_adapter = {
+	.keys = (const char *const[]){ "mode", "channel", "out", "in", "invert", "rate", "break",
+				       NULL },
+	.open = open_adapter,
+	.list = chip_list,
+};

@@ -1,0 +1,125 @@
+/* HDQ by bit-bang: a transfer's messages are played as one batch, then judged. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "sampler.h"
+
+#define MOST_READS 32
+/* Fewer, since the rest of a batch goes out even if the line fails half-way. */
+#define MOST_WRITES 8
+#define MOST_SAMPLES (MOST_READS * HDQ_LONGEST_WAVE)
+
+struct bit_bang {
+	struct sampler sampler;
+	uint8_t out[MOST_SAMPLES], in[MOST_SAMPLES];
+	size_t samples; /* that the last transfer brought back */
+	uint64_t start_ns;
+	uint64_t edges[MOST_SAMPLES];
+};
+
+static enum gauge_io play(struct bit_bang *port, struct hdq_message *messages, size_t count,
+			  struct gauge_error *error)
+{
+	const struct hdq_pins *pins = &port->sampler.pins;
+	const size_t size = hdq_wave_size(messages);
+	const uint64_t now_ns = clock_now(NULL) * 1000;
+	const uint64_t last_end_ns = port->start_ns + port->samples * HDQ_SAMPLE_NS;
+
+	for (size_t i = 0; i < count; i++)
+		hdq_wave_encode(pins, &messages[i], port->out + i * size);
+	port->start_ns = now_ns > last_end_ns ? now_ns : last_end_ns;
+	port->samples = 0;
+	TRY_IO(sampler_play(&port->sampler, port->out, port->in, size, count, error));
+	port->samples = size * count;
+	port->sampler.in_step = false;
+	for (size_t i = 0; i < count; i++)
+		TRY_IO(hdq_explain(hdq_wave_decode(pins, &messages[i], port->in + i * size),
+				   port->sampler.chip->name, error));
+	port->sampler.in_step = true;
+	return GAUGE_IO_OK;
+}
+
+/* Writes out, or reads into in. */
+static enum gauge_io transfer(struct bit_bang *port, uint8_t reg, const uint8_t *out, uint8_t *in,
+			      size_t count, struct gauge_error *error)
+{
+	struct hdq_message messages[MOST_READS] = { 0 };
+
+	TRY_IO(hdq_check_registers(reg, count, error));
+	if (count > MOST_READS)
+		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
+			       "%s takes at most %d bytes in a transfer", port->sampler.chip->name,
+			       MOST_READS);
+	for (size_t i = 0; i < count; i++)
+		messages[i] = (struct hdq_message){ (uint8_t)(reg + i), !in, in ? 0 : out[i] };
+
+	const enum gauge_io io = play(port, messages, count, error);
+
+	for (size_t i = 0; in && io == GAUGE_IO_OK && i < count; i++)
+		in[i] = messages[i].value;
+	explicit_bzero(messages, sizeof(messages));
+	return io;
+}
+
+static enum gauge_io bit_bang_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
+				   size_t count, struct gauge_error *error)
+{
+	(void)address;
+	return transfer(context, reg, NULL, data, count, error);
+}
+
+static enum gauge_io bit_bang_write(void *context, uint8_t address, uint8_t reg,
+				    const uint8_t *data, size_t count, struct gauge_error *error)
+{
+	(void)address;
+	return transfer(context, reg, data, NULL, count, error);
+}
+
+static size_t bit_bang_edges(void *context, const uint64_t **times)
+{
+	struct bit_bang *port = context;
+
+	*times = port->edges;
+	return hdq_wave_edges(&port->sampler.pins, port->in, port->samples, port->start_ns,
+			      port->edges);
+}
+
+static void bit_bang_close(void *context)
+{
+	struct bit_bang *port = context;
+
+	chip_close(port->sampler.chip);
+	explicit_bzero(port, sizeof(*port));
+	free(port);
+}
+
+enum gauge_status chip_as_bit_bang(struct chip *chip, const struct hdq_pins *pins, bool measure,
+				   struct gauge_bus *bus, struct gauge_error *error)
+{
+	struct bit_bang *port = calloc(1, sizeof(*port));
+
+	if (!port) {
+		chip_close(chip);
+		return FAIL_NO_MEMORY(error);
+	}
+	port->sampler = (struct sampler){ .chip = chip, .pins = *pins };
+	chip->stay_in_bit_bang = pins->inverted & pins->out;
+
+	const enum gauge_status status = sampler_start(&port->sampler, measure, error);
+
+	if (status != GAUGE_OK) {
+		bit_bang_close(port);
+		return status;
+	}
+	bus->context = port;
+	bus->name = chip->name;
+	bus->wire = GAUGE_WIRE_HDQ;
+	bus->max_read = MOST_READS;
+	bus->max_write = MOST_WRITES;
+	bus->read = bit_bang_read;
+	bus->write = bit_bang_write;
+	bus->edges = bit_bang_edges;
+	bus->close = bit_bang_close;
+	return GAUGE_OK;
+}

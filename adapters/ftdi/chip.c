@@ -1,0 +1,145 @@
+#include "chip.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "usb/find.h"
+
+#define FTDI 0x0403
+#define USB_TIMEOUT_MS 1000
+#define CANNOT_CLAIM (-5) /* from ftdi_usb_open_dev() */
+
+static const struct usb_model models[] = {
+	{ FTDI, 0x6001, "FT232R", &(const struct chip_model){ 1, 128, 64, false } },
+	{ FTDI, 0x6015, "FT-X", &(const struct chip_model){ 1, 512, 64, false } },
+	{ FTDI, 0x6014, "FT232H", &(const struct chip_model){ 1, 1024, 20, true } },
+	{ FTDI, 0x6010, "FT2232H", &(const struct chip_model){ 2, 4096, 20, true } },
+	{ FTDI, 0x6011, "FT4232H", &(const struct chip_model){ 4, 2048, 20, true } },
+	{ 0 },
+};
+
+static void make_name(char *name, size_t capacity, const char *port, uint32_t channel)
+{
+	if (channel == 0)
+		snprintf(name, capacity, "ftdi:%s", port);
+	else
+		snprintf(name, capacity, "ftdi:%s,channel=%c", port, (char)('A' + channel));
+}
+
+static void check_tty(const char *entry, void *locked)
+{
+	char path[NAME_MAX + 8];
+
+	if (strncmp(entry, "ttyUSB", strlen("ttyUSB")) != 0)
+		return;
+	snprintf(path, sizeof(path), "/dev/%s", entry);
+
+	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+
+	if (fd >= 0) {
+		*(bool *)locked = flock(fd, LOCK_EX | LOCK_NB) != 0;
+		close(fd);
+	}
+}
+
+/* libftdi would take the chip from under a program that is using it as a serial port. */
+static bool in_use_as_tty(const char *port, uint32_t channel)
+{
+	char folder[128];
+	bool locked = false;
+
+	snprintf(folder, sizeof(folder), "/sys/bus/usb/devices/%s:1.%u", port, channel);
+	node_walk(folder, check_tty, &locked);
+	return locked;
+}
+
+static enum gauge_status open_match(struct chip *chip, const struct usb_match *match,
+				    uint32_t channel, struct gauge_error *error)
+{
+	libusb_device_handle *handle;
+
+	chip->model = match->model->details;
+	make_name(chip->name, sizeof(chip->name), match->port, channel);
+	if (channel >= chip->model->channels)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "ftdi: an %s has no channel %c",
+			    match->model->name, (char)('A' + channel));
+
+	/* libftdi would not say why this fails. */
+	int result = libusb_open(match->device, &handle);
+
+	if (result != 0)
+		return usb_failure(chip->name, result, error);
+	libusb_close(handle);
+	if (in_use_as_tty(match->port, channel))
+		return node_busy(chip->name, error);
+	ftdi_set_interface(chip->ftdi, (enum ftdi_interface)(INTERFACE_A + channel));
+	chip->ftdi->module_detach_mode = AUTO_DETACH_REATACH_SIO_MODULE;
+	chip->ftdi->usb_read_timeout = chip->ftdi->usb_write_timeout = USB_TIMEOUT_MS;
+	result = ftdi_usb_open_dev(chip->ftdi, match->device);
+	if (result == 0)
+		return GAUGE_OK;
+	return usb_failure(chip->name, result == CANNOT_CLAIM ? LIBUSB_ERROR_BUSY : LIBUSB_ERROR_IO,
+			   error);
+}
+
+enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t channel,
+			    struct gauge_error *error)
+{
+	struct usb_match match;
+
+	chip->ftdi = ftdi_new();
+	if (!chip->ftdi)
+		return usb_failure("ftdi", LIBUSB_ERROR_OTHER, error);
+	TRY(usb_find(chip->ftdi->usb_ctx, "ftdi", models, target, &match, error));
+
+	const enum gauge_status status = open_match(chip, &match, channel, error);
+
+	libusb_unref_device(match.device);
+	return status;
+}
+
+void chip_close(struct chip *chip)
+{
+	if (chip->ftdi && chip->ftdi->usb_dev) {
+		if (chip->ftdi->bitbang_enabled && !chip->stay_in_bit_bang)
+			ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET);
+		/* Releasing the interface is what gives ftdi_sio the chip back. */
+		ftdi_usb_close(chip->ftdi);
+	}
+	if (chip->ftdi)
+		ftdi_free(chip->ftdi);
+	free(chip);
+}
+
+/* ftdi_read_data() comes back empty whenever the chip's latency timer runs out. */
+ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us)
+{
+	const uint64_t deadline = clock_now(NULL) + timeout_us;
+	int got;
+
+	do
+		got = ftdi_read_data(((struct chip *)chip)->ftdi, data, (int)capacity);
+	while (got == 0 && clock_now(NULL) < deadline);
+	return got < 0 ? -1 : got;
+}
+
+static void list_channels(const struct usb_match *match, const char *description, cJSON *list)
+{
+	const struct chip_model *model = match->model->details;
+	char spec[64];
+
+	for (uint32_t channel = 0; channel < model->channels; channel++) {
+		make_name(spec, sizeof(spec), match->port, channel);
+		node_list(list, spec, description);
+	}
+}
+
+void chip_list(cJSON *list)
+{
+	usb_list(models, list, list_channels);
+}

@@ -1,0 +1,185 @@
+#include "sampler.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/clock.h"
+
+#define LATENCY_MS 2
+#define PACKET_SIZE ((size_t)512)
+#define PATIENCE MILLISECONDS(1000)
+
+/*
+ * Sources disagree on how many samples a baud makes, so that is measured. It is done at a fraction
+ * of the working rate, where the host's delays count for little and the FIFO rides them out.
+ */
+#define SLOWDOWN 8
+#define TIMED_SAMPLES 2048
+#define TIMINGS 8
+#define OVERHEAD_TIMINGS 3
+#define CORRECTIONS 3
+#define TOLERANCE 0.03
+#define AGREEMENT 0.01
+#define LARGEST_CORRECTION 5.0
+
+/* Small FIFOs cannot hold a wave. It is then cut only where the host has let the line go. */
+static size_t next_piece(const struct sampler *sampler, const uint8_t *out, size_t left)
+{
+	const size_t half = sampler->chip->model->fifo / 2;
+	const size_t limit = half < PACKET_SIZE ? half : PACKET_SIZE;
+
+	if (left <= limit)
+		return left;
+
+	size_t piece = limit;
+
+	while (piece > 1 && out[piece - 1] != hdq_wave_idle(&sampler->pins))
+		piece--;
+	return piece;
+}
+
+static enum gauge_io receive(const struct sampler *sampler, uint8_t *in, size_t *received,
+			     size_t wanted, struct gauge_error *error)
+{
+	while (*received < wanted) {
+		const ssize_t got =
+			chip_receive(sampler->chip, in + *received, wanted - *received, PATIENCE);
+
+		if (got < 0)
+			return node_unplugged(sampler->chip->name, error);
+		if (got == 0)
+			return FAIL_IO(
+				error, GAUGE_IO_RETRY, "adapter-silent",
+				"%s returns too few samples; plug it in again, without a hub",
+				sampler->chip->name);
+		*received += (size_t)got;
+	}
+	return GAUGE_IO_OK;
+}
+
+/* Keeps the FIFO fed, but never has more under way than it holds: the chip would stall. */
+enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t *in, size_t size,
+			   size_t count, struct gauge_error *error)
+{
+	const struct chip *chip = sampler->chip;
+	size_t received = 0;
+
+	if (!sampler->in_step && ftdi_tcioflush(chip->ftdi) != 0)
+		return node_unplugged(chip->name, error);
+	sampler->in_step = false;
+	for (size_t sent = 0, piece; sent < size * count; sent += piece) {
+		piece = next_piece(sampler, out + sent, size - sent % size);
+		if (sent + piece > chip->model->fifo)
+			TRY_IO(receive(sampler, in, &received, sent + piece - chip->model->fifo,
+				       error));
+		if (ftdi_write_data(chip->ftdi, out + sent, (int)piece) != (int)piece)
+			return node_unplugged(chip->name, error);
+	}
+	TRY_IO(receive(sampler, in, &received, size * count, error));
+	sampler->in_step = true;
+	return GAUGE_IO_OK;
+}
+
+static enum gauge_status time_idle(struct sampler *sampler, size_t count, double *seconds,
+				   struct gauge_error *error)
+{
+	uint8_t out[TIMED_SAMPLES], in[TIMED_SAMPLES];
+
+	memset(out, hdq_wave_idle(&sampler->pins), count);
+
+	const uint64_t start = clock_now(NULL);
+
+	TRY(io_status(sampler_play(sampler, out, in, count, 1, error)));
+	*seconds = (double)(clock_now(NULL) - start) / 1e6;
+	return GAUGE_OK;
+}
+
+static bool is_near(double ratio, double tolerance)
+{
+	return fabs(ratio - 1) <= tolerance;
+}
+
+/*
+ * The slow clock's rate over what it should be. A busy host only ever adds time, so the shortest
+ * run counts; a wrong rate is believed once two more runs agree. 0 if they never do.
+ */
+static enum gauge_status measure_ratio(struct sampler *sampler, double *ratio,
+				       struct gauge_error *error)
+{
+	const double expected = (TIMED_SAMPLES - 1.0) * SLOWDOWN / HDQ_SAMPLE_RATE;
+	double overhead = INFINITY, shortest = INFINITY, seconds;
+	int agreeing = 0;
+
+	for (int i = 0; i < TIMINGS && agreeing < 2; i++) {
+		for (int j = 0; j < OVERHEAD_TIMINGS; j++) {
+			TRY(time_idle(sampler, 1, &seconds, error));
+			overhead = fmin(overhead, seconds);
+		}
+		TRY(time_idle(sampler, TIMED_SAMPLES, &seconds, error));
+		if (is_near(seconds / shortest, AGREEMENT))
+			agreeing++;
+		else if (seconds < shortest)
+			agreeing = 0;
+		shortest = fmin(shortest, seconds);
+		*ratio = expected / (shortest - overhead);
+		if (is_near(*ratio, TOLERANCE))
+			return GAUGE_OK;
+	}
+	if (agreeing < 2)
+		*ratio = 0;
+	return GAUGE_OK;
+}
+
+static enum gauge_status refuse_clock(const struct sampler *sampler, struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_STATION, "adapter-clock",
+		    "the bit-bang clock of %s cannot be set to %u samples a second, or this "
+		    "computer is too busy to measure it; use mode=uart",
+		    sampler->chip->name, HDQ_SAMPLE_RATE);
+}
+
+static enum gauge_status set_baud(const struct sampler *sampler, double baud,
+				  struct gauge_error *error)
+{
+	if (ftdi_set_baudrate(sampler->chip->ftdi, (int)lround(baud)) == 0)
+		return GAUGE_OK;
+	return io_status(node_unplugged(sampler->chip->name, error));
+}
+
+static enum gauge_status calibrate(struct sampler *sampler, double baud, struct gauge_error *error)
+{
+	double ratio = 0, seconds;
+
+	for (int i = 0; i < CORRECTIONS && !is_near(ratio, TOLERANCE); i++) {
+		baud /= i == 0 ? 1 : ratio;
+		TRY(set_baud(sampler, baud / SLOWDOWN, error));
+		TRY(measure_ratio(sampler, &ratio, error));
+		if (ratio < 1 / LARGEST_CORRECTION || ratio > LARGEST_CORRECTION)
+			break;
+	}
+	if (!is_near(ratio, TOLERANCE))
+		return refuse_clock(sampler, error);
+	TRY(set_baud(sampler, baud, error));
+	/* At the working rate, only a clock that is too fast can be told from a slow host. */
+	TRY(time_idle(sampler, TIMED_SAMPLES, &seconds, error));
+	if (seconds * HDQ_SAMPLE_RATE < TIMED_SAMPLES * (1 - 2 * TOLERANCE))
+		return refuse_clock(sampler, error);
+	return GAUGE_OK;
+}
+
+enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct gauge_error *error)
+{
+	const struct chip *chip = sampler->chip;
+	const double baud = (double)HDQ_SAMPLE_RATE / chip->model->samples_per_baud;
+	double seconds;
+
+	if (ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET) != 0 ||
+	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) != 0 ||
+	    ftdi_set_bitmode(chip->ftdi, sampler->pins.out, BITMODE_SYNCBB) != 0)
+		return io_status(node_unplugged(chip->name, error));
+	/* Only now: libftdi scales the baud rate by the mode that it finds. */
+	TRY(set_baud(sampler, baud, error));
+	/* The output may have been low since the change of mode, which is only a break. */
+	TRY(time_idle(sampler, HDQ_LONGEST_WAVE, &seconds, error));
+	return measure ? calibrate(sampler, baud, error) : GAUGE_OK;
+}

@@ -1,0 +1,66 @@
+/* HDQ through the chip's own UART, whose timing does not depend on USB. */
+#include "chip.h"
+
+#define LATENCY_MS 1
+#define RXD_PIN 0x02
+
+static struct ftdi_context *ftdi_of(void *port)
+{
+	return ((struct chip *)port)->ftdi;
+}
+
+static bool uart_send(void *port, const uint8_t *chars, size_t count)
+{
+	return ftdi_write_data(ftdi_of(port), chars, (int)count) == (int)count;
+}
+
+static bool uart_flush(void *port)
+{
+	return ftdi_tcioflush(ftdi_of(port)) == 0;
+}
+
+static bool uart_set_baud(void *port, uint32_t baud)
+{
+	return ftdi_set_baudrate(ftdi_of(port), (int)baud) == 0;
+}
+
+static bool uart_set_break(void *port, bool on)
+{
+	return ftdi_set_line_property2(ftdi_of(port), BITS_8, STOP_BIT_2, NONE,
+				       on ? BREAK_ON : BREAK_OFF) == 0;
+}
+
+static bool uart_line_is_low(void *port)
+{
+	uint8_t pins;
+
+	return ftdi_read_pins(ftdi_of(port), &pins) == 0 && !(pins & RXD_PIN);
+}
+
+static void uart_close(void *port)
+{
+	chip_close(port);
+}
+
+static const struct hdq_port uart_port = {
+	.send = uart_send,
+	.receive = chip_receive,
+	.flush = uart_flush,
+	.set_baud = uart_set_baud,
+	.set_break = uart_set_break,
+	.line_is_low = uart_line_is_low,
+	.close = uart_close,
+};
+
+enum gauge_status chip_as_uart(struct chip *chip, enum hdq_break method, struct gauge_bus *bus,
+			       struct gauge_error *error)
+{
+	if (ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET) == 0 &&
+	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) == 0 &&
+	    ftdi_setflowctrl(chip->ftdi, SIO_DISABLE_FLOW_CTRL) == 0 &&
+	    uart_set_baud(chip, HDQ_BAUD) && uart_set_break(chip, false))
+		return hdq_serial_open(&uart_port, chip, chip->name, method, bus, error);
+	node_unplugged(chip->name, error);
+	chip_close(chip);
+	return GAUGE_STATION;
+}

@@ -1,0 +1,233 @@
+#include "serial.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+
+#define BREAK_US 300
+#define RECOVERY_US 150
+#define NUL_BAUD 9600u
+#define NUL_LOW_NS (9 * (1000000000u / NUL_BAUD))
+#define NUL_STOP_BITS_US 250
+/* Long, because its absence ends the run: a busy host must not pass for a broken wire. */
+#define ECHO_PATIENCE MILLISECONDS(1000)
+#define REPLY_PATIENCE MILLISECONDS(100)
+/* Lets one pulse too many show, and gives the gauge its 210 us before the next break. */
+#define TURNAROUND_US 300
+
+struct serial {
+	const struct hdq_port *operations;
+	void *port;
+	const char *name;
+	enum hdq_break method;
+	bool in_step; /* nothing is left over from the last message */
+	uint8_t chars[HDQ_MOST_CHARS];
+	size_t count;
+	uint64_t edges[2 + 2 * HDQ_MOST_CHARS];
+	size_t edge_count;
+};
+
+/* These return false if the port is gone. */
+static bool receive_once(struct serial *serial, uint64_t timeout_us)
+{
+	if (serial->count == HDQ_MOST_CHARS)
+		return true;
+
+	const ssize_t got = serial->operations->receive(serial->port, serial->chars + serial->count,
+							HDQ_MOST_CHARS - serial->count, timeout_us);
+
+	serial->count += got > 0 ? (size_t)got : 0;
+	return got >= 0;
+}
+
+static size_t chars_after_break(const struct serial *serial)
+{
+	return serial->count - hdq_chars_of_break(serial->chars, serial->count);
+}
+
+static bool receive_until(struct serial *serial, size_t wanted, uint64_t patience)
+{
+	uint64_t now = clock_now(NULL);
+
+	for (const uint64_t deadline = now + patience;
+	     now < deadline && chars_after_break(serial) < wanted && serial->count < HDQ_MOST_CHARS;
+	     now = clock_now(NULL))
+		if (!receive_once(serial, deadline - now))
+			return false;
+	return true;
+}
+
+static bool break_by_nul(struct serial *serial)
+{
+	const struct hdq_port *operations = serial->operations;
+	const uint8_t nul = 0;
+
+	if (!operations->set_baud(serial->port, NUL_BAUD))
+		return false;
+	serial->edges[0] = clock_now(NULL) * 1000;
+	serial->edges[1] = serial->edges[0] + NUL_LOW_NS;
+	/* Only the echo shows that the NUL has left, so that the speed may change. */
+	if (!operations->send(serial->port, &nul, 1) || !receive_once(serial, ECHO_PATIENCE))
+		return false;
+	clock_sleep(NULL, NUL_STOP_BITS_US);
+	return operations->set_baud(serial->port, HDQ_BAUD);
+}
+
+static bool break_by_signal(struct serial *serial)
+{
+	if (!serial->operations->set_break(serial->port, true))
+		return false;
+	serial->edges[0] = clock_now(NULL) * 1000;
+	clock_sleep(NULL, BREAK_US);
+	serial->edges[1] = clock_now(NULL) * 1000;
+	if (!serial->operations->set_break(serial->port, false))
+		return false;
+	clock_sleep(NULL, RECOVERY_US);
+	return true;
+}
+
+static enum gauge_io send_break(struct serial *serial, struct gauge_error *error)
+{
+	if (serial->method != HDQ_BREAK_NUL && break_by_signal(serial))
+		return GAUGE_IO_OK;
+	if (serial->method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
+		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
+			       "%s cannot send a break signal; use break=nul", serial->name);
+	serial->method = HDQ_BREAK_NUL;
+	if (!break_by_nul(serial))
+		return node_unplugged(serial->name, error);
+	return GAUGE_IO_OK;
+}
+
+static bool send_and_receive(struct serial *serial, const struct hdq_message *message)
+{
+	const size_t size = hdq_host_bits(message);
+	const uint64_t start = clock_now(NULL);
+	uint8_t chars[HDQ_MESSAGE_CHARS];
+
+	hdq_chars_encode(message, chars);
+	if (!serial->operations->send(serial->port, chars, size) ||
+	    !receive_until(serial, 1, ECHO_PATIENCE) ||
+	    !receive_until(serial, size, REPLY_PATIENCE) ||
+	    !receive_until(serial, HDQ_MESSAGE_CHARS, REPLY_PATIENCE) ||
+	    !receive_once(serial, TURNAROUND_US))
+		return false;
+
+	const size_t count = chars_after_break(serial);
+
+	if (count > 0)
+		serial->edge_count = 2 + hdq_chars_edges(serial->chars + serial->count - count,
+							 count, start * 1000, serial->edges + 2);
+	return true;
+}
+
+static enum hdq_outcome judge(const struct serial *serial, struct hdq_message *message)
+{
+	const enum hdq_outcome outcome = hdq_chars_decode(message, serial->chars, serial->count);
+
+	/* A receiver hears as little from a line that is always low as from none. */
+	if (outcome == HDQ_NO_ECHO && serial->operations->line_is_low &&
+	    serial->operations->line_is_low(serial->port))
+		return HDQ_STUCK_LOW;
+	return outcome;
+}
+
+static enum gauge_io exchange(struct serial *serial, struct hdq_message *message,
+			      struct gauge_error *error)
+{
+	const bool flushed = serial->in_step || serial->operations->flush(serial->port);
+
+	serial->in_step = false;
+	serial->count = serial->edge_count = 0;
+	if (!flushed)
+		return node_unplugged(serial->name, error);
+	/* Before every message: a gauge that is out of step can take a read for a write. */
+	TRY_IO(send_break(serial, error));
+
+	/* Without the NUL's echo there may have been no break, so the message must not follow. */
+	const bool broke = serial->method != HDQ_BREAK_NUL || serial->count > 0;
+
+	if (broke && !send_and_receive(serial, message))
+		return node_unplugged(serial->name, error);
+	TRY_IO(hdq_explain(judge(serial, message), serial->name, error));
+	serial->in_step = true;
+	return GAUGE_IO_OK;
+}
+
+static enum gauge_io serial_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
+				 size_t count, struct gauge_error *error)
+{
+	(void)address;
+	TRY_IO(hdq_check_registers(reg, count, error));
+	for (size_t i = 0; i < count; i++) {
+		struct hdq_message message = { .reg = (uint8_t)(reg + i) };
+
+		TRY_IO(exchange(context, &message, error));
+		data[i] = message.value;
+	}
+	return GAUGE_IO_OK;
+}
+
+static enum gauge_io serial_write(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
+				  size_t count, struct gauge_error *error)
+{
+	(void)address;
+	TRY_IO(hdq_check_registers(reg, count, error));
+	for (size_t i = 0; i < count; i++)
+		TRY_IO(exchange(context, &(struct hdq_message){ (uint8_t)(reg + i), true, data[i] },
+				error));
+	return GAUGE_IO_OK;
+}
+
+static size_t serial_edges(void *context, const uint64_t **times)
+{
+	const struct serial *serial = context;
+
+	*times = serial->edges;
+	return serial->edge_count;
+}
+
+static void serial_close(void *context)
+{
+	struct serial *serial = context;
+
+	serial->operations->close(serial->port);
+	explicit_bzero(serial, sizeof(*serial));
+	free(serial);
+}
+
+enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *method,
+				   struct gauge_error *error)
+{
+	size_t index = HDQ_BREAK_AUTO;
+
+	TRY(spec_choice(spec, "break", (const char *const[]){ "signal", "nul", "auto", NULL },
+			&index, error));
+	*method = (enum hdq_break)index;
+	return GAUGE_OK;
+}
+
+enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port, const char *name,
+				  enum hdq_break method, struct gauge_bus *bus,
+				  struct gauge_error *error)
+{
+	struct serial *serial = malloc(sizeof(*serial));
+
+	if (!serial) {
+		operations->close(port);
+		return FAIL_NO_MEMORY(error);
+	}
+	*serial = (struct serial){
+		.operations = operations, .port = port, .name = name, .method = method
+	};
+	bus->context = serial;
+	bus->name = name;
+	bus->wire = GAUGE_WIRE_HDQ;
+	bus->max_read = bus->max_write = 1;
+	bus->read = serial_read;
+	bus->write = serial_write;
+	bus->edges = serial_edges;
+	bus->close = serial_close;
+	return GAUGE_OK;
+}

@@ -1,0 +1,40 @@
+/* HDQ through any UART whose receiver sits on the line. */
+#ifndef ADAPTERS_HDQ_SERIAL_H
+#define ADAPTERS_HDQ_SERIAL_H
+
+#include <sys/types.h>
+
+#include "chars.h"
+#include "spec.h"
+
+#define HDQ_MOST_CHARS 64
+
+/* A UART at HDQ_BAUD, 8N2. False or -1 means that it is gone. */
+struct hdq_port {
+	bool (*send)(void *port, const uint8_t *chars, size_t count);
+	/* Returns as soon as there is anything, and 0 after the time-out. */
+	ssize_t (*receive)(void *port, uint8_t *chars, size_t capacity, uint64_t timeout_us);
+	bool (*flush)(void *port);
+	bool (*set_baud)(void *port, uint32_t baud);
+	/* False also if the port has no such signal. */
+	bool (*set_break)(void *port, bool on);
+	/* Optional. */
+	bool (*line_is_low)(void *port);
+	void (*close)(void *port);
+};
+
+enum hdq_break {
+	HDQ_BREAK_SIGNAL,
+	HDQ_BREAK_NUL,  /* a NUL at 9600 baud */
+	HDQ_BREAK_AUTO, /* the signal, unless the port refuses it */
+};
+
+/* Reads break=. */
+enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *method,
+				   struct gauge_error *error);
+/* Makes a bus of an open port. The name must last as long as the port. Closes it on failure. */
+enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port, const char *name,
+				  enum hdq_break method, struct gauge_bus *bus,
+				  struct gauge_error *error);
+
+#endif

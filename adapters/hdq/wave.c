@@ -1,0 +1,160 @@
+#include "wave.h"
+
+/* What we send, in samples, well inside the datasheets' limits. */
+enum {
+	LEAD_IN = 2,
+	BREAK_LOW = 24, /* at least 190 us */
+	RECOVERY = 6,   /* at least 40 us */
+	HOST_ONE = 3,   /* at most 50 us */
+	HOST_ZERO = 11, /* 86 to 145 us */
+	HOST_CELL = 21, /* at least 190 us */
+	FIRST_BIT = LEAD_IN + BREAK_LOW + RECOVERY,
+};
+
+/* What we accept: the datasheets' limits, widened only by what sampling can add or lose. */
+struct span {
+	size_t least, most;
+};
+
+static const struct span response = { 18, 96 };   /* 190 to 950 us from the R/W bit's fall */
+static const struct span gauge_cell = { 18, 26 }; /* 190 to 250 us */
+static const struct span gauge_one = { 3, 6 };    /* 32 to 50 us */
+static const struct span gauge_zero = { 8, 15 };  /* 80 to 145 us */
+
+/* The line over one message, with the port's lag taken out. */
+struct line {
+	bool driven[HDQ_LONGEST_WAVE], low[HDQ_LONGEST_WAVE];
+	size_t size;
+	size_t host_end;  /* the gauge may not pull the line before this */
+	size_t last_fall; /* of the host's last bit */
+};
+
+static bool within(struct span span, size_t value)
+{
+	return value >= span.least && value <= span.most;
+}
+
+static bool is_low(const struct hdq_pins *pins, uint8_t pin, uint8_t sample)
+{
+	return ((sample ^ pins->inverted) & pin) == 0;
+}
+
+static bool host_drives(const struct hdq_message *message, size_t at)
+{
+	if (at < FIRST_BIT)
+		return at >= LEAD_IN && at < LEAD_IN + BREAK_LOW;
+
+	const size_t bit = (at - FIRST_BIT) / HOST_CELL, phase = (at - FIRST_BIT) % HOST_CELL;
+
+	return bit < hdq_host_bits(message) &&
+	       phase < (hdq_host_bit(message, bit) ? HOST_ONE : HOST_ZERO);
+}
+
+uint8_t hdq_wave_idle(const struct hdq_pins *pins)
+{
+	return pins->out & (uint8_t)~pins->inverted;
+}
+
+size_t hdq_wave_size(const struct hdq_message *message)
+{
+	return message->write ? FIRST_BIT + hdq_host_bits(message) * HOST_CELL : HDQ_LONGEST_WAVE;
+}
+
+void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *message,
+		     uint8_t *samples)
+{
+	for (size_t i = 0; i < hdq_wave_size(message); i++)
+		samples[i] = hdq_wave_idle(pins) ^ (host_drives(message, i) ? pins->out : 0);
+}
+
+/* Where the level that holds at `from` ends. */
+static size_t run_end(const struct line *line, size_t from, bool low)
+{
+	while (from < line->size && line->low[from] == low)
+		from++;
+	return from;
+}
+
+static enum hdq_outcome judge_echo(const struct line *line)
+{
+	size_t missed = 0, extra = 0, driven = 0, releases = 0, late_rises = 0;
+
+	for (size_t i = 0; i < line->host_end; i++) {
+		const bool release = i > 0 && line->driven[i - 1] && !line->driven[i];
+
+		driven += line->driven[i];
+		missed += line->driven[i] && !line->low[i];
+		extra += !line->driven[i] && line->low[i];
+		releases += release;
+		late_rises += release && line->low[i];
+	}
+	if (missed + extra == 0)
+		return HDQ_OK;
+	if (run_end(line, 0, true) == line->size)
+		return HDQ_STUCK_LOW;
+	if (missed + extra == line->host_end)
+		return HDQ_INVERTED;
+	if (missed == driven)
+		return HDQ_NO_ECHO;
+	return missed == 0 && late_rises == releases ? HDQ_NO_PULL_UP : HDQ_COLLISION;
+}
+
+static enum hdq_outcome read_reply(const struct line *line, uint8_t *value)
+{
+	size_t before = line->last_fall, fall = run_end(line, line->host_end, false);
+	uint8_t bits = 0;
+
+	if (fall == line->size)
+		return HDQ_NO_REPLY;
+	for (int bit = 0; bit < 8; bit++) {
+		const size_t rise = run_end(line, fall, true);
+
+		if (!within(bit == 0 ? response : gauge_cell, fall - before))
+			return HDQ_BAD_REPLY;
+		if (within(gauge_one, rise - fall))
+			bits |= (uint8_t)(1u << bit);
+		else if (!within(gauge_zero, rise - fall))
+			return HDQ_BAD_REPLY;
+		before = fall;
+		fall = run_end(line, rise, false);
+	}
+	if (fall != line->size)
+		return HDQ_BAD_REPLY;
+	*value = bits;
+	return HDQ_OK;
+}
+
+enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message *message,
+				 const uint8_t *samples)
+{
+	struct line line = { .size = hdq_wave_size(message) - 1,
+			     .last_fall = FIRST_BIT + (hdq_host_bits(message) - 1) * HOST_CELL };
+	bool aligned = true;
+
+	line.host_end = message->write ? line.size : line.last_fall + HOST_ZERO + 1;
+	for (size_t i = 0; i < line.size; i++) {
+		line.driven[i] = host_drives(message, i);
+		line.low[i] = is_low(pins, pins->in, samples[i + 1]);
+		aligned &= is_low(pins, pins->out, samples[i + 1]) == line.driven[i];
+	}
+
+	const enum hdq_outcome echo = judge_echo(&line);
+
+	/* Samples that are not this message's prove nothing, unless the line never moved. */
+	if (!aligned && echo != HDQ_STUCK_LOW && echo != HDQ_NO_ECHO)
+		return HDQ_COLLISION;
+	if (echo != HDQ_OK || message->write)
+		return echo;
+	return read_reply(&line, &message->value);
+}
+
+size_t hdq_wave_edges(const struct hdq_pins *pins, const uint8_t *samples, size_t count,
+		      uint64_t start_ns, uint64_t *times)
+{
+	size_t edges = 0;
+
+	for (size_t i = 0; i < count; i++)
+		if (is_low(pins, pins->in, samples[i]) != (edges % 2 == 1))
+			times[edges++] = start_ns + i * HDQ_SAMPLE_NS;
+	return edges;
+}

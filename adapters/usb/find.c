@@ -1,0 +1,160 @@
+#include "find.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define SERIAL_SIZE 128
+#define DEEPEST_PORT 7
+
+static bool recognise(libusb_device *device, const struct usb_model *models,
+		      struct usb_match *match)
+{
+	struct libusb_device_descriptor descriptor;
+	uint8_t ports[DEEPEST_PORT];
+
+	if (libusb_get_device_descriptor(device, &descriptor) != 0)
+		return false;
+	while (models->name &&
+	       (models->vendor != descriptor.idVendor || models->product != descriptor.idProduct))
+		models++;
+	if (!models->name)
+		return false;
+	*match = (struct usb_match){ .device = device, .model = models };
+
+	const int depth = libusb_get_port_numbers(device, ports, DEEPEST_PORT);
+	int used = snprintf(match->port, sizeof(match->port), "%u", libusb_get_bus_number(device));
+
+	for (int i = 0; i < depth; i++)
+		used += snprintf(match->port + used, sizeof(match->port) - (size_t)used, "%c%u",
+				 i == 0 ? '-' : '.', ports[i]);
+	return true;
+}
+
+/* Returns libusb_open()'s result. The serial is "" if there is none. */
+static int read_serial(libusb_device *device, char serial[SERIAL_SIZE])
+{
+	struct libusb_device_descriptor descriptor;
+	libusb_device_handle *handle;
+	const int result = libusb_open(device, &handle);
+
+	serial[0] = '\0';
+	if (result != 0)
+		return result;
+	if (libusb_get_device_descriptor(device, &descriptor) != 0 || !descriptor.iSerialNumber ||
+	    libusb_get_string_descriptor_ascii(handle, descriptor.iSerialNumber, (uint8_t *)serial,
+					       SERIAL_SIZE) < 0)
+		serial[0] = '\0';
+	libusb_close(handle);
+	return 0;
+}
+
+struct search {
+	const struct usb_model *models;
+	const char *target;
+	bool by_serial;
+	bool forbidden; /* a serial number could not be read */
+	size_t count;
+	struct usb_match match;
+};
+
+static bool is_wanted(struct search *search, const struct usb_match *candidate)
+{
+	char serial[SERIAL_SIZE];
+
+	if (!search->by_serial)
+		return !search->target[0] || strcmp(search->target, candidate->port) == 0;
+	search->forbidden |= read_serial(candidate->device, serial) == LIBUSB_ERROR_ACCESS;
+	return strcmp(search->target, serial) == 0;
+}
+
+static void search_devices(struct search *search, libusb_device **devices, ssize_t count)
+{
+	struct usb_match candidate;
+
+	for (ssize_t i = 0; i < count; i++) {
+		if (recognise(devices[i], search->models, &candidate) &&
+		    is_wanted(search, &candidate)) {
+			search->match = candidate;
+			search->count++;
+		}
+	}
+}
+
+enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struct usb_model *models,
+			   const char *target, struct usb_match *match, struct gauge_error *error)
+{
+	struct search search = { .models = models, .target = target };
+	libusb_device **devices = NULL;
+	const ssize_t count = libusb_get_device_list(usb, &devices);
+
+	/* Ports first: they need no traffic to adapters that others are using. */
+	search_devices(&search, devices, count);
+	search.by_serial = search.count == 0 && target[0];
+	if (search.by_serial)
+		search_devices(&search, devices, count);
+	if (search.count == 1) {
+		*match = search.match;
+		libusb_ref_device(match->device);
+	}
+	libusb_free_device_list(devices, 1);
+	if (search.count == 1)
+		return GAUGE_OK;
+	if (search.count > 1)
+		return FAIL(error, GAUGE_STATION, "ambiguous-adapter",
+			    "%zu %s adapters match; name one by its port, as in %s:%s ('gaugectl "
+			    "adapters' lists them)",
+			    search.count, adapter, adapter, search.match.port);
+	if (search.forbidden)
+		return node_forbidden(adapter, USB_GROUP, error);
+	return FAIL(error, GAUGE_STATION, "no-adapter",
+		    "no %s adapter is attached%s%.80s; 'gaugectl adapters' lists what is", adapter,
+		    target[0] ? " with the port or serial number " : "", target);
+}
+
+static void describe(const struct usb_match *match, char *text, size_t capacity)
+{
+	char serial[SERIAL_SIZE];
+
+	if (read_serial(match->device, serial) == LIBUSB_ERROR_ACCESS)
+		snprintf(text, capacity, "%s (no permission to open it)", match->model->name);
+	else
+		snprintf(text, capacity, "%s%s%s", match->model->name, serial[0] ? ", serial " : "",
+			 serial);
+}
+
+void usb_list(const struct usb_model *models, cJSON *list,
+	      void (*visit)(const struct usb_match *match, const char *description, cJSON *list))
+{
+	libusb_context *usb;
+	libusb_device **devices = NULL;
+
+	if (libusb_init(&usb) != 0)
+		return;
+
+	const ssize_t count = libusb_get_device_list(usb, &devices);
+
+	for (ssize_t i = 0; i < count; i++) {
+		struct usb_match match;
+		char description[2 * SERIAL_SIZE];
+
+		if (!recognise(devices[i], models, &match))
+			continue;
+		describe(&match, description, sizeof(description));
+		visit(&match, description, list);
+	}
+	libusb_free_device_list(devices, 1);
+	libusb_exit(usb);
+}
+
+enum gauge_status usb_failure(const char *name, int cause, struct gauge_error *error)
+{
+	if (cause == LIBUSB_ERROR_ACCESS)
+		return node_forbidden(name, USB_GROUP, error);
+	if (cause == LIBUSB_ERROR_BUSY)
+		return node_busy(name, error);
+	if (cause == LIBUSB_ERROR_NO_DEVICE)
+		return io_status(node_unplugged(name, error));
+	return FAIL(error, GAUGE_STATION, "no-adapter",
+		    "cannot reach %s over USB (%s); check that it is plugged in", name,
+		    libusb_error_name(cause));
+}
