@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 static const struct command *const tables[] = {
+	adapters_commands,
 	parts_commands,
 };
 

@@ -13,6 +13,7 @@ gaugectl = executable('gaugectl',
   ),
   # The commands.
   files(
+    'adapters.c',
     'parts.c',
   ),
   c_args: strict_args,

@@ -1,0 +1,30 @@
+#include "commands.h"
+#include "print.h"
+
+static enum gauge_status run_adapters(struct job *job)
+{
+	return gauge_adapters(job->report, &job->error);
+}
+
+static void print_adapters(const struct call *call, const cJSON *result)
+{
+	const cJSON *adapters = cJSON_GetObjectItemCaseSensitive(result, "adapters");
+
+	(void)call;
+	if (cJSON_GetArraySize(adapters) > 0)
+		print_table(adapters, (const char *const[]){ "spec", "description", NULL });
+	else if (adapters)
+		fputs("No adapter is attached. I2C buses appear after 'modprobe i2c-dev'; "
+		      "sim:FILE needs no hardware.\n",
+		      stderr);
+}
+
+const struct command adapters_commands[] = {
+	{ .name = "adapters",
+	  .arguments = "",
+	  .summary = "List the attached adapters, each with its SPEC",
+	  .example = "adapters",
+	  .run = run_adapters,
+	  .print = print_adapters },
+	{ 0 },
+};
