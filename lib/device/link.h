@@ -16,9 +16,9 @@ struct link {
 	uint8_t address;
 	bool single_bytes; /* write one byte per transfer */
 	bool secret;       /* the data stays out of traces */
-	bool lost;         /* nothing more will be tried: the adapter or the gauge is gone */
-	bool traced;       /* the trace has begun */
-	uint64_t opened_at, free_at;
+	bool lost;         /* the adapter is gone: nothing more will be tried */
+	bool traced;       /* the waveform has begun */
+	uint64_t opened_at, free_at, last_edge;
 	uint32_t retries;
 };
 

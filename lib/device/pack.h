@@ -11,8 +11,8 @@ struct gauge_pack {
 	struct gauge_bus bus;
 	const struct gauge_options *options;
 	struct link link;
-	struct crew *crew;     /* NULL outside a gang */
-	uint64_t next_poll_at; /* the readings may be polled twice a second */
+	struct crew *crew;                    /* NULL outside a gang */
+	uint64_t next_poll_at[UINT8_MAX + 1]; /* by register: when a reading may be taken again */
 };
 
 #endif

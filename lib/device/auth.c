@@ -1,0 +1,113 @@
+#include "device/auth.h"
+
+#include <openssl/evp.h>
+#include <string.h>
+
+#include "base/digest.h"
+#include "device/block.h"
+
+#define REG_AUTH_CHECKSUM 0x54
+#define SELECT_WAIT MILLISECONDS(5)
+/* The hash takes 45 ms on the parts that state it. */
+#define HASH_WAIT MILLISECONDS(50)
+#define ASK_TRIES 5
+
+static void reverse(const uint8_t *from, uint8_t *to)
+{
+	for (size_t i = 0; i < CHALLENGE_SIZE; i++)
+		to[i] = from[CHALLENGE_SIZE - 1 - i];
+}
+
+/* SHA1(key, SHA1(key, message)), with the message and the result reversed on the bus. */
+enum gauge_status auth_expect(const uint8_t key[AUTH_KEY_SIZE],
+			      const uint8_t challenge[CHALLENGE_SIZE],
+			      uint8_t response[CHALLENGE_SIZE], struct gauge_error *error)
+{
+	uint8_t input[AUTH_KEY_SIZE + CHALLENGE_SIZE], digest[EVP_MAX_MD_SIZE] = { 0 };
+	bool hashed = true;
+
+	memcpy(input, key, AUTH_KEY_SIZE);
+	reverse(challenge, input + AUTH_KEY_SIZE);
+	for (size_t pass = 0; pass < 2; pass++) {
+		hashed &= EVP_Digest(input, sizeof(input), digest, NULL, EVP_sha1(), NULL) == 1;
+		memcpy(input + AUTH_KEY_SIZE, digest, CHALLENGE_SIZE);
+	}
+	reverse(digest, response);
+	explicit_bzero(input, sizeof(input));
+	return hashed ? GAUGE_OK : FAIL(error, GAUGE_STATION, "crypto", "OpenSSL has no SHA-1");
+}
+
+bool auth_answer_fits(const struct auth_answer *answer, const uint8_t key[AUTH_KEY_SIZE])
+{
+	uint8_t expected[CHALLENGE_SIZE];
+	struct gauge_error error;
+
+	return auth_expect(key, answer->challenge, expected, &error) == GAUGE_OK &&
+	       secrets_equal(expected, answer->response, CHALLENGE_SIZE);
+}
+
+enum gauge_status auth_check_support(struct session *session)
+{
+	TRY(session_need(session, NEED_TABLE));
+	if (!session->traits->authenticates)
+		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
+			    "the %s has no authentication", session->part->name);
+	return GAUGE_OK;
+}
+
+static enum gauge_status exchange(struct session *session, const uint8_t *challenge,
+				  uint8_t *response, uint64_t wait)
+{
+	struct link *link = session->link;
+
+	if (session->access != GAUGE_SEALED)
+		TRY(link_write_byte(link, REG_BLOCK_CONTROL, 1, session->error));
+	TRY(link_write_byte(link, REG_BLOCK, 0, session->error));
+	link_sleep(link, SELECT_WAIT);
+	TRY(link_write(link, REG_DATA, challenge, CHALLENGE_SIZE, session->error));
+	TRY(link_write_byte(link, REG_AUTH_CHECKSUM, block_checksum(challenge, CHALLENGE_SIZE),
+			    session->error));
+	link_sleep(link, wait);
+	return link_read(link, REG_DATA, response, CHALLENGE_SIZE, session->error);
+}
+
+/* Also a challenge that lost a byte on its way. */
+static bool is_echo(const struct auth_answer *answer)
+{
+	size_t same = 0;
+
+	for (size_t i = 0; i < CHALLENGE_SIZE; i++)
+		same += answer->challenge[i] == answer->response[i];
+	return same > CHALLENGE_SIZE / 2;
+}
+
+enum gauge_status auth_ask(struct session *session, struct auth_answer *answer,
+			   const uint8_t *expected)
+{
+	uint8_t before[CHALLENGE_SIZE];
+
+	TRY(auth_check_support(session));
+	TRY(block_hide_keys(session));
+	for (size_t attempt = 0; attempt < ASK_TRIES; attempt++) {
+		TRY(exchange(session, answer->challenge, answer->response, HASH_WAIT << attempt));
+		if (expected && secrets_equal(answer->response, expected, CHALLENGE_SIZE))
+			return GAUGE_OK;
+		if (attempt > 0 && !is_echo(answer) &&
+		    secrets_equal(answer->response, before, CHALLENGE_SIZE))
+			return GAUGE_OK;
+		memcpy(before, answer->response, CHALLENGE_SIZE);
+	}
+	return FAIL(session->error, GAUGE_STATION, "no-response", "%s; check the wiring",
+		    is_echo(answer) ? "the challenge came back unchanged, so the gauge did not hash it"
+				    : "the gauge never answers one challenge the same way twice");
+}
+
+enum gauge_status auth_ask_random(struct session *session, const uint8_t key[AUTH_KEY_SIZE],
+				  struct auth_answer *answer)
+{
+	uint8_t expected[CHALLENGE_SIZE];
+
+	TRY(random_bytes(answer->challenge, CHALLENGE_SIZE, session->error));
+	TRY(auth_expect(key, answer->challenge, expected, session->error));
+	return auth_ask(session, answer, expected);
+}

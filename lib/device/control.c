@@ -1,0 +1,46 @@
+#include "device/control.h"
+
+/* The firmware needs a moment to put the reply in place. */
+#define REPLY_WAIT MILLISECONDS(2)
+
+enum gauge_status control_send(struct session *session, uint16_t code)
+{
+	const uint8_t bytes[] = { (uint8_t)code, (uint8_t)(code >> 8) };
+
+	return link_write(session->link, REG_CONTROL, bytes, sizeof(bytes), session->error);
+}
+
+static enum gauge_status read_reply(struct session *session, uint16_t *reply)
+{
+	uint8_t bytes[2];
+
+	link_sleep(session->link, REPLY_WAIT);
+	TRY(link_read(session->link, REG_CONTROL, bytes, sizeof(bytes), session->error));
+	*reply = (uint16_t)(bytes[0] | bytes[1] << 8);
+	return GAUGE_OK;
+}
+
+enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply)
+{
+	TRY(control_send(session, code));
+	return read_reply(session, reply);
+}
+
+enum gauge_status control_run(struct session *session, const char *id, uint16_t *reply)
+{
+	TRY(session_need(session, NEED_TABLE));
+
+	const struct part_subcommand *subcommand = part_subcommand(session->part, id);
+
+	if (!subcommand)
+		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
+			    "the %s has no subcommand %s", session->part->name, id);
+	TRY(control_send(session, subcommand->code));
+	link_sleep(session->link, MILLISECONDS(subcommand->wait_ms));
+	return reply ? read_reply(session, reply) : GAUGE_OK;
+}
+
+bool control_status_has(const struct session *session, const char *bit)
+{
+	return session->part && session->status & bit_mask(&session->part->status_bits, bit);
+}

@@ -1,0 +1,31 @@
+/* Control() and its subcommands. */
+#ifndef DEVICE_CONTROL_H
+#define DEVICE_CONTROL_H
+
+#include "device/session.h"
+
+#define REG_CONTROL 0x00
+
+/* Those that every gauge has, and so need no table. */
+enum control_code {
+	CONTROL_STATUS = 0x0000,
+	CONTROL_DEVICE_TYPE = 0x0001,
+	CONTROL_FW_VERSION = 0x0002,
+	CONTROL_SEALED = 0x0020,
+	CONTROL_CAL_MODE = 0x0040, /* never sent: no way out of it is known */
+	CONTROL_ROM_MODE = 0x0f00,
+};
+
+enum gauge_status control_send(struct session *session, uint16_t code);
+enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply);
+
+/*
+ * Sends a subcommand of the part's table, keeps its wait, and reads the reply unless that is NULL.
+ * GAUGE_REFUSED, "unsupported", if the table lacks it.
+ */
+enum gauge_status control_run(struct session *session, const char *id, uint16_t *reply);
+
+/* Whether a bit that the part's table names was set in CONTROL_STATUS when it was last read. */
+bool control_status_has(const struct session *session, const char *bit);
+
+#endif

@@ -1,0 +1,112 @@
+/* Finding out what is in the slot. */
+#include <stdio.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "device/control.h"
+#include "device/rom.h"
+
+/* For a gauge with no table: the longest wait, and single bytes, suit every part. */
+static const struct part_traits cautious_traits = {
+	.has_full_access = true,
+	.last_register = 0x7f,
+	.commit_ms = 300,
+};
+
+static enum gauge_status find_gauge(struct session *session)
+{
+	if (rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE) == GAUGE_OK)
+		return GAUGE_OK;
+	if (!session->link->lost) {
+		error_prefix(session->error, "no gauge answers on %s: ", session->pack->bus.name);
+		snprintf(session->error->code, sizeof(session->error->code), "no-gauge");
+	}
+	return GAUGE_STATION;
+}
+
+/* Everything after this trusts the identity, so one good-looking reply is not enough. */
+static enum gauge_status read_twice(struct session *session, uint16_t code, uint16_t *word)
+{
+	uint16_t before = 0, ignored;
+
+	for (size_t i = 0; i < 5; i++) {
+		TRY(control_read(session, code, word));
+		if (i > 0 && *word == before)
+			return GAUGE_OK;
+		before = *word;
+		TRY(control_read(session, CONTROL_STATUS, &ignored));
+	}
+	return FAIL(session->error, GAUGE_STATION, "bus",
+		    "the gauge never gives the same identity twice; check the wiring");
+}
+
+static enum gauge_status choose_table(struct session *session)
+{
+	const struct part *named = session->options->part;
+	const struct part *proved = catalog_identify(&session->options->catalog,
+						     session->device_type, session->firmware);
+	char found[96];
+
+	session->part = named ? named : proved;
+	if (!named || named == proved || session_allows(session, ALLOW_PART) ||
+	    part_may_be(named, session->device_type, session->firmware))
+		return GAUGE_OK;
+	snprintf(found, sizeof(found), "%s", proved ? proved->name : "gauge with no table");
+	session->part = NULL;
+	return FAIL(session->error, GAUGE_REFUSED, "part",
+		    "expected a %s, found a %s (device type 0x%04x, firmware 0x%04x); "
+		    "--allow=part lifts this",
+		    named->name, found, session->device_type, session->firmware);
+}
+
+static enum gauge_status read_identity(struct session *session)
+{
+	TRY(read_twice(session, CONTROL_DEVICE_TYPE, &session->device_type));
+	TRY(read_twice(session, CONTROL_FW_VERSION, &session->firmware));
+	if (session->device_type == 0 || session->device_type == UINT16_MAX)
+		return FAIL(session->error, GAUGE_STATION, "no-gauge",
+			    "what answers on %s gives the device type 0x%04x, which no gauge has",
+			    session->pack->bus.name, session->device_type);
+	json_set_word(session->fields, "device_type", session->device_type);
+	json_set_word(session->fields, "firmware", session->firmware);
+	TRY(choose_table(session));
+	if (session->part) {
+		session->traits = &session->part->traits;
+		json_set_text(session->fields, "part", session->part->name);
+	}
+	session->link->single_bytes = !session->traits->multi_byte_writes;
+	return GAUGE_OK;
+}
+
+enum gauge_status session_need(struct session *session, enum need need)
+{
+	if (need >= NEED_FIRMWARE && session->in_rom)
+		return FAIL(session->error, GAUGE_REFUSED, "rom-mode",
+			    "the gauge is in ROM mode, as a flash that was cut short leaves it; keep "
+			    "it powered and flash the same file again");
+	if (need >= NEED_TABLE && !session->part)
+		return FAIL(session->error, GAUGE_REFUSED, "unknown-part",
+			    "no table is known to fit device type 0x%04x with firmware 0x%04x; name "
+			    "the part with --part, or load a table with --map",
+			    session->device_type, session->firmware);
+	return GAUGE_OK;
+}
+
+enum gauge_status session_identify(struct session *session, enum need need)
+{
+	static const char *const names[] = { "part", "device_type", "firmware", "serial" };
+
+	session->part = NULL;
+	session->traits = &cautious_traits;
+	session->serial[0] = '\0';
+	block_forget_all(session);
+	TRY(find_gauge(session));
+	for (size_t i = 0; i < COUNT(names); i++)
+		json_set_text(session->fields, names[i], NULL);
+	if (session->in_rom)
+		return session_need(session, need);
+	TRY(read_identity(session));
+	TRY(access_read(session));
+	TRY(block_read_serial(session));
+	return session_need(session, need);
+}

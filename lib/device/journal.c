@@ -1,0 +1,87 @@
+#include "device/journal.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/digest.h"
+#include "base/json.h"
+#include "base/text.h"
+
+#define FORMAT "gauge-journal"
+
+enum gauge_status journal_path(const char *slot, const char *suffix, char path[PATH_MAX],
+			       struct gauge_error *error)
+{
+	char digest[DIGEST_TEXT_SIZE], name[NAME_MAX];
+
+	TRY(digest_text(slot, strlen(slot), digest, error));
+	snprintf(name, sizeof(name), "journal/%.16s%s", digest, suffix);
+	return file_state_path(name, path, error);
+}
+
+static enum gauge_status read_fields(const struct json_file *file, struct journal *journal,
+				     struct gauge_error *error)
+{
+	const char *serial = "";
+	uint32_t device_type = 0;
+
+	TRY(json_check_format(file, FORMAT, 1, error));
+	TRY(json_get_text(file, file->root, "serial", JSON_REQUIRED, &serial, error));
+	TRY(json_get_unsigned(file, file->root, "device_type", JSON_REQUIRED, UINT16_MAX,
+			      &device_type, error));
+	*journal = (struct journal){ .device_type = (uint16_t)device_type };
+	text_copy(journal->serial, sizeof(journal->serial), serial);
+	TRY(json_get_bool(file, file->root, "sealed", &journal->sealed, error));
+	return json_get_bool(file, file->root, "erasing", &journal->erasing, error);
+}
+
+bool journal_read(const char *slot, struct journal *journal)
+{
+	struct gauge_error error;
+	struct json_file file;
+	char path[PATH_MAX];
+
+	if (journal_path(slot, ".json", path, &error) != GAUGE_OK)
+		return false;
+
+	const bool found = json_load(path, &file, &error) == GAUGE_OK &&
+			   read_fields(&file, journal, &error) == GAUGE_OK;
+
+	json_close(&file);
+	return found;
+}
+
+enum gauge_status journal_write(const char *slot, const struct journal *journal,
+				struct gauge_error *error)
+{
+	char path[PATH_MAX];
+
+	TRY(journal_path(slot, ".json", path, error));
+	TRY(file_make_parents(path, error));
+
+	cJSON *root = cJSON_CreateObject();
+
+	json_set_text(root, "format", FORMAT);
+	json_set_number(root, "version", 1);
+	json_set_text(root, "adapter", slot);
+	json_set_text(root, "serial", journal->serial);
+	json_set_word(root, "device_type", journal->device_type);
+	json_set_bool(root, "sealed", journal->sealed);
+	json_set_bool(root, "erasing", journal->erasing);
+
+	const enum gauge_status status =
+		json_save(path, root, journal->erasing ? 0 : FILE_VOLATILE, error);
+
+	cJSON_Delete(root);
+	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
+}
+
+void journal_clear(const char *slot)
+{
+	struct gauge_error error;
+	char path[PATH_MAX];
+
+	if (journal_path(slot, ".json", path, &error) == GAUGE_OK)
+		unlink(path);
+}

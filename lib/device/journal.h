@@ -1,0 +1,26 @@
+/* What a slot must remember across a cut: how its pack was found. One small file per slot. */
+#ifndef DEVICE_JOURNAL_H
+#define DEVICE_JOURNAL_H
+
+#include "base/file.h"
+#include "device/keys.h"
+
+struct journal {
+	char serial[SERIAL_SIZE];
+	uint16_t device_type;
+	bool sealed;
+	bool erasing; /* the pack may show another serial by now, or none */
+};
+
+/* A file in the journal folder that belongs to this slot: its name ends with the suffix. */
+enum gauge_status journal_path(const char *slot, const char *suffix, char path[PATH_MAX],
+			       struct gauge_error *error);
+
+/* False if there is none that can be read. */
+bool journal_read(const char *slot, struct journal *journal);
+/* Durable when erasing. */
+enum gauge_status journal_write(const char *slot, const struct journal *journal,
+				struct gauge_error *error);
+void journal_clear(const char *slot);
+
+#endif

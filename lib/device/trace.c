@@ -1,0 +1,63 @@
+#include "device/trace.h"
+
+#include <inttypes.h>
+
+static void trace_line(const struct link *link, const struct transfer *transfer,
+		       struct buffer *text)
+{
+	const uint64_t time = transfer->started_at - link->opened_at;
+
+	buffer_printf(text, "%6" PRIu64 ".%03" PRIu64 " %c", time / 1000, time % 1000,
+		      transfer->is_write ? 'W' : 'R');
+	if (link->bus->wire == GAUGE_WIRE_I2C)
+		buffer_printf(text, " %02x", link->address);
+	buffer_printf(text, " %02x:", transfer->reg);
+	for (size_t i = 0; i < transfer->size && (transfer->is_write || !transfer->error); i++) {
+		if (link->secret)
+			buffer_printf(text, " **");
+		else
+			buffer_printf(text, " %02x", transfer->data[i]);
+	}
+	if (transfer->error)
+		buffer_printf(text, " failed: %s", transfer->error->code);
+}
+
+static void trace_waveform(struct link *link, struct buffer *text)
+{
+	const uint64_t origin = link->opened_at * 1000;
+	const uint64_t *times = NULL;
+	const size_t count = link->secret ? 0 : link->bus->edges(link->bus->context, &times);
+
+	if (!link->traced)
+		buffer_printf(text, "$timescale 1 us $end\n$scope module gauge $end\n"
+				    "$var wire 1 ! hdq $end\n$upscope $end\n$enddefinitions $end\n"
+				    "#0\n1!\n");
+	link->traced = true;
+	/* Viewers take one sample per unit of time, so a finer one would only slow them. */
+	for (size_t i = 0; i < count; i++) {
+		const uint64_t time = times[i] > origin ? (times[i] - origin + 500) / 1000 : 0;
+
+		link->last_edge = time > link->last_edge ? time : link->last_edge + 1;
+		buffer_printf(text, "#%" PRIu64 "\n%zu!\n", link->last_edge, i % 2);
+	}
+	if (count)
+		buffer_printf(text, "#%" PRIu64 "\n", ++link->last_edge);
+}
+
+void trace_transfer(struct link *link, const struct transfer *transfer)
+{
+	const bool waveform = link->options->flags & GAUGE_WAVEFORM;
+	struct buffer text = { 0 };
+
+	if (waveform)
+		trace_waveform(link, &text);
+	else if (link->options->flags & GAUGE_TRACE)
+		trace_line(link, transfer, &text);
+	if (text.text)
+		options_notify(link->options,
+			       &(struct gauge_event){ .kind = waveform ? GAUGE_EVENT_WAVEFORM
+								       : GAUGE_EVENT_TRACE,
+						      .adapter = link->bus->name,
+						      .text = text.text });
+	buffer_free(&text);
+}

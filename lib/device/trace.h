@@ -1,0 +1,18 @@
+#ifndef DEVICE_TRACE_H
+#define DEVICE_TRACE_H
+
+#include "device/link.h"
+
+struct transfer {
+	bool is_write;
+	uint8_t reg;
+	const uint8_t *data;
+	size_t size;
+	uint64_t started_at;
+	const struct gauge_error *error; /* NULL if it went through */
+};
+
+/* Tells the observer of the transfer that has just ended, as a line or as a waveform. */
+void trace_transfer(struct link *link, const struct transfer *transfer);
+
+#endif
