@@ -44,8 +44,8 @@ enum gauge_status access_read(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status await_level(struct session *session, bool (*reached)(enum gauge_access,
-									      enum gauge_access),
+static enum gauge_status await_level(struct session *session,
+				     bool (*reached)(enum gauge_access, enum gauge_access),
 				     uint64_t patience)
 {
 	const uint64_t deadline = link_now(session->link) + patience;

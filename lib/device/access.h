@@ -21,7 +21,8 @@ enum gauge_access access_highest(const struct session *session);
 /* The serial that keys are derived from: the pack's own, or else the one that the user gave. */
 const char *access_serial(const struct session *session);
 /* Whether we hold these access keys, given as subclass 112 stores them. */
-enum gauge_status access_keys_are_known(struct session *session, const uint8_t *stored, bool *known);
+enum gauge_status access_keys_are_known(struct session *session, const uint8_t *stored,
+					bool *known);
 /* The same for those in the pack, if they can be read at its level; otherwise true. */
 enum gauge_status access_can_reopen(struct session *session, bool *can);
 

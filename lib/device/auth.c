@@ -98,8 +98,9 @@ enum gauge_status auth_ask(struct session *session, struct auth_answer *answer,
 		memcpy(before, answer->response, CHALLENGE_SIZE);
 	}
 	return FAIL(session->error, GAUGE_STATION, "no-response", "%s; check the wiring",
-		    is_echo(answer) ? "the challenge came back unchanged, so the gauge did not hash it"
-				    : "the gauge never answers one challenge the same way twice");
+		    is_echo(answer)
+			    ? "the challenge came back unchanged, so the gauge did not hash it"
+			    : "the gauge never answers one challenge the same way twice");
 }
 
 enum gauge_status auth_ask_random(struct session *session, const uint8_t key[AUTH_KEY_SIZE],

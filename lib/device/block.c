@@ -174,7 +174,8 @@ enum gauge_status block_get_all(struct session *session, bool with_keys)
 	for (size_t i = 0; i < part->subclass_count; i++) {
 		session_progress(session, "reading", i, part->subclass_count);
 		if (with_keys || part->subclasses[i].id != KEY_SUBCLASS)
-			TRY(get_range(session, part->subclasses[i].id, 0, part->subclasses[i].size));
+			TRY(get_range(session, part->subclasses[i].id, 0,
+				      part->subclasses[i].size));
 	}
 	return GAUGE_OK;
 }

@@ -81,14 +81,16 @@ static enum gauge_status read_identity(struct session *session)
 enum gauge_status session_need(struct session *session, enum need need)
 {
 	if (need >= NEED_FIRMWARE && session->in_rom)
-		return FAIL(session->error, GAUGE_REFUSED, "rom-mode",
-			    "the gauge is in ROM mode, as a flash that was cut short leaves it; keep "
-			    "it powered and flash the same file again");
+		return FAIL(
+			session->error, GAUGE_REFUSED, "rom-mode",
+			"the gauge is in ROM mode, as a flash that was cut short leaves it; keep "
+			"it powered and flash the same file again");
 	if (need >= NEED_TABLE && !session->part)
-		return FAIL(session->error, GAUGE_REFUSED, "unknown-part",
-			    "no table is known to fit device type 0x%04x with firmware 0x%04x; name "
-			    "the part with --part, or load a table with --map",
-			    session->device_type, session->firmware);
+		return FAIL(
+			session->error, GAUGE_REFUSED, "unknown-part",
+			"no table is known to fit device type 0x%04x with firmware 0x%04x; name "
+			"the part with --part, or load a table with --map",
+			session->device_type, session->firmware);
 	return GAUGE_OK;
 }
 

@@ -43,10 +43,11 @@ static enum gauge_io transfer_once(struct link *link, const struct request *requ
 	link_sleep_until(link, link->free_at);
 
 	const uint64_t started_at = link_now(link);
-	const enum gauge_io io = request->out ? bus->write(bus->context, link->address, request->reg,
-							   request->out, request->size, error)
-					      : bus->read(bus->context, link->address, request->reg,
-							  request->in, request->size, error);
+	const enum gauge_io io = request->out
+					 ? bus->write(bus->context, link->address, request->reg,
+						      request->out, request->size, error)
+					 : bus->read(bus->context, link->address, request->reg,
+						     request->in, request->size, error);
 
 	/* One more, since the clock counts whole microseconds. */
 	link->free_at = link_now(link) + GAP_US + 1;

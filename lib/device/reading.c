@@ -29,8 +29,8 @@ enum gauge_status reading_get(struct session *session, const char *id, int32_t *
 	const struct part_command *command = part_command(session->part, id);
 
 	if (!command)
-		return FAIL(session->error, GAUGE_REFUSED, "unsupported", "the %s does not report %s",
-			    session->part->name, id);
+		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
+			    "the %s does not report %s", session->part->name, id);
 	return reading_take(session, command, value);
 }
 

@@ -77,18 +77,19 @@ enum gauge_status rom_await_mode(struct session *session, uint32_t modes, uint64
 
 	for (;;) {
 		/* The register that is probed may hold a row with keys in it. */
-		session->link->secret = session->in_rom || session->link->bus->wire == GAUGE_WIRE_I2C;
-		mode = modes & (session->link->bus->wire == GAUGE_WIRE_HDQ
-					? probe_hdq(session)
-					: probe_i2c(session, modes));
+		session->link->secret =
+			session->in_rom || session->link->bus->wire == GAUGE_WIRE_I2C;
+		mode = modes &
+		       (session->link->bus->wire == GAUGE_WIRE_HDQ ? probe_hdq(session)
+								   : probe_i2c(session, modes));
 		session->link->secret = false;
 
 		const uint64_t waited = link_now(session->link) - started_at;
 
 		if (mode || session->link->lost || waited >= patience)
 			break;
-		link_sleep(session->link, waited < LONGEST_POLL_PAUSE ? POLL_PAUSE
-								      : LONGEST_POLL_PAUSE);
+		link_sleep(session->link,
+			   waited < LONGEST_POLL_PAUSE ? POLL_PAUSE : LONGEST_POLL_PAUSE);
 	}
 	point_at(session, mode ? mode == MODE_ROM : session->in_rom);
 	return mode ? GAUGE_OK : GAUGE_STATION;
@@ -101,11 +102,12 @@ enum gauge_status rom_enter(struct session *session)
 		TRY(link_write_byte(session->link, REG_CONTROL, CONTROL_ROM_MODE & 0xff,
 				    session->error));
 		/* The gauge may be gone from its address before it acknowledges. */
-		link_try_write(session->link, REG_CONTROL + 1, &(uint8_t){ CONTROL_ROM_MODE >> 8 }, 1,
-			       session->error);
+		link_try_write(session->link, REG_CONTROL + 1, &(uint8_t){ CONTROL_ROM_MODE >> 8 },
+			       1, session->error);
 		session->entered_rom = true;
 		session->keys_on_show = false;
-		link_sleep(session->link, session_has(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
+		link_sleep(session->link,
+			   session_has(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
 		if (rom_await_mode(session, MODE_ROM, ENTRY_WAIT) != GAUGE_OK)
 			TRY(rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE));
 	}
@@ -151,7 +153,8 @@ static enum gauge_status start_command(struct session *session, const struct rom
 		/* Even a command that looked refused may be under way. */
 		link_sleep(session->link,
 			   MILLISECONDS(wait_ms > info->wait_ms ? wait_ms : info->wait_ms));
-		if (status == GAUGE_OK || session->link->lost || link_now(session->link) >= deadline)
+		if (status == GAUGE_OK || session->link->lost ||
+		    link_now(session->link) >= deadline)
 			return status;
 		session->link->retries++;
 	}

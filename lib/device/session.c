@@ -61,7 +61,8 @@ enum gauge_status session_put_back(struct session *session, enum gauge_status st
 	session->keys_on_show = session->noted = false;
 	if (status == GAUGE_OK)
 		*error = trouble;
-	error_append(error, "; the pack could not be put back as it was found, and may be unsealed");
+	error_append(error,
+		     "; the pack could not be put back as it was found, and may be unsealed");
 	session->changed = true;
 	return status == GAUGE_FAILED || restored == GAUGE_FAILED ? GAUGE_FAILED : GAUGE_UNFINISHED;
 }

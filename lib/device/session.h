@@ -32,7 +32,7 @@ struct session {
 	struct contents seen;             /* blocks as last read */
 
 	const struct key_file *new_keys; /* being installed, so the pack may have them already */
-	struct keys keys;                /* those that last opened the pack, or were written to it */
+	struct keys keys; /* those that last opened the pack, or were written to it */
 	bool has_keys;
 
 	bool knows_seal;       /* seal_at_end is settled */
