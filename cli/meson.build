@@ -14,6 +14,7 @@ gaugectl = executable('gaugectl',
   # The commands.
   files(
     'adapters.c',
+    'ledger.c',
     'parts.c',
   ),
   c_args: strict_args,

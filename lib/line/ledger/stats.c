@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "base/report.h"
 #include "base/text.h"
@@ -212,9 +213,21 @@ static enum gauge_status gather(struct gauge_ledger *ledger, cJSON *fields,
 	return stats.out_of_memory ? FAIL_NO_MEMORY(error) : status;
 }
 
+static bool is_same_file(const char *path, const char *other)
+{
+	struct stat one, two;
+
+	return stat(path, &one) == 0 && stat(other, &two) == 0 && one.st_dev == two.st_dev &&
+	       one.st_ino == two.st_ino;
+}
+
 enum gauge_status gauge_ledger_stats(struct gauge_ledger *ledger, const char *html_path,
 				     struct gauge_report *report, struct gauge_error *error)
 {
+	if (html_path && is_same_file(html_path, ledger->db.location))
+		return FAIL(error, GAUGE_BAD_INPUT, "exists",
+			    "%s is the ledger; choose another name for the page", html_path);
+
 	cJSON *fields = cJSON_CreateObject();
 	const cJSON *field;
 	enum gauge_status status = gather(ledger, fields, error);
