@@ -110,12 +110,13 @@ double value_number(struct value_type type, const uint8_t *bytes)
 static enum gauge_status does_not_fit(const struct part_parameter *parameter, double number,
 				      struct gauge_error *error)
 {
-	char type[VALUE_TYPE_TEXT_SIZE], given[32];
+	char type[VALUE_TYPE_TEXT_SIZE], given[32] = "the key";
 	double min, max;
 
 	value_type_range(parameter->type, &min, &max);
-	error_set(error, "range", "%s: %s does not fit its type %s, ", parameter->id,
-		  decimal_printf(given, sizeof(given), "%.10g", number),
+	if (parameter->group != GROUP_KEYS)
+		decimal_printf(given, sizeof(given), "%.10g", number);
+	error_set(error, "range", "%s: %s does not fit its type %s, ", parameter->id, given,
 		  value_type_text(parameter->type, type));
 	if (parameter->type.kind == VALUE_FLOAT)
 		error_append(error, "which has no zero and holds 1e-38 to 1e38 of either sign");

@@ -1,6 +1,7 @@
 /* Values as people and files give them. */
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/hex.h"
 #include "parts/unit.h"
@@ -48,7 +49,7 @@ static enum gauge_status parse_string(const struct part_parameter *parameter, co
 static enum gauge_status parse_bytes(const struct part_parameter *parameter, const char *text,
 				     uint8_t *bytes, struct gauge_error *error)
 {
-	if (!hex_decode_exact(text + (strncmp(text, "0x", 2) == 0 ? 2 : 0), bytes,
+	if (!hex_decode_exact(text + (strncasecmp(text, "0x", 2) == 0 ? 2 : 0), bytes,
 			      parameter->type.size))
 		return FAIL(error, GAUGE_BAD_INPUT, "value", "%s: expected %u hex digits",
 			    parameter->id, parameter->type.size * 2u);
@@ -61,10 +62,15 @@ static enum gauge_status parse_hex_number(const struct part_parameter *parameter
 {
 	/* TI's programs print hex bare, so 0135 is more likely 0x0135 than 135. */
 	const bool bare_hex = text[0] == '0' && hex_digit(text[1]) >= 0;
+	const bool prefixed = strncasecmp(text, "0x", 2) == 0;
 	const bool decimal = text[strspn(text, "-0123456789")] == '\0';
 
-	if (bare_hex || (!decimal && text[0] != '0') ||
-	    quantity_parse(text, "", number, error) != GAUGE_OK || *number != floor(*number))
+	/* Key files hold bare hex. Read as decimal, the same digits would be another key. */
+	if (parameter->group == GROUP_KEYS && !prefixed)
+		return FAIL(error, GAUGE_BAD_INPUT, "value",
+			    "%s: write a key as hex digits after 0x", parameter->id);
+	if (bare_hex || !(decimal || prefixed) ||
+	    quantity_parse(text, "", number, error) != GAUGE_OK)
 		return FAIL(
 			error, GAUGE_BAD_INPUT, "value",
 			"%s: expected hex digits after 0x, or a whole number with no leading zero",
@@ -72,10 +78,10 @@ static enum gauge_status parse_hex_number(const struct part_parameter *parameter
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_whole(const struct part_parameter *parameter, double number,
+static enum gauge_status check_whole(const struct part_parameter *parameter, bool whole,
 				     struct gauge_error *error)
 {
-	if (parameter->type.kind == VALUE_FLOAT || number == floor(number))
+	if (parameter->type.kind == VALUE_FLOAT || whole)
 		return GAUGE_OK;
 
 	const char *friendly = unit_for_people(parameter->unit);
@@ -100,8 +106,10 @@ static enum gauge_status parse_quantity(const struct part_parameter *parameter, 
 		error_prefix(error, "%s: ", parameter->id);
 		return GAUGE_BAD_INPUT;
 	}
+	/* Whoever writes 55.0 means degrees, not 55 tenths. */
 	if (!*suffix)
-		return check_whole(parameter, *number, error);
+		return check_whole(parameter, *number == floor(*number) && !strchr(text, '.'),
+				   error);
 	if (constant > 0)
 		*number = *number != 0 ? constant / *number : INFINITY;
 	return GAUGE_OK;
@@ -131,6 +139,6 @@ enum gauge_status value_from_json(const struct part_parameter *parameter, const 
 	if (!cJSON_IsNumber(item))
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
 			    "%s: expected a number, or text in quotes", parameter->id);
-	TRY(check_whole(parameter, item->valuedouble, error));
+	TRY(check_whole(parameter, item->valuedouble == floor(item->valuedouble), error));
 	return value_from_number(parameter, item->valuedouble, bytes, error);
 }
