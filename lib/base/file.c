@@ -128,6 +128,18 @@ static int replace(const char *path, const void *data, size_t size, uint32_t fla
 	return cause == 0 && durable ? sync_folder_of(path) : cause;
 }
 
+/* Such a name leads to a file that the shell has opened, perhaps to append to it. */
+static bool names_a_descriptor(const char *path)
+{
+	static const char *const starts[] = { "/dev/stdout", "/dev/stderr", "/dev/fd/",
+					      "/proc/self/fd/" };
+
+	for (size_t i = 0; i < COUNT(starts); i++)
+		if (strncmp(path, starts[i], strlen(starts[i])) == 0)
+			return true;
+	return false;
+}
+
 static int write_anywhere(const char *path, const void *data, size_t size, uint32_t flags)
 {
 	char target[PATH_MAX];
@@ -136,10 +148,10 @@ static int write_anywhere(const char *path, const void *data, size_t size, uint3
 	if ((flags & FILE_NEW) || stat(path, &info) != 0)
 		return replace(path, data, size, flags);
 	/* A link is followed, and a device or pipe is written to: neither is replaced. */
-	if (S_ISREG(info.st_mode))
+	if (S_ISREG(info.st_mode) && !names_a_descriptor(path))
 		return realpath(path, target) ? replace(target, data, size, flags) : errno;
 
-	const int fd = open(path, O_WRONLY | O_CLOEXEC);
+	const int fd = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
 
 	return fd < 0 ? errno : write_and_close(fd, data, size, false);
 }

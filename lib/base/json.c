@@ -85,6 +85,17 @@ static enum gauge_status check_limits(const struct json_file *file, struct gauge
 	return GAUGE_OK;
 }
 
+/* cJSON would silently end the text there. */
+static enum gauge_status check_escapes(const struct json_file *file, struct gauge_error *error)
+{
+	for (const char *at = strchr(file->text.text, '\\'); at && at[1]; at = strchr(at + 2, '\\'))
+		if (strncmp(at, "\\u0000", 6) == 0)
+			return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+				    "%s:%zu: text cannot hold \\u0000", file->path,
+				    line_at(file, at));
+	return GAUGE_OK;
+}
+
 static int compare_keys(const void *a, const void *b)
 {
 	return strcmp((*(const cJSON *const *)a)->string, (*(const cJSON *const *)b)->string);
@@ -125,6 +136,7 @@ static enum gauge_status parse_text(struct json_file *file, struct gauge_error *
 	const char *end = file->text.text;
 
 	TRY(check_limits(file, error));
+	TRY(check_escapes(file, error));
 	file->root = cJSON_ParseWithOpts(file->text.text, &end, true);
 	/* The text near the fault is not quoted: it may be a key. */
 	if (!file->root)

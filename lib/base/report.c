@@ -48,8 +48,13 @@ static const cJSON *follow(const cJSON *item, const char *path)
 			rest = strtoul(path, &end, 10) == index++ && end != path ? end : NULL;
 		else if (strncmp(path, child->string, strlen(child->string)) == 0)
 			rest = path + strlen(child->string);
-		if (rest && (*rest == '\0' || *rest == '/'))
-			return *rest ? follow(child, rest + 1) : child;
+		if (rest && *rest == '\0')
+			return child;
+
+		const cJSON *found = rest && *rest == '/' ? follow(child, rest + 1) : NULL;
+
+		if (found)
+			return found;
 	}
 	return NULL;
 }
