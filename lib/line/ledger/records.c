@@ -35,10 +35,10 @@ static void join_members(cJSON *row)
 	cJSON *text = cJSON_DetachItemFromObjectCaseSensitive(row, "record");
 	cJSON *members = cJSON_IsString(text) ? cJSON_Parse(text->valuestring) : NULL;
 
-	/* What a hand has damaged is still shown. */
+	/* Text that no longer parses is still shown. */
 	if (cJSON_IsString(text) && !cJSON_IsObject(members))
 		json_set_text(row, "damaged_record", text->valuestring);
-	while (cJSON_IsObject(members) && members->child) {
+	while (members && cJSON_IsObject(members) && members->child) {
 		cJSON *member = cJSON_DetachItemViaPointer(members, members->child);
 		const cJSON *own = cJSON_GetObjectItemCaseSensitive(row, member->string);
 		char name[256];

@@ -50,17 +50,29 @@ static void report_moments(const struct spread *spread, cJSON *object)
 			spread->count > 1 ? sqrt(squares / (double)(spread->count - 1)) : 0);
 }
 
+/* Whole numbers get bins of a whole width, or the plot would show gaps that are not there. */
+static double bin_width(const struct spread *spread, double range)
+{
+	for (size_t i = 0; i < spread->count; i++)
+		if (spread->values[i] != floor(spread->values[i]))
+			return range / SPREAD_BINS;
+	return range > 0 ? ceil((range + 1) / SPREAD_BINS) : 0;
+}
+
 static void report_histogram(const struct spread *sorted, cJSON *object)
 {
-	const double min = sorted->values[0], width = sorted->values[sorted->count - 1] - min;
+	const double min = sorted->values[0];
+	const double width = bin_width(sorted, sorted->values[sorted->count - 1] - min);
 	double bins[SPREAD_BINS] = { 0 };
+	int last = 0;
 
 	for (size_t i = 0; i < sorted->count; i++) {
-		const double bin = width > 0 ? (sorted->values[i] - min) / width * SPREAD_BINS : 0;
-
-		bins[bin < SPREAD_BINS ? (size_t)bin : SPREAD_BINS - 1]++;
+		last = width > 0 ? (int)fmin((sorted->values[i] - min) / width, SPREAD_BINS - 1)
+				 : 0;
+		bins[last]++;
 	}
-	json_set(object, "histogram", cJSON_CreateDoubleArray(bins, width > 0 ? SPREAD_BINS : 1));
+	json_set_number(object, "bin_width", width);
+	json_set(object, "histogram", cJSON_CreateDoubleArray(bins, last + 1));
 }
 
 void spread_report(struct spread *spread, cJSON *object)

@@ -15,7 +15,7 @@ struct spread {
 bool spread_add(struct spread *spread, double value);
 /*
  * Sets count and, unless that is 0: min, median, p95, max, mean, stddev, and histogram, the counts
- * in equal bins from min to max.
+ * in bins of bin_width from min on.
  */
 void spread_report(struct spread *spread, cJSON *object);
 void spread_free(struct spread *spread);

@@ -116,15 +116,16 @@ static void add_histogram(struct buffer *page, const char *title, const cJSON *s
 {
 	const double min = number(spread, "min"), max = number(spread, "max");
 	const double low = number(spread, "low_limit"), high = number(spread, "high_limit");
+	const cJSON *bins = member(spread, "histogram");
+	const double span = cJSON_GetArraySize(bins) * number(spread, "bin_width");
 	const double margin = min < max || low < high ? 0 : fmax(fabs(min) / 100, 1e-9);
-	const double from = fmin(min, low) - margin, to = fmax(max, high) + margin;
-	const double width = max > min ? (max - min) / (to - from) : 0.02;
+	const double from = fmin(min, low) - margin, to = fmax(min + span, high) + margin;
+	const double width = max > min ? span / (to - from) : 0.02;
 
 	open_plot(page);
 
-	const double tallest =
-		add_bins(page, member(spread, "histogram"),
-			 (min - from) / (to - from) - (max > min ? 0 : width / 2), width);
+	const double tallest = add_bins(
+		page, bins, (min - from) / (to - from) - (max > min ? 0 : width / 2), width);
 
 	add_limit(page, (low - from) / (to - from));
 	add_limit(page, (high - from) / (to - from));

@@ -161,8 +161,11 @@ static void stats_agree_with_a_reference(void **state)
 		{ "calibration/<gain>/median", 4.5 },
 		{ "calibration/<gain>/stddev", 2.138089935299395 },
 		{ "calibration/<gain>/high_limit", 10 },
-		{ "calibration/<gain>/histogram/6", 3 },
-		{ "calibration/<gain>/histogram/23", 1 },
+		{ "calibration/<gain>/histogram/2", 3 },
+		{ "calibration/<gain>/histogram/7", 1 },
+		{ "calibration/tenth/bin_width", 0.7 / 24 },
+		{ "calibration/tenth/histogram/6", 3 },
+		{ "calibration/tenth/histogram/23", 1 },
 		{ "calibration/same/histogram/0", 8 },
 	};
 	struct gauge_ledger *ledger = make_ledger(new_location(), 1, 9);
@@ -174,12 +177,13 @@ static void stats_agree_with_a_reference(void **state)
 	(void)state;
 	for (size_t i = 0; i < COUNT(values); i++) {
 		snprintf(members, sizeof(members),
-			 "{\"steps\": [{\"name\": \"limits\", \"measurements\": {\"<gain>\": "
-			 "{\"value\": 99}}},"
-			 "{\"name\": \"calibrate\", \"measurements\": {\"same\": {\"value\": 0},"
-			 "\"<gain>\": {\"value\": %g, \"min\": 0, \"max\": 10}, \"text\": "
-			 "{\"value\": \"x\"}}}]}",
-			 values[i]);
+			 "{\"steps\": [{\"name\": \"limits\", \"measurements\": "
+			 "{\"<gain>\": {\"value\": 99}}},"
+			 "{\"name\": \"calibrate\", \"measurements\": {"
+			 "\"<gain>\": {\"value\": %g, \"min\": 0, \"max\": 10},"
+			 "\"tenth\": {\"value\": %g}, \"same\": {\"value\": 0},"
+			 "\"text\": {\"value\": \"x\"}}}]}",
+			 values[i], values[i] / 10);
 		record(ledger, &(struct ledger_start){ .station = i % 2 == 0 ? "<script>" : NULL },
 		       codes[i], (uint64_t)values[i] * 1000, members);
 	}
