@@ -193,6 +193,56 @@ static void a_writer_that_never_ends_stops_writers_but_not_readers(void **state)
 	gauge_ledger_close(ledger);
 }
 
+/* Runs the first statement of the list that has not been tried yet. */
+static enum gauge_status run_next(struct db *db, void *context, struct gauge_error *error)
+{
+	const char *const **next = context;
+
+	return db_run(db, *(*next)++, DB_NO_VALUES, error);
+}
+
+static void a_connection_that_the_server_ends_is_made_again(void **state)
+{
+	static const char *const statements[] = { "SELECT pg_terminate_backend(pg_backend_pid())",
+						  "SELECT 1", NULL };
+	const char *const *next = statements;
+	struct gauge_ledger *ledger = make_ledger(new_location(), 1, 9);
+	struct gauge_error error;
+
+	(void)state;
+	assert_ok(ledger_run(ledger, DB_WRITE, run_next, &next, &error), &error);
+	assert_null(*next);
+	gauge_ledger_close(ledger);
+}
+
+static void a_server_that_hangs_is_given_up(void **state)
+{
+	static const char *const statements[] = { "SELECT pg_sleep(600)" };
+	const char *const *next = statements;
+	struct gauge_ledger *ledger = make_ledger(new_location(), 1, 9);
+	struct gauge_error error;
+
+	(void)state;
+	assert_error(ledger_run(ledger, DB_READ, run_next, &next, &error), GAUGE_STATION,
+		     "does not answer", &error);
+	gauge_ledger_close(ledger);
+}
+
+static void a_station_that_falls_silent_is_cut_off(void **state)
+{
+	struct gauge_ledger *silent = make_ledger(new_location(), 1, 9),
+			    *ledger = open_ledger(silent->db.location);
+	struct gauge_error error;
+
+	(void)state;
+	assert_ok(silent->db.driver->begin(&silent->db, DB_WRITE, &error), &error);
+	pass_pack(ledger, NULL);
+	pass_pack(silent, NULL);
+	assert_history(ledger, "PK0001:pass PK0002:pass ");
+	gauge_ledger_close(silent);
+	gauge_ledger_close(ledger);
+}
+
 static int be_patient(void **state)
 {
 	(void)state;
@@ -218,6 +268,15 @@ int main(void)
 			a_writer_that_never_ends_stops_writers_but_not_readers, give_up_soon,
 			be_patient),
 	};
+	const struct CMUnitTest server_tests[] = {
+		cmocka_unit_test(a_connection_that_the_server_ends_is_made_again),
+		cmocka_unit_test_setup_teardown(a_server_that_hangs_is_given_up, give_up_soon,
+						be_patient),
+		cmocka_unit_test(a_station_that_falls_silent_is_cut_off),
+	};
+	int failed = cmocka_run_group_tests(tests, NULL, NULL);
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	if (getenv("GAUGE_TEST_POSTGRES"))
+		failed += cmocka_run_group_tests(server_tests, NULL, NULL);
+	return failed;
 }
