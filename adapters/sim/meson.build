@@ -1,0 +1,23 @@
+gauge_sources += files(
+  'analog.c',
+  'blocks.c',
+  'checksums.c',
+  'code.c',
+  'control.c',
+  'factory.c',
+  'faults.c',
+  'firmware.c',
+  'format.c',
+  'memory.c',
+  'mux.c',
+  'pack.c',
+  'random.c',
+  'readings.c',
+  'rom.c',
+  'settings.c',
+  'sim.c',
+  'slot.c',
+  'store.c',
+  'stream.c',
+)
+gauge_args += '-DHAVE_SIM'

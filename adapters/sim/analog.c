@@ -1,0 +1,155 @@
+/* The converters: what this pack's own errors and its stored calibration make of what is applied.
+ */
+#include <math.h>
+
+#include "pack.h"
+#include "random.h"
+
+#define CC_OFFSET_TIME (16 * SIM_SECOND)
+#define BOARD_OFFSET_TIME (32 * SIM_SECOND)
+#define ZERO_CELSIUS_DK 2731.5
+#define USUAL_GAIN 0.47095
+#define OFFSET_STEPS 16 /* to a count */
+#define NOISE_STEP 0.6  /* in mA, mV or 0.1 K */
+
+/* The calibration that would make this pack read true. */
+struct truth {
+	double gain, cc_offset, board_offset, millivolts, internal_dk, external_dk;
+};
+
+static double clamp(double value, double min, double max)
+{
+	return fmin(max, fmax(min, value));
+}
+
+static struct truth find_truth(const struct sim_pack *pack)
+{
+	const double size = pack->state.seed >= 0;
+	uint64_t random = (uint64_t)pack->state.seed;
+	struct truth truth;
+
+	truth.gain = sim_default(pack, "cc_gain", USUAL_GAIN) /
+		     (1 + 0.05 * size * sim_random_spread(&random));
+	truth.cc_offset =
+		sim_default(pack, "cc_offset", 0) + 24 * size * sim_random_spread(&random);
+	truth.board_offset =
+		sim_default(pack, "board_offset", 0) + 12 * size * sim_random_spread(&random);
+	truth.millivolts =
+		sim_default(pack, "pack_v_offset", 0) + 30 * size * sim_random_spread(&random);
+	truth.internal_dk =
+		sim_default(pack, "int_temp_offset", 0) + 49 * size * sim_random_spread(&random);
+	truth.external_dk =
+		sim_default(pack, "ext_temp_offset", 0) + 49 * size * sim_random_spread(&random);
+	return truth;
+}
+
+bool sim_uses_thermistor(const struct sim_pack *pack)
+{
+	if (!pack->table || !part_parameter(pack->part, "ext_temp_offset"))
+		return false;
+	for (size_t i = 0; i < pack->part->parameter_count; i++) {
+		const struct part_parameter *parameter = &pack->part->parameters[i];
+		const uint16_t mask = bit_mask(parameter->bits, "temps");
+
+		if (mask)
+			return (uint32_t)sim_stored(pack, parameter->id, 0) & mask;
+	}
+	return true;
+}
+
+/* The coulomb counter integrates, so the second in which the load changes shows some of each. */
+static double average_milliamps(const struct sim_pack *pack, int64_t number)
+{
+	const double now = (double)pack->state.applied.microamps / 1000;
+
+	if (number != pack->sample.number + 1)
+		return now;
+	return (now + (double)pack->sample.applied.microamps / 1000) / 2;
+}
+
+static void measure(struct sim_pack *pack)
+{
+	const struct sim_applied *applied = &pack->state.applied;
+	const struct truth truth = find_truth(pack);
+	const int64_t number = pack->state.now / SIM_SECOND;
+	const uint32_t level = pack->variations.noise;
+	const double noise = NOISE_STEP * (level == SIM_UNSET ? pack->state.seed >= 0 : level);
+	const double kelvin = (double)applied->millicelsius / 100 + ZERO_CELSIUS_DK;
+	uint64_t random = (uint64_t)pack->state.seed << 32 ^ (uint64_t)number;
+	const double milliamps =
+		average_milliamps(pack, number) + noise * sim_random_spread(&random);
+	struct sim_sample *sample = &pack->sample;
+
+	sample->counts = clamp(-milliamps / truth.gain +
+				       (truth.cc_offset + truth.board_offset) / OFFSET_STEPS,
+			       INT16_MIN, INT16_MAX);
+	sample->millivolts = (double)applied->microvolts / 1000 - truth.millivolts +
+			     noise * sim_random_spread(&random);
+	sample->internal_dk = kelvin - truth.internal_dk + noise * sim_random_spread(&random);
+	sample->external_dk = kelvin - truth.external_dk + noise * sim_random_spread(&random);
+	sample->number = number;
+	sample->applied = *applied;
+}
+
+static int32_t report(double value, double min, double max)
+{
+	return (int32_t)lround(clamp(value, min, max));
+}
+
+void sim_analog_convert(struct sim_pack *pack)
+{
+	struct sim_sample *sample = &pack->sample;
+	const double offsets =
+		sim_stored(pack, "cc_offset", 0) + sim_stored(pack, "board_offset", 0);
+
+	measure(pack);
+
+	const double milliamps =
+		(offsets / OFFSET_STEPS - sample->counts) * sim_stored(pack, "cc_gain", USUAL_GAIN);
+	const bool in_deadband = fabs(milliamps) < sim_stored(pack, "deadband", 5);
+
+	sample->current = in_deadband ? 0 : report(milliamps, INT16_MIN, INT16_MAX);
+	sample->voltage =
+		report(sample->millivolts + sim_stored(pack, "pack_v_offset", 0), 0, 6000);
+	sample->internal_temperature =
+		report(sample->internal_dk + sim_stored(pack, "int_temp_offset", 0), 0, UINT16_MAX);
+	sample->temperature = sample->internal_temperature;
+	if (sim_uses_thermistor(pack))
+		sample->temperature =
+			report(sample->external_dk + sim_stored(pack, "ext_temp_offset", 0), 0,
+			       UINT16_MAX);
+}
+
+bool sim_analog_measures_cc(const struct sim_pack *pack)
+{
+	return pack->state.offset_job != OFFSET_IDLE &&
+	       pack->state.now < pack->state.offset_started_at + CC_OFFSET_TIME;
+}
+
+/* The CC offset is taken with the inputs shorted. Any current ends up in the board offset. */
+void sim_analog_run_offsets(struct sim_pack *pack)
+{
+	struct sim_state *state = &pack->state;
+
+	if (state->offset_job == OFFSET_IDLE)
+		return;
+	pack->worked_at = state->now;
+	if (sim_analog_measures_cc(pack))
+		return;
+
+	const struct truth truth = find_truth(pack);
+	const double counts = -(double)state->applied.microamps / 1000 / truth.gain;
+	int32_t result = report(truth.cc_offset, INT16_MIN, UINT16_MAX);
+
+	state->cc_offset = (uint16_t)result;
+	if (state->offset_job == OFFSET_BOARD) {
+		if (state->now < state->offset_started_at + BOARD_OFFSET_TIME)
+			return;
+		result = report(truth.board_offset + counts * OFFSET_STEPS, INT8_MIN, INT8_MAX);
+		sim_store(pack, "board_offset", result);
+	}
+	if (state->last_word != 0)
+		sim_control_reply(pack, (uint16_t)result);
+	state->offset_job = OFFSET_IDLE;
+	pack->unsaved = true;
+}

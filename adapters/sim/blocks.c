@@ -1,0 +1,245 @@
+/* Registers 0x3E to 0x61: data flash blocks, Manufacturer Info and authentication. */
+#include <inttypes.h>
+#include <string.h>
+
+#include <openssl/sha.h>
+
+#include "pack.h"
+
+#define SELECT_WAIT (5 * SIM_MS)
+#define HASH_WAIT (45 * SIM_MS)
+#define ACCESS_KEYS_SIZE 8
+#define AUTH_KEY_SIZE 16
+#define LOWEST_FLASH_MV 2400
+
+/* The part of a subclass that BlockData() shows. */
+struct window {
+	uint8_t subclass;
+	size_t offset, size;
+};
+
+static uint8_t complement_of_sum(const uint8_t *data, size_t size)
+{
+	unsigned sum = 0;
+
+	for (size_t i = 0; i < size; i++)
+		sum += data[i];
+	return (uint8_t)(255 - sum % 256);
+}
+
+static bool addresses_by_class(const struct sim_pack *pack)
+{
+	return pack->state.access != SIM_SEALED && pack->state.registers[REG_BLOCK_CONTROL] == 0;
+}
+
+static bool holds_challenge(const struct sim_pack *pack)
+{
+	return pack->part->traits.authenticates && !addresses_by_class(pack) &&
+	       pack->state.registers[REG_BLOCK] == 0;
+}
+
+static struct window selected_window(const struct sim_pack *pack)
+{
+	const struct part_traits *traits = &pack->part->traits;
+	const size_t block = pack->state.registers[REG_BLOCK];
+	struct window window = { pack->state.registers[REG_CLASS], block * SIM_BLOCK_SIZE, 0 };
+
+	if (!addresses_by_class(pack)) {
+		if (block == 0 || block > traits->info_blocks)
+			return (struct window){ 0 };
+		window = (struct window){ traits->info_subclass, (block - 1) * SIM_BLOCK_SIZE, 0 };
+	}
+
+	/* A generic gauge has every subclass, at full size. */
+	const size_t end = pack->table ? pack->subclasses[window.subclass].size : SIM_SUBCLASS_SIZE;
+
+	if (window.offset >= end)
+		return (struct window){ .subclass = window.subclass };
+	window.size = end - window.offset < SIM_BLOCK_SIZE ? end - window.offset : SIM_BLOCK_SIZE;
+	return window;
+}
+
+static bool hides_access_keys(const struct sim_pack *pack, struct window window)
+{
+	return window.subclass == KEY_SUBCLASS && window.offset == 0 &&
+	       pack->state.access != SIM_FULL_ACCESS;
+}
+
+static void load(struct sim_pack *pack)
+{
+	const struct window window = selected_window(pack);
+	uint8_t *data = pack->state.registers + REG_DATA;
+
+	memset(data, 0, SIM_BLOCK_SIZE);
+	memcpy(data, pack->subclasses[window.subclass].data + window.offset, window.size);
+	if (hides_access_keys(pack, window))
+		memset(data, 0, ACCESS_KEYS_SIZE);
+	pack->state.registers[REG_CHECKSUM] = complement_of_sum(data, SIM_BLOCK_SIZE);
+	pack->shifted = false;
+}
+
+/* TI's streams for gauges with CONFIG UPDATE never write BlockDataControl(). */
+void sim_blocks_deselect(struct sim_pack *pack)
+{
+	pack->state.registers[REG_CLASS] = 0;
+	pack->state.registers[REG_BLOCK] = 0;
+	pack->state.registers[REG_BLOCK_CONTROL] = !pack->part->traits.config_update;
+	load(pack);
+}
+
+static bool is_loaded(struct sim_pack *pack)
+{
+	const int64_t waited = pack->transfer_started_at - pack->selected_at;
+	/* Nor do those for gauges without NVM wait after selecting. */
+	const bool instant = !pack->table && pack->part->traits.config_update;
+
+	if (!instant && waited < SELECT_WAIT) {
+		sim_breach(pack, "a block was used %" PRId64 " us after it was selected, not 5 ms",
+			   waited);
+		return false;
+	}
+	return pack->variations.select_ms == 0 || waited >= pack->variations.select_ms * SIM_MS;
+}
+
+bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg)
+{
+	if (reg < REG_DATA || reg > REG_CHECKSUM)
+		return false;
+
+	const bool early = !is_loaded(pack);
+
+	if (reg == REG_CHECKSUM || holds_challenge(pack))
+		return false;
+	if (reg == REG_DATA)
+		pack->shifted = sim_fault_strikes(pack->faults, FAULT_SHIFT) || early;
+	return pack->shifted || early;
+}
+
+static void reverse(uint8_t *data, size_t size)
+{
+	for (size_t i = 0; i < size / 2; i++) {
+		const uint8_t first = data[i];
+
+		data[i] = data[size - 1 - i];
+		data[size - 1 - i] = first;
+	}
+}
+
+static void answer_challenge(struct sim_pack *pack)
+{
+	const enum sim_auth_order order = pack->variations.auth_order;
+	uint8_t *data = pack->state.registers + REG_DATA;
+	uint8_t input[AUTH_KEY_SIZE + SHA_DIGEST_LENGTH];
+
+	memcpy(input, pack->subclasses[KEY_SUBCLASS].data + ACCESS_KEYS_SIZE, AUTH_KEY_SIZE);
+	if (order == AUTH_KEY_REVERSED)
+		reverse(input, AUTH_KEY_SIZE);
+	if (order != AUTH_STRAIGHT)
+		reverse(data, SHA_DIGEST_LENGTH);
+	for (int round = 0; round < 2; round++) {
+		memcpy(input + AUTH_KEY_SIZE, data, SHA_DIGEST_LENGTH);
+		SHA1(input, sizeof(input), data);
+	}
+	if (order != AUTH_STRAIGHT)
+		reverse(data, SHA_DIGEST_LENGTH);
+	explicit_bzero(input, sizeof(input));
+}
+
+static bool authenticate(struct sim_pack *pack, uint8_t checksum)
+{
+	if (checksum != complement_of_sum(pack->state.registers + REG_DATA, SHA_DIGEST_LENGTH)) {
+		sim_breach(pack, "the challenge's checksum is wrong");
+		return true;
+	}
+	if (!sim_fault_strikes(pack->faults, FAULT_ECHO))
+		answer_challenge(pack);
+	sim_pack_wait(pack, "a challenge", HASH_WAIT, 0);
+	return true;
+}
+
+/* Why the gauge would acknowledge this commit and store nothing, or NULL. */
+static const char *obstacle(const struct sim_pack *pack, struct window window)
+{
+	const struct part_traits *traits = &pack->part->traits;
+	const double needed = sim_stored(pack, "flash_update_ok_voltage",
+					 traits->storage == STORAGE_FLASH ? 2800 : 0);
+
+	if (window.size == 0)
+		return "no such block is selected";
+	if (pack->state.access == SIM_SEALED &&
+	    !(traits->info_sealed_writable >> (window.offset / SIM_BLOCK_SIZE) & 1))
+		return "it is read-only when sealed";
+	if (traits->config_update && !sim_in_config_update(pack))
+		return "the gauge is not in CONFIG UPDATE mode";
+	if (hides_access_keys(pack, window))
+		return "the keys need full access";
+	if (!sim_memory_in_ram(pack, window.subclass) &&
+	    (pack->sample.voltage < needed || pack->sample.voltage < LOWEST_FLASH_MV))
+		return "the cell is below Flash Update OK Voltage";
+	return NULL;
+}
+
+static void store(struct sim_pack *pack, struct window window)
+{
+	struct sim_subclass *subclass = &pack->subclasses[window.subclass];
+	uint8_t *bytes = subclass->data + window.offset;
+
+	pack->work =
+		(struct sim_flash_work){ .bytes = bytes, .count = window.size, .is_block = true };
+	memcpy(pack->work.before, bytes, window.size);
+	memcpy(bytes, pack->state.registers + REG_DATA, window.size);
+	if (subclass->size < window.offset + window.size)
+		subclass->size = (uint16_t)(window.offset + window.size);
+}
+
+static bool commit(struct sim_pack *pack, uint8_t checksum)
+{
+	const struct window window = selected_window(pack);
+	const char *cause = obstacle(pack, window);
+
+	if (checksum != complement_of_sum(pack->state.registers + REG_DATA, SIM_BLOCK_SIZE)) {
+		sim_breach(pack, "the checksum for subclass %u is wrong", window.subclass);
+		return false;
+	}
+	pack->state.registers[REG_CHECKSUM] = checksum;
+	if (cause) {
+		sim_breach(pack, "a commit to subclass %u was ignored: %s", window.subclass, cause);
+		return true;
+	}
+	if (!sim_fault_strikes(pack->faults, FAULT_DROP))
+		store(pack, window);
+	pack->state.commits++;
+	pack->unsaved = true;
+	sim_pack_wait(pack, "a commit", pack->part->traits.commit_ms * SIM_MS,
+		      pack->variations.commit_ms * SIM_MS);
+	return true;
+}
+
+static bool select_block(struct sim_pack *pack, uint8_t reg, uint8_t value)
+{
+	if (pack->state.access == SIM_SEALED && reg != REG_BLOCK) {
+		sim_breach(pack, "register 0x%02x is not available when sealed", reg);
+		return false;
+	}
+	pack->state.registers[reg] = value;
+	if (reg != REG_BLOCK_CONTROL)
+		pack->selected_at = pack->state.now;
+	else if (value != 0)
+		pack->state.registers[REG_BLOCK] = 0;
+	load(pack);
+	return true;
+}
+
+bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value)
+{
+	pack->worked_at = pack->state.now;
+	if (reg < REG_DATA || reg == REG_BLOCK_CONTROL)
+		return select_block(pack, reg, value);
+	/* The block that is still loading overwrites the byte. */
+	if (!is_loaded(pack))
+		return true;
+	if (reg == REG_CHECKSUM)
+		return commit(pack, value);
+	pack->state.registers[reg] = value;
+	return reg == REG_AUTH_CHECKSUM && holds_challenge(pack) ? authenticate(pack, value) : true;
+}

@@ -1,0 +1,214 @@
+/* Packs as they come from TI. */
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+#include "pack.h"
+#include "parts/catalog.h"
+
+#define GENERIC "generic"
+
+static const struct part generic_flash_gauge = {
+	.name = GENERIC,
+	.traits = { .storage = STORAGE_FLASH,
+		    .authenticates = true,
+		    .has_full_access = true,
+		    .multi_byte_writes = true,
+		    .has_hdq = true,
+		    .last_register = 0x7f,
+		    .commit_ms = 100,
+		    .info_subclass = 58,
+		    .info_blocks = 3,
+		    .info_sealed_writable = 0x06 },
+};
+
+/* Firmware in ROM and configuration in RAM. TI's own streams give it 10 ms for a commit. */
+static const struct part generic_ram_gauge = {
+	.name = GENERIC,
+	.traits = { .storage = STORAGE_EEPROM,
+		    .multi_byte_writes = true,
+		    .config_update = true,
+		    .last_register = 0x7f,
+		    .commit_ms = 10 },
+};
+
+static const uint16_t ram_gauge_types[] = { 0x0421, 0x0426, 0x0427, 0x0621 };
+
+/* A data-flash-only stream rewrites the first page, so both sums must be the real firmware's. */
+static const struct {
+	uint16_t device_type, version;
+	uint32_t sum, page_sum;
+} real_firmware[] = {
+	{ 0x0510, 0x0123, 0xdb860840, 0x0889762f },
+	{ 0x0520, 0x0605, 0xeffc2622, 0x08a8665f },
+	{ 0x0100, 0x0016, 0xd43f990a, 0x07958978 },
+};
+
+static void invent_code(struct sim_pack *pack)
+{
+	const struct sim_state *state = &pack->state;
+	uint32_t sum = (state->device_type * 0x10000U + state->fw_version) * 0x9e3779b1U;
+	uint32_t page_sum = 0x08000000;
+
+	for (size_t i = 0; i < pack->part->layout_count; i++)
+		if (pack->part->layouts[i].firmware == state->fw_version)
+			sum = pack->part->layouts[i].firmware_sum;
+	for (size_t i = 0; i < COUNT(real_firmware); i++) {
+		if (real_firmware[i].device_type == state->device_type &&
+		    real_firmware[i].version == state->fw_version) {
+			sum = real_firmware[i].sum;
+			page_sum = real_firmware[i].page_sum;
+		}
+	}
+	sim_code_invent(&pack->code, state->fw_version, sum, page_sum);
+	pack->state.runnable_sum = sum;
+}
+
+static enum gauge_status choose_part(struct sim_pack *pack, const char *name, uint32_t device_type,
+				     struct gauge_error *error)
+{
+	if (strcasecmp(name, GENERIC) != 0) {
+		TRY(part_load_builtin(name, &pack->table, error));
+		pack->part = pack->table;
+		return GAUGE_OK;
+	}
+	pack->part = &generic_flash_gauge;
+	for (size_t i = 0; i < COUNT(ram_gauge_types); i++)
+		if (device_type == ram_gauge_types[i])
+			pack->part = &generic_ram_gauge;
+	return GAUGE_OK;
+}
+
+static uint16_t given_or(uint32_t given, uint16_t otherwise)
+{
+	return given == SIM_UNSET ? otherwise : (uint16_t)given;
+}
+
+static void set_identity(struct sim_pack *pack, const struct sim_identity *given)
+{
+	static const struct part_identity unknown = { 0x0999, 0x0100, 0x0100, false };
+	const struct part_identity *identity =
+		pack->part->identity_count > 0 ? pack->part->identities : &unknown;
+
+	pack->state.device_type = given_or(given->device_type, identity->device_type);
+	pack->state.fw_version = given_or(given->fw_version, identity->firmware_min);
+	pack->state.hw_version = given_or(given->hw_version, 0);
+}
+
+enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
+			       struct sim_pack **pack, struct gauge_error *error)
+{
+	struct sim_pack *made = *pack = calloc(1, sizeof(*made));
+
+	if (!made)
+		return FAIL_NO_MEMORY(error);
+	TRY(choose_part(made, part, identity->device_type, error));
+	made->state = (struct sim_state){
+		.seed = -1,
+		.access = SIM_FULL_ACCESS,
+		.power_on_reset = true,
+		.applied = { .microvolts = 3800000, .millicelsius = 25000 },
+	};
+	set_identity(made, identity);
+	invent_code(made);
+	sim_memory_restore(made, false);
+	sim_blocks_deselect(made);
+	return GAUGE_OK;
+}
+
+/* Takes SUBCLASS/OFFSET:REST, and returns REST or NULL. */
+static const char *locate(struct sim_pack *pack, char *text, struct sim_subclass **subclass,
+			  uint32_t *offset)
+{
+	const char *id_text = strsep(&text, "/");
+	const char *offset_text = strsep(&text, ":");
+	uint32_t id;
+
+	if (!text || !parse_unsigned(id_text, SIM_SUBCLASSES - 1, &id) ||
+	    !parse_unsigned(offset_text, SIM_SUBCLASS_SIZE - 1, offset))
+		return NULL;
+	*subclass = &pack->subclasses[id];
+	return text;
+}
+
+static bool poke(struct sim_subclass *subclass, size_t offset, const char *hex)
+{
+	size_t size;
+
+	if (!hex_decode(hex, subclass->data + offset, SIM_SUBCLASS_SIZE - offset, &size))
+		return false;
+	if (offset + size > subclass->size)
+		subclass->size = (uint16_t)(offset + size);
+	return size > 0;
+}
+
+static bool move(struct sim_subclass *subclass, size_t offset, const char *distance)
+{
+	uint32_t count;
+
+	if (offset >= subclass->size ||
+	    !parse_unsigned(distance, SIM_SUBCLASS_SIZE - subclass->size, &count))
+		return false;
+	memmove(subclass->data + offset + count, subclass->data + offset, subclass->size - offset);
+	memset(subclass->data + offset, 0, count);
+	subclass->size += (uint16_t)count;
+	return true;
+}
+
+static enum gauge_status edit_contents(struct sim_pack *pack, const struct spec_setting *setting,
+				       struct gauge_error *error)
+{
+	const bool pokes = strcasecmp(setting->key, "poke") == 0;
+	char text[HEX_SIZE(SIM_SUBCLASS_SIZE) + 16];
+	struct sim_subclass *subclass;
+	const char *rest = NULL;
+	uint32_t offset;
+
+	if (!pokes && strcasecmp(setting->key, "move") != 0)
+		return GAUGE_OK;
+	if (text_copy(text, sizeof(text), setting->value))
+		rest = locate(pack, text, &subclass, &offset);
+	if (!rest || !(pokes ? poke : move)(subclass, offset, rest))
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: %s= takes SUBCLASS/OFFSET:%s, within the subclass", setting->key,
+			    pokes ? "HEX" : "COUNT");
+	return GAUGE_OK;
+}
+
+static enum gauge_status take_firmware(struct sim_pack *pack, const char *path,
+				       struct gauge_error *error)
+{
+	if (pack->part->traits.storage != STORAGE_FLASH)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: this gauge's firmware is in ROM, so firmware= cannot set it");
+	TRY(sim_code_from_stream(&pack->code, path, error));
+	pack->state.fw_version = sim_code_version(&pack->code);
+	pack->state.runnable_sum = sim_code_sum(&pack->code);
+	sim_memory_restore(pack, false);
+	return GAUGE_OK;
+}
+
+enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_settings *settings,
+				 struct gauge_error *error)
+{
+	const struct spec *spec = &settings->spec;
+	const char *firmware = spec_value(spec, "firmware");
+	struct sim_state *state = &pack->state;
+
+	if (settings->hdq && !pack->part->traits.has_hdq)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "sim: a %s has no HDQ pin",
+			    pack->part->name);
+	if (firmware)
+		TRY(take_firmware(pack, firmware, error));
+	for (size_t i = 0; i < spec->setting_count; i++)
+		TRY(edit_contents(pack, &spec->settings[i], error));
+	state->hdq = state->hdq_chosen = settings->hdq;
+	state->seals_on_reset = settings->sealed;
+	state->access = settings->sealed ? SIM_SEALED : SIM_FULL_ACCESS;
+	if (settings->seed != SIM_UNSET)
+		state->seed = settings->seed;
+	sim_control_reply(pack, sim_control_status(pack));
+	return GAUGE_OK;
+}

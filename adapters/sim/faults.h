@@ -1,0 +1,45 @@
+/* The faults that were asked for, and when each strikes. */
+#ifndef SIM_FAULTS_H
+#define SIM_FAULTS_H
+
+#include "spec.h"
+
+enum sim_fault {
+	FAULT_NACK,
+	FAULT_LOST_ACK,
+	FAULT_SHIFT,
+	FAULT_DROP,
+	FAULT_POWER,
+	FAULT_CONTACT,
+	FAULT_KILL,
+	FAULT_SIGNAL,
+	FAULT_ECHO,
+	FAULT_NONSENSE,
+	FAULT_SLOW,
+	FAULT_SHORT,
+	FAULT_UNPLUG,
+	FAULT_ABSENT,
+	FAULT_SLOW_ROM,
+	FAULT_KINDS,
+};
+
+struct sim_fault_rule {
+	enum sim_fault kind;
+	uint32_t at;    /* the one chance that it takes, from 1; or 0 */
+	int64_t chance; /* otherwise, in millionths */
+};
+
+struct sim_faults {
+	struct sim_fault_rule rules[SPEC_MAX_SETTINGS];
+	size_t rule_count;
+	uint64_t chances[FAULT_KINDS];
+	uint64_t random;
+};
+
+/* Takes KIND, KIND@N or KIND:RATE. */
+enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
+				 struct gauge_error *error);
+/* Gives the fault one more chance to strike. */
+bool sim_fault_strikes(struct sim_faults *faults, enum sim_fault kind);
+
+#endif

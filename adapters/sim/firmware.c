@@ -1,0 +1,86 @@
+/* The firmware's register file. */
+#include "pack.h"
+
+/* Over HDQ, writing here and reading back is TI's test for ROM mode. */
+#define HDQ_MODE_PROBE 0x04
+
+static bool is_block_register(size_t reg)
+{
+	return reg >= REG_CLASS && reg <= REG_BLOCK_CONTROL;
+}
+
+static bool exists(struct sim_pack *pack, size_t reg)
+{
+	if (reg <= pack->part->traits.last_register && reg < SIM_REGISTERS)
+		return true;
+	sim_breach(pack, "there is no register 0x%02zx", reg);
+	return false;
+}
+
+static uint8_t read_byte(const struct sim_pack *pack, size_t reg)
+{
+	if (reg <= REG_CONTROL + 1 || is_block_register(reg))
+		return pack->state.registers[reg];
+	return reg < SIM_REGISTERS ? sim_reading_byte(pack, (uint8_t)reg) : 0xff;
+}
+
+enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
+{
+	if (!exists(pack, reg) || !exists(pack, reg + count - 1))
+		return SIM_REFUSED;
+
+	const size_t late = sim_blocks_begin_read(pack, reg);
+
+	for (size_t i = 0; i < count; i++) {
+		data[i] = read_byte(pack, reg + i + late);
+		sim_count_poll(pack, (uint8_t)(reg + i));
+	}
+	return SIM_ACKNOWLEDGED;
+}
+
+static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
+{
+	uint8_t *registers = pack->state.registers;
+
+	if (is_block_register(reg))
+		return sim_blocks_write(pack, reg, value);
+
+	const struct part_command *command = sim_command_at(pack, reg);
+	const bool writable = command ? command->writable : !pack->table && reg <= 0x03;
+
+	if (reg > REG_CONTROL + 1 && !writable) {
+		if (!pack->state.hdq || reg != HDQ_MODE_PROBE)
+			sim_breach(pack, "register 0x%02x is read-only", reg);
+		return false;
+	}
+	registers[reg] = value;
+	if (reg == REG_CONTROL + 1)
+		sim_control_run(pack, (uint16_t)(registers[REG_CONTROL] + value * 0x100));
+	return true;
+}
+
+static bool takes_more_bytes(struct sim_pack *pack, uint8_t reg)
+{
+	const enum sim_multi_byte variation = pack->variations.multi_byte;
+
+	if (variation != MULTI_BYTE_AS_DOCUMENTED)
+		return variation == MULTI_BYTE_ACCEPTED;
+	if (!pack->part->traits.multi_byte_writes)
+		sim_breach(pack, "a write to 0x%02x has several bytes; a %s takes one at a time",
+			   reg, pack->part->name);
+	return pack->part->traits.multi_byte_writes;
+}
+
+enum sim_answer sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+				   size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		/* A subcommand earlier in this transfer may have stopped the firmware. */
+		if (pack->state.now < pack->deaf_until)
+			return SIM_REFUSED;
+		if ((i == 1 && !takes_more_bytes(pack, reg)) || !exists(pack, reg + i) ||
+		    !write_byte(pack, (uint8_t)(reg + i), data[i]))
+			return SIM_REFUSED;
+	}
+	return SIM_ACKNOWLEDGED;
+}

@@ -1,0 +1,329 @@
+#include "format.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/hex.h"
+#include "base/suggest.h"
+
+#define FORMAT "gauge-sim"
+#define LARGEST_NUMBER 1e15
+
+enum field_kind {
+	FIELD_FLAG,
+	FIELD_NUMBER,
+	FIELD_WORD,
+	FIELD_CHOICE,
+};
+
+struct field {
+	const char *section, *key;
+	enum field_kind kind;
+	size_t offset;
+	const char *const *words;
+};
+
+static const char *const modes[] = { "firmware", "rom", "dead", NULL };
+static const char *const accesses[] = { "sealed", "unsealed", "full-access", NULL };
+static const char *const offset_jobs[] = { "none", "cc", "board", NULL };
+
+#define NAMED(section, key, kind, member, words)                                                   \
+	{                                                                                          \
+		section, key, FIELD_##kind, offsetof(struct sim_state, member), words              \
+	}
+#define FIELD(section, kind, member) NAMED(section, #member, kind, member, NULL)
+
+static const struct field fields[] = {
+	FIELD("identity", WORD, device_type),
+	FIELD("identity", WORD, fw_version),
+	FIELD("identity", WORD, hw_version),
+	FIELD("identity", NUMBER, seed),
+	NAMED("state", "mode", CHOICE, mode, modes),
+	NAMED("state", "access", CHOICE, access, accesses),
+	FIELD("state", FLAG, seals_on_reset),
+	FIELD("state", FLAG, gauging),
+	FIELD("state", FLAG, hdq),
+	FIELD("state", FLAG, config_update),
+	FIELD("state", FLAG, cal_enabled),
+	FIELD("state", FLAG, cal_mode),
+	NAMED("applied", "microvolts", NUMBER, applied.microvolts, NULL),
+	NAMED("applied", "microamps", NUMBER, applied.microamps, NULL),
+	NAMED("applied", "millicelsius", NUMBER, applied.millicelsius, NULL),
+	FIELD("counters", NUMBER, commits),
+	FIELD("counters", NUMBER, transfers),
+	FIELD("counters", NUMBER, erases),
+	FIELD("counters", NUMBER, programs),
+	FIELD("counters", NUMBER, resets),
+	FIELD("internal", NUMBER, now),
+	FIELD("internal", NUMBER, config_changes_at),
+	FIELD("internal", NUMBER, offset_started_at),
+	FIELD("internal", NUMBER, gauging_at),
+	FIELD("internal", NUMBER, runnable_sum),
+	NAMED("internal", "offset_job", CHOICE, offset_job, offset_jobs),
+	FIELD("internal", WORD, last_word),
+	FIELD("internal", WORD, cc_offset),
+	FIELD("internal", FLAG, hdq_chosen),
+	FIELD("internal", FLAG, checksum_valid),
+	FIELD("internal", FLAG, power_on_reset),
+	FIELD("internal", FLAG, battery_out),
+	FIELD("internal", FLAG, fullsleep),
+	FIELD("internal", FLAG, hibernate),
+	FIELD("internal", FLAG, shutdown),
+	FIELD("internal", FLAG, hdq_interrupt),
+	FIELD("internal", FLAG, array_erased),
+	FIELD("internal", FLAG, array_programmed),
+	FIELD("internal", FLAG, eeprom_open),
+};
+
+static void add(struct buffer *text, const char *piece)
+{
+	buffer_add(text, piece, strlen(piece));
+}
+
+static void add_hex(struct buffer *text, const uint8_t *data, size_t size)
+{
+	char hex[HEX_SIZE(SIM_ARRAY_SIZE)];
+
+	add(text, "\"");
+	buffer_add(text, hex_encode(data, size, hex), 2 * size);
+	add(text, "\"");
+	explicit_bzero(hex, HEX_SIZE(size));
+}
+
+static void add_field(struct buffer *text, const struct field *field, const void *value)
+{
+	add(text, " \"");
+	add(text, field->key);
+	add(text, "\": ");
+	if (field->kind == FIELD_FLAG) {
+		add(text, *(const bool *)value ? " true" : "false");
+	} else if (field->kind == FIELD_NUMBER) {
+		buffer_printf(text, "%10" PRId64, *(const int64_t *)value);
+	} else if (field->kind == FIELD_WORD) {
+		buffer_printf(text, "\"0x%04x\"", *(const uint16_t *)value);
+	} else {
+		const char *word = field->words[*(const uint8_t *)value];
+
+		buffer_printf(text, "%*s\"%s\"", (int)(strlen("full-access") - strlen(word)), "",
+			      word);
+	}
+}
+
+static void add_state(struct buffer *text, const struct sim_state *state)
+{
+	for (size_t i = 0; i < COUNT(fields); i++) {
+		if (i == 0 || strcmp(fields[i].section, fields[i - 1].section) != 0)
+			buffer_printf(text, "%s  \"%s\": {", i ? " },\n" : "", fields[i].section);
+		else
+			add(text, ",");
+		add_field(text, &fields[i], (const char *)state + fields[i].offset);
+	}
+	add(text, " },\n  \"registers\": ");
+	add_hex(text, state->registers, sizeof(state->registers));
+}
+
+static void add_flash(struct buffer *text, const struct sim_pack *pack)
+{
+	const char *separator = "";
+
+	add(text, ",\n  \"flash\": {");
+	for (size_t id = 0; id < SIM_SUBCLASSES; id++) {
+		if (pack->subclasses[id].size == 0)
+			continue;
+		buffer_printf(text, "%s\n    \"%zu\": ", separator, id);
+		add_hex(text, pack->subclasses[id].data, pack->subclasses[id].size);
+		separator = ",";
+	}
+	add(text, "\n  },\n  \"array\": ");
+	add_hex(text, pack->array, pack->has_array ? SIM_ARRAY_SIZE : 0);
+}
+
+static void add_breaches(struct buffer *text, const struct sim_pack *pack)
+{
+	add(text, ",\n  \"breaches\": [");
+	for (size_t i = 0; i < pack->breach_count; i++) {
+		char *quoted = cJSON_PrintUnformatted(
+			&(cJSON){ .type = cJSON_String, .valuestring = pack->breaches[i] });
+
+		buffer_printf(text, "%s\n    %s", i ? "," : "", quoted ? quoted : "\"\"");
+		free(quoted);
+	}
+	add(text, "]");
+}
+
+void sim_format_head(const struct sim_pack *pack, struct buffer *text)
+{
+	buffer_printf(text,
+		      "{\n  \"format\": \"" FORMAT "\",\n  \"version\": 1,\n  \"part\": \"%s\",\n",
+		      pack->part->name);
+	add_state(text, &pack->state);
+	add_flash(text, pack);
+	add_breaches(text, pack);
+	buffer_printf(text, ",\n  \"sum_of_later_rows\": %" PRId64 ",\n  \"instructions\": [\n",
+		      pack->code.rest_sum);
+}
+
+size_t sim_format_row_count(const struct sim_pack *pack)
+{
+	return pack->code.rest ? CODE_ROWS : CODE_PAGE_ROWS;
+}
+
+void sim_format_rows(const struct sim_pack *pack, size_t first, size_t end, struct buffer *text)
+{
+	uint8_t row[CODE_ROW_SIZE];
+
+	for (size_t number = first; number < end; number++) {
+		sim_code_read(&pack->code, number, row);
+		add(text, "    ");
+		add_hex(text, row, sizeof(row));
+		add(text, number + 1 < sim_format_row_count(pack) ? ",\n" : "\n  ]\n}\n");
+	}
+}
+
+static const cJSON *member(const cJSON *object, const char *key)
+{
+	return cJSON_GetObjectItemCaseSensitive(object, key);
+}
+
+static enum gauge_status read_number(const struct json_file *file, const cJSON *item,
+				     int64_t *value, struct gauge_error *error)
+{
+	if (!item)
+		return GAUGE_OK;
+	if (!cJSON_IsNumber(item) || !(fabs(item->valuedouble) < LARGEST_NUMBER))
+		return JSON_FAIL(file, item, error, "\"%s\" must be a whole number", item->string);
+	*value = (int64_t)item->valuedouble;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_field(const struct json_file *file, const struct field *field,
+				    void *value, struct gauge_error *error)
+{
+	const cJSON *section = member(file->root, field->section);
+	const char *text;
+	uint32_t word;
+	size_t index;
+
+	if (!member(section, field->key))
+		return GAUGE_OK;
+	if (field->kind == FIELD_FLAG)
+		return json_get_bool(file, section, field->key, value, error);
+	if (field->kind == FIELD_NUMBER)
+		return read_number(file, member(section, field->key), value, error);
+	if (field->kind == FIELD_WORD) {
+		TRY(json_get_unsigned(file, section, field->key, JSON_REQUIRED, UINT16_MAX, &word,
+				      error));
+		*(uint16_t *)value = (uint16_t)word;
+		return GAUGE_OK;
+	}
+	TRY(json_get_text(file, section, field->key, JSON_REQUIRED, &text, error));
+	if (choose_name(field->key, text, field->words, &index, error) != GAUGE_OK) {
+		json_locate(file, member(section, field->key), error);
+		return GAUGE_BAD_INPUT;
+	}
+	*(uint8_t *)value = (uint8_t)index;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_hex(const struct json_file *file, const cJSON *item, uint8_t *data,
+				  size_t capacity, size_t *size, struct gauge_error *error)
+{
+	*size = 0;
+	if (item && !(cJSON_IsString(item) && hex_decode(item->valuestring, data, capacity, size)))
+		return JSON_FAIL(file, item, error, "expected up to %zu bytes in hex", capacity);
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_flash(const struct json_file *file, struct sim_pack *pack,
+				    struct gauge_error *error)
+{
+	const cJSON *flash = member(file->root, "flash"), *item;
+	uint32_t id;
+	size_t size;
+
+	cJSON_ArrayForEach (item, flash) {
+		if (!item->string || !parse_unsigned(item->string, SIM_SUBCLASSES - 1, &id))
+			return JSON_FAIL(file, item, error, "\"flash\" takes subclasses 0 to 255");
+		memset(&pack->subclasses[id], 0, sizeof(pack->subclasses[id]));
+		TRY(read_hex(file, item, pack->subclasses[id].data, SIM_SUBCLASS_SIZE, &size,
+			     error));
+		pack->subclasses[id].size = (uint16_t)size;
+	}
+	TRY(read_hex(file, member(file->root, "array"), pack->array, SIM_ARRAY_SIZE, &size, error));
+	pack->has_array = size > 0 || pack->state.mode == SIM_ROM;
+	return read_hex(file, member(file->root, "registers"), pack->state.registers, SIM_REGISTERS,
+			&size, error);
+}
+
+static enum gauge_status read_code(const struct json_file *file, struct sim_code *code,
+				   struct gauge_error *error)
+{
+	const cJSON *rows = member(file->root, "instructions"), *item;
+	size_t number = 0, size;
+
+	TRY(read_number(file, member(file->root, "sum_of_later_rows"), &code->rest_sum, error));
+	cJSON_ArrayForEach (item, rows) {
+		if (number == CODE_ROWS)
+			return JSON_FAIL(file, rows, error, "there are only %d rows", CODE_ROWS);
+
+		uint8_t *row = sim_code_change(code, number++);
+
+		if (!row)
+			return FAIL_NO_MEMORY(error);
+		TRY(read_hex(file, item, row, CODE_ROW_SIZE, &size, error));
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status make_pack(const struct json_file *file, const struct sim_settings *asked,
+				   struct sim_pack **pack, struct gauge_error *error)
+{
+	const char *wanted = spec_value(&asked->spec, "part"), *part;
+	const cJSON *identity = member(file->root, "identity");
+	struct sim_identity stored = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
+
+	TRY(json_check_format(file, FORMAT, 1, error));
+	TRY(json_get_text(file, file->root, "part", JSON_REQUIRED, &part, error));
+	if (wanted && strcasecmp(wanted, part) != 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: %s holds a %.40s, not a %.40s; remove it or name another file",
+			    file->path, part, wanted);
+	TRY(json_get_unsigned(file, identity, "device_type", JSON_OPTIONAL, UINT16_MAX,
+			      &stored.device_type, error));
+	TRY(json_get_unsigned(file, identity, "fw_version", JSON_OPTIONAL, UINT16_MAX,
+			      &stored.fw_version, error));
+	return sim_pack_new(part, &stored, pack, error);
+}
+
+/* What the file leaves out is as on a new pack. */
+static enum gauge_status read_pack(const struct json_file *file, struct sim_pack *pack,
+				   struct gauge_error *error)
+{
+	const cJSON *breaches = member(file->root, "breaches"), *item;
+
+	for (size_t i = 0; i < COUNT(fields); i++)
+		TRY(read_field(file, &fields[i], (char *)&pack->state + fields[i].offset, error));
+	cJSON_ArrayForEach (item, breaches) {
+		if (cJSON_IsString(item))
+			sim_breach(pack, "%s", item->valuestring);
+	}
+	TRY(read_flash(file, pack, error));
+	return read_code(file, &pack->code, error);
+}
+
+enum gauge_status sim_format_load(const char *path, const struct sim_settings *settings,
+				  struct sim_pack **pack, struct gauge_error *error)
+{
+	struct json_file file = { 0 };
+	enum gauge_status status = json_load(path, &file, error);
+
+	if (status == GAUGE_OK)
+		status = make_pack(&file, settings, pack, error);
+	if (status == GAUGE_OK)
+		status = read_pack(&file, *pack, error);
+	json_close(&file);
+	return status;
+}

@@ -1,0 +1,238 @@
+#include "pack.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "random.h"
+
+#define FIRMWARE_ADDRESS 0x55
+#define ROM_ADDRESS 0x0b
+#define BUS_FREE_US 66
+#define ROM_ENTRY (5 * SIM_MS)
+#define FIRMWARE_START (40 * SIM_MS)
+#define OSCILLATOR_START (8 * SIM_MS)
+#define CONFIG_UPDATE_LIMIT (240 * SIM_SECOND)
+
+void sim_breach(struct sim_pack *pack, const char *format, ...)
+{
+	va_list arguments;
+	char text[200];
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	for (size_t i = 0; i < pack->breach_count; i++)
+		if (strcmp(pack->breaches[i], text) == 0)
+			return;
+	if (pack->breach_count == SIM_BREACH_LIMIT)
+		return;
+	pack->breaches[pack->breach_count] = strdup(text);
+	pack->breach_count += pack->breaches[pack->breach_count] != NULL;
+	pack->unsaved = true;
+}
+
+void sim_pack_free(struct sim_pack *pack)
+{
+	if (!pack)
+		return;
+	for (size_t i = 0; i < pack->breach_count; i++)
+		free(pack->breaches[i]);
+	sim_code_free(&pack->code);
+	if (pack->table)
+		part_free(pack->table);
+	explicit_bzero(&pack->subclasses[KEY_SUBCLASS], sizeof(pack->subclasses[0]));
+	explicit_bzero(pack->array, sizeof(pack->array));
+	explicit_bzero(&pack->state, sizeof(pack->state));
+	free(pack);
+}
+
+void sim_pack_wait(struct sim_pack *pack, const char *after, int64_t documented, int64_t actual)
+{
+	pack->wait = (struct sim_wait){ .started_at = pack->state.now,
+					.documented = documented,
+					.actual = actual > documented ? actual : documented,
+					.after = after };
+}
+
+static bool is_busy(const struct sim_pack *pack)
+{
+	return pack->state.now < pack->wait.started_at + pack->wait.actual;
+}
+
+void sim_pack_pass_time(struct sim_pack *pack, int64_t now)
+{
+	struct sim_state *state = &pack->state;
+
+	if (now > state->now)
+		state->now = now;
+	if (!is_busy(pack))
+		pack->work.count = 0;
+	if (state->config_update && state->now > state->config_changes_at + CONFIG_UPDATE_LIMIT)
+		state->config_update = false;
+	if (state->now / SIM_SECOND != pack->sample.number)
+		sim_analog_convert(pack);
+	sim_analog_run_offsets(pack);
+}
+
+void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
+{
+	struct sim_state *state = &pack->state;
+
+	state->mode = (uint8_t)mode;
+	state->offset_job = OFFSET_IDLE;
+	state->config_update = state->cal_enabled = state->cal_mode = false;
+	state->fullsleep = state->hibernate = state->shutdown = state->hdq_interrupt = false;
+	state->checksum_valid = state->eeprom_open = false;
+	state->config_changes_at = 0;
+	state->last_word = 0;
+	memset(state->registers, 0, sizeof(state->registers));
+	pack->deaf_until = state->now + (mode == SIM_ROM ? ROM_ENTRY : FIRMWARE_START);
+	pack->wait = (struct sim_wait){ 0 };
+	pack->unsaved = true;
+}
+
+static void adopt_code(struct sim_pack *pack)
+{
+	struct sim_state *state = &pack->state;
+	const uint32_t sum = sim_code_sum(&pack->code);
+
+	if (state->runnable_sum >= 0 && state->runnable_sum != sum)
+		sim_breach(pack, "the firmware was started with the first rows of another");
+	else
+		state->runnable_sum = sum;
+	state->fw_version = sim_code_version(&pack->code);
+}
+
+static void adopt_array(struct sim_pack *pack)
+{
+	struct sim_state *state = &pack->state;
+
+	if (state->array_erased && !state->array_programmed)
+		sim_breach(pack, "the firmware was started on blank data flash");
+	if (state->array_erased || state->array_programmed)
+		sim_memory_from_array(pack);
+	/* The seal and the start of gauging are marks in data flash. */
+	if (state->array_erased)
+		state->seals_on_reset = state->gauging = false;
+	state->array_erased = state->array_programmed = false;
+}
+
+void sim_pack_restart(struct sim_pack *pack)
+{
+	struct sim_state *state = &pack->state;
+	const bool has_code = pack->part->traits.storage == STORAGE_FLASH;
+
+	if (state->mode == SIM_DEAD)
+		return;
+	state->hdq = state->hdq_chosen;
+	if (has_code && !sim_code_may_run(&pack->code)) {
+		sim_pack_change_mode(pack, SIM_ROM);
+		return;
+	}
+	if (has_code)
+		adopt_code(pack);
+	adopt_array(pack);
+	sim_memory_restore(pack, true);
+	sim_pack_change_mode(pack, SIM_FIRMWARE);
+	state->access = state->seals_on_reset ? SIM_SEALED : SIM_FULL_ACCESS;
+	state->power_on_reset = true;
+	state->resets++;
+	sim_blocks_deselect(pack);
+	sim_control_reply(pack, sim_control_status(pack));
+	sim_analog_convert(pack);
+}
+
+/* Data flash has a copy buffer that makes a block all old or all new; the EEPROM has none. */
+static void interrupt_commit(struct sim_pack *pack)
+{
+	struct sim_flash_work *work = &pack->work;
+	size_t written = work->count / 2;
+
+	if (pack->part->traits.storage == STORAGE_FLASH)
+		written = sim_random(&pack->faults->random) % 2 * work->count;
+	memcpy(work->bytes + written, work->before + written, work->count - written);
+}
+
+void sim_pack_lose_power(struct sim_pack *pack)
+{
+	if (pack->work.count > 0 && pack->work.is_block)
+		interrupt_commit(pack);
+	else if (pack->work.count > 0)
+		sim_rom_interrupt(pack);
+	pack->work.count = 0;
+	sim_pack_restart(pack);
+}
+
+static void spoil_eeprom(struct sim_pack *pack, uint8_t reg)
+{
+	if (pack->work.count == 0 || pack->part->traits.storage != STORAGE_EEPROM ||
+	    reg < REG_CLASS || reg > REG_BLOCK_CONTROL)
+		return;
+	pack->work.bytes[0] ^= 0xff;
+	pack->work.count = 0;
+	sim_breach(pack, "a block register was touched during a commit, which corrupts the EEPROM");
+}
+
+/* Busy firmware does not answer. The ROM does, and botches what it was doing. */
+static bool answers_while_busy(struct sim_pack *pack, uint8_t reg)
+{
+	const struct sim_wait *wait = &pack->wait;
+	const int64_t waited = pack->state.now - wait->started_at;
+
+	if (waited < wait->documented)
+		sim_breach(pack, "addressed %" PRId64 " us after %s, which takes %" PRId64 " ms",
+			   waited, wait->after, wait->documented / SIM_MS);
+	if (pack->state.mode == SIM_FIRMWARE) {
+		spoil_eeprom(pack, reg);
+		return false;
+	}
+	sim_rom_interrupt(pack);
+	return true;
+}
+
+/* In FULLSLEEP the oscillator is off: I2C waits for it, and an HDQ message is lost. */
+static bool wake(struct sim_pack *pack, int64_t *stretch)
+{
+	if (!pack->state.fullsleep || pack->state.now - pack->bus_free_at < SIM_SECOND)
+		return true;
+	pack->state.fullsleep = false;
+	*stretch = pack->state.hdq ? 0 : OSCILLATOR_START;
+	return !pack->state.hdq;
+}
+
+bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
+		      int64_t *stretch)
+{
+	const struct sim_state *state = &pack->state;
+	const int64_t gap = state->now - pack->bus_free_at;
+
+	pack->transfer_started_at = state->now;
+	if (state->mode == SIM_DEAD || hdq != state->hdq || state->now < pack->deaf_until)
+		return false;
+	if (!hdq && address != (state->mode == SIM_ROM ? ROM_ADDRESS : FIRMWARE_ADDRESS))
+		return false;
+	if (!hdq && gap < BUS_FREE_US)
+		sim_breach(pack, "the bus was free for %" PRId64 " us between transfers, not %d",
+			   gap, BUS_FREE_US);
+	if (is_busy(pack))
+		return answers_while_busy(pack, reg);
+	return wake(pack, stretch);
+}
+
+enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
+{
+	if (pack->state.mode == SIM_ROM)
+		return sim_rom_read(pack, reg, data, count);
+	return sim_firmware_read(pack, reg, data, count);
+}
+
+enum sim_answer sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+			       size_t count)
+{
+	if (pack->state.mode == SIM_ROM)
+		return sim_rom_write(pack, reg, data, count);
+	return sim_firmware_write(pack, reg, data, count);
+}

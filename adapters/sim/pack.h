@@ -1,0 +1,202 @@
+/*
+ * A simulated gauge and its cell. It is written from the datasheets and takes only the part tables
+ * from the library, so that the two cannot agree on a mistake. Times are microseconds on the
+ * pack's own clock.
+ */
+#ifndef SIM_PACK_H
+#define SIM_PACK_H
+
+#include "code.h"
+#include "parts/part.h"
+#include "settings.h"
+
+#define SIM_MS ((int64_t)1000)
+#define SIM_SECOND (1000 * SIM_MS)
+
+#define SIM_REGISTERS 0x80
+#define SIM_BLOCK_SIZE 32
+#define SIM_SUBCLASSES 256
+#define SIM_SUBCLASS_SIZE 256
+#define SIM_ARRAY_SIZE 1024
+#define SIM_BREACH_LIMIT 32
+
+/* The firmware's registers that lie in the same place on every part. */
+enum sim_register {
+	REG_CONTROL = 0x00,
+	REG_CLASS = 0x3e,
+	REG_BLOCK = 0x3f,
+	REG_DATA = 0x40,
+	REG_AUTH_CHECKSUM = 0x54,
+	REG_CHECKSUM = 0x60,
+	REG_BLOCK_CONTROL = 0x61,
+};
+
+enum sim_mode {
+	SIM_FIRMWARE,
+	SIM_ROM,
+	SIM_DEAD,
+};
+
+enum sim_access {
+	SIM_SEALED,
+	SIM_UNSEALED,
+	SIM_FULL_ACCESS,
+};
+
+enum sim_offset_job {
+	OFFSET_IDLE,
+	OFFSET_CC,
+	OFFSET_BOARD,
+};
+
+/* What the pack file keeps besides the memories. */
+struct sim_state {
+	uint16_t device_type, fw_version, hw_version;
+	int64_t seed; /* -1 for an ideal pack */
+	int64_t now;
+	uint8_t mode, access, offset_job;
+	bool seals_on_reset, gauging, hdq_chosen, hdq;
+	bool config_update, cal_enabled, cal_mode, checksum_valid, power_on_reset, battery_out;
+	bool fullsleep, hibernate, shutdown, hdq_interrupt;
+	bool array_erased, array_programmed, eeprom_open;
+	uint16_t last_word, cc_offset;
+	int64_t config_changes_at, offset_started_at, gauging_at;
+	int64_t runnable_sum; /* of the firmware that the later rows belong to; -1 for any */
+	int64_t resets, commits, transfers, erases, programs;
+	struct sim_applied applied;
+	uint8_t registers[SIM_REGISTERS];
+};
+
+struct sim_subclass {
+	uint16_t size; /* 0 if there is none */
+	uint8_t data[SIM_SUBCLASS_SIZE];
+};
+
+/* Work during which the gauge must be left alone. */
+struct sim_wait {
+	int64_t started_at, documented, actual;
+	const char *after;
+};
+
+/* The bytes under the flash pump, which an interruption leaves half done. */
+struct sim_flash_work {
+	uint8_t *bytes; /* NULL when whole rows of code are meant */
+	size_t count, row;
+	bool erasing, in_code, is_block;
+	uint8_t before[SIM_BLOCK_SIZE];
+};
+
+/* The latest conversion, before any calibration. */
+struct sim_sample {
+	int64_t number;
+	double counts, millivolts, internal_dk, external_dk;
+	int32_t voltage, current, temperature, internal_temperature; /* as reported */
+	struct sim_applied applied;
+};
+
+struct sim_polls {
+	int64_t last, before_last;
+	bool repeated;
+};
+
+struct sim_pack {
+	const struct part *part;
+	struct part *table; /* the same, or NULL for a generic gauge */
+	struct sim_state state;
+	struct sim_subclass subclasses[SIM_SUBCLASSES];
+	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
+	bool has_array;
+	struct sim_code code;
+	char *breaches[SIM_BREACH_LIMIT];
+	size_t breach_count;
+
+	/* The rest lasts for one open. */
+	struct sim_variations variations;
+	struct sim_faults *faults;
+	bool unsaved;
+	int64_t transfer_started_at, bus_free_at, deaf_until, selected_at, seal_shows_at, worked_at;
+	bool shifted;
+	struct sim_wait wait;
+	struct sim_flash_work work;
+	struct sim_sample sample;
+	struct sim_polls polls[REG_CLASS / 2];
+};
+
+enum sim_answer {
+	SIM_ACKNOWLEDGED,
+	SIM_REFUSED,
+	SIM_SILENT,
+};
+
+/* pack.c: the gauge as the bus sees it. */
+void sim_pack_free(struct sim_pack *pack);
+void sim_pack_pass_time(struct sim_pack *pack, int64_t now);
+/* The start of a transfer: whether the gauge answers, and for how long it holds the clock. */
+bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
+		      int64_t *stretch);
+enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
+enum sim_answer sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+			       size_t count);
+void sim_pack_lose_power(struct sim_pack *pack);
+void sim_pack_restart(struct sim_pack *pack);
+void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode);
+void sim_pack_wait(struct sim_pack *pack, const char *after, int64_t documented, int64_t actual);
+void sim_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
+
+/* factory.c: new packs. One that could not be finished is still to be freed. */
+enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
+			       struct sim_pack **pack, struct gauge_error *error);
+/* Applies the settings that only shape a pack when its file is made. */
+enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_settings *settings,
+				 struct gauge_error *error);
+
+/* memory.c: subclasses and the values in them. */
+void sim_memory_restore(struct sim_pack *pack, bool ram_only);
+bool sim_memory_in_ram(const struct sim_pack *pack, uint8_t subclass);
+void sim_memory_to_array(struct sim_pack *pack);
+void sim_memory_from_array(struct sim_pack *pack);
+/* By parameter id; the fallback stands in for a parameter or default that the table lacks. */
+double sim_stored(const struct sim_pack *pack, const char *id, double fallback);
+double sim_default(const struct sim_pack *pack, const char *id, double fallback);
+void sim_store(struct sim_pack *pack, const char *id, int32_t value);
+uint32_t sim_big_endian(const uint8_t *bytes, size_t size);
+
+/* firmware.c, control.c, blocks.c, readings.c, checksums.c: the firmware's registers. */
+enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
+enum sim_answer sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+				   size_t count);
+void sim_control_run(struct sim_pack *pack, uint16_t word);
+void sim_control_reply(struct sim_pack *pack, uint16_t word);
+uint16_t sim_control_status(const struct sim_pack *pack);
+bool sim_in_config_update(const struct sim_pack *pack);
+void sim_blocks_deselect(struct sim_pack *pack);
+/* Whether a read from this register comes out one byte late. */
+bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg);
+bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value);
+uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg);
+const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);
+void sim_count_poll(struct sim_pack *pack, uint8_t reg);
+
+enum sim_checksum {
+	CHECKSUM_CHEMISTRY,
+	CHECKSUM_ALL,
+	CHECKSUM_STATIC,
+};
+
+/* 15 bits, and bit 15 if they differ from the stored word. */
+uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind);
+
+/* rom.c */
+enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
+enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+			      size_t count);
+/* Leaves the erase or programming under way half done. */
+void sim_rom_interrupt(struct sim_pack *pack);
+
+/* analog.c */
+void sim_analog_convert(struct sim_pack *pack);
+void sim_analog_run_offsets(struct sim_pack *pack);
+bool sim_analog_measures_cc(const struct sim_pack *pack);
+bool sim_uses_thermistor(const struct sim_pack *pack);
+
+#endif

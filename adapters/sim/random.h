@@ -1,0 +1,11 @@
+/* Repeatable chance: SplitMix64, whose whole state is one number. */
+#ifndef SIM_RANDOM_H
+#define SIM_RANDOM_H
+
+#include <stdint.h>
+
+uint64_t sim_random(uint64_t *state);
+/* Evenly spread from -1 to 1. */
+double sim_random_spread(uint64_t *state);
+
+#endif

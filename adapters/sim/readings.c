@@ -1,0 +1,171 @@
+/* The standard and extended commands. Capacities come from a straight line, not a cell model. */
+#include <math.h>
+#include <string.h>
+
+#include "pack.h"
+
+#define RAW_COUNTER 0x79
+#define NAME_LENGTH 0x62
+#define FIRST_EXTENDED 0x3a
+#define EMPTY_MV 3000.0
+#define FULL_MV 4200.0
+
+/* Two polls a second, less a little for a real clock's jitter. */
+#define TWO_POLLS (950 * SIM_MS)
+/* Over HDQ a torn reading is read again at once, as part of the same poll. */
+#define SECOND_LOOK (20 * SIM_MS)
+
+struct core_commands {
+	uint8_t temperature, voltage, flags, current;
+};
+
+static const struct core_commands *core_commands(const struct sim_pack *pack)
+{
+	static const struct core_commands flash_family = { 0x06, 0x08, 0x0a, 0x14 };
+	static const struct core_commands rom_family = { 0x02, 0x04, 0x06, 0x10 };
+
+	return pack->part->traits.config_update ? &rom_family : &flash_family;
+}
+
+const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg)
+{
+	for (size_t i = 0; i < pack->part->command_count; i++) {
+		const struct part_command *command = &pack->part->commands[i];
+
+		if (reg >= command->code && reg < command->code + command->type.size)
+			return command;
+	}
+	return NULL;
+}
+
+static double charge_left(const struct sim_pack *pack)
+{
+	return fmin(1, fmax(0, (pack->sample.voltage - EMPTY_MV) / (FULL_MV - EMPTY_MV)));
+}
+
+static int32_t flags(const struct sim_pack *pack)
+{
+	const struct part_command *command = sim_command_at(pack, core_commands(pack)->flags);
+	const struct bit_names *names = command ? command->bits : NULL;
+	int32_t word = pack->sample.current <= 0;
+
+	word |= bit_mask(names, charge_left(pack) < 1 ? "chg" : "fc");
+	if (!pack->state.battery_out)
+		word |= bit_mask(names, "bat_det");
+	if (pack->part->traits.config_update)
+		word |= sim_in_config_update(pack) << 4 | pack->state.power_on_reset << 5;
+	return word;
+}
+
+static double estimate(const struct sim_pack *pack, const struct part_command *command)
+{
+	const struct sim_sample *sample = &pack->sample;
+	const double capacity = sim_stored(pack, "design_capacity", 1000);
+	const double left = charge_left(pack);
+	const struct {
+		const char *part_of_id;
+		double value;
+	} estimates[] = {
+		{ "time_to_full",
+		  sample->current > 0 ? 60 * capacity * (1 - left) / sample->current : UINT16_MAX },
+		{ "time_to",
+		  sample->current < 0 ? -60 * capacity * left / sample->current : UINT16_MAX },
+		{ "temperature", sample->internal_temperature },
+		{ "instantaneous_current", sample->current },
+		{ "state_of_health", 100 },
+		{ "state_of_charge", 100 * left },
+		{ "unfiltered_soc", 100 * left },
+		{ "full_", capacity },
+		{ "design_capacity", capacity },
+		{ "capacity", capacity * left },
+		{ "average_power", sample->voltage * (double)sample->current /
+					   (strstr(command->unit, "10") ? 10000 : 1000) },
+		{ "configuration",
+		  sim_stored(pack, "pack_configuration", sim_stored(pack, "op_config", 0)) },
+	};
+
+	for (size_t i = 0; i < COUNT(estimates); i++)
+		if (strstr(command->id, estimates[i].part_of_id))
+			return fmin(estimates[i].value, UINT16_MAX);
+	return sim_stored(pack, command->id, 0);
+}
+
+static uint8_t byte_of(double value, size_t index)
+{
+	return (uint8_t)((uint64_t)llround(value) >> (index % 2 * 8));
+}
+
+static uint8_t raw_byte(const struct sim_pack *pack, size_t index)
+{
+	const struct sim_sample *sample = &pack->sample;
+	const double words[] = { sample->counts, sample->millivolts,
+				 sim_uses_thermistor(pack) ? sample->external_dk
+							   : sample->internal_dk };
+
+	return index == 0 ? (uint8_t)sample->number : byte_of(words[(index - 1) / 2], index - 1);
+}
+
+static uint8_t name_byte(const struct sim_pack *pack, size_t index)
+{
+	const struct part_parameter *name = part_parameter(pack->part, "device_name");
+	const size_t length = strcspn(pack->part->name, "-");
+
+	if (!name && index == 0)
+		return (uint8_t)length;
+	if (!name)
+		return index <= length ? (uint8_t)pack->part->name[index - 1] : 0;
+	if (index >= name->type.size || name->offset + index >= SIM_SUBCLASS_SIZE)
+		return 0;
+	return pack->subclasses[name->subclass].data[name->offset + index];
+}
+
+uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg)
+{
+	const struct core_commands *core = core_commands(pack);
+	const struct part_command *command = sim_command_at(pack, reg);
+	const uint8_t code = reg & 0xfe;
+
+	if (pack->state.cal_mode && reg >= RAW_COUNTER)
+		return raw_byte(pack, reg - RAW_COUNTER);
+	if (code == core->temperature)
+		return byte_of(pack->sample.temperature, reg);
+	if (code == core->voltage)
+		return byte_of(pack->sample.voltage, reg);
+	if (code == core->current)
+		return byte_of(pack->sample.current, reg);
+	if (code == core->flags)
+		return byte_of(flags(pack), reg);
+	if (command && reg >= NAME_LENGTH && strstr(command->id, "device_name"))
+		return name_byte(pack, reg - NAME_LENGTH);
+	if (!command || (command->writable && reg < FIRST_EXTENDED))
+		return pack->state.registers[reg];
+	return byte_of(estimate(pack, command), reg - command->code);
+}
+
+/* Flags() announces a change of mode on some parts, and Control() does on all. */
+static bool is_rationed(const struct sim_pack *pack, uint8_t reg)
+{
+	if (reg == REG_CONTROL)
+		return pack->state.offset_job != OFFSET_IDLE &&
+		       pack->state.now > pack->state.offset_started_at + SIM_SECOND;
+	if (pack->part->traits.config_update && reg == core_commands(pack)->flags)
+		return false;
+	return reg % 2 == 0 && reg < FIRST_EXTENDED;
+}
+
+void sim_count_poll(struct sim_pack *pack, uint8_t reg)
+{
+	if (!is_rationed(pack, reg))
+		return;
+
+	struct sim_polls *polls = &pack->polls[reg / 2];
+	const int64_t now = pack->state.now;
+
+	polls->repeated = pack->state.hdq && !polls->repeated && now - polls->last < SECOND_LOOK;
+	if (polls->repeated)
+		return;
+	if (now - polls->before_last < TWO_POLLS)
+		sim_breach(pack, "command 0x%02x was polled more than twice in a second", reg);
+	polls->before_last = polls->last;
+	polls->last = now;
+}

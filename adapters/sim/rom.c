@@ -1,0 +1,354 @@
+/* ROM mode: the boot ROM's commands, and flash that only an erase can set bits in. */
+#include <string.h>
+
+#include "pack.h"
+#include "random.h"
+
+#define ARRAY_ROW_SIZE 32
+#define ARRAY_ADDRESS 0x4000
+#define EEPROM_SIZE 256
+#define ERASE_KEY 0xde83
+#define EEPROM_KEY 0xffd2
+#define BUS_HDQ 0x05
+#define FATAL_COMMAND 0x06
+#define SLOW_ROM_EXTRA (8 * SIM_MS)
+#define LOWEST_FLASH_UV 2400000
+
+enum rom_register {
+	ROM_COMMAND = 0x00,
+	ROM_ROW = 0x01,
+	ROM_WORD = 0x03,
+	ROM_DATA = 0x04,
+	ROM_CHECKSUM = 0x64,
+	ROM_STATUS = 0x66,
+};
+
+enum rom_status {
+	ROM_DONE = 0x00,
+	ROM_BAD_CHECKSUM = 0x02,
+	ROM_FAILED = 0x04,
+};
+
+static size_t word_at(const struct sim_pack *pack, enum rom_register reg)
+{
+	return pack->state.registers[reg] + pack->state.registers[reg + 1] * 0x100U;
+}
+
+static void put_result(struct sim_pack *pack, uint32_t value, size_t size)
+{
+	for (size_t i = 0; i < size; i++, value >>= 8)
+		pack->state.registers[ROM_DATA + i] = (uint8_t)value;
+}
+
+/* Each command returns why it could not run, or NULL. */
+#define NO_ROW "there is no such row"
+#define NO_KEY "its key is wrong"
+#define NO_MEMORY "the simulator is out of memory"
+
+static void program(struct sim_pack *pack, uint8_t *bytes, size_t size)
+{
+	const uint8_t *data = pack->state.registers + ROM_DATA;
+
+	pack->state.programs++;
+	if (sim_fault_strikes(pack->faults, FAULT_DROP))
+		return;
+	for (size_t i = 0; i < size; i++)
+		bytes[i] &= data[i];
+	if (memcmp(bytes, data, size) != 0)
+		sim_breach(pack, "ROM command %02X programmed bits that were not erased",
+			   pack->state.registers[ROM_COMMAND]);
+	pack->work = (struct sim_flash_work){ .bytes = bytes, .count = size };
+}
+
+static const char *read_code(struct sim_pack *pack)
+{
+	if (word_at(pack, ROM_ROW) >= CODE_ROWS)
+		return NO_ROW;
+	sim_code_read(&pack->code, word_at(pack, ROM_ROW), pack->state.registers + ROM_DATA);
+	return NULL;
+}
+
+static const char *program_code(struct sim_pack *pack, size_t offset, size_t size)
+{
+	const size_t number = word_at(pack, ROM_ROW);
+
+	if (number >= CODE_ROWS || offset >= CODE_ROW_SIZE)
+		return NO_ROW;
+
+	uint8_t *row = sim_code_change(&pack->code, number);
+
+	if (!row)
+		return NO_MEMORY;
+	program(pack, row + offset, size);
+	pack->work.in_code = true;
+	pack->work.row = number;
+	return NULL;
+}
+
+static const char *write_word(struct sim_pack *pack)
+{
+	return program_code(pack, pack->state.registers[ROM_WORD] * CODE_WORD_SIZE, CODE_WORD_SIZE);
+}
+
+static const char *write_code_row(struct sim_pack *pack)
+{
+	return program_code(pack, 0, CODE_ROW_SIZE);
+}
+
+static const char *erase_rows(struct sim_pack *pack, size_t first, size_t count)
+{
+	for (size_t number = first; number < first + count; number++) {
+		uint8_t *row = sim_code_change(&pack->code, number);
+
+		if (!row)
+			return NO_MEMORY;
+		sim_code_erase_row(row);
+	}
+	if (first + count > CODE_PAGE_ROWS)
+		pack->state.runnable_sum = -1;
+	pack->state.erases++;
+	pack->work = (struct sim_flash_work){
+		.row = first, .count = count, .in_code = true, .erasing = true
+	};
+	return NULL;
+}
+
+static const char *erase_page(struct sim_pack *pack)
+{
+	const size_t row = word_at(pack, ROM_ROW);
+
+	return row < CODE_ROWS ? erase_rows(pack, row - row % CODE_PAGE_ROWS, CODE_PAGE_ROWS)
+			       : NO_ROW;
+}
+
+static const char *erase_code(struct sim_pack *pack)
+{
+	return word_at(pack, ROM_DATA) == ERASE_KEY ? erase_rows(pack, 0, CODE_ROWS) : NO_KEY;
+}
+
+static const char *sum_code(struct sim_pack *pack)
+{
+	put_result(pack, sim_code_sum(&pack->code), 4);
+	return NULL;
+}
+
+static const char *sum_array(struct sim_pack *pack)
+{
+	uint32_t sum = 0;
+
+	for (size_t i = 0; i < SIM_ARRAY_SIZE; i++)
+		sum += pack->array[i];
+	put_result(pack, sum, 2);
+	return NULL;
+}
+
+static const char *write_array_row(struct sim_pack *pack)
+{
+	const size_t start = word_at(pack, ROM_ROW) * ARRAY_ROW_SIZE;
+
+	if (start >= SIM_ARRAY_SIZE)
+		return NO_ROW;
+	pack->state.array_programmed = true;
+	program(pack, pack->array + start, ARRAY_ROW_SIZE);
+	return NULL;
+}
+
+static const char *erase_array(struct sim_pack *pack)
+{
+	if (word_at(pack, ROM_DATA) != ERASE_KEY)
+		return NO_KEY;
+	if (sim_code_may_run(&pack->code))
+		sim_breach(pack, "data flash was erased with the integrity word in place");
+	memset(pack->array, 0xff, SIM_ARRAY_SIZE);
+	pack->state.array_erased = true;
+	pack->state.array_programmed = false;
+	pack->state.erases++;
+	pack->work = (struct sim_flash_work){ .bytes = pack->array,
+					      .count = SIM_ARRAY_SIZE,
+					      .erasing = true };
+	return NULL;
+}
+
+static const char *open_eeprom(struct sim_pack *pack)
+{
+	pack->state.eeprom_open = word_at(pack, ROM_DATA) == EEPROM_KEY;
+	return pack->state.eeprom_open ? NULL : NO_KEY;
+}
+
+static const char *write_eeprom(struct sim_pack *pack)
+{
+	const size_t offset = word_at(pack, ROM_ROW) - ARRAY_ADDRESS;
+
+	if (offset >= EEPROM_SIZE)
+		return "the address is outside the EEPROM";
+	if (!pack->state.eeprom_open)
+		return "command 1F must come first";
+	pack->state.array_programmed = true;
+	pack->array[offset] = 0xff;
+	program(pack, pack->array + offset, 1);
+	return NULL;
+}
+
+static const char *choose_bus(struct sim_pack *pack)
+{
+	if (!pack->part->traits.has_hdq || pack->state.registers[ROM_DATA] != BUS_HDQ)
+		return "the gauge has no such bus";
+	pack->state.hdq_chosen = true;
+	return NULL;
+}
+
+static const char *run_firmware(struct sim_pack *pack)
+{
+	if (pack->part->traits.storage == STORAGE_FLASH && !sim_code_may_run(&pack->code))
+		sim_breach(pack, "ROM mode was left without the integrity word");
+	sim_pack_restart(pack);
+	return NULL;
+}
+
+enum rom_trait {
+	ON_FLASH = 1 << STORAGE_FLASH,
+	ON_EEPROM = 1 << STORAGE_EEPROM,
+	SUMS_ROW = 1 << 2,
+	SUMS_WORD = 1 << 3,
+	PUMPS = 1 << 4, /* erases or programs */
+};
+
+static const struct rom_command {
+	uint8_t code, traits, data_size, wait_ms;
+	const char *name;
+	const char *(*run)(struct sim_pack *pack);
+} commands[] = {
+	{ 0x00, ON_FLASH | SUMS_ROW, 0, 0, "a row read", read_code },
+	{ 0x01, ON_FLASH | SUMS_ROW | SUMS_WORD | PUMPS, 3, 2, "a word write", write_word },
+	{ 0x02, ON_FLASH | SUMS_ROW | PUMPS, 96, 2, "a row write", write_code_row },
+	{ 0x03, ON_FLASH | SUMS_ROW | PUMPS, 0, 20, "a page erase", erase_page },
+	{ 0x04, ON_FLASH | PUMPS, 2, 200, "an instruction flash erase", erase_code },
+	{ 0x05, ON_FLASH, 0, 170, "an instruction flash sum", sum_code },
+	{ 0x08, ON_FLASH, 0, 2, "a data flash sum", sum_array },
+	{ 0x09, ON_EEPROM | SUMS_ROW | SUMS_WORD | PUMPS, 1, 20, "an EEPROM write", write_eeprom },
+	{ 0x0a, ON_FLASH | SUMS_ROW | PUMPS, 32, 2, "a data flash row write", write_array_row },
+	{ 0x0c, ON_FLASH | PUMPS, 2, 200, "a data flash erase", erase_array },
+	{ 0x0f, ON_FLASH | ON_EEPROM, 0, 0, "the exit", run_firmware },
+	{ 0x16, ON_FLASH, 1, 0, "the choice of bus", choose_bus },
+	{ 0x1f, ON_EEPROM, 2, 1, "the EEPROM's opening", open_eeprom },
+};
+
+static void tear(struct sim_pack *pack, uint8_t *bytes, size_t size)
+{
+	for (size_t i = 0; bytes && i < size; i++) {
+		const uint8_t chance = (uint8_t)sim_random(&pack->faults->random);
+
+		bytes[i] = pack->work.erasing ? bytes[i] & chance : bytes[i] | chance;
+		if (pack->work.in_code && i % CODE_WORD_SIZE == CODE_WORD_SIZE - 1)
+			bytes[i] &= 0x3f;
+	}
+}
+
+void sim_rom_interrupt(struct sim_pack *pack)
+{
+	const struct sim_flash_work *work = &pack->work;
+
+	/* A sum that is read too soon is not there yet. */
+	if (work->count == 0)
+		put_result(pack, 0, 4);
+	if (work->in_code)
+		sim_code_change(&pack->code, work->row);
+	tear(pack, work->bytes, work->count);
+	for (size_t i = 0; !work->bytes && i < work->count; i++)
+		tear(pack, sim_code_change(&pack->code, work->row + i), CODE_ROW_SIZE);
+	pack->state.registers[ROM_STATUS] = ROM_FAILED;
+	pack->work.count = 0;
+	pack->wait = (struct sim_wait){ 0 };
+	pack->unsaved = true;
+}
+
+/* Registers left over from other commands do not count. */
+static bool checksum_fits(const struct sim_pack *pack, const struct rom_command *command)
+{
+	const uint8_t *registers = pack->state.registers;
+	size_t sum = command->code;
+
+	if (command->traits & SUMS_ROW)
+		sum += (size_t)registers[ROM_ROW] + registers[ROM_ROW + 1];
+	if (command->traits & SUMS_WORD)
+		sum += registers[ROM_WORD];
+	for (size_t i = 0; i < command->data_size; i++)
+		sum += registers[ROM_DATA + i];
+	return sum == word_at(pack, ROM_CHECKSUM);
+}
+
+static void reject(struct sim_pack *pack, enum rom_status status, const char *cause)
+{
+	sim_breach(pack, "ROM command %02X was rejected: %s", pack->state.registers[ROM_COMMAND],
+		   cause);
+	pack->state.registers[ROM_STATUS] = (uint8_t)status;
+}
+
+static void run(struct sim_pack *pack, const struct rom_command *command)
+{
+	const bool pumps = command->traits & PUMPS;
+	const int64_t wait = command->wait_ms * SIM_MS;
+
+	pack->state.registers[ROM_STATUS] = ROM_DONE;
+	pack->work = (struct sim_flash_work){ 0 };
+	pack->unsaved = true;
+
+	const char *cause = command->run(pack);
+
+	if (cause) {
+		reject(pack, ROM_FAILED, cause);
+		return;
+	}
+	sim_pack_wait(pack, command->name, wait,
+		      pumps && sim_fault_strikes(pack->faults, FAULT_SLOW_ROM)
+			      ? wait + SLOW_ROM_EXTRA
+			      : 0);
+	if (pumps && pack->state.applied.microvolts < LOWEST_FLASH_UV)
+		sim_rom_interrupt(pack);
+}
+
+static void dispatch(struct sim_pack *pack)
+{
+	const uint8_t code = pack->state.registers[ROM_COMMAND];
+
+	for (size_t i = 0; i < COUNT(commands); i++) {
+		if (commands[i].code != code ||
+		    !(commands[i].traits >> pack->part->traits.storage & 1))
+			continue;
+		if (checksum_fits(pack, &commands[i]))
+			run(pack, &commands[i]);
+		else
+			reject(pack, ROM_BAD_CHECKSUM, "its checksum is wrong");
+		return;
+	}
+	reject(pack, ROM_FAILED, code == FATAL_COMMAND ? "it kills the gauge" : "it is unknown");
+	if (code == FATAL_COMMAND)
+		sim_pack_change_mode(pack, SIM_DEAD);
+}
+
+static bool fits(struct sim_pack *pack, size_t reg, size_t count, size_t last)
+{
+	if (reg + count <= last + 1)
+		return true;
+	sim_breach(pack, "a transfer in ROM mode runs past register 0x%02zx", last);
+	return false;
+}
+
+enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
+{
+	if (!fits(pack, reg, count, ROM_STATUS))
+		return SIM_REFUSED;
+	memcpy(data, pack->state.registers + reg, count);
+	return SIM_ACKNOWLEDGED;
+}
+
+enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data, size_t count)
+{
+	if (!fits(pack, reg, count, ROM_CHECKSUM + 1))
+		return SIM_REFUSED;
+	pack->worked_at = pack->state.now;
+	memcpy(pack->state.registers + reg, data, count);
+	if (reg + count == ROM_STATUS)
+		dispatch(pack);
+	return SIM_ACKNOWLEDGED;
+}

@@ -1,0 +1,221 @@
+#include "settings.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/suggest.h"
+
+const char *const sim_setting_keys[] = {
+	"part",       "sealed",     "seed",       "firmware",     "device_type", "fw_version",
+	"hw_version", "poke",       "move",       "voltage",      "current",     "temperature",
+	"load",       "noise",      "clock",      "bus",          "mux",         "fault",
+	"packs",      "then",       "fullsleep",  "select_ms",    "commit_ms",   "qen_ms",
+	"multi_byte", "auth_order", "latency_us", "max_transfer", NULL,
+};
+
+bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value)
+{
+	const double sign = *text == '-' ? -1 : 1;
+	double number = 0, place = 1;
+	bool fraction = false;
+	size_t digits = 0;
+
+	text += *text == '-' || *text == '+';
+	for (; isdigit((unsigned char)*text) || (*text == '.' && !fraction); text++) {
+		if (*text == '.') {
+			fraction = true;
+			continue;
+		}
+		number = number * 10 + (*text - '0');
+		place *= fraction ? 10 : 1;
+		digits++;
+	}
+	if (digits == 0 || digits > 24 || number / place > 1e9)
+		return false;
+	for (; units->suffix; units++) {
+		if (strcasecmp(text, units->suffix) == 0) {
+			*value = llround(sign * number / place * (double)units->scale);
+			return true;
+		}
+	}
+	return false;
+}
+
+static const char *const applied_names[] = { "voltage", "current", "temperature", NULL };
+
+static enum gauge_status apply(size_t which, const char *text, struct sim_applied *applied,
+			       struct gauge_error *error)
+{
+	static const struct {
+		struct sim_unit units[4];
+		int64_t min, max;
+		const char *range;
+	} kinds[] = {
+		{ { { "", 1000 }, { "mV", 1000 }, { "V", 1000000 } }, 0, 6000000, "0V to 6V" },
+		{ { { "", 1000 }, { "mA", 1000 }, { "A", 1000000 } },
+		  -32000000,
+		  32000000,
+		  "-32A to 32A" },
+		{ { { "", 1000 }, { "C", 1000 } }, -100000, 200000, "-100C to 200C" },
+	};
+	int64_t *const targets[] = { &applied->microvolts, &applied->microamps,
+				     &applied->millicelsius };
+	int64_t value;
+
+	if (!sim_parse_quantity(text, kinds[which].units, &value) || value < kinds[which].min ||
+	    value > kinds[which].max)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: %s=%.80s is not a value from %s", applied_names[which], text,
+			    kinds[which].range);
+	*targets[which] = value;
+	return GAUGE_OK;
+}
+
+enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_applied *applied,
+					struct gauge_error *error)
+{
+	for (size_t i = 0; applied_names[i]; i++) {
+		const char *text = spec_value(spec, applied_names[i]);
+
+		if (text)
+			TRY(apply(i, text, applied, error));
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status apply_words(char *text, struct sim_applied *applied,
+				     struct gauge_error *error)
+{
+	while (text) {
+		char *value = strsep(&text, ", \t\r\n");
+		const char *name = strsep(&value, "=");
+		size_t which;
+
+		if (name[0] == '\0')
+			continue;
+		TRY(choose_name("applied value", name, applied_names, &which, error));
+		TRY(apply(which, value ? value : "", applied, error));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status sim_applied_from_file(const char *path, struct sim_applied *applied,
+					struct gauge_error *error)
+{
+	struct buffer content = { 0 };
+
+	if (!path || access(path, F_OK) != 0)
+		return GAUGE_OK;
+	TRY(file_read(path, &content, error));
+
+	const enum gauge_status status = apply_words(content.text, applied, error);
+
+	if (status != GAUGE_OK)
+		error_prefix(error, "%s: ", path);
+	buffer_free(&content);
+	return status;
+}
+
+static enum gauge_status read_numbers(const struct spec *spec, struct sim_settings *settings,
+				      struct gauge_error *error)
+{
+	const struct {
+		const char *key;
+		uint32_t *value, absent, max;
+	} numbers[] = {
+		{ "device_type", &settings->identity.device_type, SIM_UNSET, UINT16_MAX },
+		{ "fw_version", &settings->identity.fw_version, SIM_UNSET, UINT16_MAX },
+		{ "hw_version", &settings->identity.hw_version, SIM_UNSET, UINT16_MAX },
+		{ "seed", &settings->seed, SIM_UNSET, SIM_UNSET - 1 },
+		{ "latency_us", &settings->latency_us, 0, 1000000 },
+		{ "max_transfer", &settings->max_transfer, 128, 128 },
+		{ "packs", &settings->packs, 0, 1000000 },
+		{ "select_ms", &settings->variations.select_ms, 0, 10000 },
+		{ "commit_ms", &settings->variations.commit_ms, 0, 10000 },
+		{ "qen_ms", &settings->variations.qen_ms, 0, 600000 },
+		{ "noise", &settings->variations.noise, SIM_UNSET, 10000 },
+	};
+
+	for (size_t i = 0; i < COUNT(numbers); i++) {
+		*numbers[i].value = numbers[i].absent;
+		TRY(spec_unsigned(spec, numbers[i].key, numbers[i].max, numbers[i].value, error));
+	}
+	if (settings->max_transfer == 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: max_transfer must be at least 1");
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_switch(const struct spec *spec, const char *key, bool *value,
+				     struct gauge_error *error)
+{
+	static const char *const words[] = { "no", "yes", NULL };
+	const char *text = spec_value(spec, key);
+	size_t index = text != NULL;
+
+	if (text && text[0] != '\0')
+		TRY(spec_choice(spec, key, words, &index, error));
+	*value = index == 1;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_choices(const struct spec *spec, struct sim_settings *settings,
+				      struct gauge_error *error)
+{
+	static const char *const clocks[] = { "virtual", "real", NULL };
+	static const char *const wires[] = { "i2c", "hdq", NULL };
+	static const char *const endings[] = { "unplug", "signal", "empty", NULL };
+	static const char *const writes[] = { "documented", "accept", "refuse", NULL };
+	static const char *const orders[] = { "reversed", "straight", "key-reversed", NULL };
+	size_t clock = 0, wire = 0, ending = 0, multi_byte = 0, order = 0;
+
+	TRY(spec_choice(spec, "clock", clocks, &clock, error));
+	TRY(spec_choice(spec, "bus", wires, &wire, error));
+	TRY(spec_choice(spec, "then", endings, &ending, error));
+	TRY(spec_choice(spec, "multi_byte", writes, &multi_byte, error));
+	TRY(spec_choice(spec, "auth_order", orders, &order, error));
+	settings->real_clock = clock == 1 || spec_value(spec, "mux");
+	settings->hdq = wire == 1;
+	settings->ending = (enum sim_ending)ending;
+	settings->variations.multi_byte = (enum sim_multi_byte)multi_byte;
+	settings->variations.auth_order = (enum sim_auth_order)order;
+	TRY(read_switch(spec, "sealed", &settings->sealed, error));
+	return read_switch(spec, "fullsleep", &settings->fullsleep, error);
+}
+
+static const char *moved(const struct spec *from, const struct spec *to, const char *text)
+{
+	return text[0] == '\0' ? "" : to->storage + (text - from->storage);
+}
+
+/* Later packs are made from the spec too, so it has to outlive the call to open. */
+static void copy_spec(const struct spec *from, struct spec *to)
+{
+	*to = *from;
+	to->name = moved(from, to, from->name);
+	to->target = moved(from, to, from->target);
+	for (size_t i = 0; i < from->setting_count; i++) {
+		to->settings[i].key = moved(from, to, from->settings[i].key);
+		to->settings[i].value = moved(from, to, from->settings[i].value);
+	}
+}
+
+enum gauge_status sim_settings_read(const struct spec *spec, struct sim_settings *settings,
+				    struct gauge_error *error)
+{
+	if (spec->target[0] == '\0')
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim needs a file to keep the pack in, as in sim:pack.sim");
+	copy_spec(spec, &settings->spec);
+	TRY(read_numbers(spec, settings, error));
+	TRY(read_choices(spec, settings, error));
+	for (size_t i = 0; i < spec->setting_count; i++)
+		if (strcasecmp(spec->settings[i].key, "fault") == 0)
+			TRY(sim_faults_add(&settings->faults, spec->settings[i].value, error));
+	settings->faults.random = settings->seed;
+	return GAUGE_OK;
+}

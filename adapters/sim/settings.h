@@ -1,0 +1,74 @@
+/* What a sim: spec asks for. docs/simulator.md describes each setting. */
+#ifndef SIM_SETTINGS_H
+#define SIM_SETTINGS_H
+
+#include "faults.h"
+
+#define SIM_UNSET UINT32_MAX
+
+enum sim_multi_byte {
+	MULTI_BYTE_AS_DOCUMENTED,
+	MULTI_BYTE_ACCEPTED,
+	MULTI_BYTE_REFUSED,
+};
+
+enum sim_auth_order {
+	AUTH_REVERSED, /* challenge and response, as TI's sample code has them */
+	AUTH_STRAIGHT,
+	AUTH_KEY_REVERSED, /* the key as well */
+};
+
+enum sim_ending {
+	ENDING_UNPLUG,
+	ENDING_SIGNAL,
+	ENDING_EMPTY,
+};
+
+/* How a pack differs from its datasheet. */
+struct sim_variations {
+	uint32_t select_ms, commit_ms, qen_ms, noise;
+	enum sim_multi_byte multi_byte;
+	enum sim_auth_order auth_order;
+};
+
+/* What the fixture applies to the pack. */
+struct sim_applied {
+	int64_t microvolts, microamps, millicelsius;
+};
+
+/* Each is SIM_UNSET unless it is to differ from the table's. */
+struct sim_identity {
+	uint32_t device_type, fw_version, hw_version;
+};
+
+struct sim_settings {
+	struct spec spec;
+	struct sim_identity identity;
+	uint32_t seed; /* or SIM_UNSET */
+	uint32_t latency_us, max_transfer, packs;
+	bool sealed, fullsleep, real_clock, hdq;
+	enum sim_ending ending;
+	struct sim_variations variations;
+	struct sim_faults faults;
+};
+
+extern const char *const sim_setting_keys[];
+
+enum gauge_status sim_settings_read(const struct spec *spec, struct sim_settings *settings,
+				    struct gauge_error *error);
+
+/* Each changes only the values that the spec, or the load file if there is one, names. */
+enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_applied *applied,
+					struct gauge_error *error);
+enum gauge_status sim_applied_from_file(const char *path, struct sim_applied *applied,
+					struct gauge_error *error);
+
+struct sim_unit {
+	const char *suffix;
+	int64_t scale;
+};
+
+/* A decimal number and one of the units, which end with { 0 }. The locale plays no part. */
+bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value);
+
+#endif

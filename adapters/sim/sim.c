@@ -1,0 +1,290 @@
+/* The simulator as an adapter: the wire, its time, and the faults that strike on it. */
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "adapter.h"
+#include "base/clock.h"
+#include "mux.h"
+#include "random.h"
+#include "slot.h"
+
+#define I2C_BYTE_US 90 /* nine bits at 100 kHz */
+#define MUX_SELECT_US (2 * I2C_BYTE_US)
+#define HDQ_WRITE_US 3270 /* a break and sixteen bits */
+#define HDQ_READ_US 3710  /* a break, eight bits, the response time and eight more */
+#define LONGEST_STRETCH (144 * SIM_MS)
+
+struct sim {
+	struct sim_slot slot;
+	struct sim_mux *mux;
+	int64_t virtual_now;
+	bool lost;
+	struct gauge_error loss;
+	char name[PATH_MAX + sizeof("sim:")];
+};
+
+struct transfer {
+	uint8_t address, reg;
+	size_t count;
+	uint8_t *read;          /* or NULL */
+	const uint8_t *written; /* or NULL */
+};
+
+static bool strikes(struct sim *sim, enum sim_fault kind)
+{
+	return sim_fault_strikes(&sim->slot.settings.faults, kind);
+}
+
+static void check(struct sim *sim, enum gauge_status status, const struct gauge_error *error)
+{
+	if (status != GAUGE_OK && !sim->lost)
+		sim->loss = *error;
+	sim->lost |= status != GAUGE_OK;
+}
+
+static uint64_t bus_now(void *context)
+{
+	const struct sim *sim = context;
+
+	return sim->slot.settings.real_clock ? clock_now(NULL) : (uint64_t)sim->virtual_now;
+}
+
+static void pass_time(struct sim *sim, int64_t until)
+{
+	struct gauge_error error;
+
+	sim->virtual_now = until;
+	check(sim, sim_slot_pass_time(&sim->slot, until, &error), &error);
+}
+
+static void bus_sleep(void *context, uint64_t microseconds)
+{
+	struct sim *sim = context;
+	const int64_t until = (int64_t)(bus_now(sim) + microseconds);
+
+	if (sim->slot.settings.real_clock)
+		clock_sleep(NULL, microseconds);
+	pass_time(sim, until);
+}
+
+static void save(struct sim *sim)
+{
+	struct gauge_error error;
+
+	check(sim, sim_slot_save(&sim->slot, &error), &error);
+}
+
+static int64_t wire_time(const struct sim *sim, const struct transfer *transfer, bool answered)
+{
+	if (sim->slot.settings.hdq)
+		return transfer->read ? HDQ_READ_US : HDQ_WRITE_US;
+	if (!answered)
+		return I2C_BYTE_US;
+	return (int64_t)(transfer->count + (transfer->read ? 3 : 2)) * I2C_BYTE_US;
+}
+
+static int64_t wait_for_bus(struct sim *sim, const struct transfer *transfer)
+{
+	const uint64_t now = bus_now(sim) + sim->slot.settings.latency_us;
+
+	if (!sim->mux)
+		return (int64_t)now;
+
+	const int64_t duration = MUX_SELECT_US + wire_time(sim, transfer, true);
+
+	return (int64_t)sim_mux_take_turn(sim->mux, now, (uint64_t)duration) + MUX_SELECT_US;
+}
+
+static void strike_at_station(struct sim *sim)
+{
+	const bool killed = strikes(sim, FAULT_KILL);
+	struct gauge_error error;
+
+	if (strikes(sim, FAULT_SIGNAL) || killed) {
+		save(sim);
+		kill(getpid(), killed ? SIGKILL : SIGINT);
+	}
+	if (strikes(sim, FAULT_UNPLUG))
+		check(sim,
+		      FAIL(&error, GAUGE_STATION, "adapter-lost",
+			   "the simulated adapter was unplugged"),
+		      &error);
+	sim->slot.cut_off |= strikes(sim, FAULT_CONTACT);
+}
+
+/* A bus that nobody drives reads as ones. */
+static void garble(struct sim *sim, uint8_t *data, size_t count)
+{
+	if (strikes(sim, FAULT_SHORT))
+		memset(data + count / 2, 0xff, count - count / 2);
+	if (strikes(sim, FAULT_NONSENSE))
+		for (size_t i = 0; i < count; i++)
+			data[i] = (uint8_t)sim_random(&sim->slot.settings.faults.random);
+}
+
+static enum sim_answer deliver(struct sim *sim, const struct transfer *transfer)
+{
+	struct sim_pack *pack = sim->slot.pack;
+
+	if (transfer->written) {
+		const enum sim_answer answer =
+			sim_pack_write(pack, transfer->reg, transfer->written, transfer->count);
+
+		return strikes(sim, FAULT_LOST_ACK) ? SIM_SILENT : answer;
+	}
+
+	const enum sim_answer answer =
+		sim_pack_read(pack, transfer->reg, transfer->read, transfer->count);
+
+	if (answer == SIM_ACKNOWLEDGED)
+		garble(sim, transfer->read, transfer->count);
+	return answer;
+}
+
+/* Takes the transfer from its start to its end, on the pack's side of the wire. */
+static enum sim_answer converse(struct sim *sim, const struct transfer *transfer, int64_t start)
+{
+	struct sim_pack *pack = sim->slot.pack;
+	const bool unheard = strikes(sim, FAULT_NACK), absent = strikes(sim, FAULT_ABSENT);
+	const bool power_fails = strikes(sim, FAULT_POWER), slow = strikes(sim, FAULT_SLOW);
+	const bool connected = pack && !sim->slot.cut_off && !absent;
+	int64_t stretch = 0;
+	const bool answers = connected && !unheard &&
+			     sim_pack_answers(pack, sim->slot.settings.hdq, transfer->address,
+					      transfer->reg, &stretch);
+
+	if (answers && slow)
+		stretch = LONGEST_STRETCH;
+	pass_time(sim, start + stretch + wire_time(sim, transfer, answers));
+	if (!connected)
+		return SIM_SILENT;
+
+	const enum sim_answer answer = answers ? deliver(sim, transfer) : SIM_SILENT;
+
+	pack->state.transfers++;
+	pack->bus_free_at = pack->state.now;
+	if (!power_fails)
+		return answer;
+	sim_pack_lose_power(pack);
+	sim->slot.cut_off = true;
+	return SIM_SILENT;
+}
+
+static enum gauge_io outcome(const struct sim *sim, const struct transfer *transfer,
+			     enum sim_answer answer, struct gauge_error *error)
+{
+	const bool hdq = sim->slot.settings.hdq;
+
+	if (sim->lost) {
+		*error = sim->loss;
+		return GAUGE_IO_LOST;
+	}
+	/* HDQ has no acknowledge. */
+	if (answer == SIM_ACKNOWLEDGED || (hdq && transfer->written))
+		return GAUGE_IO_OK;
+	if (hdq)
+		error_set(error, "no-answer", "no answer on the HDQ line");
+	else if (answer == SIM_SILENT)
+		error_set(error, "no-answer", "no answer at address 0x%02x", transfer->address);
+	else
+		error_set(error, "no-answer", "the gauge refused a transfer at register 0x%02x",
+			  transfer->reg);
+	return GAUGE_IO_RETRY;
+}
+
+static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transfer,
+				  struct gauge_error *error)
+{
+	const struct sim_settings *settings = &sim->slot.settings;
+	const size_t most = settings->hdq ? 1 : settings->max_transfer;
+	enum sim_answer answer = SIM_SILENT;
+
+	if (transfer->count == 0 || transfer->count > most) {
+		error_set(error, "adapter", "the simulated adapter carries 1 to %zu bytes, not %zu",
+			  most, transfer->count);
+		return GAUGE_IO_LOST;
+	}
+
+	const int64_t start = wait_for_bus(sim, transfer);
+
+	pass_time(sim, start);
+	if (!sim->lost)
+		check(sim, sim_slot_swap_packs(&sim->slot, start, error), error);
+	strike_at_station(sim);
+	if (!sim->lost)
+		answer = converse(sim, transfer, start);
+	if (sim->slot.pack && sim->slot.pack->unsaved)
+		save(sim);
+
+	const int64_t left = sim->virtual_now - (int64_t)bus_now(sim);
+
+	if (left > 0)
+		clock_sleep(NULL, (uint64_t)left);
+	return outcome(sim, transfer, answer, error);
+}
+
+static enum gauge_io bus_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
+			      size_t count, struct gauge_error *error)
+{
+	return run_transfer(context, &(struct transfer){ address, reg, count, data, NULL }, error);
+}
+
+static enum gauge_io bus_write(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
+			       size_t count, struct gauge_error *error)
+{
+	return run_transfer(context, &(struct transfer){ address, reg, count, NULL, data }, error);
+}
+
+static void bus_close(void *context)
+{
+	struct sim *sim = context;
+
+	sim_slot_close(&sim->slot);
+	sim_mux_close(sim->mux);
+	free(sim);
+}
+
+static enum gauge_status set_up(struct sim *sim, const struct spec *spec, struct gauge_error *error)
+{
+	const char *mux = spec_value(spec, "mux");
+
+	TRY(sim_slot_open(&sim->slot, spec, error));
+	if (mux)
+		TRY(sim_mux_open(mux, &sim->mux, error));
+	sim->virtual_now = SIM_SECOND;
+	TRY(sim_slot_insert(&sim->slot, (int64_t)bus_now(sim), error));
+	snprintf(sim->name, sizeof(sim->name), "sim:%s", sim->slot.store.path);
+	return GAUGE_OK;
+}
+
+static enum gauge_status open_sim(const struct spec *spec, struct gauge_bus *bus,
+				  struct gauge_error *error)
+{
+	struct sim *sim = calloc(1, sizeof(*sim));
+
+	if (!sim)
+		return FAIL_NO_MEMORY(error);
+
+	const enum gauge_status status = set_up(sim, spec, error);
+	const struct sim_settings *settings = &sim->slot.settings;
+
+	if (status != GAUGE_OK) {
+		bus_close(sim);
+		return status;
+	}
+	bus->context = sim;
+	bus->name = sim->name;
+	bus->wire = settings->hdq ? GAUGE_WIRE_HDQ : GAUGE_WIRE_I2C;
+	bus->max_read = bus->max_write = settings->hdq ? 1 : settings->max_transfer;
+	bus->read = bus_read;
+	bus->write = bus_write;
+	bus->now = bus_now;
+	bus->sleep = bus_sleep;
+	bus->close = bus_close;
+	return GAUGE_OK;
+}
+
+const struct adapter sim_adapter = { .keys = sim_setting_keys, .open = open_sim };

@@ -1,0 +1,147 @@
+#include "slot.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "format.h"
+
+#define DEFAULT_PART "bq27542-G1"
+#define SEALED_PACK_STAYS (3 * SIM_SECOND)
+#define OPEN_PACK_STAYS (10 * SIM_SECOND)
+#define EMPTY_SPELL (2 * SIM_SECOND)
+
+enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
+				struct gauge_error *error)
+{
+	slot->store.fd = -1;
+	TRY(sim_settings_read(spec, &slot->settings, error));
+	if (!text_copy(slot->first_path, sizeof(slot->first_path), spec->target))
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "sim: the path is too long");
+	return GAUGE_OK;
+}
+
+static enum gauge_status fetch_pack(struct sim_slot *slot, struct gauge_error *error)
+{
+	const struct sim_settings *settings = &slot->settings;
+	const char *part = spec_value(&settings->spec, "part");
+
+	if (!slot->store.is_new)
+		return sim_format_load(slot->store.path, settings, &slot->pack, error);
+	TRY(sim_pack_new(part ? part : DEFAULT_PART, &settings->identity, &slot->pack, error));
+	TRY(sim_pack_shape(slot->pack, settings, error));
+	if (slot->pack->state.seed >= 0)
+		slot->pack->state.seed += slot->packs_seen - 1;
+	return GAUGE_OK;
+}
+
+/* A second has passed since the pack was last in a slot. */
+static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+{
+	const struct spec *spec = &slot->settings.spec;
+	struct sim_pack *pack = slot->pack;
+
+	pack->variations = slot->settings.variations;
+	pack->faults = &slot->settings.faults;
+	pack->state.fullsleep |= slot->settings.fullsleep;
+	pack->sample.number = INT64_MIN;
+	TRY(sim_applied_from_spec(spec, &pack->state.applied, error));
+	TRY(sim_applied_from_file(spec_value(spec, "load"), &pack->state.applied, error));
+	sim_pack_pass_time(pack, pack->state.now + SIM_SECOND);
+	slot->clock_offset = pack->state.now - now;
+	slot->touched = slot->cut_off = false;
+	return slot->store.is_new ? sim_slot_save(slot, error) : GAUGE_OK;
+}
+
+static void remove_pack(struct sim_slot *slot)
+{
+	sim_pack_free(slot->pack);
+	slot->pack = NULL;
+	sim_store_close(&slot->store);
+}
+
+enum gauge_status sim_slot_insert(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+{
+	char later[PATH_MAX + 16];
+
+	snprintf(later, sizeof(later), "%s.%u", slot->first_path, ++slot->packs_seen);
+
+	enum gauge_status status = sim_store_open(
+		&slot->store, slot->packs_seen == 1 ? slot->first_path : later, error);
+
+	if (status == GAUGE_OK)
+		status = fetch_pack(slot, error);
+	if (status == GAUGE_OK)
+		status = connect_pack(slot, now, error);
+	if (status != GAUGE_OK)
+		remove_pack(slot);
+	return status;
+}
+
+enum gauge_status sim_slot_save(struct sim_slot *slot, struct gauge_error *error)
+{
+	return slot->pack ? sim_store_save(&slot->store, slot->pack, error) : GAUGE_OK;
+}
+
+void sim_slot_close(struct sim_slot *slot)
+{
+	struct gauge_error ignored;
+
+	/* Only the clock and the count of transfers can be lost here. */
+	sim_slot_save(slot, &ignored);
+	remove_pack(slot);
+}
+
+enum gauge_status sim_slot_pass_time(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+{
+	struct sim_pack *pack = slot->pack;
+
+	if (!pack)
+		return GAUGE_OK;
+	now += slot->clock_offset;
+	if (now / SIM_SECOND > pack->sample.number)
+		TRY(sim_applied_from_file(spec_value(&slot->settings.spec, "load"),
+					  &pack->state.applied, error));
+	sim_pack_pass_time(pack, now);
+	return GAUGE_OK;
+}
+
+/* Asking whether the pack is still there does not count as work on it. */
+static bool is_left_alone(struct sim_slot *slot)
+{
+	struct sim_pack *pack = slot->pack;
+	const bool sealed = pack->state.mode == SIM_FIRMWARE && pack->state.access == SIM_SEALED;
+
+	if (!slot->touched)
+		pack->worked_at = pack->state.now;
+	slot->touched = true;
+	return pack->state.now - pack->worked_at > (sealed ? SEALED_PACK_STAYS : OPEN_PACK_STAYS);
+}
+
+static enum gauge_status end_shift(struct sim_slot *slot, struct gauge_error *error)
+{
+	if (slot->settings.ending == ENDING_UNPLUG)
+		return FAIL(error, GAUGE_STATION, "adapter-lost",
+			    "the simulated adapter was unplugged after its last pack");
+	slot->finished = true;
+	if (slot->settings.ending == ENDING_SIGNAL)
+		kill(getpid(), SIGINT);
+	return GAUGE_OK;
+}
+
+enum gauge_status sim_slot_swap_packs(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+{
+	if (slot->settings.packs == 0 || slot->finished)
+		return GAUGE_OK;
+	if (slot->pack && is_left_alone(slot)) {
+		TRY(sim_slot_save(slot, error));
+		remove_pack(slot);
+		slot->emptied_at = now;
+	}
+	if (slot->pack || now - slot->emptied_at < EMPTY_SPELL)
+		return GAUGE_OK;
+	if (slot->packs_seen == slot->settings.packs)
+		return end_shift(slot, error);
+	return sim_slot_insert(slot, now, error);
+}

@@ -1,0 +1,159 @@
+#include "store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "format.h"
+
+/* A signal can end a write between two pages of the file, but not within one. */
+#define PAGE 4096
+
+static enum gauge_status cannot(const char *verb, const char *path, struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_STATION, "file", "cannot %s the simulated pack %s: %s", verb, path,
+		    strerror(errno));
+}
+
+static enum gauge_status lock(struct sim_store *store, const char *path, struct stat *info,
+			      struct gauge_error *error)
+{
+	struct stat named;
+
+	store->fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0600);
+	if (store->fd < 0 || fstat(store->fd, info) != 0)
+		return cannot("open", path, error);
+	if (!S_ISREG(info->st_mode))
+		return FAIL(error, GAUGE_BAD_INPUT, "file", "sim: %s is not a regular file", path);
+
+	const bool locked = flock(store->fd, LOCK_EX | LOCK_NB) == 0;
+
+	if (!locked && errno != EWOULDBLOCK)
+		return cannot("lock", path, error);
+	/* Whoever has the pack may have put a new file in its place meanwhile. */
+	if (!locked || stat(path, &named) != 0 || named.st_ino != info->st_ino)
+		return FAIL(error, GAUGE_STATION, "busy",
+			    "the simulated pack %s is in use by another slot or process", path);
+	*info = named;
+	return GAUGE_OK;
+}
+
+enum gauge_status sim_store_open(struct sim_store *store, const char *path,
+				 struct gauge_error *error)
+{
+	struct stat info;
+
+	*store = (struct sim_store){ .fd = -1 };
+	TRY(lock(store, path, &info, error));
+	if (!realpath(path, store->path))
+		return cannot("find", path, error);
+	store->is_new = info.st_size == 0;
+	return GAUGE_OK;
+}
+
+static bool write_at(int fd, const struct buffer *text, size_t offset)
+{
+	for (size_t done = 0; done < text->size;) {
+		const ssize_t written =
+			pwrite(fd, text->text + done, text->size - done, (off_t)(offset + done));
+
+		if (written < 0 && errno != EINTR)
+			return false;
+		done += written > 0 ? (size_t)written : 0;
+	}
+	return true;
+}
+
+/* The new file is locked before it takes the name, so the pack is never free. */
+static bool replace(struct sim_store *store, const struct buffer *text)
+{
+	char temporary[PATH_MAX + sizeof(".new-sim")];
+
+	snprintf(temporary, sizeof(temporary), "%s.new-sim", store->path);
+	unlink(temporary);
+
+	const int fd = open(temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+
+	if (fd < 0)
+		return false;
+
+	const bool done = flock(fd, LOCK_EX | LOCK_NB) == 0 && write_at(fd, text, 0) &&
+			  rename(temporary, store->path) == 0;
+	const int cause = errno;
+
+	close(done ? store->fd : fd);
+	if (done)
+		store->fd = fd;
+	else
+		unlink(temporary);
+	errno = cause;
+	return done;
+}
+
+/* Renaming is slow on some file systems, and a single page needs none. */
+static bool write_whole(struct sim_store *store, const struct buffer *text)
+{
+	struct stat info;
+
+	if (fstat(store->fd, &info) != 0)
+		return false;
+	if (text->size > PAGE || (size_t)info.st_size > text->size)
+		return replace(store, text);
+	return ((info.st_mode & 0777) == 0600 || fchmod(store->fd, 0600) == 0) &&
+	       write_at(store->fd, text, 0);
+}
+
+/* Beyond the first page only hex digits change, so a write that is cut short leaves valid JSON. */
+static bool write_changes(const struct sim_store *store, const struct buffer *head,
+			  const struct buffer *rows, size_t first_row)
+{
+	return write_at(store->fd, rows, head->size + first_row * SIM_FORMAT_ROW_LENGTH) &&
+	       write_at(store->fd, head, 0);
+}
+
+enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
+				 struct gauge_error *error)
+{
+	const size_t row_count = sim_format_row_count(pack);
+	struct buffer head = { 0 }, rows = { 0 };
+	bool saved;
+
+	sim_format_head(pack, &head);
+
+	const size_t head_size = head.size;
+
+	errno = ENOMEM;
+	if (head_size == store->head_size && row_count == store->row_count) {
+		sim_format_rows(pack, pack->code.changed_from, pack->code.changed_to, &rows);
+		saved = !head.failed && !rows.failed &&
+			write_changes(store, &head, &rows, pack->code.changed_from);
+	} else {
+		sim_format_rows(pack, 0, row_count, &head);
+		saved = !head.failed && write_whole(store, &head);
+	}
+
+	const enum gauge_status status = saved ? GAUGE_OK : cannot("write", store->path, error);
+
+	buffer_free(&head);
+	buffer_free(&rows);
+	TRY(status);
+	store->head_size = head_size;
+	store->row_count = row_count;
+	store->is_new = pack->unsaved = false;
+	pack->code.changed_from = pack->code.changed_to = 0;
+	return GAUGE_OK;
+}
+
+void sim_store_close(struct sim_store *store)
+{
+	if (store->is_new)
+		unlink(store->path);
+	if (store->fd >= 0)
+		close(store->fd);
+	*store = (struct sim_store){ .fd = -1 };
+}

@@ -1,0 +1,97 @@
+/* Reads just enough of a FlashStream to learn which firmware it is for. */
+#include <string.h>
+
+#include "base/file.h"
+#include "base/hex.h"
+#include "base/text.h"
+#include "code.h"
+
+#define ROM_ADDRESS 0x16
+#define LONGEST_LINE 256
+
+struct reader {
+	struct sim_code *code;
+	uint8_t registers[256 + LONGEST_LINE];
+	bool has_first_row, has_rest, has_sum;
+	uint32_t sum;
+};
+
+/* Command 02 programs a row, and 01 one word. */
+static bool run_command(struct reader *reader)
+{
+	const uint8_t *registers = reader->registers;
+	const size_t number = registers[1] + registers[2] * 0x100U;
+	const bool whole = registers[0] == 0x02;
+	const size_t offset = whole ? 0 : registers[3] * CODE_WORD_SIZE;
+
+	if (!whole && registers[0] != 0x01)
+		return true;
+
+	uint8_t *row = number < CODE_ROWS ? sim_code_change(reader->code, number) : NULL;
+
+	if (!row || offset >= CODE_ROW_SIZE)
+		return false;
+	memcpy(row + offset, registers + 4, whole ? CODE_ROW_SIZE : CODE_WORD_SIZE);
+	reader->has_first_row |= whole && number == 0;
+	reader->has_rest |= number >= CODE_PAGE_ROWS;
+	return true;
+}
+
+static bool read_line(struct reader *reader, const char *line)
+{
+	uint8_t bytes[LONGEST_LINE];
+	size_t size;
+
+	line += strspn(line, " \t");
+	if (line[0] == '\0' || !strchr("WwCc", line[0]))
+		return true;
+	if (line[1] != ':' || !hex_decode(line + 2, bytes, sizeof(bytes), &size) || size < 3)
+		return false;
+	if (bytes[0] != ROM_ADDRESS)
+		return true;
+	if (strchr("Ww", line[0])) {
+		memcpy(reader->registers + bytes[1], bytes + 2, size - 2);
+		return bytes[1] + size - 2 != 0x66 || run_command(reader);
+	}
+	if (reader->registers[0] == 0x05 && bytes[1] == 0x04 && size == 6) {
+		reader->has_sum = true;
+		for (size_t i = 0; i < 4; i++)
+			reader->sum = reader->sum << 8 | bytes[5 - i];
+	}
+	return true;
+}
+
+static enum gauge_status read_lines(struct sim_code *code, const char *path, char *text,
+				    struct gauge_error *error)
+{
+	struct reader reader = { .code = code };
+
+	for (size_t line = 1; text; line++)
+		if (!read_line(&reader, strsep(&text, "\n")))
+			return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+				    "%s:%zu: not a valid FlashStream line", path, line);
+	if (!reader.has_first_row || !sim_code_may_run(code) ||
+	    !(reader.has_rest || reader.has_sum))
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: %s names no firmware; firmware= takes a whole .bqfs or .dffs",
+			    path);
+	if (!reader.has_rest)
+		sim_code_assume_sum(code, reader.sum);
+	return GAUGE_OK;
+}
+
+enum gauge_status sim_code_from_stream(struct sim_code *code, const char *path,
+				       struct gauge_error *error)
+{
+	struct buffer content = { 0 }, text = { 0 };
+
+	TRY(file_read(path, &content, error));
+
+	enum gauge_status status = text_decode(path, content.text, content.size, &text, error);
+
+	if (status == GAUGE_OK)
+		status = read_lines(code, path, text.text, error);
+	buffer_free(&content);
+	buffer_free(&text);
+	return status;
+}
