@@ -2,7 +2,7 @@
 #ifndef PARTS_BUILTIN_H
 #define PARTS_BUILTIN_H
 
-#include <stddef.h>
+#include "parts/part.h"
 
 struct builtin_table {
 	const char *name; /* of the file, which is that of the part */
@@ -11,5 +11,8 @@ struct builtin_table {
 
 extern const struct builtin_table builtin_tables[];
 extern const size_t builtin_table_count;
+
+enum gauge_status builtin_parse(const struct builtin_table *table, struct part **part,
+				struct gauge_error *error);
 
 #endif

@@ -8,12 +8,6 @@
 #include "base/suggest.h"
 #include "parts/builtin.h"
 
-static enum gauge_status parse_builtin(const struct builtin_table *table, struct part **part,
-				       struct gauge_error *error)
-{
-	return part_parse(table->name, table->text, strlen(table->text), part, error);
-}
-
 static enum gauge_status unknown_part(const struct suggestion *suggestion,
 				      struct gauge_error *error)
 {
@@ -31,7 +25,7 @@ enum gauge_status part_load_builtin(const char *name, struct part **part, struct
 	*part = NULL;
 	for (size_t i = 0; i < builtin_table_count; i++) {
 		if (strcasecmp(builtin_tables[i].name, name) == 0)
-			return parse_builtin(&builtin_tables[i], part, error);
+			return builtin_parse(&builtin_tables[i], part, error);
 		suggestion_offer(&suggestion, builtin_tables[i].name);
 	}
 	return unknown_part(&suggestion, error);
@@ -43,7 +37,7 @@ enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *erro
 	if (!catalog->parts)
 		return FAIL_NO_MEMORY(error);
 	for (; catalog->count < builtin_table_count; catalog->count++) {
-		const enum gauge_status status = parse_builtin(
+		const enum gauge_status status = builtin_parse(
 			&builtin_tables[catalog->count], &catalog->parts[catalog->count], error);
 
 		if (status != GAUGE_OK) {

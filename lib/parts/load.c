@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "parts/builtin.h"
 #include "parts/catalog.h"
 #include "parts/value.h"
 
@@ -302,6 +303,20 @@ static enum gauge_status load_table(const struct json_file *file, struct table *
 	return load_data_flash(&loader);
 }
 
+static enum gauge_status make_part(const struct json_file *file, struct part **part,
+				   struct gauge_error *error)
+{
+	struct table *table = calloc(1, sizeof(*table));
+	const enum gauge_status status =
+		table ? load_table(file, table, error) : FAIL_NO_MEMORY(error);
+
+	if (status == GAUGE_OK)
+		*part = &table->part;
+	else
+		part_free((struct part *)table);
+	return status;
+}
+
 enum gauge_status part_parse(const char *path, const void *data, size_t size, struct part **part,
 			     struct gauge_error *error)
 {
@@ -310,14 +325,28 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 	*part = NULL;
 	TRY(json_parse(path, data, size, &file, error));
 
-	struct table *table = calloc(1, sizeof(*table));
-	const enum gauge_status status =
-		table ? load_table(&file, table, error) : FAIL_NO_MEMORY(error);
+	const enum gauge_status status = make_part(&file, part, error);
 
 	json_close(&file);
-	if (status == GAUGE_OK)
-		*part = &table->part;
-	else
-		part_free((struct part *)table);
+	return status;
+}
+
+/* Every run pays for this, so it leaves the checks of json_parse() to the tests. */
+enum gauge_status builtin_parse(const struct builtin_table *table, struct part **part,
+				struct gauge_error *error)
+{
+	const struct json_file file = {
+		.path = (char *)table->name,
+		.text.text = (char *)table->text,
+		.root = cJSON_Parse(table->text),
+	};
+
+	/* The long way names the line at fault. */
+	if (!file.root)
+		return part_parse(table->name, table->text, strlen(table->text), part, error);
+
+	const enum gauge_status status = make_part(&file, part, error);
+
+	cJSON_Delete(file.root);
 	return status;
 }
