@@ -160,9 +160,6 @@ static void calibrate(struct sim_pack *pack, uint16_t word)
 	case EXIT_CAL:
 		state->cal_mode = word == ENTER_CAL && state->cal_enabled;
 		break;
-	case CAL_MODE:
-		sim_breach(pack, "CAL_MODE was sent, from which no way out is known");
-		break;
 	default:
 		break;
 	}
@@ -262,6 +259,8 @@ static uint16_t run_subcommand(struct sim_pack *pack, uint16_t word)
 	const bool sealed = pack->state.access == SIM_SEALED;
 	struct part_subcommand subcommand;
 
+	if (word == CAL_MODE && !sealed)
+		sim_breach(pack, "CAL_MODE was sent, from which no way out is known");
 	if (!find_subcommand(pack, word, &subcommand)) {
 		if (!sealed)
 			sim_breach(pack, "a %s has no subcommand 0x%04x", pack->part->name, word);

@@ -33,7 +33,7 @@ enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *d
 
 	for (size_t i = 0; i < count; i++) {
 		data[i] = read_byte(pack, reg + i + late);
-		sim_count_poll(pack, (uint8_t)(reg + i));
+		sim_count_poll(pack, (uint8_t)(reg + i), count == 1);
 	}
 	return SIM_ACKNOWLEDGED;
 }

@@ -175,7 +175,7 @@ bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg);
 bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value);
 uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg);
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);
-void sim_count_poll(struct sim_pack *pack, uint8_t reg);
+void sim_count_poll(struct sim_pack *pack, uint8_t reg, bool byte_by_byte);
 
 enum sim_checksum {
 	CHECKSUM_CHEMISTRY,

@@ -12,7 +12,7 @@
 
 /* Two polls a second, less a little for a real clock's jitter. */
 #define TWO_POLLS (950 * SIM_MS)
-/* Over HDQ a torn reading is read again at once, as part of the same poll. */
+/* A reading that tore between its bytes is read again at once, as part of the same poll. */
 #define SECOND_LOOK (20 * SIM_MS)
 
 struct core_commands {
@@ -153,7 +153,7 @@ static bool is_rationed(const struct sim_pack *pack, uint8_t reg)
 	return reg % 2 == 0 && reg < FIRST_EXTENDED;
 }
 
-void sim_count_poll(struct sim_pack *pack, uint8_t reg)
+void sim_count_poll(struct sim_pack *pack, uint8_t reg, bool byte_by_byte)
 {
 	if (!is_rationed(pack, reg))
 		return;
@@ -161,7 +161,7 @@ void sim_count_poll(struct sim_pack *pack, uint8_t reg)
 	struct sim_polls *polls = &pack->polls[reg / 2];
 	const int64_t now = pack->state.now;
 
-	polls->repeated = pack->state.hdq && !polls->repeated && now - polls->last < SECOND_LOOK;
+	polls->repeated = byte_by_byte && !polls->repeated && now - polls->last < SECOND_LOOK;
 	if (polls->repeated)
 		return;
 	if (now - polls->before_last < TWO_POLLS)

@@ -1,3 +1,3 @@
-foreach subject : ['evidence']
+foreach subject : ['analog', 'blocks', 'control', 'evidence', 'faults', 'file', 'rom', 'wire']
   unit_tests += {'sim-' + subject: files(subject + '.c', 'host.c')}
 endforeach
