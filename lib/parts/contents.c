@@ -71,9 +71,7 @@ enum gauge_status contents_put_field(struct contents *contents, const struct par
 		uint8_t mask = 0xff;
 
 		if (field->bit >= 0)
-			mask = size - 1 - i == (size_t)field->bit / 8
-				       ? (uint8_t)(1u << field->bit % 8)
-				       : 0;
+			mask = (uint8_t)(1u << field->bit >> 8 * (size - 1 - i));
 		TRY(put_bits(contents, parameter->subclass, parameter->offset + i, data[i], mask,
 			     field->in_table, error));
 	}
