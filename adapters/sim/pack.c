@@ -16,21 +16,28 @@
 #define OSCILLATOR_START (8 * SIM_MS)
 #define CONFIG_UPDATE_LIMIT (240 * SIM_SECOND)
 
+static bool is_recorded(const struct sim_pack *pack, const char *text)
+{
+	for (size_t i = 0; i < pack->breach_count; i++)
+		if (strcmp(pack->breaches[i], text) == 0)
+			return true;
+	return false;
+}
+
 void sim_breach(struct sim_pack *pack, const char *format, ...)
 {
 	va_list arguments;
-	char text[200];
+	char *text;
 
 	va_start(arguments, format);
-	vsnprintf(text, sizeof(text), format, arguments);
+	if (vasprintf(&text, format, arguments) < 0)
+		text = NULL;
 	va_end(arguments);
-	for (size_t i = 0; i < pack->breach_count; i++)
-		if (strcmp(pack->breaches[i], text) == 0)
-			return;
-	if (pack->breach_count == SIM_BREACH_LIMIT)
+	if (!text || pack->breach_count == SIM_BREACH_LIMIT || is_recorded(pack, text)) {
+		free(text);
 		return;
-	pack->breaches[pack->breach_count] = strdup(text);
-	pack->breach_count += pack->breaches[pack->breach_count] != NULL;
+	}
+	pack->breaches[pack->breach_count++] = text;
 	pack->unsaved = true;
 }
 

@@ -72,6 +72,7 @@ static double estimate(const struct sim_pack *pack, const struct part_command *c
 		  sample->current < 0 ? -60 * capacity * left / sample->current : UINT16_MAX },
 		{ "temperature", sample->internal_temperature },
 		{ "instantaneous_current", sample->current },
+		{ "state_of_health_status", 1 },
 		{ "state_of_health", 100 },
 		{ "state_of_charge", 100 * left },
 		{ "unfiltered_soc", 100 * left },
@@ -80,8 +81,6 @@ static double estimate(const struct sim_pack *pack, const struct part_command *c
 		{ "capacity", capacity * left },
 		{ "average_power", sample->voltage * (double)sample->current /
 					   (strstr(command->unit, "10") ? 10000 : 1000) },
-		{ "configuration",
-		  sim_stored(pack, "pack_configuration", sim_stored(pack, "op_config", 0)) },
 	};
 
 	for (size_t i = 0; i < COUNT(estimates); i++)

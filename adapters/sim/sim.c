@@ -129,7 +129,7 @@ static enum sim_answer deliver(struct sim *sim, const struct transfer *transfer)
 {
 	struct sim_pack *pack = sim->slot.pack;
 
-	if (transfer->written) {
+	if (!transfer->read) {
 		const enum sim_answer answer =
 			sim_pack_write(pack, transfer->reg, transfer->written, transfer->count);
 

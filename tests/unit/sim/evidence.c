@@ -38,7 +38,7 @@ static void copy_contents(const char *capture)
 		cJSON_Parse("{\"format\": \"gauge-sim\", \"version\": 1, \"part\": \"generic\"}");
 	static uint8_t contents[256][128];
 	uint8_t selected[2] = { 0 };
-	struct captured transfer;
+	struct captured transfer = { 0 };
 	char id[4];
 
 	assert_non_null(file);
@@ -62,7 +62,7 @@ static size_t replay(const char *capture)
 {
 	FILE *file = fopen(sample_path(capture), "r");
 	const uint64_t start = bus->now(bus->context);
-	struct captured transfer;
+	struct captured transfer = { 0 };
 	size_t reads = 0;
 
 	assert_non_null(file);

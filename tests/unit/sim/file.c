@@ -137,6 +137,25 @@ static void a_file_may_leave_things_out(void **state)
 	assert_int_equal(get_word(0x3c), 1000);
 }
 
+/* Never make this file anew: it stands for those that users have. */
+static void the_first_version_of_the_format_still_opens(void **state)
+{
+	struct buffer text = { 0 };
+
+	(void)state;
+	assert_ok(file_read(source_path("tests/unit/sim/version-1.sim"), &text, &error), &error);
+	scratch_file("pack.sim", text.text);
+	buffer_free(&text);
+	reopen("");
+	assert_int_equal(ask(0) & (SS | FAS | 1), SS | FAS | 1);
+	assert_int_equal(get_word(0x3c), 2200);
+	assert_in_range(get_word(0x08), 3970, 4030);
+	control(0x3344);
+	control(0x1122);
+	assert_int_equal(ask(0) & (SS | FAS), FAS);
+	expect_breach("no subcommand 0x0006");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -147,6 +166,7 @@ int main(void)
 		SIM_TEST(bad_settings_leave_no_file),
 		SIM_TEST(other_files_are_left_alone),
 		SIM_TEST(a_file_may_leave_things_out),
+		SIM_TEST(the_first_version_of_the_format_still_opens),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -84,14 +84,15 @@ int no_breach_left(void **state)
 
 void new_pack(const char *format, ...)
 {
-	char settings[2048];
+	char *settings;
 	va_list arguments;
 
 	va_start(arguments, format);
-	vsnprintf(settings, sizeof(settings), format, arguments);
+	assert_true(vasprintf(&settings, format, arguments) >= 0);
 	va_end(arguments);
 	no_breach_left(NULL);
 	reopen(settings);
+	free(settings);
 }
 
 const char *file_text(const char *section, const char *key)
