@@ -3,6 +3,7 @@ test_env = environment({
   'GAUGE_BUILD': meson.project_build_root(),
 })
 
+subdir('standin')
 subdir('unit')
 subdir('rig')
 
