@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "image/formats.h"
+#include "image/export.h"
 
 #define USE_BQSTUDIO                                                                               \
 	"program one gauge with it in bqStudio, then export a .bq.fs or .df.fs under Golden "      \
@@ -61,17 +61,21 @@ static bool has_stream_line(const char *text)
 }
 
 static enum gauge_status read_text(const struct gauge_options *options, struct gauge_image *image,
-				   char *text, struct gauge_error *error)
+				   struct buffer *text, struct gauge_error *error)
 {
-	const char *start = text + strspn(text, BLANKS "\n");
+	const char *start = text->text + strspn(text->text, BLANKS "\n");
 
 	if (is_srec(start))
 		return unsupported(image,
 				   "an .srec file, whose addresses are not published for these "
 				   "gauges",
 				   USE_BQSTUDIO, error);
-	if (has_stream_line(text) || *start == ';')
-		return stream_read(options, image, text, error);
+	if (has_stream_line(start))
+		return stream_read(options, image, text->text, error);
+	if (export_recognise(start))
+		return export_read(options, image, text, error);
+	if (*start == ';')
+		return stream_read(options, image, text->text, error);
 	return unknown(image, error);
 }
 
@@ -101,7 +105,7 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 		buffer_free(&text);
 		return json_image_read(options, image, data, size, error);
 	}
-	status = read_text(options, image, text.text, error);
+	status = read_text(options, image, &text, error);
 	buffer_free(&text);
 	return status;
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/hex.h"
+#include "image/formats.h"
 #include "parts/value.h"
 
 struct comparison {
@@ -14,22 +15,11 @@ struct comparison {
 	cJSON *list;
 };
 
-/* Returns the byte's known bits. */
-static uint8_t byte_at(const struct contents *contents, uint8_t subclass, size_t offset,
-		       uint8_t *value)
-{
-	const struct block *block =
-		contents_find(contents, subclass, (uint8_t)(offset / BLOCK_SIZE));
-
-	*value = block ? block->data[offset % BLOCK_SIZE] : 0;
-	return block ? block->known[offset % BLOCK_SIZE] : 0;
-}
-
 static bool differs_at(const struct comparison *comparison, uint8_t subclass, size_t offset)
 {
 	uint8_t first, second;
-	const uint8_t known = byte_at(comparison->sides[0], subclass, offset, &first) &
-			      byte_at(comparison->sides[1], subclass, offset, &second);
+	const uint8_t known = contents_byte(comparison->sides[0], subclass, offset, &first) &
+			      contents_byte(comparison->sides[1], subclass, offset, &second);
 
 	return ((first ^ second) & known) != 0;
 }
@@ -39,9 +29,10 @@ static void read_side(const struct comparison *comparison, size_t side, uint8_t 
 {
 	for (size_t i = 0; i < size; i++) {
 		uint8_t own, other;
-		const uint8_t known = byte_at(comparison->sides[side], subclass, offset + i, &own);
+		const uint8_t known =
+			contents_byte(comparison->sides[side], subclass, offset + i, &own);
 
-		byte_at(comparison->sides[!side], subclass, offset + i, &other);
+		contents_byte(comparison->sides[!side], subclass, offset + i, &other);
 		bytes[i] = (uint8_t)((own & known) | (other & ~known));
 	}
 }

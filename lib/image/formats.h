@@ -5,8 +5,6 @@
 #include "image/image.h"
 
 #define BLANKS " \t"
-/* An offset is one byte, in tables and in TI's exports. */
-#define SUBCLASS_MAX_SIZE 256
 
 /* Each reader fills in an image that has its path. Those that take text may change it. */
 enum gauge_status json_image_read(const struct gauge_options *options, struct gauge_image *image,
@@ -30,7 +28,8 @@ enum gauge_status json_image_contents(const struct gauge_image *image, const str
 				      bool check_limits, struct contents *contents,
 				      struct gauge_error *error);
 /* Adds "parameters": each of the table's that the contents hold, and each single bit. */
-void json_add_parameters(cJSON *root, const struct part *part, const struct contents *contents);
+void json_add_parameters(cJSON *root, const struct part *part, const struct contents *contents,
+			 bool with_text);
 
 /* image_contents() with no regard to limits, for what only looks at an image. */
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
@@ -39,6 +38,11 @@ enum gauge_status image_contents_unchecked(const struct gauge_image *image, cons
 const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
 /* Where the file names no part: the options' if it fits, else the one that the identity proves. */
 void image_choose_part(const struct gauge_options *options, struct image_target *target);
+/* False if the part has several, or none. */
+bool part_only_firmware(const struct part *part, uint16_t *firmware);
+/* Returns the byte's known bits. */
+uint8_t contents_byte(const struct contents *contents, uint8_t subclass, size_t offset,
+		      uint8_t *value);
 /* Adds "part", "device_type" and "firmware", as far as they are known. */
 void image_target_to_json(const struct image_target *target, cJSON *fields);
 

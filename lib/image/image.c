@@ -6,7 +6,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "image/formats.h"
+#include "image/export.h"
 
 #define WARNING_LIMIT 40
 
@@ -26,6 +26,7 @@ void gauge_image_free(struct gauge_image *image)
 	if (!image)
 		return;
 	stream_free(image->stream);
+	export_free(image->export);
 	json_close(&image->json);
 	contents_wipe(&image->blocks);
 	cJSON_Delete(image->warnings);
@@ -112,6 +113,8 @@ static enum gauge_status resolve(const struct gauge_image *image, const struct p
 	*contents = image->blocks;
 	if (image->source == SOURCE_JSON)
 		return json_image_contents(image, part, check_limits, contents, error);
+	if (image->source == SOURCE_EXPORT)
+		return export_contents(image, part, check_limits, contents, error);
 	if (image->source == SOURCE_STREAM)
 		return stream_contents(image->stream, image_layout(image, part), contents, error);
 	return GAUGE_OK;
@@ -143,6 +146,27 @@ bool image_target_admits(const struct image_target *target, const struct part *p
 			return true;
 	}
 	return !target->has_device_type && !target->has_firmware;
+}
+
+bool part_only_firmware(const struct part *part, uint16_t *firmware)
+{
+	for (size_t i = 0; i < part->identity_count; i++) {
+		*firmware = part->identities[0].firmware_min;
+		if (part->identities[i].firmware_min != *firmware ||
+		    part->identities[i].firmware_max != *firmware)
+			return false;
+	}
+	return part->identity_count > 0;
+}
+
+uint8_t contents_byte(const struct contents *contents, uint8_t subclass, size_t offset,
+		      uint8_t *value)
+{
+	const struct block *block =
+		contents_find(contents, subclass, (uint8_t)(offset / BLOCK_SIZE));
+
+	*value = block ? block->data[offset % BLOCK_SIZE] : 0;
+	return block ? block->known[offset % BLOCK_SIZE] : 0;
 }
 
 void image_choose_part(const struct gauge_options *options, struct image_target *target)

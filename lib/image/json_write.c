@@ -15,7 +15,8 @@ static void add_bits(cJSON *parameters, const struct part_parameter *parameter,
 		if (!parameter->bits->name[bit] || bit / 8 >= parameter->type.size)
 			continue;
 
-		const size_t offset = (size_t)parameter->offset + parameter->type.size - 1 - bit / 8;
+		const size_t offset =
+			(size_t)parameter->offset + parameter->type.size - 1 - bit / 8;
 		const struct block *block = contents_find(contents, parameter->subclass,
 							  (uint8_t)(offset / BLOCK_SIZE));
 
@@ -27,18 +28,26 @@ static void add_bits(cJSON *parameters, const struct part_parameter *parameter,
 	}
 }
 
-void json_add_parameters(cJSON *root, const struct part *part, const struct contents *contents)
+void json_add_parameters(cJSON *root, const struct part *part, const struct contents *contents,
+			 bool with_text)
 {
 	cJSON *parameters = json_object(root, "parameters");
 	uint8_t bytes[VALUE_MAX_SIZE];
+	char text[VALUE_TEXT_SIZE];
 
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *parameter = &part->parameters[i];
 
-		if (contents_value(contents, parameter, bytes))
-			json_set(parameters, parameter->id, value_describe(parameter, bytes));
-		else
+		if (!contents_value(contents, parameter, bytes)) {
 			add_bits(parameters, parameter, contents);
+			continue;
+		}
+
+		cJSON *entry =
+			json_set(parameters, parameter->id, value_describe(parameter, bytes));
+
+		if (with_text)
+			json_set_text(entry, "text", value_text(parameter, bytes, text));
 	}
 	explicit_bzero(bytes, sizeof(bytes));
 }
@@ -82,7 +91,7 @@ static cJSON *long_form(const struct gauge_image *image, const struct contents *
 	if (image->snapshot)
 		json_set_bool(root, "snapshot", true);
 	if (image->target.part)
-		json_add_parameters(root, image->target.part, contents);
+		json_add_parameters(root, image->target.part, contents, false);
 	else
 		json_object(root, "blocks");
 	for (size_t i = 0; i < contents->count; i++)

@@ -132,18 +132,6 @@ enum gauge_status stream_read(const struct gauge_options *options, struct gauge_
 	return status;
 }
 
-/* False if the part has several, or none. */
-static bool only_firmware(const struct part *part, uint16_t *firmware)
-{
-	for (size_t i = 0; i < part->identity_count; i++) {
-		*firmware = part->identities[0].firmware_min;
-		if (part->identities[i].firmware_min != *firmware ||
-		    part->identities[i].firmware_max != *firmware)
-			return false;
-	}
-	return part->identity_count > 0;
-}
-
 enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
 			   const uint8_t data[ROM_DATA_SIZE], struct gauge_error *error)
 {
@@ -153,8 +141,9 @@ enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_ima
 	image->stream->kind = STREAM_DFI;
 	memcpy(image->stream->data, data, ROM_DATA_SIZE);
 	target->firmware = options->firmware;
-	target->has_firmware = options->has_firmware ||
-			       (options->part && only_firmware(options->part, &target->firmware));
+	target->has_firmware =
+		options->has_firmware ||
+		(options->part && part_only_firmware(options->part, &target->firmware));
 	image_choose_part(options, target);
 	image->stream->layout = image_layout(image, target->part);
 	if (!target->has_firmware)

@@ -1,23 +1,107 @@
 /* Chooses the writer for a format, and saves what it makes. */
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/file.h"
-#include "image/formats.h"
+#include "base/suggest.h"
+#include "image/writers.h"
+
+static enum gauge_status write_json(struct output *output, struct gauge_error *error)
+{
+	cJSON *root;
+
+	TRY(image_to_json(output->options, output->image, &root, error));
+	json_print(root, &output->text);
+	json_wipe_and_delete(root);
+	return GAUGE_OK;
+}
+
+static const char *const format_names[] = { "json", "gg.csv", "csv", "flashstream", "part", NULL };
+static enum gauge_status (*const writers[])(struct output *, struct gauge_error *) = {
+	write_json, write_gg_csv, write_plain_csv, write_flashstream, write_part,
+};
+
+static const char *format_for_path(const char *path)
+{
+	static const char *const endings[][2] = {
+		{ ".gg.csv", "gg.csv" },    { ".csv", "csv" },          { ".fs", "flashstream" },
+		{ ".gmfs", "flashstream" }, { ".dffs", "flashstream" }, { ".bqfs", "flashstream" },
+		{ ".part", "part" },        { ".part.json", "part" },
+	};
+	const size_t size = strlen(path);
+
+	for (size_t i = 0; i < COUNT(endings); i++) {
+		const size_t ending = strlen(endings[i][0]);
+
+		if (size >= ending && strcasecmp(path + size - ending, endings[i][0]) == 0)
+			return endings[i][1];
+	}
+	return "json";
+}
+
+bool output_device_type(const struct output *output, uint16_t *device_type)
+{
+	const struct image_target *target = &output->image->target;
+
+	*device_type = target->device_type;
+	if (target->has_device_type || !target->part || target->part->identity_count == 0)
+		return target->has_device_type;
+	*device_type = target->part->identities[0].device_type;
+	return true;
+}
+
+bool output_firmware(const struct output *output, uint16_t *firmware)
+{
+	const struct image_target *target = &output->image->target;
+
+	*firmware = target->firmware;
+	return target->has_firmware || (target->part && part_only_firmware(target->part, firmware));
+}
+
+static enum gauge_status gather(struct output *output, struct gauge_error *error)
+{
+	const struct gauge_options *options = output->options;
+	const struct gauge_image *image = output->image;
+	const bool has_rom_section = image->stream && image->stream->kind != STREAM_BLOCKS;
+
+	if (has_rom_section && !image->stream->layout)
+		return FAIL(error, GAUGE_BAD_INPUT, "no-layout",
+			    "%s cannot be converted: where its firmware keeps each subclass is not "
+			    "known; flash it to a pack, and dump that",
+			    image->path);
+	TRY(image_contents(options, image, image->target.part, &output->contents, error));
+	if (has_rom_section)
+		options_warn(options, NULL, NULL,
+			     "only the subclasses of %s are converted, not what else it programs",
+			     image->path);
+	if (!(options->flags & GAUGE_WITH_KEYS) &&
+	    contents_drop_groups(&output->contents, NULL, GROUP_KEYS) &&
+	    image->source != SOURCE_PACK)
+		options_warn(options, NULL, NULL, "the keys in %s are left out without --with-keys",
+			     image->path);
+	return GAUGE_OK;
+}
 
 enum gauge_status gauge_image_format(const struct gauge_options *options,
 				     const struct gauge_image *image, const char *format,
 				     char **text, struct gauge_error *error)
 {
-	struct buffer out = { 0 };
-	cJSON *root;
+	struct output output = { .options = options, .image = image };
+	size_t index;
 
-	if (format && strcmp(format, "json") != 0)
-		return FAIL(error, GAUGE_BAD_INPUT, "unknown-name", "unknown format '%s'", format);
-	TRY(image_to_json(options, image, &root, error));
-	json_print(root, &out);
-	json_wipe_and_delete(root);
-	return buffer_finish(&out, text, error);
+	*text = NULL;
+	TRY(choose_name("format", format ? format : "json", format_names, &index, error));
+
+	enum gauge_status status = writers[index] == write_part ? GAUGE_OK : gather(&output, error);
+
+	if (status == GAUGE_OK)
+		status = writers[index](&output, error);
+	if (status == GAUGE_OK)
+		status = buffer_finish(&output.text, text, error);
+	buffer_free(&output.text);
+	contents_wipe(&output.contents);
+	return status;
 }
 
 enum gauge_status gauge_image_save(const struct gauge_options *options,
@@ -26,7 +110,8 @@ enum gauge_status gauge_image_save(const struct gauge_options *options,
 {
 	char *text;
 
-	TRY(gauge_image_format(options, image, format, &text, error));
+	TRY(gauge_image_format(options, image, format ? format : format_for_path(path), &text,
+			       error));
 
 	const enum gauge_status status =
 		file_write(path, text, strlen(text),

@@ -1,0 +1,304 @@
+/* "image diff": two files of any formats. */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/report.h"
+#include "image/diff.h"
+#include "image/formats.h"
+#include "parts/value.h"
+
+static const char *const labels[] = { "first", "second" };
+
+struct pair {
+	const struct gauge_options *options;
+	const struct gauge_image *images[2];
+	struct contents contents[2];
+	const struct part *part;
+	cJSON *fields, *list;
+	size_t count;
+};
+
+static cJSON *add_entry(struct pair *pair, const char *name, const char *text)
+{
+	cJSON *entry = json_append(pair->list, cJSON_CreateObject());
+
+	json_set_text(entry, "name", name);
+	json_set_text(entry, "text", text);
+	pair->count++;
+	return entry;
+}
+
+static void compare_texts(struct pair *pair, const char *name, const char *first,
+			  const char *second)
+{
+	char text[VALUE_TEXT_SIZE];
+
+	if (strcmp(first, second) == 0)
+		return;
+	snprintf(text, sizeof(text), "%s %s, %s %s", labels[0], first, labels[1], second);
+
+	cJSON *entry = add_entry(pair, name, text);
+
+	json_set_text(entry, labels[0], first);
+	json_set_text(entry, labels[1], second);
+}
+
+static void compare_words(struct pair *pair, const char *name, uint32_t first, uint32_t second)
+{
+	char texts[2][16];
+
+	snprintf(texts[0], sizeof(texts[0]), "0x%04x", first);
+	snprintf(texts[1], sizeof(texts[1]), "0x%04x", second);
+	compare_texts(pair, name, texts[0], texts[1]);
+}
+
+static void compare_targets(struct pair *pair)
+{
+	const struct image_target *a = &pair->images[0]->target, *b = &pair->images[1]->target;
+
+	if (a->part && b->part)
+		compare_texts(pair, "part", a->part->name, b->part->name);
+	if (a->has_device_type && b->has_device_type)
+		compare_words(pair, "device_type", a->device_type, b->device_type);
+	if (a->has_firmware && b->has_firmware)
+		compare_words(pair, "firmware", a->firmware, b->firmware);
+}
+
+static bool has_rom_section(const struct gauge_image *image)
+{
+	return image->stream && image->stream->kind != STREAM_BLOCKS;
+}
+
+static bool is_mapped(const struct part_layout *layout, size_t address)
+{
+	for (size_t i = 0; layout && i < layout->region_count; i++)
+		if (address - layout->regions[i].address < layout->regions[i].size)
+			return true;
+	return false;
+}
+
+/* By row, and without values: with no layout, any of these bytes may be a key. */
+static void compare_rows(struct pair *pair, const struct stream *a, const struct stream *b,
+			 const struct part_layout *layout)
+{
+	char name[48];
+
+	for (size_t row = 0; row < ROM_COPY_BUFFER; row += ROM_DATA_ROW_SIZE) {
+		bool differs = false;
+
+		for (size_t at = row; at < row + ROM_DATA_ROW_SIZE; at++)
+			differs |= !is_mapped(layout, at) &&
+				   (a->data[at] != b->data[at] ||
+				    (at < ROM_EEPROM_SIZE &&
+				     a->eeprom_written[at] != b->eeprom_written[at]));
+		snprintf(name, sizeof(name), "row_%02zx", row / ROM_DATA_ROW_SIZE);
+		if (differs)
+			add_entry(pair, name, "bytes that no layout names differ");
+	}
+}
+
+static void compare_streams(struct pair *pair, const struct stream *a, const struct stream *b)
+{
+	const bool both_have_rows =
+		a->step_count && b->step_count && a->has_firmware_sum && b->has_firmware_sum;
+	const size_t rows = a->kind == STREAM_FIRMWARE && b->kind == STREAM_FIRMWARE ? ROM_ROWS : 2;
+
+	if (both_have_rows && a->firmware_sum != b->firmware_sum)
+		compare_words(pair, "firmware_sum", a->firmware_sum, b->firmware_sum);
+	else if (both_have_rows &&
+		 memcmp(a->instructions, b->instructions, rows * ROM_ROW_SIZE) != 0)
+		add_entry(pair, "instructions", "the firmware differs, though its sum does not");
+	/* Between two known layouts, only the subclasses can be matched up. */
+	if (!a->layout || !b->layout || a->layout == b->layout)
+		compare_rows(pair, a, b, a->layout == b->layout ? a->layout : NULL);
+}
+
+static void add_one_sided(struct pair *pair, size_t side, const char *name, const char *at,
+			  cJSON *value, const char *shown)
+{
+	char text[VALUE_TEXT_SIZE + 32];
+
+	snprintf(text, sizeof(text), "only in the %s: %s", labels[side], shown);
+
+	cJSON *entry = add_entry(pair, name, text);
+
+	json_set_text(entry, "at", at);
+	json_set(entry, labels[side], value);
+	json_set_text(entry, labels[!side], NULL);
+}
+
+static bool knows_more(const struct pair *pair, size_t side, uint8_t subclass, size_t offset,
+		       size_t size)
+{
+	uint8_t ignored;
+
+	for (size_t i = offset; i < offset + size; i++)
+		if (contents_byte(&pair->contents[side], subclass, i, &ignored) &
+		    ~contents_byte(&pair->contents[!side], subclass, i, &ignored))
+			return true;
+	return false;
+}
+
+static void find_lone_parameters(struct pair *pair, size_t side)
+{
+	char at[16], shown[VALUE_TEXT_SIZE];
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	for (size_t i = 0; pair->part && i < pair->part->parameter_count; i++) {
+		const struct part_parameter *parameter = &pair->part->parameters[i];
+
+		if (parameter->subclass == KEY_SUBCLASS ||
+		    !knows_more(pair, side, parameter->subclass, parameter->offset,
+				parameter->type.size))
+			continue;
+
+		const bool whole = contents_value(&pair->contents[side], parameter, bytes);
+
+		snprintf(at, sizeof(at), "%u/%u", parameter->subclass, parameter->offset);
+		add_one_sided(pair, side, parameter->id, at,
+			      whole ? value_to_json(parameter, bytes) : cJSON_CreateNull(),
+			      whole ? value_text(parameter, bytes, shown) : "some of its bits");
+	}
+}
+
+/* Zeros past the end of a subclass only fill its last block. */
+static bool is_lone_byte(const struct pair *pair, size_t side, const struct block *block, size_t i)
+{
+	const size_t offset = (size_t)block->index * BLOCK_SIZE + i;
+	const struct part *part = pair->part;
+	const struct part_subclass *subclass = part ? part_subclass(part, block->subclass) : NULL;
+
+	if (part && part_parameter_at(part, block->subclass, offset))
+		return false;
+	if (subclass && offset >= subclass->size && block->data[i] == 0)
+		return false;
+	return knows_more(pair, side, block->subclass, offset, 1);
+}
+
+static void find_lone_bytes(struct pair *pair, size_t side)
+{
+	const struct contents *contents = &pair->contents[side];
+	char at[32], hex[HEX_SIZE(BLOCK_SIZE)];
+
+	for (const struct block *block = contents->blocks;
+	     block < contents->blocks + contents->count; block++)
+		for (size_t start = 0, end; block->subclass != KEY_SUBCLASS && start < BLOCK_SIZE;
+		     start = end + 1) {
+			for (end = start; end < BLOCK_SIZE && is_lone_byte(pair, side, block, end);)
+				end++;
+			if (end == start)
+				continue;
+			snprintf(at, sizeof(at), "%u/%zu", block->subclass,
+				 (size_t)block->index * BLOCK_SIZE + start);
+			hex_encode(block->data + start, end - start, hex);
+			add_one_sided(pair, side, at, at, cJSON_CreateString(hex), hex);
+		}
+}
+
+static void compare_contents(struct pair *pair)
+{
+	pair->count += contents_diff(pair->part, &pair->contents[0], &pair->contents[1],
+				     (struct diff_labels){ labels[0], labels[1] }, pair->list);
+	for (size_t side = 0; side < 2; side++) {
+		find_lone_parameters(pair, side);
+		/* An export cannot hold bytes that have no name. */
+		if (pair->images[!side]->source != SOURCE_EXPORT ||
+		    pair->images[side]->source == SOURCE_EXPORT)
+			find_lone_bytes(pair, side);
+		if (contents_find(&pair->contents[side], KEY_SUBCLASS, 0) &&
+		    !contents_find(&pair->contents[!side], KEY_SUBCLASS, 0))
+			options_warn(pair->options, NULL, pair->fields,
+				     "only %s holds keys, so they are not compared",
+				     pair->images[side]->path);
+	}
+}
+
+/* Between two parts the same name is in different places: moves the second's to the first's. */
+static enum gauge_status align_second(struct pair *pair, struct gauge_error *error)
+{
+	const struct part *own = pair->images[1]->target.part;
+	struct contents moved = { 0 };
+	enum gauge_status status = GAUGE_OK;
+	uint8_t bytes[VALUE_MAX_SIZE];
+	char shown[VALUE_TEXT_SIZE], at[16];
+
+	for (size_t i = 0; i < own->parameter_count && status == GAUGE_OK; i++) {
+		const struct part_parameter *from = &own->parameters[i];
+		const struct part_parameter *to = part_parameter(pair->part, from->id);
+
+		if (!contents_value(&pair->contents[1], from, bytes))
+			continue;
+		snprintf(at, sizeof(at), "%u/%u", from->subclass, from->offset);
+		if (to && to->type.size == from->type.size &&
+		    (to->subclass == KEY_SUBCLASS) == (from->subclass == KEY_SUBCLASS))
+			status = contents_put(&moved, to->subclass, to->offset, bytes,
+					      to->type.size, error);
+		else if (from->subclass != KEY_SUBCLASS)
+			add_one_sided(pair, 1, from->id, at, value_to_json(from, bytes),
+				      value_text(from, bytes, shown));
+	}
+	contents_wipe(&pair->contents[1]);
+	pair->contents[1] = moved;
+	contents_wipe(&moved);
+	explicit_bzero(bytes, sizeof(bytes));
+	return status;
+}
+
+static enum gauge_status read_sides(struct pair *pair, struct gauge_error *error)
+{
+	for (size_t side = 0; side < 2; side++) {
+		const struct gauge_image *image = pair->images[side], *other = pair->images[!side];
+		const struct part *part = image->target.part;
+
+		if (!part && pair->part && image_target_admits(&image->target, pair->part))
+			part = pair->part;
+		if (has_rom_section(image) && !has_rom_section(other) && !image_layout(image, part))
+			return FAIL(
+				error, GAUGE_BAD_INPUT, "no-layout",
+				"%s cannot be compared with %s: where its firmware keeps each "
+				"subclass is not known; flash it to a pack, and compare the dump",
+				image->path, other->path);
+		TRY(image_contents_unchecked(image, part, &pair->contents[side], error));
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status compare(struct pair *pair, struct gauge_error *error)
+{
+	const struct gauge_image *a = pair->images[0], *b = pair->images[1];
+
+	TRY(read_sides(pair, error));
+	compare_targets(pair);
+	if (b->target.part && b->target.part != pair->part)
+		TRY(align_second(pair, error));
+	if ((a->stream && a->stream->switches_to_hdq) != (b->stream && b->stream->switches_to_hdq))
+		add_entry(pair, "switches_to_hdq", "only one of them switches the gauge to HDQ");
+	if (has_rom_section(a) && has_rom_section(b)) {
+		compare_streams(pair, a->stream, b->stream);
+		if (!image_layout(a, pair->part) !=
+		    !image_layout(b, b->target.part ? b->target.part : pair->part))
+			return GAUGE_OK;
+	}
+	compare_contents(pair);
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_image_diff(const struct gauge_options *options,
+				   const struct gauge_image *first,
+				   const struct gauge_image *second, struct gauge_report *report,
+				   struct gauge_error *error)
+{
+	struct pair pair = { .options = options,
+			     .images = { first, second },
+			     .part = first->target.part ? first->target.part : second->target.part,
+			     .fields = report_fields(report),
+			     .list = json_array(report_fields(report), "differences") };
+	const enum gauge_status status = compare(&pair, error);
+
+	contents_wipe(&pair.contents[0]);
+	contents_wipe(&pair.contents[1]);
+	if (status != GAUGE_OK || pair.count == 0)
+		return status;
+	return FAIL(error, GAUGE_FAILED, "differs", "%s and %s differ in %zu place%s", first->path,
+		    second->path, pair.count, pair.count == 1 ? "" : "s");
+}

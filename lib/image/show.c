@@ -1,0 +1,183 @@
+/* What "image check" and "image show" report. */
+#include <string.h>
+
+#include "base/report.h"
+#include "image/formats.h"
+
+/* Nine bits a byte at 100 kHz. */
+#define WIRE_US_PER_BYTE 90
+
+static const char *kind_of(const struct gauge_image *image)
+{
+	static const char *const kinds[] = {
+		[STREAM_BLOCKS] = "blocks",     [STREAM_DATA_FLASH] = "data-flash",
+		[STREAM_FIRMWARE] = "firmware", [STREAM_EEPROM] = "eeprom",
+		[STREAM_DFI] = "data-flash",
+	};
+
+	if (image->stream)
+		return kinds[image->stream->kind];
+	return image->snapshot ? "snapshot" : "parameters";
+}
+
+/* A transfer carries an address and a register, and a read the address once more. */
+static void report_duration(const struct stream *stream, cJSON *fields)
+{
+	uint64_t delays = 0, bytes = 0;
+
+	for (size_t i = 0; i < stream->step_count; i++) {
+		const struct stream_step *step = &stream->steps[i];
+
+		if (step->verb == STEP_WAIT)
+			delays += step->count;
+		else
+			bytes += step->count + (step->verb == STEP_WRITE ? 2 : 3);
+	}
+
+	const uint64_t wire = (bytes * WIRE_US_PER_BYTE + 500) / 1000;
+
+	json_set_number(fields, "delays_ms", (double)delays);
+	json_set_number(fields, "bus_bytes", (double)bytes);
+	json_set_number(fields, "duration_ms", (double)(delays + wire));
+}
+
+static const char *keys_in_contents(const struct contents *contents)
+{
+	const struct block *block = contents_find(contents, KEY_SUBCLASS, 0);
+	const uint8_t *factory = (const uint8_t *)&factory_keys;
+	uint8_t differences = 0;
+
+	if (!block)
+		return "none";
+	for (size_t i = 0; i < sizeof(factory_keys); i++)
+		differences |= (block->data[i] ^ factory[i]) & block->known[i];
+	return differences ? "custom" : "factory";
+}
+
+/* Without a table, only the access keys can be judged. */
+static const char *whose_keys(const struct gauge_image *image, const struct contents *contents)
+{
+	const struct stream *stream = image->stream;
+	const struct part *part = image->target.part;
+
+	if (!stream || (part && contents_find(contents, KEY_SUBCLASS, 0))) {
+		struct contents keys = *contents;
+		const struct part_subclass *subclass =
+			part ? part_subclass(part, KEY_SUBCLASS) : NULL;
+
+		/* What lies past a short key subclass is padding. */
+		for (size_t i = 0; subclass && i < keys.count; i++)
+			for (size_t at = subclass->size; at < BLOCK_SIZE; at++)
+				keys.blocks[i].known[at] = 0;
+
+		const char *whose = keys_in_contents(&keys);
+
+		contents_wipe(&keys);
+		return whose;
+	}
+	if (!stream_writes_keys(stream))
+		return "none";
+	return stream_installs_factory_keys(stream) ? "factory" : "custom";
+}
+
+static void report_summary(const struct gauge_image *image, const struct contents *contents,
+			   cJSON *fields)
+{
+	json_set_text(fields, "format", image->format);
+	json_set_text(fields, "kind", kind_of(image));
+	json_set_text(fields, "part", NULL);
+	json_set_text(fields, "device_type", NULL);
+	json_set_text(fields, "firmware", NULL);
+	image_target_to_json(&image->target, fields);
+	if (image->serial[0])
+		json_set_text(fields, "serial", image->serial);
+	if (image->include)
+		json_set(fields, "include", groups_to_json(image->include));
+	json_set_text(fields, "keys", whose_keys(image, contents));
+	if (image->stream && image->stream->step_count > 0) {
+		json_set_bool(fields, "switches_to_hdq", image->stream->switches_to_hdq);
+		report_duration(image->stream, fields);
+	}
+	if (image->sha256[0])
+		json_set_text(fields, "sha256", image->sha256);
+}
+
+enum gauge_status gauge_image_show(const struct gauge_options *options,
+				   const struct gauge_image *image, struct gauge_report *report,
+				   struct gauge_error *error)
+{
+	const struct part *part = image->target.part;
+	cJSON *fields = report_fields(report);
+	struct contents contents = { 0 };
+	const enum gauge_status status = image_contents_unchecked(image, part, &contents, error);
+
+	if (status == GAUGE_OK) {
+		report_summary(image, &contents, fields);
+		if (!(options->flags & GAUGE_WITH_KEYS))
+			contents_drop_groups(&contents, NULL, GROUP_KEYS);
+		if (part && contents.count > 0)
+			json_add_parameters(fields, part, &contents, true);
+	}
+	contents_wipe(&contents);
+	return status;
+}
+
+/* A stream with firmware turns one part into another of its device type. */
+static bool suits(const struct gauge_image *image, const struct part *part)
+{
+	const struct image_target type_alone = { .has_device_type = image->target.has_device_type,
+						 .device_type = image->target.device_type };
+	const bool has_firmware = image->stream && image->stream->kind == STREAM_FIRMWARE;
+
+	return image_target_admits(has_firmware ? &type_alone : &image->target, part);
+}
+
+static enum gauge_status check_part(const struct gauge_options *options,
+				    const struct gauge_image *image, struct gauge_error *error)
+{
+	const struct image_target *target = &image->target;
+
+	if (!options->part || options->allowed & ALLOW_PART || suits(image, options->part))
+		return GAUGE_OK;
+	error_set(error, "part", "%s is for %s%s", image->path, target->part ? "the " : "a gauge",
+		  target->part ? target->part->name : "");
+	if (!target->part && target->has_device_type)
+		error_append(error, " of device type 0x%04x", target->device_type);
+	if (!target->part && target->has_firmware)
+		error_append(error, " with firmware 0x%04x", target->firmware);
+	error_append(error, ", not for the %s; --allow=part lifts this", options->part->name);
+	return GAUGE_REFUSED;
+}
+
+static enum gauge_status check_image(const struct gauge_options *options,
+				     const struct gauge_image *image, cJSON *fields,
+				     struct gauge_error *error)
+{
+	const struct part *part = image->target.part;
+	struct contents contents = { 0 };
+
+	image_warn(options, image, NULL, fields);
+	TRY(check_part(options, image, error));
+
+	const enum gauge_status status = image_contents(options, image, part, &contents, error);
+
+	if (status == GAUGE_OK) {
+		report_summary(image, &contents, fields);
+		json_array(fields, "warnings");
+	}
+	contents_wipe(&contents);
+	return status;
+}
+
+enum gauge_status gauge_image_check(const struct gauge_options *options, const char *path,
+				    struct gauge_report *report, struct gauge_error *error)
+{
+	struct gauge_image *image;
+
+	TRY(gauge_image_load(options, path, &image, error));
+
+	const enum gauge_status status = check_image(options, image, report_fields(report), error);
+
+	gauge_image_free(image);
+	return status;
+}
