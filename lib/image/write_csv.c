@@ -241,6 +241,19 @@ static void add_gg_parameter(struct output *output, const struct part_parameter 
 	(fits_cell(parameter, bytes) ? add_gg_row : add_gg_bytes)(output, parameter, bytes);
 }
 
+static void warn_of_groups(const struct output *output, const struct part *part)
+{
+	const struct gauge_image *image = output->image;
+	struct contents rest = output->contents;
+
+	if (contents_drop_groups(&rest, part, image->snapshot ? image->include : GROUPS_PER_PACK))
+		options_warn(output->options, NULL, NULL,
+			     "a .gg.csv counts as a snapshot: flashing it takes --include for the "
+			     "per-pack values that %s writes by itself",
+			     image->path);
+	contents_wipe(&rest);
+}
+
 enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error)
 {
 	const struct part *part = output->image->target.part;
@@ -253,6 +266,7 @@ enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error)
 			output->image->path);
 	add_gg_header(output);
 	warn_of_unnamed(output, part);
+	warn_of_groups(output, part);
 	return add_parameters(output, part, add_gg_parameter, error);
 }
 

@@ -1,0 +1,3 @@
+foreach name : ['stream', 'json', 'export', 'convert']
+  unit_tests += {'image-' + name: files(name + '.c', 'fixture.c')}
+endforeach
