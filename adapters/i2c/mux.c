@@ -138,6 +138,8 @@ enum gauge_io i2c_mux_enter(struct i2c_mux *mux, uint8_t address, struct gauge_e
 
 void i2c_mux_leave(const struct i2c_mux *mux)
 {
+	/* The gauge hears this too, so it gets its gap. */
+	clock_sleep(NULL, BUS_FREE_US);
 	switch_off(mux, own_slot(mux));
 	i2c_end_turn(mux->controller->fd);
 }
