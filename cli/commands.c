@@ -5,6 +5,7 @@
 
 static const struct command *const tables[] = {
 	adapters_commands,
+	calibrate_commands,
 	image_commands,
 	ledger_commands,
 	parts_commands,

@@ -14,6 +14,7 @@ gaugectl = executable('gaugectl',
   # The commands.
   files(
     'adapters.c',
+    'calibrate.c',
     'image.c',
     'ledger.c',
     'parts.c',

@@ -44,6 +44,12 @@ const struct option_info option_table[OPTION_END] = {
 	[OPTION_RANGE] = { "range", 0, "FIRST-LAST", "the numbers that serials count through",
 			   false },
 	[OPTION_HTML] = { "html", 0, "FILE", "also write a web page with plots", false },
+	[OPTION_TOLERANCE] = { "tolerance", 0, "LIMIT,...",
+			       "the errors allowed; by default 2mV,0.2%,0.3C", false },
+	[OPTION_TIMEOUT] = { "timeout", 0, "TIME", "for each fixture command; by default 10s",
+			     false },
+	[OPTION_FINISH] = { "finish", 0, "run:COMMAND",
+			    "runs last, whatever happened, to take the load off", false },
 };
 
 const char *option_value(const struct option_values *given, enum option_id id)

@@ -2,7 +2,7 @@
 #ifndef DEVICE_PACK_H
 #define DEVICE_PACK_H
 
-#include <gauge/pack.h>
+#include <gauge/gang.h>
 
 #include "device/crew.h"
 #include "device/link.h"
@@ -12,6 +12,7 @@ struct gauge_pack {
 	const struct gauge_options *options;
 	struct link link;
 	struct crew *crew;                    /* NULL outside a gang */
+	const struct gauge_slot *slot;        /* likewise */
 	uint64_t next_poll_at[UINT8_MAX + 1]; /* by register: when a reading may be taken again */
 };
 

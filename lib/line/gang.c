@@ -143,8 +143,10 @@ static void open_slot(struct slot *slot, const struct gauge_options *options)
 	if (slot->status == GAUGE_OK)
 		slot->status =
 			gauge_pack_open(slot->bus, options, &slot->shown.pack, &slot->shown.error);
-	if (slot->status == GAUGE_OK)
-		slot->shown.pack->crew = &slot->gang->crew;
+	if (slot->status != GAUGE_OK)
+		return;
+	slot->shown.pack->crew = &slot->gang->crew;
+	slot->shown.pack->slot = &slot->shown;
 }
 
 static void close_slot(struct slot *slot)

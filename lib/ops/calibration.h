@@ -2,18 +2,14 @@
 #ifndef OPS_CALIBRATION_H
 #define OPS_CALIBRATION_H
 
-#include <gauge/pack.h>
+#include <gauge/calibrate.h>
 
 #include "device/session.h"
-
-/* The steps to take, with their references and tolerances. The slots of a gang share one. */
-struct gauge_calibration;
 
 /* From a recipe's "calibrate". Paths are relative to the file. Errors name file, line and key. */
 enum gauge_status calibration_from_json(const struct json_file *file, const cJSON *item,
 					struct gauge_calibration **calibration,
 					struct gauge_error *error);
-void gauge_calibration_free(struct gauge_calibration *calibration);
 
 /* Refuses a step that the part has no way to do. Needs no pack. */
 enum gauge_status calibration_check_part(const struct gauge_calibration *calibration,

@@ -8,6 +8,7 @@
 #define GAUGE_GAUGE_H
 
 #include <gauge/bus.h>
+#include <gauge/calibrate.h>
 #include <gauge/gang.h>
 #include <gauge/image.h>
 #include <gauge/keys.h>

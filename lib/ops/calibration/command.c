@@ -1,0 +1,271 @@
+#include "ops/calibration/command.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+
+#define LOOK_MS 10
+/* What a pipe holds, and so the most that a command which has ended can have left in one. */
+#define PIPE_CAPACITY 65536
+
+enum {
+	OUT,
+	ERR,
+	STREAMS
+};
+
+/* Of all that comes through a pipe, only the last line with anything on it is kept. */
+struct tail {
+	int reader, writer;
+	char line[COMMAND_LINE_SIZE];
+	size_t length;
+	bool ended;
+};
+
+enum gauge_status command_add_word(struct command *command, const char *word,
+				   struct gauge_error *error)
+{
+	if (command->count == COMMAND_MAX_WORDS)
+		return FAIL(error, GAUGE_BAD_INPUT, "value", "a command has at most %d words",
+			    COMMAND_MAX_WORDS);
+	command->words[command->count] = strdup(word);
+	if (!command->words[command->count])
+		return FAIL_NO_MEMORY(error);
+	command->count++;
+	return GAUGE_OK;
+}
+
+static enum gauge_status split_words(struct command *command, const char *text, char *word,
+				     struct gauge_error *error)
+{
+	while (*(text += strspn(text, " \t"))) {
+		char quote = '\0', *end = word;
+
+		for (; *text && (quote || !strchr(" \t", *text)); text++) {
+			if (*text == quote)
+				quote = '\0';
+			else if (!quote && strchr("'\"", *text))
+				quote = *text;
+			else
+				*end++ = *text;
+		}
+		*end = '\0';
+		if (quote)
+			return FAIL(error, GAUGE_BAD_INPUT, "value",
+				    "the command has a %c that is never closed", quote);
+		TRY(command_add_word(command, word, error));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status command_split(struct command *command, const char *text,
+				struct gauge_error *error)
+{
+	char *word = malloc(strlen(text) + 1);
+	const enum gauge_status status =
+		word ? split_words(command, text, word, error) : FAIL_NO_MEMORY(error);
+
+	free(word);
+	return status;
+}
+
+void command_free(struct command *command)
+{
+	for (size_t i = 0; i < command->count; i++)
+		free(command->words[i]);
+	*command = (struct command){ 0 };
+}
+
+static const char **make_environment(const char *const *added)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; environ && environ[i]; i++)
+		count++;
+	for (size_t i = 0; added[i]; i++)
+		count++;
+
+	const char **variables = calloc(count + 1, sizeof(*variables)), **next = variables;
+
+	for (size_t i = 0; variables && environ && environ[i]; i++)
+		if (strncmp(environ[i], "GAUGE_", 6) != 0 && strncmp(environ[i], "PG", 2) != 0)
+			*next++ = environ[i];
+	for (size_t i = 0; variables && added[i]; i++)
+		*next++ = added[i];
+	return variables;
+}
+
+/* These return an errno value. */
+static int plan_files(posix_spawn_file_actions_t *actions, const char *folder,
+		      const struct tail *tails)
+{
+	const bool failed =
+		posix_spawn_file_actions_adddup2(actions, tails[OUT].writer, STDOUT_FILENO) ||
+		posix_spawn_file_actions_adddup2(actions, tails[ERR].writer, STDERR_FILENO) ||
+		posix_spawn_file_actions_addopen(actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0) ||
+		posix_spawn_file_actions_addclosefrom_np(actions, STDERR_FILENO + 1) ||
+		(folder && posix_spawn_file_actions_addchdir_np(actions, folder));
+
+	return failed ? ENOMEM : 0;
+}
+
+static int spawn(const struct command *command, const struct command_setting *setting,
+		 const struct tail *tails, pid_t *pid)
+{
+	const char **variables = make_environment(setting->variables);
+	posix_spawn_file_actions_t actions;
+	posix_spawnattr_t attributes;
+	sigset_t signals;
+
+	posix_spawnattr_init(&attributes);
+	sigemptyset(&signals);
+	posix_spawnattr_setsigmask(&attributes, &signals);
+	sigfillset(&signals);
+	posix_spawnattr_setsigdefault(&attributes, &signals);
+	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK |
+						      POSIX_SPAWN_SETSIGDEF);
+	posix_spawn_file_actions_init(&actions);
+
+	int cause = variables ? plan_files(&actions, setting->folder, tails) : ENOMEM;
+
+	if (cause == 0)
+		cause = posix_spawnp(pid, command->words[0], &actions, &attributes, command->words,
+				     (char *const *)variables);
+	posix_spawn_file_actions_destroy(&actions);
+	posix_spawnattr_destroy(&attributes);
+	free(variables);
+	return cause;
+}
+
+static int open_tail(struct tail *tail)
+{
+	int ends[2];
+
+	if (pipe2(ends, O_CLOEXEC) != 0)
+		return errno;
+	tail->reader = ends[0];
+	tail->writer = ends[1];
+	return fcntl(tail->reader, F_SETFL, O_NONBLOCK) == 0 ? 0 : errno;
+}
+
+static void close_end(int *end)
+{
+	if (*end >= 0)
+		close(*end);
+	*end = -1;
+}
+
+static void keep(struct tail *tail, char character)
+{
+	if (tail->ended && !isspace((unsigned char)character)) {
+		tail->length = 0;
+		tail->ended = false;
+	}
+	tail->ended |= character == '\n' || character == '\r';
+	if (!tail->ended && tail->length + 1 < sizeof(tail->line))
+		tail->line[tail->length++] = (char)(character ? character : '?');
+}
+
+static void drain(struct tail *tail)
+{
+	char data[PIPE_CAPACITY];
+	const ssize_t size = tail->reader < 0 ? 0 : read(tail->reader, data, sizeof(data));
+
+	if (size == 0)
+		close_end(&tail->reader);
+	for (ssize_t i = 0; i < size; i++)
+		keep(tail, data[i]);
+}
+
+static const char *last_line(struct tail *tail)
+{
+	while (tail->length && isspace((unsigned char)tail->line[tail->length - 1]))
+		tail->length--;
+	tail->line[tail->length] = '\0';
+	return tail->line;
+}
+
+static enum gauge_status judge_end(const siginfo_t *end, struct gauge_error *error)
+{
+	if (end->si_code != CLD_EXITED)
+		return FAIL(error, GAUGE_STATION, "fixture", "was ended by signal %d",
+			    end->si_status);
+	if (end->si_status != 0)
+		return FAIL(error, GAUGE_STATION, "fixture", "exited with %d", end->si_status);
+	return GAUGE_OK;
+}
+
+/* Leaves the process unreaped, so that its number still names its group. */
+static enum gauge_status watch(pid_t pid, const struct command_setting *setting, struct tail *tails,
+			       struct gauge_error *error)
+{
+	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(setting->timeout_s * 1000);
+
+	for (;;) {
+		struct pollfd readers[] = { { tails[OUT].reader, POLLIN, 0 },
+					    { tails[ERR].reader, POLLIN, 0 } };
+		siginfo_t end = { 0 };
+
+		poll(readers, STREAMS, LOOK_MS);
+		if (waitid(P_PID, (id_t)pid, &end, WEXITED | WNOHANG | WNOWAIT) != 0)
+			return FAIL(error, GAUGE_STATION, "fixture", "cannot be waited for: %s",
+				    strerror(errno));
+		drain(&tails[OUT]);
+		drain(&tails[ERR]);
+		if (end.si_pid)
+			return judge_end(&end, error);
+		if (setting->stopper && options_stopped(setting->stopper))
+			return FAIL(error, GAUGE_UNFINISHED, "interrupted", "was interrupted");
+		if (clock_now(NULL) > deadline)
+			return FAIL(error, GAUGE_STATION, "fixture-timeout",
+				    "did not end within %g s", setting->timeout_s);
+	}
+}
+
+static enum gauge_status run(const struct command *command, const struct command_setting *setting,
+			     struct tail *tails, struct gauge_error *error)
+{
+	int cause = 0;
+	pid_t pid = 0;
+
+	for (size_t i = 0; i < STREAMS && cause == 0; i++)
+		cause = open_tail(&tails[i]);
+	if (cause == 0)
+		cause = spawn(command, setting, tails, &pid);
+	for (size_t i = 0; i < STREAMS; i++)
+		close_end(&tails[i].writer);
+	if (cause != 0)
+		return FAIL(error, GAUGE_STATION, "fixture", "cannot be run: %s", strerror(cause));
+
+	const enum gauge_status status = watch(pid, setting, tails, error);
+
+	if (status != GAUGE_OK)
+		kill(-pid, SIGKILL);
+	while (waitpid(pid, NULL, 0) < 0 && errno == EINTR)
+		continue;
+	return status;
+}
+
+enum gauge_status command_run(const struct command *command, const struct command_setting *setting,
+			      char line[COMMAND_LINE_SIZE], struct gauge_error *error)
+{
+	const struct tail empty = { .reader = -1, .writer = -1, .ended = true };
+	struct tail tails[STREAMS] = { empty, empty };
+	const enum gauge_status status = run(command, setting, tails, error);
+
+	for (size_t i = 0; i < STREAMS; i++)
+		close_end(&tails[i].reader);
+	memcpy(line, last_line(&tails[OUT]), COMMAND_LINE_SIZE);
+	if (status != GAUGE_OK && *last_line(&tails[ERR]))
+		error_append(error, ": %s", tails[ERR].line);
+	return status;
+}

@@ -1,0 +1,37 @@
+/* Another program, run without a shell and within a time limit. */
+#ifndef OPS_CALIBRATION_COMMAND_H
+#define OPS_CALIBRATION_COMMAND_H
+
+#include "device/options.h"
+
+#define COMMAND_MAX_WORDS 64
+#define COMMAND_LINE_SIZE 256
+
+/* Start from { 0 }. */
+struct command {
+	char *words[COMMAND_MAX_WORDS + 1];
+	size_t count;
+};
+
+enum gauge_status command_add_word(struct command *command, const char *word,
+				   struct gauge_error *error);
+/* Splits at blanks. Quotes of either kind keep words together; nothing else is special. */
+enum gauge_status command_split(struct command *command, const char *text,
+				struct gauge_error *error);
+void command_free(struct command *command);
+
+struct command_setting {
+	const char *folder;           /* NULL for ours */
+	const char *const *variables; /* each NAME=VALUE; ends with NULL */
+	double timeout_s;
+	const struct gauge_options *stopper; /* NULL to let the command run whatever is asked */
+};
+
+/*
+ * Gives the last line that the command printed. It inherits no descriptors, and no GAUGE_ or PG
+ * variables, which lead to keys and passwords. On failure its process group is killed.
+ */
+enum gauge_status command_run(const struct command *command, const struct command_setting *setting,
+			      char line[COMMAND_LINE_SIZE], struct gauge_error *error);
+
+#endif

@@ -1,0 +1,213 @@
+/* Current, voltage and temperature: one pass of samples, one commit, one check. */
+#include <math.h>
+
+#include "ops/apply.h"
+#include "ops/calibration/fixture.h"
+#include "ops/calibration/mode.h"
+#include "ops/calibration/sample.h"
+#include "parts/value.h"
+
+#define FIRST_SAMPLES 4
+#define CHECK_SAMPLES 3
+/* In steps of a reading: what noise alone does to a spread, and to the difference of two means. */
+#define NOISE_SPREAD 3
+#define NOISE_GROWTH 2
+/* Below this share of the reference, the current does not pass through the pack. */
+#define LEAST_SHARE 0.05
+
+/* Beyond these, the fixture or the design is more likely wrong than the gauge. */
+#define PLAUSIBLE_PERCENT 20.0
+#define PLAUSIBLE_MV 100.0
+#define PLAUSIBLE_CELSIUS 10.0
+
+static enum gauge_status check_resolved(struct run *run, double milliamps)
+{
+	const double percent = run->plan->steps[STEP_CURRENT].tolerance;
+	const double least = step_facts[STEP_CURRENT].resolution * 100 / percent;
+
+	if (fabs(milliamps) >= least)
+		return GAUGE_OK;
+	return FAIL(run->session->error, GAUGE_REFUSED, "small-current",
+		    "%g mA is too small to resolve %g %%: draw at least %g mA, or widen the "
+		    "tolerance",
+		    milliamps, percent, least);
+}
+
+enum gauge_status correct_check_values(struct run *run)
+{
+	const struct planned_step *current = &run->plan->steps[STEP_CURRENT];
+
+	if (!current->wanted || current->fixture.command.count)
+		return GAUGE_OK;
+	return check_resolved(run, current->value);
+}
+
+static enum row offset_row(const struct run *run, enum step step)
+{
+	return step == STEP_VOLTAGE ? ROW_PACK_V_OFFSET : run->thermometer;
+}
+
+static enum gauge_status find_reference(struct run *run, enum step step)
+{
+	struct finding *finding = &run->findings[step];
+	const double tolerance = run->plan->steps[step].tolerance;
+
+	TRY(fixture_apply(run, step));
+	if (step == STEP_CURRENT) {
+		finding->tolerance = fabs(finding->reference) * tolerance / 100;
+		return check_resolved(run, finding->reference);
+	}
+	finding->tolerance =
+		fmax(tolerance, stored_step(run->session->part, offset_row(run, step)));
+	return GAUGE_OK;
+}
+
+static enum gauge_status sample(struct run *run, struct sampling *sampling)
+{
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (run_wants(run, step))
+			sampling->steady[step] = fmax(2 * run->findings[step].tolerance,
+						      NOISE_SPREAD * step_facts[step].resolution);
+	return sample_take(run, sampling);
+}
+
+static enum gauge_status check_plausible(struct run *run, enum step step, double correction,
+					 double limit)
+{
+	const struct finding *finding = &run->findings[step];
+	const char *unit = step_facts[step].unit;
+
+	if (fabs(correction) <= limit || session_allows(run->session, ALLOW_CORRECTION))
+		return GAUGE_OK;
+	return FAIL(
+		run->session->error, GAUGE_REFUSED, "correction",
+		"the gauge reads %.1f %s where the reference is %.1f %s, and a correction "
+		"above %g %s is implausible; check the fixture%s; --allow=correction lifts this",
+		finding->before, unit, finding->reference, unit, limit,
+		step == STEP_CURRENT ? "%" : unit,
+		step == STEP_CURRENT ? ", and that cc_gain suits the sense resistor" : "");
+}
+
+static enum gauge_status put(struct session *session, enum row row, double value,
+			     struct contents *wanted)
+{
+	const struct part_parameter *parameter = stored_row(session->part, row);
+	uint8_t bytes[VALUE_MAX_SIZE];
+	enum gauge_status status = value_from_number(parameter, value, bytes, session->error);
+
+	/* CC Delta follows CC Gain. Its own limit would turn away a 5 mΩ resistor that is 5 % low.
+	 */
+	if (status == GAUGE_OK && row != ROW_CC_DELTA && !session_allows(session, ALLOW_RANGE))
+		status = value_check_limits(parameter, bytes, session->error);
+	if (status != GAUGE_OK) {
+		error_prefix(session->error, "the correction is too large: ");
+		return status;
+	}
+	return stored_put(parameter, bytes, wanted, session->error);
+}
+
+static enum gauge_status correct_gain(struct run *run, struct contents *wanted)
+{
+	struct session *session = run->session;
+	const struct finding *finding = &run->findings[STEP_CURRENT];
+	const double share = finding->before / finding->reference;
+	double gain;
+
+	if (fabs(share) < LEAST_SHARE)
+		return FAIL(session->error, GAUGE_REFUSED, "small-current",
+			    "the gauge reads %.1f mA, too little to resolve, where the reference "
+			    "is %.1f mA; check that the load is connected",
+			    finding->before, finding->reference);
+	if (share < 0)
+		return FAIL(session->error, GAUGE_REFUSED, "wrong-sign",
+			    "the gauge reads %.1f mA where the reference is %.1f mA; discharge is "
+			    "negative, so check the sign and the sense resistor's wiring",
+			    finding->before, finding->reference);
+	TRY(stored_get(session, ROW_CC_GAIN, &gain));
+	TRY(put(session, ROW_CC_GAIN, gain / share, wanted));
+	TRY(put(session, ROW_CC_DELTA, gain / share * DELTA_PER_GAIN, wanted));
+	return check_plausible(run, STEP_CURRENT, 100 / share - 100, PLAUSIBLE_PERCENT);
+}
+
+static enum gauge_status correct_offset(struct run *run, enum step step, struct contents *wanted)
+{
+	struct session *session = run->session;
+	const enum row row = offset_row(run, step);
+	const double correction = run->findings[step].reference - run->findings[step].before;
+	double offset;
+
+	TRY(stored_get(session, row, &offset));
+	TRY(put(session, row, round(offset + correction / stored_step(session->part, row)),
+		wanted));
+	return check_plausible(run, step, correction,
+			       step == STEP_VOLTAGE ? PLAUSIBLE_MV : PLAUSIBLE_CELSIUS);
+}
+
+static enum gauge_status judge_step(const struct run *run, enum step step)
+{
+	const struct finding *finding = &run->findings[step];
+	const double before = finding->before - finding->reference;
+	const double after = finding->after - finding->reference;
+	const char *unit = step_facts[step].unit;
+
+	if (fabs(after) > finding->tolerance)
+		return FAIL(run->session->error, GAUGE_FAILED, "tolerance",
+			    "after calibration the %s is off by %.2f %s, and may be off by %.2f %s",
+			    step_names[step], after, unit, finding->tolerance, unit);
+	if (fabs(after) > fabs(before) + NOISE_GROWTH * step_facts[step].resolution)
+		return FAIL(run->session->error, GAUGE_FAILED, "error-grew",
+			    "calibration made the %s worse: it was off by %.2f %s, then by %.2f %s",
+			    step_names[step], before, unit, after, unit);
+	return GAUGE_OK;
+}
+
+/* By the ordinary readings, which are what the pack's users will see. */
+static enum gauge_status check(struct run *run, size_t count)
+{
+	struct sampling sampling = { .title = "checking", .count = count };
+
+	TRY(sample(run, &sampling));
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		run->findings[step].after = sampling.reading[step];
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (run_wants(run, step))
+			TRY(judge_step(run, step));
+	return GAUGE_OK;
+}
+
+static enum gauge_status find_corrections(struct run *run, struct contents *wanted)
+{
+	struct sampling sampling = { .title = "sampling",
+				     .raw = run_is_raw(run),
+				     .count = FIRST_SAMPLES };
+
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (run_wants(run, step))
+			TRY(find_reference(run, step));
+	TRY(sample(run, &sampling));
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		run->findings[step].before = sampling.reading[step];
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (run_wants(run, step))
+			TRY(step == STEP_CURRENT ? correct_gain(run, wanted)
+						 : correct_offset(run, step, wanted));
+	return GAUGE_OK;
+}
+
+enum gauge_status correct_readings(struct run *run)
+{
+	struct session *session = run->session;
+	struct contents wanted = { 0 };
+
+	TRY(find_corrections(run, &wanted));
+	TRY(mode_leave(run));
+	TRY(apply(session, &wanted));
+	if (session_has(session, GAUGE_DRY_RUN))
+		return GAUGE_OK;
+	run->settled_at = link_now(session->link) + CONVERSION_TIME;
+
+	const enum gauge_status status = check(run, CHECK_SAMPLES);
+
+	/* A few samples are enough to pass a pack, but not to reject one. */
+	return status == GAUGE_FAILED ? check(run, LONG_SAMPLE) : status;
+}

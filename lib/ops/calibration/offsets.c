@@ -1,0 +1,230 @@
+/* The offsets that the gauge measures and stores by itself. */
+#include <math.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "device/control.h"
+#include "device/reading.h"
+#include "ops/apply.h"
+#include "ops/calibration/fixture.h"
+#include "ops/calibration/mode.h"
+#include "ops/calibration/sample.h"
+#include "ops/guard.h"
+#include "parts/value.h"
+
+#define SECOND MILLISECONDS(1000)
+#define LONGEST_S 90
+#define START_TRIES 5
+#define IDLE_SAMPLES 4
+
+/* With no current: a meter reads next to nothing, and a gauge reads its offset error. */
+#define METER_IDLE_MA 0.5
+#define UNCALIBRATED_IDLE_MA 25.0
+#define IDLE_SPREAD_MA 10.0
+/* The CC offset is measured with the inputs shorted, which leaves the board's own. */
+#define CC_OFFSET_TOLERANCE_MA 4.0
+#define BOARD_OFFSET_TOLERANCE_MA 1.5
+
+struct job {
+	const char *subcommand, *bit, *title;
+	uint32_t usual_s;
+};
+
+static const struct job jobs[] = {
+	[STEP_CC_OFFSET] = { "cc_offset", "cca", "measuring the CC offset", 16 },
+	[STEP_BOARD_OFFSET] = { "board_offset", "bca", "measuring the board offset", 32 },
+};
+
+static enum gauge_status refuse_current(struct session *session, const char *who, double milliamps)
+{
+	return FAIL(session->error, GAUGE_REFUSED, "current-flows",
+		    "%s %.1f mA, and an offset step needs no current at all; take the load and "
+		    "the charger off",
+		    who, milliamps);
+}
+
+static enum gauge_status poll_status(struct run *run)
+{
+	struct session *session = run->session;
+
+	link_sleep(session->link, READING_INTERVAL);
+	TRY(access_read(session));
+	run->measuring = control_status_has(session, "cca") || control_status_has(session, "bca");
+	return GAUGE_OK;
+}
+
+/* The gauge cannot be stopped, so a current is only noted, in peak unless that is NULL. */
+static enum gauge_status await_end(struct run *run, const char *title, uint32_t usual_s,
+				   int32_t *peak)
+{
+	struct session *session = run->session;
+	const uint64_t started_at = link_now(session->link);
+	int32_t milliamps;
+
+	while (run->measuring) {
+		const uint64_t seconds = (link_now(session->link) - started_at) / SECOND;
+
+		if (seconds >= LONGEST_S)
+			return FAIL(session->error, GAUGE_FAILED, "offset-timeout",
+				    "the gauge is still measuring an offset after %d s", LONGEST_S);
+		TRY(session_may_go_on(session));
+		session_progress(session, title, seconds < usual_s ? seconds : usual_s, usual_s);
+		TRY(poll_status(run));
+		if (!peak)
+			continue;
+		TRY(reading_get(session, "average_current", &milliamps));
+		if (fabs((double)milliamps) > fabs((double)*peak))
+			*peak = milliamps;
+	}
+	/* It may have stored what it found. */
+	block_forget_all(session);
+	run->settled_at = link_now(session->link) + CONVERSION_TIME;
+	return GAUGE_OK;
+}
+
+enum gauge_status offsets_await_idle(struct run *run)
+{
+	run->measuring =
+		control_status_has(run->session, "cca") || control_status_has(run->session, "bca");
+	if (!run->measuring)
+		return GAUGE_OK;
+	return await_end(run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
+}
+
+static enum gauge_status start(struct run *run, const struct job *job)
+{
+	struct session *session = run->session;
+
+	TRY(session_may_go_on(session));
+	session->changed = true;
+	for (size_t i = 0; i < START_TRIES; i++) {
+		run->measuring = true;
+		TRY(control_run(session, job->subcommand, NULL));
+		TRY(poll_status(run));
+		if (control_status_has(session, job->bit))
+			return GAUGE_OK;
+	}
+	return FAIL(session->error, GAUGE_FAILED, "offset-start", "the gauge does not start %s",
+		    job->title);
+}
+
+static enum gauge_status measure(struct run *run, enum step step)
+{
+	struct session *session = run->session;
+	int32_t peak = 0;
+
+	TRY(mode_enter(run));
+	TRY(start(run, &jobs[step]));
+	TRY(await_end(run, jobs[step].title, jobs[step].usual_s, &peak));
+	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
+		return refuse_current(session, "during the measurement the gauge read", peak);
+	if (step == STEP_BOARD_OFFSET && !run_is_raw(run))
+		return GAUGE_OK;
+	TRY(control_run(session, "cc_offset_save", NULL));
+	link_sleep(session->link, MILLISECONDS(session->traits->commit_ms));
+	run->settled_at = link_now(session->link) + CONVERSION_TIME;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_idle(struct run *run, const char *title, double *milliamps)
+{
+	struct sampling sampling = { .title = title,
+				     .raw = run_is_raw(run),
+				     .count = IDLE_SAMPLES,
+				     .steady[STEP_CURRENT] = IDLE_SPREAD_MA };
+
+	TRY(sample_take(run, &sampling));
+	*milliamps = sampling.reading[STEP_CURRENT];
+	return GAUGE_OK;
+}
+
+/* A current that a meter did not see drives the board offset to the end of its field. */
+static enum gauge_status check_board_offset(struct session *session)
+{
+	const struct part_parameter *parameter = stored_row(session->part, ROW_BOARD_OFFSET);
+	double value, min, max;
+
+	TRY(stored_get(session, ROW_BOARD_OFFSET, &value));
+	value_type_range(parameter->type, &min, &max);
+	if (value > min && value < max)
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_REFUSED, "current-flows",
+		    "the board offset does not fit its field, as happens when a small current "
+		    "flows; take the load and the charger off");
+}
+
+static enum gauge_status judge(struct run *run, enum step step)
+{
+	struct session *session = run->session;
+	struct finding *finding = &run->findings[step];
+
+	if (step == STEP_BOARD_OFFSET)
+		TRY(check_board_offset(session));
+	TRY(read_idle(run, "checking", &finding->after));
+	if (fabs(finding->after) <= finding->tolerance)
+		return GAUGE_OK;
+	if (step == STEP_CC_OFFSET)
+		return refuse_current(session, "with its new offset the gauge still reads",
+				      finding->after);
+	return FAIL(session->error, GAUGE_FAILED, "tolerance",
+		    "with its new offsets the gauge reads %.1f mA, and may be off by %.1f mA",
+		    finding->after, finding->tolerance);
+}
+
+/* "changed" is made from the blocks as last read, so those from before are put in their place. */
+static enum gauge_status report_changes(struct run *run)
+{
+	struct session *session = run->session;
+	struct contents now = { 0 };
+
+	for (enum row row = ROW_CC_OFFSET; row <= ROW_BOARD_OFFSET; row++)
+		if (run->rows >> row & 1)
+			TRY(stored_copy(session, row, &now));
+
+	const enum gauge_status status =
+		contents_merge(&session->seen, &run->original, session->error);
+
+	if (status == GAUGE_OK)
+		apply_report(session, &now);
+	block_forget_all(session);
+	return status;
+}
+
+static enum gauge_status take_load_off(struct run *run)
+{
+	for (enum step step = 0; step < FIRST_REFERENCED; step++) {
+		if (!run_wants(run, step))
+			continue;
+		TRY(fixture_apply(run, step));
+		if (fabs(run->findings[step].reference) > METER_IDLE_MA)
+			return refuse_current(run->session, "the meter reads",
+					      run->findings[step].reference);
+		run->findings[step].reference = 0;
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status offsets_calibrate(struct run *run)
+{
+	struct session *session = run->session;
+	const bool board = run_wants(run, STEP_BOARD_OFFSET);
+	const enum step last = board ? STEP_BOARD_OFFSET : STEP_CC_OFFSET;
+	struct finding *finding = &run->findings[last];
+
+	finding->tolerance = board ? BOARD_OFFSET_TOLERANCE_MA : CC_OFFSET_TOLERANCE_MA;
+	TRY(take_load_off(run));
+	TRY(guard_voltage(session, NULL));
+	TRY(read_idle(run, "sampling", &finding->before));
+	if (fabs(finding->before) > UNCALIBRATED_IDLE_MA)
+		return refuse_current(session, "the gauge reads", finding->before);
+	if (session_has(session, GAUGE_DRY_RUN))
+		return GAUGE_OK;
+	/* In calibration mode, measuring the board offset takes in the CC offset. */
+	if (run_wants(run, STEP_CC_OFFSET) && !(board && run_is_raw(run)))
+		TRY(measure(run, STEP_CC_OFFSET));
+	if (board)
+		TRY(measure(run, STEP_BOARD_OFFSET));
+	TRY(judge(run, last));
+	run->findings[STEP_CC_OFFSET] = *finding;
+	return report_changes(run);
+}

@@ -1,0 +1,211 @@
+#include "ops/calibration/plan.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/suggest.h"
+#include "parts/unit.h"
+#include "parts/value.h"
+
+#define LONGEST_TIMEOUT_S 3600
+
+const char *const step_names[STEP_COUNT + 1] = {
+	"cc-offset", "board-offset", "current", "voltage", "temperature", NULL,
+};
+
+const struct step_facts step_facts[STEP_COUNT] = {
+	{ "cc_offset", "mA", 1, INT16_MIN, INT16_MAX, "0mA", "idle_current_ma" },
+	{ "board_offset", "mA", 1, INT16_MIN, INT16_MAX, "0mA", "idle_current_ma" },
+	{ "current", "mA", 1, INT16_MIN, INT16_MAX, "-1000mA", "current_error_ma" },
+	{ "voltage", "mV", 1, 1000, 6000, "3.8V", "voltage_error_mv" },
+	{ "temperature", "°C", 0.1, -40, 125, "25C", "temperature_error_c" },
+};
+
+enum gauge_status gauge_calibration_new(struct gauge_calibration **calibration,
+					struct gauge_error *error)
+{
+	*calibration = calloc(1, sizeof(**calibration));
+	if (!*calibration)
+		return FAIL_NO_MEMORY(error);
+	(*calibration)->steps[STEP_CURRENT].tolerance = 0.2;
+	(*calibration)->steps[STEP_VOLTAGE].tolerance = 2;
+	(*calibration)->steps[STEP_TEMPERATURE].tolerance = 0.3;
+	(*calibration)->timeout_s = 10;
+	return GAUGE_OK;
+}
+
+void gauge_calibration_free(struct gauge_calibration *calibration)
+{
+	if (!calibration)
+		return;
+	for (enum step step = 0; step < STEP_COUNT; step++)
+		command_free(&calibration->steps[step].fixture.command);
+	command_free(&calibration->finish.command);
+	free(calibration->folder);
+	free(calibration);
+}
+
+bool plan_has_any(const struct gauge_calibration *plan, enum step first, enum step end)
+{
+	for (enum step step = first; step < end; step++)
+		if (plan->steps[step].wanted)
+			return true;
+	return false;
+}
+
+enum gauge_status reference_parse(enum step step, const char *text, double *value,
+				  struct gauge_error *error)
+{
+	const struct step_facts *facts = &step_facts[step];
+	const char *suffix;
+
+	TRY(quantity_split(text, value, &suffix, error));
+	/* The gauge counts in 0.1 K and stores 0.1 °C, so a bare number could be anything. */
+	if (step == STEP_TEMPERATURE && !*suffix)
+		return FAIL(error, GAUGE_BAD_INPUT, "value", "'%.80s' needs a unit, as in %s", text,
+			    facts->example);
+	TRY(quantity_parse(text, facts->unit, value, error));
+	if (*value < facts->min || *value > facts->max)
+		return FAIL(error, GAUGE_BAD_INPUT, "value",
+			    "'%.80s' is not from %g to %g %s; write it as in %s", text, facts->min,
+			    facts->max, facts->unit, facts->example);
+	return GAUGE_OK;
+}
+
+/* What follows "run:" or "each:", or NULL. */
+static const char *command_text(const char *text)
+{
+	const bool is_command = strncmp(text, "run:", 4) == 0 || strncmp(text, "each:", 5) == 0;
+
+	return is_command ? strchr(text, ':') + 1 : NULL;
+}
+
+static enum gauge_status set_fixture(struct fixture *fixture, const char *text,
+				     struct gauge_error *error)
+{
+	struct command command = { 0 };
+
+	if (!command_text(text))
+		return FAIL(error, GAUGE_BAD_INPUT, "value",
+			    "'%.80s' is not run:COMMAND or each:COMMAND", text);
+
+	enum gauge_status status = command_split(&command, command_text(text), error);
+
+	if (status == GAUGE_OK && command.count == 0)
+		status = FAIL(error, GAUGE_BAD_INPUT, "value", "the command is empty");
+	if (status != GAUGE_OK) {
+		command_free(&command);
+		return status;
+	}
+	command_free(&fixture->command);
+	*fixture = (struct fixture){ command, text[0] == 'e' };
+	return GAUGE_OK;
+}
+
+static enum gauge_status set_reference(struct planned_step *planned, enum step step,
+				       const char *reference, struct gauge_error *error)
+{
+	if (planned->wanted)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "the step is given twice");
+	if (step < FIRST_REFERENCED && !reference)
+		return GAUGE_OK;
+	if (!reference)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "needs a reference, such as %s or run:COMMAND",
+			    step_facts[step].example);
+	if (step < FIRST_REFERENCED || strchr(reference, ':'))
+		return set_fixture(&planned->fixture, reference, error);
+	return reference_parse(step, reference, &planned->value, error);
+}
+
+enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration, const char *step,
+					const char *reference, struct gauge_error *error)
+{
+	size_t index;
+
+	TRY(choose_name("calibration step", step, step_names, &index, error));
+
+	const enum gauge_status status =
+		set_reference(&calibration->steps[index], (enum step)index, reference, error);
+
+	if (status == GAUGE_OK)
+		calibration->steps[index].wanted = true;
+	else
+		error_prefix(error, "%s: ", step_names[index]);
+	return status;
+}
+
+enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step step,
+				     const char *text, struct gauge_error *error)
+{
+	const char *unit = step == STEP_CURRENT ? "%" : step_facts[step].unit, *suffix;
+	double number, zero, tolerance;
+
+	TRY(quantity_split(text, &number, &suffix, error));
+	if (!unit_convert(0, suffix, unit, &zero))
+		return FAIL(error, GAUGE_BAD_INPUT, "value",
+			    "'%.80s' is not a tolerance for the %s: give it in %s", text,
+			    step_names[step], unit);
+	TRY(quantity_parse(text, unit, &tolerance, error));
+	/* A difference of 0.5 K is one of 0.5 °C. */
+	tolerance -= zero;
+	if (tolerance <= 0 || tolerance > 100)
+		return FAIL(error, GAUGE_BAD_INPUT, "value",
+			    "the tolerance '%.80s' must be above 0 and at most 100 %s", text, unit);
+	plan->steps[step].tolerance = tolerance;
+	return GAUGE_OK;
+}
+
+/* Its unit tells what a tolerance is for. */
+static enum gauge_status set_one_tolerance(struct gauge_calibration *plan, const char *text,
+					   struct gauge_error *error)
+{
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (plan_set_tolerance(plan, step, text, error) == GAUGE_OK)
+			return GAUGE_OK;
+	return FAIL(error, GAUGE_BAD_INPUT, "value",
+		    "'%.80s' is not a tolerance such as 2mV, 0.2%% or 0.3C, above 0 and up to 100",
+		    text);
+}
+
+static enum gauge_status set_tolerances(struct gauge_calibration *plan, const char *text,
+					struct gauge_error *error)
+{
+	char *copy = strdup(text), *rest = copy;
+	enum gauge_status status = copy ? GAUGE_OK : FAIL_NO_MEMORY(error);
+
+	while (status == GAUGE_OK && rest)
+		status = set_one_tolerance(plan, strsep(&rest, ","), error);
+	free(copy);
+	return status;
+}
+
+static enum gauge_status set_timeout(struct gauge_calibration *plan, const char *text,
+				     struct gauge_error *error)
+{
+	double seconds;
+
+	TRY(quantity_parse(text, "s", &seconds, error));
+	if (seconds <= 0 || seconds > LONGEST_TIMEOUT_S)
+		return FAIL(error, GAUGE_BAD_INPUT, "value",
+			    "the time limit '%.80s' must be above 0 and at most an hour", text);
+	plan->timeout_s = seconds;
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_calibration_set(struct gauge_calibration *calibration, const char *setting,
+					const char *value, struct gauge_error *error)
+{
+	enum {
+		TOLERANCE,
+		TIMEOUT,
+		FINISH
+	};
+	static const char *const names[] = { "tolerance", "timeout", "finish", NULL };
+	size_t index;
+
+	TRY(choose_name("calibration setting", setting, names, &index, error));
+	if (index == FINISH)
+		return set_fixture(&calibration->finish, value, error);
+	return (index == TIMEOUT ? set_timeout : set_tolerances)(calibration, value, error);
+}

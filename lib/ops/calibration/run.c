@@ -1,0 +1,232 @@
+/* A calibration from start to end: either every step passes, or the pack is left as it was. */
+#include "ops/calibration/run.h"
+
+#include <math.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "device/config_update.h"
+#include "device/control.h"
+#include "device/reading.h"
+#include "ops/apply.h"
+#include "ops/calibration/fixture.h"
+#include "ops/calibration/mode.h"
+#include "ops/guard.h"
+#include "parts/value.h"
+
+enum gauge_status calibration_check_part(const struct gauge_calibration *calibration,
+					 const struct part *part, struct gauge_error *error)
+{
+	for (enum step step = 0; step < STEP_COUNT; step++)
+		if (calibration->steps[step].wanted && !stored_supports(part, step))
+			return FAIL(error, GAUGE_REFUSED, "unsupported",
+				    "the %s has no known way to do the %s step; leave it out",
+				    part->name, step_names[step]);
+	return GAUGE_OK;
+}
+
+static enum gauge_status remember_rows(struct run *run)
+{
+	if (run_wants(run, STEP_TEMPERATURE))
+		TRY(stored_thermometer(run->session, &run->thermometer));
+
+	const uint32_t rows[STEP_COUNT] = {
+		[STEP_CC_OFFSET] = 1u << ROW_CC_OFFSET,
+		[STEP_BOARD_OFFSET] = 1u << ROW_CC_OFFSET | 1u << ROW_BOARD_OFFSET,
+		[STEP_CURRENT] = 1u << ROW_CC_GAIN | 1u << ROW_CC_DELTA,
+		[STEP_VOLTAGE] = 1u << ROW_PACK_V_OFFSET,
+		[STEP_TEMPERATURE] = 1u << run->thermometer,
+	};
+
+	for (enum step step = 0; step < STEP_COUNT; step++)
+		run->rows |= run_wants(run, step) ? rows[step] : 0;
+	for (enum row row = 0; row < ROW_COUNT; row++) {
+		if (!(run->rows >> row & 1))
+			continue;
+		TRY(guard_row(run->session, stored_row(run->session->part, row)));
+		TRY(stored_copy(run->session, row, &run->original));
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status take_steps(struct run *run)
+{
+	struct session *session = run->session;
+
+	TRY(session_need(session, NEED_TABLE));
+	/* A run that was killed may have left the gauge in either mode, or measuring. */
+	run->in_mode = run_is_raw(run) && control_status_has(session, "calmode");
+	TRY(calibration_check_part(run->plan, session->part, session->error));
+	TRY(correct_check_values(run));
+	TRY(offsets_await_idle(run));
+	TRY(config_update_leave(session));
+	TRY(access_open(session, GAUGE_UNSEALED));
+	TRY(remember_rows(run));
+	if (plan_has_any(run->plan, 0, FIRST_REFERENCED))
+		TRY(offsets_calibrate(run));
+	if (plan_has_any(run->plan, FIRST_REFERENCED, STEP_COUNT))
+		TRY(correct_readings(run));
+	return GAUGE_OK;
+}
+
+/* Does a part of the tidying up, which a request to stop must not cut short. */
+static bool tidy(struct run *run, enum gauge_status (*part)(struct run *),
+		 struct gauge_error *trouble)
+{
+	struct session *session = run->session;
+	struct gauge_error *const error = session->error;
+	const bool must_finish = session->must_finish;
+
+	session->error = trouble;
+	session->must_finish = true;
+
+	const enum gauge_status status = part(run);
+
+	session->error = error;
+	session->must_finish = must_finish;
+	return status == GAUGE_OK;
+}
+
+static enum gauge_status leave_mode(struct run *run, enum gauge_status status)
+{
+	struct gauge_error trouble;
+
+	if (run->measuring)
+		link_sleep(run->session->link, READING_INTERVAL);
+	if (tidy(run, mode_leave, &trouble))
+		return status;
+	if (status == GAUGE_OK)
+		*run->session->error = trouble;
+	error_append(run->session->error, "; the gauge may still be in calibration mode");
+	return status == GAUGE_FAILED ? status : GAUGE_UNFINISHED;
+}
+
+static enum gauge_status write_original(struct run *run)
+{
+	block_forget_all(run->session);
+	TRY(block_get_each(run->session, &run->original));
+	return apply_unchecked(run->session, &run->original);
+}
+
+/* True if the pack is known to hold its old values again. */
+static bool restore(struct run *run)
+{
+	struct gauge_error *error = run->session->error, trouble;
+
+	if (!tidy(run, write_original, &trouble)) {
+		error_append(error, "; the old values could not be put back: %s", trouble.message);
+		return false;
+	}
+	if (run->measuring)
+		error_append(error, "; the gauge goes on measuring, and may store an offset that "
+				    "was not checked");
+	else
+		error_append(error, "; the old values were put back");
+	return !run->measuring;
+}
+
+static void set_reading(cJSON *object, const char *key, double value)
+{
+	if (!isnan(value))
+		json_set_number(object, key, round(value * 100) / 100 + 0.0);
+}
+
+static void report_step(const struct run *run, enum step step, cJSON *steps, cJSON *measurements)
+{
+	const struct finding *finding = &run->findings[step];
+	cJSON *object = json_object(steps, step_facts[step].key);
+
+	json_set_text(object, "unit", step_facts[step].unit);
+	set_reading(object, "reference", finding->reference);
+	set_reading(object, "before", finding->before);
+	set_reading(object, "after", finding->after);
+	set_reading(object, "residual", finding->after - finding->reference);
+	set_reading(object, "tolerance", finding->tolerance);
+	if (isnan(finding->after))
+		return;
+	object = json_object(measurements, step_facts[step].measurement);
+	set_reading(object, "value", finding->after - finding->reference);
+	set_reading(object, "min", -finding->tolerance);
+	set_reading(object, "max", finding->tolerance);
+}
+
+static enum gauge_status record_rows(const struct run *run, cJSON *measurements)
+{
+	for (enum row row = 0; row < ROW_COUNT; row++) {
+		if (!(run->rows >> row & 1))
+			continue;
+
+		const struct part *part = run->session->part;
+		const struct part_parameter *parameter = stored_row(part, row);
+		const bool is_delta = row == ROW_CC_DELTA;
+		const struct part_parameter *limits =
+			stored_row(part, is_delta ? ROW_CC_GAIN : row);
+		const double scale = is_delta ? DELTA_PER_GAIN : 1;
+		uint8_t bytes[VALUE_MAX_SIZE];
+
+		TRY(block_get_value(run->session, parameter, bytes));
+
+		cJSON *object = json_object(measurements, parameter->id);
+
+		json_set(object, "value", value_to_json(parameter, bytes));
+		json_set_number(object, "min", limits->min * scale);
+		json_set_number(object, "max", limits->max * scale);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status calibrate(struct session *session, const struct gauge_calibration *plan,
+				   cJSON *measurements)
+{
+	struct run run = { .session = session, .plan = plan, .thermometer = ROW_INT_TEMP_OFFSET };
+	cJSON *changes = json_array(session->fields, "changed");
+	const int earlier_changes = cJSON_GetArraySize(changes);
+	const bool changed_earlier = session->changed;
+
+	for (enum step step = 0; step < STEP_COUNT; step++)
+		run.findings[step] = (struct finding){ NAN, NAN, NAN, NAN };
+	session->changed = false;
+
+	enum gauge_status status = leave_mode(&run, take_steps(&run));
+
+	if (status == GAUGE_OK && !session_has(session, GAUGE_DRY_RUN))
+		status = record_rows(&run, measurements);
+	if (status != GAUGE_OK && session->changed && restore(&run)) {
+		json_set_bool(session->fields, "restored", true);
+		session->changed = false;
+	}
+	while (status != GAUGE_OK && !session->changed &&
+	       cJSON_GetArraySize(changes) > earlier_changes)
+		cJSON_DeleteItemFromArray(changes, earlier_changes);
+	session->changed |= changed_earlier;
+	for (enum step step = 0; step < STEP_COUNT; step++)
+		if (run_wants(&run, step))
+			report_step(&run, step, json_object(session->fields, "calibration"),
+				    measurements);
+	return status;
+}
+
+enum gauge_status calibration_run(struct session *session,
+				  const struct gauge_calibration *calibration, cJSON *measurements)
+{
+	return fixture_finish(session, calibration, calibrate(session, calibration, measurements));
+}
+
+enum gauge_status gauge_calibrate(struct gauge_pack *pack,
+				  const struct gauge_calibration *calibration,
+				  struct gauge_report *report, struct gauge_error *error)
+{
+	struct session session;
+
+	if (!plan_has_any(calibration, 0, STEP_COUNT))
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "the calibration has no step");
+	session_init(&session, pack, report, error);
+
+	enum gauge_status status = session_identify(&session, NEED_TABLE);
+
+	if (status == GAUGE_OK)
+		status = calibrate(&session, calibration, NULL);
+	/* Sealed first: the finish command may have to wait for the other slots. */
+	status = session_put_back(&session, status);
+	return session_end(&session, fixture_finish(&session, calibration, status));
+}

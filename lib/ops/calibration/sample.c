@@ -1,0 +1,173 @@
+#include "ops/calibration/sample.h"
+
+#include <math.h>
+
+#include "device/reading.h"
+#include "ops/calibration/mode.h"
+
+/* A counter, then current, voltage and temperature as little-endian words. */
+#define REG_RAW 0x79
+#define RAW_SIZE 7
+#define MOST_IDLE_POLLS 10
+/* Keeps sums of tenths from missing a limit by their rounding. */
+#define ROUNDING 1e-6
+
+struct series {
+	double sum, min, max;
+};
+
+/* A reading is scale * raw + zero. */
+struct raw_source {
+	double scale[STEP_COUNT], zero[STEP_COUNT];
+	uint8_t counter;
+};
+
+static enum gauge_status load_scales(struct run *run, struct raw_source *source)
+{
+	const struct part *part = run->session->part;
+	double stored[ROW_COUNT];
+
+	for (enum row row = 0; row < ROW_COUNT; row++)
+		TRY(stored_get(run->session, row, &stored[row]));
+	/* The raw current is positive when discharging. */
+	source->scale[STEP_CURRENT] = -stored[ROW_CC_GAIN];
+	source->zero[STEP_CURRENT] = stored[ROW_CC_GAIN] *
+				     (stored[ROW_CC_OFFSET] + stored[ROW_BOARD_OFFSET]) /
+				     OFFSET_STEPS;
+	source->scale[STEP_VOLTAGE] = 1;
+	source->zero[STEP_VOLTAGE] =
+		stored[ROW_PACK_V_OFFSET] * stored_step(part, ROW_PACK_V_OFFSET);
+	source->scale[STEP_TEMPERATURE] = 0.1;
+	source->zero[STEP_TEMPERATURE] =
+		reading_celsius(0) + stored[run->thermometer] * stored_step(part, run->thermometer);
+	return GAUGE_OK;
+}
+
+static enum gauge_status poll_raw(struct session *session, uint8_t bytes[RAW_SIZE])
+{
+	uint64_t *next_poll_at = &session->pack->next_poll_at[REG_RAW];
+
+	link_sleep_until(session->link, *next_poll_at);
+	TRY(link_read(session->link, REG_RAW, bytes, RAW_SIZE, session->error));
+	*next_poll_at = link_now(session->link) + READING_INTERVAL;
+	return GAUGE_OK;
+}
+
+static enum gauge_status start_raw(struct run *run, struct raw_source *source)
+{
+	uint8_t bytes[RAW_SIZE];
+
+	TRY(load_scales(run, source));
+	TRY(mode_enter(run));
+	/* The first conversion that counts is the one after this. */
+	if (run->settled_at > CONVERSION_TIME)
+		link_sleep_until(run->session->link, run->settled_at - CONVERSION_TIME);
+	TRY(poll_raw(run->session, bytes));
+	source->counter = bytes[0];
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_raw(struct session *session, struct raw_source *source,
+				  double reading[STEP_COUNT])
+{
+	uint8_t bytes[RAW_SIZE] = { source->counter };
+	const uint8_t *word = bytes + 1;
+
+	for (size_t polls = 0; bytes[0] == source->counter; polls++) {
+		if (polls == MOST_IDLE_POLLS)
+			return FAIL(session->error, GAUGE_FAILED, "no-conversion",
+				    "the gauge gives no new raw readings in calibration mode");
+		TRY(poll_raw(session, bytes));
+	}
+	source->counter = bytes[0];
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++, word += 2) {
+		const int32_t raw = (word[0] | word[1] << 8) - (word[1] & 0x80 ? 0x10000 : 0);
+
+		reading[step] = source->scale[step] * raw + source->zero[step];
+	}
+	return GAUGE_OK;
+}
+
+static const char *command_for(const struct run *run, enum step step)
+{
+	if (step != STEP_TEMPERATURE)
+		return step == STEP_VOLTAGE ? "voltage" : "average_current";
+	/* Temperature() may be one that a host wrote. */
+	if (run->thermometer == ROW_INT_TEMP_OFFSET &&
+	    part_command(run->session->part, "internal_temperature"))
+		return "internal_temperature";
+	return "temperature";
+}
+
+/* Nothing marks a new conversion here, so the readings are taken one conversion apart. */
+static enum gauge_status read_ordinary(struct run *run, const struct sampling *sampling,
+				       double reading[STEP_COUNT])
+{
+	struct session *session = run->session;
+	int32_t value;
+
+	link_sleep_until(session->link, run->settled_at);
+	run->settled_at = link_now(session->link) + CONVERSION_TIME;
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+		if (sampling->steady[step] == 0)
+			continue;
+		TRY(reading_get(session, command_for(run, step), &value));
+		reading[step] = step == STEP_TEMPERATURE ? reading_celsius(value) : value;
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status collect(struct run *run, const struct sampling *sampling, size_t count,
+				 struct series series[STEP_COUNT])
+{
+	struct raw_source source;
+
+	if (sampling->raw)
+		TRY(start_raw(run, &source));
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		series[step] = (struct series){ 0, INFINITY, -INFINITY };
+	for (size_t i = 0; i < count; i++) {
+		double reading[STEP_COUNT] = { 0 };
+
+		TRY(session_may_go_on(run->session));
+		session_progress(run->session, sampling->title, i, count);
+		TRY(sampling->raw ? read_raw(run->session, &source, reading)
+				  : read_ordinary(run, sampling, reading));
+		for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+			series[step].sum += reading[step];
+			series[step].min = fmin(series[step].min, reading[step]);
+			series[step].max = fmax(series[step].max, reading[step]);
+		}
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status average(const struct series series[STEP_COUNT], size_t count,
+				 struct sampling *sampling, struct gauge_error *error)
+{
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+		const double steady = sampling->steady[step];
+		const char *unit = step_facts[step].unit;
+
+		if (steady > 0 && series[step].max - series[step].min > steady + ROUNDING)
+			return FAIL(error, GAUGE_REFUSED, "unsteady",
+				    "the %s is unsteady: the gauge reads from %.1f to %.1f %s, and "
+				    "they may differ by %.1f %s; check the contacts, and let the "
+				    "fixture settle",
+				    step_names[step], series[step].min, series[step].max, unit,
+				    steady, unit);
+		sampling->reading[step] = series[step].sum / (double)count;
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status sample_take(struct run *run, struct sampling *sampling)
+{
+	struct series series[STEP_COUNT];
+
+	TRY(collect(run, sampling, sampling->count, series));
+	if (average(series, sampling->count, sampling, run->session->error) == GAUGE_OK)
+		return GAUGE_OK;
+	TRY(collect(run, sampling, LONG_SAMPLE, series));
+	return average(series, LONG_SAMPLE, sampling, run->session->error);
+}

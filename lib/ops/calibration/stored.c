@@ -1,0 +1,111 @@
+#include "ops/calibration/stored.h"
+
+#include "device/block.h"
+#include "parts/unit.h"
+#include "parts/value.h"
+
+const struct part_parameter *stored_row(const struct part *part, enum row row)
+{
+	static const char *const ids[ROW_COUNT] = {
+		"cc_gain",         "cc_delta",        "cc_offset",     "board_offset",
+		"int_temp_offset", "ext_temp_offset", "pack_v_offset",
+	};
+	const struct part_parameter *parameter = part_parameter(part, ids[row]);
+
+	return parameter && value_is_number(parameter->type) ? parameter : NULL;
+}
+
+static bool can_sample(const struct part *part, const char *command)
+{
+	if (part->traits.calibration == CALIBRATION_HOST &&
+	    !(part_subcommand(part, "enter_cal") && part_subcommand(part, "exit_cal")))
+		return false;
+	return part_command(part, command) != NULL;
+}
+
+static bool can_measure_offset(const struct part *part, const char *subcommand, const char *bit)
+{
+	return part_subcommand(part, subcommand) && part_subcommand(part, "cc_offset_save") &&
+	       bit_mask(&part->status_bits, bit) && stored_row(part, ROW_CC_OFFSET) &&
+	       stored_row(part, ROW_CC_GAIN) && can_sample(part, "average_current");
+}
+
+bool stored_supports(const struct part *part, enum step step)
+{
+	switch (step) {
+	case STEP_CC_OFFSET:
+		return can_measure_offset(part, "cc_offset", "cca");
+	case STEP_BOARD_OFFSET:
+		return can_measure_offset(part, "board_offset", "bca") &&
+		       stored_row(part, ROW_BOARD_OFFSET);
+	case STEP_CURRENT:
+		return stored_row(part, ROW_CC_GAIN) && stored_row(part, ROW_CC_DELTA) &&
+		       can_sample(part, "average_current");
+	case STEP_VOLTAGE:
+		return stored_row(part, ROW_PACK_V_OFFSET) && can_sample(part, "voltage");
+	default:
+		return stored_row(part, ROW_INT_TEMP_OFFSET) && can_sample(part, "temperature");
+	}
+}
+
+double stored_step(const struct part *part, enum row row)
+{
+	const struct part_parameter *parameter = stored_row(part, row);
+	const struct step_facts *facts =
+		&step_facts[row == ROW_PACK_V_OFFSET ? STEP_VOLTAGE : STEP_TEMPERATURE];
+	double zero, one;
+
+	if (parameter && unit_convert(0, parameter->unit, facts->unit, &zero) &&
+	    unit_convert(1, parameter->unit, facts->unit, &one))
+		return one - zero;
+	return facts->resolution;
+}
+
+enum gauge_status stored_get(struct session *session, enum row row, double *value)
+{
+	const struct part_parameter *parameter = stored_row(session->part, row);
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	*value = 0;
+	if (!parameter)
+		return GAUGE_OK;
+	TRY(block_get_value(session, parameter, bytes));
+	*value = value_number(parameter->type, bytes);
+	return GAUGE_OK;
+}
+
+enum gauge_status stored_put(const struct part_parameter *parameter, const uint8_t *bytes,
+			     struct contents *contents, struct gauge_error *error)
+{
+	const struct part_field field = { .parameter = *parameter, .in_table = true, .bit = -1 };
+
+	return contents_put_field(contents, &field, bytes, error);
+}
+
+enum gauge_status stored_copy(struct session *session, enum row row, struct contents *contents)
+{
+	const struct part_parameter *parameter = stored_row(session->part, row);
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	TRY(block_get_value(session, parameter, bytes));
+	return stored_put(parameter, bytes, contents, session->error);
+}
+
+enum gauge_status stored_thermometer(struct session *session, enum row *row)
+{
+	const struct part_parameter *setting = part_parameter(session->part, "pack_configuration");
+	const uint16_t thermistor = setting ? bit_mask(setting->bits, "temps") : 0;
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	*row = ROW_INT_TEMP_OFFSET;
+	if (!stored_row(session->part, ROW_EXT_TEMP_OFFSET))
+		return GAUGE_OK;
+	if (!thermistor)
+		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
+			    "the table of the %s does not say which temperature sensor is in use",
+			    session->part->name);
+	TRY(block_get_value(session, setting, bytes));
+	if ((int64_t)value_number(setting->type, bytes) & thermistor)
+		*row = ROW_EXT_TEMP_OFFSET;
+	return GAUGE_OK;
+}

@@ -1,0 +1,38 @@
+/* The calibration values in data flash, and the steps that a part's table allows. */
+#ifndef OPS_CALIBRATION_STORED_H
+#define OPS_CALIBRATION_STORED_H
+
+#include "ops/calibration/plan.h"
+
+/* CC Delta over CC Gain on a calibrated part: 2^32 / 3600. */
+#define DELTA_PER_GAIN 1193046.0
+/* CC Offset and Board Offset are in sixteenths of a count. */
+#define OFFSET_STEPS 16.0
+
+enum row {
+	ROW_CC_GAIN,
+	ROW_CC_DELTA,
+	ROW_CC_OFFSET,
+	ROW_BOARD_OFFSET,
+	ROW_INT_TEMP_OFFSET,
+	ROW_EXT_TEMP_OFFSET,
+	ROW_PACK_V_OFFSET,
+	ROW_COUNT,
+};
+
+/* NULL if the table lacks it. */
+const struct part_parameter *stored_row(const struct part *part, enum row row);
+bool stored_supports(const struct part *part, enum step step);
+/* What one step of a voltage or temperature offset is worth in mV or °C. */
+double stored_step(const struct part *part, enum row row);
+
+/* A row that the table lacks reads as 0. */
+enum gauge_status stored_get(struct session *session, enum row row, double *value);
+/* Adds the row, as the pack has it now, to contents. */
+enum gauge_status stored_copy(struct session *session, enum row row, struct contents *contents);
+enum gauge_status stored_put(const struct part_parameter *parameter, const uint8_t *bytes,
+			     struct contents *contents, struct gauge_error *error);
+/* The offset of the sensor that Temperature() comes from. */
+enum gauge_status stored_thermometer(struct session *session, enum row *row);
+
+#endif
