@@ -159,22 +159,35 @@ static enum gauge_status open_board(struct ev_board *board, const struct usb_mat
 	return usb_failure(board->name, result == 0 ? LIBUSB_ERROR_BUSY : result, error);
 }
 
+/* In a new context each time: without udevd, as in a container, an old one never sees it return. */
+static bool open_if_returned(struct ev_board *board, const char *port, struct gauge_error *error)
+{
+	struct usb_match match;
+	libusb_context *usb;
+
+	if (libusb_init(&usb) != 0)
+		return false;
+
+	const bool returned =
+		usb_find(usb, "ev2300", ev2300_models + 1, port, &match, error) == GAUGE_OK;
+
+	if (returned) {
+		open_board(board, &match, error);
+		libusb_unref_device(match.device);
+	}
+	libusb_exit(usb);
+	return returned;
+}
+
 /* Opening is tried again too, since udev grants permission a moment after the board returns. */
-static enum gauge_status await_restart(struct ev_board *board, libusb_context *usb,
-				       const char *port, struct gauge_error *error)
+static enum gauge_status await_restart(struct ev_board *board, const char *port,
+				       struct gauge_error *error)
 {
 	bool returned = false;
 
 	for (int i = 0; i < RESTART_POLLS && !board->hid; i++) {
-		struct usb_match match;
-
 		clock_sleep(NULL, MILLISECONDS(RESTART_POLL_MS));
-		returned =
-			usb_find(usb, "ev2300", ev2300_models + 1, port, &match, error) == GAUGE_OK;
-		if (returned) {
-			open_board(board, &match, error);
-			libusb_unref_device(match.device);
-		}
+		returned = open_if_returned(board, port, error);
 	}
 	if (returned)
 		return board->hid ? GAUGE_OK : GAUGE_STATION;
@@ -184,9 +197,8 @@ static enum gauge_status await_restart(struct ev_board *board, libusb_context *u
 		    board->name);
 }
 
-static enum gauge_status attach_match(struct ev_board *board, libusb_context *usb,
-				      const struct usb_match *match, const struct spec *spec,
-				      struct gauge_error *error)
+static enum gauge_status attach_match(struct ev_board *board, const struct usb_match *match,
+				      const struct spec *spec, struct gauge_error *error)
 {
 	snprintf(board->name, sizeof(board->name), "%s:%s", adapter_name(board->model),
 		 match->port);
@@ -197,7 +209,7 @@ static enum gauge_status attach_match(struct ev_board *board, libusb_context *us
 	if (match->model->product != EV2300_BLANK)
 		return open_board(board, match, error);
 	TRY(load_firmware(board->name, match->device, spec_value(spec, "firmware"), error));
-	return await_restart(board, usb, match->port, error);
+	return await_restart(board, match->port, error);
 }
 
 enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
@@ -216,7 +228,7 @@ enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 			 spec->target, &match, error);
 
 	if (status == GAUGE_OK) {
-		status = attach_match(board, usb, &match, spec, error);
+		status = attach_match(board, &match, spec, error);
 		libusb_unref_device(match.device);
 	}
 	libusb_exit(usb);

@@ -49,7 +49,7 @@ static enum gauge_io i2c_transfer(struct ev_slot *slot, uint8_t address, uint8_t
 			       LONGEST_I2C);
 	if (in)
 		return ev_query(&slot->board, &request, in, count, error);
-	if (count > 0)
+	if (out)
 		memcpy(request.payload + I2C_HEADER, out, count);
 
 	const enum gauge_io io = ev_command(&slot->board, &request, error);

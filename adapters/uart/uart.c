@@ -166,7 +166,8 @@ static void list_tty(const char *entry, void *list)
 	if (strcmp(type, "0") == 0 || !realpath(folder, driver))
 		return;
 	snprintf(spec, sizeof(spec), "uart:/dev/%s", entry);
-	snprintf(description, sizeof(description), "serial port (%.64s)", strrchr(driver, '/') + 1);
+	snprintf(description, sizeof(description), "serial port, driver %.64s",
+		 strrchr(driver, '/') + 1);
 	node_list(list, spec, description);
 }
 
