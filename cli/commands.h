@@ -6,8 +6,15 @@
 
 extern const struct command adapters_commands[];
 extern const struct command calibrate_commands[];
+extern const struct command dump_commands[];
+extern const struct command flash_commands[];
 extern const struct command image_commands[];
+extern const struct command info_commands[];
+extern const struct command key_commands[];
 extern const struct command ledger_commands[];
+extern const struct command mfg_commands[];
+extern const struct command parameter_commands[];
 extern const struct command parts_commands[];
+extern const struct command raw_commands[];
 
 #endif

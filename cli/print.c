@@ -119,6 +119,22 @@ void print_field(const cJSON *result, const char *key)
 		print_item(item, 0);
 }
 
+void print_changes(const struct call *call, const cJSON *result)
+{
+	static const char *const keys[] = { "changed",          "differences", "skipped_groups",
+					    "firmware_written", "verified_by", "blocks_written" };
+
+	(void)call;
+	for (size_t i = 0; i < COUNT(keys); i++) {
+		const cJSON *item = cJSON_GetObjectItemCaseSensitive(result, keys[i]);
+
+		if (item && (!cJSON_IsArray(item) || item->child))
+			print_item(item, 0);
+	}
+	if (strcmp(text_of(result, "result"), "pass") == 0)
+		puts("pass");
+}
+
 /* The heading for a NULL row. */
 static void print_row(const cJSON *row, const char *const *keys, const int *widths)
 {

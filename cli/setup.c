@@ -46,6 +46,7 @@ static enum gauge_status apply_option(struct call *call, const struct option_use
 {
 	const bool needs_pack = call->command->reach != REACH_FILES;
 	const bool scans = call->command->options & OPTION_BIT(OPTION_LOOP);
+	uint32_t firmware;
 
 	switch (use->id) {
 	case OPTION_ADAPTER:
@@ -56,6 +57,10 @@ static enum gauge_status apply_option(struct call *call, const struct option_use
 		return gauge_options_load_map(call->options, use->value, error);
 	case OPTION_ALLOW:
 		return gauge_options_allow(call->options, use->value, error);
+	case OPTION_FIRMWARE:
+		TRY(parse_number("--firmware", use->value, UINT16_MAX, &firmware, error));
+		gauge_options_set_firmware(call->options, (uint16_t)firmware);
+		return GAUGE_OK;
 	case OPTION_SERIAL:
 		if (strcmp(use->value, "-") != 0)
 			return gauge_options_set_serial(call->options, use->value, error);

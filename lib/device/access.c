@@ -152,17 +152,12 @@ static enum gauge_status refuse_locked(const struct session *session)
 {
 	const struct gauge_options *options = session->options;
 
-	error_set(session->error, "locked", "%s",
-		  session->access == GAUGE_SEALED ? "the pack is sealed, and " : "");
-	error_append(session->error, "%s %s",
-		     options->has_keys ? "neither the key given nor the factory key"
-				       : "the factory key does not",
-		     session->access == GAUGE_SEALED
-			     ? (options->has_keys ? "opens it" : "open it")
-			     : (options->has_keys ? "gives full access" : "give full access"));
-	if (!options->has_keys)
-		error_append(session->error, "; give its key file with --keys");
-	else if (key_file_derives(&options->keys) && !*access_serial(session))
+	error_set(session->error, "locked", "%s: tried %s",
+		  session->access == GAUGE_SEALED ? "the pack is sealed, and no key opens it"
+						  : "no key gives full access to the pack",
+		  options->has_keys ? "the key given and the factory's"
+				    : "the factory's; give its key file with --keys");
+	if (options->has_keys && key_file_derives(&options->keys) && !*access_serial(session))
 		error_append(session->error,
 			     "; it shows no serial to derive keys from: give one with --serial");
 	return GAUGE_LOCKED;
@@ -189,7 +184,6 @@ static enum gauge_status rise(struct session *session, const struct key_ring *ri
 			}
 		}
 	}
-	session->opened = from != GAUGE_SEALED;
 	return refuse_locked(session);
 }
 
@@ -245,23 +239,39 @@ static void note_seal(struct session *session)
 	session->noted = session->seal_at_end = true;
 }
 
-enum gauge_status access_open(struct session *session, enum gauge_access level)
+static enum gauge_status climb(struct session *session, struct key_ring *ring,
+			       enum gauge_access level)
 {
 	enum gauge_status status = GAUGE_OK;
+
+	while (status == GAUGE_OK && session->access < level)
+		status = rise(session, ring);
+	OPENSSL_cleanse(ring, sizeof(*ring));
+	return status;
+}
+
+enum gauge_status access_open(struct session *session, enum gauge_access level)
+{
 	struct key_ring ring;
 
-	if (!session->knows_seal && session->access == GAUGE_SEALED)
-		note_seal(session);
-	else if (!session->knows_seal)
-		TRY(resume_seal(session));
-	session->knows_seal = true;
+	if (!session->knows_seal) {
+		session->knows_seal = true;
+		if (session->access == GAUGE_SEALED)
+			note_seal(session);
+		else
+			TRY(resume_seal(session));
+	}
 	if (level > access_highest(session))
 		level = access_highest(session);
 	if (session->access >= level)
 		return GAUGE_OK;
-	status = fill_ring(session, &ring);
-	while (status == GAUGE_OK && session->access < level)
-		status = rise(session, &ring);
-	OPENSSL_cleanse(&ring, sizeof(ring));
-	return status;
+	TRY(fill_ring(session, &ring));
+	return climb(session, &ring, level);
+}
+
+enum gauge_status access_open_with(struct session *session, const struct keys *keys)
+{
+	struct key_ring ring = { .keys = { *keys }, .count = 1 };
+
+	return climb(session, &ring, access_highest(session));
 }

@@ -12,6 +12,8 @@ enum gauge_status access_read(struct session *session);
  * factory's. A pack that was sealed is sealed again when the session ends.
  */
 enum gauge_status access_open(struct session *session, enum gauge_access level);
+/* Reaches the highest level with these keys and no others. */
+enum gauge_status access_open_with(struct session *session, const struct keys *keys);
 /* Sends one key once. Whether it worked shows in the session's level. */
 enum gauge_status access_try_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE]);
 /* Seals, and waits until the gauge says so. */

@@ -185,15 +185,24 @@ void block_forget_all(struct session *session)
 	contents_wipe(&session->seen);
 }
 
+void block_note_serial(struct session *session)
+{
+	const struct block *block =
+		contents_find(&session->seen, session->traits->info_subclass, 0);
+
+	if (!block || !session->traits->info_blocks)
+		return;
+	serial_from_block(block->data, BLOCK_SIZE, session->serial);
+	json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
+}
+
 enum gauge_status block_read_serial(struct session *session)
 {
 	const struct block *block;
 
-	if (!session->traits->info_blocks)
-		return GAUGE_OK;
-	TRY(block_read(session, session->traits->info_subclass, 0, &block));
-	serial_from_block(block->data, BLOCK_SIZE, session->serial);
-	json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
+	if (session->traits->info_blocks)
+		TRY(block_read(session, session->traits->info_subclass, 0, &block));
+	block_note_serial(session);
 	return GAUGE_OK;
 }
 
@@ -204,6 +213,13 @@ bool block_matches(const struct block *block, const struct block *wanted)
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
 		differing |= (block->data[i] ^ wanted->data[i]) & wanted->known[i];
 	return differing == 0;
+}
+
+void block_overlay(const struct block *block, const struct block *wanted, uint8_t data[BLOCK_SIZE])
+{
+	for (size_t i = 0; i < BLOCK_SIZE; i++)
+		data[i] = (uint8_t)((block->data[i] & ~wanted->known[i]) |
+				    (wanted->data[i] & wanted->known[i]));
 }
 
 /* Sends the bytes that differ, and checks what arrived before anything is committed. */
@@ -252,9 +268,7 @@ enum gauge_status block_commit(struct session *session, const struct block *want
 	uint8_t data[BLOCK_SIZE];
 
 	TRY(block_read(session, wanted->subclass, wanted->index, &old));
-	for (size_t i = 0; i < BLOCK_SIZE; i++)
-		data[i] = (uint8_t)((old->data[i] & ~wanted->known[i]) |
-				    (wanted->data[i] & wanted->known[i]));
+	block_overlay(old, wanted, data);
 	session->link->secret = wanted->subclass == KEY_SUBCLASS;
 
 	const enum gauge_status status = commit(session, old->data, data, taken);

@@ -32,9 +32,13 @@ enum gauge_status block_get_all(struct session *session, bool with_keys);
 void block_forget_all(struct session *session);
 /* Into the session and its report. */
 enum gauge_status block_read_serial(struct session *session);
+/* The same from the block as last read, if it was. */
+void block_note_serial(struct session *session);
 
 /* Whether the block holds every known bit of wanted. */
 bool block_matches(const struct block *block, const struct block *wanted);
+/* The block's bytes with the known bits of wanted laid over them. */
+void block_overlay(const struct block *block, const struct block *wanted, uint8_t data[BLOCK_SIZE]);
 /* The level that writing this block takes. */
 enum gauge_access block_write_level(const struct session *session, const struct block *block);
 /*

@@ -4,7 +4,7 @@
 #include "device/control.h"
 #include "device/reading.h"
 
-#define FIRST_LOOK MILLISECONDS(50)
+#define FIRST_LOOK READING_INTERVAL
 #define LOOKS 6
 #define ROUNDS 2
 

@@ -26,6 +26,14 @@ enum gauge_status control_read(struct session *session, uint16_t code, uint16_t 
 	return read_reply(session, reply);
 }
 
+enum gauge_status control_perform(struct session *session, const struct part_subcommand *subcommand,
+				  uint16_t *reply)
+{
+	TRY(control_send(session, subcommand->code));
+	link_sleep(session->link, MILLISECONDS(subcommand->wait_ms));
+	return reply ? read_reply(session, reply) : GAUGE_OK;
+}
+
 enum gauge_status control_run(struct session *session, const char *id, uint16_t *reply)
 {
 	TRY(session_need(session, NEED_TABLE));
@@ -35,9 +43,20 @@ enum gauge_status control_run(struct session *session, const char *id, uint16_t 
 	if (!subcommand)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
 			    "the %s has no subcommand %s", session->part->name, id);
-	TRY(control_send(session, subcommand->code));
-	link_sleep(session->link, MILLISECONDS(subcommand->wait_ms));
-	return reply ? read_reply(session, reply) : GAUGE_OK;
+	return control_perform(session, subcommand, reply);
+}
+
+enum gauge_status control_check_request(struct session *session, uint16_t code)
+{
+	if (code == CONTROL_CAL_MODE || code == CONTROL_ROM_MODE)
+		return FAIL(session->error, GAUGE_REFUSED, "mode",
+			    "subcommand 0x%04x enters a mode that this command could not leave",
+			    code);
+	if (code >= CONTROL_FIRST_KEY_WORD && !session_allows(session, ALLOW_SUBCOMMAND))
+		return FAIL(session->error, GAUGE_REFUSED, "subcommand",
+			    "a word from 0x0100 on is a key, and keys belong in a key file; "
+			    "--allow=subcommand lifts this");
+	return GAUGE_OK;
 }
 
 bool control_status_has(const struct session *session, const char *bit)

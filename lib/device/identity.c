@@ -13,8 +13,9 @@ static const struct part_traits cautious_traits = {
 	.commit_ms = 300,
 };
 
-static enum gauge_status find_gauge(struct session *session)
+enum gauge_status session_find_gauge(struct session *session)
 {
+	session->traits = &cautious_traits;
 	if (rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE) == GAUGE_OK)
 		return GAUGE_OK;
 	if (!session->link->lost) {
@@ -40,23 +41,34 @@ static enum gauge_status read_twice(struct session *session, uint16_t code, uint
 		    "the gauge never gives the same identity twice; check the wiring");
 }
 
+static bool has_device_type(const struct part *part, uint16_t device_type)
+{
+	for (size_t i = 0; i < part->identity_count; i++)
+		if (part->identities[i].device_type == device_type)
+			return true;
+	return false;
+}
+
 static enum gauge_status choose_table(struct session *session)
 {
 	const struct part *named = session->options->part;
 	const struct part *proved = catalog_identify(&session->options->catalog,
 						     session->device_type, session->firmware);
-	char found[96];
 
+	if (named && named != proved &&
+	    !part_may_be(named, session->device_type, session->firmware)) {
+		if (session->brings_firmware && has_device_type(named, session->device_type))
+			named = NULL;
+		else if (!session_allows(session, ALLOW_PART))
+			return FAIL(
+				session->error, GAUGE_REFUSED, "part",
+				"expected a %s, found a %s (device type 0x%04x, firmware 0x%04x); "
+				"--allow=part lifts this",
+				named->name, proved ? proved->name : "gauge with no table",
+				session->device_type, session->firmware);
+	}
 	session->part = named ? named : proved;
-	if (!named || named == proved || session_allows(session, ALLOW_PART) ||
-	    part_may_be(named, session->device_type, session->firmware))
-		return GAUGE_OK;
-	snprintf(found, sizeof(found), "%s", proved ? proved->name : "gauge with no table");
-	session->part = NULL;
-	return FAIL(session->error, GAUGE_REFUSED, "part",
-		    "expected a %s, found a %s (device type 0x%04x, firmware 0x%04x); "
-		    "--allow=part lifts this",
-		    named->name, found, session->device_type, session->firmware);
+	return GAUGE_OK;
 }
 
 static enum gauge_status read_identity(struct session *session)
@@ -99,10 +111,9 @@ enum gauge_status session_identify(struct session *session, enum need need)
 	static const char *const names[] = { "part", "device_type", "firmware", "serial" };
 
 	session->part = NULL;
-	session->traits = &cautious_traits;
 	session->serial[0] = '\0';
 	block_forget_all(session);
-	TRY(find_gauge(session));
+	TRY(session_find_gauge(session));
 	for (size_t i = 0; i < COUNT(names); i++)
 		json_set_text(session->fields, names[i], NULL);
 	if (session->in_rom)

@@ -15,9 +15,8 @@ enum allowance {
 	ALLOW_DEMO_KEYS = 1 << 4,
 	ALLOW_HDQ = 1 << 5,
 	ALLOW_SUBCOMMAND = 1 << 6,
-	ALLOW_RAW = 1 << 7,
-	ALLOW_UNVERIFIED = 1 << 8,
-	ALLOW_CORRECTION = 1 << 9,
+	ALLOW_UNVERIFIED = 1 << 7,
+	ALLOW_CORRECTION = 1 << 8,
 };
 
 /* A shallow copy serves as a variant, such as one with a recipe's keys; wipe it, never free it. */

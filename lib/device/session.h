@@ -31,6 +31,7 @@ struct session {
 	uint16_t voltage_mv;              /* 0 until it is read */
 	struct contents seen;             /* blocks as last read */
 
+	bool brings_firmware; /* so the part expected need not be the part found, only its type */
 	const struct key_file *new_keys; /* being installed, so the pack may have them already */
 	struct keys keys; /* those that last opened the pack, or were written to it */
 	bool has_keys;
@@ -59,11 +60,14 @@ enum warning {
 	WARNING_UNCONFIRMED = 1 << 0,
 	WARNING_RAM = 1 << 1,
 	WARNING_VOLTAGE = 1 << 2,
+	WARNING_KEYS = 1 << 3,
 };
 
 void session_init(struct session *session, struct gauge_pack *pack, struct gauge_report *report,
 		  struct gauge_error *error);
 
+/* Waits for anything to answer, in firmware or in ROM mode. */
+enum gauge_status session_find_gauge(struct session *session);
 /* Finds the gauge, and reads and reports its identity, access level and serial. */
 enum gauge_status session_identify(struct session *session, enum need need);
 /* The refusal of session_identify(), for a need that shows only later. */

@@ -138,3 +138,15 @@ size_t contents_diff(const struct part *part, const struct contents *first,
 	}
 	return count;
 }
+
+void diff_summarize(const cJSON *list, struct gauge_error *error)
+{
+	const cJSON *first = cJSON_GetArrayItem(list, 0);
+	const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(first, "name"));
+	const char *text = cJSON_GetStringValue(cJSON_GetObjectItem(first, "text"));
+
+	if (name && text)
+		error_append(error, ": %s: %s", name, text);
+	if (first && first->next)
+		error_append(error, ", and %d more", cJSON_GetArraySize(list) - 1);
+}

@@ -18,4 +18,7 @@ struct diff_labels {
 size_t contents_diff(const struct part *part, const struct contents *first,
 		     const struct contents *second, struct diff_labels labels, cJSON *list);
 
+/* Appends the list's first difference to the message, and how many follow. */
+void diff_summarize(const cJSON *list, struct gauge_error *error);
+
 #endif

@@ -124,3 +124,13 @@ bool stream_installs_factory_keys(const struct stream *stream)
 	       (stream->kind == STREAM_BLOCKS &&
 		stream_installs_keys(stream, &rom_based, sizeof(rom_based)));
 }
+
+bool stream_holds_text(const struct stream *stream, const char *text)
+{
+	const size_t size = strlen(text) + 1;
+
+	for (size_t i = 0; i < stream->blocks.count; i++)
+		if (memmem(stream->blocks.blocks[i].data, BLOCK_SIZE, text, size))
+			return true;
+	return memmem(stream->data, sizeof(stream->data), text, size);
+}

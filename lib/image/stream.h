@@ -74,6 +74,8 @@ struct stream {
  * layout is unknown, that means that they stand somewhere in data flash, outside the copy buffer.
  */
 bool stream_installs_keys(const struct stream *stream, const struct keys *keys, size_t size);
+/* Whether it leaves this text, with its NUL, anywhere in data flash: a serial, for one. */
+bool stream_holds_text(const struct stream *stream, const char *text);
 /* False if it leaves the keys alone. */
 bool stream_writes_keys(const struct stream *stream);
 /* Whether the access keys that it writes are TI's, which differ on the ROM-based gauges. */

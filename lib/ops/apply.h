@@ -15,6 +15,8 @@ enum gauge_status apply(struct session *session, const struct contents *wanted);
 
 /* Only the commits and the read-back, with no refusal and no "changed": for putting values back. */
 enum gauge_status apply_unchecked(struct session *session, const struct contents *wanted);
+/* The same for contents with keys: those are proved, and follow the serial that they may need. */
+enum gauge_status apply_with_keys_last(struct session *session, const struct contents *wanted);
 
 /* Whether any block, as last read, differs from wanted; always true with GAUGE_REWRITE. */
 bool apply_has_work(const struct session *session, const struct contents *wanted);

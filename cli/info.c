@@ -1,0 +1,56 @@
+/* info and status. */
+#include "commands.h"
+#include "print.h"
+
+static enum gauge_status run_info(struct job *job)
+{
+	return gauge_info(job->pack, job->report, &job->error);
+}
+
+static enum gauge_status run_status(struct job *job)
+{
+	const enum gauge_status status = gauge_readings(job->pack, job->report, &job->error);
+
+	job->again = status == GAUGE_OK && option_value(&job->call->given, OPTION_WATCH);
+	return status;
+}
+
+static void print_status(const struct call *call, const cJSON *result)
+{
+	const cJSON *reading;
+
+	print_field(result, "access");
+	print_field(result, "status_bits");
+	cJSON_ArrayForEach (reading, cJSON_GetObjectItem(result, "readings")) {
+		const cJSON *bits = cJSON_GetObjectItem(reading, "bits");
+
+		print_text(stdout, reading->string);
+		fputs(": ", stdout);
+		print_value(reading);
+		if (bits && bits->child) {
+			putchar(' ');
+			print_value(bits);
+		}
+		putchar('\n');
+	}
+	if (option_value(&call->given, OPTION_WATCH))
+		putchar('\n');
+}
+
+const struct command info_commands[] = {
+	{ .name = "info",
+	  .arguments = "",
+	  .summary = "Show the gauge's identity, serial and access level",
+	  .example = "-a sim:pack.json info",
+	  .reach = REACH_GANG,
+	  .run = run_info },
+	{ .name = "status",
+	  .arguments = "",
+	  .summary = "Show every reading, with the flags decoded",
+	  .example = "-a sim:pack.json status",
+	  .options = OPTION_BIT(OPTION_WATCH) | OPTION_BIT(OPTION_COUNT),
+	  .reach = REACH_PACK,
+	  .run = run_status,
+	  .print = print_status },
+	{ 0 },
+};

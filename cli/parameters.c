@@ -1,0 +1,51 @@
+/* get and set. */
+#include "commands.h"
+#include "print.h"
+
+static enum gauge_status run_get(struct job *job)
+{
+	return gauge_get(job->pack, job->call->arguments, job->call->argument_count, job->report,
+			 &job->error);
+}
+
+static void print_parameters(const struct call *call, const cJSON *result)
+{
+	const cJSON *parameter;
+
+	(void)call;
+	cJSON_ArrayForEach (parameter, cJSON_GetObjectItem(result, "parameters")) {
+		print_text(stdout, parameter->string);
+		fputs(": ", stdout);
+		print_value(parameter);
+		puts(cJSON_HasObjectItem(parameter, "in_ram") ? " (in RAM: lost on a reset)" : "");
+	}
+}
+
+static enum gauge_status run_set(struct job *job)
+{
+	return gauge_set(job->pack, job->call->arguments, job->call->argument_count, job->report,
+			 &job->error);
+}
+
+const struct command parameter_commands[] = {
+	{ .name = "get",
+	  .arguments = "NAME...",
+	  .min_arguments = 1,
+	  .max_arguments = ANY_COUNT,
+	  .summary = "Read parameters by name, or by location such as 48/23:I2",
+	  .example = "-a sim:pack.json get design_capacity ot_chg",
+	  .options = OPTION_BIT(OPTION_WITH_KEYS),
+	  .reach = REACH_PACK,
+	  .run = run_get,
+	  .print = print_parameters },
+	{ .name = "set",
+	  .arguments = "NAME=VALUE...",
+	  .min_arguments = 1,
+	  .max_arguments = ANY_COUNT,
+	  .summary = "Write parameters and read them back",
+	  .example = "-a sim:pack.json set design_capacity=2200 ot_chg=50C",
+	  .reach = REACH_PACK,
+	  .run = run_set,
+	  .print = print_changes },
+	{ 0 },
+};

@@ -1,0 +1,120 @@
+/* control, block and raw. */
+#include "commands.h"
+#include "parse.h"
+#include "print.h"
+
+static enum gauge_status byte_argument(struct job *job, size_t index, const char *what,
+				       uint8_t *value)
+{
+	uint32_t number = *value;
+
+	if (index < job->call->argument_count)
+		TRY(parse_number(what, job->call->arguments[index], UINT8_MAX, &number,
+				 &job->error));
+	*value = (uint8_t)number;
+	return GAUGE_OK;
+}
+
+static enum gauge_status data_arguments(struct job *job, size_t first, uint8_t *data, size_t *size)
+{
+	return parse_bytes(job->call->arguments + first, job->call->argument_count - first, data,
+			   GAUGE_BLOCK_SIZE, size, &job->error);
+}
+
+static enum gauge_status run_control(struct job *job)
+{
+	return gauge_control(job->pack, job->call->arguments[0], job->report, &job->error);
+}
+
+static enum gauge_status run_block(struct job *job)
+{
+	uint8_t subclass = 0, index = 0, data[GAUGE_BLOCK_SIZE];
+	size_t size;
+
+	TRY(byte_argument(job, 0, "the subclass", &subclass));
+	TRY(byte_argument(job, 1, "the block", &index));
+	if (job->call->argument_count <= 2)
+		return gauge_block_read(job->pack, subclass, index, job->report, &job->error);
+	TRY(data_arguments(job, 2, data, &size));
+	return gauge_block_write(job->pack, subclass, index, data, size, job->report, &job->error);
+}
+
+static enum gauge_status run_raw_read(struct job *job)
+{
+	uint8_t reg = 0, size = 1;
+
+	TRY(byte_argument(job, 0, "the register", &reg));
+	TRY(byte_argument(job, 1, "the count", &size));
+	return gauge_raw_read(job->pack, reg, size, job->report, &job->error);
+}
+
+static enum gauge_status run_raw_write(struct job *job)
+{
+	uint8_t reg = 0, data[GAUGE_BLOCK_SIZE];
+	size_t size;
+
+	TRY(byte_argument(job, 0, "the register", &reg));
+	TRY(data_arguments(job, 1, data, &size));
+	return gauge_raw_write(job->pack, reg, data, size, job->report, &job->error);
+}
+
+static void print_answer(const struct call *call, const cJSON *result)
+{
+	const char *answer =
+		text_of(result, cJSON_HasObjectItem(result, "reply") ? "reply" : "data");
+
+	(void)call;
+	if (*answer)
+		puts(answer);
+}
+
+const struct command raw_commands[] = {
+	{ .name = "control",
+	  .arguments = "SUBCOMMAND",
+	  .min_arguments = 1,
+	  .max_arguments = 1,
+	  .summary = "Send a Control() subcommand, by name or number",
+	  .example = "-a sim:pack.json control chem_id",
+	  .reach = REACH_PACK,
+	  .run = run_control,
+	  .print = print_answer },
+	{ .name = "block read",
+	  .arguments = "SUBCLASS [BLOCK]",
+	  .min_arguments = 1,
+	  .max_arguments = 2,
+	  .summary = "Read 32 bytes of data flash",
+	  .example = "-a sim:pack.json block read 48",
+	  .options = OPTION_BIT(OPTION_WITH_KEYS),
+	  .reach = REACH_PACK,
+	  .run = run_block,
+	  .print = print_answer },
+	{ .name = "block write",
+	  .arguments = "SUBCLASS BLOCK HEX...",
+	  .min_arguments = 3,
+	  .max_arguments = ANY_COUNT,
+	  .summary = "Replace the first bytes of a block, and read them back",
+	  .example = "-a sim:pack.json block write 58 1 cafe",
+	  .reach = REACH_PACK,
+	  .run = run_block,
+	  .print = print_changes },
+	{ .name = "raw read",
+	  .arguments = "REGISTER [COUNT]",
+	  .min_arguments = 1,
+	  .max_arguments = 2,
+	  .summary = "Read registers",
+	  .example = "-a sim:pack.json raw read 0x08 2",
+	  .options = OPTION_BIT(OPTION_WITH_KEYS),
+	  .reach = REACH_PACK,
+	  .run = run_raw_read,
+	  .print = print_answer },
+	{ .name = "raw write",
+	  .arguments = "REGISTER HEX...",
+	  .min_arguments = 2,
+	  .max_arguments = ANY_COUNT,
+	  .summary = "Write registers, with no read-back",
+	  .example = "-a sim:pack.json raw write 0x02 18 fc",
+	  .reach = REACH_PACK,
+	  .run = run_raw_write,
+	  .print = print_answer },
+	{ 0 },
+};

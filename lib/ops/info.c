@@ -1,0 +1,133 @@
+/* What a gauge tells without being opened: its identity and its readings. */
+#include <string.h>
+
+#include "device/control.h"
+#include "device/reading.h"
+#include "parts/value.h"
+
+static cJSON *set_bits(const struct bit_names *names, uint16_t word)
+{
+	cJSON *list = cJSON_CreateArray();
+
+	for (size_t bit = COUNT(names->name); bit-- > 0;)
+		if (word >> bit & 1 && names->name[bit])
+			json_append(list, cJSON_CreateString(names->name[bit]));
+	return list;
+}
+
+static void report_status(struct session *session)
+{
+	json_set_word(session->fields, "control_status", session->status);
+	if (session->part)
+		json_set(session->fields, "status_bits",
+			 set_bits(&session->part->status_bits, session->status));
+}
+
+static void report_candidates(struct session *session)
+{
+	const struct catalog *catalog = &session->options->catalog;
+	cJSON *names = json_array(session->fields, "may_be");
+
+	for (size_t i = 0; i < catalog->count; i++)
+		if (!catalog_hides(catalog, i) &&
+		    part_may_be(catalog->parts[i], session->device_type, session->firmware))
+			json_append(names, cJSON_CreateString(catalog->parts[i]->name));
+}
+
+static enum gauge_status describe(struct session *session)
+{
+	static const char *const versions[] = { "hw_version", "chem_id" };
+	uint16_t reply;
+
+	TRY(session_identify(session, NEED_GAUGE));
+	if (session->in_rom) {
+		session_need(session, NEED_FIRMWARE);
+		SESSION_WARN(session, "%s", session->error->message);
+		return GAUGE_OK;
+	}
+	report_status(session);
+	if (!session->part)
+		report_candidates(session);
+	for (size_t i = 0; session->part && i < COUNT(versions); i++) {
+		const struct part_subcommand *subcommand =
+			part_subcommand(session->part, versions[i]);
+
+		if (!subcommand || (session->access == GAUGE_SEALED && !subcommand->when_sealed))
+			continue;
+		TRY(control_run(session, versions[i], &reply));
+		json_set_word(session->fields, versions[i], reply);
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_info(struct gauge_pack *pack, struct gauge_report *report,
+			     struct gauge_error *error)
+{
+	struct session session;
+
+	session_init(&session, pack, report, error);
+	return session_end(&session, describe(&session));
+}
+
+static void report_headline(struct session *session, const char *id, int32_t value)
+{
+	if (strcmp(id, "voltage") == 0)
+		json_set_number(session->fields, "voltage_mv", value);
+	else if (strcmp(id, "average_current") == 0)
+		json_set_number(session->fields, "current_ma", value);
+	else if (strcmp(id, "temperature") == 0)
+		json_set_number(session->fields, "temperature_c", reading_celsius(value));
+}
+
+static enum gauge_status report_reading(struct session *session, const struct part_command *command,
+					cJSON *entry)
+{
+	const struct part_parameter shape = { .id = command->id,
+					      .type = command->type,
+					      .unit = command->unit };
+	uint8_t bytes[VALUE_MAX_SIZE] = { 0 };
+	char text[VALUE_TEXT_SIZE];
+	int32_t value = 0;
+
+	if (value_is_number(command->type) && command->type.size <= 2) {
+		TRY(reading_take(session, command, &value));
+		bytes[0] = (uint8_t)((uint32_t)value >> 8);
+		bytes[command->type.size - 1] = (uint8_t)value;
+		report_headline(session, command->id, value);
+	} else {
+		TRY(link_read(session->link, command->code, bytes, command->type.size,
+			      session->error));
+	}
+	json_set(entry, "value", value_to_json(&shape, bytes));
+	json_set_text(entry, "unit", command->unit);
+	json_set_text(entry, "text", value_text(&shape, bytes, text));
+	if (command->bits)
+		json_set(entry, "bits", set_bits(command->bits, (uint16_t)value));
+	return GAUGE_OK;
+}
+
+static enum gauge_status take_readings(struct session *session)
+{
+	link_sleep_until(session->link, session->pack->next_poll_at[REG_CONTROL]);
+	session->pack->next_poll_at[REG_CONTROL] = link_now(session->link) + READING_INTERVAL;
+	TRY(session_identify(session, NEED_TABLE));
+	report_status(session);
+	for (size_t i = 0; i < session->part->command_count; i++) {
+		const struct part_command *command = &session->part->commands[i];
+
+		if (command->code != REG_CONTROL)
+			TRY(report_reading(session, command,
+					   json_object(json_object(session->fields, "readings"),
+						       command->id)));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_readings(struct gauge_pack *pack, struct gauge_report *report,
+				 struct gauge_error *error)
+{
+	struct session session;
+
+	session_init(&session, pack, report, error);
+	return session_end(&session, take_readings(&session));
+}

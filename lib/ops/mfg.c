@@ -1,0 +1,121 @@
+#include "ops/mfg.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "device/block.h"
+#include "ops/apply.h"
+
+size_t mfg_block_size(const struct part *part, size_t index)
+{
+	const struct part_subclass *subclass = part_subclass(part, part->traits.info_subclass);
+	const size_t start = index * BLOCK_SIZE;
+
+	if (index >= part->traits.info_blocks || !subclass || subclass->size <= start)
+		return 0;
+	return subclass->size - start < BLOCK_SIZE ? subclass->size - start : BLOCK_SIZE;
+}
+
+static enum gauge_status check_fit(const struct part *part, size_t index, size_t size,
+				   struct gauge_error *error)
+{
+	const size_t capacity = mfg_block_size(part, index);
+	const char letter = index < 26 ? (char)('A' + index) : '?';
+
+	if (capacity == 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "no-block",
+			    "the %s has no Manufacturer Info block %c", part->name, letter);
+	if (size > capacity)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-long",
+			    "%zu bytes do not fit the %zu of Manufacturer Info block %c on the %s",
+			    size, capacity, letter, part->name);
+	return GAUGE_OK;
+}
+
+enum gauge_status mfg_put_serial(const struct part *part, const char *serial,
+				 struct contents *contents, struct gauge_error *error)
+{
+	TRY(check_fit(part, 0, strlen(serial) + 1, error));
+	return contents_put(contents, part->traits.info_subclass, 0, (const uint8_t *)serial,
+			    strlen(serial) + 1, error);
+}
+
+enum gauge_status mfg_put_block(const struct part *part, size_t index, const uint8_t *data,
+				size_t size, struct contents *contents, struct gauge_error *error)
+{
+	uint8_t padded[BLOCK_SIZE] = { 0 };
+
+	TRY(check_fit(part, index, size, error));
+	if (size)
+		memcpy(padded, data, size);
+	return contents_put(contents, part->traits.info_subclass, index * BLOCK_SIZE, padded,
+			    mfg_block_size(part, index), error);
+}
+
+static size_t index_of(char letter)
+{
+	return (size_t)(toupper((unsigned char)letter) - 'A');
+}
+
+/* The text shows what is not printable as dots, and stops before the padding. */
+static enum gauge_status report_block(struct session *session, size_t index)
+{
+	const size_t size = mfg_block_size(session->part, index);
+	const char name[] = { (char)('A' + index), '\0' };
+	char text[BLOCK_SIZE + 1] = "";
+	const struct block *block;
+	size_t length = size;
+
+	TRY(block_get(session, session->traits->info_subclass, (uint8_t)index, &block));
+	while (length > 0 && block->data[length - 1] == 0)
+		length--;
+	for (size_t i = 0; i < length; i++)
+		text[i] = (char)(block->data[i] >= ' ' && block->data[i] <= '~' ? block->data[i]
+										: '.');
+
+	cJSON *entry = json_object(json_object(session->fields, "blocks"), name);
+
+	json_set_hex(entry, "hex", block->data, size);
+	json_set_text(entry, "ascii", text);
+	return GAUGE_OK;
+}
+
+static enum gauge_status get_blocks(struct session *session, char letter)
+{
+	TRY(session_identify(session, NEED_TABLE));
+	TRY(check_fit(session->part, letter ? index_of(letter) : 0, 0, session->error));
+	if (letter)
+		return report_block(session, index_of(letter));
+	for (size_t index = 0; mfg_block_size(session->part, index); index++)
+		TRY(report_block(session, index));
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_mfg_get(struct gauge_pack *pack, char block, struct gauge_report *report,
+				struct gauge_error *error)
+{
+	struct session session;
+
+	session_init(&session, pack, report, error);
+	return session_end(&session, get_blocks(&session, block));
+}
+
+static enum gauge_status set_block(struct session *session, size_t index, const uint8_t *data,
+				   size_t size)
+{
+	struct contents wanted = { 0 };
+
+	TRY(session_identify(session, NEED_TABLE));
+	TRY(mfg_put_block(session->part, index, data, size, &wanted, session->error));
+	TRY(apply(session, &wanted));
+	return report_block(session, index);
+}
+
+enum gauge_status gauge_mfg_set(struct gauge_pack *pack, char block, const uint8_t *data,
+				size_t size, struct gauge_report *report, struct gauge_error *error)
+{
+	struct session session;
+
+	session_init(&session, pack, report, error);
+	return session_end(&session, set_block(&session, index_of(block), data, size));
+}

@@ -1,0 +1,104 @@
+/* Sealing, unsealing, and installing a key file. */
+#include <string.h>
+
+#include "device/access.h"
+#include "device/config_update.h"
+#include "ops/apply.h"
+#include "ops/mfg.h"
+#include "ops/rekey.h"
+
+static enum gauge_status seal(struct session *session)
+{
+	bool can_reopen;
+
+	if (session->access == GAUGE_SEALED)
+		return GAUGE_OK;
+	session->knows_seal = true;
+	TRY(access_can_reopen(session, &can_reopen));
+	if (!can_reopen)
+		SESSION_WARN(session, "the pack's keys are neither the factory's nor those of "
+				      "--keys: only its own key file will open it again");
+	TRY(config_update_leave(session));
+	return access_seal(session);
+}
+
+static enum gauge_status set_access(struct session *session, enum gauge_access access)
+{
+	TRY(session_identify(session, NEED_FIRMWARE));
+	if (session_has(session, GAUGE_DRY_RUN))
+		return GAUGE_OK;
+	/* The user now says how the pack is to be left, whatever a journal says. */
+	session->knows_seal = session->access != GAUGE_SEALED;
+	TRY(access == GAUGE_SEALED ? seal(session) : access_open(session, access));
+	session->seal_at_end = false;
+	session->noted = true;
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_set_access(struct gauge_pack *pack, enum gauge_access access,
+				   struct gauge_report *report, struct gauge_error *error)
+{
+	struct session session;
+
+	session_init(&session, pack, report, error);
+	return session_end(&session, set_access(&session, access));
+}
+
+static enum gauge_status plan_serial(struct session *session, struct contents *serial)
+{
+	const char *given = session->options->serial;
+
+	if (*given && *session->serial && strcmp(given, session->serial) != 0)
+		return FAIL(session->error, GAUGE_REFUSED, "serial",
+			    "the pack already has the serial '%s', not '%s'", session->serial,
+			    given);
+	if (key_file_derives(session->new_keys) && !*access_serial(session))
+		return FAIL(
+			session->error, GAUGE_REFUSED, "serial",
+			"these keys are derived from the pack's serial, and it has none; assign "
+			"one with --serial");
+	if (*given && !*session->serial)
+		return mfg_put_serial(session->part, given, serial, session->error);
+	return GAUGE_OK;
+}
+
+static enum gauge_status install(struct session *session, struct contents *keys)
+{
+	struct contents serial = { 0 };
+
+	TRY(session_identify(session, NEED_TABLE));
+	TRY(rekey_check_part(session->part, session->error));
+	TRY(plan_serial(session, &serial));
+	TRY(rekey_contents(session, session->new_keys, access_serial(session), keys));
+	TRY(apply_check(session, keys));
+	if (session->new_keys->demo)
+		SESSION_WARN(session,
+			     "these are demo keys: they are published, and protect nothing");
+	if (*session->new_keys->id)
+		json_set_text(session->fields, "key_id", session->new_keys->id);
+	TRY(apply(session, &serial));
+	apply_report(session, keys);
+	if (session_has(session, GAUGE_DRY_RUN))
+		return GAUGE_OK;
+	TRY(rekey_write(session, keys));
+	session->seal_at_end = true;
+	return rekey_prove(session);
+}
+
+enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,
+				 struct gauge_report *report, struct gauge_error *error)
+{
+	struct contents keys = { 0 };
+	struct session session;
+	struct key_file file;
+
+	TRY(key_file_load(path, &file, error));
+	session_init(&session, pack, report, error);
+	session.new_keys = &file;
+
+	const enum gauge_status status = session_end(&session, install(&session, &keys));
+
+	contents_wipe(&keys);
+	explicit_bzero(&file, sizeof(file));
+	return status;
+}

@@ -1,0 +1,82 @@
+/* Control() subcommands on request. */
+#include <strings.h>
+
+#include "base/hex.h"
+#include "base/suggest.h"
+#include "device/access.h"
+#include "device/control.h"
+
+/* For a gauge with no table. */
+static const struct part_subcommand universal[] = {
+	{ .id = "control_status", .code = CONTROL_STATUS, .when_sealed = true, .replies = true },
+	{ .id = "device_type", .code = CONTROL_DEVICE_TYPE, .when_sealed = true, .replies = true },
+	{ .id = "fw_version", .code = CONTROL_FW_VERSION, .when_sealed = true, .replies = true },
+	{ .id = "sealed", .code = CONTROL_SEALED },
+};
+
+/* A number that the table lacks gives an entry with no id. */
+static enum gauge_status look_up(struct session *session, const char *name,
+				 struct part_subcommand *found)
+{
+	const struct part *part = session->part;
+	const struct part_subcommand *list = part ? part->subcommands : universal;
+	const size_t count = part ? part->subcommand_count : COUNT(universal);
+	struct suggestion suggestion = { .word = name };
+	uint32_t code = 0;
+	const bool is_number = parse_unsigned(name, UINT16_MAX, &code);
+
+	for (size_t i = 0; i < count; i++) {
+		if (is_number ? list[i].code == code : strcasecmp(list[i].id, name) == 0) {
+			*found = list[i];
+			return control_check_request(session, found->code);
+		}
+		suggestion_offer(&suggestion, list[i].id);
+	}
+	*found = (struct part_subcommand){ .code = (uint16_t)code, .when_sealed = true };
+	if (is_number)
+		return control_check_request(session, found->code);
+	error_set(session->error, "unknown-name", "unknown subcommand '%.60s'", name);
+	suggestion_append(&suggestion, session->error);
+	return GAUGE_BAD_INPUT;
+}
+
+static enum gauge_status send(struct session *session, const struct part_subcommand *subcommand)
+{
+	uint16_t reply;
+
+	if (!subcommand->when_sealed)
+		TRY(access_open(session, GAUGE_UNSEALED));
+	session->link->secret = subcommand->code >= CONTROL_FIRST_KEY_WORD;
+	if (session->link->secret)
+		return control_send(session, subcommand->code);
+	json_set_word(session->fields, "code", subcommand->code);
+	if (subcommand->id && !subcommand->replies) {
+		TRY(control_perform(session, subcommand, NULL));
+		return access_read(session);
+	}
+	TRY(control_perform(session, subcommand, &reply));
+	json_set_word(session->fields, "reply", reply);
+	return GAUGE_OK;
+}
+
+static enum gauge_status control(struct session *session, const char *name)
+{
+	struct part_subcommand subcommand;
+
+	TRY(session_identify(session, NEED_FIRMWARE));
+	TRY(look_up(session, name, &subcommand));
+	json_set_text(session->fields, "subcommand", subcommand.id);
+	if (session_has(session, GAUGE_DRY_RUN) && !subcommand.replies)
+		return GAUGE_OK;
+	return subcommand.code == CONTROL_SEALED ? access_seal(session)
+						 : send(session, &subcommand);
+}
+
+enum gauge_status gauge_control(struct gauge_pack *pack, const char *subcommand,
+				struct gauge_report *report, struct gauge_error *error)
+{
+	struct session session;
+
+	session_init(&session, pack, report, error);
+	return session_end(&session, control(&session, subcommand));
+}
