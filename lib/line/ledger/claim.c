@@ -48,7 +48,7 @@ static enum gauge_status find_free(struct db *db, void *context, struct gauge_er
 		if (*number > last)
 			return FAIL(error, GAUGE_STATION, "serials-used-up",
 				    "ledger %s has used up its range, which ends at %" PRIu64
-				    "; start a ledger with a new range and import this one",
+				    "; raise last_number in its table gauge_ledger",
 				    db->name, last);
 		TRY(serial_format(claim->pattern, &claim->fields, claim->serial, error));
 		TRY(marks_state(db, claim->serial, &state, error));
