@@ -12,21 +12,16 @@
 #define OFFSET_STEPS 16 /* to a count */
 #define NOISE_STEP 0.6  /* in mA, mV or 0.1 K */
 
-/* The calibration that would make this pack read true. */
-struct truth {
-	double gain, cc_offset, board_offset, millivolts, internal_dk, external_dk;
-};
-
 static double clamp(double value, double min, double max)
 {
 	return fmin(max, fmax(min, value));
 }
 
-static struct truth find_truth(const struct sim_pack *pack)
+struct sim_truth sim_analog_truth(const struct sim_pack *pack)
 {
 	const double size = pack->state.seed >= 0;
 	uint64_t random = (uint64_t)pack->state.seed;
-	struct truth truth;
+	struct sim_truth truth;
 
 	truth.gain = sim_default(pack, "cc_gain", USUAL_GAIN) /
 		     (1 + 0.05 * size * sim_random_spread(&random));
@@ -70,7 +65,7 @@ static double average_milliamps(const struct sim_pack *pack, int64_t number)
 static void measure(struct sim_pack *pack)
 {
 	const struct sim_applied *applied = &pack->state.applied;
-	const struct truth truth = find_truth(pack);
+	const struct sim_truth truth = sim_analog_truth(pack);
 	const int64_t number = pack->state.now / SIM_SECOND;
 	const uint32_t level = pack->variations.noise;
 	const double noise = NOISE_STEP * (level == SIM_UNSET ? pack->state.seed >= 0 : level);
@@ -137,7 +132,7 @@ void sim_analog_run_offsets(struct sim_pack *pack)
 	if (sim_analog_measures_cc(pack))
 		return;
 
-	const struct truth truth = find_truth(pack);
+	const struct sim_truth truth = sim_analog_truth(pack);
 	const double counts = -(double)state->applied.microamps / 1000 / truth.gain;
 	int32_t result = report(truth.cc_offset, INT16_MIN, UINT16_MAX);
 

@@ -122,6 +122,11 @@ struct sim_pack {
 	struct sim_polls polls[REG_CLASS / 2];
 };
 
+/* The calibration that would make this pack read true. */
+struct sim_truth {
+	double gain, cc_offset, board_offset, millivolts, internal_dk, external_dk;
+};
+
 enum sim_answer {
 	SIM_ACKNOWLEDGED,
 	SIM_REFUSED,
@@ -194,6 +199,7 @@ enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t 
 void sim_rom_interrupt(struct sim_pack *pack);
 
 /* analog.c */
+struct sim_truth sim_analog_truth(const struct sim_pack *pack);
 void sim_analog_convert(struct sim_pack *pack);
 void sim_analog_run_offsets(struct sim_pack *pack);
 bool sim_analog_measures_cc(const struct sim_pack *pack);
