@@ -21,6 +21,7 @@ subdir('image')
 subdir('adapters')
 subdir('ledger')
 subdir('pack')
+subdir('calibration')
 
 foreach name, sources : unit_tests
   test(name, executable('test-' + name, sources, dependencies: unit_dep),

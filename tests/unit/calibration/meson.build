@@ -1,0 +1,3 @@
+foreach subject : ['accuracy', 'recipe', 'recovery', 'refusals']
+  unit_tests += {'calibration-' + subject: files(subject + '.c', 'station.c')}
+endforeach
