@@ -29,7 +29,13 @@ enum gauge_status control_read(struct session *session, uint16_t code, uint16_t 
 enum gauge_status control_perform(struct session *session, const struct part_subcommand *subcommand,
 				  uint16_t *reply)
 {
-	TRY(control_send(session, subcommand->code));
+	/* A write that looked refused may have started the work all the same. */
+	session->link->least_pause = MILLISECONDS(subcommand->wait_ms);
+
+	const enum gauge_status status = control_send(session, subcommand->code);
+
+	session->link->least_pause = 0;
+	TRY(status);
 	link_sleep(session->link, MILLISECONDS(subcommand->wait_ms));
 	return reply ? read_reply(session, reply) : GAUGE_OK;
 }
