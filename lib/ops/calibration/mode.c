@@ -7,7 +7,7 @@
 #define STATUS_WAIT MILLISECONDS(100)
 #define ENTER_TRIES 2
 #define EXIT_TRIES 10
-#define MOST_TOGGLES 3
+#define MOST_TOGGLES 5
 
 static enum gauge_status switch_mode(struct run *run, bool on, size_t tries)
 {
@@ -30,13 +30,6 @@ static bool can_toggle(const struct run *run)
 	return part_subcommand(run->session->part, "cal_enable") != NULL;
 }
 
-static enum gauge_status toggle(struct run *run)
-{
-	TRY(control_run(run->session, "cal_enable", NULL));
-	run->toggled = !run->toggled;
-	return GAUGE_OK;
-}
-
 /* CAL_ENABLE is a toggle that cannot be read, so it is sent only once ENTER_CAL has not worked. */
 enum gauge_status mode_enter(struct run *run)
 {
@@ -45,7 +38,8 @@ enum gauge_status mode_enter(struct run *run)
 	TRY(access_open(run->session, GAUGE_UNSEALED));
 	TRY(switch_mode(run, true, ENTER_TRIES));
 	for (size_t i = 0; i < MOST_TOGGLES && !run->in_mode && can_toggle(run); i++) {
-		TRY(toggle(run));
+		TRY(control_run(run->session, "cal_enable", NULL));
+		run->toggled = !run->toggled;
 		TRY(switch_mode(run, true, ENTER_TRIES));
 	}
 	if (!run->in_mode)
@@ -63,28 +57,50 @@ static enum gauge_status exit_mode(struct run *run)
 	return GAUGE_OK;
 }
 
-/*
- * The mode was open without our CAL_ENABLE. Either a run that was killed left that on, or this
- * gauge has no need of it, in which case ENTER_CAL works both ways and two toggles change nothing.
- */
-static enum gauge_status disable_if_left_on(struct run *run)
+/* A toggle that had to be sent again may have counted twice. */
+static enum gauge_status toggle_back(struct run *run, bool *sure)
 {
-	bool still_enters = can_toggle(run);
+	const uint32_t retries = run->session->link->retries;
 
-	for (size_t i = 0; i < 2 && still_enters; i++) {
-		TRY(control_run(run->session, "cal_enable", NULL));
+	TRY(control_run(run->session, "cal_enable", NULL));
+	*sure = run->session->link->retries == retries;
+	return GAUGE_OK;
+}
+
+/*
+ * For when CAL_ENABLE may be on, as a run that was killed leaves it: only trying ENTER_CAL tells.
+ * A gauge that has no need of it enters both ways, and then two toggles have changed nothing.
+ */
+static enum gauge_status disable_by_trial(struct run *run)
+{
+	size_t sure_toggles = 0;
+	bool sure;
+
+	for (size_t i = 0; i < MOST_TOGGLES && sure_toggles < 2; i++) {
 		TRY(switch_mode(run, true, ENTER_TRIES));
-		still_enters = run->in_mode;
+
+		const bool entered = run->in_mode;
+
 		TRY(exit_mode(run));
+		if (!entered)
+			break;
+		TRY(toggle_back(run, &sure));
+		sure_toggles += sure;
 	}
 	return GAUGE_OK;
 }
 
 enum gauge_status mode_leave(struct run *run)
 {
+	bool sure = false;
+
 	if (!run->in_mode && !run->toggled)
 		return GAUGE_OK;
 	TRY(access_open(run->session, GAUGE_UNSEALED));
 	TRY(exit_mode(run));
-	return run->toggled ? toggle(run) : disable_if_left_on(run);
+	if (run->toggled) {
+		run->toggled = false;
+		TRY(toggle_back(run, &sure));
+	}
+	return sure || !can_toggle(run) ? GAUGE_OK : disable_by_trial(run);
 }

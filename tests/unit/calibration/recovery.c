@@ -25,12 +25,14 @@ static void a_stop_during_an_offset_is_prompt_and_the_next_run_finishes(void **s
 	mischief.stop_at = 30;
 	assert_error(calibrate("board-offset"), GAUGE_UNFINISHED, "goes on measuring", &error);
 	assert_true(reported("elapsed_ms") < 20000);
-	assert_true(cJSON_IsFalse(pack_state("state", "cal_mode")));
-	assert_true(cJSON_IsFalse(pack_state("state", "cal_enabled")));
-	assert_string_equal(pack_state("state", "access")->valuestring, "sealed");
+	assert_tidy();
 	mischief.stop_at = 0;
 	assert_ok(calibrate("board-offset"), &error);
-	assert_tidy();
+	assert_true(reported("elapsed_ms") > 32000 + 16000);
+	/* Identifying the gauge reads Control() in a burst, before anything can tell that it is
+	 * busy. */
+	assert_int_equal(cJSON_GetArraySize(pack_state("breaches", NULL)), 1);
+	assert_true(cJSON_IsFalse(pack_state("state", "cal_enabled")));
 }
 
 /* The pack stays powered, in whatever mode it was. */
