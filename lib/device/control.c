@@ -2,12 +2,34 @@
 
 /* The firmware needs a moment to put the reply in place. */
 #define REPLY_WAIT MILLISECONDS(2)
+#define RETRY_PAUSE MILLISECONDS(5)
+
+/*
+ * A write that looked refused may have run all the same. Then the gauge needs its wait, and the low
+ * byte is the reply's: the high byte alone, sent again, would run another subcommand.
+ */
+static enum gauge_status send_word(struct session *session, uint16_t code, uint64_t wait)
+{
+	const uint8_t bytes[] = { (uint8_t)code, (uint8_t)(code >> 8) };
+	struct link *link = session->link;
+	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
+	struct gauge_error failure;
+
+	while (link_try_write(link, REG_CONTROL, bytes, sizeof(bytes), &failure) != GAUGE_OK) {
+		if (link->lost || link_now(link) >= deadline) {
+			*session->error = failure;
+			return GAUGE_STATION;
+		}
+		link->retries++;
+		link_sleep(link, wait + RETRY_PAUSE);
+	}
+	link_sleep(link, wait);
+	return GAUGE_OK;
+}
 
 enum gauge_status control_send(struct session *session, uint16_t code)
 {
-	const uint8_t bytes[] = { (uint8_t)code, (uint8_t)(code >> 8) };
-
-	return link_write(session->link, REG_CONTROL, bytes, sizeof(bytes), session->error);
+	return send_word(session, code, 0);
 }
 
 static enum gauge_status read_reply(struct session *session, uint16_t *reply)
@@ -29,14 +51,7 @@ enum gauge_status control_read(struct session *session, uint16_t code, uint16_t 
 enum gauge_status control_perform(struct session *session, const struct part_subcommand *subcommand,
 				  uint16_t *reply)
 {
-	/* A write that looked refused may have started the work all the same. */
-	session->link->least_pause = MILLISECONDS(subcommand->wait_ms);
-
-	const enum gauge_status status = control_send(session, subcommand->code);
-
-	session->link->least_pause = 0;
-	TRY(status);
-	link_sleep(session->link, MILLISECONDS(subcommand->wait_ms));
+	TRY(send_word(session, subcommand->code, MILLISECONDS(subcommand->wait_ms)));
 	return reply ? read_reply(session, reply) : GAUGE_OK;
 }
 

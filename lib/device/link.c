@@ -74,7 +74,7 @@ static enum gauge_status transfer(struct link *link, const struct request *reque
 		if (link->lost || link_now(link) >= deadline)
 			break;
 		link->retries++;
-		link_sleep(link, pause > link->least_pause ? pause : link->least_pause);
+		link_sleep(link, pause);
 		pause = 2 * pause < LONGEST_PAUSE ? 2 * pause : LONGEST_PAUSE;
 	}
 	*error = failure;

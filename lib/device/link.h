@@ -19,7 +19,6 @@ struct link {
 	bool lost;         /* the adapter is gone: nothing more will be tried */
 	bool traced;       /* the waveform has begun */
 	uint64_t opened_at, free_at, last_edge;
-	uint64_t least_pause; /* before a retry */
 	uint32_t retries;
 };
 
