@@ -60,11 +60,11 @@ sample_pack() {
 }
 
 @test "show gives stored values, milliohms and the part's steps" {
-	gauge 0 -a sim:p.sim,part=bq27425-G1,sealed calibrate show
+	gauge 0 -p bq27425-G1 -a sim:p.sim,part=bq27425-G1,sealed calibrate show
 	holds '.parameters.cc_gain | .value == 0.4768 and .milliohms == 10 and .milliohm_constant == 4.768'
 	holds '.parameters | .cc_delta.milliohms == 10 and .cc_offset.value == -1200'
 	holds '.method == "closed-loop" and .steps == ["current", "voltage", "temperature"]'
-	gauge 5 -a sim:p.sim calibrate cc-offset
+	gauge 5 -p bq27425-G1 -a sim:p.sim calibrate cc-offset
 	holds '.error.code == "unsupported"'
 	is_untouched p.sim
 }

@@ -204,6 +204,13 @@ static enum gauge_status judge_end(const siginfo_t *end, struct gauge_error *err
 	return GAUGE_OK;
 }
 
+static enum gauge_status may_go_on(const struct command_setting *setting, struct gauge_error *error)
+{
+	if (setting->stopper && options_stopped(setting->stopper))
+		return FAIL(error, GAUGE_UNFINISHED, "interrupted", "was interrupted");
+	return GAUGE_OK;
+}
+
 /* Leaves the process unreaped, so that its number still names its group. */
 static enum gauge_status watch(pid_t pid, const struct command_setting *setting, struct tail *tails,
 			       struct gauge_error *error)
@@ -223,8 +230,7 @@ static enum gauge_status watch(pid_t pid, const struct command_setting *setting,
 		drain(&tails[ERR]);
 		if (end.si_pid)
 			return judge_end(&end, error);
-		if (setting->stopper && options_stopped(setting->stopper))
-			return FAIL(error, GAUGE_UNFINISHED, "interrupted", "was interrupted");
+		TRY(may_go_on(setting, error));
 		if (clock_now(NULL) > deadline)
 			return FAIL(error, GAUGE_STATION, "fixture-timeout",
 				    "did not end within %g s", setting->timeout_s);
@@ -237,6 +243,7 @@ static enum gauge_status run(const struct command *command, const struct command
 	int cause = 0;
 	pid_t pid = 0;
 
+	TRY(may_go_on(setting, error));
 	for (size_t i = 0; i < STREAMS && cause == 0; i++)
 		cause = open_tail(&tails[i]);
 	if (cause == 0)

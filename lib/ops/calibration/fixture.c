@@ -86,7 +86,6 @@ enum gauge_status fixture_apply(struct run *run, enum step step)
 	struct crew_outcome outcome = { .value = planned->value };
 
 	if (planned->fixture.command.count) {
-		TRY(session_may_go_on(run->session));
 		do_errand(&errand, &outcome);
 		/* The conversion under way saw the old load too: the one after it counts. */
 		run->settled_at = link_now(run->session->link) + 2 * CONVERSION_TIME;
