@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#define NO_BREAK_SPACE "\xc2\xa0"
-
 char csv_separator(const char *line)
 {
 	/* Commas last: they may be decimal, or stand in a comment that fills one cell. */
@@ -26,16 +24,9 @@ char *csv_trim(char *text)
 {
 	char *end = text + strlen(text);
 
-	while (*text == ' ' || *text == '\t' || strncmp(text, NO_BREAK_SPACE, 2) == 0)
-		text += *text == ' ' || *text == '\t' ? 1 : 2;
-	while (end > text) {
-		if (end[-1] == ' ' || end[-1] == '\t')
-			end--;
-		else if (end - text >= 2 && memcmp(end - 2, NO_BREAK_SPACE, 2) == 0)
-			end -= 2;
-		else
-			break;
-	}
+	text += strspn(text, " \t");
+	while (end > text && (end[-1] == ' ' || end[-1] == '\t'))
+		end--;
 	*end = '\0';
 	return text;
 }

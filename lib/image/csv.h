@@ -19,7 +19,7 @@ struct csv_row {
 char csv_separator(const char *line);
 /* Splits a row in place and moves past it. */
 void csv_read_row(char **text, char separator, struct csv_row *row);
-/* Cuts blanks, no-break ones too, off both ends in place. */
+/* Cuts blanks off both ends in place. */
 char *csv_trim(char *text);
 
 /* Quoted if need be, and after an apostrophe if a spreadsheet would take it for a formula. */

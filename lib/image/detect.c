@@ -25,16 +25,15 @@ static bool is_named_senc(const struct gauge_image *image)
 	return ending && strcasecmp(ending, ".senc") == 0;
 }
 
-static enum gauge_status unknown(const struct gauge_image *image, struct gauge_error *error)
+static enum gauge_status unknown(const struct gauge_image *image, const char *why,
+				 struct gauge_error *error)
 {
 	if (is_named_senc(image))
 		return unsupported(image, "a .senc file, whose layout is not published",
 				   "turn it into a .bqfs or .dffs with TI's FlashStream converter, "
 				   "or " USE_BQSTUDIO,
 				   error);
-	return LINE_FAIL(image, 1, error, "unknown-format",
-			 "not an image: expected gauge-image JSON, a FlashStream, a .gg or .gg.csv "
-			 "export, or a .dfi of 1024 bytes");
+	return LINE_FAIL(image, 1, error, "unknown-format", "not an image: %s", why);
 }
 
 static bool is_json(const char *start)
@@ -60,10 +59,19 @@ static bool has_stream_line(const char *text)
 	return false;
 }
 
+/* Text pasted from a web page or a PDF has no-break spaces. */
+static const char *plain_blanks(char *text)
+{
+	for (char *at = text; *at; at++)
+		if (at[0] == '\xc2' && at[1] == '\xa0')
+			at[0] = at[1] = ' ';
+	return text + strspn(text, BLANKS "\n");
+}
+
 static enum gauge_status read_text(const struct gauge_options *options, struct gauge_image *image,
 				   struct buffer *text, struct gauge_error *error)
 {
-	const char *start = text->text + strspn(text->text, BLANKS "\n");
+	const char *start = plain_blanks(text->text);
 
 	if (is_srec(start))
 		return unsupported(image,
@@ -76,7 +84,11 @@ static enum gauge_status read_text(const struct gauge_options *options, struct g
 		return export_read(options, image, text, error);
 	if (*start == ';')
 		return stream_read(options, image, text->text, error);
-	return unknown(image, error);
+	return unknown(image,
+		       *start ? "expected gauge-image JSON, a FlashStream, a .gg or .gg.csv "
+				"export, or a .dfi"
+			      : "the file is empty",
+		       error);
 }
 
 enum gauge_status image_read(const struct gauge_options *options, struct gauge_image *image,
@@ -97,8 +109,12 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 		/* TI's software ends a .dfi with one more byte. */
 		const bool is_dfi = size == ROM_DATA_SIZE || size == ROM_DATA_SIZE + 1;
 
-		return is_dfi && !is_named_senc(image) ? dfi_read(options, image, data, error)
-						       : unknown(image, error);
+		return is_dfi && !is_named_senc(image)
+			       ? dfi_read(options, image, data, error)
+			       : unknown(image,
+					 "it is not text, or is damaged, and a .dfi has 1024 or "
+					 "1025 bytes",
+					 error);
 	}
 	TRY(status);
 	if (is_json(text.text + strspn(text.text, BLANKS "\n"))) {

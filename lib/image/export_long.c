@@ -46,12 +46,16 @@ static enum gauge_status read_type(const struct export_row *row, struct shape sh
 	const char *letter = row->cells[COLUMN_TYPE], *length = row->cells[COLUMN_LENGTH];
 	int kind = toupper((uint8_t)letter[0]);
 	char text[VALUE_TYPE_TEXT_SIZE];
+	double size;
 
 	if (kind == 'B')
 		kind = 'U';
 	if (shape.is_hex && (kind == 'U' || kind == 'I'))
 		kind = 'H';
-	snprintf(text, sizeof(text), "%c%.5s", kind, length);
+	if (display_read_number(length, false, &size, NULL, error) != GAUGE_OK ||
+	    size != floor(size) || fabs(size) > VALUE_MAX_SIZE)
+		size = 0;
+	snprintf(text, sizeof(text), "%c%u", kind, (uint8_t)(int)size);
 	if (strlen(letter) != 1 || !value_type_parse(text, &parameter->type) ||
 	    parameter->offset + parameter->type.size > SUBCLASS_MAX_SIZE)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",

@@ -10,6 +10,8 @@
 #include "image/formula.h"
 #include "parts/unit.h"
 
+#define NAMES_MAX_SIZE 128
+
 static bool is_in(const struct part *part, uint8_t id, const char *subclass_name)
 {
 	const struct part_subclass *subclass = part_subclass(part, id);
@@ -99,11 +101,6 @@ struct shown {
 	int decimals;
 };
 
-static bool says_nothing(const char *unit)
-{
-	return names_match(unit, "");
-}
-
 static enum gauge_status ambiguous(const struct part_parameter *parameter,
 				   const struct shown *shown, struct gauge_error *error)
 {
@@ -118,7 +115,7 @@ static enum gauge_status store_temperature(const struct part_parameter *paramete
 					   const struct shown *shown, uint8_t *bytes,
 					   struct gauge_error *error)
 {
-	const char *unit = shown->unit ? shown->unit : "degC";
+	const char *unit = shown->unit ? shown->unit : "";
 	const char last = (char)tolower(*unit ? (uint8_t)unit[strlen(unit) - 1] : 0);
 
 	if (last == 'f' || last == 'k')
@@ -127,9 +124,17 @@ static enum gauge_status store_temperature(const struct part_parameter *paramete
 	if (isdigit((uint8_t)unit[0]) || names_match(unit, "num"))
 		return shown->decimals ? ambiguous(parameter, shown, error)
 				       : display_store(parameter, shown->number, bytes, error);
-	if (!unit[unit[0] == '-'] && !shown->decimals && shown->number != 0)
-		return ambiguous(parameter, shown, error);
-	return display_store(parameter, shown->number * 10, bytes, error);
+	if (unit[unit[0] == '-'] || shown->decimals || shown->number == 0)
+		return display_store(parameter, shown->number * 10, bytes, error);
+	/* TI shows degrees with a decimal, but a few such parameters as they are stored. */
+	if (parameter->factory &&
+	    shown->number == value_number(parameter->type, parameter->factory))
+		return display_store(parameter, shown->number, bytes, error);
+	return FAIL(
+		error, GAUGE_BAD_INPUT, "ambiguous",
+		"'%.40s' is ambiguous: it may be degrees or tenths of one; give %s in degrees with "
+		"one decimal, such as 55.0",
+		shown->text, parameter->id);
 }
 
 /* TI's labels are loose, such as mA for mAh: one that does not convert leaves a whole number be. */
@@ -138,7 +143,7 @@ static enum gauge_status store_quantity(const struct part_parameter *parameter,
 					struct gauge_error *error)
 {
 	const char *unit = shown->unit ? shown->unit : "";
-	const bool has_unit = !says_nothing(unit) && !names_match(unit, "num");
+	const bool has_unit = !names_match(unit, "") && !names_match(unit, "num");
 	double converted;
 
 	if (has_unit && names_match(unit, parameter->unit))
@@ -201,6 +206,9 @@ enum gauge_status short_row_read(struct gauge_image *image, const struct export_
 	const char *text = row->cells[COLUMN_VALUE];
 	enum gauge_status status;
 
+	if (strlen(row->cells[COLUMN_NAME]) + strlen(row->cells[COLUMN_SUBCLASS]) > NAMES_MAX_SIZE)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+			    "the names are over the limit of %d characters", NAMES_MAX_SIZE);
 	TRY(find_parameter(image->target.part, row, parameter, error));
 	value->by_name = true;
 	value->has_factory = parameter->factory != NULL;

@@ -52,10 +52,14 @@ static bool has_sections(const char *text)
 	return false;
 }
 
+static bool has_headings(const char *text)
+{
+	return strcasestr(text, FIELD_ORDER) || strcasestr(text, column_names[COLUMN_NAME]);
+}
+
 bool export_recognise(const char *text)
 {
-	return strcasestr(text, TITLE) || strcasestr(text, column_names[COLUMN_NAME]) ||
-	       has_sections(text);
+	return strcasestr(text, TITLE) || has_headings(text) || has_sections(text);
 }
 
 /* Moves past the words, in any letter case and spacing. */
@@ -154,28 +158,29 @@ static enum column column_named(const char *name)
 	return COLUMN_COUNT;
 }
 
-/* Headings hold no separators of their own, so any kind parts them, quoted or not. */
+/* Headings hold no separators of their own, so quotes need no care. */
 static enum gauge_status read_headings(struct reader *reader, char *text)
 {
 	const uint32_t basic = 1u << COLUMN_NAME | 1u << COLUMN_VALUE;
 	const uint32_t located = 1u << COLUMN_TYPE | 1u << COLUMN_LENGTH | 1u << COLUMN_FORMAT;
+	const char *separators = strpbrk(text, ",;") ? ",;" : "\t";
 	char *label = strcasestr(text, FIELD_ORDER);
-	const char *separators = strpbrk(text, ",;") && !strchr(text, '\t') ? ",;" : ",;\t";
 	uint32_t seen = 0;
 
-	text = label ? label + strlen(FIELD_ORDER) : text;
-	reader->column_count = 0;
-	while (text) {
+	if (label)
+		memset(label, ' ', strlen(FIELD_ORDER));
+	for (size_t i = 0; text; i++) {
 		const char *name = strsep(&text, separators);
 		const enum column column = column_named(name);
 
-		if (names_match(name, "") && (label || !text))
+		if (i < CSV_MAX_CELLS)
+			reader->columns[i] = column;
+		if (names_match(name, ""))
 			continue;
-		if (reader->column_count == CSV_MAX_CELLS ||
-		    (column < COLUMN_COUNT && seen >> column & 1))
+		if (i >= CSV_MAX_CELLS || (column < COLUMN_COUNT && seen >> column & 1))
 			return READ_FAIL(reader, "a column is repeated, or there are over %d",
 					 CSV_MAX_CELLS);
-		reader->columns[reader->column_count++] = column;
+		reader->column_count = i + 1;
 		seen |= 1u << column;
 	}
 	reader->image->export->is_long = seen >> COLUMN_ADDRESS & 1;
@@ -258,7 +263,7 @@ static bool names_columns(char *line)
 
 	*end = '\0';
 
-	const bool found = strcasestr(line, column_names[COLUMN_NAME]) != NULL;
+	const bool found = has_headings(line);
 
 	*end = last;
 	return found;
@@ -353,7 +358,7 @@ enum gauge_status export_read(const struct gauge_options *options, struct gauge_
 		.columns = { COLUMN_CLASS, COLUMN_SUBCLASS, COLUMN_NAME, COLUMN_VALUE,
 			     COLUMN_UNIT },
 		.column_count = 5,
-		.awaits_headings = strcasestr(text->text, column_names[COLUMN_NAME]) != NULL,
+		.awaits_headings = has_headings(text->text),
 	};
 	const bool is_gg = has_sections(text->text);
 

@@ -103,7 +103,7 @@ static void short_form_converts_display_units(void **state)
 static void gg_has_no_units(void **state)
 {
 	(void)state;
-	load(GG "[Safety(Configuration)]\nOT Chg = 45\t\n\n[Registers(Configuration)]\n"
+	load(GG "[Safety(Configuration)]\nOT Chg = 45.0\t\n\n[Registers(Configuration)]\n"
 		"Pack Configuration = 00d0\n[Data(Calibration)]\nCC Gain = 10,000\nCC Offset = "
 		"-0.576\n"
 		"[IT Cfg(Gas Gauging)]\nReserve Energy = 500\n[Codes(Security)]\nSealed to "
@@ -117,6 +117,8 @@ static void gg_has_no_units(void **state)
 	show();
 	assert_string_equal(gauge_report_text(report, "keys"), "custom");
 	assert_null(strstr(keep(gauge_report_json(report)), "unseal_key"));
+	load(GG "[Lifetime Resolution(Configuration)]\nLT Temp Res = 10\n");
+	assert_string_equal(bytes_at(66, 0, 1), "0a");
 }
 
 static void long_form_applies_formulas(void **state)
@@ -124,7 +126,7 @@ static void long_form_applies_formulas(void **state)
 	(void)state;
 	load(LONG "Gain,10.000,F,4,0x68000000,,,,f.fff,4.768/x,4.768/x,0.9536\n"
 		  "Delta,10.175,F,4,0x68000004,,,,f.fff,5677445/x,5677445/x,557980\n"
-		  "Kelvin,25.0,I,2,0x03000000,,,,dd.d,x-2732,x+2732,\n"
+		  "Kelvin,25.0,I,2.0,0x03000000,,,,dd.d,x-2732,x+2732,\n"
 		  "Flags,a5,B,1,0x03000002,,,,hh,x,x,\nName,bq,S,4,0x03000003,,,,s,,,\n");
 	assert_true(fabs(float_at(104, 0) - 0.4768) < 1e-6);
 	assert_true(float_at(104, 4) == 557980);
@@ -148,6 +150,7 @@ static void files_as_people_save_them(void **state)
 		"C",
 		HEAD "Parameter Value\tParameter Name\tDisplay Units\tNote\n55.5\tOT "
 		     "Chg\tdegC\t\"a\n\"\"b\"\n",
+		HEAD "Parameter Value,,* Field Order: Class name,Parameter name\n55.5,7,c,OT Chg\n",
 		HEAD " c , Safety , OT Chg , +55.50\xc2\xa0, degC\nc,Safety,OT Chg,55.5,degC,,\n",
 	};
 
@@ -182,6 +185,7 @@ static void doubts_name_their_cause(void **state)
 		{ HEAD "* Field Order: Parameter name, Parameter name\n", "repeated" },
 		{ HEAD "* Device Number none\n", "file:4: expected a Device Number" },
 		{ HEAD "* Firmware Version 2\n", "expected a Firmware Version" },
+		{ GG "[Safety(Configuration)]\nOT Chg = 45\n", "degrees or tenths" },
 		{ GG "[Safety(Configuration)]\nOT Chg 55\n", "file:7: expected 'Name = value'" },
 		{ LONG "A,1,I,3,0x03000000,,,,d,x,x,\n", "Data Length '3'" },
 		{ LONG "A,1,I,2,0x030000ff,,,,d,x,x,\n", "Data Length '2' here" },
