@@ -6,6 +6,9 @@
 #include "image/formats.h"
 #include "parts/value.h"
 
+/* Keeps the copies that converting makes within memory. A dump has under 20 KiB. */
+#define TEXT_LIMIT ((size_t)2 << 20)
+
 static const cJSON *member_of(const cJSON *object, const char *key)
 {
 	return cJSON_GetObjectItemCaseSensitive(object, key);
@@ -98,6 +101,15 @@ static enum gauge_status check_object(const struct json_file *file, const char *
 	return GAUGE_OK;
 }
 
+static size_t text_size(const cJSON *item)
+{
+	size_t size = item->valuestring ? strlen(item->valuestring) : 0;
+
+	for (const cJSON *child = item->child; child; child = child->next)
+		size += (child->string ? strlen(child->string) : 0) + text_size(child);
+	return size;
+}
+
 enum gauge_status json_image_read(const struct gauge_options *options, struct gauge_image *image,
 				  const void *data, size_t size, struct gauge_error *error)
 {
@@ -114,6 +126,10 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 	image->source = SOURCE_JSON;
 	image->format = "json";
 	TRY(json_parse(image->path, data, size, file, error));
+	if (text_size(file->root) > TEXT_LIMIT)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+			    "%s is over the limit of %zu MiB of text in quotes", image->path,
+			    TEXT_LIMIT >> 20);
 	TRY(json_check_format(file, "gauge-image", 1, error));
 	TRY(json_check_keys(file, file->root, keys, error));
 	TRY(read_target(options, image, error));

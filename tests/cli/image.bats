@@ -125,9 +125,10 @@ repeat() {
 	truncate -s $((16 * 1024 * 1024 + 1)) size
 	{ echo '{"a":' && repeat 64 '['; } >depth
 	{ echo '[' && repeat 200000 '0,'; } >values
+	{ echo '{"a":[' && repeat 70000 '"thirty-two characters of comment",' && echo '0]}'; } >text
 	repeat 1000001 X:1 >commands
 	{ echo '* Texas Instruments Data Flash File' && repeat 50000 '*'; } >rows
-	for file in size depth values commands rows; do
+	for file in size depth values text commands rows; do
 		gauge 2 image check $file
 		holds '.error.code == "too-large"'
 	done
