@@ -17,7 +17,9 @@ char csv_separator(const char *line)
 	}
 	if (counts[0] >= 3 || (counts[0] > commas))
 		return separators[0];
-	return counts[1] > commas ? separators[1] : ',';
+	if (counts[1] > commas)
+		return separators[1];
+	return ',';
 }
 
 char *csv_trim(char *text)

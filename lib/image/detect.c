@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/file.h"
 #include "base/text.h"
 #include "image/export.h"
 
@@ -118,7 +119,13 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 	}
 	TRY(status);
 	if (is_json(text.text + strspn(text.text, BLANKS "\n"))) {
+		const bool grew_too_large = text.size > FILE_SIZE_LIMIT;
+
 		buffer_free(&text);
+		if (grew_too_large)
+			return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+				    "%s is over the limit of %zu MiB once it is in UTF-8",
+				    image->path, FILE_SIZE_LIMIT >> 20);
 		return json_image_read(options, image, data, size, error);
 	}
 	status = read_text(options, image, &text, error);

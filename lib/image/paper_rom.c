@@ -203,7 +203,8 @@ static enum gauge_status play_compare(struct paper *paper)
 			return PAPER_FAIL(paper, "the stream expects a status other than 00, which "
 						 "alone means success");
 		rom->status_checked |= reg == ROM_REG_STATUS;
-		if (reg >= ROM_REG_DATA && reg - ROM_REG_DATA < rom->reply.size)
+		if (reg - ROM_REG_DATA < sizeof(rom->reply.bytes) &&
+		    reg - ROM_REG_DATA < rom->reply.size)
 			TRY(compare_reply(paper, reg - ROM_REG_DATA, step->data[i]));
 	}
 	return GAUGE_OK;
