@@ -67,9 +67,13 @@ static bool convert(const char *encoding, const void *data, size_t size, struct 
 	while (size > 0) {
 		char *out = chunk;
 		size_t room = sizeof(chunk);
-		const bool stuck =
-			iconv(converter, &in, &size, &out, &room) == (size_t)-1 && errno != E2BIG;
+		/* Given more than fits, glibc converts it all the same, and again on each call. */
+		const size_t offered = size < sizeof(chunk) / 4 ? size : sizeof(chunk) / 4;
+		size_t left = offered;
+		const bool stuck = iconv(converter, &in, &left, &out, &room) == (size_t)-1 &&
+				   (errno != EINVAL || offered == size);
 
+		size -= offered - left;
 		buffer_add(text, chunk, sizeof(chunk) - room);
 		if (stuck && !code_page)
 			break;
