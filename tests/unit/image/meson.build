@@ -1,3 +1,3 @@
 foreach name : ['stream', 'json', 'export', 'convert']
-  unit_tests += {'image-' + name: files(name + '.c', 'fixture.c')}
+  unit_tests += {'image-' + name: files('test_' + name + '.c', 'fixture.c')}
 endforeach
