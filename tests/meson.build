@@ -6,6 +6,9 @@ test_env = environment({
 subdir('standin')
 subdir('unit')
 subdir('rig')
+if '-DHAVE_SIM' in gauge_args and '-DHAVE_EV2300' in gauge_args
+  subdir('fuzz')
+endif
 
 # Every file in cli/ is a test of its own, so that they run side by side.
 bats = find_program('bats', required: false)

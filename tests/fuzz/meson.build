@@ -1,0 +1,17 @@
+fuzz_dep = declare_dependency(
+  dependencies: unit_dep,
+  sources: files('fuzz.c', 'gauge.c', 'images.c', 'liar.c', 'loaders.c', 'replies.c', 'words.c'),
+)
+
+test('fuzz-cases', executable('replay', 'replay.c', dependencies: fuzz_dep),
+  env: test_env,
+  suite: 'unit',
+  timeout: 300,
+)
+
+# Only clang can link this. tests/fuzz/run builds it.
+executable('fuzzer', 'engine.c',
+  dependencies: fuzz_dep,
+  link_args: '-fsanitize=fuzzer',
+  build_by_default: false,
+)
