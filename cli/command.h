@@ -35,9 +35,10 @@ struct job {
 	struct gauge_pack *pack;
 	struct gauge_report *report;
 	struct gauge_error error;
-	cJSON *fields; /* an object that joins the report's fields */
-	bool streamed; /* the command wrote its own output: a result follows only if it failed */
-	bool again;    /* run once more after this result, unless a signal came */
+	cJSON *fields;  /* an object that joins the report's fields */
+	uint32_t round; /* how many ran before it in this slot */
+	bool streamed;  /* the command wrote its own output: a result follows only if it failed */
+	bool again;     /* run once more after this result, unless a signal came */
 };
 
 enum reach {

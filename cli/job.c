@@ -109,10 +109,11 @@ enum gauge_status job_refuse(const struct call *call, enum gauge_status status,
 }
 
 static enum gauge_status run_once(const struct call *call, const struct gauge_slot *slot,
-				  bool *again)
+				  uint32_t round, bool *again)
 {
 	struct job job = { .call = call,
 			   .slot = slot,
+			   .round = round,
 			   .pack = slot ? slot->pack : NULL,
 			   .report = gauge_report_new(),
 			   .fields = cJSON_CreateObject() };
@@ -141,7 +142,7 @@ static enum gauge_status run_slot(void *user, const struct gauge_slot *slot)
 	atomic_store(&run->started, true);
 	console_bind(slot);
 	for (uint32_t done = 0; again && (!run->limit || done < run->limit); done++) {
-		const enum gauge_status status = run_once(run->call, slot, &again);
+		const enum gauge_status status = run_once(run->call, slot, done, &again);
 
 		if (first == GAUGE_OK || status == GAUGE_FAILED)
 			first = status;

@@ -6,16 +6,8 @@
 #include "device/control.h"
 #include "device/rom.h"
 
-/* For a gauge with no table: the longest wait, and single bytes, suit every part. */
-static const struct part_traits cautious_traits = {
-	.has_full_access = true,
-	.last_register = 0x7f,
-	.commit_ms = 300,
-};
-
 enum gauge_status session_find_gauge(struct session *session)
 {
-	session->traits = &cautious_traits;
 	if (rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE) == GAUGE_OK)
 		return GAUGE_OK;
 	if (!session->link->lost) {
@@ -111,6 +103,7 @@ enum gauge_status session_identify(struct session *session, enum need need)
 	static const char *const names[] = { "part", "device_type", "firmware", "serial" };
 
 	session->part = NULL;
+	session->traits = &cautious_traits;
 	session->serial[0] = '\0';
 	block_forget_all(session);
 	TRY(session_find_gauge(session));

@@ -9,6 +9,12 @@
 #include "device/journal.h"
 #include "device/rom.h"
 
+const struct part_traits cautious_traits = {
+	.has_full_access = true,
+	.last_register = 0x7f,
+	.commit_ms = 300,
+};
+
 void session_init(struct session *session, struct gauge_pack *pack, struct gauge_report *report,
 		  struct gauge_error *error)
 {
@@ -17,6 +23,7 @@ void session_init(struct session *session, struct gauge_pack *pack, struct gauge
 				     .link = &pack->link,
 				     .fields = report_fields(report),
 				     .error = error,
+				     .traits = &cautious_traits,
 				     .started_at = link_now(&pack->link) };
 	pack->link.lost = false;
 	pack->link.retries = 0;

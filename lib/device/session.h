@@ -24,7 +24,7 @@ struct session {
 	bool in_rom;
 	uint16_t device_type, firmware;
 	const struct part *part;          /* NULL for a gauge that matches no table */
-	const struct part_traits *traits; /* the most cautious ones without a table */
+	const struct part_traits *traits; /* never NULL */
 	char serial[SERIAL_SIZE];         /* as the pack shows it */
 	enum gauge_access access;         /* as last read */
 	uint16_t status;                  /* CONTROL_STATUS, as last read */
@@ -48,6 +48,9 @@ struct session {
 	bool must_finish;      /* a request to stop is put off */
 	uint32_t warned;       /* enum warning */
 };
+
+/* For a gauge with no table: the longest wait, and single bytes, suit every part. */
+extern const struct part_traits cautious_traits;
 
 enum need {
 	NEED_GAUGE,    /* ROM mode will do */

@@ -1,3 +1,14 @@
-gauge_sources += files('gang.c')
+gauge_sources += files(
+  'await.c',
+  'gang.c',
+  'inspect.c',
+  'label.c',
+  'provision.c',
+  'recipe.c',
+  'record.c',
+  'serial.c',
+  'standing.c',
+  'steps.c',
+)
+
 subdir('ledger')
-gauge_sources += files('serial.c')

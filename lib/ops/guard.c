@@ -157,12 +157,17 @@ enum gauge_status guard_limits(struct session *session, const struct contents *w
 static bool is_fixed(const struct session *session, const struct block *stored, size_t offset,
 		     size_t size)
 {
-	const uint8_t *factory = (const uint8_t *)&factory_keys;
-	const uint8_t *fixed = (const uint8_t *)&session->options->keys.fixed;
+	const struct keys *const sets[] = {
+		&factory_keys,
+		session->options->has_keys ? &session->options->keys.fixed : NULL,
+		session->new_keys ? &session->new_keys->fixed : NULL,
+	};
+	bool found = false;
 
-	return secrets_equal(stored->data + offset, factory + offset, size) ||
-	       (session->options->has_keys &&
-		secrets_equal(stored->data + offset, fixed + offset, size));
+	for (size_t i = 0; i < COUNT(sets); i++)
+		found |= sets[i] && secrets_equal(stored->data + offset,
+						  (const uint8_t *)sets[i] + offset, size);
+	return found;
 }
 
 enum gauge_status guard_losing_serial(struct session *session)

@@ -4,6 +4,7 @@ gauge_sources += files(
   'burn.c',
   'burn_prepare.c',
   'flash.c',
+  'gauging.c',
   'guard.c',
   'hdq.c',
   'info.c',

@@ -14,17 +14,33 @@
 #include "ops/rekey.h"
 
 /* Derived keys do not count as ours: they would come with the serial of another pack. */
-static enum gauge_status check_keys(const struct session *session, const struct gauge_image *image)
+static bool installs_fixed(const struct stream *stream, const struct key_file *file)
+{
+	return file && stream_installs_keys(stream, &file->fixed, offsetof(struct keys, auth));
+}
+
+enum gauge_status reflash_check_file(const struct gauge_options *options,
+				     const struct key_file *new_keys,
+				     const struct gauge_image *image, struct gauge_error *error)
 {
 	const struct stream *stream = image->stream;
 
+	if (stream->kind == STREAM_DFI && !image->target.has_firmware)
+		return FAIL(error, GAUGE_BAD_INPUT, "firmware",
+			    "%s does not say which firmware it is for: name it with --firmware",
+			    image->path);
+	if (stream->kind == STREAM_EEPROM && !stream->layout &&
+	    !(options->allowed & ALLOW_UNVERIFIED))
+		return FAIL(
+			error, GAUGE_REFUSED, "unverified",
+			"the layout of %s is not known, and an EEPROM has no sum, so nothing could "
+			"be read back; --allow=unverified lifts this",
+			image->path);
 	if (!stream_writes_keys(stream) || stream_installs_factory_keys(stream) ||
-	    session_allows(session, ALLOW_IMAGE_KEYS) ||
-	    (session->options->has_keys &&
-	     stream_installs_keys(stream, &session->options->keys.fixed,
-				  offsetof(struct keys, auth))))
+	    options->allowed & ALLOW_IMAGE_KEYS || installs_fixed(stream, new_keys) ||
+	    installs_fixed(stream, options->has_keys ? &options->keys : NULL))
 		return GAUGE_OK;
-	return FAIL(session->error, GAUGE_REFUSED, "image-keys",
+	return FAIL(error, GAUGE_REFUSED, "image-keys",
 		    "%s would install access keys that are neither the factory's nor those of "
 		    "--keys; --allow=image-keys lifts this",
 		    image->path);
@@ -50,16 +66,7 @@ static enum gauge_status check_keep(struct session *session, const struct flash_
 
 enum gauge_status reflash_check(struct session *session, const struct flash_job *job)
 {
-	const struct stream *stream = job->image->stream;
-
-	TRY(check_keys(session, job->image));
-	if (stream->kind == STREAM_EEPROM && !stream->layout &&
-	    !session_allows(session, ALLOW_UNVERIFIED))
-		return FAIL(
-			session->error, GAUGE_REFUSED, "unverified",
-			"the layout of %s is not known, and an EEPROM has no sum, so nothing could "
-			"be read back; --allow=unverified lifts this",
-			job->image->path);
+	TRY(reflash_check_file(session->options, session->new_keys, job->image, session->error));
 	if (session->in_rom)
 		return GAUGE_OK;
 	TRY(access_open(session, GAUGE_FULL_ACCESS));

@@ -142,10 +142,6 @@ enum gauge_status flash_prepare(struct session *session, struct flash_job *job)
 {
 	const struct gauge_image *image = job->image;
 
-	if (image->stream && image->stream->kind == STREAM_DFI && !image->target.has_firmware)
-		return FAIL(session->error, GAUGE_BAD_INPUT, "firmware",
-			    "%s does not say which firmware it is for: name it with --firmware",
-			    image->path);
 	session->brings_firmware = image->stream && image->stream->kind == STREAM_FIRMWARE;
 	TRY(session_identify(session, flash_needs_rom(image) ? NEED_GAUGE : NEED_FIRMWARE));
 	TRY(check_target(session, image));

@@ -13,6 +13,7 @@
 #include <gauge/image.h>
 #include <gauge/keys.h>
 #include <gauge/ledger.h>
+#include <gauge/line.h>
 #include <gauge/options.h>
 #include <gauge/pack.h>
 #include <gauge/result.h>

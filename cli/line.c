@@ -1,0 +1,145 @@
+/* provision and inspect. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "banner.h"
+#include "commands.h"
+#include "console.h"
+#include "print.h"
+
+#define SCAN_SIZE 256
+
+struct line {
+	struct gauge_recipe *recipe;
+	struct gauge_ledger *ledger;
+};
+
+static enum gauge_status open_line(struct call *call, struct gauge_error *error)
+{
+	struct line *line = calloc(1, sizeof(*line));
+	const char *serial = option_value(&call->given, OPTION_SERIAL);
+
+	if (!line)
+		return FAIL_NO_MEMORY(error);
+	call->prepared = line;
+	if (serial && strcmp(serial, "-") != 0 && option_value(&call->given, OPTION_LOOP))
+		return FAIL_USAGE(error, "--serial is for one pack; with --loop use --serial -");
+	if (call->argument_count)
+		TRY(gauge_recipe_load(call->options, call->arguments[0], &line->recipe, error));
+	return gauge_ledger_open(option_value(&call->given, OPTION_LEDGER), &line->ledger, error);
+}
+
+static void close_line(void *prepared)
+{
+	struct line *line = prepared;
+
+	gauge_ledger_close(line->ledger);
+	gauge_recipe_free(line->recipe);
+	free(line);
+}
+
+/* A barcode reader types a line. False at the end of the input. */
+static bool scan(char serial[SCAN_SIZE])
+{
+	console_hold();
+	console_say("", "scan the pack's serial");
+	console_release();
+	do {
+		if (!fgets(serial, SCAN_SIZE, stdin))
+			return false;
+		serial[strcspn(serial, "\r\n")] = '\0';
+	} while (!*serial);
+	return true;
+}
+
+static enum gauge_status await_next(struct job *job)
+{
+	if (job->round > 0)
+		TRY(gauge_await(job->pack, GAUGE_SLOT_EMPTY, &job->error));
+	return gauge_await(job->pack, GAUGE_SLOT_FILLED, &job->error);
+}
+
+/* A loop that ends between two packs has no result to give. */
+static enum gauge_status end_loop(struct job *job)
+{
+	job->streamed = true;
+	return GAUGE_OK;
+}
+
+static enum gauge_status run_provision(struct job *job)
+{
+	const struct option_values *given = &job->call->given;
+	const struct line *line = job->call->prepared;
+	const char *serial = option_value(given, OPTION_SERIAL);
+	const char *station = option_value(given, OPTION_STATION_NAME);
+	const bool loops = option_value(given, OPTION_LOOP);
+	enum gauge_status status = loops ? await_next(job) : GAUGE_OK;
+	char scanned[SCAN_SIZE];
+
+	if (status != GAUGE_OK)
+		return status == GAUGE_UNFINISHED ? end_loop(job) : status;
+	if (serial && strcmp(serial, "-") == 0) {
+		if (!scan(scanned))
+			return loops ? end_loop(job)
+				     : FAIL_USAGE(&job->error, "no serial came on stdin");
+		serial = scanned;
+	}
+	status = gauge_provision(job->pack, line->recipe, line->ledger,
+				 station ? station : gauge_gang_station(job->call->gang),
+				 option_value(given, OPTION_OPERATOR), serial, job->report,
+				 &job->error);
+	job->again = loops;
+	return status;
+}
+
+static void print_provision(const struct call *call, const cJSON *result)
+{
+	static const char *const keys[] = { "name", "result", "duration_ms", NULL };
+	const char *outcome = text_of(result, "result");
+
+	if (strcmp(outcome, "dry-run") == 0)
+		print_field(result, "changed");
+	else if (call->slot_count == 1 && !option_value(&call->given, OPTION_LOOP))
+		print_table(cJSON_GetObjectItem(result, "steps"), keys);
+	print_field(result, "serial");
+	if (cJSON_IsTrue(cJSON_GetObjectItem(result, "already_passed")))
+		puts("this pack has passed before");
+	if (strcmp(outcome, "dry-run") != 0)
+		banner_print(strcmp(outcome, "pass") == 0,
+			     call->slot_count == 1 && option_value(&call->given, OPTION_LOOP));
+}
+
+static enum gauge_status run_inspect(struct job *job)
+{
+	const struct line *line = job->call->prepared;
+
+	return gauge_inspect(job->pack, line->ledger, job->report, &job->error);
+}
+
+const struct command line_commands[] = {
+	{ .name = "provision",
+	  .arguments = "RECIPE",
+	  .min_arguments = 1,
+	  .max_arguments = 1,
+	  .summary = "Take a pack through a recipe, and record it",
+	  .example =
+		  "-a sim:new-pack.json provision golden/bq27542-G1.recipe.json --allow=demo-keys",
+	  .options = OPTION_BIT(OPTION_LEDGER) | OPTION_BIT(OPTION_LOOP) |
+		     OPTION_BIT(OPTION_COUNT) | OPTION_BIT(OPTION_OPERATOR) |
+		     OPTION_BIT(OPTION_STATION_NAME),
+	  .reach = REACH_GANG,
+	  .prepare = open_line,
+	  .release = close_line,
+	  .run = run_provision,
+	  .print = print_provision },
+	{ .name = "inspect",
+	  .arguments = "",
+	  .summary = "Judge a returned pack by the ledger",
+	  .example = "-a sim:new-pack.json inspect",
+	  .options = OPTION_BIT(OPTION_LEDGER),
+	  .reach = REACH_GANG,
+	  .prepare = open_line,
+	  .release = close_line,
+	  .run = run_inspect },
+	{ 0 },
+};

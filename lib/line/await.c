@@ -1,0 +1,44 @@
+/* Waiting for the operator. */
+#include <gauge/line.h>
+
+#include "device/rom.h"
+
+#define LOOK_PAUSE MILLISECONDS(200)
+/* Contacts bounce, and a busy gauge can be silent for a moment. */
+#define LOOKS_TO_BE_FILLED 3
+#define LOOKS_TO_BE_EMPTY 5
+
+static enum gauge_status watch(struct session *session, bool filled)
+{
+	const size_t needed = filled ? LOOKS_TO_BE_FILLED : LOOKS_TO_BE_EMPTY;
+
+	for (size_t in_a_row = 0; in_a_row < needed;) {
+		TRY(session_may_go_on(session));
+		session_progress(session, filled ? "insert a pack" : "remove the pack", 0, 0);
+		link_sleep(session->link, LOOK_PAUSE);
+
+		const bool answers =
+			rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, 0) == GAUGE_OK;
+
+		if (session->link->lost)
+			return GAUGE_STATION;
+		in_a_row = answers == filled ? in_a_row + 1 : 0;
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_await(struct gauge_pack *pack, enum gauge_presence presence,
+			      struct gauge_error *error)
+{
+	struct session session;
+
+	/* The other slots' fixture commands must not wait for this one meanwhile. */
+	crew_leave(pack->crew);
+	session_init(&session, pack, NULL, error);
+
+	const enum gauge_status status =
+		session_end(&session, watch(&session, presence == GAUGE_SLOT_FILLED));
+
+	crew_join(pack->crew);
+	return status;
+}

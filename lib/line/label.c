@@ -1,0 +1,88 @@
+/* What a recipe writes into Manufacturer Info. */
+#include <string.h>
+#include <time.h>
+
+#include "line/recipe.h"
+#include "ops/mfg.h"
+
+static bool is_plain(const char *text, const char *forbidden)
+{
+	for (const char *at = text; *at; at++)
+		if (*at < ' ' || *at > '~' || strchr(forbidden, *at))
+			return false;
+	return *text;
+}
+
+static bool means_today(const cJSON *item)
+{
+	return strcmp(item->string, "date") == 0 &&
+	       (cJSON_IsTrue(item) ||
+		(cJSON_IsString(item) && strcmp(item->valuestring, "today") == 0));
+}
+
+static enum gauge_status add_entry(const cJSON *item, struct buffer *text,
+				   struct gauge_error *error)
+{
+	const char *value = cJSON_GetStringValue(item);
+	const time_t now = time(NULL);
+	char today[sizeof("2026-12-21")];
+	struct tm local;
+
+	if (means_today(item) && localtime_r(&now, &local) &&
+	    strftime(today, sizeof(today), "%F", &local))
+		value = today;
+	if (!value || !is_plain(item->string, "=;") || !is_plain(value, ";"))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "'%.40s' must be text of printable ASCII characters other than ';'",
+			    item->string);
+	buffer_printf(text, "%s%s=%s", text->size ? ";" : "", item->string, value);
+	return GAUGE_OK;
+}
+
+/* From Block B on, or after the serial on a part with only Block A. The rest is zeros. */
+static enum gauge_status place(const struct part *part, const char *serial,
+			       const struct buffer *text, struct contents *contents,
+			       struct gauge_error *error)
+{
+	const size_t start = part->traits.info_blocks > 1 ? BLOCK_SIZE : strlen(serial) + 1;
+	size_t end = 0;
+
+	for (size_t index = 0; index < part->traits.info_blocks; index++)
+		end += mfg_block_size(part, index);
+	if (start + text->size > end)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-long",
+			    "'%.100s' is %zu bytes, and the %s has room for %zu", text->text,
+			    text->size, part->name, end > start ? end - start : 0);
+	/* Without a serial, the text must not be taken for one. */
+	for (size_t at = start < BLOCK_SIZE ? start - 1 : start; at < end; at++) {
+		const bool in_text = at >= start && at - start < text->size;
+
+		TRY(contents_put(contents, part->traits.info_subclass, at,
+				 &(uint8_t){ in_text ? (uint8_t)text->text[at - start] : 0 }, 1,
+				 error));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
+			       struct contents *contents, struct gauge_error *error)
+{
+	enum gauge_status status = GAUGE_OK;
+	struct buffer text = { 0 };
+
+	if (*serial)
+		TRY(mfg_put_serial(recipe->part, serial, contents, error));
+	if (!recipe->info)
+		return GAUGE_OK;
+	if (!cJSON_IsObject(recipe->info))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "must be an object such as { \"date\": \"today\", \"lot\": \"L7\" }");
+	for (const cJSON *item = recipe->info->child; item && status == GAUGE_OK; item = item->next)
+		status = add_entry(item, &text, error);
+	if (status == GAUGE_OK && text.failed)
+		status = FAIL_NO_MEMORY(error);
+	if (status == GAUGE_OK && text.size)
+		status = place(recipe->part, serial, &text, contents, error);
+	buffer_free(&text);
+	return status;
+}

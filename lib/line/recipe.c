@@ -1,0 +1,309 @@
+#include "line/recipe.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "line/serial.h"
+#include "ops/mfg.h"
+#include "ops/reflash.h"
+#include "ops/rekey.h"
+
+#define MEMBER(recipe, key) cJSON_GetObjectItemCaseSensitive((recipe)->file.root, (key))
+#define USUAL_CHALLENGES 8
+
+const char *const limit_names[] = { "voltage_mv", "current_ma", "temperature_c", NULL };
+
+/* Names the recipe's line and key before the message of a call that failed. */
+static enum gauge_status blame(const struct gauge_recipe *recipe, const char *key,
+			       enum gauge_status status, struct gauge_error *error)
+{
+	if (status != GAUGE_OK) {
+		error_prefix(error, "\"%s\": ", key);
+		json_locate(&recipe->file,
+			    MEMBER(recipe, key) ? MEMBER(recipe, key) : recipe->file.root, error);
+	}
+	return status;
+}
+
+static enum gauge_status read_allow(struct gauge_recipe *recipe, struct gauge_options *options,
+				    struct gauge_error *error)
+{
+	const cJSON *list = MEMBER(recipe, "allow"), *item;
+
+	if (list && !cJSON_IsArray(list))
+		return JSON_FAIL(&recipe->file, list, error,
+				 "\"allow\" must be a list such as [\"unconfirmed\"]");
+	cJSON_ArrayForEach (item, list)
+		TRY(blame(recipe, "allow",
+			  gauge_options_allow(
+				  options, cJSON_IsString(item) ? item->valuestring : "?", error),
+			  error));
+	recipe->allowed = options->allowed;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_part(struct gauge_recipe *recipe, struct gauge_options *options,
+				   struct gauge_error *error)
+{
+	const struct part *expected = options->part;
+	const char *name = NULL;
+	uint32_t firmware = options->firmware;
+
+	TRY(json_get_unsigned(&recipe->file, recipe->file.root, "firmware", JSON_OPTIONAL,
+			      UINT16_MAX, &firmware, error));
+	if (MEMBER(recipe, "firmware"))
+		gauge_options_set_firmware(options, (uint16_t)firmware);
+	TRY(json_get_text(&recipe->file, recipe->file.root, "part", JSON_OPTIONAL, &name, error));
+	if (name)
+		TRY(blame(recipe, "part", gauge_options_set_part(options, name, error), error));
+	if (expected && expected != options->part)
+		return blame(recipe, "part",
+			     FAIL(error, GAUGE_REFUSED, "part", "the recipe is not for the %s",
+				  expected->name),
+			     error);
+	recipe->part = options->part;
+	return GAUGE_OK;
+}
+
+/* Leaves the path empty if the recipe lacks the key. */
+static enum gauge_status read_path(const struct gauge_recipe *recipe, const char *key,
+				   char path[PATH_MAX], struct gauge_error *error)
+{
+	const char *name = NULL;
+
+	*path = '\0';
+	TRY(json_get_text(&recipe->file, recipe->file.root, key, JSON_OPTIONAL, &name, error));
+	if (name && !*name)
+		return JSON_FAIL(&recipe->file, MEMBER(recipe, key), error, "\"%s\" is empty", key);
+	return name ? blame(recipe, key, file_beside(recipe->file.path, name, path, error), error)
+		    : GAUGE_OK;
+}
+
+static enum gauge_status read_files(struct gauge_recipe *recipe,
+				    const struct gauge_options *options, struct gauge_error *error)
+{
+	char path[PATH_MAX];
+
+	TRY(read_path(recipe, "image", path, error));
+	if (*path)
+		TRY(blame(recipe, "image", gauge_image_load(options, path, &recipe->image, error),
+			  error));
+	TRY(read_path(recipe, "keys", path, error));
+	recipe->has_keys = *path;
+	if (*path)
+		TRY(blame(recipe, "keys", key_file_load(path, &recipe->keys, error), error));
+	if (!recipe->part && recipe->image)
+		recipe->part = recipe->image->target.part;
+	if (!recipe->part)
+		return JSON_FAIL(&recipe->file, recipe->file.root, error,
+				 "\"part\" is missing, and no image names one");
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_limits(struct gauge_recipe *recipe, struct gauge_error *error)
+{
+	const cJSON *limits = MEMBER(recipe, "limits");
+
+	if (limits)
+		TRY(json_check_keys(&recipe->file, limits, limit_names, error));
+	for (size_t i = 0; i < LIMIT_COUNT; i++) {
+		const cJSON *pair = cJSON_GetObjectItemCaseSensitive(limits, limit_names[i]);
+		const double min = cJSON_GetNumberValue(cJSON_GetArrayItem(pair, 0));
+		const double max = cJSON_GetNumberValue(cJSON_GetArrayItem(pair, 1));
+
+		if (pair && !(cJSON_IsArray(pair) && cJSON_GetArraySize(pair) == 2 && min <= max))
+			return JSON_FAIL(&recipe->file, pair, error,
+					 "\"%s\" must be two numbers, [LOWEST, HIGHEST]",
+					 limit_names[i]);
+		recipe->limits[i] = (struct recipe_limit){ pair != NULL, min, max };
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_steps(struct gauge_recipe *recipe, struct gauge_error *error)
+{
+	const struct json_file *file = &recipe->file;
+
+	recipe->checksums = true;
+	recipe->challenges = USUAL_CHALLENGES;
+	recipe->info = MEMBER(recipe, "info");
+	TRY(groups_from_json(file, file->root, "keep", &recipe->keep, error));
+	TRY(groups_from_json(file, file->root, "include", &recipe->include, error));
+	TRY(json_get_text(file, file->root, "serial", JSON_OPTIONAL, &recipe->serial, error));
+	TRY(json_get_unsigned(file, file->root, "challenges", JSON_OPTIONAL, RECIPE_MAX_CHALLENGES,
+			      &recipe->challenges, error));
+	TRY(json_get_bool(file, file->root, "checksums", &recipe->checksums, error));
+	TRY(json_get_bool(file, file->root, "it_enable", &recipe->it_enable, error));
+	TRY(json_get_bool(file, file->root, "seal", &recipe->seal, error));
+	TRY(json_get_bool(file, file->root, "hdq", &recipe->hdq, error));
+	if (MEMBER(recipe, "calibrate"))
+		TRY(calibration_from_json(file, MEMBER(recipe, "calibrate"), &recipe->calibration,
+					  error));
+	return read_limits(recipe, error);
+}
+
+static enum gauge_status check_image(const struct gauge_recipe *recipe,
+				     const struct gauge_options *options, struct gauge_error *error)
+{
+	const struct gauge_image *image = recipe->image;
+	struct contents contents = { 0 };
+
+	if (!image_target_admits(&image->target, recipe->part) && !(recipe->allowed & ALLOW_PART))
+		return FAIL(error, GAUGE_BAD_INPUT, "part", "%s is not for the %s", image->path,
+			    recipe->part->name);
+	if (flash_needs_rom(image))
+		TRY(reflash_check_file(options, recipe->has_keys ? &recipe->keys : NULL, image,
+				       error));
+
+	const enum gauge_status status =
+		image_contents(options, image, recipe->part, &contents, error);
+
+	contents_wipe(&contents);
+	return status;
+}
+
+static bool leaves_factory_key(const struct gauge_recipe *recipe)
+{
+	const struct part_traits *traits = &recipe->part->traits;
+	struct gauge_error error;
+	struct keys keys;
+	bool found = true;
+
+	if (key_file_keys(&recipe->keys, "any serial", &keys, &error) == GAUGE_OK)
+		found = access_key_is_factory(keys.unseal) ||
+			(traits->has_full_access && access_key_is_factory(keys.full_access)) ||
+			(traits->authenticates &&
+			 secrets_equal(keys.auth, factory_keys.auth, AUTH_KEY_SIZE));
+	explicit_bzero(&keys, sizeof(keys));
+	return found;
+}
+
+static enum gauge_status check_keys(const struct gauge_recipe *recipe, struct gauge_error *error)
+{
+	if (rekey_check_part(recipe->part, error) != GAUGE_OK)
+		return GAUGE_BAD_INPUT;
+	if (!(recipe->allowed & ALLOW_DEMO_KEYS) &&
+	    (recipe->keys.demo || leaves_factory_key(recipe)))
+		return FAIL(error, GAUGE_REFUSED, "demo-keys",
+			    "the file %s, which anyone can look up; make your own with 'keys new'; "
+			    "--allow=demo-keys lifts this",
+			    recipe->keys.demo ? "holds demo keys"
+					      : "leaves the pack a factory key");
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_label(const struct gauge_recipe *recipe, struct gauge_error *error)
+{
+	const struct serial_fields fields = { .number = 1, .station = "s" };
+	struct contents contents = { 0 };
+	char serial[SERIAL_SIZE] = "";
+
+	if (recipe->serial) {
+		TRY(blame(recipe, "serial", serial_format(recipe->serial, &fields, serial, error),
+			  error));
+		TRY(blame(recipe, "serial", mfg_put_serial(recipe->part, serial, &contents, error),
+			  error));
+	}
+	return blame(recipe, "info", recipe_label(recipe, serial, &contents, error), error);
+}
+
+static enum gauge_status check_hdq(struct gauge_recipe *recipe, struct gauge_error *error)
+{
+	const bool by_stream =
+		recipe->image && recipe->image->stream && recipe->image->stream->switches_to_hdq;
+
+	recipe->hdq |= by_stream;
+	if (!recipe->hdq)
+		return GAUGE_OK;
+	if (!recipe->part->traits.has_hdq)
+		return FAIL(error, GAUGE_BAD_INPUT, "unsupported", "the %s has no HDQ",
+			    recipe->part->name);
+	if (!(recipe->allowed & ALLOW_HDQ))
+		return FAIL(error, GAUGE_REFUSED, "hdq",
+			    "the switch to HDQ%s can never be undone; --allow=hdq lifts this",
+			    by_stream ? ", which the image holds," : "");
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_whole(struct gauge_recipe *recipe,
+				     const struct gauge_options *options, struct gauge_error *error)
+{
+	TRY(check_label(recipe, error));
+	if (recipe->calibration &&
+	    calibration_check_part(recipe->calibration, recipe->part, error) != GAUGE_OK)
+		return blame(recipe, "calibrate", GAUGE_BAD_INPUT, error);
+	if (recipe->image)
+		TRY(blame(recipe, "image", check_image(recipe, options, error), error));
+	if (recipe->has_keys)
+		TRY(blame(recipe, "keys", check_keys(recipe, error), error));
+	return blame(recipe, "hdq", check_hdq(recipe, error), error);
+}
+
+static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_options *options,
+				     struct gauge_error *error)
+{
+	static const char *const keys[] = {
+		"format",   "version", "$schema", "comment",    "part",      "image",
+		"firmware", "include", "keep",    "allow",      "limits",    "calibrate",
+		"serial",   "info",    "keys",    "challenges", "checksums", "it_enable",
+		"seal",     "hdq",     NULL,
+	};
+
+	TRY(json_check_format(&recipe->file, "gauge-recipe", 1, error));
+	TRY(json_check_keys(&recipe->file, recipe->file.root, keys, error));
+	TRY(read_allow(recipe, options, error));
+	TRY(read_part(recipe, options, error));
+	TRY(read_steps(recipe, error));
+	TRY(read_files(recipe, options, error));
+	return check_whole(recipe, options, error);
+}
+
+enum gauge_status recipe_parse(const struct gauge_options *options, const char *path,
+			       const void *data, size_t size, struct gauge_recipe **recipe,
+			       struct gauge_error *error)
+{
+	*recipe = calloc(1, sizeof(**recipe));
+	if (!*recipe)
+		return FAIL_NO_MEMORY(error);
+
+	struct gauge_options variant = *options;
+	enum gauge_status status = json_parse(path, data, size, &(*recipe)->file, error);
+
+	if (status == GAUGE_OK)
+		status = read_recipe(*recipe, &variant, error);
+	if (status == GAUGE_OK)
+		status = digest_text(data, size, (*recipe)->sha256, error);
+	explicit_bzero(&variant, sizeof(variant));
+	if (status != GAUGE_OK) {
+		gauge_recipe_free(*recipe);
+		*recipe = NULL;
+	}
+	return status;
+}
+
+enum gauge_status gauge_recipe_load(const struct gauge_options *options, const char *path,
+				    struct gauge_recipe **recipe, struct gauge_error *error)
+{
+	struct buffer content = { 0 };
+	enum gauge_status status = file_read(path, &content, error);
+
+	*recipe = NULL;
+	if (status == GAUGE_OK)
+		status = recipe_parse(options, path, content.text, content.size, recipe, error);
+	buffer_free(&content);
+	if (status == GAUGE_OK && (*recipe)->image)
+		image_warn(options, (*recipe)->image, NULL, NULL);
+	return status;
+}
+
+void gauge_recipe_free(struct gauge_recipe *recipe)
+{
+	if (!recipe)
+		return;
+	gauge_calibration_free(recipe->calibration);
+	gauge_image_free(recipe->image);
+	json_close(&recipe->file);
+	explicit_bzero(recipe, sizeof(*recipe));
+	free(recipe);
+}

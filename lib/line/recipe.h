@@ -1,0 +1,52 @@
+/* A recipe, gauge-recipe(5), once loaded. */
+#ifndef LINE_RECIPE_H
+#define LINE_RECIPE_H
+
+#include <gauge/line.h>
+
+#include "image/image.h"
+#include "ops/calibration.h"
+
+#define RECIPE_MAX_CHALLENGES 64
+
+enum limit {
+	LIMIT_VOLTAGE,
+	LIMIT_CURRENT,
+	LIMIT_TEMPERATURE,
+	LIMIT_COUNT,
+};
+
+/* In the order of enum limit, and then NULL. */
+extern const char *const limit_names[];
+
+struct recipe_limit {
+	bool given;
+	double min, max;
+};
+
+struct gauge_recipe {
+	struct json_file file;
+	char sha256[DIGEST_TEXT_SIZE];
+	const struct part *part;
+	uint32_t allowed, keep, include;
+	struct gauge_image *image; /* or NULL, like the next three */
+	struct gauge_calibration *calibration;
+	const char *serial; /* a pattern */
+	const cJSON *info;
+	bool has_keys;
+	struct key_file keys;
+	struct recipe_limit limits[LIMIT_COUNT];
+	uint32_t challenges;
+	bool checksums, it_enable, seal, hdq;
+};
+
+/* gauge_recipe_load() from bytes. The files that it names are looked for beside the path. */
+enum gauge_status recipe_parse(const struct gauge_options *options, const char *path,
+			       const void *data, size_t size, struct gauge_recipe **recipe,
+			       struct gauge_error *error);
+
+/* Places the serial, which may be "", and the recipe's info in Manufacturer Info. */
+enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
+			       struct contents *contents, struct gauge_error *error);
+
+#endif

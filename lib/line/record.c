@@ -1,0 +1,56 @@
+#include "line/record.h"
+
+#include <stdio.h>
+
+#include "base/hex.h"
+#include "device/block.h"
+
+#define SUBCLASS_BYTES 256
+
+cJSON *record_contents(const struct contents *contents)
+{
+	cJSON *object = cJSON_CreateObject();
+	uint8_t bytes[SUBCLASS_BYTES];
+	char key[sizeof("255")];
+
+	for (const struct block *block = contents->blocks;
+	     block < contents->blocks + contents->count; block++) {
+		size_t size = 0;
+
+		if (block->index != 0 || block->subclass == KEY_SUBCLASS)
+			continue;
+		while (size < sizeof(bytes) &&
+		       contents_get(contents, block->subclass, size, bytes + size, BLOCK_SIZE))
+			size += BLOCK_SIZE;
+		snprintf(key, sizeof(key), "%u", block->subclass);
+		json_set_hex(object, key, bytes, size);
+	}
+	return object;
+}
+
+enum gauge_status record_recall(struct session *session, const cJSON *record,
+				struct contents *contents)
+{
+	const cJSON *item;
+
+	cJSON_ArrayForEach (item, cJSON_GetObjectItemCaseSensitive(record, "contents")) {
+		uint8_t bytes[SUBCLASS_BYTES];
+		uint32_t subclass;
+		size_t size;
+
+		if (!item->string || !parse_unsigned(item->string, UINT8_MAX, &subclass) ||
+		    !cJSON_IsString(item) ||
+		    !hex_decode(item->valuestring, bytes, sizeof(bytes), &size))
+			return FAIL(session->error, GAUGE_STATION, "ledger",
+				    "the ledger's record of '%s' is damaged", session->serial);
+		TRY(contents_put(contents, (uint8_t)subclass, 0, bytes, size, session->error));
+	}
+	return block_get_each(session, contents);
+}
+
+const char *record_text(const cJSON *record, const char *key)
+{
+	const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(record, key));
+
+	return text ? text : "";
+}

@@ -1,0 +1,15 @@
+/* Data flash as a ledger's records hold it: { SUBCLASS: HEX }, without the keys. */
+#ifndef LINE_RECORD_H
+#define LINE_RECORD_H
+
+#include "device/session.h"
+
+cJSON *record_contents(const struct contents *contents);
+/* Reads the pack's data flash, and the contents of its record. */
+enum gauge_status record_recall(struct session *session, const cJSON *record,
+				struct contents *contents);
+
+/* A member's text, or "". */
+const char *record_text(const cJSON *record, const char *key);
+
+#endif
