@@ -57,7 +57,38 @@ static enum gauge_io receive(const struct sampler *sampler, uint8_t *in, size_t 
 	return GAUGE_IO_OK;
 }
 
-/* Keeps the FIFO fed, but never has more under way than it holds: the chip would stall. */
+/* Whether the rest of a wave outgrows the FIFO, but only with idle samples. */
+static bool has_long_tail(const struct sampler *sampler, const uint8_t *out, size_t left)
+{
+	const size_t fifo = sampler->chip->model->fifo;
+
+	for (size_t i = fifo; i < left; i++)
+		if (out[i] != hdq_wave_idle(&sampler->pins))
+			return false;
+	return left > fifo;
+}
+
+/*
+ * The gauge replies by its own clock, so ours must not stop meanwhile. With a small FIFO that takes
+ * a write and a read under way together. The FIFO is empty at first, so every pulse fits in it.
+ */
+static enum gauge_io play_tail(const struct sampler *sampler, const uint8_t *out, uint8_t *in,
+			       size_t *received, size_t count, struct gauge_error *error)
+{
+	struct ftdi_transfer_control *writing =
+		ftdi_write_data_submit(sampler->chip->ftdi, (uint8_t *)out, (int)count);
+
+	if (!writing)
+		return node_unplugged(sampler->chip->name, error);
+
+	const enum gauge_io io = receive(sampler, in, received, *received + count, error);
+
+	/* This also releases a write that is over. */
+	ftdi_transfer_data_cancel(writing, &(struct timeval){ .tv_sec = 1 });
+	return io;
+}
+
+/* Keeps the FIFO fed, but never has a pulse beyond what it holds: the chip could stall on it. */
 enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t *in, size_t size,
 			   size_t count, struct gauge_error *error)
 {
@@ -68,7 +99,13 @@ enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t 
 		return node_unplugged(chip->name, error);
 	sampler->in_step = false;
 	for (size_t sent = 0, piece; sent < size * count; sent += piece) {
-		piece = next_piece(sampler, out + sent, size - sent % size);
+		piece = size - sent % size;
+		if (has_long_tail(sampler, out + sent, piece)) {
+			TRY_IO(receive(sampler, in, &received, sent, error));
+			TRY_IO(play_tail(sampler, out + sent, in, &received, piece, error));
+			continue;
+		}
+		piece = next_piece(sampler, out + sent, piece);
 		if (sent + piece > chip->model->fifo)
 			TRY_IO(receive(sampler, in, &received, sent + piece - chip->model->fifo,
 				       error));

@@ -172,7 +172,8 @@ static void play_sample(struct ftdi_chip *chip, uint8_t sample)
 	chip->busy_until += chip->sample_ns;
 }
 
-int ftdi_write_data(struct ftdi_context *ftdi, const unsigned char *buf, int size)
+/* A write in the background may outgrow the FIFO, which stalls if the read for it is late. */
+static int write_data(struct ftdi_context *ftdi, const uint8_t *buf, int size, bool background)
 {
 	struct ftdi_chip *chip = chip_of(ftdi);
 
@@ -184,8 +185,12 @@ int ftdi_write_data(struct ftdi_context *ftdi, const unsigned char *buf, int siz
 		uart_send(&chip->uart, buf, (size_t)size);
 		return size;
 	}
-	if (chip->queued - chip->delivered + (size_t)size > fifo_size(device_of(ftdi)))
-		standin_breach("more samples under way than the FIFO holds");
+	for (int i = 0; i < size; i++)
+		if (chip->queued - chip->delivered + (size_t)i >= fifo_size(device_of(ftdi)) &&
+		    (!background || pulls_low(chip, buf[i]))) {
+			standin_breach("more samples under way than the FIFO holds");
+			break;
+		}
 	if (chip->busy_until < standin_now)
 		chip->busy_until = standin_now;
 	for (int i = 0; i < size; i++)
@@ -193,6 +198,25 @@ int ftdi_write_data(struct ftdi_context *ftdi, const unsigned char *buf, int siz
 	if (pulls_low(chip, chip->level))
 		standin_breach("a late packet would stretch a pulse");
 	return size;
+}
+
+int ftdi_write_data(struct ftdi_context *ftdi, const unsigned char *buf, int size)
+{
+	return write_data(ftdi, buf, size, false);
+}
+
+struct ftdi_transfer_control *ftdi_write_data_submit(struct ftdi_context *ftdi, unsigned char *buf,
+						     int size)
+{
+	return write_data(ftdi, buf, size, true) == size
+		       ? calloc(1, sizeof(struct ftdi_transfer_control))
+		       : NULL;
+}
+
+void ftdi_transfer_data_cancel(struct ftdi_transfer_control *tc, struct timeval *to)
+{
+	(void)to;
+	free(tc);
 }
 
 /* One leaves when it is full, or when the latency timer runs out. Returns its size. */

@@ -14,6 +14,7 @@ static void the_mode_suits_the_chip(void **state)
 		{ "ft232h", "ftdi,mode=uart", false, false },
 		{ "ft232h", "ftdi", true, false },
 		{ "ft232r", "ftdi", true, false },
+		{ "ft232r", "ftdi,mode=bitbang", true, true },
 		{ "ft230x", "ftdi", true, false },
 		{ "ft230x", "ftdi,mode=bitbang", true, true },
 	};
