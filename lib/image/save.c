@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 #include "base/file.h"
 #include "base/suggest.h"
@@ -104,12 +105,26 @@ enum gauge_status gauge_image_format(const struct gauge_options *options,
 	return status;
 }
 
+static bool is_own_file(const struct gauge_image *image, const char *path)
+{
+	struct stat own, other;
+
+	return image->source != SOURCE_PACK && stat(image->path, &own) == 0 &&
+	       stat(path, &other) == 0 && S_ISREG(own.st_mode) && own.st_dev == other.st_dev &&
+	       own.st_ino == other.st_ino;
+}
+
 enum gauge_status gauge_image_save(const struct gauge_options *options,
 				   const struct gauge_image *image, const char *format,
 				   const char *path, struct gauge_error *error)
 {
 	char *text;
 
+	if (is_own_file(image, path))
+		return FAIL(error, GAUGE_BAD_INPUT, "exists",
+			    "%s is the image itself, which could lose its keys or firmware; choose "
+			    "another name",
+			    path);
 	TRY(gauge_image_format(options, image, format ? format : format_for_path(path), &text,
 			       error));
 

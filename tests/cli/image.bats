@@ -108,6 +108,8 @@ repeat() {
 	gauge 2 image convert pack.json none.json -o other.json
 	gauge 2 image convert pack.json none.json --format flashstream
 	[[ ! -e none.json ]]
+	gauge 2 image convert pack.json ./pack.json
+	grep -q 0x13572468 pack.json
 }
 
 @test "a table made from a long export names what the built-in one lacks" {

@@ -31,7 +31,8 @@ GAUGE_API enum gauge_status gauge_image_diff(const struct gauge_options *options
 
 /*
  * The formats are "json", "gg.csv", "csv", "flashstream" and "part". NULL means the one that the
- * path's ending suggests, else "json". Release the text with free(). Saving is atomic.
+ * path's ending suggests, else "json". Release the text with free(). Saving is atomic, and never
+ * replaces the file that the image came from.
  */
 GAUGE_API enum gauge_status gauge_image_format(const struct gauge_options *options,
 					       const struct gauge_image *image, const char *format,

@@ -1,4 +1,8 @@
 /* The formats that images are written in, and "image diff" between formats. */
+#include <gauge/pack.h>
+
+#include "base/clock.h"
+#include "base/file.h"
 #include "fixture.h"
 
 #define ZEROS "00000000000000000000000000000000"
@@ -82,6 +86,71 @@ static void streams_keep_each_parts_rules(void **state)
 	assert_not_converted("flashstream", "part of block 0 of subclass 48; flash it to one pack");
 	load(JSON_541(""));
 	assert_not_converted("flashstream", "holds nothing");
+}
+
+static struct gauge_bus *open_simulator(const char *path, const char *part, const char *settings)
+{
+	struct buffer spec = { 0 };
+	struct gauge_bus *bus;
+
+	buffer_printf(&spec, "sim:%s,part=%s%s", path, part, settings);
+	assert_ok(gauge_bus_open(keep(spec.text), &bus, &error), &error);
+	return bus;
+}
+
+/* As a microcontroller would: no retries, no polling, and no knowledge of the gauge. */
+static void play_literally(const struct gauge_bus *bus)
+{
+	uint8_t found[BLOCK_SIZE];
+
+	for (size_t i = 0; i < image->stream->step_count; i++) {
+		const struct stream_step *step = &image->stream->steps[i];
+
+		bus->sleep(bus->context, step->verb == STEP_WAIT ? MILLISECONDS(step->count) : 66);
+		if (step->verb == STEP_WRITE)
+			assert_int_equal(bus->write(bus->context, FIRMWARE_ADDRESS, step->reg,
+						    step->data, step->count, &error),
+					 GAUGE_IO_OK);
+		if (step->verb != STEP_COMPARE)
+			continue;
+		assert_int_equal(bus->read(bus->context, FIRMWARE_ADDRESS, step->reg, found,
+					   step->count, &error),
+				 GAUGE_IO_OK);
+		assert_memory_equal(found, step->data, step->count);
+	}
+}
+
+static void dump_golden_pack(const char *part)
+{
+	struct gauge_bus *bus = open_simulator(scratch_path("golden.sim"), part, "");
+	struct gauge_pack *pack;
+
+	assert_ok(gauge_pack_open(bus, options, &pack, &error), &error);
+	assert_ok(gauge_set(pack, (const char *[]){ "design_capacity=2345" }, 1, NULL, &error),
+		  &error);
+	gauge_image_free(image);
+	assert_ok(gauge_dump(pack, &image, NULL, &error), &error);
+	gauge_pack_close(pack);
+	gauge_bus_close(bus);
+	remove(scratch_path("golden.sim"));
+}
+
+static void streams_play_literally_on_a_sealed_simulated_pack(void **state)
+{
+	(void)state;
+	for (size_t i = 0; i < options->catalog.count; i++) {
+		const char *part = options->catalog.parts[i]->name, *path = scratch_path(part);
+		struct gauge_bus *bus = open_simulator(path, part, ",sealed");
+		struct buffer saved = { 0 };
+
+		assert_ok(gauge_options_set_part(options, part, &error), &error);
+		dump_golden_pack(part);
+		load(converted("flashstream"));
+		play_literally(bus);
+		gauge_bus_close(bus);
+		assert_ok(file_read(path, &saved, &error), &error);
+		assert_holds(strstr(keep(saved.text), "\"breaches\""), "\"breaches\": []");
+	}
 }
 
 static void streams_leave_out_a_snapshots_own_blocks(void **state)
@@ -216,6 +285,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		IMAGE_TEST(real_images_survive_each_format),
 		IMAGE_TEST(streams_keep_each_parts_rules),
+		IMAGE_TEST(streams_play_literally_on_a_sealed_simulated_pack),
 		IMAGE_TEST(streams_leave_out_a_snapshots_own_blocks),
 		IMAGE_TEST(gg_csv_has_the_rows_that_bqtool_reads),
 		IMAGE_TEST(plain_csv_is_safe_in_a_spreadsheet),
