@@ -116,15 +116,8 @@ void close_pack(void)
 	assert_ok(json_load(pack_path, &file, &trouble), &trouble);
 }
 
-void new_pack(const char *format, ...)
+void make_pack(const char *settings)
 {
-	char settings[256] = ",sealed,";
-	const size_t used = strlen(settings);
-	va_list arguments;
-
-	va_start(arguments, format);
-	vsnprintf(settings + used, sizeof(settings) - used, format, arguments);
-	va_end(arguments);
 	mischief = (struct mischief){ 0 };
 	unlink(pack_path);
 	unlink(load_path);

@@ -30,7 +30,13 @@ int open_station(void **state);
 int close_station(void **state);
 
 /* The settings are the simulator's. The pack starts sealed. */
-void new_pack(const char *format, ...) PRINTF_LIKE(1);
+#define new_pack(...)                                                                              \
+	do {                                                                                       \
+		char made[256];                                                                    \
+		snprintf(made, sizeof(made), ",sealed," __VA_ARGS__);                              \
+		make_pack(made);                                                                   \
+	} while (0)
+void make_pack(const char *settings);
 void set_load(const char *text);
 /* Opens the pack with further settings, "" or starting with a comma. */
 struct gauge_pack *open_pack(const char *settings);
