@@ -46,10 +46,29 @@ libgauge = shared_library('gauge',
   install: true,
 )
 libgauge_dep = declare_dependency(link_with: libgauge, include_directories: public_include)
+meson.override_dependency('libgauge', libgauge_dep)
+
+install_subdir('lib/include/gauge', install_dir: get_option('includedir'))
+import('pkgconfig').generate(
+  name: 'libgauge',
+  description: 'Flash, calibrate, seal and authenticate TI bq27xxx fuel gauges',
+  libraries: ['-L${libdir}', '-lgauge'],
+)
 
 subdir('cli')
+subdir('man')
 
-cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
+doc_dir = get_option('datadir') / 'doc/libgauge'
+install_subdir('golden', install_dir: get_option('datadir') / 'libgauge')
+install_subdir('docs', install_dir: doc_dir)
+install_subdir('examples', install_dir: doc_dir)
+install_data('LICENSE', install_dir: doc_dir)
+
+tests = get_option('tests').disable_auto_if(meson.is_subproject()).require(
+  get_option('sim').allowed(),
+  error_message: 'the tests need the simulator',
+)
+cmocka = dependency('cmocka', required: tests)
 if cmocka.found()
   subdir('tests')
 endif

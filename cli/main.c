@@ -1,7 +1,9 @@
 /* gaugectl: the command line of libgauge. See gaugectl(1). */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "complete.h"
 #include "console.h"
 #include "help.h"
 #include "job.h"
@@ -38,6 +40,8 @@ int main(int argc, char **argv)
 {
 	struct call call = { 0 };
 
+	if (argc > 2 && strcmp(argv[1], COMPLETE_WORD) == 0)
+		return (int)complete(argc - 1, argv + 1);
 	setvbuf(stderr, NULL, _IOLBF, 0);
 
 	enum gauge_status status = run(argc, argv, &call);

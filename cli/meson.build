@@ -3,6 +3,7 @@ gaugectl = executable('gaugectl',
     'banner.c',
     'board.c',
     'commands.c',
+    'complete.c',
     'console.c',
     'help.c',
     'job.c',
@@ -31,4 +32,12 @@ gaugectl = executable('gaugectl',
   c_args: strict_args,
   dependencies: [libgauge_dep, cjson, threads],
   install: true,
+  # Under any other prefix, the loader may not look there, or not before ldconfig has run.
+  install_rpath: get_option('prefix') == '/usr' ? '' : get_option('prefix') / get_option('libdir'),
 )
+
+install_data('completion/gaugectl.bash',
+  rename: 'gaugectl',
+  install_dir: get_option('datadir') / 'bash-completion/completions',
+)
+install_data('completion/_gaugectl', install_dir: get_option('datadir') / 'zsh/site-functions')

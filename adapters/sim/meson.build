@@ -1,3 +1,7 @@
+if get_option('sim').disabled()
+  subdir_done()
+endif
+
 gauge_sources += files(
   'analog.c',
   'blocks.c',

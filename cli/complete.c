@@ -1,0 +1,218 @@
+/* Shell completion, from the tables that the parser and the library already have. */
+#include "complete.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "parse.h"
+#include "print.h"
+
+/* Ends the unfinished word while it is parsed, so that it is neither empty nor a command. */
+#define CURSOR "\001"
+
+struct request {
+	struct call call;
+	const char *typed;
+	int kept; /* how much of that goes before each candidate, as "--part=" does */
+};
+
+static bool starts_with(const char *text, const char *start)
+{
+	return strncmp(text, start, strlen(start)) == 0;
+}
+
+static void offer(const struct request *request, const char *format, ...) PRINTF_LIKE(2);
+
+static void offer(const struct request *request, const char *format, ...)
+{
+	char word[256];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(word, sizeof(word), format, arguments);
+	va_end(arguments);
+	if (starts_with(word, request->typed + request->kept))
+		printf("%.*s%s\n", request->kept, request->typed, word);
+}
+
+static void offer_options(const struct request *request)
+{
+	const struct command *command = request->call.command;
+	const uint64_t options = COMMON_OPTIONS | (command ? command->options : 0);
+
+	for (enum option_id id = 0; id < OPTION_END; id++)
+		if (options & OPTION_BIT(id))
+			offer(request, "--%s", option_table[id].name);
+}
+
+/* First words, or with one of those the second words that go with it. */
+static void offer_commands(const struct request *request, const char *first)
+{
+	const struct command *command;
+
+	for (size_t i = 0; (command = command_at(i)); i++) {
+		const char *name = command->name;
+		const size_t length = strcspn(name, " ");
+
+		if (!first)
+			offer(request, "%.*s", (int)length, name);
+		else if (name[length] && strlen(first) == length && starts_with(name, first))
+			offer(request, "%s", name + length + 1);
+	}
+}
+
+/* The result of the parts command, or NULL. */
+static cJSON *describe(const struct request *request, const char *part)
+{
+	struct gauge_report *report = gauge_report_new();
+	struct gauge_error ignored;
+	char *text = report && request->call.options &&
+				     gauge_parts(request->call.options, part, report, &ignored) ==
+					     GAUGE_OK
+			     ? gauge_report_json(report)
+			     : NULL;
+	cJSON *result = cJSON_Parse(text);
+
+	free(text);
+	gauge_report_free(report);
+	return result;
+}
+
+static void offer_parts(const struct request *request)
+{
+	cJSON *result = describe(request, NULL), *part;
+
+	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
+		offer(request, "%s", text_of(part, "part"));
+	cJSON_Delete(result);
+}
+
+static void offer_rows_of(const struct request *request, const char *part, const char *section,
+			  const char *ending)
+{
+	const bool wants_bits = strchr(request->typed, '.');
+	cJSON *result = describe(request, part), *row, *bit;
+
+	cJSON_ArrayForEach (row, cJSON_GetObjectItem(result, section)) {
+		offer(request, "%s%s", row->string, ending);
+		if (!wants_bits)
+			continue;
+		cJSON_ArrayForEach (bit, cJSON_GetObjectItem(row, "bits"))
+			offer(request, "%s.%s%s", row->string, bit->string, ending);
+	}
+	cJSON_Delete(result);
+}
+
+/* Those of the part that --part names, or else of every part. */
+static void offer_rows(const struct request *request, const char *section, const char *ending)
+{
+	const char *named = option_value(&request->call.given, OPTION_PART);
+	cJSON *result = named ? NULL : describe(request, NULL), *part;
+
+	if (named)
+		offer_rows_of(request, named, section, ending);
+	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
+		offer_rows_of(request, text_of(part, "part"), section, ending);
+	cJSON_Delete(result);
+}
+
+/* The summary lists the steps, each with at most a capital letter for its reference. */
+static void offer_steps(const struct request *request)
+{
+	for (const char *at = request->call.command->summary; *at; at += strspn(at, ", ")) {
+		offer(request, "%.*s", (int)strcspn(at, ", "), at);
+		at += strcspn(at, ",");
+	}
+}
+
+/* By the names that the help gives to values and arguments. */
+static enum completion files_if_named(const char *placeholders)
+{
+	static const char *const names[] = { "FILE", "DB", "IMAGE", "FIRST ", "RECIPE", "DUMP" };
+
+	for (size_t i = 0; i < COUNT(names); i++)
+		if (strstr(placeholders, names[i]))
+			return COMPLETE_FILES;
+	return COMPLETE_WORDS;
+}
+
+static enum completion offer_arguments(const struct request *request)
+{
+	const struct call *call = &request->call;
+	const char *name = call->command->name;
+
+	if (call->argument_count > call->command->max_arguments)
+		return COMPLETE_WORDS;
+	if (call->argument_count == 1)
+		offer_commands(request, name);
+	if (strcmp(name, "get") == 0)
+		offer_rows(request, "parameters", "");
+	else if (strcmp(name, "set") == 0)
+		offer_rows(request, "parameters", "=");
+	else if (strcmp(name, "control") == 0)
+		offer_rows(request, "subcommands", "");
+	else if (strcmp(name, "parts") == 0)
+		offer_parts(request);
+	else if (strcmp(name, "calibrate") == 0)
+		offer_steps(request);
+	return files_if_named(call->command->arguments);
+}
+
+static enum completion offer_word(struct request *request)
+{
+	const struct call *call = &request->call;
+
+	for (size_t i = 0; i < call->given.count; i++) {
+		const struct option_use *use = &call->given.uses[i];
+
+		if (!strstr(use->value, CURSOR))
+			continue;
+		request->kept = (int)(strlen(request->typed) + strlen(CURSOR) - strlen(use->value));
+		if (use->id == OPTION_PART)
+			offer_parts(request);
+		return files_if_named(option_table[use->id].value);
+	}
+	if (call->command)
+		return offer_arguments(request);
+	if (call->argument_count == 1 || call->argument_count == 2)
+		offer_commands(request, call->argument_count == 2 ? call->arguments[0] : NULL);
+	return COMPLETE_WORDS;
+}
+
+static void load_maps(struct call *call)
+{
+	struct gauge_error ignored;
+
+	if (gauge_options_new(&call->options, &ignored) != GAUGE_OK)
+		return;
+	for (size_t i = 0; i < call->given.count; i++)
+		if (call->given.uses[i].id == OPTION_MAP)
+			gauge_options_load_map(call->options, call->given.uses[i].value, &ignored);
+}
+
+enum completion complete(int count, char **words)
+{
+	struct request request = { .typed = words[count - 1] };
+	const bool names_option = request.typed[0] == '-' && !strchr(request.typed, '=');
+	enum completion completion = COMPLETE_WORDS;
+	struct gauge_error ignored;
+	char *marked = NULL;
+
+	if (!names_option && asprintf(&marked, "%s" CURSOR, request.typed) < 0)
+		return COMPLETE_WORDS;
+	words[count - 1] = marked;
+	/* An unfinished line is seldom a valid one. */
+	parse_call(count, words, &request.call, &ignored);
+	load_maps(&request.call);
+	if (names_option)
+		offer_options(&request);
+	else
+		completion = offer_word(&request);
+	gauge_options_free(request.call.options);
+	free(request.call.arguments);
+	free(request.call.given.uses);
+	free(marked);
+	return completion;
+}
