@@ -103,7 +103,7 @@ const struct command calibrate_commands[] = {
 	  .min_arguments = 1,
 	  .max_arguments = ANY_COUNT,
 	  .summary = "cc-offset, board-offset, voltage V, current I, temperature T",
-	  .example = "-a i2c:1 calibrate voltage 3.8V current -1000mA temperature 25C",
+	  .example = "-a sim:pack.json,current=-1A calibrate voltage 3.8V current -1000mA",
 	  .options = OPTION_BIT(OPTION_TOLERANCE) | OPTION_BIT(OPTION_TIMEOUT) |
 		     OPTION_BIT(OPTION_FINISH),
 	  .reach = REACH_GANG,
@@ -114,7 +114,7 @@ const struct command calibrate_commands[] = {
 	{ .name = "calibrate show",
 	  .arguments = "",
 	  .summary = "Show the stored calibration, with milliohms",
-	  .example = "-a i2c:1 calibrate show",
+	  .example = "-a sim:pack.json calibrate show",
 	  .reach = REACH_GANG,
 	  .run = run_show },
 	{ .name = "calibrate average",

@@ -241,7 +241,7 @@ const struct command ledger_commands[] = {
 	  .min_arguments = 1,
 	  .max_arguments = 1,
 	  .summary = "Copy in all of an SQLite ledger",
-	  .example = "ledger import old.db --ledger postgresql://server/gauge",
+	  .example = "ledger import old.db",
 	  OPENS_LEDGER(0),
 	  .run = run_import },
 	{ 0 },
