@@ -24,13 +24,13 @@ presses_tab_in() {
 		echo "$output"
 		[[ $output == "gaugectl $expected" ]]
 	done <<-EOF
-		-a i2c:1,mux=0x70.3 prov;-a i2c:1,mux=0x70.3 provision |
-		dump --with;dump --with-keys |
-		--part=bq27546;--part=bq27546-G1 |
-		-p bq27541 set design_cap;-p bq27541 set design_capacity=|
-		flash gol;flash golden.json |
-		--keys=gol;--keys=golden.json |
-		seal gol;seal gol|
+		-a i2c:1,mux=0x70.3 prov;-a i2c:1,mux=0x70.3 provision @
+		dump --with;dump --with-keys @
+		--part=bq27546;--part=bq27546-G1 @
+		-p bq27541 set design_cap;-p bq27541 set design_capacity=@
+		flash gol;flash golden.json @
+		--keys=gol;--keys=golden.json @
+		seal gol;seal gol@
 	EOF
 }
 
