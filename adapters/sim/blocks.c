@@ -75,6 +75,7 @@ static void load(struct sim_pack *pack)
 	if (hides_access_keys(pack, window))
 		memset(data, 0, ACCESS_KEYS_SIZE);
 	pack->state.registers[REG_CHECKSUM] = complement_of_sum(data, SIM_BLOCK_SIZE);
+	memcpy(pack->loaded, data, SIM_BLOCK_SIZE);
 	pack->shifted = false;
 }
 
@@ -113,6 +114,18 @@ bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg)
 	if (reg == REG_DATA)
 		pack->shifted = sim_fault_strikes(pack->faults, FAULT_SHIFT) || early;
 	return pack->shifted || early;
+}
+
+uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg)
+{
+	const bool selects = reg < REG_DATA || reg == REG_BLOCK_CONTROL;
+
+	if (selects && pack->variations.hidden == HIDDEN_SELECTION)
+		return 0xff;
+	if (!selects && reg != REG_CHECKSUM && pack->variations.hidden == HIDDEN_STAGED &&
+	    !holds_challenge(pack))
+		return pack->loaded[reg - REG_DATA];
+	return pack->state.registers[reg];
 }
 
 static void reverse(uint8_t *data, size_t size)

@@ -19,7 +19,9 @@ static bool exists(struct sim_pack *pack, size_t reg)
 
 static uint8_t read_byte(const struct sim_pack *pack, size_t reg)
 {
-	if (reg <= REG_CONTROL + 1 || is_block_register(reg))
+	if (is_block_register(reg))
+		return sim_blocks_read(pack, (uint8_t)reg);
+	if (reg <= REG_CONTROL + 1)
 		return pack->state.registers[reg];
 	return reg < SIM_REGISTERS ? sim_reading_byte(pack, (uint8_t)reg) : 0xff;
 }

@@ -51,6 +51,7 @@ void sim_pack_free(struct sim_pack *pack)
 	if (pack->table)
 		part_free(pack->table);
 	explicit_bzero(&pack->subclasses[KEY_SUBCLASS], sizeof(pack->subclasses[0]));
+	explicit_bzero(pack->loaded, sizeof(pack->loaded));
 	explicit_bzero(pack->array, sizeof(pack->array));
 	explicit_bzero(&pack->state, sizeof(pack->state));
 	free(pack);

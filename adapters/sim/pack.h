@@ -116,6 +116,7 @@ struct sim_pack {
 	bool unsaved;
 	int64_t transfer_started_at, bus_free_at, deaf_until, selected_at, seal_shows_at, worked_at;
 	bool shifted;
+	uint8_t loaded[SIM_BLOCK_SIZE]; /* the block on show, before any write to it */
 	struct sim_wait wait;
 	struct sim_flash_work work;
 	struct sim_sample sample;
@@ -177,6 +178,7 @@ bool sim_in_config_update(const struct sim_pack *pack);
 void sim_blocks_deselect(struct sim_pack *pack);
 /* Whether a read from this register comes out one byte late. */
 bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg);
+uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg);
 bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value);
 uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg);
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);

@@ -14,7 +14,7 @@ const char *const sim_setting_keys[] = {
 	"hw_version", "poke",       "move",       "voltage",      "current",     "temperature",
 	"load",       "noise",      "clock",      "bus",          "mux",         "fault",
 	"packs",      "then",       "fullsleep",  "select_ms",    "commit_ms",   "qen_ms",
-	"multi_byte", "auth_order", "latency_us", "max_transfer", NULL,
+	"multi_byte", "auth_order", "latency_us", "max_transfer", "hide",        NULL,
 };
 
 bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value)
@@ -171,13 +171,16 @@ static enum gauge_status read_choices(const struct spec *spec, struct sim_settin
 	static const char *const endings[] = { "unplug", "signal", "empty", NULL };
 	static const char *const writes[] = { "documented", "accept", "refuse", NULL };
 	static const char *const orders[] = { "reversed", "straight", "key-reversed", NULL };
-	size_t clock = 0, wire = 0, ending = 0, multi_byte = 0, order = 0;
+	static const char *const registers[] = { "nothing", "selection", "staged", NULL };
+	size_t hidden = 0, clock = 0, wire = 0, ending = 0, multi_byte = 0, order = 0;
 
 	TRY(spec_choice(spec, "clock", clocks, &clock, error));
 	TRY(spec_choice(spec, "bus", wires, &wire, error));
 	TRY(spec_choice(spec, "then", endings, &ending, error));
 	TRY(spec_choice(spec, "multi_byte", writes, &multi_byte, error));
 	TRY(spec_choice(spec, "auth_order", orders, &order, error));
+	TRY(spec_choice(spec, "hide", registers, &hidden, error));
+	settings->variations.hidden = (enum sim_hidden)hidden;
 	settings->real_clock = clock == 1 || spec_value(spec, "mux");
 	settings->hdq = wire == 1;
 	settings->ending = (enum sim_ending)ending;

@@ -18,6 +18,13 @@ enum sim_auth_order {
 	AUTH_KEY_REVERSED, /* the key as well */
 };
 
+/* What does not read back as it was written. */
+enum sim_hidden {
+	HIDDEN_NOTHING,
+	HIDDEN_SELECTION,
+	HIDDEN_STAGED,
+};
+
 enum sim_ending {
 	ENDING_UNPLUG,
 	ENDING_SIGNAL,
@@ -29,6 +36,7 @@ struct sim_variations {
 	uint32_t select_ms, commit_ms, qen_ms, noise;
 	enum sim_multi_byte multi_byte;
 	enum sim_auth_order auth_order;
+	enum sim_hidden hidden;
 };
 
 /* What the fixture applies to the pack. */
