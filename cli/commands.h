@@ -17,5 +17,6 @@ extern const struct command mfg_commands[];
 extern const struct command parameter_commands[];
 extern const struct command parts_commands[];
 extern const struct command raw_commands[];
+extern const struct command selftest_commands[];
 
 #endif

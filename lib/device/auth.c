@@ -7,7 +7,6 @@
 #include "device/block.h"
 
 #define REG_AUTH_CHECKSUM 0x54
-#define SELECT_WAIT MILLISECONDS(5)
 /* The hash takes 45 ms on the parts that state it. */
 #define HASH_WAIT MILLISECONDS(50)
 #define ASK_TRIES 5
@@ -63,7 +62,7 @@ static enum gauge_status exchange(struct session *session, const uint8_t *challe
 	if (session->access != GAUGE_SEALED)
 		TRY(link_write_byte(link, REG_BLOCK_CONTROL, 1, session->error));
 	TRY(link_write_byte(link, REG_BLOCK, 0, session->error));
-	link_sleep(link, SELECT_WAIT);
+	link_sleep(link, BLOCK_SELECT_WAIT);
 	TRY(link_write(link, REG_DATA, challenge, CHALLENGE_SIZE, session->error));
 	TRY(link_write_byte(link, REG_AUTH_CHECKSUM, block_checksum(challenge, CHALLENGE_SIZE),
 			    session->error));

@@ -4,7 +4,6 @@
 
 #include "device/access.h"
 
-#define SELECT_WAIT MILLISECONDS(5)
 #define SLOW_COMMIT_MS 300
 #define READ_TRIES 6
 
@@ -36,35 +35,39 @@ enum gauge_access block_write_level(const struct session *session, const struct 
 }
 
 /* A sealed gauge numbers the Manufacturer Info blocks from 1, and has no other. */
-static enum gauge_status select_sealed(struct session *session, uint8_t index, uint64_t wait,
-				       bool *selected)
+static uint8_t sealed_number(uint8_t index)
 {
-	const uint8_t number = (uint8_t)(index + 1);
-	uint8_t found;
+	return (uint8_t)(index + 1);
+}
 
-	TRY(link_write_byte(session->link, REG_BLOCK, number, session->error));
-	link_sleep(session->link, wait);
-	TRY(link_read(session->link, REG_BLOCK, &found, 1, session->error));
-	*selected = found == number;
-	return GAUGE_OK;
+enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index)
+{
+	const uint8_t selection[] = { subclass, index };
+
+	if (session->access == GAUGE_SEALED)
+		return link_write_byte(session->link, REG_BLOCK, sealed_number(index),
+				       session->error);
+	session->keys_on_show |= subclass == KEY_SUBCLASS;
+	TRY(link_write_byte(session->link, REG_BLOCK_CONTROL, 0, session->error));
+	return link_write(session->link, REG_CLASS, selection, sizeof(selection), session->error);
 }
 
 /* A selection that got lost would leave another block there, with a good checksum. */
 static enum gauge_status select_block(struct session *session, uint8_t subclass, uint8_t index,
 				      uint64_t wait, bool *selected)
 {
-	const uint8_t selection[] = { subclass, index };
-	uint8_t found[sizeof(selection)], control;
+	uint8_t found[2], control;
 
-	if (session->access == GAUGE_SEALED)
-		return select_sealed(session, index, wait, selected);
-	session->keys_on_show |= subclass == KEY_SUBCLASS;
-	TRY(link_write_byte(session->link, REG_BLOCK_CONTROL, 0, session->error));
-	TRY(link_write(session->link, REG_CLASS, selection, sizeof(selection), session->error));
+	TRY(block_request(session, subclass, index));
 	link_sleep(session->link, wait);
+	if (session->access == GAUGE_SEALED) {
+		TRY(link_read(session->link, REG_BLOCK, found, 1, session->error));
+		*selected = found[0] == sealed_number(index);
+		return GAUGE_OK;
+	}
 	TRY(link_read(session->link, REG_CLASS, found, sizeof(found), session->error));
 	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
-	*selected = control == 0 && memcmp(found, selection, sizeof(found)) == 0;
+	*selected = control == 0 && found[0] == subclass && found[1] == index;
 	if (*selected)
 		session->keys_on_show = subclass == KEY_SUBCLASS;
 	return GAUGE_OK;
@@ -95,7 +98,7 @@ static enum gauge_status load(struct session *session, uint8_t subclass, uint8_t
 
 	for (size_t attempt = 0; attempt < READ_TRIES && !sound; attempt++) {
 		session->link->retries += attempt > 0;
-		TRY(select_block(session, subclass, index, SELECT_WAIT << attempt, &sound));
+		TRY(select_block(session, subclass, index, BLOCK_SELECT_WAIT << attempt, &sound));
 		if (!sound)
 			continue;
 		session->link->secret = subclass == KEY_SUBCLASS;
@@ -284,5 +287,6 @@ enum gauge_status block_hide_keys(struct session *session)
 
 	if (!session->keys_on_show || !session->part || session->access == GAUGE_SEALED)
 		return GAUGE_OK;
-	return select_block(session, session->part->subclasses[0].id, 0, SELECT_WAIT, &selected);
+	return select_block(session, session->part->subclasses[0].id, 0, BLOCK_SELECT_WAIT,
+			    &selected);
 }

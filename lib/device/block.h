@@ -15,7 +15,11 @@ enum block_register {
 	REG_BLOCK_CONTROL = 0x61,
 };
 
+#define BLOCK_SELECT_WAIT MILLISECONDS(5)
+
 uint8_t block_checksum(const uint8_t *data, size_t size);
+/* Only the writes that select a block: no wait, and no check. */
+enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index);
 
 /* A block that passed its checksum, in session->seen. The pointer lasts until the next read. */
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,

@@ -98,7 +98,7 @@ enum gauge_status session_need(struct session *session, enum need need)
 	return GAUGE_OK;
 }
 
-enum gauge_status session_identify(struct session *session, enum need need)
+enum gauge_status session_recognise(struct session *session)
 {
 	static const char *const names[] = { "part", "device_type", "firmware", "serial" };
 
@@ -110,9 +110,15 @@ enum gauge_status session_identify(struct session *session, enum need need)
 	for (size_t i = 0; i < COUNT(names); i++)
 		json_set_text(session->fields, names[i], NULL);
 	if (session->in_rom)
-		return session_need(session, need);
+		return GAUGE_OK;
 	TRY(read_identity(session));
-	TRY(access_read(session));
-	TRY(block_read_serial(session));
+	return access_read(session);
+}
+
+enum gauge_status session_identify(struct session *session, enum need need)
+{
+	TRY(session_recognise(session));
+	if (!session->in_rom)
+		TRY(block_read_serial(session));
 	return session_need(session, need);
 }

@@ -11,8 +11,8 @@
 
 /* In the order of enum allowance. */
 static const char *const allowance_names[] = {
-	"range", "part",       "unconfirmed", "image-keys", "demo-keys",
-	"hdq",   "subcommand", "unverified",  "correction", NULL,
+	"range",      "part",       "unconfirmed", "image-keys", "demo-keys", "hdq",
+	"subcommand", "unverified", "correction",  "test-write", NULL,
 };
 
 enum gauge_status gauge_options_new(struct gauge_options **options, struct gauge_error *error)

@@ -17,6 +17,7 @@ enum allowance {
 	ALLOW_SUBCOMMAND = 1 << 6,
 	ALLOW_UNVERIFIED = 1 << 7,
 	ALLOW_CORRECTION = 1 << 8,
+	ALLOW_TEST_WRITE = 1 << 9,
 };
 
 /* A shallow copy serves as a variant, such as one with a recipe's keys; wipe it, never free it. */

@@ -71,7 +71,9 @@ void session_init(struct session *session, struct gauge_pack *pack, struct gauge
 
 /* Waits for anything to answer, in firmware or in ROM mode. */
 enum gauge_status session_find_gauge(struct session *session);
-/* Finds the gauge, and reads and reports its identity, access level and serial. */
+/* Finds the gauge, and reads and reports its identity and access level. Touches no block. */
+enum gauge_status session_recognise(struct session *session);
+/* The same, and the serial. */
 enum gauge_status session_identify(struct session *session, enum need need);
 /* The refusal of session_identify(), for a need that shows only later. */
 enum gauge_status session_need(struct session *session, enum need need);

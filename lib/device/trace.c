@@ -44,20 +44,23 @@ static void trace_waveform(struct link *link, struct buffer *text)
 		buffer_printf(text, "#%" PRIu64 "\n", ++link->last_edge);
 }
 
+static void send_event(const struct link *link, enum gauge_event_kind kind, struct buffer *text)
+{
+	if (text->text)
+		options_notify(link->options, &(struct gauge_event){ .kind = kind,
+								     .adapter = link->bus->name,
+								     .text = text->text });
+	buffer_free(text);
+}
+
 void trace_transfer(struct link *link, const struct transfer *transfer)
 {
-	const bool waveform = link->options->flags & GAUGE_WAVEFORM;
-	struct buffer text = { 0 };
+	struct buffer waveform = { 0 }, line = { 0 };
 
-	if (waveform)
-		trace_waveform(link, &text);
-	else if (link->options->flags & GAUGE_TRACE)
-		trace_line(link, transfer, &text);
-	if (text.text)
-		options_notify(link->options,
-			       &(struct gauge_event){ .kind = waveform ? GAUGE_EVENT_WAVEFORM
-								       : GAUGE_EVENT_TRACE,
-						      .adapter = link->bus->name,
-						      .text = text.text });
-	buffer_free(&text);
+	if (link->options->flags & GAUGE_WAVEFORM)
+		trace_waveform(link, &waveform);
+	if (link->options->flags & GAUGE_TRACE)
+		trace_line(link, transfer, &line);
+	send_event(link, GAUGE_EVENT_WAVEFORM, &waveform);
+	send_event(link, GAUGE_EVENT_TRACE, &line);
 }

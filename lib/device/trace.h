@@ -12,7 +12,7 @@ struct transfer {
 	const struct gauge_error *error; /* NULL if it went through */
 };
 
-/* Tells the observer of the transfer that has just ended, as a line or as a waveform. */
+/* Tells the observer of the transfer that has just ended, as a line and as a waveform. */
 void trace_transfer(struct link *link, const struct transfer *transfer);
 
 #endif

@@ -1,4 +1,6 @@
 /* What a gauge tells without being opened: its identity and its readings. */
+#include "ops/info.h"
+
 #include <string.h>
 
 #include "device/control.h"
@@ -34,17 +36,11 @@ static void report_candidates(struct session *session)
 			json_append(names, cJSON_CreateString(catalog->parts[i]->name));
 }
 
-static enum gauge_status describe(struct session *session)
+enum gauge_status info_report(struct session *session)
 {
 	static const char *const versions[] = { "hw_version", "chem_id" };
 	uint16_t reply;
 
-	TRY(session_identify(session, NEED_GAUGE));
-	if (session->in_rom) {
-		session_need(session, NEED_FIRMWARE);
-		SESSION_WARN(session, "%s", session->error->message);
-		return GAUGE_OK;
-	}
 	report_status(session);
 	if (!session->part)
 		report_candidates(session);
@@ -58,6 +54,17 @@ static enum gauge_status describe(struct session *session)
 		json_set_word(session->fields, versions[i], reply);
 	}
 	return GAUGE_OK;
+}
+
+static enum gauge_status describe(struct session *session)
+{
+	TRY(session_identify(session, NEED_GAUGE));
+	if (session->in_rom) {
+		session_need(session, NEED_FIRMWARE);
+		SESSION_WARN(session, "%s", session->error->message);
+		return GAUGE_OK;
+	}
+	return info_report(session);
 }
 
 enum gauge_status gauge_info(struct gauge_pack *pack, struct gauge_report *report,

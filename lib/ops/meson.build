@@ -23,3 +23,4 @@ gauge_sources += files(
 )
 
 subdir('calibration')
+subdir('selftest')

@@ -91,6 +91,13 @@ GAUGE_API enum gauge_status gauge_raw_write(struct gauge_pack *pack, uint8_t reg
 					    const uint8_t *data, size_t size,
 					    struct gauge_report *report, struct gauge_error *error);
 
+/*
+ * Tries what was taken from datasheets; GAUGE_FAILED if a check fails. Writes no flash unless the
+ * refusal "test-write" is lifted. Unless path is NULL, saves the findings there with a trace.
+ */
+GAUGE_API enum gauge_status gauge_selftest(struct gauge_pack *pack, const char *path,
+					   struct gauge_report *report, struct gauge_error *error);
+
 /* Cannot be undone; needs the refusal "hdq" lifted. */
 GAUGE_API enum gauge_status gauge_switch_to_hdq(struct gauge_pack *pack,
 						struct gauge_report *report,

@@ -1,0 +1,296 @@
+/* The block registers, tried without the library's assumptions and without a commit. */
+#include <string.h>
+
+#include "device/block.h"
+#include "ops/mfg.h"
+#include "ops/selftest/test.h"
+
+/* Longer than the longest clock stretch that any datasheet gives. */
+#define PATIENT_WAIT (BLOCK_SELECT_WAIT << 6)
+#define TIMING_ROUNDS 6
+#define STAGED_SIZE 4
+
+static enum gauge_status select_view(struct session *session, const struct view *view,
+				     uint64_t wait)
+{
+	TRY(session_may_go_on(session));
+	TRY(block_request(session, view->subclass, view->index));
+	link_sleep(session->link, wait);
+	return GAUGE_OK;
+}
+
+enum gauge_status view_block(struct selftest *test, uint64_t wait, struct view *view)
+{
+	struct session *session = &test->session;
+
+	TRY(select_view(session, view, wait));
+	/* Until selecting is known to work, these could be keys that another tool left on show. */
+	session->link->secret = !(test->facts & FACT_READS);
+
+	enum gauge_status status =
+		link_read(session->link, REG_DATA, view->data, BLOCK_SIZE, session->error);
+
+	if (status == GAUGE_OK)
+		status = link_read(session->link, REG_CHECKSUM, &view->checksum, 1, session->error);
+	session->link->secret = false;
+	return status;
+}
+
+bool view_is_sound(const struct view *view)
+{
+	return view->checksum == block_checksum(view->data, BLOCK_SIZE);
+}
+
+static bool views_match(const struct view *a, const struct view *b)
+{
+	return memcmp(a->data, b->data, BLOCK_SIZE) == 0 && a->checksum == b->checksum;
+}
+
+static bool is_blank(const uint8_t *data, size_t size)
+{
+	return (data[0] == 0 || data[0] == UINT8_MAX) && memcmp(data, data + 1, size - 1) == 0;
+}
+
+enum gauge_status view_spare_block(struct selftest *test, struct view *view, bool *found)
+{
+	const struct part *part = test->session.part;
+
+	*view = (struct view){ .subclass = part->traits.info_subclass,
+			       .index = (uint8_t)(part->traits.info_blocks - 1) };
+
+	const size_t size = mfg_block_size(part, view->index);
+
+	*found = size > STAGED_SIZE;
+	if (*found) {
+		TRY(view_block(test, test->select_wait, view));
+		*found = view_is_sound(view) && (view->index > 0 || is_blank(view->data, size));
+	}
+	return *found ? GAUGE_OK
+		      : conclude(test, OUTCOME_SKIPPED,
+				 "the pack has no Manufacturer Info block to spare");
+}
+
+static void note_serial(struct session *session, const struct view *view)
+{
+	serial_from_block(view->data, BLOCK_SIZE, session->serial);
+	json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
+}
+
+enum gauge_status check_sealed_info(struct selftest *test)
+{
+	struct session *session = &test->session;
+	struct view view = { .subclass = session->traits->info_subclass };
+	uint8_t number;
+
+	if (!session->traits->info_blocks)
+		return conclude(test, OUTCOME_SKIPPED, "the part has no Manufacturer Info");
+	/* Also on an open pack: its keys and its journal go by the serial. */
+	TRY(view_block(test, PATIENT_WAIT, &view));
+	if (view_is_sound(&view))
+		note_serial(session, &view);
+	if (session->access != GAUGE_SEALED)
+		return conclude(test, OUTCOME_SKIPPED, "the pack is not sealed");
+	TRY(link_read(session->link, REG_BLOCK, &number, 1, session->error));
+	if (!view_is_sound(&view))
+		return conclude(test, OUTCOME_FAIL, "Block A does not fit its checksum");
+	if (number != 1)
+		return conclude(test, OUTCOME_FAIL, "0x3F reads %02x after 01 was written", number);
+	return conclude(test, OUTCOME_PASS, "Block A fits its checksum, and 0x3F reads back");
+}
+
+/* The table's subclasses, or else some that the whole family has. False past the last. */
+static bool sample_subclass(const struct part *part, size_t number, uint8_t *subclass)
+{
+	static const uint8_t usual[] = { 2, 36, 48, 64, 68, 80, 81 };
+
+	if (number >= (part ? part->subclass_count : COUNT(usual)))
+		return false;
+	*subclass = part ? part->subclasses[number].id : usual[number];
+	return *subclass != KEY_SUBCLASS;
+}
+
+static enum gauge_status find_samples(struct selftest *test)
+{
+	struct view *first = &test->samples[0], *second = &test->samples[1];
+	uint8_t subclass;
+
+	sample_subclass(NULL, 0, &first->subclass);
+	if (sample_subclass(test->session.part, 0, &subclass))
+		first->subclass = subclass;
+	TRY(view_block(test, PATIENT_WAIT, first));
+	*second = *first;
+	for (size_t i = 1;
+	     views_match(first, second) && sample_subclass(test->session.part, i, &subclass); i++) {
+		second->subclass = subclass;
+		TRY(view_block(test, PATIENT_WAIT, second));
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_by_bytes(struct session *session, struct view *view)
+{
+	TRY(select_view(session, view, PATIENT_WAIT));
+	session->link->secret = true;
+	for (uint8_t i = 0; i < BLOCK_SIZE; i++)
+		TRY(link_read(session->link, REG_DATA + i, &view->data[i], 1, session->error));
+	return GAUGE_OK;
+}
+
+enum gauge_status check_block_read(struct selftest *test)
+{
+	TRY(find_samples(test));
+
+	struct view again = test->samples[0];
+
+	for (size_t i = 0; i < COUNT(test->samples); i++)
+		if (!view_is_sound(&test->samples[i]))
+			return conclude(test, OUTCOME_FAIL,
+					"subclass %u does not fit the checksum at 0x60",
+					test->samples[i].subclass);
+	if (views_match(&test->samples[0], &test->samples[1]))
+		return conclude(test, OUTCOME_FAIL,
+				"every subclass reads the same, as if none were ever selected");
+	TRY(read_by_bytes(&test->session, &again));
+	if (!views_match(&again, &test->samples[0]))
+		return conclude(test, OUTCOME_FAIL,
+				"subclass %u reads otherwise byte by byte than in one piece",
+				again.subclass);
+	test->facts |= FACT_READS;
+	test->select_wait = PATIENT_WAIT;
+	return conclude(test, OUTCOME_PASS,
+			"blocks fit their checksums, and read alike whole and byte by byte");
+}
+
+enum gauge_status check_selection(struct selftest *test)
+{
+	struct session *session = &test->session;
+	const struct part *part = session->part;
+	struct view view = { .subclass = test->samples[1].subclass };
+	uint8_t found[2], control;
+
+	/* A block other than the first, if there is one: 0 proves little. */
+	for (size_t i = 0; part && i < part->subclass_count; i++)
+		if (part->subclasses[i].size > BLOCK_SIZE && part->subclasses[i].id != KEY_SUBCLASS)
+			view = (struct view){ .subclass = part->subclasses[i].id, .index = 1 };
+	TRY(select_view(session, &view, PATIENT_WAIT));
+	TRY(link_read(session->link, REG_CLASS, found, sizeof(found), session->error));
+	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
+	if (found[0] != view.subclass || found[1] != view.index || control != 0)
+		return conclude(test, OUTCOME_FAIL,
+				"0x3E, 0x3F and 0x61 read %02x %02x %02x after %02x %02x 00 were "
+				"written, so the library trusts no block",
+				found[0], found[1], control, view.subclass, view.index);
+	test->facts |= FACT_SELECTION;
+	return conclude(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
+}
+
+/* The samples take turns, so a block that has not loaded yet shows as the other one. */
+static enum gauge_status loads_within(struct selftest *test, uint64_t wait, bool *loads)
+{
+	*loads = true;
+	for (size_t round = 0; round < TIMING_ROUNDS && *loads; round++) {
+		const struct view *sample = &test->samples[round % 2];
+		struct view view = *sample;
+
+		TRY(view_block(test, wait, &view));
+		*loads = views_match(&view, sample);
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status check_block_timing(struct selftest *test)
+{
+	uint64_t wait = BLOCK_SELECT_WAIT / 2;
+	bool loads = false;
+
+	while (!loads && wait < PATIENT_WAIT) {
+		wait *= 2;
+		TRY(loads_within(test, wait, &loads));
+	}
+
+	const uint32_t wait_ms = (uint32_t)(wait / MILLISECONDS(1));
+
+	if (!loads)
+		return conclude(test, OUTCOME_FAIL, "blocks read wrong even after %u ms", wait_ms);
+	json_set_number(test->check, "wait_ms", wait_ms);
+	test->select_wait = wait;
+	if (wait > BLOCK_SELECT_WAIT)
+		return conclude(test, OUTCOME_FAIL,
+				"a block takes between %u and %u ms to load, longer than the "
+				"library waits",
+				wait_ms / 2, wait_ms);
+	test->facts |= FACT_TIMING;
+	return conclude(test, OUTCOME_PASS, "a block has loaded after %u ms", wait_ms);
+}
+
+/*
+ * Changes the first bytes of a block on show, in one transfer or in several, and changes them back.
+ * No checksum follows, so nothing is stored.
+ */
+static enum gauge_status try_staging(struct selftest *test, const struct view *view, bool at_once,
+				     bool *shows)
+{
+	struct session *session = &test->session;
+	struct link *link = session->link;
+	const bool single_bytes = link->single_bytes;
+	uint8_t staged[STAGED_SIZE], found[STAGED_SIZE];
+
+	for (size_t i = 0; i < STAGED_SIZE; i++)
+		staged[i] = (uint8_t)(view->data[i] ^ (0xa1 + i));
+	link->single_bytes = false;
+	session->pack->bus.max_write = at_once ? STAGED_SIZE : 1;
+
+	const enum gauge_status sent = (at_once ? link_try_write : link_write)(
+		link, REG_DATA, staged, STAGED_SIZE, session->error);
+
+	link->single_bytes = single_bytes;
+	session->pack->bus.max_write = 1;
+	TRY(link_read(link, REG_DATA, found, STAGED_SIZE, session->error));
+	*shows = sent == GAUGE_OK && memcmp(found, staged, STAGED_SIZE) == 0;
+	return link_write(link, REG_DATA, view->data, STAGED_SIZE, session->error);
+}
+
+enum gauge_status check_staging(struct selftest *test)
+{
+	struct view view;
+	bool found, shows;
+
+	TRY(view_spare_block(test, &view, &found));
+	if (!found)
+		return GAUGE_OK;
+	TRY(try_staging(test, &view, false, &shows));
+	if (!shows)
+		return conclude(test, OUTCOME_FAIL,
+				"bytes written to a block do not read back before its commit%s, so "
+				"the library would never commit",
+				test->session.traits->config_update ? " (outside CONFIG UPDATE)"
+								    : "");
+	test->facts |= FACT_STAGING;
+	return conclude(test, OUTCOME_PASS, "bytes written to a block read back before its commit");
+}
+
+enum gauge_status check_multi_byte(struct selftest *test)
+{
+	const bool on_paper = test->session.traits->multi_byte_writes;
+	bool found, works = true;
+	struct view view;
+
+	if (test->max_write < STAGED_SIZE)
+		return conclude(test, OUTCOME_SKIPPED, "the adapter carries too few bytes");
+	TRY(view_spare_block(test, &view, &found));
+	if (!found)
+		return GAUGE_OK;
+	TRY(try_staging(test, &view, true, &works));
+	/* One refusal may be a fault of the bus. */
+	if (!works)
+		TRY(try_staging(test, &view, true, &works));
+	if (works)
+		test->session.pack->bus.max_write = test->max_write;
+	json_set_bool(test->check, "works", works);
+	return conclude(test,
+			works == on_paper ? OUTCOME_PASS
+			: works           ? OUTCOME_NOTE
+					  : OUTCOME_FAIL,
+			"the gauge %s several bytes in one write, %s", works ? "takes" : "refuses",
+			works == on_paper ? "as its table says" : "unlike what its table says");
+}

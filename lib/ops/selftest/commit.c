@@ -1,0 +1,154 @@
+/* The one check that writes: a few bytes of Manufacturer Info, which it puts back. */
+#include <stdio.h>
+
+#include "base/hex.h"
+#include "device/block.h"
+#include "device/config_update.h"
+#include "device/control.h"
+#include "ops/apply.h"
+#include "ops/guard.h"
+#include "ops/mfg.h"
+#include "ops/selftest/test.h"
+
+#define CHANGED_SIZE 4
+/* A read that is this much slower than any before it has found the gauge busy. */
+#define BUSY_MARGIN MILLISECONDS(5)
+
+struct trial {
+	struct contents original, changed; /* one block each */
+	char letter, original_hex[HEX_SIZE(BLOCK_SIZE)];
+	bool stored;
+	uint64_t overrun; /* for how long the gauge was busy after the library's wait */
+};
+
+static enum gauge_status plan_trial(struct session *session, uint8_t index, struct trial *trial)
+{
+	const uint8_t subclass = session->traits->info_subclass;
+	const size_t size = mfg_block_size(session->part, index),
+		     start = (size_t)index * BLOCK_SIZE;
+	const struct part_parameter *row = part_parameter_at(session->part, subclass, start);
+	uint8_t inverted[CHANGED_SIZE];
+	const struct block *block;
+
+	TRY(guard_voltage(session, NULL));
+	if (row)
+		TRY(guard_row(session, row));
+	TRY(block_read(session, subclass, index, &block));
+	trial->letter = (char)('A' + index);
+	hex_encode(block->data, size, trial->original_hex);
+	for (size_t i = 0; i < CHANGED_SIZE; i++)
+		inverted[i] = (uint8_t)~block->data[size - CHANGED_SIZE + i];
+	TRY(contents_put(&trial->original, subclass, start, block->data, size, session->error));
+	trial->changed = trial->original;
+	return contents_put(&trial->changed, subclass, start + size - CHANGED_SIZE, inverted,
+			    CHANGED_SIZE, session->error);
+}
+
+/* Control() is safe to read during a commit; on some parts the block registers are not. */
+static enum gauge_status write_and_time(struct selftest *test, struct trial *trial)
+{
+	const struct block *wanted = &trial->changed.blocks[0], *found;
+	struct session *session = &test->session;
+	const uint32_t retries = session->link->retries;
+	uint8_t byte;
+	bool taken;
+
+	TRY(config_update_enter(session));
+	TRY(block_commit(session, wanted, &taken));
+
+	const uint64_t waited_until = link_now(session->link);
+
+	TRY(link_read(session->link, REG_CONTROL, &byte, 1, session->error));
+
+	const uint64_t took = link_now(session->link) - waited_until;
+
+	if (session->link->retries > retries || took > test->slowest_read + BUSY_MARGIN)
+		trial->overrun = took;
+	TRY(config_update_leave(session));
+	TRY(block_read(session, wanted->subclass, wanted->index, &found));
+	trial->stored = block_matches(found, wanted);
+	return GAUGE_OK;
+}
+
+/* Running the test again would not help, so this is no GAUGE_UNFINISHED. */
+static enum gauge_status restore(struct session *session, const struct trial *trial)
+{
+	block_forget_all(session);
+
+	const enum gauge_status status = apply_unchecked(session, &trial->original);
+
+	cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "blocks_written");
+	if (status == GAUGE_OK) {
+		session->changed = false;
+		return GAUGE_OK;
+	}
+	snprintf(session->error->code, sizeof(session->error->code), "not-restored");
+	error_prefix(session->error,
+		     "Manufacturer Info block %c may be left changed: put it back with 'gaugectl "
+		     "mfg set --hex %c %s'; ",
+		     trial->letter, trial->letter, trial->original_hex);
+	return GAUGE_FAILED;
+}
+
+static enum gauge_status judge_trial(struct selftest *test, const struct trial *trial)
+{
+	const struct part_traits *traits = test->session.traits;
+	const uint32_t overrun_ms = (uint32_t)(trial->overrun / MILLISECONDS(1));
+
+	if (!trial->stored)
+		return conclude(test, OUTCOME_FAIL, "a write to block %c was not stored",
+				trial->letter);
+	json_set_number(test->check, "overrun_ms", overrun_ms);
+	if (!trial->overrun)
+		return conclude(test, OUTCOME_PASS,
+				"block %c was written within the library's wait, and put back",
+				trial->letter);
+	/* The library retries a busy gauge, but that can corrupt an EEPROM. */
+	return conclude(test, traits->storage == STORAGE_EEPROM ? OUTCOME_FAIL : OUTCOME_NOTE,
+			"block %c was written and put back, but the gauge was busy for %u ms more "
+			"than the library waits",
+			trial->letter, overrun_ms);
+}
+
+static enum gauge_status run_trial(struct selftest *test, struct trial *trial)
+{
+	struct session *session = &test->session;
+
+	/* Said first, in case the process or the power does not last. */
+	SESSION_WARN(session, "changing Manufacturer Info block %c for a moment; it holds %s",
+		     trial->letter, trial->original_hex);
+	session->must_finish = true;
+
+	const enum gauge_status status = write_and_time(test, trial);
+	const struct gauge_error cause = *session->error;
+
+	if (session->changed)
+		TRY(restore(session, trial));
+	session->must_finish = false;
+	*session->error = cause;
+	return status == GAUGE_OK ? judge_trial(test, trial) : status;
+}
+
+enum gauge_status check_commit(struct selftest *test)
+{
+	struct session *session = &test->session;
+	struct trial trial = { 0 };
+	struct view view;
+	bool found;
+
+	if (!session_allows(session, ALLOW_TEST_WRITE))
+		return conclude(test, OUTCOME_SKIPPED,
+				"it writes to Manufacturer Info; --allow=test-write lets it");
+	if (session_has(session, GAUGE_DRY_RUN))
+		return conclude(test, OUTCOME_SKIPPED, "this is a dry run");
+	TRY(view_spare_block(test, &view, &found));
+	if (!found)
+		return GAUGE_OK;
+
+	const enum gauge_status status = plan_trial(session, view.index, &trial);
+
+	if (status == GAUGE_REFUSED)
+		return conclude(test, OUTCOME_SKIPPED, "%s", session->error->message);
+	TRY(status);
+	return run_trial(test, &trial);
+}

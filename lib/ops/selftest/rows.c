@@ -1,0 +1,218 @@
+/* The table's rows against what a fresh part holds. */
+#include <stdio.h>
+#include <string.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "ops/selftest/test.h"
+#include "parts/value.h"
+
+#define READ_TRIES 3
+/* How far from its place a row's default is looked for. */
+#define SEARCH_DISTANCE 8
+
+enum row_outcome {
+	ROW_DEFAULT,
+	ROW_ZERO, /* its default, but so are most bytes */
+	ROW_NO_DEFAULT,
+	ROW_OWN, /* differs, as the values of one pack do */
+	ROW_DIFFERS,
+	ROW_OUTSIDE_LIMITS,
+	ROW_UNREAD,
+	ROW_OUTCOMES,
+};
+
+static const char *const outcome_names[ROW_OUTCOMES] = {
+	"default", "zero", "no-default", "own", "differs", "outside-limits", "unread",
+};
+
+static enum gauge_status read_block(struct selftest *test, uint8_t subclass, uint8_t index)
+{
+	struct view view = { .subclass = subclass, .index = index };
+
+	for (size_t attempt = 0; attempt < READ_TRIES; attempt++) {
+		TRY(view_block(test, test->select_wait << attempt, &view));
+		if (view_is_sound(&view))
+			return contents_put(&test->session.seen, subclass,
+					    (size_t)index * BLOCK_SIZE, view.data, BLOCK_SIZE,
+					    test->session.error);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_all_but_keys(struct selftest *test)
+{
+	const struct part *part = test->session.part;
+
+	for (size_t i = 0; i < part->subclass_count; i++) {
+		const struct part_subclass *subclass = &part->subclasses[i];
+
+		for (uint8_t index = 0;
+		     subclass->id != KEY_SUBCLASS && index * BLOCK_SIZE < subclass->size; index++)
+			TRY(read_block(test, subclass->id, index));
+	}
+	return GAUGE_OK;
+}
+
+static bool is_zero(const uint8_t *bytes, size_t size)
+{
+	return bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0;
+}
+
+static bool holds_default_at(const struct contents *seen, const struct part_parameter *row,
+			     size_t offset)
+{
+	uint8_t bytes[VALUE_MAX_SIZE];
+	const bool holds = contents_get(seen, row->subclass, offset, bytes, row->type.size) &&
+			   secrets_equal(bytes, row->factory, row->type.size);
+
+	explicit_bzero(bytes, sizeof(bytes));
+	return holds;
+}
+
+static enum row_outcome judge_row(const struct contents *seen, const struct part_parameter *row)
+{
+	uint8_t bytes[VALUE_MAX_SIZE];
+	struct gauge_error outside;
+
+	if (!contents_touch(seen, row))
+		return ROW_UNREAD;
+	if (row->factory && holds_default_at(seen, row, row->offset))
+		return is_zero(row->factory, row->type.size) ? ROW_ZERO : ROW_DEFAULT;
+	if (row->subclass == KEY_SUBCLASS)
+		return row->factory ? ROW_OWN : ROW_NO_DEFAULT;
+	if (!contents_value(seen, row, bytes))
+		return ROW_UNREAD;
+	if (!row->factory)
+		return ROW_NO_DEFAULT;
+	if (value_check_limits(row, bytes, &outside) != GAUGE_OK)
+		return ROW_OUTSIDE_LIMITS;
+	return row->group == GROUP_NONE ? ROW_DIFFERS : ROW_OWN;
+}
+
+static void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset)
+{
+	char text[sizeof("255/-2147483648")];
+
+	snprintf(text, sizeof(text), "%u/%d", subclass, offset);
+	json_set_text(entry, key, text);
+}
+
+/* If a row has moved, its default is likely to lie nearby. */
+static void look_nearby(cJSON *entry, const struct contents *seen, const struct part_parameter *row)
+{
+	for (int step = 2; step < 2 * (SEARCH_DISTANCE + 1); step++) {
+		const int offset = row->offset + (step % 2 ? -(step / 2) : step / 2);
+
+		if (offset >= 0 && offset + row->type.size <= SUBCLASS_MAX_SIZE &&
+		    holds_default_at(seen, row, (size_t)offset)) {
+			set_location(entry, "default_at", row->subclass, offset);
+			return;
+		}
+	}
+}
+
+static void report_row(struct session *session, const struct part_parameter *row,
+		       enum row_outcome outcome)
+{
+	cJSON *entry =
+		json_set(json_object(session->fields, "rows"), row->id, cJSON_CreateObject());
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	set_location(entry, "at", row->subclass, row->offset);
+	json_set_text(entry, "evidence", evidence_names[row->evidence]);
+	json_set_text(entry, "outcome", outcome_names[outcome]);
+	if (row->subclass == KEY_SUBCLASS || !contents_value(&session->seen, row, bytes))
+		return;
+	json_set(entry, "found", value_to_json(row, bytes));
+	if (!row->factory)
+		return;
+	json_set(entry, "default", value_to_json(row, row->factory));
+	if (outcome >= ROW_OWN && !is_zero(row->factory, row->type.size))
+		look_nearby(entry, &session->seen, row);
+}
+
+/* Reports the rows of the keys, or all the others. Returns how many cast doubt on the table. */
+static size_t judge_rows(struct session *session, bool of_keys, size_t counts[ROW_OUTCOMES])
+{
+	size_t doubtful = 0;
+
+	json_object(session->fields, "rows");
+	for (size_t i = 0; i < session->part->parameter_count; i++) {
+		const struct part_parameter *row = &session->part->parameters[i];
+		const bool unconfirmed = row->evidence == EVIDENCE_UNCONFIRMED;
+
+		if ((row->subclass == KEY_SUBCLASS) != of_keys)
+			continue;
+
+		const enum row_outcome outcome = judge_row(&session->seen, row);
+
+		counts[outcome]++;
+		doubtful += outcome > ROW_DIFFERS || (outcome == ROW_DIFFERS && unconfirmed);
+		if (unconfirmed || outcome >= ROW_OWN)
+			report_row(session, row, outcome);
+	}
+	return doubtful;
+}
+
+enum gauge_status check_defaults(struct selftest *test)
+{
+	size_t counts[ROW_OUTCOMES] = { 0 }, of_keys[ROW_OUTCOMES] = { 0 };
+
+	TRY(read_all_but_keys(test));
+
+	const size_t doubtful = judge_rows(&test->session, false, counts);
+
+	/* They stand as unread, unless the last check gets to them. */
+	judge_rows(&test->session, true, of_keys);
+	for (size_t i = 0; i < ROW_OUTCOMES; i++)
+		json_set_number(json_object(test->check, "counts"), outcome_names[i],
+				(double)counts[i]);
+	return conclude(test,
+			doubtful              ? OUTCOME_FAIL
+			: counts[ROW_DIFFERS] ? OUTCOME_NOTE
+					      : OUTCOME_PASS,
+			"%zu rows hold their defaults, %zu differ and %zu have none%s",
+			counts[ROW_DEFAULT] + counts[ROW_ZERO],
+			counts[ROW_OWN] + counts[ROW_DIFFERS] + counts[ROW_OUTSIDE_LIMITS] +
+				counts[ROW_UNREAD],
+			counts[ROW_NO_DEFAULT],
+			doubtful ? "; unless the part was configured before, the table is wrong"
+				 : "");
+}
+
+static void forget_key_rows(struct session *session)
+{
+	for (size_t i = 0; i < session->part->parameter_count; i++)
+		if (session->part->parameters[i].subclass == KEY_SUBCLASS)
+			cJSON_DeleteItemFromObjectCaseSensitive(
+				json_object(session->fields, "rows"),
+				session->part->parameters[i].id);
+}
+
+enum gauge_status check_key_block(struct selftest *test)
+{
+	struct session *session = &test->session;
+	size_t counts[ROW_OUTCOMES] = { 0 };
+	const struct block *block;
+	bool known;
+
+	if (test->found_access != GAUGE_SEALED && session->access < access_highest(session))
+		return conclude(
+			test, OUTCOME_SKIPPED,
+			"it takes full access, from which there is no way back to unsealed");
+
+	const enum gauge_status status = block_read(session, KEY_SUBCLASS, 0, &block);
+
+	if (status == GAUGE_LOCKED)
+		return conclude(test, OUTCOME_FAIL, "%s", session->error->message);
+	TRY(status);
+	TRY(access_keys_are_known(session, block->data, &known));
+	forget_key_rows(session);
+	judge_rows(session, true, counts);
+	if (!known)
+		return conclude(test, OUTCOME_FAIL,
+				"subclass 112 does not start with access keys that we have; if the "
+				"pack has its own, give them with --keys");
+	return conclude(test, OUTCOME_PASS, "subclass 112 starts with access keys that we have");
+}

@@ -1,0 +1,229 @@
+/* Takes the checks in turn, and writes the report with its trace. */
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/report.h"
+#include "base/text.h"
+#include "device/access.h"
+#include "ops/selftest/test.h"
+
+#define FACTS_FOR_BLOCKS (FACT_TABLE | FACT_OPEN | FACT_READS)
+/* The library's own way of reading blocks works. */
+#define FACTS_FOR_DRIVER (FACTS_FOR_BLOCKS | FACT_SELECTION | FACT_TIMING)
+
+/* The keys come last, so that no later read can find them still in the block registers. */
+static const struct check {
+	const char *name;
+	enum gauge_status (*run)(struct selftest *test);
+	uint32_t needs;
+} checks[] = {
+	{ "identity", check_identity, 0 },
+	{ "adapter", check_adapter, 0 },
+	{ "readings", check_readings, FACT_TABLE },
+	{ "sealed_info", check_sealed_info, FACT_TABLE },
+	{ "sealed_authentication", check_sealed_authentication, FACT_TABLE },
+	{ "unseal", check_unseal, 0 },
+	{ "block_read", check_block_read, FACT_OPEN },
+	{ "selection", check_selection, FACT_OPEN },
+	{ "block_timing", check_block_timing, FACT_OPEN | FACT_READS },
+	{ "staging", check_staging, FACTS_FOR_BLOCKS },
+	{ "multi_byte", check_multi_byte, FACTS_FOR_BLOCKS | FACT_STAGING },
+	{ "defaults", check_defaults, FACTS_FOR_BLOCKS },
+	{ "authentication", check_authentication, FACT_TABLE | FACT_OPEN },
+	{ "commit", check_commit, FACTS_FOR_DRIVER | FACT_STAGING },
+	{ "key_block", check_key_block, FACTS_FOR_DRIVER },
+};
+
+enum gauge_status conclude(struct selftest *test, enum outcome outcome, const char *format, ...)
+{
+	static const char *const names[] = { "pass", "note", "fail", "skipped" };
+	char text[sizeof(test->session.error->message)];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	text_make_printable(text);
+	json_set_text(test->check, "outcome", names[outcome]);
+	json_set_text(test->check, "text", text);
+	return GAUGE_OK;
+}
+
+static enum gauge_status skip_for(struct selftest *test, uint32_t missing)
+{
+	/* In the order of enum fact. */
+	static const char *const needs[] = { "identity",  "unseal",       "block_read",
+					     "selection", "block_timing", "staging" };
+
+	return conclude(test, OUTCOME_SKIPPED, "depends on %s", needs[__builtin_ctz(missing)]);
+}
+
+/* An error from a gauge that is still there is a finding, and the other checks can go on. */
+static bool is_finding(struct session *session, enum gauge_status status)
+{
+	struct gauge_error *const error = session->error;
+	struct gauge_error ignored;
+
+	if (status != GAUGE_STATION || session->changed)
+		return false;
+	session->error = &ignored;
+	status = access_read(session);
+	session->error = error;
+	return status == GAUGE_OK;
+}
+
+static enum gauge_status run_check(struct selftest *test, const struct check *check)
+{
+	struct session *session = &test->session;
+
+	TRY(session_may_go_on(session));
+	session_progress(session, check->name, (size_t)(check - checks), COUNT(checks));
+	test->check = json_object(json_object(session->fields, "checks"), check->name);
+	if (!test->check)
+		return FAIL_NO_MEMORY(session->error);
+	if (check->needs & ~test->facts)
+		return skip_for(test, check->needs & ~test->facts);
+
+	const enum gauge_status status = check->run(test);
+
+	session->link->secret = false;
+	if (status == GAUGE_OK)
+		return GAUGE_OK;
+	conclude(test, status == GAUGE_UNFINISHED ? OUTCOME_SKIPPED : OUTCOME_FAIL, "%s",
+		 session->error->message);
+	return check != checks && is_finding(session, status) ? GAUGE_OK : status;
+}
+
+static enum gauge_status give_verdict(const struct selftest *test)
+{
+	struct gauge_error *error = test->session.error;
+	const cJSON *check;
+	size_t failed = 0;
+
+	error_set(error, "selftest", "these checks failed:");
+	cJSON_ArrayForEach (check, json_object(test->session.fields, "checks")) {
+		const char *outcome = cJSON_GetStringValue(cJSON_GetObjectItem(check, "outcome"));
+
+		if (!outcome || strcmp(outcome, "fail") == 0)
+			error_append(error, "%s %s", failed++ ? "," : "", check->string);
+	}
+	if (!(test->facts & FACT_OPEN) && test->session.access == GAUGE_SEALED)
+		return FAIL(error, GAUGE_LOCKED, "locked",
+			    "no key opens the pack, so most checks were skipped; give its key file "
+			    "with --keys");
+	return failed ? GAUGE_FAILED : GAUGE_OK;
+}
+
+static enum gauge_status run_checks(struct selftest *test)
+{
+	for (size_t i = 0; i < COUNT(checks); i++)
+		TRY(run_check(test, &checks[i]));
+	return give_verdict(test);
+}
+
+/* Stands between the pack and the caller's observer. */
+struct recorder {
+	const struct gauge_options *callers;
+	cJSON *trace;
+};
+
+static void record(void *user, const struct gauge_event *event)
+{
+	const struct recorder *recorder = user;
+
+	if (event->kind == GAUGE_EVENT_TRACE && recorder->trace)
+		json_append(recorder->trace, cJSON_CreateString(event->text));
+	if (event->kind != GAUGE_EVENT_TRACE || recorder->callers->flags & GAUGE_TRACE)
+		options_notify(recorder->callers, event);
+}
+
+static enum gauge_status test_pack(struct gauge_pack *pack, cJSON *trace,
+				   struct gauge_report *report, struct gauge_error *error)
+{
+	struct recorder recorder = { pack->options, trace };
+	struct selftest test = { .max_write = pack->bus.max_write };
+	struct gauge_options options = *pack->options;
+
+	options.flags = (options.flags & ~(uint32_t)GAUGE_REWRITE) | (trace ? GAUGE_TRACE : 0);
+	gauge_options_set_observer(&options, record, &recorder);
+	pack->options = pack->link.options = &options;
+	pack->bus.max_write = 1;
+	session_init(&test.session, pack, report, error);
+
+	const enum gauge_status status = session_end(&test.session, run_checks(&test));
+
+	pack->bus.max_write = test.max_write;
+	pack->options = pack->link.options = recorder.callers;
+	explicit_bzero(&options, sizeof(options));
+	explicit_bzero(&test, sizeof(test));
+	return status;
+}
+
+static cJSON *begin_file(const struct gauge_pack *pack)
+{
+	cJSON *root = cJSON_CreateObject();
+
+	json_set_text(root, "format", "gauge-selftest");
+	json_set_number(root, "version", 1);
+	json_set_text(root, "library", gauge_version());
+	json_set_text(root, "adapter", pack->bus.name);
+	return root;
+}
+
+static void add_result(cJSON *root, const cJSON *fields, enum gauge_status status,
+		       const struct gauge_error *error)
+{
+	const cJSON *field;
+
+	json_set_number(root, "exit", status);
+	if (status != GAUGE_OK) {
+		json_set_text(json_object(root, "error"), "code", error->code);
+		json_set_text(json_object(root, "error"), "message", error->message);
+	}
+	cJSON_ArrayForEach (field, fields)
+		json_set(root, field->string, cJSON_Duplicate(field, true));
+}
+
+static enum gauge_status test_into_file(struct gauge_pack *pack, const char *path, cJSON *root,
+					struct gauge_report *report, struct gauge_error *error)
+{
+	struct gauge_error unsaved;
+
+	/* A name that cannot be written must show before the pack is touched. */
+	TRY(json_save(path, root, FILE_VOLATILE, error));
+
+	cJSON *trace = cJSON_CreateArray();
+	const enum gauge_status status = test_pack(pack, trace, report, error);
+
+	add_result(root, report_fields(report), status, error);
+	json_set(root, "trace", trace);
+	if (json_save(path, root, 0, &unsaved) == GAUGE_OK) {
+		json_set_text(report_fields(report), "file", path);
+		return status;
+	}
+	if (status == GAUGE_OK)
+		return FAIL(error, GAUGE_STATION, unsaved.code, "%s", unsaved.message);
+	error_append(error, "; %s", unsaved.message);
+	return status;
+}
+
+enum gauge_status gauge_selftest(struct gauge_pack *pack, const char *path,
+				 struct gauge_report *report, struct gauge_error *error)
+{
+	struct gauge_report *findings = report ? report : gauge_report_new();
+	cJSON *root = begin_file(pack);
+	enum gauge_status status;
+
+	if (!findings || !root)
+		status = FAIL_NO_MEMORY(error);
+	else if (path)
+		status = test_into_file(pack, path, root, findings, error);
+	else
+		status = test_pack(pack, NULL, findings, error);
+	cJSON_Delete(root);
+	if (!report)
+		gauge_report_free(findings);
+	return status;
+}
