@@ -8,11 +8,21 @@
 #include "device/options.h"
 
 const struct target targets[] = {
-	{ "stream", fuzz_stream }, { "export", fuzz_image }, /* the same reader, from other seeds */
-	{ "image", fuzz_image },   { "formula", fuzz_formula }, { "value", fuzz_value },
-	{ "spec", fuzz_spec },     { "ev2300", fuzz_ev2300 },   { "hdq", fuzz_hdq },
-	{ "part", fuzz_part },     { "keys", fuzz_keys },       { "station", fuzz_station },
-	{ "sim", fuzz_sim },       { "gauge", fuzz_gauge },     { 0 },
+	{ "stream", fuzz_stream },
+	{ "export", fuzz_image }, /* the same reader, from other seeds */
+	{ "image", fuzz_image },
+	{ "formula", fuzz_formula },
+	{ "value", fuzz_value },
+	{ "spec", fuzz_spec },
+	{ "ev2300", fuzz_ev2300 },
+	{ "hdq", fuzz_hdq },
+	{ "part", fuzz_part },
+	{ "keys", fuzz_keys },
+	{ "recipe", fuzz_recipe },
+	{ "station", fuzz_station },
+	{ "sim", fuzz_sim },
+	{ "gauge", fuzz_gauge },
+	{ 0 },
 };
 
 void broken(const char *promise, const char *detail, const char *file, int line)

@@ -2,6 +2,7 @@
 #include <ftw.h>
 #include <gauge/gauge.h>
 
+#include "base/file.h"
 #include "image/image.h"
 #include "liar.h"
 
@@ -42,6 +43,8 @@ enum operation {
 	SET_KEYS,
 	SWITCH_TO_HDQ,
 	CALIBRATE,
+	SELFTEST,
+	FLASH_SAMPLE,
 	OPERATIONS,
 };
 
@@ -92,6 +95,26 @@ static enum gauge_status use_dfi(struct call *call, bool flash)
 	memcpy(data + 0x2c0, &factory_keys, sizeof(factory_keys));
 	return use_image(call, flash, flash && call->options.has_keys ? "calibration" : NULL, data,
 			 sizeof(data));
+}
+
+/* A real stream with a ROM section. Without the samples this is only a file that is missing. */
+static enum gauge_status flash_sample(struct call *call)
+{
+	const char *samples = getenv("GAUGE_SAMPLES");
+	const struct part *part = call->options.part;
+	struct buffer content = { 0 };
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/images/%s", samples ? samples : ".",
+		 part && part->traits.storage == STORAGE_EEPROM
+			 ? "bq27425_meizu-mx2_battery.bqfs"
+			 : "bq27510_huawei-s10-101_firmware.dffs");
+	TRY(file_read(path, &content, &call->error));
+
+	const enum gauge_status status = use_image(call, true, NULL, content.text, content.size);
+
+	buffer_free(&content);
+	return status;
 }
 
 static enum gauge_status calibrate(struct call *call)
@@ -160,6 +183,8 @@ static enum gauge_status perform(struct call *call, enum operation operation)
 	case BLOCK_WRITE: return gauge_block_write(pack, 58, 1, bytes, sizeof(bytes), report, error);
 	case SET_KEYS: return gauge_set_keys(pack, key_file(), report, error);
 	case SWITCH_TO_HDQ: return gauge_switch_to_hdq(pack, report, error);
+	case SELFTEST: return gauge_selftest(pack, NULL, report, error);
+	case FLASH_SAMPLE: return flash_sample(call);
 	default: return calibrate(call);
 	}
 	/* clang-format on */
@@ -228,6 +253,8 @@ static void clear_journal(void)
 
 static bool promises_no_change(enum operation operation, uint8_t setup, enum gauge_status status)
 {
+	if (operation == SELFTEST && !(setup & SETUP_ALLOW))
+		return true;
 	if (setup & SETUP_DRY_RUN || (operation < FIRST_THAT_WRITES && operation != VERIFY_DFI))
 		return true;
 	return operation != VERIFY_DFI &&

@@ -1,9 +1,10 @@
-/* Our JSON formats other than images. They are only loaded: no adapter that they name is opened. */
+/* Our JSON formats other than images. They are only loaded: nothing that they name is run. */
 #include <gauge/gang.h>
 
 #include "base/report.h"
 #include "device/options.h"
 #include "fuzz.h"
+#include "line/recipe.h"
 #include "parts/value.h"
 #include "sim/format.h"
 
@@ -55,6 +56,27 @@ void fuzz_keys(struct input input)
 		return;
 	REQUIRE_OK(key_file_keys(&file, "PK000001", &keys, &error), &error);
 	REQUIRE(access_key_is_usable(keys.unseal) && access_key_is_usable(keys.full_access));
+}
+
+/* Loading reads the image and keys that are named: with no slash or escape, only in golden/. */
+void fuzz_recipe(struct input input)
+{
+	static const char *path;
+	const struct gauge_options options = plain_options();
+	struct gauge_error error = { 0 };
+	struct contents label = { 0 };
+	struct gauge_recipe *recipe;
+
+	if (!path)
+		path = source_path("golden/input");
+	if (memchr(input.data, '/', input.size) || memchr(input.data, '\\', input.size) ||
+	    !passed(recipe_parse(&options, path, input.data, input.size, &recipe, &error), &error))
+		return;
+	REQUIRE(recipe->part && recipe->challenges <= RECIPE_MAX_CHALLENGES);
+	for (size_t i = 0; i < LIMIT_COUNT; i++)
+		REQUIRE(!recipe->limits[i].given || recipe->limits[i].min <= recipe->limits[i].max);
+	passed(recipe_label(recipe, "PK1", &label, &error), &error);
+	gauge_recipe_free(recipe);
 }
 
 void fuzz_station(struct input input)
