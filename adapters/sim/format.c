@@ -278,6 +278,33 @@ static enum gauge_status read_code(const struct json_file *file, struct sim_code
 	return GAUGE_OK;
 }
 
+static enum gauge_status check_section(const struct json_file *file, const cJSON *section,
+				       struct gauge_error *error)
+{
+	const char *keys[COUNT(fields) + 1] = { 0 };
+	size_t count = 0;
+
+	for (size_t i = 0; i < COUNT(fields); i++)
+		if (strcmp(fields[i].section, section->string) == 0)
+			keys[count++] = fields[i].key;
+	return count ? json_check_keys(file, section, keys, error) : GAUGE_OK;
+}
+
+static enum gauge_status check_keys(const struct json_file *file, struct gauge_error *error)
+{
+	static const char *const keys[] = {
+		"format",  "version",  "part",         "identity",          "state",
+		"applied", "counters", "internal",     "registers",         "flash",
+		"array",   "breaches", "instructions", "sum_of_later_rows", NULL,
+	};
+	const cJSON *section;
+
+	TRY(json_check_keys(file, file->root, keys, error));
+	cJSON_ArrayForEach (section, file->root)
+		TRY(check_section(file, section, error));
+	return GAUGE_OK;
+}
+
 static enum gauge_status make_pack(const struct json_file *file, const struct sim_settings *asked,
 				   struct sim_pack **pack, struct gauge_error *error)
 {
@@ -286,6 +313,7 @@ static enum gauge_status make_pack(const struct json_file *file, const struct si
 	struct sim_identity stored = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
 
 	TRY(json_check_format(file, FORMAT, 1, error));
+	TRY(check_keys(file, error));
 	TRY(json_get_text(file, file->root, "part", JSON_REQUIRED, &part, error));
 	if (wanted && strcasecmp(wanted, part) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
