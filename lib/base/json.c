@@ -228,6 +228,8 @@ enum gauge_status json_check_keys(const struct json_file *file, const cJSON *obj
 	if (!cJSON_IsObject(object))
 		return JSON_FAIL(file, object, error, "expected an object in { }");
 	cJSON_ArrayForEach (member, object) {
+		if (object == file->root && strcmp(member->string, "$schema") == 0)
+			continue;
 		if (choose_name("key", member->string, keys, &index, error) != GAUGE_OK) {
 			json_locate(file, member, error);
 			return GAUGE_BAD_INPUT;

@@ -27,7 +27,10 @@ void json_wipe_and_delete(cJSON *item);
 /* Checks "format", and that "version" is 1 to newest. */
 enum gauge_status json_check_format(const struct json_file *file, const char *format,
 				    uint32_t newest, struct gauge_error *error);
-/* Checks that it is an object with no key outside the list, which ends with NULL. */
+/*
+ * Checks that it is an object with no key outside the list, which ends with NULL. Every file may
+ * also name its "$schema", for editors.
+ */
 enum gauge_status json_check_keys(const struct json_file *file, const cJSON *object,
 				  const char *const *keys, struct gauge_error *error);
 

@@ -115,10 +115,10 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 {
 	/* Those from "result" on are what "gaugectl --json dump" adds. */
 	static const char *const keys[] = {
-		"format",   "version", "part",    "device_type", "firmware", "serial",
-		"snapshot", "include", "blocks",  "parameters",  "comment",  "$schema",
-		"result",   "exit",    "adapter", "elapsed_ms",  "warnings", "access",
-		"slot",     "retries", NULL,
+		"format",   "version",  "part",    "device_type", "firmware",
+		"serial",   "snapshot", "include", "blocks",      "parameters",
+		"comment",  "result",   "exit",    "adapter",     "elapsed_ms",
+		"warnings", "access",   "slot",    "retries",     NULL,
 	};
 	struct json_file *file = &image->json;
 	const cJSON *member;

@@ -244,10 +244,10 @@ static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_o
 				     struct gauge_error *error)
 {
 	static const char *const keys[] = {
-		"format",   "version", "$schema", "comment",    "part",      "image",
-		"firmware", "include", "keep",    "allow",      "limits",    "calibrate",
-		"serial",   "info",    "keys",    "challenges", "checksums", "it_enable",
-		"seal",     "hdq",     NULL,
+		"format",    "version",   "comment", "part",  "image",
+		"firmware",  "include",   "keep",    "allow", "limits",
+		"calibrate", "serial",    "info",    "keys",  "challenges",
+		"checksums", "it_enable", "seal",    "hdq",   NULL,
 	};
 
 	TRY(json_check_format(&recipe->file, "gauge-recipe", 1, error));
