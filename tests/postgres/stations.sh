@@ -102,7 +102,7 @@ run_stations() {
 	wait "$restarter" && ((status == 0)) || return 1
 	echo "$2 stations, $3 simulated packs, $((SECONDS - started)) s: $(count_exits '124|137') runs" \
 		"killed, $(wc -l <restarts) server restarts, $(count_exits '3|6') runs without a ledger," \
-		"$(grep -c warning messages) results sent later"
+		"$(grep -c 'result waits' messages) results sent later"
 	GAUGE_LEDGER_TIMEOUT=20
 	check_packs "$3" || return
 	echo "No duplicate serial; every pack is sealed and has its one passing record."
