@@ -28,6 +28,11 @@ strings_of() {
 		grep -oP '"\K[^", ]+(?=")'
 }
 
+# keys_of ARRAY FILE: those, and the key that every format takes.
+keys_of() {
+	strings_of "$@" && echo "\$schema"
+}
+
 commands() {
 	gaugectl --help | sed -n '/^Commands:/,/^$/p' | grep -oP '^  \K[a-z-]+( [a-z-]+)?'
 }
@@ -108,10 +113,10 @@ literals() {
 }
 
 @test "the pages of recipes, keys and stations have the keys that their loaders take" {
-	same "$(strings_of keys lib/line/recipe.c)" \
+	same "$(keys_of keys lib/line/recipe.c)" \
 		"$(sed '/^\.Ss/q' "$MAN/gauge-recipe.5" | tags Ic)"
-	same "$(strings_of names lib/device/keys.c)" "$(tags Ic <"$MAN/gauge-keys.5")"
-	same "$(strings_of keys lib/line/gang.c)" "$(tags Ic <"$MAN/gauge-station.5")"
+	same "$(keys_of names lib/device/keys.c)" "$(tags Ic <"$MAN/gauge-keys.5")"
+	same "$(keys_of keys lib/line/gang.c)" "$(tags Ic <"$MAN/gauge-station.5")"
 	same "$(echo identify && strings_of steps lib/line/steps.c)" \
 		"$(section '.Ss Steps' gauge-recipe.5 | tags Cm)"
 }
