@@ -40,3 +40,20 @@ holds() {
 	head -c 2000 "${2:-result.json}" >&2
 	return 1
 }
+
+# stored PACK SUBCLASS OFFSET COUNT: those bytes of a simulated pack in hex, read without gaugectl.
+stored() {
+	jq -r ".flash[\"$2\"][$((2 * $3)):$((2 * ($3 + $4)))]" "$1"
+}
+
+# untouched PACK: nothing was ever committed, erased or programmed.
+untouched() {
+	holds '.counters | .commits + .erases + .programs == 0' "$1"
+}
+
+# A test fails if any of its packs named *.sim has recorded a breach of the datasheet.
+teardown() {
+	local packs=("$BATS_TEST_TMPDIR"/*.sim)
+
+	[[ ! -f ${packs[0]} ]] || ! jq -r '.breaches[] | "\(input_filename): \(.)"' "${packs[@]}" | grep .
+}

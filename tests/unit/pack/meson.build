@@ -1,0 +1,3 @@
+foreach subject : ['bus', 'cut_flash', 'cut_provision', 'noise']
+  unit_tests += {'pack-' + subject: files(subject + '.c', 'slot.c')}
+endforeach
