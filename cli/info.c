@@ -10,9 +10,12 @@ static enum gauge_status run_info(struct job *job)
 static enum gauge_status run_status(struct job *job)
 {
 	const enum gauge_status status = gauge_readings(job->pack, job->report, &job->error);
+	const bool watches = option_value(&job->call->given, OPTION_WATCH);
 
-	job->again = status == GAUGE_OK && option_value(&job->call->given, OPTION_WATCH);
-	return status;
+	job->again = watches && status == GAUGE_OK;
+	/* A signal is how a watch ends. */
+	job->streamed = watches && status == GAUGE_UNFINISHED;
+	return job->streamed ? GAUGE_OK : status;
 }
 
 static void print_status(const struct call *call, const cJSON *result)

@@ -6,6 +6,7 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "pack.h"
+#include "parts/builtin.h"
 #include "parts/catalog.h"
 
 #define GENERIC "generic"
@@ -97,6 +98,41 @@ static void set_identity(struct sim_pack *pack, const struct sim_identity *given
 	pack->state.hw_version = given_or(given->hw_version, 0);
 }
 
+static bool runs_firmware_of(const struct sim_state *state, const struct part *part)
+{
+	for (size_t i = 0; i < part->identity_count; i++) {
+		const struct part_identity *identity = &part->identities[i];
+
+		if (!identity->needs_part && identity->device_type == state->device_type &&
+		    state->fw_version >= identity->firmware_min &&
+		    state->fw_version <= identity->firmware_max)
+			return true;
+	}
+	return false;
+}
+
+bool sim_pack_follow_firmware(struct sim_pack *pack)
+{
+	struct gauge_error error;
+	struct part *table;
+
+	if (!pack->table || pack->table->traits.storage != STORAGE_FLASH ||
+	    pack->table->identities[0].device_type != pack->state.device_type ||
+	    runs_firmware_of(&pack->state, pack->table))
+		return false;
+	for (size_t i = 0; i < builtin_table_count; i++) {
+		if (part_load_builtin(builtin_tables[i].name, &table, &error) != GAUGE_OK)
+			continue;
+		if (runs_firmware_of(&pack->state, table)) {
+			part_free(pack->table);
+			pack->part = pack->table = table;
+			return true;
+		}
+		part_free(table);
+	}
+	return false;
+}
+
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
 			       struct sim_pack **pack, struct gauge_error *error)
 {
@@ -111,7 +147,10 @@ enum gauge_status sim_pack_new(const char *part, const struct sim_identity *iden
 		.power_on_reset = true,
 		.applied = { .microvolts = 3800000, .millicelsius = 25000 },
 	};
+	text_copy(made->made_as, sizeof(made->made_as), made->part->name);
 	set_identity(made, identity);
+	if (identity->fw_version != SIM_UNSET)
+		sim_pack_follow_firmware(made);
 	invent_code(made);
 	sim_memory_restore(made, false);
 	sim_blocks_deselect(made);
@@ -186,6 +225,7 @@ static enum gauge_status take_firmware(struct sim_pack *pack, const char *path,
 	TRY(sim_code_from_stream(&pack->code, path, error));
 	pack->state.fw_version = sim_code_version(&pack->code);
 	pack->state.runnable_sum = sim_code_sum(&pack->code);
+	sim_pack_follow_firmware(pack);
 	sim_memory_restore(pack, false);
 	return GAUGE_OK;
 }

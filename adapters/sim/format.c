@@ -158,7 +158,7 @@ void sim_format_head(const struct sim_pack *pack, struct buffer *text)
 {
 	buffer_printf(text,
 		      "{\n  \"format\": \"" FORMAT "\",\n  \"version\": 1,\n  \"part\": \"%s\",\n",
-		      pack->part->name);
+		      pack->made_as);
 	add_state(text, &pack->state);
 	add_flash(text, pack);
 	add_breaches(text, pack);

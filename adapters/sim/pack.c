@@ -112,6 +112,8 @@ static void adopt_code(struct sim_pack *pack)
 	else
 		state->runnable_sum = sum;
 	state->fw_version = sim_code_version(&pack->code);
+	if (state->array_erased && sim_pack_follow_firmware(pack))
+		sim_memory_restore(pack, false);
 }
 
 static void adopt_array(struct sim_pack *pack)

@@ -102,6 +102,7 @@ struct sim_polls {
 struct sim_pack {
 	const struct part *part;
 	struct part *table; /* the same, or NULL for a generic gauge */
+	char made_as[32];   /* the part that it was, should it have other firmware by now */
 	struct sim_state state;
 	struct sim_subclass subclasses[SIM_SUBCLASSES];
 	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
@@ -152,6 +153,8 @@ void sim_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
 /* factory.c: new packs. One that could not be finished is still to be freed. */
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
 			       struct sim_pack **pack, struct gauge_error *error);
+/* Firmware that is another part's, of the same device type, makes the pack that part. */
+bool sim_pack_follow_firmware(struct sim_pack *pack);
 /* Applies the settings that only shape a pack when its file is made. */
 enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_settings *settings,
 				 struct gauge_error *error);

@@ -73,21 +73,35 @@ static enum gauge_status select_block(struct session *session, uint8_t subclass,
 	return GAUGE_OK;
 }
 
+/* Single bytes are not shifted, and garbage does not come twice. */
+static enum gauge_status confirm(struct session *session, const uint8_t data[BLOCK_SIZE],
+				 bool *sound)
+{
+	uint8_t again[BLOCK_SIZE], last;
+
+	link_sleep(session->link, SELECT_WAIT);
+	TRY(link_read(session->link, REG_DATA, again, BLOCK_SIZE, session->error));
+	*sound = secrets_equal(again, data, BLOCK_SIZE);
+	explicit_bzero(again, sizeof(again));
+	TRY(link_read(session->link, REG_CHECKSUM - 1, &last, 1, session->error));
+	*sound &= last == data[BLOCK_SIZE - 1];
+	return GAUGE_OK;
+}
+
 /*
- * A block can come shifted by a byte, so that it ends with its checksum. One in 256 of those would
- * pass, and all that start with zero would if the checksum came in the same transfer.
+ * A block can come shifted by a byte, so that it ends with its checksum. All that start with zero
+ * would pass if the checksum came in the same transfer, and one in 256 still does; so such a block
+ * is confirmed, as is any once the bus has shown a fault.
  */
 static enum gauge_status read_data(struct session *session, uint8_t data[BLOCK_SIZE], bool *sound)
 {
-	uint8_t checksum, first;
+	uint8_t checksum;
 
 	TRY(link_read(session->link, REG_DATA, data, BLOCK_SIZE, session->error));
 	TRY(link_read(session->link, REG_CHECKSUM, &checksum, 1, session->error));
 	*sound = checksum == block_checksum(data, BLOCK_SIZE);
-	if (*sound && data[BLOCK_SIZE - 1] == checksum) {
-		TRY(link_read(session->link, REG_DATA, &first, 1, session->error));
-		*sound = first == data[0];
-	}
+	if (*sound && (data[BLOCK_SIZE - 1] == checksum || session->link->retries))
+		return confirm(session, data, sound);
 	return GAUGE_OK;
 }
 

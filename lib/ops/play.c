@@ -4,6 +4,7 @@
 
 #include "base/hex.h"
 #include "device/access.h"
+#include "device/control.h"
 
 #define REGISTER_COUNT 256
 #define SHOWN_BYTES 8
@@ -64,6 +65,8 @@ static enum gauge_status play_step(struct session *session, const struct stream_
 		return wait(session, (uint64_t)step->count + extra_ms);
 	if (step->verb != STEP_WRITE)
 		return compare(session, step);
+	if (!session->in_rom && step->reg == REG_CONTROL && step->count == 2)
+		return control_send(session, (uint16_t)(step->data[0] | step->data[1] << 8));
 	session->link->secret =
 		session->in_rom && (step->reg != ROM_REG_COMMAND || step->count > 1);
 

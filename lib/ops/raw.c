@@ -144,9 +144,10 @@ static enum gauge_status check_raw_write(struct session *session, struct span sp
 			    "the block registers hold the keys: use 'keys set FILE'");
 	if (!touches(span, REG_CONTROL, REG_CONTROL + 1))
 		return GAUGE_OK;
-	if (span.reg != REG_CONTROL || span.size < 2)
-		return FAIL(session->error, GAUGE_REFUSED, "mode",
-			    "half a word to Control() could make any subcommand: write both bytes");
+	if (span.reg != REG_CONTROL || span.size != 2)
+		return FAIL(
+			session->error, GAUGE_REFUSED, "mode",
+			"Control() takes exactly one word: half of one could make any subcommand");
 	/* It may be half a key. */
 	session->link->secret = data[1] != 0;
 	return control_check_request(session, (uint16_t)(data[0] | data[1] << 8));
@@ -158,6 +159,8 @@ static enum gauge_status write_raw(struct session *session, struct span span, co
 	TRY(check_raw_write(session, span, data));
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
+	if (span.reg == REG_CONTROL)
+		return control_send(session, (uint16_t)(data[0] | data[1] << 8));
 	return link_write(session->link, span.reg, data, span.size, session->error);
 }
 

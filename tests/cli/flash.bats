@@ -95,7 +95,7 @@ IMAGE=$GOLDEN/bq27542-G1.json
 }
 
 @test "a cut leaves exit 6, and the same command finishes and reseals" {
-	gauge 6 -a sim:pack.sim,sealed,fault=contact@400 flash "$IMAGE"
+	gauge 6 -a sim:pack.sim,sealed,fault=contact@200 flash "$IMAGE"
 	holds '.state.access == "unsealed"' pack.sim
 	gauge 0 -a sim:pack.sim flash "$IMAGE"
 	holds '.state.access == "sealed"' pack.sim
@@ -103,7 +103,7 @@ IMAGE=$GOLDEN/bq27542-G1.json
 }
 
 @test "a signal stops between two blocks, with the pack resealed" {
-	gauge 6 -a sim:pack.sim,sealed,fault=signal@300 flash "$IMAGE"
+	gauge 6 -a sim:pack.sim,sealed,fault=signal@150 flash "$IMAGE"
 	holds '.error.code == "interrupted"'
 	holds '.state.access == "sealed" and .counters.commits > 0 and .counters.commits < 12' pack.sim
 	gauge 6 -a sim:ram.sim,part=bq27425-G2,sealed,fault=signal@100 flash "$GOLDEN/bq27425-G2.json"
@@ -113,7 +113,7 @@ IMAGE=$GOLDEN/bq27542-G1.json
 @test "an export from TI's software flashes, and one for a bq40z is refused by name" {
 	need_samples
 	gauge 0 -a sim:pack.sim,part=bq27541-G1,sealed flash "$GAUGE_SAMPLES"/gg/bq27541-g1*.gg.csv
-	holds '.blocks_written > 0 and (.skipped_groups | index("calibration"))'
+	holds '.blocks_written > 0 and .skipped_groups == ["history"]'
 	gauge 0 -a sim:pack.sim verify "$GAUGE_SAMPLES"/gg/bq27541-g1*.gg.csv
 	for file in "$GAUGE_SAMPLES"/gg/bq40z*; do
 		run ! gaugectl -a sim:other.sim,part=bq27541-G1 flash "$file"

@@ -203,7 +203,7 @@ load streams
 	open_station
 	gauge 3 -a sim:pack.sim provision line.json --ledger missing.db
 	[[ ! -e missing.db ]]
-	sqlite3 state/ledger.db "CREATE TRIGGER full BEFORE INSERT ON attempts
+	sqlite3 state/ledger.db "CREATE TRIGGER full BEFORE INSERT ON gauge_attempts
 		BEGIN SELECT RAISE(FAIL, 'database or disk is full'); END"
 	gauge 3 -a sim:pack.sim provision line.json
 	untouched pack.sim

@@ -66,9 +66,8 @@ IMAGES=$GAUGE_SAMPLES/images
 
 @test "firmware of the same version but another sum is found in ROM mode, before the erase" {
 	need_samples
-	gauge 0 -a sim:made.sim,$G2 info
-	jq '.sum_of_later_rows = 12345' made.sim >pack.sim
-	gauge 5 -a sim:pack.sim flash "$DFFS"
+	sed 's/^C: 16 04 40 08 86 DB/C: 16 04 11 22 86 DB/' "$DFFS" >sibling.dffs
+	gauge 5 -a sim:pack.sim,$G2,firmware=sibling.dffs flash "$DFFS"
 	untouched pack.sim
 	holds '.state | .mode == "firmware" and .access == "sealed"' pack.sim
 }
@@ -160,7 +159,7 @@ IMAGES=$GAUGE_SAMPLES/images
 	gauge 0 -a sim:pack.sim,$G2 set cc_offset=-1234
 	gauge 0 -a sim:pack.sim mfg set A PK7
 	keep=(flash "$DFFS" --keep 'calibration,info')
-	gauge 6 -a sim:pack.sim,fault=power@400 "${keep[@]}"
+	gauge 6 -a sim:pack.sim,fault=power@300 "${keep[@]}"
 	holds '.state.mode == "rom"' pack.sim
 	gauge 5 -a sim:pack.sim "${keep[@]}"
 	holds '.error.message | contains("--serial '"'PK7'"'")'
@@ -182,7 +181,7 @@ IMAGES=$GAUGE_SAMPLES/images
 @test "--keep of a pack with no serial is given back only on the user's word" {
 	need_samples
 	keep=(flash "$DFFS" --keep calibration)
-	gauge 6 -a sim:pack.sim,$G2,poke=104/8:1234,fault=power@400 "${keep[@]}"
+	gauge 6 -a sim:pack.sim,$G2,poke=104/8:1234,fault=power@300 "${keep[@]}"
 	gauge 5 -a sim:pack.sim "${keep[@]}"
 	GAUGE_STATE_DIR=$PWD/elsewhere gauge 5 -a sim:pack.sim "${keep[@]}" --allow=unverified
 	gauge 0 -a sim:pack.sim "${keep[@]}" --allow=unverified
