@@ -2,6 +2,10 @@
 # The guest machine: Debian's kernel, a root file system made of this machine's programs, and QEMU.
 
 MODULES=(vhci-hcd i2c-dev i2c-tiny-usb usbhid hid-generic ftdi_sio)
+# The guest kernel's hardening and accounting only cost time here. Without norandmaps, QEMU would
+# translate each program anew every time that it starts.
+SPEED_OPTIONS=(norandmaps mitigations=off cryptomgr.notests init_on_alloc=0 hardened_usercopy=off
+	randomize_kstack_offset=0 lsm=yama audit=0 psi=0 cgroup_disable=memory nowatchdog)
 
 kernel_package() {
 	apt-cache depends linux-image-amd64 2>/dev/null | awk '$1 == "Depends:" { print $2; exit }'
@@ -73,15 +77,13 @@ add_busybox() {
 #
 # With -icount the guest's clock counts instructions, one a nanosecond, and skips ahead when the
 # guest is idle. So no time-out or pulse in the guest depends on this machine's speed or load.
-# Without norandmaps, QEMU would translate each program anew every time that it starts.
 boot() {
 	local kernel=$1 initrd=$2 output=$3
-	local options='console=ttyS0 quiet panic=-1 norandmaps mitigations=off cryptomgr.notests'
 
 	shift 3
 	timeout --foreground "${RIG_TIMEOUT:-3600}" qemu-system-x86_64 -accel tcg \
 		-icount shift=0,sleep=off -m 512 -nodefaults -display none -nic none -no-reboot \
 		-serial "file:$output.console" -serial stdio -serial "file:$output.tar.gz" \
 		-kernel "$kernel" -initrd "$initrd" \
-		-append "$options -- $*" </dev/null
+		-append "console=ttyS0 quiet panic=-1 ${SPEED_OPTIONS[*]} -- $*" </dev/null
 }

@@ -33,6 +33,9 @@ enum {
 	MODEM_STATUS = 0x01
 };
 
+/* How late a packet may be that leaves before the latency timer runs out. */
+#define UART_SLACK (2 * MS)
+
 static struct ftdi_chip chip = {
 	.baud = 9600, .data_bits = 8, .stop_half_bits = 2, .rx.high = true
 };
@@ -220,7 +223,7 @@ static uint64_t next_visible_step(const struct usb_device *device, uint64_t due)
 	if (due == NEVER)
 		return NEVER;
 	if (!bitbang)
-		return due + MS / 2;
+		return due + UART_SLACK;
 	if (device->in)
 		steps = least(steps, payload - chip.to_host.count);
 	if (device->out)
