@@ -79,7 +79,7 @@ static enum gauge_status confirm(struct session *session, const uint8_t data[BLO
 {
 	uint8_t again[BLOCK_SIZE], last;
 
-	link_sleep(session->link, SELECT_WAIT);
+	link_sleep(session->link, BLOCK_SELECT_WAIT);
 	TRY(link_read(session->link, REG_DATA, again, BLOCK_SIZE, session->error));
 	*sound = secrets_equal(again, data, BLOCK_SIZE);
 	explicit_bzero(again, sizeof(again));
