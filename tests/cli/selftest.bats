@@ -176,6 +176,16 @@ first_commit() {
 	ended fail commit
 }
 
+@test "one lost transfer around the commit is not held against the pack" {
+	local commit at
+
+	commit=$(first_commit part=bq27425-G2)
+	for at in $((commit - 1)) "$commit" $((commit + 1)); do
+		gauge 0 -a "sim:$at.sim,part=bq27425-G2,fault=nack@$at" selftest --allow=test-write
+	done
+	COMMITS=2 unharmed ./*.sim
+}
+
 @test "a signal around the commit leaves the block restored and the pack sealed" {
 	local spec=part=bq27545-G1,sealed,poke=58/60:c0ffee01 commit at
 
