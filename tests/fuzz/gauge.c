@@ -7,6 +7,7 @@
 #include "liar.h"
 
 #define PART_CHOICES 16
+#define FALSEHOODS_SURVIVED 1
 
 enum setup {
 	SETUP_SEALED = 1 << 0,
@@ -261,6 +262,26 @@ static bool promises_no_change(enum operation operation, uint8_t setup, enum gau
 	       (status == GAUGE_BAD_INPUT || status == GAUGE_STATION || status == GAUGE_REFUSED);
 }
 
+/* What an operation that passed has promised, by the simulated pack's own account. */
+static void check_pass(const struct sim_pack *pack, enum operation operation, uint8_t setup)
+{
+	static const uint8_t blank[SIM_SUBCLASS_SIZE];
+	const bool seals = operation == SEAL || operation == SET_KEYS;
+
+	if (setup & SETUP_DRY_RUN)
+		return;
+	if (seals || (setup & SETUP_SEALED && operation != UNSEAL && operation != SWITCH_TO_HDQ))
+		REQUIRE(pack->state.access == SIM_SEALED);
+	if (operation == SET || operation == FLASH)
+		REQUIRE(sim_stored(pack, "design_capacity", 0) == 2200);
+	if (operation == MFG_SET)
+		REQUIRE(memcmp(pack->subclasses[58].data, "PK1", sizeof("PK1")) == 0);
+	if (operation == SELFTEST)
+		REQUIRE(memcmp(pack->subclasses[58].data, blank, sizeof(blank)) == 0);
+	if (operation == SET_KEYS)
+		REQUIRE(sim_big_endian(pack->subclasses[KEY_SUBCLASS].data, 4) == 0xd3a05ea1);
+}
+
 /* The part, the operation, enum setup, and then the liar's script. */
 void fuzz_gauge(struct input input)
 {
@@ -283,7 +304,9 @@ void fuzz_gauge(struct input input)
 	    (memcmp(liar.pack->subclasses, model->subclasses, sizeof(model->subclasses)) != 0 ||
 	     liar.pack->state.erases > 0))
 		broken("the pack is unchanged", call.error.message, __FILE__, __LINE__);
-	passed(status, &call.error);
+	/* No host sees through a gauge that keeps lying. */
+	if (passed(status, &call.error) && liar.falsehoods <= FALSEHOODS_SURVIVED)
+		check_pass(liar.pack, operation, setup);
 	finish_report(call.report);
 	gauge_pack_close(call.pack);
 	liar.pack->table = NULL;

@@ -47,6 +47,8 @@ static enum lie next_lie(struct liar *liar)
 	const enum lie lie = take_byte(&liar->script) % LIE_KINDS;
 
 	liar->honest_for = take_byte(&liar->script);
+	liar->falsehoods += lie == LIE_BYTES || lie == LIE_FLIP || lie == LIE_DROP;
+	liar->falsehoods += lie == LIE_STICK || lie == LIE_BABBLE ? UINT8_MAX : 0;
 	liar->silent ^= lie == LIE_SILENCE;
 	liar->babbling |= lie == LIE_BABBLE;
 	liar->interrupted |= lie == LIE_INTERRUPT;

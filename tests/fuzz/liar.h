@@ -18,6 +18,7 @@ struct liar {
 	struct input script;
 	uint32_t honest_for;
 	uint64_t transfers;
+	uint32_t falsehoods; /* lies that the host is not told of; a lasting one counts as many */
 	bool silent, babbling, interrupted;
 	/* A register that reads the same whatever it holds. */
 	bool is_stuck[UINT8_MAX + 1];
