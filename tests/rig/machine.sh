@@ -20,7 +20,7 @@ download_kernel() {
 
 # fetch_kernel FOLDER: leaves vmlinuz, and modules/ with names that sort in the order of loading.
 fetch_kernel() (
-	local folder=$1 root=() version file index=10
+	local folder=$1 sudo=() version file index=10
 
 	[[ ! -d $folder ]] || return 0
 	echo "Fetching Debian's kernel" >&2
@@ -29,8 +29,8 @@ fetch_kernel() (
 	cd "$folder.new" || return
 	if ! download_kernel; then
 		# The package lists are missing, or name a kernel that has since been replaced.
-		((EUID == 0)) || root=(sudo)
-		"${root[@]}" apt-get -qq -o DPkg::Lock::Timeout=300 update >&2
+		((EUID == 0)) || sudo=(sudo)
+		"${sudo[@]}" apt-get -qq -o DPkg::Lock::Timeout=300 update >&2
 		download_kernel
 	fi
 	dpkg-deb -x ./*.deb tree
@@ -47,28 +47,28 @@ fetch_kernel() (
 	mv "$folder.new" "$folder"
 )
 
-# add_programs ROOT PROGRAM...: copies them, and the libraries that they load, byte for byte.
+# add_programs TREE PROGRAM...: copies them, and the libraries that they load, byte for byte.
 add_programs() {
-	local root=$1 library
+	local tree=$1 library
 
 	shift
-	mkdir -p "$root/bin" "$root/lib" "$root/lib64"
-	cp --remove-destination "$@" "$root/bin"
+	mkdir -p "$tree/bin" "$tree/lib" "$tree/lib64"
+	cp --remove-destination "$@" "$tree/bin"
 	ldd "$@" | awk '$2 == "=>" { print $3 }' | sort -u | while read -r library; do
-		cp "$library" "$root/lib"
+		cp "$library" "$tree/lib"
 	done
 	# The C library loads libgcc_s only when a thread is cancelled, so ldd does not name it.
-	cp "$(gcc -print-file-name=libgcc_s.so.1)" "$root/lib"
-	cp /lib64/ld-linux-x86-64.so.2 "$root/lib64"
+	cp "$(gcc -print-file-name=libgcc_s.so.1)" "$tree/lib"
+	cp /lib64/ld-linux-x86-64.so.2 "$tree/lib64"
 }
 
 add_busybox() {
-	local root=$1 name
+	local tree=$1 name
 
-	mkdir -p "$root/bin"
-	cp "$(command -v busybox)" "$root/bin"
+	mkdir -p "$tree/bin"
+	cp "$(command -v busybox)" "$tree/bin"
 	for name in $(busybox --list); do
-		[[ -e $root/bin/$name ]] || ln -s busybox "$root/bin/$name"
+		[[ -e $tree/bin/$name ]] || ln -s busybox "$tree/bin/$name"
 	done
 }
 

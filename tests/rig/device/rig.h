@@ -2,6 +2,7 @@
 #ifndef RIG_H
 #define RIG_H
 
+#include <err.h>
 #include <stdint.h>
 
 /* Times are nanoseconds on the monotonic clock. */
@@ -24,7 +25,7 @@ static inline uint64_t greatest(uint64_t a, uint64_t b)
 }
 
 /* The host did what it must not. The line goes to stderr, and any line there fails the run. */
-__attribute__((format(printf, 1, 2))) void rig_fault(const char *format, ...);
-__attribute__((format(printf, 1, 2), noreturn)) void rig_die(const char *format, ...);
+#define rig_fault(...) warnx(__VA_ARGS__)
+#define rig_die(...) errx(1, __VA_ARGS__)
 
 #endif
