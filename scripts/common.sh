@@ -42,3 +42,14 @@ build() {
 	fi
 	ninja --quiet -C "$folder" "${targets[@]}" >&2
 }
+
+source_version() {
+	sed -n "s/^  version: '\(.*\)',$/\1/p" "$GAUGE_SOURCE/meson.build"
+}
+
+# copy_source FOLDER: the working tree as it is now, without what git ignores.
+copy_source() {
+	mkdir -p "$1"
+	git -C "$GAUGE_SOURCE" ls-files -z --cached --others --exclude-standard |
+		tar -C "$GAUGE_SOURCE" --null --files-from - --ignore-failed-read -c | tar -C "$1" -x
+}
