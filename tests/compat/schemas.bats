@@ -195,3 +195,9 @@ agree() {
 		bad .identity.fw_version = "0x10000"
 	EOF
 }
+
+@test "the recipe's schema knows every refusal that can be lifted" {
+	gauge 2 --allow=zzzzzzzzzz parts
+	holds "(.error.message | sub(\".*known: \"; \"\") | split(\", \")) ==
+		$(jq -c .properties.allow.items.enum "$GOLDEN/schemas/gauge-recipe.schema.json")"
+}
