@@ -83,15 +83,6 @@ case_gang() {
 	done
 }
 
-case_blank_ev2300() {
-	plug 1 ev2300-blank "$SEALED_PACK"
-	check "a blank EV2300 exits 3" gauge 3 -a ev2300 info
-	says firmware=
-	head -c 8073 /bin/busybox >firmware.bin
-	check "it works once firmware is loaded" gauge 0 -a ev2300,firmware=firmware.bin info
-	says '"part":"bq27542-G1"'
-}
-
 # variant KIND ADAPTER [PACK SETTINGS]
 variant() {
 	plug 1 "$1" "$((++variants)).pack${3:+,$3}"
@@ -109,4 +100,13 @@ case_variants() {
 	variant ft232r ftdi,mode=bitbang bus=hdq
 	variant ft232r ftdi,break=nul bus=hdq
 	variant ft232r uart:/dev/ttyUSB0,break=nul bus=hdq
+}
+
+case_blank_ev2300() {
+	plug 1 ev2300-blank "$SEALED_PACK"
+	check "a blank EV2300 exits 3" gauge 3 -a ev2300 info
+	says firmware=
+	head -c 8073 /bin/busybox >firmware.bin
+	check "it works once firmware is loaded" gauge 0 -a ev2300,firmware=firmware.bin info
+	says '"part":"bq27542-G1"'
 }
