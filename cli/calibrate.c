@@ -94,7 +94,7 @@ static void print_average(const struct call *call, const cJSON *result)
 	(void)call;
 	print_field(result, "packs");
 	print_members(result, "parameters", columns);
-	print_field(result, "output");
+	print_field(result, "file");
 }
 
 const struct command calibrate_commands[] = {

@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "board.h"
@@ -86,8 +87,28 @@ static void observe(void *user, const struct gauge_event *event)
 	pthread_mutex_unlock(&terminal);
 }
 
+/* Key files, images and ledgers start with a brace, a byte-order mark or SQLite's name. */
+static bool holds_other_data(const char *path)
+{
+	struct stat info;
+	char word[8] = "";
+	FILE *file = stat(path, &info) == 0 && S_ISREG(info.st_mode) ? fopen(path, "re") : NULL;
+
+	if (!file)
+		return false;
+
+	const bool has_word = fscanf(file, " %6[^\n]", word) == 1;
+
+	fclose(file);
+	return has_word && (strchr("{\xef\xfe\xff", word[0]) || strcmp(word, "SQLite") == 0);
+}
+
 static enum gauge_status open_trace(const char *path, struct gauge_error *error)
 {
+	if (holds_other_data(path))
+		return fail(error, GAUGE_BAD_INPUT, "exists",
+			    "%s is not a trace, and is not overwritten by one; choose another name",
+			    path);
 	trace = strcmp(path, "-") == 0 ? fdopen(fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0), "w")
 				       : fopen(path, "we");
 	if (!trace)

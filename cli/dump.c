@@ -46,8 +46,12 @@ static enum gauge_status save(struct job *job, const struct gauge_image *image, 
 	if (!path)
 		return FAIL_NO_MEMORY(&job->error);
 
-	const enum gauge_status status = gauge_image_save(
-		call->options, image, option_value(&call->given, OPTION_FORMAT), path, &job->error);
+	const enum gauge_status status =
+		option_value(&call->given, OPTION_DRY_RUN)
+			? GAUGE_OK
+			: gauge_image_save(call->options, image,
+					   option_value(&call->given, OPTION_FORMAT), path,
+					   &job->error);
 
 	if (status == GAUGE_OK)
 		cJSON_AddStringToObject(job->fields, "file", path);

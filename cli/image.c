@@ -63,7 +63,7 @@ static enum gauge_status convert(struct job *job, const struct gauge_image *imag
 
 	if (path && !option_value(&call->given, OPTION_DRY_RUN)) {
 		TRY(gauge_image_save(call->options, image, format, path, &job->error));
-		cJSON_AddStringToObject(job->fields, "output", path);
+		cJSON_AddStringToObject(job->fields, "file", path);
 		return GAUGE_OK;
 	}
 	TRY(gauge_image_format(call->options, image, format, &text, &job->error));

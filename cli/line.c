@@ -8,6 +8,7 @@
 #include "print.h"
 
 #define SCAN_SIZE 256
+#define MAX_REPEATS 2
 
 struct line {
 	struct gauge_recipe *recipe;
@@ -38,25 +39,45 @@ static void close_line(void *prepared)
 	free(line);
 }
 
-/* A barcode reader types a line. False at the end of the input. */
-static bool scan(char serial[SCAN_SIZE])
+/* What a slot remembers from one round of a loop to the next. */
+static _Thread_local struct {
+	char scanned[SCAN_SIZE];
+	bool passed;
+	uint32_t repeats; /* of a run that stopped part-way; 0 when a new pack is due */
+} last;
+
+/* A barcode reader types a line, now and then twice. False at the end of the input. */
+static bool scan(void)
 {
+	char line[SCAN_SIZE];
+
 	console_hold();
 	console_say("", "scan the pack's serial");
 	console_release();
 	do {
-		if (!fgets(serial, SCAN_SIZE, stdin))
+		if (!fgets(line, sizeof(line), stdin))
 			return false;
-		serial[strcspn(serial, "\r\n")] = '\0';
-	} while (!*serial);
+		line[strcspn(line, "\r\n")] = '\0';
+	} while (!*line || (last.passed && strcmp(line, last.scanned) == 0));
+	memcpy(last.scanned, line, sizeof(line));
 	return true;
 }
 
 static enum gauge_status await_next(struct job *job)
 {
-	if (job->round > 0)
+	if (job->round > 0 && last.repeats == 0)
 		TRY(gauge_await(job->pack, GAUGE_SLOT_EMPTY, &job->error));
 	return gauge_await(job->pack, GAUGE_SLOT_FILLED, &job->error);
+}
+
+/* A pack that was stopped part-way should stay where it is, and is run again. */
+static void note_outcome(const struct job *job, enum gauge_status status)
+{
+	const bool may_repeat = status == GAUGE_UNFINISHED && last.repeats < MAX_REPEATS &&
+				strcmp(job->error.code, "needs-hdq") != 0;
+
+	last.passed = status == GAUGE_OK;
+	last.repeats = may_repeat ? last.repeats + 1 : 0;
 }
 
 /* A loop that ends between two packs has no result to give. */
@@ -74,20 +95,20 @@ static enum gauge_status run_provision(struct job *job)
 	const char *station = option_value(given, OPTION_STATION_NAME);
 	const bool loops = option_value(given, OPTION_LOOP);
 	enum gauge_status status = loops ? await_next(job) : GAUGE_OK;
-	char scanned[SCAN_SIZE];
 
 	if (status != GAUGE_OK)
 		return status == GAUGE_UNFINISHED ? end_loop(job) : status;
 	if (serial && strcmp(serial, "-") == 0) {
-		if (!scan(scanned))
+		if (!scan())
 			return loops ? end_loop(job)
 				     : FAIL_USAGE(&job->error, "no serial came on stdin");
-		serial = scanned;
+		serial = last.scanned;
 	}
 	status = gauge_provision(job->pack, line->recipe, line->ledger,
 				 station ? station : gauge_gang_station(job->call->gang),
 				 option_value(given, OPTION_OPERATOR), serial, job->report,
 				 &job->error);
+	note_outcome(job, status);
 	job->again = loops;
 	return status;
 }
@@ -96,6 +117,7 @@ static void print_provision(const struct call *call, const cJSON *result)
 {
 	static const char *const keys[] = { "name", "result", "duration_ms", NULL };
 	const char *outcome = text_of(result, "result");
+	const double code = cJSON_GetNumberValue(cJSON_GetObjectItem(result, "exit"));
 
 	if (strcmp(outcome, "dry-run") == 0)
 		print_field(result, "changed");
@@ -104,9 +126,14 @@ static void print_provision(const struct call *call, const cJSON *result)
 	print_field(result, "serial");
 	if (cJSON_IsTrue(cJSON_GetObjectItem(result, "already_passed")))
 		puts("this pack has passed before");
-	if (strcmp(outcome, "dry-run") != 0)
-		banner_print(strcmp(outcome, "pass") == 0,
-			     call->slot_count == 1 && option_value(&call->given, OPTION_LOOP));
+	if (strcmp(outcome, "dry-run") == 0)
+		return;
+	banner_print(strcmp(outcome, "pass") == 0,
+		     call->slot_count == 1 && option_value(&call->given, OPTION_LOOP));
+	if (code == GAUGE_UNFINISHED)
+		puts("not finished: leave the pack in its slot");
+	else if (code == GAUGE_STATION)
+		puts("a fault of the station, not of the pack");
 }
 
 static enum gauge_status run_inspect(struct job *job)

@@ -109,7 +109,7 @@ static void strike_at_station(struct sim *sim)
 	}
 	if (strikes(sim, FAULT_UNPLUG))
 		check(sim,
-		      FAIL(&error, GAUGE_STATION, "adapter-lost",
+		      FAIL(&error, GAUGE_STATION, "unplugged",
 			   "the simulated adapter was unplugged"),
 		      &error);
 	sim->slot.cut_off |= strikes(sim, FAULT_CONTACT);
@@ -186,11 +186,11 @@ static enum gauge_io outcome(const struct sim *sim, const struct transfer *trans
 	if (answer == SIM_ACKNOWLEDGED || (hdq && transfer->written))
 		return GAUGE_IO_OK;
 	if (hdq)
-		error_set(error, "no-answer", "no answer on the HDQ line");
+		error_set(error, "no-gauge", "no answer on the HDQ line");
 	else if (answer == SIM_SILENT)
-		error_set(error, "no-answer", "no answer at address 0x%02x", transfer->address);
+		error_set(error, "no-gauge", "no answer at address 0x%02x", transfer->address);
 	else
-		error_set(error, "no-answer", "the gauge refused a transfer at register 0x%02x",
+		error_set(error, "no-gauge", "the gauge refused a transfer at register 0x%02x",
 			  transfer->reg);
 	return GAUGE_IO_RETRY;
 }

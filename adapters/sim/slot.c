@@ -122,7 +122,7 @@ static bool is_left_alone(struct sim_slot *slot)
 static enum gauge_status end_shift(struct sim_slot *slot, struct gauge_error *error)
 {
 	if (slot->settings.ending == ENDING_UNPLUG)
-		return FAIL(error, GAUGE_STATION, "adapter-lost",
+		return FAIL(error, GAUGE_STATION, "unplugged",
 			    "the simulated adapter was unplugged after its last pack");
 	slot->finished = true;
 	if (slot->settings.ending == ENDING_SIGNAL)

@@ -164,9 +164,40 @@ static enum gauge_status cannot_write(const char *path, int cause, struct gauge_
 		    path, strerror(cause));
 }
 
+/* A key file or a ledger, neither of which can be made again. */
+static bool is_precious(const char *path)
+{
+	static const char keys[] = "\"gauge-keys\"", database[] = "SQLite format 3";
+	char head[4096];
+	struct stat info;
+	size_t size = 0;
+	FILE *file = stat(path, &info) == 0 && S_ISREG(info.st_mode) ? fopen(path, "re") : NULL;
+
+	if (!file)
+		return false;
+	/* Without its NULs, UTF-16 text reads as plain. */
+	for (int byte; size < sizeof(head) && (byte = getc(file)) != EOF;)
+		if (byte)
+			head[size++] = (char)byte;
+	fclose(file);
+
+	const bool found =
+		memmem(head, size, keys, strlen(keys)) ||
+		(size >= strlen(database) && memcmp(head, database, strlen(database)) == 0);
+
+	explicit_bzero(head, sizeof(head));
+	return found;
+}
+
 enum gauge_status file_write(const char *path, const void *data, size_t size, uint32_t flags,
 			     struct gauge_error *error)
 {
+	if (is_precious(path))
+		return FAIL(error, GAUGE_BAD_INPUT, "exists",
+			    "%s is a key file or a ledger, and is never overwritten; choose "
+			    "another name",
+			    path);
+
 	const int cause = write_anywhere(path, data, size, flags);
 
 	if (cause == EEXIST)

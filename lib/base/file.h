@@ -16,7 +16,10 @@ enum file_flag {
 /* Appends the whole file to an empty buffer. GAUGE_BAD_INPUT if unreadable or over the limit. */
 enum gauge_status file_read(const char *path, struct buffer *content, struct gauge_error *error);
 
-/* Replaces the file atomically and durably. GAUGE_STATION for a full or failing disk. */
+/*
+ * Replaces the file atomically and durably, unless it is a key file or a ledger. GAUGE_STATION for
+ * a full or failing disk.
+ */
 enum gauge_status file_write(const char *path, const void *data, size_t size, uint32_t flags,
 			     struct gauge_error *error);
 

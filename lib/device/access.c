@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "device/block.h"
+#include "device/config_update.h"
 #include "device/control.h"
 #include "device/journal.h"
 
@@ -16,6 +17,7 @@
 #define KEY_PATIENCE MILLISECONDS(100)
 /* Related parts ignore keys for up to four seconds after sealing themselves. */
 #define DEAD_TIME MILLISECONDS(5000)
+#define STATUS_TRIES 8
 #define KEY_ROUNDS 3
 #define SEAL_ROUNDS 3
 
@@ -29,19 +31,35 @@ enum gauge_access access_highest(const struct session *session)
 	return session->traits->has_full_access ? GAUGE_FULL_ACCESS : GAUGE_UNSEALED;
 }
 
+static enum gauge_access level_in(const struct session *session, uint16_t status)
+{
+	if (status & STATUS_SEALED)
+		return GAUGE_SEALED;
+	return status & STATUS_NO_FULL_ACCESS ? GAUGE_UNSEALED : access_highest(session);
+}
+
+/* The status has no checksum, and much hangs on it: news of the level must come twice running. */
 enum gauge_status access_read(struct session *session)
 {
 	static const char *const names[] = { "sealed", "unsealed", "full-access" };
 
-	TRY(control_read(session, CONTROL_STATUS, &session->status));
-	if (session->status & STATUS_SEALED)
-		session->access = GAUGE_SEALED;
-	else if (session->status & STATUS_NO_FULL_ACCESS)
-		session->access = GAUGE_UNSEALED;
-	else
-		session->access = access_highest(session);
-	json_set_text(session->fields, "access", names[session->access]);
-	return GAUGE_OK;
+	for (size_t i = 0; i < STATUS_TRIES; i++) {
+		const uint16_t before = session->status;
+
+		TRY(control_read(session, CONTROL_STATUS, &session->status));
+
+		const enum gauge_access level = level_in(session, session->status);
+
+		if (i ? session->status == before
+		      : session->knows_access && level == session->access) {
+			session->access = level;
+			session->knows_access = true;
+			json_set_text(session->fields, "access", names[level]);
+			return GAUGE_OK;
+		}
+	}
+	return FAIL(session->error, GAUGE_STATION, "bus",
+		    "the gauge never gives the same status twice; check the wiring");
 }
 
 static enum gauge_status await_level(struct session *session,
@@ -216,9 +234,10 @@ static enum gauge_status resume_seal(struct session *session)
 	struct journal journal;
 	bool can_reopen;
 
-	if (!journal_read(session->pack->bus.name, &journal) || !journal.sealed ||
+	if (session_has(session, GAUGE_DRY_RUN) ||
+	    !journal_read(session->pack->bus.name, &journal) || !journal.sealed ||
 	    journal.device_type != session->device_type ||
-	    (!journal.erasing && *journal.serial && strcmp(journal.serial, session->serial) != 0))
+	    (!journal.any_serial && strcmp(journal.serial, session->serial) != 0))
 		return GAUGE_OK;
 	TRY(access_can_reopen(session, &can_reopen));
 	session->noted = session->seal_at_end = can_reopen;
@@ -229,14 +248,32 @@ static enum gauge_status resume_seal(struct session *session)
 }
 
 /* Without a state folder the work can still be done, only not resumed. */
-static void note_seal(struct session *session)
+void access_note_seal(struct session *session, bool any_serial)
 {
-	struct journal journal = { .sealed = true, .device_type = session->device_type };
+	struct journal journal = { .sealed = true,
+				   .device_type = session->device_type,
+				   .any_serial = any_serial };
 	struct gauge_error ignored;
 
 	text_copy(journal.serial, sizeof(journal.serial), session->serial);
 	journal_write(session->pack->bus.name, &journal, &ignored);
 	session->noted = session->seal_at_end = true;
+}
+
+enum gauge_status access_seal_on_request(struct session *session)
+{
+	bool can_reopen;
+
+	if (session->access == GAUGE_SEALED)
+		return GAUGE_OK;
+	session->knows_seal = true;
+	TRY(access_can_reopen(session, &can_reopen));
+	if (!can_reopen)
+		SESSION_WARN(session, "the pack's keys are neither the factory's nor those of "
+				      "--keys: only its own key file will open it again");
+	TRY(config_update_leave(session));
+	session->changed = true;
+	return access_seal(session);
 }
 
 static enum gauge_status climb(struct session *session, struct key_ring *ring,
@@ -257,7 +294,7 @@ enum gauge_status access_open(struct session *session, enum gauge_access level)
 	if (!session->knows_seal) {
 		session->knows_seal = true;
 		if (session->access == GAUGE_SEALED)
-			note_seal(session);
+			access_note_seal(session, false);
 		else
 			TRY(resume_seal(session));
 	}

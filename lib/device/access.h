@@ -18,6 +18,10 @@ enum gauge_status access_open_with(struct session *session, const struct keys *k
 enum gauge_status access_try_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE]);
 /* Seals, and waits until the gauge says so. */
 enum gauge_status access_seal(struct session *session);
+/* The same for a seal that the user asks for: it warns if our keys would not undo it. */
+enum gauge_status access_seal_on_request(struct session *session);
+/* Has the journal remember that the pack is to be resealed, should this run be cut short. */
+void access_note_seal(struct session *session, bool any_serial);
 enum gauge_access access_highest(const struct session *session);
 
 /* The serial that keys are derived from: the pack's own, or else the one that the user gave. */

@@ -6,6 +6,8 @@
 
 #define SLOW_COMMIT_MS 300
 #define READ_TRIES 6
+/* The whole family has this one. */
+#define DATA_SUBCLASS 48
 
 uint8_t block_checksum(const uint8_t *data, size_t size)
 {
@@ -137,7 +139,7 @@ enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t 
 	uint8_t data[BLOCK_SIZE];
 
 	TRY(session_may_go_on(session));
-	if (!is_info(session, subclass, index) && session->access < level_for(session, subclass))
+	if (!is_info(session, subclass, index))
 		TRY(access_open(session, level_for(session, subclass)));
 
 	const enum gauge_status status = load(session, subclass, index, data);
@@ -223,6 +225,21 @@ enum gauge_status block_read_serial(struct session *session)
 	return GAUGE_OK;
 }
 
+enum gauge_status block_serial_after(struct session *session, const struct contents *wanted,
+				     char serial[SERIAL_SIZE])
+{
+	const struct block *block = contents_find(wanted, session->traits->info_subclass, 0), *old;
+	uint8_t data[BLOCK_SIZE];
+
+	memcpy(serial, session->serial, SERIAL_SIZE);
+	if (!session->traits->info_blocks || !block)
+		return GAUGE_OK;
+	TRY(block_get(session, block->subclass, 0, &old));
+	block_overlay(old, block, data);
+	serial_from_block(data, sizeof(data), serial);
+	return GAUGE_OK;
+}
+
 bool block_matches(const struct block *block, const struct block *wanted)
 {
 	uint8_t differing = 0;
@@ -299,8 +316,9 @@ enum gauge_status block_hide_keys(struct session *session)
 {
 	bool selected;
 
-	if (!session->keys_on_show || !session->part || session->access == GAUGE_SEALED)
+	if (!session->keys_on_show || session->access == GAUGE_SEALED)
 		return GAUGE_OK;
-	return select_block(session, session->part->subclasses[0].id, 0, BLOCK_SELECT_WAIT,
-			    &selected);
+	return select_block(session,
+			    session->part ? session->part->subclasses[0].id : DATA_SUBCLASS, 0,
+			    BLOCK_SELECT_WAIT, &selected);
 }

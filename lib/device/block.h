@@ -39,6 +39,10 @@ enum gauge_status block_read_serial(struct session *session);
 /* The same from the block as last read, if it was. */
 void block_note_serial(struct session *session);
 
+/* The serial that the pack will show once these contents are written. */
+enum gauge_status block_serial_after(struct session *session, const struct contents *wanted,
+				     char serial[SERIAL_SIZE]);
+
 /* Whether the block holds every known bit of wanted. */
 bool block_matches(const struct block *block, const struct block *wanted);
 /* The block's bytes with the known bits of wanted laid over them. */

@@ -105,6 +105,7 @@ enum gauge_status session_recognise(struct session *session)
 	session->part = NULL;
 	session->traits = &cautious_traits;
 	session->serial[0] = '\0';
+	session->knows_access = false;
 	block_forget_all(session);
 	TRY(session_find_gauge(session));
 	for (size_t i = 0; i < COUNT(names); i++)

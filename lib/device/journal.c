@@ -4,7 +4,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/digest.h"
 #include "base/json.h"
 #include "base/text.h"
 
@@ -23,7 +22,7 @@ enum gauge_status journal_path(const char *slot, const char *suffix, char path[P
 static enum gauge_status read_fields(const struct json_file *file, struct journal *journal,
 				     struct gauge_error *error)
 {
-	const char *serial = "";
+	const char *serial = "", *image = "";
 	uint32_t device_type = 0;
 
 	TRY(json_check_format(file, FORMAT, 1, error));
@@ -33,7 +32,9 @@ static enum gauge_status read_fields(const struct json_file *file, struct journa
 	*journal = (struct journal){ .device_type = (uint16_t)device_type };
 	text_copy(journal->serial, sizeof(journal->serial), serial);
 	TRY(json_get_bool(file, file->root, "sealed", &journal->sealed, error));
-	return json_get_bool(file, file->root, "erasing", &journal->erasing, error);
+	TRY(json_get_text(file, file->root, "erasing_for", JSON_OPTIONAL, &image, error));
+	text_copy(journal->erasing_for, sizeof(journal->erasing_for), image);
+	return json_get_bool(file, file->root, "any_serial", &journal->any_serial, error);
 }
 
 bool journal_read(const char *slot, struct journal *journal)
@@ -68,10 +69,11 @@ enum gauge_status journal_write(const char *slot, const struct journal *journal,
 	json_set_text(root, "serial", journal->serial);
 	json_set_word(root, "device_type", journal->device_type);
 	json_set_bool(root, "sealed", journal->sealed);
-	json_set_bool(root, "erasing", journal->erasing);
+	json_set_bool(root, "any_serial", journal->any_serial);
+	json_set_text(root, "erasing_for", journal->erasing_for);
 
 	const enum gauge_status status =
-		json_save(path, root, journal->erasing ? 0 : FILE_VOLATILE, error);
+		json_save(path, root, *journal->erasing_for ? 0 : FILE_VOLATILE, error);
 
 	cJSON_Delete(root);
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;

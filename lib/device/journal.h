@@ -2,6 +2,7 @@
 #ifndef DEVICE_JOURNAL_H
 #define DEVICE_JOURNAL_H
 
+#include "base/digest.h"
 #include "base/file.h"
 #include "device/keys.h"
 
@@ -9,7 +10,9 @@ struct journal {
 	char serial[SERIAL_SIZE];
 	uint16_t device_type;
 	bool sealed;
-	bool erasing; /* the pack may show another serial by now, or none */
+	bool any_serial; /* the serial is being replaced, so the pack may show another, or none */
+	char erasing_for[DIGEST_TEXT_SIZE]; /* the hash of the stream that is being programmed, or
+					       "" */
 };
 
 /* A file in the journal folder that belongs to this slot: its name ends with the suffix. */

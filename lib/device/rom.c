@@ -197,14 +197,25 @@ enum gauge_status rom_read_row(struct session *session, uint16_t row, uint8_t da
 	return link_read(session->link, ROM_REG_DATA, data, ROM_ROW_SIZE, session->error);
 }
 
-enum gauge_status rom_start_firmware(struct session *session)
+enum gauge_status rom_check_firmware(struct session *session)
+{
+	uint8_t row[ROM_ROW_SIZE];
+
+	TRY(rom_read_row(session, 0, row));
+	if (rom_word(row, ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD)
+		return GAUGE_OK;
+	return session_need(session, NEED_FIRMWARE);
+}
+
+enum gauge_status rom_start_firmware(struct session *session, bool *acknowledged)
 {
 	uint8_t checksum[2];
 
 	block_forget_all(session);
 	TRY(load_command(session, rom_command_info(ROM_RUN_FIRMWARE), NULL, checksum));
 	/* The ROM may be gone before it acknowledges. */
-	link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum), session->error);
+	*acknowledged = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
+				       session->error) == GAUGE_OK;
 	link_sleep(session->link, session_has(session, GAUGE_SLOW) ? EXIT_WAIT : POLL_PAUSE);
 	return session->link->lost ? GAUGE_STATION : GAUGE_OK;
 }
@@ -212,7 +223,9 @@ enum gauge_status rom_start_firmware(struct session *session)
 enum gauge_status rom_leave(struct session *session)
 {
 	for (size_t round = 0; round < MODE_ROUNDS && session->in_rom; round++) {
-		TRY(rom_start_firmware(session));
+		bool acknowledged;
+
+		TRY(rom_start_firmware(session, &acknowledged));
 		if (rom_await_mode(session, MODE_FIRMWARE, EXIT_WAIT) != GAUGE_OK)
 			TRY(rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE));
 	}

@@ -18,7 +18,9 @@ enum gauge_status rom_enter(struct session *session);
 /* Starts the firmware, which is a reset, and reads the access level anew. */
 enum gauge_status rom_leave(struct session *session);
 /* Only sends the command, for when the gauge will not answer on this bus afterwards. */
-enum gauge_status rom_start_firmware(struct session *session);
+enum gauge_status rom_start_firmware(struct session *session, bool *acknowledged);
+/* For a gauge found in ROM mode: refuses one that has no firmware to start. */
+enum gauge_status rom_check_firmware(struct session *session);
 
 /*
  * Runs a command on the registers that it uses, waits at least its documented time, and checks the

@@ -37,15 +37,20 @@ static enum gauge_status restore(struct session *session)
 		return GAUGE_OK;
 	if (session->in_rom)
 		TRY(rom_leave(session));
-	if (session->in_config_update)
-		TRY(config_update_leave(session));
+
+	/* The gauge leaves this mode by itself in the end; it would not seal itself. */
+	const enum gauge_status left =
+		session->in_config_update ? config_update_leave(session) : GAUGE_OK;
+
+	if (left == GAUGE_STATION)
+		return left;
 	TRY(block_hide_keys(session));
 	if (session->seal_at_end && (session->opened || session->access != GAUGE_SEALED))
 		TRY(access_seal(session));
 	if (session->noted)
 		journal_clear(session->pack->bus.name);
 	session->noted = false;
-	return GAUGE_OK;
+	return left;
 }
 
 enum gauge_status session_put_back(struct session *session, enum gauge_status status)
@@ -86,6 +91,11 @@ static enum gauge_status true_status(const struct session *session, enum gauge_s
 	}
 	if (!session->changed || status == GAUGE_FAILED || status == GAUGE_LOCKED)
 		return status;
+	/* Trying again would meet the same refusal. */
+	if (status == GAUGE_REFUSED || status == GAUGE_BAD_INPUT) {
+		error_append(session->error, "; the pack is already changed in part");
+		return GAUGE_FAILED;
+	}
 	error_append(session->error, "; run the same command again to finish");
 	return GAUGE_UNFINISHED;
 }

@@ -68,6 +68,9 @@ static enum gauge_status write_control(struct paper *paper, size_t reg, uint8_t 
 		return PAPER_FAIL(paper,
 				  "the second byte of Control() is written without the first");
 	firmware->subcommand = (uint16_t)(value << 8 | firmware->control_low);
+	if (firmware->subcommand == STREAM_CAL_MODE)
+		return PAPER_FAIL(paper,
+				  "CAL_MODE (0x0040) is never sent: no way out of it is known");
 	firmware->reply = (struct paper_reply){ 0 };
 	paper_assign(paper, firmware->control_step, run_subcommand(paper));
 	firmware->control_step = NULL;
@@ -182,6 +185,14 @@ static enum gauge_status compare_block(struct paper *paper, size_t reg, uint8_t 
 				       data, 1) &&
 			  data[0] != value;
 	explicit_bzero(data, sizeof(data));
+	if (!checks_commit && !firmware->fresh &&
+	    !contents_find(blocks, firmware->subclass, firmware->index))
+		return PAPER_FAIL(
+			paper,
+			"the stream compares block %u of subclass %u, which it has not written; "
+			"flashing would not make that check: remove it, and run 'verify' with "
+			"an image of those bytes first",
+			firmware->index, firmware->subclass);
 	if (differs && !firmware->fresh)
 		return PAPER_FAIL(paper,
 				  "the compare disagrees with what the stream wrote to block %u of "

@@ -193,16 +193,6 @@ static enum gauge_status look_inside(struct inspection *inspection)
 	return GAUGE_OK;
 }
 
-static bool was_given_keys(const cJSON *record)
-{
-	const cJSON *step;
-
-	cJSON_ArrayForEach (step, cJSON_GetObjectItemCaseSensitive(record, "steps"))
-		if (strcmp(record_text(step, "name"), "keys") == 0)
-			return true;
-	return false;
-}
-
 static const char *why_unverifiable(const struct inspection *inspection)
 {
 	if (!inspection->session.traits->authenticates)
@@ -217,7 +207,7 @@ static enum gauge_status conclude(struct inspection *inspection)
 	struct session *session = &inspection->session;
 	const enum gauge_status status = verdict_report(session, inspection->verdict);
 	const bool copied = status == GAUGE_FAILED && has_passed(inspection) &&
-			    was_given_keys(inspection->entry.record);
+			    record_has_step(inspection->entry.record, "keys");
 
 	json_set_bool(session->fields, "copied_serial", copied);
 	if (copied)

@@ -41,8 +41,11 @@ static enum gauge_status begin_record(struct run *run, struct gauge_error *error
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
-	start.part = session->part ? session->part->name : NULL;
-	start.firmware = session->device_type ? firmware : NULL;
+	/* Otherwise the end of the run fills them in. */
+	if (!session->brings_firmware) {
+		start.part = session->part ? session->part->name : NULL;
+		start.firmware = session->device_type ? firmware : NULL;
+	}
 	start.recipe_sha256 = recipe->sha256;
 	start.image_sha256 = recipe->image ? recipe->image->sha256 : NULL;
 	start.key_id = *recipe->keys.id ? recipe->keys.id : NULL;
@@ -92,9 +95,6 @@ static enum gauge_status work(struct run *run)
 	TRY(run_steps(run));
 	if (!run->on_record)
 		return GAUGE_OK;
-	/* An image may have brought other firmware. */
-	json_set_text(run->record, "part", session->part->name);
-	json_set_word(run->record, "firmware", session->firmware);
 	return make_pairs(run);
 }
 
@@ -140,6 +140,10 @@ static enum gauge_status provision(struct run *run, struct gauge_pack *pack,
 	const uint64_t started_at = session->started_at;
 	enum gauge_status status = work(run);
 
+	if (session->part) {
+		json_set_text(run->record, "part", session->part->name);
+		json_set_word(run->record, "firmware", session->firmware);
+	}
 	json_set(run->record, "contents", record_contents(&session->seen));
 	json_set(fields, "steps", cJSON_Duplicate(json_array(run->record, "steps"), true));
 	if (*run->serial && (status == GAUGE_OK || run->attempt.owns_serial))

@@ -163,28 +163,12 @@ static enum gauge_status check_image(const struct gauge_recipe *recipe,
 	return status;
 }
 
-static bool leaves_factory_key(const struct gauge_recipe *recipe)
-{
-	const struct part_traits *traits = &recipe->part->traits;
-	struct gauge_error error;
-	struct keys keys;
-	bool found = true;
-
-	if (key_file_keys(&recipe->keys, "any serial", &keys, &error) == GAUGE_OK)
-		found = access_key_is_factory(keys.unseal) ||
-			(traits->has_full_access && access_key_is_factory(keys.full_access)) ||
-			(traits->authenticates &&
-			 secrets_equal(keys.auth, factory_keys.auth, AUTH_KEY_SIZE));
-	explicit_bzero(&keys, sizeof(keys));
-	return found;
-}
-
 static enum gauge_status check_keys(const struct gauge_recipe *recipe, struct gauge_error *error)
 {
 	if (rekey_check_part(recipe->part, error) != GAUGE_OK)
 		return GAUGE_BAD_INPUT;
 	if (!(recipe->allowed & ALLOW_DEMO_KEYS) &&
-	    (recipe->keys.demo || leaves_factory_key(recipe)))
+	    (recipe->keys.demo || rekey_leaves_factory_key(&recipe->keys, &recipe->part->traits)))
 		return FAIL(error, GAUGE_REFUSED, "demo-keys",
 			    "the file %s, which anyone can look up; make your own with 'keys new'; "
 			    "--allow=demo-keys lifts this",

@@ -1,6 +1,7 @@
 #include "line/record.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "base/hex.h"
 #include "device/block.h"
@@ -46,6 +47,16 @@ enum gauge_status record_recall(struct session *session, const cJSON *record,
 		TRY(contents_put(contents, (uint8_t)subclass, 0, bytes, size, session->error));
 	}
 	return block_get_each(session, contents);
+}
+
+bool record_has_step(const cJSON *record, const char *name)
+{
+	const cJSON *step;
+
+	cJSON_ArrayForEach (step, cJSON_GetObjectItemCaseSensitive(record, "steps"))
+		if (strcmp(record_text(step, "name"), name) == 0)
+			return true;
+	return false;
 }
 
 const char *record_text(const cJSON *record, const char *key)

@@ -9,6 +9,7 @@ cJSON *record_contents(const struct contents *contents);
 enum gauge_status record_recall(struct session *session, const cJSON *record,
 				struct contents *contents);
 
+bool record_has_step(const cJSON *record, const char *name);
 /* A member's text, or "". */
 const char *record_text(const cJSON *record, const char *key);
 

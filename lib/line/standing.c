@@ -24,14 +24,24 @@ static enum gauge_status has_our_keys(struct run *run, bool *ours)
 	return status == GAUGE_OK ? rekey_read(session) : status;
 }
 
-/* A stream gives every pack its donor's serial. Only keys that it lacks tell the donor itself. */
+/* An image can give every pack its donor's serial. Only keys that it lacks tell the donor itself.
+ */
 static bool is_borrowed(const struct run *run, bool has_keys)
 {
 	const struct session *session = &run->session;
 	const struct stream *stream = run->recipe->image ? run->recipe->image->stream : NULL;
+	const struct block *block =
+		contents_find(&run->job.wanted, session->traits->info_subclass, 0);
+	char serial[SERIAL_SIZE] = "";
 
-	return stream && stream_holds_text(stream, session->serial) &&
-	       (!has_keys || stream_installs_keys(stream, &session->keys, rekey_size(session)));
+	if (stream)
+		return stream_holds_text(stream, session->serial) &&
+		       (!has_keys ||
+			stream_installs_keys(stream, &session->keys, rekey_size(session)));
+	if (block)
+		serial_from_block(block->data, BLOCK_SIZE, serial);
+	return strcmp(serial, session->serial) == 0 &&
+	       !(has_keys && key_file_derives(&run->recipe->keys));
 }
 
 static enum standing judge(const struct run *run, bool has_keys)
@@ -105,6 +115,11 @@ static enum gauge_status claim_given(struct run *run)
 	if (!again && entry.state > LEDGER_RESERVED)
 		return FAIL(error, GAUGE_REFUSED, "serial-taken",
 			    "the serial '%s' has been given to another pack", run->serial);
+	if (again)
+		SESSION_WARN(&run->session,
+			     "a run in this slot was cut short while writing '%s': if that "
+			     "was another pack, it may show this serial too",
+			     run->serial);
 	if (!run->on_record)
 		return GAUGE_OK;
 	/* A serial that may be on this pack is claimed only once it is seen there. */

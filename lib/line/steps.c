@@ -3,6 +3,7 @@
  * serial before the pack does, the pack holds it before its keys change, and the keys are read back
  * before any seal.
  */
+#include <math.h>
 #include <string.h>
 
 #include "device/access.h"
@@ -48,33 +49,42 @@ static bool limits_are_due(const struct run *run)
 	return any && is_work(run) && !run->limits_checked && !run->session.in_rom;
 }
 
-static enum gauge_status check_limits(struct run *run)
+static bool is_within(const struct recipe_limit *limit, double value)
+{
+	return value >= limit->min && value <= limit->max;
+}
+
+static enum gauge_status check_limit(struct run *run, enum limit which)
 {
 	static const char *const commands[] = { "voltage", "average_current", "temperature" };
+	const struct recipe_limit *limit = &run->recipe->limits[which];
+	cJSON *entry = json_object(run->measurements, limit_names[which]);
 	struct session *session = &run->session;
+	double value = NAN;
+	int32_t reading = 0;
 
-	run->limits_checked = true;
-	for (size_t i = 0; i < LIMIT_COUNT; i++) {
-		const struct recipe_limit *limit = &run->recipe->limits[i];
-		int32_t reading;
-
-		if (!limit->given)
-			continue;
-		TRY(reading_get(session, commands[i], &reading));
-		if (i == LIMIT_VOLTAGE)
-			session->voltage_mv = (uint16_t)reading;
-
-		const double value = i == LIMIT_TEMPERATURE ? reading_celsius(reading) : reading;
-		cJSON *entry = json_object(run->measurements, limit_names[i]);
-
-		json_set_number(entry, "value", value);
-		json_set_number(entry, "min", limit->min);
-		json_set_number(entry, "max", limit->max);
-		if (value < limit->min || value > limit->max)
-			return FAIL(session->error, GAUGE_FAILED, "limits",
-				    "%s is %g, outside %g to %g", limit_names[i], value, limit->min,
-				    limit->max);
+	/* One garbled reading must not reject a pack. */
+	for (size_t i = 0; i < 2 && !is_within(limit, value); i++) {
+		TRY(reading_get(session, commands[which], &reading));
+		value = which == LIMIT_TEMPERATURE ? reading_celsius(reading) : reading;
 	}
+	if (which == LIMIT_VOLTAGE)
+		session->voltage_mv = (uint16_t)reading;
+	json_set_number(entry, "value", value);
+	json_set_number(entry, "min", limit->min);
+	json_set_number(entry, "max", limit->max);
+	if (is_within(limit, value))
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_FAILED, "limits", "%s is %g, outside %g to %g",
+		    limit_names[which], value, limit->min, limit->max);
+}
+
+static enum gauge_status check_limits(struct run *run)
+{
+	run->limits_checked = true;
+	for (enum limit which = 0; which < LIMIT_COUNT; which++)
+		if (run->recipe->limits[which].given)
+			TRY(check_limit(run, which));
 	return GAUGE_OK;
 }
 
@@ -297,6 +307,7 @@ static bool seal_is_due(const struct run *run)
 static enum gauge_status seal(struct run *run)
 {
 	struct session *session = &run->session;
+	struct gauge_error ignored;
 
 	session->knows_seal = session->seal_at_end = true;
 	TRY(access_seal(session));
@@ -305,6 +316,14 @@ static enum gauge_status seal(struct run *run)
 		return FAIL(session->error, GAUGE_FAILED, "serial",
 			    "once sealed, the pack shows the serial '%s', not '%s'",
 			    session->serial, run->serial);
+	if (!*run->serial && *session->serial)
+		SESSION_WARN(session,
+			     "the image gives every pack '%s' for a serial, and the ledger none",
+			     session->serial);
+	if (!run->recipe->has_keys && rekey_check_part(session->part, &ignored) == GAUGE_OK)
+		SESSION_WARN(
+			session,
+			"the recipe seals without \"keys\": the pack keeps those it came with");
 	return GAUGE_OK;
 }
 
@@ -329,8 +348,31 @@ static const struct step {
 	{ "seal", seal_is_due, seal },
 };
 
+/* A pass is this recipe's only if it took every step that this one would. */
+static enum gauge_status check_earlier_pass(struct run *run)
+{
+	const struct step *step = steps;
+
+	if (run->standing != STANDING_PASSED)
+		return GAUGE_OK;
+	run->standing = STANDING_NEW;
+	while (step < steps + COUNT(steps) &&
+	       (step->take == switch_to_hdq || (step->take == write_image && programs_rom(run)) ||
+		!step->is_due(run) || record_has_step(run->entry.record, step->name)))
+		step++;
+	run->standing = STANDING_PASSED;
+	if (step == steps + COUNT(steps))
+		return GAUGE_OK;
+	return FAIL(
+		run->session.error, GAUGE_REFUSED, "other-recipe",
+		"the pack has passed by a recipe without the step '%s', and a serial passes only "
+		"once; give each stage of a line a ledger of its own",
+		step->name);
+}
+
 enum gauge_status run_steps(struct run *run)
 {
+	TRY(check_earlier_pass(run));
 	for (const struct step *step = steps; step < steps + COUNT(steps); step++) {
 		if (!step->is_due(run))
 			continue;

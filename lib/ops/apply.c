@@ -157,14 +157,18 @@ enum gauge_status apply_unchecked(struct session *session, const struct contents
 	return GAUGE_OK;
 }
 
+/* Keys that are already there may have been left unproved, by a cut or by a failure. */
 static enum gauge_status write_all(struct session *session, const struct contents *others,
 				   const struct contents *keys)
 {
 	TRY(apply_unchecked(session, others));
-	TRY(block_get_each(session, keys));
-	if (!apply_has_work(session, keys))
+	if (keys->count == 0)
 		return GAUGE_OK;
-	TRY(rekey_write(session, keys));
+	TRY(rekey_read(session));
+	if (apply_has_work(session, keys))
+		TRY(rekey_write(session, keys));
+	else if (!rekey_holds_secrets(session))
+		return GAUGE_OK;
 	return rekey_prove(session);
 }
 
@@ -189,6 +193,8 @@ enum gauge_status apply(struct session *session, const struct contents *wanted)
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	if (!apply_has_work(session, wanted))
-		return config_update_leave(session);
+		TRY(config_update_leave(session));
+	else if (session->seal_at_end && contents_find(wanted, session->traits->info_subclass, 0))
+		access_note_seal(session, true);
 	return apply_with_keys_last(session, wanted);
 }

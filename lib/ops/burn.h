@@ -11,7 +11,8 @@
 struct burn {
 	struct session *session;
 	const struct gauge_image *image;
-	bool whole; /* the firmware is rewritten too */
+	bool is_stranger; /* found in ROM mode, with nothing to say which part it is */
+	bool whole;       /* the firmware is rewritten too */
 	uint8_t head[HEAD_ROWS][ROM_ROW_SIZE];
 	uint32_t firmware_sum; /* as it must end */
 	uint32_t attempt;      /* lengthens the waits */

@@ -142,6 +142,15 @@ static enum gauge_status prepare_dfi(struct burn *burn)
 	return GAUGE_OK;
 }
 
+static enum gauge_status refuse_stranger(const struct burn *burn)
+{
+	return FAIL(
+		burn->session->error, GAUGE_REFUSED, "part",
+		"a gauge in ROM mode does not tell its type, and nothing shows that %s is for this "
+		"one; name the part with --part; --allow=part lifts this",
+		burn->image->path);
+}
+
 static enum gauge_status has_firmware_of_stream(struct burn *burn, bool *same)
 {
 	const struct stream *stream = burn->image->stream;
@@ -150,6 +159,9 @@ static enum gauge_status has_firmware_of_stream(struct burn *burn, bool *same)
 
 	TRY(read_firmware(burn, stream->has_firmware_sum ? &stream->firmware_sum : NULL, &firmware,
 			  same));
+	/* Its version word, where that is left, is the gauge's own evidence. */
+	burn->is_stranger &= !*same && rom_word(firmware.head[0], ROM_VERSION_INDEX) !=
+					       rom_word(burn->head[0], ROM_VERSION_INDEX);
 	if (*same)
 		return GAUGE_OK;
 	if (stream->has_firmware_sum) {
@@ -175,14 +187,13 @@ enum gauge_status burn_prepare(struct burn *burn)
 	bool same = false;
 
 	if (stream->kind == STREAM_EEPROM)
-		return GAUGE_OK;
+		return burn->is_stranger ? refuse_stranger(burn) : GAUGE_OK;
 	if (stream->kind == STREAM_DFI)
 		return prepare_dfi(burn);
 	memcpy(burn->head, stream->instructions, sizeof(burn->head));
 	burn->firmware_sum = stream->firmware_sum;
 	burn->whole = stream->kind == STREAM_FIRMWARE;
-	if (burn->whole && (session_has(session, GAUGE_REWRITE) ||
-			    (session->entered_rom && image->target.firmware != session->firmware)))
+	if (burn->whole && session->entered_rom && image->target.firmware != session->firmware)
 		return GAUGE_OK;
 	TRY(has_firmware_of_stream(burn, &same));
 	if (!same && !burn->whole)
@@ -191,6 +202,6 @@ enum gauge_status burn_prepare(struct burn *burn)
 			"%s holds only data flash, and the gauge does not have the firmware that "
 			"it is for; use a file that holds the firmware too (.bqfs)",
 			image->path);
-	burn->whole = !same;
-	return GAUGE_OK;
+	burn->whole &= !same || session_has(session, GAUGE_REWRITE);
+	return !same && burn->is_stranger ? refuse_stranger(burn) : GAUGE_OK;
 }

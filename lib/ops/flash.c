@@ -2,10 +2,34 @@
 
 #include "device/access.h"
 #include "device/block.h"
+#include "device/control.h"
 #include "ops/apply.h"
 #include "ops/hdq.h"
 #include "ops/play.h"
 #include "ops/reflash.h"
+
+static enum gauge_status check_subcommands(struct session *session, const struct gauge_image *image)
+{
+	const struct stream *stream = image->stream;
+
+	if (!session->part || session_allows(session, ALLOW_SUBCOMMAND))
+		return GAUGE_OK;
+	for (const struct stream_step *step = stream->steps;
+	     step < stream->steps + stream->step_count; step++) {
+		bool known = step->role != ROLE_OTHER || step->verb != STEP_WRITE ||
+			     step->reg != REG_CONTROL;
+
+		/* Words from 0x0100 on have other roles, so the low byte tells. */
+		for (size_t i = 0; !known && i < session->part->subcommand_count; i++)
+			known = session->part->subcommands[i].code == step->data[0];
+		if (!known)
+			return FAIL(session->error, GAUGE_REFUSED, "subcommand",
+				    "%s:%u: the %s has no subcommand 0x%04x; --allow=subcommand "
+				    "lifts this",
+				    image->path, step->line, session->part->name, step->data[0]);
+	}
+	return GAUGE_OK;
+}
 
 enum gauge_status flash_check(struct session *session, struct flash_job *job)
 {
@@ -13,6 +37,8 @@ enum gauge_status flash_check(struct session *session, struct flash_job *job)
 
 	if (stream && stream->switches_to_hdq)
 		TRY(hdq_check(session));
+	if (stream && stream->step_count)
+		TRY(check_subcommands(session, job->image));
 	return flash_needs_rom(job->image) ? reflash_check(session, job)
 					   : apply_check(session, &job->wanted);
 }
@@ -46,6 +72,7 @@ static enum gauge_status finish_stream(struct session *session, const struct str
 		return GAUGE_OK;
 	if (stream_has_role(stream, ROLE_OTHER)) {
 		TRY(access_open(session, GAUGE_UNSEALED));
+		session->changed = true;
 		TRY(play(session, stream, ROLE_OTHER, 0));
 		block_forget_all(session);
 	}
@@ -74,6 +101,9 @@ static enum gauge_status flash(struct session *session, struct flash_job *job, c
 	TRY(groups_parse(include, &job->include, session->error));
 	image_warn(session->options, job->image, session->pack->bus.name, session->fields);
 	TRY(flash_prepare(session, job));
+	if (!stream && job->wanted.count == 0)
+		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to flash",
+			    job->image->path);
 	TRY(flash_write(session, job));
 	return stream && stream->switches_to_hdq ? hdq_switch(session) : GAUGE_OK;
 }

@@ -48,7 +48,7 @@ static enum gauge_status settle(struct session *session, const struct part_param
 	if (!(reply & MISMATCH) && *shift == 0)
 		return GAUGE_OK;
 	if (contents_touch(image, word) && reply & MISMATCH)
-		return FAIL(session->error, GAUGE_FAILED, "checksum",
+		return FAIL(session->error, GAUGE_FAILED, "stored-checksum",
 			    "the gauge sums to 0x%04x, which is not the image's %s",
 			    reply & SUM_MASK, word->id);
 
@@ -77,7 +77,7 @@ enum gauge_status gauging_store_checksums(struct session *session, enum checksum
 			return GAUGE_OK;
 		TRY(apply(session, &wanted));
 	}
-	return FAIL(session->error, GAUGE_FAILED, "checksum",
+	return FAIL(session->error, GAUGE_FAILED, "stored-checksum",
 		    "the gauge never agrees with the %s that it gave", ids[which][0]);
 }
 
@@ -103,6 +103,9 @@ enum gauge_status gauging_start(struct session *session)
 		link_sleep(session->link,
 			   poll ? READING_INTERVAL : MILLISECONDS(session->traits->commit_ms));
 		TRY(access_read(session));
+		/* One garbled word must not pass for it. */
+		if (control_status_has(session, "qen"))
+			TRY(access_read(session));
 		if (control_status_has(session, "qen"))
 			return read_learned_again(session);
 		session_progress(session, "waiting for QEN", poll, QEN_POLLS);

@@ -35,27 +35,52 @@ static enum gauge_status flash_threshold(struct session *session, const struct c
 	return GAUGE_OK;
 }
 
-enum gauge_status guard_voltage(struct session *session, const struct contents *wanted)
+static enum gauge_status check_voltage(struct session *session, const struct part_command *command,
+				       double threshold)
 {
 	int32_t voltage = session->voltage_mv;
+
+	/* A low reading is taken again, since it may have been garbled. */
+	for (size_t i = 0; i < 2 && (!voltage || voltage < threshold); i++)
+		TRY(reading_take(session, command, &voltage));
+	session->voltage_mv = (uint16_t)voltage;
+	if (voltage < threshold)
+		return FAIL(session->error, GAUGE_REFUSED, "low-voltage",
+			    "the cell is at %d mV, and the gauge writes no flash below %d mV; "
+			    "charge it first",
+			    voltage, (int)threshold);
+	return GAUGE_OK;
+}
+
+enum gauge_status guard_voltage(struct session *session, const struct contents *wanted)
+{
+	const struct part_command *command =
+		session->part ? part_command(session->part, "voltage") : NULL;
 	double threshold;
 
-	if (!session->part) {
+	if (!command) {
 		if (session_first_time(session, WARNING_VOLTAGE))
 			SESSION_WARN(session, "without a table the cell voltage cannot be checked");
 		return GAUGE_OK;
 	}
-	if (!voltage)
-		TRY(reading_get(session, "voltage", &voltage));
-	session->voltage_mv = (uint16_t)voltage;
 	TRY(flash_threshold(session, wanted, &threshold));
-	if (voltage < threshold)
-		return FAIL(
-			session->error, GAUGE_REFUSED, "low-voltage",
-			"the cell is at %d mV, and the gauge writes no flash below %d mV; charge "
-			"it first",
-			voltage, (int)threshold);
-	return GAUGE_OK;
+	return check_voltage(session, command, threshold);
+}
+
+enum gauge_status guard_erase_voltage(struct session *session)
+{
+	/* Every gauge that keeps its firmware in flash has Voltage() here. */
+	static const struct part_command usual = { .code = 0x08, .type = { VALUE_UNSIGNED, 2 } };
+
+	if (session->part || session_allows(session, ALLOW_UNVERIFIED))
+		return guard_voltage(session, NULL);
+
+	const enum gauge_status status = check_voltage(session, &usual, USUAL_FLASH_MV);
+
+	if (status == GAUGE_REFUSED)
+		error_append(session->error, "; if register 0x08 is not this gauge's voltage, "
+					     "--allow=unverified lifts this");
+	return status;
 }
 
 static enum gauge_status gives_sign(struct session *session, const struct part_parameter *row,
@@ -174,7 +199,7 @@ enum gauge_status guard_losing_serial(struct session *session)
 {
 	const struct block *stored;
 
-	if (!*session->serial)
+	if (session->part && !*session->serial)
 		return GAUGE_OK;
 	TRY(block_get(session, KEY_SUBCLASS, 0, &stored));
 	if (is_fixed(session, stored, offsetof(struct keys, unseal), ACCESS_KEY_SIZE) &&
@@ -185,23 +210,35 @@ enum gauge_status guard_losing_serial(struct session *session)
 		return GAUGE_OK;
 	return FAIL(
 		session->error, GAUGE_REFUSED, "serial-keys",
-		"this would take the serial '%s' from a pack whose keys may be derived from it, "
-		"and so lock it; keep the serial, or first install keys that are the same for "
-		"every pack",
-		session->serial);
+		"this would take the serial from a pack whose keys may be derived from it, and so "
+		"lock it; keep the serial, or first install keys that are the same for every pack");
+}
+
+/* Manufacturer Info is one of these two subclasses on every part with a table. */
+static bool may_change_serial(const struct session *session, const struct contents *wanted)
+{
+	char serial[SERIAL_SIZE];
+
+	for (uint8_t subclass = 57; subclass <= 58; subclass++) {
+		const struct block *block = contents_find(wanted, subclass, 0);
+		const struct block *old = contents_find(&session->seen, subclass, 0);
+
+		if (!block || !old || block_matches(old, block))
+			continue;
+		serial_from_block(old->data, BLOCK_SIZE, serial);
+		if (*serial)
+			return true;
+	}
+	return false;
 }
 
 enum gauge_status guard_serial(struct session *session, const struct contents *wanted)
 {
-	const uint8_t subclass = session->traits->info_subclass;
-	const struct block *block = contents_find(wanted, subclass, 0), *old;
-	uint8_t data[BLOCK_SIZE];
 	char serial[SERIAL_SIZE];
 
-	if (!session->traits->info_blocks || !block)
-		return GAUGE_OK;
-	TRY(block_get(session, subclass, 0, &old));
-	block_overlay(old, block, data);
-	serial_from_block(data, sizeof(data), serial);
-	return strcmp(serial, session->serial) == 0 ? GAUGE_OK : guard_losing_serial(session);
+	TRY(block_serial_after(session, wanted, serial));
+	if (session->part ? strcmp(serial, session->serial) != 0
+			  : may_change_serial(session, wanted))
+		return guard_losing_serial(session);
+	return GAUGE_OK;
 }

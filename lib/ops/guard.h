@@ -6,6 +6,8 @@
 
 /* The cell must be above Flash Update OK Voltage, as it is and as wanted (or NULL) sets it. */
 enum gauge_status guard_voltage(struct session *session, const struct contents *wanted);
+/* The same before an erase, where even a gauge with no table is checked. */
+enum gauge_status guard_erase_voltage(struct session *session);
 /* The pack must give a sign that each unconfirmed row which changes is where the table says. */
 enum gauge_status guard_unconfirmed(struct session *session, const struct contents *wanted);
 /* The same for one row that is about to be written. */

@@ -28,27 +28,18 @@ enum gauge_status hdq_check(struct session *session)
 	return GAUGE_OK;
 }
 
-/* A gauge that was found in ROM mode may be there because it has no firmware to start. */
-static enum gauge_status check_firmware(struct session *session)
-{
-	uint8_t row[ROM_ROW_SIZE];
-
-	TRY(rom_read_row(session, 0, row));
-	if (rom_word(row, ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD)
-		return GAUGE_OK;
-	return session_need(session, NEED_FIRMWARE);
-}
-
 static enum gauge_status get_ready(struct session *session)
 {
 	if (session->in_rom)
-		return check_firmware(session);
+		return rom_check_firmware(session);
 	TRY(access_open(session, GAUGE_FULL_ACCESS));
 	return guard_voltage(session, NULL);
 }
 
 enum gauge_status hdq_switch(struct session *session)
 {
+	bool acknowledged;
+
 	if (is_on_hdq(session))
 		return GAUGE_OK;
 	TRY(hdq_check(session));
@@ -64,7 +55,7 @@ enum gauge_status hdq_switch(struct session *session)
 	TRY(rom_enter(session));
 	session->changed = session->entered_rom = true;
 	TRY(rom_run(session, ROM_CHOOSE_BUS, &(uint8_t){ BUS_HDQ }, SWITCH_WAIT_MS));
-	TRY(rom_start_firmware(session));
+	TRY(rom_start_firmware(session, &acknowledged));
 	if (rom_await_mode(session, MODE_FIRMWARE, SILENCE) == GAUGE_OK)
 		return FAIL(session->error, GAUGE_FAILED, "hdq", "the gauge still answers on I2C");
 	if (session->link->lost)
@@ -74,6 +65,13 @@ enum gauge_status hdq_switch(struct session *session)
 			    "the gauge does not leave ROM mode");
 	session->in_rom = session->entered_rom = session->seal_at_end = false;
 	json_set_text(session->fields, "access", NULL);
+	if (!acknowledged) {
+		session->changed = false;
+		return FAIL(session->error, GAUGE_UNFINISHED, "needs-hdq",
+			    "the gauge fell silent before it confirmed its restart: look for it "
+			    "over HDQ, "
+			    "and if it is not there, run the same command again");
+	}
 	SESSION_WARN(session, "the ROM took the switch and the gauge has left I2C; only an HDQ "
 			      "adapter can show that it answers there, and that it is sealed");
 	return GAUGE_OK;

@@ -159,6 +159,7 @@ static enum gauge_status write_raw(struct session *session, struct span span, co
 	TRY(check_raw_write(session, span, data));
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
+	session->changed = true;
 	if (span.reg == REG_CONTROL)
 		return control_send(session, (uint16_t)(data[0] | data[1] << 8));
 	return link_write(session->link, span.reg, data, span.size, session->error);

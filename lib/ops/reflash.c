@@ -67,10 +67,16 @@ static enum gauge_status check_keep(struct session *session, const struct flash_
 enum gauge_status reflash_check(struct session *session, const struct flash_job *job)
 {
 	TRY(reflash_check_file(session->options, session->new_keys, job->image, session->error));
+
+	const struct block *keys = contents_find(&job->wanted, KEY_SUBCLASS, 0);
+
+	if (keys)
+		TRY(rekey_check_usable(keys->data, true, session->error));
 	if (session->in_rom)
 		return GAUGE_OK;
 	TRY(access_open(session, GAUGE_FULL_ACCESS));
-	TRY(guard_voltage(session, NULL));
+	TRY(job->image->stream->kind == STREAM_EEPROM ? guard_voltage(session, NULL)
+						      : guard_erase_voltage(session));
 	return check_keep(session, job);
 }
 
@@ -80,7 +86,7 @@ static enum gauge_status foretell(struct session *session, const struct flash_jo
 {
 	const struct gauge_image *image = job->image;
 
-	*new_keys = stream_writes_keys(image->stream);
+	*new_keys = false;
 	json_array(session->fields, "changed");
 	if (session->in_rom)
 		return GAUGE_OK;
@@ -89,7 +95,8 @@ static enum gauge_status foretell(struct session *session, const struct flash_jo
 		apply_report(session, &job->wanted);
 	}
 	TRY(rekey_read(session));
-	*new_keys &= !stream_installs_keys(image->stream, &session->keys, rekey_size(session));
+	*new_keys = stream_writes_keys(image->stream) &&
+		    !stream_installs_keys(image->stream, &session->keys, rekey_size(session));
 	json_set_bool(session->fields, "keys_changed", *new_keys && !(job->keep & GROUP_KEYS));
 	if (*new_keys && !(job->keep & GROUP_KEYS))
 		SESSION_WARN(session, "%s changes the pack's keys to %s; --keep keys prevents that",
@@ -99,25 +106,30 @@ static enum gauge_status foretell(struct session *session, const struct flash_jo
 	return GAUGE_OK;
 }
 
-static enum gauge_status write_journal(struct session *session)
+static enum gauge_status write_journal(struct session *session, const struct gauge_image *image)
 {
 	struct journal journal = { .device_type = session->device_type,
 				   .sealed = session->seal_at_end,
-				   .erasing = true };
+				   .any_serial = true };
 
 	text_copy(journal.serial, sizeof(journal.serial), session->serial);
+	text_copy(journal.erasing_for, sizeof(journal.erasing_for), image->sha256);
 	TRY(journal_write(session->pack->bus.name, &journal, session->error));
 	session->noted = true;
 	return GAUGE_OK;
 }
 
-static void read_journal(struct session *session)
+/* Returns whether anything says that the image is for this gauge, which ROM mode does not. */
+static bool read_journal(struct session *session, const struct gauge_image *image)
 {
-	struct journal journal;
+	struct journal journal = { 0 };
 
-	SESSION_WARN(session, "the gauge is in ROM mode: finishing a flash that was cut short");
+	SESSION_WARN(session, "the gauge is in ROM mode, as a flash that was cut short leaves it");
 	session->knows_seal = session->noted = true;
 	session->seal_at_end = journal_read(session->pack->bus.name, &journal) && journal.sealed;
+	return session->options->part || session_allows(session, ALLOW_PART) ||
+	       strcmp(journal.erasing_for, image->sha256) == 0 ||
+	       (image->target.has_device_type && image->target.device_type == journal.device_type);
 }
 
 /* With --allow=image-keys the pack may come up with keys that we do not hold. */
@@ -174,6 +186,12 @@ static enum gauge_status restart(struct session *session, const struct flash_job
 	if (opened)
 		TRY(rekey_read(session));
 	session->stay_put = false;
+	if (opened &&
+	    rekey_check_usable((const uint8_t *)&session->keys, session->traits->has_full_access,
+			       session->error) != GAUGE_OK) {
+		session->seal_at_end = false;
+		return GAUGE_FAILED;
+	}
 	if (target->has_firmware && target->firmware != session->firmware &&
 	    job->image->stream->kind == STREAM_FIRMWARE)
 		return FAIL(session->error, GAUGE_FAILED, "firmware",
@@ -183,7 +201,7 @@ static enum gauge_status restart(struct session *session, const struct flash_job
 		return GAUGE_OK;
 	TRY(keep_restore(session, kept));
 	TRY(read_back(session, job));
-	if (!new_keys || job->keep & GROUP_KEYS)
+	if (job->keep & GROUP_KEYS || !(new_keys || rekey_holds_secrets(session)))
 		return GAUGE_OK;
 	return rekey_prove(session);
 }
@@ -201,11 +219,9 @@ static enum gauge_status carry_out(struct session *session, const struct flash_j
 		return GAUGE_OK;
 	TRY(session_may_go_on(session));
 	if (found_in_rom) {
-		read_journal(session);
-		/* Proving takes a seal, which a gauge never forgets; TI's keys need no proof. */
-		new_keys &= !stream_installs_factory_keys(job->image->stream);
+		burn.is_stranger = !read_journal(session, job->image);
 	} else {
-		TRY(write_journal(session));
+		TRY(write_journal(session, job->image));
 		TRY(rom_enter(session));
 	}
 	TRY(burn_prepare(&burn));

@@ -42,18 +42,44 @@ enum gauge_status rekey_contents(struct session *session, const struct key_file 
 	return status;
 }
 
-static enum gauge_status check_new_keys(struct session *session, const uint8_t *keys)
+enum gauge_status rekey_check_usable(const uint8_t *keys, bool has_full_access,
+				     struct gauge_error *error)
+{
+	if (access_key_is_usable(keys) &&
+	    (!has_full_access || access_key_is_usable(keys + ACCESS_KEY_SIZE)))
+		return GAUGE_OK;
+	return FAIL(
+		error, GAUGE_REFUSED, "bad-keys",
+		"the image holds an access key that the gauge would take for a subcommand, so that "
+		"nothing could open the pack");
+}
+
+/* Derived keys are ours only for the serial that the pack will show. */
+static enum gauge_status are_ours(struct session *session, const struct contents *wanted,
+				  const uint8_t *keys, bool *ours)
+{
+	const size_t size =
+		session->traits->has_full_access ? offsetof(struct keys, auth) : ACCESS_KEY_SIZE;
+	struct keys own = factory_keys;
+	char serial[SERIAL_SIZE];
+
+	TRY(block_serial_after(session, wanted, serial));
+	if (session->options->has_keys)
+		TRY(key_file_keys(&session->options->keys, serial, &own, session->error));
+	*ours = secrets_equal(keys, &own, size) || secrets_equal(keys, &factory_keys, size);
+	explicit_bzero(&own, sizeof(own));
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_new_keys(struct session *session, const struct contents *wanted,
+					const uint8_t *keys)
 {
 	bool known;
 
-	if (!access_key_is_usable(keys) ||
-	    (session->traits->has_full_access && !access_key_is_usable(keys + ACCESS_KEY_SIZE)))
-		return FAIL(session->error, GAUGE_REFUSED, "bad-keys",
-			    "the image holds an access key that the gauge would take for a "
-			    "subcommand, so that nothing could open the pack");
+	TRY(rekey_check_usable(keys, session->traits->has_full_access, session->error));
 	if (session->new_keys)
 		return GAUGE_OK;
-	TRY(access_keys_are_known(session, keys, &known));
+	TRY(are_ours(session, wanted, keys, &known));
 	if (!known && !session_allows(session, ALLOW_IMAGE_KEYS))
 		return FAIL(
 			session->error, GAUGE_REFUSED, "image-keys",
@@ -84,7 +110,7 @@ enum gauge_status rekey_check(struct session *session, const struct contents *wa
 	if (status == GAUGE_OK && row)
 		status = guard_row(session, row);
 	if (status == GAUGE_OK)
-		status = check_new_keys(session, keys);
+		status = check_new_keys(session, wanted, keys);
 	explicit_bzero(keys, sizeof(keys));
 	return status;
 }
@@ -97,6 +123,26 @@ enum gauge_status rekey_read(struct session *session)
 	memcpy(&session->keys, block->data, sizeof(session->keys));
 	session->has_keys = true;
 	return GAUGE_OK;
+}
+
+bool rekey_holds_secrets(const struct session *session)
+{
+	return session->part && !secrets_equal(&session->keys, &factory_keys, rekey_size(session));
+}
+
+bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits)
+{
+	struct gauge_error error;
+	struct keys keys;
+	bool found = true;
+
+	if (key_file_keys(file, "any serial", &keys, &error) == GAUGE_OK)
+		found = access_key_is_factory(keys.unseal) ||
+			(traits->has_full_access && access_key_is_factory(keys.full_access)) ||
+			(traits->authenticates &&
+			 secrets_equal(keys.auth, factory_keys.auth, AUTH_KEY_SIZE));
+	explicit_bzero(&keys, sizeof(keys));
+	return found;
 }
 
 enum gauge_status rekey_write(struct session *session, const struct contents *keys)

@@ -12,6 +12,14 @@ size_t rekey_size(const struct session *session);
 enum gauge_status rekey_contents(struct session *session, const struct key_file *file,
 				 const char *serial, struct contents *contents);
 
+/* Whether the file would give such a part any of the factory's keys. */
+bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits);
+/* Whether the session's keys are other than the factory's, and so worth a proof. */
+bool rekey_holds_secrets(const struct session *session);
+
+/* Refuses access keys, given as stored, that could never be sent. */
+enum gauge_status rekey_check_usable(const uint8_t *keys, bool has_full_access,
+				     struct gauge_error *error);
 /* The refusals for contents that change the key block. */
 enum gauge_status rekey_check(struct session *session, const struct contents *wanted);
 /* Writes the key block and reads it back into the session's keys. */

@@ -2,25 +2,9 @@
 #include <string.h>
 
 #include "device/access.h"
-#include "device/config_update.h"
 #include "ops/apply.h"
 #include "ops/mfg.h"
 #include "ops/rekey.h"
-
-static enum gauge_status seal(struct session *session)
-{
-	bool can_reopen;
-
-	if (session->access == GAUGE_SEALED)
-		return GAUGE_OK;
-	session->knows_seal = true;
-	TRY(access_can_reopen(session, &can_reopen));
-	if (!can_reopen)
-		SESSION_WARN(session, "the pack's keys are neither the factory's nor those of "
-				      "--keys: only its own key file will open it again");
-	TRY(config_update_leave(session));
-	return access_seal(session);
-}
 
 static enum gauge_status set_access(struct session *session, enum gauge_access access)
 {
@@ -29,7 +13,8 @@ static enum gauge_status set_access(struct session *session, enum gauge_access a
 		return GAUGE_OK;
 	/* The user now says how the pack is to be left, whatever a journal says. */
 	session->knows_seal = session->access != GAUGE_SEALED;
-	TRY(access == GAUGE_SEALED ? seal(session) : access_open(session, access));
+	TRY(access == GAUGE_SEALED ? access_seal_on_request(session)
+				   : access_open(session, access));
 	session->seal_at_end = false;
 	session->noted = true;
 	return GAUGE_OK;
@@ -74,6 +59,8 @@ static enum gauge_status install(struct session *session, struct contents *keys)
 	if (session->new_keys->demo)
 		SESSION_WARN(session,
 			     "these are demo keys: they are published, and protect nothing");
+	else if (rekey_leaves_factory_key(session->new_keys, session->traits))
+		SESSION_WARN(session, "this file gives the pack a factory key, which anyone has");
 	if (*session->new_keys->id)
 		json_set_text(session->fields, "key_id", session->new_keys->id);
 	TRY(apply(session, &serial));

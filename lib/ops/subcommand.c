@@ -46,6 +46,7 @@ static enum gauge_status send(struct session *session, const struct part_subcomm
 
 	if (!subcommand->when_sealed)
 		TRY(access_open(session, GAUGE_UNSEALED));
+	session->changed = !subcommand->replies;
 	session->link->secret = subcommand->code >= CONTROL_FIRST_KEY_WORD;
 	if (session->link->secret)
 		return control_send(session, subcommand->code);
@@ -68,7 +69,7 @@ static enum gauge_status control(struct session *session, const char *name)
 	json_set_text(session->fields, "subcommand", subcommand.id);
 	if (session_has(session, GAUGE_DRY_RUN) && !subcommand.replies)
 		return GAUGE_OK;
-	return subcommand.code == CONTROL_SEALED ? access_seal(session)
+	return subcommand.code == CONTROL_SEALED ? access_seal_on_request(session)
 						 : send(session, &subcommand);
 }
 

@@ -1,5 +1,6 @@
 #include "device/block.h"
 #include "device/control.h"
+#include "device/rom.h"
 #include "image/diff.h"
 #include "ops/burn.h"
 #include "ops/flash.h"
@@ -55,7 +56,7 @@ static enum gauge_status verify_stream(struct session *session, const struct fla
 			    image->path);
 	json_set_text(session->fields, "verified_by", by_sum ? "sums" : "blocks");
 	TRY(verify_contents(session, &job->wanted, 0));
-	if (by_sum || stream->kind == STREAM_FIRMWARE)
+	if ((by_sum || stream->kind == STREAM_FIRMWARE) && !session_has(session, GAUGE_DRY_RUN))
 		return burn_compare_sums(session, image, by_sum);
 	return GAUGE_OK;
 }
@@ -66,6 +67,13 @@ static enum gauge_status verify(struct session *session, struct flash_job *job, 
 	TRY(groups_parse(keep, &job->keep, session->error));
 	TRY(groups_parse(include, &job->include, session->error));
 	TRY(flash_prepare(session, job));
+	/* Comparing sums takes ROM mode, and that may have been cut short. */
+	if (session->in_rom && job->image->stream->kind != STREAM_EEPROM &&
+	    !session_has(session, GAUGE_DRY_RUN)) {
+		TRY(rom_check_firmware(session));
+		TRY(rom_leave(session));
+		TRY(flash_prepare(session, job));
+	}
 	TRY(session_need(session, NEED_FIRMWARE));
 	if (flash_needs_rom(job->image))
 		return verify_stream(session, job);

@@ -106,7 +106,7 @@ IMAGE=$GOLDEN/bq27542-G1.json
 	gauge 6 -a sim:pack.sim,sealed,fault=signal@150 flash "$IMAGE"
 	holds '.error.code == "interrupted"'
 	holds '.state.access == "sealed" and .counters.commits > 0 and .counters.commits < 12' pack.sim
-	gauge 6 -a sim:ram.sim,part=bq27425-G2,sealed,fault=signal@100 flash "$GOLDEN/bq27425-G2.json"
+	gauge 6 -a sim:ram.sim,part=bq27425-G2,sealed,fault=signal@60 flash "$GOLDEN/bq27425-G2.json"
 	holds '.state | .access == "sealed" and .config_update == false' ram.sim
 }
 

@@ -145,7 +145,7 @@ load streams
 	jq '.parameters.static_chem_chksum = "0x1234"' chemistry.json >pinned.json
 	recipe pinned.recipe '.image = "pinned.json"'
 	gauge 1 -a sim:other.sim provision pinned.recipe
-	holds '.error.code == "checksum"'
+	holds '.error.code == "stored-checksum"'
 }
 
 @test "a recipe calibrates, and the record has the measurements" {

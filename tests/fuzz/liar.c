@@ -75,7 +75,7 @@ static enum gauge_io outcome(enum lie lie, bool acknowledged, struct gauge_error
 {
 	if (acknowledged && lie != LIE_LOST_ACK)
 		return GAUGE_IO_OK;
-	error_set(error, "no-answer", "no answer");
+	error_set(error, "no-gauge", "no answer");
 	return lie == LIE_UNPLUG ? GAUGE_IO_LOST : GAUGE_IO_RETRY;
 }
 

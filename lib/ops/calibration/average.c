@@ -167,7 +167,7 @@ static enum gauge_status edit_golden(struct survey *survey, struct gauge_image *
 	if (survey->options->flags & GAUGE_DRY_RUN)
 		return GAUGE_OK;
 	TRY(image_write_back(golden, path, survey->error));
-	json_set_text(survey->fields, "output", path);
+	json_set_text(survey->fields, "file", path);
 	return GAUGE_OK;
 }
 
