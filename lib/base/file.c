@@ -192,7 +192,7 @@ static bool is_precious(const char *path)
 enum gauge_status file_write(const char *path, const void *data, size_t size, uint32_t flags,
 			     struct gauge_error *error)
 {
-	if (is_precious(path))
+	if (!(flags & FILE_NEW) && is_precious(path))
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
 			    "%s is a key file or a ledger, and is never overwritten; choose "
 			    "another name",

@@ -1,7 +1,11 @@
 #include "device/control.h"
 
+#include "device/reading.h"
+
 /* The firmware needs a moment to put the reply in place. */
 #define REPLY_WAIT MILLISECONDS(2)
+/* CCA and BCA. A gauge that measures an offset must be left to it. */
+#define STATUS_MEASURING 0x0c00
 #define RETRY_PAUSE MILLISECONDS(5)
 
 /*
@@ -37,6 +41,9 @@ static enum gauge_status read_reply(struct session *session, uint16_t *reply)
 	uint8_t bytes[2];
 
 	link_sleep(session->link, REPLY_WAIT);
+	if (session->status & STATUS_MEASURING)
+		link_sleep_until(session->link, session->next_reply_at);
+	session->next_reply_at = link_now(session->link) + READING_INTERVAL;
 	TRY(link_read(session->link, REG_CONTROL, bytes, sizeof(bytes), session->error));
 	*reply = (uint16_t)(bytes[0] | bytes[1] << 8);
 	return GAUGE_OK;

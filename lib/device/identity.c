@@ -4,6 +4,7 @@
 #include "device/access.h"
 #include "device/block.h"
 #include "device/control.h"
+#include "device/reading.h"
 #include "device/rom.h"
 
 enum gauge_status session_find_gauge(struct session *session)
@@ -112,6 +113,10 @@ enum gauge_status session_recognise(struct session *session)
 		json_set_text(session->fields, names[i], NULL);
 	if (session->in_rom)
 		return GAUGE_OK;
+	/* First, since it tells whether the gauge can bear quick questions. */
+	TRY(control_read(session, CONTROL_STATUS, &session->status));
+	/* Finding the gauge was a poll too. */
+	session->next_reply_at += READING_INTERVAL;
 	TRY(read_identity(session));
 	return access_read(session);
 }

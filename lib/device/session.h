@@ -28,9 +28,10 @@ struct session {
 	char serial[SERIAL_SIZE];         /* as the pack shows it */
 	enum gauge_access access;         /* as last read */
 	bool knows_access;
-	uint16_t status;      /* CONTROL_STATUS, as last read */
-	uint16_t voltage_mv;  /* 0 until it is read */
-	struct contents seen; /* blocks as last read */
+	uint16_t status;        /* CONTROL_STATUS, as last read */
+	uint64_t next_reply_at; /* while the gauge measures an offset */
+	uint16_t voltage_mv;    /* 0 until it is read */
+	struct contents seen;   /* blocks as last read */
 
 	bool brings_firmware; /* so the part expected need not be the part found, only its type */
 	const struct key_file *new_keys; /* being installed, so the pack may have them already */

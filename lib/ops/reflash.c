@@ -186,7 +186,7 @@ static enum gauge_status restart(struct session *session, const struct flash_job
 	if (opened)
 		TRY(rekey_read(session));
 	session->stay_put = false;
-	if (opened &&
+	if (opened && stream_writes_keys(job->image->stream) &&
 	    rekey_check_usable((const uint8_t *)&session->keys, session->traits->has_full_access,
 			       session->error) != GAUGE_OK) {
 		session->seal_at_end = false;

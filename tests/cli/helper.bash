@@ -51,9 +51,11 @@ untouched() {
 	holds '.counters | .commits + .erases + .programs == 0' "$1"
 }
 
-# A test fails if any of its packs named *.sim has recorded a breach of the datasheet.
+# A test fails if any of its packs named *.sim has recorded a breach of the datasheet, other than
+# the one that $DELIBERATE_BREACH names.
 teardown() {
 	local packs=("$BATS_TEST_TMPDIR"/*.sim)
 
-	[[ ! -f ${packs[0]} ]] || ! jq -r '.breaches[] | "\(input_filename): \(.)"' "${packs[@]}" | grep .
+	[[ ! -f ${packs[0]} ]] || ! jq -r '.breaches[] | "\(input_filename): \(.)"' "${packs[@]}" |
+		grep -v "${DELIBERATE_BREACH:-^$}"
 }

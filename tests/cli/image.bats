@@ -13,8 +13,8 @@ repeat() {
 }
 
 @test "every golden image and every real image checks clean of errors" {
-	for file in "$GOLDEN"/bq*.json; do
-		gauge 0 image check "$file"
+	for file in "$GOLDEN"/bq*.recipe.json; do
+		gauge 0 image check "${file/.recipe.json/.json}"
 		holds '.warnings == [] and .kind == "parameters"'
 	done
 	need_samples

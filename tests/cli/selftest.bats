@@ -3,6 +3,8 @@
 
 load helper
 
+export DELIBERATE_BREACH='a write to 0x40 has several bytes'
+
 # The checks that ended so, in order, separated by blanks.
 ended() {
 	holds "[.checks | to_entries[] | select(.value.outcome == \"$1\").key] | join(\" \") == \"$2\""

@@ -29,9 +29,7 @@ static void a_stop_during_an_offset_is_prompt_and_the_next_run_finishes(void **s
 	mischief.stop_at = 0;
 	assert_ok(calibrate("board-offset"), &error);
 	assert_true(reported("elapsed_ms") > 32000 + 16000);
-	/* Identifying the gauge reads Control() in a burst, before anything can tell that it is
-	 * busy. */
-	assert_int_equal(cJSON_GetArraySize(pack_state("breaches", NULL)), 1);
+	assert_tidy();
 	assert_true(cJSON_IsFalse(pack_state("state", "cal_enabled")));
 }
 
