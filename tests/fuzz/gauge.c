@@ -266,6 +266,7 @@ static bool promises_no_change(enum operation operation, uint8_t setup, enum gau
 static void check_pass(const struct sim_pack *pack, enum operation operation, uint8_t setup)
 {
 	static const uint8_t blank[SIM_SUBCLASS_SIZE];
+	const uint8_t *info = pack->subclasses[pack->part->traits.info_subclass].data;
 	const bool seals = operation == SEAL || operation == SET_KEYS;
 
 	if (setup & SETUP_DRY_RUN)
@@ -275,9 +276,9 @@ static void check_pass(const struct sim_pack *pack, enum operation operation, ui
 	if (operation == SET || operation == FLASH)
 		REQUIRE(sim_stored(pack, "design_capacity", 0) == 2200);
 	if (operation == MFG_SET)
-		REQUIRE(memcmp(pack->subclasses[58].data, "PK1", sizeof("PK1")) == 0);
+		REQUIRE(memcmp(info, "PK1", sizeof("PK1")) == 0);
 	if (operation == SELFTEST)
-		REQUIRE(memcmp(pack->subclasses[58].data, blank, sizeof(blank)) == 0);
+		REQUIRE(memcmp(info, blank, sizeof(blank)) == 0);
 	if (operation == SET_KEYS)
 		REQUIRE(sim_big_endian(pack->subclasses[KEY_SUBCLASS].data, 4) == 0xd3a05ea1);
 }
