@@ -62,9 +62,7 @@ doc_dir = get_option('datadir') / 'doc/libgauge'
 install_subdir('golden', install_dir: get_option('datadir') / 'libgauge')
 install_subdir('docs', install_dir: doc_dir)
 install_subdir('examples', install_dir: doc_dir)
-if import('fs').is_file('README.md')
-  install_data('README.md', install_dir: doc_dir)
-endif
+install_data('README.md', install_dir: doc_dir)
 install_data('LICENSE', install_dir: get_option('datadir') / 'licenses/libgauge')
 
 tests = get_option('tests').disable_auto_if(meson.is_subproject()).require(
