@@ -54,6 +54,7 @@ struct db {
 	char *location;          /* may hold a password */
 	char name[DB_NAME_SIZE]; /* never does */
 	uint32_t timeout_s;
+	uint64_t lock_deadline; /* while SQLite waits for a lock */
 	void *connection;
 	enum db_fault fault;
 };

@@ -5,9 +5,12 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "line/ledger/db.h"
+
+#define LOCK_POLL MILLISECONDS(4)
 
 static enum gauge_status fail(struct db *db, struct gauge_error *error)
 {
@@ -37,6 +40,17 @@ static enum gauge_status describe(struct db *db, struct gauge_error *error)
 	return GAUGE_OK;
 }
 
+/* SQLite's own handler asks ever more rarely, so that newcomers starve whoever waited longest. */
+static int wait_for_lock(void *user, int tries)
+{
+	struct db *db = user;
+
+	if (tries == 0)
+		db->lock_deadline = clock_now(NULL) + MILLISECONDS(1000) * db->timeout_s;
+	clock_sleep(NULL, LOCK_POLL);
+	return clock_now(NULL) < db->lock_deadline;
+}
+
 static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 {
 	char path[PATH_MAX];
@@ -53,7 +67,7 @@ static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 	db->connection = connection;
 	if (code != SQLITE_OK)
 		return fail(db, error);
-	sqlite3_busy_timeout(connection, (int)db->timeout_s * 1000);
+	sqlite3_busy_handler(connection, wait_for_lock, db);
 	return script(db,
 		      "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
 		      "PRAGMA trusted_schema = OFF",
