@@ -12,7 +12,7 @@ enum gauge_status session_find_gauge(struct session *session)
 	if (rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE) == GAUGE_OK)
 		return GAUGE_OK;
 	if (!session->link->lost) {
-		error_prefix(session->error, "no gauge answers on %s: ", session->pack->bus.name);
+		error_prefix(session->error, "no gauge answers: ");
 		snprintf(session->error->code, sizeof(session->error->code), "no-gauge");
 	}
 	return GAUGE_STATION;

@@ -95,6 +95,16 @@ enum gauge_status rom_await_mode(struct session *session, uint32_t modes, uint64
 	return mode ? GAUGE_OK : GAUGE_STATION;
 }
 
+bool rom_anything_answers(struct session *session)
+{
+	uint8_t byte;
+
+	/* Telling the modes apart would poll a reading. */
+	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
+		return link_try_read(session->link, REG_CONTROL, &byte, 1, session->error) == GAUGE_OK;
+	return rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, 0) == GAUGE_OK;
+}
+
 enum gauge_status rom_enter(struct session *session)
 {
 	for (size_t round = 0; round < MODE_ROUNDS && !session->in_rom; round++) {

@@ -13,6 +13,9 @@ enum mode {
 /* Polls until the gauge answers in one of these modes, and points the session at it. */
 enum gauge_status rom_await_mode(struct session *session, uint32_t modes, uint64_t patience);
 
+/* One look, light enough to be repeated for as long as a slot is watched. */
+bool rom_anything_answers(struct session *session);
+
 /* Opens the pack to full access first. Does nothing in ROM mode. */
 enum gauge_status rom_enter(struct session *session);
 /* Starts the firmware, which is a reset, and reads the access level anew. */

@@ -18,7 +18,7 @@ static enum gauge_status watch(struct session *session, bool filled)
 		link_sleep(session->link, LOOK_PAUSE);
 
 		const bool answers =
-			rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, 0) == GAUGE_OK;
+			rom_anything_answers(session);
 
 		if (session->link->lost)
 			return GAUGE_STATION;

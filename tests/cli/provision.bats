@@ -221,6 +221,7 @@ load streams
 	open_station
 	gaugectl --json -a sim:pack.sim,packs=3,then=signal provision line.json --loop | jq -s . >result.json
 	holds '[.[].serial] == ["PK000001", "PK000002", "PK000003"]'
+	gauge 0 -a sim:hdq.sim,bus=hdq,packs=2 provision line.json --loop --count 2
 	printf '%s\n' A B | gaugectl --json -a sim:scanned.sim,packs=3 provision line.json --loop \
 		--serial - | jq -s . >result.json
 	holds '[.[].serial] == ["A", "B"]'
