@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
+#include <limits.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -43,6 +45,8 @@ static void catch_signals(void)
 
 	for (size_t i = 0; i < COUNT(numbers); i++)
 		sigaction(numbers[i], &action, NULL);
+	/* If our parent ignored it, no fixture command could be waited for. */
+	signal(SIGCHLD, SIG_DFL);
 }
 
 const char *slot_label(const struct gauge_slot *slot)
@@ -87,30 +91,35 @@ static void observe(void *user, const struct gauge_event *event)
 	pthread_mutex_unlock(&terminal);
 }
 
-/* Key files, images and ledgers start with a brace, a byte-order mark or SQLite's name. */
+/* A slip of the name must not cost a key file, an image or a ledger. */
 static bool holds_other_data(const char *path)
 {
 	struct stat info;
-	char word[8] = "";
-	FILE *file = stat(path, &info) == 0 && S_ISREG(info.st_mode) ? fopen(path, "re") : NULL;
+	char line[PATH_MAX] = "";
+	const bool has_data = stat(path, &info) == 0 && S_ISREG(info.st_mode) && info.st_size > 0;
+	FILE *file = has_data ? fopen(path, "re") : NULL;
 
 	if (!file)
 		return false;
 
-	const bool has_word = fscanf(file, " %6[^\n]", word) == 1;
+	const bool is_trace = fgets(line, sizeof(line), file) &&
+			      (fnmatch("*[0-9].[0-9][0-9][0-9] [RW] *", line, 0) == 0 ||
+			       fnmatch("$timescale *", line, 0) == 0);
 
 	fclose(file);
-	return has_word && (strchr("{\xef\xfe\xff", word[0]) || strcmp(word, "SQLite") == 0);
+	return !is_trace;
 }
 
 static enum gauge_status open_trace(const char *path, struct gauge_error *error)
 {
-	if (holds_other_data(path))
+	const bool to_stderr = strcmp(path, "-") == 0 || strcmp(path, "/dev/stderr") == 0;
+
+	if (!to_stderr && holds_other_data(path))
 		return fail(error, GAUGE_BAD_INPUT, "exists",
 			    "%s is not a trace, and is not overwritten by one; choose another name",
 			    path);
-	trace = strcmp(path, "-") == 0 ? fdopen(fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0), "w")
-				       : fopen(path, "we");
+	trace = to_stderr ? fdopen(fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0), "w")
+			  : fopen(path, "we");
 	if (!trace)
 		return FAIL_USAGE(error, "cannot write the trace to %s: %s", path, strerror(errno));
 	/* A trace matters most when the run is cut short. */

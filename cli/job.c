@@ -132,7 +132,7 @@ static enum gauge_status run_once(const struct call *call, const struct gauge_sl
 	return status;
 }
 
-/* A slot that repeats ends with its first failure, so that none is hidden. */
+/* A slot that repeats ends with a reject if it had one, or else with its first failure. */
 static enum gauge_status run_slot(void *user, const struct gauge_slot *slot)
 {
 	struct run *run = user;

@@ -99,7 +99,7 @@ enum gauge_status setup_call(struct call *call, struct gauge_error *error)
 
 	TRY(gauge_options_new(&call->options, error));
 	TRY(gauge_gang_new(&call->gang, error));
-	gauge_options_set_flags(call->options, flags_of(call));
+	TRY(gauge_options_set_flags(call->options, flags_of(call), error));
 	for (size_t i = 0; i < call->given.count; i++)
 		TRY(apply_option(call, &call->given.uses[i], error));
 	if (call->command->reach != REACH_FILES)

@@ -1,16 +1,17 @@
 #include "hdq.h"
 
+/* A pogo pin that slips shows as a wiring fault for one message, so most are worth another try. */
 static const struct {
 	enum gauge_io io;
 	const char *code, *text;
 } outcomes[] = {
-	[HDQ_STUCK_LOW] = { GAUGE_IO_LOST, "hdq-stuck-low",
+	[HDQ_STUCK_LOW] = { GAUGE_IO_RETRY, "hdq-stuck-low",
 			    "the HDQ line is stuck low; look for a short to ground, and check that "
 			    "the pull-up has power" },
-	[HDQ_NO_PULL_UP] = { GAUGE_IO_LOST, "hdq-no-pull-up",
+	[HDQ_NO_PULL_UP] = { GAUGE_IO_RETRY, "hdq-no-pull-up",
 			     "the HDQ line rises late or not at all; fit a pull-up of 4.7 to 10 "
 			     "kOhm, and keep the wire short" },
-	[HDQ_NO_ECHO] = { GAUGE_IO_LOST, "hdq-no-echo",
+	[HDQ_NO_ECHO] = { GAUGE_IO_RETRY, "hdq-no-echo",
 			  "nothing sent on HDQ comes back; check that the output reaches the line "
 			  "(diode cathode at the output), that the input is on the line, and that "
 			  "the line idles high" },

@@ -89,8 +89,13 @@ static bool break_by_signal(struct serial *serial)
 
 static enum gauge_io send_break(struct serial *serial, struct gauge_error *error)
 {
-	if (serial->method != HDQ_BREAK_NUL && break_by_signal(serial))
+	/* Linux reports success for a port that cannot send a break; a real one echoes as a NUL. */
+	if (serial->method != HDQ_BREAK_NUL && break_by_signal(serial) &&
+	    (serial->method == HDQ_BREAK_SIGNAL ||
+	     (receive_until(serial, 1, ECHO_PATIENCE) && serial->count > 0))) {
+		serial->method = HDQ_BREAK_SIGNAL;
 		return GAUGE_IO_OK;
+	}
 	if (serial->method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
 			       "%s cannot send a break signal; use break=nul", serial->name);

@@ -29,6 +29,15 @@ cJSON *report_fields(struct gauge_report *report)
 	return report ? report->fields : NULL;
 }
 
+cJSON *report_restart(struct gauge_report *report)
+{
+	cJSON *fields = report_fields(report);
+
+	while (fields && fields->child)
+		json_wipe_and_delete(cJSON_DetachItemViaPointer(fields, fields->child));
+	return fields;
+}
+
 char *gauge_report_json(const struct gauge_report *report)
 {
 	return cJSON_PrintUnformatted(report->fields);

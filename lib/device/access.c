@@ -58,7 +58,7 @@ enum gauge_status access_read(struct session *session)
 			return GAUGE_OK;
 		}
 	}
-	return FAIL(session->error, GAUGE_STATION, "bus",
+	return FAIL(session->error, GAUGE_STATION, "bus-fault",
 		    "the gauge never gives the same status twice; check the wiring");
 }
 

@@ -24,7 +24,10 @@ static void count_member(struct crew *crew, bool joins)
 	if (!crew)
 		return;
 	pthread_mutex_lock(&crew->lock);
+	while (joins && crew->under_way)
+		pthread_cond_wait(&crew->changed, &crew->lock);
 	crew->members = joins ? crew->members + 1 : crew->members - 1;
+	crew->under_way &= crew->members > 0;
 	pthread_cond_broadcast(&crew->changed);
 	pthread_mutex_unlock(&crew->lock);
 }
@@ -84,7 +87,7 @@ void crew_meet(struct crew *crew, uint32_t stage, void (*act)(void *user, struct
 	while (!self.served && !is_turn_of(crew, stage))
 		pthread_cond_wait(&crew->changed, &crew->lock);
 	if (!self.served) {
-		crew->acting = true;
+		crew->acting = crew->under_way = true;
 		pthread_mutex_unlock(&crew->lock);
 		act(user, &shared);
 		pthread_mutex_lock(&crew->lock);

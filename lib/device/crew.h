@@ -18,12 +18,16 @@ struct crew {
 	size_t members;
 	struct crew_waiter *waiting;
 	bool acting;
+	bool under_way; /* some stage has been served, and not every member has left since */
 };
 
 void crew_init(struct crew *crew);
 void crew_destroy(struct crew *crew);
 
-/* The rest accept a NULL crew: a pack on its own. */
+/*
+ * The rest accept a NULL crew: a pack on its own. Joining waits for a round that is under way,
+ * since the newcomer's first stage would change the load under the others.
+ */
 void crew_join(struct crew *crew);
 void crew_leave(struct crew *crew);
 

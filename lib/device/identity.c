@@ -1,5 +1,5 @@
 /* Finding out what is in the slot. */
-#include <stdio.h>
+#include <string.h>
 
 #include "device/access.h"
 #include "device/block.h"
@@ -11,10 +11,8 @@ enum gauge_status session_find_gauge(struct session *session)
 {
 	if (rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE) == GAUGE_OK)
 		return GAUGE_OK;
-	if (!session->link->lost) {
+	if (strcmp(session->error->code, "no-gauge") == 0)
 		error_prefix(session->error, "no gauge answers: ");
-		snprintf(session->error->code, sizeof(session->error->code), "no-gauge");
-	}
 	return GAUGE_STATION;
 }
 
@@ -30,7 +28,7 @@ static enum gauge_status read_twice(struct session *session, uint16_t code, uint
 		before = *word;
 		TRY(control_read(session, CONTROL_STATUS, &ignored));
 	}
-	return FAIL(session->error, GAUGE_STATION, "bus",
+	return FAIL(session->error, GAUGE_STATION, "bus-fault",
 		    "the gauge never gives the same identity twice; check the wiring");
 }
 

@@ -65,7 +65,7 @@ static enum gauge_status transfer(struct link *link, const struct request *reque
 				  uint64_t patience, struct gauge_error *error)
 {
 	const uint64_t deadline = link_now(link) + patience;
-	struct gauge_error failure = { "bus", "the adapter is gone" };
+	struct gauge_error failure = { "bus-fault", "the adapter is gone" };
 	uint64_t pause = FIRST_PAUSE;
 
 	while (!link->lost) {
@@ -146,7 +146,7 @@ static enum gauge_status read_word_by_bytes(struct link *link, uint8_t reg, uint
 		if (bytes[1] == before)
 			return GAUGE_OK;
 	}
-	return FAIL(error, GAUGE_STATION, "bus",
+	return FAIL(error, GAUGE_STATION, "bus-fault",
 		    "register 0x%02x never reads the same twice; check the wiring", high_reg);
 }
 

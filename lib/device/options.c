@@ -39,9 +39,13 @@ void gauge_options_free(struct gauge_options *options)
 	free(options);
 }
 
-void gauge_options_set_flags(struct gauge_options *options, uint32_t flags)
+enum gauge_status gauge_options_set_flags(struct gauge_options *options, uint32_t flags,
+					  struct gauge_error *error)
 {
+	if (flags >= (uint32_t)GAUGE_WAVEFORM << 1)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown flags in 0x%x", flags);
 	options->flags = flags;
+	return GAUGE_OK;
 }
 
 enum gauge_status gauge_options_allow(struct gauge_options *options, const char *names,

@@ -14,8 +14,10 @@ enum gauge_status gauge_pack_open(const struct gauge_bus *bus, const struct gaug
 	if (!own.name || !own.read || !own.write || !own.now || !own.sleep || !own.max_read ||
 	    !own.max_write)
 		return FAIL(
-			error, GAUGE_BAD_INPUT, "bus",
+			error, GAUGE_BAD_INPUT, "usage",
 			"a bus needs size, name, max_read, max_write, read, write, now and sleep");
+	if (own.wire != GAUGE_WIRE_I2C && own.wire != GAUGE_WIRE_HDQ)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown wire %d", own.wire);
 	if (options->flags & GAUGE_WAVEFORM && !own.edges)
 		return FAIL(error, GAUGE_BAD_INPUT, "no-waveform",
 			    "%s does not see the waveform: trace to a file that is not a .vcd",

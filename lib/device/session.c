@@ -21,7 +21,7 @@ void session_init(struct session *session, struct gauge_pack *pack, struct gauge
 	*session = (struct session){ .pack = pack,
 				     .options = pack->options,
 				     .link = &pack->link,
-				     .fields = report_fields(report),
+				     .fields = report_restart(report),
 				     .error = error,
 				     .traits = &cautious_traits,
 				     .started_at = link_now(&pack->link) };

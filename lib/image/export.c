@@ -60,7 +60,7 @@ static enum gauge_status settle_part(const struct gauge_options *options, struct
 				     error);
 	target->part = options->part;
 	if (!target->part)
-		return FAIL(error, GAUGE_BAD_INPUT, "no-table",
+		return FAIL(error, GAUGE_BAD_INPUT, "unknown-part",
 			    "the export has names only, and its header does not prove which table "
 			    "they belong to; name the part with --part");
 	return GAUGE_OK;

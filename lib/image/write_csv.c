@@ -260,7 +260,7 @@ enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error)
 
 	if (!part)
 		return FAIL(
-			error, GAUGE_BAD_INPUT, "no-table",
+			error, GAUGE_BAD_INPUT, "unknown-part",
 			"a .gg.csv holds named parameters, and no table is known for %s; name the "
 			"part with --part, or load its table with --map",
 			output->image->path);

@@ -174,7 +174,7 @@ static enum gauge_status add_identity(const struct output *output, cJSON *root,
 
 	if (!target->has_device_type || !target->has_firmware)
 		return FAIL(
-			error, GAUGE_BAD_INPUT, "no-table",
+			error, GAUGE_BAD_INPUT, "unknown-part",
 			"%s lacks its Device Number or Firmware Version; name the part with --part",
 			output->image->path);
 	json_set_word(identity, "device_type", target->device_type);

@@ -17,8 +17,7 @@ static enum gauge_status watch(struct session *session, bool filled)
 		session_progress(session, filled ? "insert a pack" : "remove the pack", 0, 0);
 		link_sleep(session->link, LOOK_PAUSE);
 
-		const bool answers =
-			rom_anything_answers(session);
+		const bool answers = rom_anything_answers(session);
 
 		if (session->link->lost)
 			return GAUGE_STATION;
@@ -32,6 +31,8 @@ enum gauge_status gauge_await(struct gauge_pack *pack, enum gauge_presence prese
 {
 	struct session session;
 
+	if (presence != GAUGE_SLOT_EMPTY && presence != GAUGE_SLOT_FILLED)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown presence %d", presence);
 	/* The other slots' fixture commands must not wait for this one meanwhile. */
 	crew_leave(pack->crew);
 	session_init(&session, pack, NULL, error);

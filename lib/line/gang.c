@@ -208,7 +208,9 @@ static void *work(void *argument)
 {
 	struct slot *slot = argument;
 
-	slot->status = slot->gang->job(slot->gang->user, &slot->shown);
+	const enum gauge_status status = slot->gang->job(slot->gang->user, &slot->shown);
+
+	slot->status = slot->shown.pack || status != GAUGE_OK ? status : GAUGE_STATION;
 	crew_leave(&slot->gang->crew);
 	return NULL;
 }

@@ -115,8 +115,9 @@ static enum gauge_status end_record(struct run *run, const struct ledger_result 
 
 	json_set_text(fields, "attempt", run->attempt.id);
 	if (run->attempt.deferred)
-		options_warn(&run->options, run->start.adapter, fields,
-			     "the ledger is out of reach: this result waits on the station's disk");
+		options_warn(
+			&run->options, run->start.adapter, fields,
+			"the ledger could not take this result, which waits on the station's disk");
 	if (stored == GAUGE_OK)
 		return result->exit;
 	if (result->exit != GAUGE_OK) {

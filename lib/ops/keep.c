@@ -7,6 +7,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/text.h"
 #include "device/block.h"
 #include "device/journal.h"
 #include "ops/apply.h"
@@ -100,7 +101,7 @@ static enum gauge_status consider(struct session *session, const struct stream *
 	TRY(may_own(session, stream, &kept->contents, label, &may));
 	kept->recalled = may && is_vouched_for(session, stream, label);
 	if (may)
-		snprintf(kept->path, sizeof(kept->path), "%s", path);
+		text_copy(kept->path, sizeof(kept->path), path);
 	if (may && !kept->recalled) {
 		error_set(refusal, "journal",
 			  "a flash in this slot was cut short, and %s holds the "

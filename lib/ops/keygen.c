@@ -25,6 +25,8 @@ static enum gauge_status add_random(cJSON *root, const char *name, size_t size,
 
 static enum gauge_status fill(cJSON *root, enum gauge_key_kind kind, struct gauge_error *error)
 {
+	if (kind != GAUGE_KEYS_FIXED && kind != GAUGE_KEYS_MASTER)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown kind of keys %d", kind);
 	json_set_text(root, "format", "gauge-keys");
 	json_set_number(root, "version", 1);
 	TRY(add_random(root, "id", ID_SIZE, error));

@@ -8,6 +8,9 @@
 
 static enum gauge_status set_access(struct session *session, enum gauge_access access)
 {
+	if ((uint32_t)access > GAUGE_FULL_ACCESS)
+		return FAIL(session->error, GAUGE_BAD_INPUT, "usage", "unknown access level %d",
+			    access);
 	TRY(session_identify(session, NEED_FIRMWARE));
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;

@@ -36,6 +36,8 @@ G2=part=bq27510-G2,sealed
 			gauge 2 -a sim:pack.sim $words $file
 		done
 	done
+	echo 'W: AA 00 01 00' >stream.dffs
+	gauge 2 -a sim:pack.sim info --trace stream.dffs
 	sha256sum -c sums
 	gauge 0 -a sim:pack.sim -n dump -o unwritten.json
 	[[ ! -e unwritten.json ]]
@@ -161,6 +163,22 @@ G2=part=bq27510-G2,sealed
 	open_station
 	gauge 1 -a sim:pack.sim,poke=57/8:ffff provision line.json
 	holds '.error.code == "unconfirmed"'
+}
+
+@test "a ledger that turns results away stops the line after one pack" {
+	open_station
+	sqlite3 state/ledger.db "CREATE TRIGGER denied BEFORE INSERT ON gauge_pairs
+		BEGIN SELECT RAISE(FAIL, 'permission denied'); END"
+	gauge 0 -a sim:first.sim provision line.json
+	gauge 3 -a sim:second.sim provision line.json
+	holds '.error.message | contains("permission denied")'
+	untouched second.sim
+	gauge 0 ledger init --ledger other.db
+	gauge 0 ledger stats --ledger other.db
+	holds '.unsent == 1'
+	sqlite3 state/ledger.db 'DROP TRIGGER denied'
+	gauge 0 -a sim:second.sim provision line.json
+	records '[.[].outcome] == ["pass", "pass"]'
 }
 
 @test "a label scanned twice does not shift the serials" {

@@ -84,7 +84,7 @@ seed() {
 	gauge 0 ledger list
 	[[ $(jq -r .outcome result.json | xargs) == "pass fail unfinished" ]]
 	gauge 0 ledger show PK1
-	holds '.state == "passed" and .pairs_left == 1 and .attempts[0].steps[0].name == "calibrate"'
+	holds '.state == "passed" and .challenges_left == 1 and .attempts[0].steps[0].name == "calibrate"'
 	gauge 1 ledger show PK3
 	{ gaugectl ledger list && gaugectl ledger show PK1 && gaugectl ledger show PK2 &&
 		gaugectl ledger export && gaugectl ledger export --format csv; } >all.txt

@@ -29,7 +29,7 @@ serves_ledger() {
 	gaugectl ledger export >found.jsonl
 	keeps . "$1" found.jsonl
 	gauge 0 ledger show PK000001
-	holds '.state == "passed" and .pairs_left == 2'
+	holds '.state == "passed" and .challenges_left == 2'
 	gauge 0 -a "sim:$2" -k master.keys inspect
 	gauge 0 -a "sim:$2" inspect
 	holds '.verdict == "genuine"'
@@ -98,7 +98,7 @@ teardown() {
 	holds "$(jq -cs '[.[0].steps[].name]' ledger.jsonl) - [.steps[].name] == []"
 	keeps '(.state | .access, .gauging), (.flash | .["2", "48", "58", "80", "112"])' passed.sim new.sim
 	gauge 0 ledger show PK000001
-	holds '.pairs_left == 3'
+	holds '.challenges_left == 3'
 	gauge 1 -a sim:low.sim,voltage=3.3V provision recipe.json
 }
 
@@ -160,7 +160,7 @@ teardown() {
 	sqlite3 state/ledger.db <unsent.sql
 	mv unsent state
 	gauge 0 ledger show LATE
-	holds '.state == "passed" and .pairs_left == 3'
+	holds '.state == "passed" and .challenges_left == 3'
 	gauge 0 -a sim:unsent.sim inspect
 }
 

@@ -40,7 +40,8 @@ struct gauge_bus {
 	 */
 	size_t (*edges)(void *context, const uint64_t **times);
 
-	/* Optional: releases the context. */
+	/* Releases the context. Only gauge_bus_close() calls it: a bus of your own leaves it NULL.
+	 */
 	void (*close)(void *context);
 };
 

@@ -14,7 +14,8 @@ GAUGE_API void gauge_calibration_free(struct gauge_calibration *calibration);
 /*
  * The steps are "cc-offset", "board-offset", "current", "voltage" and "temperature". A reference is
  * a value such as "-1000mA", or a fixture command: "run:COMMAND" once for a whole gang, or
- * "each:COMMAND" for each slot. An offset step takes a command or NULL.
+ * "each:COMMAND" for each slot. An offset step takes a command or NULL. To run commands, SIGCHLD
+ * must not be ignored.
  */
 GAUGE_API enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration,
 						  const char *step, const char *reference,

@@ -34,7 +34,8 @@ GAUGE_API const char *gauge_gang_station(const struct gauge_gang *gang);
 /*
  * Opens the adapters, runs the job for every slot and waits for all. A bad spec, or one slot given
  * twice, is GAUGE_BAD_INPUT and no job runs. Otherwise the status is the first of GAUGE_FAILED,
- * GAUGE_REFUSED, GAUGE_LOCKED, GAUGE_UNFINISHED and GAUGE_STATION that any job returned.
+ * GAUGE_REFUSED, GAUGE_LOCKED, GAUGE_UNFINISHED, GAUGE_STATION and GAUGE_BAD_INPUT that any job
+ * returned. A slot that did not open is never GAUGE_OK.
  */
 GAUGE_API enum gauge_status
 gauge_gang_run(struct gauge_gang *gang, const struct gauge_options *options,

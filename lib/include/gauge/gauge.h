@@ -1,8 +1,9 @@
 /*
  * libgauge: flash, calibrate, seal and authenticate TI bq27xxx fuel gauges. See libgauge(3).
  *
- * The library never prints or exits and has no global state. Use an object from one thread at a
- * time; an object passed as const may be shared between threads. Destructors accept NULL.
+ * The library never prints or exits, and has no global state but the one-time start of hidapi. Use
+ * an object from one thread at a time; an object passed as const may be shared between threads.
+ * Destructors accept NULL.
  */
 #ifndef GAUGE_GAUGE_H
 #define GAUGE_GAUGE_H

@@ -24,6 +24,7 @@ enum gauge_event_kind {
 	GAUGE_EVENT_WAVEFORM = 3, /* the next lines of a VCD file, without secret transfers */
 };
 
+/* Made by the library, which may add members at the end. */
 struct gauge_event {
 	enum gauge_event_kind kind;
 	const char *adapter; /* the bus's name; NULL when only files are involved */
@@ -35,8 +36,9 @@ GAUGE_API enum gauge_status gauge_options_new(struct gauge_options **options,
 					      struct gauge_error *error);
 GAUGE_API void gauge_options_free(struct gauge_options *options);
 
-/* Any of enum gauge_flag. */
-GAUGE_API void gauge_options_set_flags(struct gauge_options *options, uint32_t flags);
+/* Any of enum gauge_flag. One from a later release is refused, never ignored. */
+GAUGE_API enum gauge_status gauge_options_set_flags(struct gauge_options *options, uint32_t flags,
+						    struct gauge_error *error);
 
 /* Lifts refusals by name, separated by commas. A refusal's message gives its name. */
 GAUGE_API enum gauge_status gauge_options_allow(struct gauge_options *options, const char *names,

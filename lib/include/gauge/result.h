@@ -29,7 +29,10 @@ struct gauge_error {
 	char message[992]; /* for people: the cause and the remedy, in UTF-8 */
 };
 
-/* The fields that an operation found, as gaugectl --json prints them. Passing NULL drops them. */
+/*
+ * The fields that an operation found, as gaugectl --json prints them. Use a new one for each call.
+ * Passing NULL drops them.
+ */
 struct gauge_report;
 
 GAUGE_API struct gauge_report *gauge_report_new(void);

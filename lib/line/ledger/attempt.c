@@ -36,8 +36,14 @@ static bool describe_start(cJSON *row, const char *id, const struct ledger_start
 	       set_text(row, "key_id", start->key_id) && set_text(row, "libgauge", gauge_version());
 }
 
+/* A ledger that turns results away would otherwise let pack after pack pass with no record. */
 static enum gauge_status store_start(struct db *db, void *row, struct gauge_error *error)
 {
+	if (db->rejection.code[0])
+		return FAIL(error, GAUGE_STATION, "ledger",
+			    "an earlier result waits in the state folder's unsent/, and no pack "
+			    "starts until the ledger takes it: %s",
+			    db->rejection.message);
 	return table_insert(db, TABLE_ATTEMPTS, row, error);
 }
 

@@ -37,7 +37,8 @@ static enum gauge_status choose_driver(struct db *db, const char *location,
 #endif
 	}
 	/* Taken for a path, a mistyped URL would be printed with its password. */
-	if (!*location || strstr(location, "://") || strstr(location, "password=") ||
+	if (!*location || strstr(location, "://") ||
+	    (strstr(location, "password") && strchr(location, '=')) ||
 	    (strchr(location, ':') && strchr(strchr(location, ':'), '@')))
 		return FAIL(
 			error, GAUGE_BAD_INPUT, "ledger",

@@ -57,6 +57,7 @@ struct db {
 	uint64_t lock_deadline; /* while SQLite waits for a lock */
 	void *connection;
 	enum db_fault fault;
+	struct gauge_error rejection; /* of a result that waits on disk; no code if there is none */
 };
 
 /* Chooses the driver, and does not connect yet. Call db_free() also after a failure. */

@@ -88,7 +88,7 @@ enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *ser
 	TRY(look_up(ledger, read_history, serial, &entry, error));
 	json_set_text(fields, "serial", serial);
 	json_set_text(fields, "state", state_name(entry.state));
-	json_set_number(fields, "pairs_left", (double)entry.pairs_left);
+	json_set_number(fields, "challenges_left", (double)entry.pairs_left);
 	json_set(fields, "attempts", entry.record);
 	if (entry.state == LEDGER_UNKNOWN)
 		return FAIL(error, GAUGE_FAILED, "unknown-serial", "ledger %s has no serial %s",

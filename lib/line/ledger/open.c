@@ -55,7 +55,7 @@ enum gauge_status gauge_ledger_init(const char *location, uint64_t first, uint64
 	struct db db = { 0 };
 
 	if (first > last || last > GAUGE_LEDGER_LAST)
-		return FAIL(error, GAUGE_BAD_INPUT, "range",
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "a ledger's range must run upwards, to %" PRIu64 " at most",
 			    GAUGE_LEDGER_LAST);
 

@@ -95,13 +95,17 @@ static enum unsent_fate deliver(void *user, cJSON *result)
 
 	if (commit_jobs(delivery->ledger, &job, NULL, delivery->deadline))
 		return UNSENT_STORED;
-	return delivery->ledger->db.fault == DB_TRANSIENT ? UNSENT_STOP : UNSENT_KEEP;
+	if (delivery->ledger->db.fault == DB_TRANSIENT)
+		return UNSENT_STOP;
+	delivery->ledger->db.rejection = job.error;
+	return UNSENT_KEEP;
 }
 
 static void run_batch(struct gauge_ledger *ledger, struct job *batch)
 {
 	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(1000) * ledger->db.timeout_s;
 
+	ledger->db.rejection.code[0] = '\0';
 	if (ledger->id[0])
 		unsent_send(ledger->id, deliver, &(struct delivery){ ledger, deadline });
 	if (commit_jobs(ledger, batch, NULL, deadline) || !batch->next)

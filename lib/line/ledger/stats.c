@@ -209,7 +209,7 @@ static enum gauge_status gather(struct gauge_ledger *ledger, cJSON *fields,
 		records_walk(ledger, RECORD_WHOLE, add_record, &stats, error);
 
 	conclude(&stats);
-	json_set_number(fields, "unsent", (double)unsent_count(ledger->id));
+	json_set_number(fields, "unsent", (double)unsent_count());
 	return stats.out_of_memory ? FAIL_NO_MEMORY(error) : status;
 }
 

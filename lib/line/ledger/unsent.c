@@ -87,7 +87,18 @@ void unsent_send(const char *ledger_id, enum unsent_fate (*send)(void *user, cJS
 	visit_files(ledger_id, send, user);
 }
 
-size_t unsent_count(const char *ledger_id)
+size_t unsent_count(void)
 {
-	return visit_files(ledger_id, NULL, NULL);
+	char path[PATH_MAX];
+	struct gauge_error ignored;
+	const struct dirent *entry;
+	size_t count = 0;
+	DIR *ledgers = file_state_path("unsent", path, &ignored) == GAUGE_OK ? opendir(path) : NULL;
+
+	while (ledgers && (entry = readdir(ledgers)))
+		if (entry->d_name[0] != '.')
+			count += visit_files(entry->d_name, NULL, NULL);
+	if (ledgers)
+		closedir(ledgers);
+	return count;
 }

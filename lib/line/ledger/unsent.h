@@ -14,6 +14,7 @@ enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge
 /* Offers them oldest first. Other processes may be offering the same ones. */
 void unsent_send(const char *ledger_id, enum unsent_fate (*send)(void *user, cJSON *result),
 		 void *user);
-size_t unsent_count(const char *ledger_id);
+/* For any ledger: one that was replaced must not hide its own. */
+size_t unsent_count(void);
 
 #endif

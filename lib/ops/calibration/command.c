@@ -254,10 +254,10 @@ static enum gauge_status run(const struct command *command, const struct command
 		return FAIL(error, GAUGE_STATION, "fixture", "cannot be run: %s", strerror(cause));
 
 	const enum gauge_status status = watch(pid, setting, tails, error);
+	/* One that has changed its user cannot be killed, and must not be waited for. */
+	const bool runs_on = status != GAUGE_OK && kill(-pid, SIGKILL) != 0;
 
-	if (status != GAUGE_OK)
-		kill(-pid, SIGKILL);
-	while (waitpid(pid, NULL, 0) < 0 && errno == EINTR)
+	while (waitpid(pid, NULL, runs_on ? WNOHANG : 0) < 0 && errno == EINTR)
 		continue;
 	return status;
 }

@@ -49,13 +49,21 @@ static enum gauge_status poll_raw(struct session *session, uint8_t bytes[RAW_SIZ
 
 	link_sleep_until(session->link, *next_poll_at);
 	TRY(link_read(session->link, REG_RAW, bytes, RAW_SIZE, session->error));
+	/* Byte by byte, a conversion can come in between; the next is then a second away. */
+	if (session->link->bus->wire == GAUGE_WIRE_HDQ || session->link->bus->max_read < RAW_SIZE) {
+		uint8_t counter;
+
+		TRY(link_read(session->link, REG_RAW, &counter, 1, session->error));
+		if (counter != bytes[0])
+			TRY(link_read(session->link, REG_RAW, bytes, RAW_SIZE, session->error));
+	}
 	*next_poll_at = link_now(session->link) + READING_INTERVAL;
 	return GAUGE_OK;
 }
 
 static enum gauge_status start_raw(struct run *run, struct raw_source *source)
 {
-	uint8_t bytes[RAW_SIZE];
+	uint8_t bytes[RAW_SIZE] = { 0 };
 
 	TRY(load_scales(run, source));
 	TRY(mode_enter(run));

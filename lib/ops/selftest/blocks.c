@@ -275,7 +275,7 @@ enum gauge_status check_multi_byte(struct selftest *test)
 	bool found, works = true;
 	struct view view;
 
-	if (test->max_write < STAGED_SIZE)
+	if (test->max_write < STAGED_SIZE || test->session.link->bus->wire == GAUGE_WIRE_HDQ)
 		return conclude(test, OUTCOME_SKIPPED, "the adapter carries too few bytes");
 	TRY(view_spare_block(test, &view, &found));
 	if (!found)

@@ -128,13 +128,13 @@ static void wiring_faults_are_told_apart(void **state)
 {
 	(void)state;
 	wire->rise_time = US(20);
-	assert_io(write_byte(0x08, 0x96), GAUGE_IO_LOST, "hdq-no-pull-up");
+	assert_io(write_byte(0x08, 0x96), GAUGE_IO_RETRY, "hdq-no-pull-up");
 	wire->cut = true;
-	assert_io(read_byte(0x08), GAUGE_IO_LOST, "hdq-no-echo");
+	assert_io(read_byte(0x08), GAUGE_IO_RETRY, "hdq-no-echo");
 	wire->cut = false;
 	wire->stuck_low = true;
 	/* A serial port hears nothing from a line that never moves. */
-	assert_io(read_byte(0x08), GAUGE_IO_LOST, way->model[0] ? "hdq-stuck-low" : "hdq-no-echo");
+	assert_io(read_byte(0x08), GAUGE_IO_RETRY, way->model[0] ? "hdq-stuck-low" : "hdq-no-echo");
 }
 
 static void edges_are_those_of_the_line(void **state)

@@ -81,7 +81,7 @@ static void pins_and_polarity_can_be_set(void **state)
 	open_bus("ftdi,invert=in,rate=nominal");
 	assert_io(read_byte(0), GAUGE_IO_LOST, "hdq-inverted");
 	open_bus("ftdi,in=2,rate=nominal");
-	assert_io(read_byte(0), GAUGE_IO_LOST, "hdq-stuck-low");
+	assert_io(read_byte(0), GAUGE_IO_RETRY, "hdq-stuck-low");
 	chip->out_pin = 1 << 7;
 	chip->in_pin = 1 << 4;
 	chip->transistor = true;

@@ -99,7 +99,7 @@ struct gauge_pack *open_pack(const char *settings)
 	questions = 0;
 	options->allowed = 0;
 	assert_ok(gauge_options_allow(options, mischief.allow, &error), &error);
-	gauge_options_set_flags(options, mischief.flags);
+	assert_ok(gauge_options_set_flags(options, mischief.flags, &error), &error);
 	assert_ok(gauge_pack_open(&bus, options, &pack, &error), &error);
 	gauge_report_free(report);
 	report = gauge_report_new();

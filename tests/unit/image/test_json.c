@@ -129,7 +129,7 @@ static void dumps_reproduce_every_byte(void **state)
 	struct contents pack, again;
 
 	(void)state;
-	gauge_options_set_flags(options, GAUGE_WITH_KEYS);
+	assert_ok(gauge_options_set_flags(options, GAUGE_WITH_KEYS, &error), &error);
 	for (size_t i = 0; i < options->catalog.count; i++) {
 		const struct part *part = options->catalog.parts[i];
 
@@ -201,7 +201,7 @@ static void keys_are_written_only_when_asked_for(void **state)
 	assert_string_equal(bytes_at(2, 0, 2), "01f4");
 
 	load(WITH_KEYS);
-	gauge_options_set_flags(options, GAUGE_WITH_KEYS);
+	assert_ok(gauge_options_set_flags(options, GAUGE_WITH_KEYS, &error), &error);
 	assert_ok(gauge_image_save(options, image, NULL, path, &error), &error);
 	assert_int_equal(mode_of(path), 0600);
 	load(converted(NULL));

@@ -155,6 +155,70 @@ static void an_incomplete_bus_is_refused(void **state)
 	slot_free(&slot);
 }
 
+static enum gauge_status misuse(struct slot *slot, struct gauge_pack *pack, void *unused)
+{
+	struct gauge_error *error = &slot->error;
+
+	(void)unused;
+	assert_int_equal(gauge_set_access(pack, (enum gauge_access)7, NULL, error),
+			 GAUGE_BAD_INPUT);
+	assert_int_equal(gauge_await(pack, (enum gauge_presence)7, error), GAUGE_BAD_INPUT);
+	assert_int_equal(gauge_options_set_flags(slot->options, 1u << 20, error), GAUGE_BAD_INPUT);
+	return gauge_keys_new(scratch_path("new.keys"), (enum gauge_key_kind)7, NULL, error);
+}
+
+static void values_from_a_later_release_are_refused(void **state)
+{
+	struct slot slot;
+
+	(void)state;
+	slot_init(&slot, "sealed");
+	assert_int_equal(slot_run(&slot, misuse, NULL, "%s", ""), GAUGE_BAD_INPUT);
+	slot_free(&slot);
+}
+
+static enum gauge_status authenticate(struct slot *slot, struct gauge_pack *pack, void *report)
+{
+	return gauge_authenticate(pack, report, &slot->error);
+}
+
+static void a_report_used_again_keeps_no_verdict(void **state)
+{
+	struct gauge_report *report = gauge_report_new();
+	struct slot slot;
+
+	(void)state;
+	slot_init(&slot, "sealed");
+	assert_int_equal(slot_run(&slot, authenticate, report, "%s", ""), GAUGE_FAILED);
+	assert_string_equal(gauge_report_text(report, "verdict"), "factory-key");
+	assert_int_equal(slot_run(&slot, authenticate, report, ",fault=%s", "absent"),
+			 GAUGE_STATION);
+	assert_null(gauge_report_text(report, "verdict"));
+	gauge_report_free(report);
+	slot_free(&slot);
+}
+
+static enum gauge_status do_nothing(void *user, const struct gauge_slot *slot)
+{
+	(void)user, (void)slot;
+	return GAUGE_OK;
+}
+
+static void a_slot_that_did_not_open_never_passes(void **state)
+{
+	struct gauge_gang *gang;
+	struct slot slot;
+
+	(void)state;
+	slot_init(&slot, "");
+	assert_ok(gauge_gang_new(&gang, &slot.error), &slot.error);
+	assert_ok(gauge_gang_add(gang, "sim:/dev/null/pack.sim", &slot.error), &slot.error);
+	assert_int_not_equal(gauge_gang_run(gang, slot.options, do_nothing, NULL, &slot.error),
+			     GAUGE_OK);
+	gauge_gang_free(gang);
+	slot_free(&slot);
+}
+
 static void every_authentication_vector_is_computed(void **state)
 {
 	FILE *file = fopen(sample_path("vectors/auth-vectors.tsv"), "r");
@@ -186,6 +250,9 @@ int main(void)
 		cmocka_unit_test(an_edit_is_sent_as_ti_software_sent_it),
 		cmocka_unit_test(no_lost_write_puts_bytes_in_the_wrong_block),
 		cmocka_unit_test(an_incomplete_bus_is_refused),
+		cmocka_unit_test(values_from_a_later_release_are_refused),
+		cmocka_unit_test(a_report_used_again_keeps_no_verdict),
+		cmocka_unit_test(a_slot_that_did_not_open_never_passes),
 		cmocka_unit_test(every_authentication_vector_is_computed),
 	};
 
