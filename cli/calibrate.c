@@ -66,9 +66,8 @@ static void print_steps(const struct call *call, const cJSON *result)
 	static const char *const columns[] = { "step",     "reference", "before", "after",
 					       "residual", "tolerance", "unit",   NULL };
 
-	(void)call;
 	print_members(result, "calibration", columns);
-	print_field(result, "changed");
+	print_changes(call, result);
 }
 
 static enum gauge_status run_show(struct job *job)
@@ -103,7 +102,7 @@ const struct command calibrate_commands[] = {
 	  .min_arguments = 1,
 	  .max_arguments = ANY_COUNT,
 	  .summary = "cc-offset, board-offset, voltage V, current I, temperature T",
-	  .example = "-a sim:pack.json,current=-1A calibrate voltage 3.8V current -1000mA",
+	  .example = "-a sim:pack.sim,current=-1A calibrate voltage 3.8V current -1000mA",
 	  .options = OPTION_BIT(OPTION_TOLERANCE) | OPTION_BIT(OPTION_TIMEOUT) |
 		     OPTION_BIT(OPTION_FINISH),
 	  .reach = REACH_GANG,
@@ -114,7 +113,7 @@ const struct command calibrate_commands[] = {
 	{ .name = "calibrate show",
 	  .arguments = "",
 	  .summary = "Show the stored calibration, with milliohms",
-	  .example = "-a sim:pack.json calibrate show",
+	  .example = "-a sim:pack.sim calibrate show",
 	  .reach = REACH_GANG,
 	  .run = run_show },
 	{ .name = "calibrate average",

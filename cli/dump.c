@@ -103,7 +103,7 @@ const struct command dump_commands[] = {
 	{ .name = "dump",
 	  .arguments = "",
 	  .summary = "Read all data flash as an image",
-	  .example = "-a sim:pack.json dump -o dump.json",
+	  .example = "-a sim:pack.sim dump -o dump.json",
 	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_FORMAT) |
 		     OPTION_BIT(OPTION_WITH_KEYS),
 	  .reach = REACH_GANG,

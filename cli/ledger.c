@@ -27,6 +27,8 @@ static enum gauge_status prepare(struct call *call, struct gauge_error *error)
 {
 	struct gauge_ledger *ledger;
 
+	if (option_value(&call->given, OPTION_SERIAL))
+		return FAIL_USAGE(error, "--serial is no filter; use 'ledger show SERIAL'");
 	TRY(gauge_ledger_open(option_value(&call->given, OPTION_LEDGER), &ledger, error));
 	call->prepared = ledger;
 	return GAUGE_OK;

@@ -113,11 +113,21 @@ static enum gauge_status run_provision(struct job *job)
 	return status;
 }
 
+static const char *const advice[] = {
+	[GAUGE_FAILED] = "reject the pack",
+	[GAUGE_BAD_INPUT] = "a fault of the set-up: the pack is untouched",
+	[GAUGE_STATION] = "a fault of the station: the pack is untouched",
+	[GAUGE_LOCKED] = "no key opens the pack",
+	[GAUGE_REFUSED] = "refused: the pack is untouched",
+	[GAUGE_UNFINISHED] = "not finished: leave the pack in its slot",
+};
+
 static void print_provision(const struct call *call, const cJSON *result)
 {
 	static const char *const keys[] = { "name", "result", "duration_ms", NULL };
 	const char *outcome = text_of(result, "result");
-	const double code = cJSON_GetNumberValue(cJSON_GetObjectItem(result, "exit"));
+	const cJSON *exit_code = cJSON_GetObjectItem(result, "exit");
+	const size_t code = exit_code ? (size_t)exit_code->valueint : 0;
 
 	if (strcmp(outcome, "dry-run") == 0)
 		print_field(result, "changed");
@@ -130,10 +140,8 @@ static void print_provision(const struct call *call, const cJSON *result)
 		return;
 	banner_print(strcmp(outcome, "pass") == 0,
 		     call->slot_count == 1 && option_value(&call->given, OPTION_LOOP));
-	if (code == GAUGE_UNFINISHED)
-		puts("not finished: leave the pack in its slot");
-	else if (code == GAUGE_STATION)
-		puts("a fault of the station, not of the pack");
+	if (code > GAUGE_OK && code < COUNT(advice))
+		puts(advice[code]);
 }
 
 static enum gauge_status run_inspect(struct job *job)
@@ -150,7 +158,7 @@ const struct command line_commands[] = {
 	  .max_arguments = 1,
 	  .summary = "Take a pack through a recipe, and record it",
 	  .example =
-		  "-a sim:new-pack.json provision golden/bq27542-G1.recipe.json --allow=demo-keys",
+		  "-a sim:new-pack.sim provision golden/bq27542-G1.recipe.json --allow=demo-keys",
 	  .options = OPTION_BIT(OPTION_LEDGER) | OPTION_BIT(OPTION_LOOP) |
 		     OPTION_BIT(OPTION_COUNT) | OPTION_BIT(OPTION_OPERATOR) |
 		     OPTION_BIT(OPTION_STATION_NAME),
@@ -162,7 +170,7 @@ const struct command line_commands[] = {
 	{ .name = "inspect",
 	  .arguments = "",
 	  .summary = "Judge a returned pack by the ledger",
-	  .example = "-a sim:new-pack.json inspect",
+	  .example = "-a sim:new-pack.sim inspect",
 	  .options = OPTION_BIT(OPTION_LEDGER),
 	  .reach = REACH_GANG,
 	  .prepare = open_line,

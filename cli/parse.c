@@ -221,6 +221,15 @@ enum gauge_status parse_number(const char *what, const char *text, uint32_t max,
 	return GAUGE_OK;
 }
 
+enum gauge_status parse_code(const char *what, const char *text, uint32_t max, uint32_t *value,
+			     struct gauge_error *error)
+{
+	if (skip_hex_prefix(text) == text && (!isdigit((unsigned char)text[0]) || text[1]))
+		return FAIL_USAGE(error, "write %s '%s' in hex after 0x, such as %s", what, text,
+				  max > UINT8_MAX ? "0x0120" : "0x3e");
+	return parse_number(what, text, max, value, error);
+}
+
 enum gauge_status parse_bytes(const char *const *words, size_t count, uint8_t *data,
 			      size_t capacity, size_t *size, struct gauge_error *error)
 {

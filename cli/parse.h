@@ -13,6 +13,9 @@ enum gauge_status parse_call(int argc, char **argv, struct call *call, struct ga
 /* Decimal, or hex after 0x. */
 enum gauge_status parse_number(const char *what, const char *text, uint32_t max, uint32_t *value,
 			       struct gauge_error *error);
+/* The same for what TI writes in bare hex: from 10 on, decimal could be a misreading. */
+enum gauge_status parse_code(const char *what, const char *text, uint32_t max, uint32_t *value,
+			     struct gauge_error *error);
 /* Pairs of hex digits, in one word or several. */
 enum gauge_status parse_bytes(const char *const *words, size_t count, uint8_t *data,
 			      size_t capacity, size_t *size, struct gauge_error *error);

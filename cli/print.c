@@ -44,7 +44,7 @@ static int put_value(FILE *stream, const cJSON *item)
 		}
 		width += put_value(stream, child);
 	}
-	return width ? width : put(stream, "-");
+	return width ? width : put(stream, cJSON_IsArray(item) ? "none" : "-");
 }
 
 int print_text(FILE *stream, const char *text)

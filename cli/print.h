@@ -8,7 +8,7 @@
 
 /* Writes text with its control characters replaced. Returns the number of characters. */
 int print_text(FILE *stream, const char *text);
-/* A value on one line: an object by its "text" if it has one, null as "-". */
+/* A value on one line: an object by its "text" if it has one, null as "-", no items as "none". */
 int print_value(const cJSON *item);
 /* The member's text, or "". */
 const char *text_of(const cJSON *object, const char *key);

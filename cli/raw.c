@@ -15,6 +15,15 @@ static enum gauge_status byte_argument(struct job *job, size_t index, const char
 	return GAUGE_OK;
 }
 
+static enum gauge_status register_argument(struct job *job, uint8_t *reg)
+{
+	uint32_t number;
+
+	TRY(parse_code("the register", job->call->arguments[0], UINT8_MAX, &number, &job->error));
+	*reg = (uint8_t)number;
+	return GAUGE_OK;
+}
+
 static enum gauge_status data_arguments(struct job *job, size_t first, uint8_t *data, size_t *size)
 {
 	return parse_bytes(job->call->arguments + first, job->call->argument_count - first, data,
@@ -43,7 +52,7 @@ static enum gauge_status run_raw_read(struct job *job)
 {
 	uint8_t reg = 0, size = 1;
 
-	TRY(byte_argument(job, 0, "the register", &reg));
+	TRY(register_argument(job, &reg));
 	TRY(byte_argument(job, 1, "the count", &size));
 	return gauge_raw_read(job->pack, reg, size, job->report, &job->error);
 }
@@ -53,7 +62,7 @@ static enum gauge_status run_raw_write(struct job *job)
 	uint8_t reg = 0, data[GAUGE_BLOCK_SIZE];
 	size_t size;
 
-	TRY(byte_argument(job, 0, "the register", &reg));
+	TRY(register_argument(job, &reg));
 	TRY(data_arguments(job, 1, data, &size));
 	return gauge_raw_write(job->pack, reg, data, size, job->report, &job->error);
 }
@@ -74,7 +83,7 @@ const struct command raw_commands[] = {
 	  .min_arguments = 1,
 	  .max_arguments = 1,
 	  .summary = "Send a Control() subcommand, by name or number",
-	  .example = "-a sim:pack.json control chem_id",
+	  .example = "-a sim:pack.sim control chem_id",
 	  .reach = REACH_PACK,
 	  .run = run_control,
 	  .print = print_answer },
@@ -83,7 +92,7 @@ const struct command raw_commands[] = {
 	  .min_arguments = 1,
 	  .max_arguments = 2,
 	  .summary = "Read 32 bytes of data flash",
-	  .example = "-a sim:pack.json block read 48",
+	  .example = "-a sim:pack.sim block read 48",
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
 	  .reach = REACH_PACK,
 	  .run = run_block,
@@ -93,7 +102,7 @@ const struct command raw_commands[] = {
 	  .min_arguments = 3,
 	  .max_arguments = ANY_COUNT,
 	  .summary = "Replace the first bytes of a block, and read them back",
-	  .example = "-a sim:pack.json block write 58 1 cafe",
+	  .example = "-a sim:pack.sim block write 58 1 cafe",
 	  .reach = REACH_PACK,
 	  .run = run_block,
 	  .print = print_changes },
@@ -102,7 +111,7 @@ const struct command raw_commands[] = {
 	  .min_arguments = 1,
 	  .max_arguments = 2,
 	  .summary = "Read registers",
-	  .example = "-a sim:pack.json raw read 0x08 2",
+	  .example = "-a sim:pack.sim raw read 0x08 2",
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
 	  .reach = REACH_PACK,
 	  .run = run_raw_read,
@@ -112,7 +121,7 @@ const struct command raw_commands[] = {
 	  .min_arguments = 2,
 	  .max_arguments = ANY_COUNT,
 	  .summary = "Write registers, with no read-back",
-	  .example = "-a sim:pack.json raw write 0x02 18 fc",
+	  .example = "-a sim:pack.sim raw write 0x02 18 fc",
 	  .reach = REACH_PACK,
 	  .run = run_raw_write,
 	  .print = print_answer },

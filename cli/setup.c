@@ -53,12 +53,17 @@ static enum gauge_status apply_option(struct call *call, const struct option_use
 		return needs_pack ? gauge_gang_add(call->gang, use->value, error) : GAUGE_OK;
 	case OPTION_STATION:
 		return needs_pack ? gauge_gang_load(call->gang, use->value, error) : GAUGE_OK;
+	case OPTION_OUTPUT:
+		if (strcmp(use->value, "-") == 0)
+			return FAIL_USAGE(error,
+					  "-o needs a file; without -o, data goes to stdout");
+		return GAUGE_OK;
 	case OPTION_MAP:
 		return gauge_options_load_map(call->options, use->value, error);
 	case OPTION_ALLOW:
 		return gauge_options_allow(call->options, use->value, error);
 	case OPTION_FIRMWARE:
-		TRY(parse_number("--firmware", use->value, UINT16_MAX, &firmware, error));
+		TRY(parse_code("--firmware", use->value, UINT16_MAX, &firmware, error));
 		gauge_options_set_firmware(call->options, (uint16_t)firmware);
 		return GAUGE_OK;
 	case OPTION_SERIAL:

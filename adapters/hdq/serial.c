@@ -92,7 +92,7 @@ static enum gauge_io send_break(struct serial *serial, struct gauge_error *error
 	/* Linux reports success for a port that cannot send a break; a real one echoes as a NUL. */
 	if (serial->method != HDQ_BREAK_NUL && break_by_signal(serial) &&
 	    (serial->method == HDQ_BREAK_SIGNAL ||
-	     (receive_until(serial, 1, ECHO_PATIENCE) && serial->count > 0))) {
+	     (receive_once(serial, REPLY_PATIENCE) && serial->count > 0))) {
 		serial->method = HDQ_BREAK_SIGNAL;
 		return GAUGE_IO_OK;
 	}

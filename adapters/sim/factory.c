@@ -41,10 +41,11 @@ static const uint16_t ram_gauge_types[] = { 0x0421, 0x0426, 0x0427, 0x0621 };
 static const struct {
 	uint16_t device_type, version;
 	uint32_t sum, page_sum;
+	const char *part;
 } real_firmware[] = {
-	{ 0x0510, 0x0123, 0xdb860840, 0x0889762f },
-	{ 0x0520, 0x0605, 0xeffc2622, 0x08a8665f },
-	{ 0x0100, 0x0016, 0xd43f990a, 0x07958978 },
+	{ 0x0510, 0x0123, 0xdb860840, 0x0889762f, "bq27510-G2" },
+	{ 0x0520, 0x0605, 0xeffc2622, 0x08a8665f, GENERIC },
+	{ 0x0100, 0x0016, 0xd43f990a, 0x07958978, GENERIC },
 };
 
 static void invent_code(struct sim_pack *pack)
@@ -65,6 +66,22 @@ static void invent_code(struct sim_pack *pack)
 	}
 	sim_code_invent(&pack->code, state->fw_version, sum, page_sum);
 	pack->state.runnable_sum = sum;
+}
+
+enum gauge_status sim_pack_recognise(const char *path, const char **part,
+				     struct sim_identity *identity, struct gauge_error *error)
+{
+	struct sim_code code = { 0 };
+	const enum gauge_status status = sim_code_from_stream(&code, path, error);
+
+	for (size_t i = 0; status == GAUGE_OK && i < COUNT(real_firmware); i++) {
+		if (real_firmware[i].sum == sim_code_sum(&code)) {
+			*part = real_firmware[i].part;
+			identity->device_type = real_firmware[i].device_type;
+		}
+	}
+	sim_code_free(&code);
+	return status;
 }
 
 static enum gauge_status choose_part(struct sim_pack *pack, const char *name, uint32_t device_type,

@@ -153,6 +153,9 @@ void sim_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
 /* factory.c: new packs. One that could not be finished is still to be freed. */
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
 			       struct sim_pack **pack, struct gauge_error *error);
+/* Sets the part and device type that a stream's firmware belongs to, if it is a real one. */
+enum gauge_status sim_pack_recognise(const char *path, const char **part,
+				     struct sim_identity *identity, struct gauge_error *error);
 /* Firmware that is another part's, of the same device type, makes the pack that part. */
 bool sim_pack_follow_firmware(struct sim_pack *pack);
 /* Applies the settings that only shape a pack when its file is made. */

@@ -26,10 +26,14 @@ static enum gauge_status fetch_pack(struct sim_slot *slot, struct gauge_error *e
 {
 	const struct sim_settings *settings = &slot->settings;
 	const char *part = spec_value(&settings->spec, "part");
+	const char *firmware = spec_value(&settings->spec, "firmware");
+	struct sim_identity identity = settings->identity;
 
 	if (!slot->store.is_new)
 		return sim_format_load(slot->store.path, settings, &slot->pack, error);
-	TRY(sim_pack_new(part ? part : DEFAULT_PART, &settings->identity, &slot->pack, error));
+	if (!part && firmware && identity.device_type == SIM_UNSET)
+		TRY(sim_pack_recognise(firmware, &part, &identity, error));
+	TRY(sim_pack_new(part ? part : DEFAULT_PART, &identity, &slot->pack, error));
 	TRY(sim_pack_shape(slot->pack, settings, error));
 	if (slot->pack->state.seed >= 0)
 		slot->pack->state.seed += slot->packs_seen - 1;

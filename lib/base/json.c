@@ -131,6 +131,26 @@ static enum gauge_status check_repeats(const struct json_file *file, const cJSON
 	return GAUGE_OK;
 }
 
+static const char *likely_cause(const struct json_file *file, const char *fault)
+{
+	const char *text = file->text.text;
+
+	if (!text[strspn(text, " \t\n")])
+		return "the file is empty";
+	/* cJSON points at the fault, or just past it. */
+	for (const char *at = fault > text ? fault - 1 : fault; at <= fault && *at; at++) {
+		if (*at == '/' || *at == '#' || *at == '`')
+			return "JSON has no comments or fences; a \"comment\" key can hold a note";
+		if (*at == '\\')
+			return "write a backslash twice, or / in a path";
+		if (*at == '\'' || strncmp(at, "\u201c", strlen("\u201c")) == 0)
+			return "use straight double quotes";
+		if (strncmp(at, "True", 4) == 0 || strncmp(at, "False", 5) == 0)
+			return "write true and false in lower case";
+	}
+	return "look for a missing or extra comma, quote or bracket";
+}
+
 static enum gauge_status parse_text(struct json_file *file, struct gauge_error *error)
 {
 	const char *end = file->text.text;
@@ -140,10 +160,8 @@ static enum gauge_status parse_text(struct json_file *file, struct gauge_error *
 	file->root = cJSON_ParseWithOpts(file->text.text, &end, true);
 	/* The text near the fault is not quoted: it may be a key. */
 	if (!file->root)
-		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
-			    "%s:%zu: not valid JSON; look for a missing or extra comma, quote or "
-			    "bracket",
-			    file->path, line_at(file, end));
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax", "%s:%zu: not valid JSON; %s",
+			    file->path, line_at(file, end), likely_cause(file, end));
 	if (!cJSON_IsObject(file->root))
 		return JSON_FAIL(file, file->root, error, "expected a JSON object");
 	return check_repeats(file, file->root, error);

@@ -124,5 +124,10 @@ enum gauge_status session_identify(struct session *session, enum need need)
 	TRY(session_recognise(session));
 	if (!session->in_rom)
 		TRY(block_read_serial(session));
+	if (*session->serial && *session->options->serial &&
+	    strcmp(session->serial, session->options->serial) != 0 &&
+	    session_first_time(session, WARNING_SERIAL))
+		SESSION_WARN(session, "the pack shows the serial '%s', not '%s'", session->serial,
+			     session->options->serial);
 	return session_need(session, need);
 }

@@ -50,7 +50,8 @@ static enum gauge_status read_secret(const struct json_file *json, const char *n
 	if (!item)
 		return GAUGE_OK;
 	if (!cJSON_IsString(item) || !hex_decode_exact(item->valuestring, key, size))
-		return JSON_FAIL(json, item, error, "\"%s\" must be text of %zu hex digits", name,
+		return JSON_FAIL(json, item, error,
+				 "\"%s\" must be text of %zu hex digits, without 0x", name,
 				 size * 2);
 	if (size == ACCESS_KEY_SIZE && !access_key_is_usable(key))
 		return JSON_FAIL(json, item, error,

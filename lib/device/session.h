@@ -66,6 +66,7 @@ enum warning {
 	WARNING_RAM = 1 << 1,
 	WARNING_VOLTAGE = 1 << 2,
 	WARNING_KEYS = 1 << 3,
+	WARNING_SERIAL = 1 << 4,
 };
 
 void session_init(struct session *session, struct gauge_pack *pack, struct gauge_report *report,

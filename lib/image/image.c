@@ -211,12 +211,13 @@ void image_note(struct gauge_image *image, size_t line, const char *format, ...)
 }
 
 void image_warn(const struct gauge_options *options, const struct gauge_image *image,
-		const char *adapter, cJSON *fields)
+		enum warnings which, const char *adapter, cJSON *fields)
 {
 	const cJSON *warning;
 
 	cJSON_ArrayForEach (warning, image->warnings)
-		options_warn(options, adapter, fields, "%s", warning->valuestring);
+		if (which == WARNINGS_ALL || !strstr(warning->valuestring, "; flashing "))
+			options_warn(options, adapter, fields, "%s", warning->valuestring);
 }
 
 void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error)

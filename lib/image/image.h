@@ -80,8 +80,14 @@ enum gauge_status image_set_value(struct gauge_image *image, const struct part *
 enum gauge_status image_write_back(const struct gauge_image *image, const char *path,
 				   struct gauge_error *error);
 
+enum warnings {
+	WARNINGS_ALL,
+	WARNINGS_UNMET, /* without those that end in "; flashing ...", and what it does about them
+			 */
+};
+
 /* Passes the image's warnings to options_warn(). */
 void image_warn(const struct gauge_options *options, const struct gauge_image *image,
-		const char *adapter, cJSON *fields);
+		enum warnings which, const char *adapter, cJSON *fields);
 
 #endif

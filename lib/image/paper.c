@@ -141,9 +141,7 @@ enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_ima
 	image->stream->kind = STREAM_DFI;
 	memcpy(image->stream->data, data, ROM_DATA_SIZE);
 	target->firmware = options->firmware;
-	target->has_firmware =
-		options->has_firmware ||
-		(options->part && part_only_firmware(options->part, &target->firmware));
+	target->has_firmware = options->has_firmware;
 	image_choose_part(options, target);
 	image->stream->layout = image_layout(image, target->part);
 	if (!target->has_firmware)

@@ -23,12 +23,17 @@ static enum gauge_status (*const writers[])(struct output *, struct gauge_error 
 	write_json, write_gg_csv, write_plain_csv, write_flashstream, write_part,
 };
 
+/* NULL for an ending that promises what we cannot write. */
 static const char *format_for_path(const char *path)
 {
 	static const char *const endings[][2] = {
-		{ ".gg.csv", "gg.csv" },    { ".csv", "csv" },          { ".fs", "flashstream" },
-		{ ".gmfs", "flashstream" }, { ".dffs", "flashstream" }, { ".bqfs", "flashstream" },
-		{ ".part", "part" },        { ".part.json", "part" },
+		{ ".gg.csv", "gg.csv" },    { ".csv", "csv" },
+		{ ".fs", "flashstream" },   { ".gmfs", "flashstream" },
+		{ ".dffs", "flashstream" }, { ".bqfs", NULL },
+		{ ".dfi", NULL },           { ".gg", NULL },
+		{ ".srec", NULL },          { ".senc", NULL },
+		{ ".bqz", NULL },           { ".part", "part" },
+		{ ".part.json", "part" },
 	};
 	const size_t size = strlen(path);
 
@@ -125,8 +130,12 @@ enum gauge_status gauge_image_save(const struct gauge_options *options,
 			    "%s is the image itself, which could lose its keys or firmware; choose "
 			    "another name",
 			    path);
-	TRY(gauge_image_format(options, image, format ? format : format_for_path(path), &text,
-			       error));
+	if (!format && !(format = format_for_path(path)))
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "%s is named like a format that cannot be written; end the name in "
+			    ".json, .gg.csv, .csv or .gm.fs, or give --format",
+			    path);
+	TRY(gauge_image_format(options, image, format, &text, error));
 
 	const enum gauge_status status =
 		file_write(path, text, strlen(text),

@@ -156,7 +156,7 @@ static enum gauge_status check_image(const struct gauge_options *options,
 	const struct part *part = image->target.part;
 	struct contents contents = { 0 };
 
-	image_warn(options, image, NULL, fields);
+	image_warn(options, image, WARNINGS_ALL, NULL, fields);
 	TRY(check_part(options, image, error));
 
 	const enum gauge_status status = image_contents(options, image, part, &contents, error);

@@ -205,6 +205,12 @@ static const char *why_unverifiable(const struct inspection *inspection)
 static enum gauge_status conclude(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
+
+	/* A dry run spends no challenge, and so has no verdict. */
+	if (inspection->verdict == VERDICT_UNVERIFIABLE && inspection->entry.pairs_left &&
+	    session_has(session, GAUGE_DRY_RUN))
+		return GAUGE_OK;
+
 	const enum gauge_status status = verdict_report(session, inspection->verdict);
 	const bool copied = status == GAUGE_FAILED && has_passed(inspection) &&
 			    record_has_step(inspection->entry.record, "keys");

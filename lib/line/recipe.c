@@ -11,6 +11,7 @@
 
 #define MEMBER(recipe, key) cJSON_GetObjectItemCaseSensitive((recipe)->file.root, (key))
 #define USUAL_CHALLENGES 8
+#define LOWEST_CELL_MV 1000
 
 const char *const limit_names[] = { "voltage_mv", "current_ma", "temperature_c", NULL };
 
@@ -116,6 +117,9 @@ static enum gauge_status read_limits(struct gauge_recipe *recipe, struct gauge_e
 			return JSON_FAIL(&recipe->file, pair, error,
 					 "\"%s\" must be two numbers, [LOWEST, HIGHEST]",
 					 limit_names[i]);
+		if (i == LIMIT_VOLTAGE && max < LOWEST_CELL_MV)
+			return JSON_FAIL(&recipe->file, pair, error,
+					 "\"voltage_mv\" is in millivolts: no pack would pass");
 		recipe->limits[i] = (struct recipe_limit){ pair != NULL, min, max };
 	}
 	return GAUGE_OK;
@@ -277,7 +281,7 @@ enum gauge_status gauge_recipe_load(const struct gauge_options *options, const c
 		status = recipe_parse(options, path, content.text, content.size, recipe, error);
 	buffer_free(&content);
 	if (status == GAUGE_OK && (*recipe)->image)
-		image_warn(options, (*recipe)->image, NULL, NULL);
+		image_warn(options, (*recipe)->image, WARNINGS_UNMET, NULL, NULL);
 	return status;
 }
 

@@ -99,7 +99,8 @@ static enum gauge_status flash(struct session *session, struct flash_job *job, c
 
 	TRY(groups_parse(keep, &job->keep, session->error));
 	TRY(groups_parse(include, &job->include, session->error));
-	image_warn(session->options, job->image, session->pack->bus.name, session->fields);
+	image_warn(session->options, job->image, WARNINGS_UNMET, session->pack->bus.name,
+		   session->fields);
 	TRY(flash_prepare(session, job));
 	if (!stream && job->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to flash",

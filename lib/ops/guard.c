@@ -120,10 +120,11 @@ enum gauge_status guard_row(struct session *session, const struct part_parameter
 			"lifts this",
 			parameter->id, parameter->subclass, parameter->offset, session->part->name);
 	if (session_first_time(session, WARNING_UNCONFIRMED))
-		SESSION_WARN(session,
-			     "the place of %s is unconfirmed on the %s: it is carried over from a "
-			     "sibling part, as other rows may be",
-			     parameter->id, session->part->name);
+		SESSION_WARN(
+			session,
+			"writing rows that are unconfirmed on the %s, such as %s: their places "
+			"come from a sibling part; 'selftest' checks them on a new pack",
+			session->part->name, parameter->id);
 	return GAUGE_OK;
 }
 

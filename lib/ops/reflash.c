@@ -94,15 +94,19 @@ static enum gauge_status foretell(struct session *session, const struct flash_jo
 		TRY(block_get_each(session, &job->wanted));
 		apply_report(session, &job->wanted);
 	}
+	if (*session->serial && !(job->keep & GROUP_INFO) && image->stream->kind != STREAM_EEPROM &&
+	    !stream_holds_text(image->stream, session->serial))
+		SESSION_WARN(session, "%s erases the serial '%s'; --keep info prevents that",
+			     image->path, session->serial);
 	TRY(rekey_read(session));
 	*new_keys = stream_writes_keys(image->stream) &&
 		    !stream_installs_keys(image->stream, &session->keys, rekey_size(session));
 	json_set_bool(session->fields, "keys_changed", *new_keys && !(job->keep & GROUP_KEYS));
 	if (*new_keys && !(job->keep & GROUP_KEYS))
-		SESSION_WARN(session, "%s changes the pack's keys to %s; --keep keys prevents that",
-			     image->path,
-			     stream_installs_factory_keys(image->stream) ? "the factory's"
-									 : "its own");
+		SESSION_WARN(
+			session, "%s changes the pack's keys to %s; --keep info,keys prevents that",
+			image->path,
+			stream_installs_factory_keys(image->stream) ? "the factory's" : "its own");
 	return GAUGE_OK;
 }
 

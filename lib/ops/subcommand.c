@@ -1,4 +1,5 @@
 /* Control() subcommands on request. */
+#include <string.h>
 #include <strings.h>
 
 #include "base/hex.h"
@@ -25,6 +26,10 @@ static enum gauge_status look_up(struct session *session, const char *name,
 	uint32_t code = 0;
 	const bool is_number = parse_unsigned(name, UINT16_MAX, &code);
 
+	/* TI's tables write 0021 for 0x0021. */
+	if (is_number && code > 9 && !strpbrk(name, "xX"))
+		return FAIL(session->error, GAUGE_BAD_INPUT, "usage",
+			    "write the subcommand '%s' in hex after 0x, or by its name", name);
 	for (size_t i = 0; i < count; i++) {
 		if (is_number ? list[i].code == code : strcasecmp(list[i].id, name) == 0) {
 			*found = list[i];

@@ -40,7 +40,8 @@ G2=part=bq27510-G2,sealed
 	gauge 2 -a sim:pack.sim info --trace stream.dffs
 	sha256sum -c sums
 	gauge 0 -a sim:pack.sim -n dump -o unwritten.json
-	[[ ! -e unwritten.json ]]
+	gauge 2 image convert dump.json unwritten.dfi
+	[[ ! -e unwritten.json && ! -e unwritten.dfi ]]
 }
 
 @test "another pack's derived keys are not ours, whatever --serial says" {

@@ -9,6 +9,8 @@ load line
 	recipe two.json '.challenges = 2'
 	gauge 0 -a sim:pack.sim provision two.json --station-name west
 	jq '[.flash, .counters.commits]' pack.sim >before.json
+	gauge 0 -a sim:pack.sim inspect -n
+	holds '.result == "dry-run" and .verdict == null and .challenges_left == 2'
 	for left in 1 0; do
 		gauge 0 -a sim:pack.sim inspect
 		holds ".verdict == \"genuine\" and .challenges_left == $left and .serial == \"PK000001\""

@@ -181,6 +181,7 @@ load streams
 		2 part del(.part, .image)
 		2 serial .serial = "PK{x}"
 		2 voltage_mv .limits.voltage_mv = [4200, 3500]
+		2 millivolts .limits.voltage_mv = [3.5, 4.2]
 		2 voltage_mv .limits = { voltage: [1, 2] }
 		2 info .info.lot = "a lot number that is too long"
 		2 info .info.lot = "a;b"

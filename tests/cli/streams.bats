@@ -50,6 +50,9 @@ IMAGES=$GAUGE_SAMPLES/images
 		0x0500 0x0120 bq27500_v120*
 	END
 	[[ $(find . -name '*.sim' | wc -l) == 6 ]]
+	for file in "$DFFS" "$IMAGES"/bq27520*.dffs; do
+		gauge 0 -a "sim:own-${file##*/}.sim,firmware=$file" flash "$file"
+	done
 }
 
 @test "data flash for other firmware is refused, and the full file brings the firmware" {
@@ -193,6 +196,8 @@ IMAGES=$GAUGE_SAMPLES/images
 	gauge 0 -a sim:pack.sim,$G2 keys set "$GOLDEN/demo.keys" --serial PK7
 	gauge 5 -a sim:pack.sim -k "$GOLDEN/demo.keys" flash "$DFFS" --keep keys
 	holds '.error.code == "serial-keys"'
+	gauge 0 -a sim:pack.sim -k "$GOLDEN/demo.keys" flash "$DFFS" -n
+	holds 'any(.warnings[]; contains("erases the serial"))'
 	gauge 0 -a sim:pack.sim -k "$GOLDEN/demo.keys" flash "$DFFS" --keep keys,info
 	gauge 0 -a sim:pack.sim -k "$GOLDEN/demo.keys" unseal --full
 }

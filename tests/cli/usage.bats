@@ -34,6 +34,20 @@ load helper
 	[[ ! -e pack.sim ]]
 }
 
+@test "a slip in a JSON file is named" {
+	while IFS='|' read -r cause text; do
+		printf '%s\n' "$text" >slip.keys
+		gauge 2 -k slip.keys keys derive S1
+		holds ".error.message | test(\"^slip.keys:.: .*$cause\")"
+	done <<-'END'
+		empty|
+		comments|// ours
+		backslash|{ "id": "keys\pack" }
+		straight|{ “id”: 1 }
+		lower case|{ "demo": True }
+	END
+}
+
 @test "help and version need no adapter" {
 	[[ $(gaugectl --version) =~ ^gaugectl\ [0-9]+\.[0-9]+\.[0-9]+$ ]]
 	gaugectl --help | grep -q '^  flash IMAGE'
@@ -86,6 +100,8 @@ load helper
 	gauge 0 -a sim:pack.sim control it_enable
 	holds '.state.gauging and .state.access == "sealed"' pack.sim
 	gauge 0 -a sim:pack.sim control reset
+	gauge 2 -a sim:pack.sim control 0021
+	gauge 2 -a sim:pack.sim raw write 61 00
 	gauge 2 -a sim:pack.sim control chemid
 	holds '.error.message | contains("chem_id")'
 	gauge 5 -a sim:pack.sim control 0x0040 --allow=subcommand

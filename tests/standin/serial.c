@@ -37,7 +37,7 @@ bool serial_ioctl(unsigned long request, void *argument, int *result)
 	} else if (port->no_break || !standin_round_trip(USB_FRAME)) {
 		errno = EOPNOTSUPP;
 		*result = -1;
-	} else {
+	} else if (!port->ignores_break) {
 		uart_break(&port->uart, request == TIOCSBRK);
 	}
 	return true;
@@ -49,12 +49,14 @@ static void take_output(void)
 	uint8_t chars[64];
 	const ssize_t count = read(port->master, chars, sizeof(chars));
 
-	if (count <= 0 || tcgetattr(port->master, &settings) != 0)
+	if (tcgetattr(port->master, &settings) != 0)
 		return;
 	if (cfgetospeed(&settings) != B9600 && cfgetospeed(&settings) != B57600)
 		standin_breach("an unexpected baud rate");
 	port->uart.baud = cfgetospeed(&settings) == B9600 ? 9600 : 57600;
 	port->uart.stop_bits = settings.c_cflag & CSTOPB ? 2 : 1;
+	if (count <= 0)
+		return;
 	if (standin_round_trip(USB_FRAME / 2)) {
 		uart_send(&port->uart, chars, (size_t)count);
 	} else {

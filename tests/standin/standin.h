@@ -127,7 +127,7 @@ struct i2c_bus {
 
 struct serial_port {
 	int master;
-	bool no_break, low_latency;
+	bool no_break, ignores_break, low_latency;
 	struct uart uart;
 };
 

@@ -175,6 +175,12 @@ static void a_port_without_a_break_signal_uses_a_nul(void **state)
 	expect_round_trip();
 	open_bus("uart:/dev/ttyUSB0,break=signal");
 	assert_io(read_byte(0), GAUGE_IO_LOST, "unsupported");
+
+	/* As Linux treats a USB port with no break: the call succeeds, and nothing happens. */
+	standin.serial.no_break = false;
+	standin.serial.ignores_break = true;
+	open_bus("uart:/dev/ttyUSB0");
+	expect_round_trip();
 }
 
 static void a_serial_port_has_one_name_and_one_user(void **state)

@@ -367,7 +367,8 @@ static void dfi_needs_its_firmware_named(void **state)
 	memcpy(data, image->stream->data, sizeof(data));
 	assert_ok(gauge_options_set_part(options, "bq27510-G3", &error), &error);
 	assert_ok(parse_bytes(data, sizeof(data)), &error);
-	assert_int_equal(image->target.firmware, 0x0400);
+	/* Naming the part that is expected says nothing about the file. */
+	assert_false(image->target.has_firmware);
 
 	/* This part has two firmwares, with different layouts. */
 	assert_ok(gauge_options_set_part(options, "bq27510-G2", &error), &error);

@@ -108,7 +108,7 @@ static void a_result_waits_and_is_stored_once(void **state)
 	gauge_ledger_close(other);
 }
 
-static void files_that_cannot_be_sent_are_kept_and_stop_nothing(void **state)
+static void files_that_cannot_be_sent_are_kept_and_a_rejected_one_stops_the_line(void **state)
 {
 	static const char *const files[][2] = {
 		{ "1", "{ torn" },
@@ -127,10 +127,17 @@ static void files_that_cannot_be_sent_are_kept_and_stop_nothing(void **state)
 		assert_ok(file_make_parents(path, &error), &error);
 		assert_ok(file_write(path, files[i][1], strlen(files[i][1]), 0, &error), &error);
 	}
+	assert_ok(gauge_ledger_stats(ledger, NULL, report, &error), &error);
+	assert_int_equal(row_number(report_fields(report), "unsent"), 2);
+	assert_error(ledger_begin(ledger, &(struct ledger_start){ 0 },
+				  &(struct ledger_attempt){ 0 }, &error),
+		     GAUGE_STATION, "unsent/", &error);
+	assert_int_equal(remove(unsent_path(ledger, "2")), 0);
 	pass_pack(ledger, NULL);
 	assert_history(ledger, "PK0001:pass ");
 	assert_ok(gauge_ledger_stats(ledger, NULL, report, &error), &error);
-	assert_int_equal(row_number(report_fields(report), "unsent"), 2);
+	assert_int_equal(row_number(report_fields(report), "unsent"), 1);
+	assert_int_equal(remove(unsent_path(ledger, "1")), 0);
 	gauge_report_free(report);
 	gauge_ledger_close(ledger);
 }
@@ -261,7 +268,8 @@ int main(void)
 		cmocka_unit_test(any_answer_may_be_lost),
 		cmocka_unit_test_setup_teardown(a_result_waits_and_is_stored_once, give_up_soon,
 						be_patient),
-		cmocka_unit_test(files_that_cannot_be_sent_are_kept_and_stop_nothing),
+		cmocka_unit_test(
+			files_that_cannot_be_sent_are_kept_and_a_rejected_one_stops_the_line),
 		cmocka_unit_test(a_full_disk_is_never_a_pass),
 		cmocka_unit_test(a_file_that_is_deleted_or_replaced_is_noticed),
 		cmocka_unit_test_setup_teardown(
