@@ -21,6 +21,7 @@ struct serial {
 	void *port;
 	const char *name;
 	enum hdq_break method;
+	bool signal_works;
 	bool in_step; /* nothing is left over from the last message */
 	uint8_t chars[HDQ_MOST_CHARS];
 	size_t count;
@@ -91,9 +92,9 @@ static enum gauge_io send_break(struct serial *serial, struct gauge_error *error
 {
 	/* Linux reports success for a port that cannot send a break; a real one echoes as a NUL. */
 	if (serial->method != HDQ_BREAK_NUL && break_by_signal(serial) &&
-	    (serial->method == HDQ_BREAK_SIGNAL ||
+	    (serial->method == HDQ_BREAK_SIGNAL || serial->signal_works ||
 	     (receive_once(serial, REPLY_PATIENCE) && serial->count > 0))) {
-		serial->method = HDQ_BREAK_SIGNAL;
+		serial->signal_works = true;
 		return GAUGE_IO_OK;
 	}
 	if (serial->method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
