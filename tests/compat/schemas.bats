@@ -62,6 +62,9 @@ agree() {
 	gauge 0 keys new -o fixed.keys
 	gauge 0 keys new --master -o master.keys
 	valid keys ./*.keys
+	gauge 0 -a sim:fresh.pack selftest -o passed.report
+	gauge 1 -a sim:odd.pack,auth_order=straight selftest -o failed.report
+	valid selftest ./*.report
 }
 
 @test "what gaugectl makes of a .gg.csv export is valid" {

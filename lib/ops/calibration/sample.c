@@ -128,7 +128,7 @@ static enum gauge_status read_ordinary(struct run *run, const struct sampling *s
 static enum gauge_status collect(struct run *run, const struct sampling *sampling, size_t count,
 				 struct series series[STEP_COUNT])
 {
-	struct raw_source source;
+	struct raw_source source = { 0 };
 
 	if (sampling->raw)
 		TRY(start_raw(run, &source));

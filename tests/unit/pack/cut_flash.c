@@ -39,7 +39,8 @@ static void cut_everywhere(const struct sweep *sweep, const char *path)
 	const uint32_t transfers = pack_counter(model, "transfers");
 
 	assert_true(transfers > 100);
-	for (uint32_t i = 1; i <= (sweep->samples ? sweep->samples : transfers); i++) {
+	for (uint32_t i = 1; i <= (sweep->samples ? sweep->samples : transfers);
+	     i += sweep_stride()) {
 		const uint32_t at = sweep->samples ? draw(&seed, transfers) : i;
 
 		slot_renew(&slot);

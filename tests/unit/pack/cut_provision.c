@@ -150,7 +150,7 @@ static void cut_everywhere(struct line *line)
 	const uint32_t transfers = pack_counter(model, "transfers");
 
 	cJSON_Delete(model);
-	for (uint32_t at = 1; at <= transfers; at++) {
+	for (uint32_t at = 1; at <= transfers; at += sweep_stride()) {
 		/* Serials vary in length, so the last transfers may not come. */
 		line->gives_serials = at % 2;
 		next_pack(line);
@@ -164,7 +164,7 @@ static void cut_everywhere(struct line *line)
 			assert_error(status, GAUGE_UNFINISHED, "", &line->slot.error);
 		finish(line, at);
 	}
-	for (uint32_t i = 0; i < KILLS; i++) {
+	for (uint32_t i = 0; i < KILLS; i += sweep_stride()) {
 		const uint32_t at = draw(&seed, transfers - 10);
 
 		line->gives_serials = i % 2;

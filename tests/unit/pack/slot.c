@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/hex.h"
 
 void slot_init(struct slot *slot, const char *settings)
 {
@@ -94,6 +95,15 @@ void assert_finished(const struct slot *slot, const cJSON *model)
 enum gauge_status flash_image(struct slot *slot, struct gauge_pack *pack, void *image)
 {
 	return gauge_flash(pack, image, NULL, NULL, NULL, &slot->error);
+}
+
+uint32_t sweep_stride(void)
+{
+	const char *text = getenv("CUT_STRIDE");
+	uint32_t stride = 1;
+
+	assert_true(!text || (parse_unsigned(text, UINT8_MAX, &stride) && stride > 0));
+	return stride;
 }
 
 uint32_t draw(uint32_t *seed, uint32_t limit)

@@ -37,6 +37,8 @@ void assert_finished(const struct slot *slot, const cJSON *model);
 
 enum gauge_status flash_image(struct slot *slot, struct gauge_pack *pack, void *image);
 
+/* 1, for every transfer of a sweep; or $CUT_STRIDE, where a build is too slow for that. */
+uint32_t sweep_stride(void);
 /* From 1 to limit. */
 uint32_t draw(uint32_t *seed, uint32_t limit);
 
