@@ -164,17 +164,17 @@ static enum gauge_status check_use(const struct call *call, struct gauge_error *
 
 static enum gauge_status choose_command(struct call *call, struct gauge_error *error)
 {
-	if (call->argument_count && strcmp(call->arguments[0], "help") == 0) {
+	if (call->arguments[0] && strcmp(call->arguments[0], "help") == 0) {
 		call->given.uses[call->given.count++] = (struct option_use){ OPTION_HELP, "" };
 		drop_arguments(call, 1);
 	}
-	if (call->argument_count)
+	if (call->arguments[0])
 		find_command(call);
 	if (option_value(&call->given, OPTION_HELP) || option_value(&call->given, OPTION_VERSION))
 		return GAUGE_OK;
 	if (call->command)
 		return check_use(call, error);
-	if (call->argument_count)
+	if (call->arguments[0])
 		return unknown_command(call->arguments[0], error);
 	return FAIL_USAGE(error, "no command; see gaugectl --help");
 }

@@ -31,6 +31,10 @@ need_build_packages() {
 		libhidapi-dev libusb-1.0-0-dev libftdi1-dev libsqlite3-dev libpq-dev libcmocka-dev jq
 }
 
+need_test_packages() {
+	need_packages bash-completion zsh bats openssl sqlite3 sigrok-cli
+}
+
 # build FOLDER [MESON OPTION]...: configures the folder once, then builds $TARGETS, or everything.
 build() {
 	local folder=$1 log targets

@@ -101,7 +101,8 @@ bool rom_anything_answers(struct session *session)
 
 	/* Telling the modes apart would poll a reading. */
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
-		return link_try_read(session->link, REG_CONTROL, &byte, 1, session->error) == GAUGE_OK;
+		return link_try_read(session->link, REG_CONTROL, &byte, 1, session->error) ==
+		       GAUGE_OK;
 	return rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, 0) == GAUGE_OK;
 }
 
@@ -135,7 +136,7 @@ static enum gauge_status load_command(struct session *session, const struct rom_
 	const size_t size = (size_t)info->first + info->size;
 	uint32_t sum = 0;
 
-	if (info->size)
+	if (input)
 		memcpy(registers + info->first, input, info->size);
 	for (size_t i = 0; i < size; i++)
 		sum += registers[i];

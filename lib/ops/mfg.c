@@ -20,7 +20,7 @@ static enum gauge_status check_fit(const struct part *part, size_t index, size_t
 				   struct gauge_error *error)
 {
 	const size_t capacity = mfg_block_size(part, index);
-	const char letter = index < 26 ? (char)('A' + index) : '?';
+	const int letter = index < 26 ? 'A' + (int)index : '?';
 
 	if (capacity == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "no-block",

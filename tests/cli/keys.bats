@@ -1,5 +1,7 @@
 #!/usr/bin/env bats
 # seal, unseal, keys and auth.
+# Each test has an environment of its own.
+# shellcheck disable=SC2030,SC2031
 
 load helper
 
