@@ -35,6 +35,10 @@ need_test_packages() {
 	need_packages bash-completion zsh bats openssl sqlite3 sigrok-cli
 }
 
+need_lint_packages() {
+	need_packages clang-format clang-tidy shellcheck mandoc
+}
+
 # build FOLDER [MESON OPTION]...: configures the folder once, then builds $TARGETS, or everything.
 build() {
 	local folder=$1 log targets
