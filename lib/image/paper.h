@@ -122,7 +122,6 @@ enum gauge_status paper_memory_finish(struct paper *paper);
 /* Works out the part, firmware and layout once the run is over. */
 enum gauge_status paper_find_target(const struct gauge_options *options, struct paper *paper);
 
-uint8_t stream_block_checksum(const uint8_t data[BLOCK_SIZE]);
 /* Whether the EEPROM is written up to where the known layout ends, and no further. */
 bool stream_fills_eeprom(const struct stream *stream);
 

@@ -1,6 +1,7 @@
 /* The firmware's side on paper: Control() and the block interface. */
 #include <string.h>
 
+#include "device/block.h"
 #include "image/paper.h"
 
 static bool is_factory_word(uint16_t word)
@@ -99,7 +100,7 @@ static enum gauge_status commit(struct paper *paper, uint8_t checksum)
 	if (firmware->fresh != UINT32_MAX)
 		paper_warn(paper, WARN_PART_OF_BLOCK,
 			   "only part of the block is written, so its checksum cannot be checked");
-	else if (checksum != stream_block_checksum(firmware->data))
+	else if (checksum != block_checksum(firmware->data, BLOCK_SIZE))
 		return PAPER_FAIL(paper,
 				  "wrong checksum for block %u of subclass %u; the file is damaged "
 				  "or was edited: export it again",
@@ -179,7 +180,7 @@ static enum gauge_status compare_block(struct paper *paper, size_t reg, uint8_t 
 				  firmware->index, firmware->subclass);
 	if (is_checksum)
 		differs = contents_get(blocks, firmware->subclass, start, data, BLOCK_SIZE) &&
-			  stream_block_checksum(data) != value;
+			  block_checksum(data, BLOCK_SIZE) != value;
 	else
 		differs = contents_get(blocks, firmware->subclass, start + reg - STREAM_REG_DATA,
 				       data, 1) &&

@@ -19,15 +19,6 @@ void stream_free(struct stream *stream)
 	free(stream);
 }
 
-uint8_t stream_block_checksum(const uint8_t data[BLOCK_SIZE])
-{
-	uint32_t sum = 0;
-
-	for (size_t i = 0; i < BLOCK_SIZE; i++)
-		sum += data[i];
-	return (uint8_t)~sum;
-}
-
 bool stream_fills_eeprom(const struct stream *stream)
 {
 	return memrchr(stream->eeprom_written, true, ROM_EEPROM_SIZE) ==

@@ -1,6 +1,7 @@
 /* Writes a FlashStream that goes through the firmware's block interface, never through ROM mode. */
 #include <string.h>
 
+#include "device/block.h"
 #include "image/paper.h"
 #include "image/writers.h"
 
@@ -84,7 +85,7 @@ static void add_check(struct output *output, const struct block *block)
 	add_selection(output, block);
 	add_line(&output->text, 'C', STREAM_REG_DATA, block->data, BLOCK_SIZE);
 	add_line(&output->text, 'C', STREAM_REG_CHECKSUM,
-		 (uint8_t[]){ stream_block_checksum(block->data) }, 1);
+		 (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
 }
 
 /* A gauge in CONFIG UPDATE is harmed by a read soon after a commit, so it is checked afterwards. */
@@ -106,7 +107,7 @@ static void add_blocks(struct output *output, const struct part *part)
 		add_selection(output, block);
 		add_write(output, STREAM_REG_DATA, block->data, BLOCK_SIZE);
 		add_write(output, STREAM_REG_CHECKSUM,
-			  (uint8_t[]){ stream_block_checksum(block->data) }, 1);
+			  (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
 		add_wait(output, SAFE_COMMIT_MS);
 		if (!config_update)
 			add_check(output, block);

@@ -6,12 +6,10 @@
 #include "base/hex.h"
 #include "device/block.h"
 
-#define SUBCLASS_BYTES 256
-
 cJSON *record_contents(const struct contents *contents)
 {
 	cJSON *object = cJSON_CreateObject();
-	uint8_t bytes[SUBCLASS_BYTES];
+	uint8_t bytes[SUBCLASS_MAX_SIZE];
 	char key[sizeof("255")];
 
 	for (const struct block *block = contents->blocks;
@@ -35,7 +33,7 @@ enum gauge_status record_recall(struct session *session, const cJSON *record,
 	const cJSON *item;
 
 	cJSON_ArrayForEach (item, cJSON_GetObjectItemCaseSensitive(record, "contents")) {
-		uint8_t bytes[SUBCLASS_BYTES];
+		uint8_t bytes[SUBCLASS_MAX_SIZE];
 		uint32_t subclass;
 		size_t size;
 
