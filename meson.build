@@ -60,6 +60,9 @@ subdir('man')
 
 doc_dir = get_option('datadir') / 'doc/libgauge'
 install_subdir('golden', install_dir: get_option('datadir') / 'libgauge')
+install_subdir('schemas', install_dir: get_option('datadir') / 'libgauge')
+# Files written for release 1.0.0 may name their schema under golden/.
+install_symlink('schemas', pointing_to: '../schemas', install_dir: get_option('datadir') / 'libgauge/golden')
 install_subdir('docs', install_dir: doc_dir)
 install_subdir('examples', install_dir: doc_dir)
 install_data('README.md', install_dir: doc_dir)

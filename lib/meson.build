@@ -1,7 +1,10 @@
 # Each folder uses only those named before it.
 subdir('base')
 subdir('parts')
-subdir('device')
+subdir('config')
+subdir('protocol')
 subdir('image')
+subdir('device')
 subdir('ops')
+subdir('ledger')
 subdir('line')

@@ -8,6 +8,7 @@
 #include "device/config_update.h"
 #include "device/control.h"
 #include "device/journal.h"
+#include "protocol/firmware.h"
 
 /* The same on the whole family. */
 #define STATUS_SEALED 0x2000
@@ -146,7 +147,7 @@ static enum gauge_status fill_ring(const struct session *session, struct key_rin
 		TRY(add_file(session, &session->options->keys, ring));
 	if (session->new_keys)
 		TRY(add_file(session, session->new_keys, ring));
-	ring->keys[ring->count++] = factory_keys;
+	ring->keys[ring->count++] = default_traits.factory_keys;
 	return GAUGE_OK;
 }
 

@@ -5,8 +5,8 @@
 
 #include "base/digest.h"
 #include "device/block.h"
+#include "protocol/firmware.h"
 
-#define REG_AUTH_CHECKSUM 0x54
 /* The hash takes 45 ms on the parts that state it. */
 #define HASH_WAIT MILLISECONDS(50)
 #define ASK_TRIES 5

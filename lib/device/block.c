@@ -3,20 +3,12 @@
 #include <string.h>
 
 #include "device/access.h"
+#include "protocol/firmware.h"
 
 #define SLOW_COMMIT_MS 300
 #define READ_TRIES 6
 /* The whole family has this one. */
 #define DATA_SUBCLASS 48
-
-uint8_t block_checksum(const uint8_t *data, size_t size)
-{
-	uint8_t sum = 0;
-
-	for (size_t i = 0; i < size; i++)
-		sum = (uint8_t)(sum + data[i]);
-	return (uint8_t)(UINT8_MAX - sum);
-}
 
 static bool is_info(const struct session *session, uint8_t subclass, uint8_t index)
 {
@@ -49,7 +41,7 @@ enum gauge_status block_request(struct session *session, uint8_t subclass, uint8
 	if (session->access == GAUGE_SEALED)
 		return link_write_byte(session->link, REG_BLOCK, sealed_number(index),
 				       session->error);
-	session->keys_on_show |= subclass == KEY_SUBCLASS;
+	session->key_block_selected |= subclass == KEY_SUBCLASS;
 	TRY(link_write_byte(session->link, REG_BLOCK_CONTROL, 0, session->error));
 	return link_write(session->link, REG_CLASS, selection, sizeof(selection), session->error);
 }
@@ -71,7 +63,7 @@ static enum gauge_status select_block(struct session *session, uint8_t subclass,
 	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
 	*selected = control == 0 && found[0] == subclass && found[1] == index;
 	if (*selected)
-		session->keys_on_show = subclass == KEY_SUBCLASS;
+		session->key_block_selected = subclass == KEY_SUBCLASS;
 	return GAUGE_OK;
 }
 
@@ -129,8 +121,8 @@ static enum gauge_status load(struct session *session, uint8_t subclass, uint8_t
 			    "block %u of subclass %u never reads true to its checksum; check the "
 			    "wiring, and that nothing else talks to the gauge",
 			    index, subclass);
-	return contents_put(&session->seen, subclass, (size_t)index * BLOCK_SIZE, data, BLOCK_SIZE,
-			    session->error);
+	return block_set_put(&session->block_cache, subclass, (size_t)index * BLOCK_SIZE, data,
+			     BLOCK_SIZE, session->error);
 }
 
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
@@ -145,14 +137,14 @@ enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t 
 	const enum gauge_status status = load(session, subclass, index, data);
 
 	explicit_bzero(data, sizeof(data));
-	*block = contents_find(&session->seen, subclass, index);
+	*block = block_set_find(&session->block_cache, subclass, index);
 	return status;
 }
 
 enum gauge_status block_get(struct session *session, uint8_t subclass, uint8_t index,
 			    const struct block **block)
 {
-	*block = contents_find(&session->seen, subclass, index);
+	*block = block_set_find(&session->block_cache, subclass, index);
 	return *block ? GAUGE_OK : block_read(session, subclass, index, block);
 }
 
@@ -170,11 +162,11 @@ enum gauge_status block_get_value(struct session *session, const struct part_par
 				  uint8_t *bytes)
 {
 	TRY(get_range(session, parameter->subclass, parameter->offset, parameter->type.size));
-	contents_value(&session->seen, parameter, bytes);
+	block_set_value(&session->block_cache, parameter, bytes);
 	return GAUGE_OK;
 }
 
-enum gauge_status block_get_each(struct session *session, const struct contents *contents)
+enum gauge_status block_get_each(struct session *session, const struct block_set *contents)
 {
 	const struct block *block;
 
@@ -201,13 +193,13 @@ enum gauge_status block_get_all(struct session *session, bool with_keys)
 
 void block_forget_all(struct session *session)
 {
-	contents_wipe(&session->seen);
+	block_set_wipe(&session->block_cache);
 }
 
 void block_note_serial(struct session *session)
 {
 	const struct block *block =
-		contents_find(&session->seen, session->traits->info_subclass, 0);
+		block_set_find(&session->block_cache, session->traits->info_subclass, 0);
 
 	if (!block || !session->traits->info_blocks)
 		return;
@@ -225,10 +217,10 @@ enum gauge_status block_read_serial(struct session *session)
 	return GAUGE_OK;
 }
 
-enum gauge_status block_serial_after(struct session *session, const struct contents *wanted,
+enum gauge_status block_serial_after(struct session *session, const struct block_set *wanted,
 				     char serial[SERIAL_SIZE])
 {
-	const struct block *block = contents_find(wanted, session->traits->info_subclass, 0), *old;
+	const struct block *block = block_set_find(wanted, session->traits->info_subclass, 0), *old;
 	uint8_t data[BLOCK_SIZE];
 
 	memcpy(serial, session->serial, SERIAL_SIZE);
@@ -316,7 +308,7 @@ enum gauge_status block_hide_keys(struct session *session)
 {
 	bool selected;
 
-	if (!session->keys_on_show || session->access == GAUGE_SEALED)
+	if (!session->key_block_selected || session->access == GAUGE_SEALED)
 		return GAUGE_OK;
 	return select_block(session,
 			    session->part ? session->part->subclasses[0].id : DATA_SUBCLASS, 0,

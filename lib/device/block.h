@@ -7,21 +7,13 @@
 
 #include "device/session.h"
 
-enum block_register {
-	REG_CLASS = 0x3e,
-	REG_BLOCK = 0x3f,
-	REG_DATA = 0x40,
-	REG_CHECKSUM = 0x60,
-	REG_BLOCK_CONTROL = 0x61,
-};
-
 #define BLOCK_SELECT_WAIT MILLISECONDS(5)
 
-uint8_t block_checksum(const uint8_t *data, size_t size);
 /* Only the writes that select a block: no wait, and no check. */
 enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index);
 
-/* A block that passed its checksum, in session->seen. The pointer lasts until the next read. */
+/* A block that passed its checksum, in session->block_cache. The pointer lasts until the next read.
+ */
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
 			     const struct block **block);
 /* The same, without the bus if this session has read it before. */
@@ -30,7 +22,7 @@ enum gauge_status block_get(struct session *session, uint8_t subclass, uint8_t i
 /* block_get() for a parameter's bytes, for every block that the contents touch, and for all. */
 enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
 				  uint8_t *bytes);
-enum gauge_status block_get_each(struct session *session, const struct contents *contents);
+enum gauge_status block_get_each(struct session *session, const struct block_set *contents);
 enum gauge_status block_get_all(struct session *session, bool with_keys);
 /* For when the gauge itself may have written. */
 void block_forget_all(struct session *session);
@@ -40,7 +32,7 @@ enum gauge_status block_read_serial(struct session *session);
 void block_note_serial(struct session *session);
 
 /* The serial that the pack will show once these contents are written. */
-enum gauge_status block_serial_after(struct session *session, const struct contents *wanted,
+enum gauge_status block_serial_after(struct session *session, const struct block_set *wanted,
 				     char serial[SERIAL_SIZE]);
 
 /* Whether the block holds every known bit of wanted. */

@@ -1,6 +1,7 @@
 #include "device/control.h"
 
 #include "device/reading.h"
+#include "protocol/firmware.h"
 
 /* The firmware needs a moment to put the reply in place. */
 #define REPLY_WAIT MILLISECONDS(2)

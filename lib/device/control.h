@@ -4,19 +4,6 @@
 
 #include "device/session.h"
 
-#define REG_CONTROL 0x00
-
-/* Those that every gauge has, and so need no table. */
-enum control_code {
-	CONTROL_STATUS = 0x0000,
-	CONTROL_DEVICE_TYPE = 0x0001,
-	CONTROL_FW_VERSION = 0x0002,
-	CONTROL_SEALED = 0x0020,
-	CONTROL_CAL_MODE = 0x0040, /* never sent: no way out of it is known */
-	CONTROL_FIRST_KEY_WORD = 0x0100,
-	CONTROL_ROM_MODE = 0x0f00,
-};
-
 enum gauge_status control_send(struct session *session, uint16_t code);
 enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply);
 

@@ -6,6 +6,7 @@
 #include "device/control.h"
 #include "device/reading.h"
 #include "device/rom.h"
+#include "protocol/firmware.h"
 
 enum gauge_status session_find_gauge(struct session *session)
 {
@@ -32,14 +33,6 @@ static enum gauge_status read_twice(struct session *session, uint16_t code, uint
 		    "the gauge never gives the same identity twice; check the wiring");
 }
 
-static bool has_device_type(const struct part *part, uint16_t device_type)
-{
-	for (size_t i = 0; i < part->identity_count; i++)
-		if (part->identities[i].device_type == device_type)
-			return true;
-	return false;
-}
-
 static enum gauge_status choose_table(struct session *session)
 {
 	const struct part *named = session->options->part;
@@ -48,7 +41,7 @@ static enum gauge_status choose_table(struct session *session)
 
 	if (named && named != proved &&
 	    !part_may_be(named, session->device_type, session->firmware)) {
-		if (session->brings_firmware && has_device_type(named, session->device_type))
+		if (session->brings_firmware && part_has_device_type(named, session->device_type))
 			named = NULL;
 		else if (!session_allows(session, ALLOW_PART))
 			return FAIL(

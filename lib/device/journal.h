@@ -4,7 +4,7 @@
 
 #include "base/digest.h"
 #include "base/file.h"
-#include "device/keys.h"
+#include "config/keys.h"
 
 struct journal {
 	char serial[SERIAL_SIZE];

@@ -5,7 +5,7 @@
 #include <gauge/bus.h>
 
 #include "base/clock.h"
-#include "device/options.h"
+#include "config/options.h"
 
 /* Outlasts the longest clock stretch and the gauge's own release of a stuck bus. */
 #define LINK_PATIENCE MILLISECONDS(2500)

@@ -4,14 +4,14 @@
 
 #include <gauge/gang.h>
 
-#include "device/crew.h"
+#include "device/barrier.h"
 #include "device/link.h"
 
 struct gauge_pack {
 	struct gauge_bus bus;
 	const struct gauge_options *options;
 	struct link link;
-	struct crew *crew;                    /* NULL outside a gang */
+	struct barrier *barrier;              /* NULL outside a gang */
 	const struct gauge_slot *slot;        /* likewise */
 	uint64_t next_poll_at[UINT8_MAX + 1]; /* by register: when a reading may be taken again */
 };

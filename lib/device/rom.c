@@ -5,6 +5,7 @@
 #include "device/access.h"
 #include "device/block.h"
 #include "device/control.h"
+#include "protocol/firmware.h"
 
 #define POLL_PAUSE MILLISECONDS(5)
 #define LONGEST_POLL_PAUSE MILLISECONDS(100)
@@ -116,7 +117,7 @@ enum gauge_status rom_enter(struct session *session)
 		link_try_write(session->link, REG_CONTROL + 1, &(uint8_t){ CONTROL_ROM_MODE >> 8 },
 			       1, session->error);
 		session->entered_rom = true;
-		session->keys_on_show = false;
+		session->key_block_selected = false;
 		link_sleep(session->link,
 			   session_has(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
 		if (rom_await_mode(session, MODE_ROM, ENTRY_WAIT) != GAUGE_OK)

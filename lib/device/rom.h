@@ -2,8 +2,8 @@
 #ifndef DEVICE_ROM_H
 #define DEVICE_ROM_H
 
-#include "device/rom_protocol.h"
 #include "device/session.h"
+#include "protocol/rom.h"
 
 enum mode {
 	MODE_FIRMWARE = 1 << 0,

@@ -8,11 +8,13 @@
 #include "device/config_update.h"
 #include "device/journal.h"
 #include "device/rom.h"
+#include "protocol/firmware.h"
 
 const struct part_traits cautious_traits = {
 	.has_full_access = true,
 	.last_register = 0x7f,
 	.commit_ms = 300,
+	.key_subclass = KEY_SUBCLASS,
 };
 
 void session_init(struct session *session, struct gauge_pack *pack, struct gauge_report *report,
@@ -70,7 +72,7 @@ enum gauge_status session_put_back(struct session *session, enum gauge_status st
 		return status;
 	/* Once is enough: each try waits for a gauge that is gone. */
 	session->seal_at_end = session->entered_rom = session->in_config_update = false;
-	session->keys_on_show = session->noted = false;
+	session->key_block_selected = session->noted = false;
 	if (status == GAUGE_OK)
 		*error = trouble;
 	error_append(error,

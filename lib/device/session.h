@@ -11,7 +11,7 @@
 #define DEVICE_SESSION_H
 
 #include "device/pack.h"
-#include "parts/contents.h"
+#include "parts/block_set.h"
 
 struct session {
 	struct gauge_pack *pack;
@@ -28,10 +28,10 @@ struct session {
 	char serial[SERIAL_SIZE];         /* as the pack shows it */
 	enum gauge_access access;         /* as last read */
 	bool knows_access;
-	uint16_t status;        /* CONTROL_STATUS, as last read */
-	uint64_t next_reply_at; /* while the gauge measures an offset */
-	uint16_t voltage_mv;    /* 0 until it is read */
-	struct contents seen;   /* blocks as last read */
+	uint16_t status;              /* CONTROL_STATUS, as last read */
+	uint64_t next_reply_at;       /* while the gauge measures an offset */
+	uint16_t voltage_mv;          /* 0 until it is read */
+	struct block_set block_cache; /* blocks as last read */
 
 	bool brings_firmware; /* so the part expected need not be the part found, only its type */
 	const struct key_file *new_keys; /* being installed, so the pack may have them already */
@@ -46,9 +46,9 @@ struct session {
 	bool stay_put;         /* sealing or leaving ROM mode now could lose the pack */
 	bool entered_rom;      /* by this session */
 	bool in_config_update; /* likewise */
-	bool keys_on_show;     /* the block registers hold the keys */
-	bool must_finish;      /* a request to stop is put off */
-	uint32_t warned;       /* enum warning */
+	bool key_block_selected; /* the block registers hold the keys */
+	bool must_finish;        /* a request to stop is put off */
+	uint32_t warned;         /* enum warning */
 };
 
 /* For a gauge with no table: the longest wait, and single bytes, suit every part. */

@@ -12,7 +12,7 @@ static const char *const labels[] = { "first", "second" };
 struct pair {
 	const struct gauge_options *options;
 	const struct gauge_image *images[2];
-	struct contents contents[2];
+	struct block_set contents[2];
 	const struct part *part;
 	cJSON *fields, *list;
 	size_t count;
@@ -133,8 +133,8 @@ static bool knows_more(const struct pair *pair, size_t side, uint8_t subclass, s
 	uint8_t ignored;
 
 	for (size_t i = offset; i < offset + size; i++)
-		if (contents_byte(&pair->contents[side], subclass, i, &ignored) &
-		    ~contents_byte(&pair->contents[!side], subclass, i, &ignored))
+		if (block_set_byte(&pair->contents[side], subclass, i, &ignored) &
+		    ~block_set_byte(&pair->contents[!side], subclass, i, &ignored))
 			return true;
 	return false;
 }
@@ -152,7 +152,7 @@ static void find_lone_parameters(struct pair *pair, size_t side)
 				parameter->type.size))
 			continue;
 
-		const bool whole = contents_value(&pair->contents[side], parameter, bytes);
+		const bool whole = block_set_value(&pair->contents[side], parameter, bytes);
 
 		snprintf(at, sizeof(at), "%u/%u", parameter->subclass, parameter->offset);
 		add_one_sided(pair, side, parameter->id, at,
@@ -177,7 +177,7 @@ static bool is_lone_byte(const struct pair *pair, size_t side, const struct bloc
 
 static void find_lone_bytes(struct pair *pair, size_t side)
 {
-	const struct contents *contents = &pair->contents[side];
+	const struct block_set *contents = &pair->contents[side];
 	char at[32], hex[HEX_SIZE(BLOCK_SIZE)];
 
 	for (const struct block *block = contents->blocks;
@@ -197,16 +197,16 @@ static void find_lone_bytes(struct pair *pair, size_t side)
 
 static void compare_contents(struct pair *pair)
 {
-	pair->count += contents_diff(pair->part, &pair->contents[0], &pair->contents[1],
-				     (struct diff_labels){ labels[0], labels[1] }, pair->list);
+	pair->count += block_set_diff(pair->part, &pair->contents[0], &pair->contents[1],
+				      (struct diff_labels){ labels[0], labels[1] }, pair->list);
 	for (size_t side = 0; side < 2; side++) {
 		find_lone_parameters(pair, side);
 		/* An export cannot hold bytes that have no name. */
-		if (pair->images[!side]->source != SOURCE_EXPORT ||
-		    pair->images[side]->source == SOURCE_EXPORT)
+		if (pair->images[!side]->source != SOURCE_GG ||
+		    pair->images[side]->source == SOURCE_GG)
 			find_lone_bytes(pair, side);
-		if (contents_find(&pair->contents[side], KEY_SUBCLASS, 0) &&
-		    !contents_find(&pair->contents[!side], KEY_SUBCLASS, 0))
+		if (block_set_find(&pair->contents[side], KEY_SUBCLASS, 0) &&
+		    !block_set_find(&pair->contents[!side], KEY_SUBCLASS, 0))
 			options_warn(pair->options, NULL, pair->fields,
 				     "only %s holds keys, so they are not compared",
 				     pair->images[side]->path);
@@ -217,7 +217,7 @@ static void compare_contents(struct pair *pair)
 static enum gauge_status align_second(struct pair *pair, struct gauge_error *error)
 {
 	const struct part *own = pair->images[1]->target.part;
-	struct contents moved = { 0 };
+	struct block_set moved = { 0 };
 	enum gauge_status status = GAUGE_OK;
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char shown[VALUE_TEXT_SIZE], at[16];
@@ -226,20 +226,20 @@ static enum gauge_status align_second(struct pair *pair, struct gauge_error *err
 		const struct part_parameter *from = &own->parameters[i];
 		const struct part_parameter *to = part_parameter(pair->part, from->id);
 
-		if (!contents_value(&pair->contents[1], from, bytes))
+		if (!block_set_value(&pair->contents[1], from, bytes))
 			continue;
 		snprintf(at, sizeof(at), "%u/%u", from->subclass, from->offset);
 		if (to && to->type.size == from->type.size &&
 		    (to->subclass == KEY_SUBCLASS) == (from->subclass == KEY_SUBCLASS))
-			status = contents_put(&moved, to->subclass, to->offset, bytes,
-					      to->type.size, error);
+			status = block_set_put(&moved, to->subclass, to->offset, bytes,
+					       to->type.size, error);
 		else if (from->subclass != KEY_SUBCLASS)
 			add_one_sided(pair, 1, from->id, at, value_to_json(from, bytes),
 				      value_text(from, bytes, shown));
 	}
-	contents_wipe(&pair->contents[1]);
+	block_set_wipe(&pair->contents[1]);
 	pair->contents[1] = moved;
-	contents_wipe(&moved);
+	block_set_wipe(&moved);
 	explicit_bzero(bytes, sizeof(bytes));
 	return status;
 }
@@ -295,8 +295,8 @@ enum gauge_status gauge_image_diff(const struct gauge_options *options,
 			     .list = json_array(report_fields(report), "differences") };
 	const enum gauge_status status = compare(&pair, error);
 
-	contents_wipe(&pair.contents[0]);
-	contents_wipe(&pair.contents[1]);
+	block_set_wipe(&pair.contents[0]);
+	block_set_wipe(&pair.contents[1]);
 	if (status != GAUGE_OK || pair.count == 0)
 		return status;
 	return FAIL(error, GAUGE_FAILED, "differs", "%s and %s differ in %zu place%s", first->path,

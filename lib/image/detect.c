@@ -5,7 +5,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "image/export.h"
+#include "image/gg/read.h"
 
 #define USE_BQSTUDIO                                                                               \
 	"program one gauge with it in bqStudio, then export a .bq.fs or .df.fs under Golden "      \
@@ -81,8 +81,8 @@ static enum gauge_status read_text(const struct gauge_options *options, struct g
 				   USE_BQSTUDIO, error);
 	if (has_stream_line(start))
 		return stream_read(options, image, text->text, error);
-	if (export_recognise(start))
-		return export_read(options, image, text, error);
+	if (gg_recognise(start))
+		return gg_read(options, image, text, error);
 	if (*start == ';')
 		return stream_read(options, image, text->text, error);
 	return unknown(image,

@@ -10,7 +10,7 @@
 
 struct comparison {
 	const struct part *part;
-	const struct contents *sides[2];
+	const struct block_set *sides[2];
 	struct diff_labels labels;
 	cJSON *list;
 };
@@ -18,8 +18,8 @@ struct comparison {
 static bool differs_at(const struct comparison *comparison, uint8_t subclass, size_t offset)
 {
 	uint8_t first, second;
-	const uint8_t known = contents_byte(comparison->sides[0], subclass, offset, &first) &
-			      contents_byte(comparison->sides[1], subclass, offset, &second);
+	const uint8_t known = block_set_byte(comparison->sides[0], subclass, offset, &first) &
+			      block_set_byte(comparison->sides[1], subclass, offset, &second);
 
 	return ((first ^ second) & known) != 0;
 }
@@ -30,9 +30,9 @@ static void read_side(const struct comparison *comparison, size_t side, uint8_t 
 	for (size_t i = 0; i < size; i++) {
 		uint8_t own, other;
 		const uint8_t known =
-			contents_byte(comparison->sides[side], subclass, offset + i, &own);
+			block_set_byte(comparison->sides[side], subclass, offset + i, &own);
 
-		contents_byte(comparison->sides[!side], subclass, offset + i, &other);
+		block_set_byte(comparison->sides[!side], subclass, offset + i, &other);
 		bytes[i] = (uint8_t)((own & known) | (other & ~known));
 	}
 }
@@ -116,8 +116,8 @@ static size_t add_difference_at(const struct comparison *comparison, uint8_t sub
 	return end;
 }
 
-size_t contents_diff(const struct part *part, const struct contents *first,
-		     const struct contents *second, struct diff_labels labels, cJSON *list)
+size_t block_set_diff(const struct part *part, const struct block_set *first,
+		      const struct block_set *second, struct diff_labels labels, cJSON *list)
 {
 	const struct comparison comparison = { part, { first, second }, labels, list };
 	size_t count = 0, offset = 0;

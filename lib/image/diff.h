@@ -1,7 +1,7 @@
 #ifndef IMAGE_DIFF_H
 #define IMAGE_DIFF_H
 
-#include "parts/contents.h"
+#include "parts/block_set.h"
 
 /* The JSON keys for the two sides, such as "expected" and "found". */
 struct diff_labels {
@@ -15,8 +15,8 @@ struct diff_labels {
  * side lacks are shown as the other side has them. "text" reads "FIRST 550 (55.0 °C), SECOND 500
  * (50.0 °C)". Keys are named, but their values are never given. part may be NULL.
  */
-size_t contents_diff(const struct part *part, const struct contents *first,
-		     const struct contents *second, struct diff_labels labels, cJSON *list);
+size_t block_set_diff(const struct part *part, const struct block_set *first,
+		      const struct block_set *second, struct diff_labels labels, cJSON *list);
 
 /* Appends the list's first difference to the message, and how many follow. */
 void diff_summarize(const cJSON *list, struct gauge_error *error);

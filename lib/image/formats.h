@@ -25,24 +25,21 @@ enum gauge_status json_image_field(const struct gauge_image *image, const struct
 /* Splits a key of "blocks": "48" or "48/12". */
 bool json_image_block_key(const char *key, uint8_t *subclass, size_t *offset);
 enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
-				      bool check_limits, struct contents *contents,
+				      bool check_limits, struct block_set *contents,
 				      struct gauge_error *error);
 /* Adds "parameters": each of the table's that the contents hold, and each single bit. */
-void json_add_parameters(cJSON *root, const struct part *part, const struct contents *contents,
+void json_add_parameters(cJSON *root, const struct part *part, const struct block_set *contents,
 			 bool with_text);
 
 /* image_contents() with no regard to limits, for what only looks at an image. */
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
-					   struct contents *contents, struct gauge_error *error);
+					   struct block_set *contents, struct gauge_error *error);
 /* The layout by which a stream's ROM section is read on this part, or NULL. */
 const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
 /* Where the file names no part: the options' if it fits, else the one that the identity proves. */
 void image_choose_part(const struct gauge_options *options, struct image_target *target);
 /* False if the part has several, or none. */
 bool part_only_firmware(const struct part *part, uint16_t *firmware);
-/* Returns the byte's known bits. */
-uint8_t contents_byte(const struct contents *contents, uint8_t subclass, size_t offset,
-		      uint8_t *value);
 /* Adds "part", "device_type" and "firmware", as far as they are known. */
 void image_target_to_json(const struct image_target *target, cJSON *fields);
 

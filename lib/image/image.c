@@ -6,7 +6,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "image/export.h"
+#include "image/gg/read.h"
 
 #define WARNING_LIMIT 40
 
@@ -26,9 +26,9 @@ void gauge_image_free(struct gauge_image *image)
 	if (!image)
 		return;
 	stream_free(image->stream);
-	export_free(image->export);
+	gg_free(image->gg);
 	json_close(&image->json);
-	contents_wipe(&image->blocks);
+	block_set_wipe(&image->blocks);
 	cJSON_Delete(image->warnings);
 	free(image->path);
 	free(image);
@@ -37,7 +37,7 @@ void gauge_image_free(struct gauge_image *image)
 /* Finds bad names and values now, before anyone opens a pack for them. */
 static enum gauge_status try_values(const struct gauge_image *image, struct gauge_error *error)
 {
-	struct contents contents = { 0 };
+	struct block_set contents = { 0 };
 
 	if (!image->target.part)
 		return GAUGE_OK;
@@ -45,7 +45,7 @@ static enum gauge_status try_values(const struct gauge_image *image, struct gaug
 	const enum gauge_status status =
 		image_contents_unchecked(image, image->target.part, &contents, error);
 
-	contents_wipe(&contents);
+	block_set_wipe(&contents);
 	return status;
 }
 
@@ -84,7 +84,7 @@ enum gauge_status gauge_image_load(const struct gauge_options *options, const ch
 }
 
 enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
-				  const struct contents *contents, struct gauge_image **image,
+				  const struct block_set *contents, struct gauge_image **image,
 				  struct gauge_error *error)
 {
 	TRY(image_new("dump", image, error));
@@ -107,14 +107,14 @@ const struct part_layout *image_layout(const struct gauge_image *image, const st
 }
 
 static enum gauge_status resolve(const struct gauge_image *image, const struct part *part,
-				 bool check_limits, struct contents *contents,
+				 bool check_limits, struct block_set *contents,
 				 struct gauge_error *error)
 {
 	*contents = image->blocks;
 	if (image->source == SOURCE_JSON)
 		return json_image_contents(image, part, check_limits, contents, error);
-	if (image->source == SOURCE_EXPORT)
-		return export_contents(image, part, check_limits, contents, error);
+	if (image->source == SOURCE_GG)
+		return gg_contents(image, part, check_limits, contents, error);
 	if (image->source == SOURCE_STREAM)
 		return stream_contents(image->stream, image_layout(image, part), contents, error);
 	return GAUGE_OK;
@@ -122,13 +122,13 @@ static enum gauge_status resolve(const struct gauge_image *image, const struct p
 
 enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
-				 struct contents *contents, struct gauge_error *error)
+				 struct block_set *contents, struct gauge_error *error)
 {
 	return resolve(image, part, !(options->allowed & ALLOW_RANGE), contents, error);
 }
 
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
-					   struct contents *contents, struct gauge_error *error)
+					   struct block_set *contents, struct gauge_error *error)
 {
 	return resolve(image, part, false, contents, error);
 }
@@ -157,16 +157,6 @@ bool part_only_firmware(const struct part *part, uint16_t *firmware)
 			return false;
 	}
 	return part->identity_count > 0;
-}
-
-uint8_t contents_byte(const struct contents *contents, uint8_t subclass, size_t offset,
-		      uint8_t *value)
-{
-	const struct block *block =
-		contents_find(contents, subclass, (uint8_t)(offset / BLOCK_SIZE));
-
-	*value = block ? block->data[offset % BLOCK_SIZE] : 0;
-	return block ? block->known[offset % BLOCK_SIZE] : 0;
 }
 
 void image_choose_part(const struct gauge_options *options, struct image_target *target)

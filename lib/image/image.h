@@ -5,9 +5,9 @@
 #include <gauge/image.h>
 
 #include "base/digest.h"
-#include "device/options.h"
-#include "image/stream.h"
-#include "parts/contents.h"
+#include "config/options.h"
+#include "image/flashstream/stream.h"
+#include "parts/block_set.h"
 
 /* What a file says, or shows, of the gauge that it is for. */
 struct image_target {
@@ -20,10 +20,10 @@ enum image_source {
 	SOURCE_PACK,
 	SOURCE_JSON,
 	SOURCE_STREAM, /* a FlashStream or .dfi */
-	SOURCE_EXPORT, /* a .gg, .gg.csv or plain CSV */
+	SOURCE_GG,     /* a .gg, .gg.csv or plain CSV */
 };
 
-struct export;
+struct gg_file;
 
 struct gauge_image {
 	char *path;
@@ -36,9 +36,9 @@ struct gauge_image {
 	enum image_source source;
 	const char *format;       /* as "image show" names it */
 	char serial[SERIAL_SIZE]; /* of a snapshot's pack, or "" */
-	struct contents blocks;   /* of a pack or a JSON file */
+	struct block_set blocks;  /* of a pack or a JSON file */
 	struct json_file json;
-	struct export *export;
+	struct gg_file *gg;
 	cJSON *warnings;
 };
 
@@ -55,11 +55,11 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
  */
 enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
-				 struct contents *contents, struct gauge_error *error);
+				 struct block_set *contents, struct gauge_error *error);
 
 /* A snapshot of what was read from a pack. serial may be "". */
 enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
-				  const struct contents *contents, struct gauge_image **image,
+				  const struct block_set *contents, struct gauge_image **image,
 				  struct gauge_error *error);
 
 /* Whether the part can be what the target says, by its name or by as much identity as it has. */

@@ -1,27 +1,12 @@
 gauge_sources += files(
   'compare.c',
-  'csv.c',
   'detect.c',
   'diff.c',
-  'display.c',
-  'export.c',
-  'export_long.c',
-  'export_short.c',
-  'export_text.c',
-  'formula.c',
   'image.c',
-  'json_read.c',
-  'json_write.c',
-  'paper.c',
-  'paper_firmware.c',
-  'paper_memory.c',
-  'paper_rom.c',
-  'paper_target.c',
   'save.c',
   'show.c',
-  'stream.c',
-  'stream_parse.c',
-  'write_csv.c',
-  'write_part.c',
-  'write_stream.c',
 )
+
+subdir('flashstream')
+subdir('gg')
+subdir('json')

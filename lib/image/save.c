@@ -82,7 +82,7 @@ static enum gauge_status gather(struct output *output, struct gauge_error *error
 			     "only the subclasses of %s are converted, not what else it programs",
 			     image->path);
 	if (!(options->flags & GAUGE_WITH_KEYS) &&
-	    contents_drop_groups(&output->contents, NULL, GROUP_KEYS) &&
+	    block_set_drop_groups(&output->contents, NULL, GROUP_KEYS) &&
 	    image->source != SOURCE_PACK)
 		options_warn(options, NULL, NULL, "the keys in %s are left out without --with-keys",
 			     image->path);
@@ -106,7 +106,7 @@ enum gauge_status gauge_image_format(const struct gauge_options *options,
 	if (status == GAUGE_OK)
 		status = buffer_finish(&output.text, text, error);
 	buffer_free(&output.text);
-	contents_wipe(&output.contents);
+	block_set_wipe(&output.contents);
 	return status;
 }
 

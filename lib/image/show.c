@@ -41,27 +41,27 @@ static void report_duration(const struct stream *stream, cJSON *fields)
 	json_set_number(fields, "duration_ms", (double)(delays + wire));
 }
 
-static const char *keys_in_contents(const struct contents *contents)
+static const char *keys_in_contents(const struct block_set *contents)
 {
-	const struct block *block = contents_find(contents, KEY_SUBCLASS, 0);
-	const uint8_t *factory = (const uint8_t *)&factory_keys;
+	const struct block *block = block_set_find(contents, KEY_SUBCLASS, 0);
+	const uint8_t *factory = (const uint8_t *)&default_traits.factory_keys;
 	uint8_t differences = 0;
 
 	if (!block)
 		return "none";
-	for (size_t i = 0; i < sizeof(factory_keys); i++)
+	for (size_t i = 0; i < sizeof(default_traits.factory_keys); i++)
 		differences |= (block->data[i] ^ factory[i]) & block->known[i];
 	return differences ? "custom" : "factory";
 }
 
 /* Without a table, only the access keys can be judged. */
-static const char *whose_keys(const struct gauge_image *image, const struct contents *contents)
+static const char *whose_keys(const struct gauge_image *image, const struct block_set *contents)
 {
 	const struct stream *stream = image->stream;
 	const struct part *part = image->target.part;
 
-	if (!stream || (part && contents_find(contents, KEY_SUBCLASS, 0))) {
-		struct contents keys = *contents;
+	if (!stream || (part && block_set_find(contents, KEY_SUBCLASS, 0))) {
+		struct block_set keys = *contents;
 		const struct part_subclass *subclass =
 			part ? part_subclass(part, KEY_SUBCLASS) : NULL;
 
@@ -72,7 +72,7 @@ static const char *whose_keys(const struct gauge_image *image, const struct cont
 
 		const char *whose = keys_in_contents(&keys);
 
-		contents_wipe(&keys);
+		block_set_wipe(&keys);
 		return whose;
 	}
 	if (!stream_writes_keys(stream))
@@ -80,7 +80,7 @@ static const char *whose_keys(const struct gauge_image *image, const struct cont
 	return stream_installs_factory_keys(stream) ? "factory" : "custom";
 }
 
-static void report_summary(const struct gauge_image *image, const struct contents *contents,
+static void report_summary(const struct gauge_image *image, const struct block_set *contents,
 			   cJSON *fields)
 {
 	json_set_text(fields, "format", image->format);
@@ -108,17 +108,17 @@ enum gauge_status gauge_image_show(const struct gauge_options *options,
 {
 	const struct part *part = image->target.part;
 	cJSON *fields = report_fields(report);
-	struct contents contents = { 0 };
+	struct block_set contents = { 0 };
 	const enum gauge_status status = image_contents_unchecked(image, part, &contents, error);
 
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
 		if (!(options->flags & GAUGE_WITH_KEYS))
-			contents_drop_groups(&contents, NULL, GROUP_KEYS);
+			block_set_drop_groups(&contents, NULL, GROUP_KEYS);
 		if (part && contents.count > 0)
 			json_add_parameters(fields, part, &contents, true);
 	}
-	contents_wipe(&contents);
+	block_set_wipe(&contents);
 	return status;
 }
 
@@ -154,7 +154,7 @@ static enum gauge_status check_image(const struct gauge_options *options,
 				     struct gauge_error *error)
 {
 	const struct part *part = image->target.part;
-	struct contents contents = { 0 };
+	struct block_set contents = { 0 };
 
 	image_warn(options, image, WARNINGS_ALL, NULL, fields);
 	TRY(check_part(options, image, error));
@@ -165,7 +165,7 @@ static enum gauge_status check_image(const struct gauge_options *options,
 		report_summary(image, &contents, fields);
 		json_array(fields, "warnings");
 	}
-	contents_wipe(&contents);
+	block_set_wipe(&contents);
 	return status;
 }
 

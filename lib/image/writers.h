@@ -7,7 +7,7 @@
 struct output {
 	const struct gauge_options *options;
 	const struct gauge_image *image;
-	struct contents contents; /* without the keys, unless they were asked for */
+	struct block_set contents; /* without the keys, unless they were asked for */
 	struct buffer text;
 };
 

@@ -34,12 +34,12 @@ enum gauge_status gauge_await(struct gauge_pack *pack, enum gauge_presence prese
 	if (presence != GAUGE_SLOT_EMPTY && presence != GAUGE_SLOT_FILLED)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown presence %d", presence);
 	/* The other slots' fixture commands must not wait for this one meanwhile. */
-	crew_leave(pack->crew);
+	barrier_leave(pack->barrier);
 	session_init(&session, pack, NULL, error);
 
 	const enum gauge_status status =
 		session_end(&session, watch(&session, presence == GAUGE_SLOT_FILLED));
 
-	crew_join(pack->crew);
+	barrier_join(pack->barrier);
 	return status;
 }

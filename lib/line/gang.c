@@ -21,7 +21,7 @@ struct gauge_gang {
 	struct slot *slots[GAUGE_GANG_LIMIT];
 	size_t count;
 	char *station;
-	struct crew crew;
+	struct barrier barrier;
 	enum gauge_status (*job)(void *user, const struct gauge_slot *slot);
 	void *user;
 };
@@ -31,7 +31,7 @@ enum gauge_status gauge_gang_new(struct gauge_gang **gang, struct gauge_error *e
 	*gang = calloc(1, sizeof(**gang));
 	if (!*gang)
 		return FAIL_NO_MEMORY(error);
-	crew_init(&(*gang)->crew);
+	barrier_init(&(*gang)->barrier);
 	return GAUGE_OK;
 }
 
@@ -41,7 +41,7 @@ void gauge_gang_free(struct gauge_gang *gang)
 		return;
 	for (size_t i = 0; i < gang->count; i++)
 		free(gang->slots[i]);
-	crew_destroy(&gang->crew);
+	barrier_destroy(&gang->barrier);
 	free(gang->station);
 	free(gang);
 }
@@ -145,7 +145,7 @@ static void open_slot(struct slot *slot, const struct gauge_options *options)
 			gauge_pack_open(slot->bus, options, &slot->shown.pack, &slot->shown.error);
 	if (slot->status != GAUGE_OK)
 		return;
-	slot->shown.pack->crew = &slot->gang->crew;
+	slot->shown.pack->barrier = &slot->gang->barrier;
 	slot->shown.pack->slot = &slot->shown;
 }
 
@@ -211,7 +211,7 @@ static void *work(void *argument)
 	const enum gauge_status status = slot->gang->job(slot->gang->user, &slot->shown);
 
 	slot->status = slot->shown.pack || status != GAUGE_OK ? status : GAUGE_STATION;
-	crew_leave(&slot->gang->crew);
+	barrier_leave(&slot->gang->barrier);
 	return NULL;
 }
 
@@ -230,7 +230,7 @@ static void work_all(struct gauge_gang *gang)
 	pthread_attr_t attributes;
 
 	for (size_t i = 0; i < gang->count; i++)
-		crew_join(&gang->crew);
+		barrier_join(&gang->barrier);
 	if (gang->count == 1) {
 		work(gang->slots[0]);
 		return;

@@ -8,9 +8,9 @@
 #include "device/block.h"
 #include "device/reading.h"
 #include "image/diff.h"
-#include "line/ledger.h"
+#include "ledger/ledger.h"
 #include "line/record.h"
-#include "ops/authenticate.h"
+#include "ops/keys/authenticate.h"
 #include "parts/value.h"
 
 struct inspection {
@@ -155,12 +155,12 @@ static enum gauge_status report_lifetime(struct session *session)
 static enum gauge_status report_differences(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
-	struct contents recorded = { 0 };
+	struct block_set recorded = { 0 };
 
 	TRY(record_recall(session, inspection->entry.record, &recorded));
-	contents_diff(session->part, &recorded, &session->seen,
-		      (struct diff_labels){ "recorded", "found" },
-		      json_set(session->fields, "differences", cJSON_CreateArray()));
+	block_set_diff(session->part, &recorded, &session->block_cache,
+		       (struct diff_labels){ "recorded", "found" },
+		       json_set(session->fields, "differences", cJSON_CreateArray()));
 	return GAUGE_OK;
 }
 

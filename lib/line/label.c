@@ -41,7 +41,7 @@ static enum gauge_status add_entry(const cJSON *item, struct buffer *text,
 
 /* From Block B on, or after the serial on a part with only Block A. The rest is zeros. */
 static enum gauge_status place(const struct part *part, const char *serial,
-			       const struct buffer *text, struct contents *contents,
+			       const struct buffer *text, struct block_set *contents,
 			       struct gauge_error *error)
 {
 	const size_t start = part->traits.info_blocks > 1 ? BLOCK_SIZE : strlen(serial) + 1;
@@ -57,15 +57,15 @@ static enum gauge_status place(const struct part *part, const char *serial,
 	for (size_t at = start < BLOCK_SIZE ? start - 1 : start; at < end; at++) {
 		const bool in_text = at >= start && at - start < text->size;
 
-		TRY(contents_put(contents, part->traits.info_subclass, at,
-				 &(uint8_t){ in_text ? (uint8_t)text->text[at - start] : 0 }, 1,
-				 error));
+		TRY(block_set_put(contents, part->traits.info_subclass, at,
+				  &(uint8_t){ in_text ? (uint8_t)text->text[at - start] : 0 }, 1,
+				  error));
 	}
 	return GAUGE_OK;
 }
 
 enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
-			       struct contents *contents, struct gauge_error *error)
+			       struct block_set *contents, struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 	struct buffer text = { 0 };

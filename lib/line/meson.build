@@ -3,12 +3,9 @@ gauge_sources += files(
   'gang.c',
   'inspect.c',
   'label.c',
+  'pack_history.c',
   'provision.c',
   'recipe.c',
   'record.c',
-  'serial.c',
-  'standing.c',
   'steps.c',
 )
-
-subdir('ledger')

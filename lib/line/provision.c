@@ -13,7 +13,7 @@
 
 #define NAME_SIZE 256
 
-enum gauge_status run_note_step(struct run *run, const char *name, uint64_t started_at,
+enum gauge_status run_note_step(struct provision_run *run, const char *name, uint64_t started_at,
 				enum gauge_status status)
 {
 	const uint64_t duration_ms = (link_now(run->session.link) - started_at) / MILLISECONDS(1);
@@ -31,7 +31,7 @@ enum gauge_status run_note_step(struct run *run, const char *name, uint64_t star
 	return status;
 }
 
-static enum gauge_status begin_record(struct run *run, struct gauge_error *error)
+static enum gauge_status begin_record(struct provision_run *run, struct gauge_error *error)
 {
 	const struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
@@ -55,7 +55,7 @@ static enum gauge_status begin_record(struct run *run, struct gauge_error *error
 }
 
 /* An attempt is recorded even if no gauge answers. */
-static enum gauge_status identify(struct run *run)
+static enum gauge_status identify(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const enum gauge_status found = run->recipe->image ? flash_prepare(session, &run->job)
@@ -70,7 +70,7 @@ static enum gauge_status identify(struct run *run)
 }
 
 /* The key has been proved, so the responses need not come from the pack. */
-static enum gauge_status make_pairs(struct run *run)
+static enum gauge_status make_pairs(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
@@ -86,7 +86,7 @@ static enum gauge_status make_pairs(struct run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status work(struct run *run)
+static enum gauge_status work(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
@@ -98,7 +98,7 @@ static enum gauge_status work(struct run *run)
 	return make_pairs(run);
 }
 
-static enum ledger_outcome outcome_of(const struct run *run, enum gauge_status status)
+static enum ledger_outcome outcome_of(const struct provision_run *run, enum gauge_status status)
 {
 	if (status == GAUGE_OK)
 		return run->standing == STANDING_PASSED ? LEDGER_ALREADY_PASSED : LEDGER_PASS;
@@ -106,7 +106,7 @@ static enum ledger_outcome outcome_of(const struct run *run, enum gauge_status s
 }
 
 /* No pack has passed until its record says so. */
-static enum gauge_status end_record(struct run *run, const struct ledger_result *result,
+static enum gauge_status end_record(struct provision_run *run, const struct ledger_result *result,
 				    cJSON *fields, struct gauge_error *error)
 {
 	struct gauge_error unrecorded;
@@ -128,7 +128,7 @@ static enum gauge_status end_record(struct run *run, const struct ledger_result 
 	return stored == GAUGE_FAILED ? GAUGE_FAILED : GAUGE_UNFINISHED;
 }
 
-static enum gauge_status provision(struct run *run, struct gauge_pack *pack,
+static enum gauge_status provision(struct provision_run *run, struct gauge_pack *pack,
 				   struct gauge_report *report, struct gauge_error *error)
 {
 	struct session *session = &run->session;
@@ -145,7 +145,7 @@ static enum gauge_status provision(struct run *run, struct gauge_pack *pack,
 		json_set_text(run->record, "part", session->part->name);
 		json_set_word(run->record, "firmware", session->firmware);
 	}
-	json_set(run->record, "contents", record_contents(&session->seen));
+	json_set(run->record, "contents", record_contents(&session->block_cache));
 	json_set(fields, "steps", cJSON_Duplicate(json_array(run->record, "steps"), true));
 	if (*run->serial && (status == GAUGE_OK || run->attempt.owns_serial))
 		json_set_text(fields, "serial", run->serial);
@@ -192,7 +192,7 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 	if (serial)
 		TRY(serial_check(serial, error));
 
-	struct run *run = calloc(1, sizeof(*run));
+	struct provision_run *run = calloc(1, sizeof(*run));
 
 	if (!run || !(run->record = cJSON_CreateObject())) {
 		free(run);

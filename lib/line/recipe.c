@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "base/file.h"
-#include "line/serial.h"
+#include "ledger/serial_pattern.h"
+#include "ops/flash/rom_flash.h"
+#include "ops/keys/rekey.h"
 #include "ops/mfg.h"
-#include "ops/reflash.h"
-#include "ops/rekey.h"
 
 #define MEMBER(recipe, key) cJSON_GetObjectItemCaseSensitive((recipe)->file.root, (key))
 #define USUAL_CHALLENGES 8
@@ -151,7 +151,7 @@ static enum gauge_status check_image(const struct gauge_recipe *recipe,
 				     const struct gauge_options *options, struct gauge_error *error)
 {
 	const struct gauge_image *image = recipe->image;
-	struct contents contents = { 0 };
+	struct block_set contents = { 0 };
 
 	if (!image_target_admits(&image->target, recipe->part) && !(recipe->allowed & ALLOW_PART))
 		return FAIL(error, GAUGE_BAD_INPUT, "part", "%s is not for the %s", image->path,
@@ -163,7 +163,7 @@ static enum gauge_status check_image(const struct gauge_recipe *recipe,
 	const enum gauge_status status =
 		image_contents(options, image, recipe->part, &contents, error);
 
-	contents_wipe(&contents);
+	block_set_wipe(&contents);
 	return status;
 }
 
@@ -184,7 +184,7 @@ static enum gauge_status check_keys(const struct gauge_recipe *recipe, struct ga
 static enum gauge_status check_label(const struct gauge_recipe *recipe, struct gauge_error *error)
 {
 	const struct serial_fields fields = { .number = 1, .station = "s" };
-	struct contents contents = { 0 };
+	struct block_set contents = { 0 };
 	char serial[SERIAL_SIZE] = "";
 
 	if (recipe->serial) {

@@ -5,7 +5,7 @@
 #include <gauge/line.h>
 
 #include "image/image.h"
-#include "ops/calibration.h"
+#include "ops/calibration/calibration.h"
 
 #define RECIPE_MAX_CHALLENGES 64
 
@@ -47,6 +47,6 @@ enum gauge_status recipe_parse(const struct gauge_options *options, const char *
 
 /* Places the serial, which may be "", and the recipe's info in Manufacturer Info. */
 enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
-			       struct contents *contents, struct gauge_error *error);
+			       struct block_set *contents, struct gauge_error *error);
 
 #endif

@@ -6,7 +6,7 @@
 #include "base/hex.h"
 #include "device/block.h"
 
-cJSON *record_contents(const struct contents *contents)
+cJSON *record_contents(const struct block_set *contents)
 {
 	cJSON *object = cJSON_CreateObject();
 	uint8_t bytes[SUBCLASS_MAX_SIZE];
@@ -19,7 +19,7 @@ cJSON *record_contents(const struct contents *contents)
 		if (block->index != 0 || block->subclass == KEY_SUBCLASS)
 			continue;
 		while (size < sizeof(bytes) &&
-		       contents_get(contents, block->subclass, size, bytes + size, BLOCK_SIZE))
+		       block_set_get(contents, block->subclass, size, bytes + size, BLOCK_SIZE))
 			size += BLOCK_SIZE;
 		snprintf(key, sizeof(key), "%u", block->subclass);
 		json_set_hex(object, key, bytes, size);
@@ -28,7 +28,7 @@ cJSON *record_contents(const struct contents *contents)
 }
 
 enum gauge_status record_recall(struct session *session, const cJSON *record,
-				struct contents *contents)
+				struct block_set *contents)
 {
 	const cJSON *item;
 
@@ -42,7 +42,7 @@ enum gauge_status record_recall(struct session *session, const cJSON *record,
 		    !hex_decode(item->valuestring, bytes, sizeof(bytes), &size))
 			return FAIL(session->error, GAUGE_STATION, "ledger",
 				    "the ledger's record of '%s' is damaged", session->serial);
-		TRY(contents_put(contents, (uint8_t)subclass, 0, bytes, size, session->error));
+		TRY(block_set_put(contents, (uint8_t)subclass, 0, bytes, size, session->error));
 	}
 	return block_get_each(session, contents);
 }

@@ -4,10 +4,10 @@
 
 #include "device/session.h"
 
-cJSON *record_contents(const struct contents *contents);
+cJSON *record_contents(const struct block_set *contents);
 /* Reads the pack's data flash, and the contents of its record. */
 enum gauge_status record_recall(struct session *session, const cJSON *record,
-				struct contents *contents);
+				struct block_set *contents);
 
 bool record_has_step(const cJSON *record, const char *name);
 /* A member's text, or "". */

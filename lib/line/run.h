@@ -2,9 +2,9 @@
 #ifndef LINE_RUN_H
 #define LINE_RUN_H
 
-#include "line/ledger.h"
+#include "ledger/ledger.h"
 #include "line/recipe.h"
-#include "ops/flash.h"
+#include "ops/flash/flash.h"
 
 /* What the serial on the pack turns out to mean. */
 enum standing {
@@ -14,7 +14,7 @@ enum standing {
 	STANDING_PASSED,
 };
 
-struct run {
+struct provision_run {
 	struct session session;
 	struct gauge_options options; /* the pack's, with the recipe's part and allowances */
 	const struct gauge_recipe *recipe;
@@ -30,8 +30,8 @@ struct run {
 	bool limits_checked;
 
 	struct flash_job job;
-	struct contents label; /* all that goes into Manufacturer Info, for one commit a block */
-	struct contents keys;
+	struct block_set label; /* all that goes into Manufacturer Info, for one commit a block */
+	struct block_set keys;
 
 	cJSON *record;       /* for the ledger */
 	cJSON *measurements; /* of the step under way */
@@ -40,14 +40,14 @@ struct run {
 };
 
 /* Settles the standing. */
-enum gauge_status run_recognise(struct run *run);
+enum gauge_status run_recognise(struct provision_run *run);
 /* Settles the serial, and has the ledger hold it. */
-enum gauge_status run_take_serial(struct run *run);
+enum gauge_status run_take_serial(struct provision_run *run);
 
 /* Adds a step that has just ended to the record, and passes its status on. */
-enum gauge_status run_note_step(struct run *run, const char *name, uint64_t started_at,
+enum gauge_status run_note_step(struct provision_run *run, const char *name, uint64_t started_at,
 				enum gauge_status status);
 /* Takes each step that is due, and adds it to the record. */
-enum gauge_status run_steps(struct run *run);
+enum gauge_status run_steps(struct provision_run *run);
 
 #endif

@@ -14,25 +14,25 @@
 #include "ops/apply.h"
 #include "ops/gauging.h"
 #include "ops/hdq.h"
-#include "ops/rekey.h"
+#include "ops/keys/rekey.h"
 
-static bool is_work(const struct run *run)
+static bool is_work(const struct provision_run *run)
 {
 	return run->standing != STANDING_PASSED;
 }
 
-static bool is_real_work(const struct run *run)
+static bool is_real_work(const struct provision_run *run)
 {
 	return is_work(run) && !session_has(&run->session, GAUGE_DRY_RUN);
 }
 
-static bool programs_rom(const struct run *run)
+static bool programs_rom(const struct provision_run *run)
 {
 	return run->recipe->image && flash_needs_rom(run->recipe->image);
 }
 
 /* Playing the stream again would take the serial off the pack. */
-static bool has_had_stream(const struct run *run)
+static bool has_had_stream(const struct provision_run *run)
 {
 	return programs_rom(run) && run->standing == STANDING_RESUMED &&
 	       strcmp(record_text(run->entry.record, "image_sha256"), run->recipe->image->sha256) ==
@@ -40,7 +40,7 @@ static bool has_had_stream(const struct run *run)
 }
 
 /* The gauge may be in ROM mode before the image, and then shows no readings until after it. */
-static bool limits_are_due(const struct run *run)
+static bool limits_are_due(const struct provision_run *run)
 {
 	bool any = false;
 
@@ -54,7 +54,7 @@ static bool is_within(const struct recipe_limit *limit, double value)
 	return value >= limit->min && value <= limit->max;
 }
 
-static enum gauge_status check_limit(struct run *run, enum limit which)
+static enum gauge_status check_limit(struct provision_run *run, enum limit which)
 {
 	static const char *const commands[] = { "voltage", "average_current", "temperature" };
 	const struct recipe_limit *limit = &run->recipe->limits[which];
@@ -79,7 +79,7 @@ static enum gauge_status check_limit(struct run *run, enum limit which)
 		    limit_names[which], value, limit->min, limit->max);
 }
 
-static enum gauge_status check_limits(struct run *run)
+static enum gauge_status check_limits(struct provision_run *run)
 {
 	run->limits_checked = true;
 	for (enum limit which = 0; which < LIMIT_COUNT; which++)
@@ -88,13 +88,13 @@ static enum gauge_status check_limits(struct run *run)
 	return GAUGE_OK;
 }
 
-static bool image_is_due(const struct run *run)
+static bool image_is_due(const struct provision_run *run)
 {
 	return is_work(run) && run->recipe->image && !has_had_stream(run);
 }
 
 /* With no keys in the recipe, the seal goes over those that the pack came with. */
-static enum gauge_status check_seal(struct run *run)
+static enum gauge_status check_seal(struct provision_run *run)
 {
 	bool can_reopen = true;
 
@@ -109,16 +109,16 @@ static enum gauge_status check_seal(struct run *run)
 }
 
 /* Makes every refusal that can be foreseen, while the pack is still untouched. */
-static enum gauge_status prepare(struct run *run)
+static enum gauge_status prepare(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
 
 	if (!programs_rom(run)) {
 		run->label = run->job.wanted;
-		contents_keep_groups(&run->label, recipe->part, GROUP_INFO);
-		contents_drop_groups(&run->job.wanted, recipe->part,
-				     GROUP_INFO | (recipe->has_keys ? GROUP_KEYS : 0u));
+		block_set_keep_groups(&run->label, recipe->part, GROUP_INFO);
+		block_set_drop_groups(&run->job.wanted, recipe->part,
+				      GROUP_INFO | (recipe->has_keys ? GROUP_KEYS : 0u));
 	}
 	if (image_is_due(run))
 		TRY(flash_check(session, &run->job));
@@ -134,7 +134,7 @@ static enum gauge_status prepare(struct run *run)
 	return apply_check(session, &run->keys);
 }
 
-static enum gauge_status write_image(struct run *run)
+static enum gauge_status write_image(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
@@ -145,28 +145,28 @@ static enum gauge_status write_image(struct run *run)
 		    run->recipe->part->name);
 }
 
-static bool calibration_is_due(const struct run *run)
+static bool calibration_is_due(const struct provision_run *run)
 {
 	return is_real_work(run) && run->recipe->calibration;
 }
 
-static enum gauge_status calibrate(struct run *run)
+static enum gauge_status calibrate(struct provision_run *run)
 {
 	return calibration_run(&run->session, run->recipe->calibration, run->measurements);
 }
 
 /* A dry run has not brought the gauge to the firmware that the rest is meant for. */
-static bool has_table(const struct run *run)
+static bool has_table(const struct provision_run *run)
 {
 	return run->session.part == run->recipe->part;
 }
 
-static bool label_is_due(const struct run *run)
+static bool label_is_due(const struct provision_run *run)
 {
 	return is_work(run) && run->label.count && has_table(run);
 }
 
-static enum gauge_status write_label(struct run *run)
+static enum gauge_status write_label(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const bool books = *run->serial && run->on_record;
@@ -182,12 +182,12 @@ static enum gauge_status write_label(struct run *run)
 	return ledger_mark_written(run->ledger, &run->attempt, session->error);
 }
 
-static bool keys_are_due(const struct run *run)
+static bool keys_are_due(const struct provision_run *run)
 {
 	return is_work(run) && run->recipe->has_keys && has_table(run);
 }
 
-static enum gauge_status write_keys(struct run *run)
+static enum gauge_status write_keys(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
@@ -197,17 +197,17 @@ static enum gauge_status write_keys(struct run *run)
 	return session_has(session, GAUGE_DRY_RUN) ? GAUGE_OK : rekey_write(session, &run->keys);
 }
 
-static bool verify_is_due(const struct run *run)
+static bool verify_is_due(const struct provision_run *run)
 {
 	return !session_has(&run->session, GAUGE_DRY_RUN) || !is_work(run);
 }
 
 /* The record stands in for what the recipe does not name, such as a stream's unnamed bytes. */
-static enum gauge_status verify_record(struct run *run)
+static enum gauge_status verify_record(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
-	struct contents recorded = { 0 };
+	struct block_set recorded = { 0 };
 
 	if (programs_rom(run) &&
 	    strcmp(record_text(run->entry.record, "image_sha256"), image->sha256) != 0)
@@ -215,79 +215,79 @@ static enum gauge_status verify_record(struct run *run)
 			    "the pack passed with another image than %s", image->path);
 	TRY(record_recall(session, run->entry.record, &recorded));
 	/* The gauge and its host change these in service. */
-	contents_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
+	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
 	return verify_contents(session, &recorded, 0);
 }
 
-static enum gauge_status verify(struct run *run)
+static enum gauge_status verify(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
-	struct contents *wanted = &run->job.wanted;
+	struct block_set *wanted = &run->job.wanted;
 
 	TRY(session_need(session, NEED_TABLE));
-	contents_drop_groups(wanted, recipe->part,
-			     (recipe->has_keys ? GROUP_KEYS : 0u) |
-				     (recipe->calibration ? GROUP_CALIBRATION : 0u) |
-				     (programs_rom(run) || !is_work(run) ? GROUP_HISTORY : 0u) |
-				     (is_work(run) ? 0u : GROUP_INFO));
-	TRY(contents_merge(wanted, &run->label, session->error));
+	block_set_drop_groups(wanted, recipe->part,
+			      (recipe->has_keys ? GROUP_KEYS : 0u) |
+				      (recipe->calibration ? GROUP_CALIBRATION : 0u) |
+				      (programs_rom(run) || !is_work(run) ? GROUP_HISTORY : 0u) |
+				      (is_work(run) ? 0u : GROUP_INFO));
+	TRY(block_set_merge(wanted, &run->label, session->error));
 	TRY(block_get_all(session, false));
 	TRY(verify_contents(session, wanted, 0));
 	return is_work(run) ? GAUGE_OK : verify_record(run);
 }
 
-static bool chemistry_is_due(const struct run *run)
+static bool chemistry_is_due(const struct provision_run *run)
 {
 	return is_real_work(run) && run->recipe->checksums &&
 	       gauging_has_checksums(run->recipe->part, CHECKSUM_CHEMISTRY);
 }
 
-static enum gauge_status store_chemistry(struct run *run)
+static enum gauge_status store_chemistry(struct provision_run *run)
 {
 	return gauging_store_checksums(&run->session, CHECKSUM_CHEMISTRY, &run->job.wanted);
 }
 
-static bool gauging_is_due(const struct run *run)
+static bool gauging_is_due(const struct provision_run *run)
 {
 	return is_real_work(run) && run->recipe->it_enable &&
 	       part_subcommand(run->recipe->part, "it_enable");
 }
 
-static enum gauge_status start_gauging(struct run *run)
+static enum gauge_status start_gauging(struct provision_run *run)
 {
 	return gauging_start(&run->session);
 }
 
-static bool checksums_are_due(const struct run *run)
+static bool checksums_are_due(const struct provision_run *run)
 {
 	return is_real_work(run) && run->recipe->checksums &&
 	       gauging_has_checksums(run->recipe->part, CHECKSUM_OTHERS);
 }
 
 /* These differ from pack to pack, so no image's values can stand. */
-static enum gauge_status store_checksums(struct run *run)
+static enum gauge_status store_checksums(struct provision_run *run)
 {
-	return gauging_store_checksums(&run->session, CHECKSUM_OTHERS, &(struct contents){ 0 });
+	return gauging_store_checksums(&run->session, CHECKSUM_OTHERS, &(struct block_set){ 0 });
 }
 
-static bool proof_is_due(const struct run *run)
+static bool proof_is_due(const struct provision_run *run)
 {
 	return run->recipe->has_keys && !session_has(&run->session, GAUGE_DRY_RUN);
 }
 
-static enum gauge_status prove(struct run *run)
+static enum gauge_status prove(struct provision_run *run)
 {
 	return rekey_prove(&run->session);
 }
 
-static bool hdq_is_due(const struct run *run)
+static bool hdq_is_due(const struct provision_run *run)
 {
 	return run->recipe->hdq && run->session.link->bus->wire != GAUGE_WIRE_HDQ &&
 	       !session_has(&run->session, GAUGE_DRY_RUN);
 }
 
-static enum gauge_status switch_to_hdq(struct run *run)
+static enum gauge_status switch_to_hdq(struct provision_run *run)
 {
 	run->session.seal_at_end |= run->recipe->seal;
 	TRY(hdq_switch(&run->session));
@@ -298,13 +298,13 @@ static enum gauge_status switch_to_hdq(struct run *run)
 		"recipe on an HDQ adapter");
 }
 
-static bool seal_is_due(const struct run *run)
+static bool seal_is_due(const struct provision_run *run)
 {
 	return run->recipe->seal && !session_has(&run->session, GAUGE_DRY_RUN);
 }
 
 /* The serial is read once more, as the returns desk will: it must still be the same pack. */
-static enum gauge_status seal(struct run *run)
+static enum gauge_status seal(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	struct gauge_error ignored;
@@ -329,8 +329,8 @@ static enum gauge_status seal(struct run *run)
 
 static const struct step {
 	const char *name;
-	bool (*is_due)(const struct run *run);
-	enum gauge_status (*take)(struct run *run);
+	bool (*is_due)(const struct provision_run *run);
+	enum gauge_status (*take)(struct provision_run *run);
 } steps[] = {
 	{ "limits", limits_are_due, check_limits },
 	{ "prepare", is_work, prepare },
@@ -349,7 +349,7 @@ static const struct step {
 };
 
 /* A pass is this recipe's only if it took every step that this one would. */
-static enum gauge_status check_earlier_pass(struct run *run)
+static enum gauge_status check_earlier_pass(struct provision_run *run)
 {
 	const struct step *step = steps;
 
@@ -370,7 +370,7 @@ static enum gauge_status check_earlier_pass(struct run *run)
 		step->name);
 }
 
-enum gauge_status run_steps(struct run *run)
+enum gauge_status run_steps(struct provision_run *run)
 {
 	TRY(check_earlier_pass(run));
 	for (const struct step *step = steps; step < steps + COUNT(steps); step++) {

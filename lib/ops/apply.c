@@ -5,7 +5,7 @@
 #include "device/config_update.h"
 #include "image/diff.h"
 #include "ops/guard.h"
-#include "ops/rekey.h"
+#include "ops/keys/rekey.h"
 
 /* A gauge that takes a commit this often and still forgets it is faulty. */
 #define FORGETFUL_ROUNDS 3
@@ -13,12 +13,13 @@
 
 static bool needs_commit(const struct session *session, const struct block *wanted)
 {
-	const struct block *block = contents_find(&session->seen, wanted->subclass, wanted->index);
+	const struct block *block =
+		block_set_find(&session->block_cache, wanted->subclass, wanted->index);
 
 	return session_has(session, GAUGE_REWRITE) || !block || !block_matches(block, wanted);
 }
 
-bool apply_has_work(const struct session *session, const struct contents *wanted)
+bool apply_has_work(const struct session *session, const struct block_set *wanted)
 {
 	for (size_t i = 0; i < wanted->count; i++)
 		if (needs_commit(session, &wanted->blocks[i]))
@@ -26,7 +27,7 @@ bool apply_has_work(const struct session *session, const struct contents *wanted
 	return false;
 }
 
-static void warn_of_ram(struct session *session, const struct contents *wanted)
+static void warn_of_ram(struct session *session, const struct block_set *wanted)
 {
 	for (size_t i = 0; session->part && i < wanted->count; i++) {
 		const struct block *block = &wanted->blocks[i];
@@ -42,7 +43,7 @@ static void warn_of_ram(struct session *session, const struct contents *wanted)
 	}
 }
 
-enum gauge_status apply_check(struct session *session, const struct contents *wanted)
+enum gauge_status apply_check(struct session *session, const struct block_set *wanted)
 {
 	for (size_t i = 0; i < wanted->count; i++) {
 		const enum gauge_access level = block_write_level(session, &wanted->blocks[i]);
@@ -61,10 +62,11 @@ enum gauge_status apply_check(struct session *session, const struct contents *wa
 	return GAUGE_OK;
 }
 
-void apply_report(struct session *session, const struct contents *wanted)
+void apply_report(struct session *session, const struct block_set *wanted)
 {
-	contents_diff(session->part, &session->seen, wanted, (struct diff_labels){ "old", "new" },
-		      json_array(session->fields, "changed"));
+	block_set_diff(session->part, &session->block_cache, wanted,
+		       (struct diff_labels){ "old", "new" },
+		       json_array(session->fields, "changed"));
 }
 
 static void count_commits(struct session *session, size_t count)
@@ -76,12 +78,12 @@ static void count_commits(struct session *session, size_t count)
 }
 
 struct round {
-	bool pending[CONTENTS_MAX_BLOCKS];
+	bool pending[BLOCK_SET_CAPACITY];
 	size_t pending_count;
 	bool all_taken;
 };
 
-static enum gauge_status commit_pending(struct session *session, const struct contents *wanted,
+static enum gauge_status commit_pending(struct session *session, const struct block_set *wanted,
 					struct round *round)
 {
 	size_t done = 0;
@@ -100,7 +102,7 @@ static enum gauge_status commit_pending(struct session *session, const struct co
 	return config_update_leave(session);
 }
 
-static enum gauge_status read_back(struct session *session, const struct contents *wanted,
+static enum gauge_status read_back(struct session *session, const struct block_set *wanted,
 				   struct round *round)
 {
 	for (size_t i = 0; i < wanted->count; i++) {
@@ -118,13 +120,13 @@ static enum gauge_status read_back(struct session *session, const struct content
 	return GAUGE_OK;
 }
 
-static enum gauge_status refuse_unstuck(struct session *session, const struct contents *wanted,
+static enum gauge_status refuse_unstuck(struct session *session, const struct block_set *wanted,
 					bool taken)
 {
 	cJSON *list = cJSON_CreateArray();
 
-	contents_diff(session->part, wanted, &session->seen,
-		      (struct diff_labels){ "expected", "found" }, list);
+	block_set_diff(session->part, wanted, &session->block_cache,
+		       (struct diff_labels){ "expected", "found" }, list);
 	error_set(session->error, "not-stored", "a write did not stick");
 	diff_summarize(list, session->error);
 	if (!taken)
@@ -133,7 +135,7 @@ static enum gauge_status refuse_unstuck(struct session *session, const struct co
 	return taken ? GAUGE_FAILED : GAUGE_STATION;
 }
 
-enum gauge_status apply_unchecked(struct session *session, const struct contents *wanted)
+enum gauge_status apply_unchecked(struct session *session, const struct block_set *wanted)
 {
 	struct round round = { 0 };
 	size_t forgotten = 0;
@@ -158,8 +160,8 @@ enum gauge_status apply_unchecked(struct session *session, const struct contents
 }
 
 /* Keys that are already there may have been left unproved, by a cut or by a failure. */
-static enum gauge_status write_all(struct session *session, const struct contents *others,
-				   const struct contents *keys)
+static enum gauge_status write_all(struct session *session, const struct block_set *others,
+				   const struct block_set *keys)
 {
 	TRY(apply_unchecked(session, others));
 	if (keys->count == 0)
@@ -172,20 +174,20 @@ static enum gauge_status write_all(struct session *session, const struct content
 	return rekey_prove(session);
 }
 
-enum gauge_status apply_with_keys_last(struct session *session, const struct contents *wanted)
+enum gauge_status apply_with_keys_last(struct session *session, const struct block_set *wanted)
 {
-	struct contents others = *wanted, keys = *wanted;
+	struct block_set others = *wanted, keys = *wanted;
 
-	contents_drop_groups(&others, NULL, GROUP_KEYS);
-	contents_keep_groups(&keys, NULL, GROUP_KEYS);
+	block_set_drop_groups(&others, NULL, GROUP_KEYS);
+	block_set_keep_groups(&keys, NULL, GROUP_KEYS);
 
 	const enum gauge_status status = write_all(session, &others, &keys);
 
-	contents_wipe(&keys);
+	block_set_wipe(&keys);
 	return status;
 }
 
-enum gauge_status apply(struct session *session, const struct contents *wanted)
+enum gauge_status apply(struct session *session, const struct block_set *wanted)
 {
 	TRY(apply_check(session, wanted));
 	apply_report(session, wanted);
@@ -194,7 +196,7 @@ enum gauge_status apply(struct session *session, const struct contents *wanted)
 		return GAUGE_OK;
 	if (!apply_has_work(session, wanted))
 		TRY(config_update_leave(session));
-	else if (session->seal_at_end && contents_find(wanted, session->traits->info_subclass, 0))
+	else if (session->seal_at_end && block_set_find(wanted, session->traits->info_subclass, 0))
 		access_note_seal(session, true);
 	return apply_with_keys_last(session, wanted);
 }

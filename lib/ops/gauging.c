@@ -38,8 +38,8 @@ bool gauging_has_checksums(const struct part *part, enum checksums which)
 
 /* The shift is what the words settled so far add to this sum; so one commit serves them all. */
 static enum gauge_status settle(struct session *session, const struct part_parameter *word,
-				const struct contents *image, uint32_t *shift,
-				struct contents *wanted)
+				const struct block_set *image, uint32_t *shift,
+				struct block_set *wanted)
 {
 	uint8_t old[VALUE_MAX_SIZE];
 	uint16_t reply;
@@ -47,7 +47,7 @@ static enum gauge_status settle(struct session *session, const struct part_param
 	TRY(control_run(session, word->id, &reply));
 	if (!(reply & MISMATCH) && *shift == 0)
 		return GAUGE_OK;
-	if (contents_touch(image, word) && reply & MISMATCH)
+	if (block_set_touch(image, word) && reply & MISMATCH)
 		return FAIL(session->error, GAUGE_FAILED, "stored-checksum",
 			    "the gauge sums to 0x%04x, which is not the image's %s",
 			    reply & SUM_MASK, word->id);
@@ -57,16 +57,16 @@ static enum gauge_status settle(struct session *session, const struct part_param
 
 	TRY(block_get_value(session, word, old));
 	*shift += (uint32_t)(bytes[0] + bytes[1] - old[0] - old[1]);
-	return contents_put_field(wanted, &(struct part_field){ *word, true, -1 }, bytes,
-				  session->error);
+	return block_set_put_field(wanted, &(struct part_field){ *word, true, -1 }, bytes,
+				   session->error);
 }
 
 enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
-					  const struct contents *image)
+					  const struct block_set *image)
 {
 	TRY(access_open(session, GAUGE_UNSEALED));
 	for (size_t round = 0; round < CHECKSUM_ROUNDS; round++) {
-		struct contents wanted = { 0 };
+		struct block_set wanted = { 0 };
 		uint32_t shift = 0;
 
 		for (const char *const *id = ids[which]; *id; id++)

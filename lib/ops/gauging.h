@@ -15,7 +15,7 @@ bool gauging_has_checksums(const struct part *part, enum checksums which);
  * replacing it would hide the fault that it is there to show.
  */
 enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
-					  const struct contents *image);
+					  const struct block_set *image);
 
 /* Sends IT_ENABLE and waits for QEN. */
 enum gauge_status gauging_start(struct session *session);

@@ -11,7 +11,7 @@
 #define USUAL_FLASH_MV 2800
 #define HIGHEST_FLASH_MV 5000
 
-static enum gauge_status flash_threshold(struct session *session, const struct contents *wanted,
+static enum gauge_status flash_threshold(struct session *session, const struct block_set *wanted,
 					 double *threshold)
 {
 	const struct part_parameter *limit =
@@ -29,7 +29,7 @@ static enum gauge_status flash_threshold(struct session *session, const struct c
 	if (limit->evidence != EVIDENCE_UNCONFIRMED ||
 	    (stored > USUAL_FLASH_MV && stored <= HIGHEST_FLASH_MV))
 		*threshold = stored;
-	if (wanted && contents_value(wanted, limit, bytes) &&
+	if (wanted && block_set_value(wanted, limit, bytes) &&
 	    value_number(limit->type, bytes) > *threshold)
 		*threshold = value_number(limit->type, bytes);
 	return GAUGE_OK;
@@ -52,7 +52,7 @@ static enum gauge_status check_voltage(struct session *session, const struct par
 	return GAUGE_OK;
 }
 
-enum gauge_status guard_voltage(struct session *session, const struct contents *wanted)
+enum gauge_status guard_voltage(struct session *session, const struct block_set *wanted)
 {
 	const struct part_command *command =
 		session->part ? part_command(session->part, "voltage") : NULL;
@@ -130,16 +130,16 @@ enum gauge_status guard_row(struct session *session, const struct part_parameter
 
 /* Gives the parameter's bytes as they will be. Returns whether any named, or unnamed, one changes.
  */
-static bool changes(const struct session *session, const struct contents *wanted,
+static bool changes(const struct session *session, const struct block_set *wanted,
 		    const struct part_parameter *parameter, bool named, uint8_t *bytes)
 {
 	bool changed = false;
 
-	contents_value(&session->seen, parameter, bytes);
+	block_set_value(&session->block_cache, parameter, bytes);
 	for (size_t i = 0; i < parameter->type.size; i++) {
 		const size_t offset = parameter->offset + i, at = offset % BLOCK_SIZE;
 		const struct block *block =
-			contents_find(wanted, parameter->subclass, (uint8_t)(offset / BLOCK_SIZE));
+			block_set_find(wanted, parameter->subclass, (uint8_t)(offset / BLOCK_SIZE));
 		const uint8_t flips = block ? (block->data[at] ^ bytes[i]) & block->known[at] : 0;
 
 		bytes[i] ^= flips;
@@ -148,7 +148,7 @@ static bool changes(const struct session *session, const struct contents *wanted
 	return changed;
 }
 
-enum gauge_status guard_unconfirmed(struct session *session, const struct contents *wanted)
+enum gauge_status guard_unconfirmed(struct session *session, const struct block_set *wanted)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 
@@ -162,7 +162,7 @@ enum gauge_status guard_unconfirmed(struct session *session, const struct conten
 	return GAUGE_OK;
 }
 
-enum gauge_status guard_limits(struct session *session, const struct contents *wanted)
+enum gauge_status guard_limits(struct session *session, const struct block_set *wanted)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 
@@ -171,7 +171,7 @@ enum gauge_status guard_limits(struct session *session, const struct contents *w
 	for (size_t i = 0; i < session->part->parameter_count; i++) {
 		const struct part_parameter *parameter = &session->part->parameters[i];
 
-		if (!contents_touch(wanted, parameter))
+		if (!block_set_touch(wanted, parameter))
 			continue;
 		TRY(block_get_value(session, parameter, bytes));
 		if (changes(session, wanted, parameter, false, bytes))
@@ -184,7 +184,7 @@ static bool is_fixed(const struct session *session, const struct block *stored, 
 		     size_t size)
 {
 	const struct keys *const sets[] = {
-		&factory_keys,
+		&default_traits.factory_keys,
 		session->options->has_keys ? &session->options->keys.fixed : NULL,
 		session->new_keys ? &session->new_keys->fixed : NULL,
 	};
@@ -216,13 +216,13 @@ enum gauge_status guard_losing_serial(struct session *session)
 }
 
 /* Manufacturer Info is one of these two subclasses on every part with a table. */
-static bool may_change_serial(const struct session *session, const struct contents *wanted)
+static bool may_change_serial(const struct session *session, const struct block_set *wanted)
 {
 	char serial[SERIAL_SIZE];
 
 	for (uint8_t subclass = 57; subclass <= 58; subclass++) {
-		const struct block *block = contents_find(wanted, subclass, 0);
-		const struct block *old = contents_find(&session->seen, subclass, 0);
+		const struct block *block = block_set_find(wanted, subclass, 0);
+		const struct block *old = block_set_find(&session->block_cache, subclass, 0);
 
 		if (!block || !old || block_matches(old, block))
 			continue;
@@ -233,7 +233,7 @@ static bool may_change_serial(const struct session *session, const struct conten
 	return false;
 }
 
-enum gauge_status guard_serial(struct session *session, const struct contents *wanted)
+enum gauge_status guard_serial(struct session *session, const struct block_set *wanted)
 {
 	char serial[SERIAL_SIZE];
 

@@ -6,6 +6,7 @@
 #include "device/control.h"
 #include "device/reading.h"
 #include "parts/value.h"
+#include "protocol/firmware.h"
 
 static cJSON *set_bits(const struct bit_names *names, uint16_t word)
 {

@@ -33,23 +33,23 @@ static enum gauge_status check_fit(const struct part *part, size_t index, size_t
 }
 
 enum gauge_status mfg_put_serial(const struct part *part, const char *serial,
-				 struct contents *contents, struct gauge_error *error)
+				 struct block_set *contents, struct gauge_error *error)
 {
 	TRY(check_fit(part, 0, strlen(serial) + 1, error));
-	return contents_put(contents, part->traits.info_subclass, 0, (const uint8_t *)serial,
-			    strlen(serial) + 1, error);
+	return block_set_put(contents, part->traits.info_subclass, 0, (const uint8_t *)serial,
+			     strlen(serial) + 1, error);
 }
 
 enum gauge_status mfg_put_block(const struct part *part, size_t index, const uint8_t *data,
-				size_t size, struct contents *contents, struct gauge_error *error)
+				size_t size, struct block_set *contents, struct gauge_error *error)
 {
 	uint8_t padded[BLOCK_SIZE] = { 0 };
 
 	TRY(check_fit(part, index, size, error));
 	if (size)
 		memcpy(padded, data, size);
-	return contents_put(contents, part->traits.info_subclass, index * BLOCK_SIZE, padded,
-			    mfg_block_size(part, index), error);
+	return block_set_put(contents, part->traits.info_subclass, index * BLOCK_SIZE, padded,
+			     mfg_block_size(part, index), error);
 }
 
 static size_t index_of(char letter)
@@ -103,7 +103,7 @@ enum gauge_status gauge_mfg_get(struct gauge_pack *pack, char block, struct gaug
 static enum gauge_status set_block(struct session *session, size_t index, const uint8_t *data,
 				   size_t size)
 {
-	struct contents wanted = { 0 };
+	struct block_set wanted = { 0 };
 
 	TRY(session_identify(session, NEED_TABLE));
 	TRY(mfg_put_block(session->part, index, data, size, &wanted, session->error));

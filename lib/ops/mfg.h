@@ -8,9 +8,9 @@
 size_t mfg_block_size(const struct part *part, size_t index);
 /* Places a serial and its NUL at the start of Block A. */
 enum gauge_status mfg_put_serial(const struct part *part, const char *serial,
-				 struct contents *contents, struct gauge_error *error);
+				 struct block_set *contents, struct gauge_error *error);
 /* Fills a whole block, padded with zeros. */
 enum gauge_status mfg_put_block(const struct part *part, size_t index, const uint8_t *data,
-				size_t size, struct contents *contents, struct gauge_error *error);
+				size_t size, struct block_set *contents, struct gauge_error *error);
 
 #endif

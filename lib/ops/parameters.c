@@ -99,7 +99,7 @@ static enum gauge_status split_setting(const char *setting, char name[NAME_SIZE]
 }
 
 static enum gauge_status add_setting(struct session *session, const char *setting,
-				     struct contents *wanted)
+				     struct block_set *wanted)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct part_field field;
@@ -120,12 +120,12 @@ static enum gauge_status add_setting(struct session *session, const char *settin
 	} else {
 		return FAIL(session->error, GAUGE_BAD_INPUT, "syntax", "%s is a bit: 0 or 1", name);
 	}
-	return contents_put_field(wanted, &field, bytes, session->error);
+	return block_set_put_field(wanted, &field, bytes, session->error);
 }
 
 static enum gauge_status set_all(struct session *session, const char *const *settings, size_t count)
 {
-	struct contents wanted = { 0 };
+	struct block_set wanted = { 0 };
 	char name[NAME_SIZE];
 	const char *value;
 
@@ -160,7 +160,7 @@ static enum gauge_status dump(struct session *session, struct gauge_image **imag
 	TRY(access_open(session, GAUGE_UNSEALED));
 	TRY(block_get_all(session, with_keys));
 	if (!with_keys)
-		contents_drop_groups(&session->seen, NULL, GROUP_KEYS);
+		block_set_drop_groups(&session->block_cache, NULL, GROUP_KEYS);
 	/* The report's fields join the image's, which has no null. */
 	if (!*session->serial)
 		cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "serial");
@@ -169,7 +169,7 @@ static enum gauge_status dump(struct session *session, struct gauge_image **imag
 						       .has_firmware = true,
 						       .device_type = session->device_type,
 						       .firmware = session->firmware },
-			       session->serial, &session->seen, image, session->error);
+			       session->serial, &session->block_cache, image, session->error);
 }
 
 enum gauge_status gauge_dump(struct gauge_pack *pack, struct gauge_image **image,

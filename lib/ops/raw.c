@@ -7,6 +7,7 @@
 #include "device/rom.h"
 #include "ops/apply.h"
 #include "ops/guard.h"
+#include "protocol/firmware.h"
 
 #define REGISTER_COUNT 0x80
 
@@ -44,7 +45,7 @@ enum gauge_status gauge_block_read(struct gauge_pack *pack, uint8_t subclass, ui
 static enum gauge_status write_block(struct session *session, uint8_t subclass, uint8_t index,
 				     const uint8_t *data, size_t size)
 {
-	struct contents wanted = { 0 };
+	struct block_set wanted = { 0 };
 
 	if (size == 0 || size > BLOCK_SIZE)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage", "a block takes 1 to %d bytes",
@@ -52,8 +53,8 @@ static enum gauge_status write_block(struct session *session, uint8_t subclass, 
 	if (subclass == KEY_SUBCLASS)
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "subclass %d holds the keys: use 'keys set FILE'", KEY_SUBCLASS);
-	TRY(contents_put(&wanted, subclass, (size_t)index * BLOCK_SIZE, data, size,
-			 session->error));
+	TRY(block_set_put(&wanted, subclass, (size_t)index * BLOCK_SIZE, data, size,
+			  session->error));
 	TRY(session_identify(session, NEED_FIRMWARE));
 	TRY(guard_limits(session, &wanted));
 	TRY(apply(session, &wanted));

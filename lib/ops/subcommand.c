@@ -6,6 +6,7 @@
 #include "base/suggest.h"
 #include "device/access.h"
 #include "device/control.h"
+#include "protocol/firmware.h"
 
 /* For a gauge with no table. */
 static const struct part_subcommand universal[] = {

@@ -1,4 +1,4 @@
-/* The files of tables/, which embed-tables compiles in. */
+/* The files of tables/ and relatives/, which embed-tables compiles in. */
 #ifndef PARTS_BUILTIN_H
 #define PARTS_BUILTIN_H
 
@@ -11,6 +11,8 @@ struct builtin_table {
 
 extern const struct builtin_table builtin_tables[];
 extern const size_t builtin_table_count;
+extern const struct builtin_table builtin_relatives[];
+extern const size_t builtin_relative_count;
 
 enum gauge_status builtin_parse(const struct builtin_table *table, struct part **part,
 				struct gauge_error *error);

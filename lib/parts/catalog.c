@@ -31,21 +31,30 @@ enum gauge_status part_load_builtin(const char *name, struct part **part, struct
 	return unknown_part(&suggestion, error);
 }
 
+static enum gauge_status parse_all(const struct builtin_table *tables, size_t table_count,
+				   struct part ***parts, size_t *count, struct gauge_error *error)
+{
+	*parts = calloc(table_count, sizeof(struct part *));
+	if (!*parts)
+		return FAIL_NO_MEMORY(error);
+	for (; *count < table_count; ++*count)
+		TRY(builtin_parse(&tables[*count], &(*parts)[*count], error));
+	return GAUGE_OK;
+}
+
 enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *error)
 {
-	*catalog = (struct catalog){ .parts = calloc(builtin_table_count, sizeof(struct part *)) };
-	if (!catalog->parts)
-		return FAIL_NO_MEMORY(error);
-	for (; catalog->count < builtin_table_count; catalog->count++) {
-		const enum gauge_status status = builtin_parse(
-			&builtin_tables[catalog->count], &catalog->parts[catalog->count], error);
+	*catalog = (struct catalog){ 0 };
 
-		if (status != GAUGE_OK) {
-			catalog_free(catalog);
-			return status;
-		}
-	}
-	return GAUGE_OK;
+	enum gauge_status status = parse_all(builtin_tables, builtin_table_count, &catalog->parts,
+					     &catalog->count, error);
+
+	if (status == GAUGE_OK)
+		status = parse_all(builtin_relatives, builtin_relative_count, &catalog->relatives,
+				   &catalog->relative_count, error);
+	if (status != GAUGE_OK)
+		catalog_free(catalog);
+	return status;
 }
 
 enum gauge_status catalog_load(struct catalog *catalog, const char *path, struct gauge_error *error)
@@ -73,7 +82,10 @@ void catalog_free(struct catalog *catalog)
 {
 	for (size_t i = 0; i < catalog->count; i++)
 		part_free(catalog->parts[i]);
+	for (size_t i = 0; i < catalog->relative_count; i++)
+		part_free(catalog->relatives[i]);
 	free(catalog->parts);
+	free(catalog->relatives);
 	*catalog = (struct catalog){ 0 };
 }
 
@@ -126,4 +138,23 @@ const struct part *catalog_identify(const struct catalog *catalog, uint16_t devi
 bool part_may_be(const struct part *part, uint16_t device_type, uint16_t firmware)
 {
 	return has_identity(part, device_type, firmware, true);
+}
+
+bool part_has_device_type(const struct part *part, uint16_t device_type)
+{
+	for (size_t i = 0; i < part->identity_count; i++)
+		if (part->identities[i].device_type == device_type)
+			return true;
+	return false;
+}
+
+const struct part *catalog_family(const struct catalog *catalog, uint16_t device_type)
+{
+	for (size_t i = 0; i < catalog->count; i++)
+		if (part_has_device_type(catalog->parts[i], device_type))
+			return catalog->parts[i];
+	for (size_t i = 0; i < catalog->relative_count; i++)
+		if (part_has_device_type(catalog->relatives[i], device_type))
+			return catalog->relatives[i];
+	return NULL;
 }

@@ -7,6 +7,12 @@
 struct catalog {
 	struct part **parts;
 	size_t count;
+	/*
+	 * Gauges that have no table, of which only the identity, the factory keys and the firmware
+	 * sums are known. That is enough to open them, and to tell their files from ours.
+	 */
+	struct part **relatives;
+	size_t relative_count;
 };
 
 enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *error);
@@ -23,6 +29,9 @@ enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 /* The part that this identity proves, or NULL. */
 const struct part *catalog_identify(const struct catalog *catalog, uint16_t device_type,
 				    uint16_t firmware);
+/* Any part or relative with this device type, whatever its firmware, or NULL. */
+const struct part *catalog_family(const struct catalog *catalog, uint16_t device_type);
+bool part_has_device_type(const struct part *part, uint16_t device_type);
 /* Whether the part can have this identity, also where that takes naming it. */
 bool part_may_be(const struct part *part, uint16_t device_type, uint16_t firmware);
 

@@ -46,6 +46,13 @@ static void add_traits(cJSON *object, const struct part_traits *traits)
 	json_set_number(object, "info_subclass", traits->info_subclass);
 	json_set_number(object, "info_blocks", traits->info_blocks);
 	json_set_number(object, "info_sealed_writable", traits->info_sealed_writable);
+	json_set_number(object, "key_subclass", traits->key_subclass);
+
+	cJSON *keys = json_object(object, "factory_keys");
+
+	json_set_hex(keys, "unseal", traits->factory_keys.unseal, ACCESS_KEY_SIZE);
+	json_set_hex(keys, "full_access", traits->factory_keys.full_access, ACCESS_KEY_SIZE);
+	json_set_hex(keys, "auth", traits->factory_keys.auth, AUTH_KEY_SIZE);
 }
 
 static void add_bits(cJSON *object, const char *key, const struct bit_names *names)

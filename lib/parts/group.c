@@ -54,7 +54,7 @@ cJSON *groups_to_json(uint32_t groups)
 
 enum group group_at(const struct part *part, uint8_t subclass, size_t offset)
 {
-	if (subclass == KEY_SUBCLASS)
+	if (subclass == default_traits.key_subclass || subclass == part_traits(part)->key_subclass)
 		return GROUP_KEYS;
 	if (!part)
 		return GROUP_NONE;

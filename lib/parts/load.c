@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/hex.h"
 #include "parts/builtin.h"
 #include "parts/catalog.h"
 #include "parts/value.h"
@@ -26,7 +27,7 @@ struct table {
 /* What the whole family has in common, and otherwise the most careful choice. */
 static const struct part no_base = {
 	.evidence = "",
-	.traits = { .has_full_access = true, .last_register = 0x7f, .commit_ms = 100 },
+
 	.status_bits.name = { [13] = "ss", [14] = "fas" },
 };
 
@@ -121,21 +122,37 @@ static enum gauge_status read_abilities(const struct loader *loader, const cJSON
 	return json_get_bool(file, item, "has_hdq", &traits->has_hdq, error);
 }
 
+static enum gauge_status load_factory_keys(const struct loader *loader, const cJSON *item,
+					   struct keys *keys)
+{
+	static const char *const names[] = { "unseal", "full_access", "auth", NULL };
+	uint8_t *const bytes[] = { keys->unseal, keys->full_access, keys->auth };
+	const size_t sizes[] = { ACCESS_KEY_SIZE, ACCESS_KEY_SIZE, AUTH_KEY_SIZE };
+
+	if (!item)
+		return GAUGE_OK;
+	TRY(json_check_keys(loader->file, item, names, loader->error));
+	for (size_t i = 0; names[i]; i++) {
+		const cJSON *key = MEMBER(item, names[i]);
+
+		if (key && !(cJSON_IsString(key) &&
+			     hex_decode_exact(key->valuestring, bytes[i], sizes[i])))
+			return LOAD_FAIL(loader, key,
+					 "'%s' must be text of %zu hex digits, without 0x",
+					 names[i], 2 * sizes[i]);
+	}
+	return GAUGE_OK;
+}
+
 static enum gauge_status load_traits(const struct loader *loader)
 {
-	static const char *const keys[] = { "storage",
-					    "calibration",
-					    "authenticates",
-					    "has_full_access",
-					    "multi_byte_writes",
-					    "config_update",
-					    "has_hdq",
-					    "last_register",
-					    "commit_ms",
-					    "info_subclass",
-					    "info_blocks",
-					    "info_sealed_writable",
-					    NULL };
+	static const char *const keys[] = {
+		"storage",         "calibration",       "authenticates",
+		"has_full_access", "multi_byte_writes", "config_update",
+		"has_hdq",         "last_register",     "commit_ms",
+		"info_subclass",   "info_blocks",       "info_sealed_writable",
+		"key_subclass",    "factory_keys",      NULL
+	};
 	const cJSON *item = MEMBER(loader->file->root, "traits");
 	struct part_traits *traits = &loader->part->traits;
 	size_t storage = traits->storage, calibration = traits->calibration;
@@ -152,6 +169,8 @@ static enum gauge_status load_traits(const struct loader *loader)
 	TRY(load_word(loader, item, "commit_ms", &traits->commit_ms));
 	TRY(load_byte(loader, item, "info_subclass", &traits->info_subclass));
 	TRY(load_byte(loader, item, "info_blocks", &traits->info_blocks));
+	TRY(load_byte(loader, item, "key_subclass", &traits->key_subclass));
+	TRY(load_factory_keys(loader, MEMBER(item, "factory_keys"), &traits->factory_keys));
 	return load_byte(loader, item, "info_sealed_writable", &traits->info_sealed_writable);
 }
 
@@ -294,6 +313,8 @@ static enum gauge_status load_table(const struct json_file *file, struct table *
 		loader.base = table->base;
 	}
 	table->part = *loader.base;
+	if (!base)
+		table->part.traits = default_traits;
 	TRY(load_identity(&loader));
 	TRY(load_traits(&loader));
 	TRY(load_status_bits(&loader));

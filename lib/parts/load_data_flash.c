@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/hex.h"
-#include "parts/contents.h"
+#include "parts/block_set.h"
 #include "parts/load.h"
 #include "parts/value.h"
 
@@ -51,7 +51,7 @@ static enum gauge_status read_subclass(const struct loader *loader, const cJSON 
 	TRY(read_group(loader, item, &subclass->group));
 	if (subclass->size > SUBCLASS_MAX_SIZE)
 		return LOAD_FAIL(loader, item, "'size' is at most %d", SUBCLASS_MAX_SIZE);
-	if (id == KEY_SUBCLASS)
+	if (id == loader->part->traits.key_subclass)
 		subclass->group = GROUP_KEYS;
 	return GAUGE_OK;
 }
@@ -158,7 +158,7 @@ static enum gauge_status read_membership(const struct loader *loader, const cJSO
 	if (!part_parameter(loader->base, parameter->id))
 		parameter->group = displaced ? displaced->group : owner->group;
 	TRY(read_group(loader, item, &parameter->group));
-	if (owner->id == KEY_SUBCLASS)
+	if (owner->id == loader->part->traits.key_subclass)
 		parameter->group = GROUP_KEYS;
 	return GAUGE_OK;
 }

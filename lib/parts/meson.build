@@ -1,15 +1,15 @@
 # The dependency file names the folder too, so a new table needs no edit here.
 builtin_tables = custom_target('part tables',
-  command: [find_program('embed-tables'), meson.current_source_dir() / 'tables', '@OUTPUT@', '@DEPFILE@'],
+  command: [find_program('embed-tables'), meson.current_source_dir(), '@OUTPUT@', '@DEPFILE@'],
   output: 'builtin.c',
   depfile: 'builtin.d',
 )
 
 gauge_sources += builtin_tables
 gauge_sources += files(
+  'block_set.c',
   'catalog.c',
   'catalog_report.c',
-  'contents.c',
   'decimal.c',
   'field.c',
   'group.c',

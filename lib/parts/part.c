@@ -7,6 +7,36 @@ const char *const evidence_names[] = { "datasheet", "real-data", "unconfirmed", 
 const char *const storage_names[] = { "flash", "eeprom", NULL };
 const char *const calibration_names[] = { "closed-loop", "host", NULL };
 
+const struct part_traits default_traits = {
+	.has_full_access = true,
+	.last_register = 0x7f,
+	.commit_ms = 100,
+	.key_subclass = KEY_SUBCLASS,
+	.factory_keys.unseal = { 0x36, 0x72, 0x04, 0x14 },
+	.factory_keys.full_access = { 0xff, 0xff, 0xff, 0xff },
+	.factory_keys.auth = { 0x01, 0x23, 0x45, 0x67, 0x89, 0xab, 0xcd, 0xef, 0xfe, 0xdc, 0xba,
+			       0x98, 0x76, 0x54, 0x32, 0x10 },
+};
+
+const struct part_traits *part_traits(const struct part *part)
+{
+	return part ? &part->traits : &default_traits;
+}
+
+bool part_subclass_is_secret(const struct part *part, uint8_t subclass)
+{
+	if (subclass == default_traits.key_subclass || subclass == part_traits(part)->key_subclass)
+		return true;
+	for (size_t i = 0; part && i < part->parameter_count; i++)
+		if (part->parameters[i].subclass == subclass &&
+		    part->parameters[i].group == GROUP_KEYS)
+			return true;
+
+	const struct part_subclass *entry = part ? part_subclass(part, subclass) : NULL;
+
+	return entry && entry->group == GROUP_KEYS;
+}
+
 /* Every row with a textual id starts with it. */
 static const void *find_row(const void *rows, size_t count, size_t row_size, const char *id)
 {

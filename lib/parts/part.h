@@ -6,6 +6,8 @@
 #include "parts/group.h"
 
 #define KEY_SUBCLASS 112
+#define ACCESS_KEY_SIZE 4
+#define AUTH_KEY_SIZE 16
 #define SUBCLASS_MAX_SIZE 256
 
 enum value_kind {
@@ -106,6 +108,13 @@ enum calibration_method {
 /* The values of these enums as tables spell them. Each list ends with NULL. */
 extern const char *const evidence_names[], *const storage_names[], *const calibration_names[];
 
+/* The keys in the order in which the key block stores them. */
+struct keys {
+	uint8_t unseal[ACCESS_KEY_SIZE];
+	uint8_t full_access[ACCESS_KEY_SIZE];
+	uint8_t auth[AUTH_KEY_SIZE];
+};
+
 struct part_traits {
 	enum part_storage storage;
 	enum calibration_method calibration;
@@ -119,7 +128,12 @@ struct part_traits {
 	uint8_t info_subclass;        /* Manufacturer Info; its size is the subclass's */
 	uint8_t info_blocks;          /* 0 if the part has none */
 	uint8_t info_sealed_writable; /* bit n: block n can be written when sealed */
+	uint8_t key_subclass;         /* its block 0 starts with struct keys */
+	struct keys factory_keys;
 };
+
+/* What a table need not state, and what is assumed of a gauge that has no table. */
+extern const struct part_traits default_traits;
 
 struct part {
 	const char *name;
@@ -140,6 +154,11 @@ struct part {
 enum gauge_status part_parse(const char *path, const void *data, size_t size, struct part **part,
 			     struct gauge_error *error);
 void part_free(struct part *part);
+
+/* The part's traits, or default_traits for a NULL part. */
+const struct part_traits *part_traits(const struct part *part);
+/* Whether any byte of the subclass must stay out of traces and records. part may be NULL. */
+bool part_subclass_is_secret(const struct part *part, uint8_t subclass);
 
 /* By id, or NULL. */
 const struct part_parameter *part_parameter(const struct part *part, const char *id);

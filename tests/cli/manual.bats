@@ -99,7 +99,7 @@ literals() {
 @test "gaugectl(1) has every refusal that can be lifted, and messages name no other" {
 	local names
 
-	names=$(strings_of allowance_names lib/device/options.c)
+	names=$(strings_of allowance_names lib/config/options.c)
 	same "$names" "$(section '.Sh REFUSALS' gaugectl.1 | tags Cm)"
 	gauge 0 parts --allow="$(grep -rhoP --include='*.c' --include='*.md' -e '--allow=\K[a-z-]+' \
 		"$GAUGE_SOURCE"/{lib,cli,docs} | sort -u | paste -sd,)"
@@ -115,7 +115,7 @@ literals() {
 @test "the pages of recipes, keys and stations have the keys that their loaders take" {
 	same "$(keys_of keys lib/line/recipe.c)" \
 		"$(sed '/^\.Ss/q' "$MAN/gauge-recipe.5" | tags Ic)"
-	same "$(keys_of names lib/device/keys.c)" "$(tags Ic <"$MAN/gauge-keys.5")"
+	same "$(keys_of names lib/config/keys.c)" "$(tags Ic <"$MAN/gauge-keys.5")"
 	same "$(keys_of keys lib/line/gang.c)" "$(tags Ic <"$MAN/gauge-station.5")"
 	same "$(echo identify && strings_of steps lib/line/steps.c)" \
 		"$(section '.Ss Steps' gauge-recipe.5 | tags Cm)"

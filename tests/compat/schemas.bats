@@ -7,11 +7,11 @@ RECIPE=$GOLDEN/bq27542-G1.recipe.json
 
 # valid FORMAT FILE...
 valid() {
-	"$BATS_TEST_DIRNAME/validate" "$GOLDEN/schemas/gauge-$1.schema.json" "${@:2}"
+	"$BATS_TEST_DIRNAME/validate" "$GAUGE_SOURCE/schemas/gauge-$1.schema.json" "${@:2}"
 }
 
 invalid() {
-	"$BATS_TEST_DIRNAME/validate" --refuses "$GOLDEN/schemas/gauge-$1.schema.json" "${@:2}"
+	"$BATS_TEST_DIRNAME/validate" --refuses "$GAUGE_SOURCE/schemas/gauge-$1.schema.json" "${@:2}"
 }
 
 # agree FORMAT FILE ARG...: each line of stdin is "good" or "bad", and a jq filter that changes the
@@ -202,5 +202,5 @@ agree() {
 @test "the recipe's schema knows every refusal that can be lifted" {
 	gauge 2 --allow=zzzzzzzzzz parts
 	holds "(.error.message | sub(\".*known: \"; \"\") | split(\", \")) ==
-		$(jq -c .properties.allow.items.enum "$GOLDEN/schemas/gauge-recipe.schema.json")"
+		$(jq -c .properties.allow.items.enum "$GAUGE_SOURCE/schemas/gauge-recipe.schema.json")"
 }

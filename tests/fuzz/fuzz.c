@@ -5,7 +5,7 @@
 #include <unistd.h>
 #include <wchar.h>
 
-#include "device/options.h"
+#include "config/options.h"
 
 const struct target targets[] = {
 	{ "stream", fuzz_stream },

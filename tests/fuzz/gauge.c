@@ -93,7 +93,7 @@ static enum gauge_status use_dfi(struct call *call, bool flash)
 {
 	uint8_t data[ROM_DATA_SIZE] = { 0 };
 
-	memcpy(data + 0x2c0, &factory_keys, sizeof(factory_keys));
+	memcpy(data + 0x2c0, &default_traits.factory_keys, sizeof(default_traits.factory_keys));
 	return use_image(call, flash, flash && call->options.has_keys ? "calibration" : NULL, data,
 			 sizeof(data));
 }

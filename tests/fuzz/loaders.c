@@ -2,7 +2,7 @@
 #include <gauge/gang.h>
 
 #include "base/report.h"
-#include "device/options.h"
+#include "config/options.h"
 #include "fuzz.h"
 #include "line/recipe.h"
 #include "parts/value.h"
@@ -38,8 +38,8 @@ void fuzz_part(struct input input)
 	struct gauge_report *report = gauge_report_new();
 
 	check_rows(part);
-	REQUIRE_OK(catalog_report(&(struct catalog){ &part, 1 }, part->name, report_fields(report),
-				  &error),
+	REQUIRE_OK(catalog_report(&(struct catalog){ .parts = &part, .count = 1 }, part->name,
+				  report_fields(report), &error),
 		   &error);
 	finish_report(report);
 	part_free(part);
@@ -64,7 +64,7 @@ void fuzz_recipe(struct input input)
 	static const char *path;
 	const struct gauge_options options = plain_options();
 	struct gauge_error error = { 0 };
-	struct contents label = { 0 };
+	struct block_set label = { 0 };
 	struct gauge_recipe *recipe;
 
 	if (!path)

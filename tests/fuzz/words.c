@@ -2,10 +2,10 @@
 #include <gauge/calibrate.h>
 #include <math.h>
 
-#include "device/options.h"
+#include "config/options.h"
 #include "fuzz.h"
-#include "image/formula.h"
-#include "line/serial.h"
+#include "image/gg/formula.h"
+#include "ledger/serial_pattern.h"
 #include "parts/value.h"
 #include "sim/pack.h"
 #ifdef HAVE_I2C

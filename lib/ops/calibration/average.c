@@ -44,7 +44,7 @@ static enum gauge_status check_part(struct survey *survey, const struct gauge_im
 }
 
 static enum gauge_status take_values(struct survey *survey, const struct gauge_image *dump,
-				     size_t index, struct contents *contents)
+				     size_t index, struct block_set *contents)
 {
 	TRY(check_part(survey, dump));
 	TRY(image_contents(survey->options, dump, survey->part, contents, survey->error));
@@ -54,7 +54,7 @@ static enum gauge_status take_values(struct survey *survey, const struct gauge_i
 
 		if (!parameter)
 			continue;
-		if (!contents_value(contents, parameter, bytes))
+		if (!block_set_value(contents, parameter, bytes))
 			return FAIL(survey->error, GAUGE_BAD_INPUT, "missing",
 				    "%s holds no %s; give the dumps of calibrated packs",
 				    dump->path, parameter->id);
@@ -65,14 +65,14 @@ static enum gauge_status take_values(struct survey *survey, const struct gauge_i
 
 static enum gauge_status read_dump(struct survey *survey, size_t index)
 {
-	struct contents contents = { 0 };
+	struct block_set contents = { 0 };
 	struct gauge_image *dump;
 
 	TRY(gauge_image_load(survey->options, survey->paths[index], &dump, survey->error));
 
 	const enum gauge_status status = take_values(survey, dump, index, &contents);
 
-	contents_wipe(&contents);
+	block_set_wipe(&contents);
 	gauge_image_free(dump);
 	return status;
 }

@@ -2,7 +2,7 @@
 #ifndef OPS_CALIBRATION_COMMAND_H
 #define OPS_CALIBRATION_COMMAND_H
 
-#include "device/options.h"
+#include "config/options.h"
 
 #define COMMAND_MAX_WORDS 64
 #define COMMAND_LINE_SIZE 256

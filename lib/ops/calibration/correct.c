@@ -20,7 +20,7 @@
 #define PLAUSIBLE_MV 100.0
 #define PLAUSIBLE_CELSIUS 10.0
 
-static enum gauge_status check_resolved(struct run *run, double milliamps)
+static enum gauge_status check_resolved(struct calibration_run *run, double milliamps)
 {
 	const double percent = run->plan->steps[STEP_CURRENT].tolerance;
 	const double least = step_facts[STEP_CURRENT].resolution * 100 / percent;
@@ -33,7 +33,7 @@ static enum gauge_status check_resolved(struct run *run, double milliamps)
 		    milliamps, percent, least);
 }
 
-enum gauge_status correct_check_values(struct run *run)
+enum gauge_status correct_check_values(struct calibration_run *run)
 {
 	const struct planned_step *current = &run->plan->steps[STEP_CURRENT];
 
@@ -42,12 +42,12 @@ enum gauge_status correct_check_values(struct run *run)
 	return check_resolved(run, current->value);
 }
 
-static enum row offset_row(const struct run *run, enum step step)
+static enum row offset_row(const struct calibration_run *run, enum step step)
 {
 	return step == STEP_VOLTAGE ? ROW_PACK_V_OFFSET : run->thermometer;
 }
 
-static enum gauge_status find_reference(struct run *run, enum step step)
+static enum gauge_status find_reference(struct calibration_run *run, enum step step)
 {
 	struct finding *finding = &run->findings[step];
 	const double tolerance = run->plan->steps[step].tolerance;
@@ -62,7 +62,7 @@ static enum gauge_status find_reference(struct run *run, enum step step)
 	return GAUGE_OK;
 }
 
-static enum gauge_status sample(struct run *run, struct sampling *sampling)
+static enum gauge_status sample(struct calibration_run *run, struct sampling *sampling)
 {
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (run_wants(run, step))
@@ -71,8 +71,8 @@ static enum gauge_status sample(struct run *run, struct sampling *sampling)
 	return sample_take(run, sampling);
 }
 
-static enum gauge_status check_plausible(struct run *run, enum step step, double correction,
-					 double limit)
+static enum gauge_status check_plausible(struct calibration_run *run, enum step step,
+					 double correction, double limit)
 {
 	const struct finding *finding = &run->findings[step];
 	const char *unit = step_facts[step].unit;
@@ -89,7 +89,7 @@ static enum gauge_status check_plausible(struct run *run, enum step step, double
 }
 
 static enum gauge_status put(struct session *session, enum row row, double value,
-			     struct contents *wanted)
+			     struct block_set *wanted)
 {
 	const struct part_parameter *parameter = stored_row(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -106,7 +106,7 @@ static enum gauge_status put(struct session *session, enum row row, double value
 	return stored_put(parameter, bytes, wanted, session->error);
 }
 
-static enum gauge_status correct_gain(struct run *run, struct contents *wanted)
+static enum gauge_status correct_gain(struct calibration_run *run, struct block_set *wanted)
 {
 	struct session *session = run->session;
 	const struct finding *finding = &run->findings[STEP_CURRENT];
@@ -129,7 +129,8 @@ static enum gauge_status correct_gain(struct run *run, struct contents *wanted)
 	return check_plausible(run, STEP_CURRENT, 100 / share - 100, PLAUSIBLE_PERCENT);
 }
 
-static enum gauge_status correct_offset(struct run *run, enum step step, struct contents *wanted)
+static enum gauge_status correct_offset(struct calibration_run *run, enum step step,
+					struct block_set *wanted)
 {
 	struct session *session = run->session;
 	const enum row row = offset_row(run, step);
@@ -143,7 +144,7 @@ static enum gauge_status correct_offset(struct run *run, enum step step, struct 
 			       step == STEP_VOLTAGE ? PLAUSIBLE_MV : PLAUSIBLE_CELSIUS);
 }
 
-static enum gauge_status judge_step(const struct run *run, enum step step)
+static enum gauge_status judge_step(const struct calibration_run *run, enum step step)
 {
 	const struct finding *finding = &run->findings[step];
 	const double before = finding->before - finding->reference;
@@ -162,7 +163,7 @@ static enum gauge_status judge_step(const struct run *run, enum step step)
 }
 
 /* By the ordinary readings, which are what the pack's users will see. */
-static enum gauge_status check(struct run *run, size_t count)
+static enum gauge_status check(struct calibration_run *run, size_t count)
 {
 	struct sampling sampling = { .title = "checking", .count = count };
 
@@ -175,7 +176,7 @@ static enum gauge_status check(struct run *run, size_t count)
 	return GAUGE_OK;
 }
 
-static enum gauge_status find_corrections(struct run *run, struct contents *wanted)
+static enum gauge_status find_corrections(struct calibration_run *run, struct block_set *wanted)
 {
 	struct sampling sampling = { .title = "sampling",
 				     .raw = run_is_raw(run),
@@ -194,10 +195,10 @@ static enum gauge_status find_corrections(struct run *run, struct contents *want
 	return GAUGE_OK;
 }
 
-enum gauge_status correct_readings(struct run *run)
+enum gauge_status correct_readings(struct calibration_run *run)
 {
 	struct session *session = run->session;
-	struct contents wanted = { 0 };
+	struct block_set wanted = { 0 };
 
 	TRY(find_corrections(run, &wanted));
 	TRY(mode_leave(run));

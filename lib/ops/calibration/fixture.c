@@ -61,7 +61,7 @@ static enum gauge_status read_meter(const struct errand *errand, double *value,
 	return GAUGE_STATION;
 }
 
-static void act(void *user, struct crew_outcome *outcome)
+static void act(void *user, struct barrier_outcome *outcome)
 {
 	const struct errand *errand = user;
 
@@ -71,19 +71,19 @@ static void act(void *user, struct crew_outcome *outcome)
 			     errand->fixture->command.words[0]);
 }
 
-static void do_errand(struct errand *errand, struct crew_outcome *outcome)
+static void do_errand(struct errand *errand, struct barrier_outcome *outcome)
 {
-	struct crew *crew = errand->fixture->per_slot ? NULL : errand->session->pack->crew;
+	struct barrier *barrier = errand->fixture->per_slot ? NULL : errand->session->pack->barrier;
 
 	session_progress(errand->session, "waiting for the fixture", 0, 0);
-	crew_meet(crew, errand->stage, act, errand, outcome);
+	barrier_wait(barrier, errand->stage, act, errand, outcome);
 }
 
-enum gauge_status fixture_apply(struct run *run, enum step step)
+enum gauge_status fixture_apply(struct calibration_run *run, enum step step)
 {
 	const struct planned_step *planned = &run->plan->steps[step];
 	struct errand errand = { run->session, run->plan, &planned->fixture, step };
-	struct crew_outcome outcome = { .value = planned->value };
+	struct barrier_outcome outcome = { .value = planned->value };
 
 	if (planned->fixture.command.count) {
 		do_errand(&errand, &outcome);
@@ -101,7 +101,7 @@ enum gauge_status fixture_finish(struct session *session, const struct gauge_cal
 				 enum gauge_status status)
 {
 	struct errand errand = { session, plan, &plan->finish, STAGE_FINISH };
-	struct crew_outcome outcome = { 0 };
+	struct barrier_outcome outcome = { 0 };
 
 	if (plan->finish.command.count)
 		do_errand(&errand, &outcome);

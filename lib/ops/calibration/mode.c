@@ -9,7 +9,7 @@
 #define EXIT_TRIES 10
 #define MOST_TOGGLES 5
 
-static enum gauge_status switch_mode(struct run *run, bool on, size_t tries)
+static enum gauge_status switch_mode(struct calibration_run *run, bool on, size_t tries)
 {
 	struct session *session = run->session;
 
@@ -25,13 +25,13 @@ static enum gauge_status switch_mode(struct run *run, bool on, size_t tries)
 	return GAUGE_OK;
 }
 
-static bool can_toggle(const struct run *run)
+static bool can_toggle(const struct calibration_run *run)
 {
 	return part_subcommand(run->session->part, "cal_enable") != NULL;
 }
 
 /* CAL_ENABLE is a toggle that cannot be read, so it is sent only once ENTER_CAL has not worked. */
-enum gauge_status mode_enter(struct run *run)
+enum gauge_status mode_enter(struct calibration_run *run)
 {
 	if (!run_is_raw(run) || run->in_mode)
 		return GAUGE_OK;
@@ -48,7 +48,7 @@ enum gauge_status mode_enter(struct run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status exit_mode(struct run *run)
+static enum gauge_status exit_mode(struct calibration_run *run)
 {
 	TRY(switch_mode(run, false, EXIT_TRIES));
 	if (run->in_mode)
@@ -58,7 +58,7 @@ static enum gauge_status exit_mode(struct run *run)
 }
 
 /* A toggle that had to be sent again may have counted twice. */
-static enum gauge_status toggle_back(struct run *run, bool *sure)
+static enum gauge_status toggle_back(struct calibration_run *run, bool *sure)
 {
 	const uint32_t retries = run->session->link->retries;
 
@@ -71,7 +71,7 @@ static enum gauge_status toggle_back(struct run *run, bool *sure)
  * For when CAL_ENABLE may be on, as a run that was killed leaves it: only trying ENTER_CAL tells.
  * A gauge that has no need of it enters both ways, and then two toggles have changed nothing.
  */
-static enum gauge_status disable_by_trial(struct run *run)
+static enum gauge_status disable_by_trial(struct calibration_run *run)
 {
 	size_t sure_toggles = 0;
 	bool sure;
@@ -90,7 +90,7 @@ static enum gauge_status disable_by_trial(struct run *run)
 	return GAUGE_OK;
 }
 
-enum gauge_status mode_leave(struct run *run)
+enum gauge_status mode_leave(struct calibration_run *run)
 {
 	bool sure = false;
 

@@ -43,7 +43,7 @@ static enum gauge_status refuse_current(struct session *session, const char *who
 		    who, milliamps);
 }
 
-static enum gauge_status poll_status(struct run *run)
+static enum gauge_status poll_status(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
@@ -54,7 +54,7 @@ static enum gauge_status poll_status(struct run *run)
 }
 
 /* The gauge cannot be stopped, so a current is only noted, in peak unless that is NULL. */
-static enum gauge_status await_end(struct run *run, const char *title, uint32_t usual_s,
+static enum gauge_status await_end(struct calibration_run *run, const char *title, uint32_t usual_s,
 				   int32_t *peak)
 {
 	struct session *session = run->session;
@@ -82,7 +82,7 @@ static enum gauge_status await_end(struct run *run, const char *title, uint32_t 
 	return GAUGE_OK;
 }
 
-enum gauge_status offsets_await_idle(struct run *run)
+enum gauge_status offsets_await_idle(struct calibration_run *run)
 {
 	run->measuring =
 		control_status_has(run->session, "cca") || control_status_has(run->session, "bca");
@@ -91,7 +91,7 @@ enum gauge_status offsets_await_idle(struct run *run)
 	return await_end(run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
 }
 
-static enum gauge_status start(struct run *run, const struct job *job)
+static enum gauge_status start(struct calibration_run *run, const struct job *job)
 {
 	struct session *session = run->session;
 
@@ -108,7 +108,7 @@ static enum gauge_status start(struct run *run, const struct job *job)
 		    job->title);
 }
 
-static enum gauge_status measure(struct run *run, enum step step)
+static enum gauge_status measure(struct calibration_run *run, enum step step)
 {
 	struct session *session = run->session;
 	int32_t peak = 0;
@@ -126,7 +126,8 @@ static enum gauge_status measure(struct run *run, enum step step)
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_idle(struct run *run, const char *title, double *milliamps)
+static enum gauge_status read_idle(struct calibration_run *run, const char *title,
+				   double *milliamps)
 {
 	struct sampling sampling = { .title = title,
 				     .raw = run_is_raw(run),
@@ -153,7 +154,7 @@ static enum gauge_status check_board_offset(struct session *session)
 		    "flows; take the load and the charger off");
 }
 
-static enum gauge_status judge(struct run *run, enum step step)
+static enum gauge_status judge(struct calibration_run *run, enum step step)
 {
 	struct session *session = run->session;
 	struct finding *finding = &run->findings[step];
@@ -172,17 +173,17 @@ static enum gauge_status judge(struct run *run, enum step step)
 }
 
 /* "changed" is made from the blocks as last read, so those from before are put in their place. */
-static enum gauge_status report_changes(struct run *run)
+static enum gauge_status report_changes(struct calibration_run *run)
 {
 	struct session *session = run->session;
-	struct contents now = { 0 };
+	struct block_set now = { 0 };
 
 	for (enum row row = ROW_CC_OFFSET; row <= ROW_BOARD_OFFSET; row++)
 		if (run->rows >> row & 1)
 			TRY(stored_copy(session, row, &now));
 
 	const enum gauge_status status =
-		contents_merge(&session->seen, &run->original, session->error);
+		block_set_merge(&session->block_cache, &run->original, session->error);
 
 	if (status == GAUGE_OK)
 		apply_report(session, &now);
@@ -190,7 +191,7 @@ static enum gauge_status report_changes(struct run *run)
 	return status;
 }
 
-static enum gauge_status take_load_off(struct run *run)
+static enum gauge_status take_load_off(struct calibration_run *run)
 {
 	for (enum step step = 0; step < FIRST_REFERENCED; step++) {
 		if (!run_wants(run, step))
@@ -204,7 +205,7 @@ static enum gauge_status take_load_off(struct run *run)
 	return GAUGE_OK;
 }
 
-enum gauge_status offsets_calibrate(struct run *run)
+enum gauge_status offsets_calibrate(struct calibration_run *run)
 {
 	struct session *session = run->session;
 	const bool board = run_wants(run, STEP_BOARD_OFFSET);

@@ -2,7 +2,7 @@
 #ifndef OPS_CALIBRATION_PLAN_H
 #define OPS_CALIBRATION_PLAN_H
 
-#include "ops/calibration.h"
+#include "ops/calibration/calibration.h"
 #include "ops/calibration/command.h"
 
 /* In the order in which their commands run: the load is on before the voltage is read. */

@@ -25,7 +25,7 @@ enum gauge_status calibration_check_part(const struct gauge_calibration *calibra
 	return GAUGE_OK;
 }
 
-static enum gauge_status remember_rows(struct run *run)
+static enum gauge_status remember_rows(struct calibration_run *run)
 {
 	if (run_wants(run, STEP_TEMPERATURE))
 		TRY(stored_thermometer(run->session, &run->thermometer));
@@ -49,7 +49,7 @@ static enum gauge_status remember_rows(struct run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status take_steps(struct run *run)
+static enum gauge_status take_steps(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
@@ -70,7 +70,7 @@ static enum gauge_status take_steps(struct run *run)
 }
 
 /* Does a part of the tidying up, which a request to stop must not cut short. */
-static bool tidy(struct run *run, enum gauge_status (*part)(struct run *),
+static bool tidy(struct calibration_run *run, enum gauge_status (*part)(struct calibration_run *),
 		 struct gauge_error *trouble)
 {
 	struct session *session = run->session;
@@ -87,7 +87,7 @@ static bool tidy(struct run *run, enum gauge_status (*part)(struct run *),
 	return status == GAUGE_OK;
 }
 
-static enum gauge_status leave_mode(struct run *run, enum gauge_status status)
+static enum gauge_status leave_mode(struct calibration_run *run, enum gauge_status status)
 {
 	struct gauge_error trouble;
 
@@ -101,7 +101,7 @@ static enum gauge_status leave_mode(struct run *run, enum gauge_status status)
 	return status == GAUGE_FAILED ? status : GAUGE_UNFINISHED;
 }
 
-static enum gauge_status write_original(struct run *run)
+static enum gauge_status write_original(struct calibration_run *run)
 {
 	block_forget_all(run->session);
 	TRY(block_get_each(run->session, &run->original));
@@ -109,7 +109,7 @@ static enum gauge_status write_original(struct run *run)
 }
 
 /* True if the pack is known to hold its old values again. */
-static bool restore(struct run *run)
+static bool restore(struct calibration_run *run)
 {
 	struct gauge_error *error = run->session->error, trouble;
 
@@ -131,7 +131,8 @@ static void set_reading(cJSON *object, const char *key, double value)
 		json_set_number(object, key, round(value * 100) / 100 + 0.0);
 }
 
-static void report_step(const struct run *run, enum step step, cJSON *steps, cJSON *measurements)
+static void report_step(const struct calibration_run *run, enum step step, cJSON *steps,
+			cJSON *measurements)
 {
 	const struct finding *finding = &run->findings[step];
 	cJSON *object = json_object(steps, step_facts[step].key);
@@ -150,7 +151,7 @@ static void report_step(const struct run *run, enum step step, cJSON *steps, cJS
 	set_reading(object, "max", finding->tolerance);
 }
 
-static enum gauge_status record_rows(const struct run *run, cJSON *measurements)
+static enum gauge_status record_rows(const struct calibration_run *run, cJSON *measurements)
 {
 	for (enum row row = 0; row < ROW_COUNT; row++) {
 		if (!(run->rows >> row & 1))
@@ -178,7 +179,9 @@ static enum gauge_status record_rows(const struct run *run, cJSON *measurements)
 static enum gauge_status calibrate(struct session *session, const struct gauge_calibration *plan,
 				   cJSON *measurements)
 {
-	struct run run = { .session = session, .plan = plan, .thermometer = ROW_INT_TEMP_OFFSET };
+	struct calibration_run run = { .session = session,
+				       .plan = plan,
+				       .thermometer = ROW_INT_TEMP_OFFSET };
 	cJSON *changes = json_array(session->fields, "changed");
 	const int earlier_changes = cJSON_GetArraySize(changes);
 	const bool changed_earlier = session->changed;

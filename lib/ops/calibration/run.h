@@ -10,35 +10,35 @@ struct finding {
 	double reference, tolerance, before, after;
 };
 
-struct run {
+struct calibration_run {
 	struct session *session;
 	const struct gauge_calibration *plan;
 	struct finding findings[STEP_COUNT];
-	enum row thermometer;     /* the offset of the sensor in use */
-	uint32_t rows;            /* bit n: the steps may change row n */
-	struct contents original; /* those rows as they were found */
-	uint64_t settled_at;      /* from when the readings show the latest change */
-	bool in_mode;             /* the gauge may be in calibration mode */
-	bool toggled;             /* CAL_ENABLE was sent an odd number of times */
-	bool measuring;           /* the gauge may be measuring an offset */
+	enum row thermometer;      /* the offset of the sensor in use */
+	uint32_t rows;             /* bit n: the steps may change row n */
+	struct block_set original; /* those rows as they were found */
+	uint64_t settled_at;       /* from when the readings show the latest change */
+	bool in_mode;              /* the gauge may be in calibration mode */
+	bool toggled;              /* CAL_ENABLE was sent an odd number of times */
+	bool measuring;            /* the gauge may be measuring an offset */
 };
 
-static inline bool run_wants(const struct run *run, enum step step)
+static inline bool run_wants(const struct calibration_run *run, enum step step)
 {
 	return run->plan->steps[step].wanted;
 }
 
-static inline bool run_is_raw(const struct run *run)
+static inline bool run_is_raw(const struct calibration_run *run)
 {
 	return run->session->traits->calibration == CALIBRATION_HOST;
 }
 
 /* offsets.c: the gauge's own measurements, with no current. */
-enum gauge_status offsets_await_idle(struct run *run);
-enum gauge_status offsets_calibrate(struct run *run);
+enum gauge_status offsets_await_idle(struct calibration_run *run);
+enum gauge_status offsets_calibrate(struct calibration_run *run);
 
 /* correct.c: current, voltage and temperature. */
-enum gauge_status correct_check_values(struct run *run);
-enum gauge_status correct_readings(struct run *run);
+enum gauge_status correct_check_values(struct calibration_run *run);
+enum gauge_status correct_readings(struct calibration_run *run);
 
 #endif

@@ -22,7 +22,7 @@ struct raw_source {
 	uint8_t counter;
 };
 
-static enum gauge_status load_scales(struct run *run, struct raw_source *source)
+static enum gauge_status load_scales(struct calibration_run *run, struct raw_source *source)
 {
 	const struct part *part = run->session->part;
 	double stored[ROW_COUNT];
@@ -61,7 +61,7 @@ static enum gauge_status poll_raw(struct session *session, uint8_t bytes[RAW_SIZ
 	return GAUGE_OK;
 }
 
-static enum gauge_status start_raw(struct run *run, struct raw_source *source)
+static enum gauge_status start_raw(struct calibration_run *run, struct raw_source *source)
 {
 	uint8_t bytes[RAW_SIZE] = { 0 };
 
@@ -96,7 +96,7 @@ static enum gauge_status read_raw(struct session *session, struct raw_source *so
 	return GAUGE_OK;
 }
 
-static const char *command_for(const struct run *run, enum step step)
+static const char *command_for(const struct calibration_run *run, enum step step)
 {
 	if (step != STEP_TEMPERATURE)
 		return step == STEP_VOLTAGE ? "voltage" : "average_current";
@@ -108,7 +108,7 @@ static const char *command_for(const struct run *run, enum step step)
 }
 
 /* Nothing marks a new conversion here, so the readings are taken one conversion apart. */
-static enum gauge_status read_ordinary(struct run *run, const struct sampling *sampling,
+static enum gauge_status read_ordinary(struct calibration_run *run, const struct sampling *sampling,
 				       double reading[STEP_COUNT])
 {
 	struct session *session = run->session;
@@ -125,8 +125,8 @@ static enum gauge_status read_ordinary(struct run *run, const struct sampling *s
 	return GAUGE_OK;
 }
 
-static enum gauge_status collect(struct run *run, const struct sampling *sampling, size_t count,
-				 struct series series[STEP_COUNT])
+static enum gauge_status collect(struct calibration_run *run, const struct sampling *sampling,
+				 size_t count, struct series series[STEP_COUNT])
 {
 	struct raw_source source = { 0 };
 
@@ -169,7 +169,7 @@ static enum gauge_status average(const struct series series[STEP_COUNT], size_t 
 	return GAUGE_OK;
 }
 
-enum gauge_status sample_take(struct run *run, struct sampling *sampling)
+enum gauge_status sample_take(struct calibration_run *run, struct sampling *sampling)
 {
 	struct series series[STEP_COUNT];
 

@@ -17,6 +17,6 @@ struct sampling {
 };
 
 /* GAUGE_REFUSED, "unsteady", if a second and longer try is unsteady too. */
-enum gauge_status sample_take(struct run *run, struct sampling *sampling);
+enum gauge_status sample_take(struct calibration_run *run, struct sampling *sampling);
 
 #endif

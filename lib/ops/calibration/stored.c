@@ -75,14 +75,14 @@ enum gauge_status stored_get(struct session *session, enum row row, double *valu
 }
 
 enum gauge_status stored_put(const struct part_parameter *parameter, const uint8_t *bytes,
-			     struct contents *contents, struct gauge_error *error)
+			     struct block_set *contents, struct gauge_error *error)
 {
 	const struct part_field field = { .parameter = *parameter, .in_table = true, .bit = -1 };
 
-	return contents_put_field(contents, &field, bytes, error);
+	return block_set_put_field(contents, &field, bytes, error);
 }
 
-enum gauge_status stored_copy(struct session *session, enum row row, struct contents *contents)
+enum gauge_status stored_copy(struct session *session, enum row row, struct block_set *contents)
 {
 	const struct part_parameter *parameter = stored_row(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];

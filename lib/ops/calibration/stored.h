@@ -29,9 +29,9 @@ double stored_step(const struct part *part, enum row row);
 /* A row that the table lacks reads as 0. */
 enum gauge_status stored_get(struct session *session, enum row row, double *value);
 /* Adds the row, as the pack has it now, to contents. */
-enum gauge_status stored_copy(struct session *session, enum row row, struct contents *contents);
+enum gauge_status stored_copy(struct session *session, enum row row, struct block_set *contents);
 enum gauge_status stored_put(const struct part_parameter *parameter, const uint8_t *bytes,
-			     struct contents *contents, struct gauge_error *error);
+			     struct block_set *contents, struct gauge_error *error);
 /* The offset of the sensor that Temperature() comes from. */
 enum gauge_status stored_thermometer(struct session *session, enum row *row);
 

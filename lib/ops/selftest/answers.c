@@ -62,10 +62,10 @@ static enum gauge_status judge_answer(struct selftest *test, const struct keys *
 {
 	struct auth_answer answer;
 
-	TRY(auth_ask_random(&test->session, factory_keys.auth, &answer));
+	TRY(auth_ask_random(&test->session, default_traits.factory_keys.auth, &answer));
 	json_set_hex(test->check, "challenge", answer.challenge, CHALLENGE_SIZE);
 	json_set_hex(test->check, "response", answer.response, CHALLENGE_SIZE);
-	if (conclude_with_key(test, &answer, factory_keys.auth, "the factory key") ||
+	if (conclude_with_key(test, &answer, default_traits.factory_keys.auth, "the factory key") ||
 	    conclude_with_key(test, &answer, given->auth, "the key given"))
 		return GAUGE_OK;
 	return conclude(test, OUTCOME_FAIL,
@@ -76,7 +76,7 @@ static enum gauge_status judge_answer(struct selftest *test, const struct keys *
 enum gauge_status check_authentication(struct selftest *test)
 {
 	struct session *session = &test->session;
-	struct keys given = factory_keys;
+	struct keys given = default_traits.factory_keys;
 
 	if (!session->traits->authenticates)
 		return conclude(test, OUTCOME_SKIPPED, "the part has no authentication");

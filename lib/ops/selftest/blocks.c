@@ -4,6 +4,7 @@
 #include "device/block.h"
 #include "ops/mfg.h"
 #include "ops/selftest/test.h"
+#include "protocol/firmware.h"
 
 /* Longer than the longest clock stretch that any datasheet gives. */
 #define PATIENT_WAIT (BLOCK_SELECT_WAIT << 6)

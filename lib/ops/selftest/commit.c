@@ -9,13 +9,14 @@
 #include "ops/guard.h"
 #include "ops/mfg.h"
 #include "ops/selftest/test.h"
+#include "protocol/firmware.h"
 
 #define CHANGED_SIZE 4
 /* A read that is this much slower than any before it has found the gauge busy. */
 #define BUSY_MARGIN MILLISECONDS(5)
 
 struct trial {
-	struct contents original, changed; /* one block each */
+	struct block_set original, changed; /* one block each */
 	char letter, original_hex[HEX_SIZE(BLOCK_SIZE)];
 	bool stored;
 	uint64_t overrun; /* for how long the gauge was busy after the library's wait */
@@ -38,10 +39,10 @@ static enum gauge_status plan_trial(struct session *session, uint8_t index, stru
 	hex_encode(block->data, size, trial->original_hex);
 	for (size_t i = 0; i < CHANGED_SIZE; i++)
 		inverted[i] = (uint8_t)~block->data[size - CHANGED_SIZE + i];
-	TRY(contents_put(&trial->original, subclass, start, block->data, size, session->error));
+	TRY(block_set_put(&trial->original, subclass, start, block->data, size, session->error));
 	trial->changed = trial->original;
-	return contents_put(&trial->changed, subclass, start + size - CHANGED_SIZE, inverted,
-			    CHANGED_SIZE, session->error);
+	return block_set_put(&trial->changed, subclass, start + size - CHANGED_SIZE, inverted,
+			     CHANGED_SIZE, session->error);
 }
 
 /* Control() is safe to read during a commit; on some parts the block registers are not. */

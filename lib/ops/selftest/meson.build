@@ -1,1 +1,8 @@
-gauge_sources += files('answers.c', 'blocks.c', 'commit.c', 'rows.c', 'run.c', 'station.c')
+gauge_sources += files(
+  'answers.c',
+  'blocks.c',
+  'commit.c',
+  'rows.c',
+  'run.c',
+  'station.c',
+)

@@ -33,9 +33,9 @@ static enum gauge_status read_block(struct selftest *test, uint8_t subclass, uin
 	for (size_t attempt = 0; attempt < READ_TRIES; attempt++) {
 		TRY(view_block(test, test->select_wait << attempt, &view));
 		if (view_is_sound(&view))
-			return contents_put(&test->session.seen, subclass,
-					    (size_t)index * BLOCK_SIZE, view.data, BLOCK_SIZE,
-					    test->session.error);
+			return block_set_put(&test->session.block_cache, subclass,
+					     (size_t)index * BLOCK_SIZE, view.data, BLOCK_SIZE,
+					     test->session.error);
 	}
 	return GAUGE_OK;
 }
@@ -59,29 +59,29 @@ static bool is_zero(const uint8_t *bytes, size_t size)
 	return bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0;
 }
 
-static bool holds_default_at(const struct contents *seen, const struct part_parameter *row,
+static bool holds_default_at(const struct block_set *seen, const struct part_parameter *row,
 			     size_t offset)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
-	const bool holds = contents_get(seen, row->subclass, offset, bytes, row->type.size) &&
+	const bool holds = block_set_get(seen, row->subclass, offset, bytes, row->type.size) &&
 			   secrets_equal(bytes, row->factory, row->type.size);
 
 	explicit_bzero(bytes, sizeof(bytes));
 	return holds;
 }
 
-static enum row_outcome judge_row(const struct contents *seen, const struct part_parameter *row)
+static enum row_outcome judge_row(const struct block_set *seen, const struct part_parameter *row)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct gauge_error outside;
 
-	if (!contents_touch(seen, row))
+	if (!block_set_touch(seen, row))
 		return ROW_UNREAD;
 	if (row->factory && holds_default_at(seen, row, row->offset))
 		return is_zero(row->factory, row->type.size) ? ROW_ZERO : ROW_DEFAULT;
 	if (row->subclass == KEY_SUBCLASS)
 		return row->factory ? ROW_OWN : ROW_NO_DEFAULT;
-	if (!contents_value(seen, row, bytes))
+	if (!block_set_value(seen, row, bytes))
 		return ROW_UNREAD;
 	if (!row->factory)
 		return ROW_NO_DEFAULT;
@@ -99,7 +99,8 @@ static void set_location(cJSON *entry, const char *key, uint8_t subclass, int of
 }
 
 /* If a row has moved, its default is likely to lie nearby. */
-static void look_nearby(cJSON *entry, const struct contents *seen, const struct part_parameter *row)
+static void look_nearby(cJSON *entry, const struct block_set *seen,
+			const struct part_parameter *row)
 {
 	for (int step = 2; step < 2 * (SEARCH_DISTANCE + 1); step++) {
 		const int offset = row->offset + (step % 2 ? -(step / 2) : step / 2);
@@ -122,14 +123,14 @@ static void report_row(struct session *session, const struct part_parameter *row
 	set_location(entry, "at", row->subclass, row->offset);
 	json_set_text(entry, "evidence", evidence_names[row->evidence]);
 	json_set_text(entry, "outcome", outcome_names[outcome]);
-	if (row->subclass == KEY_SUBCLASS || !contents_value(&session->seen, row, bytes))
+	if (row->subclass == KEY_SUBCLASS || !block_set_value(&session->block_cache, row, bytes))
 		return;
 	json_set(entry, "found", value_to_json(row, bytes));
 	if (!row->factory)
 		return;
 	json_set(entry, "default", value_to_json(row, row->factory));
 	if (outcome >= ROW_OWN && !is_zero(row->factory, row->type.size))
-		look_nearby(entry, &session->seen, row);
+		look_nearby(entry, &session->block_cache, row);
 }
 
 /* Reports the rows of the keys, or all the others. Returns how many cast doubt on the table. */
@@ -145,7 +146,7 @@ static size_t judge_rows(struct session *session, bool of_keys, size_t counts[RO
 		if ((row->subclass == KEY_SUBCLASS) != of_keys)
 			continue;
 
-		const enum row_outcome outcome = judge_row(&session->seen, row);
+		const enum row_outcome outcome = judge_row(&session->block_cache, row);
 
 		counts[outcome]++;
 		doubtful += outcome > ROW_DIFFERS || (outcome == ROW_DIFFERS && unconfirmed);

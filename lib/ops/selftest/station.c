@@ -4,6 +4,7 @@
 #include "device/reading.h"
 #include "ops/info.h"
 #include "ops/selftest/test.h"
+#include "protocol/firmware.h"
 
 #define TIMED_READS 50
 #define TIMED_SLEEP MILLISECONDS(5)

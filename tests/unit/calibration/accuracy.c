@@ -1,7 +1,7 @@
 /* Seeded packs of every part, judged by the simulator's truth. $CALIBRATION_PACKS says how many. */
 #include <math.h>
 
-#include "device/options.h"
+#include "config/options.h"
 #include "sim/pack.h"
 #include "station.h"
 

@@ -1,7 +1,7 @@
 /* A recipe's "calibrate" object, and what a run gives the ledger. */
 #include <unistd.h>
 
-#include "ops/calibration.h"
+#include "ops/calibration/calibration.h"
 #include "station.h"
 
 static enum gauge_status load(const char *text, struct gauge_calibration **calibration)

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "base/hex.h"
-#include "device/options.h"
+#include "config/options.h"
 #include "parts/value.h"
 
 #define REG_RAW_COUNTER 0x79

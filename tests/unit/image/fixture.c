@@ -7,7 +7,7 @@ struct gauge_image *image;
 struct gauge_report *report;
 struct gauge_error error;
 
-static struct contents contents;
+static struct block_set contents;
 static char *kept[256];
 static size_t kept_count;
 
@@ -93,7 +93,7 @@ const char *bytes_at(uint8_t subclass, size_t offset, size_t size)
 
 	assert_ok(resolve(), &error);
 	for (size_t i = 0; i < size; i++)
-		if (contents_get(&contents, subclass, offset + i, &byte, 1))
+		if (block_set_get(&contents, subclass, offset + i, &byte, 1))
 			buffer_printf(&text, "%02x", byte);
 		else
 			buffer_printf(&text, "..");
@@ -103,7 +103,7 @@ const char *bytes_at(uint8_t subclass, size_t offset, size_t size)
 const struct block *block_at(uint8_t subclass, uint8_t index)
 {
 	assert_ok(resolve(), &error);
-	return contents_find(&contents, subclass, index);
+	return block_set_find(&contents, subclass, index);
 }
 
 bool warns(const char *text)

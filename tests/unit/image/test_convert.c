@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/file.h"
 #include "fixture.h"
+#include "protocol/firmware.h"
 
 #define ZEROS "00000000000000000000000000000000"
 /* The first block of TI's bq27621 sample, whose checksum there is A5. */

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "fixture.h"
-#include "image/formula.h"
+#include "image/gg/formula.h"
 #include "parts/value.h"
 
 #define HEAD "* Texas Instruments Data Flash File\n* Device Number 541\n* Firmware Version 2.24\n"
@@ -56,7 +56,7 @@ static void other_parts_are_refused_by_name(void **state)
 static void a_table_is_never_guessed(void **state)
 {
 	const char *text = replaced(SHORT "c,Data,Design Capacity,2200,mAh\n", "2.24", "1.25");
-	struct contents contents;
+	struct block_set contents;
 
 	(void)state;
 	assert_bad(text, "--part");
@@ -69,7 +69,7 @@ static void a_table_is_never_guessed(void **state)
 	/* Names move with the table. */
 	assert_ok(gauge_options_set_part(options, "bq27542-G1", &error), &error);
 	assert_ok(image_contents(options, image, options->part, &contents, &error), &error);
-	assert_int_equal(contents_find(&contents, 48, 0)->named, 3u << 12);
+	assert_int_equal(block_set_find(&contents, 48, 0)->named, 3u << 12);
 	assert_error(image_contents(options, image, NULL, &contents, &error), GAUGE_BAD_INPUT,
 		     "not in this gauge's table", &error);
 }

@@ -39,7 +39,7 @@ static void short_form_places_values(void **state)
 
 static void names_follow_the_part_when_the_file_names_none(void **state)
 {
-	struct contents contents;
+	struct block_set contents;
 	uint8_t bytes[2];
 
 	(void)state;
@@ -47,7 +47,7 @@ static void names_follow_the_part_when_the_file_names_none(void **state)
 	assert_error(resolve(), GAUGE_BAD_INPUT, "--part", &error);
 	assert_ok(image_contents(options, image, find_part("bq27542-G1"), &contents, &error),
 		  &error);
-	assert_true(contents_get(&contents, 48, 12, bytes, 2));
+	assert_true(block_set_get(&contents, 48, 12, bytes, 2));
 	assert_memory_equal(bytes, "\x08\x98", 2);
 }
 
@@ -106,19 +106,20 @@ static void only_edited_values_meet_the_limits(void **state)
 
 /* Random bytes make broken text, odd floats and values past every limit. */
 static void dump_random_pack(const struct part *part, const struct part *shape,
-			     struct contents *pack)
+			     struct block_set *pack)
 {
 	const struct image_target target = { part, true, true, 0x0541, 0x0777 };
 	uint32_t seed = 7;
 
-	*pack = (struct contents){ 0 };
+	*pack = (struct block_set){ 0 };
 	for (size_t i = 0; i < shape->subclass_count; i++)
 		for (size_t at = 0; at < shape->subclasses[i].size || at % BLOCK_SIZE; at++) {
 			const uint8_t byte =
 				(uint8_t)((seed = seed * 1664525u + 1013904223u) >> 24);
 
-			assert_ok(contents_put(pack, shape->subclasses[i].id, at, &byte, 1, &error),
-				  &error);
+			assert_ok(
+				block_set_put(pack, shape->subclasses[i].id, at, &byte, 1, &error),
+				&error);
 		}
 	gauge_image_free(image);
 	assert_ok(image_from_pack(&target, "PK1", pack, &image, &error), &error);
@@ -126,7 +127,7 @@ static void dump_random_pack(const struct part *part, const struct part *shape,
 
 static void dumps_reproduce_every_byte(void **state)
 {
-	struct contents pack, again;
+	struct block_set pack, again;
 
 	(void)state;
 	assert_ok(gauge_options_set_flags(options, GAUGE_WITH_KEYS, &error), &error);
@@ -148,8 +149,8 @@ static void dumps_reproduce_every_byte(void **state)
 			load(converted(formats[n]));
 			assert_ok(image_contents(options, image, part, &again, &error), &error);
 			assert_in_range(again.count, pack.count / 2, pack.count);
-			assert_int_equal(contents_diff(part, &pack, &again,
-						       (struct diff_labels){ "a", "b" }, NULL),
+			assert_int_equal(block_set_diff(part, &pack, &again,
+							(struct diff_labels){ "a", "b" }, NULL),
 					 0);
 		}
 	}
@@ -157,7 +158,7 @@ static void dumps_reproduce_every_byte(void **state)
 
 static void a_dump_without_a_table_has_blocks_only(void **state)
 {
-	struct contents pack;
+	struct block_set pack;
 
 	(void)state;
 	dump_random_pack(NULL, find_part("bq27541"), &pack);
@@ -168,7 +169,7 @@ static void a_dump_without_a_table_has_blocks_only(void **state)
 	assert_null(strstr(text, "\"112\""));
 	load(text);
 	assert_null(image->target.part);
-	assert_memory_equal(block_at(48, 0), contents_find(&pack, 48, 0), sizeof(struct block));
+	assert_memory_equal(block_at(48, 0), block_set_find(&pack, 48, 0), sizeof(struct block));
 }
 
 static int mode_of(const char *path)
@@ -244,19 +245,19 @@ static void edits_lose_nothing(void **state)
 
 static void differences_have_names_and_hide_keys(void **state)
 {
-	struct contents first = { 0 }, second = { 0 };
+	struct block_set first = { 0 }, second = { 0 };
 	const struct part *part = find_part("bq27541-G1");
 	cJSON *list = cJSON_CreateArray();
 
 	(void)state;
-	contents_put(&first, 2, 0, (const uint8_t *)"\x02\x26\x02", 3, &error);
-	contents_put(&second, 2, 0, (const uint8_t *)"\x01\xf4", 2, &error);
-	contents_put(&first, 48, 2, (const uint8_t *)"\x01\x02\x03", 3, &error);
-	contents_put(&second, 48, 2, (const uint8_t *)"\x01\xaa\xbb", 3, &error);
-	contents_put(&first, KEY_SUBCLASS, 0, (const uint8_t *)"\x36\x72\x04\x14", 4, &error);
-	contents_put(&second, KEY_SUBCLASS, 0, (const uint8_t *)"\x36\x73\x04\x15", 4, &error);
-	assert_int_equal(contents_diff(part, &first, &second,
-				       (struct diff_labels){ "expected", "found" }, list),
+	block_set_put(&first, 2, 0, (const uint8_t *)"\x02\x26\x02", 3, &error);
+	block_set_put(&second, 2, 0, (const uint8_t *)"\x01\xf4", 2, &error);
+	block_set_put(&first, 48, 2, (const uint8_t *)"\x01\x02\x03", 3, &error);
+	block_set_put(&second, 48, 2, (const uint8_t *)"\x01\xaa\xbb", 3, &error);
+	block_set_put(&first, KEY_SUBCLASS, 0, (const uint8_t *)"\x36\x72\x04\x14", 4, &error);
+	block_set_put(&second, KEY_SUBCLASS, 0, (const uint8_t *)"\x36\x73\x04\x15", 4, &error);
+	assert_int_equal(block_set_diff(part, &first, &second,
+					(struct diff_labels){ "expected", "found" }, list),
 			 3);
 	assert_string_equal(
 		keep(cJSON_PrintUnformatted(list)),
@@ -270,7 +271,7 @@ static void differences_have_names_and_hide_keys(void **state)
 		"\"expected\":null,\"found\":null,\"text\":\"the keys differ\"}]");
 	cJSON_Delete(list);
 	assert_int_equal(
-		contents_diff(NULL, &first, &second, (struct diff_labels){ "a", "b" }, NULL), 3);
+		block_set_diff(NULL, &first, &second, (struct diff_labels){ "a", "b" }, NULL), 3);
 }
 
 int main(void)

@@ -298,7 +298,7 @@ static void risks_are_warnings(void **state)
 
 static void keys_are_found(void **state)
 {
-	struct keys keys = factory_keys;
+	struct keys keys = default_traits.factory_keys;
 
 	(void)state;
 	load(BLOCK);

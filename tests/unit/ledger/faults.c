@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "line/ledger/queue.h"
+#include "ledger/queue.h"
 
 /* Stands between a ledger and its real driver. */
 static struct {

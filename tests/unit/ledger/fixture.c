@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "line/ledger/db.h"
+#include "ledger/db.h"
 
 #define MAX_LOCATIONS 64
 

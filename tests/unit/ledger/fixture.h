@@ -5,7 +5,7 @@
 #include "support.h"
 
 #include "base/report.h"
-#include "line/ledger.h"
+#include "ledger/ledger.h"
 
 #define PATTERN "PK{n:04}"
 #define PAIR_COUNT 3

@@ -1,6 +1,6 @@
 #include "fixture.h"
 
-#include "line/ledger/db.h"
+#include "ledger/db.h"
 
 static void assert_import_adds(struct gauge_ledger *ledger, const char *path, uint64_t added)
 {

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "line/serial.h"
+#include "ledger/serial_pattern.h"
 
 /* The dates are those that date(1) gives for these times. */
 #define FRIDAY_2027_01_01 1798804800

@@ -1,7 +1,7 @@
 /* The life of a ledger and of its serials. */
 #include "fixture.h"
 
-#include "line/ledger/db.h"
+#include "ledger/db.h"
 
 static void only_init_makes_a_ledger_and_only_once(void **state)
 {

@@ -1,7 +1,7 @@
 /* Gangs: many threads on each of two handles. */
 #include "fixture.h"
 
-#include "line/ledger/queue.h"
+#include "ledger/queue.h"
 
 #define THREADS 64
 #define ROUNDS 3

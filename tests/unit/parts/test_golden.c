@@ -1,12 +1,12 @@
 #include "fixture.h"
 
-#include "device/keys.h"
-#include "parts/contents.h"
+#include "config/keys.h"
+#include "parts/block_set.h"
 
 /* Returns the number of blocks in which the part's golden image differs from a new gauge. */
 static size_t check_golden(const struct part *part)
 {
-	static struct contents changes;
+	static struct block_set changes;
 	struct json_file file;
 	const cJSON *item;
 	char name[64];
@@ -15,7 +15,7 @@ static size_t check_golden(const struct part *part)
 	assert_ok(json_load(source_path(name), &file, &error), &error);
 	assert_string_equal(cJSON_GetStringValue(cJSON_GetObjectItem(file.root, "part")),
 			    part->name);
-	contents_wipe(&changes);
+	block_set_wipe(&changes);
 
 	const cJSON *parameters = cJSON_GetObjectItem(file.root, "parameters");
 
@@ -30,7 +30,7 @@ static size_t check_golden(const struct part *part)
 		assert_false(part_subclass(part, row->subclass)->in_ram);
 		/* A known default is the sign that lets an unconfirmed row be written. */
 		if (value_number(row->type, bytes) != default_of(row))
-			assert_ok(contents_put_field(&changes, &field, bytes, &error), &error);
+			assert_ok(block_set_put_field(&changes, &field, bytes, &error), &error);
 	}
 	json_close(&file);
 	return changes.count;

@@ -4,8 +4,8 @@
 #include <math.h>
 
 #include "base/file.h"
+#include "parts/block_set.h"
 #include "parts/builtin.h"
-#include "parts/contents.h"
 #include "parts/unit.h"
 
 static void each_file_is_named_after_its_part(void **state)

@@ -1,0 +1,4 @@
+gauge_sources += files(
+  'keys.c',
+  'options.c',
+)

@@ -1,0 +1,140 @@
+#include "config/options.h"
+
+#include <openssl/crypto.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/report.h"
+#include "base/suggest.h"
+#include "base/text.h"
+
+/* In the order of enum allowance. */
+static const char *const allowance_names[] = {
+	"range",      "part",       "unconfirmed", "image-keys", "demo-keys", "hdq",
+	"subcommand", "unverified", "correction",  "test-write", NULL,
+};
+
+enum gauge_status gauge_options_new(struct gauge_options **options, struct gauge_error *error)
+{
+	*options = calloc(1, sizeof(**options));
+	if (!*options)
+		return FAIL_NO_MEMORY(error);
+
+	const enum gauge_status status = catalog_init(&(*options)->catalog, error);
+
+	if (status != GAUGE_OK) {
+		free(*options);
+		*options = NULL;
+	}
+	return status;
+}
+
+void gauge_options_free(struct gauge_options *options)
+{
+	if (!options)
+		return;
+	catalog_free(&options->catalog);
+	OPENSSL_cleanse(options, sizeof(*options));
+	free(options);
+}
+
+enum gauge_status gauge_options_set_flags(struct gauge_options *options, uint32_t flags,
+					  struct gauge_error *error)
+{
+	if (flags >= (uint32_t)GAUGE_WAVEFORM << 1)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown flags in 0x%x", flags);
+	options->flags = flags;
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_options_allow(struct gauge_options *options, const char *names,
+				      struct gauge_error *error)
+{
+	uint32_t lifted = 0;
+
+	TRY(choose_names("refusal", names, allowance_names, &lifted, error));
+	options->allowed |= lifted;
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_options_load_map(struct gauge_options *options, const char *path,
+					 struct gauge_error *error)
+{
+	return catalog_load(&options->catalog, path, error);
+}
+
+enum gauge_status gauge_options_set_part(struct gauge_options *options, const char *name,
+					 struct gauge_error *error)
+{
+	return catalog_find(&options->catalog, name, &options->part, error);
+}
+
+void gauge_options_set_firmware(struct gauge_options *options, uint16_t firmware)
+{
+	options->has_firmware = true;
+	options->firmware = firmware;
+}
+
+enum gauge_status gauge_options_load_keys(struct gauge_options *options, const char *path,
+					  struct gauge_error *error)
+{
+	const enum gauge_status status = key_file_load(path, &options->keys, error);
+
+	options->has_keys = status == GAUGE_OK;
+	return status;
+}
+
+enum gauge_status gauge_options_set_serial(struct gauge_options *options, const char *serial,
+					   struct gauge_error *error)
+{
+	TRY(serial_check(serial, error));
+	text_copy(options->serial, sizeof(options->serial), serial);
+	return GAUGE_OK;
+}
+
+void gauge_options_set_observer(struct gauge_options *options,
+				void (*observe)(void *user, const struct gauge_event *), void *user)
+{
+	options->observe = observe;
+	options->observer = user;
+}
+
+void gauge_options_set_stop(struct gauge_options *options, bool (*stop)(void *user), void *user)
+{
+	options->stop = stop;
+	options->stopper = user;
+}
+
+enum gauge_status gauge_parts(const struct gauge_options *options, const char *name,
+			      struct gauge_report *report, struct gauge_error *error)
+{
+	return catalog_report(&options->catalog, name, report_fields(report), error);
+}
+
+void options_notify(const struct gauge_options *options, const struct gauge_event *event)
+{
+	if (options->observe)
+		options->observe(options->observer, event);
+}
+
+void options_warn(const struct gauge_options *options, const char *adapter, cJSON *fields,
+		  const char *format, ...)
+{
+	char text[1024];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	text_make_printable(text);
+	json_append(json_array(fields, "warnings"), cJSON_CreateString(text));
+	options_notify(options, &(struct gauge_event){ .kind = GAUGE_EVENT_WARNING,
+						       .adapter = adapter,
+						       .text = text });
+}
+
+bool options_stopped(const struct gauge_options *options)
+{
+	return options->stop && options->stop(options->stopper);
+}

@@ -1,0 +1,101 @@
+#include "device/barrier.h"
+
+struct barrier_waiter {
+	struct barrier_waiter *next;
+	uint32_t stage;
+	struct barrier_outcome *outcome;
+	bool served;
+};
+
+void barrier_init(struct barrier *barrier)
+{
+	*barrier = (struct barrier){ .lock = PTHREAD_MUTEX_INITIALIZER,
+				     .changed = PTHREAD_COND_INITIALIZER };
+}
+
+void barrier_destroy(struct barrier *barrier)
+{
+	pthread_cond_destroy(&barrier->changed);
+	pthread_mutex_destroy(&barrier->lock);
+}
+
+static void count_member(struct barrier *barrier, bool joins)
+{
+	if (!barrier)
+		return;
+	pthread_mutex_lock(&barrier->lock);
+	while (joins && barrier->under_way)
+		pthread_cond_wait(&barrier->changed, &barrier->lock);
+	barrier->members = joins ? barrier->members + 1 : barrier->members - 1;
+	barrier->under_way &= barrier->members > 0;
+	pthread_cond_broadcast(&barrier->changed);
+	pthread_mutex_unlock(&barrier->lock);
+}
+
+void barrier_join(struct barrier *barrier)
+{
+	count_member(barrier, true);
+}
+
+void barrier_leave(struct barrier *barrier)
+{
+	count_member(barrier, false);
+}
+
+static bool is_turn_of(const struct barrier *barrier, uint32_t stage)
+{
+	size_t count = 0;
+
+	for (const struct barrier_waiter *waiter = barrier->waiting; waiter;
+	     waiter = waiter->next) {
+		if (waiter->stage < stage)
+			return false;
+		count++;
+	}
+	return !barrier->acting && count >= barrier->members;
+}
+
+static void serve(struct barrier *barrier, uint32_t stage, const struct barrier_outcome *outcome)
+{
+	for (struct barrier_waiter **link = &barrier->waiting; *link;) {
+		struct barrier_waiter *waiter = *link;
+
+		if (waiter->stage != stage) {
+			link = &waiter->next;
+			continue;
+		}
+		*waiter->outcome = *outcome;
+		waiter->served = true;
+		*link = waiter->next;
+	}
+}
+
+void barrier_wait(struct barrier *barrier, uint32_t stage,
+		  void (*act)(void *user, struct barrier_outcome *), void *user,
+		  struct barrier_outcome *outcome)
+{
+	struct barrier_outcome shared = { 0 };
+
+	if (!barrier) {
+		act(user, outcome);
+		return;
+	}
+	pthread_mutex_lock(&barrier->lock);
+
+	struct barrier_waiter self = { barrier->waiting, stage, outcome, false };
+
+	barrier->waiting = &self;
+	pthread_cond_broadcast(&barrier->changed);
+	while (!self.served && !is_turn_of(barrier, stage))
+		pthread_cond_wait(&barrier->changed, &barrier->lock);
+	if (!self.served) {
+		barrier->acting = barrier->under_way = true;
+		pthread_mutex_unlock(&barrier->lock);
+		act(user, &shared);
+		pthread_mutex_lock(&barrier->lock);
+		barrier->acting = false;
+		serve(barrier, stage, &shared);
+		pthread_cond_broadcast(&barrier->changed);
+	}
+	pthread_mutex_unlock(&barrier->lock);
+}

@@ -1,0 +1,243 @@
+/* The firmware's side on paper: Control() and the block interface. */
+#include <string.h>
+
+#include "image/flashstream/analyse.h"
+
+static bool is_factory_word(uint16_t word)
+{
+	const uint8_t *key = default_traits.factory_keys.unseal;
+
+	return word == (key[0] << 8 | key[1]) || word == (key[2] << 8 | key[3]) || word == 0xffff ||
+	       word == 0x8000;
+}
+
+/* 0x0013 means SET_CFGUPDATE only on the parts whose blocks are followed by a reset. */
+static enum step_role leave_config_update(struct stream_analysis *analysis)
+{
+	struct analysis_firmware *firmware = &analysis->firmware;
+	struct stream_step *step = firmware->config_entry;
+
+	firmware->config_entry = NULL;
+	if (!step || firmware->subcommand != CONTROL_SOFT_RESET)
+		return ROLE_OTHER;
+	for (; step <= firmware->config_entry_end || step->verb == STEP_WAIT; step++)
+		step->role = ROLE_CONFIG_ENTRY;
+	return ROLE_CONFIG_EXIT;
+}
+
+static enum step_role run_subcommand(struct stream_analysis *analysis)
+{
+	struct analysis_firmware *firmware = &analysis->firmware;
+	const uint16_t word = firmware->subcommand;
+
+	if (word == CONTROL_DEVICE_TYPE || word == CONTROL_FW_VERSION) {
+		firmware->reply.size = 2;
+		return ROLE_IDENTITY;
+	}
+	if (word == CONTROL_ROM_MODE) {
+		analysis->in_rom = true;
+		return ROLE_ROM_ENTRY;
+	}
+	if (word >= CONTROL_FIRST_KEY_WORD) {
+		if (!is_factory_word(word))
+			analysis_warn(
+				analysis, WARN_KEYS_SENT,
+				"the stream sends keys other than the factory's: keep it secret");
+		return ROLE_KEYS;
+	}
+	if (word == CONTROL_SET_CFGUPDATE) {
+		firmware->config_entry = firmware->control_step;
+		firmware->config_entry_end = analysis->step;
+		firmware->config_has_blocks = false;
+	}
+	if (word >= CONTROL_RESET && word <= CONTROL_EXIT_RESIM)
+		return leave_config_update(analysis);
+	return word == CONTROL_SEALED ? ROLE_SEAL : ROLE_OTHER;
+}
+
+static enum gauge_status write_control(struct stream_analysis *analysis, size_t reg, uint8_t value)
+{
+	struct analysis_firmware *firmware = &analysis->firmware;
+
+	if (reg == REG_CONTROL) {
+		firmware->control_low = value;
+		firmware->control_step = analysis->step;
+		return GAUGE_OK;
+	}
+	if (!firmware->control_step)
+		return ANALYSIS_FAIL(analysis,
+				     "the second byte of Control() is written without the first");
+	firmware->subcommand = (uint16_t)(value << 8 | firmware->control_low);
+	if (firmware->subcommand == CONTROL_CAL_MODE)
+		return ANALYSIS_FAIL(analysis,
+				     "CAL_MODE (0x0040) is never sent: no way out of it is known");
+	firmware->reply = (struct analysis_reply){ 0 };
+	analysis_assign(analysis, firmware->control_step, run_subcommand(analysis));
+	firmware->control_step = NULL;
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_committed(struct stream_analysis *analysis)
+{
+	if (!analysis->firmware.fresh)
+		return GAUGE_OK;
+	return ANALYSIS_FAIL(
+		analysis,
+		"the data for block %u of subclass %u is never committed by a checksum; the "
+		"file is cut off or damaged",
+		analysis->firmware.index, analysis->firmware.subclass);
+}
+
+static enum gauge_status commit(struct stream_analysis *analysis, uint8_t checksum)
+{
+	struct analysis_firmware *firmware = &analysis->firmware;
+
+	if (!firmware->has_subclass || !firmware->fresh ||
+	    firmware->index >= SUBCLASS_MAX_SIZE / BLOCK_SIZE)
+		return ANALYSIS_FAIL(analysis,
+				     "a checksum is written without a subclass, a block from 0 "
+				     "to 7 and its data");
+	if (firmware->fresh != UINT32_MAX)
+		analysis_warn(
+			analysis, WARN_PART_OF_BLOCK,
+			"only part of the block is written, so its checksum cannot be checked");
+	else if (checksum != block_checksum(firmware->data, BLOCK_SIZE))
+		return ANALYSIS_FAIL(
+			analysis,
+			"wrong checksum for block %u of subclass %u; the file is damaged "
+			"or was edited: export it again",
+			firmware->index, firmware->subclass);
+	for (size_t i = 0; i < BLOCK_SIZE; i++)
+		if (firmware->fresh >> i & 1 &&
+		    block_set_put(&analysis->stream->blocks, firmware->subclass,
+				  (size_t)firmware->index * BLOCK_SIZE + i, &firmware->data[i], 1,
+				  analysis->error) != GAUGE_OK)
+			return ANALYSIS_FAIL(analysis, "more than %d blocks, which no gauge has",
+					     BLOCK_SET_CAPACITY);
+	firmware->fresh = 0;
+	firmware->just_committed = firmware->config_has_blocks = true;
+	return GAUGE_OK;
+}
+
+static enum gauge_status write_register(struct stream_analysis *analysis, size_t reg, uint8_t value)
+{
+	struct analysis_firmware *firmware = &analysis->firmware;
+
+	if (reg <= REG_CONTROL + 1)
+		return write_control(analysis, reg, value);
+	if (reg == REG_CHECKSUM)
+		return commit(analysis, value);
+	if (reg == REG_CLASS) {
+		TRY(check_committed(analysis));
+		firmware->subclass = value;
+		firmware->has_subclass = true;
+	} else if (reg == REG_BLOCK) {
+		TRY(check_committed(analysis));
+		firmware->index = value;
+	} else if (reg >= REG_DATA && reg < REG_CHECKSUM) {
+		firmware->data[reg - REG_DATA] = value;
+		firmware->fresh |= 1u << (reg - REG_DATA);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status compare_identity(struct stream_analysis *analysis, size_t index,
+					  uint8_t value)
+{
+	struct analysis_firmware *firmware = &analysis->firmware;
+	struct analysis_reply *reply = &firmware->reply;
+	struct image_target *target = &analysis->image->target;
+	const bool is_type = firmware->subcommand == CONTROL_DEVICE_TYPE;
+	uint32_t *line = is_type ? &firmware->type_line : &firmware->version_line;
+	uint16_t *word = is_type ? &target->device_type : &target->firmware;
+
+	reply->bytes[index] = value;
+	reply->seen |= (uint8_t)(1u << index);
+	if (reply->seen != 3)
+		return GAUGE_OK;
+
+	const uint16_t expected = (uint16_t)(reply->bytes[1] << 8 | reply->bytes[0]);
+
+	if (*line && *word != expected)
+		return ANALYSIS_FAIL(analysis, "this check contradicts that on line %u", *line);
+	*word = expected;
+	*line = analysis->step->line;
+	reply->seen = 0;
+	return GAUGE_OK;
+}
+
+static enum gauge_status compare_block(struct stream_analysis *analysis, size_t reg, uint8_t value)
+{
+	struct analysis_firmware *firmware = &analysis->firmware;
+	const struct block_set *blocks = &analysis->stream->blocks;
+	const size_t start = (size_t)firmware->index * BLOCK_SIZE;
+	const bool is_checksum = reg == REG_CHECKSUM;
+	const bool checks_commit = is_checksum && firmware->just_committed;
+	uint8_t data[BLOCK_SIZE];
+	bool differs;
+
+	firmware->just_committed &= !is_checksum;
+	if (checks_commit && !block_set_find(blocks, firmware->subclass, firmware->index))
+		return ANALYSIS_FAIL(analysis,
+				     "the stream checks block %u of subclass %u, but wrote another",
+				     firmware->index, firmware->subclass);
+	if (is_checksum)
+		differs = block_set_get(blocks, firmware->subclass, start, data, BLOCK_SIZE) &&
+			  block_checksum(data, BLOCK_SIZE) != value;
+	else
+		differs = block_set_get(blocks, firmware->subclass, start + reg - REG_DATA, data,
+					1) &&
+			  data[0] != value;
+	explicit_bzero(data, sizeof(data));
+	if (!checks_commit && !firmware->fresh &&
+	    !block_set_find(blocks, firmware->subclass, firmware->index))
+		return ANALYSIS_FAIL(
+			analysis,
+			"the stream compares block %u of subclass %u, which it has not written; "
+			"flashing would not make that check: remove it, and run 'verify' with "
+			"an image of those bytes first",
+			firmware->index, firmware->subclass);
+	if (differs && !firmware->fresh)
+		return ANALYSIS_FAIL(
+			analysis,
+			"the compare disagrees with what the stream wrote to block %u of "
+			"subclass %u; the file is damaged or was edited: export it again",
+			firmware->index, firmware->subclass);
+	return GAUGE_OK;
+}
+
+enum gauge_status analysis_firmware_play(struct stream_analysis *analysis)
+{
+	struct stream_step *step = analysis->step;
+
+	if (step->reg >= REG_CLASS && step->reg <= REG_BLOCK_CONTROL)
+		step->role = ROLE_BLOCK;
+	else if (step->verb != STEP_WRITE && step->reg < analysis->firmware.reply.size)
+		step->role = ROLE_IDENTITY;
+	for (size_t i = 0, reg = step->reg; step->data && i < step->count; i++, reg++) {
+		if (step->verb == STEP_WRITE)
+			TRY(write_register(analysis, reg, step->data[i]));
+		else if (reg < analysis->firmware.reply.size)
+			TRY(compare_identity(analysis, reg, step->data[i]));
+		else if (reg >= REG_DATA && reg <= REG_CHECKSUM)
+			TRY(compare_block(analysis, reg, step->data[i]));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status analysis_firmware_finish(struct stream_analysis *analysis)
+{
+	const struct analysis_firmware *firmware = &analysis->firmware;
+
+	TRY(check_committed(analysis));
+	if (firmware->control_step)
+		return ANALYSIS_FAIL(analysis, "the subcommand on line %u lacks its second byte",
+				     firmware->control_step->line);
+	if (firmware->config_entry && firmware->config_has_blocks)
+		return ANALYSIS_FAIL(
+			analysis,
+			"the stream ends without leaving the CONFIG UPDATE mode that line "
+			"%u entered; the file is cut off: copy or export it again",
+			firmware->config_entry->line);
+	return GAUGE_OK;
+}

@@ -1,0 +1,250 @@
+/* What the ROM's commands do to instruction flash, data flash and EEPROM, on paper. */
+#include <string.h>
+
+#include "image/flashstream/analyse.h"
+
+#define ROW_WORDS (ROM_ROW_SIZE / ROM_WORD_SIZE)
+#define PAGE_ROWS 2
+#define DATA_ROWS (ROM_DATA_SIZE / ROM_DATA_ROW_SIZE)
+#define EEPROM_ADDRESS 0x4000
+
+static size_t row_given(const struct stream_analysis *analysis)
+{
+	return analysis->rom.registers[ROM_REG_ROW] |
+	       (size_t)analysis->rom.registers[ROM_REG_ROW + 1] << 8;
+}
+
+static const uint8_t *data_given(const struct stream_analysis *analysis)
+{
+	return &analysis->rom.registers[ROM_REG_DATA];
+}
+
+static bool has_integrity_word(const struct stream_analysis *analysis)
+{
+	return !analysis->rom.page_erased || rom_word(analysis->stream->instructions[0],
+						      ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
+}
+
+static void set_word(struct stream_analysis *analysis, size_t row, size_t index, uint32_t word)
+{
+	uint8_t *bytes = analysis->stream->instructions[row];
+
+	analysis->rom.sum += word - rom_word(bytes, index);
+	rom_set_word(bytes, index, word);
+}
+
+static enum gauge_status check_erase_key(struct stream_analysis *analysis)
+{
+	if (memcmp(data_given(analysis), "\x83\xde", 2) != 0)
+		return ANALYSIS_FAIL(analysis, "wrong key for an erase: it must be 83 DE");
+	return GAUGE_OK;
+}
+
+static enum gauge_status set_kind(struct stream_analysis *analysis, enum stream_kind kind)
+{
+	struct stream *stream = analysis->stream;
+
+	if (stream->kind != STREAM_BLOCKS &&
+	    (stream->kind == STREAM_EEPROM) != (kind == STREAM_EEPROM))
+		return ANALYSIS_FAIL(
+			analysis, "the stream programs both flash and EEPROM; no gauge has both");
+	if (stream->kind != STREAM_FIRMWARE)
+		stream->kind = kind;
+	return GAUGE_OK;
+}
+
+static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t count,
+				    enum stream_kind kind)
+{
+	struct analysis_rom *rom = &analysis->rom;
+
+	TRY(set_kind(analysis, kind));
+	for (size_t row = 0; row < count; row++) {
+		for (size_t i = 0; rom->row_written[row] && i < ROW_WORDS; i++)
+			set_word(analysis, row, i, ROM_ERASED_WORD);
+		rom->row_written[row] = false;
+	}
+	if (kind == STREAM_FIRMWARE)
+		rom->sum_offset = rom->sum_line = 0;
+	rom->page_erased = true;
+	rom->erase_line = analysis->step->line;
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_data_rows(struct stream_analysis *analysis, const char *when)
+{
+	for (size_t row = 0; row < DATA_ROWS; row++)
+		if (!(analysis->rom.data_rows >> row & 1))
+			return ANALYSIS_FAIL(analysis, "%s, but data flash row %02zX is missing",
+					     when, row);
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_restoring(struct stream_analysis *analysis)
+{
+	TRY(check_data_rows(analysis, "the integrity word is restored here"));
+	if (analysis->stream->kind == STREAM_DATA_FLASH && !analysis->rom.sum_line)
+		analysis_warn(
+			analysis, WARN_STYLE_A,
+			"the stream restores the integrity word before it checks the firmware, so "
+			"other players can ruin a gauge with it; flashing checks first");
+	return GAUGE_OK;
+}
+
+static enum gauge_status write_words(struct stream_analysis *analysis, size_t first, size_t count)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	const size_t row = row_given(analysis);
+	const bool was_intact = has_integrity_word(analysis);
+	bool erased =
+		analysis->stream->kind == STREAM_FIRMWARE || (rom->page_erased && row < PAGE_ROWS);
+
+	if (row >= ROM_ROWS || first + count > ROW_WORDS)
+		return ANALYSIS_FAIL(analysis, "instruction row %03zX, word %zu is out of range",
+				     row, first);
+	for (size_t i = 0; i < count; i++) {
+		const uint32_t word = rom_word(data_given(analysis), i);
+
+		erased &=
+			rom_word(analysis->stream->instructions[row], first + i) == ROM_ERASED_WORD;
+		if (!erased)
+			return ANALYSIS_FAIL(
+				analysis, "instruction row %03zX is written without an erase", row);
+		if (word > ROM_ERASED_WORD)
+			return ANALYSIS_FAIL(analysis,
+					     "the third byte of instruction word %zu is above 3F",
+					     first + i);
+		set_word(analysis, row, first + i, word);
+	}
+	rom->row_written[row] = true;
+	return !was_intact && has_integrity_word(analysis) ? check_restoring(analysis) : GAUGE_OK;
+}
+
+static enum gauge_status erase_data(struct stream_analysis *analysis)
+{
+	TRY(check_erase_key(analysis));
+	if (has_integrity_word(analysis))
+		return ANALYSIS_FAIL(analysis,
+				     "data flash is erased with the integrity word in place, so a "
+				     "reset would start the firmware on blank data; lines are "
+				     "missing before this one");
+	memset(analysis->stream->data, 0xff, ROM_DATA_SIZE);
+	block_set_wipe(&analysis->stream->blocks);
+	analysis->rom.data_erased = true;
+	analysis->rom.data_summed = false;
+	analysis->rom.data_rows = 0;
+	return GAUGE_OK;
+}
+
+static enum gauge_status write_data_row(struct stream_analysis *analysis)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	const size_t row = row_given(analysis);
+
+	if (row >= DATA_ROWS)
+		return ANALYSIS_FAIL(analysis, "data flash row %02zX is out of range", row);
+	if (!rom->data_erased || rom->data_rows >> row & 1)
+		return ANALYSIS_FAIL(analysis, "data flash row %02zX is written without an erase",
+				     row);
+	memcpy(analysis->stream->data + row * ROM_DATA_ROW_SIZE, data_given(analysis),
+	       ROM_DATA_ROW_SIZE);
+	rom->data_rows |= 1u << row;
+	return GAUGE_OK;
+}
+
+static enum gauge_status write_eeprom(struct stream_analysis *analysis)
+{
+	const size_t at = row_given(analysis) - EEPROM_ADDRESS;
+
+	if (at >= ROM_EEPROM_SIZE)
+		return ANALYSIS_FAIL(analysis, "EEPROM address %04zX is out of range",
+				     row_given(analysis));
+	TRY(set_kind(analysis, STREAM_EEPROM));
+	if (!analysis->rom.eeprom_enabled)
+		analysis_warn(analysis, WARN_EEPROM_LOCKED,
+			      "the EEPROM is written without ROM command 1F, which enables that");
+	analysis->stream->data[at] = data_given(analysis)[0];
+	analysis->stream->eeprom_written[at] = true;
+	return GAUGE_OK;
+}
+
+enum gauge_status analysis_memory_run(struct stream_analysis *analysis)
+{
+	switch (analysis->rom.command) {
+	case ROM_ERASE_PAGE:
+		if (row_given(analysis) >= PAGE_ROWS)
+			return ANALYSIS_FAIL(analysis,
+					     "row %03zX is out of range: only rows 0 and 1 are "
+					     "erased apart from the rest",
+					     row_given(analysis));
+		return erase_rows(analysis, PAGE_ROWS, STREAM_DATA_FLASH);
+	case ROM_ERASE_FIRMWARE:
+		TRY(check_erase_key(analysis));
+		return erase_rows(analysis, ROM_ROWS, STREAM_FIRMWARE);
+	case ROM_WRITE_ROW:
+		return write_words(analysis, 0, ROW_WORDS);
+	case ROM_WRITE_WORD:
+		return write_words(analysis, analysis->rom.registers[ROM_REG_WORD], 1);
+	case ROM_ERASE_DATA:
+		return erase_data(analysis);
+	case ROM_WRITE_DATA_ROW:
+		return write_data_row(analysis);
+	case ROM_ENABLE_EEPROM:
+		analysis->rom.eeprom_enabled = true;
+		return GAUGE_OK;
+	case ROM_WRITE_EEPROM:
+		return write_eeprom(analysis);
+	case ROM_RUN_FIRMWARE:
+		if (!has_integrity_word(analysis))
+			return ANALYSIS_FAIL(analysis,
+					     "the stream leaves ROM mode without restoring the "
+					     "integrity word that line %u erased",
+					     analysis->rom.erase_line);
+		return GAUGE_OK;
+	default:
+		return GAUGE_OK;
+	}
+}
+
+/* Blank rows may be left out only where a compared sum shows that they were meant to be blank. */
+static enum gauge_status check_instruction_rows(struct stream_analysis *analysis)
+{
+	const bool all = analysis->stream->kind == STREAM_FIRMWARE && !analysis->rom.sum_line;
+
+	for (size_t row = 0; row < (all ? ROM_ROWS : PAGE_ROWS); row++)
+		if (!analysis->rom.row_written[row])
+			return ANALYSIS_FAIL(
+				analysis, "the stream ends, but instruction row %03zX is missing",
+				row);
+	return GAUGE_OK;
+}
+
+enum gauge_status analysis_memory_finish(struct stream_analysis *analysis)
+{
+	const struct analysis_rom *rom = &analysis->rom;
+	struct stream *stream = analysis->stream;
+
+	if (stream->kind == STREAM_EEPROM && !stream_fills_eeprom(stream))
+		image_note(
+			analysis->image, analysis->step->line,
+			"the EEPROM writes do not end at 40DF, as known files do: make sure that "
+			"the file is whole");
+	if (!rom->page_erased)
+		return GAUGE_OK;
+	if (!has_integrity_word(analysis))
+		return ANALYSIS_FAIL(
+			analysis,
+			"the stream ends without restoring the integrity word that line %u "
+			"erased, so the gauge would not start; the file is cut off: copy or "
+			"export it again",
+			rom->erase_line);
+	TRY(check_instruction_rows(analysis));
+	stream->has_firmware_sum = stream->kind == STREAM_FIRMWARE || rom->sum_line;
+	stream->firmware_sum = stream->has_firmware_sum ? rom->sum + rom->sum_offset : 0;
+	if (!rom->data_summed)
+		image_note(analysis->image, 0, "the stream never compares the sum of data flash");
+	if (!rom->sum_line)
+		image_note(analysis->image, 0,
+			   "the stream never compares the sum of instruction flash");
+	return GAUGE_OK;
+}

@@ -1,0 +1,253 @@
+/* The boot ROM's registers on paper: checksums, waits, status checks and compared sums. */
+#include <string.h>
+
+#include "image/flashstream/analyse.h"
+
+static bool changes_memory(uint8_t command)
+{
+	return command == ROM_WRITE_WORD || command == ROM_WRITE_ROW || command == ROM_ERASE_PAGE ||
+	       command == ROM_ERASE_FIRMWARE || command == ROM_WRITE_EEPROM ||
+	       command == ROM_WRITE_DATA_ROW || command == ROM_ERASE_DATA;
+}
+
+/* Judges what followed the last command. */
+static void close_command(struct stream_analysis *analysis)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	const struct rom_command_info *info = rom_command_info(rom->command);
+	uint32_t *longest = &analysis->stream->wait_ms[rom->command];
+
+	if (!rom->ran)
+		return;
+	if (rom->waited_ms > *longest)
+		*longest = rom->waited_ms;
+	if (info && rom->waited_ms < info->wait_ms && !rom->wait_warned[rom->command]) {
+		image_note(analysis->image, rom->ran->line,
+			   "the stream waits %u ms after ROM command %02X, which takes %u ms",
+			   rom->waited_ms, rom->command, info->wait_ms);
+		rom->wait_warned[rom->command] = true;
+	}
+	if (changes_memory(rom->command) && !rom->status_checked &&
+	    !(analysis->warned & WARN_NO_STATUS)) {
+		image_note(analysis->image, rom->ran->line,
+			   "the stream does not check the status of ROM command %02X",
+			   rom->command);
+		analysis->warned |= WARN_NO_STATUS;
+	}
+	rom->ran = NULL;
+	rom->reply.size = 0;
+}
+
+/* Files that send the row and its data apart leave out the word number, which rows do not use. */
+static bool may_be_left_out(uint8_t command, size_t reg)
+{
+	return reg == ROM_REG_WORD && (command == ROM_WRITE_ROW || command == ROM_WRITE_DATA_ROW);
+}
+
+static enum gauge_status check_inputs(struct stream_analysis *analysis,
+				      const struct rom_command_info *info)
+{
+	const struct analysis_rom *rom = &analysis->rom;
+
+	for (size_t reg = ROM_REG_ROW; reg < ROM_REG_CHECKSUM; reg++) {
+		const bool used = reg >= info->first && reg < (size_t)info->first + info->size;
+
+		if (used && !rom->fresh[reg] && !may_be_left_out(rom->command, reg))
+			return ANALYSIS_FAIL(
+				analysis,
+				"ROM command %02X is incomplete: register %02zX is not "
+				"written",
+				rom->command, reg);
+		if (!used && rom->fresh[reg] && rom->registers[reg] != 0)
+			return ANALYSIS_FAIL(analysis,
+					     "ROM command %02X takes nothing in register %02zX",
+					     rom->command, reg);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_command(struct stream_analysis *analysis)
+{
+	const struct analysis_rom *rom = &analysis->rom;
+	const struct rom_command_info *info = rom_command_info(rom->command);
+	const uint8_t *given = &rom->registers[ROM_REG_CHECKSUM];
+	uint32_t sum = 0;
+
+	if (!rom->fresh[ROM_REG_COMMAND] || !rom->fresh[ROM_REG_CHECKSUM])
+		return ANALYSIS_FAIL(analysis,
+				     "a ROM command is run without its code or its checksum");
+	if (rom->command == ROM_FATAL)
+		return ANALYSIS_FAIL(analysis,
+				     "ROM command 06 has left a gauge dead, and is never sent");
+	if (info)
+		TRY(check_inputs(analysis, info));
+	for (size_t reg = 0; reg < ROM_REG_CHECKSUM; reg++)
+		sum += rom->fresh[reg] ? rom->registers[reg] : 0;
+	if (sum != (given[0] | (uint32_t)given[1] << 8))
+		return ANALYSIS_FAIL(
+			analysis,
+			"wrong checksum for the ROM command that starts on line %u; the "
+			"file is damaged or was edited: export it again",
+			rom->pending->line);
+	return GAUGE_OK;
+}
+
+static void expect_reply(struct analysis_rom *rom, uint8_t size, uint32_t value, bool known)
+{
+	rom->reply = (struct analysis_reply){ .size = size };
+	rom->reply_is_known = known;
+	for (size_t i = 0; i < size; i++)
+		rom->reply.bytes[i] = (uint8_t)(value >> 8 * i);
+}
+
+static enum step_role apply_command(struct stream_analysis *analysis)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	struct stream *stream = analysis->stream;
+
+	if (rom->command == ROM_SUM_FIRMWARE && rom->page_erased) {
+		expect_reply(rom, 4, rom->sum + rom->sum_offset,
+			     stream->kind == STREAM_FIRMWARE || rom->sum_line);
+	} else if (rom->command == ROM_SUM_DATA && rom->data_erased) {
+		expect_reply(rom, 2, rom_sum_data(stream->data), true);
+	} else if (rom->command == ROM_RUN_FIRMWARE) {
+		analysis->in_rom = false;
+		return ROLE_ROM_EXIT;
+	} else if (rom->command == ROM_CHOOSE_BUS) {
+		stream->switches_to_hdq = true;
+		analysis_warn(analysis, WARN_HDQ,
+			      "ROM command 16 switches the gauge to HDQ for good; flashing needs "
+			      "--allow=hdq");
+		return ROLE_HDQ_SWITCH;
+	} else if (!rom_command_info(rom->command)) {
+		stream->has_unknown_commands = true;
+		analysis_warn(analysis, WARN_UNKNOWN_COMMAND,
+			      "unknown ROM command: what it does cannot be checked");
+	}
+	return ROLE_ROM;
+}
+
+static enum gauge_status run_command(struct stream_analysis *analysis)
+{
+	struct analysis_rom *rom = &analysis->rom;
+
+	rom->command = rom->registers[ROM_REG_COMMAND];
+	TRY(check_command(analysis));
+	TRY(analysis_memory_run(analysis));
+	analysis_assign(analysis, rom->pending, apply_command(analysis));
+	memset(rom->fresh, 0, sizeof(rom->fresh));
+	rom->pending = NULL;
+	rom->ran = analysis->step;
+	rom->waited_ms = 0;
+	rom->waiting = true;
+	rom->status_checked = false;
+	return GAUGE_OK;
+}
+
+static enum gauge_status play_write(struct stream_analysis *analysis)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	struct stream_step *step = analysis->step;
+	const size_t end = step->reg + step->count;
+
+	if (end > ROM_REG_STATUS)
+		return ANALYSIS_FAIL(analysis, "the write goes past register 65, the ROM's last");
+	close_command(analysis);
+	if (!rom->pending)
+		rom->pending = step;
+	for (size_t reg = step->reg; reg < end; reg++) {
+		rom->registers[reg] = step->data[reg - step->reg];
+		rom->fresh[reg] = true;
+	}
+	return end == ROM_REG_STATUS ? run_command(analysis) : GAUGE_OK;
+}
+
+/* The first compare in a stream without the firmware tells what the other rows add up to. */
+static void accept_reply(struct stream_analysis *analysis)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	uint32_t value = 0;
+
+	if (rom->command == ROM_SUM_DATA) {
+		rom->data_summed = true;
+		return;
+	}
+	for (size_t i = 0; i < rom->reply.size; i++)
+		value |= (uint32_t)rom->reply.bytes[i] << 8 * i;
+	rom->sum_offset = value - rom->sum;
+	rom->reply_is_known = true;
+	if (!rom->sum_line)
+		rom->sum_line = analysis->step->line;
+}
+
+static enum gauge_status compare_reply(struct stream_analysis *analysis, size_t index,
+				       uint8_t expected)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	struct analysis_reply *reply = &rom->reply;
+
+	if (rom->reply_is_known && reply->bytes[index] != expected)
+		return ANALYSIS_FAIL(analysis,
+				     "the sum of %s flash compared here disagrees with the lines "
+				     "before; the file is damaged or was edited: export it again",
+				     rom->command == ROM_SUM_DATA ? "data" : "instruction");
+	reply->bytes[index] = expected;
+	reply->seen |= (uint8_t)(1u << index);
+	if (reply->seen == (1u << reply->size) - 1)
+		accept_reply(analysis);
+	return GAUGE_OK;
+}
+
+static enum gauge_status play_compare(struct stream_analysis *analysis)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	const struct stream_step *step = analysis->step;
+
+	for (size_t i = 0, reg = step->reg; i < step->count; i++, reg++) {
+		if (reg > ROM_REG_STATUS)
+			return ANALYSIS_FAIL(analysis,
+					     "the compare goes past register 66, the status");
+		if (reg == ROM_REG_STATUS && step->data[i] != 0)
+			return ANALYSIS_FAIL(analysis,
+					     "the stream expects a status other than 00, which "
+					     "alone means success");
+		rom->status_checked |= reg == ROM_REG_STATUS;
+		if (reg - ROM_REG_DATA < sizeof(rom->reply.bytes) &&
+		    reg - ROM_REG_DATA < rom->reply.size)
+			TRY(compare_reply(analysis, reg - ROM_REG_DATA, step->data[i]));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status analysis_rom_play(struct stream_analysis *analysis)
+{
+	struct analysis_rom *rom = &analysis->rom;
+	struct stream_step *step = analysis->step;
+
+	if (step->verb == STEP_WAIT) {
+		if (rom->waiting && rom->waited_ms < STREAM_WAIT_LIMIT_MS)
+			rom->waited_ms += step->count;
+		return GAUGE_OK;
+	}
+	rom->waiting = false;
+	if (step->verb == STEP_WRITE)
+		return play_write(analysis);
+	if (rom->ran && rom->ran->role == ROLE_HDQ_SWITCH)
+		step->role = ROLE_HDQ_SWITCH;
+	return step->verb == STEP_COMPARE ? play_compare(analysis) : GAUGE_OK;
+}
+
+enum gauge_status analysis_rom_finish(struct stream_analysis *analysis)
+{
+	if (analysis->rom.pending)
+		return ANALYSIS_FAIL(
+			analysis,
+			"the stream ends before it runs the ROM command that starts on "
+			"line %u; the file is cut off, or is for another family of gauges",
+			analysis->rom.pending->line);
+	close_command(analysis);
+	if (analysis->in_rom)
+		image_note(analysis->image, analysis->step->line,
+			   "the stream does not leave ROM mode; flashing adds that");
+	return GAUGE_OK;
+}

@@ -1,0 +1,212 @@
+/* Writes a FlashStream that goes through the firmware's block interface, never through ROM mode. */
+#include <string.h>
+
+#include "image/flashstream/analyse.h"
+#include "image/writers.h"
+
+#define SELECT_MS 5
+/* TI's own waits, for a player that cannot poll. */
+#define SAFE_COMMIT_MS 300
+#define UNSEAL_MS 1000
+#define CONFIG_ENTRY_MS 1100
+#define CONFIG_EXIT_MS 2000
+
+static void add_line(struct buffer *text, char verb, size_t reg, const uint8_t *data, size_t size)
+{
+	buffer_printf(text, "%c: %02X %02zX", verb, STREAM_FIRMWARE_ADDRESS, reg);
+	for (size_t i = 0; i < size; i++)
+		buffer_printf(text, " %02X", data[i]);
+	buffer_printf(text, "\n");
+}
+
+static void add_write(struct output *output, size_t reg, const uint8_t *data, size_t size)
+{
+	const struct part *part = output->image->target.part;
+	const size_t step = part && part->traits.multi_byte_writes ? size : 1;
+
+	for (size_t i = 0; i < size; i += step)
+		add_line(&output->text, 'W', reg + i, data + i, step);
+}
+
+static void add_wait(struct output *output, unsigned milliseconds)
+{
+	buffer_printf(&output->text, "X: %u\n", milliseconds);
+}
+
+static void add_control(struct output *output, uint16_t word)
+{
+	add_write(output, REG_CONTROL, (uint8_t[]){ (uint8_t)word, (uint8_t)(word >> 8) }, 2);
+}
+
+static void add_identity_check(struct output *output, uint16_t subcommand, uint16_t expected)
+{
+	add_control(output, subcommand);
+	add_wait(output, SELECT_MS);
+	add_line(&output->text, 'C', REG_CONTROL,
+		 (uint8_t[]){ (uint8_t)expected, (uint8_t)(expected >> 8) }, 2);
+}
+
+static void add_factory_key(struct output *output, const uint8_t key[ACCESS_KEY_SIZE])
+{
+	add_control(output, (uint16_t)(key[2] << 8 | key[3]));
+	add_control(output, (uint16_t)(key[0] << 8 | key[1]));
+	add_wait(output, UNSEAL_MS);
+}
+
+static void add_opening(struct output *output, const struct part *part)
+{
+	uint16_t word;
+
+	buffer_printf(&output->text,
+		      "; Data flash blocks for %s%s, written by libgauge.\n"
+		      "; Leave 66 us between transfers, and stop at the first compare that fails.\n"
+		      "; Check the gauge\n",
+		      part ? "the " : "a gauge with no table", part ? part->name : "");
+	if (output_device_type(output, &word))
+		add_identity_check(output, CONTROL_DEVICE_TYPE, word);
+	if (output_firmware(output, &word))
+		add_identity_check(output, CONTROL_FW_VERSION, word);
+	buffer_printf(&output->text, "; Open it with the factory keys; it is left unsealed\n");
+	add_factory_key(output, default_traits.factory_keys.unseal);
+	if (!part || part->traits.has_full_access)
+		add_factory_key(output, default_traits.factory_keys.full_access);
+}
+
+static void add_selection(struct output *output, const struct block *block)
+{
+	add_write(output, REG_CLASS, (uint8_t[]){ block->subclass, block->index }, 2);
+	add_wait(output, SELECT_MS);
+}
+
+static void add_check(struct output *output, const struct block *block)
+{
+	add_selection(output, block);
+	add_line(&output->text, 'C', REG_DATA, block->data, BLOCK_SIZE);
+	add_line(&output->text, 'C', REG_CHECKSUM,
+		 (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
+}
+
+/* A gauge in CONFIG UPDATE is harmed by a read soon after a commit, so it is checked afterwards. */
+static void add_blocks(struct output *output, const struct part *part)
+{
+	const struct block_set *contents = &output->contents;
+	const bool config_update = part && part->traits.config_update;
+
+	if (config_update) {
+		add_control(output, CONTROL_SET_CFGUPDATE);
+		add_wait(output, CONFIG_ENTRY_MS);
+	}
+	add_write(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
+	for (size_t i = 0; i < contents->count; i++) {
+		const struct block *block = &contents->blocks[i];
+
+		buffer_printf(&output->text, "; Subclass %u, block %u\n", block->subclass,
+			      block->index);
+		add_selection(output, block);
+		add_write(output, REG_DATA, block->data, BLOCK_SIZE);
+		add_write(output, REG_CHECKSUM,
+			  (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
+		add_wait(output, SAFE_COMMIT_MS);
+		if (!config_update)
+			add_check(output, block);
+	}
+	if (!config_update)
+		return;
+	buffer_printf(&output->text, "; Leave CONFIG UPDATE, and read back\n");
+	add_control(output, CONTROL_SOFT_RESET);
+	add_wait(output, CONFIG_EXIT_MS);
+	add_write(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
+	for (size_t i = 0; i < contents->count; i++)
+		add_check(output, &contents->blocks[i]);
+}
+
+/* Only a layout tells where a subclass ends; a table gives the bytes that are known to exist. */
+static bool is_past_end(const struct gauge_image *image, uint8_t subclass, size_t offset)
+{
+	const struct part_layout *layout = image->stream ? image->stream->layout : NULL;
+
+	for (size_t i = 0; layout && i < layout->region_count; i++)
+		if (layout->regions[i].subclass == subclass)
+			return offset >= layout->regions[i].size;
+	return false;
+}
+
+static enum gauge_status check_whole(const struct gauge_image *image, const struct block *block,
+				     struct gauge_error *error)
+{
+	for (size_t i = 0; i < BLOCK_SIZE; i++)
+		if (block->known[i] != 0xff &&
+		    !is_past_end(image, block->subclass, (size_t)block->index * BLOCK_SIZE + i))
+			return FAIL(
+				error, GAUGE_BAD_INPUT, "partial-block",
+				"a FlashStream writes whole blocks, and %s has only part of block "
+				"%u of subclass %u; flash it to one pack, dump that pack, and "
+				"convert the dump",
+				image->path, block->index, block->subclass);
+	return GAUGE_OK;
+}
+
+/* The per-pack groups in a block, and whether it also holds other bytes. */
+static uint32_t groups_of(const struct part *part, const struct block *block, uint32_t per_pack,
+			  bool *is_mixed)
+{
+	uint32_t groups = 0;
+
+	*is_mixed = false;
+	for (size_t i = 0; i < BLOCK_SIZE; i++) {
+		const uint32_t group =
+			group_at(part, block->subclass, (size_t)block->index * BLOCK_SIZE + i);
+
+		groups |= group & per_pack;
+		*is_mixed |= !(group & per_pack);
+	}
+	return groups;
+}
+
+static void warn_of_groups(const struct output *output, uint32_t groups, const char *what)
+{
+	for (uint32_t group = 1; group <= groups; group <<= 1)
+		if (groups & group)
+			options_warn(output->options, NULL, NULL, "the snapshot's %s %s",
+				     group_name((enum group)group), what);
+}
+
+/* A stream writes all that it holds, so a snapshot's per-pack blocks stay out of it. */
+static void drop_per_pack_blocks(struct output *output)
+{
+	const struct gauge_image *image = output->image;
+	const uint32_t per_pack = GROUPS_PER_PACK & ~image->include & ~(uint32_t)GROUP_KEYS;
+	struct block_set *contents = &output->contents;
+	uint32_t dropped = 0, carried = 0;
+	size_t kept = 0;
+
+	for (size_t i = 0; i < contents->count; i++) {
+		bool is_mixed;
+		const uint32_t groups =
+			groups_of(image->target.part, &contents->blocks[i], per_pack, &is_mixed);
+
+		*(is_mixed ? &carried : &dropped) |= groups;
+		if (is_mixed)
+			contents->blocks[kept++] = contents->blocks[i];
+	}
+	explicit_bzero(&contents->blocks[kept], (contents->count - kept) * sizeof(struct block));
+	contents->count = kept;
+	warn_of_groups(output, dropped, "blocks are left out, unless its \"include\" names them");
+	warn_of_groups(output, carried, "values that share a block with settings go to every pack");
+}
+
+enum gauge_status write_flashstream(struct output *output, struct gauge_error *error)
+{
+	const struct gauge_image *image = output->image;
+
+	if (image->snapshot)
+		drop_per_pack_blocks(output);
+	if (output->contents.count == 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "empty",
+			    "%s holds nothing for a stream to write", image->path);
+	for (size_t i = 0; i < output->contents.count; i++)
+		TRY(check_whole(image, &output->contents.blocks[i], error));
+	add_opening(output, image->target.part);
+	add_blocks(output, image->target.part);
+	return GAUGE_OK;
+}

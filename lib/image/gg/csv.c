@@ -1,0 +1,88 @@
+#include "image/gg/csv.h"
+
+#include <string.h>
+
+char csv_separator(const char *line)
+{
+	/* Commas last: they may be decimal, or stand in a comment that fills one cell. */
+	static const char separators[] = ";\t";
+	size_t counts[2] = { 0 }, commas = 0;
+	bool quoted = false;
+
+	for (const char *at = line; *at && *at != '\n'; at++) {
+		quoted ^= *at == '"';
+		counts[0] += !quoted && *at == separators[0];
+		counts[1] += !quoted && *at == separators[1];
+		commas += !quoted && *at == ',';
+	}
+	if (counts[0] >= 3 || (counts[0] > commas))
+		return separators[0];
+	if (counts[1] > commas)
+		return separators[1];
+	return ',';
+}
+
+char *csv_trim(char *text)
+{
+	char *end = text + strlen(text);
+
+	text += strspn(text, " \t");
+	while (end > text && (end[-1] == ' ' || end[-1] == '\t'))
+		end--;
+	*end = '\0';
+	return text;
+}
+
+/* Unquotes the cell in place, moves past it, and returns the character that ended it. */
+static char read_cell(char **text, char separator, struct csv_row *row)
+{
+	char *out = *text, *in = *text + strspn(*text, separator == '\t' ? " " : " \t");
+
+	row->is_open = *in == '"';
+	for (in += row->is_open; *in && (row->is_open || (*in != separator && *in != '\n')); in++) {
+		if (row->is_open && *in == '"' && in[1] != '"') {
+			row->is_open = false;
+			continue;
+		}
+		in += row->is_open && *in == '"';
+		row->lines += *in == '\n';
+		*out++ = *in;
+	}
+
+	const char end = *in;
+
+	*out = '\0';
+	*text = end ? in + 1 : in;
+	return end;
+}
+
+void csv_read_row(char **text, char separator, struct csv_row *row)
+{
+	char end;
+
+	row->count = row->filled = 0;
+	row->lines = 1;
+	do {
+		char *cell = *text;
+
+		end = read_cell(text, separator, row);
+		cell = csv_trim(cell);
+		if (row->count < CSV_MAX_CELLS)
+			row->cells[row->count] = cell;
+		row->count++;
+		row->filled = *cell ? row->count : row->filled;
+	} while (end == separator);
+	row->has_line_end = end == '\n';
+}
+
+void csv_add_text(struct buffer *out, const char *text)
+{
+	const char first = text[strspn(text, " ")];
+	const bool is_formula = first && strchr("=+-@\t\r\n", first);
+	const bool quoted = text[strcspn(text, ",;\"\t\r\n")] != '\0';
+
+	buffer_printf(out, "%s%s", quoted ? "\"" : "", is_formula ? "'" : "");
+	for (const char *at = text; *at; at++)
+		buffer_add(out, *at == '"' ? "\"\"" : at, *at == '"' ? 2 : 1);
+	buffer_printf(out, "%s", quoted ? "\"" : "");
+}

@@ -1,0 +1,129 @@
+/* Values as TI's software displays them, and as spreadsheets then save them. */
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "image/gg/formula.h"
+#include "image/gg/read.h"
+
+/* From the tables of conversions in the bq27545-G1's and bq27546-G1's documents. */
+static const struct display displays[] = {
+	{ "CC Gain", "mOhm", "4.768/x", "4.768/x", 3, false, false },
+	{ "CC Delta", "mOhm", "5677445/x", "5677445/x", 3, false, false },
+	{ "CC Offset", "mA", "x*0.0048", "x/0.0048", 4, true, false },
+	{ "CC Offset", "mV", "x*0.00048", "x/0.00048", 5, true, false },
+	{ "Board Offset", "uA", "x*0.0075", "x/0.0075", 4, true, false },
+	{ "Ra Filter", "%", "x/10", "x*10", 1, false, true },
+	{ "User Rate-Pwr", "mW/cW", "x*10", "x/10", 0, false, true },
+	{ "Reserve Energy", "mWh/cWh", "x*10", "x/10", 0, false, true },
+};
+
+static const char *skip_punctuation(const char *text)
+{
+	while (*text && !isalnum((uint8_t)*text))
+		text++;
+	return text;
+}
+
+bool names_match(const char *a, const char *b)
+{
+	for (;; a++, b++) {
+		a = skip_punctuation(a);
+		b = skip_punctuation(b);
+		if (!*a || tolower((uint8_t)*a) != tolower((uint8_t)*b))
+			return !*a && !*b;
+	}
+}
+
+/* Ω and µ come through code pages as anything at all. */
+static bool units_match(const char *unit, const char *shown)
+{
+	const bool is_foreign = (uint8_t)shown[0] >= 0x80 || shown[0] == '?';
+
+	if (strcmp(unit, "mOhm") == 0 && tolower((uint8_t)shown[0]) == 'm')
+		return strncasecmp(shown, unit, 4) == 0 || (uint8_t)shown[1] >= 0x80 ||
+		       shown[1] == '?';
+	if (strcmp(unit, "uA") == 0)
+		return (is_foreign || tolower((uint8_t)shown[0]) == 'u') && strpbrk(shown, "Aa");
+	return strcasecmp(unit, shown) == 0;
+}
+
+const struct display *display_find(const struct part_parameter *parameter, const char *unit)
+{
+	for (size_t i = 0; i < COUNT(displays); i++)
+		if (names_match(displays[i].name, parameter->name) &&
+		    (!unit || units_match(displays[i].unit, unit)))
+			return &displays[i];
+	return NULL;
+}
+
+bool display_is_tenths_of_degree(const struct part_parameter *parameter)
+{
+	return names_match(parameter->unit, "0.1°C") || names_match(parameter->unit, "0.1degC");
+}
+
+static bool may_part_thousands(const char *digits)
+{
+	const size_t whole = strspn(digits, "0123456789");
+
+	return whole >= 1 && whole <= 3 && digits[0] != '0' && strlen(digits) == whole + 4 &&
+	       strspn(digits + whole + 1, "0123456789") == 3 && strchr(".,", digits[whole]);
+}
+
+enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,
+				      int *decimals, struct gauge_error *error)
+{
+	static const char minus_sign[] = "\xe2\x88\x92";
+	const bool is_typeset = strncmp(text, minus_sign, strlen(minus_sign)) == 0;
+	const char *digits =
+		text + (is_typeset ? strlen(minus_sign) : *text == '-' || *text == '+');
+	const char *end = digits;
+
+	if (!decimal_read(&end, number, decimals) || *end)
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "syntax",
+			"'%.40s' is not a plain number; write it with no unit and no separator of "
+			"thousands",
+			text);
+	if (!expects_three_decimals && may_part_thousands(digits))
+		return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
+			    "'%s' is ambiguous: it may have decimals or a separator of thousands; "
+			    "write it with neither",
+			    text);
+	if (is_typeset || *text == '-')
+		*number = -*number;
+	return GAUGE_OK;
+}
+
+enum gauge_status display_read_hex(const struct part_parameter *parameter, const char *text,
+				   uint8_t *bytes, struct gauge_error *error)
+{
+	const char *digits = strncasecmp(text, "0x", 2) == 0 ? text + 2 : text;
+	const size_t size = parameter->type.size, count = strlen(digits);
+	bool fits = count > 0;
+
+	memset(bytes, 0, size);
+	for (size_t i = 0; i < count && fits; i++) {
+		const int digit = hex_digit(digits[count - 1 - i]);
+
+		fits = digit == 0 || (digit > 0 && i / 2 < size);
+		if (fits && digit)
+			bytes[size - 1 - i / 2] |= (uint8_t)(digit << i % 2 * 4);
+	}
+	if (!fits)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%.80s takes up to %zu hex digits, not '%.40s'; a spreadsheet may have "
+			    "changed it",
+			    parameter->id, 2 * size, text);
+	return GAUGE_OK;
+}
+
+enum gauge_status display_store(const struct part_parameter *parameter, double number,
+				uint8_t *bytes, struct gauge_error *error)
+{
+	if (parameter->type.kind != VALUE_FLOAT && fabs(number - round(number)) > 1e-6)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%.80s has more decimals than the gauge stores", parameter->id);
+	return value_from_number(parameter, number, bytes, error);
+}

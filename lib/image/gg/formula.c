@@ -1,0 +1,143 @@
+#include "image/gg/formula.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DIGITS "0123456789"
+#define MAX_DIGITS 60
+
+static long read_exponent(const char **text)
+{
+	const char *digits = *text + 1;
+	char *end;
+
+	if (tolower((uint8_t) * *text) != 'e')
+		return 0;
+	digits += *digits == '+' || *digits == '-';
+	if (!isdigit((uint8_t)*digits) || strspn(digits, DIGITS) > 3)
+		return 0;
+
+	const long exponent = strtol(*text + 1, &end, 10);
+
+	*text = end;
+	return exponent;
+}
+
+bool decimal_read(const char **text, double *value, int *decimals)
+{
+	const char *at = *text;
+	const size_t whole = strspn(at, DIGITS);
+	const bool has_point = at[whole] == '.' || at[whole] == ',';
+	const char *after = at + whole + has_point;
+	const size_t fraction = strspn(after, DIGITS);
+	char plain[MAX_DIGITS + 32];
+
+	if (whole + fraction == 0 || whole + fraction > MAX_DIGITS)
+		return false;
+	*text = after + fraction;
+
+	const long exponent = read_exponent(text) - (long)fraction;
+
+	/* With no point in it, strtod() reads it alike in every locale. */
+	snprintf(plain, sizeof(plain), "%.*s%.*se%ld", (int)whole, at, (int)fraction, after,
+		 exponent);
+	*value = strtod(plain, NULL);
+	if (decimals)
+		*decimals = exponent < 0 ? (int)-exponent : 0;
+	return isfinite(*value);
+}
+
+struct evaluation {
+	const char *at;
+	double x;
+	int depth;
+	bool failed;
+};
+
+static double read_sum(struct evaluation *evaluation);
+
+static bool take(struct evaluation *evaluation, char wanted)
+{
+	evaluation->at += strspn(evaluation->at, " \t");
+	if (tolower((uint8_t)*evaluation->at) != wanted)
+		return false;
+	evaluation->at++;
+	return true;
+}
+
+static double read_factor(struct evaluation *evaluation)
+{
+	double value = 0;
+
+	if (take(evaluation, '-'))
+		return -read_factor(evaluation);
+	if (take(evaluation, '+'))
+		return read_factor(evaluation);
+	if (take(evaluation, 'x'))
+		return evaluation->x;
+	if (!take(evaluation, '(')) {
+		evaluation->failed |= !decimal_read(&evaluation->at, &value, NULL);
+		return value;
+	}
+	if (++evaluation->depth <= FORMULA_DEPTH_LIMIT)
+		value = read_sum(evaluation);
+	evaluation->failed |= evaluation->depth-- > FORMULA_DEPTH_LIMIT || !take(evaluation, ')');
+	return value;
+}
+
+static double read_product(struct evaluation *evaluation)
+{
+	double value = read_factor(evaluation);
+
+	while (!evaluation->failed) {
+		if (take(evaluation, '*')) {
+			value *= read_factor(evaluation);
+		} else if (take(evaluation, '/')) {
+			const double divisor = read_factor(evaluation);
+
+			value = divisor != 0 ? value / divisor : NAN;
+		} else {
+			break;
+		}
+	}
+	return value;
+}
+
+static double read_sum(struct evaluation *evaluation)
+{
+	double value = read_product(evaluation);
+
+	while (!evaluation->failed) {
+		if (take(evaluation, '+'))
+			value += read_product(evaluation);
+		else if (take(evaluation, '-'))
+			value -= read_product(evaluation);
+		else
+			break;
+	}
+	return value;
+}
+
+enum gauge_status formula_evaluate(const char *formula, double x, double *result,
+				   struct gauge_error *error)
+{
+	struct evaluation evaluation = { .at = *formula ? formula : "x", .x = x };
+
+	if (strnlen(formula, FORMULA_MAX_SIZE + 1) > FORMULA_MAX_SIZE)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+			    "a formula is over the limit of %d characters", FORMULA_MAX_SIZE);
+	*result = read_sum(&evaluation);
+	if (evaluation.failed || !take(&evaluation, '\0'))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "cannot work out the formula '%s': it may hold numbers, x, + - * / and "
+			    "up to %d levels of brackets",
+			    formula, FORMULA_DEPTH_LIMIT);
+	if (!isfinite(*result))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "the formula '%s' divides by zero, or overflows, with this value",
+			    formula);
+	return GAUGE_OK;
+}

@@ -1,0 +1,20 @@
+/* The arithmetic by which TI's software turns a stored value into a displayed one, and back. */
+#ifndef IMAGE_GG_FORMULA_H
+#define IMAGE_GG_FORMULA_H
+
+#include "base/error.h"
+
+#define FORMULA_MAX_SIZE 200
+#define FORMULA_DEPTH_LIMIT 64
+
+/* Numbers, x, + - * / and brackets. An empty formula is x. The result is always finite. */
+enum gauge_status formula_evaluate(const char *formula, double x, double *result,
+				   struct gauge_error *error);
+
+/*
+ * Reads digits with a decimal point or comma and an exponent, whatever the locale, and moves past
+ * them. decimals, which may be NULL, gets the count of digits after the point.
+ */
+bool decimal_read(const char **text, double *value, int *decimals);
+
+#endif

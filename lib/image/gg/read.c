@@ -1,0 +1,193 @@
+/* The values of an export: whose they are, and what they put into data flash. */
+#include "image/gg/read.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+void gg_free(struct gg_file *gg)
+{
+	if (!gg)
+		return;
+	if (gg->values)
+		explicit_bzero(gg->values, gg->count * sizeof(*gg->values));
+	free(gg->values);
+	block_set_wipe(&gg->placed);
+	buffer_free(&gg->text);
+	free(gg);
+}
+
+enum gauge_status gg_refuse(const struct gauge_image *image, const char *why,
+			    struct gauge_error *error)
+{
+	const struct image_target *target = &image->target;
+	const char *name = image->gg->device_name;
+
+	error_set(error, "part", "this is an export from another part, %s%s", *name ? "a " : "one",
+		  name);
+	if (target->has_device_type)
+		error_append(error, " with device type 0x%04x", target->device_type);
+	if (target->has_device_type && target->has_firmware)
+		error_append(error, " and firmware 0x%04x", target->firmware);
+	error_append(error, ": %s", why);
+	return GAUGE_REFUSED;
+}
+
+static bool knows_device_type(const struct catalog *catalog, const struct image_target *target)
+{
+	const struct image_target type_alone = { .has_device_type = true,
+						 .device_type = target->device_type };
+
+	for (size_t i = 0; i < catalog->count; i++)
+		if (image_target_admits(&type_alone, catalog->parts[i]))
+			return true;
+	return false;
+}
+
+static enum gauge_status settle_part(const struct gauge_options *options, struct gauge_image *image,
+				     struct gauge_error *error)
+{
+	struct image_target *target = &image->target;
+
+	image_choose_part(options, target);
+	if (target->part || image->gg->is_long)
+		return GAUGE_OK;
+	if (target->has_device_type ? !knows_device_type(&options->catalog, target)
+				    : image->gg->device_name[0] != '\0')
+		return gg_refuse(image, "no table tells where its parameters go", error);
+	if (options->part && !(options->allowed & ALLOW_PART))
+		return gg_refuse(image, "--allow=part reads it as the part that --part names",
+				 error);
+	target->part = options->part;
+	if (!target->part)
+		return FAIL(error, GAUGE_BAD_INPUT, "unknown-part",
+			    "the export has names only, and its header does not prove which table "
+			    "they belong to; name the part with --part");
+	return GAUGE_OK;
+}
+
+/* Not realloc(), which would leave a copy of any keys behind. */
+static enum gauge_status make_room(struct gg_file *gg, struct gauge_error *error)
+{
+	if (gg->count < gg->capacity)
+		return GAUGE_OK;
+
+	const size_t size = gg->count * sizeof(*gg->values);
+	struct gg_value *values = calloc(gg->count * 2 + 64, sizeof(*values));
+
+	if (!values)
+		return FAIL_NO_MEMORY(error);
+	if (gg->values) {
+		memcpy(values, gg->values, size);
+		explicit_bzero(gg->values, size);
+	}
+	free(gg->values);
+	gg->values = values;
+	gg->capacity = gg->count * 2 + 64;
+	return GAUGE_OK;
+}
+
+static enum gauge_status keep_value(struct gg_file *gg, struct gg_value *value,
+				    struct gauge_error *error)
+{
+	const struct part_parameter *parameter = &value->parameter;
+	const size_t size = parameter->type.size;
+	uint8_t before[VALUE_MAX_SIZE];
+	const bool repeats = block_set_value(&gg->placed, parameter, before) &&
+			     memcmp(before, value->bytes, size) == 0;
+
+	explicit_bzero(before, sizeof(before));
+	if (repeats)
+		return GAUGE_OK;
+	if (block_set_touch(&gg->placed, parameter))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%.80s at %u/%u contradicts an earlier row", parameter->id,
+			    parameter->subclass, parameter->offset);
+	TRY(block_set_put(&gg->placed, parameter->subclass, parameter->offset, value->bytes, size,
+			  error));
+	TRY(make_room(gg, error));
+	value->unedited |= value->has_factory && memcmp(value->factory, value->bytes, size) == 0;
+	gg->values[gg->count++] = *value;
+	return GAUGE_OK;
+}
+
+enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_image *image,
+			     const struct gg_row *row, struct gauge_error *error)
+{
+	struct gg_file *gg = image->gg;
+	struct gg_value value = { .class_name = row->cells[COLUMN_CLASS],
+				  .subclass_name = row->cells[COLUMN_SUBCLASS],
+				  .line = row->line };
+	enum gauge_status status = gg->rows++ ? GAUGE_OK : settle_part(options, image, error);
+
+	if (status == GAUGE_OK)
+		status = gg->is_long ? long_row_read(image, row, &value, error)
+				     : short_row_read(image, row, &value, error);
+	if (status == GAUGE_OK && value.parameter.type.size > 0)
+		status = keep_value(gg, &value, error);
+	explicit_bzero(&value, sizeof(value));
+	if (status != GAUGE_OK)
+		error_prefix(error, "%s:%zu: ", image->path, row->line);
+	return status;
+}
+
+static bool same_type(const struct part_parameter *a, const struct part_parameter *b)
+{
+	return a->type.size == b->type.size &&
+	       (a->type.kind == b->type.kind || a->type.kind == VALUE_HEX ||
+		b->type.kind == VALUE_HEX);
+}
+
+/* The table's own row for a value, or NULL. */
+static const struct part_parameter *table_row(const struct part *part, const struct gg_value *value)
+{
+	const struct part_parameter *own = &value->parameter, *row;
+
+	if (!part)
+		return NULL;
+	row = value->by_name ? part_parameter(part, own->id)
+			     : part_parameter_at(part, own->subclass, own->offset);
+	return row && same_type(row, own) && (value->by_name || row->offset == own->offset) ? row
+											    : NULL;
+}
+
+static enum gauge_status place(const struct gauge_image *image, const struct part *part,
+			       const struct gg_value *value, bool check_limits,
+			       struct block_set *contents, struct gauge_error *error)
+{
+	const struct part_parameter *row = table_row(part, value);
+	struct part_field field = { .parameter = value->parameter, .bit = -1 };
+
+	if (value->by_name && part != image->target.part) {
+		if (!row)
+			return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
+				    "%.80s is not in this gauge's table", value->parameter.id);
+		field.parameter = *row;
+	}
+	field.in_table =
+		row && (value->by_name || value->parameter.evidence == EVIDENCE_UNCONFIRMED);
+	if (check_limits && !value->unedited && field.parameter.subclass != KEY_SUBCLASS) {
+		if (row)
+			TRY(value_check_limits(row, value->bytes, error));
+		if (!value->by_name && value->parameter.has_limits)
+			TRY(value_check_limits(&value->parameter, value->bytes, error));
+	}
+	return block_set_put_field(contents, &field, value->bytes, error);
+}
+
+enum gauge_status gg_contents(const struct gauge_image *image, const struct part *part,
+			      bool check_limits, struct block_set *contents,
+			      struct gauge_error *error)
+{
+	for (size_t i = 0; i < image->gg->count; i++) {
+		const struct gg_value *value = &image->gg->values[i];
+		const enum gauge_status status =
+			place(image, part, value, check_limits, contents, error);
+
+		if (status != GAUGE_OK) {
+			error_prefix(error, "%s:%zu: ", image->path, value->line);
+			return status;
+		}
+	}
+	return GAUGE_OK;
+}

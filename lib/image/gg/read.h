@@ -1,0 +1,110 @@
+/* Parameter exports of TI's software: .gg, and .gg.csv in its short and long forms. */
+#ifndef IMAGE_GG_READ_H
+#define IMAGE_GG_READ_H
+
+#include "image/formats.h"
+#include "parts/value.h"
+
+/* Bounds the time that an export takes. The largest real one has under a thousand. */
+#define GG_ROW_LIMIT 50000
+/* In the Help column of what we write: the location is our table's guess, not TI's word. */
+#define GG_UNCONFIRMED "unconfirmed location"
+
+/* In the order of the long form. */
+enum column {
+	COLUMN_CLASS,
+	COLUMN_SUBCLASS,
+	COLUMN_NAME,
+	COLUMN_VALUE,
+	COLUMN_TYPE,
+	COLUMN_LENGTH,
+	COLUMN_ADDRESS,
+	COLUMN_DEFAULT,
+	COLUMN_MIN,
+	COLUMN_MAX,
+	COLUMN_FORMAT,
+	COLUMN_READ,
+	COLUMN_WRITE,
+	COLUMN_FLAGS,
+	COLUMN_UNIT,
+	COLUMN_HELP,
+	COLUMN_NATIVE_UNIT,
+	COLUMN_RAW,
+	COLUMN_COUNT,
+};
+
+extern const char *const column_names[COLUMN_COUNT];
+
+struct gg_row {
+	const char *cells[COLUMN_COUNT]; /* "" where the file has no such column */
+	size_t line;
+	bool has_unit; /* a .gg has none */
+};
+
+/* A row in stored form. Its texts point into the export's text, or into the part's table. */
+struct gg_value {
+	struct part_parameter parameter;
+	const char *class_name, *subclass_name;
+	size_t line;
+	uint8_t bytes[VALUE_MAX_SIZE], factory[VALUE_MAX_SIZE];
+	bool has_factory;
+	bool by_name;  /* only the table tells where it goes */
+	bool unedited; /* what the gauge held, or TI's default, whatever the limits say */
+};
+
+struct gg_file {
+	struct buffer text;
+	char device_name[32]; /* such as "bq40z50-R1", or "" */
+	bool is_long;
+	size_t rows;
+	struct gg_value *values;
+	size_t count, capacity;
+	struct block_set placed;
+};
+
+bool gg_recognise(const char *text);
+/* Takes over the text. */
+enum gauge_status gg_read(const struct gauge_options *options, struct gauge_image *image,
+			  struct buffer *text, struct gauge_error *error);
+/* Settles the part at the first row. The same value may be given again. */
+enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_image *image,
+			     const struct gg_row *row, struct gauge_error *error);
+/* GAUGE_REFUSED, with the name of the part that the export is for. */
+enum gauge_status gg_refuse(const struct gauge_image *image, const char *why,
+			    struct gauge_error *error);
+enum gauge_status gg_contents(const struct gauge_image *image, const struct part *part,
+			      bool check_limits, struct block_set *contents,
+			      struct gauge_error *error);
+void gg_free(struct gg_file *gg);
+
+/* A row with its own location, type and formulas. */
+enum gauge_status long_row_read(const struct gauge_image *image, const struct gg_row *row,
+				struct gg_value *value, struct gauge_error *error);
+/* A row that the part's table must explain. One that cannot be restored gets a size of 0. */
+enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row *row,
+				 struct gg_value *value, struct gauge_error *error);
+
+/* How TI's software shows a parameter, where that is not as stored. */
+struct display {
+	const char *name, *unit, *read, *write;
+	int decimals;
+	bool whole_is_stored; /* exports differ, and only a fraction shows that one is scaled */
+	bool is_doubtful;
+};
+
+/* The first for this parameter in that unit, or with NULL in any. */
+const struct display *display_find(const struct part_parameter *parameter, const char *unit);
+bool display_is_tenths_of_degree(const struct part_parameter *parameter);
+/* A whole cell as a decimal number. Refuses one whose point may as well part thousands. */
+enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,
+				      int *decimals, struct gauge_error *error);
+/* Hex digits, with or without 0x, as type.size bytes. */
+enum gauge_status display_read_hex(const struct part_parameter *parameter, const char *text,
+				   uint8_t *bytes, struct gauge_error *error);
+/* Refuses a fraction for a parameter that is a whole number. */
+enum gauge_status display_store(const struct part_parameter *parameter, double number,
+				uint8_t *bytes, struct gauge_error *error);
+/* Equal but for letter case, blanks and punctuation. */
+bool names_match(const char *a, const char *b);
+
+#endif

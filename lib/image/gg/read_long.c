@@ -1,0 +1,193 @@
+/* A row of the long .gg.csv, which is a row of a part table and a value in one. */
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "image/gg/formula.h"
+#include "image/gg/read.h"
+
+/* "ddd.d" stores tenths; the decimals of "f.fff" only round what is shown. */
+struct shape {
+	bool is_hex;
+	int decimals;
+	double scale;
+};
+
+static struct shape shape_of(const char *format)
+{
+	const char *point = strpbrk(format, ".,");
+	const int decimals = point ? (int)strnlen(point + 1, 15) : 0;
+
+	return (struct shape){ .is_hex = strpbrk(format, "hH") != NULL,
+			       .decimals = decimals,
+			       .scale = strpbrk(format, "dD") ? pow(10, decimals) : 1 };
+}
+
+static enum gauge_status read_location(const struct gauge_image *image, const char *text,
+				       struct part_parameter *parameter, struct gauge_error *error)
+{
+	const struct part_parameter word = { .id = "Address Offset", .type = { VALUE_HEX, 4 } };
+	uint8_t bytes[4];
+
+	TRY(display_read_hex(&word, text, bytes, error));
+	if (bytes[1] || bytes[2])
+		return gg_refuse(image, "it keeps its data at addresses, not in subclasses", error);
+	parameter->subclass = bytes[0];
+	parameter->offset = bytes[3];
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_type(const struct gg_row *row, struct shape shape,
+				   struct part_parameter *parameter, struct gauge_error *error)
+{
+	const char *letter = row->cells[COLUMN_TYPE], *length = row->cells[COLUMN_LENGTH];
+	int kind = toupper((uint8_t)letter[0]);
+	char text[VALUE_TYPE_TEXT_SIZE];
+	double size;
+
+	if (kind == 'B')
+		kind = 'U';
+	if (shape.is_hex && (kind == 'U' || kind == 'I'))
+		kind = 'H';
+	if (display_read_number(length, false, &size, NULL, error) != GAUGE_OK ||
+	    size != floor(size) || fabs(size) > VALUE_MAX_SIZE)
+		size = 0;
+	snprintf(text, sizeof(text), "%c%u", kind, (uint8_t)(int)size);
+	if (strlen(letter) != 1 || !value_type_parse(text, &parameter->type) ||
+	    parameter->offset + parameter->type.size > SUBCLASS_MAX_SIZE)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "no gauge has a value of Data Type '%.8s' and Data Length '%.8s' here",
+			    letter, length);
+	return GAUGE_OK;
+}
+
+/* A default, a limit or the raw value. False if the cell is empty or does not fit the type. */
+static bool read_stored(const struct part_parameter *parameter, const char *text, uint8_t *bytes)
+{
+	struct gauge_error ignored;
+	double number;
+
+	if (!*text)
+		return false;
+	if (parameter->type.kind == VALUE_STRING)
+		return value_parse(parameter, text, bytes, &ignored) == GAUGE_OK;
+	if (parameter->type.kind == VALUE_HEX || strncasecmp(text, "0x", 2) == 0)
+		return display_read_hex(parameter, text, bytes, &ignored) == GAUGE_OK;
+	return display_read_number(text, parameter->type.kind == VALUE_FLOAT, &number, NULL,
+				   &ignored) == GAUGE_OK &&
+	       display_store(parameter, number, bytes, &ignored) == GAUGE_OK;
+}
+
+/* TI's tables have limits that their own types cannot hold; the type's then stand. */
+static void read_limits(const struct gg_row *row, struct part_parameter *parameter)
+{
+	const struct value_type type = parameter->type;
+
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	if (!value_is_number(type))
+		return;
+	value_type_range(type, &parameter->min, &parameter->max);
+
+	const bool has_min = read_stored(parameter, row->cells[COLUMN_MIN], bytes);
+
+	if (has_min)
+		parameter->min = value_number(type, bytes);
+
+	const bool has_max = read_stored(parameter, row->cells[COLUMN_MAX], bytes);
+
+	if (has_max)
+		parameter->max = value_number(type, bytes);
+	parameter->has_limits = (has_min || has_max) && parameter->min <= parameter->max;
+}
+
+static bool is_plain(const char *formula)
+{
+	return !*formula || strcasecmp(formula, "x") == 0;
+}
+
+/* The display rounds, so the raw value is the better one as long as it explains the display. */
+static bool raw_explains(const struct gg_row *row, const struct part_parameter *parameter,
+			 const uint8_t *raw, double shown, int decimals)
+{
+	const struct shape shape = shape_of(row->cells[COLUMN_FORMAT]);
+	struct gauge_error ignored;
+	double expected;
+
+	if (decimals < shape.decimals)
+		decimals = shape.decimals;
+	if (decimals < 3 && parameter->type.kind == VALUE_FLOAT)
+		decimals = 3;
+	return formula_evaluate(row->cells[COLUMN_READ], value_number(parameter->type, raw),
+				&expected, &ignored) == GAUGE_OK &&
+	       fabs(expected / shape.scale - shown) <= 0.500001 * pow(10, -decimals);
+}
+
+static enum gauge_status read_decimal(const struct gg_row *row, const uint8_t *raw,
+				      struct gg_value *value, struct gauge_error *error)
+{
+	const struct part_parameter *parameter = &value->parameter;
+	const struct shape shape = shape_of(row->cells[COLUMN_FORMAT]);
+	const char *formula = row->cells[COLUMN_WRITE];
+	double shown, stored;
+	int decimals;
+
+	TRY(display_read_number(row->cells[COLUMN_VALUE],
+				shape.decimals >= 3 || parameter->type.kind == VALUE_FLOAT, &shown,
+				&decimals, error));
+	if (raw && raw_explains(row, parameter, raw, shown, decimals)) {
+		memcpy(value->bytes, raw, parameter->type.size);
+		return GAUGE_OK;
+	}
+	if (is_plain(formula) && !is_plain(row->cells[COLUMN_READ]))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%.80s has a Read Formula but no Write Formula to undo it",
+			    parameter->id);
+	TRY(formula_evaluate(formula, shown * shape.scale, &stored, error));
+	return is_plain(formula) ? display_store(parameter, stored, value->bytes, error)
+				 : value_from_number(parameter, stored, value->bytes, error);
+}
+
+static enum gauge_status read_value(const struct gg_row *row, struct gg_value *value,
+				    struct gauge_error *error)
+{
+	const struct part_parameter *parameter = &value->parameter;
+	const char *text = row->cells[COLUMN_VALUE];
+	uint8_t raw[VALUE_MAX_SIZE];
+	const bool has_raw = read_stored(parameter, row->cells[COLUMN_RAW], raw);
+	enum gauge_status status;
+
+	if (parameter->type.kind == VALUE_STRING)
+		status = value_parse(parameter, text, value->bytes, error);
+	else if (parameter->type.kind == VALUE_HEX)
+		status = display_read_hex(parameter, text, value->bytes, error);
+	else
+		status = read_decimal(row, has_raw ? raw : NULL, value, error);
+	value->unedited = has_raw && memcmp(raw, value->bytes, parameter->type.size) == 0;
+	explicit_bzero(raw, sizeof(raw));
+	if (status != GAUGE_OK)
+		error_hide_key(parameter, error);
+	return status;
+}
+
+enum gauge_status long_row_read(const struct gauge_image *image, const struct gg_row *row,
+				struct gg_value *value, struct gauge_error *error)
+{
+	struct part_parameter *parameter = &value->parameter;
+	const struct shape shape = shape_of(row->cells[COLUMN_FORMAT]);
+
+	parameter->id = parameter->name = row->cells[COLUMN_NAME];
+	parameter->unit = shape.is_hex ? "" : row->cells[COLUMN_NATIVE_UNIT];
+	if (strcasecmp(row->cells[COLUMN_HELP], GG_UNCONFIRMED) == 0)
+		parameter->evidence = EVIDENCE_UNCONFIRMED;
+	TRY(read_location(image, row->cells[COLUMN_ADDRESS], parameter, error));
+	TRY(read_type(row, shape, parameter, error));
+	if (shape.is_hex && !is_plain(row->cells[COLUMN_WRITE]))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%.80s is in hex, which cannot go through a formula", parameter->id);
+	read_limits(row, parameter);
+	value->has_factory = read_stored(parameter, row->cells[COLUMN_DEFAULT], value->factory);
+	return read_value(row, value, error);
+}

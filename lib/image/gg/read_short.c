@@ -1,0 +1,227 @@
+/* A row of a .gg or a five-column .gg.csv: a name and a displayed value, read by the part's table.
+ */
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/suggest.h"
+#include "image/gg/formula.h"
+#include "image/gg/read.h"
+#include "parts/unit.h"
+
+#define NAMES_MAX_SIZE 128
+
+static bool is_in(const struct part *part, uint8_t id, const char *subclass_name)
+{
+	const struct part_subclass *subclass = part_subclass(part, id);
+
+	return subclass && names_match(subclass->name, subclass_name);
+}
+
+static bool has_subclass_named(const struct part *part, const char *name)
+{
+	for (size_t i = 0; i < part->subclass_count; i++)
+		if (names_match(part->subclasses[i].name, name))
+			return true;
+	return false;
+}
+
+/* Exports give Manufacturer Info a row a byte, as "Block A 12" or "Block A [12]". */
+static bool find_info_byte(const struct part *part, const char *name,
+			   struct part_parameter *parameter)
+{
+	const struct part_subclass *subclass = part_subclass(part, part->traits.info_subclass);
+	char candidate[32];
+
+	if (!subclass || !part->traits.info_blocks || strncasecmp(name, "Block", 5) != 0)
+		return false;
+	for (unsigned offset = 0; offset < subclass->size; offset++) {
+		snprintf(candidate, sizeof(candidate), "Block %c %u", 'A' + offset / BLOCK_SIZE,
+			 offset % BLOCK_SIZE);
+		if (names_match(candidate, name)) {
+			*parameter = (struct part_parameter){ .id = name,
+							      .name = name,
+							      .subclass = subclass->id,
+							      .offset = (uint8_t)offset,
+							      .type = { VALUE_HEX, 1 },
+							      .unit = "" };
+			return true;
+		}
+	}
+	return false;
+}
+
+static enum gauge_status unknown_name(const struct part *part, const struct gg_row *row,
+				      struct gauge_error *error)
+{
+	struct suggestion suggestion = { .word = row->cells[COLUMN_NAME] };
+
+	error_set(error, "unknown-name",
+		  "the table of the %s has no '%.80s' in '%.40s': delete the row, or export the "
+		  "long form, which gives every location",
+		  part->name, row->cells[COLUMN_NAME], row->cells[COLUMN_SUBCLASS]);
+	for (size_t i = 0; i < part->parameter_count; i++)
+		if (!names_match(part->parameters[i].name, suggestion.word))
+			suggestion_offer(&suggestion, part->parameters[i].name);
+	suggestion_append(&suggestion, error);
+	return GAUGE_BAD_INPUT;
+}
+
+/* Names repeat, so the subclass decides wherever the table knows one of that name. */
+static enum gauge_status find_parameter(const struct part *part, const struct gg_row *row,
+					struct part_parameter *found, struct gauge_error *error)
+{
+	const char *name = row->cells[COLUMN_NAME], *subclass = row->cells[COLUMN_SUBCLASS];
+	const bool subclass_counts = has_subclass_named(part, subclass);
+	size_t matches = 0;
+
+	for (size_t i = 0; i < part->parameter_count; i++) {
+		const struct part_parameter *parameter = &part->parameters[i];
+
+		if ((names_match(parameter->name, name) || names_match(parameter->id, name)) &&
+		    (!subclass_counts || is_in(part, parameter->subclass, subclass))) {
+			*found = *parameter;
+			matches++;
+		}
+	}
+	if (matches > 1)
+		return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
+			    "the %s has several parameters named '%.80s', and the subclass '%.40s' "
+			    "does not tell which",
+			    part->name, name, subclass);
+	return matches == 1 || find_info_byte(part, name, found) ? GAUGE_OK
+								 : unknown_name(part, row, error);
+}
+
+/* What a row shows, once it is known to be a decimal number. */
+struct shown {
+	const char *text, *unit; /* the unit is NULL in a .gg */
+	double number;
+	int decimals;
+};
+
+static enum gauge_status ambiguous(const struct part_parameter *parameter,
+				   const struct shown *shown, struct gauge_error *error)
+{
+	return FAIL(
+		error, GAUGE_BAD_INPUT, "ambiguous",
+		"'%.40s' is ambiguous: %s is stored in whole units of '%s', and the row does not "
+		"tell how it was scaled; give the unit, or export the long form",
+		shown->text, parameter->id, parameter->unit);
+}
+
+static enum gauge_status store_temperature(const struct part_parameter *parameter,
+					   const struct shown *shown, uint8_t *bytes,
+					   struct gauge_error *error)
+{
+	const char *unit = shown->unit ? shown->unit : "";
+	const char last = (char)tolower(*unit ? (uint8_t)unit[strlen(unit) - 1] : 0);
+
+	if (last == 'f' || last == 'k')
+		return FAIL(error, GAUGE_BAD_INPUT, "unit", "give %s in degC, not in '%.20s'",
+			    parameter->id, unit);
+	if (isdigit((uint8_t)unit[0]) || names_match(unit, "num"))
+		return shown->decimals ? ambiguous(parameter, shown, error)
+				       : display_store(parameter, shown->number, bytes, error);
+	if (unit[unit[0] == '-'] || shown->decimals || shown->number == 0)
+		return display_store(parameter, shown->number * 10, bytes, error);
+	/* TI shows degrees with a decimal, but a few such parameters as they are stored. */
+	if (parameter->factory &&
+	    shown->number == value_number(parameter->type, parameter->factory))
+		return display_store(parameter, shown->number, bytes, error);
+	return FAIL(
+		error, GAUGE_BAD_INPUT, "ambiguous",
+		"'%.40s' is ambiguous: it may be degrees or tenths of one; give %s in degrees with "
+		"one decimal, such as 55.0",
+		shown->text, parameter->id);
+}
+
+/* TI's labels are loose, such as mA for mAh: one that does not convert leaves a whole number be. */
+static enum gauge_status store_quantity(const struct part_parameter *parameter,
+					const struct shown *shown, uint8_t *bytes,
+					struct gauge_error *error)
+{
+	const char *unit = shown->unit ? shown->unit : "";
+	const bool has_unit = !names_match(unit, "") && !names_match(unit, "num");
+	double converted;
+
+	if (has_unit && names_match(unit, parameter->unit))
+		return display_store(parameter, shown->number, bytes, error);
+	if (has_unit && unit_convert(shown->number, unit, parameter->unit, &converted))
+		return display_store(parameter, converted, bytes, error);
+	if (shown->decimals && shown->number != 0 && parameter->type.kind != VALUE_FLOAT)
+		return ambiguous(parameter, shown, error);
+	return display_store(parameter, shown->number, bytes, error);
+}
+
+static enum gauge_status store_scaled(struct gauge_image *image, const struct display *display,
+				      const struct shown *shown, struct gg_value *value,
+				      struct gauge_error *error)
+{
+	double stored;
+
+	if (display->whole_is_stored && !shown->unit && shown->number != 0) {
+		image_note(image, value->line, "%s is left out: a .gg does not tell its unit",
+			   value->parameter.id);
+		value->parameter.type.size = 0;
+		return GAUGE_OK;
+	}
+	if (display->is_doubtful && shown->number != 0)
+		image_note(image, value->line,
+			   "%s is taken to be shown as %s, x being the stored value; check that",
+			   value->parameter.id, display->read);
+	TRY(formula_evaluate(display->write, shown->number, &stored, error));
+	return value_from_number(&value->parameter, stored, value->bytes, error);
+}
+
+static enum gauge_status read_decimal(struct gauge_image *image, const struct gg_row *row,
+				      struct gg_value *value, struct gauge_error *error)
+{
+	const struct part_parameter *parameter = &value->parameter;
+	struct shown shown = { .text = row->cells[COLUMN_VALUE],
+			       .unit = row->has_unit ? row->cells[COLUMN_UNIT] : NULL };
+	const struct display *display = display_find(parameter, shown.unit);
+
+	TRY(display_read_number(shown.text,
+				parameter->type.kind == VALUE_FLOAT ||
+					(display && display->decimals >= 3),
+				&shown.number, &shown.decimals, error));
+	/* A scaled value in a .gg has the decimals of its display: no spreadsheet has dropped them.
+	 */
+	if (display && display->decimals && !shown.decimals &&
+	    parameter->type.kind != VALUE_FLOAT && (display->whole_is_stored || !shown.unit))
+		return display_store(parameter, shown.number, value->bytes, error);
+	if (display)
+		return store_scaled(image, display, &shown, value, error);
+	if (display_is_tenths_of_degree(parameter))
+		return store_temperature(parameter, &shown, value->bytes, error);
+	return store_quantity(parameter, &shown, value->bytes, error);
+}
+
+enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row *row,
+				 struct gg_value *value, struct gauge_error *error)
+{
+	struct part_parameter *parameter = &value->parameter;
+	const char *text = row->cells[COLUMN_VALUE];
+	enum gauge_status status;
+
+	if (strlen(row->cells[COLUMN_NAME]) + strlen(row->cells[COLUMN_SUBCLASS]) > NAMES_MAX_SIZE)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+			    "the names are over the limit of %d characters", NAMES_MAX_SIZE);
+	TRY(find_parameter(image->target.part, row, parameter, error));
+	value->by_name = true;
+	value->has_factory = parameter->factory != NULL;
+	if (value->has_factory)
+		memcpy(value->factory, parameter->factory, parameter->type.size);
+	if (parameter->type.kind == VALUE_STRING)
+		status = value_parse(parameter, text, value->bytes, error);
+	else if (parameter->type.kind == VALUE_HEX || strncasecmp(text, "0x", 2) == 0 ||
+		 strcasecmp(row->cells[COLUMN_UNIT], "hex") == 0)
+		status = display_read_hex(parameter, text, value->bytes, error);
+	else
+		status = read_decimal(image, row, value, error);
+	if (status != GAUGE_OK)
+		error_hide_key(parameter, error);
+	return status;
+}

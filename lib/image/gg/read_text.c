@@ -1,0 +1,375 @@
+/* Splits the text of a .gg or .gg.csv into its header and its rows. */
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "image/gg/csv.h"
+#include "image/gg/read.h"
+
+#define FIELD_ORDER "Field Order:"
+#define TITLE "Texas Instruments Data Flash"
+#define ROW_MIN_CELLS 4
+
+const char *const column_names[COLUMN_COUNT] = {
+	"Class name",     "SubClass name",
+	"Parameter name", "Parameter Value",
+	"Data Type",      "Data Length",
+	"Address Offset", "Default Value",
+	"Minimum Value",  "Maximum Value",
+	"Display Format", "Read Formula",
+	"Write Formula",  "Flags",
+	"Display Units",  "Help",
+	"Native Units",   "Data Flash Raw Value",
+};
+
+struct reader {
+	const struct gauge_options *options;
+	struct gauge_image *image;
+	struct gauge_error *error;
+	char *next;
+	size_t line, lines_with_text;
+	/* Of a .gg.csv: each cell's column, or COLUMN_COUNT for one that is of no use. */
+	enum column columns[CSV_MAX_CELLS];
+	size_t column_count;
+	bool awaits_headings;
+	char separator;
+	/* Of a .gg: the section, NULL before the first. */
+	const char *subclass;
+};
+
+#define READ_FAIL(reader, ...)                                                                     \
+	LINE_FAIL((reader)->image, (reader)->line, (reader)->error, "syntax", __VA_ARGS__)
+
+static bool has_sections(const char *text)
+{
+	for (const char *line = text, *end; *(line += strspn(line, BLANKS "\n")); line = end) {
+		end = strchrnul(line, '\n');
+		if (*line == '[' && memmem(line, (size_t)(end - line), ")]", 2))
+			return true;
+	}
+	return false;
+}
+
+static bool has_headings(const char *text)
+{
+	return strcasestr(text, FIELD_ORDER) || strcasestr(text, column_names[COLUMN_NAME]);
+}
+
+bool gg_recognise(const char *text)
+{
+	return strcasestr(text, TITLE) || has_headings(text) || has_sections(text);
+}
+
+/* Moves past the words, in any letter case and spacing. */
+static bool take_words(const char **text, const char *words)
+{
+	const char *at = *text;
+
+	for (; *words; words++) {
+		at += strspn(at, BLANKS);
+		if (*words != ' ' && tolower((uint8_t)*at++) != tolower((uint8_t)*words))
+			return false;
+	}
+	*text = at + strspn(at, BLANKS ":=\",;");
+	return true;
+}
+
+static bool take_hex(const char **text, uint32_t max, uint32_t *value)
+{
+	const char *digits = *text + (strncasecmp(*text, "0x", 2) == 0 ? 2 : 0);
+
+	for (*value = 0, *text = digits; hex_digit(**text) >= 0 && *value <= max; (*text)++)
+		*value = *value << 4 | (uint32_t)hex_digit(**text);
+	return *text > digits && *value <= max;
+}
+
+/* 2.24 is 0x0224. */
+static bool read_version(const char *text, struct image_target *target)
+{
+	uint32_t major, minor;
+
+	if (!take_hex(&text, UINT8_MAX, &major) || (*text != '.' && *text != ','))
+		return false;
+	text++;
+	target->has_firmware = take_hex(&text, UINT8_MAX, &minor);
+	target->firmware = (uint16_t)(major << 8 | minor);
+	return target->has_firmware;
+}
+
+/* As in "bq27541 v2.00". */
+static void read_device_name(const char *text, struct image_target *target)
+{
+	const char *digits = text + strlen("bq27");
+	uint32_t type;
+
+	if (strncasecmp(text, "bq27", strlen("bq27")) != 0 || !take_hex(&digits, 0xfff, &type))
+		return;
+	target->has_device_type = true;
+	target->device_type = (uint16_t)type;
+	for (; *digits && *digits != '\n'; digits++)
+		if (tolower((uint8_t)*digits) == 'v' && read_version(digits + 1, target))
+			return;
+}
+
+static enum gauge_status read_identity(struct reader *reader, const char *text)
+{
+	struct image_target *target = &reader->image->target;
+	uint32_t type = 0;
+
+	if (take_words(&text, "Device Number")) {
+		target->has_device_type = take_hex(&text, UINT16_MAX, &type);
+		target->device_type = (uint16_t)type;
+		if (!target->has_device_type)
+			return READ_FAIL(reader, "expected a Device Number in hex, such as 541");
+	} else if (take_words(&text, "Firmware Version")) {
+		if (!read_version(text, target))
+			return READ_FAIL(reader, "expected a Firmware Version such as 2.24");
+	} else if (take_words(&text, "Device Name") && !target->has_device_type) {
+		read_device_name(text, target);
+	}
+	return GAUGE_OK;
+}
+
+/* For a refusal: from the header, or from the parameter of that name. */
+static void find_device_name(const char *text, struct gg_file *gg)
+{
+	for (const char *at = text; (at = strcasestr(at, "Device")); at++) {
+		const char *name = at;
+		int size = 0;
+
+		if (!take_words(&name, "Device Name") || strncasecmp(name, "bq", 2) != 0)
+			continue;
+		while (size < 24 && (isalnum((uint8_t)name[size]) || name[size] == '-'))
+			size++;
+		snprintf(gg->device_name, sizeof(gg->device_name), "%.*s", size, name);
+		return;
+	}
+}
+
+static enum column column_named(const char *name)
+{
+	if (names_match(name, "Units"))
+		return COLUMN_UNIT;
+	for (size_t i = 0; i < COLUMN_COUNT; i++)
+		if (names_match(name, column_names[i]))
+			return (enum column)i;
+	return COLUMN_COUNT;
+}
+
+/* Headings hold no separators of their own, so quotes need no care. */
+static enum gauge_status read_headings(struct reader *reader, char *text)
+{
+	const uint32_t basic = 1u << COLUMN_NAME | 1u << COLUMN_VALUE;
+	const uint32_t located = 1u << COLUMN_TYPE | 1u << COLUMN_LENGTH | 1u << COLUMN_FORMAT;
+	const char *separators = strpbrk(text, ",;") ? ",;" : "\t";
+	char *label = strcasestr(text, FIELD_ORDER);
+	uint32_t seen = 0;
+
+	if (label)
+		memset(label, ' ', strlen(FIELD_ORDER));
+	for (size_t i = 0; text; i++) {
+		const char *name = strsep(&text, separators);
+		const enum column column = column_named(name);
+
+		if (i < CSV_MAX_CELLS)
+			reader->columns[i] = column;
+		if (names_match(name, ""))
+			continue;
+		if (i >= CSV_MAX_CELLS || (column < COLUMN_COUNT && seen >> column & 1))
+			return READ_FAIL(reader, "a column is repeated, or there are over %d",
+					 CSV_MAX_CELLS);
+		reader->column_count = i + 1;
+		seen |= 1u << column;
+	}
+	reader->image->gg->is_long = seen >> COLUMN_ADDRESS & 1;
+	reader->awaits_headings = false;
+	if ((seen & basic) != basic || (reader->image->gg->is_long && (seen & located) != located))
+		return READ_FAIL(reader,
+				 "the columns must take in Parameter name and Parameter Value, "
+				 "and with Address Offset also Data Type, Data Length and "
+				 "Display Format");
+	return GAUGE_OK;
+}
+
+static struct gg_row empty_row(const struct reader *reader)
+{
+	struct gg_row row = { .line = reader->line };
+
+	for (size_t i = 0; i < COLUMN_COUNT; i++)
+		row.cells[i] = "";
+	return row;
+}
+
+static enum gauge_status add_cells(struct reader *reader, const struct csv_row *cells)
+{
+	struct gg_row row = empty_row(reader);
+	const bool is_short = cells->count < reader->column_count;
+
+	if (cells->is_open)
+		return READ_FAIL(reader, "a quote is never closed; the file may be cut off");
+	if (cells->filled > reader->column_count)
+		return READ_FAIL(reader,
+				 "%zu cells, but %zu columns; a decimal comma, or a comma in text, "
+				 "needs quotes around its cell",
+				 cells->filled, reader->column_count);
+	/* Some programs drop empty cells at the end of a row. */
+	if (is_short && (!cells->has_line_end || cells->count < ROW_MIN_CELLS ||
+			 (reader->image->gg->is_long && cells->count <= COLUMN_WRITE)))
+		return READ_FAIL(reader, "%zu cells, but %zu columns; the row may be cut off",
+				 cells->count, reader->column_count);
+	for (size_t i = 0; i < cells->count && i < reader->column_count; i++)
+		if (reader->columns[i] < COLUMN_COUNT)
+			row.cells[reader->columns[i]] = cells->cells[i];
+	row.has_unit = true;
+	return gg_add_row(reader->options, reader->image, &row, reader->error);
+}
+
+static enum gauge_status read_csv_row(struct reader *reader)
+{
+	struct csv_row cells;
+	char separator = reader->separator;
+
+	if (!separator)
+		separator = csv_separator(reader->next);
+	csv_read_row(&reader->next, separator, &cells);
+	if (cells.filled == 0 || (reader->awaits_headings && cells.filled < ROW_MIN_CELLS)) {
+		reader->line += cells.lines - 1;
+		return GAUGE_OK;
+	}
+	if (reader->awaits_headings)
+		return READ_FAIL(reader, "this row stands before the line that names the columns");
+	reader->separator = separator;
+	TRY(add_cells(reader, &cells));
+	reader->line += cells.lines - 1;
+	return GAUGE_OK;
+}
+
+static char *take_line(struct reader *reader)
+{
+	char *line = reader->next, *end = strchrnul(line, '\n');
+
+	reader->next = *end ? end + 1 : end;
+	*end = '\0';
+	return csv_trim(line);
+}
+
+static bool names_columns(char *line)
+{
+	char *end = strchrnul(line, '\n');
+	const char last = *end;
+
+	*end = '\0';
+
+	const bool found = has_headings(line);
+
+	*end = last;
+	return found;
+}
+
+static enum gauge_status read_csv_line(struct reader *reader, char *start)
+{
+	const bool is_comment = *start == '*';
+
+	if (names_columns(start) && (is_comment || reader->image->gg->rows == 0)) {
+		char *line = take_line(reader);
+
+		return reader->image->gg->rows ? GAUGE_OK : read_headings(reader, line);
+	}
+	if (!is_comment)
+		return read_csv_row(reader);
+	take_line(reader);
+	return reader->image->gg->rows ? GAUGE_OK : read_identity(reader, start + 1);
+}
+
+static enum gauge_status read_gg_line(struct reader *reader)
+{
+	char *line = take_line(reader), *equals = strchr(line, '=');
+	struct gg_row row = empty_row(reader);
+
+	if (*line == '[') {
+		char *class_name = strrchr(line, '(');
+
+		reader->subclass = class_name ? line + 1 : NULL;
+		if (class_name)
+			*class_name = '\0';
+		return GAUGE_OK;
+	}
+	if (!reader->subclass)
+		return reader->image->gg->rows ? GAUGE_OK
+					       : read_identity(reader, line + (*line == '*'));
+	if (*line == '*' || !*line)
+		return GAUGE_OK;
+	if (!equals)
+		return READ_FAIL(reader, "expected 'Name = value' or '[Subclass(Class)]'");
+	*equals = '\0';
+	row.cells[COLUMN_SUBCLASS] = reader->subclass;
+	row.cells[COLUMN_NAME] = csv_trim(line);
+	row.cells[COLUMN_VALUE] = csv_trim(equals + 1);
+	return gg_add_row(reader->options, reader->image, &row, reader->error);
+}
+
+static enum gauge_status read_lines(struct reader *reader, bool is_gg)
+{
+	while (*reader->next) {
+		char *start = reader->next + strspn(reader->next, BLANKS "\"");
+
+		reader->line++;
+		if (*start == '\n') {
+			reader->next = start + 1;
+			continue;
+		}
+		if (++reader->lines_with_text > GG_ROW_LIMIT)
+			return LINE_FAIL(reader->image, reader->line, reader->error, "too-large",
+					 "over the limit of %d rows", GG_ROW_LIMIT);
+		TRY(is_gg ? read_gg_line(reader) : read_csv_line(reader, start));
+	}
+	if (reader->image->gg->rows == 0)
+		return READ_FAIL(reader, "the export ends before its first parameter");
+	return GAUGE_OK;
+}
+
+static enum gauge_status refuse_hex_dump(struct gauge_image *image, struct gauge_error *error)
+{
+	const char *name = image->gg->device_name;
+	enum gauge_status status;
+
+	if (*name && strncasecmp(name, "bq27", strlen("bq27")) != 0)
+		status = gg_refuse(image, "it is a hex dump, and not of a bq27xxx", error);
+	else
+		status = FAIL(
+			error, GAUGE_BAD_INPUT, "unsupported",
+			"this is a hex dump, not an export of parameters; export a .gg.csv under "
+			"Data Memory in bqStudio");
+	error_prefix(error, "%s: ", image->path);
+	return status;
+}
+
+enum gauge_status gg_read(const struct gauge_options *options, struct gauge_image *image,
+			  struct buffer *text, struct gauge_error *error)
+{
+	struct reader reader = {
+		.options = options,
+		.image = image,
+		.error = error,
+		.next = text->text,
+		.columns = { COLUMN_CLASS, COLUMN_SUBCLASS, COLUMN_NAME, COLUMN_VALUE,
+			     COLUMN_UNIT },
+		.column_count = 5,
+		.awaits_headings = has_headings(text->text),
+	};
+	const bool is_gg = has_sections(text->text);
+
+	if (!(image->gg = calloc(1, sizeof(*image->gg))))
+		return FAIL_NO_MEMORY(error);
+	image->gg->text = *text;
+	*text = (struct buffer){ 0 };
+	image->source = SOURCE_GG;
+	image->format = is_gg ? "gg" : "gg.csv";
+	image->snapshot = true;
+	find_device_name(reader.next, image->gg);
+	if (strcasestr(reader.next, TITLE " Binary Image"))
+		return refuse_hex_dump(image, error);
+	return read_lines(&reader, is_gg);
+}

@@ -1,0 +1,326 @@
+/* Writes the long .gg.csv, as TI's bqtool reads it, and a plain table for spreadsheets. */
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "image/gg/csv.h"
+#include "image/gg/formula.h"
+#include "image/gg/read.h"
+#include "image/writers.h"
+#include "parts/decimal.h"
+
+#define CELL_SIZE HEX_SIZE(VALUE_MAX_SIZE)
+
+struct cells {
+	char text[COLUMN_COUNT][CELL_SIZE];
+};
+
+/* bqtool takes no quotes, so what would need them, or would start a formula, has to go. */
+static void put_label(char cell[CELL_SIZE], const char *label)
+{
+	text_copy(cell, CELL_SIZE, label + strspn(label, "=+-@* "));
+	text_make_printable(cell);
+	for (char *at = cell; (at = strpbrk(at, ",;\""));)
+		*at = ' ';
+}
+
+static void put_stored(char cell[CELL_SIZE], const struct part_parameter *parameter,
+		       const uint8_t *bytes)
+{
+	if (parameter->type.kind == VALUE_HEX)
+		hex_encode(bytes, parameter->type.size, cell);
+	else if (parameter->type.kind == VALUE_STRING)
+		snprintf(cell, CELL_SIZE, "%.*s", bytes[0], (const char *)bytes + 1);
+	else
+		decimal_printf(cell, CELL_SIZE, "%.10g", value_number(parameter->type, bytes));
+}
+
+static void put_limit(char cell[CELL_SIZE], const struct part_parameter *parameter, double limit)
+{
+	if (parameter->type.kind == VALUE_HEX)
+		snprintf(cell, CELL_SIZE, "%0*lx", 2 * parameter->type.size, (unsigned long)limit);
+	else
+		decimal_printf(cell, CELL_SIZE, "%.10g", limit);
+}
+
+/* As bqStudio shows it, since that is how bqStudio reads it. */
+static void put_decimal(struct cells *cells, const struct part_parameter *parameter, double stored)
+{
+	const struct display *display = display_find(parameter, NULL);
+	struct gauge_error ignored;
+	double shown;
+
+	if (display && !display->is_doubtful &&
+	    formula_evaluate(display->read, stored, &shown, &ignored) == GAUGE_OK &&
+	    fabs(shown) < 1e9) {
+		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.*f", display->decimals,
+			       shown);
+		snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "f.%.*s", display->decimals,
+			 "ffffffff");
+		put_label(cells->text[COLUMN_READ], display->read);
+		put_label(cells->text[COLUMN_WRITE], display->write);
+		put_label(cells->text[COLUMN_UNIT], display->unit);
+	} else if (display_is_tenths_of_degree(parameter)) {
+		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.1f", stored / 10);
+		put_label(cells->text[COLUMN_FORMAT], "ddd.d");
+		put_label(cells->text[COLUMN_UNIT], "degC");
+		put_label(cells->text[COLUMN_NATIVE_UNIT], "0.1degC");
+	} else {
+		put_label(cells->text[COLUMN_FORMAT],
+			  parameter->type.kind == VALUE_FLOAT ? "f" : "d");
+	}
+}
+
+static void put_value(struct cells *cells, const struct part_parameter *parameter,
+		      const uint8_t *bytes)
+{
+	put_stored(cells->text[COLUMN_VALUE], parameter, bytes);
+	put_stored(cells->text[COLUMN_RAW], parameter, bytes);
+	put_label(cells->text[COLUMN_READ], "x");
+	put_label(cells->text[COLUMN_WRITE], "x");
+	put_label(cells->text[COLUMN_UNIT], parameter->unit);
+	put_label(cells->text[COLUMN_NATIVE_UNIT], parameter->unit);
+	if (parameter->type.kind == VALUE_STRING) {
+		put_label(cells->text[COLUMN_FORMAT], "s");
+		return;
+	}
+	if (parameter->factory)
+		put_stored(cells->text[COLUMN_DEFAULT], parameter, parameter->factory);
+	put_limit(cells->text[COLUMN_MIN], parameter, parameter->min);
+	put_limit(cells->text[COLUMN_MAX], parameter, parameter->max);
+	if (parameter->type.kind != VALUE_HEX) {
+		put_decimal(cells, parameter, value_number(parameter->type, bytes));
+		return;
+	}
+	snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "%.*s", 2 * parameter->type.size,
+		 "hhhhhhhh");
+	put_label(cells->text[COLUMN_UNIT], "hex");
+}
+
+static void add_gg_row(struct output *output, const struct part_parameter *parameter,
+		       const uint8_t *bytes)
+{
+	static const char *const letters[] = { [VALUE_SIGNED] = "I",
+					       [VALUE_UNSIGNED] = "U",
+					       [VALUE_HEX] = "U",
+					       [VALUE_FLOAT] = "F",
+					       [VALUE_STRING] = "S" };
+	const struct part_subclass *subclass =
+		part_subclass(output->image->target.part, parameter->subclass);
+	struct cells cells = { 0 };
+
+	put_label(cells.text[COLUMN_CLASS], subclass ? subclass->class_name : "");
+	put_label(cells.text[COLUMN_SUBCLASS], subclass ? subclass->name : "");
+	put_label(cells.text[COLUMN_NAME], parameter->name);
+	put_label(cells.text[COLUMN_TYPE], letters[parameter->type.kind]);
+	snprintf(cells.text[COLUMN_LENGTH], CELL_SIZE, "%u", parameter->type.size);
+	snprintf(cells.text[COLUMN_ADDRESS], CELL_SIZE, "0x%02x0000%02x", parameter->subclass,
+		 parameter->offset);
+	if (parameter->evidence == EVIDENCE_UNCONFIRMED)
+		put_label(cells.text[COLUMN_HELP], GG_UNCONFIRMED);
+	put_value(&cells, parameter, bytes);
+	for (size_t i = 0; i < COLUMN_COUNT; i++)
+		buffer_printf(&output->text, "%s%s", cells.text[i],
+			      i + 1 < COLUMN_COUNT ? "," : "\r\n");
+	explicit_bzero(&cells, sizeof(cells));
+}
+
+/* Whether a bare cell holds it exactly, and a spreadsheet takes that for text. */
+static bool fits_cell(const struct part_parameter *parameter, const uint8_t *bytes)
+{
+	if (parameter->type.kind != VALUE_STRING)
+		return value_is_number(parameter->type);
+	if (bytes[0] >= parameter->type.size)
+		return false;
+	for (size_t i = 1; i < parameter->type.size; i++) {
+		const bool is_inner =
+			i > 1 && i < bytes[0] && bytes[i] && strchr(" -_./", bytes[i]);
+
+		if (i <= bytes[0] ? bytes[i] > 'z' || (!isalnum(bytes[i]) && !is_inner)
+				  : bytes[i] != 0)
+			return false;
+	}
+	return true;
+}
+
+static void add_gg_bytes(struct output *output, const struct part_parameter *parameter,
+			 const uint8_t *bytes)
+{
+	char name[CELL_SIZE];
+	struct part_parameter byte = { .id = "",
+				       .name = name,
+				       .subclass = parameter->subclass,
+				       .type = { VALUE_HEX, 1 },
+				       .max = UINT8_MAX,
+				       .unit = "",
+				       .evidence = parameter->evidence };
+
+	for (size_t i = 0; i < parameter->type.size; i++) {
+		snprintf(name, sizeof(name), "%.100s %zu", parameter->name, i);
+		byte.offset = (uint8_t)(parameter->offset + i);
+		add_gg_row(output, &byte, &bytes[i]);
+	}
+}
+
+static void add_gg_header(struct output *output)
+{
+	uint16_t word;
+
+	buffer_printf(
+		&output->text,
+		"* Texas Instruments Data Flash File\r\n* Written by libgauge for the %s\r\n*\r\n",
+		output->image->target.part->name);
+	if (output_device_type(output, &word))
+		buffer_printf(&output->text, "* Device Number %x\r\n", word);
+	if (output_firmware(output, &word))
+		buffer_printf(&output->text, "* Firmware Version %x.%02x\r\n", word >> 8,
+			      word & 0xff);
+	buffer_printf(&output->text, "* Build Number not available\r\n"
+				     "* Order Number not available\r\n*\r\n* Field Order:");
+	for (size_t i = 0; i < COLUMN_COUNT; i++)
+		buffer_printf(&output->text, " %s%s", column_names[i],
+			      i + 1 < COLUMN_COUNT ? "," : "\r\n");
+}
+
+/* The run of known bytes that no parameter names, from this byte of the block. */
+static size_t unnamed_run(const struct part *part, const struct block *block, size_t start)
+{
+	size_t end = start;
+
+	while (end < BLOCK_SIZE && block->known[end] &&
+	       !(part &&
+		 part_parameter_at(part, block->subclass, (size_t)block->index * BLOCK_SIZE + end)))
+		end++;
+	return end - start;
+}
+
+static void warn_of_unnamed(const struct output *output, const struct part *part)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < output->contents.count; i++) {
+		const struct block *block = &output->contents.blocks[i];
+
+		for (size_t at = 0; at < BLOCK_SIZE; at++)
+			count += block->data[at] && unnamed_run(part, block, at) > 0;
+	}
+	if (count > 0)
+		options_warn(output->options, NULL, NULL,
+			     "a .gg.csv holds named parameters only: %zu other bytes are left out",
+			     count);
+}
+
+static enum gauge_status add_parameters(struct output *output, const struct part *part,
+					void (*add)(struct output *, const struct part_parameter *,
+						    const uint8_t *),
+					struct gauge_error *error)
+{
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	for (size_t i = 0; part && i < part->parameter_count; i++) {
+		const struct part_parameter *parameter = &part->parameters[i];
+
+		if (block_set_value(&output->contents, parameter, bytes))
+			add(output, parameter, bytes);
+		else if (block_set_touch(&output->contents, parameter))
+			return FAIL(
+				error, GAUGE_BAD_INPUT, "partial-value",
+				"a CSV holds whole values, and %s sets only part of %s; give all "
+				"of it, or convert a dump",
+				output->image->path, parameter->id);
+	}
+	explicit_bzero(bytes, sizeof(bytes));
+	return GAUGE_OK;
+}
+
+static void add_gg_parameter(struct output *output, const struct part_parameter *parameter,
+			     const uint8_t *bytes)
+{
+	(fits_cell(parameter, bytes) ? add_gg_row : add_gg_bytes)(output, parameter, bytes);
+}
+
+static void warn_of_groups(const struct output *output, const struct part *part)
+{
+	const struct gauge_image *image = output->image;
+	struct block_set rest = output->contents;
+
+	if (block_set_drop_groups(&rest, part, image->snapshot ? image->include : GROUPS_PER_PACK))
+		options_warn(output->options, NULL, NULL,
+			     "a .gg.csv counts as a snapshot: flashing it takes --include for the "
+			     "per-pack values that %s writes by itself",
+			     image->path);
+	block_set_wipe(&rest);
+}
+
+enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error)
+{
+	const struct part *part = output->image->target.part;
+
+	if (!part)
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "unknown-part",
+			"a .gg.csv holds named parameters, and no table is known for %s; name the "
+			"part with --part, or load its table with --map",
+			output->image->path);
+	add_gg_header(output);
+	warn_of_unnamed(output, part);
+	warn_of_groups(output, part);
+	return add_parameters(output, part, add_gg_parameter, error);
+}
+
+static void add_plain_row(struct output *output, const struct part_parameter *parameter,
+			  const uint8_t *bytes)
+{
+	const char *group = group_name(
+		group_at(output->image->target.part, parameter->subclass, parameter->offset));
+	char cell[CELL_SIZE], type[VALUE_TYPE_TEXT_SIZE];
+	struct buffer *text = &output->text;
+
+	csv_add_text(text, parameter->id);
+	buffer_printf(text, ",");
+	if (parameter->type.kind == VALUE_STRING) {
+		cJSON *value = value_to_json(parameter, bytes);
+
+		text_copy(cell, sizeof(cell), cJSON_IsString(value) ? value->valuestring : "");
+		text_make_printable(cell);
+		csv_add_text(text, cell);
+		json_wipe_and_delete(value);
+	} else {
+		put_stored(cell, parameter, bytes);
+		buffer_printf(text, "%s%s", parameter->type.kind == VALUE_HEX ? "0x" : "", cell);
+	}
+	buffer_printf(text, ",");
+	csv_add_text(text, parameter->unit);
+	buffer_printf(text, ",%u,%u,%s,%s\r\n", parameter->subclass, parameter->offset,
+		      value_type_text(parameter->type, type), group ? group : "");
+	explicit_bzero(cell, sizeof(cell));
+}
+
+enum gauge_status write_plain_csv(struct output *output, struct gauge_error *error)
+{
+	const struct part *part = output->image->target.part;
+
+	buffer_printf(&output->text, "name,value,unit,subclass,offset,type,group\r\n");
+	TRY(add_parameters(output, part, add_plain_row, error));
+	for (size_t i = 0; i < output->contents.count; i++) {
+		const struct block *block = &output->contents.blocks[i];
+
+		for (size_t at = 0, size; at < BLOCK_SIZE; at += size + 1) {
+			size = unnamed_run(part, block, at);
+
+			const struct part_parameter run = {
+				.id = "",
+				.unit = "",
+				.subclass = block->subclass,
+				.offset = (uint8_t)((size_t)block->index * BLOCK_SIZE + at),
+				.type = { VALUE_HEX, (uint8_t)size },
+			};
+
+			if (size > 0)
+				add_plain_row(output, &run, &block->data[at]);
+		}
+	}
+	return GAUGE_OK;
+}

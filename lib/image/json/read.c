@@ -1,0 +1,302 @@
+/* Reads gauge-image JSON, in its short and long forms. */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "image/formats.h"
+#include "parts/value.h"
+
+/* Keeps the copies that converting makes within memory. A dump has under 20 KiB. */
+#define TEXT_LIMIT ((size_t)2 << 20)
+
+static const cJSON *member_of(const cJSON *object, const char *key)
+{
+	return cJSON_GetObjectItemCaseSensitive(object, key);
+}
+
+static enum gauge_status located(const struct gauge_image *image, const cJSON *item,
+				 enum gauge_status status, struct gauge_error *error)
+{
+	if (status != GAUGE_OK)
+		json_locate(&image->json, item, error);
+	return status;
+}
+
+static enum gauge_status read_word(const struct json_file *file, const char *key, bool *given,
+				   uint16_t *word, struct gauge_error *error)
+{
+	uint32_t value = 0;
+
+	TRY(json_get_unsigned(file, file->root, key, JSON_OPTIONAL, UINT16_MAX, &value, error));
+	*given = member_of(file->root, key) != NULL;
+	*word = (uint16_t)value;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_target(const struct gauge_options *options, struct gauge_image *image,
+				     struct gauge_error *error)
+{
+	const struct json_file *file = &image->json;
+	struct image_target *target = &image->target;
+	const char *name = NULL, *serial = "";
+
+	TRY(read_word(file, "device_type", &target->has_device_type, &target->device_type, error));
+	TRY(read_word(file, "firmware", &target->has_firmware, &target->firmware, error));
+	if (!cJSON_IsNull(member_of(file->root, "serial")))
+		TRY(json_get_text(file, file->root, "serial", JSON_OPTIONAL, &serial, error));
+	text_copy(image->serial, sizeof(image->serial), serial);
+	text_make_printable(image->serial);
+	if (!cJSON_IsNull(member_of(file->root, "part")))
+		TRY(json_get_text(file, file->root, "part", JSON_OPTIONAL, &name, error));
+	if (name)
+		TRY(located(image, member_of(file->root, "part"),
+			    catalog_find(&options->catalog, name, &target->part, error), error));
+	image_choose_part(options, target);
+	return GAUGE_OK;
+}
+
+bool json_image_block_key(const char *key, uint8_t *subclass, size_t *offset)
+{
+	char text[16], *rest = text;
+	uint32_t id, start = 0;
+
+	if (!text_copy(text, sizeof(text), key) ||
+	    !parse_unsigned(strsep(&rest, "/"), UINT8_MAX, &id) ||
+	    (rest && !parse_unsigned(rest, UINT8_MAX, &start)))
+		return false;
+	*subclass = (uint8_t)id;
+	*offset = start;
+	return true;
+}
+
+static enum gauge_status read_block(struct gauge_image *image, const cJSON *member,
+				    struct gauge_error *error)
+{
+	uint8_t subclass, bytes[SUBCLASS_MAX_SIZE];
+	size_t offset, size;
+	enum gauge_status status;
+
+	if (!json_image_block_key(member->string, &subclass, &offset))
+		return JSON_FAIL(&image->json, member, error,
+				 "'%.40s' is not a subclass number, such as \"48\" or \"48/12\"",
+				 member->string);
+	if (cJSON_IsString(member) &&
+	    hex_decode(member->valuestring, bytes, sizeof(bytes) - offset, &size))
+		status = block_set_put(&image->blocks, subclass, offset, bytes, size, error);
+	else
+		status = FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			      "subclass %u must be pairs of hex digits, for at most %d bytes",
+			      subclass, SUBCLASS_MAX_SIZE);
+	explicit_bzero(bytes, sizeof(bytes));
+	return located(image, member, status, error);
+}
+
+static enum gauge_status check_object(const struct json_file *file, const char *key,
+				      struct gauge_error *error)
+{
+	const cJSON *member = member_of(file->root, key);
+
+	if (member && !cJSON_IsObject(member))
+		return JSON_FAIL(file, member, error, "'%s' must be an object in { }", key);
+	return GAUGE_OK;
+}
+
+static size_t text_size(const cJSON *item)
+{
+	size_t size = item->valuestring ? strlen(item->valuestring) : 0;
+
+	for (const cJSON *child = item->child; child; child = child->next)
+		size += (child->string ? strlen(child->string) : 0) + text_size(child);
+	return size;
+}
+
+enum gauge_status json_image_read(const struct gauge_options *options, struct gauge_image *image,
+				  const void *data, size_t size, struct gauge_error *error)
+{
+	/* Those from "result" on are what "gaugectl --json dump" adds. */
+	static const char *const keys[] = {
+		"format",   "version",  "part",    "device_type", "firmware",
+		"serial",   "snapshot", "include", "blocks",      "parameters",
+		"comment",  "result",   "exit",    "adapter",     "elapsed_ms",
+		"warnings", "access",   "slot",    "retries",     NULL,
+	};
+	struct json_file *file = &image->json;
+	const cJSON *member;
+
+	image->source = SOURCE_JSON;
+	image->format = "json";
+	TRY(json_parse(image->path, data, size, file, error));
+	if (text_size(file->root) > TEXT_LIMIT)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+			    "%s is over the limit of %zu MiB of text in quotes", image->path,
+			    TEXT_LIMIT >> 20);
+	TRY(json_check_format(file, "gauge-image", 1, error));
+	TRY(json_check_keys(file, file->root, keys, error));
+	TRY(read_target(options, image, error));
+	TRY(json_get_bool(file, file->root, "snapshot", &image->snapshot, error));
+	TRY(groups_from_json(file, file->root, "include", &image->include, error));
+	TRY(check_object(file, "blocks", error));
+	TRY(check_object(file, "parameters", error));
+	cJSON_ArrayForEach (member, member_of(file->root, "blocks"))
+		TRY(read_block(image, member, error));
+	if (!member_of(file->root, "blocks") && !member_of(file->root, "parameters"))
+		return JSON_FAIL(file, file->root, error, "'parameters' is missing");
+	return GAUGE_OK;
+}
+
+/* A dump keeps its meaning when a table moves a parameter: the name then only lends its limits. */
+static void adopt_name(const struct part *part, const char *id, const char *unit,
+		       struct part_parameter *parameter)
+{
+	const struct part_parameter *known = part ? part_parameter(part, id) : NULL;
+
+	parameter->id = parameter->name = id;
+	parameter->unit = unit;
+	if (known && known->type.kind == parameter->type.kind &&
+	    known->type.size == parameter->type.size && strcmp(known->unit, unit) == 0) {
+		parameter->has_limits = known->has_limits;
+		parameter->min = known->min;
+		parameter->max = known->max;
+	}
+}
+
+enum gauge_status json_image_field(const struct gauge_image *image, const struct part *part,
+				   const cJSON *member, struct part_field *field,
+				   struct gauge_error *error)
+{
+	static const char *const keys[] = { "value", "unit", "at", "type", NULL };
+	const struct json_file *file = &image->json;
+	const char *at = NULL, *type = NULL, *unit = "";
+	char location[48];
+
+	if (cJSON_IsObject(member)) {
+		TRY(json_check_keys(file, member, keys, error));
+		TRY(json_get_text(file, member, "unit", JSON_OPTIONAL, &unit, error));
+		TRY(json_get_text(file, member, "at", JSON_OPTIONAL, &at, error));
+		TRY(json_get_text(file, member, "type", at ? JSON_REQUIRED : JSON_OPTIONAL, &type,
+				  error));
+	}
+	if (!at)
+		return located(image, member, part_find_field(part, member->string, field, error),
+			       error);
+	snprintf(location, sizeof(location), "%.20s:%.20s", at, type);
+	TRY(located(image, member, part_find_field(part, location, field, error), error));
+	if (!field->in_table)
+		adopt_name(part, member->string, unit, &field->parameter);
+	return GAUGE_OK;
+}
+
+/* Such a value must not be stored anew: text, for one, does not hold every byte of its field. */
+static bool repeats_blocks(const struct gauge_image *image, const struct part_parameter *parameter,
+			   const cJSON *value)
+{
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	if (!block_set_value(&image->blocks, parameter, bytes))
+		return false;
+
+	cJSON *stored = value_to_json(parameter, bytes);
+	const bool same = cJSON_Compare(stored, value, true);
+
+	json_wipe_and_delete(stored);
+	explicit_bzero(bytes, sizeof(bytes));
+	return same;
+}
+
+static enum gauge_status read_bit(const struct part_field *field, const cJSON *value,
+				  uint8_t *bytes, struct gauge_error *error)
+{
+	const bool is_digit =
+		cJSON_IsNumber(value) && (value->valuedouble == 0 || value->valuedouble == 1);
+
+	if (!is_digit && !cJSON_IsBool(value))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax", "a bit of %s must be 0 or 1",
+			    field->parameter.id);
+	memset(bytes, cJSON_IsTrue(value) || value->valuedouble == 1 ? 0xff : 0,
+	       field->parameter.type.size);
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_whole(const struct part_parameter *parameter, const cJSON *member,
+				    const cJSON *value, uint8_t *bytes, struct gauge_error *error)
+{
+	const char *unit = cJSON_GetStringValue(member_of(member, "unit"));
+
+	if (unit && strcmp(unit, parameter->unit) != 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "unit",
+			    "%s is stored in '%s', not '%.40s'; to convert, leave out \"unit\" and "
+			    "give a suffix, as in \"55C\"",
+			    parameter->id, parameter->unit, unit);
+
+	const enum gauge_status status = value_from_json(parameter, value, bytes, error);
+
+	if (status != GAUGE_OK)
+		error_hide_key(parameter, error);
+	return status;
+}
+
+/* Whole values and single bits are kept apart, so that a bit wins wherever it stands. */
+struct edits {
+	struct block_set values, bits;
+	bool check_limits;
+};
+
+static enum gauge_status add_edit(struct edits *edits, const struct part_field *field,
+				  const cJSON *member, const cJSON *value,
+				  struct gauge_error *error)
+{
+	const struct part_parameter *parameter = &field->parameter;
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	if (field->bit >= 0) {
+		TRY(read_bit(field, value, bytes, error));
+		return block_set_put_field(&edits->bits, field, bytes, error);
+	}
+	if (block_set_touch(&edits->values, parameter))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "'%.80s' sets bytes at %u/%u that an earlier line has set",
+			    member->string, parameter->subclass, parameter->offset);
+
+	enum gauge_status status = read_whole(parameter, member, value, bytes, error);
+
+	if (status == GAUGE_OK && edits->check_limits)
+		status = value_check_limits(parameter, bytes, error);
+	if (status == GAUGE_OK)
+		status = block_set_put_field(&edits->values, field, bytes, error);
+	explicit_bzero(bytes, sizeof(bytes));
+	return status;
+}
+
+static enum gauge_status collect_edits(const struct gauge_image *image, const struct part *part,
+				       struct edits *edits, struct gauge_error *error)
+{
+	const cJSON *member;
+	struct part_field field;
+
+	cJSON_ArrayForEach (member, member_of(image->json.root, "parameters")) {
+		const cJSON *value = cJSON_IsObject(member) ? member_of(member, "value") : member;
+
+		TRY(json_image_field(image, part, member, &field, error));
+		if (!value)
+			return JSON_FAIL(&image->json, member, error, "'value' is missing");
+		if (field.bit >= 0 || !repeats_blocks(image, &field.parameter, value))
+			TRY(located(image, member, add_edit(edits, &field, member, value, error),
+				    error));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
+				      bool check_limits, struct block_set *contents,
+				      struct gauge_error *error)
+{
+	struct edits edits = { .check_limits = check_limits };
+	enum gauge_status status = collect_edits(image, part, &edits, error);
+
+	if (status == GAUGE_OK)
+		status = block_set_merge(contents, &edits.values, error);
+	if (status == GAUGE_OK)
+		status = block_set_merge(contents, &edits.bits, error);
+	explicit_bzero(&edits, sizeof(edits));
+	return status;
+}

@@ -1,0 +1,177 @@
+/* Giving serials to attempts, so that none reaches two packs. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "ledger/marks.h"
+#include "ledger/queue.h"
+
+struct claim {
+	const char *attempt;
+	char serial[SERIAL_SIZE];
+	enum ledger_claim kind;
+	const char *pattern;
+	struct serial_fields fields;
+};
+
+static enum gauge_status taken(const char *serial, struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_REFUSED, "serial-taken",
+		    "serial %s has gone to another pack; see 'gaugectl ledger show'", serial);
+}
+
+static enum gauge_status skip_imported(struct db *db, uint64_t *number, struct gauge_error *error)
+{
+	char text[DB_NUMBER_SIZE];
+
+	for (uint64_t beyond = *number;; *number = beyond) {
+		TRY(db_number(db,
+			      "SELECT max(next_number) FROM gauge_imports "
+			      "WHERE first_number <= $1 AND next_number > $1",
+			      DB_VALUES(db_format(*number, text)), &beyond, error));
+		if (beyond <= *number)
+			return GAUGE_OK;
+	}
+}
+
+static enum gauge_status find_free(struct db *db, void *context, struct gauge_error *error)
+{
+	struct claim *claim = context;
+	uint64_t *number = &claim->fields.number;
+	enum ledger_state state;
+	uint64_t last;
+
+	TRY(db_number(db, "SELECT last_number FROM gauge_ledger", DB_NO_VALUES, &last, error));
+	TRY(db_number(db, "SELECT next_number FROM gauge_counter", DB_NO_VALUES, number, error));
+	for (;; ++*number) {
+		TRY(skip_imported(db, number, error));
+		if (*number > last)
+			return FAIL(error, GAUGE_STATION, "serials-used-up",
+				    "ledger %s has used up its range, which ends at %" PRIu64
+				    "; raise last_number in its table gauge_ledger",
+				    db->name, last);
+		TRY(serial_format(claim->pattern, &claim->fields, claim->serial, error));
+		TRY(marks_state(db, claim->serial, &state, error));
+		if (state == LEDGER_UNKNOWN)
+			return GAUGE_OK;
+	}
+}
+
+static enum gauge_status held_serial(struct db *db, const struct claim *claim,
+				     char serial[SERIAL_SIZE], struct gauge_error *error)
+{
+	return db_text(db, "SELECT serial FROM gauge_claims WHERE attempt = $1",
+		       DB_VALUES(claim->attempt), serial, SERIAL_SIZE, error);
+}
+
+static enum gauge_status add_claim(struct db *db, const struct claim *claim,
+				   struct gauge_error *error)
+{
+	return db_run(db, "INSERT INTO gauge_claims VALUES ($1, $2) ON CONFLICT DO NOTHING",
+		      DB_VALUES(claim->attempt, claim->serial), error);
+}
+
+static enum gauge_status take(struct db *db, void *context, struct gauge_error *error)
+{
+	struct claim *claim = context;
+	char next[DB_NUMBER_SIZE];
+
+	TRY(held_serial(db, claim, claim->serial, error));
+	if (claim->serial[0])
+		return GAUGE_OK;
+	TRY(find_free(db, claim, error));
+	TRY(db_run(db, "UPDATE gauge_counter SET next_number = $1",
+		   DB_VALUES(db_format(claim->fields.number + 1, next)), error));
+	return add_claim(db, claim, error);
+}
+
+enum gauge_status ledger_take_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+				     const char *pattern, const char *station,
+				     struct gauge_error *error)
+{
+	struct claim claim = { attempt->id, .pattern = pattern,
+			       .fields = { 0, time(NULL), station } };
+
+	TRY(ledger_run(ledger, DB_WRITE, take, &claim, error));
+	text_copy(attempt->serial, SERIAL_SIZE, claim.serial);
+	return GAUGE_OK;
+}
+
+enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pattern,
+				     const char *station, char serial[SERIAL_SIZE],
+				     struct gauge_error *error)
+{
+	struct claim claim = { .pattern = pattern, .fields = { 0, time(NULL), station } };
+
+	TRY(ledger_run(ledger, DB_READ, find_free, &claim, error));
+	text_copy(serial, SERIAL_SIZE, claim.serial);
+	return GAUGE_OK;
+}
+
+static enum gauge_status claim_given(struct db *db, void *context, struct gauge_error *error)
+{
+	const struct claim *claim = context;
+	char held[SERIAL_SIZE];
+	enum ledger_state state;
+
+	TRY(held_serial(db, claim, held, error));
+	if (held[0] && strcmp(held, claim->serial) != 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "serial", "this attempt already has serial %s",
+			    held);
+	if (claim->kind == LEDGER_CLAIM_CARRIED) {
+		TRY(marks_set(db, claim->serial, LEDGER_WRITING, claim->attempt, NULL, error));
+		TRY(marks_set(db, claim->serial, LEDGER_WRITTEN, claim->attempt, NULL, error));
+	} else if (!held[0]) {
+		TRY(marks_state(db, claim->serial, &state, error));
+		if (state > LEDGER_RESERVED)
+			return taken(claim->serial, error);
+	}
+	return add_claim(db, claim, error);
+}
+
+enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+				      const char *serial, enum ledger_claim claim,
+				      struct gauge_error *error)
+{
+	struct claim given = { attempt->id, .kind = claim };
+
+	TRY(serial_check(serial, error));
+	text_copy(given.serial, SERIAL_SIZE, serial);
+	TRY(ledger_run(ledger, DB_WRITE, claim_given, &given, error));
+	text_copy(attempt->serial, SERIAL_SIZE, given.serial);
+	attempt->owns_serial |= claim == LEDGER_CLAIM_CARRIED;
+	return GAUGE_OK;
+}
+
+static enum gauge_status mark_writing(struct db *db, void *context, struct gauge_error *error)
+{
+	const struct ledger_attempt *attempt = context;
+	bool own;
+
+	TRY(marks_set(db, attempt->serial, LEDGER_WRITING, attempt->id, &own, error));
+	return own ? GAUGE_OK : taken(attempt->serial, error);
+}
+
+enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+				      struct gauge_error *error)
+{
+	TRY(serial_check(attempt->serial, error));
+	if (!attempt->owns_serial)
+		TRY(ledger_run(ledger, DB_WRITE, mark_writing, attempt, error));
+	attempt->owns_serial = true;
+	return GAUGE_OK;
+}
+
+static enum gauge_status mark_written(struct db *db, void *context, struct gauge_error *error)
+{
+	const struct ledger_attempt *attempt = context;
+
+	return marks_set(db, attempt->serial, LEDGER_WRITTEN, attempt->id, NULL, error);
+}
+
+enum gauge_status ledger_mark_written(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+				      struct gauge_error *error)
+{
+	TRY(ledger_mark_writing(ledger, attempt, error));
+	return ledger_run(ledger, DB_WRITE, mark_written, attempt, error);
+}

@@ -1,0 +1,174 @@
+#include "ledger/db.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+
+#define DEFAULT_TIMEOUT_S 20
+#define LONGEST_TIMEOUT_S 86400
+
+static enum gauge_status read_timeout(uint32_t *seconds, struct gauge_error *error)
+{
+	const char *text = getenv("GAUGE_LEDGER_TIMEOUT");
+
+	*seconds = DEFAULT_TIMEOUT_S;
+	if (text && *text && (!parse_unsigned(text, LONGEST_TIMEOUT_S, seconds) || *seconds == 0))
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "GAUGE_LEDGER_TIMEOUT must be 1 to %d seconds, not '%.40s'",
+			    LONGEST_TIMEOUT_S, text);
+	return GAUGE_OK;
+}
+
+static enum gauge_status choose_driver(struct db *db, const char *location,
+				       struct gauge_error *error)
+{
+	if (strstr(location, "postgresql://") == location ||
+	    strstr(location, "postgres://") == location) {
+#ifdef HAVE_POSTGRESQL
+		db->driver = &postgres_driver;
+		return GAUGE_OK;
+#else
+		return FAIL(error, GAUGE_STATION, "ledger",
+			    "this build lacks PostgreSQL; build with -Dpostgresql=enabled");
+#endif
+	}
+	/* Taken for a path, a mistyped URL would be printed with its password. */
+	if (!*location || strstr(location, "://") ||
+	    (strstr(location, "password") && strchr(location, '=')) ||
+	    (strchr(location, ':') && strchr(strchr(location, ':'), '@')))
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "ledger",
+			"a ledger is the path of a file, or a URL that starts with postgresql://");
+	db->driver = &sqlite_driver;
+	return GAUGE_OK;
+}
+
+enum gauge_status db_prepare(struct db *db, const char *location, struct gauge_error *error)
+{
+	*db = (struct db){ 0 };
+	TRY(read_timeout(&db->timeout_s, error));
+	TRY(choose_driver(db, location, error));
+	db->location = strdup(location);
+	return db->location ? db->driver->describe(db, error) : FAIL_NO_MEMORY(error);
+}
+
+void db_disconnect(struct db *db)
+{
+	if (db->connection)
+		db->driver->disconnect(db);
+	db->connection = NULL;
+}
+
+void db_free(struct db *db)
+{
+	db_disconnect(db);
+	if (db->location)
+		explicit_bzero(db->location, strlen(db->location));
+	free(db->location);
+	db->location = NULL;
+}
+
+void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct gauge_error *error)
+{
+	db->fault = fault;
+	error_set(error, "ledger", "ledger %s: %.*s", db->name, (int)strcspn(cause, "\n"), cause);
+}
+
+enum gauge_status db_missing(struct db *db, struct gauge_error *error)
+{
+	db->fault = DB_SPOILED;
+	return FAIL(error, GAUGE_STATION, "ledger",
+		    "there is no ledger at %s; name yours with --ledger, or start a new one with "
+		    "'gaugectl ledger init'",
+		    db->name);
+}
+
+enum gauge_status db_run(struct db *db, const char *sql, struct db_values values,
+			 struct gauge_error *error)
+{
+	return db->driver->run(db, sql, values, NULL, error);
+}
+
+enum gauge_status db_rows(struct db *db, const char *sql, struct db_values values, cJSON **rows,
+			  struct gauge_error *error)
+{
+	*rows = cJSON_CreateArray();
+	if (!*rows)
+		return DB_FAIL_NO_MEMORY(db, error);
+
+	const enum gauge_status status = db->driver->run(db, sql, values, *rows, error);
+
+	if (status != GAUGE_OK) {
+		json_wipe_and_delete(*rows);
+		*rows = NULL;
+	}
+	return status;
+}
+
+enum gauge_status db_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
+			 struct gauge_error *error)
+{
+	cJSON *rows;
+
+	*row = NULL;
+	TRY(db_rows(db, sql, values, &rows, error));
+	*row = cJSON_DetachItemFromArray(rows, 0);
+	cJSON_Delete(rows);
+	return GAUGE_OK;
+}
+
+enum gauge_status db_text(struct db *db, const char *sql, struct db_values values, char *text,
+			  size_t capacity, struct gauge_error *error)
+{
+	cJSON *row;
+
+	TRY(db_row(db, sql, values, &row, error));
+	text_copy(text, capacity, row && cJSON_IsString(row->child) ? row->child->valuestring : "");
+	json_wipe_and_delete(row);
+	return GAUGE_OK;
+}
+
+static uint64_t whole_number(const cJSON *item)
+{
+	const double number = cJSON_GetNumberValue(item);
+
+	return number > 0 && number < 0x1p63 ? (uint64_t)number : 0;
+}
+
+enum gauge_status db_number(struct db *db, const char *sql, struct db_values values,
+			    uint64_t *number, struct gauge_error *error)
+{
+	cJSON *row;
+
+	TRY(db_row(db, sql, values, &row, error));
+	*number = row ? whole_number(row->child) : 0;
+	cJSON_Delete(row);
+	return GAUGE_OK;
+}
+
+const char *db_format(uint64_t number, char text[DB_NUMBER_SIZE])
+{
+	snprintf(text, DB_NUMBER_SIZE, "%" PRIu64, number);
+	return text;
+}
+
+const char *row_text(const cJSON *row, const char *column)
+{
+	return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(row, column));
+}
+
+uint64_t row_number(const cJSON *row, const char *column)
+{
+	return whole_number(cJSON_GetObjectItemCaseSensitive(row, column));
+}
+
+bool row_is(const cJSON *row, const char *column, const char *text)
+{
+	const char *found = row_text(row, column);
+
+	return found && strcmp(found, text) == 0;
+}

@@ -1,0 +1,150 @@
+/* Every attempt, as reports, JSON Lines or CSV. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/report.h"
+#include "base/text.h"
+#include "ledger/records.h"
+
+struct listing {
+	bool (*visit)(void *user, const struct gauge_report *attempt);
+	void *user;
+	bool out_of_memory;
+};
+
+static bool list_record(void *user, cJSON *record)
+{
+	struct listing *listing = user;
+	struct gauge_report *report = gauge_report_new();
+
+	listing->out_of_memory = !report;
+	if (!report)
+		return false;
+	/* The report takes over the members. */
+	report_fields(report)->child = record->child;
+	record->child = NULL;
+
+	const bool more = listing->visit(listing->user, report);
+
+	gauge_report_free(report);
+	return more;
+}
+
+enum gauge_status gauge_ledger_list(struct gauge_ledger *ledger,
+				    bool (*visit)(void *user, const struct gauge_report *attempt),
+				    void *user, struct gauge_error *error)
+{
+	struct listing listing = { visit, user, false };
+
+	TRY(records_walk(ledger, RECORD_BRIEF, list_record, &listing, error));
+	return listing.out_of_memory ? FAIL_NO_MEMORY(error) : GAUGE_OK;
+}
+
+static const char *const csv_columns[] = {
+	"attempt",       "serial",   "outcome",  "exit",       "error_code",
+	"error_message", "started",  "ended",    "elapsed_ms", "station",
+	"adapter",       "operator", "part",     "firmware",   "recipe_sha256",
+	"image_sha256",  "key_id",   "libgauge", "steps",      "contents",
+};
+
+/*
+ * An apostrophe keeps a spreadsheet from running the text as a formula. Where the list separator is
+ * a semicolon, a cell may also start after one.
+ */
+static void add_csv_text(struct buffer *line, char *text)
+{
+	text_make_printable(text);
+	buffer_add(line, "\"", 1);
+	for (bool cell_start = true; *text;) {
+		const size_t size = strcspn(text, "\";");
+		const char first = text[strspn(text, " \"")];
+
+		if (cell_start && first && strchr("=+-@", first))
+			buffer_add(line, "'", 1);
+		buffer_add(line, text, size);
+		text += size;
+		cell_start = *text == ';';
+		if (*text == '"')
+			buffer_add(line, "\"", 1);
+		if (*text)
+			buffer_add(line, text++, 1);
+	}
+	buffer_add(line, "\"", 1);
+}
+
+static void add_json(struct buffer *line, const cJSON *item, bool as_csv_text)
+{
+	char *text = cJSON_PrintUnformatted(item);
+
+	if (!text)
+		line->failed = true;
+	else if (as_csv_text)
+		add_csv_text(line, text);
+	else
+		buffer_add(line, text, strlen(text));
+	free(text);
+}
+
+static const cJSON *csv_cell(const cJSON *record, const char *column)
+{
+	static const char nested[] = "error_";
+
+	if (strncmp(column, nested, strlen(nested)) != 0)
+		return cJSON_GetObjectItemCaseSensitive(record, column);
+	return cJSON_GetObjectItemCaseSensitive(cJSON_GetObjectItemCaseSensitive(record, "error"),
+						column + strlen(nested));
+}
+
+/* For no record, the heading. */
+static void add_csv_line(struct buffer *line, const cJSON *record)
+{
+	for (size_t i = 0; i < COUNT(csv_columns); i++) {
+		const cJSON *cell = csv_cell(record, csv_columns[i]);
+
+		if (!record)
+			buffer_printf(line, "%s", csv_columns[i]);
+		else if (cell && cJSON_IsString(cell))
+			add_csv_text(line, cell->valuestring);
+		else if (cell && !cJSON_IsNull(cell))
+			add_json(line, cell, !cJSON_IsNumber(cell));
+		buffer_printf(line, "%s", i + 1 < COUNT(csv_columns) ? "," : "\r\n");
+	}
+}
+
+struct exporter {
+	enum gauge_ledger_format format;
+	bool (*write)(void *user, const char *line);
+	void *user;
+	struct buffer line;
+};
+
+static bool export_record(void *user, cJSON *record)
+{
+	struct exporter *exporter = user;
+
+	exporter->line.size = 0;
+	if (exporter->format == GAUGE_LEDGER_CSV) {
+		add_csv_line(&exporter->line, record);
+	} else {
+		add_json(&exporter->line, record, false);
+		buffer_add(&exporter->line, "\n", 1);
+	}
+	return !exporter->line.failed && exporter->write(exporter->user, exporter->line.text);
+}
+
+enum gauge_status gauge_ledger_export(struct gauge_ledger *ledger, enum gauge_ledger_format format,
+				      bool (*write)(void *user, const char *line), void *user,
+				      struct gauge_error *error)
+{
+	struct exporter exporter = { .format = format, .write = write, .user = user };
+	enum gauge_status status = GAUGE_OK;
+
+	if (format != GAUGE_LEDGER_JSON_LINES && format != GAUGE_LEDGER_CSV)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown export format %d", format);
+	if (format != GAUGE_LEDGER_CSV || export_record(&exporter, NULL))
+		status = records_walk(ledger, RECORD_WHOLE, export_record, &exporter, error);
+	if (exporter.line.failed)
+		status = FAIL_NO_MEMORY(error);
+	buffer_free(&exporter.line);
+	return status;
+}

@@ -1,0 +1,205 @@
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ledger/libpq.h"
+#include "ledger/postgres_url.h"
+
+/* Beyond the time for which the server may wait for a lock, before we take it for hung. */
+#define GRACE_S 2
+/* "gauge" in ASCII. Any role may take an advisory lock, whatever its rights to the tables. */
+#define WRITER_LOCK "444016125797"
+
+enum {
+	OID_INT8 = 20,
+	OID_INT4 = 23,
+};
+
+struct session {
+	struct libpq pq;
+	PGconn *server;
+};
+
+static void ignore_notice(void *user, const char *message)
+{
+	(void)user, (void)message;
+}
+
+static enum gauge_status connect_server(struct db *db, struct gauge_error *error)
+{
+	/* Later entries win, so the URL may set its own timeout and name, but not the encoding. */
+	static const char *const keywords[] = { "connect_timeout",           "tcp_user_timeout",
+						"fallback_application_name", "dbname",
+						"client_encoding",           NULL };
+	const char *const values[] = { "5", "10000", "libgauge", db->location, "UTF8", NULL };
+	struct session *session = calloc(1, sizeof(*session));
+
+	if (!session)
+		return DB_FAIL_NO_MEMORY(db, error);
+	if (libpq_load(&session->pq, error) != GAUGE_OK) {
+		free(session);
+		return GAUGE_STATION;
+	}
+	db->connection = session;
+
+	const struct libpq *pq = &session->pq;
+
+	/* A server that is up and still refuses us will not relent; but it may just have come up.
+	 */
+	for (int refusals = 0; refusals < 3; refusals++) {
+		pq->PQfinish(session->server);
+		session->server = pq->PQconnectdbParams(keywords, values, 1);
+		if (pq->PQstatus(session->server) == CONNECTION_OK) {
+			pq->PQsetNoticeProcessor(session->server, ignore_notice, NULL);
+			return GAUGE_OK;
+		}
+
+		const PGPing ping = pq->PQpingParams(keywords, values, 1);
+
+		if (ping == PQPING_REJECT || ping == PQPING_NO_RESPONSE)
+			return DB_FAIL(db, DB_TRANSIENT, pq->PQerrorMessage(session->server),
+				       error);
+	}
+	return DB_FAIL(db, DB_SPOILED, pq->PQerrorMessage(session->server), error);
+}
+
+static void disconnect_server(struct db *db)
+{
+	struct session *session = db->connection;
+
+	session->pq.PQfinish(session->server);
+	free(session);
+}
+
+static enum gauge_status lost(struct db *db, struct gauge_error *error)
+{
+	const struct session *session = db->connection;
+
+	return DB_FAIL(db, DB_TRANSIENT, session->pq.PQerrorMessage(session->server), error);
+}
+
+static enum gauge_status rejected(struct db *db, const PGresult *result, struct gauge_error *error)
+{
+	/* Connection, rollback, shutdown, lock timeout and idle timeout, by their SQLSTATE. */
+	static const char *const transient[] = { "08", "40", "57P", "55P03", "25P03" };
+	const struct libpq *pq = &((const struct session *)db->connection)->pq;
+	const char *state = pq->PQresultErrorField(result, PG_DIAG_SQLSTATE);
+	/* Not the detail, which may quote a row. */
+	const char *message = pq->PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+
+	if (!state || !message)
+		return lost(db, error);
+	for (size_t i = 0; i < COUNT(transient); i++)
+		if (strncmp(state, transient[i], strlen(transient[i])) == 0)
+			return DB_FAIL(db, DB_TRANSIENT, message, error);
+	return DB_FAIL(db, DB_SPOILED, message, error);
+}
+
+static cJSON *read_cell(const struct libpq *pq, const PGresult *result, int row, int column)
+{
+	const char *text = pq->PQgetvalue(result, row, column);
+	const Oid type = pq->PQftype(result, column);
+
+	if (pq->PQgetisnull(result, row, column))
+		return cJSON_CreateNull();
+	if (type == OID_INT8 || type == OID_INT4)
+		return cJSON_CreateNumber((double)strtoll(text, NULL, 10));
+	return cJSON_CreateString(text);
+}
+
+static enum gauge_status read_result(struct db *db, const PGresult *result, cJSON *rows,
+				     struct gauge_error *error)
+{
+	const struct libpq *pq = &((const struct session *)db->connection)->pq;
+	const ExecStatusType status = pq->PQresultStatus(result);
+
+	if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK)
+		return rejected(db, result, error);
+	for (int i = 0; rows && i < pq->PQntuples(result); i++) {
+		cJSON *row = json_append(rows, cJSON_CreateObject());
+
+		for (int j = 0; j < pq->PQnfields(result); j++)
+			if (!json_set(row, pq->PQfname(result, j), read_cell(pq, result, i, j)))
+				return DB_FAIL_NO_MEMORY(db, error);
+	}
+	return GAUGE_OK;
+}
+
+/* libpq by itself would wait for ever on a server that has hung. */
+static enum gauge_status await_result(struct db *db, struct gauge_error *error)
+{
+	const struct session *session = db->connection;
+	const struct libpq *pq = &session->pq;
+
+	while (pq->PQisBusy(session->server)) {
+		struct pollfd watched = { .fd = pq->PQsocket(session->server), .events = POLLIN };
+
+		if (watched.fd >= 0 &&
+		    poll(&watched, 1, (int)(db->timeout_s + GRACE_S) * 1000) == 0)
+			return DB_FAIL(db, DB_TRANSIENT, "the server does not answer", error);
+		if (!pq->PQconsumeInput(session->server))
+			return lost(db, error);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_results(struct db *db, cJSON *rows, struct gauge_error *error)
+{
+	const struct session *session = db->connection;
+	enum gauge_status status = GAUGE_OK;
+
+	for (;;) {
+		TRY(await_result(db, error));
+
+		PGresult *result = session->pq.PQgetResult(session->server);
+
+		if (!result)
+			return status;
+		if (status == GAUGE_OK)
+			status = read_result(db, result, rows, error);
+		session->pq.PQclear(result);
+	}
+}
+
+static enum gauge_status run(struct db *db, const char *sql, struct db_values values, cJSON *rows,
+			     struct gauge_error *error)
+{
+	const struct session *session = db->connection;
+	const struct libpq *pq = &session->pq;
+	const int sent = values.count == 0
+				 ? pq->PQsendQuery(session->server, sql)
+				 : pq->PQsendQueryParams(session->server, sql, (int)values.count,
+							 NULL, values.text, NULL, NULL, 0);
+
+	return sent ? read_results(db, rows, error) : lost(db, error);
+}
+
+/*
+ * Writers take turns, as on SQLite. So a retry also waits for a commit whose answer was lost, and
+ * then sees it. The idle timeout frees the lock from a station that falls silent.
+ */
+static enum gauge_status begin(struct db *db, enum db_access access, struct gauge_error *error)
+{
+	char sql[400];
+
+	if (access == DB_READ)
+		return db_run(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", DB_NO_VALUES,
+			      error);
+	snprintf(sql, sizeof(sql),
+		 "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL synchronous_commit = on;"
+		 "SET LOCAL idle_in_transaction_session_timeout = '5s';"
+		 "SET LOCAL lock_timeout = '%us'; SELECT pg_advisory_xact_lock(" WRITER_LOCK ")",
+		 db->timeout_s);
+	return db_run(db, sql, DB_NO_VALUES, error);
+}
+
+const struct db_driver postgres_driver = {
+	.describe = postgres_describe,
+	.connect = connect_server,
+	.disconnect = disconnect_server,
+	.begin = begin,
+	.run = run,
+	.find_ledger = "SELECT 1 WHERE to_regclass('gauge_ledger') IS NOT NULL",
+	.key_type = "TEXT COLLATE \"C\"",
+};

@@ -1,0 +1,152 @@
+#include "ledger/queue.h"
+
+#include <string.h>
+
+#include "base/clock.h"
+#include "ledger/result.h"
+#include "ledger/unsent.h"
+
+#define LONGEST_PAUSE MILLISECONDS(500)
+
+struct job {
+	struct job *next;
+	enum db_access access;
+	ledger_work *work;
+	void *context;
+	enum gauge_status status;
+	struct gauge_error error;
+	bool done;
+};
+
+static enum gauge_status connect_checked(struct gauge_ledger *ledger, struct gauge_error *error)
+{
+	struct db *db = &ledger->db;
+	char id[LEDGER_ID_SIZE];
+
+	TRY(db->driver->connect(db, error));
+	TRY(schema_check(db, id, error));
+	if (!ledger->id[0])
+		memcpy(ledger->id, id, sizeof(id));
+	else if (strcmp(ledger->id, id) != 0)
+		return DB_FAIL(db, DB_SPOILED, "another ledger has taken its place", error);
+	return GAUGE_OK;
+}
+
+/* Tries the jobs from first up to end as one transaction. */
+static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct job *first,
+				  const struct job *end, struct gauge_error *error)
+{
+	struct db *db = &ledger->db;
+	enum db_access access = DB_READ;
+
+	db->fault = DB_SOUND;
+	if (!db->connection)
+		TRY(connect_checked(ledger, error));
+	for (const struct job *job = first; job != end; job = job->next)
+		if (job->access == DB_WRITE)
+			access = DB_WRITE;
+	TRY(db->driver->begin(db, access, error));
+	for (struct job *job = first; job != end; job = job->next) {
+		job->status = job->work(db, job->context, &job->error);
+		if (db->fault != DB_SOUND) {
+			*error = job->error;
+			return job->status;
+		}
+	}
+	return db_run(db, "COMMIT", DB_NO_VALUES, error);
+}
+
+/* True if they were committed. Otherwise each has the error. */
+static bool commit_jobs(struct gauge_ledger *ledger, struct job *first, const struct job *end,
+			uint64_t deadline)
+{
+	struct gauge_error error;
+	enum gauge_status status;
+	uint64_t pause = 0;
+
+	while ((status = try_jobs(ledger, first, end, &error)) != GAUGE_OK) {
+		/* This rolls back, whatever state the connection is in. */
+		db_disconnect(&ledger->db);
+		if (ledger->db.fault != DB_TRANSIENT || clock_now(NULL) >= deadline)
+			break;
+		clock_sleep(NULL, pause);
+		pause = pause < LONGEST_PAUSE / 2 ? pause * 2 + MILLISECONDS(10) : LONGEST_PAUSE;
+	}
+	if (status == GAUGE_OK)
+		return true;
+	if (ledger->db.fault == DB_TRANSIENT)
+		error_append(&error, " (tried for %u s)", ledger->db.timeout_s);
+	for (struct job *job = first; job != end; job = job->next) {
+		job->status = status;
+		job->error = error;
+	}
+	return false;
+}
+
+struct delivery {
+	struct gauge_ledger *ledger;
+	uint64_t deadline;
+};
+
+static enum unsent_fate deliver(void *user, cJSON *result)
+{
+	const struct delivery *delivery = user;
+	struct job job = { .access = DB_WRITE, .work = result_store, .context = result };
+
+	if (commit_jobs(delivery->ledger, &job, NULL, delivery->deadline))
+		return UNSENT_STORED;
+	if (delivery->ledger->db.fault == DB_TRANSIENT)
+		return UNSENT_STOP;
+	delivery->ledger->db.rejection = job.error;
+	return UNSENT_KEEP;
+}
+
+static void run_batch(struct gauge_ledger *ledger, struct job *batch)
+{
+	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(1000) * ledger->db.timeout_s;
+
+	ledger->db.rejection.code[0] = '\0';
+	if (ledger->id[0])
+		unsent_send(ledger->id, deliver, &(struct delivery){ ledger, deadline });
+	if (commit_jobs(ledger, batch, NULL, deadline) || !batch->next)
+		return;
+	/* One job that the database rejects must not fail the others. */
+	for (struct job *job = batch; job && ledger->db.fault != DB_TRANSIENT; job = job->next)
+		commit_jobs(ledger, job, job->next, deadline);
+}
+
+/* Called with the mutex held, which it gives up meanwhile so that the next batch can gather. */
+static void lead(struct gauge_ledger *ledger)
+{
+	struct job *batch = ledger->waiting;
+
+	ledger->waiting = NULL;
+	ledger->busy = true;
+	pthread_mutex_unlock(&ledger->mutex);
+	run_batch(ledger, batch);
+	pthread_mutex_lock(&ledger->mutex);
+	for (struct job *job = batch; job; job = job->next)
+		job->done = true;
+	ledger->busy = false;
+	pthread_cond_broadcast(&ledger->batch_done);
+}
+
+enum gauge_status ledger_run(struct gauge_ledger *ledger, enum db_access access, ledger_work *work,
+			     void *context, struct gauge_error *error)
+{
+	struct job job = { .access = access, .work = work, .context = context };
+	struct job **last = &ledger->waiting;
+
+	pthread_mutex_lock(&ledger->mutex);
+	while (*last)
+		last = &(*last)->next;
+	*last = &job;
+	while (ledger->busy && !job.done)
+		pthread_cond_wait(&ledger->batch_done, &ledger->mutex);
+	if (!job.done)
+		lead(ledger);
+	pthread_mutex_unlock(&ledger->mutex);
+	if (job.status != GAUGE_OK)
+		*error = job.error;
+	return job.status;
+}

@@ -1,0 +1,258 @@
+#include "ledger/schema.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/digest.h"
+
+#define MAX_COLUMNS 11
+#define REQUIRED "NOT NULL"
+#define OF_ATTEMPT "NOT NULL REFERENCES gauge_attempts"
+
+enum type {
+	TEXT,
+	KEY,
+	NUMBER,
+};
+
+struct column {
+	const char *name;
+	enum type type;
+	const char *constraint;
+};
+
+static const struct layout {
+	const char *name, *key;
+	struct column columns[MAX_COLUMNS + 1];
+} layouts[TABLE_COUNT] = {
+	[TABLE_ATTEMPTS] = { "gauge_attempts",
+			     "attempt",
+			     {
+				     { "attempt", KEY, REQUIRED },
+				     { "started", TEXT, REQUIRED },
+				     { "station", TEXT, "" },
+				     { "adapter", TEXT, "" },
+				     { "operator", TEXT, "" },
+				     { "part", TEXT, "" },
+				     { "firmware", TEXT, "" },
+				     { "recipe_sha256", TEXT, "" },
+				     { "image_sha256", TEXT, "" },
+				     { "key_id", TEXT, "" },
+				     { "libgauge", TEXT, "" },
+			     } },
+	[TABLE_CLAIMS] = { "gauge_claims",
+			   "attempt",
+			   {
+				   { "attempt", KEY, OF_ATTEMPT },
+				   { "serial", KEY, REQUIRED },
+			   } },
+	/* The key allows a serial one first writer and one pass. */
+	[TABLE_MARKS] = { "gauge_marks",
+			  "serial, mark",
+			  {
+				  { "serial", KEY, REQUIRED },
+				  { "mark", KEY, REQUIRED },
+				  { "attempt", KEY, OF_ATTEMPT },
+			  } },
+	[TABLE_RESULTS] = { "gauge_results",
+			    "attempt",
+			    {
+				    { "attempt", KEY, OF_ATTEMPT },
+				    { "serial", KEY, "" },
+				    { "outcome", TEXT, REQUIRED },
+				    { "exit", NUMBER, REQUIRED },
+				    { "error_code", TEXT, "" },
+				    { "error_message", TEXT, "" },
+				    { "ended", TEXT, REQUIRED },
+				    { "elapsed_ms", NUMBER, REQUIRED },
+				    { "pair_count", NUMBER, REQUIRED },
+				    { "record", TEXT, "" },
+			    } },
+	[TABLE_PAIRS] = { "gauge_pairs",
+			  "attempt",
+			  {
+				  { "attempt", KEY, OF_ATTEMPT },
+				  { "pairs", TEXT, REQUIRED },
+			  } },
+	[TABLE_PAIRS_USED] = { "gauge_pairs_used",
+			       "attempt, number",
+			       {
+				       { "attempt", KEY, OF_ATTEMPT },
+				       { "number", NUMBER, REQUIRED },
+				       { "request", KEY, REQUIRED },
+				       { "used", TEXT, REQUIRED },
+			       } },
+	/* The numbers that imported ledgers gave out, which the counter passes over. */
+	[TABLE_IMPORTS] = { "gauge_imports",
+			    "ledger, next_number",
+			    {
+				    { "ledger", KEY, REQUIRED },
+				    { "first_number", NUMBER, REQUIRED },
+				    { "next_number", NUMBER, REQUIRED },
+			    } },
+};
+
+const char *table_name(enum table table)
+{
+	return layouts[table].name;
+}
+
+static enum gauge_status run_built(struct db *db, struct buffer *sql, struct db_values values,
+				   struct gauge_error *error)
+{
+	const enum gauge_status status =
+		sql->failed ? DB_FAIL_NO_MEMORY(db, error) : db_run(db, sql->text, values, error);
+
+	buffer_free(sql);
+	return status;
+}
+
+struct insertion {
+	struct buffer sql;
+	const char **values;
+	char (*numbers)[DB_NUMBER_SIZE];
+	size_t count;
+};
+
+static void add_row(struct insertion *insertion, const struct column *columns, const cJSON *row)
+{
+	buffer_printf(&insertion->sql, "%s", insertion->count ? ", (" : "(");
+	for (const struct column *column = columns; column->name; column++) {
+		const size_t at = insertion->count++;
+
+		insertion->values[at] =
+			column->type == NUMBER
+				? db_format(row_number(row, column->name), insertion->numbers[at])
+				: row_text(row, column->name);
+		buffer_printf(&insertion->sql, "$%zu%s", at + 1, column[1].name ? ", " : ")");
+	}
+}
+
+static enum gauge_status insert(struct db *db, const struct layout *layout, const cJSON *rows,
+				struct insertion *insertion, struct gauge_error *error)
+{
+	const cJSON *row;
+
+	buffer_printf(&insertion->sql, "INSERT INTO %s (", layout->name);
+	for (const struct column *column = layout->columns; column->name; column++)
+		buffer_printf(&insertion->sql, "%s%s", column->name,
+			      column[1].name ? ", " : ") VALUES ");
+	if (cJSON_IsArray(rows)) {
+		cJSON_ArrayForEach (row, rows)
+			add_row(insertion, layout->columns, row);
+	} else {
+		add_row(insertion, layout->columns, rows);
+	}
+	buffer_printf(&insertion->sql, " ON CONFLICT DO NOTHING");
+	return run_built(db, &insertion->sql,
+			 (struct db_values){ insertion->values, insertion->count }, error);
+}
+
+enum gauge_status table_insert(struct db *db, enum table table, const cJSON *rows,
+			       struct gauge_error *error)
+{
+	const size_t cells =
+		MAX_COLUMNS * (cJSON_IsArray(rows) ? (size_t)cJSON_GetArraySize(rows) : 1);
+	struct insertion insertion = {
+		.values = calloc(cells, sizeof(*insertion.values)),
+		.numbers = calloc(cells, sizeof(*insertion.numbers)),
+	};
+	const enum gauge_status status =
+		insertion.values && insertion.numbers
+			? insert(db, &layouts[table], rows, &insertion, error)
+			: DB_FAIL_NO_MEMORY(db, error);
+
+	free(insertion.values);
+	free(insertion.numbers);
+	return status;
+}
+
+static enum gauge_status create_table(struct db *db, const struct layout *layout,
+				      struct gauge_error *error)
+{
+	const char *const types[] = {
+		[TEXT] = "TEXT", [KEY] = db->driver->key_type, [NUMBER] = "BIGINT"
+	};
+	struct buffer sql = { 0 };
+
+	buffer_printf(&sql, "CREATE TABLE %s (", layout->name);
+	for (const struct column *column = layout->columns; column->name; column++)
+		buffer_printf(&sql, "%s %s %s, ", column->name, types[column->type],
+			      column->constraint);
+	buffer_printf(&sql, "PRIMARY KEY (%s))", layout->key);
+	return run_built(db, &sql, DB_NO_VALUES, error);
+}
+
+enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
+				struct gauge_error *error)
+{
+	static const char *const others[] = {
+		"CREATE INDEX gauge_claims_serial ON gauge_claims (serial)",
+		("CREATE TABLE gauge_ledger (version BIGINT NOT NULL, id TEXT NOT NULL, "
+		 "created TEXT NOT NULL, first_number BIGINT NOT NULL, last_number BIGINT NOT "
+		 "NULL)"),
+		"CREATE TABLE gauge_counter (next_number BIGINT NOT NULL)",
+	};
+	char id[LEDGER_ID_SIZE], now[TIME_SIZE], numbers[3][DB_NUMBER_SIZE];
+
+	TRY(make_id(id, error));
+	for (size_t i = 0; i < COUNT(layouts); i++)
+		TRY(create_table(db, &layouts[i], error));
+	for (size_t i = 0; i < COUNT(others); i++)
+		TRY(db_run(db, others[i], DB_NO_VALUES, error));
+	TRY(db_run(db, "INSERT INTO gauge_ledger VALUES ($1, $2, $3, $4, $5)",
+		   DB_VALUES(db_format(SCHEMA_VERSION, numbers[0]), id, time_now(now),
+			     db_format(first, numbers[1]), db_format(last, numbers[2])),
+		   error));
+	return db_run(db, "INSERT INTO gauge_counter VALUES ($1)", DB_VALUES(numbers[1]), error);
+}
+
+enum gauge_status schema_check(struct db *db, char id[LEDGER_ID_SIZE], struct gauge_error *error)
+{
+	uint64_t found, version;
+
+	TRY(db_number(db, db->driver->find_ledger, DB_NO_VALUES, &found, error));
+	if (!found)
+		return db_missing(db, error);
+	TRY(db_number(db, "SELECT version FROM gauge_ledger", DB_NO_VALUES, &version, error));
+	if (version != SCHEMA_VERSION) {
+		db_set_fault(db, DB_SPOILED, "its schema has version ", error);
+		error_append(error, "%" PRIu64 ", but this release knows only %d; upgrade libgauge",
+			     version, SCHEMA_VERSION);
+		return GAUGE_STATION;
+	}
+	TRY(db_text(db, "SELECT id FROM gauge_ledger", DB_NO_VALUES, id, LEDGER_ID_SIZE, error));
+	/* The id names a folder on each station. */
+	if (strspn(id, "0123456789abcdef") != LEDGER_ID_SIZE - 1)
+		return DB_FAIL(db, DB_SPOILED, "its id is damaged; restore a backup", error);
+	return GAUGE_OK;
+}
+
+enum gauge_status make_id(char id[LEDGER_ID_SIZE], struct gauge_error *error)
+{
+	struct timespec now;
+	uint8_t noise[8];
+
+	TRY(random_bytes(noise, sizeof(noise), error));
+	clock_gettime(CLOCK_REALTIME, &now);
+	snprintf(id, LEDGER_ID_SIZE, "%016" PRIx64,
+		 (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec);
+	hex_encode(noise, sizeof(noise), id + 16);
+	return GAUGE_OK;
+}
+
+const char *time_now(char text[TIME_SIZE])
+{
+	struct timespec now;
+	struct tm date;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+
+	const size_t size =
+		strftime(text, TIME_SIZE, "%Y-%m-%dT%H:%M:%S", gmtime_r(&now.tv_sec, &date));
+
+	snprintf(text + size, TIME_SIZE - size, ".%03uZ", (unsigned)(now.tv_nsec / 1000000) % 1000);
+	return text;
+}

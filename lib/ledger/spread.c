@@ -1,0 +1,96 @@
+#include "ledger/spread.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+bool spread_add(struct spread *spread, double value)
+{
+	if (spread->count == spread->capacity) {
+		const size_t capacity = spread->capacity * 2 + 64;
+		double *values = reallocarray(spread->values, capacity, sizeof(*values));
+
+		if (!values)
+			return false;
+		spread->values = values;
+		spread->capacity = capacity;
+	}
+	spread->values[spread->count++] = value;
+	return true;
+}
+
+static int compare(const void *a, const void *b)
+{
+	const double left = *(const double *)a, right = *(const double *)b;
+
+	return (left > right) - (left < right);
+}
+
+/* Interpolates between neighbours, as a spreadsheet's PERCENTILE() does. */
+static double quantile(const struct spread *sorted, double share)
+{
+	const double place = share * (double)(sorted->count - 1);
+	const double below = sorted->values[(size_t)floor(place)];
+
+	return below + (sorted->values[(size_t)ceil(place)] - below) * (place - floor(place));
+}
+
+static void report_moments(const struct spread *spread, cJSON *object)
+{
+	double mean = 0, squares = 0;
+
+	/* Welford's method, which keeps a small spread around a large value. */
+	for (size_t i = 0; i < spread->count; i++) {
+		const double step = spread->values[i] - mean;
+
+		mean += step / (double)(i + 1);
+		squares += step * (spread->values[i] - mean);
+	}
+	json_set_number(object, "mean", mean);
+	json_set_number(object, "stddev",
+			spread->count > 1 ? sqrt(squares / (double)(spread->count - 1)) : 0);
+}
+
+/* Whole numbers get bins of a whole width, or the plot would show gaps that are not there. */
+static double bin_width(const struct spread *spread, double range)
+{
+	for (size_t i = 0; i < spread->count; i++)
+		if (spread->values[i] != floor(spread->values[i]))
+			return range / SPREAD_BINS;
+	return range > 0 ? ceil((range + 1) / SPREAD_BINS) : 0;
+}
+
+static void report_histogram(const struct spread *sorted, cJSON *object)
+{
+	const double min = sorted->values[0];
+	const double width = bin_width(sorted, sorted->values[sorted->count - 1] - min);
+	double bins[SPREAD_BINS] = { 0 };
+	int last = 0;
+
+	for (size_t i = 0; i < sorted->count; i++) {
+		last = width > 0 ? (int)fmin((sorted->values[i] - min) / width, SPREAD_BINS - 1)
+				 : 0;
+		bins[last]++;
+	}
+	json_set_number(object, "bin_width", width);
+	json_set(object, "histogram", cJSON_CreateDoubleArray(bins, last + 1));
+}
+
+void spread_report(struct spread *spread, cJSON *object)
+{
+	json_set_number(object, "count", (double)spread->count);
+	if (spread->count == 0)
+		return;
+	qsort(spread->values, spread->count, sizeof(*spread->values), compare);
+	json_set_number(object, "min", spread->values[0]);
+	json_set_number(object, "median", quantile(spread, 0.5));
+	json_set_number(object, "p95", quantile(spread, 0.95));
+	json_set_number(object, "max", spread->values[spread->count - 1]);
+	report_moments(spread, object);
+	report_histogram(spread, object);
+}
+
+void spread_free(struct spread *spread)
+{
+	free(spread->values);
+	*spread = (struct spread){ 0 };
+}

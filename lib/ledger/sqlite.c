@@ -1,0 +1,173 @@
+#include <errno.h>
+#include <sqlite3.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "ledger/db.h"
+
+#define LOCK_POLL MILLISECONDS(4)
+
+static enum gauge_status fail(struct db *db, struct gauge_error *error)
+{
+	const int code = sqlite3_errcode(db->connection);
+	const int cause = sqlite3_system_errno(db->connection);
+	const bool busy = code == SQLITE_BUSY || code == SQLITE_PROTOCOL;
+
+	db_set_fault(db, busy ? DB_TRANSIENT : DB_SPOILED, sqlite3_errmsg(db->connection), error);
+	if ((code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && cause != 0)
+		error_append(error, " (%s)", strerror(cause));
+	if (code == SQLITE_IOERR || code == SQLITE_FULL)
+		error_append(error, "; check the disk and its free space");
+	return GAUGE_STATION;
+}
+
+static enum gauge_status script(struct db *db, const char *sql, struct gauge_error *error)
+{
+	if (sqlite3_exec(db->connection, sql, NULL, NULL, NULL) != SQLITE_OK)
+		return fail(db, error);
+	return GAUGE_OK;
+}
+
+static enum gauge_status describe(struct db *db, struct gauge_error *error)
+{
+	(void)error;
+	text_copy(db->name, sizeof(db->name), db->location);
+	return GAUGE_OK;
+}
+
+/* SQLite's own handler asks ever more rarely, so that newcomers starve whoever waited longest. */
+static int wait_for_lock(void *user, int tries)
+{
+	struct db *db = user;
+
+	if (tries == 0)
+		db->lock_deadline = clock_now(NULL) + MILLISECONDS(1000) * db->timeout_s;
+	clock_sleep(NULL, LOCK_POLL);
+	return clock_now(NULL) < db->lock_deadline;
+}
+
+static enum gauge_status open_file(struct db *db, struct gauge_error *error)
+{
+	char path[PATH_MAX];
+	sqlite3 *connection = NULL;
+
+	/* A full path cannot be mistaken for ":memory:" or a "file:" URI. */
+	if (!realpath(db->location, path))
+		return errno == ENOENT ? db_missing(db, error)
+				       : DB_FAIL(db, DB_SPOILED, strerror(errno), error);
+
+	const int code = sqlite3_open_v2(path, &connection,
+					 SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL);
+
+	db->connection = connection;
+	if (code != SQLITE_OK)
+		return fail(db, error);
+	sqlite3_busy_handler(connection, wait_for_lock, db);
+	return script(db,
+		      "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
+		      "PRAGMA trusted_schema = OFF",
+		      error);
+}
+
+static void close_file(struct db *db)
+{
+	sqlite3_close(db->connection);
+}
+
+static enum gauge_status begin(struct db *db, enum db_access access, struct gauge_error *error)
+{
+	int moved = 0;
+
+	/* SQLite would go on writing to a deleted file, which nobody will read again. */
+	sqlite3_file_control(db->connection, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+	if (moved)
+		return DB_FAIL(db, DB_TRANSIENT, "the file was moved or deleted", error);
+	return script(db, access == DB_WRITE ? "BEGIN IMMEDIATE" : "BEGIN", error);
+}
+
+static cJSON *read_cell(sqlite3_stmt *statement, int column)
+{
+	switch (sqlite3_column_type(statement, column)) {
+	case SQLITE_NULL:
+		return cJSON_CreateNull();
+	case SQLITE_INTEGER:
+		return cJSON_CreateNumber(sqlite3_column_double(statement, column));
+	default:
+		return cJSON_CreateString((const char *)sqlite3_column_text(statement, column));
+	}
+}
+
+static bool read_row(sqlite3_stmt *statement, cJSON *rows)
+{
+	cJSON *row = json_append(rows, cJSON_CreateObject());
+
+	for (int i = 0; i < sqlite3_column_count(statement); i++)
+		if (!json_set(row, sqlite3_column_name(statement, i), read_cell(statement, i)))
+			return false;
+	return true;
+}
+
+static enum gauge_status step(struct db *db, sqlite3_stmt *statement, struct db_values values,
+			      cJSON *rows, struct gauge_error *error)
+{
+	int code;
+
+	for (size_t i = 0; i < values.count; i++)
+		if (sqlite3_bind_text(statement, (int)i + 1, values.text[i], -1, SQLITE_STATIC) !=
+		    SQLITE_OK)
+			return fail(db, error);
+	while ((code = sqlite3_step(statement)) == SQLITE_ROW)
+		if (rows && !read_row(statement, rows))
+			return DB_FAIL_NO_MEMORY(db, error);
+	return code == SQLITE_DONE ? GAUGE_OK : fail(db, error);
+}
+
+static enum gauge_status run(struct db *db, const char *sql, struct db_values values, cJSON *rows,
+			     struct gauge_error *error)
+{
+	sqlite3_stmt *statement = NULL;
+	char *own = strdup(sql);
+
+	if (!own)
+		return DB_FAIL_NO_MEMORY(db, error);
+	/* To SQLite, $2 is a name; ?2 is the second parameter. */
+	for (char *at = strchr(own, '$'); at; at = strchr(at, '$'))
+		*at = '?';
+
+	const enum gauge_status status =
+		sqlite3_prepare_v2(db->connection, own, -1, &statement, NULL) == SQLITE_OK
+			? step(db, statement, values, rows, error)
+			: fail(db, error);
+
+	sqlite3_finalize(statement);
+	free(own);
+	return status;
+}
+
+enum gauge_status sqlite_create(struct db *db, struct gauge_error *error)
+{
+	/* Secret, since it will hold challenges and their responses. */
+	TRY(file_write(db->location, "", 0, FILE_NEW | FILE_SECRET, error));
+	/* With a write-ahead log a commit costs one sync, and readers hold up no station. */
+	if (open_file(db, error) == GAUGE_OK &&
+	    script(db, "PRAGMA journal_mode = WAL", error) == GAUGE_OK)
+		return GAUGE_OK;
+	db_disconnect(db);
+	unlink(db->location);
+	return GAUGE_STATION;
+}
+
+const struct db_driver sqlite_driver = {
+	.describe = describe,
+	.connect = open_file,
+	.disconnect = close_file,
+	.begin = begin,
+	.run = run,
+	.find_ledger = "SELECT 1 FROM sqlite_master WHERE name = 'gauge_ledger'",
+	.key_type = "TEXT",
+};

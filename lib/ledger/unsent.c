@@ -1,0 +1,104 @@
+#include "ledger/unsent.h"
+
+#include <dirent.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "ledger/db.h"
+
+#define FORMAT "gauge-unsent-result"
+#define SUFFIX ".json"
+
+static enum gauge_status locate(const char *ledger_id, const char *stem, const char *suffix,
+				char path[PATH_MAX], struct gauge_error *error)
+{
+	char name[PATH_MAX];
+
+	snprintf(name, sizeof(name), "unsent/%s/%s%s", ledger_id, stem, suffix);
+	return file_state_path(name, path, error);
+}
+
+enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge_error *error)
+{
+	char path[PATH_MAX];
+
+	json_set_text(result, "format", FORMAT);
+	json_set_number(result, "version", 1);
+	TRY(locate(ledger_id, row_text(result, "attempt"), SUFFIX, path, error));
+	TRY(file_make_parents(path, error));
+	return json_save(path, result, FILE_SECRET, error);
+}
+
+/* A file that is still being written has another suffix. */
+static int is_result(const struct dirent *entry)
+{
+	const char *suffix = strrchr(entry->d_name, '.');
+
+	return suffix && strcmp(suffix, SUFFIX) == 0;
+}
+
+static enum unsent_fate send_file(const char *path,
+				  enum unsent_fate (*send)(void *user, cJSON *result), void *user)
+{
+	enum unsent_fate fate = UNSENT_KEEP;
+	struct gauge_error ignored;
+	struct json_file file;
+
+	if (json_load(path, &file, &ignored) == GAUGE_OK &&
+	    json_check_format(&file, FORMAT, 1, &ignored) == GAUGE_OK)
+		fate = send(user, file.root);
+	json_close(&file);
+	if (fate == UNSENT_STORED)
+		unlink(path);
+	return fate;
+}
+
+/* Returns how many files there were. */
+static size_t visit_files(const char *ledger_id,
+			  enum unsent_fate (*send)(void *user, cJSON *result), void *user)
+{
+	char path[PATH_MAX];
+	struct gauge_error ignored;
+	struct dirent **entries;
+
+	if (locate(ledger_id, "", "", path, &ignored) != GAUGE_OK)
+		return 0;
+
+	const int count = scandir(path, &entries, is_result, alphasort);
+
+	if (count < 0)
+		return 0;
+	for (int i = 0; i < count; i++) {
+		if (send && locate(ledger_id, entries[i]->d_name, "", path, &ignored) == GAUGE_OK &&
+		    send_file(path, send, user) == UNSENT_STOP)
+			send = NULL;
+		free(entries[i]);
+	}
+	free(entries);
+	return (size_t)count;
+}
+
+void unsent_send(const char *ledger_id, enum unsent_fate (*send)(void *user, cJSON *result),
+		 void *user)
+{
+	visit_files(ledger_id, send, user);
+}
+
+size_t unsent_count(void)
+{
+	char path[PATH_MAX];
+	struct gauge_error ignored;
+	const struct dirent *entry;
+	size_t count = 0;
+	DIR *ledgers = file_state_path("unsent", path, &ignored) == GAUGE_OK ? opendir(path) : NULL;
+
+	while (ledgers && (entry = readdir(ledgers)))
+		if (entry->d_name[0] != '.')
+			count += visit_files(entry->d_name, NULL, NULL);
+	if (ledgers)
+		closedir(ledgers);
+	return count;
+}

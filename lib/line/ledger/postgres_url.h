@@ -1,9 +1,0 @@
-#ifndef LEDGER_POSTGRES_URL_H
-#define LEDGER_POSTGRES_URL_H
-
-#include "line/ledger/db.h"
-
-/* Checks the URL, and names the ledger by its user, host, port and database alone. */
-enum gauge_status postgres_describe(struct db *db, struct gauge_error *error);
-
-#endif

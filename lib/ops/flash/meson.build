@@ -1,0 +1,10 @@
+gauge_sources += files(
+  'flash.c',
+  'play.c',
+  'preserve.c',
+  'rom_flash.c',
+  'rom_prepare.c',
+  'rom_program.c',
+  'target.c',
+  'verify.c',
+)

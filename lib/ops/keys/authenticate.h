@@ -1,0 +1,18 @@
+#ifndef OPS_KEYS_AUTHENTICATE_H
+#define OPS_KEYS_AUTHENTICATE_H
+
+#include "device/session.h"
+
+enum verdict {
+	VERDICT_GENUINE,
+	VERDICT_FACTORY_KEY,
+	VERDICT_WRONG_KEY,
+	VERDICT_UNVERIFIABLE, /* not the factory key, and there is none to compare with */
+};
+
+/* Challenges the pack, and judges it by the options' key file. */
+enum gauge_status authenticate(struct session *session, enum verdict *verdict);
+/* Reports the verdict, and gives its status with the usual message. */
+enum gauge_status verdict_report(struct session *session, enum verdict verdict);
+
+#endif

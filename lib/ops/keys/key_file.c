@@ -1,0 +1,73 @@
+/* Key files: making one, and showing what it gives a pack. */
+#include <gauge/keys.h>
+#include <string.h>
+
+#include "base/digest.h"
+#include "base/file.h"
+#include "base/report.h"
+#include "config/options.h"
+
+#define ID_SIZE 8
+
+static enum gauge_status add_random(cJSON *root, const char *name, size_t size,
+				    struct gauge_error *error)
+{
+	uint8_t bytes[MASTER_SIZE];
+
+	do
+		TRY(random_bytes(bytes, size, error));
+	while (size == ACCESS_KEY_SIZE &&
+	       (!access_key_is_usable(bytes) || access_key_is_factory(bytes)));
+	json_set_hex(root, name, bytes, size);
+	explicit_bzero(bytes, sizeof(bytes));
+	return cJSON_HasObjectItem(root, name) ? GAUGE_OK : FAIL_NO_MEMORY(error);
+}
+
+static enum gauge_status fill(cJSON *root, enum gauge_key_kind kind, struct gauge_error *error)
+{
+	if (kind != GAUGE_KEYS_FIXED && kind != GAUGE_KEYS_MASTER)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown kind of keys %d", kind);
+	json_set_text(root, "format", "gauge-keys");
+	json_set_number(root, "version", 1);
+	TRY(add_random(root, "id", ID_SIZE, error));
+	if (kind == GAUGE_KEYS_MASTER)
+		return add_random(root, "master", MASTER_SIZE, error);
+	TRY(add_random(root, "unseal", ACCESS_KEY_SIZE, error));
+	TRY(add_random(root, "full_access", ACCESS_KEY_SIZE, error));
+	return add_random(root, "auth", AUTH_KEY_SIZE, error);
+}
+
+enum gauge_status gauge_keys_new(const char *path, enum gauge_key_kind kind,
+				 struct gauge_report *report, struct gauge_error *error)
+{
+	cJSON *root = cJSON_CreateObject();
+	enum gauge_status status = fill(root, kind, error);
+
+	if (status == GAUGE_OK)
+		status = json_save(path, root, FILE_SECRET | FILE_NEW, error);
+	if (status == GAUGE_OK) {
+		json_set_text(report_fields(report), "file", path);
+		json_set_text(report_fields(report), "id",
+			      cJSON_GetStringValue(cJSON_GetObjectItem(root, "id")));
+	}
+	json_wipe_and_delete(root);
+	return status;
+}
+
+enum gauge_status gauge_keys_derive(const struct gauge_options *options, const char *serial,
+				    struct gauge_report *report, struct gauge_error *error)
+{
+	cJSON *fields = report_fields(report);
+	struct keys keys;
+
+	if (!options->has_keys)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "no key file: give one with --keys");
+	TRY(serial_check(serial, error));
+	TRY(key_file_keys(&options->keys, serial, &keys, error));
+	json_set_text(fields, "serial", serial);
+	json_set_hex(fields, "unseal", keys.unseal, sizeof(keys.unseal));
+	json_set_hex(fields, "full_access", keys.full_access, sizeof(keys.full_access));
+	json_set_hex(fields, "auth", keys.auth, sizeof(keys.auth));
+	explicit_bzero(&keys, sizeof(keys));
+	return GAUGE_OK;
+}

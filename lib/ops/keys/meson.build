@@ -1,0 +1,6 @@
+gauge_sources += files(
+  'authenticate.c',
+  'key_file.c',
+  'rekey.c',
+  'seal.c',
+)

@@ -1,0 +1,173 @@
+#include "parts/block_set.h"
+
+#include <string.h>
+
+/* Where the block is, or belongs. */
+static size_t position(const struct block_set *contents, uint8_t subclass, uint8_t index)
+{
+	size_t low = 0, high = contents->count;
+
+	while (low < high) {
+		const size_t middle = (low + high) / 2;
+		const struct block *block = &contents->blocks[middle];
+
+		if (block->subclass < subclass ||
+		    (block->subclass == subclass && block->index < index))
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+const struct block *block_set_find(const struct block_set *contents, uint8_t subclass,
+				   uint8_t index)
+{
+	const size_t at = position(contents, subclass, index);
+	const struct block *block = &contents->blocks[at];
+
+	return at < contents->count && block->subclass == subclass && block->index == index ? block
+											    : NULL;
+}
+
+static enum gauge_status put_bits(struct block_set *contents, uint8_t subclass, size_t offset,
+				  uint8_t value, uint8_t mask, bool named,
+				  struct gauge_error *error)
+{
+	const uint8_t index = (uint8_t)(offset / BLOCK_SIZE);
+	const size_t at = position(contents, subclass, index), byte = offset % BLOCK_SIZE;
+	struct block *block = &contents->blocks[at];
+
+	if (mask == 0)
+		return GAUGE_OK;
+	if (!block_set_find(contents, subclass, index) || offset / BLOCK_SIZE > UINT8_MAX) {
+		if (contents->count == BLOCK_SET_CAPACITY || offset / BLOCK_SIZE > UINT8_MAX)
+			return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+				    "more than %d data flash blocks, which no gauge has",
+				    BLOCK_SET_CAPACITY);
+		memmove(block + 1, block, (contents->count++ - at) * sizeof(*block));
+		*block = (struct block){ .subclass = subclass, .index = index };
+	}
+	block->data[byte] = (uint8_t)((block->data[byte] & ~mask) | (value & mask));
+	block->known[byte] |= mask;
+	block->named = (block->named & ~(1u << byte)) | (uint32_t)named << byte;
+	return GAUGE_OK;
+}
+
+enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, size_t offset,
+				const uint8_t *data, size_t size, struct gauge_error *error)
+{
+	for (size_t i = 0; i < size; i++)
+		TRY(put_bits(contents, subclass, offset + i, data[i], 0xff, false, error));
+	return GAUGE_OK;
+}
+
+enum gauge_status block_set_put_field(struct block_set *contents, const struct part_field *field,
+				      const uint8_t *data, struct gauge_error *error)
+{
+	const struct part_parameter *parameter = &field->parameter;
+	const size_t size = parameter->type.size;
+
+	for (size_t i = 0; i < size; i++) {
+		uint8_t mask = 0xff;
+
+		if (field->bit >= 0)
+			mask = (uint8_t)(1u << field->bit >> 8 * (size - 1 - i));
+		TRY(put_bits(contents, parameter->subclass, parameter->offset + i, data[i], mask,
+			     field->in_table, error));
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
+				  struct gauge_error *error)
+{
+	for (const struct block *block = top->blocks; block < top->blocks + top->count; block++)
+		for (size_t i = 0; i < BLOCK_SIZE; i++)
+			TRY(put_bits(base, block->subclass, (size_t)block->index * BLOCK_SIZE + i,
+				     block->data[i], block->known[i], block->named >> i & 1,
+				     error));
+	return GAUGE_OK;
+}
+
+uint8_t block_set_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
+		       uint8_t *value)
+{
+	const struct block *block =
+		block_set_find(contents, subclass, (uint8_t)(offset / BLOCK_SIZE));
+
+	*value = block ? block->data[offset % BLOCK_SIZE] : 0;
+	return block ? block->known[offset % BLOCK_SIZE] : 0;
+}
+
+bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t offset, uint8_t *data,
+		   size_t size)
+{
+	uint8_t known = 0xff;
+
+	for (size_t i = 0; i < size; i++)
+		known &= block_set_byte(contents, subclass, offset + i, &data[i]);
+	return known == 0xff;
+}
+
+bool block_set_value(const struct block_set *contents, const struct part_parameter *parameter,
+		     uint8_t *data)
+{
+	return block_set_get(contents, parameter->subclass, parameter->offset, data,
+			     parameter->type.size);
+}
+
+bool block_set_touch(const struct block_set *contents, const struct part_parameter *parameter)
+{
+	uint8_t ignored;
+
+	for (size_t i = 0; i < parameter->type.size; i++)
+		if (block_set_byte(contents, parameter->subclass, parameter->offset + i, &ignored))
+			return true;
+	return false;
+}
+
+static uint32_t filter(struct block_set *contents, const struct part *part, uint32_t groups,
+		       bool drop_members)
+{
+	uint32_t dropped = 0;
+	size_t kept = 0;
+
+	for (size_t at = 0; at < contents->count; at++) {
+		struct block *block = &contents->blocks[at];
+		uint8_t left = 0;
+
+		for (size_t i = 0; i < BLOCK_SIZE; i++) {
+			const uint32_t group = group_at(part, block->subclass,
+							(size_t)block->index * BLOCK_SIZE + i);
+
+			if (block->known[i] && ((group & groups) != 0) == drop_members) {
+				dropped |= group;
+				block->data[i] = block->known[i] = 0;
+				block->named &= ~(1u << i);
+			}
+			left |= block->known[i];
+		}
+		if (left)
+			contents->blocks[kept++] = *block;
+	}
+	explicit_bzero(&contents->blocks[kept], (contents->count - kept) * sizeof(struct block));
+	contents->count = kept;
+	return dropped;
+}
+
+uint32_t block_set_drop_groups(struct block_set *contents, const struct part *part, uint32_t groups)
+{
+	return filter(contents, part, groups, true);
+}
+
+uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part, uint32_t groups)
+{
+	return filter(contents, part, groups, false);
+}
+
+void block_set_wipe(struct block_set *contents)
+{
+	explicit_bzero(contents->blocks, contents->count * sizeof(struct block));
+	contents->count = 0;
+}

@@ -1,0 +1,59 @@
+/*
+ * Data flash, known in part. Every image, dump, edit and read-back takes this one form, so that
+ * there is one way to write, compare and filter them. Start from { 0 }.
+ */
+#ifndef PARTS_BLOCK_SET_H
+#define PARTS_BLOCK_SET_H
+
+#include "parts/part.h"
+
+#define BLOCK_SIZE 32
+/* Four times what the largest part holds. */
+#define BLOCK_SET_CAPACITY 160
+
+struct block {
+	uint8_t subclass, index;
+	uint8_t data[BLOCK_SIZE];
+	uint8_t known[BLOCK_SIZE]; /* the bits of data that count */
+	uint32_t named;            /* bit n: byte n was placed by a name, trusting the table */
+};
+
+struct block_set {
+	struct block blocks[BLOCK_SET_CAPACITY]; /* in order of subclass and index */
+	size_t count;
+};
+
+const struct block *block_set_find(const struct block_set *contents, uint8_t subclass,
+				   uint8_t index);
+
+/* Later bytes replace earlier ones. GAUGE_BAD_INPUT when there are too many blocks. */
+enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, size_t offset,
+				const uint8_t *data, size_t size, struct gauge_error *error);
+/* The same, marked as named. With a bit field, only that bit of data counts. */
+enum gauge_status block_set_put_field(struct block_set *contents, const struct part_field *field,
+				      const uint8_t *data, struct gauge_error *error);
+/* Lays top over base. */
+enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
+				  struct gauge_error *error);
+
+/* Reads one byte into value, and returns the mask of its known bits. */
+uint8_t block_set_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
+		       uint8_t *value);
+/* True if every bit is known. Unknown bits read as 0. */
+bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t offset, uint8_t *data,
+		   size_t size);
+bool block_set_value(const struct block_set *contents, const struct part_parameter *parameter,
+		     uint8_t *data);
+/* True if any bit of the parameter is known. */
+bool block_set_touch(const struct block_set *contents, const struct part_parameter *parameter);
+
+/* Forgets the bytes in these groups, or all others. Returns the groups that lost bytes. */
+uint32_t block_set_drop_groups(struct block_set *contents, const struct part *part,
+			       uint32_t groups);
+uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part,
+			       uint32_t groups);
+
+/* Empties the contents, which may hold keys. */
+void block_set_wipe(struct block_set *contents);
+
+#endif

@@ -1,0 +1,39 @@
+/* The running firmware's registers and the subcommands that need no part table. */
+#ifndef PROTOCOL_FIRMWARE_H
+#define PROTOCOL_FIRMWARE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define FIRMWARE_ADDRESS 0x55
+
+enum firmware_register {
+	REG_CONTROL = 0x00,
+	REG_CLASS = 0x3e,
+	REG_BLOCK = 0x3f,
+	REG_DATA = 0x40,
+	REG_AUTH_CHECKSUM = 0x54,
+	REG_CHECKSUM = 0x60,
+	REG_BLOCK_CONTROL = 0x61,
+};
+
+enum control_code {
+	CONTROL_STATUS = 0x0000,
+	CONTROL_DEVICE_TYPE = 0x0001,
+	CONTROL_FW_VERSION = 0x0002,
+	CONTROL_SET_CFGUPDATE = 0x0013, /* only on parts with CONFIG UPDATE mode */
+	CONTROL_SEALED = 0x0020,
+	CONTROL_IT_ENABLE = 0x0021,
+	CONTROL_CAL_MODE = 0x0040, /* never sent: no way out of it is known */
+	CONTROL_RESET = 0x0041,
+	CONTROL_SOFT_RESET = 0x0042, /* this and the next two leave CONFIG UPDATE mode */
+	CONTROL_EXIT_CFGUPDATE = 0x0043,
+	CONTROL_EXIT_RESIM = 0x0044,
+	CONTROL_FIRST_KEY_WORD = 0x0100,
+	CONTROL_ROM_MODE = 0x0f00,
+};
+
+/* The checksum that commits a block at REG_CHECKSUM, or a challenge at REG_AUTH_CHECKSUM. */
+uint8_t block_checksum(const uint8_t *data, size_t size);
+
+#endif

@@ -1,0 +1,4 @@
+gauge_sources += files(
+  'firmware.c',
+  'rom.c',
+)

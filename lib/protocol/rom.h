@@ -1,0 +1,68 @@
+/* The boot ROM's registers, commands and memory, as TI's FlashStream files use them. */
+#ifndef PROTOCOL_ROM_H
+#define PROTOCOL_ROM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define ROM_ADDRESS 0x0b
+
+enum rom_register {
+	ROM_REG_COMMAND = 0x00,
+	ROM_REG_ROW = 0x01,
+	ROM_REG_WORD = 0x03,
+	ROM_REG_DATA = 0x04,
+	ROM_REG_CHECKSUM = 0x64, /* writing its second byte runs the command */
+	ROM_REG_STATUS = 0x66,
+};
+
+enum rom_command {
+	ROM_READ_ROW = 0x00,
+	ROM_WRITE_WORD = 0x01,
+	ROM_WRITE_ROW = 0x02,
+	ROM_ERASE_PAGE = 0x03,
+	ROM_ERASE_FIRMWARE = 0x04,
+	ROM_SUM_FIRMWARE = 0x05,
+	ROM_FATAL = 0x06, /* has left a gauge dead at both addresses */
+	ROM_SUM_DATA = 0x08,
+	ROM_WRITE_EEPROM = 0x09,
+	ROM_WRITE_DATA_ROW = 0x0a,
+	ROM_ERASE_DATA = 0x0c,
+	ROM_RUN_FIRMWARE = 0x0f,
+	ROM_CHOOSE_BUS = 0x16,
+	ROM_ENABLE_EEPROM = 0x1f,
+};
+
+/* Instruction flash: rows of 32 words of 22 bits, three bytes each, low byte first. */
+#define ROM_ROWS 512
+#define ROM_ROW_SIZE 96
+#define ROM_WORD_SIZE 3
+#define ROM_ERASED_WORD 0x3fffffu
+/* The ROM starts the firmware only if this word of row 0 has this value. */
+#define ROM_INTEGRITY_INDEX 5
+#define ROM_INTEGRITY_WORD 0x155454u
+#define ROM_VERSION_INDEX 16
+
+#define ROM_DATA_SIZE 1024
+#define ROM_DATA_ROW_SIZE 32
+/* From here on the firmware keeps its copy of the page last written. */
+#define ROM_COPY_BUFFER 0x380
+#define ROM_EEPROM_SIZE 256
+
+struct rom_command_info {
+	enum rom_command code;
+	uint8_t first, size; /* the registers after the command that it uses, and so sums */
+	uint16_t wait_ms;    /* the documented time that it takes */
+};
+
+/* NULL for a command that we do not know. */
+const struct rom_command_info *rom_command_info(uint8_t code);
+
+uint32_t rom_word(const uint8_t *row, size_t index);
+void rom_set_word(uint8_t *row, size_t index, uint32_t word);
+/* The sums that commands 05 and 08 return, over consecutive rows and over all data flash. */
+uint32_t rom_sum_rows(const uint8_t *rows, size_t count);
+uint16_t rom_sum_data(const uint8_t data[ROM_DATA_SIZE]);
+
+#endif
