@@ -27,6 +27,9 @@ bool json_image_block_key(const char *key, uint8_t *subclass, size_t *offset);
 enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
 				      bool check_limits, struct block_set *contents,
 				      struct gauge_error *error);
+/* The last line that sets any byte of the parameter, or 0. */
+size_t json_image_line_of(const struct gauge_image *image, const struct part *part,
+			  const struct part_parameter *parameter);
 /* Adds "parameters": each of the table's that the contents hold, and each single bit. */
 void json_add_parameters(cJSON *root, const struct part *part, const struct block_set *contents,
 			 bool with_text);

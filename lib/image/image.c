@@ -7,6 +7,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "image/gg/read.h"
+#include "parts/limits.h"
 
 #define WARNING_LIMIT 40
 
@@ -93,6 +94,8 @@ enum gauge_status image_from_pack(const struct image_target *target, const char 
 	(*image)->target = *target;
 	(*image)->snapshot = true;
 	(*image)->blocks = *contents;
+	for (size_t i = 0; i < contents->count; i++)
+		(*image)->blocks.blocks[i].from_donor = UINT32_MAX;
 	text_copy((*image)->serial, sizeof((*image)->serial), serial);
 	return GAUGE_OK;
 }
@@ -120,11 +123,34 @@ static enum gauge_status resolve(const struct gauge_image *image, const struct p
 	return GAUGE_OK;
 }
 
+void image_locate_value(const struct gauge_image *image, const struct part *part,
+			const struct part_parameter *parameter, struct gauge_error *error)
+{
+	size_t line = 0;
+
+	if (image->source == SOURCE_JSON)
+		line = json_image_line_of(image, part, parameter);
+	else if (image->source == SOURCE_GG)
+		line = gg_line_of(image, part, parameter);
+	if (line)
+		error_prefix(error, "%s:%zu: ", image->path, line);
+	else
+		error_prefix(error, "%s: ", image->path);
+}
+
 enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
 				 struct block_set *contents, struct gauge_error *error)
 {
-	return resolve(image, part, !(options->allowed & ALLOW_RANGE), contents, error);
+	const struct part_parameter *offender;
+
+	if (options->allowed & ALLOW_RANGE)
+		return resolve(image, part, false, contents, error);
+	TRY(resolve(image, part, true, contents, error));
+	if (limits_check(part, contents, NULL, LIMITS_OF_NAMED, &offender, error) == GAUGE_OK)
+		return GAUGE_OK;
+	image_locate_value(image, part, offender, error);
+	return GAUGE_REFUSED;
 }
 
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,

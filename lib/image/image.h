@@ -57,6 +57,10 @@ enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
 				 struct block_set *contents, struct gauge_error *error);
 
+/* Puts "FILE:LINE: " before the message, for the line that sets the parameter. */
+void image_locate_value(const struct gauge_image *image, const struct part *part,
+			const struct part_parameter *parameter, struct gauge_error *error);
+
 /* A snapshot of what was read from a pack. serial may be "". */
 enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
 				  const struct block_set *contents, struct gauge_image **image,

@@ -51,6 +51,7 @@ static enum gauge_status put_bits(struct block_set *contents, uint8_t subclass, 
 	block->data[byte] = (uint8_t)((block->data[byte] & ~mask) | (value & mask));
 	block->known[byte] |= mask;
 	block->named = (block->named & ~(1u << byte)) | (uint32_t)named << byte;
+	block->from_donor &= ~(1u << byte);
 	return GAUGE_OK;
 }
 
@@ -79,14 +80,29 @@ enum gauge_status block_set_put_field(struct block_set *contents, const struct p
 	return GAUGE_OK;
 }
 
+void block_set_mark_from_donor(struct block_set *contents, uint8_t subclass, size_t offset,
+			       size_t size)
+{
+	for (struct block *block = contents->blocks; block < contents->blocks + contents->count;
+	     block++)
+		for (size_t i = 0; block->subclass == subclass && i < BLOCK_SIZE; i++)
+			if ((size_t)block->index * BLOCK_SIZE + i - offset < size &&
+			    block->known[i])
+				block->from_donor |= 1u << i;
+}
+
 enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
 				  struct gauge_error *error)
 {
-	for (const struct block *block = top->blocks; block < top->blocks + top->count; block++)
+	for (const struct block *block = top->blocks; block < top->blocks + top->count; block++) {
 		for (size_t i = 0; i < BLOCK_SIZE; i++)
 			TRY(put_bits(base, block->subclass, (size_t)block->index * BLOCK_SIZE + i,
 				     block->data[i], block->known[i], block->named >> i & 1,
 				     error));
+		if (block->from_donor)
+			base->blocks[position(base, block->subclass, block->index)].from_donor |=
+				block->from_donor;
+	}
 	return GAUGE_OK;
 }
 
@@ -145,6 +161,7 @@ static uint32_t filter(struct block_set *contents, const struct part *part, uint
 				dropped |= group;
 				block->data[i] = block->known[i] = 0;
 				block->named &= ~(1u << i);
+				block->from_donor &= ~(1u << i);
 			}
 			left |= block->known[i];
 		}

@@ -16,6 +16,7 @@ struct block {
 	uint8_t data[BLOCK_SIZE];
 	uint8_t known[BLOCK_SIZE]; /* the bits of data that count */
 	uint32_t named;            /* bit n: byte n was placed by a name, trusting the table */
+	uint32_t from_donor; /* bit n: byte n is unedited, as the pack of a snapshot held it */
 };
 
 struct block_set {
@@ -32,6 +33,9 @@ enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, si
 /* The same, marked as named. With a bit field, only that bit of data counts. */
 enum gauge_status block_set_put_field(struct block_set *contents, const struct part_field *field,
 				      const uint8_t *data, struct gauge_error *error);
+/* Marks these bytes, as far as the set holds them, as from_donor. A later put clears the mark. */
+void block_set_mark_from_donor(struct block_set *contents, uint8_t subclass, size_t offset,
+			       size_t size);
 /* Lays top over base. */
 enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
 				  struct gauge_error *error);

@@ -13,6 +13,7 @@ gauge_sources += files(
   'decimal.c',
   'field.c',
   'group.c',
+  'limits.c',
   'load.c',
   'load_data_flash.c',
   'load_member.c',

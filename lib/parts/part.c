@@ -88,6 +88,12 @@ const struct part_parameter *part_parameter_at(const struct part *part, uint8_t 
 	return NULL;
 }
 
+bool parameters_overlap(const struct part_parameter *a, const struct part_parameter *b)
+{
+	return a->subclass == b->subclass && a->offset < b->offset + b->type.size &&
+	       b->offset < a->offset + a->type.size;
+}
+
 uint16_t bit_mask(const struct bit_names *names, const char *name)
 {
 	for (size_t bit = 0; names && bit < COUNT(names->name); bit++)

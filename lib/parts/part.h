@@ -168,6 +168,7 @@ const struct part_subclass *part_subclass(const struct part *part, uint8_t id);
 /* The parameter that covers this byte, or NULL. */
 const struct part_parameter *part_parameter_at(const struct part *part, uint8_t subclass,
 					       size_t offset);
+bool parameters_overlap(const struct part_parameter *a, const struct part_parameter *b);
 /* The mask of a named bit, or 0. Accepts NULL names. */
 uint16_t bit_mask(const struct bit_names *names, const char *name);
 

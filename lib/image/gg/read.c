@@ -166,13 +166,15 @@ static enum gauge_status place(const struct gauge_image *image, const struct par
 	}
 	field.in_table =
 		row && (value->by_name || value->parameter.evidence == EVIDENCE_UNCONFIRMED);
-	if (check_limits && !value->unedited && field.parameter.subclass != KEY_SUBCLASS) {
-		if (row)
-			TRY(value_check_limits(row, value->bytes, error));
-		if (!value->by_name && value->parameter.has_limits)
-			TRY(value_check_limits(&value->parameter, value->bytes, error));
-	}
-	return block_set_put_field(contents, &field, value->bytes, error);
+	/* A long row states limits of its own. Those of the table are the gate's to check. */
+	if (check_limits && !value->unedited && !value->by_name &&
+	    field.parameter.subclass != KEY_SUBCLASS)
+		TRY(value_check_limits(&value->parameter, value->bytes, error));
+	TRY(block_set_put_field(contents, &field, value->bytes, error));
+	if (value->unedited)
+		block_set_mark_from_donor(contents, field.parameter.subclass,
+					  field.parameter.offset, field.parameter.type.size);
+	return GAUGE_OK;
 }
 
 enum gauge_status gg_contents(const struct gauge_image *image, const struct part *part,
@@ -190,4 +192,17 @@ enum gauge_status gg_contents(const struct gauge_image *image, const struct part
 		}
 	}
 	return GAUGE_OK;
+}
+
+size_t gg_line_of(const struct gauge_image *image, const struct part *part,
+		  const struct part_parameter *parameter)
+{
+	for (size_t i = 0; i < image->gg->count; i++) {
+		const struct gg_value *value = &image->gg->values[i];
+		const struct part_parameter *row = table_row(part, value);
+
+		if (parameters_overlap(row ? row : &value->parameter, parameter))
+			return value->line;
+	}
+	return 0;
 }

@@ -75,6 +75,9 @@ enum gauge_status gg_refuse(const struct gauge_image *image, const char *why,
 enum gauge_status gg_contents(const struct gauge_image *image, const struct part *part,
 			      bool check_limits, struct block_set *contents,
 			      struct gauge_error *error);
+/* The line that sets any byte of the parameter, or 0. */
+size_t gg_line_of(const struct gauge_image *image, const struct part *part,
+		  const struct part_parameter *parameter);
 void gg_free(struct gg_file *gg);
 
 /* A row with its own location, type and formulas. */

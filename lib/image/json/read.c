@@ -73,7 +73,7 @@ static enum gauge_status read_block(struct gauge_image *image, const cJSON *memb
 				    struct gauge_error *error)
 {
 	uint8_t subclass, bytes[SUBCLASS_MAX_SIZE];
-	size_t offset, size;
+	size_t offset, size = 0;
 	enum gauge_status status;
 
 	if (!json_image_block_key(member->string, &subclass, &offset))
@@ -87,6 +87,8 @@ static enum gauge_status read_block(struct gauge_image *image, const cJSON *memb
 		status = FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			      "subclass %u must be pairs of hex digits, for at most %d bytes",
 			      subclass, SUBCLASS_MAX_SIZE);
+	if (status == GAUGE_OK && image->snapshot)
+		block_set_mark_from_donor(&image->blocks, subclass, offset, size);
 	explicit_bzero(bytes, sizeof(bytes));
 	return located(image, member, status, error);
 }
@@ -259,7 +261,9 @@ static enum gauge_status add_edit(struct edits *edits, const struct part_field *
 
 	enum gauge_status status = read_whole(parameter, member, value, bytes, error);
 
-	if (status == GAUGE_OK && edits->check_limits)
+	/* A moved row is checked by its name's limits. Those of the table are the gate's to check.
+	 */
+	if (status == GAUGE_OK && edits->check_limits && !field->in_table)
 		status = value_check_limits(parameter, bytes, error);
 	if (status == GAUGE_OK)
 		status = block_set_put_field(&edits->values, field, bytes, error);
@@ -299,4 +303,25 @@ enum gauge_status json_image_contents(const struct gauge_image *image, const str
 		status = block_set_merge(contents, &edits.bits, error);
 	explicit_bzero(&edits, sizeof(edits));
 	return status;
+}
+
+size_t json_image_line_of(const struct gauge_image *image, const struct part *part,
+			  const struct part_parameter *parameter)
+{
+	const cJSON *member, *found = NULL;
+	struct gauge_error ignored;
+	struct part_field field;
+	uint8_t subclass;
+	size_t offset;
+
+	cJSON_ArrayForEach (member, member_of(image->json.root, "blocks"))
+		if (json_image_block_key(member->string, &subclass, &offset) &&
+		    subclass == parameter->subclass &&
+		    offset < (size_t)parameter->offset + parameter->type.size)
+			found = member;
+	cJSON_ArrayForEach (member, member_of(image->json.root, "parameters"))
+		if (json_image_field(image, part, member, &field, &ignored) == GAUGE_OK &&
+		    parameters_overlap(&field.parameter, parameter))
+			found = member;
+	return found ? json_line(&image->json, found) : 0;
 }

@@ -35,7 +35,7 @@ static void long_sample_places_its_values(void **state)
 	assert_string_equal(bytes_at(80, 67, 2), "0c80");
 	assert_int_equal(block_at(48, 0)->named, 0);
 	load(replaced(sample_text(LONG_CSV), "Terminate Voltage,3200", "Terminate Voltage,320"));
-	assert_error(resolve(), GAUGE_REFUSED, "file:75: terminate_voltage", &error);
+	assert_error(resolve(), GAUGE_REFUSED, "file:75: Terminate Voltage", &error);
 }
 
 static void other_parts_are_refused_by_name(void **state)

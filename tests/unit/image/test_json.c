@@ -140,7 +140,9 @@ static void dumps_reproduce_every_byte(void **state)
 		assert_string_equal(image->serial, "PK1");
 		assert_ok(image_contents(options, image, part, &again, &error), &error);
 		assert_int_equal(again.count, pack.count);
-		assert_memory_equal(again.blocks, pack.blocks, pack.count * sizeof(struct block));
+		for (size_t at = 0; at < pack.count; at++)
+			assert_memory_equal(&again.blocks[at], &pack.blocks[at],
+					    offsetof(struct block, from_donor));
 
 		const char *formats[] = { "gg.csv", "flashstream" };
 
@@ -169,7 +171,8 @@ static void a_dump_without_a_table_has_blocks_only(void **state)
 	assert_null(strstr(text, "\"112\""));
 	load(text);
 	assert_null(image->target.part);
-	assert_memory_equal(block_at(48, 0), block_set_find(&pack, 48, 0), sizeof(struct block));
+	assert_memory_equal(block_at(48, 0), block_set_find(&pack, 48, 0),
+			    offsetof(struct block, from_donor));
 }
 
 static int mode_of(const char *path)
