@@ -134,6 +134,21 @@ void options_warn(const struct gauge_options *options, const char *adapter, cJSO
 						       .text = text });
 }
 
+void options_detail(const struct gauge_options *options, const char *adapter, const char *format,
+		    ...)
+{
+	char text[1024];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	text_make_printable(text);
+	options_notify(options, &(struct gauge_event){ .kind = GAUGE_EVENT_DETAIL,
+						       .adapter = adapter,
+						       .text = text });
+}
+
 bool options_stopped(const struct gauge_options *options)
 {
 	return options->stop && options->stop(options->stopper);

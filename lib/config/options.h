@@ -41,6 +41,9 @@ void options_notify(const struct gauge_options *options, const struct gauge_even
 /* Tells the observer, and adds the text to the fields' "warnings". adapter may be NULL. */
 void options_warn(const struct gauge_options *options, const char *adapter, cJSON *fields,
 		  const char *format, ...) PRINTF_LIKE(4);
+/* Tells the observer of a decision, which gaugectl -v prints. Never pass it a key. */
+void options_detail(const struct gauge_options *options, const char *adapter, const char *format,
+		    ...) PRINTF_LIKE(3);
 bool options_stopped(const struct gauge_options *options);
 
 #endif

@@ -22,6 +22,7 @@ enum gauge_event_kind {
 	GAUGE_EVENT_PROGRESS = 1, /* text names the step; done of total */
 	GAUGE_EVENT_TRACE = 2,    /* one transfer with its time, keys masked */
 	GAUGE_EVENT_WAVEFORM = 3, /* the next lines of a VCD file, without secret transfers */
+	GAUGE_EVENT_DETAIL = 4,   /* a decision that the library made, and why; never a key */
 };
 
 /* Made by the library, which may add members at the end. */
