@@ -1,4 +1,8 @@
-/* What a command is, and what it gets. Each file has a table of them; commands.c lists those. */
+// SPDX-License-Identifier: MIT
+/*
+ * What a command is, and what it is given. To add one, put it in the table of a file in commands/;
+ * a new table goes into commands.h and commands.c.
+ */
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
@@ -9,6 +13,8 @@
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
+
+/* If the call fails, returns its status from the function that made it. */
 #define TRY(call)                                                                                  \
 	do {                                                                                       \
 		const enum gauge_status tried = (call);                                            \
@@ -16,60 +22,69 @@
 			return tried;                                                              \
 	} while (0)
 
-/* One run of gaugectl. The slots of a gang share it. */
-struct call {
+/* The parsed command line, and the library objects made from it. The slots of a gang share it. */
+struct invocation {
 	const struct command *command;
-	const char **arguments; /* those after the command's name */
+	const char **arguments; /* the words after the command's name, then NULL */
 	size_t argument_count;
-	struct option_values given;
+	struct option_values given; /* the options on the command line */
 	struct gauge_options *options;
 	struct gauge_gang *gang;
 	size_t slot_count;
-	void *prepared; /* the command's own */
+	void *command_data; /* whatever the command's prepare() has loaded */
 };
 
-/* One result in the making. */
-struct job {
-	const struct call *call;
+/* One run of a command, on one pack or on files. It ends in one printed result. */
+struct command_run {
+	const struct invocation *invocation;
 	const struct gauge_slot *slot; /* NULL for a command that needs no pack */
 	struct gauge_pack *pack;
 	struct gauge_report *report;
 	struct gauge_error error;
-	cJSON *fields;  /* an object that joins the report's fields */
-	uint32_t round; /* how many ran before it in this slot */
-	bool streamed;  /* the command wrote its own output: a result follows only if it failed */
-	bool again;     /* run once more after this result, unless a signal came */
+	cJSON *extra_fields;   /* fields of the result that are not in the library's report */
+	uint32_t earlier_runs; /* how often the command has already run in this slot */
+	bool skip_result;      /* set by the command: print no result unless the run failed */
+	bool repeat;           /* set by the command: run it again, unless a signal has come */
 };
 
-enum reach {
-	REACH_FILES, /* needs no adapter */
-	REACH_PACK,
-	REACH_GANG,
+/* What a command works on. */
+enum command_target {
+	TARGET_FILES, /* needs no adapter */
+	TARGET_ONE_PACK,
+	TARGET_GANG, /* one pack, or several at once */
 };
 
 #define ANY_COUNT SIZE_MAX
 
-/* A table ends with a NULL name. */
+/* A table of commands ends with a NULL name. */
 struct command {
 	const char *name;      /* one word or two */
 	const char *arguments; /* for the help, such as "NAME=VALUE..." */
 	size_t min_arguments, max_arguments;
 	const char *summary;
 	const char *example; /* without the leading "gaugectl " */
-	uint64_t options;    /* OPTION_BIT()s, beyond those that every command takes */
-	enum reach reach;
-	/* Optional: reads files into call->prepared before any adapter is opened. */
-	enum gauge_status (*prepare)(struct call *call, struct gauge_error *error);
-	void (*release)(void *prepared);
-	enum gauge_status (*run)(struct job *job);
-	/* Optional: prints a result for people, failed ones too. The default is print_fields(). */
-	void (*print)(const struct call *call, const cJSON *result);
+	uint64_t options;    /* OPTION_BIT()s of the options that it takes beside COMMON_OPTIONS */
+	/*
+	 * OPTION_BIT()s of the COMMON_OPTIONS that have no effect on it, and so get a warning.
+	 * PACK_OPTIONS need not be listed for TARGET_FILES.
+	 */
+	uint64_t unused_options;
+	enum command_target target;
+	/* Optional: loads files into command_data before any adapter is opened. */
+	enum gauge_status (*prepare)(struct invocation *invocation, struct gauge_error *error);
+	void (*release)(void *command_data);
+	enum gauge_status (*run)(struct command_run *run);
+	/* Optional: prints a result for people, a failed one too. The default is print_fields(). */
+	void (*print)(const struct invocation *invocation, const cJSON *result);
 };
 
-/* Every command in the order of the help; NULL past the last. */
+/* The commands in the order of the help. Returns NULL past the last. */
 const struct command *command_at(size_t index);
 
-/* These fill in the error and return its status. Bad usage is GAUGE_BAD_INPUT. */
+/* The option's value: "" for a switch, and NULL if the option was not given. */
+const char *option_value(const struct invocation *invocation, enum option_id id);
+
+/* fail() and the FAIL_ macros fill in the error, and return the status. */
 enum gauge_status fail(struct gauge_error *error, enum gauge_status status, const char *code,
 		       const char *format, ...) PRINTF_LIKE(4);
 #define FAIL_USAGE(error, ...)                                                                     \

@@ -13,7 +13,7 @@
 #define CURSOR "\001"
 
 struct request {
-	struct call call;
+	struct invocation invocation;
 	const char *typed;
 	int kept; /* how much of that goes before each candidate, as "--part=" does */
 };
@@ -39,7 +39,7 @@ static void offer(const struct request *request, const char *format, ...)
 
 static void offer_options(const struct request *request)
 {
-	const struct command *command = request->call.command;
+	const struct command *command = request->invocation.command;
 	const uint64_t options = COMMON_OPTIONS | (command ? command->options : 0);
 
 	for (enum option_id id = 0; id < OPTION_END; id++)
@@ -68,9 +68,9 @@ static cJSON *describe(const struct request *request, const char *part)
 {
 	struct gauge_report *report = gauge_report_new();
 	struct gauge_error ignored;
-	char *text = report && request->call.options &&
-				     gauge_parts(request->call.options, part, report, &ignored) ==
-					     GAUGE_OK
+	char *text = report && request->invocation.options &&
+				     gauge_parts(request->invocation.options, part, report,
+						 &ignored) == GAUGE_OK
 			     ? gauge_report_json(report)
 			     : NULL;
 	cJSON *result = cJSON_Parse(text);
@@ -108,7 +108,7 @@ static void offer_rows_of(const struct request *request, const char *part, const
 /* Those of the part that --part names, or else of every part. */
 static void offer_rows(const struct request *request, const char *section, const char *ending)
 {
-	const char *named = option_value(&request->call.given, OPTION_PART);
+	const char *named = option_value(&request->invocation, OPTION_PART);
 	cJSON *result = named ? NULL : describe(request, NULL), *part;
 
 	if (named)
@@ -121,7 +121,7 @@ static void offer_rows(const struct request *request, const char *section, const
 /* The summary lists the steps, each with at most a capital letter for its reference. */
 static void offer_steps(const struct request *request)
 {
-	for (const char *at = request->call.command->summary; *at; at += strspn(at, ", ")) {
+	for (const char *at = request->invocation.command->summary; *at; at += strspn(at, ", ")) {
 		offer(request, "%.*s", (int)strcspn(at, ", "), at);
 		at += strcspn(at, ",");
 	}
@@ -140,12 +140,12 @@ static enum completion files_if_named(const char *placeholders)
 
 static enum completion offer_arguments(const struct request *request)
 {
-	const struct call *call = &request->call;
-	const char *name = call->command->name;
+	const struct invocation *invocation = &request->invocation;
+	const char *name = invocation->command->name;
 
-	if (call->argument_count > call->command->max_arguments)
+	if (invocation->argument_count > invocation->command->max_arguments)
 		return COMPLETE_WORDS;
-	if (call->argument_count == 1)
+	if (invocation->argument_count == 1)
 		offer_commands(request, name);
 	if (strcmp(name, "get") == 0)
 		offer_rows(request, "parameters", "");
@@ -157,15 +157,15 @@ static enum completion offer_arguments(const struct request *request)
 		offer_parts(request);
 	else if (strcmp(name, "calibrate") == 0)
 		offer_steps(request);
-	return files_if_named(call->command->arguments);
+	return files_if_named(invocation->command->arguments);
 }
 
 static enum completion offer_word(struct request *request)
 {
-	const struct call *call = &request->call;
+	const struct invocation *invocation = &request->invocation;
 
-	for (size_t i = 0; i < call->given.count; i++) {
-		const struct option_use *use = &call->given.uses[i];
+	for (size_t i = 0; i < invocation->given.count; i++) {
+		const struct option_use *use = &invocation->given.uses[i];
 
 		if (!strstr(use->value, CURSOR))
 			continue;
@@ -174,22 +174,24 @@ static enum completion offer_word(struct request *request)
 			offer_parts(request);
 		return files_if_named(option_table[use->id].value);
 	}
-	if (call->command)
+	if (invocation->command)
 		return offer_arguments(request);
-	if (call->argument_count == 1 || call->argument_count == 2)
-		offer_commands(request, call->argument_count == 2 ? call->arguments[0] : NULL);
+	if (invocation->argument_count == 1 || invocation->argument_count == 2)
+		offer_commands(request,
+			       invocation->argument_count == 2 ? invocation->arguments[0] : NULL);
 	return COMPLETE_WORDS;
 }
 
-static void load_maps(struct call *call)
+static void load_maps(struct invocation *invocation)
 {
 	struct gauge_error ignored;
 
-	if (gauge_options_new(&call->options, &ignored) != GAUGE_OK)
+	if (gauge_options_new(&invocation->options, &ignored) != GAUGE_OK)
 		return;
-	for (size_t i = 0; i < call->given.count; i++)
-		if (call->given.uses[i].id == OPTION_MAP)
-			gauge_options_load_map(call->options, call->given.uses[i].value, &ignored);
+	for (size_t i = 0; i < invocation->given.count; i++)
+		if (invocation->given.uses[i].id == OPTION_MAP)
+			gauge_options_load_map(invocation->options, invocation->given.uses[i].value,
+					       &ignored);
 }
 
 enum completion complete(int count, char **words)
@@ -204,15 +206,15 @@ enum completion complete(int count, char **words)
 		return COMPLETE_WORDS;
 	words[count - 1] = marked;
 	/* An unfinished line is seldom a valid one. */
-	parse_call(count, words, &request.call, &ignored);
-	load_maps(&request.call);
+	parse_command_line(count, words, &request.invocation, &ignored);
+	load_maps(&request.invocation);
 	if (names_option)
 		offer_options(&request);
 	else
 		completion = offer_word(&request);
-	gauge_options_free(request.call.options);
-	free(request.call.arguments);
-	free(request.call.given.uses);
+	gauge_options_free(request.invocation.options);
+	free(request.invocation.arguments);
+	free(request.invocation.given.uses);
 	free(marked);
 	return completion;
 }

@@ -11,13 +11,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "board.h"
 #include "print.h"
+#include "slot_rows.h"
 
 static pthread_mutex_t terminal = PTHREAD_MUTEX_INITIALIZER;
 static atomic_bool interrupted;
 static FILE *trace;
-static bool is_gang;
+static bool is_gang, verbose;
 static _Thread_local const struct gauge_slot *own_slot;
 
 static void on_signal(int number)
@@ -62,7 +62,7 @@ static void name_slot(FILE *stream)
 	}
 }
 
-void console_say(const char *kind, const char *text)
+void console_message(const char *kind, const char *text)
 {
 	fflush(stdout);
 	fputs("gaugectl: ", stderr);
@@ -77,11 +77,14 @@ static void observe(void *user, const struct gauge_event *event)
 	(void)user;
 	pthread_mutex_lock(&terminal);
 	if (event->kind == GAUGE_EVENT_PROGRESS && own_slot) {
-		board_set(own_slot->index, event->text, event->done, event->total);
-		board_refresh();
+		slot_rows_set(own_slot->index, event->text, event->done, event->total);
+		slot_rows_refresh();
 	} else if (event->kind == GAUGE_EVENT_WARNING) {
-		board_erase();
-		console_say("warning: ", event->text);
+		slot_rows_erase();
+		console_message("warning: ", event->text);
+	} else if (event->kind == GAUGE_EVENT_DETAIL && verbose) {
+		slot_rows_erase();
+		console_message("", event->text);
 	} else if (event->kind == GAUGE_EVENT_TRACE && trace) {
 		name_slot(trace);
 		fprintf(trace, "%s\n", event->text);
@@ -127,48 +130,49 @@ static enum gauge_status open_trace(const char *path, struct gauge_error *error)
 	return GAUGE_OK;
 }
 
-enum gauge_status console_open(const struct call *call, struct gauge_error *error)
+enum gauge_status console_open(const struct invocation *invocation, struct gauge_error *error)
 {
-	const char *path = option_value(&call->given, OPTION_TRACE);
+	const char *path = option_value(invocation, OPTION_TRACE);
 
-	is_gang = call->slot_count > 1;
-	gauge_options_set_observer(call->options, observe, NULL);
-	if (call->command->reach == REACH_FILES)
+	is_gang = invocation->slot_count > 1;
+	verbose = option_value(invocation, OPTION_VERBOSE);
+	gauge_options_set_observer(invocation->options, observe, NULL);
+	if (invocation->command->target == TARGET_FILES)
 		return GAUGE_OK;
 	catch_signals();
-	gauge_options_set_stop(call->options, should_stop, NULL);
-	board_open(call);
+	gauge_options_set_stop(invocation->options, should_stop, NULL);
+	slot_rows_open(invocation);
 	return path ? open_trace(path, error) : GAUGE_OK;
 }
 
 void console_close(void)
 {
-	board_close();
+	slot_rows_close();
 	if (trace && (ferror(trace) | fclose(trace)))
-		console_say("warning: ", "the trace could not be written whole");
+		console_message("warning: ", "the trace could not be written whole");
 	trace = NULL;
 }
 
-void console_bind(const struct gauge_slot *slot)
+void console_set_slot(const struct gauge_slot *slot)
 {
 	own_slot = slot;
 }
 
-void console_hold(void)
+void console_lock(void)
 {
 	pthread_mutex_lock(&terminal);
-	board_erase();
+	slot_rows_erase();
 }
 
-void console_release(void)
+void console_unlock(void)
 {
 	fflush(stdout);
-	board_refresh();
+	slot_rows_refresh();
 	pthread_mutex_unlock(&terminal);
 }
 
 void console_set_row(const char *text)
 {
 	if (own_slot)
-		board_set(own_slot->index, is_gang ? text : "", 0, 0);
+		slot_rows_set(own_slot->index, is_gang ? text : "", 0, 0);
 }

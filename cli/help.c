@@ -62,24 +62,24 @@ static void print_overview(void)
 	     "See gaugectl COMMAND --help, and gaugectl(1).");
 }
 
-static bool is_asked_for(const struct call *call, const struct command *command)
+static bool is_asked_for(const struct invocation *invocation, const struct command *command)
 {
-	if (call->command || !call->argument_count)
-		return command == call->command;
+	if (invocation->command || !invocation->argument_count)
+		return command == invocation->command;
 
-	const size_t length = strlen(call->arguments[0]);
+	const size_t length = strlen(invocation->arguments[0]);
 
-	return strncmp(command->name, call->arguments[0], length) == 0 &&
+	return strncmp(command->name, invocation->arguments[0], length) == 0 &&
 	       command->name[length] == ' ';
 }
 
-void help_print(const struct call *call)
+void help_print(const struct invocation *invocation)
 {
 	const struct command *command;
 	bool printed = false;
 
 	for (size_t i = 0; (command = command_at(i)); i++) {
-		if (is_asked_for(call, command)) {
+		if (is_asked_for(invocation, command)) {
 			print_command(command);
 			printed = true;
 		}

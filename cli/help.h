@@ -4,6 +4,6 @@
 #include "command.h"
 
 /* For the call's command, for the commands that start with its first word, or for all. */
-void help_print(const struct call *call);
+void help_print(const struct invocation *invocation);
 
 #endif

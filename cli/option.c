@@ -1,5 +1,7 @@
 #include "option.h"
 
+#include "command.h"
+
 const struct option_info option_table[OPTION_END] = {
 	[OPTION_ADAPTER] = { "adapter", 'a', "SPEC",
 			     "the way to the pack, or $GAUGE_ADAPTER; repeat it for a gang", true },
@@ -11,6 +13,8 @@ const struct option_info option_table[OPTION_END] = {
 	[OPTION_SERIAL] = { "serial", 0, "SERIAL",
 			    "the pack's serial; for provision, - reads it from stdin", false },
 	[OPTION_JSON] = { "json", 0, NULL, "print one line of JSON per pack", false },
+	[OPTION_VERBOSE] = { "verbose", 'v', NULL, "list each change, and the library's decisions",
+			     false },
 	[OPTION_DRY_RUN] = { "dry-run", 'n', NULL, "show what would change; write nothing", false },
 	[OPTION_TRACE] = { "trace", 0, "FILE",
 			   "log every transfer, keys masked; a .vcd gets the HDQ waveform", false },
@@ -52,8 +56,10 @@ const struct option_info option_table[OPTION_END] = {
 			    "runs last, whatever happened, to take the load off", false },
 };
 
-const char *option_value(const struct option_values *given, enum option_id id)
+const char *option_value(const struct invocation *invocation, enum option_id id)
 {
+	const struct option_values *given = &invocation->given;
+
 	for (size_t i = 0; i < given->count; i++)
 		if (given->uses[i].id == id)
 			return given->uses[i].value;

@@ -14,6 +14,7 @@ enum option_id {
 	OPTION_KEYS,
 	OPTION_SERIAL,
 	OPTION_JSON,
+	OPTION_VERBOSE,
 	OPTION_DRY_RUN,
 	OPTION_TRACE,
 	OPTION_SLOW,
@@ -47,6 +48,10 @@ enum option_id {
 
 #define OPTION_BIT(id) (UINT64_C(1) << (id))
 #define COMMON_OPTIONS (OPTION_BIT(OPTION_OUTPUT) - 1)
+/* The common options that have no effect without a pack. */
+#define PACK_OPTIONS                                                                               \
+	(OPTION_BIT(OPTION_ADAPTER) | OPTION_BIT(OPTION_STATION) | OPTION_BIT(OPTION_TRACE) |      \
+	 OPTION_BIT(OPTION_SLOW) | OPTION_BIT(OPTION_REWRITE))
 
 struct option_info {
 	const char *name;
@@ -67,8 +72,5 @@ struct option_values {
 	struct option_use *uses; /* in the order given */
 	size_t count;
 };
-
-/* NULL if the option was not given. */
-const char *option_value(const struct option_values *given, enum option_id id);
 
 #endif

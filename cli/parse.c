@@ -72,7 +72,8 @@ static enum gauge_status find_option(const char *word, enum option_id *id, const
 			  word);
 }
 
-static enum gauge_status take_option(char ***words, struct call *call, struct gauge_error *error)
+static enum gauge_status take_option(char ***words, struct invocation *invocation,
+				     struct gauge_error *error)
 {
 	enum option_id id;
 	const char *value;
@@ -87,9 +88,10 @@ static enum gauge_status take_option(char ***words, struct call *call, struct ga
 		return FAIL_USAGE(error, "--%s needs a value: %s", info->name, info->value);
 	if (!info->value && value)
 		return FAIL_USAGE(error, "--%s takes no value", info->name);
-	if (info->value && !info->repeats && option_value(&call->given, id))
+	if (info->value && !info->repeats && option_value(invocation, id))
 		return FAIL_USAGE(error, "--%s is given twice", info->name);
-	call->given.uses[call->given.count++] = (struct option_use){ id, value ? value : "" };
+	invocation->given.uses[invocation->given.count++] =
+		(struct option_use){ id, value ? value : "" };
 	return GAUGE_OK;
 }
 
@@ -122,82 +124,87 @@ static enum gauge_status unknown_command(const char *word, struct gauge_error *e
 	return FAIL_USAGE(error, "unknown command '%s'; see gaugectl --help", word);
 }
 
-static void drop_arguments(struct call *call, size_t count)
+static void drop_arguments(struct invocation *invocation, size_t count)
 {
-	call->argument_count -= count;
-	memmove(call->arguments, call->arguments + count,
-		(call->argument_count + 1) * sizeof(*call->arguments));
+	invocation->argument_count -= count;
+	memmove(invocation->arguments, invocation->arguments + count,
+		(invocation->argument_count + 1) * sizeof(*invocation->arguments));
 }
 
 /* A name of two words goes before one of a single word. */
-static void find_command(struct call *call)
+static void find_command(struct invocation *invocation)
 {
 	const struct command *command;
 
 	for (size_t i = 0; (command = command_at(i)); i++) {
 		const char *second = strchr(command->name, ' ');
 
-		if (!starts_with_word(command->name, call->arguments[0]))
+		if (!starts_with_word(command->name, invocation->arguments[0]))
 			continue;
-		if (second ? call->arguments[1] && strcmp(second + 1, call->arguments[1]) == 0
-			   : !call->command)
-			call->command = command;
+		if (second ? invocation->arguments[1] &&
+				     strcmp(second + 1, invocation->arguments[1]) == 0
+			   : !invocation->command)
+			invocation->command = command;
 	}
-	if (call->command)
-		drop_arguments(call, strchr(call->command->name, ' ') ? 2 : 1);
+	if (invocation->command)
+		drop_arguments(invocation, strchr(invocation->command->name, ' ') ? 2 : 1);
 }
 
-static enum gauge_status check_use(const struct call *call, struct gauge_error *error)
+static enum gauge_status check_use(const struct invocation *invocation, struct gauge_error *error)
 {
-	const struct command *command = call->command;
+	const struct command *command = invocation->command;
 
-	for (size_t i = 0; i < call->given.count; i++)
-		if (!(OPTION_BIT(call->given.uses[i].id) & (COMMON_OPTIONS | command->options)))
+	for (size_t i = 0; i < invocation->given.count; i++)
+		if (!(OPTION_BIT(invocation->given.uses[i].id) &
+		      (COMMON_OPTIONS | command->options)))
 			return FAIL_USAGE(error, "'%s' does not take --%s", command->name,
-					  option_table[call->given.uses[i].id].name);
-	if (call->argument_count < command->min_arguments ||
-	    call->argument_count > command->max_arguments)
+					  option_table[invocation->given.uses[i].id].name);
+	if (invocation->argument_count < command->min_arguments ||
+	    invocation->argument_count > command->max_arguments)
 		return FAIL_USAGE(error, "usage: gaugectl %s%s%s", command->name,
 				  *command->arguments ? " " : "", command->arguments);
 	return GAUGE_OK;
 }
 
-static enum gauge_status choose_command(struct call *call, struct gauge_error *error)
+static enum gauge_status choose_command(struct invocation *invocation, struct gauge_error *error)
 {
-	if (call->arguments[0] && strcmp(call->arguments[0], "help") == 0) {
-		call->given.uses[call->given.count++] = (struct option_use){ OPTION_HELP, "" };
-		drop_arguments(call, 1);
+	if (invocation->arguments[0] && strcmp(invocation->arguments[0], "help") == 0) {
+		invocation->given.uses[invocation->given.count++] =
+			(struct option_use){ OPTION_HELP, "" };
+		drop_arguments(invocation, 1);
 	}
-	if (call->arguments[0])
-		find_command(call);
-	if (option_value(&call->given, OPTION_HELP) || option_value(&call->given, OPTION_VERSION))
+	if (invocation->arguments[0])
+		find_command(invocation);
+	if (option_value(invocation, OPTION_HELP) || option_value(invocation, OPTION_VERSION))
 		return GAUGE_OK;
-	if (call->command)
-		return check_use(call, error);
-	if (call->arguments[0])
-		return unknown_command(call->arguments[0], error);
+	if (invocation->command)
+		return check_use(invocation, error);
+	if (invocation->arguments[0])
+		return unknown_command(invocation->arguments[0], error);
 	return FAIL_USAGE(error, "no command; see gaugectl --help");
 }
 
-enum gauge_status parse_call(int argc, char **argv, struct call *call, struct gauge_error *error)
+enum gauge_status parse_command_line(int argc, char **argv, struct invocation *invocation,
+				     struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 	struct gauge_error later;
 	bool options_ended = false;
 
-	call->arguments = calloc((size_t)argc + 1, sizeof(*call->arguments));
-	call->given.uses = calloc((size_t)argc + 1, sizeof(*call->given.uses));
-	if (!call->arguments || !call->given.uses)
+	invocation->arguments = calloc((size_t)argc + 1, sizeof(*invocation->arguments));
+	invocation->given.uses = calloc((size_t)argc + 1, sizeof(*invocation->given.uses));
+	if (!invocation->arguments || !invocation->given.uses)
 		return FAIL_NO_MEMORY(error);
 	for (char **word = argv + (argc > 0); *word; word++) {
 		if (options_ended || !is_option(*word))
-			call->arguments[call->argument_count++] = *word;
+			invocation->arguments[invocation->argument_count++] = *word;
 		else if (strcmp(*word, "--") == 0)
 			options_ended = true;
-		else if (take_option(&word, call, status == GAUGE_OK ? error : &later) != GAUGE_OK)
+		else if (take_option(&word, invocation, status == GAUGE_OK ? error : &later) !=
+			 GAUGE_OK)
 			status = GAUGE_BAD_INPUT;
 	}
-	return status == GAUGE_OK ? choose_command(call, error) : status;
+	return status == GAUGE_OK ? choose_command(invocation, error) : status;
 }
 
 static const char *skip_hex_prefix(const char *text)
@@ -221,8 +228,8 @@ enum gauge_status parse_number(const char *what, const char *text, uint32_t max,
 	return GAUGE_OK;
 }
 
-enum gauge_status parse_code(const char *what, const char *text, uint32_t max, uint32_t *value,
-			     struct gauge_error *error)
+enum gauge_status parse_hex_number(const char *what, const char *text, uint32_t max,
+				   uint32_t *value, struct gauge_error *error)
 {
 	if (skip_hex_prefix(text) == text && (!isdigit((unsigned char)text[0]) || text[1]))
 		return FAIL_USAGE(error, "write %s '%s' in hex after 0x, such as %s", what, text,

@@ -101,11 +101,11 @@ static bool is_common(const char *key)
 	return false;
 }
 
-void print_fields(const struct call *call, const cJSON *result)
+void print_fields(const struct invocation *invocation, const cJSON *result)
 {
 	const cJSON *item;
 
-	(void)call;
+	(void)invocation;
 	cJSON_ArrayForEach (item, result)
 		if (!is_common(item->string))
 			print_item(item, 0);
@@ -119,12 +119,12 @@ void print_field(const cJSON *result, const char *key)
 		print_item(item, 0);
 }
 
-void print_changes(const struct call *call, const cJSON *result)
+void print_changes(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const keys[] = { "changed",          "differences", "skipped_groups",
 					    "firmware_written", "verified_by", "blocks_written" };
 
-	(void)call;
+	(void)invocation;
 	for (size_t i = 0; i < COUNT(keys); i++) {
 		const cJSON *item = cJSON_GetObjectItemCaseSensitive(result, keys[i]);
 

@@ -14,11 +14,11 @@ int print_value(const cJSON *item);
 const char *text_of(const cJSON *object, const char *key);
 
 /* "key: value" for each field of a result, nested ones indented. Leaves out result, exit, ... */
-void print_fields(const struct call *call, const cJSON *result);
+void print_fields(const struct invocation *invocation, const cJSON *result);
 /* The same for one field, if the result has it. */
 void print_field(const cJSON *result, const char *key);
 /* What a write changed, or a comparison found, a line each. */
-void print_changes(const struct call *call, const cJSON *result);
+void print_changes(const struct invocation *invocation, const cJSON *result);
 /* An array of objects in aligned columns, under a heading. The keys end with NULL. */
 void print_table(const cJSON *rows, const char *const *keys);
 

@@ -13,15 +13,15 @@ static const char *from_environment(const char *name)
 	return value && *value ? value : NULL;
 }
 
-static bool wants_waveform(const struct call *call)
+static bool wants_waveform(const struct invocation *invocation)
 {
-	const char *trace = option_value(&call->given, OPTION_TRACE);
+	const char *trace = option_value(invocation, OPTION_TRACE);
 	const char *ending = trace ? strrchr(trace, '.') : NULL;
 
 	return ending && strcasecmp(ending, ".vcd") == 0;
 }
 
-static uint32_t flags_of(const struct call *call)
+static uint32_t flags_of(const struct invocation *invocation)
 {
 	const struct {
 		enum option_id id;
@@ -31,88 +31,89 @@ static uint32_t flags_of(const struct call *call)
 		{ OPTION_SLOW, GAUGE_SLOW },
 		{ OPTION_REWRITE, GAUGE_REWRITE },
 		{ OPTION_WITH_KEYS, GAUGE_WITH_KEYS },
-		{ OPTION_TRACE, wants_waveform(call) ? GAUGE_WAVEFORM : GAUGE_TRACE },
+		{ OPTION_TRACE, wants_waveform(invocation) ? GAUGE_WAVEFORM : GAUGE_TRACE },
 	};
 	uint32_t flags = 0;
 
 	for (size_t i = 0; i < COUNT(switches); i++)
-		if (option_value(&call->given, switches[i].id))
+		if (option_value(invocation, switches[i].id))
 			flags |= switches[i].flag;
 	return flags;
 }
 
-static enum gauge_status apply_option(struct call *call, const struct option_use *use,
+static enum gauge_status apply_option(struct invocation *invocation, const struct option_use *use,
 				      struct gauge_error *error)
 {
-	const bool needs_pack = call->command->reach != REACH_FILES;
-	const bool scans = call->command->options & OPTION_BIT(OPTION_LOOP);
+	const bool needs_pack = invocation->command->target != TARGET_FILES;
+	const bool scans = invocation->command->options & OPTION_BIT(OPTION_LOOP);
 	uint32_t firmware;
 
 	switch (use->id) {
 	case OPTION_ADAPTER:
-		return needs_pack ? gauge_gang_add(call->gang, use->value, error) : GAUGE_OK;
+		return needs_pack ? gauge_gang_add(invocation->gang, use->value, error) : GAUGE_OK;
 	case OPTION_STATION:
-		return needs_pack ? gauge_gang_load(call->gang, use->value, error) : GAUGE_OK;
+		return needs_pack ? gauge_gang_load(invocation->gang, use->value, error) : GAUGE_OK;
 	case OPTION_OUTPUT:
 		if (strcmp(use->value, "-") == 0)
 			return FAIL_USAGE(error,
 					  "-o needs a file; without -o, data goes to stdout");
 		return GAUGE_OK;
 	case OPTION_MAP:
-		return gauge_options_load_map(call->options, use->value, error);
+		return gauge_options_load_map(invocation->options, use->value, error);
 	case OPTION_ALLOW:
-		return gauge_options_allow(call->options, use->value, error);
+		return gauge_options_allow(invocation->options, use->value, error);
 	case OPTION_FIRMWARE:
-		TRY(parse_code("--firmware", use->value, UINT16_MAX, &firmware, error));
-		gauge_options_set_firmware(call->options, (uint16_t)firmware);
+		TRY(parse_hex_number("--firmware", use->value, UINT16_MAX, &firmware, error));
+		gauge_options_set_firmware(invocation->options, (uint16_t)firmware);
 		return GAUGE_OK;
 	case OPTION_SERIAL:
 		if (strcmp(use->value, "-") != 0)
-			return gauge_options_set_serial(call->options, use->value, error);
+			return gauge_options_set_serial(invocation->options, use->value, error);
 		return scans ? GAUGE_OK : FAIL_USAGE(error, "only provision reads --serial -");
 	default:
 		return GAUGE_OK;
 	}
 }
 
-static enum gauge_status check_slots(struct call *call, struct gauge_error *error)
+static enum gauge_status check_slots(struct invocation *invocation, struct gauge_error *error)
 {
 	const char *adapter = from_environment("GAUGE_ADAPTER");
 
-	if (adapter && !gauge_gang_slot(call->gang, 0))
-		TRY(gauge_gang_add(call->gang, adapter, error));
-	while (gauge_gang_slot(call->gang, call->slot_count))
-		call->slot_count++;
-	if (call->slot_count == 0)
+	if (adapter && !gauge_gang_slot(invocation->gang, 0))
+		TRY(gauge_gang_add(invocation->gang, adapter, error));
+	while (gauge_gang_slot(invocation->gang, invocation->slot_count))
+		invocation->slot_count++;
+	if (invocation->slot_count == 0)
 		return FAIL_USAGE(error, "no adapter: give -a SPEC or set GAUGE_ADAPTER; "
 					 "'gaugectl adapters' lists those attached");
-	if (call->slot_count == 1)
+	if (invocation->slot_count == 1)
 		return GAUGE_OK;
-	if (call->command->reach != REACH_GANG)
-		return FAIL_USAGE(error, "'%s' works on one pack at a time", call->command->name);
-	if (option_value(&call->given, OPTION_SERIAL))
+	if (invocation->command->target != TARGET_GANG)
+		return FAIL_USAGE(error, "'%s' works on one pack at a time",
+				  invocation->command->name);
+	if (option_value(invocation, OPTION_SERIAL))
 		return FAIL_USAGE(error, "--serial is for one pack, not for a gang");
-	if (wants_waveform(call))
+	if (wants_waveform(invocation))
 		return FAIL_USAGE(error, "a .vcd trace is for one pack, not for a gang");
 	return GAUGE_OK;
 }
 
-enum gauge_status setup_call(struct call *call, struct gauge_error *error)
+enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_error *error)
 {
-	const char *part = option_value(&call->given, OPTION_PART);
-	const char *keys = option_value(&call->given, OPTION_KEYS);
+	const char *part = option_value(invocation, OPTION_PART);
+	const char *keys = option_value(invocation, OPTION_KEYS);
 
-	TRY(gauge_options_new(&call->options, error));
-	TRY(gauge_gang_new(&call->gang, error));
-	TRY(gauge_options_set_flags(call->options, flags_of(call), error));
-	for (size_t i = 0; i < call->given.count; i++)
-		TRY(apply_option(call, &call->given.uses[i], error));
-	if (call->command->reach != REACH_FILES)
-		TRY(check_slots(call, error));
+	TRY(gauge_options_new(&invocation->options, error));
+	TRY(gauge_gang_new(&invocation->gang, error));
+	TRY(gauge_options_set_flags(invocation->options, flags_of(invocation), error));
+	for (size_t i = 0; i < invocation->given.count; i++)
+		TRY(apply_option(invocation, &invocation->given.uses[i], error));
+	if (invocation->command->target != TARGET_FILES)
+		TRY(check_slots(invocation, error));
 	if (part)
-		TRY(gauge_options_set_part(call->options, part, error));
+		TRY(gauge_options_set_part(invocation->options, part, error));
 	/* A command that makes a key file must work while $GAUGE_KEYS already names it. */
-	if (!keys && !(call->command->options & OPTION_BIT(OPTION_MASTER)))
+	if (!keys && !(invocation->command->options & OPTION_BIT(OPTION_MASTER)))
 		keys = from_environment("GAUGE_KEYS");
-	return keys ? gauge_options_load_keys(call->options, keys, error) : GAUGE_OK;
+	return keys ? gauge_options_load_keys(invocation->options, keys, error) : GAUGE_OK;
 }

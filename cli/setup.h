@@ -4,6 +4,6 @@
 #include "command.h"
 
 /* Makes the call's library options and its gang from the options given and the environment. */
-enum gauge_status setup_call(struct call *call, struct gauge_error *error);
+enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_error *error);
 
 #endif

@@ -1,16 +1,16 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_adapters(struct job *job)
+static enum gauge_status run_adapters(struct command_run *run)
 {
-	return gauge_adapters(job->report, &job->error);
+	return gauge_adapters(run->report, &run->error);
 }
 
-static void print_adapters(const struct call *call, const cJSON *result)
+static void print_adapters(const struct invocation *invocation, const cJSON *result)
 {
 	const cJSON *adapters = cJSON_GetObjectItemCaseSensitive(result, "adapters");
 
-	(void)call;
+	(void)invocation;
 	if (cJSON_GetArraySize(adapters) > 0)
 		print_table(adapters, (const char *const[]){ "spec", "description", NULL });
 	else if (adapters)

@@ -10,7 +10,7 @@ static bool is_reference(const char *word)
 	return word && (!isalpha((unsigned char)word[0]) || strchr(word, ':'));
 }
 
-static enum gauge_status prepare_steps(struct call *call, struct gauge_error *error)
+static enum gauge_status prepare_steps(struct invocation *invocation, struct gauge_error *error)
 {
 	static const struct {
 		enum option_id id;
@@ -23,16 +23,17 @@ static enum gauge_status prepare_steps(struct call *call, struct gauge_error *er
 	struct gauge_calibration *calibration;
 
 	TRY(gauge_calibration_new(&calibration, error));
-	call->prepared = calibration;
-	for (size_t i = 0; i < call->argument_count; i++) {
-		const char *step = call->arguments[i];
-		const char *reference =
-			is_reference(call->arguments[i + 1]) ? call->arguments[++i] : NULL;
+	invocation->command_data = calibration;
+	for (size_t i = 0; i < invocation->argument_count; i++) {
+		const char *step = invocation->arguments[i];
+		const char *reference = is_reference(invocation->arguments[i + 1])
+						? invocation->arguments[++i]
+						: NULL;
 
 		TRY(gauge_calibration_add(calibration, step, reference, error));
 	}
 	for (size_t i = 0; i < COUNT(settings); i++) {
-		const char *value = option_value(&call->given, settings[i].id);
+		const char *value = option_value(invocation, settings[i].id);
 
 		if (value)
 			TRY(gauge_calibration_set(calibration, settings[i].name, value, error));
@@ -45,9 +46,9 @@ static void release_steps(void *prepared)
 	gauge_calibration_free(prepared);
 }
 
-static enum gauge_status run_steps(struct job *job)
+static enum gauge_status run_steps(struct command_run *run)
 {
-	return gauge_calibrate(job->pack, job->call->prepared, job->report, &job->error);
+	return gauge_calibrate(run->pack, run->invocation->command_data, run->report, &run->error);
 }
 
 /* An object of objects as a table, with their names in the first column. */
@@ -61,36 +62,36 @@ static void print_members(const cJSON *result, const char *key, const char *cons
 	cJSON_Delete(rows);
 }
 
-static void print_steps(const struct call *call, const cJSON *result)
+static void print_steps(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const columns[] = { "step",     "reference", "before", "after",
 					       "residual", "tolerance", "unit",   NULL };
 
 	print_members(result, "calibration", columns);
-	print_changes(call, result);
+	print_changes(invocation, result);
 }
 
-static enum gauge_status run_show(struct job *job)
+static enum gauge_status run_show(struct command_run *run)
 {
-	return gauge_calibrate_show(job->pack, job->report, &job->error);
+	return gauge_calibrate_show(run->pack, run->report, &run->error);
 }
 
-static enum gauge_status run_average(struct job *job)
+static enum gauge_status run_average(struct command_run *run)
 {
-	const struct call *call = job->call;
+	const struct invocation *invocation = run->invocation;
 
-	return gauge_calibrate_average(call->options, call->arguments, call->argument_count,
-				       option_value(&call->given, OPTION_OUTPUT), job->report,
-				       &job->error);
+	return gauge_calibrate_average(
+		invocation->options, invocation->arguments, invocation->argument_count,
+		option_value(invocation, OPTION_OUTPUT), run->report, &run->error);
 }
 
-static void print_average(const struct call *call, const cJSON *result)
+static void print_average(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const columns[] = {
 		"parameter", "mean", "deviation", "min", "max", NULL
 	};
 
-	(void)call;
+	(void)invocation;
 	print_field(result, "packs");
 	print_members(result, "parameters", columns);
 	print_field(result, "file");
@@ -105,7 +106,7 @@ const struct command calibrate_commands[] = {
 	  .example = "-a sim:pack.sim,current=-1A calibrate voltage 3.8V current -1000mA",
 	  .options = OPTION_BIT(OPTION_TOLERANCE) | OPTION_BIT(OPTION_TIMEOUT) |
 		     OPTION_BIT(OPTION_FINISH),
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .prepare = prepare_steps,
 	  .release = release_steps,
 	  .run = run_steps,
@@ -114,7 +115,7 @@ const struct command calibrate_commands[] = {
 	  .arguments = "",
 	  .summary = "Show the stored calibration, with milliohms",
 	  .example = "-a sim:pack.sim calibrate show",
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .run = run_show },
 	{ .name = "calibrate average",
 	  .arguments = "DUMP...",

@@ -7,18 +7,18 @@
 
 #define SLOT_MARK "{slot}"
 
-static enum gauge_status check_output(struct call *call, struct gauge_error *error)
+static enum gauge_status check_output(struct invocation *invocation, struct gauge_error *error)
 {
-	const char *output = option_value(&call->given, OPTION_OUTPUT);
-	const char *format = option_value(&call->given, OPTION_FORMAT);
+	const char *output = option_value(invocation, OPTION_OUTPUT);
+	const char *format = option_value(invocation, OPTION_FORMAT);
 
-	if (output && call->slot_count > 1 && !strstr(output, SLOT_MARK))
+	if (output && invocation->slot_count > 1 && !strstr(output, SLOT_MARK))
 		return FAIL_USAGE(error, "for a gang the name after -o must hold " SLOT_MARK);
-	if (!output && call->slot_count > 1 && !option_value(&call->given, OPTION_JSON))
+	if (!output && invocation->slot_count > 1 && !option_value(invocation, OPTION_JSON))
 		return FAIL_USAGE(error,
 				  "a gang is dumped with --json, or with -o '" SLOT_MARK ".json'");
 	if (!output && format && strcmp(format, "json") != 0 &&
-	    option_value(&call->given, OPTION_JSON))
+	    option_value(invocation, OPTION_JSON))
 		return FAIL_USAGE(error, "with --json, another --format needs -o");
 	return GAUGE_OK;
 }
@@ -38,64 +38,65 @@ static char *output_path(const char *pattern, const struct gauge_slot *slot)
 		       : path;
 }
 
-static enum gauge_status save(struct job *job, const struct gauge_image *image, const char *pattern)
+static enum gauge_status save(struct command_run *run, const struct gauge_image *image,
+			      const char *pattern)
 {
-	const struct call *call = job->call;
-	char *path = output_path(pattern, job->slot);
+	const struct invocation *invocation = run->invocation;
+	char *path = output_path(pattern, run->slot);
 
 	if (!path)
-		return FAIL_NO_MEMORY(&job->error);
+		return FAIL_NO_MEMORY(&run->error);
 
 	const enum gauge_status status =
-		option_value(&call->given, OPTION_DRY_RUN)
+		option_value(invocation, OPTION_DRY_RUN)
 			? GAUGE_OK
-			: gauge_image_save(call->options, image,
-					   option_value(&call->given, OPTION_FORMAT), path,
-					   &job->error);
+			: gauge_image_save(invocation->options, image,
+					   option_value(invocation, OPTION_FORMAT), path,
+					   &run->error);
 
 	if (status == GAUGE_OK)
-		cJSON_AddStringToObject(job->fields, "file", path);
+		cJSON_AddStringToObject(run->extra_fields, "file", path);
 	free(path);
 	return status;
 }
 
-static enum gauge_status show(struct job *job, const struct gauge_image *image)
+static enum gauge_status show(struct command_run *run, const struct gauge_image *image)
 {
-	const struct call *call = job->call;
+	const struct invocation *invocation = run->invocation;
 	char *text;
 
-	TRY(gauge_image_format(call->options, image, option_value(&call->given, OPTION_FORMAT),
-			       &text, &job->error));
-	job->streamed = !option_value(&call->given, OPTION_JSON);
-	if (job->streamed) {
-		console_hold();
+	TRY(gauge_image_format(invocation->options, image, option_value(invocation, OPTION_FORMAT),
+			       &text, &run->error));
+	run->skip_result = !option_value(invocation, OPTION_JSON);
+	if (run->skip_result) {
+		console_lock();
 		fputs(text, stdout);
-		console_release();
+		console_unlock();
 	} else {
-		cJSON_Delete(job->fields);
-		job->fields = cJSON_Parse(text);
+		cJSON_Delete(run->extra_fields);
+		run->extra_fields = cJSON_Parse(text);
 	}
 	explicit_bzero(text, strlen(text));
 	free(text);
-	return job->fields ? GAUGE_OK : FAIL_NO_MEMORY(&job->error);
+	return run->extra_fields ? GAUGE_OK : FAIL_NO_MEMORY(&run->error);
 }
 
-static enum gauge_status run_dump(struct job *job)
+static enum gauge_status run_dump(struct command_run *run)
 {
-	const char *output = option_value(&job->call->given, OPTION_OUTPUT);
+	const char *output = option_value(run->invocation, OPTION_OUTPUT);
 	struct gauge_image *image;
 
-	TRY(gauge_dump(job->pack, &image, job->report, &job->error));
+	TRY(gauge_dump(run->pack, &image, run->report, &run->error));
 
-	const enum gauge_status status = output ? save(job, image, output) : show(job, image);
+	const enum gauge_status status = output ? save(run, image, output) : show(run, image);
 
 	gauge_image_free(image);
 	return status;
 }
 
-static void print_file(const struct call *call, const cJSON *result)
+static void print_file(const struct invocation *invocation, const cJSON *result)
 {
-	(void)call;
+	(void)invocation;
 	print_field(result, "file");
 }
 
@@ -106,7 +107,7 @@ const struct command dump_commands[] = {
 	  .example = "-a sim:pack.sim dump -o dump.json",
 	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_FORMAT) |
 		     OPTION_BIT(OPTION_WITH_KEYS),
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .prepare = check_output,
 	  .run = run_dump,
 	  .print = print_file },

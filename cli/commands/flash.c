@@ -5,12 +5,12 @@
 #define IMAGE_OPTIONS                                                                              \
 	(OPTION_BIT(OPTION_KEEP) | OPTION_BIT(OPTION_INCLUDE) | OPTION_BIT(OPTION_FIRMWARE))
 
-static enum gauge_status load_image(struct call *call, struct gauge_error *error)
+static enum gauge_status load_image(struct invocation *invocation, struct gauge_error *error)
 {
 	struct gauge_image *image;
 
-	TRY(gauge_image_load(call->options, call->arguments[0], &image, error));
-	call->prepared = image;
+	TRY(gauge_image_load(invocation->options, invocation->arguments[0], &image, error));
+	invocation->command_data = image;
 	return GAUGE_OK;
 }
 
@@ -19,25 +19,27 @@ static void free_image(void *image)
 	gauge_image_free(image);
 }
 
-static enum gauge_status run_flash(struct job *job)
+static enum gauge_status run_flash(struct command_run *run)
 {
-	const struct call *call = job->call;
+	const struct invocation *invocation = run->invocation;
 
-	return gauge_flash(job->pack, call->prepared, option_value(&call->given, OPTION_KEEP),
-			   option_value(&call->given, OPTION_INCLUDE), job->report, &job->error);
+	return gauge_flash(run->pack, invocation->command_data,
+			   option_value(invocation, OPTION_KEEP),
+			   option_value(invocation, OPTION_INCLUDE), run->report, &run->error);
 }
 
-static enum gauge_status run_verify(struct job *job)
+static enum gauge_status run_verify(struct command_run *run)
 {
-	const struct call *call = job->call;
+	const struct invocation *invocation = run->invocation;
 
-	return gauge_verify(job->pack, call->prepared, option_value(&call->given, OPTION_KEEP),
-			    option_value(&call->given, OPTION_INCLUDE), job->report, &job->error);
+	return gauge_verify(run->pack, invocation->command_data,
+			    option_value(invocation, OPTION_KEEP),
+			    option_value(invocation, OPTION_INCLUDE), run->report, &run->error);
 }
 
-static enum gauge_status run_switch(struct job *job)
+static enum gauge_status run_switch(struct command_run *run)
 {
-	return gauge_switch_to_hdq(job->pack, job->report, &job->error);
+	return gauge_switch_to_hdq(run->pack, run->report, &run->error);
 }
 
 const struct command flash_commands[] = {
@@ -48,7 +50,7 @@ const struct command flash_commands[] = {
 	  .summary = "Write an image and verify it",
 	  .example = "-a sim:pack.sim flash golden/bq27542-G1.json",
 	  .options = IMAGE_OPTIONS,
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .prepare = load_image,
 	  .release = free_image,
 	  .run = run_flash,
@@ -60,7 +62,7 @@ const struct command flash_commands[] = {
 	  .summary = "Compare a pack with an image, and write nothing",
 	  .example = "-a sim:pack.sim verify golden/bq27542-G1.json",
 	  .options = IMAGE_OPTIONS,
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .prepare = load_image,
 	  .release = free_image,
 	  .run = run_verify,
@@ -69,7 +71,7 @@ const struct command flash_commands[] = {
 	  .arguments = "",
 	  .summary = "Switch the gauge from I2C to HDQ, for ever",
 	  .example = "-a sim:hdq-pack.sim switch-to-hdq --allow=hdq",
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_switch },
 	{ 0 },
 };

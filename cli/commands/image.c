@@ -5,90 +5,91 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status load(struct job *job, size_t argument, struct gauge_image **image)
+static enum gauge_status load(struct command_run *run, size_t argument, struct gauge_image **image)
 {
-	return gauge_image_load(job->call->options, job->call->arguments[argument], image,
-				&job->error);
+	return gauge_image_load(run->invocation->options, run->invocation->arguments[argument],
+				image, &run->error);
 }
 
-static enum gauge_status run_check(struct job *job)
+static enum gauge_status run_check(struct command_run *run)
 {
-	return gauge_image_check(job->call->options, job->call->arguments[0], job->report,
-				 &job->error);
+	return gauge_image_check(run->invocation->options, run->invocation->arguments[0],
+				 run->report, &run->error);
 }
 
-static enum gauge_status run_show(struct job *job)
+static enum gauge_status run_show(struct command_run *run)
 {
 	struct gauge_image *image;
 
-	TRY(load(job, 0, &image));
+	TRY(load(run, 0, &image));
 
 	const enum gauge_status status =
-		gauge_image_show(job->call->options, image, job->report, &job->error);
+		gauge_image_show(run->invocation->options, image, run->report, &run->error);
 
 	gauge_image_free(image);
 	return status;
 }
 
-static enum gauge_status run_diff(struct job *job)
+static enum gauge_status run_diff(struct command_run *run)
 {
 	struct gauge_image *first, *second;
 
-	TRY(load(job, 0, &first));
+	TRY(load(run, 0, &first));
 
-	enum gauge_status status = load(job, 1, &second);
+	enum gauge_status status = load(run, 1, &second);
 
 	if (status == GAUGE_OK)
-		status = gauge_image_diff(job->call->options, first, second, job->report,
-					  &job->error);
+		status = gauge_image_diff(run->invocation->options, first, second, run->report,
+					  &run->error);
 	gauge_image_free(second);
 	gauge_image_free(first);
 	return status;
 }
 
-static void print_diff(const struct call *call, const cJSON *result)
+static void print_diff(const struct invocation *invocation, const cJSON *result)
 {
-	(void)call;
+	(void)invocation;
 	if (strcmp(text_of(result, "result"), "pass") == 0)
 		puts("no differences");
 	else if (cJSON_GetArraySize(cJSON_GetObjectItem(result, "differences")) > 0)
 		print_field(result, "differences");
 }
 
-static enum gauge_status convert(struct job *job, const struct gauge_image *image, const char *path)
+static enum gauge_status convert(struct command_run *run, const struct gauge_image *image,
+				 const char *path)
 {
-	const struct call *call = job->call;
-	const char *format = option_value(&call->given, OPTION_FORMAT);
+	const struct invocation *invocation = run->invocation;
+	const char *format = option_value(invocation, OPTION_FORMAT);
 	char *text;
 
-	if (path && !option_value(&call->given, OPTION_DRY_RUN)) {
-		TRY(gauge_image_save(call->options, image, format, path, &job->error));
-		cJSON_AddStringToObject(job->fields, "file", path);
+	if (path && !option_value(invocation, OPTION_DRY_RUN)) {
+		TRY(gauge_image_save(invocation->options, image, format, path, &run->error));
+		cJSON_AddStringToObject(run->extra_fields, "file", path);
 		return GAUGE_OK;
 	}
-	TRY(gauge_image_format(call->options, image, format, &text, &job->error));
-	job->streamed = !path && !option_value(&call->given, OPTION_JSON);
-	if (job->streamed)
+	TRY(gauge_image_format(invocation->options, image, format, &text, &run->error));
+	run->skip_result = !path && !option_value(invocation, OPTION_JSON);
+	if (run->skip_result)
 		fputs(text, stdout);
 	else if (!path)
-		cJSON_AddStringToObject(job->fields, "text", text);
+		cJSON_AddStringToObject(run->extra_fields, "text", text);
 	explicit_bzero(text, strlen(text));
 	free(text);
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_convert(struct job *job)
+static enum gauge_status run_convert(struct command_run *run)
 {
-	const struct call *call = job->call;
-	const char *path = option_value(&call->given, OPTION_OUTPUT);
+	const struct invocation *invocation = run->invocation;
+	const char *path = option_value(invocation, OPTION_OUTPUT);
 	struct gauge_image *image;
 
-	if (call->argument_count == 2 && path)
-		return FAIL_USAGE(&job->error, "name the output once: as an argument, or with -o");
-	TRY(load(job, 0, &image));
+	if (invocation->argument_count == 2 && path)
+		return FAIL_USAGE(&run->error, "name the output once: as an argument, or with -o");
+	TRY(load(run, 0, &image));
 
-	const enum gauge_status status =
-		convert(job, image, call->argument_count == 2 ? call->arguments[1] : path);
+	const enum gauge_status status = convert(
+		run, image, invocation->argument_count == 2 ? invocation->arguments[1] : path);
 
 	gauge_image_free(image);
 	return status;

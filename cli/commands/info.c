@@ -2,23 +2,23 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_info(struct job *job)
+static enum gauge_status run_info(struct command_run *run)
 {
-	return gauge_info(job->pack, job->report, &job->error);
+	return gauge_info(run->pack, run->report, &run->error);
 }
 
-static enum gauge_status run_status(struct job *job)
+static enum gauge_status run_status(struct command_run *run)
 {
-	const enum gauge_status status = gauge_readings(job->pack, job->report, &job->error);
-	const bool watches = option_value(&job->call->given, OPTION_WATCH);
+	const enum gauge_status status = gauge_readings(run->pack, run->report, &run->error);
+	const bool watches = option_value(run->invocation, OPTION_WATCH);
 
-	job->again = watches && status == GAUGE_OK;
+	run->repeat = watches && status == GAUGE_OK;
 	/* A signal is how a watch ends. */
-	job->streamed = watches && status == GAUGE_UNFINISHED;
-	return job->streamed ? GAUGE_OK : status;
+	run->skip_result = watches && status == GAUGE_UNFINISHED;
+	return run->skip_result ? GAUGE_OK : status;
 }
 
-static void print_status(const struct call *call, const cJSON *result)
+static void print_status(const struct invocation *invocation, const cJSON *result)
 {
 	const cJSON *reading;
 
@@ -36,7 +36,7 @@ static void print_status(const struct call *call, const cJSON *result)
 		}
 		putchar('\n');
 	}
-	if (option_value(&call->given, OPTION_WATCH))
+	if (option_value(invocation, OPTION_WATCH))
 		putchar('\n');
 }
 
@@ -45,14 +45,14 @@ const struct command info_commands[] = {
 	  .arguments = "",
 	  .summary = "Show the gauge's identity, serial and access level",
 	  .example = "-a sim:pack.sim info",
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .run = run_info },
 	{ .name = "status",
 	  .arguments = "",
 	  .summary = "Show every reading, with the flags decoded",
 	  .example = "-a sim:pack.sim status",
 	  .options = OPTION_BIT(OPTION_WATCH) | OPTION_BIT(OPTION_COUNT),
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_status,
 	  .print = print_status },
 	{ 0 },

@@ -2,59 +2,60 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_seal(struct job *job)
+static enum gauge_status run_seal(struct command_run *run)
 {
-	return gauge_set_access(job->pack, GAUGE_SEALED, job->report, &job->error);
+	return gauge_set_access(run->pack, GAUGE_SEALED, run->report, &run->error);
 }
 
-static enum gauge_status run_unseal(struct job *job)
+static enum gauge_status run_unseal(struct command_run *run)
 {
-	const bool full = option_value(&job->call->given, OPTION_FULL);
+	const bool full = option_value(run->invocation, OPTION_FULL);
 
-	return gauge_set_access(job->pack, full ? GAUGE_FULL_ACCESS : GAUGE_UNSEALED, job->report,
-				&job->error);
+	return gauge_set_access(run->pack, full ? GAUGE_FULL_ACCESS : GAUGE_UNSEALED, run->report,
+				&run->error);
 }
 
-static enum gauge_status run_new(struct job *job)
+static enum gauge_status run_new(struct command_run *run)
 {
-	const struct option_values *given = &job->call->given;
-	const char *path = option_value(given, OPTION_OUTPUT);
+	const struct invocation *invocation = run->invocation;
+	const char *path = option_value(invocation, OPTION_OUTPUT);
 
 	if (!path)
-		return FAIL_USAGE(&job->error, "name the new key file with -o");
-	if (option_value(given, OPTION_DRY_RUN))
+		return FAIL_USAGE(&run->error, "name the new key file with -o");
+	if (option_value(invocation, OPTION_DRY_RUN))
 		return GAUGE_OK;
-	return gauge_keys_new(
-		path, option_value(given, OPTION_MASTER) ? GAUGE_KEYS_MASTER : GAUGE_KEYS_FIXED,
-		job->report, &job->error);
+	return gauge_keys_new(path,
+			      option_value(invocation, OPTION_MASTER) ? GAUGE_KEYS_MASTER
+								      : GAUGE_KEYS_FIXED,
+			      run->report, &run->error);
 }
 
-static enum gauge_status run_set(struct job *job)
+static enum gauge_status run_set(struct command_run *run)
 {
-	return gauge_set_keys(job->pack, job->call->arguments[0], job->report, &job->error);
+	return gauge_set_keys(run->pack, run->invocation->arguments[0], run->report, &run->error);
 }
 
-static enum gauge_status run_derive(struct job *job)
+static enum gauge_status run_derive(struct command_run *run)
 {
-	return gauge_keys_derive(job->call->options, job->call->arguments[0], job->report,
-				 &job->error);
+	return gauge_keys_derive(run->invocation->options, run->invocation->arguments[0],
+				 run->report, &run->error);
 }
 
-static enum gauge_status run_auth(struct job *job)
+static enum gauge_status run_auth(struct command_run *run)
 {
-	return gauge_authenticate(job->pack, job->report, &job->error);
+	return gauge_authenticate(run->pack, run->report, &run->error);
 }
 
-static void print_state(const struct call *call, const cJSON *result)
+static void print_state(const struct invocation *invocation, const cJSON *result)
 {
-	(void)call;
+	(void)invocation;
 	print_field(result, "keys_proved");
 	print_field(result, "access");
 }
 
-static void print_verdict(const struct call *call, const cJSON *result)
+static void print_verdict(const struct invocation *invocation, const cJSON *result)
 {
-	(void)call;
+	(void)invocation;
 	print_field(result, "verdict");
 }
 
@@ -63,7 +64,7 @@ const struct command key_commands[] = {
 	  .arguments = "",
 	  .summary = "Seal the pack",
 	  .example = "-a sim:pack.sim seal",
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_seal,
 	  .print = print_state },
 	{ .name = "unseal",
@@ -71,7 +72,7 @@ const struct command key_commands[] = {
 	  .summary = "Unseal the pack, and leave it so",
 	  .example = "-a sim:pack.sim unseal --full",
 	  .options = OPTION_BIT(OPTION_FULL),
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_unseal,
 	  .print = print_state },
 	{ .name = "keys new",
@@ -86,7 +87,7 @@ const struct command key_commands[] = {
 	  .max_arguments = 1,
 	  .summary = "Install a file's keys, prove them, and leave the pack sealed",
 	  .example = "-a sim:keyed-pack.sim keys set line.keys --serial PK000001",
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_set,
 	  .print = print_state },
 	{ .name = "keys derive",
@@ -100,7 +101,7 @@ const struct command key_commands[] = {
 	  .arguments = "",
 	  .summary = "Challenge the pack to show that it holds our key",
 	  .example = "-a sim:keyed-pack.sim -k line.keys auth",
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .run = run_auth,
 	  .print = print_verdict },
 	{ 0 },

@@ -5,9 +5,9 @@
 #include "commands.h"
 #include "print.h"
 
-static const char *option(const struct job *job, enum option_id id)
+static const char *option(const struct command_run *run, enum option_id id)
 {
-	return option_value(&job->call->given, id);
+	return option_value(run->invocation, id);
 }
 
 static double number_of(const cJSON *object, const char *key)
@@ -15,22 +15,23 @@ static double number_of(const cJSON *object, const char *key)
 	return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
 
-static enum gauge_status refuse_dry_run(struct job *job)
+static enum gauge_status refuse_dry_run(struct command_run *run)
 {
-	if (option(job, OPTION_DRY_RUN))
-		return FAIL_USAGE(&job->error, "'%s' has no dry run", job->call->command->name);
+	if (option(run, OPTION_DRY_RUN))
+		return FAIL_USAGE(&run->error, "'%s' has no dry run",
+				  run->invocation->command->name);
 	return GAUGE_OK;
 }
 
 /* Opens the ledger for as long as the command needs it. */
-static enum gauge_status prepare(struct call *call, struct gauge_error *error)
+static enum gauge_status prepare(struct invocation *invocation, struct gauge_error *error)
 {
 	struct gauge_ledger *ledger;
 
-	if (option_value(&call->given, OPTION_SERIAL))
+	if (option_value(invocation, OPTION_SERIAL))
 		return FAIL_USAGE(error, "--serial is no filter; use 'ledger show SERIAL'");
-	TRY(gauge_ledger_open(option_value(&call->given, OPTION_LEDGER), &ledger, error));
-	call->prepared = ledger;
+	TRY(gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &ledger, error));
+	invocation->command_data = ledger;
 	return GAUGE_OK;
 }
 
@@ -51,21 +52,21 @@ static bool parse_range(const char *text, uint64_t *first, uint64_t *last)
 	return true;
 }
 
-static enum gauge_status run_init(struct job *job)
+static enum gauge_status run_init(struct command_run *run)
 {
-	const char *range = option(job, OPTION_RANGE);
+	const char *range = option(run, OPTION_RANGE);
 	uint64_t first = 1, last = GAUGE_LEDGER_LAST;
 
-	TRY(refuse_dry_run(job));
+	TRY(refuse_dry_run(run));
 	if (range && !parse_range(range, &first, &last))
-		return FAIL_USAGE(&job->error, "--range '%s' is not FIRST-LAST, such as 1-99999",
+		return FAIL_USAGE(&run->error, "--range '%s' is not FIRST-LAST, such as 1-99999",
 				  range);
-	return gauge_ledger_init(option(job, OPTION_LEDGER), first, last, job->report, &job->error);
+	return gauge_ledger_init(option(run, OPTION_LEDGER), first, last, run->report, &run->error);
 }
 
-static void print_init(const struct call *call, const cJSON *result)
+static void print_init(const struct invocation *invocation, const cJSON *result)
 {
-	(void)call;
+	(void)invocation;
 	if (!*text_of(result, "ledger"))
 		return;
 	print_field(result, "ledger");
@@ -107,23 +108,23 @@ static bool list_as_row(void *user, const struct gauge_report *attempt)
 	return !ferror(stdout);
 }
 
-static enum gauge_status run_list(struct job *job)
+static enum gauge_status run_list(struct command_run *run)
 {
-	const bool as_json = option(job, OPTION_JSON);
+	const bool as_json = option(run, OPTION_JSON);
 	bool complete = true;
 
-	job->streamed = true;
+	run->skip_result = true;
 	if (!as_json)
 		list_as_row(NULL, NULL);
-	TRY(gauge_ledger_list(job->call->prepared, as_json ? list_as_json : list_as_row, &complete,
-			      &job->error));
-	return complete ? GAUGE_OK : FAIL_NO_MEMORY(&job->error);
+	TRY(gauge_ledger_list(run->invocation->command_data, as_json ? list_as_json : list_as_row,
+			      &complete, &run->error));
+	return complete ? GAUGE_OK : FAIL_NO_MEMORY(&run->error);
 }
 
-static enum gauge_status run_show(struct job *job)
+static enum gauge_status run_show(struct command_run *run)
 {
-	return gauge_ledger_show(job->call->prepared, job->call->arguments[0], job->report,
-				 &job->error);
+	return gauge_ledger_show(run->invocation->command_data, run->invocation->arguments[0],
+				 run->report, &run->error);
 }
 
 static bool write_line(void *stream, const char *line)
@@ -131,27 +132,27 @@ static bool write_line(void *stream, const char *line)
 	return fputs(line, stream) >= 0;
 }
 
-static enum gauge_status run_export(struct job *job)
+static enum gauge_status run_export(struct command_run *run)
 {
-	const char *format = option(job, OPTION_FORMAT);
+	const char *format = option(run, OPTION_FORMAT);
 	const bool as_csv = format && strcasecmp(format, "csv") == 0;
 
 	if (format && !as_csv && strcasecmp(format, "jsonl") != 0 &&
 	    strcasecmp(format, "json") != 0)
-		return FAIL_USAGE(&job->error, "unknown format '%s'; there are jsonl and csv",
+		return FAIL_USAGE(&run->error, "unknown format '%s'; there are jsonl and csv",
 				  format);
-	job->streamed = true;
-	return gauge_ledger_export(job->call->prepared,
+	run->skip_result = true;
+	return gauge_ledger_export(run->invocation->command_data,
 				   as_csv ? GAUGE_LEDGER_CSV : GAUGE_LEDGER_JSON_LINES, write_line,
-				   stdout, &job->error);
+				   stdout, &run->error);
 }
 
-static enum gauge_status run_stats(struct job *job)
+static enum gauge_status run_stats(struct command_run *run)
 {
-	if (option(job, OPTION_HTML))
-		TRY(refuse_dry_run(job));
-	return gauge_ledger_stats(job->call->prepared, option(job, OPTION_HTML), job->report,
-				  &job->error);
+	if (option(run, OPTION_HTML))
+		TRY(refuse_dry_run(run));
+	return gauge_ledger_stats(run->invocation->command_data, option(run, OPTION_HTML),
+				  run->report, &run->error);
 }
 
 static void print_spread(const cJSON *spread)
@@ -173,13 +174,13 @@ static void print_section(const cJSON *result, const char *key, const char *cons
 	print_table(rows, columns);
 }
 
-static void print_stats(const struct call *call, const cJSON *result)
+static void print_stats(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const totals[] = { "ledger", "attempts",       "passed",     "failed",
 					      "errors", "already_passed", "unfinished", "unsent" };
 	const cJSON *calibration = cJSON_GetObjectItem(result, "calibration"), *spread;
 
-	(void)call;
+	(void)invocation;
 	for (size_t i = 0; i < COUNT(totals); i++)
 		print_field(result, totals[i]);
 	if (number_of(result, "yield") >= 0)
@@ -193,11 +194,11 @@ static void print_stats(const struct call *call, const cJSON *result)
 	print_section(result, "failures", (const char *const[]){ "code", "count", "latest", NULL });
 }
 
-static enum gauge_status run_import(struct job *job)
+static enum gauge_status run_import(struct command_run *run)
 {
-	TRY(refuse_dry_run(job));
-	return gauge_ledger_import(job->call->prepared, job->call->arguments[0], job->report,
-				   &job->error);
+	TRY(refuse_dry_run(run));
+	return gauge_ledger_import(run->invocation->command_data, run->invocation->arguments[0],
+				   run->report, &run->error);
 }
 
 #define OPENS_LEDGER(others)                                                                       \

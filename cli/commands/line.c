@@ -15,19 +15,20 @@ struct line {
 	struct gauge_ledger *ledger;
 };
 
-static enum gauge_status open_line(struct call *call, struct gauge_error *error)
+static enum gauge_status open_line(struct invocation *invocation, struct gauge_error *error)
 {
 	struct line *line = calloc(1, sizeof(*line));
-	const char *serial = option_value(&call->given, OPTION_SERIAL);
+	const char *serial = option_value(invocation, OPTION_SERIAL);
 
 	if (!line)
 		return FAIL_NO_MEMORY(error);
-	call->prepared = line;
-	if (serial && strcmp(serial, "-") != 0 && option_value(&call->given, OPTION_LOOP))
+	invocation->command_data = line;
+	if (serial && strcmp(serial, "-") != 0 && option_value(invocation, OPTION_LOOP))
 		return FAIL_USAGE(error, "--serial is for one pack; with --loop use --serial -");
-	if (call->argument_count)
-		TRY(gauge_recipe_load(call->options, call->arguments[0], &line->recipe, error));
-	return gauge_ledger_open(option_value(&call->given, OPTION_LEDGER), &line->ledger, error);
+	if (invocation->argument_count)
+		TRY(gauge_recipe_load(invocation->options, invocation->arguments[0], &line->recipe,
+				      error));
+	return gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &line->ledger, error);
 }
 
 static void close_line(void *prepared)
@@ -51,9 +52,9 @@ static bool scan(void)
 {
 	char line[SCAN_SIZE];
 
-	console_hold();
-	console_say("", "scan the pack's serial");
-	console_release();
+	console_lock();
+	console_message("", "scan the pack's serial");
+	console_unlock();
 	do {
 		if (!fgets(line, sizeof(line), stdin))
 			return false;
@@ -63,53 +64,53 @@ static bool scan(void)
 	return true;
 }
 
-static enum gauge_status await_next(struct job *job)
+static enum gauge_status await_next(struct command_run *run)
 {
-	if (job->round > 0 && last.repeats == 0)
-		TRY(gauge_await(job->pack, GAUGE_SLOT_EMPTY, &job->error));
-	return gauge_await(job->pack, GAUGE_SLOT_FILLED, &job->error);
+	if (run->earlier_runs > 0 && last.repeats == 0)
+		TRY(gauge_await(run->pack, GAUGE_SLOT_EMPTY, &run->error));
+	return gauge_await(run->pack, GAUGE_SLOT_FILLED, &run->error);
 }
 
 /* A pack that was stopped part-way should stay where it is, and is run again. */
-static void note_outcome(const struct job *job, enum gauge_status status)
+static void note_outcome(const struct command_run *run, enum gauge_status status)
 {
 	const bool may_repeat = status == GAUGE_UNFINISHED && last.repeats < MAX_REPEATS &&
-				strcmp(job->error.code, "needs-hdq") != 0;
+				strcmp(run->error.code, "needs-hdq") != 0;
 
 	last.passed = status == GAUGE_OK;
 	last.repeats = may_repeat ? last.repeats + 1 : 0;
 }
 
 /* A loop that ends between two packs has no result to give. */
-static enum gauge_status end_loop(struct job *job)
+static enum gauge_status end_loop(struct command_run *run)
 {
-	job->streamed = true;
+	run->skip_result = true;
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_provision(struct job *job)
+static enum gauge_status run_provision(struct command_run *run)
 {
-	const struct option_values *given = &job->call->given;
-	const struct line *line = job->call->prepared;
-	const char *serial = option_value(given, OPTION_SERIAL);
-	const char *station = option_value(given, OPTION_STATION_NAME);
-	const bool loops = option_value(given, OPTION_LOOP);
-	enum gauge_status status = loops ? await_next(job) : GAUGE_OK;
+	const struct invocation *invocation = run->invocation;
+	const struct line *line = run->invocation->command_data;
+	const char *serial = option_value(invocation, OPTION_SERIAL);
+	const char *station = option_value(invocation, OPTION_STATION_NAME);
+	const bool loops = option_value(invocation, OPTION_LOOP);
+	enum gauge_status status = loops ? await_next(run) : GAUGE_OK;
 
 	if (status != GAUGE_OK)
-		return status == GAUGE_UNFINISHED ? end_loop(job) : status;
+		return status == GAUGE_UNFINISHED ? end_loop(run) : status;
 	if (serial && strcmp(serial, "-") == 0) {
 		if (!scan())
-			return loops ? end_loop(job)
-				     : FAIL_USAGE(&job->error, "no serial came on stdin");
+			return loops ? end_loop(run)
+				     : FAIL_USAGE(&run->error, "no serial came on stdin");
 		serial = last.scanned;
 	}
-	status = gauge_provision(job->pack, line->recipe, line->ledger,
-				 station ? station : gauge_gang_station(job->call->gang),
-				 option_value(given, OPTION_OPERATOR), serial, job->report,
-				 &job->error);
-	note_outcome(job, status);
-	job->again = loops;
+	status = gauge_provision(run->pack, line->recipe, line->ledger,
+				 station ? station : gauge_gang_station(run->invocation->gang),
+				 option_value(invocation, OPTION_OPERATOR), serial, run->report,
+				 &run->error);
+	note_outcome(run, status);
+	run->repeat = loops;
 	return status;
 }
 
@@ -122,7 +123,7 @@ static const char *const advice[] = {
 	[GAUGE_UNFINISHED] = "not finished: leave the pack in its slot",
 };
 
-static void print_provision(const struct call *call, const cJSON *result)
+static void print_provision(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const keys[] = { "name", "result", "duration_ms", NULL };
 	const char *outcome = text_of(result, "result");
@@ -131,7 +132,7 @@ static void print_provision(const struct call *call, const cJSON *result)
 
 	if (strcmp(outcome, "dry-run") == 0)
 		print_field(result, "changed");
-	else if (call->slot_count == 1 && !option_value(&call->given, OPTION_LOOP))
+	else if (invocation->slot_count == 1 && !option_value(invocation, OPTION_LOOP))
 		print_table(cJSON_GetObjectItem(result, "steps"), keys);
 	print_field(result, "serial");
 	if (cJSON_IsTrue(cJSON_GetObjectItem(result, "already_passed")))
@@ -139,16 +140,16 @@ static void print_provision(const struct call *call, const cJSON *result)
 	if (strcmp(outcome, "dry-run") == 0)
 		return;
 	banner_print(strcmp(outcome, "pass") == 0,
-		     call->slot_count == 1 && option_value(&call->given, OPTION_LOOP));
+		     invocation->slot_count == 1 && option_value(invocation, OPTION_LOOP));
 	if (code > GAUGE_OK && code < COUNT(advice))
 		puts(advice[code]);
 }
 
-static enum gauge_status run_inspect(struct job *job)
+static enum gauge_status run_inspect(struct command_run *run)
 {
-	const struct line *line = job->call->prepared;
+	const struct line *line = run->invocation->command_data;
 
-	return gauge_inspect(job->pack, line->ledger, job->report, &job->error);
+	return gauge_inspect(run->pack, line->ledger, run->report, &run->error);
 }
 
 const struct command line_commands[] = {
@@ -162,7 +163,7 @@ const struct command line_commands[] = {
 	  .options = OPTION_BIT(OPTION_LEDGER) | OPTION_BIT(OPTION_LOOP) |
 		     OPTION_BIT(OPTION_COUNT) | OPTION_BIT(OPTION_OPERATOR) |
 		     OPTION_BIT(OPTION_STATION_NAME),
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .prepare = open_line,
 	  .release = close_line,
 	  .run = run_provision,
@@ -172,7 +173,7 @@ const struct command line_commands[] = {
 	  .summary = "Judge a returned pack by the ledger",
 	  .example = "-a sim:new-pack.sim inspect",
 	  .options = OPTION_BIT(OPTION_LEDGER),
-	  .reach = REACH_GANG,
+	  .target = TARGET_GANG,
 	  .prepare = open_line,
 	  .release = close_line,
 	  .run = run_inspect },

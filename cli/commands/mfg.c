@@ -13,35 +13,35 @@ static enum gauge_status parse_letter(const char *word, char *letter, struct gau
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_get(struct job *job)
+static enum gauge_status run_get(struct command_run *run)
 {
 	char letter = 0;
 
-	if (job->call->argument_count)
-		TRY(parse_letter(job->call->arguments[0], &letter, &job->error));
-	return gauge_mfg_get(job->pack, letter, job->report, &job->error);
+	if (run->invocation->argument_count)
+		TRY(parse_letter(run->invocation->arguments[0], &letter, &run->error));
+	return gauge_mfg_get(run->pack, letter, run->report, &run->error);
 }
 
-static enum gauge_status run_set(struct job *job)
+static enum gauge_status run_set(struct command_run *run)
 {
-	const char *const *arguments = job->call->arguments;
+	const char *const *arguments = run->invocation->arguments;
 	uint8_t data[GAUGE_BLOCK_SIZE];
 	char letter;
 	size_t size;
 
-	TRY(parse_letter(arguments[0], &letter, &job->error));
-	if (!option_value(&job->call->given, OPTION_HEX))
-		return gauge_mfg_set(job->pack, letter, (const uint8_t *)arguments[1],
-				     strlen(arguments[1]), job->report, &job->error);
-	TRY(parse_bytes(&arguments[1], 1, data, sizeof(data), &size, &job->error));
-	return gauge_mfg_set(job->pack, letter, data, size, job->report, &job->error);
+	TRY(parse_letter(arguments[0], &letter, &run->error));
+	if (!option_value(run->invocation, OPTION_HEX))
+		return gauge_mfg_set(run->pack, letter, (const uint8_t *)arguments[1],
+				     strlen(arguments[1]), run->report, &run->error);
+	TRY(parse_bytes(&arguments[1], 1, data, sizeof(data), &size, &run->error));
+	return gauge_mfg_set(run->pack, letter, data, size, run->report, &run->error);
 }
 
-static void print_blocks(const struct call *call, const cJSON *result)
+static void print_blocks(const struct invocation *invocation, const cJSON *result)
 {
 	const cJSON *block;
 
-	(void)call;
+	(void)invocation;
 	cJSON_ArrayForEach (block, cJSON_GetObjectItem(result, "blocks"))
 		printf("%s: %s  %s\n", block->string, text_of(block, "hex"),
 		       text_of(block, "ascii"));
@@ -53,7 +53,7 @@ const struct command mfg_commands[] = {
 	  .max_arguments = 1,
 	  .summary = "Read Manufacturer Info, also when sealed",
 	  .example = "-a sim:pack.sim mfg get",
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_get,
 	  .print = print_blocks },
 	{ .name = "mfg set",
@@ -63,7 +63,7 @@ const struct command mfg_commands[] = {
 	  .summary = "Write a Manufacturer Info block, padded with zeros",
 	  .example = "-a sim:pack.sim mfg set B 'lot 7'",
 	  .options = OPTION_BIT(OPTION_HEX),
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_set,
 	  .print = print_changes },
 	{ 0 },

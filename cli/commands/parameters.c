@@ -2,17 +2,17 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_get(struct job *job)
+static enum gauge_status run_get(struct command_run *run)
 {
-	return gauge_get(job->pack, job->call->arguments, job->call->argument_count, job->report,
-			 &job->error);
+	return gauge_get(run->pack, run->invocation->arguments, run->invocation->argument_count,
+			 run->report, &run->error);
 }
 
-static void print_parameters(const struct call *call, const cJSON *result)
+static void print_parameters(const struct invocation *invocation, const cJSON *result)
 {
 	const cJSON *parameter;
 
-	(void)call;
+	(void)invocation;
 	cJSON_ArrayForEach (parameter, cJSON_GetObjectItem(result, "parameters")) {
 		print_text(stdout, parameter->string);
 		fputs(": ", stdout);
@@ -21,10 +21,10 @@ static void print_parameters(const struct call *call, const cJSON *result)
 	}
 }
 
-static enum gauge_status run_set(struct job *job)
+static enum gauge_status run_set(struct command_run *run)
 {
-	return gauge_set(job->pack, job->call->arguments, job->call->argument_count, job->report,
-			 &job->error);
+	return gauge_set(run->pack, run->invocation->arguments, run->invocation->argument_count,
+			 run->report, &run->error);
 }
 
 const struct command parameter_commands[] = {
@@ -35,7 +35,7 @@ const struct command parameter_commands[] = {
 	  .summary = "Read parameters by name, or by location such as 48/23:I2",
 	  .example = "-a sim:pack.sim get design_capacity ot_chg",
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_get,
 	  .print = print_parameters },
 	{ .name = "set",
@@ -44,7 +44,7 @@ const struct command parameter_commands[] = {
 	  .max_arguments = ANY_COUNT,
 	  .summary = "Write parameters and read them back",
 	  .example = "-a sim:pack.sim set design_capacity=2200 ot_chg=50C",
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_set,
 	  .print = print_changes },
 	{ 0 },

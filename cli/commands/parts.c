@@ -1,12 +1,13 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_parts(struct job *job)
+static enum gauge_status run_parts(struct command_run *run)
 {
-	return gauge_parts(job->call->options, job->call->arguments[0], job->report, &job->error);
+	return gauge_parts(run->invocation->options, run->invocation->arguments[0], run->report,
+			   &run->error);
 }
 
-static void print_parts(const struct call *call, const cJSON *result)
+static void print_parts(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const part_keys[] = { "part", "parameter_count", "unconfirmed_count",
 						 NULL };
@@ -14,7 +15,7 @@ static void print_parts(const struct call *call, const cJSON *result)
 						"default", "unit", "group", "evidence", NULL };
 	cJSON *rows = cJSON_Duplicate(cJSON_GetObjectItem(result, "parameters"), true), *row;
 
-	(void)call;
+	(void)invocation;
 	print_table(cJSON_GetObjectItem(result, "parts"), part_keys);
 	print_field(result, "part");
 	print_field(result, "evidence");

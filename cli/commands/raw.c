@@ -3,76 +3,79 @@
 #include "parse.h"
 #include "print.h"
 
-static enum gauge_status byte_argument(struct job *job, size_t index, const char *what,
+static enum gauge_status byte_argument(struct command_run *run, size_t index, const char *what,
 				       uint8_t *value)
 {
 	uint32_t number = *value;
 
-	if (index < job->call->argument_count)
-		TRY(parse_number(what, job->call->arguments[index], UINT8_MAX, &number,
-				 &job->error));
+	if (index < run->invocation->argument_count)
+		TRY(parse_number(what, run->invocation->arguments[index], UINT8_MAX, &number,
+				 &run->error));
 	*value = (uint8_t)number;
 	return GAUGE_OK;
 }
 
-static enum gauge_status register_argument(struct job *job, uint8_t *reg)
+static enum gauge_status register_argument(struct command_run *run, uint8_t *reg)
 {
 	uint32_t number;
 
-	TRY(parse_code("the register", job->call->arguments[0], UINT8_MAX, &number, &job->error));
+	TRY(parse_hex_number("the register", run->invocation->arguments[0], UINT8_MAX, &number,
+			     &run->error));
 	*reg = (uint8_t)number;
 	return GAUGE_OK;
 }
 
-static enum gauge_status data_arguments(struct job *job, size_t first, uint8_t *data, size_t *size)
+static enum gauge_status data_arguments(struct command_run *run, size_t first, uint8_t *data,
+					size_t *size)
 {
-	return parse_bytes(job->call->arguments + first, job->call->argument_count - first, data,
-			   GAUGE_BLOCK_SIZE, size, &job->error);
+	return parse_bytes(run->invocation->arguments + first,
+			   run->invocation->argument_count - first, data, GAUGE_BLOCK_SIZE, size,
+			   &run->error);
 }
 
-static enum gauge_status run_control(struct job *job)
+static enum gauge_status run_control(struct command_run *run)
 {
-	return gauge_control(job->pack, job->call->arguments[0], job->report, &job->error);
+	return gauge_control(run->pack, run->invocation->arguments[0], run->report, &run->error);
 }
 
-static enum gauge_status run_block(struct job *job)
+static enum gauge_status run_block(struct command_run *run)
 {
 	uint8_t subclass = 0, index = 0, data[GAUGE_BLOCK_SIZE];
 	size_t size;
 
-	TRY(byte_argument(job, 0, "the subclass", &subclass));
-	TRY(byte_argument(job, 1, "the block", &index));
-	if (job->call->argument_count <= 2)
-		return gauge_block_read(job->pack, subclass, index, job->report, &job->error);
-	TRY(data_arguments(job, 2, data, &size));
-	return gauge_block_write(job->pack, subclass, index, data, size, job->report, &job->error);
+	TRY(byte_argument(run, 0, "the subclass", &subclass));
+	TRY(byte_argument(run, 1, "the block", &index));
+	if (run->invocation->argument_count <= 2)
+		return gauge_block_read(run->pack, subclass, index, run->report, &run->error);
+	TRY(data_arguments(run, 2, data, &size));
+	return gauge_block_write(run->pack, subclass, index, data, size, run->report, &run->error);
 }
 
-static enum gauge_status run_raw_read(struct job *job)
+static enum gauge_status run_raw_read(struct command_run *run)
 {
 	uint8_t reg = 0, size = 1;
 
-	TRY(register_argument(job, &reg));
-	TRY(byte_argument(job, 1, "the count", &size));
-	return gauge_raw_read(job->pack, reg, size, job->report, &job->error);
+	TRY(register_argument(run, &reg));
+	TRY(byte_argument(run, 1, "the count", &size));
+	return gauge_raw_read(run->pack, reg, size, run->report, &run->error);
 }
 
-static enum gauge_status run_raw_write(struct job *job)
+static enum gauge_status run_raw_write(struct command_run *run)
 {
 	uint8_t reg = 0, data[GAUGE_BLOCK_SIZE];
 	size_t size;
 
-	TRY(register_argument(job, &reg));
-	TRY(data_arguments(job, 1, data, &size));
-	return gauge_raw_write(job->pack, reg, data, size, job->report, &job->error);
+	TRY(register_argument(run, &reg));
+	TRY(data_arguments(run, 1, data, &size));
+	return gauge_raw_write(run->pack, reg, data, size, run->report, &run->error);
 }
 
-static void print_answer(const struct call *call, const cJSON *result)
+static void print_answer(const struct invocation *invocation, const cJSON *result)
 {
 	const char *answer =
 		text_of(result, cJSON_HasObjectItem(result, "reply") ? "reply" : "data");
 
-	(void)call;
+	(void)invocation;
 	if (*answer)
 		puts(answer);
 }
@@ -84,7 +87,7 @@ const struct command raw_commands[] = {
 	  .max_arguments = 1,
 	  .summary = "Send a Control() subcommand, by name or number",
 	  .example = "-a sim:pack.sim control chem_id",
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_control,
 	  .print = print_answer },
 	{ .name = "block read",
@@ -94,7 +97,7 @@ const struct command raw_commands[] = {
 	  .summary = "Read 32 bytes of data flash",
 	  .example = "-a sim:pack.sim block read 48",
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_block,
 	  .print = print_answer },
 	{ .name = "block write",
@@ -103,7 +106,7 @@ const struct command raw_commands[] = {
 	  .max_arguments = ANY_COUNT,
 	  .summary = "Replace the first bytes of a block, and read them back",
 	  .example = "-a sim:pack.sim block write 58 1 cafe",
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_block,
 	  .print = print_changes },
 	{ .name = "raw read",
@@ -113,7 +116,7 @@ const struct command raw_commands[] = {
 	  .summary = "Read registers",
 	  .example = "-a sim:pack.sim raw read 0x08 2",
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_raw_read,
 	  .print = print_answer },
 	{ .name = "raw write",
@@ -122,7 +125,7 @@ const struct command raw_commands[] = {
 	  .max_arguments = ANY_COUNT,
 	  .summary = "Write registers, with no read-back",
 	  .example = "-a sim:pack.sim raw write 0x02 18 fc",
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_raw_write,
 	  .print = print_answer },
 	{ 0 },

@@ -3,10 +3,10 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_selftest(struct job *job)
+static enum gauge_status run_selftest(struct command_run *run)
 {
-	return gauge_selftest(job->pack, option_value(&job->call->given, OPTION_OUTPUT),
-			      job->report, &job->error);
+	return gauge_selftest(run->pack, option_value(run->invocation, OPTION_OUTPUT), run->report,
+			      &run->error);
 }
 
 static void print_checks(const cJSON *checks)
@@ -43,9 +43,9 @@ static void print_odd_rows(const cJSON *rows)
 	cJSON_Delete(table);
 }
 
-static void print_selftest(const struct call *call, const cJSON *result)
+static void print_selftest(const struct invocation *invocation, const cJSON *result)
 {
-	(void)call;
+	(void)invocation;
 	print_checks(cJSON_GetObjectItem(result, "checks"));
 	print_odd_rows(cJSON_GetObjectItem(result, "rows"));
 	print_field(result, "file");
@@ -57,7 +57,7 @@ const struct command selftest_commands[] = {
 	  .summary = "Check on a fresh pack what was taken from datasheets",
 	  .example = "-a sim:fresh-pack.sim selftest -o selftest.json",
 	  .options = OPTION_BIT(OPTION_OUTPUT),
-	  .reach = REACH_PACK,
+	  .target = TARGET_ONE_PACK,
 	  .run = run_selftest,
 	  .print = print_selftest },
 	{ 0 },

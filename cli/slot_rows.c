@@ -1,4 +1,4 @@
-#include "board.h"
+#include "slot_rows.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,25 +32,25 @@ static uint64_t now_ms(void)
 	return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
 }
 
-void board_open(const struct call *call)
+void slot_rows_open(const struct invocation *invocation)
 {
 	const char *terminal = getenv("TERM");
 
 	if (!isatty(STDERR_FILENO) || (terminal && strcmp(terminal, "dumb") == 0))
 		return;
-	row_count = call->slot_count;
+	row_count = invocation->slot_count;
 	next_draw_ms = now_ms() + (row_count > 1 ? 0 : QUIET_MS);
 	for (size_t i = 0; row_count > 1 && i < row_count; i++)
-		rows[i].label = slot_label(gauge_gang_slot(call->gang, i));
+		rows[i].label = slot_label(gauge_gang_slot(invocation->gang, i));
 }
 
-void board_close(void)
+void slot_rows_close(void)
 {
-	board_erase();
+	slot_rows_erase();
 	row_count = 0;
 }
 
-void board_set(size_t slot, const char *text, uint32_t done, uint32_t total)
+void slot_rows_set(size_t slot, const char *text, uint32_t done, uint32_t total)
 {
 	snprintf(rows[slot].text, sizeof(rows[slot].text), "%s", text);
 	rows[slot].done = done < total ? done : total;
@@ -81,7 +81,7 @@ static void move_to_top(void)
 	rows_drawn = 0;
 }
 
-void board_refresh(void)
+void slot_rows_refresh(void)
 {
 	struct winsize size = { 0 };
 
@@ -102,7 +102,7 @@ void board_refresh(void)
 	}
 }
 
-void board_erase(void)
+void slot_rows_erase(void)
 {
 	if (rows_drawn)
 		next_draw_ms = 0;
