@@ -143,6 +143,28 @@ bool block_set_touch(const struct block_set *contents, const struct part_paramet
 	return false;
 }
 
+static bool holds_unnamed_byte(const struct block_set *contents, const struct part *part,
+			       uint8_t subclass)
+{
+	uint8_t ignored;
+
+	for (size_t offset = 0; offset < SUBCLASS_MAX_SIZE; offset++)
+		if (block_set_byte(contents, subclass, offset, &ignored) &&
+		    !part_parameter_at(part, subclass, offset))
+			return true;
+	return false;
+}
+
+bool block_set_holds_chemistry(const struct block_set *contents, const struct part *part)
+{
+	if (!part || part->chemistry.count == 0)
+		return false;
+	for (size_t i = 0; i < part->chemistry.count; i++)
+		if (!holds_unnamed_byte(contents, part, part->chemistry.ids[i]))
+			return false;
+	return true;
+}
+
 static uint32_t filter(struct block_set *contents, const struct part *part, uint32_t groups,
 		       bool drop_members)
 {

@@ -50,6 +50,11 @@ bool block_set_value(const struct block_set *contents, const struct part_paramet
 		     uint8_t *data);
 /* True if any bit of the parameter is known. */
 bool block_set_touch(const struct block_set *contents, const struct part_parameter *parameter);
+/*
+ * True if the contents hold the chemistry's tables and not only its ID: in each of the part's
+ * chemistry subclasses, a byte that no parameter names. False if the part lists none, or is NULL.
+ */
+bool block_set_holds_chemistry(const struct block_set *contents, const struct part *part);
 
 /* Forgets the bytes in these groups, or all others. Returns the groups that lost bytes. */
 uint32_t block_set_drop_groups(struct block_set *contents, const struct part *part,

@@ -122,11 +122,21 @@ static void add_parameter(cJSON *parameters, const struct part_parameter *parame
 	add_bits(item, "bits", parameter->bits);
 }
 
+static void add_subclass_list(cJSON *object, const char *key, const struct subclass_list *list)
+{
+	cJSON *ids = list->is_stated ? json_array(object, key) : NULL;
+
+	for (size_t i = 0; i < list->count; i++)
+		json_append(ids, cJSON_CreateNumber(list->ids[i]));
+}
+
 static void add_table(cJSON *object, const struct part *part)
 {
 	add_identity(object, part);
 	add_traits(json_object(object, "traits"), &part->traits);
 	add_bits(object, "status_bits", &part->status_bits);
+	add_subclass_list(object, "chemistry", &part->chemistry);
+	add_subclass_list(object, "undescribed_subclasses", &part->undescribed);
 
 	cJSON *commands = json_object(object, "commands");
 	cJSON *subcommands = json_object(object, "subcommands");

@@ -297,10 +297,13 @@ static enum gauge_status check_config_update(const struct loader *loader)
 static enum gauge_status load_table(const struct json_file *file, struct table *table,
 				    struct gauge_error *error)
 {
-	static const char *const keys[] = { "format",      "version",  "part",        "base",
-					    "comment",     "evidence", "identities",  "traits",
-					    "status_bits", "commands", "subcommands", "subclasses",
-					    "parameters",  "layouts",  NULL };
+	static const char *const keys[] = {
+		"format",      "version",  "part",        "base",
+		"comment",     "evidence", "identities",  "traits",
+		"status_bits", "commands", "subcommands", "subclasses",
+		"parameters",  "layouts",  "chemistry",   "undescribed_subclasses",
+		NULL
+	};
 	struct loader loader = { file, &table->part, &no_base, error };
 	const char *base = NULL;
 

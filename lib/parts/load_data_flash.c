@@ -340,11 +340,34 @@ static enum gauge_status load_layouts(const struct loader *loader)
 	return GAUGE_OK;
 }
 
+static enum gauge_status read_subclass_id(const struct loader *loader, const cJSON *item, void *row)
+{
+	if (!cJSON_IsNumber(item) || item->valueint < 0 || item->valueint > UINT8_MAX ||
+	    item->valuedouble != item->valueint)
+		return LOAD_FAIL(loader, item, "a subclass is a number from 0 to 255");
+	*(uint8_t *)row = (uint8_t)item->valueint;
+	return GAUGE_OK;
+}
+
+static enum gauge_status load_subclass_list(const struct loader *loader, const char *key,
+					    struct subclass_list *list)
+{
+	struct rows rows = { 0 };
+
+	if (!MEMBER(loader->file->root, key))
+		return GAUGE_OK;
+	TRY(load_list(loader, key, sizeof(uint8_t), read_subclass_id, &rows));
+	*list = (struct subclass_list){ rows.first, rows.count, true };
+	return GAUGE_OK;
+}
+
 enum gauge_status load_data_flash(const struct loader *loader)
 {
 	TRY(load_subclasses(loader));
 	TRY(load_parameters(loader));
 	TRY(fit_subclasses(loader));
 	TRY(check_info(loader));
+	TRY(load_subclass_list(loader, "chemistry", &loader->part->chemistry));
+	TRY(load_subclass_list(loader, "undescribed_subclasses", &loader->part->undescribed));
 	return load_layouts(loader);
 }

@@ -19,6 +19,7 @@ gauge_sources += files(
   'load_member.c',
   'load_section.c',
   'part.c',
+  'settings.c',
   'unit.c',
   'value.c',
   'value_parse.c',

@@ -37,6 +37,12 @@ bool part_subclass_is_secret(const struct part *part, uint8_t subclass)
 	return entry && entry->group == GROUP_KEYS;
 }
 
+bool part_subclass_is_chemistry(const struct part *part, uint8_t subclass)
+{
+	return part && part->chemistry.count > 0 &&
+	       memchr(part->chemistry.ids, subclass, part->chemistry.count);
+}
+
 /* Every row with a textual id starts with it. */
 static const void *find_row(const void *rows, size_t count, size_t row_size, const char *id)
 {

@@ -48,6 +48,7 @@ struct part_parameter {
 	const struct bit_names *bits; /* or NULL */
 	enum group group;
 	enum evidence evidence;
+	const char *scaled_by; /* the id of the row whose value multiplies the unit, or NULL */
 };
 
 struct part_subclass {
@@ -135,6 +136,13 @@ struct part_traits {
 /* What a table need not state, and what is assumed of a gauge that has no table. */
 extern const struct part_traits default_traits;
 
+/* Subclass numbers, which need not be among the table's "subclasses". */
+struct subclass_list {
+	const uint8_t *ids;
+	size_t count;
+	bool is_stated; /* false if the table has no such list */
+};
+
 struct part {
 	const char *name;
 	const char *evidence; /* a sentence on where the table comes from */
@@ -146,6 +154,9 @@ struct part {
 	const struct part_subclass *subclasses;  /* in order of id */
 	const struct part_parameter *parameters; /* in order of subclass and offset */
 	const struct part_layout *layouts;
+	struct subclass_list chemistry; /* empty if the chemistry is not in data flash */
+	struct subclass_list
+		undescribed; /* the family has them, but their contents are not known */
 	size_t identity_count, command_count, subcommand_count, subclass_count, parameter_count,
 		layout_count;
 };
@@ -159,6 +170,8 @@ void part_free(struct part *part);
 const struct part_traits *part_traits(const struct part *part);
 /* Whether any byte of the subclass must stay out of traces and records. part may be NULL. */
 bool part_subclass_is_secret(const struct part *part, uint8_t subclass);
+/* Whether the subclass holds the Chem ID or its tables, hidden or not. part may be NULL. */
+bool part_subclass_is_chemistry(const struct part *part, uint8_t subclass);
 
 /* By id, or NULL. */
 const struct part_parameter *part_parameter(const struct part *part, const char *id);

@@ -17,7 +17,7 @@ static void every_part_names_itself_and_opens(void **state)
 		{ "bq27510-G1", 0x0510, 0x0112 }, { "bq27510-G2", 0x0510, 0x0123 },
 		{ "bq27510-G3", 0x0510, 0x0400 }, { "bq27425-G1", 0x0425, 0x0000 },
 		{ "bq27425-G2", 0x0425, 0x0205 }, { "bq27545-G1", 0x0545, 0x0224 },
-		{ "bq27546-G1", 0x0546, 0x0000 },
+		{ "bq27546-G1", 0x0546, 0x0201 },
 	};
 	uint8_t commands[0x3c];
 
