@@ -21,6 +21,11 @@ need_samples() {
 	return 1
 }
 
+# make_stream PART [OPTION]... [VALUE]...: prints a FlashStream or .dfi. With no PART it lists its options.
+make_stream() {
+	"$GAUGE_BUILD/tests/unit/make-stream" "$@"
+}
+
 # gauge EXIT ARG...: runs gaugectl --json, which must end with EXIT. Its result is kept for `holds`.
 gauge() {
 	local expected=$1 found=0

@@ -1,7 +1,15 @@
+# The generator sees none of the library's headers.
+stream_generator = static_library('stream-generator', 'streams.c',
+  c_args: '-DPART_TABLES="@0@"'.format(meson.project_source_root() / 'lib/parts/tables'),
+  dependencies: [cjson, libm],
+)
+executable('make-stream', 'make_stream.c', link_with: stream_generator)
+
 unit_support = declare_dependency(
   link_with: static_library('unit-support', 'support.c',
     dependencies: [cmocka, cjson],
     include_directories: private_include,
+    link_with: stream_generator,
   ),
   include_directories: include_directories('.'),
 )

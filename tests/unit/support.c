@@ -83,6 +83,18 @@ const char *scratch_file(const char *name, const char *text)
 	return path;
 }
 
+const char *scratch_stream(const char *name, const struct generated_stream *spec)
+{
+	const char *path = scratch_path(name);
+	FILE *file = fopen(path, "wb");
+
+	if (!file)
+		abort();
+	generate_stream(spec, file);
+	fclose(file);
+	return path;
+}
+
 void check_status(enum gauge_status found, enum gauge_status expected, const char *text,
 		  const struct gauge_error *error, const char *file, int line)
 {

@@ -13,6 +13,7 @@
 #include <cmocka.h>
 
 #include "base/error.h"
+#include "streams.h"
 
 /* The paths below stay valid until the program ends. */
 
@@ -24,6 +25,8 @@ const char *source_path(const char *name);
 const char *scratch_path(const char *name);
 /* Writes a scratch file and returns its path. */
 const char *scratch_file(const char *name, const char *text);
+/* Writes a generated stream or .dfi to a scratch file and returns its path. */
+const char *scratch_stream(const char *name, const struct generated_stream *spec);
 
 #define assert_ok(call, error) check_status((call), GAUGE_OK, NULL, (error), __FILE__, __LINE__)
 /* The call ends with that status, and its message holds that text. */
