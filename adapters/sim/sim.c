@@ -16,6 +16,7 @@
 #define HDQ_WRITE_US 3270 /* a break and sixteen bits */
 #define HDQ_READ_US 3710  /* a break, eight bits, the response time and eight more */
 #define LONGEST_STRETCH (144 * SIM_MS)
+#define LONGEST_LEAD (10 * SIM_MS) /* of the slot's clock over the real one */
 
 struct sim {
 	struct sim_slot slot;
@@ -49,7 +50,26 @@ static uint64_t bus_now(void *context)
 {
 	const struct sim *sim = context;
 
-	return sim->slot.settings.real_clock ? clock_now(NULL) : (uint64_t)sim->virtual_now;
+	const uint64_t real = sim->slot.settings.real_clock ? clock_now(NULL) : 0;
+
+	return real > (uint64_t)sim->virtual_now ? real : (uint64_t)sim->virtual_now;
+}
+
+/*
+ * With clock=real, sleeps until the real clock has caught up with the slot's. Short waits are added
+ * up and slept in one piece, because waking twice for each transfer costs a large gang more
+ * processor time than all its work.
+ */
+static void keep_pace(const struct sim *sim, int64_t allowed_lead)
+{
+	if (!sim->slot.settings.real_clock)
+		return;
+
+	const int64_t lead = sim->virtual_now - (int64_t)clock_now(NULL);
+
+	/* Slots behind a mux book its time by their own clocks, so none of them may run ahead. */
+	if (lead > (sim->mux ? 0 : allowed_lead))
+		clock_sleep(NULL, (uint64_t)lead);
 }
 
 static void pass_time(struct sim *sim, int64_t until)
@@ -65,8 +85,8 @@ static void bus_sleep(void *context, uint64_t microseconds)
 	struct sim *sim = context;
 	const int64_t until = (int64_t)(bus_now(sim) + microseconds);
 
-	if (sim->slot.settings.real_clock)
-		clock_sleep(NULL, microseconds);
+	sim->virtual_now = until;
+	keep_pace(sim, LONGEST_LEAD);
 	pass_time(sim, until);
 }
 
@@ -218,11 +238,7 @@ static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transf
 		answer = converse(sim, transfer, start);
 	if (sim->slot.pack && sim->slot.pack->unsaved)
 		save(sim);
-
-	const int64_t left = sim->virtual_now - (int64_t)bus_now(sim);
-
-	if (left > 0)
-		clock_sleep(NULL, (uint64_t)left);
+	keep_pace(sim, LONGEST_LEAD);
 	return outcome(sim, transfer, answer, error);
 }
 
@@ -242,6 +258,7 @@ static void bus_close(void *context)
 {
 	struct sim *sim = context;
 
+	keep_pace(sim, 0);
 	sim_slot_close(&sim->slot);
 	sim_mux_close(sim->mux);
 	free(sim);
