@@ -32,7 +32,7 @@ need_build_packages() {
 }
 
 need_test_packages() {
-	need_packages bash-completion zsh bats openssl sqlite3 sigrok-cli
+	need_packages bash-completion zsh bats openssl sqlite3 bindfs sigrok-cli
 }
 
 need_lint_packages() {

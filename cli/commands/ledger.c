@@ -201,6 +201,27 @@ static enum gauge_status run_import(struct command_run *run)
 				   run->report, &run->error);
 }
 
+static enum gauge_status run_advance(struct command_run *run)
+{
+	const char *number = run->invocation->arguments[0];
+
+	TRY(refuse_dry_run(run));
+	if (!*number || number[strspn(number, "0123456789")])
+		return FAIL_USAGE(&run->error,
+				  "'%s' is not a number; give the counter's part of the next "
+				  "serial, such as 250000",
+				  number);
+	return gauge_ledger_advance(run->invocation->command_data, strtoull(number, NULL, 10),
+				    run->report, &run->error);
+}
+
+static void print_advance(const struct invocation *invocation, const cJSON *result)
+{
+	(void)invocation;
+	if (number_of(result, "next") >= 0)
+		printf("The next serial has number %.0f.\n", number_of(result, "next"));
+}
+
 #define OPENS_LEDGER(others)                                                                       \
 	.options = OPTION_BIT(OPTION_LEDGER) | (others), .prepare = prepare, .release = release
 
@@ -247,5 +268,14 @@ const struct command ledger_commands[] = {
 	  .example = "ledger import old.db",
 	  OPENS_LEDGER(0),
 	  .run = run_import },
+	{ .name = "ledger advance",
+	  .arguments = "NUMBER",
+	  .min_arguments = 1,
+	  .max_arguments = 1,
+	  .summary = "Move the counter forward, as after restoring a backup",
+	  .example = "ledger advance 25000",
+	  OPENS_LEDGER(0),
+	  .run = run_advance,
+	  .print = print_advance },
 	{ 0 },
 };

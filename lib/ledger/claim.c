@@ -2,7 +2,9 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/report.h"
 #include "base/text.h"
+#include "ledger/counter_memory.h"
 #include "ledger/marks.h"
 #include "ledger/queue.h"
 
@@ -12,6 +14,9 @@ struct claim {
 	enum ledger_claim kind;
 	const char *pattern;
 	struct serial_fields fields;
+	cJSON *counter_notes;
+	uint64_t first_number;
+	bool counted; /* the serial is the counter's, not one that the attempt held before */
 };
 
 static enum gauge_status taken(const char *serial, struct gauge_error *error)
@@ -42,6 +47,8 @@ static enum gauge_status find_free(struct db *db, void *context, struct gauge_er
 	uint64_t last;
 
 	TRY(db_number(db, "SELECT last_number FROM gauge_ledger", DB_NO_VALUES, &last, error));
+	TRY(db_number(db, "SELECT first_number FROM gauge_ledger", DB_NO_VALUES,
+		      &claim->first_number, error));
 	TRY(db_number(db, "SELECT next_number FROM gauge_counter", DB_NO_VALUES, number, error));
 	for (;; ++*number) {
 		TRY(skip_imported(db, number, error));
@@ -53,7 +60,7 @@ static enum gauge_status find_free(struct db *db, void *context, struct gauge_er
 		TRY(serial_format(claim->pattern, &claim->fields, claim->serial, error));
 		TRY(marks_state(db, claim->serial, &state, error));
 		if (state == LEDGER_UNKNOWN)
-			return GAUGE_OK;
+			return counter_memory_check(claim->counter_notes, db, *number, error);
 	}
 }
 
@@ -80,6 +87,7 @@ static enum gauge_status take(struct db *db, void *context, struct gauge_error *
 	if (claim->serial[0])
 		return GAUGE_OK;
 	TRY(find_free(db, claim, error));
+	claim->counted = true;
 	TRY(db_run(db, "UPDATE gauge_counter SET next_number = $1",
 		   DB_VALUES(db_format(claim->fields.number + 1, next)), error));
 	return add_claim(db, claim, error);
@@ -92,9 +100,17 @@ enum gauge_status ledger_take_serial(struct gauge_ledger *ledger, struct ledger_
 	struct claim claim = { attempt->id, .pattern = pattern,
 			       .fields = { 0, time(NULL), station } };
 
-	TRY(ledger_run(ledger, DB_WRITE, take, &claim, error));
+	claim.counter_notes = counter_memory_load(ledger);
+
+	const enum gauge_status status = ledger_run(ledger, DB_WRITE, take, &claim, error);
+
+	cJSON_Delete(claim.counter_notes);
+	TRY(status);
 	text_copy(attempt->serial, SERIAL_SIZE, claim.serial);
-	return GAUGE_OK;
+	if (!claim.counted)
+		return GAUGE_OK;
+	attempt->from_counter = true;
+	return counter_memory_save(ledger, claim.first_number, claim.fields.number + 1, error);
 }
 
 enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pattern,
@@ -103,8 +119,40 @@ enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pa
 {
 	struct claim claim = { .pattern = pattern, .fields = { 0, time(NULL), station } };
 
-	TRY(ledger_run(ledger, DB_READ, find_free, &claim, error));
-	text_copy(serial, SERIAL_SIZE, claim.serial);
+	claim.counter_notes = counter_memory_load(ledger);
+
+	const enum gauge_status status = ledger_run(ledger, DB_READ, find_free, &claim, error);
+
+	cJSON_Delete(claim.counter_notes);
+	if (status == GAUGE_OK)
+		text_copy(serial, SERIAL_SIZE, claim.serial);
+	return status;
+}
+
+static enum gauge_status advance_counter(struct db *db, void *context, struct gauge_error *error)
+{
+	const uint64_t *wanted = context;
+	char text[DB_NUMBER_SIZE];
+	uint64_t next, last;
+
+	TRY(db_number(db, "SELECT last_number FROM gauge_ledger", DB_NO_VALUES, &last, error));
+	TRY(db_number(db, "SELECT next_number FROM gauge_counter", DB_NO_VALUES, &next, error));
+	if (*wanted < next)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "the counter is already at %" PRIu64 ", and never moves back", next);
+	if (*wanted > last)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "the ledger's range ends at %" PRIu64 "; give a number within it",
+			    last);
+	return db_run(db, "UPDATE gauge_counter SET next_number = $1",
+		      DB_VALUES(db_format(*wanted, text)), error);
+}
+
+enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, uint64_t next,
+				       struct gauge_report *report, struct gauge_error *error)
+{
+	TRY(ledger_run(ledger, DB_WRITE, advance_counter, &next, error));
+	json_set_number(report_fields(report), "next", (double)next);
 	return GAUGE_OK;
 }
 
@@ -149,7 +197,14 @@ static enum gauge_status mark_writing(struct db *db, void *context, struct gauge
 	bool own;
 
 	TRY(marks_set(db, attempt->serial, LEDGER_WRITING, attempt->id, &own, error));
-	return own ? GAUGE_OK : taken(attempt->serial, error);
+	if (!own)
+		return taken(attempt->serial, error);
+	if (!attempt->from_counter)
+		return GAUGE_OK;
+	/* This mark lets an import tell two packs with one serial from one pack on two stations. */
+	return db_run(db,
+		      "INSERT INTO gauge_marks VALUES ($1, 'counted', $2) ON CONFLICT DO NOTHING",
+		      DB_VALUES(attempt->serial, attempt->id), error);
 }
 
 enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger_attempt *attempt,

@@ -5,6 +5,8 @@
 #ifndef LEDGER_DB_H
 #define LEDGER_DB_H
 
+#include <limits.h>
+
 #include "base/json.h"
 
 #define DB_NAME_SIZE 400
@@ -28,7 +30,7 @@ struct db_values {
 			     COUNT(((const char *const[]){ __VA_ARGS__ })) })
 
 struct db_driver {
-	/* Checks the location and fills in the name. */
+	/* Checks the location and fills in the name and the place. */
 	enum gauge_status (*describe)(struct db *db, struct gauge_error *error);
 	enum gauge_status (*connect)(struct db *db, struct gauge_error *error);
 	void (*disconnect)(struct db *db);
@@ -53,6 +55,9 @@ struct db {
 	const struct db_driver *driver;
 	char *location;          /* may hold a password */
 	char name[DB_NAME_SIZE]; /* never does */
+	/* Where the ledger is, whichever role or relative path was used to reach it. */
+	char place[PATH_MAX];
+	const char *network_share; /* the type of the share that an SQLite file is on, or NULL */
 	uint32_t timeout_s;
 	uint64_t lock_deadline; /* while SQLite waits for a lock */
 	void *connection;

@@ -29,13 +29,16 @@ static enum gauge_status check_mark(const struct db *source, const cJSON *own, c
 	return GAUGE_OK;
 }
 
-/* Both ledgers must agree on who first wrote each serial, and on who passed it. */
+/*
+ * A serial is on two packs if each ledger passed it, or if each ledger's counter gave it. Any other
+ * serial that both hold is that of one pack, cut short on one station and finished on another.
+ */
 static enum gauge_status check_marks(struct db *db, const struct db *source, const cJSON *marks,
 				     struct gauge_error *error)
 {
 	const char *serials[PAGE_SIZE];
 	char sql[128 + PAGE_SIZE * sizeof("$000, ")] =
-		"SELECT * FROM gauge_marks WHERE mark <> 'written' AND serial IN (";
+		"SELECT * FROM gauge_marks WHERE mark IN ('passed', 'counted') AND serial IN (";
 	size_t count = 0, size = strlen(sql);
 	const cJSON *row;
 	cJSON *own;

@@ -32,6 +32,7 @@ struct ledger_start {
 struct ledger_attempt {
 	char id[LEDGER_ID_SIZE];
 	char serial[SERIAL_SIZE]; /* empty until one is taken or claimed */
+	bool from_counter;        /* the serial came from ledger_take_serial() */
 	bool owns_serial;         /* no other pack can get it any more */
 	bool deferred;            /* the result waits on this station's disk: worth a warning */
 };
@@ -42,7 +43,8 @@ enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_
 
 /*
  * Gives the attempt the counter's next serial that the ledger does not yet hold. The counter never
- * gives it again. GAUGE_STATION, "serials-used-up", at the end of the range.
+ * gives it again. GAUGE_STATION, "serials-used-up", at the end of the range, and "ledger-behind"
+ * if this station remembers that the number has been given out.
  */
 enum gauge_status ledger_take_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				     const char *pattern, const char *station,

@@ -11,11 +11,12 @@
 
 /* clang-format off */
 #define LIBPQ_FUNCTIONS(X) \
-	X(PQclear) X(PQconnectdbParams) X(PQconninfoFree) X(PQconninfoParse) X(PQconsumeInput) \
-	X(PQerrorMessage) X(PQfinish) X(PQfname) X(PQftype) X(PQgetResult) X(PQgetisnull) \
-	X(PQgetvalue) X(PQisBusy) X(PQnfields) X(PQntuples) X(PQpingParams) X(PQresultErrorField) \
-	X(PQresultStatus) X(PQsendQuery) X(PQsendQueryParams) X(PQsetNoticeProcessor) X(PQsocket) \
-	X(PQstatus)
+	X(PQclear) X(PQconnectPoll) X(PQconnectStartParams) X(PQconnectdbParams) \
+	X(PQconninfoFree) X(PQconninfoParse) X(PQconsumeInput) X(PQerrorMessage) X(PQfinish) \
+	X(PQfname) X(PQftype) X(PQgetResult) X(PQgetisnull) X(PQgetvalue) X(PQisBusy) \
+	X(PQnfields) X(PQntuples) X(PQpingParams) X(PQresultErrorField) X(PQresultStatus) \
+	X(PQsendQuery) X(PQsendQueryParams) X(PQsetErrorVerbosity) X(PQsetNoticeProcessor) \
+	X(PQsocket) X(PQstatus)
 /* clang-format on */
 
 struct libpq {

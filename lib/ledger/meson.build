@@ -2,6 +2,7 @@ gauge_deps += dependency('sqlite3', version: '>=3.24')
 gauge_sources += files(
   'attempt.c',
   'claim.c',
+  'counter_memory.c',
   'db.c',
   'export.c',
   'find.c',

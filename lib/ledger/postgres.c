@@ -8,6 +8,7 @@
 
 /* Beyond the time for which the server may wait for a lock, before we take it for hung. */
 #define GRACE_S 2
+#define PROBE_TIMEOUT_MS 5000
 /* "gauge" in ASCII. Any role may take an advisory lock, whatever its rights to the tables. */
 #define WRITER_LOCK "444016125797"
 
@@ -24,6 +25,44 @@ struct session {
 static void ignore_notice(void *user, const char *message)
 {
 	(void)user, (void)message;
+}
+
+static bool server_is_down(const struct libpq *pq, const char *const *keywords,
+			   const char *const *values)
+{
+	const PGPing ping = pq->PQpingParams(keywords, values, 1);
+
+	return ping == PQPING_REJECT || ping == PQPING_NO_RESPONSE;
+}
+
+/*
+ * Connects once more, to learn whether a running server's refusal will pass. libpq gives the
+ * SQLSTATE of a failed connection only in place of the message, and only if asked beforehand.
+ */
+static bool refusal_is_temporary(const struct libpq *pq, const char *const *keywords,
+				 const char *const *values)
+{
+	static const char too_many_connections[] = " 53300\n", starting_up[] = " 57P03\n";
+	PGconn *probe = pq->PQconnectStartParams(keywords, values, 1);
+	PostgresPollingStatusType state = PGRES_POLLING_WRITING;
+
+	pq->PQsetErrorVerbosity(probe, PQERRORS_SQLSTATE);
+	while (pq->PQstatus(probe) != CONNECTION_BAD && state != PGRES_POLLING_OK) {
+		struct pollfd watched = { .fd = pq->PQsocket(probe), .events = POLLOUT };
+
+		if (state == PGRES_POLLING_READING)
+			watched.events = POLLIN;
+		if (poll(&watched, 1, PROBE_TIMEOUT_MS) <= 0)
+			break;
+		state = pq->PQconnectPoll(probe);
+	}
+
+	const bool temporary = pq->PQstatus(probe) != CONNECTION_BAD ||
+			       strstr(pq->PQerrorMessage(probe), too_many_connections) ||
+			       strstr(pq->PQerrorMessage(probe), starting_up);
+
+	pq->PQfinish(probe);
+	return temporary;
 }
 
 static enum gauge_status connect_server(struct db *db, struct gauge_error *error)
@@ -45,23 +84,19 @@ static enum gauge_status connect_server(struct db *db, struct gauge_error *error
 
 	const struct libpq *pq = &session->pq;
 
-	/* A server that is up and still refuses us will not relent; but it may just have come up.
-	 */
-	for (int refusals = 0; refusals < 3; refusals++) {
-		pq->PQfinish(session->server);
-		session->server = pq->PQconnectdbParams(keywords, values, 1);
-		if (pq->PQstatus(session->server) == CONNECTION_OK) {
-			pq->PQsetNoticeProcessor(session->server, ignore_notice, NULL);
-			return GAUGE_OK;
-		}
-
-		const PGPing ping = pq->PQpingParams(keywords, values, 1);
-
-		if (ping == PQPING_REJECT || ping == PQPING_NO_RESPONSE)
-			return DB_FAIL(db, DB_TRANSIENT, pq->PQerrorMessage(session->server),
-				       error);
+	session->server = pq->PQconnectdbParams(keywords, values, 1);
+	if (pq->PQstatus(session->server) == CONNECTION_OK) {
+		pq->PQsetNoticeProcessor(session->server, ignore_notice, NULL);
+		return GAUGE_OK;
 	}
-	return DB_FAIL(db, DB_SPOILED, pq->PQerrorMessage(session->server), error);
+
+	/* The server is pinged twice, because it may stop or start between two questions. */
+	const bool transient = server_is_down(pq, keywords, values) ||
+			       refusal_is_temporary(pq, keywords, values) ||
+			       server_is_down(pq, keywords, values);
+
+	return DB_FAIL(db, transient ? DB_TRANSIENT : DB_SPOILED,
+		       pq->PQerrorMessage(session->server), error);
 }
 
 static void disconnect_server(struct db *db)
@@ -177,11 +212,15 @@ static enum gauge_status run(struct db *db, const char *sql, struct db_values va
 
 /*
  * Writers take turns, as on SQLite. So a retry also waits for a commit whose answer was lost, and
- * then sees it. The idle timeout frees the lock from a station that falls silent.
+ * then sees it.
+ *
+ * A station that falls silent must not keep the lock. Between statements, the idle timeout ends its
+ * session. In the middle of a statement only TCP can tell: keepalives do while the server waits for
+ * data, and the user timeout does while the server's own data is not acknowledged.
  */
 static enum gauge_status begin(struct db *db, enum db_access access, struct gauge_error *error)
 {
-	char sql[400];
+	char sql[600];
 
 	if (access == DB_READ)
 		return db_run(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", DB_NO_VALUES,
@@ -189,6 +228,8 @@ static enum gauge_status begin(struct db *db, enum db_access access, struct gaug
 	snprintf(sql, sizeof(sql),
 		 "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL synchronous_commit = on;"
 		 "SET LOCAL idle_in_transaction_session_timeout = '5s';"
+		 "SET LOCAL tcp_keepalives_idle = 4; SET LOCAL tcp_keepalives_interval = 2;"
+		 "SET LOCAL tcp_keepalives_count = 3; SET LOCAL tcp_user_timeout = 10000;"
 		 "SET LOCAL lock_timeout = '%us'; SELECT pg_advisory_xact_lock(" WRITER_LOCK ")",
 		 db->timeout_s);
 	return db_run(db, sql, DB_NO_VALUES, error);

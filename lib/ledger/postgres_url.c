@@ -45,6 +45,11 @@ enum gauge_status postgres_describe(struct db *db, struct gauge_error *error)
 	const bool valid =
 		options && password_is_delimited(db->location) && name_from(options, db->name);
 
+	if (valid)
+		snprintf(db->place, sizeof(db->place), "postgresql://%s%s:%s/%s?%s&%s",
+			 option(options, "host"), option(options, "hostaddr"),
+			 option(options, "port"), option(options, "dbname"),
+			 option(options, "service"), option(options, "options"));
 	pq.PQconninfoFree(options);
 	if (!valid)
 		return FAIL(

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -37,7 +38,38 @@ static enum gauge_status describe(struct db *db, struct gauge_error *error)
 {
 	(void)error;
 	text_copy(db->name, sizeof(db->name), db->location);
+	if (!realpath(db->location, db->place))
+		text_copy(db->place, sizeof(db->place), db->location);
 	return GAUGE_OK;
+}
+
+/*
+ * The type of the file system, if other machines can write to it too. SQLite's write-ahead log
+ * needs memory that all writers share, so there each station would count on its own.
+ */
+static const char *network_share_type(const char *path)
+{
+	/* The numbers are those of statfs(2). FUSE may be local, but sshfs and its like are not. */
+	static const struct {
+		uint32_t magic;
+		const char *name;
+	} shares[] = {
+		{ 0x6969, "NFS" },        { 0x517b, "SMB" },
+		{ 0xfe534d42, "SMB" },    { 0xff534d42, "SMB" },
+		{ 0x65735546, "FUSE" },   { 0x01021997, "9P" },
+		{ 0x00c36400, "Ceph" },   { 0x5346414f, "AFS" },
+		{ 0x6b414653, "AFS" },    { 0x73757245, "Coda" },
+		{ 0x7461636f, "OCFS2" },  { 0x01161970, "GFS2" },
+		{ 0x0bd00bd0, "Lustre" }, { 0x786f4256, "VirtualBox" },
+	};
+	struct statfs info;
+
+	if (statfs(path, &info) != 0)
+		return NULL;
+	for (size_t i = 0; i < COUNT(shares); i++)
+		if ((uint32_t)info.f_type == shares[i].magic)
+			return shares[i].name;
+	return NULL;
 }
 
 /* SQLite's own handler asks ever more rarely, so that newcomers starve whoever waited longest. */
@@ -61,6 +93,8 @@ static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 		return errno == ENOENT ? db_missing(db, error)
 				       : DB_FAIL(db, DB_SPOILED, strerror(errno), error);
 
+	db->network_share = network_share_type(path);
+
 	const int code = sqlite3_open_v2(path, &connection,
 					 SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL);
 
@@ -83,6 +117,15 @@ static enum gauge_status begin(struct db *db, enum db_access access, struct gaug
 {
 	int moved = 0;
 
+	/* Reading is allowed, so that such a ledger can be imported into another. */
+	if (access == DB_WRITE && db->network_share) {
+		db->fault = DB_SPOILED;
+		return FAIL(error, GAUGE_STATION, "ledger",
+			    "ledger %s is on a shared file system (%s), where SQLite can give one "
+			    "serial to two packs; move it to a local disk, or use PostgreSQL for a "
+			    "ledger that stations share",
+			    db->name, db->network_share);
+	}
 	/* SQLite would go on writing to a deleted file, which nobody will read again. */
 	sqlite3_file_control(db->connection, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
 	if (moved)

@@ -2,6 +2,7 @@
 # The ledger commands. Records are put in with the sqlite3 shell, which also pins the schema.
 
 load helper
+load line
 
 seed() {
 	gauge 0 ledger init --ledger "$1"
@@ -21,7 +22,7 @@ seed() {
 }
 
 @test "no command but init makes a ledger" {
-	for command in list export stats "show PK1" "import other.db"; do
+	for command in list export stats "show PK1" "import other.db" "advance 5"; do
 		read -ra words <<<"$command"
 		gauge 3 ledger "${words[@]}"
 		holds '.error.code == "ledger" and (.error.message | contains("ledger init"))'
@@ -123,4 +124,82 @@ seed() {
 	gauge 0 ledger import old.db
 	holds '.attempts == 3 and .added == 3'
 	diff <(gaugectl ledger export --ledger old.db) <(gaugectl ledger export)
+}
+
+@test "a restored ledger stops the station until its counter is advanced" {
+	open_station
+	gauge 0 -a sim:1.sim provision line.json
+	sqlite3 state/ledger.db '.backup backup.db'
+	gauge 0 -a sim:2.sim provision line.json
+	gauge 0 -a sim:3.sim provision line.json
+	cp backup.db state/ledger.db
+	for options in --dry-run --ledger=state/ledger.db --ledger=backup.db; do
+		gauge 3 -a sim:4.sim provision line.json "$options"
+		holds '.error.code == "ledger-behind" and (.error.message | contains("advance 4"))'
+	done
+	untouched 4.sim
+	gauge 0 ledger advance 3
+	gauge 3 -a sim:4.sim provision line.json
+	gauge 0 ledger advance 4
+	gauge 0 -a sim:4.sim provision line.json
+	holds '.serial == "PK000004"'
+}
+
+@test "a ledger that is made again stops the station, unless its range is new" {
+	open_station --range 100-199
+	gauge 0 -a sim:1.sim provision line.json
+	for range in 100-199:3 1-99:0 200-299:0; do
+		rm state/ledger.db
+		gauge 0 ledger init --range "${range%:*}"
+		gauge "${range#*:}" -a "sim:${range%:*}.sim" provision line.json
+	done
+	gauge 0 ledger init --ledger other-product.db
+	gauge 0 -a sim:2.sim provision line.json --ledger other-product.db
+}
+
+@test "the counter moves only forward, and within its range" {
+	gauge 0 ledger init --range 10-99
+	for number in 9 100 99999999999999999999999 PK50 5e1 ''; do
+		gauge 2 ledger advance "$number"
+	done
+	gauge 2 ledger advance 50 --dry-run
+	gauge 0 ledger advance 020
+	holds '.next == 20'
+	gauge 0 ledger advance 20
+	gauge 2 ledger advance 19
+}
+
+@test "a pack that is cut short on one PC and finished on another leaves ledgers that both import" {
+	open_station
+	gauge 0 ledger init --ledger east.db --range 1-99
+	gauge 0 ledger init --ledger west.db --range 100-199
+	# The east PC dies after the last transfer: its result is neither stored nor kept.
+	gauge 0 -a sim:pack.sim provision line.json --ledger east.db
+	sqlite3 east.db "DELETE FROM gauge_results; DELETE FROM gauge_pairs;
+		DELETE FROM gauge_marks WHERE mark = 'passed'"
+	gauge 0 -a sim:pack.sim provision line.json --ledger west.db
+	holds '.serial == "PK000001"'
+	gauge 0 ledger import east.db
+	gauge 0 ledger import west.db
+	gauge 0 ledger import east.db --ledger west.db
+	records 'map(.outcome) == ["unfinished", "pass"]'
+	gauge 0 -a sim:pack.sim inspect
+	holds '.verdict == "genuine"'
+}
+
+@test "a ledger on a shared file system can be read, but not made or written" {
+	command -v bindfs && [[ -w /dev/fuse ]] && unshare --mount true || skip "cannot mount with FUSE"
+	mkdir disk share
+	open_station
+	gauge 0 ledger init --ledger disk/l.db
+	gauge 0 -a sim:1.sim provision line.json --ledger disk/l.db
+	export -f gauge holds
+	unshare --mount bash -ec 'bindfs disk share; trap "umount share" EXIT
+		gauge 3 ledger init --ledger share/new.db
+		gauge 3 -a sim:2.sim provision line.json --ledger share/l.db
+		holds ".error.message | contains(\"FUSE\") and contains(\"PostgreSQL\")"
+		gauge 0 ledger import share/l.db' 3>&-
+	[[ ! -e disk/new.db ]]
+	untouched 2.sim
+	records 'map(.serial) == ["PK000001"]'
 }

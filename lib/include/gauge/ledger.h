@@ -54,6 +54,14 @@ GAUGE_API enum gauge_status gauge_ledger_stats(struct gauge_ledger *ledger, cons
 					       struct gauge_report *report,
 					       struct gauge_error *error);
 
+/*
+ * Moves the counter forward, so that the next serial has the number `next`, and reports "next".
+ * GAUGE_BAD_INPUT if the counter is already beyond that number, or the range ends before it.
+ */
+GAUGE_API enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, uint64_t next,
+						 struct gauge_report *report,
+						 struct gauge_error *error);
+
 /* Copies in all of an SQLite ledger, or nothing. GAUGE_REFUSED if a serial is on two packs. */
 GAUGE_API enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *path,
 						struct gauge_report *report,

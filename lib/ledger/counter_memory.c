@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: MIT
+/* Keeps one file for each ledger in the state folder's counters/, named by the ledger's id. */
+#include "ledger/counter_memory.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+
+#include "base/file.h"
+
+#define FORMAT "gauge-counter"
+
+static enum gauge_status note_path(const char *ledger_id, char path[PATH_MAX],
+				   struct gauge_error *error)
+{
+	char name[sizeof("counters/.json") + LEDGER_ID_SIZE];
+
+	snprintf(name, sizeof(name), "counters/%.*s.json", LEDGER_ID_SIZE - 1, ledger_id);
+	return file_state_path(name, path, error);
+}
+
+/* NULL if the file is missing or damaged. The next serial then writes it again. */
+static cJSON *load_note(const char *path)
+{
+	struct gauge_error ignored;
+	struct json_file file;
+	cJSON *note = NULL;
+
+	if (json_load(path, &file, &ignored) == GAUGE_OK &&
+	    json_check_format(&file, FORMAT, 1, &ignored) == GAUGE_OK)
+		note = cJSON_Duplicate(file.root, true);
+	json_close(&file);
+	return note;
+}
+
+static DIR *open_folder(void)
+{
+	struct gauge_error ignored;
+	char path[PATH_MAX];
+
+	return file_state_path("counters", path, &ignored) == GAUGE_OK ? opendir(path) : NULL;
+}
+
+cJSON *counter_memory_load(const struct gauge_ledger *ledger)
+{
+	cJSON *notes = cJSON_CreateArray();
+	DIR *folder = open_folder();
+	const struct dirent *entry;
+	struct gauge_error ignored;
+	char path[PATH_MAX];
+
+	while (folder && (entry = readdir(folder))) {
+		if (strlen(entry->d_name) != LEDGER_ID_SIZE - 1 + strlen(".json") ||
+		    note_path(entry->d_name, path, &ignored) != GAUGE_OK)
+			continue;
+
+		cJSON *note = load_note(path);
+
+		if (row_is(note, "ledger", ledger->id) || row_is(note, "place", ledger->db.place))
+			json_append(notes, note);
+		else
+			cJSON_Delete(note);
+	}
+	if (folder)
+		closedir(folder);
+	return notes;
+}
+
+enum gauge_status counter_memory_check(const cJSON *notes, const struct db *db, uint64_t number,
+				       struct gauge_error *error)
+{
+	const cJSON *note;
+	uint64_t next = 0;
+	bool given = false;
+
+	cJSON_ArrayForEach (note, notes) {
+		if (row_number(note, "first") <= number && number < row_number(note, "next"))
+			given = true;
+		if (row_number(note, "next") > next)
+			next = row_number(note, "next");
+	}
+	if (!given)
+		return GAUGE_OK;
+	return FAIL(error, GAUGE_STATION, "ledger-behind",
+		    "the next serial would have number %" PRIu64 ", but this station has already "
+		    "used number %" PRIu64 ": the ledger was restored from a backup, or made "
+		    "again. Run 'gaugectl ledger advance %" PRIu64 "' on %s, with a higher number "
+		    "if other stations have used more",
+		    number, next - 1, next, db->name);
+}
+
+enum gauge_status counter_memory_save(const struct gauge_ledger *ledger, uint64_t first,
+				      uint64_t next, struct gauge_error *error)
+{
+	enum gauge_status status = GAUGE_OK;
+	char path[PATH_MAX];
+
+	TRY(note_path(ledger->id, path, error));
+	TRY(file_make_parents(path, error));
+
+	DIR *folder = open_folder();
+
+	if (!folder)
+		return FAIL(error, GAUGE_STATION, "ledger", "cannot write %s: %s", path,
+			    strerror(errno));
+	/* The lock keeps another slot or process from putting a lower number over this one. */
+	flock(dirfd(folder), LOCK_EX);
+
+	cJSON *old = load_note(path), *note = cJSON_CreateObject();
+
+	json_set_text(note, "format", FORMAT);
+	json_set_number(note, "version", 1);
+	json_set_text(note, "ledger", ledger->id);
+	json_set_text(note, "place", ledger->db.place);
+	json_set_number(note, "first", (double)first);
+	json_set_number(note, "next", (double)next);
+	if (next > row_number(old, "next"))
+		status = json_save(path, note, 0, error);
+	cJSON_Delete(old);
+	cJSON_Delete(note);
+	closedir(folder);
+	return status;
+}
