@@ -39,6 +39,8 @@ gauge_internal = static_library('gauge-internal', gauge_sources,
 version_script = meson.current_source_dir() / 'lib/libgauge.map'
 libgauge = shared_library('gauge',
   link_whole: gauge_internal,
+  # For the pkg-config file in meson-uninstalled/.
+  include_directories: public_include,
   dependencies: gauge_deps,
   link_args: '-Wl,--version-script=' + version_script,
   link_depends: version_script,
@@ -52,7 +54,7 @@ install_subdir('lib/include/gauge', install_dir: get_option('includedir'))
 import('pkgconfig').generate(
   name: 'libgauge',
   description: 'Flash, calibrate, seal and authenticate TI bq27xxx fuel gauges',
-  libraries: ['-L${libdir}', '-lgauge'],
+  libraries: libgauge,
 )
 
 subdir('cli')

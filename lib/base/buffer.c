@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* A text buffer that grows, and is wiped when freed because it may hold keys. */
 #include "base/buffer.h"
 
 #include <stdarg.h>
@@ -12,7 +14,7 @@ static void wipe_and_free(struct buffer *buffer)
 	free(buffer->text);
 }
 
-/* Not realloc(), which would leave a copy of any keys behind. */
+/* Makes room for extra bytes. It avoids realloc(), which could leave a copy of keys behind. */
 static bool reserve(struct buffer *buffer, size_t extra)
 {
 	if (buffer->failed)

@@ -1,9 +1,11 @@
-/* Growing text. Start from { 0 }; a failed allocation is remembered until buffer_finish(). */
+// SPDX-License-Identifier: MIT
+/* A text buffer that grows, and is wiped when freed because it may hold keys. */
 #ifndef BASE_BUFFER_H
 #define BASE_BUFFER_H
 
 #include "base/error.h"
 
+/* Start from { 0 }. A failed allocation is remembered, and buffer_finish() reports it. */
 struct buffer {
 	char *text; /* NUL-terminated, or NULL while empty */
 	size_t size, capacity;
@@ -12,9 +14,9 @@ struct buffer {
 
 void buffer_add(struct buffer *buffer, const void *data, size_t size);
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
-/* Hands over the text, for free(), and empties the buffer. */
+/* Empties the buffer, and hands its text to the caller, who must free() it. */
 enum gauge_status buffer_finish(struct buffer *buffer, char **text, struct gauge_error *error);
-/* Wipes first: the text may hold keys. */
+/* Wipes the text, frees it, and leaves the buffer empty. */
 void buffer_free(struct buffer *buffer);
 
 #endif

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The machine's monotonic clock, as the now() and sleep() of a struct gauge_bus. */
 #include "base/clock.h"
 
 #include <errno.h>

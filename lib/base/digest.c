@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* SHA-256 and random bytes, from OpenSSL. */
 #include "base/digest.h"
 
 #include <openssl/rand.h>

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Filling in a struct gauge_error, and passing failures up to the caller. */
 #include "base/error.h"
 
 #include <stdarg.h>
@@ -6,8 +8,9 @@
 
 #include "base/text.h"
 
-static void compose(struct gauge_error *error, const char *before, const char *after,
-		    const char *format, va_list arguments)
+/* Sets the message to before, the formatted text, and after. Any of them may be the old message. */
+static void format_message(struct gauge_error *error, const char *before, const char *after,
+			   const char *format, va_list arguments)
 {
 	char text[sizeof(error->message)];
 	size_t used = (size_t)snprintf(text, sizeof(text), "%s", before);
@@ -24,7 +27,7 @@ void error_set(struct gauge_error *error, const char *code, const char *format, 
 	va_list arguments;
 
 	va_start(arguments, format);
-	compose(error, "", "", format, arguments);
+	format_message(error, "", "", format, arguments);
 	va_end(arguments);
 	memmove(error->code, code, strnlen(code, sizeof(error->code) - 1) + 1);
 	error->code[sizeof(error->code) - 1] = '\0';
@@ -35,7 +38,7 @@ void error_prefix(struct gauge_error *error, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	compose(error, "", error->message, format, arguments);
+	format_message(error, "", error->message, format, arguments);
 	va_end(arguments);
 }
 
@@ -44,6 +47,11 @@ void error_append(struct gauge_error *error, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	compose(error, error->message, "", format, arguments);
+	format_message(error, error->message, "", format, arguments);
 	va_end(arguments);
+}
+
+bool error_is(const struct gauge_error *error, const char *code)
+{
+	return strcmp(error->code, code) == 0;
 }

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Reading whole files, replacing them atomically, and building paths. */
 #include "base/file.h"
 
 #include <errno.h>
@@ -10,13 +12,14 @@
 
 #include "base/clock.h"
 
-static enum gauge_status too_large(const char *path, struct gauge_error *error)
+static enum gauge_status fail_too_large(const char *path, struct gauge_error *error)
 {
-	return FAIL(error, GAUGE_BAD_INPUT, "too-large", "%s is over the limit of %zu MiB", path,
+	return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+		    "%s is over the limit of %zu MiB; check that it is the right file", path,
 		    FILE_SIZE_LIMIT >> 20);
 }
 
-static enum gauge_status cannot_read(const char *path, struct gauge_error *error)
+static enum gauge_status fail_cannot_read(const char *path, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_BAD_INPUT, "file", "cannot read %s: %s", path, strerror(errno));
 }
@@ -29,7 +32,7 @@ static enum gauge_status read_all(int fd, const char *path, struct buffer *conte
 	ssize_t got;
 
 	if (fstat(fd, &info) == 0 && info.st_size > (off_t)FILE_SIZE_LIMIT)
-		return too_large(path, error);
+		return fail_too_large(path, error);
 	buffer_add(content, "", 0);
 	do {
 		got = read(fd, chunk, sizeof(chunk));
@@ -38,10 +41,10 @@ static enum gauge_status read_all(int fd, const char *path, struct buffer *conte
 	} while (got > 0 && !content->failed && content->size <= FILE_SIZE_LIMIT);
 	explicit_bzero(chunk, sizeof(chunk));
 	if (got < 0)
-		return cannot_read(path, error);
+		return fail_cannot_read(path, error);
 	if (content->failed)
 		return FAIL_NO_MEMORY(error);
-	return content->size > FILE_SIZE_LIMIT ? too_large(path, error) : GAUGE_OK;
+	return content->size > FILE_SIZE_LIMIT ? fail_too_large(path, error) : GAUGE_OK;
 }
 
 enum gauge_status file_read(const char *path, struct buffer *content, struct gauge_error *error)
@@ -49,7 +52,7 @@ enum gauge_status file_read(const char *path, struct buffer *content, struct gau
 	const int fd = open(path, O_RDONLY | O_CLOEXEC);
 
 	if (fd < 0)
-		return cannot_read(path, error);
+		return fail_cannot_read(path, error);
 
 	const enum gauge_status status = read_all(fd, path, content, error);
 
@@ -59,7 +62,7 @@ enum gauge_status file_read(const char *path, struct buffer *content, struct gau
 	return status;
 }
 
-/* Returns 0 or an errno. Closes the file. */
+/* Writes the data and closes the file. Like the functions below, it returns 0 or an errno. */
 static int write_and_close(int fd, const char *data, size_t size, bool durable)
 {
 	int cause = 0;
@@ -96,7 +99,7 @@ static int sync_folder_of(const char *path)
 	return cause == EINVAL ? 0 : cause;
 }
 
-static int publish(const char *temporary, const char *path, uint32_t flags)
+static int rename_into_place(const char *temporary, const char *path, uint32_t flags)
 {
 	if (!(flags & FILE_NEW))
 		return rename(temporary, path) == 0 ? 0 : errno;
@@ -106,11 +109,31 @@ static int publish(const char *temporary, const char *path, uint32_t flags)
 	return errno != EEXIST && link(temporary, path) == 0 ? 0 : errno;
 }
 
-static int replace(const char *path, const void *data, size_t size, uint32_t flags)
+/* Returns the errno that replace_atomically() would meet, short of a full or failing disk. */
+static int check_replaceable(const char *path, uint32_t flags)
+{
+	char folder[PATH_MAX];
+	struct gauge_error ignored;
+	struct stat info;
+
+	if (lstat(path, &info) != 0) {
+		if (errno != ENOENT)
+			return errno;
+	} else if (flags & FILE_NEW) {
+		return EEXIST;
+	}
+	if (file_beside(path, ".", folder, &ignored) != GAUGE_OK)
+		return ENAMETOOLONG;
+	return access(folder, W_OK | X_OK) == 0 ? 0 : errno;
+}
+
+static int replace_atomically(const char *path, const void *data, size_t size, uint32_t flags)
 {
 	const bool durable = !(flags & FILE_VOLATILE);
 	char temporary[PATH_MAX + 48];
 
+	if (flags & FILE_CHECK_ONLY)
+		return check_replaceable(path, flags);
 	snprintf(temporary, sizeof(temporary), "%s.%d-%llu.tmp", path, (int)gettid(),
 		 (unsigned long long)clock_now(NULL));
 
@@ -123,12 +146,12 @@ static int replace(const char *path, const void *data, size_t size, uint32_t fla
 	int cause = write_and_close(fd, data, size, durable);
 
 	if (cause == 0)
-		cause = publish(temporary, path, flags);
+		cause = rename_into_place(temporary, path, flags);
 	unlink(temporary);
 	return cause == 0 && durable ? sync_folder_of(path) : cause;
 }
 
-/* Such a name leads to a file that the shell has opened, perhaps to append to it. */
+/* A path such as /dev/stdout leads to a file that the shell has opened, perhaps to append to. */
 static bool names_a_descriptor(const char *path)
 {
 	static const char *const starts[] = { "/dev/stdout", "/dev/stderr", "/dev/fd/",
@@ -140,23 +163,28 @@ static bool names_a_descriptor(const char *path)
 	return false;
 }
 
-static int write_anywhere(const char *path, const void *data, size_t size, uint32_t flags)
+static int write_file_or_device(const char *path, const void *data, size_t size, uint32_t flags)
 {
 	char target[PATH_MAX];
 	struct stat info;
 
 	if ((flags & FILE_NEW) || stat(path, &info) != 0)
-		return replace(path, data, size, flags);
+		return replace_atomically(path, data, size, flags);
 	/* A link is followed, and a device or pipe is written to: neither is replaced. */
 	if (S_ISREG(info.st_mode) && !names_a_descriptor(path))
-		return realpath(path, target) ? replace(target, data, size, flags) : errno;
+		return realpath(path, target) ? replace_atomically(target, data, size, flags)
+					      : errno;
+	if (S_ISDIR(info.st_mode))
+		return EISDIR;
+	if (flags & FILE_CHECK_ONLY)
+		return access(path, W_OK) == 0 ? 0 : errno;
 
 	const int fd = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
 
 	return fd < 0 ? errno : write_and_close(fd, data, size, false);
 }
 
-static enum gauge_status cannot_write(const char *path, int cause, struct gauge_error *error)
+static enum gauge_status fail_cannot_write(const char *path, int cause, struct gauge_error *error)
 {
 	const bool disk = cause == ENOSPC || cause == EDQUOT || cause == EIO || cause == EFBIG;
 
@@ -164,8 +192,8 @@ static enum gauge_status cannot_write(const char *path, int cause, struct gauge_
 		    path, strerror(cause));
 }
 
-/* A key file or a ledger, neither of which can be made again. */
-static bool is_precious(const char *path)
+/* Tells by its content whether a file is a key file or a ledger. Neither can be made again. */
+static bool is_key_file_or_ledger(const char *path)
 {
 	static const char keys[] = "\"gauge-keys\"", database[] = "SQLite format 3";
 	char head[4096];
@@ -175,7 +203,7 @@ static bool is_precious(const char *path)
 
 	if (!file)
 		return false;
-	/* Without its NULs, UTF-16 text reads as plain. */
+	/* Skip NUL bytes, so that a key file saved as UTF-16 is recognised too. */
 	for (int byte; size < sizeof(head) && (byte = getc(file)) != EOF;)
 		if (byte)
 			head[size++] = (char)byte;
@@ -192,18 +220,18 @@ static bool is_precious(const char *path)
 enum gauge_status file_write(const char *path, const void *data, size_t size, uint32_t flags,
 			     struct gauge_error *error)
 {
-	if (!(flags & FILE_NEW) && is_precious(path))
+	if (!(flags & FILE_NEW) && is_key_file_or_ledger(path))
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
 			    "%s is a key file or a ledger, and is never overwritten; choose "
 			    "another name",
 			    path);
 
-	const int cause = write_anywhere(path, data, size, flags);
+	const int cause = write_file_or_device(path, data, size, flags);
 
 	if (cause == EEXIST)
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
 			    "%s exists and is never overwritten; choose another name", path);
-	return cause == 0 ? GAUGE_OK : cannot_write(path, cause, error);
+	return cause == 0 ? GAUGE_OK : fail_cannot_write(path, cause, error);
 }
 
 static enum gauge_status check_length(int size, const char *name, struct gauge_error *error)

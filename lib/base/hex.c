@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Converting between bytes or numbers and their digits. */
 #include "base/hex.h"
 
 #include <string.h>

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Converting between bytes or numbers and their digits. */
 #ifndef BASE_HEX_H
 #define BASE_HEX_H
 
@@ -5,18 +7,23 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The room that so many bytes need in hex, with the final NUL. */
 #define HEX_SIZE(bytes) ((bytes)*2 + 1)
 
-/* Lower case, into HEX_SIZE(size) characters. Returns text. */
+/* Writes the bytes in lower-case hex into text, which must hold HEX_SIZE(size). Returns text. */
 char *hex_encode(const uint8_t *data, size_t size, char *text);
-/* Pairs of digits in either case, blanks allowed between pairs. False if malformed or too long. */
+/*
+ * Reads pairs of hex digits in either case, with or without blanks between the pairs. Returns false
+ * if the text is malformed, or holds more than capacity bytes.
+ */
 bool hex_decode(const char *text, uint8_t *data, size_t capacity, size_t *size);
-/* The same, for exactly size bytes. */
+/* Like hex_decode(), but also returns false unless the text holds exactly size bytes. */
 bool hex_decode_exact(const char *text, uint8_t *data, size_t size);
-/* The digit's value, or -1. */
+/* Returns the value of a hex digit, or -1 for any other character. */
 int hex_digit(char digit);
 
-/* The whole text as decimal, or as hex after 0x. False if malformed or above max. */
+/* Reads the whole text as decimal, or as hex after 0x. Returns false if it is malformed or above
+ * max. */
 bool parse_unsigned(const char *text, uint32_t max, uint32_t *value);
 
 #endif

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Loading and checking the project's JSON files, with errors that name the file and line. */
 #include "base/json.h"
 
 #include <math.h>
@@ -9,7 +11,7 @@
 #include "base/suggest.h"
 #include "base/text.h"
 
-/* From an opening quote to the closing one, or to the last character if there is none. */
+/* Given a string's opening quote, returns its closing quote, or else the text's last character. */
 static const char *skip_string(const char *at)
 {
 	while (at[1] && *++at != '"')
@@ -33,7 +35,7 @@ static bool count_keys(const cJSON *from, const cJSON *item, size_t *count)
 	for (; from; from = from->next) {
 		*count += from->string != NULL;
 		if (from == item) {
-			/* An object in an array is best found by its first key. */
+			/* An object in an array has no key, so use its first member's. */
 			*count += !from->string && cJSON_IsObject(from) && from->child;
 			return true;
 		}
@@ -69,13 +71,16 @@ static enum gauge_status check_limits(const struct json_file *file, struct gauge
 	size_t depth = 0, items = 0;
 
 	for (const char *at = file->text.text; *at; at++) {
-		const bool opens = *at == '[' || *at == '{';
-
-		items += opens || *at == ',';
-		depth += opens;
-		depth -= depth > 0 && (*at == ']' || *at == '}');
-		if (*at == '"')
+		if (*at == '[' || *at == '{') {
+			items++;
+			depth++;
+		} else if (*at == ',') {
+			items++;
+		} else if ((*at == ']' || *at == '}') && depth > 0) {
+			depth--;
+		} else if (*at == '"') {
 			at = skip_string(at);
+		}
 		if (depth > JSON_DEPTH_LIMIT || items > JSON_ITEM_LIMIT)
 			return FAIL(error, GAUGE_BAD_INPUT, "too-large",
 				    "%s:%zu: over the limit of %d levels of nesting or %d values",
@@ -85,8 +90,9 @@ static enum gauge_status check_limits(const struct json_file *file, struct gauge
 	return GAUGE_OK;
 }
 
-/* cJSON would silently end the text there. */
-static enum gauge_status check_escapes(const struct json_file *file, struct gauge_error *error)
+/* Refuses an escaped NUL, because cJSON would silently end the string there. */
+static enum gauge_status check_no_nul_escape(const struct json_file *file,
+					     struct gauge_error *error)
 {
 	for (const char *at = strchr(file->text.text, '\\'); at && at[1]; at = strchr(at + 2, '\\'))
 		if (strncmp(at, "\\u0000", 6) == 0)
@@ -101,14 +107,14 @@ static int compare_keys(const void *a, const void *b)
 	return strcmp((*(const cJSON *const *)a)->string, (*(const cJSON *const *)b)->string);
 }
 
-static enum gauge_status check_repeats(const struct json_file *file, const cJSON *item,
-				       struct gauge_error *error)
+static enum gauge_status check_no_repeated_keys(const struct json_file *file, const cJSON *item,
+						struct gauge_error *error)
 {
 	const cJSON *child, *repeated = NULL;
 	size_t count = 0;
 
 	cJSON_ArrayForEach (child, item) {
-		TRY(check_repeats(file, child, error));
+		TRY(check_no_repeated_keys(file, child, error));
 		count++;
 	}
 	if (!cJSON_IsObject(item) || count < 2)
@@ -127,11 +133,12 @@ static enum gauge_status check_repeats(const struct json_file *file, const cJSON
 			repeated = members[i];
 	free(members);
 	if (repeated)
-		return JSON_FAIL(file, repeated, error, "'%.80s' is given twice", repeated->string);
+		return JSON_FAIL(file, repeated, error, "'%.80s' is given twice; remove one",
+				 repeated->string);
 	return GAUGE_OK;
 }
 
-static const char *likely_cause(const struct json_file *file, const char *fault)
+static const char *syntax_error_hint(const struct json_file *file, const char *fault)
 {
 	const char *text = file->text.text;
 
@@ -156,15 +163,15 @@ static enum gauge_status parse_text(struct json_file *file, struct gauge_error *
 	const char *end = file->text.text;
 
 	TRY(check_limits(file, error));
-	TRY(check_escapes(file, error));
+	TRY(check_no_nul_escape(file, error));
 	file->root = cJSON_ParseWithOpts(file->text.text, &end, true);
-	/* The text near the fault is not quoted: it may be a key. */
+	/* The message does not quote the faulty text, because that may be a secret key. */
 	if (!file->root)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax", "%s:%zu: not valid JSON; %s",
-			    file->path, line_at(file, end), likely_cause(file, end));
+			    file->path, line_at(file, end), syntax_error_hint(file, end));
 	if (!cJSON_IsObject(file->root))
 		return JSON_FAIL(file, file->root, error, "expected a JSON object");
-	return check_repeats(file, file->root, error);
+	return check_no_repeated_keys(file, file->root, error);
 }
 
 enum gauge_status json_parse(const char *path, const void *data, size_t size,

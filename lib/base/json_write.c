@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Building JSON values, and printing them with indentation. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -76,7 +78,7 @@ cJSON *json_append(cJSON *array, cJSON *item)
 	return NULL;
 }
 
-static void print_plain(const cJSON *item, struct buffer *text)
+static void print_unformatted(const cJSON *item, struct buffer *text)
 {
 	char *plain = cJSON_PrintUnformatted(item);
 
@@ -108,7 +110,7 @@ static void print_item(const cJSON *item, int depth, struct buffer *text)
 	const cJSON *child;
 
 	if (!item->child) {
-		print_plain(item, text);
+		print_unformatted(item, text);
 		return;
 	}
 
@@ -119,8 +121,9 @@ static void print_item(const cJSON *item, int depth, struct buffer *text)
 	cJSON_ArrayForEach (child, item) {
 		buffer_printf(text, "%s%*s", gap, one_line ? 0 : 2 * depth + 2, "");
 		if (cJSON_IsObject(item)) {
-			print_plain(&(cJSON){ .type = cJSON_String, .valuestring = child->string },
-				    text);
+			print_unformatted(
+				&(cJSON){ .type = cJSON_String, .valuestring = child->string },
+				text);
 			buffer_printf(text, ": ");
 		}
 		print_item(child, depth + 1, text);

@@ -8,6 +8,7 @@ gauge_sources += files(
   'json.c',
   'json_write.c',
   'report.c',
+  'spelling.c',
   'suggest.c',
   'text.c',
   'version.c',

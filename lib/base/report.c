@@ -1,5 +1,8 @@
+// SPDX-License-Identifier: MIT
+/* The report of an operation: a JSON object behind the public struct gauge_report. */
 #include "base/report.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,8 +46,8 @@ char *gauge_report_json(const struct gauge_report *report)
 	return cJSON_PrintUnformatted(report->fields);
 }
 
-/* A key may itself hold slashes, as a parameter addressed by its location does. */
-static const cJSON *follow(const cJSON *item, const char *path)
+/* Matches each key against the start of the path, since a key such as "48/23:I2" has a slash. */
+static const cJSON *find_by_path(const cJSON *item, const char *path)
 {
 	const cJSON *child;
 	size_t index = 0;
@@ -60,7 +63,7 @@ static const cJSON *follow(const cJSON *item, const char *path)
 		if (rest && *rest == '\0')
 			return child;
 
-		const cJSON *found = rest && *rest == '/' ? follow(child, rest + 1) : NULL;
+		const cJSON *found = rest && *rest == '/' ? find_by_path(child, rest + 1) : NULL;
 
 		if (found)
 			return found;
@@ -70,7 +73,7 @@ static const cJSON *follow(const cJSON *item, const char *path)
 
 bool gauge_report_number(const struct gauge_report *report, const char *path, double *value)
 {
-	const cJSON *item = follow(report->fields, path);
+	const cJSON *item = find_by_path(report->fields, path);
 
 	if (!item || (!cJSON_IsNumber(item) && !cJSON_IsBool(item)))
 		return false;
@@ -80,5 +83,39 @@ bool gauge_report_number(const struct gauge_report *report, const char *path, do
 
 const char *gauge_report_text(const struct gauge_report *report, const char *path)
 {
-	return cJSON_GetStringValue(follow(report->fields, path));
+	return cJSON_GetStringValue(find_by_path(report->fields, path));
+}
+
+static bool walk_members(const cJSON *parent, size_t depth,
+			 bool (*visit)(void *user, const struct gauge_field *field), void *user)
+{
+	for (const cJSON *item = parent->child; item; item = item->next) {
+		struct gauge_field field = { .depth = depth, .type = GAUGE_FIELD_NULL };
+
+		if (cJSON_IsObject(parent))
+			field.name = item->string;
+		if (cJSON_IsBool(item)) {
+			field.type = GAUGE_FIELD_BOOLEAN;
+			field.number = cJSON_IsTrue(item);
+		} else if (cJSON_IsNumber(item) && isfinite(item->valuedouble)) {
+			field.type = GAUGE_FIELD_NUMBER;
+			field.number = item->valuedouble;
+		} else if (cJSON_IsString(item)) {
+			field.type = GAUGE_FIELD_TEXT;
+			field.text = item->valuestring;
+		} else if (cJSON_IsArray(item)) {
+			field.type = GAUGE_FIELD_ARRAY;
+		} else if (cJSON_IsObject(item)) {
+			field.type = GAUGE_FIELD_OBJECT;
+		}
+		if (!visit(user, &field) || !walk_members(item, depth + 1, visit, user))
+			return false;
+	}
+	return true;
+}
+
+bool gauge_report_walk(const struct gauge_report *report,
+		       bool (*visit)(void *user, const struct gauge_field *field), void *user)
+{
+	return walk_members(report->fields, 0, visit, user);
 }

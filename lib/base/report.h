@@ -1,12 +1,14 @@
+// SPDX-License-Identifier: MIT
+/* The report of an operation: a JSON object behind the public struct gauge_report. */
 #ifndef BASE_REPORT_H
 #define BASE_REPORT_H
 
 #include "base/json.h"
 
-/* The object to fill in. NULL for no report, which the json_set() family accepts. */
+/* Returns the report's JSON object, or NULL for a NULL report. The json_set functions take NULL. */
 cJSON *report_fields(struct gauge_report *report);
 
-/* The same, emptied first: what an earlier call found must not pass for this one's. */
+/* Like report_fields(), but first removes the fields that an earlier operation left there. */
 cJSON *report_restart(struct gauge_report *report);
 
 #endif

@@ -1,17 +1,11 @@
-/* Finds the known name nearest to a misspelt one. */
+// SPDX-License-Identifier: MIT
+/* Looking up a name in a list, with an error that suggests the nearest one. */
 #ifndef BASE_SUGGEST_H
 #define BASE_SUGGEST_H
 
 #include "base/error.h"
+#include "base/spelling.h"
 
-/* Start from { .word = misspelt }, then offer every candidate. */
-struct suggestion {
-	const char *word;
-	const char *best;
-	size_t distance;
-};
-
-void suggestion_offer(struct suggestion *suggestion, const char *candidate);
 /* Appends "; did you mean 'x'?" to the message, if any candidate came near. */
 void suggestion_append(const struct suggestion *suggestion, struct gauge_error *error);
 
@@ -21,7 +15,7 @@ void suggestion_append(const struct suggestion *suggestion, struct gauge_error *
  */
 enum gauge_status choose_name(const char *what, const char *word, const char *const *names,
 			      size_t *index, struct gauge_error *error);
-/* The same for words separated by commas: sets bit n for names[n]. NULL words set none. */
+/* Looks up each of the comma-separated words, and sets bit n for names[n]. words may be NULL. */
 enum gauge_status choose_names(const char *what, const char *words, const char *const *names,
 			       uint32_t *bits, struct gauge_error *error);
 

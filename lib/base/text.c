@@ -1,10 +1,12 @@
+// SPDX-License-Identifier: MIT
+/* Decoding text files of any encoding, and making text safe to print. */
 #include "base/text.h"
 
 #include <errno.h>
 #include <iconv.h>
 #include <string.h>
 
-/* The length of the well-formed UTF-8 character at text, or 0. */
+/* Returns the number of bytes in the UTF-8 character at text, or 0 if it is malformed. */
 static size_t character_size(const uint8_t *text, size_t left)
 {
 	static const uint32_t smallest[] = { 0, 0, 0x80, 0x800, 0x10000 };
@@ -40,7 +42,10 @@ static bool starts_with(const uint8_t *data, size_t size, const char *mark, size
 	return size >= mark_size && memcmp(data, mark, mark_size) == 0;
 }
 
-/* NULL for UTF-8. Without a mark, wide text shows in the zeros around its first letter. */
+/*
+ * Returns iconv's name for the encoding, or NULL for UTF-8. Without a byte-order mark, UTF-16 and
+ * UTF-32 are recognised by the zero bytes around the first letter.
+ */
 static const char *find_encoding(const uint8_t *data, size_t size)
 {
 	if (starts_with(data, size, "\xff\xfe\0\0", 4) ||
@@ -55,7 +60,8 @@ static const char *find_encoding(const uint8_t *data, size_t size)
 	return is_utf8(data, size) ? NULL : "WINDOWS-1252";
 }
 
-static bool convert(const char *encoding, const void *data, size_t size, struct buffer *text)
+static bool convert_to_utf8(const char *encoding, const void *data, size_t size,
+			    struct buffer *text)
 {
 	const bool code_page = encoding[0] == 'W';
 	iconv_t converter = iconv_open("UTF-8", encoding);
@@ -67,18 +73,18 @@ static bool convert(const char *encoding, const void *data, size_t size, struct 
 	while (size > 0) {
 		char *out = chunk;
 		size_t room = sizeof(chunk);
-		/* Given more than fits, glibc converts it all the same, and again on each call. */
+		/* Offer only what fits the chunk: glibc would convert the rest on every call. */
 		const size_t offered = size < sizeof(chunk) / 4 ? size : sizeof(chunk) / 4;
 		size_t left = offered;
-		const bool stuck = iconv(converter, &in, &left, &out, &room) == (size_t)-1 &&
-				   (errno != EINVAL || offered == size);
+		const bool invalid = iconv(converter, &in, &left, &out, &room) == (size_t)-1 &&
+				     (errno != EINVAL || offered == size);
 
 		size -= offered - left;
 		buffer_add(text, chunk, sizeof(chunk) - room);
-		if (stuck && !code_page)
+		if (invalid && !code_page)
 			break;
-		if (stuck) {
-			/* One of the five bytes that only other code pages use. */
+		if (invalid) {
+			/* Windows-1252 leaves five bytes undefined. Each becomes U+FFFD. */
 			buffer_add(text, "\xef\xbf\xbd", 3);
 			in++;
 			size--;
@@ -89,8 +95,11 @@ static bool convert(const char *encoding, const void *data, size_t size, struct 
 	return size == 0;
 }
 
-/* Drops the byte-order mark, and DOS's end-of-file mark. CR CR LF is a line end converted twice. */
-static void normalise(struct buffer *text)
+/*
+ * Drops the byte-order mark and DOS's end-of-file mark, and turns each line end into LF. CR CR LF
+ * counts as one line end, because it comes from converting a file to DOS format twice.
+ */
+static void normalise_line_ends(struct buffer *text)
 {
 	const char *in = text->text, *end = in + text->size;
 	char *out = text->text;
@@ -116,7 +125,7 @@ enum gauge_status text_decode(const char *path, const void *data, size_t size, s
 
 	buffer_add(text, data, encoding ? 0 : size);
 
-	const bool converted = !encoding || convert(encoding, data, size, text);
+	const bool converted = !encoding || convert_to_utf8(encoding, data, size, text);
 
 	if (text->failed) {
 		buffer_free(text);
@@ -124,10 +133,12 @@ enum gauge_status text_decode(const char *path, const void *data, size_t size, s
 	}
 	if (!converted || memchr(text->text, '\0', text->size)) {
 		buffer_free(text);
-		return FAIL(error, GAUGE_BAD_INPUT, "not-text",
-			    "%s is not a text file, or is damaged", path);
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "not-text",
+			"%s is not a text file, or is damaged; check the name, or export it again",
+			path);
 	}
-	normalise(text);
+	normalise_line_ends(text);
 	return GAUGE_OK;
 }
 

@@ -1,4 +1,5 @@
-/* Text as people save it, and text that is safe to show. */
+// SPDX-License-Identifier: MIT
+/* Decoding text files of any encoding, and making text safe to print. */
 #ifndef BASE_TEXT_H
 #define BASE_TEXT_H
 
@@ -14,7 +15,7 @@ enum gauge_status text_decode(const char *path, const void *data, size_t size, s
 /* Replaces control characters and broken UTF-8 with '?'. */
 void text_make_printable(char *text);
 
-/* Copies as much as fits and always terminates. False if the text was cut. */
+/* Copies as much as fits and always terminates. Returns false if the text was cut. */
 bool text_copy(char *target, size_t capacity, const char *text);
 
 #endif

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The library's release number. */
 #include <gauge/result.h>
 
 const char *gauge_version(void)

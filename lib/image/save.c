@@ -119,9 +119,9 @@ static bool is_own_file(const struct gauge_image *image, const char *path)
 	       own.st_ino == other.st_ino;
 }
 
-enum gauge_status gauge_image_save(const struct gauge_options *options,
-				   const struct gauge_image *image, const char *format,
-				   const char *path, struct gauge_error *error)
+static enum gauge_status save(const struct gauge_options *options, const struct gauge_image *image,
+			      const char *format, const char *path, uint32_t file_flags,
+			      struct gauge_error *error)
 {
 	char *text;
 
@@ -137,11 +137,25 @@ enum gauge_status gauge_image_save(const struct gauge_options *options,
 			    path);
 	TRY(gauge_image_format(options, image, format, &text, error));
 
-	const enum gauge_status status =
-		file_write(path, text, strlen(text),
-			   options->flags & GAUGE_WITH_KEYS ? FILE_SECRET : 0, error);
+	const enum gauge_status status = file_write(
+		path, text, strlen(text),
+		file_flags | (options->flags & GAUGE_WITH_KEYS ? FILE_SECRET : 0), error);
 
 	explicit_bzero(text, strlen(text));
 	free(text);
 	return status;
+}
+
+enum gauge_status gauge_image_save(const struct gauge_options *options,
+				   const struct gauge_image *image, const char *format,
+				   const char *path, struct gauge_error *error)
+{
+	return save(options, image, format, path, 0, error);
+}
+
+enum gauge_status gauge_image_check_save(const struct gauge_options *options,
+					 const struct gauge_image *image, const char *format,
+					 const char *path, struct gauge_error *error)
+{
+	return save(options, image, format, path, FILE_CHECK_ONLY, error);
 }

@@ -4,15 +4,17 @@
 load helper
 
 setup_file() {
-	local options
+	local options flags
 
 	# A library that was built with sanitizers needs them in the program too.
 	options=$(meson introspect "$GAUGE_BUILD" --buildoptions |
 		jq -r '.[] | select(.name == "b_sanitize").value | [.] | flatten | join(",")')
 	[[ $options == none || -z $options ]] && options= || options=-fsanitize=$options
+	# The paths come from the build tree's pkg-config file, so this tests that file too.
+	read -ra flags < <(PKG_CONFIG_PATH=$GAUGE_BUILD/meson-uninstalled pkg-config --cflags --libs libgauge)
 	"${CC:-cc}" -std=c11 -Wall -Wextra -Wconversion -Werror ${options:+"$options"} \
-		-I"$GAUGE_SOURCE/lib/include" "$GAUGE_SOURCE/examples/flash.c" \
-		-L"$GAUGE_BUILD" -Wl,-rpath,"$GAUGE_BUILD" -lgauge -o "$BATS_FILE_TMPDIR/flash"
+		"$GAUGE_SOURCE/examples/flash.c" "${flags[@]}" \
+		-Wl,-rpath,"$GAUGE_BUILD" -o "$BATS_FILE_TMPDIR/flash"
 }
 
 flash() {

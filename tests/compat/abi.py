@@ -4,7 +4,7 @@ import subprocess
 import xml.etree.ElementTree as ElementTree
 
 # The headers say that these may get members at the end.
-GROWING = {"gauge_bus", "gauge_event", "gauge_slot"}
+GROWING = {"gauge_bus", "gauge_event", "gauge_field", "gauge_slot"}
 
 
 def output(*command, **settings):

@@ -1,4 +1,5 @@
-/* The way to a gauge: one of the built-in adapters, or a bus of your own. */
+// SPDX-License-Identifier: MIT
+/* The bus that connects to a gauge: one of the built-in adapters, or a bus of your own. */
 #ifndef GAUGE_BUS_H
 #define GAUGE_BUS_H
 
@@ -16,21 +17,21 @@ enum gauge_io {
 	GAUGE_IO_LOST = 2,  /* the adapter is gone or miswired; trying again cannot help */
 };
 
-/* A bus makes each transfer once and at once. Retries, gaps and waits are the library's. */
+/* A bus tries each transfer once, without delay. The library does all retrying and waiting. */
 struct gauge_bus {
-	size_t size; /* sizeof(struct gauge_bus), so that members can be added */
-	void *context;
-	const char *name; /* the same for every way to spell one slot; keys its journal */
+	size_t size;      /* sizeof(struct gauge_bus), so that members can be added */
+	void *context;    /* the first argument of each callback */
+	const char *name; /* unique to the slot, and constant: its journal is named after it */
 	enum gauge_wire wire;
 	size_t max_read, max_write; /* data bytes in one transfer, at least 1 */
 
-	/* Consecutive registers, from reg on, of the device at a 7-bit address. */
+	/* These transfer count registers, from reg on, of the device at a 7-bit address. */
 	enum gauge_io (*read)(void *context, uint8_t address, uint8_t reg, uint8_t *data,
 			      size_t count, struct gauge_error *error);
 	enum gauge_io (*write)(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
 			       size_t count, struct gauge_error *error);
 
-	/* A monotonic clock in microseconds. sleep waits at least that long, signals or not. */
+	/* A monotonic clock in microseconds. A signal must not cut sleep() short. */
 	uint64_t (*now)(void *context);
 	void (*sleep)(void *context, uint64_t microseconds);
 
@@ -40,18 +41,33 @@ struct gauge_bus {
 	 */
 	size_t (*edges)(void *context, const uint64_t **times);
 
-	/* Releases the context. Only gauge_bus_close() calls it: a bus of your own leaves it NULL.
-	 */
+	/* gauge_bus_close() calls this to free the context. Leave it NULL in your own bus. */
 	void (*close)(void *context);
 };
 
-/* Opens NAME[:TARGET][,KEY=VALUE]..., as in gaugectl(1). Sends nothing to the gauge. */
+/**
+ * Opens a built-in adapter. Nothing is sent to the gauge.
+ * @param spec NAME[:TARGET][,KEY=VALUE]..., such as "i2c:1"; see gaugectl(1).
+ * @param bus Receives the bus, which the caller releases with gauge_bus_close().
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_BAD_INPUT for a wrong spec; GAUGE_STATION if the adapter is missing or in
+ *     use.
+ */
 GAUGE_API enum gauge_status gauge_bus_open(const char *spec, struct gauge_bus **bus,
 					   struct gauge_error *error);
-/* Only for a bus from gauge_bus_open(). */
+
+/**
+ * Closes an adapter. Close the pack on it first.
+ * @param bus A bus from gauge_bus_open(), or NULL. Never pass a bus of your own.
+ */
 GAUGE_API void gauge_bus_close(struct gauge_bus *bus);
 
-/* Reports what is attached, as "adapters": [{ "spec", "description" }]. Talks to no gauge. */
+/**
+ * Lists the attached adapters. Nothing is sent to any gauge.
+ * @param report Receives "adapters", each with "spec" and "description"; or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_adapters(struct gauge_report *report, struct gauge_error *error);
 
 #endif

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Calibrating each pack against references, or a design from sample packs. */
 #ifndef GAUGE_CALIBRATE_H
 #define GAUGE_CALIBRATE_H
@@ -7,41 +8,84 @@
 /* The steps to take, with their references and tolerances. The slots of a gang share one. */
 struct gauge_calibration;
 
+/**
+ * Makes a calibration with no steps.
+ * @param calibration Receives the calibration, which the caller releases with
+ *     gauge_calibration_free().
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_STATION when out of memory.
+ */
 GAUGE_API enum gauge_status gauge_calibration_new(struct gauge_calibration **calibration,
 						  struct gauge_error *error);
+
+/**
+ * Frees a calibration.
+ * @param calibration The calibration, or NULL.
+ */
 GAUGE_API void gauge_calibration_free(struct gauge_calibration *calibration);
 
-/*
- * The steps are "cc-offset", "board-offset", "current", "voltage" and "temperature". A reference is
- * a value such as "-1000mA", or a fixture command: "run:COMMAND" once for a whole gang, or
- * "each:COMMAND" for each slot. An offset step takes a command or NULL. To run commands, SIGCHLD
- * must not be ignored.
+/**
+ * Adds a step to a calibration.
+ * @param calibration The calibration to change.
+ * @param step "cc-offset", "board-offset", "current", "voltage" or "temperature".
+ * @param reference The true value, such as "-1000mA", or a fixture command that prints it:
+ *     "run:COMMAND" runs once for a whole gang, and "each:COMMAND" once for each slot. An offset
+ *     step takes a command or NULL. Commands can run only if SIGCHLD is not ignored.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if the step or its reference is wrong.
  */
 GAUGE_API enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration,
 						  const char *step, const char *reference,
 						  struct gauge_error *error);
 
-/*
- * The settings are "tolerance" (any of "2mV,0.2%,0.3C"), "timeout" (for each fixture command, as
- * "10s") and "finish" (a fixture command that runs last, whatever happened).
+/**
+ * Changes a setting of a calibration.
+ * @param calibration The calibration to change.
+ * @param setting "tolerance", "timeout" or "finish".
+ * @param value For tolerance, any of "2mV,0.2%,0.3C". For timeout, the time that each fixture
+ *     command may take, such as "10s". For finish, a fixture command that runs last, whatever
+ *     happened.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if the setting or its value is wrong.
  */
 GAUGE_API enum gauge_status gauge_calibration_set(struct gauge_calibration *calibration,
 						  const char *setting, const char *value,
 						  struct gauge_error *error);
 
-/* Takes the steps and checks the result. Unless all of them pass, the old values are put back. */
+/**
+ * Calibrates a pack and checks the result. Unless every step passes, the old values are written
+ * back.
+ * @param pack The pack to work on.
+ * @param calibration The steps to take.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_FAILED if the gauge stays outside the tolerance; or the status of another
+ *     failure.
+ */
 GAUGE_API enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 					    const struct gauge_calibration *calibration,
 					    struct gauge_report *report, struct gauge_error *error);
 
-/* Reports the stored values, and the steps that the part can take. */
+/**
+ * Reports the stored calibration values, and the steps that the part supports.
+ * @param pack The pack to work on.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_calibrate_show(struct gauge_pack *pack,
 						 struct gauge_report *report,
 						 struct gauge_error *error);
 
-/*
- * Reports mean, spread and outliers over the dumps of sample packs. Unless golden is NULL, writes
- * the means into that JSON image, which must exist.
+/**
+ * Reports the mean, spread and outliers of the calibration of sample packs.
+ * @param options The options to use.
+ * @param dumps The paths of the packs' dumps.
+ * @param count The number of paths.
+ * @param golden The path of an existing JSON image to write the means into, or NULL.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
  */
 GAUGE_API enum gauge_status gauge_calibrate_average(const struct gauge_options *options,
 						    const char *const *dumps, size_t count,

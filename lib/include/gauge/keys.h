@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Key files. See gauge-keys(5). */
 #ifndef GAUGE_KEYS_H
 #define GAUGE_KEYS_H
@@ -9,11 +10,26 @@ enum gauge_key_kind {
 	GAUGE_KEYS_MASTER = 1, /* a secret from which each pack's keys are derived */
 };
 
-/* Writes random keys to a new file of mode 0600, and reports its id. Never overwrites. */
+/**
+ * Writes random keys to a new file of mode 0600.
+ * @param path The file to make.
+ * @param kind Fixed keys, or a master secret.
+ * @param report Receives "file" and "id", or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_BAD_INPUT if the file exists, since a key file is never overwritten; or
+ *     the status of another failure.
+ */
 GAUGE_API enum gauge_status gauge_keys_new(const char *path, enum gauge_key_kind kind,
 					   struct gauge_report *report, struct gauge_error *error);
 
-/* Reports, in clear, the keys that the options' key file gives the pack with this serial. */
+/**
+ * Reports, in clear, the keys of one pack.
+ * @param options Options that have a key file loaded.
+ * @param serial The pack's serial.
+ * @param report Receives "unseal", "full_access" and "auth", or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_keys_derive(const struct gauge_options *options,
 					      const char *serial, struct gauge_report *report,
 					      struct gauge_error *error);

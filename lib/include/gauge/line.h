@@ -1,22 +1,44 @@
-/* The line and the returns desk: one call per pack, each on record in a ledger. */
+// SPDX-License-Identifier: MIT
+/* Provisioning packs on a production line and inspecting returned ones, with a ledger. */
 #ifndef GAUGE_LINE_H
 #define GAUGE_LINE_H
 
 #include <gauge/ledger.h>
 #include <gauge/pack.h>
 
-/* See gauge-recipe(5). The slots of a gang share one. */
+/* The steps for each pack; see gauge-recipe(5). The slots of a gang may share one recipe. */
 struct gauge_recipe;
 
-/* Checks the recipe whole, with its image and keys. Open the packs with the same options. */
+/**
+ * Reads a recipe, and checks it together with its image and keys.
+ * @param options The options to use. Open the packs with the same ones.
+ * @param path The file; see gauge-recipe(5).
+ * @param recipe Receives the recipe, which the caller releases with gauge_recipe_free().
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_recipe_load(const struct gauge_options *options, const char *path,
 					      struct gauge_recipe **recipe,
 					      struct gauge_error *error);
+
+/**
+ * Frees a recipe, and wipes its keys.
+ * @param recipe The recipe, or NULL.
+ */
 GAUGE_API void gauge_recipe_free(struct gauge_recipe *recipe);
 
-/*
- * Takes the pack through the recipe and records the attempt. A NULL station is the host name, a
- * NULL operator the login name, and a NULL serial that of the options, or else the recipe's next.
+/**
+ * Takes a pack through the steps of a recipe, and records the attempt.
+ * @param pack The pack to work on.
+ * @param recipe The recipe.
+ * @param ledger The ledger that hands out serials and keeps the record.
+ * @param station The station's name. NULL means the host name.
+ * @param operator_name The operator's name. NULL means the login name.
+ * @param serial The serial to assign. NULL means that of the options, or else the next of the
+ *     recipe's pattern.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK if the pack may be shipped, or the status of the failure.
  */
 GAUGE_API enum gauge_status gauge_provision(struct gauge_pack *pack,
 					    const struct gauge_recipe *recipe,
@@ -24,7 +46,14 @@ GAUGE_API enum gauge_status gauge_provision(struct gauge_pack *pack,
 					    const char *operator_name, const char *serial,
 					    struct gauge_report *report, struct gauge_error *error);
 
-/* Judges a returned pack, and changes nothing in its flash. GAUGE_OK only for "genuine". */
+/**
+ * Judges whether a returned pack is genuine. Nothing in its flash is changed.
+ * @param pack The pack to work on.
+ * @param ledger The ledger that has the pack's record.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK only for the verdict "genuine".
+ */
 GAUGE_API enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *ledger,
 					  struct gauge_report *report, struct gauge_error *error);
 
@@ -33,7 +62,14 @@ enum gauge_presence {
 	GAUGE_SLOT_FILLED = 1,
 };
 
-/* Waits until the slot is so, for as long as it takes. GAUGE_UNFINISHED if asked to stop. */
+/**
+ * Waits, with no time limit, until a pack is inserted or removed.
+ * @param pack The handle of the slot to watch.
+ * @param presence The state to wait for.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_UNFINISHED if the stop callback ended the wait; GAUGE_STATION if the
+ *     adapter is lost.
+ */
 GAUGE_API enum gauge_status gauge_await(struct gauge_pack *pack, enum gauge_presence presence,
 					struct gauge_error *error);
 

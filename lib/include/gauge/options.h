@@ -1,10 +1,11 @@
-/* What holds for every operation: the expected part, keys, lifted refusals and callbacks. */
+// SPDX-License-Identifier: MIT
+/* Settings for every operation: the expected part, keys, lifted refusals and callbacks. */
 #ifndef GAUGE_OPTIONS_H
 #define GAUGE_OPTIONS_H
 
 #include <gauge/result.h>
 
-/* Must outlive, unchanged, the packs opened with it. */
+/* Options must outlive the packs opened with them, and must not change while those are open. */
 struct gauge_options;
 
 enum gauge_flag {
@@ -19,13 +20,13 @@ enum gauge_flag {
 /* Later releases may add kinds: ignore those that you do not know. */
 enum gauge_event_kind {
 	GAUGE_EVENT_WARNING = 0,
-	GAUGE_EVENT_PROGRESS = 1, /* text names the step; done of total */
+	GAUGE_EVENT_PROGRESS = 1, /* text names the step; total is 0 if its length is unknown */
 	GAUGE_EVENT_TRACE = 2,    /* one transfer with its time, keys masked */
 	GAUGE_EVENT_WAVEFORM = 3, /* the next lines of a VCD file, without secret transfers */
 	GAUGE_EVENT_DETAIL = 4,   /* a decision that the library made, and why; never a key */
 };
 
-/* Made by the library, which may add members at the end. */
+/* What the observer is told. Only the library makes these, so later releases may add members. */
 struct gauge_event {
 	enum gauge_event_kind kind;
 	const char *adapter; /* the bus's name; NULL when only files are involved */
@@ -33,46 +34,119 @@ struct gauge_event {
 	uint32_t done, total;
 };
 
+/**
+ * Makes options with no flags, keys or expected part.
+ * @param options Receives the options, which the caller releases with gauge_options_free().
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_STATION when out of memory.
+ */
 GAUGE_API enum gauge_status gauge_options_new(struct gauge_options **options,
 					      struct gauge_error *error);
+
+/**
+ * Frees options, and wipes their keys.
+ * @param options The options, or NULL.
+ */
 GAUGE_API void gauge_options_free(struct gauge_options *options);
 
-/* Any of enum gauge_flag. One from a later release is refused, never ignored. */
+/**
+ * Replaces the flags.
+ * @param options The options to change.
+ * @param flags Values of enum gauge_flag, joined with |.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if a flag is unknown to this release.
+ */
 GAUGE_API enum gauge_status gauge_options_set_flags(struct gauge_options *options, uint32_t flags,
 						    struct gauge_error *error);
 
-/* Lifts refusals by name, separated by commas. A refusal's message gives its name. */
+/**
+ * Lifts refusals. The message of each refusal gives its name.
+ * @param options The options to change.
+ * @param names Names separated by commas, such as "range,part". They add to those already lifted.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if a name is unknown.
+ */
 GAUGE_API enum gauge_status gauge_options_allow(struct gauge_options *options, const char *names,
 						struct gauge_error *error);
 
-/* Adds a part table, gauge-part(5), which goes before the built-in ones. */
+/**
+ * Adds a part table, which takes priority over the built-in ones.
+ * @param options The options to change.
+ * @param path The file; see gauge-part(5).
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if the file is unreadable or wrong.
+ */
 GAUGE_API enum gauge_status gauge_options_load_map(struct gauge_options *options, const char *path,
 						   struct gauge_error *error);
 
-/* Expects this part: a gauge known to be another is refused. Load maps first. */
+/**
+ * Names the part to expect, so that a gauge known to be another part is refused. Load any maps
+ * first.
+ * @param options The options to change.
+ * @param name Such as "bq27542-G1", in any letter case.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if no table has this name.
+ */
 GAUGE_API enum gauge_status gauge_options_set_part(struct gauge_options *options, const char *name,
 						   struct gauge_error *error);
 
-/* The FW_VERSION, such as 0x0123, that a .dfi file is for: the file itself does not say. */
+/**
+ * Names the firmware that a .dfi file is for, since such a file does not say.
+ * @param options The options to change.
+ * @param firmware The FW_VERSION, such as 0x0123.
+ */
 GAUGE_API void gauge_options_set_firmware(struct gauge_options *options, uint16_t firmware);
 
-/* The keys, gauge-keys(5), to try before the factory's. */
+/**
+ * Loads the keys to try before the factory keys.
+ * @param options The options to change.
+ * @param path The file; see gauge-keys(5).
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if the file is unreadable or wrong.
+ */
 GAUGE_API enum gauge_status gauge_options_load_keys(struct gauge_options *options, const char *path,
 						    struct gauge_error *error);
 
-/* The pack's serial: to assign it, or to derive keys when the pack cannot tell it. */
+/**
+ * Gives the serial to assign, or to derive keys from when the pack cannot tell its own.
+ * @param options The options to change.
+ * @param serial 1 to 31 printable ASCII characters. It is copied.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if the serial is not valid.
+ */
 GAUGE_API enum gauge_status gauge_options_set_serial(struct gauge_options *options,
 						     const char *serial, struct gauge_error *error);
 
-/* Both are called on the thread that runs the operation. */
+/**
+ * Sets the callback for warnings, progress and traces.
+ * @param options The options to change.
+ * @param observe Called on the thread that runs the operation; NULL for none. The event and its
+ *     texts last only until it returns.
+ * @param user Passed to the callback as it is.
+ */
 GAUGE_API void gauge_options_set_observer(struct gauge_options *options,
 					  void (*observe)(void *user, const struct gauge_event *),
 					  void *user);
-/* Once stop() is true, an operation ends at its next safe point and puts the pack back. */
+
+/**
+ * Sets the callback that asks an operation to stop early. The library catches no signals: have your
+ * handler set a flag, and return that flag here.
+ * @param options The options to change.
+ * @param stop Called on the thread that runs the operation; NULL for none. Once it returns true,
+ *     the operation ends at its next safe point, and seals the pack again if it found it sealed.
+ * @param user Passed to the callback as it is.
+ */
 GAUGE_API void gauge_options_set_stop(struct gauge_options *options, bool (*stop)(void *user),
 				      void *user);
 
-/* Lists the known parts, or with a name reports that part's whole table. */
+/**
+ * Lists the known parts, or reports the whole table of one.
+ * @param options The options to use.
+ * @param name The part, or NULL for the list.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if no table has this name.
+ */
 GAUGE_API enum gauge_status gauge_parts(const struct gauge_options *options, const char *name,
 					struct gauge_report *report, struct gauge_error *error);
 

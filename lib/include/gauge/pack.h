@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: MIT
 /*
  * Operations on a pack. Each is the gaugectl(1) command of that name and reports the same fields.
- * Each identifies the gauge anew, opens it as far as it must, and leaves it sealed as it was found.
+ * Each identifies the gauge again, unseals it if need be, and seals it again if it found it sealed.
  */
 #ifndef GAUGE_PACK_H
 #define GAUGE_PACK_H
@@ -8,6 +9,7 @@
 #include <gauge/bus.h>
 #include <gauge/image.h>
 
+/* A handle for whichever pack is in one slot. Packs may be swapped between operations. */
 struct gauge_pack;
 
 enum gauge_access {
@@ -18,87 +20,257 @@ enum gauge_access {
 
 #define GAUGE_BLOCK_SIZE 32
 
-/* Sends nothing. The bus and the options must outlive the pack. */
+/**
+ * Makes a handle for whichever pack is in a slot. Nothing is sent to the gauge.
+ * @param bus The bus, which must outlive the handle.
+ * @param options The options, which must outlive the handle and stay unchanged.
+ * @param pack Receives the handle, which the caller releases with gauge_pack_close().
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_pack_open(const struct gauge_bus *bus,
 					    const struct gauge_options *options,
 					    struct gauge_pack **pack, struct gauge_error *error);
+
+/**
+ * Frees a pack's handle. The bus stays open.
+ * @param pack The handle, or NULL.
+ */
 GAUGE_API void gauge_pack_close(struct gauge_pack *pack);
 
+/**
+ * Reports the gauge's identity, serial and access level, without unsealing it.
+ * @param pack The pack to work on.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_info(struct gauge_pack *pack, struct gauge_report *report,
 				       struct gauge_error *error);
 
-/* The status command. Waits if need be, so that a loop polls at most twice a second. */
+/**
+ * Reports every standard command, as "gaugectl status" does. It waits if need be, so that a loop
+ * polls at most twice a second.
+ * @param pack The pack to work on.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_readings(struct gauge_pack *pack, struct gauge_report *report,
 					   struct gauge_error *error);
 
-/* A name is an id, TI's spelling, ID.BIT, or a location such as 48/23:I2. */
+/**
+ * Reports the values of parameters.
+ * @param pack The pack to work on.
+ * @param names Each is an id, TI's spelling, ID.BIT, or a location such as "48/23:I2".
+ * @param count The number of names.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_get(struct gauge_pack *pack, const char *const *names,
 				      size_t count, struct gauge_report *report,
 				      struct gauge_error *error);
-/* Each setting is NAME=VALUE. */
+
+/**
+ * Writes parameters, and reads them back.
+ * @param pack The pack to work on.
+ * @param settings Each is NAME=VALUE, with a name as for gauge_get(). A bare number is in stored
+ *     units; a suffix converts, as in "ot_chg=50C".
+ * @param count The number of settings.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_set(struct gauge_pack *pack, const char *const *settings,
 				      size_t count, struct gauge_report *report,
 				      struct gauge_error *error);
 
+/**
+ * Reads all data flash. Keys are left out unless the options have GAUGE_WITH_KEYS.
+ * @param pack The pack to work on.
+ * @param image Receives the image, which the caller releases with gauge_image_free(). NULL after a
+ *     failure.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_dump(struct gauge_pack *pack, struct gauge_image **image,
 				       struct gauge_report *report, struct gauge_error *error);
 
-/* keep and include name per-pack groups, separated by commas, or are NULL. */
+/**
+ * Writes an image to a pack, and verifies it.
+ * @param pack The pack to work on.
+ * @param image The image.
+ * @param keep The groups whose values stay the pack's own, such as "calibration,info"; or NULL.
+ * @param include The per-pack groups to take from a snapshot or an export too, or NULL.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_UNFINISHED if it stopped part-way, when the pack must stay powered until
+ *     the same call has finished it; or the status of another failure.
+ */
 GAUGE_API enum gauge_status gauge_flash(struct gauge_pack *pack, const struct gauge_image *image,
 					const char *keep, const char *include,
 					struct gauge_report *report, struct gauge_error *error);
+
+/**
+ * Compares a pack with an image, and writes nothing.
+ * @param pack The pack to work on.
+ * @param image The image.
+ * @param keep The groups whose values stay the pack's own, such as "calibration,info"; or NULL.
+ * @param include The per-pack groups to take from a snapshot or an export too, or NULL.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK if they match; GAUGE_FAILED if they differ; or the status of another failure.
+ */
 GAUGE_API enum gauge_status gauge_verify(struct gauge_pack *pack, const struct gauge_image *image,
 					 const char *keep, const char *include,
 					 struct gauge_report *report, struct gauge_error *error);
 
-/* Manufacturer Info. block is 'A', 'B' or 'C'; 0 gets all. Setting pads the block with zeros. */
+/**
+ * Reports Manufacturer Info. This works on a sealed pack.
+ * @param pack The pack to work on.
+ * @param block 'A', 'B' or 'C'; or 0 for all blocks.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_mfg_get(struct gauge_pack *pack, char block,
 					  struct gauge_report *report, struct gauge_error *error);
+
+/**
+ * Writes one Manufacturer Info block, and reads it back.
+ * @param pack The pack to work on.
+ * @param block 'A', 'B' or 'C'.
+ * @param data The bytes to write. The rest of the block is filled with zeros.
+ * @param size The number of bytes, at most GAUGE_BLOCK_SIZE.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_mfg_set(struct gauge_pack *pack, char block, const uint8_t *data,
 					  size_t size, struct gauge_report *report,
 					  struct gauge_error *error);
 
-/* Seals, or unseals to at least that level, and leaves the pack so. */
+/**
+ * Seals or unseals a pack, and leaves it so.
+ * @param pack The pack to work on.
+ * @param access GAUGE_SEALED, or the least level to unseal to.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_LOCKED if no key opens the pack; or the status of another failure.
+ */
 GAUGE_API enum gauge_status gauge_set_access(struct gauge_pack *pack, enum gauge_access access,
 					     struct gauge_report *report,
 					     struct gauge_error *error);
 
-/* Installs the keys of a key file, proves them, and leaves the pack sealed. */
+/**
+ * Installs new keys, proves that they work, and leaves the pack sealed. The options give the keys
+ * that the pack has now.
+ * @param pack The pack to work on.
+ * @param path The file of the new keys; see gauge-keys(5).
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,
 					   struct gauge_report *report, struct gauge_error *error);
 
-/* GAUGE_OK only for the verdict "genuine". */
+/**
+ * Sends a random challenge, and checks the response against the options' key.
+ * @param pack The pack to work on.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK only for the verdict "genuine".
+ */
 GAUGE_API enum gauge_status gauge_authenticate(struct gauge_pack *pack, struct gauge_report *report,
 					       struct gauge_error *error);
 
-/* Sends a Control() subcommand, given by name or number. */
+/**
+ * Sends a Control() subcommand, and reports its reply if it has one.
+ * @param pack The pack to work on.
+ * @param subcommand Its name, such as "chem_id", or its number, such as "0x0008".
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_control(struct gauge_pack *pack, const char *subcommand,
 					  struct gauge_report *report, struct gauge_error *error);
 
-/* A raw data flash block. A write replaces its first size bytes. */
+/**
+ * Reports one block of data flash.
+ * @param pack The pack to work on.
+ * @param subclass The subclass number.
+ * @param index The block within the subclass, from 0.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_block_read(struct gauge_pack *pack, uint8_t subclass,
 					     uint8_t index, struct gauge_report *report,
 					     struct gauge_error *error);
+
+/**
+ * Replaces the first bytes of a data flash block, and reads them back.
+ * @param pack The pack to work on.
+ * @param subclass The subclass number.
+ * @param index The block within the subclass, from 0.
+ * @param data The bytes to write.
+ * @param size The number of bytes, at most GAUGE_BLOCK_SIZE.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_block_write(struct gauge_pack *pack, uint8_t subclass,
 					      uint8_t index, const uint8_t *data, size_t size,
 					      struct gauge_report *report,
 					      struct gauge_error *error);
 
-/* Raw registers of the gauge as it is: nothing is identified, unsealed or read back. */
+/**
+ * Reports consecutive registers. The gauge is not identified or unsealed.
+ * @param pack The pack to work on.
+ * @param reg The first register.
+ * @param size The number of registers.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_raw_read(struct gauge_pack *pack, uint8_t reg, size_t size,
 					   struct gauge_report *report, struct gauge_error *error);
+
+/**
+ * Writes consecutive registers. The gauge is not identified or unsealed, and nothing is read back.
+ * @param pack The pack to work on.
+ * @param reg The first register.
+ * @param data The bytes to write.
+ * @param size The number of bytes.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_raw_write(struct gauge_pack *pack, uint8_t reg,
 					    const uint8_t *data, size_t size,
 					    struct gauge_report *report, struct gauge_error *error);
 
-/*
- * Tries what was taken from datasheets; GAUGE_FAILED if a check fails. Writes no flash unless the
- * refusal "test-write" is lifted. Unless path is NULL, saves the findings there with a trace.
+/**
+ * Checks the claims of the datasheet and the part table on a real pack. It writes no flash unless
+ * the refusal "test-write" is lifted.
+ * @param pack The pack to work on.
+ * @param path A file to save the findings and a trace in, or NULL.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_FAILED if a check fails; or the status of another failure.
  */
 GAUGE_API enum gauge_status gauge_selftest(struct gauge_pack *pack, const char *path,
 					   struct gauge_report *report, struct gauge_error *error);
 
-/* Cannot be undone; needs the refusal "hdq" lifted. */
+/**
+ * Switches the gauge from I2C to HDQ. This cannot be undone, so the refusal "hdq" must be lifted.
+ * @param pack The pack to work on.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_switch_to_hdq(struct gauge_pack *pack,
 						struct gauge_report *report,
 						struct gauge_error *error);

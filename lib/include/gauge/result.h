@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* How calls end: a status, an error that explains it, and a report of what was found. */
 #ifndef GAUGE_RESULT_H
 #define GAUGE_RESULT_H
@@ -35,21 +36,77 @@ struct gauge_error {
  */
 struct gauge_report;
 
+/**
+ * Makes an empty report.
+ * @return The report, which the caller releases with gauge_report_free(); NULL when out of memory.
+ */
 GAUGE_API struct gauge_report *gauge_report_new(void);
+
+/**
+ * Frees a report, and wipes its texts.
+ * @param report The report, or NULL.
+ */
 GAUGE_API void gauge_report_free(struct gauge_report *report);
 
-/* One line of JSON, to be released with free(). NULL when out of memory. */
+/**
+ * Converts a report to one line of JSON.
+ * @param report The report.
+ * @return The text, which the caller releases with free(); NULL when out of memory.
+ */
 GAUGE_API char *gauge_report_json(const struct gauge_report *report);
 
-/*
- * One field by its path, such as "parameters/design_capacity/value" or "changed/0/name". Booleans
- * read as 0 or 1. They return false or NULL if there is no such field.
+/**
+ * Gets one number from a report. A boolean reads as 0 or 1.
+ * @param report The report.
+ * @param path Names and array indexes, joined with slashes: "parameters/design_capacity/value".
+ * @param value Receives the number.
+ * @return False if the report has no number or boolean at that path.
  */
 GAUGE_API bool gauge_report_number(const struct gauge_report *report, const char *path,
 				   double *value);
+
+/**
+ * Gets one text from a report.
+ * @param report The report.
+ * @param path Names and array indexes, joined with slashes: "changed/0/name".
+ * @return The text, which lasts until the report is freed or used again; NULL if the report has no
+ *     text at that path.
+ */
 GAUGE_API const char *gauge_report_text(const struct gauge_report *report, const char *path);
 
-/* The library's release, such as "1.0.0". */
+enum gauge_field_type {
+	GAUGE_FIELD_NULL = 0,
+	GAUGE_FIELD_BOOLEAN = 1,
+	GAUGE_FIELD_NUMBER = 2,
+	GAUGE_FIELD_TEXT = 3,
+	GAUGE_FIELD_ARRAY = 4,
+	GAUGE_FIELD_OBJECT = 5,
+};
+
+/* One field of a report. Only the library makes these, so later releases may add members. */
+struct gauge_field {
+	size_t depth;     /* the number of arrays and objects around it, not counting the report */
+	const char *name; /* NULL for a member of an array */
+	enum gauge_field_type type;
+	double number;    /* a number's value, or 0 or 1 for a boolean */
+	const char *text; /* NULL for the other types */
+};
+
+/**
+ * Visits every field of a report in order. An array or object comes just before its members.
+ * @param report The report.
+ * @param visit Returns false to end the walk. The field lasts only until it returns.
+ * @param user Passed to the callback as it is.
+ * @return False if the callback ended the walk.
+ */
+GAUGE_API bool gauge_report_walk(const struct gauge_report *report,
+				 bool (*visit)(void *user, const struct gauge_field *field),
+				 void *user);
+
+/**
+ * Gets the library's release.
+ * @return A static text, such as "1.0.0".
+ */
 GAUGE_API const char *gauge_version(void);
 
 #endif
