@@ -70,6 +70,7 @@ struct command {
 	 */
 	uint64_t unused_options;
 	enum command_target target;
+	bool makes_key_file; /* $GAUGE_KEYS is not loaded */
 	/* Optional: loads files into command_data before any adapter is opened. */
 	enum gauge_status (*prepare)(struct invocation *invocation, struct gauge_error *error);
 	void (*release)(void *command_data);

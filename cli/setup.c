@@ -113,7 +113,7 @@ enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_e
 	if (part)
 		TRY(gauge_options_set_part(invocation->options, part, error));
 	/* A command that makes a key file must work while $GAUGE_KEYS already names it. */
-	if (!keys && !(invocation->command->options & OPTION_BIT(OPTION_MASTER)))
+	if (!keys && !invocation->command->makes_key_file)
 		keys = from_environment("GAUGE_KEYS");
 	return keys ? gauge_options_load_keys(invocation->options, keys, error) : GAUGE_OK;
 }

@@ -28,11 +28,12 @@ need_packages() {
 
 need_build_packages() {
 	need_packages gcc libc6-dev meson ninja-build pkg-config libcjson-dev libssl-dev libi2c-dev \
-		libhidapi-dev libusb-1.0-0-dev libftdi1-dev libsqlite3-dev libpq-dev libcmocka-dev jq
+		libhidapi-dev libusb-1.0-0-dev libftdi1-dev libsqlite3-dev libpq-dev libp11-kit-dev \
+		libcmocka-dev jq
 }
 
 need_test_packages() {
-	need_packages bash-completion zsh bats openssl sqlite3 bindfs sigrok-cli
+	need_packages bash-completion zsh bats openssl sqlite3 bindfs sigrok-cli softhsm2 opensc srecord
 }
 
 need_lint_packages() {

@@ -41,6 +41,17 @@ static enum gauge_status run_derive(struct command_run *run)
 				 run->report, &run->error);
 }
 
+static enum gauge_status run_to_token(struct command_run *run)
+{
+	const struct invocation *invocation = run->invocation;
+	const char *path = option_value(invocation, OPTION_OUTPUT);
+
+	if (!path)
+		return FAIL_USAGE(&run->error, "name the new key file with -o");
+	return gauge_keys_to_token(invocation->options, invocation->arguments[0],
+				   invocation->arguments[1], path, run->report, &run->error);
+}
+
 static enum gauge_status run_auth(struct command_run *run)
 {
 	return gauge_authenticate(run->pack, run->report, &run->error);
@@ -80,6 +91,7 @@ const struct command key_commands[] = {
 	  .summary = "Make a key file of random keys",
 	  .example = "keys new --master -o line.keys",
 	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_MASTER),
+	  .makes_key_file = true,
 	  .run = run_new },
 	{ .name = "keys set",
 	  .arguments = "FILE",
@@ -97,6 +109,16 @@ const struct command key_commands[] = {
 	  .summary = "Print one pack's keys, in clear",
 	  .example = "-k line.keys keys derive PK000001",
 	  .run = run_derive },
+	{ .name = "keys to-token",
+	  .arguments = "FILE URI",
+	  .min_arguments = 2,
+	  .max_arguments = 2,
+	  .summary = "Put a key file's master into a PKCS#11 token",
+	  .example = "keys to-token line.keys 'pkcs11:token=line;object=master"
+		     "?module-path=/usr/lib/softhsm/libsofthsm2.so' -o token.keys",
+	  .options = OPTION_BIT(OPTION_OUTPUT),
+	  .makes_key_file = true,
+	  .run = run_to_token },
 	{ .name = "auth",
 	  .arguments = "",
 	  .summary = "Challenge the pack to show that it holds our key",

@@ -1,18 +1,14 @@
+/* Reads a key file. See gauge-keys(5). */
 #include "config/keys.h"
 
-#include <openssl/core_names.h>
 #include <openssl/crypto.h>
-#include <openssl/kdf.h>
-#include <openssl/params.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "base/file.h"
 #include "base/hex.h"
 #include "base/json.h"
 #include "base/text.h"
-
-#define DERIVED_SIZE 64
+#include "config/token.h"
 
 bool secrets_equal(const void *a, const void *b, size_t size)
 {
@@ -54,11 +50,39 @@ static enum gauge_status read_secret(const struct json_file *json, const char *n
 	return GAUGE_OK;
 }
 
+static enum gauge_status read_token(const struct json_file *json, struct key_file *file,
+				    struct gauge_error *error)
+{
+	const cJSON *item = cJSON_GetObjectItemCaseSensitive(json->root, "token");
+	const char *uri = NULL;
+	bool has_check;
+
+	TRY(json_get_text(json, json->root, "token", JSON_OPTIONAL, &uri, error));
+	TRY(read_secret(json, "token_check", file->token_check, MASTER_CHECK_SIZE, &has_check,
+			error));
+	if ((uri != NULL) != has_check)
+		return JSON_FAIL(json, item ? item : json->root, error,
+				 "\"token\" and \"token_check\" go together; "
+				 "'gaugectl keys to-token' writes both");
+	if (!uri)
+		return GAUGE_OK;
+	if (file->has_master)
+		return JSON_FAIL(json, item, error, "give \"master\" or \"token\", not both");
+
+	const enum gauge_status status = token_new(uri, &file->token, error);
+
+	if (status != GAUGE_OK)
+		json_locate(json, item, error);
+	file->has_master = true;
+	return status;
+}
+
 static enum gauge_status read_key_file(const struct json_file *json, struct key_file *file,
 				       struct gauge_error *error)
 {
-	static const char *const names[] = { "format", "version",     "id",   "comment", "demo",
-					     "unseal", "full_access", "auth", "master",  NULL };
+	static const char *const names[] = { "format", "version", "id",          "comment",
+					     "demo",   "unseal",  "full_access", "auth",
+					     "master", "token",   "token_check", NULL };
 	const char *id = "";
 
 	TRY(json_check_format(json, "gauge-keys", 1, error));
@@ -74,6 +98,7 @@ static enum gauge_status read_key_file(const struct json_file *json, struct key_
 			&file->has_full_access, error));
 	TRY(read_secret(json, "auth", file->fixed.auth, AUTH_KEY_SIZE, &file->has_auth, error));
 	TRY(read_secret(json, "master", file->master, MASTER_SIZE, &file->has_master, error));
+	TRY(read_token(json, file, error));
 	if (!file->has_unseal && !file->has_full_access && !file->has_auth && !file->has_master)
 		return JSON_FAIL(
 			json, json->root, error,
@@ -92,8 +117,29 @@ enum gauge_status key_file_parse(const char *path, const void *data, size_t size
 		status = read_key_file(&json, file, error);
 	json_close(&json);
 	if (status != GAUGE_OK)
-		OPENSSL_cleanse(file, sizeof(*file));
+		key_file_close(file);
 	return status;
+}
+
+/* A token that holds another master under the same name would give packs keys that no backup has.
+ */
+static enum gauge_status open_token(const struct key_file *file, struct gauge_error *error)
+{
+	uint8_t check[MASTER_CHECK_SIZE];
+	bool found;
+
+	TRY(token_open(file->token, TOKEN_READ_ONLY, &found, error));
+	if (!found)
+		return FAIL(
+			error, GAUGE_STATION, "token",
+			"the token holds no secret key of that name; connect the right token, or "
+			"put the master into this one with 'gaugectl keys to-token'");
+	TRY(key_file_master_check(file, check, error));
+	if (!secrets_equal(check, file->token_check, sizeof(check)))
+		return FAIL(error, GAUGE_STATION, "token",
+			    "the token holds another master than this key file was made for; "
+			    "connect the right token");
+	return GAUGE_OK;
 }
 
 enum gauge_status key_file_load(const char *path, struct key_file *file, struct gauge_error *error)
@@ -104,95 +150,23 @@ enum gauge_status key_file_load(const char *path, struct key_file *file, struct 
 	if (status == GAUGE_OK)
 		status = key_file_parse(path, content.text, content.size, file, error);
 	buffer_free(&content);
+	if (status != GAUGE_OK || !file->token)
+		return status;
+	status = open_token(file, error);
+	if (status != GAUGE_OK) {
+		error_prefix(error, "%s: ", path);
+		key_file_close(file);
+	}
 	return status;
+}
+
+void key_file_close(struct key_file *file)
+{
+	token_free(file->token);
+	OPENSSL_cleanse(file, sizeof(*file));
 }
 
 bool key_file_derives(const struct key_file *file)
 {
 	return file->has_master && !(file->has_unseal && file->has_full_access && file->has_auth);
-}
-
-static bool expand(const struct key_file *file, const char *purpose, const char *serial,
-		   uint8_t bytes[DERIVED_SIZE])
-{
-	char info[64];
-	const int length = snprintf(info, sizeof(info), "libgauge/1/%s/%s", purpose, serial);
-	const OSSL_PARAM parameters[] = {
-		OSSL_PARAM_construct_utf8_string(OSSL_KDF_PARAM_DIGEST, "SHA256", 0),
-		OSSL_PARAM_construct_octet_string(OSSL_KDF_PARAM_KEY, (void *)file->master,
-						  MASTER_SIZE),
-		OSSL_PARAM_construct_octet_string(OSSL_KDF_PARAM_INFO, info, (size_t)length),
-		OSSL_PARAM_construct_end(),
-	};
-	EVP_KDF *hkdf = EVP_KDF_fetch(NULL, "HKDF", NULL);
-	EVP_KDF_CTX *context = EVP_KDF_CTX_new(hkdf);
-	const bool done = context && EVP_KDF_derive(context, bytes, DERIVED_SIZE, parameters) == 1;
-
-	EVP_KDF_CTX_free(context);
-	EVP_KDF_free(hkdf);
-	return done;
-}
-
-static enum gauge_status derive(const struct key_file *file, const char *purpose,
-				const char *serial, uint8_t *key, size_t size,
-				struct gauge_error *error)
-{
-	uint8_t bytes[DERIVED_SIZE];
-	size_t at = expand(file, purpose, serial, bytes) ? 0 : DERIVED_SIZE;
-
-	while (size == ACCESS_KEY_SIZE && at < DERIVED_SIZE &&
-	       (!access_key_is_usable(bytes + at) || access_key_is_factory(bytes + at)))
-		at += ACCESS_KEY_SIZE;
-	if (at < DERIVED_SIZE)
-		memcpy(key, bytes + at, size);
-	OPENSSL_cleanse(bytes, sizeof(bytes));
-	if (at == DERIVED_SIZE)
-		return FAIL(error, GAUGE_STATION, "crypto", "OpenSSL could not derive the %s key",
-			    purpose);
-	return GAUGE_OK;
-}
-
-enum gauge_status key_file_keys(const struct key_file *file, const char *serial, struct keys *keys,
-				struct gauge_error *error)
-{
-	*keys = file->fixed;
-	if (!file->has_master || !*serial)
-		return GAUGE_OK;
-	TRY(serial_check(serial, error));
-	if (!file->has_unseal)
-		TRY(derive(file, "unseal", serial, keys->unseal, ACCESS_KEY_SIZE, error));
-	if (!file->has_full_access)
-		TRY(derive(file, "full-access", serial, keys->full_access, ACCESS_KEY_SIZE, error));
-	if (!file->has_auth)
-		TRY(derive(file, "auth", serial, keys->auth, AUTH_KEY_SIZE, error));
-	return GAUGE_OK;
-}
-
-static size_t printable_length(const uint8_t *text, size_t size)
-{
-	size_t length = 0;
-
-	while (length < size && text[length] >= ' ' && text[length] <= '~')
-		length++;
-	return length;
-}
-
-enum gauge_status serial_check(const char *serial, struct gauge_error *error)
-{
-	const size_t length = strlen(serial);
-
-	if (!length || length >= SERIAL_SIZE ||
-	    printable_length((const uint8_t *)serial, length) != length)
-		return FAIL(error, GAUGE_BAD_INPUT, "serial",
-			    "serial '%.40s' is not 1 to 31 printable ASCII characters", serial);
-	return GAUGE_OK;
-}
-
-void serial_from_block(const uint8_t *block, size_t size, char serial[SERIAL_SIZE])
-{
-	const size_t length = printable_length(block, size);
-
-	serial[0] = '\0';
-	if (length < size && length < SERIAL_SIZE && block[length] == '\0')
-		memcpy(serial, block, length + 1);
 }

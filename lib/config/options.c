@@ -35,6 +35,7 @@ void gauge_options_free(struct gauge_options *options)
 	if (!options)
 		return;
 	catalog_free(&options->catalog);
+	key_file_close(&options->keys);
 	OPENSSL_cleanse(options, sizeof(*options));
 	free(options);
 }
@@ -79,6 +80,8 @@ void gauge_options_set_firmware(struct gauge_options *options, uint16_t firmware
 enum gauge_status gauge_options_load_keys(struct gauge_options *options, const char *path,
 					  struct gauge_error *error)
 {
+	key_file_close(&options->keys);
+
 	const enum gauge_status status = key_file_load(path, &options->keys, error);
 
 	options->has_keys = status == GAUGE_OK;

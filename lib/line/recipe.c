@@ -292,6 +292,7 @@ void gauge_recipe_free(struct gauge_recipe *recipe)
 	gauge_calibration_free(recipe->calibration);
 	gauge_image_free(recipe->image);
 	json_close(&recipe->file);
+	key_file_close(&recipe->keys);
 	explicit_bzero(recipe, sizeof(*recipe));
 	free(recipe);
 }

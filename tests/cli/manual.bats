@@ -2,6 +2,7 @@
 # Holds the help, the man pages and the docs to the code, and runs their examples.
 
 load helper
+load token
 
 MAN=$GAUGE_SOURCE/man
 TRANSCRIPT=$BATS_TEST_DIRNAME/transcript
@@ -136,6 +137,7 @@ literals() {
 	local command example examples=()
 
 	enter_folder help
+	make_token line
 	mkdir samples
 	gauge 0 -a sim:sample.sim dump -o samples/1.json
 	cp golden/bq27542-G1.json golden.json

@@ -18,6 +18,7 @@ const struct target targets[] = {
 	{ "hdq", fuzz_hdq },
 	{ "part", fuzz_part },
 	{ "keys", fuzz_keys },
+	{ "token-uri", fuzz_token_uri },
 	{ "recipe", fuzz_recipe },
 	{ "station", fuzz_station },
 	{ "sim", fuzz_sim },

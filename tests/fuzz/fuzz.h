@@ -28,6 +28,7 @@ void fuzz_ev2300(struct input input);
 void fuzz_hdq(struct input input);
 void fuzz_part(struct input input);
 void fuzz_keys(struct input input);
+void fuzz_token_uri(struct input input);
 void fuzz_recipe(struct input input);
 void fuzz_station(struct input input);
 void fuzz_sim(struct input input);

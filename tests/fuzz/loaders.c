@@ -3,6 +3,7 @@
 
 #include "base/report.h"
 #include "config/options.h"
+#include "config/token.h"
 #include "fuzz.h"
 #include "line/recipe.h"
 #include "parts/value.h"
@@ -54,8 +55,29 @@ void fuzz_keys(struct input input)
 
 	if (!passed(key_file_parse("input", input.data, input.size, &file, &error), &error))
 		return;
-	REQUIRE_OK(key_file_keys(&file, "PK000001", &keys, &error), &error);
-	REQUIRE(access_key_is_usable(keys.unseal) && access_key_is_usable(keys.full_access));
+	/* A token is never opened here, because that would run whatever module the input names. */
+	if (passed(key_file_keys(&file, "PK000001", &keys, &error), &error))
+		REQUIRE(access_key_is_usable(keys.unseal) &&
+			access_key_is_usable(keys.full_access));
+	else
+		REQUIRE(file.token);
+	key_file_close(&file);
+}
+
+/* A URI that is accepted names its module and holds no PIN. It is only parsed. */
+void fuzz_token_uri(struct input input)
+{
+	struct gauge_error error = { 0 };
+	char *uri = take_line(&input);
+	struct token *token;
+
+	if (passed(token_new(uri, &token, &error), &error))
+		REQUIRE(strstr(uri, "module-path=") && !strstr(uri, ";pin-value=") &&
+			!strstr(uri, "&pin-value="));
+	else
+		REQUIRE(!token);
+	token_free(token);
+	free(uri);
 }
 
 /* Loading reads the image and keys that are named: with no slash or escape, only in golden/. */

@@ -23,3 +23,9 @@ if have_standin
   shared_module('standin-preload', 'preload.c', dependencies: [standin_dep, libgauge_dep])
   standin_bench = executable('standin-bench', 'bench.c', dependencies: [standin_dep, libgauge_dep])
 endif
+
+if p11_kit.found()
+  shared_module('standin-token', 'token.c',
+    dependencies: [p11_kit.partial_dependency(compile_args: true), cc.find_library('dl')],
+  )
+endif

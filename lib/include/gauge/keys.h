@@ -34,4 +34,17 @@ GAUGE_API enum gauge_status gauge_keys_derive(const struct gauge_options *option
 					      const char *serial, struct gauge_report *report,
 					      struct gauge_error *error);
 
+/*
+ * Puts the master of the key file at path into the PKCS#11 token that uri names (RFC 7512), where
+ * it cannot be read out. Checks that the token derives the file's keys, then writes new_path: a key
+ * file with the same id that names the token. Overwrites neither a file nor an object in the token.
+ * With GAUGE_DRY_RUN in the options it only logs in and checks. Reports "file", "id", "created"
+ * and "keys_proved". GAUGE_STATION if the token is absent or refuses the PIN; do not call it again
+ * with a PIN that was refused, because tokens lock.
+ */
+GAUGE_API enum gauge_status gauge_keys_to_token(const struct gauge_options *options,
+						const char *path, const char *uri,
+						const char *new_path, struct gauge_report *report,
+						struct gauge_error *error);
+
 #endif

@@ -3,4 +3,5 @@ gauge_sources += files(
   'key_file.c',
   'rekey.c',
   'seal.c',
+  'to_token.c',
 )

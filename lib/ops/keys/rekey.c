@@ -132,19 +132,16 @@ bool rekey_holds_secrets(const struct session *session)
 	       !secrets_equal(&session->keys, &default_traits.factory_keys, rekey_size(session));
 }
 
+/* A derived key is never the factory's, so only the fixed ones count. */
 bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits)
 {
-	struct gauge_error error;
-	struct keys keys;
-	bool found = true;
-
-	if (key_file_keys(file, "any serial", &keys, &error) == GAUGE_OK)
-		found = access_key_is_factory(keys.unseal) ||
-			(traits->has_full_access && access_key_is_factory(keys.full_access)) ||
-			(traits->authenticates &&
-			 secrets_equal(keys.auth, default_traits.factory_keys.auth, AUTH_KEY_SIZE));
-	explicit_bzero(&keys, sizeof(keys));
-	return found;
+	if ((file->has_unseal || !file->has_master) && access_key_is_factory(file->fixed.unseal))
+		return true;
+	if (traits->has_full_access && (file->has_full_access || !file->has_master) &&
+	    access_key_is_factory(file->fixed.full_access))
+		return true;
+	return traits->authenticates && (file->has_auth || !file->has_master) &&
+	       secrets_equal(file->fixed.auth, default_traits.factory_keys.auth, AUTH_KEY_SIZE);
 }
 
 enum gauge_status rekey_write(struct session *session, const struct block_set *keys)

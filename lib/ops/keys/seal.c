@@ -89,6 +89,6 @@ enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,
 	const enum gauge_status status = session_end(&session, install(&session, &keys));
 
 	block_set_wipe(&keys);
-	explicit_bzero(&file, sizeof(file));
+	key_file_close(&file);
 	return status;
 }

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: MIT
+/* A pack's serial, from which its keys are derived. */
+#ifndef CONFIG_SERIAL_H
+#define CONFIG_SERIAL_H
+
+#include "base/error.h"
+
+/* A serial and its NUL fill at most one Manufacturer Info block. */
+#define SERIAL_SIZE 32
+
+/* 1 to 31 printable ASCII characters. */
+enum gauge_status serial_check(const char *serial, struct gauge_error *error);
+/* The serial at the start of Manufacturer Info Block A, or "". */
+void serial_from_block(const uint8_t *block, size_t size, char serial[SERIAL_SIZE]);
+
+#endif
