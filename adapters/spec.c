@@ -27,6 +27,7 @@ enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_e
 
 	char *head = strsep(&rest, ",");
 
+	spec->catalog = NULL;
 	spec->name = head;
 	spec->target = cut(head, ':');
 	for (spec->setting_count = 0; rest; spec->setting_count++) {

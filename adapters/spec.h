@@ -13,7 +13,10 @@ struct spec_setting {
 	const char *value; /* "" for a bare key */
 };
 
+struct catalog;
+
 struct spec {
+	const struct catalog *catalog; /* the parts that the caller knows, or NULL */
 	const char *name;
 	const char *target; /* "" if there is none */
 	struct spec_setting settings[SPEC_MAX_SETTINGS];

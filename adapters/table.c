@@ -1,4 +1,6 @@
 /* Maps an adapter's name to its code. */
+#include "table.h"
+
 #include <stdlib.h>
 
 #include "adapter.h"
@@ -58,14 +60,15 @@ static enum gauge_status find_adapter(const struct spec *spec, const struct adap
 	return GAUGE_OK;
 }
 
-enum gauge_status gauge_bus_open(const char *spec, struct gauge_bus **bus,
-				 struct gauge_error *error)
+enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *catalog,
+					struct gauge_bus **bus, struct gauge_error *error)
 {
 	const struct adapter *adapter;
 	struct spec parsed;
 
 	*bus = NULL;
 	TRY(spec_parse(spec, &parsed, error));
+	parsed.catalog = catalog;
 	TRY(find_adapter(&parsed, &adapter, error));
 
 	struct gauge_bus *opened = malloc(sizeof(*opened));
@@ -83,6 +86,12 @@ enum gauge_status gauge_bus_open(const char *spec, struct gauge_bus **bus,
 	else
 		free(opened);
 	return status;
+}
+
+enum gauge_status gauge_bus_open(const char *spec, struct gauge_bus **bus,
+				 struct gauge_error *error)
+{
+	return bus_open_with_catalog(spec, NULL, bus, error);
 }
 
 void gauge_bus_close(struct gauge_bus *bus)

@@ -7,9 +7,10 @@
 #include "pack.h"
 
 #define SELECT_WAIT (5 * SIM_MS)
+#define STALE_TIME (12 * SIM_MS)
+#define STALE_ONE_IN 7
 #define HASH_WAIT (45 * SIM_MS)
 #define ACCESS_KEYS_SIZE 8
-#define AUTH_KEY_SIZE 16
 #define LOWEST_FLASH_MV 2400
 
 /* The part of a subclass that BlockData() shows. */
@@ -47,7 +48,8 @@ static struct window selected_window(const struct sim_pack *pack)
 	if (!addresses_by_class(pack)) {
 		if (block == 0 || block > traits->info_blocks)
 			return (struct window){ 0 };
-		window = (struct window){ traits->info_subclass, (block - 1) * SIM_BLOCK_SIZE, 0 };
+		window =
+			(struct window){ sim_info_subclass(pack), (block - 1) * SIM_BLOCK_SIZE, 0 };
 	}
 
 	/* A generic gauge has every subclass, at full size. */
@@ -61,7 +63,7 @@ static struct window selected_window(const struct sim_pack *pack)
 
 static bool hides_access_keys(const struct sim_pack *pack, struct window window)
 {
-	return window.subclass == KEY_SUBCLASS && window.offset == 0 &&
+	return window.subclass == pack->part->traits.key_subclass && window.offset == 0 &&
 	       pack->state.access != SIM_FULL_ACCESS;
 }
 
@@ -109,6 +111,8 @@ bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg)
 
 	const bool early = !is_loaded(pack);
 
+	pack->selecting = false;
+
 	if (reg == REG_CHECKSUM || holds_challenge(pack))
 		return false;
 	if (reg == REG_DATA)
@@ -122,6 +126,16 @@ uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg)
 
 	if (selects && pack->variations.hidden == HIDDEN_SELECTION)
 		return 0xff;
+	if (reg == REG_CLASS && sim_has_quirk(pack, QUIRK_CLASS_READS_ZERO))
+		return 0;
+	if (reg == REG_CHECKSUM && sim_has_quirk(pack, QUIRK_CHECKSUM_READS_ZERO))
+		return 0;
+	if (reg == REG_CHECKSUM && pack->state.access == SIM_SEALED &&
+	    sim_has_quirk(pack, QUIRK_SEALED_NO_CHECKSUM))
+		return pack->written_checksum;
+	if (!selects && pack->shows_previous && !holds_challenge(pack) &&
+	    pack->transfer_started_at < pack->selected_at + STALE_TIME)
+		return pack->previous[reg - REG_DATA];
 	if (!selects && reg != REG_CHECKSUM && pack->variations.hidden == HIDDEN_STAGED &&
 	    !holds_challenge(pack))
 		return pack->loaded[reg - REG_DATA];
@@ -144,7 +158,7 @@ static void answer_challenge(struct sim_pack *pack)
 	uint8_t *data = pack->state.registers + REG_DATA;
 	uint8_t input[AUTH_KEY_SIZE + SHA_DIGEST_LENGTH];
 
-	memcpy(input, pack->subclasses[KEY_SUBCLASS].data + ACCESS_KEYS_SIZE, AUTH_KEY_SIZE);
+	memcpy(input, sim_keys_in_use(pack) + ACCESS_KEYS_SIZE, AUTH_KEY_SIZE);
 	if (order == AUTH_KEY_REVERSED)
 		reverse(input, AUTH_KEY_SIZE);
 	if (order != AUTH_STRAIGHT)
@@ -192,6 +206,18 @@ static const char *obstacle(const struct sim_pack *pack, struct window window)
 	return NULL;
 }
 
+/* Whether a quirk, which the host cannot know of, keeps this commit from being stored. */
+static bool quirk_drops_commit(const struct sim_pack *pack, struct window window)
+{
+	const uint8_t documented_info = pack->part->traits.info_subclass;
+
+	if (pack->state.now < pack->state.starting_until)
+		return true;
+	if (pack->state.config_flag_stuck && !sim_in_config_update(pack))
+		return true;
+	return window.subclass == documented_info && sim_info_subclass(pack) != documented_info;
+}
+
 static void store(struct sim_pack *pack, struct window window)
 {
 	struct sim_subclass *subclass = &pack->subclasses[window.subclass];
@@ -214,11 +240,14 @@ static bool commit(struct sim_pack *pack, uint8_t checksum)
 		sim_breach(pack, "the checksum for subclass %u is wrong", window.subclass);
 		return false;
 	}
-	pack->state.registers[REG_CHECKSUM] = checksum;
+	pack->state.registers[REG_CHECKSUM] = pack->written_checksum = checksum;
+	if (quirk_drops_commit(pack, window))
+		return true;
 	if (cause) {
 		sim_breach(pack, "a commit to subclass %u was ignored: %s", window.subclass, cause);
 		return true;
 	}
+	sim_accident_check_write(pack);
 	if (!sim_fault_strikes(pack->faults, FAULT_DROP))
 		store(pack, window);
 	pack->state.commits++;
@@ -228,12 +257,32 @@ static bool commit(struct sim_pack *pack, uint8_t checksum)
 	return true;
 }
 
+/* One selection is all the writes to 0x61, 0x3E and 0x3F between two uses of the block data. */
+static void begin_selection(struct sim_pack *pack)
+{
+	struct sim_state *state = &pack->state;
+
+	pack->selecting = true;
+	pack->shows_previous = false;
+	if (!sim_has_quirk(pack, QUIRK_STALE_BLOCK))
+		return;
+
+	const uint64_t phase = state->seed < 0 ? 0 : (uint64_t)state->seed;
+
+	pack->shows_previous = ((uint64_t)state->selections++ + phase) % STALE_ONE_IN == 0;
+	memcpy(pack->previous, state->registers + REG_DATA, sizeof(pack->previous));
+}
+
 static bool select_block(struct sim_pack *pack, uint8_t reg, uint8_t value)
 {
 	if (pack->state.access == SIM_SEALED && reg != REG_BLOCK) {
 		sim_breach(pack, "register 0x%02x is not available when sealed", reg);
 		return false;
 	}
+	if (!pack->selecting)
+		begin_selection(pack);
+	if (reg == REG_BLOCK)
+		sim_accident_may_end(pack);
 	pack->state.registers[reg] = value;
 	if (reg != REG_BLOCK_CONTROL)
 		pack->selected_at = pack->state.now;
@@ -248,6 +297,10 @@ bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	pack->worked_at = pack->state.now;
 	if (reg < REG_DATA || reg == REG_BLOCK_CONTROL)
 		return select_block(pack, reg, value);
+	pack->selecting = false;
+	if (reg > REG_AUTH_CHECKSUM && reg < REG_CHECKSUM && pack->state.access == SIM_SEALED &&
+	    sim_has_quirk(pack, QUIRK_SEALED_READ_ONLY_TAIL))
+		return false;
 	/* The block that is still loading overwrites the byte. */
 	if (!is_loaded(pack))
 		return true;

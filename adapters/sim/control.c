@@ -6,6 +6,8 @@
 #define CONFIG_UPDATE_DELAY (500 * SIM_MS)
 #define SLOW_SEAL SIM_SECOND
 #define FIRST_KEY_WORD 0x0100
+#define KEY_LOCKOUT (4 * SIM_SECOND)
+#define LAST_WORD_IN_LOCKOUT 0x001a /* a higher word starts the lockout anew */
 
 enum subcommand {
 	CONTROL_STATUS = 0x0000,
@@ -37,6 +39,8 @@ enum subcommand {
 	CAL_MODE = 0x0040,
 	RESET = 0x0041,
 	SOFT_RESET = 0x0042,
+	EXIT_CFGUPDATE = 0x0043,
+	EXIT_RESIM = 0x0044,
 	EXIT_CAL = 0x0080,
 	ENTER_CAL = 0x0081,
 	OFFSET_CAL = 0x0082,
@@ -56,7 +60,7 @@ uint16_t sim_control_status(const struct sim_pack *pack)
 		[14] = pack->part->traits.has_full_access && state->access != SIM_FULL_ACCESS,
 		[13] = state->access == SIM_SEALED && state->now >= pack->seal_shows_at,
 		[12] = state->cal_mode || state->checksum_valid,
-		[11] = sim_analog_measures_cc(pack),
+		[11] = sim_analog_measures_cc(pack) || sim_has_quirk(pack, QUIRK_CCA_STUCK),
 		[10] = state->offset_job == OFFSET_BOARD,
 		[8] = state->hdq_interrupt,
 		[7] = state->shutdown,
@@ -84,11 +88,25 @@ static bool try_key(struct sim_pack *pack, uint16_t word)
 {
 	struct sim_state *state = &pack->state;
 	const bool sealed = state->access == SIM_SEALED;
-	const uint8_t *key = pack->subclasses[KEY_SUBCLASS].data + (sealed ? 0 : 4);
+	const uint8_t *key = sim_keys_in_use(pack) + (sealed ? 0 : 4);
 
-	if (state->access == SIM_FULL_ACCESS || sim_big_endian(key + 2, 2) != state->last_word ||
-	    sim_big_endian(key, 2) != word)
+	if (state->access == SIM_FULL_ACCESS)
 		return false;
+
+	const bool locked = state->now < state->keys_locked_until;
+
+	if (locked || sim_big_endian(key + 2, 2) != state->last_word ||
+	    sim_big_endian(key, 2) != word) {
+		const bool is_wrong_key =
+			state->last_word >= FIRST_KEY_WORD && word >= FIRST_KEY_WORD;
+
+		if (sim_has_quirk(pack, QUIRK_KEY_LOCKOUT) &&
+		    (is_wrong_key || (locked && word > LAST_WORD_IN_LOCKOUT))) {
+			state->keys_locked_until = state->now + KEY_LOCKOUT;
+			pack->unsaved = true;
+		}
+		return false;
+	}
 	state->access =
 		sealed && pack->part->traits.has_full_access ? SIM_UNSEALED : SIM_FULL_ACCESS;
 	pack->unsaved = true;
@@ -127,6 +145,11 @@ static void set_config_update(struct sim_pack *pack, bool wanted)
 		state->config_changes_at =
 			state->now +
 			(sim_in_config_update(pack) != wanted ? CONFIG_UPDATE_DELAY : 0);
+	/* A host that finds the flag set cannot wait for it, and Linux's writes then succeed. */
+	if (wanted && state->config_flag_stuck)
+		state->config_changes_at = state->now;
+	if (state->config_update && sim_has_quirk(pack, QUIRK_CFGUPMODE_STUCK))
+		state->config_flag_stuck = true;
 	state->config_update = wanted;
 }
 
@@ -170,9 +193,12 @@ static void act(struct sim_pack *pack, uint16_t word)
 	struct sim_state *state = &pack->state;
 	const bool config_update = pack->part->traits.config_update;
 
-	if (config_update && (word == SET_CFGUPDATE || word == SOFT_RESET)) {
-		set_config_update(pack, word == SET_CFGUPDATE);
-		state->power_on_reset &= word != SOFT_RESET;
+	if (config_update && word == SET_CFGUPDATE) {
+		set_config_update(pack, true);
+	} else if (config_update && word >= SOFT_RESET && word <= EXIT_RESIM) {
+		set_config_update(pack, false);
+		state->power_on_reset = false;
+		sim_keys_reload(pack);
 	} else if (word == SET_FULLSLEEP) {
 		state->fullsleep = true;
 	} else if (word == SET_HIBERNATE || word == CLEAR_HIBERNATE) {
@@ -251,6 +277,9 @@ static bool find_subcommand(const struct sim_pack *pack, uint16_t word,
 		.when_sealed = word <= HW_VERSION || word == CHEM_ID,
 		.replies = word <= CHEM_ID,
 	};
+	/* Streams for the RAM parts leave CONFIG UPDATE with these, whatever a manual lists. */
+	if (pack->part->traits.config_update && (word == EXIT_CFGUPDATE || word == EXIT_RESIM))
+		return true;
 	return !pack->table;
 }
 
@@ -286,7 +315,12 @@ static bool enters_rom(const struct sim_pack *pack, uint16_t word)
 
 void sim_control_run(struct sim_pack *pack, uint16_t word)
 {
+	if (word == DEVICE_TYPE)
+		pack->accident.type_was_asked = true;
+	if (word == CONTROL_STATUS)
+		pack->accident.status_was_asked = true;
 	if (enters_rom(pack, word)) {
+		sim_accident_may_end(pack);
 		sim_memory_to_array(pack);
 		sim_pack_change_mode(pack, SIM_ROM);
 		return;

@@ -3,16 +3,17 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/file.h"
 #include "base/hex.h"
 #include "base/text.h"
 #include "pack.h"
 #include "parts/builtin.h"
 #include "parts/catalog.h"
 
-#define GENERIC "generic"
+#define DEFAULT_PART "bq27542-G1"
 
 static const struct part generic_flash_gauge = {
-	.name = GENERIC,
+	.name = SIM_GENERIC,
 	.traits = { .storage = STORAGE_FLASH,
 		    .authenticates = true,
 		    .has_full_access = true,
@@ -22,73 +23,32 @@ static const struct part generic_flash_gauge = {
 		    .commit_ms = 100,
 		    .info_subclass = 58,
 		    .info_blocks = 3,
-		    .info_sealed_writable = 0x06 },
+		    .info_sealed_writable = 0x06,
+		    .key_subclass = 112,
+		    .factory_keys = { { 0x36, 0x72, 0x04, 0x14 },
+				      { 0xff, 0xff, 0xff, 0xff },
+				      { 0x01, 0x23, 0x45, 0x67, 0x89, 0xab, 0xcd, 0xef, 0xfe, 0xdc,
+					0xba, 0x98, 0x76, 0x54, 0x32, 0x10 } } },
 };
 
 /* Firmware in ROM and configuration in RAM. TI's own streams give it 10 ms for a commit. */
 static const struct part generic_ram_gauge = {
-	.name = GENERIC,
+	.name = SIM_GENERIC,
 	.traits = { .storage = STORAGE_EEPROM,
 		    .multi_byte_writes = true,
 		    .config_update = true,
 		    .last_register = 0x7f,
-		    .commit_ms = 10 },
+		    .commit_ms = 10,
+		    .key_subclass = 112,
+		    .factory_keys.unseal = { 0x80, 0x00, 0x80, 0x00 } },
 };
 
 static const uint16_t ram_gauge_types[] = { 0x0421, 0x0426, 0x0427, 0x0621 };
 
-/* A data-flash-only stream rewrites the first page, so both sums must be the real firmware's. */
-static const struct {
-	uint16_t device_type, version;
-	uint32_t sum, page_sum;
-	const char *part;
-} real_firmware[] = {
-	{ 0x0510, 0x0123, 0xdb860840, 0x0889762f, "bq27510-G2" },
-	{ 0x0546, 0x0201, 0xff046f16, 0x08afb4ee, "bq27546-G1" },
-	{ 0x0520, 0x0605, 0xeffc2622, 0x08a8665f, GENERIC },
-	{ 0x0100, 0x0016, 0xd43f990a, 0x07958978, GENERIC },
-};
-
-static void invent_code(struct sim_pack *pack)
-{
-	const struct sim_state *state = &pack->state;
-	uint32_t sum = (state->device_type * 0x10000U + state->fw_version) * 0x9e3779b1U;
-	uint32_t page_sum = 0x08000000;
-
-	for (size_t i = 0; i < pack->part->layout_count; i++)
-		if (pack->part->layouts[i].firmware == state->fw_version)
-			sum = pack->part->layouts[i].firmware_sum;
-	for (size_t i = 0; i < COUNT(real_firmware); i++) {
-		if (real_firmware[i].device_type == state->device_type &&
-		    real_firmware[i].version == state->fw_version) {
-			sum = real_firmware[i].sum;
-			page_sum = real_firmware[i].page_sum;
-		}
-	}
-	sim_code_invent(&pack->code, state->fw_version, sum, page_sum);
-	pack->state.runnable_sum = sum;
-}
-
-enum gauge_status sim_pack_recognise(const char *path, const char **part,
-				     struct sim_identity *identity, struct gauge_error *error)
-{
-	struct sim_code code = { 0 };
-	const enum gauge_status status = sim_code_from_stream(&code, path, error);
-
-	for (size_t i = 0; status == GAUGE_OK && i < COUNT(real_firmware); i++) {
-		if (real_firmware[i].sum == sim_code_sum(&code)) {
-			*part = real_firmware[i].part;
-			identity->device_type = real_firmware[i].device_type;
-		}
-	}
-	sim_code_free(&code);
-	return status;
-}
-
 static enum gauge_status choose_part(struct sim_pack *pack, const char *name, uint32_t device_type,
 				     struct gauge_error *error)
 {
-	if (strcasecmp(name, GENERIC) != 0) {
+	if (strcasecmp(name, SIM_GENERIC) != 0) {
 		TRY(part_load_builtin(name, &pack->table, error));
 		pack->part = pack->table;
 		return GAUGE_OK;
@@ -134,7 +94,7 @@ bool sim_pack_follow_firmware(struct sim_pack *pack)
 	struct gauge_error error;
 	struct part *table;
 
-	if (!pack->table || pack->table->traits.storage != STORAGE_FLASH ||
+	if (!pack->table || pack->table_is_mapped || pack->table->traits.storage != STORAGE_FLASH ||
 	    pack->table->identities[0].device_type != pack->state.device_type ||
 	    runs_firmware_of(&pack->state, pack->table))
 		return false;
@@ -151,14 +111,8 @@ bool sim_pack_follow_firmware(struct sim_pack *pack)
 	return false;
 }
 
-enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
-			       struct sim_pack **pack, struct gauge_error *error)
+static void fill_new_pack(struct sim_pack *made, const struct sim_identity *identity)
 {
-	struct sim_pack *made = *pack = calloc(1, sizeof(*made));
-
-	if (!made)
-		return FAIL_NO_MEMORY(error);
-	TRY(choose_part(made, part, identity->device_type, error));
 	made->state = (struct sim_state){
 		.seed = -1,
 		.access = SIM_FULL_ACCESS,
@@ -169,9 +123,76 @@ enum gauge_status sim_pack_new(const char *part, const struct sim_identity *iden
 	set_identity(made, identity);
 	if (identity->fw_version != SIM_UNSET)
 		sim_pack_follow_firmware(made);
-	invent_code(made);
+	sim_firmware_invent(made);
 	sim_memory_restore(made, false);
 	sim_blocks_deselect(made);
+}
+
+enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
+			       struct sim_pack **pack, struct gauge_error *error)
+{
+	*pack = calloc(1, sizeof(**pack));
+	if (!*pack)
+		return FAIL_NO_MEMORY(error);
+	TRY(choose_part(*pack, part, identity->device_type, error));
+	fill_new_pack(*pack, identity);
+	return GAUGE_OK;
+}
+
+static enum gauge_status load_map(const char *path, struct part **table, struct gauge_error *error)
+{
+	struct buffer content = { 0 };
+
+	TRY(file_read(path, &content, error));
+
+	const enum gauge_status status = part_parse(path, content.text, content.size, table, error);
+
+	buffer_free(&content);
+	return status;
+}
+
+/*
+ * The caller's own table of this name, or NULL. It never replaces a built-in one, so that a table
+ * can be tried against a gauge that does not follow it.
+ */
+static struct part *find_in_catalog(const struct catalog *catalog, const char *name)
+{
+	for (size_t i = 0; i < builtin_table_count; i++)
+		if (strcasecmp(builtin_tables[i].name, name) == 0)
+			return NULL;
+	for (size_t i = 0; catalog && i < catalog->count; i++)
+		if (strcasecmp(catalog->parts[i]->name, name) == 0)
+			return catalog->parts[i];
+	return NULL;
+}
+
+enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
+				      const struct sim_identity *identity, struct sim_pack **pack,
+				      struct gauge_error *error)
+{
+	const char *map = spec_value(spec, "map");
+	struct part *table = NULL;
+
+	if (map)
+		TRY(load_map(map, &table, error));
+	else if (part)
+		table = find_in_catalog(spec->catalog, part);
+	if (!table)
+		return sim_pack_new(part ? part : DEFAULT_PART, identity, pack, error);
+	*pack = calloc(1, sizeof(**pack));
+	if (!*pack) {
+		if (map)
+			part_free(table);
+		return FAIL_NO_MEMORY(error);
+	}
+	(*pack)->part = (*pack)->table = table;
+	(*pack)->table_is_mapped = true;
+	(*pack)->table_is_borrowed = !map;
+	if (part && strcasecmp(part, table->name) != 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: %s describes a %s, but the pack is a %.40s", map, table->name,
+			    part);
+	fill_new_pack(*pack, identity);
 	return GAUGE_OK;
 }
 

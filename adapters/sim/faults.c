@@ -16,6 +16,7 @@ static const char *const names[FAULT_KINDS + 1] = {
 	[FAULT_KILL] = "kill",         [FAULT_SIGNAL] = "signal",     [FAULT_ECHO] = "echo",
 	[FAULT_NONSENSE] = "nonsense", [FAULT_SLOW] = "slow",         [FAULT_SHORT] = "short",
 	[FAULT_UNPLUG] = "unplug",     [FAULT_ABSENT] = "absent",     [FAULT_SLOW_ROM] = "slow-rom",
+	[FAULT_RESET] = "reset",       [FAULT_FLIP] = "flip",         [FAULT_SWAP] = "swap",
 };
 
 static bool parse_occasion(const char *text, struct sim_fault_rule *rule)
@@ -49,6 +50,14 @@ enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
 			    text);
 	faults->rule_count++;
 	return GAUGE_OK;
+}
+
+bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind)
+{
+	for (size_t i = 0; i < faults->rule_count; i++)
+		if (faults->rules[i].kind == kind)
+			return true;
+	return false;
 }
 
 bool sim_fault_strikes(struct sim_faults *faults, enum sim_fault kind)

@@ -20,6 +20,9 @@ enum sim_fault {
 	FAULT_UNPLUG,
 	FAULT_ABSENT,
 	FAULT_SLOW_ROM,
+	FAULT_RESET,
+	FAULT_FLIP,
+	FAULT_SWAP,
 	FAULT_KINDS,
 };
 
@@ -39,6 +42,7 @@ struct sim_faults {
 /* Takes KIND, KIND@N or KIND:RATE. */
 enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
 				 struct gauge_error *error);
+bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind);
 /* Gives the fault one more chance to strike. */
 bool sim_fault_strikes(struct sim_faults *faults, enum sim_fault kind);
 

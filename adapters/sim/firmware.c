@@ -65,6 +65,8 @@ static bool takes_more_bytes(struct sim_pack *pack, uint8_t reg)
 {
 	const enum sim_multi_byte variation = pack->variations.multi_byte;
 
+	if (sim_has_quirk(pack, QUIRK_NO_MULTI_BYTE))
+		return false;
 	if (variation != MULTI_BYTE_AS_DOCUMENTED)
 		return variation == MULTI_BYTE_ACCEPTED;
 	if (!pack->part->traits.multi_byte_writes)

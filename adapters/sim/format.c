@@ -62,6 +62,9 @@ static const struct field fields[] = {
 	FIELD("internal", NUMBER, offset_started_at),
 	FIELD("internal", NUMBER, gauging_at),
 	FIELD("internal", NUMBER, runnable_sum),
+	FIELD("internal", NUMBER, keys_locked_until),
+	FIELD("internal", NUMBER, starting_until),
+	FIELD("internal", NUMBER, selections),
 	NAMED("internal", "offset_job", CHOICE, offset_job, offset_jobs),
 	FIELD("internal", WORD, last_word),
 	FIELD("internal", WORD, cc_offset),
@@ -76,6 +79,7 @@ static const struct field fields[] = {
 	FIELD("internal", FLAG, array_erased),
 	FIELD("internal", FLAG, array_programmed),
 	FIELD("internal", FLAG, eeprom_open),
+	FIELD("internal", FLAG, config_flag_stuck),
 };
 
 static void add(struct buffer *text, const char *piece)
@@ -125,6 +129,23 @@ static void add_state(struct buffer *text, const struct sim_state *state)
 	add_hex(text, state->registers, sizeof(state->registers));
 }
 
+static void add_quirks(struct buffer *text, const struct sim_pack *pack)
+{
+	const char *separator = "";
+
+	if (pack->state.quirks == 0)
+		return;
+	add(text, ",\n  \"quirks\": [");
+	for (enum sim_quirk quirk = 0; quirk < QUIRK_KINDS; quirk++) {
+		if (!sim_has_quirk(pack, quirk))
+			continue;
+		buffer_printf(text, "%s\"%s\"", separator, sim_quirk_names[quirk]);
+		separator = ", ";
+	}
+	add(text, "],\n  \"keys_in_use\": ");
+	add_hex(text, sim_keys_in_use(pack), sizeof(struct keys));
+}
+
 static void add_flash(struct buffer *text, const struct sim_pack *pack)
 {
 	const char *separator = "";
@@ -160,6 +181,7 @@ void sim_format_head(const struct sim_pack *pack, struct buffer *text)
 		      "{\n  \"format\": \"" FORMAT "\",\n  \"version\": 1,\n  \"part\": \"%s\",\n",
 		      pack->made_as);
 	add_state(text, &pack->state);
+	add_quirks(text, pack);
 	add_flash(text, pack);
 	add_breaches(text, pack);
 	buffer_printf(text, ",\n  \"sum_of_later_rows\": %" PRId64 ",\n  \"instructions\": [\n",
@@ -237,6 +259,28 @@ static enum gauge_status read_hex(const struct json_file *file, const cJSON *ite
 	return GAUGE_OK;
 }
 
+static enum gauge_status read_quirks(const struct json_file *file, struct sim_pack *pack,
+				     struct gauge_error *error)
+{
+	const cJSON *names = member(file->root, "quirks"), *item;
+	uint32_t quirks = 0;
+	size_t quirk, size;
+
+	cJSON_ArrayForEach (item, names) {
+		const char *name = cJSON_IsString(item) ? item->valuestring : "";
+
+		if (choose_name("quirk", name, sim_quirk_names, &quirk, error) != GAUGE_OK) {
+			json_locate(file, item, error);
+			return GAUGE_BAD_INPUT;
+		}
+		if (quirk < QUIRK_KINDS)
+			quirks |= 1U << quirk;
+	}
+	sim_pack_set_quirks(pack, quirks);
+	return read_hex(file, member(file->root, "keys_in_use"), pack->state.keys_at_reset,
+			sizeof(pack->state.keys_at_reset), &size, error);
+}
+
 static enum gauge_status read_flash(const struct json_file *file, struct sim_pack *pack,
 				    struct gauge_error *error)
 {
@@ -293,9 +337,10 @@ static enum gauge_status check_section(const struct json_file *file, const cJSON
 static enum gauge_status check_keys(const struct json_file *file, struct gauge_error *error)
 {
 	static const char *const keys[] = {
-		"format",  "version",  "part",         "identity",          "state",
-		"applied", "counters", "internal",     "registers",         "flash",
-		"array",   "breaches", "instructions", "sum_of_later_rows", NULL,
+		"format",      "version",  "part",         "identity",          "state",
+		"applied",     "counters", "internal",     "registers",         "flash",
+		"array",       "breaches", "instructions", "sum_of_later_rows", "quirks",
+		"keys_in_use", NULL,
 	};
 	const cJSON *section;
 
@@ -323,7 +368,7 @@ static enum gauge_status make_pack(const struct json_file *file, const struct si
 			      &stored.device_type, error));
 	TRY(json_get_unsigned(file, identity, "fw_version", JSON_OPTIONAL, UINT16_MAX,
 			      &stored.fw_version, error));
-	return sim_pack_new(part, &stored, pack, error);
+	return sim_pack_new_mapped(part, &asked->spec, &stored, pack, error);
 }
 
 /* What the file leaves out is as on a new pack. */
@@ -336,8 +381,9 @@ static enum gauge_status read_pack(const struct json_file *file, struct sim_pack
 		TRY(read_field(file, &fields[i], (char *)&pack->state + fields[i].offset, error));
 	cJSON_ArrayForEach (item, breaches) {
 		if (cJSON_IsString(item))
-			sim_breach(pack, "%s", item->valuestring);
+			sim_breach_always(pack, "%s", item->valuestring);
 	}
+	TRY(read_quirks(file, pack, error));
 	TRY(read_flash(file, pack, error));
 	return read_code(file, &pack->code, error);
 }

@@ -6,11 +6,8 @@
 
 #define ACCESS_KEYS_SIZE 8
 
-static const uint8_t factory_keys[] = {
-	0x36, 0x72, 0x04, 0x14, 0xff, 0xff, 0xff, 0xff, 0x01, 0x23, 0x45, 0x67,
-	0x89, 0xab, 0xcd, 0xef, 0xfe, 0xdc, 0xba, 0x98, 0x76, 0x54, 0x32, 0x10,
-};
-static const uint8_t ram_gauge_key[] = { 0x80, 0x00, 0x80, 0x00 };
+#define QUIRK_INFO_SUBCLASS 57
+#define COPY_BUFFER 0x380
 
 uint32_t sim_big_endian(const uint8_t *bytes, size_t size)
 {
@@ -96,18 +93,47 @@ static const struct part_layout *find_layout(const struct sim_pack *pack)
 	return NULL;
 }
 
+uint8_t sim_info_subclass(const struct sim_pack *pack)
+{
+	const struct part_traits *traits = &pack->part->traits;
+
+	/* The reports are of system-side flash gauges, which do not authenticate. */
+	if (sim_has_quirk(pack, QUIRK_INFO_IN_57) && pack->table && !traits->authenticates &&
+	    !traits->config_update && !part_subclass(pack->part, QUIRK_INFO_SUBCLASS))
+		return QUIRK_INFO_SUBCLASS;
+	return traits->info_subclass;
+}
+
+void sim_memory_move(struct sim_pack *pack, uint8_t from, uint8_t to)
+{
+	if (from == to)
+		return;
+	pack->subclasses[to] = pack->subclasses[from];
+	memset(&pack->subclasses[from], 0, sizeof(pack->subclasses[from]));
+}
+
+const uint8_t *sim_keys_in_use(const struct sim_pack *pack)
+{
+	if (sim_has_quirk(pack, QUIRK_KEYS_AFTER_RESET))
+		return pack->state.keys_at_reset;
+	return pack->subclasses[pack->part->traits.key_subclass].data;
+}
+
+void sim_keys_reload(struct sim_pack *pack)
+{
+	memcpy(pack->state.keys_at_reset, pack->subclasses[pack->part->traits.key_subclass].data,
+	       sizeof(pack->state.keys_at_reset));
+}
+
 static void restore_keys(struct sim_pack *pack)
 {
 	const struct part_traits *traits = &pack->part->traits;
-	struct sim_subclass *keys = &pack->subclasses[KEY_SUBCLASS];
-	size_t size = traits->has_full_access ? ACCESS_KEYS_SIZE : sizeof(ram_gauge_key);
+	struct sim_subclass *keys = &pack->subclasses[traits->key_subclass];
+	size_t size = traits->has_full_access ? ACCESS_KEYS_SIZE : ACCESS_KEY_SIZE;
 
 	if (traits->authenticates)
-		size = sizeof(factory_keys);
-	if (!pack->table && traits->config_update)
-		memcpy(keys->data, ram_gauge_key, sizeof(ram_gauge_key));
-	else
-		memcpy(keys->data, factory_keys, size);
+		size = sizeof(traits->factory_keys);
+	memcpy(keys->data, &traits->factory_keys, size);
 	if (keys->size < size)
 		set_size(keys, size);
 }
@@ -125,7 +151,7 @@ static void restore_subclass(struct sim_pack *pack, uint8_t id)
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		if (layout->regions[i].subclass == id && layout->regions[i].size > subclass->size)
 			set_size(subclass, layout->regions[i].size);
-	if (id == KEY_SUBCLASS)
+	if (id == pack->part->traits.key_subclass)
 		restore_keys(pack);
 	for (size_t i = 0; known && i < pack->part->parameter_count; i++) {
 		const struct part_parameter *parameter = &pack->part->parameters[i];
@@ -137,11 +163,43 @@ static void restore_subclass(struct sim_pack *pack, uint8_t id)
 	}
 }
 
+/* The byte of a subclass that lies at this address of the array, or NULL. */
+static uint8_t *subclass_byte_at(struct sim_pack *pack, size_t address)
+{
+	const struct part_layout *layout = find_layout(pack);
+
+	for (size_t i = 0; layout && i < layout->region_count; i++) {
+		const struct part_region *region = &layout->regions[i];
+		const size_t offset = address - region->address % SIM_ARRAY_SIZE;
+
+		if (offset < region->size && offset < SIM_SUBCLASS_SIZE)
+			return &pack->subclasses[region->subclass].data[offset];
+	}
+	return NULL;
+}
+
+static void store_firmware_sum(struct sim_pack *pack, bool in_array)
+{
+	const size_t address = sim_firmware_sum_address(pack);
+
+	for (size_t i = 0; address != 0 && i < 4; i++) {
+		uint8_t *byte =
+			in_array ? &pack->array[address + i] : subclass_byte_at(pack, address + i);
+
+		if (byte)
+			*byte = (uint8_t)(pack->state.runnable_sum >> (24 - 8 * i));
+	}
+}
+
 void sim_memory_restore(struct sim_pack *pack, bool ram_only)
 {
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++)
 		if (!ram_only || sim_memory_in_ram(pack, (uint8_t)id))
 			restore_subclass(pack, (uint8_t)id);
+	if (ram_only)
+		return;
+	store_firmware_sum(pack, false);
+	sim_memory_move(pack, pack->part->traits.info_subclass, sim_info_subclass(pack));
 }
 
 static void copy_regions(struct sim_pack *pack, const struct part_layout *layout, bool to_array)
@@ -164,20 +222,35 @@ void sim_memory_to_array(struct sim_pack *pack)
 {
 	const struct part_layout *layout = find_layout(pack);
 
+	if (!pack->has_array)
+		store_firmware_sum(pack, true);
 	pack->has_array = true;
 	if (layout)
 		copy_regions(pack, layout, true);
 }
 
+/* Real exports of equal packs differ in their first row and in the copy buffer. */
+void sim_memory_change_hidden(struct sim_pack *pack)
+{
+	size_t address = 0;
+
+	sim_memory_to_array(pack);
+	while (address < COPY_BUFFER && subclass_byte_at(pack, address))
+		address++;
+	pack->array[address]++;
+	pack->array[COPY_BUFFER + 1]++;
+}
+
 /* In every real image the access keys come just before the authentication key. */
 static void find_access_keys(struct sim_pack *pack)
 {
+	const struct part_traits *traits = &pack->part->traits;
 	const uint8_t *found =
 		memmem(pack->array + ACCESS_KEYS_SIZE, SIM_ARRAY_SIZE - ACCESS_KEYS_SIZE,
-		       factory_keys + ACCESS_KEYS_SIZE, sizeof(factory_keys) - ACCESS_KEYS_SIZE);
+		       traits->factory_keys.auth, sizeof(traits->factory_keys.auth));
 
 	if (found)
-		memcpy(pack->subclasses[KEY_SUBCLASS].data, found - ACCESS_KEYS_SIZE,
+		memcpy(pack->subclasses[traits->key_subclass].data, found - ACCESS_KEYS_SIZE,
 		       ACCESS_KEYS_SIZE);
 }
 

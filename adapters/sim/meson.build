@@ -5,6 +5,7 @@ endif
 gauge_sources += files(
   'analog.c',
   'blocks.c',
+  'breach.c',
   'checksums.c',
   'code.c',
   'control.c',
@@ -12,6 +13,7 @@ gauge_sources += files(
   'faults.c',
   'firmware.c',
   'format.c',
+  'known_firmware.c',
   'memory.c',
   'mux.c',
   'pack.c',

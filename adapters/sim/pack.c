@@ -1,8 +1,6 @@
 #include "pack.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,32 +11,25 @@
 #define BUS_FREE_US 66
 #define ROM_ENTRY (5 * SIM_MS)
 #define FIRMWARE_START (40 * SIM_MS)
+#define SLOW_START (1500 * SIM_MS)
 #define OSCILLATOR_START (8 * SIM_MS)
 #define CONFIG_UPDATE_LIMIT (240 * SIM_SECOND)
 
-static bool is_recorded(const struct sim_pack *pack, const char *text)
+bool sim_has_quirk(const struct sim_pack *pack, enum sim_quirk quirk)
 {
-	for (size_t i = 0; i < pack->breach_count; i++)
-		if (strcmp(pack->breaches[i], text) == 0)
-			return true;
-	return false;
+	return pack->state.quirks >> quirk & 1;
 }
 
-void sim_breach(struct sim_pack *pack, const char *format, ...)
+void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks)
 {
-	va_list arguments;
-	char *text;
+	const uint8_t info_was_in = sim_info_subclass(pack);
 
-	va_start(arguments, format);
-	if (vasprintf(&text, format, arguments) < 0)
-		text = NULL;
-	va_end(arguments);
-	if (!text || pack->breach_count == SIM_BREACH_LIMIT || is_recorded(pack, text)) {
-		free(text);
-		return;
-	}
-	pack->breaches[pack->breach_count++] = text;
-	pack->unsaved = true;
+	if (!sim_has_quirk(pack, QUIRK_KEYS_AFTER_RESET))
+		sim_keys_reload(pack);
+	if (pack->state.quirks != quirks)
+		pack->unsaved = true;
+	pack->state.quirks = quirks;
+	sim_memory_move(pack, info_was_in, sim_info_subclass(pack));
 }
 
 void sim_pack_free(struct sim_pack *pack)
@@ -48,9 +39,10 @@ void sim_pack_free(struct sim_pack *pack)
 	for (size_t i = 0; i < pack->breach_count; i++)
 		free(pack->breaches[i]);
 	sim_code_free(&pack->code);
-	if (pack->table)
+	if (pack->table && !pack->table_is_borrowed)
 		part_free(pack->table);
-	explicit_bzero(&pack->subclasses[KEY_SUBCLASS], sizeof(pack->subclasses[0]));
+	explicit_bzero(pack->subclasses, sizeof(pack->subclasses));
+	explicit_bzero(pack->previous, sizeof(pack->previous));
 	explicit_bzero(pack->loaded, sizeof(pack->loaded));
 	explicit_bzero(pack->array, sizeof(pack->array));
 	explicit_bzero(&pack->state, sizeof(pack->state));
@@ -94,11 +86,13 @@ void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
 	state->config_update = state->cal_enabled = state->cal_mode = false;
 	state->fullsleep = state->hibernate = state->shutdown = state->hdq_interrupt = false;
 	state->checksum_valid = state->eeprom_open = false;
-	state->config_changes_at = 0;
+	state->config_flag_stuck = false;
+	state->config_changes_at = state->keys_locked_until = 0;
 	state->last_word = 0;
 	memset(state->registers, 0, sizeof(state->registers));
 	pack->deaf_until = state->now + (mode == SIM_ROM ? ROM_ENTRY : FIRMWARE_START);
 	pack->wait = (struct sim_wait){ 0 };
+	pack->selecting = pack->shows_previous = false;
 	pack->unsaved = true;
 }
 
@@ -146,6 +140,11 @@ void sim_pack_restart(struct sim_pack *pack)
 		adopt_code(pack);
 	adopt_array(pack);
 	sim_memory_restore(pack, true);
+	sim_keys_reload(pack);
+	if (state->mode == SIM_ROM && sim_has_quirk(pack, QUIRK_SLOW_START))
+		state->starting_until = state->now + SLOW_START;
+	if (has_code && sim_has_quirk(pack, QUIRK_HIDDEN_WRITES))
+		sim_memory_change_hidden(pack);
 	sim_pack_change_mode(pack, SIM_FIRMWARE);
 	state->access = state->seals_on_reset ? SIM_SEALED : SIM_FULL_ACCESS;
 	state->power_on_reset = true;
@@ -225,8 +224,9 @@ bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t 
 	if (!hdq && address != (state->mode == SIM_ROM ? ROM_ADDRESS : FIRMWARE_ADDRESS))
 		return false;
 	if (!hdq && gap < BUS_FREE_US)
-		sim_breach(pack, "the bus was free for %" PRId64 " us between transfers, not %d",
-			   gap, BUS_FREE_US);
+		sim_breach_always(pack,
+				  "the bus was free for %" PRId64 " us between transfers, not %d",
+				  gap, BUS_FREE_US);
 	if (is_busy(pack))
 		return answers_while_busy(pack, reg);
 	return wake(pack, stretch);

@@ -19,6 +19,7 @@
 #define SIM_SUBCLASS_SIZE 256
 #define SIM_ARRAY_SIZE 1024
 #define SIM_BREACH_LIMIT 32
+#define SIM_GENERIC "generic"
 
 /* The firmware's registers that lie in the same place on every part. */
 enum sim_register {
@@ -59,6 +60,10 @@ struct sim_state {
 	bool config_update, cal_enabled, cal_mode, checksum_valid, power_on_reset, battery_out;
 	bool fullsleep, hibernate, shutdown, hdq_interrupt;
 	bool array_erased, array_programmed, eeprom_open;
+	bool config_flag_stuck;
+	uint32_t quirks; /* bit n for enum sim_quirk n */
+	int64_t keys_locked_until, starting_until, selections;
+	uint8_t keys_at_reset[sizeof(struct keys)];
 	uint16_t last_word, cc_offset;
 	int64_t config_changes_at, offset_started_at, gauging_at;
 	int64_t runnable_sum; /* of the firmware that the later rows belong to; -1 for any */
@@ -99,10 +104,17 @@ struct sim_polls {
 	bool repeated;
 };
 
+/* An accident that the host has not been told of, and what it has done since to find its place. */
+struct sim_accident {
+	bool is_unnoticed, is_other_pack, type_was_asked, status_was_asked;
+};
+
 struct sim_pack {
 	const struct part *part;
-	struct part *table; /* the same, or NULL for a generic gauge */
-	char made_as[32];   /* the part that it was, should it have other firmware by now */
+	struct part *table;   /* the same, or NULL for a generic gauge */
+	bool table_is_mapped; /* it comes from the user's file */
+	bool table_is_borrowed;
+	char made_as[32]; /* the part that it was, should it have other firmware by now */
 	struct sim_state state;
 	struct sim_subclass subclasses[SIM_SUBCLASSES];
 	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
@@ -117,7 +129,11 @@ struct sim_pack {
 	bool unsaved;
 	int64_t transfer_started_at, bus_free_at, deaf_until, selected_at, seal_shows_at, worked_at;
 	bool shifted;
-	uint8_t loaded[SIM_BLOCK_SIZE]; /* the block on show, before any write to it */
+	uint8_t loaded[SIM_BLOCK_SIZE];       /* the block on show, before any write to it */
+	uint8_t previous[SIM_BLOCK_SIZE + 1]; /* the block before that, and its checksum */
+	bool selecting, shows_previous;
+	uint8_t written_checksum;
+	struct sim_accident accident;
 	struct sim_wait wait;
 	struct sim_flash_work work;
 	struct sim_sample sample;
@@ -148,14 +164,35 @@ void sim_pack_lose_power(struct sim_pack *pack);
 void sim_pack_restart(struct sim_pack *pack);
 void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode);
 void sim_pack_wait(struct sim_pack *pack, const char *after, int64_t documented, int64_t actual);
+bool sim_has_quirk(const struct sim_pack *pack, enum sim_quirk quirk);
+void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks);
+
+/* breach.c. sim_breach() excuses what follows an unnoticed accident; sim_breach_always() does not.
+ */
 void sim_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
+void sim_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
+void sim_accident_happens(struct sim_pack *pack, bool is_other_pack);
+/* The host starts on a new block or enters ROM mode. */
+void sim_accident_may_end(struct sim_pack *pack);
+/* The host commits, erases or programs, which is a breach on a pack that it has not identified. */
+void sim_accident_check_write(struct sim_pack *pack);
+
+/* known_firmware.c */
+void sim_firmware_invent(struct sim_pack *pack);
+/* Where data flash repeats the firmware's sum, or 0 if that is not known. */
+size_t sim_firmware_sum_address(const struct sim_pack *pack);
+/* Sets the part and device type that a stream's firmware belongs to, if it is a real one. */
+enum gauge_status sim_firmware_recognise(const char *path, const char **part,
+					 struct sim_identity *identity, struct gauge_error *error);
 
 /* factory.c: new packs. One that could not be finished is still to be freed. */
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
 			       struct sim_pack **pack, struct gauge_error *error);
-/* Sets the part and device type that a stream's firmware belongs to, if it is a real one. */
-enum gauge_status sim_pack_recognise(const char *path, const char **part,
-				     struct sim_identity *identity, struct gauge_error *error);
+/* As sim_pack_new(), but also looks in the spec's maps. A NULL part is that of map=, or the usual.
+ */
+enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
+				      const struct sim_identity *identity, struct sim_pack **pack,
+				      struct gauge_error *error);
 /* Firmware that is another part's, of the same device type, makes the pack that part. */
 bool sim_pack_follow_firmware(struct sim_pack *pack);
 /* Applies the settings that only shape a pack when its file is made. */
@@ -165,6 +202,13 @@ enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_setting
 /* memory.c: subclasses and the values in them. */
 void sim_memory_restore(struct sim_pack *pack, bool ram_only);
 bool sim_memory_in_ram(const struct sim_pack *pack, uint8_t subclass);
+uint8_t sim_info_subclass(const struct sim_pack *pack);
+void sim_memory_move(struct sim_pack *pack, uint8_t from, uint8_t to);
+/* The keys that the firmware goes by, in the order of struct keys. */
+const uint8_t *sim_keys_in_use(const struct sim_pack *pack);
+void sim_keys_reload(struct sim_pack *pack);
+/* Changes bytes of data flash that no block shows. */
+void sim_memory_change_hidden(struct sim_pack *pack);
 void sim_memory_to_array(struct sim_pack *pack);
 void sim_memory_from_array(struct sim_pack *pack);
 /* By parameter id; the fallback stands in for a parameter or default that the table lacks. */

@@ -53,7 +53,8 @@ static int32_t flags(const struct sim_pack *pack)
 	if (!pack->state.battery_out)
 		word |= bit_mask(names, "bat_det");
 	if (pack->part->traits.config_update)
-		word |= sim_in_config_update(pack) << 4 | pack->state.power_on_reset << 5;
+		word |= (sim_in_config_update(pack) || pack->state.config_flag_stuck) << 4 |
+			pack->state.power_on_reset << 5;
 	return word;
 }
 
@@ -128,6 +129,8 @@ uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg)
 		return raw_byte(pack, reg - RAW_COUNTER);
 	if (code == core->temperature)
 		return byte_of(pack->sample.temperature, reg);
+	if (code == core->voltage && pack->state.now < pack->state.starting_until)
+		return 0;
 	if (code == core->voltage)
 		return byte_of(pack->sample.voltage, reg);
 	if (code == core->current)

@@ -295,6 +295,9 @@ static void run(struct sim_pack *pack, const struct rom_command *command)
 
 	const char *cause = command->run(pack);
 
+	if (pumps && !cause)
+		sim_accident_check_write(pack);
+
 	if (cause) {
 		reject(pack, ROM_FAILED, cause);
 		return;
@@ -305,6 +308,19 @@ static void run(struct sim_pack *pack, const struct rom_command *command)
 			      : 0);
 	if (pumps && pack->state.applied.microvolts < LOWEST_FLASH_UV)
 		sim_rom_interrupt(pack);
+}
+
+/* The inputs of an unknown command are unknown too, so any run of its first registers will do. */
+static bool checksum_may_fit(const struct sim_pack *pack)
+{
+	size_t sum = 0;
+
+	for (size_t reg = ROM_COMMAND; reg <= ROM_DATA; reg++) {
+		sum += pack->state.registers[reg];
+		if (sum == word_at(pack, ROM_CHECKSUM))
+			return true;
+	}
+	return false;
 }
 
 static void dispatch(struct sim_pack *pack)
@@ -322,7 +338,7 @@ static void dispatch(struct sim_pack *pack)
 		return;
 	}
 	reject(pack, ROM_FAILED, code == FATAL_COMMAND ? "it kills the gauge" : "it is unknown");
-	if (code == FATAL_COMMAND)
+	if (code == FATAL_COMMAND && checksum_may_fit(pack))
 		sim_pack_change_mode(pack, SIM_DEAD);
 }
 

@@ -14,7 +14,26 @@ const char *const sim_setting_keys[] = {
 	"hw_version", "poke",       "move",       "voltage",      "current",     "temperature",
 	"load",       "noise",      "clock",      "bus",          "mux",         "fault",
 	"packs",      "then",       "fullsleep",  "select_ms",    "commit_ms",   "qen_ms",
-	"multi_byte", "auth_order", "latency_us", "max_transfer", "hide",        NULL,
+	"multi_byte", "auth_order", "latency_us", "max_transfer", "hide",        "quirk",
+	"map",        "reset_ms",   "flip_bit",   "swap",         "gap_ms",      NULL,
+};
+
+const char *const sim_quirk_names[] = {
+	[QUIRK_KEY_LOCKOUT] = "key-lockout",
+	[QUIRK_STALE_BLOCK] = "stale-block",
+	[QUIRK_SLOW_START] = "slow-start",
+	[QUIRK_HIDDEN_WRITES] = "hidden-writes",
+	[QUIRK_SEALED_NO_CHECKSUM] = "sealed-no-checksum",
+	[QUIRK_SEALED_READ_ONLY_TAIL] = "sealed-read-only-tail",
+	[QUIRK_KEYS_AFTER_RESET] = "keys-after-reset",
+	[QUIRK_CFGUPMODE_STUCK] = "cfgupmode-stuck",
+	[QUIRK_INFO_IN_57] = "info-in-57",
+	[QUIRK_CCA_STUCK] = "cca-stuck",
+	[QUIRK_CLASS_READS_ZERO] = "class-reads-zero",
+	[QUIRK_CHECKSUM_READS_ZERO] = "checksum-reads-zero",
+	[QUIRK_NO_MULTI_BYTE] = "no-multi-byte",
+	[QUIRK_KINDS] = "none",
+	NULL,
 };
 
 bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value)
@@ -134,6 +153,9 @@ static enum gauge_status read_numbers(const struct spec *spec, struct sim_settin
 		{ "latency_us", &settings->latency_us, 0, 1000000 },
 		{ "max_transfer", &settings->max_transfer, 128, 128 },
 		{ "packs", &settings->packs, 0, 1000000 },
+		{ "reset_ms", &settings->reset_ms, 250, 3600000 },
+		{ "gap_ms", &settings->gap_ms, 1000, 3600000 },
+		{ "flip_bit", &settings->flip_bit, SIM_UNSET, SIM_UNSET - 1 },
 		{ "select_ms", &settings->variations.select_ms, 0, 10000 },
 		{ "commit_ms", &settings->variations.commit_ms, 0, 10000 },
 		{ "qen_ms", &settings->variations.qen_ms, 0, 600000 },
@@ -190,6 +212,37 @@ static enum gauge_status read_choices(const struct spec *spec, struct sim_settin
 	return read_switch(spec, "fullsleep", &settings->fullsleep, error);
 }
 
+static enum gauge_status read_quirks(const struct spec *spec, uint32_t *quirks,
+				     struct gauge_error *error)
+{
+	*quirks = spec_value(spec, "quirk") ? 0 : SIM_UNSET;
+	for (size_t i = 0; i < spec->setting_count; i++) {
+		size_t quirk;
+
+		if (strcasecmp(spec->settings[i].key, "quirk") != 0)
+			continue;
+		TRY(choose_name("quirk", spec->settings[i].value, sim_quirk_names, &quirk, error));
+		if (quirk < QUIRK_KINDS)
+			*quirks |= 1U << quirk;
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_swap(const struct sim_settings *settings, struct gauge_error *error)
+{
+	const char *second = spec_value(&settings->spec, "swap");
+
+	if (!sim_fault_is_asked_for(&settings->faults, FAULT_SWAP))
+		return GAUGE_OK;
+	if (!second || second[0] == '\0')
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: fault=swap needs the second pack's file, as in swap=other.sim");
+	if (settings->packs > 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: fault=swap and packs= both change the pack; give one of them");
+	return GAUGE_OK;
+}
+
 static const char *moved(const struct spec *from, const struct spec *to, const char *text)
 {
 	return text[0] == '\0' ? "" : to->storage + (text - from->storage);
@@ -220,5 +273,6 @@ enum gauge_status sim_settings_read(const struct spec *spec, struct sim_settings
 		if (strcasecmp(spec->settings[i].key, "fault") == 0)
 			TRY(sim_faults_add(&settings->faults, spec->settings[i].value, error));
 	settings->faults.random = settings->seed;
-	return GAUGE_OK;
+	TRY(read_quirks(spec, &settings->quirks, error));
+	return check_swap(settings, error);
 }

@@ -31,7 +31,28 @@ enum sim_ending {
 	ENDING_EMPTY,
 };
 
-/* How a pack differs from its datasheet. */
+/* What some real gauges are reported to do, against their datasheets. A pack keeps its quirks. */
+enum sim_quirk {
+	QUIRK_KEY_LOCKOUT,
+	QUIRK_STALE_BLOCK,
+	QUIRK_SLOW_START,
+	QUIRK_HIDDEN_WRITES,
+	QUIRK_SEALED_NO_CHECKSUM,
+	QUIRK_SEALED_READ_ONLY_TAIL,
+	QUIRK_KEYS_AFTER_RESET,
+	QUIRK_CFGUPMODE_STUCK,
+	QUIRK_INFO_IN_57,
+	QUIRK_CCA_STUCK,
+	QUIRK_CLASS_READS_ZERO,
+	QUIRK_CHECKSUM_READS_ZERO,
+	QUIRK_NO_MULTI_BYTE,
+	QUIRK_KINDS,
+};
+
+/* By enum sim_quirk, then "none" and NULL. */
+extern const char *const sim_quirk_names[];
+
+/* How a pack differs from its datasheet for one open. */
 struct sim_variations {
 	uint32_t select_ms, commit_ms, qen_ms, noise;
 	enum sim_multi_byte multi_byte;
@@ -54,6 +75,9 @@ struct sim_settings {
 	struct sim_identity identity;
 	uint32_t seed; /* or SIM_UNSET */
 	uint32_t latency_us, max_transfer, packs;
+	uint32_t reset_ms, gap_ms;
+	uint32_t flip_bit; /* or SIM_UNSET */
+	uint32_t quirks;   /* bit n for enum sim_quirk n; SIM_UNSET leaves the pack's own */
 	bool sealed, fullsleep, real_clock, hdq;
 	enum sim_ending ending;
 	struct sim_variations variations;

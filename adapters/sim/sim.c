@@ -15,6 +15,7 @@
 #define MUX_SELECT_US (2 * I2C_BYTE_US)
 #define HDQ_WRITE_US 3270 /* a break and sixteen bits */
 #define HDQ_READ_US 3710  /* a break, eight bits, the response time and eight more */
+#define LONGEST_TRANSFER 128
 #define LONGEST_STRETCH (144 * SIM_MS)
 #define LONGEST_LEAD (10 * SIM_MS) /* of the slot's clock over the real one */
 
@@ -145,23 +146,49 @@ static void garble(struct sim *sim, uint8_t *data, size_t count)
 			data[i] = (uint8_t)sim_random(&sim->slot.settings.faults.random);
 }
 
-static enum sim_answer deliver(struct sim *sim, const struct transfer *transfer)
+static void flip_bit(struct sim *sim, uint8_t *data, size_t count)
+{
+	struct sim_settings *settings = &sim->slot.settings;
+	uint64_t bit = settings->flip_bit;
+
+	if (bit == SIM_UNSET)
+		bit = sim_random(&settings->faults.random) + settings->faults.chances[FAULT_FLIP];
+	data[bit / 8 % count] ^= (uint8_t)(1U << bit % 8);
+}
+
+static enum sim_answer deliver(struct sim *sim, const struct transfer *transfer, bool flips)
+{
+	struct sim_pack *pack = sim->slot.pack;
+	uint8_t received[LONGEST_TRANSFER];
+	enum sim_answer answer;
+
+	if (transfer->read) {
+		answer = sim_pack_read(pack, transfer->reg, transfer->read, transfer->count);
+		if (answer == SIM_ACKNOWLEDGED)
+			garble(sim, transfer->read, transfer->count);
+		if (answer == SIM_ACKNOWLEDGED && flips) {
+			flip_bit(sim, transfer->read, transfer->count);
+			sim_accident_happens(pack, false);
+		}
+		return answer;
+	}
+	memcpy(received, transfer->written, transfer->count);
+	if (flips) {
+		flip_bit(sim, received, transfer->count);
+		sim_accident_happens(pack, false);
+	}
+	answer = sim_pack_write(pack, transfer->reg, received, transfer->count);
+	explicit_bzero(received, transfer->count);
+	return strikes(sim, FAULT_LOST_ACK) ? SIM_SILENT : answer;
+}
+
+static void brown_out(struct sim *sim)
 {
 	struct sim_pack *pack = sim->slot.pack;
 
-	if (!transfer->read) {
-		const enum sim_answer answer =
-			sim_pack_write(pack, transfer->reg, transfer->written, transfer->count);
-
-		return strikes(sim, FAULT_LOST_ACK) ? SIM_SILENT : answer;
-	}
-
-	const enum sim_answer answer =
-		sim_pack_read(pack, transfer->reg, transfer->read, transfer->count);
-
-	if (answer == SIM_ACKNOWLEDGED)
-		garble(sim, transfer->read, transfer->count);
-	return answer;
+	sim_accident_happens(pack, false);
+	sim_pack_lose_power(pack);
+	pack->deaf_until = pack->state.now + sim->slot.settings.reset_ms * SIM_MS;
 }
 
 /* Takes the transfer from its start to its end, on the pack's side of the wire. */
@@ -171,7 +198,12 @@ static enum sim_answer converse(struct sim *sim, const struct transfer *transfer
 	const bool unheard = strikes(sim, FAULT_NACK), absent = strikes(sim, FAULT_ABSENT);
 	const bool power_fails = strikes(sim, FAULT_POWER), slow = strikes(sim, FAULT_SLOW);
 	const bool connected = pack && !sim->slot.cut_off && !absent;
+	const bool flips = strikes(sim, FAULT_FLIP);
 	int64_t stretch = 0;
+
+	if (strikes(sim, FAULT_RESET) && pack)
+		brown_out(sim);
+
 	const bool answers = connected && !unheard &&
 			     sim_pack_answers(pack, sim->slot.settings.hdq, transfer->address,
 					      transfer->reg, &stretch);
@@ -182,7 +214,7 @@ static enum sim_answer converse(struct sim *sim, const struct transfer *transfer
 	if (!connected)
 		return SIM_SILENT;
 
-	const enum sim_answer answer = answers ? deliver(sim, transfer) : SIM_SILENT;
+	const enum sim_answer answer = answers ? deliver(sim, transfer, flips) : SIM_SILENT;
 
 	pack->state.transfers++;
 	pack->bus_free_at = pack->state.now;
@@ -231,6 +263,8 @@ static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transf
 	const int64_t start = wait_for_bus(sim, transfer);
 
 	pass_time(sim, start);
+	if (strikes(sim, FAULT_SWAP) && !sim->lost)
+		check(sim, sim_slot_begin_swap(&sim->slot, start, error), error);
 	if (!sim->lost)
 		check(sim, sim_slot_swap_packs(&sim->slot, start, error), error);
 	strike_at_station(sim);

@@ -7,7 +7,6 @@
 #include "base/text.h"
 #include "format.h"
 
-#define DEFAULT_PART "bq27542-G1"
 #define SEALED_PACK_STAYS (3 * SIM_SECOND)
 #define OPEN_PACK_STAYS (10 * SIM_SECOND)
 #define EMPTY_SPELL (2 * SIM_SECOND)
@@ -32,8 +31,8 @@ static enum gauge_status fetch_pack(struct sim_slot *slot, struct gauge_error *e
 	if (!slot->store.is_new)
 		return sim_format_load(slot->store.path, settings, &slot->pack, error);
 	if (!part && firmware && identity.device_type == SIM_UNSET)
-		TRY(sim_pack_recognise(firmware, &part, &identity, error));
-	TRY(sim_pack_new(part ? part : DEFAULT_PART, &identity, &slot->pack, error));
+		TRY(sim_firmware_recognise(firmware, &part, &identity, error));
+	TRY(sim_pack_new_mapped(part, &settings->spec, &identity, &slot->pack, error));
 	TRY(sim_pack_shape(slot->pack, settings, error));
 	if (slot->pack->state.seed >= 0)
 		slot->pack->state.seed += slot->packs_seen - 1;
@@ -50,6 +49,8 @@ static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct
 	pack->faults = &slot->settings.faults;
 	pack->state.fullsleep |= slot->settings.fullsleep;
 	pack->sample.number = INT64_MIN;
+	if (slot->settings.quirks != SIM_UNSET)
+		sim_pack_set_quirks(pack, slot->settings.quirks);
 	TRY(sim_applied_from_spec(spec, &pack->state.applied, error));
 	TRY(sim_applied_from_file(spec_value(spec, "load"), &pack->state.applied, error));
 	sim_pack_pass_time(pack, pack->state.now + SIM_SECOND);
@@ -65,15 +66,12 @@ static void remove_pack(struct sim_slot *slot)
 	sim_store_close(&slot->store);
 }
 
-enum gauge_status sim_slot_insert(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+static enum gauge_status insert_from(struct sim_slot *slot, const char *path, int64_t now,
+				     struct gauge_error *error)
 {
-	char later[PATH_MAX + 16];
+	enum gauge_status status = sim_store_open(&slot->store, path, error);
 
-	snprintf(later, sizeof(later), "%s.%u", slot->first_path, ++slot->packs_seen);
-
-	enum gauge_status status = sim_store_open(
-		&slot->store, slot->packs_seen == 1 ? slot->first_path : later, error);
-
+	slot->packs_seen++;
 	if (status == GAUGE_OK)
 		status = fetch_pack(slot, error);
 	if (status == GAUGE_OK)
@@ -81,6 +79,14 @@ enum gauge_status sim_slot_insert(struct sim_slot *slot, int64_t now, struct gau
 	if (status != GAUGE_OK)
 		remove_pack(slot);
 	return status;
+}
+
+enum gauge_status sim_slot_insert(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+{
+	char later[PATH_MAX + 16];
+
+	snprintf(later, sizeof(later), "%s.%u", slot->first_path, slot->packs_seen + 1);
+	return insert_from(slot, slot->packs_seen == 0 ? slot->first_path : later, now, error);
 }
 
 enum gauge_status sim_slot_save(struct sim_slot *slot, struct gauge_error *error)
@@ -134,8 +140,32 @@ static enum gauge_status end_shift(struct sim_slot *slot, struct gauge_error *er
 	return GAUGE_OK;
 }
 
+enum gauge_status sim_slot_begin_swap(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+{
+	if (!slot->pack)
+		return GAUGE_OK;
+	TRY(sim_slot_save(slot, error));
+	remove_pack(slot);
+	slot->emptied_at = now;
+	slot->swaps++;
+	return GAUGE_OK;
+}
+
+static enum gauge_status finish_swap(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+{
+	const char *second = spec_value(&slot->settings.spec, "swap");
+
+	if (slot->pack || now - slot->emptied_at < slot->settings.gap_ms * SIM_MS)
+		return GAUGE_OK;
+	TRY(insert_from(slot, slot->swaps % 2 ? second : slot->first_path, now, error));
+	sim_accident_happens(slot->pack, true);
+	return GAUGE_OK;
+}
+
 enum gauge_status sim_slot_swap_packs(struct sim_slot *slot, int64_t now, struct gauge_error *error)
 {
+	if (slot->swaps > 0)
+		return finish_swap(slot, now, error);
 	if (slot->settings.packs == 0 || slot->finished)
 		return GAUGE_OK;
 	if (slot->pack && is_left_alone(slot)) {

@@ -13,9 +13,10 @@ struct sim_slot {
 	int64_t clock_offset;  /* the pack's clock less the bus's */
 	uint32_t packs_seen;
 	int64_t emptied_at;
-	bool touched;  /* the pack has been addressed */
-	bool cut_off;  /* the pack's contacts are open */
-	bool finished; /* the last pack has left */
+	uint32_t swaps; /* by fault=swap, which alternates between two files */
+	bool touched;   /* the pack has been addressed */
+	bool cut_off;   /* the pack's contacts are open */
+	bool finished;  /* the last pack has left */
 };
 
 /* To be closed also after a failure. */
@@ -27,6 +28,9 @@ void sim_slot_close(struct sim_slot *slot);
 /* Lets the pack, the load and the operator catch up. Failure means the slot is of no more use. */
 enum gauge_status sim_slot_pass_time(struct sim_slot *slot, int64_t now, struct gauge_error *error);
 enum gauge_status sim_slot_swap_packs(struct sim_slot *slot, int64_t now,
+				      struct gauge_error *error);
+/* Takes the pack out by accident. sim_slot_swap_packs() puts the other in, once the gap is over. */
+enum gauge_status sim_slot_begin_swap(struct sim_slot *slot, int64_t now,
 				      struct gauge_error *error);
 enum gauge_status sim_slot_save(struct sim_slot *slot, struct gauge_error *error);
 

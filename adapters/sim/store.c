@@ -25,6 +25,7 @@ static enum gauge_status lock(struct sim_store *store, const char *path, struct 
 {
 	struct stat named;
 
+	store->was_created = access(path, F_OK) != 0;
 	store->fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0600);
 	if (store->fd < 0 || fstat(store->fd, info) != 0)
 		return cannot("open", path, error);
@@ -151,7 +152,7 @@ enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
 
 void sim_store_close(struct sim_store *store)
 {
-	if (store->is_new)
+	if (store->is_new && store->was_created)
 		unlink(store->path);
 	if (store->fd >= 0)
 		close(store->fd);

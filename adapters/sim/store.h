@@ -7,7 +7,8 @@
 struct sim_store {
 	char path[PATH_MAX]; /* absolute, without links */
 	int fd;
-	bool is_new;
+	bool is_new;                 /* the file is empty */
+	bool was_created;            /* by this open */
 	size_t head_size, row_count; /* as last saved; 0 before that */
 };
 
@@ -16,7 +17,7 @@ enum gauge_status sim_store_open(struct sim_store *store, const char *path,
 				 struct gauge_error *error);
 enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
 				 struct gauge_error *error);
-/* Removes a new file to which nothing was saved. */
+/* Removes a file that this open made, if nothing was saved to it. */
 void sim_store_close(struct sim_store *store);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "device/pack.h"
+#include "table.h"
 
 /* Pages that a slot never touches cost nothing, but address space is capped on some stations. */
 #define STACK_SIZE ((size_t)1 << 20)
@@ -139,7 +140,8 @@ const char *gauge_gang_station(const struct gauge_gang *gang)
 
 static void open_slot(struct slot *slot, const struct gauge_options *options)
 {
-	slot->status = gauge_bus_open(slot->shown.spec, &slot->bus, &slot->shown.error);
+	slot->status = bus_open_with_catalog(slot->shown.spec, options ? &options->catalog : NULL,
+					     &slot->bus, &slot->shown.error);
 	if (slot->status == GAUGE_OK)
 		slot->status =
 			gauge_pack_open(slot->bus, options, &slot->shown.pack, &slot->shown.error);

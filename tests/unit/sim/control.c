@@ -185,9 +185,28 @@ static void forbidden_subcommands_are_breaches(void **state)
 	assert_int_equal(ask(0) & 0x01, 0);
 }
 
+static void ram_values_outlast_config_update_but_not_a_reset(void **state)
+{
+	(void)state;
+	for (uint16_t exit = 0x0042; exit <= 0x0044; exit++) {
+		new_pack(",part=bq27425-G2");
+		control(0x0013);
+		wait_ms(1000);
+		edit(2, 0, BYTES(0x01, 0x11));
+		control(exit);
+		wait_ms(1000);
+		assert_int_equal(get_word(0x06) & 0x0030, 0);
+		expect_stored(2, 0, BYTES(0x01, 0x11));
+		control(0x0041);
+		wait_ms(1000);
+		expect_stored(2, 0, BYTES(0x02, 0x26));
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		SIM_TEST(ram_values_outlast_config_update_but_not_a_reset),
 		SIM_TEST(every_part_names_itself_and_opens),
 		SIM_TEST(keys_go_low_word_first_with_nothing_between),
 		SIM_TEST(new_keys_replace_the_factorys),

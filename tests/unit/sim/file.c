@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "host.h"
+#include "table.h"
 
 static void a_new_file_is_small_and_private(void **state)
 {
@@ -16,6 +17,39 @@ static void a_new_file_is_small_and_private(void **state)
 	assert_int_equal(info.st_mode & 0777, 0600);
 	assert_true(info.st_size < 4096);
 	assert_int_equal(ask(0x0001), 0x0542);
+}
+
+static void a_bad_spec_removes_only_a_file_that_it_made(void **state)
+{
+	(void)state;
+	assert_error(try_open(",part=nonesuch"), GAUGE_BAD_INPUT, "unknown part", &error);
+	assert_int_not_equal(access(pack_path(), F_OK), 0);
+	scratch_file("pack.sim", "");
+	assert_error(try_open(",part=nonesuch"), GAUGE_BAD_INPUT, "unknown part", &error);
+	assert_int_equal(access(pack_path(), F_OK), 0);
+}
+
+static void a_table_can_come_from_a_file(void **state)
+{
+	const char *map = scratch_file(
+		"mine.json",
+		"{ \"format\": \"gauge-part\", \"version\": 1, \"part\": \"mine\", \"base\": "
+		"\"bq27541\","
+		" \"evidence\": \"none\", \"identities\": [{ \"device_type\": \"0x0777\" }] }");
+	struct catalog catalog;
+	char spec[4096];
+
+	(void)state;
+	new_pack(",map=%s", map);
+	assert_int_equal(ask(0x0001), 0x0777);
+	assert_error(try_open(""), GAUGE_BAD_INPUT, "unknown part 'mine'", &error);
+	assert_ok(catalog_init(&catalog, &error), &error);
+	assert_ok(catalog_load(&catalog, map, &error), &error);
+	snprintf(spec, sizeof(spec), "sim:%s", pack_path());
+	assert_ok(bus_open_with_catalog(spec, &catalog, &bus, &error), &error);
+	expect_stored(2, 0, BYTES(0x02, 0x26));
+	close_pack();
+	catalog_free(&catalog);
 }
 
 static void assert_busy(const char *spec)
@@ -160,6 +194,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		SIM_TEST(a_new_file_is_small_and_private),
+		SIM_TEST(a_bad_spec_removes_only_a_file_that_it_made),
+		SIM_TEST(a_table_can_come_from_a_file),
 		SIM_TEST(one_file_has_one_name_and_one_user),
 		SIM_TEST(only_applied_values_change_an_old_pack),
 		SIM_TEST(breaches_are_kept_across_opens),

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: MIT
+/* Gives a simulated pack the sums of its real firmware, where real files have shown them. */
+#include <string.h>
+
+#include "base/text.h"
+#include "pack.h"
+#include "parts/builtin.h"
+
+#define MADE_UP_PAGE_SUM 0x08000000
+
+/* A data-flash-only stream rewrites the first page, so that page's sum must be the real one too. */
+static const struct real_firmware {
+	uint32_t sum, page_sum;
+	uint16_t sum_address; /* where data flash repeats the sum */
+} real_firmware[] = {
+	{ 0xdb860840, 0x0889762f, 0x29e }, /* bq27510 1.23 */
+	{ 0xeffc2622, 0x08a8665f, 0x1e2 }, /* bq27520 6.05 */
+	{ 0xd43f990a, 0x07958978, 0x254 }, /* bq34z100-G1 0.16 */
+	{ 0xd6402b44, 0x079b67b7, 0x259 }, /* bq34z100-R2 2.01 */
+	{ 0xff046f16, 0x08afb4ee, 0x239 }, /* bq27546-G1 2.01 */
+};
+
+static const struct real_firmware *find_real(int64_t sum)
+{
+	for (size_t i = 0; i < COUNT(real_firmware); i++)
+		if (real_firmware[i].sum == sum)
+			return &real_firmware[i];
+	return NULL;
+}
+
+/* A search goes by the sum if that is not 0, and otherwise by device type and version. */
+struct firmware_query {
+	uint16_t device_type, version;
+	uint32_t sum;
+};
+
+static bool answer_from(const struct part *part, struct firmware_query *query)
+{
+	for (size_t i = 0; i < part->layout_count && part->identity_count > 0; i++) {
+		const struct part_layout *layout = &part->layouts[i];
+		const struct firmware_query found = { part->identities[0].device_type,
+						      layout->firmware, layout->firmware_sum };
+		const bool same_identity =
+			found.device_type == query->device_type && found.version == query->version;
+
+		if (found.sum != 0 && (query->sum ? found.sum == query->sum : same_identity)) {
+			*query = found;
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Returns the name of the table that completed the query, or NULL. */
+static const char *search(const struct builtin_table *tables, size_t count,
+			  struct firmware_query *query)
+{
+	for (size_t i = 0; i < count; i++) {
+		struct gauge_error error;
+		struct part *part;
+
+		if (!strstr(tables[i].text, "firmware_sum") ||
+		    builtin_parse(&tables[i], &part, &error) != GAUGE_OK)
+			continue;
+
+		const bool found = answer_from(part, query);
+
+		part_free(part);
+		if (found)
+			return tables[i].name;
+	}
+	return NULL;
+}
+
+void sim_firmware_invent(struct sim_pack *pack)
+{
+	struct sim_state *state = &pack->state;
+	struct firmware_query query = { state->device_type, state->fw_version, 0 };
+
+	for (size_t i = 0; i < pack->part->layout_count; i++)
+		if (pack->part->layouts[i].firmware == state->fw_version)
+			query.sum = pack->part->layouts[i].firmware_sum;
+	if (query.sum == 0 && !search(builtin_relatives, builtin_relative_count, &query) &&
+	    !pack->table)
+		search(builtin_tables, builtin_table_count, &query);
+	if (query.sum == 0)
+		query.sum = (state->device_type * 0x10000U + state->fw_version) * 0x9e3779b1U;
+
+	const struct real_firmware *real = find_real(query.sum);
+
+	sim_code_invent(&pack->code, state->fw_version, query.sum,
+			real ? real->page_sum : MADE_UP_PAGE_SUM);
+	state->runnable_sum = query.sum;
+}
+
+size_t sim_firmware_sum_address(const struct sim_pack *pack)
+{
+	const struct real_firmware *real = find_real(pack->state.runnable_sum);
+
+	return real ? real->sum_address : 0;
+}
+
+enum gauge_status sim_firmware_recognise(const char *path, const char **part,
+					 struct sim_identity *identity, struct gauge_error *error)
+{
+	struct sim_code code = { 0 };
+	const enum gauge_status status = sim_code_from_stream(&code, path, error);
+	struct firmware_query query = { .sum = sim_code_sum(&code) };
+
+	sim_code_free(&code);
+	TRY(status);
+	*part = search(builtin_tables, builtin_table_count, &query);
+	if (!*part && search(builtin_relatives, builtin_relative_count, &query))
+		*part = SIM_GENERIC;
+	if (*part)
+		identity->device_type = query.device_type;
+	return GAUGE_OK;
+}
