@@ -64,11 +64,6 @@ static void compare_targets(struct pair *pair)
 		compare_words(pair, "firmware", a->firmware, b->firmware);
 }
 
-static bool has_rom_section(const struct gauge_image *image)
-{
-	return image->stream && image->stream->kind != STREAM_BLOCKS;
-}
-
 static bool is_mapped(const struct part_layout *layout, size_t address)
 {
 	for (size_t i = 0; layout && i < layout->region_count; i++)
@@ -78,7 +73,7 @@ static bool is_mapped(const struct part_layout *layout, size_t address)
 }
 
 /* By row, and without values: with no layout, any of these bytes may be a key. */
-static void compare_rows(struct pair *pair, const struct stream *a, const struct stream *b,
+static void compare_rows(struct pair *pair, const struct rom_image *a, const struct rom_image *b,
 			 const struct part_layout *layout)
 {
 	char name[48];
@@ -97,11 +92,16 @@ static void compare_rows(struct pair *pair, const struct stream *a, const struct
 	}
 }
 
-static void compare_streams(struct pair *pair, const struct stream *a, const struct stream *b)
+static void compare_rom_images(struct pair *pair)
 {
-	const bool both_have_rows =
-		a->step_count && b->step_count && a->has_firmware_sum && b->has_firmware_sum;
-	const size_t rows = a->kind == STREAM_FIRMWARE && b->kind == STREAM_FIRMWARE ? ROM_ROWS : 2;
+	const struct gauge_image *first = pair->images[0], *second = pair->images[1];
+	const struct part_layout *layout_a = image_layout(first, first->target.part);
+	const struct part_layout *layout_b = image_layout(second, second->target.part);
+	const struct rom_image *a = first->rom, *b = second->rom;
+	const bool both_have_rows = a->has_firmware_sum && b->has_firmware_sum;
+	const size_t rows = a->kind == ROM_IMAGE_FIRMWARE && b->kind == ROM_IMAGE_FIRMWARE
+				    ? ROM_ROWS
+				    : ROM_FIRST_PAGE_ROWS;
 
 	if (both_have_rows && a->firmware_sum != b->firmware_sum)
 		compare_words(pair, "firmware_sum", a->firmware_sum, b->firmware_sum);
@@ -109,8 +109,21 @@ static void compare_streams(struct pair *pair, const struct stream *a, const str
 		 memcmp(a->instructions, b->instructions, rows * ROM_ROW_SIZE) != 0)
 		add_entry(pair, "instructions", "the firmware differs, though its sum does not");
 	/* Between two known layouts, only the subclasses can be matched up. */
-	if (!a->layout || !b->layout || a->layout == b->layout)
-		compare_rows(pair, a, b, a->layout == b->layout ? a->layout : NULL);
+	if (!layout_a || !layout_b || layout_a == layout_b)
+		compare_rows(pair, a, b, layout_a == layout_b ? layout_a : NULL);
+}
+
+static void compare_subcommands(struct pair *pair)
+{
+	struct buffer names[2] = { { 0 }, { 0 } };
+
+	for (size_t side = 0; side < 2; side++)
+		action_list_name_subcommands(&pair->images[side]->actions, pair->part,
+					     &names[side]);
+	compare_texts(pair, "subcommands", names[0].text ? names[0].text : "none",
+		      names[1].text ? names[1].text : "none");
+	buffer_free(&names[0]);
+	buffer_free(&names[1]);
 }
 
 static void add_one_sided(struct pair *pair, size_t side, const char *name, const char *at,
@@ -252,7 +265,7 @@ static enum gauge_status read_sides(struct pair *pair, struct gauge_error *error
 
 		if (!part && pair->part && image_target_admits(&image->target, pair->part))
 			part = pair->part;
-		if (has_rom_section(image) && !has_rom_section(other) && !image_layout(image, part))
+		if (image->rom && !other->rom && !image_layout(image, part))
 			return FAIL(
 				error, GAUGE_BAD_INPUT, "no-layout",
 				"%s cannot be compared with %s: where its firmware keeps each "
@@ -271,10 +284,11 @@ static enum gauge_status compare(struct pair *pair, struct gauge_error *error)
 	compare_targets(pair);
 	if (b->target.part && b->target.part != pair->part)
 		TRY(align_second(pair, error));
-	if ((a->stream && a->stream->switches_to_hdq) != (b->stream && b->stream->switches_to_hdq))
+	if ((image_switches_to_hdq(a)) != (image_switches_to_hdq(b)))
 		add_entry(pair, "switches_to_hdq", "only one of them switches the gauge to HDQ");
-	if (has_rom_section(a) && has_rom_section(b)) {
-		compare_streams(pair, a->stream, b->stream);
+	compare_subcommands(pair);
+	if (a->rom && b->rom) {
+		compare_rom_images(pair);
 		if (!image_layout(a, pair->part) !=
 		    !image_layout(b, b->target.part ? b->target.part : pair->part))
 			return GAUGE_OK;

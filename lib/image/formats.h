@@ -37,9 +37,23 @@ void json_add_parameters(cJSON *root, const struct part *part, const struct bloc
 /* image_contents() with no regard to limits, for what only looks at an image. */
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
 					   struct block_set *contents, struct gauge_error *error);
-/* The layout by which a stream's ROM section is read on this part, or NULL. */
-const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
-/* Where the file names no part: the options' if it fits, else the one that the identity proves. */
+/*
+ * Gives the image its ROM contents, which it then owns, and works out which gauge they are for.
+ * Set in the target first what the file itself states, such as the device type in a header.
+ */
+enum gauge_status image_take_rom(const struct gauge_options *options, struct gauge_image *image,
+				 struct rom_image *rom, struct gauge_error *error);
+/* Where a FlashStream states its identity, for messages. A line is 0 if the file has none. */
+struct identity_lines {
+	uint32_t device_type, firmware, firmware_sum;
+};
+/* Completes the target of a stream by its version word, its firmware sum and its device name. */
+enum gauge_status image_find_target(const struct gauge_options *options, struct gauge_image *image,
+				    struct identity_lines lines, struct gauge_error *error);
+/*
+ * If the file names no part, uses --part when it is compatible. Otherwise looks the part up by
+ * device type and firmware.
+ */
 void image_choose_part(const struct gauge_options *options, struct image_target *target);
 /* False if the part has several, or none. */
 bool part_only_firmware(const struct part *part, uint16_t *firmware);
@@ -48,6 +62,8 @@ void image_target_to_json(const struct image_target *target, cJSON *fields);
 
 /* Keeps a warning for image_warn(). Line 0 stands for the whole file. */
 void image_note(struct gauge_image *image, size_t line, const char *format, ...) PRINTF_LIKE(3);
+/* Keeps a warning about a fault that flashing makes up for. */
+void image_note_handled(struct gauge_image *image, size_t line, const char *text);
 /* A message about a key's value might quote it: puts another in its place. */
 void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error);
 

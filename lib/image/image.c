@@ -9,13 +9,11 @@
 #include "image/gg/read.h"
 #include "parts/limits.h"
 
-#define WARNING_LIMIT 40
-
 static enum gauge_status image_new(const char *path, struct gauge_image **image,
 				   struct gauge_error *error)
 {
 	*image = calloc(1, sizeof(**image));
-	if (*image && ((*image)->path = strdup(path)) && ((*image)->warnings = cJSON_CreateArray()))
+	if (*image && ((*image)->path = strdup(path)))
 		return GAUGE_OK;
 	gauge_image_free(*image);
 	*image = NULL;
@@ -30,7 +28,10 @@ void gauge_image_free(struct gauge_image *image)
 	gg_free(image->gg);
 	json_close(&image->json);
 	block_set_wipe(&image->blocks);
-	cJSON_Delete(image->warnings);
+	rom_image_free(image->rom);
+	action_list_free(&image->actions);
+	for (size_t i = 0; i < image->warning_count; i++)
+		free(image->warnings[i].text);
 	free(image->path);
 	free(image);
 }
@@ -104,9 +105,9 @@ const struct part_layout *image_layout(const struct gauge_image *image, const st
 {
 	const struct image_target *target = &image->target;
 
-	if (!image->stream || !part || !image_target_admits(target, part))
+	if (!image->rom || !part || !image_target_admits(target, part))
 		return NULL;
-	return stream_layout(image->stream, part, target->has_firmware ? &target->firmware : NULL);
+	return rom_image_layout(image->rom, part, target->has_firmware ? &target->firmware : NULL);
 }
 
 static enum gauge_status resolve(const struct gauge_image *image, const struct part *part,
@@ -118,9 +119,11 @@ static enum gauge_status resolve(const struct gauge_image *image, const struct p
 		return json_image_contents(image, part, check_limits, contents, error);
 	if (image->source == SOURCE_GG)
 		return gg_contents(image, part, check_limits, contents, error);
-	if (image->source == SOURCE_STREAM)
-		return stream_contents(image->stream, image_layout(image, part), contents, error);
-	return GAUGE_OK;
+	if (!image->rom)
+		return GAUGE_OK;
+	block_set_wipe(contents);
+	TRY(rom_image_contents(image->rom, image_layout(image, part), contents, error));
+	return block_set_merge(contents, &image->blocks, error);
 }
 
 void image_locate_value(const struct gauge_image *image, const struct part *part,
@@ -132,6 +135,14 @@ void image_locate_value(const struct gauge_image *image, const struct part *part
 		line = json_image_line_of(image, part, parameter);
 	else if (image->source == SOURCE_GG)
 		line = gg_line_of(image, part, parameter);
+	for (size_t i = 0; i < image->actions.count; i++) {
+		const struct action *action = &image->actions.items[i];
+
+		if (action->kind == ACTION_WRITE_BLOCK &&
+		    action->block.subclass == parameter->subclass &&
+		    action->block.index == parameter->offset / BLOCK_SIZE)
+			line = action->line;
+	}
 	if (line)
 		error_prefix(error, "%s:%zu: ", image->path, line);
 	else
@@ -187,13 +198,13 @@ bool part_only_firmware(const struct part *part, uint16_t *firmware)
 
 void image_choose_part(const struct gauge_options *options, struct image_target *target)
 {
-	if (target->part)
-		return;
-	if (options->part && image_target_admits(target, options->part))
+	if (!target->part && options->part && image_target_admits(target, options->part))
 		target->part = options->part;
-	else if (target->has_device_type && target->has_firmware)
+	if (!target->part && target->has_device_type && target->has_firmware)
 		target->part =
 			catalog_identify(&options->catalog, target->device_type, target->firmware);
+	if (target->has_device_type)
+		target->family = catalog_family(&options->catalog, target->device_type);
 }
 
 void image_target_to_json(const struct image_target *target, cJSON *fields)
@@ -206,34 +217,58 @@ void image_target_to_json(const struct image_target *target, cJSON *fields)
 		json_set_word(fields, "firmware", target->firmware);
 }
 
-void image_note(struct gauge_image *image, size_t line, const char *format, ...)
+static void keep_warning(struct gauge_image *image, size_t line, const char *text, bool is_handled)
 {
-	const int count = cJSON_GetArraySize(image->warnings);
+	const bool is_last = image->warning_count == IMAGE_WARNING_LIMIT;
 	struct gauge_error note;
-	char text[sizeof(note.message)];
-	va_list arguments;
 
-	if (count > WARNING_LIMIT)
+	if (image->warning_count > IMAGE_WARNING_LIMIT)
 		return;
-	va_start(arguments, format);
-	vsnprintf(text, sizeof(text), format, arguments);
-	va_end(arguments);
-	error_set(&note, "", "%s", count < WARNING_LIMIT ? text : "further warnings are left out");
+	error_set(&note, "", "%s", is_last ? "further warnings are left out" : text);
 	if (line > 0)
 		error_prefix(&note, "%s:%zu: ", image->path, line);
 	else
 		error_prefix(&note, "%s: ", image->path);
-	json_append(image->warnings, cJSON_CreateString(note.message));
+
+	char *copy = strdup(note.message);
+
+	if (copy)
+		image->warnings[image->warning_count++] =
+			(struct image_warning){ copy, is_handled && !is_last };
+}
+
+void image_note(struct gauge_image *image, size_t line, const char *format, ...)
+{
+	char text[sizeof(struct gauge_error)];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	keep_warning(image, line, text, false);
+}
+
+void image_note_handled(struct gauge_image *image, size_t line, const char *text)
+{
+	keep_warning(image, line, text, true);
 }
 
 void image_warn(const struct gauge_options *options, const struct gauge_image *image,
 		enum warnings which, const char *adapter, cJSON *fields)
 {
-	const cJSON *warning;
+	for (size_t i = 0; i < image->warning_count; i++)
+		if (which == WARNINGS_ALL || !image->warnings[i].is_handled)
+			options_warn(options, adapter, fields, "%s", image->warnings[i].text);
+}
 
-	cJSON_ArrayForEach (warning, image->warnings)
-		if (which == WARNINGS_ALL || !strstr(warning->valuestring, "; flashing "))
-			options_warn(options, adapter, fields, "%s", warning->valuestring);
+bool image_holds_text(const struct gauge_image *image, const char *text)
+{
+	const size_t size = strlen(text) + 1;
+
+	for (size_t i = 0; i < image->blocks.count; i++)
+		if (memmem(image->blocks.blocks[i].data, BLOCK_SIZE, text, size))
+			return true;
+	return image->rom && memmem(image->rom->data, ROM_DATA_SIZE, text, size);
 }
 
 void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error)

@@ -6,7 +6,9 @@
 
 #include "base/digest.h"
 #include "config/options.h"
+#include "image/action.h"
 #include "image/flashstream/stream.h"
+#include "image/rom_image.h"
 #include "parts/block_set.h"
 
 /* What a file says, or shows, of the gauge that it is for. */
@@ -14,32 +16,46 @@ struct image_target {
 	const struct part *part; /* in the options' catalog; NULL if not named or proved */
 	bool has_device_type, has_firmware;
 	uint16_t device_type, firmware;
+	const struct part
+		*family; /* any table with that device type, for its factory keys; or NULL */
 };
 
 enum image_source {
 	SOURCE_PACK,
 	SOURCE_JSON,
-	SOURCE_STREAM, /* a FlashStream or .dfi */
+	SOURCE_STREAM, /* a FlashStream, or another file of ROM-mode contents */
 	SOURCE_GG,     /* a .gg, .gg.csv or plain CSV */
 };
 
 struct gg_file;
 
+#define IMAGE_WARNING_LIMIT 40
+
+struct image_warning {
+	char *text;
+	bool is_handled; /* flashing makes up for the fault, so only "image check" reports it */
+};
+
 struct gauge_image {
 	char *path;
 	char sha256[DIGEST_TEXT_SIZE]; /* of the file */
 	struct image_target target;
-	bool snapshot;         /* taken from one pack: its per-pack groups are left out */
-	uint32_t include;      /* groups that are flashed all the same */
-	struct stream *stream; /* of a FlashStream or .dfi; NULL for an image of parameters */
+	bool snapshot;    /* taken from one pack: its per-pack groups are left out */
+	uint32_t include; /* groups that are flashed all the same */
+
+	/* Only for SOURCE_STREAM; otherwise empty or NULL. */
+	struct action_list actions; /* what the file does, in its order */
+	struct rom_image *rom;      /* what it programs in ROM mode, if anything */
+	struct stream *stream;      /* its lines, if it is a FlashStream */
 
 	enum image_source source;
 	const char *format;       /* as "image show" names it */
 	char serial[SERIAL_SIZE]; /* of a snapshot's pack, or "" */
-	struct block_set blocks;  /* of a pack or a JSON file */
+	struct block_set blocks;  /* of a pack or a JSON file; of a stream, all its block writes */
 	struct json_file json;
 	struct gg_file *gg;
-	cJSON *warnings;
+	struct image_warning warnings[IMAGE_WARNING_LIMIT + 1];
+	size_t warning_count;
 };
 
 /* gauge_image_load() from bytes. The path is for messages. */
@@ -66,6 +82,27 @@ enum gauge_status image_from_pack(const struct image_target *target, const char 
 				  const struct block_set *contents, struct gauge_image **image,
 				  struct gauge_error *error);
 
+/* The layout by which the image's ROM contents are read on this part, or NULL. */
+const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
+static inline bool image_switches_to_hdq(const struct gauge_image *image)
+{
+	return action_list_find(&image->actions, ACTION_SWITCH_TO_HDQ) != NULL;
+}
+
+/* Whether the image leaves this text, with its NUL, anywhere in data flash: a serial, for one. */
+bool image_holds_text(const struct gauge_image *image, const char *text);
+
+/* False if a stream leaves the keys alone. part may be NULL, here and in the next two. */
+bool image_writes_keys(const struct gauge_image *image, const struct part *part);
+/*
+ * Whether a stream leaves the gauge with the first size bytes of these keys. Where the layout is
+ * unknown, they only need to stand somewhere in data flash, outside the copy buffer.
+ */
+bool image_installs_keys(const struct gauge_image *image, const struct part *part,
+			 const struct keys *keys, size_t size);
+/* Whether the access keys that a stream writes are the factory keys of its gauge's family. */
+bool image_installs_factory_keys(const struct gauge_image *image, const struct part *part);
+
 /* Whether the part can be what the target says, by its name or by as much identity as it has. */
 bool image_target_admits(const struct image_target *target, const struct part *part);
 
@@ -86,8 +123,7 @@ enum gauge_status image_write_back(const struct gauge_image *image, const char *
 
 enum warnings {
 	WARNINGS_ALL,
-	WARNINGS_UNMET, /* without those that end in "; flashing ...", and what it does about them
-			 */
+	WARNINGS_UNHANDLED,
 };
 
 /* Passes the image's warnings to options_warn(). */

@@ -69,9 +69,9 @@ static enum gauge_status gather(struct output *output, struct gauge_error *error
 {
 	const struct gauge_options *options = output->options;
 	const struct gauge_image *image = output->image;
-	const bool has_rom_section = image->stream && image->stream->kind != STREAM_BLOCKS;
+	const bool has_rom_section = image->rom;
 
-	if (has_rom_section && !image->stream->layout)
+	if (has_rom_section && !image_layout(image, image->target.part))
 		return FAIL(error, GAUGE_BAD_INPUT, "no-layout",
 			    "%s cannot be converted: where its firmware keeps each subclass is not "
 			    "known; flash it to a pack, and dump that",

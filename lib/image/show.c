@@ -10,13 +10,16 @@
 static const char *kind_of(const struct gauge_image *image)
 {
 	static const char *const kinds[] = {
-		[STREAM_BLOCKS] = "blocks",     [STREAM_DATA_FLASH] = "data-flash",
-		[STREAM_FIRMWARE] = "firmware", [STREAM_EEPROM] = "eeprom",
-		[STREAM_DFI] = "data-flash",
+		[ROM_IMAGE_DATA_FLASH] = "data-flash",
+		[ROM_IMAGE_FIRMWARE] = "firmware",
+		[ROM_IMAGE_DFI] = "data-flash",
+		[ROM_IMAGE_EEPROM] = "eeprom",
 	};
 
+	if (image->rom)
+		return kinds[image->rom->kind];
 	if (image->stream)
-		return kinds[image->stream->kind];
+		return "blocks";
 	return image->snapshot ? "snapshot" : "parameters";
 }
 
@@ -41,43 +44,30 @@ static void report_duration(const struct stream *stream, cJSON *fields)
 	json_set_number(fields, "duration_ms", (double)(delays + wire));
 }
 
-static const char *keys_in_contents(const struct block_set *contents)
-{
-	const struct block *block = block_set_find(contents, KEY_SUBCLASS, 0);
-	const uint8_t *factory = (const uint8_t *)&default_traits.factory_keys;
-	uint8_t differences = 0;
-
-	if (!block)
-		return "none";
-	for (size_t i = 0; i < sizeof(default_traits.factory_keys); i++)
-		differences |= (block->data[i] ^ factory[i]) & block->known[i];
-	return differences ? "custom" : "factory";
-}
-
-/* Without a table, only the access keys can be judged. */
 static const char *whose_keys(const struct gauge_image *image, const struct block_set *contents)
 {
-	const struct stream *stream = image->stream;
 	const struct part *part = image->target.part;
+	const struct part_traits *traits = part_traits(part ? part : image->target.family);
+	const struct block *block = block_set_find(contents, traits->key_subclass, 0);
 
-	if (!stream || (part && block_set_find(contents, KEY_SUBCLASS, 0))) {
-		struct block_set keys = *contents;
-		const struct part_subclass *subclass =
-			part ? part_subclass(part, KEY_SUBCLASS) : NULL;
-
-		/* What lies past a short key subclass is padding. */
-		for (size_t i = 0; subclass && i < keys.count; i++)
-			for (size_t at = subclass->size; at < BLOCK_SIZE; at++)
-				keys.blocks[i].known[at] = 0;
-
-		const char *whose = keys_in_contents(&keys);
-
-		block_set_wipe(&keys);
-		return whose;
+	/* Without a table, only the access keys of a stream can be judged. */
+	if (image->source == SOURCE_STREAM && !(part && block)) {
+		if (!image_writes_keys(image, part))
+			return "none";
+		return image_installs_factory_keys(image, part) ? "factory" : "custom";
 	}
-	if (!stream_writes_keys(stream))
+	if (!block)
 		return "none";
-	return stream_installs_factory_keys(stream) ? "factory" : "custom";
+
+	const struct part_subclass *subclass =
+		part ? part_subclass(part, traits->key_subclass) : NULL;
+	const uint8_t *factory = (const uint8_t *)&traits->factory_keys;
+	uint8_t differences = 0;
+
+	/* What lies past a short key subclass is padding. */
+	for (size_t i = 0; i < sizeof(struct keys) && (!subclass || i < subclass->size); i++)
+		differences |= (block->data[i] ^ factory[i]) & block->known[i];
+	return differences ? "custom" : "factory";
 }
 
 static void report_summary(const struct gauge_image *image, const struct block_set *contents,
@@ -94,8 +84,14 @@ static void report_summary(const struct gauge_image *image, const struct block_s
 	if (image->include)
 		json_set(fields, "include", groups_to_json(image->include));
 	json_set_text(fields, "keys", whose_keys(image, contents));
-	if (image->stream && image->stream->step_count > 0) {
-		json_set_bool(fields, "switches_to_hdq", image->stream->switches_to_hdq);
+	if (image->stream) {
+		struct buffer names = { 0 };
+
+		action_list_name_subcommands(&image->actions, image->target.part, &names);
+		if (names.text)
+			json_set_text(fields, "subcommands", names.text);
+		buffer_free(&names);
+		json_set_bool(fields, "switches_to_hdq", image_switches_to_hdq(image));
 		report_duration(image->stream, fields);
 	}
 	if (image->sha256[0])
@@ -127,7 +123,7 @@ static bool suits(const struct gauge_image *image, const struct part *part)
 {
 	const struct image_target type_alone = { .has_device_type = image->target.has_device_type,
 						 .device_type = image->target.device_type };
-	const bool has_firmware = image->stream && image->stream->kind == STREAM_FIRMWARE;
+	const bool has_firmware = image->rom && image->rom->kind == ROM_IMAGE_FIRMWARE;
 
 	return image_target_admits(has_firmware ? &type_alone : &image->target, part);
 }

@@ -29,15 +29,15 @@ static enum gauge_status has_our_keys(struct provision_run *run, bool *ours)
 static bool is_borrowed(const struct provision_run *run, bool has_keys)
 {
 	const struct session *session = &run->session;
-	const struct stream *stream = run->recipe->image ? run->recipe->image->stream : NULL;
+	const struct gauge_image *image = run->recipe->image;
 	const struct block *block =
 		block_set_find(&run->job.wanted, session->traits->info_subclass, 0);
 	char serial[SERIAL_SIZE] = "";
 
-	if (stream)
-		return stream_holds_text(stream, session->serial) &&
-		       (!has_keys ||
-			stream_installs_keys(stream, &session->keys, rekey_size(session)));
+	if (image && image->source == SOURCE_STREAM)
+		return image_holds_text(image, session->serial) &&
+		       (!has_keys || image_installs_keys(image, session->part, &session->keys,
+							 rekey_size(session)));
 	if (block)
 		serial_from_block(block->data, BLOCK_SIZE, serial);
 	return strcmp(serial, session->serial) == 0 &&

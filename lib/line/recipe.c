@@ -198,8 +198,7 @@ static enum gauge_status check_label(const struct gauge_recipe *recipe, struct g
 
 static enum gauge_status check_hdq(struct gauge_recipe *recipe, struct gauge_error *error)
 {
-	const bool by_stream =
-		recipe->image && recipe->image->stream && recipe->image->stream->switches_to_hdq;
+	const bool by_stream = recipe->image && image_switches_to_hdq(recipe->image);
 
 	recipe->hdq |= by_stream;
 	if (!recipe->hdq)
@@ -281,7 +280,7 @@ enum gauge_status gauge_recipe_load(const struct gauge_options *options, const c
 		status = recipe_parse(options, path, content.text, content.size, recipe, error);
 	buffer_free(&content);
 	if (status == GAUGE_OK && (*recipe)->image)
-		image_warn(options, (*recipe)->image, WARNINGS_UNMET, NULL, NULL);
+		image_warn(options, (*recipe)->image, WARNINGS_UNHANDLED, NULL, NULL);
 	return status;
 }
 

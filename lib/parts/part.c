@@ -23,6 +23,11 @@ const struct part_traits *part_traits(const struct part *part)
 	return part ? &part->traits : &default_traits;
 }
 
+size_t access_keys_size(const struct part_traits *traits)
+{
+	return traits->has_full_access ? offsetof(struct keys, auth) : ACCESS_KEY_SIZE;
+}
+
 bool part_subclass_is_secret(const struct part *part, uint8_t subclass)
 {
 	if (subclass == default_traits.key_subclass || subclass == part_traits(part)->key_subclass)
@@ -65,6 +70,14 @@ const struct part_command *part_command(const struct part *part, const char *id)
 const struct part_subcommand *part_subcommand(const struct part *part, const char *id)
 {
 	return find_row(part->subcommands, part->subcommand_count, sizeof(*part->subcommands), id);
+}
+
+const struct part_subcommand *part_subcommand_by_code(const struct part *part, uint16_t code)
+{
+	for (size_t i = 0; part && i < part->subcommand_count; i++)
+		if (part->subcommands[i].code == code)
+			return &part->subcommands[i];
+	return NULL;
 }
 
 const struct part_subclass *part_subclass(const struct part *part, uint8_t id)

@@ -168,6 +168,8 @@ void part_free(struct part *part);
 
 /* The part's traits, or default_traits for a NULL part. */
 const struct part_traits *part_traits(const struct part *part);
+/* How many of the first bytes of struct keys are access keys on such a part. */
+size_t access_keys_size(const struct part_traits *traits);
 /* Whether any byte of the subclass must stay out of traces and records. part may be NULL. */
 bool part_subclass_is_secret(const struct part *part, uint8_t subclass);
 /* Whether the subclass holds the Chem ID or its tables, hidden or not. part may be NULL. */
@@ -178,6 +180,8 @@ const struct part_parameter *part_parameter(const struct part *part, const char 
 const struct part_command *part_command(const struct part *part, const char *id);
 const struct part_subcommand *part_subcommand(const struct part *part, const char *id);
 const struct part_subclass *part_subclass(const struct part *part, uint8_t id);
+/* NULL if the table lacks it, or if part is NULL. */
+const struct part_subcommand *part_subcommand_by_code(const struct part *part, uint16_t code);
 /* The parameter that covers this byte, or NULL. */
 const struct part_parameter *part_parameter_at(const struct part *part, uint8_t subclass,
 					       size_t offset);

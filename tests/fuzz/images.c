@@ -32,7 +32,7 @@ static void load_again(const struct gauge_options *options, const struct gauge_i
 		return;
 	}
 	REQUIRE_OK(image_parse(options, format, text, strlen(text), &again, &error), &error);
-	if (strcmp(format, "json") == 0 && !image->stream)
+	if (strcmp(format, "json") == 0 && image->source != SOURCE_STREAM)
 		require_same(options, image, again);
 	gauge_image_free(again);
 }

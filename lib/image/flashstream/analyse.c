@@ -8,9 +8,30 @@
 void analysis_warn(struct stream_analysis *analysis, enum analysis_warning warning,
 		   const char *text)
 {
-	if (!(analysis->warned & warning))
-		image_note(analysis->image, analysis->step->line, "%s", text);
+	if (analysis->warned & warning)
+		return;
 	analysis->warned |= warning;
+	if (warning & (WARN_NO_ENTRY | WARN_STYLE_A | WARN_HDQ))
+		image_note_handled(analysis->image, analysis->step->line, text);
+	else
+		image_note(analysis->image, analysis->step->line, "%s", text);
+}
+
+enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct action action)
+{
+	action.line = analysis->step->line;
+	analysis->may_extend_wait = true;
+	if (analysis->image->actions.count == STREAM_ACTION_LIMIT)
+		return ANALYSIS_FAIL(analysis,
+				     "the stream is over the limit of %d block writes, subcommands "
+				     "and register accesses outside ROM mode",
+				     STREAM_ACTION_LIMIT);
+
+	const enum gauge_status status =
+		action_list_add(&analysis->image->actions, &action, analysis->error);
+
+	explicit_bzero(&action, sizeof(action));
+	return status;
 }
 
 void analysis_assign(struct stream_analysis *analysis, struct stream_step *first,
@@ -46,13 +67,18 @@ static bool hdq_starts_in_rom(const struct stream *stream)
 
 static enum gauge_status play(struct stream_analysis *analysis)
 {
+	struct action_list *actions = &analysis->image->actions;
 	struct stream_step *step = analysis->step;
 
 	if (step->verb == STEP_WAIT) {
 		if (step > analysis->stream->steps)
 			step->role = step[-1].role;
+		if (analysis->may_extend_wait &&
+		    actions->items[actions->count - 1].wait_ms < STREAM_WAIT_LIMIT_MS)
+			actions->items[actions->count - 1].wait_ms += step->count;
 		return analysis_rom_play(analysis);
 	}
+	analysis->may_extend_wait = false;
 	if (analysis->stream->is_hdq ? analysis->in_rom : step->role == ROLE_ROM) {
 		if (!analysis->in_rom || step == analysis->stream->steps)
 			analysis_warn(analysis, WARN_NO_ENTRY,
@@ -68,17 +94,15 @@ static enum gauge_status play(struct stream_analysis *analysis)
 	return analysis_firmware_play(analysis);
 }
 
-static bool changes_nothing(const struct stream *stream)
+static enum gauge_status analyse(const struct gauge_options *options,
+				 struct stream_analysis *analysis)
 {
-	return stream->kind == STREAM_BLOCKS && stream->blocks.count == 0 &&
-	       !stream->switches_to_hdq && !stream->has_unknown_commands;
-}
-
-static enum gauge_status run(const struct gauge_options *options, struct stream_analysis *analysis)
-{
+	const struct analysis_firmware *firmware = &analysis->firmware;
+	struct gauge_image *image = analysis->image;
 	struct stream *stream = analysis->stream;
 
 	analysis->in_rom = stream->is_hdq && hdq_starts_in_rom(stream);
+	analysis->rom.sum = rom_sum_rows((const uint8_t *)analysis->memory->instructions, ROM_ROWS);
 	for (size_t i = 0; i < stream->step_count; i++) {
 		analysis->step = &stream->steps[i];
 		TRY(play(analysis));
@@ -86,74 +110,47 @@ static enum gauge_status run(const struct gauge_options *options, struct stream_
 	TRY(analysis_memory_finish(analysis));
 	TRY(analysis_rom_finish(analysis));
 	TRY(analysis_firmware_finish(analysis));
-	if (changes_nothing(stream))
-		return ANALYSIS_FAIL(analysis,
-				     "the stream ends before it has written anything; the file "
-				     "is cut off, or is not an image");
-	return analysis_find_target(options, analysis);
-}
+	if (analysis->programs_memory)
+		image->rom = analysis->memory;
+	else if (!image->blocks.count && !image_switches_to_hdq(image) &&
+		 !stream->has_unknown_commands)
+		return ANALYSIS_FAIL(analysis, "the stream ends before it has written anything; "
+					       "the file is cut off, or is not an image");
 
-static enum gauge_status add_stream(struct gauge_image *image, const char *format,
-				    struct gauge_error *error)
-{
-	struct stream *stream = calloc(1, sizeof(*stream));
-
-	if (!stream)
-		return FAIL_NO_MEMORY(error);
-	for (size_t row = 0; row < ROM_ROWS; row++)
-		for (size_t word = 0; word < ROM_ROW_SIZE / ROM_WORD_SIZE; word++)
-			rom_set_word(stream->instructions[row], word, ROM_ERASED_WORD);
-	memset(stream->data, 0xff, sizeof(stream->data));
-	image->source = SOURCE_STREAM;
-	image->format = format;
-	image->stream = stream;
+	image->target.has_device_type = firmware->type_line != 0;
+	image->target.has_firmware = firmware->version_line != 0;
+	TRY(image_find_target(options, image,
+			      (struct identity_lines){ firmware->type_line, firmware->version_line,
+						       analysis->rom.sum_line },
+			      analysis->error));
+	if (!firmware->version_line && image->target.has_firmware)
+		image_note_handled(image, 0,
+				   "the stream does not check the gauge's firmware version; "
+				   "flashing goes by the one in its instruction rows");
+	else if (!firmware->version_line)
+		image_note(image, 0, "the stream does not check the gauge's firmware version");
 	return GAUGE_OK;
-}
-
-static void note_keys(struct gauge_image *image)
-{
-	if (stream_writes_keys(image->stream) && !stream_installs_factory_keys(image->stream))
-		image_note(image, 0,
-			   "it installs access keys other than the factory's: keep it secret, and "
-			   "make sure that you have them");
 }
 
 enum gauge_status stream_read(const struct gauge_options *options, struct gauge_image *image,
 			      char *text, struct gauge_error *error)
 {
-	TRY(add_stream(image, "flashstream", error));
+	image->source = SOURCE_STREAM;
+	image->format = "flashstream";
+	image->stream = calloc(1, sizeof(*image->stream));
+	if (!image->stream)
+		return FAIL_NO_MEMORY(error);
 	TRY(stream_parse(image, text, error));
 
 	struct stream_analysis analysis = { .image = image,
 					    .stream = image->stream,
+					    .memory = rom_image_new(ROM_IMAGE_DATA_FLASH),
 					    .error = error };
+	const enum gauge_status status =
+		analysis.memory ? analyse(options, &analysis) : FAIL_NO_MEMORY(error);
 
-	analysis.rom.sum = rom_sum_rows((const uint8_t *)image->stream->instructions, ROM_ROWS);
-
-	const enum gauge_status status = run(options, &analysis);
-
+	if (!image->rom)
+		rom_image_free(analysis.memory);
 	explicit_bzero(&analysis, sizeof(analysis));
-	if (status == GAUGE_OK)
-		note_keys(image);
 	return status;
-}
-
-enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
-			   const uint8_t data[ROM_DATA_SIZE], struct gauge_error *error)
-{
-	struct image_target *target = &image->target;
-
-	TRY(add_stream(image, "dfi", error));
-	image->stream->kind = STREAM_DFI;
-	memcpy(image->stream->data, data, ROM_DATA_SIZE);
-	target->firmware = options->firmware;
-	target->has_firmware = options->has_firmware;
-	image_choose_part(options, target);
-	image->stream->layout = image_layout(image, target->part);
-	if (!target->has_firmware)
-		image_note(image, 0,
-			   "a .dfi does not say which firmware it is for, and stops any other from "
-			   "starting; name it with --firmware to flash it");
-	note_keys(image);
-	return GAUGE_OK;
 }

@@ -7,6 +7,7 @@
 
 /* Bounds the memory that a stream takes. The largest real one has 3,300. */
 #define STREAM_STEP_LIMIT 1000000
+#define STREAM_ACTION_LIMIT 50000
 #define STREAM_WAIT_LIMIT_MS 600000
 
 /* The lines' form of the two addresses. */
@@ -59,6 +60,7 @@ struct analysis_firmware {
 	struct analysis_reply reply;
 	uint32_t type_line, version_line; /* of the identity checks; 0 without */
 	struct stream_step *config_entry, *config_entry_end;
+	size_t config_entry_action; /* its index in the actions */
 	bool config_has_blocks;
 
 	bool has_subclass, just_committed;
@@ -69,6 +71,9 @@ struct analysis_firmware {
 struct stream_analysis {
 	struct gauge_image *image;
 	struct stream *stream;
+	struct rom_image *memory; /* as the ROM commands so far leave it */
+	bool programs_memory;     /* so memory->kind is set */
+	bool may_extend_wait;     /* a wait line belongs to the last action */
 	struct gauge_error *error;
 	struct stream_step *step; /* being played */
 	uint32_t warned;          /* enum analysis_warning */
@@ -100,11 +105,7 @@ enum gauge_status analysis_firmware_finish(struct stream_analysis *analysis);
 enum gauge_status analysis_memory_run(struct stream_analysis *analysis);
 enum gauge_status analysis_memory_finish(struct stream_analysis *analysis);
 
-/* Works out the part, firmware and layout once the run is over. */
-enum gauge_status analysis_find_target(const struct gauge_options *options,
-				       struct stream_analysis *analysis);
-
-/* Whether the EEPROM is written up to where the known layout ends, and no further. */
-bool stream_fills_eeprom(const struct stream *stream);
+/* Adds an action to the image, for the line being played. */
+enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct action action);
 
 #endif

@@ -11,17 +11,22 @@ static bool is_factory_word(uint16_t word)
 	       word == 0x8000;
 }
 
-/* 0x0013 means SET_CFGUPDATE only on the parts whose blocks are followed by a reset. */
+/*
+ * Subcommand 0x0013 has other meanings on other parts. It is SET_CFGUPDATE only if a subcommand
+ * that leaves CONFIG UPDATE follows, so its lines and its action are marked once that comes.
+ */
 static enum step_role leave_config_update(struct stream_analysis *analysis)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
 	struct stream_step *step = firmware->config_entry;
 
 	firmware->config_entry = NULL;
-	if (!step || firmware->subcommand != CONTROL_SOFT_RESET)
+	if (!step || firmware->subcommand == CONTROL_RESET)
 		return ROLE_OTHER;
 	for (; step <= firmware->config_entry_end || step->verb == STEP_WAIT; step++)
 		step->role = ROLE_CONFIG_ENTRY;
+	analysis->image->actions.items[firmware->config_entry_action].kind =
+		ACTION_ENTER_CONFIG_UPDATE;
 	return ROLE_CONFIG_EXIT;
 }
 
@@ -48,6 +53,7 @@ static enum step_role run_subcommand(struct stream_analysis *analysis)
 	if (word == CONTROL_SET_CFGUPDATE) {
 		firmware->config_entry = firmware->control_step;
 		firmware->config_entry_end = analysis->step;
+		firmware->config_entry_action = analysis->image->actions.count;
 		firmware->config_has_blocks = false;
 	}
 	if (word >= CONTROL_RESET && word <= CONTROL_EXIT_RESIM)
@@ -72,9 +78,20 @@ static enum gauge_status write_control(struct stream_analysis *analysis, size_t 
 		return ANALYSIS_FAIL(analysis,
 				     "CAL_MODE (0x0040) is never sent: no way out of it is known");
 	firmware->reply = (struct analysis_reply){ 0 };
-	analysis_assign(analysis, firmware->control_step, run_subcommand(analysis));
+
+	const enum step_role role = run_subcommand(analysis);
+	struct action action = { .kind = ACTION_SUBCOMMAND, .code = firmware->subcommand };
+
+	analysis_assign(analysis, firmware->control_step, role);
 	firmware->control_step = NULL;
-	return GAUGE_OK;
+	/* The library checks the identity, sends the keys and enters ROM mode in its own way. */
+	if (role == ROLE_IDENTITY || role == ROLE_KEYS || role == ROLE_ROM_ENTRY)
+		return GAUGE_OK;
+	if (role == ROLE_SEAL)
+		action.kind = ACTION_SEAL;
+	if (role == ROLE_CONFIG_EXIT)
+		action.kind = ACTION_LEAVE_CONFIG_UPDATE;
+	return analysis_add_action(analysis, action);
 }
 
 static enum gauge_status check_committed(struct stream_analysis *analysis)
@@ -109,14 +126,19 @@ static enum gauge_status commit(struct stream_analysis *analysis, uint8_t checks
 			firmware->index, firmware->subclass);
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
 		if (firmware->fresh >> i & 1 &&
-		    block_set_put(&analysis->stream->blocks, firmware->subclass,
+		    block_set_put(&analysis->image->blocks, firmware->subclass,
 				  (size_t)firmware->index * BLOCK_SIZE + i, &firmware->data[i], 1,
 				  analysis->error) != GAUGE_OK)
 			return ANALYSIS_FAIL(analysis, "more than %d blocks, which no gauge has",
 					     BLOCK_SET_CAPACITY);
+
+	struct action action = { .kind = ACTION_WRITE_BLOCK,
+				 .block = *block_set_find(&analysis->image->blocks,
+							  firmware->subclass, firmware->index) };
+
 	firmware->fresh = 0;
 	firmware->just_committed = firmware->config_has_blocks = true;
-	return GAUGE_OK;
+	return analysis_add_action(analysis, action);
 }
 
 static enum gauge_status write_register(struct stream_analysis *analysis, size_t reg, uint8_t value)
@@ -169,7 +191,7 @@ static enum gauge_status compare_identity(struct stream_analysis *analysis, size
 static enum gauge_status compare_block(struct stream_analysis *analysis, size_t reg, uint8_t value)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
-	const struct block_set *blocks = &analysis->stream->blocks;
+	const struct block_set *blocks = &analysis->image->blocks;
 	const size_t start = (size_t)firmware->index * BLOCK_SIZE;
 	const bool is_checksum = reg == REG_CHECKSUM;
 	const bool checks_commit = is_checksum && firmware->just_committed;
@@ -206,6 +228,31 @@ static enum gauge_status compare_block(struct stream_analysis *analysis, size_t 
 	return GAUGE_OK;
 }
 
+/* Adds an action for what the line does outside Control() and the block registers. */
+static enum gauge_status add_register_action(struct stream_analysis *analysis)
+{
+	const struct stream_step *step = analysis->step;
+	size_t first = step->reg, end = first + step->count;
+	enum action_kind kind = ACTION_WRITE_REGISTERS;
+
+	if (step->verb != STEP_WRITE) {
+		if (step->role != ROLE_OTHER)
+			return GAUGE_OK;
+		kind = step->verb == STEP_READ ? ACTION_READ_REGISTERS : ACTION_COMPARE_REGISTERS;
+	} else if (first <= REG_BLOCK_CONTROL) {
+		first = first > REG_CONTROL + 1 ? first : REG_CONTROL + 2;
+		end = end < REG_CLASS ? end : REG_CLASS;
+	}
+	if (first >= end)
+		return GAUGE_OK;
+	return analysis_add_action(
+		analysis,
+		(struct action){ .kind = kind,
+				 .code = (uint16_t)first,
+				 .count = (uint16_t)(end - first),
+				 .data = step->data ? step->data + (first - step->reg) : NULL });
+}
+
 enum gauge_status analysis_firmware_play(struct stream_analysis *analysis)
 {
 	struct stream_step *step = analysis->step;
@@ -222,7 +269,7 @@ enum gauge_status analysis_firmware_play(struct stream_analysis *analysis)
 		else if (reg >= REG_DATA && reg <= REG_CHECKSUM)
 			TRY(compare_block(analysis, reg, step->data[i]));
 	}
-	return GAUGE_OK;
+	return add_register_action(analysis);
 }
 
 enum gauge_status analysis_firmware_finish(struct stream_analysis *analysis)

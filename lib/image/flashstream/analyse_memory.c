@@ -4,7 +4,6 @@
 #include "image/flashstream/analyse.h"
 
 #define ROW_WORDS (ROM_ROW_SIZE / ROM_WORD_SIZE)
-#define PAGE_ROWS 2
 #define DATA_ROWS (ROM_DATA_SIZE / ROM_DATA_ROW_SIZE)
 #define EEPROM_ADDRESS 0x4000
 
@@ -21,13 +20,13 @@ static const uint8_t *data_given(const struct stream_analysis *analysis)
 
 static bool has_integrity_word(const struct stream_analysis *analysis)
 {
-	return !analysis->rom.page_erased || rom_word(analysis->stream->instructions[0],
+	return !analysis->rom.page_erased || rom_word(analysis->memory->instructions[0],
 						      ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
 }
 
 static void set_word(struct stream_analysis *analysis, size_t row, size_t index, uint32_t word)
 {
-	uint8_t *bytes = analysis->stream->instructions[row];
+	uint8_t *bytes = analysis->memory->instructions[row];
 
 	analysis->rom.sum += word - rom_word(bytes, index);
 	rom_set_word(bytes, index, word);
@@ -40,21 +39,28 @@ static enum gauge_status check_erase_key(struct stream_analysis *analysis)
 	return GAUGE_OK;
 }
 
-static enum gauge_status set_kind(struct stream_analysis *analysis, enum stream_kind kind)
+static enum gauge_status set_kind(struct stream_analysis *analysis, enum rom_image_kind kind)
 {
-	struct stream *stream = analysis->stream;
+	struct action_list *actions = &analysis->image->actions;
+	struct rom_image *memory = analysis->memory;
 
-	if (stream->kind != STREAM_BLOCKS &&
-	    (stream->kind == STREAM_EEPROM) != (kind == STREAM_EEPROM))
+	if (analysis->programs_memory &&
+	    (memory->kind == ROM_IMAGE_EEPROM) != (kind == ROM_IMAGE_EEPROM))
 		return ANALYSIS_FAIL(
 			analysis, "the stream programs both flash and EEPROM; no gauge has both");
-	if (stream->kind != STREAM_FIRMWARE)
-		stream->kind = kind;
-	return GAUGE_OK;
+	if (memory->kind != ROM_IMAGE_FIRMWARE)
+		memory->kind = kind;
+	analysis->programs_memory = true;
+	if (actions->count && actions->items[actions->count - 1].kind == ACTION_PROGRAM_ROM)
+		return GAUGE_OK;
+	/* Several visits to ROM mode become one, in the place of the last. */
+	action_list_remove(actions, ACTION_PROGRAM_ROM);
+	analysis->firmware.config_entry = NULL;
+	return analysis_add_action(analysis, (struct action){ .kind = ACTION_PROGRAM_ROM });
 }
 
 static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t count,
-				    enum stream_kind kind)
+				    enum rom_image_kind kind)
 {
 	struct analysis_rom *rom = &analysis->rom;
 
@@ -64,7 +70,7 @@ static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t cou
 			set_word(analysis, row, i, ROM_ERASED_WORD);
 		rom->row_written[row] = false;
 	}
-	if (kind == STREAM_FIRMWARE)
+	if (kind == ROM_IMAGE_FIRMWARE)
 		rom->sum_offset = rom->sum_line = 0;
 	rom->page_erased = true;
 	rom->erase_line = analysis->step->line;
@@ -83,7 +89,7 @@ static enum gauge_status check_data_rows(struct stream_analysis *analysis, const
 static enum gauge_status check_restoring(struct stream_analysis *analysis)
 {
 	TRY(check_data_rows(analysis, "the integrity word is restored here"));
-	if (analysis->stream->kind == STREAM_DATA_FLASH && !analysis->rom.sum_line)
+	if (analysis->memory->kind == ROM_IMAGE_DATA_FLASH && !analysis->rom.sum_line)
 		analysis_warn(
 			analysis, WARN_STYLE_A,
 			"the stream restores the integrity word before it checks the firmware, so "
@@ -96,8 +102,8 @@ static enum gauge_status write_words(struct stream_analysis *analysis, size_t fi
 	struct analysis_rom *rom = &analysis->rom;
 	const size_t row = row_given(analysis);
 	const bool was_intact = has_integrity_word(analysis);
-	bool erased =
-		analysis->stream->kind == STREAM_FIRMWARE || (rom->page_erased && row < PAGE_ROWS);
+	bool erased = analysis->memory->kind == ROM_IMAGE_FIRMWARE ||
+		      (rom->page_erased && row < ROM_FIRST_PAGE_ROWS);
 
 	if (row >= ROM_ROWS || first + count > ROW_WORDS)
 		return ANALYSIS_FAIL(analysis, "instruction row %03zX, word %zu is out of range",
@@ -106,7 +112,7 @@ static enum gauge_status write_words(struct stream_analysis *analysis, size_t fi
 		const uint32_t word = rom_word(data_given(analysis), i);
 
 		erased &=
-			rom_word(analysis->stream->instructions[row], first + i) == ROM_ERASED_WORD;
+			rom_word(analysis->memory->instructions[row], first + i) == ROM_ERASED_WORD;
 		if (!erased)
 			return ANALYSIS_FAIL(
 				analysis, "instruction row %03zX is written without an erase", row);
@@ -128,8 +134,10 @@ static enum gauge_status erase_data(struct stream_analysis *analysis)
 				     "data flash is erased with the integrity word in place, so a "
 				     "reset would start the firmware on blank data; lines are "
 				     "missing before this one");
-	memset(analysis->stream->data, 0xff, ROM_DATA_SIZE);
-	block_set_wipe(&analysis->stream->blocks);
+	memset(analysis->memory->data, 0xff, ROM_DATA_SIZE);
+	block_set_wipe(&analysis->image->blocks);
+	action_list_remove(&analysis->image->actions, ACTION_WRITE_BLOCK);
+	analysis->firmware.config_entry = NULL;
 	analysis->rom.data_erased = true;
 	analysis->rom.data_summed = false;
 	analysis->rom.data_rows = 0;
@@ -146,7 +154,7 @@ static enum gauge_status write_data_row(struct stream_analysis *analysis)
 	if (!rom->data_erased || rom->data_rows >> row & 1)
 		return ANALYSIS_FAIL(analysis, "data flash row %02zX is written without an erase",
 				     row);
-	memcpy(analysis->stream->data + row * ROM_DATA_ROW_SIZE, data_given(analysis),
+	memcpy(analysis->memory->data + row * ROM_DATA_ROW_SIZE, data_given(analysis),
 	       ROM_DATA_ROW_SIZE);
 	rom->data_rows |= 1u << row;
 	return GAUGE_OK;
@@ -159,12 +167,12 @@ static enum gauge_status write_eeprom(struct stream_analysis *analysis)
 	if (at >= ROM_EEPROM_SIZE)
 		return ANALYSIS_FAIL(analysis, "EEPROM address %04zX is out of range",
 				     row_given(analysis));
-	TRY(set_kind(analysis, STREAM_EEPROM));
+	TRY(set_kind(analysis, ROM_IMAGE_EEPROM));
 	if (!analysis->rom.eeprom_enabled)
 		analysis_warn(analysis, WARN_EEPROM_LOCKED,
 			      "the EEPROM is written without ROM command 1F, which enables that");
-	analysis->stream->data[at] = data_given(analysis)[0];
-	analysis->stream->eeprom_written[at] = true;
+	analysis->memory->data[at] = data_given(analysis)[0];
+	analysis->memory->eeprom_written[at] = true;
 	return GAUGE_OK;
 }
 
@@ -172,15 +180,15 @@ enum gauge_status analysis_memory_run(struct stream_analysis *analysis)
 {
 	switch (analysis->rom.command) {
 	case ROM_ERASE_PAGE:
-		if (row_given(analysis) >= PAGE_ROWS)
+		if (row_given(analysis) >= ROM_FIRST_PAGE_ROWS)
 			return ANALYSIS_FAIL(analysis,
 					     "row %03zX is out of range: only rows 0 and 1 are "
 					     "erased apart from the rest",
 					     row_given(analysis));
-		return erase_rows(analysis, PAGE_ROWS, STREAM_DATA_FLASH);
+		return erase_rows(analysis, ROM_FIRST_PAGE_ROWS, ROM_IMAGE_DATA_FLASH);
 	case ROM_ERASE_FIRMWARE:
 		TRY(check_erase_key(analysis));
-		return erase_rows(analysis, ROM_ROWS, STREAM_FIRMWARE);
+		return erase_rows(analysis, ROM_ROWS, ROM_IMAGE_FIRMWARE);
 	case ROM_WRITE_ROW:
 		return write_words(analysis, 0, ROW_WORDS);
 	case ROM_WRITE_WORD:
@@ -209,9 +217,9 @@ enum gauge_status analysis_memory_run(struct stream_analysis *analysis)
 /* Blank rows may be left out only where a compared sum shows that they were meant to be blank. */
 static enum gauge_status check_instruction_rows(struct stream_analysis *analysis)
 {
-	const bool all = analysis->stream->kind == STREAM_FIRMWARE && !analysis->rom.sum_line;
+	const bool all = analysis->memory->kind == ROM_IMAGE_FIRMWARE && !analysis->rom.sum_line;
 
-	for (size_t row = 0; row < (all ? ROM_ROWS : PAGE_ROWS); row++)
+	for (size_t row = 0; row < (all ? ROM_ROWS : ROM_FIRST_PAGE_ROWS); row++)
 		if (!analysis->rom.row_written[row])
 			return ANALYSIS_FAIL(
 				analysis, "the stream ends, but instruction row %03zX is missing",
@@ -222,9 +230,8 @@ static enum gauge_status check_instruction_rows(struct stream_analysis *analysis
 enum gauge_status analysis_memory_finish(struct stream_analysis *analysis)
 {
 	const struct analysis_rom *rom = &analysis->rom;
-	struct stream *stream = analysis->stream;
 
-	if (stream->kind == STREAM_EEPROM && !stream_fills_eeprom(stream))
+	if (analysis->memory->kind == ROM_IMAGE_EEPROM && !rom_image_fills_eeprom(analysis->memory))
 		image_note(
 			analysis->image, analysis->step->line,
 			"the EEPROM writes do not end at 40DF, as known files do: make sure that "
@@ -239,8 +246,10 @@ enum gauge_status analysis_memory_finish(struct stream_analysis *analysis)
 			"export it again",
 			rom->erase_line);
 	TRY(check_instruction_rows(analysis));
-	stream->has_firmware_sum = stream->kind == STREAM_FIRMWARE || rom->sum_line;
-	stream->firmware_sum = stream->has_firmware_sum ? rom->sum + rom->sum_offset : 0;
+	analysis->memory->has_firmware_sum =
+		analysis->memory->kind == ROM_IMAGE_FIRMWARE || rom->sum_line;
+	analysis->memory->firmware_sum =
+		analysis->memory->has_firmware_sum ? rom->sum + rom->sum_offset : 0;
 	if (!rom->data_summed)
 		image_note(analysis->image, 0, "the stream never compares the sum of data flash");
 	if (!rom->sum_line)

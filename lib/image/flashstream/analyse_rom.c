@@ -15,7 +15,7 @@ static void close_command(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
 	const struct rom_command_info *info = rom_command_info(rom->command);
-	uint32_t *longest = &analysis->stream->wait_ms[rom->command];
+	uint32_t *longest = &analysis->memory->wait_ms[rom->command];
 
 	if (!rom->ran)
 		return;
@@ -107,14 +107,14 @@ static enum step_role apply_command(struct stream_analysis *analysis)
 
 	if (rom->command == ROM_SUM_FIRMWARE && rom->page_erased) {
 		expect_reply(rom, 4, rom->sum + rom->sum_offset,
-			     stream->kind == STREAM_FIRMWARE || rom->sum_line);
+			     analysis->memory->kind == ROM_IMAGE_FIRMWARE || rom->sum_line);
 	} else if (rom->command == ROM_SUM_DATA && rom->data_erased) {
-		expect_reply(rom, 2, rom_sum_data(stream->data), true);
+		expect_reply(rom, 2, rom_sum_data(analysis->memory->data), true);
 	} else if (rom->command == ROM_RUN_FIRMWARE) {
 		analysis->in_rom = false;
 		return ROLE_ROM_EXIT;
 	} else if (rom->command == ROM_CHOOSE_BUS) {
-		stream->switches_to_hdq = true;
+
 		analysis_warn(analysis, WARN_HDQ,
 			      "ROM command 16 switches the gauge to HDQ for good; flashing needs "
 			      "--allow=hdq");
@@ -135,6 +135,8 @@ static enum gauge_status run_command(struct stream_analysis *analysis)
 	TRY(check_command(analysis));
 	TRY(analysis_memory_run(analysis));
 	analysis_assign(analysis, rom->pending, apply_command(analysis));
+	if (rom->command == ROM_CHOOSE_BUS && !image_switches_to_hdq(analysis->image))
+		TRY(analysis_add_action(analysis, (struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
 	memset(rom->fresh, 0, sizeof(rom->fresh));
 	rom->pending = NULL;
 	rom->ran = analysis->step;
@@ -247,7 +249,7 @@ enum gauge_status analysis_rom_finish(struct stream_analysis *analysis)
 			analysis->rom.pending->line);
 	close_command(analysis);
 	if (analysis->in_rom)
-		image_note(analysis->image, analysis->step->line,
-			   "the stream does not leave ROM mode; flashing adds that");
+		image_note_handled(analysis->image, analysis->step->line,
+				   "the stream does not leave ROM mode; flashing adds that");
 	return GAUGE_OK;
 }

@@ -3,8 +3,6 @@ gauge_sources += files(
   'analyse_firmware.c',
   'analyse_memory.c',
   'analyse_rom.c',
-  'analyse_target.c',
   'parse.c',
-  'stream.c',
   'write.c',
 )

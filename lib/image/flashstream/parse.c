@@ -169,3 +169,15 @@ enum gauge_status stream_parse(struct gauge_image *image, char *text, struct gau
 		return SYNTAX_FAIL(&parser, "the stream ends before its first command");
 	return GAUGE_OK;
 }
+
+void stream_free(struct stream *stream)
+{
+	if (!stream)
+		return;
+	if (stream->step_bytes)
+		explicit_bzero(stream->step_bytes, stream->step_byte_count);
+	free(stream->step_bytes);
+	free(stream->steps);
+	explicit_bzero(stream, sizeof(*stream));
+	free(stream);
+}

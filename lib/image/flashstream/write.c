@@ -123,7 +123,7 @@ static void add_blocks(struct output *output, const struct part *part)
 /* Only a layout tells where a subclass ends; a table gives the bytes that are known to exist. */
 static bool is_past_end(const struct gauge_image *image, uint8_t subclass, size_t offset)
 {
-	const struct part_layout *layout = image->stream ? image->stream->layout : NULL;
+	const struct part_layout *layout = image_layout(image, image->target.part);
 
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		if (layout->regions[i].subclass == subclass)

@@ -36,7 +36,7 @@ enum gauge_status flash_check(struct session *session, struct flash_job *job)
 {
 	const struct stream *stream = job->image->stream;
 
-	if (stream && stream->switches_to_hdq)
+	if (image_switches_to_hdq(job->image))
 		TRY(hdq_check(session));
 	if (stream && stream->step_count)
 		TRY(check_subcommands(session, job->image));
@@ -86,11 +86,11 @@ enum gauge_status flash_write(struct session *session, struct flash_job *job)
 	const struct stream *stream = job->image->stream;
 
 	TRY(flash_check(session, job));
-	if (!stream)
+	if (!stream && !job->image->rom)
 		return apply(session, &job->wanted);
 	TRY(flash_needs_rom(job->image) ? reflash(session, job)
 					: write_stream_blocks(session, stream, &job->wanted));
-	return finish_stream(session, stream);
+	return stream ? finish_stream(session, stream) : GAUGE_OK;
 }
 
 static enum gauge_status flash(struct session *session, struct flash_job *job, const char *keep,
@@ -100,14 +100,14 @@ static enum gauge_status flash(struct session *session, struct flash_job *job, c
 
 	TRY(groups_parse(keep, &job->keep, session->error));
 	TRY(groups_parse(include, &job->include, session->error));
-	image_warn(session->options, job->image, WARNINGS_UNMET, session->pack->bus.name,
+	image_warn(session->options, job->image, WARNINGS_UNHANDLED, session->pack->bus.name,
 		   session->fields);
 	TRY(flash_prepare(session, job));
-	if (!stream && job->wanted.count == 0)
+	if (!stream && !job->image->rom && job->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to flash",
 			    job->image->path);
 	TRY(flash_write(session, job));
-	return stream && stream->switches_to_hdq ? hdq_switch(session) : GAUGE_OK;
+	return image_switches_to_hdq(job->image) ? hdq_switch(session) : GAUGE_OK;
 }
 
 enum gauge_status gauge_flash(struct gauge_pack *pack, const struct gauge_image *image,

@@ -6,6 +6,7 @@
 #include "device/access.h"
 #include "device/control.h"
 #include "protocol/firmware.h"
+#include "protocol/rom.h"
 
 #define REGISTER_COUNT 256
 #define SHOWN_BYTES 8

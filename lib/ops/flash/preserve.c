@@ -15,16 +15,16 @@
 #define ENDING ".kept.json"
 
 /* A stream can carry the serial of the pack that it was taken from, and give it to every pack. */
-static bool has_own_serial(const struct session *session, const struct stream *stream)
+static bool has_own_serial(const struct session *session, const struct gauge_image *image)
 {
-	return *session->serial && !stream_holds_text(stream, session->serial);
+	return *session->serial && !image_holds_text(image, session->serial);
 }
 
-static const char *label_of(const struct session *session, const struct stream *stream)
+static const char *label_of(const struct session *session, const struct gauge_image *image)
 {
 	const char *given = session->options->serial;
 
-	return has_own_serial(session, stream) || !*given ? session->serial : given;
+	return has_own_serial(session, image) || !*given ? session->serial : given;
 }
 
 static enum gauge_status path_for(const struct session *session, const char *label,
@@ -54,7 +54,7 @@ static enum gauge_status load(struct session *session, const char *path, struct 
 
 /* Whether a block has lost what was kept of it, and holds something of the stream's instead. */
 static bool is_overwritten(const struct block *block, const struct block *kept,
-			   const struct stream *stream)
+			   const struct gauge_image *image)
 {
 	size_t start = 0, end = BLOCK_SIZE;
 
@@ -63,44 +63,44 @@ static bool is_overwritten(const struct block *block, const struct block *kept,
 	while (end > start && (!kept->known[end - 1] || !block->data[end - 1]))
 		end--;
 	return !block_matches(block, kept) &&
-	       memmem(stream->data, sizeof(stream->data), block->data + start, end - start);
+	       memmem(image->rom->data, sizeof(image->rom->data), block->data + start, end - start);
 }
 
 /* Whether the pack in the slot may be the one that these were kept for. */
-static enum gauge_status may_own(struct session *session, const struct stream *stream,
+static enum gauge_status may_own(struct session *session, const struct gauge_image *image,
 				 const struct block_set *kept, const char *label, bool *may)
 {
 	*may = session->in_rom;
 	if (session->in_rom ||
-	    (has_own_serial(session, stream) && strcmp(label, session->serial) != 0))
+	    (has_own_serial(session, image) && strcmp(label, session->serial) != 0))
 		return GAUGE_OK;
 	TRY(block_get_each(session, kept));
 	for (const struct block *block = kept->blocks; block < kept->blocks + kept->count; block++)
 		*may |= is_overwritten(
 			block_set_find(&session->block_cache, block->subclass, block->index), block,
-			stream);
+			image);
 	return GAUGE_OK;
 }
 
-static bool is_vouched_for(const struct session *session, const struct stream *stream,
+static bool is_vouched_for(const struct session *session, const struct gauge_image *image,
 			   const char *label)
 {
 	if (!*label)
 		return session_allows(session, ALLOW_UNVERIFIED);
-	return strcmp(label, has_own_serial(session, stream) ? session->serial
-							     : session->options->serial) == 0;
+	return strcmp(label, has_own_serial(session, image) ? session->serial
+							    : session->options->serial) == 0;
 }
 
 /* A file that may be this pack's, with nothing to say that it is, leaves its path and a refusal. */
-static enum gauge_status consider(struct session *session, const struct stream *stream,
+static enum gauge_status consider(struct session *session, const struct gauge_image *image,
 				  const char *path, struct kept *kept, struct gauge_error *refusal)
 {
 	char label[SERIAL_SIZE];
 	bool may;
 
 	TRY(load(session, path, &kept->contents, label));
-	TRY(may_own(session, stream, &kept->contents, label, &may));
-	kept->recalled = may && is_vouched_for(session, stream, label);
+	TRY(may_own(session, image, &kept->contents, label, &may));
+	kept->recalled = may && is_vouched_for(session, image, label);
 	if (may)
 		text_copy(kept->path, sizeof(kept->path), path);
 	if (may && !kept->recalled) {
@@ -119,7 +119,7 @@ static enum gauge_status consider(struct session *session, const struct stream *
 	return GAUGE_OK;
 }
 
-static enum gauge_status search(struct session *session, const struct stream *stream,
+static enum gauge_status search(struct session *session, const struct gauge_image *image,
 				struct kept *kept, struct gauge_error *refusal)
 {
 	enum gauge_status status = GAUGE_OK;
@@ -141,7 +141,7 @@ static enum gauge_status search(struct session *session, const struct stream *st
 		    strcmp(ending, ENDING) != 0)
 			continue;
 		snprintf(path, sizeof(path), "%s/%s", folder, entry->d_name);
-		status = consider(session, stream, path, kept, refusal);
+		status = consider(session, image, path, kept, refusal);
 	}
 	if (listing)
 		closedir(listing);
@@ -159,7 +159,7 @@ static enum gauge_status read_groups(struct session *session, const struct flash
 		TRY(block_get(session, KEY_SUBCLASS, 0, &keys));
 	kept->contents = session->block_cache;
 	block_set_keep_groups(&kept->contents, session->part, job->keep);
-	return path_for(session, label_of(session, job->image->stream), kept->path);
+	return path_for(session, label_of(session, job->image), kept->path);
 }
 
 enum gauge_status keep_take(struct session *session, const struct flash_job *job, struct kept *kept)
@@ -168,7 +168,7 @@ enum gauge_status keep_take(struct session *session, const struct flash_job *job
 
 	if (!job->keep)
 		return GAUGE_OK;
-	TRY(search(session, job->image->stream, kept, &refusal));
+	TRY(search(session, job->image, kept, &refusal));
 	if (kept->recalled) {
 		SESSION_WARN(session, "restoring the groups that %s holds", kept->path);
 		return GAUGE_OK;
@@ -217,7 +217,7 @@ enum gauge_status keep_store(struct session *session, const struct flash_job *jo
 		return GAUGE_OK;
 	move_aside(session, kept);
 	TRY(file_make_parents(kept->path, session->error));
-	TRY(image_from_pack(&target, label_of(session, job->image->stream), &kept->contents, &image,
+	TRY(image_from_pack(&target, label_of(session, job->image), &kept->contents, &image,
 			    session->error));
 
 	const enum gauge_status status =

@@ -13,32 +13,33 @@
 #include "ops/guard.h"
 #include "ops/keys/rekey.h"
 
-/* Derived keys do not count as ours: they would come with the serial of another pack. */
-static bool installs_fixed(const struct stream *stream, const struct key_file *file)
+static bool installs_fixed(const struct gauge_image *image, const struct key_file *file)
 {
-	return file && stream_installs_keys(stream, &file->fixed, offsetof(struct keys, auth));
+	return file && image_installs_keys(image, image->target.part, &file->fixed,
+					   offsetof(struct keys, auth));
 }
 
 enum gauge_status reflash_check_file(const struct gauge_options *options,
 				     const struct key_file *new_keys,
 				     const struct gauge_image *image, struct gauge_error *error)
 {
-	const struct stream *stream = image->stream;
+	const struct rom_image *rom = image->rom;
 
-	if (stream->kind == STREAM_DFI && !image->target.has_firmware)
+	if (rom->kind == ROM_IMAGE_DFI && !image->target.has_firmware)
 		return FAIL(error, GAUGE_BAD_INPUT, "firmware",
 			    "%s does not say which firmware it is for: name it with --firmware",
 			    image->path);
-	if (stream->kind == STREAM_EEPROM && !stream->layout &&
+	if (rom->kind == ROM_IMAGE_EEPROM && !image_layout(image, image->target.part) &&
 	    !(options->allowed & ALLOW_UNVERIFIED))
 		return FAIL(
 			error, GAUGE_REFUSED, "unverified",
 			"the layout of %s is not known, and an EEPROM has no sum, so nothing could "
 			"be read back; --allow=unverified lifts this",
 			image->path);
-	if (!stream_writes_keys(stream) || stream_installs_factory_keys(stream) ||
-	    options->allowed & ALLOW_IMAGE_KEYS || installs_fixed(stream, new_keys) ||
-	    installs_fixed(stream, options->has_keys ? &options->keys : NULL))
+	if (!image_writes_keys(image, image->target.part) ||
+	    image_installs_factory_keys(image, image->target.part) ||
+	    options->allowed & ALLOW_IMAGE_KEYS || installs_fixed(image, new_keys) ||
+	    installs_fixed(image, options->has_keys ? &options->keys : NULL))
 		return GAUGE_OK;
 	return FAIL(error, GAUGE_REFUSED, "image-keys",
 		    "%s would install access keys that are neither the factory's nor those of "
@@ -52,7 +53,7 @@ static enum gauge_status check_keep(struct session *session, const struct flash_
 
 	if (job->keep & ~(uint32_t)GROUP_KEYS) {
 		TRY(session_need(session, NEED_TABLE));
-		if (job->image->stream->kind == STREAM_FIRMWARE &&
+		if (job->image->rom->kind == ROM_IMAGE_FIRMWARE &&
 		    !part_may_be(session->part, session->device_type, target->firmware))
 			return FAIL(session->error, GAUGE_REFUSED, "keep",
 				    "%s brings firmware with another layout than the %s has, so no "
@@ -75,7 +76,7 @@ enum gauge_status reflash_check(struct session *session, const struct flash_job 
 	if (session->in_rom)
 		return GAUGE_OK;
 	TRY(access_open(session, GAUGE_FULL_ACCESS));
-	TRY(job->image->stream->kind == STREAM_EEPROM ? guard_voltage(session, NULL)
+	TRY(job->image->rom->kind == ROM_IMAGE_EEPROM ? guard_voltage(session, NULL)
 						      : guard_erase_voltage(session));
 	return check_keep(session, job);
 }
@@ -94,19 +95,21 @@ static enum gauge_status foretell(struct session *session, const struct flash_jo
 		TRY(block_get_each(session, &job->wanted));
 		apply_report(session, &job->wanted);
 	}
-	if (*session->serial && !(job->keep & GROUP_INFO) && image->stream->kind != STREAM_EEPROM &&
-	    !stream_holds_text(image->stream, session->serial))
+	if (*session->serial && !(job->keep & GROUP_INFO) && image->rom->kind != ROM_IMAGE_EEPROM &&
+	    !image_holds_text(image, session->serial))
 		SESSION_WARN(session, "%s erases the serial '%s'; --keep info prevents that",
 			     image->path, session->serial);
 	TRY(rekey_read(session));
-	*new_keys = stream_writes_keys(image->stream) &&
-		    !stream_installs_keys(image->stream, &session->keys, rekey_size(session));
+	*new_keys = image_writes_keys(image, image->target.part) &&
+		    !image_installs_keys(image, image->target.part, &session->keys,
+					 rekey_size(session));
 	json_set_bool(session->fields, "keys_changed", *new_keys && !(job->keep & GROUP_KEYS));
 	if (*new_keys && !(job->keep & GROUP_KEYS))
 		SESSION_WARN(
 			session, "%s changes the pack's keys to %s; --keep info,keys prevents that",
 			image->path,
-			stream_installs_factory_keys(image->stream) ? "the factory's" : "its own");
+			image_installs_factory_keys(image, image->target.part) ? "the factory's"
+									       : "its own");
 	return GAUGE_OK;
 }
 
@@ -161,8 +164,7 @@ static enum gauge_status reopen(struct session *session, const struct flash_job 
 /* The sums are blind to swapped bytes, so the firmware is asked too, as far as the layout goes. */
 static enum gauge_status read_back(struct session *session, const struct flash_job *job)
 {
-	const struct stream *stream = job->image->stream;
-	struct block_set blocks = stream->blocks;
+	struct block_set blocks = job->image->blocks;
 
 	block_set_drop_groups(&blocks, session->part, job->keep);
 
@@ -170,7 +172,7 @@ static enum gauge_status read_back(struct session *session, const struct flash_j
 
 	block_set_wipe(&blocks);
 	TRY(status);
-	if (stream->layout)
+	if (image_layout(job->image, job->image->target.part))
 		json_set_text(session->fields, "verified_by", "blocks");
 	/* The restart itself is counted in the history. */
 	return verify_contents(session, &job->wanted, GROUP_HISTORY);
@@ -183,21 +185,21 @@ static enum gauge_status restart(struct session *session, const struct flash_job
 	bool opened;
 
 	json_set_text(session->fields, "verified_by",
-		      job->image->stream->kind == STREAM_EEPROM ? NULL : "sums");
+		      job->image->rom->kind == ROM_IMAGE_EEPROM ? NULL : "sums");
 	TRY(rom_leave(session));
 	TRY(session_identify(session, NEED_FIRMWARE));
 	TRY(reopen(session, job, &opened));
 	if (opened)
 		TRY(rekey_read(session));
 	session->stay_put = false;
-	if (opened && stream_writes_keys(job->image->stream) &&
+	if (opened && image_writes_keys(job->image, job->image->target.part) &&
 	    rekey_check_usable((const uint8_t *)&session->keys, session->traits->has_full_access,
 			       session->error) != GAUGE_OK) {
 		session->seal_at_end = false;
 		return GAUGE_FAILED;
 	}
 	if (target->has_firmware && target->firmware != session->firmware &&
-	    job->image->stream->kind == STREAM_FIRMWARE)
+	    job->image->rom->kind == ROM_IMAGE_FIRMWARE)
 		return FAIL(session->error, GAUGE_FAILED, "firmware",
 			    "the gauge starts with firmware 0x%04x, not the image's 0x%04x",
 			    session->firmware, target->firmware);

@@ -9,7 +9,7 @@
 /* A flash that was cut short leaves the head in any state, so the rest is summed on its own. */
 struct firmware {
 	uint32_t rest_sum;
-	uint8_t head[HEAD_ROWS][ROM_ROW_SIZE];
+	uint8_t head[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
 };
 
 static bool is_intact(const struct firmware *firmware)
@@ -24,9 +24,10 @@ static enum gauge_status read_once(struct burn *burn, const uint32_t *expected,
 
 	TRY(rom_sum(burn->session, ROM_SUM_FIRMWARE, burn_wait(burn, ROM_SUM_FIRMWARE), &sum));
 	*as_expected = expected && sum == *expected;
-	for (uint16_t row = 0; row < HEAD_ROWS && !*as_expected; row++)
+	for (uint16_t row = 0; row < ROM_FIRST_PAGE_ROWS && !*as_expected; row++)
 		TRY(rom_read_row(burn->session, row, firmware->head[row]));
-	firmware->rest_sum = sum - rom_sum_rows((const uint8_t *)firmware->head, HEAD_ROWS);
+	firmware->rest_sum =
+		sum - rom_sum_rows((const uint8_t *)firmware->head, ROM_FIRST_PAGE_ROWS);
 	return GAUGE_OK;
 }
 
@@ -74,7 +75,8 @@ static enum gauge_status save_head(const struct firmware *firmware, struct gauge
 	json_set_text(root, "format", "gauge-rows");
 	json_set_number(root, "version", 1);
 	json_set_hex(root, "rows", (const uint8_t *)firmware->head, sizeof(firmware->head));
-	json_set_number(root, "sum", rom_sum_rows((const uint8_t *)firmware->head, HEAD_ROWS));
+	json_set_number(root, "sum",
+			rom_sum_rows((const uint8_t *)firmware->head, ROM_FIRST_PAGE_ROWS));
 
 	const enum gauge_status status = json_save(path, root, 0, error);
 
@@ -93,7 +95,7 @@ static enum gauge_status parse_head(const struct json_file *file, struct firmwar
 	TRY(json_get_text(file, file->root, "rows", JSON_REQUIRED, &rows, error));
 	TRY(json_get_unsigned(file, file->root, "sum", JSON_REQUIRED, UINT32_MAX, &sum, error));
 	if (!hex_decode_exact(rows, head, sizeof(firmware->head)) ||
-	    rom_sum_rows(head, HEAD_ROWS) != sum || !is_intact(firmware))
+	    rom_sum_rows(head, ROM_FIRST_PAGE_ROWS) != sum || !is_intact(firmware))
 		return JSON_FAIL(file, file->root, error, "the rows are damaged");
 	return GAUGE_OK;
 }
@@ -138,7 +140,7 @@ static enum gauge_status prepare_dfi(struct burn *burn)
 			    burn->image->path, named, version);
 	memcpy(burn->head, firmware.head, sizeof(burn->head));
 	burn->firmware_sum =
-		firmware.rest_sum + rom_sum_rows((const uint8_t *)burn->head, HEAD_ROWS);
+		firmware.rest_sum + rom_sum_rows((const uint8_t *)burn->head, ROM_FIRST_PAGE_ROWS);
 	return GAUGE_OK;
 }
 
@@ -153,20 +155,19 @@ static enum gauge_status refuse_stranger(const struct burn *burn)
 
 static enum gauge_status has_firmware_of_stream(struct burn *burn, bool *same)
 {
-	const struct stream *stream = burn->image->stream;
-	const uint32_t head_sum = rom_sum_rows((const uint8_t *)burn->head, HEAD_ROWS);
+	const struct rom_image *rom = burn->image->rom;
+	const uint32_t head_sum = rom_sum_rows((const uint8_t *)burn->head, ROM_FIRST_PAGE_ROWS);
 	struct firmware firmware;
 
-	TRY(read_firmware(burn, stream->has_firmware_sum ? &stream->firmware_sum : NULL, &firmware,
+	TRY(read_firmware(burn, rom->has_firmware_sum ? &rom->firmware_sum : NULL, &firmware,
 			  same));
 	/* Its version word, where that is left, is the gauge's own evidence. */
 	burn->is_stranger &= !*same && rom_word(firmware.head[0], ROM_VERSION_INDEX) !=
 					       rom_word(burn->head[0], ROM_VERSION_INDEX);
 	if (*same)
 		return GAUGE_OK;
-	if (stream->has_firmware_sum) {
-		*same = !is_intact(&firmware) &&
-			firmware.rest_sum + head_sum == stream->firmware_sum;
+	if (rom->has_firmware_sum) {
+		*same = !is_intact(&firmware) && firmware.rest_sum + head_sum == rom->firmware_sum;
 		return GAUGE_OK;
 	}
 	/* The head holds the version and the addresses of the firmware's routines. */
@@ -183,16 +184,16 @@ enum gauge_status burn_prepare(struct burn *burn)
 {
 	struct session *session = burn->session;
 	const struct gauge_image *image = burn->image;
-	const struct stream *stream = image->stream;
+	const struct rom_image *rom = image->rom;
 	bool same = false;
 
-	if (stream->kind == STREAM_EEPROM)
+	if (rom->kind == ROM_IMAGE_EEPROM)
 		return burn->is_stranger ? refuse_stranger(burn) : GAUGE_OK;
-	if (stream->kind == STREAM_DFI)
+	if (rom->kind == ROM_IMAGE_DFI)
 		return prepare_dfi(burn);
-	memcpy(burn->head, stream->instructions, sizeof(burn->head));
-	burn->firmware_sum = stream->firmware_sum;
-	burn->whole = stream->kind == STREAM_FIRMWARE;
+	memcpy(burn->head, rom->instructions, sizeof(burn->head));
+	burn->firmware_sum = rom->firmware_sum;
+	burn->whole = rom->kind == ROM_IMAGE_FIRMWARE;
 	if (burn->whole && session->entered_rom && image->target.firmware != session->firmware)
 		return GAUGE_OK;
 	TRY(has_firmware_of_stream(burn, &same));

@@ -21,7 +21,7 @@ static const uint32_t extra_ms[BURN_ATTEMPTS] = { 0, 10, 40, 200 };
 uint32_t burn_wait(const struct burn *burn, enum rom_command code)
 {
 	const uint32_t documented = rom_command_info((uint8_t)code)->wait_ms;
-	const uint32_t in_file = burn->image->stream->wait_ms[code];
+	const uint32_t in_file = burn->image->rom->wait_ms[code];
 
 	return (in_file > documented ? in_file : documented) * (burn->attempt + 1) +
 	       extra_ms[burn->attempt];
@@ -59,12 +59,13 @@ static enum gauge_status check_sum(const struct burn *burn, enum rom_command cod
 
 static enum gauge_status write_instructions(const struct burn *burn)
 {
-	const size_t rows = burn->whole ? ROM_ROWS : HEAD_ROWS;
+	const size_t rows = burn->whole ? ROM_ROWS : ROM_FIRST_PAGE_ROWS;
 	uint8_t data[ROM_ROW_SIZE];
 
 	for (size_t row = 0; row < rows; row++) {
 		memcpy(data,
-		       row < HEAD_ROWS ? burn->head[row] : burn->image->stream->instructions[row],
+		       row < ROM_FIRST_PAGE_ROWS ? burn->head[row]
+						 : burn->image->rom->instructions[row],
 		       sizeof(data));
 		if (row == 0)
 			rom_set_word(data, ROM_INTEGRITY_INDEX, ROM_ERASED_WORD);
@@ -83,7 +84,7 @@ static bool is_blank(const uint8_t *data, size_t size)
 
 static enum gauge_status write_data(const struct burn *burn)
 {
-	const uint8_t *data = burn->image->stream->data;
+	const uint8_t *data = burn->image->rom->data;
 
 	TRY(run(burn, ROM_ERASE_DATA, erase_key));
 	for (size_t row = 0; row < DATA_ROWS; row++, data += ROM_DATA_ROW_SIZE) {
@@ -108,7 +109,7 @@ static enum gauge_status program_flash(const struct burn *burn)
 	TRY(write_instructions(burn));
 	TRY(check_sum(burn, ROM_SUM_FIRMWARE, unfinished_sum));
 	TRY(write_data(burn));
-	TRY(check_sum(burn, ROM_SUM_DATA, rom_sum_data(burn->image->stream->data)));
+	TRY(check_sum(burn, ROM_SUM_DATA, rom_sum_data(burn->image->rom->data)));
 	rom_set_word(word + ADDRESS_SIZE, 0, ROM_INTEGRITY_WORD);
 	TRY(run(burn, ROM_WRITE_WORD, word));
 	return check_sum(burn, ROM_SUM_FIRMWARE, burn->firmware_sum);
@@ -116,14 +117,14 @@ static enum gauge_status program_flash(const struct burn *burn)
 
 static enum gauge_status program_eeprom(const struct burn *burn)
 {
-	const struct stream *stream = burn->image->stream;
+	const struct rom_image *rom = burn->image->rom;
 
 	TRY(run(burn, ROM_ENABLE_EEPROM, (uint8_t[]){ 0x00, 0x00, 0x00, 0xd2, 0xff }));
 	for (size_t at = 0; at < ROM_EEPROM_SIZE; at++) {
 		session_progress(burn->session, "writing the EEPROM", at, ROM_EEPROM_SIZE);
-		if (stream->eeprom_written[at])
+		if (rom->eeprom_written[at])
 			TRY(run(burn, ROM_WRITE_EEPROM,
-				(uint8_t[]){ (uint8_t)at, EEPROM_PAGE, 0, stream->data[at] }));
+				(uint8_t[]){ (uint8_t)at, EEPROM_PAGE, 0, rom->data[at] }));
 	}
 	return GAUGE_OK;
 }
@@ -132,21 +133,21 @@ static bool is_literal(const struct burn *burn)
 {
 	const struct stream *stream = burn->image->stream;
 
-	return stream->has_unknown_commands ||
-	       (stream->step_count && session_has(burn->session, GAUGE_SLOW));
+	return stream && (stream->has_unknown_commands || session_has(burn->session, GAUGE_SLOW));
 }
 
 static enum gauge_status program(const struct burn *burn)
 {
+	const struct rom_image *rom = burn->image->rom;
 	const struct stream *stream = burn->image->stream;
 
 	if (!is_literal(burn))
-		return stream->kind == STREAM_EEPROM ? program_eeprom(burn) : program_flash(burn);
+		return rom->kind == ROM_IMAGE_EEPROM ? program_eeprom(burn) : program_flash(burn);
 	TRY(play(burn->session, stream, ROLE_ROM, extra_ms[burn->attempt]));
-	if (stream->kind == STREAM_EEPROM)
+	if (rom->kind == ROM_IMAGE_EEPROM)
 		return GAUGE_OK;
 	/* A file need not check its own work. */
-	TRY(check_sum(burn, ROM_SUM_DATA, rom_sum_data(stream->data)));
+	TRY(check_sum(burn, ROM_SUM_DATA, rom_sum_data(rom->data)));
 	return check_sum(burn, ROM_SUM_FIRMWARE, burn->firmware_sum);
 }
 
@@ -156,7 +157,7 @@ static enum gauge_status give_up(const struct burn *burn)
 	struct session *session = burn->session;
 	const struct gauge_error cause = *session->error;
 
-	if (burn->image->stream->kind != STREAM_EEPROM)
+	if (burn->image->rom->kind != ROM_IMAGE_EEPROM)
 		erase_head(burn);
 	*session->error = cause;
 	error_append(session->error, ", also with longer waits");
@@ -170,7 +171,7 @@ enum gauge_status burn_run(struct burn *burn)
 	session->changed = session->stay_put = session->must_finish = true;
 	json_set_bool(session->fields, "firmware_written",
 		      burn->whole ||
-			      (is_literal(burn) && burn->image->stream->kind == STREAM_FIRMWARE));
+			      (is_literal(burn) && burn->image->rom->kind == ROM_IMAGE_FIRMWARE));
 	for (;; burn->attempt++) {
 		const enum gauge_status status = program(burn);
 
@@ -205,9 +206,9 @@ enum gauge_status burn_compare_sums(struct session *session, const struct gauge_
 	struct burn burn = { .session = session, .image = image };
 
 	TRY(rom_enter(session));
-	if (image->stream->has_firmware_sum)
-		TRY(insist_on_sum(&burn, ROM_SUM_FIRMWARE, image->stream->firmware_sum));
+	if (image->rom->has_firmware_sum)
+		TRY(insist_on_sum(&burn, ROM_SUM_FIRMWARE, image->rom->firmware_sum));
 	if (with_data)
-		TRY(insist_on_sum(&burn, ROM_SUM_DATA, rom_sum_data(image->stream->data)));
+		TRY(insist_on_sum(&burn, ROM_SUM_DATA, rom_sum_data(image->rom->data)));
 	return GAUGE_OK;
 }

@@ -5,15 +5,12 @@
 #include "device/session.h"
 #include "image/image.h"
 
-/* The page of instruction flash that holds the integrity word, and so is always rewritten. */
-#define HEAD_ROWS 2
-
 struct burn {
 	struct session *session;
 	const struct gauge_image *image;
 	bool is_stranger; /* found in ROM mode, with nothing to say which part it is */
 	bool whole;       /* the firmware is rewritten too */
-	uint8_t head[HEAD_ROWS][ROM_ROW_SIZE];
+	uint8_t head[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
 	uint32_t firmware_sum; /* as it must end */
 	uint32_t attempt;      /* lengthens the waits */
 };

@@ -5,7 +5,7 @@
 
 bool flash_needs_rom(const struct gauge_image *image)
 {
-	return image->stream && image->stream->kind != STREAM_BLOCKS;
+	return image->rom;
 }
 
 static const char *name_of(const struct part *part)
@@ -60,8 +60,8 @@ static enum gauge_status check_same_firmware(struct session *session,
 					     const struct gauge_image *image)
 {
 	const struct image_target *target = &image->target;
-	const enum stream_kind kind = image->stream->kind;
-	const bool has_rows = kind == STREAM_DATA_FLASH || kind == STREAM_DFI;
+	const int kind = image->rom ? (int)image->rom->kind : -1;
+	const bool has_rows = kind == ROM_IMAGE_DATA_FLASH || kind == ROM_IMAGE_DFI;
 
 	if (target->has_firmware && target->firmware != session->firmware) {
 		if (!has_rows)
@@ -78,7 +78,7 @@ static enum gauge_status check_same_firmware(struct session *session,
 	if (target->part && target->part != session->part &&
 	    (session->part || !part_may_be(target->part, session->device_type, session->firmware)))
 		return REFUSE_PART(session, image, "part", "is for the %s", target->part->name);
-	if (kind == STREAM_EEPROM && !target->part && !target->has_device_type && !session->part)
+	if (kind == ROM_IMAGE_EEPROM && !target->part && !target->has_device_type && !session->part)
 		return REFUSE_PART(session, image, "part", "does not say which gauge it is for");
 	return GAUGE_OK;
 }
@@ -86,17 +86,17 @@ static enum gauge_status check_same_firmware(struct session *session,
 static enum gauge_status check_stream(struct session *session, const struct gauge_image *image)
 {
 	const struct image_target *target = &image->target;
-	const enum stream_kind kind = image->stream->kind;
+	const int kind = image->rom ? (int)image->rom->kind : -1;
 
-	if (session->part && kind != STREAM_BLOCKS &&
-	    (kind == STREAM_EEPROM) != (session->traits->storage == STORAGE_EEPROM))
+	if (session->part && kind != -1 &&
+	    (kind == ROM_IMAGE_EEPROM) != (session->traits->storage == STORAGE_EEPROM))
 		return FAIL(session->error, GAUGE_REFUSED, "part",
 			    "%s programs %s, which the %s lacks", image->path,
-			    kind == STREAM_EEPROM ? "an EEPROM" : "flash", session->part->name);
+			    kind == ROM_IMAGE_EEPROM ? "an EEPROM" : "flash", session->part->name);
 	if (target->has_device_type && target->device_type != session->device_type)
 		TRY(REFUSE_PART(session, image, "part", "is for device type 0x%04x",
 				target->device_type));
-	if (kind != STREAM_FIRMWARE)
+	if (kind != ROM_IMAGE_FIRMWARE)
 		return check_same_firmware(session, image);
 	if (!target->has_device_type && !firmware_is_plausible(session, target))
 		return REFUSE_PART(session, image, "part",
@@ -109,8 +109,8 @@ static enum gauge_status check_target(struct session *session, const struct gaug
 	const struct part *named = session->options->part;
 
 	if (!session->in_rom)
-		return image->stream ? check_stream(session, image)
-				     : check_parameters(session, image);
+		return (image->source == SOURCE_STREAM) ? check_stream(session, image)
+							: check_parameters(session, image);
 	if (named && !image_target_admits(&image->target, named) &&
 	    !session_allows(session, ALLOW_PART))
 		return FAIL(session->error, GAUGE_REFUSED, "part",
@@ -122,14 +122,15 @@ static enum gauge_status check_target(struct session *session, const struct gaug
 static enum gauge_status resolve(struct session *session, struct flash_job *job)
 {
 	const struct gauge_image *image = job->image;
-	const bool by_image = image->stream && (image->target.part || session->in_rom);
+	const bool by_image =
+		(image->source == SOURCE_STREAM) && (image->target.part || session->in_rom);
 	const struct part *part = by_image ? image->target.part : session->part;
 
 	if (job->keep & ~(uint32_t)GROUP_KEYS && !part && !session->in_rom)
 		TRY(session_need(session, NEED_TABLE));
 	TRY(image_contents(session->options, image, part, &job->wanted, session->error));
 	block_set_drop_groups(&job->wanted, part, job->keep);
-	if (image->snapshot && !image->stream) {
+	if (image->snapshot && !(image->source == SOURCE_STREAM)) {
 		const uint32_t skipped = block_set_drop_groups(
 			&job->wanted, part, GROUPS_PER_PACK & ~(job->include | image->include));
 
@@ -142,7 +143,7 @@ enum gauge_status flash_prepare(struct session *session, struct flash_job *job)
 {
 	const struct gauge_image *image = job->image;
 
-	session->brings_firmware = image->stream && image->stream->kind == STREAM_FIRMWARE;
+	session->brings_firmware = image->rom && image->rom->kind == ROM_IMAGE_FIRMWARE;
 	TRY(session_identify(session, flash_needs_rom(image) ? NEED_GAUGE : NEED_FIRMWARE));
 	TRY(check_target(session, image));
 	return resolve(session, job);

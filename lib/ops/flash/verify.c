@@ -43,21 +43,21 @@ enum gauge_status verify_contents(struct session *session, const struct block_se
 static enum gauge_status verify_stream(struct session *session, const struct flash_job *job)
 {
 	const struct gauge_image *image = job->image;
-	const struct stream *stream = image->stream;
-	const bool by_sum = !stream->layout;
+	const struct rom_image *rom = image->rom;
+	const bool by_sum = !image_layout(image, image->target.part);
 
 	if (image->target.has_firmware && image->target.firmware != session->firmware)
 		return FAIL(session->error, GAUGE_FAILED, "firmware",
 			    "the gauge has firmware 0x%04x, and %s holds 0x%04x", session->firmware,
 			    image->path, image->target.firmware);
-	if (by_sum && (stream->kind == STREAM_EEPROM || job->keep || stream->blocks.count))
+	if (by_sum && (rom->kind == ROM_IMAGE_EEPROM || job->keep || image->blocks.count))
 		return FAIL(session->error, GAUGE_REFUSED, "unverified",
 			    "where %s puts each subclass is not known, and no sum can stand in for "
 			    "that here; verify against a dump of a good pack instead",
 			    image->path);
 	json_set_text(session->fields, "verified_by", by_sum ? "sums" : "blocks");
 	TRY(verify_contents(session, &job->wanted, 0));
-	if ((by_sum || stream->kind == STREAM_FIRMWARE) && !session_has(session, GAUGE_DRY_RUN))
+	if ((by_sum || rom->kind == ROM_IMAGE_FIRMWARE) && !session_has(session, GAUGE_DRY_RUN))
 		return burn_compare_sums(session, image, by_sum);
 	return GAUGE_OK;
 }
@@ -69,7 +69,7 @@ static enum gauge_status verify(struct session *session, struct flash_job *job, 
 	TRY(groups_parse(include, &job->include, session->error));
 	TRY(flash_prepare(session, job));
 	/* Comparing sums takes ROM mode, and that may have been cut short. */
-	if (session->in_rom && job->image->stream->kind != STREAM_EEPROM &&
+	if (session->in_rom && job->image->rom->kind != ROM_IMAGE_EEPROM &&
 	    !session_has(session, GAUGE_DRY_RUN)) {
 		TRY(rom_check_firmware(session));
 		TRY(rom_leave(session));

@@ -108,10 +108,8 @@ const struct block *block_at(uint8_t subclass, uint8_t index)
 
 bool warns(const char *text)
 {
-	const cJSON *warning;
-
-	cJSON_ArrayForEach (warning, image->warnings)
-		if (strstr(warning->valuestring, text))
+	for (size_t i = 0; i < image->warning_count; i++)
+		if (strstr(image->warnings[i].text, text))
 			return true;
 	return false;
 }

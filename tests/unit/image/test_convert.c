@@ -61,7 +61,7 @@ static void real_images_survive_each_format(void **state)
 		assert_ok(diff(sample_text(cases[i][0]), converted(cases[i][1])), &error);
 		assert_null(block_at(KEY_SUBCLASS, 0));
 	}
-	assert_int_equal(cJSON_GetArraySize(image->warnings), 0);
+	assert_int_equal(image->warning_count, 0);
 	load_sample(GLASS_DFFS);
 	assert_not_converted("json", "flash it to a pack");
 	assert_not_converted("xml", "unknown format");

@@ -108,7 +108,7 @@ static void only_edited_values_meet_the_limits(void **state)
 static void dump_random_pack(const struct part *part, const struct part *shape,
 			     struct block_set *pack)
 {
-	const struct image_target target = { part, true, true, 0x0541, 0x0777 };
+	const struct image_target target = { part, true, true, 0x0541, 0x0777, NULL };
 	uint32_t seed = 7;
 
 	*pack = (struct block_set){ 0 };

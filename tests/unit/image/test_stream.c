@@ -44,7 +44,7 @@ static void samples_tell_their_target_and_duration(void **state)
 				    samples[i].part);
 		assert_int_equal(image->target.device_type, samples[i].device_type);
 		assert_int_equal(image->target.firmware, samples[i].firmware);
-		assert_int_equal(image->stream->firmware_sum, samples[i].sum);
+		assert_int_equal(image->rom ? image->rom->firmware_sum : 0, samples[i].sum);
 		assert_int_equal(reported("delays_ms"), samples[i].delays_ms);
 		assert_int_equal(reported("bus_bytes"), samples[i].bus_bytes);
 	}
@@ -60,8 +60,8 @@ static void known_layouts_give_parameters(void **state)
 	assert_string_equal(gauge_report_text(report, "parameters/device_name/value"), "bq27510");
 	assert_null(gauge_report_text(report, "parameters/unseal_key/at"));
 	assert_string_equal(bytes_at(KEY_SUBCLASS, 0, 8), "36720414ffffffff");
-	assert_int_equal(image->stream->wait_ms[ROM_ERASE_DATA], 200);
-	assert_int_equal(image->stream->wait_ms[ROM_RUN_FIRMWARE], 4000);
+	assert_int_equal(image->rom->wait_ms[ROM_ERASE_DATA], 200);
+	assert_int_equal(image->rom->wait_ms[ROM_RUN_FIRMWARE], 4000);
 
 	assert_ok(gauge_options_set_part(options, "bq27425-G2", &error), &error);
 	load_sample(MEIZU);
@@ -87,7 +87,7 @@ static void lines_have_roles(void **state)
 	assert_roles("BSO");
 	load("W: AA 00 00 0F\nW: 16 00 16\nW: 16 04 05\nW: 16 64 1B 00\nC: 16 66 00\n" ROM_EXIT);
 	assert_roles("EHX");
-	assert_true(image->stream->switches_to_hdq && warns("HDQ for good"));
+	assert_true(image_switches_to_hdq(image) && warns("HDQ for good"));
 	load_sample(GLASS_DFFS);
 	assert_roles("IKERX");
 	load_sample(TI_GMFS);
@@ -288,7 +288,7 @@ static void risks_are_warnings(void **state)
 
 	(void)state;
 	load_sample(GLASS_DFFS);
-	assert_int_equal(cJSON_GetArraySize(image->warnings), 0);
+	assert_int_equal(image->warning_count, 0);
 	for (size_t i = 0; i < COUNT(cases); i++) {
 		load(replaced(sample_text(cases[i][0]), cases[i][1], cases[i][2]));
 		if (!warns(cases[i][3]))
@@ -302,13 +302,13 @@ static void keys_are_found(void **state)
 
 	(void)state;
 	load(BLOCK);
-	assert_false(stream_writes_keys(image->stream) ||
-		     stream_installs_keys(image->stream, &keys, 8));
+	assert_false(image_writes_keys(image, image->target.part) ||
+		     image_installs_keys(image, image->target.part, &keys, 8));
 	load(replaced(sample_text(HUAWEI_DFFS), "36 72 04 14", "72 36 04 14"));
-	assert_false(stream_installs_keys(image->stream, &keys, 8));
+	assert_false(image_installs_keys(image, image->target.part, &keys, 8));
 	keys.unseal[0] = 0x72;
 	keys.unseal[1] = 0x36;
-	assert_true(stream_installs_keys(image->stream, &keys, sizeof(keys)));
+	assert_true(image_installs_keys(image, image->target.part, &keys, sizeof(keys)));
 	show();
 	assert_string_equal(gauge_report_text(report, "keys"), "custom");
 }
@@ -346,9 +346,10 @@ static void hdq_form_gives_the_same(void **state)
 		load(as_hdq(sample_text(names[i])));
 		assert_true(image->stream->is_hdq);
 		assert_int_equal(image->target.firmware, original->target.firmware);
-		assert_int_equal(image->stream->firmware_sum, original->stream->firmware_sum);
-		assert_int_equal(cJSON_GetArraySize(image->warnings),
-				 cJSON_GetArraySize(original->warnings));
+		assert_int_equal(!image->rom, !original->rom);
+		if (image->rom)
+			assert_int_equal(image->rom->firmware_sum, original->rom->firmware_sum);
+		assert_int_equal(image->warning_count, original->warning_count);
 		assert_ok(gauge_image_diff(options, original, image, NULL, &error), &error);
 		gauge_image_free(original);
 	}
@@ -360,11 +361,11 @@ static void dfi_needs_its_firmware_named(void **state)
 
 	(void)state;
 	load_sample(TI_DFI);
-	assert_int_equal(image->stream->kind, STREAM_DFI);
+	assert_int_equal(image->rom->kind, ROM_IMAGE_DFI);
 	assert_true(!image->target.has_firmware && warns("--firmware"));
 
 	load_sample(HUAWEI_DFFS);
-	memcpy(data, image->stream->data, sizeof(data));
+	memcpy(data, image->rom->data, sizeof(data));
 	assert_ok(gauge_options_set_part(options, "bq27510-G3", &error), &error);
 	assert_ok(parse_bytes(data, sizeof(data)), &error);
 	/* Naming the part that is expected says nothing about the file. */

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: MIT
+/* Builds and searches lists of actions. */
+#include "image/action.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "protocol/firmware.h"
+
+enum gauge_status action_list_add(struct action_list *list, const struct action *action,
+				  struct gauge_error *error)
+{
+	if (list->count == list->capacity) {
+		/* realloc() would leave an unwiped copy behind. */
+		struct action_list grown = { .count = list->count,
+					     .capacity = 2 * list->count + 8 };
+
+		grown.items = calloc(grown.capacity, sizeof(*grown.items));
+		if (!grown.items)
+			return FAIL_NO_MEMORY(error);
+		if (list->count)
+			memcpy(grown.items, list->items, list->count * sizeof(*list->items));
+		action_list_free(list);
+		*list = grown;
+	}
+	list->items[list->count++] = *action;
+	return GAUGE_OK;
+}
+
+void action_list_remove(struct action_list *list, enum action_kind kind)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < list->count; i++)
+		if (list->items[i].kind != kind)
+			list->items[kept++] = list->items[i];
+	list->count = kept;
+}
+
+const struct action *action_list_find(const struct action_list *list, enum action_kind kind)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (list->items[i].kind == kind)
+			return &list->items[i];
+	return NULL;
+}
+
+void action_list_free(struct action_list *list)
+{
+	if (list->items)
+		explicit_bzero(list->items, list->capacity * sizeof(*list->items));
+	free(list->items);
+	*list = (struct action_list){ 0 };
+}
+
+void action_list_name_subcommands(const struct action_list *list, const struct part *part,
+				  struct buffer *text)
+{
+	for (size_t i = 0; i < list->count; i++) {
+		const struct action *action = &list->items[i];
+		const struct part_subcommand *known = part_subcommand_by_code(part, action->code);
+		const char *comma = text->size ? ", " : "";
+
+		if (action->kind == ACTION_WRITE_REGISTERS)
+			buffer_printf(text, "%sa write to register 0x%02x", comma, action->code);
+		else if (action->kind == ACTION_SEAL)
+			buffer_printf(text, "%ssealed", comma);
+		else if (action->kind != ACTION_SUBCOMMAND || action->code == CONTROL_STATUS)
+			continue;
+		else if (known)
+			buffer_printf(text, "%s%s", comma, known->id);
+		else
+			buffer_printf(text, "%s0x%04x", comma, action->code);
+	}
+}

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: MIT
+/* Finds out which keys a stream leaves in a gauge. */
+#include <string.h>
+
+#include "image/image.h"
+
+/* The traits of the part, or else of the family that the file says it is for. */
+static const struct part_traits *traits_for(const struct gauge_image *image,
+					    const struct part *part)
+{
+	return part_traits(part ? part : image->target.family);
+}
+
+static bool programs_flash(const struct gauge_image *image)
+{
+	return image->rom && image->rom->kind != ROM_IMAGE_EEPROM;
+}
+
+bool image_writes_keys(const struct gauge_image *image, const struct part *part)
+{
+	return programs_flash(image) ||
+	       block_set_find(&image->blocks, traits_for(image, part)->key_subclass, 0);
+}
+
+bool image_installs_keys(const struct gauge_image *image, const struct part *part,
+			 const struct keys *keys, size_t size)
+{
+	const uint8_t subclass = traits_for(image, part)->key_subclass;
+	const struct block *block = block_set_find(&image->blocks, subclass, 0);
+	const struct part_layout *layout = programs_flash(image) ? image_layout(image, part) : NULL;
+	const struct part_region *region = NULL;
+	const uint8_t *wanted = (const uint8_t *)keys;
+	uint8_t differences = 0;
+	bool all_placed = true;
+
+	for (size_t i = 0; layout && i < layout->region_count; i++)
+		if (layout->regions[i].subclass == subclass)
+			region = &layout->regions[i];
+	for (size_t i = 0; i < size; i++) {
+		if (block && block->known[i])
+			differences |= block->data[i] ^ wanted[i];
+		else if (region && i < region->size)
+			differences |= image->rom->data[region->address + i] ^ wanted[i];
+		else
+			all_placed = false;
+	}
+	if (!all_placed && programs_flash(image) &&
+	    !memmem(image->rom->data, ROM_COPY_BUFFER, wanted, size))
+		return false;
+	return differences == 0 && image_writes_keys(image, part);
+}
+
+bool image_installs_factory_keys(const struct gauge_image *image, const struct part *part)
+{
+	const struct part_traits *traits = traits_for(image, part);
+
+	return image_installs_keys(image, part, &traits->factory_keys, access_keys_size(traits));
+}

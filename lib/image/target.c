@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Works out which gauge a file of firmware or raw data flash is for. The evidence of a device type
+ * is a check or a header in the file, a known firmware sum, or a device name. A version number is
+ * no evidence, because different parts share version numbers.
+ */
+#include <string.h>
+#include <strings.h>
+
+#include "image/formats.h"
+
+static enum gauge_status read_version_word(struct gauge_image *image, uint32_t line,
+					   struct gauge_error *error)
+{
+	struct image_target *target = &image->target;
+	const uint32_t word = rom_word(image->rom->instructions[0], ROM_VERSION_INDEX);
+
+	if (word >> 16 != ROM_ERASED_WORD >> 16 || word == ROM_ERASED_WORD)
+		return GAUGE_OK;
+	if (target->has_firmware && target->firmware != (uint16_t)word)
+		return LINE_FAIL(image, line, error, "stream",
+				 "the stream checks for firmware 0x%04x, but its instruction rows "
+				 "belong to 0x%04x",
+				 target->firmware, (uint16_t)word);
+	target->has_firmware = true;
+	target->firmware = (uint16_t)word;
+	return GAUGE_OK;
+}
+
+static bool differ_in_one_byte(uint32_t a, uint32_t b)
+{
+	for (uint32_t mask = 0xff; mask; mask <<= 8)
+		if (a != b && ((a ^ b) & ~mask) == 0)
+			return true;
+	return false;
+}
+
+/* Takes the table's device type, and the part unless it is NULL, if the image has its firmware. */
+static enum gauge_status match_sums(struct gauge_image *image, const struct part *table,
+				    const struct part *part, struct identity_lines lines,
+				    struct gauge_error *error)
+{
+	const uint16_t device_type = table->identities[0].device_type;
+	struct image_target *target = &image->target;
+	const struct rom_image *rom = image->rom;
+
+	for (size_t i = 0; i < table->layout_count && !target->part; i++) {
+		const struct part_layout *known = &table->layouts[i];
+		const bool same_version =
+			target->has_firmware && target->firmware == known->firmware;
+
+		if (rom->kind == ROM_IMAGE_DFI) {
+			if (!rom_image_stores_sum(rom, known->firmware_sum))
+				continue;
+			/* The stored sum overrules --firmware, so that a wrong one is refused. */
+			target->firmware = known->firmware;
+		} else if (!rom->has_firmware_sum || !same_version) {
+			continue;
+		} else if (rom->kind == ROM_IMAGE_DATA_FLASH &&
+			   differ_in_one_byte(rom->firmware_sum, known->firmware_sum)) {
+			/* Nothing else in a file without the firmware would show this damage. */
+			return LINE_FAIL(image, lines.firmware_sum, error, "stream",
+					 "the sum of instruction flash is one byte off that of "
+					 "firmware 0x%04x; the file is damaged: export it again",
+					 known->firmware);
+		} else if (rom->firmware_sum != known->firmware_sum) {
+			continue;
+		}
+		if (target->has_device_type && !part_has_device_type(table, target->device_type))
+			return LINE_FAIL(
+				image, lines.device_type, error, "stream",
+				"the stream checks for device type 0x%04x, but its firmware "
+				"is that of 0x%04x",
+				target->device_type, device_type);
+		if (!target->has_device_type)
+			target->device_type = device_type;
+		target->has_device_type = true;
+		target->part = part;
+	}
+	return GAUGE_OK;
+}
+
+/* Device Name is a length byte and text, which starts as the part's name does before any '-'. */
+static bool holds_device_name(const struct rom_image *rom, const struct part *part)
+{
+	const size_t length = strcspn(part->name, "-");
+
+	for (size_t at = 1; at + length <= ROM_COPY_BUFFER; at++)
+		if (rom->data[at - 1] >= length && rom->data[at - 1] < BLOCK_SIZE &&
+		    strncasecmp((const char *)&rom->data[at], part->name, length) == 0)
+			return true;
+	return false;
+}
+
+/* Takes the device type from a device name, unless the image holds the names of two types. */
+static void match_device_name(const struct catalog *catalog, struct gauge_image *image)
+{
+	const struct part *found = NULL;
+
+	for (size_t i = 0; i < catalog->count + catalog->relative_count; i++) {
+		const struct part *part = i < catalog->count
+						  ? catalog->parts[i]
+						  : catalog->relatives[i - catalog->count];
+
+		if (!holds_device_name(image->rom, part))
+			continue;
+		if (found && found->identities[0].device_type != part->identities[0].device_type)
+			return;
+		found = part;
+	}
+	if (found) {
+		image->target.has_device_type = true;
+		image->target.device_type = found->identities[0].device_type;
+	}
+}
+
+static enum gauge_status match_firmware(const struct gauge_options *options,
+					struct gauge_image *image, struct identity_lines lines,
+					struct gauge_error *error)
+{
+	const struct catalog *catalog = &options->catalog;
+
+	TRY(read_version_word(image, lines.firmware, error));
+	if (options->part)
+		TRY(match_sums(image, options->part, options->part, lines, error));
+	for (size_t i = 0; i < catalog->count; i++)
+		TRY(match_sums(image, catalog->parts[i], catalog->parts[i], lines, error));
+	for (size_t i = 0; i < catalog->relative_count; i++)
+		TRY(match_sums(image, catalog->relatives[i], NULL, lines, error));
+	/* A data flash stream needs no name: its firmware is compared with the gauge's own. */
+	if (!image->target.has_device_type && image->rom->kind != ROM_IMAGE_DATA_FLASH)
+		match_device_name(catalog, image);
+	return GAUGE_OK;
+}
+
+/* An EEPROM has no sum, so its size is all that ties it to a layout. */
+static void match_eeprom(const struct gauge_options *options, struct gauge_image *image)
+{
+	if (image_layout(image, options->part))
+		image->target.part = options->part;
+	for (size_t i = 0; i < options->catalog.count && !image->target.part; i++)
+		if (image_layout(image, options->catalog.parts[i]))
+			image->target.part = options->catalog.parts[i];
+}
+
+enum gauge_status image_find_target(const struct gauge_options *options, struct gauge_image *image,
+				    struct identity_lines lines, struct gauge_error *error)
+{
+	if (image->rom && image->rom->kind == ROM_IMAGE_EEPROM)
+		match_eeprom(options, image);
+	else if (image->rom)
+		TRY(match_firmware(options, image, lines, error));
+	image_choose_part(options, &image->target);
+	if (image_writes_keys(image, image->target.part) &&
+	    !image_installs_factory_keys(image, image->target.part))
+		image_note(image, 0,
+			   "it installs access keys other than the factory's: keep it secret, and "
+			   "make sure that you have them");
+	return GAUGE_OK;
+}
+
+enum gauge_status image_take_rom(const struct gauge_options *options, struct gauge_image *image,
+				 struct rom_image *rom, struct gauge_error *error)
+{
+	image->source = SOURCE_STREAM;
+	image->rom = rom;
+	TRY(action_list_add(&image->actions, &(struct action){ .kind = ACTION_PROGRAM_ROM },
+			    error));
+	return image_find_target(options, image, (struct identity_lines){ 1, 1, 1 }, error);
+}
+
+enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
+			   const uint8_t data[ROM_DATA_SIZE], struct gauge_error *error)
+{
+	struct rom_image *rom = rom_image_new(ROM_IMAGE_DFI);
+
+	if (!rom)
+		return FAIL_NO_MEMORY(error);
+	memcpy(rom->data, data, ROM_DATA_SIZE);
+	image->format = "dfi";
+	image->target.firmware = options->firmware;
+	image->target.has_firmware = options->has_firmware;
+	TRY(image_take_rom(options, image, rom, error));
+	if (!image->target.has_firmware)
+		image_note(image, 0,
+			   "a .dfi does not say which firmware it is for, and stops any other from "
+			   "starting; name it with --firmware to flash it");
+	else if (options->has_firmware && options->firmware != image->target.firmware)
+		image_note(image, 0,
+			   "it stores the sum of firmware 0x%04x, so it is not for the 0x%04x that "
+			   "--firmware names",
+			   image->target.firmware, options->firmware);
+	return GAUGE_OK;
+}
