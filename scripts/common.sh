@@ -52,6 +52,17 @@ build() {
 	ninja --quiet -C "$folder" "${targets[@]}" >&2
 }
 
+# summarise FILE: lists the failures and skips in a file of results, then counts all in one line.
+summarise() {
+	awk -F '\t' '{ count[$1]++ }
+		$1 == "skipped" { print "skipped " $2 " (" $3 ")" }
+		$1 == "failed" { failures = failures "FAILED " $2 "\n" }
+		END {
+			printf "%s%d passed, %d failed, %d skipped\n", failures, count["passed"],
+				count["failed"], count["skipped"]
+		}' "$1"
+}
+
 source_version() {
 	sed -n "s/^  version: '\(.*\)',$/\1/p" "$GAUGE_SOURCE/meson.build"
 }

@@ -3,6 +3,11 @@ test_env = environment({
   'GAUGE_BUILD': meson.project_build_root(),
 })
 
+# Every test runs through this, which reports each of its cases, and each skip, to meson.
+tap = find_program('tap')
+# These start first, so that none of them is left to run alone at the end.
+slow_tests = ['pack-cut_provision', 'pack-cut_flash', 'manual', 'adapters', 'selftest']
+
 subdir('standin')
 subdir('unit')
 subdir('rig')
@@ -15,6 +20,14 @@ bats = find_program('bats', required: false)
 if bats.found()
   found = run_command('find', 'cli', '-name', '*.bats', check: true)
   foreach path : found.stdout().split()
-    test(import('fs').stem(path), bats, args: files(path), env: test_env, suite: 'cli', timeout: 600)
+    name = import('fs').stem(path)
+    test(name, tap,
+      args: files(path),
+      env: test_env,
+      priority: name in slow_tests ? 1 : 0,
+      protocol: 'tap',
+      suite: 'cli',
+      timeout: 600,
+    )
   endforeach
 endif

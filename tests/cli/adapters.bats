@@ -116,10 +116,10 @@ main_job() {
 	main_job
 }
 
-@test "a real FlashStream goes through ROM mode on each I2C adapter" {
-	local stream=$GAUGE_SAMPLES/images/bq27510_huawei-s10-101_firmware.dffs
+@test "a FlashStream goes through ROM mode on each I2C adapter" {
+	local stream=pack.dffs
 
-	need_samples
+	make_stream bq27510-G2 design_capacity=6600 >$stream
 	for way in "i2c i2c:1" "smbus i2c:1" "ev2300 ev2300" "ev2400 ev2400"; do
 		rm -f pack.sim
 		attach "${way% *}" "${way#* }" "part=bq27510-G2,sealed,firmware=$stream"
@@ -130,11 +130,11 @@ main_job() {
 	done
 }
 
-@test "a real FlashStream goes through ROM mode on HDQ, which has no addresses" {
-	local stream=$GAUGE_SAMPLES/images/bq34z100-g1_fw0016_ti-driver.converted.df.fs
+@test "a FlashStream goes through ROM mode on HDQ, which has no addresses" {
+	local stream=pack.df.fs
 
-	need_samples
-	attach ft232h ftdi "part=generic,device_type=0x0100,firmware=$stream,bus=hdq"
+	make_stream bq27542-G1 --style C >$stream
+	attach ft232h ftdi "part=bq27542-G1,bus=hdq"
 	gauge 0 flash "$stream"
 	holds '.breaches == [] and .counters.erases > 0 and .state.mode == "firmware"' pack.sim
 }

@@ -6,6 +6,7 @@ load helper
 
 teardown() {
 	[[ -z ${instrument:-} ]] || kill "$instrument"
+	check_test_folder
 }
 
 # fixture NAME COMMANDS: writes a fixture script.

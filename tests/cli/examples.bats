@@ -34,6 +34,7 @@ cycle() {
 	holds '.changed[] | select(.name == "design_capacity") | .old == 1000 and .new == 2200'
 	holds '.state.access == "sealed" and .breaches == []' pack.sim
 	gauge 0 -a sim:pack.sim verify "$GOLDEN/bq27542-G1.json"
+	holds '.differences == []'
 }
 
 @test "flash.c ends as gaugectl would" {
@@ -42,12 +43,15 @@ cycle() {
 	[[ $output == *missing.json*"(file)" ]]
 	run -3 flash sim:pack.sim,fault=absent "$GOLDEN/bq27542-G1.json"
 	run -5 flash sim:pack.sim "$GOLDEN/bq27510-G3.json"
+	gauge 5 -a sim:pack.sim flash "$GOLDEN/bq27510-G3.json"
 	holds '.counters.commits == 0' pack.sim
 }
 
 @test "flash.c seals the pack again when it is interrupted" {
 	run -6 flash sim:pack.sim,sealed,fault=signal@150 "$GOLDEN/bq27542-G1.json"
 	holds '.state.access == "sealed"' pack.sim
+	gauge 0 -a sim:pack.sim info
+	holds '.access == "sealed"'
 }
 
 @test "line.sh ships a good pack, but not after a dry run" {

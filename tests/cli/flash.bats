@@ -79,7 +79,7 @@ IMAGE=$GOLDEN/bq27542-G1.json
 	cp result.json line.json
 	for file in plain.json line.json; do
 		holds '.snapshot and .parameters.design_capacity.value == 1000' $file
-		run ! grep -qi 36720414 $file
+		lacks -i 36720414 $file
 		gauge 0 -a sim:pack.sim verify $file
 	done
 	gauge 0 -a sim:pack.sim dump --with-keys -o secret.json

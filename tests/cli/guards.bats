@@ -24,6 +24,7 @@ G2=part=bq27510-G2,sealed
 	open_station
 	for read in {10..16}; do
 		gauge 0 -a "sim:$read.sim,sealed,seed=$read,fault=nonsense@$read" provision line.json
+		holds '.result == "pass" and .access == "sealed"'
 	done
 }
 
@@ -104,10 +105,11 @@ G2=part=bq27510-G2,sealed
 }
 
 @test "a gauge in ROM mode takes no other device's firmware" {
-	need_samples
-	gauge 6 -a sim:pack.sim,$G2,fault=power@300 flash "$DFFS"
+	gauge 6 -a "sim:pack.sim,$G2,fault=power@$(among_rows "$G2" "$DFFS")" flash "$DFFS"
 	erases=$(jq .counters.erases pack.sim)
-	for file in "$GAUGE_SAMPLES"/images/bq27{520*.bqfs,425*}; do
+	make_stream bq27546-G1 --format bqfs --style C --omit type-check >other.bq.fs
+	make_stream bq27425-G1 --omit type-check >eeprom.bqfs
+	for file in other.bq.fs eeprom.bqfs; do
 		gauge 5 -a sim:pack.sim flash "$file"
 	done
 	holds ".counters.erases == $erases" pack.sim
@@ -115,7 +117,6 @@ G2=part=bq27510-G2,sealed
 }
 
 @test "a verify that was cut short in ROM mode is finished by verify" {
-	need_samples
 	gauge 0 -a sim:pack.sim,$G2 flash "$BQFS"
 	cp pack.sim probe.sim
 	gauge 0 -a sim:probe.sim verify "$BQFS" --trace trace.txt
@@ -126,12 +127,12 @@ G2=part=bq27510-G2,sealed
 }
 
 @test "a stream's unusable key, and a flat cell with no table, are refused before the erase" {
-	need_samples
 	patch_dffs "$KEYS_AT" a8180000 >locking.dffs
 	gauge 5 -a sim:pack.sim,$G2 flash locking.dffs --allow=image-keys
 	untouched pack.sim
-	gauge 5 -a sim:flat.sim,part=generic,device_type=0x0520,fw_version=0x0605,voltage=2200 \
-		flash "$GAUGE_SAMPLES"/images/bq27520*.dffs
+	make_stream bq27542-G1 --style C --omit device-name | sed 's/^C: AA 00 42 05/C: AA 00 99 09/' >unknown.df.fs
+	gauge 5 -a sim:flat.sim,part=generic,firmware=unknown.df.fs,voltage=2200 flash unknown.df.fs
+	holds '.error.code == "low-voltage"'
 	untouched flat.sim
 }
 

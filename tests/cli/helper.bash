@@ -15,10 +15,7 @@ setup() {
 }
 
 need_samples() {
-	[[ -d $GAUGE_SAMPLES/images ]] && return
-	[[ -n ${CI:-} ]] || skip "no samples in $GAUGE_SAMPLES"
-	echo "no samples in $GAUGE_SAMPLES" >&2
-	return 1
+	[[ -d $GAUGE_SAMPLES ]] || skip "no samples folder"
 }
 
 # make_stream PART [OPTION]... [VALUE]...: prints a FlashStream or .dfi. With no PART it lists its options.
@@ -38,17 +35,38 @@ gauge() {
 	return 1
 }
 
-# holds FILTER [FILE]: the jq filter is true of the last result, or of the file.
+# holds FILTER [FILE]...: the jq filter is true of the last result, or of the files. There must be a
+# JSON value in each, and for every value the filter must give an answer, and only true ones.
 holds() {
-	jq -e "$1" "${2:-result.json}" >/dev/null && return
-	echo "not true: $1" >&2
-	head -c 2000 "${2:-result.json}" >&2
+	local filter=$1 files=("${@:2}")
+
+	((${#files[@]})) || files=(result.json)
+	jq -en "[inputs | { file: input_filename, answers: [$filter] }] |
+		(map(.file) | unique | length) == ${#files[@]} and all(.answers | length > 0 and all)" \
+		"${files[@]}" >/dev/null && return
+	echo "not true: $filter" >&2
+	head -c 2000 "${files[@]}" >&2
 	return 1
 }
 
+# lacks GREP_ARG... FILE: the file holds something, and nothing that grep finds.
+lacks() {
+	local found=0
+
+	if [[ ! -s ${!#} ]]; then
+		echo "${!#} is empty or missing" >&2
+		return 1
+	fi
+	grep "$@" >&2 || found=$?
+	((found == 1))
+}
+
 # stored PACK SUBCLASS OFFSET COUNT: those bytes of a simulated pack in hex, read without gaugectl.
+# A failure inside [[ $(...) ]] would go unseen, so it is noted for the end of the test.
 stored() {
-	jq -r ".flash[\"$2\"][$((2 * $3)):$((2 * ($3 + $4)))]" "$1"
+	jq -enr "input.flash[\"$2\"][$((2 * $3)):$((2 * ($3 + $4)))] | select(length > 0)" "$1" && return
+	echo "$1 holds no bytes at $2/$3" >>"$BATS_TEST_TMPDIR/.faults"
+	return 1
 }
 
 # untouched PACK: nothing was ever committed, erased or programmed.
@@ -56,11 +74,20 @@ untouched() {
 	holds '.counters | .commits + .erases + .programs == 0' "$1"
 }
 
-# A test fails if any of its packs named *.sim has recorded a breach of the datasheet, other than
-# the one that $DELIBERATE_BREACH names.
-teardown() {
-	local packs=("$BATS_TEST_TMPDIR"/*.sim)
+# Fails if a simulated pack, of any name and at any depth in the test's folder, has recorded a breach
+# of the datasheet other than the one that $DELIBERATE_BREACH names. A file with a teardown of its
+# own calls this last.
+check_test_folder() {
+	local pack
 
-	[[ ! -f ${packs[0]} ]] || ! jq -r '.breaches[] | "\(input_filename): \(.)"' "${packs[@]}" |
-		grep -v "${DELIBERATE_BREACH:-^$}"
+	! {
+		cat "$BATS_TEST_TMPDIR/.faults" 2>/dev/null
+		grep -rlzZE '"breaches":\s*\[\s*"' "$BATS_TEST_TMPDIR" | while read -rd '' pack; do
+			jq -r 'select(.format == "gauge-sim").breaches[] | "\(input_filename): \(.)"' "$pack"
+		done
+	} | grep -v "${DELIBERATE_BREACH:-^$}"
+}
+
+teardown() {
+	check_test_folder
 }

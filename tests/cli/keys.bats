@@ -51,7 +51,7 @@ key_file() {
 		gauge 1 -a sim:pack.sim auth --trace trace.txt
 		grep -m 20 ' W 55 [45].:' trace.txt | cut -d: -f2 >challenge.$run
 	done
-	run ! cmp -s challenge.1 challenge.2
+	run -1 cmp -s challenge.1 challenge.2
 }
 
 @test "seal and unseal reach each level, and a failed unseal leaves the seal" {
@@ -163,7 +163,7 @@ key_file() {
 		cut -d: -f2 trace.txt | tr -d ' \n' >>all.txt
 	done
 	grep -q '\*\*' all.txt
-	run ! grep -qiE 'a1b2c3|d4c3b2|e5f6a7|b8a7f6|d2d3d4d5|2712847316' all.txt
+	lacks -iE 'a1b2c3|d4c3b2|e5f6a7|b8a7f6|d2d3d4d5|2712847316' all.txt
 	gaugectl get unseal_key | grep -q a1b2c3d4
 	gaugectl block read 112 --with-keys | grep -q ^a1b2c3d4e5f6a7b8
 }

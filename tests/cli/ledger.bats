@@ -75,7 +75,7 @@ seed() {
 @test "a mistyped URL does not print its password" {
 	for url in postgre://u:hunter2@h/d postgresql:/u:hunter2@h/d 'host=h password=hunter2'; do
 		gauge 2 ledger init --ledger "$url"
-		run ! grep hunter2 result.json messages.txt
+		run -1 grep hunter2 result.json messages.txt
 	done
 }
 
@@ -90,7 +90,7 @@ seed() {
 	{ gaugectl ledger list && gaugectl ledger show PK1 && gaugectl ledger show PK2 &&
 		gaugectl ledger export && gaugectl ledger export --format csv; } >all.txt
 	grep -qE '^2026-03-02T08:01:00.000Z +PK2 +fail +line-\?\[2J +limits$' all.txt
-	run ! grep -e c0dec0de -e $'\033' all.txt
+	lacks -e c0dec0de -e $'\033' all.txt
 }
 
 @test "another program reads the CSV" {
@@ -112,7 +112,7 @@ seed() {
 	gauge 0 ledger stats --ledger l.db --html stats.html
 	holds '.yield == 0.5 and .calibration.cc_gain.mean == 0.47 and (.days | length) == 2'
 	grep -q '<svg' stats.html
-	run ! grep -E 'src=|href=|<script' stats.html
+	lacks -E 'src=|href=|<script' stats.html
 	run -0 gaugectl ledger stats --ledger l.db
 	[[ $output == *"yield: 50.00 %"*"cc_gain: median 0.47"*"too low"* ]]
 }

@@ -13,8 +13,17 @@ open_station() {
 	recipe line.json
 }
 
-# records FILTER: the jq filter is true of the list of all attempts.
+# records FILTER: the jq filter is true of the list of all attempts, which is not empty.
 records() {
-	gaugectl ledger export | jq -s . >records.json
+	gaugectl ledger export >records.jsonl
+	jq -s 'select(length > 0)' records.jsonl >records.json
 	holds "$1" records.json
+}
+
+# no_records: the ledger answers, and holds no attempt.
+no_records() {
+	gaugectl --json ledger stats >stats.json
+	holds '.result == "pass"' stats.json
+	gaugectl ledger export >records.jsonl
+	[[ ! -s records.jsonl ]]
 }

@@ -4,6 +4,9 @@
 load helper
 load token
 
+# Some examples run selftest, which asks whether the gauge takes such a write.
+export DELIBERATE_BREACH='a write to 0x40 has several bytes'
+
 MAN=$GAUGE_SOURCE/man
 TRANSCRIPT=$BATS_TEST_DIRNAME/transcript
 
@@ -104,8 +107,10 @@ literals() {
 	same "$names" "$(section '.Sh REFUSALS' gaugectl.1 | tags Cm)"
 	gauge 0 parts --allow="$(grep -rhoP --include='*.c' --include='*.md' -e '--allow=\K[a-z-]+' \
 		"$GAUGE_SOURCE"/{lib,cli,docs} | sort -u | paste -sd,)"
+	holds '.result == "pass"'
 }
 
+# bats test_tags=no-gaugectl
 @test "libgauge(3) has every exported function, and every constant" {
 	same "$(nm -D --defined-only "$GAUGE_BUILD/libgauge.so" | grep -oP ' T \Kgauge_\w+')" \
 		"$(grep -oP '^\.It .*Fn \Kgauge_\w+' "$MAN/libgauge.3")"
@@ -113,6 +118,7 @@ literals() {
 		"$(grep -P '^\.(It )?Dv ' "$MAN/libgauge.3" | grep -oP 'GAUGE_\w+')"
 }
 
+# bats test_tags=no-gaugectl
 @test "the pages of recipes, keys and stations have the keys that their loaders take" {
 	same "$(keys_of keys lib/line/recipe.c)" \
 		"$(sed '/^\.Ss/q' "$MAN/gauge-recipe.5" | tags Ic)"
@@ -122,6 +128,7 @@ literals() {
 		"$(section '.Ss Steps' gauge-recipe.5 | tags Cm)"
 }
 
+# bats test_tags=no-gaugectl
 @test "the troubleshooting page has every error code, and no other" {
 	local before='\b(FAIL|FAIL_IO|LINE_FAIL|REFUSE_PART|error_set)\([^";]*'
 
@@ -170,6 +177,7 @@ literals() {
 	holds '.stations[0] | .station == "line-2" and .passed == 3'
 }
 
+# bats test_tags=no-gaugectl
 @test "a transcript fails on a wrong exit status or wrong output" {
 	check() { as_block "$@" | "$TRANSCRIPT"; }
 

@@ -107,5 +107,6 @@ PACK=sim:pack.sim,part=bq27541,sealed
 @test "text from a pack never acts on the terminal" {
 	gaugectl -a $PACK,poke=48/39:041b5b324a get device_name >out.txt
 	gaugectl -a $PACK status >>out.txt
-	run ! grep -q $'\033' out.txt
+	grep -q 'device_name.*\[2J' out.txt
+	lacks $'\033' out.txt
 }

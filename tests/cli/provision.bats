@@ -69,7 +69,6 @@ load streams
 }
 
 @test "a stream's donor serial is not believed, even where keys cannot tell" {
-	need_samples
 	open_station
 	patch_dffs "$INFO_AT" 504b30303030303100 >donor.dffs
 	recipe plain.json '.part = "bq27510-G2" | del(.image, .keys)'
@@ -84,7 +83,6 @@ load streams
 }
 
 @test "a stream recipe brings an older lot to its firmware" {
-	need_samples
 	open_station
 	recipe stream.json ".part = \"bq27510-G2\" | .image = \"$BQFS\""
 	gauge 0 -a sim:pack.sim,part=bq27510-G1 provision stream.json -n
@@ -197,7 +195,7 @@ load streams
 	gauge 5 -a sim:pack.sim provision bad.json
 	gauge 5 -a sim:pack.sim -p bq27541 provision line.json
 	[[ ! -e pack.sim ]]
-	records 'length == 0'
+	no_records
 }
 
 @test "a missing ledger or a full disk stops the run before the pack changes" {
@@ -215,7 +213,7 @@ load streams
 	gauge 0 -a sim:pack.sim,sealed provision line.json -n
 	holds '.result == "dry-run" and .serial == "PK000001" and any(.changed[]; .group == "keys")'
 	untouched pack.sim
-	records 'length == 0'
+	no_records
 }
 
 @test "--loop takes pack after pack, and ends cleanly on a signal" {
@@ -245,5 +243,5 @@ load streams
 	jq -r '.unseal, .full_access, .auth | ., ([scan("..")] | reverse | add)' result.json >secrets.txt
 	jq -r .master line.keys >>secrets.txt
 	[[ $(wc -l <secrets.txt) == 7 ]]
-	run ! grep -qaiFf secrets.txt all.txt binary.txt
+	run -1 grep -qaiFf secrets.txt all.txt binary.txt
 }

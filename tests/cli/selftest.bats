@@ -12,7 +12,7 @@ ended() {
 
 # each FILTER FILE...: the filter is true of every file.
 each() {
-	jq -en "[inputs | select(($1) | not) | input_filename] | if . == [] then true else error(tostring) end" "${@:2}"
+	holds "$@"
 }
 
 # The one breach is the probe for multi-byte writes, on parts whose datasheets forbid them.

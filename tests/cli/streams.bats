@@ -1,62 +1,60 @@
 #!/usr/bin/env bats
-# Flashing FlashStream and .dfi files from real products.
+# Flashing FlashStream and .dfi files, on generated ones.
 
 load helper
 load streams
 
 G2=part=bq27510-G2,sealed
-IMAGES=$GAUGE_SAMPLES/images
 
-@test "the bq27510 files flash onto a sealed pack, which then dumps their values" {
-	need_samples
-	for file in "$DFFS" "$BQFS"; do
-		pack=sim:${file##*.}.sim,$G2
-		gauge 1 -a "$pack" verify "$file"
-		gauge 0 -a "$pack" flash "$file"
-		holds '.firmware_written == false and .verified_by == "blocks" and .access == "sealed"'
-		gauge 0 -a "$pack" verify "$file"
-		gauge 0 -a "$pack" dump
-		holds '.parameters | .design_capacity.value == 6600 and .device_name.value == "bq27510"'
-		holds '.state | .access == "sealed" and .mode == "firmware"' "${file##*.}.sim"
-	done
+@test "each format and style flashes onto a sealed pack, which then holds its values" {
+	while read -r part version at; do
+		for form in 'dffs --style A' 'dffs --style C' 'bqfs --style A' 'bqfs --style C' dfi; do
+			pack=$part-${form// /}.sim firmware=()
+			[[ $form != dfi ]] || firmware=(--firmware "$version")
+			# shellcheck disable=SC2086 # the words are meant to split
+			make_stream "$part" --format $form design_capacity=2345 >image
+			gauge 1 -a "sim:$pack,part=$part,fw_version=$version,sealed" verify image "${firmware[@]}"
+			gauge 0 -a "sim:$pack" flash image "${firmware[@]}"
+			gauge 0 -a "sim:$pack" verify image "${firmware[@]}"
+			holds ".state.access == \"sealed\" and .state.mode == \"firmware\" and
+				.array[2 * $at:][:4] == \"0929\"" "$pack"
+		done
+	done <<-END
+		bq27510-G2 0x0123 $((0x2a2 + 10))
+		bq27542-G1 0x0201 $((0x243 + 12))
+		bq27546-G1 0x0201 $((0x243 + 12))
+	END
 }
 
-@test "the bq27425 file flashes onto a G1, and is refused on a G2" {
-	need_samples
-	gauge 0 -a sim:g1.sim,part=bq27425-G1,sealed flash "$IMAGES"/bq27425*
-	gauge 0 -a sim:g1.sim -p bq27425-G1 dump
-	holds '.parameters.design_capacity.value == 2500'
-	gauge 0 -a sim:g1.sim verify "$IMAGES"/bq27425*
-	gauge 5 -a sim:g2.sim,part=bq27425-G2 flash "$IMAGES"/bq27425*
-	gauge 5 -a sim:flash.sim,$G2 flash "$IMAGES"/bq27425* --allow=part
+@test "an EEPROM stream flashes onto a bq27425-G1, and is refused on a G2 and on a flash part" {
+	make_stream bq27425-G1 --omit type-check design_capacity=2500 >eeprom.bqfs
+	gauge 0 -a sim:g1.sim,part=bq27425-G1,sealed flash eeprom.bqfs
+	[[ $(stored g1.sim 82 12 2) == 09c4 ]]
+	gauge 0 -a sim:g1.sim verify eeprom.bqfs
+	gauge 5 -a sim:g2.sim,part=bq27425-G2 flash eeprom.bqfs
+	gauge 5 -a sim:flash.sim,$G2 flash eeprom.bqfs --allow=part
 	untouched g2.sim
 	untouched flash.sim
 }
 
-@test "files for parts with no table flash and verify" {
-	need_samples
-	while read -r type version pattern; do
-		for file in "$IMAGES"/$pattern; do
-			pack=sim:${file##*/}.sim,part=generic,device_type=$type,fw_version=$version
-			gauge 1 -a "$pack" verify "$file" --firmware "$version"
-			gauge 0 -a "$pack" flash "$file" --firmware "$version"
-			gauge 0 -a "$pack" verify "$file" --firmware "$version"
+@test "a process that is killed in ROM mode leaves a pack that the same command finishes" {
+	make_stream bq27510-G2 --style C design_capacity=6600 >style-c.df.fs
+	for file in "$DFFS" style-c.df.fs; do
+		rm -f model.sim
+		gauge 0 -a sim:model.sim,$G2 flash "$file" --trace trace.txt
+		# The transfers that run ROM commands: the first four, two data rows, and the last six.
+		for at in $(grep -n ' W 0b 64' trace.txt | cut -d: -f1 | sed -n '1,4p; 12p; 30p') \
+			$(grep -n ' W 0b 64' trace.txt | cut -d: -f1 | tail -n 6); do
+			pack=$at-${file##*/}.sim
+			run -137 gaugectl -a "sim:$pack,$G2,fault=kill@$((at + 1))" flash "$file"
+			gauge 0 -a "sim:$pack" flash "$file"
 		done
-	done <<-END
-		0x0520 0x0605 bq27520*
-		0x0100 0x0016 bq34z100*
-		0x0621 0x0105 bq27621*
-		0x0500 0x0106 bq27500_v106*
-		0x0500 0x0120 bq27500_v120*
-	END
-	[[ $(find . -name '*.sim' | wc -l) == 6 ]]
-	for file in "$DFFS" "$IMAGES"/bq27520*.dffs; do
-		gauge 0 -a "sim:own-${file##*/}.sim,firmware=$file" flash "$file"
+		holds ".state.mode == \"firmware\" and .state.access == \"sealed\" and
+			{ flash, instructions } == $(jq -c '{ flash, instructions }' model.sim)" ./*-"${file##*/}".sim
 	done
 }
 
 @test "data flash for other firmware is refused, and the full file brings the firmware" {
-	need_samples
 	gauge 5 -a sim:pack.sim,$G2,fw_version=0x0124 flash "$DFFS" --allow=part
 	holds '.error.code == "firmware"'
 	gauge 1 -a sim:pack.sim verify "$BQFS"
@@ -68,22 +66,21 @@ IMAGES=$GAUGE_SAMPLES/images
 }
 
 @test "firmware of the same version but another sum is found in ROM mode, before the erase" {
-	need_samples
-	sed 's/^C: 16 04 40 08 86 DB/C: 16 04 11 22 86 DB/' "$DFFS" >sibling.dffs
+	g2_stream --sum 0xdb862211 >sibling.dffs
 	gauge 5 -a sim:pack.sim,$G2,firmware=sibling.dffs flash "$DFFS"
 	untouched pack.sim
 	holds '.state | .mode == "firmware" and .access == "sealed"' pack.sim
 }
 
 @test "another device's stream, a cut or damaged one, and a flat cell are refused" {
-	need_samples
-	gauge 5 -a sim:pack.sim,$G2 flash "$IMAGES"/bq27520*.bqfs
+	make_stream bq27546-G1 --format bqfs --style C >other.bq.fs
+	gauge 5 -a sim:pack.sim,$G2 flash other.bq.fs
 	holds '.error.code == "part"'
 	head -n 200 "$DFFS" >cut.dffs
 	gauge 2 -a sim:pack.sim flash cut.dffs
-	sed '13s/30 06/30 07/' "$DFFS" >data.dffs
+	sed '13s/FF FF/FF FE/' "$DFFS" >data.dffs
 	gauge 2 -a sim:pack.sim flash data.dffs
-	sed '14s/5D 0A/5E 0A/' "$DFFS" >sum.dffs
+	sed '14s/64 .. ../64 00 00/' "$DFFS" >sum.dffs
 	gauge 2 -a sim:pack.sim flash sum.dffs
 	gauge 0 -a sim:pack.sim flash "$DFFS" -n
 	holds '.changed[] | select(.name == "design_capacity") | .new == 6600'
@@ -92,13 +89,13 @@ IMAGES=$GAUGE_SAMPLES/images
 }
 
 @test "a gauge left in ROM mode says so, and the same command finishes it" {
-	need_samples
-	gauge 6 -a sim:pack.sim,$G2,fault=power@350 flash "$DFFS"
+	make_stream bq27546-G1 --style C >other.df.fs
+	gauge 6 -a "sim:pack.sim,$G2,fault=power@$(among_rows "$G2" "$DFFS")" flash "$DFFS"
 	holds '.error.message | contains("keep the pack powered")'
 	gauge 0 -a sim:pack.sim info
 	holds '.access == "rom"'
 	for command in 'get design_capacity' "verify $DFFS" 'raw read 4 32' 'raw write 0 06' \
-		'switch-to-hdq --allow=hdq' "flash $IMAGES/bq27520_fw0605_glass-1.dffs"; do
+		'switch-to-hdq --allow=hdq' 'flash other.df.fs'; do
 		# shellcheck disable=SC2086 # the words are meant to split
 		gauge 5 -a sim:pack.sim $command
 	done
@@ -107,7 +104,6 @@ IMAGES=$GAUGE_SAMPLES/images
 }
 
 @test "a ROM that needs longer waits, or drops a row, is programmed again from the erase" {
-	need_samples
 	for options in fault=slow-rom fault=drop@9 'fault=slow-rom --slow'; do
 		rm -f pack.sim
 		# shellcheck disable=SC2086 # the words are meant to split
@@ -119,33 +115,29 @@ IMAGES=$GAUGE_SAMPLES/images
 }
 
 @test "a signal after the erase is put off until the pack is whole" {
-	need_samples
-	gauge 0 -a sim:pack.sim,$G2,fault=signal@350 flash "$DFFS"
+	gauge 0 -a "sim:pack.sim,$G2,fault=signal@$(among_rows "$G2" "$DFFS")" flash "$DFFS"
 	holds '.state | .mode == "firmware" and .access == "sealed"' pack.sim
 }
 
 @test "--slow keeps the file's own waits" {
-	need_samples
 	gauge 0 -a sim:pack.sim,$G2 flash "$DFFS" --slow
 	holds '.elapsed_ms > 4460 + 1000'
 	[[ $(stored pack.sim 48 10 2) == 19c8 ]]
 }
 
 @test "--keys opens the pack, and a stream that resets them says so" {
-	need_samples
 	gaugectl keys new -o line.keys
 	gauge 0 -a sim:pack.sim,$G2 keys set line.keys
 	gauge 4 -a sim:pack.sim flash "$DFFS"
 	gauge 0 -a sim:pack.sim -k line.keys flash "$DFFS" --keep keys --trace trace.txt
 	[[ $(stored pack.sim 112 0 4) == $(jq -r .unseal line.keys) ]]
-	run ! grep -qi '36 72\|72 36' trace.txt
+	lacks -i '36 72\|72 36' trace.txt
 	gauge 0 -a sim:pack.sim -k line.keys flash "$DFFS"
 	holds '.keys_changed and .keys_proved and any(.warnings[]; contains("keys to the factory"))'
 	[[ $(stored pack.sim 112 0 4) == 36720414 ]]
 }
 
 @test "a stream with keys that are not ours is refused" {
-	need_samples
 	patch_dffs "$KEYS_AT" 1122334455667788 >keyed.dffs
 	gauge 5 -a sim:pack.sim,$G2 flash keyed.dffs
 	holds '.error.code == "image-keys"'
@@ -158,7 +150,6 @@ IMAGES=$GAUGE_SAMPLES/images
 }
 
 @test "--keep survives a cut, but only --serial gives the groups back" {
-	need_samples
 	gauge 0 -a sim:pack.sim,$G2 set cc_offset=-1234
 	gauge 0 -a sim:pack.sim mfg set A PK7
 	keep=(flash "$DFFS" --keep 'calibration,info')
@@ -182,7 +173,6 @@ IMAGES=$GAUGE_SAMPLES/images
 }
 
 @test "--keep of a pack with no serial is given back only on the user's word" {
-	need_samples
 	keep=(flash "$DFFS" --keep calibration)
 	gauge 6 -a sim:pack.sim,$G2,poke=104/8:1234,fault=power@300 "${keep[@]}"
 	gauge 5 -a sim:pack.sim "${keep[@]}"
@@ -192,7 +182,6 @@ IMAGES=$GAUGE_SAMPLES/images
 }
 
 @test "derived keys cannot be kept without their serial" {
-	need_samples
 	gauge 0 -a sim:pack.sim,$G2 keys set "$GOLDEN/demo.keys" --serial PK7
 	gauge 5 -a sim:pack.sim -k "$GOLDEN/demo.keys" flash "$DFFS" --keep keys
 	holds '.error.code == "serial-keys"'
@@ -203,27 +192,28 @@ IMAGES=$GAUGE_SAMPLES/images
 }
 
 @test "a .dfi needs its firmware named, and its rows on disk before the erase" {
-	need_samples
-	dfi=$IMAGES/bq27500_v120_ti-default.dfi
-	gauge 2 -a sim:pack.sim,part=generic,device_type=0x0500,fw_version=0x0120 flash "$dfi"
-	gauge 5 -a sim:pack.sim flash "$dfi" --firmware 0x0106
-	GAUGE_STATE_DIR=/dev/null/state gauge 3 -a sim:pack.sim flash "$dfi" --firmware 0x0120
+	dfi=pack.dfi
+	g2_stream --format dfi --omit stored-sum >$dfi
+	gauge 2 -a sim:pack.sim,part=bq27510-G2 flash "$dfi"
+	gauge 5 -a sim:pack.sim flash "$dfi" --firmware 0x0124
+	GAUGE_STATE_DIR=/dev/null/state gauge 3 -a sim:pack.sim flash "$dfi" --firmware 0x0123
 	untouched pack.sim
-	gauge 6 -a sim:pack.sim,fault=power@150 flash "$dfi" --firmware 0x0120
+	gauge 6 -a "sim:pack.sim,fault=power@$(among_rows part=bq27510-G2 "$dfi" --firmware 0x0123)" \
+		flash "$dfi" --firmware 0x0123
 	holds '.state.mode == "rom"' pack.sim
-	GAUGE_STATE_DIR=$PWD/elsewhere gauge 5 -a sim:pack.sim flash "$dfi" --firmware 0x0120
-	gauge 5 -a sim:pack.sim flash "$dfi" --firmware 0x0106
-	gauge 0 -a sim:pack.sim flash "$dfi" --firmware 0x0120
+	GAUGE_STATE_DIR=$PWD/elsewhere gauge 5 -a sim:pack.sim flash "$dfi" --firmware 0x0123
+	gauge 5 -a sim:pack.sim flash "$dfi" --firmware 0x0124
+	gauge 0 -a sim:pack.sim flash "$dfi" --firmware 0x0123
 	holds '.state.mode == "firmware"' pack.sim
 }
 
 @test "a stream plays over HDQ, where ROM mode has no address" {
-	need_samples
-	pack=sim:pack.sim,part=generic,device_type=0x0520,fw_version=0x0605,bus=hdq
-	gauge 6 -a $pack,fault=power@900 flash "$IMAGES"/bq27520*.dffs
+	pack=sim:pack.sim,part=bq27542-G1,bus=hdq
+	make_stream bq27542-G1 --style C >pack.df.fs
+	gauge 6 -a $pack,fault=power@900 flash pack.df.fs
 	gauge 0 -a $pack info
 	holds '.access == "rom"'
-	gauge 0 -a $pack flash "$IMAGES"/bq27520*.dffs
+	gauge 0 -a $pack flash pack.df.fs
 }
 
 @test "a block stream sends its own subcommands, and its switch to HDQ needs consent" {

@@ -164,7 +164,7 @@ key_count() {
 	sed -i 's/libstandin-token/none/' token.keys
 	refused 'cannot load'
 	run -1 grep p11-kit: messages.txt
-	records 'length == 0'
+	no_records
 }
 
 @test "a token that is removed during a run never rejects a pack, and the same command finishes it" {

@@ -52,6 +52,7 @@ take_journal() {
 
 teardown() {
 	[[ -z ${SERVER_FOLDER:-} ]] || server_remove
+	check_test_folder
 }
 
 @test "a golden image" {

@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "image/image.h"
 #include "liar.h"
+#include "streams.h"
 
 #define PART_CHOICES 16
 #define FALSEHOODS_SURVIVED 1
@@ -98,23 +99,24 @@ static enum gauge_status use_dfi(struct call *call, bool flash)
 			 sizeof(data));
 }
 
-/* A real stream with a ROM section. Without the samples this is only a file that is missing. */
+/* A generated stream with a ROM section. */
 static enum gauge_status flash_sample(struct call *call)
 {
-	const char *samples = getenv("GAUGE_SAMPLES");
 	const struct part *part = call->options.part;
-	struct buffer content = { 0 };
-	char path[PATH_MAX];
+	const bool eeprom = part && part->traits.storage == STORAGE_EEPROM;
+	const struct generated_stream stream = { .part = eeprom ? "bq27425-G1" : "bq27510-G2",
+						 .omit = OMIT_TYPE_CHECK };
+	char *text = NULL;
+	size_t size = 0;
+	FILE *file = open_memstream(&text, &size);
 
-	snprintf(path, sizeof(path), "%s/images/%s", samples ? samples : ".",
-		 part && part->traits.storage == STORAGE_EEPROM
-			 ? "bq27425_meizu-mx2_battery.bqfs"
-			 : "bq27510_huawei-s10-101_firmware.dffs");
-	TRY(file_read(path, &content, &call->error));
+	REQUIRE(file);
+	generate_stream(&stream, file);
+	fclose(file);
 
-	const enum gauge_status status = use_image(call, true, NULL, content.text, content.size);
+	const enum gauge_status status = use_image(call, true, NULL, text, size);
 
-	buffer_free(&content);
+	free(text);
 	return status;
 }
 

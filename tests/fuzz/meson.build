@@ -3,8 +3,10 @@ fuzz_dep = declare_dependency(
   sources: files('fuzz.c', 'gauge.c', 'images.c', 'liar.c', 'loaders.c', 'replies.c', 'words.c'),
 )
 
-test('fuzz-cases', executable('replay', 'replay.c', dependencies: fuzz_dep),
+test('fuzz-cases', tap,
+  args: executable('test-fuzz-cases', 'replay.c', dependencies: fuzz_dep),
   env: test_env,
+  protocol: 'tap',
   suite: 'unit',
   timeout: 300,
 )

@@ -8,6 +8,7 @@ teardown() {
 	[[ -z ${cut_station:-} ]] || kill -KILL "$cut_station" || true
 	[[ -z ${GAUGE_OWN_NETWORK:-} ]] || nft delete table ip link 2>/dev/null || true
 	[[ -e $SERVER_FOLDER/data/postmaster.pid ]] || server_control start
+	check_test_folder
 }
 
 @test "passwords come from a password file or the URL" {
@@ -21,7 +22,7 @@ teardown() {
 	for url in "$(server_url "gauge_station:$password")" "$(server_url gauge_station)?password=$password"; do
 		gauge 0 ledger stats --ledger "$url" --html stats.html
 		holds ".ledger == \"$(server_url gauge_station)\""
-		run ! grep "$password" result.json messages.txt stats.html
+		run -1 grep "$password" result.json messages.txt stats.html
 	done
 }
 
@@ -34,10 +35,10 @@ teardown() {
 		'localhost/d?password=x&hunter2&' 'localhost?password=x@hunter2&'; do
 		url="postgresql://${url}hostaddr=127.0.0.1&port=$SERVER_PORT"
 		gauge 2 ledger list --ledger "$url"
-		run ! grep hunter2 result.json messages.txt
+		run -1 grep hunter2 result.json messages.txt
 	done
 	gauge 2 ledger list --ledger postgresql://127.0.0.1:hunter2/gauge
-	run ! grep hunter2 result.json messages.txt
+	run -1 grep hunter2 result.json messages.txt
 }
 
 @test "a database without a ledger is not given one, and a ledger is not replaced" {

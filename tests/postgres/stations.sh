@@ -69,7 +69,7 @@ check_packs() {
 	local packs=$1 state
 
 	for state in station-*; do
-		GAUGE_STATE_DIR=$state gaugectl ledger stats --json | jq -e '.unsent == 0' >/dev/null || return
+		GAUGE_STATE_DIR=$state gaugectl ledger stats --json | jq -en 'input.unsent == 0' >/dev/null || return
 	done
 	local line='"\(.adapter | split(",")[0] | split("/")[-1]) \(.serial)"'
 

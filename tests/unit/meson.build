@@ -32,9 +32,11 @@ subdir('pack')
 subdir('calibration')
 
 foreach name, sources : unit_tests
-  test(name, executable('test-' + name, sources, dependencies: unit_dep),
+  test(name, tap,
+    args: executable('test-' + name, sources, dependencies: unit_dep),
     env: test_env,
-    protocol: 'exitcode',
+    priority: name in slow_tests ? 1 : 0,
+    protocol: 'tap',
     suite: 'unit',
     timeout: 300,
   )

@@ -17,7 +17,7 @@
 
 /* The paths below stay valid until the program ends. */
 
-/* A file under $GAUGE_SAMPLES. Without that folder the test is skipped, or fails when CI is set. */
+/* A file under $GAUGE_SAMPLES. Without that folder the test is skipped. */
 const char *sample_path(const char *name);
 /* A file of the checkout. */
 const char *source_path(const char *name);

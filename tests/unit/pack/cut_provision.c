@@ -45,6 +45,10 @@ static void open_line(struct line *line, const char *part, const char *image)
 				    &line->recipe, error),
 		  error);
 	assert_ok(gauge_image_load(line->slot.options, image, &line->image, error), error);
+	/* A station remembers the numbers that it has used, so each line gets a state folder. */
+	snprintf(text, sizeof(text), "%s", scratch_path("station-XXXXXX"));
+	assert_non_null(mkdtemp(text));
+	setenv("GAUGE_STATE_DIR", text, 1);
 	line->ledger_path = scratch_path("ledger.db");
 	unlink(line->ledger_path);
 	assert_ok(gauge_ledger_init(line->ledger_path, 1, GAUGE_LEDGER_LAST, NULL, error), error);
@@ -139,7 +143,7 @@ static void kill_at(struct line *line, uint32_t at)
 	open_ledger(line);
 }
 
-static void cut_everywhere(struct line *line)
+static void cut_everywhere(struct line *line, uint32_t stride)
 {
 	uint32_t seed = 7;
 
@@ -150,7 +154,7 @@ static void cut_everywhere(struct line *line)
 	const uint32_t transfers = pack_counter(model, "transfers");
 
 	cJSON_Delete(model);
-	for (uint32_t at = 1; at <= transfers; at += sweep_stride()) {
+	for (uint32_t at = 1; at <= transfers; at += stride) {
 		/* Serials vary in length, so the last transfers may not come. */
 		line->gives_serials = at % 2;
 		next_pack(line);
@@ -164,7 +168,7 @@ static void cut_everywhere(struct line *line)
 			assert_error(status, GAUGE_UNFINISHED, "", &line->slot.error);
 		finish(line, at);
 	}
-	for (uint32_t i = 0; i < KILLS; i += sweep_stride()) {
+	for (uint32_t i = 0; i < KILLS; i += stride) {
 		const uint32_t at = draw(&seed, transfers - 10);
 
 		line->gives_serials = i % 2;
@@ -183,7 +187,7 @@ static void a_json_recipe(void **state)
 
 	(void)state;
 	open_line(&line, "bq27542-G1", source_path("golden/bq27542-G1.json"));
-	cut_everywhere(&line);
+	cut_everywhere(&line, sweep_stride());
 }
 
 static void a_flashstream_recipe(void **state)
@@ -191,8 +195,17 @@ static void a_flashstream_recipe(void **state)
 	struct line line = { 0 };
 
 	(void)state;
+	open_line(&line, "bq27510-G2", bq27510_stream(GENERATE_DFFS, GENERATE_STYLE_A));
+	cut_everywhere(&line, sweep_stride());
+}
+
+static void a_real_flashstream_recipe(void **state)
+{
+	struct line line = { 0 };
+
+	(void)state;
 	open_line(&line, "bq27510-G2", sample_path(DFFS));
-	cut_everywhere(&line);
+	cut_everywhere(&line, 13 * sweep_stride());
 }
 
 int main(void)
@@ -200,6 +213,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_json_recipe),
 		cmocka_unit_test(a_flashstream_recipe),
+		cmocka_unit_test(a_real_flashstream_recipe),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -59,13 +59,15 @@ static void parameters_in_config_update(void **state)
 static void a_stream(void **state)
 {
 	(void)state;
-	flash_through_noise("part=bq27510-G2,sealed", sample_path(DFFS));
+	flash_through_noise("part=bq27510-G2,sealed",
+			    bq27510_stream(GENERATE_DFFS, GENERATE_STYLE_A));
 }
 
 static void a_stream_in_small_transfers(void **state)
 {
 	(void)state;
-	flash_through_noise("part=bq27510-G2,sealed,max_transfer=7", sample_path(DFFS));
+	flash_through_noise("part=bq27510-G2,sealed,max_transfer=7",
+			    bq27510_stream(GENERATE_DFFS, GENERATE_STYLE_C));
 }
 
 int main(void)

@@ -97,6 +97,15 @@ enum gauge_status flash_image(struct slot *slot, struct gauge_pack *pack, void *
 	return gauge_flash(pack, image, NULL, NULL, NULL, &slot->error);
 }
 
+const char *bq27510_stream(enum generated_format format, enum generated_style style)
+{
+	return scratch_stream("bq27510.stream",
+			      &(struct generated_stream){ .part = "bq27510-G2",
+							  .format = format,
+							  .style = style,
+							  .values = { "design_capacity=6600" } });
+}
+
 uint32_t sweep_stride(void)
 {
 	const char *text = getenv("CUT_STRIDE");

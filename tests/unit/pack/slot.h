@@ -8,6 +8,7 @@
 #include "base/json.h"
 #include "support.h"
 
+/* A real product's files, for sample_path(). */
 #define DFFS "images/bq27510_huawei-s10-101_firmware.dffs"
 #define BQFS "images/bq27510_huawei-s10-101_firmware.bqfs"
 
@@ -36,6 +37,9 @@ const char *pack_text(const cJSON *pack, const char *section, const char *name);
 void assert_finished(const struct slot *slot, const cJSON *model);
 
 enum gauge_status flash_image(struct slot *slot, struct gauge_pack *pack, void *image);
+
+/* A generated file for a bq27510-G2, in the scratch folder. */
+const char *bq27510_stream(enum generated_format format, enum generated_style style);
 
 /* 1, for every transfer of a sweep; or $CUT_STRIDE, where a build is too slow for that. */
 uint32_t sweep_stride(void);
