@@ -1,7 +1,7 @@
 project('libgauge', 'c',
   version: '1.0.0',
   license: 'MIT',
-  meson_version: '>=1.0.0',
+  meson_version: '>=0.61.0',
   default_options: ['c_std=c11', 'warning_level=2', 'buildtype=debugoptimized'],
 )
 
@@ -78,3 +78,9 @@ cmocka = dependency('cmocka', required: tests)
 if cmocka.found()
   subdir('tests')
 endif
+
+built = {}
+foreach feature : ['i2c', 'ev2300', 'ftdi', 'uart', 'sim']
+  built += {feature: ('-DHAVE_' + feature.to_upper()) in gauge_args}
+endforeach
+summary(built, section: 'Adapters', bool_yn: true)

@@ -24,7 +24,7 @@ gauge_sources += files(
 # Only its header is needed here: libpq.c loads the library when a URL asks for it.
 libpq = dependency('libpq', required: get_option('postgresql'))
 if libpq.found()
-  gauge_deps += [libpq.partial_dependency(compile_args: true, includes: true), dependency('dl')]
+  gauge_deps += [libpq.partial_dependency(compile_args: true, includes: true), cc.find_library('dl')]
   gauge_sources += files('libpq.c', 'postgres.c', 'postgres_url.c')
   gauge_args += '-DHAVE_POSTGRESQL'
 endif

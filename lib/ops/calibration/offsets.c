@@ -68,7 +68,8 @@ static enum gauge_status await_end(struct calibration_run *run, const char *titl
 			return FAIL(session->error, GAUGE_FAILED, "offset-timeout",
 				    "the gauge is still measuring an offset after %d s", LONGEST_S);
 		TRY(session_may_go_on(session));
-		session_progress(session, title, seconds < usual_s ? seconds : usual_s, usual_s);
+		session_progress(session, title, seconds < usual_s ? (size_t)seconds : usual_s,
+				 usual_s);
 		TRY(poll_status(run));
 		if (!peak)
 			continue;
