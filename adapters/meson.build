@@ -1,4 +1,4 @@
-gauge_sources += files('node.c', 'spec.c', 'table.c')
+gauge_sources += files('node.c', 'replug.c', 'spec.c', 'table.c')
 
 subdir('i2c')
 subdir('ev2300')

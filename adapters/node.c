@@ -7,8 +7,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
+#include "base/clock.h"
 #include "base/text.h"
+
+/* Transfers to an unplugged device fail at once, but its hub may report it only 256 ms later. */
+#define REMOVAL_POLLS 10
+#define REMOVAL_POLL_PAUSE MILLISECONDS(50)
 
 enum gauge_status node_open(const char *path, const char *group, int *fd, struct gauge_error *error)
 {
@@ -21,6 +29,15 @@ enum gauge_status node_open(const char *path, const char *group, int *fd, struct
 		return node_busy(path, error);
 	return FAIL(error, GAUGE_STATION, "no-adapter",
 		    "cannot open %s: %m; 'gaugectl adapters' lists what is attached", path);
+}
+
+bool node_lock_tty(int fd)
+{
+	int exclusive = 0;
+
+	/* Terminal programs use either kind of lock. open() checks TIOCEXCL, but not for root. */
+	ioctl(fd, TIOCGEXCL, &exclusive);
+	return !exclusive && flock(fd, LOCK_EX | LOCK_NB) == 0;
 }
 
 enum gauge_status node_busy(const char *name, struct gauge_error *error)
@@ -42,6 +59,25 @@ enum gauge_io node_unplugged(const char *name, struct gauge_error *error)
 {
 	return FAIL_IO(error, GAUGE_IO_LOST, "unplugged",
 		       "the adapter %s was unplugged; plug it in and run the command again", name);
+}
+
+enum gauge_io node_lost(const char *name, const char *sysfs_path, struct gauge_error *error)
+{
+	for (int i = 0; i < REMOVAL_POLLS; i++) {
+		if (access(sysfs_path, F_OK) != 0)
+			return node_unplugged(name, error);
+		clock_sleep(NULL, REMOVAL_POLL_PAUSE);
+	}
+	return FAIL_IO(error, GAUGE_IO_LOST, "adapter-silent",
+		       "the adapter %s is still plugged in, but a USB transfer to it failed or "
+		       "timed out; unplug it and plug it in again",
+		       name);
+}
+
+void node_resolve(const char *path, char resolved[PATH_MAX])
+{
+	if (!realpath(path, resolved))
+		resolved[0] = '\0';
 }
 
 void node_attribute(const char *folder, const char *file, char *text, size_t capacity)

@@ -79,8 +79,10 @@ enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *
 				      .now = clock_now,
 				      .sleep = clock_sleep };
 
-	const enum gauge_status status = adapter->open(&parsed, opened, error);
+	enum gauge_status status = adapter->open(&parsed, opened, error);
 
+	if (status == GAUGE_OK && adapter->is_hardware)
+		status = replug_wrap(adapter, spec, opened, error);
 	if (status == GAUGE_OK)
 		*bus = opened;
 	else

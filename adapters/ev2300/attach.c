@@ -117,19 +117,16 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 	return result == 0 ? GAUGE_OK : usb_failure(name, result, error);
 }
 
-static void start_hidapi(void)
-{
-	hid_init();
-}
+/* hidapi keeps one context for the process, so only one thread at a time may open or close. */
+static pthread_mutex_t hidapi_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static hid_device *open_hid(const struct usb_match *match)
 {
-	/* hidapi has one context for the process, and does not guard its making. */
-	static pthread_once_t started = PTHREAD_ONCE_INIT;
 	const size_t port_size = strlen(match->port);
 	hid_device *hid = NULL;
 
-	pthread_once(&started, start_hidapi);
+	pthread_mutex_lock(&hidapi_lock);
+	hid_init();
 
 	struct hid_device_info *all = hid_enumerate(match->model->vendor, match->model->product);
 
@@ -139,7 +136,16 @@ static hid_device *open_hid(const struct usb_match *match)
 		    one->path[port_size] == ':' && one->interface_number == 0)
 			hid = hid_open_path(one->path);
 	hid_free_enumeration(all);
+	pthread_mutex_unlock(&hidapi_lock);
 	return hid;
+}
+
+void ev_detach(struct ev_board *board)
+{
+	pthread_mutex_lock(&hidapi_lock);
+	if (board->hid)
+		hid_close(board->hid);
+	pthread_mutex_unlock(&hidapi_lock);
 }
 
 static enum gauge_status open_board(struct ev_board *board, const struct usb_match *match,
@@ -147,6 +153,7 @@ static enum gauge_status open_board(struct ev_board *board, const struct usb_mat
 {
 	libusb_device_handle *handle;
 
+	usb_sysfs_path(match, board->sysfs_path);
 	board->hid = open_hid(match);
 	if (board->hid)
 		return GAUGE_OK;

@@ -8,6 +8,7 @@
 /* Takes the board's model, and fills in its name and hid. */
 enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 			    struct gauge_error *error);
+void ev_detach(struct ev_board *board);
 
 void ev2300_list(cJSON *list);
 void ev2400_list(cJSON *list);

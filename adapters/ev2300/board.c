@@ -39,7 +39,7 @@ static enum gauge_io send_frame(const struct ev_board *board, const struct ev_fr
 	const int sent = hid_write(board->hid, buffer + skipped, sizeof(buffer) - skipped);
 
 	explicit_bzero(buffer, sizeof(buffer));
-	return sent < 0 ? node_unplugged(board->name, error) : GAUGE_IO_OK;
+	return sent < 0 ? node_lost(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
 }
 
 static enum gauge_io drain(struct ev_board *board, int quiet_ms, struct gauge_error *error)
@@ -50,7 +50,7 @@ static enum gauge_io drain(struct ev_board *board, int quiet_ms, struct gauge_er
 	board->stream.size = 0;
 	for (int i = 0; size > 0 && i < MOST_STALE_REPORTS; i++)
 		size = hid_read_timeout(board->hid, report, sizeof(report), quiet_ms);
-	return size < 0 ? node_unplugged(board->name, error) : GAUGE_IO_OK;
+	return size < 0 ? node_lost(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
 }
 
 /* An error ends a read. Before the answer to a version query, it belongs to the command before. */
@@ -86,18 +86,11 @@ static enum gauge_io ask(struct ev_board *board, const struct ev_frame *request,
 						  (int)((deadline - now) / 1000) + 1);
 
 		if (size < 0)
-			return node_unplugged(board->name, error);
+			return node_lost(board->name, board->sysfs_path, error);
 		ev_stream_feed(&board->stream, board->model, report, (size_t)size);
 		reply->answered = take_frames(board, request, reply);
 	}
 	return GAUGE_IO_OK;
-}
-
-static enum gauge_io explain_silence(const struct ev_board *board, struct gauge_error *error)
-{
-	return FAIL_IO(error, GAUGE_IO_LOST, "adapter-silent",
-		       "the adapter %s does not answer; unplug it and plug it in again",
-		       board->name);
 }
 
 enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
@@ -114,8 +107,9 @@ enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
 			return drain(board, QUIET_MS, error);
 		}
 	}
-	board->silent = true;
-	return explain_silence(board, error);
+	return FAIL_IO(error, GAUGE_IO_LOST, "adapter-silent",
+		       "the adapter %s does not answer; unplug it and plug it in again",
+		       board->name);
 }
 
 static enum gauge_io explain_code(const struct ev_board *board, uint8_t code,
@@ -142,8 +136,6 @@ static enum gauge_io exchange(struct ev_board *board, const struct ev_frame *com
 			      const struct ev_frame *query, struct reply *reply,
 			      struct gauge_error *error)
 {
-	if (board->silent)
-		return explain_silence(board, error);
 	TRY_IO(drain(board, 0, error));
 	if (command)
 		TRY_IO(send_frame(board, command, error));

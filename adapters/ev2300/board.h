@@ -14,9 +14,9 @@ struct ev_board {
 	enum ev_model model;
 	enum gauge_wire wire;
 	char name[64];
+	char sysfs_path[PATH_MAX];
 	uint8_t version[EV_VERSION_SIZE];
 	struct ev_stream stream;
-	bool silent; /* it stopped answering, so any later reply may be an old one */
 };
 
 /* Gets in step with the board, whatever its last user left unfinished, and reads its version. */

@@ -118,8 +118,7 @@ static void slot_close(void *context)
 {
 	struct ev_slot *slot = context;
 
-	if (slot->board.hid)
-		hid_close(slot->board.hid);
+	ev_detach(&slot->board);
 	explicit_bzero(slot, sizeof(*slot));
 	free(slot);
 }
@@ -223,10 +222,12 @@ const struct adapter ev2300_adapter = {
 	.keys = (const char *const[]){ "bus", "vout", "firmware", "pause", NULL },
 	.open = ev2300_open,
 	.list = ev2300_list,
+	.is_hardware = true,
 };
 
 const struct adapter ev2400_adapter = {
 	.keys = (const char *const[]){ "bus", "vout", "khz", NULL },
 	.open = ev2400_open,
 	.list = ev2400_list,
+	.is_hardware = true,
 };

@@ -115,4 +115,5 @@ const struct adapter ftdi_adapter = {
 				       NULL },
 	.open = open_adapter,
 	.list = chip_list,
+	.is_hardware = true,
 };

@@ -1,10 +1,10 @@
 #include "chip.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -41,10 +41,12 @@ static void check_tty(const char *entry, void *locked)
 
 	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
 
-	if (fd >= 0) {
-		*(bool *)locked = flock(fd, LOCK_EX | LOCK_NB) != 0;
-		close(fd);
+	if (fd < 0) {
+		*(bool *)locked = errno == EBUSY;
+		return;
 	}
+	*(bool *)locked = !node_lock_tty(fd);
+	close(fd);
 }
 
 /* libftdi would take the chip from under a program that is using it as a serial port. */
@@ -65,6 +67,7 @@ static enum gauge_status open_match(struct chip *chip, const struct usb_match *m
 
 	chip->model = match->model->details;
 	make_name(chip->name, sizeof(chip->name), match->port, channel);
+	usb_sysfs_path(match, chip->sysfs_path);
 	if (channel >= chip->model->channels)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "ftdi: an %s has no channel %c",
 			    match->model->name, (char)('A' + channel));
@@ -114,6 +117,11 @@ void chip_close(struct chip *chip)
 	if (chip->ftdi)
 		ftdi_free(chip->ftdi);
 	free(chip);
+}
+
+enum gauge_io chip_lost(const struct chip *chip, struct gauge_error *error)
+{
+	return node_lost(chip->name, chip->sysfs_path, error);
 }
 
 /* ftdi_read_data() comes back empty whenever the chip's latency timer runs out. */

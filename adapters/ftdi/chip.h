@@ -18,6 +18,7 @@ struct chip {
 	struct ftdi_context *ftdi;
 	const struct chip_model *model;
 	char name[64];
+	char sysfs_path[PATH_MAX];
 	bool stay_in_bit_bang; /* the UART's idle level would hold the line low */
 };
 
@@ -26,6 +27,8 @@ enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t chan
 			    struct gauge_error *error);
 void chip_close(struct chip *chip);
 void chip_list(cJSON *list);
+/* Explains a call to libftdi that failed. */
+enum gauge_io chip_lost(const struct chip *chip, struct gauge_error *error);
 
 /* As a struct hdq_port's receive. */
 ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us);

@@ -46,7 +46,7 @@ static enum gauge_io receive(const struct sampler *sampler, uint8_t *in, size_t 
 			chip_receive(sampler->chip, in + *received, wanted - *received, PATIENCE);
 
 		if (got < 0)
-			return node_unplugged(sampler->chip->name, error);
+			return chip_lost(sampler->chip, error);
 		if (got == 0)
 			return FAIL_IO(
 				error, GAUGE_IO_RETRY, "adapter-silent",
@@ -79,7 +79,7 @@ static enum gauge_io play_tail(const struct sampler *sampler, const uint8_t *out
 		ftdi_write_data_submit(sampler->chip->ftdi, (uint8_t *)out, (int)count);
 
 	if (!writing)
-		return node_unplugged(sampler->chip->name, error);
+		return chip_lost(sampler->chip, error);
 
 	const enum gauge_io io = receive(sampler, in, received, *received + count, error);
 
@@ -96,7 +96,7 @@ enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t 
 	size_t received = 0;
 
 	if (!sampler->in_step && ftdi_tcioflush(chip->ftdi) != 0)
-		return node_unplugged(chip->name, error);
+		return chip_lost(chip, error);
 	sampler->in_step = false;
 	for (size_t sent = 0, piece; sent < size * count; sent += piece) {
 		piece = size - sent % size;
@@ -110,7 +110,7 @@ enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t 
 			TRY_IO(receive(sampler, in, &received, sent + piece - chip->model->fifo,
 				       error));
 		if (ftdi_write_data(chip->ftdi, out + sent, (int)piece) != (int)piece)
-			return node_unplugged(chip->name, error);
+			return chip_lost(chip, error);
 	}
 	TRY_IO(receive(sampler, in, &received, size * count, error));
 	sampler->in_step = true;
@@ -180,7 +180,7 @@ static enum gauge_status set_baud(const struct sampler *sampler, double baud,
 {
 	if (ftdi_set_baudrate(sampler->chip->ftdi, (int)lround(baud)) == 0)
 		return GAUGE_OK;
-	return io_status(node_unplugged(sampler->chip->name, error));
+	return io_status(chip_lost(sampler->chip, error));
 }
 
 static enum gauge_status calibrate(struct sampler *sampler, double baud, struct gauge_error *error)
@@ -213,7 +213,7 @@ enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct ga
 	if (ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET) != 0 ||
 	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) != 0 ||
 	    ftdi_set_bitmode(chip->ftdi, sampler->pins.out, BITMODE_SYNCBB) != 0)
-		return io_status(node_unplugged(chip->name, error));
+		return io_status(chip_lost(chip, error));
 	/* Only now: libftdi scales the baud rate by the mode that it finds. */
 	TRY(set_baud(sampler, baud, error));
 	/* The output may have been low since the change of mode, which is only a break. */

@@ -55,12 +55,16 @@ static const struct hdq_port uart_port = {
 enum gauge_status chip_as_uart(struct chip *chip, enum hdq_break method, struct gauge_bus *bus,
 			       struct gauge_error *error)
 {
+	const struct hdq_serial_settings settings = { .name = chip->name,
+						      .sysfs_path = chip->sysfs_path,
+						      .method = method };
+
 	if (ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET) == 0 &&
 	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) == 0 &&
 	    ftdi_setflowctrl(chip->ftdi, SIO_DISABLE_FLOW_CTRL) == 0 &&
 	    uart_set_baud(chip, HDQ_BAUD) && uart_set_break(chip, false))
-		return hdq_serial_open(&uart_port, chip, chip->name, method, bus, error);
-	node_unplugged(chip->name, error);
+		return hdq_serial_open(&uart_port, chip, &settings, bus, error);
+	chip_lost(chip, error);
 	chip_close(chip);
 	return GAUGE_STATION;
 }

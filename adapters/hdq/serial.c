@@ -15,12 +15,13 @@
 #define REPLY_PATIENCE MILLISECONDS(100)
 /* Lets one pulse too many show, and gives the gauge its 210 us before the next break. */
 #define TURNAROUND_US 300
+/* An echo is complete 165 us after its character began, and an HDQ bit must last 190 us. */
+#define AFTER_ECHO_US 50
 
 struct serial {
 	const struct hdq_port *operations;
 	void *port;
-	const char *name;
-	enum hdq_break method;
+	struct hdq_serial_settings settings;
 	bool signal_works;
 	bool in_step; /* nothing is left over from the last message */
 	uint8_t chars[HDQ_MOST_CHARS];
@@ -28,6 +29,11 @@ struct serial {
 	uint64_t edges[2 + 2 * HDQ_MOST_CHARS];
 	size_t edge_count;
 };
+
+static enum gauge_io port_lost(const struct serial *serial, struct gauge_error *error)
+{
+	return node_lost(serial->settings.name, serial->settings.sysfs_path, error);
+}
 
 /* These return false if the port is gone. */
 static bool receive_once(struct serial *serial, uint64_t timeout_us)
@@ -91,19 +97,38 @@ static bool break_by_signal(struct serial *serial)
 static enum gauge_io send_break(struct serial *serial, struct gauge_error *error)
 {
 	/* Linux reports success for a port that cannot send a break; a real one echoes as a NUL. */
-	if (serial->method != HDQ_BREAK_NUL && break_by_signal(serial) &&
-	    (serial->method == HDQ_BREAK_SIGNAL || serial->signal_works ||
+	if (serial->settings.method != HDQ_BREAK_NUL && break_by_signal(serial) &&
+	    (serial->settings.method == HDQ_BREAK_SIGNAL || serial->signal_works ||
 	     (receive_once(serial, REPLY_PATIENCE) && serial->count > 0))) {
 		serial->signal_works = true;
 		return GAUGE_IO_OK;
 	}
-	if (serial->method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
+	if (serial->settings.method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
-			       "%s cannot send a break signal; use break=nul", serial->name);
-	serial->method = HDQ_BREAK_NUL;
+			       "%s cannot send a break signal; use break=nul",
+			       serial->settings.name);
+	serial->settings.method = HDQ_BREAK_NUL;
 	if (!break_by_nul(serial))
-		return node_unplugged(serial->name, error);
+		return port_lost(serial, error);
 	return GAUGE_IO_OK;
+}
+
+/*
+ * Sends a message's characters. With one stop bit they would follow each other too closely for HDQ,
+ * so each is then sent only after the echo of the one before. A missing echo ends the message.
+ */
+static bool send_chars(struct serial *serial, const uint8_t *chars, size_t count)
+{
+	if (!serial->settings.one_stop_bit)
+		return serial->operations->send(serial->port, chars, count) &&
+		       receive_until(serial, 1, ECHO_PATIENCE);
+	for (size_t sent = 0; sent < count && chars_after_break(serial) == sent; sent++) {
+		clock_sleep(NULL, AFTER_ECHO_US);
+		if (!serial->operations->send(serial->port, chars + sent, 1) ||
+		    !receive_until(serial, sent + 1, ECHO_PATIENCE))
+			return false;
+	}
+	return true;
 }
 
 static bool send_and_receive(struct serial *serial, const struct hdq_message *message)
@@ -113,9 +138,7 @@ static bool send_and_receive(struct serial *serial, const struct hdq_message *me
 	uint8_t chars[HDQ_MESSAGE_CHARS];
 
 	hdq_chars_encode(message, chars);
-	if (!serial->operations->send(serial->port, chars, size) ||
-	    !receive_until(serial, 1, ECHO_PATIENCE) ||
-	    !receive_until(serial, size, REPLY_PATIENCE) ||
+	if (!send_chars(serial, chars, size) || !receive_until(serial, size, REPLY_PATIENCE) ||
 	    !receive_until(serial, HDQ_MESSAGE_CHARS, REPLY_PATIENCE) ||
 	    !receive_once(serial, TURNAROUND_US))
 		return false;
@@ -147,16 +170,16 @@ static enum gauge_io exchange(struct serial *serial, struct hdq_message *message
 	serial->in_step = false;
 	serial->count = serial->edge_count = 0;
 	if (!flushed)
-		return node_unplugged(serial->name, error);
+		return port_lost(serial, error);
 	/* Before every message: a gauge that is out of step can take a read for a write. */
 	TRY_IO(send_break(serial, error));
 
 	/* Without the NUL's echo there may have been no break, so the message must not follow. */
-	const bool broke = serial->method != HDQ_BREAK_NUL || serial->count > 0;
+	const bool broke = serial->settings.method != HDQ_BREAK_NUL || serial->count > 0;
 
 	if (broke && !send_and_receive(serial, message))
-		return node_unplugged(serial->name, error);
-	TRY_IO(hdq_explain(judge(serial, message), serial->name, error));
+		return port_lost(serial, error);
+	TRY_IO(hdq_explain(judge(serial, message), serial->settings.name, error));
 	serial->in_step = true;
 	return GAUGE_IO_OK;
 }
@@ -214,8 +237,8 @@ enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *meth
 	return GAUGE_OK;
 }
 
-enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port, const char *name,
-				  enum hdq_break method, struct gauge_bus *bus,
+enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port,
+				  const struct hdq_serial_settings *settings, struct gauge_bus *bus,
 				  struct gauge_error *error)
 {
 	struct serial *serial = malloc(sizeof(*serial));
@@ -224,11 +247,9 @@ enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port,
 		operations->close(port);
 		return FAIL_NO_MEMORY(error);
 	}
-	*serial = (struct serial){
-		.operations = operations, .port = port, .name = name, .method = method
-	};
+	*serial = (struct serial){ .operations = operations, .port = port, .settings = *settings };
 	bus->context = serial;
-	bus->name = name;
+	bus->name = settings->name;
 	bus->wire = GAUGE_WIRE_HDQ;
 	bus->max_read = bus->max_write = 1;
 	bus->read = serial_read;

@@ -29,12 +29,18 @@ enum hdq_break {
 	HDQ_BREAK_AUTO, /* the signal, unless the port refuses it */
 };
 
+struct hdq_serial_settings {
+	const char *name, *sysfs_path; /* both must last as long as the port */
+	enum hdq_break method;
+	bool one_stop_bit; /* the UART may ignore the setting for two */
+};
+
 /* Reads break=. */
 enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *method,
 				   struct gauge_error *error);
-/* Makes a bus of an open port. The name must last as long as the port. Closes it on failure. */
-enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port, const char *name,
-				  enum hdq_break method, struct gauge_bus *bus,
+/* Makes a bus of an open port. Closes it on failure. */
+enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port,
+				  const struct hdq_serial_settings *settings, struct gauge_bus *bus,
 				  struct gauge_error *error);
 
 #endif

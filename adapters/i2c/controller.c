@@ -12,8 +12,6 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "base/text.h"
-
 #define I2C_DEV_MAJOR 89
 
 static bool can(const struct i2c_controller *controller, unsigned long functions)
@@ -37,19 +35,21 @@ static size_t smbus_read_limit(const struct i2c_controller *controller)
 
 static void identify(struct i2c_controller *controller, const char *path)
 {
-	char link[64] = "", real[PATH_MAX];
 	struct stat node;
 
-	if (!realpath(path, real))
-		text_copy(real, sizeof(real), path);
-	snprintf(controller->name, sizeof(controller->name), "i2c:%s", real);
 	if (fstat(controller->fd, &node) == 0 && major(node.st_rdev) == I2C_DEV_MAJOR) {
-		snprintf(controller->name, sizeof(controller->name), "i2c:%u", minor(node.st_rdev));
-		snprintf(link, sizeof(link), "/sys/class/i2c-dev/i2c-%u", minor(node.st_rdev));
+		controller->bus_number = minor(node.st_rdev);
+		i2c_sysfs_read(controller->bus_number, &controller->sysfs);
+		i2c_sysfs_spec(&controller->sysfs, controller->bus_number, controller->name,
+			       sizeof(controller->name));
+	} else {
+		node_resolve(path, controller->sysfs.path);
+		snprintf(controller->name, sizeof(controller->name), "i2c:%s",
+			 controller->sysfs.path[0] ? controller->sysfs.path : path);
 	}
-	if (!realpath(link, controller->witness))
-		text_copy(controller->witness, sizeof(controller->witness),
-			  access(real, F_OK) == 0 ? real : "");
+	/* Without sysfs, as in some containers, the node's own removal shows an unplug. */
+	if (!controller->sysfs.path[0])
+		node_resolve(path, controller->sysfs.path);
 }
 
 static void choose_limits(struct i2c_controller *controller)
@@ -57,7 +57,7 @@ static void choose_limits(struct i2c_controller *controller)
 	controller->combined_reads = can(controller, I2C_FUNC_I2C);
 	if (controller->combined_reads) {
 		/* USB bridges take about 60 bytes at most, and do not say so. */
-		const bool bridge = strstr(controller->witness, "/usb");
+		const bool bridge = controller->sysfs.port[0];
 
 		controller->max_read = bridge ? I2C_SMBUS_BLOCK_MAX : I2C_LONGEST_TRANSFER;
 		controller->max_write = controller->max_read;
@@ -100,7 +100,8 @@ void i2c_controller_close(struct i2c_controller *controller)
 static enum gauge_io explain(const struct i2c_controller *controller, uint8_t address, int cause,
 			     struct gauge_error *error)
 {
-	const bool vanished = controller->witness[0] && access(controller->witness, F_OK) != 0;
+	const bool vanished =
+		controller->sysfs.path[0] && access(controller->sysfs.path, F_OK) != 0;
 
 	if (vanished || cause == ENODEV || cause == ESHUTDOWN)
 		return node_unplugged(controller->name, error);
@@ -114,6 +115,14 @@ static enum gauge_io explain(const struct i2c_controller *controller, uint8_t ad
 		return FAIL_IO(error, GAUGE_IO_RETRY, "no-gauge",
 			       "no answer from address 0x%02x on %s (%m); check the contacts, the "
 			       "pull-ups and that the pack is awake",
+			       address, controller->name);
+	/* A CP2112 repeats an unanswered address until it times out, and its driver says only that.
+	 */
+	if (cause == ETIMEDOUT && strstr(controller->sysfs.controller, "CP2112"))
+		return FAIL_IO(error, GAUGE_IO_RETRY, "no-gauge",
+			       "no answer from address 0x%02x on %s; check the contacts, the "
+			       "pull-ups and that the pack is awake (a CP2112 reports a line held "
+			       "low in the same way)",
 			       address, controller->name);
 	return FAIL_IO(
 		error, GAUGE_IO_RETRY, "bus-fault",
@@ -131,9 +140,9 @@ enum gauge_io i2c_controller_address(const struct i2c_controller *controller, ui
 		return explain(controller, address, errno, error);
 	return FAIL_IO(error, GAUGE_IO_LOST, "kernel-driver",
 		       "address 0x%02x on %s is busy: a kernel driver holds it; release it with "
-		       "'echo %s-%04x | sudo tee /sys/bus/i2c/devices/%s-%04x/driver/unbind'",
-		       address, controller->name, controller->name + strlen("i2c:"), address,
-		       controller->name + strlen("i2c:"), address);
+		       "'echo %u-%04x | sudo tee /sys/bus/i2c/devices/%u-%04x/driver/unbind'",
+		       address, controller->name, controller->bus_number, address,
+		       controller->bus_number, address);
 }
 
 /* This and the three below return 0 or a negative errno, as libi2c does. */

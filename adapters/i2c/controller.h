@@ -2,9 +2,7 @@
 #ifndef ADAPTERS_I2C_CONTROLLER_H
 #define ADAPTERS_I2C_CONTROLLER_H
 
-#include <limits.h>
-
-#include "node.h"
+#include "sysfs.h"
 
 #define I2C_LONGEST_TRANSFER 128
 
@@ -13,8 +11,9 @@ struct i2c_controller {
 	unsigned long functions;
 	bool combined_reads; /* I2C_RDWR takes a write followed by a read */
 	size_t max_read, max_write;
-	char name[PATH_MAX + 8]; /* "i2c:1", however the node was spelt */
-	char witness[PATH_MAX];  /* vanishes when the adapter is unplugged; "" if unknown */
+	uint32_t bus_number;
+	char name[PATH_MAX + 8]; /* "i2c:1" or "i2c:1-4.2", however the bus was named */
+	struct i2c_sysfs sysfs;
 };
 
 /* Close it also when opening fails. */

@@ -1,4 +1,5 @@
 /* The i2c adapter: a gauge on a Linux I2C bus, directly or behind a mux. */
+#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,12 +10,11 @@
 #include "locks.h"
 #include "mux.h"
 
-#define BUS_FOLDER "/sys/class/i2c-dev"
-
 struct i2c_slot {
 	struct i2c_controller controller;
 	struct i2c_mux mux; /* its controller is NULL when there is no mux */
-	char name[PATH_MAX + 32];
+	char name[NODE_NAME_SIZE];
+	char name_by_number[32]; /* what release 1.0.0 called a slot on a USB bridge */
 };
 
 static enum gauge_io slot_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
@@ -62,29 +62,41 @@ static enum gauge_status node_path(const char *target, char path[PATH_MAX],
 {
 	uint32_t number;
 
-	if (parse_unsigned(target, UINT32_MAX, &number))
-		snprintf(path, PATH_MAX, "/dev/i2c-%u", number);
-	else if (!strchr(target, '/') || !text_copy(path, PATH_MAX, target))
+	if (strchr(target, '/') && text_copy(path, PATH_MAX, target))
+		return GAUGE_OK;
+	if (fnmatch("+([0-9])-[0-9]*", target, FNM_EXTMATCH) == 0) {
+		if (!i2c_sysfs_find(target, &number))
+			return FAIL(
+				error, GAUGE_STATION, "no-adapter",
+				"no I2C bridge is attached at the USB port %.80s; 'gaugectl "
+				"adapters' lists the buses, which appear after 'modprobe i2c-dev'",
+				target);
+	} else if (!parse_unsigned(target, UINT32_MAX, &number)) {
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
-			    "i2c: name a bus, as in i2c:1 or i2c:/dev/i2c-1");
+			    "i2c: name a bus by its number, its node or its USB port, as in i2c:1, "
+			    "i2c:/dev/i2c-1 or i2c:1-4.2");
+	}
+	snprintf(path, PATH_MAX, "/dev/i2c-%u", number);
 	return GAUGE_OK;
 }
 
-/* A gauge on the bus itself hears every slot, so it takes them all. */
+/* Names the slot and locks it. A gauge with no mux would hear every slot, so it locks them all. */
 static enum gauge_status claim(struct i2c_slot *slot, struct gauge_error *error)
 {
 	const struct i2c_controller *controller = &slot->controller;
 	const struct i2c_mux *mux = &slot->mux;
+	char setting[16] = "";
 	bool locked;
 
 	if (mux->controller) {
-		snprintf(slot->name, sizeof(slot->name), "%s,mux=0x%02x.%u", controller->name,
-			 mux->address, mux->channel);
+		snprintf(setting, sizeof(setting), ",mux=0x%02x.%u", mux->address, mux->channel);
 		locked = i2c_lock_slots(controller->fd, i2c_mux_slot(mux), 1);
 	} else {
-		text_copy(slot->name, sizeof(slot->name), controller->name);
 		locked = i2c_lock_slots(controller->fd, 0, I2C_SLOTS);
 	}
+	snprintf(slot->name, sizeof(slot->name), "%s%s", controller->name, setting);
+	snprintf(slot->name_by_number, sizeof(slot->name_by_number), "i2c:%u%s",
+		 controller->bus_number, setting);
 	return locked ? GAUGE_OK : node_busy(slot->name, error);
 }
 
@@ -94,14 +106,25 @@ static enum gauge_status start(struct i2c_slot *slot, const struct spec *spec,
 	/* The ROM's too: finding it held only after entering ROM mode would strand the gauge. */
 	static const uint8_t gauge_addresses[] = { 0x55, 0x0b };
 	const char *mux = spec_value(spec, "mux");
+	size_t allows_pc_smbus = 0;
 	char path[PATH_MAX];
 
+	TRY(spec_choice(spec, "pc_smbus", (const char *const[]){ "refuse", "allow", NULL },
+			&allows_pc_smbus, error));
 	TRY(node_path(spec->target, path, error));
 	if (mux) {
 		TRY(i2c_mux_parse(mux, &slot->mux, error));
 		slot->mux.controller = &slot->controller;
 	}
 	TRY(i2c_controller_open(&slot->controller, path, error));
+	if (i2c_sysfs_is_pc_smbus(&slot->controller.sysfs) && !allows_pc_smbus)
+		return FAIL(
+			error, GAUGE_STATION, "pc-smbus",
+			"%s is the computer's own SMBus, where address 0x55 can be the EEPROM of "
+			"a memory module, and a write can stop the computer from booting; use "
+			"another bus. If the gauge really is on this one, add pc_smbus=allow, "
+			"and turn off SPD Write Disable in the BIOS, which blocks writes to 0x55",
+			slot->controller.name);
 	TRY(claim(slot, error));
 	for (size_t i = 0; i < COUNT(gauge_addresses); i++)
 		TRY(io_status(
@@ -132,6 +155,7 @@ static enum gauge_status i2c_open(const struct spec *spec, struct gauge_bus *bus
 	}
 	bus->context = slot;
 	bus->name = slot->name;
+	bus->former_name = slot->controller.sysfs.port[0] ? slot->name_by_number : NULL;
 	bus->wire = GAUGE_WIRE_I2C;
 	bus->max_read = slot->controller.max_read < max ? slot->controller.max_read : max;
 	bus->max_write = slot->controller.max_write < max ? slot->controller.max_write : max;
@@ -143,21 +167,33 @@ static enum gauge_status i2c_open(const struct spec *spec, struct gauge_bus *bus
 
 static void list_bus(const char *entry, void *list)
 {
-	char folder[PATH_MAX], spec[NAME_MAX + 8], description[128];
+	char spec[128], name[128], description[256];
+	struct i2c_sysfs sysfs;
+	uint32_t number;
 
-	snprintf(folder, sizeof(folder), BUS_FOLDER "/%s", entry);
-	snprintf(spec, sizeof(spec), "i2c:%s", entry + strlen("i2c-"));
-	node_attribute(folder, "name", description, sizeof(description));
+	if (!parse_unsigned(entry + strlen("i2c-"), UINT32_MAX, &number))
+		return;
+	i2c_sysfs_read(number, &sysfs);
+	i2c_sysfs_spec(&sysfs, number, spec, sizeof(spec));
+	node_attribute(sysfs.path, "name", name, sizeof(name));
+	if (sysfs.port[0])
+		snprintf(description, sizeof(description), "%s, now /dev/i2c-%u", name, number);
+	else if (i2c_sysfs_is_pc_smbus(&sysfs))
+		snprintf(description, sizeof(description), "%s (the computer's own: refused)",
+			 name);
+	else
+		text_copy(description, sizeof(description), name);
 	node_list(list, spec, description);
 }
 
 static void i2c_list(cJSON *list)
 {
-	node_walk(BUS_FOLDER, list_bus, list);
+	node_walk(I2C_CLASS_FOLDER, list_bus, list);
 }
 
 const struct adapter i2c_adapter = {
-	.keys = (const char *const[]){ "mux", "max", NULL },
+	.keys = (const char *const[]){ "mux", "max", "pc_smbus", NULL },
 	.open = i2c_open,
 	.list = i2c_list,
+	.is_hardware = true,
 };

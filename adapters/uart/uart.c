@@ -5,21 +5,65 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <termios.h>
 #include <unistd.h>
 
 #include "adapter.h"
+#include "base/text.h"
 #include "hdq/serial.h"
 
 #define TTY_FOLDER "/sys/class/tty"
+#define BY_PATH_FOLDER "/dev/serial/by-path"
+#define DRIVER_SIZE 64
 
 struct tty {
 	int fd;
 	struct termios settings;
-	char name[PATH_MAX + 8];
+	char name[NODE_NAME_SIZE];
+	char name_by_node[NODE_NAME_SIZE]; /* what release 1.0.0 called the port */
+	char sysfs_path[PATH_MAX];
 };
+
+struct link_search {
+	const char *node;
+	char link[PATH_MAX];
+};
+
+static void match_link(const char *entry, void *context)
+{
+	struct link_search *search = context;
+	char link[PATH_MAX], target[PATH_MAX];
+
+	snprintf(link, sizeof(link), BY_PATH_FOLDER "/%s", entry);
+	if (!search->link[0] && realpath(link, target) && strcmp(target, search->node) == 0)
+		text_copy(search->link, sizeof(search->link), link);
+}
+
+/*
+ * Writes the spec for a port. It holds the link that udev names after the USB port, if there is
+ * one, because ttyUSB numbers follow the order in which adapters were plugged in.
+ */
+static void make_spec(const char *path, char spec[NODE_NAME_SIZE])
+{
+	char node[PATH_MAX];
+	struct link_search search = { .node = node };
+
+	node_resolve(path, node);
+	node_walk(BY_PATH_FOLDER, match_link, &search);
+	snprintf(spec, NODE_NAME_SIZE, "uart:%s", search.link[0] ? search.link : path);
+}
+
+/* The name of the kernel driver behind a port's folder in sysfs, or "". */
+static void read_driver(const char *folder, char driver[DRIVER_SIZE])
+{
+	char link[PATH_MAX + 16], target[PATH_MAX];
+
+	snprintf(link, sizeof(link), "%s/device/driver", folder);
+	text_copy(driver, DRIVER_SIZE, realpath(link, target) ? strrchr(target, '/') + 1 : "");
+}
 
 static bool tty_send(void *port, const uint8_t *chars, size_t count)
 {
@@ -113,16 +157,22 @@ static bool configure(struct tty *tty)
 
 static enum gauge_status start(struct tty *tty, const char *path, struct gauge_error *error)
 {
-	char real[PATH_MAX];
+	char node[PATH_MAX], link[64];
+	struct stat file;
 
 	TRY(node_open(path, "dialout", &tty->fd, error));
-	snprintf(tty->name, sizeof(tty->name), "uart:%s", realpath(path, real) ? real : path);
-	if (tcgetattr(tty->fd, &tty->settings) != 0)
+	if (!realpath(path, node))
+		text_copy(node, sizeof(node), path);
+	make_spec(node, tty->name);
+	snprintf(tty->name_by_node, sizeof(tty->name_by_node), "uart:%s", node);
+	if (fstat(tty->fd, &file) != 0 || tcgetattr(tty->fd, &tty->settings) != 0)
 		return FAIL(error, GAUGE_STATION, "no-adapter",
 			    "%s is not a serial port; 'gaugectl adapters' lists those that are",
 			    path);
-	/* The lock that terminal programs take too. */
-	if (flock(tty->fd, LOCK_EX | LOCK_NB) != 0)
+	snprintf(link, sizeof(link), "/sys/dev/char/%u:%u", major(file.st_rdev),
+		 minor(file.st_rdev));
+	node_resolve(link, tty->sysfs_path);
+	if (!node_lock_tty(tty->fd))
 		return node_busy(tty->name, error);
 	if (!configure(tty))
 		return FAIL(error, GAUGE_STATION, "unsupported",
@@ -135,12 +185,13 @@ static enum gauge_status start(struct tty *tty, const char *path, struct gauge_e
 static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bus,
 				   struct gauge_error *error)
 {
-	enum hdq_break method;
+	struct hdq_serial_settings settings = { 0 };
+	char driver[DRIVER_SIZE];
 
 	if (!spec->target[0])
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "uart: name a port, as in uart:/dev/ttyUSB0");
-	TRY(hdq_serial_break(spec, &method, error));
+	TRY(hdq_serial_break(spec, &settings.method, error));
 
 	struct tty *tty = calloc(1, sizeof(*tty));
 
@@ -149,25 +200,41 @@ static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bu
 
 	const enum gauge_status status = start(tty, spec->target, error);
 
-	if (status == GAUGE_OK)
-		return hdq_serial_open(&tty_port, tty, tty->name, method, bus, error);
-	tty_close(tty);
-	return status;
+	if (status != GAUGE_OK) {
+		tty_close(tty);
+		return status;
+	}
+	settings.name = tty->name;
+	settings.sysfs_path = tty->sysfs_path;
+	/*
+	 * The driver of the CH340 and CH341 accepts two stop bits, but does not pass them on to a
+	 * chip older than version 0x30. On some chips it also only imitates a break. Neither shows.
+	 */
+	read_driver(tty->sysfs_path, driver);
+	if (strcmp(driver, "ch341-uart") == 0) {
+		settings.one_stop_bit = true;
+		if (settings.method == HDQ_BREAK_AUTO)
+			settings.method = HDQ_BREAK_NUL;
+	}
+	if (strcmp(tty->name, tty->name_by_node) != 0)
+		bus->former_name = tty->name_by_node;
+	return hdq_serial_open(&tty_port, tty, &settings, bus, error);
 }
 
-/* Consoles have no driver, and a port of type 0 is only a place kept for one. */
+/* Lists a port, unless it has no driver (a console) or is of type 0 (no UART is fitted). */
 static void list_tty(const char *entry, void *list)
 {
-	char folder[PATH_MAX], driver[PATH_MAX], type[16], spec[NAME_MAX + 16], description[128];
+	char folder[PATH_MAX], node[NAME_MAX + 8], driver[DRIVER_SIZE], type[16];
+	char spec[NODE_NAME_SIZE], description[256];
 
 	snprintf(folder, sizeof(folder), TTY_FOLDER "/%s", entry);
 	node_attribute(folder, "type", type, sizeof(type));
-	snprintf(folder, sizeof(folder), TTY_FOLDER "/%s/device/driver", entry);
-	if (strcmp(type, "0") == 0 || !realpath(folder, driver))
+	read_driver(folder, driver);
+	if (strcmp(type, "0") == 0 || !driver[0])
 		return;
-	snprintf(spec, sizeof(spec), "uart:/dev/%s", entry);
-	snprintf(description, sizeof(description), "serial port, driver %.64s",
-		 strrchr(driver, '/') + 1);
+	snprintf(node, sizeof(node), "/dev/%s", entry);
+	make_spec(node, spec);
+	snprintf(description, sizeof(description), "serial port %.64s, driver %s", entry, driver);
 	node_list(list, spec, description);
 }
 
@@ -180,4 +247,5 @@ const struct adapter uart_adapter = {
 	.keys = (const char *const[]){ "break", NULL },
 	.open = uart_open,
 	.list = uart_list,
+	.is_hardware = true,
 };

@@ -146,6 +146,14 @@ void usb_list(const struct usb_model *models, cJSON *list,
 	libusb_exit(usb);
 }
 
+void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX])
+{
+	char link[128];
+
+	snprintf(link, sizeof(link), "/sys/bus/usb/devices/%s", match->port);
+	node_resolve(link, path);
+}
+
 enum gauge_status usb_failure(const char *name, int cause, struct gauge_error *error)
 {
 	if (cause == LIBUSB_ERROR_ACCESS)

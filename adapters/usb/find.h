@@ -32,6 +32,9 @@ enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struc
 void usb_list(const struct usb_model *models, cJSON *list,
 	      void (*visit)(const struct usb_match *match, const char *description, cJSON *list));
 
+/* The folder of a device in sysfs, for node_lost(). */
+void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX]);
+
 /* Explains a libusb error met while opening. */
 enum gauge_status usb_failure(const char *name, int cause, struct gauge_error *error);
 

@@ -1,5 +1,6 @@
 #include "device/journal.h"
 
+#include <dirent.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -17,6 +18,35 @@ enum gauge_status journal_path(const char *slot, const char *suffix, char path[P
 	TRY(digest_text(slot, strlen(slot), digest, error));
 	snprintf(name, sizeof(name), "journal/%.16s%s", digest, suffix);
 	return file_state_path(name, path, error);
+}
+
+void journal_rename_slot(const char *former_slot, const char *slot)
+{
+	char folder[PATH_MAX], from[PATH_MAX], to[PATH_MAX];
+	struct gauge_error error;
+
+	if (journal_path(former_slot, "", folder, &error) != GAUGE_OK)
+		return;
+
+	char *prefix = strrchr(folder, '/');
+
+	*prefix++ = '\0';
+
+	DIR *listing = opendir(folder);
+
+	if (!listing)
+		return;
+	for (const struct dirent *entry; (entry = readdir(listing));) {
+		if (strncmp(entry->d_name, prefix, strlen(prefix)) != 0)
+			continue;
+
+		const char *suffix = entry->d_name + strlen(prefix);
+
+		if (journal_path(former_slot, suffix, from, &error) == GAUGE_OK &&
+		    journal_path(slot, suffix, to, &error) == GAUGE_OK && access(to, F_OK) != 0)
+			rename(from, to);
+	}
+	closedir(listing);
 }
 
 static enum gauge_status read_fields(const struct json_file *file, struct journal *journal,

@@ -19,6 +19,9 @@ struct journal {
 enum gauge_status journal_path(const char *slot, const char *suffix, char path[PATH_MAX],
 			       struct gauge_error *error);
 
+/* Gives a slot all the files that were stored under its former name. Replaces none of its own. */
+void journal_rename_slot(const char *former_slot, const char *slot);
+
 /* False if there is none that can be read. */
 bool journal_read(const char *slot, struct journal *journal);
 /* Durable when erasing. */

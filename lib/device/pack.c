@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "device/journal.h"
+
 enum gauge_status gauge_pack_open(const struct gauge_bus *bus, const struct gauge_options *options,
 				  struct gauge_pack **pack, struct gauge_error *error)
 {
@@ -25,6 +27,8 @@ enum gauge_status gauge_pack_open(const struct gauge_bus *bus, const struct gaug
 	*pack = calloc(1, sizeof(**pack));
 	if (!*pack)
 		return FAIL_NO_MEMORY(error);
+	if (own.former_name)
+		journal_rename_slot(own.former_name, own.name);
 	(*pack)->bus = own;
 	(*pack)->options = options;
 	(*pack)->link = (struct link){ .bus = &(*pack)->bus,

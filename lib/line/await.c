@@ -4,9 +4,27 @@
 #include "device/rom.h"
 
 #define LOOK_PAUSE MILLISECONDS(200)
+#define REOPEN_PAUSE MILLISECONDS(500)
 /* Contacts bounce, and a busy gauge can be silent for a moment. */
 #define LOOKS_TO_BE_FILLED 3
 #define LOOKS_TO_BE_EMPTY 5
+
+/* Waits until a lost adapter is plugged in again. GAUGE_STATION if waiting cannot bring it back. */
+static enum gauge_status await_adapter(struct session *session)
+{
+	const struct gauge_bus *bus = &session->pack->bus;
+	enum gauge_io io = GAUGE_IO_LOST;
+
+	while (bus->reopen && (io = bus->reopen(bus->context, session->error)) == GAUGE_IO_RETRY) {
+		TRY(session_may_go_on(session));
+		session_progress(session, "plug the adapter in again", 0, 0);
+		link_sleep(session->link, REOPEN_PAUSE);
+	}
+	if (io != GAUGE_IO_OK)
+		return GAUGE_STATION;
+	session->link->lost = false;
+	return GAUGE_OK;
+}
 
 static enum gauge_status watch(struct session *session, bool filled)
 {
@@ -19,9 +37,11 @@ static enum gauge_status watch(struct session *session, bool filled)
 
 		const bool answers = rom_anything_answers(session);
 
-		if (session->link->lost)
-			return GAUGE_STATION;
 		in_a_row = answers == filled ? in_a_row + 1 : 0;
+		if (session->link->lost) {
+			TRY(await_adapter(session));
+			in_a_row = 0;
+		}
 	}
 	return GAUGE_OK;
 }

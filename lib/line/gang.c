@@ -214,6 +214,8 @@ static void *work(void *argument)
 
 	slot->status = slot->shown.pack || status != GAUGE_OK ? status : GAUGE_STATION;
 	barrier_leave(&slot->gang->barrier);
+	/* A slot that is done would not notice an unplug, so it must not keep its adapter open. */
+	close_slot(slot);
 	return NULL;
 }
 

@@ -96,9 +96,13 @@ enum gauge_status run_recognise(struct provision_run *run)
 /* This slot was about to write the serial when it was cut short, and no keys followed. */
 static bool was_cut_short_here(const struct provision_run *run, const struct ledger_entry *entry)
 {
+	const char *adapter = record_text(entry->record, "adapter");
+	const char *former_name = run->session.pack->bus.former_name;
+
 	return entry->state == LEDGER_WRITING &&
 	       strcmp(record_text(entry->record, "station"), run->start.station) == 0 &&
-	       strcmp(record_text(entry->record, "adapter"), run->start.adapter) == 0;
+	       (strcmp(adapter, run->start.adapter) == 0 ||
+		(former_name && strcmp(adapter, former_name) == 0));
 }
 
 static enum gauge_status claim_given(struct provision_run *run)

@@ -182,6 +182,23 @@ main_job() {
 	gauge 0 verify "$GOLDEN/$PART.json"
 }
 
+@test "a journal stored under a bridge's bus number is found under its USB port" {
+	local plugged journals
+
+	attach i2c i2c:1
+	for plugged in {40..400..20}; do
+		STANDIN_UNPLUG_AT=$plugged run gaugectl flash "$GOLDEN/$PART.json"
+		[[ $(jq -r .state.access pack.sim) == sealed ]] || break
+	done
+	journals=("$GAUGE_STATE_DIR"/journal/*.json)
+	holds '.adapter == "i2c:1" and .sealed' "${journals[0]}"
+	cp "${journals[0]}" "${journals[0]%.json}-kept.txt"
+
+	STANDIN_I2C_FOLDER=usb1/1-4/1-4:1.0/i2c-1 gauge 0 -a i2c:1-4 flash "$GOLDEN/$PART.json"
+	holds '.state.access == "sealed"' pack.sim
+	[[ $(ls "$GAUGE_STATE_DIR/journal") == "$(printf i2c:1-4 | sha256sum | cut -c -16)-kept.txt" ]]
+}
+
 @test "adapters lists each with its SPEC, and sends nothing" {
 	attach ft2232h ftdi
 	gauge 0 adapters

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # The guest machine: Debian's kernel, a root file system made of this machine's programs, and QEMU.
 
-MODULES=(vhci-hcd i2c-dev i2c-tiny-usb usbhid hid-generic ftdi_sio)
+MODULES=(vhci-hcd i2c-dev i2c-tiny-usb usbhid hid-generic ftdi_sio ch341 i2c-piix4)
 # The guest kernel's hardening and accounting only cost time here. Without norandmaps, QEMU would
 # translate each program anew every time that it starts.
 SPEED_OPTIONS=(norandmaps mitigations=off cryptomgr.notests init_on_alloc=0 hardened_usercopy=off
@@ -22,7 +22,7 @@ download_kernel() {
 fetch_kernel() (
 	local folder=$1 sudo=() version file index=10
 
-	[[ ! -d $folder ]] || return 0
+	[[ $(cat "$folder/wanted" 2>/dev/null) != "${MODULES[*]}" ]] || return 0
 	echo "Fetching Debian's kernel" >&2
 	rm -rf "$folder.new"
 	mkdir -p "$folder.new/modules"
@@ -44,6 +44,8 @@ fetch_kernel() (
 		cp "$file" "modules/$((index++))-${file##*/}"
 	done <order
 	rm -r tree order ./*.deb
+	echo "${MODULES[*]}" >wanted
+	rm -rf "$folder"
 	mv "$folder.new" "$folder"
 )
 

@@ -1,6 +1,7 @@
 # The emulated USB devices. They see only the public headers, so they share no code with an adapter.
 executable('rig-device',
   files(
+    'device/ch340.c',
     'device/descriptors.c',
     'device/ev_board.c',
     'device/ev_boot_rom.c',

@@ -27,8 +27,8 @@ static const char *under_root(const char *path)
 
 static const char *redirect(const char *path)
 {
-	static const char *const prefixes[] = { "/dev/i2c", "/dev/ttyUSB", "/sys/class/",
-						"/sys/bus/" };
+	static const char *const prefixes[] = { "/dev/i2c",    "/dev/ttyUSB", "/dev/serial/",
+						"/sys/class/", "/sys/dev/",   "/sys/bus/" };
 
 	for (size_t i = 0; i < sizeof(prefixes) / sizeof(prefixes[0]); i++)
 		if (strncmp(path, prefixes[i], strlen(prefixes[i])) == 0)
@@ -59,10 +59,14 @@ void standin_file(const char *path, const char *text)
 	close(fd);
 }
 
+/* Replaces the link in one step, since another process may be following it. */
 void standin_link(const char *path, const char *target)
 {
-	unlink(standin_path(path));
-	if (symlink(target, standin_path(path)) != 0)
+	char temporary[PATH_MAX];
+
+	snprintf(temporary, sizeof(temporary), "%s/link-%d", standin.root, getpid());
+	standin_path(path);
+	if (symlink(target, temporary) != 0 || rename(temporary, under_root(path)) != 0)
 		abort();
 }
 
@@ -77,7 +81,7 @@ int open64(const char *path, int flags, ...)
 
 	va_end(arguments);
 	if (standin.forbidden && strcmp(path, standin.forbidden) == 0) {
-		errno = EACCES;
+		errno = standin.forbidden_errno;
 		return -1;
 	}
 	return REAL(open64)(redirect(path), flags, mode);

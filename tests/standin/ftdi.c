@@ -178,7 +178,7 @@ static int write_data(struct ftdi_context *ftdi, const uint8_t *buf, int size, b
 	struct ftdi_chip *chip = chip_of(ftdi);
 
 	standin_now += usb_frame(chip);
-	if (device_of(ftdi)->unplugged)
+	if (device_of(ftdi)->unplugged || device_of(ftdi)->times_out)
 		return GONE;
 	chip->written = true;
 	if (!chip->bit_bang) {

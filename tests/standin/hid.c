@@ -137,7 +137,8 @@ int hid_write(hid_device *dev, const unsigned char *data, size_t length)
 	uint8_t *frame = report + 2 - id_size;
 
 	device->unplugged |= !standin_round_trip(USB_FRAME);
-	if (device->unplugged || length != 64 + id_size || data[0] != (id_size ? 0 : 0x3f))
+	if (device->unplugged || device->times_out || length != 64 + id_size ||
+	    data[0] != (id_size ? 0 : 0x3f))
 		return -1;
 	memcpy(report, data + id_size, 64);
 	if (frame[-1] != frame[5] + 8 || frame[-1] > 62 || frame[0] != 0xaa ||

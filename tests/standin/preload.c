@@ -4,6 +4,7 @@
  *   STANDIN             i2c, smbus, smbus-bytes, uart, or a USB model of standin_plug()
  *   STANDIN_GAUGE       the pack's sim: spec; STANDIN_GAUGE_70_3 for one behind a mux
  *   STANDIN_MUXES       bit n: a mux at 0x70 + n
+ *   STANDIN_I2C_FOLDER  where /dev/i2c-1 is under /sys/devices
  *   STANDIN_HELD        an address that a kernel driver holds
  *   STANDIN_UNPLUG_AT   the round trip at which the adapter goes
  * A breach ends the process with status 99.
@@ -49,6 +50,8 @@ __attribute__((constructor)) static void set_up(void)
 	if (!root || !model)
 		_exit(BROKEN);
 	standin_reset(root);
+	if (getenv("STANDIN_I2C_FOLDER"))
+		standin_place_i2c(1, getenv("STANDIN_I2C_FOLDER"), "Stand-in bridge\n");
 	standin.i2c.muxes = (uint8_t)number("STANDIN_MUXES");
 	standin.i2c.held = (uint8_t)number("STANDIN_HELD");
 	standin.unplug_at = number("STANDIN_UNPLUG_AT");

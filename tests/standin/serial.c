@@ -54,7 +54,7 @@ static void take_output(void)
 	if (cfgetospeed(&settings) != B9600 && cfgetospeed(&settings) != B57600)
 		standin_breach("an unexpected baud rate");
 	port->uart.baud = cfgetospeed(&settings) == B9600 ? 9600 : 57600;
-	port->uart.stop_bits = settings.c_cflag & CSTOPB ? 2 : 1;
+	port->uart.stop_bits = settings.c_cflag & CSTOPB && !port->ignores_stop_bits ? 2 : 1;
 	if (count <= 0)
 		return;
 	if (standin_round_trip(USB_FRAME / 2)) {

@@ -1,6 +1,7 @@
 /* The shared state, the modelled clock and the gauge. */
 #include "standin.h"
 
+#include <errno.h>
 #include <linux/i2c.h>
 #include <stdio.h>
 #include <string.h>
@@ -25,14 +26,28 @@ void standin_reset(const char *root)
 				      .zero = US(112),
 				      .reply_bits = 8 };
 	standin.i2c.functions = I2C_FUNC_I2C | I2C_FUNC_SMBUS_EMUL;
+	standin.forbidden_errno = EACCES;
 	standin_file("/dev/i2c-1", "");
-	standin_file("/sys/class/i2c-dev/i2c-1/name", "Stand-in controller\n");
+	standin_place_i2c(1, "platform/i2c-1", "Stand-in controller\n");
 }
 
 void standin_breach(const char *what)
 {
 	fprintf(stderr, "stand-in: breach: %s\n", what);
 	standin.breaches++;
+}
+
+void standin_place_i2c(uint32_t number, const char *folder, const char *name)
+{
+	char path[PATH_MAX], link[64];
+
+	snprintf(path, sizeof(path), "/sys/devices/%s/name", folder);
+	standin_file(path, name);
+	snprintf(path, sizeof(path), "/sys/devices/%s/i2c-dev/i2c-%u/name", folder, number);
+	standin_file(path, name);
+	snprintf(link, sizeof(link), "/sys/class/i2c-dev/i2c-%u", number);
+	snprintf(path, sizeof(path), "../../devices/%s/i2c-dev/i2c-%u", folder, number);
+	standin_link(link, path);
 }
 
 bool standin_round_trip(uint64_t duration)

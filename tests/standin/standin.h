@@ -109,6 +109,7 @@ struct libusb_device {
 	uint8_t ports[3]; /* on bus 1; ends with 0 */
 	const char *serial;
 	bool forbidden, unplugged;
+	bool times_out;   /* it stays plugged in, but takes no data */
 	uint32_t claimed; /* a bit for each interface */
 	int references;
 	struct board board;
@@ -127,13 +128,14 @@ struct i2c_bus {
 
 struct serial_port {
 	int master;
-	bool no_break, ignores_break, low_latency;
+	bool no_break, ignores_break, low_latency, ignores_stop_bits;
 	struct uart uart;
 };
 
 struct standin {
 	char root[PATH_MAX / 2]; /* stands for / in the paths of devices */
 	const char *forbidden;   /* a node that cannot be opened */
+	int forbidden_errno;
 	struct target target;
 	struct wire wire;
 	struct i2c_bus i2c;
@@ -158,6 +160,8 @@ bool standin_round_trip(uint64_t duration);
 const char *standin_path(const char *path);
 void standin_file(const char *path, const char *text);
 void standin_link(const char *path, const char *target);
+/* Gives /dev/i2c-NUMBER its folder under /sys/devices, and the name that its driver gives it. */
+void standin_place_i2c(uint32_t number, const char *folder, const char *name);
 
 /* One of ev2300, blank, ev2400, ft232r, ft230x, ft232h, ft2232h; at port 1-PORT. NULL if none. */
 struct libusb_device *standin_plug(const char *model, uint8_t port);

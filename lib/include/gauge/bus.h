@@ -43,6 +43,19 @@ struct gauge_bus {
 
 	/* gauge_bus_close() calls this to free the context. Leave it NULL in your own bus. */
 	void (*close)(void *context);
+
+	/*
+	 * Optional, since 1.1: the name that this slot had in an earlier release, if it was
+	 * another. gauge_pack_open() takes over the journals that were stored under that name.
+	 */
+	const char *former_name;
+
+	/*
+	 * Optional, since 1.1: opens the adapter again after a transfer gave GAUGE_IO_LOST. Only
+	 * gauge_await() calls it. Returns GAUGE_IO_RETRY while the adapter is not back, and
+	 * GAUGE_IO_LOST if waiting cannot help; it may then leave the transfer's error as it is.
+	 */
+	enum gauge_io (*reopen)(void *context, struct gauge_error *error);
 };
 
 /**

@@ -39,13 +39,14 @@ static int device_descriptor(const struct usb_device *device, uint8_t *data)
 
 static int endpoint_descriptor(const struct usb_device *device, uint8_t address, uint8_t *data)
 {
+	const bool interrupt = device->hid_report || address == device->status_endpoint;
 	const struct usb_endpoint_descriptor descriptor = {
 		.bLength = USB_DT_ENDPOINT_SIZE,
 		.bDescriptorType = USB_DT_ENDPOINT,
 		.bEndpointAddress = address,
-		.bmAttributes = device->hid_report ? USB_ENDPOINT_XFER_INT : USB_ENDPOINT_XFER_BULK,
+		.bmAttributes = interrupt ? USB_ENDPOINT_XFER_INT : USB_ENDPOINT_XFER_BULK,
 		.wMaxPacketSize = (uint16_t)usb_packet_size(device),
-		.bInterval = device->hid_report ? 1 : 0,
+		.bInterval = interrupt ? 1 : 0,
 	};
 
 	return address ? put(data, (const uint8_t *)&descriptor, USB_DT_ENDPOINT_SIZE) : 0;
@@ -56,7 +57,8 @@ static int configuration_descriptor(const struct usb_device *device, uint8_t *da
 	const struct usb_interface_descriptor interface = {
 		.bLength = USB_DT_INTERFACE_SIZE,
 		.bDescriptorType = USB_DT_INTERFACE,
-		.bNumEndpoints = (uint8_t)(!!device->in_endpoint + !!device->out_endpoint),
+		.bNumEndpoints = (uint8_t)(!!device->in_endpoint + !!device->out_endpoint +
+					   !!device->status_endpoint),
 		.bInterfaceClass = device->interface_class,
 	};
 	const uint8_t hid[] = {
@@ -83,6 +85,7 @@ static int configuration_descriptor(const struct usb_device *device, uint8_t *da
 		size += put(data + size, hid, sizeof(hid));
 	size += endpoint_descriptor(device, device->in_endpoint, data + size);
 	size += endpoint_descriptor(device, device->out_endpoint, data + size);
+	size += endpoint_descriptor(device, device->status_endpoint, data + size);
 	head.wTotalLength = (uint16_t)size;
 	put(data, (const uint8_t *)&head, USB_DT_CONFIG_SIZE);
 	return size;

@@ -23,5 +23,6 @@ struct usb_device *ev2300_boot_rom(void);
 
 struct usb_device *ft232h(struct pack *pack);
 struct usb_device *ft232r(struct pack *pack);
+struct usb_device *ch340(struct pack *pack);
 
 #endif

@@ -23,6 +23,7 @@ static const struct kind {
 	{ "ev2400", ev2400, false },
 	{ "ft232h", ft232h, false },
 	{ "ft232r", ft232r, false },
+	{ "ch340", ch340, false },
 };
 
 static const struct kind *find_kind(const char *name)

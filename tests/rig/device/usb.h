@@ -30,6 +30,7 @@ struct usb_device {
 	uint16_t usb_release, vendor, product, release;
 	uint8_t device_class, interface_class;
 	uint8_t in_endpoint, out_endpoint; /* 0 for none */
+	uint8_t status_endpoint;           /* an interrupt IN endpoint that never has news, or 0 */
 	const char *strings[3];            /* manufacturer, product, serial number */
 	const uint8_t *hid_report;         /* with one, the endpoints are interrupt, else bulk */
 	size_t hid_report_size;
@@ -39,7 +40,7 @@ struct usb_device {
 	/* Catches up to now, serving the queues. Returns when it next has something to do. */
 	uint64_t (*run)(struct usb_device *device, uint64_t now);
 
-	struct urb *in, *out; /* waiting transfers, oldest first */
+	struct urb *in, *out, *status; /* waiting transfers, oldest first */
 	bool gone;
 };
 

@@ -96,6 +96,8 @@ static void submit_data(struct usb_device *device, const struct header *header)
 	struct urb *urb = malloc(sizeof(*urb) + length);
 	struct urb **link = header->in ? &device->in : &device->out;
 
+	if (header->in && (ntohl(header->endpoint) | USB_DIR_IN) == device->status_endpoint)
+		link = &device->status;
 	if (!urb)
 		rig_die("out of memory");
 	*urb = (struct urb){ NULL, ntohl(header->sequence), header->in != 0, length, 0 };
@@ -134,6 +136,8 @@ static void take_request(struct usb_device *device, uint64_t now)
 
 		if (!status)
 			status = cancel(&device->out, ntohl(header.argument));
+		if (!status)
+			status = cancel(&device->status, ntohl(header.argument));
 		reply(UNLINK_REPLY, ntohl(header.sequence), status, 0, NULL);
 	} else if (header.endpoint == 0) {
 		submit_control(device, &header, now);

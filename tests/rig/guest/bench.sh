@@ -67,7 +67,7 @@ plug() {
 	device_pids[$port]=$!
 	case $kind in
 	i2c* | smbus*) node='i2c-*/i2c-dev/i2c-*' ;;
-	ft232*) node='ttyUSB*/tty/ttyUSB*' ;;
+	ft232* | ch340) node='ttyUSB*/tty/ttyUSB*' ;;
 	ev2400) node='*/hidraw/hidraw*' ;;
 	*) node='ep_01' ;;
 	esac

@@ -1,6 +1,8 @@
 /* The ev2300 and ev2400 adapters, and finding devices on USB. */
 #include "fixture.h"
 
+#include <unistd.h>
+
 #include "base/file.h"
 
 /* Counting back from the latest request, which is 0. */
@@ -155,6 +157,29 @@ static void unplugging_is_lost_at_once(void **state)
 	assert_true(standin_now - before < MS(10));
 }
 
+/* hid_write() returns -1 for both. */
+static void a_write_that_times_out_is_no_unplug(void **state)
+{
+	struct libusb_device *device = standin_plug("ev2400", 1);
+
+	(void)state;
+	standin_file("/sys/bus/usb/devices/1-1", "");
+	open_bus("ev2400");
+	device->times_out = true;
+	assert_io(read_byte(0), GAUGE_IO_LOST, "adapter-silent");
+	assert_false(device->claimed);
+	device->times_out = false;
+	assert_int_equal(bus->reopen(bus->context, &error), GAUGE_IO_OK);
+	expect_round_trip();
+	device->unplugged = true;
+	unlink(standin_path("/sys/bus/usb/devices/1-1"));
+	assert_io(read_byte(0), GAUGE_IO_LOST, "unplugged");
+
+	/* The board of the next slot must not take its place. */
+	standin_plug("ev2400", 2);
+	assert_io(bus->reopen(bus->context, &error), GAUGE_IO_RETRY, "no-adapter");
+}
+
 static const char *firmware_spec(const char *path)
 {
 	static char spec[PATH_MAX + 32];
@@ -254,6 +279,7 @@ int main(void)
 		ADAPTER_TEST(an_old_reply_cannot_vouch_for_a_write),
 		ADAPTER_TEST(silence_ends_in_an_error),
 		ADAPTER_TEST(unplugging_is_lost_at_once),
+		ADAPTER_TEST(a_write_that_times_out_is_no_unplug),
 		ADAPTER_TEST(a_blank_ev2300_is_loaded),
 		ADAPTER_TEST(bad_firmware_is_explained),
 		ADAPTER_TEST(a_board_is_named_by_port_or_serial),

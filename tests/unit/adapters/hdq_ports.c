@@ -1,7 +1,16 @@
 /* What is particular to the ftdi adapter, and to the uart adapter. */
 #include "fixture.h"
 
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
 #include "hdq/chars.h"
+
+#define BY_PATH "/dev/serial/by-path/pci-0000:00:14.0-usb-0:4.2:1.0-port0"
 
 static void the_mode_suits_the_chip(void **state)
 {
@@ -139,6 +148,73 @@ static void a_chip_in_use_as_a_serial_port_is_left_alone(void **state)
 	open_bus("uart:/dev/ttyUSB0");
 	expect_busy("ftdi");
 	open_bus("ftdi");
+
+	/* With TIOCEXCL, open() fails for a user, and succeeds for root. */
+	const int terminal = open("/dev/ttyUSB0", O_RDWR | O_NOCTTY);
+
+	assert_int_equal(ioctl(terminal, TIOCEXCL), 0);
+	expect_refusal("ftdi", GAUGE_STATION, "busy", "in use");
+	expect_refusal("uart:/dev/ttyUSB0", GAUGE_STATION, "busy", "in use");
+	assert_int_equal(ioctl(terminal, TIOCNXCL), 0);
+	close(terminal);
+	standin.forbidden = "/dev/ttyUSB0";
+	standin.forbidden_errno = EBUSY;
+	expect_refusal("ftdi", GAUGE_STATION, "busy", "in use");
+}
+
+static void a_write_that_times_out_is_no_unplug(void **state)
+{
+	static const char *const specs[] = { "ftdi,rate=nominal", "ftdi,mode=uart" };
+	struct libusb_device *device = standin_plug("ft232h", 1);
+
+	(void)state;
+	standin_file("/sys/bus/usb/devices/1-1", "");
+	for (size_t i = 0; i < COUNT(specs); i++) {
+		open_bus(specs[i]);
+		device->times_out = true;
+		assert_io(read_byte(0), GAUGE_IO_LOST, "adapter-silent");
+		device->times_out = false;
+		assert_int_equal(bus->reopen(bus->context, &error), GAUGE_IO_OK);
+		assert_int_equal(read_byte(0), GAUGE_IO_OK);
+	}
+}
+
+static void a_ch340_with_one_stop_bit_keeps_to_the_limits(void **state)
+{
+	struct stat node;
+	char path[128];
+
+	(void)state;
+	standin_plug_serial();
+	standin.serial.ignores_stop_bits = true;
+	assert_int_equal(stat(ptsname(standin.serial.master), &node), 0);
+	standin_file("/sys/bus/usb-serial/drivers/ch341-uart/uevent", "");
+	snprintf(path, sizeof(path), "/sys/dev/char/%u:%u/device/driver", major(node.st_rdev),
+		 minor(node.st_rdev));
+	standin_link(path, "../../../../bus/usb-serial/drivers/ch341-uart");
+	open_bus("uart:/dev/ttyUSB0");
+	expect_round_trip();
+	standin.target.absent = true;
+	assert_io(read_byte(0), GAUGE_IO_RETRY, "no-gauge");
+}
+
+static void a_usb_serial_port_is_named_by_path(void **state)
+{
+	char by_node[PATH_MAX];
+
+	(void)state;
+	standin_plug_serial();
+	standin_file("/sys/class/tty/ttyUSB0/device/driver/uevent", "");
+	standin_link("/dev/serial/by-path/another-port", "/dev/null");
+	standin_link(BY_PATH, "../../ttyUSB0");
+	standin_link("/dev/serial/by-path/pci-0000:00:14.0-usbv2-0:4.2:1.0-port0", "../../ttyUSB0");
+	snprintf(by_node, sizeof(by_node), "uart:%s", ptsname(standin.serial.master));
+	expect_listed("uart:" BY_PATH, "ttyUSB0");
+	open_bus("uart:/dev/ttyUSB0");
+	assert_string_equal(bus->name, "uart:" BY_PATH);
+	assert_string_equal(bus->former_name, by_node);
+	open_bus("uart:" BY_PATH);
+	expect_round_trip();
 }
 
 static void bad_ftdi_settings_are_refused(void **state)
@@ -246,6 +322,9 @@ int main(void)
 		ADAPTER_TEST(lost_samples_are_an_error_and_no_hang),
 		ADAPTER_TEST(each_channel_is_a_slot),
 		ADAPTER_TEST(a_chip_in_use_as_a_serial_port_is_left_alone),
+		ADAPTER_TEST(a_write_that_times_out_is_no_unplug),
+		ADAPTER_TEST(a_ch340_with_one_stop_bit_keeps_to_the_limits),
+		ADAPTER_TEST(a_usb_serial_port_is_named_by_path),
 		ADAPTER_TEST(bad_ftdi_settings_are_refused),
 		ADAPTER_TEST(unplugging_while_opening_is_explained),
 		ADAPTER_TEST(a_port_without_a_break_signal_uses_a_nul),

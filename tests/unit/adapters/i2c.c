@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <gauge/line.h>
 #include <linux/i2c.h>
 #include <pthread.h>
 #include <sys/wait.h>
@@ -10,6 +11,8 @@
 
 #include "i2c/locks.h"
 
+#define BRIDGE "pci0/usb1/1-4/1-4.2/1-4.2:1.0/0003:10C4:EA90.0005/i2c-1"
+#define CP2112 "CP2112 SMBus Bridge on hidraw0\n"
 #define SLOTS 6
 #define ROUNDS 40
 
@@ -61,14 +64,10 @@ static void a_refused_combined_read_falls_back_on_smbus(void **state)
 
 static void transfers_are_short_on_usb_bridges_and_on_request(void **state)
 {
-	char bridge[PATH_MAX];
-
 	(void)state;
 	open_bus("i2c:1,max=8");
 	assert_true(bus->max_read == 8 && bus->max_write == 8);
-	snprintf(bridge, sizeof(bridge), "%s", standin_path("/sys/devices/usb1"));
-	assert_int_equal(rename(standin_path("/sys/class/i2c-dev/i2c-1"), bridge), 0);
-	standin_link("/sys/class/i2c-dev/i2c-1", bridge);
+	standin_place_i2c(1, BRIDGE, CP2112);
 	open_bus("i2c:1");
 	assert_true(bus->max_read == 32 && bus->max_write == 32);
 }
@@ -90,10 +89,10 @@ static void errors_are_sorted_by_whether_to_try_again(void **state)
 	};
 
 	(void)state;
-	open_bus("i2c:1");
 	for (size_t i = 0; i < COUNT(cases); i++) {
 		const uint32_t before = standin.round_trips;
 
+		open_bus("i2c:1");
 		standin.i2c.failure = cases[i].cause;
 		assert_io(write_byte(0, 0), cases[i].io, cases[i].code);
 		assert_int_equal(standin.round_trips, before + 1);
@@ -102,8 +101,8 @@ static void errors_are_sorted_by_whether_to_try_again(void **state)
 
 	/* An unplugged bridge gives the same errno as an absent gauge. */
 	standin.i2c.failure = EIO;
-	unlink(standin_path("/sys/class/i2c-dev/i2c-1/name"));
-	rmdir(standin_path("/sys/class/i2c-dev/i2c-1"));
+	unlink(standin_path("/sys/devices/platform/i2c-1/i2c-dev/i2c-1/name"));
+	rmdir(standin_path("/sys/devices/platform/i2c-1/i2c-dev/i2c-1"));
 	assert_io(read_byte(0), GAUGE_IO_LOST, "unplugged");
 }
 
@@ -149,9 +148,144 @@ static void what_cannot_be_opened_is_explained(void **state)
 static void buses_are_listed(void **state)
 {
 	(void)state;
-	standin_file("/sys/class/i2c-dev/i2c-10/name", "CP2112 SMBus Bridge on hidraw0\n");
-	expect_listed("i2c:10", "CP2112");
+	standin_place_i2c(10, "platform/i2c-gpio/i2c-10", "i2c-gpio\n");
+	expect_listed("i2c:10", "i2c-gpio");
 	assert_int_equal(count_listed(), 2);
+}
+
+static void a_usb_bridge_is_named_by_its_port(void **state)
+{
+	(void)state;
+	open_bus("i2c:1");
+	assert_null(bus->former_name);
+	standin_place_i2c(1, BRIDGE, CP2112);
+	standin_place_i2c(2, "pci0/usb1/1-4/1-4:1.0/i2c-2", "i2c-tiny-usb\n");
+	standin_place_i2c(3, "pci0/usb1/1-4/1-4:1.2/i2c-3", "second interface\n");
+	standin_place_i2c(4, BRIDGE "/i2c-4", "i2c-1-mux (chan_id 3)\n");
+	standin_file("/sys/devices/" BRIDGE "/1-0071/name", "pca9548\n");
+	standin_link("/sys/devices/" BRIDGE "/i2c-4/mux_device", "../1-0071");
+	expect_listed("i2c:1-4.2", "CP2112 SMBus Bridge on hidraw0, now /dev/i2c-1");
+	expect_listed("i2c:1-4", "/dev/i2c-2");
+	expect_listed("i2c:1-4:1.2", "/dev/i2c-3");
+	expect_listed("i2c:1-4.2@0x71.3", "/dev/i2c-4");
+	open_bus("i2c:1-4.2");
+	expect_round_trip();
+	expect_busy("i2c:1");
+	standin.i2c.muxes = 1;
+	open_bus("i2c:1,mux=0x70.3");
+	assert_string_equal(bus->name, "i2c:1-4.2,mux=0x70.3");
+	assert_string_equal(bus->former_name, "i2c:1,mux=0x70.3");
+	expect_refusal("i2c:1-4.3", GAUGE_STATION, "no-adapter", "USB port 1-4.3");
+	standin.i2c.held = 0x55;
+	expect_refusal("i2c:1-4.2", GAUGE_STATION, "kernel-driver", "devices/1-0055/driver/unbind");
+
+	/* Two buses on one interface cannot be told apart by port. */
+	standin_place_i2c(5, "pci0/usb1/1-4/1-4:1.0/i2c-5", "twin\n");
+	expect_listed("i2c:2", "i2c-tiny-usb");
+	expect_listed("i2c:5", "twin");
+}
+
+/* The names are those that the drivers of Linux 6.1 give. */
+static void a_pc_s_own_smbus_is_refused(void **state)
+{
+	static const char *const names[] = {
+		"SMBus I801 adapter at efa0\n",
+		"SMBus PIIX4 adapter port 0 at 0b00\n",
+		"SMBus2 AMD8111 adapter at 10e0\n",
+		"SiS96x SMBus adapter at 0x0c00\n",
+	};
+
+	(void)state;
+	standin.i2c.held = 0x55; /* by the EEPROM's driver, which nobody must be told to unbind */
+	for (size_t i = 0; i < COUNT(names); i++) {
+		standin_place_i2c(1, "pci0/0000:00:1f.4/i2c-1", names[i]);
+		expect_refusal("i2c:1", GAUGE_STATION, "pc-smbus", "SPD Write Disable");
+		expect_refusal("i2c:/dev/i2c-1,mux=0x70.0", GAUGE_STATION, "pc-smbus",
+			       "pc_smbus=allow");
+		expect_listed("i2c:1", "refused");
+	}
+	standin_place_i2c(0, "pci0/0000:00:1f.3/i2c-0", names[0]);
+	standin_place_i2c(1, "pci0/0000:00:1f.3/i2c-0/i2c-1", "i2c-0-mux (chan_id 1)\n");
+	expect_refusal("i2c:1", GAUGE_STATION, "pc-smbus", "memory module");
+	assert_int_equal(standin.round_trips, 0);
+	standin.i2c.held = 0;
+	open_bus("i2c:1,pc_smbus=allow");
+	expect_round_trip();
+}
+
+static void a_cp2112_s_time_out_is_an_empty_slot(void **state)
+{
+	(void)state;
+	standin_place_i2c(1, BRIDGE, CP2112);
+	open_bus("i2c:1");
+	standin.i2c.failure = ETIMEDOUT;
+	assert_io(read_byte(0), GAUGE_IO_RETRY, "no-gauge");
+	assert_io(write_byte(0, 0), GAUGE_IO_RETRY, "no-gauge");
+}
+
+static void an_unplugged_bridge_is_closed_and_reopened_by_its_port(void **state)
+{
+	struct gauge_bus *other;
+
+	(void)state;
+	standin_place_i2c(1, BRIDGE, CP2112);
+	open_bus("i2c:1");
+	assert_int_equal(bus->reopen(bus->context, &error), GAUGE_IO_LOST);
+	standin.i2c.failure = ENODEV;
+	assert_io(read_byte(0), GAUGE_IO_LOST, "unplugged");
+	standin.i2c.failure = 0;
+	assert_io(write_byte(0, 0), GAUGE_IO_LOST, "unplugged");
+	assert_ok(gauge_bus_open("i2c:1", &other, &error), &error);
+	gauge_bus_close(other);
+
+	/* The bridge of another slot now has the number 1. */
+	standin_place_i2c(1, "pci0/usb1/1-5/1-5:1.0/i2c-1", CP2112);
+	assert_io(bus->reopen(bus->context, &error), GAUGE_IO_RETRY, "no-adapter");
+	standin_place_i2c(1, BRIDGE, CP2112);
+	standin.i2c.functions = I2C_FUNC_SMBUS_BYTE_DATA;
+	assert_io(bus->reopen(bus->context, &error), GAUGE_IO_LOST, "unsupported");
+	standin.i2c.functions = I2C_FUNC_I2C;
+	assert_int_equal(bus->reopen(bus->context, &error), GAUGE_IO_OK);
+	expect_round_trip();
+	expect_busy("i2c:1-4.2");
+}
+
+/* An event handler that unplugs the bridge, and plugs it in at the third request to do so. */
+static void replug_on_request(void *user, const struct gauge_event *event)
+{
+	int *requests = user;
+
+	if (event->kind != GAUGE_EVENT_PROGRESS)
+		return;
+	if (strstr(event->text, "plug the adapter") && ++*requests == 3) {
+		standin.i2c.failure = 0;
+		standin_place_i2c(1, BRIDGE, CP2112);
+	} else if (*requests == 0) {
+		standin.i2c.failure = ENODEV;
+		unlink(standin_path("/sys/class/i2c-dev/i2c-1"));
+	}
+}
+
+static void waiting_for_a_pack_outlasts_an_unplug(void **state)
+{
+	struct gauge_options *options;
+	struct gauge_pack *pack;
+	int requests = 0;
+
+	(void)state;
+	standin_place_i2c(1, BRIDGE, CP2112);
+	open_bus("i2c:1-4.2");
+	assert_ok(gauge_options_new(&options, &error), &error);
+	gauge_options_set_observer(options, replug_on_request, &requests);
+	assert_ok(gauge_pack_open(bus, options, &pack, &error), &error);
+	assert_ok(gauge_await(pack, GAUGE_SLOT_FILLED, &error), &error);
+	assert_int_equal(requests, 3);
+
+	/* Waiting does not mend a controller that refuses the transfer. */
+	standin.i2c.failure = EINVAL;
+	assert_error(gauge_await(pack, GAUGE_SLOT_EMPTY, &error), GAUGE_STATION, "max=8", &error);
+	gauge_pack_close(pack);
+	gauge_options_free(options);
 }
 
 /* Gauge n is on mux 0x70 + n % 3, channel n. */
@@ -322,6 +456,11 @@ int main(void)
 		ADAPTER_TEST(a_kernel_driver_is_never_talked_over),
 		ADAPTER_TEST(what_cannot_be_opened_is_explained),
 		ADAPTER_TEST(buses_are_listed),
+		ADAPTER_TEST(a_usb_bridge_is_named_by_its_port),
+		ADAPTER_TEST(a_pc_s_own_smbus_is_refused),
+		ADAPTER_TEST(a_cp2112_s_time_out_is_an_empty_slot),
+		ADAPTER_TEST(an_unplugged_bridge_is_closed_and_reopened_by_its_port),
+		ADAPTER_TEST(waiting_for_a_pack_outlasts_an_unplug),
 		ADAPTER_TEST(a_slot_has_one_name_and_one_user),
 		ADAPTER_TEST(threads_and_processes_take_turns),
 		ADAPTER_TEST(an_empty_slot_leaves_its_mux_off),

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: MIT
+/* Reads the controller and the USB port of an I2C bus from its path in sysfs. */
+#include "sysfs.h"
+
+#include <fnmatch.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+
+/* A bus's folder has a "mux_device" link to BUS-ADDRESS if it is a channel of a kernel mux. */
+static void append_mux_channel(const char *folder, struct i2c_sysfs *sysfs)
+{
+	const size_t used = strlen(sysfs->port);
+	char link[PATH_MAX + 16], mux[PATH_MAX], name[128];
+
+	snprintf(link, sizeof(link), "%s/mux_device", folder);
+	node_attribute(folder, "name", name, sizeof(name));
+
+	/* The name reads "i2c-7-mux (chan_id 3)". */
+	const char *channel = strrchr(name, ' ');
+
+	if (realpath(link, mux) && strrchr(mux, '-') && channel)
+		snprintf(sysfs->port + used, sizeof(sysfs->port) - used, "@0x%02lx.%lu",
+			 strtoul(strrchr(mux, '-') + 1, NULL, 16), strtoul(channel, NULL, 10));
+}
+
+/* A path reads .../usb1/1-4/1-4:1.0/i2c-7/i2c-dev/i2c-7, with one more i2c-N for each mux. */
+void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs)
+{
+	char folder[PATH_MAX];
+
+	*sysfs = (struct i2c_sysfs){ 0 };
+	snprintf(folder, sizeof(folder), I2C_CLASS_FOLDER "/i2c-%u", bus_number);
+	node_resolve(folder, sysfs->path);
+	for (const char *end = sysfs->path; *end;) {
+		end = strchrnul(end + 1, '/');
+		snprintf(folder, sizeof(folder), "%.*s", (int)(end - sysfs->path), sysfs->path);
+
+		const char *name = strrchr(folder, '/') + 1;
+
+		if (fnmatch("+([0-9])-+([0-9.]):+([0-9]).+([0-9])", name, FNM_EXTMATCH) == 0) {
+			text_copy(sysfs->port, sizeof(sysfs->port), name);
+			if (fnmatch("*:*.0", sysfs->port, 0) == 0)
+				*strchrnul(sysfs->port, ':') = '\0';
+		} else if (fnmatch("i2c-+([0-9])", name, FNM_EXTMATCH) == 0) {
+			if (!sysfs->controller[0])
+				node_attribute(folder, "name", sysfs->controller,
+					       sizeof(sysfs->controller));
+			else if (sysfs->port[0])
+				append_mux_channel(folder, sysfs);
+		}
+	}
+}
+
+struct search {
+	const char *port;
+	uint32_t bus_number, matches;
+};
+
+static void match_bus(const char *entry, void *context)
+{
+	struct search *search = context;
+	struct i2c_sysfs sysfs;
+	uint32_t number;
+
+	if (!parse_unsigned(entry + strlen("i2c-"), UINT32_MAX, &number))
+		return;
+	i2c_sysfs_read(number, &sysfs);
+	if (strcmp(sysfs.port, search->port) == 0) {
+		search->bus_number = number;
+		search->matches++;
+	}
+}
+
+bool i2c_sysfs_find(const char *port, uint32_t *bus_number)
+{
+	struct search search = { .port = port };
+
+	node_walk(I2C_CLASS_FOLDER, match_bus, &search);
+	*bus_number = search.bus_number;
+	return search.matches == 1;
+}
+
+/* Every chipset driver has "SMBus" in its name: "SMBus I801 adapter", "SiS96x SMBus adapter". */
+bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs *sysfs)
+{
+	return !sysfs->port[0] && strstr(sysfs->controller, "SMBus");
+}
+
+void i2c_sysfs_spec(const struct i2c_sysfs *sysfs, uint32_t bus_number, char *spec, size_t capacity)
+{
+	uint32_t found;
+
+	if (sysfs->port[0] && i2c_sysfs_find(sysfs->port, &found))
+		snprintf(spec, capacity, "i2c:%s", sysfs->port);
+	else
+		snprintf(spec, capacity, "i2c:%u", bus_number);
+}

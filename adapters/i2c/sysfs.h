@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: MIT
+/* What sysfs says about a Linux I2C bus: its controller, and the USB port that this is on. */
+#ifndef ADAPTERS_I2C_SYSFS_H
+#define ADAPTERS_I2C_SYSFS_H
+
+#include <limits.h>
+
+#include "node.h"
+
+#define I2C_CLASS_FOLDER "/sys/class/i2c-dev"
+
+/* Each text is "" where sysfs does not tell. */
+struct i2c_sysfs {
+	char path[PATH_MAX];  /* the bus's folder, which vanishes when the adapter is unplugged */
+	char controller[128]; /* the name that the driver gives the hardware */
+	/*
+	 * The USB port, as in "1-4.2". An interface other than the first adds ":1.2", and a channel
+	 * of a mux that the kernel drives adds "@0x70.3".
+	 */
+	char port[96];
+};
+
+void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs);
+/* Finds the number of the bus at a USB port. False if there is none, or more than one. */
+bool i2c_sysfs_find(const char *port, uint32_t *bus_number);
+/* Whether the bus is the SMBus of a PC's chipset, which its memory modules are on. */
+bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs *sysfs);
+/* Writes the spec for a bus: i2c:PORT if a USB port identifies it, and otherwise i2c:NUMBER. */
+void i2c_sysfs_spec(const struct i2c_sysfs *sysfs, uint32_t bus_number, char *spec,
+		    size_t capacity);
+
+#endif

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Wraps the bus of a hardware adapter, to close it as soon as it is unplugged and to open it again.
+ *
+ * Closing cannot wait until the caller is done. Linux does not finish removing an I2C bridge while
+ * its node is open, and until then it sees nothing else that is plugged into the same hub.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "adapter.h"
+#include "base/clock.h"
+#include "base/text.h"
+#include "node.h"
+
+struct replug {
+	const struct adapter *adapter;
+	struct gauge_bus bus; /* the adapter's own */
+	bool is_open;
+	struct gauge_error loss; /* why it is not */
+	struct spec spec;        /* as it was given, but with the target of the name */
+	struct spec parsed_name;
+	char name[NODE_NAME_SIZE], former_name[NODE_NAME_SIZE];
+};
+
+static void close_adapter(struct replug *replug)
+{
+	if (replug->is_open)
+		replug->bus.close(replug->bus.context);
+	replug->is_open = false;
+}
+
+/* An adapter that has stopped answering is closed too, because its remedy is to unplug it. */
+static enum gauge_io close_if_gone(struct replug *replug, enum gauge_io io,
+				   const struct gauge_error *error)
+{
+	if (io == GAUGE_IO_LOST &&
+	    (strcmp(error->code, "unplugged") == 0 || strcmp(error->code, "adapter-silent") == 0)) {
+		replug->loss = *error;
+		close_adapter(replug);
+	}
+	return io;
+}
+
+static enum gauge_io repeat_loss(const struct replug *replug, struct gauge_error *error)
+{
+	*error = replug->loss;
+	return GAUGE_IO_LOST;
+}
+
+static enum gauge_io replug_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
+				 size_t count, struct gauge_error *error)
+{
+	struct replug *replug = context;
+	const struct gauge_bus *bus = &replug->bus;
+
+	if (!replug->is_open)
+		return repeat_loss(replug, error);
+	return close_if_gone(replug, bus->read(bus->context, address, reg, data, count, error),
+			     error);
+}
+
+static enum gauge_io replug_write(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
+				  size_t count, struct gauge_error *error)
+{
+	struct replug *replug = context;
+	const struct gauge_bus *bus = &replug->bus;
+
+	if (!replug->is_open)
+		return repeat_loss(replug, error);
+	return close_if_gone(replug, bus->write(bus->context, address, reg, data, count, error),
+			     error);
+}
+
+static size_t replug_edges(void *context, const uint64_t **times)
+{
+	const struct replug *replug = context;
+
+	*times = NULL;
+	return replug->is_open ? replug->bus.edges(replug->bus.context, times) : 0;
+}
+
+static enum gauge_io replug_reopen(void *context, struct gauge_error *error)
+{
+	struct replug *replug = context;
+	struct gauge_bus bus = { .size = sizeof(bus), .now = clock_now, .sleep = clock_sleep };
+
+	if (replug->is_open)
+		return GAUGE_IO_LOST;
+	if (replug->adapter->open(&replug->spec, &bus, error) != GAUGE_OK)
+		return GAUGE_IO_RETRY;
+	/* The caller still relies on the name and the limits of the first adapter. */
+	if (strcmp(bus.name, replug->name) != 0 || bus.max_read < replug->bus.max_read ||
+	    bus.max_write < replug->bus.max_write) {
+		bus.close(bus.context);
+		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
+			       "another kind of adapter is now plugged in as %s; start the command "
+			       "again",
+			       replug->name);
+	}
+	bus.max_read = replug->bus.max_read;
+	bus.max_write = replug->bus.max_write;
+	replug->bus = bus;
+	replug->is_open = true;
+	return GAUGE_IO_OK;
+}
+
+static void replug_close(void *context)
+{
+	close_adapter(context);
+	free(context);
+}
+
+enum gauge_status replug_wrap(const struct adapter *adapter, const char *spec,
+			      struct gauge_bus *bus, struct gauge_error *error)
+{
+	struct replug *replug = calloc(1, sizeof(*replug));
+
+	if (!replug) {
+		bus->close(bus->context);
+		return FAIL_NO_MEMORY(error);
+	}
+	replug->adapter = adapter;
+	replug->bus = *bus;
+	replug->is_open = true;
+	text_copy(replug->name, sizeof(replug->name), bus->name);
+	bus->name = replug->name;
+	if (bus->former_name) {
+		text_copy(replug->former_name, sizeof(replug->former_name), bus->former_name);
+		bus->former_name = replug->former_name;
+	}
+	/*
+	 * The adapter is opened again by its name, which holds its port. The spec may hold a bus
+	 * number or a ttyUSB number, and by then that can belong to the adapter of another slot.
+	 */
+	spec_parse(spec, &replug->spec, error);
+	spec_parse(replug->name, &replug->parsed_name, error);
+	replug->spec.target = replug->parsed_name.target;
+
+	bus->context = replug;
+	bus->read = replug_read;
+	bus->write = replug_write;
+	bus->edges = bus->edges ? replug_edges : NULL;
+	bus->reopen = replug_reopen;
+	bus->close = replug_close;
+	return GAUGE_OK;
+}
