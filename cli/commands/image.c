@@ -95,7 +95,35 @@ static enum gauge_status run_convert(struct command_run *run)
 	return status;
 }
 
+static enum gauge_status run_new(struct command_run *run)
+{
+	const struct invocation *invocation = run->invocation;
+	struct gauge_image *image;
+
+	TRY(gauge_image_new(invocation->options, option_value(invocation, OPTION_CAPACITY),
+			    option_value(invocation, OPTION_CHARGE_VOLTAGE),
+			    option_value(invocation, OPTION_CUTOFF),
+			    option_value(invocation, OPTION_CHARGER_TAPER),
+			    option_value(invocation, OPTION_NOMINAL_VOLTAGE), &image, run->report,
+			    &run->error));
+
+	const enum gauge_status status =
+		convert(run, image, option_value(invocation, OPTION_OUTPUT));
+
+	gauge_image_free(image);
+	return status;
+}
+
 const struct command image_commands[] = {
+	{ .name = "image new",
+	  .arguments = "",
+	  .summary = "Make a first image from a cell's datasheet",
+	  .example = "image new --part bq27542-G1 --capacity 2200mAh --charge-voltage 4.2V "
+		     "--cutoff 3V --charger-taper 100mA -o first.json",
+	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_CAPACITY) |
+		     OPTION_BIT(OPTION_CHARGE_VOLTAGE) | OPTION_BIT(OPTION_CUTOFF) |
+		     OPTION_BIT(OPTION_CHARGER_TAPER) | OPTION_BIT(OPTION_NOMINAL_VOLTAGE),
+	  .run = run_new },
 	{ .name = "image check",
 	  .arguments = "IMAGE",
 	  .min_arguments = 1,

@@ -3,6 +3,7 @@
 
 #include "base/report.h"
 #include "image/formats.h"
+#include "image/rules.h"
 
 /* Nine bits a byte at 100 kHz. */
 #define WIRE_US_PER_BYTE 90
@@ -160,6 +161,7 @@ static enum gauge_status check_image(const struct gauge_options *options,
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
 		json_array(fields, "warnings");
+		rules_check(options, image, &contents, fields);
 	}
 	block_set_wipe(&contents);
 	return status;

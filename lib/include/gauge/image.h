@@ -110,4 +110,19 @@ GAUGE_API enum gauge_status gauge_image_check_save(const struct gauge_options *o
 						   const char *format, const char *path,
 						   struct gauge_error *error);
 
+/*
+ * Makes a first image for the options' part from the figures of one cell, by TI's rules. Each
+ * figure is text with a unit, such as "2200mAh" or "4.2V"; a bare number is in mAh, mV or mA.
+ * cutoff is the cell's lowest voltage, and charger_taper the current at which the charger stops.
+ * nominal_voltage may be NULL for a lithium-ion cell that charges to between 4.1 and 4.5 V.
+ * Reports "part", "parameters" and "broken_rules". GAUGE_BAD_INPUT for a figure that is missing or
+ * makes no sense, and GAUGE_REFUSED for one outside the part's limits. Release the image with
+ * gauge_image_free(); it is NULL after a failure.
+ */
+GAUGE_API enum gauge_status gauge_image_new(const struct gauge_options *options,
+					    const char *capacity, const char *charge_voltage,
+					    const char *cutoff, const char *charger_taper,
+					    const char *nominal_voltage, struct gauge_image **image,
+					    struct gauge_report *report, struct gauge_error *error);
+
 #endif

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: MIT
+/* Finds the parameters that describe a cell in any part's table, by their ids and units. */
+#ifndef IMAGE_CELL_VALUES_H
+#define IMAGE_CELL_VALUES_H
+
+#include "parts/part.h"
+
+/* A full charge needs 0.25 mAh in each taper window, which is 900 mA for one second. */
+#define TAPER_WINDOW_MA_S 900.0
+#define DEFAULT_TAPER_WINDOW_S 40.0
+/* Above this capacity, TI wants Design Energy Scale to be 10. */
+#define UNSCALED_MAX_MAH 6000.0
+
+enum cell_value {
+	CELL_CAPACITY,
+	CELL_QMAX,
+	CELL_UPDATE_STATUS,
+	CELL_CC_THRESHOLD,
+	CELL_ENERGY,
+	CELL_ENERGY_SCALE,
+	CELL_SERIES_COUNT,
+	CELL_CHARGING_VOLTAGE,
+	CELL_V_AT_CHG_TERM,
+	CELL_TAPER_VOLTAGE,
+	CELL_TAPER,
+	CELL_TAPER_WINDOW,
+	CELL_MIN_TAPER_CAPACITY,
+	CELL_DSG_THRESHOLD,
+	CELL_CHG_THRESHOLD,
+	CELL_QUIT,
+	CELL_TERMINATE_VOLTAGE,
+	CELL_TERM_V_DELTA,
+	CELL_FLASH_OK_VOLTAGE,
+	CELL_FC_SET,
+	CELL_VALUE_COUNT,
+};
+
+/* NULL if the part lacks it, or keeps it in a unit that the rules do not cover. */
+const struct part_parameter *cell_parameter(const struct part *part, enum cell_value value);
+
+/* Whether a current is stored as 10 × capacity ÷ current, so that a larger number is less current. */
+bool parameter_is_hour_rate(const struct part_parameter *parameter);
+/* Whether Taper Voltage is the threshold itself, and not its distance below Charging Voltage. */
+bool taper_voltage_is_absolute(const struct part_parameter *parameter);
+/* NAN for a NULL parameter, or one whose default is not known. */
+double parameter_default(const struct part_parameter *parameter);
+
+#endif

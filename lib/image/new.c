@@ -1,0 +1,342 @@
+// SPDX-License-Identifier: MIT
+/* Makes a first image from the figures of a cell's datasheet, by TI's rules. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/report.h"
+#include "image/cell_values.h"
+#include "image/formats.h"
+#include "image/rules.h"
+#include "parts/value.h"
+
+/* TI's worked example: for a charger that stops at 50 mA, Taper 70, Dsg 45, Chg 40 and Quit 10. */
+#define EXAMPLE_CHARGER_MA 50
+#define EXAMPLE_TAPER_MA 70
+#define CHARGER_TOLERANCE_PERCENT 10
+/* Where C/10 leaves room, Taper Current keeps this far above the lowest that could work. */
+#define TAPER_MARGIN 1.25
+#define TAPER_VOLTAGE_OFFSET_MV 100
+
+struct cell {
+	double capacity_mah, charge_mv, cutoff_mv, charger_taper_ma, nominal_mv;
+};
+
+struct draft {
+	const struct gauge_options *options;
+	const struct part *part;
+	struct cell cell;
+	cJSON *parameters, *fields;
+};
+
+static enum gauge_status read_figure(const char *name, const char *text, const char *unit,
+				     double lowest, double highest, const char *example,
+				     double *value, struct gauge_error *error)
+{
+	if (!text)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage", "give --%s, such as %s", name,
+			    example);
+	if (quantity_parse(text, unit, value, error) != GAUGE_OK) {
+		error_prefix(error, "--%s: ", name);
+		return GAUGE_BAD_INPUT;
+	}
+	if (!(*value >= lowest && *value <= highest))
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "usage",
+			"--%s %.40s means %g %s, which is outside %.0f to %.0f; write it with its "
+			"unit and for one cell in series, such as %s",
+			name, text, *value, unit, lowest, highest, example);
+	*value = round(*value);
+	return GAUGE_OK;
+}
+
+/* The nominal voltage that lithium-ion cells of this charge voltage usually have. */
+static enum gauge_status assume_nominal(struct cell *cell, struct gauge_error *error)
+{
+	if (cell->charge_mv < 4100 || cell->charge_mv > 4500)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "a cell that charges to %.0f mV has no usual nominal voltage; give "
+			    "--nominal-voltage from its datasheet",
+			    cell->charge_mv);
+	if (cell->charge_mv < 4300)
+		cell->nominal_mv = 3700;
+	else if (cell->charge_mv < 4400)
+		cell->nominal_mv = 3800;
+	else
+		cell->nominal_mv = 3850;
+	return GAUGE_OK;
+}
+
+/*
+ * NULL also for a value in RAM on a part that keeps its other settings: a reset would bring back
+ * the default, so the image must be right with that default.
+ */
+static const struct part_parameter *settable(const struct draft *draft,
+					     const struct part_parameter *parameter)
+{
+	const struct part_parameter *capacity = cell_parameter(draft->part, CELL_CAPACITY);
+
+	if (!parameter || (part_subclass(draft->part, parameter->subclass)->in_ram &&
+			   !part_subclass(draft->part, capacity->subclass)->in_ram))
+		return NULL;
+	return parameter;
+}
+
+/* Sets a stored number, if the part has the parameter. GAUGE_REFUSED outside its limits. */
+static enum gauge_status set(struct draft *draft, const struct part_parameter *parameter,
+			     double number, struct gauge_error *error)
+{
+	uint8_t bytes[VALUE_MAX_SIZE];
+	char text[48];
+
+	if (!settable(draft, parameter))
+		return GAUGE_OK;
+	TRY(value_from_number(parameter, number, bytes, error));
+	if (!(draft->options->allowed & ALLOW_RANGE))
+		TRY(value_check_limits(parameter, bytes, error));
+
+	const bool has_plain_unit = strcmp(parameter->unit, "mV") == 0 ||
+				    strcmp(parameter->unit, "mA") == 0 ||
+				    strcmp(parameter->unit, "mAh") == 0;
+
+	snprintf(text, sizeof(text), "%.0f%.3s", value_number(parameter->type, bytes),
+		 parameter->unit);
+	if (!json_set(draft->parameters, parameter->id,
+		      has_plain_unit ? cJSON_CreateString(text) : value_to_json(parameter, bytes)))
+		return FAIL_NO_MEMORY(error);
+	return GAUGE_OK;
+}
+
+/* For values that we choose ourselves, where the nearest that the part allows will do. */
+static enum gauge_status set_nearest(struct draft *draft, const struct part_parameter *parameter,
+				     double number, struct gauge_error *error)
+{
+	return parameter ? set(draft, parameter, fmin(fmax(number, parameter->min), parameter->max),
+			       error)
+			 : GAUGE_OK;
+}
+
+static enum gauge_status set_capacity(struct draft *draft, struct gauge_error *error)
+{
+	static const char *const qmax_ids[] = { "qmax_cell_0", "qmax_cell_1", "qmax" };
+	const struct part *part = draft->part;
+	const struct cell *cell = &draft->cell;
+	const struct part_parameter *scale =
+		settable(draft, cell_parameter(part, CELL_ENERGY_SCALE));
+	const double factor = scale && cell->capacity_mah > UNSCALED_MAX_MAH ? 10 : 1;
+
+	TRY(set(draft, cell_parameter(part, CELL_CAPACITY), cell->capacity_mah, error));
+	/* A Qmax that is not in mAh is a share of the capacity, and its default is right. */
+	for (size_t i = 0; i < COUNT(qmax_ids); i++) {
+		const struct part_parameter *qmax = part_parameter(part, qmax_ids[i]);
+
+		if (qmax && strcmp(qmax->unit, "mAh") == 0)
+			TRY(set(draft, qmax, cell->capacity_mah, error));
+	}
+	TRY(set_nearest(draft, cell_parameter(part, CELL_CC_THRESHOLD), 0.9 * cell->capacity_mah,
+			error));
+	TRY(set(draft, cell_parameter(part, CELL_ENERGY),
+		cell->capacity_mah * cell->nominal_mv / 1000 / factor, error));
+	TRY(set(draft, scale, factor, error));
+	return set(draft, part_parameter(part, "design_voltage"), cell->nominal_mv, error);
+}
+
+static enum gauge_status set_charge_voltages(struct draft *draft, struct gauge_error *error)
+{
+	static const char *const by_temperature[] = {
+		"t1_t2_chg_voltage",         "t2_t3_chg_voltage",
+		"t3_t4_chg_voltage",         "t4_t5_chg_voltage",
+		"cell_charge_voltage_t1_t2", "cell_charge_voltage_t2_t3",
+		"cell_charge_voltage_t3_t4",
+	};
+	const struct part *part = draft->part;
+	const struct part_parameter *taper = cell_parameter(part, CELL_TAPER_VOLTAGE);
+	const double charge_mv = draft->cell.charge_mv;
+	double highest = 0;
+
+	TRY(set(draft, cell_parameter(part, CELL_CHARGING_VOLTAGE), charge_mv, error));
+	TRY(set(draft, cell_parameter(part, CELL_V_AT_CHG_TERM), charge_mv, error));
+	if (taper_voltage_is_absolute(taper))
+		TRY(set(draft, taper, charge_mv - TAPER_VOLTAGE_OFFSET_MV, error));
+	/* A host may set its charger by these, so they follow the cell, and keep TI's steps down.
+	 */
+	for (size_t i = 0; i < COUNT(by_temperature); i++)
+		highest = fmax(highest, parameter_default(part_parameter(part, by_temperature[i])));
+	for (size_t i = 0; i < COUNT(by_temperature); i++) {
+		const struct part_parameter *voltage = part_parameter(part, by_temperature[i]);
+
+		TRY(set(draft, voltage, charge_mv - fmax(highest - parameter_default(voltage), 0),
+			error));
+	}
+	return set_nearest(draft, cell_parameter(part, CELL_FC_SET), -1, error);
+}
+
+/* A rate is 10 × capacity ÷ current, and the same formula turns it back. */
+static double rate_or_current(const struct draft *draft, const struct part_parameter *parameter,
+			      double number)
+{
+	return parameter_is_hour_rate(parameter) ? 10 * draft->cell.capacity_mah / number : number;
+}
+
+static enum gauge_status set_currents(struct draft *draft, struct gauge_error *error)
+{
+	static const struct {
+		enum cell_value value;
+		double example_ma;
+	} thresholds[] = { { CELL_DSG_THRESHOLD, 45 },
+			   { CELL_CHG_THRESHOLD, 40 },
+			   { CELL_QUIT, 10 } };
+	const struct part_parameter *taper = cell_parameter(draft->part, CELL_TAPER);
+	const struct cell *cell = &draft->cell;
+	/* At or below this current the gauge could miss the full charge, which outweighs any
+	 * advice. */
+	double too_low = fmax(cell->charger_taper_ma * (100 + CHARGER_TOLERANCE_PERCENT) / 100,
+			      TAPER_WINDOW_MA_S / DEFAULT_TAPER_WINDOW_S);
+	double taper_ma = cell->charger_taper_ma * EXAMPLE_TAPER_MA / EXAMPLE_CHARGER_MA;
+
+	for (size_t i = 0; i < COUNT(thresholds); i++) {
+		const struct part_parameter *threshold =
+			cell_parameter(draft->part, thresholds[i].value);
+
+		if (threshold && !settable(draft, threshold))
+			too_low = fmax(too_low, rate_or_current(draft, threshold,
+								parameter_default(threshold)));
+	}
+	taper_ma = fmax(taper_ma, fmax(TAPER_MARGIN * too_low, cell->capacity_mah / 20));
+	taper_ma = fmin(ceil(taper_ma), floor(cell->capacity_mah / 10));
+	if (taper && !parameter_is_hour_rate(taper))
+		taper_ma = fmin(taper_ma, taper->max);
+	taper_ma = fmax(taper_ma, floor(too_low) + 1);
+	/* Rounding a rate down raises its current. */
+	if (taper)
+		TRY(set(draft, taper, floor(rate_or_current(draft, taper, taper_ma)), error));
+	for (size_t i = 0; i < COUNT(thresholds); i++) {
+		const struct part_parameter *threshold =
+			cell_parameter(draft->part, thresholds[i].value);
+		const double current = taper_ma * thresholds[i].example_ma / EXAMPLE_TAPER_MA;
+
+		if (threshold)
+			TRY(set_nearest(draft, threshold,
+					rate_or_current(draft, threshold, current), error));
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status set_terminate_voltage(struct draft *draft, struct gauge_error *error)
+{
+	const struct part_parameter *terminate =
+		cell_parameter(draft->part, CELL_TERMINATE_VOLTAGE);
+
+	if (!terminate)
+		return GAUGE_OK;
+
+	const double lowest =
+		fmax(terminate->min,
+		     parameter_default(cell_parameter(draft->part, CELL_FLASH_OK_VOLTAGE)));
+
+	if (draft->cell.cutoff_mv < lowest)
+		options_warn(
+			draft->options, NULL, draft->fields,
+			"%s is %.0f mV and not the cell's %.0f mV, which is too low for the %s",
+			terminate->id, lowest, draft->cell.cutoff_mv, draft->part->name);
+	return set(draft, terminate, fmax(draft->cell.cutoff_mv, lowest), error);
+}
+
+static enum gauge_status fill(struct draft *draft, cJSON *root, struct gauge_error *error)
+{
+	const struct cell *cell = &draft->cell;
+	char comment[160];
+
+	snprintf(comment, sizeof(comment),
+		 "For a cell of %.0f mAh and %.0f mV, used from %.0f to %.0f mV, and a charger "
+		 "that stops at %.0f mA.",
+		 cell->capacity_mah, cell->nominal_mv, cell->cutoff_mv, cell->charge_mv,
+		 cell->charger_taper_ma);
+	json_set_text(root, "format", "gauge-image");
+	json_set_number(root, "version", 1);
+	json_set_text(root, "comment", comment);
+	json_set_text(root, "part", draft->part->name);
+	draft->parameters = json_object(root, "parameters");
+	TRY(set_capacity(draft, error));
+	TRY(set_charge_voltages(draft, error));
+	TRY(set_currents(draft, error));
+	TRY(set_terminate_voltage(draft, error));
+	if (cell_parameter(draft->part, CELL_SERIES_COUNT))
+		options_warn(
+			draft->options, NULL, draft->fields,
+			"this image is for one cell in series; for more, also set the number of "
+			"cells, the voltage divider and the design energy by the manual of the %s",
+			draft->part->name);
+	return GAUGE_OK;
+}
+
+/* The draft is loaded as any file is, and so gets the same checks. */
+static enum gauge_status load_draft(const struct draft *draft, const cJSON *root,
+				    struct gauge_image **image, struct gauge_error *error)
+{
+	struct block_set contents = { 0 };
+	struct buffer text = { 0 };
+	enum gauge_status status;
+
+	json_print(root, &text);
+	if (text.failed)
+		status = FAIL_NO_MEMORY(error);
+	else
+		status = image_parse(draft->options, "the new image", text.text, text.size, image,
+				     error);
+	buffer_free(&text);
+	TRY(status);
+	status = image_contents(draft->options, *image, draft->part, &contents, error);
+	if (status != GAUGE_OK) {
+		gauge_image_free(*image);
+		*image = NULL;
+		return status;
+	}
+	json_set_text(draft->fields, "part", draft->part->name);
+	json_add_parameters(draft->fields, draft->part, &contents, true);
+	rules_check(draft->options, *image, &contents, draft->fields);
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_image_new(const struct gauge_options *options, const char *capacity,
+				  const char *charge_voltage, const char *cutoff,
+				  const char *charger_taper, const char *nominal_voltage,
+				  struct gauge_image **image, struct gauge_report *report,
+				  struct gauge_error *error)
+{
+	struct draft draft = { .options = options,
+			       .part = options->part,
+			       .fields = report_restart(report) };
+	struct cell *cell = &draft.cell;
+
+	*image = NULL;
+	if (!draft.part)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "name the gauge with --part; 'gaugectl parts' lists them");
+	if (!cell_parameter(draft.part, CELL_CAPACITY))
+		return FAIL(error, GAUGE_BAD_INPUT, "unsupported",
+			    "the table of the %s has no design_capacity in mAh; give a fuller one "
+			    "with --map",
+			    draft.part->name);
+	TRY(read_figure("capacity", capacity, "mAh", 20, 1000000, "2200mAh", &cell->capacity_mah,
+			error));
+	TRY(read_figure("charge-voltage", charge_voltage, "mV", 1000, 5000, "4.2V",
+			&cell->charge_mv, error));
+	TRY(read_figure("cutoff", cutoff, "mV", 800, cell->charge_mv - 1, "3V", &cell->cutoff_mv,
+			error));
+	TRY(read_figure("charger-taper", charger_taper, "mA", 1, cell->capacity_mah, "50mA",
+			&cell->charger_taper_ma, error));
+	if (nominal_voltage)
+		TRY(read_figure("nominal-voltage", nominal_voltage, "mV", cell->cutoff_mv,
+				cell->charge_mv, "3.7V", &cell->nominal_mv, error));
+	else
+		TRY(assume_nominal(cell, error));
+
+	cJSON *root = cJSON_CreateObject();
+	enum gauge_status status = fill(&draft, root, error);
+
+	if (status == GAUGE_OK)
+		status = load_draft(&draft, root, image, error);
+	cJSON_Delete(root);
+	return status;
+}
