@@ -52,6 +52,16 @@ build() {
 	ninja --quiet -C "$folder" "${targets[@]}" >&2
 }
 
+# count_as_test NAME COMMAND...: runs the command, and adds its outcome to the file of results.
+count_as_test() {
+	local outcome=passed
+
+	"${@:2}" || outcome=failed
+	echo "$1: $outcome"
+	printf '%s\t%s\n' "$outcome" "$1" >>"${GAUGE_RESULTS:-/dev/null}"
+	[[ $outcome == passed ]]
+}
+
 # summarise FILE: lists the failures and skips in a file of results, then counts all in one line.
 summarise() {
 	awk -F '\t' '{ count[$1]++ }

@@ -72,3 +72,28 @@ abi_after() {
 		cat; [ "$2" != -a ]|exit 1, not 0
 	EOF
 }
+
+@test "a corrected entry passes and is printed; one with no reason, or no need, fails" {
+	local entry='gaugectl --json nonsense: exit 2, not 0'
+
+	export GAUGE_SOURCE GAUGE_BUILD
+	mkdir -p releases/0.9/files corrections
+	echo 'command info' >releases/0.9/commands.txt
+	echo 'bq27541 ot_chg' >releases/0.9/names.txt
+	echo '{"run": "gaugectl --json nonsense", "exit": 0, "fields": []}' >releases/0.9/answers.jsonl
+	check_with() {
+		printf '%s\n' "$@" >corrections/0.9
+		"$INTERFACE" check cli releases/0.9
+	}
+
+	run -1 check_with '# none'
+	[[ $output == "$entry" ]]
+	run -0 check_with "cli: $entry" 'reason: no such command'
+	[[ $output == "corrected: $entry"*'because: no such command' ]]
+	run -1 check_with "cli: $entry"
+	[[ $output == *'no reason follows'* ]]
+	run -1 check_with "cli: ${entry/exit 2/exit 3}" 'reason: another result'
+	[[ $output == "$entry"*'no longer needed'* ]]
+	run -1 check_with "cli: $entry" 'cli: gone: command info' 'reason: still there'
+	[[ $output == *'no longer needed, so remove it: gone: command info'* ]]
+}

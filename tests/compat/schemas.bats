@@ -50,6 +50,8 @@ agree() {
 }
 
 @test "what gaugectl writes is valid" {
+	# selftest asks whether the gauge takes such a write.
+	export DELIBERATE_BREACH='a write to 0x40 has several bytes'
 	local part
 
 	for part in bq27542-G1 bq27425-G2 generic; do

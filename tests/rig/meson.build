@@ -16,6 +16,7 @@ executable('rig-device',
     'device/rig.c',
     'device/usbip.c',
   ),
+  build_by_default: false,
   c_args: strict_args,
   dependencies: libgauge_dep,
   # The guest is slow, and an FT232H has 100,000 samples a second to work through.

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# A real product's .dffs, through ROM mode. The host compares stream.json with its own dump.
+# A generated .dffs, through ROM mode. The host compares stream.json with its own dump.
 
 STREAM=/data/stream.dffs
 STREAM_PACK=a.pack,part=bq27510-G2,sealed
