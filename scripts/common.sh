@@ -52,6 +52,19 @@ build() {
 	ninja --quiet -C "$folder" "${targets[@]}" >&2
 }
 
+# Puts temporary files in memory, where that has room and may hold programs. The tests make
+# thousands of fsync calls, which would otherwise wait for the disk.
+use_memory_for_temporary_files() {
+	local options free_kb
+
+	[[ -z ${TMPDIR:-} && -w /dev/shm ]] || return 0
+	options=$(findmnt -no OPTIONS /dev/shm) || return 0
+	free_kb=$(df -k --output=avail /dev/shm | tail -n 1)
+	if [[ $options != *noexec* ]] && ((free_kb > 1024 * 1024)); then
+		export TMPDIR=/dev/shm
+	fi
+}
+
 # count_as_test NAME COMMAND...: runs the command, and adds its outcome to the file of results.
 count_as_test() {
 	local outcome=passed

@@ -9,7 +9,7 @@ struct kept_path {
 };
 
 static struct kept_path *kept_paths;
-static char scratch[] = "/tmp/gauge-test-XXXXXX";
+static char scratch[256];
 static pid_t scratch_owner;
 
 static const char *join(const char *folder, const char *name)
@@ -33,6 +33,9 @@ static int remove_entry(const char *path, const struct stat *info, int type, str
 
 __attribute__((constructor)) static void make_scratch(void)
 {
+	const char *folder = getenv("TMPDIR");
+
+	snprintf(scratch, sizeof(scratch), "%s/gauge-test-XXXXXX", folder ? folder : "/tmp");
 	if (!mkdtemp(scratch))
 		abort();
 	scratch_owner = getpid();
