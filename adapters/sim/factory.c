@@ -102,7 +102,9 @@ bool sim_pack_follow_firmware(struct sim_pack *pack)
 		if (part_load_builtin(builtin_tables[i].name, &table, &error) != GAUGE_OK)
 			continue;
 		if (runs_firmware_of(&pack->state, table)) {
-			part_free(pack->table);
+			if (!pack->table_is_borrowed)
+				part_free(pack->table);
+			pack->table_is_borrowed = false;
 			pack->part = pack->table = table;
 			return true;
 		}
@@ -152,18 +154,24 @@ static enum gauge_status load_map(const char *path, struct part **table, struct 
 }
 
 /*
- * The caller's own table of this name, or NULL. It never replaces a built-in one, so that a table
- * can be tried against a gauge that does not follow it.
+ * The caller's table of this name, or NULL. Borrowing it saves each slot of a gang from parsing its
+ * own. The built-in tables come last and are preferred, so that a user's table can be tried against
+ * a gauge that does not follow it.
  */
-static struct part *find_in_catalog(const struct catalog *catalog, const char *name)
+static struct part *find_in_catalog(const struct catalog *catalog, const char *name,
+				    bool *is_builtin)
 {
-	for (size_t i = 0; i < builtin_table_count; i++)
-		if (strcasecmp(builtin_tables[i].name, name) == 0)
-			return NULL;
-	for (size_t i = 0; catalog && i < catalog->count; i++)
-		if (strcasecmp(catalog->parts[i]->name, name) == 0)
-			return catalog->parts[i];
-	return NULL;
+	struct part *found = NULL;
+
+	for (size_t i = 0; catalog && i < catalog->count; i++) {
+		const bool builtin = i >= catalog->count - builtin_table_count;
+
+		if (strcasecmp(catalog->parts[i]->name, name) == 0 && (builtin || !found)) {
+			found = catalog->parts[i];
+			*is_builtin = builtin;
+		}
+	}
+	return found;
 }
 
 enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
@@ -172,11 +180,12 @@ enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
 {
 	const char *map = spec_value(spec, "map");
 	struct part *table = NULL;
+	bool is_builtin = false;
 
 	if (map)
 		TRY(load_map(map, &table, error));
-	else if (part)
-		table = find_in_catalog(spec->catalog, part);
+	else
+		table = find_in_catalog(spec->catalog, part ? part : DEFAULT_PART, &is_builtin);
 	if (!table)
 		return sim_pack_new(part ? part : DEFAULT_PART, identity, pack, error);
 	*pack = calloc(1, sizeof(**pack));
@@ -186,7 +195,7 @@ enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
 		return FAIL_NO_MEMORY(error);
 	}
 	(*pack)->part = (*pack)->table = table;
-	(*pack)->table_is_mapped = true;
+	(*pack)->table_is_mapped = !is_builtin;
 	(*pack)->table_is_borrowed = !map;
 	if (part && strcasecmp(part, table->name) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
