@@ -77,7 +77,10 @@ teardown() {
 		AND wait_event = 'ClientRead' AND query LIKE 'INSERT INTO gauge_results%'"
 
 	[[ -n ${GAUGE_OWN_NETWORK:-} ]] || skip "no network namespace"
-	GAUGE_LEDGER=$(server_url gauge_station)
+	new_database cut
+	gaugectl ledger init --ledger "$(server_url gauge_owner cut)"
+	documented_sql 2 | sql gauge_owner cut
+	GAUGE_LEDGER=$(server_url gauge_station cut)
 	export GAUGE_LEDGER
 	# Only a result needs more than one packet. Its first arrives, and then nothing, either way.
 	nft -f - <<-RULES

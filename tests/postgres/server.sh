@@ -70,3 +70,8 @@ server_set_up() {
 	gaugectl ledger init --ledger "$(server_url gauge_owner)" >/dev/null
 	documented_sql 2 | sql gauge_owner gauge
 }
+
+# new_database NAME: an empty database that belongs to gauge_owner.
+new_database() {
+	sql postgres postgres -c "CREATE DATABASE $1 OWNER gauge_owner"
+}
