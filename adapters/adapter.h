@@ -1,4 +1,5 @@
-/* What an adapter gives the table in table.c. */
+// SPDX-License-Identifier: MIT
+/* The functions that each adapter provides. table.c finds an adapter by its name. */
 #ifndef ADAPTERS_ADAPTER_H
 #define ADAPTERS_ADAPTER_H
 
@@ -8,11 +9,11 @@
 #include "spec.h"
 
 struct adapter {
-	const char *const *keys; /* the settings that it takes; ends with NULL */
-	/* The bus comes with its size and the machine's clock filled in. */
+	const char *const *keys; /* the settings that its spec may have; ends with NULL */
+	/* Fills in the bus. The caller has already set its size, now and sleep. */
 	enum gauge_status (*open)(const struct spec *spec, struct gauge_bus *bus,
 				  struct gauge_error *error);
-	/* Optional: appends { "spec", "description" } for each one attached. */
+	/* Optional: appends { "spec", "description" } for each such adapter that is attached. */
 	void (*list)(cJSON *list);
 	bool is_hardware; /* it can be unplugged and plugged in again */
 };

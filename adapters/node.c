@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Opens and locks device nodes, reads sysfs, and words the errors that adapters share. */
 #include "node.h"
 
 #include <dirent.h>

@@ -1,4 +1,5 @@
-/* Device nodes: opening them, locking them, and what sysfs says about them. */
+// SPDX-License-Identifier: MIT
+/* Helpers that all hardware adapters share: device nodes, sysfs, and the errors they give. */
 #ifndef ADAPTERS_NODE_H
 #define ADAPTERS_NODE_H
 
@@ -11,7 +12,7 @@
 /* Room for the name of a bus: an adapter, a path and a setting. */
 #define NODE_NAME_SIZE (PATH_MAX + 32)
 
-/* FAIL() for a transfer. */
+/* FAIL() and TRY() for functions that return an enum gauge_io. */
 #define FAIL_IO(error, io, code, ...) (error_set((error), (code), __VA_ARGS__), (enum gauge_io)(io))
 #define TRY_IO(call)                                                                               \
 	do {                                                                                       \
@@ -20,20 +21,20 @@
 			return tried_io;                                                           \
 	} while (0)
 
-/* A transfer made while opening: any failure is the station's. */
+/* The status for a transfer made while opening an adapter: any failure is GAUGE_STATION. */
 static inline enum gauge_status io_status(enum gauge_io io)
 {
 	return io == GAUGE_IO_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-/* The group is the one that a user must join to be allowed. */
+/* Opens a device node. If permission is denied, the error tells the user to join the group. */
 enum gauge_status node_open(const char *path, const char *group, int *fd,
 			    struct gauge_error *error);
 
 /* Locks an open serial port. False if another program has locked it, or holds it exclusively. */
 bool node_lock_tty(int fd);
 
-/* These fill in the errors that all adapters share. */
+/* Each of these sets the error that its name says, and returns the status that goes with it. */
 enum gauge_status node_busy(const char *name, struct gauge_error *error);
 enum gauge_status node_forbidden(const char *name, const char *group, struct gauge_error *error);
 enum gauge_io node_unplugged(const char *name, struct gauge_error *error);
@@ -45,12 +46,12 @@ enum gauge_io node_lost(const char *name, const char *sysfs_path, struct gauge_e
 
 /* The path with every link followed, or "" if it does not exist. */
 void node_resolve(const char *path, char resolved[PATH_MAX]);
-/* The first line of a sysfs file, or "". */
+/* Reads the first line of a file in sysfs, or "" if it cannot be read. */
 void node_attribute(const char *folder, const char *file, char *text, size_t capacity);
 /* Calls visit for each entry of a folder that is not hidden, in natural order. */
 void node_walk(const char *folder, void (*visit)(const char *entry, void *context), void *context);
 
-/* Appends to the list of attached adapters. */
+/* Appends one adapter to the list that gauge_adapters() reports. */
 void node_list(cJSON *list, const char *spec, const char *description);
 
 #endif

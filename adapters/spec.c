@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Splits an adapter spec, and reads its settings. */
 #include "spec.h"
 
 #include <string.h>
@@ -8,7 +10,7 @@
 #include "base/text.h"
 
 /* Ends the text at the separator and returns what follows, or "". */
-static const char *cut(char *text, char separator)
+static const char *split_at(char *text, char separator)
 {
 	char *at = strchr(text, separator);
 
@@ -23,13 +25,15 @@ enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_e
 	char *rest = spec->storage;
 
 	if (!text_copy(spec->storage, sizeof(spec->storage), text))
-		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "the adapter spec is too long");
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "the adapter spec is longer than %zu characters",
+			    sizeof(spec->storage) - 1);
 
 	char *head = strsep(&rest, ",");
 
 	spec->catalog = NULL;
 	spec->name = head;
-	spec->target = cut(head, ':');
+	spec->target = split_at(head, ':');
 	for (spec->setting_count = 0; rest; spec->setting_count++) {
 		char *key = strsep(&rest, ",");
 
@@ -37,7 +41,8 @@ enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_e
 			return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 				    "the adapter spec has more than %d settings",
 				    SPEC_MAX_SETTINGS);
-		spec->settings[spec->setting_count] = (struct spec_setting){ key, cut(key, '=') };
+		spec->settings[spec->setting_count] =
+			(struct spec_setting){ key, split_at(key, '=') };
 	}
 	return GAUGE_OK;
 }

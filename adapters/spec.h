@@ -1,4 +1,5 @@
-/* An adapter spec, NAME[:TARGET][,KEY[=VALUE]]..., taken apart. */
+// SPDX-License-Identifier: MIT
+/* An adapter spec, NAME[:TARGET][,KEY[=VALUE]]..., split into its parts. */
 #ifndef ADAPTERS_SPEC_H
 #define ADAPTERS_SPEC_H
 
@@ -21,16 +22,18 @@ struct spec {
 	const char *target; /* "" if there is none */
 	struct spec_setting settings[SPEC_MAX_SETTINGS];
 	size_t setting_count;
-	char storage[2 * PATH_MAX];
+	char storage[2 * PATH_MAX]; /* the texts above point into it */
 };
 
 enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_error *error);
 /* The value last given for the key, or NULL. */
 const char *spec_value(const struct spec *spec, const char *key);
-/* Leaves the value as it is if the key is not given. */
+/* Reads a setting as a number up to max. Leaves *value alone if the key is not given. */
 enum gauge_status spec_unsigned(const struct spec *spec, const char *key, uint32_t max,
 				uint32_t *value, struct gauge_error *error);
-/* The same for one of a list of words that ends with NULL. */
+/*
+ * Reads a setting as an index into words, which ends with NULL. Leaves *index alone if not given.
+ */
 enum gauge_status spec_choice(const struct spec *spec, const char *key, const char *const *words,
 			      size_t *index, struct gauge_error *error);
 

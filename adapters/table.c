@@ -1,4 +1,5 @@
-/* Maps an adapter's name to its code. */
+// SPDX-License-Identifier: MIT
+/* Opens and lists adapters, and maps each adapter's name to its code. */
 #include "table.h"
 
 #include <stdlib.h>
@@ -10,7 +11,7 @@
 
 static const char *const names[] = { "i2c", "ev2300", "ev2400", "ftdi", "uart", "sim", NULL };
 
-/* In the order of the names. The adapter is NULL if its meson feature was off. */
+/* One entry for each of names[]. An adapter is NULL if its meson feature was off. */
 static const struct {
 	const char *feature;
 	const struct adapter *adapter;
@@ -42,34 +43,27 @@ static const struct {
 #endif
 };
 
-static enum gauge_status find_adapter(const struct spec *spec, const struct adapter **adapter,
-				      struct gauge_error *error)
-{
-	size_t index;
-
-	TRY(choose_name("adapter", spec->name, names, &index, error));
-	*adapter = adapters[index].adapter;
-	if (!*adapter)
-		return FAIL(error, GAUGE_STATION, "not-built",
-			    "this libgauge was built without the %s adapter; build it with "
-			    "-D%s=enabled",
-			    names[index], adapters[index].feature);
-	for (size_t i = 0; i < spec->setting_count; i++)
-		TRY(choose_name("adapter setting", spec->settings[i].key, (*adapter)->keys, &index,
-				error));
-	return GAUGE_OK;
-}
-
 enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *catalog,
 					struct gauge_bus **bus, struct gauge_error *error)
 {
-	const struct adapter *adapter;
 	struct spec parsed;
+	size_t index;
 
 	*bus = NULL;
 	TRY(spec_parse(spec, &parsed, error));
 	parsed.catalog = catalog;
-	TRY(find_adapter(&parsed, &adapter, error));
+	TRY(choose_name("adapter", parsed.name, names, &index, error));
+
+	const struct adapter *adapter = adapters[index].adapter;
+
+	if (!adapter)
+		return FAIL(error, GAUGE_STATION, "not-built",
+			    "this libgauge was built without the %s adapter; build it with "
+			    "-D%s=enabled",
+			    names[index], adapters[index].feature);
+	for (size_t i = 0; i < parsed.setting_count; i++)
+		TRY(choose_name("adapter setting", parsed.settings[i].key, adapter->keys, &index,
+				error));
 
 	struct gauge_bus *opened = malloc(sizeof(*opened));
 

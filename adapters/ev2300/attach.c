@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Opens, closes and lists TI's boards, and loads the firmware of a blank EV2300. */
 #include "attach.h"
 
 #include <pthread.h>
@@ -8,11 +10,11 @@
 #include "base/file.h"
 #include "usb/find.h"
 
-#define TI 0x0451
+#define TI_VENDOR_ID 0x0451
 #define EV2300_BLANK 0x2136
 #define MSP430_BOOT_LOADER 0x0200
 
-/* The TUSB3210's boot ROM takes a header of length and sum, then code for its 8 KiB of RAM. */
+/* The EV2300's USB chip, a TUSB3210, takes a header (length and sum) and up to 8 KiB of code. */
 #define FIRMWARE_HEADER 3
 #define FIRMWARE_LIMIT 8192
 #define FIRMWARE_ENDPOINT 0x01
@@ -20,23 +22,18 @@
 #define RESTART_POLLS 100
 #define RESTART_POLL_MS 100
 
-/* The boot ROM comes first, so that the rest of the list is the board once loaded. */
+/* Each model's details are the adapter's name. The blank EV2300 is first, so that + 1 skips it. */
 static const struct usb_model ev2300_models[] = {
-	{ TI, EV2300_BLANK, "EV2300 without firmware (add firmware=FILE)", NULL },
-	{ TI, 0x0036, "EV2300", NULL },
+	{ TI_VENDOR_ID, EV2300_BLANK, "EV2300 without firmware (add firmware=FILE)", "ev2300" },
+	{ TI_VENDOR_ID, 0x0036, "EV2300", "ev2300" },
 	{ 0 },
 };
 static const struct usb_model ev2400_models[] = {
-	{ TI, 0x0037, "EV2400", NULL },
+	{ TI_VENDOR_ID, 0x0037, "EV2400", "ev2400" },
 	{ 0x2047, MSP430_BOOT_LOADER, "MSP430 boot loader (perhaps an EV2400 being updated)",
-	  NULL },
+	  "ev2400" },
 	{ 0 },
 };
-
-static const char *adapter_name(enum ev_model model)
-{
-	return model == EV2300 ? "ev2300" : "ev2400";
-}
 
 static void make_header(const uint8_t *image, size_t size, uint8_t header[FIRMWARE_HEADER])
 {
@@ -47,33 +44,7 @@ static void make_header(const uint8_t *image, size_t size, uint8_t header[FIRMWA
 		header[2] = (uint8_t)(header[2] + image[i]);
 }
 
-/* Takes the image with or without its header. */
-static enum gauge_status make_download(const char *path, const struct buffer *file,
-				       uint8_t *download, size_t *download_size,
-				       struct gauge_error *error)
-{
-	const uint8_t *image = (const uint8_t *)file->text;
-	size_t size = file->size;
-
-	if (size > FIRMWARE_HEADER) {
-		make_header(image + FIRMWARE_HEADER, size - FIRMWARE_HEADER, download);
-		if (memcmp(download, image, FIRMWARE_HEADER) == 0) {
-			image += FIRMWARE_HEADER;
-			size -= FIRMWARE_HEADER;
-		}
-	}
-	if (size == 0 || size > FIRMWARE_LIMIT)
-		return FAIL(error, GAUGE_BAD_INPUT, "adapter-firmware",
-			    "%s is not EV2300 firmware, which has 1 to %d bytes; use EV2300A.BIN "
-			    "from TI's driver package",
-			    path, FIRMWARE_LIMIT);
-	make_header(image, size, download);
-	memcpy(download + FIRMWARE_HEADER, image, size);
-	*download_size = FIRMWARE_HEADER + size;
-	return GAUGE_OK;
-}
-
-/* Returns a libusb error. */
+/* Sends the firmware to the boot ROM. Returns 0 or a libusb error. */
 static int send_download(libusb_device *device, uint8_t *download, size_t size)
 {
 	libusb_device_handle *handle;
@@ -88,7 +59,7 @@ static int send_download(libusb_device *device, uint8_t *download, size_t size)
 		result = libusb_bulk_transfer(handle, FIRMWARE_ENDPOINT, download, (int)size, &sent,
 					      FIRMWARE_TIMEOUT_MS);
 	libusb_close(handle);
-	/* The board leaves the bus as soon as it has the last byte. */
+	/* The board restarts at the last byte, so an error after a complete transfer is ignored. */
 	return (size_t)sent == size ? 0 : result;
 }
 
@@ -97,7 +68,6 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 {
 	uint8_t download[FIRMWARE_HEADER + FIRMWARE_LIMIT];
 	struct buffer file = { 0 };
-	size_t size = 0;
 
 	if (!path)
 		return FAIL(error, GAUGE_STATION, "adapter-blank",
@@ -106,39 +76,36 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 			    name);
 
 	enum gauge_status status = file_read(path, &file, error);
+	const uint8_t *image = (const uint8_t *)file.text;
+	size_t size = file.size;
 
-	if (status == GAUGE_OK)
-		status = make_download(path, &file, download, &size, error);
+	/* The file may start with the boot ROM's header already. */
+	if (status == GAUGE_OK && size > FIRMWARE_HEADER) {
+		make_header(image + FIRMWARE_HEADER, size - FIRMWARE_HEADER, download);
+		if (memcmp(download, image, FIRMWARE_HEADER) == 0) {
+			image += FIRMWARE_HEADER;
+			size -= FIRMWARE_HEADER;
+		}
+	}
+	if (status == GAUGE_OK && (size == 0 || size > FIRMWARE_LIMIT))
+		status = FAIL(error, GAUGE_BAD_INPUT, "adapter-firmware",
+			      "%s is not EV2300 firmware, which has 1 to %d bytes; use EV2300A.BIN "
+			      "from TI's driver package",
+			      path, FIRMWARE_LIMIT);
+	if (status == GAUGE_OK) {
+		make_header(image, size, download);
+		memcpy(download + FIRMWARE_HEADER, image, size);
+	}
 	buffer_free(&file);
 	TRY(status);
 
-	const int result = send_download(device, download, size);
+	const int result = send_download(device, download, FIRMWARE_HEADER + size);
 
 	return result == 0 ? GAUGE_OK : usb_failure(name, result, error);
 }
 
 /* hidapi keeps one context for the process, so only one thread at a time may open or close. */
 static pthread_mutex_t hidapi_lock = PTHREAD_MUTEX_INITIALIZER;
-
-static hid_device *open_hid(const struct usb_match *match)
-{
-	const size_t port_size = strlen(match->port);
-	hid_device *hid = NULL;
-
-	pthread_mutex_lock(&hidapi_lock);
-	hid_init();
-
-	struct hid_device_info *all = hid_enumerate(match->model->vendor, match->model->product);
-
-	/* Paths read PORT:CONFIGURATION.INTERFACE. */
-	for (const struct hid_device_info *one = all; one && !hid; one = one->next)
-		if (strncmp(one->path, match->port, port_size) == 0 &&
-		    one->path[port_size] == ':' && one->interface_number == 0)
-			hid = hid_open_path(one->path);
-	hid_free_enumeration(all);
-	pthread_mutex_unlock(&hidapi_lock);
-	return hid;
-}
 
 void ev_detach(struct ev_board *board)
 {
@@ -151,14 +118,26 @@ void ev_detach(struct ev_board *board)
 static enum gauge_status open_board(struct ev_board *board, const struct usb_match *match,
 				    struct gauge_error *error)
 {
+	const size_t port_size = strlen(match->port);
 	libusb_device_handle *handle;
 
 	usb_sysfs_path(match, board->sysfs_path);
-	board->hid = open_hid(match);
+	pthread_mutex_lock(&hidapi_lock);
+	hid_init();
+
+	struct hid_device_info *all = hid_enumerate(match->model->vendor, match->model->product);
+
+	/* hidapi's paths have the form PORT:CONFIGURATION.INTERFACE. */
+	for (const struct hid_device_info *one = all; one && !board->hid; one = one->next)
+		if (strncmp(one->path, match->port, port_size) == 0 &&
+		    one->path[port_size] == ':' && one->interface_number == 0)
+			board->hid = hid_open_path(one->path);
+	hid_free_enumeration(all);
+	pthread_mutex_unlock(&hidapi_lock);
 	if (board->hid)
 		return GAUGE_OK;
 
-	/* hidapi does not say why. If the device opens, its interface is someone else's. */
+	/* hidapi gives no reason. If libusb can open the board, another user has claimed it. */
 	const int result = libusb_open(match->device, &handle);
 
 	if (result == 0)
@@ -166,37 +145,29 @@ static enum gauge_status open_board(struct ev_board *board, const struct usb_mat
 	return usb_failure(board->name, result == 0 ? LIBUSB_ERROR_BUSY : result, error);
 }
 
-/* In a new context each time: without udevd, as in a container, an old one never sees it return. */
-static bool open_if_returned(struct ev_board *board, const char *port, struct gauge_error *error)
-{
-	struct usb_match match;
-	libusb_context *usb;
-
-	if (libusb_init(&usb) != 0)
-		return false;
-
-	const bool returned =
-		usb_find(usb, "ev2300", ev2300_models + 1, port, &match, error) == GAUGE_OK;
-
-	if (returned) {
-		open_board(board, &match, error);
-		libusb_unref_device(match.device);
-	}
-	libusb_exit(usb);
-	return returned;
-}
-
-/* Opening is tried again too, since udev grants permission a moment after the board returns. */
+/* Waits until the board opens, not just until it appears: udev grants permission a moment later. */
 static enum gauge_status await_restart(struct ev_board *board, const char *port,
 				       struct gauge_error *error)
 {
-	bool returned = false;
+	bool restarted = false;
 
 	for (int i = 0; i < RESTART_POLLS && !board->hid; i++) {
+		struct usb_match match;
+		libusb_context *usb;
+
 		clock_sleep(NULL, MILLISECONDS(RESTART_POLL_MS));
-		returned = open_if_returned(board, port, error);
+		/* Without udevd, as in a container, only a new libusb context sees a new device. */
+		if (libusb_init(&usb) != 0)
+			continue;
+		restarted =
+			usb_find(usb, "ev2300", ev2300_models + 1, port, &match, error) == GAUGE_OK;
+		if (restarted) {
+			open_board(board, &match, error);
+			libusb_unref_device(match.device);
+		}
+		libusb_exit(usb);
 	}
-	if (returned)
+	if (restarted)
 		return board->hid ? GAUGE_OK : GAUGE_STATION;
 	return FAIL(error, GAUGE_STATION, "adapter-firmware",
 		    "%s did not start with that firmware; plug it in again and use EV2300A.BIN "
@@ -207,11 +178,12 @@ static enum gauge_status await_restart(struct ev_board *board, const char *port,
 static enum gauge_status attach_match(struct ev_board *board, const struct usb_match *match,
 				      const struct spec *spec, struct gauge_error *error)
 {
-	snprintf(board->name, sizeof(board->name), "%s:%s", adapter_name(board->model),
+	snprintf(board->name, sizeof(board->name), "%s:%s", (const char *)match->model->details,
 		 match->port);
 	if (match->model->product == MSP430_BOOT_LOADER)
 		return FAIL(error, GAUGE_STATION, "adapter-blank",
-			    "%s is in its boot loader; finish the update with TI's EV2400 updater",
+			    "%s is in its boot loader; finish the update with TI's "
+			    "EV2400 updater",
 			    board->name);
 	if (match->model->product != EV2300_BLANK)
 		return open_board(board, match, error);
@@ -222,7 +194,8 @@ static enum gauge_status attach_match(struct ev_board *board, const struct usb_m
 enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 			    struct gauge_error *error)
 {
-	const char *adapter = adapter_name(board->model);
+	const struct usb_model *models = board->model == EV2300 ? ev2300_models : ev2400_models;
+	const char *adapter = models->details;
 	struct usb_match match;
 	libusb_context *usb;
 	const int result = libusb_init(&usb);
@@ -230,9 +203,7 @@ enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 	if (result != 0)
 		return usb_failure(adapter, result, error);
 
-	enum gauge_status status =
-		usb_find(usb, adapter, board->model == EV2300 ? ev2300_models : ev2400_models,
-			 spec->target, &match, error);
+	enum gauge_status status = usb_find(usb, adapter, models, spec->target, &match, error);
 
 	if (status == GAUGE_OK) {
 		status = attach_match(board, &match, spec, error);
@@ -242,30 +213,20 @@ enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 	return status;
 }
 
-static void list_board(enum ev_model model, const char *port, const char *description, cJSON *list)
+static void list_board(const struct usb_match *match, const char *description, cJSON *list)
 {
 	char spec[64];
 
-	snprintf(spec, sizeof(spec), "%s:%s", adapter_name(model), port);
+	snprintf(spec, sizeof(spec), "%s:%s", (const char *)match->model->details, match->port);
 	node_list(list, spec, description);
-}
-
-static void list_ev2300(const struct usb_match *match, const char *description, cJSON *list)
-{
-	list_board(EV2300, match->port, description, list);
-}
-
-static void list_ev2400(const struct usb_match *match, const char *description, cJSON *list)
-{
-	list_board(EV2400, match->port, description, list);
 }
 
 void ev2300_list(cJSON *list)
 {
-	usb_list(ev2300_models, list, list_ev2300);
+	usb_list(ev2300_models, list, list_board);
 }
 
 void ev2400_list(cJSON *list)
 {
-	usb_list(ev2400_models, list, list_ev2400);
+	usb_list(ev2400_models, list, list_board);
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Finds a board on USB, gives a blank EV2300 its firmware, and opens it with hidapi. */
 #ifndef ADAPTERS_EV2300_ATTACH_H
 #define ADAPTERS_EV2300_ATTACH_H
@@ -5,7 +6,7 @@
 #include "board.h"
 #include "spec.h"
 
-/* Takes the board's model, and fills in its name and hid. */
+/* Opens the board that the spec names. The caller sets board->model; this fills in the rest. */
 enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 			    struct gauge_error *error);
 void ev_detach(struct ev_board *board);

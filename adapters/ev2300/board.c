@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Sends frames to a board through hidapi, and matches its replies to them. */
 #include "board.h"
 
 #include <string.h>
@@ -5,11 +7,11 @@
 #include "base/clock.h"
 #include "hdq/hdq.h"
 
-#define REPLY_MS 2000
-#define SYNCHRONISE_MS 700
+#define REPLY_TIMEOUT_MS 2000
+#define SYNCHRONISE_TIMEOUT_MS 700
 #define SYNCHRONISE_TRIES 3
 #define QUIET_MS 20
-#define MOST_STALE_REPORTS 64
+#define MAX_STALE_REPORTS 64
 
 enum ev_code {
 	EV_UNKNOWN_OPCODE = 0x80,
@@ -30,7 +32,7 @@ static const struct ev_frame version_query = { .opcode = EV_VERSION };
 static enum gauge_io send_frame(const struct ev_board *board, const struct ev_frame *frame,
 				struct gauge_error *error)
 {
-	/* hidapi wants a report ID first, and strips the 0 that stands for none. */
+	/* hidapi wants a report ID first. The EV2300 has none, which is written as a leading 0. */
 	uint8_t buffer[1 + EV_REPORT_SIZE] = { 0 };
 	const size_t skipped = board->model == EV2400 ? 1 : 0;
 
@@ -42,42 +44,24 @@ static enum gauge_io send_frame(const struct ev_board *board, const struct ev_fr
 	return sent < 0 ? node_lost(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
 }
 
-static enum gauge_io drain(struct ev_board *board, int quiet_ms, struct gauge_error *error)
+static enum gauge_io discard_input(struct ev_board *board, int quiet_ms, struct gauge_error *error)
 {
 	uint8_t report[EV_REPORT_SIZE];
 	int size = 1;
 
 	board->stream.size = 0;
-	for (int i = 0; size > 0 && i < MOST_STALE_REPORTS; i++)
+	for (int i = 0; size > 0 && i < MAX_STALE_REPORTS; i++)
 		size = hid_read_timeout(board->hid, report, sizeof(report), quiet_ms);
 	return size < 0 ? node_lost(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
 }
 
-/* An error ends a read. Before the answer to a version query, it belongs to the command before. */
-static bool take_frames(struct ev_board *board, const struct ev_frame *request, struct reply *reply)
-{
-	uint8_t code;
-
-	while (ev_stream_next(&board->stream, &reply->frame)) {
-		if (ev_is_error(&reply->frame, &code)) {
-			reply->failed = true;
-			reply->code = code;
-			if (request->opcode != EV_VERSION)
-				return true;
-		} else if (ev_answers(request, &reply->frame, &reply->data)) {
-			return true;
-		}
-	}
-	return false;
-}
-
-static enum gauge_io ask(struct ev_board *board, const struct ev_frame *request, int patience_ms,
-			 struct reply *reply, struct gauge_error *error)
+static enum gauge_io send_and_wait(struct ev_board *board, const struct ev_frame *request,
+				   int timeout_ms, struct reply *reply, struct gauge_error *error)
 {
 	TRY_IO(send_frame(board, request, error));
 
 	uint64_t now = clock_now(NULL);
-	const uint64_t deadline = now + MILLISECONDS(patience_ms);
+	const uint64_t deadline = now + MILLISECONDS(timeout_ms);
 
 	for (*reply = (struct reply){ 0 }; !reply->answered && now < deadline;
 	     now = clock_now(NULL)) {
@@ -88,7 +72,18 @@ static enum gauge_io ask(struct ev_board *board, const struct ev_frame *request,
 		if (size < 0)
 			return node_lost(board->name, board->sysfs_path, error);
 		ev_stream_feed(&board->stream, board->model, report, (size_t)size);
-		reply->answered = take_frames(board, request, reply);
+		while (!reply->answered && ev_stream_next(&board->stream, &reply->frame)) {
+			uint8_t code;
+
+			if (!ev_is_error(&reply->frame, &code)) {
+				reply->answered = ev_answers(request, &reply->frame, &reply->data);
+				continue;
+			}
+			reply->failed = true;
+			reply->code = code;
+			/* A version query cannot fail: this error is the previous command's. */
+			reply->answered = request->opcode != EV_VERSION;
+		}
 	}
 	return GAUGE_IO_OK;
 }
@@ -97,14 +92,19 @@ enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
 {
 	struct reply reply;
 
-	/* A request that was cut off swallows the next one. */
+	/*
+	 * After a request that was cut off, the board ignores the next one, so try several times.
+	 */
 	for (int i = 0; i < SYNCHRONISE_TRIES; i++) {
-		TRY_IO(drain(board, 0, error));
-		TRY_IO(ask(board, &version_query, SYNCHRONISE_MS, &reply, error));
+		TRY_IO(discard_input(board, 0, error));
+		TRY_IO(send_and_wait(board, &version_query, SYNCHRONISE_TIMEOUT_MS, &reply, error));
 		if (reply.answered) {
 			memcpy(board->version, reply.data, sizeof(board->version));
-			/* That may have been the answer to an older query, with ours to come. */
-			return drain(board, QUIET_MS, error);
+			/*
+			 * This may be the answer to an older query. If so, ours follows and is
+			 * discarded.
+			 */
+			return discard_input(board, QUIET_MS, error);
 		}
 	}
 	return FAIL_IO(error, GAUGE_IO_LOST, "adapter-silent",
@@ -112,12 +112,13 @@ enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
 		       board->name);
 }
 
-static enum gauge_io explain_code(const struct ev_board *board, uint8_t code,
-				  struct gauge_error *error)
+static enum gauge_io explain_board_error(const struct ev_board *board, uint8_t code,
+					 struct gauge_error *error)
 {
 	if (code == EV_UNKNOWN_OPCODE)
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
-			       "the firmware of %s lacks a request that we need; update it",
+			       "the firmware of %s does not know a request that libgauge needs; "
+			       "update the firmware",
 			       board->name);
 	if (board->wire == GAUGE_WIRE_HDQ && (code == EV_NACK || code == EV_UNSPECIFIED))
 		return hdq_explain(HDQ_NO_REPLY, board->name, error);
@@ -136,17 +137,17 @@ static enum gauge_io exchange(struct ev_board *board, const struct ev_frame *com
 			      const struct ev_frame *query, struct reply *reply,
 			      struct gauge_error *error)
 {
-	TRY_IO(drain(board, 0, error));
+	TRY_IO(discard_input(board, 0, error));
 	if (command)
 		TRY_IO(send_frame(board, command, error));
-	TRY_IO(ask(board, query, REPLY_MS, reply, error));
+	TRY_IO(send_and_wait(board, query, REPLY_TIMEOUT_MS, reply, error));
 	if (!reply->answered) {
 		TRY_IO(ev_synchronise(board, error));
 		return FAIL_IO(error, GAUGE_IO_RETRY, "bus-fault",
 			       "%s left a request unanswered; check for a line held low",
 			       board->name);
 	}
-	return reply->failed ? explain_code(board, reply->code, error) : GAUGE_IO_OK;
+	return reply->failed ? explain_board_error(board, reply->code, error) : GAUGE_IO_OK;
 }
 
 enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,
@@ -161,7 +162,9 @@ enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, u
 	return io;
 }
 
-/* The version query marks the end: no error before its answer means success. */
+/*
+ * A version query follows the command. If its answer comes with no error before it, all went well.
+ */
 enum gauge_io ev_command(struct ev_board *board, const struct ev_frame *request,
 			 struct gauge_error *error)
 {

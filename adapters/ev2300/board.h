@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Requests to an open EV2300 or EV2400, one at a time. */
 #ifndef ADAPTERS_EV2300_BOARD_H
 #define ADAPTERS_EV2300_BOARD_H
@@ -19,12 +20,12 @@ struct ev_board {
 	struct ev_stream stream;
 };
 
-/* Gets in step with the board, whatever its last user left unfinished, and reads its version. */
+/* Discards whatever the last user of the board left unfinished, and reads its firmware version. */
 enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error);
-/* A request that is answered with count bytes of data. */
+/* Sends a request that the board answers with count bytes of data. */
 enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,
 		       size_t count, struct gauge_error *error);
-/* A request that is answered only if it fails. */
+/* Sends a request that the board answers only if it fails. */
 enum gauge_io ev_command(struct ev_board *board, const struct ev_frame *request,
 			 struct gauge_error *error);
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The ev2300 and ev2400 adapters: TI's boards, on their I2C or HDQ connector. */
 #include <stdlib.h>
 #include <string.h>
@@ -7,50 +8,50 @@
 #include "base/clock.h"
 #include "hdq/hdq.h"
 
-#define I2C_HEADER 3
-#define LONGEST_I2C (EV_LONGEST_REQUEST - I2C_HEADER)
-#define BREAK_FIRST 0x80u
+#define I2C_HEADER_SIZE 3
+#define MAX_I2C_DATA (EV_LONGEST_REQUEST - I2C_HEADER_SIZE)
+#define HDQ_BREAK_FIRST_BIT 0x80u
 #define FIRST_HDQ_FIRMWARE 18 /* of the EV2400: 0.18 */
 #define VOUT_SETTLE_MS 50
 #define EV2400_VOUT1 0x40
-/* What TI's own library waits after each byte that an EV2300 writes on HDQ. */
+/* TI's library waits this long after each byte that an EV2300 writes on HDQ. */
 #define EV2300_HDQ_PAUSE_MS 30
 
 enum vout {
 	VOUT_OFF,
 	VOUT_ON,
-	VOUT_UNTOUCHED,
+	VOUT_UNCHANGED,
 };
 
 enum speed {
 	SPEED_100,
 	SPEED_400,
-	SPEED_UNTOUCHED,
+	SPEED_UNCHANGED,
 };
 
 struct ev_slot {
 	struct ev_board board;
-	size_t vout, speed;
 	uint32_t pause_ms;
-	bool in_step; /* the last HDQ transfer ended well */
+	bool last_hdq_ok; /* so the gauge needs no break before a write */
 };
 
+/* Reads into in, or writes from out if in is NULL. */
 static enum gauge_io i2c_transfer(struct ev_slot *slot, uint8_t address, uint8_t reg,
 				  const uint8_t *out, uint8_t *in, size_t count,
 				  struct gauge_error *error)
 {
 	struct ev_frame request = { .opcode = in ? EV_I2C_READ : EV_I2C_WRITE,
-				    .size = (uint8_t)(I2C_HEADER + (in ? 0 : count)),
+				    .size = (uint8_t)(I2C_HEADER_SIZE + (in ? 0 : count)),
 				    .payload = { (uint8_t)(address << 1), reg, (uint8_t)count } };
 
-	if (count > LONGEST_I2C)
+	if (count > MAX_I2C_DATA)
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
 			       "%s takes at most %d bytes in a transfer", slot->board.name,
-			       LONGEST_I2C);
+			       MAX_I2C_DATA);
 	if (in)
 		return ev_query(&slot->board, &request, in, count, error);
 	if (out)
-		memcpy(request.payload + I2C_HEADER, out, count);
+		memcpy(request.payload + I2C_HEADER_SIZE, out, count);
 
 	const enum gauge_io io = ev_command(&slot->board, &request, error);
 
@@ -80,11 +81,11 @@ static enum gauge_io hdq_read(void *context, uint8_t address, uint8_t reg, uint8
 	for (size_t i = 0; i < count; i++) {
 		const struct ev_frame request = { EV_HDQ_READ,
 						  1,
-						  { (uint8_t)((reg + i) | BREAK_FIRST) } };
+						  { (uint8_t)((reg + i) | HDQ_BREAK_FIRST_BIT) } };
 
-		slot->in_step = false;
+		slot->last_hdq_ok = false;
 		TRY_IO(ev_query(&slot->board, &request, data + i, 1, error));
-		slot->in_step = true;
+		slot->last_hdq_ok = true;
 	}
 	return GAUGE_IO_OK;
 }
@@ -102,18 +103,18 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
 			EV_HDQ_WRITE, 2, { (uint8_t)((reg + i) | HDQ_WRITE_BIT), data[i] }
 		};
 
-		/* It is not known that every board breaks before a write. */
-		if (!slot->in_step)
+		/* Not every board is known to send a break before a write, so ask for one. */
+		if (!slot->last_hdq_ok)
 			TRY_IO(ev_command(&slot->board, &send_break, error));
-		slot->in_step = false;
+		slot->last_hdq_ok = false;
 		TRY_IO(ev_command(&slot->board, &request, error));
-		slot->in_step = true;
+		slot->last_hdq_ok = true;
 		clock_sleep(NULL, MILLISECONDS(slot->pause_ms));
 	}
 	return GAUGE_IO_OK;
 }
 
-/* VOUT stays as it is: a pack left in ROM mode must keep its power. */
+/* Closing leaves VOUT as it is, because a pack that was left in ROM mode must keep its power. */
 static void slot_close(void *context)
 {
 	struct ev_slot *slot = context;
@@ -123,41 +124,18 @@ static void slot_close(void *context)
 	free(slot);
 }
 
-static enum gauge_status read_settings(struct ev_slot *slot, const struct spec *spec,
-				       struct gauge_error *error)
-{
-	size_t wire = GAUGE_WIRE_I2C;
-
-	slot->vout = VOUT_UNTOUCHED;
-	slot->speed = SPEED_UNTOUCHED;
-	slot->pause_ms = slot->board.model == EV2300 ? EV2300_HDQ_PAUSE_MS : 0;
-	TRY(spec_choice(spec, "bus", (const char *const[]){ "i2c", "hdq", NULL }, &wire, error));
-	slot->board.wire = (enum gauge_wire)wire;
-	TRY(spec_choice(spec, "vout", (const char *const[]){ "off", "on", NULL }, &slot->vout,
-			error));
-	TRY(spec_choice(spec, "khz", (const char *const[]){ "100", "400", NULL }, &slot->speed,
-			error));
-	return spec_unsigned(spec, "pause", 1000, &slot->pause_ms, error);
-}
-
-static enum gauge_io switch_vout(struct ev_board *board, bool on, struct gauge_error *error)
-{
-	const struct ev_frame ev2300 = { EV_VOUT, 1, { on } };
-	const struct ev_frame ev2400 = { EV_GPIO,
-					 7,
-					 { [5] = on ? EV2400_VOUT1 : 0, EV2400_VOUT1 } };
-
-	TRY_IO(ev_command(board, board->model == EV2300 ? &ev2300 : &ev2400, error));
-	clock_sleep(NULL, MILLISECONDS(VOUT_SETTLE_MS));
-	return GAUGE_IO_OK;
-}
-
-static enum gauge_status start(struct ev_slot *slot, const struct spec *spec,
-			       struct gauge_error *error)
+static enum gauge_status open_slot(struct ev_slot *slot, const struct spec *spec,
+				   struct gauge_error *error)
 {
 	struct ev_board *board = &slot->board;
+	size_t wire = GAUGE_WIRE_I2C, vout = VOUT_UNCHANGED, speed = SPEED_UNCHANGED;
 
-	TRY(read_settings(slot, spec, error));
+	slot->pause_ms = board->model == EV2300 ? EV2300_HDQ_PAUSE_MS : 0;
+	TRY(spec_choice(spec, "bus", (const char *const[]){ "i2c", "hdq", NULL }, &wire, error));
+	TRY(spec_choice(spec, "vout", (const char *const[]){ "off", "on", NULL }, &vout, error));
+	TRY(spec_choice(spec, "khz", (const char *const[]){ "100", "400", NULL }, &speed, error));
+	TRY(spec_unsigned(spec, "pause", 1000, &slot->pause_ms, error));
+	board->wire = (enum gauge_wire)wire;
 	TRY(ev_attach(board, spec, error));
 	TRY(io_status(ev_synchronise(board, error)));
 	if (board->model == EV2400 && board->wire == GAUGE_WIRE_HDQ && board->version[0] == 0 &&
@@ -165,16 +143,22 @@ static enum gauge_status start(struct ev_slot *slot, const struct spec *spec,
 		return FAIL(error, GAUGE_STATION, "unsupported",
 			    "%s has firmware 0.%02u, and HDQ needs 0.%d; update it", board->name,
 			    board->version[1], FIRST_HDQ_FIRMWARE);
-	if (slot->speed != SPEED_UNTOUCHED) {
-		/* The divider is 4000 / kHz. */
-		const struct ev_frame clock = { EV_I2C_CLOCK,
-						2,
-						{ slot->speed == SPEED_100 ? 40 : 10 } };
+	if (speed != SPEED_UNCHANGED) {
+		/* The payload is the clock divider, 4000 / kHz. */
+		const struct ev_frame clock = { EV_I2C_CLOCK, 2, { speed == SPEED_100 ? 40 : 10 } };
 
 		TRY(io_status(ev_command(board, &clock, error)));
 	}
-	if (slot->vout != VOUT_UNTOUCHED)
-		TRY(io_status(switch_vout(board, slot->vout == VOUT_ON, error)));
+	if (vout != VOUT_UNCHANGED) {
+		/* The EV2400's request ends with the value and the mask of the port with VOUT1. */
+		const uint8_t value = vout == VOUT_ON ? EV2400_VOUT1 : 0;
+		const struct ev_frame ev2400 = { EV_GPIO, 7, { [5] = value, EV2400_VOUT1 } };
+		const struct ev_frame ev2300 = { EV_VOUT, 1, { vout == VOUT_ON } };
+
+		TRY(io_status(
+			ev_command(board, board->model == EV2300 ? &ev2300 : &ev2400, error)));
+		clock_sleep(NULL, MILLISECONDS(VOUT_SETTLE_MS));
+	}
 	return GAUGE_OK;
 }
 
@@ -187,7 +171,7 @@ static enum gauge_status open_model(enum ev_model model, const struct spec *spec
 		return FAIL_NO_MEMORY(error);
 	slot->board.model = model;
 
-	const enum gauge_status status = start(slot, spec, error);
+	const enum gauge_status status = open_slot(slot, spec, error);
 
 	if (status != GAUGE_OK) {
 		slot_close(slot);
@@ -199,7 +183,7 @@ static enum gauge_status open_model(enum ev_model model, const struct spec *spec
 	bus->context = slot;
 	bus->name = slot->board.name;
 	bus->wire = slot->board.wire;
-	bus->max_read = bus->max_write = hdq ? 1 : LONGEST_I2C;
+	bus->max_read = bus->max_write = hdq ? 1 : MAX_I2C_DATA;
 	bus->read = hdq ? hdq_read : i2c_read;
 	bus->write = hdq ? hdq_write : i2c_write;
 	bus->close = slot_close;

@@ -1,20 +1,22 @@
+// SPDX-License-Identifier: MIT
+/* A frame is AA, opcode, packet ID (two bytes), retries, size, payload, CRC-8 and 55. */
 #include "frame.h"
 
 #include <string.h>
 
 #define FRAME_START 0xaa
 #define FRAME_END 0x55
-#define SIZE_AT 5
-#define PAYLOAD_AT 6
+#define SIZE_OFFSET 5
+#define PAYLOAD_OFFSET 6
 #define EV2400_REPORT_ID 0x3f
 #define CRC_POLYNOMIAL 0x07
 
-/* Covers all between the start byte and itself. */
+/* The CRC covers the bytes from the opcode to the end of the payload. */
 static uint8_t frame_crc(const uint8_t *frame)
 {
 	uint8_t crc = 0;
 
-	for (size_t i = 1; i < PAYLOAD_AT + (size_t)frame[SIZE_AT]; i++) {
+	for (size_t i = 1; i < PAYLOAD_OFFSET + (size_t)frame[SIZE_OFFSET]; i++) {
 		crc ^= frame[i];
 		for (int bit = 0; bit < 8; bit++)
 			crc = (uint8_t)(crc << 1 ^ (crc & 0x80 ? CRC_POLYNOMIAL : 0));
@@ -31,10 +33,10 @@ void ev_make_report(enum ev_model model, const struct ev_frame *frame,
 	*report++ = (uint8_t)(frame->size + EV_FRAME_OVERHEAD);
 	report[0] = FRAME_START;
 	report[1] = frame->opcode;
-	report[SIZE_AT] = frame->size;
-	memcpy(report + PAYLOAD_AT, frame->payload, frame->size);
-	report[PAYLOAD_AT + frame->size] = frame_crc(report);
-	report[PAYLOAD_AT + frame->size + 1] = FRAME_END;
+	report[SIZE_OFFSET] = frame->size;
+	memcpy(report + PAYLOAD_OFFSET, frame->payload, frame->size);
+	report[PAYLOAD_OFFSET + frame->size] = frame_crc(report);
+	report[PAYLOAD_OFFSET + frame->size + 1] = FRAME_END;
 }
 
 void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
@@ -45,7 +47,9 @@ void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t
 	if (size < header || (model == EV2400 && report[0] != EV2400_REPORT_ID))
 		return;
 
-	/* The padding holds stale bytes that can look like frames. */
+	/*
+	 * Only the counted bytes are used: the padding holds old bytes that can look like frames.
+	 */
 	const size_t count = report[header - 1];
 
 	if (count > size - header || count > sizeof(stream->bytes) - stream->size)
@@ -54,7 +58,7 @@ void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t
 	stream->size += count;
 }
 
-static void drop(struct ev_stream *stream, size_t count)
+static void drop_bytes(struct ev_stream *stream, size_t count)
 {
 	stream->size -= count;
 	memmove(stream->bytes, stream->bytes + count, stream->size);
@@ -65,25 +69,28 @@ bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame)
 	const uint8_t *bytes = stream->bytes;
 
 	while (stream->size >= EV_FRAME_OVERHEAD) {
-		const size_t size = bytes[SIZE_AT] + (size_t)EV_FRAME_OVERHEAD;
+		const size_t size = bytes[SIZE_OFFSET] + (size_t)EV_FRAME_OVERHEAD;
 
 		if (bytes[0] == FRAME_START && stream->size < size)
 			return false;
 		if (bytes[0] != FRAME_START || bytes[size - 1] != FRAME_END) {
-			drop(stream, 1);
+			drop_bytes(stream, 1);
 			continue;
 		}
 
-		/* A failed EV2300 read has a wrong CRC. It goes whole: its data may look like a
-		 * frame. */
-		const bool sound = bytes[size - 2] == frame_crc(bytes);
+		/*
+		 * An EV2300 answers a failed read with a wrong CRC. That frame is dropped whole,
+		 * because its data may look like another frame.
+		 */
+		const bool crc_ok = bytes[size - 2] == frame_crc(bytes);
 
-		if (sound) {
-			*frame = (struct ev_frame){ .opcode = bytes[1], .size = bytes[SIZE_AT] };
-			memcpy(frame->payload, bytes + PAYLOAD_AT, frame->size);
+		if (crc_ok) {
+			*frame =
+				(struct ev_frame){ .opcode = bytes[1], .size = bytes[SIZE_OFFSET] };
+			memcpy(frame->payload, bytes + PAYLOAD_OFFSET, frame->size);
 		}
-		drop(stream, size);
-		if (sound)
+		drop_bytes(stream, size);
+		if (crc_ok)
 			return true;
 	}
 	return false;
@@ -98,7 +105,7 @@ bool ev_answers(const struct ev_frame *request, const struct ev_frame *frame, co
 		*data = got + 2;
 		return frame->opcode == EV_I2C_DATA && frame->size == asked[2] + 3 &&
 		       got[0] == asked[1] && got[1] == asked[2] && got[frame->size - 1] == 0;
-	case EV_HDQ_READ: /* register, with a break flag on top -> register, value, status */
+	case EV_HDQ_READ: /* register and break bit -> register, value, status */
 		*data = got + 1;
 		return frame->opcode == EV_HDQ_DATA && frame->size == 3 &&
 		       ((got[0] ^ asked[0]) & 0x7f) == 0 && got[2] == 0;

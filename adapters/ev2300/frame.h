@@ -1,4 +1,5 @@
-/* The frames of the EV2300 and EV2400, and the USB reports that carry them. Pure. */
+// SPDX-License-Identifier: MIT
+/* Encodes and decodes the frames of the EV2300 and EV2400 and their USB reports. Does no I/O. */
 #ifndef ADAPTERS_EV2300_FRAME_H
 #define ADAPTERS_EV2300_FRAME_H
 
@@ -8,7 +9,9 @@
 
 #define EV_REPORT_SIZE 64
 #define EV_FRAME_OVERHEAD 8
-/* What fits one report on both boards. The EV2400 drops a request whose second report is late. */
+/*
+ * The longest payload that fits one report. The EV2400 drops a request if a second report is late.
+ */
 #define EV_LONGEST_REQUEST (EV_REPORT_SIZE - 2 - EV_FRAME_OVERHEAD)
 
 enum ev_model {
@@ -39,23 +42,25 @@ struct ev_frame {
 	uint8_t payload[UINT8_MAX];
 };
 
-/* Replies are a byte stream, cut into reports anywhere. Start from { 0 }. */
+/* The bytes received and not yet decoded: a frame may span several reports. Initialise to { 0 }. */
 struct ev_stream {
 	uint8_t bytes[UINT8_MAX + EV_FRAME_OVERHEAD + EV_REPORT_SIZE];
 	size_t size;
 };
 
-/* The report as it goes on the wire. The payload is at most EV_LONGEST_REQUEST. */
+/* Builds the USB report for a frame, whose payload is at most EV_LONGEST_REQUEST bytes. */
 void ev_make_report(enum ev_model model, const struct ev_frame *frame,
 		    uint8_t report[EV_REPORT_SIZE]);
 
-/* Ignores a malformed report. Take all frames out before feeding the next. */
+/*
+ * Adds a report to the stream, unless it is malformed. Take all frames out before adding the next.
+ */
 void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
 		    size_t size);
-/* Takes out the next frame that is whole and sound, dropping whatever came before it. */
+/* Takes out the next complete frame with a correct CRC, and drops the bytes before it. */
 bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame);
 
-/* Whether the frame is the successful answer to the request. If so, points at its data. */
+/* Whether the frame is the successful answer to the request. If so, *data points at its data. */
 bool ev_answers(const struct ev_frame *request, const struct ev_frame *frame, const uint8_t **data);
 /* Whether the frame reports a failure, and with which code. */
 bool ev_is_error(const struct ev_frame *frame, uint8_t *code);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The ftdi adapter: its settings, and the choice between bit-bang and the chip's UART. */
 #include <stdlib.h>
 
@@ -23,16 +24,25 @@ enum inversion {
 struct settings {
 	size_t mode, channel;
 	struct hdq_pins pins;
-	enum hdq_break method;
-	bool measure;
+	enum hdq_break break_method;
+	bool measure_rate;
 };
 
-static enum gauge_status read_pins(const struct spec *spec, struct hdq_pins *pins,
-				   struct gauge_error *error)
+static enum gauge_status read_settings(const struct spec *spec, struct settings *settings,
+				       struct gauge_error *error)
 {
+	struct hdq_pins *pins = &settings->pins;
 	uint32_t out = TXD, in = RXD;
-	size_t inversion = 0;
+	size_t rate = 0, inversion = 0;
 
+	TRY(spec_choice(spec, "mode", (const char *const[]){ "auto", "bitbang", "uart", NULL },
+			&settings->mode, error));
+	TRY(spec_choice(spec, "channel", (const char *const[]){ "A", "B", "C", "D", NULL },
+			&settings->channel, error));
+	TRY(spec_choice(spec, "rate", (const char *const[]){ "measure", "nominal", NULL }, &rate,
+			error));
+	settings->measure_rate = rate == 0;
+	TRY(hdq_serial_break(spec, &settings->break_method, error));
 	TRY(spec_unsigned(spec, "out", LAST_PIN, &out, error));
 	TRY(spec_unsigned(spec, "in", LAST_PIN, &in, error));
 	TRY(spec_choice(spec, "invert", (const char *const[]){ "none", "out", "in", "both", NULL },
@@ -42,46 +52,10 @@ static enum gauge_status read_pins(const struct spec *spec, struct hdq_pins *pin
 			    "ftdi: out= and in= are both pin %u; HDQ needs one pin for each", out);
 	pins->out = (uint8_t)(1u << out);
 	pins->in = (uint8_t)(1u << in);
-	pins->inverted = (uint8_t)((inversion & INVERT_OUT ? pins->out : 0) |
-				   (inversion & INVERT_IN ? pins->in : 0));
-	return GAUGE_OK;
-}
-
-static enum gauge_status read_settings(const struct spec *spec, struct settings *settings,
-				       struct gauge_error *error)
-{
-	size_t rate = 0;
-
-	TRY(spec_choice(spec, "mode", (const char *const[]){ "auto", "bitbang", "uart", NULL },
-			&settings->mode, error));
-	TRY(spec_choice(spec, "channel", (const char *const[]){ "A", "B", "C", "D", NULL },
-			&settings->channel, error));
-	TRY(spec_choice(spec, "rate", (const char *const[]){ "measure", "nominal", NULL }, &rate,
-			error));
-	settings->measure = rate == 0;
-	TRY(hdq_serial_break(spec, &settings->method, error));
-	return read_pins(spec, &settings->pins, error);
-}
-
-/* Small packets mean a full-speed port or an older chip, where a wave does not arrive whole. */
-static bool suits_bit_bang(const struct chip *chip)
-{
-	return chip->model->steady_clock && chip->ftdi->max_packet_size >= HIGH_SPEED_PACKET;
-}
-
-static enum gauge_status choose_mode(const struct chip *chip, struct settings *settings,
-				     struct gauge_error *error)
-{
-	const struct hdq_pins *pins = &settings->pins;
-
-	if (settings->mode == MODE_AUTO)
-		settings->mode = suits_bit_bang(chip) ? MODE_BIT_BANG : MODE_UART;
-	if (settings->mode == MODE_UART &&
-	    (pins->out != 1u << TXD || pins->in != 1u << RXD || pins->inverted))
-		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
-			    "%s is used as a UART, whose pins are fixed: drop out=, in= and "
-			    "invert=, or insist on mode=bitbang",
-			    chip->name);
+	if (inversion & INVERT_OUT)
+		pins->inverted |= pins->out;
+	if (inversion & INVERT_IN)
+		pins->inverted |= pins->in;
 	return GAUGE_OK;
 }
 
@@ -89,6 +63,7 @@ static enum gauge_status open_adapter(const struct spec *spec, struct gauge_bus 
 				      struct gauge_error *error)
 {
 	struct settings settings = { .mode = MODE_AUTO };
+	const struct hdq_pins *pins = &settings.pins;
 
 	TRY(read_settings(spec, &settings, error));
 
@@ -99,15 +74,26 @@ static enum gauge_status open_adapter(const struct spec *spec, struct gauge_bus 
 
 	enum gauge_status status = chip_open(chip, spec->target, (uint32_t)settings.channel, error);
 
-	if (status == GAUGE_OK)
-		status = choose_mode(chip, &settings, error);
+	if (status == GAUGE_OK && settings.mode == MODE_AUTO) {
+		/* Bit-bang needs an even clock, and USB packets that hold a whole HDQ message. */
+		const bool suits_bit_bang = chip->model->steady_clock &&
+					    chip->ftdi->max_packet_size >= HIGH_SPEED_PACKET;
+
+		settings.mode = suits_bit_bang ? MODE_BIT_BANG : MODE_UART;
+	}
+	if (status == GAUGE_OK && settings.mode == MODE_UART &&
+	    (pins->out != 1u << TXD || pins->in != 1u << RXD || pins->inverted))
+		status = FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			      "%s is used as a UART, whose pins are fixed; drop out=, in= and "
+			      "invert=, or add mode=bitbang",
+			      chip->name);
 	if (status != GAUGE_OK) {
 		chip_close(chip);
 		return status;
 	}
 	if (settings.mode == MODE_UART)
-		return chip_as_uart(chip, settings.method, bus, error);
-	return chip_as_bit_bang(chip, &settings.pins, settings.measure, bus, error);
+		return chip_as_uart(chip, settings.break_method, bus, error);
+	return chip_as_bit_bang(chip, pins, settings.measure_rate, bus, error);
 }
 
 const struct adapter ftdi_adapter = {

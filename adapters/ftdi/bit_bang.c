@@ -1,26 +1,42 @@
-/* HDQ by bit-bang: a transfer's messages are played as one batch, then judged. */
+// SPDX-License-Identifier: MIT
+/*
+ * HDQ by bit-bang: sends all the messages of a transfer as one batch, then checks what came back.
+ */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/clock.h"
 #include "sampler.h"
 
-#define MOST_READS 32
-/* Fewer, since the rest of a batch goes out even if the line fails half-way. */
-#define MOST_WRITES 8
-#define MOST_SAMPLES (MOST_READS * HDQ_LONGEST_WAVE)
+#define MAX_READS 32
+/*
+ * Write batches are shorter, because the rest of a batch goes out even if the line fails half-way.
+ */
+#define MAX_WRITES 8
+#define MAX_SAMPLES (MAX_READS * HDQ_LONGEST_WAVE)
 
 struct bit_bang {
 	struct sampler sampler;
-	uint8_t out[MOST_SAMPLES], in[MOST_SAMPLES];
-	size_t samples; /* that the last transfer brought back */
-	uint64_t start_ns;
-	uint64_t edges[MOST_SAMPLES];
+	uint8_t out[MAX_SAMPLES], in[MAX_SAMPLES];
+	size_t samples;    /* how many of in[] the last transfer filled */
+	uint64_t start_ns; /* the time of in[0] */
+	uint64_t edges[MAX_SAMPLES];
 };
 
-static enum gauge_io play(struct bit_bang *port, struct hdq_message *messages, size_t count,
-			  struct gauge_error *error)
+/* Reads into in, or writes from out if in is NULL. */
+static enum gauge_io transfer(struct bit_bang *port, uint8_t reg, const uint8_t *out, uint8_t *in,
+			      size_t count, struct gauge_error *error)
 {
+	struct hdq_message messages[MAX_READS] = { 0 };
+
+	TRY_IO(hdq_check_registers(reg, count, error));
+	if (count > MAX_READS)
+		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
+			       "%s takes at most %d bytes in a transfer", port->sampler.chip->name,
+			       MAX_READS);
+	for (size_t i = 0; i < count; i++)
+		messages[i] = (struct hdq_message){ (uint8_t)(reg + i), !in, in ? 0 : out[i] };
+
 	const struct hdq_pins *pins = &port->sampler.pins;
 	const size_t size = hdq_wave_size(messages);
 	const uint64_t now_ns = clock_now(NULL) * 1000;
@@ -29,33 +45,15 @@ static enum gauge_io play(struct bit_bang *port, struct hdq_message *messages, s
 	for (size_t i = 0; i < count; i++)
 		hdq_wave_encode(pins, &messages[i], port->out + i * size);
 	port->start_ns = now_ns > last_end_ns ? now_ns : last_end_ns;
-	port->samples = 0;
-	TRY_IO(sampler_play(&port->sampler, port->out, port->in, size, count, error));
-	port->samples = size * count;
-	port->sampler.in_step = false;
-	for (size_t i = 0; i < count; i++)
-		TRY_IO(hdq_explain(hdq_wave_decode(pins, &messages[i], port->in + i * size),
-				   port->sampler.chip->name, error));
-	port->sampler.in_step = true;
-	return GAUGE_IO_OK;
-}
 
-/* Writes out, or reads into in. */
-static enum gauge_io transfer(struct bit_bang *port, uint8_t reg, const uint8_t *out, uint8_t *in,
-			      size_t count, struct gauge_error *error)
-{
-	struct hdq_message messages[MOST_READS] = { 0 };
+	enum gauge_io io = sampler_play(&port->sampler, port->out, port->in, size, count, error);
 
-	TRY_IO(hdq_check_registers(reg, count, error));
-	if (count > MOST_READS)
-		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
-			       "%s takes at most %d bytes in a transfer", port->sampler.chip->name,
-			       MOST_READS);
-	for (size_t i = 0; i < count; i++)
-		messages[i] = (struct hdq_message){ (uint8_t)(reg + i), !in, in ? 0 : out[i] };
-
-	const enum gauge_io io = play(port, messages, count, error);
-
+	port->samples = io == GAUGE_IO_OK ? size * count : 0;
+	for (size_t i = 0; io == GAUGE_IO_OK && i < count; i++)
+		io = hdq_explain(hdq_wave_decode(pins, &messages[i], port->in + i * size),
+				 port->sampler.chip->name, error);
+	/* A bad message may mean that samples are left over in the chip. */
+	port->sampler.fifos_empty = io == GAUGE_IO_OK;
 	for (size_t i = 0; in && io == GAUGE_IO_OK && i < count; i++)
 		in[i] = messages[i].value;
 	explicit_bzero(messages, sizeof(messages));
@@ -115,8 +113,8 @@ enum gauge_status chip_as_bit_bang(struct chip *chip, const struct hdq_pins *pin
 	bus->context = port;
 	bus->name = chip->name;
 	bus->wire = GAUGE_WIRE_HDQ;
-	bus->max_read = MOST_READS;
-	bus->max_write = MOST_WRITES;
+	bus->max_read = MAX_READS;
+	bus->max_write = MAX_WRITES;
 	bus->read = bit_bang_read;
 	bus->write = bit_bang_write;
 	bus->edges = bit_bang_edges;

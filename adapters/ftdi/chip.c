@@ -1,3 +1,7 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Finds an FTDI chip, takes it from ftdi_sio unless its serial port is in use, and gives it back.
+ */
 #include "chip.h"
 
 #include <errno.h>
@@ -10,16 +14,16 @@
 #include "base/clock.h"
 #include "usb/find.h"
 
-#define FTDI 0x0403
+#define FTDI_VENDOR_ID 0x0403
 #define USB_TIMEOUT_MS 1000
 #define CANNOT_CLAIM (-5) /* from ftdi_usb_open_dev() */
 
 static const struct usb_model models[] = {
-	{ FTDI, 0x6001, "FT232R", &(const struct chip_model){ 1, 128, 64, false } },
-	{ FTDI, 0x6015, "FT-X", &(const struct chip_model){ 1, 512, 64, false } },
-	{ FTDI, 0x6014, "FT232H", &(const struct chip_model){ 1, 1024, 20, true } },
-	{ FTDI, 0x6010, "FT2232H", &(const struct chip_model){ 2, 4096, 20, true } },
-	{ FTDI, 0x6011, "FT4232H", &(const struct chip_model){ 4, 2048, 20, true } },
+	{ FTDI_VENDOR_ID, 0x6001, "FT232R", &(const struct chip_model){ 1, 128, 64, false } },
+	{ FTDI_VENDOR_ID, 0x6015, "FT-X", &(const struct chip_model){ 1, 512, 64, false } },
+	{ FTDI_VENDOR_ID, 0x6014, "FT232H", &(const struct chip_model){ 1, 1024, 20, true } },
+	{ FTDI_VENDOR_ID, 0x6010, "FT2232H", &(const struct chip_model){ 2, 4096, 20, true } },
+	{ FTDI_VENDOR_ID, 0x6011, "FT4232H", &(const struct chip_model){ 4, 2048, 20, true } },
 	{ 0 },
 };
 
@@ -31,6 +35,7 @@ static void make_name(char *name, size_t capacity, const char *port, uint32_t ch
 		snprintf(name, capacity, "ftdi:%s,channel=%c", port, (char)('A' + channel));
 }
 
+/* Sets *locked if the entry is a serial port that another program has locked. */
 static void check_tty(const char *entry, void *locked)
 {
 	char path[NAME_MAX + 8];
@@ -49,21 +54,12 @@ static void check_tty(const char *entry, void *locked)
 	close(fd);
 }
 
-/* libftdi would take the chip from under a program that is using it as a serial port. */
-static bool in_use_as_tty(const char *port, uint32_t channel)
-{
-	char folder[128];
-	bool locked = false;
-
-	snprintf(folder, sizeof(folder), "/sys/bus/usb/devices/%s:1.%u", port, channel);
-	node_walk(folder, check_tty, &locked);
-	return locked;
-}
-
 static enum gauge_status open_match(struct chip *chip, const struct usb_match *match,
 				    uint32_t channel, struct gauge_error *error)
 {
 	libusb_device_handle *handle;
+	char interface[128];
+	bool tty_locked = false;
 
 	chip->model = match->model->details;
 	make_name(chip->name, sizeof(chip->name), match->port, channel);
@@ -72,13 +68,17 @@ static enum gauge_status open_match(struct chip *chip, const struct usb_match *m
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "ftdi: an %s has no channel %c",
 			    match->model->name, (char)('A' + channel));
 
-	/* libftdi would not say why this fails. */
+	/* Open the device with libusb first, because libftdi does not say why opening fails. */
 	int result = libusb_open(match->device, &handle);
 
 	if (result != 0)
 		return usb_failure(chip->name, result, error);
 	libusb_close(handle);
-	if (in_use_as_tty(match->port, channel))
+	/* libftdi would take the chip away from a program that is using it as a serial port. */
+	snprintf(interface, sizeof(interface), "/sys/bus/usb/devices/%s:1.%u", match->port,
+		 channel);
+	node_walk(interface, check_tty, &tty_locked);
+	if (tty_locked)
 		return node_busy(chip->name, error);
 	ftdi_set_interface(chip->ftdi, (enum ftdi_interface)(INTERFACE_A + channel));
 	chip->ftdi->module_detach_mode = AUTO_DETACH_REATACH_SIO_MODULE;
@@ -106,8 +106,10 @@ enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t chan
 	return status;
 }
 
-void chip_close(struct chip *chip)
+void chip_close(void *port)
 {
+	struct chip *chip = port;
+
 	if (chip->ftdi && chip->ftdi->usb_dev) {
 		if (chip->ftdi->bitbang_enabled && !chip->stay_in_bit_bang)
 			ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET);
@@ -124,7 +126,9 @@ enum gauge_io chip_lost(const struct chip *chip, struct gauge_error *error)
 	return node_lost(chip->name, chip->sysfs_path, error);
 }
 
-/* ftdi_read_data() comes back empty whenever the chip's latency timer runs out. */
+/*
+ * This loops because ftdi_read_data() returns no data whenever the chip's latency timer runs out.
+ */
 ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us)
 {
 	const uint64_t deadline = clock_now(NULL) + timeout_us;

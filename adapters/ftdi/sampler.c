@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Feeds samples to an FTDI chip without stretching a pulse, and measures its sample rate. */
 #include "sampler.h"
 
 #include <math.h>
@@ -7,23 +9,23 @@
 
 #define LATENCY_MS 2
 #define PACKET_SIZE ((size_t)512)
-#define PATIENCE MILLISECONDS(1000)
+#define RECEIVE_TIMEOUT MILLISECONDS(1000)
 
 /*
- * Sources disagree on how many samples a baud makes, so that is measured. It is done at a fraction
- * of the working rate, where the host's delays count for little and the FIFO rides them out.
+ * Sources disagree on how many samples one baud makes, so the rate is measured. The clock is slowed
+ * by this factor meanwhile, so that delays on the host matter little and the FIFO does not run dry.
  */
 #define SLOWDOWN 8
 #define TIMED_SAMPLES 2048
-#define TIMINGS 8
+#define MAX_TIMINGS 8
 #define OVERHEAD_TIMINGS 3
-#define CORRECTIONS 3
-#define TOLERANCE 0.03
-#define AGREEMENT 0.01
+#define MAX_CORRECTIONS 3
+#define RATE_TOLERANCE 0.03
+#define TIMING_AGREEMENT 0.01
 #define LARGEST_CORRECTION 5.0
 
-/* Small FIFOs cannot hold a wave. It is then cut only where the host has let the line go. */
-static size_t next_piece(const struct sampler *sampler, const uint8_t *out, size_t left)
+/* How many samples to write next. A wave too long for the FIFO is cut where the line is idle. */
+static size_t next_piece_size(const struct sampler *sampler, const uint8_t *out, size_t left)
 {
 	const size_t half = sampler->chip->model->fifo / 2;
 	const size_t limit = half < PACKET_SIZE ? half : PACKET_SIZE;
@@ -42,8 +44,8 @@ static enum gauge_io receive(const struct sampler *sampler, uint8_t *in, size_t 
 			     size_t wanted, struct gauge_error *error)
 {
 	while (*received < wanted) {
-		const ssize_t got =
-			chip_receive(sampler->chip, in + *received, wanted - *received, PATIENCE);
+		const ssize_t got = chip_receive(sampler->chip, in + *received, wanted - *received,
+						 RECEIVE_TIMEOUT);
 
 		if (got < 0)
 			return chip_lost(sampler->chip, error);
@@ -57,8 +59,8 @@ static enum gauge_io receive(const struct sampler *sampler, uint8_t *in, size_t 
 	return GAUGE_IO_OK;
 }
 
-/* Whether the rest of a wave outgrows the FIFO, but only with idle samples. */
-static bool has_long_tail(const struct sampler *sampler, const uint8_t *out, size_t left)
+/* Whether the rest of a wave is longer than the FIFO, and all that does not fit is idle samples. */
+static bool only_idle_overflows(const struct sampler *sampler, const uint8_t *out, size_t left)
 {
 	const size_t fifo = sampler->chip->model->fifo;
 
@@ -69,11 +71,12 @@ static bool has_long_tail(const struct sampler *sampler, const uint8_t *out, siz
 }
 
 /*
- * The gauge replies by its own clock, so ours must not stop meanwhile. With a small FIFO that takes
- * a write and a read under way together. The FIFO is empty at first, so every pulse fits in it.
+ * Writes the end of a wave while reading the pins back. The gauge replies by its own clock, so a
+ * small FIFO must not fill up and stop ours. The FIFO is empty at first, so every pulse fits in it.
  */
-static enum gauge_io play_tail(const struct sampler *sampler, const uint8_t *out, uint8_t *in,
-			       size_t *received, size_t count, struct gauge_error *error)
+static enum gauge_io write_while_reading(const struct sampler *sampler, const uint8_t *out,
+					 uint8_t *in, size_t *received, size_t count,
+					 struct gauge_error *error)
 {
 	struct ftdi_transfer_control *writing =
 		ftdi_write_data_submit(sampler->chip->ftdi, (uint8_t *)out, (int)count);
@@ -83,29 +86,30 @@ static enum gauge_io play_tail(const struct sampler *sampler, const uint8_t *out
 
 	const enum gauge_io io = receive(sampler, in, received, *received + count, error);
 
-	/* This also releases a write that is over. */
+	/* Cancelling is also how libftdi frees a write that has finished. */
 	ftdi_transfer_data_cancel(writing, &(struct timeval){ .tv_sec = 1 });
 	return io;
 }
 
-/* Keeps the FIFO fed, but never has a pulse beyond what it holds: the chip could stall on it. */
+/* No pulse is written before the FIFO has room for it, because a stall would stretch the pulse. */
 enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t *in, size_t size,
 			   size_t count, struct gauge_error *error)
 {
 	const struct chip *chip = sampler->chip;
 	size_t received = 0;
 
-	if (!sampler->in_step && ftdi_tcioflush(chip->ftdi) != 0)
+	if (!sampler->fifos_empty && ftdi_tcioflush(chip->ftdi) != 0)
 		return chip_lost(chip, error);
-	sampler->in_step = false;
+	sampler->fifos_empty = false;
 	for (size_t sent = 0, piece; sent < size * count; sent += piece) {
 		piece = size - sent % size;
-		if (has_long_tail(sampler, out + sent, piece)) {
+		if (only_idle_overflows(sampler, out + sent, piece)) {
 			TRY_IO(receive(sampler, in, &received, sent, error));
-			TRY_IO(play_tail(sampler, out + sent, in, &received, piece, error));
+			TRY_IO(write_while_reading(sampler, out + sent, in, &received, piece,
+						   error));
 			continue;
 		}
-		piece = next_piece(sampler, out + sent, piece);
+		piece = next_piece_size(sampler, out + sent, piece);
 		if (sent + piece > chip->model->fifo)
 			TRY_IO(receive(sampler, in, &received, sent + piece - chip->model->fifo,
 				       error));
@@ -113,12 +117,12 @@ enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t 
 			return chip_lost(chip, error);
 	}
 	TRY_IO(receive(sampler, in, &received, size * count, error));
-	sampler->in_step = true;
+	sampler->fifos_empty = true;
 	return GAUGE_IO_OK;
 }
 
-static enum gauge_status time_idle(struct sampler *sampler, size_t count, double *seconds,
-				   struct gauge_error *error)
+static enum gauge_status time_idle_samples(struct sampler *sampler, size_t count, double *seconds,
+					   struct gauge_error *error)
 {
 	uint8_t out[TIMED_SAMPLES], in[TIMED_SAMPLES];
 
@@ -131,35 +135,35 @@ static enum gauge_status time_idle(struct sampler *sampler, size_t count, double
 	return GAUGE_OK;
 }
 
-static bool is_near(double ratio, double tolerance)
+static bool is_near_one(double ratio, double tolerance)
 {
 	return fabs(ratio - 1) <= tolerance;
 }
 
 /*
- * The slow clock's rate over what it should be. A busy host only ever adds time, so the shortest
- * run counts; a wrong rate is believed once two more runs agree. 0 if they never do.
+ * Measures the real sample rate divided by the expected one. A busy host only adds time, so the
+ * shortest run counts. A wrong rate is believed once two more runs agree; otherwise the ratio is 0.
  */
-static enum gauge_status measure_ratio(struct sampler *sampler, double *ratio,
-				       struct gauge_error *error)
+static enum gauge_status measure_rate_ratio(struct sampler *sampler, double *ratio,
+					    struct gauge_error *error)
 {
 	const double expected = (TIMED_SAMPLES - 1.0) * SLOWDOWN / HDQ_SAMPLE_RATE;
 	double overhead = INFINITY, shortest = INFINITY, seconds;
 	int agreeing = 0;
 
-	for (int i = 0; i < TIMINGS && agreeing < 2; i++) {
+	for (int i = 0; i < MAX_TIMINGS && agreeing < 2; i++) {
 		for (int j = 0; j < OVERHEAD_TIMINGS; j++) {
-			TRY(time_idle(sampler, 1, &seconds, error));
+			TRY(time_idle_samples(sampler, 1, &seconds, error));
 			overhead = fmin(overhead, seconds);
 		}
-		TRY(time_idle(sampler, TIMED_SAMPLES, &seconds, error));
-		if (is_near(seconds / shortest, AGREEMENT))
+		TRY(time_idle_samples(sampler, TIMED_SAMPLES, &seconds, error));
+		if (is_near_one(seconds / shortest, TIMING_AGREEMENT))
 			agreeing++;
 		else if (seconds < shortest)
 			agreeing = 0;
 		shortest = fmin(shortest, seconds);
 		*ratio = expected / (shortest - overhead);
-		if (is_near(*ratio, TOLERANCE))
+		if (is_near_one(*ratio, RATE_TOLERANCE))
 			return GAUGE_OK;
 	}
 	if (agreeing < 2)
@@ -167,7 +171,7 @@ static enum gauge_status measure_ratio(struct sampler *sampler, double *ratio,
 	return GAUGE_OK;
 }
 
-static enum gauge_status refuse_clock(const struct sampler *sampler, struct gauge_error *error)
+static enum gauge_status fail_clock(const struct sampler *sampler, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_STATION, "adapter-clock",
 		    "the bit-bang clock of %s cannot be set to %u samples a second, or this "
@@ -183,24 +187,29 @@ static enum gauge_status set_baud(const struct sampler *sampler, double baud,
 	return io_status(chip_lost(sampler->chip, error));
 }
 
-static enum gauge_status calibrate(struct sampler *sampler, double baud, struct gauge_error *error)
+static enum gauge_status correct_rate(struct sampler *sampler, double baud,
+				      struct gauge_error *error)
 {
 	double ratio = 0, seconds;
 
-	for (int i = 0; i < CORRECTIONS && !is_near(ratio, TOLERANCE); i++) {
-		baud /= i == 0 ? 1 : ratio;
+	for (int i = 0; i < MAX_CORRECTIONS && !is_near_one(ratio, RATE_TOLERANCE); i++) {
+		if (i > 0)
+			baud /= ratio;
 		TRY(set_baud(sampler, baud / SLOWDOWN, error));
-		TRY(measure_ratio(sampler, &ratio, error));
+		TRY(measure_rate_ratio(sampler, &ratio, error));
 		if (ratio < 1 / LARGEST_CORRECTION || ratio > LARGEST_CORRECTION)
 			break;
 	}
-	if (!is_near(ratio, TOLERANCE))
-		return refuse_clock(sampler, error);
+	if (!is_near_one(ratio, RATE_TOLERANCE))
+		return fail_clock(sampler, error);
 	TRY(set_baud(sampler, baud, error));
-	/* At the working rate, only a clock that is too fast can be told from a slow host. */
-	TRY(time_idle(sampler, TIMED_SAMPLES, &seconds, error));
-	if (seconds * HDQ_SAMPLE_RATE < TIMED_SAMPLES * (1 - 2 * TOLERANCE))
-		return refuse_clock(sampler, error);
+	/*
+	 * Check again at full speed, but only for a clock too fast: a slow one looks like a busy
+	 * host.
+	 */
+	TRY(time_idle_samples(sampler, TIMED_SAMPLES, &seconds, error));
+	if (seconds * HDQ_SAMPLE_RATE < TIMED_SAMPLES * (1 - 2 * RATE_TOLERANCE))
+		return fail_clock(sampler, error);
 	return GAUGE_OK;
 }
 
@@ -214,9 +223,12 @@ enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct ga
 	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) != 0 ||
 	    ftdi_set_bitmode(chip->ftdi, sampler->pins.out, BITMODE_SYNCBB) != 0)
 		return io_status(chip_lost(chip, error));
-	/* Only now: libftdi scales the baud rate by the mode that it finds. */
+	/* The baud rate is set after the mode, because libftdi scales it by the current mode. */
 	TRY(set_baud(sampler, baud, error));
-	/* The output may have been low since the change of mode, which is only a break. */
-	TRY(time_idle(sampler, HDQ_LONGEST_WAVE, &seconds, error));
-	return measure ? calibrate(sampler, baud, error) : GAUGE_OK;
+	/*
+	 * Send idle samples: the output may be low since the mode changed, which the gauge takes as
+	 * a break.
+	 */
+	TRY(time_idle_samples(sampler, HDQ_LONGEST_WAVE, &seconds, error));
+	return measure ? correct_rate(sampler, baud, error) : GAUGE_OK;
 }

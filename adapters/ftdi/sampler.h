@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Synchronous bit-bang: samples go out at HDQ_SAMPLE_RATE, and one comes back for each. */
 #ifndef ADAPTERS_FTDI_SAMPLER_H
 #define ADAPTERS_FTDI_SAMPLER_H
@@ -7,13 +8,16 @@
 struct sampler {
 	struct chip *chip;
 	struct hdq_pins pins;
-	bool in_step; /* no sample is left in the chip */
+	bool fifos_empty; /* otherwise they are flushed before the next samples */
 };
 
-/* Enters bit-bang mode with the line idle. Only idle samples are sent to measure the rate. */
+/* Enters bit-bang mode, and measures and corrects the sample rate if asked. The line stays idle. */
 enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct gauge_error *error);
 
-/* Plays count waves of one size. A late USB packet only lengthens the pause between two. */
+/*
+ * Sends count waves (one HDQ message each) of size samples, and reads the pins back into in. A late
+ * USB packet only lengthens the pause between two waves.
+ */
 enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t *in, size_t size,
 			   size_t count, struct gauge_error *error);
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* HDQ through the chip's own UART, whose timing does not depend on USB. */
 #include "chip.h"
 
@@ -37,11 +38,6 @@ static bool uart_line_is_low(void *port)
 	return ftdi_read_pins(ftdi_of(port), &pins) == 0 && !(pins & RXD_PIN);
 }
 
-static void uart_close(void *port)
-{
-	chip_close(port);
-}
-
 static const struct hdq_port uart_port = {
 	.send = uart_send,
 	.receive = chip_receive,
@@ -49,15 +45,15 @@ static const struct hdq_port uart_port = {
 	.set_baud = uart_set_baud,
 	.set_break = uart_set_break,
 	.line_is_low = uart_line_is_low,
-	.close = uart_close,
+	.close = chip_close,
 };
 
-enum gauge_status chip_as_uart(struct chip *chip, enum hdq_break method, struct gauge_bus *bus,
-			       struct gauge_error *error)
+enum gauge_status chip_as_uart(struct chip *chip, enum hdq_break break_method,
+			       struct gauge_bus *bus, struct gauge_error *error)
 {
 	const struct hdq_serial_settings settings = { .name = chip->name,
 						      .sysfs_path = chip->sysfs_path,
-						      .method = method };
+						      .break_method = break_method };
 
 	if (ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET) == 0 &&
 	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) == 0 &&

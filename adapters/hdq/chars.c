@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Encodes HDQ messages as UART characters, and checks the echo and the reply. */
 #include "chars.h"
 
 #define HOST_ONE 0xfe  /* low for 35 us */
@@ -5,7 +7,9 @@
 #define BIT_NS (1000000000u / HDQ_BAUD)
 #define BITS_IN_CHAR 11 /* with the start bit and two stop bits */
 
-/* In bit times, with the start bit: a gauge's 1 takes 32 to 50 us, and its 0 takes 80 to 145. */
+/*
+ * Low times in UART bits, with the start bit. A gauge sends 1 as 32 to 50 us, and 0 as 80 to 145.
+ */
 enum {
 	SHORTEST_ONE = 2,
 	LONGEST_ONE = 3,
@@ -17,14 +21,14 @@ static uint8_t host_char(const struct hdq_message *message, size_t index)
 	return hdq_host_bit(message, index) ? HOST_ONE : HOST_ZERO;
 }
 
-static uint32_t low_bits(uint8_t character)
+static uint32_t low_bit_count(uint8_t character)
 {
 	return 1 + (uint32_t)__builtin_ctz(character | 0x100u);
 }
 
-static bool is_one_pulse(uint8_t character)
+static bool is_single_pulse(uint8_t character)
 {
-	return character == (uint8_t)(0xffu << (low_bits(character) - 1));
+	return character == (uint8_t)(0xffu << (low_bit_count(character) - 1));
 }
 
 void hdq_chars_encode(const struct hdq_message *message, uint8_t *chars)
@@ -33,7 +37,7 @@ void hdq_chars_encode(const struct hdq_message *message, uint8_t *chars)
 		chars[i] = host_char(message, i);
 }
 
-size_t hdq_chars_of_break(const uint8_t *chars, size_t count)
+size_t hdq_chars_count_break(const uint8_t *chars, size_t count)
 {
 	size_t nuls = 0;
 
@@ -42,64 +46,46 @@ size_t hdq_chars_of_break(const uint8_t *chars, size_t count)
 	return nuls;
 }
 
-static enum hdq_outcome judge_echo(const struct hdq_message *message, const uint8_t *chars,
-				   size_t count)
-{
-	const size_t sent = hdq_host_bits(message);
-	size_t exact = 0, stretched = 0;
-
-	for (size_t i = 0; i < sent && i < count; i++) {
-		exact += chars[i] == host_char(message, i);
-		stretched += is_one_pulse(chars[i]) &&
-			     low_bits(chars[i]) > low_bits(host_char(message, i));
-	}
-	if (exact == sent)
-		return HDQ_OK;
-	return stretched == sent ? HDQ_NO_PULL_UP : HDQ_COLLISION;
-}
-
-static enum hdq_outcome read_reply(const uint8_t *chars, size_t count, uint8_t *value)
-{
-	uint8_t bits = 0;
-
-	if (count != 8)
-		return count == 0 ? HDQ_NO_REPLY : HDQ_BAD_REPLY;
-	for (size_t i = 0; i < count; i++) {
-		const uint32_t low = low_bits(chars[i]);
-		const bool one = low >= SHORTEST_ONE && low <= LONGEST_ONE;
-
-		if (!is_one_pulse(chars[i]) || (!one && low < SHORTEST_ZERO))
-			return HDQ_BAD_REPLY;
-		bits |= (uint8_t)(one << i);
-	}
-	*value = bits;
-	return HDQ_OK;
-}
-
 enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *chars, size_t count)
 {
-	const size_t nuls = hdq_chars_of_break(chars, count), sent = hdq_host_bits(message);
+	const size_t nuls = hdq_chars_count_break(chars, count), sent = hdq_host_bits(message);
+	size_t exact = 0, stretched = 0;
+	uint8_t value = 0;
 
-	/* A line that falls and stays down gives NULs. */
+	/* Nothing but NULs means that the line fell and stayed low. */
 	if (nuls == count)
 		return count == 0 ? HDQ_NO_ECHO : HDQ_STUCK_LOW;
 	chars += nuls;
 	count -= nuls;
-
-	const enum hdq_outcome echo = judge_echo(message, chars, count);
-
-	if (echo != HDQ_OK)
-		return echo;
+	for (size_t i = 0; i < sent && i < count; i++) {
+		exact += chars[i] == host_char(message, i);
+		stretched += is_single_pulse(chars[i]) &&
+			     low_bit_count(chars[i]) > low_bit_count(host_char(message, i));
+	}
+	/* If every pulse echoes longer than it was sent, the line rises too slowly. */
+	if (exact != sent)
+		return stretched == sent ? HDQ_NO_PULL_UP : HDQ_COLLISION;
 	if (message->write)
 		return count == sent ? HDQ_OK : HDQ_COLLISION;
-	return read_reply(chars + sent, count - sent, &message->value);
+	if (count != sent + 8)
+		return count == sent ? HDQ_NO_REPLY : HDQ_BAD_REPLY;
+	for (size_t i = 0; i < 8; i++) {
+		const uint32_t low = low_bit_count(chars[sent + i]);
+		const bool one = low >= SHORTEST_ONE && low <= LONGEST_ONE;
+
+		if (!is_single_pulse(chars[sent + i]) || (!one && low < SHORTEST_ZERO))
+			return HDQ_BAD_REPLY;
+		value |= (uint8_t)(one << i);
+	}
+	message->value = value;
+	return HDQ_OK;
 }
 
 size_t hdq_chars_edges(const uint8_t *chars, size_t count, uint64_t start_ns, uint64_t *times)
 {
 	for (size_t i = 0; i < count; i++) {
 		times[2 * i] = start_ns + i * BITS_IN_CHAR * BIT_NS;
-		times[2 * i + 1] = times[2 * i] + (uint64_t)low_bits(chars[i]) * BIT_NS;
+		times[2 * i + 1] = times[2 * i] + (uint64_t)low_bit_count(chars[i]) * BIT_NS;
 	}
 	return 2 * count;
 }

@@ -1,23 +1,24 @@
-/* HDQ as UART characters at 57600 baud, one for each bit: its low time is the pulse. Pure. */
+// SPDX-License-Identifier: MIT
+/* HDQ as UART characters at 57600 baud: each character's low time is one pulse. Does no I/O. */
 #ifndef ADAPTERS_HDQ_CHARS_H
 #define ADAPTERS_HDQ_CHARS_H
 
 #include "hdq.h"
 
 #define HDQ_BAUD 57600u
-/* A whole message: 16 echoes, or 8 echoes and the reply. */
+/* The characters received for one message: 16 echoes, or 8 echoes and 8 from the gauge. */
 #define HDQ_MESSAGE_CHARS 16
 
-/* Makes hdq_host_bits() characters. */
+/* Writes one character for each of the hdq_host_bits(). */
 void hdq_chars_encode(const struct hdq_message *message, uint8_t *chars);
-/* How many of the first characters are the NULs that a break leaves behind. */
-size_t hdq_chars_of_break(const uint8_t *chars, size_t count);
-/* Judges all that was received from the break on. */
+/* Counts the NULs at the start, which is how a break is received. */
+size_t hdq_chars_count_break(const uint8_t *chars, size_t count);
+/* Checks all that was received since the break. For a read, fills in message->value. */
 enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *chars, size_t count);
 
 /*
- * Two edges for each character. Their widths are as received, to the nearest bit time; their
- * spacing is nominal, since a UART does not measure it.
+ * Writes the times of two edges for each character, and returns their number. Pulse widths are as
+ * received, to the nearest bit time. Their spacing is nominal, since a UART does not measure it.
  */
 size_t hdq_chars_edges(const uint8_t *chars, size_t count, uint64_t start_ns, uint64_t *times);
 

@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: MIT
+/* The bits of an HDQ message, and the error message for each fault of the line. */
 #include "hdq.h"
 
-/* A pogo pin that slips shows as a wiring fault for one message, so most are worth another try. */
+/* Most faults are retried, because a pogo pin that slips looks like bad wiring for one message. */
 static const struct {
 	enum gauge_io io;
 	const char *code, *text;
@@ -23,8 +25,8 @@ static const struct {
 			    "no other host is connected" },
 	[HDQ_NO_REPLY] = { GAUGE_IO_RETRY, "no-gauge",
 			   "no gauge answers on HDQ; check the contacts and that the pack is "
-			   "awake. "
-			   "A new gauge is still in I2C mode until 'switch-to-hdq' is run over "
+			   "awake. A new gauge is still in I2C mode until 'switch-to-hdq' is run "
+			   "over "
 			   "I2C" },
 	[HDQ_BAD_REPLY] = { GAUGE_IO_RETRY, "hdq-bad-reply",
 			    "the gauge's reply is outside the HDQ timing limits; check the ground "
@@ -48,7 +50,9 @@ enum gauge_io hdq_check_registers(uint8_t reg, size_t count, struct gauge_error 
 {
 	if (reg + count <= HDQ_WRITE_BIT)
 		return GAUGE_IO_OK;
-	return FAIL_IO(error, GAUGE_IO_LOST, "hdq-register", "HDQ has no registers above 0x7f");
+	return FAIL_IO(error, GAUGE_IO_LOST, "hdq-register",
+		       "the transfer reaches register 0x%02zx, but HDQ has no registers above 0x7f",
+		       reg + count - 1);
 }
 
 enum gauge_io hdq_explain(enum hdq_outcome outcome, const char *name, struct gauge_error *error)

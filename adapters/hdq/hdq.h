@@ -1,4 +1,5 @@
-/* What every HDQ adapter shares: the command byte, and how a transaction can end. */
+// SPDX-License-Identifier: MIT
+/* What every HDQ adapter shares: the bits of a message, and the ways that one can fail. */
 #ifndef ADAPTERS_HDQ_HDQ_H
 #define ADAPTERS_HDQ_HDQ_H
 
@@ -6,7 +7,7 @@
 
 #define HDQ_WRITE_BIT 0x80u
 
-/* A break, a command byte, and one data byte from whichever side. */
+/* One HDQ message: a break, a command byte, and a data byte from the host or from the gauge. */
 struct hdq_message {
 	uint8_t reg;
 	bool write;
@@ -24,13 +25,13 @@ enum hdq_outcome {
 	HDQ_BAD_REPLY,
 };
 
-/* The bits that the host sends, and the one at an index, in the order of the wire. */
+/* How many bits the host sends, and the value of each, in the order that they are sent. */
 size_t hdq_host_bits(const struct hdq_message *message);
 bool hdq_host_bit(const struct hdq_message *message, size_t index);
 
 /* Refuses registers past 0x7f, whose top bit would turn a read into a write. */
 enum gauge_io hdq_check_registers(uint8_t reg, size_t count, struct gauge_error *error);
-/* The outcome's code, remedy and whether to try again. */
+/* Sets the error for an outcome other than HDQ_OK, and returns whether to try again. */
 enum gauge_io hdq_explain(enum hdq_outcome outcome, const char *name, struct gauge_error *error);
 
 #endif

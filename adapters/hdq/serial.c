@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Sends each HDQ message through a UART: a break, then one character for each bit. */
 #include "serial.h"
 
 #include <stdlib.h>
@@ -10,10 +12,10 @@
 #define NUL_BAUD 9600u
 #define NUL_LOW_NS (9 * (1000000000u / NUL_BAUD))
 #define NUL_STOP_BITS_US 250
-/* Long, because its absence ends the run: a busy host must not pass for a broken wire. */
-#define ECHO_PATIENCE MILLISECONDS(1000)
-#define REPLY_PATIENCE MILLISECONDS(100)
-/* Lets one pulse too many show, and gives the gauge its 210 us before the next break. */
+/* The echo gets a long time-out, so that a busy host is not taken for a broken wire. */
+#define ECHO_TIMEOUT MILLISECONDS(1000)
+#define REPLY_TIMEOUT MILLISECONDS(100)
+/* The wait after a message shows any extra pulse, and gives the gauge 210 us before a break. */
 #define TURNAROUND_US 300
 /* An echo is complete 165 us after its character began, and an HDQ bit must last 190 us. */
 #define AFTER_ECHO_US 50
@@ -22,11 +24,11 @@ struct serial {
 	const struct hdq_port *operations;
 	void *port;
 	struct hdq_serial_settings settings;
-	bool signal_works;
-	bool in_step; /* nothing is left over from the last message */
-	uint8_t chars[HDQ_MOST_CHARS];
+	bool break_signal_works;
+	bool last_message_ok; /* so the input needs no flush */
+	uint8_t chars[HDQ_MAX_CHARS];
 	size_t count;
-	uint64_t edges[2 + 2 * HDQ_MOST_CHARS];
+	uint64_t edges[2 + 2 * HDQ_MAX_CHARS];
 	size_t edge_count;
 };
 
@@ -35,14 +37,14 @@ static enum gauge_io port_lost(const struct serial *serial, struct gauge_error *
 	return node_lost(serial->settings.name, serial->settings.sysfs_path, error);
 }
 
-/* These return false if the port is gone. */
+/* Here and below, a function that returns bool returns false if the port is gone. */
 static bool receive_once(struct serial *serial, uint64_t timeout_us)
 {
-	if (serial->count == HDQ_MOST_CHARS)
+	if (serial->count == HDQ_MAX_CHARS)
 		return true;
 
 	const ssize_t got = serial->operations->receive(serial->port, serial->chars + serial->count,
-							HDQ_MOST_CHARS - serial->count, timeout_us);
+							HDQ_MAX_CHARS - serial->count, timeout_us);
 
 	serial->count += got > 0 ? (size_t)got : 0;
 	return got >= 0;
@@ -50,15 +52,15 @@ static bool receive_once(struct serial *serial, uint64_t timeout_us)
 
 static size_t chars_after_break(const struct serial *serial)
 {
-	return serial->count - hdq_chars_of_break(serial->chars, serial->count);
+	return serial->count - hdq_chars_count_break(serial->chars, serial->count);
 }
 
-static bool receive_until(struct serial *serial, size_t wanted, uint64_t patience)
+static bool receive_until(struct serial *serial, size_t wanted, uint64_t timeout_us)
 {
 	uint64_t now = clock_now(NULL);
 
-	for (const uint64_t deadline = now + patience;
-	     now < deadline && chars_after_break(serial) < wanted && serial->count < HDQ_MOST_CHARS;
+	for (const uint64_t deadline = now + timeout_us;
+	     now < deadline && chars_after_break(serial) < wanted && serial->count < HDQ_MAX_CHARS;
 	     now = clock_now(NULL))
 		if (!receive_once(serial, deadline - now))
 			return false;
@@ -74,8 +76,10 @@ static bool break_by_nul(struct serial *serial)
 		return false;
 	serial->edges[0] = clock_now(NULL) * 1000;
 	serial->edges[1] = serial->edges[0] + NUL_LOW_NS;
-	/* Only the echo shows that the NUL has left, so that the speed may change. */
-	if (!operations->send(serial->port, &nul, 1) || !receive_once(serial, ECHO_PATIENCE))
+	/*
+	 * Wait for the echo, which shows that the NUL has left, before changing the baud rate back.
+	 */
+	if (!operations->send(serial->port, &nul, 1) || !receive_once(serial, ECHO_TIMEOUT))
 		return false;
 	clock_sleep(NULL, NUL_STOP_BITS_US);
 	return operations->set_baud(serial->port, HDQ_BAUD);
@@ -94,23 +98,26 @@ static bool break_by_signal(struct serial *serial)
 	return true;
 }
 
+/* With break=auto, a port whose break signal fails once uses a NUL from then on. */
 static enum gauge_io send_break(struct serial *serial, struct gauge_error *error)
 {
-	/* Linux reports success for a port that cannot send a break; a real one echoes as a NUL. */
-	if (serial->settings.method != HDQ_BREAK_NUL && break_by_signal(serial) &&
-	    (serial->settings.method == HDQ_BREAK_SIGNAL || serial->signal_works ||
-	     (receive_once(serial, REPLY_PATIENCE) && serial->count > 0))) {
-		serial->signal_works = true;
-		return GAUGE_IO_OK;
+	const enum hdq_break method = serial->settings.break_method;
+
+	if (method != HDQ_BREAK_NUL && break_by_signal(serial)) {
+		/* Linux reports success even if no break was sent. A real one echoes as a NUL. */
+		if (method == HDQ_BREAK_AUTO && !serial->break_signal_works)
+			serial->break_signal_works =
+				receive_once(serial, REPLY_TIMEOUT) && serial->count > 0;
+		if (method == HDQ_BREAK_SIGNAL || serial->break_signal_works)
+			return GAUGE_IO_OK;
 	}
-	if (serial->settings.method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
+	/* A flush that works shows that the port is still there, and only lacks the signal. */
+	if (method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
 			       "%s cannot send a break signal; use break=nul",
 			       serial->settings.name);
-	serial->settings.method = HDQ_BREAK_NUL;
-	if (!break_by_nul(serial))
-		return port_lost(serial, error);
-	return GAUGE_IO_OK;
+	serial->settings.break_method = HDQ_BREAK_NUL;
+	return break_by_nul(serial) ? GAUGE_IO_OK : port_lost(serial, error);
 }
 
 /*
@@ -121,11 +128,11 @@ static bool send_chars(struct serial *serial, const uint8_t *chars, size_t count
 {
 	if (!serial->settings.one_stop_bit)
 		return serial->operations->send(serial->port, chars, count) &&
-		       receive_until(serial, 1, ECHO_PATIENCE);
+		       receive_until(serial, 1, ECHO_TIMEOUT);
 	for (size_t sent = 0; sent < count && chars_after_break(serial) == sent; sent++) {
 		clock_sleep(NULL, AFTER_ECHO_US);
 		if (!serial->operations->send(serial->port, chars + sent, 1) ||
-		    !receive_until(serial, sent + 1, ECHO_PATIENCE))
+		    !receive_until(serial, sent + 1, ECHO_TIMEOUT))
 			return false;
 	}
 	return true;
@@ -138,8 +145,8 @@ static bool send_and_receive(struct serial *serial, const struct hdq_message *me
 	uint8_t chars[HDQ_MESSAGE_CHARS];
 
 	hdq_chars_encode(message, chars);
-	if (!send_chars(serial, chars, size) || !receive_until(serial, size, REPLY_PATIENCE) ||
-	    !receive_until(serial, HDQ_MESSAGE_CHARS, REPLY_PATIENCE) ||
+	if (!send_chars(serial, chars, size) || !receive_until(serial, size, REPLY_TIMEOUT) ||
+	    !receive_until(serial, HDQ_MESSAGE_CHARS, REPLY_TIMEOUT) ||
 	    !receive_once(serial, TURNAROUND_US))
 		return false;
 
@@ -151,36 +158,36 @@ static bool send_and_receive(struct serial *serial, const struct hdq_message *me
 	return true;
 }
 
-static enum hdq_outcome judge(const struct serial *serial, struct hdq_message *message)
-{
-	const enum hdq_outcome outcome = hdq_chars_decode(message, serial->chars, serial->count);
-
-	/* A receiver hears as little from a line that is always low as from none. */
-	if (outcome == HDQ_NO_ECHO && serial->operations->line_is_low &&
-	    serial->operations->line_is_low(serial->port))
-		return HDQ_STUCK_LOW;
-	return outcome;
-}
-
 static enum gauge_io exchange(struct serial *serial, struct hdq_message *message,
 			      struct gauge_error *error)
 {
-	const bool flushed = serial->in_step || serial->operations->flush(serial->port);
+	const bool flushed = serial->last_message_ok || serial->operations->flush(serial->port);
 
-	serial->in_step = false;
+	serial->last_message_ok = false;
 	serial->count = serial->edge_count = 0;
 	if (!flushed)
 		return port_lost(serial, error);
-	/* Before every message: a gauge that is out of step can take a read for a write. */
+	/*
+	 * Every message gets a break, because a gauge that has lost count can take a read for a
+	 * write.
+	 */
 	TRY_IO(send_break(serial, error));
 
 	/* Without the NUL's echo there may have been no break, so the message must not follow. */
-	const bool broke = serial->settings.method != HDQ_BREAK_NUL || serial->count > 0;
+	const bool break_was_sent =
+		serial->settings.break_method != HDQ_BREAK_NUL || serial->count > 0;
 
-	if (broke && !send_and_receive(serial, message))
+	if (break_was_sent && !send_and_receive(serial, message))
 		return port_lost(serial, error);
-	TRY_IO(hdq_explain(judge(serial, message), serial->settings.name, error));
-	serial->in_step = true;
+
+	enum hdq_outcome outcome = hdq_chars_decode(message, serial->chars, serial->count);
+
+	/* A line that is always low also gives no echo. Some ports can read the pin to tell. */
+	if (outcome == HDQ_NO_ECHO && serial->operations->line_is_low &&
+	    serial->operations->line_is_low(serial->port))
+		outcome = HDQ_STUCK_LOW;
+	TRY_IO(hdq_explain(outcome, serial->settings.name, error));
+	serial->last_message_ok = true;
 	return GAUGE_IO_OK;
 }
 
@@ -226,14 +233,14 @@ static void serial_close(void *context)
 	free(serial);
 }
 
-enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *method,
+enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *break_method,
 				   struct gauge_error *error)
 {
 	size_t index = HDQ_BREAK_AUTO;
 
 	TRY(spec_choice(spec, "break", (const char *const[]){ "signal", "nul", "auto", NULL },
 			&index, error));
-	*method = (enum hdq_break)index;
+	*break_method = (enum hdq_break)index;
 	return GAUGE_OK;
 }
 

@@ -1,4 +1,5 @@
-/* HDQ through any UART whose receiver sits on the line. */
+// SPDX-License-Identifier: MIT
+/* HDQ through any UART whose receiver is wired to the line, and so hears what is sent. */
 #ifndef ADAPTERS_HDQ_SERIAL_H
 #define ADAPTERS_HDQ_SERIAL_H
 
@@ -7,18 +8,18 @@
 #include "chars.h"
 #include "spec.h"
 
-#define HDQ_MOST_CHARS 64
+#define HDQ_MAX_CHARS 64
 
-/* A UART at HDQ_BAUD, 8N2. False or -1 means that it is gone. */
+/* The functions of a UART that is set to HDQ_BAUD, 8N2. They return false or -1 if it is gone. */
 struct hdq_port {
 	bool (*send)(void *port, const uint8_t *chars, size_t count);
-	/* Returns as soon as there is anything, and 0 after the time-out. */
+	/* Returns as soon as any characters have come, or 0 after the time-out. */
 	ssize_t (*receive)(void *port, uint8_t *chars, size_t capacity, uint64_t timeout_us);
 	bool (*flush)(void *port);
 	bool (*set_baud)(void *port, uint32_t baud);
-	/* False also if the port has no such signal. */
+	/* Also returns false if the port has no break signal. */
 	bool (*set_break)(void *port, bool on);
-	/* Optional. */
+	/* Optional: reads the level of the receive pin. */
 	bool (*line_is_low)(void *port);
 	void (*close)(void *port);
 };
@@ -31,14 +32,14 @@ enum hdq_break {
 
 struct hdq_serial_settings {
 	const char *name, *sysfs_path; /* both must last as long as the port */
-	enum hdq_break method;
+	enum hdq_break break_method;
 	bool one_stop_bit; /* the UART may ignore the setting for two */
 };
 
-/* Reads break=. */
-enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *method,
+/* Reads the setting break= of a spec. */
+enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *break_method,
 				   struct gauge_error *error);
-/* Makes a bus of an open port. Closes it on failure. */
+/* Makes an HDQ bus that owns the open port. Closes the port on failure. */
 enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port,
 				  const struct hdq_serial_settings *settings, struct gauge_bus *bus,
 				  struct gauge_error *error);

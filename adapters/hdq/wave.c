@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: MIT
+/* Encodes HDQ messages as samples, and holds the echo and the reply to the timing limits. */
 #include "wave.h"
 
-/* What we send, in samples, well inside the datasheets' limits. */
+/* The times that the host sends, in samples. The comments give the limits of the datasheets. */
 enum {
 	LEAD_IN = 2,
 	BREAK_LOW = 24, /* at least 190 us */
@@ -11,17 +13,17 @@ enum {
 	FIRST_BIT = LEAD_IN + BREAK_LOW + RECOVERY,
 };
 
-/* What we accept: the datasheets' limits, widened only by what sampling can add or lose. */
-struct span {
-	size_t least, most;
+/* The times accepted from the gauge, in samples: the datasheets' limits plus the sampling error. */
+struct range {
+	size_t min, max;
 };
 
-static const struct span response = { 18, 96 };   /* 190 to 950 us from the R/W bit's fall */
-static const struct span gauge_cell = { 18, 26 }; /* 190 to 250 us */
-static const struct span gauge_one = { 3, 6 };    /* 32 to 50 us */
-static const struct span gauge_zero = { 8, 15 };  /* 80 to 145 us */
+static const struct range response = { 18, 96 };   /* 190 to 950 us from the R/W bit's fall */
+static const struct range gauge_cell = { 18, 26 }; /* 190 to 250 us */
+static const struct range gauge_one = { 3, 6 };    /* 32 to 50 us */
+static const struct range gauge_zero = { 8, 15 };  /* 80 to 145 us */
 
-/* The line over one message, with the port's lag taken out. */
+/* One message sample by sample: whether the host pulled the line low, and whether it was low. */
 struct line {
 	bool driven[HDQ_LONGEST_WAVE], low[HDQ_LONGEST_WAVE];
 	size_t size;
@@ -29,9 +31,9 @@ struct line {
 	size_t last_fall; /* of the host's last bit */
 };
 
-static bool within(struct span span, size_t value)
+static bool within(struct range range, size_t value)
 {
-	return value >= span.least && value <= span.most;
+	return value >= range.min && value <= range.max;
 }
 
 static bool is_low(const struct hdq_pins *pins, uint8_t pin, uint8_t sample)
@@ -67,15 +69,15 @@ void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *mess
 		samples[i] = hdq_wave_idle(pins) ^ (host_drives(message, i) ? pins->out : 0);
 }
 
-/* Where the level that holds at `from` ends. */
-static size_t run_end(const struct line *line, size_t from, bool low)
+/* The first sample at or after from that is not at the given level, or line->size. */
+static size_t level_end(const struct line *line, size_t from, bool low)
 {
 	while (from < line->size && line->low[from] == low)
 		from++;
 	return from;
 }
 
-static enum hdq_outcome judge_echo(const struct line *line)
+static enum hdq_outcome check_echo(const struct line *line)
 {
 	size_t missed = 0, extra = 0, driven = 0, releases = 0, late_rises = 0;
 
@@ -90,7 +92,7 @@ static enum hdq_outcome judge_echo(const struct line *line)
 	}
 	if (missed + extra == 0)
 		return HDQ_OK;
-	if (run_end(line, 0, true) == line->size)
+	if (level_end(line, 0, true) == line->size)
 		return HDQ_STUCK_LOW;
 	if (missed + extra == line->host_end)
 		return HDQ_INVERTED;
@@ -101,13 +103,13 @@ static enum hdq_outcome judge_echo(const struct line *line)
 
 static enum hdq_outcome read_reply(const struct line *line, uint8_t *value)
 {
-	size_t before = line->last_fall, fall = run_end(line, line->host_end, false);
+	size_t before = line->last_fall, fall = level_end(line, line->host_end, false);
 	uint8_t bits = 0;
 
 	if (fall == line->size)
 		return HDQ_NO_REPLY;
 	for (int bit = 0; bit < 8; bit++) {
-		const size_t rise = run_end(line, fall, true);
+		const size_t rise = level_end(line, fall, true);
 
 		if (!within(bit == 0 ? response : gauge_cell, fall - before))
 			return HDQ_BAD_REPLY;
@@ -116,7 +118,7 @@ static enum hdq_outcome read_reply(const struct line *line, uint8_t *value)
 		else if (!within(gauge_zero, rise - fall))
 			return HDQ_BAD_REPLY;
 		before = fall;
-		fall = run_end(line, rise, false);
+		fall = level_end(line, rise, false);
 	}
 	if (fall != line->size)
 		return HDQ_BAD_REPLY;
@@ -135,12 +137,16 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
 	for (size_t i = 0; i < line.size; i++) {
 		line.driven[i] = host_drives(message, i);
 		line.low[i] = is_low(pins, pins->in, samples[i + 1]);
-		aligned &= is_low(pins, pins->out, samples[i + 1]) == line.driven[i];
+		if (is_low(pins, pins->out, samples[i + 1]) != line.driven[i])
+			aligned = false;
 	}
 
-	const enum hdq_outcome echo = judge_echo(&line);
+	const enum hdq_outcome echo = check_echo(&line);
 
-	/* Samples that are not this message's prove nothing, unless the line never moved. */
+	/*
+	 * If the output pin does not show this message, the samples are left over from another.
+	 * They can then show only that the line never moved.
+	 */
 	if (!aligned && echo != HDQ_STUCK_LOW && echo != HDQ_NO_ECHO)
 		return HDQ_COLLISION;
 	if (echo != HDQ_OK || message->write)

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Makes transfers through the ioctls of i2c-dev, and turns their errno into our errors. */
 #include "controller.h"
 
 #include <errno.h>
@@ -14,17 +16,18 @@
 
 #define I2C_DEV_MAJOR 89
 
-static bool can(const struct i2c_controller *controller, unsigned long functions)
+static bool supports(const struct i2c_controller *controller, unsigned long functions)
 {
 	return (controller->functions & functions) == functions;
 }
 
+/* The longest SMBus transfer, given the I2C_FUNC_ bits for blocks and words in one direction. */
 static size_t smbus_limit(const struct i2c_controller *controller, unsigned long block,
 			  unsigned long word)
 {
-	if (can(controller, block))
+	if (supports(controller, block))
 		return I2C_SMBUS_BLOCK_MAX;
-	return can(controller, word) ? 2 : 1;
+	return supports(controller, word) ? 2 : 1;
 }
 
 static size_t smbus_read_limit(const struct i2c_controller *controller)
@@ -33,7 +36,7 @@ static size_t smbus_read_limit(const struct i2c_controller *controller)
 			   I2C_FUNC_SMBUS_READ_WORD_DATA);
 }
 
-static void identify(struct i2c_controller *controller, const char *path)
+static void identify_bus(struct i2c_controller *controller, const char *path)
 {
 	struct stat node;
 
@@ -52,22 +55,6 @@ static void identify(struct i2c_controller *controller, const char *path)
 		node_resolve(path, controller->sysfs.path);
 }
 
-static void choose_limits(struct i2c_controller *controller)
-{
-	controller->combined_reads = can(controller, I2C_FUNC_I2C);
-	if (controller->combined_reads) {
-		/* USB bridges take about 60 bytes at most, and do not say so. */
-		const bool bridge = controller->sysfs.port[0];
-
-		controller->max_read = bridge ? I2C_SMBUS_BLOCK_MAX : I2C_LONGEST_TRANSFER;
-		controller->max_write = controller->max_read;
-		return;
-	}
-	controller->max_read = smbus_read_limit(controller);
-	controller->max_write = smbus_limit(controller, I2C_FUNC_SMBUS_WRITE_I2C_BLOCK,
-					    I2C_FUNC_SMBUS_WRITE_WORD_DATA);
-}
-
 enum gauge_status i2c_controller_open(struct i2c_controller *controller, const char *path,
 				      struct gauge_error *error)
 {
@@ -81,12 +68,22 @@ enum gauge_status i2c_controller_open(struct i2c_controller *controller, const c
 	if (ioctl(controller->fd, I2C_FUNCS, &controller->functions) < 0)
 		return FAIL(error, GAUGE_STATION, "no-adapter",
 			    "%s is not an I2C bus; 'gaugectl adapters' lists those that are", path);
-	if (!can(controller, I2C_FUNC_I2C) && !can(controller, I2C_FUNC_SMBUS_BYTE_DATA))
+	if (!supports(controller, I2C_FUNC_I2C) && !supports(controller, I2C_FUNC_SMBUS_BYTE_DATA))
 		return FAIL(error, GAUGE_STATION, "unsupported",
 			    "the controller of %s cannot read and write registers; use another",
 			    path);
-	identify(controller, path);
-	choose_limits(controller);
+	identify_bus(controller, path);
+	controller->combined_reads = supports(controller, I2C_FUNC_I2C);
+	if (controller->combined_reads) {
+		/* USB bridges take about 60 bytes at most, and their drivers do not report that. */
+		controller->max_read =
+			controller->sysfs.port[0] ? I2C_SMBUS_BLOCK_MAX : I2C_LONGEST_TRANSFER;
+		controller->max_write = controller->max_read;
+	} else {
+		controller->max_read = smbus_read_limit(controller);
+		controller->max_write = smbus_limit(controller, I2C_FUNC_SMBUS_WRITE_I2C_BLOCK,
+						    I2C_FUNC_SMBUS_WRITE_WORD_DATA);
+	}
 	return GAUGE_OK;
 }
 
@@ -96,9 +93,12 @@ void i2c_controller_close(struct i2c_controller *controller)
 		close(controller->fd);
 }
 
-/* Drivers disagree on errno: it cannot tell an absent gauge from a busy one, or from an unplug. */
-static enum gauge_io explain(const struct i2c_controller *controller, uint8_t address, int cause,
-			     struct gauge_error *error)
+/*
+ * Turns the errno of a failed transfer into an error. Drivers give the same errno for an absent
+ * gauge, a busy gauge and an unplugged bridge, so sysfs is asked whether the bus still exists.
+ */
+static enum gauge_io explain_errno(const struct i2c_controller *controller, uint8_t address,
+				   int cause, struct gauge_error *error)
 {
 	const bool vanished =
 		controller->sysfs.path[0] && access(controller->sysfs.path, F_OK) != 0;
@@ -116,8 +116,7 @@ static enum gauge_io explain(const struct i2c_controller *controller, uint8_t ad
 			       "no answer from address 0x%02x on %s (%m); check the contacts, the "
 			       "pull-ups and that the pack is awake",
 			       address, controller->name);
-	/* A CP2112 repeats an unanswered address until it times out, and its driver says only that.
-	 */
+	/* A CP2112 retries an unanswered address, and its driver then reports a time-out. */
 	if (cause == ETIMEDOUT && strstr(controller->sysfs.controller, "CP2112"))
 		return FAIL_IO(error, GAUGE_IO_RETRY, "no-gauge",
 			       "no answer from address 0x%02x on %s; check the contacts, the "
@@ -131,13 +130,13 @@ static enum gauge_io explain(const struct i2c_controller *controller, uint8_t ad
 		address, controller->name);
 }
 
-enum gauge_io i2c_controller_address(const struct i2c_controller *controller, uint8_t address,
-				     struct gauge_error *error)
+enum gauge_io i2c_controller_select(const struct i2c_controller *controller, uint8_t address,
+				    struct gauge_error *error)
 {
 	if (ioctl(controller->fd, I2C_SLAVE, (unsigned long)address) == 0)
 		return GAUGE_IO_OK;
 	if (errno != EBUSY)
-		return explain(controller, address, errno, error);
+		return explain_errno(controller, address, errno, error);
 	return FAIL_IO(error, GAUGE_IO_LOST, "kernel-driver",
 		       "address 0x%02x on %s is busy: a kernel driver holds it; release it with "
 		       "'echo %u-%04x | sudo tee /sys/bus/i2c/devices/%u-%04x/driver/unbind'",
@@ -145,7 +144,7 @@ enum gauge_io i2c_controller_address(const struct i2c_controller *controller, ui
 		       controller->bus_number, address);
 }
 
-/* This and the three below return 0 or a negative errno, as libi2c does. */
+/* send_messages() and the smbus_ functions return 0 or a negative errno, as libi2c does. */
 static int send_messages(int fd, struct i2c_msg *messages, uint32_t count)
 {
 	struct i2c_rdwr_ioctl_data request = { .msgs = messages, .nmsgs = count };
@@ -156,39 +155,36 @@ static int send_messages(int fd, struct i2c_msg *messages, uint32_t count)
 	return (uint32_t)done == count ? 0 : -EIO;
 }
 
-static int smbus_read_piece(int fd, uint8_t reg, uint8_t *data, size_t count)
-{
-	if (count > 2) {
-		const int found = i2c_smbus_read_i2c_block_data(fd, reg, (uint8_t)count, data);
-
-		if (found < 0)
-			return found;
-		return (size_t)found == count ? 0 : -EPROTO;
-	}
-
-	const int value =
-		count == 2 ? i2c_smbus_read_word_data(fd, reg) : i2c_smbus_read_byte_data(fd, reg);
-
-	for (size_t i = 0; value >= 0 && i < count; i++)
-		data[i] = (uint8_t)(value >> (8 * i));
-	return value < 0 ? value : 0;
-}
-
-/* Takes any count, since the bus may have promised more before I2C_RDWR was refused. */
+/* Reads in as many pieces as it takes, since max_read may have been set for I2C_RDWR. */
 static int smbus_read(const struct i2c_controller *controller, uint8_t reg, uint8_t *data,
 		      size_t count)
 {
 	const size_t limit = smbus_read_limit(controller);
-	int result = 0;
+	const int fd = controller->fd;
 
-	for (size_t done = 0, piece; result == 0 && done < count; done += piece) {
+	for (size_t done = 0, piece; done < count; done += piece) {
+		const uint8_t from = (uint8_t)(reg + done);
+		int result;
+
 		piece = count - done < limit ? count - done : limit;
-		if (piece == 2 && !can(controller, I2C_FUNC_SMBUS_READ_WORD_DATA))
+		if (piece == 2 && !supports(controller, I2C_FUNC_SMBUS_READ_WORD_DATA))
 			piece = 1;
-		result =
-			smbus_read_piece(controller->fd, (uint8_t)(reg + done), data + done, piece);
+		if (piece > 2)
+			result = i2c_smbus_read_i2c_block_data(fd, from, (uint8_t)piece,
+							       data + done);
+		else if (piece == 2)
+			result = i2c_smbus_read_word_data(fd, from);
+		else
+			result = i2c_smbus_read_byte_data(fd, from);
+		if (result < 0)
+			return result;
+		/* A block call returns its length; the other two return the value itself. */
+		if (piece > 2 && (size_t)result != piece)
+			return -EPROTO;
+		for (size_t i = 0; piece <= 2 && i < piece; i++)
+			data[done + i] = (uint8_t)(result >> (8 * i));
 	}
-	return result;
+	return 0;
 }
 
 static int smbus_write(const struct i2c_controller *controller, uint8_t reg, const uint8_t *data,
@@ -200,7 +196,7 @@ static int smbus_write(const struct i2c_controller *controller, uint8_t reg, con
 		return i2c_smbus_write_byte(fd, reg);
 	if (count == 1)
 		return i2c_smbus_write_byte_data(fd, reg, data[0]);
-	if (count == 2 && can(controller, I2C_FUNC_SMBUS_WRITE_WORD_DATA))
+	if (count == 2 && supports(controller, I2C_FUNC_SMBUS_WRITE_WORD_DATA))
 		return i2c_smbus_write_word_data(fd, reg, (uint16_t)(data[0] | data[1] << 8));
 	return i2c_smbus_write_i2c_block_data(fd, reg, (uint8_t)count, data);
 }
@@ -214,16 +210,16 @@ enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t add
 	};
 	int result = 0;
 
-	/* I2C_RDWR itself would talk over a kernel driver's head. */
-	TRY_IO(i2c_controller_address(controller, address, error));
+	/* I2C_RDWR does not check whether a kernel driver holds the address, so this call does. */
+	TRY_IO(i2c_controller_select(controller, address, error));
 	if (controller->combined_reads)
 		result = send_messages(controller->fd, messages, COUNT(messages));
-	/* The first CP2112 revision offers I2C_RDWR, yet refuses this shape. */
-	if (result == -EOPNOTSUPP && can(controller, I2C_FUNC_SMBUS_READ_BYTE_DATA))
+	/* Revision 1 of the CP2112 offers I2C_RDWR, but refuses a write followed by a read. */
+	if (result == -EOPNOTSUPP && supports(controller, I2C_FUNC_SMBUS_READ_BYTE_DATA))
 		controller->combined_reads = false;
 	if (!controller->combined_reads)
 		result = smbus_read(controller, reg, data, count);
-	return result == 0 ? GAUGE_IO_OK : explain(controller, address, -result, error);
+	return result == 0 ? GAUGE_IO_OK : explain_errno(controller, address, -result, error);
 }
 
 enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint8_t address,
@@ -233,17 +229,17 @@ enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint
 	uint8_t bytes[1 + I2C_LONGEST_TRANSFER] = { reg };
 	struct i2c_msg message = { .addr = address, .len = (uint16_t)(1 + count), .buf = bytes };
 
-	/* libi2c would shorten it without a word. */
+	/* A write that is too long is refused here, because libi2c would shorten it in silence. */
 	if (count > controller->max_write)
-		return explain(controller, address, EINVAL, error);
-	TRY_IO(i2c_controller_address(controller, address, error));
+		return explain_errno(controller, address, EINVAL, error);
+	TRY_IO(i2c_controller_select(controller, address, error));
 	if (count > 0)
 		memcpy(bytes + 1, data, count);
 
-	const int result = can(controller, I2C_FUNC_I2C)
+	const int result = supports(controller, I2C_FUNC_I2C)
 				   ? send_messages(controller->fd, &message, 1)
 				   : smbus_write(controller, reg, data, count);
 
 	explicit_bzero(bytes, sizeof(bytes));
-	return result == 0 ? GAUGE_IO_OK : explain(controller, address, -result, error);
+	return result == 0 ? GAUGE_IO_OK : explain_errno(controller, address, -result, error);
 }

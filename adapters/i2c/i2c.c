@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The i2c adapter: a gauge on a Linux I2C bus, directly or behind a mux. */
 #include <fnmatch.h>
 #include <stdio.h>
@@ -23,13 +24,13 @@ static enum gauge_io slot_read(void *context, uint8_t address, uint8_t reg, uint
 	struct i2c_slot *slot = context;
 
 	if (slot->mux.controller)
-		TRY_IO(i2c_mux_enter(&slot->mux, address, error));
+		TRY_IO(i2c_mux_connect(&slot->mux, address, error));
 
 	const enum gauge_io io =
 		i2c_controller_read(&slot->controller, address, reg, data, count, error);
 
 	if (slot->mux.controller)
-		i2c_mux_leave(&slot->mux);
+		i2c_mux_disconnect(&slot->mux);
 	return io;
 }
 
@@ -39,13 +40,13 @@ static enum gauge_io slot_write(void *context, uint8_t address, uint8_t reg, con
 	struct i2c_slot *slot = context;
 
 	if (slot->mux.controller)
-		TRY_IO(i2c_mux_enter(&slot->mux, address, error));
+		TRY_IO(i2c_mux_connect(&slot->mux, address, error));
 
 	const enum gauge_io io =
 		i2c_controller_write(&slot->controller, address, reg, data, count, error);
 
 	if (slot->mux.controller)
-		i2c_mux_leave(&slot->mux);
+		i2c_mux_disconnect(&slot->mux);
 	return io;
 }
 
@@ -57,7 +58,7 @@ static void slot_close(void *context)
 	free(slot);
 }
 
-static enum gauge_status node_path(const char *target, char path[PATH_MAX],
+static enum gauge_status find_node(const char *target, char path[PATH_MAX],
 				   struct gauge_error *error)
 {
 	uint32_t number;
@@ -80,38 +81,21 @@ static enum gauge_status node_path(const char *target, char path[PATH_MAX],
 	return GAUGE_OK;
 }
 
-/* Names the slot and locks it. A gauge with no mux would hear every slot, so it locks them all. */
-static enum gauge_status claim(struct i2c_slot *slot, struct gauge_error *error)
+static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spec,
+				   struct gauge_error *error)
 {
-	const struct i2c_controller *controller = &slot->controller;
-	const struct i2c_mux *mux = &slot->mux;
-	char setting[16] = "";
-	bool locked;
-
-	if (mux->controller) {
-		snprintf(setting, sizeof(setting), ",mux=0x%02x.%u", mux->address, mux->channel);
-		locked = i2c_lock_slots(controller->fd, i2c_mux_slot(mux), 1);
-	} else {
-		locked = i2c_lock_slots(controller->fd, 0, I2C_SLOTS);
-	}
-	snprintf(slot->name, sizeof(slot->name), "%s%s", controller->name, setting);
-	snprintf(slot->name_by_number, sizeof(slot->name_by_number), "i2c:%u%s",
-		 controller->bus_number, setting);
-	return locked ? GAUGE_OK : node_busy(slot->name, error);
-}
-
-static enum gauge_status start(struct i2c_slot *slot, const struct spec *spec,
-			       struct gauge_error *error)
-{
-	/* The ROM's too: finding it held only after entering ROM mode would strand the gauge. */
+	/*
+	 * ROM mode's address is checked too: a driver found there later would leave the gauge in
+	 * ROM mode.
+	 */
 	static const uint8_t gauge_addresses[] = { 0x55, 0x0b };
 	const char *mux = spec_value(spec, "mux");
 	size_t allows_pc_smbus = 0;
-	char path[PATH_MAX];
+	char path[PATH_MAX], setting[16] = "";
 
 	TRY(spec_choice(spec, "pc_smbus", (const char *const[]){ "refuse", "allow", NULL },
 			&allows_pc_smbus, error));
-	TRY(node_path(spec->target, path, error));
+	TRY(find_node(spec->target, path, error));
 	if (mux) {
 		TRY(i2c_mux_parse(mux, &slot->mux, error));
 		slot->mux.controller = &slot->controller;
@@ -125,10 +109,18 @@ static enum gauge_status start(struct i2c_slot *slot, const struct spec *spec,
 			"another bus. If the gauge really is on this one, add pc_smbus=allow, "
 			"and turn off SPD Write Disable in the BIOS, which blocks writes to 0x55",
 			slot->controller.name);
-	TRY(claim(slot, error));
+	if (mux)
+		snprintf(setting, sizeof(setting), ",mux=0x%02x.%u", slot->mux.address,
+			 slot->mux.channel);
+	snprintf(slot->name, sizeof(slot->name), "%s%s", slot->controller.name, setting);
+	snprintf(slot->name_by_number, sizeof(slot->name_by_number), "i2c:%u%s",
+		 slot->controller.bus_number, setting);
+	/* A gauge with no mux would hear the transfers of every slot, so it locks them all. */
+	if (!i2c_lock_slots(slot->controller.fd, mux ? i2c_mux_slot(&slot->mux) : 0,
+			    mux ? 1 : I2C_SLOTS))
+		return node_busy(slot->name, error);
 	for (size_t i = 0; i < COUNT(gauge_addresses); i++)
-		TRY(io_status(
-			i2c_controller_address(&slot->controller, gauge_addresses[i], error)));
+		TRY(io_status(i2c_controller_select(&slot->controller, gauge_addresses[i], error)));
 	return mux ? i2c_mux_start(&slot->mux, error) : GAUGE_OK;
 }
 
@@ -147,7 +139,7 @@ static enum gauge_status i2c_open(const struct spec *spec, struct gauge_bus *bus
 		return FAIL_NO_MEMORY(error);
 	slot->controller.fd = -1;
 
-	const enum gauge_status status = start(slot, spec, error);
+	const enum gauge_status status = open_slot(slot, spec, error);
 
 	if (status != GAUGE_OK) {
 		slot_close(slot);

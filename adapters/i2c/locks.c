@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Locks one byte of the node for each slot, and the byte after those for the whole bus. */
 #include "locks.h"
 
 #include <fcntl.h>
@@ -5,28 +7,21 @@
 
 #include "base/clock.h"
 
-#define TURN_BYTE I2C_SLOTS
-#define TURN_PATIENCE MILLISECONDS(20000)
-#define SHORTEST_NAP 100u
-#define LONGEST_NAP 1600u
-
-static struct flock range(short type, uint32_t first, uint32_t count)
-{
-	return (struct flock){
-		.l_type = type, .l_whence = SEEK_SET, .l_start = first, .l_len = count
-	};
-}
+#define BUS_LOCK_BYTE I2C_SLOTS
+#define BUS_LOCK_TIMEOUT MILLISECONDS(20000)
+#define SHORTEST_PAUSE_US 100u
+#define LONGEST_PAUSE_US 1600u
 
 static bool set_lock(int fd, short type, uint32_t first, uint32_t count)
 {
-	struct flock lock = range(type, first, count);
+	struct flock lock = { .l_type = type, .l_start = first, .l_len = count };
 
 	return fcntl(fd, F_OFD_SETLK, &lock) == 0;
 }
 
 static bool is_locked(int fd, uint32_t first, uint32_t count)
 {
-	struct flock lock = range(F_WRLCK, first, count);
+	struct flock lock = { .l_type = F_WRLCK, .l_start = first, .l_len = count };
 
 	return fcntl(fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
 }
@@ -49,22 +44,22 @@ uint64_t i2c_slots_in_use(int fd)
 	return slots;
 }
 
-/* Polls, because a blocking lock would wait for ever on a holder stopped with Ctrl-Z. */
-bool i2c_take_turn(int fd)
+/* The lock is polled, because a blocking call would wait for ever on a holder stopped by Ctrl-Z. */
+bool i2c_lock_bus(int fd)
 {
-	uint64_t nap = SHORTEST_NAP;
+	uint64_t pause = SHORTEST_PAUSE_US;
 
-	for (uint64_t waited = 0; waited < TURN_PATIENCE; waited += nap) {
-		if (set_lock(fd, F_WRLCK, TURN_BYTE, 1))
+	for (uint64_t waited = 0; waited < BUS_LOCK_TIMEOUT; waited += pause) {
+		if (set_lock(fd, F_WRLCK, BUS_LOCK_BYTE, 1))
 			return true;
-		clock_sleep(NULL, nap);
-		if (nap < LONGEST_NAP)
-			nap *= 2;
+		clock_sleep(NULL, pause);
+		if (pause < LONGEST_PAUSE_US)
+			pause *= 2;
 	}
 	return false;
 }
 
-void i2c_end_turn(int fd)
+void i2c_unlock_bus(int fd)
 {
-	set_lock(fd, F_UNLCK, TURN_BYTE, 1);
+	set_lock(fd, F_UNLCK, BUS_LOCK_BYTE, 1);
 }

@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: MIT
 /*
- * Who may use a bus. The locks are byte ranges of the device node itself, held per open file: they
- * bind threads, processes and users alike, need no lock file, and end with their holder.
+ * Locks that share an I2C bus between slots. They are byte-range locks on the device node, held per
+ * open file, so they work across threads, processes and users, and end when their holder does.
  */
 #ifndef ADAPTERS_I2C_LOCKS_H
 #define ADAPTERS_I2C_LOCKS_H
@@ -14,13 +15,13 @@
 #define I2C_CHANNELS 8u
 #define I2C_SLOTS (I2C_MUXES * I2C_CHANNELS)
 
-/* False if any of them is taken. They stay ours until the file is closed. */
+/* Locks a range of slots until the file is closed. False if someone else holds any of them. */
 bool i2c_lock_slots(int fd, uint32_t first, uint32_t count);
 /* Bit n is set if someone else holds slot n. */
 uint64_t i2c_slots_in_use(int fd);
 
-/* The right to switch a mux on. False if its holder has kept it for many seconds. */
-bool i2c_take_turn(int fd);
-void i2c_end_turn(int fd);
+/* Only the holder of the bus lock may switch a mux on. False if it is not free within 20 s. */
+bool i2c_lock_bus(int fd);
+void i2c_unlock_bus(int fd);
 
 #endif

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Switches PCA9548 muxes so that only one gauge hears each transfer. */
 #include "mux.h"
 
 #include <string.h>
@@ -34,9 +36,9 @@ uint32_t i2c_mux_slot(const struct i2c_mux *mux)
 	return (mux->address - I2C_FIRST_MUX) * I2C_CHANNELS + mux->channel;
 }
 
-static enum gauge_io take_turn(const struct i2c_mux *mux, struct gauge_error *error)
+static enum gauge_io lock_bus(const struct i2c_mux *mux, struct gauge_error *error)
 {
-	if (i2c_take_turn(mux->controller->fd))
+	if (i2c_lock_bus(mux->controller->fd))
 		return GAUGE_IO_OK;
 	return FAIL_IO(error, GAUGE_IO_LOST, "busy",
 		       "another process has stopped in the middle of a transfer on %s; resume it "
@@ -58,7 +60,10 @@ static enum gauge_io set_channels(const struct i2c_mux *mux, uint8_t channels,
 		       mux->address, mux->controller->name);
 }
 
-/* A mux that stays on despite this is caught by check_silence() before it can do harm. */
+/*
+ * Switches off each mux that has one of these slots. Failures are ignored, because
+ * check_no_crosstalk() finds a channel that stayed on before it can do harm.
+ */
 static void switch_off(const struct i2c_mux *mux, uint64_t slots)
 {
 	struct gauge_error ignored;
@@ -70,46 +75,41 @@ static void switch_off(const struct i2c_mux *mux, uint64_t slots)
 				break;
 }
 
-static uint64_t own_slot(const struct i2c_mux *mux)
+static uint64_t own_slot_bit(const struct i2c_mux *mux)
 {
 	return (uint64_t)1 << i2c_mux_slot(mux);
 }
 
 enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error)
 {
-	if (i2c_controller_address(mux->controller, mux->address, error) != GAUGE_IO_OK) {
-		error_append(error, ", or drop mux= and name the bus that it made for the channel");
+	if (i2c_controller_select(mux->controller, mux->address, error) != GAUGE_IO_OK) {
+		error_append(
+			error,
+			", or drop mux= and name the bus that the driver made for the channel");
 		return GAUGE_STATION;
 	}
-	TRY(io_status(take_turn(mux, error)));
+	TRY(io_status(lock_bus(mux, error)));
 
 	enum gauge_io io = GAUGE_IO_RETRY;
 
 	for (int i = 0; io == GAUGE_IO_RETRY && i < SWITCH_OFF_TRIES; i++)
 		io = set_channels(mux, 0, error);
-	mux->neighbours = i2c_slots_in_use(mux->controller->fd);
-	i2c_end_turn(mux->controller->fd);
+	mux->other_slots = i2c_slots_in_use(mux->controller->fd);
+	i2c_unlock_bus(mux->controller->fd);
 	return io_status(io);
 }
 
-/* A neighbour that has gone may have been killed with its channel on. */
-static void clear_up_after_neighbours(struct i2c_mux *mux)
-{
-	const uint64_t in_use = i2c_slots_in_use(mux->controller->fd);
-
-	switch_off(mux, mux->neighbours & ~in_use);
-	mux->neighbours = in_use;
-}
-
-/* Whatever answers while our channel is off would also hear what is meant for our gauge. */
-static enum gauge_io check_silence(const struct i2c_mux *mux, uint8_t address,
-				   struct gauge_error *error)
+/*
+ * Fails if a device answers while our channel is off: it would also take the writes to our gauge.
+ */
+static enum gauge_io check_no_crosstalk(const struct i2c_mux *mux, uint8_t address,
+					struct gauge_error *error)
 {
 	uint8_t byte;
 	enum gauge_io io = i2c_controller_read(mux->controller, address, 0, &byte, 1, error);
 
 	if (io == GAUGE_IO_OK) {
-		switch_off(mux, mux->neighbours | own_slot(mux));
+		switch_off(mux, mux->other_slots | own_slot_bit(mux));
 		io = i2c_controller_read(mux->controller, address, 0, &byte, 1, error);
 	}
 	if (io != GAUGE_IO_OK)
@@ -120,26 +120,33 @@ static enum gauge_io check_silence(const struct i2c_mux *mux, uint8_t address,
 		       address, mux->controller->name, mux->address);
 }
 
-enum gauge_io i2c_mux_enter(struct i2c_mux *mux, uint8_t address, struct gauge_error *error)
+enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge_error *error)
 {
-	TRY_IO(take_turn(mux, error));
-	clear_up_after_neighbours(mux);
+	TRY_IO(lock_bus(mux, error));
 
-	enum gauge_io io = check_silence(mux, address, error);
+	/* Switch off the muxes of slots whose owners are gone: a killed one leaves it on. */
+	const uint64_t in_use = i2c_slots_in_use(mux->controller->fd);
+
+	switch_off(mux, mux->other_slots & ~in_use);
+	mux->other_slots = in_use;
+
+	enum gauge_io io = check_no_crosstalk(mux, address, error);
 
 	if (io == GAUGE_IO_OK)
 		io = set_channels(mux, (uint8_t)(1u << mux->channel), error);
 	if (io == GAUGE_IO_OK)
 		clock_sleep(NULL, BUS_FREE_US);
 	else
-		i2c_mux_leave(mux);
+		i2c_mux_disconnect(mux);
 	return io;
 }
 
-void i2c_mux_leave(const struct i2c_mux *mux)
+void i2c_mux_disconnect(const struct i2c_mux *mux)
 {
-	/* The gauge hears this too, so it gets its gap. */
+	/*
+	 * The gauge also hears the write that switches the mux off, so it needs its bus-free time.
+	 */
 	clock_sleep(NULL, BUS_FREE_US);
-	switch_off(mux, own_slot(mux));
-	i2c_end_turn(mux->controller->fd);
+	switch_off(mux, own_slot_bit(mux));
+	i2c_unlock_bus(mux->controller->fd);
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * One channel of a PCA9548. Every gauge has the same address, so a channel is on only during its
  * own transfer, and every mux of the bus is off in between.
@@ -10,17 +11,20 @@
 struct i2c_mux {
 	struct i2c_controller *controller;
 	uint8_t address, channel;
-	uint64_t neighbours; /* the other slots that were in use at our last turn */
+	uint64_t other_slots; /* bit n: another user held slot n at our last transfer */
 };
 
-/* ADDRESS.CHANNEL, such as 0x70.3. */
+/* Parses the value of mux=, which is ADDRESS.CHANNEL, such as 0x70.3. */
 enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct gauge_error *error);
 uint32_t i2c_mux_slot(const struct i2c_mux *mux);
 /* Checks that the mux is there, and leaves it off. */
 enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error);
 
-/* After GAUGE_IO_OK, only our gauge is at the address, until i2c_mux_leave(). */
-enum gauge_io i2c_mux_enter(struct i2c_mux *mux, uint8_t address, struct gauge_error *error);
-void i2c_mux_leave(const struct i2c_mux *mux);
+/*
+ * Locks the bus and switches our channel on. After GAUGE_IO_OK, our gauge is the only device at the
+ * address until i2c_mux_disconnect().
+ */
+enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge_error *error);
+void i2c_mux_disconnect(const struct i2c_mux *mux);
 
 #endif

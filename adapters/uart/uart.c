@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The uart adapter: HDQ on a serial port. */
 #include <errno.h>
 #include <linux/serial.h>
@@ -87,7 +88,7 @@ static ssize_t tty_receive(void *port, uint8_t *chars, size_t capacity, uint64_t
 
 	if (got < 0 && errno == EAGAIN)
 		return 0;
-	/* A port that has hung up is always ready, and always empty. */
+	/* A port that was unplugged polls as ready, and then reads no bytes. */
 	return got > 0 ? got : -1;
 }
 
@@ -131,19 +132,8 @@ static const struct hdq_port tty_port = {
 	.close = tty_close,
 };
 
-/* Cuts FTDI's 16 ms latency timer to 1 ms. Ports that have none may refuse. */
-static void ask_for_low_latency(int fd)
-{
-	struct serial_struct serial;
-
-	if (ioctl(fd, TIOCGSERIAL, &serial) == 0) {
-		serial.flags |= (int)ASYNC_LOW_LATENCY;
-		ioctl(fd, TIOCSSERIAL, &serial);
-	}
-}
-
-/* tcsetattr() succeeds if any one setting took, and the echo cannot show a wrong one. */
-static bool configure(struct tty *tty)
+/* Sets 57600 baud, 8N2, and reads it back: tcsetattr() succeeds if any one setting took. */
+static bool set_line_format(struct tty *tty)
 {
 	struct termios *settings = &tty->settings, found;
 
@@ -155,9 +145,10 @@ static bool configure(struct tty *tty)
 	       cfgetospeed(&found) == B57600 && (found.c_cflag & CSTOPB);
 }
 
-static enum gauge_status start(struct tty *tty, const char *path, struct gauge_error *error)
+static enum gauge_status open_tty(struct tty *tty, const char *path, struct gauge_error *error)
 {
 	char node[PATH_MAX], link[64];
+	struct serial_struct serial;
 	struct stat file;
 
 	TRY(node_open(path, "dialout", &tty->fd, error));
@@ -174,11 +165,15 @@ static enum gauge_status start(struct tty *tty, const char *path, struct gauge_e
 	node_resolve(link, tty->sysfs_path);
 	if (!node_lock_tty(tty->fd))
 		return node_busy(tty->name, error);
-	if (!configure(tty))
+	if (!set_line_format(tty))
 		return FAIL(error, GAUGE_STATION, "unsupported",
 			    "%s cannot run at 57600 baud with two stop bits; use another port",
 			    path);
-	ask_for_low_latency(tty->fd);
+	/* Cut FTDI's latency timer from 16 ms to 1 ms. Ports that have no such timer may refuse. */
+	if (ioctl(tty->fd, TIOCGSERIAL, &serial) == 0) {
+		serial.flags |= (int)ASYNC_LOW_LATENCY;
+		ioctl(tty->fd, TIOCSSERIAL, &serial);
+	}
 	return GAUGE_OK;
 }
 
@@ -191,14 +186,14 @@ static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bu
 	if (!spec->target[0])
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "uart: name a port, as in uart:/dev/ttyUSB0");
-	TRY(hdq_serial_break(spec, &settings.method, error));
+	TRY(hdq_serial_break(spec, &settings.break_method, error));
 
 	struct tty *tty = calloc(1, sizeof(*tty));
 
 	if (!tty)
 		return FAIL_NO_MEMORY(error);
 
-	const enum gauge_status status = start(tty, spec->target, error);
+	const enum gauge_status status = open_tty(tty, spec->target, error);
 
 	if (status != GAUGE_OK) {
 		tty_close(tty);
@@ -208,13 +203,14 @@ static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bu
 	settings.sysfs_path = tty->sysfs_path;
 	/*
 	 * The driver of the CH340 and CH341 accepts two stop bits, but does not pass them on to a
-	 * chip older than version 0x30. On some chips it also only imitates a break. Neither shows.
+	 * chip older than version 0x30. On some chips it also only imitates a break. It does not
+	 * tell which kind a chip is, so all get the workarounds.
 	 */
 	read_driver(tty->sysfs_path, driver);
 	if (strcmp(driver, "ch341-uart") == 0) {
 		settings.one_stop_bit = true;
-		if (settings.method == HDQ_BREAK_AUTO)
-			settings.method = HDQ_BREAK_NUL;
+		if (settings.break_method == HDQ_BREAK_AUTO)
+			settings.break_method = HDQ_BREAK_NUL;
 	}
 	if (strcmp(tty->name, tty->name_by_node) != 0)
 		bus->former_name = tty->name_by_node;

@@ -1,16 +1,19 @@
+// SPDX-License-Identifier: MIT
+/* Searches and lists the USB devices that libusb sees. */
 #include "find.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #define SERIAL_SIZE 128
-#define DEEPEST_PORT 7
+#define MAX_PORT_DEPTH 7
 
-static bool recognise(libusb_device *device, const struct usb_model *models,
-		      struct usb_match *match)
+/* If the device is one of the models, fills in the match and returns true. */
+static bool match_model(libusb_device *device, const struct usb_model *models,
+			struct usb_match *match)
 {
 	struct libusb_device_descriptor descriptor;
-	uint8_t ports[DEEPEST_PORT];
+	uint8_t ports[MAX_PORT_DEPTH];
 
 	if (libusb_get_device_descriptor(device, &descriptor) != 0)
 		return false;
@@ -21,7 +24,7 @@ static bool recognise(libusb_device *device, const struct usb_model *models,
 		return false;
 	*match = (struct usb_match){ .device = device, .model = models };
 
-	const int depth = libusb_get_port_numbers(device, ports, DEEPEST_PORT);
+	const int depth = libusb_get_port_numbers(device, ports, MAX_PORT_DEPTH);
 	int used = snprintf(match->port, sizeof(match->port), "%u", libusb_get_bus_number(device));
 
 	for (int i = 0; i < depth; i++)
@@ -30,7 +33,7 @@ static bool recognise(libusb_device *device, const struct usb_model *models,
 	return true;
 }
 
-/* Returns libusb_open()'s result. The serial is "" if there is none. */
+/* Reads the serial number, or "" if there is none. Returns the result of libusb_open(). */
 static int read_serial(libusb_device *device, char serial[SERIAL_SIZE])
 {
 	struct libusb_device_descriptor descriptor;
@@ -48,78 +51,52 @@ static int read_serial(libusb_device *device, char serial[SERIAL_SIZE])
 	return 0;
 }
 
-struct search {
-	const struct usb_model *models;
-	const char *target;
-	bool by_serial;
-	bool forbidden; /* a serial number could not be read */
-	size_t count;
-	struct usb_match match;
-};
-
-static bool is_wanted(struct search *search, const struct usb_match *candidate)
-{
-	char serial[SERIAL_SIZE];
-
-	if (!search->by_serial)
-		return !search->target[0] || strcmp(search->target, candidate->port) == 0;
-	search->forbidden |= read_serial(candidate->device, serial) == LIBUSB_ERROR_ACCESS;
-	return strcmp(search->target, serial) == 0;
-}
-
-static void search_devices(struct search *search, libusb_device **devices, ssize_t count)
-{
-	struct usb_match candidate;
-
-	for (ssize_t i = 0; i < count; i++) {
-		if (recognise(devices[i], search->models, &candidate) &&
-		    is_wanted(search, &candidate)) {
-			search->match = candidate;
-			search->count++;
-		}
-	}
-}
-
 enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struct usb_model *models,
 			   const char *target, struct usb_match *match, struct gauge_error *error)
 {
-	struct search search = { .models = models, .target = target };
 	libusb_device **devices = NULL;
 	const ssize_t count = libusb_get_device_list(usb, &devices);
+	struct usb_match candidate;
+	char serial[SERIAL_SIZE];
+	bool forbidden = false;
+	size_t matches = 0;
 
-	/* Ports first: they need no traffic to adapters that others are using. */
-	search_devices(&search, devices, count);
-	search.by_serial = search.count == 0 && target[0];
-	if (search.by_serial)
-		search_devices(&search, devices, count);
-	if (search.count == 1) {
-		*match = search.match;
-		libusb_ref_device(match->device);
+	for (ssize_t i = 0; i < count; i++) {
+		if (match_model(devices[i], models, &candidate) &&
+		    (!target[0] || strcmp(target, candidate.port) == 0)) {
+			*match = candidate;
+			matches++;
+		}
 	}
+
+	/* Serial numbers come second, since reading one talks to adapters that may be in use. */
+	const bool by_serial = matches == 0 && target[0];
+
+	for (ssize_t i = 0; by_serial && i < count; i++) {
+		if (!match_model(devices[i], models, &candidate))
+			continue;
+		if (read_serial(devices[i], serial) == LIBUSB_ERROR_ACCESS)
+			forbidden = true;
+		if (strcmp(target, serial) == 0) {
+			*match = candidate;
+			matches++;
+		}
+	}
+	if (matches == 1)
+		libusb_ref_device(match->device);
 	libusb_free_device_list(devices, 1);
-	if (search.count == 1)
+	if (matches == 1)
 		return GAUGE_OK;
-	if (search.count > 1)
+	if (matches > 1)
 		return FAIL(error, GAUGE_STATION, "ambiguous-adapter",
 			    "%zu %s adapters match; name one by its port, as in %s:%s ('gaugectl "
 			    "adapters' lists them)",
-			    search.count, adapter, adapter, search.match.port);
-	if (search.forbidden)
+			    matches, adapter, adapter, match->port);
+	if (forbidden)
 		return node_forbidden(adapter, USB_GROUP, error);
 	return FAIL(error, GAUGE_STATION, "no-adapter",
-		    "no %s adapter is attached%s%.80s; 'gaugectl adapters' lists what is", adapter,
-		    target[0] ? " with the port or serial number " : "", target);
-}
-
-static void describe(const struct usb_match *match, char *text, size_t capacity)
-{
-	char serial[SERIAL_SIZE];
-
-	if (read_serial(match->device, serial) == LIBUSB_ERROR_ACCESS)
-		snprintf(text, capacity, "%s (no permission to open it)", match->model->name);
-	else
-		snprintf(text, capacity, "%s%s%s", match->model->name, serial[0] ? ", serial " : "",
-			 serial);
+		    "no %s adapter is attached%s%.80s; 'gaugectl adapters' lists those that are",
+		    adapter, target[0] ? " with the port or serial number " : "", target);
 }
 
 void usb_list(const struct usb_model *models, cJSON *list,
@@ -135,11 +112,16 @@ void usb_list(const struct usb_model *models, cJSON *list,
 
 	for (ssize_t i = 0; i < count; i++) {
 		struct usb_match match;
-		char description[2 * SERIAL_SIZE];
+		char serial[SERIAL_SIZE], description[2 * SERIAL_SIZE];
 
-		if (!recognise(devices[i], models, &match))
+		if (!match_model(devices[i], models, &match))
 			continue;
-		describe(&match, description, sizeof(description));
+		if (read_serial(match.device, serial) == LIBUSB_ERROR_ACCESS)
+			snprintf(description, sizeof(description), "%s (no permission to open it)",
+				 match.model->name);
+		else
+			snprintf(description, sizeof(description), "%s%s%s", match.model->name,
+				 serial[0] ? ", serial " : "", serial);
 		visit(&match, description, list);
 	}
 	libusb_free_device_list(devices, 1);

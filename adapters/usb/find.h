@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Finds USB adapters by model, and by port path or serial number. */
 #ifndef ADAPTERS_USB_FIND_H
 #define ADAPTERS_USB_FIND_H
@@ -8,11 +9,11 @@
 
 #define USB_GROUP "plugdev"
 
-/* Lists of them end with a NULL name. */
+/* One kind of USB device. An array of models ends with a NULL name. */
 struct usb_model {
 	uint16_t vendor, product;
 	const char *name;
-	const void *details; /* the adapter's own */
+	const void *details; /* whatever else the adapter needs to know about the model */
 };
 
 struct usb_match {
@@ -22,20 +23,20 @@ struct usb_match {
 };
 
 /*
- * The one device that the target names; "" stands for the only one attached. Release
- * match->device with libusb_unref_device() before ending the context.
+ * Finds the one device with the target's port or serial number; "" matches any device. Release
+ * match->device with libusb_unref_device() before libusb_exit().
  */
 enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struct usb_model *models,
 			   const char *target, struct usb_match *match, struct gauge_error *error);
 
-/* Calls visit with each device attached, and text that says what it is. */
+/* Calls visit for each attached device of these models, with a description for the user. */
 void usb_list(const struct usb_model *models, cJSON *list,
 	      void (*visit)(const struct usb_match *match, const char *description, cJSON *list));
 
 /* The folder of a device in sysfs, for node_lost(). */
 void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX]);
 
-/* Explains a libusb error met while opening. */
+/* Turns a libusb error that occurred while opening an adapter into an error of ours. */
 enum gauge_status usb_failure(const char *name, int cause, struct gauge_error *error);
 
 #endif

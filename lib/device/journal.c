@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Reads, writes and renames the files of a slot in the state folder's journal/. */
 #include "device/journal.h"
 
 #include <dirent.h>

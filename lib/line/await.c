@@ -1,13 +1,14 @@
-/* Waiting for the operator. */
+// SPDX-License-Identifier: MIT
+/* Waits until the operator has put a pack into a slot, or has taken it out. */
 #include <gauge/line.h>
 
 #include "device/rom.h"
 
-#define LOOK_PAUSE MILLISECONDS(200)
+#define POLL_PAUSE MILLISECONDS(200)
 #define REOPEN_PAUSE MILLISECONDS(500)
-/* Contacts bounce, and a busy gauge can be silent for a moment. */
-#define LOOKS_TO_BE_FILLED 3
-#define LOOKS_TO_BE_EMPTY 5
+/* Several polls in a row must agree, because contacts bounce and a busy gauge can be silent. */
+#define POLLS_TO_BE_FILLED 3
+#define POLLS_TO_BE_EMPTY 5
 
 /* Waits until a lost adapter is plugged in again. GAUGE_STATION if waiting cannot bring it back. */
 static enum gauge_status await_adapter(struct session *session)
@@ -26,14 +27,14 @@ static enum gauge_status await_adapter(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status watch(struct session *session, bool filled)
+static enum gauge_status poll_slot(struct session *session, bool filled)
 {
-	const size_t needed = filled ? LOOKS_TO_BE_FILLED : LOOKS_TO_BE_EMPTY;
+	const size_t needed = filled ? POLLS_TO_BE_FILLED : POLLS_TO_BE_EMPTY;
 
 	for (size_t in_a_row = 0; in_a_row < needed;) {
 		TRY(session_may_go_on(session));
 		session_progress(session, filled ? "insert a pack" : "remove the pack", 0, 0);
-		link_sleep(session->link, LOOK_PAUSE);
+		link_sleep(session->link, POLL_PAUSE);
 
 		const bool answers = rom_anything_answers(session);
 
@@ -53,12 +54,15 @@ enum gauge_status gauge_await(struct gauge_pack *pack, enum gauge_presence prese
 
 	if (presence != GAUGE_SLOT_EMPTY && presence != GAUGE_SLOT_FILLED)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown presence %d", presence);
-	/* The other slots' fixture commands must not wait for this one meanwhile. */
+	/*
+	 * Leave the barrier, so that the other slots' shared fixture commands do not wait for this
+	 * one.
+	 */
 	barrier_leave(pack->barrier);
 	session_init(&session, pack, NULL, error);
 
 	const enum gauge_status status =
-		session_end(&session, watch(&session, presence == GAUGE_SLOT_FILLED));
+		session_end(&session, poll_slot(&session, presence == GAUGE_SLOT_FILLED));
 
 	barrier_join(pack->barrier);
 	return status;

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* A gang: opens the adapters of several slots, and runs one job in each on its own thread. */
 #include <gauge/gang.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,11 +8,11 @@
 #include "device/pack.h"
 #include "table.h"
 
-/* Pages that a slot never touches cost nothing, but address space is capped on some stations. */
+/* Each thread gets a small stack, because some stations limit their address space. */
 #define STACK_SIZE ((size_t)1 << 20)
 
 struct slot {
-	struct gauge_slot shown;
+	struct gauge_slot info; /* the part that the caller sees */
 	struct gauge_gang *gang;
 	struct gauge_bus *bus;
 	enum gauge_status status;
@@ -47,9 +49,10 @@ void gauge_gang_free(struct gauge_gang *gang)
 	free(gang);
 }
 
-static enum gauge_status refuse_twice(const char *spec, struct gauge_error *error)
+static enum gauge_status fail_duplicate_slot(const char *spec, struct gauge_error *error)
 {
-	return FAIL(error, GAUGE_BAD_INPUT, "same-slot", "the slot %s is given twice", spec);
+	return FAIL(error, GAUGE_BAD_INPUT, "same-slot",
+		    "the slot %s is given twice; name each slot once", spec);
 }
 
 static enum gauge_status add_slot(struct gauge_gang *gang, const char *name, const char *spec,
@@ -61,8 +64,8 @@ static enum gauge_status add_slot(struct gauge_gang *gang, const char *name, con
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large", "a gang has at most %d slots",
 			    GAUGE_GANG_LIMIT);
 	for (size_t i = 0; i < gang->count; i++)
-		if (strcmp(gang->slots[i]->shown.spec, spec) == 0)
-			return refuse_twice(spec, error);
+		if (strcmp(gang->slots[i]->info.spec, spec) == 0)
+			return fail_duplicate_slot(spec, error);
 
 	struct slot *slot = calloc(1, sizeof(*slot) + spec_size + name_size);
 
@@ -72,9 +75,9 @@ static enum gauge_status add_slot(struct gauge_gang *gang, const char *name, con
 	char *texts = (char *)(slot + 1);
 
 	slot->gang = gang;
-	slot->shown.index = gang->count;
-	slot->shown.spec = memcpy(texts, spec, spec_size);
-	slot->shown.name = name ? memcpy(texts + spec_size, name, name_size) : NULL;
+	slot->info.index = gang->count;
+	slot->info.spec = memcpy(texts, spec, spec_size);
+	slot->info.name = name ? memcpy(texts + spec_size, name, name_size) : NULL;
 	gang->slots[gang->count++] = slot;
 	return GAUGE_OK;
 }
@@ -130,7 +133,7 @@ enum gauge_status gauge_gang_load(struct gauge_gang *gang, const char *path,
 
 const struct gauge_slot *gauge_gang_slot(const struct gauge_gang *gang, size_t index)
 {
-	return index < gang->count ? &gang->slots[index]->shown : NULL;
+	return index < gang->count ? &gang->slots[index]->info : NULL;
 }
 
 const char *gauge_gang_station(const struct gauge_gang *gang)
@@ -140,22 +143,22 @@ const char *gauge_gang_station(const struct gauge_gang *gang)
 
 static void open_slot(struct slot *slot, const struct gauge_options *options)
 {
-	slot->status = bus_open_with_catalog(slot->shown.spec, options ? &options->catalog : NULL,
-					     &slot->bus, &slot->shown.error);
+	slot->status = bus_open_with_catalog(slot->info.spec, options ? &options->catalog : NULL,
+					     &slot->bus, &slot->info.error);
 	if (slot->status == GAUGE_OK)
 		slot->status =
-			gauge_pack_open(slot->bus, options, &slot->shown.pack, &slot->shown.error);
+			gauge_pack_open(slot->bus, options, &slot->info.pack, &slot->info.error);
 	if (slot->status != GAUGE_OK)
 		return;
-	slot->shown.pack->barrier = &slot->gang->barrier;
-	slot->shown.pack->slot = &slot->shown;
+	slot->info.pack->barrier = &slot->gang->barrier;
+	slot->info.pack->slot = &slot->info;
 }
 
 static void close_slot(struct slot *slot)
 {
-	gauge_pack_close(slot->shown.pack);
+	gauge_pack_close(slot->info.pack);
 	gauge_bus_close(slot->bus);
-	slot->shown.pack = NULL;
+	slot->info.pack = NULL;
 	slot->bus = NULL;
 }
 
@@ -167,25 +170,7 @@ static void close_all(struct gauge_gang *gang)
 
 static bool is_busy(const struct slot *slot)
 {
-	return slot->status != GAUGE_OK && strcmp(slot->shown.error.code, "busy") == 0;
-}
-
-/* A busy slot that opens once ours are closed was one of ours, spelt another way. */
-static enum gauge_status find_twin(struct gauge_gang *gang, const struct gauge_options *options,
-				   struct gauge_error *error)
-{
-	close_all(gang);
-	for (size_t i = 0; i < gang->count; i++) {
-		if (!is_busy(gang->slots[i]))
-			continue;
-		open_slot(gang->slots[i], options);
-		if (gang->slots[i]->status == GAUGE_OK)
-			return refuse_twice(gang->slots[i]->shown.spec, error);
-	}
-	for (size_t i = 0; i < gang->count; i++)
-		if (gang->slots[i]->status == GAUGE_OK)
-			open_slot(gang->slots[i], options);
-	return GAUGE_OK;
+	return slot->status != GAUGE_OK && strcmp(slot->info.error.code, "busy") == 0;
 }
 
 static enum gauge_status open_all(struct gauge_gang *gang, const struct gauge_options *options,
@@ -197,60 +182,74 @@ static enum gauge_status open_all(struct gauge_gang *gang, const struct gauge_op
 		struct slot *slot = gang->slots[i];
 
 		open_slot(slot, options);
-		any_busy |= is_busy(slot);
+		if (is_busy(slot))
+			any_busy = true;
 		if (slot->status == GAUGE_BAD_INPUT) {
-			*error = slot->shown.error;
+			*error = slot->info.error;
 			return GAUGE_BAD_INPUT;
 		}
 	}
-	return any_busy && gang->count > 1 ? find_twin(gang, options, error) : GAUGE_OK;
+	if (!any_busy || gang->count == 1)
+		return GAUGE_OK;
+	/* A busy slot that opens once the others are closed is one of them, spelt differently. */
+	close_all(gang);
+	for (size_t i = 0; i < gang->count; i++) {
+		if (!is_busy(gang->slots[i]))
+			continue;
+		open_slot(gang->slots[i], options);
+		if (gang->slots[i]->status == GAUGE_OK)
+			return fail_duplicate_slot(gang->slots[i]->info.spec, error);
+	}
+	for (size_t i = 0; i < gang->count; i++)
+		if (gang->slots[i]->status == GAUGE_OK)
+			open_slot(gang->slots[i], options);
+	return GAUGE_OK;
 }
 
-static void *work(void *argument)
+static void *run_job(void *argument)
 {
 	struct slot *slot = argument;
 
-	const enum gauge_status status = slot->gang->job(slot->gang->user, &slot->shown);
-
-	slot->status = slot->shown.pack || status != GAUGE_OK ? status : GAUGE_STATION;
+	slot->status = slot->gang->job(slot->gang->user, &slot->info);
+	if (slot->status == GAUGE_OK && !slot->info.pack)
+		slot->status = GAUGE_STATION;
 	barrier_leave(&slot->gang->barrier);
 	/* A slot that is done would not notice an unplug, so it must not keep its adapter open. */
 	close_slot(slot);
 	return NULL;
 }
 
-static void start_slot(struct slot *slot, const pthread_attr_t *attributes)
-{
-	slot->has_thread = pthread_create(&slot->thread, attributes, work, slot) == 0;
-	if (slot->has_thread)
-		return;
-	close_slot(slot);
-	error_set(&slot->shown.error, "no-memory", "cannot start a thread for this slot");
-	work(slot);
-}
-
-static void work_all(struct gauge_gang *gang)
+static void run_all_jobs(struct gauge_gang *gang)
 {
 	pthread_attr_t attributes;
 
 	for (size_t i = 0; i < gang->count; i++)
 		barrier_join(&gang->barrier);
 	if (gang->count == 1) {
-		work(gang->slots[0]);
+		run_job(gang->slots[0]);
 		return;
 	}
 	pthread_attr_init(&attributes);
 	pthread_attr_setstacksize(&attributes, STACK_SIZE);
-	for (size_t i = 0; i < gang->count; i++)
-		start_slot(gang->slots[i], &attributes);
+	for (size_t i = 0; i < gang->count; i++) {
+		struct slot *slot = gang->slots[i];
+
+		slot->has_thread = pthread_create(&slot->thread, &attributes, run_job, slot) == 0;
+		if (slot->has_thread)
+			continue;
+		/* The job runs without a pack, only to report the error. */
+		close_slot(slot);
+		error_set(&slot->info.error, "no-memory", "cannot start a thread for this slot");
+		run_job(slot);
+	}
 	pthread_attr_destroy(&attributes);
 	for (size_t i = 0; i < gang->count; i++)
 		if (gang->slots[i]->has_thread)
 			pthread_join(gang->slots[i]->thread, NULL);
 }
 
-/* A reject comes first, so that no other trouble hides it. */
-static enum gauge_status gravest(const struct gauge_gang *gang, struct gauge_error *error)
+/* The status of the whole gang. A rejected pack comes first, so that no other trouble hides it. */
+static enum gauge_status combined_status(const struct gauge_gang *gang, struct gauge_error *error)
 {
 	static const enum gauge_status order[] = {
 		GAUGE_FAILED,     GAUGE_REFUSED, GAUGE_LOCKED,
@@ -262,7 +261,7 @@ static enum gauge_status gravest(const struct gauge_gang *gang, struct gauge_err
 			if (gang->slots[i]->status == order[rank])
 				return FAIL(error, order[rank], "slot",
 					    "the job in %s did not pass",
-					    gang->slots[i]->shown.spec);
+					    gang->slots[i]->info.spec);
 	return GAUGE_OK;
 }
 
@@ -279,8 +278,8 @@ enum gauge_status gauge_gang_run(struct gauge_gang *gang, const struct gauge_opt
 	gang->job = job;
 	gang->user = user;
 	if (status == GAUGE_OK) {
-		work_all(gang);
-		status = gravest(gang, error);
+		run_all_jobs(gang);
+		status = combined_status(gang, error);
 	}
 	close_all(gang);
 	return status;

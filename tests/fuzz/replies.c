@@ -80,9 +80,9 @@ static void judge_outcome(enum hdq_outcome outcome, const uint64_t *times, size_
 
 static void decode_chars(struct hdq_message message, struct input input)
 {
-	const size_t count = input.size < HDQ_MOST_CHARS ? input.size : HDQ_MOST_CHARS;
+	const size_t count = input.size < HDQ_MAX_CHARS ? input.size : HDQ_MAX_CHARS;
 	uint8_t *chars = take_bytes(&input, count);
-	uint64_t times[2 * HDQ_MOST_CHARS];
+	uint64_t times[2 * HDQ_MAX_CHARS];
 
 	judge_outcome(hdq_chars_decode(&message, chars, count), times,
 		      hdq_chars_edges(chars, count, 0, times));

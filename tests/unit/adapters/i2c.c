@@ -440,7 +440,7 @@ static void a_turn_that_never_ends_is_no_hang(void **state)
 	(void)state;
 	build_fixture();
 	open_bus("i2c:1,mux=0x70.0");
-	assert_true(i2c_take_turn(stopped));
+	assert_true(i2c_lock_bus(stopped));
 	standin.i2c.muxes = 0; /* so that the wait is only modelled */
 	assert_io(read_byte(0), GAUGE_IO_LOST, "busy");
 	close(stopped);
