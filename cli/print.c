@@ -20,13 +20,19 @@ static int put(FILE *stream, const char *text)
 	return width;
 }
 
+/* An empty text counts too: it is how an empty Device Name reads. */
+static bool has_text(const cJSON *item)
+{
+	return cJSON_IsString(cJSON_GetObjectItemCaseSensitive(item, "text"));
+}
+
 static int put_value(FILE *stream, const cJSON *item)
 {
 	const cJSON *child;
 	char number[32];
 	int width = 0;
 
-	if (*text_of(item, "text"))
+	if (has_text(item))
 		return put(stream, text_of(item, "text"));
 	if (cJSON_IsString(item))
 		return put(stream, item->valuestring);
@@ -66,8 +72,7 @@ const char *text_of(const cJSON *object, const char *key)
 
 static bool needs_lines(const cJSON *item)
 {
-	return item->child && !*text_of(item, "text") &&
-	       (cJSON_IsObject(item) || item->child->child);
+	return item->child && !has_text(item) && (cJSON_IsObject(item) || item->child->child);
 }
 
 static void print_item(const cJSON *item, int depth)

@@ -160,7 +160,7 @@ static void find_lone_parameters(struct pair *pair, size_t side)
 	for (size_t i = 0; pair->part && i < pair->part->parameter_count; i++) {
 		const struct part_parameter *parameter = &pair->part->parameters[i];
 
-		if (parameter->subclass == KEY_SUBCLASS ||
+		if (parameter->group == GROUP_KEYS ||
 		    !knows_more(pair, side, parameter->subclass, parameter->offset,
 				parameter->type.size))
 			continue;
@@ -181,7 +181,8 @@ static bool is_lone_byte(const struct pair *pair, size_t side, const struct bloc
 	const struct part *part = pair->part;
 	const struct part_subclass *subclass = part ? part_subclass(part, block->subclass) : NULL;
 
-	if (part && part_parameter_at(part, block->subclass, offset))
+	if (group_at(part, block->subclass, offset) == GROUP_KEYS ||
+	    (part && part_parameter_at(part, block->subclass, offset)))
 		return false;
 	if (subclass && offset >= subclass->size && block->data[i] == 0)
 		return false;
@@ -195,8 +196,7 @@ static void find_lone_bytes(struct pair *pair, size_t side)
 
 	for (const struct block *block = contents->blocks;
 	     block < contents->blocks + contents->count; block++)
-		for (size_t start = 0, end; block->subclass != KEY_SUBCLASS && start < BLOCK_SIZE;
-		     start = end + 1) {
+		for (size_t start = 0, end; start < BLOCK_SIZE; start = end + 1) {
 			for (end = start; end < BLOCK_SIZE && is_lone_byte(pair, side, block, end);)
 				end++;
 			if (end == start)
@@ -243,10 +243,10 @@ static enum gauge_status align_second(struct pair *pair, struct gauge_error *err
 			continue;
 		snprintf(at, sizeof(at), "%u/%u", from->subclass, from->offset);
 		if (to && to->type.size == from->type.size &&
-		    (to->subclass == KEY_SUBCLASS) == (from->subclass == KEY_SUBCLASS))
+		    (to->group == GROUP_KEYS) == (from->group == GROUP_KEYS))
 			status = block_set_put(&moved, to->subclass, to->offset, bytes,
 					       to->type.size, error);
-		else if (from->subclass != KEY_SUBCLASS)
+		else if (from->group != GROUP_KEYS)
 			add_one_sided(pair, 1, from->id, at, value_to_json(from, bytes),
 				      value_text(from, bytes, shown));
 	}

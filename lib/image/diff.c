@@ -6,6 +6,7 @@
 
 #include "base/hex.h"
 #include "image/formats.h"
+#include "parts/scale.h"
 #include "parts/value.h"
 
 struct comparison {
@@ -37,6 +38,14 @@ static void read_side(const struct comparison *comparison, size_t side, uint8_t 
 	}
 }
 
+static const struct part_parameter *scaled_on(const struct comparison *comparison, size_t side,
+					      const struct part_parameter *parameter,
+					      struct scaled_parameter *room)
+{
+	return scale_apply(comparison->part, parameter, comparison->sides[side],
+			   comparison->sides[!side], room);
+}
+
 static void add_values(const struct comparison *comparison, cJSON *entry,
 		       const struct part_parameter *parameter, uint8_t subclass, size_t offset,
 		       size_t size)
@@ -44,13 +53,15 @@ static void add_values(const struct comparison *comparison, cJSON *entry,
 	const char *const labels[] = { comparison->labels.first, comparison->labels.second };
 	uint8_t bytes[2][VALUE_MAX_SIZE];
 	char shown[2][VALUE_TEXT_SIZE], raw[2][HEX_SIZE(VALUE_MAX_SIZE)];
+	struct scaled_parameter room;
 	struct buffer text = { 0 };
 
 	for (size_t side = 0; side < 2; side++) {
 		read_side(comparison, side, subclass, offset, bytes[side], size);
 		hex_encode(bytes[side], size, raw[side]);
 		if (parameter)
-			value_text(parameter, bytes[side], shown[side]);
+			value_text(scaled_on(comparison, side, parameter, &room), bytes[side],
+				   shown[side]);
 		json_set(entry, labels[side],
 			 parameter ? value_to_json(parameter, bytes[side])
 				   : cJSON_CreateString(raw[side]));
@@ -71,12 +82,14 @@ static void add_difference(const struct comparison *comparison,
 {
 	const enum group group = group_at(comparison->part, subclass, offset);
 	cJSON *entry = json_append(comparison->list, cJSON_CreateObject());
+	struct scaled_parameter room;
 	char at[32];
 
 	snprintf(at, sizeof(at), "%u/%zu", subclass, offset);
 	json_set_text(entry, "name", parameter ? parameter->id : at);
 	json_set_text(entry, "at", at);
-	json_set_text(entry, "unit", parameter ? parameter->unit : "");
+	json_set_text(entry, "unit",
+		      parameter ? scaled_on(comparison, 1, parameter, &room)->unit : "");
 	json_set_text(entry, "group", group_name(group));
 	if (group != GROUP_KEYS) {
 		add_values(comparison, entry, parameter, subclass, offset, size);
@@ -103,10 +116,12 @@ static size_t add_difference_at(const struct comparison *comparison, uint8_t sub
 	if (parameter) {
 		offset = parameter->offset;
 		end = offset + parameter->type.size;
-	} else if (subclass == KEY_SUBCLASS) {
+	} else if (group_at(comparison->part, subclass, offset) == GROUP_KEYS) {
 		/* Which bytes of a key match is a secret too. */
-		offset -= offset % BLOCK_SIZE;
-		end = offset + BLOCK_SIZE;
+		end = offset - offset % BLOCK_SIZE + BLOCK_SIZE;
+		while (offset % BLOCK_SIZE &&
+		       group_at(comparison->part, subclass, offset - 1) == GROUP_KEYS)
+			offset--;
 	} else {
 		while (end - offset < BLOCK_SIZE && differs_at(comparison, subclass, end) &&
 		       !parameter_at(comparison->part, subclass, end))

@@ -25,8 +25,8 @@ enum gauge_status json_image_field(const struct gauge_image *image, const struct
 /* Splits a key of "blocks": "48" or "48/12". */
 bool json_image_block_key(const char *key, uint8_t *subclass, size_t *offset);
 enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
-				      bool check_limits, struct block_set *contents,
-				      struct gauge_error *error);
+				      bool check_limits, struct pack_scales *pack,
+				      struct block_set *contents, struct gauge_error *error);
 /* The last line that sets any byte of the parameter, or 0. */
 size_t json_image_line_of(const struct gauge_image *image, const struct part *part,
 			  const struct part_parameter *parameter);

@@ -111,12 +111,12 @@ const struct part_layout *image_layout(const struct gauge_image *image, const st
 }
 
 static enum gauge_status resolve(const struct gauge_image *image, const struct part *part,
-				 bool check_limits, struct block_set *contents,
-				 struct gauge_error *error)
+				 bool check_limits, struct pack_scales *pack,
+				 struct block_set *contents, struct gauge_error *error)
 {
 	*contents = image->blocks;
 	if (image->source == SOURCE_JSON)
-		return json_image_contents(image, part, check_limits, contents, error);
+		return json_image_contents(image, part, check_limits, pack, contents, error);
 	if (image->source == SOURCE_GG)
 		return gg_contents(image, part, check_limits, contents, error);
 	if (!image->rom)
@@ -153,11 +153,21 @@ enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
 				 struct block_set *contents, struct gauge_error *error)
 {
+	return image_contents_for_pack(options, image, part, NULL, contents, error);
+}
+
+enum gauge_status image_contents_for_pack(const struct gauge_options *options,
+					  const struct gauge_image *image, const struct part *part,
+					  struct pack_scales *pack, struct block_set *contents,
+					  struct gauge_error *error)
+{
 	const struct part_parameter *offender;
 
+	if (pack)
+		pack->needed = NULL;
 	if (options->allowed & ALLOW_RANGE)
-		return resolve(image, part, false, contents, error);
-	TRY(resolve(image, part, true, contents, error));
+		return resolve(image, part, false, pack, contents, error);
+	TRY(resolve(image, part, true, pack, contents, error));
 	if (limits_check(part, contents, NULL, LIMITS_OF_NAMED, &offender, error) == GAUGE_OK)
 		return GAUGE_OK;
 	image_locate_value(image, part, offender, error);
@@ -167,7 +177,7 @@ enum gauge_status image_contents(const struct gauge_options *options,
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
 					   struct block_set *contents, struct gauge_error *error)
 {
-	return resolve(image, part, false, contents, error);
+	return resolve(image, part, false, NULL, contents, error);
 }
 
 bool image_target_admits(const struct image_target *target, const struct part *part)
@@ -273,7 +283,7 @@ bool image_holds_text(const struct gauge_image *image, const char *text)
 
 void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error)
 {
-	if (parameter->subclass == KEY_SUBCLASS)
+	if (parameter->group == GROUP_KEYS)
 		error_set(error, "syntax", "%.80s needs a value of %d bytes, in hex", parameter->id,
 			  parameter->type.size);
 }

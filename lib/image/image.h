@@ -73,6 +73,19 @@ enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
 				 struct block_set *contents, struct gauge_error *error);
 
+/* For a value such as "3.7Wh" in an image that does not give its scale: the pack's scale counts. */
+struct pack_scales {
+	const struct block_set *current; /* what has been read from the pack */
+	const struct part_parameter
+		*needed; /* set if current lacks a scale; read it and call again */
+};
+
+/* image_contents() for one pack. Without the pack, a scale that the image lacks counts as 1. */
+enum gauge_status image_contents_for_pack(const struct gauge_options *options,
+					  const struct gauge_image *image, const struct part *part,
+					  struct pack_scales *pack, struct block_set *contents,
+					  struct gauge_error *error);
+
 /* Puts "FILE:LINE: " before the message, for the line that sets the parameter. */
 void image_locate_value(const struct gauge_image *image, const struct part *part,
 			const struct part_parameter *parameter, struct gauge_error *error);

@@ -82,7 +82,7 @@ static enum gauge_status gather(struct output *output, struct gauge_error *error
 			     "only the subclasses of %s are converted, not what else it programs",
 			     image->path);
 	if (!(options->flags & GAUGE_WITH_KEYS) &&
-	    block_set_drop_groups(&output->contents, NULL, GROUP_KEYS) &&
+	    block_set_drop_groups(&output->contents, image->target.part, GROUP_KEYS) &&
 	    image->source != SOURCE_PACK)
 		options_warn(options, NULL, NULL, "the keys in %s are left out without --with-keys",
 			     image->path);

@@ -111,7 +111,7 @@ enum gauge_status gauge_image_show(const struct gauge_options *options,
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
 		if (!(options->flags & GAUGE_WITH_KEYS))
-			block_set_drop_groups(&contents, NULL, GROUP_KEYS);
+			block_set_drop_groups(&contents, part, GROUP_KEYS);
 		if (part && contents.count > 0)
 			json_add_parameters(fields, part, &contents, true);
 	}

@@ -1,6 +1,7 @@
 /* What a gauge tells without being opened: its identity and its readings. */
 #include "ops/info.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "device/control.h"
@@ -108,9 +109,39 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	}
 	json_set(entry, "value", value_to_json(&shape, bytes));
 	json_set_text(entry, "unit", command->unit);
-	json_set_text(entry, "text", value_text(&shape, bytes, text));
+	value_text(&shape, bytes, text);
+	/* The scale is in data flash, which a sealed gauge does not show. */
+	if (command->scaled_by) {
+		json_set_text(entry, "scaled_by", command->scaled_by);
+		snprintf(text + strlen(text), sizeof(text) - strlen(text), " × %s",
+			 command->scaled_by);
+	}
+	json_set_text(entry, "text", text);
 	if (command->bits)
 		json_set(entry, "bits", set_bits(command->bits, (uint16_t)value));
+	return GAUGE_OK;
+}
+
+/* For a firmware that has no table: the readings that all tables of its device type have alike. */
+static enum gauge_status take_shared_readings(struct session *session)
+{
+	struct part_command command;
+	struct bit_names bits;
+
+	for (size_t next = 0; catalog_next_shared_command(
+		     &session->options->catalog, session->device_type, &next, &command, &bits);)
+		if (command.code != REG_CONTROL)
+			TRY(report_reading(
+				session, &command,
+				json_object(json_object(session->fields, "readings"), command.id)));
+	if (!cJSON_HasObjectItem(session->fields, "readings"))
+		return session_need(session, NEED_TABLE);
+	SESSION_WARN(
+		session,
+		"no table is known to fit firmware 0x%04x, so these are only the readings that "
+		"all known gauges of device type 0x%04x share; for the rest, name the part with "
+		"--part, or load a table with --map",
+		session->firmware, session->device_type);
 	return GAUGE_OK;
 }
 
@@ -118,8 +149,10 @@ static enum gauge_status take_readings(struct session *session)
 {
 	link_sleep_until(session->link, session->pack->next_poll_at[REG_CONTROL]);
 	session->pack->next_poll_at[REG_CONTROL] = link_now(session->link) + READING_INTERVAL;
-	TRY(session_identify(session, NEED_TABLE));
+	TRY(session_identify(session, NEED_FIRMWARE));
 	report_status(session);
+	if (!session->part)
+		return take_shared_readings(session);
 	for (size_t i = 0; i < session->part->command_count; i++) {
 		const struct part_command *command = &session->part->commands[i];
 

@@ -7,6 +7,7 @@
 #include "ops/apply.h"
 #include "ops/guard.h"
 #include "parts/limits.h"
+#include "parts/missing.h"
 #include "parts/settings.h"
 
 static enum gauge_status get_field(struct session *session, const char *name)
@@ -96,12 +97,15 @@ enum gauge_status gauge_set(struct gauge_pack *pack, const char *const *settings
 static enum gauge_status dump(struct session *session, struct gauge_image **image)
 {
 	const bool with_keys = session_has(session, GAUGE_WITH_KEYS);
+	char lacks[MISSING_TEXT_SIZE];
 
 	TRY(session_identify(session, NEED_TABLE));
 	TRY(access_open(session, GAUGE_UNSEALED));
 	TRY(block_get_all(session, with_keys));
 	if (!with_keys)
 		block_set_drop_groups(&session->block_cache, session->part, GROUP_KEYS);
+	if (missing_report(session->part, &session->block_cache, session->fields, lacks))
+		SESSION_WARN(session, "%s", lacks);
 	/* The report's fields join the image's, which has no null. */
 	if (!*session->serial)
 		cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "serial");

@@ -158,3 +158,44 @@ const struct part *catalog_family(const struct catalog *catalog, uint16_t device
 			return catalog->relatives[i];
 	return NULL;
 }
+
+/* False unless the part has the command alike. Forgets the bits that the part names otherwise. */
+static bool shares_command(const struct part *part, struct part_command *command,
+			   struct bit_names *bits)
+{
+	const struct part_command *twin = part_command(part, command->id);
+
+	if (!twin || twin->code != command->code || twin->type.kind != command->type.kind ||
+	    twin->type.size != command->type.size || strcmp(twin->unit, command->unit) != 0)
+		return false;
+	if (twin->scaled_by)
+		command->scaled_by = twin->scaled_by;
+	for (size_t bit = 0; bit < COUNT(bits->name); bit++)
+		if (bits->name[bit] && bit_mask(twin->bits, bits->name[bit]) != 1u << bit)
+			bits->name[bit] = NULL;
+	return true;
+}
+
+bool catalog_next_shared_command(const struct catalog *catalog, uint16_t device_type, size_t *index,
+				 struct part_command *command, struct bit_names *bits)
+{
+	const struct part *first = catalog_family(catalog, device_type);
+
+	while (first && *index < first->command_count) {
+		bool is_shared = true;
+
+		*command = first->commands[(*index)++];
+		*bits = (struct bit_names){ 0 };
+		if (command->bits) {
+			*bits = *command->bits;
+			command->bits = bits;
+		}
+		for (size_t i = 0; is_shared && i < catalog->count; i++)
+			if (part_has_device_type(catalog->parts[i], device_type) &&
+			    !catalog_hides(catalog, i))
+				is_shared = shares_command(catalog->parts[i], command, bits);
+		if (is_shared)
+			return true;
+	}
+	return false;
+}

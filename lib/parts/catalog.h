@@ -34,6 +34,12 @@ const struct part *catalog_family(const struct catalog *catalog, uint16_t device
 bool part_has_device_type(const struct part *part, uint16_t device_type);
 /* Whether the part can have this identity, also where that takes naming it. */
 bool part_may_be(const struct part *part, uint16_t device_type, uint16_t firmware);
+/*
+ * The next command, counting from *index, that every table of this device type has alike, with the
+ * bit names that all agree on, which are put in bits. Start with an index of 0; false at the end.
+ */
+bool catalog_next_shared_command(const struct catalog *catalog, uint16_t device_type, size_t *index,
+				 struct part_command *command, struct bit_names *bits);
 
 /* Lists every part in "parts", or with a name gives its table in the shape of gauge-part(5). */
 enum gauge_status catalog_report(const struct catalog *catalog, const char *name, cJSON *fields,

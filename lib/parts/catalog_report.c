@@ -60,6 +60,13 @@ static void add_bits(cJSON *object, const char *key, const struct bit_names *nam
 	for (size_t bit = 0; names && bit < COUNT(names->name); bit++)
 		if (names->name[bit])
 			json_set_number(json_object(object, key), names->name[bit], (double)bit);
+	for (size_t i = 0; names && i < names->alias_count; i++) {
+		const struct bit_alias *alias = &names->aliases[i];
+		char place[80];
+
+		snprintf(place, sizeof(place), "%.64s.%u", alias->parameter, alias->bit);
+		json_set_text(json_object(object, key), alias->name, place);
+	}
 }
 
 static void add_group(cJSON *object, enum group group)
@@ -79,6 +86,8 @@ static void add_command(cJSON *commands, const struct part_command *command)
 		json_set_text(item, "unit", command->unit);
 	json_set_bool(item, "writable", command->writable);
 	add_bits(item, "bits", command->bits);
+	if (command->scaled_by)
+		json_set_text(item, "scaled_by", command->scaled_by);
 }
 
 static void add_subcommand(cJSON *subcommands, const struct part_subcommand *subcommand)
@@ -120,6 +129,25 @@ static void add_parameter(cJSON *parameters, const struct part_parameter *parame
 	add_group(item, parameter->group);
 	json_set_text(item, "evidence", evidence_names[parameter->evidence]);
 	add_bits(item, "bits", parameter->bits);
+	if (parameter->scaled_by)
+		json_set_text(item, "scaled_by", parameter->scaled_by);
+	if (parameter->takes_minus_one)
+		json_set_bool(item, "takes_minus_one", true);
+
+	cJSON *list = parameter->displays ? json_array(item, "display") : NULL;
+
+	for (size_t i = 0; parameter->displays && i < parameter->display_count; i++) {
+		const struct display *display = &parameter->displays[i];
+		cJSON *entry = json_append(list, cJSON_CreateObject());
+
+		json_set_text(entry, "unit", display->unit);
+		if (display->constant > 0)
+			json_set_number(entry, "constant", display->constant);
+		else
+			json_set_number(entry, "factor", display->factor);
+		if (display->is_doubtful)
+			json_set_bool(entry, "doubtful", true);
+	}
 }
 
 static void add_subclass_list(cJSON *object, const char *key, const struct subclass_list *list)

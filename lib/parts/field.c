@@ -49,6 +49,8 @@ static enum gauge_status find_location(const struct part *part, const char *text
 
 	value_type_range(place.type, &place.min, &place.max);
 	place.group = group_at(part, place.subclass, place.offset);
+	if (parameter_touches_keys(part, &place))
+		place.group = GROUP_KEYS;
 	field->in_table = row && row->offset == place.offset && row->type.kind == place.type.kind &&
 			  row->type.size == place.type.size;
 	field->parameter = field->in_table ? *row : place;
@@ -78,10 +80,26 @@ static enum gauge_status unknown_parameter(const struct part *part, const char *
 					   const char *snake, struct gauge_error *error)
 {
 	struct suggestion suggestion = { .word = snake };
+	const size_t size = strlen(snake);
+	const char *longer[6];
+	size_t count = 0;
 
-	for (size_t i = 0; i < part->parameter_count; i++)
-		suggestion_offer(&suggestion, part->parameters[i].id);
+	for (size_t i = 0; i < part->parameter_count; i++) {
+		const char *id = part->parameters[i].id;
+
+		suggestion_offer(&suggestion, id);
+		if (strncmp(id, snake, size) == 0 && id[size] == '_' && count++ < COUNT(longer))
+			longer[count - 1] = id;
+	}
 	error_set(error, "unknown-name", "the %s has no parameter '%s'", part->name, name);
+	/* "Qmax" starts several ids, and the shortest is no likelier than the others. */
+	if (count > 1) {
+		error_append(error, "; did you mean one of");
+		for (size_t i = 0; i < count && i < COUNT(longer); i++)
+			error_append(error, "%s '%s'", i ? "," : "", longer[i]);
+		error_append(error, "%s?", count > COUNT(longer) ? ", ..." : "");
+		return GAUGE_BAD_INPUT;
+	}
 	suggestion_append(&suggestion, error);
 	if (!suggestion.best)
 		error_append(error, "; 'gaugectl parts %s' lists them", part->name);
@@ -115,8 +133,23 @@ static enum gauge_status find_named(const struct part *part, const char *name,
 	return GAUGE_OK;
 }
 
-static enum gauge_status find_bit(const char *name, struct part_field *field,
-				  struct gauge_error *error)
+static enum gauge_status follow_alias(const struct part *part, const struct bit_alias *alias,
+				      struct part_field *field, struct gauge_error *error)
+{
+	const struct part_parameter *home = part_parameter(part, alias->parameter);
+
+	if (!home || !value_is_number(home->type) || alias->bit >= home->type.size * 8)
+		return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
+			    "%s stands for bit %u of '%s', which the table of the %s lacks",
+			    alias->id, alias->bit, alias->parameter, part->name);
+	field->parameter = *home;
+	field->parameter.id = alias->id;
+	field->bit = (int8_t)alias->bit;
+	return GAUGE_OK;
+}
+
+static enum gauge_status find_bit(const struct part *part, const char *name,
+				  struct part_field *field, struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &field->parameter;
 	const uint16_t mask = bit_mask(parameter->bits, name);
@@ -131,6 +164,9 @@ static enum gauge_status find_bit(const char *name, struct part_field *field,
 		field->bit = (int8_t)bit;
 		return GAUGE_OK;
 	}
+	for (size_t i = 0; part && parameter->bits && i < parameter->bits->alias_count; i++)
+		if (strcasecmp(parameter->bits->aliases[i].name, name) == 0)
+			return follow_alias(part, &parameter->bits->aliases[i], field, error);
 	for (size_t i = 0; parameter->bits && i < COUNT(parameter->bits->name); i++)
 		if (parameter->bits->name[i])
 			suggestion_offer(&suggestion, parameter->bits->name[i]);
@@ -165,5 +201,5 @@ enum gauge_status part_find_field(const struct part *part, const char *name,
 			    "'%s' means nothing without a part table; give --part or --map, or a "
 			    "location such as 48/23:I2",
 			    name);
-	return dot ? find_bit(dot + 1, field, error) : GAUGE_OK;
+	return dot ? find_bit(part, dot + 1, field, error) : GAUGE_OK;
 }

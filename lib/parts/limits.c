@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "parts/scale.h"
 #include "parts/value.h"
 
 #define SIGN_BIT 0x80
@@ -72,6 +73,7 @@ enum gauge_status limits_check(const struct part *part, const struct block_set *
 {
 	for (size_t i = 0; part && i < part->parameter_count; i++) {
 		const struct part_parameter *parameter = &part->parameters[i];
+		struct scaled_parameter room;
 		struct value_after after;
 
 		/* A refusal quotes the value, which a key must never be. */
@@ -82,7 +84,8 @@ enum gauge_status limits_check(const struct part *part, const struct block_set *
 		    !(after.is_named || (scope == LIMITS_OF_ALL && after.is_changed)))
 			continue;
 		*offender = parameter;
-		TRY(check_value(parameter, &after, error));
+		TRY(check_value(scale_apply(part, parameter, wanted, current, &room), &after,
+				error));
 	}
 	return GAUGE_OK;
 }

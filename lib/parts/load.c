@@ -200,6 +200,7 @@ static enum gauge_status read_command(const struct loader *loader, const cJSON *
 	TRY(load_byte(loader, item, "code", &command->code));
 	TRY(load_type(loader, item, &command->type));
 	TRY(load_text(loader, item, "unit", &command->unit));
+	TRY(load_scaled_by(loader, item, &command->scaled_by));
 	TRY(load_bits(loader, item, "bits", command->type, &command->bits));
 	if (command->type.kind != VALUE_STRING && command->type.size > sizeof(uint16_t))
 		return LOAD_FAIL(loader, item,
@@ -223,7 +224,8 @@ static struct span command_span(const void *row)
 
 static enum gauge_status load_commands(const struct loader *loader)
 {
-	static const char *const keys[] = { "code", "type", "unit", "bits", "writable", NULL };
+	static const char *const keys[] = { "code",     "type",      "unit", "bits",
+					    "writable", "scaled_by", NULL };
 	static const struct section section = {
 		"commands",   keys,         sizeof(struct part_command),
 		read_command, find_command, command_span,

@@ -33,6 +33,10 @@ enum gauge_status load_type(const struct loader *loader, const cJSON *object,
 			    struct value_type *type);
 enum gauge_status load_bits(const struct loader *loader, const cJSON *object, const char *key,
 			    struct value_type type, const struct bit_names **bits);
+enum gauge_status load_scaled_by(const struct loader *loader, const cJSON *object, const char **id);
+/* A parameter's "display", once its id and name are known. */
+enum gauge_status load_displays(const struct loader *loader, const cJSON *object,
+				struct part_parameter *parameter);
 
 enum gauge_status load_require(const struct loader *loader, const cJSON *object, const char *key);
 /* The item's own key, which must be in snake case. */

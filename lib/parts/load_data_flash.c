@@ -1,4 +1,5 @@
 /* A table's subclasses, parameters and ROM layouts. */
+#include <stdio.h>
 #include <string.h>
 
 #include "base/hex.h"
@@ -175,6 +176,10 @@ static enum gauge_status read_parameter(const struct loader *loader, const cJSON
 	TRY(load_text(loader, item, "name", &parameter->name));
 	TRY(load_text(loader, item, "unit", &parameter->unit));
 	TRY(read_place(loader, item, parameter));
+	TRY(load_displays(loader, item, parameter));
+	TRY(load_scaled_by(loader, item, &parameter->scaled_by));
+	TRY(json_get_bool(loader->file, item, "takes_minus_one", &parameter->takes_minus_one,
+			  loader->error));
 	TRY(read_limits(loader, item, parameter));
 	TRY(read_default(loader, item, parameter));
 	TRY(load_bits(loader, item, "bits", parameter->type, &parameter->bits));
@@ -217,8 +222,10 @@ static enum gauge_status load_subclasses(const struct loader *loader)
 
 static enum gauge_status load_parameters(const struct loader *loader)
 {
-	static const char *const keys[] = { "name", "at",       "type",  "min",  "max", "default",
-					    "unit", "evidence", "group", "bits", NULL };
+	static const char *const keys[] = {
+		"name",     "at",    "type", "min",     "max",       "default",         "unit",
+		"evidence", "group", "bits", "display", "scaled_by", "takes_minus_one", NULL
+	};
 	static const struct section section = {
 		"parameters",   keys,           sizeof(struct part_parameter),
 		read_parameter, find_parameter, parameter_span,
@@ -361,6 +368,45 @@ static enum gauge_status load_subclass_list(const struct loader *loader, const c
 	return GAUGE_OK;
 }
 
+/* A file that describes one of the base's undescribed subclasses takes it off that list. */
+static enum gauge_status load_undescribed(const struct loader *loader)
+{
+	const cJSON *described = MEMBER(loader->file->root, "subclasses");
+	const struct subclass_list *inherited = &loader->base->undescribed;
+	struct subclass_list *list = &loader->part->undescribed;
+	uint8_t *ids = load_allocate(loader, inherited->count, sizeof(*ids));
+
+	if (!ids)
+		return FAIL_NO_MEMORY(loader->error);
+	*list = (struct subclass_list){ ids, 0, inherited->is_stated };
+	for (size_t i = 0; i < inherited->count; i++) {
+		char key[sizeof("255")];
+
+		snprintf(key, sizeof(key), "%u", inherited->ids[i]);
+		if (!cJSON_IsObject(MEMBER(described, key)))
+			ids[list->count++] = inherited->ids[i];
+	}
+	return load_subclass_list(loader, "undescribed_subclasses", list);
+}
+
+/* Only the file's own rows are checked, so that a file may remove a row that the base refers to. */
+static enum gauge_status check_scales(const struct loader *loader, const char *section)
+{
+	const cJSON *item;
+
+	cJSON_ArrayForEach (item, MEMBER(loader->file->root, section)) {
+		const char *id = cJSON_GetStringValue(MEMBER(item, "scaled_by"));
+		const struct part_parameter *scale = id ? part_parameter(loader->part, id) : NULL;
+
+		if (id && (!scale || scale->scaled_by || scale->type.kind != VALUE_UNSIGNED))
+			return LOAD_FAIL(
+				loader, item,
+				"'scaled_by' must be the id of an unsigned parameter that is "
+				"not scaled itself");
+	}
+	return GAUGE_OK;
+}
+
 enum gauge_status load_data_flash(const struct loader *loader)
 {
 	TRY(load_subclasses(loader));
@@ -368,6 +414,8 @@ enum gauge_status load_data_flash(const struct loader *loader)
 	TRY(fit_subclasses(loader));
 	TRY(check_info(loader));
 	TRY(load_subclass_list(loader, "chemistry", &loader->part->chemistry));
-	TRY(load_subclass_list(loader, "undescribed_subclasses", &loader->part->undescribed));
+	TRY(load_undescribed(loader));
+	TRY(check_scales(loader, "parameters"));
+	TRY(check_scales(loader, "commands"));
 	return load_layouts(loader);
 }

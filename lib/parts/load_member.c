@@ -1,6 +1,8 @@
 /* Single members of a table's objects. */
+#include <stdio.h>
 #include <string.h>
 
+#include "base/hex.h"
 #include "base/suggest.h"
 #include "base/text.h"
 #include "parts/load.h"
@@ -88,6 +90,14 @@ enum gauge_status load_type(const struct loader *loader, const cJSON *object,
 	return GAUGE_OK;
 }
 
+enum gauge_status load_scaled_by(const struct loader *loader, const cJSON *object, const char **id)
+{
+	if (!cJSON_IsNull(MEMBER(object, "scaled_by")))
+		return load_text(loader, object, "scaled_by", id);
+	*id = NULL;
+	return GAUGE_OK;
+}
+
 enum gauge_status load_require(const struct loader *loader, const cJSON *object, const char *key)
 {
 	return MEMBER(object, key) ? GAUGE_OK : LOAD_FAIL(loader, object, "'%s' is missing", key);
@@ -105,6 +115,27 @@ enum gauge_status load_id(const struct loader *loader, const cJSON *item, const 
 	return keep_text(loader, item->string, id);
 }
 
+/* "se_pol": "pack_configuration_d.6" */
+static enum gauge_status read_alias(const struct loader *loader, const char *owner,
+				    const cJSON *item, struct bit_alias *alias)
+{
+	char id[2 * ID_MAX_SIZE + 2];
+	uint32_t bit;
+
+	TRY(load_id(loader, item, &alias->name));
+	snprintf(id, sizeof(id), "%s.%s", owner, alias->name);
+	TRY(keep_text(loader, id, &alias->id));
+	TRY(keep_text(loader, item->valuestring, &alias->parameter));
+
+	char *dot = strchr(alias->parameter, '.');
+
+	if (!parse_unsigned(dot + 1, 15, &bit))
+		return LOAD_FAIL(loader, item, "a bit of another parameter is written ID.NUMBER");
+	*dot = '\0';
+	alias->bit = (uint8_t)bit;
+	return GAUGE_OK;
+}
+
 enum gauge_status load_bits(const struct loader *loader, const cJSON *object, const char *key,
 			    struct value_type type, const struct bit_names **bits)
 {
@@ -119,12 +150,20 @@ enum gauge_status load_bits(const struct loader *loader, const cJSON *object, co
 				 key);
 
 	struct bit_names *names = load_allocate(loader, 1, sizeof(*names));
+	struct bit_alias *aliases =
+		load_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*aliases));
 
-	if (!names)
+	if (!names || !aliases)
 		return FAIL_NO_MEMORY(loader->error);
+	names->aliases = aliases;
 	cJSON_ArrayForEach (item, list) {
 		uint32_t bit = 0;
 
+		if (cJSON_IsString(item) && strchr(item->valuestring, '.')) {
+			TRY(read_alias(loader, object->string ? object->string : key, item,
+				       &aliases[names->alias_count++]));
+			continue;
+		}
 		TRY(json_get_unsigned(loader->file, list, item->string, JSON_REQUIRED,
 				      type.size * 8u - 1, &bit, loader->error));
 		if (names->name[bit])

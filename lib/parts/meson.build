@@ -7,6 +7,7 @@ builtin_tables = custom_target('part tables',
 
 gauge_sources += builtin_tables
 gauge_sources += files(
+  'bare_value.c',
   'block_set.c',
   'catalog.c',
   'catalog_report.c',
@@ -16,9 +17,12 @@ gauge_sources += files(
   'limits.c',
   'load.c',
   'load_data_flash.c',
+  'load_display.c',
   'load_member.c',
   'load_section.c',
+  'missing.c',
   'part.c',
+  'scale.c',
   'settings.c',
   'unit.c',
   'value.c',

@@ -113,6 +113,14 @@ bool parameters_overlap(const struct part_parameter *a, const struct part_parame
 	       b->offset < a->offset + a->type.size;
 }
 
+bool parameter_touches_keys(const struct part *part, const struct part_parameter *parameter)
+{
+	for (size_t i = 0; i < parameter->type.size; i++)
+		if (group_at(part, parameter->subclass, parameter->offset + i) == GROUP_KEYS)
+			return true;
+	return false;
+}
+
 uint16_t bit_mask(const struct bit_names *names, const char *name)
 {
 	for (size_t bit = 0; names && bit < COUNT(names->name); bit++)

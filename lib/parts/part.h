@@ -31,9 +31,25 @@ enum evidence {
 	EVIDENCE_UNCONFIRMED, /* carried over from a sibling part */
 };
 
-/* Names by bit number, in snake case; NULL where a bit has none. */
+/* A name that is accepted for a bit which lies in another parameter. */
+struct bit_alias {
+	const char *name;
+	const char *id;        /* with its owner's before it, as in "pack_configuration.se_pol" */
+	const char *parameter; /* the id of the one that holds the bit */
+	uint8_t bit;
+};
+
 struct bit_names {
-	const char *name[16];
+	const char *name[16]; /* by bit number, in snake case; NULL where a bit has none */
+	const struct bit_alias *aliases;
+	size_t alias_count;
+};
+
+/* One way in which TI's software shows a parameter: stored * factor, or constant / stored. */
+struct display {
+	const char *unit;
+	double factor, constant; /* one of them is 0 */
+	bool is_doubtful;        /* no real export proves it */
 };
 
 struct part_parameter {
@@ -49,6 +65,9 @@ struct part_parameter {
 	enum group group;
 	enum evidence evidence;
 	const char *scaled_by; /* the id of the row whose value multiplies the unit, or NULL */
+	const struct display *displays; /* the usual one first; none if the unit says it all */
+	size_t display_count;
+	bool takes_minus_one; /* unsigned, yet TI writes its highest value as -1 */
 };
 
 struct part_subclass {
@@ -67,6 +86,7 @@ struct part_command {
 	const char *unit;
 	const struct bit_names *bits; /* or NULL */
 	bool writable;
+	const char *scaled_by; /* as for a parameter */
 };
 
 struct part_subcommand {
@@ -186,6 +206,8 @@ const struct part_subcommand *part_subcommand_by_code(const struct part *part, u
 const struct part_parameter *part_parameter_at(const struct part *part, uint8_t subclass,
 					       size_t offset);
 bool parameters_overlap(const struct part_parameter *a, const struct part_parameter *b);
+/* Whether any byte of the parameter belongs to a key. part may be NULL. */
+bool parameter_touches_keys(const struct part *part, const struct part_parameter *parameter);
 /* The mask of a named bit, or 0. Accepts NULL names. */
 uint16_t bit_mask(const struct bit_names *names, const char *name);
 

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "parts/bare_value.h"
+#include "parts/scale.h"
 #include "parts/value.h"
 
 enum gauge_status setting_split(const char *setting, char name[SETTING_NAME_SIZE],
@@ -35,46 +37,84 @@ bool settings_need_table(const char *const *settings, size_t count)
 
 bool field_touches_keys(const struct part *part, const struct part_field *field)
 {
-	const struct part_parameter *parameter = &field->parameter;
-
-	for (size_t i = 0; i < parameter->type.size; i++)
-		if (group_at(part, parameter->subclass, parameter->offset + i) == GROUP_KEYS)
-			return true;
-	return false;
+	return parameter_touches_keys(part, &field->parameter);
 }
 
 const struct part_parameter *field_scale(const struct part *part, const struct part_field *field)
 {
-	const char *id = field->parameter.scaled_by;
+	return field->bit < 0 ? scale_row(part, &field->parameter) : NULL;
+}
 
-	return part && id && field->bit < 0 ? part_parameter(part, id) : NULL;
+/* Text keeps its blanks. A number loses those around it, and a typeset minus sign becomes '-'. */
+static const char *tidy_value(const struct part_field *field, const char *value,
+			      char room[VALUE_TEXT_SIZE])
+{
+	static const char minus_sign[] = "\u2212";
+
+	if (field->parameter.type.kind == VALUE_STRING || strlen(value) >= VALUE_TEXT_SIZE)
+		return value;
+	value += strspn(value, " \t");
+	if (strncmp(value, minus_sign, strlen(minus_sign)) == 0)
+		snprintf(room, VALUE_TEXT_SIZE, "-%s", value + strlen(minus_sign));
+	else
+		snprintf(room, VALUE_TEXT_SIZE, "%s", value);
+	for (size_t size = strlen(room); size > 0 && strchr(" \t\r", room[size - 1]); size--)
+		room[size - 1] = '\0';
+	return room;
+}
+
+static enum gauge_status put_setting(const struct part *part, const struct part_field *field,
+				     const char *name, const char *value,
+				     const struct block_set *current, struct block_set *wanted,
+				     struct gauge_error *error)
+{
+	struct scaled_parameter room;
+	const struct part_parameter *parameter =
+		scale_apply(part, &field->parameter, wanted, current, &room);
+	uint8_t bytes[VALUE_MAX_SIZE];
+	char tidy[VALUE_TEXT_SIZE];
+
+	value = tidy_value(field, value, tidy);
+	if (field->bit < 0) {
+		TRY(bare_value_check(parameter, name, value, error));
+		TRY(value_parse(parameter, value, bytes, error));
+	} else if (strcmp(value, "0") == 0 || strcmp(value, "1") == 0) {
+		memset(bytes, *value == '1' ? UINT8_MAX : 0, sizeof(bytes));
+	} else {
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax", "%s is a bit: 0 or 1", name);
+	}
+	return block_set_put_field(wanted, field, bytes, error);
 }
 
 enum gauge_status settings_parse(const struct part *part, const char *const *settings, size_t count,
 				 const struct block_set *current, struct block_set *wanted,
 				 const struct part_parameter **needed, struct gauge_error *error)
 {
-	(void)current;
 	*needed = NULL;
 	block_set_wipe(wanted);
-	for (size_t i = 0; i < count; i++) {
-		uint8_t bytes[VALUE_MAX_SIZE];
-		char name[SETTING_NAME_SIZE];
-		struct part_field field;
-		const char *value;
+	/* The first pass finds the scales, wherever they stand. The second puts all in order. */
+	for (int pass = 1; pass <= 2; pass++) {
+		for (size_t i = 0; i < count; i++) {
+			char name[SETTING_NAME_SIZE];
+			struct part_field field;
+			const char *value;
 
-		TRY(setting_split(settings[i], name, &value, error));
-		TRY(part_find_field(part, name, &field, error));
-		if (field_touches_keys(part, &field))
-			return FAIL(error, GAUGE_REFUSED, "keys",
-				    "keys never go on the command line: use 'keys set FILE'");
-		if (field.bit < 0)
-			TRY(value_parse(&field.parameter, value, bytes, error));
-		else if (strcmp(value, "0") == 0 || strcmp(value, "1") == 0)
-			memset(bytes, *value == '1' ? UINT8_MAX : 0, sizeof(bytes));
-		else
-			return FAIL(error, GAUGE_BAD_INPUT, "syntax", "%s is a bit: 0 or 1", name);
-		TRY(block_set_put_field(wanted, &field, bytes, error));
+			TRY(setting_split(settings[i], name, &value, error));
+			TRY(part_find_field(part, name, &field, error));
+			if (field_touches_keys(part, &field))
+				return FAIL(
+					error, GAUGE_REFUSED, "keys",
+					"keys never go on the command line: use 'keys set FILE'");
+
+			const struct part_parameter *scale = field_scale(part, &field);
+
+			if (scale && pass == 1)
+				continue;
+			if (scale && scale_value(scale, wanted, current) == 0)
+				*needed = scale;
+			else
+				TRY(put_setting(part, &field, name, value, current, wanted, error));
+		}
 	}
 	return GAUGE_OK;
 }
@@ -82,7 +122,9 @@ enum gauge_status settings_parse(const struct part *part, const char *const *set
 void field_report(const struct part *part, const struct part_field *field,
 		  const struct block_set *contents, cJSON *fields)
 {
-	const struct part_parameter *parameter = &field->parameter;
+	struct scaled_parameter room;
+	const struct part_parameter *parameter =
+		scale_apply(part, &field->parameter, contents, NULL, &room);
 	const struct part_subclass *subclass =
 		part ? part_subclass(part, parameter->subclass) : NULL;
 	char name[SETTING_NAME_SIZE], text[VALUE_TEXT_SIZE];
@@ -98,11 +140,12 @@ void field_report(const struct part *part, const struct part_field *field,
 		const size_t byte = parameter->type.size - 1u - (size_t)field->bit / 8;
 		const uint8_t bit = bytes[byte] >> field->bit % 8 & 1;
 		const char *bit_name = parameter->bits ? parameter->bits->name[field->bit] : NULL;
+		/* The id of a bare location or of an alias ends in the bit already. */
+		const bool lacks_bit = !strchr(parameter->id, '.');
 
-		/* The id of a bare location is the name as given, which has the bit already. */
-		if (bit_name)
+		if (lacks_bit && bit_name)
 			snprintf(name, sizeof(name), "%s.%s", parameter->id, bit_name);
-		else if (field->in_table)
+		else if (lacks_bit)
 			snprintf(name, sizeof(name), "%s.%d", parameter->id, field->bit);
 		snprintf(text, sizeof(text), "%u", bit);
 		json_set_number(entry, "value", bit);

@@ -43,10 +43,15 @@ static const struct unit units[] = {
 	{ "mOhm", RESISTANCE, 1, 0 },
 	{ "Ω", RESISTANCE, 1000, 0 },
 	{ "Ohm", RESISTANCE, 1000, 0 },
+	{ "m\u2126", RESISTANCE, 1, 0 }, /* the ohm sign, which looks like the Greek letter */
+	{ "\u2126", RESISTANCE, 1000, 0 },
 	{ "Ω/1024", RESISTANCE, 1000.0 / 1024, 0 },
 	{ "Ohm/1024", RESISTANCE, 1000.0 / 1024, 0 },
 	{ "°C", TEMPERATURE, 1, 0 },
 	{ "C", TEMPERATURE, 1, 0 },
+	{ "℃", TEMPERATURE, 1, 0 },
+	{ "\u00baC", TEMPERATURE, 1, 0 }, /* the ordinal sign, which looks like a degree sign */
+	{ "° C", TEMPERATURE, 1, 0 },
 	{ "degC", TEMPERATURE, 1, 0 },
 	{ "K", TEMPERATURE, 1, -273.15 },
 	{ "s", TIME, 1, 0 },
@@ -131,9 +136,36 @@ enum gauge_status quantity_parse(const char *text, const char *unit, double *val
 
 double sense_resistor_constant(const struct part_parameter *parameter)
 {
-	if (parameter->type.kind != VALUE_FLOAT)
+	if (parameter->type.kind != VALUE_FLOAT || parameter->display_count == 0)
 		return 0;
-	if (strcmp(parameter->id, "cc_gain") == 0)
-		return 4.768;
-	return strcmp(parameter->id, "cc_delta") == 0 ? 5677445 : 0;
+	return parameter->displays[0].constant;
+}
+
+double display_to_shown(const struct display *display, double stored)
+{
+	return display->constant > 0 ? display->constant / stored : stored * display->factor;
+}
+
+double display_to_stored(const struct display *display, double shown)
+{
+	if (display->constant > 0)
+		return shown != 0 ? display->constant / shown : INFINITY;
+	return shown / display->factor;
+}
+
+int display_decimals(const struct display *display)
+{
+	int decimals = 0;
+
+	if (display->constant > 0)
+		return 3;
+	for (double step = display->factor; decimals < 8 && fabs(step - round(step)) > step * 1e-6;
+	     decimals++)
+		step = display->factor * pow(10, decimals + 1);
+	return decimals;
+}
+
+bool display_whole_is_stored(const struct display *display)
+{
+	return display->factor > 0 && fabs(remainder(log10(display->factor), 1)) > 1e-9;
 }

@@ -14,4 +14,14 @@ enum gauge_status quantity_split(const char *text, double *number, const char **
 /* TI's programs show this constant over the stored value, in mΩ. 0 for other parameters. */
 double sense_resistor_constant(const struct part_parameter *parameter);
 
+double display_to_shown(const struct display *display, double stored);
+double display_to_stored(const struct display *display, double shown);
+/* As many decimals as TI's software shows. */
+int display_decimals(const struct display *display);
+/*
+ * With a factor such as 0.0048 a shown value is hardly ever whole. So a whole number under the
+ * display's unit comes from a program that shows the stored value.
+ */
+bool display_whole_is_stored(const struct display *display);
+
 #endif

@@ -146,6 +146,8 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
 	if (!value_is_number(type))
 		return FAIL(error, GAUGE_BAD_INPUT, "value", "%s: expected text, not a number",
 			    parameter->id);
+	if (parameter->takes_minus_one && type.kind == VALUE_UNSIGNED && number == -1)
+		number = ldexp(1, 8 * type.size) - 1;
 	if (!(type.kind == VALUE_FLOAT ? f4_encode(number, &word)
 				       : integer_encode(type, number, &word)))
 		return does_not_fit(parameter, number, error);

@@ -6,18 +6,7 @@
 
 #include "image/gg/formula.h"
 #include "image/gg/read.h"
-
-/* From the tables of conversions in the bq27545-G1's and bq27546-G1's documents. */
-static const struct display displays[] = {
-	{ "CC Gain", "mOhm", "4.768/x", "4.768/x", 3, false, false },
-	{ "CC Delta", "mOhm", "5677445/x", "5677445/x", 3, false, false },
-	{ "CC Offset", "mA", "x*0.0048", "x/0.0048", 4, true, false },
-	{ "CC Offset", "mV", "x*0.00048", "x/0.00048", 5, true, false },
-	{ "Board Offset", "uA", "x*0.0075", "x/0.0075", 4, true, false },
-	{ "Ra Filter", "%", "x/10", "x*10", 1, false, true },
-	{ "User Rate-Pwr", "mW/cW", "x*10", "x/10", 0, false, true },
-	{ "Reserve Energy", "mWh/cWh", "x*10", "x/10", 0, false, true },
-};
+#include "parts/decimal.h"
 
 static const char *skip_punctuation(const char *text)
 {
@@ -51,11 +40,28 @@ static bool units_match(const char *unit, const char *shown)
 
 const struct display *display_find(const struct part_parameter *parameter, const char *unit)
 {
-	for (size_t i = 0; i < COUNT(displays); i++)
-		if (names_match(displays[i].name, parameter->name) &&
-		    (!unit || units_match(displays[i].unit, unit)))
-			return &displays[i];
+	for (size_t i = 0; i < parameter->display_count; i++)
+		if (unit && units_match(parameter->displays[i].unit, unit))
+			return &parameter->displays[i];
+	if (unit || parameter->display_count == 0)
+		return NULL;
+	/* A .gg, which has no units, comes from the older programs, and they scale. */
+	for (size_t i = 0; i < parameter->display_count; i++)
+		if (parameter->displays[i].factor != 1)
+			return &parameter->displays[i];
 	return NULL;
+}
+
+void display_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
+		      char write[DISPLAY_FORMULA_SIZE])
+{
+	if (display->constant > 0) {
+		decimal_printf(read, DISPLAY_FORMULA_SIZE, "%.10g/x", display->constant);
+		decimal_printf(write, DISPLAY_FORMULA_SIZE, "%.10g/x", display->constant);
+	} else {
+		decimal_printf(read, DISPLAY_FORMULA_SIZE, "x*%.10g", display->factor);
+		decimal_printf(write, DISPLAY_FORMULA_SIZE, "x/%.10g", display->factor);
+	}
 }
 
 bool display_is_tenths_of_degree(const struct part_parameter *parameter)

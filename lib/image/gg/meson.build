@@ -4,6 +4,7 @@ gauge_sources += files(
   'formula.c',
   'read.c',
   'read_long.c',
+  'read_plain.c',
   'read_short.c',
   'read_text.c',
   'write.c',

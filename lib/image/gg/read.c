@@ -87,8 +87,8 @@ static enum gauge_status make_room(struct gg_file *gg, struct gauge_error *error
 	return GAUGE_OK;
 }
 
-static enum gauge_status keep_value(struct gg_file *gg, struct gg_value *value,
-				    struct gauge_error *error)
+enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
+				struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &value->parameter;
 	const size_t size = parameter->type.size;
@@ -124,7 +124,7 @@ enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_i
 		status = gg->is_long ? long_row_read(image, row, &value, error)
 				     : short_row_read(image, row, &value, error);
 	if (status == GAUGE_OK && value.parameter.type.size > 0)
-		status = keep_value(gg, &value, error);
+		status = gg_keep_value(gg, &value, error);
 	explicit_bzero(&value, sizeof(value));
 	if (status != GAUGE_OK)
 		error_prefix(error, "%s:%zu: ", image->path, row->line);
@@ -158,17 +158,19 @@ static enum gauge_status place(const struct gauge_image *image, const struct par
 	const struct part_parameter *row = table_row(part, value);
 	struct part_field field = { .parameter = value->parameter, .bit = -1 };
 
+	if (image->gg->is_plain && part)
+		TRY(plain_row_check(part, value, error));
 	if (value->by_name && part != image->target.part) {
 		if (!row)
 			return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
 				    "%.80s is not in this gauge's table", value->parameter.id);
 		field.parameter = *row;
 	}
-	field.in_table =
-		row && (value->by_name || value->parameter.evidence == EVIDENCE_UNCONFIRMED);
+	field.in_table = row && (value->by_name || image->gg->is_plain ||
+				 value->parameter.evidence == EVIDENCE_UNCONFIRMED);
 	/* A long row states limits of its own. Those of the table are the gate's to check. */
 	if (check_limits && !value->unedited && !value->by_name &&
-	    field.parameter.subclass != KEY_SUBCLASS)
+	    !parameter_touches_keys(part, &field.parameter))
 		TRY(value_check_limits(&value->parameter, value->bytes, error));
 	TRY(block_set_put_field(contents, &field, value->bytes, error));
 	if (value->unedited)

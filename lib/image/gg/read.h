@@ -55,7 +55,7 @@ struct gg_value {
 struct gg_file {
 	struct buffer text;
 	char device_name[32]; /* such as "bq40z50-R1", or "" */
-	bool is_long;
+	bool is_long, is_plain;
 	size_t rows;
 	struct gg_value *values;
 	size_t count, capacity;
@@ -69,6 +69,9 @@ enum gauge_status gg_read(const struct gauge_options *options, struct gauge_imag
 /* Settles the part at the first row. The same value may be given again. */
 enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_image *image,
 			     const struct gg_row *row, struct gauge_error *error);
+/* Adds a value that has been read, unless it repeats an earlier one. */
+enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
+				struct gauge_error *error);
 /* GAUGE_REFUSED, with the name of the part that the export is for. */
 enum gauge_status gg_refuse(const struct gauge_image *image, const char *why,
 			    struct gauge_error *error);
@@ -87,16 +90,22 @@ enum gauge_status long_row_read(const struct gauge_image *image, const struct gg
 enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row *row,
 				 struct gg_value *value, struct gauge_error *error);
 
-/* How TI's software shows a parameter, where that is not as stored. */
-struct display {
-	const char *name, *unit, *read, *write;
-	int decimals;
-	bool whole_is_stored; /* exports differ, and only a fraction shows that one is scaled */
-	bool is_doubtful;
-};
+/* The plain CSV that write_plain_csv() makes: stored values with their locations. */
+bool plain_csv_recognise(const char *text);
+enum gauge_status plain_csv_read(const struct gauge_options *options, struct gauge_image *image,
+				 struct gauge_error *error);
+/* GAUGE_REFUSED, "part", unless the part's table has this row of a plain CSV where the file has it.
+ */
+enum gauge_status plain_row_check(const struct part *part, const struct gg_value *value,
+				  struct gauge_error *error);
 
-/* The first for this parameter in that unit, or with NULL in any. */
+#define DISPLAY_FORMULA_SIZE 32
+
+/* The parameter's display in that unit, or with NULL the one that a .gg has. NULL for none. */
 const struct display *display_find(const struct part_parameter *parameter, const char *unit);
+/* The Read Formula and Write Formula of the long form. */
+void display_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
+		      char write[DISPLAY_FORMULA_SIZE]);
 bool display_is_tenths_of_degree(const struct part_parameter *parameter);
 /* A whole cell as a decimal number. Refuses one whose point may as well part thousands. */
 enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,

@@ -184,6 +184,8 @@ enum gauge_status long_row_read(const struct gauge_image *image, const struct gg
 		parameter->evidence = EVIDENCE_UNCONFIRMED;
 	TRY(read_location(image, row->cells[COLUMN_ADDRESS], parameter, error));
 	TRY(read_type(row, shape, parameter, error));
+	if (parameter_touches_keys(image->target.part, parameter))
+		parameter->group = GROUP_KEYS;
 	if (shape.is_hex && !is_plain(row->cells[COLUMN_WRITE]))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%.80s is in hex, which cannot go through a formula", parameter->id);

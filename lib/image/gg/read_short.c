@@ -1,13 +1,15 @@
 /* A row of a .gg or a five-column .gg.csv: a name and a displayed value, read by the part's table.
  */
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/suggest.h"
-#include "image/gg/formula.h"
 #include "image/gg/read.h"
+#include "parts/bare_value.h"
+#include "parts/decimal.h"
 #include "parts/unit.h"
 
 #define NAMES_MAX_SIZE 128
@@ -52,6 +54,35 @@ static bool find_info_byte(const struct part *part, const char *name,
 	return false;
 }
 
+/* Exports give a key two rows, as "Authen Key3 MSB" and "Authen Key3 LSB". */
+static bool find_half(const struct part *part, const char *name, struct part_parameter *half)
+{
+	char candidate[NAMES_MAX_SIZE];
+
+	for (size_t i = 0; i < part->parameter_count; i++) {
+		const struct part_parameter *whole = &part->parameters[i];
+
+		if (whole->type.kind != VALUE_HEX || whole->type.size != 4)
+			continue;
+		for (uint8_t skipped = 0; skipped <= 2; skipped += 2) {
+			snprintf(candidate, sizeof(candidate), "%s %s", whole->name,
+				 skipped ? "LSB" : "MSB");
+			if (!names_match(candidate, name))
+				continue;
+			*half = (struct part_parameter){ .id = name,
+							 .name = name,
+							 .subclass = whole->subclass,
+							 .offset =
+								 (uint8_t)(whole->offset + skipped),
+							 .type = { VALUE_HEX, 2 },
+							 .unit = "",
+							 .group = whole->group };
+			return true;
+		}
+	}
+	return false;
+}
+
 static enum gauge_status unknown_name(const struct part *part, const struct gg_row *row,
 				      struct gauge_error *error)
 {
@@ -90,8 +121,9 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 			    "the %s has several parameters named '%.80s', and the subclass '%.40s' "
 			    "does not tell which",
 			    part->name, name, subclass);
-	return matches == 1 || find_info_byte(part, name, found) ? GAUGE_OK
-								 : unknown_name(part, row, error);
+	if (matches == 1 || find_info_byte(part, name, found) || find_half(part, name, found))
+		return GAUGE_OK;
+	return unknown_name(part, row, error);
 }
 
 /* What a row shows, once it is known to be a decimal number. */
@@ -143,13 +175,24 @@ static enum gauge_status store_quantity(const struct part_parameter *parameter,
 					struct gauge_error *error)
 {
 	const char *unit = shown->unit ? shown->unit : "";
-	const bool has_unit = !names_match(unit, "") && !names_match(unit, "num");
+	const bool has_unit =
+		strchr(unit, '%') || (!names_match(unit, "") && !names_match(unit, "num"));
 	double converted;
 
+	if (has_unit && unit_convert(shown->number, unit, parameter->unit, &converted)) {
+		if (!parameter->scaled_by)
+			return display_store(parameter, converted, bytes, error);
+		/* TI labels a scaled value mWh or cWh, and shows it as stored whatever the scale.
+		 */
+		if (tolower((uint8_t)unit[0]) != 'm' && tolower((uint8_t)unit[0]) != 'c')
+			return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
+				    "%s depends on %s, so an export must give it as stored, not in "
+				    "'%.20s'",
+				    parameter->id, parameter->scaled_by, unit);
+		return display_store(parameter, shown->number, bytes, error);
+	}
 	if (has_unit && names_match(unit, parameter->unit))
 		return display_store(parameter, shown->number, bytes, error);
-	if (has_unit && unit_convert(shown->number, unit, parameter->unit, &converted))
-		return display_store(parameter, converted, bytes, error);
 	if (shown->decimals && shown->number != 0 && parameter->type.kind != VALUE_FLOAT)
 		return ambiguous(parameter, shown, error);
 	return display_store(parameter, shown->number, bytes, error);
@@ -159,20 +202,21 @@ static enum gauge_status store_scaled(struct gauge_image *image, const struct di
 				      const struct shown *shown, struct gg_value *value,
 				      struct gauge_error *error)
 {
-	double stored;
+	char read[DISPLAY_FORMULA_SIZE], write[DISPLAY_FORMULA_SIZE];
 
-	if (display->whole_is_stored && !shown->unit && shown->number != 0) {
+	if (display_whole_is_stored(display) && !shown->unit && shown->number != 0) {
 		image_note(image, value->line, "%s is left out: a .gg does not tell its unit",
 			   value->parameter.id);
 		value->parameter.type.size = 0;
 		return GAUGE_OK;
 	}
+	display_formulas(display, read, write);
 	if (display->is_doubtful && shown->number != 0)
 		image_note(image, value->line,
 			   "%s is taken to be shown as %s, x being the stored value; check that",
-			   value->parameter.id, display->read);
-	TRY(formula_evaluate(display->write, shown->number, &stored, error));
-	return value_from_number(&value->parameter, stored, value->bytes, error);
+			   value->parameter.id, read);
+	return value_from_number(&value->parameter, display_to_stored(display, shown->number),
+				 value->bytes, error);
 }
 
 static enum gauge_status read_decimal(struct gauge_image *image, const struct gg_row *row,
@@ -182,18 +226,33 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 	struct shown shown = { .text = row->cells[COLUMN_VALUE],
 			       .unit = row->has_unit ? row->cells[COLUMN_UNIT] : NULL };
 	const struct display *display = display_find(parameter, shown.unit);
+	char plain[32];
 
 	TRY(display_read_number(shown.text,
 				parameter->type.kind == VALUE_FLOAT ||
-					(display && display->decimals >= 3),
+					(display && display_decimals(display) >= 3),
 				&shown.number, &shown.decimals, error));
+	/* Under a unit that is only a label, a fraction shows that someone meant the unit. */
+	if (display && display->factor == 1 && shown.number != floor(shown.number))
+		display = NULL;
 	/* A scaled value in a .gg has the decimals of its display: no spreadsheet has dropped them.
 	 */
-	if (display && display->decimals && !shown.decimals &&
-	    parameter->type.kind != VALUE_FLOAT && (display->whole_is_stored || !shown.unit))
+	if (display && display_decimals(display) && !shown.decimals &&
+	    parameter->type.kind != VALUE_FLOAT &&
+	    (display_whole_is_stored(display) || !shown.unit))
 		return display_store(parameter, shown.number, value->bytes, error);
 	if (display)
 		return store_scaled(image, display, &shown, value, error);
+	/* With no unit to go by, 9.999 could be stored as a gain twenty times too high. */
+	if (sense_resistor_constant(parameter) > 0 &&
+	    bare_value_check(parameter, parameter->id,
+			     decimal_printf(plain, sizeof(plain), "%.10g", shown.number),
+			     error) != GAUGE_OK)
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "ambiguous",
+			"'%.40s' is ambiguous: it looks like milliohms, but its unit is '%.20s'; "
+			"give %s the unit mOhm",
+			shown.text, shown.unit, parameter->id);
 	if (display_is_tenths_of_degree(parameter))
 		return store_temperature(parameter, &shown, value->bytes, error);
 	return store_quantity(parameter, &shown, value->bytes, error);

@@ -59,7 +59,8 @@ static bool has_headings(const char *text)
 
 bool gg_recognise(const char *text)
 {
-	return strcasestr(text, TITLE) || has_headings(text) || has_sections(text);
+	return strcasestr(text, TITLE) || has_headings(text) || has_sections(text) ||
+	       plain_csv_recognise(text);
 }
 
 /* Moves past the words, in any letter case and spacing. */
@@ -368,6 +369,8 @@ enum gauge_status gg_read(const struct gauge_options *options, struct gauge_imag
 	image->source = SOURCE_GG;
 	image->format = is_gg ? "gg" : "gg.csv";
 	image->snapshot = true;
+	if (plain_csv_recognise(reader.next))
+		return plain_csv_read(options, image, error);
 	find_device_name(reader.next, image->gg);
 	if (strcasestr(reader.next, TITLE " Binary Image"))
 		return refuse_hex_dump(image, error);

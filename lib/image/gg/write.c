@@ -6,10 +6,11 @@
 
 #include "base/text.h"
 #include "image/gg/csv.h"
-#include "image/gg/formula.h"
 #include "image/gg/read.h"
 #include "image/writers.h"
 #include "parts/decimal.h"
+#include "parts/scale.h"
+#include "parts/unit.h"
 
 #define CELL_SIZE HEX_SIZE(VALUE_MAX_SIZE)
 
@@ -48,19 +49,18 @@ static void put_limit(char cell[CELL_SIZE], const struct part_parameter *paramet
 /* As bqStudio shows it, since that is how bqStudio reads it. */
 static void put_decimal(struct cells *cells, const struct part_parameter *parameter, double stored)
 {
-	const struct display *display = display_find(parameter, NULL);
-	struct gauge_error ignored;
-	double shown;
+	const struct display *display = parameter->display_count ? parameter->displays : NULL;
 
-	if (display && !display->is_doubtful &&
-	    formula_evaluate(display->read, stored, &shown, &ignored) == GAUGE_OK &&
-	    fabs(shown) < 1e9) {
-		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.*f", display->decimals,
-			       shown);
-		snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "f.%.*s", display->decimals,
+	if (display && display->factor == 1 && !display->is_doubtful) {
+		put_label(cells->text[COLUMN_FORMAT], "d");
+		put_label(cells->text[COLUMN_UNIT], display->unit);
+	} else if (display && !display->is_doubtful &&
+		   fabs(display_to_shown(display, stored)) < 1e9) {
+		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.*f",
+			       display_decimals(display), display_to_shown(display, stored));
+		snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "f.%.*s", display_decimals(display),
 			 "ffffffff");
-		put_label(cells->text[COLUMN_READ], display->read);
-		put_label(cells->text[COLUMN_WRITE], display->write);
+		display_formulas(display, cells->text[COLUMN_READ], cells->text[COLUMN_WRITE]);
 		put_label(cells->text[COLUMN_UNIT], display->unit);
 	} else if (display_is_tenths_of_degree(parameter)) {
 		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.1f", stored / 10);
@@ -277,6 +277,7 @@ static void add_plain_row(struct output *output, const struct part_parameter *pa
 		group_at(output->image->target.part, parameter->subclass, parameter->offset));
 	char cell[CELL_SIZE], type[VALUE_TYPE_TEXT_SIZE];
 	struct buffer *text = &output->text;
+	struct scaled_parameter room;
 
 	csv_add_text(text, parameter->id);
 	buffer_printf(text, ",");
@@ -292,7 +293,9 @@ static void add_plain_row(struct output *output, const struct part_parameter *pa
 		buffer_printf(text, "%s%s", parameter->type.kind == VALUE_HEX ? "0x" : "", cell);
 	}
 	buffer_printf(text, ",");
-	csv_add_text(text, parameter->unit);
+	csv_add_text(text, scale_apply(output->image->target.part, parameter, &output->contents,
+				       NULL, &room)
+				   ->unit);
 	buffer_printf(text, ",%u,%u,%s,%s\r\n", parameter->subclass, parameter->offset,
 		      value_type_text(parameter->type, type), group ? group : "");
 	explicit_bzero(cell, sizeof(cell));

@@ -113,7 +113,7 @@ static void add_limits(cJSON *entry, const struct gg_value *value, bool has_base
 		own->has_limits && (!value->has_factory ||
 				    value_check_limits(own, value->factory, &ignored) == GAUGE_OK);
 
-	if (own->subclass == KEY_SUBCLASS || (has_base_row && !agree))
+	if (own->group == GROUP_KEYS || (has_base_row && !agree))
 		return;
 	if (agree) {
 		json_set_number(entry, "min", own->min);

@@ -4,6 +4,9 @@
 
 #include "base/text.h"
 #include "image/formats.h"
+#include "parts/bare_value.h"
+#include "parts/decimal.h"
+#include "parts/scale.h"
 #include "parts/value.h"
 
 /* Keeps the copies that converting makes within memory. A dump has under 20 KiB. */
@@ -112,15 +115,39 @@ static size_t text_size(const cJSON *item)
 	return size;
 }
 
+/* A bare number stays a stored value, even where it looks copied from bqStudio. */
+static void warn_of_bare_values(struct gauge_image *image)
+{
+	const cJSON *member;
+
+	cJSON_ArrayForEach (member, member_of(image->json.root, "parameters")) {
+		const char *text = cJSON_GetStringValue(member);
+		struct gauge_error doubt;
+		struct part_field field;
+		char number[32];
+
+		if (cJSON_IsNumber(member))
+			text = decimal_printf(number, sizeof(number), "%.10g", member->valuedouble);
+		if (text &&
+		    part_find_field(image->target.part, member->string, &field, &doubt) ==
+			    GAUGE_OK &&
+		    field.bit < 0 &&
+		    bare_value_check(&field.parameter, member->string, text, &doubt) != GAUGE_OK)
+			image_note(image, json_line(&image->json, member), "%s. The second is used",
+				   doubt.message);
+	}
+}
+
 enum gauge_status json_image_read(const struct gauge_options *options, struct gauge_image *image,
 				  const void *data, size_t size, struct gauge_error *error)
 {
 	/* Those from "result" on are what "gaugectl --json dump" adds. */
 	static const char *const keys[] = {
-		"format",   "version",  "part",    "device_type", "firmware",
-		"serial",   "snapshot", "include", "blocks",      "parameters",
-		"comment",  "result",   "exit",    "adapter",     "elapsed_ms",
-		"warnings", "access",   "slot",    "retries",     NULL,
+		"format",        "version",  "part",    "device_type", "firmware",
+		"serial",        "snapshot", "include", "blocks",      "parameters",
+		"comment",       "result",   "exit",    "adapter",     "elapsed_ms",
+		"warnings",      "access",   "slot",    "retries",     "missing_subclasses",
+		"has_chemistry", NULL,
 	};
 	struct json_file *file = &image->json;
 	const cJSON *member;
@@ -143,6 +170,7 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 		TRY(read_block(image, member, error));
 	if (!member_of(file->root, "blocks") && !member_of(file->root, "parameters"))
 		return JSON_FAIL(file, file->root, error, "'parameters' is missing");
+	warn_of_bare_values(image);
 	return GAUGE_OK;
 }
 
@@ -154,6 +182,8 @@ static void adopt_name(const struct part *part, const char *id, const char *unit
 
 	parameter->id = parameter->name = id;
 	parameter->unit = unit;
+	if (known && known->group == GROUP_KEYS)
+		parameter->group = GROUP_KEYS;
 	if (known && known->type.kind == parameter->type.kind &&
 	    known->type.size == parameter->type.size && strcmp(known->unit, unit) == 0) {
 		parameter->has_limits = known->has_limits;
@@ -219,12 +249,15 @@ static enum gauge_status read_bit(const struct part_field *field, const cJSON *v
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_whole(const struct part_parameter *parameter, const cJSON *member,
+static enum gauge_status read_whole(const struct part_parameter *row,
+				    const struct part_parameter *parameter, const cJSON *member,
 				    const cJSON *value, uint8_t *bytes, struct gauge_error *error)
 {
 	const char *unit = cJSON_GetStringValue(member_of(member, "unit"));
 
-	if (unit && strcmp(unit, parameter->unit) != 0)
+	/* The table's own unit labels a stored value whatever the scale, as it does in an export.
+	 */
+	if (unit && strcmp(unit, parameter->unit) != 0 && strcmp(unit, row->unit) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "unit",
 			    "%s is stored in '%s', not '%.40s'; to convert, leave out \"unit\" and "
 			    "give a suffix, as in \"55C\"",
@@ -239,7 +272,10 @@ static enum gauge_status read_whole(const struct part_parameter *parameter, cons
 
 /* Whole values and single bits are kept apart, so that a bit wins wherever it stands. */
 struct edits {
+	const struct part *part;
 	struct block_set values, bits;
+	struct block_set *contents; /* the blocks, and what earlier passes have merged */
+	struct pack_scales *pack;   /* or NULL */
 	bool check_limits;
 };
 
@@ -247,7 +283,11 @@ static enum gauge_status add_edit(struct edits *edits, const struct part_field *
 				  const cJSON *member, const cJSON *value,
 				  struct gauge_error *error)
 {
-	const struct part_parameter *parameter = &field->parameter;
+	const struct part_parameter *scale = scale_row(edits->part, &field->parameter);
+	const struct block_set *current = edits->pack ? edits->pack->current : NULL;
+	struct scaled_parameter room;
+	const struct part_parameter *parameter =
+		scale_apply(edits->part, &field->parameter, edits->contents, current, &room);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	if (field->bit >= 0) {
@@ -259,8 +299,15 @@ static enum gauge_status add_edit(struct edits *edits, const struct part_field *
 			    "'%.80s' sets bytes at %u/%u that an earlier line has set",
 			    member->string, parameter->subclass, parameter->offset);
 
-	enum gauge_status status = read_whole(parameter, member, value, bytes, error);
+	const bool lacks_scale =
+		scale && cJSON_IsString(value) && scale_value(scale, edits->contents, current) == 0;
+	enum gauge_status status =
+		read_whole(&field->parameter, parameter, member, value, bytes, error);
 
+	if (lacks_scale && edits->pack)
+		edits->pack->needed = scale;
+	if (lacks_scale && status == GAUGE_REFUSED)
+		error_append(error, "; for a larger value, give %s in the image", scale->id);
 	/* A moved row is checked by its name's limits. Those of the table are the gate's to check.
 	 */
 	if (status == GAUGE_OK && edits->check_limits && !field->in_table)
@@ -271,8 +318,9 @@ static enum gauge_status add_edit(struct edits *edits, const struct part_field *
 	return status;
 }
 
-static enum gauge_status collect_edits(const struct gauge_image *image, const struct part *part,
-				       struct edits *edits, struct gauge_error *error)
+/* Lays the values whose unit is scaled, or all others, over the contents. */
+static enum gauge_status apply_edits(const struct gauge_image *image, struct edits *edits,
+				     bool scaled, struct gauge_error *error)
 {
 	const cJSON *member;
 	struct part_field field;
@@ -280,27 +328,30 @@ static enum gauge_status collect_edits(const struct gauge_image *image, const st
 	cJSON_ArrayForEach (member, member_of(image->json.root, "parameters")) {
 		const cJSON *value = cJSON_IsObject(member) ? member_of(member, "value") : member;
 
-		TRY(json_image_field(image, part, member, &field, error));
+		TRY(json_image_field(image, edits->part, member, &field, error));
 		if (!value)
 			return JSON_FAIL(&image->json, member, error, "'value' is missing");
+		if ((field.parameter.scaled_by != NULL) != scaled)
+			continue;
 		if (field.bit >= 0 || !repeats_blocks(image, &field.parameter, value))
 			TRY(located(image, member, add_edit(edits, &field, member, value, error),
 				    error));
 	}
-	return GAUGE_OK;
+	TRY(block_set_merge(edits->contents, &edits->values, error));
+	return block_set_merge(edits->contents, &edits->bits, error);
 }
 
 enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
-				      bool check_limits, struct block_set *contents,
-				      struct gauge_error *error)
+				      bool check_limits, struct pack_scales *pack,
+				      struct block_set *contents, struct gauge_error *error)
 {
-	struct edits edits = { .check_limits = check_limits };
-	enum gauge_status status = collect_edits(image, part, &edits, error);
+	struct edits edits = {
+		.part = part, .contents = contents, .pack = pack, .check_limits = check_limits
+	};
+	enum gauge_status status = apply_edits(image, &edits, false, error);
 
 	if (status == GAUGE_OK)
-		status = block_set_merge(contents, &edits.values, error);
-	if (status == GAUGE_OK)
-		status = block_set_merge(contents, &edits.bits, error);
+		status = apply_edits(image, &edits, true, error);
 	explicit_bzero(&edits, sizeof(edits));
 	return status;
 }

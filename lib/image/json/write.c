@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "image/formats.h"
+#include "parts/scale.h"
 #include "parts/value.h"
 
 static void add_bits(cJSON *parameters, const struct part_parameter *parameter,
@@ -36,7 +37,9 @@ void json_add_parameters(cJSON *root, const struct part *part, const struct bloc
 	char text[VALUE_TEXT_SIZE];
 
 	for (size_t i = 0; i < part->parameter_count; i++) {
-		const struct part_parameter *parameter = &part->parameters[i];
+		struct scaled_parameter room;
+		const struct part_parameter *parameter =
+			scale_apply(part, &part->parameters[i], contents, NULL, &room);
 
 		if (!block_set_value(contents, parameter, bytes)) {
 			add_bits(parameters, parameter, contents);
@@ -109,6 +112,8 @@ static void drop(cJSON *object, cJSON *member)
 static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 				   struct gauge_error *error)
 {
+	const struct part *part = image->target.part;
+	struct block_set rest = image->blocks;
 	cJSON *blocks = cJSON_GetObjectItem(copy, "blocks");
 	cJSON *parameters = cJSON_GetObjectItem(copy, "parameters");
 	cJSON *twin = parameters ? parameters->child : NULL, *next;
@@ -117,17 +122,22 @@ static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 	uint8_t subclass;
 	size_t offset;
 
+	/* A subclass that holds keys among other bytes is written anew, without them. */
 	for (cJSON *block = blocks ? blocks->child : NULL; block; block = next) {
 		next = block->next;
 		if (json_image_block_key(block->string, &subclass, &offset) &&
-		    subclass == KEY_SUBCLASS)
+		    part_subclass_is_secret(part, subclass))
 			drop(blocks, block);
 	}
+	block_set_drop_groups(&rest, part, GROUP_KEYS);
+	for (size_t i = 0; i < rest.count; i++)
+		if (part_subclass_is_secret(part, rest.blocks[i].subclass))
+			add_subclass(copy, &rest, rest.blocks[i].subclass);
 	member = cJSON_GetObjectItem(image->json.root, "parameters");
 	for (member = member ? member->child : NULL; member && twin; member = member->next) {
 		next = twin->next;
-		TRY(json_image_field(image, image->target.part, member, &field, error));
-		if (field.parameter.subclass == KEY_SUBCLASS)
+		TRY(json_image_field(image, part, member, &field, error));
+		if (field.parameter.group == GROUP_KEYS)
 			drop(parameters, twin);
 		twin = next;
 	}
@@ -154,7 +164,7 @@ enum gauge_status image_to_json(const struct gauge_options *options,
 
 	*root = NULL;
 	if (!with_keys)
-		block_set_drop_groups(&contents, NULL, GROUP_KEYS);
+		block_set_drop_groups(&contents, image->target.part, GROUP_KEYS);
 	if (status == GAUGE_OK) {
 		*root = image->source == SOURCE_JSON ? copy_tree(image)
 						     : long_form(image, &contents);
@@ -219,7 +229,7 @@ enum gauge_status image_write_back(const struct gauge_image *image, const char *
 
 	enum gauge_status status =
 		image_contents_unchecked(image, image->target.part, &contents, error);
-	const bool has_keys = block_set_drop_groups(&contents, NULL, GROUP_KEYS) != 0;
+	const bool has_keys = block_set_drop_groups(&contents, image->target.part, GROUP_KEYS) != 0;
 	cJSON *root = copy_tree(image);
 
 	if (status == GAUGE_OK)

@@ -1,6 +1,7 @@
 /* Whether an image is for the gauge in the slot, and what it then asks for. */
 #include <stdio.h>
 
+#include "device/block.h"
 #include "ops/flash/flash.h"
 
 bool flash_needs_rom(const struct gauge_image *image)
@@ -128,7 +129,15 @@ static enum gauge_status resolve(struct session *session, struct flash_job *job)
 
 	if (job->keep & ~(uint32_t)GROUP_KEYS && !part && !session->in_rom)
 		TRY(session_need(session, NEED_TABLE));
-	TRY(image_contents(session->options, image, part, &job->wanted, session->error));
+	struct pack_scales pack = { .current = &session->block_cache };
+	uint8_t scale[VALUE_MAX_SIZE];
+
+	do {
+		TRY(image_contents_for_pack(session->options, image, part, &pack, &job->wanted,
+					    session->error));
+		if (pack.needed)
+			TRY(block_get_value(session, pack.needed, scale));
+	} while (pack.needed);
 	block_set_drop_groups(&job->wanted, part, job->keep);
 	if (image->snapshot && !(image->source == SOURCE_STREAM)) {
 		const uint32_t skipped = block_set_drop_groups(

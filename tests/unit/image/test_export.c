@@ -100,6 +100,42 @@ static void short_form_converts_display_units(void **state)
 	assert_true(block_at(2, 0)->named);
 }
 
+/* The rows are as a real bq27546-G1 export has them, and the bytes as the same pack's stream. */
+static void a_unit_may_be_only_a_label(void **state)
+{
+	char *head = replaced(replaced(SHORT, "541", "546"), "2.24", "2.01");
+	char text[1000];
+
+	(void)state;
+	snprintf(text, sizeof(text),
+		 "%sc,Charge Termination,Min Taper Capacity,25,mAh\n"
+		 "c,IT Cfg,Qmax Capacity Err,1.5,%%\nc,IT Cfg,Ra Filter,800,Num\n"
+		 "c,Data,Design Energy,3700,mWh\nc,Data,Design Energy Scale,10,Num\n"
+		 "c,IT Cfg,Reserve Energy,50,cWh\nc,Data,CC Offset,-1371,-\n"
+		 "c,Data,Board Offset,21,Counts\nc,Data,CC Gain,9.999,mOhm\n"
+		 "c,Data,CC Delta,10.001,mOhm\nc,Codes,Sealed to Unsealed LSB,0414,Hex\n"
+		 "c,Codes,Sealed to Unsealed MSB,3672,Hex\n",
+		 head);
+	load(text);
+	assert_string_equal(bytes_at(36, 2, 2), "0019");
+	assert_string_equal(bytes_at(80, 61, 1), "0f");
+	assert_string_equal(bytes_at(80, 20, 2), "0320");
+	assert_string_equal(bytes_at(48, 14, 2), "0e74");
+	assert_string_equal(bytes_at(80, 79, 2), "0032");
+	assert_string_equal(bytes_at(104, 8, 3), "faa515");
+	assert_string_equal(bytes_at(112, 0, 4), "36720414");
+	assert_true(fabs(float_at(104, 0) - 0.470997) < 1e-6);
+	assert_true(fabs(float_at(104, 4) - 559482.9) < 0.1);
+
+	/* A spreadsheet drops the ".0" of 2.0 %. */
+	load(replaced(text, "1.5,%", "2,%"));
+	assert_string_equal(bytes_at(80, 61, 1), "14");
+	assert_bad(replaced(text, "9.999,mOhm", "9.999,"), "give cc_gain the unit mOhm");
+	assert_bad(replaced(text, "3700,mWh", "3.7,Wh"), "depends on design_energy_scale");
+	assert_bad(replaced(text, "3672,Hex", "367g,Hex"), "needs a value of 2 bytes");
+	assert_null(strstr(error.message, "367g"));
+}
+
 static void gg_has_no_units(void **state)
 {
 	(void)state;
@@ -239,6 +275,7 @@ int main(void)
 		IMAGE_TEST(other_parts_are_refused_by_name),
 		IMAGE_TEST(a_table_is_never_guessed),
 		IMAGE_TEST(short_form_converts_display_units),
+		IMAGE_TEST(a_unit_may_be_only_a_label),
 		IMAGE_TEST(gg_has_no_units),
 		IMAGE_TEST(long_form_applies_formulas),
 		IMAGE_TEST(files_as_people_save_them),

@@ -171,8 +171,20 @@ static void every_f4_vector_passes(void **state)
 /* The bytes are those of real images, and the resistances are what TI's programs show. */
 static void the_sense_resistor_converts_both_ways(void **state)
 {
-	const struct part_parameter gain = make("cc_gain", "F4", ""),
-				    delta = make("cc_delta", "F4", "");
+	static const char text[] =
+		"{ \"format\": \"gauge-part\", \"version\": 1, \"part\": \"own\","
+		"  \"identities\": [{ \"device_type\": 1 }], \"subclasses\": { \"104\": {} },"
+		"  \"parameters\": { \"cc_gain\": { \"at\": \"104/0\", \"type\": \"F4\" },"
+		"    \"cc_delta\": { \"at\": \"104/4\", \"type\": \"F4\" },"
+		"    \"plain\": { \"name\": \"CC Gain\", \"at\": \"104/8\", \"type\": \"F4\","
+		"      \"display\": [] } } }";
+	struct part *part;
+
+	/* A table that states no constants has those of release 1.0.0. */
+	assert_ok(part_parse("own", text, strlen(text), &part, &error), &error);
+
+	const struct part_parameter gain = *row_of(part, "cc_gain"),
+				    delta = *row_of(part, "cc_delta");
 	uint8_t bytes[4];
 
 	(void)state;
@@ -184,6 +196,8 @@ static void the_sense_resistor_converts_both_ways(void **state)
 	assert_shows(delta, "940898c0", "559500 (10.15 mΩ as 5677445/value)");
 	assert_error(value_parse(&gain, "0mOhm", bytes, &error), GAUGE_REFUSED, "cc_gain", &error);
 	assert_error(value_parse(&gain, "5V", bytes, &error), GAUGE_BAD_INPUT, "to mΩ", &error);
+	assert_shows(*row_of(part, "plain"), "7f71205c", "0.47095");
+	part_free(part);
 }
 
 static void people_see_stored_and_converted(void **state)

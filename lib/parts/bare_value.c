@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: MIT
+/* Finds numbers with no unit that were probably copied from bqStudio, which does not show stored
+ * units. */
+#include "parts/bare_value.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "parts/decimal.h"
+#include "parts/unit.h"
+#include "parts/value.h"
+
+/* What bqStudio would store for this number, and a suffix that says so. False if it is the same. */
+static bool read_as_shown(const struct part_parameter *parameter, double number, double *stored,
+			  const char **suffix)
+{
+	if (sense_resistor_constant(parameter) > 0) {
+		*stored = display_to_stored(&parameter->displays[0], number);
+		*suffix = "mOhm";
+		return true;
+	}
+	/* bqStudio shows tenths as a decimal, unless the table says otherwise. */
+	*suffix = unit_for_people(parameter->unit);
+	if (parameter->display_count > 0 || !*suffix || strncmp(parameter->unit, "0.1", 3) != 0)
+		return false;
+	if (strcmp(*suffix, "°C") == 0)
+		*suffix = strchr(parameter->unit, 'K') ? "K" : "C";
+	return unit_convert(number, *suffix, parameter->unit, stored);
+}
+
+enum gauge_status bare_value_check(const struct part_parameter *parameter, const char *name,
+				   const char *text, struct gauge_error *error)
+{
+	char type[VALUE_TYPE_TEXT_SIZE], shown[VALUE_TEXT_SIZE];
+	uint8_t bytes[VALUE_MAX_SIZE];
+	double number, stored;
+	const char *rest = decimal_scan(text, &number), *suffix;
+
+	/* value_parse() refuses what is malformed, with a message of its own. */
+	if (!rest || *rest || strpbrk(text, "xX") || strchr(name, '/') ||
+	    !value_is_number(parameter->type) || parameter->group == GROUP_KEYS ||
+	    value_parse(parameter, text, bytes, error) == GAUGE_BAD_INPUT)
+		return GAUGE_OK;
+	if (parameter->type.kind == VALUE_HEX) {
+		if (number < 10 || strcasecmp(name, parameter->id) == 0)
+			return GAUGE_OK;
+		return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
+			    "%.80s: %.20s may be hex, as bqStudio shows it, or decimal; write "
+			    "0x%.20s for hex, or name it %s for decimal",
+			    name, text, text, parameter->id);
+	}
+	if (!parameter->factory || !read_as_shown(parameter, number, &stored, &suffix))
+		return GAUGE_OK;
+
+	const double usual = value_number(parameter->type, parameter->factory);
+
+	if (fabs(stored - usual) >= fabs(number - usual))
+		return GAUGE_OK;
+	if (value_from_number(parameter, number, bytes, error) == GAUGE_OK)
+		value_text(parameter, bytes, shown);
+	else
+		snprintf(shown, sizeof(shown), "%.20s", text);
+	return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
+		    "%s: %.20s may be in %s, as bqStudio shows it, or the stored value %s; write "
+		    "%.20s%s for the first, or name it %u/%u:%s for the second",
+		    parameter->id, text, suffix, shown, text, suffix, parameter->subclass,
+		    parameter->offset, value_type_text(parameter->type, type));
+}

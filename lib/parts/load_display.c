@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: MIT
+/* Loads how TI's software shows a parameter. */
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "parts/load.h"
+
+/* A row with one of these names and no "display" is shown as the bq27545-G1 datasheet tells. */
+static const struct {
+	const char *id, *name;
+	size_t count;
+	struct display displays[2];
+} defaults[] = {
+	{ "cc_gain", "CC Gain", 1, { { "mOhm", .constant = 4.768 } } },
+	{ "cc_delta", "CC Delta", 1, { { "mOhm", .constant = 5677445 } } },
+	{ "cc_offset",
+	  "CC Offset",
+	  2,
+	  { { "mA", .factor = 0.0048 }, { "mV", .factor = 0.00048 } } },
+	{ "board_offset", "Board Offset", 1, { { "uA", .factor = 0.0075 } } },
+	{ "ra_filter", "Ra Filter", 1, { { "%", .factor = 0.1, .is_doubtful = true } } },
+	{ NULL, "User Rate-Pwr", 1, { { "mW/cW", .factor = 10, .is_doubtful = true } } },
+	{ NULL, "Reserve Energy", 1, { { "mWh/cWh", .factor = 10, .is_doubtful = true } } },
+};
+
+static void take_default(struct part_parameter *parameter)
+{
+	for (size_t i = 0; i < COUNT(defaults); i++) {
+		if (strcasecmp(parameter->name, defaults[i].name) == 0 ||
+		    (defaults[i].id && strcmp(parameter->id, defaults[i].id) == 0)) {
+			parameter->displays = defaults[i].displays;
+			parameter->display_count = defaults[i].count;
+		}
+	}
+}
+
+static enum gauge_status read_display(const struct loader *loader, const cJSON *item,
+				      struct display *display)
+{
+	static const char *const keys[] = { "unit", "factor", "constant", "doubtful", NULL };
+
+	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(load_require(loader, item, "unit"));
+	TRY(load_text(loader, item, "unit", &display->unit));
+
+	const cJSON *factor = MEMBER(item, "factor"), *constant = MEMBER(item, "constant");
+	const double number = cJSON_GetNumberValue(factor ? factor : constant);
+
+	if ((factor && constant) || isnan(number) || number < 1e-9 || number > 1e9)
+		return LOAD_FAIL(loader, item,
+				 "a display needs either 'factor' or 'constant', from 1e-9 to 1e9");
+	if (factor)
+		display->factor = number;
+	else
+		display->constant = number;
+	return json_get_bool(loader->file, item, "doubtful", &display->is_doubtful, loader->error);
+}
+
+enum gauge_status load_displays(const struct loader *loader, const cJSON *object,
+				struct part_parameter *parameter)
+{
+	const cJSON *list = MEMBER(object, "display"), *item;
+
+	if (!list) {
+		if (!part_parameter(loader->base, parameter->id))
+			take_default(parameter);
+		return GAUGE_OK;
+	}
+	if (!cJSON_IsArray(list))
+		return LOAD_FAIL(loader, list, "'display' must be a list in [ ]");
+
+	struct display *displays =
+		load_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*displays));
+
+	if (!displays)
+		return FAIL_NO_MEMORY(loader->error);
+	parameter->displays = displays;
+	parameter->display_count = 0;
+	cJSON_ArrayForEach (item, list)
+		TRY(read_display(loader, item, &displays[parameter->display_count++]));
+	return GAUGE_OK;
+}

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: MIT
+/* Units that another parameter multiplies, as Design Energy Scale does those of energy and power.
+ */
+#include "parts/scale.h"
+
+#include "parts/decimal.h"
+#include "parts/limits.h"
+#include "parts/value.h"
+
+const struct part_parameter *scale_row(const struct part *part,
+				       const struct part_parameter *parameter)
+{
+	return part && parameter->scaled_by ? part_parameter(part, parameter->scaled_by) : NULL;
+}
+
+uint32_t scale_value(const struct part_parameter *scale, const struct block_set *top,
+		     const struct block_set *base)
+{
+	struct value_after after;
+
+	value_after_write(scale, top, base, &after);
+	for (size_t i = 0; i < scale->type.size; i++)
+		if (after.known[i] != UINT8_MAX)
+			return 0;
+
+	const double value = value_number(scale->type, after.bytes);
+
+	/* Some tables allow a scale of 0, which scales nothing. */
+	return value >= 1 && value <= UINT32_MAX ? (uint32_t)value : 1;
+}
+
+const struct part_parameter *scale_apply(const struct part *part,
+					 const struct part_parameter *parameter,
+					 const struct block_set *top, const struct block_set *base,
+					 struct scaled_parameter *room)
+{
+	const struct part_parameter *scale = scale_row(part, parameter);
+	const uint32_t times = scale ? scale_value(scale, top, base) : 1;
+	double factor = 1;
+
+	if (times <= 1)
+		return parameter;
+
+	const char *symbol = decimal_scan(parameter->unit, &factor);
+
+	room->parameter = *parameter;
+	room->parameter.unit = decimal_printf(room->unit, sizeof(room->unit), "%.10g%s",
+					      factor * times, symbol ? symbol : parameter->unit);
+	return &room->parameter;
+}
