@@ -153,7 +153,7 @@ const struct command image_commands[] = {
 	  .arguments = "IMAGE [OUTPUT]",
 	  .min_arguments = 1,
 	  .max_arguments = 2,
-	  .summary = "Write an image as json, gg.csv, csv or flashstream, or make a part table",
+	  .summary = "Write an image in another format, or make a part table",
 	  .example = "image convert golden/bq27542-G1.json -o pack.gg.csv",
 	  .options = OPTION_BIT(OPTION_FIRMWARE) | OPTION_BIT(OPTION_OUTPUT) |
 		     OPTION_BIT(OPTION_FORMAT) | OPTION_BIT(OPTION_WITH_KEYS),

@@ -6,10 +6,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "image/gg/read.h"
-
-#define USE_BQSTUDIO                                                                               \
-	"program one gauge with it in bqStudio, then export a .bq.fs or .df.fs under Golden "      \
-	"Image, or a .gg.csv under Data Memory"
+#include "image/srec/srec.h"
 
 static enum gauge_status unsupported(const struct gauge_image *image, const char *what,
 				     const char *remedy, struct gauge_error *error)
@@ -18,7 +15,7 @@ static enum gauge_status unsupported(const struct gauge_image *image, const char
 		    remedy);
 }
 
-/* The layout of a .senc is not published, so its name is all that there is to go by. */
+/* Not every .senc is known to start with TIENCR, so its name counts too. */
 static bool is_named_senc(const struct gauge_image *image)
 {
 	const char *ending = strrchr(image->path, '.');
@@ -26,14 +23,20 @@ static bool is_named_senc(const struct gauge_image *image)
 	return ending && strcasecmp(ending, ".senc") == 0;
 }
 
+static enum gauge_status refuse_senc(const struct gauge_image *image, struct gauge_error *error)
+{
+	return unsupported(image, "a .senc file, whose layout is not published",
+			   "turn it into a .bqfs or .dffs with TI's FlashStream converter, or "
+			   "program one gauge with it in bqStudio, then export an .srec, .bq.fs or "
+			   ".df.fs under Golden Image, or a .gg.csv under Data Memory",
+			   error);
+}
+
 static enum gauge_status unknown(const struct gauge_image *image, const char *why,
 				 struct gauge_error *error)
 {
 	if (is_named_senc(image))
-		return unsupported(image, "a .senc file, whose layout is not published",
-				   "turn it into a .bqfs or .dffs with TI's FlashStream converter, "
-				   "or " USE_BQSTUDIO,
-				   error);
+		return refuse_senc(image, error);
 	return LINE_FAIL(image, 1, error, "unknown-format", "not an image: %s", why);
 }
 
@@ -42,12 +45,6 @@ static bool is_json(const char *start)
 	const char next = start[*start ? 1 + strspn(start + 1, BLANKS "\n") : 0];
 
 	return *start == '{' || (*start == '[' && !isalpha((uint8_t)next));
-}
-
-static bool is_srec(const char *start)
-{
-	return start[0] == 'S' && isdigit((uint8_t)start[1]) &&
-	       strspn(start + 2, "0123456789abcdefABCDEF") >= 8;
 }
 
 static bool has_stream_line(const char *text)
@@ -74,11 +71,9 @@ static enum gauge_status read_text(const struct gauge_options *options, struct g
 {
 	const char *start = plain_blanks(text->text);
 
-	if (is_srec(start))
-		return unsupported(image,
-				   "an .srec file, whose addresses are not published for these "
-				   "gauges",
-				   USE_BQSTUDIO, error);
+	if (srec_recognise(start))
+		return is_named_senc(image) ? refuse_senc(image, error)
+					    : srec_read(options, image, text->text, error);
 	if (has_stream_line(start))
 		return stream_read(options, image, text->text, error);
 	if (gg_recognise(start))
@@ -87,7 +82,7 @@ static enum gauge_status read_text(const struct gauge_options *options, struct g
 		return stream_read(options, image, text->text, error);
 	return unknown(image,
 		       *start ? "expected gauge-image JSON, a FlashStream, a .gg or .gg.csv "
-				"export, or a .dfi"
+				"export, an .srec or a .dfi"
 			      : "the file is empty",
 		       error);
 }
@@ -97,6 +92,8 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 {
 	struct buffer text = { 0 };
 
+	if (size >= 6 && memcmp(data, "TIENCR", 6) == 0)
+		return refuse_senc(image, error);
 	if (size >= 4 && memcmp(data, "PK\3\4", 4) == 0)
 		return unsupported(
 			image, "a zip archive, such as a .bqz or a workbook",

@@ -101,6 +101,26 @@ enum gauge_status image_from_pack(const struct image_target *target, const char 
 	return GAUGE_OK;
 }
 
+enum gauge_status image_from_rom(const struct gauge_options *options,
+				 const struct image_target *target, struct rom_image *rom,
+				 struct gauge_image **image, struct gauge_error *error)
+{
+	enum gauge_status status = image_new("the pack's image", image, error);
+
+	if (status != GAUGE_OK) {
+		rom_image_free(rom);
+		return status;
+	}
+	(*image)->format = "flashstream";
+	(*image)->target = *target;
+	status = image_take_rom(options, *image, rom, error);
+	if (status != GAUGE_OK) {
+		gauge_image_free(*image);
+		*image = NULL;
+	}
+	return status;
+}
+
 const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part)
 {
 	const struct image_target *target = &image->target;

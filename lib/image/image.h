@@ -95,6 +95,15 @@ enum gauge_status image_from_pack(const struct image_target *target, const char 
 				  const struct block_set *contents, struct gauge_image **image,
 				  struct gauge_error *error);
 
+/*
+ * An image of what was read from a pack in ROM mode, for gauge_image_save(). It owns rom, also
+ * after a failure. The target holds the gauge's own device type and firmware. Unless rom is a bare
+ * data flash, it needs its firmware sum, and its first rows with the integrity word in place.
+ */
+enum gauge_status image_from_rom(const struct gauge_options *options,
+				 const struct image_target *target, struct rom_image *rom,
+				 struct gauge_image **image, struct gauge_error *error);
+
 /* The layout by which the image's ROM contents are read on this part, or NULL. */
 const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
 static inline bool image_switches_to_hdq(const struct gauge_image *image)

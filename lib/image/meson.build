@@ -8,6 +8,7 @@ gauge_sources += files(
   'keys.c',
   'new.c',
   'rom_image.c',
+  'rom_output.c',
   'rules.c',
   'save.c',
   'show.c',
@@ -17,3 +18,4 @@ gauge_sources += files(
 subdir('flashstream')
 subdir('gg')
 subdir('json')
+subdir('srec')

@@ -18,32 +18,78 @@ static enum gauge_status write_json(struct output *output, struct gauge_error *e
 	return GAUGE_OK;
 }
 
-static const char *const format_names[] = { "json", "gg.csv", "csv", "flashstream", "part", NULL };
-static enum gauge_status (*const writers[])(struct output *, struct gauge_error *) = {
-	write_json, write_gg_csv, write_plain_csv, write_flashstream, write_part,
+enum format {
+	FORMAT_JSON,
+	FORMAT_GG_CSV,
+	FORMAT_CSV,
+	FORMAT_BLOCK_STREAM,
+	FORMAT_PART,
+	FORMAT_SREC,
+	FORMAT_DF_FS,
+	FORMAT_BQ_FS,
+	FORMAT_DFI,
+	FORMAT_NONE,
 };
 
-/* NULL for an ending that promises what we cannot write. */
-static const char *format_for_path(const char *path)
+/* In the order of enum format. */
+static const char *const format_names[] = { "json", "gg.csv", "csv",   "flashstream", "part",
+					    "srec", "df.fs",  "bq.fs", "dfi",         NULL };
+
+static const struct {
+	enum gauge_status (*write)(struct output *output, struct gauge_error *error);
+	bool is_rom;                /* made from the ROM image, and not from subclasses */
+	enum rom_image_kind needed; /* the least that this ROM image must hold */
+} writers[] = {
+	[FORMAT_JSON] = { .write = write_json },
+	[FORMAT_GG_CSV] = { .write = write_gg_csv },
+	[FORMAT_CSV] = { .write = write_plain_csv },
+	[FORMAT_BLOCK_STREAM] = { .write = write_flashstream },
+	[FORMAT_PART] = { .write = write_part },
+	[FORMAT_SREC] = { write_srec, true, ROM_IMAGE_FIRMWARE },
+	[FORMAT_DF_FS] = { write_df_fs, true, ROM_IMAGE_DATA_FLASH },
+	[FORMAT_BQ_FS] = { write_bq_fs, true, ROM_IMAGE_FIRMWARE },
+	[FORMAT_DFI] = { write_dfi, true, ROM_IMAGE_DFI },
+};
+
+/* FORMAT_NONE for an ending that promises what we cannot write. */
+static enum format format_for_path(const struct gauge_image *image, const char *path)
 {
-	static const char *const endings[][2] = {
-		{ ".gg.csv", "gg.csv" },    { ".csv", "csv" },
-		{ ".fs", "flashstream" },   { ".gmfs", "flashstream" },
-		{ ".dffs", "flashstream" }, { ".bqfs", NULL },
-		{ ".dfi", NULL },           { ".gg", NULL },
-		{ ".srec", NULL },          { ".senc", NULL },
-		{ ".bqz", NULL },           { ".part", "part" },
-		{ ".part.json", "part" },
+	static const struct {
+		const char *ending;
+		enum format format;
+		bool else_blocks; /* an image without instruction rows gets a stream of blocks */
+	} endings[] = {
+		{ ".gg.csv", FORMAT_GG_CSV, false },   { ".csv", FORMAT_CSV, false },
+		{ ".df.fs", FORMAT_DF_FS, true },      { ".dffs", FORMAT_DF_FS, true },
+		{ ".bq.fs", FORMAT_BQ_FS, true },      { ".bqfs", FORMAT_BQ_FS, false },
+		{ ".fs", FORMAT_BLOCK_STREAM, false }, { ".gmfs", FORMAT_BLOCK_STREAM, false },
+		{ ".srec", FORMAT_SREC, false },       { ".dfi", FORMAT_DFI, false },
+		{ ".part", FORMAT_PART, false },       { ".part.json", FORMAT_PART, false },
+		{ ".gg", FORMAT_NONE, false },         { ".senc", FORMAT_NONE, false },
+		{ ".bqz", FORMAT_NONE, false },
 	};
+	const bool has_rows = image->rom && (image->rom->kind == ROM_IMAGE_DATA_FLASH ||
+					     image->rom->kind == ROM_IMAGE_FIRMWARE);
 	const size_t size = strlen(path);
 
 	for (size_t i = 0; i < COUNT(endings); i++) {
-		const size_t ending = strlen(endings[i][0]);
+		const size_t ending = strlen(endings[i].ending);
 
-		if (size >= ending && strcasecmp(path + size - ending, endings[i][0]) == 0)
-			return endings[i][1];
+		if (size >= ending && strcasecmp(path + size - ending, endings[i].ending) == 0)
+			return endings[i].else_blocks && !has_rows ? FORMAT_BLOCK_STREAM
+								   : endings[i].format;
 	}
-	return "json";
+	return FORMAT_JSON;
+}
+
+static enum gauge_status format_for_name(const char *name, enum format *format,
+					 struct gauge_error *error)
+{
+	size_t index;
+
+	TRY(choose_name("format", name, format_names, &index, error));
+	*format = (enum format)index;
+	return GAUGE_OK;
 }
 
 bool output_device_type(const struct output *output, uint16_t *device_type)
@@ -89,24 +135,45 @@ static enum gauge_status gather(struct output *output, struct gauge_error *error
 	return GAUGE_OK;
 }
 
+/* Leaves the file's bytes in output->text. */
+static enum gauge_status render(struct output *output, enum format format,
+				struct gauge_error *error)
+{
+	enum gauge_status status = GAUGE_OK;
+
+	if (writers[format].is_rom)
+		status = rom_output_check(output, format_names[format], writers[format].needed,
+					  error);
+	else if (format != FORMAT_PART)
+		status = gather(output, error);
+	if (status == GAUGE_OK)
+		status = writers[format].write(output, error);
+	block_set_wipe(&output->contents);
+	TRY(status);
+	if (output->text.failed)
+		return FAIL_NO_MEMORY(error);
+	return writers[format].is_rom ? rom_output_read_back(output, format_names[format], error)
+				      : GAUGE_OK;
+}
+
 enum gauge_status gauge_image_format(const struct gauge_options *options,
 				     const struct gauge_image *image, const char *format,
 				     char **text, struct gauge_error *error)
 {
 	struct output output = { .options = options, .image = image };
-	size_t index;
+	enum format chosen;
 
 	*text = NULL;
-	TRY(choose_name("format", format ? format : "json", format_names, &index, error));
+	TRY(format_for_name(format ? format : "json", &chosen, error));
+	if (chosen == FORMAT_DFI)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "a .dfi is not text, so it can only go to a file; name one");
 
-	enum gauge_status status = writers[index] == write_part ? GAUGE_OK : gather(&output, error);
+	enum gauge_status status = render(&output, chosen, error);
 
-	if (status == GAUGE_OK)
-		status = writers[index](&output, error);
 	if (status == GAUGE_OK)
 		status = buffer_finish(&output.text, text, error);
 	buffer_free(&output.text);
-	block_set_wipe(&output.contents);
 	return status;
 }
 
@@ -114,35 +181,39 @@ static bool is_own_file(const struct gauge_image *image, const char *path)
 {
 	struct stat own, other;
 
-	return image->source != SOURCE_PACK && stat(image->path, &own) == 0 &&
-	       stat(path, &other) == 0 && S_ISREG(own.st_mode) && own.st_dev == other.st_dev &&
-	       own.st_ino == other.st_ino;
+	/* Only an image that came from a file has a digest. */
+	return *image->sha256 && stat(image->path, &own) == 0 && stat(path, &other) == 0 &&
+	       S_ISREG(own.st_mode) && own.st_dev == other.st_dev && own.st_ino == other.st_ino;
 }
 
 static enum gauge_status save(const struct gauge_options *options, const struct gauge_image *image,
 			      const char *format, const char *path, uint32_t file_flags,
 			      struct gauge_error *error)
 {
-	char *text;
+	struct output output = { .options = options, .image = image };
+	enum format chosen = format_for_path(image, path);
 
 	if (is_own_file(image, path))
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
 			    "%s is the image itself, which could lose its keys or firmware; choose "
 			    "another name",
 			    path);
-	if (!format && !(format = format_for_path(path)))
+	if (format)
+		TRY(format_for_name(format, &chosen, error));
+	if (chosen == FORMAT_NONE)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "%s is named like a format that cannot be written; end the name in "
-			    ".json, .gg.csv, .csv or .gm.fs, or give --format",
+			    ".json, .gg.csv, .csv, .gm.fs, .srec, .bq.fs, .df.fs or .dfi, or give "
+			    "--format",
 			    path);
-	TRY(gauge_image_format(options, image, format, &text, error));
+	if (options->flags & GAUGE_WITH_KEYS)
+		file_flags |= FILE_SECRET;
 
-	const enum gauge_status status = file_write(
-		path, text, strlen(text),
-		file_flags | (options->flags & GAUGE_WITH_KEYS ? FILE_SECRET : 0), error);
+	enum gauge_status status = render(&output, chosen, error);
 
-	explicit_bzero(text, strlen(text));
-	free(text);
+	if (status == GAUGE_OK)
+		status = file_write(path, output.text.text, output.text.size, file_flags, error);
+	buffer_free(&output.text);
 	return status;
 }
 

@@ -16,6 +16,19 @@ enum gauge_status write_plain_csv(struct output *output, struct gauge_error *err
 enum gauge_status write_flashstream(struct output *output, struct gauge_error *error);
 enum gauge_status write_part(struct output *output, struct gauge_error *error);
 
+/*
+ * The formats of a ROM image. First check that the image holds what the format needs, and that its
+ * keys may be written. Afterwards load the result, which gives it every check that a file gets.
+ */
+enum gauge_status rom_output_check(const struct output *output, const char *format,
+				   enum rom_image_kind needed, struct gauge_error *error);
+enum gauge_status write_srec(struct output *output, struct gauge_error *error);
+enum gauge_status write_df_fs(struct output *output, struct gauge_error *error);
+enum gauge_status write_bq_fs(struct output *output, struct gauge_error *error);
+enum gauge_status write_dfi(struct output *output, struct gauge_error *error);
+enum gauge_status rom_output_read_back(const struct output *output, const char *format,
+				       struct gauge_error *error);
+
 /* The image's own, or else the part's if it has only one. False if neither tells. */
 bool output_device_type(const struct output *output, uint16_t *device_type);
 bool output_firmware(const struct output *output, uint16_t *firmware);

@@ -43,6 +43,7 @@ static void add_traits(cJSON *object, const struct part_traits *traits)
 	json_set_bool(object, "has_hdq", traits->has_hdq);
 	json_set_number(object, "last_register", traits->last_register);
 	json_set_number(object, "commit_ms", traits->commit_ms);
+	json_set_number(object, "erase_ms", traits->erase_ms);
 	json_set_number(object, "info_subclass", traits->info_subclass);
 	json_set_number(object, "info_blocks", traits->info_blocks);
 	json_set_number(object, "info_sealed_writable", traits->info_sealed_writable);

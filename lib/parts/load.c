@@ -146,13 +146,22 @@ static enum gauge_status load_factory_keys(const struct loader *loader, const cJ
 
 static enum gauge_status load_traits(const struct loader *loader)
 {
-	static const char *const keys[] = {
-		"storage",         "calibration",       "authenticates",
-		"has_full_access", "multi_byte_writes", "config_update",
-		"has_hdq",         "last_register",     "commit_ms",
-		"info_subclass",   "info_blocks",       "info_sealed_writable",
-		"key_subclass",    "factory_keys",      NULL
-	};
+	static const char *const keys[] = { "storage",
+					    "calibration",
+					    "authenticates",
+					    "has_full_access",
+					    "multi_byte_writes",
+					    "config_update",
+					    "has_hdq",
+					    "last_register",
+					    "commit_ms",
+					    "erase_ms",
+					    "info_subclass",
+					    "info_blocks",
+					    "info_sealed_writable",
+					    "key_subclass",
+					    "factory_keys",
+					    NULL };
 	const cJSON *item = MEMBER(loader->file->root, "traits");
 	struct part_traits *traits = &loader->part->traits;
 	size_t storage = traits->storage, calibration = traits->calibration;
@@ -167,6 +176,7 @@ static enum gauge_status load_traits(const struct loader *loader)
 	TRY(read_abilities(loader, item, traits));
 	TRY(load_byte(loader, item, "last_register", &traits->last_register));
 	TRY(load_word(loader, item, "commit_ms", &traits->commit_ms));
+	TRY(load_word(loader, item, "erase_ms", &traits->erase_ms));
 	TRY(load_byte(loader, item, "info_subclass", &traits->info_subclass));
 	TRY(load_byte(loader, item, "info_blocks", &traits->info_blocks));
 	TRY(load_byte(loader, item, "key_subclass", &traits->key_subclass));

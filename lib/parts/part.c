@@ -11,6 +11,7 @@ const struct part_traits default_traits = {
 	.has_full_access = true,
 	.last_register = 0x7f,
 	.commit_ms = 100,
+	.erase_ms = 400,
 	.key_subclass = KEY_SUBCLASS,
 	.factory_keys.unseal = { 0x36, 0x72, 0x04, 0x14 },
 	.factory_keys.full_access = { 0xff, 0xff, 0xff, 0xff },

@@ -146,8 +146,9 @@ struct part_traits {
 	bool has_hdq;
 	uint8_t last_register;
 	uint16_t commit_ms;
-	uint8_t info_subclass;        /* Manufacturer Info; its size is the subclass's */
-	uint8_t info_blocks;          /* 0 if the part has none */
+	uint16_t erase_ms;     /* after a mass erase in ROM mode, for a file that states no wait */
+	uint8_t info_subclass; /* Manufacturer Info; its size is the subclass's */
+	uint8_t info_blocks;   /* 0 if the part has none */
 	uint8_t info_sealed_writable; /* bit n: block n can be written when sealed */
 	uint8_t key_subclass;         /* its block 0 starts with struct keys */
 	struct keys factory_keys;

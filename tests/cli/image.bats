@@ -74,9 +74,8 @@ repeat() {
 
 @test "formats that cannot be read say what to export instead" {
 	head -c 1024 /dev/zero >pack.senc
-	echo S00600004844521B >pack.srec
 	printf 'PK\3\4' >pack.bqz
-	for ending in senc srec bqz; do
+	for ending in senc bqz; do
 		gauge 2 image check pack.$ending
 		holds ".error.message | test(\" .$ending.* bqStudio\")"
 	done

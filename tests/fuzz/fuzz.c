@@ -11,6 +11,7 @@ const struct target targets[] = {
 	{ "stream", fuzz_stream },
 	{ "export", fuzz_image }, /* the same reader, from other seeds */
 	{ "image", fuzz_image },
+	{ "srec", fuzz_srec },
 	{ "formula", fuzz_formula },
 	{ "value", fuzz_value },
 	{ "spec", fuzz_spec },

@@ -21,6 +21,7 @@ extern const struct target targets[];
 
 void fuzz_stream(struct input input);
 void fuzz_image(struct input input);
+void fuzz_srec(struct input input);
 void fuzz_formula(struct input input);
 void fuzz_value(struct input input);
 void fuzz_spec(struct input input);

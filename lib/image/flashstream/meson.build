@@ -5,4 +5,5 @@ gauge_sources += files(
   'analyse_rom.c',
   'parse.c',
   'write.c',
+  'write_rom.c',
 )

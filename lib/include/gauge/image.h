@@ -72,7 +72,9 @@ GAUGE_API enum gauge_status gauge_image_diff(const struct gauge_options *options
  * Converts an image to text. Keys are left out unless the options have GAUGE_WITH_KEYS.
  * @param options The options to use.
  * @param image The image.
- * @param format "json", "gg.csv", "csv", "flashstream" or "part". NULL means "json".
+ * @param format "json", "gg.csv", "csv", "flashstream", "part", "srec", "df.fs" or "bq.fs". NULL
+ *     means "json". The last three need an image that was made in ROM mode, and GAUGE_WITH_KEYS
+ *     if its keys are not the factory's.
  * @param text Receives the text, which the caller releases with free().
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or the status of the failure.
@@ -86,8 +88,8 @@ GAUGE_API enum gauge_status gauge_image_format(const struct gauge_options *optio
  * a key file, a ledger, or the file that the image came from.
  * @param options The options to use.
  * @param image The image.
- * @param format As for gauge_image_format(). NULL means the format that the path's ending suggests,
- *     or else "json".
+ * @param format As for gauge_image_format(), or "dfi", which is not text. NULL means the format
+ *     that the path's ending suggests, or else "json".
  * @param path The file to write.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or the status of the failure.
@@ -110,14 +112,20 @@ GAUGE_API enum gauge_status gauge_image_check_save(const struct gauge_options *o
 						   const char *format, const char *path,
 						   struct gauge_error *error);
 
-/*
- * Makes a first image for the options' part from the figures of one cell, by TI's rules. Each
- * figure is text with a unit, such as "2200mAh" or "4.2V"; a bare number is in mAh, mV or mA.
- * cutoff is the cell's lowest voltage, and charger_taper the current at which the charger stops.
- * nominal_voltage may be NULL for a lithium-ion cell that charges to between 4.1 and 4.5 V.
- * Reports "part", "parameters" and "broken_rules". GAUGE_BAD_INPUT for a figure that is missing or
- * makes no sense, and GAUGE_REFUSED for one outside the part's limits. Release the image with
- * gauge_image_free(); it is NULL after a failure.
+/**
+ * Makes a first image from the figures of one cell, by TI's rules. Each figure is text with a unit,
+ * such as "2200mAh" or "4.2V"; a bare number is in mAh, mV or mA.
+ * @param options The options, which must name the part.
+ * @param capacity The nominal capacity of all cells in parallel.
+ * @param charge_voltage The voltage that the charger holds.
+ * @param cutoff The cell's lowest voltage.
+ * @param charger_taper The current at which the charger stops.
+ * @param nominal_voltage The cell's. May be NULL if the charge voltage is from 4.1 to 4.5 V.
+ * @param image Receives the image, which the caller releases with gauge_image_free(), or NULL.
+ * @param report Receives "part", "parameters" and "broken_rules". May be NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, GAUGE_BAD_INPUT for a figure that is missing or makes no sense, or
+ *     GAUGE_REFUSED for one outside the part's limits.
  */
 GAUGE_API enum gauge_status gauge_image_new(const struct gauge_options *options,
 					    const char *capacity, const char *charge_voltage,

@@ -34,13 +34,18 @@ GAUGE_API enum gauge_status gauge_keys_derive(const struct gauge_options *option
 					      const char *serial, struct gauge_report *report,
 					      struct gauge_error *error);
 
-/*
- * Puts the master of the key file at path into the PKCS#11 token that uri names (RFC 7512), where
- * it cannot be read out. Checks that the token derives the file's keys, then writes new_path: a key
- * file with the same id that names the token. Overwrites neither a file nor an object in the token.
- * With GAUGE_DRY_RUN in the options it only logs in and checks. Reports "file", "id", "created"
- * and "keys_proved". GAUGE_STATION if the token is absent or refuses the PIN; do not call it again
- * with a PIN that was refused, because tokens lock.
+/**
+ * Puts a key file's master into a PKCS#11 token, where it cannot be read out. Checks that the token
+ * derives the file's keys, then writes a key file with the same id that names the token. It
+ * overwrites neither a file nor a key in the token.
+ * @param options The options to use. With GAUGE_DRY_RUN it only logs in and checks.
+ * @param path The key file that holds the master.
+ * @param uri The token, the key's name and the module, as in gauge-keys(5).
+ * @param new_path The key file to write, with mode 0600.
+ * @param report Receives "file", "id", "created" and "keys_proved". May be NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure: GAUGE_STATION if the token is absent or refuses
+ *     the PIN. Never call it again with a PIN that was refused, because tokens lock.
  */
 GAUGE_API enum gauge_status gauge_keys_to_token(const struct gauge_options *options,
 						const char *path, const char *uri,

@@ -76,6 +76,7 @@ static void mistakes_name_their_line(void **state)
 		{ "[1]", "expected a JSON object" },
 		{ "", "file:1: not an image" },
 		{ "S00600004844521B\n", ".srec" },
+		{ "TIENCR", ".senc" },
 		{ "PK\3\4", ".bqz" },
 	};
 

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: MIT
+/* Writes a ROM image as a .df.fs or a .bq.fs, command for command as bqStudio does. */
+#include <string.h>
+
+#include "image/flashstream/analyse.h"
+#include "image/writers.h"
+
+/* bqStudio's waits, where they are longer than those of rom_command_info(). */
+#define MODE_CHANGE_MS 1000
+#define WRITE_WORD_MS 20
+#define RESTART_MS 4000
+
+static void add_number(struct buffer *text, char verb, uint8_t address, uint8_t reg,
+		       uint32_t number, size_t size)
+{
+	buffer_printf(text, "%c: %02X %02X", verb, address, reg);
+	for (size_t i = 0; i < size; i++)
+		buffer_printf(text, " %02X", (uint8_t)(number >> 8 * i));
+	buffer_printf(text, "\n");
+}
+
+static void add_control(struct buffer *text, char verb, uint16_t word)
+{
+	add_number(text, verb, STREAM_FIRMWARE_ADDRESS, REG_CONTROL, word, 2);
+}
+
+static void add_key(struct buffer *text, const uint8_t key[ACCESS_KEY_SIZE])
+{
+	add_control(text, 'W', (uint16_t)(key[2] << 8 | key[3]));
+	add_control(text, 'W', (uint16_t)(key[0] << 8 | key[1]));
+}
+
+/* The longest of bqStudio's wait and the wait in the file that the image came from. */
+static uint32_t wait_after(const struct gauge_image *image, enum rom_command code)
+{
+	const uint32_t in_file = image->rom->wait_ms[code];
+	uint32_t usual = rom_command_info((uint8_t)code)->wait_ms;
+
+	if (code == ROM_WRITE_WORD)
+		usual = WRITE_WORD_MS;
+	else if (code == ROM_RUN_FIRMWARE)
+		usual = RESTART_MS;
+	else if ((code == ROM_ERASE_FIRMWARE || code == ROM_ERASE_DATA) && !in_file)
+		usual = part_traits(image->target.part)->erase_ms;
+	return in_file > usual ? in_file : usual;
+}
+
+/* Fills the registers from the command's up to the last that it uses, then runs and checks it. */
+static void add_command(struct output *output, enum rom_command code, size_t row, uint8_t word,
+			const uint8_t *data)
+{
+	const struct rom_command_info *info = rom_command_info((uint8_t)code);
+	uint8_t registers[ROM_REG_DATA + ROM_ROW_SIZE] = { (uint8_t)code, (uint8_t)row,
+							   (uint8_t)(row >> 8), word };
+	struct buffer *text = &output->text;
+	const size_t size = (size_t)info->first + info->size;
+	uint32_t sum = 0;
+
+	if (data && size > ROM_REG_DATA)
+		memcpy(registers + ROM_REG_DATA, data, size - ROM_REG_DATA);
+	buffer_printf(text, "W: %02X %02X", STREAM_ROM_ADDRESS, ROM_REG_COMMAND);
+	for (size_t reg = 0; reg < size; reg++) {
+		buffer_printf(text, " %02X", registers[reg]);
+		sum += registers[reg];
+	}
+	explicit_bzero(registers, sizeof(registers));
+	buffer_printf(text, "\n");
+	add_number(text, 'W', STREAM_ROM_ADDRESS, ROM_REG_CHECKSUM, sum, 2);
+	buffer_printf(text, "X: %u\n", wait_after(output->image, code));
+	if (code != ROM_RUN_FIRMWARE)
+		add_number(text, 'C', STREAM_ROM_ADDRESS, ROM_REG_STATUS, 0, 1);
+}
+
+static void add_sum_check(struct output *output, enum rom_command code, uint32_t expected)
+{
+	add_command(output, code, 0, 0, NULL);
+	add_number(&output->text, 'C', STREAM_ROM_ADDRESS, ROM_REG_DATA, expected,
+		   code == ROM_SUM_DATA ? 2 : 4);
+}
+
+/* The integrity word stays blank until all else is checked, so that a cut leaves the gauge in ROM
+ * mode. */
+static void add_programming(struct output *output, bool with_firmware)
+{
+	static const uint8_t erase_key[] = { 0x83, 0xde };
+	const struct image_target *target = &output->image->target;
+	const struct part_traits *traits =
+		part_traits(target->part ? target->part : target->family);
+	const struct rom_image *rom = output->image->rom;
+	const uint32_t blank_sum = rom->firmware_sum - ROM_INTEGRITY_WORD + ROM_ERASED_WORD;
+	struct buffer *text = &output->text;
+	uint8_t first_row[ROM_ROW_SIZE];
+
+	buffer_printf(text, "; Unseal with the factory keys\n");
+	add_key(text, traits->factory_keys.unseal);
+	add_key(text, traits->factory_keys.full_access);
+	buffer_printf(text, "X: %d\n; Enter ROM mode\n", MODE_CHANGE_MS);
+	add_control(text, 'W', CONTROL_ROM_MODE);
+	buffer_printf(text, "X: %d\n; Write instruction flash, without the integrity word\n",
+		      MODE_CHANGE_MS);
+	add_command(output, with_firmware ? ROM_ERASE_FIRMWARE : ROM_ERASE_PAGE, 0, 0, erase_key);
+	memcpy(first_row, rom->instructions[0], sizeof(first_row));
+	rom_set_word(first_row, ROM_INTEGRITY_INDEX, ROM_ERASED_WORD);
+	for (size_t row = 0; row < (with_firmware ? ROM_ROWS : ROM_FIRST_PAGE_ROWS); row++)
+		add_command(output, ROM_WRITE_ROW, row, 0,
+			    row ? rom->instructions[row] : first_row);
+	add_sum_check(output, ROM_SUM_FIRMWARE, blank_sum);
+
+	buffer_printf(text, "; Write data flash\n");
+	add_command(output, ROM_ERASE_DATA, 0, 0, erase_key);
+	for (size_t row = 0; row < ROM_DATA_SIZE / ROM_DATA_ROW_SIZE; row++)
+		add_command(output, ROM_WRITE_DATA_ROW, row, 0,
+			    &rom->data[row * ROM_DATA_ROW_SIZE]);
+	add_sum_check(output, ROM_SUM_DATA, rom_sum_data(rom->data));
+	add_sum_check(output, ROM_SUM_FIRMWARE, blank_sum);
+
+	buffer_printf(text, "; Restore the integrity word, and start the firmware\n");
+	add_command(output, ROM_WRITE_WORD, 0, ROM_INTEGRITY_INDEX,
+		    &rom->instructions[0][(size_t)ROM_INTEGRITY_INDEX * ROM_WORD_SIZE]);
+	add_sum_check(output, ROM_SUM_FIRMWARE, rom->firmware_sum);
+	add_command(output, ROM_RUN_FIRMWARE, 0, 0, NULL);
+}
+
+enum gauge_status write_df_fs(struct output *output, struct gauge_error *error)
+{
+	const struct image_target *target = &output->image->target;
+	struct buffer *text = &output->text;
+
+	(void)error;
+	buffer_printf(text,
+		      "; Data flash, written by libgauge. Stop at the first compare that fails.\n");
+	/* A reader takes these checks as evidence of the part, so --part alone never adds them. */
+	if (target->has_device_type) {
+		add_control(text, 'W', CONTROL_DEVICE_TYPE);
+		add_control(text, 'C', target->device_type);
+	} else {
+		options_warn(output->options, NULL, NULL,
+			     "%s does not show its device type, so the stream does not check it",
+			     output->image->path);
+	}
+	if (target->has_firmware) {
+		add_control(text, 'W', CONTROL_FW_VERSION);
+		add_control(text, 'C', target->firmware);
+	}
+	add_programming(output, false);
+	return GAUGE_OK;
+}
+
+enum gauge_status write_bq_fs(struct output *output, struct gauge_error *error)
+{
+	(void)error;
+	buffer_printf(&output->text, "; Firmware and data flash, written by libgauge. Stop at the "
+				     "first compare that fails.\n");
+	add_programming(output, true);
+	return GAUGE_OK;
+}

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: MIT
+/* Decides whether an image may be written in a ROM-mode format, and writes the .dfi. */
+#include "image/writers.h"
+
+static enum gauge_status check_enough(const struct gauge_image *image, const char *format,
+				      enum rom_image_kind needed, struct gauge_error *error)
+{
+	const struct rom_image *rom = image->rom;
+	const char *lacking = NULL;
+
+	if (!rom || rom->kind == ROM_IMAGE_EEPROM)
+		lacking = "the whole of data flash, as ROM mode sees it";
+	else if (needed == ROM_IMAGE_FIRMWARE && rom->kind != ROM_IMAGE_FIRMWARE)
+		lacking = "the firmware";
+	else if (needed != ROM_IMAGE_DFI && (rom->kind == ROM_IMAGE_DFI || !rom->has_firmware_sum))
+		lacking = "the firmware's first two rows and its sum";
+	else if (needed != ROM_IMAGE_DFI &&
+		 rom_word(rom->instructions[0], ROM_INTEGRITY_INDEX) != ROM_INTEGRITY_WORD)
+		lacking = "the integrity word, without which the gauge would not start";
+	if (lacking)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "%s cannot be written as .%s: it lacks %s; start from a .bq.fs or an "
+			    ".srec, or end the name in .json, .gg.csv, .csv or .gm.fs",
+			    image->path, format, lacking);
+	if (image->blocks.count || (image->stream && image->stream->has_unknown_commands))
+		return FAIL(error, GAUGE_BAD_INPUT, "unsupported",
+			    "%s cannot be written as .%s: it also %s, which would be lost",
+			    image->path, format,
+			    image->blocks.count ? "writes blocks outside ROM mode"
+						: "sends ROM commands that are not known");
+	return GAUGE_OK;
+}
+
+enum gauge_status rom_output_check(const struct output *output, const char *format,
+				   enum rom_image_kind needed, struct gauge_error *error)
+{
+	const struct gauge_image *image = output->image;
+	const struct image_target *target = &image->target;
+	const struct part_traits *traits =
+		part_traits(target->part ? target->part : target->family);
+	size_t key_size = traits->authenticates ? sizeof(struct keys) : access_keys_size(traits);
+
+	/* Some parts store an authentication key although their table offers no authentication. */
+	if (target->part &&
+	    part_parameter_at(target->part, traits->key_subclass, offsetof(struct keys, auth)))
+		key_size = sizeof(struct keys);
+	TRY(check_enough(image, format, needed, error));
+	if (!(output->options->flags & GAUGE_WITH_KEYS) &&
+	    !image_installs_keys(image, target->part, &traits->factory_keys, key_size))
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "usage",
+			"%s holds keys other than the factory's, and .%s cannot leave them out; "
+			"give --with-keys, and keep the new file secret",
+			image->path, format);
+	if (image->actions.count > 1)
+		options_warn(
+			output->options, NULL, NULL,
+			"only the memory that %s programs is converted, not its other commands, "
+			"such as sealing or the switch to HDQ",
+			image->path);
+	return GAUGE_OK;
+}
+
+enum gauge_status rom_output_read_back(const struct output *output, const char *format,
+				       struct gauge_error *error)
+{
+	const struct gauge_image *image = output->image;
+	struct gauge_image *again;
+
+	TRY(image_parse(output->options, "the converted image", output->text.text,
+			output->text.size, &again, error));
+	if (image->target.has_device_type && !again->target.has_device_type)
+		options_warn(output->options, NULL, NULL,
+			     "the .%s has no place for the device type 0x%04x, and nothing else in "
+			     "it shows the part; keep %s for flashing",
+			     format, image->target.device_type, image->path);
+	gauge_image_free(again);
+	return GAUGE_OK;
+}
+
+/* TI's software ends a .dfi with one more byte. */
+enum gauge_status write_dfi(struct output *output, struct gauge_error *error)
+{
+	(void)error;
+	buffer_add(&output->text, output->image->rom->data, ROM_DATA_SIZE);
+	buffer_add(&output->text, "", 1);
+	return GAUGE_OK;
+}

@@ -1,0 +1,4 @@
+gauge_sources += files(
+  'read.c',
+  'write.c',
+)

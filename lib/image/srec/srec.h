@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: MIT
+/* Motorola S-records, in which bqStudio saves a gauge's firmware and data flash. */
+#ifndef IMAGE_SREC_SREC_H
+#define IMAGE_SREC_SREC_H
+
+#include "image/formats.h"
+
+#define SREC_DATA_ADDRESS 0x4000u
+#define SREC_FIRMWARE_ADDRESS 0x100000u
+/* An instruction word takes four bytes, high byte first. */
+#define SREC_WORD_SIZE 4
+#define SREC_ROW_WORDS (ROM_ROW_SIZE / ROM_WORD_SIZE)
+#define SREC_FIRMWARE_SIZE ((size_t)ROM_ROWS * SREC_ROW_WORDS * SREC_WORD_SIZE)
+
+/* Whether the text starts with an S-record. */
+bool srec_recognise(const char *text);
+/* Fills in an image that has its path. Changes the text. */
+enum gauge_status srec_read(const struct gauge_options *options, struct gauge_image *image,
+			    char *text, struct gauge_error *error);
+
+#endif
