@@ -62,16 +62,19 @@ static enum gauge_status convert(struct command_run *run, const struct gauge_ima
 	const char *format = option_value(invocation, OPTION_FORMAT);
 	char *text;
 
-	if (path && !option_value(invocation, OPTION_DRY_RUN)) {
+	if (path && option_value(invocation, OPTION_DRY_RUN))
+		return gauge_image_check_save(invocation->options, image, format, path,
+					      &run->error);
+	if (path) {
 		TRY(gauge_image_save(invocation->options, image, format, path, &run->error));
 		cJSON_AddStringToObject(run->extra_fields, "file", path);
 		return GAUGE_OK;
 	}
 	TRY(gauge_image_format(invocation->options, image, format, &text, &run->error));
-	run->skip_result = !path && !option_value(invocation, OPTION_JSON);
+	run->skip_result = !option_value(invocation, OPTION_JSON);
 	if (run->skip_result)
 		fputs(text, stdout);
-	else if (!path)
+	else
 		cJSON_AddStringToObject(run->extra_fields, "text", text);
 	explicit_bzero(text, strlen(text));
 	free(text);

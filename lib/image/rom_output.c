@@ -36,22 +36,21 @@ enum gauge_status rom_output_check(const struct output *output, const char *form
 {
 	const struct gauge_image *image = output->image;
 	const struct image_target *target = &image->target;
-	const struct part_traits *traits =
-		part_traits(target->part ? target->part : target->family);
-	size_t key_size = traits->authenticates ? sizeof(struct keys) : access_keys_size(traits);
+	const struct part *table = target->part ? target->part : target->family;
+	const struct part_traits *traits = part_traits(table);
+	size_t key_size = access_keys_size(traits);
 
-	/* Some parts store an authentication key although their table offers no authentication. */
-	if (target->part &&
-	    part_parameter_at(target->part, traits->key_subclass, offsetof(struct keys, auth)))
+	/* A gauge may store an authentication key unless its table shows that it has none. */
+	if (!table || traits->authenticates ||
+	    part_parameter_at(table, traits->key_subclass, offsetof(struct keys, auth)))
 		key_size = sizeof(struct keys);
 	TRY(check_enough(image, format, needed, error));
 	if (!(output->options->flags & GAUGE_WITH_KEYS) &&
 	    !image_installs_keys(image, target->part, &traits->factory_keys, key_size))
-		return FAIL(
-			error, GAUGE_BAD_INPUT, "usage",
-			"%s holds keys other than the factory's, and .%s cannot leave them out; "
-			"give --with-keys, and keep the new file secret",
-			image->path, format);
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "%s does not hold the factory's keys, and .%s cannot leave keys out; "
+			    "give --with-keys, and keep the new file secret",
+			    image->path, format);
 	if (image->actions.count > 1)
 		options_warn(
 			output->options, NULL, NULL,
