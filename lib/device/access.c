@@ -147,7 +147,7 @@ static enum gauge_status fill_ring(const struct session *session, struct key_rin
 		TRY(add_file(session, &session->options->keys, ring));
 	if (session->new_keys)
 		TRY(add_file(session, session->new_keys, ring));
-	ring->keys[ring->count++] = default_traits.factory_keys;
+	ring->keys[ring->count++] = part_traits(session->part)->factory_keys;
 	return GAUGE_OK;
 }
 

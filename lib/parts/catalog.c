@@ -28,6 +28,14 @@ enum gauge_status part_load_builtin(const char *name, struct part **part, struct
 			return builtin_parse(&builtin_tables[i], part, error);
 		suggestion_offer(&suggestion, builtin_tables[i].name);
 	}
+	/* An alias is stated inside its table, so every table has to be parsed to find one. */
+	for (size_t i = 0; i < builtin_table_count; i++) {
+		TRY(builtin_parse(&builtin_tables[i], part, error));
+		if (part_is_named(*part, name))
+			return GAUGE_OK;
+		part_free(*part);
+		*part = NULL;
+	}
 	return unknown_part(&suggestion, error);
 }
 
@@ -103,7 +111,7 @@ enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 	struct suggestion suggestion = { .word = name };
 
 	for (size_t i = 0; i < catalog->count; i++) {
-		if (strcasecmp(catalog->parts[i]->name, name) == 0) {
+		if (part_is_named(catalog->parts[i], name)) {
 			*part = catalog->parts[i];
 			return GAUGE_OK;
 		}

@@ -6,6 +6,8 @@
 static void add_identity(cJSON *object, const struct part *part)
 {
 	json_set_text(object, "part", part->name);
+	if (part->alias)
+		json_set_text(object, "alias", part->alias);
 	json_set_text(object, "evidence", part->evidence);
 
 	cJSON *list = json_array(object, "identities");
@@ -41,6 +43,8 @@ static void add_traits(cJSON *object, const struct part_traits *traits)
 	json_set_bool(object, "multi_byte_writes", traits->multi_byte_writes);
 	json_set_bool(object, "config_update", traits->config_update);
 	json_set_bool(object, "has_hdq", traits->has_hdq);
+	json_set_bool(object, "cc_gain_may_be_negative", traits->cc_gain_may_be_negative);
+	json_set_number(object, "unseal_delay_ms", traits->unseal_delay_ms);
 	json_set_number(object, "last_register", traits->last_register);
 	json_set_number(object, "commit_ms", traits->commit_ms);
 	json_set_number(object, "erase_ms", traits->erase_ms);
@@ -99,6 +103,10 @@ static void add_subcommand(cJSON *subcommands, const struct part_subcommand *sub
 	json_set_bool(item, "when_sealed", subcommand->when_sealed);
 	json_set_bool(item, "replies", subcommand->replies);
 	json_set_number(item, "wait_ms", subcommand->wait_ms);
+	if (subcommand->shuts_down)
+		json_set_bool(item, "shuts_down", true);
+	if (subcommand->selects_chem_id)
+		json_set_word(item, "selects_chem_id", subcommand->selects_chem_id);
 }
 
 static void add_subclass(cJSON *subclasses, const struct part_subclass *subclass)
@@ -134,6 +142,8 @@ static void add_parameter(cJSON *parameters, const struct part_parameter *parame
 		json_set_text(item, "scaled_by", parameter->scaled_by);
 	if (parameter->takes_minus_one)
 		json_set_bool(item, "takes_minus_one", true);
+	for (size_t i = 0; i < parameter->sum_count; i++)
+		json_append(json_array(item, "sum_of"), cJSON_CreateString(parameter->sum_of[i]));
 
 	cJSON *list = parameter->displays ? json_array(item, "display") : NULL;
 

@@ -99,6 +99,9 @@ static enum gauge_status load_identity(const struct loader *loader)
 			loader, MEMBER(root, "part"),
 			"'part' must be a name of 1 to %d letters, digits, '-', '_' or '.'",
 			PART_NAME_MAX_SIZE);
+	if (MEMBER(root, "part"))
+		part->alias = NULL;
+	TRY(load_text(loader, root, "alias", &part->alias));
 	TRY(load_text(loader, root, "evidence", &part->evidence));
 	TRY(load_list(loader, "identities", sizeof(struct part_identity), read_identity, &rows));
 	if (rows.count == 0)
@@ -119,6 +122,8 @@ static enum gauge_status read_abilities(const struct loader *loader, const cJSON
 	TRY(json_get_bool(file, item, "has_full_access", &traits->has_full_access, error));
 	TRY(json_get_bool(file, item, "multi_byte_writes", &traits->multi_byte_writes, error));
 	TRY(json_get_bool(file, item, "config_update", &traits->config_update, error));
+	TRY(json_get_bool(file, item, "cc_gain_may_be_negative", &traits->cc_gain_may_be_negative,
+			  error));
 	return json_get_bool(file, item, "has_hdq", &traits->has_hdq, error);
 }
 
@@ -153,6 +158,8 @@ static enum gauge_status load_traits(const struct loader *loader)
 					    "multi_byte_writes",
 					    "config_update",
 					    "has_hdq",
+					    "cc_gain_may_be_negative",
+					    "unseal_delay_ms",
 					    "last_register",
 					    "commit_ms",
 					    "erase_ms",
@@ -174,6 +181,7 @@ static enum gauge_status load_traits(const struct loader *loader)
 	traits->storage = (enum part_storage)storage;
 	traits->calibration = (enum calibration_method)calibration;
 	TRY(read_abilities(loader, item, traits));
+	TRY(load_word(loader, item, "unseal_delay_ms", &traits->unseal_delay_ms));
 	TRY(load_byte(loader, item, "last_register", &traits->last_register));
 	TRY(load_word(loader, item, "commit_ms", &traits->commit_ms));
 	TRY(load_word(loader, item, "erase_ms", &traits->erase_ms));
@@ -258,6 +266,9 @@ static enum gauge_status read_subcommand(const struct loader *loader, const cJSO
 	}
 	TRY(load_word(loader, item, "code", &subcommand->code));
 	TRY(load_word(loader, item, "wait_ms", &subcommand->wait_ms));
+	TRY(load_word(loader, item, "selects_chem_id", &subcommand->selects_chem_id));
+	TRY(json_get_bool(loader->file, item, "shuts_down", &subcommand->shuts_down,
+			  loader->error));
 	TRY(json_get_bool(loader->file, item, "replies", &subcommand->replies, loader->error));
 	return json_get_bool(loader->file, item, "when_sealed", &subcommand->when_sealed,
 			     loader->error);
@@ -275,7 +286,8 @@ static struct span subcommand_span(const void *row)
 
 static enum gauge_status load_subcommands(const struct loader *loader)
 {
-	static const char *const keys[] = { "code", "when_sealed", "replies", "wait_ms", NULL };
+	static const char *const keys[] = { "code",       "when_sealed",     "replies", "wait_ms",
+					    "shuts_down", "selects_chem_id", NULL };
 	static const struct section section = {
 		"subcommands",
 		keys,
@@ -314,7 +326,7 @@ static enum gauge_status load_table(const struct json_file *file, struct table *
 		"comment",     "evidence", "identities",  "traits",
 		"status_bits", "commands", "subcommands", "subclasses",
 		"parameters",  "layouts",  "chemistry",   "undescribed_subclasses",
-		NULL
+		"alias",       NULL
 	};
 	struct loader loader = { file, &table->part, &no_base, error };
 	const char *base = NULL;

@@ -16,6 +16,8 @@ struct loader {
 
 /* Zeroed memory that lives as long as the part, or NULL. */
 void *load_allocate(const struct loader *loader, size_t count, size_t size);
+/* A printable copy of text that lives as long as the part. */
+enum gauge_status load_keep_text(const struct loader *loader, const char *text, const char **kept);
 /* Puts the item's file and line before the message of a call that failed. */
 enum gauge_status load_locate(const struct loader *loader, const cJSON *item,
 			      enum gauge_status status);

@@ -52,6 +52,8 @@ static enum gauge_status read_subclass(const struct loader *loader, const cJSON 
 	TRY(read_group(loader, item, &subclass->group));
 	if (subclass->size > SUBCLASS_MAX_SIZE)
 		return LOAD_FAIL(loader, item, "'size' is at most %d", SUBCLASS_MAX_SIZE);
+	if (loader->part->traits.storage == STORAGE_RAM)
+		subclass->in_ram = true;
 	if (id == loader->part->traits.key_subclass)
 		subclass->group = GROUP_KEYS;
 	return GAUGE_OK;
@@ -164,6 +166,35 @@ static enum gauge_status read_membership(const struct loader *loader, const cJSO
 	return GAUGE_OK;
 }
 
+static bool is_unsigned(const struct part_parameter *parameter)
+{
+	return value_is_number(parameter->type) &&
+	       (parameter->type.kind == VALUE_UNSIGNED || parameter->type.kind == VALUE_HEX);
+}
+
+static enum gauge_status read_sum_of(const struct loader *loader, const cJSON *item,
+				     struct part_parameter *parameter)
+{
+	const cJSON *list = MEMBER(item, "sum_of"), *id;
+
+	if (!list)
+		return GAUGE_OK;
+	if (!cJSON_IsArray(list) || !is_unsigned(parameter))
+		return LOAD_FAIL(loader, list,
+				 "'sum_of' must be a list of ids, on an unsigned number");
+
+	const char **ids = load_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*ids));
+
+	if (!ids)
+		return FAIL_NO_MEMORY(loader->error);
+	parameter->sum_of = ids;
+	parameter->sum_count = 0;
+	cJSON_ArrayForEach (id, list)
+		TRY(load_keep_text(loader, cJSON_IsString(id) ? id->valuestring : "",
+				   &ids[parameter->sum_count++]));
+	return GAUGE_OK;
+}
+
 static enum gauge_status read_parameter(const struct loader *loader, const cJSON *item, void *row)
 {
 	struct part_parameter *parameter = row;
@@ -180,6 +211,7 @@ static enum gauge_status read_parameter(const struct loader *loader, const cJSON
 	TRY(load_scaled_by(loader, item, &parameter->scaled_by));
 	TRY(json_get_bool(loader->file, item, "takes_minus_one", &parameter->takes_minus_one,
 			  loader->error));
+	TRY(read_sum_of(loader, item, parameter));
 	TRY(read_limits(loader, item, parameter));
 	TRY(read_default(loader, item, parameter));
 	TRY(load_bits(loader, item, "bits", parameter->type, &parameter->bits));
@@ -224,7 +256,8 @@ static enum gauge_status load_parameters(const struct loader *loader)
 {
 	static const char *const keys[] = {
 		"name",     "at",    "type", "min",     "max",       "default",         "unit",
-		"evidence", "group", "bits", "display", "scaled_by", "takes_minus_one", NULL
+		"evidence", "group", "bits", "display", "scaled_by", "takes_minus_one", "sum_of",
+		NULL
 	};
 	static const struct section section = {
 		"parameters",   keys,           sizeof(struct part_parameter),
@@ -407,6 +440,26 @@ static enum gauge_status check_scales(const struct loader *loader, const char *s
 	return GAUGE_OK;
 }
 
+static enum gauge_status check_sums(const struct loader *loader)
+{
+	const struct part *part = loader->part;
+
+	for (size_t i = 0; i < part->parameter_count; i++) {
+		const struct part_parameter *sum = &part->parameters[i];
+
+		for (size_t j = 0; j < sum->sum_count; j++) {
+			const struct part_parameter *term = part_parameter(part, sum->sum_of[j]);
+
+			if (!term || !is_unsigned(term) || term->sum_count > 0)
+				return LOAD_FAIL(loader, MEMBER(loader->file->root, "parameters"),
+						 "%s: 'sum_of' names '%.80s', which must be an "
+						 "unsigned parameter and no sum itself",
+						 sum->id, sum->sum_of[j]);
+		}
+	}
+	return GAUGE_OK;
+}
+
 enum gauge_status load_data_flash(const struct loader *loader)
 {
 	TRY(load_subclasses(loader));
@@ -417,5 +470,6 @@ enum gauge_status load_data_flash(const struct loader *loader)
 	TRY(load_undescribed(loader));
 	TRY(check_scales(loader, "parameters"));
 	TRY(check_scales(loader, "commands"));
+	TRY(check_sums(loader));
 	return load_layouts(loader);
 }

@@ -19,7 +19,7 @@ enum gauge_status load_locate(const struct loader *loader, const cJSON *item,
 	return GAUGE_BAD_INPUT;
 }
 
-static enum gauge_status keep_text(const struct loader *loader, const char *text, const char **kept)
+enum gauge_status load_keep_text(const struct loader *loader, const char *text, const char **kept)
 {
 	const size_t size = strlen(text) + 1;
 	char *copy = load_allocate(loader, size, 1);
@@ -37,7 +37,7 @@ enum gauge_status load_text(const struct loader *loader, const cJSON *object, co
 	const char *text = NULL;
 
 	TRY(json_get_text(loader->file, object, key, JSON_OPTIONAL, &text, loader->error));
-	return text ? keep_text(loader, text, value) : GAUGE_OK;
+	return text ? load_keep_text(loader, text, value) : GAUGE_OK;
 }
 
 enum gauge_status load_byte(const struct loader *loader, const cJSON *object, const char *key,
@@ -112,7 +112,7 @@ enum gauge_status load_id(const struct loader *loader, const cJSON *item, const 
 			loader, item,
 			"the id '%.80s' must be 1 to %d small letters, digits or underscores",
 			item->string, ID_MAX_SIZE);
-	return keep_text(loader, item->string, id);
+	return load_keep_text(loader, item->string, id);
 }
 
 /* "se_pol": "pack_configuration_d.6" */
@@ -124,8 +124,8 @@ static enum gauge_status read_alias(const struct loader *loader, const char *own
 
 	TRY(load_id(loader, item, &alias->name));
 	snprintf(id, sizeof(id), "%s.%s", owner, alias->name);
-	TRY(keep_text(loader, id, &alias->id));
-	TRY(keep_text(loader, item->valuestring, &alias->parameter));
+	TRY(load_keep_text(loader, id, &alias->id));
+	TRY(load_keep_text(loader, item->valuestring, &alias->parameter));
 
 	char *dot = strchr(alias->parameter, '.');
 

@@ -4,7 +4,7 @@
 #include <strings.h>
 
 const char *const evidence_names[] = { "datasheet", "real-data", "unconfirmed", NULL };
-const char *const storage_names[] = { "flash", "eeprom", NULL };
+const char *const storage_names[] = { "flash", "eeprom", "ram", NULL };
 const char *const calibration_names[] = { "closed-loop", "host", NULL };
 
 const struct part_traits default_traits = {
@@ -18,6 +18,12 @@ const struct part_traits default_traits = {
 	.factory_keys.auth = { 0x01, 0x23, 0x45, 0x67, 0x89, 0xab, 0xcd, 0xef, 0xfe, 0xdc, 0xba,
 			       0x98, 0x76, 0x54, 0x32, 0x10 },
 };
+
+bool part_is_named(const struct part *part, const char *name)
+{
+	return strcasecmp(part->name, name) == 0 ||
+	       (part->alias && strcasecmp(part->alias, name) == 0);
+}
 
 const struct part_traits *part_traits(const struct part *part)
 {

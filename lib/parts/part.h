@@ -67,7 +67,9 @@ struct part_parameter {
 	const char *scaled_by; /* the id of the row whose value multiplies the unit, or NULL */
 	const struct display *displays; /* the usual one first; none if the unit says it all */
 	size_t display_count;
-	bool takes_minus_one; /* unsigned, yet TI writes its highest value as -1 */
+	bool takes_minus_one;      /* unsigned, yet TI writes its highest value as -1 */
+	const char *const *sum_of; /* a checksum: the ids of the rows that it adds up; or NULL */
+	size_t sum_count;
 };
 
 struct part_subclass {
@@ -95,6 +97,8 @@ struct part_subcommand {
 	bool when_sealed; /* works on a sealed gauge */
 	bool replies;     /* only reports a word, which is then read at Control() */
 	uint16_t wait_ms; /* before the reply is read, or the gauge is addressed again */
+	bool shuts_down;  /* the gauge may then stay off until a charger or a pin wakes it */
+	uint16_t selects_chem_id; /* the built-in chemistry that it chooses, or 0 */
 };
 
 struct part_identity {
@@ -119,6 +123,7 @@ struct part_layout {
 enum part_storage {
 	STORAGE_FLASH,
 	STORAGE_EEPROM,
+	STORAGE_RAM, /* every subclass is lost at power-off and by RESET; there is no ROM mode */
 };
 
 enum calibration_method {
@@ -144,6 +149,8 @@ struct part_traits {
 	bool multi_byte_writes; /* outside ROM mode */
 	bool config_update;     /* blocks are written between SET_CFGUPDATE and SOFT_RESET */
 	bool has_hdq;
+	bool cc_gain_may_be_negative; /* some units start so, and report the current reversed */
+	uint16_t unseal_delay_ms; /* after sealing, it takes no key until left alone this long */
 	uint8_t last_register;
 	uint16_t commit_ms;
 	uint16_t erase_ms;     /* after a mass erase in ROM mode, for a file that states no wait */
@@ -166,6 +173,7 @@ struct subclass_list {
 
 struct part {
 	const char *name;
+	const char *alias;    /* another part that this table serves, or NULL */
 	const char *evidence; /* a sentence on where the table comes from */
 	struct part_traits traits;
 	struct bit_names status_bits; /* CONTROL_STATUS */
@@ -187,6 +195,8 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 			     struct gauge_error *error);
 void part_free(struct part *part);
 
+/* Whether name is the part's name or alias, in any letter case. */
+bool part_is_named(const struct part *part, const char *name);
 /* The part's traits, or default_traits for a NULL part. */
 const struct part_traits *part_traits(const struct part *part);
 /* How many of the first bytes of struct keys are access keys on such a part. */

@@ -50,7 +50,7 @@ presses_tab_in() {
 }
 
 @test "parts and their parameters, also from a table of one's own" {
-	offers 'bq27425-G1 bq27425-G2' -p bq274
+	offers 'bq27425-G1 bq27425-G2' -p bq27425
 	offers 'bq27542-G1' parts bq27542
 	offers 'ot_chg ot_chg_recovery ot_chg_time' -p bq27541 get ot_chg
 	offers '' -p bq27425-G2 get ot_chg

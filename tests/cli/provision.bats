@@ -12,7 +12,9 @@ load streams
 		gauge 0 -a "sim:$part.sim,part=$part" provision "$file" --allow=demo-keys
 		holds '.state.access == "sealed"' "$part.sim"
 	done
-	records 'length == 11 and all(.outcome == "pass") and ([.[].serial] | unique | length == 11)'
+	local count
+	count=$(find "$GAUGE_SOURCE/lib/parts/tables" -name '*.json' | wc -l)
+	records "length == $count"' and all(.outcome == "pass") and ([.[].serial // empty] | length >= 14 and length == (unique | length))'
 }
 
 @test "a pack ends labelled, keyed, gauging, sealed and on record" {

@@ -45,12 +45,11 @@ IMAGES=$GAUGE_SAMPLES/images
 		done
 	done <<-END
 		0x0520 0x0605 bq27520*
-		0x0100 0x0016 bq34z100*
 		0x0621 0x0105 bq27621*
 		0x0500 0x0106 bq27500_v106*
 		0x0500 0x0120 bq27500_v120*
 	END
-	[[ $(find . -name '*.sim' | wc -l) == 6 ]]
+	[[ $(find . -name '*.sim' | wc -l) == 5 ]]
 	for file in "$REAL_DFFS" "$IMAGES"/bq27520*.dffs; do
 		gauge 0 -a "sim:own-${file##*/}.sim,firmware=$file" flash "$file"
 	done

@@ -35,7 +35,9 @@ first_commit() {
 			gaugectl --json -a "sim:$part.$sealed,part=$part,sealed=$sealed" -p "$part" selftest >>results
 		done
 	done
-	each '[.checks[] | select(.outcome == "pass")] | length >= 10' results
+	# Three checks need Manufacturer Info, which the gauges that keep their data in RAM lack.
+	each '([.checks[] | select(.outcome == "pass")] | length) >=
+		if .checks.sealed_info.text == "the part has no Manufacturer Info" then 8 else 10 end' results
 	each '.state.access == "sealed"' ./*.yes
 	each '.state.access != "sealed"' ./*.no
 	unharmed ./*.yes ./*.no
@@ -144,10 +146,11 @@ first_commit() {
 	unharmed pack
 }
 
-@test "when allowed it commits twice and leaves flash as it was, on every part" {
+@test "when allowed it commits twice and leaves flash as it was, on every part with Manufacturer Info" {
 	local part
 
 	for part in $(gaugectl --json parts | jq -r '.parts[].part'); do
+		gaugectl --json parts "$part" | jq -e '.traits.info_blocks > 0' >/dev/null || continue
 		gauge 0 -a "sim:$part.old,part=$part,sealed" -p "$part" info
 		cp "$part.old" "$part.new"
 		gaugectl --json -a "sim:$part.new" -p "$part" selftest --allow=test-write >>results

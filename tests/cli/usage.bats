@@ -145,7 +145,7 @@ load helper
 }
 
 @test "parts lists the tables, and one of them whole" {
-	[[ $(gaugectl parts | grep -c '^bq27') == 11 ]]
+	[[ $(gaugectl parts | grep -c '^bq') == $(find "$GAUGE_SOURCE/lib/parts/tables" -name '*.json' | wc -l) ]]
 	gaugectl parts bq27541 | grep -qE '^ot_chg +2/0 +I2 +0 +1200 +550 '
 }
 

@@ -67,9 +67,9 @@ static void add_opening(struct output *output, const struct part *part)
 	if (output_firmware(output, &word))
 		add_identity_check(output, CONTROL_FW_VERSION, word);
 	buffer_printf(&output->text, "; Open it with the factory keys; it is left unsealed\n");
-	add_factory_key(output, default_traits.factory_keys.unseal);
+	add_factory_key(output, part_traits(part)->factory_keys.unseal);
 	if (!part || part->traits.has_full_access)
-		add_factory_key(output, default_traits.factory_keys.full_access);
+		add_factory_key(output, part_traits(part)->factory_keys.full_access);
 }
 
 static void add_selection(struct output *output, const struct block *block)

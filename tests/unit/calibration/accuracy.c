@@ -15,7 +15,8 @@ static const struct sample_part {
 	{ "bq27425-G1", false }, { "bq27425-G2", false },   { "bq27510-G1", true },
 	{ "bq27510-G2", true },  { "bq27510-G3", false },   { "bq27541", false },
 	{ "bq27541-G1", true },  { "bq27541-V200", false }, { "bq27542-G1", true },
-	{ "bq27545-G1", true },  { "bq27546-G1", true },
+	{ "bq27545-G1", true },  { "bq27546-G1", true },    { "bq27426", false },
+	{ "bq27441-G1", false }, { "bq27742-G1", false },
 };
 
 struct worst {
@@ -131,10 +132,14 @@ static void packs_end_true(void **state)
 	}
 }
 
-static void every_part_is_tried(void **state)
+static void every_part_with_a_voltage_offset_is_tried(void **state)
 {
 	(void)state;
-	assert_int_equal(options->catalog.count, COUNT(parts));
+	size_t count = 0;
+
+	for (size_t i = 0; i < options->catalog.count; i++)
+		count += part_parameter(options->catalog.parts[i], "pack_v_offset") != NULL;
+	assert_int_equal(count, COUNT(parts));
 }
 
 /* The resistor of an ideal bq27542-G1 gives 1091 counts at 949.8 mA. */
@@ -177,7 +182,7 @@ int main(void)
 		OTHERS = 5
 	};
 	struct CMUnitTest tests[OTHERS + COUNT(parts)] = {
-		cmocka_unit_test(every_part_is_tried),
+		cmocka_unit_test(every_part_with_a_voltage_offset_is_tried),
 		cmocka_unit_test(worked_example_comes_out_to_the_byte),
 		cmocka_unit_test(references_share_one_commit),
 		cmocka_unit_test(internal_sensor_gets_the_offset_when_in_use),

@@ -29,7 +29,8 @@ static void samples_tell_their_target_and_duration(void **state)
 		  0xdb860840 },
 		{ GLASS_DFFS, "data-flash", "", "factory", 0x0520, 0x0605, 6802, 1946, 0xeffc2622 },
 		{ GLASS_BQFS, "firmware", "", "factory", 0x0520, 0x0605, 8002, 59558, 0xeffc2622 },
-		{ TI_DFFS, "data-flash", "", "factory", 0x0100, 0x0016, 4820, 1815, 0xd43f990a },
+		{ TI_DFFS, "data-flash", "bq34z100-G1", "factory", 0x0100, 0x0016, 4820, 1815,
+		  0xd43f990a },
 		{ TI_GMFS, "blocks", "", "factory", 0x0621, 0x0105, 3370, 1353, 0 },
 		{ MEIZU, "eeprom", "bq27425-G1", "none", 0, 0, 4341, 3271, 0 },
 	};

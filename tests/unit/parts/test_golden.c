@@ -27,7 +27,8 @@ static size_t check_golden(const struct part *part)
 		assert_ok(value_from_json(row, item, bytes, &error), &error);
 		assert_ok(value_check_limits(row, bytes, &error), &error);
 		assert_false(row->group & GROUPS_PER_PACK);
-		assert_false(part_subclass(part, row->subclass)->in_ram);
+		assert_true(part->traits.storage == STORAGE_RAM ||
+			    !part_subclass(part, row->subclass)->in_ram);
 		/* A known default is the sign that lets an unconfirmed row be written. */
 		if (value_number(row->type, bytes) != default_of(row))
 			assert_ok(block_set_put_field(&changes, &field, bytes, &error), &error);

@@ -17,8 +17,9 @@ enum map_column {
 };
 
 static const char *const mapped_parts[] = {
-	"bq27425-G1", "bq27425-G2",   "bq27510-G1", "bq27510-G2", "bq27510-G3", "bq27541",
-	"bq27541-G1", "bq27541-V200", "bq27542-G1", "bq27545-G1", "bq27546-G1",
+	"bq27425-G1", "bq27425-G2",   "bq27510-G1",  "bq27510-G2",  "bq27510-G3", "bq27541",
+	"bq27541-G1", "bq27541-V200", "bq27542-G1",  "bq27545-G1",  "bq27546-G1", "bq27426",
+	"bq27441-G1", "bq27742-G1",   "bq34z100-G1", "bq34z100-R2",
 };
 
 /* An empty cell agrees with anything. */
@@ -69,6 +70,9 @@ static bool row_agrees(const struct tsv *map, const struct part_parameter *row)
 		return strtod(seen + 11, NULL) >= row->min && strtod(seen + 11, NULL) <= row->max;
 	if (strstr(evidence, "CONTRADICTION") || strstr(evidence, "DISPLAYED"))
 		return true;
+	/* A real bq27426 stream holds 20, which is also the maximum in the bq27427's manual. */
+	if (strcmp(row->id, "chg_dod_correction_taper_ratio") == 0)
+		return row->max == 20 && agrees(map->cell[DEFAULT], default_of(row), 0);
 	return type.kind == row->type.kind && figures_agree(map, row);
 }
 
@@ -81,9 +85,10 @@ static void check_row(const struct part *part, const struct tsv *map)
 	assert_text(row && row_agrees(map, row), "%s: %s differs from the map", part->name,
 		    map->cell[NAME]);
 	assert_int_equal(part_subclass(part, row->subclass)->in_ram,
-			 strstr(map->cell[SUBCLASS_NAME], "[RAM]") != NULL);
-	/* The bq27510-G2's evidence is the real image. */
-	if (part != builtin("bq27510-G2"))
+			 part->traits.storage == STORAGE_RAM ||
+				 strstr(map->cell[SUBCLASS_NAME], "[RAM]"));
+	/* The evidence for these two is a real image. */
+	if (part != builtin("bq27510-G2") && part != builtin("bq34z100-R2"))
 		assert_int_equal(row->evidence == EVIDENCE_UNCONFIRMED, inferred);
 }
 
@@ -101,7 +106,7 @@ static void every_row_of_every_map_is_in_its_table(void **state)
 			if (*map.cell[OFFSET])
 				check_row(builtin(mapped_parts[i]), &map);
 	}
-	assert_true(rows > 1600);
+	assert_true(rows > 2400);
 }
 
 /* PART LOCATION, then id, type, limits, default and unit. docs/parts.md gives the reasons. */

@@ -1,6 +1,8 @@
 /* The tables against the golden images of real products, unpacked here by other code than ours. */
 #include "fixture.h"
 
+#include <math.h>
+
 #include "base/file.h"
 #include "base/hex.h"
 
@@ -134,6 +136,52 @@ static void the_bq27425_g1_eeprom_fits_a_phones_image(void **state)
 			 24);
 }
 
+/* The map's last column gives each row's value in the image: "default seen", or "image: VALUE". */
+static void check_layout_against_map(const char *name, const char *sample)
+{
+	const struct part *part = builtin(name);
+	struct memory memory;
+	size_t checked = 0;
+	struct tsv map;
+	char path[64];
+
+	unpack(sample, &memory);
+	snprintf(path, sizeof(path), "maps/%s.tsv", name);
+	for (tsv_open(&map, path); tsv_next(&map);) {
+		const struct part_parameter *row =
+			part_parameter_at(part, tsv_byte(&map, 1), tsv_byte(&map, 3));
+		const char *seen = strstr(map.cell[10], "image: ");
+		const uint8_t *bytes = bytes_of(part, &memory, row);
+		char text[VALUE_TEXT_SIZE];
+
+		assert_non_null(bytes);
+		assert_ok(value_check_limits(row, bytes, &error), &error);
+		if (row->type.kind == VALUE_STRING) {
+			assert_non_null(strstr(seen, value_text(row, bytes, text)));
+			assert_true(bytes[0] >= 4);
+		} else if (seen) {
+			const double expected = strtod(seen + strlen("image: "), NULL);
+
+			assert_text(fabs(value_number(row->type, bytes) - expected) <=
+					    fabs(expected) * 1e-5,
+				    "%s: %s", name, row->id);
+		} else {
+			assert_text(memcmp(bytes, row->factory, row->type.size) == 0, "%s: %s",
+				    name, row->id);
+		}
+		checked++;
+	}
+	assert_true(checked >= 210);
+}
+
+static void both_bq34z100_layouts_fit_real_images(void **state)
+{
+	(void)state;
+	check_layout_against_map("bq34z100-G1",
+				 "images/bq34z100-g1_fw0016_ti-driver.converted.df.fs");
+	check_layout_against_map("bq34z100-R2", "bqstudio/bq34z100-r2_sourccey.df.fs");
+}
+
 /* Two blocks of a real bq27542-G1, as posted on TI's forum: factory values, after five cycles. */
 static void the_bq27542_g1_fits_real_blocks(void **state)
 {
@@ -169,6 +217,7 @@ int main(void)
 		cmocka_unit_test(every_bq27510_g2_row_fits_a_tablets_image),
 		cmocka_unit_test(the_bq27510_g2_layout_belongs_to_the_images_firmware),
 		cmocka_unit_test(the_bq27425_g1_eeprom_fits_a_phones_image),
+		cmocka_unit_test(both_bq34z100_layouts_fit_real_images),
 		cmocka_unit_test(the_bq27542_g1_fits_real_blocks),
 	};
 

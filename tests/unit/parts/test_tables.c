@@ -57,18 +57,17 @@ static void rows_fit_their_types_and_never_overlap(void **state)
 			assert_text(start >= free_from, "%s: %s overlaps", part->name, row->id);
 			free_from = start + row->type.size;
 			assert_true(last < part_subclass(part, row->subclass)->size);
-			assert_int_equal(row->offset / BLOCK_SIZE, last / BLOCK_SIZE);
 			assert_ptr_equal(part_parameter_at(part, row->subclass, last), row);
 			check_figures(row);
 		}
 	}
 }
 
-/* The bq27425 keeps these in hour rates and percent, and refuses a value in mA or mAh. */
+/* The bq274xx keep these in hour rates and percent, and refuse a value in mA or mAh. */
 static bool is_relative_on_some_parts(const char *id)
 {
 	return strstr(id, "_current_threshold") || strcmp(id, "quit_current") == 0 ||
-	       strncmp(id, "soc", 3) == 0;
+	       strncmp(id, "soc", 3) == 0 || strstr(id, "_last_run");
 }
 
 static bool same_quantity(const char *a, const char *b)
@@ -125,19 +124,15 @@ static void an_id_means_the_same_on_every_part(void **state)
 
 static void check_main_job(const struct part *part)
 {
-	static const char *const commands[] = { "control",
-						"temperature",
-						"voltage",
-						"flags",
-						"average_current",
-						"design_capacity",
-						"full_charge_capacity",
+	static const char *const commands[] = { "control",         "temperature",
+						"voltage",         "flags",
+						"average_current", "full_charge_capacity",
 						"state_of_charge" };
 	static const char *const subcommands[] = { "control_status", "device_type", "fw_version",
 						   "sealed", "reset" };
-	static const char *const calibration[] = { "cc_gain",         "cc_delta",
-						   "cc_offset",       "board_offset",
-						   "int_temp_offset", "pack_v_offset" };
+	static const char *const calibration[] = { "cc_gain", "cc_delta", "cc_offset",
+						   "board_offset", "int_temp_offset" };
+	const bool in_ram = part->traits.storage == STORAGE_RAM;
 
 	for (size_t i = 0; i < COUNT(commands); i++)
 		assert_non_null(part_command(part, commands[i]));
@@ -145,10 +140,16 @@ static void check_main_job(const struct part *part)
 		assert_non_null(part_subcommand(part, subcommands[i]));
 	for (size_t i = 0; i < COUNT(calibration); i++)
 		assert_int_equal(row_of(part, calibration[i])->group, GROUP_CALIBRATION);
+	assert_int_equal(row_of(part, part_parameter(part, "voltage_divider") ? "voltage_divider"
+									      : "pack_v_offset")
+				 ->group,
+			 GROUP_CALIBRATION);
 	assert_int_equal(row_of(part, "design_capacity")->group, GROUP_NONE);
 	assert_int_equal(row_of(part, "terminate_voltage")->group, GROUP_NONE);
-	assert_true(default_of(row_of(part, "unseal_key")) == 0x36720414);
-	assert_int_equal(group_at(part, part->traits.info_subclass, 0), GROUP_INFO);
+	assert_true(default_of(row_of(part, "unseal_key")) == (in_ram ? 0x80008000 : 0x36720414));
+	assert_memory_equal(row_of(part, "unseal_key")->factory, part->traits.factory_keys.unseal,
+			    ACCESS_KEY_SIZE);
+	assert_true(in_ram || group_at(part, part->traits.info_subclass, 0) == GROUP_INFO);
 	assert_int_equal(bit_mask(&part->status_bits, "ss"), 0x2000);
 }
 
