@@ -9,14 +9,14 @@ load helper
 	local files=$GAUGE_SAMPLES/bqstudio/bq27426_moto
 
 	# The files' names give the capacity, the taper current, the cut-off and the Chem ID, which
-	# this one stores in decimal: 2542 is 0x09ee.
+	# this one stores in decimal.
 	gauge 0 image show "$files-lenovo-4000-learned.gm.fs"
-	holds '.part == "bq27426" and (.parameters | map_values(.value) | .chem_id == "0x09ee" and
+	holds '.part == "bq27426" and (.parameters | map_values(.value) | .chem_id == 2542 and
 		.terminate_voltage == 3200 and .design_capacity == 4000 and
 		(10 * .design_capacity / .taper_rate / 300 - 1 | fabs) < 0.15 and
 		(.cc_delta / .cc_gain / 1193046 - 1 | fabs) < 1e-5)'
 	gauge 0 image show "$files-chemid-2766.gm.fs"
-	holds '.parameters.chem_id.value == "0x2766"'
+	holds '.parameters.chem_id.text == "0x2766"'
 }
 
 @test "real bq34z100 images show by name" {
