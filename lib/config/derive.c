@@ -60,10 +60,10 @@ static enum gauge_status expand_in_token(struct token *token, const char *info, 
 	return status;
 }
 
-/* A key of ACCESS_KEY_SIZE skips the groups that cannot serve as an access key. */
-static enum gauge_status derive(const struct key_file *file, const char *purpose,
-				const char *serial, uint8_t *key, size_t size,
-				struct gauge_error *error)
+/* Derives one key. An access key is the first group of 4 bytes that the gauge can take as one. */
+static enum gauge_status derive_key(const struct key_file *file, const char *purpose,
+				    const char *serial, uint8_t *key, size_t size,
+				    struct gauge_error *error)
 {
 	uint8_t bytes[DERIVED_SIZE];
 	char info[INFO_SIZE];
@@ -97,18 +97,19 @@ enum gauge_status key_file_keys(const struct key_file *file, const char *serial,
 		return GAUGE_OK;
 	TRY(serial_check(serial, error));
 	if (!file->has_unseal)
-		TRY(derive(file, "unseal", serial, keys->unseal, ACCESS_KEY_SIZE, error));
+		TRY(derive_key(file, "unseal", serial, keys->unseal, ACCESS_KEY_SIZE, error));
 	if (!file->has_full_access)
-		TRY(derive(file, "full-access", serial, keys->full_access, ACCESS_KEY_SIZE, error));
+		TRY(derive_key(file, "full-access", serial, keys->full_access, ACCESS_KEY_SIZE,
+			       error));
 	if (!file->has_auth)
-		TRY(derive(file, "auth", serial, keys->auth, AUTH_KEY_SIZE, error));
+		TRY(derive_key(file, "auth", serial, keys->auth, AUTH_KEY_SIZE, error));
 	return GAUGE_OK;
 }
 
 enum gauge_status key_file_master_check(const struct key_file *file,
 					uint8_t check[MASTER_CHECK_SIZE], struct gauge_error *error)
 {
-	return derive(file, "check", "", check, MASTER_CHECK_SIZE, error);
+	return derive_key(file, "check", "", check, MASTER_CHECK_SIZE, error);
 }
 
 enum gauge_status key_file_extract(const struct key_file *file, uint8_t secret[MASTER_SIZE],

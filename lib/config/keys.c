@@ -1,4 +1,5 @@
-/* Reads a key file. See gauge-keys(5). */
+// SPDX-License-Identifier: MIT
+/* Reads and checks a key file, which gauge-keys(5) describes. */
 #include "config/keys.h"
 
 #include <openssl/crypto.h>
@@ -29,7 +30,10 @@ bool access_key_is_factory(const uint8_t key[ACCESS_KEY_SIZE])
 	       secrets_equal(key, default_traits.factory_keys.full_access, ACCESS_KEY_SIZE);
 }
 
-/* Messages never quote the text: a mistyped key is still most of a key. */
+/*
+ * Reads one key or master. Messages never quote it, because a mistyped key is
+ * still most of a key.
+ */
 static enum gauge_status read_secret(const struct json_file *json, const char *name, uint8_t *key,
 				     size_t size, bool *given, struct gauge_error *error)
 {
@@ -121,7 +125,9 @@ enum gauge_status key_file_parse(const char *path, const void *data, size_t size
 	return status;
 }
 
-/* A token that holds another master under the same name would give packs keys that no backup has.
+/*
+ * Logs in, and checks the token's master. Another master would give packs keys
+ * that have no backup.
  */
 static enum gauge_status open_token(const struct key_file *file, struct gauge_error *error)
 {

@@ -8,9 +8,9 @@
 /* A serial and its NUL fill at most one Manufacturer Info block. */
 #define SERIAL_SIZE 32
 
-/* 1 to 31 printable ASCII characters. */
+/* Fails unless the serial is 1 to 31 printable ASCII characters. */
 enum gauge_status serial_check(const char *serial, struct gauge_error *error);
-/* The serial at the start of Manufacturer Info Block A, or "". */
+/* Copies the serial from the start of Manufacturer Info Block A. Gives "" if there is none. */
 void serial_from_block(const uint8_t *block, size_t size, char serial[SERIAL_SIZE]);
 
 #endif

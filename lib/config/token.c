@@ -21,7 +21,8 @@ struct token {
 	pthread_mutex_t lock; /* a session runs one operation at a time */
 };
 
-static enum gauge_status check(CK_RV result, const char *task, struct gauge_error *error)
+static enum gauge_status check_pkcs11_result(CK_RV result, const char *task,
+					     struct gauge_error *error)
 {
 	if (result == CKR_OK)
 		return GAUGE_OK;
@@ -47,7 +48,10 @@ enum gauge_status token_new(const char *uri, struct token **token, struct gauge_
 	return GAUGE_OK;
 }
 
-/* No C_Logout: it would end the login of every other handle too. The last session's end does it. */
+/*
+ * C_Logout would log out every other handle too, so it is not called. Closing the
+ * last session logs out.
+ */
 void token_free(struct token *token)
 {
 	if (!token)
@@ -76,7 +80,7 @@ static enum gauge_status load_module(struct token *token, struct gauge_error *er
 			    "correct module-path",
 			    cause ? cause : path);
 	}
-	TRY(check(p11_kit_module_initialize(token->module), "start", error));
+	TRY(check_pkcs11_result(p11_kit_module_initialize(token->module), "start", error));
 	token->initialised = true;
 	return GAUGE_OK;
 }
@@ -103,7 +107,8 @@ static enum gauge_status find_slot(const struct token *token, CK_SLOT_ID *slot, 
 	CK_ULONG count = 0;
 	size_t matches = 0;
 
-	TRY(check(token->module->C_GetSlotList(CK_TRUE, NULL, &count), "list its slots", error));
+	TRY(check_pkcs11_result(token->module->C_GetSlotList(CK_TRUE, NULL, &count),
+				"list its slots", error));
 
 	CK_SLOT_ID *slots = calloc(count + 1, sizeof(*slots));
 
@@ -122,7 +127,7 @@ static enum gauge_status find_slot(const struct token *token, CK_SLOT_ID *slot, 
 		}
 	}
 	free(slots);
-	TRY(check(result, "list its slots", error));
+	TRY(check_pkcs11_result(result, "list its slots", error));
 	if (matches == 0)
 		return FAIL(error, GAUGE_STATION, "token",
 			    "the token that the URI names is not connected; connect it, or correct "
@@ -144,7 +149,7 @@ static enum gauge_status log_in(const struct token *token, CK_FLAGS flags,
 	if (flags & CKF_USER_PIN_LOCKED)
 		return FAIL(error, GAUGE_STATION, "token-pin",
 			    "the token's PIN is locked; its security officer must set a new one");
-	/* A script that runs once for each pack would otherwise use up every try. */
+	/* Never use the last try: a script that runs once for each pack would lock the token. */
 	if (flags & CKF_USER_PIN_FINAL_TRY)
 		return FAIL(
 			error, GAUGE_STATION, "token-pin",
@@ -166,7 +171,8 @@ static enum gauge_status log_in(const struct token *token, CK_FLAGS flags,
 			"because a token locks after a few wrong PINs",
 			p11_kit_uri_get_pin_source(token->uri) ? "pin-source" : "GAUGE_TOKEN_PIN",
 			p11_kit_strerror(result));
-	return result == CKR_USER_ALREADY_LOGGED_IN ? GAUGE_OK : check(result, "log in", error);
+	return result == CKR_USER_ALREADY_LOGGED_IN ? GAUGE_OK
+						    : check_pkcs11_result(result, "log in", error);
 }
 
 /* Appends the label and the id that the URI gives. Returns the new count. */
@@ -194,7 +200,7 @@ static enum gauge_status find_key(struct token *token, bool *found, struct gauge
 		result = token->module->C_FindObjects(token->session, keys, COUNT(keys), &count);
 		token->module->C_FindObjectsFinal(token->session);
 	}
-	TRY(check(result, "look for the key", error));
+	TRY(check_pkcs11_result(result, "look for the key", error));
 	if (count > 1)
 		return FAIL(
 			error, GAUGE_STATION, "token",
@@ -215,8 +221,8 @@ enum gauge_status token_open(struct token *token, enum token_access access, bool
 
 	TRY(load_module(token, error));
 	TRY(find_slot(token, &slot, &flags, error));
-	TRY(check(token->module->C_OpenSession(slot, mode, NULL, NULL, &session), "open a session",
-		  error));
+	TRY(check_pkcs11_result(token->module->C_OpenSession(slot, mode, NULL, NULL, &session),
+				"open a session", error));
 	token->session = session;
 	TRY(log_in(token, flags, error));
 	return find_key(token, key_found, error);
@@ -240,7 +246,7 @@ enum gauge_status token_hmac(struct token *token, const uint8_t *message, size_t
 	pthread_mutex_unlock(&token->lock);
 	if (result == CKR_OK && hmac_size != TOKEN_HMAC_SIZE)
 		result = CKR_SIGNATURE_LEN_RANGE;
-	return check(result, "derive a key with HMAC-SHA256", error);
+	return check_pkcs11_result(result, "derive a key with HMAC-SHA256", error);
 }
 
 enum gauge_status token_create_key(struct token *token, const uint8_t *secret, size_t size,
@@ -265,8 +271,9 @@ enum gauge_status token_create_key(struct token *token, const uint8_t *secret, s
 		attributes[count++] = (CK_ATTRIBUTE){ granted[i], &yes, sizeof(yes) };
 	for (size_t i = 0; i < COUNT(denied); i++)
 		attributes[count++] = (CK_ATTRIBUTE){ denied[i], &no, sizeof(no) };
-	return check(token->module->C_CreateObject(token->session, attributes, count, &token->key),
-		     "store the master", error);
+	return check_pkcs11_result(
+		token->module->C_CreateObject(token->session, attributes, count, &token->key),
+		"store the master", error);
 }
 
 enum gauge_status token_check_unreadable(struct token *token, struct gauge_error *error)
@@ -277,7 +284,7 @@ enum gauge_status token_check_unreadable(struct token *token, struct gauge_error
 				 { CKA_EXTRACTABLE, &extractable, sizeof(extractable) } };
 	CK_ATTRIBUTE value = { CKA_VALUE, secret, sizeof(secret) };
 
-	TRY(check(
+	TRY(check_pkcs11_result(
 		token->module->C_GetAttributeValue(token->session, token->key, marks, COUNT(marks)),
 		"show how the key is protected", error));
 

@@ -16,7 +16,7 @@ enum token_access {
 
 /* Checks the URI. Loads no module and reads no file. */
 enum gauge_status token_new(const char *uri, struct token **token, struct gauge_error *error);
-/* Takes NULL. */
+/* Closes the session. Accepts NULL. */
 void token_free(struct token *token);
 
 /*
@@ -26,7 +26,7 @@ void token_free(struct token *token);
 enum gauge_status token_open(struct token *token, enum token_access access, bool *key_found,
 			     struct gauge_error *error);
 
-/* Threads take turns, since they share one session. */
+/* Computes an HMAC in the token. Any thread may call it; they take turns at the one session. */
 enum gauge_status token_hmac(struct token *token, const uint8_t *message, size_t size,
 			     uint8_t hmac[TOKEN_HMAC_SIZE], struct gauge_error *error);
 

@@ -43,7 +43,8 @@ static bool has_attribute(P11KitUri *uri, CK_ATTRIBUTE_TYPE type)
 	return attribute && attribute->ulValueLen > 0;
 }
 
-static enum gauge_status parse(const char *text, P11KitUri *uri, struct gauge_error *error)
+static enum gauge_status parse_and_check(const char *text, P11KitUri *uri,
+					 struct gauge_error *error)
 {
 	/* p11-kit drops blanks, so that "token=line 2" would name the token "line2". */
 	for (const char *at = text; *at; at++)
@@ -93,7 +94,7 @@ enum gauge_status token_uri_parse(const char *text, P11KitUri **uri, struct gaug
 	if (!*uri)
 		return FAIL_NO_MEMORY(error);
 
-	const enum gauge_status status = parse(text, *uri, error);
+	const enum gauge_status status = parse_and_check(text, *uri, error);
 
 	if (status != GAUGE_OK) {
 		p11_kit_uri_free(*uri);
@@ -102,7 +103,9 @@ enum gauge_status token_uri_parse(const char *text, P11KitUri **uri, struct gaug
 	return status;
 }
 
-/* The file is decoded as text, because an editor's byte-order mark would make the PIN a wrong one.
+/*
+ * The file is decoded as text, because an editor's byte-order mark would make the
+ * PIN a wrong one.
  */
 static enum gauge_status read_pin_file(const char *path, struct buffer *pin,
 				       struct gauge_error *error)

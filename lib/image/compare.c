@@ -1,4 +1,5 @@
-/* "image diff": two files of any formats. */
+// SPDX-License-Identifier: MIT
+/* Compares two image files of any formats, for "image diff". */
 #include <stdio.h>
 #include <string.h>
 
@@ -9,7 +10,7 @@
 
 static const char *const labels[] = { "first", "second" };
 
-struct pair {
+struct image_pair {
 	const struct gauge_options *options;
 	const struct gauge_image *images[2];
 	struct block_set contents[2];
@@ -18,7 +19,7 @@ struct pair {
 	size_t count;
 };
 
-static cJSON *add_entry(struct pair *pair, const char *name, const char *text)
+static cJSON *add_entry(struct image_pair *pair, const char *name, const char *text)
 {
 	cJSON *entry = json_append(pair->list, cJSON_CreateObject());
 
@@ -28,7 +29,7 @@ static cJSON *add_entry(struct pair *pair, const char *name, const char *text)
 	return entry;
 }
 
-static void compare_texts(struct pair *pair, const char *name, const char *first,
+static void compare_texts(struct image_pair *pair, const char *name, const char *first,
 			  const char *second)
 {
 	char text[VALUE_TEXT_SIZE];
@@ -43,7 +44,8 @@ static void compare_texts(struct pair *pair, const char *name, const char *first
 	json_set_text(entry, labels[1], second);
 }
 
-static void compare_words(struct pair *pair, const char *name, uint32_t first, uint32_t second)
+static void compare_words(struct image_pair *pair, const char *name, uint32_t first,
+			  uint32_t second)
 {
 	char texts[2][16];
 
@@ -52,7 +54,7 @@ static void compare_words(struct pair *pair, const char *name, uint32_t first, u
 	compare_texts(pair, name, texts[0], texts[1]);
 }
 
-static void compare_targets(struct pair *pair)
+static void compare_targets(struct image_pair *pair)
 {
 	const struct image_target *a = &pair->images[0]->target, *b = &pair->images[1]->target;
 
@@ -64,7 +66,7 @@ static void compare_targets(struct pair *pair)
 		compare_words(pair, "firmware", a->firmware, b->firmware);
 }
 
-static bool is_mapped(const struct part_layout *layout, size_t address)
+static bool layout_covers(const struct part_layout *layout, size_t address)
 {
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		if (address - layout->regions[i].address < layout->regions[i].size)
@@ -72,9 +74,9 @@ static bool is_mapped(const struct part_layout *layout, size_t address)
 	return false;
 }
 
-/* By row, and without values: with no layout, any of these bytes may be a key. */
-static void compare_rows(struct pair *pair, const struct rom_image *a, const struct rom_image *b,
-			 const struct part_layout *layout)
+/* Lists the rows that differ outside the layout. It gives no values, because they may be keys. */
+static void compare_rows(struct image_pair *pair, const struct rom_image *a,
+			 const struct rom_image *b, const struct part_layout *layout)
 {
 	char name[48];
 
@@ -82,38 +84,39 @@ static void compare_rows(struct pair *pair, const struct rom_image *a, const str
 		bool differs = false;
 
 		for (size_t at = row; at < row + ROM_DATA_ROW_SIZE; at++)
-			differs |= !is_mapped(layout, at) &&
-				   (a->data[at] != b->data[at] ||
-				    (at < ROM_EEPROM_SIZE &&
-				     a->eeprom_written[at] != b->eeprom_written[at]));
+			if (!layout_covers(layout, at) &&
+			    (a->data[at] != b->data[at] ||
+			     (at < ROM_EEPROM_SIZE &&
+			      a->eeprom_written[at] != b->eeprom_written[at])))
+				differs = true;
 		snprintf(name, sizeof(name), "row_%02zx", row / ROM_DATA_ROW_SIZE);
 		if (differs)
 			add_entry(pair, name, "bytes that no layout names differ");
 	}
 }
 
-static void compare_rom_images(struct pair *pair)
+static void compare_rom_images(struct image_pair *pair)
 {
 	const struct gauge_image *first = pair->images[0], *second = pair->images[1];
 	const struct part_layout *layout_a = image_layout(first, first->target.part);
 	const struct part_layout *layout_b = image_layout(second, second->target.part);
 	const struct rom_image *a = first->rom, *b = second->rom;
-	const bool both_have_rows = a->has_firmware_sum && b->has_firmware_sum;
+	const bool both_have_sums = a->has_firmware_sum && b->has_firmware_sum;
 	const size_t rows = a->kind == ROM_IMAGE_FIRMWARE && b->kind == ROM_IMAGE_FIRMWARE
 				    ? ROM_ROWS
 				    : ROM_FIRST_PAGE_ROWS;
 
-	if (both_have_rows && a->firmware_sum != b->firmware_sum)
+	if (both_have_sums && a->firmware_sum != b->firmware_sum)
 		compare_words(pair, "firmware_sum", a->firmware_sum, b->firmware_sum);
-	else if (both_have_rows &&
+	else if (both_have_sums &&
 		 memcmp(a->instructions, b->instructions, rows * ROM_ROW_SIZE) != 0)
 		add_entry(pair, "instructions", "the firmware differs, though its sum does not");
-	/* Between two known layouts, only the subclasses can be matched up. */
+	/* Rows of two different layouts hold different things, so they are not compared. */
 	if (!layout_a || !layout_b || layout_a == layout_b)
 		compare_rows(pair, a, b, layout_a == layout_b ? layout_a : NULL);
 }
 
-static void compare_subcommands(struct pair *pair)
+static void compare_subcommands(struct image_pair *pair)
 {
 	struct buffer names[2] = { { 0 }, { 0 } };
 
@@ -126,8 +129,8 @@ static void compare_subcommands(struct pair *pair)
 	buffer_free(&names[1]);
 }
 
-static void add_one_sided(struct pair *pair, size_t side, const char *name, const char *at,
-			  cJSON *value, const char *shown)
+static void add_only_in_one(struct image_pair *pair, size_t side, const char *name, const char *at,
+			    cJSON *value, const char *shown)
 {
 	char text[VALUE_TEXT_SIZE + 32];
 
@@ -140,8 +143,8 @@ static void add_one_sided(struct pair *pair, size_t side, const char *name, cons
 	json_set_text(entry, labels[!side], NULL);
 }
 
-static bool knows_more(const struct pair *pair, size_t side, uint8_t subclass, size_t offset,
-		       size_t size)
+static bool has_bits_other_lacks(const struct image_pair *pair, size_t side, uint8_t subclass,
+				 size_t offset, size_t size)
 {
 	uint8_t ignored;
 
@@ -152,7 +155,7 @@ static bool knows_more(const struct pair *pair, size_t side, uint8_t subclass, s
 	return false;
 }
 
-static void find_lone_parameters(struct pair *pair, size_t side)
+static void add_parameters_only_in(struct image_pair *pair, size_t side)
 {
 	char at[16], shown[VALUE_TEXT_SIZE];
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -161,21 +164,22 @@ static void find_lone_parameters(struct pair *pair, size_t side)
 		const struct part_parameter *parameter = &pair->part->parameters[i];
 
 		if (parameter->group == GROUP_KEYS ||
-		    !knows_more(pair, side, parameter->subclass, parameter->offset,
-				parameter->type.size))
+		    !has_bits_other_lacks(pair, side, parameter->subclass, parameter->offset,
+					  parameter->type.size))
 			continue;
 
 		const bool whole = block_set_value(&pair->contents[side], parameter, bytes);
 
 		snprintf(at, sizeof(at), "%u/%u", parameter->subclass, parameter->offset);
-		add_one_sided(pair, side, parameter->id, at,
-			      whole ? value_to_json(parameter, bytes) : cJSON_CreateNull(),
-			      whole ? value_text(parameter, bytes, shown) : "some of its bits");
+		add_only_in_one(pair, side, parameter->id, at,
+				whole ? value_to_json(parameter, bytes) : cJSON_CreateNull(),
+				whole ? value_text(parameter, bytes, shown) : "some of its bits");
 	}
 }
 
-/* Zeros past the end of a subclass only fill its last block. */
-static bool is_lone_byte(const struct pair *pair, size_t side, const struct block *block, size_t i)
+/* A zero past the end of a subclass is padding, and does not count. */
+static bool unnamed_byte_is_only_in(const struct image_pair *pair, size_t side,
+				    const struct block *block, size_t i)
 {
 	const size_t offset = (size_t)block->index * BLOCK_SIZE + i;
 	const struct part *part = pair->part;
@@ -186,10 +190,10 @@ static bool is_lone_byte(const struct pair *pair, size_t side, const struct bloc
 		return false;
 	if (subclass && offset >= subclass->size && block->data[i] == 0)
 		return false;
-	return knows_more(pair, side, block->subclass, offset, 1);
+	return has_bits_other_lacks(pair, side, block->subclass, offset, 1);
 }
 
-static void find_lone_bytes(struct pair *pair, size_t side)
+static void add_unnamed_bytes_only_in(struct image_pair *pair, size_t side)
 {
 	const struct block_set *contents = &pair->contents[side];
 	char at[32], hex[HEX_SIZE(BLOCK_SIZE)];
@@ -197,27 +201,28 @@ static void find_lone_bytes(struct pair *pair, size_t side)
 	for (const struct block *block = contents->blocks;
 	     block < contents->blocks + contents->count; block++)
 		for (size_t start = 0, end; start < BLOCK_SIZE; start = end + 1) {
-			for (end = start; end < BLOCK_SIZE && is_lone_byte(pair, side, block, end);)
+			for (end = start;
+			     end < BLOCK_SIZE && unnamed_byte_is_only_in(pair, side, block, end);)
 				end++;
 			if (end == start)
 				continue;
 			snprintf(at, sizeof(at), "%u/%zu", block->subclass,
 				 (size_t)block->index * BLOCK_SIZE + start);
 			hex_encode(block->data + start, end - start, hex);
-			add_one_sided(pair, side, at, at, cJSON_CreateString(hex), hex);
+			add_only_in_one(pair, side, at, at, cJSON_CreateString(hex), hex);
 		}
 }
 
-static void compare_contents(struct pair *pair)
+static void compare_contents(struct image_pair *pair)
 {
 	pair->count += block_set_diff(pair->part, &pair->contents[0], &pair->contents[1],
 				      (struct diff_labels){ labels[0], labels[1] }, pair->list);
 	for (size_t side = 0; side < 2; side++) {
-		find_lone_parameters(pair, side);
+		add_parameters_only_in(pair, side);
 		/* An export cannot hold bytes that have no name. */
 		if (pair->images[!side]->source != SOURCE_GG ||
 		    pair->images[side]->source == SOURCE_GG)
-			find_lone_bytes(pair, side);
+			add_unnamed_bytes_only_in(pair, side);
 		if (block_set_find(&pair->contents[side], KEY_SUBCLASS, 0) &&
 		    !block_set_find(&pair->contents[!side], KEY_SUBCLASS, 0))
 			options_warn(pair->options, NULL, pair->fields,
@@ -226,8 +231,8 @@ static void compare_contents(struct pair *pair)
 	}
 }
 
-/* Between two parts the same name is in different places: moves the second's to the first's. */
-static enum gauge_status align_second(struct pair *pair, struct gauge_error *error)
+/* Moves each value of the second image to where the first image's part keeps that parameter. */
+static enum gauge_status relocate_second(struct image_pair *pair, struct gauge_error *error)
 {
 	const struct part *own = pair->images[1]->target.part;
 	struct block_set moved = { 0 };
@@ -247,8 +252,8 @@ static enum gauge_status align_second(struct pair *pair, struct gauge_error *err
 			status = block_set_put(&moved, to->subclass, to->offset, bytes,
 					       to->type.size, error);
 		else if (from->group != GROUP_KEYS)
-			add_one_sided(pair, 1, from->id, at, value_to_json(from, bytes),
-				      value_text(from, bytes, shown));
+			add_only_in_one(pair, 1, from->id, at, value_to_json(from, bytes),
+					value_text(from, bytes, shown));
 	}
 	block_set_wipe(&pair->contents[1]);
 	pair->contents[1] = moved;
@@ -257,7 +262,7 @@ static enum gauge_status align_second(struct pair *pair, struct gauge_error *err
 	return status;
 }
 
-static enum gauge_status read_sides(struct pair *pair, struct gauge_error *error)
+static enum gauge_status resolve_both_images(struct image_pair *pair, struct gauge_error *error)
 {
 	for (size_t side = 0; side < 2; side++) {
 		const struct gauge_image *image = pair->images[side], *other = pair->images[!side];
@@ -276,19 +281,20 @@ static enum gauge_status read_sides(struct pair *pair, struct gauge_error *error
 	return GAUGE_OK;
 }
 
-static enum gauge_status compare(struct pair *pair, struct gauge_error *error)
+static enum gauge_status compare_images(struct image_pair *pair, struct gauge_error *error)
 {
 	const struct gauge_image *a = pair->images[0], *b = pair->images[1];
 
-	TRY(read_sides(pair, error));
+	TRY(resolve_both_images(pair, error));
 	compare_targets(pair);
 	if (b->target.part && b->target.part != pair->part)
-		TRY(align_second(pair, error));
-	if ((image_switches_to_hdq(a)) != (image_switches_to_hdq(b)))
+		TRY(relocate_second(pair, error));
+	if (image_switches_to_hdq(a) != image_switches_to_hdq(b))
 		add_entry(pair, "switches_to_hdq", "only one of them switches the gauge to HDQ");
 	compare_subcommands(pair);
 	if (a->rom && b->rom) {
 		compare_rom_images(pair);
+		/* If only one image has a known layout, the rows were all that can be compared. */
 		if (!image_layout(a, pair->part) !=
 		    !image_layout(b, b->target.part ? b->target.part : pair->part))
 			return GAUGE_OK;
@@ -302,12 +308,13 @@ enum gauge_status gauge_image_diff(const struct gauge_options *options,
 				   const struct gauge_image *second, struct gauge_report *report,
 				   struct gauge_error *error)
 {
-	struct pair pair = { .options = options,
-			     .images = { first, second },
-			     .part = first->target.part ? first->target.part : second->target.part,
-			     .fields = report_fields(report),
-			     .list = json_array(report_fields(report), "differences") };
-	const enum gauge_status status = compare(&pair, error);
+	struct image_pair pair = { .options = options,
+				   .images = { first, second },
+				   .part = first->target.part ? first->target.part
+							      : second->target.part,
+				   .fields = report_fields(report),
+				   .list = json_array(report_fields(report), "differences") };
+	const enum gauge_status status = compare_images(&pair, error);
 
 	block_set_wipe(&pair.contents[0]);
 	block_set_wipe(&pair.contents[1]);

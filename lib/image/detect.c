@@ -1,4 +1,5 @@
-/* Tells a file's format by its content. */
+// SPDX-License-Identifier: MIT
+/* Recognises a file's format by its content, and calls the reader for it. */
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -8,8 +9,8 @@
 #include "image/gg/read.h"
 #include "image/srec/srec.h"
 
-static enum gauge_status unsupported(const struct gauge_image *image, const char *what,
-				     const char *remedy, struct gauge_error *error)
+static enum gauge_status refuse_format(const struct gauge_image *image, const char *what,
+				       const char *remedy, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_BAD_INPUT, "unsupported", "%s is %s; %s", image->path, what,
 		    remedy);
@@ -25,15 +26,16 @@ static bool is_named_senc(const struct gauge_image *image)
 
 static enum gauge_status refuse_senc(const struct gauge_image *image, struct gauge_error *error)
 {
-	return unsupported(image, "a .senc file, whose layout is not published",
-			   "turn it into a .bqfs or .dffs with TI's FlashStream converter, or "
-			   "program one gauge with it in bqStudio, then export an .srec, .bq.fs or "
-			   ".df.fs under Golden Image, or a .gg.csv under Data Memory",
-			   error);
+	return refuse_format(
+		image, "a .senc file, whose layout is not published",
+		"turn it into a .bqfs or .dffs with TI's FlashStream converter, or "
+		"program one gauge with it in bqStudio, then export an .srec, .bq.fs or "
+		".df.fs under Golden Image, or a .gg.csv under Data Memory",
+		error);
 }
 
-static enum gauge_status unknown(const struct gauge_image *image, const char *why,
-				 struct gauge_error *error)
+static enum gauge_status refuse_unknown_format(const struct gauge_image *image, const char *why,
+					       struct gauge_error *error)
 {
 	if (is_named_senc(image))
 		return refuse_senc(image, error);
@@ -57,8 +59,8 @@ static bool has_stream_line(const char *text)
 	return false;
 }
 
-/* Text pasted from a web page or a PDF has no-break spaces. */
-static const char *plain_blanks(char *text)
+/* Text pasted from a web page or a PDF has these. Returns the first character that is not blank. */
+static const char *replace_no_break_spaces(char *text)
 {
 	for (char *at = text; *at; at++)
 		if (at[0] == '\xc2' && at[1] == '\xa0')
@@ -69,22 +71,24 @@ static const char *plain_blanks(char *text)
 static enum gauge_status read_text(const struct gauge_options *options, struct gauge_image *image,
 				   struct buffer *text, struct gauge_error *error)
 {
-	const char *start = plain_blanks(text->text);
+	const char *start = replace_no_break_spaces(text->text);
 
+	if (srec_recognise(start) && is_named_senc(image))
+		return refuse_senc(image, error);
 	if (srec_recognise(start))
-		return is_named_senc(image) ? refuse_senc(image, error)
-					    : srec_read(options, image, text->text, error);
+		return srec_read(options, image, text->text, error);
 	if (has_stream_line(start))
 		return stream_read(options, image, text->text, error);
 	if (gg_recognise(start))
 		return gg_read(options, image, text, error);
 	if (*start == ';')
 		return stream_read(options, image, text->text, error);
-	return unknown(image,
-		       *start ? "expected gauge-image JSON, a FlashStream, a .gg or .gg.csv "
-				"export, an .srec or a .dfi"
-			      : "the file is empty",
-		       error);
+	return refuse_unknown_format(
+		image,
+		*start ? "expected gauge-image JSON, a FlashStream, a .gg or .gg.csv "
+			 "export, an .srec or a .dfi"
+		       : "the file is empty",
+		error);
 }
 
 enum gauge_status image_read(const struct gauge_options *options, struct gauge_image *image,
@@ -95,7 +99,7 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 	if (size >= 6 && memcmp(data, "TIENCR", 6) == 0)
 		return refuse_senc(image, error);
 	if (size >= 4 && memcmp(data, "PK\3\4", 4) == 0)
-		return unsupported(
+		return refuse_format(
 			image, "a zip archive, such as a .bqz or a workbook",
 			"a .bqz holds no settings and its tables are encrypted: export a "
 			".gg.csv under Data Memory in bqStudio, and save a workbook as CSV",
@@ -107,12 +111,11 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 		/* TI's software ends a .dfi with one more byte. */
 		const bool is_dfi = size == ROM_DATA_SIZE || size == ROM_DATA_SIZE + 1;
 
-		return is_dfi && !is_named_senc(image)
-			       ? dfi_read(options, image, data, error)
-			       : unknown(image,
-					 "it is not text, or is damaged, and a .dfi has 1024 or "
-					 "1025 bytes",
-					 error);
+		if (is_dfi && !is_named_senc(image))
+			return dfi_read(options, image, data, error);
+		return refuse_unknown_format(
+			image, "it is not text, or is damaged, and a .dfi has 1024 or 1025 bytes",
+			error);
 	}
 	TRY(status);
 	if (is_json(text.text + strspn(text.text, BLANKS "\n"))) {

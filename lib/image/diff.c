@@ -1,4 +1,5 @@
-/* Differences between two contents, in names and units. */
+// SPDX-License-Identifier: MIT
+/* Describes the differences between two sets of blocks, by parameter name and in units. */
 #include "image/diff.h"
 
 #include <stdio.h>
@@ -25,8 +26,9 @@ static bool differs_at(const struct comparison *comparison, uint8_t subclass, si
 	return ((first ^ second) & known) != 0;
 }
 
-static void read_side(const struct comparison *comparison, size_t side, uint8_t subclass,
-		      size_t offset, uint8_t *bytes, size_t size)
+/* Bits that this side lacks are taken from the other side. */
+static void read_bytes_of_side(const struct comparison *comparison, size_t side, uint8_t subclass,
+			       size_t offset, uint8_t *bytes, size_t size)
 {
 	for (size_t i = 0; i < size; i++) {
 		uint8_t own, other;
@@ -38,12 +40,13 @@ static void read_side(const struct comparison *comparison, size_t side, uint8_t 
 	}
 }
 
-static const struct part_parameter *scaled_on(const struct comparison *comparison, size_t side,
-					      const struct part_parameter *parameter,
-					      struct scaled_parameter *room)
+static const struct part_parameter *parameter_with_scale(const struct comparison *comparison,
+							 size_t side,
+							 const struct part_parameter *parameter,
+							 struct scaled_parameter *storage)
 {
 	return scale_apply(comparison->part, parameter, comparison->sides[side],
-			   comparison->sides[!side], room);
+			   comparison->sides[!side], storage);
 }
 
 static void add_values(const struct comparison *comparison, cJSON *entry,
@@ -53,21 +56,21 @@ static void add_values(const struct comparison *comparison, cJSON *entry,
 	const char *const labels[] = { comparison->labels.first, comparison->labels.second };
 	uint8_t bytes[2][VALUE_MAX_SIZE];
 	char shown[2][VALUE_TEXT_SIZE], raw[2][HEX_SIZE(VALUE_MAX_SIZE)];
-	struct scaled_parameter room;
+	struct scaled_parameter storage;
 	struct buffer text = { 0 };
 
 	for (size_t side = 0; side < 2; side++) {
-		read_side(comparison, side, subclass, offset, bytes[side], size);
+		read_bytes_of_side(comparison, side, subclass, offset, bytes[side], size);
 		hex_encode(bytes[side], size, raw[side]);
 		if (parameter)
-			value_text(scaled_on(comparison, side, parameter, &room), bytes[side],
-				   shown[side]);
+			value_text(parameter_with_scale(comparison, side, parameter, &storage),
+				   bytes[side], shown[side]);
 		json_set(entry, labels[side],
 			 parameter ? value_to_json(parameter, bytes[side])
 				   : cJSON_CreateString(raw[side]));
 	}
 
-	/* Text can differ past its end, and a float past the digits shown. */
+	/* Use hex if both values print alike, as strings and floats with different bytes can. */
 	const bool in_hex = !parameter || strcmp(shown[0], shown[1]) == 0;
 
 	buffer_printf(&text, "%s %s, %s %s", labels[0], in_hex ? raw[0] : shown[0], labels[1],
@@ -82,14 +85,15 @@ static void add_difference(const struct comparison *comparison,
 {
 	const enum group group = group_at(comparison->part, subclass, offset);
 	cJSON *entry = json_append(comparison->list, cJSON_CreateObject());
-	struct scaled_parameter room;
+	struct scaled_parameter storage;
 	char at[32];
 
 	snprintf(at, sizeof(at), "%u/%zu", subclass, offset);
 	json_set_text(entry, "name", parameter ? parameter->id : at);
 	json_set_text(entry, "at", at);
 	json_set_text(entry, "unit",
-		      parameter ? scaled_on(comparison, 1, parameter, &room)->unit : "");
+		      parameter ? parameter_with_scale(comparison, 1, parameter, &storage)->unit
+				: "");
 	json_set_text(entry, "group", group_name(group));
 	if (group != GROUP_KEYS) {
 		add_values(comparison, entry, parameter, subclass, offset, size);
@@ -106,7 +110,7 @@ static const struct part_parameter *parameter_at(const struct part *part, uint8_
 	return part ? part_parameter_at(part, subclass, offset) : NULL;
 }
 
-/* Adds the difference that takes in this byte, and returns the offset after it. */
+/* Adds the parameter or run of bytes that differs at this offset. Returns the offset after it. */
 static size_t add_difference_at(const struct comparison *comparison, uint8_t subclass,
 				size_t offset)
 {
@@ -117,7 +121,10 @@ static size_t add_difference_at(const struct comparison *comparison, uint8_t sub
 		offset = parameter->offset;
 		end = offset + parameter->type.size;
 	} else if (group_at(comparison->part, subclass, offset) == GROUP_KEYS) {
-		/* Which bytes of a key match is a secret too. */
+		/*
+		 * Report the keys as one difference, so as not to show which of
+		 * their bytes match.
+		 */
 		end = offset - offset % BLOCK_SIZE + BLOCK_SIZE;
 		while (offset % BLOCK_SIZE &&
 		       group_at(comparison->part, subclass, offset - 1) == GROUP_KEYS)
@@ -144,11 +151,12 @@ size_t block_set_diff(const struct part *part, const struct block_set *first,
 		if (i == 0 || block->subclass != block[-1].subclass || offset < start)
 			offset = start;
 		while (offset < start + BLOCK_SIZE) {
-			const bool differs = differs_at(&comparison, block->subclass, offset);
-
-			offset = differs ? add_difference_at(&comparison, block->subclass, offset)
-					 : offset + 1;
-			count += differs;
+			if (differs_at(&comparison, block->subclass, offset)) {
+				offset = add_difference_at(&comparison, block->subclass, offset);
+				count++;
+			} else {
+				offset++;
+			}
 		}
 	}
 	return count;

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Lists the differences between two sets of blocks. */
 #ifndef IMAGE_DIFF_H
 #define IMAGE_DIFF_H
 

@@ -1,4 +1,5 @@
-/* What the readers and writers of the formats share. Nothing outside this folder needs it. */
+// SPDX-License-Identifier: MIT
+/* Declares what the readers and writers in lib/image share. No other folder includes it. */
 #ifndef IMAGE_FORMATS_H
 #define IMAGE_FORMATS_H
 
@@ -14,11 +15,11 @@ enum gauge_status stream_read(const struct gauge_options *options, struct gauge_
 enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
 			   const uint8_t data[ROM_DATA_SIZE], struct gauge_error *error);
 
-/* Tells the format by the content, and calls its reader. */
+/* Recognises the format by the content, and calls its reader. */
 enum gauge_status image_read(const struct gauge_options *options, struct gauge_image *image,
 			     const void *data, size_t size, struct gauge_error *error);
 
-/* What a member of "parameters" stands for. A made-up parameter points into the member. */
+/* Finds the field that a member of "parameters" names. A bare location keeps a pointer into it. */
 enum gauge_status json_image_field(const struct gauge_image *image, const struct part *part,
 				   const cJSON *member, struct part_field *field,
 				   struct gauge_error *error);
@@ -27,14 +28,14 @@ bool json_image_block_key(const char *key, uint8_t *subclass, size_t *offset);
 enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
 				      bool check_limits, struct pack_scales *pack,
 				      struct block_set *contents, struct gauge_error *error);
-/* The last line that sets any byte of the parameter, or 0. */
+/* Returns the last line that sets any byte of the parameter, or 0. */
 size_t json_image_line_of(const struct gauge_image *image, const struct part *part,
 			  const struct part_parameter *parameter);
 /* Adds "parameters": each of the table's that the contents hold, and each single bit. */
 void json_add_parameters(cJSON *root, const struct part *part, const struct block_set *contents,
 			 bool with_text);
 
-/* image_contents() with no regard to limits, for what only looks at an image. */
+/* image_contents() without the check of limits, for commands that only show or compare. */
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
 					   struct block_set *contents, struct gauge_error *error);
 /*
@@ -55,7 +56,7 @@ enum gauge_status image_find_target(const struct gauge_options *options, struct 
  * device type and firmware.
  */
 void image_choose_part(const struct gauge_options *options, struct image_target *target);
-/* False if the part has several, or none. */
+/* Gives the part's firmware version. Returns false if it has several, or none. */
 bool part_only_firmware(const struct part *part, uint16_t *firmware);
 /* Adds "part", "device_type" and "firmware", as far as they are known. */
 void image_target_to_json(const struct image_target *target, cJSON *fields);
@@ -64,7 +65,7 @@ void image_target_to_json(const struct image_target *target, cJSON *fields);
 void image_note(struct gauge_image *image, size_t line, const char *format, ...) PRINTF_LIKE(3);
 /* Keeps a warning about a fault that flashing makes up for. */
 void image_note_handled(struct gauge_image *image, size_t line, const char *text);
-/* A message about a key's value might quote it: puts another in its place. */
+/* If the parameter is a key, replaces the error's message, which might quote the key. */
 void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error);
 
 #define LINE_FAIL(image, line, error, code, ...)                                                   \

@@ -1,4 +1,5 @@
-/* An image's life, and what it puts into data flash whatever its format. */
+// SPDX-License-Identifier: MIT
+/* Creates and frees images, and works out the bytes that an image of any format writes. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,8 +10,8 @@
 #include "image/gg/read.h"
 #include "parts/limits.h"
 
-static enum gauge_status image_new(const char *path, struct gauge_image **image,
-				   struct gauge_error *error)
+static enum gauge_status image_allocate(const char *path, struct gauge_image **image,
+					struct gauge_error *error)
 {
 	*image = calloc(1, sizeof(**image));
 	if (*image && ((*image)->path = strdup(path)))
@@ -37,7 +38,7 @@ void gauge_image_free(struct gauge_image *image)
 }
 
 /* Finds bad names and values now, before anyone opens a pack for them. */
-static enum gauge_status try_values(const struct gauge_image *image, struct gauge_error *error)
+static enum gauge_status check_values(const struct gauge_image *image, struct gauge_error *error)
 {
 	struct block_set contents = { 0 };
 
@@ -55,12 +56,12 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
 			      const void *data, size_t size, struct gauge_image **image,
 			      struct gauge_error *error)
 {
-	TRY(image_new(path, image, error));
+	TRY(image_allocate(path, image, error));
 
 	enum gauge_status status = image_read(options, *image, data, size, error);
 
 	if (status == GAUGE_OK)
-		status = try_values(*image, error);
+		status = check_values(*image, error);
 	if (status == GAUGE_OK)
 		status = digest_text(data, size, (*image)->sha256, error);
 	if (status != GAUGE_OK) {
@@ -89,7 +90,7 @@ enum gauge_status image_from_pack(const struct image_target *target, const char 
 				  const struct block_set *contents, struct gauge_image **image,
 				  struct gauge_error *error)
 {
-	TRY(image_new("dump", image, error));
+	TRY(image_allocate("dump", image, error));
 	(*image)->source = SOURCE_PACK;
 	(*image)->format = "json";
 	(*image)->target = *target;
@@ -105,7 +106,7 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
 				 const struct image_target *target, struct rom_image *rom,
 				 struct gauge_image **image, struct gauge_error *error)
 {
-	enum gauge_status status = image_new("the pack's image", image, error);
+	enum gauge_status status = image_allocate("the pack's image", image, error);
 
 	if (status != GAUGE_OK) {
 		rom_image_free(rom);
@@ -130,9 +131,9 @@ const struct part_layout *image_layout(const struct gauge_image *image, const st
 	return rom_image_layout(image->rom, part, target->has_firmware ? &target->firmware : NULL);
 }
 
-static enum gauge_status resolve(const struct gauge_image *image, const struct part *part,
-				 bool check_limits, struct pack_scales *pack,
-				 struct block_set *contents, struct gauge_error *error)
+static enum gauge_status resolve_contents(const struct gauge_image *image, const struct part *part,
+					  bool check_limits, struct pack_scales *pack,
+					  struct block_set *contents, struct gauge_error *error)
 {
 	*contents = image->blocks;
 	if (image->source == SOURCE_JSON)
@@ -186,8 +187,8 @@ enum gauge_status image_contents_for_pack(const struct gauge_options *options,
 	if (pack)
 		pack->needed = NULL;
 	if (options->allowed & ALLOW_RANGE)
-		return resolve(image, part, false, pack, contents, error);
-	TRY(resolve(image, part, true, pack, contents, error));
+		return resolve_contents(image, part, false, pack, contents, error);
+	TRY(resolve_contents(image, part, true, pack, contents, error));
 	if (limits_check(part, contents, NULL, LIMITS_OF_NAMED, &offender, error) == GAUGE_OK)
 		return GAUGE_OK;
 	image_locate_value(image, part, offender, error);
@@ -197,7 +198,7 @@ enum gauge_status image_contents_for_pack(const struct gauge_options *options,
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
 					   struct block_set *contents, struct gauge_error *error)
 {
-	return resolve(image, part, false, NULL, contents, error);
+	return resolve_contents(image, part, false, NULL, contents, error);
 }
 
 bool image_target_admits(const struct image_target *target, const struct part *part)
@@ -247,7 +248,7 @@ void image_target_to_json(const struct image_target *target, cJSON *fields)
 		json_set_word(fields, "firmware", target->firmware);
 }
 
-static void keep_warning(struct gauge_image *image, size_t line, const char *text, bool is_handled)
+static void store_warning(struct gauge_image *image, size_t line, const char *text, bool is_handled)
 {
 	const bool is_last = image->warning_count == IMAGE_WARNING_LIMIT;
 	struct gauge_error note;
@@ -275,12 +276,12 @@ void image_note(struct gauge_image *image, size_t line, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
-	keep_warning(image, line, text, false);
+	store_warning(image, line, text, false);
 }
 
 void image_note_handled(struct gauge_image *image, size_t line, const char *text)
 {
-	keep_warning(image, line, text, true);
+	store_warning(image, line, text, true);
 }
 
 void image_warn(const struct gauge_options *options, const struct gauge_image *image,

@@ -1,4 +1,5 @@
-/* A loaded image, as the operations see it. */
+// SPDX-License-Identifier: MIT
+/* A loaded image, and what the operations can ask of it. */
 #ifndef IMAGE_IMAGE_H
 #define IMAGE_IMAGE_H
 
@@ -16,8 +17,8 @@ struct image_target {
 	const struct part *part; /* in the options' catalog; NULL if not named or proved */
 	bool has_device_type, has_firmware;
 	uint16_t device_type, firmware;
-	const struct part
-		*family; /* any table with that device type, for its factory keys; or NULL */
+	/* Any table with that device type, or NULL. It supplies the factory keys. */
+	const struct part *family;
 };
 
 enum image_source {
@@ -41,7 +42,7 @@ struct gauge_image {
 	char sha256[DIGEST_TEXT_SIZE]; /* of the file */
 	struct image_target target;
 	bool snapshot;    /* taken from one pack: its per-pack groups are left out */
-	uint32_t include; /* groups that are flashed all the same */
+	uint32_t include; /* per-pack groups that a snapshot flashes nevertheless */
 
 	/* Only for SOURCE_STREAM; otherwise empty or NULL. */
 	struct action_list actions; /* what the file does, in its order */
@@ -58,26 +59,26 @@ struct gauge_image {
 	size_t warning_count;
 };
 
-/* gauge_image_load() from bytes. The path is for messages. */
+/* Loads an image from bytes in memory. The path is used only in messages. */
 enum gauge_status image_parse(const struct gauge_options *options, const char *path,
 			      const void *data, size_t size, struct gauge_image **image,
 			      struct gauge_error *error);
 
 /*
- * What the image puts into data flash on this part, or with NULL on a gauge with no table. All
- * groups are there. Named values are checked against their limits, unless ALLOW_RANGE is set or a
- * snapshot's value is unedited; errors name file and line. For a stream: what its ROM section holds
- * where the layout is known, and over that its block writes.
+ * Works out the bytes that the image writes on this part, in all groups. part is NULL for a gauge
+ * with no table. Named values are checked against their limits, unless ALLOW_RANGE is set or they
+ * are unedited values of a snapshot; an error names the file and line. A stream gives the
+ * subclasses of its ROM section, if their layout is known, and then its block writes.
  */
 enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
 				 struct block_set *contents, struct gauge_error *error);
 
-/* For a value such as "3.7Wh" in an image that does not give its scale: the pack's scale counts. */
+/* Supplies the pack's scale for a value such as "3.7Wh", where the image does not set a scale. */
 struct pack_scales {
 	const struct block_set *current; /* what has been read from the pack */
-	const struct part_parameter
-		*needed; /* set if current lacks a scale; read it and call again */
+	/* Receives a scale that current lacks. The caller then reads it, and calls again. */
+	const struct part_parameter *needed;
 };
 
 /* image_contents() for one pack. Without the pack, a scale that the image lacks counts as 1. */
@@ -90,28 +91,28 @@ enum gauge_status image_contents_for_pack(const struct gauge_options *options,
 void image_locate_value(const struct gauge_image *image, const struct part *part,
 			const struct part_parameter *parameter, struct gauge_error *error);
 
-/* A snapshot of what was read from a pack. serial may be "". */
+/* Makes a snapshot of the blocks that were read from a pack. serial may be "". */
 enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
 				  const struct block_set *contents, struct gauge_image **image,
 				  struct gauge_error *error);
 
 /*
- * An image of what was read from a pack in ROM mode, for gauge_image_save(). It owns rom, also
- * after a failure. The target holds the gauge's own device type and firmware. Unless rom is a bare
- * data flash, it needs its firmware sum, and its first rows with the integrity word in place.
+ * Makes an image of what was read from a pack in ROM mode, for gauge_image_save(). It owns rom,
+ * also after a failure. The target holds the gauge's own device type and firmware. Unless rom is a
+ * bare data flash, it needs its firmware sum, and its first rows with the integrity word in place.
  */
 enum gauge_status image_from_rom(const struct gauge_options *options,
 				 const struct image_target *target, struct rom_image *rom,
 				 struct gauge_image **image, struct gauge_error *error);
 
-/* The layout by which the image's ROM contents are read on this part, or NULL. */
+/* Returns where the subclasses lie in the image's ROM contents on this part, or NULL. */
 const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
 static inline bool image_switches_to_hdq(const struct gauge_image *image)
 {
 	return action_list_find(&image->actions, ACTION_SWITCH_TO_HDQ) != NULL;
 }
 
-/* Whether the image leaves this text, with its NUL, anywhere in data flash: a serial, for one. */
+/* Whether the image leaves this text, with its NUL, anywhere in data flash. It finds a serial. */
 bool image_holds_text(const struct gauge_image *image, const char *text);
 
 /* False if a stream leaves the keys alone. part may be NULL, here and in the next two. */
@@ -125,17 +126,20 @@ bool image_installs_keys(const struct gauge_image *image, const struct part *par
 /* Whether the access keys that a stream writes are the factory keys of its gauge's family. */
 bool image_installs_factory_keys(const struct gauge_image *image, const struct part *part);
 
-/* Whether the part can be what the target says, by its name or by as much identity as it has. */
+/* Whether the part fits the target's part name, or else its device type and firmware. */
 bool image_target_admits(const struct image_target *target, const struct part *part);
 
-/* The gauge-image(5) object, for json_wipe_and_delete(). Keys only with GAUGE_WITH_KEYS. */
+/*
+ * Builds the gauge-image(5) object, which has keys only with GAUGE_WITH_KEYS. Release it with
+ * json_wipe_and_delete().
+ */
 enum gauge_status image_to_json(const struct gauge_options *options,
 				const struct gauge_image *image, cJSON **root,
 				struct gauge_error *error);
 
 /*
- * To edit a JSON image: set values, and include if need be, then write it back. All else in it
- * stays, its keys too, which make the file's mode 0600. Other images are GAUGE_BAD_INPUT.
+ * These two edit a JSON image: set each value, then write the file back. Everything else in the
+ * file stays. If it holds keys, it gets mode 0600. An image of another format is GAUGE_BAD_INPUT.
  */
 enum gauge_status image_set_value(struct gauge_image *image, const struct part *part,
 				  const struct part_parameter *parameter, const uint8_t *bytes,

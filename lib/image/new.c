@@ -68,11 +68,11 @@ static enum gauge_status assume_nominal(struct cell *cell, struct gauge_error *e
 }
 
 /*
- * NULL also for a value in RAM on a part that keeps its other settings: a reset would bring back
- * the default, so the image must be right with that default.
+ * Returns the parameter, or NULL if it is in RAM on a part that stores its other settings. A reset
+ * would bring back its default, so the image must be right with that default.
  */
-static const struct part_parameter *settable(const struct draft *draft,
-					     const struct part_parameter *parameter)
+static const struct part_parameter *if_settable(const struct draft *draft,
+						const struct part_parameter *parameter)
 {
 	const struct part_parameter *capacity = cell_parameter(draft->part, CELL_CAPACITY);
 
@@ -83,13 +83,13 @@ static const struct part_parameter *settable(const struct draft *draft,
 }
 
 /* Sets a stored number, if the part has the parameter. GAUGE_REFUSED outside its limits. */
-static enum gauge_status set(struct draft *draft, const struct part_parameter *parameter,
-			     double number, struct gauge_error *error)
+static enum gauge_status set_value(struct draft *draft, const struct part_parameter *parameter,
+				   double number, struct gauge_error *error)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char text[48];
 
-	if (!settable(draft, parameter))
+	if (!if_settable(draft, parameter))
 		return GAUGE_OK;
 	TRY(value_from_number(parameter, number, bytes, error));
 	if (!(draft->options->allowed & ALLOW_RANGE))
@@ -107,13 +107,17 @@ static enum gauge_status set(struct draft *draft, const struct part_parameter *p
 	return GAUGE_OK;
 }
 
-/* For values that we choose ourselves, where the nearest that the part allows will do. */
+/*
+ * Sets the nearest number within the part's limits. It serves for values that the
+ * user did not give.
+ */
 static enum gauge_status set_nearest(struct draft *draft, const struct part_parameter *parameter,
 				     double number, struct gauge_error *error)
 {
-	return parameter ? set(draft, parameter, fmin(fmax(number, parameter->min), parameter->max),
-			       error)
-			 : GAUGE_OK;
+	if (!parameter)
+		return GAUGE_OK;
+	return set_value(draft, parameter, fmin(fmax(number, parameter->min), parameter->max),
+			 error);
 }
 
 static enum gauge_status set_capacity(struct draft *draft, struct gauge_error *error)
@@ -122,23 +126,23 @@ static enum gauge_status set_capacity(struct draft *draft, struct gauge_error *e
 	const struct part *part = draft->part;
 	const struct cell *cell = &draft->cell;
 	const struct part_parameter *scale =
-		settable(draft, cell_parameter(part, CELL_ENERGY_SCALE));
+		if_settable(draft, cell_parameter(part, CELL_ENERGY_SCALE));
 	const double factor = scale && cell->capacity_mah > UNSCALED_MAX_MAH ? 10 : 1;
 
-	TRY(set(draft, cell_parameter(part, CELL_CAPACITY), cell->capacity_mah, error));
+	TRY(set_value(draft, cell_parameter(part, CELL_CAPACITY), cell->capacity_mah, error));
 	/* A Qmax that is not in mAh is a share of the capacity, and its default is right. */
 	for (size_t i = 0; i < COUNT(qmax_ids); i++) {
 		const struct part_parameter *qmax = part_parameter(part, qmax_ids[i]);
 
 		if (qmax && strcmp(qmax->unit, "mAh") == 0)
-			TRY(set(draft, qmax, cell->capacity_mah, error));
+			TRY(set_value(draft, qmax, cell->capacity_mah, error));
 	}
 	TRY(set_nearest(draft, cell_parameter(part, CELL_CC_THRESHOLD), 0.9 * cell->capacity_mah,
 			error));
-	TRY(set(draft, cell_parameter(part, CELL_ENERGY),
-		cell->capacity_mah * cell->nominal_mv / 1000 / factor, error));
-	TRY(set(draft, scale, factor, error));
-	return set(draft, part_parameter(part, "design_voltage"), cell->nominal_mv, error);
+	TRY(set_value(draft, cell_parameter(part, CELL_ENERGY),
+		      cell->capacity_mah * cell->nominal_mv / 1000 / factor, error));
+	TRY(set_value(draft, scale, factor, error));
+	return set_value(draft, part_parameter(part, "design_voltage"), cell->nominal_mv, error);
 }
 
 static enum gauge_status set_charge_voltages(struct draft *draft, struct gauge_error *error)
@@ -154,19 +158,18 @@ static enum gauge_status set_charge_voltages(struct draft *draft, struct gauge_e
 	const double charge_mv = draft->cell.charge_mv;
 	double highest = 0;
 
-	TRY(set(draft, cell_parameter(part, CELL_CHARGING_VOLTAGE), charge_mv, error));
-	TRY(set(draft, cell_parameter(part, CELL_V_AT_CHG_TERM), charge_mv, error));
+	TRY(set_value(draft, cell_parameter(part, CELL_CHARGING_VOLTAGE), charge_mv, error));
+	TRY(set_value(draft, cell_parameter(part, CELL_V_AT_CHG_TERM), charge_mv, error));
 	if (taper_voltage_is_absolute(taper))
-		TRY(set(draft, taper, charge_mv - TAPER_VOLTAGE_OFFSET_MV, error));
-	/* A host may set its charger by these, so they follow the cell, and keep TI's steps down.
-	 */
+		TRY(set_value(draft, taper, charge_mv - TAPER_VOLTAGE_OFFSET_MV, error));
+	/* The voltages by temperature follow the cell too, because a host may charge by them. */
 	for (size_t i = 0; i < COUNT(by_temperature); i++)
 		highest = fmax(highest, parameter_default(part_parameter(part, by_temperature[i])));
 	for (size_t i = 0; i < COUNT(by_temperature); i++) {
 		const struct part_parameter *voltage = part_parameter(part, by_temperature[i]);
 
-		TRY(set(draft, voltage, charge_mv - fmax(highest - parameter_default(voltage), 0),
-			error));
+		TRY(set_value(draft, voltage,
+			      charge_mv - fmax(highest - parameter_default(voltage), 0), error));
 	}
 	return set_nearest(draft, cell_parameter(part, CELL_FC_SET), -1, error);
 }
@@ -188,8 +191,7 @@ static enum gauge_status set_currents(struct draft *draft, struct gauge_error *e
 			   { CELL_QUIT, 10 } };
 	const struct part_parameter *taper = cell_parameter(draft->part, CELL_TAPER);
 	const struct cell *cell = &draft->cell;
-	/* At or below this current the gauge could miss the full charge, which outweighs any
-	 * advice. */
+	/* With a Taper Current of too_low or less, the gauge could miss the full charge. */
 	double too_low = fmax(cell->charger_taper_ma * (100 + CHARGER_TOLERANCE_PERCENT) / 100,
 			      TAPER_WINDOW_MA_S / DEFAULT_TAPER_WINDOW_S);
 	double taper_ma = cell->charger_taper_ma * EXAMPLE_TAPER_MA / EXAMPLE_CHARGER_MA;
@@ -198,7 +200,7 @@ static enum gauge_status set_currents(struct draft *draft, struct gauge_error *e
 		const struct part_parameter *threshold =
 			cell_parameter(draft->part, thresholds[i].value);
 
-		if (threshold && !settable(draft, threshold))
+		if (threshold && !if_settable(draft, threshold))
 			too_low = fmax(too_low, rate_or_current(draft, threshold,
 								parameter_default(threshold)));
 	}
@@ -209,7 +211,7 @@ static enum gauge_status set_currents(struct draft *draft, struct gauge_error *e
 	taper_ma = fmax(taper_ma, floor(too_low) + 1);
 	/* Rounding a rate down raises its current. */
 	if (taper)
-		TRY(set(draft, taper, floor(rate_or_current(draft, taper, taper_ma)), error));
+		TRY(set_value(draft, taper, floor(rate_or_current(draft, taper, taper_ma)), error));
 	for (size_t i = 0; i < COUNT(thresholds); i++) {
 		const struct part_parameter *threshold =
 			cell_parameter(draft->part, thresholds[i].value);
@@ -239,10 +241,10 @@ static enum gauge_status set_terminate_voltage(struct draft *draft, struct gauge
 			draft->options, NULL, draft->fields,
 			"%s is %.0f mV and not the cell's %.0f mV, which is too low for the %s",
 			terminate->id, lowest, draft->cell.cutoff_mv, draft->part->name);
-	return set(draft, terminate, fmax(draft->cell.cutoff_mv, lowest), error);
+	return set_value(draft, terminate, fmax(draft->cell.cutoff_mv, lowest), error);
 }
 
-static enum gauge_status fill(struct draft *draft, cJSON *root, struct gauge_error *error)
+static enum gauge_status build_json(struct draft *draft, cJSON *root, struct gauge_error *error)
 {
 	const struct cell *cell = &draft->cell;
 	char comment[160];
@@ -333,7 +335,7 @@ enum gauge_status gauge_image_new(const struct gauge_options *options, const cha
 		TRY(assume_nominal(cell, error));
 
 	cJSON *root = cJSON_CreateObject();
-	enum gauge_status status = fill(&draft, root, error);
+	enum gauge_status status = build_json(&draft, root, error);
 
 	if (status == GAUGE_OK)
 		status = load_draft(&draft, root, image, error);

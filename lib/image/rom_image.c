@@ -15,7 +15,7 @@ struct rom_image *rom_image_new(enum rom_image_kind kind)
 		return NULL;
 	rom->kind = kind;
 	for (size_t row = 0; row < ROM_ROWS; row++)
-		for (size_t word = 0; word < ROM_ROW_SIZE / ROM_WORD_SIZE; word++)
+		for (size_t word = 0; word < ROM_ROW_WORDS; word++)
 			rom_set_word(rom->instructions[row], word, ROM_ERASED_WORD);
 	memset(rom->data, 0xff, sizeof(rom->data));
 	return rom;

@@ -24,8 +24,8 @@ struct rom_image {
 	bool eeprom_written[ROM_EEPROM_SIZE];
 	bool has_firmware_sum;
 	uint32_t firmware_sum; /* of all instruction flash, with the integrity word in place */
-	uint32_t
-		wait_ms[UINT8_MAX + 1]; /* by ROM command: the file's longest wait after it, or 0 */
+	/* For each ROM command, the file's longest wait after it, or 0. */
+	uint32_t wait_ms[UINT8_MAX + 1];
 };
 
 /* Returns an image of erased memory, or NULL when out of memory. */
@@ -35,8 +35,7 @@ void rom_image_free(struct rom_image *rom);
 
 /* Whether the EEPROM is written up to where the known layout ends, and no further. */
 bool rom_image_fills_eeprom(const struct rom_image *rom);
-/* Whether data flash holds this firmware sum, high byte first, as most firmwares store their own.
- */
+/* Whether data flash holds this sum, high byte first. Most firmware stores its own sum there. */
 bool rom_image_stores_sum(const struct rom_image *rom, uint32_t firmware_sum);
 /* The part's layout for this image, or NULL. firmware may be NULL; only a .dfi needs it. */
 const struct part_layout *rom_image_layout(const struct rom_image *rom, const struct part *part,

@@ -9,7 +9,7 @@
 #include "image/cell_values.h"
 #include "parts/value.h"
 
-/* One chapter of TI's manual says 3400 and another 3600. Only the higher is broken by both. */
+/* One chapter of TI's manual says 3400 and another 3600. The rule takes the higher. */
 #define TERM_V_DELTA_TOP_MV 3600
 #define HIGHEST_NOMINAL_MV 4000
 #define UPDATE_STATUS_LEARNED 0x03
@@ -47,8 +47,8 @@ static void read_value(struct rule_check *check, const struct part *part,
 	const double stored = value->number;
 
 	if (!parameter_is_hour_rate(parameter)) {
-		snprintf(value->text, sizeof(value->text), "%.60s (%.0f%s%.8s%s)", parameter->id, stored,
-			 *parameter->unit ? " " : "", parameter->unit, origin);
+		snprintf(value->text, sizeof(value->text), "%.60s (%.0f%s%.8s%s)", parameter->id,
+			 stored, *parameter->unit ? " " : "", parameter->unit, origin);
 		return;
 	}
 	value->number = stored > 0 ? 10 * capacity->number / stored : NAN;
@@ -58,8 +58,9 @@ static void read_value(struct rule_check *check, const struct part *part,
 
 /* Reports a broken rule, if the image sets either of the two values that break it. */
 PRINTF_LIKE(5)
-static void broken(const struct rule_check *check, const char *rule, const struct value *first,
-		   const struct value *second, const char *format, ...)
+static void report_broken_rule(const struct rule_check *check, const char *rule,
+			       const struct value *first, const struct value *second,
+			       const char *format, ...)
 {
 	char text[768];
 	va_list arguments;
@@ -75,25 +76,29 @@ static void broken(const struct rule_check *check, const char *rule, const struc
 
 static void check_capacity(const struct rule_check *check)
 {
-	const struct value *capacity = &check->values[CELL_CAPACITY], *qmax = &check->values[CELL_QMAX];
+	const struct value *capacity = &check->values[CELL_CAPACITY],
+			   *qmax = &check->values[CELL_QMAX];
 	const struct value *threshold = &check->values[CELL_CC_THRESHOLD];
 	const double status = check->values[CELL_UPDATE_STATUS].number;
 	const bool learned = status > 0 && ((uint32_t)status & UPDATE_STATUS_LEARNED);
 
 	if (!learned && fabs(qmax->number - capacity->number) > 0)
-		broken(check, "qmax", qmax, capacity,
-		       "%s should equal %s until the gauge has learned: learning starts from it, and "
-		       "rejects a result that is far away",
-		       qmax->text, capacity->text);
+		report_broken_rule(check, "qmax", qmax, capacity,
+				   "%s should equal %s until the gauge has learned: learning "
+				   "starts from it, and "
+				   "rejects a result that is far away",
+				   qmax->text, capacity->text);
 	if (threshold->number < 0.8 * capacity->number || threshold->number > capacity->number)
-		broken(check, "cc-threshold", threshold, capacity,
-		       "%s should be about 90 %% of %s: it is the discharge that counts as one cycle",
-		       threshold->text, capacity->text);
+		report_broken_rule(check, "cc-threshold", threshold, capacity,
+				   "%s should be about 90 %% of %s: it is the discharge that "
+				   "counts as one cycle",
+				   threshold->text, capacity->text);
 }
 
 static void check_energy(const struct rule_check *check)
 {
-	const struct value *capacity = &check->values[CELL_CAPACITY], *energy = &check->values[CELL_ENERGY];
+	const struct value *capacity = &check->values[CELL_CAPACITY],
+			   *energy = &check->values[CELL_ENERGY];
 	const struct value *scale = &check->values[CELL_ENERGY_SCALE];
 	const double factor = scale->parameter ? scale->number : 1;
 	const double nominal = 1000 * energy->number * factor / capacity->number;
@@ -102,55 +107,69 @@ static void check_energy(const struct rule_check *check)
 	if (check->values[CELL_SERIES_COUNT].number > 1)
 		return;
 	if (!isnan(factor) && factor != 1 && factor != 10)
-		broken(check, "energy-scale", scale, scale,
-		       "%s must be 1 or 10: the gauge knows no other scale", scale->text);
+		report_broken_rule(check, "energy-scale", scale, scale,
+				   "%s must be 1 or 10: the gauge knows no other scale",
+				   scale->text);
 	else if (scale->number == 1 && capacity->number > UNSCALED_MAX_MAH)
-		broken(check, "energy-scale", scale, capacity,
-		       "%s should be 10 for %s: above 6000 mAh, energy and power can overflow",
-		       scale->text, capacity->text);
+		report_broken_rule(
+			check, "energy-scale", scale, capacity,
+			"%s should be 10 for %s: above 6000 mAh, energy and power can overflow",
+			scale->text, capacity->text);
 	if (nominal < check->values[CELL_TERMINATE_VOLTAGE].number || nominal > HIGHEST_NOMINAL_MV)
-		broken(check, "design-energy", energy, capacity,
-		       "%s and %s mean a cell of %.0f mV; the energy should be the capacity times the "
-		       "nominal voltage%s, or predictions at constant power are wrong",
-		       energy->text, capacity->text, nominal,
-		       scale->parameter ? ", divided by design_energy_scale" : "");
+		report_broken_rule(check, "design-energy", energy, capacity,
+				   "%s and %s mean a cell of %.0f mV; the energy should be the "
+				   "capacity times the "
+				   "nominal voltage%s, or predictions at constant power are wrong",
+				   energy->text, capacity->text, nominal,
+				   scale->parameter ? ", divided by design_energy_scale" : "");
 }
 
 static void check_full_charge(const struct rule_check *check)
 {
 	const struct value *values = check->values, *taper = &values[CELL_TAPER];
 	const struct value *capacity = &values[CELL_CAPACITY], *window = &values[CELL_TAPER_WINDOW];
-	const struct value *voltage = &values[CELL_TAPER_VOLTAGE], *top = &values[CELL_V_AT_CHG_TERM];
-	const struct value *charge = &values[CELL_MIN_TAPER_CAPACITY], *fc_set = &values[CELL_FC_SET];
+	const struct value *voltage = &values[CELL_TAPER_VOLTAGE],
+			   *top = &values[CELL_V_AT_CHG_TERM];
+	const struct value *charge = &values[CELL_MIN_TAPER_CAPACITY],
+			   *fc_set = &values[CELL_FC_SET];
 	const double seconds = window->parameter ? window->number : DEFAULT_TAPER_WINDOW_S;
-	/* TI's tables disagree on the unit of Min Taper Capacity, so only its default is understood. */
-	const bool needs_quarter_mah = !charge->is_set || charge->number == parameter_default(charge->parameter);
+	/*
+	 * TI's tables disagree on the unit of Min Taper Capacity, so only its
+	 * default is understood.
+	 */
+	const bool needs_quarter_mah =
+		!charge->is_set || charge->number == parameter_default(charge->parameter);
 
 	if (taper->number > capacity->number / 10)
-		broken(check, "taper-high", taper, capacity,
-		       "%s should be at most a tenth of %s, or the gauge reports full too early",
-		       taper->text, capacity->text);
+		report_broken_rule(
+			check, "taper-high", taper, capacity,
+			"%s should be at most a tenth of %s, or the gauge reports full too early",
+			taper->text, capacity->text);
 	if (needs_quarter_mah && seconds > 0 && taper->number <= TAPER_WINDOW_MA_S / seconds)
-		broken(check, "taper-low", taper, window,
-		       "%s must be above %.1f mA: 0.25 mAh must flow in each window of %.0f s, or the "
-		       "gauge never sees a full charge",
-		       taper->text, TAPER_WINDOW_MA_S / seconds, seconds);
+		report_broken_rule(check, "taper-low", taper, window,
+				   "%s must be above %.1f mA: 0.25 mAh must flow in each window of "
+				   "%.0f s, or the "
+				   "gauge never sees a full charge",
+				   taper->text, TAPER_WINDOW_MA_S / seconds, seconds);
 	if (taper_voltage_is_absolute(voltage->parameter)) {
 		if (voltage->number >= top->number)
-			broken(check, "taper-voltage", voltage, top,
-			       "%s must be below %s, or the gauge never sees a full charge",
-			       voltage->text, top->text);
+			report_broken_rule(
+				check, "taper-voltage", voltage, top,
+				"%s must be below %s, or the gauge never sees a full charge",
+				voltage->text, top->text);
 	} else if (voltage->number <= 0) {
-		broken(check, "taper-voltage", voltage, voltage,
-		       "%s leaves no room below the charging voltage, so the gauge may never see a "
-		       "full charge",
-		       voltage->text);
+		report_broken_rule(check, "taper-voltage", voltage, voltage,
+				   "%s leaves no room below the charging voltage, so the gauge may "
+				   "never see a "
+				   "full charge",
+				   voltage->text);
 	}
 	if (fc_set->number >= 0)
-		broken(check, "fc-set", fc_set, fc_set,
-		       "%s should be -1, so that the FC flag follows the charger's taper and not the "
-		       "state of charge",
-		       fc_set->text);
+		report_broken_rule(check, "fc-set", fc_set, fc_set,
+				   "%s should be -1, so that the FC flag follows the charger's "
+				   "taper and not the "
+				   "state of charge",
+				   fc_set->text);
 }
 
 static void check_currents(const struct rule_check *check)
@@ -160,12 +179,16 @@ static void check_currents(const struct rule_check *check)
 		enum cell_value higher, lower;
 		const char *reason;
 	} orders[] = {
-		{ "taper-chg", CELL_TAPER, CELL_CHG_THRESHOLD, "the gauge may leave charge mode before it sees a full charge" },
+		{ "taper-chg", CELL_TAPER, CELL_CHG_THRESHOLD,
+		  "the gauge may leave charge mode before it sees a full charge" },
 		{ "taper-dsg", CELL_TAPER, CELL_DSG_THRESHOLD, "the learning cycle may fail" },
-		{ "chg-quit", CELL_CHG_THRESHOLD, CELL_QUIT, "the gauge cannot tell a charge from a rest" },
-		{ "dsg-quit", CELL_DSG_THRESHOLD, CELL_QUIT, "the gauge cannot tell a discharge from a rest" },
+		{ "chg-quit", CELL_CHG_THRESHOLD, CELL_QUIT,
+		  "the gauge cannot tell a charge from a rest" },
+		{ "dsg-quit", CELL_DSG_THRESHOLD, CELL_QUIT,
+		  "the gauge cannot tell a discharge from a rest" },
 	};
-	const struct value *quit = &check->values[CELL_QUIT], *capacity = &check->values[CELL_CAPACITY];
+	const struct value *quit = &check->values[CELL_QUIT],
+			   *capacity = &check->values[CELL_CAPACITY];
 
 	for (size_t i = 0; i < COUNT(orders); i++) {
 		const struct value *higher = &check->values[orders[i].higher];
@@ -173,17 +196,24 @@ static void check_currents(const struct rule_check *check)
 
 		if (!(higher->number <= lower->number))
 			continue;
-		/* The capacity alone can break the order, because it moves a current that is a rate. */
-		const bool one_is_rate = parameter_is_hour_rate(higher->parameter) != parameter_is_hour_rate(lower->parameter);
+		/*
+		 * The capacity alone can break the order, because it moves a
+		 * current that is a rate.
+		 */
+		const bool one_is_rate = parameter_is_hour_rate(higher->parameter) !=
+					 parameter_is_hour_rate(lower->parameter);
 
-		broken(check, orders[i].rule, higher, one_is_rate && capacity->is_set ? capacity : lower,
-		       "%s must be above %s, or %s", higher->text, lower->text, orders[i].reason);
+		report_broken_rule(check, orders[i].rule, higher,
+				   one_is_rate && capacity->is_set ? capacity : lower,
+				   "%s must be above %s, or %s", higher->text, lower->text,
+				   orders[i].reason);
 	}
 	if (quit->number > capacity->number / 20)
-		broken(check, "quit-high", quit, capacity,
-		       "%s should be at most a twentieth of %s, or the gauge takes a voltage under load "
-		       "for one at rest",
-		       quit->text, capacity->text);
+		report_broken_rule(check, "quit-high", quit, capacity,
+				   "%s should be at most a twentieth of %s, or the gauge takes a "
+				   "voltage under load "
+				   "for one at rest",
+				   quit->text, capacity->text);
 }
 
 static void check_empty(const struct rule_check *check)
@@ -193,15 +223,17 @@ static void check_empty(const struct rule_check *check)
 	const struct value *flash = &check->values[CELL_FLASH_OK_VOLTAGE];
 
 	if (terminate->number + delta->number >= TERM_V_DELTA_TOP_MV)
-		broken(check, "term-v-delta", terminate, delta,
-		       "%s plus %s should be below %d mV, or the gauge's correction for a nearly empty "
-		       "cell starts too early",
-		       terminate->text, delta->text, TERM_V_DELTA_TOP_MV);
+		report_broken_rule(check, "term-v-delta", terminate, delta,
+				   "%s plus %s should be below %d mV, or the gauge's correction "
+				   "for a nearly empty "
+				   "cell starts too early",
+				   terminate->text, delta->text, TERM_V_DELTA_TOP_MV);
 	if (terminate->number < flash->number)
-		broken(check, "terminate-flash", terminate, flash,
-		       "%s should not be below %s: under that voltage the gauge cannot store what it "
-		       "learns",
-		       terminate->text, flash->text);
+		report_broken_rule(check, "terminate-flash", terminate, flash,
+				   "%s should not be below %s: under that voltage the gauge cannot "
+				   "store what it "
+				   "learns",
+				   terminate->text, flash->text);
 }
 
 void rules_check(const struct gauge_options *options, const struct gauge_image *image,

@@ -1,4 +1,5 @@
-/* Chooses the writer for a format, and saves what it makes. */
+// SPDX-License-Identifier: MIT
+/* Chooses the output format of an image, and writes it as text or to a file. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -51,7 +52,7 @@ static const struct {
 	[FORMAT_DFI] = { write_dfi, true, ROM_IMAGE_DFI },
 };
 
-/* FORMAT_NONE for an ending that promises what we cannot write. */
+/* Returns FORMAT_NONE for the ending of a format that cannot be written. */
 static enum format format_for_path(const struct gauge_image *image, const char *path)
 {
 	static const struct {
@@ -111,7 +112,7 @@ bool output_firmware(const struct output *output, uint16_t *firmware)
 	return target->has_firmware || (target->part && part_only_firmware(target->part, firmware));
 }
 
-static enum gauge_status gather(struct output *output, struct gauge_error *error)
+static enum gauge_status collect_subclasses(struct output *output, struct gauge_error *error)
 {
 	const struct gauge_options *options = output->options;
 	const struct gauge_image *image = output->image;
@@ -136,8 +137,8 @@ static enum gauge_status gather(struct output *output, struct gauge_error *error
 }
 
 /* Leaves the file's bytes in output->text. */
-static enum gauge_status render(struct output *output, enum format format,
-				struct gauge_error *error)
+static enum gauge_status render_image(struct output *output, enum format format,
+				      struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 
@@ -145,7 +146,7 @@ static enum gauge_status render(struct output *output, enum format format,
 		status = rom_output_check(output, format_names[format], writers[format].needed,
 					  error);
 	else if (format != FORMAT_PART)
-		status = gather(output, error);
+		status = collect_subclasses(output, error);
 	if (status == GAUGE_OK)
 		status = writers[format].write(output, error);
 	block_set_wipe(&output->contents);
@@ -169,7 +170,7 @@ enum gauge_status gauge_image_format(const struct gauge_options *options,
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "a .dfi is not text, so it can only go to a file; name one");
 
-	enum gauge_status status = render(&output, chosen, error);
+	enum gauge_status status = render_image(&output, chosen, error);
 
 	if (status == GAUGE_OK)
 		status = buffer_finish(&output.text, text, error);
@@ -209,7 +210,7 @@ static enum gauge_status save(const struct gauge_options *options, const struct 
 	if (options->flags & GAUGE_WITH_KEYS)
 		file_flags |= FILE_SECRET;
 
-	enum gauge_status status = render(&output, chosen, error);
+	enum gauge_status status = render_image(&output, chosen, error);
 
 	if (status == GAUGE_OK)
 		status = file_write(path, output.text.text, output.text.size, file_flags, error);

@@ -1,14 +1,15 @@
-/* What "image check" and "image show" report. */
+// SPDX-License-Identifier: MIT
+/* Builds the reports of "image check" and "image show". */
 #include <string.h>
 
 #include "base/report.h"
 #include "image/formats.h"
 #include "image/rules.h"
 
-/* Nine bits a byte at 100 kHz. */
+/* A byte takes nine bits on a bus at 100 kHz. */
 #define WIRE_US_PER_BYTE 90
 
-static const char *kind_of(const struct gauge_image *image)
+static const char *image_kind_name(const struct gauge_image *image)
 {
 	static const char *const kinds[] = {
 		[ROM_IMAGE_DATA_FLASH] = "data-flash",
@@ -24,7 +25,7 @@ static const char *kind_of(const struct gauge_image *image)
 	return image->snapshot ? "snapshot" : "parameters";
 }
 
-/* A transfer carries an address and a register, and a read the address once more. */
+/* Besides its data, a write sends an address and a register. A read sends the address twice. */
 static void report_duration(const struct stream *stream, cJSON *fields)
 {
 	uint64_t delays = 0, bytes = 0;
@@ -45,7 +46,8 @@ static void report_duration(const struct stream *stream, cJSON *fields)
 	json_set_number(fields, "duration_ms", (double)(delays + wire));
 }
 
-static const char *whose_keys(const struct gauge_image *image, const struct block_set *contents)
+static const char *key_origin_name(const struct gauge_image *image,
+				   const struct block_set *contents)
 {
 	const struct part *part = image->target.part;
 	const struct part_traits *traits = part_traits(part ? part : image->target.family);
@@ -75,7 +77,7 @@ static void report_summary(const struct gauge_image *image, const struct block_s
 			   cJSON *fields)
 {
 	json_set_text(fields, "format", image->format);
-	json_set_text(fields, "kind", kind_of(image));
+	json_set_text(fields, "kind", image_kind_name(image));
 	json_set_text(fields, "part", NULL);
 	json_set_text(fields, "device_type", NULL);
 	json_set_text(fields, "firmware", NULL);
@@ -84,7 +86,7 @@ static void report_summary(const struct gauge_image *image, const struct block_s
 		json_set_text(fields, "serial", image->serial);
 	if (image->include)
 		json_set(fields, "include", groups_to_json(image->include));
-	json_set_text(fields, "keys", whose_keys(image, contents));
+	json_set_text(fields, "keys", key_origin_name(image, contents));
 	if (image->stream) {
 		struct buffer names = { 0 };
 
@@ -119,8 +121,11 @@ enum gauge_status gauge_image_show(const struct gauge_options *options,
 	return status;
 }
 
-/* A stream with firmware turns one part into another of its device type. */
-static bool suits(const struct gauge_image *image, const struct part *part)
+/*
+ * An image with firmware can run on any part of its device type, because it
+ * replaces the firmware.
+ */
+static bool image_can_run_on(const struct gauge_image *image, const struct part *part)
 {
 	const struct image_target type_alone = { .has_device_type = image->target.has_device_type,
 						 .device_type = image->target.device_type };
@@ -134,10 +139,13 @@ static enum gauge_status check_part(const struct gauge_options *options,
 {
 	const struct image_target *target = &image->target;
 
-	if (!options->part || options->allowed & ALLOW_PART || suits(image, options->part))
+	if (!options->part || options->allowed & ALLOW_PART ||
+	    image_can_run_on(image, options->part))
 		return GAUGE_OK;
-	error_set(error, "part", "%s is for %s%s", image->path, target->part ? "the " : "a gauge",
-		  target->part ? target->part->name : "");
+	if (target->part)
+		error_set(error, "part", "%s is for the %s", image->path, target->part->name);
+	else
+		error_set(error, "part", "%s is for a gauge", image->path);
 	if (!target->part && target->has_device_type)
 		error_append(error, " of device type 0x%04x", target->device_type);
 	if (!target->part && target->has_firmware)

@@ -1,4 +1,5 @@
-/* The formats that an image can be written in, besides JSON. */
+// SPDX-License-Identifier: MIT
+/* Declares the writer of each output format other than JSON. */
 #ifndef IMAGE_WRITERS_H
 #define IMAGE_WRITERS_H
 
@@ -29,7 +30,7 @@ enum gauge_status write_dfi(struct output *output, struct gauge_error *error);
 enum gauge_status rom_output_read_back(const struct output *output, const char *format,
 				       struct gauge_error *error);
 
-/* The image's own, or else the part's if it has only one. False if neither tells. */
+/* Each gives the image's own value, or else its part's. They return false if neither has one. */
 bool output_device_type(const struct output *output, uint16_t *device_type);
 bool output_firmware(const struct output *output, uint16_t *firmware);
 

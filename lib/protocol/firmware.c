@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Computes the checksum of the firmware's block interface. */
 #include "protocol/firmware.h"
 
 uint8_t block_checksum(const uint8_t *data, size_t size)

@@ -1,4 +1,5 @@
-/* The running firmware's registers and the subcommands that need no part table. */
+// SPDX-License-Identifier: MIT
+/* The running firmware's registers, and the subcommands that need no part table. */
 #ifndef PROTOCOL_FIRMWARE_H
 #define PROTOCOL_FIRMWARE_H
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Describes each boot ROM command, and computes the sums that the ROM returns. */
 #include "protocol/rom.h"
 
 #include "base/error.h"

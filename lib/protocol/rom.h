@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The boot ROM's registers, commands and memory, as TI's FlashStream files use them. */
 #ifndef PROTOCOL_ROM_H
 #define PROTOCOL_ROM_H
@@ -38,27 +39,33 @@ enum rom_command {
 #define ROM_ROWS 512
 #define ROM_ROW_SIZE 96
 #define ROM_WORD_SIZE 3
+#define ROM_ROW_WORDS (ROM_ROW_SIZE / ROM_WORD_SIZE)
 #define ROM_ERASED_WORD 0x3fffffu
 /* The ROM starts the firmware only if this word of row 0 has this value. */
 #define ROM_INTEGRITY_INDEX 5
 #define ROM_INTEGRITY_WORD 0x155454u
+/* This word of row 0 holds the firmware version. */
 #define ROM_VERSION_INDEX 16
 
+/* Data flash. A part with an EEPROM has that at the same address. */
+#define ROM_DATA_ADDRESS 0x4000u
 #define ROM_DATA_SIZE 1024
 #define ROM_DATA_ROW_SIZE 32
-/* From here on the firmware keeps its copy of the page last written. */
+#define ROM_DATA_ROWS (ROM_DATA_SIZE / ROM_DATA_ROW_SIZE)
+/* From this offset in data flash on, the firmware keeps a copy of the page that it wrote last. */
 #define ROM_COPY_BUFFER 0x380
 #define ROM_EEPROM_SIZE 256
 
 struct rom_command_info {
 	enum rom_command code;
-	uint8_t first, size; /* the registers after the command that it uses, and so sums */
+	uint8_t first, size; /* the registers that hold its inputs, which its checksum covers */
 	uint16_t wait_ms;    /* the documented time that it takes */
 };
 
-/* NULL for a command that we do not know. */
+/* Returns NULL for a command that is not known. */
 const struct rom_command_info *rom_command_info(uint8_t code);
 
+/* These read and write the instruction word with this index in a row. */
 uint32_t rom_word(const uint8_t *row, size_t index);
 void rom_set_word(uint8_t *row, size_t index, uint32_t word);
 /* The sums that commands 05 and 08 return, over consecutive rows and over all data flash. */

@@ -141,7 +141,7 @@ void fuzz_srec(struct input input)
 	for (uint32_t at = 0; at < ROM_DATA_SIZE; at += sizeof(data)) {
 		for (size_t i = 0; i < sizeof(data); i++)
 			data[i] = take_byte(&input);
-		add_record(&text, 1, SREC_DATA_ADDRESS + at, data, sizeof(data));
+		add_record(&text, 1, ROM_DATA_ADDRESS + at, data, sizeof(data));
 	}
 	fuzz_image((struct input){ (const uint8_t *)text.text, text.size });
 	buffer_free(&text);

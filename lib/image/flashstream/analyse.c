@@ -1,5 +1,5 @@
-/* Plays a FlashStream's lines to the model of the firmware or of the ROM, whichever would answer.
- */
+// SPDX-License-Identifier: MIT
+/* Passes each line of a FlashStream to the model of the firmware or of the boot ROM. */
 #include "image/flashstream/analyse.h"
 
 #include <stdlib.h>
@@ -11,7 +11,7 @@ void analysis_warn(struct stream_analysis *analysis, enum analysis_warning warni
 	if (analysis->warned & warning)
 		return;
 	analysis->warned |= warning;
-	if (warning & (WARN_NO_ENTRY | WARN_STYLE_A | WARN_HDQ))
+	if (warning & (WARN_NO_ENTRY | WARN_INTEGRITY_TOO_EARLY | WARN_HDQ))
 		image_note_handled(analysis->image, analysis->step->line, text);
 	else
 		image_note(analysis->image, analysis->step->line, "%s", text);
@@ -20,7 +20,7 @@ void analysis_warn(struct stream_analysis *analysis, enum analysis_warning warni
 enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct action action)
 {
 	action.line = analysis->step->line;
-	analysis->may_extend_wait = true;
+	analysis->wait_belongs_to_action = true;
 	if (analysis->image->actions.count == STREAM_ACTION_LIMIT)
 		return ANALYSIS_FAIL(analysis,
 				     "the stream is over the limit of %d block writes, subcommands "
@@ -34,19 +34,22 @@ enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct a
 	return status;
 }
 
-void analysis_assign(struct stream_analysis *analysis, struct stream_step *first,
-		     enum step_role role)
+void analysis_set_role(struct stream_analysis *analysis, struct stream_step *first,
+		       enum step_role role)
 {
 	for (struct stream_step *step = first; step <= analysis->step; step++)
 		step->role = role;
 }
 
-static bool writes(const struct stream_step *step, uint8_t reg, uint8_t value)
+static bool step_writes_byte(const struct stream_step *step, uint8_t reg, uint8_t value)
 {
 	return step->verb == STEP_WRITE && step->reg == reg && step->data[0] == value;
 }
 
-/* With no address to tell by: it does if it runs a ROM command before it has entered ROM mode. */
+/*
+ * An HDQ stream has no addresses to show which mode it expects. It expects ROM mode if it runs a
+ * ROM command before any subcommand that enters ROM mode.
+ */
 static bool hdq_starts_in_rom(const struct stream *stream)
 {
 	bool low_matches = false;
@@ -58,14 +61,14 @@ static bool hdq_starts_in_rom(const struct stream *stream)
 			continue;
 		if (step->reg == ROM_REG_CHECKSUM + 1)
 			return true;
-		if (low_matches && writes(step, REG_CONTROL + 1, CONTROL_ROM_MODE >> 8))
+		if (low_matches && step_writes_byte(step, REG_CONTROL + 1, CONTROL_ROM_MODE >> 8))
 			return false;
-		low_matches = writes(step, REG_CONTROL, CONTROL_ROM_MODE & 0xff);
+		low_matches = step_writes_byte(step, REG_CONTROL, CONTROL_ROM_MODE & 0xff);
 	}
 	return false;
 }
 
-static enum gauge_status play(struct stream_analysis *analysis)
+static enum gauge_status play_step(struct stream_analysis *analysis)
 {
 	struct action_list *actions = &analysis->image->actions;
 	struct stream_step *step = analysis->step;
@@ -73,12 +76,12 @@ static enum gauge_status play(struct stream_analysis *analysis)
 	if (step->verb == STEP_WAIT) {
 		if (step > analysis->stream->steps)
 			step->role = step[-1].role;
-		if (analysis->may_extend_wait &&
+		if (analysis->wait_belongs_to_action &&
 		    actions->items[actions->count - 1].wait_ms < STREAM_WAIT_LIMIT_MS)
 			actions->items[actions->count - 1].wait_ms += step->count;
 		return analysis_rom_play(analysis);
 	}
-	analysis->may_extend_wait = false;
+	analysis->wait_belongs_to_action = false;
 	if (analysis->stream->is_hdq ? analysis->in_rom : step->role == ROLE_ROM) {
 		if (!analysis->in_rom || step == analysis->stream->steps)
 			analysis_warn(analysis, WARN_NO_ENTRY,
@@ -94,8 +97,8 @@ static enum gauge_status play(struct stream_analysis *analysis)
 	return analysis_firmware_play(analysis);
 }
 
-static enum gauge_status analyse(const struct gauge_options *options,
-				 struct stream_analysis *analysis)
+static enum gauge_status analyse_stream(const struct gauge_options *options,
+					struct stream_analysis *analysis)
 {
 	const struct analysis_firmware *firmware = &analysis->firmware;
 	struct gauge_image *image = analysis->image;
@@ -105,7 +108,7 @@ static enum gauge_status analyse(const struct gauge_options *options,
 	analysis->rom.sum = rom_sum_rows((const uint8_t *)analysis->memory->instructions, ROM_ROWS);
 	for (size_t i = 0; i < stream->step_count; i++) {
 		analysis->step = &stream->steps[i];
-		TRY(play(analysis));
+		TRY(play_step(analysis));
 	}
 	TRY(analysis_memory_finish(analysis));
 	TRY(analysis_rom_finish(analysis));
@@ -147,7 +150,7 @@ enum gauge_status stream_read(const struct gauge_options *options, struct gauge_
 					    .memory = rom_image_new(ROM_IMAGE_DATA_FLASH),
 					    .error = error };
 	const enum gauge_status status =
-		analysis.memory ? analyse(options, &analysis) : FAIL_NO_MEMORY(error);
+		analysis.memory ? analyse_stream(options, &analysis) : FAIL_NO_MEMORY(error);
 
 	if (!image->rom)
 		rom_image_free(analysis.memory);

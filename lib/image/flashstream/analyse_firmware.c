@@ -1,9 +1,10 @@
-/* The firmware's side on paper: Control() and the block interface. */
+// SPDX-License-Identifier: MIT
+/* Models how the running firmware takes a stream's subcommands and block writes. */
 #include <string.h>
 
 #include "image/flashstream/analyse.h"
 
-static bool is_factory_word(uint16_t word)
+static bool is_factory_key_word(uint16_t word)
 {
 	const uint8_t *key = default_traits.factory_keys.unseal;
 
@@ -30,6 +31,7 @@ static enum step_role leave_config_update(struct stream_analysis *analysis)
 	return ROLE_CONFIG_EXIT;
 }
 
+/* Applies the subcommand to the model, and returns the role of the lines that sent it. */
 static enum step_role run_subcommand(struct stream_analysis *analysis)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
@@ -44,7 +46,7 @@ static enum step_role run_subcommand(struct stream_analysis *analysis)
 		return ROLE_ROM_ENTRY;
 	}
 	if (word >= CONTROL_FIRST_KEY_WORD) {
-		if (!is_factory_word(word))
+		if (!is_factory_key_word(word))
 			analysis_warn(
 				analysis, WARN_KEYS_SENT,
 				"the stream sends keys other than the factory's: keep it secret");
@@ -82,7 +84,7 @@ static enum gauge_status write_control(struct stream_analysis *analysis, size_t 
 	const enum step_role role = run_subcommand(analysis);
 	struct action action = { .kind = ACTION_SUBCOMMAND, .code = firmware->subcommand };
 
-	analysis_assign(analysis, firmware->control_step, role);
+	analysis_set_role(analysis, firmware->control_step, role);
 	firmware->control_step = NULL;
 	/* The library checks the identity, sends the keys and enters ROM mode in its own way. */
 	if (role == ROLE_IDENTITY || role == ROLE_KEYS || role == ROLE_ROM_ENTRY)
@@ -96,7 +98,7 @@ static enum gauge_status write_control(struct stream_analysis *analysis, size_t 
 
 static enum gauge_status check_committed(struct stream_analysis *analysis)
 {
-	if (!analysis->firmware.fresh)
+	if (!analysis->firmware.uncommitted)
 		return GAUGE_OK;
 	return ANALYSIS_FAIL(
 		analysis,
@@ -105,16 +107,16 @@ static enum gauge_status check_committed(struct stream_analysis *analysis)
 		analysis->firmware.index, analysis->firmware.subclass);
 }
 
-static enum gauge_status commit(struct stream_analysis *analysis, uint8_t checksum)
+static enum gauge_status commit_block(struct stream_analysis *analysis, uint8_t checksum)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
 
-	if (!firmware->has_subclass || !firmware->fresh ||
+	if (!firmware->has_subclass || !firmware->uncommitted ||
 	    firmware->index >= SUBCLASS_MAX_SIZE / BLOCK_SIZE)
 		return ANALYSIS_FAIL(analysis,
 				     "a checksum is written without a subclass, a block from 0 "
 				     "to 7 and its data");
-	if (firmware->fresh != UINT32_MAX)
+	if (firmware->uncommitted != UINT32_MAX)
 		analysis_warn(
 			analysis, WARN_PART_OF_BLOCK,
 			"only part of the block is written, so its checksum cannot be checked");
@@ -125,7 +127,7 @@ static enum gauge_status commit(struct stream_analysis *analysis, uint8_t checks
 			"or was edited: export it again",
 			firmware->index, firmware->subclass);
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
-		if (firmware->fresh >> i & 1 &&
+		if (firmware->uncommitted >> i & 1 &&
 		    block_set_put(&analysis->image->blocks, firmware->subclass,
 				  (size_t)firmware->index * BLOCK_SIZE + i, &firmware->data[i], 1,
 				  analysis->error) != GAUGE_OK)
@@ -136,7 +138,7 @@ static enum gauge_status commit(struct stream_analysis *analysis, uint8_t checks
 				 .block = *block_set_find(&analysis->image->blocks,
 							  firmware->subclass, firmware->index) };
 
-	firmware->fresh = 0;
+	firmware->uncommitted = 0;
 	firmware->just_committed = firmware->config_has_blocks = true;
 	return analysis_add_action(analysis, action);
 }
@@ -148,7 +150,7 @@ static enum gauge_status write_register(struct stream_analysis *analysis, size_t
 	if (reg <= REG_CONTROL + 1)
 		return write_control(analysis, reg, value);
 	if (reg == REG_CHECKSUM)
-		return commit(analysis, value);
+		return commit_block(analysis, value);
 	if (reg == REG_CLASS) {
 		TRY(check_committed(analysis));
 		firmware->subclass = value;
@@ -158,7 +160,7 @@ static enum gauge_status write_register(struct stream_analysis *analysis, size_t
 		firmware->index = value;
 	} else if (reg >= REG_DATA && reg < REG_CHECKSUM) {
 		firmware->data[reg - REG_DATA] = value;
-		firmware->fresh |= 1u << (reg - REG_DATA);
+		firmware->uncommitted |= 1u << (reg - REG_DATA);
 	}
 	return GAUGE_OK;
 }
@@ -174,8 +176,8 @@ static enum gauge_status compare_identity(struct stream_analysis *analysis, size
 	uint16_t *word = is_type ? &target->device_type : &target->firmware;
 
 	reply->bytes[index] = value;
-	reply->seen |= (uint8_t)(1u << index);
-	if (reply->seen != 3)
+	reply->compared |= (uint8_t)(1u << index);
+	if (reply->compared != 3)
 		return GAUGE_OK;
 
 	const uint16_t expected = (uint16_t)(reply->bytes[1] << 8 | reply->bytes[0]);
@@ -184,7 +186,7 @@ static enum gauge_status compare_identity(struct stream_analysis *analysis, size
 		return ANALYSIS_FAIL(analysis, "this check contradicts that on line %u", *line);
 	*word = expected;
 	*line = analysis->step->line;
-	reply->seen = 0;
+	reply->compared = 0;
 	return GAUGE_OK;
 }
 
@@ -198,7 +200,8 @@ static enum gauge_status compare_block(struct stream_analysis *analysis, size_t 
 	uint8_t data[BLOCK_SIZE];
 	bool differs;
 
-	firmware->just_committed &= !is_checksum;
+	if (is_checksum)
+		firmware->just_committed = false;
 	if (checks_commit && !block_set_find(blocks, firmware->subclass, firmware->index))
 		return ANALYSIS_FAIL(analysis,
 				     "the stream checks block %u of subclass %u, but wrote another",
@@ -211,7 +214,7 @@ static enum gauge_status compare_block(struct stream_analysis *analysis, size_t 
 					1) &&
 			  data[0] != value;
 	explicit_bzero(data, sizeof(data));
-	if (!checks_commit && !firmware->fresh &&
+	if (!checks_commit && !firmware->uncommitted &&
 	    !block_set_find(blocks, firmware->subclass, firmware->index))
 		return ANALYSIS_FAIL(
 			analysis,
@@ -219,7 +222,7 @@ static enum gauge_status compare_block(struct stream_analysis *analysis, size_t 
 			"flashing would not make that check: remove it, and run 'verify' with "
 			"an image of those bytes first",
 			firmware->index, firmware->subclass);
-	if (differs && !firmware->fresh)
+	if (differs && !firmware->uncommitted)
 		return ANALYSIS_FAIL(
 			analysis,
 			"the compare disagrees with what the stream wrote to block %u of "
@@ -240,8 +243,10 @@ static enum gauge_status add_register_action(struct stream_analysis *analysis)
 			return GAUGE_OK;
 		kind = step->verb == STEP_READ ? ACTION_READ_REGISTERS : ACTION_COMPARE_REGISTERS;
 	} else if (first <= REG_BLOCK_CONTROL) {
-		first = first > REG_CONTROL + 1 ? first : REG_CONTROL + 2;
-		end = end < REG_CLASS ? end : REG_CLASS;
+		if (first < REG_CONTROL + 2)
+			first = REG_CONTROL + 2;
+		if (end > REG_CLASS)
+			end = REG_CLASS;
 	}
 	if (first >= end)
 		return GAUGE_OK;

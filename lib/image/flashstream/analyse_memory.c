@@ -1,19 +1,16 @@
-/* What the ROM's commands do to instruction flash, data flash and EEPROM, on paper. */
+// SPDX-License-Identifier: MIT
+/* Models what a stream's ROM commands do to instruction flash, data flash and EEPROM. */
 #include <string.h>
 
 #include "image/flashstream/analyse.h"
 
-#define ROW_WORDS (ROM_ROW_SIZE / ROM_WORD_SIZE)
-#define DATA_ROWS (ROM_DATA_SIZE / ROM_DATA_ROW_SIZE)
-#define EEPROM_ADDRESS 0x4000
-
-static size_t row_given(const struct stream_analysis *analysis)
+static size_t row_register(const struct stream_analysis *analysis)
 {
 	return analysis->rom.registers[ROM_REG_ROW] |
 	       (size_t)analysis->rom.registers[ROM_REG_ROW + 1] << 8;
 }
 
-static const uint8_t *data_given(const struct stream_analysis *analysis)
+static const uint8_t *data_registers(const struct stream_analysis *analysis)
 {
 	return &analysis->rom.registers[ROM_REG_DATA];
 }
@@ -34,12 +31,13 @@ static void set_word(struct stream_analysis *analysis, size_t row, size_t index,
 
 static enum gauge_status check_erase_key(struct stream_analysis *analysis)
 {
-	if (memcmp(data_given(analysis), "\x83\xde", 2) != 0)
+	if (memcmp(data_registers(analysis), "\x83\xde", 2) != 0)
 		return ANALYSIS_FAIL(analysis, "wrong key for an erase: it must be 83 DE");
 	return GAUGE_OK;
 }
 
-static enum gauge_status set_kind(struct stream_analysis *analysis, enum rom_image_kind kind)
+static enum gauge_status note_programming(struct stream_analysis *analysis,
+					  enum rom_image_kind kind)
 {
 	struct action_list *actions = &analysis->image->actions;
 	struct rom_image *memory = analysis->memory;
@@ -53,7 +51,7 @@ static enum gauge_status set_kind(struct stream_analysis *analysis, enum rom_ima
 	analysis->programs_memory = true;
 	if (actions->count && actions->items[actions->count - 1].kind == ACTION_PROGRAM_ROM)
 		return GAUGE_OK;
-	/* Several visits to ROM mode become one, in the place of the last. */
+	/* A stream that enters ROM mode several times gets one action, where the last time was. */
 	action_list_remove(actions, ACTION_PROGRAM_ROM);
 	analysis->firmware.config_entry = NULL;
 	return analysis_add_action(analysis, (struct action){ .kind = ACTION_PROGRAM_ROM });
@@ -64,9 +62,9 @@ static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t cou
 {
 	struct analysis_rom *rom = &analysis->rom;
 
-	TRY(set_kind(analysis, kind));
+	TRY(note_programming(analysis, kind));
 	for (size_t row = 0; row < count; row++) {
-		for (size_t i = 0; rom->row_written[row] && i < ROW_WORDS; i++)
+		for (size_t i = 0; rom->row_written[row] && i < ROM_ROW_WORDS; i++)
 			set_word(analysis, row, i, ROM_ERASED_WORD);
 		rom->row_written[row] = false;
 	}
@@ -79,19 +77,19 @@ static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t cou
 
 static enum gauge_status check_data_rows(struct stream_analysis *analysis, const char *when)
 {
-	for (size_t row = 0; row < DATA_ROWS; row++)
+	for (size_t row = 0; row < ROM_DATA_ROWS; row++)
 		if (!(analysis->rom.data_rows >> row & 1))
 			return ANALYSIS_FAIL(analysis, "%s, but data flash row %02zX is missing",
 					     when, row);
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_restoring(struct stream_analysis *analysis)
+static enum gauge_status check_integrity_word_timing(struct stream_analysis *analysis)
 {
 	TRY(check_data_rows(analysis, "the integrity word is restored here"));
 	if (analysis->memory->kind == ROM_IMAGE_DATA_FLASH && !analysis->rom.sum_line)
 		analysis_warn(
-			analysis, WARN_STYLE_A,
+			analysis, WARN_INTEGRITY_TOO_EARLY,
 			"the stream restores the integrity word before it checks the firmware, so "
 			"other players can ruin a gauge with it; flashing checks first");
 	return GAUGE_OK;
@@ -100,20 +98,19 @@ static enum gauge_status check_restoring(struct stream_analysis *analysis)
 static enum gauge_status write_words(struct stream_analysis *analysis, size_t first, size_t count)
 {
 	struct analysis_rom *rom = &analysis->rom;
-	const size_t row = row_given(analysis);
+	const size_t row = row_register(analysis);
 	const bool was_intact = has_integrity_word(analysis);
-	bool erased = analysis->memory->kind == ROM_IMAGE_FIRMWARE ||
-		      (rom->page_erased && row < ROM_FIRST_PAGE_ROWS);
+	const bool row_was_erased = analysis->memory->kind == ROM_IMAGE_FIRMWARE ||
+				    (rom->page_erased && row < ROM_FIRST_PAGE_ROWS);
 
-	if (row >= ROM_ROWS || first + count > ROW_WORDS)
+	if (row >= ROM_ROWS || first + count > ROM_ROW_WORDS)
 		return ANALYSIS_FAIL(analysis, "instruction row %03zX, word %zu is out of range",
 				     row, first);
 	for (size_t i = 0; i < count; i++) {
-		const uint32_t word = rom_word(data_given(analysis), i);
+		const uint32_t word = rom_word(data_registers(analysis), i);
 
-		erased &=
-			rom_word(analysis->memory->instructions[row], first + i) == ROM_ERASED_WORD;
-		if (!erased)
+		if (!row_was_erased ||
+		    rom_word(analysis->memory->instructions[row], first + i) != ROM_ERASED_WORD)
 			return ANALYSIS_FAIL(
 				analysis, "instruction row %03zX is written without an erase", row);
 		if (word > ROM_ERASED_WORD)
@@ -123,7 +120,9 @@ static enum gauge_status write_words(struct stream_analysis *analysis, size_t fi
 		set_word(analysis, row, first + i, word);
 	}
 	rom->row_written[row] = true;
-	return !was_intact && has_integrity_word(analysis) ? check_restoring(analysis) : GAUGE_OK;
+	if (!was_intact && has_integrity_word(analysis))
+		return check_integrity_word_timing(analysis);
+	return GAUGE_OK;
 }
 
 static enum gauge_status erase_data(struct stream_analysis *analysis)
@@ -147,14 +146,14 @@ static enum gauge_status erase_data(struct stream_analysis *analysis)
 static enum gauge_status write_data_row(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
-	const size_t row = row_given(analysis);
+	const size_t row = row_register(analysis);
 
-	if (row >= DATA_ROWS)
+	if (row >= ROM_DATA_ROWS)
 		return ANALYSIS_FAIL(analysis, "data flash row %02zX is out of range", row);
 	if (!rom->data_erased || rom->data_rows >> row & 1)
 		return ANALYSIS_FAIL(analysis, "data flash row %02zX is written without an erase",
 				     row);
-	memcpy(analysis->memory->data + row * ROM_DATA_ROW_SIZE, data_given(analysis),
+	memcpy(analysis->memory->data + row * ROM_DATA_ROW_SIZE, data_registers(analysis),
 	       ROM_DATA_ROW_SIZE);
 	rom->data_rows |= 1u << row;
 	return GAUGE_OK;
@@ -162,16 +161,16 @@ static enum gauge_status write_data_row(struct stream_analysis *analysis)
 
 static enum gauge_status write_eeprom(struct stream_analysis *analysis)
 {
-	const size_t at = row_given(analysis) - EEPROM_ADDRESS;
+	const size_t at = row_register(analysis) - ROM_DATA_ADDRESS;
 
 	if (at >= ROM_EEPROM_SIZE)
 		return ANALYSIS_FAIL(analysis, "EEPROM address %04zX is out of range",
-				     row_given(analysis));
-	TRY(set_kind(analysis, ROM_IMAGE_EEPROM));
+				     row_register(analysis));
+	TRY(note_programming(analysis, ROM_IMAGE_EEPROM));
 	if (!analysis->rom.eeprom_enabled)
 		analysis_warn(analysis, WARN_EEPROM_LOCKED,
 			      "the EEPROM is written without ROM command 1F, which enables that");
-	analysis->memory->data[at] = data_given(analysis)[0];
+	analysis->memory->data[at] = data_registers(analysis)[0];
 	analysis->memory->eeprom_written[at] = true;
 	return GAUGE_OK;
 }
@@ -180,17 +179,17 @@ enum gauge_status analysis_memory_run(struct stream_analysis *analysis)
 {
 	switch (analysis->rom.command) {
 	case ROM_ERASE_PAGE:
-		if (row_given(analysis) >= ROM_FIRST_PAGE_ROWS)
+		if (row_register(analysis) >= ROM_FIRST_PAGE_ROWS)
 			return ANALYSIS_FAIL(analysis,
 					     "row %03zX is out of range: only rows 0 and 1 are "
 					     "erased apart from the rest",
-					     row_given(analysis));
+					     row_register(analysis));
 		return erase_rows(analysis, ROM_FIRST_PAGE_ROWS, ROM_IMAGE_DATA_FLASH);
 	case ROM_ERASE_FIRMWARE:
 		TRY(check_erase_key(analysis));
 		return erase_rows(analysis, ROM_ROWS, ROM_IMAGE_FIRMWARE);
 	case ROM_WRITE_ROW:
-		return write_words(analysis, 0, ROW_WORDS);
+		return write_words(analysis, 0, ROM_ROW_WORDS);
 	case ROM_WRITE_WORD:
 		return write_words(analysis, analysis->rom.registers[ROM_REG_WORD], 1);
 	case ROM_ERASE_DATA:

@@ -1,4 +1,5 @@
-/* The boot ROM's registers on paper: checksums, waits, status checks and compared sums. */
+// SPDX-License-Identifier: MIT
+/* Models the boot ROM's registers, to check a stream's checksums, waits and compares. */
 #include <string.h>
 
 #include "image/flashstream/analyse.h"
@@ -10,36 +11,36 @@ static bool changes_memory(uint8_t command)
 	       command == ROM_WRITE_DATA_ROW || command == ROM_ERASE_DATA;
 }
 
-/* Judges what followed the last command. */
-static void close_command(struct stream_analysis *analysis)
+/* Warns if the stream did not wait for the last command, or did not check its status. */
+static void check_wait_and_status(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
 	const struct rom_command_info *info = rom_command_info(rom->command);
 	uint32_t *longest = &analysis->memory->wait_ms[rom->command];
 
-	if (!rom->ran)
+	if (!rom->run_step)
 		return;
 	if (rom->waited_ms > *longest)
 		*longest = rom->waited_ms;
 	if (info && rom->waited_ms < info->wait_ms && !rom->wait_warned[rom->command]) {
-		image_note(analysis->image, rom->ran->line,
+		image_note(analysis->image, rom->run_step->line,
 			   "the stream waits %u ms after ROM command %02X, which takes %u ms",
 			   rom->waited_ms, rom->command, info->wait_ms);
 		rom->wait_warned[rom->command] = true;
 	}
 	if (changes_memory(rom->command) && !rom->status_checked &&
 	    !(analysis->warned & WARN_NO_STATUS)) {
-		image_note(analysis->image, rom->ran->line,
+		image_note(analysis->image, rom->run_step->line,
 			   "the stream does not check the status of ROM command %02X",
 			   rom->command);
 		analysis->warned |= WARN_NO_STATUS;
 	}
-	rom->ran = NULL;
+	rom->run_step = NULL;
 	rom->reply.size = 0;
 }
 
 /* Files that send the row and its data apart leave out the word number, which rows do not use. */
-static bool may_be_left_out(uint8_t command, size_t reg)
+static bool register_is_optional(uint8_t command, size_t reg)
 {
 	return reg == ROM_REG_WORD && (command == ROM_WRITE_ROW || command == ROM_WRITE_DATA_ROW);
 }
@@ -52,13 +53,13 @@ static enum gauge_status check_inputs(struct stream_analysis *analysis,
 	for (size_t reg = ROM_REG_ROW; reg < ROM_REG_CHECKSUM; reg++) {
 		const bool used = reg >= info->first && reg < (size_t)info->first + info->size;
 
-		if (used && !rom->fresh[reg] && !may_be_left_out(rom->command, reg))
+		if (used && !rom->register_written[reg] && !register_is_optional(rom->command, reg))
 			return ANALYSIS_FAIL(
 				analysis,
 				"ROM command %02X is incomplete: register %02zX is not "
 				"written",
 				rom->command, reg);
-		if (!used && rom->fresh[reg] && rom->registers[reg] != 0)
+		if (!used && rom->register_written[reg] && rom->registers[reg] != 0)
 			return ANALYSIS_FAIL(analysis,
 					     "ROM command %02X takes nothing in register %02zX",
 					     rom->command, reg);
@@ -73,7 +74,7 @@ static enum gauge_status check_command(struct stream_analysis *analysis)
 	const uint8_t *given = &rom->registers[ROM_REG_CHECKSUM];
 	uint32_t sum = 0;
 
-	if (!rom->fresh[ROM_REG_COMMAND] || !rom->fresh[ROM_REG_CHECKSUM])
+	if (!rom->register_written[ROM_REG_COMMAND] || !rom->register_written[ROM_REG_CHECKSUM])
 		return ANALYSIS_FAIL(analysis,
 				     "a ROM command is run without its code or its checksum");
 	if (rom->command == ROM_FATAL)
@@ -82,13 +83,14 @@ static enum gauge_status check_command(struct stream_analysis *analysis)
 	if (info)
 		TRY(check_inputs(analysis, info));
 	for (size_t reg = 0; reg < ROM_REG_CHECKSUM; reg++)
-		sum += rom->fresh[reg] ? rom->registers[reg] : 0;
+		if (rom->register_written[reg])
+			sum += rom->registers[reg];
 	if (sum != (given[0] | (uint32_t)given[1] << 8))
 		return ANALYSIS_FAIL(
 			analysis,
 			"wrong checksum for the ROM command that starts on line %u; the "
 			"file is damaged or was edited: export it again",
-			rom->pending->line);
+			rom->setup_step->line);
 	return GAUGE_OK;
 }
 
@@ -100,7 +102,7 @@ static void expect_reply(struct analysis_rom *rom, uint8_t size, uint32_t value,
 		rom->reply.bytes[i] = (uint8_t)(value >> 8 * i);
 }
 
-static enum step_role apply_command(struct stream_analysis *analysis)
+static enum step_role prepare_reply_and_role(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
 	struct stream *stream = analysis->stream;
@@ -114,7 +116,6 @@ static enum step_role apply_command(struct stream_analysis *analysis)
 		analysis->in_rom = false;
 		return ROLE_ROM_EXIT;
 	} else if (rom->command == ROM_CHOOSE_BUS) {
-
 		analysis_warn(analysis, WARN_HDQ,
 			      "ROM command 16 switches the gauge to HDQ for good; flashing needs "
 			      "--allow=hdq");
@@ -134,12 +135,12 @@ static enum gauge_status run_command(struct stream_analysis *analysis)
 	rom->command = rom->registers[ROM_REG_COMMAND];
 	TRY(check_command(analysis));
 	TRY(analysis_memory_run(analysis));
-	analysis_assign(analysis, rom->pending, apply_command(analysis));
+	analysis_set_role(analysis, rom->setup_step, prepare_reply_and_role(analysis));
 	if (rom->command == ROM_CHOOSE_BUS && !image_switches_to_hdq(analysis->image))
 		TRY(analysis_add_action(analysis, (struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
-	memset(rom->fresh, 0, sizeof(rom->fresh));
-	rom->pending = NULL;
-	rom->ran = analysis->step;
+	memset(rom->register_written, 0, sizeof(rom->register_written));
+	rom->setup_step = NULL;
+	rom->run_step = analysis->step;
 	rom->waited_ms = 0;
 	rom->waiting = true;
 	rom->status_checked = false;
@@ -154,18 +155,21 @@ static enum gauge_status play_write(struct stream_analysis *analysis)
 
 	if (end > ROM_REG_STATUS)
 		return ANALYSIS_FAIL(analysis, "the write goes past register 65, the ROM's last");
-	close_command(analysis);
-	if (!rom->pending)
-		rom->pending = step;
+	check_wait_and_status(analysis);
+	if (!rom->setup_step)
+		rom->setup_step = step;
 	for (size_t reg = step->reg; reg < end; reg++) {
 		rom->registers[reg] = step->data[reg - step->reg];
-		rom->fresh[reg] = true;
+		rom->register_written[reg] = true;
 	}
 	return end == ROM_REG_STATUS ? run_command(analysis) : GAUGE_OK;
 }
 
-/* The first compare in a stream without the firmware tells what the other rows add up to. */
-static void accept_reply(struct stream_analysis *analysis)
+/*
+ * In a stream that lacks most instruction rows, the first compared sum shows what
+ * they add up to.
+ */
+static void record_compared_sum(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
 	uint32_t value = 0;
@@ -194,9 +198,9 @@ static enum gauge_status compare_reply(struct stream_analysis *analysis, size_t 
 				     "before; the file is damaged or was edited: export it again",
 				     rom->command == ROM_SUM_DATA ? "data" : "instruction");
 	reply->bytes[index] = expected;
-	reply->seen |= (uint8_t)(1u << index);
-	if (reply->seen == (1u << reply->size) - 1)
-		accept_reply(analysis);
+	reply->compared |= (uint8_t)(1u << index);
+	if (reply->compared == (1u << reply->size) - 1)
+		record_compared_sum(analysis);
 	return GAUGE_OK;
 }
 
@@ -213,7 +217,8 @@ static enum gauge_status play_compare(struct stream_analysis *analysis)
 			return ANALYSIS_FAIL(analysis,
 					     "the stream expects a status other than 00, which "
 					     "alone means success");
-		rom->status_checked |= reg == ROM_REG_STATUS;
+		if (reg == ROM_REG_STATUS)
+			rom->status_checked = true;
 		if (reg - ROM_REG_DATA < sizeof(rom->reply.bytes) &&
 		    reg - ROM_REG_DATA < rom->reply.size)
 			TRY(compare_reply(analysis, reg - ROM_REG_DATA, step->data[i]));
@@ -234,20 +239,20 @@ enum gauge_status analysis_rom_play(struct stream_analysis *analysis)
 	rom->waiting = false;
 	if (step->verb == STEP_WRITE)
 		return play_write(analysis);
-	if (rom->ran && rom->ran->role == ROLE_HDQ_SWITCH)
+	if (rom->run_step && rom->run_step->role == ROLE_HDQ_SWITCH)
 		step->role = ROLE_HDQ_SWITCH;
 	return step->verb == STEP_COMPARE ? play_compare(analysis) : GAUGE_OK;
 }
 
 enum gauge_status analysis_rom_finish(struct stream_analysis *analysis)
 {
-	if (analysis->rom.pending)
+	if (analysis->rom.setup_step)
 		return ANALYSIS_FAIL(
 			analysis,
 			"the stream ends before it runs the ROM command that starts on "
 			"line %u; the file is cut off, or is for another family of gauges",
-			analysis->rom.pending->line);
-	close_command(analysis);
+			analysis->rom.setup_step->line);
+	check_wait_and_status(analysis);
 	if (analysis->in_rom)
 		image_note_handled(analysis->image, analysis->step->line,
 				   "the stream does not leave ROM mode; flashing adds that");

@@ -1,4 +1,5 @@
-/* FlashStream text into steps. Messages never quote a line: it may hold keys. */
+// SPDX-License-Identifier: MIT
+/* Parses FlashStream text into steps. Messages never quote a line, because it may hold keys. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +20,7 @@ struct parser {
 	LINE_FAIL((parser)->image, (parser)->line, (parser)->error, "syntax", __VA_ARGS__)
 
 /* Cuts a comment and blanks off the end. */
-static void trim(char *text)
+static void strip_comment(char *text)
 {
 	size_t size = strcspn(text, ";");
 
@@ -131,16 +132,18 @@ static enum gauge_status parse_line(struct parser *parser, char *text, struct st
 	return parse_transfer(parser, colon + 1, step);
 }
 
-static enum gauge_status make_room(struct gauge_image *image, const char *text,
-				   struct gauge_error *error)
+static enum gauge_status allocate_steps(struct gauge_image *image, const char *text,
+					struct gauge_error *error)
 {
 	struct stream *stream = image->stream;
 	size_t steps = 0, size = 0;
 
 	for (const char *line = text, *end; *(line += strspn(line, BLANKS "\n")); line = end) {
 		end = strchrnul(line, '\n');
-		steps += *line != ';';
-		size += *line != ';' ? (size_t)(end - line) : 0;
+		if (*line == ';')
+			continue;
+		steps++;
+		size += (size_t)(end - line);
 	}
 	if (steps > STREAM_STEP_LIMIT)
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
@@ -155,13 +158,13 @@ enum gauge_status stream_parse(struct gauge_image *image, char *text, struct gau
 	struct stream *stream = image->stream;
 	struct parser parser = { .image = image, .error = error };
 
-	TRY(make_room(image, text, error));
+	TRY(allocate_steps(image, text, error));
 	while (text && *text) {
 		char *line = strsep(&text, "\n");
 
 		parser.line++;
 		line += strspn(line, BLANKS);
-		trim(line);
+		strip_comment(line);
 		if (*line)
 			TRY(parse_line(&parser, line, &stream->steps[stream->step_count++]));
 	}

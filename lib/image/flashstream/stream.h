@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The lines of a FlashStream, each with the role that the analysis found for it. */
 #ifndef IMAGE_FLASHSTREAM_STREAM_H
 #define IMAGE_FLASHSTREAM_STREAM_H

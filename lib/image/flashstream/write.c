@@ -1,4 +1,5 @@
-/* Writes a FlashStream that goes through the firmware's block interface, never through ROM mode. */
+// SPDX-License-Identifier: MIT
+/* Writes a FlashStream that uses the firmware's block interface, and never ROM mode. */
 #include <string.h>
 
 #include "image/flashstream/analyse.h"
@@ -53,7 +54,7 @@ static void add_factory_key(struct output *output, const uint8_t key[ACCESS_KEY_
 	add_wait(output, UNSEAL_MS);
 }
 
-static void add_opening(struct output *output, const struct part *part)
+static void add_identity_checks_and_unseal(struct output *output, const struct part *part)
 {
 	uint16_t word;
 
@@ -78,7 +79,7 @@ static void add_selection(struct output *output, const struct block *block)
 	add_wait(output, SELECT_MS);
 }
 
-static void add_check(struct output *output, const struct block *block)
+static void add_read_back(struct output *output, const struct block *block)
 {
 	add_selection(output, block);
 	add_line(&output->text, 'C', REG_DATA, block->data, BLOCK_SIZE);
@@ -108,7 +109,7 @@ static void add_blocks(struct output *output, const struct part *part)
 			  (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
 		add_wait(output, SAFE_COMMIT_MS);
 		if (!config_update)
-			add_check(output, block);
+			add_read_back(output, block);
 	}
 	if (!config_update)
 		return;
@@ -117,7 +118,7 @@ static void add_blocks(struct output *output, const struct part *part)
 	add_wait(output, CONFIG_EXIT_MS);
 	add_write(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
 	for (size_t i = 0; i < contents->count; i++)
-		add_check(output, &contents->blocks[i]);
+		add_read_back(output, &contents->blocks[i]);
 }
 
 /* Only a layout tells where a subclass ends; a table gives the bytes that are known to exist. */
@@ -131,8 +132,9 @@ static bool is_past_end(const struct gauge_image *image, uint8_t subclass, size_
 	return false;
 }
 
-static enum gauge_status check_whole(const struct gauge_image *image, const struct block *block,
-				     struct gauge_error *error)
+static enum gauge_status check_block_is_complete(const struct gauge_image *image,
+						 const struct block *block,
+						 struct gauge_error *error)
 {
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
 		if (block->known[i] != 0xff &&
@@ -146,9 +148,9 @@ static enum gauge_status check_whole(const struct gauge_image *image, const stru
 	return GAUGE_OK;
 }
 
-/* The per-pack groups in a block, and whether it also holds other bytes. */
-static uint32_t groups_of(const struct part *part, const struct block *block, uint32_t per_pack,
-			  bool *is_mixed)
+/* Returns the per-pack groups in a block. Sets is_mixed if the block also holds other bytes. */
+static uint32_t per_pack_groups_in(const struct part *part, const struct block *block,
+				   uint32_t per_pack, bool *is_mixed)
 {
 	uint32_t groups = 0;
 
@@ -158,7 +160,8 @@ static uint32_t groups_of(const struct part *part, const struct block *block, ui
 			group_at(part, block->subclass, (size_t)block->index * BLOCK_SIZE + i);
 
 		groups |= group & per_pack;
-		*is_mixed |= !(group & per_pack);
+		if (!(group & per_pack))
+			*is_mixed = true;
 	}
 	return groups;
 }
@@ -182,12 +185,15 @@ static void drop_per_pack_blocks(struct output *output)
 
 	for (size_t i = 0; i < contents->count; i++) {
 		bool is_mixed;
-		const uint32_t groups =
-			groups_of(image->target.part, &contents->blocks[i], per_pack, &is_mixed);
+		const uint32_t groups = per_pack_groups_in(image->target.part, &contents->blocks[i],
+							   per_pack, &is_mixed);
 
-		*(is_mixed ? &carried : &dropped) |= groups;
-		if (is_mixed)
+		if (is_mixed) {
+			carried |= groups;
 			contents->blocks[kept++] = contents->blocks[i];
+		} else {
+			dropped |= groups;
+		}
 	}
 	explicit_bzero(&contents->blocks[kept], (contents->count - kept) * sizeof(struct block));
 	contents->count = kept;
@@ -205,8 +211,8 @@ enum gauge_status write_flashstream(struct output *output, struct gauge_error *e
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",
 			    "%s holds nothing for a stream to write", image->path);
 	for (size_t i = 0; i < output->contents.count; i++)
-		TRY(check_whole(image, &output->contents.blocks[i], error));
-	add_opening(output, image->target.part);
+		TRY(check_block_is_complete(image, &output->contents.blocks[i], error));
+	add_identity_checks_and_unseal(output, image->target.part);
 	add_blocks(output, image->target.part);
 	return GAUGE_OK;
 }

@@ -30,7 +30,7 @@ static void add_key(struct buffer *text, const uint8_t key[ACCESS_KEY_SIZE])
 	add_control(text, 'W', (uint16_t)(key[0] << 8 | key[1]));
 }
 
-/* The longest of bqStudio's wait and the wait in the file that the image came from. */
+/* Returns bqStudio's wait, or the wait in the image's own file if that is longer. */
 static uint32_t wait_after(const struct gauge_image *image, enum rom_command code)
 {
 	const uint32_t in_file = image->rom->wait_ms[code];
@@ -78,8 +78,10 @@ static void add_sum_check(struct output *output, enum rom_command code, uint32_t
 		   code == ROM_SUM_DATA ? 2 : 4);
 }
 
-/* The integrity word stays blank until all else is checked, so that a cut leaves the gauge in ROM
- * mode. */
+/*
+ * The integrity word stays blank until all else is checked, so that a cut leaves
+ * the gauge in ROM mode.
+ */
 static void add_programming(struct output *output, bool with_firmware)
 {
 	static const uint8_t erase_key[] = { 0x83, 0xde };
@@ -108,7 +110,7 @@ static void add_programming(struct output *output, bool with_firmware)
 
 	buffer_printf(text, "; Write data flash\n");
 	add_command(output, ROM_ERASE_DATA, 0, 0, erase_key);
-	for (size_t row = 0; row < ROM_DATA_SIZE / ROM_DATA_ROW_SIZE; row++)
+	for (size_t row = 0; row < ROM_DATA_ROWS; row++)
 		add_command(output, ROM_WRITE_DATA_ROW, row, 0,
 			    &rom->data[row * ROM_DATA_ROW_SIZE]);
 	add_sum_check(output, ROM_SUM_DATA, rom_sum_data(rom->data));

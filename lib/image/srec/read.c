@@ -71,8 +71,8 @@ static enum gauge_status read_data(struct srec_reader *reader, uint64_t address,
 {
 	size_t at;
 
-	if (address >= SREC_DATA_ADDRESS && address + size <= SREC_DATA_ADDRESS + ROM_DATA_SIZE)
-		at = (size_t)(address - SREC_DATA_ADDRESS);
+	if (address >= ROM_DATA_ADDRESS && address + size <= ROM_DATA_ADDRESS + ROM_DATA_SIZE)
+		at = (size_t)(address - ROM_DATA_ADDRESS);
 	else if (address >= SREC_FIRMWARE_ADDRESS &&
 		 address + size <= SREC_FIRMWARE_ADDRESS + SREC_FIRMWARE_SIZE)
 		at = ROM_DATA_SIZE + (size_t)(address - SREC_FIRMWARE_ADDRESS);
@@ -155,7 +155,7 @@ static enum gauge_status check_complete(const struct srec_reader *reader)
 				"this "
 				"line; it is cut off or lacks lines: export it again from bqStudio",
 				is_data ? "data" : "instruction",
-				is_data ? SREC_DATA_ADDRESS + at
+				is_data ? ROM_DATA_ADDRESS + at
 					: SREC_FIRMWARE_ADDRESS + at - ROM_DATA_SIZE);
 	}
 	return GAUGE_OK;
@@ -172,7 +172,7 @@ static enum gauge_status fill_rom(const struct srec_reader *reader, struct rom_i
 			return SREC_FAIL(reader, reader->line_of[at],
 					 "the instruction word at %zX is above 3FFFFF" DAMAGED,
 					 SREC_FIRMWARE_ADDRESS + i * SREC_WORD_SIZE);
-		rom_set_word(rom->instructions[i / SREC_ROW_WORDS], i % SREC_ROW_WORDS, word);
+		rom_set_word(rom->instructions[i / ROM_ROW_WORDS], i % ROM_ROW_WORDS, word);
 	}
 	if (rom_word(rom->instructions[0], ROM_INTEGRITY_INDEX) != ROM_INTEGRITY_WORD)
 		return SREC_FAIL(

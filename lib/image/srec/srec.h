@@ -5,12 +5,10 @@
 
 #include "image/formats.h"
 
-#define SREC_DATA_ADDRESS 0x4000u
 #define SREC_FIRMWARE_ADDRESS 0x100000u
 /* An instruction word takes four bytes, high byte first. */
 #define SREC_WORD_SIZE 4
-#define SREC_ROW_WORDS (ROM_ROW_SIZE / ROM_WORD_SIZE)
-#define SREC_FIRMWARE_SIZE ((size_t)ROM_ROWS * SREC_ROW_WORDS * SREC_WORD_SIZE)
+#define SREC_FIRMWARE_SIZE ((size_t)ROM_ROWS * ROM_ROW_WORDS * SREC_WORD_SIZE)
 
 /* Whether the text starts with an S-record. */
 bool srec_recognise(const char *text);
