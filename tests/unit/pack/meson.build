@@ -1,3 +1,3 @@
-foreach subject : ['bus', 'cut_flash', 'cut_provision', 'noise']
+foreach subject : ['bus', 'cut_flash', 'cut_provision', 'naming', 'noise']
   unit_tests += {'pack-' + subject: files(subject + '.c', 'slot.c')}
 endforeach
