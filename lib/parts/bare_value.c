@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Finds numbers with no unit that were probably copied from bqStudio, which does not show stored
- * units. */
+/* Refuses a number with no unit if it looks copied from bqStudio. */
 #include "parts/bare_value.h"
 
 #include <math.h>
@@ -12,7 +11,10 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-/* What bqStudio would store for this number, and a suffix that says so. False if it is the same. */
+/*
+ * Gives what bqStudio would store for this number, and its unit. False if bqStudio shows stored
+ * values.
+ */
 static bool read_as_shown(const struct part_parameter *parameter, double number, double *stored,
 			  const char **suffix)
 {

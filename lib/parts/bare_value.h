@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Finds numbers with no unit that were probably copied from bqStudio, which does not show stored
- * units. */
+/* Refuses a number with no unit if it looks copied from bqStudio. */
 #ifndef PARTS_BARE_VALUE_H
 #define PARTS_BARE_VALUE_H
 

@@ -1,9 +1,11 @@
+// SPDX-License-Identifier: MIT
+/* Stores, merges, reads and filters sets of data flash blocks. */
 #include "parts/block_set.h"
 
 #include <string.h>
 
-/* Where the block is, or belongs. */
-static size_t position(const struct block_set *contents, uint8_t subclass, uint8_t index)
+/* Returns the index at which the block is, or at which it would be inserted. */
+static size_t find_position(const struct block_set *contents, uint8_t subclass, uint8_t index)
 {
 	size_t low = 0, high = contents->count;
 
@@ -23,7 +25,7 @@ static size_t position(const struct block_set *contents, uint8_t subclass, uint8
 const struct block *block_set_find(const struct block_set *contents, uint8_t subclass,
 				   uint8_t index)
 {
-	const size_t at = position(contents, subclass, index);
+	const size_t at = find_position(contents, subclass, index);
 	const struct block *block = &contents->blocks[at];
 
 	return at < contents->count && block->subclass == subclass && block->index == index ? block
@@ -35,7 +37,7 @@ static enum gauge_status put_bits(struct block_set *contents, uint8_t subclass, 
 				  struct gauge_error *error)
 {
 	const uint8_t index = (uint8_t)(offset / BLOCK_SIZE);
-	const size_t at = position(contents, subclass, index), byte = offset % BLOCK_SIZE;
+	const size_t at = find_position(contents, subclass, index), byte = offset % BLOCK_SIZE;
 	struct block *block = &contents->blocks[at];
 
 	if (mask == 0)
@@ -100,8 +102,8 @@ enum gauge_status block_set_merge(struct block_set *base, const struct block_set
 				     block->data[i], block->known[i], block->named >> i & 1,
 				     error));
 		if (block->from_donor)
-			base->blocks[position(base, block->subclass, block->index)].from_donor |=
-				block->from_donor;
+			base->blocks[find_position(base, block->subclass, block->index)]
+				.from_donor |= block->from_donor;
 	}
 	return GAUGE_OK;
 }
@@ -165,8 +167,8 @@ bool block_set_holds_chemistry(const struct block_set *contents, const struct pa
 	return true;
 }
 
-static uint32_t filter(struct block_set *contents, const struct part *part, uint32_t groups,
-		       bool drop_members)
+static uint32_t filter_groups(struct block_set *contents, const struct part *part, uint32_t groups,
+			      bool drop_members)
 {
 	uint32_t dropped = 0;
 	size_t kept = 0;
@@ -197,12 +199,12 @@ static uint32_t filter(struct block_set *contents, const struct part *part, uint
 
 uint32_t block_set_drop_groups(struct block_set *contents, const struct part *part, uint32_t groups)
 {
-	return filter(contents, part, groups, true);
+	return filter_groups(contents, part, groups, true);
 }
 
 uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part, uint32_t groups)
 {
-	return filter(contents, part, groups, false);
+	return filter_groups(contents, part, groups, false);
 }
 
 void block_set_wipe(struct block_set *contents)

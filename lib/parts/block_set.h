@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: MIT
 /*
- * Data flash, known in part. Every image, dump, edit and read-back takes this one form, so that
- * there is one way to write, compare and filter them. Start from { 0 }.
+ * A set of data flash blocks, with a mask of the bits that are known. Every image, dump, edit and
+ * read-back takes this one form, so that there is one way to write, compare and filter them. Start
+ * from { 0 }.
  */
 #ifndef PARTS_BLOCK_SET_H
 #define PARTS_BLOCK_SET_H
@@ -8,15 +10,15 @@
 #include "parts/part.h"
 
 #define BLOCK_SIZE 32
-/* Four times what the largest part holds. */
+/* The capacity is four times the number of blocks of the largest part. */
 #define BLOCK_SET_CAPACITY 160
 
 struct block {
 	uint8_t subclass, index;
 	uint8_t data[BLOCK_SIZE];
-	uint8_t known[BLOCK_SIZE]; /* the bits of data that count */
+	uint8_t known[BLOCK_SIZE]; /* a mask of the bits of data that are known */
 	uint32_t named;            /* bit n: byte n was placed by a name, trusting the table */
-	uint32_t from_donor; /* bit n: byte n is unedited, as the pack of a snapshot held it */
+	uint32_t from_donor;       /* bit n: byte n is unchanged since it was dumped from a pack */
 };
 
 struct block_set {
@@ -30,13 +32,15 @@ const struct block *block_set_find(const struct block_set *contents, uint8_t sub
 /* Later bytes replace earlier ones. GAUGE_BAD_INPUT when there are too many blocks. */
 enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, size_t offset,
 				const uint8_t *data, size_t size, struct gauge_error *error);
-/* The same, marked as named. With a bit field, only that bit of data counts. */
+/*
+ * Puts a field, and marks it as named if it is a row of the table. Of a bit, only that bit is put.
+ */
 enum gauge_status block_set_put_field(struct block_set *contents, const struct part_field *field,
 				      const uint8_t *data, struct gauge_error *error);
 /* Marks these bytes, as far as the set holds them, as from_donor. A later put clears the mark. */
 void block_set_mark_from_donor(struct block_set *contents, uint8_t subclass, size_t offset,
 			       size_t size);
-/* Lays top over base. */
+/* Copies the known bits of top into base. */
 enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
 				  struct gauge_error *error);
 
@@ -56,7 +60,7 @@ bool block_set_touch(const struct block_set *contents, const struct part_paramet
  */
 bool block_set_holds_chemistry(const struct block_set *contents, const struct part *part);
 
-/* Forgets the bytes in these groups, or all others. Returns the groups that lost bytes. */
+/* "drop" removes the bytes of these groups, "keep" all others. Both return the groups removed. */
 uint32_t block_set_drop_groups(struct block_set *contents, const struct part *part,
 			       uint32_t groups);
 uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part,

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The files of tables/ and relatives/, which embed-tables compiles in. */
 #ifndef PARTS_BUILTIN_H
 #define PARTS_BUILTIN_H

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Finds a part by its name or identity, among the built-in tables and the maps. */
 #include "parts/catalog.h"
 
 #include <stdlib.h>
@@ -167,7 +169,7 @@ const struct part *catalog_family(const struct catalog *catalog, uint16_t device
 	return NULL;
 }
 
-/* False unless the part has the command alike. Forgets the bits that the part names otherwise. */
+/* Returns whether the part has the same command. Clears the bit names on which the part differs. */
 static bool shares_command(const struct part *part, struct part_command *command,
 			   struct bit_names *bits)
 {

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Lists the known parts, or one whole table, as JSON for "gaugectl parts". */
 #include <stdio.h>
 
 #include "parts/catalog.h"

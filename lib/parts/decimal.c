@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Reads and prints numbers with a decimal point, whatever the locale. */
 #include "parts/decimal.h"
 
 #include <locale.h>
@@ -8,7 +10,7 @@
 
 #include "base/hex.h"
 
-/* Affects the calling thread alone. Returns what leave_c_locale() needs. */
+/* Switches only the calling thread to the C locale. Returns what leave_c_locale() needs. */
 static locale_t enter_c_locale(void)
 {
 	const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Numbers with a decimal point, whatever locale the program has chosen. */
 #ifndef PARTS_DECIMAL_H
 #define PARTS_DECIMAL_H
@@ -6,7 +7,7 @@
 
 /* Reads a decimal number, or a whole one after 0x. Returns what follows it, or NULL for none. */
 const char *decimal_scan(const char *text, double *number);
-/* As snprintf(). Returns text. */
+/* Prints as snprintf() does in the C locale, and returns text. */
 char *decimal_printf(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);
 
 #endif

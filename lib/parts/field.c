@@ -1,4 +1,5 @@
-/* From what a user types to a parameter, a bit or a location. */
+// SPDX-License-Identifier: MIT
+/* Finds the parameter, bit or location that a user has named. */
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -92,7 +93,7 @@ static enum gauge_status unknown_parameter(const struct part *part, const char *
 			longer[count - 1] = id;
 	}
 	error_set(error, "unknown-name", "the %s has no parameter '%s'", part->name, name);
-	/* "Qmax" starts several ids, and the shortest is no likelier than the others. */
+	/* A name such as "Qmax" starts several ids that are equally likely, so all are listed. */
 	if (count > 1) {
 		error_append(error, "; did you mean one of");
 		for (size_t i = 0; i < count && i < COUNT(longer); i++)
@@ -106,16 +107,20 @@ static enum gauge_status unknown_parameter(const struct part *part, const char *
 	return GAUGE_BAD_INPUT;
 }
 
-/* An id goes before TI's spelling, which can occur twice in a table. */
+/* Tries the name as an id first, because TI's spelling can occur twice in a table. */
 static enum gauge_status find_named(const struct part *part, const char *name,
 				    struct part_field *field, struct gauge_error *error)
 {
 	char wanted[NAME_SIZE], spelling[NAME_SIZE];
-	const struct part_parameter *exact = part_parameter(part, name);
-	const struct part_parameter *by_id = part_parameter(part, snake_case(name, wanted));
-	const struct part_parameter *found = exact ? exact : by_id;
+	const struct part_parameter *by_id = part_parameter(part, name);
 
-	for (size_t i = 0; !exact && !by_id && i < part->parameter_count; i++) {
+	snake_case(name, wanted);
+	if (!by_id)
+		by_id = part_parameter(part, wanted);
+
+	const struct part_parameter *found = by_id;
+
+	for (size_t i = 0; !by_id && i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
 
 		if (strcmp(snake_case(row->name, spelling), wanted) != 0)
@@ -136,13 +141,13 @@ static enum gauge_status find_named(const struct part *part, const char *name,
 static enum gauge_status follow_alias(const struct part *part, const struct bit_alias *alias,
 				      struct part_field *field, struct gauge_error *error)
 {
-	const struct part_parameter *home = part_parameter(part, alias->parameter);
+	const struct part_parameter *owner = part_parameter(part, alias->parameter);
 
-	if (!home || !value_is_number(home->type) || alias->bit >= home->type.size * 8)
+	if (!owner || !value_is_number(owner->type) || alias->bit >= owner->type.size * 8)
 		return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
 			    "%s stands for bit %u of '%s', which the table of the %s lacks",
 			    alias->id, alias->bit, alias->parameter, part->name);
-	field->parameter = *home;
+	field->parameter = *owner;
 	field->parameter.id = alias->id;
 	field->bit = (int8_t)alias->bit;
 	return GAUGE_OK;

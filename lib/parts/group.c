@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Names the groups of per-pack values, and tells which group a byte is in. */
 #include "parts/group.h"
 
 #include "base/suggest.h"

@@ -1,10 +1,11 @@
+// SPDX-License-Identifier: MIT
 /* Groups of values that belong to one pack rather than to its design. */
 #ifndef PARTS_GROUP_H
 #define PARTS_GROUP_H
 
 #include "base/json.h"
 
-/* Bits, so that a uint32_t holds a set of them. */
+/* Each group is one bit, so that a uint32_t holds a set of groups. */
 enum group {
 	GROUP_NONE = 0,
 	GROUP_CALIBRATION = 1 << 0,
@@ -14,21 +15,21 @@ enum group {
 	GROUP_LEARNED = 1 << 4,
 };
 
-/* What flashing a snapshot leaves out. Learned values are flashed like any others. */
+/* The groups that flashing a snapshot leaves out. Learned values are flashed like any others. */
 #define GROUPS_PER_PACK ((uint32_t)(GROUP_CALIBRATION | GROUP_INFO | GROUP_HISTORY | GROUP_KEYS))
 
 struct part;
 
-/* NULL for GROUP_NONE. */
+/* Returns the group's name, or NULL for GROUP_NONE. */
 const char *group_name(enum group group);
-/* Names separated by commas, or NULL for none. */
+/* Parses group names separated by commas. NULL means no group. */
 enum gauge_status groups_parse(const char *names, uint32_t *groups, struct gauge_error *error);
-/* An optional array of names. */
+/* Reads the member key, an optional array of group names. */
 enum gauge_status groups_from_json(const struct json_file *file, const cJSON *object,
 				   const char *key, uint32_t *groups, struct gauge_error *error);
 cJSON *groups_to_json(uint32_t groups);
 
-/* Without a table (a NULL part) only the keys are known. */
+/* Returns a byte's group. Without a table (a NULL part), only the keys are recognised. */
 enum group group_at(const struct part *part, uint8_t subclass, size_t offset);
 
 #endif

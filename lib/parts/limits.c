@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Checks the values that a write would leave in data flash against their limits. */
 #include "parts/limits.h"
 
 #include <string.h>
@@ -36,8 +38,8 @@ void value_after_write(const struct part_parameter *parameter, const struct bloc
 }
 
 /* Fills in the unknown bits so that the number is as low, or as high, as it can be. */
-static void complete(struct value_type type, const struct value_after *after, bool high,
-		     uint8_t *bytes)
+static void fill_unknown_bits(struct value_type type, const struct value_after *after, bool high,
+			      uint8_t *bytes)
 {
 	for (size_t i = 0; i < type.size; i++) {
 		uint8_t fill = high ? UINT8_MAX : 0;
@@ -54,8 +56,8 @@ static enum gauge_status check_value(const struct part_parameter *parameter,
 	const struct value_type type = parameter->type;
 	uint8_t lowest[VALUE_MAX_SIZE], highest[VALUE_MAX_SIZE];
 
-	complete(type, after, false, lowest);
-	complete(type, after, true, highest);
+	fill_unknown_bits(type, after, false, lowest);
+	fill_unknown_bits(type, after, true, highest);
 	if (memcmp(lowest, highest, type.size) == 0)
 		return value_check_limits(parameter, lowest, error);
 	if (type.kind == VALUE_FLOAT)
@@ -76,7 +78,7 @@ enum gauge_status limits_check(const struct part *part, const struct block_set *
 		struct scaled_parameter room;
 		struct value_after after;
 
-		/* A refusal quotes the value, which a key must never be. */
+		/* Keys are skipped, because a refusal would print their value. */
 		if (!parameter->has_limits || parameter->group == GROUP_KEYS)
 			continue;
 		value_after_write(parameter, wanted, current, &after);

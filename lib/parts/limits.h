@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Checks the values that a write would leave in data flash, however its bytes were named. */
 #ifndef PARTS_LIMITS_H
 #define PARTS_LIMITS_H
@@ -13,12 +14,12 @@ struct value_after {
 	bool is_changed; /* the write differs from the pack, or what the pack holds is not known */
 };
 
-/* Lays wanted over current, which may be NULL or lack the parameter. */
+/* Works out the value after wanted is written over current. current may be NULL or lack it. */
 void value_after_write(const struct part_parameter *parameter, const struct block_set *wanted,
 		       const struct block_set *current, struct value_after *after);
 
 enum limit_scope {
-	LIMITS_OF_NAMED, /* unnamed bytes may only repeat the pack, so they wait until it is read */
+	LIMITS_OF_NAMED, /* only values given by name: used before the pack has been read */
 	LIMITS_OF_ALL,
 };
 

@@ -1,4 +1,5 @@
-/* A table as a whole: its memory, base, identity, traits and commands. */
+// SPDX-License-Identifier: MIT
+/* Loads a part table: its base, identity, traits, commands and subcommands. */
 #include "parts/load.h"
 
 #include <stdlib.h>
@@ -19,12 +20,12 @@ struct chunk {
 };
 
 struct table {
-	struct part part; /* first, so that the part leads back to its table */
+	struct part part; /* first, so that a pointer to the part can be cast to its table */
 	struct part *base;
 	struct chunk *chunks;
 };
 
-/* What the whole family has in common, and otherwise the most careful choice. */
+/* The base of a table that names none. The whole family has these two status bits. */
 static const struct part no_base = {
 	.evidence = "",
 
@@ -112,21 +113,6 @@ static enum gauge_status load_identity(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_abilities(const struct loader *loader, const cJSON *item,
-					struct part_traits *traits)
-{
-	const struct json_file *file = loader->file;
-	struct gauge_error *error = loader->error;
-
-	TRY(json_get_bool(file, item, "authenticates", &traits->authenticates, error));
-	TRY(json_get_bool(file, item, "has_full_access", &traits->has_full_access, error));
-	TRY(json_get_bool(file, item, "multi_byte_writes", &traits->multi_byte_writes, error));
-	TRY(json_get_bool(file, item, "config_update", &traits->config_update, error));
-	TRY(json_get_bool(file, item, "cc_gain_may_be_negative", &traits->cc_gain_may_be_negative,
-			  error));
-	return json_get_bool(file, item, "has_hdq", &traits->has_hdq, error);
-}
-
 static enum gauge_status load_factory_keys(const struct loader *loader, const cJSON *item,
 					   struct keys *keys)
 {
@@ -180,7 +166,17 @@ static enum gauge_status load_traits(const struct loader *loader)
 	TRY(load_choice(loader, item, "calibration", calibration_names, &calibration));
 	traits->storage = (enum part_storage)storage;
 	traits->calibration = (enum calibration_method)calibration;
-	TRY(read_abilities(loader, item, traits));
+	TRY(json_get_bool(loader->file, item, "authenticates", &traits->authenticates,
+			  loader->error));
+	TRY(json_get_bool(loader->file, item, "has_full_access", &traits->has_full_access,
+			  loader->error));
+	TRY(json_get_bool(loader->file, item, "multi_byte_writes", &traits->multi_byte_writes,
+			  loader->error));
+	TRY(json_get_bool(loader->file, item, "config_update", &traits->config_update,
+			  loader->error));
+	TRY(json_get_bool(loader->file, item, "cc_gain_may_be_negative",
+			  &traits->cc_gain_may_be_negative, loader->error));
+	TRY(json_get_bool(loader->file, item, "has_hdq", &traits->has_hdq, loader->error));
 	TRY(load_word(loader, item, "unseal_delay_ms", &traits->unseal_delay_ms));
 	TRY(load_byte(loader, item, "last_register", &traits->last_register));
 	TRY(load_word(loader, item, "commit_ms", &traits->commit_ms));
@@ -379,7 +375,9 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 	return status;
 }
 
-/* Every run pays for this, so it leaves the checks of json_parse() to the tests. */
+/*
+ * Every run parses every built-in table, so this skips json_parse()'s slow checks. Tests run those.
+ */
 enum gauge_status builtin_parse(const struct builtin_table *table, struct part **part,
 				struct gauge_error *error)
 {
@@ -389,7 +387,7 @@ enum gauge_status builtin_parse(const struct builtin_table *table, struct part *
 		.root = cJSON_Parse(table->text),
 	};
 
-	/* The long way names the line at fault. */
+	/* If the text is not JSON, part_parse() gives an error that names the line. */
 	if (!file.root)
 		return part_parse(table->name, table->text, strlen(table->text), part, error);
 

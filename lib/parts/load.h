@@ -1,4 +1,5 @@
-/* What the files of the table loader share. */
+// SPDX-License-Identifier: MIT
+/* Declares what the files of the table loader share. */
 #ifndef PARTS_LOAD_H
 #define PARTS_LOAD_H
 

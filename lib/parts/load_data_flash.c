@@ -1,4 +1,5 @@
-/* A table's subclasses, parameters and ROM layouts. */
+// SPDX-License-Identifier: MIT
+/* Loads a table's subclasses, parameters and ROM layouts. */
 #include <stdio.h>
 #include <string.h>
 
@@ -64,8 +65,8 @@ static struct span subclass_span(const void *row)
 	return (struct span){ ((const struct part_subclass *)row)->id, 1 };
 }
 
-static enum gauge_status read_place(const struct loader *loader, const cJSON *item,
-				    struct part_parameter *parameter)
+static enum gauge_status read_location_and_type(const struct loader *loader, const cJSON *item,
+						struct part_parameter *parameter)
 {
 	const struct value_type before = parameter->type;
 	const char *at = NULL;
@@ -100,7 +101,7 @@ static enum gauge_status read_limit(const struct loader *loader, const cJSON *it
 		return GAUGE_OK;
 	if (!value_is_number(parameter->type))
 		return LOAD_FAIL(loader, item, "%s: only numbers have limits", parameter->id);
-	/* A limit need not be a value that F4 can hold; zero is not. */
+	/* An F4 cannot hold zero, but zero is a valid limit. */
 	if (parameter->type.kind == VALUE_FLOAT && cJSON_IsNumber(item) && item->valuedouble == 0) {
 		*limit = 0;
 		return GAUGE_OK;
@@ -148,8 +149,8 @@ static enum gauge_status read_default(const struct loader *loader, const cJSON *
 }
 
 /* A new row keeps the group that its bytes had, so that a map cannot lose one by renaming. */
-static enum gauge_status read_membership(const struct loader *loader, const cJSON *item,
-					 struct part_parameter *parameter)
+static enum gauge_status read_parameter_group(const struct loader *loader, const cJSON *item,
+					      struct part_parameter *parameter)
 {
 	const struct part_subclass *owner = part_subclass(loader->part, parameter->subclass);
 	const struct part_parameter *displaced =
@@ -206,7 +207,7 @@ static enum gauge_status read_parameter(const struct loader *loader, const cJSON
 	}
 	TRY(load_text(loader, item, "name", &parameter->name));
 	TRY(load_text(loader, item, "unit", &parameter->unit));
-	TRY(read_place(loader, item, parameter));
+	TRY(read_location_and_type(loader, item, parameter));
 	TRY(load_displays(loader, item, parameter));
 	TRY(load_scaled_by(loader, item, &parameter->scaled_by));
 	TRY(json_get_bool(loader->file, item, "takes_minus_one", &parameter->takes_minus_one,
@@ -215,7 +216,7 @@ static enum gauge_status read_parameter(const struct loader *loader, const cJSON
 	TRY(read_limits(loader, item, parameter));
 	TRY(read_default(loader, item, parameter));
 	TRY(load_bits(loader, item, "bits", parameter->type, &parameter->bits));
-	TRY(read_membership(loader, item, parameter));
+	TRY(read_parameter_group(loader, item, parameter));
 
 	size_t evidence = parameter->evidence;
 
@@ -271,14 +272,14 @@ static enum gauge_status load_parameters(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status fit_subclasses(const struct loader *loader)
+static enum gauge_status grow_subclasses_to_fit(const struct loader *loader)
 {
 	const struct part *part = loader->part;
 	const cJSON *list = MEMBER(loader->file->root, "subclasses");
 
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
-		/* The part's own copy, which is still being filled in. */
+		/* Casting away const is safe: this is the part's own copy, still being loaded. */
 		struct part_subclass *owner =
 			(struct part_subclass *)part_subclass(part, row->subclass);
 
@@ -464,7 +465,7 @@ enum gauge_status load_data_flash(const struct loader *loader)
 {
 	TRY(load_subclasses(loader));
 	TRY(load_parameters(loader));
-	TRY(fit_subclasses(loader));
+	TRY(grow_subclasses_to_fit(loader));
 	TRY(check_info(loader));
 	TRY(load_subclass_list(loader, "chemistry", &loader->part->chemistry));
 	TRY(load_undescribed(loader));

@@ -1,4 +1,5 @@
-/* Single members of a table's objects. */
+// SPDX-License-Identifier: MIT
+/* Loads single JSON members of a table: text, numbers, ids, types and bit names. */
 #include <stdio.h>
 #include <string.h>
 

@@ -1,10 +1,11 @@
-/* Rows by id, laid over those of the base table. */
+// SPDX-License-Identifier: MIT
+/* Loads a section of rows by id, and merges it with the base table's rows. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "parts/load.h"
 
-/* Ten times what the largest part has. */
+/* The limit is about ten times the rows of the largest part. */
 #define MAX_ROWS 2048
 
 struct entry {
@@ -71,7 +72,7 @@ static enum gauge_status check_overlaps(struct merge *merge)
 	return GAUGE_OK;
 }
 
-/* Where the file puts a row of its own, the base was wrong. */
+/* Adds the base's rows, except those that a row of the file replaces or overlaps. */
 static void inherit_rows(struct merge *merge)
 {
 	const size_t own = merge->count;

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Looks up the rows of a loaded part table, and holds the default traits. */
 #include "parts/part.h"
 
 #include <string.h>
@@ -55,7 +57,7 @@ bool part_subclass_is_chemistry(const struct part *part, uint8_t subclass)
 	       memchr(part->chemistry.ids, subclass, part->chemistry.count);
 }
 
-/* Every row with a textual id starts with it. */
+/* Searches any kind of row whose first member is its id. */
 static const void *find_row(const void *rows, size_t count, size_t row_size, const char *id)
 {
 	for (const char *row = rows; count > 0; count--, row += row_size)

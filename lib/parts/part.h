@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A part table, gauge-part(5), once loaded. Everything in it lives as long as the part. */
 #ifndef PARTS_PART_H
 #define PARTS_PART_H
@@ -112,7 +113,7 @@ struct part_region {
 	uint16_t address, size;
 };
 
-/* Addresses move with the firmware, so a layout is tied to one. */
+/* Where one firmware keeps its subclasses. The addresses differ between firmwares. */
 struct part_layout {
 	uint16_t firmware;     /* 0 if unknown */
 	uint32_t firmware_sum; /* of instruction flash; 0 on an EEPROM part */
@@ -161,7 +162,7 @@ struct part_traits {
 	struct keys factory_keys;
 };
 
-/* What a table need not state, and what is assumed of a gauge that has no table. */
+/* The traits that a table gets if it does not state them, and those of a gauge with no table. */
 extern const struct part_traits default_traits;
 
 /* Subclass numbers, which need not be among the table's "subclasses". */
@@ -190,7 +191,10 @@ struct part {
 		layout_count;
 };
 
-/* The one loader. It checks the table: overlaps, defaults within limits, limits within types. */
+/*
+ * Loads a table, built in or a map. It checks the table: overlaps, defaults within limits, limits
+ * within types.
+ */
 enum gauge_status part_parse(const char *path, const void *data, size_t size, struct part **part,
 			     struct gauge_error *error);
 void part_free(struct part *part);
@@ -206,7 +210,7 @@ bool part_subclass_is_secret(const struct part *part, uint8_t subclass);
 /* Whether the subclass holds the Chem ID or its tables, hidden or not. part may be NULL. */
 bool part_subclass_is_chemistry(const struct part *part, uint8_t subclass);
 
-/* By id, or NULL. */
+/* Each finds a row by its id, or returns NULL. */
 const struct part_parameter *part_parameter(const struct part *part, const char *id);
 const struct part_command *part_command(const struct part *part, const char *id);
 const struct part_subcommand *part_subcommand(const struct part *part, const char *id);

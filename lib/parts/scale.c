@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Units that another parameter multiplies, as Design Energy Scale does those of energy and power.
- */
+/* Multiplies a parameter's unit by another parameter, such as Design Energy Scale. */
 #include "parts/scale.h"
 
 #include "parts/decimal.h"

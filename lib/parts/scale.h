@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Units that another parameter multiplies, as Design Energy Scale does those of energy and power.
- */
+/* Multiplies a parameter's unit by another parameter, such as Design Energy Scale. */
 #ifndef PARTS_SCALE_H
 #define PARTS_SCALE_H
 
@@ -15,11 +14,11 @@ struct scaled_parameter {
 /* The row that scales the parameter's unit, or NULL. part may be NULL. */
 const struct part_parameter *scale_row(const struct part *part,
 				       const struct part_parameter *parameter);
-/* The scale's value once top is laid over base, or 0 if they lack it. base may be NULL. */
+/* The scale's value from top, or else from base; 0 if neither holds it. base may be NULL. */
 uint32_t scale_value(const struct part_parameter *scale, const struct block_set *top,
 		     const struct block_set *base);
 /*
- * The parameter with the unit that it has once top is laid over base: "10mWh" in place of "mWh".
+ * The parameter with its unit multiplied by scale_value(): "10mWh" in place of "mWh".
  * The result is in room, or is the parameter itself if the scale is 1 or is not known.
  */
 const struct part_parameter *scale_apply(const struct part *part,

@@ -46,7 +46,7 @@ const struct part_parameter *field_scale(const struct part *part, const struct p
 }
 
 /* Text keeps its blanks. A number loses those around it, and a typeset minus sign becomes '-'. */
-static const char *tidy_value(const struct part_field *field, const char *value,
+static const char *trim_value(const struct part_field *field, const char *value,
 			      char room[VALUE_TEXT_SIZE])
 {
 	static const char minus_sign[] = "\u2212";
@@ -74,7 +74,7 @@ static enum gauge_status put_setting(const struct part *part, const struct part_
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char tidy[VALUE_TEXT_SIZE];
 
-	value = tidy_value(field, value, tidy);
+	value = trim_value(field, value, tidy);
 	if (field->bit < 0) {
 		TRY(bare_value_check(parameter, name, value, error));
 		TRY(value_parse(parameter, value, bytes, error));
@@ -92,7 +92,7 @@ enum gauge_status settings_parse(const struct part *part, const char *const *set
 {
 	*needed = NULL;
 	block_set_wipe(wanted);
-	/* The first pass finds the scales, wherever they stand. The second puts all in order. */
+	/* Pass 1 skips scaled values, so that pass 2 knows a scale that is given after them. */
 	for (int pass = 1; pass <= 2; pass++) {
 		for (size_t i = 0; i < count; i++) {
 			char name[SETTING_NAME_SIZE];

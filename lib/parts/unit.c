@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Converts between units, and between stored values and those that TI's software shows. */
 #include "parts/unit.h"
 
 #include <math.h>

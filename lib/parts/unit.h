@@ -1,12 +1,13 @@
+// SPDX-License-Identifier: MIT
 /* Units such as "mV" and "0.1°C": an optional factor, then a symbol. */
 #ifndef PARTS_UNIT_H
 #define PARTS_UNIT_H
 
 #include "parts/part.h"
 
-/* False unless both are known and measure the same thing. */
+/* Converts a number. False unless both units are known and measure the same quantity. */
 bool unit_convert(double number, const char *from, const char *to, double *converted);
-/* The unit in which people would rather read it, such as "°C" for "0.1K"; NULL if it is fine. */
+/* Returns the everyday unit, such as "°C" for "0.1K"; NULL if the unit is one already. */
 const char *unit_for_people(const char *unit);
 /* Splits "4.2 V" into a number and a suffix, which may be "". */
 enum gauge_status quantity_split(const char *text, double *number, const char **suffix,
@@ -16,7 +17,7 @@ double sense_resistor_constant(const struct part_parameter *parameter);
 
 double display_to_shown(const struct display *display, double stored);
 double display_to_stored(const struct display *display, double shown);
-/* As many decimals as TI's software shows. */
+/* Returns the number of decimals that TI's software shows. */
 int display_decimals(const struct display *display);
 /*
  * With a factor such as 0.0048 a shown value is hardly ever whole. So a whole number under the

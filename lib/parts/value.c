@@ -1,4 +1,5 @@
-/* Types, and numbers as data flash stores them. */
+// SPDX-License-Identifier: MIT
+/* Converts between numbers and the bytes of their data flash types. */
 #include "parts/value.h"
 
 #include <ctype.h>
@@ -9,12 +10,15 @@
 #include "base/hex.h"
 #include "parts/decimal.h"
 
-/* F4 is a biased exponent byte, then a fraction from 0.5 whose top bit gives way to the sign. */
+/*
+ * An F4 is a biased exponent byte and a 24-bit fraction. The fraction's top bit is always 1, so the
+ * sign is stored in its place.
+ */
 #define F4_BIAS 128
 #define F4_FRACTION_BITS 24
 #define F4_TOP_BIT 0x800000u
 
-/* In the order of enum value_kind. */
+/* The types' letters, in the order of enum value_kind. */
 static const char kind_letters[] = "IUHFS";
 
 static bool is_word_size(size_t size)
@@ -60,7 +64,7 @@ static double f4_decode(uint32_t word)
 	return word & F4_TOP_BIT ? -magnitude : magnitude;
 }
 
-/* Rounds to nearest, as TI's factory values are. */
+/* Encodes an F4, rounding to the nearest value, which reproduces TI's factory bytes. */
 static bool f4_encode(double number, uint32_t *word)
 {
 	int exponent;
@@ -148,16 +152,19 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
 			    parameter->id);
 	if (parameter->takes_minus_one && type.kind == VALUE_UNSIGNED && number == -1)
 		number = ldexp(1, 8 * type.size) - 1;
-	if (!(type.kind == VALUE_FLOAT ? f4_encode(number, &word)
-				       : integer_encode(type, number, &word)))
+
+	const bool fits = type.kind == VALUE_FLOAT ? f4_encode(number, &word)
+						   : integer_encode(type, number, &word);
+
+	if (!fits)
 		return does_not_fit(parameter, number, error);
 	for (size_t i = type.size; i-- > 0; word >>= 8)
 		bytes[i] = (uint8_t)word;
 	return GAUGE_OK;
 }
 
-/* A limit such as 0.1 must admit the F4 nearest to it, on whichever side that lies. */
-static double as_stored(struct value_type type, double limit)
+/* Rounds a limit to an F4, so that the F4 nearest to a limit such as 0.1 counts as inside it. */
+static double round_limit(struct value_type type, double limit)
 {
 	uint32_t word;
 
@@ -170,8 +177,8 @@ enum gauge_status value_check_limits(const struct part_parameter *parameter, con
 	const double number = value_number(parameter->type, bytes);
 	char given[VALUE_TEXT_SIZE], limits[64];
 
-	if (!parameter->has_limits || (number >= as_stored(parameter->type, parameter->min) &&
-				       number <= as_stored(parameter->type, parameter->max)))
+	if (!parameter->has_limits || (number >= round_limit(parameter->type, parameter->min) &&
+				       number <= round_limit(parameter->type, parameter->max)))
 		return GAUGE_OK;
 	decimal_printf(limits, sizeof(limits), "%.10g to %.10g", parameter->min, parameter->max);
 	return FAIL(error, GAUGE_REFUSED, "range",

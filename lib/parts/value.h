@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Values between text, JSON and the bytes that data flash stores: type.size of them, big-endian. */
 #ifndef PARTS_VALUE_H
 #define PARTS_VALUE_H
@@ -27,7 +28,7 @@ enum gauge_status value_from_json(const struct part_parameter *parameter, const 
 enum gauge_status value_from_number(const struct part_parameter *parameter, double number,
 				    uint8_t *bytes, struct gauge_error *error);
 
-/* GAUGE_REFUSED, code "range", with the limits and the way to lift the refusal. */
+/* Refuses a value outside its limits: GAUGE_REFUSED, code "range", naming --allow=range. */
 enum gauge_status value_check_limits(const struct part_parameter *parameter, const uint8_t *bytes,
 				     struct gauge_error *error);
 

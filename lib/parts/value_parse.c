@@ -1,4 +1,5 @@
-/* Values as people and files give them. */
+// SPDX-License-Identifier: MIT
+/* Parses a value, given as text or JSON, into the bytes that data flash stores. */
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -7,7 +8,7 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-/* One character or escape, as value_show.c writes them. Returns its length, or 0. */
+/* Reads one character or escape, as value_show.c writes them. Returns its length, or 0. */
 static size_t scan_character(const char *text, uint8_t *byte)
 {
 	*byte = (uint8_t)text[0];
@@ -56,7 +57,7 @@ static enum gauge_status parse_bytes(const struct part_parameter *parameter, con
 	return GAUGE_OK;
 }
 
-/* Never quotes the text: it may be most of a key. */
+/* Parses a hex field. Its errors never quote the text, which may be most of a key. */
 static enum gauge_status parse_hex_number(const struct part_parameter *parameter, const char *text,
 					  double *number, struct gauge_error *error)
 {
@@ -106,7 +107,7 @@ static enum gauge_status parse_quantity(const struct part_parameter *parameter, 
 		error_prefix(error, "%s: ", parameter->id);
 		return GAUGE_BAD_INPUT;
 	}
-	/* Whoever writes 55.0 means degrees, not 55 tenths. */
+	/* A bare 55.0 is refused, because its writer probably means degrees and not 55 tenths. */
 	if (!*suffix)
 		return check_whole(parameter, *number == floor(*number) && !strchr(text, '.'),
 				   error);

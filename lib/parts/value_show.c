@@ -1,4 +1,5 @@
-/* Values for JSON and for people. value_parse() takes back what value_to_json() gives. */
+// SPDX-License-Identifier: MIT
+/* Turns stored bytes into JSON, which value_from_json() reads back, and into text for people. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -8,7 +9,7 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-/* Enough to tell any two fractions of 24 bits apart. */
+/* This many digits tell any two fractions of 24 bits apart. */
 #define F4_DIGITS 9
 
 static char *string_text(struct value_type type, const uint8_t *bytes, char text[VALUE_TEXT_SIZE])
@@ -29,7 +30,7 @@ static char *string_text(struct value_type type, const uint8_t *bytes, char text
 }
 
 /* An F4 as the shortest decimal that gives the same bytes: 0.47095, not 0.470950007. */
-static double short_number(const struct part_parameter *parameter, const uint8_t *bytes)
+static double shortest_decimal(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	const double exact = value_number(parameter->type, bytes);
 
@@ -53,7 +54,7 @@ cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *byte
 	char text[VALUE_TEXT_SIZE];
 
 	if (value_is_number(parameter->type))
-		return cJSON_CreateNumber(short_number(parameter, bytes));
+		return cJSON_CreateNumber(shortest_decimal(parameter, bytes));
 	return cJSON_CreateString(value_text(parameter, bytes, text));
 }
 
@@ -72,7 +73,7 @@ cJSON *value_describe(const struct part_parameter *parameter, const uint8_t *byt
 	return object;
 }
 
-/* As many decimals as one step of the stored value needs. */
+/* Returns the number of decimals needed to show one step of the stored value. */
 static int decimals_for(const char *stored, const char *shown)
 {
 	double zero = 0, one = 1;
@@ -111,7 +112,7 @@ char *value_text(const struct part_parameter *parameter, const uint8_t *bytes,
 	if (type.kind == VALUE_STRING)
 		return string_text(type, bytes, text);
 	if (type.kind != VALUE_HEX)
-		return number_text(parameter, short_number(parameter, bytes), text);
+		return number_text(parameter, shortest_decimal(parameter, bytes), text);
 	hex_encode(bytes, type.size, stpcpy(text, value_is_number(type) ? "0x" : ""));
 	return text;
 }

@@ -1,24 +1,29 @@
+// SPDX-License-Identifier: MIT
+/* Splits CSV rows as spreadsheets save them, and writes cells that are safe to open. */
 #include "image/gg/csv.h"
 
 #include <string.h>
 
 char csv_separator(const char *line)
 {
-	/* Commas last: they may be decimal, or stand in a comment that fills one cell. */
-	static const char separators[] = ";\t";
-	size_t counts[2] = { 0 }, commas = 0;
+	size_t semicolons = 0, tabs = 0, commas = 0;
 	bool quoted = false;
 
 	for (const char *at = line; *at && *at != '\n'; at++) {
-		quoted ^= *at == '"';
-		counts[0] += !quoted && *at == separators[0];
-		counts[1] += !quoted && *at == separators[1];
-		commas += !quoted && *at == ',';
+		if (*at == '"')
+			quoted = !quoted;
+		else if (!quoted && *at == ';')
+			semicolons++;
+		else if (!quoted && *at == '\t')
+			tabs++;
+		else if (!quoted && *at == ',')
+			commas++;
 	}
-	if (counts[0] >= 3 || (counts[0] > commas))
-		return separators[0];
-	if (counts[1] > commas)
-		return separators[1];
+	/* The comma is the last choice, because it may be a decimal comma or stand in a comment. */
+	if (semicolons >= 3 || semicolons > commas)
+		return ';';
+	if (tabs > commas)
+		return '\t';
 	return ',';
 }
 
@@ -70,7 +75,8 @@ void csv_read_row(char **text, char separator, struct csv_row *row)
 		if (row->count < CSV_MAX_CELLS)
 			row->cells[row->count] = cell;
 		row->count++;
-		row->filled = *cell ? row->count : row->filled;
+		if (*cell)
+			row->filled = row->count;
 	} while (end == separator);
 	row->has_line_end = end == '\n';
 }
@@ -83,6 +89,9 @@ void csv_add_text(struct buffer *out, const char *text)
 
 	buffer_printf(out, "%s%s", quoted ? "\"" : "", is_formula ? "'" : "");
 	for (const char *at = text; *at; at++)
-		buffer_add(out, *at == '"' ? "\"\"" : at, *at == '"' ? 2 : 1);
+		if (*at == '"')
+			buffer_add(out, "\"\"", 2);
+		else
+			buffer_add(out, at, 1);
 	buffer_printf(out, "%s", quoted ? "\"" : "");
 }

@@ -1,4 +1,5 @@
-/* Values as TI's software displays them, and as spreadsheets then save them. */
+// SPDX-License-Identifier: MIT
+/* Reads values as TI's software displays them, and as spreadsheets then save them. */
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
@@ -25,7 +26,7 @@ bool names_match(const char *a, const char *b)
 	}
 }
 
-/* Ω and µ come through code pages as anything at all. */
+/* Compares units. Any non-ASCII byte or ? counts as Ω or µ, because code pages garble those. */
 static bool units_match(const char *unit, const char *shown)
 {
 	const bool is_foreign = (uint8_t)shown[0] >= 0x80 || shown[0] == '?';
@@ -45,7 +46,7 @@ const struct display *display_find(const struct part_parameter *parameter, const
 			return &parameter->displays[i];
 	if (unit || parameter->display_count == 0)
 		return NULL;
-	/* A .gg, which has no units, comes from the older programs, and they scale. */
+	/* A .gg has no units. It comes from TI's older programs, which show scaled values. */
 	for (size_t i = 0; i < parameter->display_count; i++)
 		if (parameter->displays[i].factor != 1)
 			return &parameter->displays[i];
@@ -69,7 +70,7 @@ bool display_is_tenths_of_degree(const struct part_parameter *parameter)
 	return names_match(parameter->unit, "0.1°C") || names_match(parameter->unit, "0.1degC");
 }
 
-static bool may_part_thousands(const char *digits)
+static bool may_have_thousands_separator(const char *digits)
 {
 	const size_t whole = strspn(digits, "0123456789");
 
@@ -82,8 +83,13 @@ enum gauge_status display_read_number(const char *text, bool expects_three_decim
 {
 	static const char minus_sign[] = "\xe2\x88\x92";
 	const bool is_typeset = strncmp(text, minus_sign, strlen(minus_sign)) == 0;
-	const char *digits =
-		text + (is_typeset ? strlen(minus_sign) : *text == '-' || *text == '+');
+	const char *digits = text;
+
+	if (is_typeset)
+		digits += strlen(minus_sign);
+	else if (*text == '-' || *text == '+')
+		digits++;
+
 	const char *end = digits;
 
 	if (!decimal_read(&end, number, decimals) || *end)
@@ -92,7 +98,7 @@ enum gauge_status display_read_number(const char *text, bool expects_three_decim
 			"'%.40s' is not a plain number; write it with no unit and no separator of "
 			"thousands",
 			text);
-	if (!expects_three_decimals && may_part_thousands(digits))
+	if (!expects_three_decimals && may_have_thousands_separator(digits))
 		return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
 			    "'%s' is ambiguous: it may have decimals or a separator of thousands; "
 			    "write it with neither",

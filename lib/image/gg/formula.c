@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Evaluates the Read Formula and Write Formula of a long .gg.csv. */
 #include "image/gg/formula.h"
 
 #include <ctype.h>
@@ -41,7 +43,9 @@ bool decimal_read(const char **text, double *value, int *decimals)
 
 	const long exponent = read_exponent(text) - (long)fraction;
 
-	/* With no point in it, strtod() reads it alike in every locale. */
+	/*
+	 * The number is rewritten without a point, so that strtod() reads it alike in every locale.
+	 */
 	snprintf(plain, sizeof(plain), "%.*s%.*se%ld", (int)whole, at, (int)fraction, after,
 		 exponent);
 	*value = strtod(plain, NULL);
@@ -59,7 +63,7 @@ struct evaluation {
 
 static double read_sum(struct evaluation *evaluation);
 
-static bool take(struct evaluation *evaluation, char wanted)
+static bool accept_character(struct evaluation *evaluation, char wanted)
 {
 	evaluation->at += strspn(evaluation->at, " \t");
 	if (tolower((uint8_t)*evaluation->at) != wanted)
@@ -72,19 +76,22 @@ static double read_factor(struct evaluation *evaluation)
 {
 	double value = 0;
 
-	if (take(evaluation, '-'))
+	if (accept_character(evaluation, '-'))
 		return -read_factor(evaluation);
-	if (take(evaluation, '+'))
+	if (accept_character(evaluation, '+'))
 		return read_factor(evaluation);
-	if (take(evaluation, 'x'))
+	if (accept_character(evaluation, 'x'))
 		return evaluation->x;
-	if (!take(evaluation, '(')) {
-		evaluation->failed |= !decimal_read(&evaluation->at, &value, NULL);
+	if (!accept_character(evaluation, '(')) {
+		if (!decimal_read(&evaluation->at, &value, NULL))
+			evaluation->failed = true;
 		return value;
 	}
 	if (++evaluation->depth <= FORMULA_DEPTH_LIMIT)
 		value = read_sum(evaluation);
-	evaluation->failed |= evaluation->depth-- > FORMULA_DEPTH_LIMIT || !take(evaluation, ')');
+	if (evaluation->depth > FORMULA_DEPTH_LIMIT || !accept_character(evaluation, ')'))
+		evaluation->failed = true;
+	evaluation->depth--;
 	return value;
 }
 
@@ -93,9 +100,9 @@ static double read_product(struct evaluation *evaluation)
 	double value = read_factor(evaluation);
 
 	while (!evaluation->failed) {
-		if (take(evaluation, '*')) {
+		if (accept_character(evaluation, '*')) {
 			value *= read_factor(evaluation);
-		} else if (take(evaluation, '/')) {
+		} else if (accept_character(evaluation, '/')) {
 			const double divisor = read_factor(evaluation);
 
 			value = divisor != 0 ? value / divisor : NAN;
@@ -111,9 +118,9 @@ static double read_sum(struct evaluation *evaluation)
 	double value = read_product(evaluation);
 
 	while (!evaluation->failed) {
-		if (take(evaluation, '+'))
+		if (accept_character(evaluation, '+'))
 			value += read_product(evaluation);
-		else if (take(evaluation, '-'))
+		else if (accept_character(evaluation, '-'))
 			value -= read_product(evaluation);
 		else
 			break;
@@ -130,7 +137,7 @@ enum gauge_status formula_evaluate(const char *formula, double x, double *result
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
 			    "a formula is over the limit of %d characters", FORMULA_MAX_SIZE);
 	*result = read_sum(&evaluation);
-	if (evaluation.failed || !take(&evaluation, '\0'))
+	if (evaluation.failed || !accept_character(&evaluation, '\0'))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "cannot work out the formula '%s': it may hold numbers, x, + - * / and "
 			    "up to %d levels of brackets",

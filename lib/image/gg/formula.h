@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The arithmetic by which TI's software turns a stored value into a displayed one, and back. */
 #ifndef IMAGE_GG_FORMULA_H
 #define IMAGE_GG_FORMULA_H
@@ -7,7 +8,10 @@
 #define FORMULA_MAX_SIZE 200
 #define FORMULA_DEPTH_LIMIT 64
 
-/* Numbers, x, + - * / and brackets. An empty formula is x. The result is always finite. */
+/*
+ * Evaluates a formula of numbers, x, + - * / and brackets. An empty formula is x. The result is
+ * always finite.
+ */
 enum gauge_status formula_evaluate(const char *formula, double x, double *result,
 				   struct gauge_error *error);
 

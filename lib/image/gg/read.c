@@ -1,4 +1,5 @@
-/* The values of an export: whose they are, and what they put into data flash. */
+// SPDX-License-Identifier: MIT
+/* Collects an export's values, finds their part, and places them in data flash. */
 #include "image/gg/read.h"
 
 #include <stdio.h>
@@ -44,16 +45,16 @@ static bool knows_device_type(const struct catalog *catalog, const struct image_
 	return false;
 }
 
-static enum gauge_status settle_part(const struct gauge_options *options, struct gauge_image *image,
-				     struct gauge_error *error)
+static enum gauge_status choose_export_part(const struct gauge_options *options,
+					    struct gauge_image *image, struct gauge_error *error)
 {
 	struct image_target *target = &image->target;
 
 	image_choose_part(options, target);
 	if (target->part || image->gg->is_long)
 		return GAUGE_OK;
-	if (target->has_device_type ? !knows_device_type(&options->catalog, target)
-				    : image->gg->device_name[0] != '\0')
+	if ((target->has_device_type && !knows_device_type(&options->catalog, target)) ||
+	    (!target->has_device_type && image->gg->device_name[0] != '\0'))
 		return gg_refuse(image, "no table tells where its parameters go", error);
 	if (options->part && !(options->allowed & ALLOW_PART))
 		return gg_refuse(image, "--allow=part reads it as the part that --part names",
@@ -66,8 +67,8 @@ static enum gauge_status settle_part(const struct gauge_options *options, struct
 	return GAUGE_OK;
 }
 
-/* Not realloc(), which would leave a copy of any keys behind. */
-static enum gauge_status make_room(struct gg_file *gg, struct gauge_error *error)
+/* Grows the array without realloc(), which would leave a copy of any keys in freed memory. */
+static enum gauge_status grow_values(struct gg_file *gg, struct gauge_error *error)
 {
 	if (gg->count < gg->capacity)
 		return GAUGE_OK;
@@ -105,8 +106,9 @@ enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
 			    parameter->subclass, parameter->offset);
 	TRY(block_set_put(&gg->placed, parameter->subclass, parameter->offset, value->bytes, size,
 			  error));
-	TRY(make_room(gg, error));
-	value->unedited |= value->has_factory && memcmp(value->factory, value->bytes, size) == 0;
+	TRY(grow_values(gg, error));
+	if (value->has_factory && memcmp(value->factory, value->bytes, size) == 0)
+		value->unedited = true;
 	gg->values[gg->count++] = *value;
 	return GAUGE_OK;
 }
@@ -118,7 +120,8 @@ enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_i
 	struct gg_value value = { .class_name = row->cells[COLUMN_CLASS],
 				  .subclass_name = row->cells[COLUMN_SUBCLASS],
 				  .line = row->line };
-	enum gauge_status status = gg->rows++ ? GAUGE_OK : settle_part(options, image, error);
+	enum gauge_status status =
+		gg->rows++ ? GAUGE_OK : choose_export_part(options, image, error);
 
 	if (status == GAUGE_OK)
 		status = gg->is_long ? long_row_read(image, row, &value, error)
@@ -139,7 +142,8 @@ static bool same_type(const struct part_parameter *a, const struct part_paramete
 }
 
 /* The table's own row for a value, or NULL. */
-static const struct part_parameter *table_row(const struct part *part, const struct gg_value *value)
+static const struct part_parameter *find_table_row(const struct part *part,
+						   const struct gg_value *value)
 {
 	const struct part_parameter *own = &value->parameter, *row;
 
@@ -147,15 +151,16 @@ static const struct part_parameter *table_row(const struct part *part, const str
 		return NULL;
 	row = value->by_name ? part_parameter(part, own->id)
 			     : part_parameter_at(part, own->subclass, own->offset);
-	return row && same_type(row, own) && (value->by_name || row->offset == own->offset) ? row
-											    : NULL;
+	if (!row || !same_type(row, own) || (!value->by_name && row->offset != own->offset))
+		return NULL;
+	return row;
 }
 
-static enum gauge_status place(const struct gauge_image *image, const struct part *part,
-			       const struct gg_value *value, bool check_limits,
-			       struct block_set *contents, struct gauge_error *error)
+static enum gauge_status place_value(const struct gauge_image *image, const struct part *part,
+				     const struct gg_value *value, bool check_limits,
+				     struct block_set *contents, struct gauge_error *error)
 {
-	const struct part_parameter *row = table_row(part, value);
+	const struct part_parameter *row = find_table_row(part, value);
 	struct part_field field = { .parameter = value->parameter, .bit = -1 };
 
 	if (image->gg->is_plain && part)
@@ -168,7 +173,10 @@ static enum gauge_status place(const struct gauge_image *image, const struct par
 	}
 	field.in_table = row && (value->by_name || image->gg->is_plain ||
 				 value->parameter.evidence == EVIDENCE_UNCONFIRMED);
-	/* A long row states limits of its own. Those of the table are the gate's to check. */
+	/*
+	 * A long row states limits of its own. The table's limits are checked later, by
+	 * limits_check().
+	 */
 	if (check_limits && !value->unedited && !value->by_name &&
 	    !parameter_touches_keys(part, &field.parameter))
 		TRY(value_check_limits(&value->parameter, value->bytes, error));
@@ -186,7 +194,7 @@ enum gauge_status gg_contents(const struct gauge_image *image, const struct part
 	for (size_t i = 0; i < image->gg->count; i++) {
 		const struct gg_value *value = &image->gg->values[i];
 		const enum gauge_status status =
-			place(image, part, value, check_limits, contents, error);
+			place_value(image, part, value, check_limits, contents, error);
 
 		if (status != GAUGE_OK) {
 			error_prefix(error, "%s:%zu: ", image->path, value->line);
@@ -201,7 +209,7 @@ size_t gg_line_of(const struct gauge_image *image, const struct part *part,
 {
 	for (size_t i = 0; i < image->gg->count; i++) {
 		const struct gg_value *value = &image->gg->values[i];
-		const struct part_parameter *row = table_row(part, value);
+		const struct part_parameter *row = find_table_row(part, value);
 
 		if (parameters_overlap(row ? row : &value->parameter, parameter))
 			return value->line;

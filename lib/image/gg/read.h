@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Parameter exports of TI's software: .gg, and .gg.csv in its short and long forms. */
 #ifndef IMAGE_GG_READ_H
 #define IMAGE_GG_READ_H
@@ -5,12 +6,12 @@
 #include "image/formats.h"
 #include "parts/value.h"
 
-/* Bounds the time that an export takes. The largest real one has under a thousand. */
+/* This limit bounds the time to read an export. The largest real one has under a thousand. */
 #define GG_ROW_LIMIT 50000
-/* In the Help column of what we write: the location is our table's guess, not TI's word. */
+/* Written in the Help column of a row whose location is unconfirmed in our table. */
 #define GG_UNCONFIRMED "unconfirmed location"
 
-/* In the order of the long form. */
+/* The columns, in the order of the long form. */
 enum column {
 	COLUMN_CLASS,
 	COLUMN_SUBCLASS,
@@ -49,7 +50,7 @@ struct gg_value {
 	uint8_t bytes[VALUE_MAX_SIZE], factory[VALUE_MAX_SIZE];
 	bool has_factory;
 	bool by_name;  /* only the table tells where it goes */
-	bool unedited; /* what the gauge held, or TI's default, whatever the limits say */
+	bool unedited; /* equals the raw value or TI's default, so limits do not apply */
 };
 
 struct gg_file {
@@ -63,10 +64,10 @@ struct gg_file {
 };
 
 bool gg_recognise(const char *text);
-/* Takes over the text. */
+/* Reads an export into the image, which takes ownership of the text. */
 enum gauge_status gg_read(const struct gauge_options *options, struct gauge_image *image,
 			  struct buffer *text, struct gauge_error *error);
-/* Settles the part at the first row. The same value may be given again. */
+/* Adds a row. The first row also chooses the part. A row may repeat an earlier value. */
 enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_image *image,
 			     const struct gg_row *row, struct gauge_error *error);
 /* Adds a value that has been read, unless it repeats an earlier one. */
@@ -83,10 +84,10 @@ size_t gg_line_of(const struct gauge_image *image, const struct part *part,
 		  const struct part_parameter *parameter);
 void gg_free(struct gg_file *gg);
 
-/* A row with its own location, type and formulas. */
+/* Reads a row that has its own location, type and formulas. */
 enum gauge_status long_row_read(const struct gauge_image *image, const struct gg_row *row,
 				struct gg_value *value, struct gauge_error *error);
-/* A row that the part's table must explain. One that cannot be restored gets a size of 0. */
+/* Reads a row by the part's table. A row whose stored value cannot be worked out gets size 0. */
 enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row *row,
 				 struct gg_value *value, struct gauge_error *error);
 
@@ -94,7 +95,8 @@ enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row 
 bool plain_csv_recognise(const char *text);
 enum gauge_status plain_csv_read(const struct gauge_options *options, struct gauge_image *image,
 				 struct gauge_error *error);
-/* GAUGE_REFUSED, "part", unless the part's table has this row of a plain CSV where the file has it.
+/*
+ * GAUGE_REFUSED, "part", unless the part's table has this row of a plain CSV where the file has it.
  */
 enum gauge_status plain_row_check(const struct part *part, const struct gg_value *value,
 				  struct gauge_error *error);
@@ -107,7 +109,7 @@ const struct display *display_find(const struct part_parameter *parameter, const
 void display_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
 		      char write[DISPLAY_FORMULA_SIZE]);
 bool display_is_tenths_of_degree(const struct part_parameter *parameter);
-/* A whole cell as a decimal number. Refuses one whose point may as well part thousands. */
+/* A whole cell as a decimal number. Refuses 1.234, whose point may separate thousands. */
 enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,
 				      int *decimals, struct gauge_error *error);
 /* Hex digits, with or without 0x, as type.size bytes. */
@@ -116,7 +118,7 @@ enum gauge_status display_read_hex(const struct part_parameter *parameter, const
 /* Refuses a fraction for a parameter that is a whole number. */
 enum gauge_status display_store(const struct part_parameter *parameter, double number,
 				uint8_t *bytes, struct gauge_error *error);
-/* Equal but for letter case, blanks and punctuation. */
+/* Whether two names are equal, ignoring letter case, blanks and punctuation. */
 bool names_match(const char *a, const char *b);
 
 #endif

@@ -1,4 +1,5 @@
-/* A row of the long .gg.csv, which is a row of a part table and a value in one. */
+// SPDX-License-Identifier: MIT
+/* Reads a row of the long .gg.csv, which gives its own location, type and limits. */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -8,21 +9,24 @@
 #include "image/gg/formula.h"
 #include "image/gg/read.h"
 
-/* "ddd.d" stores tenths; the decimals of "f.fff" only round what is shown. */
-struct shape {
+/*
+ * A Display Format. "ddd.d" means that tenths are stored; the decimals of "f.fff" only round what
+ * is shown.
+ */
+struct display_format {
 	bool is_hex;
 	int decimals;
 	double scale;
 };
 
-static struct shape shape_of(const char *format)
+static struct display_format parse_display_format(const char *format)
 {
 	const char *point = strpbrk(format, ".,");
 	const int decimals = point ? (int)strnlen(point + 1, 15) : 0;
 
-	return (struct shape){ .is_hex = strpbrk(format, "hH") != NULL,
-			       .decimals = decimals,
-			       .scale = strpbrk(format, "dD") ? pow(10, decimals) : 1 };
+	return (struct display_format){ .is_hex = strpbrk(format, "hH") != NULL,
+					.decimals = decimals,
+					.scale = strpbrk(format, "dD") ? pow(10, decimals) : 1 };
 }
 
 static enum gauge_status read_location(const struct gauge_image *image, const char *text,
@@ -39,7 +43,7 @@ static enum gauge_status read_location(const struct gauge_image *image, const ch
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_type(const struct gg_row *row, struct shape shape,
+static enum gauge_status read_type(const struct gg_row *row, struct display_format display,
 				   struct part_parameter *parameter, struct gauge_error *error)
 {
 	const char *letter = row->cells[COLUMN_TYPE], *length = row->cells[COLUMN_LENGTH];
@@ -49,7 +53,7 @@ static enum gauge_status read_type(const struct gg_row *row, struct shape shape,
 
 	if (kind == 'B')
 		kind = 'U';
-	if (shape.is_hex && (kind == 'U' || kind == 'I'))
+	if (display.is_hex && (kind == 'U' || kind == 'I'))
 		kind = 'H';
 	if (display_read_number(length, false, &size, NULL, error) != GAUGE_OK ||
 	    size != floor(size) || fabs(size) > VALUE_MAX_SIZE)
@@ -63,7 +67,9 @@ static enum gauge_status read_type(const struct gg_row *row, struct shape shape,
 	return GAUGE_OK;
 }
 
-/* A default, a limit or the raw value. False if the cell is empty or does not fit the type. */
+/*
+ * Reads a default, a limit or the raw value. False if the cell is empty or does not fit the type.
+ */
 static bool read_stored(const struct part_parameter *parameter, const char *text, uint8_t *bytes)
 {
 	struct gauge_error ignored;
@@ -80,7 +86,7 @@ static bool read_stored(const struct part_parameter *parameter, const char *text
 	       display_store(parameter, number, bytes, &ignored) == GAUGE_OK;
 }
 
-/* TI's tables have limits that their own types cannot hold; the type's then stand. */
+/* Reads the limits. Some of TI's do not fit their own type; the type's range is then used. */
 static void read_limits(const struct gg_row *row, struct part_parameter *parameter)
 {
 	const struct value_type type = parameter->type;
@@ -103,51 +109,52 @@ static void read_limits(const struct gg_row *row, struct part_parameter *paramet
 	parameter->has_limits = (has_min || has_max) && parameter->min <= parameter->max;
 }
 
-static bool is_plain(const char *formula)
+static bool is_identity_formula(const char *formula)
 {
 	return !*formula || strcasecmp(formula, "x") == 0;
 }
 
-/* The display rounds, so the raw value is the better one as long as it explains the display. */
-static bool raw_explains(const struct gg_row *row, const struct part_parameter *parameter,
-			 const uint8_t *raw, double shown, int decimals)
+/* Whether the raw value rounds to the shown one. If so it is used, because it is more exact. */
+static bool raw_matches_shown(const struct gg_row *row, const struct part_parameter *parameter,
+			      const uint8_t *raw, double shown, int decimals)
 {
-	const struct shape shape = shape_of(row->cells[COLUMN_FORMAT]);
+	const struct display_format display = parse_display_format(row->cells[COLUMN_FORMAT]);
 	struct gauge_error ignored;
 	double expected;
 
-	if (decimals < shape.decimals)
-		decimals = shape.decimals;
+	if (decimals < display.decimals)
+		decimals = display.decimals;
 	if (decimals < 3 && parameter->type.kind == VALUE_FLOAT)
 		decimals = 3;
 	return formula_evaluate(row->cells[COLUMN_READ], value_number(parameter->type, raw),
 				&expected, &ignored) == GAUGE_OK &&
-	       fabs(expected / shape.scale - shown) <= 0.500001 * pow(10, -decimals);
+	       fabs(expected / display.scale - shown) <= 0.500001 * pow(10, -decimals);
 }
 
 static enum gauge_status read_decimal(const struct gg_row *row, const uint8_t *raw,
 				      struct gg_value *value, struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &value->parameter;
-	const struct shape shape = shape_of(row->cells[COLUMN_FORMAT]);
+	const struct display_format display = parse_display_format(row->cells[COLUMN_FORMAT]);
 	const char *formula = row->cells[COLUMN_WRITE];
 	double shown, stored;
 	int decimals;
 
 	TRY(display_read_number(row->cells[COLUMN_VALUE],
-				shape.decimals >= 3 || parameter->type.kind == VALUE_FLOAT, &shown,
-				&decimals, error));
-	if (raw && raw_explains(row, parameter, raw, shown, decimals)) {
+				display.decimals >= 3 || parameter->type.kind == VALUE_FLOAT,
+				&shown, &decimals, error));
+	if (raw && raw_matches_shown(row, parameter, raw, shown, decimals)) {
 		memcpy(value->bytes, raw, parameter->type.size);
 		return GAUGE_OK;
 	}
-	if (is_plain(formula) && !is_plain(row->cells[COLUMN_READ]))
+	if (is_identity_formula(formula) && !is_identity_formula(row->cells[COLUMN_READ]))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%.80s has a Read Formula but no Write Formula to undo it",
 			    parameter->id);
-	TRY(formula_evaluate(formula, shown * shape.scale, &stored, error));
-	return is_plain(formula) ? display_store(parameter, stored, value->bytes, error)
-				 : value_from_number(parameter, stored, value->bytes, error);
+	TRY(formula_evaluate(formula, shown * display.scale, &stored, error));
+	return is_identity_formula(formula)
+		       ? display_store(parameter, stored, value->bytes, error)
+		       : value_from_number(parameter, stored, value->bytes, error);
 }
 
 static enum gauge_status read_value(const struct gg_row *row, struct gg_value *value,
@@ -176,17 +183,17 @@ enum gauge_status long_row_read(const struct gauge_image *image, const struct gg
 				struct gg_value *value, struct gauge_error *error)
 {
 	struct part_parameter *parameter = &value->parameter;
-	const struct shape shape = shape_of(row->cells[COLUMN_FORMAT]);
+	const struct display_format display = parse_display_format(row->cells[COLUMN_FORMAT]);
 
 	parameter->id = parameter->name = row->cells[COLUMN_NAME];
-	parameter->unit = shape.is_hex ? "" : row->cells[COLUMN_NATIVE_UNIT];
+	parameter->unit = display.is_hex ? "" : row->cells[COLUMN_NATIVE_UNIT];
 	if (strcasecmp(row->cells[COLUMN_HELP], GG_UNCONFIRMED) == 0)
 		parameter->evidence = EVIDENCE_UNCONFIRMED;
 	TRY(read_location(image, row->cells[COLUMN_ADDRESS], parameter, error));
-	TRY(read_type(row, shape, parameter, error));
+	TRY(read_type(row, display, parameter, error));
 	if (parameter_touches_keys(image->target.part, parameter))
 		parameter->group = GROUP_KEYS;
-	if (shape.is_hex && !is_plain(row->cells[COLUMN_WRITE]))
+	if (display.is_hex && !is_identity_formula(row->cells[COLUMN_WRITE]))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%.80s is in hex, which cannot go through a formula", parameter->id);
 	read_limits(row, parameter);

@@ -139,8 +139,7 @@ enum gauge_status plain_row_check(const struct part *part, const struct gg_value
 	if (!fits)
 		return FAIL(error, GAUGE_REFUSED, "part",
 			    "the %s does not have %.80s at %u/%u: this CSV is from another part, "
-			    "or the "
-			    "row was changed",
+			    "or the row was changed",
 			    part->name, *own->id ? own->id : "unnamed bytes", own->subclass,
 			    own->offset);
 	if (!row)
@@ -156,7 +155,7 @@ enum gauge_status plain_row_check(const struct part *part, const struct gg_value
 	return GAUGE_OK;
 }
 
-static size_t count_misfits(const struct gg_file *gg, const struct part *part)
+static size_t count_rows_not_in_table(const struct gg_file *gg, const struct part *part)
 {
 	struct gauge_error ignored;
 	size_t count = 0;
@@ -168,8 +167,9 @@ static size_t count_misfits(const struct gg_file *gg, const struct part *part)
 }
 
 /*
- * The file names no part, so its rows tell. NULL if several tables fit: the gauge at hand then
- * decides. If none fits, the nearest, by which the error names the first row at fault.
+ * Finds the table that fits the rows, since the file names no part. Returns NULL if several fit:
+ * the connected gauge then decides. If none fits, it returns the nearest, so that the error can
+ * name the first row that differs.
  */
 static const struct part *choose_part(const struct catalog *catalog, const struct gg_file *gg)
 {
@@ -180,7 +180,7 @@ static const struct part *choose_part(const struct catalog *catalog, const struc
 		if (catalog_hides(catalog, i))
 			continue;
 
-		const size_t misfits = count_misfits(gg, catalog->parts[i]);
+		const size_t misfits = count_rows_not_in_table(gg, catalog->parts[i]);
 
 		if (misfits == 0 && fewest == 0)
 			return NULL;

@@ -1,5 +1,5 @@
-/* A row of a .gg or a five-column .gg.csv: a name and a displayed value, read by the part's table.
- */
+// SPDX-License-Identifier: MIT
+/* Reads a row of a .gg or a five-column .gg.csv, which gives only a name and a shown value. */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -14,7 +14,7 @@
 
 #define NAMES_MAX_SIZE 128
 
-static bool is_in(const struct part *part, uint8_t id, const char *subclass_name)
+static bool subclass_has_name(const struct part *part, uint8_t id, const char *subclass_name)
 {
 	const struct part_subclass *subclass = part_subclass(part, id);
 
@@ -29,7 +29,7 @@ static bool has_subclass_named(const struct part *part, const char *name)
 	return false;
 }
 
-/* Exports give Manufacturer Info a row a byte, as "Block A 12" or "Block A [12]". */
+/* Exports give Manufacturer Info as one row per byte, as "Block A 12" or "Block A [12]". */
 static bool find_info_byte(const struct part *part, const char *name,
 			   struct part_parameter *parameter)
 {
@@ -55,7 +55,7 @@ static bool find_info_byte(const struct part *part, const char *name,
 }
 
 /* Exports give a key two rows, as "Authen Key3 MSB" and "Authen Key3 LSB". */
-static bool find_half(const struct part *part, const char *name, struct part_parameter *half)
+static bool find_key_half(const struct part *part, const char *name, struct part_parameter *half)
 {
 	char candidate[NAMES_MAX_SIZE];
 
@@ -111,7 +111,7 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 		const struct part_parameter *parameter = &part->parameters[i];
 
 		if ((names_match(parameter->name, name) || names_match(parameter->id, name)) &&
-		    (!subclass_counts || is_in(part, parameter->subclass, subclass))) {
+		    (!subclass_counts || subclass_has_name(part, parameter->subclass, subclass))) {
 			*found = *parameter;
 			matches++;
 		}
@@ -121,7 +121,7 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 			    "the %s has several parameters named '%.80s', and the subclass '%.40s' "
 			    "does not tell which",
 			    part->name, name, subclass);
-	if (matches == 1 || find_info_byte(part, name, found) || find_half(part, name, found))
+	if (matches == 1 || find_info_byte(part, name, found) || find_key_half(part, name, found))
 		return GAUGE_OK;
 	return unknown_name(part, row, error);
 }
@@ -133,8 +133,8 @@ struct shown {
 	int decimals;
 };
 
-static enum gauge_status ambiguous(const struct part_parameter *parameter,
-				   const struct shown *shown, struct gauge_error *error)
+static enum gauge_status fail_ambiguous(const struct part_parameter *parameter,
+					const struct shown *shown, struct gauge_error *error)
 {
 	return FAIL(
 		error, GAUGE_BAD_INPUT, "ambiguous",
@@ -154,7 +154,7 @@ static enum gauge_status store_temperature(const struct part_parameter *paramete
 		return FAIL(error, GAUGE_BAD_INPUT, "unit", "give %s in degC, not in '%.20s'",
 			    parameter->id, unit);
 	if (isdigit((uint8_t)unit[0]) || names_match(unit, "num"))
-		return shown->decimals ? ambiguous(parameter, shown, error)
+		return shown->decimals ? fail_ambiguous(parameter, shown, error)
 				       : display_store(parameter, shown->number, bytes, error);
 	if (unit[unit[0] == '-'] || shown->decimals || shown->number == 0)
 		return display_store(parameter, shown->number * 10, bytes, error);
@@ -169,7 +169,10 @@ static enum gauge_status store_temperature(const struct part_parameter *paramete
 		shown->text, parameter->id);
 }
 
-/* TI's labels are loose, such as mA for mAh: one that does not convert leaves a whole number be. */
+/*
+ * TI's labels can be wrong, such as mA for mAh. A whole number under a label that does not convert
+ * is stored as it is.
+ */
 static enum gauge_status store_quantity(const struct part_parameter *parameter,
 					const struct shown *shown, uint8_t *bytes,
 					struct gauge_error *error)
@@ -182,7 +185,8 @@ static enum gauge_status store_quantity(const struct part_parameter *parameter,
 	if (has_unit && unit_convert(shown->number, unit, parameter->unit, &converted)) {
 		if (!parameter->scaled_by)
 			return display_store(parameter, converted, bytes, error);
-		/* TI labels a scaled value mWh or cWh, and shows it as stored whatever the scale.
+		/*
+		 * TI labels a scaled value mWh or cWh, and shows it as stored whatever the scale.
 		 */
 		if (tolower((uint8_t)unit[0]) != 'm' && tolower((uint8_t)unit[0]) != 'c')
 			return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
@@ -194,7 +198,7 @@ static enum gauge_status store_quantity(const struct part_parameter *parameter,
 	if (has_unit && names_match(unit, parameter->unit))
 		return display_store(parameter, shown->number, bytes, error);
 	if (shown->decimals && shown->number != 0 && parameter->type.kind != VALUE_FLOAT)
-		return ambiguous(parameter, shown, error);
+		return fail_ambiguous(parameter, shown, error);
 	return display_store(parameter, shown->number, bytes, error);
 }
 
@@ -232,11 +236,10 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 				parameter->type.kind == VALUE_FLOAT ||
 					(display && display_decimals(display) >= 3),
 				&shown.number, &shown.decimals, error));
-	/* Under a unit that is only a label, a fraction shows that someone meant the unit. */
+	/* The unit is normally only a label here, but a fraction must be meant in that unit. */
 	if (display && display->factor == 1 && shown.number != floor(shown.number))
 		display = NULL;
-	/* A scaled value in a .gg has the decimals of its display: no spreadsheet has dropped them.
-	 */
+	/* A scaled value would show decimals here, so a number without them is the stored value. */
 	if (display && display_decimals(display) && !shown.decimals &&
 	    parameter->type.kind != VALUE_FLOAT &&
 	    (display_whole_is_stored(display) || !shown.unit))

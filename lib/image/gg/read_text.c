@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Splits the text of a .gg or .gg.csv into its header and its rows. */
 #include <ctype.h>
 #include <stdio.h>
@@ -64,7 +65,7 @@ bool gg_recognise(const char *text)
 }
 
 /* Moves past the words, in any letter case and spacing. */
-static bool take_words(const char **text, const char *words)
+static bool skip_words(const char **text, const char *words)
 {
 	const char *at = *text;
 
@@ -77,7 +78,7 @@ static bool take_words(const char **text, const char *words)
 	return true;
 }
 
-static bool take_hex(const char **text, uint32_t max, uint32_t *value)
+static bool scan_hex(const char **text, uint32_t max, uint32_t *value)
 {
 	const char *digits = *text + (strncasecmp(*text, "0x", 2) == 0 ? 2 : 0);
 
@@ -86,26 +87,26 @@ static bool take_hex(const char **text, uint32_t max, uint32_t *value)
 	return *text > digits && *value <= max;
 }
 
-/* 2.24 is 0x0224. */
+/* Reads a firmware version: "2.24" is 0x0224. */
 static bool read_version(const char *text, struct image_target *target)
 {
 	uint32_t major, minor;
 
-	if (!take_hex(&text, UINT8_MAX, &major) || (*text != '.' && *text != ','))
+	if (!scan_hex(&text, UINT8_MAX, &major) || (*text != '.' && *text != ','))
 		return false;
 	text++;
-	target->has_firmware = take_hex(&text, UINT8_MAX, &minor);
+	target->has_firmware = scan_hex(&text, UINT8_MAX, &minor);
 	target->firmware = (uint16_t)(major << 8 | minor);
 	return target->has_firmware;
 }
 
-/* As in "bq27541 v2.00". */
+/* Reads the device type and firmware from a name such as "bq27541 v2.00". */
 static void read_device_name(const char *text, struct image_target *target)
 {
 	const char *digits = text + strlen("bq27");
 	uint32_t type;
 
-	if (strncasecmp(text, "bq27", strlen("bq27")) != 0 || !take_hex(&digits, 0xfff, &type))
+	if (strncasecmp(text, "bq27", strlen("bq27")) != 0 || !scan_hex(&digits, 0xfff, &type))
 		return;
 	target->has_device_type = true;
 	target->device_type = (uint16_t)type;
@@ -119,28 +120,28 @@ static enum gauge_status read_identity(struct reader *reader, const char *text)
 	struct image_target *target = &reader->image->target;
 	uint32_t type = 0;
 
-	if (take_words(&text, "Device Number")) {
-		target->has_device_type = take_hex(&text, UINT16_MAX, &type);
+	if (skip_words(&text, "Device Number")) {
+		target->has_device_type = scan_hex(&text, UINT16_MAX, &type);
 		target->device_type = (uint16_t)type;
 		if (!target->has_device_type)
 			return READ_FAIL(reader, "expected a Device Number in hex, such as 541");
-	} else if (take_words(&text, "Firmware Version")) {
+	} else if (skip_words(&text, "Firmware Version")) {
 		if (!read_version(text, target))
 			return READ_FAIL(reader, "expected a Firmware Version such as 2.24");
-	} else if (take_words(&text, "Device Name") && !target->has_device_type) {
+	} else if (skip_words(&text, "Device Name") && !target->has_device_type) {
 		read_device_name(text, target);
 	}
 	return GAUGE_OK;
 }
 
-/* For a refusal: from the header, or from the parameter of that name. */
+/* Finds the Device Name in the header or the rows, so that a refusal can name the part. */
 static void find_device_name(const char *text, struct gg_file *gg)
 {
 	for (const char *at = text; (at = strcasestr(at, "Device")); at++) {
 		const char *name = at;
 		int size = 0;
 
-		if (!take_words(&name, "Device Name") || strncasecmp(name, "bq", 2) != 0)
+		if (!skip_words(&name, "Device Name") || strncasecmp(name, "bq", 2) != 0)
 			continue;
 		while (size < 24 && (isalnum((uint8_t)name[size]) || name[size] == '-'))
 			size++;
@@ -188,7 +189,7 @@ static enum gauge_status read_headings(struct reader *reader, char *text)
 	reader->awaits_headings = false;
 	if ((seen & basic) != basic || (reader->image->gg->is_long && (seen & located) != located))
 		return READ_FAIL(reader,
-				 "the columns must take in Parameter name and Parameter Value, "
+				 "the columns must include Parameter name and Parameter Value, "
 				 "and with Address Offset also Data Type, Data Length and "
 				 "Display Format");
 	return GAUGE_OK;
@@ -256,7 +257,7 @@ static char *take_line(struct reader *reader)
 	return csv_trim(line);
 }
 
-static bool names_columns(char *line)
+static bool is_heading_line(char *line)
 {
 	char *end = strchrnul(line, '\n');
 	const char last = *end;
@@ -273,7 +274,7 @@ static enum gauge_status read_csv_line(struct reader *reader, char *start)
 {
 	const bool is_comment = *start == '*';
 
-	if (names_columns(start) && (is_comment || reader->image->gg->rows == 0)) {
+	if (is_heading_line(start) && (is_comment || reader->image->gg->rows == 0)) {
 		char *line = take_line(reader);
 
 		return reader->image->gg->rows ? GAUGE_OK : read_headings(reader, line);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Writes the long .gg.csv, as TI's bqtool reads it, and a plain table for spreadsheets. */
 #include <ctype.h>
 #include <math.h>
@@ -18,7 +19,7 @@ struct cells {
 	char text[COLUMN_COUNT][CELL_SIZE];
 };
 
-/* bqtool takes no quotes, so what would need them, or would start a formula, has to go. */
+/* Copies a label without separators, quotes or a formula's first sign: bqtool reads no quotes. */
 static void put_label(char cell[CELL_SIZE], const char *label)
 {
 	text_copy(cell, CELL_SIZE, label + strspn(label, "=+-@* "));
@@ -46,7 +47,7 @@ static void put_limit(char cell[CELL_SIZE], const struct part_parameter *paramet
 		decimal_printf(cell, CELL_SIZE, "%.10g", limit);
 }
 
-/* As bqStudio shows it, since that is how bqStudio reads it. */
+/* Writes a number as bqStudio shows it, because bqStudio reads it back in that form. */
 static void put_decimal(struct cells *cells, const struct part_parameter *parameter, double stored)
 {
 	const struct display *display = parameter->display_count ? parameter->displays : NULL;
@@ -127,7 +128,7 @@ static void add_gg_row(struct output *output, const struct part_parameter *param
 	explicit_bzero(&cells, sizeof(cells));
 }
 
-/* Whether a bare cell holds it exactly, and a spreadsheet takes that for text. */
+/* Whether one unquoted cell holds the value exactly, and no spreadsheet would alter it. */
 static bool fits_cell(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	if (parameter->type.kind != VALUE_STRING)
@@ -138,8 +139,9 @@ static bool fits_cell(const struct part_parameter *parameter, const uint8_t *byt
 		const bool is_inner =
 			i > 1 && i < bytes[0] && bytes[i] && strchr(" -_./", bytes[i]);
 
-		if (i <= bytes[0] ? bytes[i] > 'z' || (!isalnum(bytes[i]) && !is_inner)
-				  : bytes[i] != 0)
+		if (i > bytes[0] && bytes[i] != 0)
+			return false;
+		if (i <= bytes[0] && (bytes[i] > 'z' || (!isalnum(bytes[i]) && !is_inner)))
 			return false;
 	}
 	return true;
@@ -238,7 +240,10 @@ static enum gauge_status add_parameters(struct output *output, const struct part
 static void add_gg_parameter(struct output *output, const struct part_parameter *parameter,
 			     const uint8_t *bytes)
 {
-	(fits_cell(parameter, bytes) ? add_gg_row : add_gg_bytes)(output, parameter, bytes);
+	if (fits_cell(parameter, bytes))
+		add_gg_row(output, parameter, bytes);
+	else
+		add_gg_bytes(output, parameter, bytes);
 }
 
 static void warn_of_groups(const struct output *output, const struct part *part)

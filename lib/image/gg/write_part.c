@@ -1,5 +1,5 @@
-/* Makes a gauge-part(5) table from a long .gg.csv, on top of the built-in table where there is one.
- */
+// SPDX-License-Identifier: MIT
+/* Makes a gauge-part(5) table from a long .gg.csv, based on a built-in table if one fits. */
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,7 +9,7 @@
 #include "image/writers.h"
 
 #define ID_SIZE 65
-/* Leaves room for a location after it. */
+/* An id is cut to this size, which leaves room to append its location. */
 #define ID_STEM_SIZE 52
 
 struct table {
@@ -26,7 +26,7 @@ static void set_label(cJSON *object, const char *key, const char *text)
 	json_set_text(object, key, label);
 }
 
-/* So that a dump by the new table does not spread one pack's own values. */
+/* Guesses a subclass's group from its name, so that a dump does not copy one pack's own values. */
 static enum group guess_group(const struct gg_value *value)
 {
 	if (strcasestr(value->subclass_name, "Manufacturer Info"))
@@ -61,7 +61,7 @@ static void add_subclass(struct table *table, const struct gg_value *value)
 		json_set_text(entry, "group", group);
 }
 
-/* By its name; or under another spelling, by a location that the base is sure of. */
+/* Finds the base's row by name, or else by its location if that is confirmed. */
 static const struct part_parameter *base_row(const struct table *table,
 					     const struct part_parameter *own)
 {
@@ -78,10 +78,10 @@ static const struct part_parameter *base_row(const struct table *table,
 	const struct part_parameter *row =
 		base ? part_parameter_at(base, own->subclass, own->offset) : NULL;
 
-	return row && row->offset == own->offset && row->type.size == own->type.size &&
-			       row->evidence != EVIDENCE_UNCONFIRMED
-		       ? row
-		       : NULL;
+	if (!row || row->offset != own->offset || row->type.size != own->type.size ||
+	    row->evidence == EVIDENCE_UNCONFIRMED)
+		return NULL;
+	return row;
 }
 
 static void make_id(const struct table *table, const struct part_parameter *own, char id[ID_SIZE])
@@ -136,7 +136,7 @@ static void add_parameter(struct table *table, const struct gg_value *value)
 		make_id(table, own, id);
 
 	cJSON *entry = json_object(table->parameters, id);
-	/* A new type would cost the base's row the names of its bits. */
+	/* The base's type is kept, because a row that changes type loses its bit names. */
 	const bool keeps_type = row && row->type.kind == VALUE_HEX &&
 				own->type.kind == VALUE_UNSIGNED &&
 				row->type.size == own->type.size;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Reads gauge-image JSON, in its short and long forms. */
 #include <stdio.h>
 #include <string.h>
@@ -9,7 +10,7 @@
 #include "parts/scale.h"
 #include "parts/value.h"
 
-/* Keeps the copies that converting makes within memory. A dump has under 20 KiB. */
+/* This limit bounds the memory that converting an image takes. A dump has under 20 KiB. */
 #define TEXT_LIMIT ((size_t)2 << 20)
 
 static const cJSON *member_of(const cJSON *object, const char *key)
@@ -17,8 +18,8 @@ static const cJSON *member_of(const cJSON *object, const char *key)
 	return cJSON_GetObjectItemCaseSensitive(object, key);
 }
 
-static enum gauge_status located(const struct gauge_image *image, const cJSON *item,
-				 enum gauge_status status, struct gauge_error *error)
+static enum gauge_status locate_error(const struct gauge_image *image, const cJSON *item,
+				      enum gauge_status status, struct gauge_error *error)
 {
 	if (status != GAUGE_OK)
 		json_locate(&image->json, item, error);
@@ -52,8 +53,9 @@ static enum gauge_status read_target(const struct gauge_options *options, struct
 	if (!cJSON_IsNull(member_of(file->root, "part")))
 		TRY(json_get_text(file, file->root, "part", JSON_OPTIONAL, &name, error));
 	if (name)
-		TRY(located(image, member_of(file->root, "part"),
-			    catalog_find(&options->catalog, name, &target->part, error), error));
+		TRY(locate_error(image, member_of(file->root, "part"),
+				 catalog_find(&options->catalog, name, &target->part, error),
+				 error));
 	image_choose_part(options, target);
 	return GAUGE_OK;
 }
@@ -93,7 +95,7 @@ static enum gauge_status read_block(struct gauge_image *image, const cJSON *memb
 	if (status == GAUGE_OK && image->snapshot)
 		block_set_mark_from_donor(&image->blocks, subclass, offset, size);
 	explicit_bzero(bytes, sizeof(bytes));
-	return located(image, member, status, error);
+	return locate_error(image, member, status, error);
 }
 
 static enum gauge_status check_object(const struct json_file *file, const char *key,
@@ -174,9 +176,12 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 	return GAUGE_OK;
 }
 
-/* A dump keeps its meaning when a table moves a parameter: the name then only lends its limits. */
-static void adopt_name(const struct part *part, const char *id, const char *unit,
-		       struct part_parameter *parameter)
+/*
+ * For an entry whose "at" is not the table's: keeps the dump's location, and takes only the limits
+ * and the key group from the row of that name.
+ */
+static void apply_named_row(const struct part *part, const char *id, const char *unit,
+			    struct part_parameter *parameter)
 {
 	const struct part_parameter *known = part ? part_parameter(part, id) : NULL;
 
@@ -209,16 +214,19 @@ enum gauge_status json_image_field(const struct gauge_image *image, const struct
 				  error));
 	}
 	if (!at)
-		return located(image, member, part_find_field(part, member->string, field, error),
-			       error);
+		return locate_error(image, member,
+				    part_find_field(part, member->string, field, error), error);
 	snprintf(location, sizeof(location), "%.20s:%.20s", at, type);
-	TRY(located(image, member, part_find_field(part, location, field, error), error));
+	TRY(locate_error(image, member, part_find_field(part, location, field, error), error));
 	if (!field->in_table)
-		adopt_name(part, member->string, unit, &field->parameter);
+		apply_named_row(part, member->string, unit, &field->parameter);
 	return GAUGE_OK;
 }
 
-/* Such a value must not be stored anew: text, for one, does not hold every byte of its field. */
+/*
+ * Whether the value equals what "blocks" holds. Such a value is skipped, because storing a text
+ * again would clear the bytes after its end.
+ */
 static bool repeats_blocks(const struct gauge_image *image, const struct part_parameter *parameter,
 			   const cJSON *value)
 {
@@ -249,13 +257,15 @@ static enum gauge_status read_bit(const struct part_field *field, const cJSON *v
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_whole(const struct part_parameter *row,
-				    const struct part_parameter *parameter, const cJSON *member,
-				    const cJSON *value, uint8_t *bytes, struct gauge_error *error)
+static enum gauge_status read_whole_value(const struct part_parameter *row,
+					  const struct part_parameter *parameter,
+					  const cJSON *member, const cJSON *value, uint8_t *bytes,
+					  struct gauge_error *error)
 {
 	const char *unit = cJSON_GetStringValue(member_of(member, "unit"));
 
-	/* The table's own unit labels a stored value whatever the scale, as it does in an export.
+	/*
+	 * The table's own unit labels a stored value whatever the scale, as it does in an export.
 	 */
 	if (unit && strcmp(unit, parameter->unit) != 0 && strcmp(unit, row->unit) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "unit",
@@ -302,14 +312,13 @@ static enum gauge_status add_edit(struct edits *edits, const struct part_field *
 	const bool lacks_scale =
 		scale && cJSON_IsString(value) && scale_value(scale, edits->contents, current) == 0;
 	enum gauge_status status =
-		read_whole(&field->parameter, parameter, member, value, bytes, error);
+		read_whole_value(&field->parameter, parameter, member, value, bytes, error);
 
 	if (lacks_scale && edits->pack)
 		edits->pack->needed = scale;
 	if (lacks_scale && status == GAUGE_REFUSED)
 		error_append(error, "; for a larger value, give %s in the image", scale->id);
-	/* A moved row is checked by its name's limits. Those of the table are the gate's to check.
-	 */
+	/* A moved row is checked by its name's limits. limits_check() does the table's rows. */
 	if (status == GAUGE_OK && edits->check_limits && !field->in_table)
 		status = value_check_limits(parameter, bytes, error);
 	if (status == GAUGE_OK)
@@ -318,7 +327,7 @@ static enum gauge_status add_edit(struct edits *edits, const struct part_field *
 	return status;
 }
 
-/* Lays the values whose unit is scaled, or all others, over the contents. */
+/* Applies either the values whose unit is scaled, or all the others, to the contents. */
 static enum gauge_status apply_edits(const struct gauge_image *image, struct edits *edits,
 				     bool scaled, struct gauge_error *error)
 {
@@ -334,8 +343,8 @@ static enum gauge_status apply_edits(const struct gauge_image *image, struct edi
 		if ((field.parameter.scaled_by != NULL) != scaled)
 			continue;
 		if (field.bit >= 0 || !repeats_blocks(image, &field.parameter, value))
-			TRY(located(image, member, add_edit(edits, &field, member, value, error),
-				    error));
+			TRY(locate_error(image, member,
+					 add_edit(edits, &field, member, value, error), error));
 	}
 	TRY(block_set_merge(edits->contents, &edits->values, error));
 	return block_set_merge(edits->contents, &edits->bits, error);

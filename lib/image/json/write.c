@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Writes gauge-image JSON: a file's own tree where there is one, else the long form. */
 #include <stdio.h>
 #include <string.h>
@@ -64,7 +65,9 @@ static bool is_block_byte(const struct block_set *contents, uint8_t subclass, si
 	       !(block->named >> offset % BLOCK_SIZE & 1);
 }
 
-/* One member for each run of bytes. Those placed by name are left to "parameters". */
+/*
+ * Adds a member of "blocks" for each run of bytes. Those placed by name are left to "parameters".
+ */
 static void add_subclass(cJSON *root, const struct block_set *contents, uint8_t subclass)
 {
 	uint8_t bytes[SUBCLASS_MAX_SIZE];
@@ -103,12 +106,12 @@ static cJSON *long_form(const struct gauge_image *image, const struct block_set 
 	return root;
 }
 
-static void drop(cJSON *object, cJSON *member)
+static void delete_member(cJSON *object, cJSON *member)
 {
 	json_wipe_and_delete(cJSON_DetachItemViaPointer(object, member));
 }
 
-/* Drops them from a copy of the image's tree, whose members stand in the same order. */
+/* Removes the keys from a copy of the image's tree, whose members stand in the same order. */
 static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 				   struct gauge_error *error)
 {
@@ -116,7 +119,7 @@ static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 	struct block_set rest = image->blocks;
 	cJSON *blocks = cJSON_GetObjectItem(copy, "blocks");
 	cJSON *parameters = cJSON_GetObjectItem(copy, "parameters");
-	cJSON *twin = parameters ? parameters->child : NULL, *next;
+	cJSON *copied = parameters ? parameters->child : NULL, *next;
 	const cJSON *member;
 	struct part_field field;
 	uint8_t subclass;
@@ -127,19 +130,19 @@ static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 		next = block->next;
 		if (json_image_block_key(block->string, &subclass, &offset) &&
 		    part_subclass_is_secret(part, subclass))
-			drop(blocks, block);
+			delete_member(blocks, block);
 	}
 	block_set_drop_groups(&rest, part, GROUP_KEYS);
 	for (size_t i = 0; i < rest.count; i++)
 		if (part_subclass_is_secret(part, rest.blocks[i].subclass))
 			add_subclass(copy, &rest, rest.blocks[i].subclass);
 	member = cJSON_GetObjectItem(image->json.root, "parameters");
-	for (member = member ? member->child : NULL; member && twin; member = member->next) {
-		next = twin->next;
+	for (member = member ? member->child : NULL; member && copied; member = member->next) {
+		next = copied->next;
 		TRY(json_image_field(image, part, member, &field, error));
 		if (field.parameter.group == GROUP_KEYS)
-			drop(parameters, twin);
-		twin = next;
+			delete_member(parameters, copied);
+		copied = next;
 	}
 	return GAUGE_OK;
 }
@@ -212,11 +215,14 @@ enum gauge_status image_set_value(struct gauge_image *image, const struct part *
 	}
 
 	cJSON *value = value_to_json(parameter, bytes);
-	const cJSON *stored =
-		found && cJSON_IsObject(member)
-			? json_set(member, "value", value)
-			: json_set(parameters, found ? member->string : parameter->id, value);
+	const cJSON *stored;
 
+	if (!found)
+		stored = json_set(parameters, parameter->id, value);
+	else if (cJSON_IsObject(member))
+		stored = json_set(member, "value", value);
+	else
+		stored = json_set(parameters, member->string, value);
 	return stored ? GAUGE_OK : FAIL_NO_MEMORY(error);
 }
 

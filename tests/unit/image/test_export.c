@@ -217,7 +217,7 @@ static void doubts_name_their_cause(void **state)
 		  "file:6: ot_chg at 2/0 contradicts" },
 		{ SHORT, "before its first parameter" },
 		{ "c,Safety,OT Chg,55,degC\n" SHORT, "before the line that names the columns" },
-		{ HEAD "* Field Order: Parameter name, Units\n", "must take in" },
+		{ HEAD "* Field Order: Parameter name, Units\n", "must include" },
 		{ HEAD "* Field Order: Parameter name, Parameter name\n", "repeated" },
 		{ HEAD "* Device Number none\n", "file:4: expected a Device Number" },
 		{ HEAD "* Firmware Version 2\n", "expected a Firmware Version" },

@@ -137,7 +137,8 @@ static bool is_inside(const struct part_parameter *row, const uint8_t *bytes)
 				    number <= row->max + fabs(row->max) * 1e-7);
 }
 
-/* Changes bytes as far as the way can reach: one bit, one byte, or all. Returns which bit or byte.
+/*
+ * Changes bytes as far as the way can reach: one bit, one byte, or all. Returns which bit or byte.
  */
 static uint32_t change(struct trial *trial, enum way way, uint8_t *bytes)
 {
@@ -224,7 +225,8 @@ static void try_way(struct trial *trial, enum way way, const uint8_t *before)
 	const size_t size = row->type.size;
 	uint8_t wanted[VALUE_MAX_SIZE], after[VALUE_MAX_SIZE];
 
-	/* A text is only replaced whole, and a gauge whose threshold is too high takes no repair.
+	/*
+	 * A text is only replaced whole, and a gauge whose threshold is too high takes no repair.
 	 */
 	if (row->type.kind == VALUE_STRING &&
 	    (way == BY_BIT || way == JSON_BIT || way == BY_HALF || way == JSON_HALF))
@@ -252,7 +254,8 @@ static void try_way(struct trial *trial, enum way way, const uint8_t *before)
 		trial->refused[way]++;
 
 	*allowed |= ALLOW_RANGE;
-	/* Once for each way and part: it was the limits that refused, and --allow=range lifts them.
+	/*
+	 * Once for each way and part: it was the limits that refused, and --allow=range lifts them.
 	 */
 	if (status == GAUGE_REFUSED && !is_inside(row, wanted) && trial->forced[way] == 0 &&
 	    write_value(trial, way, which, wanted) == GAUGE_OK) {
