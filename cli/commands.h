@@ -13,6 +13,7 @@ extern const struct command info_commands[];
 extern const struct command key_commands[];
 extern const struct command ledger_commands[];
 extern const struct command line_commands[];
+extern const struct command log_commands[];
 extern const struct command mfg_commands[];
 extern const struct command parameter_commands[];
 extern const struct command parts_commands[];

@@ -22,6 +22,7 @@ const struct target targets[] = {
 	{ "token-uri", fuzz_token_uri },
 	{ "recipe", fuzz_recipe },
 	{ "station", fuzz_station },
+	{ "log", fuzz_log },
 	{ "sim", fuzz_sim },
 	{ "gauge", fuzz_gauge },
 	{ 0 },

@@ -12,6 +12,7 @@
 #ifndef GAUGE_GAUGE_H
 #define GAUGE_GAUGE_H
 
+#include <gauge/bench.h>
 #include <gauge/bus.h>
 #include <gauge/calibrate.h>
 #include <gauge/gang.h>

@@ -1,0 +1,329 @@
+// SPDX-License-Identifier: MIT
+/* Draws voltage, current, temperature and the flags of a log as SVG, beside its findings. */
+#include "bench/page.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "parts/decimal.h"
+
+/* All coordinates are whole numbers, so that no locale can put a comma in one. */
+#define PLOT_LEFT 96
+#define PLOT_WIDTH 840
+#define PLOT_HEIGHT 150
+#define LANE_HEIGHT 22
+#define PHASES_LISTED 200
+#define FIRST_BUCKET_S 0.5
+
+static const char head[] =
+	"<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+	"<meta http-equiv=\"Content-Security-Policy\" "
+	"content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+	"<meta name=\"viewport\" content=\"width=device-width\">\n"
+	"<title>Learning cycle</title>\n<style>\n"
+	"body{font:15px/1.4 sans-serif;color:#1c2430;background:#fff;max-width:960px;"
+	"margin:2em auto;padding:0 1em;overflow-wrap:anywhere}\n"
+	"h2{font-size:17px;margin:1.2em 0 .2em}.source{color:#556}\n"
+	".finding{border-left:4px solid #889;background:#f4f5f8;padding:.5em .8em}\n"
+	".fault{border-color:#c2410c}.failed{color:#c2410c}.learned{color:#15803d}\n"
+	"table{border-collapse:collapse;width:100%}\n"
+	"th,td{padding:.3em .6em;text-align:right;border-bottom:1px solid #e4e6ee}\n"
+	"svg{width:100%;display:block}svg text{font-size:12px;fill:#556}line{stroke:#d5d8e0}\n"
+	"polyline{fill:none;stroke:#1d4f91;stroke-width:1.5;stroke-linejoin:round}\n"
+	".charge{fill:#e2f3e4;background:#e2f3e4}.discharge{fill:#fdebd9;background:#fdebd9}\n"
+	".set{fill:#1d4f91}.value{fill:#c9d9ef;stroke:#fff}\n"
+	"</style></head><body>\n";
+
+static void clear_bucket(struct bucket *bucket)
+{
+	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
+		bucket->min[i] = bucket->max[i] = NAN;
+}
+
+/* fmin() and fmax() pass over a NAN. */
+static void widen(struct bucket *bucket, const double *min, const double *max)
+{
+	for (size_t i = 0; i < NUMBER_COLUMNS; i++) {
+		bucket->min[i] = fmin(bucket->min[i], min[i]);
+		bucket->max[i] = fmax(bucket->max[i], max[i]);
+	}
+}
+
+enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gauge_error *error)
+{
+	struct plot *plot = user;
+	struct bucket *buckets = plot->buckets;
+
+	(void)error;
+	plot->end_s = row->value[COLUMN_ELAPSED];
+	if (plot->count == 0) {
+		plot->start_s = plot->end_s;
+		plot->bucket_s = FIRST_BUCKET_S;
+	}
+	while (plot->end_s - plot->start_s >= plot->bucket_s * PLOT_BUCKETS) {
+		for (size_t i = 0; i < plot->count; i++) {
+			if (i % 2)
+				widen(&buckets[i / 2], buckets[i].min, buckets[i].max);
+			else
+				buckets[i / 2] = buckets[i];
+		}
+		plot->count = (plot->count + 1) / 2;
+		plot->bucket_s *= 2;
+	}
+
+	const size_t index = (size_t)(fmax(plot->end_s - plot->start_s, 0) / plot->bucket_s);
+
+	while (plot->count <= index)
+		clear_bucket(&buckets[plot->count++]);
+	widen(&buckets[index], row->value, row->value);
+	return GAUGE_OK;
+}
+
+static void add_text(struct buffer *page, const char *before, const char *text, const char *after)
+{
+	char printable[512];
+
+	text_copy(printable, sizeof(printable), text);
+	text_make_printable(printable);
+	buffer_printf(page, "%s", before);
+	for (const char *at = printable; *at; at++) {
+		if (strchr("<>&\"'", *at))
+			buffer_printf(page, "&#%d;", *at);
+		else
+			buffer_add(page, at, 1);
+	}
+	buffer_printf(page, "%s", after);
+}
+
+static double plot_span(const struct plot *plot)
+{
+	return fmax(plot->end_s - plot->start_s, 1);
+}
+
+static double x_of(const struct plot *plot, double time_s)
+{
+	return PLOT_LEFT + round(PLOT_WIDTH * fmin((time_s - plot->start_s) / plot_span(plot), 1));
+}
+
+static double bucket_x(const struct plot *plot, size_t index)
+{
+	return x_of(plot, plot->start_s + (double)index * plot->bucket_s);
+}
+
+/* 1, 2 or 5 times a power of ten, which parts the range into at most that many steps. */
+static double tick_step(double range, double most)
+{
+	const double power = pow(10, floor(log10(range / most)));
+
+	if (range / power <= most)
+		return power;
+	if (range / (2 * power) <= most)
+		return 2 * power;
+	return range / (5 * power) <= most ? 5 * power : 10 * power;
+}
+
+/* Starts a drawing with the phases as its background, and the time axis below it. */
+static void open_drawing(struct buffer *page, const char *id, const char *title, size_t height,
+			 const struct log_summary *summary, const struct plot *plot)
+{
+	const bool in_hours = plot_span(plot) >= 2 * SECONDS_PER_HOUR;
+	const double unit_s = in_hours ? SECONDS_PER_HOUR : 60, span = plot_span(plot) / unit_s;
+	const double step = tick_step(span, 12);
+	char label[32];
+
+	buffer_printf(page,
+		      "<h2>%s</h2>\n<svg id=\"%s\" role=\"img\" aria-label=\"%s\" "
+		      "viewBox=\"0 -8 960 %zu\">\n",
+		      title, id, title, height + 30);
+	for (size_t i = 0; i < summary->phase_count; i++) {
+		const struct phase *phase = &summary->phases[i];
+		const double left = x_of(plot, phase->first.time_s);
+		const double width = x_of(plot, phase->first.time_s + phase->duration_s) - left;
+
+		if (phase->kind != PHASE_REST && width > 0)
+			buffer_printf(page,
+				      "<rect class=\"%s\" x=\"%.0f\" width=\"%.0f\" height=\"%zu\">"
+				      "<title>Phase %zu: %s</title></rect>\n",
+				      phase_kind_names[phase->kind], left, width, height, i + 1,
+				      phase_kind_names[phase->kind]);
+	}
+	for (uint32_t i = 0; i * step <= span; i++) {
+		const double x = x_of(plot, plot->start_s + i * step * unit_s);
+
+		buffer_printf(
+			page,
+			"<line x1=\"%.0f\" x2=\"%.0f\" y2=\"%zu\"/><text x=\"%.0f\" y=\"%zu\" "
+			"text-anchor=\"middle\">%s %s</text>\n",
+			x, x, height, x, height + 17,
+			decimal_printf(label, sizeof(label), "%g", i * step),
+			in_hours ? "h" : "min");
+	}
+}
+
+static void add_curve(struct buffer *page, enum column column, const char *id, const char *title,
+		      const struct log_summary *summary, const struct plot *plot)
+{
+	double low = NAN, high = NAN;
+
+	for (size_t i = 0; i < plot->count; i++) {
+		low = fmin(low, plot->buckets[i].min[column]);
+		high = fmax(high, plot->buckets[i].max[column]);
+	}
+	if (isnan(low))
+		return;
+
+	const double step = tick_step(fmax(high - low, 5), 5);
+
+	low = floor(low / step) * step;
+
+	const uint32_t steps = (uint32_t)fmax(ceil((high - low) / step), 1);
+	const double scale = PLOT_HEIGHT / (steps * step);
+
+	open_drawing(page, id, title, PLOT_HEIGHT, summary, plot);
+	for (uint32_t i = 0; i <= steps; i++) {
+		const double y = PLOT_HEIGHT - i * step * scale;
+
+		buffer_printf(page,
+			      "<line x1=\"%d\" x2=\"%d\" y1=\"%.0f\" y2=\"%.0f\"/><text x=\"%d\" "
+			      "y=\"%.0f\" text-anchor=\"end\">%.0f</text>\n",
+			      PLOT_LEFT, PLOT_LEFT + PLOT_WIDTH, y, y, PLOT_LEFT - 8, y + 4,
+			      low + i * step);
+	}
+	/* Both ends of each bucket are drawn, so that no peak is lost however long the log is. */
+	buffer_printf(page, "<polyline points=\"");
+	for (size_t i = 0; i < plot->count; i++) {
+		const struct bucket *bucket = &plot->buckets[i];
+
+		if (!isnan(bucket->min[column]))
+			buffer_printf(page, "%.0f,%.0f %.0f,%.0f ", bucket_x(plot, i),
+				      PLOT_HEIGHT - (bucket->max[column] - low) * scale,
+				      bucket_x(plot, i),
+				      PLOT_HEIGHT - (bucket->min[column] - low) * scale);
+	}
+	buffer_printf(page, "\"/></svg>\n");
+}
+
+/* A bar while a bit is set; for Update Status, a labelled bar for each value. */
+static void add_lane(struct buffer *page, enum column column, size_t top, const struct plot *plot)
+{
+	const bool is_bit = column_formats[column].hex_digits == 0;
+
+	for (size_t first = 0, end; first < plot->count; first = end) {
+		const double value = plot->buckets[first].max[column];
+
+		for (end = first + 1; end < plot->count; end++)
+			if (!isnan(plot->buckets[end].max[column]) &&
+			    plot->buckets[end].max[column] != value)
+				break;
+		if (isnan(value) || (is_bit && value == 0))
+			continue;
+
+		const double left = bucket_x(plot, first);
+		const double width = fmax(bucket_x(plot, end) - left, 1);
+
+		buffer_printf(page,
+			      "<rect class=\"%s\" x=\"%.0f\" y=\"%zu\" width=\"%.0f\" "
+			      "height=\"14\"/>\n",
+			      is_bit ? "set" : "value", left, top + 4, width);
+		if (!is_bit && width >= 20)
+			buffer_printf(page, "<text x=\"%.0f\" y=\"%zu\">%02X</text>\n", left + 3,
+				      top + 15, (uint32_t)value);
+	}
+}
+
+static void add_flags(struct buffer *page, const struct log_summary *summary,
+		      const struct plot *plot)
+{
+	static const char *const labels[NUMBER_COLUMNS] = {
+		[COLUMN_FC] = "FC",
+		[COLUMN_OCV_TAKEN] = "OCV taken",
+		[COLUMN_QEN] = "QEN",
+		[COLUMN_VOK] = "VOK",
+		[COLUMN_RUP_DIS] = "RUP_DIS",
+		[COLUMN_QMAX_UP] = "QMAX_UP",
+		[COLUMN_RES_UP] = "RES_UP",
+		[COLUMN_UPDATE_STATUS] = "Update Status",
+		[COLUMN_UPDATE_STATUS_1] = "... of profile 1",
+	};
+	enum column lanes[NUMBER_COLUMNS];
+	size_t count = 0;
+
+	for (enum column column = 0; column < NUMBER_COLUMNS; column++)
+		if (labels[column] && !isnan(summary->state.value[column]))
+			lanes[count++] = column;
+	if (count == 0)
+		return;
+	open_drawing(page, "flags", "Flags", count * LANE_HEIGHT, summary, plot);
+	for (size_t i = 0; i < count; i++) {
+		buffer_printf(page, "<text x=\"%d\" y=\"%zu\" text-anchor=\"end\">%s</text>\n",
+			      PLOT_LEFT - 8, i * LANE_HEIGHT + 15, labels[lanes[i]]);
+		add_lane(page, lanes[i], i * LANE_HEIGHT, plot);
+	}
+	buffer_printf(page, "</svg>\n");
+}
+
+static void add_phases(struct buffer *page, const struct log_summary *summary,
+		       const struct plot *plot)
+{
+	char cells[256];
+
+	buffer_printf(page,
+		      "<h2>Phases</h2>\n<table id=\"phases\"><tr><th>Phase<th>Kind<th>Start, h"
+		      "<th>Length, h<th>Charge, mAh<th>Mean, mA<th>End, mV\n");
+	for (size_t i = 0; i < summary->phase_count && i < PHASES_LISTED; i++) {
+		const struct phase *phase = &summary->phases[i];
+		const char *kind = phase_kind_names[phase->kind];
+
+		decimal_printf(cells, sizeof(cells), "<td>%.2f<td>%.2f<td>%.0f<td>%ld<td>%.0f",
+			       (phase->first.time_s - plot->start_s) / SECONDS_PER_HOUR,
+			       phase->duration_s / SECONDS_PER_HOUR, fabs(phase->charge_mah),
+			       lround(phase_mean_current(phase)), phase->last.voltage_mv);
+		buffer_printf(page, "<tr class=\"%s\"><td>%zu<td>%s%s\n", kind, i + 1, kind, cells);
+	}
+	buffer_printf(page, "</table>\n");
+	if (summary->phase_count > PHASES_LISTED)
+		buffer_printf(page, "<p>And %zu more.</p>\n", summary->phase_count - PHASES_LISTED);
+}
+
+void page_write(const char *log_path, const struct log_summary *summary,
+		const struct diagnosis *diagnosis, const struct plot *plot, struct buffer *page)
+{
+	static const char *const headlines[] = {
+		[LOG_LEARNED] = "The gauge has learned",
+		[LOG_FAILED] = "The gauge has not learned",
+		[LOG_UNFINISHED] = "The learning cycle is not finished",
+		[LOG_UNKNOWN] = "The log does not say whether the gauge has learned",
+	};
+	const struct log_source *source = &summary->source;
+	const char *about[] = { source->title, source->part ? source->part->name : "",
+				ROW_TEXT(&summary->state, COLUMN_SERIAL) };
+
+	buffer_printf(page, "%s<h1 class=\"%s\">%s</h1>\n", head,
+		      log_verdict_names[diagnosis->verdict], headlines[diagnosis->verdict]);
+	add_text(page, "<p class=\"source\">", log_path, "");
+	for (size_t i = 0; i < COUNT(about); i++)
+		if (*about[i])
+			add_text(page, " &middot; ", about[i], "");
+	buffer_printf(page,
+		      " &middot; %zu rows, %zu left out &middot; shaded: <span class=\"charge\">"
+		      "charge</span>, <span class=\"discharge\">discharge</span></p>\n",
+		      source->rows, source->skipped_rows);
+	for (size_t code = 0; code < FINDING_COUNT; code++) {
+		const struct finding *finding = &diagnosis->findings[code];
+
+		if (!finding->found)
+			continue;
+		buffer_printf(page, "<p class=\"finding%s\"><b>%s</b>, phase %zu. ",
+			      code < FIRST_HARMLESS_FINDING ? " fault" : "",
+			      finding_texts[code].code, finding->phase + 1);
+		add_text(page, "", finding->message, "<br>");
+		add_text(page, "", finding_texts[code].cure, "</p>\n");
+	}
+	add_curve(page, COLUMN_VOLTAGE, "voltage", "Voltage, mV", summary, plot);
+	add_curve(page, COLUMN_CURRENT, "current", "Current, mA", summary, plot);
+	add_curve(page, COLUMN_TEMPERATURE, "temperature", "Temperature, &deg;C", summary, plot);
+	add_flags(page, summary, plot);
+	add_phases(page, summary, plot);
+	buffer_printf(page, "</body></html>\n");
+}

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: MIT
+/* The web page of a log: one file with no script, whatever the log's length. */
+#ifndef BENCH_PAGE_H
+#define BENCH_PAGE_H
+
+#include "bench/findings.h"
+
+#define PLOT_BUCKETS 1024
+
+/* The range of each column over a span of time. Both ends are NAN where it had no value. */
+struct bucket {
+	double min[NUMBER_COLUMNS], max[NUMBER_COLUMNS];
+};
+
+/* Start from zeros. The buckets get twice as wide whenever the log outgrows them. */
+struct plot {
+	struct bucket buckets[PLOT_BUCKETS];
+	size_t count;
+	double start_s, end_s, bucket_s;
+};
+
+/* A row_visitor, whose user is a struct plot. */
+enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gauge_error *error);
+
+void page_write(const char *log_path, const struct log_summary *summary,
+		const struct diagnosis *diagnosis, const struct plot *plot, struct buffer *page);
+
+#endif

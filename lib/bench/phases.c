@@ -1,0 +1,260 @@
+// SPDX-License-Identifier: MIT
+/* Splits a log into phases in one pass, much as the gauge tells its own modes apart. */
+#include "bench/phases.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The default of Chg Relax Time and Dsg Relax Time: a shorter pause is no rest to the gauge. */
+#define RELAX_TIME_S 60
+/* A single row may be a failed read. It makes a phase only in a log with rows this far apart. */
+#define LONG_GAP_S 600
+#define STEADY_SHARE 0.2
+
+const char *const phase_kind_names[] = { "rest", "charge", "discharge" };
+
+struct splitter {
+	const char *path;
+	struct log_summary *summary;
+	row_visitor visit;
+	void *user;
+	struct log_row held; /* waits for the next row, which shows whether its bits are a glitch */
+	bool holds_row;
+	struct phase open;      /* the phase under way */
+	struct phase candidate; /* rows of another kind, too few as yet to be a phase */
+	size_t capacity;
+};
+
+static enum gauge_status close_phase(struct splitter *splitter, struct gauge_error *error)
+{
+	struct log_summary *summary = splitter->summary;
+
+	if (summary->phase_count == PHASE_LIMIT)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+			    "%s has more than %d phases; check the part of it that holds the "
+			    "learning cycle",
+			    splitter->path, PHASE_LIMIT);
+	if (summary->phase_count == splitter->capacity) {
+		const size_t capacity = 2 * splitter->capacity + 16;
+		struct phase *grown = realloc(summary->phases, capacity * sizeof(*grown));
+
+		if (!grown)
+			return FAIL_NO_MEMORY(error);
+		summary->phases = grown;
+		splitter->capacity = capacity;
+	}
+	summary->phases[summary->phase_count++] = splitter->open;
+	return GAUGE_OK;
+}
+
+/* The phase keeps its own last row, so that a blip at its end does not stand for it. */
+static void absorb_candidate(struct splitter *splitter)
+{
+	struct phase *open = &splitter->open, *candidate = &splitter->candidate;
+
+	open->rows += candidate->rows;
+	open->duration_s += candidate->duration_s;
+	open->charge_mah += candidate->charge_mah;
+	open->saw_fc = open->saw_fc || candidate->saw_fc;
+	*candidate = (struct phase){ 0 };
+}
+
+static bool candidate_is_phase(const struct splitter *splitter)
+{
+	const struct phase *candidate = &splitter->candidate;
+
+	if (candidate->rows < 2)
+		return candidate->duration_s >= LONG_GAP_S;
+	return splitter->open.kind == PHASE_REST || candidate->duration_s >= RELAX_TIME_S;
+}
+
+static enum gauge_status promote_candidate(struct splitter *splitter, struct gauge_error *error)
+{
+	const struct phase *open = &splitter->open;
+	/* The moment between the start of a log and the start of the current is no rest. */
+	const bool is_lead_in = splitter->summary->phase_count == 0 && open->kind == PHASE_REST &&
+				open->duration_s < RELAX_TIME_S;
+
+	if (!is_lead_in)
+		TRY(close_phase(splitter, error));
+	splitter->open = splitter->candidate;
+	splitter->candidate = (struct phase){ 0 };
+	return GAUGE_OK;
+}
+
+/*
+ * On the oldest pack-side firmware, IT_ENABLE itself writes 01. Only a part that keeps IT Enable in
+ * a byte of its own means by 01 that Qmax is learned; on the others, Qmax must have changed.
+ */
+static enum progress progress_so_far(const struct log_summary *summary)
+{
+	const struct log_row *row = &summary->state;
+	const struct part *part = summary->source.part;
+
+	if (row_update_status(row) == 1 && isnan(row->value[COLUMN_QMAX_UP]) && part &&
+	    !part_parameter(part, "it_enable") &&
+	    row->value[COLUMN_QMAX] == summary->first_qmax_mah)
+		return PROGRESS_NONE;
+	return row_progress(row);
+}
+
+static void extend(struct phase *phase, enum phase_kind kind, const struct log_summary *summary)
+{
+	const struct log_row *row = &summary->state;
+	const double *value = row->value;
+	const struct phase_end end = { .time_s = value[COLUMN_ELAPSED],
+				       .voltage_mv = value[COLUMN_VOLTAGE],
+				       .current_ma = value[COLUMN_CURRENT],
+				       .temperature_c = value[COLUMN_TEMPERATURE],
+				       .vok = value[COLUMN_VOK],
+				       .rup_dis = value[COLUMN_RUP_DIS],
+				       .update_status = row_update_status(row),
+				       .progress = progress_so_far(summary) };
+
+	if (phase->rows == 0)
+		*phase = (struct phase){ .kind = kind,
+					 .first = end,
+					 .last = end,
+					 .reading_temperature_c = NAN,
+					 .steady_since_s = end.time_s };
+	if (phase->last.vok == 1 && end.vok == 0)
+		phase->reading_temperature_c = end.temperature_c;
+	if (phase->last.rup_dis == 0 && end.rup_dis == 1)
+		phase->rup_dis_came_on = true;
+	if (value[COLUMN_FC] == 1)
+		phase->saw_fc = true;
+	if (fabs(end.current_ma - phase->steady_ma) > STEADY_SHARE * fabs(phase->steady_ma)) {
+		phase->steady_ma = end.current_ma;
+		phase->steady_since_s = end.time_s;
+	}
+	phase->last = end;
+	phase->rows++;
+}
+
+static enum phase_kind kind_of(const struct log_row *row)
+{
+	const double quit = row->value[COLUMN_QUIT_CURRENT], current = row->value[COLUMN_CURRENT];
+
+	if (fabs(current) <= (isnan(quit) ? DEFAULT_QUIT_CURRENT_MA : quit))
+		return PHASE_REST;
+	return current > 0 ? PHASE_CHARGE : PHASE_DISCHARGE;
+}
+
+/* A row's current is taken to flow until the next row. */
+static void pass_time(struct splitter *splitter, double until_s)
+{
+	struct log_summary *summary = splitter->summary;
+	struct phase *phase = splitter->candidate.rows ? &splitter->candidate : &splitter->open;
+	const double seconds = until_s - summary->state.value[COLUMN_ELAPSED];
+
+	phase->duration_s += seconds;
+	phase->charge_mah += summary->state.value[COLUMN_CURRENT] * seconds / SECONDS_PER_HOUR;
+	if (phase->kind != PHASE_REST)
+		summary->longest_gap_s = fmax(summary->longest_gap_s, seconds);
+}
+
+static enum gauge_status add_row(struct splitter *splitter, const struct log_row *row,
+				 struct gauge_error *error)
+{
+	struct log_summary *summary = splitter->summary;
+	struct log_row *state = &summary->state;
+
+	if (splitter->open.rows)
+		pass_time(splitter, row->value[COLUMN_ELAPSED]);
+	if (candidate_is_phase(splitter))
+		TRY(promote_candidate(splitter, error));
+	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
+		if (!isnan(row->value[i]))
+			state->value[i] = row->value[i];
+	memcpy(state->text, row->text, sizeof(state->text));
+	if (isnan(summary->first_qmax_mah))
+		summary->first_qmax_mah = row->value[COLUMN_QMAX];
+	if (isnan(summary->first_capacity_mah))
+		summary->first_capacity_mah = row->value[COLUMN_FULL_CHARGE_CAPACITY];
+
+	const enum phase_kind kind = kind_of(state);
+	const bool continues = splitter->open.rows == 0 || kind == splitter->open.kind;
+
+	if (continues || kind != splitter->candidate.kind)
+		absorb_candidate(splitter);
+	extend(continues ? &splitter->open : &splitter->candidate, kind, summary);
+	return splitter->visit ? splitter->visit(splitter->user, state, error) : GAUGE_OK;
+}
+
+static enum gauge_status take_row(void *user, const struct log_row *row, struct gauge_error *error)
+{
+	struct splitter *splitter = user;
+	const double *before = splitter->summary->state.value;
+
+	if (!row_has_readings(row))
+		return GAUGE_OK;
+	if (splitter->holds_row) {
+		/* A state that shows in one row alone is a failed read. FC may well be so brief. */
+		for (size_t i = COLUMN_QEN; i <= COLUMN_UPDATE_STATUS_1; i++)
+			if (before[i] == row->value[i] &&
+			    row->value[COLUMN_ELAPSED] - before[COLUMN_ELAPSED] < RELAX_TIME_S &&
+			    !(i == COLUMN_VOK && splitter->held.value[i] == 0))
+				splitter->held.value[i] = before[i];
+		TRY(add_row(splitter, &splitter->held, error));
+	}
+	splitter->held = *row;
+	splitter->holds_row = true;
+	return GAUGE_OK;
+}
+
+enum gauge_status log_summarise(const struct gauge_options *options, const char *path,
+				struct log_summary *summary, row_visitor visit, void *user,
+				struct gauge_error *error)
+{
+	struct splitter splitter = {
+		.path = path, .summary = summary, .visit = visit, .user = user
+	};
+
+	row_clear(&summary->state);
+	summary->first_capacity_mah = summary->first_qmax_mah = NAN;
+	TRY(log_read(options, path, &summary->source, take_row, &splitter, error));
+	if (!splitter.holds_row)
+		return FAIL(error, GAUGE_BAD_INPUT, "empty",
+			    "%s has no row with a time, a voltage and a current", path);
+	TRY(add_row(&splitter, &splitter.held, error));
+	/* Nothing follows to show that the last rows are a blip, so two of them make a phase. */
+	if (splitter.candidate.rows >= 2)
+		TRY(promote_candidate(&splitter, error));
+	absorb_candidate(&splitter);
+	return close_phase(&splitter, error);
+}
+
+void log_summary_warn(const struct log_summary *summary, const struct gauge_options *options,
+		      const char *path, cJSON *fields)
+{
+	const struct log_source *source = &summary->source;
+
+	if (source->skipped_rows)
+		options_warn(options, NULL, fields, "%s:%zu: %s; rows left out: %zu", path,
+			     source->first_skipped_line, source->first_skipped_cause,
+			     source->skipped_rows);
+	if (source->restarts)
+		options_warn(options, NULL, fields,
+			     "the time starts again in %s; the rows are taken to follow on without "
+			     "a pause",
+			     path);
+	if (summary->longest_gap_s > LONG_GAP_S)
+		options_warn(options, NULL, fields,
+			     "rows are up to %.0f min apart while current flows, so the charge is "
+			     "an estimate",
+			     summary->longest_gap_s / 60);
+}
+
+void log_summary_free(struct log_summary *summary)
+{
+	free(summary->phases);
+	summary->phases = NULL;
+	summary->phase_count = 0;
+}
+
+double phase_mean_current(const struct phase *phase)
+{
+	if (phase->duration_s <= 0)
+		return phase->last.current_ma;
+	return phase->charge_mah * SECONDS_PER_HOUR / phase->duration_s;
+}

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: MIT
+/* A log, reduced to its phases of charge, discharge and rest. */
+#ifndef BENCH_PHASES_H
+#define BENCH_PHASES_H
+
+#include "bench/read.h"
+
+#define PHASE_LIMIT 10000
+/* TI's default, for a log that does not give the gauge's own. */
+#define DEFAULT_QUIT_CURRENT_MA 40
+
+enum phase_kind {
+	PHASE_REST,
+	PHASE_CHARGE,
+	PHASE_DISCHARGE,
+};
+
+extern const char *const phase_kind_names[];
+
+/* What the gauge showed at one end of a phase. A number that the log lacks is NAN. */
+struct phase_end {
+	double time_s, voltage_mv, current_ma, temperature_c;
+	double vok, rup_dis, update_status;
+	enum progress progress;
+};
+
+struct phase {
+	enum phase_kind kind;
+	size_t rows;
+	struct phase_end first, last;
+	double duration_s;                /* up to the first row of the next phase */
+	double charge_mah;                /* negative for a discharge */
+	double reading_temperature_c;     /* when VOK last cleared; NAN if it did not */
+	double steady_since_s, steady_ma; /* since when the current has stayed near this value */
+	bool saw_fc;
+	bool rup_dis_came_on;
+};
+
+/* Start from { 0 }, and free with log_summary_free(). */
+struct log_summary {
+	struct log_source source;
+	struct phase *phases;
+	size_t phase_count;
+	struct log_row state;      /* the last value that each column had */
+	double first_capacity_mah; /* FullChargeCapacity() before the gauge learned more */
+	double first_qmax_mah;
+	double longest_gap_s; /* between two rows, while current flowed */
+};
+
+/* Unless visit is NULL, it gets each row with readings, its empty cells filled from those before.
+ */
+enum gauge_status log_summarise(const struct gauge_options *options, const char *path,
+				struct log_summary *summary, row_visitor visit, void *user,
+				struct gauge_error *error);
+/* Warns of rows that were left out, of gaps, and of a clock that went back. */
+void log_summary_warn(const struct log_summary *summary, const struct gauge_options *options,
+		      const char *path, cJSON *fields);
+void log_summary_free(struct log_summary *summary);
+
+double phase_mean_current(const struct phase *phase);
+
+#endif

@@ -1,0 +1,375 @@
+// SPDX-License-Identifier: MIT
+/* Turns the lines of a log into rows, and leaves out what a failed bus read wrote. */
+#include "bench/read.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+#include "bench/columns.h"
+#include "parts/decimal.h"
+
+#define HEADING_LINE_LIMIT 200
+#define RESTART_LIMIT 100
+#define MAX_ELAPSED_S 1e10
+
+/*
+ * Bits that need no part table. Flags() and CONTROL_STATUS have these three in the same place on
+ * the whole family. The others are TI's ITStatus and the Smart Battery standard's BatteryStatus.
+ */
+static const struct {
+	size_t word;
+	enum column column;
+	uint8_t bit;
+} fixed_bits[] = {
+	{ COLUMN_FLAGS, COLUMN_FC, 9 },
+	{ COLUMN_CONTROL_STATUS, COLUMN_VOK, 1 },
+	{ COLUMN_CONTROL_STATUS, COLUMN_RUP_DIS, 2 },
+	{ COLUMN_IT_STATUS, COLUMN_RUP_DIS, 2 },
+	{ COLUMN_IT_STATUS, COLUMN_VOK, 3 },
+	{ COLUMN_IT_STATUS, COLUMN_QEN, 4 },
+	{ COLUMN_BATTERY_STATUS, COLUMN_FC, 5 },
+};
+
+/* A value outside these comes from a failed read, or is in another unit. */
+static const struct {
+	enum column column;
+	double min, max;
+} plausible[] = {
+	{ COLUMN_ELAPSED, 0, MAX_ELAPSED_S },      { COLUMN_VOLTAGE, 500, 65000 },
+	{ COLUMN_CURRENT, -32768, 32767 },         { COLUMN_TEMPERATURE, -60, 150 },
+	{ COLUMN_FULL_CHARGE_CAPACITY, 1, 32767 }, { COLUMN_QMAX, 1, 32767 },
+	{ COLUMN_DESIGN_CAPACITY, 1, 32767 },      { COLUMN_QUIT_CURRENT, 0, 32767 },
+	{ COLUMN_TERMINATE_VOLTAGE, 500, 65000 },  { COLUMN_UPDATE_STATUS, 0, 0xfe },
+	{ COLUMN_UPDATE_STATUS_1, 0, 0xfe },
+};
+
+struct reader {
+	const struct gauge_options *options;
+	struct log_source *source;
+	struct lines lines;
+	struct log_layout layout;
+	struct cells cells;
+	double last_time, time_shift;
+	size_t unreadable_rows; /* skipped although their cells are not empty */
+	size_t first_restart_line;
+};
+
+/* Takes the longest name of a known part that the text holds, however it is punctuated. */
+static void find_part(struct reader *reader, const char *text)
+{
+	const struct catalog *catalog = &reader->options->catalog;
+	char simple[256], name[64];
+	size_t longest = 0;
+
+	if (reader->source->part)
+		return;
+	name_simplify(text, simple, sizeof(simple));
+	for (size_t i = 0; i < catalog->count; i++) {
+		name_simplify(catalog->parts[i]->name, name, sizeof(name));
+		if (strlen(name) > longest && strstr(simple, name)) {
+			longest = strlen(name);
+			reader->source->part = catalog->parts[i];
+		}
+	}
+}
+
+static void read_heading_line(struct reader *reader)
+{
+	static const char cells_key[] = "numcellseries";
+	struct log_source *source = reader->source;
+	char *text = reader->lines.text, simple[32];
+	uint32_t cells;
+
+	find_part(reader, text);
+	name_simplify(text, simple, sizeof(simple));
+	if (strncmp(simple, cells_key, strlen(cells_key)) == 0 &&
+	    parse_unsigned(simple + strlen(cells_key), 99, &cells))
+		source->cells_in_series = cells;
+	if (*source->title || !*simple)
+		return;
+	for (size_t size = strlen(text); size > 0 && strchr(",;\t ", text[size - 1]); size--)
+		text[size - 1] = '\0';
+	text_copy(source->title, sizeof(source->title), text);
+	text_make_printable(source->title);
+}
+
+static enum gauge_status read_heading(struct reader *reader, struct gauge_error *error)
+{
+	struct lines *lines = &reader->lines;
+	const char *missing = NULL;
+	size_t nearest_line = 0;
+
+	while (lines->number < HEADING_LINE_LIMIT) {
+		bool found;
+
+		TRY(lines_next(lines, &found, error));
+		if (!found)
+			break;
+
+		const size_t named = columns_find(lines->text, &reader->layout);
+
+		if (named == NEEDED_COLUMNS)
+			return GAUGE_OK;
+		if (named == NEEDED_COLUMNS - 1) {
+			nearest_line = lines->number;
+			missing = "the current, such as AvgCurrent";
+			if (!reader->layout.place[COLUMN_ELAPSED].present)
+				missing = "the time in seconds, such as ElapsedTime";
+			if (!reader->layout.place[COLUMN_VOLTAGE].present)
+				missing = "the voltage, such as Voltage";
+		}
+		read_heading_line(reader);
+	}
+	if (missing)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%s:%zu: no column is named for %s; rename or add it", lines->path,
+			    nearest_line, missing);
+	return FAIL(error, GAUGE_BAD_INPUT, "unknown-format",
+		    "%s is not a log: none of its first %d lines names columns for time, voltage "
+		    "and current, such as ElapsedTime, Voltage and AvgCurrent",
+		    lines->path, HEADING_LINE_LIMIT);
+}
+
+/* Most cells are short whole numbers, which are read without the cost of strtod(). */
+static double read_decimal(char *text, char separator)
+{
+	const char *digit = text + (*text == '-');
+	double number = 0;
+
+	for (; *digit >= '0' && *digit <= '9'; digit++)
+		number = number * 10 + (*digit - '0');
+	if (*digit == '\0' && digit > text + (*text == '-'))
+		return *text == '-' ? -number : number;
+
+	char *comma = separator == ',' ? NULL : strchr(text, ',');
+
+	if (comma)
+		*comma = '.';
+
+	const char *end = decimal_scan(text, &number);
+
+	if (comma)
+		*comma = ',';
+	return end && !*end ? number : NAN;
+}
+
+/* A word of all ones is what a bus with no gauge reads as. */
+static double read_hex(const char *text)
+{
+	uint32_t word = 0;
+
+	if (strncasecmp(text, "0x", 2) == 0)
+		text += 2;
+	if (!*text)
+		return NAN;
+	for (; *text; text++) {
+		if (hex_digit(*text) < 0 || word > UINT16_MAX)
+			return NAN;
+		word = word * 16 + (uint32_t)hex_digit(*text);
+	}
+	return word < UINT16_MAX ? (double)word : NAN;
+}
+
+/* NULL if the log or this row has no such cell. */
+static char *cell_of(const struct reader *reader, size_t column)
+{
+	const struct column_place *place = &reader->layout.place[column];
+
+	if (!place->present || place->cell >= reader->cells.count)
+		return NULL;
+	return reader->cells.text[place->cell];
+}
+
+static double read_number(const struct reader *reader, size_t column)
+{
+	const struct column_place *place = &reader->layout.place[column];
+	char *text = cell_of(reader, column);
+
+	if (!text || !*text)
+		return NAN;
+	if (column >= COLUMN_COUNT || column_formats[column].hex_digits)
+		return read_hex(text);
+
+	const double number = read_decimal(text, reader->layout.separator);
+
+	/* Some loggers copy Temperature() as it is, in tenths of a kelvin. */
+	if (column == COLUMN_TEMPERATURE && !place->has_unit && number > 2000)
+		return number / 10 - 273.15;
+	return isfinite(number) ? number * place->scale + place->zero : NAN;
+}
+
+/* Where blanks part the cells, "2024-01-31 9:15:00 PM" has become three, under one name. */
+static void drop_clock_cells(struct reader *reader)
+{
+	const struct column_place *date = &reader->layout.place[COLUMN_DATE_TIME];
+	struct cells *cells = &reader->cells;
+	const size_t next = date->cell + 1;
+
+	while (date->present && next < cells->count &&
+	       (strchr(cells->text[next], ':') || strcmp(cells->text[next], "AM") == 0 ||
+		strcmp(cells->text[next], "PM") == 0)) {
+		cells->count--;
+		memmove(&cells->text[next], &cells->text[next + 1],
+			(cells->count - next) * sizeof(cells->text[0]));
+	}
+}
+
+static void fill_row(struct reader *reader, struct log_row *row)
+{
+	double *value = row->value;
+
+	for (size_t column = 0; column < NUMBER_COLUMNS; column++)
+		value[column] = read_number(reader, column);
+	for (size_t column = NUMBER_COLUMNS; column < COLUMN_COUNT; column++) {
+		const char *text = cell_of(reader, column);
+
+		text_copy(ROW_TEXT(row, column), ROW_TEXT_SIZE, text ? text : "");
+	}
+	for (size_t i = 0; i < COUNT(plausible); i++)
+		if (value[plausible[i].column] < plausible[i].min ||
+		    value[plausible[i].column] > plausible[i].max)
+			value[plausible[i].column] = NAN;
+	if (reader->source->rows == 0)
+		find_part(reader, ROW_TEXT(row, COLUMN_PART));
+	if (reader->layout.place[COLUMN_VOK].present && reader->layout.place[COLUMN_FC].present)
+		return;
+	for (size_t i = 0; i < COUNT(fixed_bits); i++) {
+		const double word = read_number(reader, fixed_bits[i].word);
+
+		if (!isnan(word))
+			value[fixed_bits[i].column] = (uint32_t)word >> fixed_bits[i].bit & 1;
+	}
+	if (reader->source->part)
+		row_decode_bits(row, reader->source->part);
+	else if (!isnan(value[COLUMN_CONTROL_STATUS]) && !isnan(value[COLUMN_UPDATE_STATUS]))
+		/* A part whose Update Status is worth logging has QEN, in bit 0. */
+		value[COLUMN_QEN] = (uint32_t)value[COLUMN_CONTROL_STATUS] & 1;
+}
+
+static void note_skipped(struct reader *reader, const struct log_row *row)
+{
+	static const char *const wanted[] = { [COLUMN_ELAPSED] = "a time in seconds",
+					      [COLUMN_VOLTAGE] = "a voltage in mV",
+					      [COLUMN_CURRENT] = "a current in mA" };
+	struct log_source *source = reader->source;
+	size_t column = COLUMN_ELAPSED;
+
+	while (column < COLUMN_CURRENT && !isnan(row->value[column]))
+		column++;
+
+	const char *text = cell_of(reader, column);
+	const bool is_empty = !text || !*text;
+
+	if (!is_empty)
+		reader->unreadable_rows++;
+	if (source->skipped_rows++ > 0)
+		return;
+	source->first_skipped_line = reader->lines.number;
+	snprintf(source->first_skipped_cause, sizeof(source->first_skipped_cause),
+		 "'%.40s' is not %s", is_empty ? "" : text, wanted[column]);
+	text_make_printable(source->first_skipped_cause);
+}
+
+/* A logger that is started again appends to its file, and counts from zero. */
+static void follow_on(struct reader *reader, struct log_row *row)
+{
+	double *time = &row->value[COLUMN_ELAPSED];
+
+	if (*time < reader->last_time) {
+		reader->time_shift += reader->last_time - *time;
+		if (reader->source->restarts++ == 0)
+			reader->first_restart_line = reader->lines.number;
+	}
+	reader->last_time = *time;
+	*time += reader->time_shift;
+}
+
+static enum gauge_status read_rows(struct reader *reader, row_visitor visit, void *user,
+				   struct gauge_error *error)
+{
+	struct log_source *source = reader->source;
+	struct lines *lines = &reader->lines;
+	struct log_row row;
+
+	for (;;) {
+		bool found;
+
+		TRY(lines_next(lines, &found, error));
+		if (!found)
+			return GAUGE_OK;
+		if (lines->text[strspn(lines->text, ",;|\t \"")] == '\0')
+			continue;
+		cells_split(lines->text, reader->layout.separator, &reader->cells);
+		if (reader->layout.separator == ' ')
+			drop_clock_cells(reader);
+		/* The last line of a logger that was killed may end in the middle of a number. */
+		if (!lines->has_line_end && reader->cells.count < reader->layout.cell_count)
+			return GAUGE_OK;
+		fill_row(reader, &row);
+		if (isnan(row.value[COLUMN_ELAPSED]) || !row_has_readings(&row))
+			note_skipped(reader, &row);
+		else
+			source->rows++;
+		if (isnan(row.value[COLUMN_ELAPSED]))
+			continue;
+		follow_on(reader, &row);
+		TRY(visit(user, &row, error));
+	}
+}
+
+static enum gauge_status read_log(struct reader *reader, const char *path, row_visitor visit,
+				  void *user, struct gauge_error *error)
+{
+	const struct log_source *source = reader->source;
+
+	TRY(lines_open(&reader->lines, path, error));
+	TRY(read_heading(reader, error));
+	TRY(read_rows(reader, visit, user, error));
+	if (reader->unreadable_rows > source->rows)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%s:%zu: %s, and most rows cannot be read; write plain numbers, and "
+			    "put any other unit in the column's name, as in 'Voltage (V)'",
+			    path, source->first_skipped_line, source->first_skipped_cause);
+	if (source->restarts > RESTART_LIMIT || source->restarts > 1 + source->rows / 4)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%s:%zu: the time goes back, here and in %zu more rows; sort the rows "
+			    "by time, the oldest first",
+			    path, reader->first_restart_line, source->restarts - 1);
+	return GAUGE_OK;
+}
+
+enum gauge_status log_read(const struct gauge_options *options, const char *path,
+			   struct log_source *source, row_visitor visit, void *user,
+			   struct gauge_error *error)
+{
+	struct reader *reader = calloc(1, sizeof(*reader));
+
+	if (!reader)
+		return FAIL_NO_MEMORY(error);
+	*source = (struct log_source){ .part = options->part };
+	reader->options = options;
+	reader->source = source;
+
+	const enum gauge_status status = read_log(reader, path, visit, user, error);
+
+	lines_close(&reader->lines);
+	free(reader);
+	return status;
+}
+
+enum gauge_status log_refuse_overwrite(const char *log, const char *output,
+				       struct gauge_error *error)
+{
+	struct stat first, second;
+
+	if (stat(log, &first) == 0 && stat(output, &second) == 0 && S_ISREG(first.st_mode) &&
+	    first.st_dev == second.st_dev && first.st_ino == second.st_ino)
+		return FAIL(error, GAUGE_BAD_INPUT, "exists",
+			    "%s is the log itself, and is not overwritten; choose another name",
+			    output);
+	return GAUGE_OK;
+}

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: MIT
+/* One row of a log: what a gauge showed at one time. */
+#ifndef BENCH_ROW_H
+#define BENCH_ROW_H
+
+#include <math.h>
+
+#include "parts/part.h"
+
+#define SECONDS_PER_HOUR 3600.0
+#define ROW_TEXT_SIZE 64
+
+/* In the order of the columns that we write. */
+enum column {
+	COLUMN_ELAPSED,
+	COLUMN_VOLTAGE,
+	COLUMN_CURRENT,
+	COLUMN_TEMPERATURE,
+	COLUMN_STATE_OF_CHARGE,
+	COLUMN_REMAINING_CAPACITY,
+	COLUMN_FULL_CHARGE_CAPACITY,
+	COLUMN_DOD0,
+	COLUMN_FLAGS,
+	COLUMN_CONTROL_STATUS,
+	COLUMN_FC,
+	COLUMN_OCV_TAKEN,
+	COLUMN_QEN,
+	COLUMN_VOK,
+	COLUMN_RUP_DIS,
+	COLUMN_QMAX_UP,
+	COLUMN_RES_UP,
+	COLUMN_UPDATE_STATUS,
+	COLUMN_UPDATE_STATUS_1,
+	COLUMN_QMAX,
+	COLUMN_DESIGN_CAPACITY,
+	COLUMN_QUIT_CURRENT,
+	COLUMN_TERMINATE_VOLTAGE,
+	NUMBER_COLUMNS,
+	COLUMN_DATE_TIME = NUMBER_COLUMNS,
+	COLUMN_PART,
+	COLUMN_SERIAL,
+	COLUMN_STEP,
+	COLUMN_NOTE,
+	COLUMN_COUNT,
+};
+
+struct column_format {
+	const char *name;
+	uint8_t decimals;
+	uint8_t hex_digits; /* 0 for a decimal number */
+};
+
+extern const struct column_format column_formats[COLUMN_COUNT];
+
+struct log_row {
+	double value[NUMBER_COLUMNS]; /* in the unit that the column's name gives; NAN if absent */
+	char text[COLUMN_COUNT - NUMBER_COLUMNS][ROW_TEXT_SIZE];
+};
+
+#define ROW_TEXT(row, column) ((row)->text[(column)-NUMBER_COLUMNS])
+
+/* How far the gauge has learned. */
+enum progress {
+	PROGRESS_UNKNOWN,
+	PROGRESS_NONE,
+	PROGRESS_QMAX,
+	PROGRESS_LEARNED, /* Qmax and the Ra table */
+};
+
+void row_clear(struct log_row *row);
+/* False for a row that was written while contact was lost. */
+bool row_has_readings(const struct log_row *row);
+/* Fills the columns of single bits from Flags() and CONTROL_STATUS, as the part's table has them.
+ */
+void row_decode_bits(struct log_row *row, const struct part *part);
+enum progress row_progress(const struct log_row *row);
+/* The Update Status of the profile that has learned more, or NAN. */
+double row_update_status(const struct log_row *row);
+
+#endif

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: MIT
+/* Reads a row in one short session, so that nothing is carried across a loss of contact. */
+#include "bench/sampler.h"
+
+#include <string.h>
+
+#include "base/text.h"
+#include "device/access.h"
+#include "device/block.h"
+#include "device/reading.h"
+#include "parts/value.h"
+
+/* TI's own procedure saves data flash this often. */
+#define FLASH_INTERVAL MILLISECONDS(15 * 60 * 1000)
+#define STOP_CHECK_INTERVAL MILLISECONDS(200)
+
+struct column_source {
+	enum column column;
+	const char *id;
+};
+
+static const struct column_source readings[] = {
+	{ COLUMN_VOLTAGE, "voltage" },
+	{ COLUMN_CURRENT, "average_current" },
+	{ COLUMN_TEMPERATURE, "temperature" },
+	{ COLUMN_FLAGS, "flags" },
+	{ COLUMN_STATE_OF_CHARGE, "state_of_charge" },
+	{ COLUMN_REMAINING_CAPACITY, "remaining_capacity" },
+	{ COLUMN_FULL_CHARGE_CAPACITY, "full_charge_capacity" },
+	{ COLUMN_DOD0, "dod0" },
+};
+
+static const struct column_source learned[] = {
+	{ COLUMN_UPDATE_STATUS, "update_status" },
+	{ COLUMN_UPDATE_STATUS_1, "update_status_1" },
+	{ COLUMN_QMAX, "qmax_cell_0" },
+};
+
+static const struct column_source settings[] = {
+	{ COLUMN_DESIGN_CAPACITY, "design_capacity" },
+	{ COLUMN_QUIT_CURRENT, "quit_current" },
+	{ COLUMN_TERMINATE_VOLTAGE, "terminate_voltage" },
+};
+
+void sampler_init(struct sampler *sampler, struct gauge_pack *pack)
+{
+	*sampler = (struct sampler){ .pack = pack,
+				     .options = pack->options,
+				     .adapter = pack->bus.name };
+	row_clear(&sampler->last);
+}
+
+static enum gauge_status read_parameters(struct session *session,
+					 const struct column_source *sources, size_t count,
+					 struct log_row *row)
+{
+	for (size_t i = 0; i < count; i++) {
+		const struct part_parameter *parameter =
+			part_parameter(session->part, sources[i].id);
+		double *value = &row->value[sources[i].column];
+		uint8_t bytes[VALUE_MAX_SIZE];
+
+		if (!parameter || !value_is_number(parameter->type))
+			continue;
+		TRY(block_get_value(session, parameter, bytes));
+		*value = value_number(parameter->type, bytes);
+		/* Some parts store a current as the time in which it would empty the cell. */
+		if (strcmp(parameter->unit, "0.1 hour rate") == 0)
+			*value =
+				*value > 0 ? 10 * row->value[COLUMN_DESIGN_CAPACITY] / *value : NAN;
+		/* Some store Qmax in a scale of their own, which no column here is in. */
+		else if (sources[i].column == COLUMN_QMAX && strcmp(parameter->unit, "mAh") != 0)
+			*value = NAN;
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_flash(const struct sampler *sampler, struct session *session,
+				    struct log_row *row)
+{
+	const double *last = sampler->last.value, *value = row->value;
+	const bool is_due = sampler->read_at >= sampler->flash_due_at;
+	/* The gauge learns when it takes a reading or changes its mode, and its bits show that. */
+	const bool bits_changed = last[COLUMN_CONTROL_STATUS] != value[COLUMN_CONTROL_STATUS] ||
+				  last[COLUMN_FLAGS] != value[COLUMN_FLAGS];
+
+	if (sampler->skips_flash || (session->access == GAUGE_SEALED && !is_due && !bits_changed))
+		return GAUGE_OK;
+	TRY(read_parameters(session, learned, COUNT(learned), row));
+	if (!is_due)
+		return GAUGE_OK;
+	/* Quit Current needs Design Capacity, which is read first. */
+	return read_parameters(session, settings, COUNT(settings), row);
+}
+
+static enum gauge_status read_row(struct sampler *sampler, struct session *session,
+				  struct log_row *row)
+{
+	TRY(session_identify(session, NEED_TABLE));
+	sampler->part = session->part;
+	text_copy(ROW_TEXT(row, COLUMN_PART), ROW_TEXT_SIZE, session->part->name);
+	text_copy(ROW_TEXT(row, COLUMN_SERIAL), ROW_TEXT_SIZE, session->serial);
+	row->value[COLUMN_CONTROL_STATUS] = session->status;
+	for (size_t i = 0; i < COUNT(readings); i++) {
+		const bool is_needed = readings[i].column <= COLUMN_TEMPERATURE;
+		int32_t value;
+
+		if (!is_needed && !part_command(session->part, readings[i].id))
+			continue;
+		TRY(reading_get(session, readings[i].id, &value));
+		row->value[readings[i].column] = value;
+	}
+	row->value[COLUMN_TEMPERATURE] = reading_celsius(row->value[COLUMN_TEMPERATURE]);
+	row_decode_bits(row, session->part);
+	return read_flash(sampler, session, row);
+}
+
+enum gauge_status sampler_read(struct sampler *sampler, struct log_row *row,
+			       struct gauge_error *error)
+{
+	struct session session;
+
+	row_clear(row);
+	sampler->read_at = sampler_now(sampler);
+	session_init(&session, sampler->pack, NULL, error);
+
+	enum gauge_status status = read_row(sampler, &session, row);
+	const struct gauge_error cause = status == GAUGE_OK ? (struct gauge_error){ 0 } : *error;
+	/* Given no failure to pass on, session_end() says only whether the pack is sealed again. */
+	const enum gauge_status ended = session_end(&session, GAUGE_OK);
+
+	if (status == GAUGE_OK || ended != GAUGE_OK)
+		sampler->may_be_unsealed = ended != GAUGE_OK;
+	if (status == GAUGE_OK)
+		status = ended;
+	else
+		*error = cause;
+	sampler->adapter_gone = sampler->pack->link.lost;
+	if (status != GAUGE_OK) {
+		row_clear(row);
+		text_copy(ROW_TEXT(row, COLUMN_NOTE), ROW_TEXT_SIZE, error->code);
+		sampler->flash_due_at = 0;
+		return status;
+	}
+	if (sampler->read_at >= sampler->flash_due_at)
+		sampler->flash_due_at = sampler->read_at + FLASH_INTERVAL;
+	sampler->last = *row;
+	return GAUGE_OK;
+}
+
+uint64_t sampler_now(const struct sampler *sampler)
+{
+	return link_now(&sampler->pack->link);
+}
+
+void sampler_sleep(const struct sampler *sampler, uint64_t microseconds)
+{
+	link_sleep(&sampler->pack->link, microseconds);
+}
+
+bool sampler_wait_until(const struct sampler *sampler, uint64_t time)
+{
+	while (!options_stopped(sampler->options)) {
+		const uint64_t now = sampler_now(sampler);
+
+		if (now >= time)
+			return true;
+		sampler_sleep(sampler,
+			      time - now < STOP_CHECK_INTERVAL ? time - now : STOP_CHECK_INTERVAL);
+	}
+	return false;
+}
+
+void sampler_progress(const struct sampler *sampler, const char *text, uint32_t done,
+		      uint32_t total)
+{
+	options_notify(sampler->options, &(struct gauge_event){ .kind = GAUGE_EVENT_PROGRESS,
+								.adapter = sampler->adapter,
+								.text = text,
+								.done = done,
+								.total = total });
+}

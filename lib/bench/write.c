@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: MIT
+/* Appends rows to a CSV file so that a crash or a power cut costs at most the last few. */
+#include "bench/write.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "image/gg/csv.h"
+#include "parts/decimal.h"
+
+#define DATE_FORMAT "%Y-%m-%dT%H:%M:%SZ"
+#define SYNC_INTERVAL MILLISECONDS(5000)
+#define HEADING_SIZE 1024
+
+static enum gauge_status cannot_write(const char *path, enum gauge_status status,
+				      struct gauge_error *error)
+{
+	return FAIL(error, status, "file", "cannot write %s: %s", path, strerror(errno));
+}
+
+static void make_heading(char heading[HEADING_SIZE])
+{
+	size_t size = 0;
+
+	for (size_t i = 0; i < COLUMN_COUNT; i++)
+		size += (size_t)snprintf(heading + size, HEADING_SIZE - size, "%s%c",
+					 column_formats[i].name, i + 1 < COLUMN_COUNT ? ',' : '\n');
+}
+
+/* Checks that the file is our log, and cuts off a last row that was written only in part. */
+static enum gauge_status prepare_to_append(struct log_writer *writer, off_t size,
+					   struct gauge_error *error)
+{
+	char heading[HEADING_SIZE], found[HEADING_SIZE], last = '\0';
+
+	make_heading(heading);
+	if (pread(writer->fd, found, strlen(heading), 0) != (ssize_t)strlen(heading) ||
+	    memcmp(found, heading, strlen(heading)) != 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "exists",
+			    "%s is not a log of gaugectl's, and is not overwritten by one; choose "
+			    "another name",
+			    writer->path);
+	while (pread(writer->fd, &last, 1, size - 1) == 1 && last != '\n')
+		size--;
+	if (last != '\n' || ftruncate(writer->fd, size) != 0)
+		return cannot_write(writer->path, GAUGE_STATION, error);
+	return GAUGE_OK;
+}
+
+struct earlier_rows {
+	struct log_writer *writer;
+	row_visitor visit;
+	void *user;
+};
+
+static enum gauge_status keep_last(void *user, const struct log_row *row, struct gauge_error *error)
+{
+	const struct earlier_rows *earlier = user;
+
+	earlier->writer->last = *row;
+	return earlier->visit ? earlier->visit(earlier->user, row, error) : GAUGE_OK;
+}
+
+enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_options *options,
+				  const char *path, row_visitor visit, void *user,
+				  struct gauge_error *error)
+{
+	struct earlier_rows earlier = { writer, visit, user };
+	struct log_source source;
+	struct stat info;
+	/* A pipe that we also held open for reading would never tell that its reader has gone. */
+	const bool is_file = stat(path, &info) != 0 || S_ISREG(info.st_mode);
+
+	*writer = (struct log_writer){ .path = path, .needs_heading = true };
+	row_clear(&writer->last);
+	writer->fd =
+		open(path, (is_file ? O_RDWR : O_WRONLY) | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+	if (writer->fd < 0)
+		return cannot_write(path, GAUGE_BAD_INPUT, error);
+	if (!is_file)
+		return GAUGE_OK;
+	if (flock(writer->fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+		return FAIL(error, GAUGE_STATION, "busy", "another process is writing to %s", path);
+	if (fstat(writer->fd, &info) != 0)
+		return cannot_write(path, GAUGE_STATION, error);
+	if (info.st_size == 0)
+		return GAUGE_OK;
+	writer->needs_heading = false;
+	TRY(prepare_to_append(writer, info.st_size, error));
+	return log_read(options, path, &source, keep_last, &earlier, error);
+}
+
+/* A serial that a spreadsheet would take for a formula is read back after an apostrophe. */
+static bool is_same_text(const char *logged, const char *text)
+{
+	text += strspn(text, "' ");
+	logged += strspn(logged, "' ");
+
+	const size_t size = strlen(logged);
+
+	return strncmp(logged, text, size) == 0 && text[size + strspn(text + size, " ")] == '\0';
+}
+
+enum gauge_status log_writer_check_pack(const struct log_writer *writer, const struct log_row *row,
+					struct gauge_error *error)
+{
+	const char *part = ROW_TEXT(&writer->last, COLUMN_PART);
+	const char *serial = ROW_TEXT(&writer->last, COLUMN_SERIAL);
+
+	if (!*part || (is_same_text(part, ROW_TEXT(row, COLUMN_PART)) &&
+		       is_same_text(serial, ROW_TEXT(row, COLUMN_SERIAL))))
+		return GAUGE_OK;
+	return FAIL(error, GAUGE_REFUSED, "other-pack",
+		    "%s is the log of a %s with the serial '%s', but this pack is a %s with the "
+		    "serial '%s'; put the first pack back, or choose another file with -o",
+		    writer->path, part, serial, ROW_TEXT(row, COLUMN_PART),
+		    ROW_TEXT(row, COLUMN_SERIAL));
+}
+
+/* The time between two runs counts as elapsed. It is never less than a second. */
+static void start_clock(struct log_writer *writer, uint64_t read_at)
+{
+	const double last_elapsed = writer->last.value[COLUMN_ELAPSED];
+	struct tm last = { 0 };
+
+	writer->first_at = read_at;
+	writer->first_date_s = (double)time(NULL);
+	if (isnan(last_elapsed))
+		return;
+	writer->first_elapsed_s = last_elapsed + 1;
+	if (strptime(ROW_TEXT(&writer->last, COLUMN_DATE_TIME), DATE_FORMAT, &last)) {
+		const double last_date = (double)timegm(&last);
+
+		writer->first_date_s = fmax(writer->first_date_s, last_date + 1);
+		writer->first_elapsed_s = last_elapsed + writer->first_date_s - last_date;
+	}
+}
+
+static void format_row(const struct log_row *row, struct buffer *line)
+{
+	char number[64];
+
+	for (size_t i = 0; i < NUMBER_COLUMNS; i++) {
+		const struct column_format *format = &column_formats[i];
+
+		if (isnan(row->value[i]))
+			buffer_add(line, ",", 1);
+		else if (format->hex_digits)
+			buffer_printf(line, "0x%0*x,", format->hex_digits, (uint32_t)row->value[i]);
+		else
+			buffer_printf(line, "%s,",
+				      decimal_printf(number, sizeof(number), "%.*f",
+						     format->decimals, row->value[i]));
+	}
+	for (size_t i = NUMBER_COLUMNS; i < COLUMN_COUNT; i++) {
+		csv_add_text(line, ROW_TEXT(row, i));
+		buffer_add(line, i + 1 < COLUMN_COUNT ? "," : "\n", 1);
+	}
+}
+
+static enum gauge_status write_all(const struct log_writer *writer, const struct buffer *line,
+				   struct gauge_error *error)
+{
+	if (line->failed)
+		return FAIL_NO_MEMORY(error);
+	for (size_t done = 0; done < line->size;) {
+		const ssize_t size = write(writer->fd, line->text + done, line->size - done);
+
+		if (size < 0 && errno != EINTR)
+			return cannot_write(writer->path, GAUGE_STATION, error);
+		if (size > 0)
+			done += (size_t)size;
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row, uint64_t read_at,
+				 struct gauge_error *error)
+{
+	struct buffer line = { 0 };
+	char heading[HEADING_SIZE];
+	struct tm date;
+
+	if (writer->rows == 0)
+		start_clock(writer, read_at);
+
+	const double since_first = (double)(read_at - writer->first_at) / 1e6;
+	const time_t seconds = (time_t)(writer->first_date_s + since_first);
+
+	row->value[COLUMN_ELAPSED] = writer->first_elapsed_s + since_first;
+	if (gmtime_r(&seconds, &date))
+		strftime(ROW_TEXT(row, COLUMN_DATE_TIME), ROW_TEXT_SIZE, DATE_FORMAT, &date);
+	/* A row without readings still says whose log this is. */
+	for (size_t i = COLUMN_PART; !row_has_readings(row) && i <= COLUMN_SERIAL; i++)
+		text_copy(ROW_TEXT(row, i), ROW_TEXT_SIZE, ROW_TEXT(&writer->last, i));
+	if (writer->needs_heading) {
+		make_heading(heading);
+		buffer_add(&line, heading, strlen(heading));
+	}
+	format_row(row, &line);
+
+	const enum gauge_status status = write_all(writer, &line, error);
+
+	buffer_free(&line);
+	TRY(status);
+	writer->needs_heading = false;
+	writer->last = *row;
+	writer->rows++;
+	if (clock_now(NULL) - writer->synced_at < SYNC_INTERVAL)
+		return GAUGE_OK;
+	writer->synced_at = clock_now(NULL);
+	/* A pipe or a terminal cannot be synced. */
+	if (fdatasync(writer->fd) != 0 && errno != EINVAL)
+		return cannot_write(writer->path, GAUGE_STATION, error);
+	return GAUGE_OK;
+}
+
+void log_writer_close(struct log_writer *writer)
+{
+	if (writer->fd < 0)
+		return;
+	fdatasync(writer->fd);
+	close(writer->fd);
+	writer->fd = -1;
+}

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: MIT
+/* Logs and learning plans. They are only read: nothing that a plan names is run. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/report.h"
+#include "bench/page.h"
+#include "fuzz.h"
+
+static void check_summary(const struct log_summary *summary, const struct plot *plot)
+{
+	struct gauge_report *report = gauge_report_new();
+	struct gauge_error error = { 0 };
+	struct diagnosis diagnosis;
+	struct buffer page = { 0 };
+
+	REQUIRE(summary->phase_count > 0 && summary->phase_count <= PHASE_LIMIT);
+	for (size_t i = 0; i < summary->phase_count; i++) {
+		REQUIRE(summary->phases[i].duration_s > -0.01);
+		REQUIRE(isfinite(summary->phases[i].charge_mah));
+		REQUIRE(i == 0 || summary->phases[i].kind != summary->phases[i - 1].kind);
+	}
+	diagnose(summary, NAN, &diagnosis);
+	REQUIRE(passed(diagnosis_report(&diagnosis, report_fields(report), &error), &error) ==
+		(diagnosis.verdict != LOG_FAILED));
+	finish_report(report);
+	page_write("input", summary, &diagnosis, plot, &page);
+	REQUIRE(!page.failed && page.size < 4 << 20 && !strcasestr(page.text, "<script"));
+	buffer_free(&page);
+}
+
+void fuzz_log(struct input input)
+{
+	const struct gauge_options options = plain_options();
+	struct gauge_error error = { 0 };
+	struct log_summary summary = { 0 };
+	struct plot *plot = calloc(1, sizeof(*plot));
+
+	REQUIRE(plot);
+	if (passed(log_summarise(&options, as_file(input), &summary, plot_add_row, plot, &error),
+		   &error))
+		check_summary(&summary, plot);
+	log_summary_free(&summary);
+	free(plot);
+}
