@@ -1,30 +1,68 @@
+// SPDX-License-Identifier: MIT
+/* The words PASS, FAIL and ERROR: in colour on a terminal, and in large letters for an operator. */
 #include "banner.h"
 
-#include <stdio.h>
+#include <ctype.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
-#define ROWS 5
-#define WIDTH 40
+#define GREEN "\033[1;30;42m"
+#define RED "\033[1;97;41m"
+#define YELLOW "\033[1;30;43m"
+#define PLAIN "\033[0m"
 
-static const char *const letters[][ROWS] = {
-	{ "######   ####   ######  ##    ", "##      ##  ##    ##    ##    ",
-	  "#####   ######    ##    ##    ", "##      ##  ##    ##    ##    ",
-	  "##      ##  ##  ######  ######" },
-	{ "#####    ####    #####   #####", "##  ##  ##  ##  ##      ##    ",
-	  "#####   ######   ####    #### ", "##      ##  ##      ##      ##",
-	  "##      ##  ##  #####   ##### " },
+#define LARGE_ROWS 7
+
+/* clang-format off */
+static const char *const large_pass[LARGE_ROWS] = {
+	"",
+	"#####    ####    #####   #####",
+	"##  ##  ##  ##  ##      ##",
+	"#####   ######   ####    ####",
+	"##      ##  ##      ##      ##",
+	"##      ##  ##  #####   #####",
+	"",
 };
+static const char *const large_fail[LARGE_ROWS] = {
+	"",
+	"######   ####   ######  ##",
+	"##      ##  ##    ##    ##",
+	"#####   ######    ##    ##",
+	"##      ##  ##    ##    ##",
+	"##      ##  ##  ######  ######",
+	"",
+};
+/* clang-format on */
 
-void banner_print(bool passed, bool large)
+static void set_colour(FILE *stream, const char *colour)
 {
-	const bool on_terminal = isatty(STDOUT_FILENO);
-	const bool coloured = on_terminal && !getenv("NO_COLOR");
-	const char *on = !coloured ? "" : passed ? "\033[1;30;42m" : "\033[1;97;41m";
-	const char *off = coloured ? "\033[0m" : "";
+	if (isatty(fileno(stream)) && !getenv("NO_COLOR"))
+		fputs(colour, stream);
+}
 
-	for (int row = -1; large && on_terminal && row <= ROWS; row++)
-		printf("%s     %-*s%s\n", on, WIDTH - 5,
-		       row >= 0 && row < ROWS ? letters[passed][row] : "", off);
-	printf("%s%s%s%s\n", on, passed ? "PASS" : "FAIL", off, on_terminal && !passed ? "\a" : "");
+int banner_print_word(FILE *stream, const char *outcome)
+{
+	if (strcmp(outcome, "pass") == 0)
+		set_colour(stream, GREEN);
+	else if (strcmp(outcome, "fail") == 0)
+		set_colour(stream, RED);
+	else if (strcmp(outcome, "error") == 0)
+		set_colour(stream, YELLOW);
+	for (const char *letter = outcome; *letter; letter++)
+		fputc(toupper((unsigned char)*letter), stream);
+	set_colour(stream, PLAIN);
+	return (int)strlen(outcome);
+}
+
+void banner_print_large(bool passed)
+{
+	if (!isatty(STDOUT_FILENO))
+		return;
+	for (size_t row = 0; row < LARGE_ROWS; row++) {
+		set_colour(stdout, passed ? GREEN : RED);
+		printf("     %-35s", passed ? large_pass[row] : large_fail[row]);
+		set_colour(stdout, PLAIN);
+		putchar('\n');
+	}
 }

@@ -31,6 +31,7 @@ struct invocation {
 	struct gauge_options *options;
 	struct gauge_gang *gang;
 	size_t slot_count;
+	cJSON *warnings;    /* texts about the command line, which every result repeats */
 	void *command_data; /* whatever the command's prepare() has loaded */
 };
 

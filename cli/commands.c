@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The list of all commands, and the errors that they share. */
 #include "commands.h"
 
 #include <stdarg.h>
@@ -27,7 +29,8 @@ enum gauge_status fail(struct gauge_error *error, enum gauge_status status, cons
 	va_start(arguments, format);
 	vsnprintf(error->message, sizeof(error->message), format, arguments);
 	va_end(arguments);
-	/* These messages quote the command line, which can hold any bytes. */
+	/* Keep only printable ASCII, because the message may quote any bytes of the command line.
+	 */
 	for (char *at = error->message; *at; at++)
 		if (*at < ' ' || *at > '~')
 			*at = '?';

@@ -1,4 +1,5 @@
-/* The table of each command file. */
+// SPDX-License-Identifier: MIT
+/* The table of commands that each file in commands/ defines. */
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Shell completion, from the tables that the parser and the library already have. */
 #include "complete.h"
 
@@ -8,14 +9,17 @@
 
 #include "parse.h"
 #include "print.h"
+#include "report.h"
 
-/* Ends the unfinished word while it is parsed, so that it is neither empty nor a command. */
+/* Appended to the unfinished word, so that the parser takes it neither as empty nor as a command.
+ */
 #define CURSOR "\001"
 
-struct request {
+struct completion_request {
 	struct invocation invocation;
-	const char *typed;
-	int kept; /* how much of that goes before each candidate, as "--part=" does */
+	const char *typed; /* the unfinished word */
+	int prefix_length; /* the length of a start such as "--part=", which each candidate repeats
+			    */
 };
 
 static bool starts_with(const char *text, const char *start)
@@ -23,9 +27,9 @@ static bool starts_with(const char *text, const char *start)
 	return strncmp(text, start, strlen(start)) == 0;
 }
 
-static void offer(const struct request *request, const char *format, ...) PRINTF_LIKE(2);
+static void offer(const struct completion_request *request, const char *format, ...) PRINTF_LIKE(2);
 
-static void offer(const struct request *request, const char *format, ...)
+static void offer(const struct completion_request *request, const char *format, ...)
 {
 	char word[256];
 	va_list arguments;
@@ -33,11 +37,11 @@ static void offer(const struct request *request, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(word, sizeof(word), format, arguments);
 	va_end(arguments);
-	if (starts_with(word, request->typed + request->kept))
-		printf("%.*s%s\n", request->kept, request->typed, word);
+	if (starts_with(word, request->typed + request->prefix_length))
+		printf("%.*s%s\n", request->prefix_length, request->typed, word);
 }
 
-static void offer_options(const struct request *request)
+static void offer_options(const struct completion_request *request)
 {
 	const struct command *command = request->invocation.command;
 	const uint64_t options = COMMON_OPTIONS | (command ? command->options : 0);
@@ -47,8 +51,8 @@ static void offer_options(const struct request *request)
 			offer(request, "--%s", option_table[id].name);
 }
 
-/* First words, or with one of those the second words that go with it. */
-static void offer_commands(const struct request *request, const char *first)
+/* Offers the first words of all commands; or, given a first word, the words that follow it. */
+static void offer_commands(const struct completion_request *request, const char *first)
 {
 	const struct command *command;
 
@@ -63,37 +67,34 @@ static void offer_commands(const struct request *request, const char *first)
 	}
 }
 
-/* The result of the parts command, or NULL. */
-static cJSON *describe(const struct request *request, const char *part)
+/* Returns a part's table, or with a NULL part the list of parts, as JSON. NULL on failure. */
+static cJSON *read_part_table(const struct completion_request *request, const char *part)
 {
 	struct gauge_report *report = gauge_report_new();
 	struct gauge_error ignored;
-	char *text = report && request->invocation.options &&
-				     gauge_parts(request->invocation.options, part, report,
-						 &ignored) == GAUGE_OK
-			     ? gauge_report_json(report)
-			     : NULL;
-	cJSON *result = cJSON_Parse(text);
+	const struct gauge_options *options = request->invocation.options;
+	cJSON *result = NULL;
 
-	free(text);
+	if (options && gauge_parts(options, part, report, &ignored) == GAUGE_OK)
+		result = report_to_tree(report);
 	gauge_report_free(report);
 	return result;
 }
 
-static void offer_parts(const struct request *request)
+static void offer_parts(const struct completion_request *request)
 {
-	cJSON *result = describe(request, NULL), *part;
+	cJSON *result = read_part_table(request, NULL), *part;
 
 	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
 		offer(request, "%s", text_of(part, "part"));
 	cJSON_Delete(result);
 }
 
-static void offer_rows_of(const struct request *request, const char *part, const char *section,
-			  const char *ending)
+static void offer_names_of_part(const struct completion_request *request, const char *part,
+				const char *section, const char *ending)
 {
 	const bool wants_bits = strchr(request->typed, '.');
-	cJSON *result = describe(request, part), *row, *bit;
+	cJSON *result = read_part_table(request, part), *row, *bit;
 
 	cJSON_ArrayForEach (row, cJSON_GetObjectItem(result, section)) {
 		offer(request, "%s%s", row->string, ending);
@@ -105,21 +106,22 @@ static void offer_rows_of(const struct request *request, const char *part, const
 	cJSON_Delete(result);
 }
 
-/* Those of the part that --part names, or else of every part. */
-static void offer_rows(const struct request *request, const char *section, const char *ending)
+/* Offers the names in one section of the table of the part that --part names, or of every part. */
+static void offer_table_names(const struct completion_request *request, const char *section,
+			      const char *ending)
 {
 	const char *named = option_value(&request->invocation, OPTION_PART);
-	cJSON *result = named ? NULL : describe(request, NULL), *part;
+	cJSON *result = named ? NULL : read_part_table(request, NULL), *part;
 
 	if (named)
-		offer_rows_of(request, named, section, ending);
+		offer_names_of_part(request, named, section, ending);
 	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
-		offer_rows_of(request, text_of(part, "part"), section, ending);
+		offer_names_of_part(request, text_of(part, "part"), section, ending);
 	cJSON_Delete(result);
 }
 
-/* The summary lists the steps, each with at most a capital letter for its reference. */
-static void offer_steps(const struct request *request)
+/* Offers the calibration steps. It takes them from the summary: "cc-offset, voltage V, ...". */
+static void offer_steps(const struct completion_request *request)
 {
 	for (const char *at = request->invocation.command->summary; *at; at += strspn(at, ", ")) {
 		offer(request, "%.*s", (int)strcspn(at, ", "), at);
@@ -127,8 +129,8 @@ static void offer_steps(const struct request *request)
 	}
 }
 
-/* By the names that the help gives to values and arguments. */
-static enum completion files_if_named(const char *placeholders)
+/* Asks for file names if the help calls the value or argument FILE, IMAGE or the like. */
+static enum completion completion_for_placeholders(const char *placeholders)
 {
 	static const char *const names[] = { "FILE", "DB", "IMAGE", "FIRST ", "RECIPE", "DUMP" };
 
@@ -138,7 +140,7 @@ static enum completion files_if_named(const char *placeholders)
 	return COMPLETE_WORDS;
 }
 
-static enum completion offer_arguments(const struct request *request)
+static enum completion offer_arguments(const struct completion_request *request)
 {
 	const struct invocation *invocation = &request->invocation;
 	const char *name = invocation->command->name;
@@ -148,19 +150,19 @@ static enum completion offer_arguments(const struct request *request)
 	if (invocation->argument_count == 1)
 		offer_commands(request, name);
 	if (strcmp(name, "get") == 0)
-		offer_rows(request, "parameters", "");
+		offer_table_names(request, "parameters", "");
 	else if (strcmp(name, "set") == 0)
-		offer_rows(request, "parameters", "=");
+		offer_table_names(request, "parameters", "=");
 	else if (strcmp(name, "control") == 0)
-		offer_rows(request, "subcommands", "");
+		offer_table_names(request, "subcommands", "");
 	else if (strcmp(name, "parts") == 0)
 		offer_parts(request);
 	else if (strcmp(name, "calibrate") == 0)
 		offer_steps(request);
-	return files_if_named(invocation->command->arguments);
+	return completion_for_placeholders(invocation->command->arguments);
 }
 
-static enum completion offer_word(struct request *request)
+static enum completion offer_word(struct completion_request *request)
 {
 	const struct invocation *invocation = &request->invocation;
 
@@ -169,10 +171,11 @@ static enum completion offer_word(struct request *request)
 
 		if (!strstr(use->value, CURSOR))
 			continue;
-		request->kept = (int)(strlen(request->typed) + strlen(CURSOR) - strlen(use->value));
+		request->prefix_length =
+			(int)(strlen(request->typed) + strlen(CURSOR) - strlen(use->value));
 		if (use->id == OPTION_PART)
 			offer_parts(request);
-		return files_if_named(option_table[use->id].value);
+		return completion_for_placeholders(option_table[use->id].value);
 	}
 	if (invocation->command)
 		return offer_arguments(request);
@@ -196,7 +199,7 @@ static void load_maps(struct invocation *invocation)
 
 enum completion complete(int count, char **words)
 {
-	struct request request = { .typed = words[count - 1] };
+	struct completion_request request = { .typed = words[count - 1] };
 	const bool names_option = request.typed[0] == '-' && !strchr(request.typed, '=');
 	enum completion completion = COMPLETE_WORDS;
 	struct gauge_error ignored;
@@ -205,7 +208,7 @@ enum completion complete(int count, char **words)
 	if (!names_option && asprintf(&marked, "%s" CURSOR, request.typed) < 0)
 		return COMPLETE_WORDS;
 	words[count - 1] = marked;
-	/* An unfinished line is seldom a valid one. */
+	/* Ignore errors, because an unfinished command line is seldom valid. */
 	parse_command_line(count, words, &request.invocation, &ignored);
 	load_maps(&request.invocation);
 	if (names_option)

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Everything on the terminal but the results: signals, messages, the trace and progress. */
 #include "console.h"
 
 #include <errno.h>
@@ -14,11 +16,11 @@
 #include "print.h"
 #include "slot_rows.h"
 
-static pthread_mutex_t terminal = PTHREAD_MUTEX_INITIALIZER;
+static pthread_mutex_t console_mutex = PTHREAD_MUTEX_INITIALIZER;
 static atomic_bool interrupted;
 static FILE *trace;
 static bool is_gang, verbose;
-static _Thread_local const struct gauge_slot *own_slot;
+static _Thread_local const struct gauge_slot *thread_slot;
 
 static void on_signal(int number)
 {
@@ -37,7 +39,7 @@ static bool should_stop(void *user)
 	return console_interrupted();
 }
 
-/* No signal may end the process while a pack is open or in ROM mode. */
+/* Signals only set a flag, because dying at once could leave a pack unsealed or in ROM mode. */
 static void catch_signals(void)
 {
 	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
@@ -45,7 +47,7 @@ static void catch_signals(void)
 
 	for (size_t i = 0; i < COUNT(numbers); i++)
 		sigaction(numbers[i], &action, NULL);
-	/* If our parent ignored it, no fixture command could be waited for. */
+	/* Undo an inherited SIG_IGN, which would make waiting for a fixture command fail. */
 	signal(SIGCHLD, SIG_DFL);
 }
 
@@ -54,30 +56,30 @@ const char *slot_label(const struct gauge_slot *slot)
 	return slot->name ? slot->name : slot->spec;
 }
 
-static void name_slot(FILE *stream)
+static void print_slot_prefix(FILE *stream)
 {
-	if (is_gang && own_slot) {
-		print_text(stream, slot_label(own_slot));
+	if (is_gang && thread_slot) {
+		print_text(stream, slot_label(thread_slot));
 		fputs(": ", stream);
 	}
 }
 
-void console_message(const char *kind, const char *text)
+void console_message(const char *prefix, const char *text)
 {
 	fflush(stdout);
 	fputs("gaugectl: ", stderr);
-	name_slot(stderr);
-	fputs(kind, stderr);
+	print_slot_prefix(stderr);
+	fputs(prefix, stderr);
 	print_text(stderr, text);
 	fputc('\n', stderr);
 }
 
-static void observe(void *user, const struct gauge_event *event)
+static void on_event(void *user, const struct gauge_event *event)
 {
 	(void)user;
-	pthread_mutex_lock(&terminal);
-	if (event->kind == GAUGE_EVENT_PROGRESS && own_slot) {
-		slot_rows_set(own_slot->index, event->text, event->done, event->total);
+	pthread_mutex_lock(&console_mutex);
+	if (event->kind == GAUGE_EVENT_PROGRESS && thread_slot) {
+		slot_rows_set_progress(thread_slot->index, event->text, event->done, event->total);
 		slot_rows_refresh();
 	} else if (event->kind == GAUGE_EVENT_WARNING) {
 		slot_rows_erase();
@@ -86,15 +88,15 @@ static void observe(void *user, const struct gauge_event *event)
 		slot_rows_erase();
 		console_message("", event->text);
 	} else if (event->kind == GAUGE_EVENT_TRACE && trace) {
-		name_slot(trace);
+		print_slot_prefix(trace);
 		fprintf(trace, "%s\n", event->text);
 	} else if (event->kind == GAUGE_EVENT_WAVEFORM && trace) {
 		fputs(event->text, trace);
 	}
-	pthread_mutex_unlock(&terminal);
+	pthread_mutex_unlock(&console_mutex);
 }
 
-/* A slip of the name must not cost a key file, an image or a ledger. */
+/* Whether the file holds something other than a trace, which a mistyped name must not destroy. */
 static bool holds_other_data(const char *path)
 {
 	struct stat info;
@@ -125,7 +127,7 @@ static enum gauge_status open_trace(const char *path, struct gauge_error *error)
 			  : fopen(path, "we");
 	if (!trace)
 		return FAIL_USAGE(error, "cannot write the trace to %s: %s", path, strerror(errno));
-	/* A trace matters most when the run is cut short. */
+	/* Write each line at once, so that the trace of a run that is killed is complete. */
 	setvbuf(trace, NULL, _IOLBF, 0);
 	return GAUGE_OK;
 }
@@ -136,7 +138,7 @@ enum gauge_status console_open(const struct invocation *invocation, struct gauge
 
 	is_gang = invocation->slot_count > 1;
 	verbose = option_value(invocation, OPTION_VERBOSE);
-	gauge_options_set_observer(invocation->options, observe, NULL);
+	gauge_options_set_observer(invocation->options, on_event, NULL);
 	if (invocation->command->target == TARGET_FILES)
 		return GAUGE_OK;
 	catch_signals();
@@ -149,18 +151,19 @@ void console_close(void)
 {
 	slot_rows_close();
 	if (trace && (ferror(trace) | fclose(trace)))
-		console_message("warning: ", "the trace could not be written whole");
+		console_message("warning: ",
+				"the trace is incomplete; check the space on its disk");
 	trace = NULL;
 }
 
 void console_set_slot(const struct gauge_slot *slot)
 {
-	own_slot = slot;
+	thread_slot = slot;
 }
 
 void console_lock(void)
 {
-	pthread_mutex_lock(&terminal);
+	pthread_mutex_lock(&console_mutex);
 	slot_rows_erase();
 }
 
@@ -168,11 +171,5 @@ void console_unlock(void)
 {
 	fflush(stdout);
 	slot_rows_refresh();
-	pthread_mutex_unlock(&terminal);
-}
-
-void console_set_row(const char *text)
-{
-	if (own_slot)
-		slot_rows_set(own_slot->index, is_gang ? text : "", 0, 0);
+	pthread_mutex_unlock(&console_mutex);
 }

@@ -1,18 +1,20 @@
+// SPDX-License-Identifier: MIT
+/* The text of --help, made from the tables of commands and options. */
 #include "help.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#define COLUMN 28
+#define TEXT_COLUMN 28
 
-/* Pads a line that is already this wide, and ends it with the text. */
+/* Ends a line, of which width columns are printed, with the text at TEXT_COLUMN. */
 static void finish_line(int width, const char *text)
 {
-	if (width >= COLUMN) {
+	if (width >= TEXT_COLUMN) {
 		putchar('\n');
 		width = 0;
 	}
-	printf("%*s%s\n", COLUMN - width, "", text);
+	printf("%*s%s\n", TEXT_COLUMN - width, "", text);
 }
 
 static void print_options(uint64_t options)
@@ -34,9 +36,9 @@ static void print_options(uint64_t options)
 	}
 }
 
-static int print_usage(const char *lead, const struct command *command)
+static int print_usage(const char *prefix, const struct command *command)
 {
-	return printf("%s%s%s%s", lead, command->name, *command->arguments ? " " : "",
+	return printf("%s%s%s%s", prefix, command->name, *command->arguments ? " " : "",
 		      command->arguments);
 }
 

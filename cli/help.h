@@ -1,9 +1,11 @@
+// SPDX-License-Identifier: MIT
+/* The text of --help, made from the tables of commands and options. */
 #ifndef CLI_HELP_H
 #define CLI_HELP_H
 
 #include "command.h"
 
-/* For the call's command, for the commands that start with its first word, or for all. */
+/* Explains the command given, or the commands that start with the word given, or else all. */
 void help_print(const struct invocation *invocation);
 
 #endif

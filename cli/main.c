@@ -1,4 +1,5 @@
-/* gaugectl: the command line of libgauge. See gaugectl(1). */
+// SPDX-License-Identifier: MIT
+/* gaugectl, the command line of libgauge; see gaugectl(1). */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,14 +10,6 @@
 #include "parse.h"
 #include "run.h"
 #include "setup.h"
-
-static enum gauge_status get_ready(struct invocation *invocation, struct gauge_error *error)
-{
-	TRY(setup_invocation(invocation, error));
-	TRY(console_open(invocation, error));
-	return invocation->command->prepare ? invocation->command->prepare(invocation, error)
-					    : GAUGE_OK;
-}
 
 static enum gauge_status parse_and_run(int argc, char **argv, struct invocation *invocation)
 {
@@ -33,9 +26,14 @@ static enum gauge_status parse_and_run(int argc, char **argv, struct invocation 
 		printf("gaugectl %s\n", gauge_version());
 		return GAUGE_OK;
 	}
-	status = get_ready(invocation, &error);
-	return status == GAUGE_OK ? run_command(invocation)
-				  : print_early_failure(invocation, status, &error);
+	status = setup_invocation(invocation, &error);
+	if (status == GAUGE_OK)
+		status = console_open(invocation, &error);
+	if (status == GAUGE_OK && invocation->command->prepare)
+		status = invocation->command->prepare(invocation, &error);
+	if (status != GAUGE_OK)
+		return print_early_failure(invocation, status, &error);
+	return run_command(invocation);
 }
 
 int main(int argc, char **argv)
@@ -48,17 +46,19 @@ int main(int argc, char **argv)
 
 	enum gauge_status status = parse_and_run(argc, argv, &invocation);
 
-	console_close();
 	if (invocation.command_data)
 		invocation.command->release(invocation.command_data);
+	console_close();
+	cJSON_Delete(invocation.warnings);
 	gauge_gang_free(invocation.gang);
 	gauge_options_free(invocation.options);
 	free(invocation.arguments);
 	free(invocation.given.uses);
-	/* A dump that did not reach its file must not pass. */
+	/* Output that was lost, such as a dump to a full disk, must not count as a pass. */
 	if (fflush(stdout) != 0 || ferror(stdout)) {
-		console_message("", "cannot write to standard output");
-		status = status == GAUGE_OK ? GAUGE_STATION : status;
+		console_message("", "cannot write to standard output; check the disk or the pipe");
+		if (status == GAUGE_OK)
+			status = GAUGE_STATION;
 	}
 	return (int)status;
 }

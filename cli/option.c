@@ -1,11 +1,13 @@
+// SPDX-License-Identifier: MIT
+/* The table of options, which the parser, the help and shell completion share. */
 #include "option.h"
 
 #include "command.h"
 
 const struct option_info option_table[OPTION_END] = {
 	[OPTION_ADAPTER] = { "adapter", 'a', "SPEC",
-			     "the way to the pack, or $GAUGE_ADAPTER; repeat it for a gang", true },
-	[OPTION_STATION] = { "station", 0, "FILE", "a gang: the slots that this file names",
+			     "the adapter to use, or $GAUGE_ADAPTER; repeat it for a gang", true },
+	[OPTION_STATION] = { "station", 0, "FILE", "work on all the slots that this file names",
 			     false },
 	[OPTION_PART] = { "part", 'p', "NAME", "expect this part", false },
 	[OPTION_MAP] = { "map", 0, "FILE", "load a part table", true },
@@ -26,7 +28,7 @@ const struct option_info option_table[OPTION_END] = {
 	[OPTION_OUTPUT] = { "output", 'o', "FILE", "write to this file", false },
 	[OPTION_FORMAT] = { "format", 0, "FORMAT", "the format to write", false },
 	[OPTION_WITH_KEYS] = { "with-keys", 0, NULL, "include the keys, in clear", false },
-	[OPTION_KEEP] = { "keep", 0, "GROUP,...", "leave the pack its own values of these groups",
+	[OPTION_KEEP] = { "keep", 0, "GROUP,...", "keep the pack's own values of these groups",
 			  false },
 	[OPTION_INCLUDE] = { "include", 0, "GROUP,...", "take these groups from a snapshot too",
 			     false },
@@ -44,7 +46,7 @@ const struct option_info option_table[OPTION_END] = {
 				     "by default 3.7V to 3.85V, by the charge voltage", false },
 	[OPTION_WATCH] = { "watch", 0, NULL, "repeat twice a second until interrupted", false },
 	[OPTION_HEX] = { "hex", 0, NULL, "the data is hex digits, not text", false },
-	[OPTION_FULL] = { "full", 0, NULL, "go on to full access", false },
+	[OPTION_FULL] = { "full", 0, NULL, "unseal to full access", false },
 	[OPTION_MASTER] = { "master", 0, NULL, "make a secret that gives each pack its own keys",
 			    false },
 	[OPTION_LEDGER] = { "ledger", 0, "DB",

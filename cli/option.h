@@ -1,4 +1,5 @@
-/* The one table of options, which the parser and the help share. */
+// SPDX-License-Identifier: MIT
+/* The table of options, which the parser, the help and shell completion share. */
 #ifndef CLI_OPTION_H
 #define CLI_OPTION_H
 
@@ -22,7 +23,7 @@ enum option_id {
 	OPTION_ALLOW,
 	OPTION_HELP,
 	OPTION_VERSION,
-	/* From here on, only for the commands that name them. */
+	/* The options from here on are only for the commands that list them. */
 	OPTION_OUTPUT,
 	OPTION_FORMAT,
 	OPTION_WITH_KEYS,
@@ -57,19 +58,20 @@ enum option_id {
 #define COMMON_OPTIONS (OPTION_BIT(OPTION_OUTPUT) - 1)
 /* The common options that have no effect without a pack. */
 #define PACK_OPTIONS                                                                               \
-	(OPTION_BIT(OPTION_ADAPTER) | OPTION_BIT(OPTION_STATION) | OPTION_BIT(OPTION_TRACE) |      \
-	 OPTION_BIT(OPTION_SLOW) | OPTION_BIT(OPTION_REWRITE))
+	(OPTION_BIT(OPTION_ADAPTER) | OPTION_BIT(OPTION_STATION) | OPTION_BIT(OPTION_SERIAL) |     \
+	 OPTION_BIT(OPTION_TRACE) | OPTION_BIT(OPTION_SLOW) | OPTION_BIT(OPTION_REWRITE))
 
 struct option_info {
 	const char *name;
 	char letter;
-	const char *value; /* its name in the help; NULL for a switch */
+	const char *value; /* the value's name in the help; NULL for a switch */
 	const char *help;
-	bool repeats;
+	bool repeats; /* it may be given more than once */
 };
 
 extern const struct option_info option_table[OPTION_END];
 
+/* One option as it stands on the command line. */
 struct option_use {
 	enum option_id id;
 	const char *value; /* "" for a switch */

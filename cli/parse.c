@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Parsing the command line, and the numbers and bytes in its arguments. */
 #include "parse.h"
 
 #include <ctype.h>
@@ -6,39 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define NAME_LIMIT 32
-
-/* The nearest of the names offered, if it is near enough to be a slip. */
-struct guess {
-	const char *best;
-	size_t distance;
-};
-
-static size_t smaller(size_t a, size_t b)
-{
-	return a < b ? a : b;
-}
-
-static void guess_offer(struct guess *guess, const char *word, size_t length, const char *name)
-{
-	size_t row[NAME_LIMIT + 1];
-
-	length = smaller(length, NAME_LIMIT);
-	for (size_t i = 0; i <= length; i++)
-		row[i] = i;
-	for (const char *letter = name; *letter; letter++) {
-		size_t diagonal = row[0]++;
-
-		for (size_t i = 1; i <= length; i++) {
-			const size_t replaced = diagonal + (word[i - 1] != *letter);
-
-			diagonal = row[i];
-			row[i] = smaller(replaced, smaller(row[i], row[i - 1]) + 1);
-		}
-	}
-	if (row[length] <= 2 && (!guess->best || row[length] < guess->distance))
-		*guess = (struct guess){ name, row[length] };
-}
+#include "../lib/base/spelling.h"
 
 /* A dash before a digit starts a value, such as -1000mA. */
 static bool is_option(const char *word)
@@ -46,32 +16,35 @@ static bool is_option(const char *word)
 	return word[0] == '-' && (word[1] == '-' || isalpha((unsigned char)word[1]));
 }
 
-/* Sets value to what the word holds after the option's name, or to NULL. */
+/* Finds the option that a word names. *value is the rest of "--name=VALUE" or "-xVALUE", or NULL.
+ */
 static enum gauge_status find_option(const char *word, enum option_id *id, const char **value,
 				     struct gauge_error *error)
 {
 	const bool is_long = word[1] == '-';
-	const size_t length = is_long ? strcspn(word + 2, "=") : 0;
-	const char *rest = word + 2 + length;
-	struct guess guess = { 0 };
+	const int length = is_long ? (int)strcspn(word, "=") : 2;
+	char name[64];
+	struct suggestion suggestion = { .word = name };
 
-	*value = *rest ? rest + is_long : NULL;
+	snprintf(name, sizeof(name), "%.*s", length - 2, word + 2);
+	*value = NULL;
+	if (word[length])
+		*value = is_long ? word + length + 1 : word + length;
 	for (*id = 0; *id < OPTION_END; (*id)++) {
 		const struct option_info *info = &option_table[*id];
 
-		if (is_long ? strlen(info->name) == length && !strncmp(info->name, word + 2, length)
-			    : info->letter == word[1])
+		if (is_long ? strcmp(info->name, name) == 0 : info->letter == word[1])
 			return GAUGE_OK;
 		if (is_long)
-			guess_offer(&guess, word + 2, length, info->name);
+			suggestion_offer(&suggestion, info->name);
 	}
-	if (guess.best)
-		return FAIL_USAGE(error, "unknown option '%.*s'; did you mean '--%s'?",
-				  (int)(rest - word), word, guess.best);
-	return FAIL_USAGE(error, "unknown option '%.*s'; see gaugectl --help", (int)(rest - word),
-			  word);
+	if (suggestion.best)
+		return FAIL_USAGE(error, "unknown option '%.*s'; did you mean '--%s'?", length,
+				  word, suggestion.best);
+	return FAIL_USAGE(error, "unknown option '%.*s'; see gaugectl --help", length, word);
 }
 
+/* Records the option at *words. If its value is the next word, moves *words on to that. */
 static enum gauge_status take_option(char ***words, struct invocation *invocation,
 				     struct gauge_error *error)
 {
@@ -87,9 +60,10 @@ static enum gauge_status take_option(char ***words, struct invocation *invocatio
 	if (info->value && (!value || !*value))
 		return FAIL_USAGE(error, "--%s needs a value: %s", info->name, info->value);
 	if (!info->value && value)
-		return FAIL_USAGE(error, "--%s takes no value", info->name);
+		return FAIL_USAGE(error, "--%s takes no value; remove the '=' and what follows",
+				  info->name);
 	if (info->value && !info->repeats && option_value(invocation, id))
-		return FAIL_USAGE(error, "--%s is given twice", info->name);
+		return FAIL_USAGE(error, "--%s is given twice; give it once", info->name);
 	invocation->given.uses[invocation->given.count++] =
 		(struct option_use){ id, value ? value : "" };
 	return GAUGE_OK;
@@ -102,10 +76,10 @@ static bool starts_with_word(const char *name, const char *word)
 	return strlen(word) == length && strncmp(name, word, length) == 0;
 }
 
-static enum gauge_status unknown_command(const char *word, struct gauge_error *error)
+static enum gauge_status fail_unknown_command(const char *word, struct gauge_error *error)
 {
 	const struct command *command;
-	struct guess guess = { 0 };
+	struct suggestion suggestion = { .word = word };
 	char choices[256] = "";
 
 	for (size_t i = 0; (command = command_at(i)); i++) {
@@ -114,13 +88,13 @@ static enum gauge_status unknown_command(const char *word, struct gauge_error *e
 		if (starts_with_word(command->name, word))
 			snprintf(choices + used, sizeof(choices) - used, "%s%s", used ? ", " : "",
 				 command->name + strlen(word) + 1);
-		guess_offer(&guess, word, strlen(word), command->name);
+		suggestion_offer(&suggestion, command->name);
 	}
 	if (*choices)
 		return FAIL_USAGE(error, "'%s' needs one of: %s", word, choices);
-	if (guess.best)
+	if (suggestion.best)
 		return FAIL_USAGE(error, "unknown command '%s'; did you mean '%s'?", word,
-				  guess.best);
+				  suggestion.best);
 	return FAIL_USAGE(error, "unknown command '%s'; see gaugectl --help", word);
 }
 
@@ -131,7 +105,7 @@ static void drop_arguments(struct invocation *invocation, size_t count)
 		(invocation->argument_count + 1) * sizeof(*invocation->arguments));
 }
 
-/* A name of two words goes before one of a single word. */
+/* Takes the command off the arguments. "calibrate show" wins over plain "calibrate". */
 static void find_command(struct invocation *invocation)
 {
 	const struct command *command;
@@ -150,19 +124,24 @@ static void find_command(struct invocation *invocation)
 		drop_arguments(invocation, strchr(invocation->command->name, ' ') ? 2 : 1);
 }
 
-static enum gauge_status check_use(const struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status check_options_and_arguments(const struct invocation *invocation,
+						     struct gauge_error *error)
 {
 	const struct command *command = invocation->command;
 
 	for (size_t i = 0; i < invocation->given.count; i++)
 		if (!(OPTION_BIT(invocation->given.uses[i].id) &
 		      (COMMON_OPTIONS | command->options)))
-			return FAIL_USAGE(error, "'%s' does not take --%s", command->name,
-					  option_table[invocation->given.uses[i].id].name);
+			return FAIL_USAGE(error, "'%s' does not take --%s; see gaugectl %s --help",
+					  command->name,
+					  option_table[invocation->given.uses[i].id].name,
+					  command->name);
 	if (invocation->argument_count < command->min_arguments ||
 	    invocation->argument_count > command->max_arguments)
-		return FAIL_USAGE(error, "usage: gaugectl %s%s%s", command->name,
-				  *command->arguments ? " " : "", command->arguments);
+		return FAIL_USAGE(
+			error, "too %s arguments; usage: gaugectl %s%s%s",
+			invocation->argument_count < command->min_arguments ? "few" : "many",
+			command->name, *command->arguments ? " " : "", command->arguments);
 	return GAUGE_OK;
 }
 
@@ -178,9 +157,9 @@ static enum gauge_status choose_command(struct invocation *invocation, struct ga
 	if (option_value(invocation, OPTION_HELP) || option_value(invocation, OPTION_VERSION))
 		return GAUGE_OK;
 	if (invocation->command)
-		return check_use(invocation, error);
+		return check_options_and_arguments(invocation, error);
 	if (invocation->arguments[0])
-		return unknown_command(invocation->arguments[0], error);
+		return fail_unknown_command(invocation->arguments[0], error);
 	return FAIL_USAGE(error, "no command; see gaugectl --help");
 }
 
@@ -188,7 +167,7 @@ enum gauge_status parse_command_line(int argc, char **argv, struct invocation *i
 				     struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
-	struct gauge_error later;
+	struct gauge_error later_error; /* only the first error is shown */
 	bool options_ended = false;
 
 	invocation->arguments = calloc((size_t)argc + 1, sizeof(*invocation->arguments));
@@ -200,8 +179,8 @@ enum gauge_status parse_command_line(int argc, char **argv, struct invocation *i
 			invocation->arguments[invocation->argument_count++] = *word;
 		else if (strcmp(*word, "--") == 0)
 			options_ended = true;
-		else if (take_option(&word, invocation, status == GAUGE_OK ? error : &later) !=
-			 GAUGE_OK)
+		else if (take_option(&word, invocation,
+				     status == GAUGE_OK ? error : &later_error) != GAUGE_OK)
 			status = GAUGE_BAD_INPUT;
 	}
 	return status == GAUGE_OK ? choose_command(invocation, error) : status;
@@ -245,12 +224,15 @@ enum gauge_status parse_bytes(const char *const *words, size_t count, uint8_t *d
 		for (const char *at = skip_hex_prefix(words[i]); *(at += strspn(at, " "));
 		     at += 2) {
 			if (!isxdigit((unsigned char)at[0]) || !isxdigit((unsigned char)at[1]))
-				return FAIL_USAGE(error, "the data is not pairs of hex digits");
+				return FAIL_USAGE(error, "the data is not pairs of hex digits; "
+							 "write it as 18fc or 18 fc");
 			if (*size == capacity)
-				return FAIL_USAGE(error, "the data is longer than %zu bytes",
+				return FAIL_USAGE(error,
+						  "the data is longer than %zu bytes; shorten it",
 						  capacity);
 			data[(*size)++] = (uint8_t)strtoul((char[]){ at[0], at[1], 0 }, NULL, 16);
 		}
 	}
-	return *size ? GAUGE_OK : FAIL_USAGE(error, "the data is empty");
+	return *size ? GAUGE_OK
+		     : FAIL_USAGE(error, "the data is empty; give at least one byte in hex");
 }

@@ -1,67 +1,17 @@
+// SPDX-License-Identifier: MIT
+/* Printing results for people: text, fields, verdicts, changes and tables. */
 #include "print.h"
 
+#include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "banner.h"
+
 #define MAX_COLUMNS 16
-
-/* With a NULL stream, these only count. */
-static int put(FILE *stream, const char *text)
-{
-	int width = 0;
-
-	for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-		const bool is_c1 = at[0] == 0xc2 && at[1] >= 0x80 && at[1] <= 0x9f;
-
-		width += (*at & 0xc0) != 0x80;
-		if (stream)
-			fputc(*at < ' ' || *at == 0x7f || is_c1 ? '?' : *at, stream);
-		at += is_c1;
-	}
-	return width;
-}
-
-/* An empty text counts too: it is how an empty Device Name reads. */
-static bool has_text(const cJSON *item)
-{
-	return cJSON_IsString(cJSON_GetObjectItemCaseSensitive(item, "text"));
-}
-
-static int put_value(FILE *stream, const cJSON *item)
-{
-	const cJSON *child;
-	char number[32];
-	int width = 0;
-
-	if (has_text(item))
-		return put(stream, text_of(item, "text"));
-	if (cJSON_IsString(item))
-		return put(stream, item->valuestring);
-	if (cJSON_IsBool(item))
-		return put(stream, cJSON_IsTrue(item) ? "yes" : "no");
-	if (cJSON_IsNumber(item)) {
-		snprintf(number, sizeof(number), "%.12g", item->valuedouble);
-		return put(stream, number);
-	}
-	cJSON_ArrayForEach (child, item) {
-		width += put(stream, width ? ", " : "");
-		if (child->string) {
-			width += put(stream, child->string);
-			width += put(stream, " ");
-		}
-		width += put_value(stream, child);
-	}
-	return width ? width : put(stream, cJSON_IsArray(item) ? "none" : "-");
-}
-
-int print_text(FILE *stream, const char *text)
-{
-	return put(stream, text);
-}
-
-int print_value(const cJSON *item)
-{
-	return put_value(stdout, item);
-}
+#define COLUMN_GAP 2
+/* A write with more changes than this only counts them, unless -v is given. */
+#define FEW_CHANGES 8
 
 const char *text_of(const cJSON *object, const char *key)
 {
@@ -70,50 +20,189 @@ const char *text_of(const cJSON *object, const char *key)
 	return text ? text : "";
 }
 
-static bool needs_lines(const cJSON *item)
+bool result_is(const cJSON *result, const char *outcome)
 {
-	return item->child && !has_text(item) && (cJSON_IsObject(item) || item->child->child);
+	return strcmp(text_of(result, "result"), outcome) == 0;
 }
 
-static void print_item(const cJSON *item, int depth)
+const char *result_advice(const cJSON *result)
 {
-	const char *label = item->string ? item->string : text_of(item, "name");
+	static const char *const advice[] = {
+		[GAUGE_OK] = "",
+		[GAUGE_FAILED] = "reject the pack",
+		[GAUGE_BAD_INPUT] = "correct the command or its files",
+		[GAUGE_STATION] = "check the station and the contacts",
+		[GAUGE_LOCKED] = "find the pack's key",
+		[GAUGE_REFUSED] = "refused for safety; the pack is untouched",
+		[GAUGE_UNFINISHED] = "not finished; keep the pack powered and run it again",
+	};
+	const cJSON *code = cJSON_GetObjectItemCaseSensitive(result, "exit");
+
+	return code && (size_t)code->valueint < COUNT(advice) ? advice[code->valueint] : "";
+}
+
+static bool starts_character(char byte)
+{
+	return ((unsigned char)byte & 0xc0) != 0x80;
+}
+
+/* Prints size bytes of UTF-8, and returns their columns. With a NULL stream it only counts. */
+static int print_bytes(FILE *stream, const char *text, size_t size)
+{
+	const unsigned char *bytes = (const unsigned char *)text;
+	int columns = 0;
+
+	for (size_t i = 0; i < size; i++) {
+		int shown = bytes[i];
+
+		columns += starts_character(text[i]);
+		if (bytes[i] < ' ' || bytes[i] == 0x7f) {
+			shown = '?';
+		} else if (bytes[i] == 0xc2 && bytes[i + 1] >= 0x80 && bytes[i + 1] <= 0x9f) {
+			/* U+0080 to U+009F are control characters too, and take two bytes. */
+			shown = '?';
+			i++;
+		}
+		if (stream)
+			fputc(shown, stream);
+	}
+	return columns;
+}
+
+int print_text(FILE *stream, const char *text)
+{
+	return print_bytes(stream, text, strlen(text));
+}
+
+int print_text_start(FILE *stream, const char **text, int columns)
+{
+	const char *start = *text, *end = start, *last_space = NULL;
+
+	for (int used = 0; *end && (used < columns || used == 0); used++) {
+		do
+			end++;
+		while (!starts_character(*end));
+		if (*end == ' ')
+			last_space = end;
+	}
+	if (*end && last_space)
+		end = last_space;
+	*text = end + strspn(end, " ");
+	return print_bytes(stream, start, (size_t)(end - start));
+}
+
+void print_wrapped(const char *text, int column, int indent)
+{
+	print_text_start(stdout, &text, LINE_WIDTH - column);
+	while (*text) {
+		printf("\n%*s", indent, "");
+		print_text_start(stdout, &text, LINE_WIDTH - indent);
+	}
+	putchar('\n');
+}
+
+static int write_value(FILE *stream, const cJSON *item)
+{
+	const cJSON *child;
+	int columns = 0;
+
+	if (cJSON_IsString(cJSON_GetObjectItemCaseSensitive(item, "text")))
+		return print_text(stream, text_of(item, "text"));
+	if (cJSON_IsString(item))
+		return print_text(stream, item->valuestring);
+	if (cJSON_IsBool(item))
+		return print_text(stream, cJSON_IsTrue(item) ? "yes" : "no");
+	if (cJSON_IsNumber(item))
+		return fprintf(stream, "%.12g", item->valuedouble);
+	if (!item || !item->child)
+		return print_text(stream, cJSON_IsArray(item) ? "none" : "-");
+	cJSON_ArrayForEach (child, item) {
+		if (child != item->child)
+			columns += print_text(stream, ", ");
+		if (child->string) {
+			columns += print_text(stream, child->string);
+			columns += print_text(stream, " ");
+		}
+		columns += write_value(stream, child);
+	}
+	return columns;
+}
+
+int print_value(const cJSON *item)
+{
+	return write_value(stdout, item);
+}
+
+/* Returns what print_value() would print, for free_text(). NULL when out of memory. */
+static char *format_value(const cJSON *item)
+{
+	char *text = NULL;
+	size_t size;
+	FILE *stream = open_memstream(&text, &size);
+
+	if (stream) {
+		write_value(stream, item);
+		fclose(stream);
+	}
+	return text;
+}
+
+/* Wipes the text first, because the user may have asked to see a key. */
+static void free_text(char *text)
+{
+	if (text)
+		explicit_bzero(text, strlen(text));
+	free(text);
+}
+
+void print_verdict(const cJSON *result, const char *format, ...)
+{
+	char text[512];
+	va_list arguments;
+
+	if (result_is(result, "dry-run"))
+		return;
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+
+	int column = banner_print_word(stdout, text_of(result, "result"));
+
+	column += printf(": ");
+	print_wrapped(text, column, column);
+}
+
+/* Prints "name: value". An object, or an array of objects, gets an indented line per member. */
+static void print_item(const cJSON *item, int indent)
+{
+	const char *name = item->string ? item->string : text_of(item, "name");
+	const bool is_nested = item->child && !cJSON_GetObjectItemCaseSensitive(item, "text") &&
+			       (cJSON_IsObject(item) || item->child->child);
+	int column = printf("%*s", indent, "");
 	const cJSON *child;
 
-	printf("%*s", 2 * depth, "");
-	print_text(stdout, *label ? label : "-");
-	fputs(*label ? ":" : "", stdout);
-	if (!needs_lines(item)) {
-		putchar(' ');
-		print_value(item);
-		putchar('\n');
+	column += print_text(stdout, name);
+	column += printf(*name ? ":" : "-");
+	if (!is_nested) {
+		char *text = format_value(item);
+
+		column += printf(" ");
+		/* A path, a key or a hash stays in one piece, so that it can be copied. */
+		if (text && !strchr(text, ' '))
+			puts(text);
+		else
+			print_wrapped(text ? text : "", column, indent + 4);
+		free_text(text);
 		return;
 	}
 	putchar('\n');
-	cJSON_ArrayForEach (child, item)
-		if (item->string || !child->string || strcmp(child->string, "name") != 0)
-			print_item(child, depth + 1);
-}
+	cJSON_ArrayForEach (child, item) {
+		const bool was_heading =
+			!item->string && child->string && strcmp(child->string, "name") == 0;
 
-static bool is_common(const char *key)
-{
-	static const char *const common[] = { "result",     "exit",  "adapter", "slot",
-					      "elapsed_ms", "error", "warnings" };
-
-	for (size_t i = 0; i < COUNT(common); i++)
-		if (strcmp(key, common[i]) == 0)
-			return true;
-	return false;
-}
-
-void print_fields(const struct invocation *invocation, const cJSON *result)
-{
-	const cJSON *item;
-
-	(void)invocation;
-	cJSON_ArrayForEach (item, result)
-		if (!is_common(item->string))
-			print_item(item, 0);
+		if (!was_heading)
+			print_item(child, indent + 2);
+	}
 }
 
 void print_field(const cJSON *result, const char *key)
@@ -124,51 +213,170 @@ void print_field(const cJSON *result, const char *key)
 		print_item(item, 0);
 }
 
-void print_changes(const struct invocation *invocation, const cJSON *result)
+void print_fields(const struct invocation *invocation, const cJSON *result)
 {
-	static const char *const keys[] = { "changed",          "differences", "skipped_groups",
-					    "firmware_written", "verified_by", "blocks_written" };
+	static const char *const shown_elsewhere[] = { "result", "exit",     "adapter",
+						       "slot",   "error",    "elapsed_ms",
+						       "plan",   "warnings", "verdict" };
+	const cJSON *item;
 
 	(void)invocation;
-	for (size_t i = 0; i < COUNT(keys); i++) {
-		const cJSON *item = cJSON_GetObjectItemCaseSensitive(result, keys[i]);
+	print_field(result, "verdict");
+	cJSON_ArrayForEach (item, result) {
+		size_t i = 0;
 
-		if (item && (!cJSON_IsArray(item) || item->child))
+		while (i < COUNT(shown_elsewhere) && strcmp(item->string, shown_elsewhere[i]) != 0)
+			i++;
+		if (i == COUNT(shown_elsewhere))
 			print_item(item, 0);
 	}
-	if (strcmp(text_of(result, "result"), "pass") == 0)
-		puts("pass");
 }
 
-/* The heading for a NULL row. */
-static void print_row(const cJSON *row, const char *const *keys, const int *widths)
+void print_plan(const cJSON *result)
 {
-	for (size_t i = 0; keys[i] && i < MAX_COLUMNS; i++) {
-		const int width = row ? print_value(cJSON_GetObjectItemCaseSensitive(row, keys[i]))
-				      : print_text(stdout, keys[i]);
+	const cJSON *step;
+	int number = 0;
 
-		printf("%*s", keys[i + 1] ? widths[i] + 2 - width : 0, "");
+	cJSON_ArrayForEach (step, cJSON_GetObjectItemCaseSensitive(result, "plan")) {
+		if (number == 0)
+			puts("A real run would take these steps:");
+
+		const int column = printf("%3d. ", ++number);
+
+		print_wrapped(text_of(step, "text"), column, column);
 	}
-	putchar('\n');
+}
+
+void print_change_summary(const struct invocation *invocation, const cJSON *result)
+{
+	const cJSON *changes = cJSON_GetObjectItemCaseSensitive(result, "changed");
+	const cJSON *blocks = cJSON_GetObjectItemCaseSensitive(result, "blocks_written");
+	const int count = cJSON_GetArraySize(changes);
+	const bool is_dry_run = option_value(invocation, OPTION_DRY_RUN);
+	const bool lists =
+		count <= FEW_CHANGES || is_dry_run || option_value(invocation, OPTION_VERBOSE);
+	const char *verb = "to change";
+	const cJSON *change;
+
+	/* After a failure, the list says only what the run set out to change. */
+	if (result_is(result, "pass"))
+		verb = "changed";
+	if (count > 0) {
+		printf("%d value%s %s", count, count == 1 ? "" : "s", verb);
+		if (blocks && !is_dry_run)
+			printf(", %d block%s written", blocks->valueint,
+			       blocks->valueint == 1 ? "" : "s");
+		puts(lists ? ":" : " (-v lists each change)");
+	} else if (blocks && blocks->valueint > 0) {
+		printf("%d block%s written\n", blocks->valueint, blocks->valueint == 1 ? "" : "s");
+	} else if (changes && !cJSON_HasObjectItem(result, "error") &&
+		   !cJSON_HasObjectItem(result, "firmware_written")) {
+		printf("no value %s\n", verb);
+	}
+	if (lists)
+		cJSON_ArrayForEach (change, changes)
+			print_item(change, 2);
+	if (cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(result, "differences")) > 0)
+		print_field(result, "differences");
+	if (cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(result, "skipped_groups")) > 0)
+		print_field(result, "skipped_groups");
+	print_field(result, "firmware_written");
+	print_field(result, "verified_by");
+}
+
+void print_changes(const struct invocation *invocation, const cJSON *result)
+{
+	if (!result_is(result, "pass"))
+		print_verdict(result, "%s", result_advice(result));
+	else if (cJSON_IsNull(cJSON_GetObjectItemCaseSensitive(result, "verified_by")))
+		print_verdict(result, "written, but the pack cannot be read back to verify it");
+	else
+		print_verdict(result, "done and verified");
+	print_change_summary(invocation, result);
+}
+
+/* Returns the text of one cell, for free_text(). NULL when out of memory. */
+static char *format_cell(const cJSON *row, const char *const *keys, size_t column)
+{
+	const cJSON *cell = cJSON_GetObjectItemCaseSensitive(row, keys[column]);
+
+	if (column == 0 && row->string)
+		return strdup(row->string);
+	return format_value(cell);
+}
+
+/* Prints one row, on as many lines as its cells need. It uses up the texts in cells. */
+static void print_row(const char **cells, const int *widths, size_t count)
+{
+	for (bool has_more = true; has_more;) {
+		int padding = 0;
+
+		has_more = false;
+		for (size_t i = 0; i < count; i++) {
+			if (*cells[i]) {
+				printf("%*s", padding, "");
+				padding = -print_text_start(stdout, &cells[i], widths[i]);
+			}
+			padding += widths[i] + COLUMN_GAP;
+			if (*cells[i])
+				has_more = true;
+		}
+		putchar('\n');
+	}
+}
+
+/*
+ * Makes each column as wide as its longest cell, then narrows the widest until the table fits. The
+ * first column holds names that people copy, so it is narrowed only if it is very wide.
+ */
+static void choose_widths(const cJSON *rows, const char *const *keys, size_t count, int *widths)
+{
+	int total = -COLUMN_GAP;
+	const cJSON *row;
+
+	for (size_t i = 0; i < count; i++) {
+		widths[i] = print_text(NULL, keys[i]);
+		cJSON_ArrayForEach (row, rows) {
+			char *text = format_cell(row, keys, i);
+			const int width = text ? print_text(NULL, text) : 0;
+
+			if (width > widths[i])
+				widths[i] = width;
+			free_text(text);
+		}
+		total += widths[i] + COLUMN_GAP;
+	}
+	for (; total > LINE_WIDTH; total--) {
+		size_t widest = widths[0] > LINE_WIDTH / 2 ? 0 : 1;
+
+		for (size_t i = 1; i < count; i++)
+			if (widths[i] >= widths[widest])
+				widest = i;
+		widths[widest]--;
+	}
 }
 
 void print_table(const cJSON *rows, const char *const *keys)
 {
 	int widths[MAX_COLUMNS] = { 0 };
+	const char *cells[MAX_COLUMNS];
+	char *texts[MAX_COLUMNS];
+	size_t count = 0;
 	const cJSON *row;
 
 	if (cJSON_GetArraySize(rows) == 0)
 		return;
-	for (size_t i = 0; keys[i] && i < MAX_COLUMNS; i++) {
-		widths[i] = put(NULL, keys[i]);
-		cJSON_ArrayForEach (row, rows) {
-			const int width =
-				put_value(NULL, cJSON_GetObjectItemCaseSensitive(row, keys[i]));
-
-			widths[i] = width > widths[i] ? width : widths[i];
+	for (; count < MAX_COLUMNS && keys[count]; count++)
+		cells[count] = keys[count];
+	choose_widths(rows, keys, count, widths);
+	print_row(cells, widths, count);
+	cJSON_ArrayForEach (row, rows) {
+		for (size_t i = 0; i < count; i++) {
+			texts[i] = format_cell(row, keys, i);
+			cells[i] = texts[i] ? texts[i] : "";
 		}
+		print_row(cells, widths, count);
+		for (size_t i = 0; i < count; i++)
+			free_text(texts[i]);
 	}
-	print_row(NULL, keys, widths);
-	cJSON_ArrayForEach (row, rows)
-		print_row(row, keys, widths);
 }

@@ -1,4 +1,8 @@
-/* Results for people, on stdout. Text from packs and files never acts on the terminal. */
+// SPDX-License-Identifier: MIT
+/*
+ * Printing results for people. Control characters are replaced, so that text from a pack or a file
+ * cannot act on the terminal. Functions that take no stream print on stdout.
+ */
 #ifndef CLI_PRINT_H
 #define CLI_PRINT_H
 
@@ -6,20 +10,52 @@
 
 #include "command.h"
 
-/* Writes text with its control characters replaced. Returns the number of characters. */
-int print_text(FILE *stream, const char *text);
-/* A value on one line: an object by its "text" if it has one, null as "-", no items as "none". */
-int print_value(const cJSON *item);
-/* The member's text, or "". */
-const char *text_of(const cJSON *object, const char *key);
+/* Tables and wrapped text fit this many columns. */
+#define LINE_WIDTH 100
 
-/* "key: value" for each field of a result, nested ones indented. Leaves out result, exit, ... */
+/* Returns the object's member of that name if it is text, or else "". */
+const char *text_of(const cJSON *object, const char *key);
+/* Whether the result's "result" field is this: "pass", "fail", "error" or "dry-run". */
+bool result_is(const cJSON *result, const char *outcome);
+/* What the operator should do after the result's exit code. It is "" for exit 0. */
+const char *result_advice(const cJSON *result);
+
+/* Prints text on one line, and returns the number of columns that it took. */
+int print_text(FILE *stream, const char *text);
+/*
+ * Prints as much of *text as fits the columns, up to a space if there is one, and moves *text past
+ * it. Returns the number of columns printed.
+ */
+int print_text_start(FILE *stream, const char **text, int columns);
+/* Prints text from the cursor's column on, then a line end. Further lines start at indent. */
+void print_wrapped(const char *text, int column, int indent);
+/*
+ * Prints a JSON value on one line, and returns its columns. An object that has a "text" member is
+ * shown as that text, null as "-", and an empty array as "none".
+ */
+int print_value(const cJSON *item);
+
+/*
+ * Prints the first line of a result: PASS, FAIL or ERROR, and the formatted text. It prints nothing
+ * for a dry run that succeeded.
+ */
+void print_verdict(const cJSON *result, const char *format, ...) PRINTF_LIKE(2);
+/* Prints "key: value" for each field that is the command's own, with "verdict" first. */
 void print_fields(const struct invocation *invocation, const cJSON *result);
-/* The same for one field, if the result has it. */
+/* Prints one field as "key: value", if the result has it. */
 void print_field(const cJSON *result, const char *key);
-/* What a write changed, or a comparison found, a line each. */
+/* Prints a dry run's "plan" as a numbered list. */
+void print_plan(const cJSON *result);
+
+/* Prints the result of a write: the verdict, then what print_change_summary() prints. */
 void print_changes(const struct invocation *invocation, const cJSON *result);
-/* An array of objects in aligned columns, under a heading. The keys end with NULL. */
+/* Counts the changes of a write, and lists them if they are few, in a dry run, or with -v. */
+void print_change_summary(const struct invocation *invocation, const cJSON *result);
+
+/*
+ * Prints objects as a table with a column for each key; the keys end with NULL. rows is an array,
+ * or an object whose member names fill the first column. Cells wrap if the table is too wide.
+ */
 void print_table(const cJSON *rows, const char *const *keys);
 
 #endif

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Runs the command, once or for each slot, and prints each result. */
 #include "run.h"
 
 #include <stdatomic.h>
@@ -7,20 +9,26 @@
 #include "console.h"
 #include "parse.h"
 #include "print.h"
+#include "report.h"
+#include "slot_rows.h"
 
-struct repetition {
+/* What the threads of all slots share. */
+struct shared_state {
 	const struct invocation *invocation;
-	uint32_t limit; /* of results per slot; 0 for none */
-	atomic_bool started;
+	uint32_t max_runs; /* for each slot, from --count; 0 for no limit */
+	atomic_bool any_slot_started;
 };
 
-static const char *outcome(const struct invocation *invocation, enum gauge_status status)
+static const char *outcome_name(const struct invocation *invocation, enum gauge_status status)
 {
-	if (status == GAUGE_OK)
-		return option_value(invocation, OPTION_DRY_RUN) ? "dry-run" : "pass";
-	return status == GAUGE_FAILED ? "fail" : "error";
+	if (status == GAUGE_FAILED)
+		return "fail";
+	if (status != GAUGE_OK)
+		return "error";
+	return option_value(invocation, OPTION_DRY_RUN) ? "dry-run" : "pass";
 }
 
+/* Moves every member of source into target, in place of any member of the same name. */
 static void move_members(cJSON *target, cJSON *source)
 {
 	while (source && source->child) {
@@ -31,27 +39,25 @@ static void move_members(cJSON *target, cJSON *source)
 	}
 }
 
-static void add_adapter(cJSON *result, const struct command_run *run)
+/* Builds the object that --json prints. Returns NULL when out of memory. */
+static cJSON *make_result(const struct command_run *run, enum gauge_status status)
 {
 	const struct invocation *invocation = run->invocation;
-	const struct gauge_slot *slot = run->slot || invocation->slot_count != 1
-						? run->slot
-						: gauge_gang_slot(invocation->gang, 0);
+	const struct gauge_slot *slot = run->slot;
+	cJSON *result = cJSON_CreateObject();
+	const cJSON *warning;
 
+	if (!result)
+		return NULL;
+	/* A failure before the run has no slot, but can still name the only adapter. */
+	if (!slot && invocation->slot_count == 1)
+		slot = gauge_gang_slot(invocation->gang, 0);
+	cJSON_AddStringToObject(result, "result", outcome_name(invocation, status));
+	cJSON_AddNumberToObject(result, "exit", status);
 	cJSON_AddItemToObject(result, "adapter",
 			      slot ? cJSON_CreateString(slot->spec) : cJSON_CreateNull());
 	if (slot && slot->name)
 		cJSON_AddStringToObject(result, "slot", slot->name);
-}
-
-static cJSON *make_result(const struct command_run *run, enum gauge_status status)
-{
-	char *text = run->report ? gauge_report_json(run->report) : NULL;
-	cJSON *result = cJSON_CreateObject(), *reported = cJSON_Parse(text);
-
-	cJSON_AddStringToObject(result, "result", outcome(run->invocation, status));
-	cJSON_AddNumberToObject(result, "exit", status);
-	add_adapter(result, run);
 	cJSON_AddNumberToObject(result, "elapsed_ms", 0);
 	if (status != GAUGE_OK) {
 		cJSON *error = cJSON_AddObjectToObject(result, "error");
@@ -59,46 +65,60 @@ static cJSON *make_result(const struct command_run *run, enum gauge_status statu
 		cJSON_AddStringToObject(error, "code", run->error.code);
 		cJSON_AddStringToObject(error, "message", run->error.message);
 	}
-	if (result) {
-		move_members(result, reported);
-		move_members(result, run->extra_fields);
-	}
+
+	cJSON *reported = report_to_tree(run->report);
+
+	move_members(result, reported);
 	cJSON_Delete(reported);
-	free(text);
+	move_members(result, run->extra_fields);
+	cJSON_ArrayForEach (warning, invocation->warnings) {
+		cJSON *warnings = cJSON_GetObjectItemCaseSensitive(result, "warnings");
+
+		cJSON_AddItemToArray(warnings ? warnings
+					      : cJSON_AddArrayToObject(result, "warnings"),
+				     cJSON_Duplicate(warning, false));
+	}
 	return result;
 }
 
-static void print_for_people(const struct command_run *run, const cJSON *result)
+static void print_result(const struct command_run *run, enum gauge_status status)
 {
 	const struct invocation *invocation = run->invocation;
-
-	if (invocation->slot_count > 1 && run->slot) {
-		fputs("== ", stdout);
-		print_text(stdout, slot_label(run->slot));
-		printf(": %s\n", text_of(result, "result"));
-	}
-	(invocation->command->print ? invocation->command->print : print_fields)(invocation,
-										 result);
-}
-
-static void publish(const struct command_run *run, enum gauge_status status)
-{
 	cJSON *result = make_result(run, status);
+	const bool as_json = option_value(invocation, OPTION_JSON);
+	const bool is_dry_run = run->slot && result_is(result, "dry-run");
+	/* A command that only reads keeps stdout for its data, even in a dry run. */
+	const bool shows_plan =
+		is_dry_run && !as_json &&
+		(cJSON_HasObjectItem(result, "plan") || cJSON_HasObjectItem(result, "changed"));
 
 	console_lock();
-	if (option_value(run->invocation, OPTION_JSON)) {
+	if (as_json) {
 		char *line = cJSON_PrintUnformatted(result);
 
 		puts(line ? line : "{}");
 		free(line);
 	} else if (run->report) {
-		print_for_people(run, result);
+		if (run->slot && invocation->slot_count > 1) {
+			fputs("== ", stdout);
+			print_text(stdout, slot_label(run->slot));
+			printf(": %s\n", text_of(result, "result"));
+		}
+		if (shows_plan) {
+			puts("DRY RUN: nothing was written");
+			print_plan(result);
+		}
+		if (invocation->command->print)
+			invocation->command->print(invocation, result);
+		else
+			print_fields(invocation, result);
 	}
 	if (status != GAUGE_OK)
 		console_message("", run->error.message);
-	else if (run->slot && option_value(run->invocation, OPTION_DRY_RUN))
+	else if (is_dry_run && !shows_plan)
 		console_message("", "dry run: nothing was written");
-	console_set_row(outcome(run->invocation, status));
+	if (run->slot)
+		slot_rows_set_result(run->slot->index, result);
 	console_unlock();
 	cJSON_Delete(result);
 }
@@ -106,69 +126,65 @@ static void publish(const struct command_run *run, enum gauge_status status)
 enum gauge_status print_early_failure(const struct invocation *invocation, enum gauge_status status,
 				      const struct gauge_error *error)
 {
-	publish(&(struct command_run){ .invocation = invocation, .error = *error }, status);
+	print_result(&(struct command_run){ .invocation = invocation, .error = *error }, status);
 	return status;
 }
 
-static enum gauge_status run_once(const struct invocation *invocation,
-				  const struct gauge_slot *slot, uint32_t round, bool *again)
+/*
+ * Runs the command in one slot, or with a NULL slot on files, for as long as it asks to repeat.
+ * Returns GAUGE_FAILED if any pack was rejected, or else the status of the first failure.
+ */
+static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
 {
-	struct command_run run = { .invocation = invocation,
-				   .slot = slot,
-				   .earlier_runs = round,
-				   .pack = slot ? slot->pack : NULL,
-				   .report = gauge_report_new(),
-				   .extra_fields = cJSON_CreateObject() };
-	enum gauge_status status = GAUGE_STATION;
+	struct shared_state *shared = user;
+	enum gauge_status slot_status = GAUGE_OK;
 
-	if (slot && !slot->pack)
-		run.error = slot->error;
-	else
-		status = run.report && run.extra_fields ? invocation->command->run(&run)
-							: FAIL_NO_MEMORY(&run.error);
-	if (status != GAUGE_OK || !run.skip_result)
-		publish(&run, status);
-	*again = run.repeat && !console_interrupted();
-	gauge_report_free(run.report);
-	cJSON_Delete(run.extra_fields);
-	return status;
-}
-
-/* A slot that repeats ends with a reject if it had one, or else with its first failure. */
-static enum gauge_status run_slot(void *user, const struct gauge_slot *slot)
-{
-	struct repetition *repetition = user;
-	enum gauge_status first = GAUGE_OK;
-	bool again = true;
-
-	atomic_store(&repetition->started, true);
+	atomic_store(&shared->any_slot_started, true);
 	console_set_slot(slot);
-	for (uint32_t done = 0; again && (!repetition->limit || done < repetition->limit); done++) {
-		const enum gauge_status status =
-			run_once(repetition->invocation, slot, done, &again);
+	for (uint32_t done = 0; !shared->max_runs || done < shared->max_runs; done++) {
+		struct command_run run = { .invocation = shared->invocation,
+					   .slot = slot,
+					   .earlier_runs = done,
+					   .pack = slot ? slot->pack : NULL,
+					   .report = gauge_report_new(),
+					   .extra_fields = cJSON_CreateObject() };
+		enum gauge_status status = GAUGE_STATION;
 
-		if (first == GAUGE_OK || status == GAUGE_FAILED)
-			first = status;
+		if (slot && !slot->pack)
+			run.error = slot->error;
+		else if (!run.report || !run.extra_fields)
+			status = FAIL_NO_MEMORY(&run.error);
+		else
+			status = shared->invocation->command->run(&run);
+		if (status != GAUGE_OK || !run.skip_result)
+			print_result(&run, status);
+		gauge_report_free(run.report);
+		cJSON_Delete(run.extra_fields);
+		if (slot_status == GAUGE_OK || status == GAUGE_FAILED)
+			slot_status = status;
+		if (!run.repeat || console_interrupted())
+			break;
 	}
 	console_set_slot(NULL);
-	return first;
+	return slot_status;
 }
 
 enum gauge_status run_command(struct invocation *invocation)
 {
 	const char *count = option_value(invocation, OPTION_COUNT);
-	struct repetition repetition = { .invocation = invocation };
+	struct shared_state shared = { .invocation = invocation };
 	struct gauge_error error;
 
 	if (count &&
-	    parse_number("--count", count, UINT32_MAX, &repetition.limit, &error) != GAUGE_OK)
+	    parse_number("--count", count, UINT32_MAX, &shared.max_runs, &error) != GAUGE_OK)
 		return print_early_failure(invocation, GAUGE_BAD_INPUT, &error);
 	if (invocation->command->target == TARGET_FILES)
-		return run_slot(&repetition, NULL);
+		return run_in_slot(&shared, NULL);
 
-	const enum gauge_status status = gauge_gang_run(invocation->gang, invocation->options,
-							run_slot, &repetition, &error);
+	const enum gauge_status status =
+		gauge_gang_run(invocation->gang, invocation->options, run_in_slot, &shared, &error);
 
-	return atomic_load(&repetition.started) ? status
-						: print_early_failure(invocation, status, &error);
+	if (!atomic_load(&shared.any_slot_started))
+		return print_early_failure(invocation, status, &error);
+	return status;
 }

@@ -1,9 +1,13 @@
+// SPDX-License-Identifier: MIT
+/* Turns the options on the command line into the library's options and gang. */
 #include "setup.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "console.h"
 #include "parse.h"
 
 static const char *from_environment(const char *name)
@@ -21,7 +25,7 @@ static bool wants_waveform(const struct invocation *invocation)
 	return ending && strcasecmp(ending, ".vcd") == 0;
 }
 
-static uint32_t flags_of(const struct invocation *invocation)
+static uint32_t library_flags(const struct invocation *invocation)
 {
 	const struct {
 		enum option_id id;
@@ -45,7 +49,7 @@ static enum gauge_status apply_option(struct invocation *invocation, const struc
 				      struct gauge_error *error)
 {
 	const bool needs_pack = invocation->command->target != TARGET_FILES;
-	const bool scans = invocation->command->options & OPTION_BIT(OPTION_LOOP);
+	const bool can_scan = invocation->command->options & OPTION_BIT(OPTION_LOOP);
 	uint32_t firmware;
 
 	switch (use->id) {
@@ -69,15 +73,21 @@ static enum gauge_status apply_option(struct invocation *invocation, const struc
 	case OPTION_SERIAL:
 		if (strcmp(use->value, "-") != 0)
 			return gauge_options_set_serial(invocation->options, use->value, error);
-		return scans ? GAUGE_OK : FAIL_USAGE(error, "only provision reads --serial -");
+		return can_scan
+			       ? GAUGE_OK
+			       : FAIL_USAGE(
+					 error,
+					 "only provision reads --serial -; give the serial itself");
 	default:
 		return GAUGE_OK;
 	}
 }
 
-static enum gauge_status check_slots(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status count_and_check_slots(struct invocation *invocation,
+					       struct gauge_error *error)
 {
 	const char *adapter = from_environment("GAUGE_ADAPTER");
+	const char *serial = option_value(invocation, OPTION_SERIAL);
 
 	if (adapter && !gauge_gang_slot(invocation->gang, 0))
 		TRY(gauge_gang_add(invocation->gang, adapter, error));
@@ -89,13 +99,45 @@ static enum gauge_status check_slots(struct invocation *invocation, struct gauge
 	if (invocation->slot_count == 1)
 		return GAUGE_OK;
 	if (invocation->command->target != TARGET_GANG)
-		return FAIL_USAGE(error, "'%s' works on one pack at a time",
+		return FAIL_USAGE(error, "'%s' works on one pack at a time; give one adapter",
 				  invocation->command->name);
-	if (option_value(invocation, OPTION_SERIAL))
-		return FAIL_USAGE(error, "--serial is for one pack, not for a gang");
+	if (serial && strcmp(serial, "-") != 0)
+		return FAIL_USAGE(error, "one serial cannot serve a gang; to scan a label for each "
+					 "slot, provision with --serial -");
 	if (wants_waveform(invocation))
-		return FAIL_USAGE(error, "a .vcd trace is for one pack, not for a gang");
+		return FAIL_USAGE(
+			error,
+			"a .vcd trace is for one pack; for a gang, give the trace another ending");
 	return GAUGE_OK;
+}
+
+/* These are warnings, not errors, because scripts pass the same options to every command. */
+static void warn_of_unused_options(struct invocation *invocation)
+{
+	const struct command *command = invocation->command;
+	const uint64_t repeating =
+		command->options & (OPTION_BIT(OPTION_WATCH) | OPTION_BIT(OPTION_LOOP));
+	uint64_t unused = command->unused_options;
+	char text[160];
+
+	if (command->target == TARGET_FILES)
+		unused |= PACK_OPTIONS;
+	if (repeating && !option_value(invocation, OPTION_WATCH) &&
+	    !option_value(invocation, OPTION_LOOP))
+		unused |= OPTION_BIT(OPTION_COUNT);
+	invocation->warnings = cJSON_CreateArray();
+	for (enum option_id id = 0; id < OPTION_END; id++) {
+		const char *remedy = "leave it out";
+
+		if (!(unused & OPTION_BIT(id)) || !option_value(invocation, id))
+			continue;
+		if (id == OPTION_COUNT)
+			remedy = repeating & OPTION_BIT(OPTION_LOOP) ? "add --loop" : "add --watch";
+		snprintf(text, sizeof(text), "--%s has no effect on '%s'; %s",
+			 option_table[id].name, command->name, remedy);
+		console_message("warning: ", text);
+		cJSON_AddItemToArray(invocation->warnings, cJSON_CreateString(text));
+	}
 }
 
 enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_error *error)
@@ -103,13 +145,14 @@ enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_e
 	const char *part = option_value(invocation, OPTION_PART);
 	const char *keys = option_value(invocation, OPTION_KEYS);
 
+	warn_of_unused_options(invocation);
 	TRY(gauge_options_new(&invocation->options, error));
 	TRY(gauge_gang_new(&invocation->gang, error));
-	TRY(gauge_options_set_flags(invocation->options, flags_of(invocation), error));
+	TRY(gauge_options_set_flags(invocation->options, library_flags(invocation), error));
 	for (size_t i = 0; i < invocation->given.count; i++)
 		TRY(apply_option(invocation, &invocation->given.uses[i], error));
 	if (invocation->command->target != TARGET_FILES)
-		TRY(check_slots(invocation, error));
+		TRY(count_and_check_slots(invocation, error));
 	if (part)
 		TRY(gauge_options_set_part(invocation->options, part, error));
 	/* A command that makes a key file must work while $GAUGE_KEYS already names it. */

@@ -1,27 +1,38 @@
+// SPDX-License-Identifier: MIT
+/* The rows at the foot of a terminal, one for each slot, with its progress and its last verdict. */
 #include "slot_rows.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
 
+#include "banner.h"
 #include "console.h"
 #include "print.h"
 
 #define BAR_WIDTH 24
+#define LABEL_MAX_WIDTH 24
+#define VERDICT_WIDTH 5
+#define LONG_REASON_LINES 4
 #define REDRAW_MS 100
-/* A single pack gets no bar for a job that is over at once. */
-#define QUIET_MS 300
+/* A single pack gets its row only after this time, so that a quick command shows none. */
+#define FIRST_DRAW_MS 300
 
 struct row {
-	const char *label; /* NULL unless there are several */
-	char text[64];
+	const char *label; /* the slot's name; NULL unless there are several slots */
+	char progress[64];
 	uint32_t done, total;
+	char outcome[8]; /* of the last result, such as "pass"; "" while there is none */
+	char serial[32];
+	char *reason; /* why the last result was no pass, or NULL */
 };
 
 static struct row rows[GAUGE_GANG_LIMIT];
-static size_t row_count, rows_drawn;
+static size_t row_count; /* 0 unless stderr is a terminal */
+static int label_width, lines_drawn;
 static uint64_t next_draw_ms;
 
 static uint64_t now_ms(void)
@@ -32,6 +43,15 @@ static uint64_t now_ms(void)
 	return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
 }
 
+static struct winsize terminal_size(void)
+{
+	struct winsize size = { 0 };
+
+	if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_row < 3 || size.ws_col == 0)
+		return (struct winsize){ .ws_row = 24, .ws_col = 80 };
+	return size;
+}
+
 void slot_rows_open(const struct invocation *invocation)
 {
 	const char *terminal = getenv("TERM");
@@ -39,72 +59,212 @@ void slot_rows_open(const struct invocation *invocation)
 	if (!isatty(STDERR_FILENO) || (terminal && strcmp(terminal, "dumb") == 0))
 		return;
 	row_count = invocation->slot_count;
-	next_draw_ms = now_ms() + (row_count > 1 ? 0 : QUIET_MS);
-	for (size_t i = 0; row_count > 1 && i < row_count; i++)
+	if (row_count == 1) {
+		next_draw_ms = now_ms() + FIRST_DRAW_MS;
+		return;
+	}
+	for (size_t i = 0; i < row_count; i++) {
 		rows[i].label = slot_label(gauge_gang_slot(invocation->gang, i));
+
+		const int width = print_text(NULL, rows[i].label);
+
+		if (width > label_width)
+			label_width = width;
+	}
 }
 
-void slot_rows_close(void)
+void slot_rows_set_progress(size_t slot, const char *text, uint32_t done, uint32_t total)
 {
-	slot_rows_erase();
-	row_count = 0;
-}
-
-void slot_rows_set(size_t slot, const char *text, uint32_t done, uint32_t total)
-{
-	snprintf(rows[slot].text, sizeof(rows[slot].text), "%s", text);
+	snprintf(rows[slot].progress, sizeof(rows[slot].progress), "%s", text);
 	rows[slot].done = done < total ? done : total;
 	rows[slot].total = total;
 }
 
-static void draw_row(const struct row *row, size_t columns)
+void slot_rows_set_serial(size_t slot, const char *serial)
 {
-	char bar[BAR_WIDTH + 4] = "", line[256];
+	snprintf(rows[slot].serial, sizeof(rows[slot].serial), "%s", serial);
+}
 
-	if (row->total) {
+void slot_rows_clear_result(size_t slot)
+{
+	free(rows[slot].reason);
+	rows[slot] = (struct row){ .label = rows[slot].label };
+}
+
+void slot_rows_set_result(size_t slot, const cJSON *result)
+{
+	const cJSON *error = cJSON_GetObjectItemCaseSensitive(result, "error");
+	struct row *row = &rows[slot];
+
+	slot_rows_set_progress(slot, "", 0, 0);
+	if (row_count < 2)
+		return;
+	free(row->reason);
+	row->reason = NULL;
+	snprintf(row->outcome, sizeof(row->outcome), "%s", text_of(result, "result"));
+	/* A pack that failed before it got its serial keeps showing the label that was scanned. */
+	if (*text_of(result, "serial"))
+		slot_rows_set_serial(slot, text_of(result, "serial"));
+	if (error &&
+	    asprintf(&row->reason, "%s: %s", result_advice(result), text_of(error, "message")) < 0)
+		row->reason = NULL;
+}
+
+/* Pads a field that took `used` columns to its width and a gap. Returns the columns in all. */
+static int pad(int used, int width)
+{
+	return used + fprintf(stderr, "%*s", (used < width ? width - used : 0) + 2, "");
+}
+
+/* Draws the slot's name, verdict and serial, and returns the columns that they took. */
+static int draw_row_start(const struct row *row)
+{
+	const char *label = row->label;
+	const int width = label_width < LABEL_MAX_WIDTH ? label_width : LABEL_MAX_WIDTH;
+	int column = 0;
+
+	if (!label)
+		return 0;
+	/* Long adapter specs tend to differ at their end, so drop their start. */
+	while (print_text(NULL, label) > width || ((unsigned char)*label & 0xc0) == 0x80)
+		label++;
+	column += pad(print_text(stderr, label), width);
+	if (*row->outcome)
+		column += pad(banner_print_word(stderr, row->outcome), VERDICT_WIDTH);
+	if (*row->serial)
+		column += pad(print_text(stderr, row->serial), 0);
+	return column;
+}
+
+/* Draws one row, and returns its lines. A reason that needs more than max_lines is cut. */
+static int draw_row(const struct row *row, int columns, int max_lines)
+{
+	const char *text = row->reason ? row->reason : row->progress;
+	int column = draw_row_start(row), lines = 1;
+
+	if (row->total && !*row->outcome) {
 		const uint64_t filled = (uint64_t)row->done * BAR_WIDTH / row->total;
 
-		snprintf(bar, sizeof(bar), "[%*s] ", BAR_WIDTH, "");
-		memset(bar + 1, '#', (size_t)filled);
+		fputc('[', stderr);
+		for (uint64_t i = 0; i < BAR_WIDTH; i++)
+			fputc(i < filled ? '#' : ' ', stderr);
+		fputs("] ", stderr);
+		column += BAR_WIDTH + 3;
 	}
-	snprintf(line, columns < sizeof(line) ? columns : sizeof(line), "%-*.40s%s%s%s",
-		 row->label ? 16 : 0, row->label ? row->label : "", row->label ? " " : "", bar,
-		 row->text);
-	print_text(stderr, line);
-	fputs("\033[K\n", stderr);
+	for (; lines < max_lines && print_text(NULL, text) > columns - column; lines++) {
+		print_text_start(stderr, &text, columns - column);
+		column = column < columns / 2 ? column : columns / 2;
+		fprintf(stderr, "\n%*s", column, "");
+	}
+	if (print_text(NULL, text) <= columns - column) {
+		print_text(stderr, text);
+	} else {
+		print_text_start(stderr, &text, columns - column - 3);
+		fputs("...", stderr);
+	}
+	fputc('\n', stderr);
+	return lines;
 }
 
-static void move_to_top(void)
+/* The order in which rows get a place on a terminal that is too short for all of them. */
+enum priority {
+	PRIORITY_NOT_PASSED,
+	PRIORITY_PASSED,
+	PRIORITY_NO_VERDICT,
+	PRIORITY_END
+};
+
+static enum priority priority_of(const struct row *row)
 {
-	if (rows_drawn)
-		fprintf(stderr, "\033[%zuF\033[J", rows_drawn);
-	rows_drawn = 0;
+	if (row->reason)
+		return PRIORITY_NOT_PASSED;
+	return *row->outcome ? PRIORITY_PASSED : PRIORITY_NO_VERDICT;
 }
 
-void slot_rows_refresh(void)
+/* Draws at most height lines. Rows that scrolled off the top could not be erased again. */
+static void draw_rows(int columns, int height)
 {
-	struct winsize size = { 0 };
+	int counts[PRIORITY_END] = { 0 }, places[PRIORITY_END];
+	const bool all_fit = (int)row_count <= height;
+	int spare = all_fit ? height : height - 1;
 
-	if (!row_count || now_ms() < next_draw_ms)
-		return;
-	if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_row < 3)
-		size = (struct winsize){ .ws_row = 24, .ws_col = 80 };
-	move_to_top();
-	if (row_count == 1 && !*rows[0].text)
-		return;
-	next_draw_ms = now_ms() + REDRAW_MS;
-	/* Rows that scrolled off the top could not be drawn over. */
-	while (rows_drawn < row_count && rows_drawn + 2 < size.ws_row)
-		draw_row(&rows[rows_drawn++], size.ws_col);
-	if (rows_drawn < row_count) {
-		fprintf(stderr, "and %zu more\n", row_count - rows_drawn);
-		rows_drawn++;
+	for (size_t i = 0; i < row_count; i++)
+		counts[priority_of(&rows[i])]++;
+	for (size_t i = 0; i < PRIORITY_END; i++) {
+		places[i] = counts[i] < spare ? counts[i] : spare;
+		spare -= places[i];
+		counts[i] -= places[i];
+	}
+
+	/* The rows with a reason share the lines that are left over. */
+	const int reasons = places[PRIORITY_NOT_PASSED];
+	const int reason_lines = reasons ? 1 + spare / reasons : 1;
+
+	for (size_t i = 0; i < row_count; i++)
+		if (places[priority_of(&rows[i])]-- > 0)
+			lines_drawn +=
+				draw_row(&rows[i], columns, rows[i].reason ? reason_lines : 1);
+	if (!all_fit) {
+		fprintf(stderr, "not shown: %d not passed, %d passed, %d with no verdict\n",
+			counts[PRIORITY_NOT_PASSED], counts[PRIORITY_PASSED],
+			counts[PRIORITY_NO_VERDICT]);
+		lines_drawn++;
 	}
 }
 
 void slot_rows_erase(void)
 {
-	if (rows_drawn)
-		next_draw_ms = 0;
-	move_to_top();
+	if (!lines_drawn)
+		return;
+	fprintf(stderr, "\033[%dF\033[J", lines_drawn);
+	fflush(stderr);
+	lines_drawn = 0;
+	next_draw_ms = 0;
+}
+
+void slot_rows_refresh(void)
+{
+	if (!row_count || now_ms() < next_draw_ms)
+		return;
+	slot_rows_erase();
+	if (row_count == 1 && !*rows[0].progress)
+		return;
+
+	const struct winsize size = terminal_size();
+
+	/* Turn the terminal's own wrapping off meanwhile: it would add lines that we cannot count.
+	 */
+	fputs("\033[?7l", stderr);
+	draw_rows(size.ws_col - 1, size.ws_row - 1);
+	fputs("\033[?7h", stderr);
+	fflush(stderr);
+	next_draw_ms = now_ms() + REDRAW_MS;
+}
+
+void slot_rows_close(void)
+{
+	const struct winsize size = terminal_size();
+	size_t counts[PRIORITY_END] = { 0 };
+
+	slot_rows_erase();
+	for (size_t i = 0; i < row_count; i++) {
+		counts[priority_of(&rows[i])]++;
+		slot_rows_set_progress(i, *rows[i].outcome ? "" : "no result", 0, 0);
+	}
+	if (counts[PRIORITY_NO_VERDICT] < row_count) {
+		const bool all_fit =
+			row_count + counts[PRIORITY_NOT_PASSED] * LONG_REASON_LINES < size.ws_row;
+
+		/* If some rows must scroll away, those that did not pass come last, and so stay. */
+		fputc('\n', stderr);
+		for (size_t i = 0; i < row_count; i++)
+			if (all_fit || !rows[i].reason)
+				draw_row(&rows[i], size.ws_col - 1, INT_MAX);
+		for (size_t i = 0; i < row_count; i++)
+			if (!all_fit && rows[i].reason)
+				draw_row(&rows[i], size.ws_col - 1, INT_MAX);
+	}
+	for (size_t i = 0; i < row_count; i++)
+		slot_rows_clear_result(i);
+	row_count = 0;
 }

@@ -1,17 +1,29 @@
-/* Live progress rows on stderr, one per slot. Does nothing unless that is a terminal. */
+// SPDX-License-Identifier: MIT
+/*
+ * The rows at the foot of a terminal, one for each slot, with its progress and its last verdict.
+ * They are drawn on stderr, and only if that is a terminal. Once the slots' threads run, call these
+ * functions only between console_lock() and console_unlock().
+ */
 #ifndef CLI_SLOT_ROWS_H
 #define CLI_SLOT_ROWS_H
 
 #include "command.h"
 
-/* The caller keeps threads apart. */
 void slot_rows_open(const struct invocation *invocation);
+/* Replaces the live rows of a gang with every slot's last verdict, which stays on the screen. */
 void slot_rows_close(void);
 
-/* With a total, the row has a bar. */
-void slot_rows_set(size_t slot, const char *text, uint32_t done, uint32_t total);
-/* Draws the rows, unless that was only just done. */
+/* Shows what the slot is doing. Unless total is 0, the row has a progress bar. */
+void slot_rows_set_progress(size_t slot, const char *text, uint32_t done, uint32_t total);
+/* Shows the serial that was scanned for the slot's pack. */
+void slot_rows_set_serial(size_t slot, const char *serial);
+/* In a gang, shows the result's verdict, serial and reason until slot_rows_clear_result(). */
+void slot_rows_set_result(size_t slot, const cJSON *result);
+void slot_rows_clear_result(size_t slot);
+
+/* Draws the rows, unless they were drawn less than 100 ms ago and are still on the screen. */
 void slot_rows_refresh(void);
+/* Takes the rows off the screen, so that other text can be printed in their place. */
 void slot_rows_erase(void);
 
 #endif

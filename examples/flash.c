@@ -1,5 +1,6 @@
+// SPDX-License-Identifier: MIT
 /*
- * Flashes an image to one pack, and prints the report as JSON.
+ * Flashes an image to one pack, and prints the report as JSON and the cell voltage.
  *
  *   cc flash.c -o flash $(pkg-config --cflags --libs libgauge)
  *   ./flash sim:pack.sim golden/bq27542-G1.json
@@ -23,6 +24,19 @@ static bool should_stop(void *user)
 	return interrupted;
 }
 
+/* Prints nothing if the voltage cannot be read, as on a gauge that has no table. */
+static void print_voltage(struct gauge_pack *pack)
+{
+	const char *const names[] = { "voltage" };
+	struct gauge_value voltage;
+	double volts;
+	struct gauge_error error;
+
+	if (gauge_get_readings(pack, names, 1, &voltage, &error) == GAUGE_OK &&
+	    gauge_value_convert(&voltage, "V", &volts))
+		fprintf(stderr, "flash: the cell is at %.3f V\n", volts);
+}
+
 static enum gauge_status flash(const char *spec, const char *path, struct gauge_report *report,
 			       struct gauge_error *error)
 {
@@ -42,6 +56,8 @@ static enum gauge_status flash(const char *spec, const char *path, struct gauge_
 		status = gauge_pack_open(bus, options, &pack, error);
 	if (status == GAUGE_OK)
 		status = gauge_flash(pack, image, NULL, NULL, report, error);
+	if (status == GAUGE_OK)
+		print_voltage(pack);
 	gauge_pack_close(pack);
 	gauge_bus_close(bus);
 	gauge_image_free(image);
@@ -55,7 +71,7 @@ int main(int argc, char **argv)
 		fputs("usage: flash ADAPTER IMAGE\n", stderr);
 		return GAUGE_BAD_INPUT;
 	}
-	/* Dying part-way could leave the pack unsealed, or in ROM mode. */
+	/* Catch signals, because dying part-way could leave the pack unsealed or in ROM mode. */
 	signal(SIGINT, on_signal);
 	signal(SIGTERM, on_signal);
 

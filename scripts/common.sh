@@ -33,7 +33,7 @@ need_build_packages() {
 }
 
 need_test_packages() {
-	need_packages bash-completion zsh bats openssl sqlite3 bindfs sigrok-cli softhsm2 opensc srecord
+	need_packages bash-completion zsh bats tmux openssl sqlite3 bindfs sigrok-cli softhsm2 opensc srecord
 }
 
 need_lint_packages() {

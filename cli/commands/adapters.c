@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The adapters command. */
 #include "commands.h"
 #include "print.h"
 
@@ -24,6 +26,8 @@ const struct command adapters_commands[] = {
 	  .arguments = "",
 	  .summary = "List the attached adapters, each with its SPEC",
 	  .example = "adapters",
+	  .unused_options = OPTION_BIT(OPTION_PART) | OPTION_BIT(OPTION_MAP) |
+			    OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_ALLOW),
 	  .run = run_adapters,
 	  .print = print_adapters },
 	{ 0 },

@@ -1,10 +1,12 @@
+// SPDX-License-Identifier: MIT
+/* The calibrate commands: the steps themselves, show and average. */
 #include <ctype.h>
 #include <string.h>
 
 #include "commands.h"
 #include "print.h"
 
-/* Steps are plain words; a reference is a number, or a command after a colon. */
+/* A step is a plain word. A reference is a number, or a command after "run:" or "each:". */
 static bool is_reference(const char *word)
 {
 	return word && (!isalpha((unsigned char)word[0]) || strchr(word, ':'));
@@ -41,9 +43,9 @@ static enum gauge_status prepare_steps(struct invocation *invocation, struct gau
 	return GAUGE_OK;
 }
 
-static void release_steps(void *prepared)
+static void release_steps(void *calibration)
 {
-	gauge_calibration_free(prepared);
+	gauge_calibration_free(calibration);
 }
 
 static enum gauge_status run_steps(struct command_run *run)
@@ -51,24 +53,15 @@ static enum gauge_status run_steps(struct command_run *run)
 	return gauge_calibrate(run->pack, run->invocation->command_data, run->report, &run->error);
 }
 
-/* An object of objects as a table, with their names in the first column. */
-static void print_members(const cJSON *result, const char *key, const char *const *columns)
-{
-	cJSON *rows = cJSON_Duplicate(cJSON_GetObjectItemCaseSensitive(result, key), true), *row;
-
-	cJSON_ArrayForEach (row, rows)
-		cJSON_AddStringToObject(row, columns[0], row->string);
-	print_table(rows, columns);
-	cJSON_Delete(rows);
-}
-
 static void print_steps(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const columns[] = { "step",     "reference", "before", "after",
 					       "residual", "tolerance", "unit",   NULL };
 
-	print_members(result, "calibration", columns);
-	print_changes(invocation, result);
+	print_verdict(result, "%s",
+		      result_is(result, "pass") ? "calibrated and checked" : result_advice(result));
+	print_table(cJSON_GetObjectItem(result, "calibration"), columns);
+	print_change_summary(invocation, result);
 }
 
 static enum gauge_status run_show(struct command_run *run)
@@ -93,7 +86,7 @@ static void print_average(const struct invocation *invocation, const cJSON *resu
 
 	(void)invocation;
 	print_field(result, "packs");
-	print_members(result, "parameters", columns);
+	print_table(cJSON_GetObjectItem(result, "parameters"), columns);
 	print_field(result, "file");
 }
 
@@ -116,6 +109,7 @@ const struct command calibrate_commands[] = {
 	  .summary = "Show the stored calibration, with milliohms",
 	  .example = "-a sim:pack.sim calibrate show",
 	  .target = TARGET_GANG,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_show },
 	{ .name = "calibrate average",
 	  .arguments = "DUMP...",
@@ -124,6 +118,7 @@ const struct command calibrate_commands[] = {
 	  .summary = "Average sample packs; -o puts the mean into a golden image",
 	  .example = "calibrate average samples/*.json -o golden.json",
 	  .options = OPTION_BIT(OPTION_OUTPUT),
+	  .unused_options = OPTION_BIT(OPTION_KEYS),
 	  .run = run_average,
 	  .print = print_average },
 	{ 0 },

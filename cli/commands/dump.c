@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The dump command. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,54 +15,51 @@ static enum gauge_status check_output(struct invocation *invocation, struct gaug
 	const char *format = option_value(invocation, OPTION_FORMAT);
 
 	if (output && invocation->slot_count > 1 && !strstr(output, SLOT_MARK))
-		return FAIL_USAGE(error, "for a gang the name after -o must hold " SLOT_MARK);
+		return FAIL_USAGE(error, "every slot would write the same file; put " SLOT_MARK
+					 " in the name after -o");
 	if (!output && invocation->slot_count > 1 && !option_value(invocation, OPTION_JSON))
-		return FAIL_USAGE(error,
-				  "a gang is dumped with --json, or with -o '" SLOT_MARK ".json'");
+		return FAIL_USAGE(
+			error,
+			"the dumps of a gang would run together; add --json, or -o '" SLOT_MARK
+			".json'");
 	if (!output && format && strcmp(format, "json") != 0 &&
 	    option_value(invocation, OPTION_JSON))
-		return FAIL_USAGE(error, "with --json, another --format needs -o");
+		return FAIL_USAGE(error, "with --json, stdout is for JSON; write the other "
+					 "--format to a file with -o");
 	return GAUGE_OK;
 }
 
-/* The mark stands for the slot's name, or else its number. For free(). */
-static char *output_path(const char *pattern, const struct gauge_slot *slot)
-{
-	const char *mark = strstr(pattern, SLOT_MARK);
-	char number[24], *path;
-
-	if (!mark)
-		return strdup(pattern);
-	snprintf(number, sizeof(number), "%zu", slot->index + 1);
-	return asprintf(&path, "%.*s%s%s", (int)(mark - pattern), pattern,
-			slot->name ? slot->name : number, mark + strlen(SLOT_MARK)) < 0
-		       ? NULL
-		       : path;
-}
-
-static enum gauge_status save(struct command_run *run, const struct gauge_image *image,
-			      const char *pattern)
+/* Saves the image under the name after -o, in which {slot} becomes the slot's name or number. */
+static enum gauge_status save_image(struct command_run *run, const struct gauge_image *image,
+				    const char *pattern)
 {
 	const struct invocation *invocation = run->invocation;
-	char *path = output_path(pattern, run->slot);
+	const char *format = option_value(invocation, OPTION_FORMAT);
+	const char *mark = strstr(pattern, SLOT_MARK);
+	char number[24], *path = NULL;
+	enum gauge_status status;
 
+	snprintf(number, sizeof(number), "%zu", run->slot->index + 1);
+	if (!mark)
+		path = strdup(pattern);
+	else if (asprintf(&path, "%.*s%s%s", (int)(mark - pattern), pattern,
+			  run->slot->name ? run->slot->name : number, mark + strlen(SLOT_MARK)) < 0)
+		path = NULL;
 	if (!path)
 		return FAIL_NO_MEMORY(&run->error);
-
-	const enum gauge_status status =
-		option_value(invocation, OPTION_DRY_RUN)
-			? GAUGE_OK
-			: gauge_image_save(invocation->options, image,
-					   option_value(invocation, OPTION_FORMAT), path,
-					   &run->error);
-
+	if (option_value(invocation, OPTION_DRY_RUN))
+		status = gauge_image_check_save(invocation->options, image, format, path,
+						&run->error);
+	else
+		status = gauge_image_save(invocation->options, image, format, path, &run->error);
 	if (status == GAUGE_OK)
 		cJSON_AddStringToObject(run->extra_fields, "file", path);
 	free(path);
 	return status;
 }
 
-static enum gauge_status show(struct command_run *run, const struct gauge_image *image)
+/* Prints the image itself, or with --json makes its fields those of the result. */
+static enum gauge_status print_image(struct command_run *run, const struct gauge_image *image)
 {
 	const struct invocation *invocation = run->invocation;
 	char *text;
@@ -88,7 +87,8 @@ static enum gauge_status run_dump(struct command_run *run)
 
 	TRY(gauge_dump(run->pack, &image, run->report, &run->error));
 
-	const enum gauge_status status = output ? save(run, image, output) : show(run, image);
+	const enum gauge_status status =
+		output ? save_image(run, image, output) : print_image(run, image);
 
 	gauge_image_free(image);
 	return status;
@@ -109,6 +109,7 @@ const struct command dump_commands[] = {
 		     OPTION_BIT(OPTION_WITH_KEYS),
 	  .target = TARGET_GANG,
 	  .prepare = check_output,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_dump,
 	  .print = print_file },
 	{ 0 },

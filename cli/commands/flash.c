@@ -1,4 +1,5 @@
-/* flash, verify and switch-to-hdq. */
+// SPDX-License-Identifier: MIT
+/* The flash, verify and switch-to-hdq commands. */
 #include "commands.h"
 #include "print.h"
 
@@ -37,9 +38,30 @@ static enum gauge_status run_verify(struct command_run *run)
 			    option_value(invocation, OPTION_INCLUDE), run->report, &run->error);
 }
 
+static void print_verify(const struct invocation *invocation, const cJSON *result)
+{
+	if (result_is(result, "pass"))
+		print_verdict(result, "the pack matches the image");
+	else if (result_is(result, "fail"))
+		print_verdict(result, "the pack does not match the image");
+	else
+		print_verdict(result, "%s", result_advice(result));
+	print_change_summary(invocation, result);
+}
+
 static enum gauge_status run_switch(struct command_run *run)
 {
 	return gauge_switch_to_hdq(run->pack, run->report, &run->error);
+}
+
+static void print_switch(const struct invocation *invocation, const cJSON *result)
+{
+	(void)invocation;
+	if (result_is(result, "pass"))
+		print_verdict(result,
+			      "the gauge no longer answers on I2C; check it on an HDQ adapter");
+	else
+		print_verdict(result, "%s", result_advice(result));
 }
 
 const struct command flash_commands[] = {
@@ -65,13 +87,15 @@ const struct command flash_commands[] = {
 	  .target = TARGET_GANG,
 	  .prepare = load_image,
 	  .release = free_image,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_verify,
-	  .print = print_changes },
+	  .print = print_verify },
 	{ .name = "switch-to-hdq",
 	  .arguments = "",
 	  .summary = "Switch the gauge from I2C to HDQ, for ever",
 	  .example = "-a sim:hdq-pack.sim switch-to-hdq --allow=hdq",
 	  .target = TARGET_ONE_PACK,
-	  .run = run_switch },
+	  .run = run_switch,
+	  .print = print_switch },
 	{ 0 },
 };

@@ -1,11 +1,13 @@
-/* The commands that work on image files alone. */
+// SPDX-License-Identifier: MIT
+/* The image commands, which work on files alone. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status load(struct command_run *run, size_t argument, struct gauge_image **image)
+static enum gauge_status load_argument(struct command_run *run, size_t argument,
+				       struct gauge_image **image)
 {
 	return gauge_image_load(run->invocation->options, run->invocation->arguments[argument],
 				image, &run->error);
@@ -17,11 +19,19 @@ static enum gauge_status run_check(struct command_run *run)
 				 run->report, &run->error);
 }
 
+static void print_check(const struct invocation *invocation, const cJSON *result)
+{
+	print_verdict(result, "%s",
+		      result_is(result, "pass") ? "the image has no error that shows without a pack"
+						: "the image cannot be used");
+	print_fields(invocation, result);
+}
+
 static enum gauge_status run_show(struct command_run *run)
 {
 	struct gauge_image *image;
 
-	TRY(load(run, 0, &image));
+	TRY(load_argument(run, 0, &image));
 
 	const enum gauge_status status =
 		gauge_image_show(run->invocation->options, image, run->report, &run->error);
@@ -34,9 +44,9 @@ static enum gauge_status run_diff(struct command_run *run)
 {
 	struct gauge_image *first, *second;
 
-	TRY(load(run, 0, &first));
+	TRY(load_argument(run, 0, &first));
 
-	enum gauge_status status = load(run, 1, &second);
+	enum gauge_status status = load_argument(run, 1, &second);
 
 	if (status == GAUGE_OK)
 		status = gauge_image_diff(run->invocation->options, first, second, run->report,
@@ -49,7 +59,7 @@ static enum gauge_status run_diff(struct command_run *run)
 static void print_diff(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
-	if (strcmp(text_of(result, "result"), "pass") == 0)
+	if (!cJSON_HasObjectItem(result, "error"))
 		puts("no differences");
 	else if (cJSON_GetArraySize(cJSON_GetObjectItem(result, "differences")) > 0)
 		print_field(result, "differences");
@@ -89,7 +99,7 @@ static enum gauge_status run_convert(struct command_run *run)
 
 	if (invocation->argument_count == 2 && path)
 		return FAIL_USAGE(&run->error, "name the output once: as an argument, or with -o");
-	TRY(load(run, 0, &image));
+	TRY(load_argument(run, 0, &image));
 
 	const enum gauge_status status = convert(
 		run, image, invocation->argument_count == 2 ? invocation->arguments[1] : path);
@@ -134,7 +144,8 @@ const struct command image_commands[] = {
 	  .summary = "Check all of an image that can be checked without a pack",
 	  .example = "image check golden/bq27542-G1.json",
 	  .options = OPTION_BIT(OPTION_FIRMWARE),
-	  .run = run_check },
+	  .run = run_check,
+	  .print = print_check },
 	{ .name = "image show",
 	  .arguments = "IMAGE",
 	  .min_arguments = 1,
@@ -150,6 +161,7 @@ const struct command image_commands[] = {
 	  .summary = "Compare two images of any formats",
 	  .example = "image diff golden/bq27542-G1.json golden/bq27542-G1.json",
 	  .options = OPTION_BIT(OPTION_FIRMWARE),
+	  .unused_options = OPTION_BIT(OPTION_KEYS),
 	  .run = run_diff,
 	  .print = print_diff },
 	{ .name = "image convert",
@@ -160,6 +172,7 @@ const struct command image_commands[] = {
 	  .example = "image convert golden/bq27542-G1.json -o pack.gg.csv",
 	  .options = OPTION_BIT(OPTION_FIRMWARE) | OPTION_BIT(OPTION_OUTPUT) |
 		     OPTION_BIT(OPTION_FORMAT) | OPTION_BIT(OPTION_WITH_KEYS),
+	  .unused_options = OPTION_BIT(OPTION_KEYS),
 	  .run = run_convert },
 	{ 0 },
 };

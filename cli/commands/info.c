@@ -1,6 +1,11 @@
-/* info and status. */
+// SPDX-License-Identifier: MIT
+/* The info and status commands. */
+#include <string.h>
+
 #include "commands.h"
 #include "print.h"
+
+#define VALUE_COLUMN 36
 
 static enum gauge_status run_info(struct command_run *run)
 {
@@ -13,29 +18,86 @@ static enum gauge_status run_status(struct command_run *run)
 	const bool watches = option_value(run->invocation, OPTION_WATCH);
 
 	run->repeat = watches && status == GAUGE_OK;
-	/* A signal is how a watch ends. */
+	/* A signal is the normal end of --watch, so it is no failure and prints no result. */
 	run->skip_result = watches && status == GAUGE_UNFINISHED;
 	return run->skip_result ? GAUGE_OK : status;
 }
 
+/* Readings are grouped by their unit. A reading with any other unit goes under the last heading. */
+static const struct {
+	const char *heading;
+	const char *units[4]; /* without a factor, so "K" covers "0.1K" */
+} groups[] = {
+	{ "Voltage, current and power", { "mV", "mA", "mW" } },
+	{ "Temperature", { "K", "°C" } },
+	{ "State of charge and health", { "%" } },
+	{ "Capacity and energy", { "mAh", "mWh" } },
+	{ "Time", { "min" } },
+	{ "Flags and other readings", { NULL } },
+};
+
+static size_t group_of(const cJSON *reading)
+{
+	const char *unit = text_of(reading, "unit");
+
+	unit += strspn(unit, "0123456789. ");
+	for (size_t i = 0; i < COUNT(groups); i++)
+		for (const char *const *known = groups[i].units; *known; known++)
+			if (strcmp(unit, *known) == 0)
+				return i;
+	return COUNT(groups) - 1;
+}
+
+/* Prints one line: the name, the value, and the names of the bits that are set. */
+static void print_reading(const char *name, const char *value, const cJSON *bits)
+{
+	char text[512];
+	size_t used = (size_t)snprintf(text, sizeof(text), "%s", value);
+	int column = printf("  ");
+	const cJSON *bit;
+
+	cJSON_ArrayForEach (bit, bits)
+		if (used < sizeof(text))
+			used += (size_t)snprintf(text + used, sizeof(text) - used, "%s%s",
+						 bit == bits->child ? "  " : ", ",
+						 bit->valuestring);
+	column += print_text(stdout, name);
+	column += printf("%*s", column < VALUE_COLUMN ? VALUE_COLUMN - column : 1, "");
+	print_wrapped(text, column, VALUE_COLUMN);
+}
+
 static void print_status(const struct invocation *invocation, const cJSON *result)
 {
-	const cJSON *reading;
+	static const char *const headline[] = { "voltage", "average_current", "temperature",
+						"state_of_charge" };
+	const cJSON *readings = cJSON_GetObjectItem(result, "readings"), *reading;
 
-	print_field(result, "access");
-	print_field(result, "status_bits");
-	cJSON_ArrayForEach (reading, cJSON_GetObjectItem(result, "readings")) {
-		const cJSON *bits = cJSON_GetObjectItem(reading, "bits");
-
-		print_text(stdout, reading->string);
-		fputs(": ", stdout);
-		print_value(reading);
-		if (bits && bits->child) {
-			putchar(' ');
-			print_value(bits);
+	if (cJSON_HasObjectItem(result, "error"))
+		return;
+	print_text(stdout, text_of(result, "part"));
+	printf(" (%s)", text_of(result, "access"));
+	for (size_t i = 0, shown = 0; i < COUNT(headline); i++) {
+		if ((reading = cJSON_GetObjectItem(readings, headline[i]))) {
+			fputs(shown++ ? ", " : ": ", stdout);
+			print_text(stdout, text_of(reading, "display"));
 		}
-		putchar('\n');
 	}
+	puts(cJSON_HasObjectItem(readings, "state_of_charge") ? " charged" : "");
+	for (size_t group = 0; group < COUNT(groups); group++) {
+		bool has_heading = false;
+
+		cJSON_ArrayForEach (reading, readings) {
+			if (group_of(reading) != group)
+				continue;
+			if (!has_heading)
+				printf("\n%s\n", groups[group].heading);
+			has_heading = true;
+			print_reading(reading->string, text_of(reading, "display"),
+				      cJSON_GetObjectItem(reading, "bits"));
+		}
+	}
+	print_reading("control_status", text_of(result, "control_status"),
+		      cJSON_GetObjectItem(result, "status_bits"));
 	if (option_value(invocation, OPTION_WATCH))
 		putchar('\n');
 }
@@ -46,6 +108,7 @@ const struct command info_commands[] = {
 	  .summary = "Show the gauge's identity, serial and access level",
 	  .example = "-a sim:pack.sim info",
 	  .target = TARGET_GANG,
+	  .unused_options = OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_REWRITE),
 	  .run = run_info },
 	{ .name = "status",
 	  .arguments = "",
@@ -53,6 +116,7 @@ const struct command info_commands[] = {
 	  .example = "-a sim:pack.sim status",
 	  .options = OPTION_BIT(OPTION_WATCH) | OPTION_BIT(OPTION_COUNT),
 	  .target = TARGET_ONE_PACK,
+	  .unused_options = OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_REWRITE),
 	  .run = run_status,
 	  .print = print_status },
 	{ 0 },

@@ -1,4 +1,12 @@
-/* seal, unseal, keys and auth. */
+// SPDX-License-Identifier: MIT
+/* The seal, unseal, keys and auth commands. */
+#include <errno.h>
+#include <libgen.h>
+#include <limits.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include "commands.h"
 #include "print.h"
 
@@ -15,6 +23,23 @@ static enum gauge_status run_unseal(struct command_run *run)
 				&run->error);
 }
 
+/* Checks, for a dry run, that a key file could be made: its name is free and its folder writable.
+ */
+static enum gauge_status check_new_file(const char *path, struct gauge_error *error)
+{
+	char copy[PATH_MAX];
+	struct stat info;
+
+	if (lstat(path, &info) == 0)
+		return fail(error, GAUGE_BAD_INPUT, "exists",
+			    "%s exists and is never overwritten; choose another name", path);
+	snprintf(copy, sizeof(copy), "%s", path);
+	if (errno != ENOENT || access(dirname(copy), W_OK | X_OK) != 0)
+		return fail(error, GAUGE_BAD_INPUT, "file", "cannot write %s: %s", path,
+			    strerror(errno));
+	return GAUGE_OK;
+}
+
 static enum gauge_status run_new(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
@@ -23,7 +48,7 @@ static enum gauge_status run_new(struct command_run *run)
 	if (!path)
 		return FAIL_USAGE(&run->error, "name the new key file with -o");
 	if (option_value(invocation, OPTION_DRY_RUN))
-		return GAUGE_OK;
+		return check_new_file(path, &run->error);
 	return gauge_keys_new(path,
 			      option_value(invocation, OPTION_MASTER) ? GAUGE_KEYS_MASTER
 								      : GAUGE_KEYS_FIXED,
@@ -57,14 +82,23 @@ static enum gauge_status run_auth(struct command_run *run)
 	return gauge_authenticate(run->pack, run->report, &run->error);
 }
 
-static void print_state(const struct invocation *invocation, const cJSON *result)
+static void print_access(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
+	print_field(result, "access");
+}
+
+static void print_set(const struct invocation *invocation, const cJSON *result)
+{
+	(void)invocation;
+	print_verdict(result, "%s",
+		      result_is(result, "pass") ? "the pack has the new keys"
+						: result_advice(result));
 	print_field(result, "keys_proved");
 	print_field(result, "access");
 }
 
-static void print_verdict(const struct invocation *invocation, const cJSON *result)
+static void print_auth(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_field(result, "verdict");
@@ -76,22 +110,26 @@ const struct command key_commands[] = {
 	  .summary = "Seal the pack",
 	  .example = "-a sim:pack.sim seal",
 	  .target = TARGET_ONE_PACK,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_seal,
-	  .print = print_state },
+	  .print = print_access },
 	{ .name = "unseal",
 	  .arguments = "",
 	  .summary = "Unseal the pack, and leave it so",
 	  .example = "-a sim:pack.sim unseal --full",
 	  .options = OPTION_BIT(OPTION_FULL),
 	  .target = TARGET_ONE_PACK,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_unseal,
-	  .print = print_state },
+	  .print = print_access },
 	{ .name = "keys new",
 	  .arguments = "",
 	  .summary = "Make a key file of random keys",
 	  .example = "keys new --master -o line.keys",
 	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_MASTER),
 	  .makes_key_file = true,
+	  .unused_options = OPTION_BIT(OPTION_PART) | OPTION_BIT(OPTION_MAP) |
+			    OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_ALLOW),
 	  .run = run_new },
 	{ .name = "keys set",
 	  .arguments = "FILE",
@@ -101,13 +139,14 @@ const struct command key_commands[] = {
 	  .example = "-a sim:keyed-pack.sim keys set line.keys --serial PK000001",
 	  .target = TARGET_ONE_PACK,
 	  .run = run_set,
-	  .print = print_state },
+	  .print = print_set },
 	{ .name = "keys derive",
 	  .arguments = "SERIAL",
 	  .min_arguments = 1,
 	  .max_arguments = 1,
 	  .summary = "Print one pack's keys, in clear",
 	  .example = "-k line.keys keys derive PK000001",
+	  .unused_options = OPTION_BIT(OPTION_ALLOW),
 	  .run = run_derive },
 	{ .name = "keys to-token",
 	  .arguments = "FILE URI",
@@ -124,7 +163,8 @@ const struct command key_commands[] = {
 	  .summary = "Challenge the pack to show that it holds our key",
 	  .example = "-a sim:keyed-pack.sim -k line.keys auth",
 	  .target = TARGET_GANG,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_auth,
-	  .print = print_verdict },
+	  .print = print_auth },
 	{ 0 },
 };

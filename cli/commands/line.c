@@ -1,87 +1,78 @@
-/* provision and inspect. */
+// SPDX-License-Identifier: MIT
+/* The provision and inspect commands. */
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "banner.h"
 #include "commands.h"
 #include "console.h"
 #include "print.h"
+#include "scanner.h"
+#include "slot_rows.h"
 
-#define SCAN_SIZE 256
-#define MAX_REPEATS 2
+/* How often --loop runs a pack again that stopped part-way. */
+#define MAX_RETRIES 2
 
-struct line {
+/* What provision and inspect load before they start. */
+struct line_data {
 	struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
+	bool scans;                         /* serials come from a barcode scanner on stdin */
+	uint32_t retries[GAUGE_GANG_LIMIT]; /* by slot; 0 when a new pack is due */
 };
 
 static enum gauge_status open_line(struct invocation *invocation, struct gauge_error *error)
 {
-	struct line *line = calloc(1, sizeof(*line));
+	struct line_data *line = calloc(1, sizeof(*line));
 	const char *serial = option_value(invocation, OPTION_SERIAL);
 
 	if (!line)
 		return FAIL_NO_MEMORY(error);
 	invocation->command_data = line;
-	if (serial && strcmp(serial, "-") != 0 && option_value(invocation, OPTION_LOOP))
+	line->scans = serial && strcmp(serial, "-") == 0;
+	if (serial && !line->scans && option_value(invocation, OPTION_LOOP))
 		return FAIL_USAGE(error, "--serial is for one pack; with --loop use --serial -");
 	if (invocation->argument_count)
 		TRY(gauge_recipe_load(invocation->options, invocation->arguments[0], &line->recipe,
 				      error));
-	return gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &line->ledger, error);
+	TRY(gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &line->ledger, error));
+	return line->scans ? scanner_open(invocation, error) : GAUGE_OK;
 }
 
-static void close_line(void *prepared)
+static void close_line(void *command_data)
 {
-	struct line *line = prepared;
+	struct line_data *line = command_data;
 
+	scanner_close();
 	gauge_ledger_close(line->ledger);
 	gauge_recipe_free(line->recipe);
 	free(line);
 }
 
-/* What a slot remembers from one round of a loop to the next. */
-static _Thread_local struct {
-	char scanned[SCAN_SIZE];
-	bool passed;
-	uint32_t repeats; /* of a run that stopped part-way; 0 when a new pack is due */
-} last;
-
-/* A barcode reader types a line, now and then twice. False at the end of the input. */
-static bool scan(void)
+/* Takes the last pack's verdict off the slot's row, and lets a new label be scanned for it. */
+static void forget_last_pack(const struct gauge_slot *slot)
 {
-	char line[SCAN_SIZE];
-
 	console_lock();
-	console_message("", "scan the pack's serial");
+	slot_rows_clear_result(slot->index);
 	console_unlock();
-	do {
-		if (!fgets(line, sizeof(line), stdin))
-			return false;
-		line[strcspn(line, "\r\n")] = '\0';
-	} while (!*line || (last.passed && strcmp(line, last.scanned) == 0));
-	memcpy(last.scanned, line, sizeof(line));
-	return true;
+	scanner_release_slot(slot->index);
 }
 
-static enum gauge_status await_next(struct command_run *run)
+/* Waits until a new pack is in the slot; or, for a retry, until the same pack answers again. */
+static enum gauge_status await_pack(struct command_run *run, bool is_retry)
 {
-	if (run->earlier_runs > 0 && last.repeats == 0)
+	if (run->earlier_runs > 0 && !is_retry) {
 		TRY(gauge_await(run->pack, GAUGE_SLOT_EMPTY, &run->error));
-	return gauge_await(run->pack, GAUGE_SLOT_FILLED, &run->error);
+		forget_last_pack(run->slot);
+	}
+	TRY(gauge_await(run->pack, GAUGE_SLOT_FILLED, &run->error));
+	if (is_retry)
+		forget_last_pack(run->slot);
+	return GAUGE_OK;
 }
 
-/* A pack that was stopped part-way should stay where it is, and is run again. */
-static void note_outcome(const struct command_run *run, enum gauge_status status)
-{
-	const bool may_repeat = status == GAUGE_UNFINISHED && last.repeats < MAX_REPEATS &&
-				strcmp(run->error.code, "needs-hdq") != 0;
-
-	last.passed = status == GAUGE_OK;
-	last.repeats = may_repeat ? last.repeats + 1 : 0;
-}
-
-/* A loop that ends between two packs has no result to give. */
+/* Ends a loop between two packs, where there is no result to print. */
 static enum gauge_status end_loop(struct command_run *run)
 {
 	run->skip_result = true;
@@ -91,63 +82,72 @@ static enum gauge_status end_loop(struct command_run *run)
 static enum gauge_status run_provision(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
-	const struct line *line = run->invocation->command_data;
+	struct line_data *line = invocation->command_data;
 	const char *serial = option_value(invocation, OPTION_SERIAL);
 	const char *station = option_value(invocation, OPTION_STATION_NAME);
 	const bool loops = option_value(invocation, OPTION_LOOP);
-	enum gauge_status status = loops ? await_next(run) : GAUGE_OK;
+	uint32_t *retries = &line->retries[run->slot->index];
+	enum gauge_status status = loops ? await_pack(run, *retries > 0) : GAUGE_OK;
+	char label[SCAN_SIZE];
 
+	if (status == GAUGE_UNFINISHED)
+		return end_loop(run);
 	if (status != GAUGE_OK)
-		return status == GAUGE_UNFINISHED ? end_loop(run) : status;
-	if (serial && strcmp(serial, "-") == 0) {
-		if (!scan())
+		return status;
+	if (line->scans) {
+		if (!scanner_take_label(run->slot->index, label))
 			return loops ? end_loop(run)
-				     : FAIL_USAGE(&run->error, "no serial came on stdin");
-		serial = last.scanned;
+				     : FAIL_USAGE(&run->error, "no serial came on stdin; scan a "
+							       "label for each pack");
+		serial = label;
 	}
 	status = gauge_provision(run->pack, line->recipe, line->ledger,
-				 station ? station : gauge_gang_station(run->invocation->gang),
+				 station ? station : gauge_gang_station(invocation->gang),
 				 option_value(invocation, OPTION_OPERATOR), serial, run->report,
 				 &run->error);
-	note_outcome(run, status);
+	if (status == GAUGE_OK)
+		scanner_pack_passed(run->slot->index);
+	/* A pack that stopped part-way is run again, unless it needs an HDQ adapter to finish. */
+	if (status == GAUGE_UNFINISHED && *retries < MAX_RETRIES &&
+	    strcmp(run->error.code, "needs-hdq") != 0)
+		++*retries;
+	else
+		*retries = 0;
 	run->repeat = loops;
 	return status;
 }
 
-static const char *const advice[] = {
-	[GAUGE_FAILED] = "reject the pack",
-	[GAUGE_BAD_INPUT] = "a fault of the set-up: the pack is untouched",
-	[GAUGE_STATION] = "a fault of the station: the pack is untouched",
-	[GAUGE_LOCKED] = "no key opens the pack",
-	[GAUGE_REFUSED] = "refused: the pack is untouched",
-	[GAUGE_UNFINISHED] = "not finished: leave the pack in its slot",
-};
-
 static void print_provision(const struct invocation *invocation, const cJSON *result)
 {
-	static const char *const keys[] = { "name", "result", "duration_ms", NULL };
-	const char *outcome = text_of(result, "result");
-	const cJSON *exit_code = cJSON_GetObjectItem(result, "exit");
-	const size_t code = exit_code ? (size_t)exit_code->valueint : 0;
+	static const char *const step_keys[] = { "name", "result", "duration_ms", NULL };
+	const bool loops = option_value(invocation, OPTION_LOOP);
+	const bool passed = result_is(result, "pass");
+	const char *serial = text_of(result, "serial"), *note = result_advice(result);
 
-	if (strcmp(outcome, "dry-run") == 0)
-		print_field(result, "changed");
-	else if (invocation->slot_count == 1 && !option_value(invocation, OPTION_LOOP))
-		print_table(cJSON_GetObjectItem(result, "steps"), keys);
-	print_field(result, "serial");
-	if (cJSON_IsTrue(cJSON_GetObjectItem(result, "already_passed")))
-		puts("this pack has passed before");
-	if (strcmp(outcome, "dry-run") == 0)
+	if (result_is(result, "dry-run")) {
+		print_field(result, "serial");
+		print_change_summary(invocation, result);
 		return;
-	banner_print(strcmp(outcome, "pass") == 0,
-		     invocation->slot_count == 1 && option_value(invocation, OPTION_LOOP));
-	if (code > GAUGE_OK && code < COUNT(advice))
-		puts(advice[code]);
+	}
+	if (passed && cJSON_IsTrue(cJSON_GetObjectItem(result, "already_passed")))
+		note = "this pack has passed before";
+	if (loops && invocation->slot_count == 1)
+		banner_print_large(passed);
+	if (*serial)
+		print_verdict(result, "serial %s%s%s", serial, *note ? ": " : "", note);
+	else
+		print_verdict(result, "%s", *note ? note : "provisioned, with no serial");
+	if (!passed && isatty(STDOUT_FILENO))
+		putchar('\a');
+	if (!loops && invocation->slot_count == 1)
+		print_table(cJSON_GetObjectItem(result, "steps"), step_keys);
+	if (option_value(invocation, OPTION_VERBOSE))
+		print_change_summary(invocation, result);
 }
 
 static enum gauge_status run_inspect(struct command_run *run)
 {
-	const struct line *line = run->invocation->command_data;
+	const struct line_data *line = run->invocation->command_data;
 
 	return gauge_inspect(run->pack, line->ledger, run->report, &run->error);
 }
@@ -176,6 +176,7 @@ const struct command line_commands[] = {
 	  .target = TARGET_GANG,
 	  .prepare = open_line,
 	  .release = close_line,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_inspect },
 	{ 0 },
 };

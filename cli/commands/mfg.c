@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The mfg commands, which read and write Manufacturer Info. */
 #include <ctype.h>
 #include <string.h>
 
@@ -8,7 +10,7 @@
 static enum gauge_status parse_letter(const char *word, char *letter, struct gauge_error *error)
 {
 	if (!isalpha((unsigned char)word[0]) || word[1])
-		return FAIL_USAGE(error, "'%s' is not a block: A, B or C", word);
+		return FAIL_USAGE(error, "'%s' is not a block; give A, B or C", word);
 	*letter = word[0];
 	return GAUGE_OK;
 }
@@ -54,6 +56,7 @@ const struct command mfg_commands[] = {
 	  .summary = "Read Manufacturer Info, also when sealed",
 	  .example = "-a sim:pack.sim mfg get",
 	  .target = TARGET_ONE_PACK,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_get,
 	  .print = print_blocks },
 	{ .name = "mfg set",

@@ -1,4 +1,5 @@
-/* get and set. */
+// SPDX-License-Identifier: MIT
+/* The get and set commands. */
 #include "commands.h"
 #include "print.h"
 
@@ -36,6 +37,7 @@ const struct command parameter_commands[] = {
 	  .example = "-a sim:pack.sim get design_capacity ot_chg",
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
 	  .target = TARGET_ONE_PACK,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_get,
 	  .print = print_parameters },
 	{ .name = "set",

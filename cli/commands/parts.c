@@ -1,3 +1,8 @@
+// SPDX-License-Identifier: MIT
+/* The parts command. */
+#include <ctype.h>
+#include <string.h>
+
 #include "commands.h"
 #include "print.h"
 
@@ -7,20 +12,42 @@ static enum gauge_status run_parts(struct command_run *run)
 			   &run->error);
 }
 
+/* Shortens a parameter's cells, so that the table fits a line. --json has them in full. */
+static void shorten_row(cJSON *row)
+{
+	const char *factory_value = text_of(row, "default");
+	char text[16];
+
+	snprintf(text, sizeof(text), "%s:%s", text_of(row, "at"), text_of(row, "type"));
+	cJSON_AddStringToObject(row, "location", text);
+	snprintf(text, sizeof(text), "%c", toupper((unsigned char)*text_of(row, "evidence")));
+	cJSON_AddStringToObject(row, "ev", text);
+	if (strcmp(text_of(row, "group"), "none") == 0)
+		cJSON_DeleteItemFromObject(row, "group");
+	if (strlen(factory_value) > 9) {
+		snprintf(text, sizeof(text), "%.6s...", factory_value);
+		cJSON_ReplaceItemInObject(row, "default", cJSON_CreateString(text));
+	}
+}
+
 static void print_parts(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const part_keys[] = { "part", "parameter_count", "unconfirmed_count",
 						 NULL };
-	static const char *const row_keys[] = { "id",      "at",   "type",  "min",      "max",
-						"default", "unit", "group", "evidence", NULL };
+	static const char *const row_keys[] = { "id",   "location", "min", "max", "default",
+						"unit", "group",    "ev",  NULL };
 	cJSON *rows = cJSON_Duplicate(cJSON_GetObjectItem(result, "parameters"), true), *row;
 
 	(void)invocation;
 	print_table(cJSON_GetObjectItem(result, "parts"), part_keys);
+	if (!rows)
+		return;
 	print_field(result, "part");
 	print_field(result, "evidence");
+	puts("\nThe column ev gives each row's evidence: D datasheet, R real data, U "
+	     "unconfirmed.\n");
 	cJSON_ArrayForEach (row, rows)
-		cJSON_AddStringToObject(row, "id", row->string);
+		shorten_row(row);
 	print_table(rows, row_keys);
 	cJSON_Delete(rows);
 }
@@ -31,6 +58,8 @@ const struct command parts_commands[] = {
 	  .max_arguments = 1,
 	  .summary = "List the known parts, or one part's parameters",
 	  .example = "parts bq27542-G1",
+	  .unused_options =
+		  OPTION_BIT(OPTION_PART) | OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_ALLOW),
 	  .run = run_parts,
 	  .print = print_parts },
 	{ 0 },

@@ -1,8 +1,10 @@
-/* control, block and raw. */
+// SPDX-License-Identifier: MIT
+/* The control, block and raw commands. */
 #include "commands.h"
 #include "parse.h"
 #include "print.h"
 
+/* Reads an argument from 0 to 255. If it was not given, *value keeps its default. */
 static enum gauge_status byte_argument(struct command_run *run, size_t index, const char *what,
 				       uint8_t *value)
 {
@@ -70,7 +72,7 @@ static enum gauge_status run_raw_write(struct command_run *run)
 	return gauge_raw_write(run->pack, reg, data, size, run->report, &run->error);
 }
 
-static void print_answer(const struct invocation *invocation, const cJSON *result)
+static void print_reply(const struct invocation *invocation, const cJSON *result)
 {
 	const char *answer =
 		text_of(result, cJSON_HasObjectItem(result, "reply") ? "reply" : "data");
@@ -88,8 +90,9 @@ const struct command raw_commands[] = {
 	  .summary = "Send a Control() subcommand, by name or number",
 	  .example = "-a sim:pack.sim control chem_id",
 	  .target = TARGET_ONE_PACK,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_control,
-	  .print = print_answer },
+	  .print = print_reply },
 	{ .name = "block read",
 	  .arguments = "SUBCLASS [BLOCK]",
 	  .min_arguments = 1,
@@ -98,8 +101,9 @@ const struct command raw_commands[] = {
 	  .example = "-a sim:pack.sim block read 48",
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
 	  .target = TARGET_ONE_PACK,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_block,
-	  .print = print_answer },
+	  .print = print_reply },
 	{ .name = "block write",
 	  .arguments = "SUBCLASS BLOCK HEX...",
 	  .min_arguments = 3,
@@ -117,8 +121,10 @@ const struct command raw_commands[] = {
 	  .example = "-a sim:pack.sim raw read 0x08 2",
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
 	  .target = TARGET_ONE_PACK,
+	  .unused_options =
+		  OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_SLOW) | OPTION_BIT(OPTION_REWRITE),
 	  .run = run_raw_read,
-	  .print = print_answer },
+	  .print = print_reply },
 	{ .name = "raw write",
 	  .arguments = "REGISTER HEX...",
 	  .min_arguments = 2,
@@ -126,7 +132,9 @@ const struct command raw_commands[] = {
 	  .summary = "Write registers, with no read-back",
 	  .example = "-a sim:pack.sim raw write 0x02 18 fc",
 	  .target = TARGET_ONE_PACK,
+	  .unused_options =
+		  OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_SLOW) | OPTION_BIT(OPTION_REWRITE),
 	  .run = run_raw_write,
-	  .print = print_answer },
+	  .print = print_reply },
 	{ 0 },
 };

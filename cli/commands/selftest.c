@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The selftest command. */
 #include <string.h>
 
 #include "commands.h"
@@ -14,30 +16,25 @@ static void print_checks(const cJSON *checks)
 	const cJSON *check;
 
 	cJSON_ArrayForEach (check, checks) {
-		printf("%-8s %-22s ", text_of(check, "outcome"), check->string);
-		print_text(stdout, text_of(check, "text"));
-		putchar('\n');
+		const int column = printf("%-8s %-22s ", text_of(check, "outcome"), check->string);
+
+		print_wrapped(text_of(check, "text"), column, column);
 	}
 }
 
-/* The rows that are as expected would bury the others. */
-static void print_odd_rows(const cJSON *rows)
+/* Prints only the parameters that are not as the table says, since the rest would bury them. */
+static void print_unexpected_rows(const cJSON *rows)
 {
 	static const char *const keys[] = { "name",  "at",      "evidence",   "outcome",
 					    "found", "default", "default_at", NULL };
-	cJSON *table = cJSON_CreateArray();
+	cJSON *table = cJSON_CreateObject();
 	const cJSON *row;
 
 	cJSON_ArrayForEach (row, rows) {
 		const char *outcome = text_of(row, "outcome");
 
-		if (strcmp(outcome, "differs") != 0 && strcmp(outcome, "outside-limits") != 0)
-			continue;
-
-		cJSON *line = cJSON_Duplicate(row, true);
-
-		cJSON_AddStringToObject(line, "name", row->string);
-		cJSON_AddItemToArray(table, line);
+		if (strcmp(outcome, "differs") == 0 || strcmp(outcome, "outside-limits") == 0)
+			cJSON_AddItemToObject(table, row->string, cJSON_Duplicate(row, true));
 	}
 	print_table(table, keys);
 	cJSON_Delete(table);
@@ -46,8 +43,14 @@ static void print_odd_rows(const cJSON *rows)
 static void print_selftest(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
+	if (result_is(result, "pass"))
+		print_verdict(result, "no check failed");
+	else if (result_is(result, "fail"))
+		print_verdict(result, "a check failed; see below");
+	else
+		print_verdict(result, "%s", result_advice(result));
 	print_checks(cJSON_GetObjectItem(result, "checks"));
-	print_odd_rows(cJSON_GetObjectItem(result, "rows"));
+	print_unexpected_rows(cJSON_GetObjectItem(result, "rows"));
 	print_field(result, "file");
 }
 
@@ -58,6 +61,7 @@ const struct command selftest_commands[] = {
 	  .example = "-a sim:fresh-pack.sim selftest -o selftest.json",
 	  .options = OPTION_BIT(OPTION_OUTPUT),
 	  .target = TARGET_ONE_PACK,
+	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_selftest,
 	  .print = print_selftest },
 	{ 0 },

@@ -1,5 +1,6 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
-# Completes gaugectl in bash, with the bash-completion package. gaugectl itself knows the words.
+# Completes gaugectl in bash, with the bash-completion package. It asks gaugectl for the candidates.
 
 _gaugectl() {
 	# shellcheck disable=SC2034 # _init_completion sets all four

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "parts/value.h"
+
 enum gauge_status reading_take(struct session *session, const struct part_command *command,
 			       int32_t *value)
 {
@@ -19,6 +21,20 @@ enum gauge_status reading_take(struct session *session, const struct part_comman
 		*value = is_signed && word > INT16_MAX ? word - 0x10000 : word;
 	}
 	*next_poll_at = link_now(session->link) + READING_INTERVAL;
+	return GAUGE_OK;
+}
+
+enum gauge_status reading_take_bytes(struct session *session, const struct part_command *command,
+				     uint8_t *bytes)
+{
+	int32_t value;
+
+	if (!value_is_number(command->type) || command->type.size > 2)
+		return link_read(session->link, command->code, bytes, command->type.size,
+				 session->error);
+	TRY(reading_take(session, command, &value));
+	bytes[0] = (uint8_t)((uint32_t)value >> 8);
+	bytes[command->type.size - 1] = (uint8_t)value;
 	return GAUGE_OK;
 }
 

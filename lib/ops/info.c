@@ -6,6 +6,7 @@
 
 #include "device/control.h"
 #include "device/reading.h"
+#include "parts/reading_text.h"
 #include "parts/value.h"
 #include "protocol/firmware.h"
 
@@ -98,14 +99,10 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	char text[VALUE_TEXT_SIZE];
 	int32_t value = 0;
 
+	TRY(reading_take_bytes(session, command, bytes));
 	if (value_is_number(command->type) && command->type.size <= 2) {
-		TRY(reading_take(session, command, &value));
-		bytes[0] = (uint8_t)((uint32_t)value >> 8);
-		bytes[command->type.size - 1] = (uint8_t)value;
+		value = (int32_t)value_number(command->type, bytes);
 		report_headline(session, command->id, value);
-	} else {
-		TRY(link_read(session->link, command->code, bytes, command->type.size,
-			      session->error));
 	}
 	json_set(entry, "value", value_to_json(&shape, bytes));
 	json_set_text(entry, "unit", command->unit);
@@ -117,6 +114,7 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 			 command->scaled_by);
 	}
 	json_set_text(entry, "text", text);
+	json_set_text(entry, "display", reading_text(command, bytes, text));
 	if (command->bits)
 		json_set(entry, "bits", set_bits(command->bits, (uint16_t)value));
 	return GAUGE_OK;

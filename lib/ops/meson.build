@@ -8,6 +8,7 @@ gauge_sources += files(
   'parameters.c',
   'raw.c',
   'subcommand.c',
+  'values.c',
 )
 
 subdir('calibration')

@@ -24,6 +24,7 @@ gauge_sources += files(
   'part.c',
   'scale.c',
   'settings.c',
+  'reading_text.c',
   'unit.c',
   'value.c',
   'value_parse.c',

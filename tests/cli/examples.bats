@@ -30,7 +30,8 @@ cycle() {
 }
 
 @test "flash.c writes an image to a sealed pack, and reports it" {
-	flash sim:pack.sim,sealed "$GOLDEN/bq27542-G1.json"
+	flash sim:pack.sim,sealed,voltage=3912 "$GOLDEN/bq27542-G1.json" 2>messages.txt
+	grep -q 'the cell is at 3.912 V' messages.txt
 	holds '.changed[] | select(.name == "design_capacity") | .old == 1000 and .new == 2200'
 	holds '.state.access == "sealed" and .breaches == []' pack.sim
 	gauge 0 -a sim:pack.sim verify "$GOLDEN/bq27542-G1.json"

@@ -52,7 +52,7 @@ load helper
 	[[ $(gaugectl --version) =~ ^gaugectl\ [0-9]+\.[0-9]+\.[0-9]+$ ]]
 	gaugectl --help | grep -q '^  flash IMAGE'
 	gaugectl help flash | grep -q -e --keep
-	[[ $(gaugectl keys --help | grep -c '^Usage') == 3 ]]
+	[[ $(gaugectl keys --help | grep -c '^Usage') == 4 ]]
 }
 
 @test "an empty slot is exit 3 after 2.5 s of trying" {
@@ -81,7 +81,7 @@ load helper
 	holds '.voltage_mv == 3912 and .current_ma == -750 and (.temperature_c - 31 | fabs) < 0.1'
 	holds '.readings.flags.bits | index("dsg")'
 	holds '.status_bits | index("ss")'
-	gaugectl -a sim:pack.sim status | grep -qx 'voltage: 3912 mV'
+	gaugectl -a sim:pack.sim status | grep -qx '  voltage  *3912 mV'
 	gauge 0 -a sim:old.sim,part=bq27541 status
 	holds '.readings.device_name.value == "bq27541"'
 }
@@ -146,7 +146,7 @@ load helper
 
 @test "parts lists the tables, and one of them whole" {
 	[[ $(gaugectl parts | grep -c '^bq') == $(find "$GAUGE_SOURCE/lib/parts/tables" -name '*.json' | wc -l) ]]
-	gaugectl parts bq27541 | grep -qE '^ot_chg +2/0 +I2 +0 +1200 +550 '
+	gaugectl parts bq27541 | grep -qE '^ot_chg +2/0:I2 +0 +1200 +550 '
 }
 
 @test "output that cannot be written does not pass" {

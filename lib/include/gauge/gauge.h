@@ -23,5 +23,6 @@
 #include <gauge/options.h>
 #include <gauge/pack.h>
 #include <gauge/result.h>
+#include <gauge/values.h>
 
 #endif

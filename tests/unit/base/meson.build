@@ -1,3 +1,3 @@
-foreach name : ['file', 'json', 'text']
+foreach name : ['file', 'json', 'report', 'text']
   unit_tests += {'base-' + name: files('test_' + name + '.c')}
 endforeach

@@ -1,3 +1,3 @@
-foreach subject : ['bus', 'cut_flash', 'cut_provision', 'naming', 'noise']
+foreach subject : ['bus', 'cut_flash', 'cut_provision', 'naming', 'noise', 'values']
   unit_tests += {'pack-' + subject: files(subject + '.c', 'slot.c')}
 endforeach

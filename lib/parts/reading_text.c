@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: MIT
+/* The reading of a standard command as people would say it. */
+#include "parts/reading_text.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "parts/decimal.h"
+#include "parts/unit.h"
+
+/* A gauge gives this number of minutes for a time that it cannot predict. */
+#define NO_PREDICTION 65535
+
+static const char *why_no_prediction(const char *id)
+{
+	if (strcmp(id, "time_to_full") == 0)
+		return "not charging";
+	if (strcmp(id, "at_rate_time_to_empty") == 0)
+		return "no discharge is set in at_rate";
+	return "not discharging";
+}
+
+char *reading_text(const struct part_command *command, const uint8_t *bytes,
+		   char text[VALUE_TEXT_SIZE])
+{
+	const struct part_parameter shape = { .id = command->id,
+					      .type = command->type,
+					      .unit = command->unit };
+	const char *everyday_unit = unit_for_people(command->unit);
+	double converted;
+
+	if (!value_is_number(command->type))
+		return value_text(&shape, bytes, text);
+
+	const double number = value_number(command->type, bytes);
+	const bool is_time = strcmp(command->unit, "min") == 0;
+
+	/* The scale is in data flash, which a sealed gauge does not show, so only name it. */
+	if (command->scaled_by)
+		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f %s × %s", number, command->unit,
+				      command->scaled_by);
+	if (is_time && number == NO_PREDICTION)
+		return decimal_printf(text, VALUE_TEXT_SIZE, "%s", why_no_prediction(command->id));
+	if (is_time && number >= 60)
+		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f h %.0f min", floor(number / 60),
+				      fmod(number, 60));
+	if (everyday_unit && unit_convert(number, command->unit, everyday_unit, &converted))
+		return decimal_printf(text, VALUE_TEXT_SIZE, "%.*f %s",
+				      converted == floor(converted) ? 0 : 1, converted,
+				      everyday_unit);
+	return value_text(&shape, bytes, text);
+}
