@@ -147,7 +147,8 @@ static uint32_t change(struct trial *trial, enum way way, uint8_t *bytes)
 
 	if (type.kind == VALUE_STRING) {
 		memset(bytes, 0, type.size);
-		memcpy(bytes, "\1A", 2);
+		bytes[0] = 1;
+		bytes[1] = 'A';
 	} else if (way == BY_BIT || way == JSON_BIT) {
 		bytes[byte] ^= (uint8_t)(1u << bit);
 		return (type.size - 1 - byte) * 8 + bit;
