@@ -40,11 +40,11 @@ struct sim_truth sim_analog_truth(const struct sim_pack *pack)
 
 bool sim_uses_thermistor(const struct sim_pack *pack)
 {
-	if (!pack->table || !part_parameter(pack->part, "ext_temp_offset"))
+	if (!sim_parameter(pack, "ext_temp_offset"))
 		return false;
 	for (size_t i = 0; i < pack->part->parameter_count; i++) {
 		const struct part_parameter *parameter = &pack->part->parameters[i];
-		const uint16_t mask = bit_mask(parameter->bits, "temps");
+		const uint16_t mask = parameter->bits ? bit_mask(parameter->bits, "temps") : 0;
 
 		if (mask)
 			return (uint32_t)sim_stored(pack, parameter->id, 0) & mask;
@@ -55,7 +55,7 @@ bool sim_uses_thermistor(const struct sim_pack *pack)
 /* The coulomb counter integrates, so the second in which the load changes shows some of each. */
 static double average_milliamps(const struct sim_pack *pack, int64_t number)
 {
-	const double now = (double)pack->state.applied.microamps / 1000;
+	const double now = (double)sim_terminals(pack).microamps / 1000;
 
 	if (number != pack->sample.number + 1)
 		return now;
@@ -64,12 +64,12 @@ static double average_milliamps(const struct sim_pack *pack, int64_t number)
 
 static void measure(struct sim_pack *pack)
 {
-	const struct sim_applied *applied = &pack->state.applied;
+	const struct sim_applied applied = sim_terminals(pack);
 	const struct sim_truth truth = sim_analog_truth(pack);
 	const int64_t number = pack->state.now / SIM_SECOND;
 	const uint32_t level = pack->variations.noise;
 	const double noise = NOISE_STEP * (level == SIM_UNSET ? pack->state.seed >= 0 : level);
-	const double kelvin = (double)applied->millicelsius / 100 + ZERO_CELSIUS_DK;
+	const double kelvin = (double)applied.millicelsius / 100 + ZERO_CELSIUS_DK;
 	uint64_t random = (uint64_t)pack->state.seed << 32 ^ (uint64_t)number;
 	const double milliamps =
 		average_milliamps(pack, number) + noise * sim_random_spread(&random);
@@ -78,12 +78,12 @@ static void measure(struct sim_pack *pack)
 	sample->counts = clamp(-milliamps / truth.gain +
 				       (truth.cc_offset + truth.board_offset) / OFFSET_STEPS,
 			       INT16_MIN, INT16_MAX);
-	sample->millivolts = (double)applied->microvolts / 1000 - truth.millivolts +
+	sample->millivolts = (double)applied.microvolts / 1000 - truth.millivolts +
 			     noise * sim_random_spread(&random);
 	sample->internal_dk = kelvin - truth.internal_dk + noise * sim_random_spread(&random);
 	sample->external_dk = kelvin - truth.external_dk + noise * sim_random_spread(&random);
 	sample->number = number;
-	sample->applied = *applied;
+	sample->applied = applied;
 }
 
 static int32_t report(double value, double min, double max)
@@ -133,7 +133,7 @@ void sim_analog_run_offsets(struct sim_pack *pack)
 		return;
 
 	const struct sim_truth truth = sim_analog_truth(pack);
-	const double counts = -(double)state->applied.microamps / 1000 / truth.gain;
+	const double counts = -(double)sim_terminals(pack).microamps / 1000 / truth.gain;
 	int32_t result = report(truth.cc_offset, INT16_MIN, UINT16_MAX);
 
 	state->cc_offset = (uint16_t)result;

@@ -66,6 +66,8 @@ uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind)
 				sum -= default_at(parameter, offset);
 		}
 	}
+	if (kind == CHECKSUM_CHEMISTRY)
+		sum += sim_chemistry_hidden_change(pack);
 	sum &= 0x7fff;
 	if (is_stored &&
 	    sum != sim_big_endian(pack->subclasses[INTEGRITY_SUBCLASS].data + word->offset, 2))

@@ -56,6 +56,9 @@ uint16_t sim_control_status(const struct sim_pack *pack)
 {
 	const struct sim_state *state = &pack->state;
 	const bool gauging = state->gauging && state->now >= state->gauging_at;
+	const struct sim_learning *learning = &state->learning;
+	const struct bit_names *names = &pack->part->status_bits;
+	const bool has_cell = sim_has_cell(pack);
 	const bool bits[16] = {
 		[14] = pack->part->traits.has_full_access && state->access != SIM_FULL_ACCESS,
 		[13] = state->access == SIM_SEALED && state->now >= pack->seal_shows_at,
@@ -66,14 +69,22 @@ uint16_t sim_control_status(const struct sim_pack *pack)
 		[7] = state->shutdown,
 		[6] = state->hibernate,
 		[3] = sim_stored(pack, "load_mode", pack->part->traits.config_update) != 0,
-		[2] = !gauging,
-		[1] = gauging,
+		[2] = has_cell ? learning->rup_dis : !gauging,
+		[1] = has_cell ? learning->vok : gauging,
 		[0] = gauging,
 	};
 	uint16_t word = 0;
 
 	for (size_t bit = 0; bit < COUNT(bits); bit++)
 		word |= (uint16_t)(bits[bit] << bit);
+	if (learning->qmax_up)
+		word |= bit_mask(names, "qmax_up");
+	if (learning->res_up)
+		word |= bit_mask(names, "res_up");
+	if (learning->qmax_toggle)
+		word |= bit_mask(names, "qmaxupdate");
+	if (learning->ocv_taken)
+		word |= bit_mask(names, "ocvtaken");
 	return word;
 }
 
@@ -125,13 +136,9 @@ static void seal(struct sim_pack *pack)
 
 static void start_gauging(struct sim_pack *pack)
 {
-	const struct part_parameter *status =
-		pack->table ? part_parameter(pack->part, "update_status") : NULL;
-	const int32_t mark = status && status->max <= 0x03 ? 0x01 : 0x04;
-
 	if (sim_checksum(pack, CHECKSUM_CHEMISTRY) & 0x8000)
 		return;
-	sim_store(pack, "update_status", (int32_t)sim_stored(pack, "update_status", 0) | mark);
+	sim_learning_enable(pack);
 	if (!pack->state.gauging)
 		pack->state.gauging_at = pack->state.now + pack->variations.qen_ms * SIM_MS;
 	pack->state.gauging = true;
@@ -236,7 +243,7 @@ static uint16_t reply_to(const struct sim_pack *pack, uint16_t word)
 	case PREV_MACWRITE:
 		return state->last_word < FIRST_KEY_WORD ? state->last_word : 0;
 	case CHEM_ID:
-		return (uint16_t)sim_stored(pack, "chem_id", 0x0100);
+		return sim_chemistry_id(pack);
 	case DF_CHECKSUM:
 		return sim_checksum(pack, CHECKSUM_ALL) & 0x7fff;
 	case IF_CHECKSUM:
@@ -259,6 +266,8 @@ static uint16_t run_by_name(struct sim_pack *pack, const char *id, uint16_t repl
 {
 	if (strcmp(id, "bat_insert") == 0 || strcmp(id, "bat_remove") == 0)
 		pack->state.battery_out = strcmp(id, "bat_remove") == 0;
+	if (strcmp(id, "bat_insert") == 0)
+		pack->state.learning.qmax_up = pack->state.learning.res_up = false;
 	if (strcmp(id, "df_version") == 0)
 		return (uint16_t)sim_stored(pack, "df_config_version", 0);
 	return reply;
@@ -321,7 +330,7 @@ void sim_control_run(struct sim_pack *pack, uint16_t word)
 		pack->accident.status_was_asked = true;
 	if (enters_rom(pack, word)) {
 		sim_accident_may_end(pack);
-		sim_memory_to_array(pack);
+		sim_array_from_subclasses(pack);
 		sim_pack_change_mode(pack, SIM_ROM);
 		return;
 	}

@@ -106,6 +106,7 @@ bool sim_pack_follow_firmware(struct sim_pack *pack)
 				part_free(pack->table);
 			pack->table_is_borrowed = false;
 			pack->part = pack->table = table;
+			sim_index_parameters(pack);
 			return true;
 		}
 		part_free(table);
@@ -122,6 +123,7 @@ static void fill_new_pack(struct sim_pack *made, const struct sim_identity *iden
 		.applied = { .microvolts = 3800000, .millicelsius = 25000 },
 	};
 	text_copy(made->made_as, sizeof(made->made_as), made->part->name);
+	sim_index_parameters(made);
 	set_identity(made, identity);
 	if (identity->fw_version != SIM_UNSET)
 		sim_pack_follow_firmware(made);
@@ -290,6 +292,11 @@ enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_setting
 			    pack->part->name);
 	if (firmware)
 		TRY(take_firmware(pack, firmware, error));
+	if (settings->chem_id != SIM_UNSET &&
+	    !sim_chemistry_program(pack, (uint16_t)settings->chem_id))
+		return FAIL(
+			error, GAUGE_BAD_INPUT, "adapter-spec",
+			"sim: chem_id= needs a part with a table and its chemistry in data flash");
 	for (size_t i = 0; i < spec->setting_count; i++)
 		TRY(edit_contents(pack, &spec->settings[i], error));
 	state->hdq = state->hdq_chosen = settings->hdq;

@@ -35,6 +35,7 @@ static const char *const offset_jobs[] = { "none", "cc", "board", NULL };
 		section, key, FIELD_##kind, offsetof(struct sim_state, member), words              \
 	}
 #define FIELD(section, kind, member) NAMED(section, #member, kind, member, NULL)
+#define CELL_FIELD(section, kind, member) NAMED(#section, #member, kind, section.member, NULL)
 
 static const struct field fields[] = {
 	FIELD("identity", WORD, device_type),
@@ -80,6 +81,57 @@ static const struct field fields[] = {
 	FIELD("internal", FLAG, array_programmed),
 	FIELD("internal", FLAG, eeprom_open),
 	FIELD("internal", FLAG, config_flag_stuck),
+	/* The rest is written only for a pack with a cell. */
+	CELL_FIELD(cell, NUMBER, microamp_hours),
+	CELL_FIELD(cell, NUMBER, full_microvolts),
+	CELL_FIELD(cell, NUMBER, microohms),
+	CELL_FIELD(cell, NUMBER, relax_s),
+	CELL_FIELD(cell, NUMBER, protector_low_microvolts),
+	CELL_FIELD(cell, NUMBER, protector_high_microvolts),
+	CELL_FIELD(cell, NUMBER, profile),
+	CELL_FIELD(cell, NUMBER, charge),
+	CELL_FIELD(cell, NUMBER, polarisation),
+	CELL_FIELD(cell, NUMBER, microvolts),
+	CELL_FIELD(cell, NUMBER, microamps),
+	CELL_FIELD(cell, FLAG, never_settles),
+	CELL_FIELD(cell, FLAG, wrong_chemistry),
+	CELL_FIELD(cell, FLAG, charge_blocked),
+	CELL_FIELD(cell, FLAG, discharge_blocked),
+	CELL_FIELD(instruments, NUMBER, supply_microamps),
+	CELL_FIELD(instruments, NUMBER, supply_microvolts),
+	CELL_FIELD(instruments, NUMBER, supply_cutoff_microamps),
+	CELL_FIELD(instruments, NUMBER, load_microamps),
+	CELL_FIELD(instruments, NUMBER, load_cutoff_microvolts),
+	CELL_FIELD(instruments, FLAG, supply_stopped),
+	CELL_FIELD(instruments, FLAG, load_stopped),
+	CELL_FIELD(learning, NUMBER, quiet_s),
+	CELL_FIELD(learning, NUMBER, taper_s),
+	CELL_FIELD(learning, NUMBER, dod0),
+	CELL_FIELD(learning, NUMBER, reading_dod),
+	CELL_FIELD(learning, NUMBER, since_reading),
+	CELL_FIELD(learning, NUMBER, since_dod0),
+	CELL_FIELD(learning, NUMBER, since_cycle),
+	CELL_FIELD(learning, NUMBER, dod_at_full),
+	CELL_FIELD(learning, NUMBER, grid_point),
+	CELL_FIELD(learning, NUMBER, lifetime_s),
+	CELL_FIELD(learning, FLAG, vok),
+	CELL_FIELD(learning, FLAG, rup_dis),
+	CELL_FIELD(learning, FLAG, fc),
+	CELL_FIELD(learning, FLAG, ocv_taken),
+	CELL_FIELD(learning, FLAG, ocv_good),
+	CELL_FIELD(learning, FLAG, qmax_up),
+	CELL_FIELD(learning, FLAG, res_up),
+	CELL_FIELD(learning, FLAG, qmax_toggle),
+	CELL_FIELD(learning, FLAG, charging),
+	CELL_FIELD(learning, FLAG, resting),
+	CELL_FIELD(learning, FLAG, has_reading),
+	CELL_FIELD(learning, FLAG, ra_updated),
+	NAMED("learning", "max_temp", NUMBER, learning.lifetime[0], NULL),
+	NAMED("learning", "min_temp", NUMBER, learning.lifetime[1], NULL),
+	NAMED("learning", "max_voltage", NUMBER, learning.lifetime[2], NULL),
+	NAMED("learning", "min_voltage", NUMBER, learning.lifetime[3], NULL),
+	NAMED("learning", "max_current", NUMBER, learning.lifetime[4], NULL),
+	NAMED("learning", "min_current", NUMBER, learning.lifetime[5], NULL),
 };
 
 static void add(struct buffer *text, const char *piece)
@@ -119,6 +171,8 @@ static void add_field(struct buffer *text, const struct field *field, const void
 static void add_state(struct buffer *text, const struct sim_state *state)
 {
 	for (size_t i = 0; i < COUNT(fields); i++) {
+		if (state->cell.microamp_hours <= 0 && strcmp(fields[i].section, "cell") == 0)
+			break;
 		if (i == 0 || strcmp(fields[i].section, fields[i - 1].section) != 0)
 			buffer_printf(text, "%s  \"%s\": {", i ? " },\n" : "", fields[i].section);
 		else
@@ -340,7 +394,7 @@ static enum gauge_status check_keys(const struct json_file *file, struct gauge_e
 		"format",      "version",  "part",         "identity",          "state",
 		"applied",     "counters", "internal",     "registers",         "flash",
 		"array",       "breaches", "instructions", "sum_of_later_rows", "quirks",
-		"keys_in_use", NULL,
+		"keys_in_use", "cell",     "instruments",  "learning",          NULL,
 	};
 	const cJSON *section;
 

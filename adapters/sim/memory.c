@@ -1,4 +1,4 @@
-/* Subclasses, the values in them, and their places in the array that ROM mode programs. */
+/* Subclasses and the values in them. */
 #include <math.h>
 #include <string.h>
 
@@ -7,7 +7,6 @@
 #define ACCESS_KEYS_SIZE 8
 
 #define QUIRK_INFO_SUBCLASS 57
-#define COPY_BUFFER 0x380
 
 uint32_t sim_big_endian(const uint8_t *bytes, size_t size)
 {
@@ -31,19 +30,47 @@ static double decode(const struct part_parameter *parameter, const uint8_t *byte
 	return plain;
 }
 
-static const struct part_parameter *find(const struct sim_pack *pack, const char *id)
+static size_t hash(const char *id)
 {
-	const struct part_parameter *parameter =
-		pack->table ? part_parameter(pack->part, id) : NULL;
+	size_t sum = 0;
 
-	return parameter && parameter->offset + parameter->type.size <= SIM_SUBCLASS_SIZE
-		       ? parameter
-		       : NULL;
+	while (*id)
+		sum = sum * 31 + (uint8_t)*id++;
+	return sum;
+}
+
+/* A cell asks for some forty rows at each step of a cycle that lasts for days. */
+void sim_index_parameters(struct sim_pack *pack)
+{
+	memset(pack->index, 0, sizeof(pack->index));
+	for (size_t i = 0; i < pack->part->parameter_count && i < SIM_INDEX_SIZE / 2; i++) {
+		size_t at = hash(pack->part->parameters[i].id);
+
+		while (pack->index[at % SIM_INDEX_SIZE] != 0)
+			at++;
+		pack->index[at % SIM_INDEX_SIZE] = (uint16_t)(i + 1);
+	}
+}
+
+const struct part_parameter *sim_parameter(const struct sim_pack *pack, const char *id)
+{
+	const struct part_parameter *found = NULL;
+
+	for (size_t at = hash(id); !found && pack->index[at % SIM_INDEX_SIZE] != 0; at++) {
+		const struct part_parameter *row =
+			&pack->part->parameters[pack->index[at % SIM_INDEX_SIZE] - 1];
+
+		if (strcmp(row->id, id) == 0)
+			found = row;
+	}
+	if (!found && pack->part->parameter_count > SIM_INDEX_SIZE / 2)
+		found = part_parameter(pack->part, id);
+	return found && found->offset + found->type.size <= SIM_SUBCLASS_SIZE ? found : NULL;
 }
 
 double sim_stored(const struct sim_pack *pack, const char *id, double fallback)
 {
-	const struct part_parameter *parameter = find(pack, id);
+	const struct part_parameter *parameter = sim_parameter(pack, id);
 
 	if (!parameter)
 		return fallback;
@@ -52,14 +79,14 @@ double sim_stored(const struct sim_pack *pack, const char *id, double fallback)
 
 double sim_default(const struct sim_pack *pack, const char *id, double fallback)
 {
-	const struct part_parameter *parameter = find(pack, id);
+	const struct part_parameter *parameter = sim_parameter(pack, id);
 
 	return parameter && parameter->factory ? decode(parameter, parameter->factory) : fallback;
 }
 
 void sim_store(struct sim_pack *pack, const char *id, int32_t value)
 {
-	const struct part_parameter *parameter = find(pack, id);
+	const struct part_parameter *parameter = sim_parameter(pack, id);
 	uint32_t bits = (uint32_t)value;
 
 	if (!parameter)
@@ -82,15 +109,6 @@ bool sim_memory_in_ram(const struct sim_pack *pack, uint8_t subclass)
 static void set_size(struct sim_subclass *subclass, size_t size)
 {
 	subclass->size = (uint16_t)(size < SIM_SUBCLASS_SIZE ? size : SIM_SUBCLASS_SIZE);
-}
-
-static const struct part_layout *find_layout(const struct sim_pack *pack)
-{
-	for (size_t i = 0; i < pack->part->layout_count; i++)
-		if (pack->part->layouts[i].firmware == pack->state.fw_version ||
-		    pack->part->traits.storage == STORAGE_EEPROM)
-			return &pack->part->layouts[i];
-	return NULL;
 }
 
 uint8_t sim_info_subclass(const struct sim_pack *pack)
@@ -141,7 +159,7 @@ static void restore_keys(struct sim_pack *pack)
 static void restore_subclass(struct sim_pack *pack, uint8_t id)
 {
 	const struct part_subclass *known = pack->table ? part_subclass(pack->part, id) : NULL;
-	const struct part_layout *layout = find_layout(pack);
+	const struct part_layout *layout = sim_table_layout(pack);
 	struct sim_subclass *subclass = &pack->subclasses[id];
 
 	if (subclass->size > 0)
@@ -163,34 +181,6 @@ static void restore_subclass(struct sim_pack *pack, uint8_t id)
 	}
 }
 
-/* The byte of a subclass that lies at this address of the array, or NULL. */
-static uint8_t *subclass_byte_at(struct sim_pack *pack, size_t address)
-{
-	const struct part_layout *layout = find_layout(pack);
-
-	for (size_t i = 0; layout && i < layout->region_count; i++) {
-		const struct part_region *region = &layout->regions[i];
-		const size_t offset = address - region->address % SIM_ARRAY_SIZE;
-
-		if (offset < region->size && offset < SIM_SUBCLASS_SIZE)
-			return &pack->subclasses[region->subclass].data[offset];
-	}
-	return NULL;
-}
-
-static void store_firmware_sum(struct sim_pack *pack, bool in_array)
-{
-	const size_t address = sim_firmware_sum_address(pack);
-
-	for (size_t i = 0; address != 0 && i < 4; i++) {
-		uint8_t *byte =
-			in_array ? &pack->array[address + i] : subclass_byte_at(pack, address + i);
-
-		if (byte)
-			*byte = (uint8_t)(pack->state.runnable_sum >> (24 - 8 * i));
-	}
-}
-
 void sim_memory_restore(struct sim_pack *pack, bool ram_only)
 {
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++)
@@ -198,70 +188,6 @@ void sim_memory_restore(struct sim_pack *pack, bool ram_only)
 			restore_subclass(pack, (uint8_t)id);
 	if (ram_only)
 		return;
-	store_firmware_sum(pack, false);
+	sim_array_show_firmware_sum(pack);
 	sim_memory_move(pack, pack->part->traits.info_subclass, sim_info_subclass(pack));
-}
-
-static void copy_regions(struct sim_pack *pack, const struct part_layout *layout, bool to_array)
-{
-	for (size_t i = 0; i < layout->region_count; i++) {
-		const struct part_region *region = &layout->regions[i];
-		uint8_t *data = pack->subclasses[region->subclass].data;
-		const size_t start = region->address % SIM_ARRAY_SIZE;
-
-		if (region->size > SIM_SUBCLASS_SIZE || start + region->size > SIM_ARRAY_SIZE)
-			continue;
-		if (to_array)
-			memcpy(pack->array + start, data, region->size);
-		else
-			memcpy(data, pack->array + start, region->size);
-	}
-}
-
-void sim_memory_to_array(struct sim_pack *pack)
-{
-	const struct part_layout *layout = find_layout(pack);
-
-	if (!pack->has_array)
-		store_firmware_sum(pack, true);
-	pack->has_array = true;
-	if (layout)
-		copy_regions(pack, layout, true);
-}
-
-/* Real exports of equal packs differ in their first row and in the copy buffer. */
-void sim_memory_change_hidden(struct sim_pack *pack)
-{
-	size_t address = 0;
-
-	sim_memory_to_array(pack);
-	while (address < COPY_BUFFER && subclass_byte_at(pack, address))
-		address++;
-	pack->array[address]++;
-	pack->array[COPY_BUFFER + 1]++;
-}
-
-/* In every real image the access keys come just before the authentication key. */
-static void find_access_keys(struct sim_pack *pack)
-{
-	const struct part_traits *traits = &pack->part->traits;
-	const uint8_t *found =
-		memmem(pack->array + ACCESS_KEYS_SIZE, SIM_ARRAY_SIZE - ACCESS_KEYS_SIZE,
-		       traits->factory_keys.auth, sizeof(traits->factory_keys.auth));
-
-	if (found)
-		memcpy(pack->subclasses[traits->key_subclass].data, found - ACCESS_KEYS_SIZE,
-		       ACCESS_KEYS_SIZE);
-}
-
-void sim_memory_from_array(struct sim_pack *pack)
-{
-	const struct part_layout *layout = find_layout(pack);
-
-	if (pack->state.array_erased)
-		sim_memory_restore(pack, false);
-	if (layout)
-		copy_regions(pack, layout, false);
-	else if (pack->state.array_erased)
-		find_access_keys(pack);
 }

@@ -4,8 +4,11 @@ endif
 
 gauge_sources += files(
   'analog.c',
+  'array.c',
   'blocks.c',
   'breach.c',
+  'cell.c',
+  'cell_settings.c',
   'checksums.c',
   'code.c',
   'control.c',
@@ -14,6 +17,8 @@ gauge_sources += files(
   'firmware.c',
   'format.c',
   'known_firmware.c',
+  'learned_data.c',
+  'learning.c',
   'memory.c',
   'mux.c',
   'pack.c',

@@ -12,6 +12,8 @@
 #define ROM_ENTRY (5 * SIM_MS)
 #define FIRMWARE_START (40 * SIM_MS)
 #define SLOW_START (1500 * SIM_MS)
+#define CELL_STEP_S 5
+#define CELL_SAVED_EVERY_S 60
 #define OSCILLATOR_START (8 * SIM_MS)
 #define CONFIG_UPDATE_LIMIT (240 * SIM_SECOND)
 
@@ -62,10 +64,32 @@ static bool is_busy(const struct sim_pack *pack)
 	return pack->state.now < pack->wait.started_at + pack->wait.actual;
 }
 
+/* Takes the cell, and the gauge that watches it, up to the last whole second. */
+static void run_cell(struct sim_pack *pack, int64_t now)
+{
+	struct sim_state *state = &pack->state;
+
+	for (int64_t second = state->now / SIM_SECOND; second < now / SIM_SECOND;) {
+		const int64_t left = now / SIM_SECOND - second;
+		const int64_t step = left < CELL_STEP_S ? left : CELL_STEP_S;
+
+		second += step;
+		state->now = second * SIM_SECOND;
+		sim_cell_run(pack, step);
+		sim_analog_convert(pack);
+		if (state->mode == SIM_FIRMWARE)
+			sim_learning_run(pack, step);
+		if (second % CELL_SAVED_EVERY_S < step)
+			pack->unsaved = true;
+	}
+}
+
 void sim_pack_pass_time(struct sim_pack *pack, int64_t now)
 {
 	struct sim_state *state = &pack->state;
 
+	if (sim_has_cell(pack))
+		run_cell(pack, now);
 	if (now > state->now)
 		state->now = now;
 	if (!is_busy(pack))
@@ -117,7 +141,7 @@ static void adopt_array(struct sim_pack *pack)
 	if (state->array_erased && !state->array_programmed)
 		sim_breach(pack, "the firmware was started on blank data flash");
 	if (state->array_erased || state->array_programmed)
-		sim_memory_from_array(pack);
+		sim_array_to_subclasses(pack);
 	/* The seal and the start of gauging are marks in data flash. */
 	if (state->array_erased)
 		state->seals_on_reset = state->gauging = false;
@@ -144,11 +168,12 @@ void sim_pack_restart(struct sim_pack *pack)
 	if (state->mode == SIM_ROM && sim_has_quirk(pack, QUIRK_SLOW_START))
 		state->starting_until = state->now + SLOW_START;
 	if (has_code && sim_has_quirk(pack, QUIRK_HIDDEN_WRITES))
-		sim_memory_change_hidden(pack);
+		sim_array_change_hidden(pack);
 	sim_pack_change_mode(pack, SIM_FIRMWARE);
 	state->access = state->seals_on_reset ? SIM_SEALED : SIM_FULL_ACCESS;
 	state->power_on_reset = true;
 	state->resets++;
+	sim_learning_reset(pack);
 	sim_blocks_deselect(pack);
 	sim_control_reply(pack, sim_control_status(pack));
 	sim_analog_convert(pack);

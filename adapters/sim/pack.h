@@ -6,6 +6,7 @@
 #ifndef SIM_PACK_H
 #define SIM_PACK_H
 
+#include "cell.h"
 #include "code.h"
 #include "parts/part.h"
 #include "settings.h"
@@ -19,6 +20,7 @@
 #define SIM_SUBCLASS_SIZE 256
 #define SIM_ARRAY_SIZE 1024
 #define SIM_BREACH_LIMIT 32
+#define SIM_INDEX_SIZE 1024
 #define SIM_GENERIC "generic"
 
 /* The firmware's registers that lie in the same place on every part. */
@@ -69,6 +71,9 @@ struct sim_state {
 	int64_t runnable_sum; /* of the firmware that the later rows belong to; -1 for any */
 	int64_t resets, commits, transfers, erases, programs;
 	struct sim_applied applied;
+	struct sim_cell cell;
+	struct sim_instruments instruments;
+	struct sim_learning learning;
 	uint8_t registers[SIM_REGISTERS];
 };
 
@@ -115,6 +120,7 @@ struct sim_pack {
 	bool table_is_mapped; /* it comes from the user's file */
 	bool table_is_borrowed;
 	char made_as[32]; /* the part that it was, should it have other firmware by now */
+	uint16_t index[SIM_INDEX_SIZE]; /* a hash table of parameter numbers, from 1, by id */
 	struct sim_state state;
 	struct sim_subclass subclasses[SIM_SUBCLASSES];
 	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
@@ -207,15 +213,29 @@ void sim_memory_move(struct sim_pack *pack, uint8_t from, uint8_t to);
 /* The keys that the firmware goes by, in the order of struct keys. */
 const uint8_t *sim_keys_in_use(const struct sim_pack *pack);
 void sim_keys_reload(struct sim_pack *pack);
-/* Changes bytes of data flash that no block shows. */
-void sim_memory_change_hidden(struct sim_pack *pack);
-void sim_memory_to_array(struct sim_pack *pack);
-void sim_memory_from_array(struct sim_pack *pack);
+/* To be called whenever the pack gets a table. */
+void sim_index_parameters(struct sim_pack *pack);
+/* The row with this id, or NULL. */
+const struct part_parameter *sim_parameter(const struct sim_pack *pack, const char *id);
 /* By parameter id; the fallback stands in for a parameter or default that the table lacks. */
 double sim_stored(const struct sim_pack *pack, const char *id, double fallback);
 double sim_default(const struct sim_pack *pack, const char *id, double fallback);
 void sim_store(struct sim_pack *pack, const char *id, int32_t value);
 uint32_t sim_big_endian(const uint8_t *bytes, size_t size);
+
+/* array.c: data flash as ROM mode sees it. */
+const struct part_layout *sim_table_layout(const struct sim_pack *pack);
+void sim_array_from_subclasses(struct sim_pack *pack);
+void sim_array_to_subclasses(struct sim_pack *pack);
+/* Puts the firmware's sum into the subclass that holds it, if one does. */
+void sim_array_show_firmware_sum(struct sim_pack *pack);
+/* Changes bytes of data flash that no block shows. */
+void sim_array_change_hidden(struct sim_pack *pack);
+uint16_t sim_chemistry_id(const struct sim_pack *pack);
+/* The sum of the hidden tables, less that of the factory's. */
+uint32_t sim_chemistry_hidden_change(const struct sim_pack *pack);
+/* Returns false if the pack has no place for a chemistry. */
+bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id);
 
 /* firmware.c, control.c, blocks.c, readings.c, checksums.c: the firmware's registers. */
 enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);

@@ -1,4 +1,4 @@
-/* The standard and extended commands. Capacities come from a straight line, not a cell model. */
+/* The standard and extended commands. Without a cell, capacities follow a straight line. */
 #include <math.h>
 #include <string.h>
 
@@ -40,6 +40,8 @@ const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t r
 
 static double charge_left(const struct sim_pack *pack)
 {
+	if (sim_has_cell(pack))
+		return sim_learning_soc(pack);
 	return fmin(1, fmax(0, (pack->sample.voltage - EMPTY_MV) / (FULL_MV - EMPTY_MV)));
 }
 
@@ -48,8 +50,14 @@ static int32_t flags(const struct sim_pack *pack)
 	const struct part_command *command = sim_command_at(pack, core_commands(pack)->flags);
 	const struct bit_names *names = command ? command->bits : NULL;
 	int32_t word = pack->sample.current <= 0;
+	const struct sim_learning *learning = &pack->state.learning;
+	const bool is_full = sim_has_cell(pack) ? learning->fc : charge_left(pack) >= 1;
 
-	word |= bit_mask(names, charge_left(pack) < 1 ? "chg" : "fc");
+	word |= bit_mask(names, is_full ? "fc" : "chg");
+	if (learning->ocv_taken)
+		word |= bit_mask(names, "ocvtaken");
+	if (learning->ocv_good)
+		word |= bit_mask(names, "ocv_gd");
 	if (!pack->state.battery_out)
 		word |= bit_mask(names, "bat_det");
 	if (pack->part->traits.config_update)
@@ -61,7 +69,9 @@ static int32_t flags(const struct sim_pack *pack)
 static double estimate(const struct sim_pack *pack, const struct part_command *command)
 {
 	const struct sim_sample *sample = &pack->sample;
-	const double capacity = sim_stored(pack, "design_capacity", 1000);
+	const struct sim_learning *learning = &pack->state.learning;
+	const double design = sim_stored(pack, "design_capacity", 1000);
+	const double capacity = sim_has_cell(pack) ? sim_learning_qmax(pack) : design;
 	const double left = charge_left(pack);
 	const struct {
 		const char *part_of_id;
@@ -78,7 +88,12 @@ static double estimate(const struct sim_pack *pack, const struct part_command *c
 		{ "state_of_charge", 100 * left },
 		{ "unfiltered_soc", 100 * left },
 		{ "full_", capacity },
-		{ "design_capacity", capacity },
+		{ "design_capacity", design },
+		{ "dod0", (double)learning->dod0 },
+		{ "dod_at_eoc", (double)learning->dod_at_full },
+		{ "passed_charge", -(double)learning->since_dod0 / 3600 },
+		{ "cycle_count",
+		  sim_stored(pack, sim_profile_row(pack, "cycle_count", "cycle_count_1"), 0) },
 		{ "capacity", capacity * left },
 		{ "average_power", sample->voltage * (double)sample->current /
 					   (strstr(command->unit, "10") ? 10000 : 1000) },

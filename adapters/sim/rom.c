@@ -10,6 +10,7 @@
 #define ERASE_KEY 0xde83
 #define EEPROM_KEY 0xffd2
 #define BUS_HDQ 0x05
+#define READ_ARRAY 0x07
 #define FATAL_COMMAND 0x06
 #define SLOW_ROM_EXTRA (8 * SIM_MS)
 #define LOWEST_FLASH_UV 2400000
@@ -142,6 +143,20 @@ static const char *sum_array(struct sim_pack *pack)
 	return NULL;
 }
 
+/* The count is at 04, so the data starts one register later than other results. */
+static const char *read_array(struct sim_pack *pack)
+{
+	const size_t start = word_at(pack, ROM_ROW) - ARRAY_ADDRESS;
+	const size_t count = pack->state.registers[ROM_DATA];
+
+	if (count == 0 || count > ARRAY_ROW_SIZE)
+		return "it reads 1 to 32 bytes";
+	if (start > SIM_ARRAY_SIZE - count)
+		return "the address is outside data flash";
+	memcpy(pack->state.registers + ROM_DATA + 1, pack->array + start, count);
+	return NULL;
+}
+
 static const char *write_array_row(struct sim_pack *pack)
 {
 	const size_t start = word_at(pack, ROM_ROW) * ARRAY_ROW_SIZE;
@@ -224,6 +239,7 @@ static const struct rom_command {
 	{ 0x03, ON_FLASH | SUMS_ROW | PUMPS, 0, 20, "a page erase", erase_page },
 	{ 0x04, ON_FLASH | PUMPS, 2, 200, "an instruction flash erase", erase_code },
 	{ 0x05, ON_FLASH, 0, 170, "an instruction flash sum", sum_code },
+	{ READ_ARRAY, ON_FLASH | SUMS_ROW | SUMS_WORD, 1, 0, "a data flash read", read_array },
 	{ 0x08, ON_FLASH, 0, 2, "a data flash sum", sum_array },
 	{ 0x09, ON_EEPROM | SUMS_ROW | SUMS_WORD | PUMPS, 1, 20, "an EEPROM write", write_eeprom },
 	{ 0x0a, ON_FLASH | SUMS_ROW | PUMPS, 32, 2, "a data flash row write", write_array_row },
@@ -306,7 +322,7 @@ static void run(struct sim_pack *pack, const struct rom_command *command)
 		      pumps && sim_fault_strikes(pack->faults, FAULT_SLOW_ROM)
 			      ? wait + SLOW_ROM_EXTRA
 			      : 0);
-	if (pumps && pack->state.applied.microvolts < LOWEST_FLASH_UV)
+	if (pumps && sim_terminals(pack).microvolts < LOWEST_FLASH_UV)
 		sim_rom_interrupt(pack);
 }
 
@@ -327,6 +343,10 @@ static void dispatch(struct sim_pack *pack)
 {
 	const uint8_t code = pack->state.registers[ROM_COMMAND];
 
+	if (code == READ_ARRAY && pack->variations.lacks_rom_read) {
+		pack->state.registers[ROM_STATUS] = ROM_FAILED;
+		return;
+	}
 	for (size_t i = 0; i < COUNT(commands); i++) {
 		if (commands[i].code != code ||
 		    !(commands[i].traits >> pack->part->traits.storage & 1))

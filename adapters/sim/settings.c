@@ -8,14 +8,58 @@
 
 #include "base/file.h"
 #include "base/suggest.h"
+#include "cell.h"
 
 const char *const sim_setting_keys[] = {
-	"part",       "sealed",     "seed",       "firmware",     "device_type", "fw_version",
-	"hw_version", "poke",       "move",       "voltage",      "current",     "temperature",
-	"load",       "noise",      "clock",      "bus",          "mux",         "fault",
-	"packs",      "then",       "fullsleep",  "select_ms",    "commit_ms",   "qen_ms",
-	"multi_byte", "auth_order", "latency_us", "max_transfer", "hide",        "quirk",
-	"map",        "reset_ms",   "flip_bit",   "swap",         "gap_ms",      NULL,
+	"part",
+	"sealed",
+	"seed",
+	"firmware",
+	"device_type",
+	"fw_version",
+	"hw_version",
+	"poke",
+	"move",
+	"voltage",
+	"current",
+	"temperature",
+	"load",
+	"noise",
+	"clock",
+	"bus",
+	"mux",
+	"fault",
+	"packs",
+	"then",
+	"fullsleep",
+	"select_ms",
+	"commit_ms",
+	"qen_ms",
+	"multi_byte",
+	"auth_order",
+	"latency_us",
+	"max_transfer",
+	"hide",
+	"quirk",
+	"map",
+	"reset_ms",
+	"flip_bit",
+	"swap",
+	"gap_ms",
+	"chem_id",
+	"rom_read",
+	"idle_s",
+	"cell",
+	"soc",
+	"cell_full",
+	"resistance",
+	"relax_s",
+	"settles",
+	"protector_low",
+	"protector_high",
+	"chemistry",
+	"profile",
+	NULL,
 };
 
 const char *const sim_quirk_names[] = {
@@ -64,7 +108,11 @@ bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t 
 	return false;
 }
 
-static const char *const applied_names[] = { "voltage", "current", "temperature", NULL };
+/* The applied values, and then the words that only the load file has. */
+#define APPLIED_COUNT 3
+static const char *const applied_names[] = { "voltage", "current",        "temperature",
+					     "supply",  "supply_voltage", "supply_cutoff",
+					     "load",    "load_cutoff",    NULL };
 
 static enum gauge_status apply(size_t which, const char *text, struct sim_applied *applied,
 			       struct gauge_error *error)
@@ -97,7 +145,7 @@ static enum gauge_status apply(size_t which, const char *text, struct sim_applie
 enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_applied *applied,
 					struct gauge_error *error)
 {
-	for (size_t i = 0; applied_names[i]; i++) {
+	for (size_t i = 0; i < APPLIED_COUNT; i++) {
 		const char *text = spec_value(spec, applied_names[i]);
 
 		if (text)
@@ -107,7 +155,7 @@ enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_appl
 }
 
 static enum gauge_status apply_words(char *text, struct sim_applied *applied,
-				     struct gauge_error *error)
+				     struct sim_instruments *instruments, struct gauge_error *error)
 {
 	while (text) {
 		char *value = strsep(&text, ", \t\r\n");
@@ -117,21 +165,27 @@ static enum gauge_status apply_words(char *text, struct sim_applied *applied,
 		if (name[0] == '\0')
 			continue;
 		TRY(choose_name("applied value", name, applied_names, &which, error));
-		TRY(apply(which, value ? value : "", applied, error));
+		if (which < APPLIED_COUNT)
+			TRY(apply(which, value ? value : "", applied, error));
+		else
+			TRY(sim_instruments_read(applied_names[which], value ? value : "",
+						 instruments, error));
 	}
 	return GAUGE_OK;
 }
 
 enum gauge_status sim_applied_from_file(const char *path, struct sim_applied *applied,
+					struct sim_instruments *instruments,
 					struct gauge_error *error)
 {
 	struct buffer content = { 0 };
 
-	if (!path || access(path, F_OK) != 0)
+	*instruments = (struct sim_instruments){ .supply_microvolts = 4200000 };
+	if (access(path, F_OK) != 0)
 		return GAUGE_OK;
 	TRY(file_read(path, &content, error));
 
-	const enum gauge_status status = apply_words(content.text, applied, error);
+	const enum gauge_status status = apply_words(content.text, applied, instruments, error);
 
 	if (status != GAUGE_OK)
 		error_prefix(error, "%s: ", path);
@@ -155,6 +209,8 @@ static enum gauge_status read_numbers(const struct spec *spec, struct sim_settin
 		{ "packs", &settings->packs, 0, 1000000 },
 		{ "reset_ms", &settings->reset_ms, 250, 3600000 },
 		{ "gap_ms", &settings->gap_ms, 1000, 3600000 },
+		{ "idle_s", &settings->idle_s, 1, 1000000 },
+		{ "chem_id", &settings->chem_id, SIM_UNSET, UINT16_MAX },
 		{ "flip_bit", &settings->flip_bit, SIM_UNSET, SIM_UNSET - 1 },
 		{ "select_ms", &settings->variations.select_ms, 0, 10000 },
 		{ "commit_ms", &settings->variations.commit_ms, 0, 10000 },
@@ -194,7 +250,9 @@ static enum gauge_status read_choices(const struct spec *spec, struct sim_settin
 	static const char *const writes[] = { "documented", "accept", "refuse", NULL };
 	static const char *const orders[] = { "reversed", "straight", "key-reversed", NULL };
 	static const char *const registers[] = { "nothing", "selection", "staged", NULL };
-	size_t hidden = 0, clock = 0, wire = 0, ending = 0, multi_byte = 0, order = 0;
+	static const char *const rom_reads[] = { "yes", "no", NULL };
+	size_t lacks_rom_read = 0, hidden = 0, clock = 0, wire = 0, ending = 0, multi_byte = 0,
+	       order = 0;
 
 	TRY(spec_choice(spec, "clock", clocks, &clock, error));
 	TRY(spec_choice(spec, "bus", wires, &wire, error));
@@ -202,6 +260,8 @@ static enum gauge_status read_choices(const struct spec *spec, struct sim_settin
 	TRY(spec_choice(spec, "multi_byte", writes, &multi_byte, error));
 	TRY(spec_choice(spec, "auth_order", orders, &order, error));
 	TRY(spec_choice(spec, "hide", registers, &hidden, error));
+	TRY(spec_choice(spec, "rom_read", rom_reads, &lacks_rom_read, error));
+	settings->variations.lacks_rom_read = lacks_rom_read == 1;
 	settings->variations.hidden = (enum sim_hidden)hidden;
 	settings->real_clock = clock == 1 || spec_value(spec, "mux");
 	settings->hdq = wire == 1;

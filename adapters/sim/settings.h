@@ -58,6 +58,7 @@ struct sim_variations {
 	enum sim_multi_byte multi_byte;
 	enum sim_auth_order auth_order;
 	enum sim_hidden hidden;
+	bool lacks_rom_read;
 };
 
 /* What the fixture applies to the pack. */
@@ -75,7 +76,8 @@ struct sim_settings {
 	struct sim_identity identity;
 	uint32_t seed; /* or SIM_UNSET */
 	uint32_t latency_us, max_transfer, packs;
-	uint32_t reset_ms, gap_ms;
+	uint32_t reset_ms, gap_ms, idle_s;
+	uint32_t chem_id;  /* or SIM_UNSET */
 	uint32_t flip_bit; /* or SIM_UNSET */
 	uint32_t quirks;   /* bit n for enum sim_quirk n; SIM_UNSET leaves the pack's own */
 	bool sealed, fullsleep, real_clock, hdq;
@@ -89,10 +91,14 @@ extern const char *const sim_setting_keys[];
 enum gauge_status sim_settings_read(const struct spec *spec, struct sim_settings *settings,
 				    struct gauge_error *error);
 
-/* Each changes only the values that the spec, or the load file if there is one, names. */
+struct sim_instruments;
+
+/* Each changes only the applied values that the spec, or the load file if there is one, names. */
 enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_applied *applied,
 					struct gauge_error *error);
+/* An instrument that the file does not name is off. */
 enum gauge_status sim_applied_from_file(const char *path, struct sim_applied *applied,
+					struct sim_instruments *instruments,
 					struct gauge_error *error);
 
 struct sim_unit {

@@ -21,7 +21,8 @@ enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
 	return GAUGE_OK;
 }
 
-static enum gauge_status fetch_pack(struct sim_slot *slot, struct gauge_error *error)
+static enum gauge_status fetch_pack(const struct sim_slot *slot, struct sim_pack **pack,
+				    struct gauge_error *error)
 {
 	const struct sim_settings *settings = &slot->settings;
 	const char *part = spec_value(&settings->spec, "part");
@@ -29,17 +30,35 @@ static enum gauge_status fetch_pack(struct sim_slot *slot, struct gauge_error *e
 	struct sim_identity identity = settings->identity;
 
 	if (!slot->store.is_new)
-		return sim_format_load(slot->store.path, settings, &slot->pack, error);
+		return sim_format_load(slot->store.path, settings, pack, error);
 	if (!part && firmware && identity.device_type == SIM_UNSET)
 		TRY(sim_firmware_recognise(firmware, &part, &identity, error));
-	TRY(sim_pack_new_mapped(part, &settings->spec, &identity, &slot->pack, error));
-	TRY(sim_pack_shape(slot->pack, settings, error));
-	if (slot->pack->state.seed >= 0)
-		slot->pack->state.seed += slot->packs_seen - 1;
+	TRY(sim_pack_new_mapped(part, &settings->spec, &identity, pack, error));
+	TRY(sim_pack_shape(*pack, settings, error));
+	if ((*pack)->state.seed >= 0)
+		(*pack)->state.seed += slot->packs_seen - 1;
 	return GAUGE_OK;
 }
 
-/* A second has passed since the pack was last in a slot. */
+static enum gauge_status follow_load_file(struct sim_slot *slot, struct gauge_error *error)
+{
+	const char *path = spec_value(&slot->settings.spec, "load");
+	struct sim_instruments instruments;
+
+	if (!path)
+		return GAUGE_OK;
+	TRY(sim_applied_from_file(path, &slot->pack->state.applied, &instruments, error));
+	if (!sim_has_cell(slot->pack) &&
+	    (instruments.supply_microamps || instruments.load_microamps))
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "%s: a supply or a load needs a cell; add one to the spec, as in "
+			    "cell=2200mAh",
+			    path);
+	sim_cell_connect(slot->pack, &instruments);
+	return GAUGE_OK;
+}
+
+/* Some time has passed since the pack was last in a slot. */
 static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct gauge_error *error)
 {
 	const struct spec *spec = &slot->settings.spec;
@@ -52,8 +71,9 @@ static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct
 	if (slot->settings.quirks != SIM_UNSET)
 		sim_pack_set_quirks(pack, slot->settings.quirks);
 	TRY(sim_applied_from_spec(spec, &pack->state.applied, error));
-	TRY(sim_applied_from_file(spec_value(spec, "load"), &pack->state.applied, error));
-	sim_pack_pass_time(pack, pack->state.now + SIM_SECOND);
+	TRY(sim_cell_from_spec(spec, pack, error));
+	TRY(follow_load_file(slot, error));
+	sim_pack_pass_time(pack, pack->state.now + slot->settings.idle_s * SIM_SECOND);
 	slot->clock_offset = pack->state.now - now;
 	slot->touched = slot->cut_off = false;
 	return slot->store.is_new ? sim_slot_save(slot, error) : GAUGE_OK;
@@ -70,10 +90,12 @@ static enum gauge_status insert_from(struct sim_slot *slot, const char *path, in
 				     struct gauge_error *error)
 {
 	enum gauge_status status = sim_store_open(&slot->store, path, error);
+	struct sim_pack *pack = NULL;
 
 	slot->packs_seen++;
 	if (status == GAUGE_OK)
-		status = fetch_pack(slot, error);
+		status = fetch_pack(slot, &pack, error);
+	slot->pack = pack;
 	if (status == GAUGE_OK)
 		status = connect_pack(slot, now, error);
 	if (status != GAUGE_OK)
@@ -111,8 +133,7 @@ enum gauge_status sim_slot_pass_time(struct sim_slot *slot, int64_t now, struct 
 		return GAUGE_OK;
 	now += slot->clock_offset;
 	if (now / SIM_SECOND > pack->sample.number)
-		TRY(sim_applied_from_file(spec_value(&slot->settings.spec, "load"),
-					  &pack->state.applied, error));
+		TRY(follow_load_file(slot, error));
 	sim_pack_pass_time(pack, now);
 	return GAUGE_OK;
 }

@@ -1,3 +1,3 @@
-foreach subject : ['accidents', 'analog', 'blocks', 'control', 'evidence', 'faults', 'file', 'quirks', 'rom', 'wire']
+foreach subject : ['accidents', 'analog', 'blocks', 'control', 'evidence', 'faults', 'file', 'learning', 'quirks', 'read_out', 'rom', 'wire']
   unit_tests += {'sim-' + subject: files(subject + '.c', 'host.c')}
 endforeach

@@ -1,0 +1,329 @@
+// SPDX-License-Identifier: MIT
+/* Keeps the subclasses in step with the array of data flash that ROM mode reads and programs. */
+#include <string.h>
+
+#include "pack.h"
+#include "random.h"
+
+#define ACCESS_KEYS_SIZE 8
+#define CHEMISTRY_SUBCLASS 83
+#define USUAL_CHEM_ID 0x0100
+
+/* Every real image ends in a copy of one page, and a counter with its complement. */
+#define PAGE_SIZE 64
+#define COPY_BUFFER 0x380
+#define COPY_COUNTER 0x3c4
+
+/* The simulator's own layout takes these sizes from the real ones. */
+#define LEADING_TABLE_SIZE 30
+#define HIDDEN_CHEMISTRY_SIZE 220
+
+struct layout {
+	struct part_region regions[SIM_SUBCLASSES];
+	size_t count;
+	size_t chemistry_at, chemistry_size; /* the tables that no block shows */
+	bool is_own;
+	size_t keys_at, mark_at; /* in the simulator's own layout */
+	uint32_t mark;           /* tells an image with this layout from any other */
+};
+
+static void put_big_endian(uint8_t *bytes, uint32_t value)
+{
+	for (size_t i = 0; i < sizeof(value); i++)
+		bytes[i] = (uint8_t)(value >> (24 - 8 * i));
+}
+
+const struct part_layout *sim_table_layout(const struct sim_pack *pack)
+{
+	for (size_t i = 0; i < pack->part->layout_count; i++) {
+		const struct part_layout *layout = &pack->part->layouts[i];
+
+		if (layout->region_count > 0 && (layout->firmware == pack->state.fw_version ||
+						 pack->part->traits.storage != STORAGE_FLASH))
+			return layout;
+	}
+	return NULL;
+}
+
+static void take_table_layout(const struct part_layout *known, struct layout *layout)
+{
+	for (size_t i = 0; i < known->region_count && layout->count < SIM_SUBCLASSES; i++) {
+		struct part_region region = known->regions[i];
+
+		region.address %= SIM_ARRAY_SIZE;
+		if (region.size > SIM_SUBCLASS_SIZE ||
+		    region.address + region.size > SIM_ARRAY_SIZE)
+			continue;
+		layout->regions[layout->count++] = region;
+		if (region.subclass == CHEMISTRY_SUBCLASS)
+			layout->chemistry_at = (size_t)region.address + region.size;
+	}
+
+	/* The hidden tables fill the gap between the Chem ID and the next subclass. */
+	size_t end = COPY_BUFFER;
+
+	for (size_t i = 0; i < layout->count; i++)
+		if (layout->regions[i].address >= layout->chemistry_at &&
+		    layout->regions[i].address < end)
+			end = layout->regions[i].address;
+	if (layout->chemistry_at > 0 && layout->chemistry_at < end)
+		layout->chemistry_size = end - layout->chemistry_at;
+}
+
+/* Packs the table's subclasses end to end. Returns whether they fit. */
+static bool make_own_layout(const struct sim_pack *pack, struct layout *layout)
+{
+	size_t address = LEADING_TABLE_SIZE;
+
+	layout->is_own = true;
+	for (size_t i = 0; i < SIM_SUBCLASSES; i++) {
+		/* An odd stride visits every number once, out of order. */
+		const uint8_t id = (uint8_t)(104 + 77 * i);
+		const struct part_subclass *known = part_subclass(pack->part, id);
+		const uint16_t size = known ? known->size : 0;
+
+		if (size > 0) {
+			layout->regions[layout->count++] =
+				(struct part_region){ id == pack->part->traits.info_subclass
+							      ? sim_info_subclass(pack)
+							      : id,
+						      (uint16_t)address, size };
+			layout->mark = (layout->mark + id * 0x10000U + size) * 0x9e3779b1U;
+		}
+		if (id == pack->part->traits.key_subclass) {
+			layout->keys_at = address;
+			address += size > sizeof(struct keys) ? size : sizeof(struct keys);
+		} else {
+			address += size;
+		}
+		if (id == CHEMISTRY_SUBCLASS) {
+			layout->chemistry_at = address;
+			layout->chemistry_size = HIDDEN_CHEMISTRY_SIZE;
+			address += HIDDEN_CHEMISTRY_SIZE;
+		}
+	}
+	layout->mark_at = address;
+	return layout->count > 0 && address + 2 * sizeof(uint32_t) <= COPY_BUFFER;
+}
+
+/* Returns false, with no regions, if the pack has no layout. */
+static bool find_layout(const struct sim_pack *pack, struct layout *layout)
+{
+	const struct part_layout *known = sim_table_layout(pack);
+
+	*layout = (struct layout){ 0 };
+	if (known) {
+		take_table_layout(known, layout);
+		return true;
+	}
+	if (pack->table && pack->part->traits.storage == STORAGE_FLASH &&
+	    make_own_layout(pack, layout))
+		return true;
+	*layout = (struct layout){ 0 };
+	return false;
+}
+
+/* Finds the layout, and returns whether the array as it now stands follows it. */
+static bool array_follows_layout(const struct sim_pack *pack, struct layout *layout)
+{
+	if (!find_layout(pack, layout) || !pack->has_array)
+		return false;
+	return !layout->is_own || sim_big_endian(pack->array + layout->mark_at, 4) == layout->mark;
+}
+
+/* The byte of a subclass that lies at this address of the array, or NULL. */
+static uint8_t *subclass_byte_at(struct sim_pack *pack, const struct layout *layout, size_t address)
+{
+	for (size_t i = 0; i < layout->count; i++) {
+		const struct part_region *region = &layout->regions[i];
+
+		if (address >= region->address && address - region->address < region->size)
+			return &pack->subclasses[region->subclass].data[address - region->address];
+	}
+	return NULL;
+}
+
+void sim_array_show_firmware_sum(struct sim_pack *pack)
+{
+	const size_t address = sim_firmware_sum_address(pack);
+	struct layout layout;
+	uint8_t sum[4];
+
+	if (address == 0 || !find_layout(pack, &layout) || layout.is_own)
+		return;
+	put_big_endian(sum, (uint32_t)pack->state.runnable_sum);
+	for (size_t i = 0; i < sizeof(sum); i++) {
+		uint8_t *byte = subclass_byte_at(pack, &layout, address + i);
+
+		if (byte)
+			*byte = sum[i];
+	}
+}
+
+/* Made-up tables, which start with their ID. */
+static uint8_t chemistry_byte(uint16_t chem_id, size_t index)
+{
+	uint64_t random = (uint64_t)chem_id << 32 | index;
+
+	if (index < 2)
+		return (uint8_t)(index == 0 ? chem_id >> 8 : chem_id);
+	return (uint8_t)sim_random(&random);
+}
+
+static uint8_t factory_chemistry_byte(const struct sim_pack *pack, const struct layout *layout,
+				      size_t index)
+{
+	if (!layout->is_own)
+		return 0;
+	return chemistry_byte((uint16_t)sim_default(pack, "chem_id", USUAL_CHEM_ID), index);
+}
+
+static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout)
+{
+	const size_t sum_at = layout->is_own ? layout->mark_at + 4 : sim_firmware_sum_address(pack);
+
+	if (sum_at != 0)
+		put_big_endian(pack->array + sum_at, (uint32_t)pack->state.runnable_sum);
+	if (layout->count == 0 || pack->part->traits.storage != STORAGE_FLASH)
+		return;
+	memset(pack->array + COPY_BUFFER + PAGE_SIZE, 0xff, PAGE_SIZE);
+	put_big_endian(pack->array + COPY_COUNTER, 0);
+	for (size_t i = 0; i < layout->chemistry_size; i++)
+		pack->array[layout->chemistry_at + i] = factory_chemistry_byte(pack, layout, i);
+	if (!layout->is_own)
+		return;
+	put_big_endian(pack->array + layout->mark_at, layout->mark);
+	/* A real bq27510 image holds the authentication key too, although the part has no use for
+	 * it. */
+	memcpy(pack->array + layout->keys_at, &pack->part->traits.factory_keys,
+	       sizeof(struct keys));
+}
+
+static void copy_page(struct sim_pack *pack, size_t address)
+{
+	const uint32_t count = sim_big_endian(pack->array + COPY_COUNTER, 4) + 1;
+
+	memmove(pack->array + COPY_BUFFER, pack->array + address - address % PAGE_SIZE, PAGE_SIZE);
+	put_big_endian(pack->array + COPY_COUNTER, count);
+	put_big_endian(pack->array + COPY_COUNTER + 4, 0xfffffffe - count);
+}
+
+void sim_array_from_subclasses(struct sim_pack *pack)
+{
+	static const uint8_t never_filled[SIM_ARRAY_SIZE];
+	size_t changed_at = SIM_ARRAY_SIZE;
+	struct layout layout;
+
+	find_layout(pack, &layout);
+	if (memcmp(pack->array, never_filled, SIM_ARRAY_SIZE) == 0)
+		fill_hidden_bytes(pack, &layout);
+	pack->has_array = true;
+	if (!array_follows_layout(pack, &layout))
+		return;
+	for (size_t i = 0; i < layout.count; i++) {
+		const struct part_region *region = &layout.regions[i];
+
+		for (size_t offset = 0; offset < region->size; offset++) {
+			const uint8_t byte = pack->subclasses[region->subclass].data[offset];
+
+			if (pack->array[region->address + offset] != byte)
+				changed_at = region->address + offset;
+			pack->array[region->address + offset] = byte;
+		}
+	}
+	if (changed_at < COPY_BUFFER && pack->part->traits.storage == STORAGE_FLASH)
+		copy_page(pack, changed_at);
+}
+
+/* In every real image the access keys come just before the authentication key. */
+static void find_access_keys(struct sim_pack *pack)
+{
+	const struct part_traits *traits = &pack->part->traits;
+	const uint8_t *found =
+		memmem(pack->array + ACCESS_KEYS_SIZE, SIM_ARRAY_SIZE - ACCESS_KEYS_SIZE,
+		       traits->factory_keys.auth, sizeof(traits->factory_keys.auth));
+
+	if (found)
+		memcpy(pack->subclasses[traits->key_subclass].data, found - ACCESS_KEYS_SIZE,
+		       ACCESS_KEYS_SIZE);
+}
+
+void sim_array_to_subclasses(struct sim_pack *pack)
+{
+	struct layout layout;
+
+	if (pack->state.array_erased)
+		sim_memory_restore(pack, false);
+	if (!array_follows_layout(pack, &layout)) {
+		if (pack->state.array_erased)
+			find_access_keys(pack);
+		return;
+	}
+	for (size_t i = 0; i < layout.count; i++) {
+		const struct part_region *region = &layout.regions[i];
+
+		memcpy(pack->subclasses[region->subclass].data, pack->array + region->address,
+		       region->size);
+	}
+}
+
+/* Real exports of equal packs differ in their first row and in the copy buffer. */
+void sim_array_change_hidden(struct sim_pack *pack)
+{
+	struct layout layout;
+	size_t address = 0;
+
+	sim_array_from_subclasses(pack);
+	find_layout(pack, &layout);
+	while (address < COPY_BUFFER && subclass_byte_at(pack, &layout, address))
+		address++;
+	pack->array[address]++;
+	pack->array[COPY_BUFFER + 1]++;
+}
+
+uint32_t sim_chemistry_hidden_change(const struct sim_pack *pack)
+{
+	struct layout layout;
+	uint32_t change = 0;
+
+	if (!array_follows_layout(pack, &layout))
+		return 0;
+	for (size_t i = 0; i < layout.chemistry_size; i++) {
+		change += pack->array[layout.chemistry_at + i];
+		change -= factory_chemistry_byte(pack, &layout, i);
+	}
+	return change;
+}
+
+uint16_t sim_chemistry_id(const struct sim_pack *pack)
+{
+	struct layout layout;
+	uint32_t hidden = USUAL_CHEM_ID;
+
+	if (array_follows_layout(pack, &layout) && layout.is_own)
+		hidden = sim_big_endian(pack->array + layout.chemistry_at, 2);
+	return (uint16_t)sim_stored(pack, "chem_id", hidden);
+}
+
+bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id)
+{
+	const struct subclass_list *shown = &pack->part->chemistry;
+	struct layout layout;
+
+	sim_array_from_subclasses(pack);
+	if (pack->part->traits.storage != STORAGE_FLASH || !array_follows_layout(pack, &layout))
+		return false;
+	for (size_t i = 0; i < layout.chemistry_size; i++)
+		pack->array[layout.chemistry_at + i] = chemistry_byte(chem_id, i);
+	for (size_t i = 0; i < shown->count; i++) {
+		struct sim_subclass *subclass = &pack->subclasses[shown->ids[i]];
+
+		for (size_t offset = 0; offset < subclass->size; offset++)
+			if (!part_parameter_at(pack->part, shown->ids[i], offset))
+				subclass->data[offset] = chemistry_byte(chem_id, offset + 2);
+	}
+	sim_store(pack, "chem_id", chem_id);
+	sim_store(pack, "chem_id_1", chem_id);
+	sim_store(pack, "static_chem_chksum", sim_checksum(pack, CHECKSUM_CHEMISTRY) & 0x7fff);
+	return true;
+}

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: MIT
+/* Models a lithium cell as a voltage curve, a resistance and one relaxation, behind a protector. */
+#include <math.h>
+
+#include "pack.h"
+
+#define SECONDS_PER_HOUR 3600.0
+#define USUAL_FULL_MV 4200.0
+#define INSTANT_SHARE 0.6 /* of the resistance; the rest builds up and relaxes slowly */
+
+/* Open-circuit voltage, with the general shape of a cobalt oxide cell. */
+static const struct point {
+	double soc, millivolts;
+} curve[] = {
+	{ -0.05, 1500 },
+	{ 0.00, 3000 },
+	{ 0.02, 3300 },
+	{ 0.05, 3500 },
+	{ 0.10, 3640 },
+	{ 0.20, 3710 },
+	{ 0.30, CELL_FLAT_FROM_MV },
+	{ 0.50, CELL_FLAT_TO_MV },
+	{ 0.60, 3860 },
+	{ 0.70, 3930 },
+	{ 0.80, 4010 },
+	{ 0.90, 4100 },
+	{ 1.00, USUAL_FULL_MV },
+	{ 1.25, 5000 },
+};
+
+bool sim_has_cell(const struct sim_pack *pack)
+{
+	return pack->state.cell.microamp_hours > 0;
+}
+
+struct sim_applied sim_terminals(const struct sim_pack *pack)
+{
+	struct sim_applied terminals = pack->state.applied;
+
+	if (sim_has_cell(pack)) {
+		terminals.microvolts = pack->state.cell.microvolts;
+		terminals.microamps = pack->state.cell.microamps;
+	}
+	return terminals;
+}
+
+static double clamp(double value, double min, double max)
+{
+	return fmin(max, fmax(min, value));
+}
+
+static double within_curve(double soc)
+{
+	return clamp(soc, curve[0].soc, curve[COUNT(curve) - 1].soc);
+}
+
+/* A cell with another voltage when full has the curve stretched above its flat band. */
+static double point_millivolts(const struct sim_cell *cell, size_t index)
+{
+	const double above = curve[index].millivolts - CELL_FLAT_TO_MV;
+	const double stretch = ((double)cell->full_microvolts / 1000 - CELL_FLAT_TO_MV) /
+			       (USUAL_FULL_MV - CELL_FLAT_TO_MV);
+
+	return CELL_FLAT_TO_MV + (above > 0 ? above * fmax(stretch, 0.1) : above);
+}
+
+static double open_circuit_volts(const struct sim_cell *cell, double soc)
+{
+	size_t i = 1;
+
+	while (i + 1 < COUNT(curve) && curve[i].soc < soc)
+		i++;
+
+	const double low = point_millivolts(cell, i - 1), high = point_millivolts(cell, i);
+	const double share = (soc - curve[i - 1].soc) / (curve[i].soc - curve[i - 1].soc);
+
+	return (low + share * (high - low)) / 1000;
+}
+
+double sim_cell_soc_at(const struct sim_cell *cell, double millivolts)
+{
+	size_t i = 1;
+
+	while (i + 1 < COUNT(curve) && point_millivolts(cell, i) < millivolts)
+		i++;
+
+	const double low = point_millivolts(cell, i - 1), high = point_millivolts(cell, i);
+
+	return within_curve(curve[i - 1].soc +
+			    (millivolts - low) / (high - low) * (curve[i].soc - curve[i - 1].soc));
+}
+
+static double full_charge(const struct sim_cell *cell)
+{
+	return (double)cell->microamp_hours * SECONDS_PER_HOUR;
+}
+
+double sim_cell_soc(const struct sim_cell *cell)
+{
+	return within_curve((double)cell->charge / full_charge(cell));
+}
+
+double sim_cell_ohms(const struct sim_cell *cell, double soc)
+{
+	return clamp((double)cell->microohms / 1e6, 1e-4, 100) *
+	       (1 + 2 * exp(-fmax(soc, 0) / 0.05));
+}
+
+static double relax_seconds(const struct sim_cell *cell)
+{
+	return fmax(1, (double)cell->relax_s);
+}
+
+/* The polarisation that this current would build up in the end, in nanovolts. */
+static double final_polarisation(const struct sim_cell *cell)
+{
+	return (double)cell->microamps * 1000 * (1 - INSTANT_SHARE) *
+	       sim_cell_ohms(cell, sim_cell_soc(cell));
+}
+
+double sim_cell_microvolts_per_second(const struct sim_cell *cell)
+{
+	return fabs(final_polarisation(cell) - (double)cell->polarisation) / 1000 /
+	       relax_seconds(cell);
+}
+
+/* Finds the current and voltage that the instruments, their cut-offs and the protector settle on.
+ */
+static void find_terminals(struct sim_pack *pack)
+{
+	struct sim_instruments *bench = &pack->state.instruments;
+	struct sim_cell *cell = &pack->state.cell;
+	const double soc = sim_cell_soc(cell), ohms = INSTANT_SHARE * sim_cell_ohms(cell, soc);
+	const double inner_uv =
+		open_circuit_volts(cell, soc) * 1e6 + (double)cell->polarisation / 1000;
+	double microamps = (double)pack->state.applied.microamps;
+
+	if (bench->load_microamps > 0 &&
+	    inner_uv - (double)bench->load_microamps * ohms < (double)bench->load_cutoff_microvolts)
+		bench->load_stopped = true;
+	if (!bench->load_stopped)
+		microamps -= (double)bench->load_microamps;
+	if (bench->supply_microamps > 0 && !bench->supply_stopped) {
+		const double to_hold_voltage =
+			((double)bench->supply_microvolts - inner_uv) / ohms - microamps;
+		const double supplied = clamp(to_hold_voltage, 0, (double)bench->supply_microamps);
+
+		if (supplied < (double)bench->supply_cutoff_microamps)
+			bench->supply_stopped = true;
+		else
+			microamps += supplied;
+	}
+
+	const double loaded_uv = inner_uv + microamps * ohms;
+
+	cell->discharge_blocked =
+		microamps < 0 &&
+		(cell->discharge_blocked || loaded_uv < (double)cell->protector_low_microvolts);
+	cell->charge_blocked =
+		microamps > 0 &&
+		(cell->charge_blocked || loaded_uv > (double)cell->protector_high_microvolts);
+	if (cell->discharge_blocked || cell->charge_blocked)
+		microamps = 0;
+	cell->microamps = llround(clamp(microamps, -32e6, 32e6));
+	cell->microvolts = llround(clamp(inner_uv + microamps * ohms, 0, 6e6));
+}
+
+void sim_cell_connect(struct sim_pack *pack, const struct sim_instruments *instruments)
+{
+	struct sim_instruments *bench = &pack->state.instruments;
+	const struct sim_instruments before = *bench;
+
+	if (!sim_has_cell(pack))
+		return;
+	*bench = *instruments;
+	if (bench->supply_microamps == before.supply_microamps)
+		bench->supply_stopped = before.supply_stopped;
+	else
+		pack->unsaved = true;
+	if (bench->load_microamps == before.load_microamps)
+		bench->load_stopped = before.load_stopped;
+	else
+		pack->unsaved = true;
+	if (bench->supply_microamps > 0 && bench->load_microamps > 0)
+		sim_breach_always(pack, "the supply and the load were on together");
+}
+
+void sim_cell_run(struct sim_pack *pack, int64_t seconds)
+{
+	struct sim_cell *cell = &pack->state.cell;
+
+	find_terminals(pack);
+
+	const double charge = (double)cell->charge + (double)cell->microamps * (double)seconds;
+	const double final = final_polarisation(cell);
+	const double remaining = exp(-(double)seconds / relax_seconds(cell));
+
+	cell->charge = llround(within_curve(charge / full_charge(cell)) * full_charge(cell));
+	cell->polarisation = llround(final + ((double)cell->polarisation - final) * remaining);
+	find_terminals(pack);
+}

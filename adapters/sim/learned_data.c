@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: MIT
+/* Writes what a gauge records as its cell is cycled: Ra tables, Cycle Count and lifetime data. */
+#include <math.h>
+#include <string.h>
+
+#include "pack.h"
+
+#define RA_POINTS 15
+#define RA_STEPS_PER_OHM 1024
+#define FIRST_RA_SUBCLASS 88
+#define LAST_RA_SUBCLASS 94
+#define UNFLAGGED_SIZE (2 * RA_POINTS)
+#define COMPRESSED_SIZE 19
+#define IN_USE 0x55
+#define ZERO_CELSIUS_DK 2732
+
+/* The grid is coarse down to 22 %, and fine below. */
+static double grid_soc(int64_t point)
+{
+	return point <= 7 ? 1 - (double)point / 9 : 2.0 / 9 * (double)(14 - point) / 7;
+}
+
+int64_t sim_ra_grid_point(double soc)
+{
+	int64_t point = 0;
+
+	while (point + 1 < RA_POINTS && soc <= grid_soc(point + 1))
+		point++;
+	return point;
+}
+
+/* Finds the profile's two tables. Returns false if the part's table does not have them. */
+static bool find_ra_tables(struct sim_pack *pack, struct sim_subclass *pair[2])
+{
+	struct sim_subclass *found[LAST_RA_SUBCLASS - FIRST_RA_SUBCLASS + 1];
+	size_t count = 0;
+
+	for (uint8_t id = FIRST_RA_SUBCLASS; pack->table && id <= LAST_RA_SUBCLASS; id++) {
+		const struct part_subclass *known = part_subclass(pack->part, id);
+
+		if (known && (known->group & GROUP_LEARNED) &&
+		    pack->subclasses[id].size >= COMPRESSED_SIZE)
+			found[count++] = &pack->subclasses[id];
+	}
+	if (count == 0)
+		return false;
+
+	/* Four tables are Pack0, Pack1, Pack0x and Pack1x. */
+	const size_t first = count == 4 && pack->state.cell.profile == 1;
+
+	pair[0] = found[first];
+	pair[1] = found[first + count / 2];
+	return true;
+}
+
+static size_t table_in_use(struct sim_subclass *const pair[2])
+{
+	return pair[0]->data[1] != IN_USE && pair[1]->data[1] == IN_USE;
+}
+
+static void put_word(uint8_t *bytes, int32_t value)
+{
+	bytes[0] = (uint8_t)(value >> 8);
+	bytes[1] = (uint8_t)value;
+}
+
+/* A compressed table is a flag, a base value, a gain and then each point's step from the last. */
+static void put_ra(struct sim_subclass *table, const int32_t values[RA_POINTS])
+{
+	if (table->size >= UNFLAGGED_SIZE) {
+		uint8_t *words = table->data + (table->size > UNFLAGGED_SIZE ? 2 : 0);
+
+		for (size_t i = 0; i < RA_POINTS; i++)
+			put_word(words + 2 * i, values[i]);
+		return;
+	}
+	put_word(table->data + 2, values[0]);
+	table->data[4] = 0;
+	for (size_t i = 1; i < RA_POINTS; i++)
+		table->data[4 + i] =
+			(uint8_t)(int32_t)fmax(INT8_MIN, fmin(INT8_MAX, values[i] - values[i - 1]));
+}
+
+void sim_ra_update(struct sim_pack *pack, int64_t grid_point)
+{
+	struct sim_subclass *pair[2];
+	int32_t values[RA_POINTS];
+
+	if (!find_ra_tables(pack, pair))
+		return;
+	/* The points that the discharge has not reached are estimates. */
+	for (int64_t i = 0; i < RA_POINTS; i++)
+		values[i] = (int32_t)lround(
+			fmin(INT16_MAX, sim_cell_ohms(&pack->state.cell, grid_soc(i)) *
+						RA_STEPS_PER_OHM * (i <= grid_point ? 1 : 0.95)));
+	pack->unsaved = true;
+	if (pair[0]->size == UNFLAGGED_SIZE) {
+		put_ra(pair[0], values);
+		put_ra(pair[1], values);
+		return;
+	}
+
+	size_t used = table_in_use(pair);
+
+	/* A table that was learned to the end is kept, and the other one takes over. */
+	if (pair[used]->data[0] == RA_AFTER_QMAX && pair[used]->data[1] == IN_USE) {
+		pair[used]->data[1] = 0x00;
+		used = 1 - used;
+	}
+	pair[used]->data[0] = RA_DISCHARGING;
+	pair[used]->data[1] = IN_USE;
+	put_ra(pair[used], values);
+}
+
+void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag)
+{
+	struct sim_subclass *pair[2];
+
+	if (find_ra_tables(pack, pair) && pair[0]->size != UNFLAGGED_SIZE)
+		pair[table_in_use(pair)]->data[0] = (uint8_t)flag;
+}
+
+static void increment(struct sim_pack *pack, const char *id)
+{
+	sim_store(pack, id, (int32_t)fmin(UINT16_MAX, sim_stored(pack, id, 0) + 1));
+}
+
+void sim_cycles_count(struct sim_pack *pack, int64_t discharged)
+{
+	struct sim_learning *learning = &pack->state.learning;
+	const int64_t cycle = llround(sim_stored(pack, "cc_threshold", 0) * 3600);
+
+	if (cycle <= 0)
+		return;
+	learning->since_cycle += discharged;
+	if (learning->since_cycle < cycle)
+		return;
+	learning->since_cycle -= cycle;
+	increment(pack, sim_profile_row(pack, "cycle_count", "cycle_count_1"));
+	increment(pack, "state_cycle_count");
+}
+
+/* Each maximum is followed by its minimum. */
+static const struct {
+	const char *id, *resolution;
+} lifetime_rows[LIFETIME_VALUES] = {
+	{ "lifetime_max_temp", "lt_temp_res" },       { "lifetime_min_temp", "lt_temp_res" },
+	{ "lifetime_max_pack_voltage", "lt_v_res" },  { "lifetime_min_pack_voltage", "lt_v_res" },
+	{ "lifetime_max_chg_current", "lt_cur_res" }, { "lifetime_max_dsg_current", "lt_cur_res" },
+};
+
+void sim_lifetime_load(struct sim_pack *pack)
+{
+	for (size_t i = 0; i < LIFETIME_VALUES; i++)
+		pack->state.learning.lifetime[i] =
+			llround(sim_stored(pack, lifetime_rows[i].id, 0));
+}
+
+void sim_lifetime_run(struct sim_pack *pack, int64_t seconds)
+{
+	struct sim_learning *learning = &pack->state.learning;
+	const struct sim_sample *sample = &pack->sample;
+	const int32_t readings[] = { sample->temperature - ZERO_CELSIUS_DK, sample->voltage,
+				     sample->current };
+	bool has_moved = false;
+
+	for (size_t i = 0; i < LIFETIME_VALUES; i++) {
+		const int32_t reading = readings[i / 2];
+
+		if (i % 2 == 0 ? reading > learning->lifetime[i] : reading < learning->lifetime[i])
+			learning->lifetime[i] = reading;
+	}
+	learning->lifetime_s += seconds;
+	if ((double)learning->lifetime_s < sim_stored(pack, "lt_update_time", 60))
+		return;
+	learning->lifetime_s = 0;
+	for (size_t i = 0; i < LIFETIME_VALUES; i++) {
+		const double in_ram = (double)learning->lifetime[i];
+
+		if (fabs(sim_stored(pack, lifetime_rows[i].id, in_ram) - in_ram) >
+		    sim_stored(pack, lifetime_rows[i].resolution, 0))
+			has_moved = true;
+	}
+	if (!has_moved)
+		return;
+	for (size_t i = 0; i < LIFETIME_VALUES; i++)
+		sim_store(pack, lifetime_rows[i].id, (int32_t)learning->lifetime[i]);
+	increment(pack, "lt_flash_cnt");
+}

@@ -1,0 +1,338 @@
+// SPDX-License-Identifier: MIT
+/* Goes through the states of a learning cycle that TI documents, without running TI's algorithm. */
+#include <math.h>
+#include <string.h>
+
+#include "pack.h"
+
+#define DOD_RANGE 16384
+#define FIRST_SWING 14746 /* 90 % */
+#define LATER_SWING 6062  /* 37 % */
+#define FORCED_READING_S (5 * 3600)
+#define COLDEST_DK 2831        /* 10 degrees C */
+#define HOTTEST_DK 3132        /* 40 degrees C */
+#define LEAST_TAPER_CHARGE 900 /* 0.25 mAh in a window, in milliampere-seconds */
+#define RATE_TOLERANCE 0.02
+#define WRONG_CHEMISTRY_SHOWS_AT 0.7
+
+/* The low bits of Update Status. */
+#define QMAX_LEARNED 0x01
+#define RA_LEARNED 0x02
+#define PROGRESS_BITS (QMAX_LEARNED | RA_LEARNED)
+
+static bool has_status_bit(const struct sim_pack *pack, const char *name)
+{
+	return bit_mask(&pack->part->status_bits, name) != 0;
+}
+
+/* These parts have no IT_ENABLE, and show their progress in QMAX_UP and RES_UP. */
+static bool always_gauges(const struct sim_pack *pack)
+{
+	return pack->part->traits.config_update;
+}
+
+bool sim_is_gauging(const struct sim_pack *pack)
+{
+	return always_gauges(pack) ||
+	       (pack->state.gauging && pack->state.now >= pack->state.gauging_at);
+}
+
+const char *sim_profile_row(const struct sim_pack *pack, const char *first, const char *second)
+{
+	return pack->state.cell.profile == 1 && sim_parameter(pack, second) ? second : first;
+}
+
+static const char *status_row(const struct sim_pack *pack)
+{
+	return sim_profile_row(pack, "update_status", "update_status_1");
+}
+
+/* On the first bq27541, IT_ENABLE itself writes 01, so that value is no sign of progress. */
+static bool enabling_writes_01(const struct sim_pack *pack)
+{
+	const struct part_parameter *status = sim_parameter(pack, "update_status");
+
+	return status && status->max <= PROGRESS_BITS && !sim_parameter(pack, "it_enable");
+}
+
+static int32_t progress(const struct sim_pack *pack)
+{
+	const struct sim_learning *learning = &pack->state.learning;
+	const int32_t stored = (int32_t)sim_stored(pack, status_row(pack), 0) & PROGRESS_BITS;
+
+	if (always_gauges(pack) || !sim_parameter(pack, status_row(pack)))
+		return learning->res_up && !learning->ra_updated ? RA_LEARNED : learning->qmax_up;
+	if (stored & RA_LEARNED)
+		return RA_LEARNED;
+	return enabling_writes_01(pack) ? learning->qmax_up : stored;
+}
+
+static double design_capacity(const struct sim_pack *pack)
+{
+	return sim_stored(pack, "design_capacity", 1000);
+}
+
+/* In mA. Some parts store a current as the tenths of an hour in which it would empty the cell. */
+static double threshold(const struct sim_pack *pack, const char *id, double fallback)
+{
+	const struct part_parameter *parameter = sim_parameter(pack, id);
+	const double value = sim_stored(pack, id, fallback);
+
+	if (parameter && strcmp(parameter->unit, "mA") != 0)
+		return 10 * design_capacity(pack) / fmax(value, 1);
+	return value;
+}
+
+/* The size of a step of the stored Qmax, which the RAM parts hold as a share of Design Capacity. */
+static double qmax_step(const struct sim_pack *pack)
+{
+	const struct part_parameter *qmax = sim_parameter(pack, "qmax_cell_0");
+
+	return qmax && strcmp(qmax->unit, "mAh") != 0 ? design_capacity(pack) / DOD_RANGE : 1;
+}
+
+double sim_learning_qmax(const struct sim_pack *pack)
+{
+	const char *row = sim_profile_row(pack, "qmax_cell_0", "qmax_cell_1");
+
+	return sim_stored(pack, row, design_capacity(pack)) * qmax_step(pack);
+}
+
+static int64_t dod_of(double soc)
+{
+	return llround(fmin(1, fmax(0, 1 - soc)) * DOD_RANGE);
+}
+
+/* The gauge shows 100 % only once it has seen the charge end. */
+double sim_learning_soc(const struct sim_pack *pack)
+{
+	const struct sim_learning *learning = &pack->state.learning;
+	const double full = fmax(0.5, 1 - (double)learning->dod_at_full / DOD_RANGE);
+
+	return fmin(learning->fc ? 1 : 0.99, fmax(0, sim_cell_soc(&pack->state.cell) / full));
+}
+
+void sim_learning_reset(struct sim_pack *pack)
+{
+	struct sim_learning *learning = &pack->state.learning;
+
+	if (!sim_has_cell(pack))
+		return;
+	*learning = (struct sim_learning){ .rup_dis = true,
+					   .dod0 = dod_of(sim_cell_soc(&pack->state.cell)),
+					   .since_cycle = learning->since_cycle };
+	sim_lifetime_load(pack);
+}
+
+static void take_reading(struct sim_pack *pack)
+{
+	struct sim_learning *learning = &pack->state.learning;
+
+	learning->dod0 = dod_of(sim_cell_soc_at(&pack->state.cell, pack->sample.voltage));
+	learning->since_dod0 = 0;
+}
+
+static bool reading_suits_qmax(const struct sim_pack *pack)
+{
+	const struct sim_sample *sample = &pack->sample;
+
+	return sample->temperature >= COLDEST_DK && sample->temperature <= HOTTEST_DK &&
+	       (sample->voltage < CELL_FLAT_FROM_MV || sample->voltage > CELL_FLAT_TO_MV);
+}
+
+static void keep_reading_for_qmax(struct sim_learning *learning)
+{
+	learning->has_reading = true;
+	learning->reading_dod = learning->dod0;
+	learning->since_reading = 0;
+}
+
+void sim_learning_enable(struct sim_pack *pack)
+{
+	struct sim_learning *learning = &pack->state.learning;
+	const int32_t status = (int32_t)sim_stored(pack, "update_status", 0);
+
+	if (sim_parameter(pack, "it_enable"))
+		sim_store(pack, "it_enable", 1);
+	else
+		sim_store(pack, "update_status", status | (enabling_writes_01(pack) ? 0x01 : 0x04));
+	if (!sim_has_cell(pack))
+		return;
+	learning->vok = true;
+	learning->rup_dis = learning->resting = false;
+	learning->quiet_s = 0;
+	take_reading(pack);
+	if (fabs((double)pack->sample.current) < threshold(pack, "quit_current", 40) &&
+	    reading_suits_qmax(pack))
+		keep_reading_for_qmax(learning);
+}
+
+static void update_qmax(struct sim_pack *pack)
+{
+	struct sim_learning *learning = &pack->state.learning;
+	const int32_t before = progress(pack),
+		      status = (int32_t)sim_stored(pack, status_row(pack), 0);
+	const double swing = fabs((double)(learning->dod0 - learning->reading_dod));
+
+	if (!learning->has_reading || swing < (before == 0 ? FIRST_SWING : LATER_SWING))
+		return;
+
+	const double qmax = fabs((double)learning->since_reading) / 3600 * DOD_RANGE / swing;
+	const double old = sim_learning_qmax(pack);
+	const bool limit_is_lifted =
+		always_gauges(pack) && (status & PROGRESS_BITS) == PROGRESS_BITS;
+
+	if (!limit_is_lifted &&
+	    fabs(qmax - old) > old * sim_stored(pack, "max_qmax_change", 30) / 100)
+		return;
+	sim_store(pack, sim_profile_row(pack, "qmax_cell_0", "qmax_cell_1"),
+		  (int32_t)lround(fmin(INT16_MAX, qmax / qmax_step(pack))));
+	if (!always_gauges(pack) && before != RA_LEARNED)
+		sim_store(pack, status_row(pack),
+			  (status & ~PROGRESS_BITS) |
+				  (learning->ra_updated ? RA_LEARNED : QMAX_LEARNED));
+	if (learning->ra_updated)
+		sim_ra_set_flag(pack, RA_AFTER_QMAX);
+	learning->ra_updated = false;
+	learning->qmax_up = pack->unsaved = true;
+	learning->qmax_toggle = !learning->qmax_toggle;
+}
+
+static void rest(struct sim_pack *pack, int64_t seconds)
+{
+	struct sim_learning *learning = &pack->state.learning;
+	const struct sim_cell *cell = &pack->state.cell;
+	const bool is_newer =
+		pack->part->traits.calibration == CALIBRATION_HOST && !always_gauges(pack);
+	const char *relax_time = learning->charging ? "chg_relax_time" : "dsg_relax_time";
+	double first_reading_s = is_newer ? 360 : 1800;
+
+	if (has_status_bit(pack, "qmaxupdate"))
+		first_reading_s = 60;
+	learning->quiet_s += seconds;
+
+	const double rested_s = (double)learning->quiet_s - sim_stored(pack, relax_time, 60);
+
+	if (rested_s < 0)
+		return;
+	if (!learning->resting) {
+		learning->resting = pack->unsaved = true;
+		learning->ocv_taken = learning->ocv_good = false;
+		if (learning->ra_updated)
+			sim_ra_set_flag(pack, RA_BEFORE_QMAX);
+	}
+	if (rested_s < first_reading_s)
+		return;
+	learning->ocv_taken = true;
+	take_reading(pack);
+
+	const bool is_steady =
+		!cell->never_settles && sim_cell_microvolts_per_second(cell) < (is_newer ? 1 : 4);
+
+	if (!is_steady && rested_s < FORCED_READING_S)
+		return;
+	if (!learning->ocv_good)
+		pack->unsaved = true;
+	learning->ocv_good = true;
+	learning->vok = false;
+	if (!sim_is_gauging(pack))
+		return;
+	learning->rup_dis = false;
+	if (!reading_suits_qmax(pack))
+		return;
+	update_qmax(pack);
+	keep_reading_for_qmax(learning);
+}
+
+static bool rate_suits_ra(const struct sim_pack *pack, double soc)
+{
+	const double milliamps = -(double)pack->sample.current, capacity = design_capacity(pack);
+	const double drop_mv = milliamps * sim_cell_ohms(&pack->state.cell, fmax(soc, 0.5));
+
+	if (progress(pack) != RA_LEARNED && milliamps > capacity / 5 * (1 + RATE_TOLERANCE))
+		return false;
+	return milliamps >= capacity / 10 * (1 - RATE_TOLERANCE) ||
+	       drop_mv >= sim_stored(pack, "res_v_drop", 50);
+}
+
+static void learn_resistance(struct sim_pack *pack, double soc, bool passed_grid_point)
+{
+	struct sim_learning *learning = &pack->state.learning;
+
+	if (!passed_grid_point || !sim_is_gauging(pack) || learning->rup_dis || progress(pack) == 0)
+		return;
+	/* With the wrong tables a real gauge computes a negative resistance, and gives up. */
+	if (pack->state.cell.wrong_chemistry) {
+		learning->rup_dis = soc < WRONG_CHEMISTRY_SHOWS_AT;
+		return;
+	}
+	if (!rate_suits_ra(pack, soc))
+		return;
+	sim_ra_update(pack, learning->grid_point);
+	learning->ra_updated = learning->res_up = true;
+}
+
+static bool is_tapering(const struct sim_pack *pack, double window_s)
+{
+	const double milliamps = pack->sample.current;
+	const char *taper = sim_parameter(pack, "taper_rate") ? "taper_rate" : "taper_current";
+	double lowest_mv = sim_stored(pack, "taper_voltage", 100);
+
+	/* A part with no Charging Voltage stores the threshold itself. */
+	if (!always_gauges(pack))
+		lowest_mv = sim_stored(pack, "charging_voltage", 4200) - lowest_mv;
+	return milliamps < threshold(pack, taper, 100) &&
+	       milliamps * window_s > LEAST_TAPER_CHARGE && pack->sample.voltage > lowest_mv;
+}
+
+static void watch_full_charge(struct sim_pack *pack, double soc, int64_t seconds)
+{
+	struct sim_learning *learning = &pack->state.learning;
+	const double window_s = sim_stored(pack, "current_taper_window", 40);
+	const double set_at = sim_stored(pack, "fc_set", -1);
+
+	learning->taper_s = is_tapering(pack, window_s) ? learning->taper_s + seconds : 0;
+	if (learning->taper_s > 0 && (double)learning->taper_s >= 2 * window_s) {
+		learning->fc = true;
+		learning->dod_at_full = dod_of(soc);
+	}
+
+	const double percent = 100 * sim_learning_soc(pack);
+
+	if (set_at >= 0 && percent >= set_at)
+		learning->fc = true;
+	else if (percent < sim_stored(pack, "fc_clear", 98))
+		learning->fc = false;
+}
+
+void sim_learning_run(struct sim_pack *pack, int64_t seconds)
+{
+	struct sim_learning *learning = &pack->state.learning;
+	const double milliamps = pack->sample.current, soc = sim_cell_soc(&pack->state.cell);
+	const int64_t charge = pack->sample.current * seconds, last_point = learning->grid_point;
+
+	learning->since_reading += charge;
+	learning->since_dod0 += charge;
+	learning->grid_point = sim_ra_grid_point(soc);
+	if (charge < 0)
+		sim_cycles_count(pack, -charge);
+	if (sim_is_gauging(pack))
+		sim_lifetime_run(pack, seconds);
+	watch_full_charge(pack, soc, seconds);
+	if (fabs(milliamps) < threshold(pack, "quit_current", 40)) {
+		rest(pack, seconds);
+		return;
+	}
+	learning->quiet_s = 0;
+
+	const bool charging = milliamps > threshold(pack, "chg_current_threshold", 75);
+	const bool discharging = -milliamps > threshold(pack, "dsg_current_threshold", 60);
+
+	if (!charging && !discharging)
+		return;
+	learning->charging = charging;
+	learning->resting = false;
+	learning->vok = sim_is_gauging(pack);
+	if (discharging)
+		learn_resistance(pack, soc, learning->grid_point > last_point);
+}
