@@ -34,8 +34,8 @@ static void close_adapter(struct replug *replug)
 static enum gauge_io close_if_gone(struct replug *replug, enum gauge_io io,
 				   const struct gauge_error *error)
 {
-	if (io == GAUGE_IO_LOST &&
-	    (strcmp(error->code, "unplugged") == 0 || strcmp(error->code, "adapter-silent") == 0)) {
+	if (io == GAUGE_IO_LOST && (error_is(error, GAUGE_ERROR_UNPLUGGED) ||
+				    error_is(error, GAUGE_ERROR_ADAPTER_SILENT))) {
 		replug->loss = *error;
 		close_adapter(replug);
 	}

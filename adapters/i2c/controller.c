@@ -61,7 +61,7 @@ enum gauge_status i2c_controller_open(struct i2c_controller *controller, const c
 	const enum gauge_status status = node_open(path, "i2c", &controller->fd, error);
 
 	if (status != GAUGE_OK) {
-		if (strcmp(error->code, "no-adapter") == 0)
+		if (error_is(error, GAUGE_ERROR_NO_ADAPTER))
 			error_append(error, " (I2C buses appear after 'modprobe i2c-dev')");
 		return status;
 	}

@@ -109,7 +109,7 @@ static enum gauge_status run_provision(struct command_run *run)
 		scanner_pack_passed(run->slot->index);
 	/* A pack that stopped part-way is run again, unless it needs an HDQ adapter to finish. */
 	if (status == GAUGE_UNFINISHED && *retries < MAX_RETRIES &&
-	    strcmp(run->error.code, "needs-hdq") != 0)
+	    strcmp(run->error.code, GAUGE_ERROR_NEEDS_HDQ) != 0)
 		++*retries;
 	else
 		*retries = 0;

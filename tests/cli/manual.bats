@@ -114,7 +114,7 @@ literals() {
 @test "libgauge(3) has every exported function, and every constant" {
 	same "$(nm -D --defined-only "$GAUGE_BUILD/libgauge.so" | grep -oP ' T \Kgauge_\w+')" \
 		"$(grep -oP '^\.It .*Fn \Kgauge_\w+' "$MAN/libgauge.3")"
-	same "$(grep -ohP '^(\t|#define )\KGAUGE_(?!API|\w+_H$)\w+' "$GAUGE_SOURCE"/lib/include/gauge/*)" \
+	same "$(grep -ohP '^(\t|#define )\KGAUGE_(?!API|ERROR_|\w+_H$)\w+' "$GAUGE_SOURCE"/lib/include/gauge/*)" \
 		"$(grep -P '^\.(It )?Dv ' "$MAN/libgauge.3" | grep -oP 'GAUGE_\w+')"
 }
 
@@ -126,18 +126,6 @@ literals() {
 	same "$(keys_of keys lib/line/gang.c)" "$(tags Ic <"$MAN/gauge-station.5")"
 	same "$(echo identify && strings_of steps lib/line/steps.c)" \
 		"$(section '.Ss Steps' gauge-recipe.5 | tags Cm)"
-}
-
-# bats test_tags=no-gaugectl
-@test "the troubleshooting page has every error code, and no other" {
-	local before='\b(FAIL|FAIL_IO|LINE_FAIL|REFUSE_PART|error_set)\([^";]*'
-
-	# Codes also stand in tables of outcomes and of verdicts, and replace one already set.
-	before+='|\{ GAUGE_IO_\w+, |\[VERDICT_(?!GENUINE)\w+\] = \{ |->code\), '
-	same "$(grep -rhzoP --include='*.[ch]' "($before)\"\\K[a-z][a-z-]*(?=\"[,)])" \
-		"$GAUGE_SOURCE"/{lib,adapters,cli} | tr '\0' '\n')" \
-		"$(sed -n '/^## By error code/,$p' "$GAUGE_SOURCE/docs/troubleshooting.md" |
-			cut -sd'|' -f2 | grep -oP '\x60\K[a-z-]+(?=\x60)')"
 }
 
 @test "every command's help has an example of it, which runs" {

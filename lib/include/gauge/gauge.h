@@ -15,6 +15,7 @@
 #include <gauge/bench.h>
 #include <gauge/bus.h>
 #include <gauge/calibrate.h>
+#include <gauge/errors.h>
 #include <gauge/gang.h>
 #include <gauge/image.h>
 #include <gauge/keys.h>

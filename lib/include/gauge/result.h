@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include <gauge/errors.h>
+
 #ifdef __cplusplus
 #define GAUGE_API extern "C" __attribute__((visibility("default")))
 #else
@@ -26,7 +28,7 @@ enum gauge_status {
 
 /* Filled in when a call returns anything but GAUGE_OK. Never pass NULL for one. */
 struct gauge_error {
-	char code[32];     /* stable, for programs: "range", "no-gauge", ... */
+	char code[32];     /* for programs: a GAUGE_ERROR_ constant of errors.h */
 	char message[992]; /* for people: the cause and the remedy, in UTF-8 */
 };
 

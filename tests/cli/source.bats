@@ -1,0 +1,83 @@
+#!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
+# Rules for the source itself: the error codes, and the order of the folders.
+# bats file_tags=no-gaugectl
+
+load helper
+
+ERRORS=lib/include/gauge/errors.h
+
+# The folders of lib/, from the top. Each may include itself and those before it.
+LAYERS=(base parts config protocol image device ops bench ledger line)
+
+# none PROBLEMS: passes if the text is empty, and otherwise prints it.
+none() {
+	[[ -z $1 ]] || { echo "$1" && false; }
+}
+
+# The codes that the source sets or compares, as a text or by a constant.
+codes_in_source() {
+	local call='\b([A-Z_]*(FAIL|REFUSE)[A-Z_]*|error_set)\([^";]*' code='"\K[a-z][a-z-]*(?="'
+	local other='\{ GAUGE_IO_\w+, |\[VERDICT_(?!GENUINE)\w+\] = \{ '
+
+	other+='|(->|error\.)code\)?, |error_is\([^";]*'
+	{
+		grep -rhzoP --include='*.[ch]' "$call$code,)|($other)${code}[,)])" \
+			"$GAUGE_SOURCE"/{lib,adapters,cli}
+		grep -rhzoP --include='*.[ch]' --exclude-dir=include '\bGAUGE_ERROR_\K\w+' \
+			"$GAUGE_SOURCE"/{lib,adapters,cli}
+	} | tr '\0A-Z_' '\na-z-' | sort -u
+}
+
+codes_in_manual() {
+	sed -n '/^## By error code/,$p' "$GAUGE_SOURCE/docs/troubleshooting.md" |
+		cut -sd'|' -f2 | grep -oP '\x60\K[a-z-]+(?=\x60)' | sort -u
+}
+
+# includes FOLDER: "FILE:FOLDER" for each header of another folder that a file includes.
+includes() {
+	(cd "$GAUGE_SOURCE" && grep -roP --include='*.[ch]' '^#include "(\.\./)*(lib/)?\K[^/"]+(?=/)' "$1")
+}
+
+@test "every error code has its constant, and no constant is unused" {
+	codes_in_source | awk '{ name = toupper($0); gsub("-", "_", name)
+		print "#define GAUGE_ERROR_" name " \"" $0 "\"" }' | sort >needed.txt
+	grep '^#define GAUGE_ERROR_' "$GAUGE_SOURCE/$ERRORS" | sort >defined.txt
+	[[ -s needed.txt ]]
+	none "$(comm -23 needed.txt defined.txt | sed "s|^|add to $ERRORS: |")"
+	none "$(comm -13 needed.txt defined.txt | sed 's/^/the source never uses: /')"
+}
+
+@test "the troubleshooting page has every error code, and no other" {
+	codes_in_source >used.txt
+	codes_in_manual >explained.txt
+	[[ -s used.txt ]]
+	none "$(comm -23 used.txt explained.txt | sed 's|^|add a row to docs/troubleshooting.md for: |')"
+	none "$(comm -13 used.txt explained.txt | sed 's/^/the source never uses: /')"
+}
+
+@test "no folder of the library includes one below it" {
+	local folder allowed=''
+
+	for folder in "$GAUGE_SOURCE"/lib/*/; do
+		folder=$(basename "$folder")
+		[[ " include ${LAYERS[*]} " == *" $folder "* ]] || none "add lib/$folder to LAYERS"
+	done
+	for folder in "${LAYERS[@]}"; do
+		allowed+=${allowed:+|}$folder
+		[[ ! -d $GAUGE_SOURCE/lib/$folder ]] ||
+			none "$(includes "lib/$folder" | grep -vE ":($allowed)$")"
+	done
+	includes lib/ops | grep -q ':device$'
+	none "$(includes lib/include)"
+}
+
+@test "the adapters and gaugectl include nothing that talks to a gauge" {
+	local layers
+
+	layers=$(IFS='|' && echo "${LAYERS[*]}")
+	# The simulator may read the part tables, which table.h passes to it.
+	none "$(includes adapters | grep -E ":($layers)$" |
+		grep -vE ':base$|^adapters/(sim/.*|table.h):parts$')"
+	none "$(includes cli | grep -v ':base$')"
+}
