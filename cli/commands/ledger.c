@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The commands that make, search and maintain a ledger. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -23,21 +25,59 @@ static enum gauge_status refuse_dry_run(struct command_run *run)
 	return GAUGE_OK;
 }
 
+/* What prepare() loads. */
+struct ledger_command {
+	struct gauge_ledger *ledger;
+	struct gauge_ledger_filter filter;
+	const char *conditions[]; /* the values of --where, then NULL */
+};
+
+static struct gauge_ledger *ledger_of(const struct command_run *run)
+{
+	return ((struct ledger_command *)run->invocation->command_data)->ledger;
+}
+
+static const struct gauge_ledger_filter *filter_of(const struct command_run *run)
+{
+	return &((struct ledger_command *)run->invocation->command_data)->filter;
+}
+
 /* Opens the ledger for as long as the command needs it. */
 static enum gauge_status prepare(struct invocation *invocation, struct gauge_error *error)
 {
+	const struct option_values *given = &invocation->given;
 	struct gauge_ledger *ledger;
+	size_t count = 0;
 
 	if (option_value(invocation, OPTION_SERIAL))
 		return FAIL_USAGE(error, "--serial is no filter; use 'ledger show SERIAL'");
 	TRY(gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &ledger, error));
-	invocation->command_data = ledger;
+
+	struct ledger_command *data =
+		calloc(1, sizeof(*data) + (given->count + 1) * sizeof(*data->conditions));
+
+	if (!data) {
+		gauge_ledger_close(ledger);
+		return FAIL_NO_MEMORY(error);
+	}
+	for (size_t i = 0; i < given->count; i++)
+		if (given->uses[i].id == OPTION_WHERE)
+			data->conditions[count++] = given->uses[i].value;
+	data->ledger = ledger;
+	data->filter.since = option_value(invocation, OPTION_SINCE);
+	data->filter.until = option_value(invocation, OPTION_UNTIL);
+	data->filter.where = data->conditions;
+	invocation->command_data = data;
 	return GAUGE_OK;
 }
 
-static void release(void *ledger)
+static void release(void *command_data)
 {
-	gauge_ledger_close(ledger);
+	struct ledger_command *data = command_data;
+
+	if (data)
+		gauge_ledger_close(data->ledger);
+	free(data);
 }
 
 static bool parse_range(const char *text, uint64_t *first, uint64_t *last)
@@ -73,58 +113,143 @@ static void print_init(const struct invocation *invocation, const cJSON *result)
 	printf("range: %.0f-%.0f\n", number_of(result, "first"), number_of(result, "last"));
 }
 
+struct listing {
+	size_t count;
+	bool out_of_memory;
+};
+
 static bool list_as_json(void *user, const struct gauge_report *attempt)
 {
+	struct listing *listing = user;
 	char *line = gauge_report_json(attempt);
-	bool *complete = user;
 
-	*complete = line;
+	listing->out_of_memory = !line;
 	if (line)
 		puts(line);
 	free(line);
-	return *complete && !ferror(stdout);
+	return !listing->out_of_memory && !ferror(stdout);
 }
 
-/* The columns have fixed widths, since rows are printed as they come. The heading for NULL. */
-static bool list_as_row(void *user, const struct gauge_report *attempt)
+/* NULL prints the heading. The columns have fixed widths, because rows are printed as they come. */
+static void print_list_row(const struct gauge_report *attempt)
 {
 	static const struct {
 		const char *heading, *path;
 		int width;
 	} columns[] = {
 		{ "started", "started", 24 }, { "serial", "serial", 16 },
-		{ "outcome", "outcome", 14 }, { "station", "station", 16 },
-		{ "error", "error/code", 0 },
+		{ "outcome", "outcome", 14 }, { "station", "station", 12 },
+		{ "lot", "info/lot", 8 },     { "error", "error/code", 0 },
 	};
 
-	(void)user;
 	for (size_t i = 0; i < COUNT(columns); i++) {
 		const char *text =
 			attempt ? gauge_report_text(attempt, columns[i].path) : columns[i].heading;
+
+		/* An inspection shows its verdict as its outcome. */
+		if (attempt && strcmp(columns[i].path, "outcome") == 0 &&
+		    gauge_report_text(attempt, "verdict"))
+			text = gauge_report_text(attempt, "verdict");
+
 		const int gap = columns[i].width - print_text(stdout, text ? text : "-");
 
 		printf("%*s%s", gap > 0 ? gap : 0, "", i + 1 < COUNT(columns) ? "  " : "\n");
 	}
+}
+
+static bool list_as_row(void *user, const struct gauge_report *attempt)
+{
+	struct listing *listing = user;
+
+	if (listing->count++ == 0)
+		print_list_row(NULL);
+	print_list_row(attempt);
 	return !ferror(stdout);
 }
 
 static enum gauge_status run_list(struct command_run *run)
 {
 	const bool as_json = option(run, OPTION_JSON);
-	bool complete = true;
+	struct listing listing = { 0 };
 
 	run->skip_result = true;
-	if (!as_json)
-		list_as_row(NULL, NULL);
-	TRY(gauge_ledger_list(run->invocation->command_data, as_json ? list_as_json : list_as_row,
-			      &complete, &run->error));
-	return complete ? GAUGE_OK : FAIL_NO_MEMORY(&run->error);
+	TRY(gauge_ledger_list_where(ledger_of(run), filter_of(run),
+				    as_json ? list_as_json : list_as_row, &listing, &run->error));
+	if (!as_json && listing.count == 0)
+		print_list_row(NULL);
+	return listing.out_of_memory ? FAIL_NO_MEMORY(&run->error) : GAUGE_OK;
 }
 
 static enum gauge_status run_show(struct command_run *run)
 {
-	return gauge_ledger_show(run->invocation->command_data, run->invocation->arguments[0],
-				 run->report, &run->error);
+	return gauge_ledger_show(ledger_of(run), run->invocation->arguments[0], run->report,
+				 &run->error);
+}
+
+/* Prints the label and the text, unless the text is empty. */
+static void print_detail(const char *label, const char *text)
+{
+	if (!*text)
+		return;
+	fputs(label, stdout);
+	print_text(stdout, text);
+}
+
+/* Prints one record of a timeline: when, what, where and by whom. A cause gets a second line. */
+static void print_event(const cJSON *record)
+{
+	const cJSON *info = cJSON_GetObjectItem(record, "info");
+	const char *kind = text_of(record, "kind"), *verdict = text_of(record, "verdict");
+	const char *cause = text_of(cJSON_GetObjectItem(record, "error"), "message");
+	char started[sizeof("2026-12-21 12:00:00")];
+
+	snprintf(started, sizeof(started), "%s", text_of(record, "started"));
+	if (strchr(started, 'T'))
+		*strchr(started, 'T') = ' ';
+	print_text(stdout, started);
+	fputs("  ", stdout);
+	printf("%*s", 12 - print_text(stdout, kind), "");
+	print_text(stdout, *verdict ? verdict : text_of(record, "outcome"));
+	if (cJSON_IsTrue(cJSON_GetObjectItem(record, "new_board")))
+		fputs(" on a new board", stdout);
+	print_detail(", at ", text_of(record, "station"));
+	print_detail(" by ", text_of(record, "operator"));
+	if (strcmp(kind, "provision") == 0 || strcmp(kind, "rework") == 0)
+		print_detail(", lot ", text_of(info, "lot"));
+	print_detail(", keys ", text_of(record, "key_id"));
+	print_detail("\n                     ", *cause ? cause : text_of(record, "reason"));
+	putchar('\n');
+}
+
+static void print_show(const struct invocation *invocation, const cJSON *result)
+{
+	const cJSON *attempt = cJSON_GetArrayItem(cJSON_GetObjectItem(result, "attempts"), 0);
+	const cJSON *inspection = cJSON_GetArrayItem(cJSON_GetObjectItem(result, "inspections"), 0);
+
+	if (option_value(invocation, OPTION_VERBOSE)) {
+		print_fields(invocation, result);
+		return;
+	}
+	if (!attempt && !inspection)
+		return;
+	print_text(stdout, text_of(result, "serial"));
+	printf(": %s; %.0f stored challenges left\n", text_of(result, "state"),
+	       number_of(result, "challenges_left"));
+	if (cJSON_IsTrue(cJSON_GetObjectItem(result, "challenges_in_doubt")))
+		puts("A rework or key change did not finish. The pack may hold the old keys or the "
+		     "new.");
+	putchar('\n');
+	/* Each list is in the order of its ids, which is the order of time. */
+	while (attempt || inspection) {
+		if (!inspection || (attempt && strcmp(text_of(attempt, "attempt"),
+						      text_of(inspection, "attempt")) < 0)) {
+			print_event(attempt);
+			attempt = attempt->next;
+		} else {
+			print_event(inspection);
+			inspection = inspection->next;
+		}
+	}
 }
 
 static bool write_line(void *stream, const char *line)
@@ -142,17 +267,17 @@ static enum gauge_status run_export(struct command_run *run)
 		return FAIL_USAGE(&run->error, "unknown format '%s'; there are jsonl and csv",
 				  format);
 	run->skip_result = true;
-	return gauge_ledger_export(run->invocation->command_data,
-				   as_csv ? GAUGE_LEDGER_CSV : GAUGE_LEDGER_JSON_LINES, write_line,
-				   stdout, &run->error);
+	return gauge_ledger_export_where(ledger_of(run), filter_of(run),
+					 as_csv ? GAUGE_LEDGER_CSV : GAUGE_LEDGER_JSON_LINES,
+					 write_line, stdout, &run->error);
 }
 
 static enum gauge_status run_stats(struct command_run *run)
 {
 	if (option(run, OPTION_HTML))
 		TRY(refuse_dry_run(run));
-	return gauge_ledger_stats(run->invocation->command_data, option(run, OPTION_HTML),
-				  run->report, &run->error);
+	return gauge_ledger_stats_where(ledger_of(run), filter_of(run), option(run, OPTION_HTML),
+					run->report, &run->error);
 }
 
 static void print_spread(const cJSON *spread)
@@ -176,8 +301,10 @@ static void print_section(const cJSON *result, const char *key, const char *cons
 
 static void print_stats(const struct invocation *invocation, const cJSON *result)
 {
-	static const char *const totals[] = { "ledger", "attempts",       "passed",     "failed",
-					      "errors", "already_passed", "unfinished", "unsent" };
+	static const char *const totals[] = { "ledger",     "attempts", "passed",
+					      "failed",     "errors",   "already_passed",
+					      "unfinished", "reworked", "key_changes",
+					      "scrapped",   "returned", "unsent" };
 	const cJSON *calibration = cJSON_GetObjectItem(result, "calibration"), *spread;
 
 	(void)invocation;
@@ -185,20 +312,27 @@ static void print_stats(const struct invocation *invocation, const cJSON *result
 		print_field(result, totals[i]);
 	if (number_of(result, "yield") >= 0)
 		printf("yield: %.2f %%\n", 100 * number_of(result, "yield"));
+	if (number_of(result, "first_pass_yield") >= 0)
+		printf("first-pass yield: %.2f %% (%.0f of %.0f packs)\n",
+		       100 * number_of(result, "first_pass_yield"),
+		       number_of(result, "first_passes"), number_of(result, "packs"));
 	print_spread(cJSON_GetObjectItem(result, "cycle_ms"));
 	cJSON_ArrayForEach (spread, calibration)
 		print_spread(spread);
 	print_section(
 		result, "stations",
 		(const char *const[]){ "station", "attempts", "passed", "failed", "errors", NULL });
+	print_section(result, "lots",
+		      (const char *const[]){ "lot", "packs", "first_passes", "passed", "returned",
+					     "reworked", "scrapped", NULL });
 	print_section(result, "failures", (const char *const[]){ "code", "count", "latest", NULL });
 }
 
 static enum gauge_status run_import(struct command_run *run)
 {
 	TRY(refuse_dry_run(run));
-	return gauge_ledger_import(run->invocation->command_data, run->invocation->arguments[0],
-				   run->report, &run->error);
+	return gauge_ledger_import(ledger_of(run), run->invocation->arguments[0], run->report,
+				   &run->error);
 }
 
 static enum gauge_status run_advance(struct command_run *run)
@@ -211,8 +345,8 @@ static enum gauge_status run_advance(struct command_run *run)
 				  "'%s' is not a number; give the counter's part of the next "
 				  "serial, such as 250000",
 				  number);
-	return gauge_ledger_advance(run->invocation->command_data, strtoull(number, NULL, 10),
-				    run->report, &run->error);
+	return gauge_ledger_advance(ledger_of(run), strtoull(number, NULL, 10), run->report,
+				    &run->error);
 }
 
 static void print_advance(const struct invocation *invocation, const cJSON *result)
@@ -222,6 +356,42 @@ static void print_advance(const struct invocation *invocation, const cJSON *resu
 		printf("The next serial has number %.0f.\n", number_of(result, "next"));
 }
 
+static enum gauge_status run_scrap(struct command_run *run)
+{
+	TRY(refuse_dry_run(run));
+	return gauge_ledger_scrap(ledger_of(run), run->invocation->arguments[0],
+				  option(run, OPTION_REASON), option(run, OPTION_STATION_NAME),
+				  option(run, OPTION_OPERATOR), run->report, &run->error);
+}
+
+static void print_scrap(const struct invocation *invocation, const cJSON *result)
+{
+	const bool was_scrapped = cJSON_IsTrue(cJSON_GetObjectItem(result, "already_scrapped"));
+
+	(void)invocation;
+	if (print_text(stdout, text_of(result, "serial")) > 0)
+		puts(was_scrapped ? " was already scrapped." : " is scrapped.");
+}
+
+static enum gauge_status run_upgrade(struct command_run *run)
+{
+	TRY(refuse_dry_run(run));
+	return gauge_ledger_upgrade(ledger_of(run), run->report, &run->error);
+}
+
+static void print_upgrade(const struct invocation *invocation, const cJSON *result)
+{
+	const double version = number_of(result, "version");
+
+	(void)invocation;
+	if (version > 0)
+		printf("The ledger %s has format version %.0f.\n",
+		       number_of(result, "previous_version") < version ? "now" : "already",
+		       version);
+}
+
+#define FILTER_OPTIONS                                                                             \
+	(OPTION_BIT(OPTION_SINCE) | OPTION_BIT(OPTION_UNTIL) | OPTION_BIT(OPTION_WHERE))
 #define OPENS_LEDGER(others)                                                                       \
 	.options = OPTION_BIT(OPTION_LEDGER) | (others), .prepare = prepare, .release = release
 
@@ -235,29 +405,30 @@ const struct command ledger_commands[] = {
 	  .print = print_init },
 	{ .name = "ledger list",
 	  .arguments = "",
-	  .summary = "List every attempt, oldest first",
-	  .example = "ledger list",
-	  OPENS_LEDGER(0),
+	  .summary = "List the records, oldest first",
+	  .example = "ledger list --where outcome=fail",
+	  OPENS_LEDGER(FILTER_OPTIONS),
 	  .run = run_list },
 	{ .name = "ledger show",
 	  .arguments = "SERIAL",
 	  .min_arguments = 1,
 	  .max_arguments = 1,
-	  .summary = "Show a serial's state and its attempts in full",
+	  .summary = "Show a serial's history as a timeline",
 	  .example = "ledger show PK000001",
 	  OPENS_LEDGER(0),
-	  .run = run_show },
+	  .run = run_show,
+	  .print = print_show },
 	{ .name = "ledger export",
 	  .arguments = "",
-	  .summary = "Print every attempt in full, as jsonl or csv",
+	  .summary = "Print the records in full, as jsonl or csv",
 	  .example = "ledger export --format csv",
-	  OPENS_LEDGER(OPTION_BIT(OPTION_FORMAT)),
+	  OPENS_LEDGER(FILTER_OPTIONS | OPTION_BIT(OPTION_FORMAT)),
 	  .run = run_export },
 	{ .name = "ledger stats",
 	  .arguments = "",
 	  .summary = "Report yield, failures, cycle time and calibration spread",
 	  .example = "ledger stats --html stats.html",
-	  OPENS_LEDGER(OPTION_BIT(OPTION_HTML)),
+	  OPENS_LEDGER(FILTER_OPTIONS | OPTION_BIT(OPTION_HTML)),
 	  .run = run_stats,
 	  .print = print_stats },
 	{ .name = "ledger import",
@@ -277,5 +448,22 @@ const struct command ledger_commands[] = {
 	  OPENS_LEDGER(0),
 	  .run = run_advance,
 	  .print = print_advance },
+	{ .name = "ledger upgrade",
+	  .arguments = "",
+	  .summary = "Bring a ledger of release 1.0.0 to the newest format",
+	  .example = "ledger upgrade",
+	  OPENS_LEDGER(0),
+	  .run = run_upgrade,
+	  .print = print_upgrade },
+	{ .name = "ledger scrap",
+	  .arguments = "SERIAL",
+	  .min_arguments = 1,
+	  .max_arguments = 1,
+	  .summary = "Retire a serial for ever",
+	  .example = "ledger scrap PK000001 --reason 'swollen cell'",
+	  OPENS_LEDGER(OPTION_BIT(OPTION_REASON) | OPTION_BIT(OPTION_OPERATOR) |
+		       OPTION_BIT(OPTION_STATION_NAME)),
+	  .run = run_scrap,
+	  .print = print_scrap },
 	{ 0 },
 };

@@ -1,135 +1,258 @@
-/* The start and the end of an attempt. */
+// SPDX-License-Identifier: MIT
+/* Adds records: the start and the end of an attempt, an inspection, and the scrapping of a serial.
+ */
+#include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "base/report.h"
 #include "base/text.h"
+#include "ledger/history.h"
+#include "ledger/info.h"
+#include "ledger/marks.h"
 #include "ledger/result.h"
 #include "ledger/unsent.h"
+#include "ledger/upgrade.h"
 
-/* PostgreSQL would reject broken UTF-8, and a terminal would obey control characters. */
-static bool set_text(cJSON *row, const char *column, const char *text)
+#define MAX_REASON_SIZE 1000
+
+static const struct {
+	const char *name, *outcome_of_pass;
+} kinds[] = {
+	[LEDGER_PROVISION] = { "provision", "pass" },
+	[LEDGER_REWORK] = { "rework", "reworked" },
+	[LEDGER_KEY_CHANGE] = { "key-change", "key-changed" },
+};
+
+void ledger_default_names(struct ledger_start *start, struct ledger_names *names)
 {
-	const cJSON *item =
-		json_set(row, column, text ? cJSON_CreateString(text) : cJSON_CreateNull());
+	struct passwd entry, *found = NULL;
+	char storage[4096];
 
-	if (item && text)
-		text_make_printable(item->valuestring);
-	return item;
+	*names = (struct ledger_names){ 0 };
+	if (!start->station) {
+		gethostname(names->host, sizeof(names->host) - 1);
+		start->station = names->host;
+	}
+	if (!start->operator_name &&
+	    getpwuid_r(getuid(), &entry, storage, sizeof(storage), &found) == 0 && found) {
+		text_copy(names->login, sizeof(names->login), found->pw_name);
+		start->operator_name = names->login;
+	}
 }
 
-static bool set_number(cJSON *row, const char *column, uint64_t number)
+/*
+ * Makes one object with a new id and the columns of every table that a start goes into. The caller
+ * deletes it, also after a failure.
+ */
+static enum gauge_status describe_start(const struct ledger_start *start, const char *kind,
+					cJSON **made, struct gauge_error *error)
 {
-	return json_set(row, column, cJSON_CreateNumber((double)number));
+	char id[LEDGER_ID_SIZE], now[TIME_SIZE];
+	cJSON *row = *made = cJSON_CreateObject();
+
+	TRY(make_id(id, error));
+	if (row_set_text(row, "attempt", id) && row_set_text(row, "started", time_now(now)) &&
+	    row_set_text(row, "station", start->station) &&
+	    row_set_text(row, "adapter", start->adapter) &&
+	    row_set_text(row, "operator", start->operator_name) &&
+	    row_set_text(row, "part", start->part) &&
+	    row_set_text(row, "firmware", start->firmware) &&
+	    row_set_text(row, "recipe_sha256", start->recipe_sha256) &&
+	    row_set_text(row, "image_sha256", start->image_sha256) &&
+	    row_set_text(row, "key_id", start->key_id) &&
+	    row_set_text(row, "libgauge", gauge_version()) && row_set_text(row, "kind", kind) &&
+	    row_set_text(row, "serial", start->serial) && row_set_text(row, "info", start->info) &&
+	    row_set_number(row, "new_board", start->new_board))
+		return GAUGE_OK;
+	return FAIL_NO_MEMORY(error);
 }
 
-static bool describe_start(cJSON *row, const char *id, const struct ledger_start *start)
+/* Stores the attempt with its info. If it brings none, it takes over that of the pack's record. */
+static enum gauge_status store_attempt(struct db *db, const cJSON *row, const cJSON *pack_record,
+				       struct gauge_error *error)
 {
-	char now[TIME_SIZE];
+	TRY(table_insert(db, TABLE_ATTEMPTS, row, error));
+	if (db->version == 1)
+		return GAUGE_OK;
 
-	return set_text(row, "attempt", id) && set_text(row, "started", time_now(now)) &&
-	       set_text(row, "station", start->station) &&
-	       set_text(row, "adapter", start->adapter) &&
-	       set_text(row, "operator", start->operator_name) &&
-	       set_text(row, "part", start->part) && set_text(row, "firmware", start->firmware) &&
-	       set_text(row, "recipe_sha256", start->recipe_sha256) &&
-	       set_text(row, "image_sha256", start->image_sha256) &&
-	       set_text(row, "key_id", start->key_id) && set_text(row, "libgauge", gauge_version());
+	cJSON *own = info_parse(row_text(row, "info"));
+	const cJSON *info = own ? own : row_member(pack_record, "info");
+	enum gauge_status status = GAUGE_OK;
+
+	if (cJSON_GetArraySize(info) > 0)
+		status = info_store(db, row_text(row, "attempt"), info, error);
+	cJSON_Delete(own);
+	return status;
 }
 
-/* A ledger that turns results away would otherwise let pack after pack pass with no record. */
-static enum gauge_status store_start(struct db *db, void *row, struct gauge_error *error)
+/* A start on its way into the ledger. */
+struct new_record {
+	cJSON *row;
+	struct history history; /* of the row's serial */
+};
+
+/* Stores a rework, a key change or a scrapping, and ties it to its serial if it has one. */
+static enum gauge_status store_change(struct db *db, const struct new_record *change,
+				      struct gauge_error *error)
 {
+	TRY(store_attempt(db, change->row, change->history.entry.record, error));
+	if (row_text(change->row, "serial"))
+		TRY(table_insert(db, TABLE_CLAIMS, change->row, error));
+	return table_insert(db, TABLE_CHANGES, change->row, error);
+}
+
+static enum gauge_status store_start(struct db *db, void *context, struct gauge_error *error)
+{
+	struct new_record *start = context;
+	const struct ledger_entry *entry = &start->history.entry;
+	const char *serial = row_text(start->row, "serial");
+	const bool is_rework = row_is(start->row, "kind", kinds[LEDGER_REWORK].name);
+	uint64_t last_number;
+
+	/* A ledger that turns results away would otherwise let pack after pack pass unrecorded. */
 	if (db->rejection.code[0])
 		return FAIL(error, GAUGE_STATION, "ledger",
 			    "an earlier result waits in the state folder's unsent/, and no pack "
 			    "starts until the ledger takes it: %s",
 			    db->rejection.message);
-	return table_insert(db, TABLE_ATTEMPTS, row, error);
+	if (row_is(start->row, "kind", kinds[LEDGER_PROVISION].name))
+		return store_attempt(db, start->row, NULL, error);
+	if (!serial)
+		return store_change(db, start, error);
+
+	TRY(history_read(db, serial, &start->history, error));
+	if (entry->state < LEDGER_WRITING)
+		return marks_fail_unknown(db, serial, GAUGE_REFUSED, error);
+	if (is_rework)
+		TRY(marks_refuse_scrapped(db, serial, GAUGE_FAILED, error));
+	if (is_rework && entry->state != LEDGER_PASSED)
+		return FAIL(error, GAUGE_REFUSED, "serial",
+			    "serial %s has never passed, so it cannot be reworked; provision it",
+			    serial);
+	/* Changes are numbered as they begin, because the stations' clocks may disagree. */
+	TRY(db_number(db, "SELECT max(number) FROM gauge_changes WHERE serial = $1",
+		      DB_VALUES(serial), &last_number, error));
+	if (entry->state == LEDGER_PASSED && !row_set_number(start->row, "number", last_number + 1))
+		return DB_FAIL_NO_MEMORY(db, error);
+	return store_change(db, start, error);
+}
+
+static enum gauge_status check_start(const struct ledger_start *start, struct gauge_error *error)
+{
+	cJSON *info = info_parse(start->info);
+	const bool info_is_valid = info || !start->info || !*start->info;
+
+	cJSON_Delete(info);
+	if (!info_is_valid)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "the info '%.80s' is not of the form NAME=VALUE;NAME=VALUE",
+			    start->info);
+	return start->serial ? serial_check(start->serial, error) : GAUGE_OK;
 }
 
 enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_start *start,
 			       struct ledger_attempt *attempt, struct gauge_error *error)
 {
-	*attempt = (struct ledger_attempt){ 0 };
-	TRY(make_id(attempt->id, error));
+	struct new_record record = { 0 };
 
-	cJSON *row = cJSON_CreateObject();
-	const enum gauge_status status =
-		describe_start(row, attempt->id, start)
-			? ledger_run(ledger, DB_WRITE, store_start, row, error)
-			: FAIL_NO_MEMORY(error);
+	*attempt = (struct ledger_attempt){ .kind = start->kind };
+	TRY(check_start(start, error));
+	if (start->kind != LEDGER_PROVISION)
+		TRY(upgrade_if_needed(ledger, error));
 
-	cJSON_Delete(row);
+	enum gauge_status status =
+		describe_start(start, kinds[start->kind].name, &record.row, error);
+
+	if (status == GAUGE_OK)
+		status = ledger_run(ledger, DB_WRITE, store_start, &record, error);
+	if (status == GAUGE_OK) {
+		text_copy(attempt->id, sizeof(attempt->id), row_text(record.row, "attempt"));
+		text_copy(attempt->info, sizeof(attempt->info), start->info ? start->info : "");
+		if (start->kind != LEDGER_PROVISION && start->serial) {
+			text_copy(attempt->serial, sizeof(attempt->serial), start->serial);
+			attempt->owns_serial = true;
+		}
+	}
+	cJSON_Delete(record.row);
+	cJSON_Delete(record.history.entry.record);
 	return status;
 }
 
-static bool set_record(cJSON *row, const cJSON *record)
+/* Sets the column "record" to the object's text, or to null if it is empty. Takes the object. */
+static bool set_record(cJSON *row, cJSON *record)
 {
-	char *text = record ? cJSON_PrintUnformatted(record) : NULL;
-	const bool stored = (text || !record) && set_text(row, "record", text);
+	char *text = record && record->child ? cJSON_PrintUnformatted(record) : NULL;
+	const bool stored = record && (text || !record->child) && row_set_text(row, "record", text);
 
 	free(text);
+	cJSON_Delete(record);
 	return stored;
 }
 
-static bool set_pairs(cJSON *row, const struct ledger_pair *pairs, size_t count)
-{
-	if (count > 0)
-		json_set_hex(row, "pairs", (const uint8_t *)pairs, count * sizeof(*pairs));
-	return (count == 0 || row_text(row, "pairs")) && set_number(row, "pair_count", count);
-}
-
+/* Fills in the columns of gauge_results and gauge_pairs. False when out of memory. */
 static bool describe_end(cJSON *row, const struct ledger_attempt *attempt,
 			 const struct ledger_result *result)
 {
-	static const char *const outcomes[] = {
-		[LEDGER_PASS] = "pass",
+	const char *const outcomes[] = {
+		[LEDGER_PASS] = kinds[attempt->kind].outcome_of_pass,
 		[LEDGER_FAIL] = "fail",
 		[LEDGER_ERROR] = "error",
 		[LEDGER_ALREADY_PASSED] = "already-passed",
 	};
 	const struct gauge_error *cause = result->exit == GAUGE_OK ? NULL : result->error;
 	const char *serial = attempt->serial[0] ? attempt->serial : NULL;
-	const bool keeps_pairs = serial && result->outcome == LEDGER_PASS;
+	const size_t pair_count = serial && result->outcome == LEDGER_PASS ? result->pair_count : 0;
+	cJSON *record =
+		result->record ? cJSON_Duplicate(result->record, true) : cJSON_CreateObject();
 	char now[TIME_SIZE];
 
-	return set_text(row, "attempt", attempt->id) && set_text(row, "serial", serial) &&
-	       set_text(row, "outcome", outcomes[result->outcome]) &&
-	       set_number(row, "exit", result->exit) &&
-	       set_text(row, "error_code", cause ? cause->code : NULL) &&
-	       set_text(row, "error_message", cause ? cause->message : NULL) &&
-	       set_text(row, "ended", time_now(now)) &&
-	       set_number(row, "elapsed_ms", result->elapsed_ms) &&
-	       set_record(row, result->record) &&
-	       set_pairs(row, result->pairs, keeps_pairs ? result->pair_count : 0);
+	/* A version 1 ledger has no other place for the info. */
+	if (attempt->info[0])
+		json_set_text(record, "info", attempt->info);
+	if (result->keys_untouched && attempt->kind != LEDGER_PROVISION &&
+	    result->outcome != LEDGER_PASS)
+		json_set_bool(record, "keys_untouched", true);
+	if (pair_count > 0)
+		json_set_hex(row, "pairs", (const uint8_t *)result->pairs,
+			     pair_count * sizeof(*result->pairs));
+	return set_record(row, record) && row_set_text(row, "attempt", attempt->id) &&
+	       row_set_text(row, "serial", serial) &&
+	       row_set_text(row, "outcome", outcomes[result->outcome]) &&
+	       row_set_number(row, "exit", result->exit) &&
+	       row_set_text(row, "error_code", cause ? cause->code : NULL) &&
+	       row_set_text(row, "error_message", cause ? cause->message : NULL) &&
+	       row_set_text(row, "ended", time_now(now)) &&
+	       row_set_number(row, "elapsed_ms", result->elapsed_ms) &&
+	       row_set_number(row, "pair_count", pair_count) &&
+	       (pair_count == 0 || row_text(row, "pairs"));
 }
 
+/* Stores the result, or keeps it on this station's disk if the ledger is out of reach. */
 static enum gauge_status store_or_keep(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				       cJSON *row, struct gauge_error *error)
+				       const struct ledger_result *result,
+				       struct gauge_error *error)
 {
-	struct gauge_error remote, local;
-	const enum gauge_status status = ledger_run(ledger, DB_WRITE, result_store, row, &remote);
-
-	if (status == GAUGE_OK)
-		return GAUGE_OK;
-	if (status == GAUGE_STATION && unsent_keep(ledger->id, row, &local) == GAUGE_OK) {
-		attempt->deferred = true;
-		return GAUGE_OK;
-	}
-	*error = remote;
-	if (status == GAUGE_STATION)
-		error_append(error, "; nor can the result wait on this station: %s", local.message);
-	return status;
-}
-
-static enum gauge_status finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				const struct ledger_result *result, struct gauge_error *error)
-{
+	struct gauge_error store_error, keep_error;
 	cJSON *row = cJSON_CreateObject();
-	const enum gauge_status status = describe_end(row, attempt, result)
-						 ? store_or_keep(ledger, attempt, row, error)
-						 : FAIL_NO_MEMORY(error);
 
+	if (!describe_end(row, attempt, result)) {
+		json_wipe_and_delete(row);
+		return FAIL_NO_MEMORY(error);
+	}
+
+	enum gauge_status status = ledger_run(ledger, DB_WRITE, result_store, row, &store_error);
+
+	if (status == GAUGE_STATION && unsent_keep(ledger->id, row, &keep_error) == GAUGE_OK) {
+		attempt->deferred = true;
+		status = GAUGE_OK;
+	}
+	if (status != GAUGE_OK)
+		*error = store_error;
+	if (status == GAUGE_STATION)
+		error_append(error, "; nor can the result wait on this station: %s",
+			     keep_error.message);
 	json_wipe_and_delete(row);
 	return status;
 }
@@ -137,19 +260,114 @@ static enum gauge_status finish(struct gauge_ledger *ledger, struct ledger_attem
 enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				const struct ledger_result *result, struct gauge_error *error)
 {
-	struct ledger_result checked = *result;
-
 	/* A serial that was only reserved may have gone to another pack since. */
 	if (result->outcome == LEDGER_PASS && attempt->serial[0]) {
 		const enum gauge_status status = ledger_mark_writing(ledger, attempt, error);
 
 		if (status != GAUGE_OK) {
-			checked.outcome = LEDGER_ERROR;
-			checked.exit = status;
-			checked.error = error;
-			TRY(finish(ledger, attempt, &checked, error));
+			struct ledger_result refused = *result;
+
+			refused.outcome = LEDGER_ERROR;
+			refused.exit = status;
+			refused.error = error;
+			TRY(store_or_keep(ledger, attempt, &refused, error));
 			return status;
 		}
 	}
-	return finish(ledger, attempt, result, error);
+	return store_or_keep(ledger, attempt, result, error);
+}
+
+static enum gauge_status store_inspection(struct db *db, void *context, struct gauge_error *error)
+{
+	struct new_record *inspection = context;
+	const char *serial = row_text(inspection->row, "serial");
+
+	if (serial)
+		TRY(history_read(db, serial, &inspection->history, error));
+	json_set_text(inspection->row, "made",
+		      row_text(inspection->history.entry.record, "attempt"));
+	return table_insert(db, TABLE_INSPECTIONS, inspection->row, error);
+}
+
+enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
+					   const struct ledger_start *start, const char *verdict,
+					   enum gauge_status exit, struct gauge_error *error)
+{
+	struct new_record inspection = { 0 };
+	struct ledger_start named = *start;
+	struct ledger_names names;
+
+	if (named.serial && !*named.serial)
+		named.serial = NULL;
+	ledger_default_names(&named, &names);
+	TRY(upgrade_if_needed(ledger, error));
+
+	enum gauge_status status = describe_start(&named, NULL, &inspection.row, error);
+
+	json_set_text(inspection.row, "verdict", verdict);
+	json_set_number(inspection.row, "exit", exit);
+	if (status == GAUGE_OK)
+		status = ledger_run(ledger, DB_WRITE, store_inspection, &inspection, error);
+	cJSON_Delete(inspection.row);
+	cJSON_Delete(inspection.history.entry.record);
+	return status;
+}
+
+/* The row also has the columns of gauge_results. Sets "already_scrapped" in it. */
+static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_error *error)
+{
+	struct new_record *scrap = context;
+	const char *serial = row_text(scrap->row, "serial"), *id = row_text(scrap->row, "attempt");
+	char earlier[LEDGER_ID_SIZE];
+
+	TRY(history_read(db, serial, &scrap->history, error));
+	if (scrap->history.entry.state == LEDGER_UNKNOWN)
+		return marks_fail_unknown(db, serial, GAUGE_FAILED, error);
+	TRY(marks_owner(db, serial, MARK_SCRAPPED, earlier, error));
+	json_set_bool(scrap->row, "already_scrapped", *earlier && strcmp(earlier, id) != 0);
+	if (*earlier)
+		return GAUGE_OK;
+	json_set_text(scrap->row, "part", row_text(scrap->history.entry.record, "part"));
+	TRY(store_change(db, scrap, error));
+	TRY(marks_set(db, serial, MARK_SCRAPPED, id, NULL, error));
+	return result_store(db, scrap->row, error);
+}
+
+enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *serial,
+				     const char *reason, const char *station,
+				     const char *operator_name, struct gauge_report *report,
+				     struct gauge_error *error)
+{
+	struct ledger_start start = { station, .operator_name = operator_name, .serial = serial };
+	struct new_record scrap = { 0 };
+	struct ledger_names names;
+	char now[TIME_SIZE];
+
+	TRY(serial_check(serial, error));
+	if (!reason || !reason[strspn(reason, " ")] || strlen(reason) > MAX_REASON_SIZE)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "say why the pack is scrapped, in at most %d bytes, such as --reason "
+			    "'swollen cell'",
+			    MAX_REASON_SIZE);
+	ledger_default_names(&start, &names);
+	TRY(upgrade_if_needed(ledger, error));
+
+	enum gauge_status status = describe_start(&start, "scrap", &scrap.row, error);
+	cJSON *record = cJSON_CreateObject();
+	const bool has_reason = row_set_text(record, "reason", reason);
+
+	if (!set_record(scrap.row, record) || !has_reason ||
+	    !row_set_text(scrap.row, "outcome", "scrapped") ||
+	    !row_set_text(scrap.row, "ended", time_now(now)))
+		status = FAIL_NO_MEMORY(error);
+	if (status == GAUGE_OK)
+		status = ledger_run(ledger, DB_WRITE, store_scrap, &scrap, error);
+	if (status == GAUGE_OK) {
+		json_set_text(report_fields(report), "serial", serial);
+		json_set_bool(report_fields(report), "already_scrapped",
+			      cJSON_IsTrue(row_member(scrap.row, "already_scrapped")));
+	}
+	cJSON_Delete(scrap.row);
+	cJSON_Delete(scrap.history.entry.record);
+	return status;
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Giving serials to attempts, so that none reaches two packs. */
 #include <inttypes.h>
 #include <string.h>
@@ -19,12 +20,13 @@ struct claim {
 	bool counted; /* the serial is the counter's, not one that the attempt held before */
 };
 
-static enum gauge_status taken(const char *serial, struct gauge_error *error)
+static enum gauge_status fail_taken(const char *serial, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_REFUSED, "serial-taken",
 		    "serial %s has gone to another pack; see 'gaugectl ledger show'", serial);
 }
 
+/* Moves the number past those that imported ledgers have given out. */
 static enum gauge_status skip_imported(struct db *db, uint64_t *number, struct gauge_error *error)
 {
 	char text[DB_NUMBER_SIZE];
@@ -39,7 +41,7 @@ static enum gauge_status skip_imported(struct db *db, uint64_t *number, struct g
 	}
 }
 
-static enum gauge_status find_free(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status find_unused_serial(struct db *db, void *context, struct gauge_error *error)
 {
 	struct claim *claim = context;
 	uint64_t *number = &claim->fields.number;
@@ -64,8 +66,8 @@ static enum gauge_status find_free(struct db *db, void *context, struct gauge_er
 	}
 }
 
-static enum gauge_status held_serial(struct db *db, const struct claim *claim,
-				     char serial[SERIAL_SIZE], struct gauge_error *error)
+static enum gauge_status read_claimed_serial(struct db *db, const struct claim *claim,
+					     char serial[SERIAL_SIZE], struct gauge_error *error)
 {
 	return db_text(db, "SELECT serial FROM gauge_claims WHERE attempt = $1",
 		       DB_VALUES(claim->attempt), serial, SERIAL_SIZE, error);
@@ -78,15 +80,16 @@ static enum gauge_status add_claim(struct db *db, const struct claim *claim,
 		      DB_VALUES(claim->attempt, claim->serial), error);
 }
 
-static enum gauge_status take(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status take_from_counter(struct db *db, void *context, struct gauge_error *error)
 {
 	struct claim *claim = context;
 	char next[DB_NUMBER_SIZE];
 
-	TRY(held_serial(db, claim, claim->serial, error));
+	/* A transaction that is repeated after a lost answer keeps the serial that it took. */
+	TRY(read_claimed_serial(db, claim, claim->serial, error));
 	if (claim->serial[0])
 		return GAUGE_OK;
-	TRY(find_free(db, claim, error));
+	TRY(find_unused_serial(db, claim, error));
 	claim->counted = true;
 	TRY(db_run(db, "UPDATE gauge_counter SET next_number = $1",
 		   DB_VALUES(db_format(claim->fields.number + 1, next)), error));
@@ -102,7 +105,8 @@ enum gauge_status ledger_take_serial(struct gauge_ledger *ledger, struct ledger_
 
 	claim.counter_notes = counter_memory_load(ledger);
 
-	const enum gauge_status status = ledger_run(ledger, DB_WRITE, take, &claim, error);
+	const enum gauge_status status =
+		ledger_run(ledger, DB_WRITE, take_from_counter, &claim, error);
 
 	cJSON_Delete(claim.counter_notes);
 	TRY(status);
@@ -121,7 +125,8 @@ enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pa
 
 	claim.counter_notes = counter_memory_load(ledger);
 
-	const enum gauge_status status = ledger_run(ledger, DB_READ, find_free, &claim, error);
+	const enum gauge_status status =
+		ledger_run(ledger, DB_READ, find_unused_serial, &claim, error);
 
 	cJSON_Delete(claim.counter_notes);
 	if (status == GAUGE_OK)
@@ -162,17 +167,22 @@ static enum gauge_status claim_given(struct db *db, void *context, struct gauge_
 	char held[SERIAL_SIZE];
 	enum ledger_state state;
 
-	TRY(held_serial(db, claim, held, error));
+	TRY(read_claimed_serial(db, claim, held, error));
 	if (held[0] && strcmp(held, claim->serial) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "serial", "this attempt already has serial %s",
 			    held);
 	if (claim->kind == LEDGER_CLAIM_CARRIED) {
-		TRY(marks_set(db, claim->serial, LEDGER_WRITING, claim->attempt, NULL, error));
-		TRY(marks_set(db, claim->serial, LEDGER_WRITTEN, claim->attempt, NULL, error));
-	} else if (!held[0]) {
+		/* The claim comes first, so that the serial's history shows the refused attempt. */
+		TRY(add_claim(db, claim, error));
+		TRY(marks_refuse_scrapped(db, claim->serial, GAUGE_FAILED, error));
+		TRY(marks_set(db, claim->serial, MARK_WRITING, claim->attempt, NULL, error));
+		return marks_set(db, claim->serial, MARK_WRITTEN, claim->attempt, NULL, error);
+	}
+	if (!held[0]) {
+		TRY(marks_refuse_scrapped(db, claim->serial, GAUGE_REFUSED, error));
 		TRY(marks_state(db, claim->serial, &state, error));
 		if (state > LEDGER_RESERVED)
-			return taken(claim->serial, error);
+			return fail_taken(claim->serial, error);
 	}
 	return add_claim(db, claim, error);
 }
@@ -184,27 +194,34 @@ enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger
 	struct claim given = { attempt->id, .kind = claim };
 
 	TRY(serial_check(serial, error));
+	if (attempt->kind != LEDGER_PROVISION && strcmp(serial, attempt->serial) != 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "serial",
+			    "this rework or key change did not begin with serial %s", serial);
+	if (attempt->kind != LEDGER_PROVISION)
+		return GAUGE_OK;
 	text_copy(given.serial, SERIAL_SIZE, serial);
-	TRY(ledger_run(ledger, DB_WRITE, claim_given, &given, error));
-	text_copy(attempt->serial, SERIAL_SIZE, given.serial);
-	attempt->owns_serial |= claim == LEDGER_CLAIM_CARRIED;
-	return GAUGE_OK;
+
+	const enum gauge_status status = ledger_run(ledger, DB_WRITE, claim_given, &given, error);
+
+	/* GAUGE_FAILED is for a scrapped pack, whose failure is recorded under its serial. */
+	if (status == GAUGE_OK || status == GAUGE_FAILED)
+		text_copy(attempt->serial, SERIAL_SIZE, given.serial);
+	if (status == GAUGE_OK && claim == LEDGER_CLAIM_CARRIED)
+		attempt->owns_serial = true;
+	return status;
 }
 
 static enum gauge_status mark_writing(struct db *db, void *context, struct gauge_error *error)
 {
 	const struct ledger_attempt *attempt = context;
-	bool own;
+	bool is_own;
 
-	TRY(marks_set(db, attempt->serial, LEDGER_WRITING, attempt->id, &own, error));
-	if (!own)
-		return taken(attempt->serial, error);
+	TRY(marks_set(db, attempt->serial, MARK_WRITING, attempt->id, &is_own, error));
+	if (!is_own)
+		return fail_taken(attempt->serial, error);
 	if (!attempt->from_counter)
 		return GAUGE_OK;
-	/* This mark lets an import tell two packs with one serial from one pack on two stations. */
-	return db_run(db,
-		      "INSERT INTO gauge_marks VALUES ($1, 'counted', $2) ON CONFLICT DO NOTHING",
-		      DB_VALUES(attempt->serial, attempt->id), error);
+	return marks_set(db, attempt->serial, MARK_COUNTED, attempt->id, NULL, error);
 }
 
 enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
@@ -221,7 +238,7 @@ static enum gauge_status mark_written(struct db *db, void *context, struct gauge
 {
 	const struct ledger_attempt *attempt = context;
 
-	return marks_set(db, attempt->serial, LEDGER_WRITTEN, attempt->id, NULL, error);
+	return marks_set(db, attempt->serial, MARK_WRITTEN, attempt->id, NULL, error);
 }
 
 enum gauge_status ledger_mark_written(struct gauge_ledger *ledger, struct ledger_attempt *attempt,

@@ -1,3 +1,6 @@
+// SPDX-License-Identifier: MIT
+/* Chooses the driver for a location, and gives both drivers their helpers for statements and rows.
+ */
 #include "ledger/db.h"
 
 #include <inttypes.h>
@@ -80,7 +83,7 @@ void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct 
 
 enum gauge_status db_missing(struct db *db, struct gauge_error *error)
 {
-	db->fault = DB_SPOILED;
+	db->fault = DB_PERMANENT;
 	return FAIL(error, GAUGE_STATION, "ledger",
 		    "there is no ledger at %s; name yours with --ledger, or start a new one with "
 		    "'gaugectl ledger init'",
@@ -150,20 +153,50 @@ enum gauge_status db_number(struct db *db, const char *sql, struct db_values val
 	return GAUGE_OK;
 }
 
+void query_add(struct query *query, const char *sql, const char *value)
+{
+	if (query->count == QUERY_MAX_VALUES) {
+		query->sql.failed = true;
+		return;
+	}
+	query->values[query->count++] = value;
+	buffer_printf(&query->sql, "%s$%zu", sql, query->count);
+}
+
+enum gauge_status query_rows(struct db *db, struct query *query, cJSON **rows,
+			     struct gauge_error *error)
+{
+	const struct db_values values = { query->values, query->count };
+
+	*rows = NULL;
+
+	const enum gauge_status status =
+		query->sql.failed ? DB_FAIL_NO_MEMORY(db, error)
+				  : db_rows(db, query->sql.text, values, rows, error);
+
+	buffer_free(&query->sql);
+	return status;
+}
+
 const char *db_format(uint64_t number, char text[DB_NUMBER_SIZE])
 {
 	snprintf(text, DB_NUMBER_SIZE, "%" PRIu64, number);
 	return text;
 }
 
+cJSON *row_member(const cJSON *row, const char *column)
+{
+	return cJSON_GetObjectItemCaseSensitive(row, column);
+}
+
 const char *row_text(const cJSON *row, const char *column)
 {
-	return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(row, column));
+	return cJSON_GetStringValue(row_member(row, column));
 }
 
 uint64_t row_number(const cJSON *row, const char *column)
 {
-	return whole_number(cJSON_GetObjectItemCaseSensitive(row, column));
+	return whole_number(row_member(row, column));
 }
 
 bool row_is(const cJSON *row, const char *column, const char *text)
@@ -171,4 +204,19 @@ bool row_is(const cJSON *row, const char *column, const char *text)
 	const char *found = row_text(row, column);
 
 	return found && strcmp(found, text) == 0;
+}
+
+bool row_set_text(cJSON *row, const char *column, const char *text)
+{
+	const cJSON *item =
+		json_set(row, column, text ? cJSON_CreateString(text) : cJSON_CreateNull());
+
+	if (item && text)
+		text_make_printable(item->valuestring);
+	return item;
+}
+
+bool row_set_number(cJSON *row, const char *column, uint64_t number)
+{
+	return json_set(row, column, cJSON_CreateNumber((double)number));
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * A connection to either database. Both take the same SQL, with parameters as $1, $2..., and give
  * rows as JSON objects. For one thread at a time.
@@ -40,14 +41,16 @@ struct db_driver {
 				 cJSON *rows, struct gauge_error *error);
 	const char *find_ledger; /* SQL that gives a row if there is a ledger */
 	const char *key_type;    /* text that sorts byte by byte */
+	const char *join_texts;  /* the aggregate function that joins texts with a separator */
+	bool has_roles;          /* a server, whose stations have limited rights */
 };
 
 extern const struct db_driver sqlite_driver, postgres_driver;
 
 /* How the transaction under way has gone. */
 enum db_fault {
-	DB_SOUND,
-	DB_SPOILED,   /* must be rolled back */
+	DB_NO_FAULT,
+	DB_PERMANENT, /* must be rolled back, and would fail again */
 	DB_TRANSIENT, /* may succeed on a new connection */
 };
 
@@ -58,6 +61,8 @@ struct db {
 	/* Where the ledger is, whichever role or relative path was used to reach it. */
 	char place[PATH_MAX];
 	const char *network_share; /* the type of the share that an SQLite file is on, or NULL */
+	uint64_t version;       /* of the ledger's format, as the transaction under way sees it */
+	bool statement_is_slow; /* do not take a long silence for a server that hangs */
 	uint32_t timeout_s;
 	uint64_t lock_deadline; /* while SQLite waits for a lock */
 	void *connection;
@@ -70,11 +75,12 @@ enum gauge_status db_prepare(struct db *db, const char *location, struct gauge_e
 void db_disconnect(struct db *db);
 void db_free(struct db *db);
 
-/* Marks the transaction, and makes an error of the database's own words. */
+/* Marks the transaction as failed, and makes an error of the database's own words. */
 void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct gauge_error *error);
 #define DB_FAIL(db, fault, cause, error)                                                           \
 	(db_set_fault((db), (fault), (cause), (error)), (enum gauge_status)GAUGE_STATION)
-#define DB_FAIL_NO_MEMORY(db, error) DB_FAIL((db), DB_SPOILED, "out of memory", (error))
+#define DB_FAIL_NO_MEMORY(db, error) DB_FAIL((db), DB_PERMANENT, "out of memory", (error))
+/* Fails with the message that there is no ledger here. */
 enum gauge_status db_missing(struct db *db, struct gauge_error *error);
 
 enum gauge_status db_run(struct db *db, const char *sql, struct db_values values,
@@ -91,12 +97,34 @@ enum gauge_status db_text(struct db *db, const char *sql, struct db_values value
 enum gauge_status db_number(struct db *db, const char *sql, struct db_values values,
 			    uint64_t *number, struct gauge_error *error);
 
+#define QUERY_MAX_VALUES 48
+
+/* A statement that is built piece by piece. Start from { 0 }. */
+struct query {
+	struct buffer sql;
+	const char *values[QUERY_MAX_VALUES];
+	size_t count;
+};
+
+/* Appends the SQL, and after it a parameter with this value, which is not copied. */
+void query_add(struct query *query, const char *sql, const char *value);
+/* Runs it as db_rows() does, and frees its text. */
+enum gauge_status query_rows(struct db *db, struct query *query, cJSON **rows,
+			     struct gauge_error *error);
+
 /* A number as a parameter. Returns text. */
 const char *db_format(uint64_t number, char text[DB_NUMBER_SIZE]);
 /* A row's column; NULL or 0 where it has none. */
+cJSON *row_member(const cJSON *row, const char *column);
 const char *row_text(const cJSON *row, const char *column);
 uint64_t row_number(const cJSON *row, const char *column);
 bool row_is(const cJSON *row, const char *column, const char *text);
+/*
+ * These return false when out of memory. Text may be NULL. It is made printable, because PostgreSQL
+ * would reject broken UTF-8 and a terminal would obey control characters.
+ */
+bool row_set_text(cJSON *row, const char *column, const char *text);
+bool row_set_number(cJSON *row, const char *column, uint64_t number);
 
 /* Makes an empty SQLite file for a ledger, and connects. Never replaces a file. */
 enum gauge_status sqlite_create(struct db *db, struct gauge_error *error);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Every attempt, as reports, JSON Lines or CSV. */
 #include <stdlib.h>
 #include <string.h>
@@ -30,21 +31,30 @@ static bool list_record(void *user, cJSON *record)
 	return more;
 }
 
+enum gauge_status
+gauge_ledger_list_where(struct gauge_ledger *ledger, const struct gauge_ledger_filter *filter,
+			bool (*visit)(void *user, const struct gauge_report *attempt), void *user,
+			struct gauge_error *error)
+{
+	struct listing listing = { visit, user, false };
+
+	TRY(records_walk(ledger, filter, RECORD_BRIEF, list_record, &listing, error));
+	return listing.out_of_memory ? FAIL_NO_MEMORY(error) : GAUGE_OK;
+}
+
 enum gauge_status gauge_ledger_list(struct gauge_ledger *ledger,
 				    bool (*visit)(void *user, const struct gauge_report *attempt),
 				    void *user, struct gauge_error *error)
 {
-	struct listing listing = { visit, user, false };
-
-	TRY(records_walk(ledger, RECORD_BRIEF, list_record, &listing, error));
-	return listing.out_of_memory ? FAIL_NO_MEMORY(error) : GAUGE_OK;
+	return gauge_ledger_list_where(ledger, NULL, visit, user, error);
 }
 
 static const char *const csv_columns[] = {
-	"attempt",       "serial",   "outcome",  "exit",       "error_code",
-	"error_message", "started",  "ended",    "elapsed_ms", "station",
-	"adapter",       "operator", "part",     "firmware",   "recipe_sha256",
-	"image_sha256",  "key_id",   "libgauge", "steps",      "contents",
+	"attempt", "serial",   "outcome",       "exit",         "error_code", "error_message",
+	"started", "ended",    "elapsed_ms",    "station",      "adapter",    "operator",
+	"part",    "firmware", "recipe_sha256", "image_sha256", "key_id",     "libgauge",
+	"steps",   "contents", "kind",          "lot",          "date",       "info",
+	"verdict", "reason",
 };
 
 /*
@@ -89,13 +99,14 @@ static const cJSON *csv_cell(const cJSON *record, const char *column)
 {
 	static const char nested[] = "error_";
 
-	if (strncmp(column, nested, strlen(nested)) != 0)
-		return cJSON_GetObjectItemCaseSensitive(record, column);
-	return cJSON_GetObjectItemCaseSensitive(cJSON_GetObjectItemCaseSensitive(record, "error"),
-						column + strlen(nested));
+	if (strncmp(column, nested, strlen(nested)) == 0)
+		return row_member(row_member(record, "error"), column + strlen(nested));
+	if (strcmp(column, "lot") == 0 || strcmp(column, "date") == 0)
+		return row_member(row_member(record, "info"), column);
+	return row_member(record, column);
 }
 
-/* For no record, the heading. */
+/* A NULL record gives the heading. */
 static void add_csv_line(struct buffer *line, const cJSON *record)
 {
 	for (size_t i = 0; i < COUNT(csv_columns); i++) {
@@ -116,12 +127,11 @@ struct exporter {
 	bool (*write)(void *user, const char *line);
 	void *user;
 	struct buffer line;
+	bool heading_is_due;
 };
 
-static bool export_record(void *user, cJSON *record)
+static bool write_line(struct exporter *exporter, const cJSON *record)
 {
-	struct exporter *exporter = user;
-
 	exporter->line.size = 0;
 	if (exporter->format == GAUGE_LEDGER_CSV) {
 		add_csv_line(&exporter->line, record);
@@ -132,19 +142,46 @@ static bool export_record(void *user, cJSON *record)
 	return !exporter->line.failed && exporter->write(exporter->user, exporter->line.text);
 }
 
-enum gauge_status gauge_ledger_export(struct gauge_ledger *ledger, enum gauge_ledger_format format,
-				      bool (*write)(void *user, const char *line), void *user,
-				      struct gauge_error *error)
+/* The CSV heading waits for the first record, so that a bad filter gives no output. */
+static bool export_record(void *user, cJSON *record)
 {
-	struct exporter exporter = { .format = format, .write = write, .user = user };
-	enum gauge_status status = GAUGE_OK;
+	struct exporter *exporter = user;
+	const bool heading_is_due = exporter->heading_is_due;
+
+	exporter->heading_is_due = false;
+	if (heading_is_due && !write_line(exporter, NULL))
+		return false;
+	return write_line(exporter, record);
+}
+
+enum gauge_status gauge_ledger_export_where(struct gauge_ledger *ledger,
+					    const struct gauge_ledger_filter *filter,
+					    enum gauge_ledger_format format,
+					    bool (*write)(void *user, const char *line), void *user,
+					    struct gauge_error *error)
+{
+	struct exporter exporter = { .format = format,
+				     .write = write,
+				     .user = user,
+				     .heading_is_due = format == GAUGE_LEDGER_CSV };
 
 	if (format != GAUGE_LEDGER_JSON_LINES && format != GAUGE_LEDGER_CSV)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown export format %d", format);
-	if (format != GAUGE_LEDGER_CSV || export_record(&exporter, NULL))
-		status = records_walk(ledger, RECORD_WHOLE, export_record, &exporter, error);
+
+	enum gauge_status status =
+		records_walk(ledger, filter, RECORD_WHOLE, export_record, &exporter, error);
+
+	if (status == GAUGE_OK && exporter.heading_is_due)
+		write_line(&exporter, NULL);
 	if (exporter.line.failed)
 		status = FAIL_NO_MEMORY(error);
 	buffer_free(&exporter.line);
 	return status;
+}
+
+enum gauge_status gauge_ledger_export(struct gauge_ledger *ledger, enum gauge_ledger_format format,
+				      bool (*write)(void *user, const char *line), void *user,
+				      struct gauge_error *error)
+{
+	return gauge_ledger_export_where(ledger, NULL, format, write, user, error);
 }

@@ -1,9 +1,11 @@
+// SPDX-License-Identifier: MIT
 /* Copies an SQLite ledger into another ledger, in one transaction. */
 #include <stdio.h>
 #include <string.h>
 
 #include "base/report.h"
-#include "ledger/queue.h"
+#include "ledger/marks.h"
+#include "ledger/upgrade.h"
 
 #define PAGE_SIZE 200
 
@@ -12,49 +14,51 @@ struct import {
 	uint64_t attempts, added;
 };
 
-static enum gauge_status check_mark(const struct db *source, const cJSON *own, const cJSON *marks,
-				    struct gauge_error *error)
-{
-	const char *serial = row_text(own, "serial"), *mark = row_text(own, "mark");
-	const cJSON *other;
+/* Rows of the two ledgers conflict if they agree in serial and `column`, but not in attempt. */
+static const struct conflict_rule {
+	enum table table;
+	const char *column, *rows_that_count, *meaning;
+} conflict_rules[] = {
+	/*
+	 * Any other serial that both ledgers hold is that of one pack, which was cut short on one
+	 * station and finished on another.
+	 */
+	{ TABLE_MARKS, "mark", "mark IN ('" MARK_PASSED "', '" MARK_COUNTED "')", "to a pack" },
+	{ TABLE_CHANGES, "number", "number > 0", "a rework or key change that the other lacks" },
+};
 
-	cJSON_ArrayForEach (other, marks)
-		if (row_is(other, "serial", serial) && row_is(other, "mark", mark) &&
-		    !row_is(other, "attempt", row_text(own, "attempt")))
-			return FAIL(
-				error, GAUGE_REFUSED, "serial-taken",
-				"nothing was imported: %s and this ledger each gave serial %s to a "
-				"pack; compare them with 'gaugectl ledger show'",
-				source->name, serial);
-	return GAUGE_OK;
-}
-
-/*
- * A serial is on two packs if each ledger passed it, or if each ledger's counter gave it. Any other
- * serial that both hold is that of one pack, cut short on one station and finished on another.
- */
-static enum gauge_status check_marks(struct db *db, const struct db *source, const cJSON *marks,
-				     struct gauge_error *error)
+static enum gauge_status check_conflicts(struct db *db, const struct db *source,
+					 const struct conflict_rule *rule, const cJSON *rows,
+					 struct gauge_error *error)
 {
+	enum gauge_status status = GAUGE_OK;
 	const char *serials[PAGE_SIZE];
-	char sql[128 + PAGE_SIZE * sizeof("$000, ")] =
-		"SELECT * FROM gauge_marks WHERE mark IN ('passed', 'counted') AND serial IN (";
-	size_t count = 0, size = strlen(sql);
-	const cJSON *row;
-	cJSON *own;
+	char sql[200 + PAGE_SIZE * sizeof("$000, ")];
+	size_t count = 0;
+	size_t size =
+		(size_t)snprintf(sql, sizeof(sql), "SELECT * FROM %s WHERE %s AND serial IN (",
+				 table_name(rule->table), rule->rows_that_count);
+	const cJSON *row, *own;
+	cJSON *own_rows;
 
-	cJSON_ArrayForEach (row, marks) {
+	cJSON_ArrayForEach (row, rows) {
 		serials[count++] = row_text(row, "serial");
 		size += (size_t)snprintf(sql + size, sizeof(sql) - size, "$%zu%s", count,
 					 row->next ? ", " : ")");
 	}
-	TRY(db_rows(db, sql, (struct db_values){ serials, count }, &own, error));
-
-	enum gauge_status status = GAUGE_OK;
-
-	for (row = own->child; row && status == GAUGE_OK; row = row->next)
-		status = check_mark(source, row, marks, error);
-	cJSON_Delete(own);
+	TRY(db_rows(db, sql, (struct db_values){ serials, count }, &own_rows, error));
+	cJSON_ArrayForEach (own, own_rows)
+		cJSON_ArrayForEach (row, rows)
+			if (row_is(row, "serial", row_text(own, "serial")) &&
+			    !row_is(row, "attempt", row_text(own, "attempt")) &&
+			    cJSON_Compare(row_member(row, rule->column),
+					  row_member(own, rule->column), true))
+				status = FAIL(error, GAUGE_REFUSED, "serial-taken",
+					      "nothing was imported: %s and this ledger each gave "
+					      "serial %s %s; compare them with 'gaugectl ledger "
+					      "show'",
+					      source->name, row_text(own, "serial"), rule->meaning);
+	cJSON_Delete(own_rows);
 	return status;
 }
 
@@ -73,8 +77,10 @@ static enum gauge_status copy_table(struct db *db, struct db *source, enum table
 
 		TRY(db_rows(source, sql, DB_VALUES(after), &rows, error));
 		count = cJSON_GetArraySize(rows);
-		if (count > 0 && table == TABLE_MARKS)
-			status = check_marks(db, source, rows, error);
+		for (size_t i = 0; count > 0 && i < COUNT(conflict_rules); i++)
+			if (conflict_rules[i].table == table)
+				status = check_conflicts(db, source, &conflict_rules[i], rows,
+							 error);
 		if (count > 0 && status == GAUGE_OK)
 			status = table_insert(db, table, rows, error);
 		db_format(row_number(cJSON_GetArrayItem(rows, count - 1), "place"), after);
@@ -105,23 +111,28 @@ static enum gauge_status count_attempts(struct db *db, uint64_t *count, struct g
 
 static enum gauge_status copy_all(struct db *db, struct import *import, struct gauge_error *error)
 {
+	const enum table end =
+		import->source->version == 1 ? TABLE_COUNT_IN_VERSION_1 : TABLE_COUNT;
 	uint64_t before, after;
 
 	TRY(count_attempts(db, &before, error));
-	for (enum table table = 0; table < TABLE_COUNT; table++)
+	for (enum table table = 0; table < end; table++)
 		TRY(copy_table(db, import->source, table, error));
 	TRY(copy_counter(db, import->source, error));
+	if (db->version > 1)
+		TRY(upgrade_fill_info(db, error));
 	TRY(count_attempts(db, &after, error));
 	import->added = after - before;
 	return GAUGE_OK;
 }
 
+/* A refusal is made a fault, because only a fault rolls the transaction back. */
 static enum gauge_status copy_or_undo(struct db *db, void *context, struct gauge_error *error)
 {
 	const enum gauge_status status = copy_all(db, context, error);
 
-	if (status != GAUGE_OK && db->fault == DB_SOUND)
-		db->fault = DB_SPOILED;
+	if (status != GAUGE_OK && db->fault == DB_NO_FAULT)
+		db->fault = DB_PERMANENT;
 	return status;
 }
 
@@ -130,7 +141,7 @@ struct transfer {
 	struct import import;
 };
 
-/* Runs on the source, which therefore stands still until the target has committed. */
+/* Runs in a transaction on the source, so that the whole copy comes from one state of it. */
 static enum gauge_status send_all(struct db *source, void *context, struct gauge_error *error)
 {
 	struct transfer *transfer = context;
@@ -162,6 +173,8 @@ enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *p
 
 	enum gauge_status status = check_source(ledger, source, error);
 
+	if (status == GAUGE_OK && source->db.version > 1)
+		status = upgrade_if_needed(ledger, error);
 	if (status == GAUGE_OK)
 		status = ledger_run(source, DB_READ, send_all, &transfer, error);
 	gauge_ledger_close(source);

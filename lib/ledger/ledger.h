@@ -1,5 +1,7 @@
+// SPDX-License-Identifier: MIT
 /*
- * What provisioning and inspection need of a ledger, whichever database holds it.
+ * What provisioning, rework, key changes and inspection need of a ledger, whichever database holds
+ * it.
  *
  * One handle, from gauge_ledger_open(), serves any number of threads over one connection; calls
  * that arrive together share a commit. What a call wrote is durable when it returns GAUGE_OK. A
@@ -9,6 +11,14 @@
  * A run goes: ledger_begin(); ledger_take_serial() or ledger_claim_serial(); ledger_mark_writing();
  * write the serial to the pack and read it back; ledger_mark_written(); ledger_finish(). After
  * ledger_begin() has succeeded, call ledger_finish() whatever else fails.
+ *
+ * A rework or a key change goes: ledger_find(); ledger_begin() with its kind, the serial and the
+ * NEW key id, BEFORE the first write to the pack; ledger_finish() with fresh pairs. An inspection
+ * goes: ledger_find(); perhaps ledger_take_any_pair(); ledger_record_inspection().
+ *
+ * A ledger of format version 1 holds only provisioning. The first rework, key change or inspection
+ * upgrades an SQLite file. On PostgreSQL it is GAUGE_STATION, "ledger-upgrade", until the owner has
+ * run `gaugectl ledger upgrade`.
  */
 #ifndef LEDGER_LEDGER_H
 #define LEDGER_LEDGER_H
@@ -20,24 +30,61 @@
 
 #define LEDGER_ID_SIZE 33
 #define LEDGER_CHALLENGE_SIZE 20
+#define LEDGER_INFO_SIZE 257
 
-/* Any of these may be NULL. */
+/* Records also have the kinds "inspection" and "scrap", which each take a single call. */
+enum ledger_kind {
+	LEDGER_PROVISION,
+	LEDGER_REWORK,
+	LEDGER_KEY_CHANGE,
+};
+
+/* Any of the texts may be NULL. */
 struct ledger_start {
 	const char *station, *adapter, *operator_name;
 	const char *part, *firmware;
-	const char *recipe_sha256, *image_sha256, *key_id;
+	const char *recipe_sha256, *image_sha256;
+	/* The keys that the pack is to hold afterwards. A rework that keeps them gives their id. */
+	const char *key_id;
+	/*
+	 * The recipe's info as the pack gets it: "date=2026-12-21;lot=L7". Without it, a rework or
+	 * key change keeps the info of the record in force. Provisioning then reads it from its
+	 * recorded contents, so a pack that fails before its serial is written belongs to no lot.
+	 */
+	const char *info;
+	enum ledger_kind kind;
+	/* For a rework or key change. With NULL, as when no gauge answers, it changes no history.
+	 */
+	const char *serial;
+	bool new_board; /* a rework in which a replaced gauge board takes over the serial */
 };
+
+struct ledger_names {
+	char host[256], login[256];
+};
+
+/* Replaces a NULL station with the host name, and a NULL operator with the login name. */
+void ledger_default_names(struct ledger_start *start, struct ledger_names *names);
 
 /* Filled in by the calls below; the caller only reads it. Holds nothing that must be freed. */
 struct ledger_attempt {
 	char id[LEDGER_ID_SIZE];
+	enum ledger_kind kind;
+	char info[LEDGER_INFO_SIZE];
 	char serial[SERIAL_SIZE]; /* empty until one is taken or claimed */
 	bool from_counter;        /* the serial came from ledger_take_serial() */
 	bool owns_serial;         /* no other pack can get it any more */
 	bool deferred;            /* the result waits on this station's disk: worth a warning */
 };
 
-/* Records that an attempt starts now. Until it is finished it shows as "unfinished". */
+/*
+ * Records that an attempt starts now. Until it is finished it shows as "unfinished".
+ *
+ * A rework or key change owns its serial at once, and needs no claim and no marks. From now on the
+ * serial's pairs are in doubt, and the new key id is among those that the pack may hold. Nothing is
+ * recorded if it is refused: GAUGE_REFUSED, "unknown-serial", for a serial that is on no pack; and
+ * for a rework GAUGE_REFUSED, "serial", if it has never passed, or GAUGE_FAILED, "scrapped".
+ */
 enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_start *start,
 			       struct ledger_attempt *attempt, struct gauge_error *error);
 
@@ -64,7 +111,10 @@ enum ledger_claim {
 	LEDGER_CLAIM_CARRIED,
 };
 
-/* Gives the attempt a serial that came from outside. An attempt gets one serial at most. */
+/*
+ * Gives the attempt a serial that came from outside. An attempt gets one serial at most. A scrapped
+ * serial has the code "scrapped": GAUGE_FAILED if the pack carries it, and otherwise GAUGE_REFUSED.
+ */
 enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      const char *serial, enum ledger_claim claim,
 				      struct gauge_error *error);
@@ -81,10 +131,10 @@ enum gauge_status ledger_mark_written(struct gauge_ledger *ledger, struct ledger
 				      struct gauge_error *error);
 
 enum ledger_outcome {
-	LEDGER_PASS,
+	LEDGER_PASS, /* recorded as "pass", "reworked" or "key-changed", by the attempt's kind */
 	LEDGER_FAIL,
 	LEDGER_ERROR,
-	LEDGER_ALREADY_PASSED, /* recorded, but not a second passing record */
+	LEDGER_ALREADY_PASSED, /* the pack was only checked, and the record in force stays */
 };
 
 struct ledger_pair {
@@ -102,16 +152,24 @@ struct ledger_result {
 	 *   contents: {SUBCLASS: HEX}
 	 */
 	const cJSON *record;
-	const struct ledger_pair *pairs; /* kept only with LEDGER_PASS */
+	/* Kept only with LEDGER_PASS. They retire the serial's older pairs, even if there are none.
+	 */
+	const struct ledger_pair *pairs;
 	size_t pair_count;
+	/*
+	 * For a rework or key change that did not pass: it certainly left the pack's keys as they
+	 * were. That takes back the doubt, and the key id, that ledger_begin() added.
+	 */
+	bool keys_untouched;
 };
 
 /*
  * Records how the attempt ended, now. A result that the database cannot take is kept in the state
  * folder, sets attempt->deferred and is still GAUGE_OK; the station's next call sends it first.
  * A pass for a serial that already has one is recorded as a failure, and the call is GAUGE_FAILED,
- * "serial-taken". Unless this returns GAUGE_OK, the pack has not passed. The error may be the one
- * in the result: it is left alone on success.
+ * "serial-taken"; for a serial that was scrapped meanwhile the code is "scrapped". Unless this
+ * returns GAUGE_OK, the pack has not passed. The error may be the one in the result: it is left
+ * alone on success.
  */
 enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				const struct ledger_result *result, struct gauge_error *error);
@@ -128,14 +186,33 @@ enum ledger_state {
 struct ledger_entry {
 	enum ledger_state state;
 	/*
-	 * For cJSON_Delete(). The passing attempt; before that, the one that first set out to write
-	 * the serial; before that, NULL. As `ledger export` gives it: attempt, serial, outcome,
+	 * For cJSON_Delete(), and the only member to free. The record in force: the last
+	 * provisioning or rework that passed, with the key_id and any contents of later key changes
+	 * put in. For a serial that has not passed, the attempt that first set out to write it, or
+	 * else NULL.
+	 *
+	 * Its members are those of `ledger export`: attempt, kind, info, serial, outcome,
 	 * exit, error {code, message}, started, ended (both as 2026-12-21T12:00:00.000Z),
 	 * elapsed_ms, station, adapter, operator, part, firmware, recipe_sha256, image_sha256,
 	 * key_id, libgauge, steps, contents. What is not known is null or absent.
 	 */
 	cJSON *record;
+	/*
+	 * Inside the record, or NULL without one: an array of the ids of the keys that the pack may
+	 * hold, with "" for keys that have no id. After a pass, the first is the one in force, and
+	 * the others are those of later attempts that did not pass.
+	 */
+	const cJSON *key_ids;
 	size_t pairs_left;
+	/*
+	 * A later rework or key change began and has not passed. A wrong response, or even the
+	 * factory key, then does not show that the pack is a copy.
+	 */
+	bool pairs_in_doubt;
+	bool rework_unfinished;   /* a rework later than the record began, and has not passed */
+	bool keys_changed;        /* a key change has passed, whatever steps the record lists */
+	bool scrapped;            /* in any state */
+	uint32_t boards_replaced; /* how many reworks with a new board have passed */
 };
 
 /* An unknown serial is no error. On failure there is nothing to free. */
@@ -144,10 +221,27 @@ enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
 
 /*
  * Hands out one of a passed serial's pairs, which no desk will ever get again, and says how many
- * are left after it. GAUGE_LOCKED, "unverifiable", when there is none. Wipe the pair after use.
+ * are left after it. GAUGE_LOCKED, "unverifiable", when there is none, or when the pairs are in
+ * doubt. Wipe the pair after use.
  */
 enum gauge_status ledger_take_pair(struct gauge_ledger *ledger, const char *serial,
 				   struct ledger_pair *pair, size_t *left,
 				   struct gauge_error *error);
+/*
+ * Like ledger_take_pair(), but also hands out a pair that is in doubt, and says so. Such a pair can
+ * show that a pack is genuine, but never that it is not.
+ */
+enum gauge_status ledger_take_any_pair(struct gauge_ledger *ledger, const char *serial,
+				       struct ledger_pair *pair, size_t *left, bool *in_doubt,
+				       struct gauge_error *error);
+
+/*
+ * Records an inspection with its verdict, such as "genuine", and its exit status. From `start` it
+ * takes the serial (any, or none), station, adapter, operator, part, firmware and key_id, with
+ * ledger_default_names(). It fails for a role that may not add one: warn, and keep the verdict.
+ */
+enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
+					   const struct ledger_start *start, const char *verdict,
+					   enum gauge_status exit, struct gauge_error *error);
 
 #endif

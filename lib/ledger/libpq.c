@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Loads libpq, and finds the functions that libpq.h lists. */
 #include "ledger/libpq.h"
 
 #include <dlfcn.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * libpq, loaded on demand. It brings some twenty other libraries with it, and linking them would
  * cost every run of every command time and memory.

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Reads and sets a serial's marks. */
 #include "ledger/marks.h"
 
 #include <string.h>
@@ -5,9 +7,9 @@
 const char *state_name(enum ledger_state state)
 {
 	static const char *const names[] = {
-		[LEDGER_UNKNOWN] = "unknown", [LEDGER_RESERVED] = "reserved",
-		[LEDGER_WRITING] = "writing", [LEDGER_WRITTEN] = "written",
-		[LEDGER_PASSED] = "passed",
+		[LEDGER_UNKNOWN] = "unknown",    [LEDGER_RESERVED] = "reserved",
+		[LEDGER_WRITING] = MARK_WRITING, [LEDGER_WRITTEN] = MARK_WRITTEN,
+		[LEDGER_PASSED] = MARK_PASSED,
 	};
 
 	return names[state];
@@ -32,23 +34,55 @@ enum gauge_status marks_state(struct db *db, const char *serial, enum ledger_sta
 	return GAUGE_OK;
 }
 
-enum gauge_status marks_owner(struct db *db, const char *serial, enum ledger_state mark,
+enum gauge_status marks_owner(struct db *db, const char *serial, const char *mark,
 			      char attempt[LEDGER_ID_SIZE], struct gauge_error *error)
 {
 	return db_text(db, "SELECT attempt FROM gauge_marks WHERE serial = $1 AND mark = $2",
-		       DB_VALUES(serial, state_name(mark)), attempt, LEDGER_ID_SIZE, error);
+		       DB_VALUES(serial, mark), attempt, LEDGER_ID_SIZE, error);
 }
 
-enum gauge_status marks_set(struct db *db, const char *serial, enum ledger_state mark,
-			    const char *attempt, bool *own, struct gauge_error *error)
+enum gauge_status marks_set(struct db *db, const char *serial, const char *mark,
+			    const char *attempt, bool *is_own, struct gauge_error *error)
 {
 	char owner[LEDGER_ID_SIZE];
 
 	TRY(db_run(db, "INSERT INTO gauge_marks VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
-		   DB_VALUES(serial, state_name(mark), attempt), error));
-	if (!own)
+		   DB_VALUES(serial, mark, attempt), error));
+	if (!is_own)
 		return GAUGE_OK;
 	TRY(marks_owner(db, serial, mark, owner, error));
-	*own = strcmp(owner, attempt) == 0;
+	*is_own = strcmp(owner, attempt) == 0;
 	return GAUGE_OK;
+}
+
+enum gauge_status marks_is_scrapped(struct db *db, const char *serial, bool *scrapped,
+				    struct gauge_error *error)
+{
+	char attempt[LEDGER_ID_SIZE];
+
+	TRY(marks_owner(db, serial, MARK_SCRAPPED, attempt, error));
+	*scrapped = attempt[0];
+	return GAUGE_OK;
+}
+
+enum gauge_status marks_refuse_scrapped(struct db *db, const char *serial, enum gauge_status status,
+					struct gauge_error *error)
+{
+	bool scrapped;
+
+	TRY(marks_is_scrapped(db, serial, &scrapped, error));
+	if (!scrapped)
+		return GAUGE_OK;
+	return FAIL(error, status, "scrapped",
+		    "serial %s has been scrapped, and can never pass again; 'gaugectl ledger show' "
+		    "gives the reason",
+		    serial);
+}
+
+enum gauge_status marks_fail_unknown(const struct db *db, const char *serial,
+				     enum gauge_status status, struct gauge_error *error)
+{
+	return FAIL(error, status, "unknown-serial",
+		    "ledger %s has no serial %s; check the spelling, and --ledger", db->name,
+		    serial);
 }

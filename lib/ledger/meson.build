@@ -5,10 +5,13 @@ gauge_sources += files(
   'counter_memory.c',
   'db.c',
   'export.c',
-  'find.c',
+  'filter.c',
+  'history.c',
   'import.c',
+  'info.c',
   'marks.c',
   'open.c',
+  'pairs.c',
   'queue.c',
   'records.c',
   'result.c',
@@ -19,6 +22,7 @@ gauge_sources += files(
   'stats.c',
   'stats_page.c',
   'unsent.c',
+  'upgrade.c',
 )
 
 # Only its header is needed here: libpq.c loads the library when a URL asks for it.

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Makes, opens and closes a ledger. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -6,14 +8,14 @@
 #include "base/report.h"
 #include "ledger/queue.h"
 
-static enum gauge_status prepare(struct db *db, const char *location, bool make_folder,
-				 struct gauge_error *error)
+static enum gauge_status locate_ledger(struct db *db, const char *location, bool make_folder,
+				       struct gauge_error *error)
 {
-	const char *named = getenv("GAUGE_LEDGER");
+	const char *from_environment = getenv("GAUGE_LEDGER");
 	char path[PATH_MAX];
 
-	if (location || (named && *named))
-		return db_prepare(db, location ? location : named, error);
+	if (location || (from_environment && *from_environment))
+		return db_prepare(db, location ? location : from_environment, error);
 	TRY(file_state_path("ledger.db", path, error));
 	if (make_folder)
 		TRY(file_make_parents(path, error));
@@ -59,7 +61,7 @@ enum gauge_status gauge_ledger_init(const char *location, uint64_t first, uint64
 			    "a ledger's range must run upwards, to %" PRIu64 " at most",
 			    GAUGE_LEDGER_LAST);
 
-	enum gauge_status status = prepare(&db, location, true, error);
+	enum gauge_status status = locate_ledger(&db, location, true, error);
 
 	if (status == GAUGE_OK)
 		status = create(&db, first, last, error);
@@ -72,7 +74,7 @@ enum gauge_status gauge_ledger_init(const char *location, uint64_t first, uint64
 	return status;
 }
 
-static enum gauge_status only_connect(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status do_nothing(struct db *db, void *context, struct gauge_error *error)
 {
 	(void)db, (void)context, (void)error;
 	return GAUGE_OK;
@@ -89,10 +91,11 @@ enum gauge_status gauge_ledger_open(const char *location, struct gauge_ledger **
 	pthread_mutex_init(&made->mutex, NULL);
 	pthread_cond_init(&made->batch_done, NULL);
 
-	enum gauge_status status = prepare(&made->db, location, false, error);
+	enum gauge_status status = locate_ledger(&made->db, location, false, error);
 
 	if (status == GAUGE_OK)
-		status = ledger_run(made, DB_READ, only_connect, NULL, error);
+		/* An empty transaction connects, and checks the ledger. */
+		status = ledger_run(made, DB_READ, do_nothing, NULL, error);
 	if (status == GAUGE_OK)
 		*ledger = made;
 	else

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The driver for PostgreSQL: connecting, time limits, and which errors are worth a retry. */
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,8 +8,9 @@
 #include "ledger/libpq.h"
 #include "ledger/postgres_url.h"
 
-/* Beyond the time for which the server may wait for a lock, before we take it for hung. */
+/* The server counts as hung if it is silent for this much longer than it may wait for a lock. */
 #define GRACE_S 2
+#define SLOW_STATEMENT_S 3600
 #define PROBE_TIMEOUT_MS 5000
 /* "gauge" in ASCII. Any role may take an advisory lock, whatever its rights to the tables. */
 #define WRITER_LOCK "444016125797"
@@ -17,7 +20,7 @@ enum {
 	OID_INT4 = 23,
 };
 
-struct session {
+struct postgres_link {
 	struct libpq pq;
 	PGconn *server;
 };
@@ -72,21 +75,21 @@ static enum gauge_status connect_server(struct db *db, struct gauge_error *error
 						"fallback_application_name", "dbname",
 						"client_encoding",           NULL };
 	const char *const values[] = { "5", "10000", "libgauge", db->location, "UTF8", NULL };
-	struct session *session = calloc(1, sizeof(*session));
+	struct postgres_link *link = calloc(1, sizeof(*link));
 
-	if (!session)
+	if (!link)
 		return DB_FAIL_NO_MEMORY(db, error);
-	if (libpq_load(&session->pq, error) != GAUGE_OK) {
-		free(session);
+	if (libpq_load(&link->pq, error) != GAUGE_OK) {
+		free(link);
 		return GAUGE_STATION;
 	}
-	db->connection = session;
+	db->connection = link;
 
-	const struct libpq *pq = &session->pq;
+	const struct libpq *pq = &link->pq;
 
-	session->server = pq->PQconnectdbParams(keywords, values, 1);
-	if (pq->PQstatus(session->server) == CONNECTION_OK) {
-		pq->PQsetNoticeProcessor(session->server, ignore_notice, NULL);
+	link->server = pq->PQconnectdbParams(keywords, values, 1);
+	if (pq->PQstatus(link->server) == CONNECTION_OK) {
+		pq->PQsetNoticeProcessor(link->server, ignore_notice, NULL);
 		return GAUGE_OK;
 	}
 
@@ -95,40 +98,45 @@ static enum gauge_status connect_server(struct db *db, struct gauge_error *error
 			       refusal_is_temporary(pq, keywords, values) ||
 			       server_is_down(pq, keywords, values);
 
-	return DB_FAIL(db, transient ? DB_TRANSIENT : DB_SPOILED,
-		       pq->PQerrorMessage(session->server), error);
+	return DB_FAIL(db, transient ? DB_TRANSIENT : DB_PERMANENT,
+		       pq->PQerrorMessage(link->server), error);
 }
 
 static void disconnect_server(struct db *db)
 {
-	struct session *session = db->connection;
+	struct postgres_link *link = db->connection;
 
-	session->pq.PQfinish(session->server);
-	free(session);
+	link->pq.PQfinish(link->server);
+	free(link);
 }
 
-static enum gauge_status lost(struct db *db, struct gauge_error *error)
+static enum gauge_status fail_connection_lost(struct db *db, struct gauge_error *error)
 {
-	const struct session *session = db->connection;
+	const struct postgres_link *link = db->connection;
 
-	return DB_FAIL(db, DB_TRANSIENT, session->pq.PQerrorMessage(session->server), error);
+	return DB_FAIL(db, DB_TRANSIENT, link->pq.PQerrorMessage(link->server), error);
 }
 
-static enum gauge_status rejected(struct db *db, const PGresult *result, struct gauge_error *error)
+static enum gauge_status fail_statement(struct db *db, const PGresult *result,
+					struct gauge_error *error)
 {
 	/* Connection, rollback, shutdown, lock timeout and idle timeout, by their SQLSTATE. */
 	static const char *const transient[] = { "08", "40", "57P", "55P03", "25P03" };
-	const struct libpq *pq = &((const struct session *)db->connection)->pq;
+	static const char insufficient_privilege[] = "42501";
+	const struct libpq *pq = &((const struct postgres_link *)db->connection)->pq;
 	const char *state = pq->PQresultErrorField(result, PG_DIAG_SQLSTATE);
 	/* Not the detail, which may quote a row. */
 	const char *message = pq->PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
 
 	if (!state || !message)
-		return lost(db, error);
+		return fail_connection_lost(db, error);
 	for (size_t i = 0; i < COUNT(transient); i++)
 		if (strncmp(state, transient[i], strlen(transient[i])) == 0)
 			return DB_FAIL(db, DB_TRANSIENT, message, error);
-	return DB_FAIL(db, DB_SPOILED, message, error);
+	db_set_fault(db, DB_PERMANENT, message, error);
+	if (strcmp(state, insufficient_privilege) == 0)
+		error_append(error, "; use a role that may do this: docs/ledger.md has the grants");
+	return GAUGE_STATION;
 }
 
 static cJSON *read_cell(const struct libpq *pq, const PGresult *result, int row, int column)
@@ -146,11 +154,11 @@ static cJSON *read_cell(const struct libpq *pq, const PGresult *result, int row,
 static enum gauge_status read_result(struct db *db, const PGresult *result, cJSON *rows,
 				     struct gauge_error *error)
 {
-	const struct libpq *pq = &((const struct session *)db->connection)->pq;
+	const struct libpq *pq = &((const struct postgres_link *)db->connection)->pq;
 	const ExecStatusType status = pq->PQresultStatus(result);
 
 	if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK)
-		return rejected(db, result, error);
+		return fail_statement(db, result, error);
 	for (int i = 0; rows && i < pq->PQntuples(result); i++) {
 		cJSON *row = json_append(rows, cJSON_CreateObject());
 
@@ -164,50 +172,50 @@ static enum gauge_status read_result(struct db *db, const PGresult *result, cJSO
 /* libpq by itself would wait for ever on a server that has hung. */
 static enum gauge_status await_result(struct db *db, struct gauge_error *error)
 {
-	const struct session *session = db->connection;
-	const struct libpq *pq = &session->pq;
+	const struct postgres_link *link = db->connection;
+	const struct libpq *pq = &link->pq;
+	const uint32_t limit_s = db->statement_is_slow ? SLOW_STATEMENT_S : db->timeout_s + GRACE_S;
 
-	while (pq->PQisBusy(session->server)) {
-		struct pollfd watched = { .fd = pq->PQsocket(session->server), .events = POLLIN };
+	while (pq->PQisBusy(link->server)) {
+		struct pollfd watched = { .fd = pq->PQsocket(link->server), .events = POLLIN };
 
-		if (watched.fd >= 0 &&
-		    poll(&watched, 1, (int)(db->timeout_s + GRACE_S) * 1000) == 0)
+		if (watched.fd >= 0 && poll(&watched, 1, (int)limit_s * 1000) == 0)
 			return DB_FAIL(db, DB_TRANSIENT, "the server does not answer", error);
-		if (!pq->PQconsumeInput(session->server))
-			return lost(db, error);
+		if (!pq->PQconsumeInput(link->server))
+			return fail_connection_lost(db, error);
 	}
 	return GAUGE_OK;
 }
 
 static enum gauge_status read_results(struct db *db, cJSON *rows, struct gauge_error *error)
 {
-	const struct session *session = db->connection;
+	const struct postgres_link *link = db->connection;
 	enum gauge_status status = GAUGE_OK;
 
 	for (;;) {
 		TRY(await_result(db, error));
 
-		PGresult *result = session->pq.PQgetResult(session->server);
+		PGresult *result = link->pq.PQgetResult(link->server);
 
 		if (!result)
 			return status;
 		if (status == GAUGE_OK)
 			status = read_result(db, result, rows, error);
-		session->pq.PQclear(result);
+		link->pq.PQclear(result);
 	}
 }
 
 static enum gauge_status run(struct db *db, const char *sql, struct db_values values, cJSON *rows,
 			     struct gauge_error *error)
 {
-	const struct session *session = db->connection;
-	const struct libpq *pq = &session->pq;
+	const struct postgres_link *link = db->connection;
+	const struct libpq *pq = &link->pq;
 	const int sent = values.count == 0
-				 ? pq->PQsendQuery(session->server, sql)
-				 : pq->PQsendQueryParams(session->server, sql, (int)values.count,
-							 NULL, values.text, NULL, NULL, 0);
+				 ? pq->PQsendQuery(link->server, sql)
+				 : pq->PQsendQueryParams(link->server, sql, (int)values.count, NULL,
+							 values.text, NULL, NULL, 0);
 
-	return sent ? read_results(db, rows, error) : lost(db, error);
+	return sent ? read_results(db, rows, error) : fail_connection_lost(db, error);
 }
 
 /*
@@ -243,4 +251,6 @@ const struct db_driver postgres_driver = {
 	.run = run,
 	.find_ledger = "SELECT 1 WHERE to_regclass('gauge_ledger') IS NOT NULL",
 	.key_type = "TEXT COLLATE \"C\"",
+	.join_texts = "string_agg",
+	.has_roles = true,
 };

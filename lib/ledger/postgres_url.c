@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Parses a postgresql:// URL without ever repeating its password. */
 #include "ledger/postgres_url.h"
 
 #include <stdio.h>
@@ -13,7 +15,7 @@ static const char *option(const PQconninfoOption *options, const char *keyword)
 	return "";
 }
 
-/* Otherwise libpq takes a piece of the password for a host or database, and prints it. */
+/* If the password holds a bare @, / or ?, libpq takes part of it for the host, and prints it. */
 static bool password_is_delimited(const char *url)
 {
 	const char *start = strstr(url, "://") + 3;

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The name of a PostgreSQL ledger, as messages may show it. */
 #ifndef LEDGER_POSTGRES_URL_H
 #define LEDGER_POSTGRES_URL_H
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Gathers the jobs of waiting threads into batches, and retries a batch until its deadline. */
 #include "ledger/queue.h"
 
 #include <string.h>
@@ -8,8 +10,8 @@
 
 #define LONGEST_PAUSE MILLISECONDS(500)
 
-struct job {
-	struct job *next;
+struct ledger_job {
+	struct ledger_job *next;
 	enum db_access access;
 	ledger_work *work;
 	void *context;
@@ -28,27 +30,31 @@ static enum gauge_status connect_checked(struct gauge_ledger *ledger, struct gau
 	if (!ledger->id[0])
 		memcpy(ledger->id, id, sizeof(id));
 	else if (strcmp(ledger->id, id) != 0)
-		return DB_FAIL(db, DB_SPOILED, "another ledger has taken its place", error);
+		return DB_FAIL(db, DB_PERMANENT,
+			       "another ledger has taken its place; start the command again",
+			       error);
 	return GAUGE_OK;
 }
 
 /* Tries the jobs from first up to end as one transaction. */
-static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct job *first,
-				  const struct job *end, struct gauge_error *error)
+static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct ledger_job *first,
+				  const struct ledger_job *end, struct gauge_error *error)
 {
 	struct db *db = &ledger->db;
 	enum db_access access = DB_READ;
 
-	db->fault = DB_SOUND;
+	db->fault = DB_NO_FAULT;
 	if (!db->connection)
 		TRY(connect_checked(ledger, error));
-	for (const struct job *job = first; job != end; job = job->next)
+	for (const struct ledger_job *job = first; job != end; job = job->next)
 		if (job->access == DB_WRITE)
 			access = DB_WRITE;
 	TRY(db->driver->begin(db, access, error));
-	for (struct job *job = first; job != end; job = job->next) {
+	/* The ledger may have been upgraded since the last transaction. */
+	TRY(schema_read_version(db, error));
+	for (struct ledger_job *job = first; job != end; job = job->next) {
 		job->status = job->work(db, job->context, &job->error);
-		if (db->fault != DB_SOUND) {
+		if (db->fault != DB_NO_FAULT) {
 			*error = job->error;
 			return job->status;
 		}
@@ -56,16 +62,16 @@ static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct job *first
 	return db_run(db, "COMMIT", DB_NO_VALUES, error);
 }
 
-/* True if they were committed. Otherwise each has the error. */
-static bool commit_jobs(struct gauge_ledger *ledger, struct job *first, const struct job *end,
-			uint64_t deadline)
+/* Returns true if the jobs were committed. Otherwise each of them gets the error. */
+static bool commit_jobs(struct gauge_ledger *ledger, struct ledger_job *first,
+			const struct ledger_job *end, uint64_t deadline)
 {
 	struct gauge_error error;
 	enum gauge_status status;
 	uint64_t pause = 0;
 
 	while ((status = try_jobs(ledger, first, end, &error)) != GAUGE_OK) {
-		/* This rolls back, whatever state the connection is in. */
+		/* Disconnecting rolls back, whatever state the connection is in. */
 		db_disconnect(&ledger->db);
 		if (ledger->db.fault != DB_TRANSIENT || clock_now(NULL) >= deadline)
 			break;
@@ -76,7 +82,7 @@ static bool commit_jobs(struct gauge_ledger *ledger, struct job *first, const st
 		return true;
 	if (ledger->db.fault == DB_TRANSIENT)
 		error_append(&error, " (tried for %u s)", ledger->db.timeout_s);
-	for (struct job *job = first; job != end; job = job->next) {
+	for (struct ledger_job *job = first; job != end; job = job->next) {
 		job->status = status;
 		job->error = error;
 	}
@@ -88,10 +94,10 @@ struct delivery {
 	uint64_t deadline;
 };
 
-static enum unsent_fate deliver(void *user, cJSON *result)
+static enum unsent_action store_unsent_result(void *user, cJSON *result)
 {
 	const struct delivery *delivery = user;
-	struct job job = { .access = DB_WRITE, .work = result_store, .context = result };
+	struct ledger_job job = { .access = DB_WRITE, .work = result_store, .context = result };
 
 	if (commit_jobs(delivery->ledger, &job, NULL, delivery->deadline))
 		return UNSENT_STORED;
@@ -101,31 +107,33 @@ static enum unsent_fate deliver(void *user, cJSON *result)
 	return UNSENT_KEEP;
 }
 
-static void run_batch(struct gauge_ledger *ledger, struct job *batch)
+static void run_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
 {
 	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(1000) * ledger->db.timeout_s;
 
 	ledger->db.rejection.code[0] = '\0';
 	if (ledger->id[0])
-		unsent_send(ledger->id, deliver, &(struct delivery){ ledger, deadline });
+		unsent_send(ledger->id, store_unsent_result,
+			    &(struct delivery){ ledger, deadline });
 	if (commit_jobs(ledger, batch, NULL, deadline) || !batch->next)
 		return;
 	/* One job that the database rejects must not fail the others. */
-	for (struct job *job = batch; job && ledger->db.fault != DB_TRANSIENT; job = job->next)
+	for (struct ledger_job *job = batch; job && ledger->db.fault != DB_TRANSIENT;
+	     job = job->next)
 		commit_jobs(ledger, job, job->next, deadline);
 }
 
-/* Called with the mutex held, which it gives up meanwhile so that the next batch can gather. */
-static void lead(struct gauge_ledger *ledger)
+/* Call it with the mutex held. It unlocks while it works, so that the next batch can gather. */
+static void run_waiting_jobs(struct gauge_ledger *ledger)
 {
-	struct job *batch = ledger->waiting;
+	struct ledger_job *batch = ledger->waiting;
 
 	ledger->waiting = NULL;
 	ledger->busy = true;
 	pthread_mutex_unlock(&ledger->mutex);
 	run_batch(ledger, batch);
 	pthread_mutex_lock(&ledger->mutex);
-	for (struct job *job = batch; job; job = job->next)
+	for (struct ledger_job *job = batch; job; job = job->next)
 		job->done = true;
 	ledger->busy = false;
 	pthread_cond_broadcast(&ledger->batch_done);
@@ -134,8 +142,8 @@ static void lead(struct gauge_ledger *ledger)
 enum gauge_status ledger_run(struct gauge_ledger *ledger, enum db_access access, ledger_work *work,
 			     void *context, struct gauge_error *error)
 {
-	struct job job = { .access = access, .work = work, .context = context };
-	struct job **last = &ledger->waiting;
+	struct ledger_job job = { .access = access, .work = work, .context = context };
+	struct ledger_job **last = &ledger->waiting;
 
 	pthread_mutex_lock(&ledger->mutex);
 	while (*last)
@@ -144,7 +152,7 @@ enum gauge_status ledger_run(struct gauge_ledger *ledger, enum db_access access,
 	while (ledger->busy && !job.done)
 		pthread_cond_wait(&ledger->batch_done, &ledger->mutex);
 	if (!job.done)
-		lead(ledger);
+		run_waiting_jobs(ledger);
 	pthread_mutex_unlock(&ledger->mutex);
 	if (job.status != GAUGE_OK)
 		*error = job.error;

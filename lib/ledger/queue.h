@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Runs the work of any number of threads on one connection, in shared transactions. */
 #ifndef LEDGER_QUEUE_H
 #define LEDGER_QUEUE_H
@@ -13,14 +14,14 @@
  */
 typedef enum gauge_status ledger_work(struct db *db, void *context, struct gauge_error *error);
 
-struct job;
+struct ledger_job;
 
 struct gauge_ledger {
 	struct db db;
 	char id[LEDGER_ID_SIZE]; /* set when it is opened */
 	pthread_mutex_t mutex;
 	pthread_cond_t batch_done;
-	struct job *waiting;
+	struct ledger_job *waiting;
 	bool busy; /* a thread is running a batch, and has the database to itself */
 };
 

@@ -1,35 +1,72 @@
+// SPDX-License-Identifier: MIT
+/* Joins the rows of several tables into records, in either version of the ledger. */
 #include "ledger/records.h"
 
 #include "base/text.h"
+#include "ledger/filter.h"
+#include "ledger/info.h"
 
-#define PAGE_SIZE "100"
-
-/* A finished attempt's serial is that of its result, which no later claim can change. */
-#define SELECT_RECORDS(more, attempts)                                                             \
-	"SELECT a.attempt, "                                                                       \
-	"CASE WHEN r.attempt IS NULL THEN c.serial ELSE r.serial END AS serial, "                  \
-	"coalesce(r.outcome, 'unfinished') AS outcome, r.exit, r.error_code AS error, "            \
-	"r.error_message, a.started, r.ended, r.elapsed_ms, a.station, a.adapter, a.operator, "    \
-	"a.part, a.firmware, a.recipe_sha256, a.image_sha256, a.key_id, a.libgauge" more           \
-	" FROM (SELECT * FROM gauge_attempts WHERE " attempts ") a "                               \
-	"LEFT JOIN gauge_claims c ON c.attempt = a.attempt "                                       \
-	"LEFT JOIN gauge_results r ON r.attempt = a.attempt ORDER BY a.attempt"
-#define SELECT_WHOLE(attempts) SELECT_RECORDS(", r.record", attempts)
-#define NEXT_PAGE "attempt > $1 ORDER BY attempt LIMIT " PAGE_SIZE
-
-static void nest_error(cJSON *row)
+/* Adds the column "info": the text of the rows of gauge_info for the attempt in that column. */
+static void add_info_column(const struct db *db, const char *attempt_column, struct query *query)
 {
-	if (row_text(row, "error")) {
-		cJSON *nested = cJSON_CreateObject();
-
-		json_set_text(nested, "code", row_text(row, "error"));
-		json_set_text(nested, "message", row_text(row, "error_message"));
-		json_set(row, "error", nested);
-	}
-	cJSON_DeleteItemFromObjectCaseSensitive(row, "error_message");
+	buffer_printf(&query->sql,
+		      "(SELECT %s(name || '=' || value, ';') FROM gauge_info i "
+		      "WHERE i.attempt = %s AND name <> '') AS info",
+		      db->driver->join_texts, attempt_column);
 }
 
-/* The members may fill in what was not known at the start, but they replace nothing. */
+/* Starts a query for attempts. The caller adds the test of a.attempt, and the order. */
+static void select_attempts(const struct db *db, enum record_detail detail, struct query *query)
+{
+	struct buffer *sql = &query->sql;
+
+	/* A finished attempt's serial is that of its result, which no later claim can change. */
+	buffer_printf(sql,
+		      "SELECT a.attempt, "
+		      "CASE WHEN r.attempt IS NULL THEN c.serial ELSE r.serial END AS serial, "
+		      "coalesce(r.outcome, 'unfinished') AS outcome, r.exit, "
+		      "r.error_code AS error, r.error_message, a.started, r.ended, r.elapsed_ms, "
+		      "a.station, a.adapter, a.operator, a.part, a.firmware, a.recipe_sha256, "
+		      "a.image_sha256, a.key_id, a.libgauge, r.record, ");
+	if (db->version == 1) {
+		buffer_printf(sql, "'provision' AS kind, NULL AS info");
+	} else {
+		buffer_printf(sql, "coalesce(h.kind, 'provision') AS kind, h.new_board, ");
+		add_info_column(db, "a.attempt", query);
+	}
+	if (detail == RECORD_FOR_STATS)
+		buffer_printf(sql,
+			      ", coalesce((SELECT 1 FROM gauge_claims ec JOIN gauge_results er "
+			      "ON er.attempt = ec.attempt WHERE ec.serial = r.serial "
+			      "AND ec.attempt < a.attempt AND er.outcome || '' IN ('pass', 'fail') "
+			      "LIMIT 1), 0) AS judged_before");
+	/* A pack with the wrong key is a copy that shows this serial, and so no return. */
+	if (detail == RECORD_FOR_STATS && db->version > 1)
+		buffer_printf(sql, ", coalesce((SELECT 1 FROM gauge_inspections n "
+				   "WHERE n.serial = r.serial AND n.verdict NOT IN "
+				   "('wrong-key', 'factory-key') LIMIT 1), 0) AS returned");
+	buffer_printf(sql, " FROM gauge_attempts a "
+			   "LEFT JOIN gauge_claims c ON c.attempt = a.attempt "
+			   "LEFT JOIN gauge_results r ON r.attempt = a.attempt ");
+	if (db->version > 1)
+		buffer_printf(sql, "LEFT JOIN gauge_changes h ON h.attempt = a.attempt ");
+	buffer_printf(sql, "WHERE a.attempt ");
+}
+
+/* Starts a query for inspections, with the columns of attempts. The caller adds the test. */
+static void select_inspections(const struct db *db, struct query *query)
+{
+	buffer_printf(
+		&query->sql,
+		"SELECT attempt, serial, 'inspected' AS outcome, exit, NULL AS error, started, "
+		"started AS ended, NULL AS elapsed_ms, station, adapter, operator, part, "
+		"firmware, NULL AS recipe_sha256, NULL AS image_sha256, key_id, libgauge, "
+		"'inspection' AS kind, verdict, ");
+	add_info_column(db, "n.made", query);
+	buffer_printf(&query->sql, " FROM gauge_inspections n WHERE ");
+}
+
+/* Moves the members of the result's JSON text into the record. They replace only nulls. */
 static void join_members(cJSON *row)
 {
 	cJSON *text = cJSON_DetachItemFromObjectCaseSensitive(row, "record");
@@ -40,7 +77,7 @@ static void join_members(cJSON *row)
 		json_set_text(row, "damaged_record", text->valuestring);
 	while (members && cJSON_IsObject(members) && members->child) {
 		cJSON *member = cJSON_DetachItemViaPointer(members, members->child);
-		const cJSON *own = cJSON_GetObjectItemCaseSensitive(row, member->string);
+		const cJSON *own = row_member(row, member->string);
 		char name[256];
 
 		text_copy(name, sizeof(name), member->string);
@@ -53,59 +90,142 @@ static void join_members(cJSON *row)
 	cJSON_Delete(text);
 }
 
-static void shape(cJSON *row)
+static void row_to_record(cJSON *row)
 {
-	nest_error(row);
+	cJSON *info = info_parse(row_text(row, "info"));
+
+	if (!info)
+		info = info_of_result(row);
+	json_set(row, "info", info ? info : cJSON_CreateObject());
+	if (row_text(row, "error")) {
+		cJSON *nested = cJSON_CreateObject();
+
+		json_set_text(nested, "code", row_text(row, "error"));
+		json_set_text(nested, "message", row_text(row, "error_message"));
+		json_set(row, "error", nested);
+	}
+	cJSON_DeleteItemFromObjectCaseSensitive(row, "error_message");
+	if (row_number(row, "new_board"))
+		json_set_bool(row, "new_board", true);
+	else
+		cJSON_DeleteItemFromObjectCaseSensitive(row, "new_board");
 	join_members(row);
+}
+
+static enum gauge_status query_records(struct db *db, struct query *query, cJSON **records,
+				       struct gauge_error *error)
+{
+	cJSON *row;
+
+	TRY(query_rows(db, query, records, error));
+	cJSON_ArrayForEach (row, *records)
+		row_to_record(row);
+	return GAUGE_OK;
+}
+
+static enum gauge_status no_records(struct db *db, cJSON **records, struct gauge_error *error)
+{
+	*records = cJSON_CreateArray();
+	return *records ? GAUGE_OK : DB_FAIL_NO_MEMORY(db, error);
 }
 
 enum gauge_status record_of_attempt(struct db *db, const char *attempt, cJSON **record,
 				    struct gauge_error *error)
 {
-	TRY(db_row(db, SELECT_WHOLE("attempt = $1"), DB_VALUES(attempt), record, error));
-	if (*record)
-		shape(*record);
+	struct query query = { 0 };
+	cJSON *records;
+
+	*record = NULL;
+	select_attempts(db, RECORD_WHOLE, &query);
+	query_add(&query, "= ", attempt);
+	TRY(query_records(db, &query, &records, error));
+	*record = cJSON_DetachItemFromArray(records, 0);
+	cJSON_Delete(records);
 	return GAUGE_OK;
 }
 
 enum gauge_status records_of_serial(struct db *db, const char *serial, cJSON **records,
 				    struct gauge_error *error)
 {
-	cJSON *row;
+	struct query query = { 0 };
 
-	TRY(db_rows(db,
-		    SELECT_WHOLE("attempt IN (SELECT attempt FROM gauge_claims WHERE serial = $1)"),
-		    DB_VALUES(serial), records, error));
-	cJSON_ArrayForEach (row, *records)
-		shape(row);
-	return GAUGE_OK;
+	select_attempts(db, RECORD_WHOLE, &query);
+	query_add(&query, "IN (SELECT attempt FROM gauge_claims WHERE serial = ", serial);
+	buffer_printf(&query.sql, ") ORDER BY a.attempt");
+	return query_records(db, &query, records, error);
+}
+
+enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSON **records,
+					 struct gauge_error *error)
+{
+	struct query query = { 0 };
+
+	if (db->version == 1)
+		return no_records(db, records, error);
+	select_inspections(db, &query);
+	query_add(&query, "serial = ", serial);
+	buffer_printf(&query.sql, " ORDER BY attempt");
+	return query_records(db, &query, records, error);
+}
+
+/*
+ * A change has number 0 if the ledger had no pass when it began. The pass may have been waiting on
+ * another station's disk, so only then do the stations' clocks decide which came first.
+ */
+enum gauge_status records_of_changes(struct db *db, const char *serial, const char *pass,
+				     cJSON **records, struct gauge_error *error)
+{
+	struct query query = { 0 };
+
+	if (db->version == 1)
+		return no_records(db, records, error);
+	select_attempts(db, RECORD_WHOLE, &query);
+	query_add(&query, "IN (SELECT attempt FROM gauge_changes WHERE serial = ", serial);
+	query_add(&query, " AND kind <> 'scrap' AND (number > 0 OR attempt > ", pass);
+	buffer_printf(&query.sql, ")) ORDER BY h.number, a.attempt");
+	return query_records(db, &query, records, error);
 }
 
 struct page {
+	struct filter filter;
 	enum record_detail detail;
-	char after[2 * LEDGER_ID_SIZE];
+	char after[2 * LEDGER_ID_SIZE]; /* the last attempt of the page before */
 	cJSON *rows;
 };
 
 static enum gauge_status read_page(struct db *db, void *context, struct gauge_error *error)
 {
 	struct page *page = context;
+	struct query query = { 0 };
 
 	cJSON_Delete(page->rows);
-	return db_rows(db,
-		       page->detail == RECORD_WHOLE ? SELECT_WHOLE(NEXT_PAGE)
-						    : SELECT_RECORDS("", NEXT_PAGE),
-		       DB_VALUES(page->after), &page->rows, error);
+	page->rows = NULL;
+	if (!page->after[0])
+		TRY(filter_plan(db, &page->filter, error));
+	if (!page->filter.wants_inspections) {
+		select_attempts(db, page->detail, &query);
+		buffer_printf(&query.sql, "IN (");
+		filter_add_select(db, &page->filter, page->after, &query);
+		buffer_printf(&query.sql, ") ORDER BY a.attempt");
+	} else if (db->version > 1) {
+		select_inspections(db, &query);
+		query_add(&query, "attempt > ", page->after);
+		buffer_printf(&query.sql, " ORDER BY attempt LIMIT 200");
+	} else {
+		return no_records(db, &page->rows, error);
+	}
+	return query_rows(db, &query, &page->rows, error);
 }
 
-enum gauge_status records_walk(struct gauge_ledger *ledger, enum record_detail detail,
-			       bool (*visit)(void *user, cJSON *record), void *user,
-			       struct gauge_error *error)
+enum gauge_status records_walk(struct gauge_ledger *ledger, const struct gauge_ledger_filter *given,
+			       enum record_detail detail, bool (*visit)(void *user, cJSON *record),
+			       void *user, struct gauge_error *error)
 {
 	struct page page = { .detail = detail };
 	enum gauge_status status;
 	bool more;
 
+	TRY(filter_parse(given, &page.filter, error));
 	do {
 		status = ledger_run(ledger, DB_READ, read_page, &page, error);
 		more = status == GAUGE_OK && page.rows->child;
@@ -113,12 +233,21 @@ enum gauge_status records_walk(struct gauge_ledger *ledger, enum record_detail d
 			const char *id = row_text(row, "attempt");
 
 			/* Going on from half an id would give the same page for ever. */
-			if (!id || !text_copy(page.after, sizeof(page.after), id))
+			if (!id || !*id || !text_copy(page.after, sizeof(page.after), id)) {
 				status = FAIL(error, GAUGE_STATION, "ledger",
-					      "ledger %s: an attempt's id is damaged",
+					      "ledger %s: an attempt's id is damaged; restore a "
+					      "backup",
 					      ledger->db.name);
-			shape(row);
-			more = status == GAUGE_OK && visit(user, row);
+				more = false;
+				break;
+			}
+			row_to_record(row);
+			if (detail == RECORD_BRIEF) {
+				cJSON_DeleteItemFromObjectCaseSensitive(row, "steps");
+				cJSON_DeleteItemFromObjectCaseSensitive(row, "contents");
+			}
+			if (filter_matches(&page.filter, row))
+				more = visit(user, row);
 		}
 	} while (more);
 	cJSON_Delete(page.rows);

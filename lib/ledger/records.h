@@ -1,4 +1,5 @@
-/* Attempts as users see them: the start, the serial and the result, as one object. */
+// SPDX-License-Identifier: MIT
+/* Records as users see them: an attempt's start, serial, info and result, as one object. */
 #ifndef LEDGER_RECORDS_H
 #define LEDGER_RECORDS_H
 
@@ -7,20 +8,32 @@
 enum record_detail {
 	RECORD_BRIEF, /* without steps and contents */
 	RECORD_WHOLE,
+	/*
+	 * Whole, and with two numbers that are 0 or 1: "judged_before" (an earlier attempt on the
+	 * serial passed or failed) and "returned" (the pack has been inspected).
+	 */
+	RECORD_FOR_STATS,
 };
 
-/* Both give something for cJSON_Delete(). The record is NULL if there is no such attempt. */
+/* These give something for cJSON_Delete(). The record is NULL if there is no such attempt. */
 enum gauge_status record_of_attempt(struct db *db, const char *attempt, cJSON **record,
 				    struct gauge_error *error);
+/* Every attempt on the serial, oldest first. */
 enum gauge_status records_of_serial(struct db *db, const char *serial, cJSON **records,
 				    struct gauge_error *error);
+/* The serial's inspections, oldest first. */
+enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSON **records,
+					 struct gauge_error *error);
+/* The reworks and key changes that came after the serial's pass, in the order they began. */
+enum gauge_status records_of_changes(struct db *db, const char *serial, const char *pass,
+				     cJSON **records, struct gauge_error *error);
 
 /*
- * Visits every record, oldest first, until the callback returns false. The callback runs outside
- * any transaction, so a slow one holds up nobody.
+ * Visits every record that the filter lets through, oldest first, until the callback returns false.
+ * The callback runs outside any transaction, so a slow one holds up nobody.
  */
-enum gauge_status records_walk(struct gauge_ledger *ledger, enum record_detail detail,
-			       bool (*visit)(void *user, cJSON *record), void *user,
-			       struct gauge_error *error);
+enum gauge_status records_walk(struct gauge_ledger *ledger, const struct gauge_ledger_filter *given,
+			       enum record_detail detail, bool (*visit)(void *user, cJSON *record),
+			       void *user, struct gauge_error *error);
 
 #endif

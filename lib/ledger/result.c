@@ -1,17 +1,40 @@
+// SPDX-License-Identifier: MIT
+/* Stores an attempt's result, and turns a pass that the serial may not have into a failure. */
 #include "ledger/result.h"
 
+#include "ledger/info.h"
 #include "ledger/marks.h"
 
-static enum gauge_status store_second_pass(struct db *db, const cJSON *result,
-					   struct gauge_error *error)
+/* GAUGE_FAILED if the serial has been scrapped, or has passed in another attempt, meanwhile. */
+static enum gauge_status mark_pass(struct db *db, const cJSON *result, struct gauge_error *error)
+{
+	const char *serial = row_text(result, "serial");
+	const bool is_first_pass = row_is(result, "outcome", "pass");
+	bool is_own = true;
+
+	if (!serial)
+		return GAUGE_OK;
+	if (is_first_pass || row_is(result, "outcome", "already-passed") ||
+	    row_is(result, "outcome", "reworked"))
+		TRY(marks_refuse_scrapped(db, serial, GAUGE_FAILED, error));
+	if (is_first_pass)
+		TRY(marks_set(db, serial, MARK_PASSED, row_text(result, "attempt"), &is_own,
+			      error));
+	if (!is_own)
+		return FAIL(error, GAUGE_FAILED, "serial-taken",
+			    "serial %s has passed in another attempt; see 'gaugectl ledger show'",
+			    serial);
+	return GAUGE_OK;
+}
+
+/* `error` holds the cause. Returns GAUGE_FAILED once the failure is stored. */
+static enum gauge_status store_as_failure(struct db *db, const cJSON *result,
+					  struct gauge_error *error)
 {
 	cJSON *failure = cJSON_Duplicate(result, true);
 
 	if (!failure)
 		return DB_FAIL_NO_MEMORY(db, error);
-	error_set(error, "serial-taken",
-		  "serial %s has passed in another attempt; see 'gaugectl ledger show'",
-		  row_text(result, "serial"));
 	json_set_text(failure, "outcome", "fail");
 	json_set_number(failure, "exit", GAUGE_FAILED);
 	json_set_text(failure, "error_code", error->code);
@@ -24,16 +47,37 @@ static enum gauge_status store_second_pass(struct db *db, const cJSON *result,
 	return status == GAUGE_OK ? GAUGE_FAILED : status;
 }
 
+/* An attempt has no info yet if it began without any, or before the ledger was upgraded. */
+static enum gauge_status store_missing_info(struct db *db, const cJSON *result,
+					    struct gauge_error *error)
+{
+	const char *attempt = row_text(result, "attempt");
+	uint64_t stored;
+
+	TRY(db_number(db, "SELECT count(*) FROM gauge_info WHERE attempt = $1", DB_VALUES(attempt),
+		      &stored, error));
+	if (stored)
+		return GAUGE_OK;
+
+	cJSON *info = info_of_result(result);
+	const enum gauge_status status = info_store(db, attempt, info, error);
+
+	cJSON_Delete(info);
+	return status;
+}
+
 enum gauge_status result_store(struct db *db, void *context, struct gauge_error *error)
 {
 	const cJSON *result = context;
-	const char *serial = row_text(result, "serial");
-	bool own = true;
 
-	if (serial && row_is(result, "outcome", "pass"))
-		TRY(marks_set(db, serial, LEDGER_PASSED, row_text(result, "attempt"), &own, error));
-	if (!own)
-		return store_second_pass(db, result, error);
+	if (db->version > 1)
+		TRY(store_missing_info(db, result, error));
+
+	const enum gauge_status status = mark_pass(db, result, error);
+
+	if (status == GAUGE_FAILED)
+		return store_as_failure(db, result, error);
+	TRY(status);
 	if (row_text(result, "pairs"))
 		TRY(table_insert(db, TABLE_PAIRS, result, error));
 	return table_insert(db, TABLE_RESULTS, result, error);

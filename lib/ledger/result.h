@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Storing how an attempt ended, at once or from a file that waited on the station. */
 #ifndef LEDGER_RESULT_H
 #define LEDGER_RESULT_H
 

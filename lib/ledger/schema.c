@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Lists the tables and indexes, and builds the SQL that makes and fills them. */
 #include "ledger/schema.h"
 
 #include <inttypes.h>
@@ -7,7 +9,7 @@
 
 #include "base/digest.h"
 
-#define MAX_COLUMNS 11
+#define MAX_COLUMNS 13
 #define REQUIRED "NOT NULL"
 #define OF_ATTEMPT "NOT NULL REFERENCES gauge_attempts"
 
@@ -92,6 +94,65 @@ static const struct layout {
 				    { "first_number", NUMBER, REQUIRED },
 				    { "next_number", NUMBER, REQUIRED },
 			    } },
+	/*
+	 * The attempts that are not provisioning: reworks, key changes and scrappings. The number
+	 * counts the reworks and key changes since the serial's pass, and is otherwise 0.
+	 */
+	[TABLE_CHANGES] = { "gauge_changes",
+			    "attempt",
+			    {
+				    { "attempt", KEY, OF_ATTEMPT },
+				    { "kind", KEY, REQUIRED },
+				    { "serial", KEY, "" },
+				    { "number", NUMBER, REQUIRED },
+				    { "new_board", NUMBER, REQUIRED },
+			    } },
+	[TABLE_INFO] = { "gauge_info",
+			 "attempt, name",
+			 {
+				 { "attempt", KEY, OF_ATTEMPT },
+				 { "name", KEY, REQUIRED },
+				 { "value", KEY, REQUIRED },
+			 } },
+	/*
+	 * Inspections have a table of their own, so that a desk's role can add them but cannot add
+	 * a pass. "made" is the attempt whose record was in force.
+	 */
+	[TABLE_INSPECTIONS] = { "gauge_inspections",
+				"attempt",
+				{
+					{ "attempt", KEY, REQUIRED },
+					{ "serial", KEY, "" },
+					{ "made", KEY, "" },
+					{ "verdict", TEXT, REQUIRED },
+					{ "exit", NUMBER, REQUIRED },
+					{ "started", TEXT, REQUIRED },
+					{ "station", TEXT, "" },
+					{ "adapter", TEXT, "" },
+					{ "operator", TEXT, "" },
+					{ "part", TEXT, "" },
+					{ "firmware", TEXT, "" },
+					{ "key_id", TEXT, "" },
+					{ "libgauge", TEXT, "" },
+				} },
+};
+
+#define INDEX(table, name, columns)                                                                \
+	("CREATE INDEX IF NOT EXISTS " table "_" name " ON " table " " columns)
+
+/* An index for a filter ends with the attempt, so that it gives its records oldest first. */
+const char *const schema_indexes[] = {
+	INDEX("gauge_claims", "serial", "(serial)"),
+	INDEX("gauge_changes", "serial", "(serial)"),
+	INDEX("gauge_inspections", "serial", "(serial)"),
+	INDEX("gauge_attempts", "started", "(started, attempt)"),
+	INDEX("gauge_attempts", "station", "(station, attempt)"),
+	INDEX("gauge_attempts", "operator", "(operator, attempt)"),
+	INDEX("gauge_attempts", "part", "(lower(coalesce(part, '')), attempt)"),
+	INDEX("gauge_results", "outcome", "(outcome, attempt)"),
+	INDEX("gauge_results", "error", "(error_code, attempt) WHERE error_code IS NOT NULL"),
+	INDEX("gauge_info", "value", "(name, value, attempt)"),
+	NULL,
 };
 
 const char *table_name(enum table table)
@@ -99,8 +160,8 @@ const char *table_name(enum table table)
 	return layouts[table].name;
 }
 
-static enum gauge_status run_built(struct db *db, struct buffer *sql, struct db_values values,
-				   struct gauge_error *error)
+static enum gauge_status run_and_free(struct db *db, struct buffer *sql, struct db_values values,
+				      struct gauge_error *error)
 {
 	const enum gauge_status status =
 		sql->failed ? DB_FAIL_NO_MEMORY(db, error) : db_run(db, sql->text, values, error);
@@ -130,8 +191,8 @@ static void add_row(struct insertion *insertion, const struct column *columns, c
 	}
 }
 
-static enum gauge_status insert(struct db *db, const struct layout *layout, const cJSON *rows,
-				struct insertion *insertion, struct gauge_error *error)
+static enum gauge_status insert_rows(struct db *db, const struct layout *layout, const cJSON *rows,
+				     struct insertion *insertion, struct gauge_error *error)
 {
 	const cJSON *row;
 
@@ -146,8 +207,8 @@ static enum gauge_status insert(struct db *db, const struct layout *layout, cons
 		add_row(insertion, layout->columns, rows);
 	}
 	buffer_printf(&insertion->sql, " ON CONFLICT DO NOTHING");
-	return run_built(db, &insertion->sql,
-			 (struct db_values){ insertion->values, insertion->count }, error);
+	return run_and_free(db, &insertion->sql,
+			    (struct db_values){ insertion->values, insertion->count }, error);
 }
 
 enum gauge_status table_insert(struct db *db, enum table table, const cJSON *rows,
@@ -161,7 +222,7 @@ enum gauge_status table_insert(struct db *db, enum table table, const cJSON *row
 	};
 	const enum gauge_status status =
 		insertion.values && insertion.numbers
-			? insert(db, &layouts[table], rows, &insertion, error)
+			? insert_rows(db, &layouts[table], rows, &insertion, error)
 			: DB_FAIL_NO_MEMORY(db, error);
 
 	free(insertion.values);
@@ -169,27 +230,26 @@ enum gauge_status table_insert(struct db *db, enum table table, const cJSON *row
 	return status;
 }
 
-static enum gauge_status create_table(struct db *db, const struct layout *layout,
-				      struct gauge_error *error)
+enum gauge_status table_create(struct db *db, enum table table, struct gauge_error *error)
 {
+	const struct layout *layout = &layouts[table];
 	const char *const types[] = {
 		[TEXT] = "TEXT", [KEY] = db->driver->key_type, [NUMBER] = "BIGINT"
 	};
 	struct buffer sql = { 0 };
 
-	buffer_printf(&sql, "CREATE TABLE %s (", layout->name);
+	buffer_printf(&sql, "CREATE TABLE IF NOT EXISTS %s (", layout->name);
 	for (const struct column *column = layout->columns; column->name; column++)
 		buffer_printf(&sql, "%s %s %s, ", column->name, types[column->type],
 			      column->constraint);
 	buffer_printf(&sql, "PRIMARY KEY (%s))", layout->key);
-	return run_built(db, &sql, DB_NO_VALUES, error);
+	return run_and_free(db, &sql, DB_NO_VALUES, error);
 }
 
 enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 				struct gauge_error *error)
 {
 	static const char *const others[] = {
-		"CREATE INDEX gauge_claims_serial ON gauge_claims (serial)",
 		("CREATE TABLE gauge_ledger (version BIGINT NOT NULL, id TEXT NOT NULL, "
 		 "created TEXT NOT NULL, first_number BIGINT NOT NULL, last_number BIGINT NOT "
 		 "NULL)"),
@@ -198,8 +258,10 @@ enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 	char id[LEDGER_ID_SIZE], now[TIME_SIZE], numbers[3][DB_NUMBER_SIZE];
 
 	TRY(make_id(id, error));
-	for (size_t i = 0; i < COUNT(layouts); i++)
-		TRY(create_table(db, &layouts[i], error));
+	for (enum table table = 0; table < TABLE_COUNT; table++)
+		TRY(table_create(db, table, error));
+	for (size_t i = 0; schema_indexes[i]; i++)
+		TRY(db_run(db, schema_indexes[i], DB_NO_VALUES, error));
 	for (size_t i = 0; i < COUNT(others); i++)
 		TRY(db_run(db, others[i], DB_NO_VALUES, error));
 	TRY(db_run(db, "INSERT INTO gauge_ledger VALUES ($1, $2, $3, $4, $5)",
@@ -209,24 +271,31 @@ enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 	return db_run(db, "INSERT INTO gauge_counter VALUES ($1)", DB_VALUES(numbers[1]), error);
 }
 
+enum gauge_status schema_read_version(struct db *db, struct gauge_error *error)
+{
+	TRY(db_number(db, "SELECT version FROM gauge_ledger", DB_NO_VALUES, &db->version, error));
+	if (db->version >= 1 && db->version <= SCHEMA_VERSION)
+		return GAUGE_OK;
+	db->fault = DB_PERMANENT;
+	return FAIL(error, GAUGE_STATION, "ledger",
+		    "ledger %s has format version %" PRIu64
+		    ", but this release knows only 1 to %d; "
+		    "upgrade libgauge",
+		    db->name, db->version, SCHEMA_VERSION);
+}
+
 enum gauge_status schema_check(struct db *db, char id[LEDGER_ID_SIZE], struct gauge_error *error)
 {
-	uint64_t found, version;
+	uint64_t found;
 
 	TRY(db_number(db, db->driver->find_ledger, DB_NO_VALUES, &found, error));
 	if (!found)
 		return db_missing(db, error);
-	TRY(db_number(db, "SELECT version FROM gauge_ledger", DB_NO_VALUES, &version, error));
-	if (version != SCHEMA_VERSION) {
-		db_set_fault(db, DB_SPOILED, "its schema has version ", error);
-		error_append(error, "%" PRIu64 ", but this release knows only %d; upgrade libgauge",
-			     version, SCHEMA_VERSION);
-		return GAUGE_STATION;
-	}
+	TRY(schema_read_version(db, error));
 	TRY(db_text(db, "SELECT id FROM gauge_ledger", DB_NO_VALUES, id, LEDGER_ID_SIZE, error));
 	/* The id names a folder on each station. */
 	if (strspn(id, "0123456789abcdef") != LEDGER_ID_SIZE - 1)
-		return DB_FAIL(db, DB_SPOILED, "its id is damaged; restore a backup", error);
+		return DB_FAIL(db, DB_PERMANENT, "its id is damaged; restore a backup", error);
 	return GAUGE_OK;
 }
 

@@ -1,6 +1,9 @@
+// SPDX-License-Identifier: MIT
 /*
- * The tables. Apart from the counter, rows are only ever added: that is what lets a station's role
- * do without UPDATE and DELETE, and what makes every write safe to repeat.
+ * The ledger's tables. Apart from the counter, rows are only ever added. So a station's role needs
+ * neither UPDATE nor DELETE, and every write is safe to repeat.
+ *
+ * Version 2 adds tables and indexes to version 1, and changes none of its rows or columns.
  */
 #ifndef LEDGER_SCHEMA_H
 #define LEDGER_SCHEMA_H
@@ -8,9 +11,9 @@
 #include "ledger/db.h"
 #include "ledger/ledger.h"
 
-#define SCHEMA_VERSION 1
+#define SCHEMA_VERSION 2
 
-/* In an order in which no row refers to a later table. */
+/* No table refers to one that comes after it. */
 enum table {
 	TABLE_ATTEMPTS,
 	TABLE_CLAIMS,
@@ -19,6 +22,10 @@ enum table {
 	TABLE_PAIRS,
 	TABLE_PAIRS_USED,
 	TABLE_IMPORTS,
+	TABLE_COUNT_IN_VERSION_1,
+	TABLE_CHANGES = TABLE_COUNT_IN_VERSION_1,
+	TABLE_INFO,
+	TABLE_INSPECTIONS,
 	TABLE_COUNT,
 };
 
@@ -26,16 +33,25 @@ const char *table_name(enum table table);
 /* Adds one row, or an array of them. A row whose key is already there is left out. */
 enum gauge_status table_insert(struct db *db, enum table table, const cJSON *rows,
 			       struct gauge_error *error);
+/* Does nothing if the table exists. */
+enum gauge_status table_create(struct db *db, enum table table, struct gauge_error *error);
 
+/* One statement for each index, which does nothing if the index exists. Ends with NULL. */
+extern const char *const schema_indexes[];
+
+/* Makes an empty ledger of the newest version, whose counter runs from first to last. */
 enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 				struct gauge_error *error);
 /* Checks that there is a ledger that this release can use, and gives its id. */
 enum gauge_status schema_check(struct db *db, char id[LEDGER_ID_SIZE], struct gauge_error *error);
+/* Sets db->version. A version that this release does not know is an error. */
+enum gauge_status schema_read_version(struct db *db, struct gauge_error *error);
 
 #define TIME_SIZE sizeof("2026-12-21T12:00:00.000Z")
 
-/* Ids sort by the time at which they were made. */
+/* A new unique id. Ids sort by the time at which they were made. */
 enum gauge_status make_id(char id[LEDGER_ID_SIZE], struct gauge_error *error);
+/* The time in UTC, as records hold it. Returns text. */
 const char *time_now(char text[TIME_SIZE]);
 
 #endif

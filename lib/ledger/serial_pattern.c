@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Expands a serial pattern with a number, a date and a station name. */
 #include "ledger/serial_pattern.h"
 
 #include <inttypes.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * Serial patterns, such as "PK{yy}{ww}-{n:06}". The fields:
  *
@@ -26,7 +27,7 @@ struct serial_fields {
 enum gauge_status serial_format(const char *pattern, const struct serial_fields *fields,
 				char serial[SERIAL_SIZE], struct gauge_error *error);
 
-/* The same check, for when a recipe loads. The station may be NULL if it is not yet known. */
+/* Checks a pattern when a recipe loads. The station may be NULL if it is not yet known. */
 enum gauge_status serial_pattern_check(const char *pattern, const char *station,
 				       struct gauge_error *error);
 

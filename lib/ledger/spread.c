@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Computes the quantiles, moments and histograms of a list of values. */
 #include "ledger/spread.h"
 
 #include <math.h>
@@ -87,6 +89,28 @@ void spread_report(struct spread *spread, cJSON *object)
 	json_set_number(object, "max", spread->values[spread->count - 1]);
 	report_moments(spread, object);
 	report_histogram(spread, object);
+}
+
+void spread_report_plot(const struct spread *sorted, cJSON *object)
+{
+	/* The middle 80 % of the values, and twice their range on each side, are drawn. */
+	const double low = sorted->values[sorted->count / 10];
+	const double high = sorted->values[sorted->count - 1 - sorted->count / 10];
+	const double margin = high > low ? 2 * (high - low) : INFINITY;
+	struct spread drawn = *sorted;
+	size_t below = 0;
+
+	while (drawn.values[0] < low - margin) {
+		drawn.values++;
+		drawn.count--;
+		below++;
+	}
+	while (drawn.values[drawn.count - 1] > high + margin)
+		drawn.count--;
+	json_set_number(object, "from", drawn.values[0]);
+	json_set_number(object, "below", (double)below);
+	json_set_number(object, "above", (double)(sorted->count - below - drawn.count));
+	report_histogram(&drawn, object);
 }
 
 void spread_free(struct spread *spread)

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The driver for an SQLite file on a local disk. */
 #include <errno.h>
 #include <sqlite3.h>
 #include <stdio.h>
@@ -13,13 +15,13 @@
 
 #define LOCK_POLL MILLISECONDS(4)
 
-static enum gauge_status fail(struct db *db, struct gauge_error *error)
+static enum gauge_status fail_sqlite(struct db *db, struct gauge_error *error)
 {
 	const int code = sqlite3_errcode(db->connection);
 	const int cause = sqlite3_system_errno(db->connection);
 	const bool busy = code == SQLITE_BUSY || code == SQLITE_PROTOCOL;
 
-	db_set_fault(db, busy ? DB_TRANSIENT : DB_SPOILED, sqlite3_errmsg(db->connection), error);
+	db_set_fault(db, busy ? DB_TRANSIENT : DB_PERMANENT, sqlite3_errmsg(db->connection), error);
 	if ((code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && cause != 0)
 		error_append(error, " (%s)", strerror(cause));
 	if (code == SQLITE_IOERR || code == SQLITE_FULL)
@@ -27,10 +29,10 @@ static enum gauge_status fail(struct db *db, struct gauge_error *error)
 	return GAUGE_STATION;
 }
 
-static enum gauge_status script(struct db *db, const char *sql, struct gauge_error *error)
+static enum gauge_status run_script(struct db *db, const char *sql, struct gauge_error *error)
 {
 	if (sqlite3_exec(db->connection, sql, NULL, NULL, NULL) != SQLITE_OK)
-		return fail(db, error);
+		return fail_sqlite(db, error);
 	return GAUGE_OK;
 }
 
@@ -91,7 +93,7 @@ static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 	/* A full path cannot be mistaken for ":memory:" or a "file:" URI. */
 	if (!realpath(db->location, path))
 		return errno == ENOENT ? db_missing(db, error)
-				       : DB_FAIL(db, DB_SPOILED, strerror(errno), error);
+				       : DB_FAIL(db, DB_PERMANENT, strerror(errno), error);
 
 	db->network_share = network_share_type(path);
 
@@ -100,12 +102,12 @@ static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 
 	db->connection = connection;
 	if (code != SQLITE_OK)
-		return fail(db, error);
+		return fail_sqlite(db, error);
 	sqlite3_busy_handler(connection, wait_for_lock, db);
-	return script(db,
-		      "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
-		      "PRAGMA trusted_schema = OFF",
-		      error);
+	return run_script(db,
+			  "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
+			  "PRAGMA trusted_schema = OFF",
+			  error);
 }
 
 static void close_file(struct db *db)
@@ -119,7 +121,7 @@ static enum gauge_status begin(struct db *db, enum db_access access, struct gaug
 
 	/* Reading is allowed, so that such a ledger can be imported into another. */
 	if (access == DB_WRITE && db->network_share) {
-		db->fault = DB_SPOILED;
+		db->fault = DB_PERMANENT;
 		return FAIL(error, GAUGE_STATION, "ledger",
 			    "ledger %s is on a shared file system (%s), where SQLite can give one "
 			    "serial to two packs; move it to a local disk, or use PostgreSQL for a "
@@ -130,7 +132,7 @@ static enum gauge_status begin(struct db *db, enum db_access access, struct gaug
 	sqlite3_file_control(db->connection, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
 	if (moved)
 		return DB_FAIL(db, DB_TRANSIENT, "the file was moved or deleted", error);
-	return script(db, access == DB_WRITE ? "BEGIN IMMEDIATE" : "BEGIN", error);
+	return run_script(db, access == DB_WRITE ? "BEGIN IMMEDIATE" : "BEGIN", error);
 }
 
 static cJSON *read_cell(sqlite3_stmt *statement, int column)
@@ -155,19 +157,20 @@ static bool read_row(sqlite3_stmt *statement, cJSON *rows)
 	return true;
 }
 
-static enum gauge_status step(struct db *db, sqlite3_stmt *statement, struct db_values values,
-			      cJSON *rows, struct gauge_error *error)
+static enum gauge_status bind_and_step(struct db *db, sqlite3_stmt *statement,
+				       struct db_values values, cJSON *rows,
+				       struct gauge_error *error)
 {
 	int code;
 
 	for (size_t i = 0; i < values.count; i++)
 		if (sqlite3_bind_text(statement, (int)i + 1, values.text[i], -1, SQLITE_STATIC) !=
 		    SQLITE_OK)
-			return fail(db, error);
+			return fail_sqlite(db, error);
 	while ((code = sqlite3_step(statement)) == SQLITE_ROW)
 		if (rows && !read_row(statement, rows))
 			return DB_FAIL_NO_MEMORY(db, error);
-	return code == SQLITE_DONE ? GAUGE_OK : fail(db, error);
+	return code == SQLITE_DONE ? GAUGE_OK : fail_sqlite(db, error);
 }
 
 static enum gauge_status run(struct db *db, const char *sql, struct db_values values, cJSON *rows,
@@ -184,8 +187,8 @@ static enum gauge_status run(struct db *db, const char *sql, struct db_values va
 
 	const enum gauge_status status =
 		sqlite3_prepare_v2(db->connection, own, -1, &statement, NULL) == SQLITE_OK
-			? step(db, statement, values, rows, error)
-			: fail(db, error);
+			? bind_and_step(db, statement, values, rows, error)
+			: fail_sqlite(db, error);
 
 	sqlite3_finalize(statement);
 	free(own);
@@ -198,7 +201,7 @@ enum gauge_status sqlite_create(struct db *db, struct gauge_error *error)
 	TRY(file_write(db->location, "", 0, FILE_NEW | FILE_SECRET, error));
 	/* With a write-ahead log a commit costs one sync, and readers hold up no station. */
 	if (open_file(db, error) == GAUGE_OK &&
-	    script(db, "PRAGMA journal_mode = WAL", error) == GAUGE_OK)
+	    run_script(db, "PRAGMA journal_mode = WAL", error) == GAUGE_OK)
 		return GAUGE_OK;
 	db_disconnect(db);
 	unlink(db->location);
@@ -213,4 +216,5 @@ const struct db_driver sqlite_driver = {
 	.run = run,
 	.find_ledger = "SELECT 1 FROM sqlite_master WHERE name = 'gauge_ledger'",
 	.key_type = "TEXT",
+	.join_texts = "group_concat",
 };

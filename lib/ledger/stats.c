@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Yield, failures, cycle time and calibration spread, in one pass over the records. */
 #include <math.h>
 #include <stdlib.h>
@@ -21,6 +22,7 @@ static const struct {
 	{ "unfinished", "unfinished" },
 };
 
+/* The values of one measurement of the calibrate step. */
 struct measured {
 	struct measured *next;
 	cJSON *fields; /* its member of "calibration" */
@@ -34,14 +36,10 @@ struct stats {
 	bool out_of_memory;
 };
 
-static cJSON *member(const cJSON *object, const char *name)
+/* Adds one to the number if the record counts, and otherwise only makes sure that it exists. */
+static void count_if(cJSON *object, const char *name, bool counts)
 {
-	return cJSON_GetObjectItemCaseSensitive(object, name);
-}
-
-static void add_to(cJSON *object, const char *name, bool counts)
-{
-	cJSON *number = member(object, name);
+	cJSON *number = row_member(object, name);
 
 	if (number)
 		cJSON_SetNumberValue(number, number->valuedouble + counts);
@@ -49,25 +47,44 @@ static void add_to(cJSON *object, const char *name, bool counts)
 		json_set_number(object, name, counts);
 }
 
-/* A NULL record counts as nothing, but makes the fields. */
-static void tally(cJSON *group, const cJSON *record)
+/* Counts a record in the totals, or in a day, station or lot. NULL only makes the fields. */
+static void count_record(cJSON *group, const cJSON *record)
 {
-	add_to(group, "attempts", record);
+	const bool provisions = row_is(record, "kind", "provision");
+	const bool passed = row_is(record, "outcome", "pass");
+	/* A pack counts once, at its first verdict. That leaves out retries and re-checks. */
+	const bool is_first_verdict = provisions && (passed || row_is(record, "outcome", "fail")) &&
+				      !row_number(record, "judged_before");
+
+	count_if(group, "attempts", provisions);
 	for (size_t i = 0; i < COUNT(counters); i++)
-		add_to(group, counters[i].field, row_is(record, "outcome", counters[i].outcome));
+		count_if(group, counters[i].field,
+			 provisions && row_is(record, "outcome", counters[i].outcome));
+	count_if(group, "packs", is_first_verdict);
+	count_if(group, "first_passes", is_first_verdict && passed);
+	count_if(group, "reworked", row_is(record, "outcome", "reworked"));
+	count_if(group, "key_changes", row_is(record, "outcome", "key-changed"));
+	count_if(group, "scrapped", row_is(record, "outcome", "scrapped"));
+	count_if(group, "returned", passed && row_number(record, "returned"));
 }
 
-/* Errors are the station's fault, and say nothing of the packs. */
-static void set_yield(cJSON *group)
+static void set_ratio(cJSON *group, const char *name, uint64_t part, uint64_t whole)
 {
-	const double passed = (double)row_number(group, "passed");
-	const double judged = passed + (double)row_number(group, "failed");
-
-	json_set(group, "yield",
-		 judged > 0 ? cJSON_CreateNumber(passed / judged) : cJSON_CreateNull());
+	json_set(group, name,
+		 whole > 0 ? cJSON_CreateNumber((double)part / (double)whole) : cJSON_CreateNull());
 }
 
-/* Searches from the end, where a record's day always is. */
+/* Neither yield counts errors: they are the station's fault, and say nothing of the packs. */
+static void set_yields(cJSON *group)
+{
+	const uint64_t passed = row_number(group, "passed");
+
+	set_ratio(group, "yield", passed, passed + row_number(group, "failed"));
+	set_ratio(group, "first_pass_yield", row_number(group, "first_passes"),
+		  row_number(group, "packs"));
+}
+
+/* Finds or adds a group. It searches from the end, because records come in order of time. */
 static cJSON *group_of(cJSON *groups, const char *key, const char *name)
 {
 	for (cJSON *group = groups ? groups->child : NULL; group;) {
@@ -90,21 +107,21 @@ static void count_failure(struct stats *stats, const cJSON *cause)
 		return;
 
 	cJSON *failure =
-		group_of(member(stats->fields, "failures"), "code", row_text(cause, "code"));
+		group_of(row_member(stats->fields, "failures"), "code", row_text(cause, "code"));
 
-	add_to(failure, "count", true);
+	count_if(failure, "count", true);
 	json_set_text(failure, "latest", row_text(cause, "message"));
 }
 
 static bool add_measurement(struct stats *stats, const cJSON *measurement)
 {
-	const double value = cJSON_GetNumberValue(member(measurement, "value"));
+	const double value = cJSON_GetNumberValue(row_member(measurement, "value"));
 	struct measured *measured = stats->measured;
 
 	if (!isfinite(value) || !measurement->string)
 		return true;
 
-	cJSON *fields = json_object(member(stats->fields, "calibration"), measurement->string);
+	cJSON *fields = json_object(row_member(stats->fields, "calibration"), measurement->string);
 
 	while (measured && measured->fields != fields)
 		measured = measured->next;
@@ -115,8 +132,8 @@ static bool add_measurement(struct stats *stats, const cJSON *measurement)
 		*measured = (struct measured){ .next = stats->measured, .fields = fields };
 		stats->measured = measured;
 	}
-	json_set_number(fields, "low_limit", cJSON_GetNumberValue(member(measurement, "min")));
-	json_set_number(fields, "high_limit", cJSON_GetNumberValue(member(measurement, "max")));
+	json_set_number(fields, "low_limit", cJSON_GetNumberValue(row_member(measurement, "min")));
+	json_set_number(fields, "high_limit", cJSON_GetNumberValue(row_member(measurement, "max")));
 	return spread_add(&measured->spread, value);
 }
 
@@ -126,7 +143,7 @@ static bool add_calibration(struct stats *stats, const cJSON *steps)
 
 	cJSON_ArrayForEach (step, steps) {
 		const cJSON *measurements =
-			row_is(step, "name", "calibrate") ? member(step, "measurements") : NULL;
+			row_is(step, "name", "calibrate") ? row_member(step, "measurements") : NULL;
 
 		cJSON_ArrayForEach (measurement, measurements)
 			if (!add_measurement(stats, measurement))
@@ -139,18 +156,24 @@ static bool add_record(void *user, cJSON *record)
 {
 	struct stats *stats = user;
 	const char *station = row_text(record, "station"), *started = row_text(record, "started");
+	const char *lot = row_text(row_member(record, "info"), "lot");
 	char day[DAY_SIZE];
 
 	text_copy(day, sizeof(day), started ? started : "");
-	tally(stats->fields, record);
-	tally(group_of(member(stats->fields, "days"), "day", day), record);
-	tally(group_of(member(stats->fields, "stations"), "station", station ? station : ""),
-	      record);
-	count_failure(stats, member(record, "error"));
-	stats->out_of_memory =
-		!add_calibration(stats, member(record, "steps")) ||
-		(row_is(record, "outcome", "pass") &&
-		 !spread_add(&stats->cycle, (double)row_number(record, "elapsed_ms")));
+	count_record(stats->fields, record);
+	count_record(group_of(row_member(stats->fields, "days"), "day", day), record);
+	count_record(
+		group_of(row_member(stats->fields, "stations"), "station", station ? station : ""),
+		record);
+	count_record(group_of(row_member(stats->fields, "lots"), "lot", lot ? lot : ""), record);
+	if (!row_is(record, "kind", "provision"))
+		return true;
+	count_failure(stats, row_member(record, "error"));
+	if (!add_calibration(stats, row_member(record, "steps")))
+		stats->out_of_memory = true;
+	if (row_is(record, "outcome", "pass") &&
+	    !spread_add(&stats->cycle, (double)row_number(record, "elapsed_ms")))
+		stats->out_of_memory = true;
 	return !stats->out_of_memory;
 }
 
@@ -166,49 +189,48 @@ static void sort_commonest_first(cJSON *failures)
 	}
 }
 
-static void set_yields(const cJSON *groups)
+static void report_spread(struct spread *spread, cJSON *fields, bool for_page)
 {
+	spread_report(spread, fields);
+	if (for_page && spread->count > 0)
+		spread_report_plot(spread, json_object(fields, "plot"));
+	spread_free(spread);
+}
+
+/* With `for_page`, each spread also gets the member "plot", which is not for the report. */
+static enum gauge_status gather_stats(struct gauge_ledger *ledger,
+				      const struct gauge_ledger_filter *filter, bool for_page,
+				      cJSON *fields, struct gauge_error *error)
+{
+	static const char *const groupings[] = { "stations", "days", "lots" };
+	struct stats stats = { .fields = fields };
 	cJSON *group;
 
-	cJSON_ArrayForEach (group, groups)
-		set_yield(group);
-}
-
-static void conclude(struct stats *stats)
-{
-	set_yield(stats->fields);
-	set_yields(member(stats->fields, "days"));
-	set_yields(member(stats->fields, "stations"));
-	sort_commonest_first(member(stats->fields, "failures"));
-	spread_report(&stats->cycle, member(stats->fields, "cycle_ms"));
-	spread_free(&stats->cycle);
-	while (stats->measured) {
-		struct measured *measured = stats->measured;
-
-		stats->measured = measured->next;
-		spread_report(&measured->spread, measured->fields);
-		spread_free(&measured->spread);
-		free(measured);
-	}
-}
-
-static enum gauge_status gather(struct gauge_ledger *ledger, cJSON *fields,
-				struct gauge_error *error)
-{
-	struct stats stats = { .fields = fields };
-
 	json_set_text(fields, "ledger", ledger->db.name);
-	tally(fields, NULL);
-	set_yield(fields);
+	count_record(fields, NULL);
 	if (!json_array(fields, "failures") || !json_object(fields, "cycle_ms") ||
-	    !json_object(fields, "calibration") || !json_array(fields, "stations") ||
-	    !json_array(fields, "days"))
+	    !json_object(fields, "calibration"))
 		return FAIL_NO_MEMORY(error);
+	for (size_t i = 0; i < COUNT(groupings); i++)
+		if (!json_array(fields, groupings[i]))
+			return FAIL_NO_MEMORY(error);
 
 	const enum gauge_status status =
-		records_walk(ledger, RECORD_WHOLE, add_record, &stats, error);
+		records_walk(ledger, filter, RECORD_FOR_STATS, add_record, &stats, error);
 
-	conclude(&stats);
+	set_yields(fields);
+	for (size_t i = 0; i < COUNT(groupings); i++)
+		for (group = row_member(fields, groupings[i])->child; group; group = group->next)
+			set_yields(group);
+	sort_commonest_first(row_member(fields, "failures"));
+	report_spread(&stats.cycle, row_member(fields, "cycle_ms"), for_page);
+	while (stats.measured) {
+		struct measured *measured = stats.measured;
+
+		stats.measured = measured->next;
+		report_spread(&measured->spread, measured->fields, for_page);
+		free(measured);
+	}
 	json_set_number(fields, "unsent", (double)unsent_count());
 	return stats.out_of_memory ? FAIL_NO_MEMORY(error) : status;
 }
@@ -221,23 +243,34 @@ static bool is_same_file(const char *path, const char *other)
 	       one.st_ino == two.st_ino;
 }
 
-enum gauge_status gauge_ledger_stats(struct gauge_ledger *ledger, const char *html_path,
-				     struct gauge_report *report, struct gauge_error *error)
+enum gauge_status gauge_ledger_stats_where(struct gauge_ledger *ledger,
+					   const struct gauge_ledger_filter *filter,
+					   const char *html_path, struct gauge_report *report,
+					   struct gauge_error *error)
 {
 	if (html_path && is_same_file(html_path, ledger->db.location))
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
 			    "%s is the ledger; choose another name for the page", html_path);
 
-	cJSON *fields = cJSON_CreateObject();
-	const cJSON *field;
-	enum gauge_status status = gather(ledger, fields, error);
+	cJSON *fields = cJSON_CreateObject(), *field;
+	enum gauge_status status = gather_stats(ledger, filter, html_path, fields, error);
+	const cJSON *calibration = row_member(fields, "calibration");
 
 	if (status == GAUGE_OK && html_path)
-		status = stats_page_write(fields, html_path, error);
+		status = stats_page_write(fields, filter, html_path, error);
+	cJSON_DeleteItemFromObjectCaseSensitive(row_member(fields, "cycle_ms"), "plot");
+	cJSON_ArrayForEach (field, calibration)
+		cJSON_DeleteItemFromObjectCaseSensitive(field, "plot");
 	if (status == GAUGE_OK)
 		cJSON_ArrayForEach (field, fields)
 			json_set(report_fields(report), field->string,
 				 cJSON_Duplicate(field, true));
 	cJSON_Delete(fields);
 	return status;
+}
+
+enum gauge_status gauge_ledger_stats(struct gauge_ledger *ledger, const char *html_path,
+				     struct gauge_report *report, struct gauge_error *error)
+{
+	return gauge_ledger_stats_where(ledger, NULL, html_path, report, error);
 }

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Draws the statistics as HTML tables and inline SVG plots. */
 #include "ledger/stats_page.h"
 
 #include <inttypes.h>
@@ -8,12 +10,13 @@
 #include "base/file.h"
 #include "ledger/schema.h"
 
-/* The area of a plot that the bars fill. Labels lie above and below it. */
-#define PLOT_WIDTH 440.0
+/* The area of a plot that the data fills. Labels lie to the left of it and below it. */
+#define PLOT_WIDTH 370.0
 #define PLOT_HEIGHT 120.0
 #define DAYS_PLOTTED 60
+#define BAR_CELL_WIDTH 120
 
-static const char head[] =
+static const char page_head[] =
 	"<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
 	"<meta http-equiv=\"Content-Security-Policy\" "
 	"content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
@@ -24,24 +27,22 @@ static const char head[] =
 	"h2{margin-top:1.6em;border-bottom:1px solid #ccd}\n"
 	"table{border-collapse:collapse;width:100%}\n"
 	"th,td{padding:.3em .6em;text-align:right;border-bottom:1px solid #e4e6ee}\n"
-	".text{text-align:left;overflow-wrap:anywhere}.code{white-space:nowrap}\n"
+	"td{white-space:nowrap}.text{text-align:left;white-space:normal;overflow-wrap:anywhere}\n"
+	".code{white-space:nowrap}.verdict{font-size:19px}\n"
 	"figure{display:inline-block;vertical-align:top;width:460px;margin:0 14px 1em 0}\n"
 	"figcaption,.note{font-size:13px;color:#556}\n"
-	"svg text{font-size:12px;fill:#556}rect{fill:#3572b0}.failed{fill:#d9541e}\n"
+	"svg text{font-size:12px;fill:#556}rect,circle{fill:#3572b0}.failed{fill:#d9541e}\n"
 	".other{fill:#aab}line{stroke:#889}.limit{stroke:#d9541e;stroke-dasharray:4 3}\n"
+	"polyline{fill:none;stroke:#3572b0}\n"
 	"</style></head><body>\n<h1>Production statistics</h1>\n";
 
-static const cJSON *member(const cJSON *object, const char *name)
-{
-	return cJSON_GetObjectItemCaseSensitive(object, name);
-}
-
-/* NAN if there is none. */
+/* NAN if the object has no such number. */
 static double number(const cJSON *object, const char *name)
 {
-	return cJSON_GetNumberValue(member(object, name));
+	return cJSON_GetNumberValue(row_member(object, name));
 }
 
+/* Adds text from the ledger, escaped, between two pieces of markup. */
 static void add_text(struct buffer *page, const char *before, const char *text, const char *after)
 {
 	buffer_printf(page, "%s", before);
@@ -54,27 +55,25 @@ static void add_text(struct buffer *page, const char *before, const char *text, 
 	buffer_printf(page, "%s", after);
 }
 
-static void open_plot(struct buffer *page)
-{
-	buffer_printf(page, "<figure><svg role=\"img\" width=\"460\" height=\"160\" "
-			    "viewBox=\"-10 -20 460 160\">\n");
-}
-
-/* Closes the drawing and opens its caption. */
-static void close_plot(struct buffer *page, double tallest)
+/* Opens a drawing, with axes. The vertical one runs from `bottom` to `top`. */
+static void open_plot(struct buffer *page, double bottom, double top, const char *unit)
 {
 	buffer_printf(page,
-		      "<line x2=\"%g\" y1=\"%g\" y2=\"%g\"/><text y=\"-8\">tallest bar: %.0f</text>"
-		      "</svg>\n<figcaption>",
-		      PLOT_WIDTH, PLOT_HEIGHT, PLOT_HEIGHT, tallest);
+		      "<figure><svg role=\"img\" width=\"460\" height=\"160\" "
+		      "viewBox=\"-55 -15 460 160\">\n"
+		      "<line x2=\"%g\" y1=\"%g\" y2=\"%g\"/><line y2=\"%g\"/>\n"
+		      "<text x=\"-6\" y=\"4\" text-anchor=\"end\">%.0f%s</text>"
+		      "<text x=\"-6\" y=\"%g\" text-anchor=\"end\">%.0f%s</text>\n",
+		      PLOT_WIDTH, PLOT_HEIGHT, PLOT_HEIGHT, PLOT_HEIGHT, top, unit, PLOT_HEIGHT,
+		      bottom, unit);
 }
 
-/* Places are shares of the plot's width and height. */
+/* Here and below, places and sizes are shares of the plot's width and height. */
 static void add_bar(struct buffer *page, const char *class, double left, double width,
 		    double bottom, double height)
 {
-	/* A single outlier must not vanish. */
-	const double drawn = fmax(height * PLOT_HEIGHT, 1);
+	/* A bar for a single pack is kept high enough to be seen. */
+	const double drawn = fmax(height * PLOT_HEIGHT, 1.5);
 
 	if (height > 0)
 		buffer_printf(page,
@@ -84,129 +83,259 @@ static void add_bar(struct buffer *page, const char *class, double left, double 
 			      fmax(width * PLOT_WIDTH - 1, 1), drawn);
 }
 
-static void open_label(struct buffer *page, bool right)
+/* Draws a tick on the horizontal axis, and opens its label. */
+static void open_label(struct buffer *page, double place)
 {
-	buffer_printf(page, "<text x=\"%g\" y=\"%g\" text-anchor=\"%s\">", right ? PLOT_WIDTH : 0,
-		      PLOT_HEIGHT + 15, right ? "end" : "start");
+	const double x = place * PLOT_WIDTH;
+
+	buffer_printf(page,
+		      "<line x1=\"%.1f\" x2=\"%.1f\" y1=\"%g\" y2=\"%g\"/>"
+		      "<text x=\"%.1f\" y=\"%g\" text-anchor=\"middle\">",
+		      x, x, PLOT_HEIGHT, PLOT_HEIGHT + 4, x, PLOT_HEIGHT + 17);
 }
 
-static void add_limit(struct buffer *page, double place)
+/* Labels the axis at multiples of 1, 2 or 5 times a power of ten. */
+static void add_round_labels(struct buffer *page, double from, double to)
 {
-	if (isfinite(place))
-		buffer_printf(page, "<line class=\"limit\" x1=\"%.1f\" x2=\"%.1f\" y2=\"%g\"/>\n",
-			      place * PLOT_WIDTH, place * PLOT_WIDTH, PLOT_HEIGHT);
-}
+	double step = pow(10, floor(log10((to - from) / 5)));
 
-static double add_bins(struct buffer *page, const cJSON *bins, double left, double width)
-{
-	const double step = width / cJSON_GetArraySize(bins);
-	const cJSON *bin;
-	double tallest = 0;
+	if ((to - from) / step > 25)
+		step *= 10;
+	else if ((to - from) / step > 10)
+		step *= 5;
+	else if ((to - from) / step > 5)
+		step *= 2;
+	for (int i = 0; i <= 5; i++) {
+		const double value = (ceil(from / step) + i) * step;
 
-	cJSON_ArrayForEach (bin, bins)
-		tallest = fmax(tallest, bin->valuedouble);
-	cJSON_ArrayForEach (bin, bins) {
-		add_bar(page, "bin", left, step, 0, bin->valuedouble / tallest);
-		left += step;
+		if (!(value <= to))
+			break;
+		open_label(page, (value - from) / (to - from));
+		buffer_printf(page, "%.8g</text>", value);
 	}
-	return tallest;
 }
 
-static void add_histogram(struct buffer *page, const char *title, const cJSON *spread)
+static void add_histogram_caption(struct buffer *page, const char *title, const cJSON *spread)
 {
-	const double min = number(spread, "min"), max = number(spread, "max");
-	const double low = number(spread, "low_limit"), high = number(spread, "high_limit");
-	const cJSON *bins = member(spread, "histogram");
-	const double span = cJSON_GetArraySize(bins) * number(spread, "bin_width");
-	const double margin = min < max || low < high ? 0 : fmax(fabs(min) / 100, 1e-9);
-	const double from = fmin(min, low) - margin, to = fmax(min + span, high) + margin;
-	const double width = max > min ? span / (to - from) : 0.02;
+	static const char *const sides[] = { "below", "above" };
+	static const char *const limits[] = { "low", "high" };
+	const double limit_values[] = { number(spread, "low_limit"), number(spread, "high_limit") };
 
-	open_plot(page);
-
-	const double tallest = add_bins(
-		page, bins, (min - from) / (to - from) - (max > min ? 0 : width / 2), width);
-
-	add_limit(page, (low - from) / (to - from));
-	add_limit(page, (high - from) / (to - from));
-	open_label(page, false);
-	buffer_printf(page, "%.6g</text>", from);
-	open_label(page, true);
-	buffer_printf(page, "%.6g</text>", to);
-	close_plot(page, tallest);
-	add_text(page, "<b>", title, "</b>: ");
+	add_text(page, "</svg>\n<figcaption><b>", title, "</b>: ");
 	buffer_printf(
 		page,
 		"%.0f values from %.6g to %.6g; median %.6g, 95th percentile %.6g, mean %.6g, "
-		"standard deviation %.3g.%s</figcaption></figure>\n",
-		number(spread, "count"), min, max, number(spread, "median"), number(spread, "p95"),
-		number(spread, "mean"), number(spread, "stddev"),
-		isfinite(low) || isfinite(high) ? " Dashed: the latest limits." : "");
+		"standard deviation %.3g.",
+		number(spread, "count"), number(spread, "min"), number(spread, "max"),
+		number(spread, "median"), number(spread, "p95"), number(spread, "mean"),
+		number(spread, "stddev"));
+	for (size_t i = 0; i < COUNT(limits); i++)
+		if (isfinite(limit_values[i]))
+			buffer_printf(page, " Latest %s limit: %.6g.", limits[i], limit_values[i]);
+	for (size_t i = 0; i < COUNT(sides); i++)
+		if (number(row_member(spread, "plot"), sides[i]) > 0)
+			buffer_printf(page, " <b>Not drawn: %.0f far %s the rest.</b>",
+				      number(row_member(spread, "plot"), sides[i]), sides[i]);
+	buffer_printf(page, "</figcaption></figure>\n");
 }
 
-static void add_days(struct buffer *page, const cJSON *days)
+/* The axis fits the values. It takes in a limit only if that is near, or bars would be hairlines.
+ */
+static void add_histogram(struct buffer *page, const char *title, const cJSON *spread)
 {
-	const int count = cJSON_GetArraySize(days);
-	const int shown = count < DAYS_PLOTTED ? count : DAYS_PLOTTED;
-	const cJSON *first = cJSON_GetArrayItem(days, count - shown);
-	double tallest = 0, left = 0;
+	const cJSON *plot = row_member(spread, "plot"), *bins = row_member(plot, "histogram"), *bin;
+	const double limits[] = { number(spread, "low_limit"), number(spread, "high_limit") };
+	double start = number(plot, "from"), bin_width = number(plot, "bin_width"), tallest = 0;
+
+	if (!(bin_width > 0)) {
+		/* All values are equal. */
+		bin_width = start == 0 ? 1 : fabs(start) / 100;
+		start -= bin_width / 2;
+	} else if (bin_width == floor(bin_width) && start == floor(start)) {
+		/* The bar of a whole number stands over its label. */
+		start -= 0.5;
+	}
+
+	const double span = cJSON_GetArraySize(bins) * bin_width;
+	double from = start, to = start + span;
+
+	for (size_t i = 0; i < COUNT(limits); i++) {
+		if (limits[i] >= start - span / 2 && limits[i] <= start + span * 1.5) {
+			from = fmin(from, limits[i]);
+			to = fmax(to, limits[i]);
+		}
+	}
+	from -= bin_width;
+	to += bin_width;
+	cJSON_ArrayForEach (bin, bins)
+		tallest = fmax(tallest, bin->valuedouble);
+	open_plot(page, 0, tallest, "");
+	cJSON_ArrayForEach (bin, bins) {
+		add_bar(page, "bin", (start - from) / (to - from), bin_width / (to - from), 0,
+			bin->valuedouble / tallest);
+		start += bin_width;
+	}
+	for (size_t i = 0; i < COUNT(limits); i++) {
+		const double x = (limits[i] - from) / (to - from) * PLOT_WIDTH;
+
+		if (x >= 0 && x <= PLOT_WIDTH)
+			buffer_printf(page,
+				      "<line class=\"limit\" x1=\"%.1f\" x2=\"%.1f\" y2=\"%g\"/>\n",
+				      x, x, PLOT_HEIGHT);
+	}
+	add_round_labels(page, from, to);
+	add_histogram_caption(page, title, spread);
+}
+
+/* Labels the first and the last of the days, and closes the plot. */
+static void close_day_plot(struct buffer *page, const cJSON *first, int count, const char *caption)
+{
+	int index = 0;
+
+	for (const cJSON *day = first; day; day = day->next, index++) {
+		if (day == first || !day->next) {
+			open_label(page, (index + 0.5) / count);
+			add_text(page, "", row_text(day, "day"), "</text>");
+		}
+	}
+	buffer_printf(page, "</svg>\n<figcaption>%s</figcaption></figure>\n", caption);
+}
+
+static void add_yield_plot(struct buffer *page, const cJSON *first, int count)
+{
+	struct buffer points = { 0 };
+	double lowest = 0.95;
+	int index = 0;
+
+	for (const cJSON *day = first; day; day = day->next)
+		lowest = fmin(lowest, floor(number(day, "first_pass_yield") * 20) / 20);
+	open_plot(page, 100 * lowest, 100, " %");
+	for (const cJSON *day = first; day; day = day->next, index++) {
+		const double x = (index + 0.5) / count * PLOT_WIDTH;
+		const double y = (1 - number(day, "first_pass_yield")) / (1 - lowest) * PLOT_HEIGHT;
+
+		if (!isfinite(y))
+			continue;
+		buffer_printf(page, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"2.5\"/>\n", x, y);
+		buffer_printf(&points, "%.1f,%.1f ", x, y);
+	}
+	add_text(page, "<polyline points=\"", points.text, "\"/>\n");
+	buffer_free(&points);
+	close_day_plot(page, first, count, "<b>First-pass yield per working day</b> (UTC).");
+}
+
+static void add_attempts_plot(struct buffer *page, const cJSON *first, int count)
+{
+	const double width = 1.0 / count;
+	double tallest = 1, left = 0;
 
 	for (const cJSON *day = first; day; day = day->next)
 		tallest = fmax(tallest, number(day, "attempts"));
-	open_plot(page);
+	open_plot(page, 0, tallest, "");
 	for (const cJSON *day = first; day; day = day->next) {
-		const double passed = number(day, "passed") / tallest;
-		const double failed = number(day, "failed") / tallest;
-		const double other =
-			number(day, "attempts") - number(day, "passed") - number(day, "failed");
+		const double passed = number(day, "passed"), failed = number(day, "failed");
+		const double other = number(day, "attempts") - passed - failed;
 
-		add_bar(page, "passed", left, 1.0 / shown, 0, passed);
-		add_bar(page, "other", left, 1.0 / shown, passed + failed, other / tallest);
-		add_bar(page, "failed", left, 1.0 / shown, passed, failed);
-		left += 1.0 / shown;
+		add_bar(page, "passed", left, width, 0, passed / tallest);
+		add_bar(page, "other", left, width, (passed + failed) / tallest, other / tallest);
+		add_bar(page, "failed", left, width, passed / tallest, failed / tallest);
+		left += width;
 	}
-	open_label(page, false);
-	add_text(page, "", row_text(first, "day"), "</text>");
-	open_label(page, true);
-	add_text(page, "", row_text(cJSON_GetArrayItem(days, count - 1), "day"), "</text>");
-	close_plot(page, tallest);
-	buffer_printf(page,
-		      "<b>Attempts per working day</b> (UTC): passed in blue, failed in orange, "
-		      "the rest in grey.</figcaption></figure>\n");
+	close_day_plot(
+		page, first, count,
+		"<b>Attempts per working day</b> (UTC): passed in blue, failed in orange, the "
+		"rest in grey.");
 }
 
-static void add_counts(struct buffer *page, const char *name, const cJSON *group)
+static void add_percent_cell(struct buffer *page, double share)
 {
-	static const char *const fields[] = { "attempts", "passed",         "failed",
-					      "errors",   "already_passed", "unfinished" };
-
-	add_text(page, "<tr><td class=\"text\">", name, "</td>");
-	if (isfinite(number(group, "yield")))
-		buffer_printf(page, "<td><b>%.2f %%</b></td>", 100 * number(group, "yield"));
+	if (isfinite(share))
+		buffer_printf(page, "<td>%.2f %%</td>", 100 * share);
 	else
 		buffer_printf(page, "<td>none</td>");
-	for (size_t i = 0; i < COUNT(fields); i++)
-		buffer_printf(page, "<td>%" PRIu64 "</td>", row_number(group, fields[i]));
-	buffer_printf(page, "</tr>\n");
 }
 
-static void add_yield(struct buffer *page, const cJSON *stats)
+static void add_bar_cell(struct buffer *page, double share)
 {
-	const cJSON *stations = member(stats, "stations"), *station;
+	buffer_printf(page,
+		      "<td><svg width=\"%d\" height=\"12\"><rect class=\"failed\" width=\"%.0f\" "
+		      "height=\"12\"/></svg></td>",
+		      BAR_CELL_WIDTH, share > 0 ? ceil(BAR_CELL_WIDTH * share) : 0);
+}
+
+/* Opens the row of a station, day or lot, whose name is its member `key`. */
+static void open_row(struct buffer *page, const cJSON *group, const char *key)
+{
+	const char *name = row_text(group, key);
+
+	add_text(page, "<tr><td class=\"text\">", name && *name ? name : "(none)", "</td>");
+}
+
+static void add_yield_table(struct buffer *page, const char *heading, const char *key,
+			    const cJSON *first)
+{
+	static const char *const counts[] = { "attempts", "passed",         "failed",
+					      "errors",   "already_passed", "unfinished" };
 
 	buffer_printf(page,
-		      "<h2>Yield</h2>\n<table><tr><th class=\"text\">Station</th><th>Yield</th>"
-		      "<th>Attempts</th><th>Passed</th><th>Failed</th><th>Errors</th>"
-		      "<th>Already passed</th><th>Unfinished</th></tr>\n");
-	add_counts(page, "All stations", stats);
-	cJSON_ArrayForEach (station, stations)
-		add_counts(page, row_text(station, "station"), station);
-	buffer_printf(page, "</table>\n<p class=\"note\">Yield is passed out of passed and failed."
-			    "</p>\n");
-	if (row_number(stats, "attempts") > 0)
-		add_days(page, member(stats, "days"));
-	if (row_number(member(stats, "cycle_ms"), "count") > 0)
-		add_histogram(page, "Cycle time of passes, in ms", member(stats, "cycle_ms"));
+		      "<table><tr><th class=\"text\">%s</th><th>First-pass yield</th><th>Packs</th>"
+		      "<th>Yield</th><th>Attempts</th><th>Passed</th><th>Failed</th><th>Errors</th>"
+		      "<th>Already passed</th><th>Unfinished</th></tr>\n",
+		      heading);
+	for (const cJSON *group = first; group; group = group->next) {
+		open_row(page, group, key);
+		add_percent_cell(page, number(group, "first_pass_yield"));
+		buffer_printf(page, "<td>%" PRIu64 "</td>", row_number(group, "packs"));
+		add_percent_cell(page, number(group, "yield"));
+		for (size_t i = 0; i < COUNT(counts); i++)
+			buffer_printf(page, "<td>%" PRIu64 "</td>", row_number(group, counts[i]));
+		buffer_printf(page, "</tr>\n");
+	}
+	buffer_printf(page, "</table>\n");
+}
+
+static void add_yields(struct buffer *page, const cJSON *stats)
+{
+	const cJSON *days = row_member(stats, "days");
+	const int count = cJSON_GetArraySize(days);
+	const int shown = count < DAYS_PLOTTED ? count : DAYS_PLOTTED;
+	const cJSON *first_shown = cJSON_GetArrayItem(days, count - shown);
+
+	buffer_printf(page, "<h2>Yield by day</h2>\n");
+	add_yield_plot(page, first_shown, shown);
+	add_attempts_plot(page, first_shown, shown);
+	buffer_printf(page, "<details><summary>Every day in figures</summary>\n");
+	add_yield_table(page, "Day", "day", days->child);
+	buffer_printf(page, "</details>\n<h2>Yield by lot</h2>\n");
+	add_yield_table(page, "Lot", "lot", row_member(stats, "lots")->child);
+	buffer_printf(page, "<h2>Yield by station</h2>\n");
+	add_yield_table(page, "Station", "station", row_member(stats, "stations")->child);
+}
+
+static void add_returns(struct buffer *page, const cJSON *stats)
+{
+	const cJSON *lots = row_member(stats, "lots"), *lot;
+	double highest = 0;
+
+	cJSON_ArrayForEach (lot, lots)
+		highest = fmax(highest, number(lot, "returned") / number(lot, "passed"));
+	buffer_printf(page, "<h2>Returns by lot</h2>\n<table><tr><th class=\"text\">Lot</th>"
+			    "<th>Passed</th><th>Returned</th><th>Return rate</th><th></th>"
+			    "<th>Reworked</th><th>Scrapped</th></tr>\n");
+	cJSON_ArrayForEach (lot, lots) {
+		const double rate = number(lot, "returned") / number(lot, "passed");
+
+		open_row(page, lot, "lot");
+		buffer_printf(page, "<td>%.0f</td><td>%.0f</td>", number(lot, "passed"),
+			      number(lot, "returned"));
+		add_percent_cell(page, rate);
+		add_bar_cell(page, rate / highest);
+		buffer_printf(page, "<td>%.0f</td><td>%.0f</td></tr>\n", number(lot, "reworked"),
+			      number(lot, "scrapped"));
+	}
+	buffer_printf(page,
+		      "</table>\n<p class=\"note\">A pack counts as returned once it has been "
+		      "inspected.</p>\n");
 }
 
 static void add_failures(struct buffer *page, const cJSON *failures)
@@ -220,35 +349,62 @@ static void add_failures(struct buffer *page, const cJSON *failures)
 			    "<th class=\"text\">Latest message</th></tr>\n");
 	cJSON_ArrayForEach (failure, failures) {
 		add_text(page, "<tr><td class=\"text code\">", row_text(failure, "code"), "</td>");
-		buffer_printf(
-			page,
-			"<td>%.0f</td><td><svg width=\"160\" height=\"12\"><rect class=\"failed\" "
-			"width=\"%.0f\" height=\"12\"/></svg></td>",
-			number(failure, "count"),
-			ceil(160 * number(failure, "count") / number(failures->child, "count")));
+		buffer_printf(page, "<td>%.0f</td>", number(failure, "count"));
+		add_bar_cell(page, number(failure, "count") / number(failures->child, "count"));
 		add_text(page, "<td class=\"text\">", row_text(failure, "latest"), "</td></tr>\n");
 	}
 	buffer_printf(page, "</table>\n");
 }
 
-static void add_page(struct buffer *page, const cJSON *stats)
+static void add_page(struct buffer *page, const cJSON *stats,
+		     const struct gauge_ledger_filter *filter)
 {
-	const cJSON *calibration = member(stats, "calibration"), *spread;
+	const cJSON *calibration = row_member(stats, "calibration"), *spread;
 	char now[TIME_SIZE];
 
-	buffer_printf(page, "%s", head);
+	buffer_printf(page, "%s", page_head);
+	if (row_number(stats, "packs") > 0)
+		buffer_printf(page,
+			      "<p class=\"verdict\"><b>First-pass yield %.2f %%</b>: %.0f of %.0f "
+			      "packs passed at the first try.</p>\n",
+			      100 * number(stats, "first_pass_yield"),
+			      number(stats, "first_passes"), number(stats, "packs"));
+	if (isfinite(number(stats, "yield")))
+		buffer_printf(page,
+			      "<p>Yield %.2f %%: %.0f attempts passed, and %.0f failed.</p>\n",
+			      100 * number(stats, "yield"), number(stats, "passed"),
+			      number(stats, "failed"));
 	add_text(page, "<p class=\"note\">Ledger ", row_text(stats, "ledger"), ", at ");
-	buffer_printf(page, "%s</p>\n", time_now(now));
-	add_yield(page, stats);
-	add_failures(page, member(stats, "failures"));
+	buffer_printf(page, "%s", time_now(now));
+	if (filter && filter->since)
+		add_text(page, "; since ", filter->since, "");
+	if (filter && filter->until)
+		add_text(page, "; until ", filter->until, "");
+	for (size_t i = 0; filter && filter->where && filter->where[i]; i++)
+		add_text(page, "; only ", filter->where[i], "");
+	buffer_printf(page, "</p>\n");
+	if (cJSON_GetArraySize(row_member(stats, "days")) == 0) {
+		buffer_printf(page, "<p>There are no records.</p>\n");
+	} else {
+		add_yields(page, stats);
+		add_returns(page, stats);
+	}
+	add_failures(page, row_member(stats, "failures"));
+	if (row_number(row_member(stats, "cycle_ms"), "count") > 0) {
+		buffer_printf(page, "<h2>Cycle time</h2>\n");
+		add_histogram(page, "Cycle time of passes, in ms", row_member(stats, "cycle_ms"));
+	}
 	if (cJSON_GetArraySize(calibration) > 0)
-		buffer_printf(page, "<h2>Calibration spread</h2>\n");
+		buffer_printf(page,
+			      "<h2>Calibration spread</h2>\n<p class=\"note\">A limit that is "
+			      "near the values is drawn as a dashed line.</p>\n");
 	cJSON_ArrayForEach (spread, calibration)
 		add_histogram(page, spread->string, spread);
 	buffer_printf(page, "</body></html>\n");
 }
 
-enum gauge_status stats_page_write(const cJSON *stats, const char *path, struct gauge_error *error)
+enum gauge_status stats_page_write(const cJSON *stats, const struct gauge_ledger_filter *filter,
+				   const char *path, struct gauge_error *error)
 {
 	/* SVG needs decimal points, whatever locale the program has chosen. */
 	const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
@@ -259,7 +415,7 @@ enum gauge_status stats_page_write(const cJSON *stats, const char *path, struct 
 
 	const locale_t chosen = uselocale(plain);
 
-	add_page(&page, stats);
+	add_page(&page, stats, filter);
 	uselocale(chosen);
 	freelocale(plain);
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Writes, sends and counts the files in the state folder's unsent/. */
 #include "ledger/unsent.h"
 
 #include <dirent.h>
@@ -12,8 +14,8 @@
 #define FORMAT "gauge-unsent-result"
 #define SUFFIX ".json"
 
-static enum gauge_status locate(const char *ledger_id, const char *stem, const char *suffix,
-				char path[PATH_MAX], struct gauge_error *error)
+static enum gauge_status result_path(const char *ledger_id, const char *stem, const char *suffix,
+				     char path[PATH_MAX], struct gauge_error *error)
 {
 	char name[PATH_MAX];
 
@@ -27,7 +29,7 @@ enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge
 
 	json_set_text(result, "format", FORMAT);
 	json_set_number(result, "version", 1);
-	TRY(locate(ledger_id, row_text(result, "attempt"), SUFFIX, path, error));
+	TRY(result_path(ledger_id, row_text(result, "attempt"), SUFFIX, path, error));
 	TRY(file_make_parents(path, error));
 	return json_save(path, result, FILE_SECRET, error);
 }
@@ -40,31 +42,31 @@ static int is_result(const struct dirent *entry)
 	return suffix && strcmp(suffix, SUFFIX) == 0;
 }
 
-static enum unsent_fate send_file(const char *path,
-				  enum unsent_fate (*send)(void *user, cJSON *result), void *user)
+static enum unsent_action
+send_file(const char *path, enum unsent_action (*send)(void *user, cJSON *result), void *user)
 {
-	enum unsent_fate fate = UNSENT_KEEP;
+	enum unsent_action action = UNSENT_KEEP;
 	struct gauge_error ignored;
 	struct json_file file;
 
 	if (json_load(path, &file, &ignored) == GAUGE_OK &&
 	    json_check_format(&file, FORMAT, 1, &ignored) == GAUGE_OK)
-		fate = send(user, file.root);
+		action = send(user, file.root);
 	json_close(&file);
-	if (fate == UNSENT_STORED)
+	if (action == UNSENT_STORED)
 		unlink(path);
-	return fate;
+	return action;
 }
 
-/* Returns how many files there were. */
+/* Offers each file to `send`, unless that is NULL. Returns how many files there were. */
 static size_t visit_files(const char *ledger_id,
-			  enum unsent_fate (*send)(void *user, cJSON *result), void *user)
+			  enum unsent_action (*send)(void *user, cJSON *result), void *user)
 {
 	char path[PATH_MAX];
 	struct gauge_error ignored;
 	struct dirent **entries;
 
-	if (locate(ledger_id, "", "", path, &ignored) != GAUGE_OK)
+	if (result_path(ledger_id, "", "", path, &ignored) != GAUGE_OK)
 		return 0;
 
 	const int count = scandir(path, &entries, is_result, alphasort);
@@ -72,7 +74,8 @@ static size_t visit_files(const char *ledger_id,
 	if (count < 0)
 		return 0;
 	for (int i = 0; i < count; i++) {
-		if (send && locate(ledger_id, entries[i]->d_name, "", path, &ignored) == GAUGE_OK &&
+		if (send &&
+		    result_path(ledger_id, entries[i]->d_name, "", path, &ignored) == GAUGE_OK &&
 		    send_file(path, send, user) == UNSENT_STOP)
 			send = NULL;
 		free(entries[i]);
@@ -81,7 +84,7 @@ static size_t visit_files(const char *ledger_id,
 	return (size_t)count;
 }
 
-void unsent_send(const char *ledger_id, enum unsent_fate (*send)(void *user, cJSON *result),
+void unsent_send(const char *ledger_id, enum unsent_action (*send)(void *user, cJSON *result),
 		 void *user)
 {
 	visit_files(ledger_id, send, user);

@@ -22,7 +22,7 @@ seed() {
 }
 
 @test "no command but init makes a ledger" {
-	for command in list export stats "show PK1" "import other.db" "advance 5"; do
+	for command in list export stats "show PK1" "import other.db" "advance 5" upgrade "scrap PK1 --reason x"; do
 		read -ra words <<<"$command"
 		gauge 3 ledger "${words[@]}"
 		holds '.error.code == "ledger" and (.error.message | contains("ledger init"))'
@@ -55,7 +55,7 @@ seed() {
 
 @test "a newer ledger, another database and other files are left untouched" {
 	seed newer.db
-	sqlite3 newer.db 'UPDATE gauge_ledger SET version = 2'
+	sqlite3 newer.db 'UPDATE gauge_ledger SET version = 3'
 	sqlite3 other.db 'CREATE TABLE notes (text)'
 	seq 1000 >text.db
 	sha256sum ./*.db >sums
@@ -63,7 +63,7 @@ seed() {
 		gauge 2 ledger init --ledger "$file"
 		gauge 3 ledger list --ledger "$file"
 	done
-	holds '.error.message | contains("version 2")'
+	holds '.error.message | contains("version 3")'
 	sha256sum -c sums
 }
 
@@ -89,7 +89,7 @@ seed() {
 	gauge 1 ledger show PK3
 	{ gaugectl ledger list && gaugectl ledger show PK1 && gaugectl ledger show PK2 &&
 		gaugectl ledger export && gaugectl ledger export --format csv; } >all.txt
-	grep -qE '^2026-03-02T08:01:00.000Z +PK2 +fail +line-\?\[2J +limits$' all.txt
+	grep -qE '^2026-03-02T08:01:00.000Z +PK2 +fail +line-\?\[2J +- +limits$' all.txt
 	lacks -e c0dec0de -e $'\033' all.txt
 }
 
@@ -202,4 +202,65 @@ seed() {
 	[[ ! -e disk/new.db ]]
 	untouched 2.sim
 	records 'map(.serial) == ["PK000001"]'
+}
+
+@test "dates are inclusive, in UTC, and go with other filters" {
+	local expected filter
+
+	seed l.db
+	while read -r expected filter; do
+		read -ra words <<<"$filter"
+		gaugectl ledger export --ledger l.db "${words[@]}" >found.jsonl
+		[[ $(jq -j .attempt found.jsonl) == "${expected#-}" ]]
+	done <<-'EOF'
+		a3 --since 2026-03-03
+		a1a2 --until 2026-03-02
+		a2 --since 2026-03-02T08:01 --until 2026-03-02T08:01
+		a1 --until 2026-03-02 --where station=line-1
+		a3 --where station=line-1 --where outcome=unfinished
+		- --since 2026-03-04
+	EOF
+	gauge 0 ledger stats --ledger l.db --since 2026-03-03
+	holds '.attempts == 1'
+}
+
+@test "a bad filter is refused, and prints no record" {
+	seed l.db
+	for filter in --since=2026-02-30 --until=yesterday --since=2026-3-2 --where=lot --where=lot= \
+		--where==x --where=outcome=passed --where=staton=x; do
+		run -2 --separate-stderr gaugectl ledger export --ledger l.db --format csv "$filter"
+		[[ -z $output ]]
+	done
+	gauge 2 ledger list --ledger l.db --where staton=x
+	holds ".error.message | contains(\"'station'\")"
+	gauge 2 ledger list --ledger l.db --since 2026-03-03 --until 2026-03-02
+}
+
+@test "a lot's packs can be listed, on a part with one info block too" {
+	open_station
+	jq --arg golden "$GOLDEN" '.image = "\($golden)/\(.image)" | .keys = "line.keys" |
+		.info = { lot: "L2" }' "$GOLDEN/bq27510-G3.recipe.json" >other.json
+	gauge 0 -a sim:1.sim provision line.json
+	gauge 0 -a sim:2.sim,part=bq27510-G3 provision other.json
+	gauge 0 ledger list --where lot=L2
+	holds '.serial == "PK000002" and .info == { lot: "L2" }'
+	gauge 0 ledger list --where "date=$(date +%F)"
+	holds '.serial == "PK000001" and .info.lot == "L001"'
+}
+
+@test "a scrapped serial never passes again, and its timeline says why" {
+	open_station
+	gauge 0 -a sim:1.sim provision line.json --station-name east --operator day
+	gauge 2 ledger scrap PK000001
+	gauge 2 ledger scrap PK000001 --reason dented --dry-run
+	gauge 1 ledger scrap PK000009 --reason dented
+	gauge 0 ledger scrap PK000001 --reason $'swollen\033 cell' --station-name desk --operator night
+	gauge 0 ledger scrap PK000001 --reason again
+	holds .already_scrapped
+	gauge 1 -a sim:1.sim provision line.json
+	holds '.error.code == "scrapped"'
+	gauge 5 -a sim:2.sim provision line.json --serial PK000001
+	untouched 2.sim
+	run -0 gaugectl ledger show PK000001
+	[[ $output == "PK000001: scrapped;"*"pass, at east by day, lot L001"*"scrapped, at desk by night"*"swollen? cell"*fail* ]]
 }

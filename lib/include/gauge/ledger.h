@@ -1,4 +1,5 @@
-/* The record of every provisioning attempt, in SQLite or PostgreSQL. */
+// SPDX-License-Identifier: MIT
+/* The ledger: the history of every serial, in SQLite or PostgreSQL. */
 #ifndef GAUGE_LEDGER_H
 #define GAUGE_LEDGER_H
 
@@ -30,7 +31,7 @@ GAUGE_API enum gauge_status gauge_ledger_open(const char *location, struct gauge
 					      struct gauge_error *error);
 GAUGE_API void gauge_ledger_close(struct gauge_ledger *ledger);
 
-/* Reports a serial's state and all of its attempts. GAUGE_FAILED if the ledger lacks it. */
+/* Reports a serial's state, attempts and inspections. GAUGE_FAILED if the ledger lacks it. */
 GAUGE_API enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *serial,
 					      struct gauge_report *report,
 					      struct gauge_error *error);
@@ -53,6 +54,56 @@ GAUGE_API enum gauge_status gauge_ledger_export(struct gauge_ledger *ledger,
 GAUGE_API enum gauge_status gauge_ledger_stats(struct gauge_ledger *ledger, const char *html_path,
 					       struct gauge_report *report,
 					       struct gauge_error *error);
+
+/* Chooses records. A member that is NULL sets no condition. */
+struct gauge_ledger_filter {
+	/* Inclusive limits for the record's start, in UTC: "2026-12-21" or "2026-12-21T14:30". */
+	const char *since, *until;
+	/*
+	 * Conditions that must all hold, such as "lot=L7", and then NULL. The fields are station,
+	 * operator, part, outcome, error, kind, and the names in the recipe's info. Inspections are
+	 * chosen only by "kind=inspection".
+	 */
+	const char *const *where;
+};
+
+/*
+ * The three functions above, for the records that the filter chooses. The filter may be NULL. They
+ * return GAUGE_BAD_INPUT for a bad date, or for a field that no record has.
+ */
+GAUGE_API enum gauge_status
+gauge_ledger_list_where(struct gauge_ledger *ledger, const struct gauge_ledger_filter *filter,
+			bool (*visit)(void *user, const struct gauge_report *attempt), void *user,
+			struct gauge_error *error);
+GAUGE_API enum gauge_status gauge_ledger_export_where(struct gauge_ledger *ledger,
+						      const struct gauge_ledger_filter *filter,
+						      enum gauge_ledger_format format,
+						      bool (*write)(void *user, const char *line),
+						      void *user, struct gauge_error *error);
+GAUGE_API enum gauge_status gauge_ledger_stats_where(struct gauge_ledger *ledger,
+						     const struct gauge_ledger_filter *filter,
+						     const char *html_path,
+						     struct gauge_report *report,
+						     struct gauge_error *error);
+
+/*
+ * Retires a serial for ever, and reports "serial" and "already_scrapped". The reason is required.
+ * A NULL station is the host name, and a NULL operator the login name. GAUGE_FAILED if the ledger
+ * lacks the serial.
+ */
+GAUGE_API enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *serial,
+					       const char *reason, const char *station,
+					       const char *operator_name,
+					       struct gauge_report *report,
+					       struct gauge_error *error);
+
+/*
+ * Brings the ledger to the newest format, and reports "previous_version" and "version". Release
+ * 1.0.0 cannot open it afterwards. It changes no record, and is safe to interrupt and to repeat.
+ */
+GAUGE_API enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger,
+						 struct gauge_report *report,
+						 struct gauge_error *error);
 
 /*
  * Moves the counter forward, so that the next serial has the number `next`, and reports "next".

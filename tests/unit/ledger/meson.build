@@ -1,6 +1,7 @@
 unit_tests += {
   'serial': files('serial.c'),
   'ledger-faults': files('faults.c', 'fixture.c'),
+  'ledger-history': files('history.c', 'fixture.c'),
   'ledger-import': files('import.c', 'fixture.c'),
   'ledger-reports': files('reports.c', 'fixture.c'),
   'ledger-serials': files('serials.c', 'fixture.c'),

@@ -63,7 +63,7 @@ static void a_record_keeps_all_that_it_was_given(void **state)
 	(void)state;
 	record(ledger,
 	       &(struct ledger_start){ "s", "a\033[2J\xff", "Zo\xc3\xab", "p", NULL, "r", "i",
-				       "k" },
+				       .key_id = "k" },
 	       "limits", 12,
 	       "{\"steps\": [{\"name\": \"image\"}], \"contents\": {\"48\": \"00ff\"},"
 	       "\"outcome\": \"pass\", \"firmware\": \"found later\"}");
@@ -89,7 +89,7 @@ static void no_cell_is_a_formula(void **state)
 	(void)state;
 	record(ledger,
 	       &(struct ledger_start){ "=1+1", "+A1", "-2", "@SUM(A1)", "  =1", "a;=1;b", "\t=1",
-				       "1-2" },
+				       .key_id = "1-2" },
 	       "limits", 5, "{\"contents\": {\"48\": \"00\"}}");
 
 	char *text = export_text(ledger, GAUGE_LEDGER_CSV);
@@ -97,7 +97,8 @@ static void no_cell_is_a_formula(void **state)
 	assert_holds(text, ",\"PK0001\",\"fail\",1,\"limits\",\"a \"\"cause\"\", <b>\",");
 	assert_holds(text,
 		     ",5,\"'=1+1\",\"'+A1\",\"'-2\",\"'@SUM(A1)\",\"'  =1\",\"a;'=1;b\",\"?=1\","
-		     "\"1-2\",\"" GAUGE_VERSION "\",,\"{\"\"48\"\":\"\"00\"\"}\"\r\n");
+		     "\"1-2\",\"" GAUGE_VERSION "\",,\"{\"\"48\"\":\"\"00\"\"}\","
+		     "\"provision\",,,\"{}\",,\r\n");
 	free(text);
 	gauge_ledger_close(ledger);
 }

@@ -27,8 +27,8 @@ static void only_init_makes_a_ledger_and_only_once(void **state)
 	run_sql(location, "UPDATE gauge_ledger SET id = '../elsewhere'");
 	assert_error(gauge_ledger_open(location, &ledger, &error), GAUGE_STATION, "damaged",
 		     &error);
-	run_sql(location, "UPDATE gauge_ledger SET version = 2");
-	assert_error(gauge_ledger_open(location, &ledger, &error), GAUGE_STATION, "version 2",
+	run_sql(location, "UPDATE gauge_ledger SET version = 3");
+	assert_error(gauge_ledger_open(location, &ledger, &error), GAUGE_STATION, "version 3",
 		     &error);
 }
 

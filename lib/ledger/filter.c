@@ -1,0 +1,305 @@
+// SPDX-License-Identifier: MIT
+/* Turns --since, --until and --where into SQL that uses an index, and into a test of a record. */
+#include "ledger/filter.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "base/suggest.h"
+#include "base/text.h"
+
+/* A condition with more matches than this is too common to be worth counting further. */
+#define COUNT_LIMIT "50000"
+
+static const char *const kinds[] = { "provision", "rework",     "key-change",
+				     "scrap",     "inspection", NULL };
+static const char *const outcomes[] = { "pass",       "fail",     "error",       "already-passed",
+					"unfinished", "reworked", "key-changed", "scrapped",
+					"inspected",  NULL };
+
+static const struct filter_field {
+	const char *name;
+	enum table table;
+	const char *column;
+	const char *const *values; /* all that it can be; NULL for any text */
+	const char *without_row;   /* the value of an attempt that has no row in the table */
+} fields[] = {
+	{ "station", TABLE_ATTEMPTS, "station", NULL, NULL },
+	{ "operator", TABLE_ATTEMPTS, "operator", NULL, NULL },
+	{ "part", TABLE_ATTEMPTS, "part", NULL, NULL },
+	{ "outcome", TABLE_RESULTS, "outcome", outcomes, "unfinished" },
+	{ "error", TABLE_RESULTS, "error_code", NULL, NULL },
+	{ "kind", TABLE_CHANGES, "kind", kinds, "provision" },
+};
+
+/* Completes a day, or a day and a time, with the rest of `padding`. NULL gives all of that. */
+static enum gauge_status parse_time(const char *text, const char *padding, char time[TIME_SIZE],
+				    struct gauge_error *error)
+{
+	text_copy(time, TIME_SIZE, padding);
+	if (!text)
+		return GAUGE_OK;
+
+	const size_t size = strcspn(text, "Z");
+	bool valid = (size == strlen("2026-12-21") || size == strlen("2026-12-21T12:00") ||
+		      size == strlen("2026-12-21T12:00:00") ||
+		      size == strlen("2026-12-21T12:00:00.000")) &&
+		     strlen(text) <= size + 1;
+	struct tm date = { 0 };
+
+	for (size_t i = 0; valid && i < size; i++) {
+		valid = isdigit(padding[i]) ? isdigit((unsigned char)text[i])
+					    : text[i] == padding[i];
+		time[i] = text[i];
+	}
+	if (valid && strptime(time, "%Y-%m-%dT%H:%M:%S", &date)) {
+		/* timegm() moves a day that the month lacks into the next month. */
+		const int day = date.tm_mday;
+
+		timegm(&date);
+		if (date.tm_mday == day)
+			return GAUGE_OK;
+	}
+	return FAIL(error, GAUGE_BAD_INPUT, "usage",
+		    "'%.40s' is not a date; write it as 2026-12-21 or 2026-12-21T14:30, in UTC",
+		    text);
+}
+
+static enum gauge_status parse_condition(const char *text, struct filter_condition *condition,
+					 struct gauge_error *error)
+{
+	const size_t size = strcspn(text, "=");
+	size_t index;
+
+	if (size == 0 || size >= FILTER_NAME_SIZE || !text[size] || !text[size + 1])
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "'%.80s' is not FIELD=VALUE, such as lot=L7 or outcome=fail", text);
+	text_copy(condition->name, size + 1, text);
+	condition->value = text + size + 1;
+	for (size_t i = 0; i < COUNT(fields); i++)
+		if (strcmp(condition->name, fields[i].name) == 0)
+			condition->field = &fields[i];
+	if (condition->field && condition->field->values) {
+		TRY(choose_name(condition->name, condition->value, condition->field->values, &index,
+				error));
+		condition->value = condition->field->values[index];
+	}
+	return GAUGE_OK;
+}
+
+static bool is_field(const struct filter_condition *condition, const char *name)
+{
+	return strcmp(condition->name, name) == 0;
+}
+
+enum gauge_status filter_parse(const struct gauge_ledger_filter *given, struct filter *filter,
+			       struct gauge_error *error)
+{
+	*filter = (struct filter){ 0 };
+	if (!given)
+		return GAUGE_OK;
+	filter->has_dates = given->since || given->until;
+	TRY(parse_time(given->since, "0000-01-01T00:00:00.000Z", filter->since, error));
+	TRY(parse_time(given->until, "9999-12-31T23:59:59.999Z", filter->until, error));
+	if (strcmp(filter->since, filter->until) > 0)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "the period starts at %s, after its end at %s; swap the two dates",
+			    given->since, given->until);
+	for (const char *const *text = given->where; text && *text; text++) {
+		if (filter->count == FILTER_MAX_CONDITIONS)
+			return FAIL(error, GAUGE_BAD_INPUT, "usage",
+				    "a filter can have at most %d conditions",
+				    FILTER_MAX_CONDITIONS);
+
+		struct filter_condition *condition = &filter->conditions[filter->count++];
+
+		TRY(parse_condition(*text, condition, error));
+		if ((is_field(condition, "kind") && strcmp(condition->value, "inspection") == 0) ||
+		    (is_field(condition, "outcome") && strcmp(condition->value, "inspected") == 0))
+			filter->wants_inspections = true;
+	}
+	return GAUGE_OK;
+}
+
+static enum table table_of(const struct filter_condition *condition)
+{
+	return condition->field ? condition->field->table : TABLE_INFO;
+}
+
+static bool has_table(const struct db *db, const struct filter_condition *condition)
+{
+	return db->version > 1 || table_of(condition) < TABLE_COUNT_IN_VERSION_1;
+}
+
+static bool wants_no_row(const struct filter_condition *condition)
+{
+	return condition->field && condition->field->without_row &&
+	       strcmp(condition->value, condition->field->without_row) == 0;
+}
+
+/* Adds the condition as a test of a row of its own table. */
+static void add_test(const struct filter_condition *condition, struct query *query)
+{
+	if (!condition->field) {
+		query_add(query, "name = ", condition->name);
+		query_add(query, " AND value = ", condition->value);
+	} else if (is_field(condition, "part")) {
+		/*
+		 * Part names match in any letter case. An attempt that brings new firmware has its
+		 * part only in its result.
+		 */
+		query_add(query, "lower(coalesce(part, '')) IN ('', lower(", condition->value);
+		buffer_printf(&query->sql, "))");
+	} else {
+		buffer_printf(&query->sql, "%s", condition->field->column);
+		query_add(query, " = ", condition->value);
+	}
+}
+
+/* Adds a SELECT of the ids that meet one condition, or none, and lie within the dates' ids. */
+static void add_candidates(const struct filter *filter, const struct filter_condition *condition,
+			   struct query *query)
+{
+	buffer_printf(&query->sql, "SELECT attempt FROM %s d WHERE ",
+		      table_name(condition ? table_of(condition) : TABLE_ATTEMPTS));
+	if (condition)
+		add_test(condition, query);
+	else
+		buffer_printf(&query->sql, "1 = 1");
+	if (filter->has_dates)
+		query_add(query, " AND attempt <= ", filter->last_id);
+}
+
+/* A misspelt field would otherwise look like a lot without packs. */
+static enum gauge_status check_info_name(struct db *db, const char *name, struct gauge_error *error)
+{
+	static const char *const usual[] = { "lot", "date" };
+	struct suggestion suggestion = { .word = name };
+	char found[FILTER_NAME_SIZE];
+
+	for (size_t i = 0; i < COUNT(usual); i++) {
+		if (strcmp(name, usual[i]) == 0)
+			return GAUGE_OK;
+		suggestion_offer(&suggestion, usual[i]);
+	}
+	TRY(db_text(db, "SELECT min(name) FROM gauge_info WHERE name >= $1", DB_VALUES(name), found,
+		    sizeof(found), error));
+	if (strcmp(found, name) == 0)
+		return GAUGE_OK;
+	for (size_t i = 0; i < COUNT(fields); i++)
+		suggestion_offer(&suggestion, fields[i].name);
+	error_set(error, "usage",
+		  "no record has a field '%s'; there are station, operator, part, outcome, error, "
+		  "kind, and the names in the recipe's info",
+		  name);
+	suggestion_append(&suggestion, error);
+	return GAUGE_BAD_INPUT;
+}
+
+/* Ids sort by time, so a period is a narrow range of ids, which every index can use. */
+static enum gauge_status find_id_range(struct db *db, struct filter *filter,
+				       struct gauge_error *error)
+{
+	cJSON *range;
+
+	/* The count keeps either database from looking for each end along the primary key. */
+	TRY(db_row(db,
+		   "SELECT coalesce(min(attempt), '') AS low, coalesce(max(attempt), '') AS high, "
+		   "count(*) FROM gauge_attempts WHERE started BETWEEN $1 AND $2",
+		   DB_VALUES(filter->since, filter->until), &range, error));
+	text_copy(filter->first_id, sizeof(filter->first_id), row_text(range, "low"));
+	text_copy(filter->last_id, sizeof(filter->last_id), row_text(range, "high"));
+	cJSON_Delete(range);
+	return GAUGE_OK;
+}
+
+/* SQLite keeps no statistics of its own, so it cannot know which condition is the rarest. */
+enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge_error *error)
+{
+	uint64_t fewest = UINT64_MAX;
+
+	filter->rarest = NULL;
+	if (filter->has_dates)
+		TRY(find_id_range(db, filter, error));
+	for (size_t i = 0; i < filter->count && db->version > 1; i++) {
+		const struct filter_condition *condition = &filter->conditions[i];
+		struct query query = { 0 };
+		cJSON *rows;
+
+		if (!condition->field)
+			TRY(check_info_name(db, condition->name, error));
+		if (wants_no_row(condition))
+			continue;
+		buffer_printf(&query.sql, "SELECT count(*) AS matches FROM (");
+		add_candidates(filter, condition, &query);
+		query_add(&query, " AND attempt >= ", filter->first_id);
+		buffer_printf(&query.sql, " LIMIT " COUNT_LIMIT ") candidates");
+		TRY(query_rows(db, &query, &rows, error));
+
+		const uint64_t matches = row_number(rows->child, "matches");
+
+		cJSON_Delete(rows);
+		/* A part has two ranges in its index, so many matches would be sorted on each page.
+		 */
+		if (matches < fewest && !(is_field(condition, "part") && matches > 5000)) {
+			fewest = matches;
+			filter->rarest = condition;
+		}
+	}
+	return GAUGE_OK;
+}
+
+void filter_add_select(const struct db *db, const struct filter *filter, const char *after,
+		       struct query *query)
+{
+	add_candidates(filter, filter->rarest, query);
+	if (*after)
+		query_add(query, " AND attempt > ", after);
+	else
+		query_add(query, " AND attempt >= ", filter->first_id);
+	for (size_t i = 0; i < filter->count; i++) {
+		const struct filter_condition *condition = &filter->conditions[i];
+
+		if (condition == filter->rarest || !has_table(db, condition))
+			continue;
+		buffer_printf(&query->sql,
+			      " AND %sEXISTS (SELECT 1 FROM %s t WHERE t.attempt = d.attempt",
+			      wants_no_row(condition) ? "NOT " : "",
+			      table_name(table_of(condition)));
+		if (!wants_no_row(condition)) {
+			buffer_printf(&query->sql, " AND ");
+			add_test(condition, query);
+		} else if (*after) {
+			/* Otherwise PostgreSQL merges from the table's start on each page. */
+			query_add(query, " AND t.attempt > ", after);
+		}
+		buffer_printf(&query->sql, ")");
+	}
+	buffer_printf(&query->sql, " ORDER BY attempt LIMIT 200");
+}
+
+static bool condition_matches(const struct filter_condition *condition, const cJSON *record)
+{
+	const char *part = row_text(record, "part");
+
+	if (!condition->field)
+		return row_is(row_member(record, "info"), condition->name, condition->value);
+	if (is_field(condition, "error"))
+		return row_is(row_member(record, "error"), "code", condition->value);
+	if (is_field(condition, "part"))
+		return part && strcasecmp(part, condition->value) == 0;
+	return row_is(record, condition->name, condition->value);
+}
+
+bool filter_matches(const struct filter *filter, const cJSON *record)
+{
+	const char *started = row_text(record, "started");
+
+	if (filter->has_dates &&
+	    (!started || strcmp(started, filter->since) < 0 || strcmp(started, filter->until) > 0))
+		return false;
+	for (size_t i = 0; i < filter->count; i++)
+		if (!condition_matches(&filter->conditions[i], record))
+			return false;
+	return true;
+}

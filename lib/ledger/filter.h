@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Choosing records by time and by field. filter_matches() decides. The SQL only narrows the search
+ * as far as the ledger's version can.
+ */
+#ifndef LEDGER_FILTER_H
+#define LEDGER_FILTER_H
+
+#include "ledger/schema.h"
+
+#define FILTER_MAX_CONDITIONS 16
+#define FILTER_NAME_SIZE 64
+
+struct filter_condition {
+	char name[FILTER_NAME_SIZE];
+	const char *value;
+	const struct filter_field *field; /* NULL for a name from the recipe's info */
+};
+
+struct filter {
+	char since[TIME_SIZE], until[TIME_SIZE]; /* both inclusive */
+	bool has_dates;
+	bool wants_inspections; /* kind=inspection, whose records have a table of their own */
+	struct filter_condition conditions[FILTER_MAX_CONDITIONS];
+	size_t count;
+	/* Set by filter_plan(). */
+	char first_id[2 * LEDGER_ID_SIZE], last_id[2 * LEDGER_ID_SIZE];
+	const struct filter_condition *rarest; /* whose index is walked, or NULL */
+};
+
+/* Checks what the user gave, which may be NULL, and must outlive the filter. */
+enum gauge_status filter_parse(const struct gauge_ledger_filter *given, struct filter *filter,
+			       struct gauge_error *error);
+/* Finds the quickest way to the records. GAUGE_BAD_INPUT for a field that no record has. */
+enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge_error *error);
+/* Adds a SELECT of the ids of the next page of attempts that may match. */
+void filter_add_select(const struct db *db, const struct filter *filter, const char *after,
+		       struct query *query);
+bool filter_matches(const struct filter *filter, const cJSON *record);
+
+#endif

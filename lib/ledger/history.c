@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: MIT
+/* Goes through a serial's pass, reworks and key changes, to say what the pack should hold now. */
+#include "ledger/history.h"
+
+#include <string.h>
+
+#include "base/report.h"
+#include "base/text.h"
+#include "ledger/marks.h"
+#include "ledger/records.h"
+
+/* Adds the record's key id to the array, unless it is there. */
+static void add_key_id(cJSON *key_ids, const cJSON *record)
+{
+	const char *id = row_text(record, "key_id") ? row_text(record, "key_id") : "";
+	const cJSON *known;
+
+	cJSON_ArrayForEach (known, key_ids)
+		if (strcmp(known->valuestring, id) == 0)
+			return;
+	json_append(key_ids, cJSON_CreateString(id));
+}
+
+/* A key change may record subclasses too, because a stored checksum can cover the keys. */
+static void apply_key_change(cJSON *record, const cJSON *change)
+{
+	const cJSON *contents = row_member(change, "contents"), *subclass;
+
+	json_set_text(record, "key_id", row_text(change, "key_id"));
+	cJSON_ArrayForEach (subclass, contents)
+		if (subclass->string)
+			json_set(json_object(record, "contents"), subclass->string,
+				 cJSON_Duplicate(subclass, true));
+}
+
+/* Brings the entry from the first pass up to date. Fills key_ids, which starts empty. */
+static void apply_changes(struct history *history, const cJSON *changes, cJSON *key_ids)
+{
+	struct ledger_entry *entry = &history->entry;
+	const cJSON *change;
+
+	add_key_id(key_ids, entry->record);
+	cJSON_ArrayForEach (change, changes) {
+		if (row_is(change, "outcome", "already-passed"))
+			continue;
+		if (row_is(change, "outcome", "reworked")) {
+			cJSON_Delete(entry->record);
+			entry->record = cJSON_Duplicate(change, true);
+			entry->rework_unfinished = false;
+			if (row_member(change, "new_board"))
+				entry->boards_replaced++;
+		} else if (row_is(change, "outcome", "key-changed")) {
+			apply_key_change(entry->record, change);
+			entry->keys_changed = true;
+		} else {
+			/* Unfinished or failed: the pack may hold the old keys or the new. */
+			if (row_is(change, "kind", "rework"))
+				entry->rework_unfinished = true;
+			if (!cJSON_IsTrue(row_member(change, "keys_untouched"))) {
+				entry->pairs_in_doubt = true;
+				add_key_id(key_ids, change);
+			}
+			continue;
+		}
+		entry->pairs_in_doubt = false;
+		text_copy(history->pairs_attempt, LEDGER_ID_SIZE, row_text(change, "attempt"));
+		while (key_ids->child)
+			cJSON_DeleteItemFromArray(key_ids, 0);
+		add_key_id(key_ids, change);
+	}
+}
+
+static enum gauge_status count_pairs(struct db *db, struct history *history,
+				     struct gauge_error *error)
+{
+	uint64_t stored;
+
+	TRY(db_number(db, "SELECT pair_count FROM gauge_results WHERE attempt = $1",
+		      DB_VALUES(history->pairs_attempt), &stored, error));
+	TRY(db_number(db, "SELECT max(number) FROM gauge_pairs_used WHERE attempt = $1",
+		      DB_VALUES(history->pairs_attempt), &history->pairs_used, error));
+	if (history->pairs_used < stored)
+		history->entry.pairs_left = (size_t)(stored - history->pairs_used);
+	return GAUGE_OK;
+}
+
+enum gauge_status history_read(struct db *db, const char *serial, struct history *history,
+			       struct gauge_error *error)
+{
+	struct ledger_entry *entry = &history->entry;
+	char first[LEDGER_ID_SIZE];
+	const cJSON *record;
+	cJSON *others;
+
+	cJSON_Delete(entry->record);
+	*history = (struct history){ 0 };
+	TRY(marks_state(db, serial, &entry->state, error));
+	if (entry->state == LEDGER_UNKNOWN)
+		return GAUGE_OK;
+	TRY(marks_is_scrapped(db, serial, &entry->scrapped, error));
+
+	const bool passed = entry->state == LEDGER_PASSED;
+
+	TRY(marks_owner(db, serial, passed ? MARK_PASSED : MARK_WRITING, first, error));
+	TRY(record_of_attempt(db, first, &entry->record, error));
+	if (!entry->record)
+		return GAUGE_OK;
+	if (passed)
+		TRY(records_of_changes(db, serial, first, &others, error));
+	else
+		TRY(records_of_serial(db, serial, &others, error));
+
+	cJSON *key_ids = cJSON_CreateArray();
+
+	if (key_ids && passed) {
+		text_copy(history->pairs_attempt, LEDGER_ID_SIZE, first);
+		apply_changes(history, others, key_ids);
+	} else if (key_ids) {
+		/* Before a pass, any attempt on the serial may have left its keys. */
+		cJSON_ArrayForEach (record, others)
+			if (!row_is(record, "kind", "scrap"))
+				add_key_id(key_ids, record);
+	}
+	cJSON_Delete(others);
+	entry->key_ids = json_set(entry->record, "key_ids", key_ids);
+	if (!entry->key_ids)
+		return DB_FAIL_NO_MEMORY(db, error);
+	return passed ? count_pairs(db, history, error) : GAUGE_OK;
+}
+
+struct search {
+	const char *serial;
+	struct history history;
+	cJSON *attempts, *inspections; /* only for gauge_ledger_show() */
+};
+
+static enum gauge_status read_entry(struct db *db, void *context, struct gauge_error *error)
+{
+	struct search *search = context;
+
+	return history_read(db, search->serial, &search->history, error);
+}
+
+enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
+			      struct ledger_entry *entry, struct gauge_error *error)
+{
+	struct search search = { .serial = serial };
+	struct gauge_error ignored;
+
+	*entry = (struct ledger_entry){ 0 };
+	if (serial_check(serial, &ignored) != GAUGE_OK)
+		return GAUGE_OK;
+
+	const enum gauge_status status = ledger_run(ledger, DB_READ, read_entry, &search, error);
+
+	if (status == GAUGE_OK)
+		*entry = search.history.entry;
+	else
+		cJSON_Delete(search.history.entry.record);
+	return status;
+}
+
+static enum gauge_status read_everything(struct db *db, void *context, struct gauge_error *error)
+{
+	struct search *search = context;
+
+	cJSON_Delete(search->attempts);
+	cJSON_Delete(search->inspections);
+	search->attempts = search->inspections = NULL;
+	TRY(history_read(db, search->serial, &search->history, error));
+	TRY(records_of_serial(db, search->serial, &search->attempts, error));
+	return records_of_inspections(db, search->serial, &search->inspections, error);
+}
+
+enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *serial,
+				    struct gauge_report *report, struct gauge_error *error)
+{
+	cJSON *fields = report_fields(report);
+	struct search search = { .serial = serial };
+	const struct ledger_entry *entry = &search.history.entry;
+
+	TRY(serial_check(serial, error));
+
+	enum gauge_status status = ledger_run(ledger, DB_READ, read_everything, &search, error);
+
+	if (status == GAUGE_OK) {
+		json_set_text(fields, "serial", serial);
+		json_set_text(fields, "state",
+			      entry->scrapped ? MARK_SCRAPPED : state_name(entry->state));
+		json_set_number(fields, "challenges_left", (double)entry->pairs_left);
+		json_set_bool(fields, "challenges_in_doubt", entry->pairs_in_doubt);
+		json_set(fields, "key_ids",
+			 entry->key_ids ? cJSON_Duplicate(entry->key_ids, true)
+					: cJSON_CreateArray());
+		json_set(fields, "attempts", cJSON_Duplicate(search.attempts, true));
+		json_set(fields, "inspections", cJSON_Duplicate(search.inspections, true));
+		if (entry->state == LEDGER_UNKNOWN)
+			status = marks_fail_unknown(&ledger->db, serial, GAUGE_FAILED, error);
+	}
+	cJSON_Delete(entry->record);
+	cJSON_Delete(search.attempts);
+	cJSON_Delete(search.inspections);
+	return status;
+}

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: MIT
+/* Reads the recipe's info from text and from recorded data flash, and stores it for searching. */
+#include "ledger/info.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+#include "ledger/schema.h"
+
+#define INFO_BLOCK_SIZE 32
+
+/* Adds "NAME=VALUE" at its place in the order of names. False if the entry has another form. */
+static bool add_entry(cJSON *info, char *entry)
+{
+	char *equals = strchr(entry, '=');
+
+	if (!equals || equals == entry || !equals[1])
+		return false;
+	for (const char *at = entry; *at; at++)
+		if (*at < ' ' || *at > '~')
+			return false;
+	*equals = '\0';
+
+	const cJSON *added = json_set(info, entry, cJSON_CreateString(equals + 1));
+
+	for (cJSON *item = info->child, *next; added && item != added; item = next) {
+		next = item->next;
+		if (strcmp(item->string, entry) > 0)
+			cJSON_AddItemToArray(info, cJSON_DetachItemViaPointer(info, item));
+	}
+	return added;
+}
+
+cJSON *info_parse(const char *text)
+{
+	char copy[LEDGER_INFO_SIZE], *rest = copy;
+
+	if (!text || !text_copy(copy, sizeof(copy), text))
+		return NULL;
+
+	cJSON *info = cJSON_CreateObject();
+
+	while (info && rest) {
+		if (!add_entry(info, strsep(&rest, ";"))) {
+			cJSON_Delete(info);
+			return NULL;
+		}
+	}
+	return info;
+}
+
+/*
+ * The serial starts Block A. The info starts Block B, or follows the serial on a part with one
+ * block. Text beside another serial was on the pack before this attempt, and does not count.
+ */
+static cJSON *info_in_subclass(const char *hex, const char *serial)
+{
+	char bytes[LEDGER_INFO_SIZE + 1] = "";
+	size_t size;
+
+	if (!hex || !hex_decode(hex, (uint8_t *)bytes, LEDGER_INFO_SIZE - 1, &size) ||
+	    (serial && strcmp(bytes, serial) != 0))
+		return NULL;
+
+	cJSON *info = info_parse(bytes + INFO_BLOCK_SIZE);
+
+	return info ? info : info_parse(bytes + strlen(bytes) + 1);
+}
+
+cJSON *info_of_result(const cJSON *result)
+{
+	/* Where the parts of release 1.0.0 have Manufacturer Info. */
+	static const char *const subclasses[] = { "58", "57" };
+	const char *serial = row_text(result, "serial");
+	cJSON *record = cJSON_Parse(row_text(result, "record"));
+	cJSON *info = info_parse(row_text(record, "info"));
+
+	/* An attempt that failed before it had a serial has written no info either. */
+	if (serial || row_is(result, "outcome", "pass"))
+		for (size_t i = 0; !info && i < COUNT(subclasses); i++)
+			info = info_in_subclass(
+				row_text(row_member(record, "contents"), subclasses[i]), serial);
+	cJSON_Delete(record);
+	return info;
+}
+
+static bool add_row(cJSON *rows, const char *attempt, const char *name, const char *value)
+{
+	cJSON *row = json_append(rows, cJSON_CreateObject());
+
+	return row_set_text(row, "attempt", attempt) && row_set_text(row, "name", name) &&
+	       row_set_text(row, "value", value);
+}
+
+bool info_add_rows(cJSON *rows, const char *attempt, const cJSON *info)
+{
+	const cJSON *item;
+
+	if (cJSON_GetArraySize(info) == 0)
+		return add_row(rows, attempt, "", "");
+	cJSON_ArrayForEach (item, info)
+		if (!add_row(rows, attempt, item->string, item->valuestring))
+			return false;
+	return true;
+}
+
+enum gauge_status info_store(struct db *db, const char *attempt, const cJSON *info,
+			     struct gauge_error *error)
+{
+	cJSON *rows = cJSON_CreateArray();
+	const enum gauge_status status = info_add_rows(rows, attempt, info)
+						 ? table_insert(db, TABLE_INFO, rows, error)
+						 : DB_FAIL_NO_MEMORY(db, error);
+
+	cJSON_Delete(rows);
+	return status;
+}
