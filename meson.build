@@ -67,7 +67,7 @@ install_subdir('schemas', install_dir: get_option('datadir') / 'libgauge')
 install_symlink('schemas', pointing_to: '../schemas', install_dir: get_option('datadir') / 'libgauge/golden')
 install_subdir('docs', install_dir: doc_dir)
 install_subdir('examples', install_dir: doc_dir)
-install_data('README.md', install_dir: doc_dir)
+install_data('README.md', 'CONTRIBUTING.md', install_dir: doc_dir)
 install_data('LICENSE', install_dir: get_option('datadir') / 'licenses/libgauge')
 
 tests = get_option('tests').disable_auto_if(meson.is_subproject()).require(

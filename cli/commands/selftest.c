@@ -57,7 +57,7 @@ static void print_selftest(const struct invocation *invocation, const cJSON *res
 const struct command selftest_commands[] = {
 	{ .name = "selftest",
 	  .arguments = "",
-	  .summary = "Check on a fresh pack what was taken from datasheets",
+	  .summary = "Check the datasheet's claims on a new pack",
 	  .example = "-a sim:fresh-pack.sim selftest -o selftest.json",
 	  .options = OPTION_BIT(OPTION_OUTPUT),
 	  .target = TARGET_ONE_PACK,

@@ -189,3 +189,26 @@ literals() {
 	echo "failed: ${failed[*]}"
 	((${#failed[@]} == 0))
 }
+
+# bats test_tags=no-gaugectl
+@test "the README lists every page, and every link leads to a file and a heading" {
+	local page link file broken=()
+
+	for page in "$GAUGE_SOURCE"/docs/*.md; do
+		grep -qF "(docs/${page##*/})" "$GAUGE_SOURCE/README.md" || broken+=("README.md lacks ${page##*/}")
+	done
+	for page in "$GAUGE_SOURCE"/*.md "$GAUGE_SOURCE"/docs/*.md; do
+		while read -r link; do
+			file=${page%/*}/${link%#*}
+			[[ $link != '#'* ]] || file=$page
+			if [[ ! -e $file ]]; then
+				broken+=("${page##*/}: $link")
+			elif [[ $link == *'#'* ]]; then
+				sed -n 's/^#\+ //; T; s/[^[:alnum:] _-]//g; s/ /-/g; p' "$file" |
+					grep -ixF -e "${link#*#}" >/dev/null || broken+=("${page##*/}: $link")
+			fi
+		done < <(grep -oP '\]\(\K(?!https?:)[^) ]+(?=\))' "$page")
+	done
+	printf '%s\n' "${broken[@]}"
+	((${#broken[@]} == 0))
+}
