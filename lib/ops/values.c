@@ -93,7 +93,8 @@ static enum gauge_status read_parameter(struct session *session, const char *nam
 			    "%.80s lies among the keys; set GAUGE_WITH_KEYS to read it", name);
 	TRY(block_get_value(session, parameter, bytes));
 	*value = (struct gauge_value){ .is_number = value_is_number(parameter->type),
-				       .unit = parameter->unit };
+				       .unit = parameter->unit,
+				       .scaled_by = parameter->scaled_by };
 	if (value->is_number)
 		value->number = value_number(parameter->type, bytes);
 	if (field.bit >= 0) {

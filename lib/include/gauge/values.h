@@ -21,7 +21,7 @@ struct gauge_value {
 	bool is_number;        /* false for a string or a run of bytes, which has only its text */
 	double number;         /* as the gauge holds it, in the unit below */
 	const char *unit;      /* such as "mV" or "0.1K"; "" if it has none */
-	const char *scaled_by; /* NULL, or the parameter to multiply a large pack's reading by */
+	const char *scaled_by; /* NULL, or the parameter that the number must be multiplied by */
 	char text[272]; /* for people, in UTF-8, such as "25.1 °C"; its wording may change */
 };
 

@@ -101,6 +101,21 @@ static void readings_have_numbers_units_and_texts(void **state)
 	slot_free(&slot);
 }
 
+static void a_scaled_reading_names_its_scale_and_does_not_convert(void **state)
+{
+	struct query query = QUERY("average_power", "voltage");
+	struct slot slot;
+	double number;
+
+	(void)state;
+	slot_init(&slot, "part=bq27546-G1");
+	assert_ok(slot_run(&slot, get_readings, &query, "%s", ""), &slot.error);
+	assert_string_equal(query.values[0].scaled_by, "design_energy_scale");
+	assert_false(gauge_value_convert(&query.values[0], "mW", &number));
+	assert_null(query.values[1].scaled_by);
+	slot_free(&slot);
+}
+
 static void parameters_are_read_by_name_bit_and_location(void **state)
 {
 	struct query query = QUERY("OT Chg", "2/0:I2", "pack_configuration.sleep", "device_name");
@@ -141,6 +156,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(identity_has_part_serial_and_access),
 		cmocka_unit_test(readings_have_numbers_units_and_texts),
+		cmocka_unit_test(a_scaled_reading_names_its_scale_and_does_not_convert),
 		cmocka_unit_test(parameters_are_read_by_name_bit_and_location),
 		cmocka_unit_test(keys_are_read_only_on_request),
 	};
