@@ -1,4 +1,5 @@
 #!/usr/bin/env bash
+# SPDX-License-Identifier: MIT
 # Usage: line.sh RECIPE [GAUGECTL OPTION]...
 # One cycle of a fixture with one slot: provisions the pack, and tells the operator what to do.
 # Exits as gaugectl did. Needs jq.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # Set-up shared by the scripts: Debian packages and the build. Source it; do not run it.
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The converters: what this pack's own errors and its stored calibration make of what is applied.
  */
 #include <math.h>

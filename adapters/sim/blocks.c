@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Registers 0x3E to 0x61: data flash blocks, Manufacturer Info and authentication. */
 #include <inttypes.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The three data flash checksums of the bq27546-G1's manual. */
 #include <string.h>
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Reads, erases and programs the simulated instruction flash. */
 #include "code.h"
 
 #include <stdlib.h>

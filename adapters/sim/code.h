@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Instruction flash: 512 rows of 32 words of 22 bits, three bytes each, low byte first. */
 #ifndef SIM_CODE_H
 #define SIM_CODE_H

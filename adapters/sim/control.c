@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Control(): subcommands, keys and CONTROL_STATUS. */
 #include <string.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Packs as they come from TI. */
 #include <stdlib.h>
 #include <string.h>

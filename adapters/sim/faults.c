@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Reads the fault= settings, and decides when each fault strikes. */
 #include "faults.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The faults that were asked for, and when each strikes. */
 #ifndef SIM_FAULTS_H
 #define SIM_FAULTS_H

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Converts a simulated pack to and from the text of its file. */
 #include "format.h"
 
 #include <inttypes.h>

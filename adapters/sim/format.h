@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * The pack file, "gauge-sim" version 1. Every value is printed at a fixed width, so that most
  * changes can be written over the old text. The rows of instruction flash come last.

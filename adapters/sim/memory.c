@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Subclasses and the values in them. */
 #include <math.h>
 #include <string.h>

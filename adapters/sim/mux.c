@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Makes simulated slots take turns on a shared bus. */
 #include "mux.h"
 
 #include <errno.h>

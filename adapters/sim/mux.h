@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* One bus shared by several slots. The time at which it is next free lives in a mapped file. */
 #ifndef SIM_MUX_H
 #define SIM_MUX_H

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Keeps a simulated pack's time, mode and quirks. */
 #include "pack.h"
 
 #include <inttypes.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * A simulated gauge and its cell. It is written from the datasheets and takes only the part tables
  * from the library, so that the two cannot agree on a mistake. Times are microseconds on the

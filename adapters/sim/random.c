@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Makes the simulator's repeatable random numbers. */
 #include "random.h"
 
 uint64_t sim_random(uint64_t *state)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The standard and extended commands. Without a cell, capacities follow a straight line. */
 #include <math.h>
 #include <string.h>

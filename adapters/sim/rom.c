@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* ROM mode: the boot ROM's commands, and flash that only an erase can set bits in. */
 #include <string.h>
 

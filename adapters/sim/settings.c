@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Reads the settings of a sim: spec and of its load file. */
 #include "settings.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What a sim: spec asks for. docs/simulator.md describes each setting. */
 #ifndef SIM_SETTINGS_H
 #define SIM_SETTINGS_H

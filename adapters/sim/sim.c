@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The simulator as an adapter: the wire, its time, and the faults that strike on it. */
 #include <signal.h>
 #include <stdio.h>

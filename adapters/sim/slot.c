@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Inserts, saves, removes and swaps the packs of a simulated slot. */
 #include "slot.h"
 
 #include <signal.h>

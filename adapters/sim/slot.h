@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The fixture: the pack that is in it, its file, and the operator who swaps packs. */
 #ifndef SIM_SLOT_H
 #define SIM_SLOT_H

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Locks and saves a pack file, so that it stays valid JSON if the process dies. */
 #include "store.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A locked pack file that is valid JSON whenever the process dies. */
 #ifndef SIM_STORE_H
 #define SIM_STORE_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Reads just enough of a FlashStream to learn which firmware it is for. */
 #include <string.h>
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Makes the options, and checks each value that a caller sets in them. */
 #include "config/options.h"
 
 #include <openssl/crypto.h>

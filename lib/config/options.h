@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The options that every operation takes, as the library sees them. */
 #ifndef CONFIG_OPTIONS_H
 #define CONFIG_OPTIONS_H
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # Shared by the benchmarks that time gaugectl on simulated packs. Source it; do not run it.
 

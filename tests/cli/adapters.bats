@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # The built gaugectl through each adapter's own code, with the simulator behind the stand-ins.
 
 load helper

@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # The fixture scripts below are quoted so that they expand their own variables.
 # shellcheck disable=SC2016
 

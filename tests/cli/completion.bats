@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # Completion: the words that gaugectl offers, and the tab key in real shells.
 
 load helper

@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # flash, verify and dump, with images of parameters.
 
 load helper

@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # Ways in which a pack, a key or a verdict could be lost, each of which must stay shut.
 # Each test has an environment of its own.
 # shellcheck disable=SC2030,SC2031

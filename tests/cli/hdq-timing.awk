@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # Holds the output of sigrok's timing decoder, with sample numbers of 1 us, to the HDQ limits of the
 # bq27541 and bq27542-G1 datasheets. Prints each message as "R REGISTER VALUE" or "W REGISTER VALUE".
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # Loaded by every command-line test. Each test runs in an empty folder with its own state.
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # gaugectl image check, show, diff and convert.
 
 load helper

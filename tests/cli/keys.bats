@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # seal, unseal, keys and auth.
 # Each test has an environment of its own.
 # shellcheck disable=SC2030,SC2031

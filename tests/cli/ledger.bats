@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # The ledger commands. Records are put in with the sqlite3 shell, which also pins the schema.
 
 load helper

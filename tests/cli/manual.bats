@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # Holds the help, the man pages and the docs to the code, and runs their examples.
 
 load helper

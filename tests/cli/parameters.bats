@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # get, set, mfg and block. Locations and defaults are those of the bq27541's datasheet.
 
 load helper

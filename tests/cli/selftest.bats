@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # selftest on simulated packs that are as on paper, and on packs that differ in one way each.
 
 load helper

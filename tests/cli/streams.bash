@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # ROM-mode files for a bq27510-G2: generated ones that every clone has, and a real product's.
 

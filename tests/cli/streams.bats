@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # Flashing FlashStream and .dfi files, on generated ones.
 
 load helper

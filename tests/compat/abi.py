@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """The C interface as lines of text, each of which must stay true."""
 import re
 import subprocess

@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # The checks themselves: a broken promise must fail them, and an addition must not.
 
 load ../cli/helper

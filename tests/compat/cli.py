@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """The command line: what the help offers, the names of parameters, and what commands answer."""
 import json
 import re

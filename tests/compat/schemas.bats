@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # The JSON Schemas, by an independent validator, against real files and against the loaders.
 
 load ../cli/helper

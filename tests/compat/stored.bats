@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # Uses each file that the release in $RELEASE stored, and looks at what it did to a simulated pack.
 
 load ../cli/helper

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The entry points for libFuzzer, which leaves --target=NAME to us. */
 #include <openssl/rand.h>
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Helpers that the fuzz targets share. */
 #include "fuzz.h"
 
 #include <locale.h>

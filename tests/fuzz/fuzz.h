@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The fuzz targets, and what they share. A target aborts when a promise is broken. */
 #ifndef TESTS_FUZZ_H
 #define TESTS_FUZZ_H

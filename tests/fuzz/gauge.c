@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The public operations on a gauge that answers nonsense. */
 #include <ftw.h>
 #include <gauge/gauge.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Images in every format: what loads must show, convert, and load again from what it became. */
 #include "fuzz.h"
 #include "image/srec/srec.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* A bus that replaces some of a simulated gauge's answers with nonsense. */
 #include "liar.h"
 
 #define TRANSFER_US 400

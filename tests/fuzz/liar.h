@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * A bus on a virtual clock whose gauge answers nonsense. A simulated pack answers in between, or
  * no operation would get past the identity. The script is a list of: how many transfers go well,

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Our JSON formats other than images. They are only loaded: nothing that they name is run. */
 #include <gauge/gang.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Runs the seeds, and the inputs that once broke something, as an ordinary test. */
 #include <glob.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What comes back from adapters: USB reports of the EV2300 and EV2400, and the HDQ line. */
 #include "ev2300/frame.h"
 #include "fuzz.h"

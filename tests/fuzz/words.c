@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What people type: formulas, names and values, adapter specs. Nothing here is opened or run. */
 #include <gauge/calibrate.h>
 #include <math.h>

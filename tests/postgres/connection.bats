@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # Passwords, a server that goes away or is full, and a link that is cut.
 
 load ../cli/helper

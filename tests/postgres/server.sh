@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # A PostgreSQL of the tests' own, on loopback, in a temporary folder. Source it after common.sh.
 

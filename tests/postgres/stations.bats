@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
 # Provisioning under the documented roles, and small versions of tests/bench/stations.
 
 load ../cli/helper

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # Station processes that provision simulated packs into one ledger while things go wrong.
 # Works in the current folder. Source it after server.sh.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # The guest machine: Debian's kernel, a root file system made of this machine's programs, and QEMU.
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Prints what a block of 32 bytes costs on each adapter. Fails if the FT232H is over budget. */
 #include <stdio.h>
 #include <string.h>

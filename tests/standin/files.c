@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Moves the paths of devices under the stand-in's root, so that no test meets a real one. */
 #undef _FORTIFY_SOURCE
 #include <dirent.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* libftdi, with a chip on the HDQ wire: its FIFOs, its latency timer and its two modes. */
 #include <ftdi.h>
 #include <stdlib.h>

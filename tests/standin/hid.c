@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* hidapi, with an EV2300 or an EV2400 behind it. A hid_device is the USB device itself. */
 #include <hidapi.h>
 #include <stdio.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The ioctls of i2c-dev, with PCA9548 muxes on the bus. */
 #include <errno.h>
 #include <fcntl.h>

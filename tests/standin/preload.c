@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * Sets the stand-ins up inside gaugectl, with simulated packs behind them.
  *   STANDIN_ROOT        a folder for the made-up /dev and /sys

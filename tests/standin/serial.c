@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A serial port: a real pseudo-terminal, whose other end is served whenever the host waits. */
 #undef _FORTIFY_SOURCE
 #include <errno.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The shared state, the modelled clock and the gauge. */
 #include "standin.h"
 

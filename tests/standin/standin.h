@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * Stand-ins for all that lies below the adapters: the clock, /dev and /sys, i2c-dev, libusb,
  * hidapi, libftdi and the HDQ wire. Unit tests link them; gaugectl gets them through LD_PRELOAD.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* libusb, with the boot ROM of a blank EV2300. A handle is the device itself. */
 #include <libusb.h>
 #include <stdio.h>

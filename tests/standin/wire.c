@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The HDQ line: a gauge that holds the host to the datasheets' limits, and a UART. */
 #include "standin.h"
 

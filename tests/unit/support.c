@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Gives unit tests their paths, scratch files and status checks. */
 #include "support.h"
 
 #include <ftw.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What every unit test includes first. */
 #ifndef TESTS_SUPPORT_H
 #define TESTS_SUPPORT_H

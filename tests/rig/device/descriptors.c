@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The standard requests of USB 2.0, chapter 9, and those of the HID class. */
 #include "usb.h"
 

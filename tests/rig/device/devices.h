@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The emulated devices. A process is one device, so each keeps its state in its own file. */
 #ifndef RIG_DEVICES_H
 #define RIG_DEVICES_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* TI's EV2300 and EV2400: frames in a byte stream, and the stream in HID reports. */
 #include "devices.h"
 #include "ev_commands.h"

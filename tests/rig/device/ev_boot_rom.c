@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The TUSB3210 boot ROM of a blank EV2300. It takes a length, a checksum and then the firmware. */
 #include "devices.h"
 #include "rig.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Carries out the I2C and HDQ requests of an emulated EV2300 or EV2400. */
 #include "ev_commands.h"
 
 #include "rig.h"

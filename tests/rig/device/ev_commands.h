@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What an EV2300 or EV2400 does with a request, apart from how frames cross USB. */
 #ifndef RIG_EV_COMMANDS_H
 #define RIG_EV_COMMANDS_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The USB side of an FT232H or FT232R: vendor requests, status bytes and the latency timer. */
 #include "devices.h"
 #include "ftdi_chip.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Synchronous bit-bang. When a FIFO stalls it, the pins hold: the line shows what no echo does. */
 #include "ftdi_chip.h"
 #include "hdq_line.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The inside of an FTDI chip: two FIFOs, and the engines that move bytes between them and HDQ. */
 #ifndef RIG_FTDI_CHIP_H
 #define RIG_FTDI_CHIP_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The UART, bit by bit. Its receiver hears the line, and so its own transmitter too. */
 #include "ftdi_chip.h"
 #include "hdq_line.h"

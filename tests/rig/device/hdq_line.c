@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Times and decodes the host's pulses on an emulated HDQ line, and makes the replies. */
 #include "hdq_line.h"
 
 #include "rig.h"

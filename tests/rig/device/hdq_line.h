@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * The open-drain HDQ line and the gauge's end of it. Every pulse of the host is measured against
  * the datasheets' limits, and one outside them is a fault. Times must not go backwards.

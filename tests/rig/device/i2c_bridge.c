@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* An i2c-tiny-usb bridge: the kernel sends each I2C message as one control transfer. */
 #include "devices.h"
 #include "rig.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* rig-device: plugs an emulated USB adapter, with simulated packs behind it, into the kernel. */
 #include "devices.h"
 #include "rig.h"

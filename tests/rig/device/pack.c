@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Passes an emulated device's transfers to a simulated pack. */
 #include "pack.h"
 
 #include "rig.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A simulated pack behind an emulated device, kept in step with the guest's clock. */
 #ifndef RIG_PACK_H
 #define RIG_PACK_H

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Gives emulated devices the guest's clock, and records their faults. */
 #include "rig.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What every emulated device needs: the guest's clock, and a way to fail the run. */
 #ifndef RIG_H
 #define RIG_H

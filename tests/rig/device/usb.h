@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A USB device with one interface, one IN and one OUT endpoint, as the emulated devices see it. */
 #ifndef RIG_USB_H
 #define RIG_USB_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The device's end of USB/IP, spoken over a socket pair to the guest's own vhci-hcd. */
 #include "rig.h"
 #include "usb.h"

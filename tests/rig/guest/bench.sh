@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # What the cases are made of: plugging devices in, running commands, and checking the outcome.
 

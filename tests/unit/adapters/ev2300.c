@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The ev2300 and ev2400 adapters, and finding devices on USB. */
 #include "fixture.h"
 

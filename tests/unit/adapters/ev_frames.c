@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The EV2300 and EV2400 frame coder, against captured and emulated frames. */
 #include "fixture.h"
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Opens an adapter on the stand-ins, and checks them after each test. */
 #include "fixture.h"
 
 #include "base/hex.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* An adapter opened on the stand-ins. */
 #ifndef TESTS_ADAPTERS_FIXTURE_H
 #define TESTS_ADAPTERS_FIXTURE_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What every adapter that makes HDQ itself must do, on a modelled line. */
 #include "fixture.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What is particular to the ftdi adapter, and to the uart adapter. */
 #include "fixture.h"
 

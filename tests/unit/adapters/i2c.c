@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The i2c adapter: controllers, locks and muxes. */
 #include "fixture.h"
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests reading files and replacing them atomically. */
 #include "support.h"
 
 #include <fcntl.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* JSON in and out, and reports. */
 #include "support.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Text, buffers, errors, hex, suggestions and digests. */
 #include "support.h"
 

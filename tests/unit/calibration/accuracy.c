@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Seeded packs of every part, judged by the simulator's truth. $CALIBRATION_PACKS says how many. */
 #include <math.h>
 

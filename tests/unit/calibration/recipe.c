@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A recipe's "calibrate" object, and what a run gives the ledger. */
 #include <unistd.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Runs that are stopped or cut off, and the run after them. */
 #include "station.h"
 

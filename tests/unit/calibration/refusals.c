@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Every way not to pass, by each method. All of them leave the flash as it was. */
 #include "station.h"
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Sets up a simulated pack and its load for the calibration tests. */
 #include "station.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A simulated pack on a calibration station, looked at through the simulator's file. */
 #ifndef TESTS_CALIBRATION_STATION_H
 #define TESTS_CALIBRATION_STATION_H

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Parses images from text for the tests of lib/image. */
 #include "fixture.h"
 
 #include "base/file.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Images from text, and what the tests ask of them. Each call replaces the image before. */
 #ifndef TESTS_IMAGE_FIXTURE_H
 #define TESTS_IMAGE_FIXTURE_H

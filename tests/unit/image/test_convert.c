@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The formats that images are written in, and "image diff" between formats. */
 #include <gauge/pack.h>
 

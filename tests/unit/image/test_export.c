@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* TI's exports: .gg, and .gg.csv with 5 or 18 columns. */
 #include <math.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* JSON images: the short and long forms, dumps, edits and differences. */
 #include <sys/stat.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* FlashStream files and .dfi on paper, against real files. */
 #include <ctype.h>
 

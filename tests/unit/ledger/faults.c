@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Lost connections, full disks and results that have to wait. */
 #include "fixture.h"
 

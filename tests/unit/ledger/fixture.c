@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Makes and fills ledgers for the tests of lib/ledger. */
 #include "fixture.h"
 
 #include <unistd.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Ledgers for tests: SQLite files, or schemas of the database that $GAUGE_TEST_POSTGRES names. */
 #ifndef TESTS_LEDGER_FIXTURE_H
 #define TESTS_LEDGER_FIXTURE_H

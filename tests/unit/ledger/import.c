@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests copying one ledger into another. */
 #include "fixture.h"
 
 #include "ledger/db.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What comes back out: show, export and stats. */
 #include "fixture.h"
 

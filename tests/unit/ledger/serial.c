@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests the patterns that serials are made from. */
 #include "support.h"
 
 #include "ledger/serial_pattern.h"

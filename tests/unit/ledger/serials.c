@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The life of a ledger and of its serials. */
 #include "fixture.h"
 

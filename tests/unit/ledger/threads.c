@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Gangs: many threads on each of two handles. */
 #include "fixture.h"
 

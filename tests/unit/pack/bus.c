@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What goes over a caller's own bus, against TI's documents and published vectors. */
 #include "base/hex.h"
 #include "device/auth.h"

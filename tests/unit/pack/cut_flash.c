@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Power or contact is lost during a flash: the same call must finish the pack. */
 #include "slot.h"
 

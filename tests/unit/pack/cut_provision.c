@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Provisioning is cut short: running it again ends in one sealed, verified pack with one record. */
 #include <limits.h>
 #include <signal.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* On a bad bus a flash passes only with the right contents, and never harms the pack. */
 #include "slot.h"
 

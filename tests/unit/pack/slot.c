@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Runs operations on a simulated pack, and reads the pack's file to check them. */
 #include "slot.h"
 
 #include <limits.h>

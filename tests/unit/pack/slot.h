@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A slot with a simulated pack, driven through the public interface and judged by the pack's file.
  */
 #ifndef TESTS_PACK_SLOT_H

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Loads the part tables and TSV files for the tests of lib/parts. */
 #include "fixture.h"
 
 #include "base/file.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What the tests of lib/parts share. */
 #ifndef TESTS_PARTS_FIXTURE_H
 #define TESTS_PARTS_FIXTURE_H

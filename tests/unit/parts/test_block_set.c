@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests sets of data flash blocks, and their groups. */
 #include "fixture.h"
 
 #include "parts/block_set.h"

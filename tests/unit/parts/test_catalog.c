@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests finding a part's table by identity and by name. */
 #include "fixture.h"
 
 static void an_identity_proves_one_part_or_none(void **state)

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests finding a parameter by id, TI's spelling, bit or location. */
 #include "fixture.h"
 
 static struct part_field find(const struct part *part, const char *name)

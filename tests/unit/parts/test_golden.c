@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests the example images and demo keys in golden/. */
 #include "fixture.h"
 
 #include "config/keys.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests loading part tables, and the errors for bad ones. */
 #include "fixture.h"
 
 #define HEAD "{ 'format': 'gauge-part', 'version': 1,\n"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The tables against the transcripts of TI's own, and against the list of TI's contradictions. */
 #include "fixture.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The tables against the golden images of real products, unpacked here by other code than ours. */
 #include "fixture.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* What must hold for every built-in table, checked apart from the loader. */
 #include "fixture.h"
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Tests converting values between text and stored bytes. */
 #include "fixture.h"
 
 #include <locale.h>

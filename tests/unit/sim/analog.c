@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The converters, judged by the formulas of TI's manual. */
 #include <math.h>
 

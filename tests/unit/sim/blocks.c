@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Blocks, Manufacturer Info, CONFIG UPDATE and authentication, and their breaches. */
 #include "host.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Control(): identity, keys, resets, gauging and checksums. */
 #include "host.h"
 

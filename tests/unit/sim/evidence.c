@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The simulator against what real gauges did: captures, authentication triples and streams. */
 #include "base/hex.h"
 #include "host.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Each fault, and the operator who swaps packs. */
 #include <signal.h>
 #include <sys/wait.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The pack file and the settings. */
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Plays the datasheets' sequences to the simulator, without the library. */
 #include "host.h"
 
 #include <unistd.h>

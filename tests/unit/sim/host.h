@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* A bare host for the simulator's tests: datasheet sequences on struct gauge_bus, no more. */
 #ifndef TESTS_SIM_HOST_H
 #define TESTS_SIM_HOST_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* ROM mode: flash that behaves as flash, the integrity word and the switch to HDQ. */
 #include "host.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Time on the wire, what a transfer may hold, HDQ and the mux. */
 #include "host.h"
 #include "sim/mux.h"

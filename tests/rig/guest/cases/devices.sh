@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # The rig itself, tried with stock programs alone: its devices answer, and its checks can fail.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # The main job on every adapter. The host compares job.json with a dump made without any adapter.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # What happens at a station: cables pulled, addresses taken, packs missing, several adapters.
 

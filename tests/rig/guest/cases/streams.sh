@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # A generated .dffs, through ROM mode. The host compares stream.json with its own dump.
 
