@@ -38,7 +38,7 @@ presses_tab_in() {
 @test "commands, of one word and of two" {
 	offers 'image info inspect' i
 	offers 'check convert' image c
-	offers 'show stats' help ledger s
+	offers 'scrap show stats' help ledger s
 	offers 'average board-offset cc-offset current show temperature voltage' calibrate ''
 	offers 'temperature' calibrate voltage 3.8V t
 	offers '' nonsense ''

@@ -59,7 +59,7 @@ slots() {
 }
 
 @test "a terminal too short for every slot keeps those that did not pass in view" {
-	local specs=(sim:{1..9}.sim,clock=real)
+	local specs=(sim:{1..9}".sim,clock=real")
 
 	open_station
 	recipe line.json 'del(.keys, .seal, .it_enable) | .allow = ["demo-keys"]'
