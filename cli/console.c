@@ -84,7 +84,8 @@ static void on_event(void *user, const struct gauge_event *event)
 	} else if (event->kind == GAUGE_EVENT_WARNING) {
 		slot_rows_erase();
 		console_message("warning: ", event->text);
-	} else if (event->kind == GAUGE_EVENT_DETAIL && verbose) {
+	} else if (event->kind == GAUGE_EVENT_NOTICE ||
+		   (event->kind == GAUGE_EVENT_DETAIL && verbose)) {
 		slot_rows_erase();
 		console_message("", event->text);
 	} else if (event->kind == GAUGE_EVENT_TRACE && trace) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The commands that write, check and export logs. */
+/* The commands that write, check and export logs, and the one that runs the learning cycle. */
 #include "commands.h"
 #include "parse.h"
 #include "print.h"
@@ -73,6 +73,14 @@ static enum gauge_status run_export(struct command_run *run)
 				option_value(invocation, OPTION_OUTPUT), run->report, &run->error);
 }
 
+static enum gauge_status run_learn(struct command_run *run)
+{
+	const char *log = option_value(run->invocation, OPTION_OUTPUT);
+
+	return gauge_learn(run->pack, run->invocation->arguments[0], log ? log : "learn.csv",
+			   run->report, &run->error);
+}
+
 const struct command log_commands[] = {
 	{ .name = "log",
 	  .arguments = "",
@@ -101,5 +109,14 @@ const struct command log_commands[] = {
 	  .options = OPTION_BIT(OPTION_GPCCHEM) | OPTION_BIT(OPTION_OUTPUT),
 	  .prepare = need_output,
 	  .run = run_export },
+	{ .name = "learn",
+	  .arguments = "PLAN",
+	  .min_arguments = 1,
+	  .max_arguments = 1,
+	  .summary = "Run the learning cycle, or go on with it",
+	  .example = "-a sim:cell.sim learn golden/bq27542-G1.learn.json -o cycle.csv --dry-run",
+	  .options = OPTION_BIT(OPTION_OUTPUT),
+	  .target = TARGET_ONE_PACK,
+	  .run = run_learn },
 	{ 0 },
 };

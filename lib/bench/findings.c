@@ -121,7 +121,8 @@ static bool rest_is_complete(const struct phase *rest, const struct phase *befor
 static void review_rest(const struct review *review, const struct phase *rest)
 {
 	const struct phase *before = neighbour(review, -1), *after = neighbour(review, 1);
-	const double minutes = rest->duration_s / 60, voltage = rest->last.voltage_mv;
+	const double minutes = rest->duration_s / 60;
+	const double voltage = rest->last.voltage_mv / row_series_cells(&review->summary->state);
 	const bool is_complete = rest_is_complete(rest, before);
 	const bool is_overdue = rest->duration_s > LONGEST_REST_S * (1 + SLACK);
 	double celsius = rest->reading_temperature_c;
@@ -215,6 +216,9 @@ static void review_discharge(const struct review *review, const struct phase *di
 {
 	const struct phase *rest = neighbour(review, 1);
 	const double terminate = review->summary->state.value[COLUMN_TERMINATE_VOLTAGE];
+	/* Terminate Voltage is that of one cell, and Voltage() that of all. */
+	const double cell_mv =
+		discharge->last.voltage_mv / row_series_cells(&review->summary->state);
 	const double current = -phase_mean_current(discharge);
 	const bool follows_full_rest = is_kind(neighbour(review, -1), PHASE_REST) &&
 				       is_kind(neighbour(review, -2), PHASE_CHARGE);
@@ -225,11 +229,11 @@ static void review_discharge(const struct review *review, const struct phase *di
 		(discharge->first.progress == PROGRESS_UNKNOWN && follows_full_rest);
 	double capacity = review->diagnosis->capacity_mah;
 
-	if (rest_is_complete(rest, discharge) &&
-	    discharge->last.voltage_mv > terminate + CUT_OFF_MARGIN_MV)
+	if (rest_is_complete(rest, discharge) && cell_mv > terminate + CUT_OFF_MARGIN_MV)
 		find(review, FINDING_SMALL_SWING,
-		     "The discharge stopped at %.0f mV, above the Terminate Voltage of %.0f mV.",
-		     discharge->last.voltage_mv, terminate);
+		     "The discharge stopped at %.0f mV a cell, above the Terminate Voltage of %.0f "
+		     "mV.",
+		     cell_mv, terminate);
 	if (!learns_resistance)
 		return;
 	if (discharge->rup_dis_came_on)

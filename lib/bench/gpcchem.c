@@ -128,6 +128,9 @@ static enum gauge_status export_gpcchem(const struct gauge_options *options, con
 	const struct phase *discharge = choose_discharge(summary);
 	uint32_t cells = summary->source.cells_in_series;
 
+	if (!isnan(summary->state.value[COLUMN_SERIES_CELLS]))
+		cells = (uint32_t)row_series_cells(&summary->state);
+
 	if (!discharge)
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",
 			    "%s holds no discharge between two rests; charge to full, rest 2 h, "

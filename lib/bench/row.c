@@ -32,6 +32,7 @@ const struct column_format column_formats[COLUMN_COUNT] = {
 	[COLUMN_DESIGN_CAPACITY] = { .name = "design_capacity_mah" },
 	[COLUMN_QUIT_CURRENT] = { .name = "quit_current_ma" },
 	[COLUMN_TERMINATE_VOLTAGE] = { .name = "terminate_voltage_mv" },
+	[COLUMN_SERIES_CELLS] = { .name = "series_cells" },
 	[COLUMN_DATE_TIME] = { .name = "date_time" },
 	[COLUMN_PART] = { .name = "part" },
 	[COLUMN_SERIAL] = { .name = "serial" },
@@ -105,4 +106,10 @@ enum progress row_progress(const struct log_row *row)
 	if (row->value[COLUMN_QMAX_UP] == 0)
 		return PROGRESS_NONE;
 	return row->value[COLUMN_RES_UP] == 0 ? PROGRESS_QMAX : PROGRESS_LEARNED;
+}
+
+double row_series_cells(const struct log_row *row)
+{
+	/* The gauge stores the number in one byte, and a log may hold anything. */
+	return fmin(fmax(row->value[COLUMN_SERIES_CELLS], 1), UINT8_MAX);
 }

@@ -35,6 +35,7 @@ enum column {
 	COLUMN_DESIGN_CAPACITY,
 	COLUMN_QUIT_CURRENT,
 	COLUMN_TERMINATE_VOLTAGE,
+	COLUMN_SERIES_CELLS,
 	NUMBER_COLUMNS,
 	COLUMN_DATE_TIME = NUMBER_COLUMNS,
 	COLUMN_PART,
@@ -76,5 +77,7 @@ void row_decode_bits(struct log_row *row, const struct part *part);
 enum progress row_progress(const struct log_row *row);
 /* The Update Status of the profile that has learned more, or NAN. */
 double row_update_status(const struct log_row *row);
+/* The number of cells in series; 1 if the row does not give it. */
+double row_series_cells(const struct log_row *row);
 
 #endif

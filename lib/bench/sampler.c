@@ -2,6 +2,8 @@
 /* Reads a row in one short session, so that nothing is carried across a loss of contact. */
 #include "bench/sampler.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -36,10 +38,13 @@ static const struct column_source learned[] = {
 	{ COLUMN_QMAX, "qmax_cell_0" },
 };
 
+static const struct column_source second_profile_qmax = { COLUMN_QMAX, "qmax_cell_1" };
+
 static const struct column_source settings[] = {
 	{ COLUMN_DESIGN_CAPACITY, "design_capacity" },
 	{ COLUMN_QUIT_CURRENT, "quit_current" },
 	{ COLUMN_TERMINATE_VOLTAGE, "terminate_voltage" },
+	{ COLUMN_SERIES_CELLS, "number_of_series_cells" },
 };
 
 void sampler_init(struct sampler *sampler, struct gauge_pack *pack)
@@ -87,6 +92,9 @@ static enum gauge_status read_flash(const struct sampler *sampler, struct sessio
 	if (sampler->skips_flash || (session->access == GAUGE_SEALED && !is_due && !bits_changed))
 		return GAUGE_OK;
 	TRY(read_parameters(session, learned, COUNT(learned), row));
+	if (row_update_status(row) == value[COLUMN_UPDATE_STATUS_1] &&
+	    value[COLUMN_UPDATE_STATUS_1] != value[COLUMN_UPDATE_STATUS])
+		TRY(read_parameters(session, &second_profile_qmax, 1, row));
 	if (!is_due)
 		return GAUGE_OK;
 	/* Quit Current needs Design Capacity, which is read first. */
@@ -123,6 +131,7 @@ enum gauge_status sampler_read(struct sampler *sampler, struct log_row *row,
 	row_clear(row);
 	sampler->read_at = sampler_now(sampler);
 	session_init(&session, sampler->pack, NULL, error);
+	session.must_finish = sampler->ignores_stop;
 
 	enum gauge_status status = read_row(sampler, &session, row);
 	const struct gauge_error cause = status == GAUGE_OK ? (struct gauge_error){ 0 } : *error;
@@ -179,4 +188,17 @@ void sampler_progress(const struct sampler *sampler, const char *text, uint32_t 
 								.text = text,
 								.done = done,
 								.total = total });
+}
+
+void sampler_notice(const struct sampler *sampler, const char *format, ...)
+{
+	char text[256];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	options_notify(sampler->options, &(struct gauge_event){ .kind = GAUGE_EVENT_NOTICE,
+								.adapter = sampler->adapter,
+								.text = text });
 }

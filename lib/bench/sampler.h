@@ -17,6 +17,7 @@ struct sampler {
 	uint64_t read_at;        /* the bus's time at the last try */
 	uint64_t flash_due_at;   /* when data flash is read even if the pack is sealed */
 	bool skips_flash;     /* no key opens the pack, or the caller has no use for data flash */
+	bool ignores_stop;    /* rows are read even after a signal */
 	bool may_be_unsealed; /* contact was lost while the pack was open; the next row seals it */
 	bool adapter_gone;    /* trying again cannot help */
 };
@@ -38,5 +39,7 @@ bool sampler_wait_until(const struct sampler *sampler, uint64_t time);
 void sampler_sleep(const struct sampler *sampler, uint64_t microseconds);
 void sampler_progress(const struct sampler *sampler, const char *text, uint32_t done,
 		      uint32_t total);
+/* Tells a person of a new step, or of what to do. */
+void sampler_notice(const struct sampler *sampler, const char *format, ...) PRINTF_LIKE(2);
 
 #endif

@@ -246,3 +246,19 @@ finds() {
 	gauge 0 -n log export good.log --gpcchem -o none
 	[[ ! -e none ]]
 }
+
+@test "a pack of several cells is judged by the voltage of one" {
+	# discharge_to MV: four cells with a Terminate Voltage of 3000 mV are discharged, and rest.
+	discharge_to() {
+		echo elapsed_s,voltage_mv,current_ma,terminate_voltage_mv,series_cells
+		seq -f "%.0f,$1,-300,3000,4" 0 60 3600
+		seq -f "%.0f,$1,0,3000,4" 3660 60 23000
+	}
+
+	discharge_to 12100 >empty.csv
+	gauge 0 log check empty.csv
+	holds '.findings == []'
+	discharge_to 15100 >half.csv
+	gauge 1 log check half.csv
+	holds '[.findings[].code] == ["small-swing", "flat-band"]'
+}

@@ -47,6 +47,7 @@ agree() {
 	valid image "${images[@]}"
 	valid recipe "$GOLDEN"/*.recipe.json
 	valid keys "$GOLDEN"/*.keys
+	valid learn "$GOLDEN"/*.learn.json "$GAUGE_SOURCE"/examples/*.learn.json
 	valid part "$GAUGE_SOURCE"/lib/parts/tables/*.json
 }
 
@@ -122,6 +123,23 @@ agree() {
 		bad .include = ["everything"]
 		bad .firmware = 65536
 		bad .snapshot = "yes"
+	EOF
+}
+
+@test "schema and loader agree on learning plans" {
+	agree learn "$GAUGE_SOURCE/examples/simulated.learn.json" -a sim:a.sim -n learn case.json <<-'EOF'
+		good del(.fixture, .interval_s) | .cycles = 10
+		good .fixture += { off: "bench off", timeout_s: 0.5 }
+		bad del(.part)
+		bad del(.limits.rest_h)
+		bad del(.limits.temperature_c)
+		bad .limits.voltage_mv = [2800]
+		bad .limits.current_ma[1] = 40000
+		bad .discharge.current_ma = -314
+		bad del(.fixture.off)
+		bad .fixture.off = []
+		bad .interval_s = 61
+		bad .cycles = 0
 	EOF
 }
 

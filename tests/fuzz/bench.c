@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/report.h"
+#include "bench/learn/plan.h"
 #include "bench/page.h"
 #include "fuzz.h"
 
@@ -42,4 +43,25 @@ void fuzz_log(struct input input)
 		check_summary(&summary, plot);
 	log_summary_free(&summary);
 	free(plot);
+}
+
+void fuzz_learn(struct input input)
+{
+	struct gauge_error error = { 0 };
+	struct learn_plan plan;
+
+	if (passed(learn_plan_load(as_file(input), &plan, &error), &error)) {
+		const struct setpoint *charge = &plan.charge, *discharge = &plan.discharge;
+
+		REQUIRE(0 < plan.voltage_mv.min && plan.voltage_mv.min < discharge->voltage_mv);
+		REQUIRE(discharge->voltage_mv < charge->voltage_mv);
+		REQUIRE(charge->voltage_mv < plan.voltage_mv.max && isfinite(plan.voltage_mv.max));
+		REQUIRE(0 < charge->current_ma && charge->current_ma < plan.current_ma.max);
+		REQUIRE(0 < discharge->current_ma && discharge->current_ma < -plan.current_ma.min);
+		for (size_t i = 0; i < FIXTURE_STATES; i++) {
+			REQUIRE(plan.longest_h[i] > 0 && isfinite(plan.longest_h[i]));
+			REQUIRE((plan.commands[i].count > 0) == plan.has_fixture);
+		}
+	}
+	learn_plan_free(&plan);
 }

@@ -25,6 +25,7 @@ const struct target targets[] = {
 	{ "recipe", fuzz_recipe },
 	{ "station", fuzz_station },
 	{ "log", fuzz_log },
+	{ "learn", fuzz_learn },
 	{ "sim", fuzz_sim },
 	{ "gauge", fuzz_gauge },
 	{ 0 },

@@ -34,6 +34,7 @@ void fuzz_token_uri(struct input input);
 void fuzz_recipe(struct input input);
 void fuzz_station(struct input input);
 void fuzz_log(struct input input);
+void fuzz_learn(struct input input);
 void fuzz_sim(struct input input);
 void fuzz_gauge(struct input input);
 

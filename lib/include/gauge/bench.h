@@ -49,4 +49,19 @@ GAUGE_API enum gauge_status gauge_log_export(const struct gauge_options *options
 					     struct gauge_report *report,
 					     struct gauge_error *error);
 
+/**
+ * Runs the learning cycle, which takes a day or more, or goes on with one that was stopped. However
+ * it ends, it switches the supply and the load off, and checks that the current has stopped.
+ * @param pack The pack.
+ * @param plan The file of the plan; see gauge-learn(5). Without fixture commands in it, a person
+ *     must see the observer's GAUGE_EVENT_NOTICE. Commands can run only if SIGCHLD is not ignored.
+ * @param log The log file, which also says where to go on.
+ * @param report Receives "update_status", "qmax_mah" and "current_stopped", or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK if the gauge has learned; GAUGE_FAILED if it has not, or a limit was passed;
+ *     GAUGE_UNFINISHED if the same call goes on; or the status of a failure before the start.
+ */
+GAUGE_API enum gauge_status gauge_learn(struct gauge_pack *pack, const char *plan, const char *log,
+					struct gauge_report *report, struct gauge_error *error);
+
 #endif

@@ -124,8 +124,12 @@
 #define GAUGE_ERROR_WRONG_SIGN "wrong-sign"
 
 /* Logs and the learning cycle */
+#define GAUGE_ERROR_ALREADY_LEARNED "already-learned"
 #define GAUGE_ERROR_NOT_LEARNED "not-learned"
 #define GAUGE_ERROR_OTHER_PACK "other-pack"
+#define GAUGE_ERROR_PLAN_LIMIT "plan-limit"
+#define GAUGE_ERROR_STILL_ON "still-on"
+#define GAUGE_ERROR_WRONG_CURRENT "wrong-current"
 
 /* The line */
 #define GAUGE_ERROR_IT_ENABLE "it-enable"

@@ -24,6 +24,7 @@ enum gauge_event_kind {
 	GAUGE_EVENT_TRACE = 2,    /* one transfer with its time, keys masked */
 	GAUGE_EVENT_WAVEFORM = 3, /* the next lines of a VCD file, without secret transfers */
 	GAUGE_EVENT_DETAIL = 4,   /* a decision that the library made, and why; never a key */
+	GAUGE_EVENT_NOTICE = 5,   /* a new step of a long job, or what a person must do now */
 };
 
 /* What the observer is told. Only the library makes these, so later releases may add members. */

@@ -105,14 +105,22 @@ static const char **make_environment(const char *const *added)
 }
 
 /* These return an errno value. */
-static int plan_files(posix_spawn_file_actions_t *actions, const char *folder,
+static int plan_files(posix_spawn_file_actions_t *actions, const struct command_setting *setting,
 		      const struct tail *tails)
 {
+	const char *folder = setting->folder;
+	int next = STDERR_FILENO + 1;
+
+	if (posix_spawn_file_actions_adddup2(actions, tails[OUT].writer, STDOUT_FILENO) ||
+	    posix_spawn_file_actions_adddup2(actions, tails[ERR].writer, STDERR_FILENO))
+		return ENOMEM;
+	for (size_t i = 0; i < setting->descriptor_count; i++)
+		if (posix_spawn_file_actions_adddup2(actions, setting->descriptors[i], next++))
+			return ENOMEM;
+
 	const bool failed =
-		posix_spawn_file_actions_adddup2(actions, tails[OUT].writer, STDOUT_FILENO) ||
-		posix_spawn_file_actions_adddup2(actions, tails[ERR].writer, STDERR_FILENO) ||
 		posix_spawn_file_actions_addopen(actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0) ||
-		posix_spawn_file_actions_addclosefrom_np(actions, STDERR_FILENO + 1) ||
+		posix_spawn_file_actions_addclosefrom_np(actions, next) ||
 		(folder && posix_spawn_file_actions_addchdir_np(actions, folder));
 
 	return failed ? ENOMEM : 0;
@@ -135,7 +143,7 @@ static int spawn(const struct command *command, const struct command_setting *se
 						      POSIX_SPAWN_SETSIGDEF);
 	posix_spawn_file_actions_init(&actions);
 
-	int cause = variables ? plan_files(&actions, setting->folder, tails) : ENOMEM;
+	int cause = variables ? plan_files(&actions, setting, tails) : ENOMEM;
 
 	if (cause == 0)
 		cause = posix_spawnp(pid, command->words[0], &actions, &attributes, command->words,
@@ -275,4 +283,18 @@ enum gauge_status command_run(const struct command *command, const struct comman
 	if (status != GAUGE_OK && *last_line(&tails[ERR]))
 		error_append(error, ": %s", tails[ERR].line);
 	return status;
+}
+
+enum gauge_status command_start(const struct command *command,
+				const struct command_setting *setting, pid_t *pid,
+				struct gauge_error *error)
+{
+	int sink = open("/dev/null", O_WRONLY | O_CLOEXEC);
+	const struct tail tails[STREAMS] = { { .writer = sink }, { .writer = sink } };
+	const int cause = sink < 0 ? errno : spawn(command, setting, tails, pid);
+
+	close_end(&sink);
+	if (cause != 0)
+		return FAIL(error, GAUGE_STATION, "fixture", "cannot be run: %s", strerror(cause));
+	return GAUGE_OK;
 }

@@ -2,6 +2,8 @@
 #ifndef OPS_CALIBRATION_COMMAND_H
 #define OPS_CALIBRATION_COMMAND_H
 
+#include <sys/types.h>
+
 #include "config/options.h"
 
 #define COMMAND_MAX_WORDS 64
@@ -25,13 +27,20 @@ struct command_setting {
 	const char *const *variables; /* each NAME=VALUE; ends with NULL */
 	double timeout_s;
 	const struct gauge_options *stopper; /* NULL to let the command run whatever is asked */
+	/* The command gets these as its descriptors 3, 4 and so on. Each must be above those. */
+	const int *descriptors;
+	size_t descriptor_count;
 };
 
 /*
- * Gives the last line that the command printed. It inherits no descriptors, and no GAUGE_ or PG
- * variables, which lead to keys and passwords. On failure its process group is killed.
+ * Gives the last line that the command printed. It inherits no other descriptors, and no GAUGE_ or
+ * PG variables, which lead to keys and passwords. On failure its process group is killed.
  */
 enum gauge_status command_run(const struct command *command, const struct command_setting *setting,
 			      char line[COMMAND_LINE_SIZE], struct gauge_error *error);
+/* Starts the command likewise, without output or time limit. The caller waits for the process. */
+enum gauge_status command_start(const struct command *command,
+				const struct command_setting *setting, pid_t *pid,
+				struct gauge_error *error);
 
 #endif

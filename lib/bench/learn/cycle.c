@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: MIT
+/* The steps of the learning cycle, each ended by what the gauge shows. */
+#include "bench/learn/run.h"
+
+#include "parts/decimal.h"
+
+/* A rest goes on this long after its reading, so that the gauge can store what it has learned. */
+#define AFTER_READING_S 300
+/* A pause this long means that a charger, a load or the protector has ended the current. */
+#define CURRENT_ENDED_S 120
+/* A resting cell counts as empty within this share of the span between the plan's two voltages. */
+#define NEARLY_EMPTY 0.25
+
+const struct step_description learn_steps[STEP_COUNT] = {
+	[STEP_ENABLE] = { "enable", FIXTURE_OFF },
+	[STEP_EMPTY] = { "empty", FIXTURE_DISCHARGE },
+	[STEP_EMPTY_REST] = { "empty-rest", FIXTURE_OFF },
+	[STEP_CHARGE] = { "charge", FIXTURE_CHARGE },
+	[STEP_CHARGE_REST] = { "charge-rest", FIXTURE_OFF },
+	[STEP_DISCHARGE] = { "discharge", FIXTURE_DISCHARGE },
+	[STEP_DISCHARGE_REST] = { "discharge-rest", FIXTURE_OFF },
+	[STEP_DONE] = { "done", FIXTURE_OFF },
+};
+
+static void announce(const struct learn_run *run, const char *goal)
+{
+	sampler_notice(&run->sampler, "step %d of %d, %s: waiting for %s", (int)run->step,
+		       STEP_DISCHARGE_REST, learn_steps[run->step].name, goal);
+}
+
+/* Shows the progress, checks the step's time limit, and takes the next row. */
+static enum gauge_status wait_for(struct learn_run *run, const char *goal, double wait_s)
+{
+	const struct step_description *step = &learn_steps[run->step];
+	const double hours = run->step_s / SECONDS_PER_HOUR, *value = run->row.value;
+	char text[160];
+
+	if (hours > run->plan.longest_h[step->state])
+		return FAIL(run->error, GAUGE_FAILED, "plan-limit",
+			    "the step '%s' has waited for %s for longer than the plan's %s of %g",
+			    step->name, goal, time_limit_names[step->state],
+			    run->plan.longest_h[step->state]);
+	decimal_printf(text, sizeof(text), "%s %.1f h, %.0f mV, %.0f mA, %.1f C; waiting for %s",
+		       step->name, hours, value[COLUMN_VOLTAGE], value[COLUMN_CURRENT],
+		       value[COLUMN_TEMPERATURE], goal);
+	sampler_progress(&run->sampler, text, run->step, STEP_DONE);
+	return monitor_next(run, wait_s);
+}
+
+/* Waits until two rows show no current. A person may take as long as the step's limit. */
+static enum gauge_status confirm_off(struct learn_run *run)
+{
+	const double since_s = run->step_s;
+
+	for (size_t quiet_rows = 0; quiet_rows < 2;) {
+		const bool is_late = run->step_s - since_s > SWITCH_TIME_S;
+
+		if (is_late && run->plan.has_fixture && quiet_rows == 0)
+			return FAIL(run->error, GAUGE_STATION, "still-on",
+				    "%.0f mA flow %d s after the off command, which is too much "
+				    "for a rest",
+				    run->row.value[COLUMN_CURRENT], SWITCH_TIME_S);
+		TRY(wait_for(run, "the current to stop", is_late ? run->plan.interval_s : 1));
+		quiet_rows = monitor_current_flows(run) ? 0 : quiet_rows + 1;
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status rest(struct learn_run *run)
+{
+	const char *goal = "VOK and RUP_DIS to clear";
+	const double *value = run->row.value;
+
+	announce(run, goal);
+	for (double unsettled_at_s = run->step_s; run->step_s - unsettled_at_s < AFTER_READING_S;) {
+		TRY(wait_for(run, goal, run->plan.interval_s));
+		if (value[COLUMN_VOK] == 1 || value[COLUMN_RUP_DIS] == 1)
+			unsettled_at_s = run->step_s;
+		if (monitor_current_flows(run)) {
+			TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
+			TRY(confirm_off(run));
+		}
+	}
+	return GAUGE_OK;
+}
+
+static bool is_at_goal(const struct learn_run *run)
+{
+	if (learn_steps[run->step].state == FIXTURE_CHARGE)
+		return run->row.value[COLUMN_FC] == 1;
+	return run->row.value[COLUMN_VOLTAGE] <= run->plan.discharge.voltage_mv;
+}
+
+/* A load with its own cut-off stops between two rows, and the voltage then rises again. */
+static bool is_nearly_empty(const struct learn_run *run)
+{
+	const double empty = run->plan.discharge.voltage_mv, full = run->plan.charge.voltage_mv;
+
+	return run->row.value[COLUMN_VOLTAGE] < empty + NEARLY_EMPTY * (full - empty);
+}
+
+static enum gauge_status charge_or_discharge(struct learn_run *run)
+{
+	const enum fixture_state state = learn_steps[run->step].state;
+	const bool is_charge = state == FIXTURE_CHARGE;
+	const char *name = fixture_state_names[state];
+	const double *value = run->row.value;
+	double flowed_at_s = run->step_s;
+	bool has_flowed = false, was_reversed = false;
+	char goal[32] = "FC";
+
+	if (!is_charge)
+		decimal_printf(goal, sizeof(goal), "%.0f mV", run->plan.discharge.voltage_mv);
+	announce(run, goal);
+	if (is_at_goal(run)) {
+		TRY(monitor_next(run, 0));
+		if (is_at_goal(run))
+			return GAUGE_OK;
+	}
+	TRY(fixture_switch(&run->fixture, state, run->error));
+	/* The first row comes soon, to catch an instrument that is set or wired wrongly. */
+	sampler_sleep(&run->sampler, SECONDS(1));
+	for (double wait_s = 0;;) {
+		const bool was_at_goal = is_at_goal(run);
+
+		TRY(wait_for(run, goal, wait_s));
+
+		const bool flows = monitor_current_flows(run);
+		const bool is_reversed = flows && (value[COLUMN_CURRENT] > 0) != is_charge;
+
+		if (was_at_goal && is_at_goal(run))
+			return GAUGE_OK;
+		if (was_reversed && is_reversed)
+			return FAIL(run->error, GAUGE_STATION, "wrong-current",
+				    "the gauge reads %.0f mA during a %s; check the wiring, and "
+				    "which instrument is on",
+				    value[COLUMN_CURRENT], name);
+		was_reversed = is_reversed;
+		wait_s = is_reversed || is_at_goal(run) ? 0 : run->plan.interval_s;
+		if (flows) {
+			has_flowed = true;
+			flowed_at_s = run->step_s;
+		}
+		if (run->step_s - flowed_at_s < CURRENT_ENDED_S)
+			continue;
+		if (!is_charge && is_nearly_empty(run))
+			return GAUGE_OK;
+		if (has_flowed) {
+			options_warn(run->sampler.options, run->sampler.adapter, run->fields,
+				     "the %s stopped by itself before %s; the gauge may not learn "
+				     "from it",
+				     name, goal);
+			return GAUGE_OK;
+		}
+		if (run->plan.has_fixture)
+			return FAIL(run->error, GAUGE_STATION, "wrong-current",
+				    "no current flows %d s after the %s command; check the wiring "
+				    "and the instrument",
+				    CURRENT_ENDED_S, name);
+	}
+}
+
+/* Takes two rows with data flash, because one garbled reading must not pass for success. */
+static enum gauge_status check_learned(struct learn_run *run, bool *has_learned)
+{
+	*has_learned = true;
+	for (size_t i = 0; i < 2 && *has_learned; i++) {
+		run->sampler.flash_due_at = 0;
+		TRY(monitor_next(run, 0));
+		*has_learned = row_progress(&run->row) == PROGRESS_LEARNED;
+	}
+	return GAUGE_OK;
+}
+
+/* The step is in the log before anything is switched on for it. */
+static enum gauge_status enter(struct learn_run *run, enum learn_step step)
+{
+	run->step = step;
+	run->step_s = 0;
+	return monitor_next(run, 0);
+}
+
+enum gauge_status cycle_run(struct learn_run *run)
+{
+	uint32_t cycles = 0;
+
+	if (!run->plan.has_fixture)
+		TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
+	TRY(confirm_off(run));
+	if (run->step == STEP_ENABLE) {
+		TRY(prepare_gauge(run));
+		TRY(enter(run, STEP_EMPTY));
+	}
+	/* Each pass starts with the current seen to be off, so two instruments are never on. */
+	while (run->step != STEP_DONE) {
+		enum learn_step next = run->step + 1;
+		bool has_learned;
+
+		if (learn_steps[run->step].state != FIXTURE_OFF) {
+			TRY(charge_or_discharge(run));
+			TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
+			TRY(enter(run, next));
+			TRY(confirm_off(run));
+			continue;
+		}
+		TRY(rest(run));
+		TRY(check_learned(run, &has_learned));
+		if (has_learned)
+			next = STEP_DONE;
+		else if (next == STEP_DONE)
+			next = STEP_CHARGE;
+		if (next == STEP_CHARGE && cycles++ == run->plan.cycles)
+			break;
+		TRY(enter(run, next));
+	}
+	return GAUGE_OK;
+}

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: MIT
+/* The learn command: finds where to go on, checks the pack, runs the cycle and reports it. */
+#include <gauge/bench.h>
+
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "base/clock.h"
+#include "base/report.h"
+#include "bench/findings.h"
+#include "bench/learn/run.h"
+
+/* How long the watchdog of a killed run may take to let go of the log. */
+#define LOCK_WAIT MILLISECONDS(3000)
+/* Rows that are further apart than the longest interval have a pause between them. */
+#define LONGEST_ROW_GAP_S 90
+
+/* What earlier runs left in the log. */
+struct history {
+	enum learn_step step;
+	double step_s, last_s;
+	enum progress progress;
+};
+
+static enum gauge_status add_to_history(void *user, const struct log_row *row,
+					struct gauge_error *error)
+{
+	struct history *history = user;
+	const double gap_s = row->value[COLUMN_ELAPSED] - history->last_s;
+
+	(void)error;
+	history->last_s = row->value[COLUMN_ELAPSED];
+	for (enum learn_step step = 0; step < STEP_COUNT; step++) {
+		if (strcmp(ROW_TEXT(row, COLUMN_STEP), learn_steps[step].name) != 0)
+			continue;
+		if (step != history->step)
+			history->step_s = 0;
+		else if (gap_s > 0 && gap_s <= LONGEST_ROW_GAP_S)
+			history->step_s += gap_s;
+		history->step = step;
+		if (row_progress(row) != PROGRESS_UNKNOWN)
+			history->progress = row_progress(row);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status open_log(struct learn_run *run, const char *path, struct history *history)
+{
+	const uint64_t deadline = clock_now(NULL) + LOCK_WAIT;
+	struct stat info;
+
+	if (stat(path, &info) == 0 && !S_ISREG(info.st_mode))
+		return FAIL(run->error, GAUGE_BAD_INPUT, "file",
+			    "%s is not a plain file, and learn needs one to go on from", path);
+	for (;;) {
+		const enum gauge_status status =
+			log_writer_open(&run->writer, run->sampler.options, path, add_to_history,
+					history, run->error);
+
+		if (status == GAUGE_OK || !error_is(run->error, "busy") ||
+		    clock_now(NULL) > deadline)
+			return status;
+		log_writer_close(&run->writer);
+		clock_sleep(NULL, MILLISECONDS(20));
+	}
+}
+
+static enum gauge_status check_pack(struct learn_run *run)
+{
+	TRY(monitor_read(run));
+
+	const char *part = run->sampler.part->name;
+	const double *value = run->row.value;
+	const double capacity = value[COLUMN_DESIGN_CAPACITY],
+		     current = run->plan.discharge.current_ma;
+
+	json_set_text(run->fields, "part", part);
+	if (strcasecmp(part, run->plan.part) != 0)
+		return FAIL(run->error, GAUGE_REFUSED, "part",
+			    "the plan is for the %s, but this gauge is a %s", run->plan.part, part);
+	if (row_progress(&run->row) == PROGRESS_UNKNOWN || isnan(value[COLUMN_FC]) ||
+	    isnan(value[COLUMN_VOK]))
+		return FAIL(run->error, GAUGE_REFUSED, "unsupported",
+			    "the table of the %s lacks Update Status, FC or VOK, so success could "
+			    "not be seen; run the cycle by hand, with 'log'",
+			    part);
+	if (current < floor(capacity / 10) || current > ceil(capacity / 5))
+		options_warn(run->sampler.options, run->sampler.adapter, run->fields,
+			     "the discharge of %.0f mA is outside C/10 to C/5 for the gauge's "
+			     "Design Capacity of %.0f mAh, so it may not learn",
+			     current, capacity);
+	return monitor_check_limits(run);
+}
+
+static enum gauge_status choose_step(struct learn_run *run, const struct history *history)
+{
+	const enum progress progress = row_progress(&run->row);
+	const bool has_lost_state = run->row.value[COLUMN_QEN] == 0 || progress < history->progress;
+
+	if (history->step != STEP_ENABLE && !has_lost_state) {
+		run->step = history->step;
+		run->step_s = history->step_s;
+		run->has_started = true;
+		return GAUGE_OK;
+	}
+	if (progress == PROGRESS_LEARNED)
+		return FAIL(run->error, GAUGE_REFUSED, "already-learned",
+			    "the gauge counts as learned already, so a cycle could not show "
+			    "success; first flash an image that has not learned, or reset a part "
+			    "that has no IT_ENABLE");
+	if (history->step != STEP_ENABLE)
+		options_warn(
+			run->sampler.options, run->sampler.adapter, run->fields,
+			"the gauge has lost what the log shows of it, so the cycle starts anew");
+	return GAUGE_OK;
+}
+
+/* Fails with the cause that `log check` would give. */
+static enum gauge_status explain_failure(struct learn_run *run)
+{
+	struct log_summary summary = { 0 };
+	struct diagnosis diagnosis;
+	enum gauge_status status = log_summarise(run->sampler.options, run->writer.path, &summary,
+						 NULL, NULL, run->error);
+
+	if (status == GAUGE_OK) {
+		diagnose(&summary, NAN, &diagnosis);
+		status = diagnosis_report(&diagnosis, run->fields, run->error);
+	}
+	log_summary_free(&summary);
+	TRY(status);
+	return FAIL(run->error, GAUGE_FAILED, "not-learned",
+		    "the gauge has not learned, and the log shows no cause. The same command runs "
+		    "more cycles.");
+}
+
+static enum gauge_status run_cycle(struct learn_run *run)
+{
+	/* The first row in the log is to hold the gauge's settings. */
+	run->sampler.flash_due_at = 0;
+	TRY(cycle_run(run));
+	TRY(restore_gauge(run));
+	return run->step == STEP_DONE ? GAUGE_OK : explain_failure(run);
+}
+
+static enum gauge_status learn(struct learn_run *run, const char *plan, const char *log)
+{
+	struct history history = { 0 };
+
+	TRY(learn_plan_load(plan, &run->plan, run->error));
+	if (run->sampler.options->flags & GAUGE_DRY_RUN)
+		return check_pack(run);
+	/* The log's lock comes first, so that nothing is switched under another run. */
+	TRY(open_log(run, log, &history));
+	json_set_text(run->fields, "file", log);
+	TRY(fixture_start_watchdog(&run->fixture, run->writer.fd, run->error));
+	/* A power cut may have left an instrument on, so off comes before the gauge is asked. */
+	if (run->plan.has_fixture &&
+	    fixture_switch(&run->fixture, FIXTURE_OFF, run->error) != GAUGE_OK) {
+		error_append(run->error,
+			     "; make sure by hand that the supply and the load are off");
+		return GAUGE_STATION;
+	}
+	TRY(check_pack(run));
+	TRY(choose_step(run, &history));
+
+	enum gauge_status status = monitor_shut_down(run, run_cycle(run));
+
+	json_set_text(run->fields, "step", learn_steps[run->step].name);
+	/* The other statuses promise an unchanged pack. */
+	if (run->has_started && status != GAUGE_OK && status != GAUGE_FAILED)
+		status = GAUGE_UNFINISHED;
+	if (run->sampler.may_be_unsealed && status != GAUGE_OK)
+		error_append(run->error, "; the pack may be unsealed");
+	if (status == GAUGE_UNFINISHED)
+		error_append(run->error, "; the same command goes on");
+	return status;
+}
+
+enum gauge_status gauge_learn(struct gauge_pack *pack, const char *plan, const char *log,
+			      struct gauge_report *report, struct gauge_error *error)
+{
+	struct learn_run run = { .writer.fd = -1,
+				 .fields = report_restart(report),
+				 .error = error };
+
+	sampler_init(&run.sampler, pack);
+	run.fixture = (struct fixture){ .plan = &run.plan, .sampler = &run.sampler };
+	row_clear(&run.state);
+
+	const uint64_t started_at = sampler_now(&run.sampler);
+	const enum gauge_status status = learn(&run, plan, log);
+
+	fixture_stop_watchdog(&run.fixture);
+	log_writer_close(&run.writer);
+	learn_plan_free(&run.plan);
+	if (!isnan(row_update_status(&run.state)))
+		json_set_number(run.fields, "update_status", row_update_status(&run.state));
+	if (!isnan(run.state.value[COLUMN_QMAX]))
+		json_set_number(run.fields, "qmax_mah", run.state.value[COLUMN_QMAX]);
+	json_set_number(run.fields, "elapsed_ms",
+			floor((double)(sampler_now(&run.sampler) - started_at) / 1000));
+	return status;
+}

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: MIT
+/* Watches the pack during the cycle: logs it, holds it to the limits, and sees the current stop. */
+#include "bench/learn/run.h"
+
+#include "base/text.h"
+#include "bench/phases.h"
+
+enum gauge_status monitor_read(struct learn_run *run)
+{
+	TRY(sampler_read(&run->sampler, &run->row, run->error));
+	TRY(log_writer_check_pack(&run->writer, &run->row, run->error));
+	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
+		if (!isnan(run->row.value[i]))
+			run->state.value[i] = run->row.value[i];
+	return GAUGE_OK;
+}
+
+enum gauge_status monitor_log(struct learn_run *run)
+{
+	text_copy(ROW_TEXT(&run->row, COLUMN_STEP), ROW_TEXT_SIZE, learn_steps[run->step].name);
+	return log_writer_add(&run->writer, &run->row, run->sampler.read_at, run->error);
+}
+
+enum gauge_status monitor_check_limits(const struct learn_run *run)
+{
+	const struct {
+		enum column column;
+		struct limit limit;
+	} limits[] = {
+		{ COLUMN_VOLTAGE, run->plan.voltage_mv },
+		{ COLUMN_CURRENT, run->plan.current_ma },
+		{ COLUMN_TEMPERATURE, run->plan.temperature_c },
+	};
+
+	for (size_t i = 0; i < COUNT(limits); i++) {
+		const struct limit limit = limits[i].limit;
+		const double value = run->row.value[limits[i].column];
+
+		if (!(value >= limit.min && value <= limit.max))
+			return FAIL(run->error, run->has_started ? GAUGE_FAILED : GAUGE_REFUSED,
+				    "plan-limit", "%s is %g, outside the plan's limits of %g to %g",
+				    column_formats[limits[i].column].name, value, limit.min,
+				    limit.max);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status take_row(struct learn_run *run, double wait_s)
+{
+	const uint64_t last_at = run->sampler.read_at;
+
+	if (!sampler_wait_until(&run->sampler, last_at + SECONDS(wait_s)))
+		return FAIL(run->error, GAUGE_UNFINISHED, "interrupted", "interrupted");
+	TRY(monitor_read(run));
+	run->step_s += (double)(run->sampler.read_at - last_at) / 1e6;
+	return monitor_log(run);
+}
+
+enum gauge_status monitor_next(struct learn_run *run, double wait_s)
+{
+	TRY(take_row(run, wait_s));
+	if (monitor_check_limits(run) == GAUGE_OK)
+		return GAUGE_OK;
+	/* One garbled reading must not end the cycle, so a second is taken at once. */
+	TRY(take_row(run, 0));
+	return monitor_check_limits(run);
+}
+
+bool monitor_current_flows(const struct learn_run *run)
+{
+	const double planned = fmin(run->plan.charge.current_ma, run->plan.discharge.current_ma);
+	double quit = run->state.value[COLUMN_QUIT_CURRENT];
+
+	if (isnan(quit))
+		quit = DEFAULT_QUIT_CURRENT_MA;
+	/* A Quit Current that is set far too high must not hide an instrument that is on. */
+	return fabs(run->row.value[COLUMN_CURRENT]) > fmin(quit, planned / 2);
+}
+
+enum current_check {
+	CURRENT_UNKNOWN,
+	CURRENT_FLOWS,
+	CURRENT_STOPPED,
+};
+
+/* Goes on through signals and failed reads. Two rows in a row must show that it has stopped. */
+static enum current_check wait_for_no_current(struct learn_run *run)
+{
+	struct sampler *sampler = &run->sampler;
+	const uint64_t deadline = sampler_now(sampler) + SECONDS(SWITCH_TIME_S);
+	enum current_check check = CURRENT_UNKNOWN;
+	size_t quiet_rows = 0;
+
+	sampler->skips_flash = true;
+	sampler->ignores_stop = true;
+	while (quiet_rows < 2 && sampler_now(sampler) < deadline && !sampler->adapter_gone) {
+		sampler_sleep(sampler, SECONDS(1));
+
+		const bool was_read = monitor_read(run) == GAUGE_OK;
+
+		if (was_read && monitor_current_flows(run))
+			check = CURRENT_FLOWS;
+		quiet_rows = was_read && !monitor_current_flows(run) ? quiet_rows + 1 : 0;
+		/* The rows of another pack stay out of the log. A full disk does not end the check.
+		 */
+		if (was_read || !row_has_readings(&run->row))
+			(void)monitor_log(run);
+	}
+	return quiet_rows == 2 ? CURRENT_STOPPED : check;
+}
+
+enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status status)
+{
+	struct gauge_error *error = run->error, off_error, read_error;
+	const enum gauge_status switched = fixture_switch(&run->fixture, FIXTURE_OFF, &off_error);
+
+	run->error = &read_error;
+
+	const enum current_check check = wait_for_no_current(run);
+
+	run->error = error;
+	json_set_bool(run->fields, "current_stopped", check == CURRENT_STOPPED);
+	if (status == GAUGE_OK) {
+		if (switched == GAUGE_OK && check == CURRENT_STOPPED)
+			return GAUGE_OK;
+		status = FAIL(error, GAUGE_UNFINISHED, "fixture", "the gauge has learned");
+	}
+	if (switched != GAUGE_OK || check == CURRENT_FLOWS) {
+		const struct gauge_error cause = *error;
+
+		error_set(error, "still-on",
+			  "SWITCH THE SUPPLY AND THE LOAD OFF BY HAND: %s. Before that: %s",
+			  switched != GAUGE_OK ? off_error.message : "a current still flows",
+			  cause.message);
+	} else if (check == CURRENT_UNKNOWN) {
+		error_append(error,
+			     "; %s, but the gauge cannot show that the current has stopped: look "
+			     "at the instruments",
+			     run->plan.has_fixture ? "the off command has run"
+						   : "everything must be off");
+	} else if (!error_is(error, "not-learned")) {
+		error_append(error, "; the current has stopped");
+	}
+	return status;
+}

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: MIT
+/* The writes to the gauge before and after the cycle. All go through the public operations. */
+#include "bench/learn/run.h"
+
+#include <stdio.h>
+
+/* An offset calibration, which holds QEN back, can last about a minute. */
+#define QEN_WAIT_S 90
+#define QEN_POLL_S 2
+#define RESTART_WAIT_S 5
+/* On a part that always gauges, these bits lift the limits on a change of Qmax and Ra. */
+#define FAST_LEARNING_BITS 0x03u
+
+/* A part without IT_ENABLE keeps settings in Update Status, where the others keep progress. */
+static bool is_always_gauging(const struct learn_run *run)
+{
+	return !part_subcommand(run->sampler.part, "it_enable");
+}
+
+static enum gauge_status set_fast_learning(struct learn_run *run, bool is_on)
+{
+	const double now = run->state.value[COLUMN_UPDATE_STATUS];
+	char setting[32];
+
+	if (isnan(now))
+		return GAUGE_OK;
+
+	const uint32_t wanted =
+		((uint32_t)now & ~FAST_LEARNING_BITS) | (is_on ? FAST_LEARNING_BITS : 0);
+
+	if (wanted == (uint32_t)now)
+		return GAUGE_OK;
+	snprintf(setting, sizeof(setting), "update_status=0x%02x", wanted);
+	TRY(gauge_set(run->sampler.pack, (const char *const[]){ setting }, 1, NULL, run->error));
+	run->state.value[COLUMN_UPDATE_STATUS] = wanted;
+	return GAUGE_OK;
+}
+
+enum gauge_status prepare_gauge(struct learn_run *run)
+{
+	struct gauge_pack *pack = run->sampler.pack;
+
+	/* Such a part gets no RESET, which would lose the parameters that it holds in RAM. */
+	if (is_always_gauging(run)) {
+		TRY(set_fast_learning(run, true));
+		run->has_started = true;
+		return GAUGE_OK;
+	}
+	run->has_started = true;
+	if (run->row.value[COLUMN_QEN] != 1)
+		TRY(gauge_control(pack, "it_enable", NULL, run->error));
+	for (uint32_t waited_s = 0; run->row.value[COLUMN_QEN] != 1; waited_s += QEN_POLL_S) {
+		if (waited_s >= QEN_WAIT_S)
+			return FAIL(run->error, GAUGE_FAILED, "it-enable",
+				    "QEN is still clear %d s after IT_ENABLE; if the chemistry "
+				    "checksum does not match, flash an image that holds the whole "
+				    "chemistry",
+				    QEN_WAIT_S);
+		TRY(monitor_next(run, QEN_POLL_S));
+	}
+	/* RESET sets RUP_DIS, so that the gauge learns nothing from the first discharge. */
+	TRY(gauge_control(pack, "reset", NULL, run->error));
+	sampler_sleep(&run->sampler, SECONDS(RESTART_WAIT_S));
+	return GAUGE_OK;
+}
+
+enum gauge_status restore_gauge(struct learn_run *run)
+{
+	return is_always_gauging(run) ? set_fast_learning(run, false) : GAUGE_OK;
+}

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: MIT
+/* One run of the learning cycle, and what the files of this folder offer each other. */
+#ifndef BENCH_LEARN_RUN_H
+#define BENCH_LEARN_RUN_H
+
+#include "bench/learn/fixture.h"
+#include "bench/write.h"
+
+#define SECONDS(count) ((uint64_t)((count)*1e6))
+/* How long a fixture has to start or stop the current, and the gauge to show that. */
+#define SWITCH_TIME_S 60
+
+/* TI's procedure, in order. The last four before STEP_DONE may be repeated. */
+enum learn_step {
+	STEP_ENABLE,
+	STEP_EMPTY,
+	STEP_EMPTY_REST,
+	STEP_CHARGE,
+	STEP_CHARGE_REST,
+	STEP_DISCHARGE,
+	STEP_DISCHARGE_REST,
+	STEP_DONE,
+	STEP_COUNT,
+};
+
+struct step_description {
+	const char *name; /* in the log, from which a later run reads it */
+	enum fixture_state state;
+};
+
+extern const struct step_description learn_steps[STEP_COUNT];
+
+struct learn_run {
+	struct learn_plan plan;
+	struct sampler sampler;
+	struct log_writer writer;
+	struct fixture fixture;
+	cJSON *fields;
+	struct gauge_error *error;
+	struct log_row row;   /* the latest */
+	struct log_row state; /* the last value that each column had in this run */
+	enum learn_step step;
+	double step_s;    /* time in this step, in earlier runs too, without the pauses */
+	bool has_started; /* the gauge or the cell may have been changed */
+};
+
+/* monitor.c */
+
+/* Reads run->row, without logging it. */
+enum gauge_status monitor_read(struct learn_run *run);
+/* Appends run->row to the log, under the present step. */
+enum gauge_status monitor_log(struct learn_run *run);
+/* Fails if run->row is outside the plan's voltage, current or temperature. */
+enum gauge_status monitor_check_limits(const struct learn_run *run);
+/* Waits that long after the last row; then reads and logs one, and holds it to the limits. */
+enum gauge_status monitor_next(struct learn_run *run, double wait_s);
+/* Whether run->row shows a current that is too large for a rest. */
+bool monitor_current_flows(const struct learn_run *run);
+/* Switches off, checks that the current has stopped, and adds the outcome to a run's status. */
+enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status status);
+
+/* prepare.c */
+
+/* Makes the gauge ready to learn. */
+enum gauge_status prepare_gauge(struct learn_run *run);
+/* Takes back those changes of prepare_gauge() that must not stay. */
+enum gauge_status restore_gauge(struct learn_run *run);
+
+/* cycle.c */
+
+/* Runs from run->step until the gauge has learned, at STEP_DONE, or the plan's cycles are used. */
+enum gauge_status cycle_run(struct learn_run *run);
+
+#endif
