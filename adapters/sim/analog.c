@@ -9,7 +9,9 @@
 #define CC_OFFSET_TIME (16 * SIM_SECOND)
 #define BOARD_OFFSET_TIME (32 * SIM_SECOND)
 #define ZERO_CELSIUS_DK 2731.5
-#define USUAL_GAIN 0.47095
+#define HOST_DEFAULT_DK 2982
+#define INTERNAL_DIVISION 5
+#define HIGHEST_CELL_MV 6000
 #define OFFSET_STEPS 16 /* to a count */
 #define NOISE_STEP 0.6  /* in mA, mV or 0.1 K */
 
@@ -18,14 +20,24 @@ static double clamp(double value, double min, double max)
 	return fmin(max, fmax(min, value));
 }
 
+/* The CC Gain that fits the board's sense resistor. */
+static double nominal_gain(const struct sim_pack *pack)
+{
+	const struct part_parameter *gain = sim_parameter(pack, "cc_gain");
+	const int64_t microohms = pack->state.board.sense_microohms;
+
+	if (microohms > 0 && gain && gain->display_count > 0 && gain->displays[0].constant > 0)
+		return gain->displays[0].constant * 1000 / (double)microohms;
+	return fabs(sim_default(pack, "cc_gain", SIM_USUAL_GAIN));
+}
+
 struct sim_truth sim_analog_truth(const struct sim_pack *pack)
 {
 	const double size = pack->state.seed >= 0;
 	uint64_t random = (uint64_t)pack->state.seed;
 	struct sim_truth truth;
 
-	truth.gain = sim_default(pack, "cc_gain", USUAL_GAIN) /
-		     (1 + 0.05 * size * sim_random_spread(&random));
+	truth.gain = nominal_gain(pack) / (1 + 0.05 * size * sim_random_spread(&random));
 	truth.cc_offset =
 		sim_default(pack, "cc_offset", 0) + 24 * size * sim_random_spread(&random);
 	truth.board_offset =
@@ -36,21 +48,33 @@ struct sim_truth sim_analog_truth(const struct sim_pack *pack)
 		sim_default(pack, "int_temp_offset", 0) + 49 * size * sim_random_spread(&random);
 	truth.external_dk =
 		sim_default(pack, "ext_temp_offset", 0) + 49 * size * sim_random_spread(&random);
+	truth.divider = pack->state.board.divider > 0 ? (double)pack->state.board.divider
+						      : SIM_INTERNAL_DIVIDER;
+	/* A part with a divider has an error in that ratio in place of an offset. */
+	if (sim_parameter(pack, "voltage_divider")) {
+		truth.divider *= 1 + 0.02 * size * sim_random_spread(&random);
+		truth.millivolts = 0;
+	}
 	return truth;
 }
 
 bool sim_uses_thermistor(const struct sim_pack *pack)
 {
-	if (!sim_parameter(pack, "ext_temp_offset"))
-		return false;
-	for (size_t i = 0; i < pack->part->parameter_count; i++) {
-		const struct part_parameter *parameter = &pack->part->parameters[i];
-		const uint16_t mask = parameter->bits ? bit_mask(parameter->bits, "temps") : 0;
+	return sim_parameter(pack, "ext_temp_offset") &&
+	       (!pack->bits[BIT_TEMPS].parameter || sim_bit_is_set(pack, BIT_TEMPS));
+}
 
-		if (mask)
-			return (uint32_t)sim_stored(pack, parameter->id, 0) & mask;
-	}
-	return true;
+/* On a part with no thermistor input, TEMPS has the meaning of WRTEMP. */
+bool sim_uses_host_temperature(const struct sim_pack *pack)
+{
+	if (sim_bit_is_set(pack, BIT_WRTEMP))
+		return true;
+	if (!sim_bit_is_set(pack, BIT_TEMPS) || sim_parameter(pack, "ext_temp_offset"))
+		return false;
+
+	const struct part_command *temperature = sim_command_at(pack, pack->core.temperature);
+
+	return temperature && temperature->writable;
 }
 
 /* The coulomb counter integrates, so the second in which the load changes shows some of each. */
@@ -81,6 +105,8 @@ static void measure(struct sim_pack *pack)
 			       INT16_MIN, INT16_MAX);
 	sample->millivolts = (double)applied.microvolts / 1000 - truth.millivolts +
 			     noise * sim_random_spread(&random);
+	if (sim_parameter(pack, "voltage_divider"))
+		sample->millivolts *= SIM_INTERNAL_DIVIDER / truth.divider;
 	sample->internal_dk = kelvin - truth.internal_dk + noise * sim_random_spread(&random);
 	sample->external_dk = kelvin - truth.external_dk + noise * sim_random_spread(&random);
 	sample->number = number;
@@ -92,6 +118,31 @@ static int32_t report(double value, double min, double max)
 	return (int32_t)lround(clamp(value, min, max));
 }
 
+/* VOLTSEL switches the internal divider off. If that does not suit the board, it is 5 times out. */
+static int32_t calibrated_voltage(const struct sim_pack *pack)
+{
+	const bool has_external_divider = pack->state.board.divider > 0;
+	double millivolts = pack->sample.millivolts;
+
+	if (!sim_parameter(pack, "voltage_divider"))
+		return report(millivolts + sim_stored(pack, "pack_v_offset", 0), 0,
+			      HIGHEST_CELL_MV);
+	if (pack->bits[BIT_VOLTSEL].parameter) {
+		if (sim_bit_is_set(pack, BIT_VOLTSEL))
+			millivolts *= INTERNAL_DIVISION;
+		if (has_external_divider)
+			millivolts /= INTERNAL_DIVISION;
+	}
+	return report(millivolts * sim_stored(pack, "voltage_divider", 0) / SIM_INTERNAL_DIVIDER, 0,
+		      UINT16_MAX);
+}
+
+int32_t sim_analog_cell_voltage(const struct sim_pack *pack)
+{
+	return calibrated_voltage(pack) /
+	       report(sim_stored(pack, "number_of_series_cells", 1), 1, UINT8_MAX);
+}
+
 void sim_analog_convert(struct sim_pack *pack)
 {
 	struct sim_sample *sample = &pack->sample;
@@ -100,13 +151,13 @@ void sim_analog_convert(struct sim_pack *pack)
 
 	measure(pack);
 
-	const double milliamps =
-		(offsets / OFFSET_STEPS - sample->counts) * sim_stored(pack, "cc_gain", USUAL_GAIN);
+	const double milliamps = (offsets / OFFSET_STEPS - sample->counts) *
+				 sim_stored(pack, "cc_gain", SIM_USUAL_GAIN);
 	const bool in_deadband = fabs(milliamps) < sim_stored(pack, "deadband", 5);
 
 	sample->current = in_deadband ? 0 : report(milliamps, INT16_MIN, INT16_MAX);
-	sample->voltage =
-		report(sample->millivolts + sim_stored(pack, "pack_v_offset", 0), 0, 6000);
+	sample->voltage = calibrated_voltage(pack);
+	sample->cell_voltage = sim_analog_cell_voltage(pack);
 	sample->internal_temperature =
 		report(sample->internal_dk + sim_stored(pack, "int_temp_offset", 0), 0, UINT16_MAX);
 	sample->temperature = sample->internal_temperature;
@@ -114,6 +165,13 @@ void sim_analog_convert(struct sim_pack *pack)
 		sample->temperature =
 			report(sample->external_dk + sim_stored(pack, "ext_temp_offset", 0), 0,
 			       UINT16_MAX);
+	if (sim_uses_host_temperature(pack)) {
+		const uint16_t written = sim_written_word(pack, "temperature");
+
+		sample->temperature = written != 0 ? written : HOST_DEFAULT_DK;
+	}
+	sample->at_rate = (int16_t)sim_written_word(pack, "at_rate");
+	sim_flags_check_trip_points(pack);
 }
 
 bool sim_analog_measures_cc(const struct sim_pack *pack)

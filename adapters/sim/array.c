@@ -8,6 +8,9 @@
 #define ACCESS_KEYS_SIZE 8
 #define CHEMISTRY_SUBCLASS 83
 #define USUAL_CHEM_ID 0x0100
+#define USUAL_RAM_CHEM_ID 0x0128
+#define SUMMED_CHEMISTRY_SIZE 222
+#define FLAT_BAND_SIZE 4
 
 /* Every real image ends in a copy of one page, and a counter with its complement. */
 #define PAGE_SIZE 64
@@ -22,6 +25,7 @@ struct layout {
 	struct part_region regions[SIM_SUBCLASSES];
 	size_t count;
 	size_t chemistry_at, chemistry_size; /* the tables that no block shows */
+	bool hides_chem_id;                  /* those tables start with the ID */
 	bool is_own;
 	size_t keys_at, mark_at; /* in the simulator's own layout */
 	uint32_t mark;           /* tells an image with this layout from any other */
@@ -75,7 +79,7 @@ static bool make_own_layout(const struct sim_pack *pack, struct layout *layout)
 {
 	size_t address = LEADING_TABLE_SIZE;
 
-	layout->is_own = true;
+	layout->is_own = layout->hides_chem_id = true;
 	for (size_t i = 0; i < SIM_SUBCLASSES; i++) {
 		/* An odd stride visits every number once, out of order. */
 		const uint8_t id = (uint8_t)(104 + 77 * i);
@@ -113,7 +117,14 @@ static bool find_layout(const struct sim_pack *pack, struct layout *layout)
 
 	*layout = (struct layout){ 0 };
 	if (known) {
+		const uint16_t chem_id_at = sim_hidden_addresses(pack).chem_id;
+
 		take_table_layout(known, layout);
+		if (chem_id_at != 0) {
+			layout->chemistry_at = chem_id_at;
+			layout->chemistry_size = SUMMED_CHEMISTRY_SIZE;
+			layout->hides_chem_id = true;
+		}
 		return true;
 	}
 	if (pack->table && pack->part->traits.storage == STORAGE_FLASH &&
@@ -131,21 +142,64 @@ static bool array_follows_layout(const struct sim_pack *pack, struct layout *lay
 	return !layout->is_own || sim_big_endian(pack->array + layout->mark_at, 4) == layout->mark;
 }
 
-/* The byte of a subclass that lies at this address of the array, or NULL. */
-static uint8_t *subclass_byte_at(struct sim_pack *pack, const struct layout *layout, size_t address)
+/* The region that covers this address of the array, or NULL. */
+static const struct part_region *region_at(const struct layout *layout, size_t address)
 {
 	for (size_t i = 0; i < layout->count; i++) {
 		const struct part_region *region = &layout->regions[i];
 
 		if (address >= region->address && address - region->address < region->size)
-			return &pack->subclasses[region->subclass].data[address - region->address];
+			return region;
 	}
 	return NULL;
 }
 
+/* The array is brought up to date only for ROM mode, so a byte of a subclass is read there. */
+static uint32_t sum_of_bytes(const struct sim_pack *pack, const struct layout *layout, size_t start,
+			     size_t count)
+{
+	uint32_t sum = 0;
+
+	for (size_t address = start; address < start + count; address++) {
+		const struct part_region *region = region_at(layout, address);
+
+		if (region)
+			sum += pack->subclasses[region->subclass].data[address - region->address];
+		else
+			sum += pack->array[address];
+	}
+	return sum;
+}
+
+bool sim_chemistry_real_checksum(const struct sim_pack *pack, uint16_t *checksum)
+{
+	const struct sim_hidden_addresses at = sim_hidden_addresses(pack);
+	struct layout layout;
+
+	if (at.chem_id == 0 || !array_follows_layout(pack, &layout) || layout.is_own)
+		return false;
+	*checksum = (sum_of_bytes(pack, &layout, at.chem_id, SUMMED_CHEMISTRY_SIZE) +
+		     sum_of_bytes(pack, &layout, at.flat_band, FLAT_BAND_SIZE)) &
+		    0x7fff;
+	if (*checksum != sim_big_endian(pack->array + at.chem_checksum, 2))
+		*checksum |= 0x8000;
+	return true;
+}
+
+static void store_real_checksum(struct sim_pack *pack)
+{
+	uint8_t *stored = pack->array + sim_hidden_addresses(pack).chem_checksum;
+	uint16_t checksum;
+
+	if (!sim_chemistry_real_checksum(pack, &checksum))
+		return;
+	stored[0] = (checksum >> 8) & 0x7f;
+	stored[1] = (uint8_t)checksum;
+}
+
 void sim_array_show_firmware_sum(struct sim_pack *pack)
 {
-	const size_t address = sim_firmware_sum_address(pack);
+	const size_t address = sim_hidden_addresses(pack).firmware_sum;
 	struct layout layout;
 	uint8_t sum[4];
 
@@ -153,10 +207,11 @@ void sim_array_show_firmware_sum(struct sim_pack *pack)
 		return;
 	put_big_endian(sum, (uint32_t)pack->state.runnable_sum);
 	for (size_t i = 0; i < sizeof(sum); i++) {
-		uint8_t *byte = subclass_byte_at(pack, &layout, address + i);
+		const struct part_region *region = region_at(&layout, address + i);
 
-		if (byte)
-			*byte = sum[i];
+		if (region)
+			pack->subclasses[region->subclass].data[address + i - region->address] =
+				sum[i];
 	}
 }
 
@@ -173,14 +228,15 @@ static uint8_t chemistry_byte(uint16_t chem_id, size_t index)
 static uint8_t factory_chemistry_byte(const struct sim_pack *pack, const struct layout *layout,
 				      size_t index)
 {
-	if (!layout->is_own)
+	if (!layout->hides_chem_id)
 		return 0;
 	return chemistry_byte((uint16_t)sim_default(pack, "chem_id", USUAL_CHEM_ID), index);
 }
 
 static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout)
 {
-	const size_t sum_at = layout->is_own ? layout->mark_at + 4 : sim_firmware_sum_address(pack);
+	const size_t sum_at =
+		layout->is_own ? layout->mark_at + 4 : sim_hidden_addresses(pack).firmware_sum;
 
 	if (sum_at != 0)
 		put_big_endian(pack->array + sum_at, (uint32_t)pack->state.runnable_sum);
@@ -190,6 +246,7 @@ static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout
 	put_big_endian(pack->array + COPY_COUNTER, 0);
 	for (size_t i = 0; i < layout->chemistry_size; i++)
 		pack->array[layout->chemistry_at + i] = factory_chemistry_byte(pack, layout, i);
+	store_real_checksum(pack);
 	if (!layout->is_own)
 		return;
 	put_big_endian(pack->array + layout->mark_at, layout->mark);
@@ -215,9 +272,9 @@ void sim_array_from_subclasses(struct sim_pack *pack)
 	struct layout layout;
 
 	find_layout(pack, &layout);
+	pack->has_array = true;
 	if (memcmp(pack->array, never_filled, SIM_ARRAY_SIZE) == 0)
 		fill_hidden_bytes(pack, &layout);
-	pack->has_array = true;
 	if (!array_follows_layout(pack, &layout))
 		return;
 	for (size_t i = 0; i < layout.count; i++) {
@@ -275,7 +332,7 @@ void sim_array_change_hidden(struct sim_pack *pack)
 
 	sim_array_from_subclasses(pack);
 	find_layout(pack, &layout);
-	while (address < COPY_BUFFER && subclass_byte_at(pack, &layout, address))
+	while (address < COPY_BUFFER && region_at(&layout, address))
 		address++;
 	pack->array[address]++;
 	pack->array[COPY_BUFFER + 1]++;
@@ -300,21 +357,17 @@ uint16_t sim_chemistry_id(const struct sim_pack *pack)
 	struct layout layout;
 	uint32_t hidden = USUAL_CHEM_ID;
 
-	if (array_follows_layout(pack, &layout) && layout.is_own)
+	if (pack->table && pack->part->traits.storage == STORAGE_RAM)
+		hidden = USUAL_RAM_CHEM_ID;
+	if (array_follows_layout(pack, &layout) && layout.hides_chem_id)
 		hidden = sim_big_endian(pack->array + layout.chemistry_at, 2);
 	return (uint16_t)sim_stored(pack, "chem_id", hidden);
 }
 
-bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id)
+void sim_chemistry_show(struct sim_pack *pack, uint16_t chem_id)
 {
 	const struct subclass_list *shown = &pack->part->chemistry;
-	struct layout layout;
 
-	sim_array_from_subclasses(pack);
-	if (pack->part->traits.storage != STORAGE_FLASH || !array_follows_layout(pack, &layout))
-		return false;
-	for (size_t i = 0; i < layout.chemistry_size; i++)
-		pack->array[layout.chemistry_at + i] = chemistry_byte(chem_id, i);
 	for (size_t i = 0; i < shown->count; i++) {
 		struct sim_subclass *subclass = &pack->subclasses[shown->ids[i]];
 
@@ -324,6 +377,19 @@ bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id)
 	}
 	sim_store(pack, "chem_id", chem_id);
 	sim_store(pack, "chem_id_1", chem_id);
+}
+
+bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id)
+{
+	struct layout layout;
+
+	sim_array_from_subclasses(pack);
+	if (pack->part->traits.storage != STORAGE_FLASH || !array_follows_layout(pack, &layout))
+		return false;
+	for (size_t i = 0; i < layout.chemistry_size; i++)
+		pack->array[layout.chemistry_at + i] = chemistry_byte(chem_id, i);
+	sim_chemistry_show(pack, chem_id);
+	store_real_checksum(pack);
 	sim_store(pack, "static_chem_chksum", sim_checksum(pack, CHECKSUM_CHEMISTRY) & 0x7fff);
 	return true;
 }

@@ -12,7 +12,7 @@
 #define STALE_ONE_IN 7
 #define HASH_WAIT (45 * SIM_MS)
 #define ACCESS_KEYS_SIZE 8
-#define LOWEST_FLASH_MV 2400
+#define LOWEST_FLASH_UV 2400000
 
 /* The part of a subclass that BlockData() shows. */
 struct window {
@@ -94,8 +94,8 @@ void sim_blocks_deselect(struct sim_pack *pack)
 static bool is_loaded(struct sim_pack *pack)
 {
 	const int64_t waited = pack->transfer_started_at - pack->selected_at;
-	/* Nor do those for gauges without NVM wait after selecting. */
-	const bool instant = !pack->table && pack->part->traits.config_update;
+	/* TI's streams for the RAM parts use a block straight after selecting it. */
+	const bool instant = pack->part->traits.storage == STORAGE_RAM;
 
 	if (!instant && waited < SELECT_WAIT) {
 		sim_breach(pack, "a block was used %" PRId64 " us after it was selected, not 5 ms",
@@ -185,12 +185,23 @@ static bool authenticate(struct sim_pack *pack, uint8_t checksum)
 	return true;
 }
 
+/*
+ * The gauge goes by the voltage that it reports, right or wrong. A calibration that was just stored
+ * counts at once if it lowers that voltage, so that no host passes by being quick.
+ */
+static bool voltage_allows_flash_write(const struct sim_pack *pack)
+{
+	const double needed = sim_stored(pack, "flash_update_ok_voltage",
+					 pack->part->traits.storage == STORAGE_FLASH ? 2800 : 0);
+
+	return pack->sample.applied.microvolts >= LOWEST_FLASH_UV &&
+	       pack->sample.cell_voltage >= needed && sim_analog_cell_voltage(pack) >= needed;
+}
+
 /* Why the gauge would acknowledge this commit and store nothing, or NULL. */
 static const char *obstacle(const struct sim_pack *pack, struct window window)
 {
 	const struct part_traits *traits = &pack->part->traits;
-	const double needed = sim_stored(pack, "flash_update_ok_voltage",
-					 traits->storage == STORAGE_FLASH ? 2800 : 0);
 
 	if (window.size == 0)
 		return "no such block is selected";
@@ -201,8 +212,7 @@ static const char *obstacle(const struct sim_pack *pack, struct window window)
 		return "the gauge is not in CONFIG UPDATE mode";
 	if (hides_access_keys(pack, window))
 		return "the keys need full access";
-	if (!sim_memory_in_ram(pack, window.subclass) &&
-	    (pack->sample.voltage < needed || pack->sample.voltage < LOWEST_FLASH_MV))
+	if (!sim_memory_in_ram(pack, window.subclass) && !voltage_allows_flash_write(pack))
 		return "the cell is below Flash Update OK Voltage";
 	return NULL;
 }
@@ -251,6 +261,13 @@ static bool commit(struct sim_pack *pack, uint8_t checksum)
 	sim_accident_check_write(pack);
 	if (!sim_fault_strikes(pack->faults, FAULT_DROP))
 		store(pack, window);
+	if (sim_parameter(pack, "voltage_divider") &&
+	    sim_analog_cell_voltage(pack) < sim_stored(pack, "flash_update_ok_voltage", 0))
+		sim_breach(pack,
+			   "a commit to subclass %u put the reported voltage below Flash Update OK "
+			   "Cell Volt, which locks out its own repair",
+			   window.subclass);
+	sim_power_run(pack, pack->state.now);
 	pack->state.commits++;
 	pack->unsaved = true;
 	sim_pack_wait(pack, "a commit", pack->part->traits.commit_ms * SIM_MS,

@@ -33,14 +33,23 @@ bool sim_has_cell(const struct sim_pack *pack)
 	return pack->state.cell.microamp_hours > 0;
 }
 
+int64_t sim_series_cells(const struct sim_pack *pack)
+{
+	const int64_t cells = pack->state.board.cells;
+
+	return cells >= 1 && cells <= MOST_CELLS ? cells : 1;
+}
+
 struct sim_applied sim_terminals(const struct sim_pack *pack)
 {
 	struct sim_applied terminals = pack->state.applied;
 
 	if (sim_has_cell(pack)) {
-		terminals.microvolts = pack->state.cell.microvolts;
+		terminals.microvolts = pack->state.cell.microvolts * sim_series_cells(pack);
 		terminals.microamps = pack->state.cell.microamps;
 	}
+	if (pack->state.fets_off)
+		terminals.microamps = 0;
 	return terminals;
 }
 
@@ -133,16 +142,17 @@ static void find_terminals(struct sim_pack *pack)
 	const double soc = sim_cell_soc(cell), ohms = INSTANT_SHARE * sim_cell_ohms(cell, soc);
 	const double inner_uv =
 		open_circuit_volts(cell, soc) * 1e6 + (double)cell->polarisation / 1000;
+	const double cells = (double)sim_series_cells(pack);
 	double microamps = (double)pack->state.applied.microamps;
 
-	if (bench->load_microamps > 0 &&
-	    inner_uv - (double)bench->load_microamps * ohms < (double)bench->load_cutoff_microvolts)
+	if (bench->load_microamps > 0 && inner_uv - (double)bench->load_microamps * ohms <
+						 (double)bench->load_cutoff_microvolts / cells)
 		bench->load_stopped = true;
 	if (!bench->load_stopped)
 		microamps -= (double)bench->load_microamps;
 	if (bench->supply_microamps > 0 && !bench->supply_stopped) {
 		const double to_hold_voltage =
-			((double)bench->supply_microvolts - inner_uv) / ohms - microamps;
+			((double)bench->supply_microvolts / cells - inner_uv) / ohms - microamps;
 		const double supplied = clamp(to_hold_voltage, 0, (double)bench->supply_microamps);
 
 		if (supplied < (double)bench->supply_cutoff_microamps)
@@ -159,9 +169,9 @@ static void find_terminals(struct sim_pack *pack)
 	cell->charge_blocked =
 		microamps > 0 &&
 		(cell->charge_blocked || loaded_uv > (double)cell->protector_high_microvolts);
-	if (cell->discharge_blocked || cell->charge_blocked)
+	if (cell->discharge_blocked || cell->charge_blocked || pack->state.fets_off)
 		microamps = 0;
-	cell->microamps = llround(clamp(microamps, -32e6, 32e6));
+	cell->microamps = llround(clamp(microamps, -MOST_MICROAMPS, MOST_MICROAMPS));
 	cell->microvolts = llround(clamp(inner_uv + microamps * ohms, 0, 6e6));
 }
 

@@ -8,6 +8,8 @@
 #define CELL_FLAT_FROM_MV 3752
 #define CELL_FLAT_TO_MV 3803
 #define LIFETIME_VALUES 6
+#define MOST_CELLS 15
+#define MOST_MICROAMPS 320000000
 
 struct sim_pack;
 
@@ -42,16 +44,23 @@ struct sim_learning {
 	int64_t lifetime[LIFETIME_VALUES];
 };
 
-/* cell_settings.c */
+/* physical_settings.c */
+/* Reads the settings that describe the board of a new pack, and sets its gauge up for them. */
+enum gauge_status sim_board_from_spec(const struct spec *spec, struct sim_pack *pack,
+				      struct gauge_error *error);
+/* Each of these changes only the values that the spec or the file names. */
+enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack *pack,
+					struct gauge_error *error);
 enum gauge_status sim_cell_from_spec(const struct spec *spec, struct sim_pack *pack,
 				     struct gauge_error *error);
-/* Takes one NAME=VALUE of the load file. */
-enum gauge_status sim_instruments_read(const char *name, const char *value,
-				       struct sim_instruments *instruments,
+/* An instrument that the file does not name is off. The file need not exist. */
+enum gauge_status sim_follow_load_file(const char *path, struct sim_pack *pack,
 				       struct gauge_error *error);
 
 /* cell.c */
 bool sim_has_cell(const struct sim_pack *pack);
+/* The cells are all alike, so one struct sim_cell stands for each. */
+int64_t sim_series_cells(const struct sim_pack *pack);
 /* What the gauge's inputs see: the cell if there is one, and otherwise what is applied. */
 struct sim_applied sim_terminals(const struct sim_pack *pack);
 void sim_cell_connect(struct sim_pack *pack, const struct sim_instruments *instruments);

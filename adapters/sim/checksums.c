@@ -55,7 +55,10 @@ uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind)
 	const bool is_stored = word && word->offset == stored_at[kind] && word->type.size == 2;
 	const bool from_factory = kind == CHECKSUM_CHEMISTRY && is_stored && word->factory;
 	uint32_t sum = from_factory ? sim_big_endian(word->factory, 2) : 0;
+	uint16_t real;
 
+	if (kind == CHECKSUM_CHEMISTRY && sim_chemistry_real_checksum(pack, &real))
+		return real;
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++) {
 		for (size_t offset = 0; offset < pack->subclasses[id].size; offset++) {
 			const struct part_parameter *parameter = parameter_at(pack, id, offset);

@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: MIT
-/* Control(): subcommands, keys and CONTROL_STATUS. */
+/* Carries out the words that are written to Control(), and makes up CONTROL_STATUS. */
 #include <string.h>
 
 #include "pack.h"
 
-#define CONFIG_UPDATE_DELAY (500 * SIM_MS)
-#define SLOW_SEAL SIM_SECOND
-#define FIRST_KEY_WORD 0x0100
-#define KEY_LOCKOUT (4 * SIM_SECOND)
-#define LAST_WORD_IN_LOCKOUT 0x001a /* a higher word starts the lockout anew */
+#define DM_CODE_OF_G1A 0x0048
 
 enum subcommand {
 	CONTROL_STATUS = 0x0000,
@@ -26,7 +22,6 @@ enum subcommand {
 	SET_HIBERNATE = 0x0011,
 	CLEAR_HIBERNATE = 0x0012,
 	SET_SHUTDOWN = 0x0013,
-	SET_CFGUPDATE = 0x0013,
 	CLEAR_SHUTDOWN = 0x0014,
 	SET_HDQINTEN = 0x0015,
 	CLEAR_HDQINTEN = 0x0016,
@@ -48,17 +43,12 @@ enum subcommand {
 	ENTER_ROM = 0x0f00,
 };
 
-bool sim_in_config_update(const struct sim_pack *pack)
-{
-	return pack->state.config_update == (pack->state.now >= pack->state.config_changes_at);
-}
-
 uint16_t sim_control_status(const struct sim_pack *pack)
 {
 	const struct sim_state *state = &pack->state;
-	const bool gauging = state->gauging && state->now >= state->gauging_at;
 	const struct sim_learning *learning = &state->learning;
 	const struct bit_names *names = &pack->part->status_bits;
+	const bool gauging = state->gauging && state->now >= state->gauging_at;
 	const bool has_cell = sim_has_cell(pack);
 	const bool bits[16] = {
 		[14] = pack->part->traits.has_full_access && state->access != SIM_FULL_ACCESS,
@@ -74,18 +64,26 @@ uint16_t sim_control_status(const struct sim_pack *pack)
 		[1] = has_cell ? learning->vok : gauging,
 		[0] = gauging,
 	};
+	/* These bits exist only on some parts, so the table says where they are. */
+	const struct {
+		const char *name;
+		bool is_set;
+	} named[] = {
+		{ "qmax_up", learning->qmax_up },
+		{ "res_up", learning->res_up },
+		{ "qmaxupdate", learning->qmax_toggle },
+		{ "ocvtaken", learning->ocv_taken },
+		{ "shutdownen", state->shutdown },
+		{ "chem_change", state->chem_changed },
+		{ "initcomp", pack->part->traits.storage == STORAGE_RAM },
+	};
 	uint16_t word = 0;
 
 	for (size_t bit = 0; bit < COUNT(bits); bit++)
 		word |= (uint16_t)(bits[bit] << bit);
-	if (learning->qmax_up)
-		word |= bit_mask(names, "qmax_up");
-	if (learning->res_up)
-		word |= bit_mask(names, "res_up");
-	if (learning->qmax_toggle)
-		word |= bit_mask(names, "qmaxupdate");
-	if (learning->ocv_taken)
-		word |= bit_mask(names, "ocvtaken");
+	for (size_t i = 0; i < COUNT(named); i++)
+		if (named[i].is_set)
+			word |= bit_mask(names, named[i].name);
 	return word;
 }
 
@@ -95,47 +93,7 @@ void sim_control_reply(struct sim_pack *pack, uint16_t word)
 	pack->state.registers[REG_CONTROL + 1] = (uint8_t)(word / 0x100);
 }
 
-/* A key is stored high word first and sent low word first. */
-static bool try_key(struct sim_pack *pack, uint16_t word)
-{
-	struct sim_state *state = &pack->state;
-	const bool sealed = state->access == SIM_SEALED;
-	const uint8_t *key = sim_keys_in_use(pack) + (sealed ? 0 : 4);
-
-	if (state->access == SIM_FULL_ACCESS)
-		return false;
-
-	const bool locked = state->now < state->keys_locked_until;
-
-	if (locked || sim_big_endian(key + 2, 2) != state->last_word ||
-	    sim_big_endian(key, 2) != word) {
-		const bool is_wrong_key =
-			state->last_word >= FIRST_KEY_WORD && word >= FIRST_KEY_WORD;
-
-		if (sim_has_quirk(pack, QUIRK_KEY_LOCKOUT) &&
-		    (is_wrong_key || (locked && word > LAST_WORD_IN_LOCKOUT))) {
-			state->keys_locked_until = state->now + KEY_LOCKOUT;
-			pack->unsaved = true;
-		}
-		return false;
-	}
-	state->access =
-		sealed && pack->part->traits.has_full_access ? SIM_UNSEALED : SIM_FULL_ACCESS;
-	pack->unsaved = true;
-	return true;
-}
-
-static void seal(struct sim_pack *pack)
-{
-	pack->state.access = SIM_SEALED;
-	pack->state.seals_on_reset = true;
-	pack->worked_at = pack->state.now;
-	if (pack->table && pack->part->traits.config_update)
-		pack->seal_shows_at = pack->state.now + SLOW_SEAL;
-	sim_blocks_deselect(pack);
-}
-
-static void start_gauging(struct sim_pack *pack)
+static void enable_gauging(struct sim_pack *pack)
 {
 	if (sim_checksum(pack, CHECKSUM_CHEMISTRY) & 0x8000)
 		return;
@@ -145,92 +103,11 @@ static void start_gauging(struct sim_pack *pack)
 	pack->state.gauging = true;
 }
 
-static void set_config_update(struct sim_pack *pack, bool wanted)
+/* Runs a subcommand whose code means the same on every part that has it. Returns the reply. */
+static uint16_t run_by_code(struct sim_pack *pack, uint16_t word)
 {
 	struct sim_state *state = &pack->state;
-
-	if (state->config_update != wanted)
-		state->config_changes_at =
-			state->now +
-			(sim_in_config_update(pack) != wanted ? CONFIG_UPDATE_DELAY : 0);
-	/* A host that finds the flag set cannot wait for it, and Linux's writes then succeed. */
-	if (wanted && state->config_flag_stuck)
-		state->config_changes_at = state->now;
-	if (state->config_update && sim_has_quirk(pack, QUIRK_CFGUPMODE_STUCK))
-		state->config_flag_stuck = true;
-	state->config_update = wanted;
-}
-
-static void start_offset(struct sim_pack *pack, enum sim_offset_job job)
-{
-	if (pack->state.offset_job != OFFSET_IDLE)
-		return;
-	pack->state.offset_job = (uint8_t)job;
-	pack->state.offset_started_at = pack->state.now;
-}
-
-static void calibrate(struct sim_pack *pack, uint16_t word)
-{
-	struct sim_state *state = &pack->state;
-
-	switch (word) {
-	case BOARD_OFFSET:
-	case CC_OFFSET:
-		start_offset(pack, word == CC_OFFSET ? OFFSET_CC : OFFSET_BOARD);
-		break;
-	case CC_OFFSET_SAVE:
-		if (sim_analog_measures_cc(pack))
-			sim_breach(pack, "the CC offset was saved while it was being measured");
-		else if (state->offset_started_at > 0)
-			sim_store(pack, "cc_offset", state->cc_offset);
-		break;
-	case CAL_ENABLE:
-		state->cal_enabled = !state->cal_enabled;
-		break;
-	case ENTER_CAL:
-	case EXIT_CAL:
-		state->cal_mode = word == ENTER_CAL && state->cal_enabled;
-		break;
-	default:
-		break;
-	}
-}
-
-static void act(struct sim_pack *pack, uint16_t word)
-{
-	struct sim_state *state = &pack->state;
-	const bool config_update = pack->part->traits.config_update;
-
-	if (config_update && word == SET_CFGUPDATE) {
-		set_config_update(pack, true);
-	} else if (config_update && word >= SOFT_RESET && word <= EXIT_RESIM) {
-		set_config_update(pack, false);
-		state->power_on_reset = false;
-		sim_keys_reload(pack);
-	} else if (word == SET_FULLSLEEP) {
-		state->fullsleep = true;
-	} else if (word == SET_HIBERNATE || word == CLEAR_HIBERNATE) {
-		state->hibernate = word == SET_HIBERNATE;
-	} else if (word == SET_SHUTDOWN || word == CLEAR_SHUTDOWN) {
-		state->shutdown = word == SET_SHUTDOWN;
-	} else if (word == SET_HDQINTEN || word == CLEAR_HDQINTEN) {
-		state->hdq_interrupt = word == SET_HDQINTEN && pack->part->traits.has_hdq;
-	} else if (word == DF_CHECKSUM || word == IF_CHECKSUM) {
-		state->checksum_valid = true;
-	} else if (word == SEALED) {
-		seal(pack);
-	} else if (word == IT_ENABLE) {
-		start_gauging(pack);
-	} else if (word == RESET) {
-		sim_pack_restart(pack);
-	} else {
-		calibrate(pack, word);
-	}
-}
-
-static uint16_t reply_to(const struct sim_pack *pack, uint16_t word)
-{
-	const struct sim_state *state = &pack->state;
+	const bool has_config_update = pack->part->traits.config_update;
 
 	switch (word) {
 	case DEVICE_TYPE:
@@ -246,8 +123,10 @@ static uint16_t reply_to(const struct sim_pack *pack, uint16_t word)
 	case CHEM_ID:
 		return sim_chemistry_id(pack);
 	case DF_CHECKSUM:
+		state->checksum_valid = true;
 		return sim_checksum(pack, CHECKSUM_ALL) & 0x7fff;
 	case IF_CHECKSUM:
+		state->checksum_valid = true;
 		return (uint16_t)sim_code_sum(&pack->code);
 	case STATIC_CHEM_CHKSUM:
 		return sim_checksum(pack, CHECKSUM_CHEMISTRY);
@@ -257,21 +136,97 @@ static uint16_t reply_to(const struct sim_pack *pack, uint16_t word)
 		return sim_checksum(pack, CHECKSUM_STATIC);
 	case OFFSET_CAL:
 		return state->cc_offset;
+	case BOARD_OFFSET:
+	case CC_OFFSET:
+		if (state->offset_job != OFFSET_IDLE)
+			break;
+		state->offset_job = word == CC_OFFSET ? OFFSET_CC : OFFSET_BOARD;
+		state->offset_started_at = state->now;
+		break;
+	case CC_OFFSET_SAVE:
+		if (sim_analog_measures_cc(pack))
+			sim_breach(pack, "the CC offset was saved while it was being measured");
+		else if (state->offset_started_at > 0)
+			sim_store(pack, "cc_offset", state->cc_offset);
+		break;
+	case CAL_ENABLE:
+		state->cal_enabled = !state->cal_enabled;
+		break;
+	case ENTER_CAL:
+	case EXIT_CAL:
+		state->cal_mode = word == ENTER_CAL && state->cal_enabled;
+		break;
+	case SET_FULLSLEEP:
+		state->fullsleep = true;
+		break;
+	case SET_HIBERNATE:
+	case CLEAR_HIBERNATE:
+		state->hibernate = word == SET_HIBERNATE;
+		break;
+	case SET_SHUTDOWN: /* also SET_CFGUPDATE */
+		if (has_config_update)
+			sim_config_update_enter(pack);
+		else
+			state->shutdown = true;
+		break;
+	case CLEAR_SHUTDOWN:
+		state->shutdown = false;
+		break;
+	case SOFT_RESET:
+	case EXIT_CFGUPDATE:
+	case EXIT_RESIM:
+		if (has_config_update)
+			sim_config_update_leave(pack, word == SOFT_RESET);
+		break;
+	case SET_HDQINTEN:
+	case CLEAR_HDQINTEN:
+		state->hdq_interrupt = word == SET_HDQINTEN && pack->part->traits.has_hdq;
+		break;
+	case SEALED:
+		sim_access_seal(pack);
+		break;
+	case IT_ENABLE:
+		enable_gauging(pack);
+		break;
+	case RESET:
+		sim_pack_restart(pack);
+		break;
 	default:
-		return sim_control_status(pack);
+		break;
 	}
+	return sim_control_status(pack);
 }
 
-/* These have other codes on other parts. Returns the reply. */
-static uint16_t run_by_name(struct sim_pack *pack, const char *id, uint16_t reply)
+/* Runs a subcommand whose code differs between parts, or else goes by the code. */
+static uint16_t run_by_id(struct sim_pack *pack, const struct part_subcommand *subcommand)
 {
-	if (strcmp(id, "bat_insert") == 0 || strcmp(id, "bat_remove") == 0)
-		pack->state.battery_out = strcmp(id, "bat_remove") == 0;
-	if (strcmp(id, "bat_insert") == 0)
-		pack->state.learning.qmax_up = pack->state.learning.res_up = false;
+	struct sim_state *state = &pack->state;
+	const char *id = subcommand->id;
+
 	if (strcmp(id, "df_version") == 0)
 		return (uint16_t)sim_stored(pack, "df_config_version", 0);
-	return reply;
+	if (strcmp(id, "dm_code") == 0)
+		return DM_CODE_OF_G1A;
+	if (strcmp(id, "protector_version") == 0)
+		return state->hw_version;
+	if (strcmp(id, "prot_chksum") == 0)
+		return sim_protector_checksum(pack);
+
+	if (subcommand->shuts_down) {
+		sim_power_ask_for_shutdown(pack);
+	} else if (subcommand->selects_chem_id != 0) {
+		state->chosen_chem_id = subcommand->selects_chem_id;
+	} else if (strcmp(id, "shutdown_enable") == 0) {
+		state->shutdown = true;
+	} else if (strcmp(id, "bat_remove") == 0) {
+		state->battery_out = true;
+	} else if (strcmp(id, "bat_insert") == 0) {
+		state->battery_out = false;
+		state->learning.qmax_up = state->learning.res_up = false;
+	} else if (strcmp(id, "smooth_sync") != 0) {
+		return run_by_code(pack, subcommand->code);
+	}
+	return sim_control_status(pack);
 }
 
 static bool find_subcommand(const struct sim_pack *pack, uint16_t word,
@@ -284,13 +239,15 @@ static bool find_subcommand(const struct sim_pack *pack, uint16_t word,
 	}
 	*found = (struct part_subcommand){
 		.id = "a subcommand",
+		.code = word,
 		.when_sealed = word <= HW_VERSION || word == CHEM_ID,
 		.replies = word <= CHEM_ID,
 	};
-	/* Streams for the RAM parts leave CONFIG UPDATE with these, whatever a manual lists. */
-	if (pack->part->traits.config_update && (word == EXIT_CFGUPDATE || word == EXIT_RESIM))
+	if (!pack->table)
 		return true;
-	return !pack->table;
+	/* An EEPROM part also takes the two exits from CONFIG UPDATE that its datasheet omits. */
+	return pack->part->traits.config_update && pack->part->traits.storage != STORAGE_RAM &&
+	       (word == EXIT_CFGUPDATE || word == EXIT_RESIM);
 }
 
 static uint16_t run_subcommand(struct sim_pack *pack, uint16_t word)
@@ -310,17 +267,14 @@ static uint16_t run_subcommand(struct sim_pack *pack, uint16_t word)
 			sim_breach(pack, "subcommand 0x%04x is not available when sealed", word);
 		return sim_control_status(pack);
 	}
-	act(pack, word);
-	pack->unsaved |= !subcommand.replies;
+
+	const uint16_t reply = run_by_id(pack, &subcommand);
+
+	if (!subcommand.replies)
+		pack->unsaved = true;
 	if (subcommand.wait_ms > 0)
 		sim_pack_wait(pack, subcommand.id, subcommand.wait_ms * SIM_MS, 0);
-	return run_by_name(pack, subcommand.id, reply_to(pack, word));
-}
-
-static bool enters_rom(const struct sim_pack *pack, uint16_t word)
-{
-	return word == ENTER_ROM && pack->state.access == SIM_FULL_ACCESS &&
-	       (pack->table || !pack->part->traits.config_update);
+	return reply;
 }
 
 void sim_control_run(struct sim_pack *pack, uint16_t word)
@@ -329,14 +283,18 @@ void sim_control_run(struct sim_pack *pack, uint16_t word)
 		pack->accident.type_was_asked = true;
 	if (word == CONTROL_STATUS)
 		pack->accident.status_was_asked = true;
-	if (enters_rom(pack, word)) {
-		sim_accident_may_end(pack);
-		sim_array_from_subclasses(pack);
-		sim_pack_change_mode(pack, SIM_ROM);
-		return;
+	if (word == ENTER_ROM && pack->state.access == SIM_FULL_ACCESS) {
+		if (pack->part->traits.storage != STORAGE_RAM) {
+			sim_accident_may_end(pack);
+			sim_array_from_subclasses(pack);
+			sim_pack_change_mode(pack, SIM_ROM);
+			return;
+		}
+		if (pack->table)
+			sim_breach(pack, "a %s has no ROM mode", pack->part->name);
 	}
 
-	const bool opened = try_key(pack, word);
+	const bool opened = sim_access_try_key(pack, word);
 
 	if (opened || word >= FIRST_KEY_WORD) {
 		pack->worked_at = pack->state.now;

@@ -35,7 +35,7 @@ static const struct part generic_flash_gauge = {
 /* Firmware in ROM and configuration in RAM. TI's own streams give it 10 ms for a commit. */
 static const struct part generic_ram_gauge = {
 	.name = SIM_GENERIC,
-	.traits = { .storage = STORAGE_EEPROM,
+	.traits = { .storage = STORAGE_RAM,
 		    .multi_byte_writes = true,
 		    .config_update = true,
 		    .last_register = 0x7f,
@@ -286,13 +286,24 @@ enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_setting
 {
 	const struct spec *spec = &settings->spec;
 	const char *firmware = spec_value(spec, "firmware");
+	static const char *const signs[] = { "usual", "positive", NULL };
 	struct sim_state *state = &pack->state;
+	size_t sign = 0;
 
 	if (settings->hdq && !pack->part->traits.has_hdq)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "sim: a %s has no HDQ pin",
 			    pack->part->name);
 	if (firmware)
 		TRY(take_firmware(pack, firmware, error));
+	TRY(spec_choice(spec, "cc_gain", signs, &sign, error));
+	if (sign == 1) {
+		state->gain_is_positive = true;
+		sim_memory_restore(pack, false);
+	}
+	TRY(sim_board_from_spec(spec, pack, error));
+	/* The chemistry checksum of such a part needs the tables that only the array holds. */
+	if (pack->table && sim_hidden_addresses(pack).chem_id != 0)
+		sim_array_from_subclasses(pack);
 	if (settings->chem_id != SIM_UNSET &&
 	    !sim_chemistry_program(pack, (uint16_t)settings->chem_id))
 		return FAIL(
@@ -301,8 +312,8 @@ enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_setting
 	for (size_t i = 0; i < spec->setting_count; i++)
 		TRY(edit_contents(pack, &spec->settings[i], error));
 	state->hdq = state->hdq_chosen = settings->hdq;
-	state->seals_on_reset = settings->sealed;
-	state->access = settings->sealed ? SIM_SEALED : SIM_FULL_ACCESS;
+	if (settings->sealed)
+		sim_access_store_seal(pack);
 	if (settings->seed != SIM_UNSET)
 		state->seed = settings->seed;
 	sim_control_reply(pack, sim_control_status(pack));

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* The firmware's register file. */
+#include <string.h>
+
 #include "pack.h"
 
 /* Over HDQ, writing here and reading back is TI's test for ROM mode. */
@@ -56,6 +58,12 @@ static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
 			sim_breach(pack, "register 0x%02x is read-only", reg);
 		return false;
 	}
+	/* The gauge acknowledges a temperature that it is not set up to use, and drops it. */
+	if ((reg & 0xfe) == pack->core.temperature && !sim_uses_host_temperature(pack))
+		return true;
+	/* A new trip point ends the interrupt that the last one raised. */
+	if (command && strncmp(command->id, "btp_", 4) == 0)
+		pack->state.soc1 = false;
 	registers[reg] = value;
 	if (reg == REG_CONTROL + 1)
 		sim_control_run(pack, (uint16_t)(registers[REG_CONTROL] + value * 0x100));

@@ -11,13 +11,13 @@
 /* A data-flash-only stream rewrites the first page, so that page's sum must be the real one too. */
 static const struct real_firmware {
 	uint32_t sum, page_sum;
-	uint16_t sum_address; /* where data flash repeats the sum */
+	struct sim_hidden_addresses addresses;
 } real_firmware[] = {
-	{ 0xdb860840, 0x0889762f, 0x29e }, /* bq27510 1.23 */
-	{ 0xeffc2622, 0x08a8665f, 0x1e2 }, /* bq27520 6.05 */
-	{ 0xd43f990a, 0x07958978, 0x254 }, /* bq34z100-G1 0.16 */
-	{ 0xd6402b44, 0x079b67b7, 0x259 }, /* bq34z100-R2 2.01 */
-	{ 0xff046f16, 0x08afb4ee, 0x239 }, /* bq27546-G1 2.01 */
+	{ 0xdb860840, 0x0889762f, { .firmware_sum = 0x29e } },      /* bq27510 1.23 */
+	{ 0xeffc2622, 0x08a8665f, { .firmware_sum = 0x1e2 } },      /* bq27520 6.05 */
+	{ 0xff046f16, 0x08afb4ee, { .firmware_sum = 0x239 } },      /* bq27546-G1 2.01 */
+	{ 0xd43f990a, 0x07958978, { 0x254, 0x0b2, 0x06d, 0x258 } }, /* bq34z100-G1 0.16 */
+	{ 0xd6402b44, 0x079b67b7, { 0x259, 0x0b7, 0x06d, 0x25d } }, /* bq34z100-R2 2.01 */
 };
 
 static const struct real_firmware *find_real(int64_t sum)
@@ -93,11 +93,11 @@ void sim_firmware_invent(struct sim_pack *pack)
 	state->runnable_sum = query.sum;
 }
 
-size_t sim_firmware_sum_address(const struct sim_pack *pack)
+struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack)
 {
 	const struct real_firmware *real = find_real(pack->state.runnable_sum);
 
-	return real ? real->sum_address : 0;
+	return real ? real->addresses : (struct sim_hidden_addresses){ 0 };
 }
 
 enum gauge_status sim_firmware_recognise(const char *path, const char **part,

@@ -160,8 +160,10 @@ void sim_lifetime_run(struct sim_pack *pack, int64_t seconds)
 {
 	struct sim_learning *learning = &pack->state.learning;
 	const struct sim_sample *sample = &pack->sample;
-	const int32_t readings[] = { sample->temperature - ZERO_CELSIUS_DK, sample->voltage,
-				     sample->current };
+	const struct part_parameter *voltage = sim_parameter(pack, "lifetime_max_pack_voltage");
+	const int32_t millivolts_a_step = voltage && strcmp(voltage->unit, "20mV") == 0 ? 20 : 1;
+	const int32_t readings[] = { sample->temperature - ZERO_CELSIUS_DK,
+				     sample->voltage / millivolts_a_step, sample->current };
 	bool has_moved = false;
 
 	for (size_t i = 0; i < LIFETIME_VALUES; i++) {

@@ -128,7 +128,7 @@ static void take_reading(struct sim_pack *pack)
 {
 	struct sim_learning *learning = &pack->state.learning;
 
-	learning->dod0 = dod_of(sim_cell_soc_at(&pack->state.cell, pack->sample.voltage));
+	learning->dod0 = dod_of(sim_cell_soc_at(&pack->state.cell, pack->sample.cell_voltage));
 	learning->since_dod0 = 0;
 }
 
@@ -137,7 +137,7 @@ static bool reading_suits_qmax(const struct sim_pack *pack)
 	const struct sim_sample *sample = &pack->sample;
 
 	return sample->temperature >= COLDEST_DK && sample->temperature <= HOTTEST_DK &&
-	       (sample->voltage < CELL_FLAT_FROM_MV || sample->voltage > CELL_FLAT_TO_MV);
+	       (sample->cell_voltage < CELL_FLAT_FROM_MV || sample->cell_voltage > CELL_FLAT_TO_MV);
 }
 
 static void keep_reading_for_qmax(struct sim_learning *learning)
@@ -202,13 +202,18 @@ static void rest(struct sim_pack *pack, int64_t seconds)
 {
 	struct sim_learning *learning = &pack->state.learning;
 	const struct sim_cell *cell = &pack->state.cell;
+	const bool has_short_wait =
+		has_status_bit(pack, "qmaxupdate") || has_status_bit(pack, "ocvtaken");
 	const bool is_newer =
-		pack->part->traits.calibration == CALIBRATION_HOST && !always_gauges(pack);
+		has_short_wait ||
+		(pack->part->traits.calibration == CALIBRATION_HOST && !always_gauges(pack));
 	const char *relax_time = learning->charging ? "chg_relax_time" : "dsg_relax_time";
-	double first_reading_s = is_newer ? 360 : 1800;
+	double first_reading_s = sim_stored(pack, "ocv_wait_time", 1800);
 
-	if (has_status_bit(pack, "qmaxupdate"))
+	if (has_short_wait)
 		first_reading_s = 60;
+	else if (is_newer)
+		first_reading_s = 360;
 	learning->quiet_s += seconds;
 
 	const double rested_s = (double)learning->quiet_s - sim_stored(pack, relax_time, 60);
@@ -278,11 +283,14 @@ static bool is_tapering(const struct sim_pack *pack, double window_s)
 	const char *taper = sim_parameter(pack, "taper_rate") ? "taper_rate" : "taper_current";
 	double lowest_mv = sim_stored(pack, "taper_voltage", 100);
 
-	/* A part with no Charging Voltage stores the threshold itself. */
-	if (!always_gauges(pack))
-		lowest_mv = sim_stored(pack, "charging_voltage", 4200) - lowest_mv;
+	/* The parts that always gauge store the threshold itself in Taper Voltage. */
+	if (!always_gauges(pack)) {
+		const double at_room_temperature = sim_stored(pack, "t2_t3_chg_voltage", 4200);
+
+		lowest_mv = sim_stored(pack, "charging_voltage", at_room_temperature) - lowest_mv;
+	}
 	return milliamps < threshold(pack, taper, 100) &&
-	       milliamps * window_s > LEAST_TAPER_CHARGE && pack->sample.voltage > lowest_mv;
+	       milliamps * window_s > LEAST_TAPER_CHARGE && pack->sample.cell_voltage > lowest_mv;
 }
 
 static void watch_full_charge(struct sim_pack *pack, double soc, int64_t seconds)

@@ -40,9 +40,44 @@ static size_t hash(const char *id)
 	return sum;
 }
 
-/* A cell asks for some forty rows at each step of a cycle that lasts for days. */
+static uint8_t command_code(const struct sim_pack *pack, const char *id, uint8_t usual)
+{
+	const struct part_command *command = part_command(pack->part, id);
+
+	return command ? command->code : usual;
+}
+
+/* Look-ups must be quick: a learning cycle asks for some forty rows at each of its many steps. */
 void sim_index_parameters(struct sim_pack *pack)
 {
+	static const char *const bit_names[BIT_IDS] = {
+		[BIT_TEMPS] = "temps",   [BIT_WRTEMP] = "wrtemp", [BIT_VOLTSEL] = "voltsel",
+		[BIT_RESEAL] = "reseal", [BIT_BTP_EN] = "btp_en",
+	};
+	struct sim_core_commands usual = { 0x06, 0x08, 0x0a, 0x14 };
+
+	if (pack->part->traits.config_update)
+		usual = (struct sim_core_commands){ 0x02, 0x04, 0x06, 0x10 };
+	pack->core.temperature = command_code(pack, "temperature", usual.temperature);
+	pack->core.voltage = command_code(pack, "voltage", usual.voltage);
+	pack->core.flags = command_code(pack, "flags", usual.flags);
+	pack->core.current = command_code(pack, "average_current", usual.current);
+
+	memset(pack->bits, 0, sizeof(pack->bits));
+	pack->protector_checksum = NULL;
+	for (size_t i = 0; i < pack->part->parameter_count; i++) {
+		const struct part_parameter *parameter = &pack->part->parameters[i];
+
+		if (parameter->sum_count > 0)
+			pack->protector_checksum = parameter;
+		for (size_t bit = 0; parameter->bits && bit < BIT_IDS; bit++) {
+			const uint16_t mask = bit_mask(parameter->bits, bit_names[bit]);
+
+			if (mask != 0 && !pack->bits[bit].parameter)
+				pack->bits[bit] = (struct sim_bit){ parameter, mask };
+		}
+	}
+
 	memset(pack->index, 0, sizeof(pack->index));
 	for (size_t i = 0; i < pack->part->parameter_count && i < SIM_INDEX_SIZE / 2; i++) {
 		size_t at = hash(pack->part->parameters[i].id);
@@ -97,14 +132,19 @@ void sim_store(struct sim_pack *pack, const char *id, int32_t value)
 	pack->unsaved = true;
 }
 
+bool sim_bit_is_set(const struct sim_pack *pack, enum sim_bit_id bit)
+{
+	const struct part_parameter *parameter = pack->bits[bit].parameter;
+
+	return parameter && ((int64_t)sim_stored(pack, parameter->id, 0) & pack->bits[bit].mask);
+}
+
 bool sim_memory_in_ram(const struct sim_pack *pack, uint8_t subclass)
 {
-	if (!pack->table)
-		return pack->part->traits.config_update;
+	const struct part_subclass *known =
+		pack->table ? part_subclass(pack->part, subclass) : NULL;
 
-	const struct part_subclass *known = part_subclass(pack->part, subclass);
-
-	return known && known->in_ram;
+	return pack->part->traits.storage == STORAGE_RAM || (known && known->in_ram);
 }
 
 static void set_size(struct sim_subclass *subclass, size_t size)
@@ -182,11 +222,27 @@ static void restore_subclass(struct sim_pack *pack, uint8_t id)
 	}
 }
 
+/* Stores the gain as TI's F4: an exponent, then a mantissa whose top bit is the sign. */
+static void restore_signed_gain(struct sim_pack *pack)
+{
+	const double gain = fabs(sim_default(pack, "cc_gain", SIM_USUAL_GAIN));
+	int exponent;
+	const uint32_t mantissa = (uint32_t)ldexp(frexp(gain, &exponent), 24) & 0x7fffff;
+	const uint32_t sign = pack->state.gain_is_positive ? 0 : 0x800000;
+
+	sim_store(pack, "cc_gain", (int32_t)((uint32_t)(exponent + 128) << 24 | sign | mantissa));
+}
+
 void sim_memory_restore(struct sim_pack *pack, bool ram_only)
 {
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++)
 		if (!ram_only || sim_memory_in_ram(pack, (uint8_t)id))
 			restore_subclass(pack, (uint8_t)id);
+	if (pack->part->traits.storage == STORAGE_RAM)
+		sim_chemistry_show(pack, (uint16_t)sim_default(pack, "chem_id", 0));
+	if (pack->part->traits.cc_gain_may_be_negative &&
+	    (!ram_only || pack->part->traits.storage == STORAGE_RAM))
+		restore_signed_gain(pack);
 	if (ram_only)
 		return;
 	sim_array_show_firmware_sum(pack);

@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "random.h"
-
 #define FIRMWARE_ADDRESS 0x55
 #define ROM_ADDRESS 0x0b
 #define BUS_FREE_US 66
@@ -17,7 +15,6 @@
 #define CELL_STEP_S 5
 #define CELL_SAVED_EVERY_S 60
 #define OSCILLATOR_START (8 * SIM_MS)
-#define CONFIG_UPDATE_LIMIT (240 * SIM_SECOND)
 
 bool sim_has_quirk(const struct sim_pack *pack, enum sim_quirk quirk)
 {
@@ -90,14 +87,14 @@ void sim_pack_pass_time(struct sim_pack *pack, int64_t now)
 {
 	struct sim_state *state = &pack->state;
 
+	sim_power_run(pack, now);
 	if (sim_has_cell(pack))
 		run_cell(pack, now);
 	if (now > state->now)
 		state->now = now;
 	if (!is_busy(pack))
 		pack->work.count = 0;
-	if (state->config_update && state->now > state->config_changes_at + CONFIG_UPDATE_LIMIT)
-		state->config_update = false;
+	sim_config_update_check_limit(pack);
 	if (state->now / SIM_SECOND != pack->sample.number)
 		sim_analog_convert(pack);
 	sim_analog_run_offsets(pack);
@@ -112,9 +109,9 @@ void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
 	state->config_update = state->cal_enabled = state->cal_mode = false;
 	state->fullsleep = state->hibernate = state->shutdown = state->hdq_interrupt = false;
 	state->checksum_valid = state->eeprom_open = false;
-	state->config_flag_stuck = false;
-	state->config_changes_at = state->keys_locked_until = 0;
-	state->last_word = 0;
+	state->config_flag_stuck = state->chem_changed = state->soc1 = state->socf = false;
+	state->config_changes_at = state->keys_locked_until = state->shutdown_at = 0;
+	state->last_word = state->chosen_chem_id = 0;
 	memset(state->registers, 0, sizeof(state->registers));
 	pack->deaf_until = state->now + (mode == SIM_ROM ? ROM_ENTRY : FIRMWARE_START);
 	pack->wait = (struct sim_wait){ 0 };
@@ -181,27 +178,6 @@ void sim_pack_restart(struct sim_pack *pack)
 	sim_analog_convert(pack);
 }
 
-/* Data flash has a copy buffer that makes a block all old or all new; the EEPROM has none. */
-static void interrupt_commit(struct sim_pack *pack)
-{
-	struct sim_flash_work *work = &pack->work;
-	size_t written = work->count / 2;
-
-	if (pack->part->traits.storage == STORAGE_FLASH)
-		written = sim_random(&pack->faults->random) % 2 * work->count;
-	memcpy(work->bytes + written, work->before + written, work->count - written);
-}
-
-void sim_pack_lose_power(struct sim_pack *pack)
-{
-	if (pack->work.count > 0 && pack->work.is_block)
-		interrupt_commit(pack);
-	else if (pack->work.count > 0)
-		sim_rom_interrupt(pack);
-	pack->work.count = 0;
-	sim_pack_restart(pack);
-}
-
 static void spoil_eeprom(struct sim_pack *pack, uint8_t reg)
 {
 	if (pack->work.count == 0 || pack->part->traits.storage != STORAGE_EEPROM ||
@@ -246,7 +222,9 @@ bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t 
 	const int64_t gap = state->now - pack->bus_free_at;
 
 	pack->transfer_started_at = state->now;
-	if (state->mode == SIM_DEAD || hdq != state->hdq || state->now < pack->deaf_until)
+	if (state->mode != SIM_FIRMWARE && state->mode != SIM_ROM)
+		return false;
+	if (hdq != state->hdq || state->now < pack->deaf_until)
 		return false;
 	if (!hdq && address != (state->mode == SIM_ROM ? ROM_ADDRESS : FIRMWARE_ADDRESS))
 		return false;

@@ -23,6 +23,9 @@
 #define SIM_BREACH_LIMIT 32
 #define SIM_INDEX_SIZE 1024
 #define SIM_GENERIC "generic"
+#define FIRST_KEY_WORD 0x0100 /* lower words at Control() are subcommands */
+#define SIM_USUAL_GAIN 0.47095
+#define SIM_INTERNAL_DIVIDER 5000
 
 /* The firmware's registers that lie in the same place on every part. */
 enum sim_register {
@@ -39,6 +42,8 @@ enum sim_mode {
 	SIM_FIRMWARE,
 	SIM_ROM,
 	SIM_DEAD,
+	SIM_UNPOWERED,
+	SIM_SHUT_DOWN,
 };
 
 enum sim_access {
@@ -53,6 +58,13 @@ enum sim_offset_job {
 	OFFSET_BOARD,
 };
 
+/* The parts around the gauge. Each value is 0 on the usual board, which has one cell. */
+struct sim_board {
+	int64_t cells;
+	int64_t divider; /* the Voltage Divider that fits the external resistors */
+	int64_t sense_microohms;
+};
+
 /* What the pack file keeps besides the memories. */
 struct sim_state {
 	uint16_t device_type, fw_version, hw_version;
@@ -63,15 +75,18 @@ struct sim_state {
 	bool config_update, cal_enabled, cal_mode, checksum_valid, power_on_reset, battery_out;
 	bool fullsleep, hibernate, shutdown, hdq_interrupt;
 	bool array_erased, array_programmed, eeprom_open;
-	bool config_flag_stuck;
+	bool config_flag_stuck, chem_changed, gain_is_positive, fets_off, soc1, socf;
 	uint32_t quirks; /* bit n for enum sim_quirk n */
 	int64_t keys_locked_until, starting_until, selections;
 	uint8_t keys_at_reset[sizeof(struct keys)];
 	uint16_t last_word, cc_offset;
+	uint16_t chosen_chem_id; /* waits for SOFT_RESET; 0 for none */
+	int64_t shutdown_at;     /* 0 unless the gauge is to switch itself off */
 	int64_t config_changes_at, offset_started_at, gauging_at;
 	int64_t runnable_sum; /* of the firmware that the later rows belong to; -1 for any */
 	int64_t resets, commits, transfers, erases, programs;
 	struct sim_applied applied;
+	struct sim_board board;
 	struct sim_cell cell;
 	struct sim_instruments instruments;
 	struct sim_learning learning;
@@ -102,6 +117,8 @@ struct sim_sample {
 	int64_t number;
 	double counts, millivolts, internal_dk, external_dk;
 	int32_t voltage, current, temperature, internal_temperature; /* as reported */
+	int32_t cell_voltage; /* voltage, divided by the stored number of cells */
+	int32_t at_rate;
 	struct sim_applied applied;
 };
 
@@ -115,6 +132,26 @@ struct sim_accident {
 	bool is_unnoticed, is_other_pack, type_was_asked, status_was_asked;
 };
 
+/* Bits of data flash that change what the gauge does. The table says where each is. */
+enum sim_bit_id {
+	BIT_TEMPS,
+	BIT_WRTEMP,
+	BIT_VOLTSEL,
+	BIT_RESEAL,
+	BIT_BTP_EN,
+	BIT_IDS,
+};
+
+struct sim_bit {
+	const struct part_parameter *parameter; /* NULL if the part has no such bit */
+	uint16_t mask;
+};
+
+/* The registers of the readings that even a gauge with no table has. */
+struct sim_core_commands {
+	uint8_t temperature, voltage, flags, current;
+};
+
 struct sim_pack {
 	const struct part *part;
 	struct part *table;   /* the same, or NULL for a generic gauge */
@@ -122,6 +159,9 @@ struct sim_pack {
 	bool table_is_borrowed;
 	char made_as[32]; /* the part that it was, should it have other firmware by now */
 	uint16_t index[SIM_INDEX_SIZE]; /* a hash table of parameter numbers, from 1, by id */
+	struct sim_bit bits[BIT_IDS];
+	struct sim_core_commands core;
+	const struct part_parameter *protector_checksum; /* or NULL */
 	struct sim_state state;
 	struct sim_subclass subclasses[SIM_SUBCLASSES];
 	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
@@ -149,7 +189,7 @@ struct sim_pack {
 
 /* The calibration that would make this pack read true. */
 struct sim_truth {
-	double gain, cc_offset, board_offset, millivolts, internal_dk, external_dk;
+	double gain, divider, cc_offset, board_offset, millivolts, internal_dk, external_dk;
 };
 
 enum sim_answer {
@@ -167,12 +207,42 @@ bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t 
 enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
 enum sim_answer sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
 			       size_t count);
-void sim_pack_lose_power(struct sim_pack *pack);
 void sim_pack_restart(struct sim_pack *pack);
 void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode);
 void sim_pack_wait(struct sim_pack *pack, const char *after, int64_t documented, int64_t actual);
 bool sim_has_quirk(const struct sim_pack *pack, enum sim_quirk quirk);
 void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks);
+
+/* power.c */
+/* The supply fails for a moment: flash work is left half done, and the gauge restarts. */
+void sim_power_interrupt(struct sim_pack *pack);
+void sim_power_switch(struct sim_pack *pack, enum sim_power power);
+void sim_power_ask_for_shutdown(struct sim_pack *pack);
+/* Carries out a shutdown that is due by this time, and sets the protector's FETs. */
+void sim_power_run(struct sim_pack *pack, int64_t now);
+/* 15 bits, and bit 15 if they differ from the stored word. 0 on a part with no protector. */
+uint16_t sim_protector_checksum(const struct sim_pack *pack);
+
+/* access.c */
+/* Returns whether this word completed the key to the next access level. */
+bool sim_access_try_key(struct sim_pack *pack, uint16_t word);
+/* Marks the gauge as sealed, with none of the waits that follow sealing. */
+void sim_access_store_seal(struct sim_pack *pack);
+/* Seals the gauge. A part with an unseal delay counts it from the given time. */
+void sim_access_seal_at(struct sim_pack *pack, int64_t lock_starts_at);
+/* Runs the subcommand SEALED. */
+void sim_access_seal(struct sim_pack *pack);
+
+/* config_update.c */
+bool sim_in_config_update(const struct sim_pack *pack);
+void sim_config_update_enter(struct sim_pack *pack);
+void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset);
+void sim_config_update_check_limit(struct sim_pack *pack);
+
+/* flags.c */
+uint16_t sim_flags(const struct sim_pack *pack);
+/* Sets and clears SOC1 and SOCF, after a conversion. */
+void sim_flags_check_trip_points(struct sim_pack *pack);
 
 /* breach.c. sim_breach() excuses what follows an unnoticed accident; sim_breach_always() does not.
  */
@@ -186,8 +256,13 @@ void sim_accident_check_write(struct sim_pack *pack);
 
 /* known_firmware.c */
 void sim_firmware_invent(struct sim_pack *pack);
-/* Where data flash repeats the firmware's sum, or 0 if that is not known. */
-size_t sim_firmware_sum_address(const struct sim_pack *pack);
+/* Addresses in data flash that no table gives. Each is 0 if it is not known. */
+struct sim_hidden_addresses {
+	uint16_t firmware_sum;
+	uint16_t chem_id, flat_band, chem_checksum; /* if no subclass holds the Chem ID */
+};
+
+struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack);
 /* Sets the part and device type that a stream's firmware belongs to, if it is a real one. */
 enum gauge_status sim_firmware_recognise(const char *path, const char **part,
 					 struct sim_identity *identity, struct gauge_error *error);
@@ -222,6 +297,7 @@ const struct part_parameter *sim_parameter(const struct sim_pack *pack, const ch
 double sim_stored(const struct sim_pack *pack, const char *id, double fallback);
 double sim_default(const struct sim_pack *pack, const char *id, double fallback);
 void sim_store(struct sim_pack *pack, const char *id, int32_t value);
+bool sim_bit_is_set(const struct sim_pack *pack, enum sim_bit_id bit);
 uint32_t sim_big_endian(const uint8_t *bytes, size_t size);
 
 /* array.c: data flash as ROM mode sees it. */
@@ -235,7 +311,11 @@ void sim_array_change_hidden(struct sim_pack *pack);
 uint16_t sim_chemistry_id(const struct sim_pack *pack);
 /* The sum of the hidden tables, less that of the factory's. */
 uint32_t sim_chemistry_hidden_change(const struct sim_pack *pack);
-/* Returns false if the pack has no place for a chemistry. */
+/* As sim_checksum(), where real images show the sum's bytes. Returns false elsewhere. */
+bool sim_chemistry_real_checksum(const struct sim_pack *pack, uint16_t *checksum);
+/* Fills the chemistry's subclasses with this ID and its made-up tables. */
+void sim_chemistry_show(struct sim_pack *pack, uint16_t chem_id);
+/* Also fills the hidden tables. Returns false if the pack has no place for a chemistry. */
 bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id);
 
 /* firmware.c, control.c, blocks.c, readings.c, checksums.c: the firmware's registers. */
@@ -245,7 +325,6 @@ enum sim_answer sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uin
 void sim_control_run(struct sim_pack *pack, uint16_t word);
 void sim_control_reply(struct sim_pack *pack, uint16_t word);
 uint16_t sim_control_status(const struct sim_pack *pack);
-bool sim_in_config_update(const struct sim_pack *pack);
 void sim_blocks_deselect(struct sim_pack *pack);
 /* Whether a read from this register comes out one byte late. */
 bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg);
@@ -253,6 +332,12 @@ uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg);
 bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value);
 uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg);
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);
+/* The word that the host last wrote to this command, or 0 if the part lacks it. */
+uint16_t sim_written_word(const struct sim_pack *pack, const char *id);
+/* From 0 to 1. */
+double sim_charge_left(const struct sim_pack *pack);
+/* In mAh. */
+double sim_full_capacity(const struct sim_pack *pack);
 void sim_count_poll(struct sim_pack *pack, uint8_t reg, bool byte_by_byte);
 
 enum sim_checksum {
@@ -277,5 +362,8 @@ void sim_analog_convert(struct sim_pack *pack);
 void sim_analog_run_offsets(struct sim_pack *pack);
 bool sim_analog_measures_cc(const struct sim_pack *pack);
 bool sim_uses_thermistor(const struct sim_pack *pack);
+bool sim_uses_host_temperature(const struct sim_pack *pack);
+/* What the last conversion gives for one cell, with the calibration that is stored now. */
+int32_t sim_analog_cell_voltage(const struct sim_pack *pack);
 
 #endif

@@ -8,6 +8,9 @@
 #define RAW_COUNTER 0x79
 #define NAME_LENGTH 0x62
 #define FIRST_EXTENDED 0x3a
+#define PROTECTOR_STATUS 0x6d
+#define BOTH_FETS_OFF 0xc0
+#define INV_PROT_CHKSUM 0x80
 #define EMPTY_MV 3000.0
 #define FULL_MV 4200.0
 
@@ -15,18 +18,6 @@
 #define TWO_POLLS (950 * SIM_MS)
 /* A reading that tore between its bytes is read again at once, as part of the same poll. */
 #define SECOND_LOOK (20 * SIM_MS)
-
-struct core_commands {
-	uint8_t temperature, voltage, flags, current;
-};
-
-static const struct core_commands *core_commands(const struct sim_pack *pack)
-{
-	static const struct core_commands flash_family = { 0x06, 0x08, 0x0a, 0x14 };
-	static const struct core_commands rom_family = { 0x02, 0x04, 0x06, 0x10 };
-
-	return pack->part->traits.config_update ? &rom_family : &flash_family;
-}
 
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg)
 {
@@ -39,49 +30,58 @@ const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t r
 	return NULL;
 }
 
-static double charge_left(const struct sim_pack *pack)
+uint16_t sim_written_word(const struct sim_pack *pack, const char *id)
+{
+	const struct part_command *command = part_command(pack->part, id);
+
+	if (!command || command->code + 1 >= SIM_REGISTERS)
+		return 0;
+
+	const uint8_t *bytes = pack->state.registers + command->code;
+
+	return (uint16_t)(bytes[0] + bytes[1] * 0x100);
+}
+
+double sim_charge_left(const struct sim_pack *pack)
 {
 	if (sim_has_cell(pack))
 		return sim_learning_soc(pack);
-	return fmin(1, fmax(0, (pack->sample.voltage - EMPTY_MV) / (FULL_MV - EMPTY_MV)));
+	return fmin(1, fmax(0, (pack->sample.cell_voltage - EMPTY_MV) / (FULL_MV - EMPTY_MV)));
 }
 
-static int32_t flags(const struct sim_pack *pack)
+double sim_full_capacity(const struct sim_pack *pack)
 {
-	const struct part_command *command = sim_command_at(pack, core_commands(pack)->flags);
-	const struct bit_names *names = command ? command->bits : NULL;
-	int32_t word = pack->sample.current <= 0;
-	const struct sim_learning *learning = &pack->state.learning;
-	const bool is_full = sim_has_cell(pack) ? learning->fc : charge_left(pack) >= 1;
-
-	word |= bit_mask(names, is_full ? "fc" : "chg");
-	if (learning->ocv_taken)
-		word |= bit_mask(names, "ocvtaken");
-	if (learning->ocv_good)
-		word |= bit_mask(names, "ocv_gd");
-	if (!pack->state.battery_out)
-		word |= bit_mask(names, "bat_det");
-	if (pack->part->traits.config_update)
-		word |= (sim_in_config_update(pack) || pack->state.config_flag_stuck) << 4 |
-			pack->state.power_on_reset << 5;
-	return word;
+	if (sim_has_cell(pack))
+		return sim_learning_qmax(pack);
+	return sim_stored(pack, "design_capacity", 1000);
 }
 
+/* 65535 says that the current does not flow that way. */
+static double minutes_for(double milliamp_hours, double milliamps)
+{
+	return milliamps > 0 ? fmin(UINT16_MAX - 1, 60 * milliamp_hours / milliamps) : UINT16_MAX;
+}
+
+/* The first row whose text is part of the command's id gives the value. */
 static double estimate(const struct sim_pack *pack, const struct part_command *command)
 {
 	const struct sim_sample *sample = &pack->sample;
 	const struct sim_learning *learning = &pack->state.learning;
-	const double design = sim_stored(pack, "design_capacity", 1000);
-	const double capacity = sim_has_cell(pack) ? sim_learning_qmax(pack) : design;
-	const double left = charge_left(pack);
+	const double capacity = sim_full_capacity(pack), left = sim_charge_left(pack);
+	const char *cycle_count = sim_profile_row(pack, "cycle_count", "cycle_count_1");
+	double milliwatts_a_step = strstr(command->unit, "10") ? 10 : 1;
+
+	if (command->scaled_by)
+		milliwatts_a_step *= fmax(1, sim_stored(pack, command->scaled_by, 1));
+
+	const double steps_a_milliamp = sample->voltage / 1000.0 / milliwatts_a_step;
 	const struct {
 		const char *part_of_id;
 		double value;
 	} estimates[] = {
-		{ "time_to_full",
-		  sample->current > 0 ? 60 * capacity * (1 - left) / sample->current : UINT16_MAX },
-		{ "time_to",
-		  sample->current < 0 ? -60 * capacity * left / sample->current : UINT16_MAX },
+		{ "at_rate_time_to_empty", minutes_for(capacity * left, -sample->at_rate) },
+		{ "time_to_full", minutes_for(capacity * (1 - left), sample->current) },
+		{ "time_to", minutes_for(capacity * left, -sample->current) },
 		{ "temperature", sample->internal_temperature },
 		{ "instantaneous_current", sample->current },
 		{ "state_of_health_status", 1 },
@@ -89,17 +89,22 @@ static double estimate(const struct sim_pack *pack, const struct part_command *c
 		{ "state_of_charge", 100 * left },
 		{ "unfiltered_soc", 100 * left },
 		{ "full_", capacity },
-		{ "design_capacity", design },
+		{ "design_capacity", sim_stored(pack, "design_capacity", 1000) },
 		{ "dod0", (double)learning->dod0 },
 		{ "dod_at_eoc", (double)learning->dod_at_full },
 		{ "passed_charge", -(double)learning->since_dod0 / 3600 },
-		{ "cycle_count",
-		  sim_stored(pack, sim_profile_row(pack, "cycle_count", "cycle_count_1"), 0) },
+		{ "cycle_count", sim_stored(pack, cycle_count, 0) },
 		{ "capacity", capacity * left },
-		{ "average_power", sample->voltage * (double)sample->current /
-					   (strstr(command->unit, "10") ? 10000 : 1000) },
+		{ "average_power", sample->current * steps_a_milliamp },
+		{ "available_energy", capacity * left * steps_a_milliamp },
+		{ "grid_number", (double)learning->grid_point },
+		{ "learned_status", sim_stored(pack, "update_status", 0) },
+		{ "_scale", sim_stored(pack, command->id, 1) },
+		{ "safety_status", sim_protector_checksum(pack) & 0x8000 ? INV_PROT_CHKSUM : 0 },
 	};
 
+	if (strcmp(command->id, "current") == 0)
+		return sample->current;
 	for (size_t i = 0; i < COUNT(estimates); i++)
 		if (strstr(command->id, estimates[i].part_of_id))
 			return fmin(estimates[i].value, UINT16_MAX);
@@ -137,12 +142,15 @@ static uint8_t name_byte(const struct sim_pack *pack, size_t index)
 
 uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg)
 {
-	const struct core_commands *core = core_commands(pack);
+	const struct sim_core_commands *core = &pack->core;
 	const struct part_command *command = sim_command_at(pack, reg);
 	const uint8_t code = reg & 0xfe;
 
 	if (pack->state.cal_mode && reg >= RAW_COUNTER)
 		return raw_byte(pack, reg - RAW_COUNTER);
+	if (code == core->temperature && sim_uses_host_temperature(pack) &&
+	    sim_written_word(pack, "temperature") != 0)
+		return pack->state.registers[reg];
 	if (code == core->temperature)
 		return byte_of(pack->sample.temperature, reg);
 	if (code == core->voltage && pack->state.now < pack->state.starting_until)
@@ -152,7 +160,9 @@ uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg)
 	if (code == core->current)
 		return byte_of(pack->sample.current, reg);
 	if (code == core->flags)
-		return byte_of(flags(pack), reg);
+		return byte_of(sim_flags(pack), reg);
+	if (reg == PROTECTOR_STATUS && pack->protector_checksum)
+		return pack->state.fets_off ? BOTH_FETS_OFF : 0;
 	if (command && reg >= NAME_LENGTH && strstr(command->id, "device_name"))
 		return name_byte(pack, reg - NAME_LENGTH);
 	if (!command || (command->writable && reg < FIRST_EXTENDED))
@@ -166,7 +176,7 @@ static bool is_rationed(const struct sim_pack *pack, uint8_t reg)
 	if (reg == REG_CONTROL)
 		return pack->state.offset_job != OFFSET_IDLE &&
 		       pack->state.now > pack->state.offset_started_at + SIM_SECOND;
-	if (pack->part->traits.config_update && reg == core_commands(pack)->flags)
+	if (pack->part->traits.config_update && reg == pack->core.flags)
 		return false;
 	return reg % 2 == 0 && reg < FIRST_EXTENDED;
 }

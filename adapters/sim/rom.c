@@ -224,9 +224,9 @@ static const char *run_firmware(struct sim_pack *pack)
 enum rom_trait {
 	ON_FLASH = 1 << STORAGE_FLASH,
 	ON_EEPROM = 1 << STORAGE_EEPROM,
-	SUMS_ROW = 1 << 2,
-	SUMS_WORD = 1 << 3,
-	PUMPS = 1 << 4, /* erases or programs */
+	SUMS_ROW = 1 << 4,
+	SUMS_WORD = 1 << 5,
+	PUMPS = 1 << 6, /* erases or programs */
 };
 
 static const struct rom_command {

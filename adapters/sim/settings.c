@@ -6,62 +6,37 @@
 #include <math.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
-#include "base/file.h"
 #include "base/suggest.h"
-#include "cell.h"
 
 const char *const sim_setting_keys[] = {
-	"part",
-	"sealed",
-	"seed",
-	"firmware",
-	"device_type",
-	"fw_version",
-	"hw_version",
-	"poke",
-	"move",
-	"voltage",
-	"current",
-	"temperature",
-	"load",
-	"noise",
-	"clock",
-	"bus",
-	"mux",
-	"fault",
-	"packs",
-	"then",
-	"fullsleep",
-	"select_ms",
-	"commit_ms",
-	"qen_ms",
-	"multi_byte",
-	"auth_order",
-	"latency_us",
-	"max_transfer",
-	"hide",
-	"quirk",
-	"map",
-	"reset_ms",
-	"flip_bit",
-	"swap",
-	"gap_ms",
-	"chem_id",
-	"rom_read",
-	"idle_s",
-	"cell",
-	"soc",
-	"cell_full",
-	"resistance",
-	"relax_s",
-	"settles",
-	"protector_low",
-	"protector_high",
-	"chemistry",
-	"profile",
-	NULL,
+	"part",          "sealed",
+	"seed",          "firmware",
+	"device_type",   "fw_version",
+	"hw_version",    "poke",
+	"move",          "voltage",
+	"current",       "temperature",
+	"load",          "noise",
+	"clock",         "bus",
+	"mux",           "fault",
+	"packs",         "then",
+	"fullsleep",     "select_ms",
+	"commit_ms",     "qen_ms",
+	"multi_byte",    "auth_order",
+	"latency_us",    "max_transfer",
+	"hide",          "quirk",
+	"map",           "reset_ms",
+	"flip_bit",      "swap",
+	"gap_ms",        "chem_id",
+	"rom_read",      "idle_s",
+	"cell",          "soc",
+	"cell_full",     "resistance",
+	"relax_s",       "settles",
+	"protector_low", "protector_high",
+	"chemistry",     "profile",
+	"cells",         "divider",
+	"sense",         "cc_gain",
+	"power",         NULL,
 };
 
 const char *const sim_quirk_names[] = {
@@ -108,91 +83,6 @@ bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t 
 		}
 	}
 	return false;
-}
-
-/* The applied values, and then the words that only the load file has. */
-#define APPLIED_COUNT 3
-static const char *const applied_names[] = { "voltage", "current",        "temperature",
-					     "supply",  "supply_voltage", "supply_cutoff",
-					     "load",    "load_cutoff",    NULL };
-
-static enum gauge_status apply(size_t which, const char *text, struct sim_applied *applied,
-			       struct gauge_error *error)
-{
-	static const struct {
-		struct sim_unit units[4];
-		int64_t min, max;
-		const char *range;
-	} kinds[] = {
-		{ { { "", 1000 }, { "mV", 1000 }, { "V", 1000000 } }, 0, 6000000, "0V to 6V" },
-		{ { { "", 1000 }, { "mA", 1000 }, { "A", 1000000 } },
-		  -32000000,
-		  32000000,
-		  "-32A to 32A" },
-		{ { { "", 1000 }, { "C", 1000 } }, -100000, 200000, "-100C to 200C" },
-	};
-	int64_t *const targets[] = { &applied->microvolts, &applied->microamps,
-				     &applied->millicelsius };
-	int64_t value;
-
-	if (!sim_parse_quantity(text, kinds[which].units, &value) || value < kinds[which].min ||
-	    value > kinds[which].max)
-		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
-			    "sim: %s=%.80s is not a value from %s", applied_names[which], text,
-			    kinds[which].range);
-	*targets[which] = value;
-	return GAUGE_OK;
-}
-
-enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_applied *applied,
-					struct gauge_error *error)
-{
-	for (size_t i = 0; i < APPLIED_COUNT; i++) {
-		const char *text = spec_value(spec, applied_names[i]);
-
-		if (text)
-			TRY(apply(i, text, applied, error));
-	}
-	return GAUGE_OK;
-}
-
-static enum gauge_status apply_words(char *text, struct sim_applied *applied,
-				     struct sim_instruments *instruments, struct gauge_error *error)
-{
-	while (text) {
-		char *value = strsep(&text, ", \t\r\n");
-		const char *name = strsep(&value, "=");
-		size_t which;
-
-		if (name[0] == '\0')
-			continue;
-		TRY(choose_name("applied value", name, applied_names, &which, error));
-		if (which < APPLIED_COUNT)
-			TRY(apply(which, value ? value : "", applied, error));
-		else
-			TRY(sim_instruments_read(applied_names[which], value ? value : "",
-						 instruments, error));
-	}
-	return GAUGE_OK;
-}
-
-enum gauge_status sim_applied_from_file(const char *path, struct sim_applied *applied,
-					struct sim_instruments *instruments,
-					struct gauge_error *error)
-{
-	struct buffer content = { 0 };
-
-	*instruments = (struct sim_instruments){ .supply_microvolts = 4200000 };
-	if (access(path, F_OK) != 0)
-		return GAUGE_OK;
-	TRY(file_read(path, &content, error));
-
-	const enum gauge_status status = apply_words(content.text, applied, instruments, error);
-
-	if (status != GAUGE_OK)
-		error_prefix(error, "%s: ", path);
-	buffer_free(&content);
-	return status;
 }
 
 static enum gauge_status read_numbers(const struct spec *spec, struct sim_settings *settings,

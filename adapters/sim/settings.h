@@ -32,6 +32,13 @@ enum sim_ending {
 	ENDING_EMPTY,
 };
 
+enum sim_power {
+	POWER_ON,
+	POWER_OFF,
+	POWER_CYCLE,
+	POWER_UNCHANGED,
+};
+
 /* What some real gauges are reported to do, against their datasheets. A pack keeps its quirks. */
 enum sim_quirk {
 	QUIRK_KEY_LOCKOUT,
@@ -91,16 +98,6 @@ extern const char *const sim_setting_keys[];
 
 enum gauge_status sim_settings_read(const struct spec *spec, struct sim_settings *settings,
 				    struct gauge_error *error);
-
-struct sim_instruments;
-
-/* Each changes only the applied values that the spec, or the load file if there is one, names. */
-enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_applied *applied,
-					struct gauge_error *error);
-/* An instrument that the file does not name is off. */
-enum gauge_status sim_applied_from_file(const char *path, struct sim_applied *applied,
-					struct sim_instruments *instruments,
-					struct gauge_error *error);
 
 struct sim_unit {
 	const char *suffix;

@@ -188,7 +188,7 @@ static void brown_out(struct sim *sim)
 	struct sim_pack *pack = sim->slot.pack;
 
 	sim_accident_happens(pack, false);
-	sim_pack_lose_power(pack);
+	sim_power_interrupt(pack);
 	pack->deaf_until = pack->state.now + sim->slot.settings.reset_ms * SIM_MS;
 }
 
@@ -221,7 +221,7 @@ static enum sim_answer converse(struct sim *sim, const struct transfer *transfer
 	pack->bus_free_at = pack->state.now;
 	if (!power_fails)
 		return answer;
-	sim_pack_lose_power(pack);
+	sim_power_interrupt(pack);
 	sim->slot.cut_off = true;
 	return SIM_SILENT;
 }

@@ -45,19 +45,8 @@ static enum gauge_status fetch_pack(const struct sim_slot *slot, struct sim_pack
 static enum gauge_status follow_load_file(struct sim_slot *slot, struct gauge_error *error)
 {
 	const char *path = spec_value(&slot->settings.spec, "load");
-	struct sim_instruments instruments;
 
-	if (!path)
-		return GAUGE_OK;
-	TRY(sim_applied_from_file(path, &slot->pack->state.applied, &instruments, error));
-	if (!sim_has_cell(slot->pack) &&
-	    (instruments.supply_microamps || instruments.load_microamps))
-		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
-			    "%s: a supply or a load needs a cell; add one to the spec, as in "
-			    "cell=2200mAh",
-			    path);
-	sim_cell_connect(slot->pack, &instruments);
-	return GAUGE_OK;
+	return path ? sim_follow_load_file(path, slot->pack, error) : GAUGE_OK;
 }
 
 /* Some time has passed since the pack was last in a slot. */
@@ -72,7 +61,7 @@ static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct
 	pack->sample.number = INT64_MIN;
 	if (slot->settings.quirks != SIM_UNSET)
 		sim_pack_set_quirks(pack, slot->settings.quirks);
-	TRY(sim_applied_from_spec(spec, &pack->state.applied, error));
+	TRY(sim_applied_from_spec(spec, pack, error));
 	TRY(sim_cell_from_spec(spec, pack, error));
 	TRY(follow_load_file(slot, error));
 	sim_pack_pass_time(pack, pack->state.now + slot->settings.idle_s * SIM_SECOND);

@@ -55,7 +55,7 @@ static enum lie next_lie(struct liar *liar)
 	liar->babbling |= lie == LIE_BABBLE;
 	liar->interrupted |= lie == LIE_INTERRUPT;
 	if (lie == LIE_RESTART)
-		sim_pack_lose_power(liar->pack);
+		sim_power_interrupt(liar->pack);
 	if (lie == LIE_STRETCH)
 		liar_sleep(liar, take_byte(&liar->script) * 10 * SIM_MS);
 	return lie;

@@ -102,7 +102,11 @@ static void together(struct judge *judge)
 	judge_current(judge);
 	judge_voltage(judge);
 	judge_temperature(judge);
-	within(reported("elapsed_ms"), 10000, &judge->worst.milliseconds, judge);
+
+	/* A part that seals itself after a write takes no key until its unseal delay is over. */
+	const double delay = judge->model->part->traits.unseal_delay_ms;
+
+	within(reported("elapsed_ms"), 10000 + 1.5 * delay, &judge->worst.milliseconds, judge);
 }
 
 static void packs_end_true(void **state)

@@ -240,6 +240,13 @@ static void try_way(struct trial *trial, enum way way, const uint8_t *before)
 	    value_number(row->type, wanted) > 3500 && is_inside(row, wanted))
 		return;
 
+	/* These rows change the reported cell voltage, and too low a one takes no repair either. */
+	if (part_parameter(trial->part, "voltage_divider") &&
+	    (strcmp(row->id, "voltage_divider") == 0 ||
+	     strcmp(row->id, "number_of_series_cells") == 0) &&
+	    is_inside(row, wanted))
+		return;
+
 	const enum gauge_status status = write_value(trial, way, which, wanted);
 
 	read_bytes(trial, row->offset, size, after);

@@ -109,7 +109,7 @@ static void bad_settings_leave_no_file(void **state)
 		{ ",part=bq27999", "bq27999" },
 		{ ",voltage=3.8A", "0V to 6V" },
 		{ ",voltage=7V", "0V to 6V" },
-		{ ",current=", "-32A to 32A" },
+		{ ",current=", "-320A to 320A" },
 		{ ",fault=nak", "nack" },
 		{ ",fault=power@0", "KIND@N" },
 		{ ",fault=nack:2", "KIND:RATE" },

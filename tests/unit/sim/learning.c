@@ -21,7 +21,7 @@
 #define CHARGE "supply=500mA supply_voltage=4.2V"
 #define DISCHARGE "load=150mA"
 
-static struct {
+static struct registers {
 	uint8_t voltage, flags, current;
 } registers;
 
@@ -32,11 +32,11 @@ static void bench(const char *words)
 
 static void new_cell(const char *settings)
 {
-	const bool is_bq27425 = strstr(settings, "bq27425");
-
-	registers.voltage = is_bq27425 ? 0x04 : 0x08;
-	registers.flags = is_bq27425 ? 0x06 : 0x0a;
-	registers.current = is_bq27425 ? 0x10 : 0x14;
+	registers = (struct registers){ 0x08, 0x0a, 0x14 };
+	if (strstr(settings, "bq274"))
+		registers = (struct registers){ 0x04, 0x06, 0x10 };
+	if (strstr(settings, "bq34z100"))
+		registers = (struct registers){ 0x08, 0x0e, 0x0a };
 	bench("");
 	new_pack("%s,load=%s", settings, scratch_path("bench"));
 }
@@ -189,6 +189,39 @@ static void a_bq27425_shows_qmax_up_and_then_res_up(void **state)
 	assert_int_equal(ask(0) & (QMAX_UP | RES_UP), 0);
 }
 
+static void the_newer_parts_learn_too(void **state)
+{
+	(void)state;
+	new_cell(",part=bq34z100-G1,cells=4,cell=1100mAh");
+	control(0x0021);
+	discharge_to(DISCHARGE, 12000);
+	wait_ms(5 * HOUR);
+	charge("supply=500mA");
+	assert_int_equal(flags() & FC, FC);
+	wait_ms(2 * HOUR);
+	expect_bytes(0x63, BYTES(0x05));
+	discharge_to(DISCHARGE " load_cutoff=12V", 0);
+	wait_ms(5 * HOUR);
+	assert_int_equal(stored_byte(82, 4), 0x06);
+	assert_in_range(stored_word(82, 0), 1090, 1110);
+	assert_in_range(stored_word(59, 8), 16700 / 20, 16800 / 20);
+
+	new_cell(",part=bq27742-G1,cell=1100mAh,cell_full=4.35V");
+	start_empty();
+	charge("supply=500mA supply_voltage=4.35V");
+	assert_int_equal(flags() & FC, FC);
+	wait_ms(2 * HOUR);
+	discharge_and_rest(DISCHARGE);
+	assert_int_equal(stored_byte(82, 2), 0x06);
+
+	new_cell(",part=bq27426,cell=1474mAh");
+	start_empty();
+	charge_and_rest();
+	discharge_and_rest(DISCHARGE);
+	assert_int_equal(ask(0) & (QMAX_UP | RES_UP), QMAX_UP | RES_UP);
+	assert_in_range(stored_word(82, 0), 17900, 18150); /* 110 % of 16384 */
+}
+
 static void some_faults_leave_the_status_at_04(void **state)
 {
 	static const struct {
@@ -264,7 +297,7 @@ static void instruments_limit_and_stop_themselves(void **state)
 	assert_int_equal(current(), 200);
 	expect_breach("on together");
 	assert_error(try_open(",voltage=3.7V"), GAUGE_BAD_INPUT, "has a cell", &error);
-	assert_error(try_open(",cell=1"), GAUGE_BAD_INPUT, "10mAh to 32Ah", &error);
+	assert_error(try_open(",cell=1"), GAUGE_BAD_INPUT, "10mAh to 320Ah", &error);
 }
 
 static void lifetime_data_comes_back_unless_a_reset_follows(void **state)
@@ -311,6 +344,7 @@ int main(void)
 		SIM_TEST(a_pack_side_part_goes_from_04_to_06),
 		SIM_TEST(a_system_side_part_goes_from_00_to_02_in_one_profile),
 		SIM_TEST(a_bq27425_shows_qmax_up_and_then_res_up),
+		SIM_TEST(the_newer_parts_learn_too),
 		SIM_TEST(some_faults_leave_the_status_at_04),
 		SIM_TEST(some_faults_leave_the_status_at_05),
 		SIM_TEST(instruments_limit_and_stop_themselves),

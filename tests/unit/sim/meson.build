@@ -1,3 +1,3 @@
-foreach subject : ['accidents', 'analog', 'blocks', 'control', 'evidence', 'faults', 'file', 'learning', 'quirks', 'read_out', 'rom', 'wire']
+foreach subject : ['accidents', 'analog', 'blocks', 'control', 'evidence', 'faults', 'file', 'host_values', 'learning', 'multi_cell', 'protector', 'quirks', 'ram_parts', 'read_out', 'rom', 'wire']
   unit_tests += {'sim-' + subject: files(subject + '.c', 'host.c')}
 endforeach

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: MIT
+/* Seals the gauge, and opens it again when the right key is sent to Control(). */
+#include "pack.h"
+
+#define SS_DELAY SIM_SECOND
+#define QUIRK_LOCK (4 * SIM_SECOND)
+#define LAST_WORD_DURING_LOCK 0x001a /* a higher word starts the lock again */
+
+/* Makes the gauge ignore keys until this time, or until a later one that is already set. */
+static void lock_keys_until(struct sim_pack *pack, int64_t time)
+{
+	if (time > pack->state.keys_locked_until)
+		pack->state.keys_locked_until = time;
+	pack->unsaved = true;
+}
+
+/* A key is stored high word first and sent low word first. */
+bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
+{
+	struct sim_state *state = &pack->state;
+	const struct part_traits *traits = &pack->part->traits;
+	const bool sealed = state->access == SIM_SEALED;
+	const uint8_t *key = sim_keys_in_use(pack) + (sealed ? 0 : ACCESS_KEY_SIZE);
+
+	if (state->access == SIM_FULL_ACCESS)
+		return false;
+	if (state->now < state->keys_locked_until) {
+		const int64_t lock = traits->unseal_delay_ms * SIM_MS;
+
+		if (word > LAST_WORD_DURING_LOCK)
+			lock_keys_until(pack, state->now + (lock > 0 ? lock : QUIRK_LOCK));
+		return false;
+	}
+	if (sim_big_endian(key + 2, 2) != state->last_word || sim_big_endian(key, 2) != word) {
+		if (sim_has_quirk(pack, QUIRK_KEY_LOCKOUT) && state->last_word >= FIRST_KEY_WORD &&
+		    word >= FIRST_KEY_WORD)
+			lock_keys_until(pack, state->now + QUIRK_LOCK);
+		return false;
+	}
+	state->access = sealed && traits->has_full_access ? SIM_UNSEALED : SIM_FULL_ACCESS;
+	pack->unsaved = true;
+	return true;
+}
+
+/* A part with a reseal bit keeps its seal in that bit, and so loses it along with its RAM. */
+void sim_access_store_seal(struct sim_pack *pack)
+{
+	const struct sim_bit *reseal = &pack->bits[BIT_RESEAL];
+
+	pack->state.access = SIM_SEALED;
+	if (reseal->parameter)
+		sim_store(pack, reseal->parameter->id,
+			  (int32_t)sim_stored(pack, reseal->parameter->id, 0) | reseal->mask);
+	else
+		pack->state.seals_on_reset = true;
+}
+
+void sim_access_seal_at(struct sim_pack *pack, int64_t lock_starts_at)
+{
+	const int64_t lock = pack->part->traits.unseal_delay_ms * SIM_MS;
+
+	sim_access_store_seal(pack);
+	if (lock > 0)
+		lock_keys_until(pack, lock_starts_at + lock);
+	pack->worked_at = pack->state.now;
+	sim_blocks_deselect(pack);
+}
+
+void sim_access_seal(struct sim_pack *pack)
+{
+	sim_access_seal_at(pack, pack->state.now);
+	if (pack->table && pack->part->traits.config_update)
+		pack->seal_shows_at = pack->state.now + SS_DELAY;
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: MIT
+/* Enters and leaves CONFIG UPDATE, the mode in which some gauges accept block writes. */
+#include "pack.h"
+
+#define MODE_DELAY (500 * SIM_MS)
+#define MODE_LIMIT (240 * SIM_SECOND)
+
+/* state.config_update is the mode that was asked for. It holds from config_changes_at on. */
+bool sim_in_config_update(const struct sim_pack *pack)
+{
+	return pack->state.config_update == (pack->state.now >= pack->state.config_changes_at);
+}
+
+static void ask_for_mode(struct sim_pack *pack, bool wanted)
+{
+	struct sim_state *state = &pack->state;
+
+	if (state->config_update != wanted) {
+		const bool is_there_already = sim_in_config_update(pack) == wanted;
+
+		state->config_changes_at = state->now + (is_there_already ? 0 : MODE_DELAY);
+	}
+	/*
+	 * With CFGUPMODE stuck, the mode begins at once. A host cannot wait for a flag that is
+	 * already set, and Linux's driver writes to such a gauge with success.
+	 */
+	if (wanted && state->config_flag_stuck)
+		state->config_changes_at = state->now;
+	if (state->config_update && sim_has_quirk(pack, QUIRK_CFGUPMODE_STUCK))
+		state->config_flag_stuck = true;
+	state->config_update = wanted;
+}
+
+void sim_config_update_enter(struct sim_pack *pack)
+{
+	ask_for_mode(pack, true);
+}
+
+void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
+{
+	struct sim_state *state = &pack->state;
+	const bool was_in_mode = state->config_update;
+
+	ask_for_mode(pack, false);
+	state->power_on_reset = false;
+	sim_keys_reload(pack);
+	if (is_soft_reset && state->chosen_chem_id != 0) {
+		sim_chemistry_show(pack, state->chosen_chem_id);
+		state->chosen_chem_id = 0;
+		state->chem_changed = true;
+	}
+	if (was_in_mode && sim_bit_is_set(pack, BIT_RESEAL))
+		sim_access_seal_at(pack, state->config_changes_at);
+}
+
+/* When the mode ends by itself, ITPOR stays as it was: the host has not finished its work. */
+void sim_config_update_check_limit(struct sim_pack *pack)
+{
+	struct sim_state *state = &pack->state;
+	const int64_t ends_at = state->config_changes_at + MODE_LIMIT;
+
+	if (!state->config_update || state->now <= ends_at)
+		return;
+	state->config_update = false;
+	pack->unsaved = true;
+	if (sim_bit_is_set(pack, BIT_RESEAL))
+		sim_access_seal_at(pack, ends_at);
+}

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: MIT
+/* Switches the gauge off and on: by its supply, by a shutdown subcommand, and by a charger. */
+#include <string.h>
+
+#include "pack.h"
+#include "random.h"
+
+#define SHUTDOWN_DELAY SIM_SECOND
+#define CHECKSUM_FAILED 0x8000
+
+/* Data flash has a copy buffer that makes a block all old or all new; the EEPROM has none. */
+static void interrupt_flash_work(struct sim_pack *pack)
+{
+	struct sim_flash_work *work = &pack->work;
+
+	if (work->count > 0 && work->is_block) {
+		size_t written = work->count / 2;
+
+		if (pack->part->traits.storage == STORAGE_FLASH)
+			written = sim_random(&pack->faults->random) % 2 * work->count;
+		memcpy(work->bytes + written, work->before + written, work->count - written);
+	} else if (work->count > 0) {
+		sim_rom_interrupt(pack);
+	}
+	work->count = 0;
+}
+
+void sim_power_interrupt(struct sim_pack *pack)
+{
+	interrupt_flash_work(pack);
+	if (pack->state.mode != SIM_UNPOWERED)
+		sim_pack_restart(pack);
+}
+
+void sim_power_switch(struct sim_pack *pack, enum sim_power power)
+{
+	if (pack->state.mode == SIM_DEAD || power == POWER_UNCHANGED)
+		return;
+	if (power != POWER_ON && pack->state.mode != SIM_UNPOWERED) {
+		interrupt_flash_work(pack);
+		sim_pack_change_mode(pack, SIM_UNPOWERED);
+	}
+	if (power != POWER_OFF && pack->state.mode == SIM_UNPOWERED)
+		sim_pack_restart(pack);
+}
+
+/* A part that has SHUTDOWN_ENABLE needs it first, and then stops at once. */
+void sim_power_ask_for_shutdown(struct sim_pack *pack)
+{
+	struct sim_state *state = &pack->state;
+
+	if (!part_subcommand(pack->part, "shutdown_enable")) {
+		state->shutdown = true;
+		state->shutdown_at = state->now + SHUTDOWN_DELAY;
+	} else if (state->shutdown) {
+		sim_pack_change_mode(pack, SIM_SHUT_DOWN);
+	} else {
+		sim_breach(pack, "SHUTDOWN was sent without SHUTDOWN_ENABLE");
+	}
+}
+
+uint16_t sim_protector_checksum(const struct sim_pack *pack)
+{
+	const struct part_parameter *checksum = pack->protector_checksum;
+	uint16_t sum = 0;
+
+	if (!checksum)
+		return 0;
+	for (size_t i = 0; i < checksum->sum_count; i++)
+		sum += (uint16_t)sim_stored(pack, checksum->sum_of[i], 0);
+	sum &= CHECKSUM_FAILED - 1;
+	return sum == sim_stored(pack, checksum->id, 0) ? sum : sum | CHECKSUM_FAILED;
+}
+
+void sim_power_run(struct sim_pack *pack, int64_t now)
+{
+	struct sim_state *state = &pack->state;
+	const bool has_charger =
+		state->applied.microamps > 0 || state->instruments.supply_microamps > 0;
+
+	if (state->shutdown && state->shutdown_at != 0 && now >= state->shutdown_at && !has_charger)
+		sim_pack_change_mode(pack, SIM_SHUT_DOWN);
+	if (!pack->protector_checksum)
+		return;
+	if (state->mode == SIM_SHUT_DOWN && has_charger)
+		sim_pack_restart(pack);
+	state->fets_off =
+		state->mode == SIM_SHUT_DOWN || (sim_protector_checksum(pack) & CHECKSUM_FAILED);
+}
