@@ -62,7 +62,7 @@ void sim_access_seal_at(struct sim_pack *pack, int64_t lock_starts_at)
 	sim_access_store_seal(pack);
 	if (lock > 0)
 		lock_keys_until(pack, lock_starts_at + lock);
-	pack->worked_at = pack->state.now;
+	pack->last_work_at = pack->state.now;
 	sim_blocks_deselect(pack);
 }
 
@@ -70,5 +70,5 @@ void sim_access_seal(struct sim_pack *pack)
 {
 	sim_access_seal_at(pack, pack->state.now);
 	if (pack->table && pack->part->traits.config_update)
-		pack->seal_shows_at = pack->state.now + SS_DELAY;
+		pack->ss_bit_set_at = pack->state.now + SS_DELAY;
 }

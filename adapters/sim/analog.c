@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The converters: what this pack's own errors and its stored calibration make of what is applied.
- */
+/* Turns what is applied into readings, with this pack's own errors and its calibration. */
 #include <math.h>
 
 #include "pack.h"
@@ -113,7 +112,7 @@ static void measure(struct sim_pack *pack)
 	sample->applied = applied;
 }
 
-static int32_t report(double value, double min, double max)
+static int32_t round_within(double value, double min, double max)
 {
 	return (int32_t)lround(clamp(value, min, max));
 }
@@ -125,22 +124,23 @@ static int32_t calibrated_voltage(const struct sim_pack *pack)
 	double millivolts = pack->sample.millivolts;
 
 	if (!sim_parameter(pack, "voltage_divider"))
-		return report(millivolts + sim_stored(pack, "pack_v_offset", 0), 0,
-			      HIGHEST_CELL_MV);
+		return round_within(millivolts + sim_stored(pack, "pack_v_offset", 0), 0,
+				    HIGHEST_CELL_MV);
 	if (pack->bits[BIT_VOLTSEL].parameter) {
 		if (sim_bit_is_set(pack, BIT_VOLTSEL))
 			millivolts *= INTERNAL_DIVISION;
 		if (has_external_divider)
 			millivolts /= INTERNAL_DIVISION;
 	}
-	return report(millivolts * sim_stored(pack, "voltage_divider", 0) / SIM_INTERNAL_DIVIDER, 0,
-		      UINT16_MAX);
+	return round_within(millivolts * sim_stored(pack, "voltage_divider", 0) /
+				    SIM_INTERNAL_DIVIDER,
+			    0, UINT16_MAX);
 }
 
 int32_t sim_analog_cell_voltage(const struct sim_pack *pack)
 {
 	return calibrated_voltage(pack) /
-	       report(sim_stored(pack, "number_of_series_cells", 1), 1, UINT8_MAX);
+	       round_within(sim_stored(pack, "number_of_series_cells", 1), 1, UINT8_MAX);
 }
 
 void sim_analog_convert(struct sim_pack *pack)
@@ -155,16 +155,16 @@ void sim_analog_convert(struct sim_pack *pack)
 				 sim_stored(pack, "cc_gain", SIM_USUAL_GAIN);
 	const bool in_deadband = fabs(milliamps) < sim_stored(pack, "deadband", 5);
 
-	sample->current = in_deadband ? 0 : report(milliamps, INT16_MIN, INT16_MAX);
+	sample->current = in_deadband ? 0 : round_within(milliamps, INT16_MIN, INT16_MAX);
 	sample->voltage = calibrated_voltage(pack);
 	sample->cell_voltage = sim_analog_cell_voltage(pack);
-	sample->internal_temperature =
-		report(sample->internal_dk + sim_stored(pack, "int_temp_offset", 0), 0, UINT16_MAX);
+	sample->internal_temperature = round_within(
+		sample->internal_dk + sim_stored(pack, "int_temp_offset", 0), 0, UINT16_MAX);
 	sample->temperature = sample->internal_temperature;
 	if (sim_uses_thermistor(pack))
 		sample->temperature =
-			report(sample->external_dk + sim_stored(pack, "ext_temp_offset", 0), 0,
-			       UINT16_MAX);
+			round_within(sample->external_dk + sim_stored(pack, "ext_temp_offset", 0),
+				     0, UINT16_MAX);
 	if (sim_uses_host_temperature(pack)) {
 		const uint16_t written = sim_written_word(pack, "temperature");
 
@@ -187,19 +187,20 @@ void sim_analog_run_offsets(struct sim_pack *pack)
 
 	if (state->offset_job == OFFSET_IDLE)
 		return;
-	pack->worked_at = state->now;
+	pack->last_work_at = state->now;
 	if (sim_analog_measures_cc(pack))
 		return;
 
 	const struct sim_truth truth = sim_analog_truth(pack);
 	const double counts = -(double)sim_terminals(pack).microamps / 1000 / truth.gain;
-	int32_t result = report(truth.cc_offset, INT16_MIN, UINT16_MAX);
+	int32_t result = round_within(truth.cc_offset, INT16_MIN, UINT16_MAX);
 
 	state->cc_offset = (uint16_t)result;
 	if (state->offset_job == OFFSET_BOARD) {
 		if (state->now < state->offset_started_at + BOARD_OFFSET_TIME)
 			return;
-		result = report(truth.board_offset + counts * OFFSET_STEPS, INT8_MIN, INT8_MAX);
+		result = round_within(truth.board_offset + counts * OFFSET_STEPS, INT8_MIN,
+				      INT8_MAX);
 		sim_store(pack, "board_offset", result);
 	}
 	if (state->last_word != 0)

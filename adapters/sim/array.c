@@ -17,7 +17,7 @@
 #define COPY_BUFFER 0x380
 #define COPY_COUNTER 0x3c4
 
-/* The simulator's own layout takes these sizes from the real ones. */
+/* A part with no known layout gets one of the simulator's own, with these realistic sizes. */
 #define LEADING_TABLE_SIZE 30
 #define HIDDEN_CHEMISTRY_SIZE 220
 
@@ -87,11 +87,11 @@ static bool make_own_layout(const struct sim_pack *pack, struct layout *layout)
 		const uint16_t size = known ? known->size : 0;
 
 		if (size > 0) {
+			const bool is_info = id == pack->part->traits.info_subclass;
+			const uint8_t shown_as = is_info ? sim_info_subclass(pack) : id;
+
 			layout->regions[layout->count++] =
-				(struct part_region){ id == pack->part->traits.info_subclass
-							      ? sim_info_subclass(pack)
-							      : id,
-						      (uint16_t)address, size };
+				(struct part_region){ shown_as, (uint16_t)address, size };
 			layout->mark = (layout->mark + id * 0x10000U + size) * 0x9e3779b1U;
 		}
 		if (id == pack->part->traits.key_subclass) {
@@ -154,7 +154,7 @@ static const struct part_region *region_at(const struct layout *layout, size_t a
 	return NULL;
 }
 
-/* The array is brought up to date only for ROM mode, so a byte of a subclass is read there. */
+/* Takes a subclass's bytes from the subclass, as the array is up to date only in ROM mode. */
 static uint32_t sum_of_bytes(const struct sim_pack *pack, const struct layout *layout, size_t start,
 			     size_t count)
 {
@@ -197,7 +197,7 @@ static void store_real_checksum(struct sim_pack *pack)
 	stored[1] = (uint8_t)checksum;
 }
 
-void sim_array_show_firmware_sum(struct sim_pack *pack)
+void sim_array_store_firmware_sum(struct sim_pack *pack)
 {
 	const size_t address = sim_hidden_addresses(pack).firmware_sum;
 	struct layout layout;
@@ -215,7 +215,7 @@ void sim_array_show_firmware_sum(struct sim_pack *pack)
 	}
 }
 
-/* Made-up tables, which start with their ID. */
+/* Returns one byte of a made-up chemistry table. The table starts with its Chem ID. */
 static uint8_t chemistry_byte(uint16_t chem_id, size_t index)
 {
 	uint64_t random = (uint64_t)chem_id << 32 | index;
@@ -250,8 +250,7 @@ static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout
 	if (!layout->is_own)
 		return;
 	put_big_endian(pack->array + layout->mark_at, layout->mark);
-	/* A real bq27510 image holds the authentication key too, although the part has no use for
-	 * it. */
+	/* Store all three keys, as a real image does even on a part that does not authenticate. */
 	memcpy(pack->array + layout->keys_at, &pack->part->traits.factory_keys,
 	       sizeof(struct keys));
 }
@@ -324,7 +323,7 @@ void sim_array_to_subclasses(struct sim_pack *pack)
 	}
 }
 
-/* Real exports of equal packs differ in their first row and in the copy buffer. */
+/* Changes the first hidden byte and the copy buffer, where real exports of equal packs differ. */
 void sim_array_change_hidden(struct sim_pack *pack)
 {
 	struct layout layout;
@@ -364,7 +363,7 @@ uint16_t sim_chemistry_id(const struct sim_pack *pack)
 	return (uint16_t)sim_stored(pack, "chem_id", hidden);
 }
 
-void sim_chemistry_show(struct sim_pack *pack, uint16_t chem_id)
+void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id)
 {
 	const struct subclass_list *shown = &pack->part->chemistry;
 
@@ -388,7 +387,7 @@ bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id)
 		return false;
 	for (size_t i = 0; i < layout.chemistry_size; i++)
 		pack->array[layout.chemistry_at + i] = chemistry_byte(chem_id, i);
-	sim_chemistry_show(pack, chem_id);
+	sim_chemistry_fill_subclasses(pack, chem_id);
 	store_real_checksum(pack);
 	sim_store(pack, "static_chem_chksum", sim_checksum(pack, CHECKSUM_CHEMISTRY) & 0x7fff);
 	return true;

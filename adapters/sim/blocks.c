@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Registers 0x3E to 0x61: data flash blocks, Manufacturer Info and authentication. */
+/* Handles registers 0x3E to 0x61: data flash blocks, Manufacturer Info and authentication. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -68,7 +68,7 @@ static bool hides_access_keys(const struct sim_pack *pack, struct window window)
 	       pack->state.access != SIM_FULL_ACCESS;
 }
 
-static void load(struct sim_pack *pack)
+static void load_block(struct sim_pack *pack)
 {
 	const struct window window = selected_window(pack);
 	uint8_t *data = pack->state.registers + REG_DATA;
@@ -82,16 +82,16 @@ static void load(struct sim_pack *pack)
 	pack->shifted = false;
 }
 
-/* TI's streams for gauges with CONFIG UPDATE never write BlockDataControl(). */
+/* With CONFIG UPDATE, BlockDataControl() starts at 0, because TI's streams never write it. */
 void sim_blocks_deselect(struct sim_pack *pack)
 {
 	pack->state.registers[REG_CLASS] = 0;
 	pack->state.registers[REG_BLOCK] = 0;
 	pack->state.registers[REG_BLOCK_CONTROL] = !pack->part->traits.config_update;
-	load(pack);
+	load_block(pack);
 }
 
-static bool is_loaded(struct sim_pack *pack)
+static bool block_has_loaded(struct sim_pack *pack)
 {
 	const int64_t waited = pack->transfer_started_at - pack->selected_at;
 	/* TI's streams for the RAM parts use a block straight after selecting it. */
@@ -110,14 +110,14 @@ bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg)
 	if (reg < REG_DATA || reg > REG_CHECKSUM)
 		return false;
 
-	const bool early = !is_loaded(pack);
+	const bool early = !block_has_loaded(pack);
 
 	pack->selecting = false;
 
 	if (reg == REG_CHECKSUM || holds_challenge(pack))
 		return false;
 	if (reg == REG_DATA)
-		pack->shifted = sim_fault_strikes(pack->faults, FAULT_SHIFT) || early;
+		pack->shifted = sim_fault_happens(pack->faults, FAULT_SHIFT) || early;
 	return pack->shifted || early;
 }
 
@@ -153,12 +153,19 @@ static void reverse(uint8_t *data, size_t size)
 	}
 }
 
-static void answer_challenge(struct sim_pack *pack)
+static void answer_challenge(struct sim_pack *pack, uint8_t checksum)
 {
 	const enum sim_auth_order order = pack->variations.auth_order;
 	uint8_t *data = pack->state.registers + REG_DATA;
 	uint8_t input[AUTH_KEY_SIZE + SHA_DIGEST_LENGTH];
 
+	if (checksum != complement_of_sum(data, SHA_DIGEST_LENGTH)) {
+		sim_breach(pack, "the challenge's checksum is wrong");
+		return;
+	}
+	sim_pack_wait(pack, "a challenge", HASH_WAIT, 0);
+	if (sim_fault_happens(pack->faults, FAULT_ECHO))
+		return;
 	memcpy(input, sim_keys_in_use(pack) + ACCESS_KEYS_SIZE, AUTH_KEY_SIZE);
 	if (order == AUTH_KEY_REVERSED)
 		reverse(input, AUTH_KEY_SIZE);
@@ -171,18 +178,6 @@ static void answer_challenge(struct sim_pack *pack)
 	if (order != AUTH_STRAIGHT)
 		reverse(data, SHA_DIGEST_LENGTH);
 	explicit_bzero(input, sizeof(input));
-}
-
-static bool authenticate(struct sim_pack *pack, uint8_t checksum)
-{
-	if (checksum != complement_of_sum(pack->state.registers + REG_DATA, SHA_DIGEST_LENGTH)) {
-		sim_breach(pack, "the challenge's checksum is wrong");
-		return true;
-	}
-	if (!sim_fault_strikes(pack->faults, FAULT_ECHO))
-		answer_challenge(pack);
-	sim_pack_wait(pack, "a challenge", HASH_WAIT, 0);
-	return true;
 }
 
 /*
@@ -199,7 +194,7 @@ static bool voltage_allows_flash_write(const struct sim_pack *pack)
 }
 
 /* Why the gauge would acknowledge this commit and store nothing, or NULL. */
-static const char *obstacle(const struct sim_pack *pack, struct window window)
+static const char *why_commit_is_ignored(const struct sim_pack *pack, struct window window)
 {
 	const struct part_traits *traits = &pack->part->traits;
 
@@ -229,7 +224,7 @@ static bool quirk_drops_commit(const struct sim_pack *pack, struct window window
 	return window.subclass == documented_info && sim_info_subclass(pack) != documented_info;
 }
 
-static void store(struct sim_pack *pack, struct window window)
+static void store_block(struct sim_pack *pack, struct window window)
 {
 	struct sim_subclass *subclass = &pack->subclasses[window.subclass];
 	uint8_t *bytes = subclass->data + window.offset;
@@ -245,7 +240,7 @@ static void store(struct sim_pack *pack, struct window window)
 static bool commit(struct sim_pack *pack, uint8_t checksum)
 {
 	const struct window window = selected_window(pack);
-	const char *cause = obstacle(pack, window);
+	const char *cause = why_commit_is_ignored(pack, window);
 
 	if (checksum != complement_of_sum(pack->state.registers + REG_DATA, SIM_BLOCK_SIZE)) {
 		sim_breach(pack, "the checksum for subclass %u is wrong", window.subclass);
@@ -258,9 +253,9 @@ static bool commit(struct sim_pack *pack, uint8_t checksum)
 		sim_breach(pack, "a commit to subclass %u was ignored: %s", window.subclass, cause);
 		return true;
 	}
-	sim_accident_check_write(pack);
-	if (!sim_fault_strikes(pack->faults, FAULT_DROP))
-		store(pack, window);
+	sim_check_pack_was_identified(pack);
+	if (!sim_fault_happens(pack->faults, FAULT_DROP))
+		store_block(pack, window);
 	if (sim_parameter(pack, "voltage_divider") &&
 	    sim_analog_cell_voltage(pack) < sim_stored(pack, "flash_update_ok_voltage", 0))
 		sim_breach(pack,
@@ -300,30 +295,32 @@ static bool select_block(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	if (!pack->selecting)
 		begin_selection(pack);
 	if (reg == REG_BLOCK)
-		sim_accident_may_end(pack);
+		sim_excuse_end_if_identified(pack);
 	pack->state.registers[reg] = value;
 	if (reg != REG_BLOCK_CONTROL)
 		pack->selected_at = pack->state.now;
 	else if (value != 0)
 		pack->state.registers[REG_BLOCK] = 0;
-	load(pack);
+	load_block(pack);
 	return true;
 }
 
 bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value)
 {
-	pack->worked_at = pack->state.now;
+	pack->last_work_at = pack->state.now;
 	if (reg < REG_DATA || reg == REG_BLOCK_CONTROL)
 		return select_block(pack, reg, value);
 	pack->selecting = false;
 	if (reg > REG_AUTH_CHECKSUM && reg < REG_CHECKSUM && pack->state.access == SIM_SEALED &&
 	    sim_has_quirk(pack, QUIRK_SEALED_READ_ONLY_TAIL))
 		return false;
-	/* The block that is still loading overwrites the byte. */
-	if (!is_loaded(pack))
+	/* A byte that is written while the block is still loading is lost. */
+	if (!block_has_loaded(pack))
 		return true;
 	if (reg == REG_CHECKSUM)
 		return commit(pack, value);
 	pack->state.registers[reg] = value;
-	return reg == REG_AUTH_CHECKSUM && holds_challenge(pack) ? authenticate(pack, value) : true;
+	if (reg == REG_AUTH_CHECKSUM && holds_challenge(pack))
+		answer_challenge(pack, value);
+	return true;
 }

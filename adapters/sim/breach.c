@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Records the host's breaches of the datasheet, leaving out those that an accident caused. */
+/* Records the host's breaches of the datasheet, except those that an injected fault caused. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,26 +38,25 @@ void sim_breach(struct sim_pack *pack, const char *format, ...)
 	char *text;
 
 	va_start(arguments, format);
-	if (!pack->accident.is_unnoticed && vasprintf(&text, format, arguments) >= 0)
+	if (!pack->excuse.is_active && vasprintf(&text, format, arguments) >= 0)
 		record(pack, text);
 	va_end(arguments);
 }
 
-void sim_accident_happens(struct sim_pack *pack, bool is_other_pack)
+void sim_excuse_begin(struct sim_pack *pack, bool is_other_pack)
 {
-	pack->accident =
-		(struct sim_accident){ .is_unnoticed = true, .is_other_pack = is_other_pack };
+	pack->excuse = (struct sim_excuse){ .is_active = true, .is_other_pack = is_other_pack };
 }
 
-void sim_accident_may_end(struct sim_pack *pack)
+void sim_excuse_end_if_identified(struct sim_pack *pack)
 {
-	if (pack->accident.type_was_asked && pack->accident.status_was_asked)
-		pack->accident = (struct sim_accident){ 0 };
+	if (pack->excuse.type_was_asked && pack->excuse.status_was_asked)
+		pack->excuse = (struct sim_excuse){ 0 };
 }
 
-void sim_accident_check_write(struct sim_pack *pack)
+void sim_check_pack_was_identified(struct sim_pack *pack)
 {
-	if (pack->accident.is_other_pack && !pack->accident.type_was_asked)
+	if (pack->excuse.is_other_pack && !pack->excuse.type_was_asked)
 		sim_breach_always(
 			pack, "a pack that was swapped in was written to before it was identified");
 }

@@ -133,8 +133,7 @@ double sim_cell_microvolts_per_second(const struct sim_cell *cell)
 	       relax_seconds(cell);
 }
 
-/* Finds the current and voltage that the instruments, their cut-offs and the protector settle on.
- */
+/* Computes the cell's current and voltage from the instruments and the protector. */
 static void find_terminals(struct sim_pack *pack)
 {
 	struct sim_instruments *bench = &pack->state.instruments;

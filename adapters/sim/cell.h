@@ -36,8 +36,8 @@ struct sim_instruments {
 /* The gauge's RAM. Charges are in milliampere-seconds, and depths of discharge from 0 to 16384. */
 struct sim_learning {
 	bool vok, rup_dis, fc, ocv_taken, ocv_good, qmax_up, res_up, qmax_toggle;
-	bool charging, resting; /* charging: that was the last mode before any rest */
-	bool has_reading;       /* one that can begin a Qmax update */
+	bool charging, resting; /* charging stays set during the rest after a charge */
+	bool has_reading;       /* a settled reading that can begin a Qmax update */
 	bool ra_updated;        /* since the last Qmax update */
 	int64_t quiet_s, taper_s, dod0, reading_dod, since_reading, since_dod0, since_cycle;
 	int64_t dod_at_full, grid_point, lifetime_s;
@@ -65,7 +65,7 @@ int64_t sim_series_cells(const struct sim_pack *pack);
 struct sim_applied sim_terminals(const struct sim_pack *pack);
 void sim_cell_connect(struct sim_pack *pack, const struct sim_instruments *instruments);
 void sim_cell_run(struct sim_pack *pack, int64_t seconds);
-/* From 0 when empty to 1 when full, and a little beyond either. */
+/* The true state of charge: 0 when empty and 1 when full. It can go a little beyond either. */
 double sim_cell_soc(const struct sim_cell *cell);
 double sim_cell_soc_at(const struct sim_cell *cell, double millivolts);
 double sim_cell_ohms(const struct sim_cell *cell, double soc);
@@ -76,11 +76,11 @@ void sim_learning_reset(struct sim_pack *pack);
 void sim_learning_enable(struct sim_pack *pack);
 void sim_learning_run(struct sim_pack *pack, int64_t seconds);
 bool sim_is_gauging(const struct sim_pack *pack);
-/* In mAh. */
+/* The stored Qmax, in mAh. */
 double sim_learning_qmax(const struct sim_pack *pack);
-/* From 0 to 1, as the gauge reports it. */
+/* The state of charge as the gauge reports it, from 0 to 1. */
 double sim_learning_soc(const struct sim_pack *pack);
-/* A part with two profiles names the second one's row ID_1. */
+/* Returns the id of the row in the profile that the gauge uses, if the part has two profiles. */
 const char *sim_profile_row(const struct sim_pack *pack, const char *first, const char *second);
 
 /* learned_data.c */
@@ -90,7 +90,7 @@ enum sim_ra_flag {
 	RA_AFTER_QMAX = 0x00,
 };
 
-/* The number of the Ra grid's points that lie at or above this state of charge, less one. */
+/* The last point of the Ra grid that a discharge to this state of charge has passed. */
 int64_t sim_ra_grid_point(double soc);
 void sim_ra_update(struct sim_pack *pack, int64_t grid_point);
 void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The three data flash checksums of the bq27546-G1's manual. */
+/* Computes the three data flash checksums that the bq27546-G1's manual describes. */
 #include <string.h>
 
 #include "pack.h"
@@ -40,11 +40,6 @@ static const struct part_parameter *parameter_at(const struct sim_pack *pack, si
 	return pack->table ? part_parameter_at(pack->part, (uint8_t)subclass, offset) : NULL;
 }
 
-static uint8_t default_at(const struct part_parameter *parameter, size_t offset)
-{
-	return parameter && parameter->factory ? parameter->factory[offset - parameter->offset] : 0;
-}
-
 /*
  * The chemistry tables are in no document. They are taken to add up to whatever makes the
  * factory's contents match the factory's word.
@@ -66,8 +61,8 @@ uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind)
 			if (!covers(kind, parameter, id, offset))
 				continue;
 			sum += pack->subclasses[id].data[offset];
-			if (kind == CHECKSUM_CHEMISTRY)
-				sum -= default_at(parameter, offset);
+			if (kind == CHECKSUM_CHEMISTRY && parameter && parameter->factory)
+				sum -= parameter->factory[offset - parameter->offset];
 		}
 	}
 	if (kind == CHECKSUM_CHEMISTRY)

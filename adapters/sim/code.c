@@ -33,13 +33,13 @@ static uint32_t row_sum(const uint8_t *row)
 	return sum;
 }
 
-/* Word number index of count words that add up to sum. */
-static uint32_t share(uint32_t sum, uint32_t count, size_t index)
+/* Splits the sum evenly over count words, and returns the word at this index. */
+static uint32_t word_of_sum(uint32_t sum, uint32_t count, size_t index)
 {
 	return sum / count + (index < sum % count);
 }
 
-void sim_code_invent(struct sim_code *code, uint16_t version, uint32_t sum, uint32_t page_sum)
+void sim_code_make_up(struct sim_code *code, uint16_t version, uint32_t sum, uint32_t page_sum)
 {
 	const uint32_t version_word = 0x3f0000U | version;
 	const uint32_t filler = page_sum - INTEGRITY_VALUE - version_word;
@@ -48,10 +48,10 @@ void sim_code_invent(struct sim_code *code, uint16_t version, uint32_t sum, uint
 	for (size_t word = 0; word < CODE_PAGE_ROWS * ROW_WORDS; word++)
 		if (word != INTEGRITY_WORD && word != VERSION_WORD)
 			put_word(code->first_page[word / ROW_WORDS], word % ROW_WORDS,
-				 share(filler, CODE_PAGE_ROWS * ROW_WORDS - 2, filled++));
+				 word_of_sum(filler, CODE_PAGE_ROWS * ROW_WORDS - 2, filled++));
 	put_word(code->first_page[0], VERSION_WORD, version_word);
-	sim_code_allow_run(code);
-	sim_code_assume_sum(code, sum);
+	sim_code_put_integrity_word(code);
+	sim_code_set_total_sum(code, sum);
 }
 
 void sim_code_free(struct sim_code *code)
@@ -69,12 +69,12 @@ void sim_code_read(const struct sim_code *code, size_t row, uint8_t data[CODE_RO
 			put_word(data, word, get_word(code->rest[row - CODE_PAGE_ROWS], word));
 		else
 			put_word(data, word,
-				 share((uint32_t)code->rest_sum, REST_ROWS * ROW_WORDS,
-				       (row - CODE_PAGE_ROWS) * ROW_WORDS + word));
+				 word_of_sum((uint32_t)code->rest_sum, REST_ROWS * ROW_WORDS,
+					     (row - CODE_PAGE_ROWS) * ROW_WORDS + word));
 	}
 }
 
-static bool spell_out_rest(struct sim_code *code)
+static bool allocate_later_rows(struct sim_code *code)
 {
 	uint8_t(*rest)[CODE_ROW_SIZE] = malloc(REST_ROWS * sizeof(*rest));
 
@@ -87,9 +87,9 @@ static bool spell_out_rest(struct sim_code *code)
 	return true;
 }
 
-uint8_t *sim_code_change(struct sim_code *code, size_t row)
+uint8_t *sim_code_row_to_change(struct sim_code *code, size_t row)
 {
-	if (row >= CODE_PAGE_ROWS && !code->rest && !spell_out_rest(code))
+	if (row >= CODE_PAGE_ROWS && !code->rest && !allocate_later_rows(code))
 		return NULL;
 	if (code->changed_to == 0 || row < code->changed_from)
 		code->changed_from = row;
@@ -115,19 +115,19 @@ uint32_t sim_code_sum(const struct sim_code *code)
 	return sum;
 }
 
-void sim_code_assume_sum(struct sim_code *code, uint32_t sum)
+void sim_code_set_total_sum(struct sim_code *code, uint32_t sum)
 {
 	sim_code_free(code);
 	code->rest_sum = 0;
 	code->rest_sum = sum - sim_code_sum(code);
 }
 
-bool sim_code_may_run(const struct sim_code *code)
+bool sim_code_has_integrity_word(const struct sim_code *code)
 {
 	return get_word(code->first_page[0], INTEGRITY_WORD) == INTEGRITY_VALUE;
 }
 
-void sim_code_allow_run(struct sim_code *code)
+void sim_code_put_integrity_word(struct sim_code *code)
 {
 	put_word(code->first_page[0], INTEGRITY_WORD, INTEGRITY_VALUE);
 }

@@ -45,7 +45,7 @@ void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
 	state->power_on_reset = false;
 	sim_keys_reload(pack);
 	if (is_soft_reset && state->chosen_chem_id != 0) {
-		sim_chemistry_show(pack, state->chosen_chem_id);
+		sim_chemistry_fill_subclasses(pack, state->chosen_chem_id);
 		state->chosen_chem_id = 0;
 		state->chem_changed = true;
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Carries out the words that are written to Control(), and makes up CONTROL_STATUS. */
+/* Carries out the words that are written to Control(), and computes CONTROL_STATUS. */
 #include <string.h>
 
 #include "pack.h"
@@ -52,7 +52,7 @@ uint16_t sim_control_status(const struct sim_pack *pack)
 	const bool has_cell = sim_has_cell(pack);
 	const bool bits[16] = {
 		[14] = pack->part->traits.has_full_access && state->access != SIM_FULL_ACCESS,
-		[13] = state->access == SIM_SEALED && state->now >= pack->seal_shows_at,
+		[13] = state->access == SIM_SEALED && state->now >= pack->ss_bit_set_at,
 		[12] = state->cal_mode || state->checksum_valid,
 		[11] = sim_analog_measures_cc(pack) || sim_has_quirk(pack, QUIRK_CCA_STUCK),
 		[10] = state->offset_job == OFFSET_BOARD,
@@ -280,12 +280,12 @@ static uint16_t run_subcommand(struct sim_pack *pack, uint16_t word)
 void sim_control_run(struct sim_pack *pack, uint16_t word)
 {
 	if (word == DEVICE_TYPE)
-		pack->accident.type_was_asked = true;
+		pack->excuse.type_was_asked = true;
 	if (word == CONTROL_STATUS)
-		pack->accident.status_was_asked = true;
+		pack->excuse.status_was_asked = true;
 	if (word == ENTER_ROM && pack->state.access == SIM_FULL_ACCESS) {
 		if (pack->part->traits.storage != STORAGE_RAM) {
-			sim_accident_may_end(pack);
+			sim_excuse_end_if_identified(pack);
 			sim_array_from_subclasses(pack);
 			sim_pack_change_mode(pack, SIM_ROM);
 			return;
@@ -297,7 +297,7 @@ void sim_control_run(struct sim_pack *pack, uint16_t word)
 	const bool opened = sim_access_try_key(pack, word);
 
 	if (opened || word >= FIRST_KEY_WORD) {
-		pack->worked_at = pack->state.now;
+		pack->last_work_at = pack->state.now;
 		sim_control_reply(pack, sim_control_status(pack));
 	} else {
 		sim_control_reply(pack, run_subcommand(pack, word));

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Packs as they come from TI. */
+/* Makes new packs: chooses the table, and applies the settings that describe a new pack. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -32,7 +32,7 @@ static const struct part generic_flash_gauge = {
 					0xba, 0x98, 0x76, 0x54, 0x32, 0x10 } } },
 };
 
-/* Firmware in ROM and configuration in RAM. TI's own streams give it 10 ms for a commit. */
+/* This gauge has its settings in RAM. TI's own streams wait 10 ms after each commit. */
 static const struct part generic_ram_gauge = {
 	.name = SIM_GENERIC,
 	.traits = { .storage = STORAGE_RAM,
@@ -45,21 +45,6 @@ static const struct part generic_ram_gauge = {
 };
 
 static const uint16_t ram_gauge_types[] = { 0x0421, 0x0426, 0x0427, 0x0621 };
-
-static enum gauge_status choose_part(struct sim_pack *pack, const char *name, uint32_t device_type,
-				     struct gauge_error *error)
-{
-	if (strcasecmp(name, SIM_GENERIC) != 0) {
-		TRY(part_load_builtin(name, &pack->table, error));
-		pack->part = pack->table;
-		return GAUGE_OK;
-	}
-	pack->part = &generic_flash_gauge;
-	for (size_t i = 0; i < COUNT(ram_gauge_types); i++)
-		if (device_type == ram_gauge_types[i])
-			pack->part = &generic_ram_gauge;
-	return GAUGE_OK;
-}
 
 static uint16_t given_or(uint32_t given, uint16_t otherwise)
 {
@@ -128,7 +113,7 @@ static void fill_new_pack(struct sim_pack *made, const struct sim_identity *iden
 	set_identity(made, identity);
 	if (identity->fw_version != SIM_UNSET)
 		sim_pack_follow_firmware(made);
-	sim_firmware_invent(made);
+	sim_firmware_make_up(made);
 	sim_memory_restore(made, false);
 	sim_blocks_deselect(made);
 }
@@ -139,7 +124,15 @@ enum gauge_status sim_pack_new(const char *part, const struct sim_identity *iden
 	*pack = calloc(1, sizeof(**pack));
 	if (!*pack)
 		return FAIL_NO_MEMORY(error);
-	TRY(choose_part(*pack, part, identity->device_type, error));
+	if (strcasecmp(part, SIM_GENERIC) == 0) {
+		(*pack)->part = &generic_flash_gauge;
+		for (size_t i = 0; i < COUNT(ram_gauge_types); i++)
+			if (identity->device_type == ram_gauge_types[i])
+				(*pack)->part = &generic_ram_gauge;
+	} else {
+		TRY(part_load_builtin(part, &(*pack)->table, error));
+		(*pack)->part = (*pack)->table;
+	}
 	fill_new_pack(*pack, identity);
 	return GAUGE_OK;
 }
@@ -209,8 +202,8 @@ enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
 }
 
 /* Takes SUBCLASS/OFFSET:REST, and returns REST or NULL. */
-static const char *locate(struct sim_pack *pack, char *text, struct sim_subclass **subclass,
-			  uint32_t *offset)
+static const char *parse_location(struct sim_pack *pack, char *text, struct sim_subclass **subclass,
+				  uint32_t *offset)
 {
 	const char *id_text = strsep(&text, "/");
 	const char *offset_text = strsep(&text, ":");
@@ -223,7 +216,7 @@ static const char *locate(struct sim_pack *pack, char *text, struct sim_subclass
 	return text;
 }
 
-static bool poke(struct sim_subclass *subclass, size_t offset, const char *hex)
+static bool poke_bytes(struct sim_subclass *subclass, size_t offset, const char *hex)
 {
 	size_t size;
 
@@ -234,7 +227,7 @@ static bool poke(struct sim_subclass *subclass, size_t offset, const char *hex)
 	return size > 0;
 }
 
-static bool move(struct sim_subclass *subclass, size_t offset, const char *distance)
+static bool move_bytes(struct sim_subclass *subclass, size_t offset, const char *distance)
 {
 	uint32_t count;
 
@@ -259,8 +252,8 @@ static enum gauge_status edit_contents(struct sim_pack *pack, const struct spec_
 	if (!pokes && strcasecmp(setting->key, "move") != 0)
 		return GAUGE_OK;
 	if (text_copy(text, sizeof(text), setting->value))
-		rest = locate(pack, text, &subclass, &offset);
-	if (!rest || !(pokes ? poke : move)(subclass, offset, rest))
+		rest = parse_location(pack, text, &subclass, &offset);
+	if (!rest || !(pokes ? poke_bytes : move_bytes)(subclass, offset, rest))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: %s= takes SUBCLASS/OFFSET:%s, within the subclass", setting->key,
 			    pokes ? "HEX" : "COUNT");
@@ -281,8 +274,8 @@ static enum gauge_status take_firmware(struct sim_pack *pack, const char *path,
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_settings *settings,
-				 struct gauge_error *error)
+enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settings *settings,
+				  struct gauge_error *error)
 {
 	const struct spec *spec = &settings->spec;
 	const char *firmware = spec_value(spec, "firmware");

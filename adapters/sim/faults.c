@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Reads the fault= settings, and decides when each fault strikes. */
+/* Reads the fault= settings, and decides when each fault happens. */
 #include "faults.h"
 
 #include <string.h>
@@ -21,7 +21,7 @@ static const char *const names[FAULT_KINDS + 1] = {
 	[FAULT_RESET] = "reset",       [FAULT_FLIP] = "flip",         [FAULT_SWAP] = "swap",
 };
 
-static bool parse_occasion(const char *text, struct sim_fault_rule *rule)
+static bool parse_count_or_rate(const char *text, struct sim_fault_rule *rule)
 {
 	static const struct sim_unit rates[] = { { "", ALWAYS }, { "%", ALWAYS / 100 }, { 0 } };
 
@@ -45,7 +45,7 @@ enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
 	name[strcspn(name, "@:")] = '\0';
 	TRY(choose_name("fault", name, names, &kind, error));
 	*rule = (struct sim_fault_rule){ .kind = (enum sim_fault)kind };
-	if (!parse_occasion(text + strlen(name), rule))
+	if (!parse_count_or_rate(text + strlen(name), rule))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: fault=%.80s is not KIND, KIND@N with N from 1, or KIND:RATE with "
 			    "a rate from 0 to 1",
@@ -62,16 +62,16 @@ bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind
 	return false;
 }
 
-bool sim_fault_strikes(struct sim_faults *faults, enum sim_fault kind)
+bool sim_fault_happens(struct sim_faults *faults, enum sim_fault kind)
 {
-	const uint64_t chance = ++faults->chances[kind];
+	const uint64_t event = ++faults->events[kind];
 
 	for (size_t i = 0; i < faults->rule_count; i++) {
 		const struct sim_fault_rule *rule = &faults->rules[i];
 
 		if (rule->kind != kind)
 			continue;
-		if (rule->at ? rule->at == chance
+		if (rule->at ? rule->at == event
 			     : (int64_t)(sim_random(&faults->random) % ALWAYS) < rule->chance)
 			return true;
 	}

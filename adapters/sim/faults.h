@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The faults that were asked for, and when each strikes. */
+/* The faults that were asked for, and when each one happens. */
 #ifndef SIM_FAULTS_H
 #define SIM_FAULTS_H
 
@@ -29,14 +29,14 @@ enum sim_fault {
 
 struct sim_fault_rule {
 	enum sim_fault kind;
-	uint32_t at;    /* the one chance that it takes, from 1; or 0 */
-	int64_t chance; /* otherwise, in millionths */
+	uint32_t at;    /* the number of the one event at which it happens, from 1; or 0 */
+	int64_t chance; /* if at is 0: the probability at each event, in millionths */
 };
 
 struct sim_faults {
 	struct sim_fault_rule rules[SPEC_MAX_SETTINGS];
 	size_t rule_count;
-	uint64_t chances[FAULT_KINDS];
+	uint64_t events[FAULT_KINDS];
 	uint64_t random;
 };
 
@@ -44,7 +44,7 @@ struct sim_faults {
 enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
 				 struct gauge_error *error);
 bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind);
-/* Gives the fault one more chance to strike. */
-bool sim_fault_strikes(struct sim_faults *faults, enum sim_fault kind);
+/* Counts one event at which this fault can happen, and returns whether it does. */
+bool sim_fault_happens(struct sim_faults *faults, enum sim_fault kind);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The firmware's register file. */
+/* Passes each read or write of a firmware register to the code that handles it. */
 #include <string.h>
 
 #include "pack.h"
@@ -89,7 +89,7 @@ enum sim_answer sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uin
 {
 	for (size_t i = 0; i < count; i++) {
 		/* A subcommand earlier in this transfer may have stopped the firmware. */
-		if (pack->state.now < pack->deaf_until)
+		if (pack->state.now < pack->silent_until)
 			return SIM_REFUSED;
 		if ((i == 1 && !takes_more_bytes(pack, reg)) || !exists(pack, reg + i) ||
 		    !write_byte(pack, (uint8_t)(reg + i), data[i]))

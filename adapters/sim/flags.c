@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Makes up Flags(), and follows the trip points behind its bits SOC1 and SOCF. */
+/* Computes Flags(), and follows the trip points behind its bits SOC1 and SOCF. */
 #include <string.h>
 
 #include "pack.h"

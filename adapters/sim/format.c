@@ -236,7 +236,8 @@ static void add_breaches(struct buffer *text, const struct sim_pack *pack)
 		char *quoted = cJSON_PrintUnformatted(
 			&(cJSON){ .type = cJSON_String, .valuestring = pack->breaches[i] });
 
-		buffer_printf(text, "%s\n    %s", i ? "," : "", quoted ? quoted : "\"\"");
+		add(text, i > 0 ? ",\n    " : "\n    ");
+		add(text, quoted ? quoted : "\"\"");
 		free(quoted);
 	}
 	add(text, "]");
@@ -380,25 +381,13 @@ static enum gauge_status read_code(const struct json_file *file, struct sim_code
 		if (number == CODE_ROWS)
 			return JSON_FAIL(file, rows, error, "there are only %d rows", CODE_ROWS);
 
-		uint8_t *row = sim_code_change(code, number++);
+		uint8_t *row = sim_code_row_to_change(code, number++);
 
 		if (!row)
 			return FAIL_NO_MEMORY(error);
 		TRY(read_hex(file, item, row, CODE_ROW_SIZE, &size, error));
 	}
 	return GAUGE_OK;
-}
-
-static enum gauge_status check_section(const struct json_file *file, const cJSON *section,
-				       struct gauge_error *error)
-{
-	const char *keys[COUNT(fields) + 1] = { 0 };
-	size_t count = 0;
-
-	for (size_t i = 0; i < COUNT(fields); i++)
-		if (strcmp(fields[i].section, section->string) == 0)
-			keys[count++] = fields[i].key;
-	return count ? json_check_keys(file, section, keys, error) : GAUGE_OK;
 }
 
 static enum gauge_status check_keys(const struct json_file *file, struct gauge_error *error)
@@ -413,8 +402,16 @@ static enum gauge_status check_keys(const struct json_file *file, struct gauge_e
 	const cJSON *section;
 
 	TRY(json_check_keys(file, file->root, keys, error));
-	cJSON_ArrayForEach (section, file->root)
-		TRY(check_section(file, section, error));
+	cJSON_ArrayForEach (section, file->root) {
+		const char *members[COUNT(fields) + 1] = { 0 };
+		size_t count = 0;
+
+		for (size_t i = 0; i < COUNT(fields); i++)
+			if (strcmp(fields[i].section, section->string) == 0)
+				members[count++] = fields[i].key;
+		if (count > 0)
+			TRY(json_check_keys(file, section, members, error));
+	}
 	return GAUGE_OK;
 }
 
@@ -439,7 +436,7 @@ static enum gauge_status make_pack(const struct json_file *file, const struct si
 	return sim_pack_new_mapped(part, &asked->spec, &stored, pack, error);
 }
 
-/* What the file leaves out is as on a new pack. */
+/* A member that the file leaves out keeps the value of a new pack. */
 static enum gauge_status read_pack(const struct json_file *file, struct sim_pack *pack,
 				   struct gauge_error *error)
 {

@@ -8,14 +8,14 @@
 
 #include "pack.h"
 
-/* On failure the pack is still to be freed. */
+/* The caller frees the pack also after a failure. */
 enum gauge_status sim_format_load(const char *path, const struct sim_settings *settings,
 				  struct sim_pack **pack, struct gauge_error *error);
 
-/* Everything before the rows. */
+/* Prints everything that comes before the rows of instruction flash. */
 void sim_format_head(const struct sim_pack *pack, struct buffer *text);
 size_t sim_format_row_count(const struct sim_pack *pack);
-/* Rows from first up to end, each of one length. The last row is followed by the file's end. */
+/* Prints the rows from first up to end. All have the same length; the last also ends the file. */
 void sim_format_rows(const struct sim_pack *pack, size_t first, size_t end, struct buffer *text);
 #define SIM_FORMAT_ROW_LENGTH (2 * CODE_ROW_SIZE + sizeof("    \"\",\n") - 1)
 

@@ -34,7 +34,7 @@ struct firmware_query {
 	uint32_t sum;
 };
 
-static bool answer_from(const struct part *part, struct firmware_query *query)
+static bool complete_query_from(const struct part *part, struct firmware_query *query)
 {
 	for (size_t i = 0; i < part->layout_count && part->identity_count > 0; i++) {
 		const struct part_layout *layout = &part->layouts[i];
@@ -63,7 +63,7 @@ static const char *search(const struct builtin_table *tables, size_t count,
 		    builtin_parse(&tables[i], &part, &error) != GAUGE_OK)
 			continue;
 
-		const bool found = answer_from(part, query);
+		const bool found = complete_query_from(part, query);
 
 		part_free(part);
 		if (found)
@@ -72,7 +72,7 @@ static const char *search(const struct builtin_table *tables, size_t count,
 	return NULL;
 }
 
-void sim_firmware_invent(struct sim_pack *pack)
+void sim_firmware_make_up(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 	struct firmware_query query = { state->device_type, state->fw_version, 0 };
@@ -88,8 +88,8 @@ void sim_firmware_invent(struct sim_pack *pack)
 
 	const struct real_firmware *real = find_real(query.sum);
 
-	sim_code_invent(&pack->code, state->fw_version, query.sum,
-			real ? real->page_sum : MADE_UP_PAGE_SUM);
+	sim_code_make_up(&pack->code, state->fw_version, query.sum,
+			 real ? real->page_sum : MADE_UP_PAGE_SUM);
 	state->runnable_sum = query.sum;
 }
 

@@ -72,7 +72,7 @@ static double design_capacity(const struct sim_pack *pack)
 	return sim_stored(pack, "design_capacity", 1000);
 }
 
-/* In mA. Some parts store a current as the tenths of an hour in which it would empty the cell. */
+/* Returns mA. Some parts store a current as a rate: 10 times Design Capacity divided by it. */
 static double threshold(const struct sim_pack *pack, const char *id, double fallback)
 {
 	const struct part_parameter *parameter = sim_parameter(pack, id);

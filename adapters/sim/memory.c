@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Subclasses and the values in them. */
+/* Finds, reads and writes the parameters in the subclasses, and restores their defaults. */
 #include <math.h>
 #include <string.h>
 
@@ -239,12 +239,12 @@ void sim_memory_restore(struct sim_pack *pack, bool ram_only)
 		if (!ram_only || sim_memory_in_ram(pack, (uint8_t)id))
 			restore_subclass(pack, (uint8_t)id);
 	if (pack->part->traits.storage == STORAGE_RAM)
-		sim_chemistry_show(pack, (uint16_t)sim_default(pack, "chem_id", 0));
+		sim_chemistry_fill_subclasses(pack, (uint16_t)sim_default(pack, "chem_id", 0));
 	if (pack->part->traits.cc_gain_may_be_negative &&
 	    (!ram_only || pack->part->traits.storage == STORAGE_RAM))
 		restore_signed_gain(pack);
 	if (ram_only)
 		return;
-	sim_array_show_firmware_sum(pack);
+	sim_array_store_firmware_sum(pack);
 	sim_memory_move(pack, pack->part->traits.info_subclass, sim_info_subclass(pack));
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Keeps a simulated pack's time, mode and quirks. */
+/* Keeps a simulated pack's time and mode, restarts it, and decides whether it answers. */
 #include "pack.h"
 
 #include <inttypes.h>
@@ -113,13 +113,13 @@ void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
 	state->config_changes_at = state->keys_locked_until = state->shutdown_at = 0;
 	state->last_word = state->chosen_chem_id = 0;
 	memset(state->registers, 0, sizeof(state->registers));
-	pack->deaf_until = state->now + (mode == SIM_ROM ? ROM_ENTRY : FIRMWARE_START);
+	pack->silent_until = state->now + (mode == SIM_ROM ? ROM_ENTRY : FIRMWARE_START);
 	pack->wait = (struct sim_wait){ 0 };
 	pack->selecting = pack->shows_previous = false;
 	pack->unsaved = true;
 }
 
-static void adopt_code(struct sim_pack *pack)
+static void start_programmed_firmware(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 	const uint32_t sum = sim_code_sum(&pack->code);
@@ -133,7 +133,7 @@ static void adopt_code(struct sim_pack *pack)
 		sim_memory_restore(pack, false);
 }
 
-static void adopt_array(struct sim_pack *pack)
+static void load_programmed_data(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 
@@ -141,7 +141,7 @@ static void adopt_array(struct sim_pack *pack)
 		sim_breach(pack, "the firmware was started on blank data flash");
 	if (state->array_erased || state->array_programmed)
 		sim_array_to_subclasses(pack);
-	/* The seal and the start of gauging are marks in data flash. */
+	/* The gauge keeps the seal and IT_ENABLE in data flash, so an erase clears both. */
 	if (state->array_erased)
 		state->seals_on_reset = state->gauging = false;
 	state->array_erased = state->array_programmed = false;
@@ -155,13 +155,13 @@ void sim_pack_restart(struct sim_pack *pack)
 	if (state->mode == SIM_DEAD)
 		return;
 	state->hdq = state->hdq_chosen;
-	if (has_code && !sim_code_may_run(&pack->code)) {
+	if (has_code && !sim_code_has_integrity_word(&pack->code)) {
 		sim_pack_change_mode(pack, SIM_ROM);
 		return;
 	}
 	if (has_code)
-		adopt_code(pack);
-	adopt_array(pack);
+		start_programmed_firmware(pack);
+	load_programmed_data(pack);
 	sim_memory_restore(pack, true);
 	sim_keys_reload(pack);
 	if (state->mode == SIM_ROM && sim_has_quirk(pack, QUIRK_SLOW_START))
@@ -178,7 +178,7 @@ void sim_pack_restart(struct sim_pack *pack)
 	sim_analog_convert(pack);
 }
 
-static void spoil_eeprom(struct sim_pack *pack, uint8_t reg)
+static void corrupt_eeprom_if_committing(struct sim_pack *pack, uint8_t reg)
 {
 	if (pack->work.count == 0 || pack->part->traits.storage != STORAGE_EEPROM ||
 	    reg < REG_CLASS || reg > REG_BLOCK_CONTROL)
@@ -188,7 +188,7 @@ static void spoil_eeprom(struct sim_pack *pack, uint8_t reg)
 	sim_breach(pack, "a block register was touched during a commit, which corrupts the EEPROM");
 }
 
-/* Busy firmware does not answer. The ROM does, and botches what it was doing. */
+/* Busy firmware does not answer. The ROM answers, and leaves its command half done. */
 static bool answers_while_busy(struct sim_pack *pack, uint8_t reg)
 {
 	const struct sim_wait *wait = &pack->wait;
@@ -198,7 +198,7 @@ static bool answers_while_busy(struct sim_pack *pack, uint8_t reg)
 		sim_breach(pack, "addressed %" PRId64 " us after %s, which takes %" PRId64 " ms",
 			   waited, wait->after, wait->documented / SIM_MS);
 	if (pack->state.mode == SIM_FIRMWARE) {
-		spoil_eeprom(pack, reg);
+		corrupt_eeprom_if_committing(pack, reg);
 		return false;
 	}
 	sim_rom_interrupt(pack);
@@ -206,7 +206,7 @@ static bool answers_while_busy(struct sim_pack *pack, uint8_t reg)
 }
 
 /* In FULLSLEEP the oscillator is off: I2C waits for it, and an HDQ message is lost. */
-static bool wake(struct sim_pack *pack, int64_t *stretch)
+static bool wake_from_fullsleep(struct sim_pack *pack, int64_t *stretch)
 {
 	if (!pack->state.fullsleep || pack->state.now - pack->bus_free_at < SIM_SECOND)
 		return true;
@@ -224,7 +224,7 @@ bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t 
 	pack->transfer_started_at = state->now;
 	if (state->mode != SIM_FIRMWARE && state->mode != SIM_ROM)
 		return false;
-	if (hdq != state->hdq || state->now < pack->deaf_until)
+	if (hdq != state->hdq || state->now < pack->silent_until)
 		return false;
 	if (!hdq && address != (state->mode == SIM_ROM ? ROM_ADDRESS : FIRMWARE_ADDRESS))
 		return false;
@@ -234,7 +234,7 @@ bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t 
 				  gap, BUS_FREE_US);
 	if (is_busy(pack))
 		return answers_while_busy(pack, reg);
-	return wake(pack, stretch);
+	return wake_from_fullsleep(pack, stretch);
 }
 
 enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)

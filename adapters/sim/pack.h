@@ -83,7 +83,7 @@ struct sim_state {
 	uint16_t chosen_chem_id; /* waits for SOFT_RESET; 0 for none */
 	int64_t shutdown_at;     /* 0 unless the gauge is to switch itself off */
 	int64_t config_changes_at, offset_started_at, gauging_at;
-	int64_t runnable_sum; /* of the firmware that the later rows belong to; -1 for any */
+	int64_t runnable_sum; /* the sum that the firmware must have to start; -1 for any */
 	int64_t resets, commits, transfers, erases, programs;
 	struct sim_applied applied;
 	struct sim_board board;
@@ -104,7 +104,7 @@ struct sim_wait {
 	const char *after;
 };
 
-/* The bytes under the flash pump, which an interruption leaves half done. */
+/* The bytes that are being erased or programmed. An interruption leaves them half done. */
 struct sim_flash_work {
 	uint8_t *bytes; /* NULL when whole rows of code are meant */
 	size_t count, row;
@@ -122,14 +122,18 @@ struct sim_sample {
 	struct sim_applied applied;
 };
 
+/* When one command was last read, and the time before that. */
 struct sim_polls {
 	int64_t last, before_last;
 	bool repeated;
 };
 
-/* An accident that the host has not been told of, and what it has done since to find its place. */
-struct sim_accident {
-	bool is_unnoticed, is_other_pack, type_was_asked, status_was_asked;
+/*
+ * The host cannot know at once of a reset, a flipped bit or a swapped pack. So its breaches are
+ * excused until it has asked for DEVICE_TYPE and CONTROL_STATUS again.
+ */
+struct sim_excuse {
+	bool is_active, is_other_pack, type_was_asked, status_was_asked;
 };
 
 /* Bits of data flash that change what the gauge does. The table says where each is. */
@@ -154,10 +158,10 @@ struct sim_core_commands {
 
 struct sim_pack {
 	const struct part *part;
-	struct part *table;   /* the same, or NULL for a generic gauge */
-	bool table_is_mapped; /* it comes from the user's file */
-	bool table_is_borrowed;
-	char made_as[32]; /* the part that it was, should it have other firmware by now */
+	struct part *table;     /* equal to part, or NULL for a generic gauge */
+	bool table_is_mapped;   /* the table comes from the user's file */
+	bool table_is_borrowed; /* the catalog owns the table */
+	char made_as[32]; /* the first part's name; new firmware can make the pack another part */
 	uint16_t index[SIM_INDEX_SIZE]; /* a hash table of parameter numbers, from 1, by id */
 	struct sim_bit bits[BIT_IDS];
 	struct sim_core_commands core;
@@ -170,17 +174,18 @@ struct sim_pack {
 	char *breaches[SIM_BREACH_LIMIT];
 	size_t breach_count;
 
-	/* The rest lasts for one open. */
+	/* The members below are not saved: they last for one open. */
 	struct sim_variations variations;
 	struct sim_faults *faults;
 	bool unsaved;
-	int64_t transfer_started_at, bus_free_at, deaf_until, selected_at, seal_shows_at, worked_at;
-	bool shifted;
-	uint8_t loaded[SIM_BLOCK_SIZE];       /* the block on show, before any write to it */
+	int64_t transfer_started_at, bus_free_at, silent_until, selected_at, ss_bit_set_at,
+		last_work_at;
+	bool shifted;                         /* the block now reads one byte late */
+	uint8_t loaded[SIM_BLOCK_SIZE];       /* the selected block, before any write to it */
 	uint8_t previous[SIM_BLOCK_SIZE + 1]; /* the block before that, and its checksum */
 	bool selecting, shows_previous;
 	uint8_t written_checksum;
-	struct sim_accident accident;
+	struct sim_excuse excuse;
 	struct sim_wait wait;
 	struct sim_flash_work work;
 	struct sim_sample sample;
@@ -201,7 +206,7 @@ enum sim_answer {
 /* pack.c: the gauge as the bus sees it. */
 void sim_pack_free(struct sim_pack *pack);
 void sim_pack_pass_time(struct sim_pack *pack, int64_t now);
-/* The start of a transfer: whether the gauge answers, and for how long it holds the clock. */
+/* Starts a transfer. Returns whether the gauge answers; stretch is how long it holds the clock. */
 bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
 		      int64_t *stretch);
 enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
@@ -220,7 +225,7 @@ void sim_power_switch(struct sim_pack *pack, enum sim_power power);
 void sim_power_ask_for_shutdown(struct sim_pack *pack);
 /* Carries out a shutdown that is due by this time, and sets the protector's FETs. */
 void sim_power_run(struct sim_pack *pack, int64_t now);
-/* 15 bits, and bit 15 if they differ from the stored word. 0 on a part with no protector. */
+/* As sim_checksum(), for the protector's settings. Returns 0 on a part with no protector. */
 uint16_t sim_protector_checksum(const struct sim_pack *pack);
 
 /* access.c */
@@ -244,18 +249,17 @@ uint16_t sim_flags(const struct sim_pack *pack);
 /* Sets and clears SOC1 and SOCF, after a conversion. */
 void sim_flags_check_trip_points(struct sim_pack *pack);
 
-/* breach.c. sim_breach() excuses what follows an unnoticed accident; sim_breach_always() does not.
- */
+/* breach.c: sim_breach() records nothing while the host is excused; sim_breach_always() does. */
 void sim_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
 void sim_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
-void sim_accident_happens(struct sim_pack *pack, bool is_other_pack);
-/* The host starts on a new block or enters ROM mode. */
-void sim_accident_may_end(struct sim_pack *pack);
-/* The host commits, erases or programs, which is a breach on a pack that it has not identified. */
-void sim_accident_check_write(struct sim_pack *pack);
+void sim_excuse_begin(struct sim_pack *pack, bool is_other_pack);
+/* Called when the host selects a block or enters ROM mode. */
+void sim_excuse_end_if_identified(struct sim_pack *pack);
+/* Records a breach if the host writes to a swapped pack that it has not identified. */
+void sim_check_pack_was_identified(struct sim_pack *pack);
 
 /* known_firmware.c */
-void sim_firmware_invent(struct sim_pack *pack);
+void sim_firmware_make_up(struct sim_pack *pack);
 /* Addresses in data flash that no table gives. Each is 0 if it is not known. */
 struct sim_hidden_addresses {
 	uint16_t firmware_sum;
@@ -267,33 +271,32 @@ struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack);
 enum gauge_status sim_firmware_recognise(const char *path, const char **part,
 					 struct sim_identity *identity, struct gauge_error *error);
 
-/* factory.c: new packs. One that could not be finished is still to be freed. */
+/* factory.c: new packs. The caller frees the pack also after a failure. */
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
 			       struct sim_pack **pack, struct gauge_error *error);
-/* As sim_pack_new(), but also looks in the spec's maps. A NULL part is that of map=, or the usual.
- */
+/* As sim_pack_new(), but also looks in the spec's maps. A NULL part means map= or the default. */
 enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
 				      const struct sim_identity *identity, struct sim_pack **pack,
 				      struct gauge_error *error);
-/* Firmware that is another part's, of the same device type, makes the pack that part. */
+/* Changes to the table that fits the pack's firmware version. Returns whether it changed. */
 bool sim_pack_follow_firmware(struct sim_pack *pack);
-/* Applies the settings that only shape a pack when its file is made. */
-enum gauge_status sim_pack_shape(struct sim_pack *pack, const struct sim_settings *settings,
-				 struct gauge_error *error);
+/* Applies the settings that count only when a pack's file is made. */
+enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settings *settings,
+				  struct gauge_error *error);
 
 /* memory.c: subclasses and the values in them. */
 void sim_memory_restore(struct sim_pack *pack, bool ram_only);
 bool sim_memory_in_ram(const struct sim_pack *pack, uint8_t subclass);
 uint8_t sim_info_subclass(const struct sim_pack *pack);
 void sim_memory_move(struct sim_pack *pack, uint8_t from, uint8_t to);
-/* The keys that the firmware goes by, in the order of struct keys. */
+/* The keys that the firmware now accepts, in the order of struct keys. */
 const uint8_t *sim_keys_in_use(const struct sim_pack *pack);
 void sim_keys_reload(struct sim_pack *pack);
-/* To be called whenever the pack gets a table. */
+/* Looks up the table's rows, bits and commands. Call it whenever the pack gets a table. */
 void sim_index_parameters(struct sim_pack *pack);
 /* The row with this id, or NULL. */
 const struct part_parameter *sim_parameter(const struct sim_pack *pack, const char *id);
-/* By parameter id; the fallback stands in for a parameter or default that the table lacks. */
+/* Each takes a parameter's id, and returns the fallback if the table lacks the value. */
 double sim_stored(const struct sim_pack *pack, const char *id, double fallback);
 double sim_default(const struct sim_pack *pack, const char *id, double fallback);
 void sim_store(struct sim_pack *pack, const char *id, int32_t value);
@@ -305,8 +308,8 @@ const struct part_layout *sim_table_layout(const struct sim_pack *pack);
 void sim_array_from_subclasses(struct sim_pack *pack);
 void sim_array_to_subclasses(struct sim_pack *pack);
 /* Puts the firmware's sum into the subclass that holds it, if one does. */
-void sim_array_show_firmware_sum(struct sim_pack *pack);
-/* Changes bytes of data flash that no block shows. */
+void sim_array_store_firmware_sum(struct sim_pack *pack);
+/* Changes two bytes of data flash that no block shows, for the quirk hidden-writes. */
 void sim_array_change_hidden(struct sim_pack *pack);
 uint16_t sim_chemistry_id(const struct sim_pack *pack);
 /* The sum of the hidden tables, less that of the factory's. */
@@ -314,7 +317,7 @@ uint32_t sim_chemistry_hidden_change(const struct sim_pack *pack);
 /* As sim_checksum(), where real images show the sum's bytes. Returns false elsewhere. */
 bool sim_chemistry_real_checksum(const struct sim_pack *pack, uint16_t *checksum);
 /* Fills the chemistry's subclasses with this ID and its made-up tables. */
-void sim_chemistry_show(struct sim_pack *pack, uint16_t chem_id);
+void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id);
 /* Also fills the hidden tables. Returns false if the pack has no place for a chemistry. */
 bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id);
 
@@ -334,9 +337,9 @@ uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg);
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);
 /* The word that the host last wrote to this command, or 0 if the part lacks it. */
 uint16_t sim_written_word(const struct sim_pack *pack, const char *id);
-/* From 0 to 1. */
+/* The state of charge that the gauge reports, from 0 to 1. */
 double sim_charge_left(const struct sim_pack *pack);
-/* In mAh. */
+/* The full capacity that the gauge reports, in mAh. */
 double sim_full_capacity(const struct sim_pack *pack);
 void sim_count_poll(struct sim_pack *pack, uint8_t reg, bool byte_by_byte);
 
@@ -346,7 +349,7 @@ enum sim_checksum {
 	CHECKSUM_STATIC,
 };
 
-/* 15 bits, and bit 15 if they differ from the stored word. */
+/* Returns the 15-bit sum, with bit 15 set if it differs from the stored word. */
 uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind);
 
 /* rom.c */

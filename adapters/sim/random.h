@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Repeatable chance: SplitMix64, whose whole state is one number. */
+/* Repeatable random numbers from SplitMix64, whose whole state is one number. */
 #ifndef SIM_RANDOM_H
 #define SIM_RANDOM_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The standard and extended commands. Without a cell, capacities follow a straight line. */
+/* Answers the standard and extended commands, and checks how often they are polled. */
 #include <math.h>
 #include <string.h>
 
@@ -14,10 +14,10 @@
 #define EMPTY_MV 3000.0
 #define FULL_MV 4200.0
 
-/* Two polls a second, less a little for a real clock's jitter. */
-#define TWO_POLLS (950 * SIM_MS)
-/* A reading that tore between its bytes is read again at once, as part of the same poll. */
-#define SECOND_LOOK (20 * SIM_MS)
+/* The datasheets allow two polls a second. The 50 ms allow for a real clock's jitter. */
+#define TIME_FOR_TWO_POLLS (950 * SIM_MS)
+/* A host that reads byte by byte may read once more within this time, in case the value changed. */
+#define REREAD_TIME (20 * SIM_MS)
 
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg)
 {
@@ -170,8 +170,8 @@ uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg)
 	return byte_of(estimate(pack, command), reg - command->code);
 }
 
-/* Flags() announces a change of mode on some parts, and Control() does on all. */
-static bool is_rationed(const struct sim_pack *pack, uint8_t reg)
+/* A host that waits for a change of mode may poll Control() or CFGUPMODE without limit. */
+static bool has_poll_limit(const struct sim_pack *pack, uint8_t reg)
 {
 	if (reg == REG_CONTROL)
 		return pack->state.offset_job != OFFSET_IDLE &&
@@ -183,16 +183,16 @@ static bool is_rationed(const struct sim_pack *pack, uint8_t reg)
 
 void sim_count_poll(struct sim_pack *pack, uint8_t reg, bool byte_by_byte)
 {
-	if (!is_rationed(pack, reg))
+	if (!has_poll_limit(pack, reg))
 		return;
 
 	struct sim_polls *polls = &pack->polls[reg / 2];
 	const int64_t now = pack->state.now;
 
-	polls->repeated = byte_by_byte && !polls->repeated && now - polls->last < SECOND_LOOK;
+	polls->repeated = byte_by_byte && !polls->repeated && now - polls->last < REREAD_TIME;
 	if (polls->repeated)
 		return;
-	if (now - polls->before_last < TWO_POLLS)
+	if (now - polls->before_last < TIME_FOR_TWO_POLLS)
 		sim_breach(pack, "command 0x%02x was polled more than twice in a second", reg);
 	polls->before_last = polls->last;
 	polls->last = now;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* ROM mode: the boot ROM's commands, and flash that only an erase can set bits in. */
+/* Runs the boot ROM's commands, on flash in which only an erase can set bits. */
 #include <string.h>
 
 #include "pack.h"
@@ -52,7 +52,7 @@ static void program(struct sim_pack *pack, uint8_t *bytes, size_t size)
 	const uint8_t *data = pack->state.registers + ROM_DATA;
 
 	pack->state.programs++;
-	if (sim_fault_strikes(pack->faults, FAULT_DROP))
+	if (sim_fault_happens(pack->faults, FAULT_DROP))
 		return;
 	for (size_t i = 0; i < size; i++)
 		bytes[i] &= data[i];
@@ -77,7 +77,7 @@ static const char *program_code(struct sim_pack *pack, size_t offset, size_t siz
 	if (number >= CODE_ROWS || offset >= CODE_ROW_SIZE)
 		return NO_ROW;
 
-	uint8_t *row = sim_code_change(&pack->code, number);
+	uint8_t *row = sim_code_row_to_change(&pack->code, number);
 
 	if (!row)
 		return NO_MEMORY;
@@ -100,7 +100,7 @@ static const char *write_code_row(struct sim_pack *pack)
 static const char *erase_rows(struct sim_pack *pack, size_t first, size_t count)
 {
 	for (size_t number = first; number < first + count; number++) {
-		uint8_t *row = sim_code_change(&pack->code, number);
+		uint8_t *row = sim_code_row_to_change(&pack->code, number);
 
 		if (!row)
 			return NO_MEMORY;
@@ -173,7 +173,7 @@ static const char *erase_array(struct sim_pack *pack)
 {
 	if (word_at(pack, ROM_DATA) != ERASE_KEY)
 		return NO_KEY;
-	if (sim_code_may_run(&pack->code))
+	if (sim_code_has_integrity_word(&pack->code))
 		sim_breach(pack, "data flash was erased with the integrity word in place");
 	memset(pack->array, 0xff, SIM_ARRAY_SIZE);
 	pack->state.array_erased = true;
@@ -215,7 +215,8 @@ static const char *choose_bus(struct sim_pack *pack)
 
 static const char *run_firmware(struct sim_pack *pack)
 {
-	if (pack->part->traits.storage == STORAGE_FLASH && !sim_code_may_run(&pack->code))
+	if (pack->part->traits.storage == STORAGE_FLASH &&
+	    !sim_code_has_integrity_word(&pack->code))
 		sim_breach(pack, "ROM mode was left without the integrity word");
 	sim_pack_restart(pack);
 	return NULL;
@@ -226,7 +227,7 @@ enum rom_trait {
 	ON_EEPROM = 1 << STORAGE_EEPROM,
 	SUMS_ROW = 1 << 4,
 	SUMS_WORD = 1 << 5,
-	PUMPS = 1 << 6, /* erases or programs */
+	CHANGES_FLASH = 1 << 6, /* the command erases or programs */
 };
 
 static const struct rom_command {
@@ -235,22 +236,24 @@ static const struct rom_command {
 	const char *(*run)(struct sim_pack *pack);
 } commands[] = {
 	{ 0x00, ON_FLASH | SUMS_ROW, 0, 0, "a row read", read_code },
-	{ 0x01, ON_FLASH | SUMS_ROW | SUMS_WORD | PUMPS, 3, 2, "a word write", write_word },
-	{ 0x02, ON_FLASH | SUMS_ROW | PUMPS, 96, 2, "a row write", write_code_row },
-	{ 0x03, ON_FLASH | SUMS_ROW | PUMPS, 0, 20, "a page erase", erase_page },
-	{ 0x04, ON_FLASH | PUMPS, 2, 200, "an instruction flash erase", erase_code },
+	{ 0x01, ON_FLASH | SUMS_ROW | SUMS_WORD | CHANGES_FLASH, 3, 2, "a word write", write_word },
+	{ 0x02, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 96, 2, "a row write", write_code_row },
+	{ 0x03, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 0, 20, "a page erase", erase_page },
+	{ 0x04, ON_FLASH | CHANGES_FLASH, 2, 200, "an instruction flash erase", erase_code },
 	{ 0x05, ON_FLASH, 0, 170, "an instruction flash sum", sum_code },
 	{ READ_ARRAY, ON_FLASH | SUMS_ROW | SUMS_WORD, 1, 0, "a data flash read", read_array },
 	{ 0x08, ON_FLASH, 0, 2, "a data flash sum", sum_array },
-	{ 0x09, ON_EEPROM | SUMS_ROW | SUMS_WORD | PUMPS, 1, 20, "an EEPROM write", write_eeprom },
-	{ 0x0a, ON_FLASH | SUMS_ROW | PUMPS, 32, 2, "a data flash row write", write_array_row },
-	{ 0x0c, ON_FLASH | PUMPS, 2, 200, "a data flash erase", erase_array },
+	{ 0x09, ON_EEPROM | SUMS_ROW | SUMS_WORD | CHANGES_FLASH, 1, 20, "an EEPROM write",
+	  write_eeprom },
+	{ 0x0a, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 32, 2, "a data flash row write",
+	  write_array_row },
+	{ 0x0c, ON_FLASH | CHANGES_FLASH, 2, 200, "a data flash erase", erase_array },
 	{ 0x0f, ON_FLASH | ON_EEPROM, 0, 0, "the exit", run_firmware },
 	{ 0x16, ON_FLASH, 1, 0, "the choice of bus", choose_bus },
 	{ 0x1f, ON_EEPROM, 2, 1, "the EEPROM's opening", open_eeprom },
 };
 
-static void tear(struct sim_pack *pack, uint8_t *bytes, size_t size)
+static void randomise_unfinished_bytes(struct sim_pack *pack, uint8_t *bytes, size_t size)
 {
 	for (size_t i = 0; bytes && i < size; i++) {
 		const uint8_t chance = (uint8_t)sim_random(&pack->faults->random);
@@ -265,22 +268,23 @@ void sim_rom_interrupt(struct sim_pack *pack)
 {
 	const struct sim_flash_work *work = &pack->work;
 
-	/* A sum that is read too soon is not there yet. */
+	/* An interrupted sum command leaves 0 as its result. */
 	if (work->count == 0)
 		put_result(pack, 0, 4);
 	if (work->in_code)
-		sim_code_change(&pack->code, work->row);
-	tear(pack, work->bytes, work->count);
+		sim_code_row_to_change(&pack->code, work->row);
+	randomise_unfinished_bytes(pack, work->bytes, work->count);
 	for (size_t i = 0; !work->bytes && i < work->count; i++)
-		tear(pack, sim_code_change(&pack->code, work->row + i), CODE_ROW_SIZE);
+		randomise_unfinished_bytes(pack, sim_code_row_to_change(&pack->code, work->row + i),
+					   CODE_ROW_SIZE);
 	pack->state.registers[ROM_STATUS] = ROM_FAILED;
 	pack->work.count = 0;
 	pack->wait = (struct sim_wait){ 0 };
 	pack->unsaved = true;
 }
 
-/* Registers left over from other commands do not count. */
-static bool checksum_fits(const struct sim_pack *pack, const struct rom_command *command)
+/* The checksum covers only the registers that this command uses. */
+static bool checksum_is_right(const struct sim_pack *pack, const struct rom_command *command)
 {
 	const uint8_t *registers = pack->state.registers;
 	size_t sum = command->code;
@@ -303,7 +307,7 @@ static void reject(struct sim_pack *pack, enum rom_status status, const char *ca
 
 static void run(struct sim_pack *pack, const struct rom_command *command)
 {
-	const bool pumps = command->traits & PUMPS;
+	const bool changes_flash = command->traits & CHANGES_FLASH;
 	const int64_t wait = command->wait_ms * SIM_MS;
 
 	pack->state.registers[ROM_STATUS] = ROM_DONE;
@@ -312,23 +316,23 @@ static void run(struct sim_pack *pack, const struct rom_command *command)
 
 	const char *cause = command->run(pack);
 
-	if (pumps && !cause)
-		sim_accident_check_write(pack);
+	if (changes_flash && !cause)
+		sim_check_pack_was_identified(pack);
 
 	if (cause) {
 		reject(pack, ROM_FAILED, cause);
 		return;
 	}
 	sim_pack_wait(pack, command->name, wait,
-		      pumps && sim_fault_strikes(pack->faults, FAULT_SLOW_ROM)
+		      changes_flash && sim_fault_happens(pack->faults, FAULT_SLOW_ROM)
 			      ? wait + SLOW_ROM_EXTRA
 			      : 0);
-	if (pumps && sim_terminals(pack).microvolts < LOWEST_FLASH_UV)
+	if (changes_flash && sim_terminals(pack).microvolts < LOWEST_FLASH_UV)
 		sim_rom_interrupt(pack);
 }
 
-/* The inputs of an unknown command are unknown too, so any run of its first registers will do. */
-static bool checksum_may_fit(const struct sim_pack *pack)
+/* An unknown command has unknown inputs, so accept the sum of any number of its first registers. */
+static bool checksum_may_be_right(const struct sim_pack *pack)
 {
 	size_t sum = 0;
 
@@ -340,7 +344,7 @@ static bool checksum_may_fit(const struct sim_pack *pack)
 	return false;
 }
 
-static void dispatch(struct sim_pack *pack)
+static void run_written_command(struct sim_pack *pack)
 {
 	const uint8_t code = pack->state.registers[ROM_COMMAND];
 
@@ -352,18 +356,18 @@ static void dispatch(struct sim_pack *pack)
 		if (commands[i].code != code ||
 		    !(commands[i].traits >> pack->part->traits.storage & 1))
 			continue;
-		if (checksum_fits(pack, &commands[i]))
+		if (checksum_is_right(pack, &commands[i]))
 			run(pack, &commands[i]);
 		else
 			reject(pack, ROM_BAD_CHECKSUM, "its checksum is wrong");
 		return;
 	}
 	reject(pack, ROM_FAILED, code == FATAL_COMMAND ? "it kills the gauge" : "it is unknown");
-	if (code == FATAL_COMMAND && checksum_may_fit(pack))
+	if (code == FATAL_COMMAND && checksum_may_be_right(pack))
 		sim_pack_change_mode(pack, SIM_DEAD);
 }
 
-static bool fits(struct sim_pack *pack, size_t reg, size_t count, size_t last)
+static bool stays_within(struct sim_pack *pack, size_t reg, size_t count, size_t last)
 {
 	if (reg + count <= last + 1)
 		return true;
@@ -373,7 +377,7 @@ static bool fits(struct sim_pack *pack, size_t reg, size_t count, size_t last)
 
 enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
 {
-	if (!fits(pack, reg, count, ROM_STATUS))
+	if (!stays_within(pack, reg, count, ROM_STATUS))
 		return SIM_REFUSED;
 	memcpy(data, pack->state.registers + reg, count);
 	return SIM_ACKNOWLEDGED;
@@ -381,11 +385,11 @@ enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, 
 
 enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data, size_t count)
 {
-	if (!fits(pack, reg, count, ROM_CHECKSUM + 1))
+	if (!stays_within(pack, reg, count, ROM_CHECKSUM + 1))
 		return SIM_REFUSED;
-	pack->worked_at = pack->state.now;
+	pack->last_work_at = pack->state.now;
 	memcpy(pack->state.registers + reg, data, count);
 	if (reg + count == ROM_STATUS)
-		dispatch(pack);
+		run_written_command(pack);
 	return SIM_ACKNOWLEDGED;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Reads the settings of a sim: spec and of its load file. */
+/* Reads the settings of a sim: spec, except those that describe the hardware. */
 #include "settings.h"
 
 #include <ctype.h>
@@ -195,20 +195,21 @@ static enum gauge_status check_swap(const struct sim_settings *settings, struct 
 	return GAUGE_OK;
 }
 
-static const char *moved(const struct spec *from, const struct spec *to, const char *text)
+static const char *same_text_in_copy(const struct spec *from, const struct spec *to,
+				     const char *text)
 {
 	return text[0] == '\0' ? "" : to->storage + (text - from->storage);
 }
 
-/* Later packs are made from the spec too, so it has to outlive the call to open. */
+/* Copies the spec, because later packs are made from it after the call to open has returned. */
 static void copy_spec(const struct spec *from, struct spec *to)
 {
 	*to = *from;
-	to->name = moved(from, to, from->name);
-	to->target = moved(from, to, from->target);
+	to->name = same_text_in_copy(from, to, from->name);
+	to->target = same_text_in_copy(from, to, from->target);
 	for (size_t i = 0; i < from->setting_count; i++) {
-		to->settings[i].key = moved(from, to, from->settings[i].key);
-		to->settings[i].value = moved(from, to, from->settings[i].value);
+		to->settings[i].key = same_text_in_copy(from, to, from->settings[i].key);
+		to->settings[i].value = same_text_in_copy(from, to, from->settings[i].value);
 	}
 }
 

@@ -19,13 +19,14 @@ enum sim_auth_order {
 	AUTH_KEY_REVERSED, /* the key as well */
 };
 
-/* What does not read back as it was written. */
+/* The block registers that do not read back as they were written. */
 enum sim_hidden {
 	HIDDEN_NOTHING,
 	HIDDEN_SELECTION,
 	HIDDEN_STAGED,
 };
 
+/* What happens after the last pack of packs=N. */
 enum sim_ending {
 	ENDING_UNPLUG,
 	ENDING_SIGNAL,
@@ -57,7 +58,7 @@ enum sim_quirk {
 	QUIRK_KINDS,
 };
 
-/* By enum sim_quirk, then "none" and NULL. */
+/* The names in the order of enum sim_quirk, then "none" and NULL. */
 extern const char *const sim_quirk_names[];
 
 /* How a pack differs from its datasheet for one open. */
@@ -104,7 +105,7 @@ struct sim_unit {
 	int64_t scale;
 };
 
-/* A decimal number and one of the units, which end with { 0 }. The locale plays no part. */
+/* Reads a decimal number and its unit, in any locale. The list of units ends with { 0 }. */
 bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The simulator as an adapter: the wire, its time, and the faults that strike on it. */
+/* Makes the simulator an adapter: carries each transfer, counts its time and injects faults. */
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,7 +18,7 @@
 #define HDQ_READ_US 3710  /* a break, eight bits, the response time and eight more */
 #define LONGEST_TRANSFER 128
 #define LONGEST_STRETCH (144 * SIM_MS)
-#define LONGEST_LEAD (10 * SIM_MS) /* of the slot's clock over the real one */
+#define LONGEST_LEAD (10 * SIM_MS) /* how far the slot's clock may run ahead of the real one */
 
 struct sim {
 	struct sim_slot slot;
@@ -36,16 +36,18 @@ struct transfer {
 	const uint8_t *written; /* or NULL */
 };
 
-static bool strikes(struct sim *sim, enum sim_fault kind)
+static bool fault_happens(struct sim *sim, enum sim_fault kind)
 {
-	return sim_fault_strikes(&sim->slot.settings.faults, kind);
+	return sim_fault_happens(&sim->slot.settings.faults, kind);
 }
 
-static void check(struct sim *sim, enum gauge_status status, const struct gauge_error *error)
+static void keep_first_error(struct sim *sim, enum gauge_status status,
+			     const struct gauge_error *error)
 {
-	if (status != GAUGE_OK && !sim->lost)
-		sim->loss = *error;
-	sim->lost |= status != GAUGE_OK;
+	if (status == GAUGE_OK || sim->lost)
+		return;
+	sim->loss = *error;
+	sim->lost = true;
 }
 
 static uint64_t bus_now(void *context)
@@ -62,7 +64,7 @@ static uint64_t bus_now(void *context)
  * up and slept in one piece, because waking twice for each transfer costs a large gang more
  * processor time than all its work.
  */
-static void keep_pace(const struct sim *sim, int64_t allowed_lead)
+static void wait_for_real_clock(const struct sim *sim, int64_t allowed_lead)
 {
 	if (!sim->slot.settings.real_clock)
 		return;
@@ -79,7 +81,7 @@ static void pass_time(struct sim *sim, int64_t until)
 	struct gauge_error error;
 
 	sim->virtual_now = until;
-	check(sim, sim_slot_pass_time(&sim->slot, until, &error), &error);
+	keep_first_error(sim, sim_slot_pass_time(&sim->slot, until, &error), &error);
 }
 
 static void bus_sleep(void *context, uint64_t microseconds)
@@ -88,7 +90,7 @@ static void bus_sleep(void *context, uint64_t microseconds)
 	const int64_t until = (int64_t)(bus_now(sim) + microseconds);
 
 	sim->virtual_now = until;
-	keep_pace(sim, LONGEST_LEAD);
+	wait_for_real_clock(sim, LONGEST_LEAD);
 	pass_time(sim, until);
 }
 
@@ -96,7 +98,7 @@ static void save(struct sim *sim)
 {
 	struct gauge_error error;
 
-	check(sim, sim_slot_save(&sim->slot, &error), &error);
+	keep_first_error(sim, sim_slot_save(&sim->slot, &error), &error);
 }
 
 static int64_t wire_time(const struct sim *sim, const struct transfer *transfer, bool answered)
@@ -120,29 +122,30 @@ static int64_t wait_for_bus(struct sim *sim, const struct transfer *transfer)
 	return (int64_t)sim_mux_take_turn(sim->mux, now, (uint64_t)duration) + MUX_SELECT_US;
 }
 
-static void strike_at_station(struct sim *sim)
+static void run_station_faults(struct sim *sim)
 {
-	const bool killed = strikes(sim, FAULT_KILL);
+	const bool killed = fault_happens(sim, FAULT_KILL);
 	struct gauge_error error;
 
-	if (strikes(sim, FAULT_SIGNAL) || killed) {
+	if (fault_happens(sim, FAULT_SIGNAL) || killed) {
 		save(sim);
 		kill(getpid(), killed ? SIGKILL : SIGINT);
 	}
-	if (strikes(sim, FAULT_UNPLUG))
-		check(sim,
-		      FAIL(&error, GAUGE_STATION, "unplugged",
-			   "the simulated adapter was unplugged"),
-		      &error);
-	sim->slot.cut_off |= strikes(sim, FAULT_CONTACT);
+	if (fault_happens(sim, FAULT_UNPLUG))
+		keep_first_error(sim,
+				 FAIL(&error, GAUGE_STATION, "unplugged",
+				      "the simulated adapter was unplugged"),
+				 &error);
+	if (fault_happens(sim, FAULT_CONTACT))
+		sim->slot.cut_off = true;
 }
 
-/* A bus that nobody drives reads as ones. */
-static void garble(struct sim *sim, uint8_t *data, size_t count)
+/* A short read ends in FF, because a bus that nobody drives reads as ones. */
+static void run_read_faults(struct sim *sim, uint8_t *data, size_t count)
 {
-	if (strikes(sim, FAULT_SHORT))
+	if (fault_happens(sim, FAULT_SHORT))
 		memset(data + count / 2, 0xff, count - count / 2);
-	if (strikes(sim, FAULT_NONSENSE))
+	if (fault_happens(sim, FAULT_NONSENSE))
 		for (size_t i = 0; i < count; i++)
 			data[i] = (uint8_t)sim_random(&sim->slot.settings.faults.random);
 }
@@ -153,7 +156,7 @@ static void flip_bit(struct sim *sim, uint8_t *data, size_t count)
 	uint64_t bit = settings->flip_bit;
 
 	if (bit == SIM_UNSET)
-		bit = sim_random(&settings->faults.random) + settings->faults.chances[FAULT_FLIP];
+		bit = sim_random(&settings->faults.random) + settings->faults.events[FAULT_FLIP];
 	data[bit / 8 % count] ^= (uint8_t)(1U << bit % 8);
 }
 
@@ -166,46 +169,42 @@ static enum sim_answer deliver(struct sim *sim, const struct transfer *transfer,
 	if (transfer->read) {
 		answer = sim_pack_read(pack, transfer->reg, transfer->read, transfer->count);
 		if (answer == SIM_ACKNOWLEDGED)
-			garble(sim, transfer->read, transfer->count);
+			run_read_faults(sim, transfer->read, transfer->count);
 		if (answer == SIM_ACKNOWLEDGED && flips) {
 			flip_bit(sim, transfer->read, transfer->count);
-			sim_accident_happens(pack, false);
+			sim_excuse_begin(pack, false);
 		}
 		return answer;
 	}
 	memcpy(received, transfer->written, transfer->count);
 	if (flips) {
 		flip_bit(sim, received, transfer->count);
-		sim_accident_happens(pack, false);
+		sim_excuse_begin(pack, false);
 	}
 	answer = sim_pack_write(pack, transfer->reg, received, transfer->count);
 	explicit_bzero(received, transfer->count);
-	return strikes(sim, FAULT_LOST_ACK) ? SIM_SILENT : answer;
-}
-
-static void brown_out(struct sim *sim)
-{
-	struct sim_pack *pack = sim->slot.pack;
-
-	sim_accident_happens(pack, false);
-	sim_power_interrupt(pack);
-	pack->deaf_until = pack->state.now + sim->slot.settings.reset_ms * SIM_MS;
+	return fault_happens(sim, FAULT_LOST_ACK) ? SIM_SILENT : answer;
 }
 
 /* Takes the transfer from its start to its end, on the pack's side of the wire. */
-static enum sim_answer converse(struct sim *sim, const struct transfer *transfer, int64_t start)
+static enum sim_answer run_on_pack(struct sim *sim, const struct transfer *transfer, int64_t start)
 {
 	struct sim_pack *pack = sim->slot.pack;
-	const bool unheard = strikes(sim, FAULT_NACK), absent = strikes(sim, FAULT_ABSENT);
-	const bool power_fails = strikes(sim, FAULT_POWER), slow = strikes(sim, FAULT_SLOW);
+	const bool is_nacked = fault_happens(sim, FAULT_NACK),
+		   absent = fault_happens(sim, FAULT_ABSENT);
+	const bool power_fails = fault_happens(sim, FAULT_POWER),
+		   slow = fault_happens(sim, FAULT_SLOW);
 	const bool connected = pack && !sim->slot.cut_off && !absent;
-	const bool flips = strikes(sim, FAULT_FLIP);
+	const bool flips = fault_happens(sim, FAULT_FLIP);
 	int64_t stretch = 0;
 
-	if (strikes(sim, FAULT_RESET) && pack)
-		brown_out(sim);
+	if (fault_happens(sim, FAULT_RESET) && pack) {
+		sim_excuse_begin(pack, false);
+		sim_power_interrupt(pack);
+		pack->silent_until = pack->state.now + sim->slot.settings.reset_ms * SIM_MS;
+	}
 
-	const bool answers = connected && !unheard &&
+	const bool answers = connected && !is_nacked &&
 			     sim_pack_answers(pack, sim->slot.settings.hdq, transfer->address,
 					      transfer->reg, &stretch);
 
@@ -226,8 +225,8 @@ static enum sim_answer converse(struct sim *sim, const struct transfer *transfer
 	return SIM_SILENT;
 }
 
-static enum gauge_io outcome(const struct sim *sim, const struct transfer *transfer,
-			     enum sim_answer answer, struct gauge_error *error)
+static enum gauge_io io_result(const struct sim *sim, const struct transfer *transfer,
+			       enum sim_answer answer, struct gauge_error *error)
 {
 	const bool hdq = sim->slot.settings.hdq;
 
@@ -264,17 +263,17 @@ static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transf
 	const int64_t start = wait_for_bus(sim, transfer);
 
 	pass_time(sim, start);
-	if (strikes(sim, FAULT_SWAP) && !sim->lost)
-		check(sim, sim_slot_begin_swap(&sim->slot, start, error), error);
+	if (fault_happens(sim, FAULT_SWAP) && !sim->lost)
+		keep_first_error(sim, sim_slot_begin_swap(&sim->slot, start, error), error);
 	if (!sim->lost)
-		check(sim, sim_slot_swap_packs(&sim->slot, start, error), error);
-	strike_at_station(sim);
+		keep_first_error(sim, sim_slot_change_pack_if_due(&sim->slot, start, error), error);
+	run_station_faults(sim);
 	if (!sim->lost)
-		answer = converse(sim, transfer, start);
+		answer = run_on_pack(sim, transfer, start);
 	if (sim->slot.pack && sim->slot.pack->unsaved)
 		save(sim);
-	keep_pace(sim, LONGEST_LEAD);
-	return outcome(sim, transfer, answer, error);
+	wait_for_real_clock(sim, LONGEST_LEAD);
+	return io_result(sim, transfer, answer, error);
 }
 
 static enum gauge_io bus_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
@@ -293,7 +292,7 @@ static void bus_close(void *context)
 {
 	struct sim *sim = context;
 
-	keep_pace(sim, 0);
+	wait_for_real_clock(sim, 0);
 	sim_slot_close(&sim->slot);
 	sim_mux_close(sim->mux);
 	free(sim);

@@ -11,7 +11,7 @@
 
 #define SEALED_PACK_STAYS (3 * SIM_SECOND)
 #define OPEN_PACK_STAYS (10 * SIM_SECOND)
-#define EMPTY_SPELL (2 * SIM_SECOND)
+#define TIME_BETWEEN_PACKS (2 * SIM_SECOND)
 
 enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
 				struct gauge_error *error)
@@ -23,8 +23,8 @@ enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
 	return GAUGE_OK;
 }
 
-static enum gauge_status fetch_pack(const struct sim_slot *slot, struct sim_pack **pack,
-				    struct gauge_error *error)
+static enum gauge_status load_or_make_pack(const struct sim_slot *slot, struct sim_pack **pack,
+					   struct gauge_error *error)
 {
 	const struct sim_settings *settings = &slot->settings;
 	const char *part = spec_value(&settings->spec, "part");
@@ -36,7 +36,7 @@ static enum gauge_status fetch_pack(const struct sim_slot *slot, struct sim_pack
 	if (!part && firmware && identity.device_type == SIM_UNSET)
 		TRY(sim_firmware_recognise(firmware, &part, &identity, error));
 	TRY(sim_pack_new_mapped(part, &settings->spec, &identity, pack, error));
-	TRY(sim_pack_shape(*pack, settings, error));
+	TRY(sim_pack_set_up(*pack, settings, error));
 	if ((*pack)->state.seed >= 0)
 		(*pack)->state.seed += slot->packs_seen - 1;
 	return GAUGE_OK;
@@ -49,7 +49,7 @@ static enum gauge_status follow_load_file(struct sim_slot *slot, struct gauge_er
 	return path ? sim_follow_load_file(path, slot->pack, error) : GAUGE_OK;
 }
 
-/* Some time has passed since the pack was last in a slot. */
+/* Applies this open's settings, and lets the time since the last open pass for the pack. */
 static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct gauge_error *error)
 {
 	const struct spec *spec = &slot->settings.spec;
@@ -57,7 +57,8 @@ static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct
 
 	pack->variations = slot->settings.variations;
 	pack->faults = &slot->settings.faults;
-	pack->state.fullsleep |= slot->settings.fullsleep;
+	if (slot->settings.fullsleep)
+		pack->state.fullsleep = true;
 	pack->sample.number = INT64_MIN;
 	if (slot->settings.quirks != SIM_UNSET)
 		sim_pack_set_quirks(pack, slot->settings.quirks);
@@ -85,7 +86,7 @@ static enum gauge_status insert_from(struct sim_slot *slot, const char *path, in
 
 	slot->packs_seen++;
 	if (status == GAUGE_OK)
-		status = fetch_pack(slot, &pack, error);
+		status = load_or_make_pack(slot, &pack, error);
 	slot->pack = pack;
 	if (status == GAUGE_OK)
 		status = connect_pack(slot, now, error);
@@ -111,7 +112,7 @@ void sim_slot_close(struct sim_slot *slot)
 {
 	struct gauge_error ignored;
 
-	/* Only the clock and the count of transfers can be lost here. */
+	/* A failure is ignored, because only the clock and the count of transfers are unsaved. */
 	sim_slot_save(slot, &ignored);
 	remove_pack(slot);
 }
@@ -129,19 +130,20 @@ enum gauge_status sim_slot_pass_time(struct sim_slot *slot, int64_t now, struct 
 	return GAUGE_OK;
 }
 
-/* Asking whether the pack is still there does not count as work on it. */
-static bool is_left_alone(struct sim_slot *slot)
+/* The operator takes a pack when work on it has stopped. Polling for it is not work. */
+static bool pack_is_finished(struct sim_slot *slot)
 {
 	struct sim_pack *pack = slot->pack;
 	const bool sealed = pack->state.mode == SIM_FIRMWARE && pack->state.access == SIM_SEALED;
 
 	if (!slot->touched)
-		pack->worked_at = pack->state.now;
+		pack->last_work_at = pack->state.now;
 	slot->touched = true;
-	return pack->state.now - pack->worked_at > (sealed ? SEALED_PACK_STAYS : OPEN_PACK_STAYS);
+	return pack->state.now - pack->last_work_at >
+	       (sealed ? SEALED_PACK_STAYS : OPEN_PACK_STAYS);
 }
 
-static enum gauge_status end_shift(struct sim_slot *slot, struct gauge_error *error)
+static enum gauge_status end_after_last_pack(struct sim_slot *slot, struct gauge_error *error)
 {
 	if (slot->settings.ending == ENDING_UNPLUG)
 		return FAIL(error, GAUGE_STATION, "unplugged",
@@ -170,24 +172,25 @@ static enum gauge_status finish_swap(struct sim_slot *slot, int64_t now, struct 
 	if (slot->pack || now - slot->emptied_at < slot->settings.gap_ms * SIM_MS)
 		return GAUGE_OK;
 	TRY(insert_from(slot, slot->swaps % 2 ? second : slot->first_path, now, error));
-	sim_accident_happens(slot->pack, true);
+	sim_excuse_begin(slot->pack, true);
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_slot_swap_packs(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now,
+					      struct gauge_error *error)
 {
 	if (slot->swaps > 0)
 		return finish_swap(slot, now, error);
 	if (slot->settings.packs == 0 || slot->finished)
 		return GAUGE_OK;
-	if (slot->pack && is_left_alone(slot)) {
+	if (slot->pack && pack_is_finished(slot)) {
 		TRY(sim_slot_save(slot, error));
 		remove_pack(slot);
 		slot->emptied_at = now;
 	}
-	if (slot->pack || now - slot->emptied_at < EMPTY_SPELL)
+	if (slot->pack || now - slot->emptied_at < TIME_BETWEEN_PACKS)
 		return GAUGE_OK;
 	if (slot->packs_seen == slot->settings.packs)
-		return end_shift(slot, error);
+		return end_after_last_pack(slot, error);
 	return sim_slot_insert(slot, now, error);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The fixture: the pack that is in it, its file, and the operator who swaps packs. */
+/* A slot: the pack that is in it, its file, and the simulated operator who changes packs. */
 #ifndef SIM_SLOT_H
 #define SIM_SLOT_H
 
@@ -20,17 +20,17 @@ struct sim_slot {
 	bool finished;  /* the last pack has left */
 };
 
-/* To be closed also after a failure. */
+/* The caller closes the slot also after a failure. */
 enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
 				struct gauge_error *error);
 enum gauge_status sim_slot_insert(struct sim_slot *slot, int64_t now, struct gauge_error *error);
 void sim_slot_close(struct sim_slot *slot);
 
-/* Lets the pack, the load and the operator catch up. Failure means the slot is of no more use. */
+/* Each brings the slot up to this time. After a failure the slot cannot be used. */
 enum gauge_status sim_slot_pass_time(struct sim_slot *slot, int64_t now, struct gauge_error *error);
-enum gauge_status sim_slot_swap_packs(struct sim_slot *slot, int64_t now,
-				      struct gauge_error *error);
-/* Takes the pack out by accident. sim_slot_swap_packs() puts the other in, once the gap is over. */
+enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now,
+					      struct gauge_error *error);
+/* Removes the pack for fault=swap. The function above inserts the other one after the gap. */
 enum gauge_status sim_slot_begin_swap(struct sim_slot *slot, int64_t now,
 				      struct gauge_error *error);
 enum gauge_status sim_slot_save(struct sim_slot *slot, struct gauge_error *error);

@@ -16,7 +16,7 @@
 /* A signal can end a write between two pages of the file, but not within one. */
 #define PAGE 4096
 
-static enum gauge_status cannot(const char *verb, const char *path, struct gauge_error *error)
+static enum gauge_status fail_on_file(const char *verb, const char *path, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_STATION, "file", "cannot %s the simulated pack %s: %s", verb, path,
 		    strerror(errno));
@@ -30,15 +30,15 @@ static enum gauge_status lock(struct sim_store *store, const char *path, struct 
 	store->was_created = access(path, F_OK) != 0;
 	store->fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0600);
 	if (store->fd < 0 || fstat(store->fd, info) != 0)
-		return cannot("open", path, error);
+		return fail_on_file("open", path, error);
 	if (!S_ISREG(info->st_mode))
 		return FAIL(error, GAUGE_BAD_INPUT, "file", "sim: %s is not a regular file", path);
 
 	const bool locked = flock(store->fd, LOCK_EX | LOCK_NB) == 0;
 
 	if (!locked && errno != EWOULDBLOCK)
-		return cannot("lock", path, error);
-	/* Whoever has the pack may have put a new file in its place meanwhile. */
+		return fail_on_file("lock", path, error);
+	/* Compare inodes too: another process may have replaced the file since it was opened. */
 	if (!locked || stat(path, &named) != 0 || named.st_ino != info->st_ino)
 		return FAIL(error, GAUGE_STATION, "busy",
 			    "the simulated pack %s is in use by another slot or process", path);
@@ -54,7 +54,7 @@ enum gauge_status sim_store_open(struct sim_store *store, const char *path,
 	*store = (struct sim_store){ .fd = -1 };
 	TRY(lock(store, path, &info, error));
 	if (!realpath(path, store->path))
-		return cannot("find", path, error);
+		return fail_on_file("find", path, error);
 	store->is_new = info.st_size == 0;
 	return GAUGE_OK;
 }
@@ -72,7 +72,7 @@ static bool write_at(int fd, const struct buffer *text, size_t offset)
 	return true;
 }
 
-/* The new file is locked before it takes the name, so the pack is never free. */
+/* Locks the new file before renaming it, so that no other process can take the pack between. */
 static bool replace(struct sim_store *store, const struct buffer *text)
 {
 	char temporary[PATH_MAX + sizeof(".new-sim")];
@@ -98,7 +98,7 @@ static bool replace(struct sim_store *store, const struct buffer *text)
 	return done;
 }
 
-/* Renaming is slow on some file systems, and a single page needs none. */
+/* Writes a file of one page in place, because that is atomic and a rename can be slow. */
 static bool write_whole(struct sim_store *store, const struct buffer *text)
 {
 	struct stat info;
@@ -140,7 +140,8 @@ enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
 		saved = !head.failed && write_whole(store, &head);
 	}
 
-	const enum gauge_status status = saved ? GAUGE_OK : cannot("write", store->path, error);
+	const enum gauge_status status =
+		saved ? GAUGE_OK : fail_on_file("write", store->path, error);
 
 	buffer_free(&head);
 	buffer_free(&rows);

@@ -13,7 +13,7 @@ struct sim_store {
 	size_t head_size, row_count; /* as last saved; 0 before that */
 };
 
-/* Makes the file, empty, if there is none. To be closed also after a failure. */
+/* Makes the file, empty, if there is none. The caller closes the store also after a failure. */
 enum gauge_status sim_store_open(struct sim_store *store, const char *path,
 				 struct gauge_error *error);
 enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,

@@ -28,13 +28,15 @@ static bool run_command(struct reader *reader)
 	if (!whole && registers[0] != 0x01)
 		return true;
 
-	uint8_t *row = number < CODE_ROWS ? sim_code_change(reader->code, number) : NULL;
+	uint8_t *row = number < CODE_ROWS ? sim_code_row_to_change(reader->code, number) : NULL;
 
 	if (!row || offset >= CODE_ROW_SIZE)
 		return false;
 	memcpy(row + offset, registers + 4, whole ? CODE_ROW_SIZE : CODE_WORD_SIZE);
-	reader->has_first_row |= whole && number == 0;
-	reader->has_rest |= number >= CODE_PAGE_ROWS;
+	if (whole && number == 0)
+		reader->has_first_row = true;
+	if (number >= CODE_PAGE_ROWS)
+		reader->has_rest = true;
 	return true;
 }
 
@@ -71,13 +73,13 @@ static enum gauge_status read_lines(struct sim_code *code, const char *path, cha
 		if (!read_line(&reader, strsep(&text, "\n")))
 			return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 				    "%s:%zu: not a valid FlashStream line", path, line);
-	if (!reader.has_first_row || !sim_code_may_run(code) ||
+	if (!reader.has_first_row || !sim_code_has_integrity_word(code) ||
 	    !(reader.has_rest || reader.has_sum))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: %s names no firmware; firmware= takes a whole .bqfs or .dffs",
 			    path);
 	if (!reader.has_rest)
-		sim_code_assume_sum(code, reader.sum);
+		sim_code_set_total_sum(code, reader.sum);
 	return GAUGE_OK;
 }
 

@@ -86,7 +86,7 @@ static void shape_pack(const struct spec *spec)
 	    spec_value(spec, "firmware"))
 		return;
 	REQUIRE_OK(sim_pack_new("generic", &settings.identity, &pack, &error), &error);
-	passed(sim_pack_shape(pack, &settings, &error), &error);
+	passed(sim_pack_set_up(pack, &settings, &error), &error);
 	passed(sim_applied_from_spec(spec, pack, &error), &error);
 	sim_pack_free(pack);
 }
