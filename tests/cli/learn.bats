@@ -178,17 +178,19 @@ watchdog_has_ended() {
 }
 
 @test "after a kill at any point the watchdog switches off, and the same command goes on" {
-	local was_on=0
+	local was_on=0 transfers=(5 30 60 90)
 
 	new_cell bq27542-G1 soc=10%
 	RANDOM=41
-	for transfer in 5 30 60 90 $(for _ in {1..10}; do echo $((RANDOM % 2000 + 100)); done); do
+	for _ in {1..12}; do transfers+=($((RANDOM % 2500 + 100))); done
+	for transfer in "${transfers[@]}"; do
 		: >bench
 		learn 137 "fault=kill@$transfer"
 		wait_until watchdog_has_ended
 		is_off
 		if tail -n 3 bench | grep -q mA; then was_on=$((was_on + 1)); fi
 	done
+	echo "$was_on kills came with an instrument on, in the steps $(steps)"
 	((was_on >= 3))
 	learn 0
 	holds '.update_status == 6'
