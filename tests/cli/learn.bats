@@ -64,6 +64,16 @@ watchdog_has_ended() {
 	holds '.verdict == "learned"'
 }
 
+@test "a pack of four cells learns" {
+	new_cell bq34z100-G1 cells=4,soc=10%
+	change_plan '(.charge.voltage_mv, .discharge.voltage_mv, .limits.voltage_mv[]) *= 4'
+	learn 0
+	holds '.update_status == 6 and (.qmax_mah - 2200 | fabs) < 44'
+	gauge 0 log export learn.csv --gpcchem -o gpcchem
+	grep -qx NumCellSeries=4 gpcchem/config.txt
+	lacks guess messages.txt
+}
+
 @test "a gauge that does not learn gets one more cycle, and the cause is named" {
 	new_cell bq27542-G1 soc=10%,chemistry=wrong
 	learn 1
@@ -182,7 +192,7 @@ watchdog_has_ended() {
 
 	new_cell bq27542-G1 soc=10%
 	RANDOM=41
-	for _ in {1..12}; do transfers+=($((RANDOM % 2500 + 100))); done
+	for _ in {1..20}; do transfers+=($((RANDOM % 2500 + 100))); done
 	for transfer in "${transfers[@]}"; do
 		: >bench
 		learn 137 "fault=kill@$transfer"
@@ -192,6 +202,7 @@ watchdog_has_ended() {
 	done
 	echo "$was_on kills came with an instrument on, in the steps $(steps)"
 	((was_on >= 3))
+	[[ $(steps) == *" discharge"* ]]
 	learn 0
 	holds '.update_status == 6'
 }
