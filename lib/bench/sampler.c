@@ -10,6 +10,7 @@
 #include "device/access.h"
 #include "device/block.h"
 #include "device/reading.h"
+#include "device/session.h"
 #include "parts/value.h"
 
 /* TI's own procedure saves data flash this often. */
@@ -131,7 +132,8 @@ enum gauge_status sampler_read(struct sampler *sampler, struct log_row *row,
 	row_clear(row);
 	sampler->read_at = sampler_now(sampler);
 	session_init(&session, sampler->pack, NULL, error);
-	session.must_finish = sampler->ignores_stop;
+	if (sampler->ignores_stop)
+		session_defer_stop(&session);
 
 	enum gauge_status status = read_row(sampler, &session, row);
 	const struct gauge_error cause = status == GAUGE_OK ? (struct gauge_error){ 0 } : *error;

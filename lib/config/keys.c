@@ -176,3 +176,15 @@ bool key_file_derives(const struct key_file *file)
 {
 	return file->has_master && !(file->has_unseal && file->has_full_access && file->has_auth);
 }
+
+enum gauge_status access_keys_check_usable(const uint8_t *keys, const struct part_traits *traits,
+					   struct gauge_error *error)
+{
+	if (access_key_is_usable(keys) &&
+	    (!traits->has_full_access || access_key_is_usable(keys + ACCESS_KEY_SIZE)))
+		return GAUGE_OK;
+	return FAIL(
+		error, GAUGE_REFUSED, "bad-keys",
+		"the image holds an access key that the gauge would take for a subcommand, so that "
+		"nothing could open the pack");
+}

@@ -48,6 +48,9 @@ enum gauge_status key_file_extract(const struct key_file *file, uint8_t secret[M
 
 /* False if the gauge could take one of its words for a subcommand. */
 bool access_key_is_usable(const uint8_t key[ACCESS_KEY_SIZE]);
+/* GAUGE_REFUSED, "bad-keys", unless the access keys, given as stored, are usable. */
+enum gauge_status access_keys_check_usable(const uint8_t *keys, const struct part_traits *traits,
+					   struct gauge_error *error);
 bool access_key_is_factory(const uint8_t key[ACCESS_KEY_SIZE]);
 /* Compares in constant time. */
 bool secrets_equal(const void *a, const void *b, size_t size);

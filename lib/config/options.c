@@ -13,8 +13,9 @@
 
 /* In the order of enum allowance. */
 static const char *const allowance_names[] = {
-	"range",      "part",       "unconfirmed", "image-keys", "demo-keys", "hdq",
-	"subcommand", "unverified", "correction",  "test-write", NULL,
+	"range",    "part",       "unconfirmed",  "image-keys", "demo-keys",
+	"hdq",      "subcommand", "unverified",   "correction", "test-write",
+	"firmware", "chemistry",  "reuse-serial", NULL,
 };
 
 enum gauge_status gauge_options_new(struct gauge_options **options, struct gauge_error *error)

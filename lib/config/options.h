@@ -20,6 +20,9 @@ enum allowance {
 	ALLOW_UNVERIFIED = 1 << 7,
 	ALLOW_CORRECTION = 1 << 8,
 	ALLOW_TEST_WRITE = 1 << 9,
+	ALLOW_FIRMWARE = 1 << 10,
+	ALLOW_CHEMISTRY = 1 << 11,
+	ALLOW_REUSE_SERIAL = 1 << 12,
 };
 
 /* A shallow copy serves as a variant, such as one with a recipe's keys; wipe it, never free it. */

@@ -1,125 +1,85 @@
+// SPDX-License-Identifier: MIT
+/* Opens and seals a pack, and remembers in a journal that it must end sealed. */
 #include "device/access.h"
 
 #include <openssl/crypto.h>
 #include <string.h>
 
 #include "base/text.h"
-#include "device/block.h"
-#include "device/config_update.h"
-#include "device/control.h"
-#include "device/journal.h"
-#include "protocol/firmware.h"
-
-/* The same on the whole family. */
-#define STATUS_SEALED 0x2000
-#define STATUS_NO_FULL_ACCESS 0x4000
+#include "device/block_io.h"
+#include "device/identity.h"
 
 #define POLL_PAUSE MILLISECONDS(20)
 #define KEY_PATIENCE MILLISECONDS(100)
-/* Related parts ignore keys for up to four seconds after sealing themselves. */
-#define DEAD_TIME MILLISECONDS(5000)
-#define STATUS_TRIES 8
+/* Related parts ignore all keys for four seconds after a wrong one, or after sealing themselves. */
+#define KEY_LOCKOUT MILLISECONDS(4500)
 #define KEY_ROUNDS 3
 #define SEAL_ROUNDS 3
 
-struct key_ring {
-	struct keys keys[6];
+/* The keys to try, in order. */
+struct key_list {
+	struct keys keys[7];
 	size_t count;
 };
 
-enum gauge_access access_highest(const struct session *session)
-{
-	return session->traits->has_full_access ? GAUGE_FULL_ACCESS : GAUGE_UNSEALED;
-}
-
-static enum gauge_access level_in(const struct session *session, uint16_t status)
-{
-	if (status & STATUS_SEALED)
-		return GAUGE_SEALED;
-	return status & STATUS_NO_FULL_ACCESS ? GAUGE_UNSEALED : access_highest(session);
-}
-
-/* The status has no checksum, and much hangs on it: news of the level must come twice running. */
-enum gauge_status access_read(struct session *session)
-{
-	static const char *const names[] = { "sealed", "unsealed", "full-access" };
-
-	for (size_t i = 0; i < STATUS_TRIES; i++) {
-		const uint16_t before = session->status;
-
-		TRY(control_read(session, CONTROL_STATUS, &session->status));
-
-		const enum gauge_access level = level_in(session, session->status);
-
-		if (i ? session->status == before
-		      : session->knows_access && level == session->access) {
-			session->access = level;
-			session->knows_access = true;
-			json_set_text(session->fields, "access", names[level]);
-			return GAUGE_OK;
-		}
-	}
-	return FAIL(session->error, GAUGE_STATION, "bus-fault",
-		    "the gauge never gives the same status twice; check the wiring");
-}
-
-static enum gauge_status await_level(struct session *session,
-				     bool (*reached)(enum gauge_access, enum gauge_access),
-				     uint64_t patience)
-{
-	const uint64_t deadline = link_now(session->link) + patience;
-	const enum gauge_access before = session->access;
-
-	for (;;) {
-		TRY(access_read(session));
-		if (reached(before, session->access) || link_now(session->link) >= deadline)
-			return GAUGE_OK;
-		link_sleep(session->link, POLL_PAUSE);
-	}
-}
-
-static bool has_risen(enum gauge_access before, enum gauge_access now)
-{
-	return now > before;
-}
-
-static bool is_sealed(enum gauge_access before, enum gauge_access now)
-{
-	(void)before;
-	return now == GAUGE_SEALED;
-}
-
 enum gauge_status access_try_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE])
 {
-	session->opened = true;
-	session->link->secret = true;
+	const enum gauge_access before = session->access;
 
+	session->access_knowledge = ACCESS_MAY_HAVE_RISEN;
 	/* The low word goes first. */
-	enum gauge_status status = control_send(session, (uint16_t)(key[2] << 8 | key[3]));
+	TRY(control_send(session, (uint16_t)(key[2] << 8 | key[3])));
+	TRY(control_send(session, (uint16_t)(key[0] << 8 | key[1])));
 
-	if (status == GAUGE_OK)
-		status = control_send(session, (uint16_t)(key[0] << 8 | key[1]));
-	session->link->secret = false;
-	return status == GAUGE_OK ? await_level(session, has_risen, KEY_PATIENCE) : status;
+	const uint64_t deadline = link_now(session->link) + KEY_PATIENCE;
+
+	for (;;) {
+		TRY(control_read_status(session));
+
+		const uint64_t now = link_now(session->link);
+
+		if (session->access > before || now >= deadline)
+			return GAUGE_OK;
+		link_sleep(session->link,
+			   deadline - now < POLL_PAUSE ? deadline - now : POLL_PAUSE);
+	}
 }
 
 enum gauge_status access_seal(struct session *session)
 {
-	TRY(block_hide_keys(session));
-	for (size_t round = 0; round < SEAL_ROUNDS; round++) {
-		if (session->access == GAUGE_SEALED)
-			TRY(access_read(session));
-		if (session->access != GAUGE_SEALED) {
-			TRY(control_send(session, CONTROL_SEALED));
-			TRY(await_level(session, is_sealed, LINK_PATIENCE));
-		}
-		if (session->access == GAUGE_SEALED) {
-			session->opened = false;
-			return GAUGE_OK;
+	/* A serial that cannot be read is no reason to leave the pack open. Another serial is. */
+	if (identity_confirm(session) != GAUGE_OK && link_is_down(session->link))
+		return GAUGE_STATION;
+	if (session->access == GAUGE_SEALED || session->access_knowledge != ACCESS_KNOWN)
+		TRY(control_read_status(session));
+	for (size_t round = 0; round < SEAL_ROUNDS && session->access != GAUGE_SEALED; round++) {
+		const uint64_t deadline = link_now(session->link) + LINK_PATIENCE;
+
+		TRY(block_hide_keys(session));
+		session_expect_reset(session);
+		TRY(control_send(session, CONTROL_SEALED));
+		for (;;) {
+			session->access_knowledge = ACCESS_UNKNOWN;
+			TRY(control_read_status(session));
+			if (session->access == GAUGE_SEALED || link_now(session->link) >= deadline)
+				break;
+			link_sleep(session->link, POLL_PAUSE);
 		}
 	}
-	return FAIL(session->error, GAUGE_FAILED, "not-sealed",
-		    "the gauge does not seal: its status stays 0x%04x", session->status);
+	if (session->access != GAUGE_SEALED)
+		return FAIL(session->error, GAUGE_FAILED, "not-sealed",
+			    "the gauge does not seal: its status stays 0x%04x", session->status);
+	return GAUGE_OK;
+}
+
+void access_expect_keys(struct session *session, const struct keys *keys)
+{
+	if (!session->has_keys)
+		session->former_keys = *keys;
+	else if (!secrets_equal(keys, &session->keys, sizeof(*keys)))
+		session->former_keys = session->keys;
+	session->keys = *keys;
+	session->has_keys = true;
 }
 
 const char *access_serial(const struct session *session)
@@ -128,43 +88,53 @@ const char *access_serial(const struct session *session)
 }
 
 static enum gauge_status add_file(const struct session *session, const struct key_file *file,
-				  struct key_ring *ring)
+				  struct key_list *list)
 {
 	const char *given = session->options->serial;
 
-	TRY(key_file_keys(file, session->serial, &ring->keys[ring->count++], session->error));
+	/* With no serial, a master gives the factory's keys, which have their own place in the
+	 * list. */
+	if (*session->serial || !*given)
+		TRY(key_file_keys(file, session->serial, &list->keys[list->count++],
+				  session->error));
 	if (*given)
-		TRY(key_file_keys(file, given, &ring->keys[ring->count++], session->error));
+		TRY(key_file_keys(file, given, &list->keys[list->count++], session->error));
 	return GAUGE_OK;
 }
 
-static enum gauge_status fill_ring(const struct session *session, struct key_ring *ring)
+/* The likelier keys go first, because a wrong key can make the gauge ignore the right one. */
+static enum gauge_status list_keys(const struct session *session, struct key_list *list)
 {
-	ring->count = 0;
-	if (session->has_keys)
-		ring->keys[ring->count++] = session->keys;
+	list->count = 0;
+	if (session->has_keys) {
+		list->keys[list->count++] = session->keys;
+		list->keys[list->count++] = session->former_keys;
+	}
 	if (session->options->has_keys)
-		TRY(add_file(session, &session->options->keys, ring));
-	if (session->new_keys)
-		TRY(add_file(session, session->new_keys, ring));
-	ring->keys[ring->count++] = part_traits(session->part)->factory_keys;
+		TRY(add_file(session, &session->options->keys, list));
+	if (session->new_keys && *session->serial)
+		TRY(add_file(session, session->new_keys, list));
+	list->keys[list->count++] = session->traits->factory_keys;
+	if (session->new_keys && !*session->serial)
+		TRY(add_file(session, session->new_keys, list));
 	return GAUGE_OK;
 }
 
+/* The key that leads up from this level. */
 static const uint8_t *key_from(const struct keys *keys, enum gauge_access level)
 {
 	return level == GAUGE_SEALED ? keys->unseal : keys->full_access;
 }
 
-/* Among the ring's first count. */
-static bool ring_holds(const struct key_ring *ring, size_t count, enum gauge_access level,
+/* Whether the key is among the first count of the list. Takes the same time either way. */
+static bool list_holds(const struct key_list *list, size_t count, enum gauge_access level,
 		       const uint8_t *key)
 {
-	bool found = false;
+	size_t matches = 0;
 
 	for (size_t i = 0; i < count; i++)
-		found |= secrets_equal(key_from(&ring->keys[i], level), key, ACCESS_KEY_SIZE);
-	return found;
+		matches += secrets_equal(key_from(&list->keys[i], level), key, ACCESS_KEY_SIZE);
+	return matches > 0;
 }
 
 static enum gauge_status refuse_locked(const struct session *session)
@@ -182,134 +152,207 @@ static enum gauge_status refuse_locked(const struct session *session)
 	return GAUGE_LOCKED;
 }
 
-static enum gauge_status rise(struct session *session, const struct key_ring *ring)
+/* Moves the keys that worked to the front of the list, so that the next level tries them first. */
+static enum gauge_status unlock_next_level(struct session *session, struct key_list *list)
 {
 	const enum gauge_access from = session->access;
 
 	for (size_t round = 0; round < KEY_ROUNDS; round++) {
-		if (round == KEY_ROUNDS - 1)
-			link_sleep(session->link, DEAD_TIME);
-		for (size_t i = 0; i < ring->count; i++) {
-			const uint8_t *key = key_from(&ring->keys[i], from);
-
-			if (ring_holds(ring, i, from, key))
+		for (size_t i = 0; i < list->count; i++) {
+			if (list_holds(list, i, from, key_from(&list->keys[i], from)))
 				continue;
 			TRY(session_may_go_on(session));
-			TRY(access_try_key(session, key));
-			if (session->access > from) {
-				session->keys = ring->keys[i];
-				session->has_keys = true;
-				return GAUGE_OK;
-			}
+			if (round == KEY_ROUNDS - 1)
+				link_sleep(session->link, KEY_LOCKOUT);
+			TRY(identity_confirm(session));
+			TRY(access_try_key(session, key_from(&list->keys[i], from)));
+			if (session->access == from)
+				continue;
+			access_expect_keys(session, &list->keys[i]);
+			list->keys[i] = list->keys[0];
+			list->keys[0] = session->keys;
+			return GAUGE_OK;
 		}
 	}
 	return refuse_locked(session);
 }
 
-enum gauge_status access_keys_are_known(struct session *session, const uint8_t *stored, bool *known)
+static enum gauge_status unlock_to_level(struct session *session, struct key_list *list,
+					 enum gauge_access level)
 {
-	struct key_ring ring;
-	const enum gauge_status status = fill_ring(session, &ring);
+	enum gauge_status status = GAUGE_OK;
 
-	*known = status == GAUGE_OK && ring_holds(&ring, ring.count, GAUGE_SEALED, stored) &&
-		 (!session->traits->has_full_access ||
-		  ring_holds(&ring, ring.count, GAUGE_UNSEALED, stored + ACCESS_KEY_SIZE));
-	OPENSSL_cleanse(&ring, sizeof(ring));
+	while (status == GAUGE_OK && session->access < level)
+		status = unlock_next_level(session, list);
+	OPENSSL_cleanse(list, sizeof(*list));
 	return status;
 }
 
-enum gauge_status access_can_reopen(struct session *session, bool *can)
+enum gauge_status access_keys_are_known(struct session *session, const uint8_t *stored, bool *known)
 {
-	const struct block *block;
+	struct key_list list;
+	const enum gauge_status status = list_keys(session, &list);
+
+	*known = status == GAUGE_OK && list_holds(&list, list.count, GAUGE_SEALED, stored) &&
+		 (!session->traits->has_full_access ||
+		  list_holds(&list, list.count, GAUGE_UNSEALED, stored + ACCESS_KEY_SIZE));
+	OPENSSL_cleanse(&list, sizeof(list));
+	return status;
+}
+
+static enum gauge_status find_key_block(struct session *session, const struct block **block)
+{
+	const uint8_t subclass = session->traits->key_subclass;
+
+	if (!block_set_find(&session->block_cache, subclass, 0))
+		TRY(block_load(session, subclass, 0));
+	*block = block_set_find(&session->block_cache, subclass, 0);
+	return GAUGE_OK;
+}
+
+enum gauge_status access_can_reopen(struct session *session, const struct block *change, bool *can)
+{
+	static const struct block no_change;
+	const struct block *stored;
+	uint8_t keys[BLOCK_SIZE];
 
 	*can = true;
 	if (session->access != access_highest(session))
 		return GAUGE_OK;
-	TRY(block_get(session, KEY_SUBCLASS, 0, &block));
-	return access_keys_are_known(session, block->data, can);
+	TRY(find_key_block(session, &stored));
+	block_overlay(stored, change ? change : &no_change, keys);
+
+	const enum gauge_status status = access_keys_are_known(session, keys, can);
+
+	OPENSSL_cleanse(keys, sizeof(keys));
+	return status;
 }
 
-/* A run that was cut short could not reseal, and only its journal knows that it should have. */
-static enum gauge_status resume_seal(struct session *session)
+static enum gauge_status write_journal(struct session *session, bool any_serial,
+				       const char *erasing_for, struct gauge_error *error)
 {
+	struct journal journal = { .sealed = session->seal == SEAL_AT_END,
+				   .device_type = session->device_type,
+				   .any_serial = any_serial };
+
+	text_copy(journal.serial, sizeof(journal.serial), session->serial);
+	text_copy(journal.erasing_for, sizeof(journal.erasing_for), erasing_for);
+	return journal_write(session->pack->bus.name, &journal, error);
+}
+
+void access_journal_new_serial(struct session *session)
+{
+	struct gauge_error ignored;
+
+	if (session->seal == SEAL_AT_END)
+		write_journal(session, true, "", &ignored);
+}
+
+enum gauge_status access_journal_erase(struct session *session, const char *sha256)
+{
+	TRY(write_journal(session, true, sha256, session->error));
+	if (session->seal != SEAL_AT_END)
+		session->seal = SEAL_LEAVE;
+	return GAUGE_OK;
+}
+
+void access_resume_from_rom(struct session *session, struct journal *journal)
+{
+	if (!journal_read(session->pack->bus.name, journal))
+		*journal = (struct journal){ 0 };
+	session->seal = journal->sealed ? SEAL_AT_END : SEAL_LEAVE;
+}
+
+void access_seal_at_end(struct session *session)
+{
+	session->seal = SEAL_AT_END;
+}
+
+void access_leave_as_is(struct session *session)
+{
+	session->seal = SEAL_LEAVE;
+}
+
+bool access_needs_seal(const struct session *session)
+{
+	return session->seal == SEAL_AT_END &&
+	       (session->access != GAUGE_SEALED || session->access_knowledge != ACCESS_KNOWN);
+}
+
+/*
+ * Decides how the pack is to be left, when it is first needed open. An open pack may have been left
+ * so by a run that was cut short, and only that run's journal knows that it should be sealed.
+ */
+static enum gauge_status choose_seal_policy(struct session *session)
+{
+	struct gauge_error ignored;
 	struct journal journal;
 	bool can_reopen;
 
+	if (session->access == GAUGE_SEALED) {
+		session->seal = SEAL_AT_END;
+		/* Without a state folder the work can still be done, only not resumed. */
+		write_journal(session, false, "", &ignored);
+		return GAUGE_OK;
+	}
+	session->seal = SEAL_NOT_NEEDED;
 	if (session_has(session, GAUGE_DRY_RUN) ||
 	    !journal_read(session->pack->bus.name, &journal) || !journal.sealed ||
 	    journal.device_type != session->device_type ||
 	    (!journal.any_serial && strcmp(journal.serial, session->serial) != 0))
 		return GAUGE_OK;
-	TRY(access_can_reopen(session, &can_reopen));
-	session->noted = session->seal_at_end = can_reopen;
+	TRY(access_can_reopen(session, NULL, &can_reopen));
+	if (can_reopen)
+		session->seal = SEAL_AT_END;
 	SESSION_WARN(session, "a run in this slot was cut short with its pack unsealed; %s",
 		     can_reopen ? "sealing this one afterwards"
 				: "this one holds keys that were not given, so it stays unsealed");
 	return GAUGE_OK;
 }
 
-/* Without a state folder the work can still be done, only not resumed. */
-void access_note_seal(struct session *session, bool any_serial)
-{
-	struct journal journal = { .sealed = true,
-				   .device_type = session->device_type,
-				   .any_serial = any_serial };
-	struct gauge_error ignored;
-
-	text_copy(journal.serial, sizeof(journal.serial), session->serial);
-	journal_write(session->pack->bus.name, &journal, &ignored);
-	session->noted = session->seal_at_end = true;
-}
-
-enum gauge_status access_seal_on_request(struct session *session)
-{
-	bool can_reopen;
-
-	if (session->access == GAUGE_SEALED)
-		return GAUGE_OK;
-	session->knows_seal = true;
-	TRY(access_can_reopen(session, &can_reopen));
-	if (!can_reopen)
-		SESSION_WARN(session, "the pack's keys are neither the factory's nor those of "
-				      "--keys: only its own key file will open it again");
-	TRY(config_update_leave(session));
-	session->changed = true;
-	return access_seal(session);
-}
-
-static enum gauge_status climb(struct session *session, struct key_ring *ring,
-			       enum gauge_access level)
-{
-	enum gauge_status status = GAUGE_OK;
-
-	while (status == GAUGE_OK && session->access < level)
-		status = rise(session, ring);
-	OPENSSL_cleanse(ring, sizeof(*ring));
-	return status;
-}
-
 enum gauge_status access_open(struct session *session, enum gauge_access level)
 {
-	struct key_ring ring;
+	struct key_list list;
 
-	if (!session->knows_seal) {
-		session->knows_seal = true;
-		if (session->access == GAUGE_SEALED)
-			access_note_seal(session, false);
-		else
-			TRY(resume_seal(session));
-	}
+	TRY(identity_confirm(session));
+	if (session->access_knowledge != ACCESS_KNOWN)
+		TRY(control_read_status(session));
+	if (session->seal == SEAL_UNDECIDED)
+		TRY(choose_seal_policy(session));
 	if (level > access_highest(session))
 		level = access_highest(session);
 	if (session->access >= level)
 		return GAUGE_OK;
-	TRY(fill_ring(session, &ring));
-	return climb(session, &ring, level);
+	SESSION_DETAIL(session, "opening the pack to %s",
+		       level == GAUGE_UNSEALED ? "unsealed" : "full access");
+	TRY(list_keys(session, &list));
+	return unlock_to_level(session, &list, level);
 }
 
-enum gauge_status access_open_with(struct session *session, const struct keys *keys)
+enum gauge_status access_open_with(struct session *session, const struct keys *keys, bool *did_it)
 {
-	struct key_ring ring = { .keys = { *keys }, .count = 1 };
+	*did_it = true;
+	while (session->access < access_highest(session)) {
+		const enum gauge_access from = session->access;
 
-	return climb(session, &ring, access_highest(session));
+		access_expect_keys(session, keys);
+		TRY(access_open(session, from + 1));
+		if (!secrets_equal(key_from(&session->keys, from), key_from(keys, from),
+				   ACCESS_KEY_SIZE))
+			*did_it = false;
+	}
+	return GAUGE_OK;
+}
+
+enum gauge_status access_read_keys(struct session *session)
+{
+	const struct block *stored;
+	struct keys keys;
+
+	TRY(access_open(session, GAUGE_FULL_ACCESS));
+	TRY(find_key_block(session, &stored));
+	memcpy(&keys, stored->data, sizeof(keys));
+	access_expect_keys(session, &keys);
+	OPENSSL_cleanse(&keys, sizeof(keys));
+	return GAUGE_OK;
 }

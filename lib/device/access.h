@@ -1,35 +1,50 @@
-/* Access levels, and the keys that lead from one to the next. */
+// SPDX-License-Identifier: MIT
+/* Access levels, the keys that lead from one to the next, and the seal policy. */
 #ifndef DEVICE_ACCESS_H
 #define DEVICE_ACCESS_H
 
-#include "device/session.h"
-
-/* Reads CONTROL_STATUS into the session, and reports the level. */
-enum gauge_status access_read(struct session *session);
+#include "device/control.h"
+#include "device/journal.h"
 
 /*
  * Reaches at least this level, or the highest that the part has, with the keys given and then the
  * factory's. A pack that was sealed is sealed again when the session ends.
  */
 enum gauge_status access_open(struct session *session, enum gauge_access level);
-/* Reaches the highest level with these keys and no others. */
-enum gauge_status access_open_with(struct session *session, const struct keys *keys);
+/* Reaches the highest level, trying these keys first, and tells whether they did it all. */
+enum gauge_status access_open_with(struct session *session, const struct keys *keys, bool *did_it);
+/* Has these keys tried first from now on. The session's keys so far are tried second. */
+void access_expect_keys(struct session *session, const struct keys *keys);
+/* Opens the pack fully, and takes the keys that it stores as the session's. */
+enum gauge_status access_read_keys(struct session *session);
 /* Sends one key once. Whether it worked shows in the session's level. */
 enum gauge_status access_try_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE]);
-/* Seals, and waits until the gauge says so. */
+/* The only function that seals. It waits until the gauge says that it is sealed. */
 enum gauge_status access_seal(struct session *session);
-/* The same for a seal that the user asks for: it warns if our keys would not undo it. */
-enum gauge_status access_seal_on_request(struct session *session);
-/* Has the journal remember that the pack is to be resealed, should this run be cut short. */
-void access_note_seal(struct session *session, bool any_serial);
-enum gauge_access access_highest(const struct session *session);
+
+/* Has the session seal the pack when it ends. */
+void access_seal_at_end(struct session *session);
+/* Has the session leave the pack at the level that it has, and clear the slot's journal. */
+void access_leave_as_is(struct session *session);
+/* Whether the pack is, or may be, open although it must end sealed. */
+bool access_needs_seal(const struct session *session);
+
+/* Notes in the slot's journal that the serial is being replaced, so that a rerun still reseals. */
+void access_journal_new_serial(struct session *session);
+/* Notes the pack in the slot's journal, and the file that it is erased for, unless that is "". */
+enum gauge_status access_journal_erase(struct session *session, const char *sha256);
+/* For a gauge found in ROM mode: reads the slot's journal, and takes the seal policy from it. */
+void access_resume_from_rom(struct session *session, struct journal *journal);
 
 /* The serial that keys are derived from: the pack's own, or else the one that the user gave. */
 const char *access_serial(const struct session *session);
-/* Whether we hold these access keys, given as subclass 112 stores them. */
+/* Whether we hold these access keys, given as the key block stores them. */
 enum gauge_status access_keys_are_known(struct session *session, const uint8_t *stored,
 					bool *known);
-/* The same for those in the pack, if they can be read at its level; otherwise true. */
-enum gauge_status access_can_reopen(struct session *session, bool *can);
+/*
+ * Whether we hold the access keys that the pack stores, once the change to its key block, which may
+ * be NULL, is made. True if the pack's level does not show them.
+ */
+enum gauge_status access_can_reopen(struct session *session, const struct block *change, bool *can);
 
 #endif

@@ -1,10 +1,14 @@
+// SPDX-License-Identifier: MIT
+/* Puts challenges to a gauge, and computes the responses that a key should give. */
 #include "device/auth.h"
 
 #include <openssl/evp.h>
 #include <string.h>
 
 #include "base/digest.h"
-#include "device/block.h"
+#include "device/access.h"
+#include "device/block_io.h"
+#include "device/identity.h"
 #include "protocol/firmware.h"
 
 /* The hash takes 45 ms on the parts that state it. */
@@ -23,17 +27,18 @@ enum gauge_status auth_expect(const uint8_t key[AUTH_KEY_SIZE],
 			      uint8_t response[CHALLENGE_SIZE], struct gauge_error *error)
 {
 	uint8_t input[AUTH_KEY_SIZE + CHALLENGE_SIZE], digest[EVP_MAX_MD_SIZE] = { 0 };
-	bool hashed = true;
+	size_t hashed = 0;
 
 	memcpy(input, key, AUTH_KEY_SIZE);
 	reverse(challenge, input + AUTH_KEY_SIZE);
 	for (size_t pass = 0; pass < 2; pass++) {
-		hashed &= EVP_Digest(input, sizeof(input), digest, NULL, EVP_sha1(), NULL) == 1;
+		hashed += EVP_Digest(input, sizeof(input), digest, NULL, EVP_sha1(), NULL) == 1;
 		memcpy(input + AUTH_KEY_SIZE, digest, CHALLENGE_SIZE);
 	}
 	reverse(digest, response);
 	explicit_bzero(input, sizeof(input));
-	return hashed ? GAUGE_OK : FAIL(error, GAUGE_STATION, "crypto", "OpenSSL has no SHA-1");
+	return hashed == 2 ? GAUGE_OK
+			   : FAIL(error, GAUGE_STATION, "crypto", "OpenSSL has no SHA-1");
 }
 
 bool auth_answer_fits(const struct auth_answer *answer, const uint8_t key[AUTH_KEY_SIZE])
@@ -59,6 +64,9 @@ static enum gauge_status exchange(struct session *session, const uint8_t *challe
 {
 	struct link *link = session->link;
 
+	TRY(identity_confirm(session));
+	link->selection.is_known = false;
+	session->registers.control_is_zero = session->registers.data_is_known = false;
 	if (session->access != GAUGE_SEALED)
 		TRY(link_write_byte(link, REG_BLOCK_CONTROL, 1, session->error));
 	TRY(link_write_byte(link, REG_BLOCK, 0, session->error));
@@ -66,11 +74,11 @@ static enum gauge_status exchange(struct session *session, const uint8_t *challe
 	TRY(link_write(link, REG_DATA, challenge, CHALLENGE_SIZE, session->error));
 	TRY(link_write_byte(link, REG_AUTH_CHECKSUM, block_checksum(challenge, CHALLENGE_SIZE),
 			    session->error));
-	link_sleep(link, wait);
+	link_wait_for_gauge(link, wait);
 	return link_read(link, REG_DATA, response, CHALLENGE_SIZE, session->error);
 }
 
-/* Also a challenge that lost a byte on its way. */
+/* Whether the challenge came back unhashed, even if a few of its bytes were lost on the way. */
 static bool is_echo(const struct auth_answer *answer)
 {
 	size_t same = 0;
@@ -95,6 +103,9 @@ enum gauge_status auth_ask(struct session *session, struct auth_answer *answer,
 		    secrets_equal(answer->response, before, CHALLENGE_SIZE))
 			return GAUGE_OK;
 		memcpy(before, answer->response, CHALLENGE_SIZE);
+		/* A reset may have sealed the gauge, which then takes a challenge in another way.
+		 */
+		TRY(control_read_status(session));
 	}
 	return FAIL(session->error, GAUGE_STATION, "no-response", "%s; check the wiring",
 		    is_echo(answer)

@@ -1,8 +1,9 @@
-/* TI's challenge and response. Both are in the order of the bus. */
+// SPDX-License-Identifier: MIT
+/* TI's SHA-1 challenge and response. Both are given in the order of the bus. */
 #ifndef DEVICE_AUTH_H
 #define DEVICE_AUTH_H
 
-#include "device/session.h"
+#include "device/state.h"
 
 #define CHALLENGE_SIZE 20
 
@@ -23,7 +24,7 @@ enum gauge_status auth_check_support(struct session *session);
  */
 enum gauge_status auth_ask(struct session *session, struct auth_answer *answer,
 			   const uint8_t *expected);
-/* The same with a fresh random challenge, expecting this key. */
+/* auth_ask() with a new random challenge, expecting the response that this key gives. */
 enum gauge_status auth_ask_random(struct session *session, const uint8_t key[AUTH_KEY_SIZE],
 				  struct auth_answer *answer);
 /* False also if the hash could not be made. */

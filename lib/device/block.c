@@ -1,144 +1,52 @@
+// SPDX-License-Identifier: MIT
+/* Reads data flash into the cache, and writes it with a read-back. */
 #include "device/block.h"
 
+#include <limits.h>
 #include <string.h>
 
 #include "device/access.h"
-#include "protocol/firmware.h"
+#include "device/config_update.h"
+#include "device/identity.h"
+#include "image/diff.h"
 
-#define SLOW_COMMIT_MS 300
-#define READ_TRIES 6
-/* The whole family has this one. */
-#define DATA_SUBCLASS 48
+#define REFRESH_ROUNDS 4
+#define WRITE_ROUNDS 10
+/* A gauge that takes a commit this often and still forgets it is faulty. */
+#define FORGOTTEN_LIMIT 3
 
-static bool is_info(const struct session *session, uint8_t subclass, uint8_t index)
+static enum gauge_access read_level(const struct session *session, uint8_t subclass)
 {
-	return subclass == session->traits->info_subclass && index < session->traits->info_blocks;
-}
-
-static enum gauge_access level_for(const struct session *session, uint8_t subclass)
-{
-	return subclass == KEY_SUBCLASS ? access_highest(session) : GAUGE_UNSEALED;
+	return subclass == session->traits->key_subclass ? access_highest(session) : GAUGE_UNSEALED;
 }
 
 enum gauge_access block_write_level(const struct session *session, const struct block *block)
 {
-	if (is_info(session, block->subclass, block->index) &&
+	if (block_is_info(session, block->subclass, block->index) &&
 	    session->traits->info_sealed_writable >> block->index & 1)
 		return GAUGE_SEALED;
-	return level_for(session, block->subclass);
+	return read_level(session, block->subclass);
 }
 
-/* A sealed gauge numbers the Manufacturer Info blocks from 1, and has no other. */
-static uint8_t sealed_number(uint8_t index)
+/* Makes sure of the pack and its level. A pack that need not be opened keeps its seal policy. */
+static enum gauge_status reach_level(struct session *session, enum gauge_access level)
 {
-	return (uint8_t)(index + 1);
-}
-
-enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index)
-{
-	const uint8_t selection[] = { subclass, index };
-
-	if (session->access == GAUGE_SEALED)
-		return link_write_byte(session->link, REG_BLOCK, sealed_number(index),
-				       session->error);
-	session->key_block_selected |= subclass == KEY_SUBCLASS;
-	TRY(link_write_byte(session->link, REG_BLOCK_CONTROL, 0, session->error));
-	return link_write(session->link, REG_CLASS, selection, sizeof(selection), session->error);
-}
-
-/* A selection that got lost would leave another block there, with a good checksum. */
-static enum gauge_status select_block(struct session *session, uint8_t subclass, uint8_t index,
-				      uint64_t wait, bool *selected)
-{
-	uint8_t found[2], control;
-
-	TRY(block_request(session, subclass, index));
-	link_sleep(session->link, wait);
-	if (session->access == GAUGE_SEALED) {
-		TRY(link_read(session->link, REG_BLOCK, found, 1, session->error));
-		*selected = found[0] == sealed_number(index);
-		return GAUGE_OK;
-	}
-	TRY(link_read(session->link, REG_CLASS, found, sizeof(found), session->error));
-	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
-	*selected = control == 0 && found[0] == subclass && found[1] == index;
-	if (*selected)
-		session->key_block_selected = subclass == KEY_SUBCLASS;
-	return GAUGE_OK;
-}
-
-/* Single bytes are not shifted, and garbage does not come twice. */
-static enum gauge_status confirm(struct session *session, const uint8_t data[BLOCK_SIZE],
-				 bool *sound)
-{
-	uint8_t again[BLOCK_SIZE], last;
-
-	link_sleep(session->link, BLOCK_SELECT_WAIT);
-	TRY(link_read(session->link, REG_DATA, again, BLOCK_SIZE, session->error));
-	*sound = secrets_equal(again, data, BLOCK_SIZE);
-	explicit_bzero(again, sizeof(again));
-	TRY(link_read(session->link, REG_CHECKSUM - 1, &last, 1, session->error));
-	*sound &= last == data[BLOCK_SIZE - 1];
-	return GAUGE_OK;
-}
-
-/*
- * A block can come shifted by a byte, so that it ends with its checksum. All that start with zero
- * would pass if the checksum came in the same transfer, and one in 256 still does; so such a block
- * is confirmed, as is any once the bus has shown a fault.
- */
-static enum gauge_status read_data(struct session *session, uint8_t data[BLOCK_SIZE], bool *sound)
-{
-	uint8_t checksum;
-
-	TRY(link_read(session->link, REG_DATA, data, BLOCK_SIZE, session->error));
-	TRY(link_read(session->link, REG_CHECKSUM, &checksum, 1, session->error));
-	*sound = checksum == block_checksum(data, BLOCK_SIZE);
-	if (*sound && (data[BLOCK_SIZE - 1] == checksum || session->link->retries))
-		return confirm(session, data, sound);
-	return GAUGE_OK;
-}
-
-static enum gauge_status load(struct session *session, uint8_t subclass, uint8_t index,
-			      uint8_t data[BLOCK_SIZE])
-{
-	bool sound = false;
-
-	for (size_t attempt = 0; attempt < READ_TRIES && !sound; attempt++) {
-		session->link->retries += attempt > 0;
-		TRY(select_block(session, subclass, index, BLOCK_SELECT_WAIT << attempt, &sound));
-		if (!sound)
-			continue;
-		session->link->secret = subclass == KEY_SUBCLASS;
-
-		const enum gauge_status status = read_data(session, data, &sound);
-
-		session->link->secret = false;
-		TRY(status);
-	}
-	if (!sound)
-		return FAIL(session->error, GAUGE_STATION, "checksum",
-			    "block %u of subclass %u never reads true to its checksum; check the "
-			    "wiring, and that nothing else talks to the gauge",
-			    index, subclass);
-	return block_set_put(&session->block_cache, subclass, (size_t)index * BLOCK_SIZE, data,
-			     BLOCK_SIZE, session->error);
+	TRY(session_may_go_on(session));
+	if (level != GAUGE_SEALED)
+		return access_open(session, level);
+	TRY(identity_confirm(session));
+	return session->access_knowledge == ACCESS_KNOWN ? GAUGE_OK : control_read_status(session);
 }
 
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
 			     const struct block **block)
 {
-	uint8_t data[BLOCK_SIZE];
-
-	TRY(session_may_go_on(session));
-	if (!is_info(session, subclass, index))
-		TRY(access_open(session, level_for(session, subclass)));
-
-	const enum gauge_status status = load(session, subclass, index, data);
-
-	explicit_bzero(data, sizeof(data));
+	TRY(reach_level(session, block_is_info(session, subclass, index)
+					 ? GAUGE_SEALED
+					 : read_level(session, subclass)));
+	TRY(block_load(session, subclass, index));
 	*block = block_set_find(&session->block_cache, subclass, index);
-	return status;
+	return GAUGE_OK;
 }
 
 enum gauge_status block_get(struct session *session, uint8_t subclass, uint8_t index,
@@ -148,73 +56,84 @@ enum gauge_status block_get(struct session *session, uint8_t subclass, uint8_t i
 	return *block ? GAUGE_OK : block_read(session, subclass, index, block);
 }
 
-static enum gauge_status get_range(struct session *session, uint8_t subclass, size_t offset,
-				   size_t size)
+static bool is_fresh(const struct session *session, const struct block *block)
 {
-	const struct block *block;
+	return session->fresh_pauses == session->link->blind_pauses &&
+	       session->fresh[block->subclass] >> block->index & 1;
+}
 
-	for (size_t index = offset / BLOCK_SIZE; index * BLOCK_SIZE < offset + size; index++)
-		TRY(block_get(session, subclass, (uint8_t)index, &block));
-	return GAUGE_OK;
+/* A doubt about contact empties the cache, so this goes round until all blocks are there at once.
+ */
+static enum gauge_status read_each(struct session *session, const struct block_set *blocks,
+				   bool fresh)
+{
+	for (size_t round = 0; round < REFRESH_ROUNDS; round++) {
+		const uint32_t breaks = session->doubts + session->link->blind_pauses;
+
+		for (size_t i = 0; i < blocks->count; i++) {
+			const struct block *block = &blocks->blocks[i], *found;
+
+			session_progress(session, "reading", i, blocks->count);
+			if (!fresh)
+				TRY(block_get(session, block->subclass, block->index, &found));
+			else if (block->index >= CHAR_BIT || !is_fresh(session, block))
+				TRY(block_read(session, block->subclass, block->index, &found));
+		}
+		if (breaks == session->doubts + session->link->blind_pauses)
+			return GAUGE_OK;
+	}
+	return session_lose_contact(session, "contact breaks again and again");
+}
+
+enum gauge_status block_get_each(struct session *session, const struct block_set *blocks)
+{
+	return read_each(session, blocks, false);
+}
+
+enum gauge_status block_refresh_each(struct session *session, const struct block_set *blocks)
+{
+	TRY(identity_confirm(session));
+	return read_each(session, blocks, true);
 }
 
 enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
 				  uint8_t *bytes)
 {
-	TRY(get_range(session, parameter->subclass, parameter->offset, parameter->type.size));
-	block_set_value(&session->block_cache, parameter, bytes);
-	return GAUGE_OK;
-}
-
-enum gauge_status block_get_each(struct session *session, const struct block_set *contents)
-{
+	const size_t first = parameter->offset / BLOCK_SIZE,
+		     last = (parameter->offset + parameter->type.size - 1u) / BLOCK_SIZE;
 	const struct block *block;
 
-	for (size_t i = 0; i < contents->count; i++) {
-		session_progress(session, "reading", i, contents->count);
-		TRY(block_get(session, contents->blocks[i].subclass, contents->blocks[i].index,
-			      &block));
+	for (size_t round = 0; round < REFRESH_ROUNDS; round++) {
+		for (size_t index = first; index <= last; index++)
+			TRY(block_get(session, parameter->subclass, (uint8_t)index, &block));
+		if (block_set_value(&session->block_cache, parameter, bytes))
+			return GAUGE_OK;
 	}
-	return GAUGE_OK;
+	return session_lose_contact(session, "contact breaks again and again");
 }
 
-enum gauge_status block_get_all(struct session *session, bool with_keys)
+enum gauge_status block_list_all(struct session *session, bool with_keys, struct block_set *blocks)
 {
 	const struct part *part = session->part;
 
 	for (size_t i = 0; i < part->subclass_count; i++) {
-		session_progress(session, "reading", i, part->subclass_count);
-		if (with_keys || part->subclasses[i].id != KEY_SUBCLASS)
-			TRY(get_range(session, part->subclasses[i].id, 0,
-				      part->subclasses[i].size));
+		const struct part_subclass *subclass = &part->subclasses[i];
+
+		if (!with_keys && subclass->id == session->traits->key_subclass)
+			continue;
+		for (size_t index = 0; index * BLOCK_SIZE < subclass->size; index++)
+			TRY(block_set_add_block(blocks, subclass->id, (uint8_t)index,
+						session->error));
 	}
 	return GAUGE_OK;
 }
 
-void block_forget_all(struct session *session)
+enum gauge_status block_refresh_all(struct session *session, bool with_keys)
 {
-	block_set_wipe(&session->block_cache);
-}
+	struct block_set all = { 0 };
 
-void block_note_serial(struct session *session)
-{
-	const struct block *block =
-		block_set_find(&session->block_cache, session->traits->info_subclass, 0);
-
-	if (!block || !session->traits->info_blocks)
-		return;
-	serial_from_block(block->data, BLOCK_SIZE, session->serial);
-	json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
-}
-
-enum gauge_status block_read_serial(struct session *session)
-{
-	const struct block *block;
-
-	if (session->traits->info_blocks)
-		TRY(block_read(session, session->traits->info_subclass, 0, &block));
-	block_note_serial(session);
-	return GAUGE_OK;
+	TRY(block_list_all(session, with_keys, &all));
+	return block_refresh_each(session, &all);
 }
 
 enum gauge_status block_serial_after(struct session *session, const struct block_set *wanted,
@@ -232,85 +151,150 @@ enum gauge_status block_serial_after(struct session *session, const struct block
 	return GAUGE_OK;
 }
 
-bool block_matches(const struct block *block, const struct block *wanted)
+bool block_needs_commit(const struct session *session, const struct block *wanted)
 {
-	uint8_t differing = 0;
+	const struct block *block =
+		block_set_find(&session->block_cache, wanted->subclass, wanted->index);
 
-	for (size_t i = 0; i < BLOCK_SIZE; i++)
-		differing |= (block->data[i] ^ wanted->data[i]) & wanted->known[i];
-	return differing == 0;
+	return session_has(session, GAUGE_REWRITE) || !block || !block_matches(block, wanted);
 }
 
-void block_overlay(const struct block *block, const struct block *wanted, uint8_t data[BLOCK_SIZE])
+bool block_any_needs_commit(const struct session *session, const struct block_set *wanted)
 {
-	for (size_t i = 0; i < BLOCK_SIZE; i++)
-		data[i] = (uint8_t)((block->data[i] & ~wanted->known[i]) |
-				    (wanted->data[i] & wanted->known[i]));
+	for (size_t i = 0; i < wanted->count; i++)
+		if (block_needs_commit(session, &wanted->blocks[i]))
+			return true;
+	return false;
 }
 
-/* Sends the bytes that differ, and checks what arrived before anything is committed. */
-static enum gauge_status stage(struct session *session, const uint8_t *old, const uint8_t *data,
-			       bool *staged)
-{
-	const bool all = session_has(session, GAUGE_REWRITE);
-	uint8_t found[BLOCK_SIZE];
+/* One call of block_write_each(). */
+struct write_progress {
+	bool pending[BLOCK_SET_CAPACITY];
+	size_t pending_count;
+	enum commit_result worst; /* of this round's commits */
+};
 
-	for (size_t start = 0, end; start < BLOCK_SIZE; start = end + 1) {
-		for (end = start; end < BLOCK_SIZE && (all || old[end] != data[end]);)
-			end++;
-		TRY(link_write(session->link, (uint8_t)(REG_DATA + start), data + start,
-			       end - start, session->error));
+static enum gauge_status commit_pending(struct session *session, const struct block_set *wanted,
+					struct write_progress *progress)
+{
+	const bool was_in_config_update = session->mode == MODE_CONFIG_UPDATE;
+	size_t done = 0;
+
+	progress->worst = COMMIT_TAKEN;
+	TRY(config_update_enter(session));
+	for (size_t i = 0; i < wanted->count; i++) {
+		const struct block *block = &wanted->blocks[i];
+		enum commit_result result;
+
+		if (!progress->pending[i])
+			continue;
+		session_progress(session, "writing", done++, progress->pending_count);
+		TRY(reach_level(session, block_write_level(session, block)));
+		TRY(block_store(session, block, &result));
+		if (result == COMMIT_NOT_STAGED && session->access == GAUGE_SEALED) {
+			SESSION_DETAIL(
+				session,
+				"the sealed gauge does not take the whole block; unsealing it");
+			TRY(access_open(session, GAUGE_UNSEALED));
+			TRY(block_store(session, block, &result));
+		}
+		if (result < progress->worst)
+			progress->worst = result;
 	}
-	TRY(link_read(session->link, REG_DATA, found, BLOCK_SIZE, session->error));
-	*staged = secrets_equal(found, data, BLOCK_SIZE);
-	explicit_bzero(found, sizeof(found));
+	return was_in_config_update ? GAUGE_OK : config_update_leave(session);
+}
+
+static enum gauge_status read_back(struct session *session, const struct block_set *wanted,
+				   struct write_progress *progress)
+{
+	for (size_t i = 0; i < wanted->count; i++) {
+		const struct block *block = &wanted->blocks[i], *found;
+
+		if (!progress->pending[i])
+			continue;
+		TRY(block_read(session, block->subclass, block->index, &found));
+		if (block_is_info(session, block->subclass, block->index) && block->index == 0 &&
+		    block_matches(found, block))
+			identity_update_serial(session);
+		if (block_matches(found, block)) {
+			progress->pending[i] = false;
+			progress->pending_count--;
+			json_set_number(session->fields, "blocks_written",
+					++session->blocks_written);
+		}
+	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status commit(struct session *session, const uint8_t *old, const uint8_t *data,
-				bool *taken)
+static enum gauge_status fail_readback_mismatch(struct session *session,
+						const struct block_set *wanted,
+						enum commit_result worst)
 {
-	const uint8_t checksum = block_checksum(data, BLOCK_SIZE);
-	uint32_t wait_ms = session->traits->commit_ms;
+	cJSON *list = cJSON_CreateArray();
 
-	TRY(stage(session, old, data, taken));
-	if (!*taken)
-		return GAUGE_OK;
-	if (session_has(session, GAUGE_SLOW) && wait_ms < SLOW_COMMIT_MS)
-		wait_ms = SLOW_COMMIT_MS;
-	session->changed = true;
-	*taken = link_try_write(session->link, REG_CHECKSUM, &checksum, 1, session->error) ==
-		 GAUGE_OK;
-	if (session->link->lost)
-		return GAUGE_STATION;
-	/* Even a commit that looked refused may be under way. */
-	link_sleep(session->link, MILLISECONDS(wait_ms));
+	block_set_diff(session->part, wanted, &session->block_cache,
+		       (struct diff_labels){ "expected", "found" }, list);
+	error_set(session->error, "not-stored", "a write did not stick");
+	diff_summarize(list, session->error);
+	json_set(session->fields, "differences", list);
+	if (worst == COMMIT_TAKEN)
+		return GAUGE_FAILED;
+	error_append(session->error,
+		     "; the gauge does not take the block: %s; run 'gaugectl selftest'",
+		     worst == COMMIT_NOT_STAGED ? "the bytes do not read back before the commit"
+						: "it refuses the checksum");
+	return GAUGE_STATION;
+}
+
+/* If Manufacturer Info did not stick, tries the other subclass in which this part may keep it. */
+static void try_other_info_subclass(struct session *session, const struct block_set *wanted,
+				    const struct write_progress *progress)
+{
+	const struct part_traits *traits = session->traits;
+
+	if (!traits->other_info_subclass || session->access == GAUGE_SEALED)
+		return;
+	for (size_t i = 0; i < wanted->count; i++) {
+		if (!progress->pending[i] || wanted->blocks[i].subclass != traits->info_subclass)
+			continue;
+		session->info_subclass = session->info_subclass == traits->info_subclass
+						 ? traits->other_info_subclass
+						 : traits->info_subclass;
+		SESSION_DETAIL(session, "looking for Manufacturer Info in subclass %u",
+			       session->info_subclass);
+		return;
+	}
+}
+
+enum gauge_status block_write_each(struct session *session, const struct block_set *wanted)
+{
+	struct write_progress progress = { 0 };
+	size_t forgotten = 0;
+
+	TRY(block_get_each(session, wanted));
+	for (size_t i = 0; i < wanted->count; i++) {
+		progress.pending[i] = block_needs_commit(session, &wanted->blocks[i]);
+		progress.pending_count += progress.pending[i];
+	}
+	for (size_t round = 0; progress.pending_count; round++) {
+		const uint32_t doubts = session->doubts, silences = session->link->silences;
+
+		if (round == WRITE_ROUNDS || forgotten == FORGOTTEN_LIMIT)
+			return fail_readback_mismatch(session, wanted, progress.worst);
+		TRY(commit_pending(session, wanted, &progress));
+		TRY(read_back(session, wanted, &progress));
+		if (!progress.pending_count)
+			break;
+		/* The commit may have reached another pack, and two packs must never get one
+		 * serial. */
+		if (session->doubts != doubts ||
+		    (strcmp(session->written_serial, session->serial) != 0 &&
+		     session->link->silences != silences))
+			return session_lose_contact(
+				session, "a block that was just written reads as before");
+		if (progress.worst == COMMIT_TAKEN)
+			forgotten++;
+		try_other_info_subclass(session, wanted, &progress);
+	}
 	return GAUGE_OK;
-}
-
-enum gauge_status block_commit(struct session *session, const struct block *wanted, bool *taken)
-{
-	const struct block *old;
-	uint8_t data[BLOCK_SIZE];
-
-	TRY(block_read(session, wanted->subclass, wanted->index, &old));
-	block_overlay(old, wanted, data);
-	session->link->secret = wanted->subclass == KEY_SUBCLASS;
-
-	const enum gauge_status status = commit(session, old->data, data, taken);
-
-	session->link->secret = false;
-	explicit_bzero(data, sizeof(data));
-	return status;
-}
-
-enum gauge_status block_hide_keys(struct session *session)
-{
-	bool selected;
-
-	if (!session->key_block_selected || session->access == GAUGE_SEALED)
-		return GAUGE_OK;
-	return select_block(session,
-			    session->part ? session->part->subclasses[0].id : DATA_SUBCLASS, 0,
-			    BLOCK_SELECT_WAIT, &selected);
 }

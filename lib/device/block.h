@@ -1,53 +1,48 @@
+// SPDX-License-Identifier: MIT
 /*
- * Data flash through the block registers. Reading opens the pack as far as the block needs;
- * Manufacturer Info is read without that.
+ * Data flash, through the session's cache. Reading opens the pack as far as the block needs;
+ * Manufacturer Info is read without opening it.
  */
 #ifndef DEVICE_BLOCK_H
 #define DEVICE_BLOCK_H
 
-#include "device/session.h"
+#include "device/block_io.h"
 
-#define BLOCK_SELECT_WAIT MILLISECONDS(5)
-
-/* Only the writes that select a block: no wait, and no check. */
-enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index);
-
-/* A block that passed its checksum, in session->block_cache. The pointer lasts until the next read.
- */
+/* Reads a block from the pack into the cache. The pointer lasts until the next read. */
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
 			     const struct block **block);
-/* The same, without the bus if this session has read it before. */
+/* block_read(), unless the block is in the cache already. Not for verifying. */
 enum gauge_status block_get(struct session *session, uint8_t subclass, uint8_t index,
 			    const struct block **block);
-/* block_get() for a parameter's bytes, for every block that the contents touch, and for all. */
+/* block_get() for the bytes of one parameter. */
 enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
 				  uint8_t *bytes);
-enum gauge_status block_get_each(struct session *session, const struct block_set *contents);
-enum gauge_status block_get_all(struct session *session, bool with_keys);
-/* For when the gauge itself may have written. */
-void block_forget_all(struct session *session);
-/* Into the session and its report. */
-enum gauge_status block_read_serial(struct session *session);
-/* The same from the block as last read, if it was. */
-void block_note_serial(struct session *session);
+/* block_get() for every block of the set. */
+enum gauge_status block_get_each(struct session *session, const struct block_set *blocks);
+/*
+ * For verifying: makes sure that the cache holds every block of the set as read after the last
+ * write and the last command, and all within one unbroken contact.
+ */
+enum gauge_status block_refresh_each(struct session *session, const struct block_set *blocks);
+/* Adds every block of the part's table that the set lacks, with no known bits. */
+enum gauge_status block_list_all(struct session *session, bool with_keys, struct block_set *blocks);
+/* block_refresh_each() for every block of the part's table. */
+enum gauge_status block_refresh_all(struct session *session, bool with_keys);
 
-/* The serial that the pack will show once these contents are written. */
+/* The serial that the pack will show once these blocks are written. */
 enum gauge_status block_serial_after(struct session *session, const struct block_set *wanted,
 				     char serial[SERIAL_SIZE]);
-
-/* Whether the block holds every known bit of wanted. */
-bool block_matches(const struct block *block, const struct block *wanted);
-/* The block's bytes with the known bits of wanted laid over them. */
-void block_overlay(const struct block *block, const struct block *wanted, uint8_t data[BLOCK_SIZE]);
 /* The level that writing this block takes. */
 enum gauge_access block_write_level(const struct session *session, const struct block *block);
-/*
- * Reads the block, changes the known bits, commits and waits. It does not read back, and so even
- * a commit that the gauge refused is GAUGE_OK, with taken false.
- */
-enum gauge_status block_commit(struct session *session, const struct block *wanted, bool *taken);
 
-/* Selects another block if the keys were the last. */
-enum gauge_status block_hide_keys(struct session *session);
+/*
+ * Commits each block that differs from wanted, and reads it back; tries again where that fails.
+ * Makes no safety check: only a plan calls it, and code that puts back the pack's own values. A
+ * block that the gauge keeps forgetting is GAUGE_FAILED, "not-stored".
+ */
+enum gauge_status block_write_each(struct session *session, const struct block_set *wanted);
+/* Whether block_write_each() would commit this block, going by the cache. */
+bool block_needs_commit(const struct session *session, const struct block *wanted);
+bool block_any_needs_commit(const struct session *session, const struct block_set *wanted);
 
 #endif

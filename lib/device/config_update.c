@@ -1,67 +1,96 @@
+// SPDX-License-Identifier: MIT
+/* Enters and leaves CONFIG UPDATE, by the flag CFGUPMODE where that can be trusted. */
 #include "device/config_update.h"
 
 #include "device/access.h"
-#include "device/control.h"
 #include "device/reading.h"
 
-#define FIRST_LOOK READING_INTERVAL
-#define LOOKS 6
+/* TI's own files wait this long. */
+#define ENTRY_WAIT MILLISECONDS(1100)
+#define EXIT_WAIT MILLISECONDS(2000)
+#define POLLS 6
 #define ROUNDS 2
 
-static enum gauge_status read_flag(struct session *session, bool *set)
+void config_update_follow_stream(struct session *session, struct part_subcommand entry,
+				 struct part_subcommand exit)
+{
+	session->config_entry = entry;
+	session->config_exit = exit;
+}
+
+static enum gauge_status read_flag(struct session *session, bool *is_set)
 {
 	int32_t flags;
 
 	TRY(reading_get(session, "flags", &flags));
-	*set = flags & bit_mask(part_command(session->part, "flags")->bits, "cfgupmode");
+	*is_set = flags & bit_mask(part_command(session->part, "flags")->bits, "cfgupmode");
 	return GAUGE_OK;
 }
 
-static enum gauge_status switch_mode(struct session *session, bool on, bool *switched)
+/* Some bq27425 do not show the change in either direction, so the read-back decides instead. */
+static enum gauge_status switch_mode(struct session *session,
+				     const struct part_subcommand *subcommand, bool on)
 {
-	bool set = !on;
-
-	for (size_t round = 0; round < ROUNDS && set != on; round++) {
-		TRY(control_run(session, on ? "set_cfgupdate" : "soft_reset", NULL));
-		link_sleep(session->link, FIRST_LOOK);
-		for (size_t look = 0; look < LOOKS && set != on; look++)
-			TRY(read_flag(session, &set));
+	/* Once the flag has proved useless, the wait of TI's own files serves. */
+	if (session->warned & WARNING_CONFIG_FLAG && !on) {
+		TRY(control_perform(session, subcommand, NULL));
+		link_sleep(session->link, EXIT_WAIT);
+		return GAUGE_OK;
 	}
-	*switched = set == on;
+	for (size_t round = 0; round < ROUNDS; round++) {
+		TRY(access_open(session, GAUGE_UNSEALED));
+		TRY(control_perform(session, subcommand, NULL));
+		link_sleep(session->link,
+			   session->warned & WARNING_CONFIG_FLAG ? ENTRY_WAIT : READING_INTERVAL);
+		for (size_t poll = 0; poll < POLLS; poll++) {
+			bool is_set;
+
+			TRY(read_flag(session, &is_set));
+			if (is_set == on)
+				return GAUGE_OK;
+		}
+	}
+	if (session_first_time(session, WARNING_CONFIG_FLAG))
+		SESSION_WARN(session,
+			     "the gauge does not confirm that it has %s CONFIG UPDATE mode; going "
+			     "by what reads back",
+			     on ? "entered" : "left");
 	return GAUGE_OK;
 }
 
 enum gauge_status config_update_enter(struct session *session)
 {
-	bool entered;
+	const bool by_table = session->traits->config_update;
 
-	if (!session->traits->config_update || session->in_config_update)
+	if (session->mode == MODE_CONFIG_UPDATE || (!by_table && !session->config_entry.code))
 		return GAUGE_OK;
 	TRY(access_open(session, GAUGE_UNSEALED));
-	session->in_config_update = true;
-	TRY(switch_mode(session, true, &entered));
-	/* Some bq27425 are known to enter without saying so. The read-back will tell. */
-	if (!entered)
-		SESSION_WARN(session, "the gauge does not confirm CONFIG UPDATE mode");
-	return GAUGE_OK;
+	session->mode = MODE_CONFIG_UPDATE;
+	if (!by_table)
+		return control_perform(session, &session->config_entry, NULL);
+	return switch_mode(session, part_subcommand(session->part, "set_cfgupdate"), true);
 }
 
 enum gauge_status config_update_leave(struct session *session)
 {
-	bool left;
+	const struct part_subcommand *exit =
+		part_subcommand_by_code(session->part, session->config_exit.code);
+	bool is_in_mode = session->mode == MODE_CONFIG_UPDATE;
 
-	if (!session->traits->config_update)
-		return GAUGE_OK;
-	if (!session->in_config_update)
-		TRY(read_flag(session, &session->in_config_update));
-	if (!session->in_config_update)
+	if (!is_in_mode && session->traits->config_update &&
+	    !(session->warned & WARNING_CONFIG_FLAG))
+		TRY(read_flag(session, &is_in_mode));
+	if (!is_in_mode)
 		return GAUGE_OK;
 	TRY(access_open(session, GAUGE_UNSEALED));
-	TRY(switch_mode(session, false, &left));
-	if (!left)
-		return FAIL(session->error, GAUGE_UNFINISHED, "config-update",
-			    "the gauge does not leave CONFIG UPDATE mode");
-	session->in_config_update = false;
-	/* It may have sealed itself. */
-	return access_read(session);
+	session->mode = MODE_CONFIG_UPDATE;
+	if (!session->traits->config_update)
+		TRY(control_perform(session, &session->config_exit, NULL));
+	else if (exit && session->config_exit.code)
+		TRY(switch_mode(session, exit, false));
+	else
+		TRY(switch_mode(session, part_subcommand(session->part, "soft_reset"), false));
+	session->mode = MODE_FIRMWARE;
+	/* Some parts seal themselves as they leave the mode. */
+	return control_read_status(session);
 }

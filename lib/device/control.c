@@ -1,17 +1,25 @@
+// SPDX-License-Identifier: MIT
+/* Sends subcommands, and keeps the session's access level true. */
 #include "device/control.h"
 
 #include "device/reading.h"
-#include "protocol/firmware.h"
+
+/* These bits are the same on the whole family. */
+#define STATUS_NO_FULL_ACCESS 0x4000
+#define STATUS_SEALED 0x2000
+#define STATUS_CALIBRATION_MODE 0x1000
+#define STATUS_CC_OFFSET 0x0800
+#define STATUS_BOARD_OFFSET 0x0400
 
 /* The firmware needs a moment to put the reply in place. */
 #define REPLY_WAIT MILLISECONDS(2)
-/* CCA and BCA. A gauge that measures an offset must be left to it. */
-#define STATUS_MEASURING 0x0c00
 #define RETRY_PAUSE MILLISECONDS(5)
+#define FAILURES_BEFORE_SINGLE_BYTES 6
+#define READ_TRIES 8
 
 /*
- * A write that looked refused may have run all the same. Then the gauge needs its wait, and the low
- * byte is the reply's: the high byte alone, sent again, would run another subcommand.
+ * Sends both bytes again after a failure, and waits first. A write that looked refused may have run
+ * all the same. Register 0 then holds a reply, so the high byte alone would run another subcommand.
  */
 static enum gauge_status send_word(struct session *session, uint16_t code, uint64_t wait)
 {
@@ -20,15 +28,32 @@ static enum gauge_status send_word(struct session *session, uint16_t code, uint6
 	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
 	struct gauge_error failure;
 
-	while (link_try_write(link, REG_CONTROL, bytes, sizeof(bytes), &failure) != GAUGE_OK) {
-		if (link->lost || link_now(link) >= deadline) {
+	for (size_t failures = 1;; failures++) {
+		link->secret = code >= CONTROL_FIRST_KEY_WORD;
+
+		const enum gauge_status status =
+			link_try_write(link, REG_CONTROL, bytes, sizeof(bytes), &failure);
+
+		link->secret = false;
+		if (status == GAUGE_OK)
+			break;
+		if (link_is_down(link) || link_now(link) >= deadline) {
 			*session->error = failure;
 			return GAUGE_STATION;
 		}
 		link->retries++;
-		link_sleep(link, wait + RETRY_PAUSE);
+		if (wait)
+			link_wait_for_gauge(link, wait);
+		link_sleep(link, RETRY_PAUSE);
+		if (failures == FAILURES_BEFORE_SINGLE_BYTES && !link->single_bytes &&
+		    link_try_write(link, REG_CONTROL, bytes, 1, &failure) == GAUGE_OK) {
+			link->single_bytes = true;
+			SESSION_WARN(session, "the gauge refuses a write of two bytes and takes "
+					      "one, unlike its datasheet; writing single bytes "
+					      "from now on; 'gaugectl selftest' checks this");
+		}
 	}
-	link_sleep(link, wait);
+	link_wait_for_gauge(link, wait);
 	return GAUGE_OK;
 }
 
@@ -37,14 +62,26 @@ enum gauge_status control_send(struct session *session, uint16_t code)
 	return send_word(session, code, 0);
 }
 
-static enum gauge_status read_reply(struct session *session, uint16_t *reply)
+/*
+ * Whether the gauge is measuring an offset for a host, and so must not be polled quickly. CCA alone
+ * may be the gauge's own doing, and on some packs it never clears; only calibration waits for it.
+ */
+static bool is_measuring(const struct session *session)
+{
+	if (session->status & STATUS_BOARD_OFFSET)
+		return true;
+	return session->status & STATUS_CC_OFFSET &&
+	       (session->status & STATUS_CALIBRATION_MODE || session->pack->is_calibrating);
+}
+
+enum gauge_status control_read_reply(struct session *session, uint16_t *reply)
 {
 	uint8_t bytes[2];
 
 	link_sleep(session->link, REPLY_WAIT);
-	if (session->status & STATUS_MEASURING)
-		link_sleep_until(session->link, session->next_reply_at);
-	session->next_reply_at = link_now(session->link) + READING_INTERVAL;
+	if (is_measuring(session))
+		link_sleep_until(session->link, session->next_status_at);
+	session->next_status_at = link_now(session->link) + READING_INTERVAL;
 	TRY(link_read(session->link, REG_CONTROL, bytes, sizeof(bytes), session->error));
 	*reply = (uint16_t)(bytes[0] | bytes[1] << 8);
 	return GAUGE_OK;
@@ -53,14 +90,20 @@ static enum gauge_status read_reply(struct session *session, uint16_t *reply)
 enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply)
 {
 	TRY(control_send(session, code));
-	return read_reply(session, reply);
+	/* These subcommands start no work, so they explain no silence. */
+	session->link->may_be_busy = false;
+	return control_read_reply(session, reply);
 }
 
 enum gauge_status control_perform(struct session *session, const struct part_subcommand *subcommand,
 				  uint16_t *reply)
 {
+	if (subcommand->code >= CONTROL_RESET && subcommand->code <= CONTROL_EXIT_RESIM) {
+		TRY(link_check_contact(session->link, session->error));
+		session_expect_reset(session);
+	}
 	TRY(send_word(session, subcommand->code, MILLISECONDS(subcommand->wait_ms)));
-	return reply ? read_reply(session, reply) : GAUGE_OK;
+	return reply ? control_read_reply(session, reply) : GAUGE_OK;
 }
 
 enum gauge_status control_run(struct session *session, const char *id, uint16_t *reply)
@@ -75,17 +118,69 @@ enum gauge_status control_run(struct session *session, const char *id, uint16_t 
 	return control_perform(session, subcommand, reply);
 }
 
-enum gauge_status control_check_request(struct session *session, uint16_t code)
+enum gauge_status control_run_twice(struct session *session, const char *id, uint16_t *reply)
 {
-	if (code == CONTROL_CAL_MODE || code == CONTROL_ROM_MODE)
-		return FAIL(session->error, GAUGE_REFUSED, "mode",
-			    "subcommand 0x%04x enters a mode that this command could not leave",
-			    code);
-	if (code >= CONTROL_FIRST_KEY_WORD && !session_allows(session, ALLOW_SUBCOMMAND))
-		return FAIL(session->error, GAUGE_REFUSED, "subcommand",
-			    "a word from 0x0100 on is a key, and keys belong in a key file; "
-			    "--allow=subcommand lifts this");
-	return GAUGE_OK;
+	TRY(control_run(session, id, reply));
+	for (size_t i = 1; i < READ_TRIES; i++) {
+		const uint16_t before = *reply;
+
+		TRY(control_run(session, id, reply));
+		if (*reply == before)
+			return GAUGE_OK;
+	}
+	return FAIL(session->error, GAUGE_STATION, "bus-fault",
+		    "the gauge never gives the same %s twice; check the wiring", id);
+}
+
+enum gauge_access access_highest(const struct session *session)
+{
+	return session->traits->has_full_access ? GAUGE_FULL_ACCESS : GAUGE_UNSEALED;
+}
+
+static enum gauge_access level_in(const struct session *session, uint16_t status)
+{
+	if (status & STATUS_SEALED)
+		return GAUGE_SEALED;
+	return status & STATUS_NO_FULL_ACCESS ? GAUGE_UNSEALED : access_highest(session);
+}
+
+/* The status has no checksum, so a level that differs from the known one must be read twice. */
+enum gauge_status control_read_status(struct session *session)
+{
+	static const char *const names[] = { "sealed", "unsealed", "full-access" };
+
+	for (size_t i = 0; i < READ_TRIES; i++) {
+		const uint16_t before = session->status;
+
+		TRY(control_read(session, CONTROL_STATUS, &session->status));
+
+		const enum gauge_access level = level_in(session, session->status);
+		const bool was_known = session->access_knowledge != ACCESS_UNKNOWN;
+
+		if (i == 0 ? !was_known || level != session->access : session->status != before)
+			continue;
+		if (was_known && level < session->access)
+			return session_lose_contact(session, "the pack has sealed itself");
+		session->access = level;
+		session->access_knowledge = ACCESS_KNOWN;
+		json_set_text(session->fields, "access", names[level]);
+		return GAUGE_OK;
+	}
+	return FAIL(session->error, GAUGE_STATION, "bus-fault",
+		    "the gauge never gives the same status twice; check the wiring");
+}
+
+enum gauge_status control_read_status_twice(struct session *session)
+{
+	for (size_t i = 0; i < READ_TRIES; i++) {
+		const uint16_t before = session->status;
+
+		TRY(control_read_status(session));
+		if (session->status == before)
+			return GAUGE_OK;
+	}
+	return FAIL(session->error, GAUGE_STATION, "bus-fault",
+		    "the gauge never gives the same status twice; check the wiring");
 }
 
 bool control_status_has(const struct session *session, const char *bit)

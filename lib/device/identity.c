@@ -1,28 +1,24 @@
-/* Finding out what is in the slot. */
+// SPDX-License-Identifier: MIT
+/* Reads device type, firmware version and serial, and chooses the part's table. */
+#include "device/identity.h"
+
 #include <string.h>
 
-#include "device/access.h"
-#include "device/block.h"
+#include "device/block_io.h"
 #include "device/control.h"
+#include "device/mode.h"
 #include "device/reading.h"
-#include "device/rom.h"
-#include "protocol/firmware.h"
 
-enum gauge_status session_find_gauge(struct session *session)
-{
-	if (rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE) == GAUGE_OK)
-		return GAUGE_OK;
-	if (strcmp(session->error->code, "no-gauge") == 0)
-		error_prefix(session->error, "no gauge answers: ");
-	return GAUGE_STATION;
-}
+#define READ_TRIES 5
+/* The longest commit of any part, for a gauge that has no table. */
+#define LONGEST_COMMIT_MS 300
 
-/* Everything after this trusts the identity, so one good-looking reply is not enough. */
+/* Everything after this trusts the identity, so a reply must come twice in a row. */
 static enum gauge_status read_twice(struct session *session, uint16_t code, uint16_t *word)
 {
 	uint16_t before = 0, ignored;
 
-	for (size_t i = 0; i < 5; i++) {
+	for (size_t i = 0; i < READ_TRIES; i++) {
 		TRY(control_read(session, code, word));
 		if (i > 0 && *word == before)
 			return GAUGE_OK;
@@ -33,30 +29,70 @@ static enum gauge_status read_twice(struct session *session, uint16_t code, uint
 		    "the gauge never gives the same identity twice; check the wiring");
 }
 
-static enum gauge_status choose_table(struct session *session)
+/* Single bytes and the longest wait suit every part. The keys are those of the family, if known. */
+static void assume_traits(struct session *session, const struct part *family)
 {
+	const struct part_traits *known = part_traits(family);
+
+	session->assumed_traits = default_traits;
+	session->assumed_traits.commit_ms = LONGEST_COMMIT_MS;
+	session->assumed_traits.has_full_access = known->has_full_access;
+	session->assumed_traits.key_subclass = known->key_subclass;
+	session->assumed_traits.factory_keys = known->factory_keys;
+	session->part = NULL;
+	session->traits = &session->assumed_traits;
+}
+
+static enum gauge_status choose_table(struct session *session, enum part_match match)
+{
+	const struct catalog *catalog = &session->options->catalog;
 	const struct part *named = session->options->part;
-	const struct part *proved = catalog_identify(&session->options->catalog,
-						     session->device_type, session->firmware);
+	const struct part *proved =
+		catalog_identify(catalog, session->device_type, session->firmware);
 
 	if (named && named != proved &&
 	    !part_may_be(named, session->device_type, session->firmware)) {
-		if (session->brings_firmware && part_has_device_type(named, session->device_type))
+		if (match == MATCH_DEVICE_TYPE && part_has_device_type(named, session->device_type))
 			named = NULL;
 		else if (!session_allows(session, ALLOW_PART))
-			return FAIL(
-				session->error, GAUGE_REFUSED, "part",
-				"expected a %s, found a %s (device type 0x%04x, firmware 0x%04x); "
-				"--allow=part lifts this",
-				named->name, proved ? proved->name : "gauge with no table",
-				session->device_type, session->firmware);
+			return FAIL(session->error, GAUGE_REFUSED, "part",
+				    "expected a %s, found a %s (device type 0x%04x, firmware "
+				    "0x%04x); --allow=part lifts this",
+				    named->name, proved ? proved->name : "gauge with no table",
+				    session->device_type, session->firmware);
 	}
+	assume_traits(session, catalog_family(catalog, session->device_type));
 	session->part = named ? named : proved;
+	if (session->part) {
+		session->traits = &session->part->traits;
+		json_set_text(session->fields, "part", session->part->name);
+	}
+	session->link->single_bytes = !session->traits->multi_byte_writes;
+	session->link->may_write_eeprom =
+		!session->part || session->traits->storage == STORAGE_EEPROM;
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_identity(struct session *session)
+enum gauge_status identity_read(struct session *session, enum part_match match)
 {
+	static const char *const names[] = { "part", "device_type", "firmware", "serial" };
+
+	assume_traits(session, NULL);
+	session->device_type = session->firmware = 0;
+	session->serial[0] = session->written_serial[0] = '\0';
+	session->info_subclass = 0;
+	session_expect_reset(session);
+	session_forget_blocks(session);
+	TRY(mode_find_gauge(session));
+	for (size_t i = 0; i < COUNT(names); i++)
+		json_set_text(session->fields, names[i], NULL);
+	if (session_in_rom(session))
+		return GAUGE_OK;
+
+	/* The status comes first, because it tells whether the gauge may be polled quickly. */
+	TRY(control_read(session, CONTROL_STATUS, &session->status));
+	/* Finding the gauge counts as a poll too. */
+	session->next_status_at += READING_INTERVAL;
 	TRY(read_twice(session, CONTROL_DEVICE_TYPE, &session->device_type));
 	TRY(read_twice(session, CONTROL_FW_VERSION, &session->firmware));
 	if (session->device_type == 0 || session->device_type == UINT16_MAX)
@@ -65,62 +101,80 @@ static enum gauge_status read_identity(struct session *session)
 			    session->pack->bus.name, session->device_type);
 	json_set_word(session->fields, "device_type", session->device_type);
 	json_set_word(session->fields, "firmware", session->firmware);
-	TRY(choose_table(session));
-	if (session->part) {
-		session->traits = &session->part->traits;
-		json_set_text(session->fields, "part", session->part->name);
-	}
-	session->link->single_bytes = !session->traits->multi_byte_writes;
+	TRY(choose_table(session, match));
+	session->confirmed_pauses = session->link->blind_pauses;
+	return control_read_status(session);
+}
+
+static void serial_in_cache(const struct session *session, char serial[SERIAL_SIZE])
+{
+	const struct block *block =
+		block_set_find(&session->block_cache, session->traits->info_subclass, 0);
+
+	serial[0] = '\0';
+	if (block && session->traits->info_blocks)
+		serial_from_block(block->data, BLOCK_SIZE, serial);
+}
+
+void identity_update_serial(struct session *session)
+{
+	if (!session->traits->info_blocks)
+		return;
+	serial_in_cache(session, session->serial);
+	memcpy(session->written_serial, session->serial, SERIAL_SIZE);
+	json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
+}
+
+enum gauge_status identity_read_serial(struct session *session)
+{
+	if (session->traits->info_blocks)
+		TRY(block_load(session, session->traits->info_subclass, 0));
+	identity_update_serial(session);
 	return GAUGE_OK;
 }
 
-enum gauge_status session_need(struct session *session, enum need need)
+enum gauge_status identity_compare(struct session *session, bool *is_same)
 {
-	if (need >= NEED_FIRMWARE && session->in_rom)
-		return FAIL(
-			session->error, GAUGE_REFUSED, "rom-mode",
-			"the gauge is in ROM mode, as a flash that was cut short leaves it; keep "
-			"it powered and flash the same file again");
-	if (need >= NEED_TABLE && !session->part)
-		return FAIL(
-			session->error, GAUGE_REFUSED, "unknown-part",
-			"no table is known to fit device type 0x%04x with firmware 0x%04x; name "
-			"the part with --part, or load a table with --map",
-			session->device_type, session->firmware);
-	return GAUGE_OK;
-}
+	uint16_t device_type, firmware;
+	char serial[SERIAL_SIZE];
 
-enum gauge_status session_recognise(struct session *session)
-{
-	static const char *const names[] = { "part", "device_type", "firmware", "serial" };
-
-	session->part = NULL;
-	session->traits = &cautious_traits;
-	session->serial[0] = '\0';
-	session->knows_access = false;
-	block_forget_all(session);
-	TRY(session_find_gauge(session));
-	for (size_t i = 0; i < COUNT(names); i++)
-		json_set_text(session->fields, names[i], NULL);
-	if (session->in_rom)
+	TRY(read_twice(session, CONTROL_DEVICE_TYPE, &device_type));
+	TRY(read_twice(session, CONTROL_FW_VERSION, &firmware));
+	*is_same = device_type == session->device_type && firmware == session->firmware;
+	if (!*is_same)
 		return GAUGE_OK;
-	/* First, since it tells whether the gauge can bear quick questions. */
-	TRY(control_read(session, CONTROL_STATUS, &session->status));
-	/* Finding the gauge was a poll too. */
-	session->next_reply_at += READING_INTERVAL;
-	TRY(read_identity(session));
-	return access_read(session);
+	TRY(control_read_status(session));
+	if (session->traits->info_blocks)
+		TRY(block_load(session, session->traits->info_subclass, 0));
+	serial_in_cache(session, serial);
+	if (strcmp(serial, session->written_serial) == 0)
+		identity_update_serial(session);
+	*is_same = strcmp(serial, session->serial) == 0;
+	return GAUGE_OK;
 }
 
-enum gauge_status session_identify(struct session *session, enum need need)
+enum gauge_status identity_confirm(struct session *session)
 {
-	TRY(session_recognise(session));
-	if (!session->in_rom)
-		TRY(block_read_serial(session));
-	if (*session->serial && *session->options->serial &&
-	    strcmp(session->serial, session->options->serial) != 0 &&
-	    session_first_time(session, WARNING_SERIAL))
-		SESSION_WARN(session, "the pack shows the serial '%s', not '%s'", session->serial,
-			     session->options->serial);
-	return session_need(session, need);
+	struct link *link = session->link;
+	bool is_same;
+
+	TRY(link_check_contact(link, session->error));
+	if (session_in_rom(session) || !session->device_type)
+		return GAUGE_OK;
+	if (link->contact == CONTACT_IN_DOUBT) {
+		link_watch(link, true);
+		session->doubts++;
+		session->voltage_mv = 0;
+	} else if (session->confirmed_pauses == link->blind_pauses) {
+		return GAUGE_OK;
+	}
+	SESSION_DETAIL(session, "the gauge may have been reset or exchanged; identifying it again");
+	session->confirmed_pauses = link->blind_pauses;
+	session->registers.control_is_zero = session->registers.data_is_known = false;
+	session_forget_blocks(session);
+	TRY(identity_compare(session, &is_same));
+	if (!is_same)
+		return session_lose_contact(
+			session, "the pack shows another identity or serial than before");
+	return GAUGE_OK;
 }

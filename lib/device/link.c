@@ -1,11 +1,17 @@
+// SPDX-License-Identifier: MIT
+/* Makes transfers, retries them, and notices when the pack may have changed. */
 #include "device/link.h"
 
 #include "device/trace.h"
+#include "protocol/firmware.h"
 
 /* The bus must be free for this long between two transfers. */
 #define GAP_US 66
 #define FIRST_PAUSE MILLISECONDS(1)
 #define LONGEST_PAUSE MILLISECONDS(50)
+/* After this many failures in a row, a read of Control() tells a refusal from silence. */
+#define FAILURES_BEFORE_PROBE 4
+#define SELECTION_TRIES 4
 #define TORN_READ_TRIES 4
 
 uint64_t link_now(const struct link *link)
@@ -27,6 +33,26 @@ void link_sleep_until(const struct link *link, uint64_t time)
 		link_sleep(link, time - now);
 }
 
+void link_wait_for_gauge(struct link *link, uint64_t microseconds)
+{
+	link->may_be_busy = true;
+	link_sleep(link, microseconds);
+}
+
+void link_watch(struct link *link, bool on)
+{
+	link->contact = on ? CONTACT_UNBROKEN : CONTACT_UNWATCHED;
+	link->selection.is_known = false;
+	link->answered_at = link_now(link);
+	link->silent_since = 0;
+	link->may_be_busy = false;
+}
+
+bool link_is_down(const struct link *link)
+{
+	return link->lost || link->contact == CONTACT_LOST;
+}
+
 /* Exactly one of in and out is given. */
 struct request {
 	uint8_t reg;
@@ -35,59 +61,161 @@ struct request {
 	size_t size;
 };
 
-static enum gauge_io transfer_once(struct link *link, const struct request *request,
-				   struct gauge_error *error)
+static bool transfer_once(struct link *link, const struct request *request)
 {
 	const struct gauge_bus *bus = link->bus;
+	enum gauge_io io;
 
 	link_sleep_until(link, link->free_at);
 
 	const uint64_t started_at = link_now(link);
-	const enum gauge_io io = request->out
-					 ? bus->write(bus->context, link->address, request->reg,
-						      request->out, request->size, error)
-					 : bus->read(bus->context, link->address, request->reg,
-						     request->in, request->size, error);
 
-	/* One more, since the clock counts whole microseconds. */
-	link->free_at = link_now(link) + GAP_US + 1;
+	if (request->out)
+		io = bus->write(bus->context, link->address, request->reg, request->out,
+				request->size, &link->failure);
+	else
+		io = bus->read(bus->context, link->address, request->reg, request->in,
+			       request->size, &link->failure);
+
+	const uint64_t ended_at = link_now(link);
+
+	/* The gap is one microsecond longer, because the clock counts whole ones. */
+	link->free_at = ended_at + GAP_US + 1;
 	link->lost = io == GAUGE_IO_LOST;
-	trace_transfer(link, &(struct transfer){ .is_write = request->out != NULL,
-						 .reg = request->reg,
-						 .data = request->out ? request->out : request->in,
-						 .size = request->size,
-						 .started_at = started_at,
-						 .error = io == GAUGE_IO_OK ? NULL : error });
-	return io;
+	if (io == GAUGE_IO_OK) {
+		link->answered_at = ended_at;
+		link->silent_since = 0;
+		link->may_be_busy = false;
+	} else if (!link->silent_since) {
+		link->silent_since = started_at + 1;
+	}
+	trace_transfer(link,
+		       &(struct transfer){ .is_write = request->out != NULL,
+					   .reg = request->reg,
+					   .data = request->out ? request->out : request->in,
+					   .size = request->size,
+					   .started_at = started_at,
+					   .error = io == GAUGE_IO_OK ? NULL : &link->failure });
+	return io == GAUGE_IO_OK;
+}
+
+/*
+ * Reads a register that every access level shows. DataFlashBlock() is the usual one, because
+ * Control() must not be polled quickly during an offset measurement. But the block registers
+ * must be left alone while an EEPROM is written, and the ROM does not have them.
+ */
+static bool probe(struct link *link, bool may_be_busy)
+{
+	const uint8_t reg =
+		(may_be_busy && link->may_write_eeprom) || link->address != FIRMWARE_ADDRESS
+			? REG_CONTROL
+			: REG_BLOCK;
+	uint8_t byte;
+
+	return transfer_once(link, &(struct request){ .reg = reg, .in = &byte, .size = 1 });
+}
+
+static uint64_t pause_before_retry(struct link *link, uint64_t pause)
+{
+	link->retries++;
+	link_sleep(link, pause);
+	return 2 * pause < LONGEST_PAUSE ? 2 * pause : LONGEST_PAUSE;
+}
+
+bool link_shows_selection(struct link *link, struct selection selection)
+{
+	uint8_t found[2];
+
+	for (size_t i = 0; selection.is_known && i < SELECTION_TRIES && !link->lost; i++)
+		if (transfer_once(link, &(struct request){ REG_CLASS, &found[0], NULL, 1 }) &&
+		    transfer_once(link, &(struct request){ REG_BLOCK, &found[1], NULL, 1 }) &&
+		    found[0] == selection.subclass && found[1] == selection.index)
+			return true;
+	return false;
+}
+
+static bool has_been_silent(const struct link *link)
+{
+	return link->silent_since && link_now(link) + 1 - link->silent_since >= LINK_SWAP_TIME;
+}
+
+static void judge_pause(struct link *link)
+{
+	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
+	/* Over HDQ a gauge in firmware would take the ROM's commands for its own. */
+	const bool is_in_rom = link->address != FIRMWARE_ADDRESS;
+	const bool may_be_busy =
+		link->may_be_busy && !(is_in_rom && link->bus->wire == GAUGE_WIRE_HDQ);
+	bool was_silent = false;
+
+	for (uint64_t pause = FIRST_PAUSE;; pause = pause_before_retry(link, pause)) {
+		if (has_been_silent(link))
+			was_silent = true;
+		if (link->lost || (was_silent && !may_be_busy) || link_now(link) >= deadline) {
+			link->contact = CONTACT_LOST;
+			return;
+		}
+		if (probe(link, may_be_busy))
+			break;
+	}
+	link->silences += was_silent;
+	if (is_in_rom || link_shows_selection(link, link->selection))
+		return;
+	if (link->selection.is_known && was_silent)
+		link->contact = CONTACT_LOST;
+	else if (link->selection.is_known || was_silent)
+		link->contact = CONTACT_IN_DOUBT;
+	else
+		link->blind_pauses++;
+	if (link->contact != CONTACT_LOST)
+		link->selection.is_known = false;
+}
+
+enum gauge_status link_check_contact(struct link *link, struct gauge_error *error)
+{
+	if (link->contact != CONTACT_UNWATCHED && !link_is_down(link) &&
+	    link_now(link) - link->answered_at >= LINK_SWAP_TIME)
+		judge_pause(link);
+	if (!link_is_down(link))
+		return GAUGE_OK;
+	*error = link->failure;
+	return GAUGE_STATION;
 }
 
 static enum gauge_status transfer(struct link *link, const struct request *request,
 				  uint64_t patience, struct gauge_error *error)
 {
 	const uint64_t deadline = link_now(link) + patience;
-	struct gauge_error failure = { "bus-fault", "the adapter is gone" };
 	uint64_t pause = FIRST_PAUSE;
+	bool refuses = false;
 
-	while (!link->lost) {
-		if (transfer_once(link, request, &failure) == GAUGE_IO_OK)
+	for (size_t failures = 1;; failures++) {
+		TRY(link_check_contact(link, error));
+		if (transfer_once(link, request))
 			return GAUGE_OK;
 		if (link->lost || link_now(link) >= deadline)
 			break;
-		link->retries++;
-		link_sleep(link, pause);
-		pause = 2 * pause < LONGEST_PAUSE ? 2 * pause : LONGEST_PAUSE;
+		if (failures >= FAILURES_BEFORE_PROBE && link->contact != CONTACT_UNWATCHED &&
+		    !has_been_silent(link))
+			refuses = probe(link, true);
+		pause = pause_before_retry(link, pause);
 	}
-	*error = failure;
+	*error = link->failure;
+	if (refuses)
+		error_append(error,
+			     "; the gauge answers, but refuses %s register 0x%02x; run 'gaugectl "
+			     "selftest' to see how it differs from its datasheet",
+			     request->out ? "a write to" : "a read of", request->reg);
 	return GAUGE_STATION;
 }
 
 static enum gauge_status split(struct link *link, struct request whole, uint64_t patience,
 			       struct gauge_error *error)
 {
-	const size_t limit = !whole.out           ? link->bus->max_read
-			     : link->single_bytes ? 1
-						  : link->bus->max_write;
+	size_t limit = whole.out ? link->bus->max_write : link->bus->max_read;
 
+	if (whole.out && link->single_bytes)
+		limit = 1;
 	for (size_t done = 0; done < whole.size; done += limit) {
 		const struct request piece = {
 			.reg = (uint8_t)(whole.reg + done),
@@ -131,7 +259,8 @@ enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *
 	return split(link, (struct request){ reg, NULL, data, size }, 0, error);
 }
 
-/* The low byte belongs to the high byte only if that was the same before and after it. */
+/* Reads the high byte before and after the low byte: if it is unchanged, the two belong together.
+ */
 static enum gauge_status read_word_by_bytes(struct link *link, uint8_t reg, uint8_t bytes[2],
 					    struct gauge_error *error)
 {

@@ -1,4 +1,15 @@
-/* Transfers on a bus, with the gaps, splitting, retries and trace that every one of them needs. */
+// SPDX-License-Identifier: MIT
+/*
+ * Transfers on a bus, with the gaps, splitting, retries and trace that every one of them needs.
+ *
+ * The link also watches for a change of pack. Any pause between two answered transfers that is long
+ * enough to exchange a pack is judged before the next transfer is sent:
+ *
+ *  - The gauge was silent, and no documented wait explains it: contact is lost.
+ *  - Otherwise, if a block is selected, the selection is read back. It lives in the gauge's RAM, so
+ *    it survives neither a reset nor an exchange. If it is gone, contact is in doubt.
+ *  - With no block selected nothing can be checked, and the pause is only counted.
+ */
 #ifndef DEVICE_LINK_H
 #define DEVICE_LINK_H
 
@@ -9,38 +20,74 @@
 
 /* Outlasts the longest clock stretch and the gauge's own release of a stuck bus. */
 #define LINK_PATIENCE MILLISECONDS(2500)
+/* Nobody exchanges a pack faster than this. */
+#define LINK_SWAP_TIME MILLISECONDS(80)
+
+enum contact {
+	CONTACT_UNWATCHED, /* no gauge is identified, or it is changing mode */
+	CONTACT_UNBROKEN,
+	CONTACT_IN_DOUBT, /* the pack must be identified again before anything is written */
+	CONTACT_LOST,     /* every transfer fails, until link_watch() is called again */
+};
+
+/* The block that registers 0x3E and 0x3F of an unsealed gauge were last seen to select. */
+struct selection {
+	bool is_known;
+	uint8_t subclass, index;
+};
 
 struct link {
 	const struct gauge_bus *bus;
 	const struct gauge_options *options;
 	uint8_t address;
-	bool single_bytes; /* write one byte per transfer */
-	bool secret;       /* the data stays out of traces */
-	bool lost;         /* the adapter is gone: nothing more will be tried */
-	bool traced;       /* the waveform has begun */
+	bool single_bytes;     /* write one byte per transfer */
+	bool may_write_eeprom; /* the gauge stores its blocks in one, or is not known */
+	bool secret;           /* the data stays out of traces */
+	bool lost;             /* the adapter is gone: nothing more will be tried */
+	bool waveform_begun;   /* the header of the VCD file has been sent */
 	uint64_t opened_at, free_at, last_edge;
 	uint32_t retries;
+
+	enum contact contact;
+	struct selection selection;
+	uint64_t answered_at;  /* the end of the last transfer that was answered */
+	uint64_t silent_since; /* the start of the first failed transfer after that one, or 0 */
+	bool may_be_busy;      /* a commit or a command has started since then */
+	uint32_t silences;     /* counts silences that a busy gauge explained */
+	uint32_t blind_pauses; /* counts pauses after which nothing could be checked */
+	struct gauge_error failure; /* of the last transfer that failed */
 };
 
 uint64_t link_now(const struct link *link);
 void link_sleep(const struct link *link, uint64_t microseconds);
 void link_sleep_until(const struct link *link, uint64_t time);
+/* Sleeps for the documented time of a commit or a command, after which the gauge may be busy. */
+void link_wait_for_gauge(struct link *link, uint64_t microseconds);
 
-/* These retry a busy gauge. Every failure is GAUGE_STATION. */
+/* Starts or stops watching for a change of pack. */
+void link_watch(struct link *link, bool on);
+/* Judges the pause since the last answer now. Every transfer does this too. */
+enum gauge_status link_check_contact(struct link *link, struct gauge_error *error);
+/* Whether the gauge still shows this selection. False if it is not known, or cannot be read. */
+bool link_shows_selection(struct link *link, struct selection selection);
+
+/* These three retry a busy gauge. Every failure is GAUGE_STATION. */
 enum gauge_status link_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
 			    struct gauge_error *error);
 enum gauge_status link_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
 			     struct gauge_error *error);
 enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
 				  struct gauge_error *error);
-/* A little-endian word that may change at any time, never torn between two transfers. */
+/* Reads a little-endian word that may change at any time, without mixing two of its values. */
 enum gauge_status link_read_word(struct link *link, uint8_t reg, uint16_t *word,
 				 struct gauge_error *error);
 
-/* One try: for polling, and for writes that must not be repeated blindly. */
+/* These two try once: for polling, and for writes that must not be repeated blindly. */
 enum gauge_status link_try_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
 				struct gauge_error *error);
 enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
 				 struct gauge_error *error);
+/* Whether trying again is useless, because the adapter or the contact is lost. */
+bool link_is_down(const struct link *link);
 
 #endif

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Opens and closes the handle of a slot. */
 #include "device/pack.h"
 
 #include <stdlib.h>

@@ -1,4 +1,5 @@
-/* What outlasts one operation on a slot. */
+// SPDX-License-Identifier: MIT
+/* The handle of a slot: its bus, and what must be remembered from one operation to the next. */
 #ifndef DEVICE_PACK_H
 #define DEVICE_PACK_H
 
@@ -11,8 +12,9 @@ struct gauge_pack {
 	struct gauge_bus bus;
 	const struct gauge_options *options;
 	struct link link;
-	struct barrier *barrier;              /* NULL outside a gang */
-	const struct gauge_slot *slot;        /* likewise */
+	struct barrier *barrier;       /* NULL outside a gang */
+	const struct gauge_slot *slot; /* NULL outside a gang */
+	bool is_calibrating; /* so a set CCA bit may mean an offset step that must not be hurried */
 	uint64_t next_poll_at[UINT8_MAX + 1]; /* by register: when a reading may be taken again */
 };
 

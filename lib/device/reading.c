@@ -1,18 +1,22 @@
+// SPDX-License-Identifier: MIT
+/* Takes readings, no more often than the datasheets allow. */
 #include "device/reading.h"
 
 #include <math.h>
 
 #include "parts/value.h"
 
-enum gauge_status reading_take(struct session *session, const struct part_command *command,
-			       int32_t *value)
+/* TI's files give the firmware 4 s to start. */
+#define START_POLLS 10
+#define LOWEST_PLAUSIBLE_MV 1000
+
+static enum gauge_status read_now(struct session *session, const struct part_command *command,
+				  int32_t *value)
 {
-	uint64_t *next_poll_at = &session->pack->next_poll_at[command->code];
 	const bool is_signed = command->type.kind == VALUE_SIGNED;
 	uint16_t word;
 	uint8_t byte;
 
-	link_sleep_until(session->link, *next_poll_at);
 	if (command->type.size == 1) {
 		TRY(link_read(session->link, command->code, &byte, 1, session->error));
 		*value = is_signed && byte > INT8_MAX ? byte - 0x100 : byte;
@@ -20,7 +24,43 @@ enum gauge_status reading_take(struct session *session, const struct part_comman
 		TRY(link_read_word(session->link, command->code, &word, session->error));
 		*value = is_signed && word > INT16_MAX ? word - 0x10000 : word;
 	}
+	return GAUGE_OK;
+}
+
+enum gauge_status reading_take(struct session *session, const struct part_command *command,
+			       int32_t *value)
+{
+	uint64_t *next_poll_at = &session->pack->next_poll_at[command->code];
+
+	link_sleep_until(session->link, *next_poll_at);
+	TRY(read_now(session, command, value));
 	*next_poll_at = link_now(session->link) + READING_INTERVAL;
+	return GAUGE_OK;
+}
+
+enum gauge_status reading_take_twice(struct session *session, const struct part_command *command,
+				     int32_t *value)
+{
+	uint64_t *next_poll_at = &session->pack->next_poll_at[command->code];
+	const uint64_t second_at = *next_poll_at ? *next_poll_at + READING_INTERVAL : 0;
+	int32_t first, second;
+
+	/* The two polls that a second allows may follow each other at once. */
+	TRY(reading_take(session, command, &first));
+	link_sleep_until(session->link, second_at);
+	TRY(read_now(session, command, &second));
+	*next_poll_at = link_now(session->link) + 2 * READING_INTERVAL;
+	*value = first;
+	if (first == second)
+		return GAUGE_OK;
+	TRY(reading_take(session, command, value));
+
+	const int32_t low = first < second ? first : second, high = first + second - low;
+
+	if (*value < low)
+		*value = low;
+	if (*value > high)
+		*value = high;
 	return GAUGE_OK;
 }
 
@@ -38,16 +78,52 @@ enum gauge_status reading_take_bytes(struct session *session, const struct part_
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_get(struct session *session, const char *id, int32_t *value)
+enum gauge_status reading_find(struct session *session, const char *id,
+			       const struct part_command **command)
 {
 	TRY(session_need(session, NEED_TABLE));
-
-	const struct part_command *command = part_command(session->part, id);
-
-	if (!command)
+	*command = part_command(session->part, id);
+	if (!*command)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
 			    "the %s does not report %s", session->part->name, id);
+	return GAUGE_OK;
+}
+
+enum gauge_status reading_get(struct session *session, const char *id, int32_t *value)
+{
+	const struct part_command *command;
+
+	TRY(reading_find(session, id, &command));
 	return reading_take(session, command, value);
+}
+
+static bool is_plausible_voltage(int32_t millivolts)
+{
+	return millivolts >= LOWEST_PLAUSIBLE_MV && millivolts != UINT16_MAX;
+}
+
+enum gauge_status reading_await_voltage(struct session *session)
+{
+	const struct part_command *command =
+		session->part ? part_command(session->part, "voltage") : NULL;
+	int32_t voltage = 0;
+
+	for (size_t i = 0; command && i < START_POLLS && !is_plausible_voltage(voltage); i++)
+		TRY(reading_take(session, command, &voltage));
+	return GAUGE_OK;
+}
+
+enum gauge_status reading_take_voltage(struct session *session, const struct part_command *command)
+{
+	int32_t voltage;
+
+	TRY(reading_take_twice(session, command, &voltage));
+	if (!is_plausible_voltage(voltage) && session->part) {
+		TRY(reading_await_voltage(session));
+		TRY(reading_take_twice(session, command, &voltage));
+	}
+	session->voltage_mv = (uint16_t)voltage;
+	return GAUGE_OK;
 }
 
 double reading_celsius(double tenths_of_kelvin)

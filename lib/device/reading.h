@@ -1,21 +1,35 @@
+// SPDX-License-Identifier: MIT
 /* The standard commands. Each waits, if need be, so as to be polled at most twice a second. */
 #ifndef DEVICE_READING_H
 #define DEVICE_READING_H
 
-#include "device/session.h"
+#include "device/state.h"
 
 #define READING_INTERVAL MILLISECONDS(500)
 
-/* For a command that is a number, in its own unit. */
+/* Reads a command that is a number, in the command's own unit. */
 enum gauge_status reading_take(struct session *session, const struct part_command *command,
 			       int32_t *value);
+/*
+ * reading_take() for a value that decides something. A reading has no checksum, so it is taken
+ * twice. If the two differ, it is taken once more, and the middle one of the three counts.
+ */
+enum gauge_status reading_take_twice(struct session *session, const struct part_command *command,
+				     int32_t *value);
 /* For a command of any type: its value as data flash would store it, so numbers are big-endian. */
 enum gauge_status reading_take_bytes(struct session *session, const struct part_command *command,
 				     uint8_t *bytes);
-/* By id. GAUGE_REFUSED, "unsupported", if the part's table lacks it. */
+/* Finds a command by id. GAUGE_REFUSED, "unsupported", if the part's table lacks it. */
+enum gauge_status reading_find(struct session *session, const char *id,
+			       const struct part_command **command);
+/* reading_take() by id. */
 enum gauge_status reading_get(struct session *session, const char *id, int32_t *value);
+/* Takes Voltage() twice, into the session. If the gauge has just started, waits for it first. */
+enum gauge_status reading_take_voltage(struct session *session, const struct part_command *command);
+/* Waits until a gauge that has just started shows a voltage. Until then it writes no flash. */
+enum gauge_status reading_await_voltage(struct session *session);
 
-/* From Temperature(), which counts tenths of a kelvin. */
+/* Converts Temperature(), which counts tenths of a kelvin. */
 double reading_celsius(double tenths_of_kelvin);
 
 #endif

@@ -1,129 +1,59 @@
+// SPDX-License-Identifier: MIT
+/* Changes between firmware and boot ROM, and runs the ROM's commands. */
 #include "device/rom.h"
 
 #include <string.h>
 
 #include "device/access.h"
-#include "device/block.h"
-#include "device/control.h"
-#include "protocol/firmware.h"
+#include "device/block_io.h"
+#include "device/mode.h"
 
 #define POLL_PAUSE MILLISECONDS(5)
-#define LONGEST_POLL_PAUSE MILLISECONDS(100)
 /* TI's files wait this long. */
 #define ENTRY_WAIT MILLISECONDS(1000)
 #define EXIT_WAIT MILLISECONDS(4000)
 #define MODE_ROUNDS 3
-
-/* Only the ROM lets this register be changed. That also tells it from a smart battery at 0x0B. */
-static enum gauge_status probe_scratch(struct session *session, bool *is_rom)
-{
-	struct link *link = session->link;
-	uint8_t before, after;
-
-	TRY(link_try_read(link, ROM_REG_DATA, &before, 1, session->error));
-
-	const uint8_t complement = (uint8_t)~before;
-
-	TRY(link_try_write(link, ROM_REG_DATA, &complement, 1, session->error));
-	TRY(link_try_read(link, ROM_REG_DATA, &after, 1, session->error));
-	*is_rom = after == complement;
-	return GAUGE_OK;
-}
-
-static uint32_t probe_i2c(struct session *session, uint32_t modes)
-{
-	struct gauge_error *const error = session->error;
-	struct gauge_error at_rom;
-	bool is_rom = false;
-	uint8_t byte;
-
-	session->link->address = FIRMWARE_ADDRESS;
-	if (modes & MODE_FIRMWARE &&
-	    link_try_read(session->link, REG_CONTROL, &byte, 1, error) == GAUGE_OK)
-		return MODE_FIRMWARE;
-	if (!(modes & MODE_ROM) || session->link->lost)
-		return 0;
-	/* Silence at the firmware's address is the more telling error. */
-	session->link->address = ROM_ADDRESS;
-	session->error = &at_rom;
-	if (probe_scratch(session, &is_rom) != GAUGE_OK && session->link->lost)
-		*error = at_rom;
-	session->error = error;
-	return is_rom ? MODE_ROM : 0;
-}
-
-/* The first read also wakes a gauge from FULLSLEEP, which loses that message. */
-static uint32_t probe_hdq(struct session *session)
-{
-	bool is_rom;
-
-	if (probe_scratch(session, &is_rom) != GAUGE_OK)
-		return 0;
-	return is_rom ? MODE_ROM : MODE_FIRMWARE;
-}
-
-static void point_at(struct session *session, bool rom)
-{
-	session->in_rom = rom;
-	session->link->address = rom ? ROM_ADDRESS : FIRMWARE_ADDRESS;
-	session->link->single_bytes = !rom && !session->traits->multi_byte_writes;
-	if (rom)
-		json_set_text(session->fields, "access", "rom");
-}
-
-enum gauge_status rom_await_mode(struct session *session, uint32_t modes, uint64_t patience)
-{
-	const uint64_t started_at = link_now(session->link);
-	uint32_t mode;
-
-	for (;;) {
-		/* The register that is probed may hold a row with keys in it. */
-		session->link->secret =
-			session->in_rom || session->link->bus->wire == GAUGE_WIRE_I2C;
-		mode = modes &
-		       (session->link->bus->wire == GAUGE_WIRE_HDQ ? probe_hdq(session)
-								   : probe_i2c(session, modes));
-		session->link->secret = false;
-
-		const uint64_t waited = link_now(session->link) - started_at;
-
-		if (mode || session->link->lost || waited >= patience)
-			break;
-		link_sleep(session->link,
-			   waited < LONGEST_POLL_PAUSE ? POLL_PAUSE : LONGEST_POLL_PAUSE);
-	}
-	point_at(session, mode ? mode == MODE_ROM : session->in_rom);
-	return mode ? GAUGE_OK : GAUGE_STATION;
-}
-
-bool rom_anything_answers(struct session *session)
-{
-	uint8_t byte;
-
-	/* Telling the modes apart would poll a reading. */
-	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
-		return link_try_read(session->link, REG_CONTROL, &byte, 1, session->error) ==
-		       GAUGE_OK;
-	return rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, 0) == GAUGE_OK;
-}
+#define BUS_HDQ 0x05
+/* No wait is documented for the switch; this is that of the slowest command that writes flash. */
+#define SWITCH_WAIT_MS 200
 
 enum gauge_status rom_enter(struct session *session)
 {
-	for (size_t round = 0; round < MODE_ROUNDS && !session->in_rom; round++) {
+	struct link *link = session->link;
+
+	for (size_t round = 0; round < MODE_ROUNDS && !session_in_rom(session); round++) {
 		TRY(access_open(session, GAUGE_FULL_ACCESS));
-		TRY(link_write_byte(session->link, REG_CONTROL, CONTROL_ROM_MODE & 0xff,
-				    session->error));
+		/* If the gauge stays in firmware, the selected block shows that it is the same one.
+		 */
+		if (!link->selection.is_known)
+			TRY(block_load(session, session->traits->key_subclass, 0));
+
+		const struct selection selection = link->selection;
+
+		TRY(link_write_byte(link, REG_CONTROL, CONTROL_ROM_MODE & 0xff, session->error));
 		/* The gauge may be gone from its address before it acknowledges. */
-		link_try_write(session->link, REG_CONTROL + 1, &(uint8_t){ CONTROL_ROM_MODE >> 8 },
-			       1, session->error);
-		session->entered_rom = true;
-		session->key_block_selected = false;
-		link_sleep(session->link,
-			   session_has(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
-		if (rom_await_mode(session, MODE_ROM, ENTRY_WAIT) != GAUGE_OK)
-			TRY(rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE));
+		link_try_write(link, REG_CONTROL + 1, &(uint8_t){ CONTROL_ROM_MODE >> 8 }, 1,
+			       session->error);
+		if (link_is_down(link))
+			return GAUGE_STATION;
+		link_sleep(link, session_has(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
+		if (mode_await(session, PROBE_ROM, ENTRY_WAIT) != GAUGE_OK &&
+		    mode_await(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) != GAUGE_OK) {
+			session->mode = MODE_GONE;
+			session_begin_write(session);
+			return GAUGE_STATION;
+		}
+		if (session_in_rom(session)) {
+			session->mode = MODE_ROM_ENTERED;
+			session->registers = (struct block_registers){ 0 };
+		} else if (link_shows_selection(link, selection)) {
+			link->selection = selection;
+		} else {
+			return session_lose_contact(
+				session, "the gauge fell silent instead of entering ROM mode");
+		}
 	}
-	if (!session->in_rom)
+	if (!session_in_rom(session))
 		return FAIL(session->error, GAUGE_STATION, "rom-entry",
 			    "the gauge does not enter ROM mode");
 	return GAUGE_OK;
@@ -163,9 +93,10 @@ static enum gauge_status start_command(struct session *session, const struct rom
 		status = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
 					session->error);
 		/* Even a command that looked refused may be under way. */
-		link_sleep(session->link,
-			   MILLISECONDS(wait_ms > info->wait_ms ? wait_ms : info->wait_ms));
-		if (status == GAUGE_OK || session->link->lost ||
+		link_wait_for_gauge(
+			session->link,
+			MILLISECONDS(wait_ms > info->wait_ms ? wait_ms : info->wait_ms));
+		if (status == GAUGE_OK || link_is_down(session->link) ||
 		    link_now(session->link) >= deadline)
 			return status;
 		session->link->retries++;
@@ -219,31 +150,67 @@ enum gauge_status rom_check_firmware(struct session *session)
 	return session_need(session, NEED_FIRMWARE);
 }
 
-enum gauge_status rom_start_firmware(struct session *session, bool *acknowledged)
+static enum gauge_status start_firmware(struct session *session, bool *acknowledged)
 {
 	uint8_t checksum[2];
 
-	block_forget_all(session);
+	session_forget_blocks(session);
+	session_expect_reset(session);
 	TRY(load_command(session, rom_command_info(ROM_RUN_FIRMWARE), NULL, checksum));
 	/* The ROM may be gone before it acknowledges. */
 	*acknowledged = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
 				       session->error) == GAUGE_OK;
 	link_sleep(session->link, session_has(session, GAUGE_SLOW) ? EXIT_WAIT : POLL_PAUSE);
-	return session->link->lost ? GAUGE_STATION : GAUGE_OK;
+	return link_is_down(session->link) ? GAUGE_STATION : GAUGE_OK;
 }
 
 enum gauge_status rom_leave(struct session *session)
 {
-	for (size_t round = 0; round < MODE_ROUNDS && session->in_rom; round++) {
+	struct link *link = session->link;
+
+	for (size_t round = 0; round < MODE_ROUNDS && session_in_rom(session); round++) {
 		bool acknowledged;
 
-		TRY(rom_start_firmware(session, &acknowledged));
-		if (rom_await_mode(session, MODE_FIRMWARE, EXIT_WAIT) != GAUGE_OK)
-			TRY(rom_await_mode(session, MODE_FIRMWARE | MODE_ROM, LINK_PATIENCE));
+		TRY(start_firmware(session, &acknowledged));
+
+		const uint64_t started_at = link_now(link);
+
+		if (mode_await(session, PROBE_FIRMWARE, EXIT_WAIT) != GAUGE_OK &&
+		    mode_await(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) != GAUGE_OK) {
+			session->mode = MODE_GONE;
+			return GAUGE_STATION;
+		}
+		if (!session_in_rom(session) && link_now(link) - started_at >= LINK_SWAP_TIME)
+			link->silences++;
 	}
-	if (session->in_rom)
+	if (session_in_rom(session))
 		return FAIL(session->error, GAUGE_UNFINISHED, "rom-exit",
 			    "the gauge does not leave ROM mode");
-	session->entered_rom = false;
-	return access_read(session);
+	link->blind_pauses++;
+	return control_read_status(session);
+}
+
+enum gauge_status rom_switch_to_hdq(struct session *session, bool *acknowledged)
+{
+	session_defer_stop(session);
+
+	const enum gauge_status entered = rom_enter(session);
+
+	session_allow_stop(session);
+	TRY(entered);
+	session->mode = MODE_ROM_ENTERED;
+	session_begin_write(session);
+	TRY(rom_run(session, ROM_CHOOSE_BUS, &(uint8_t){ BUS_HDQ }, SWITCH_WAIT_MS));
+	TRY(start_firmware(session, acknowledged));
+	if (mode_await(session, PROBE_FIRMWARE, EXIT_WAIT) == GAUGE_OK)
+		return FAIL(session->error, GAUGE_FAILED, "hdq", "the gauge still answers on I2C");
+	if (session->link->lost)
+		return GAUGE_STATION;
+	if (mode_await(session, PROBE_ROM, 0) == GAUGE_OK)
+		return FAIL(session->error, GAUGE_UNFINISHED, "rom-exit",
+			    "the gauge does not leave ROM mode");
+	session->mode = MODE_GONE;
+	session->seal = SEAL_LEAVE;
+	json_set_text(session->fields, "access", NULL);
+	return GAUGE_OK;
 }

@@ -1,27 +1,23 @@
+// SPDX-License-Identifier: MIT
 /* Into the boot ROM and out again, and its commands. */
 #ifndef DEVICE_ROM_H
 #define DEVICE_ROM_H
 
-#include "device/session.h"
+#include "device/state.h"
 #include "protocol/rom.h"
 
-enum mode {
-	MODE_FIRMWARE = 1 << 0,
-	MODE_ROM = 1 << 1,
-};
-
-/* Polls until the gauge answers in one of these modes, and points the session at it. */
-enum gauge_status rom_await_mode(struct session *session, uint32_t modes, uint64_t patience);
-
-/* One look, light enough to be repeated for as long as a slot is watched. */
-bool rom_anything_answers(struct session *session);
-
-/* Opens the pack to full access first. Does nothing in ROM mode. */
+/* Opens the pack to full access, and enters ROM mode. Does nothing if the gauge is there. */
 enum gauge_status rom_enter(struct session *session);
-/* Starts the firmware, which is a reset, and reads the access level anew. */
+/*
+ * Starts the firmware, which is a reset, and reads the access level anew. If the gauge was silent
+ * for long enough to exchange the pack, the link's count of silences rises.
+ */
 enum gauge_status rom_leave(struct session *session);
-/* Only sends the command, for when the gauge will not answer on this bus afterwards. */
-enum gauge_status rom_start_firmware(struct session *session, bool *acknowledged);
+/*
+ * Switches the gauge from I2C to HDQ and starts its firmware; the session cannot reach it again.
+ * Tells whether the gauge acknowledged the command to start.
+ */
+enum gauge_status rom_switch_to_hdq(struct session *session, bool *acknowledged);
 /* For a gauge found in ROM mode: refuses one that has no firmware to start. */
 enum gauge_status rom_check_firmware(struct session *session);
 

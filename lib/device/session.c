@@ -1,58 +1,211 @@
+// SPDX-License-Identifier: MIT
+/* Starts and ends an operation, and decides what lost contact means for it. */
 #include "device/session.h"
 
 #include <openssl/crypto.h>
+#include <string.h>
 
 #include "base/report.h"
 #include "device/access.h"
-#include "device/block.h"
+#include "device/block_io.h"
 #include "device/config_update.h"
-#include "device/journal.h"
+#include "device/mode.h"
 #include "device/rom.h"
-#include "protocol/firmware.h"
 
-const struct part_traits cautious_traits = {
-	.has_full_access = true,
-	.last_register = 0x7f,
-	.commit_ms = 300,
-	.key_subclass = KEY_SUBCLASS,
-};
+#define MOST_RESTARTS 3
 
 void session_init(struct session *session, struct gauge_pack *pack, struct gauge_report *report,
 		  struct gauge_error *error)
 {
+	struct link *link = &pack->link;
+
 	*session = (struct session){ .pack = pack,
 				     .options = pack->options,
-				     .link = &pack->link,
+				     .link = link,
+				     .report = report,
 				     .fields = report_restart(report),
 				     .error = error,
-				     .traits = &cautious_traits,
-				     .started_at = link_now(&pack->link) };
-	pack->link.lost = false;
-	pack->link.retries = 0;
-	pack->link.address = FIRMWARE_ADDRESS;
-	pack->link.single_bytes = true;
+				     .traits = &default_traits,
+				     .started_at = link_now(link) };
+	link->lost = false;
+	link->retries = link->silences = link->blind_pauses = 0;
+	link->address = FIRMWARE_ADDRESS;
+	link->single_bytes = link->may_write_eeprom = true;
+	link_watch(link, false);
+}
+
+static enum gauge_status identify(struct session *session, enum part_match match, enum need need)
+{
+	const char *given = session->options->serial;
+
+	TRY(identity_read(session, match));
+	if (!session_in_rom(session))
+		TRY(identity_read_serial(session));
+	if (*session->serial && *given && strcmp(session->serial, given) != 0 &&
+	    session_first_time(session, WARNING_SERIAL))
+		SESSION_WARN(session, "the pack shows the serial '%s', not '%s'", session->serial,
+			     given);
+	return session_need(session, need);
+}
+
+enum gauge_status session_identify(struct session *session, enum need need)
+{
+	return identify(session, MATCH_PART, need);
+}
+
+enum gauge_status session_identify_for_firmware(struct session *session)
+{
+	return identify(session, MATCH_DEVICE_TYPE, NEED_GAUGE);
+}
+
+/* Whether the pack is as it was found: nothing written, no mode to leave, and no seal to restore.
+ */
+static bool is_as_found(const struct session *session)
+{
+	return session->phase == PHASE_UNTOUCHED && session->mode != MODE_ROM_ENTERED &&
+	       session->mode != MODE_CONFIG_UPDATE && !access_needs_seal(session);
+}
+
+enum found_again {
+	FOUND_NOTHING,
+	FOUND_SAME_PACK,
+	FOUND_SOME_PACK, /* another pack, or the same one with nothing to prove it */
+};
+
+/* A pack proves itself by its serial, by the block that it still has selected, or by ROM mode. */
+static enum found_again look_for_pack(struct session *session)
+{
+	const struct selection selection = session->link->selection;
+	const bool was_in_rom = session_in_rom(session);
+	bool is_alike;
+
+	if (mode_find_gauge(session) != GAUGE_OK)
+		return FOUND_NOTHING;
+	session_forget_blocks(session);
+	session_expect_reset(session);
+	session->voltage_mv = 0;
+	if (session_in_rom(session))
+		return was_in_rom ? FOUND_SAME_PACK : FOUND_SOME_PACK;
+	if (!session->device_type || control_read_status(session) != GAUGE_OK)
+		return FOUND_SOME_PACK;
+
+	const bool kept_selection =
+		session->access != GAUGE_SEALED && link_shows_selection(session->link, selection);
+
+	if (identity_compare(session, &is_alike) != GAUGE_OK || !is_alike)
+		return FOUND_SOME_PACK;
+	/* A serial that was committed and is not there may be on another pack. */
+	if (strcmp(session->written_serial, session->serial) != 0)
+		return FOUND_SOME_PACK;
+	return kept_selection || *session->serial ? FOUND_SAME_PACK : FOUND_SOME_PACK;
+}
+
+/* Does nothing unless contact is lost. Afterwards the session has its pack back, or is MODE_GONE.
+ */
+static enum found_again find_again(struct session *session)
+{
+	struct gauge_error *const error = session->error;
+	struct gauge_error ignored;
+
+	if (session->mode == MODE_GONE || session->link->lost)
+		return FOUND_NOTHING;
+	if (session->link->contact != CONTACT_LOST)
+		return FOUND_SAME_PACK;
+
+	const bool was_as_found = is_as_found(session);
+	cJSON *const fields = session->fields;
+
+	session->error = &ignored;
+	session->fields = NULL;
+
+	const enum found_again found = look_for_pack(session);
+
+	session->error = error;
+	session->fields = fields;
+	session->doubts++;
+	if (found != FOUND_NOTHING && !error_is(error, "contact-lost"))
+		error_set(error, "contact-lost",
+			  "the gauge fell silent for a moment: it was reset, lost contact, or was "
+			  "exchanged; check the contacts and the cell");
+	if (found == FOUND_SAME_PACK)
+		return found;
+	session->mode = MODE_GONE;
+	session->link->contact = CONTACT_LOST;
+	/* The seal of a pack that was never opened needs no restoring. */
+	if (was_as_found && session->seal == SEAL_AT_END)
+		session->seal = SEAL_LEAVE;
+	if (!was_as_found && session->phase == PHASE_UNTOUCHED)
+		session->phase = PHASE_CHANGED;
+	return found;
+}
+
+bool session_regain_contact(struct session *session)
+{
+	return find_again(session) == FOUND_SAME_PACK;
+}
+
+bool session_restart(struct session *session, enum gauge_status status)
+{
+	struct gauge_error *const error = session->error;
+	struct gauge_error ignored;
+
+	if (status != GAUGE_STATION || session->restarts == MOST_RESTARTS)
+		return false;
+	/* A gauge that a reset has sealed refuses its block registers, without ever falling silent.
+	 */
+	if (session->mode == MODE_FIRMWARE && session->device_type &&
+	    !link_is_down(session->link)) {
+		session->error = &ignored;
+		control_read_status(session);
+		session->error = error;
+	}
+	if (session->link->contact != CONTACT_LOST)
+		return false;
+
+	const enum found_again found = find_again(session);
+
+	if (found == FOUND_NOTHING)
+		return false;
+	if (found == FOUND_SOME_PACK) {
+		/* A serial that was given is on the label of the first pack. */
+		if (session->phase != PHASE_UNTOUCHED || *session->options->serial)
+			return false;
+		if (session->seal == SEAL_LEAVE)
+			journal_clear(session->pack->bus.name);
+		session->seal = SEAL_UNDECIDED;
+		session->has_keys = false;
+	}
+	if (!session_in_rom(session))
+		session->mode = MODE_UNKNOWN;
+	session->restarts++;
+	session->warned = 0;
+	session->fields = report_restart(session->report);
+	SESSION_WARN(session, "contact with the pack was lost for a moment, so the work starts "
+			      "again; check the contacts");
+	return true;
 }
 
 static enum gauge_status restore(struct session *session)
 {
-	if (session->in_rom && !session->entered_rom)
+	if (session->mode == MODE_ROM_FOUND || session->mode == MODE_UNKNOWN)
 		return GAUGE_OK;
-	if (session->in_rom)
+	if (session->mode == MODE_GONE && session->seal == SEAL_AT_END) {
+		*session->error = session->link->failure;
+		return GAUGE_STATION;
+	}
+	if (session->mode == MODE_ROM_ENTERED)
 		TRY(rom_leave(session));
-
-	/* The gauge leaves this mode by itself in the end; it would not seal itself. */
-	const enum gauge_status left =
-		session->in_config_update ? config_update_leave(session) : GAUGE_OK;
-
-	if (left == GAUGE_STATION)
-		return left;
-	TRY(block_hide_keys(session));
-	if (session->seal_at_end && (session->opened || session->access != GAUGE_SEALED))
+	if (session->mode == MODE_CONFIG_UPDATE)
+		TRY(config_update_leave(session));
+	if (session->mode == MODE_FIRMWARE && session->registers.data_is_secret) {
+		TRY(identity_confirm(session));
+		TRY(block_hide_keys(session));
+	}
+	if (access_needs_seal(session))
 		TRY(access_seal(session));
-	if (session->noted)
+	if (session->seal == SEAL_AT_END || session->seal == SEAL_LEAVE)
 		journal_clear(session->pack->bus.name);
-	session->noted = false;
-	return left;
+	return GAUGE_OK;
 }
 
 enum gauge_status session_put_back(struct session *session, enum gauge_status status)
@@ -60,85 +213,94 @@ enum gauge_status session_put_back(struct session *session, enum gauge_status st
 	struct gauge_error *const error = session->error;
 	struct gauge_error trouble;
 
-	if (session->stay_put)
+	if (session->phase == PHASE_UNSAFE)
 		return status;
+	if (status != GAUGE_OK && !is_as_found(session))
+		find_again(session);
 	session->error = &trouble;
-	session->must_finish = true;
+	session_defer_stop(session);
 
-	const enum gauge_status restored = restore(session);
+	enum gauge_status restored = restore(session);
 
+	if (restored == GAUGE_STATION && session->link->contact == CONTACT_LOST &&
+	    session_regain_contact(session))
+		restored = restore(session);
+	session_allow_stop(session);
 	session->error = error;
 	if (restored == GAUGE_OK)
 		return status;
-	/* Once is enough: each try waits for a gauge that is gone. */
-	session->seal_at_end = session->entered_rom = session->in_config_update = false;
-	session->key_block_selected = session->noted = false;
+
+	/* Nothing more is tried, because each try would wait for a gauge that is gone. */
+	session->mode = MODE_GONE;
+	session->seal = SEAL_NOT_NEEDED;
+	session->phase = PHASE_CHANGED;
 	if (status == GAUGE_OK)
 		*error = trouble;
 	error_append(error,
 		     "; the pack could not be put back as it was found, and may be unsealed");
-	session->changed = true;
 	return status == GAUGE_FAILED || restored == GAUGE_FAILED ? GAUGE_FAILED : GAUGE_UNFINISHED;
 }
 
-/* Several statuses promise an untouched pack. */
+/* A pack is rejected, or called locked, only if it is the one that the finding was made on. */
+static enum gauge_status confirm_finding(struct session *session, enum gauge_status status)
+{
+	struct gauge_error *const error = session->error;
+	struct gauge_error trouble;
+
+	if ((status != GAUGE_FAILED && status != GAUGE_LOCKED) || session->mode != MODE_FIRMWARE ||
+	    !session->device_type)
+		return status;
+	session->error = &trouble;
+
+	enum gauge_status checked = identity_confirm(session);
+
+	if (checked == GAUGE_OK && status == GAUGE_FAILED && session->doubts > session->restarts)
+		checked = FAIL(&trouble, GAUGE_STATION, "contact-lost",
+			       "contact with the pack was broken meanwhile");
+	session->error = error;
+	if (checked == GAUGE_OK ||
+	    (checked == GAUGE_STATION && !error_is(&trouble, "contact-lost") &&
+	     !link_is_down(session->link)))
+		return status;
+	error_append(error, "; but this does not count against the pack, because %s",
+		     trouble.message);
+	memcpy(error->code, trouble.code, sizeof(error->code));
+	return GAUGE_STATION;
+}
+
+/* Exit codes 2, 3 and 5 promise an untouched pack, so after a write they become 6. */
 static enum gauge_status true_status(const struct session *session, enum gauge_status status)
 {
 	if (status == GAUGE_OK)
 		return status;
-	if (session->stay_put) {
+	if (session->phase == PHASE_UNSAFE) {
 		error_append(session->error,
 			     "; keep the pack powered and run the same command again");
 		return GAUGE_UNFINISHED;
 	}
-	if (!session->changed || status == GAUGE_FAILED || status == GAUGE_LOCKED)
+	if (session->phase == PHASE_UNTOUCHED || status == GAUGE_FAILED || status == GAUGE_LOCKED)
 		return status;
-	/* Trying again would meet the same refusal. */
-	if (status == GAUGE_REFUSED || status == GAUGE_BAD_INPUT) {
-		error_append(session->error, "; the pack is already changed in part");
-		return GAUGE_FAILED;
-	}
-	error_append(session->error, "; run the same command again to finish");
+	if (status == GAUGE_REFUSED || status == GAUGE_BAD_INPUT)
+		error_append(session->error, "; the pack is already changed in part: correct this, "
+					     "then run the same command again");
+	else
+		error_append(session->error, "; run the same command again to finish");
 	return GAUGE_UNFINISHED;
 }
 
 enum gauge_status session_end(struct session *session, enum gauge_status status)
 {
-	const uint64_t microseconds_per_ms = MILLISECONDS(1);
-
+	status = confirm_finding(session, status);
 	status = true_status(session, session_put_back(session, status));
 
 	const uint64_t elapsed_ms =
-		(link_now(session->link) - session->started_at) / microseconds_per_ms;
+		(link_now(session->link) - session->started_at) / MILLISECONDS(1);
 
 	json_set_number(session->fields, "elapsed_ms", (double)elapsed_ms);
 	if (session->link->retries)
 		json_set_number(session->fields, "retries", session->link->retries);
 	session->link->secret = false;
+	link_watch(session->link, false);
 	OPENSSL_cleanse(session, sizeof(*session));
 	return status;
-}
-
-enum gauge_status session_may_go_on(struct session *session)
-{
-	if (session->must_finish || !options_stopped(session->options))
-		return GAUGE_OK;
-	return FAIL(session->error, GAUGE_UNFINISHED, "interrupted", "interrupted");
-}
-
-void session_progress(const struct session *session, const char *text, size_t done, size_t total)
-{
-	options_notify(session->options, &(struct gauge_event){ .kind = GAUGE_EVENT_PROGRESS,
-								.adapter = session->pack->bus.name,
-								.text = text,
-								.done = (uint32_t)done,
-								.total = (uint32_t)total });
-}
-
-bool session_first_time(struct session *session, enum warning warning)
-{
-	const bool first = !(session->warned & warning);
-
-	session->warned |= warning;
-	return first;
 }

@@ -28,11 +28,11 @@ static void trace_waveform(struct link *link, struct buffer *text)
 	const uint64_t *times = NULL;
 	const size_t count = link->secret ? 0 : link->bus->edges(link->bus->context, &times);
 
-	if (!link->traced)
+	if (!link->waveform_begun)
 		buffer_printf(text, "$timescale 1 us $end\n$scope module gauge $end\n"
 				    "$var wire 1 ! hdq $end\n$upscope $end\n$enddefinitions $end\n"
 				    "#0\n1!\n");
-	link->traced = true;
+	link->waveform_begun = true;
 	/* Viewers take one sample per unit of time, so a finer one would only slow them. */
 	for (size_t i = 0; i < count; i++) {
 		const uint64_t time = times[i] > origin ? (times[i] - origin + 500) / 1000 : 0;

@@ -7,6 +7,14 @@
 
 #include "protocol/firmware.h"
 
+struct part_subcommand action_as_subcommand(const struct action *action)
+{
+	return (struct part_subcommand){
+		.code = action->code,
+		.wait_ms = action->wait_ms < UINT16_MAX ? (uint16_t)action->wait_ms : UINT16_MAX,
+	};
+}
+
 enum gauge_status action_list_add(struct action_list *list, const struct action *action,
 				  struct gauge_error *error)
 {

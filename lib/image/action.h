@@ -28,6 +28,9 @@ struct action {
 	struct block block;
 };
 
+/* The subcommand of an action, with the file's wait, for a gauge whose table lacks it. */
+struct part_subcommand action_as_subcommand(const struct action *action);
+
 /* Start from { 0 }. */
 struct action_list {
 	struct action *items;

@@ -87,6 +87,17 @@ enum gauge_status image_contents_for_pack(const struct gauge_options *options,
 					  struct pack_scales *pack, struct block_set *contents,
 					  struct gauge_error *error);
 
+/*
+ * Checks what can be checked of an image's contents without a pack: the limits of every value,
+ * named or not, and that its access keys could be sent.
+ */
+enum gauge_status image_check_values(const struct gauge_options *options,
+				     const struct gauge_image *image, const struct part *part,
+				     const struct block_set *contents, struct gauge_error *error);
+/* GAUGE_REFUSED, "firmware": for a ROM image that nothing ties to the gauge's part. */
+enum gauge_status image_refuse_without_evidence(const struct gauge_image *image,
+						struct gauge_error *error);
+
 /* Puts "FILE:LINE: " before the message, for the line that sets the parameter. */
 void image_locate_value(const struct gauge_image *image, const struct part *part,
 			const struct part_parameter *parameter, struct gauge_error *error);

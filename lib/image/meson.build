@@ -1,6 +1,7 @@
 gauge_sources += files(
   'action.c',
   'cell_values.c',
+  'check.c',
   'compare.c',
   'detect.c',
   'diff.c',

@@ -164,8 +164,10 @@ static enum gauge_status check_image(const struct gauge_options *options,
 	image_warn(options, image, WARNINGS_ALL, NULL, fields);
 	TRY(check_part(options, image, error));
 
-	const enum gauge_status status = image_contents(options, image, part, &contents, error);
+	enum gauge_status status = image_contents(options, image, part, &contents, error);
 
+	if (status == GAUGE_OK)
+		status = image_check_values(options, image, part, &contents, error);
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
 		json_array(fields, "warnings");

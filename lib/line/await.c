@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* Waits until the operator has put a pack into a slot, or has taken it out. */
+#include "device/mode.h"
+#include "device/session.h"
 #include <gauge/line.h>
-
-#include "device/rom.h"
 
 #define POLL_PAUSE MILLISECONDS(200)
 #define REOPEN_PAUSE MILLISECONDS(500)
@@ -36,7 +36,7 @@ static enum gauge_status poll_slot(struct session *session, bool filled)
 		session_progress(session, filled ? "insert a pack" : "remove the pack", 0, 0);
 		link_sleep(session->link, POLL_PAUSE);
 
-		const bool answers = rom_anything_answers(session);
+		const bool answers = mode_anything_answers(session);
 
 		in_a_row = answers == filled ? in_a_row + 1 : 0;
 		if (session->link->lost) {

@@ -1,4 +1,5 @@
-/* The returns desk. */
+// SPDX-License-Identifier: MIT
+/* Inspects a returned pack: is it genuine, and what has changed since it was made? */
 #include <gauge/line.h>
 #include <math.h>
 #include <string.h>

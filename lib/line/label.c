@@ -1,4 +1,5 @@
-/* What a recipe writes into Manufacturer Info. */
+// SPDX-License-Identifier: MIT
+/* Lays out the serial and the recipe's "info" in Manufacturer Info. */
 #include <string.h>
 #include <time.h>
 

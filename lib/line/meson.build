@@ -1,5 +1,6 @@
 gauge_sources += files(
   'await.c',
+  'checks.c',
   'gang.c',
   'inspect.c',
   'label.c',

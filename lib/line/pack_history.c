@@ -1,7 +1,9 @@
-/* Which pack is this, and which serial is it to have? */
+// SPDX-License-Identifier: MIT
+/* Finds out whether a pack has been on the line before, and chooses its serial. */
 #include <string.h>
 
 #include "base/text.h"
+#include "device/access.h"
 #include "device/block.h"
 #include "line/record.h"
 #include "line/run.h"
@@ -14,54 +16,57 @@ static enum gauge_status has_our_keys(struct provision_run *run, bool *ours)
 	struct block_set keys = { 0 };
 	const struct block *stored;
 
-	TRY(block_get(session, KEY_SUBCLASS, 0, &stored));
+	TRY(access_read_keys(session));
+	TRY(block_get(session, session->traits->key_subclass, 0, &stored));
 
-	const enum gauge_status status =
-		rekey_contents(session, &run->recipe->keys, session->serial, &keys);
+	const enum gauge_status status = rekey_contents(session, run->recipe->part,
+							&run->recipe->keys, session->serial, &keys);
 
 	*ours = status == GAUGE_OK && block_matches(stored, &keys.blocks[0]);
 	block_set_wipe(&keys);
-	return status == GAUGE_OK ? rekey_read(session) : status;
+	return status;
 }
 
-/* An image can give every pack its donor's serial. Only keys that it lacks tell the donor itself.
+/*
+ * An image made from a finished pack copies that pack's serial to every pack. Such a serial is
+ * ignored, unless the pack also has keys that the image did not install.
  */
-static bool is_borrowed(const struct provision_run *run, bool has_keys)
+static bool serial_came_from_image(const struct provision_run *run, bool has_keys)
 {
 	const struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
 	const struct block *block =
-		block_set_find(&run->job.wanted, session->traits->info_subclass, 0);
+		block_set_find(&run->image.wanted, session->traits->info_subclass, 0);
 	char serial[SERIAL_SIZE] = "";
 
 	if (image && image->source == SOURCE_STREAM)
 		return image_holds_text(image, session->serial) &&
 		       (!has_keys || image_installs_keys(image, session->part, &session->keys,
-							 rekey_size(session)));
+							 rekey_size(session->traits)));
 	if (block)
 		serial_from_block(block->data, BLOCK_SIZE, serial);
 	return strcmp(serial, session->serial) == 0 &&
 	       !(has_keys && key_file_derives(&run->recipe->keys));
 }
 
-static enum standing judge(const struct provision_run *run, bool has_keys)
+static enum pack_history decide_history(const struct provision_run *run, bool has_keys)
 {
 	const struct gauge_recipe *recipe = run->recipe;
 	const char *given = run->options.serial;
 
-	if (is_borrowed(run, has_keys))
-		return STANDING_NEW;
+	if (serial_came_from_image(run, has_keys))
+		return HISTORY_NEW;
 	if (run->entry.state == LEDGER_PASSED)
-		return has_keys || !recipe->has_keys ? STANDING_PASSED : STANDING_NEW;
+		return has_keys || !recipe->has_keys ? HISTORY_PASSED : HISTORY_NEW;
 	if (run->entry.state >= LEDGER_WRITING)
-		return STANDING_RESUMED;
+		return HISTORY_RESUMED;
 	if ((has_keys && key_file_derives(&recipe->keys)) ||
 	    (*given ? strcmp(given, run->session.serial) == 0 : !recipe->serial))
-		return STANDING_ADOPTED;
-	return STANDING_NEW;
+		return HISTORY_ADOPTED;
+	return HISTORY_NEW;
 }
 
-enum gauge_status run_recognise(struct provision_run *run)
+enum gauge_status run_find_history(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const char *given = run->options.serial;
@@ -72,11 +77,11 @@ enum gauge_status run_recognise(struct provision_run *run)
 	TRY(ledger_find(run->ledger, session->serial, &run->entry, session->error));
 	if (run->recipe->has_keys)
 		TRY(has_our_keys(run, &has_keys));
-	run->standing = judge(run, has_keys);
-	if (run->standing == STANDING_NEW) {
+	run->history = decide_history(run, has_keys);
+	if (run->history == HISTORY_NEW) {
 		SESSION_WARN(session,
 			     "the pack shows the serial '%s', but the ledger and its keys "
-			     "do not bear that out: it counts as new",
+			     "do not confirm it, so the pack counts as new",
 			     session->serial);
 		return GAUGE_OK;
 	}
@@ -85,9 +90,9 @@ enum gauge_status run_recognise(struct provision_run *run)
 			    "the pack already has the serial '%s', not '%s'", session->serial,
 			    given);
 	text_copy(run->serial, sizeof(run->serial), session->serial);
-	/* The ledger takes a serial that it holds to mean that the image is done: adopt it later.
-	 */
-	if (!run->on_record || run->standing == STANDING_ADOPTED)
+	/* A later run takes a serial in the ledger to mean that the image is done, so wait for
+	 * that. */
+	if (!run->is_recorded || run->history == HISTORY_ADOPTED)
 		return GAUGE_OK;
 	return ledger_claim_serial(run->ledger, &run->attempt, run->serial, LEDGER_CLAIM_CARRIED,
 				   session->error);
@@ -113,24 +118,26 @@ static enum gauge_status claim_given(struct provision_run *run)
 	text_copy(run->serial, sizeof(run->serial), run->options.serial);
 	TRY(ledger_find(run->ledger, run->serial, &entry, error));
 
-	const bool again = was_cut_short_here(run, &entry);
+	const bool is_reused = was_cut_short_here(run, &entry);
 
 	cJSON_Delete(entry.record);
-	if (!again && entry.state > LEDGER_RESERVED)
+	if (!is_reused && entry.state > LEDGER_RESERVED)
 		return FAIL(error, GAUGE_REFUSED, "serial-taken",
 			    "the serial '%s' has been given to another pack", run->serial);
-	if (again)
-		SESSION_WARN(&run->session,
-			     "a run in this slot was cut short while writing '%s': if that "
-			     "was another pack, it may show this serial too",
-			     run->serial);
-	if (!run->on_record)
+	if (is_reused && !session_allows(&run->session, ALLOW_REUSE_SERIAL))
+		return FAIL(
+			error, GAUGE_REFUSED, "reuse-serial",
+			"a run in this slot was cut short while writing the serial '%s', so its "
+			"pack may show that serial; if this is that same pack, "
+			"--allow=reuse-serial lifts this; otherwise use another label",
+			run->serial);
+	if (!run->is_recorded)
 		return GAUGE_OK;
 	/* A serial that may be on this pack is claimed only once it is seen there. */
-	run->claims_late = again;
-	return again ? GAUGE_OK
-		     : ledger_claim_serial(run->ledger, &run->attempt, run->serial,
-					   LEDGER_CLAIM_NEW, error);
+	run->claims_serial_late = is_reused;
+	return is_reused ? GAUGE_OK
+			 : ledger_claim_serial(run->ledger, &run->attempt, run->serial,
+					       LEDGER_CLAIM_NEW, error);
 }
 
 enum gauge_status run_take_serial(struct provision_run *run)
@@ -138,8 +145,8 @@ enum gauge_status run_take_serial(struct provision_run *run)
 	const struct gauge_recipe *recipe = run->recipe;
 	struct gauge_error *error = run->session.error;
 
-	run->claims_late = run->standing == STANDING_ADOPTED;
-	if (run->standing != STANDING_NEW)
+	run->claims_serial_late = run->history == HISTORY_ADOPTED;
+	if (run->history != HISTORY_NEW)
 		return GAUGE_OK;
 	if (*run->options.serial)
 		return claim_given(run);
@@ -151,7 +158,7 @@ enum gauge_status run_take_serial(struct provision_run *run)
 			recipe->file.path);
 	if (!recipe->serial)
 		return GAUGE_OK;
-	if (!run->on_record)
+	if (!run->is_recorded)
 		return ledger_peek_serial(run->ledger, recipe->serial, run->start.station,
 					  run->serial, error);
 	TRY(ledger_take_serial(run->ledger, &run->attempt, recipe->serial, run->start.station,

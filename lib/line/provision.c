@@ -1,4 +1,5 @@
-/* A run from its first transfer to its record. */
+// SPDX-License-Identifier: MIT
+/* Provisions one pack, from the first transfer to its record in the ledger. */
 #include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,24 +14,6 @@
 
 #define NAME_SIZE 256
 
-enum gauge_status run_note_step(struct provision_run *run, const char *name, uint64_t started_at,
-				enum gauge_status status)
-{
-	const uint64_t duration_ms = (link_now(run->session.link) - started_at) / MILLISECONDS(1);
-	cJSON *step = json_append(json_array(run->record, "steps"), cJSON_CreateObject());
-
-	json_set_text(step, "name", name);
-	json_set_text(step, "result",
-		      status == GAUGE_OK       ? "pass"
-		      : status == GAUGE_FAILED ? "fail"
-					       : "error");
-	json_set_number(step, "duration_ms", (double)duration_ms);
-	json_set(step, "measurements",
-		 run->measurements ? run->measurements : cJSON_CreateObject());
-	run->measurements = NULL;
-	return status;
-}
-
 static enum gauge_status begin_record(struct provision_run *run, struct gauge_error *error)
 {
 	const struct session *session = &run->session;
@@ -41,8 +24,8 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
-	/* Otherwise the end of the run fills them in. */
-	if (!session->brings_firmware) {
+	/* An image with firmware may change these two, so then the end of the run fills them in. */
+	if (!run_programs_rom(run) || recipe->image->rom->kind != ROM_IMAGE_FIRMWARE) {
 		start.part = session->part ? session->part->name : NULL;
 		start.firmware = session->device_type ? firmware : NULL;
 	}
@@ -50,7 +33,7 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 	start.image_sha256 = recipe->image ? recipe->image->sha256 : NULL;
 	start.key_id = *recipe->keys.id ? recipe->keys.id : NULL;
 	TRY(ledger_begin(run->ledger, &start, &run->attempt, error));
-	run->on_record = true;
+	run->is_recorded = true;
 	return GAUGE_OK;
 }
 
@@ -58,19 +41,22 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 static enum gauge_status identify(struct provision_run *run)
 {
 	struct session *session = &run->session;
-	const enum gauge_status found = run->recipe->image ? flash_prepare(session, &run->job)
-							   : session_identify(session, NEED_TABLE);
+	const struct gauge_recipe *recipe = run->recipe;
+	const enum gauge_status found =
+		recipe->image ? plan_from_image(session, recipe->image, recipe->keep,
+						recipe->include, &run->image)
+			      : session_identify(session, NEED_TABLE);
 	struct gauge_error unrecorded;
 
 	if (begin_record(run, &unrecorded) != GAUGE_OK) {
 		*session->error = unrecorded;
 		return GAUGE_STATION;
 	}
-	return found == GAUGE_OK ? run_recognise(run) : found;
+	return found == GAUGE_OK ? run_find_history(run) : found;
 }
 
 /* The key has been proved, so the responses need not come from the pack. */
-static enum gauge_status make_pairs(struct provision_run *run)
+static enum gauge_status make_challenge_pairs(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
@@ -86,26 +72,26 @@ static enum gauge_status make_pairs(struct provision_run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status work(struct provision_run *run)
+static enum gauge_status identify_and_take_steps(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
-	TRY(run_note_step(run, "identify", session->started_at, identify(run)));
-	json_set_bool(session->fields, "already_passed", run->standing == STANDING_PASSED);
+	TRY(run_record_step(run, "identify", session->started_at, identify(run)));
+	json_set_bool(session->fields, "already_passed", run->history == HISTORY_PASSED);
 	TRY(run_steps(run));
-	if (!run->on_record)
+	if (!run->is_recorded)
 		return GAUGE_OK;
-	return make_pairs(run);
+	return make_challenge_pairs(run);
 }
 
 static enum ledger_outcome outcome_of(const struct provision_run *run, enum gauge_status status)
 {
 	if (status == GAUGE_OK)
-		return run->standing == STANDING_PASSED ? LEDGER_ALREADY_PASSED : LEDGER_PASS;
+		return run->history == HISTORY_PASSED ? LEDGER_ALREADY_PASSED : LEDGER_PASS;
 	return status == GAUGE_FAILED ? LEDGER_FAIL : LEDGER_ERROR;
 }
 
-/* No pack has passed until its record says so. */
+/* Stores the result. A pack whose pass cannot be stored has not passed. */
 static enum gauge_status end_record(struct provision_run *run, const struct ledger_result *result,
 				    cJSON *fields, struct gauge_error *error)
 {
@@ -139,18 +125,20 @@ static enum gauge_status provision(struct provision_run *run, struct gauge_pack 
 	session->new_keys = run->recipe->has_keys ? &run->recipe->keys : NULL;
 
 	const uint64_t started_at = session->started_at;
-	enum gauge_status status = work(run);
+	enum gauge_status status = identify_and_take_steps(run);
 
 	if (session->part) {
 		json_set_text(run->record, "part", session->part->name);
 		json_set_word(run->record, "firmware", session->firmware);
 	}
-	json_set(run->record, "contents", record_contents(&session->block_cache));
+	if (!run->is_verified)
+		json_set(run->record, "contents",
+			 record_contents(session->part, &session->block_cache));
 	json_set(fields, "steps", cJSON_Duplicate(json_array(run->record, "steps"), true));
 	if (*run->serial && (status == GAUGE_OK || run->attempt.owns_serial))
 		json_set_text(fields, "serial", run->serial);
 	status = session_end(session, status);
-	if (!run->on_record)
+	if (!run->is_recorded)
 		return status;
 	return end_record(
 		run,
@@ -205,15 +193,15 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 		text_copy(run->options.serial, sizeof(run->options.serial), serial);
 	run->recipe = recipe;
 	run->ledger = ledger;
-	run->job.image = recipe->image;
-	run->job.keep = recipe->keep;
-	run->job.include = recipe->include;
 	run->start.station = station ? station : host_name(host);
 	run->start.operator_name = operator_name ? operator_name : login_name(login);
 	run->start.adapter = pack->bus.name;
 
 	const enum gauge_status status = provision(run, pack, report, error);
 
+	plan_free(&run->image);
+	plan_free(&run->label);
+	plan_free(&run->keys);
 	cJSON_Delete(run->record);
 	cJSON_Delete(run->entry.record);
 	explicit_bzero(run, sizeof(*run));

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Loads a recipe, and checks it with its image and keys before any pack is touched. */
 #include "line/recipe.h"
 
 #include <stdlib.h>
@@ -5,9 +7,9 @@
 
 #include "base/file.h"
 #include "ledger/serial_pattern.h"
-#include "ops/flash/rom_flash.h"
 #include "ops/keys/rekey.h"
 #include "ops/mfg.h"
+#include "ops/write/gate.h"
 
 #define MEMBER(recipe, key) cJSON_GetObjectItemCaseSensitive((recipe)->file.root, (key))
 #define USUAL_CHALLENGES 8
@@ -16,8 +18,8 @@
 const char *const limit_names[] = { "voltage_mv", "current_ma", "temperature_c", NULL };
 
 /* Names the recipe's line and key before the message of a call that failed. */
-static enum gauge_status blame(const struct gauge_recipe *recipe, const char *key,
-			       enum gauge_status status, struct gauge_error *error)
+static enum gauge_status locate_key(const struct gauge_recipe *recipe, const char *key,
+				    enum gauge_status status, struct gauge_error *error)
 {
 	if (status != GAUGE_OK) {
 		error_prefix(error, "\"%s\": ", key);
@@ -36,10 +38,11 @@ static enum gauge_status read_allow(struct gauge_recipe *recipe, struct gauge_op
 		return JSON_FAIL(&recipe->file, list, error,
 				 "\"allow\" must be a list such as [\"unconfirmed\"]");
 	cJSON_ArrayForEach (item, list)
-		TRY(blame(recipe, "allow",
-			  gauge_options_allow(
-				  options, cJSON_IsString(item) ? item->valuestring : "?", error),
-			  error));
+		TRY(locate_key(recipe, "allow",
+			       gauge_options_allow(options,
+						   cJSON_IsString(item) ? item->valuestring : "?",
+						   error),
+			       error));
 	recipe->allowed = options->allowed;
 	return GAUGE_OK;
 }
@@ -57,12 +60,13 @@ static enum gauge_status read_part(struct gauge_recipe *recipe, struct gauge_opt
 		gauge_options_set_firmware(options, (uint16_t)firmware);
 	TRY(json_get_text(&recipe->file, recipe->file.root, "part", JSON_OPTIONAL, &name, error));
 	if (name)
-		TRY(blame(recipe, "part", gauge_options_set_part(options, name, error), error));
+		TRY(locate_key(recipe, "part", gauge_options_set_part(options, name, error),
+			       error));
 	if (expected && expected != options->part)
-		return blame(recipe, "part",
-			     FAIL(error, GAUGE_REFUSED, "part", "the recipe is not for the %s",
-				  expected->name),
-			     error);
+		return locate_key(recipe, "part",
+				  FAIL(error, GAUGE_REFUSED, "part", "the recipe is not for the %s",
+				       expected->name),
+				  error);
 	recipe->part = options->part;
 	return GAUGE_OK;
 }
@@ -77,7 +81,8 @@ static enum gauge_status read_path(const struct gauge_recipe *recipe, const char
 	TRY(json_get_text(&recipe->file, recipe->file.root, key, JSON_OPTIONAL, &name, error));
 	if (name && !*name)
 		return JSON_FAIL(&recipe->file, MEMBER(recipe, key), error, "\"%s\" is empty", key);
-	return name ? blame(recipe, key, file_beside(recipe->file.path, name, path, error), error)
+	return name ? locate_key(recipe, key, file_beside(recipe->file.path, name, path, error),
+				 error)
 		    : GAUGE_OK;
 }
 
@@ -88,12 +93,12 @@ static enum gauge_status read_files(struct gauge_recipe *recipe,
 
 	TRY(read_path(recipe, "image", path, error));
 	if (*path)
-		TRY(blame(recipe, "image", gauge_image_load(options, path, &recipe->image, error),
-			  error));
+		TRY(locate_key(recipe, "image",
+			       gauge_image_load(options, path, &recipe->image, error), error));
 	TRY(read_path(recipe, "keys", path, error));
 	recipe->has_keys = *path;
 	if (*path)
-		TRY(blame(recipe, "keys", key_file_load(path, &recipe->keys, error), error));
+		TRY(locate_key(recipe, "keys", key_file_load(path, &recipe->keys, error), error));
 	if (!recipe->part && recipe->image)
 		recipe->part = recipe->image->target.part;
 	if (!recipe->part)
@@ -139,6 +144,7 @@ static enum gauge_status read_steps(struct gauge_recipe *recipe, struct gauge_er
 			      &recipe->challenges, error));
 	TRY(json_get_bool(file, file->root, "checksums", &recipe->checksums, error));
 	TRY(json_get_bool(file, file->root, "it_enable", &recipe->it_enable, error));
+	TRY(json_get_bool(file, file->root, "reset", &recipe->reset, error));
 	TRY(json_get_bool(file, file->root, "seal", &recipe->seal, error));
 	TRY(json_get_bool(file, file->root, "hdq", &recipe->hdq, error));
 	if (MEMBER(recipe, "calibrate"))
@@ -156,13 +162,16 @@ static enum gauge_status check_image(const struct gauge_recipe *recipe,
 	if (!image_target_admits(&image->target, recipe->part) && !(recipe->allowed & ALLOW_PART))
 		return FAIL(error, GAUGE_BAD_INPUT, "part", "%s is not for the %s", image->path,
 			    recipe->part->name);
-	if (flash_needs_rom(image))
-		TRY(reflash_check_file(options, recipe->has_keys ? &recipe->keys : NULL, image,
-				       error));
+	if (image->rom)
+		TRY(gate_check_rom_file(options, image, recipe->part,
+					recipe->has_keys ? &recipe->keys : NULL, error));
 
-	const enum gauge_status status =
-		image_contents(options, image, recipe->part, &contents, error);
+	enum gauge_status status = image_contents(options, image, recipe->part, &contents, error);
 
+	if (recipe->has_keys && !image->rom)
+		block_set_drop_groups(&contents, recipe->part, GROUP_KEYS);
+	if (status == GAUGE_OK)
+		status = image_check_values(options, image, recipe->part, &contents, error);
 	block_set_wipe(&contents);
 	return status;
 }
@@ -188,12 +197,12 @@ static enum gauge_status check_label(const struct gauge_recipe *recipe, struct g
 	char serial[SERIAL_SIZE] = "";
 
 	if (recipe->serial) {
-		TRY(blame(recipe, "serial", serial_format(recipe->serial, &fields, serial, error),
-			  error));
-		TRY(blame(recipe, "serial", mfg_put_serial(recipe->part, serial, &contents, error),
-			  error));
+		TRY(locate_key(recipe, "serial",
+			       serial_format(recipe->serial, &fields, serial, error), error));
+		TRY(locate_key(recipe, "serial",
+			       mfg_put_serial(recipe->part, serial, &contents, error), error));
 	}
-	return blame(recipe, "info", recipe_label(recipe, serial, &contents, error), error);
+	return locate_key(recipe, "info", recipe_label(recipe, serial, &contents, error), error);
 }
 
 static enum gauge_status check_hdq(struct gauge_recipe *recipe, struct gauge_error *error)
@@ -213,28 +222,42 @@ static enum gauge_status check_hdq(struct gauge_recipe *recipe, struct gauge_err
 	return GAUGE_OK;
 }
 
+static enum gauge_status check_reset(const struct gauge_recipe *recipe, struct gauge_error *error)
+{
+	const struct part *part = recipe->part;
+
+	for (size_t i = 0; recipe->reset && i < part->subclass_count; i++)
+		if (part->subclasses[i].in_ram)
+			return FAIL(error, GAUGE_BAD_INPUT, "unsupported",
+				    "the %s keeps values in RAM, which a reset would undo; it is "
+				    "restarted anyway, each time that it leaves CONFIG UPDATE",
+				    part->name);
+	return GAUGE_OK;
+}
+
 static enum gauge_status check_whole(struct gauge_recipe *recipe,
 				     const struct gauge_options *options, struct gauge_error *error)
 {
 	TRY(check_label(recipe, error));
+	TRY(locate_key(recipe, "reset", check_reset(recipe, error), error));
 	if (recipe->calibration &&
 	    calibration_check_part(recipe->calibration, recipe->part, error) != GAUGE_OK)
-		return blame(recipe, "calibrate", GAUGE_BAD_INPUT, error);
+		return locate_key(recipe, "calibrate", GAUGE_BAD_INPUT, error);
 	if (recipe->image)
-		TRY(blame(recipe, "image", check_image(recipe, options, error), error));
+		TRY(locate_key(recipe, "image", check_image(recipe, options, error), error));
 	if (recipe->has_keys)
-		TRY(blame(recipe, "keys", check_keys(recipe, error), error));
-	return blame(recipe, "hdq", check_hdq(recipe, error), error);
+		TRY(locate_key(recipe, "keys", check_keys(recipe, error), error));
+	return locate_key(recipe, "hdq", check_hdq(recipe, error), error);
 }
 
 static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_options *options,
 				     struct gauge_error *error)
 {
 	static const char *const keys[] = {
-		"format",    "version",   "comment", "part",  "image",
-		"firmware",  "include",   "keep",    "allow", "limits",
-		"calibrate", "serial",    "info",    "keys",  "challenges",
-		"checksums", "it_enable", "seal",    "hdq",   NULL,
+		"format",  "version", "comment",    "part",      "image",     "firmware",
+		"include", "keep",    "allow",      "limits",    "calibrate", "serial",
+		"info",    "keys",    "challenges", "checksums", "it_enable", "reset",
+		"seal",    "hdq",     NULL,
 	};
 
 	TRY(json_check_format(&recipe->file, "gauge-recipe", 1, error));

@@ -1,4 +1,5 @@
-/* A recipe, gauge-recipe(5), once loaded. */
+// SPDX-License-Identifier: MIT
+/* A recipe, as gauge-recipe(5) describes it, once it is loaded. */
 #ifndef LINE_RECIPE_H
 #define LINE_RECIPE_H
 
@@ -37,7 +38,7 @@ struct gauge_recipe {
 	struct key_file keys;
 	struct recipe_limit limits[LIMIT_COUNT];
 	uint32_t challenges;
-	bool checksums, it_enable, seal, hdq;
+	bool checksums, it_enable, reset, seal, hdq;
 };
 
 /* gauge_recipe_load() from bytes. The files that it names are looked for beside the path. */

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Converts data flash to and from the "contents" of a record, and reads other members. */
 #include "line/record.h"
 
 #include <stdio.h>
@@ -6,7 +8,7 @@
 #include "base/hex.h"
 #include "device/block.h"
 
-cJSON *record_contents(const struct block_set *contents)
+cJSON *record_contents(const struct part *part, const struct block_set *contents)
 {
 	cJSON *object = cJSON_CreateObject();
 	uint8_t bytes[SUBCLASS_MAX_SIZE];
@@ -16,7 +18,7 @@ cJSON *record_contents(const struct block_set *contents)
 	     block < contents->blocks + contents->count; block++) {
 		size_t size = 0;
 
-		if (block->index != 0 || block->subclass == KEY_SUBCLASS)
+		if (block->index != 0 || part_subclass_is_secret(part, block->subclass))
 			continue;
 		while (size < sizeof(bytes) &&
 		       block_set_get(contents, block->subclass, size, bytes + size, BLOCK_SIZE))

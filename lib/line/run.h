@@ -1,17 +1,18 @@
-/* One pack on its way through a recipe. */
+// SPDX-License-Identifier: MIT
+/* The state of one pack while it is being provisioned. */
 #ifndef LINE_RUN_H
 #define LINE_RUN_H
 
 #include "ledger/ledger.h"
 #include "line/recipe.h"
-#include "ops/flash/flash.h"
+#include "ops/write/plan.h"
 
-/* What the serial on the pack turns out to mean. */
-enum standing {
-	STANDING_NEW,     /* nothing: there is none, or it is not this pack's */
-	STANDING_ADOPTED, /* this pack's, from outside the ledger */
-	STANDING_RESUMED, /* this pack's, from a run that did not pass */
-	STANDING_PASSED,
+/* What the ledger and the keys say about the serial that the pack came with. */
+enum pack_history {
+	HISTORY_NEW,     /* it has none, or one that is not its own */
+	HISTORY_ADOPTED, /* the serial is its own, given outside this ledger */
+	HISTORY_RESUMED, /* the serial is its own, from a run that did not pass */
+	HISTORY_PASSED,
 };
 
 struct provision_run {
@@ -21,17 +22,21 @@ struct provision_run {
 	struct gauge_ledger *ledger;
 	struct ledger_start start;
 	struct ledger_attempt attempt;
-	bool on_record; /* the attempt has begun */
+	bool is_recorded; /* the ledger has the attempt; never in a dry run */
 
-	enum standing standing;
+	enum pack_history history;
 	struct ledger_entry entry; /* of the serial that the pack came with */
 	char serial[SERIAL_SIZE];  /* that it is to have; "" for none */
-	bool claims_late;          /* the ledger gets it only when it is read from the pack */
-	bool limits_checked;
+	bool claims_serial_late;   /* only after the serial has been read from the pack */
 
-	struct flash_job job;
-	struct block_set label; /* all that goes into Manufacturer Info, for one commit a block */
-	struct block_set keys;
+	struct plan image;
+	struct plan label; /* all that goes into Manufacturer Info, so one commit for each block */
+	struct plan keys;
+	struct block_set calibrated; /* the values that the calibration has stored */
+
+	bool has_checked_limits;
+	bool is_verified;
+	uint32_t doubts, pauses; /* the session's counts, as far as they have been accounted for */
 
 	cJSON *record;       /* for the ledger */
 	cJSON *measurements; /* of the step under way */
@@ -39,14 +44,34 @@ struct provision_run {
 	size_t pair_count;
 };
 
-/* Settles the standing. */
-enum gauge_status run_recognise(struct provision_run *run);
-/* Settles the serial, and has the ledger hold it. */
+static inline bool run_programs_rom(const struct provision_run *run)
+{
+	return run->recipe->image && run->recipe->image->rom;
+}
+
+/* pack_history.c */
+
+/* Looks the pack's serial up, and sets the run's history. */
+enum gauge_status run_find_history(struct provision_run *run);
+/* Chooses the serial that the pack is to have, and reserves it in the ledger. */
 enum gauge_status run_take_serial(struct provision_run *run);
 
+/* checks.c */
+
+/* Compares the pack's readings with the recipe's limits. */
+enum gauge_status run_check_limits(struct provision_run *run);
+/* Checks the limits again if the pack may have been exchanged since they were checked. */
+enum gauge_status run_recheck_limits(struct provision_run *run);
+/* Fails as lost contact unless the pack in the slot is the one that the steps so far were for. */
+enum gauge_status run_confirm_pack(struct provision_run *run);
+/* Reads all data flash afresh, compares it with the recipe, and puts it into the record. */
+enum gauge_status run_verify(struct provision_run *run);
+
+/* steps.c */
+
 /* Adds a step that has just ended to the record, and passes its status on. */
-enum gauge_status run_note_step(struct provision_run *run, const char *name, uint64_t started_at,
-				enum gauge_status status);
+enum gauge_status run_record_step(struct provision_run *run, const char *name, uint64_t started_at,
+				  enum gauge_status status);
 /* Takes each step that is due, and adds it to the record. */
 enum gauge_status run_steps(struct provision_run *run);
 

@@ -1,257 +1,151 @@
+// SPDX-License-Identifier: MIT
 /*
- * The steps of a recipe. Their order is what makes an interruption harmless: the ledger holds the
- * serial before the pack does, the pack holds it before its keys change, and the keys are read back
- * before any seal.
+ * The steps of a recipe. Their order makes an interruption harmless: the ledger holds the serial
+ * before the pack does, the pack holds it before its keys change, and the keys are read back before
+ * any seal. The verification follows the last write and the last subcommand.
  */
-#include <math.h>
 #include <string.h>
 
 #include "device/access.h"
 #include "device/block.h"
-#include "device/reading.h"
 #include "line/record.h"
 #include "line/run.h"
-#include "ops/apply.h"
 #include "ops/gauging.h"
-#include "ops/hdq.h"
 #include "ops/keys/rekey.h"
+#include "ops/write/describe.h"
+#include "ops/write/gate.h"
 
-static bool is_work(const struct provision_run *run)
+static bool has_limits(const struct gauge_recipe *recipe)
 {
-	return run->standing != STANDING_PASSED;
-}
-
-static bool is_real_work(const struct provision_run *run)
-{
-	return is_work(run) && !session_has(&run->session, GAUGE_DRY_RUN);
-}
-
-static bool programs_rom(const struct provision_run *run)
-{
-	return run->recipe->image && flash_needs_rom(run->recipe->image);
-}
-
-/* Playing the stream again would take the serial off the pack. */
-static bool has_had_stream(const struct provision_run *run)
-{
-	return programs_rom(run) && run->standing == STANDING_RESUMED &&
-	       strcmp(record_text(run->entry.record, "image_sha256"), run->recipe->image->sha256) ==
-		       0;
-}
-
-/* The gauge may be in ROM mode before the image, and then shows no readings until after it. */
-static bool limits_are_due(const struct provision_run *run)
-{
-	bool any = false;
-
 	for (size_t i = 0; i < LIMIT_COUNT; i++)
-		any |= run->recipe->limits[i].given;
-	return any && is_work(run) && !run->limits_checked && !run->session.in_rom;
+		if (recipe->limits[i].given)
+			return true;
+	return false;
 }
 
-static bool is_within(const struct recipe_limit *limit, double value)
+static bool ends_sealed(const struct provision_run *run)
 {
-	return value >= limit->min && value <= limit->max;
+	return run->recipe->seal || plan_has(&run->image, ACTION_SEAL);
 }
 
-static enum gauge_status check_limit(struct provision_run *run, enum limit which)
+/* Programming a ROM image again would take the serial off a pack that has had it already. */
+static bool needs_image(const struct provision_run *run)
 {
-	static const char *const commands[] = { "voltage", "average_current", "temperature" };
-	const struct recipe_limit *limit = &run->recipe->limits[which];
-	cJSON *entry = json_object(run->measurements, limit_names[which]);
-	struct session *session = &run->session;
-	double value = NAN;
-	int32_t reading = 0;
-
-	/* One garbled reading must not reject a pack. */
-	for (size_t i = 0; i < 2 && !is_within(limit, value); i++) {
-		TRY(reading_get(session, commands[which], &reading));
-		value = which == LIMIT_TEMPERATURE ? reading_celsius(reading) : reading;
-	}
-	if (which == LIMIT_VOLTAGE)
-		session->voltage_mv = (uint16_t)reading;
-	json_set_number(entry, "value", value);
-	json_set_number(entry, "min", limit->min);
-	json_set_number(entry, "max", limit->max);
-	if (is_within(limit, value))
-		return GAUGE_OK;
-	return FAIL(session->error, GAUGE_FAILED, "limits", "%s is %g, outside %g to %g",
-		    limit_names[which], value, limit->min, limit->max);
+	if (!run_programs_rom(run) || run->history != HISTORY_RESUMED)
+		return run->recipe->image;
+	return strcmp(record_text(run->entry.record, "image_sha256"), run->recipe->image->sha256) !=
+	       0;
 }
 
-static enum gauge_status check_limits(struct provision_run *run)
-{
-	run->limits_checked = true;
-	for (enum limit which = 0; which < LIMIT_COUNT; which++)
-		if (run->recipe->limits[which].given)
-			TRY(check_limit(run, which));
-	return GAUGE_OK;
-}
-
-static bool image_is_due(const struct provision_run *run)
-{
-	return is_work(run) && run->recipe->image && !has_had_stream(run);
-}
-
-/* With no keys in the recipe, the seal goes over those that the pack came with. */
-static enum gauge_status check_seal(struct provision_run *run)
-{
-	bool can_reopen = true;
-
-	if (run->recipe->seal && !run->recipe->has_keys && !programs_rom(run))
-		TRY(access_can_reopen(&run->session, &can_reopen));
-	if (!can_reopen)
-		return FAIL(
-			run->session.error, GAUGE_REFUSED, "unknown-keys",
-			"the pack holds keys that are neither the factory's nor those of --keys, "
-			"and sealing would lock it");
-	return GAUGE_OK;
-}
-
-/* Makes every refusal that can be foreseen, while the pack is still untouched. */
-static enum gauge_status prepare(struct provision_run *run)
+static enum gauge_status plan_label_and_keys(struct provision_run *run, struct block_set *blocks)
 {
 	struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
 
-	if (!programs_rom(run)) {
-		run->label = run->job.wanted;
-		block_set_keep_groups(&run->label, recipe->part, GROUP_INFO);
-		block_set_drop_groups(&run->job.wanted, recipe->part,
-				      GROUP_INFO | (recipe->has_keys ? GROUP_KEYS : 0u));
-	}
-	if (image_is_due(run))
-		TRY(flash_check(session, &run->job));
-	TRY(check_seal(run));
-	TRY(run_take_serial(run));
-	TRY(recipe_label(recipe, run->serial, &run->label, session->error));
-	if (programs_rom(run) && image_is_due(run))
-		return GAUGE_OK;
-	TRY(apply_check(session, &run->label));
+	run->label.is_intermediate = run->keys.is_intermediate = true;
+	TRY(recipe_label(recipe, run->serial, blocks, session->error));
+	TRY(plan_add_blocks(&run->label, blocks, session->error));
 	if (!recipe->has_keys)
 		return GAUGE_OK;
-	TRY(rekey_contents(session, &recipe->keys, run->serial, &run->keys));
-	return apply_check(session, &run->keys);
+	block_set_wipe(blocks);
+	TRY(rekey_contents(session, recipe->part, &recipe->keys, run->serial, blocks));
+	return plan_add_blocks(&run->keys, blocks, session->error);
+}
+
+/* Takes every plan through the gate while the pack is still untouched, and chooses the serial. */
+static enum gauge_status prepare(struct provision_run *run)
+{
+	struct session *session = &run->session;
+	const struct gauge_recipe *recipe = run->recipe;
+	struct block_set blocks = { 0 };
+
+	run->image.is_intermediate = true;
+	if (!run_programs_rom(run)) {
+		blocks = run->image.wanted;
+		block_set_keep_groups(&blocks, recipe->part, GROUP_INFO);
+		block_set_drop_groups(&run->image.wanted, recipe->part,
+				      GROUP_INFO | (recipe->has_keys ? GROUP_KEYS : 0u));
+	}
+	if (needs_image(run))
+		TRY(gate_check(session, &run->image));
+	if (recipe->seal)
+		TRY(gate_check_seal(session, &run->image));
+	TRY(run_take_serial(run));
+
+	const enum gauge_status planned = plan_label_and_keys(run, &blocks);
+
+	block_set_wipe(&blocks);
+	TRY(planned);
+	/* A ROM image replaces all that the gate would look at, so these two pass it afterwards. */
+	if (!run_programs_rom(run) || !needs_image(run)) {
+		TRY(gate_check(session, &run->label));
+		TRY(gate_check(session, &run->keys));
+	}
+	return run_recheck_limits(run);
 }
 
 static enum gauge_status write_image(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
-	TRY(flash_write(session, &run->job));
-	if (session_has(session, GAUGE_DRY_RUN) || session->part == run->recipe->part)
+	TRY(plan_run(session, &run->image));
+	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
-	return FAIL(session->error, GAUGE_FAILED, "part", "the image did not make the pack a %s",
-		    run->recipe->part->name);
-}
-
-static bool calibration_is_due(const struct provision_run *run)
-{
-	return is_real_work(run) && run->recipe->calibration;
+	if (session->part != run->recipe->part)
+		return FAIL(session->error, GAUGE_FAILED, "part",
+			    "the image did not make the pack a %s", run->recipe->part->name);
+	/* Leaving ROM mode always counts as a pause, and the ROM flash has accounted for that one.
+	 */
+	if (run_programs_rom(run))
+		run->pauses++;
+	return run_recheck_limits(run);
 }
 
 static enum gauge_status calibrate(struct provision_run *run)
 {
-	return calibration_run(&run->session, run->recipe->calibration, run->measurements);
-}
+	struct session *session = &run->session;
+	const struct part_parameter *offset = part_parameter(session->part, "cc_offset");
 
-/* A dry run has not brought the gauge to the firmware that the rest is meant for. */
-static bool has_table(const struct provision_run *run)
-{
-	return run->session.part == run->recipe->part;
-}
-
-static bool label_is_due(const struct provision_run *run)
-{
-	return is_work(run) && run->label.count && has_table(run);
+	TRY(calibration_run(session, run->recipe->calibration, run->measurements,
+			    &run->calibrated));
+	/* The gauge measures its CC offset again whenever it likes. */
+	if (offset)
+		block_set_drop_value(&run->calibrated, offset);
+	return GAUGE_OK;
 }
 
 static enum gauge_status write_label(struct provision_run *run)
 {
 	struct session *session = &run->session;
-	const bool books = *run->serial && run->on_record;
+	const bool records_serial = *run->serial && run->is_recorded;
 
-	if (books && !run->claims_late)
+	if (records_serial && !run->claims_serial_late) {
 		TRY(ledger_mark_writing(run->ledger, &run->attempt, session->error));
-	TRY(apply(session, &run->label));
-	if (!books)
+		/* The ledger may have taken long enough for the pack to be exchanged. */
+		TRY(run_confirm_pack(run));
+	}
+	TRY(plan_run(session, &run->label));
+	if (!records_serial)
 		return GAUGE_OK;
-	if (run->claims_late)
+	if (run->claims_serial_late)
 		return ledger_claim_serial(run->ledger, &run->attempt, run->serial,
 					   LEDGER_CLAIM_CARRIED, session->error);
 	return ledger_mark_written(run->ledger, &run->attempt, session->error);
 }
 
-static bool keys_are_due(const struct provision_run *run)
-{
-	return is_work(run) && run->recipe->has_keys && has_table(run);
-}
-
 static enum gauge_status write_keys(struct provision_run *run)
 {
-	struct session *session = &run->session;
-
-	TRY(rekey_contents(session, &run->recipe->keys, run->serial, &run->keys));
-	TRY(apply_check(session, &run->keys));
-	apply_report(session, &run->keys);
-	return session_has(session, GAUGE_DRY_RUN) ? GAUGE_OK : rekey_write(session, &run->keys);
+	return plan_run(&run->session, &run->keys);
 }
 
-static bool verify_is_due(const struct provision_run *run)
+static enum gauge_status prove_keys(struct provision_run *run)
 {
-	return !session_has(&run->session, GAUGE_DRY_RUN) || !is_work(run);
+	return rekey_prove(&run->session);
 }
 
-/* The record stands in for what the recipe does not name, such as a stream's unnamed bytes. */
-static enum gauge_status verify_record(struct provision_run *run)
+static enum gauge_status store_chemistry_checksum(struct provision_run *run)
 {
-	struct session *session = &run->session;
-	const struct gauge_image *image = run->recipe->image;
-	struct block_set recorded = { 0 };
-
-	if (programs_rom(run) &&
-	    strcmp(record_text(run->entry.record, "image_sha256"), image->sha256) != 0)
-		return FAIL(session->error, GAUGE_FAILED, "differs",
-			    "the pack passed with another image than %s", image->path);
-	TRY(record_recall(session, run->entry.record, &recorded));
-	/* The gauge and its host change these in service. */
-	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
-	return verify_contents(session, &recorded, 0);
-}
-
-static enum gauge_status verify(struct provision_run *run)
-{
-	struct session *session = &run->session;
-	const struct gauge_recipe *recipe = run->recipe;
-	struct block_set *wanted = &run->job.wanted;
-
-	TRY(session_need(session, NEED_TABLE));
-	block_set_drop_groups(wanted, recipe->part,
-			      (recipe->has_keys ? GROUP_KEYS : 0u) |
-				      (recipe->calibration ? GROUP_CALIBRATION : 0u) |
-				      (programs_rom(run) || !is_work(run) ? GROUP_HISTORY : 0u) |
-				      (is_work(run) ? 0u : GROUP_INFO));
-	TRY(block_set_merge(wanted, &run->label, session->error));
-	TRY(block_get_all(session, false));
-	TRY(verify_contents(session, wanted, 0));
-	return is_work(run) ? GAUGE_OK : verify_record(run);
-}
-
-static bool chemistry_is_due(const struct provision_run *run)
-{
-	return is_real_work(run) && run->recipe->checksums &&
-	       gauging_has_checksums(run->recipe->part, CHECKSUM_CHEMISTRY);
-}
-
-static enum gauge_status store_chemistry(struct provision_run *run)
-{
-	return gauging_store_checksums(&run->session, CHECKSUM_CHEMISTRY, &run->job.wanted);
-}
-
-static bool gauging_is_due(const struct provision_run *run)
-{
-	return is_real_work(run) && run->recipe->it_enable &&
-	       part_subcommand(run->recipe->part, "it_enable");
+	return gauging_store_checksums(&run->session, CHECKSUM_CHEMISTRY, &run->image.wanted);
 }
 
 static enum gauge_status start_gauging(struct provision_run *run)
@@ -259,63 +153,47 @@ static enum gauge_status start_gauging(struct provision_run *run)
 	return gauging_start(&run->session);
 }
 
-static bool checksums_are_due(const struct provision_run *run)
+static enum gauge_status reset(struct provision_run *run)
 {
-	return is_real_work(run) && run->recipe->checksums &&
-	       gauging_has_checksums(run->recipe->part, CHECKSUM_OTHERS);
+	return gauging_reset(&run->session);
 }
 
-/* These differ from pack to pack, so no image's values can stand. */
-static enum gauge_status store_checksums(struct provision_run *run)
+/* These sums differ from pack to pack, so an image's values for them are replaced. */
+static enum gauge_status store_other_checksums(struct provision_run *run)
 {
 	return gauging_store_checksums(&run->session, CHECKSUM_OTHERS, &(struct block_set){ 0 });
 }
 
-static bool proof_is_due(const struct provision_run *run)
-{
-	return run->recipe->has_keys && !session_has(&run->session, GAUGE_DRY_RUN);
-}
-
-static enum gauge_status prove(struct provision_run *run)
-{
-	return rekey_prove(&run->session);
-}
-
-static bool hdq_is_due(const struct provision_run *run)
-{
-	return run->recipe->hdq && run->session.link->bus->wire != GAUGE_WIRE_HDQ &&
-	       !session_has(&run->session, GAUGE_DRY_RUN);
-}
-
 static enum gauge_status switch_to_hdq(struct provision_run *run)
 {
-	run->session.seal_at_end |= run->recipe->seal;
-	TRY(hdq_switch(&run->session));
-	run->session.changed = false;
+	struct session *session = &run->session;
+
+	if (ends_sealed(run))
+		access_seal_at_end(session);
+	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
+	/* Running the same command again on I2C would not help, so the error must not advise it. */
+	session_undo_writes(session, PHASE_UNTOUCHED);
 	return FAIL(
-		run->session.error, GAUGE_UNFINISHED, "needs-hdq",
+		session->error, GAUGE_UNFINISHED, "needs-hdq",
 		"the pack is switched to HDQ, and passes only once it is read there: run the same "
 		"recipe on an HDQ adapter");
 }
 
-static bool seal_is_due(const struct provision_run *run)
-{
-	return run->recipe->seal && !session_has(&run->session, GAUGE_DRY_RUN);
-}
-
-/* The serial is read once more, as the returns desk will: it must still be the same pack. */
 static enum gauge_status seal(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	struct gauge_error ignored;
 
-	session->knows_seal = session->seal_at_end = true;
-	TRY(access_seal(session));
-	TRY(block_read_serial(session));
+	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SEAL }));
+	/* Read the serial from the sealed pack, as the returns desk will. */
+	for (size_t i = 0; i < 2 && (i == 0 || strcmp(session->serial, run->serial) != 0); i++)
+		TRY(identity_read_serial(session));
 	if (*run->serial && strcmp(session->serial, run->serial) != 0)
 		return FAIL(session->error, GAUGE_FAILED, "serial",
 			    "once sealed, the pack shows the serial '%s', not '%s'",
 			    session->serial, run->serial);
+	if (run->recipe->has_keys)
+		TRY(rekey_prove_factory_key_refused(session));
 	if (!*run->serial && *session->serial)
 		SESSION_WARN(session,
 			     "the image gives every pack '%s' for a serial, and the ledger none",
@@ -327,62 +205,171 @@ static enum gauge_status seal(struct provision_run *run)
 	return GAUGE_OK;
 }
 
-static const struct step {
-	const char *name;
-	bool (*is_due)(const struct provision_run *run);
-	enum gauge_status (*take)(struct provision_run *run);
-} steps[] = {
-	{ "limits", limits_are_due, check_limits },
-	{ "prepare", is_work, prepare },
-	{ "image", image_is_due, write_image },
-	{ "limits", limits_are_due, check_limits },
-	{ "calibrate", calibration_is_due, calibrate },
-	{ "serial", label_is_due, write_label },
-	{ "keys", keys_are_due, write_keys },
-	{ "verify", verify_is_due, verify },
-	{ "chemistry", chemistry_is_due, store_chemistry },
-	{ "it-enable", gauging_is_due, start_gauging },
-	{ "checksums", checksums_are_due, store_checksums },
-	{ "prove", proof_is_due, prove },
-	{ "hdq", hdq_is_due, switch_to_hdq },
-	{ "seal", seal_is_due, seal },
+enum step_id {
+	STEP_LIMITS,
+	STEP_PREPARE,
+	STEP_IMAGE,
+	STEP_LIMITS_AFTER_ROM,
+	STEP_CALIBRATE,
+	STEP_SERIAL,
+	STEP_KEYS,
+	STEP_PROVE,
+	STEP_CHEMISTRY,
+	STEP_IT_ENABLE,
+	STEP_RESET,
+	STEP_CHECKSUMS,
+	STEP_VERIFY,
+	STEP_HDQ,
+	STEP_SEAL,
 };
 
-/* A pass is this recipe's only if it took every step that this one would. */
+static const struct step {
+	const char *name;
+	enum gauge_status (*take)(struct provision_run *run);
+	const char *description; /* which a dry run gives instead of taking the step, or NULL */
+	bool is_also_for_passed; /* it is taken on a pack that has passed already */
+} steps[] = {
+	[STEP_LIMITS] = { "limits", run_check_limits, NULL, false },
+	[STEP_PREPARE] = { "prepare", prepare, NULL, false },
+	[STEP_IMAGE] = { "image", write_image, NULL, false },
+	[STEP_LIMITS_AFTER_ROM] = { "limits", run_check_limits, NULL, false },
+	[STEP_CALIBRATE] = { "calibrate", calibrate, "calibrate the pack", false },
+	[STEP_SERIAL] = { "serial", write_label, NULL, false },
+	[STEP_KEYS] = { "keys", write_keys, NULL, false },
+	[STEP_PROVE] = { "prove", prove_keys, "seal, open with the keys, and challenge", true },
+	[STEP_CHEMISTRY] = { "chemistry", store_chemistry_checksum, "store the chemistry checksum",
+			     false },
+	[STEP_IT_ENABLE] = { "it-enable", start_gauging, "send IT_ENABLE", false },
+	[STEP_RESET] = { "reset", reset, "send RESET", false },
+	[STEP_CHECKSUMS] = { "checksums", store_other_checksums, "store the data flash checksums",
+			     false },
+	[STEP_VERIFY] = { "verify", run_verify, "read everything back", true },
+	[STEP_HDQ] = { "hdq", switch_to_hdq, "switch the gauge to HDQ, for ever", true },
+	[STEP_SEAL] = { "seal", seal, "seal the pack", true },
+};
+
+/* Whether the recipe has this step, whatever the pack. */
+static bool is_in_recipe(const struct gauge_recipe *recipe, enum step_id id)
+{
+	switch (id) {
+	case STEP_LIMITS:
+	case STEP_LIMITS_AFTER_ROM:
+		return has_limits(recipe);
+	case STEP_IMAGE:
+		return recipe->image;
+	case STEP_CALIBRATE:
+		return recipe->calibration;
+	case STEP_KEYS:
+	case STEP_PROVE:
+		return recipe->has_keys;
+	case STEP_CHEMISTRY:
+		return recipe->checksums && gauging_has_checksums(recipe->part, CHECKSUM_CHEMISTRY);
+	case STEP_IT_ENABLE:
+		return recipe->it_enable && part_subcommand(recipe->part, "it_enable");
+	case STEP_RESET:
+		return recipe->reset;
+	case STEP_CHECKSUMS:
+		return recipe->checksums && gauging_has_checksums(recipe->part, CHECKSUM_OTHERS);
+	case STEP_HDQ:
+		return recipe->hdq;
+	case STEP_SEAL:
+		return recipe->seal;
+	default:
+		return true;
+	}
+}
+
+/* Whether this pack needs the step now. */
+static bool is_due(const struct provision_run *run, enum step_id id)
+{
+	const struct session *session = &run->session;
+	/* A dry run has not given the gauge the firmware that the later plans are meant for. */
+	const bool has_table = session->part == run->recipe->part;
+
+	if (id == STEP_SEAL)
+		return ends_sealed(run);
+	if (!is_in_recipe(run->recipe, id) ||
+	    (run->history == HISTORY_PASSED && !steps[id].is_also_for_passed))
+		return false;
+	switch (id) {
+	case STEP_LIMITS:
+	case STEP_LIMITS_AFTER_ROM:
+		/* A gauge that is found in ROM mode has no readings until it has its image. */
+		return !run->has_checked_limits && !session_in_rom(session);
+	case STEP_IMAGE:
+		return needs_image(run);
+	case STEP_SERIAL:
+		return run->label.wanted.count && has_table;
+	case STEP_KEYS:
+		return has_table;
+	case STEP_HDQ:
+		return session->link->bus->wire != GAUGE_WIRE_HDQ;
+	default:
+		return true;
+	}
+}
+
+/* An earlier pass counts for this recipe only if it took all of this recipe's steps. */
 static enum gauge_status check_earlier_pass(struct provision_run *run)
 {
-	const struct step *step = steps;
+	for (enum step_id id = 0; id < COUNT(steps); id++) {
+		/* The run that passes may come after the one that took these steps. */
+		if (id == STEP_SERIAL || id == STEP_HDQ ||
+		    (id == STEP_IMAGE && run_programs_rom(run)))
+			continue;
+		if (is_in_recipe(run->recipe, id) &&
+		    !record_has_step(run->entry.record, steps[id].name))
+			return FAIL(run->session.error, GAUGE_REFUSED, "other-recipe",
+				    "the pack has passed by a recipe without the step '%s', and a "
+				    "serial passes only once; give each stage of a line a ledger "
+				    "of its own",
+				    steps[id].name);
+	}
+	return GAUGE_OK;
+}
 
-	if (run->standing != STANDING_PASSED)
-		return GAUGE_OK;
-	run->standing = STANDING_NEW;
-	while (step < steps + COUNT(steps) &&
-	       (step->take == switch_to_hdq || (step->take == write_image && programs_rom(run)) ||
-		!step->is_due(run) || record_has_step(run->entry.record, step->name)))
-		step++;
-	run->standing = STANDING_PASSED;
-	if (step == steps + COUNT(steps))
-		return GAUGE_OK;
-	return FAIL(
-		run->session.error, GAUGE_REFUSED, "other-recipe",
-		"the pack has passed by a recipe without the step '%s', and a serial passes only "
-		"once; give each stage of a line a ledger of its own",
-		step->name);
+enum gauge_status run_record_step(struct provision_run *run, const char *name, uint64_t started_at,
+				  enum gauge_status status)
+{
+	const uint64_t duration_ms = (link_now(run->session.link) - started_at) / MILLISECONDS(1);
+	cJSON *step = json_append(json_array(run->record, "steps"), cJSON_CreateObject());
+	const char *result = status == GAUGE_FAILED ? "fail" : "error";
+
+	json_set_text(step, "name", name);
+	json_set_text(step, "result", status == GAUGE_OK ? "pass" : result);
+	json_set_number(step, "duration_ms", (double)duration_ms);
+	json_set(step, "measurements",
+		 run->measurements ? run->measurements : cJSON_CreateObject());
+	run->measurements = NULL;
+	return status;
 }
 
 enum gauge_status run_steps(struct provision_run *run)
 {
-	TRY(check_earlier_pass(run));
-	for (const struct step *step = steps; step < steps + COUNT(steps); step++) {
-		if (!step->is_due(run))
+	struct session *session = &run->session;
+	const bool has_passed = run->history == HISTORY_PASSED;
+
+	if (has_passed)
+		TRY(check_earlier_pass(run));
+	for (enum step_id id = 0; id < COUNT(steps); id++) {
+		const struct step *step = &steps[id];
+
+		if (!is_due(run, id))
 			continue;
-		TRY(session_may_go_on(&run->session));
+		if (session_has(session, GAUGE_DRY_RUN) && step->description &&
+		    !(has_passed && id == STEP_VERIFY)) {
+			describe_step(session, step->name, "%s", step->description);
+			continue;
+		}
+		TRY(session_may_go_on(session));
+		if (id > STEP_IMAGE)
+			TRY(run_confirm_pack(run));
 
-		const uint64_t started_at = link_now(run->session.link);
+		const uint64_t started_at = link_now(session->link);
 
-		session_progress(&run->session, step->name, (size_t)(step - steps), COUNT(steps));
+		session_progress(session, step->name, id, COUNT(steps));
 		run->measurements = cJSON_CreateObject();
-		TRY(run_note_step(run, step->name, started_at, step->take(run)));
+		TRY(run_record_step(run, step->name, started_at, step->take(run)));
 	}
-	return GAUGE_OK;
+	return run_confirm_pack(run);
 }

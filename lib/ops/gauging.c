@@ -1,10 +1,12 @@
+// SPDX-License-Identifier: MIT
+/* Stores the checksums that a gauge keeps of its data flash, and starts Impedance Track. */
 #include "ops/gauging.h"
 
 #include "device/access.h"
 #include "device/block.h"
 #include "device/control.h"
 #include "device/reading.h"
-#include "ops/apply.h"
+#include "ops/write/plan.h"
 #include "parts/value.h"
 
 #define MISMATCH 0x8000u
@@ -14,8 +16,7 @@
 #define QEN_POLLS 180
 #define POLLS_PER_COMMAND 20
 
-/* Each names a subcommand and the parameter that stores it. A later sum covers the earlier words.
- */
+/* Each id names a subcommand and the parameter that stores its reply. Later sums cover earlier. */
 static const char *const ids[][3] = {
 	[CHECKSUM_CHEMISTRY] = { "static_chem_chksum", NULL },
 	[CHECKSUM_OTHERS] = { "static_df_chksum", "all_df_chksum", NULL },
@@ -36,26 +37,35 @@ bool gauging_has_checksums(const struct part *part, enum checksums which)
 	return false;
 }
 
-/* The shift is what the words settled so far add to this sum; so one commit serves them all. */
-static enum gauge_status settle(struct session *session, const struct part_parameter *word,
-				const struct block_set *image, uint32_t *shift,
-				struct block_set *wanted)
+/*
+ * Adds the word to wanted if the gauge's sum differs from it. *shift is what the words in wanted
+ * will add to the sums that cover them; allowing for it lets one commit store them all.
+ */
+static enum gauge_status plan_checksum_update(struct session *session,
+					      const struct part_parameter *word,
+					      const struct block_set *image, uint32_t *shift,
+					      struct block_set *wanted)
 {
 	uint8_t old[VALUE_MAX_SIZE];
 	uint16_t reply;
 
+	TRY(block_get_value(session, word, old));
 	TRY(control_run(session, word->id, &reply));
-	if (!(reply & MISMATCH) && *shift == 0)
+	/* A reply has no checksum. It counts only if it equals the stored word, or comes twice. */
+	if (reply == (old[0] << 8 | old[1]) && *shift == 0)
 		return GAUGE_OK;
-	if (block_set_touch(image, word) && reply & MISMATCH)
+	if (block_set_touch(image, word)) {
+		TRY(control_run_twice(session, word->id, &reply));
+		if (!(reply & MISMATCH))
+			return GAUGE_OK;
 		return FAIL(session->error, GAUGE_FAILED, "stored-checksum",
 			    "the gauge sums to 0x%04x, which is not the image's %s",
 			    reply & SUM_MASK, word->id);
+	}
 
 	const uint32_t sum = (reply + *shift) & SUM_MASK;
 	const uint8_t bytes[] = { (uint8_t)(sum >> 8), (uint8_t)sum };
 
-	TRY(block_get_value(session, word, old));
 	*shift += (uint32_t)(bytes[0] + bytes[1] - old[0] - old[1]);
 	return block_set_put_field(wanted, &(struct part_field){ *word, true, -1 }, bytes,
 				   session->error);
@@ -71,43 +81,49 @@ enum gauge_status gauging_store_checksums(struct session *session, enum checksum
 
 		for (const char *const *id = ids[which]; *id; id++)
 			if (stored_word(session->part, *id))
-				TRY(settle(session, stored_word(session->part, *id), image, &shift,
-					   &wanted));
+				TRY(plan_checksum_update(session, stored_word(session->part, *id),
+							 image, &shift, &wanted));
 		if (wanted.count == 0)
 			return GAUGE_OK;
-		TRY(apply(session, &wanted));
+		TRY(plan_run_blocks(session, &wanted));
 	}
 	return FAIL(session->error, GAUGE_FAILED, "stored-checksum",
 		    "the gauge never agrees with the %s that it gave", ids[which][0]);
 }
 
-/* The gauge records the start in data flash itself. */
-static enum gauge_status read_learned_again(struct session *session)
+void gauging_drop_checksums(const struct part *part, struct block_set *contents)
 {
-	const struct part_parameter *update = part_parameter(session->part, "update_status");
-	const struct block *block;
+	for (const char *const *id = ids[CHECKSUM_OTHERS]; *id; id++)
+		if (stored_word(part, *id))
+			block_set_drop_value(contents, stored_word(part, *id));
+}
 
-	if (!update)
-		return GAUGE_OK;
-	return block_read(session, update->subclass, update->offset / BLOCK_SIZE, &block);
+static enum gauge_status send(struct session *session, uint16_t code)
+{
+	return plan_run_action(session,
+			       &(struct action){ .kind = ACTION_SUBCOMMAND, .code = code });
+}
+
+enum gauge_status gauging_reset(struct session *session)
+{
+	TRY(send(session, CONTROL_RESET));
+	TRY(control_read_status(session));
+	return reading_await_voltage(session);
 }
 
 enum gauge_status gauging_start(struct session *session)
 {
-	TRY(access_open(session, GAUGE_UNSEALED));
-	session->changed = true;
 	for (size_t poll = 0; poll < QEN_POLLS; poll++) {
 		TRY(session_may_go_on(session));
 		if (poll % POLLS_PER_COMMAND == 0)
-			TRY(control_run(session, "it_enable", NULL));
-		link_sleep(session->link,
-			   poll ? READING_INTERVAL : MILLISECONDS(session->traits->commit_ms));
-		TRY(access_read(session));
-		/* One garbled word must not pass for it. */
+			TRY(send(session, part_subcommand(session->part, "it_enable")->code));
+		link_wait_for_gauge(session->link, poll ? READING_INTERVAL
+							: MILLISECONDS(session->traits->commit_ms));
+		TRY(control_read_status(session));
 		if (control_status_has(session, "qen"))
-			TRY(access_read(session));
+			TRY(control_read_status_twice(session));
 		if (control_status_has(session, "qen"))
-			return read_learned_again(session);
+			return GAUGE_OK;
 		session_progress(session, "waiting for QEN", poll, QEN_POLLS);
 	}
 	return FAIL(session->error, GAUGE_FAILED, "it-enable",

@@ -1,4 +1,5 @@
-/* Starting Impedance Track, and the checksums that a gauge keeps of its own data flash. */
+// SPDX-License-Identifier: MIT
+/* The last steps before a pack gauges: its stored checksums, IT_ENABLE and RESET. */
 #ifndef OPS_GAUGING_H
 #define OPS_GAUGING_H
 
@@ -17,6 +18,11 @@ bool gauging_has_checksums(const struct part *part, enum checksums which);
 enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
 					  const struct block_set *image);
 
+/* Takes out of contents the words that CHECKSUM_OTHERS stores, which differ from pack to pack. */
+void gauging_drop_checksums(const struct part *part, struct block_set *contents);
+
+/* Sends RESET, so that the gauge starts anew from the values written, and waits for it. */
+enum gauge_status gauging_reset(struct session *session);
 /* Sends IT_ENABLE and waits for QEN. */
 enum gauge_status gauging_start(struct session *session);
 

@@ -62,7 +62,7 @@ enum gauge_status info_report(struct session *session)
 static enum gauge_status describe(struct session *session)
 {
 	TRY(session_identify(session, NEED_GAUGE));
-	if (session->in_rom) {
+	if (session_in_rom(session)) {
 		session_need(session, NEED_FIRMWARE);
 		SESSION_WARN(session, "%s", session->error->message);
 		return GAUGE_OK;
@@ -74,9 +74,11 @@ enum gauge_status gauge_info(struct gauge_pack *pack, struct gauge_report *repor
 			     struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, describe(&session));
+	SESSION_REPEAT(&session, status, describe(&session));
+	return session_end(&session, status);
 }
 
 static void report_headline(struct session *session, const char *id, int32_t value)

@@ -1,7 +1,5 @@
 gauge_sources += files(
-  'apply.c',
   'gauging.c',
-  'guard.c',
   'hdq.c',
   'info.c',
   'mfg.c',
@@ -15,3 +13,4 @@ subdir('calibration')
 subdir('flash')
 subdir('keys')
 subdir('selftest')
+subdir('write')

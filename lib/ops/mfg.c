@@ -1,10 +1,12 @@
+// SPDX-License-Identifier: MIT
+/* Reads and writes the Manufacturer Info blocks. */
 #include "ops/mfg.h"
 
 #include <ctype.h>
 #include <string.h>
 
 #include "device/block.h"
-#include "ops/apply.h"
+#include "ops/write/plan.h"
 
 size_t mfg_block_size(const struct part *part, size_t index)
 {
@@ -95,9 +97,11 @@ enum gauge_status gauge_mfg_get(struct gauge_pack *pack, char block, struct gaug
 				struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, get_blocks(&session, block));
+	SESSION_REPEAT(&session, status, get_blocks(&session, block));
+	return session_end(&session, status);
 }
 
 static enum gauge_status set_block(struct session *session, size_t index, const uint8_t *data,
@@ -107,7 +111,7 @@ static enum gauge_status set_block(struct session *session, size_t index, const 
 
 	TRY(session_identify(session, NEED_TABLE));
 	TRY(mfg_put_block(session->part, index, data, size, &wanted, session->error));
-	TRY(apply(session, &wanted));
+	TRY(plan_run_blocks(session, &wanted));
 	return report_block(session, index);
 }
 
@@ -115,7 +119,9 @@ enum gauge_status gauge_mfg_set(struct gauge_pack *pack, char block, const uint8
 				size_t size, struct gauge_report *report, struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, set_block(&session, index_of(block), data, size));
+	SESSION_REPEAT(&session, status, set_block(&session, index_of(block), data, size));
+	return session_end(&session, status);
 }

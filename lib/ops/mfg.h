@@ -1,4 +1,5 @@
-/* Manufacturer Info. */
+// SPDX-License-Identifier: MIT
+/* Places a serial and other data in the Manufacturer Info blocks. */
 #ifndef OPS_MFG_H
 #define OPS_MFG_H
 

@@ -1,12 +1,11 @@
-/* Parameters one by one, and all of them as a dump. */
+// SPDX-License-Identifier: MIT
+/* Gets and sets parameters by name, and dumps all of them. */
 #include <string.h>
 
 #include "device/access.h"
 #include "device/block.h"
 #include "image/image.h"
-#include "ops/apply.h"
-#include "ops/guard.h"
-#include "parts/limits.h"
+#include "ops/write/plan.h"
 #include "parts/missing.h"
 #include "parts/settings.h"
 
@@ -49,14 +48,16 @@ enum gauge_status gauge_get(struct gauge_pack *pack, const char *const *names, s
 			    struct gauge_report *report, struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, get_all(&session, names, count));
+	SESSION_REPEAT(&session, status, get_all(&session, names, count));
+	return session_end(&session, status);
 }
 
 static enum gauge_status set_all(struct session *session, const char *const *settings, size_t count)
 {
-	const struct part_parameter *scale, *offender;
+	const struct part_parameter *scale;
 	struct block_set wanted = { 0 };
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char name[SETTING_NAME_SIZE];
@@ -73,11 +74,7 @@ static enum gauge_status set_all(struct session *session, const char *const *set
 		if (scale)
 			TRY(block_get_value(session, scale, bytes));
 	} while (scale);
-	if (!session_allows(session, ALLOW_RANGE))
-		TRY(limits_check(session->part, &wanted, NULL, LIMITS_OF_NAMED, &offender,
-				 session->error));
-	TRY(guard_limits(session, &wanted));
-	TRY(apply(session, &wanted));
+	TRY(plan_run_blocks(session, &wanted));
 	for (size_t i = 0; i < count && !session_has(session, GAUGE_DRY_RUN); i++) {
 		TRY(setting_split(settings[i], name, &value, session->error));
 		TRY(get_field(session, name));
@@ -89,9 +86,11 @@ enum gauge_status gauge_set(struct gauge_pack *pack, const char *const *settings
 			    struct gauge_report *report, struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, set_all(&session, settings, count));
+	SESSION_REPEAT(&session, status, set_all(&session, settings, count));
+	return session_end(&session, status);
 }
 
 static enum gauge_status dump(struct session *session, struct gauge_image **image)
@@ -101,7 +100,7 @@ static enum gauge_status dump(struct session *session, struct gauge_image **imag
 
 	TRY(session_identify(session, NEED_TABLE));
 	TRY(access_open(session, GAUGE_UNSEALED));
-	TRY(block_get_all(session, with_keys));
+	TRY(block_refresh_all(session, with_keys));
 	if (!with_keys)
 		block_set_drop_groups(&session->block_cache, session->part, GROUP_KEYS);
 	if (missing_report(session->part, &session->block_cache, session->fields, lacks))
@@ -121,12 +120,12 @@ enum gauge_status gauge_dump(struct gauge_pack *pack, struct gauge_image **image
 			     struct gauge_report *report, struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	*image = NULL;
 	session_init(&session, pack, report, error);
-
-	const enum gauge_status status = session_end(&session, dump(&session, image));
-
+	SESSION_REPEAT(&session, status, dump(&session, image));
+	status = session_end(&session, status);
 	if (status != GAUGE_OK) {
 		gauge_image_free(*image);
 		*image = NULL;

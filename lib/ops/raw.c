@@ -1,13 +1,13 @@
-/* Blocks and registers without names. */
+// SPDX-License-Identifier: MIT
+/* Reads and writes blocks and registers by number. */
 #include <string.h>
 
-#include "device/access.h"
 #include "device/block.h"
 #include "device/control.h"
-#include "device/rom.h"
-#include "ops/apply.h"
-#include "ops/guard.h"
+#include "device/mode.h"
+#include "ops/write/plan.h"
 #include "protocol/firmware.h"
+#include "protocol/rom.h"
 
 #define REGISTER_COUNT 0x80
 
@@ -18,12 +18,13 @@ static enum gauge_status report_block(struct session *session, uint8_t subclass,
 	TRY(block_get(session, subclass, index, &block));
 	json_set_number(session->fields, "subclass", subclass);
 	json_set_number(session->fields, "block", index);
-	if (subclass != KEY_SUBCLASS || session_has(session, GAUGE_WITH_KEYS)) {
+	if (!part_subclass_is_secret(session->part, subclass) ||
+	    session_has(session, GAUGE_WITH_KEYS)) {
 		json_set_hex(session->fields, "data", block->data, BLOCK_SIZE);
 		return GAUGE_OK;
 	}
 	json_set_text(session->fields, "data", NULL);
-	SESSION_WARN(session, "subclass %d holds the keys; --with-keys shows them", KEY_SUBCLASS);
+	SESSION_WARN(session, "subclass %d holds the keys; --with-keys shows them", subclass);
 	return GAUGE_OK;
 }
 
@@ -37,9 +38,11 @@ enum gauge_status gauge_block_read(struct gauge_pack *pack, uint8_t subclass, ui
 				   struct gauge_report *report, struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, read_block(&session, subclass, index));
+	SESSION_REPEAT(&session, status, read_block(&session, subclass, index));
+	return session_end(&session, status);
 }
 
 static enum gauge_status write_block(struct session *session, uint8_t subclass, uint8_t index,
@@ -50,14 +53,13 @@ static enum gauge_status write_block(struct session *session, uint8_t subclass, 
 	if (size == 0 || size > BLOCK_SIZE)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage", "a block takes 1 to %d bytes",
 			    BLOCK_SIZE);
-	if (subclass == KEY_SUBCLASS)
-		return FAIL(session->error, GAUGE_REFUSED, "keys",
-			    "subclass %d holds the keys: use 'keys set FILE'", KEY_SUBCLASS);
 	TRY(block_set_put(&wanted, subclass, (size_t)index * BLOCK_SIZE, data, size,
 			  session->error));
 	TRY(session_identify(session, NEED_FIRMWARE));
-	TRY(guard_limits(session, &wanted));
-	TRY(apply(session, &wanted));
+	if (subclass == session->traits->key_subclass)
+		return FAIL(session->error, GAUGE_REFUSED, "keys",
+			    "subclass %d holds the keys: use 'keys set FILE'", subclass);
+	TRY(plan_run_blocks(session, &wanted));
 	return report_block(session, subclass, index);
 }
 
@@ -66,9 +68,11 @@ enum gauge_status gauge_block_write(struct gauge_pack *pack, uint8_t subclass, u
 				    struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, write_block(&session, subclass, index, data, size));
+	SESSION_REPEAT(&session, status, write_block(&session, subclass, index, data, size));
+	return session_end(&session, status);
 }
 
 struct span {
@@ -81,36 +85,32 @@ static bool touches(struct span span, uint8_t first, uint8_t last)
 	return span.reg <= last && span.reg + span.size > first;
 }
 
-static enum gauge_status reach(struct session *session, struct span span)
+static enum gauge_status find_gauge(struct session *session, struct span span)
 {
 	if (span.size == 0 || span.size > REGISTER_COUNT || span.reg + span.size > REGISTER_COUNT)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage",
 			    "give at least one register, and none past 0x%02x", REGISTER_COUNT - 1);
 	json_set_number(session->fields, "register", span.reg);
-	return session_find_gauge(session);
+	return mode_find_gauge(session);
 }
 
-static enum gauge_status shows_keys(struct session *session, struct span span, bool *shows)
+static enum gauge_status may_show_keys(struct session *session, struct span span, bool *may)
 {
-	uint8_t subclass = 0;
-
-	*shows = session->in_rom && touches(span, ROM_REG_DATA, ROM_REG_CHECKSUM + 1);
-	if (session->in_rom || !touches(span, REG_DATA, REG_CHECKSUM))
+	*may = session_in_rom(session) && touches(span, ROM_REG_DATA, ROM_REG_CHECKSUM + 1);
+	if (session_in_rom(session) || !touches(span, REG_DATA, REG_CHECKSUM))
 		return GAUGE_OK;
-	TRY(access_read(session));
-	if (session->access != GAUGE_SEALED)
-		TRY(link_read(session->link, REG_CLASS, &subclass, 1, session->error));
-	*shows = subclass == KEY_SUBCLASS;
-	return GAUGE_OK;
+	return block_keys_are_selected(session, may);
 }
 
 static enum gauge_status read_raw(struct session *session, struct span span)
 {
 	uint8_t data[REGISTER_COUNT];
+	bool is_secret;
 
-	TRY(reach(session, span));
-	TRY(shows_keys(session, span, &session->link->secret));
-	if (session->link->secret && !session_has(session, GAUGE_WITH_KEYS))
+	TRY(find_gauge(session, span));
+	TRY(may_show_keys(session, span, &is_secret));
+	session->link->secret = is_secret;
+	if (is_secret && !session_has(session, GAUGE_WITH_KEYS))
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "these registers may hold keys just now; --with-keys shows them");
 	TRY(link_read(session->link, span.reg, data, span.size, session->error));
@@ -128,42 +128,19 @@ enum gauge_status gauge_raw_read(struct gauge_pack *pack, uint8_t reg, size_t si
 	return session_end(&session, read_raw(&session, (struct span){ reg, size }));
 }
 
-static enum gauge_status check_raw_write(struct session *session, struct span span,
-					 const uint8_t *data)
-{
-	const bool selects_keys =
-		touches(span, REG_CLASS, REG_CLASS) && data[REG_CLASS - span.reg] == KEY_SUBCLASS;
-	bool keys_selected;
-
-	TRY(session_need(session, NEED_FIRMWARE));
-	if (touches(span, REG_CHECKSUM, REG_CHECKSUM))
-		return FAIL(session->error, GAUGE_REFUSED, "commit",
-			    "writing register 0x60 commits a block unchecked: use 'block write'");
-	TRY(shows_keys(session, span, &keys_selected));
-	if (keys_selected || (selects_keys && touches(span, REG_DATA, REG_CHECKSUM)))
-		return FAIL(session->error, GAUGE_REFUSED, "keys",
-			    "the block registers hold the keys: use 'keys set FILE'");
-	if (!touches(span, REG_CONTROL, REG_CONTROL + 1))
-		return GAUGE_OK;
-	if (span.reg != REG_CONTROL || span.size != 2)
-		return FAIL(
-			session->error, GAUGE_REFUSED, "mode",
-			"Control() takes exactly one word: half of one could make any subcommand");
-	/* It may be half a key. */
-	session->link->secret = data[1] != 0;
-	return control_check_request(session, (uint16_t)(data[0] | data[1] << 8));
-}
-
 static enum gauge_status write_raw(struct session *session, struct span span, const uint8_t *data)
 {
-	TRY(reach(session, span));
-	TRY(check_raw_write(session, span, data));
-	if (session_has(session, GAUGE_DRY_RUN))
-		return GAUGE_OK;
-	session->changed = true;
-	if (span.reg == REG_CONTROL)
-		return control_send(session, (uint16_t)(data[0] | data[1] << 8));
-	return link_write(session->link, span.reg, data, span.size, session->error);
+	TRY(find_gauge(session, span));
+	TRY(session_need(session, NEED_FIRMWARE));
+	if (span.reg == REG_CONTROL && span.size == 2 &&
+	    (data[0] | data[1] << 8) == CONTROL_SEALED) {
+		TRY(session_identify(session, NEED_FIRMWARE));
+		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
+	}
+	return plan_run_action(session, &(struct action){ .kind = ACTION_WRITE_REGISTERS,
+							  .code = span.reg,
+							  .count = (uint16_t)span.size,
+							  .data = data });
 }
 
 enum gauge_status gauge_raw_write(struct gauge_pack *pack, uint8_t reg, const uint8_t *data,

@@ -1,4 +1,5 @@
-/* Control() subcommands on request. */
+// SPDX-License-Identifier: MIT
+/* Sends the Control() subcommand that the user names. */
 #include <string.h>
 #include <strings.h>
 
@@ -6,6 +7,7 @@
 #include "base/suggest.h"
 #include "device/access.h"
 #include "device/control.h"
+#include "ops/write/plan.h"
 #include "protocol/firmware.h"
 
 /* For a gauge with no table. */
@@ -34,49 +36,45 @@ static enum gauge_status look_up(struct session *session, const char *name,
 	for (size_t i = 0; i < count; i++) {
 		if (is_number ? list[i].code == code : strcasecmp(list[i].id, name) == 0) {
 			*found = list[i];
-			return control_check_request(session, found->code);
+			return GAUGE_OK;
 		}
 		suggestion_offer(&suggestion, list[i].id);
 	}
 	*found = (struct part_subcommand){ .code = (uint16_t)code, .when_sealed = true };
 	if (is_number)
-		return control_check_request(session, found->code);
+		return GAUGE_OK;
 	error_set(session->error, "unknown-name", "unknown subcommand '%.60s'", name);
 	suggestion_append(&suggestion, session->error);
 	return GAUGE_BAD_INPUT;
 }
 
-static enum gauge_status send(struct session *session, const struct part_subcommand *subcommand)
-{
-	uint16_t reply;
-
-	if (!subcommand->when_sealed)
-		TRY(access_open(session, GAUGE_UNSEALED));
-	session->changed = !subcommand->replies;
-	session->link->secret = subcommand->code >= CONTROL_FIRST_KEY_WORD;
-	if (session->link->secret)
-		return control_send(session, subcommand->code);
-	json_set_word(session->fields, "code", subcommand->code);
-	if (subcommand->id && !subcommand->replies) {
-		TRY(control_perform(session, subcommand, NULL));
-		return access_read(session);
-	}
-	TRY(control_perform(session, subcommand, &reply));
-	json_set_word(session->fields, "reply", reply);
-	return GAUGE_OK;
-}
-
 static enum gauge_status control(struct session *session, const char *name)
 {
 	struct part_subcommand subcommand;
+	uint16_t reply;
 
 	TRY(session_identify(session, NEED_FIRMWARE));
 	TRY(look_up(session, name, &subcommand));
 	json_set_text(session->fields, "subcommand", subcommand.id);
-	if (session_has(session, GAUGE_DRY_RUN) && !subcommand.replies)
-		return GAUGE_OK;
-	return subcommand.code == CONTROL_SEALED ? access_seal_on_request(session)
-						 : send(session, &subcommand);
+	if (subcommand.code == CONTROL_SEALED)
+		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
+	if (subcommand.replies) {
+		if (!subcommand.when_sealed)
+			TRY(access_open(session, GAUGE_UNSEALED));
+		TRY(control_perform(session, &subcommand, NULL));
+	} else {
+		TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SUBCOMMAND,
+							       .code = subcommand.code }));
+		if (session_has(session, GAUGE_DRY_RUN) ||
+		    subcommand.code >= CONTROL_FIRST_KEY_WORD)
+			return GAUGE_OK;
+	}
+	json_set_word(session->fields, "code", subcommand.code);
+	if (subcommand.id && !subcommand.replies)
+		return control_read_status(session);
+	TRY(control_read_reply(session, &reply));
+	json_set_word(session->fields, "reply", reply);
+	return GAUGE_OK;
 }
 
 enum gauge_status gauge_control(struct gauge_pack *pack, const char *subcommand,

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "device/block.h"
 #include "device/reading.h"
+#include "device/session.h"
 #include "parts/reading_text.h"
 #include "parts/unit.h"
 #include "protocol/firmware.h"

@@ -93,19 +93,48 @@ void block_set_mark_from_donor(struct block_set *contents, uint8_t subclass, siz
 				block->from_donor |= 1u << i;
 }
 
+enum gauge_status block_set_merge_block(struct block_set *base, const struct block *block,
+					struct gauge_error *error)
+{
+	for (size_t i = 0; i < BLOCK_SIZE; i++) {
+		TRY(put_bits(base, block->subclass, (size_t)block->index * BLOCK_SIZE + i,
+			     block->data[i], block->known[i], block->named >> i & 1, error));
+		if (block->known[i] && block->from_donor >> i & 1)
+			base->blocks[find_position(base, block->subclass, block->index)]
+				.from_donor |= 1u << i;
+	}
+	return GAUGE_OK;
+}
+
 enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
 				  struct gauge_error *error)
 {
-	for (const struct block *block = top->blocks; block < top->blocks + top->count; block++) {
-		for (size_t i = 0; i < BLOCK_SIZE; i++)
-			TRY(put_bits(base, block->subclass, (size_t)block->index * BLOCK_SIZE + i,
-				     block->data[i], block->known[i], block->named >> i & 1,
-				     error));
-		if (block->from_donor)
-			base->blocks[find_position(base, block->subclass, block->index)]
-				.from_donor |= block->from_donor;
-	}
+	for (size_t i = 0; i < top->count; i++)
+		TRY(block_set_merge_block(base, &top->blocks[i], error));
 	return GAUGE_OK;
+}
+
+void block_set_drop_value(struct block_set *contents, const struct part_parameter *parameter)
+{
+	for (size_t i = 0; i < parameter->type.size; i++) {
+		const size_t offset = parameter->offset + i;
+		const uint8_t index = (uint8_t)(offset / BLOCK_SIZE);
+
+		if (block_set_find(contents, parameter->subclass, index))
+			contents->blocks[find_position(contents, parameter->subclass, index)]
+				.known[offset % BLOCK_SIZE] = 0;
+	}
+}
+
+void block_set_drop_subclass(struct block_set *contents, uint8_t subclass)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < contents->count; i++)
+		if (contents->blocks[i].subclass != subclass)
+			contents->blocks[kept++] = contents->blocks[i];
+	explicit_bzero(&contents->blocks[kept], (contents->count - kept) * sizeof(struct block));
+	contents->count = kept;
 }
 
 uint8_t block_set_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
@@ -211,4 +240,30 @@ void block_set_wipe(struct block_set *contents)
 {
 	explicit_bzero(contents->blocks, contents->count * sizeof(struct block));
 	contents->count = 0;
+}
+
+bool block_matches(const struct block *block, const struct block *wanted)
+{
+	uint8_t differing = 0;
+
+	for (size_t i = 0; i < BLOCK_SIZE; i++)
+		differing |= (block->data[i] ^ wanted->data[i]) & wanted->known[i];
+	return differing == 0;
+}
+
+void block_overlay(const struct block *block, const struct block *wanted, uint8_t data[BLOCK_SIZE])
+{
+	for (size_t i = 0; i < BLOCK_SIZE; i++)
+		data[i] = (uint8_t)((block->data[i] & ~wanted->known[i]) |
+				    (wanted->data[i] & wanted->known[i]));
+}
+
+enum gauge_status block_set_add_block(struct block_set *contents, uint8_t subclass, uint8_t index,
+				      struct gauge_error *error)
+{
+	if (block_set_find(contents, subclass, index))
+		return GAUGE_OK;
+	TRY(put_bits(contents, subclass, (size_t)index * BLOCK_SIZE, 0, 1, false, error));
+	contents->blocks[find_position(contents, subclass, index)].known[0] = 0;
+	return GAUGE_OK;
 }

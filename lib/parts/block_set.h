@@ -40,7 +40,9 @@ enum gauge_status block_set_put_field(struct block_set *contents, const struct p
 /* Marks these bytes, as far as the set holds them, as from_donor. A later put clears the mark. */
 void block_set_mark_from_donor(struct block_set *contents, uint8_t subclass, size_t offset,
 			       size_t size);
-/* Copies the known bits of top into base. */
+/* These two lay the known bits of a block, or of a set, over base. */
+enum gauge_status block_set_merge_block(struct block_set *base, const struct block *block,
+					struct gauge_error *error);
 enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
 				  struct gauge_error *error);
 
@@ -66,7 +68,18 @@ uint32_t block_set_drop_groups(struct block_set *contents, const struct part *pa
 uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part,
 			       uint32_t groups);
 
+void block_set_drop_value(struct block_set *contents, const struct part_parameter *parameter);
+void block_set_drop_subclass(struct block_set *contents, uint8_t subclass);
 /* Empties the contents, which may hold keys. */
 void block_set_wipe(struct block_set *contents);
+
+/* Adds a block with no known bits, unless it is there: for a set that only lists blocks. */
+enum gauge_status block_set_add_block(struct block_set *contents, uint8_t subclass, uint8_t index,
+				      struct gauge_error *error);
+
+/* Whether the block holds every known bit of wanted. */
+bool block_matches(const struct block *block, const struct block *wanted);
+/* Gives the block's bytes, with the known bits of wanted laid over them. */
+void block_overlay(const struct block *block, const struct block *wanted, uint8_t data[BLOCK_SIZE]);
 
 #endif

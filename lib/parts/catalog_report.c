@@ -53,6 +53,7 @@ static void add_traits(cJSON *object, const struct part_traits *traits)
 	json_set_number(object, "info_subclass", traits->info_subclass);
 	json_set_number(object, "info_blocks", traits->info_blocks);
 	json_set_number(object, "info_sealed_writable", traits->info_sealed_writable);
+	json_set_number(object, "other_info_subclass", traits->other_info_subclass);
 	json_set_number(object, "key_subclass", traits->key_subclass);
 
 	cJSON *keys = json_object(object, "factory_keys");

@@ -152,6 +152,7 @@ static enum gauge_status load_traits(const struct loader *loader)
 					    "info_subclass",
 					    "info_blocks",
 					    "info_sealed_writable",
+					    "other_info_subclass",
 					    "key_subclass",
 					    "factory_keys",
 					    NULL };
@@ -183,6 +184,7 @@ static enum gauge_status load_traits(const struct loader *loader)
 	TRY(load_word(loader, item, "erase_ms", &traits->erase_ms));
 	TRY(load_byte(loader, item, "info_subclass", &traits->info_subclass));
 	TRY(load_byte(loader, item, "info_blocks", &traits->info_blocks));
+	TRY(load_byte(loader, item, "other_info_subclass", &traits->other_info_subclass));
 	TRY(load_byte(loader, item, "key_subclass", &traits->key_subclass));
 	TRY(load_factory_keys(loader, MEMBER(item, "factory_keys"), &traits->factory_keys));
 	return load_byte(loader, item, "info_sealed_writable", &traits->info_sealed_writable);

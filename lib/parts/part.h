@@ -158,6 +158,7 @@ struct part_traits {
 	uint8_t info_subclass; /* Manufacturer Info; its size is the subclass's */
 	uint8_t info_blocks;   /* 0 if the part has none */
 	uint8_t info_sealed_writable; /* bit n: block n can be written when sealed */
+	uint8_t other_info_subclass;  /* where real parts may keep it instead, or 0 */
 	uint8_t key_subclass;         /* its block 0 starts with struct keys */
 	struct keys factory_keys;
 };

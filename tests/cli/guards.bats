@@ -164,10 +164,11 @@ G2=part=bq27510-G2,sealed
 	done
 }
 
-@test "a refusal that comes after a write does not ask for another try" {
+@test "a refusal that comes after a write rejects no pack, and says what to correct" {
 	open_station
-	gauge 1 -a sim:pack.sim,poke=57/8:ffff provision line.json
-	holds '.error.code == "unconfirmed"'
+	gauge 6 -a sim:pack.sim,poke=57/8:ffff provision line.json
+	holds '.error | .code == "unconfirmed" and (.message | contains("correct this"))'
+	gauge 0 -a sim:pack.sim provision line.json --allow=unconfirmed
 }
 
 @test "a ledger that turns results away stops the line after one pack" {

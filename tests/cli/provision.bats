@@ -142,10 +142,10 @@ load streams
 	open_station
 	jq '.parameters.chem_id = "0x0355"' "$GOLDEN/bq27542-G1.json" >chemistry.json
 	recipe chemistry.recipe '.image = "chemistry.json"'
-	gauge 0 -a sim:pack.sim provision chemistry.recipe
+	gauge 0 -a sim:pack.sim provision chemistry.recipe --allow=chemistry
 	jq '.parameters.static_chem_chksum = "0x1234"' chemistry.json >pinned.json
 	recipe pinned.recipe '.image = "pinned.json"'
-	gauge 1 -a sim:other.sim provision pinned.recipe
+	gauge 1 -a sim:other.sim provision pinned.recipe --allow=chemistry
 	holds '.error.code == "stored-checksum"'
 }
 

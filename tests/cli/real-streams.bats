@@ -36,18 +36,18 @@ IMAGES=$GAUGE_SAMPLES/images
 
 @test "files for parts with no table flash and verify" {
 	need_samples
-	while read -r type version pattern; do
+	while read -r type version differs pattern; do
 		for file in "$IMAGES"/$pattern; do
 			pack=sim:${file##*/}.sim,part=generic,device_type=$type,fw_version=$version
-			gauge 1 -a "$pack" verify "$file" --firmware "$version"
+			gauge "$differs" -a "$pack" verify "$file" --firmware "$version"
 			gauge 0 -a "$pack" flash "$file" --firmware "$version"
 			gauge 0 -a "$pack" verify "$file" --firmware "$version"
 		done
 	done <<-END
-		0x0520 0x0605 bq27520*
-		0x0621 0x0105 bq27621*
-		0x0500 0x0106 bq27500_v106*
-		0x0500 0x0120 bq27500_v120*
+		0x0520 0x0605 5 bq27520*
+		0x0621 0x0105 1 bq27621*
+		0x0500 0x0106 5 bq27500_v106*
+		0x0500 0x0120 5 bq27500_v120*
 	END
 	[[ $(find . -name '*.sim' | wc -l) == 5 ]]
 	for file in "$REAL_DFFS" "$IMAGES"/bq27520*.dffs; do

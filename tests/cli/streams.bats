@@ -8,22 +8,23 @@ load streams
 G2=part=bq27510-G2,sealed
 
 @test "each format and style flashes onto a sealed pack, which then holds its values" {
-	while read -r part version at; do
+	# Where no layout is known, only a sum differs, and that proves nothing.
+	while read -r part version at differs; do
 		for form in 'dffs --style A' 'dffs --style C' 'bqfs --style A' 'bqfs --style C' dfi; do
 			pack=$part-${form// /}.sim firmware=()
 			[[ $form != dfi ]] || firmware=(--firmware "$version")
 			# shellcheck disable=SC2086 # the words are meant to split
 			make_stream "$part" --format $form design_capacity=2345 >image
-			gauge 1 -a "sim:$pack,part=$part,fw_version=$version,sealed" verify image "${firmware[@]}"
+			gauge "$differs" -a "sim:$pack,part=$part,fw_version=$version,sealed" verify image "${firmware[@]}"
 			gauge 0 -a "sim:$pack" flash image "${firmware[@]}"
 			gauge 0 -a "sim:$pack" verify image "${firmware[@]}"
 			holds ".state.access == \"sealed\" and .state.mode == \"firmware\" and
 				.array[2 * $at:][:4] == \"0929\"" "$pack"
 		done
 	done <<-END
-		bq27510-G2 0x0123 $((0x2a2 + 10))
-		bq27542-G1 0x0201 $((0x243 + 12))
-		bq27546-G1 0x0201 $((0x243 + 12))
+		bq27510-G2 0x0123 $((0x2a2 + 10)) 1
+		bq27542-G1 0x0201 $((0x243 + 12)) 5
+		bq27546-G1 0x0201 $((0x243 + 12)) 1
 	END
 }
 
@@ -154,7 +155,7 @@ G2=part=bq27510-G2,sealed
 	gauge 0 -a sim:pack.sim,$G2 set cc_offset=-1234
 	gauge 0 -a sim:pack.sim mfg set A PK7
 	keep=(flash "$DFFS" --keep 'calibration,info')
-	gauge 6 -a sim:pack.sim,fault=power@300 "${keep[@]}"
+	gauge 6 -a "sim:pack.sim,fault=power@$(among_rows "$G2" "${keep[@]:1}")" "${keep[@]}"
 	holds '.state.mode == "rom"' pack.sim
 	gauge 5 -a sim:pack.sim "${keep[@]}"
 	holds '.error.message | contains("--serial '"'PK7'"'")'
@@ -175,7 +176,8 @@ G2=part=bq27510-G2,sealed
 
 @test "--keep of a pack with no serial is given back only on the user's word" {
 	keep=(flash "$DFFS" --keep calibration)
-	gauge 6 -a sim:pack.sim,$G2,poke=104/8:1234,fault=power@300 "${keep[@]}"
+	cut=$(among_rows "$G2" "${keep[@]:1}")
+	gauge 6 -a "sim:pack.sim,$G2,poke=104/8:1234,fault=power@$cut" "${keep[@]}"
 	gauge 5 -a sim:pack.sim "${keep[@]}"
 	GAUGE_STATE_DIR=$PWD/elsewhere gauge 5 -a sim:pack.sim "${keep[@]}" --allow=unverified
 	gauge 0 -a sim:pack.sim "${keep[@]}" --allow=unverified

@@ -44,6 +44,7 @@
 #define GAUGE_ERROR_BUS_FAULT "bus-fault"
 #define GAUGE_ERROR_BUSY "busy"
 #define GAUGE_ERROR_CHECKSUM "checksum"
+#define GAUGE_ERROR_CONTACT_LOST "contact-lost"
 #define GAUGE_ERROR_HDQ_BAD_REPLY "hdq-bad-reply"
 #define GAUGE_ERROR_HDQ_COLLISION "hdq-collision"
 #define GAUGE_ERROR_HDQ_INVERTED "hdq-inverted"
@@ -67,7 +68,6 @@
 /* Reading and flashing */
 #define GAUGE_ERROR_COMMIT "commit"
 #define GAUGE_ERROR_COMPARE "compare"
-#define GAUGE_ERROR_CONFIG_UPDATE "config-update"
 #define GAUGE_ERROR_DIFFERS "differs"
 #define GAUGE_ERROR_FIRMWARE "firmware"
 #define GAUGE_ERROR_HDQ "hdq"
@@ -95,6 +95,7 @@
 /* Keys and returns */
 #define GAUGE_ERROR_BAD_KEYS "bad-keys"
 #define GAUGE_ERROR_COPIED_SERIAL "copied-serial"
+#define GAUGE_ERROR_CHEMISTRY "chemistry"
 #define GAUGE_ERROR_DEMO_KEYS "demo-keys"
 #define GAUGE_ERROR_FACTORY_KEY "factory-key"
 #define GAUGE_ERROR_IMAGE_KEYS "image-keys"
@@ -140,6 +141,7 @@
 #define GAUGE_ERROR_NEEDS_HDQ "needs-hdq"
 #define GAUGE_ERROR_OTHER_RECIPE "other-recipe"
 #define GAUGE_ERROR_SCRAPPED "scrapped"
+#define GAUGE_ERROR_REUSE_SERIAL "reuse-serial"
 #define GAUGE_ERROR_SERIAL "serial"
 #define GAUGE_ERROR_SERIAL_TAKEN "serial-taken"
 #define GAUGE_ERROR_SERIALS_USED_UP "serials-used-up"

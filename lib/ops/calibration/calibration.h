@@ -17,10 +17,11 @@ enum gauge_status calibration_check_part(const struct gauge_calibration *calibra
 
 /*
  * Takes the steps on an identified pack and leaves calibration mode. Adds NAME: { value, min, max }
- * to measurements, which may be NULL, for each stored value and residual error. Afterwards
- * session->block_cache holds nothing stale.
+ * to measurements, which may be NULL, for each stored value and residual error. Adds the stored
+ * values to stored too. A fault of the fixture is GAUGE_STATION.
  */
 enum gauge_status calibration_run(struct session *session,
-				  const struct gauge_calibration *calibration, cJSON *measurements);
+				  const struct gauge_calibration *calibration, cJSON *measurements,
+				  struct block_set *stored);
 
 #endif

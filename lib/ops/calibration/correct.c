@@ -1,10 +1,11 @@
-/* Current, voltage and temperature: one pass of samples, one commit, one check. */
+// SPDX-License-Identifier: MIT
+/* Calibrates current, voltage and temperature: one pass of samples, one commit, one check. */
 #include <math.h>
 
-#include "ops/apply.h"
 #include "ops/calibration/fixture.h"
 #include "ops/calibration/mode.h"
 #include "ops/calibration/sample.h"
+#include "ops/write/plan.h"
 #include "parts/value.h"
 
 #define FIRST_SAMPLES 4
@@ -95,15 +96,19 @@ static enum gauge_status put(struct session *session, enum row row, double value
 	uint8_t bytes[VALUE_MAX_SIZE];
 	enum gauge_status status = value_from_number(parameter, value, bytes, session->error);
 
-	/* CC Delta follows CC Gain. Its own limit would turn away a 5 mΩ resistor that is 5 % low.
-	 */
 	if (status == GAUGE_OK && row != ROW_CC_DELTA && !session_allows(session, ALLOW_RANGE))
 		status = value_check_limits(parameter, bytes, session->error);
 	if (status != GAUGE_OK) {
 		error_prefix(session->error, "the correction is too large: ");
 		return status;
 	}
-	return stored_put(parameter, bytes, wanted, session->error);
+	TRY(stored_put(parameter, bytes, wanted, session->error));
+	/* CC Delta follows CC Gain, and is exempt from its own limit, which contradicts CC Gain's.
+	 */
+	if (row == ROW_CC_DELTA)
+		block_set_mark_from_donor(wanted, parameter->subclass, parameter->offset,
+					  parameter->type.size);
+	return GAUGE_OK;
 }
 
 static enum gauge_status correct_gain(struct calibration_run *run, struct block_set *wanted)
@@ -182,9 +187,6 @@ static enum gauge_status find_corrections(struct calibration_run *run, struct bl
 				     .raw = run_is_raw(run),
 				     .count = FIRST_SAMPLES };
 
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (run_wants(run, step))
-			TRY(find_reference(run, step));
 	TRY(sample(run, &sampling));
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].before = sampling.reading[step];
@@ -200,9 +202,16 @@ enum gauge_status correct_readings(struct calibration_run *run)
 	struct session *session = run->session;
 	struct block_set wanted = { 0 };
 
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (run_wants(run, step))
+			TRY(find_reference(run, step));
 	TRY(find_corrections(run, &wanted));
+	/* These steady samples save the gate from reading the voltage again. */
+	if (run_wants(run, STEP_VOLTAGE) && !run_is_raw(run))
+		session->voltage_mv = (uint16_t)run->findings[STEP_VOLTAGE].before;
 	TRY(mode_leave(run));
-	TRY(apply(session, &wanted));
+	TRY(run_check_contact(run));
+	TRY(plan_run_blocks(session, &wanted));
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;

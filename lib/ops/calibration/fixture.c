@@ -1,11 +1,18 @@
 #include "ops/calibration/fixture.h"
 
+#include <gauge/errors.h>
 #include <limits.h>
 #include <stdio.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
 
+#include "device/journal.h"
 #include "ops/calibration/sample.h"
 
 #define STAGE_FINISH STEP_COUNT
+/* For this long after a calibration has passed, its fixture counts as working. */
+#define RECENT_S 600
 
 struct errand {
 	const struct session *session;
@@ -113,4 +120,40 @@ enum gauge_status fixture_finish(struct session *session, const struct gauge_cal
 		error_append(session->error, "; and %s", outcome.error.message);
 	error_append(session->error, "; the load may still be on");
 	return status == GAUGE_OK ? outcome.status : status;
+}
+
+/* Tells whether the slot's last calibration passed, not long ago, and notes how this one ended. */
+static bool exchange_last_outcome(const struct session *session, bool has_passed)
+{
+	struct gauge_error ignored;
+	char path[PATH_MAX];
+	struct stat file;
+
+	if (journal_path(session->pack->bus.name, ".fixture", path, &ignored) != GAUGE_OK)
+		return false;
+
+	const bool had_passed = stat(path, &file) == 0 && time(NULL) - file.st_mtime < RECENT_S;
+
+	unlink(path);
+	if (has_passed && file_make_parents(path, &ignored) == GAUGE_OK)
+		file_write(path, "", 0, FILE_VOLATILE, &ignored);
+	return had_passed;
+}
+
+enum gauge_status fixture_assign_fault(struct session *session, enum gauge_status status)
+{
+	static const char *const codes[] = { GAUGE_ERROR_SMALL_CURRENT, GAUGE_ERROR_WRONG_SIGN,
+					     GAUGE_ERROR_UNSTEADY,      GAUGE_ERROR_CORRECTION,
+					     GAUGE_ERROR_CURRENT_FLOWS, GAUGE_ERROR_RANGE };
+	const bool has_just_worked = exchange_last_outcome(session, status == GAUGE_OK);
+
+	for (size_t i = 0; status == GAUGE_REFUSED && i < COUNT(codes); i++) {
+		if (!error_is(session->error, codes[i]))
+			continue;
+		if (!has_just_worked)
+			return GAUGE_STATION;
+		error_append(session->error, "; the fixture has just worked for another pack");
+		return GAUGE_FAILED;
+	}
+	return status;
 }

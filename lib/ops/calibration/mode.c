@@ -16,7 +16,7 @@ static enum gauge_status switch_mode(struct calibration_run *run, bool on, size_
 	for (size_t i = 0; i < tries; i++) {
 		run->in_mode = true;
 		TRY(control_run(session, on ? "enter_cal" : "exit_cal", NULL));
-		TRY(access_read(session));
+		TRY(control_read_status(session));
 		link_sleep(session->link, run->measuring ? READING_INTERVAL : STATUS_WAIT);
 		run->in_mode = control_status_has(session, "calmode");
 		if (run->in_mode == on)

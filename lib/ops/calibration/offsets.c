@@ -1,15 +1,16 @@
-/* The offsets that the gauge measures and stores by itself. */
+// SPDX-License-Identifier: MIT
+/* Has the gauge measure and store its CC offset and board offset, and checks the result. */
 #include <math.h>
 
 #include "device/access.h"
 #include "device/block.h"
 #include "device/control.h"
 #include "device/reading.h"
-#include "ops/apply.h"
 #include "ops/calibration/fixture.h"
 #include "ops/calibration/mode.h"
 #include "ops/calibration/sample.h"
-#include "ops/guard.h"
+#include "ops/write/describe.h"
+#include "ops/write/gate.h"
 #include "parts/value.h"
 
 #define SECOND MILLISECONDS(1000)
@@ -25,12 +26,12 @@
 #define CC_OFFSET_TOLERANCE_MA 4.0
 #define BOARD_OFFSET_TOLERANCE_MA 1.5
 
-struct job {
+struct offset_step {
 	const char *subcommand, *bit, *title;
 	uint32_t usual_s;
 };
 
-static const struct job jobs[] = {
+static const struct offset_step offset_steps[] = {
 	[STEP_CC_OFFSET] = { "cc_offset", "cca", "measuring the CC offset", 16 },
 	[STEP_BOARD_OFFSET] = { "board_offset", "bca", "measuring the board offset", 32 },
 };
@@ -48,7 +49,7 @@ static enum gauge_status poll_status(struct calibration_run *run)
 	struct session *session = run->session;
 
 	link_sleep(session->link, READING_INTERVAL);
-	TRY(access_read(session));
+	TRY(control_read_status(session));
 	run->measuring = control_status_has(session, "cca") || control_status_has(session, "bca");
 	return GAUGE_OK;
 }
@@ -78,35 +79,47 @@ static enum gauge_status await_end(struct calibration_run *run, const char *titl
 			*peak = milliamps;
 	}
 	/* It may have stored what it found. */
-	block_forget_all(session);
+	session_forget_blocks(session);
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 	return GAUGE_OK;
 }
 
 enum gauge_status offsets_await_idle(struct calibration_run *run)
 {
-	run->measuring =
-		control_status_has(run->session, "cca") || control_status_has(run->session, "bca");
+	struct session *session = run->session;
+
+	run->measuring = control_status_has(session, "cca") || control_status_has(session, "bca");
 	if (!run->measuring)
 		return GAUGE_OK;
-	return await_end(run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
+
+	const enum gauge_status status =
+		await_end(run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
+
+	/* Some gauges never clear CCA. Only an offset step needs that bit. */
+	if (status != GAUGE_FAILED || control_status_has(session, "bca") ||
+	    plan_has_any(run->plan, 0, FIRST_REFERENCED))
+		return status;
+	SESSION_WARN(session, "CCA is still set after %d s; calibrating all the same", LONGEST_S);
+	run->measuring = session->pack->is_calibrating = false;
+	return GAUGE_OK;
 }
 
-static enum gauge_status start(struct calibration_run *run, const struct job *job)
+static enum gauge_status start(struct calibration_run *run, const struct offset_step *offset_step)
 {
 	struct session *session = run->session;
 
 	TRY(session_may_go_on(session));
-	session->changed = true;
+	TRY(run_check_contact(run));
+	session_begin_write(session);
 	for (size_t i = 0; i < START_TRIES; i++) {
 		run->measuring = true;
-		TRY(control_run(session, job->subcommand, NULL));
+		TRY(control_run(session, offset_step->subcommand, NULL));
 		TRY(poll_status(run));
-		if (control_status_has(session, job->bit))
+		if (control_status_has(session, offset_step->bit))
 			return GAUGE_OK;
 	}
 	return FAIL(session->error, GAUGE_FAILED, "offset-start", "the gauge does not start %s",
-		    job->title);
+		    offset_step->title);
 }
 
 static enum gauge_status measure(struct calibration_run *run, enum step step)
@@ -115,8 +128,8 @@ static enum gauge_status measure(struct calibration_run *run, enum step step)
 	int32_t peak = 0;
 
 	TRY(mode_enter(run));
-	TRY(start(run, &jobs[step]));
-	TRY(await_end(run, jobs[step].title, jobs[step].usual_s, &peak));
+	TRY(start(run, &offset_steps[step]));
+	TRY(await_end(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
 	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
 		return refuse_current(session, "during the measurement the gauge read", peak);
 	if (step == STEP_BOARD_OFFSET && !run_is_raw(run))
@@ -162,9 +175,11 @@ static enum gauge_status judge(struct calibration_run *run, enum step step)
 
 	if (step == STEP_BOARD_OFFSET)
 		TRY(check_board_offset(session));
-	TRY(read_idle(run, "checking", &finding->after));
-	if (fabs(finding->after) <= finding->tolerance)
-		return GAUGE_OK;
+	for (size_t i = 0; i < 2; i++) {
+		TRY(read_idle(run, "checking", &finding->after));
+		if (fabs(finding->after) <= finding->tolerance)
+			return GAUGE_OK;
+	}
 	if (step == STEP_CC_OFFSET)
 		return refuse_current(session, "with its new offset the gauge still reads",
 				      finding->after);
@@ -187,8 +202,8 @@ static enum gauge_status report_changes(struct calibration_run *run)
 		block_set_merge(&session->block_cache, &run->original, session->error);
 
 	if (status == GAUGE_OK)
-		apply_report(session, &now);
-	block_forget_all(session);
+		describe_changes(session, &now);
+	session_forget_blocks(session);
 	return status;
 }
 
@@ -215,7 +230,7 @@ enum gauge_status offsets_calibrate(struct calibration_run *run)
 
 	finding->tolerance = board ? BOARD_OFFSET_TOLERANCE_MA : CC_OFFSET_TOLERANCE_MA;
 	TRY(take_load_off(run));
-	TRY(guard_voltage(session, NULL));
+	TRY(gate_check_voltage(session, NULL));
 	TRY(read_idle(run, "sampling", &finding->before));
 	if (fabs(finding->before) > UNCALIBRATED_IDLE_MA)
 		return refuse_current(session, "the gauge reads", finding->before);

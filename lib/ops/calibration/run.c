@@ -1,4 +1,5 @@
-/* A calibration from start to end: either every step passes, or the pack is left as it was. */
+// SPDX-License-Identifier: MIT
+/* Runs a calibration from start to end: either every step passes, or the old values go back. */
 #include "ops/calibration/run.h"
 
 #include <math.h>
@@ -8,10 +9,9 @@
 #include "device/config_update.h"
 #include "device/control.h"
 #include "device/reading.h"
-#include "ops/apply.h"
 #include "ops/calibration/fixture.h"
 #include "ops/calibration/mode.h"
-#include "ops/guard.h"
+#include "ops/write/gate.h"
 #include "parts/value.h"
 
 enum gauge_status calibration_check_part(const struct gauge_calibration *calibration,
@@ -23,6 +23,14 @@ enum gauge_status calibration_check_part(const struct gauge_calibration *calibra
 				    "the %s has no known way to do the %s step; leave it out",
 				    part->name, step_names[step]);
 	return GAUGE_OK;
+}
+
+enum gauge_status run_check_contact(const struct calibration_run *run)
+{
+	TRY(identity_confirm(run->session));
+	if (run->session->doubts == run->doubts)
+		return GAUGE_OK;
+	return session_lose_contact(run->session, "contact was broken during the calibration");
 }
 
 static enum gauge_status remember_rows(struct calibration_run *run)
@@ -43,7 +51,7 @@ static enum gauge_status remember_rows(struct calibration_run *run)
 	for (enum row row = 0; row < ROW_COUNT; row++) {
 		if (!(run->rows >> row & 1))
 			continue;
-		TRY(guard_row(run->session, stored_row(run->session->part, row)));
+		TRY(gate_check_row(run->session, stored_row(run->session->part, row)));
 		TRY(stored_copy(run->session, row, &run->original));
 	}
 	return GAUGE_OK;
@@ -66,7 +74,7 @@ static enum gauge_status take_steps(struct calibration_run *run)
 		TRY(offsets_calibrate(run));
 	if (plan_has_any(run->plan, FIRST_REFERENCED, STEP_COUNT))
 		TRY(correct_readings(run));
-	return GAUGE_OK;
+	return run_check_contact(run);
 }
 
 /* Does a part of the tidying up, which a request to stop must not cut short. */
@@ -75,15 +83,14 @@ static bool tidy(struct calibration_run *run, enum gauge_status (*part)(struct c
 {
 	struct session *session = run->session;
 	struct gauge_error *const error = session->error;
-	const bool must_finish = session->must_finish;
 
 	session->error = trouble;
-	session->must_finish = true;
+	session_defer_stop(session);
 
 	const enum gauge_status status = part(run);
 
 	session->error = error;
-	session->must_finish = must_finish;
+	session_allow_stop(session);
 	return status == GAUGE_OK;
 }
 
@@ -91,6 +98,8 @@ static enum gauge_status leave_mode(struct calibration_run *run, enum gauge_stat
 {
 	struct gauge_error trouble;
 
+	if (status != GAUGE_OK && !session_regain_contact(run->session))
+		return status;
 	if (run->measuring)
 		link_sleep(run->session->link, READING_INTERVAL);
 	if (tidy(run, mode_leave, &trouble))
@@ -103,9 +112,9 @@ static enum gauge_status leave_mode(struct calibration_run *run, enum gauge_stat
 
 static enum gauge_status write_original(struct calibration_run *run)
 {
-	block_forget_all(run->session);
+	session_forget_blocks(run->session);
 	TRY(block_get_each(run->session, &run->original));
-	return apply_unchecked(run->session, &run->original);
+	return block_write_each(run->session, &run->original);
 }
 
 /* True if the pack is known to hold its old values again. */
@@ -113,6 +122,9 @@ static bool restore(struct calibration_run *run)
 {
 	struct gauge_error *error = run->session->error, trouble;
 
+	/* After a doubt this may be another pack, which must not get the first one's values. */
+	if (run->session->doubts != run->doubts || link_is_down(run->session->link))
+		return false;
 	if (!tidy(run, write_original, &trouble)) {
 		error_append(error, "; the old values could not be put back: %s", trouble.message);
 		return false;
@@ -151,7 +163,8 @@ static void report_step(const struct calibration_run *run, enum step step, cJSON
 	set_reading(object, "max", finding->tolerance);
 }
 
-static enum gauge_status record_rows(const struct calibration_run *run, cJSON *measurements)
+static enum gauge_status record_rows(const struct calibration_run *run, cJSON *measurements,
+				     struct block_set *stored)
 {
 	for (enum row row = 0; row < ROW_COUNT; row++) {
 		if (!(run->rows >> row & 1))
@@ -166,6 +179,8 @@ static enum gauge_status record_rows(const struct calibration_run *run, cJSON *m
 		uint8_t bytes[VALUE_MAX_SIZE];
 
 		TRY(block_get_value(run->session, parameter, bytes));
+		if (stored)
+			TRY(stored_put(parameter, bytes, stored, run->session->error));
 
 		cJSON *object = json_object(measurements, parameter->id);
 
@@ -177,31 +192,34 @@ static enum gauge_status record_rows(const struct calibration_run *run, cJSON *m
 }
 
 static enum gauge_status calibrate(struct session *session, const struct gauge_calibration *plan,
-				   cJSON *measurements)
+				   cJSON *measurements, struct block_set *stored)
 {
 	struct calibration_run run = { .session = session,
 				       .plan = plan,
+				       .doubts = session->doubts,
 				       .thermometer = ROW_INT_TEMP_OFFSET };
 	cJSON *changes = json_array(session->fields, "changed");
 	const int earlier_changes = cJSON_GetArraySize(changes);
-	const bool changed_earlier = session->changed;
+	const enum write_phase phase = session->phase;
+	const uint32_t writes = session->writes;
 
 	for (enum step step = 0; step < STEP_COUNT; step++)
 		run.findings[step] = (struct finding){ NAN, NAN, NAN, NAN };
-	session->changed = false;
+	session->pack->is_calibrating = true;
 
 	enum gauge_status status = leave_mode(&run, take_steps(&run));
+	bool is_changed = session->writes != writes;
 
 	if (status == GAUGE_OK && !session_has(session, GAUGE_DRY_RUN))
-		status = record_rows(&run, measurements);
-	if (status != GAUGE_OK && session->changed && restore(&run)) {
+		status = record_rows(&run, measurements, stored);
+	if (status != GAUGE_OK && is_changed && restore(&run)) {
 		json_set_bool(session->fields, "restored", true);
-		session->changed = false;
+		session_undo_writes(session, phase);
+		is_changed = false;
 	}
-	while (status != GAUGE_OK && !session->changed &&
-	       cJSON_GetArraySize(changes) > earlier_changes)
+	session->pack->is_calibrating = run.measuring;
+	while (status != GAUGE_OK && !is_changed && cJSON_GetArraySize(changes) > earlier_changes)
 		cJSON_DeleteItemFromArray(changes, earlier_changes);
-	session->changed |= changed_earlier;
 	for (enum step step = 0; step < STEP_COUNT; step++)
 		if (run_wants(&run, step))
 			report_step(&run, step, json_object(session->fields, "calibration"),
@@ -210,9 +228,12 @@ static enum gauge_status calibrate(struct session *session, const struct gauge_c
 }
 
 enum gauge_status calibration_run(struct session *session,
-				  const struct gauge_calibration *calibration, cJSON *measurements)
+				  const struct gauge_calibration *calibration, cJSON *measurements,
+				  struct block_set *stored)
 {
-	return fixture_finish(session, calibration, calibrate(session, calibration, measurements));
+	const enum gauge_status status = calibrate(session, calibration, measurements, stored);
+
+	return fixture_finish(session, calibration, fixture_assign_fault(session, status));
 }
 
 enum gauge_status gauge_calibrate(struct gauge_pack *pack,
@@ -224,12 +245,15 @@ enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 	if (!plan_has_any(calibration, 0, STEP_COUNT))
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "the calibration has no step");
 	session_init(&session, pack, report, error);
+	pack->is_calibrating = true;
 
 	enum gauge_status status = session_identify(&session, NEED_TABLE);
 
 	if (status == GAUGE_OK)
-		status = calibrate(&session, calibration, NULL);
+		status = calibrate(&session, calibration, NULL, NULL);
 	/* Sealed first: the finish command may have to wait for the other slots. */
 	status = session_put_back(&session, status);
-	return session_end(&session, fixture_finish(&session, calibration, status));
+	status = session_end(&session, fixture_finish(&session, calibration, status));
+	pack->is_calibrating = false;
+	return status;
 }

@@ -1,4 +1,5 @@
-/* One pack's calibration while it is under way. */
+// SPDX-License-Identifier: MIT
+/* The state of one pack's calibration while it is under way. */
 #ifndef OPS_CALIBRATION_RUN_H
 #define OPS_CALIBRATION_RUN_H
 
@@ -18,6 +19,7 @@ struct calibration_run {
 	uint32_t rows;             /* bit n: the steps may change row n */
 	struct block_set original; /* those rows as they were found */
 	uint64_t settled_at;       /* from when the readings show the latest change */
+	uint32_t doubts;           /* the session's, when the calibration began */
 	bool in_mode;              /* the gauge may be in calibration mode */
 	bool toggled;              /* CAL_ENABLE was sent an odd number of times */
 	bool measuring;            /* the gauge may be measuring an offset */
@@ -32,6 +34,10 @@ static inline bool run_is_raw(const struct calibration_run *run)
 {
 	return run->session->traits->calibration == CALIBRATION_HOST;
 }
+
+/* Fails as lost contact if the gauge may have been reset or exchanged since the calibration began.
+ */
+enum gauge_status run_check_contact(const struct calibration_run *run);
 
 /* offsets.c: the gauge's own measurements, with no current. */
 enum gauge_status offsets_await_idle(struct calibration_run *run);

@@ -45,7 +45,9 @@ enum gauge_status gauge_calibrate_show(struct gauge_pack *pack, struct gauge_rep
 				       struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, show(&session));
+	SESSION_REPEAT(&session, status, show(&session));
+	return session_end(&session, status);
 }

@@ -5,6 +5,5 @@ gauge_sources += files(
   'rom_flash.c',
   'rom_prepare.c',
   'rom_program.c',
-  'target.c',
   'verify.c',
 )

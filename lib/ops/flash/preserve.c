@@ -1,4 +1,5 @@
-/* Each pack's groups wait in a file of their own, an ordinary snapshot, until they are back. */
+// SPDX-License-Identifier: MIT
+/* Saves each pack's groups as a snapshot in the journal folder, and finds that file again. */
 #include "ops/flash/preserve.h"
 
 #include <dirent.h>
@@ -10,7 +11,8 @@
 #include "base/text.h"
 #include "device/block.h"
 #include "device/journal.h"
-#include "ops/apply.h"
+#include "ops/keys/rekey.h"
+#include "ops/write/compare.h"
 
 #define ENDING ".kept.json"
 
@@ -20,30 +22,30 @@ static bool has_own_serial(const struct session *session, const struct gauge_ima
 	return *session->serial && !image_holds_text(image, session->serial);
 }
 
-static const char *label_of(const struct session *session, const struct gauge_image *image)
+static const char *serial_of_pack(const struct session *session, const struct gauge_image *image)
 {
 	const char *given = session->options->serial;
 
 	return has_own_serial(session, image) || !*given ? session->serial : given;
 }
 
-static enum gauge_status path_for(const struct session *session, const char *label,
+static enum gauge_status path_for(const struct session *session, const char *serial,
 				  char path[PATH_MAX])
 {
 	char digest[DIGEST_TEXT_SIZE], suffix[64];
 
-	TRY(digest_text(label, strlen(label), digest, session->error));
+	TRY(digest_text(serial, strlen(serial), digest, session->error));
 	snprintf(suffix, sizeof(suffix), "-%.16s" ENDING, digest);
 	return journal_path(session->pack->bus.name, suffix, path, session->error);
 }
 
 static enum gauge_status load(struct session *session, const char *path, struct block_set *contents,
-			      char label[SERIAL_SIZE])
+			      char serial[SERIAL_SIZE])
 {
 	struct gauge_image *image;
 
 	TRY(gauge_image_load(session->options, path, &image, session->error));
-	memcpy(label, image->serial, SERIAL_SIZE);
+	memcpy(serial, image->serial, SERIAL_SIZE);
 
 	const enum gauge_status status = image_contents(session->options, image, image->target.part,
 							contents, session->error);
@@ -67,12 +69,14 @@ static bool is_overwritten(const struct block *block, const struct block *kept,
 }
 
 /* Whether the pack in the slot may be the one that these were kept for. */
-static enum gauge_status may_own(struct session *session, const struct gauge_image *image,
-				 const struct block_set *kept, const char *label, bool *may)
+static enum gauge_status may_belong_to_pack(struct session *session,
+					    const struct gauge_image *image,
+					    const struct block_set *kept, const char *serial,
+					    bool *may)
 {
-	*may = session->in_rom;
-	if (session->in_rom ||
-	    (has_own_serial(session, image) && strcmp(label, session->serial) != 0))
+	*may = session_in_rom(session);
+	if (session_in_rom(session) ||
+	    (has_own_serial(session, image) && strcmp(serial, session->serial) != 0))
 		return GAUGE_OK;
 	TRY(block_get_each(session, kept));
 	for (const struct block *block = kept->blocks; block < kept->blocks + kept->count; block++)
@@ -82,45 +86,46 @@ static enum gauge_status may_own(struct session *session, const struct gauge_ima
 	return GAUGE_OK;
 }
 
-static bool is_vouched_for(const struct session *session, const struct gauge_image *image,
-			   const char *label)
+static bool is_confirmed_as_owner(const struct session *session, const struct gauge_image *image,
+				  const char *serial)
 {
-	if (!*label)
+	if (!*serial)
 		return session_allows(session, ALLOW_UNVERIFIED);
-	return strcmp(label, has_own_serial(session, image) ? session->serial
-							    : session->options->serial) == 0;
+	return strcmp(serial, has_own_serial(session, image) ? session->serial
+							     : session->options->serial) == 0;
 }
 
-/* A file that may be this pack's, with nothing to say that it is, leaves its path and a refusal. */
-static enum gauge_status consider(struct session *session, const struct gauge_image *image,
-				  const char *path, struct kept *kept, struct gauge_error *refusal)
+/* If the file may be this pack's but nothing confirms it, sets the path and fills in refusal. */
+static enum gauge_status try_saved_file(struct session *session, const struct gauge_image *image,
+					const char *path, struct preserved *kept,
+					struct gauge_error *refusal)
 {
-	char label[SERIAL_SIZE];
+	char serial[SERIAL_SIZE];
 	bool may;
 
-	TRY(load(session, path, &kept->contents, label));
-	TRY(may_own(session, image, &kept->contents, label, &may));
-	kept->recalled = may && is_vouched_for(session, image, label);
+	TRY(load(session, path, &kept->contents, serial));
+	TRY(may_belong_to_pack(session, image, &kept->contents, serial, &may));
+	kept->is_from_disk = may && is_confirmed_as_owner(session, image, serial);
 	if (may)
 		text_copy(kept->path, sizeof(kept->path), path);
-	if (may && !kept->recalled) {
+	if (may && !kept->is_from_disk) {
 		error_set(refusal, "journal",
 			  "a flash in this slot was cut short, and %s holds the "
 			  "groups kept from its pack; if this is that pack, add ",
 			  path);
-		if (*label)
-			error_append(refusal, "--serial '%s'", label);
+		if (*serial)
+			error_append(refusal, "--serial '%s'", serial);
 		else
 			error_append(refusal, "--allow=unverified, since it had no serial");
 		error_append(refusal, "; if that pack is gone, remove the file");
 	}
-	if (!kept->recalled)
+	if (!kept->is_from_disk)
 		block_set_wipe(&kept->contents);
 	return GAUGE_OK;
 }
 
-static enum gauge_status search(struct session *session, const struct gauge_image *image,
-				struct kept *kept, struct gauge_error *refusal)
+static enum gauge_status find_saved_file(struct session *session, const struct gauge_image *image,
+					 struct preserved *kept, struct gauge_error *refusal)
 {
 	enum gauge_status status = GAUGE_OK;
 	char folder[PATH_MAX], path[PATH_MAX + NAME_MAX + 1];
@@ -134,42 +139,43 @@ static enum gauge_status search(struct session *session, const struct gauge_imag
 
 	DIR *listing = opendir(folder);
 
-	while (listing && status == GAUGE_OK && !kept->recalled && (entry = readdir(listing))) {
+	while (listing && status == GAUGE_OK && !kept->is_from_disk && (entry = readdir(listing))) {
 		const char *ending = strstr(entry->d_name, ENDING);
 
 		if (strncmp(entry->d_name, prefix, strlen(prefix)) != 0 || !ending ||
 		    strcmp(ending, ENDING) != 0)
 			continue;
 		snprintf(path, sizeof(path), "%s/%s", folder, entry->d_name);
-		status = consider(session, image, path, kept, refusal);
+		status = try_saved_file(session, image, path, kept, refusal);
 	}
 	if (listing)
 		closedir(listing);
 	return status;
 }
 
-static enum gauge_status read_groups(struct session *session, const struct flash_job *job,
-				     struct kept *kept)
+static enum gauge_status read_groups(struct session *session, const struct gauge_image *image,
+				     uint32_t groups, struct preserved *kept)
 {
-	const struct block *keys;
-
 	if (session->part)
-		TRY(block_get_all(session, false));
-	if (job->keep & GROUP_KEYS)
-		TRY(block_get(session, KEY_SUBCLASS, 0, &keys));
+		TRY(block_list_all(session, false, &kept->contents));
+	if (groups & GROUP_KEYS)
+		TRY(block_set_add_block(&kept->contents, session->traits->key_subclass, 0,
+					session->error));
+	TRY(block_refresh_each(session, &kept->contents));
 	kept->contents = session->block_cache;
-	block_set_keep_groups(&kept->contents, session->part, job->keep);
-	return path_for(session, label_of(session, job->image), kept->path);
+	block_set_keep_groups(&kept->contents, session->part, groups);
+	return path_for(session, serial_of_pack(session, image), kept->path);
 }
 
-enum gauge_status keep_take(struct session *session, const struct flash_job *job, struct kept *kept)
+enum gauge_status preserve_take(struct session *session, const struct gauge_image *image,
+				uint32_t groups, struct preserved *kept)
 {
 	struct gauge_error refusal;
 
-	if (!job->keep)
+	if (!groups)
 		return GAUGE_OK;
-	TRY(search(session, job->image, kept, &refusal));
-	if (kept->recalled) {
+	TRY(find_saved_file(session, image, kept, &refusal));
+	if (kept->is_from_disk) {
 		SESSION_WARN(session, "restoring the groups that %s holds", kept->path);
 		return GAUGE_OK;
 	}
@@ -177,21 +183,21 @@ enum gauge_status keep_take(struct session *session, const struct flash_job *job
 		*session->error = refusal;
 		return GAUGE_REFUSED;
 	}
-	if (session->in_rom)
+	if (session_in_rom(session))
 		return FAIL(
 			session->error, GAUGE_REFUSED, "journal",
 			"the gauge is in ROM mode, where its groups cannot be read, and this slot "
 			"has no journal of them; use the slot where it was cut short, or leave "
 			"out --keep");
-	return read_groups(session, job, kept);
+	return read_groups(session, image, groups, kept);
 }
 
-/* Two packs without a serial share a name, and the first may yet come back. */
-static void move_aside(struct session *session, const struct kept *kept)
+/* Renames another pack's file: packs without a serial share one name, and that pack may return. */
+static void move_aside(struct session *session, const struct preserved *kept)
 {
 	struct block_set earlier = { 0 };
-	char label[SERIAL_SIZE], aside[PATH_MAX + 32];
-	bool same = load(session, kept->path, &earlier, label) == GAUGE_OK;
+	char serial[SERIAL_SIZE], aside[PATH_MAX + 32];
+	bool same = load(session, kept->path, &earlier, serial) == GAUGE_OK;
 
 	for (size_t i = 0; same && i < earlier.count; i++) {
 		const struct block *block = &earlier.blocks[i];
@@ -206,32 +212,51 @@ static void move_aside(struct session *session, const struct kept *kept)
 		SESSION_WARN(session, "the groups kept from an earlier pack are now in %s", aside);
 }
 
-enum gauge_status keep_store(struct session *session, const struct flash_job *job,
-			     const struct kept *kept)
+enum gauge_status preserve_save(struct session *session, const struct gauge_image *image,
+				const struct preserved *kept)
 {
 	const struct image_target target = { .part = session->part };
 	const struct gauge_options with_keys = { .flags = GAUGE_WITH_KEYS };
-	struct gauge_image *image;
+	struct gauge_image *snapshot;
 
-	if (!*kept->path || kept->recalled)
+	if (!*kept->path || kept->is_from_disk)
 		return GAUGE_OK;
 	move_aside(session, kept);
 	TRY(file_make_parents(kept->path, session->error));
-	TRY(image_from_pack(&target, label_of(session, job->image), &kept->contents, &image,
+	TRY(image_from_pack(&target, serial_of_pack(session, image), &kept->contents, &snapshot,
 			    session->error));
 
 	const enum gauge_status status =
-		gauge_image_save(&with_keys, image, "json", kept->path, session->error);
+		gauge_image_save(&with_keys, snapshot, "json", kept->path, session->error);
 
-	gauge_image_free(image);
+	gauge_image_free(snapshot);
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-enum gauge_status keep_restore(struct session *session, const struct kept *kept)
+enum gauge_status preserve_restore(struct session *session, const struct preserved *kept)
 {
 	if (!*kept->path)
 		return GAUGE_OK;
-	TRY(apply_with_keys_last(session, &kept->contents));
+
+	struct block_set others = kept->contents, keys = kept->contents;
+	bool changed_keys = false;
+
+	/* The serial goes back before the keys, which may be derived from it. */
+	block_set_drop_groups(&others, session->part, GROUP_KEYS);
+	block_set_keep_groups(&keys, session->part, GROUP_KEYS);
+
+	enum gauge_status status = block_write_each(session, &others);
+
+	if (status == GAUGE_OK && keys.count)
+		status = rekey_write(session, &keys, &changed_keys);
+	if (status == GAUGE_OK && keys.count && (changed_keys || rekey_holds_secrets(session)))
+		status = rekey_prove(session);
+	/* The pack ends with the keys that it came with. */
+	if (keys.count)
+		json_set_bool(session->fields, "keys_changed", false);
+	block_set_wipe(&keys);
+	TRY(status);
+	TRY(compare_pack(session, &others, GROUP_HISTORY));
 	unlink(kept->path);
 	return GAUGE_OK;
 }

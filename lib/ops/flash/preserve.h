@@ -1,24 +1,26 @@
-/* Carries a pack's own groups across an erase, by way of the disk. */
+// SPDX-License-Identifier: MIT
+/* Keeps a pack's own groups on disk while its data flash is erased, and writes them back. */
 #ifndef OPS_FLASH_PRESERVE_H
 #define OPS_FLASH_PRESERVE_H
 
 #include "base/file.h"
-#include "ops/flash/flash.h"
+#include "device/session.h"
+#include "image/image.h"
 
 /* Start from { 0 }, and wipe the contents after use. */
-struct kept {
+struct preserved {
 	struct block_set contents;
 	char path[PATH_MAX]; /* "" if nothing is kept */
-	bool recalled;       /* from a run that was cut short */
+	bool is_from_disk;   /* saved by a run that was cut short */
 };
 
-/* Reads the job's groups from the pack, or from the journal if they were erased before. */
-enum gauge_status keep_take(struct session *session, const struct flash_job *job,
-			    struct kept *kept);
-/* Before the erase. */
-enum gauge_status keep_store(struct session *session, const struct flash_job *job,
-			     const struct kept *kept);
-/* Writes them back, and then clears the journal of them. */
-enum gauge_status keep_restore(struct session *session, const struct kept *kept);
+/* Reads these groups from the pack, or from disk if an earlier run has erased them already. */
+enum gauge_status preserve_take(struct session *session, const struct gauge_image *image,
+				uint32_t groups, struct preserved *kept);
+/* Saves them to disk. Call it before the erase. */
+enum gauge_status preserve_save(struct session *session, const struct gauge_image *image,
+				const struct preserved *kept);
+/* Writes them back to the pack, proves any keys, and then removes the file. */
+enum gauge_status preserve_restore(struct session *session, const struct preserved *kept);
 
 #endif

@@ -1,248 +1,205 @@
+// SPDX-License-Identifier: MIT
+/* All that comes before the erase of a ROM-mode flash, and after the firmware's restart. */
 #include "ops/flash/rom_flash.h"
 
 #include <string.h>
 
-#include "base/text.h"
 #include "device/access.h"
 #include "device/block.h"
-#include "device/journal.h"
+#include "device/reading.h"
 #include "device/rom.h"
-#include "ops/apply.h"
-#include "ops/flash/preserve.h"
 #include "ops/flash/rom_program.h"
-#include "ops/guard.h"
 #include "ops/keys/rekey.h"
+#include "ops/write/compare.h"
 
-static bool installs_fixed(const struct gauge_image *image, const struct key_file *file)
+/* ROM mode does not tell the device type. So the user must name the part, or the journal know it.
+ */
+static bool resume_from_rom(struct session *session, const struct gauge_image *image)
 {
-	return file && image_installs_keys(image, image->target.part, &file->fixed,
-					   offsetof(struct keys, auth));
-}
-
-enum gauge_status reflash_check_file(const struct gauge_options *options,
-				     const struct key_file *new_keys,
-				     const struct gauge_image *image, struct gauge_error *error)
-{
-	const struct rom_image *rom = image->rom;
-
-	if (rom->kind == ROM_IMAGE_DFI && !image->target.has_firmware)
-		return FAIL(error, GAUGE_BAD_INPUT, "firmware",
-			    "%s does not say which firmware it is for: name it with --firmware",
-			    image->path);
-	if (rom->kind == ROM_IMAGE_EEPROM && !image_layout(image, image->target.part) &&
-	    !(options->allowed & ALLOW_UNVERIFIED))
-		return FAIL(
-			error, GAUGE_REFUSED, "unverified",
-			"the layout of %s is not known, and an EEPROM has no sum, so nothing could "
-			"be read back; --allow=unverified lifts this",
-			image->path);
-	if (!image_writes_keys(image, image->target.part) ||
-	    image_installs_factory_keys(image, image->target.part) ||
-	    options->allowed & ALLOW_IMAGE_KEYS || installs_fixed(image, new_keys) ||
-	    installs_fixed(image, options->has_keys ? &options->keys : NULL))
-		return GAUGE_OK;
-	return FAIL(error, GAUGE_REFUSED, "image-keys",
-		    "%s would install access keys that are neither the factory's nor those of "
-		    "--keys; --allow=image-keys lifts this",
-		    image->path);
-}
-
-static enum gauge_status check_keep(struct session *session, const struct flash_job *job)
-{
-	const struct image_target *target = &job->image->target;
-
-	if (job->keep & ~(uint32_t)GROUP_KEYS) {
-		TRY(session_need(session, NEED_TABLE));
-		if (job->image->rom->kind == ROM_IMAGE_FIRMWARE &&
-		    !part_may_be(session->part, session->device_type, target->firmware))
-			return FAIL(session->error, GAUGE_REFUSED, "keep",
-				    "%s brings firmware with another layout than the %s has, so no "
-				    "group can be kept",
-				    job->image->path, session->part->name);
-	}
-	if (job->keep & GROUP_KEYS && !(job->keep & GROUP_INFO))
-		return guard_losing_serial(session);
-	return GAUGE_OK;
-}
-
-enum gauge_status reflash_check(struct session *session, const struct flash_job *job)
-{
-	TRY(reflash_check_file(session->options, session->new_keys, job->image, session->error));
-
-	const struct block *keys = block_set_find(&job->wanted, KEY_SUBCLASS, 0);
-
-	if (keys)
-		TRY(rekey_check_usable(keys->data, true, session->error));
-	if (session->in_rom)
-		return GAUGE_OK;
-	TRY(access_open(session, GAUGE_FULL_ACCESS));
-	TRY(job->image->rom->kind == ROM_IMAGE_EEPROM ? guard_voltage(session, NULL)
-						      : guard_erase_voltage(session));
-	return check_keep(session, job);
-}
-
-/* Says what will change. Sets whether the keys are among it. */
-static enum gauge_status foretell(struct session *session, const struct flash_job *job,
-				  bool *new_keys)
-{
-	const struct gauge_image *image = job->image;
-
-	*new_keys = false;
-	json_array(session->fields, "changed");
-	if (session->in_rom)
-		return GAUGE_OK;
-	if (!image->target.has_firmware || image->target.firmware == session->firmware) {
-		TRY(block_get_each(session, &job->wanted));
-		apply_report(session, &job->wanted);
-	}
-	if (*session->serial && !(job->keep & GROUP_INFO) && image->rom->kind != ROM_IMAGE_EEPROM &&
-	    !image_holds_text(image, session->serial))
-		SESSION_WARN(session, "%s erases the serial '%s'; --keep info prevents that",
-			     image->path, session->serial);
-	TRY(rekey_read(session));
-	*new_keys = image_writes_keys(image, image->target.part) &&
-		    !image_installs_keys(image, image->target.part, &session->keys,
-					 rekey_size(session));
-	json_set_bool(session->fields, "keys_changed", *new_keys && !(job->keep & GROUP_KEYS));
-	if (*new_keys && !(job->keep & GROUP_KEYS))
-		SESSION_WARN(
-			session, "%s changes the pack's keys to %s; --keep info,keys prevents that",
-			image->path,
-			image_installs_factory_keys(image, image->target.part) ? "the factory's"
-									       : "its own");
-	return GAUGE_OK;
-}
-
-static enum gauge_status write_journal(struct session *session, const struct gauge_image *image)
-{
-	struct journal journal = { .device_type = session->device_type,
-				   .sealed = session->seal_at_end,
-				   .any_serial = true };
-
-	text_copy(journal.serial, sizeof(journal.serial), session->serial);
-	text_copy(journal.erasing_for, sizeof(journal.erasing_for), image->sha256);
-	TRY(journal_write(session->pack->bus.name, &journal, session->error));
-	session->noted = true;
-	return GAUGE_OK;
-}
-
-/* Returns whether anything says that the image is for this gauge, which ROM mode does not. */
-static bool read_journal(struct session *session, const struct gauge_image *image)
-{
-	struct journal journal = { 0 };
+	const struct image_target *target = &image->target;
+	struct journal journal;
 
 	SESSION_WARN(session, "the gauge is in ROM mode, as a flash that was cut short leaves it");
-	session->knows_seal = session->noted = true;
-	session->seal_at_end = journal_read(session->pack->bus.name, &journal) && journal.sealed;
-	return session->options->part || session_allows(session, ALLOW_PART) ||
-	       strcmp(journal.erasing_for, image->sha256) == 0 ||
-	       (image->target.has_device_type && image->target.device_type == journal.device_type);
+	access_resume_from_rom(session, &journal);
+	if (strcmp(journal.erasing_for, image->sha256) == 0)
+		return true;
+	if (target->has_device_type && target->device_type == journal.device_type)
+		return true;
+	return session->options->part &&
+	       (target->has_device_type || image->rom->kind == ROM_IMAGE_EEPROM);
 }
 
-/* With --allow=image-keys the pack may come up with keys that we do not hold. */
-static enum gauge_status reopen(struct session *session, const struct flash_job *job, bool *opened)
+/* Whether the image holds, at any address, those bytes of a block that a gauge never changes. */
+static bool image_holds_block(const struct session *session, const struct rom_image *rom,
+			      const struct block *block)
 {
-	const struct block *keys = block_set_find(&job->wanted, KEY_SUBCLASS, 0);
+	const struct part *part = session->part;
+	bool counts[BLOCK_SIZE];
 
-	session->seal_at_end |= session->access == GAUGE_SEALED;
-	if (keys) {
-		memcpy(&session->keys, keys->data, sizeof(session->keys));
-		session->has_keys = true;
+	for (size_t i = 0; i < BLOCK_SIZE; i++) {
+		const struct part_parameter *row =
+			part_parameter_at(part, block->subclass, block->index * BLOCK_SIZE + i);
+
+		counts[i] = row && row->group == GROUP_NONE;
 	}
+	for (size_t start = 0; start < ROM_COPY_BUFFER; start++) {
+		size_t i = 0;
 
-	const enum gauge_status status = access_open(session, GAUGE_FULL_ACCESS);
+		while (i < BLOCK_SIZE && (!counts[i] || rom->data[start + i] == block->data[i]))
+			i++;
+		if (i == BLOCK_SIZE)
+			return true;
+	}
+	return false;
+}
 
-	*opened = status == GAUGE_OK;
-	if (status != GAUGE_LOCKED || !session_allows(session, ALLOW_IMAGE_KEYS) || job->keep)
-		return status;
-	SESSION_WARN(session,
-		     "the image's own keys now hold the pack, so only its sums are verified");
-	session->seal_at_end = session->access == GAUGE_SEALED;
+static enum gauge_status holds_image(struct session *session, const struct plan *plan, bool *holds)
+{
+	const struct rom_image *rom = plan->image->rom;
+	const struct part_layout *layout = image_layout(plan->image, plan->part);
+	struct block_set blocks = { 0 };
+
+	*holds = true;
+	if (layout) {
+		enum gauge_status status = rom_image_contents(rom, layout, &blocks, session->error);
+
+		if (status == GAUGE_OK)
+			status = compare_pack(session, &blocks, GROUP_HISTORY);
+		block_set_wipe(&blocks);
+		*holds = status == GAUGE_OK;
+		return status == GAUGE_FAILED ? GAUGE_OK : status;
+	}
+	if (!session->part || rom->kind == ROM_IMAGE_EEPROM)
+		return GAUGE_OK;
+	TRY(block_list_all(session, false, &blocks));
+	TRY(block_refresh_each(session, &blocks));
+	for (size_t i = 0; i < blocks.count && *holds; i++)
+		*holds = image_holds_block(session, rom,
+					   block_set_find(&session->block_cache,
+							  blocks.blocks[i].subclass,
+							  blocks.blocks[i].index));
 	return GAUGE_OK;
 }
 
-/* The sums are blind to swapped bytes, so the firmware is asked too, as far as the layout goes. */
-static enum gauge_status read_back(struct session *session, const struct flash_job *job)
+static enum gauge_status fail_other_pack(struct session *session)
 {
-	struct block_set blocks = job->image->blocks;
-
-	block_set_drop_groups(&blocks, session->part, job->keep);
-
-	const enum gauge_status status = apply_with_keys_last(session, &blocks);
-
-	block_set_wipe(&blocks);
-	TRY(status);
-	if (image_layout(job->image, job->image->target.part))
-		json_set_text(session->fields, "verified_by", "blocks");
-	/* The restart itself is counted in the history. */
-	return verify_contents(session, &job->wanted, GROUP_HISTORY);
+	session_abandon_pack(session);
+	return session_lose_contact(session, "after ROM mode the gauge was silent for a while, and "
+					     "now it does not show the image's values");
 }
 
-static enum gauge_status restart(struct session *session, const struct flash_job *job,
-				 const struct kept *kept, bool new_keys)
+enum gauge_status rom_flash_confirm_pack(struct session *session, const struct plan *plan)
 {
-	const struct image_target *target = &job->image->target;
-	bool opened;
+	bool holds = true;
 
-	json_set_text(session->fields, "verified_by",
-		      job->image->rom->kind == ROM_IMAGE_EEPROM ? NULL : "sums");
+	if (!session_allows(session, ALLOW_UNVERIFIED))
+		TRY(holds_image(session, plan, &holds));
+	return holds ? GAUGE_OK : fail_other_pack(session);
+}
+
+/* With --allow=image-keys the pack may start with keys that we do not hold. That is no error. */
+static enum gauge_status open_again(struct session *session, const struct plan *plan)
+{
+	const struct block *block = block_set_find(&plan->wanted, session->traits->key_subclass, 0);
+	struct keys keys = session->traits->factory_keys;
+
+	if (block)
+		memcpy(&keys, block->data, sizeof(keys));
+	if (block || image_installs_factory_keys(plan->image, plan->part))
+		access_expect_keys(session, &keys);
+	explicit_bzero(&keys, sizeof(keys));
+	if (session->access == GAUGE_SEALED)
+		access_seal_at_end(session);
+
+	const enum gauge_status status = access_read_keys(session);
+
+	if (status != GAUGE_LOCKED || !session_allows(session, ALLOW_IMAGE_KEYS) || plan->keep)
+		return status;
+	SESSION_WARN(session, "the pack now has the image's own keys, which were not given, so "
+			      "only its sums are verified");
+	access_leave_as_is(session);
+	return GAUGE_OK;
+}
+
+static enum gauge_status restart_firmware(struct session *session, const struct plan *plan)
+{
+	const struct gauge_image *image = plan->image;
+	const enum rom_image_kind kind = image->rom->kind;
+	const uint32_t silences = session->link->silences;
+
+	json_set_text(session->fields, "verified_by", kind == ROM_IMAGE_EEPROM ? NULL : "sums");
 	TRY(rom_leave(session));
-	TRY(session_identify(session, NEED_FIRMWARE));
-	TRY(reopen(session, job, &opened));
-	if (opened)
-		TRY(rekey_read(session));
-	session->stay_put = false;
-	if (opened && image_writes_keys(job->image, job->image->target.part) &&
-	    rekey_check_usable((const uint8_t *)&session->keys, session->traits->has_full_access,
-			       session->error) != GAUGE_OK) {
-		session->seal_at_end = false;
+	TRY(kind == ROM_IMAGE_FIRMWARE ? session_identify_for_firmware(session)
+				       : session_identify(session, NEED_GAUGE));
+	TRY(session_need(session, NEED_FIRMWARE));
+
+	/* After a silence that was long enough to exchange the pack, the pack must prove itself. */
+	const bool needs_proof = session->link->silences != silences;
+
+	if (needs_proof && kind != ROM_IMAGE_EEPROM && *session->serial &&
+	    !image_holds_text(image, session->serial))
+		return fail_other_pack(session);
+	TRY(open_again(session, plan));
+
+	const bool is_open = session->access == access_highest(session);
+
+	if (needs_proof && is_open)
+		TRY(rom_flash_confirm_pack(session, plan));
+	session_set_unsafe(session, false);
+	if (is_open && image_writes_keys(image, plan->part) &&
+	    access_keys_check_usable((const uint8_t *)&session->keys, session->traits,
+				     session->error) != GAUGE_OK) {
+		access_leave_as_is(session);
 		return GAUGE_FAILED;
 	}
-	if (target->has_firmware && target->firmware != session->firmware &&
-	    job->image->rom->kind == ROM_IMAGE_FIRMWARE)
+	if (kind == ROM_IMAGE_FIRMWARE && image->target.has_firmware &&
+	    image->target.firmware != session->firmware)
 		return FAIL(session->error, GAUGE_FAILED, "firmware",
 			    "the gauge starts with firmware 0x%04x, not the image's 0x%04x",
-			    session->firmware, target->firmware);
-	if (!opened)
+			    session->firmware, image->target.firmware);
+	if (!is_open)
 		return GAUGE_OK;
-	TRY(keep_restore(session, kept));
-	TRY(read_back(session, job));
-	if (job->keep & GROUP_KEYS || !(new_keys || rekey_holds_secrets(session)))
-		return GAUGE_OK;
-	return rekey_prove(session);
+	/* The sums do not notice swapped bytes, so the plan also compares the blocks, if it can. */
+	if (image_layout(image, plan->part))
+		json_set_text(session->fields, "verified_by", "blocks");
+	if (plan->keep || plan->is_intermediate || plan_has(plan, ACTION_WRITE_BLOCK) ||
+	    plan_has(plan, ACTION_SUBCOMMAND))
+		TRY(reading_await_voltage(session));
+	return preserve_restore(session, &plan->preserved);
 }
 
-static enum gauge_status carry_out(struct session *session, const struct flash_job *job,
-				   struct kept *kept)
+enum gauge_status rom_flash(struct session *session, const struct plan *plan, bool *changed_keys)
 {
-	struct burn burn = { .session = session, .image = job->image };
-	const bool found_in_rom = session->in_rom;
-	bool new_keys;
+	const struct gauge_image *image = plan->image;
+	struct rom_program program = { .session = session, .image = image };
 
-	TRY(keep_take(session, job, kept));
-	TRY(foretell(session, job, &new_keys));
-	if (session_has(session, GAUGE_DRY_RUN))
-		return GAUGE_OK;
 	TRY(session_may_go_on(session));
-	if (found_in_rom) {
-		burn.is_stranger = !read_journal(session, job->image);
+	if (session_in_rom(session)) {
+		program.is_for_this_part = resume_from_rom(session, image);
 	} else {
-		TRY(write_journal(session, job->image));
+		TRY(access_read_keys(session));
+		*changed_keys = image_writes_keys(image, plan->part) &&
+				!image_installs_keys(image, plan->part, &session->keys,
+						     rekey_size(session->traits));
+		program.is_for_this_part =
+			image->target.has_device_type || image->rom->kind == ROM_IMAGE_EEPROM;
+		TRY(access_journal_erase(session, ""));
 		TRY(rom_enter(session));
 	}
-	TRY(burn_prepare(&burn));
+	if (session_allows(session, ALLOW_FIRMWARE | ALLOW_PART))
+		program.is_for_this_part = true;
+	TRY(rom_program_prepare(&program));
 	TRY(session_may_go_on(session));
-	TRY(keep_store(session, job, kept));
-	TRY(burn_run(&burn));
-	return restart(session, job, kept, new_keys);
-}
+	/* Only now may the journal vouch for the file, in case this run is cut short. */
+	if (session->mode == MODE_ROM_ENTERED)
+		TRY(access_journal_erase(session, image->sha256));
+	TRY(preserve_save(session, image, &plan->preserved));
+	session_defer_stop(session);
 
-enum gauge_status reflash(struct session *session, const struct flash_job *job)
-{
-	struct kept kept = { 0 };
-	const enum gauge_status status = carry_out(session, job, &kept);
+	enum gauge_status status = rom_program_run(&program);
 
-	block_set_wipe(&kept.contents);
-	session->must_finish = false;
+	if (status == GAUGE_OK)
+		status = restart_firmware(session, plan);
+	session_allow_stop(session);
 	return status;
 }

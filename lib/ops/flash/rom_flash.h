@@ -1,14 +1,17 @@
-/* Flashing a stream through ROM mode: all that comes before the erase and after the restart. */
+// SPDX-License-Identifier: MIT
+/* Carries out the ROM-mode action of a plan. */
 #ifndef OPS_FLASH_ROM_FLASH_H
 #define OPS_FLASH_ROM_FLASH_H
 
-#include "ops/flash/flash.h"
+#include "ops/write/plan.h"
 
-/* The refusals that need no pack. new_keys, which may be NULL, count as ours. */
-enum gauge_status reflash_check_file(const struct gauge_options *options,
-				     const struct key_file *new_keys,
-				     const struct gauge_image *image, struct gauge_error *error);
-enum gauge_status reflash_check(struct session *session, const struct flash_job *job);
-enum gauge_status reflash(struct session *session, const struct flash_job *job);
+/*
+ * Enters ROM mode, programs the plan's image, starts the firmware and restores the kept groups.
+ * Leaves the pack fully open, unless --allow=image-keys has installed keys that we do not hold.
+ * Sets *changed_keys if the pack ends with other keys than it had.
+ */
+enum gauge_status rom_flash(struct session *session, const struct plan *plan, bool *changed_keys);
+/* After a silence: fails as lost contact unless the pack shows the values of the plan's image. */
+enum gauge_status rom_flash_confirm_pack(struct session *session, const struct plan *plan);
 
 #endif

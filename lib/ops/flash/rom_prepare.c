@@ -1,4 +1,5 @@
-/* Before anything is erased: which firmware does the gauge have? */
+// SPDX-License-Identifier: MIT
+/* Finds out which firmware a gauge in ROM mode has, before anything is erased. */
 #include <stdio.h>
 #include <string.h>
 
@@ -6,52 +7,54 @@
 #include "device/rom.h"
 #include "ops/flash/rom_program.h"
 
-/* A flash that was cut short leaves the head in any state, so the rest is summed on its own. */
+/* A flash that was cut short leaves the first page in any state, so the rest has its own sum. */
 struct firmware {
 	uint32_t rest_sum;
-	uint8_t head[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
+	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
 };
 
 static bool is_intact(const struct firmware *firmware)
 {
-	return rom_word(firmware->head[0], ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
+	return rom_word(firmware->first_page[0], ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
 }
 
-static enum gauge_status read_once(struct burn *burn, const uint32_t *expected,
+static enum gauge_status read_once(struct rom_program *program, const uint32_t *expected,
 				   struct firmware *firmware, bool *as_expected)
 {
 	uint32_t sum;
 
-	TRY(rom_sum(burn->session, ROM_SUM_FIRMWARE, burn_wait(burn, ROM_SUM_FIRMWARE), &sum));
+	TRY(rom_sum(program->session, ROM_SUM_FIRMWARE, rom_program_wait(program, ROM_SUM_FIRMWARE),
+		    &sum));
 	*as_expected = expected && sum == *expected;
 	for (uint16_t row = 0; row < ROM_FIRST_PAGE_ROWS && !*as_expected; row++)
-		TRY(rom_read_row(burn->session, row, firmware->head[row]));
+		TRY(rom_read_row(program->session, row, firmware->first_page[row]));
 	firmware->rest_sum =
-		sum - rom_sum_rows((const uint8_t *)firmware->head, ROM_FIRST_PAGE_ROWS);
+		sum - rom_sum_rows((const uint8_t *)firmware->first_page, ROM_FIRST_PAGE_ROWS);
 	return GAUGE_OK;
 }
 
 /* Unless the sum is the expected one, the firmware must read the same twice running. */
-static enum gauge_status read_firmware(struct burn *burn, const uint32_t *expected,
+static enum gauge_status read_firmware(struct rom_program *program, const uint32_t *expected,
 				       struct firmware *firmware, bool *as_expected)
 {
 	struct firmware before = { 0 };
 
 	*firmware = before;
-	for (size_t i = 0; i < BURN_ATTEMPTS + 2; i++) {
-		const enum gauge_status status = read_once(burn, expected, firmware, as_expected);
+	for (size_t i = 0; i < ROM_PROGRAM_ATTEMPTS + 2; i++) {
+		const enum gauge_status status =
+			read_once(program, expected, firmware, as_expected);
 
 		if (status == GAUGE_OK &&
 		    (*as_expected || (i && !memcmp(&before, firmware, sizeof(before)))))
 			return GAUGE_OK;
 		if (status != GAUGE_OK && status != GAUGE_FAILED)
 			return status;
-		if ((i || status != GAUGE_OK) && burn->attempt < BURN_ATTEMPTS - 1)
-			burn->attempt++;
+		if ((i || status != GAUGE_OK) && program->attempt < ROM_PROGRAM_ATTEMPTS - 1)
+			program->attempt++;
 		before = *firmware;
 	}
-	return FAIL(burn->session->error, GAUGE_STATION, "rom-read",
-		    "the ROM never gives the same account of its firmware twice; check the wiring");
+	return FAIL(program->session->error, GAUGE_STATION, "rom-read",
+		    "the ROM never reads the same firmware twice; check the wiring");
 }
 
 static enum gauge_status rows_path(uint32_t rest_sum, char path[PATH_MAX],
@@ -63,7 +66,7 @@ static enum gauge_status rows_path(uint32_t rest_sum, char path[PATH_MAX],
 	return file_state_path(name, path, error);
 }
 
-static enum gauge_status save_head(const struct firmware *firmware, struct gauge_error *error)
+static enum gauge_status save_first_page(const struct firmware *firmware, struct gauge_error *error)
 {
 	char path[PATH_MAX];
 
@@ -74,9 +77,10 @@ static enum gauge_status save_head(const struct firmware *firmware, struct gauge
 
 	json_set_text(root, "format", "gauge-rows");
 	json_set_number(root, "version", 1);
-	json_set_hex(root, "rows", (const uint8_t *)firmware->head, sizeof(firmware->head));
+	json_set_hex(root, "rows", (const uint8_t *)firmware->first_page,
+		     sizeof(firmware->first_page));
 	json_set_number(root, "sum",
-			rom_sum_rows((const uint8_t *)firmware->head, ROM_FIRST_PAGE_ROWS));
+			rom_sum_rows((const uint8_t *)firmware->first_page, ROM_FIRST_PAGE_ROWS));
 
 	const enum gauge_status status = json_save(path, root, 0, error);
 
@@ -84,23 +88,23 @@ static enum gauge_status save_head(const struct firmware *firmware, struct gauge
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-static enum gauge_status parse_head(const struct json_file *file, struct firmware *firmware,
-				    struct gauge_error *error)
+static enum gauge_status parse_first_page(const struct json_file *file, struct firmware *firmware,
+					  struct gauge_error *error)
 {
-	uint8_t *head = (uint8_t *)firmware->head;
+	uint8_t *bytes = (uint8_t *)firmware->first_page;
 	const char *rows = "";
 	uint32_t sum = 0;
 
 	TRY(json_check_format(file, "gauge-rows", 1, error));
 	TRY(json_get_text(file, file->root, "rows", JSON_REQUIRED, &rows, error));
 	TRY(json_get_unsigned(file, file->root, "sum", JSON_REQUIRED, UINT32_MAX, &sum, error));
-	if (!hex_decode_exact(rows, head, sizeof(firmware->head)) ||
-	    rom_sum_rows(head, ROM_FIRST_PAGE_ROWS) != sum || !is_intact(firmware))
+	if (!hex_decode_exact(rows, bytes, sizeof(firmware->first_page)) ||
+	    rom_sum_rows(bytes, ROM_FIRST_PAGE_ROWS) != sum || !is_intact(firmware))
 		return JSON_FAIL(file, file->root, error, "the rows are damaged");
 	return GAUGE_OK;
 }
 
-static enum gauge_status recall_head(struct firmware *firmware, struct gauge_error *error)
+static enum gauge_status load_first_page(struct firmware *firmware, struct gauge_error *error)
 {
 	struct json_file file;
 	char path[PATH_MAX];
@@ -110,7 +114,7 @@ static enum gauge_status recall_head(struct firmware *firmware, struct gauge_err
 	enum gauge_status status = json_load(path, &file, error);
 
 	if (status == GAUGE_OK)
-		status = parse_head(&file, firmware, error);
+		status = parse_first_page(&file, firmware, error);
 	json_close(&file);
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
@@ -120,89 +124,103 @@ static enum gauge_status recall_head(struct firmware *firmware, struct gauge_err
 	return GAUGE_REFUSED;
 }
 
-/* A .dfi has no instruction rows, so the gauge's own must be on disk before they are erased. */
-static enum gauge_status prepare_dfi(struct burn *burn)
+static enum gauge_status check_part_is_known(const struct rom_program *program)
 {
-	struct session *session = burn->session;
-	const uint16_t named = burn->image->target.firmware;
+	const struct gauge_image *image = program->image;
+	struct gauge_error *error = program->session->error;
+
+	if (program->is_for_this_part)
+		return GAUGE_OK;
+	if (!image->target.has_device_type && image->rom->kind != ROM_IMAGE_EEPROM)
+		return image_refuse_without_evidence(image, error);
+	return FAIL(
+		error, GAUGE_REFUSED, "part",
+		"a gauge in ROM mode does not tell its type, and nothing shows that %s is for this "
+		"one; name the part with --part; --allow=part lifts this",
+		image->path);
+}
+
+/* A .dfi has no instruction rows, so the gauge's own must be on disk before they are erased. */
+static enum gauge_status prepare_dfi(struct rom_program *program)
+{
+	struct session *session = program->session;
+	const uint16_t named = program->image->target.firmware;
 	struct firmware firmware;
 	bool ignored;
 
-	TRY(read_firmware(burn, NULL, &firmware, &ignored));
-	TRY(is_intact(&firmware) ? save_head(&firmware, session->error)
-				 : recall_head(&firmware, session->error));
+	TRY(read_firmware(program, NULL, &firmware, &ignored));
+	TRY(is_intact(&firmware) ? save_first_page(&firmware, session->error)
+				 : load_first_page(&firmware, session->error));
 
-	const uint16_t version = (uint16_t)rom_word(firmware.head[0], ROM_VERSION_INDEX);
+	const uint16_t version = (uint16_t)rom_word(firmware.first_page[0], ROM_VERSION_INDEX);
 
-	if (!session->entered_rom && version != named)
+	if (session->mode == MODE_ROM_FOUND && version != named)
 		return FAIL(session->error, GAUGE_REFUSED, "firmware",
 			    "%s is for firmware 0x%04x, and the gauge has 0x%04x",
-			    burn->image->path, named, version);
-	memcpy(burn->head, firmware.head, sizeof(burn->head));
-	burn->firmware_sum =
-		firmware.rest_sum + rom_sum_rows((const uint8_t *)burn->head, ROM_FIRST_PAGE_ROWS);
-	return GAUGE_OK;
+			    program->image->path, named, version);
+	memcpy(program->first_page, firmware.first_page, sizeof(program->first_page));
+	program->firmware_sum =
+		firmware.rest_sum +
+		rom_sum_rows((const uint8_t *)program->first_page, ROM_FIRST_PAGE_ROWS);
+	if (rom_image_stores_sum(program->image->rom, program->firmware_sum))
+		return GAUGE_OK;
+	return check_part_is_known(program);
 }
 
-static enum gauge_status refuse_stranger(const struct burn *burn)
+static enum gauge_status has_firmware_of_stream(struct rom_program *program, bool *same)
 {
-	return FAIL(
-		burn->session->error, GAUGE_REFUSED, "part",
-		"a gauge in ROM mode does not tell its type, and nothing shows that %s is for this "
-		"one; name the part with --part; --allow=part lifts this",
-		burn->image->path);
-}
-
-static enum gauge_status has_firmware_of_stream(struct burn *burn, bool *same)
-{
-	const struct rom_image *rom = burn->image->rom;
-	const uint32_t head_sum = rom_sum_rows((const uint8_t *)burn->head, ROM_FIRST_PAGE_ROWS);
+	const struct rom_image *rom = program->image->rom;
+	const uint32_t first_page_sum =
+		rom_sum_rows((const uint8_t *)program->first_page, ROM_FIRST_PAGE_ROWS);
 	struct firmware firmware;
 
-	TRY(read_firmware(burn, rom->has_firmware_sum ? &rom->firmware_sum : NULL, &firmware,
+	TRY(read_firmware(program, rom->has_firmware_sum ? &rom->firmware_sum : NULL, &firmware,
 			  same));
-	/* Its version word, where that is left, is the gauge's own evidence. */
-	burn->is_stranger &= !*same && rom_word(firmware.head[0], ROM_VERSION_INDEX) !=
-					       rom_word(burn->head[0], ROM_VERSION_INDEX);
 	if (*same)
 		return GAUGE_OK;
 	if (rom->has_firmware_sum) {
-		*same = !is_intact(&firmware) && firmware.rest_sum + head_sum == rom->firmware_sum;
+		*same = !is_intact(&firmware) &&
+			firmware.rest_sum + first_page_sum == rom->firmware_sum;
 		return GAUGE_OK;
 	}
-	/* The head holds the version and the addresses of the firmware's routines. */
-	*same = memcmp(firmware.head, burn->head, sizeof(burn->head)) == 0;
-	burn->firmware_sum = firmware.rest_sum + head_sum;
+	/* The first page holds the version and the addresses of the firmware's routines. */
+	*same = memcmp(firmware.first_page, program->first_page, sizeof(program->first_page)) == 0;
+	program->firmware_sum = firmware.rest_sum + first_page_sum;
 	if (*same)
-		return save_head(&firmware, burn->session->error);
-	*same = !is_intact(&firmware) && recall_head(&firmware, burn->session->error) == GAUGE_OK &&
-		memcmp(firmware.head, burn->head, sizeof(burn->head)) == 0;
+		return save_first_page(&firmware, program->session->error);
+	*same = !is_intact(&firmware) &&
+		load_first_page(&firmware, program->session->error) == GAUGE_OK &&
+		memcmp(firmware.first_page, program->first_page, sizeof(program->first_page)) == 0;
 	return GAUGE_OK;
 }
 
-enum gauge_status burn_prepare(struct burn *burn)
+enum gauge_status rom_program_prepare(struct rom_program *program)
 {
-	struct session *session = burn->session;
-	const struct gauge_image *image = burn->image;
+	struct session *session = program->session;
+	const struct gauge_image *image = program->image;
 	const struct rom_image *rom = image->rom;
 	bool same = false;
 
 	if (rom->kind == ROM_IMAGE_EEPROM)
-		return burn->is_stranger ? refuse_stranger(burn) : GAUGE_OK;
+		return check_part_is_known(program);
 	if (rom->kind == ROM_IMAGE_DFI)
-		return prepare_dfi(burn);
-	memcpy(burn->head, rom->instructions, sizeof(burn->head));
-	burn->firmware_sum = rom->firmware_sum;
-	burn->whole = rom->kind == ROM_IMAGE_FIRMWARE;
-	if (burn->whole && session->entered_rom && image->target.firmware != session->firmware)
-		return GAUGE_OK;
-	TRY(has_firmware_of_stream(burn, &same));
-	if (!same && !burn->whole)
+		return prepare_dfi(program);
+	memcpy(program->first_page, rom->instructions, sizeof(program->first_page));
+	program->firmware_sum = rom->firmware_sum;
+	program->writes_firmware = rom->kind == ROM_IMAGE_FIRMWARE;
+	if (program->writes_firmware && session->mode == MODE_ROM_ENTERED &&
+	    image->target.firmware != session->firmware)
+		return check_part_is_known(program);
+	TRY(has_firmware_of_stream(program, &same));
+	if (!same && !program->writes_firmware)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "firmware",
 			"%s holds only data flash, and the gauge does not have the firmware that "
 			"it is for; use a file that holds the firmware too (.bqfs)",
 			image->path);
-	burn->whole &= !same || session_has(session, GAUGE_REWRITE);
-	return !same && burn->is_stranger ? refuse_stranger(burn) : GAUGE_OK;
+	if (!same)
+		return check_part_is_known(program);
+	if (!session_has(session, GAUGE_REWRITE))
+		program->writes_firmware = false;
+	return GAUGE_OK;
 }

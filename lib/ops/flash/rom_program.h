@@ -1,34 +1,35 @@
-/* Erasing and programming in ROM mode. */
+// SPDX-License-Identifier: MIT
+/* Erases, programs and checks a gauge that is in ROM mode. */
 #ifndef OPS_FLASH_ROM_PROGRAM_H
 #define OPS_FLASH_ROM_PROGRAM_H
 
 #include "device/session.h"
 #include "image/image.h"
 
-struct burn {
+#define ROM_PROGRAM_ATTEMPTS 4
+
+struct rom_program {
 	struct session *session;
 	const struct gauge_image *image;
-	bool is_stranger; /* found in ROM mode, with nothing to say which part it is */
-	bool whole;       /* the firmware is rewritten too */
-	uint8_t head[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
-	uint32_t firmware_sum; /* as it must end */
-	uint32_t attempt;      /* lengthens the waits */
+	bool is_for_this_part; /* otherwise the gauge's own firmware must prove that it is */
+	bool writes_firmware;
+	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE]; /* of instruction flash */
+	uint32_t firmware_sum; /* that the gauge must have afterwards */
+	uint32_t attempt;      /* each one has longer waits */
 };
 
 /*
- * In ROM mode: settles what is to be rewritten, and refuses data flash for other firmware. Changes
- * nothing. The session and the image must be filled in.
+ * Reads which firmware the gauge has, refuses an image that does not suit it, and decides what to
+ * rewrite. Changes nothing. The first three members must be filled in.
  */
-enum gauge_status burn_prepare(struct burn *burn);
-/* Programs and checks, from the erase again after a failure. Stays in ROM mode. */
-enum gauge_status burn_run(struct burn *burn);
+enum gauge_status rom_program_prepare(struct rom_program *program);
+/* Programs and checks, starting again from the erase after a failure. Stays in ROM mode. */
+enum gauge_status rom_program_run(struct rom_program *program);
+/* The wait after a command, in milliseconds, for the present attempt. */
+uint32_t rom_program_wait(const struct rom_program *program, enum rom_command code);
 
 /* Enters ROM mode to compare the sum of the firmware, and if asked that of data flash. */
-enum gauge_status burn_compare_sums(struct session *session, const struct gauge_image *image,
-				    bool with_data);
-
-/* For burn_prepare(), which is in burn_prepare.c. */
-#define BURN_ATTEMPTS 4
-uint32_t burn_wait(const struct burn *burn, enum rom_command code);
+enum gauge_status rom_compare_sums(struct session *session, const struct gauge_image *image,
+				   bool with_data);
 
 #endif

@@ -1,100 +1,74 @@
-#include "device/block.h"
-#include "device/control.h"
+// SPDX-License-Identifier: MIT
+/* Compares a pack with an image of any format, and writes nothing. */
 #include "device/rom.h"
-#include "image/diff.h"
-#include "ops/flash/flash.h"
 #include "ops/flash/rom_program.h"
+#include "ops/write/compare.h"
+#include "ops/write/plan.h"
 
-static const struct diff_labels labels = { "expected", "found" };
-
-static enum gauge_status refuse_differences(struct session *session, const struct block_set *strict)
+static enum gauge_status verify_rom_image(struct session *session, const struct plan *plan)
 {
-	cJSON *list = cJSON_CreateArray();
-	const size_t count =
-		block_set_diff(session->part, strict, &session->block_cache, labels, list);
-
-	if (count) {
-		error_set(session->error, "differs", "the pack differs from the image");
-		diff_summarize(list, session->error);
-	}
-	cJSON_Delete(list);
-	return count ? GAUGE_FAILED : GAUGE_OK;
-}
-
-enum gauge_status verify_contents(struct session *session, const struct block_set *wanted,
-				  uint32_t lenient)
-{
-	TRY(block_get_each(session, wanted));
-	block_set_diff(session->part, wanted, &session->block_cache, labels,
-		       json_array(session->fields, "differences"));
-	if (control_status_has(session, "qen"))
-		lenient |= GROUP_LEARNED;
-
-	struct block_set strict = *wanted;
-
-	block_set_drop_groups(&strict, session->part, lenient);
-
-	const enum gauge_status status = refuse_differences(session, &strict);
-
-	block_set_wipe(&strict);
-	return status;
-}
-
-static enum gauge_status verify_stream(struct session *session, const struct flash_job *job)
-{
-	const struct gauge_image *image = job->image;
-	const struct rom_image *rom = image->rom;
-	const bool by_sum = !image_layout(image, image->target.part);
+	const struct gauge_image *image = plan->image;
+	const bool has_layout = image_layout(image, plan->part);
 
 	if (image->target.has_firmware && image->target.firmware != session->firmware)
 		return FAIL(session->error, GAUGE_FAILED, "firmware",
 			    "the gauge has firmware 0x%04x, and %s holds 0x%04x", session->firmware,
 			    image->path, image->target.firmware);
-	if (by_sum && (rom->kind == ROM_IMAGE_EEPROM || job->keep || image->blocks.count))
+	if (!has_layout &&
+	    (image->rom->kind == ROM_IMAGE_EEPROM || plan->keep || image->blocks.count))
 		return FAIL(session->error, GAUGE_REFUSED, "unverified",
 			    "where %s puts each subclass is not known, and no sum can stand in for "
 			    "that here; verify against a dump of a good pack instead",
 			    image->path);
-	json_set_text(session->fields, "verified_by", by_sum ? "sums" : "blocks");
-	TRY(verify_contents(session, &job->wanted, 0));
-	if ((by_sum || rom->kind == ROM_IMAGE_FIRMWARE) && !session_has(session, GAUGE_DRY_RUN))
-		return burn_compare_sums(session, image, by_sum);
-	return GAUGE_OK;
+	json_set_text(session->fields, "verified_by", has_layout ? "blocks" : NULL);
+	TRY(compare_and_report(session, &plan->wanted, 0));
+	if (has_layout && image->rom->kind != ROM_IMAGE_FIRMWARE)
+		return GAUGE_OK;
+	if (session_has(session, GAUGE_DRY_RUN)) {
+		SESSION_WARN(session,
+			     "%s compared: that needs ROM mode, which a dry run does not enter",
+			     has_layout ? "the firmware was not" : "nothing was");
+		return GAUGE_OK;
+	}
+	json_set_text(session->fields, "verified_by", has_layout ? "blocks" : "sums");
+	return rom_compare_sums(session, image, !has_layout);
 }
 
-static enum gauge_status verify(struct session *session, struct flash_job *job, const char *keep,
-				const char *include)
+static enum gauge_status verify(struct session *session, const struct gauge_image *image,
+				const char *keep_names, const char *include_names,
+				struct plan *plan)
 {
-	TRY(groups_parse(keep, &job->keep, session->error));
-	TRY(groups_parse(include, &job->include, session->error));
-	TRY(flash_prepare(session, job));
-	/* Comparing sums takes ROM mode, and that may have been cut short. */
-	if (session->in_rom && job->image->rom->kind != ROM_IMAGE_EEPROM &&
+	uint32_t keep, include;
+
+	TRY(groups_parse(keep_names, &keep, session->error));
+	TRY(groups_parse(include_names, &include, session->error));
+	TRY(plan_from_image(session, image, keep, include, plan));
+	/* Comparing sums needs ROM mode, so an earlier run may have been cut short there. */
+	if (session_in_rom(session) && image->rom->kind != ROM_IMAGE_EEPROM &&
 	    !session_has(session, GAUGE_DRY_RUN)) {
 		TRY(rom_check_firmware(session));
 		TRY(rom_leave(session));
-		TRY(flash_prepare(session, job));
+		TRY(plan_from_image(session, image, keep, include, plan));
 	}
 	TRY(session_need(session, NEED_FIRMWARE));
-	if (flash_needs_rom(job->image))
-		return verify_stream(session, job);
-	if (job->wanted.count == 0)
+	if (image->rom)
+		return verify_rom_image(session, plan);
+	if (plan->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to verify",
-			    job->image->path);
-	return verify_contents(session, &job->wanted, 0);
+			    image->path);
+	return compare_and_report(session, &plan->wanted, 0);
 }
 
 enum gauge_status gauge_verify(struct gauge_pack *pack, const struct gauge_image *image,
 			       const char *keep, const char *include, struct gauge_report *report,
 			       struct gauge_error *error)
 {
-	struct flash_job job = { .image = image };
+	struct plan plan = { 0 };
+	enum gauge_status status;
 	struct session session;
 
 	session_init(&session, pack, report, error);
-
-	const enum gauge_status status = verify(&session, &job, keep, include);
-
-	block_set_wipe(&job.wanted);
+	SESSION_REPEAT(&session, status, verify(&session, image, keep, include, &plan));
+	plan_free(&plan);
 	return session_end(&session, status);
 }

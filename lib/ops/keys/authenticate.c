@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Challenges a pack, and gives the verdict on its answer. */
 #include "ops/keys/authenticate.h"
 
 #include <string.h>
@@ -11,7 +13,9 @@ static enum gauge_status judge(struct session *session, const struct keys *keys,
 	struct auth_answer answer;
 
 	TRY(auth_ask_random(session, keys->auth, &answer));
-	if (auth_answer_fits(&answer, default_traits.factory_keys.auth))
+	/* The serial and the answer must come from one pack. */
+	TRY(identity_confirm(session));
+	if (auth_answer_fits(&answer, session->traits->factory_keys.auth))
 		*verdict = VERDICT_FACTORY_KEY;
 	else if (!has_key)
 		*verdict = VERDICT_UNVERIFIABLE;
@@ -25,7 +29,7 @@ enum gauge_status authenticate(struct session *session, enum verdict *verdict)
 {
 	const struct key_file *file = &session->options->keys;
 	const bool has_key = session->options->has_keys && (file->has_auth || file->has_master);
-	struct keys keys = default_traits.factory_keys;
+	struct keys keys = session->traits->factory_keys;
 
 	if (has_key)
 		TRY(key_file_keys(file, access_serial(session), &keys, session->error));
@@ -76,7 +80,9 @@ enum gauge_status gauge_authenticate(struct gauge_pack *pack, struct gauge_repor
 				     struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, give_verdict(&session));
+	SESSION_REPEAT(&session, status, give_verdict(&session));
+	return session_end(&session, status);
 }

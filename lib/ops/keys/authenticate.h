@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Judges whether a pack holds our authentication key. */
 #ifndef OPS_KEYS_AUTHENTICATE_H
 #define OPS_KEYS_AUTHENTICATE_H
 

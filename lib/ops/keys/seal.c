@@ -1,10 +1,11 @@
-/* Sealing, unsealing, and installing a key file. */
+// SPDX-License-Identifier: MIT
+/* Seals a pack, unseals it, or installs a key file in it. */
 #include <string.h>
 
 #include "device/access.h"
-#include "ops/apply.h"
 #include "ops/keys/rekey.h"
 #include "ops/mfg.h"
+#include "ops/write/gate.h"
 
 static enum gauge_status set_access(struct session *session, enum gauge_access access)
 {
@@ -12,14 +13,15 @@ static enum gauge_status set_access(struct session *session, enum gauge_access a
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage", "unknown access level %d",
 			    access);
 	TRY(session_identify(session, NEED_FIRMWARE));
+	if (access == GAUGE_SEALED)
+		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
-	/* The user now says how the pack is to be left, whatever a journal says. */
-	session->knows_seal = session->access != GAUGE_SEALED;
-	TRY(access == GAUGE_SEALED ? access_seal_on_request(session)
-				   : access_open(session, access));
-	session->seal_at_end = false;
-	session->noted = true;
+	/* The user now says how the pack is to be left, whatever the slot's journal says. */
+	if (session->access != GAUGE_SEALED)
+		access_leave_as_is(session);
+	TRY(access_open(session, access));
+	access_leave_as_is(session);
 	return GAUGE_OK;
 }
 
@@ -27,9 +29,11 @@ enum gauge_status gauge_set_access(struct gauge_pack *pack, enum gauge_access ac
 				   struct gauge_report *report, struct gauge_error *error)
 {
 	struct session session;
+	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, set_access(&session, access));
+	SESSION_REPEAT(&session, status, set_access(&session, access));
+	return session_end(&session, status);
 }
 
 static enum gauge_status plan_serial(struct session *session, struct block_set *serial)
@@ -50,45 +54,46 @@ static enum gauge_status plan_serial(struct session *session, struct block_set *
 	return GAUGE_OK;
 }
 
-static enum gauge_status install(struct session *session, struct block_set *keys)
+static enum gauge_status install(struct session *session, struct block_set *blocks,
+				 struct plan *plan)
 {
-	struct block_set serial = { 0 };
+	const struct key_file *file = session->new_keys;
 
+	block_set_wipe(blocks);
+	plan_free(plan);
 	TRY(session_identify(session, NEED_TABLE));
 	TRY(rekey_check_part(session->part, session->error));
-	TRY(plan_serial(session, &serial));
-	TRY(rekey_contents(session, session->new_keys, access_serial(session), keys));
-	TRY(apply_check(session, keys));
-	if (session->new_keys->demo)
+	TRY(plan_serial(session, blocks));
+	TRY(rekey_contents(session, session->part, file, access_serial(session), blocks));
+	TRY(plan_add_blocks(plan, blocks, session->error));
+	TRY(plan_add_seal(plan, session->error));
+	TRY(gate_check(session, plan));
+	if (file->demo)
 		SESSION_WARN(session,
 			     "these are demo keys: they are published, and protect nothing");
-	else if (rekey_leaves_factory_key(session->new_keys, session->traits))
+	else if (rekey_leaves_factory_key(file, session->traits))
 		SESSION_WARN(session, "this file gives the pack a factory key, which anyone has");
-	if (*session->new_keys->id)
-		json_set_text(session->fields, "key_id", session->new_keys->id);
-	TRY(apply(session, &serial));
-	apply_report(session, keys);
-	if (session_has(session, GAUGE_DRY_RUN))
-		return GAUGE_OK;
-	TRY(rekey_write(session, keys));
-	session->seal_at_end = true;
-	return rekey_prove(session);
+	if (*file->id)
+		json_set_text(session->fields, "key_id", file->id);
+	return plan_run(session, plan);
 }
 
 enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,
 				 struct gauge_report *report, struct gauge_error *error)
 {
-	struct block_set keys = { 0 };
+	struct block_set blocks = { 0 };
+	struct plan plan = { 0 };
+	enum gauge_status status;
 	struct session session;
 	struct key_file file;
 
 	TRY(key_file_load(path, &file, error));
 	session_init(&session, pack, report, error);
 	session.new_keys = &file;
-
-	const enum gauge_status status = session_end(&session, install(&session, &keys));
-
-	block_set_wipe(&keys);
+	SESSION_REPEAT(&session, status, install(&session, &blocks, &plan));
+	status = session_end(&session, status);
+	block_set_wipe(&blocks);
+	plan_free(&plan);
 	key_file_close(&file);
 	return status;
 }

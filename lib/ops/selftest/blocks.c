@@ -107,7 +107,7 @@ static bool sample_subclass(const struct part *part, size_t number, uint8_t *sub
 	if (number >= (part ? part->subclass_count : COUNT(usual)))
 		return false;
 	*subclass = part ? part->subclasses[number].id : usual[number];
-	return *subclass != KEY_SUBCLASS;
+	return *subclass != part_traits(part)->key_subclass;
 }
 
 static enum gauge_status find_samples(struct selftest *test)
@@ -171,7 +171,8 @@ enum gauge_status check_selection(struct selftest *test)
 
 	/* A block other than the first, if there is one: 0 proves little. */
 	for (size_t i = 0; part && i < part->subclass_count; i++)
-		if (part->subclasses[i].size > BLOCK_SIZE && part->subclasses[i].id != KEY_SUBCLASS)
+		if (part->subclasses[i].size > BLOCK_SIZE &&
+		    part->subclasses[i].id != part_traits(part)->key_subclass)
 			view = (struct view){ .subclass = part->subclasses[i].id, .index = 1 };
 	TRY(select_view(session, &view, PATIENT_WAIT));
 	TRY(link_read(session->link, REG_CLASS, found, sizeof(found), session->error));

@@ -2,13 +2,13 @@
 #include <stdio.h>
 
 #include "base/hex.h"
+#include "device/access.h"
 #include "device/block.h"
 #include "device/config_update.h"
 #include "device/control.h"
-#include "ops/apply.h"
-#include "ops/guard.h"
 #include "ops/mfg.h"
 #include "ops/selftest/test.h"
+#include "ops/write/gate.h"
 #include "protocol/firmware.h"
 
 #define CHANGED_SIZE 4
@@ -31,9 +31,9 @@ static enum gauge_status plan_trial(struct session *session, uint8_t index, stru
 	uint8_t inverted[CHANGED_SIZE];
 	const struct block *block;
 
-	TRY(guard_voltage(session, NULL));
+	TRY(gate_check_voltage(session, NULL));
 	if (row)
-		TRY(guard_row(session, row));
+		TRY(gate_check_row(session, row));
 	TRY(block_read(session, subclass, index, &block));
 	trial->letter = (char)('A' + index);
 	hex_encode(block->data, size, trial->original_hex);
@@ -51,13 +51,14 @@ static enum gauge_status write_and_time(struct selftest *test, struct trial *tri
 	const struct block *wanted = &trial->changed.blocks[0], *found;
 	struct session *session = &test->session;
 	uint8_t byte;
-	bool taken;
+	enum commit_result result;
 
 	TRY(config_update_enter(session));
-	TRY(block_commit(session, wanted, &taken));
+	TRY(access_open(session, block_write_level(session, wanted)));
+	TRY(block_store(session, wanted, &result));
 	/* One refusal may be a fault of the bus. */
-	if (!taken)
-		TRY(block_commit(session, wanted, &taken));
+	if (result != COMMIT_TAKEN)
+		TRY(block_store(session, wanted, &result));
 
 	const uint64_t waited_until = link_now(session->link);
 
@@ -76,13 +77,13 @@ static enum gauge_status write_and_time(struct selftest *test, struct trial *tri
 /* Running the test again would not help, so this is no GAUGE_UNFINISHED. */
 static enum gauge_status restore(struct session *session, const struct trial *trial)
 {
-	block_forget_all(session);
+	session_forget_blocks(session);
 
-	const enum gauge_status status = apply_unchecked(session, &trial->original);
+	const enum gauge_status status = block_write_each(session, &trial->original);
 
 	cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "blocks_written");
 	if (status == GAUGE_OK) {
-		session->changed = false;
+		session_undo_writes(session, PHASE_UNTOUCHED);
 		return GAUGE_OK;
 	}
 	snprintf(session->error->code, sizeof(session->error->code), "not-restored");
@@ -120,14 +121,15 @@ static enum gauge_status run_trial(struct selftest *test, struct trial *trial)
 	/* Said first, in case the process or the power does not last. */
 	SESSION_WARN(session, "changing Manufacturer Info block %c for a moment; it holds %s",
 		     trial->letter, trial->original_hex);
-	session->must_finish = true;
+	session_defer_stop(session);
 
 	const enum gauge_status status = write_and_time(test, trial);
 	const struct gauge_error cause = *session->error;
+	const enum gauge_status restored =
+		session->phase == PHASE_UNTOUCHED ? GAUGE_OK : restore(session, trial);
 
-	if (session->changed)
-		TRY(restore(session, trial));
-	session->must_finish = false;
+	session_allow_stop(session);
+	TRY(restored);
 	*session->error = cause;
 	return status == GAUGE_OK ? judge_trial(test, trial) : status;
 }

@@ -47,8 +47,9 @@ static enum gauge_status read_all_but_keys(struct selftest *test)
 	for (size_t i = 0; i < part->subclass_count; i++) {
 		const struct part_subclass *subclass = &part->subclasses[i];
 
-		for (uint8_t index = 0;
-		     subclass->id != KEY_SUBCLASS && index * BLOCK_SIZE < subclass->size; index++)
+		for (uint8_t index = 0; subclass->id != part->traits.key_subclass &&
+					index * BLOCK_SIZE < subclass->size;
+		     index++)
 			TRY(read_block(test, subclass->id, index));
 	}
 	return GAUGE_OK;
@@ -79,7 +80,7 @@ static enum row_outcome judge_row(const struct block_set *seen, const struct par
 		return ROW_UNREAD;
 	if (row->factory && holds_default_at(seen, row, row->offset))
 		return is_zero(row->factory, row->type.size) ? ROW_ZERO : ROW_DEFAULT;
-	if (row->subclass == KEY_SUBCLASS)
+	if (row->group == GROUP_KEYS)
 		return row->factory ? ROW_OWN : ROW_NO_DEFAULT;
 	if (!block_set_value(seen, row, bytes))
 		return ROW_UNREAD;
@@ -123,7 +124,8 @@ static void report_row(struct session *session, const struct part_parameter *row
 	set_location(entry, "at", row->subclass, row->offset);
 	json_set_text(entry, "evidence", evidence_names[row->evidence]);
 	json_set_text(entry, "outcome", outcome_names[outcome]);
-	if (row->subclass == KEY_SUBCLASS || !block_set_value(&session->block_cache, row, bytes))
+	if (row->subclass == session->traits->key_subclass ||
+	    !block_set_value(&session->block_cache, row, bytes))
 		return;
 	json_set(entry, "found", value_to_json(row, bytes));
 	if (!row->factory)
@@ -143,7 +145,7 @@ static size_t judge_rows(struct session *session, bool of_keys, size_t counts[RO
 		const struct part_parameter *row = &session->part->parameters[i];
 		const bool unconfirmed = row->evidence == EVIDENCE_UNCONFIRMED;
 
-		if ((row->subclass == KEY_SUBCLASS) != of_keys)
+		if ((row->subclass == session->traits->key_subclass) != of_keys)
 			continue;
 
 		const enum row_outcome outcome = judge_row(&session->block_cache, row);
@@ -185,7 +187,7 @@ enum gauge_status check_defaults(struct selftest *test)
 static void forget_key_rows(struct session *session)
 {
 	for (size_t i = 0; i < session->part->parameter_count; i++)
-		if (session->part->parameters[i].subclass == KEY_SUBCLASS)
+		if (session->part->parameters[i].subclass == session->traits->key_subclass)
 			cJSON_DeleteItemFromObjectCaseSensitive(
 				json_object(session->fields, "rows"),
 				session->part->parameters[i].id);
@@ -203,7 +205,8 @@ enum gauge_status check_key_block(struct selftest *test)
 			test, OUTCOME_SKIPPED,
 			"it takes full access, from which there is no way back to unsealed");
 
-	const enum gauge_status status = block_read(session, KEY_SUBCLASS, 0, &block);
+	const enum gauge_status status =
+		block_read(session, session->traits->key_subclass, 0, &block);
 
 	if (status == GAUGE_LOCKED)
 		return conclude(test, OUTCOME_FAIL, "%s", session->error->message);

@@ -66,10 +66,10 @@ static bool is_finding(struct session *session, enum gauge_status status)
 	struct gauge_error *const error = session->error;
 	struct gauge_error ignored;
 
-	if (status != GAUGE_STATION || session->changed)
+	if (status != GAUGE_STATION || session->phase != PHASE_UNTOUCHED)
 		return false;
 	session->error = &ignored;
-	status = access_read(session);
+	status = control_read_status(session);
 	session->error = error;
 	return status == GAUGE_OK;
 }

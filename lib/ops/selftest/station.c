@@ -15,7 +15,9 @@ enum gauge_status check_identity(struct selftest *test)
 {
 	struct session *session = &test->session;
 
-	TRY(session_recognise(session));
+	TRY(identity_read(session, MATCH_PART));
+	/* The checks make long pauses, and must not rely on the registers that the watch reads. */
+	link_watch(session->link, false);
 	TRY(session_need(session, NEED_FIRMWARE));
 	test->found_access = session->access;
 	TRY(info_report(session));

@@ -83,7 +83,7 @@ static void commands_run_beside_the_recipe_and_results_have_limits(void **state)
 
 	session_init(&session, pack, report, &error);
 	assert_ok(session_identify(&session, NEED_TABLE), &error);
-	assert_ok(session_end(&session, calibration_run(&session, calibration, measurements)),
+	assert_ok(session_end(&session, calibration_run(&session, calibration, measurements, NULL)),
 		  &error);
 	close_pack();
 	assert_tidy();

@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "config/options.h"
 #include "slot.h"
 
 #define KILLS 40
@@ -120,7 +121,16 @@ static void next_pack(struct line *line)
 
 static void finish(struct line *line, uint32_t cut_at)
 {
-	if (slot_run(&line->slot, provision, line, "%s", "") != GAUGE_OK)
+	enum gauge_status status = slot_run(&line->slot, provision, line, "%s", "");
+
+	/* Only the operator knows that this is the pack whose label was being written. */
+	if (status == GAUGE_REFUSED && line->gives_serials &&
+	    error_is(&line->slot.error, "reuse-serial")) {
+		line->slot.options->allowed |= ALLOW_REUSE_SERIAL;
+		status = slot_run(&line->slot, provision, line, "%s", "");
+		line->slot.options->allowed = 0;
+	}
+	if (status != GAUGE_OK)
 		fail_msg("after a cut at transfer %u: %s", cut_at, line->slot.error.message);
 	assert_passed(line);
 }

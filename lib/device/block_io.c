@@ -1,0 +1,444 @@
+// SPDX-License-Identifier: MIT
+/* Selects, reads and commits blocks, and trusts nothing that it has not checked. */
+#include "device/block_io.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "device/control.h"
+
+/* A real bq27510 has shown the previous block for 12 ms, and TI's software waits 15 ms. */
+#define SETTLED_WAIT MILLISECONDS(20)
+#define SLOW_COMMIT_MS 300
+#define READ_TRIES 12
+/* The wait after a selection doubles with each failure, up to this many times. */
+#define MOST_DOUBLINGS 5
+#define STAGE_TRIES 3
+/* Every gauge of the family has this subclass. */
+#define DATA_SUBCLASS 48
+
+bool block_is_info(const struct session *session, uint8_t subclass, uint8_t index)
+{
+	return subclass == session->traits->info_subclass && index < session->traits->info_blocks;
+}
+
+static bool is_secret(const struct session *session, uint8_t subclass)
+{
+	return subclass == session->traits->key_subclass ||
+	       part_subclass_is_secret(session->part, subclass);
+}
+
+static bool is_zero(const uint8_t data[BLOCK_SIZE])
+{
+	static const uint8_t zeros[BLOCK_SIZE];
+
+	return secrets_equal(data, zeros, BLOCK_SIZE);
+}
+
+/* A sealed gauge numbers the Manufacturer Info blocks from 1, and shows no other block. */
+static uint8_t sealed_number(uint8_t index)
+{
+	return (uint8_t)(index + 1);
+}
+
+static uint8_t subclass_on_pack(const struct session *session, uint8_t subclass)
+{
+	if (subclass == session->traits->info_subclass && session->info_subclass)
+		return session->info_subclass;
+	return subclass;
+}
+
+static enum gauge_status send_selection(struct session *session, uint8_t subclass, uint8_t index)
+{
+	const uint8_t selection[] = { subclass_on_pack(session, subclass), index };
+	struct link *link = session->link;
+
+	TRY(link_check_contact(link, session->error));
+	link->selection.is_known = false;
+	if (session->access == GAUGE_SEALED)
+		return link_write_byte(link, REG_BLOCK, sealed_number(index), session->error);
+	if (is_secret(session, subclass))
+		session->registers.data_is_secret = true;
+	if (!session->registers.control_is_zero)
+		TRY(link_write_byte(link, REG_BLOCK_CONTROL, 0, session->error));
+	return link_write(link, REG_CLASS, selection, sizeof(selection), session->error);
+}
+
+enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index)
+{
+	session->registers.control_is_zero = false;
+	session->registers.data_is_known = false;
+	return send_selection(session, subclass, index);
+}
+
+/*
+ * Reads the selection back, and leaves in session->error what was wrong with it. This comes after
+ * the data: a lost selection and a reset both leave other data there, with a good checksum.
+ */
+static enum gauge_status check_selection(struct session *session, uint8_t subclass, uint8_t index,
+					 bool *is_right)
+{
+	const uint8_t on_pack = subclass_on_pack(session, subclass);
+	struct link *link = session->link;
+	uint8_t found[2], control = 0;
+
+	if (session->access == GAUGE_SEALED) {
+		TRY(link_read(link, REG_BLOCK, found, 1, session->error));
+		*is_right = found[0] == sealed_number(index);
+		if (!*is_right)
+			error_set(session->error, "checksum",
+				  "register 0x3F reads %02x after %02x was written", found[0],
+				  sealed_number(index));
+		return GAUGE_OK;
+	}
+	TRY(link_read(link, REG_CLASS, found, sizeof(found), session->error));
+	if (!session->registers.control_is_zero)
+		TRY(link_read(link, REG_BLOCK_CONTROL, &control, 1, session->error));
+	*is_right = control == 0 && found[0] == on_pack && found[1] == index;
+	session->registers.control_is_zero = *is_right;
+	link->selection = (struct selection){ *is_right, on_pack, index };
+	if (!*is_right)
+		error_set(session->error, "checksum",
+			  "registers 0x3E, 0x3F and 0x61 read %02x %02x %02x after %02x %02x 00 "
+			  "was written",
+			  found[0], found[1], control, on_pack, index);
+	return GAUGE_OK;
+}
+
+/* Reads block registers, masked in traces if they may hold keys. */
+static enum gauge_status read_registers(struct session *session, uint8_t reg, uint8_t *data,
+					size_t size)
+{
+	session->link->secret = session->registers.data_is_secret;
+
+	const enum gauge_status status = link_read(session->link, reg, data, size, session->error);
+
+	session->link->secret = false;
+	return status;
+}
+
+/*
+ * Reads the block again, because random corruption will not repeat. Then reads its last byte alone,
+ * because the fault that shifts a block by one byte affects only reads of several bytes.
+ */
+static enum gauge_status read_again(struct session *session, const uint8_t data[BLOCK_SIZE],
+				    bool *is_same)
+{
+	uint8_t again[BLOCK_SIZE], last;
+
+	link_sleep(session->link, BLOCK_SELECT_WAIT);
+	TRY(read_registers(session, REG_DATA, again, BLOCK_SIZE));
+	TRY(read_registers(session, REG_CHECKSUM - 1, &last, 1));
+	*is_same = secrets_equal(again, data, BLOCK_SIZE) && last == data[BLOCK_SIZE - 1];
+	explicit_bzero(again, sizeof(again));
+	return GAUGE_OK;
+}
+
+/* Reads the selected block, and leaves in session->error what was wrong with it. */
+static enum gauge_status read_data(struct session *session, uint8_t data[BLOCK_SIZE],
+				   bool *is_whole)
+{
+	uint8_t checksum;
+
+	/* A shifted block that starts with zero would fit a checksum read in the same transfer. */
+	TRY(read_registers(session, REG_DATA, data, BLOCK_SIZE));
+	TRY(read_registers(session, REG_CHECKSUM, &checksum, 1));
+	*is_whole = checksum == block_checksum(data, BLOCK_SIZE);
+	/*
+	 * A shifted block ends with its checksum, and one in 256 of those still fits. The
+	 * datasheets do not promise a checksum at all for a sealed read, so there two equal reads
+	 * serve.
+	 */
+	if (*is_whole ? data[BLOCK_SIZE - 1] == checksum || session->link->retries
+		      : session->access == GAUGE_SEALED)
+		TRY(read_again(session, data, is_whole));
+	if (*is_whole)
+		return GAUGE_OK;
+	if (checksum == 0 && !session->registers.data_is_secret)
+		error_set(session->error, "checksum",
+			  "register 0x60 reads 00, and the data sums to %02x",
+			  block_checksum(data, BLOCK_SIZE));
+	else
+		error_set(session->error, "checksum",
+			  "the data never fits the checksum in register 0x60");
+	return GAUGE_OK;
+}
+
+static bool may_be_previous_block(const struct block_registers *registers,
+				  const uint8_t data[BLOCK_SIZE])
+{
+	return secrets_equal(data, registers->data[0], BLOCK_SIZE) ||
+	       secrets_equal(data, registers->data[1], BLOCK_SIZE);
+}
+
+static enum gauge_status select_and_read(struct session *session, uint8_t subclass, uint8_t index,
+					 uint64_t wait, uint8_t data[BLOCK_SIZE], bool *is_good)
+{
+	struct block_registers *registers = &session->registers;
+	const bool was_known = registers->data_is_known;
+
+	if (wait < SETTLED_WAIT && (!was_known || session_has(session, GAUGE_SLOW)))
+		wait = SETTLED_WAIT;
+	registers->data_is_known = false;
+	TRY(send_selection(session, subclass, index));
+
+	const uint64_t selected_at = link_now(session->link);
+
+	link_sleep(session->link, wait < SETTLED_WAIT ? wait : SETTLED_WAIT);
+	/*
+	 * Another tool may have left the keys selected, and a lost selection would show them. The
+	 * check also gives the link a selection by which to watch over a long wait.
+	 */
+	if ((!was_known || wait > SETTLED_WAIT) && session->access != GAUGE_SEALED) {
+		TRY(check_selection(session, subclass, index, is_good));
+		if (!*is_good)
+			return GAUGE_OK;
+	}
+	link_sleep_until(session->link, selected_at + wait);
+	TRY(read_data(session, data, is_good));
+	if (*is_good && wait < SETTLED_WAIT && may_be_previous_block(registers, data)) {
+		link_sleep_until(session->link, selected_at + SETTLED_WAIT);
+		TRY(read_data(session, data, is_good));
+	}
+	if (*is_good)
+		TRY(check_selection(session, subclass, index, is_good));
+	if (*is_good) {
+		registers->data_is_known = true;
+		registers->data_is_secret = is_secret(session, subclass);
+		memcpy(registers->data[0], data, BLOCK_SIZE);
+		memcpy(registers->data[1], data, BLOCK_SIZE);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_checked(struct session *session, uint8_t subclass, uint8_t index,
+				      uint8_t data[BLOCK_SIZE])
+{
+	const struct block *cached = block_set_find(&session->block_cache, subclass, index);
+	/* A gauge that has just reset shows zeros, so zeros that are news must be read twice. */
+	bool expects_zeros =
+		cached ? is_zero(cached->data) : block_is_info(session, subclass, index);
+
+	for (size_t failures = 0; failures < READ_TRIES;) {
+		const size_t doublings = failures < MOST_DOUBLINGS ? failures : MOST_DOUBLINGS;
+		bool is_good;
+
+		TRY(select_and_read(session, subclass, index, BLOCK_SELECT_WAIT << doublings, data,
+				    &is_good));
+		if (is_good && (expects_zeros || !is_zero(data)))
+			return GAUGE_OK;
+		if (is_good) {
+			/* What was there before was zeros too, so it cannot mislead. */
+			memset(session->registers.data, UINT8_MAX, sizeof(session->registers.data));
+			expects_zeros = true;
+			continue;
+		}
+
+		const struct gauge_error fault = *session->error;
+
+		/* A reset may have sealed the gauge. */
+		TRY(control_read_status(session));
+		*session->error = fault;
+		session->link->retries++;
+		failures++;
+	}
+	error_prefix(session->error, "block %u of subclass %u cannot be read: ", index, subclass);
+	error_append(session->error, "; check the wiring and that nothing else talks to the gauge, "
+				     "then run 'gaugectl selftest'");
+	return GAUGE_STATION;
+}
+
+/* The datasheet of some parts puts Manufacturer Info in another subclass than real ones use. */
+static bool info_may_have_moved(const struct session *session, uint8_t subclass)
+{
+	return subclass == session->traits->info_subclass && session->traits->other_info_subclass &&
+	       session->access != GAUGE_SEALED;
+}
+
+/* Reads a Manufacturer Info block from whichever of its two possible subclasses holds anything. */
+static enum gauge_status find_info(struct session *session, uint8_t index, uint8_t data[BLOCK_SIZE])
+{
+	const struct part_traits *traits = session->traits;
+	const uint8_t candidates[] = { traits->info_subclass, traits->other_info_subclass };
+
+	for (size_t i = 0; i < COUNT(candidates); i++) {
+		session->info_subclass = candidates[i];
+		TRY(read_checked(session, traits->info_subclass, index, data));
+		if (!is_zero(data))
+			return GAUGE_OK;
+	}
+	session->info_subclass = 0;
+	return GAUGE_OK;
+}
+
+enum gauge_status block_load(struct session *session, uint8_t subclass, uint8_t index)
+{
+	uint8_t data[BLOCK_SIZE];
+	enum gauge_status status;
+
+	if (info_may_have_moved(session, subclass) && !session->info_subclass)
+		status = find_info(session, index, data);
+	else
+		status = read_checked(session, subclass, index, data);
+	if (status == GAUGE_OK)
+		status = block_set_put(&session->block_cache, subclass, (size_t)index * BLOCK_SIZE,
+				       data, BLOCK_SIZE, session->error);
+	explicit_bzero(data, sizeof(data));
+	TRY(status);
+	if (session->fresh_pauses != session->link->blind_pauses)
+		memset(session->fresh, 0, sizeof(session->fresh));
+	session->fresh_pauses = session->link->blind_pauses;
+	if (index < CHAR_BIT)
+		session->fresh[subclass] |= (uint8_t)(1u << index);
+	return GAUGE_OK;
+}
+
+/*
+ * Selects a block that is in the cache, unless it is selected, and checks it by its checksum alone.
+ * That saves reading the block twice, since all of it is read back once it is staged.
+ */
+static enum gauge_status select_cached(struct session *session, const struct block *cached,
+				       bool *is_shown)
+{
+	struct block_registers *registers = &session->registers;
+	const struct selection *selection = &session->link->selection;
+	const uint8_t expected = block_checksum(cached->data, BLOCK_SIZE);
+	uint8_t checksum;
+
+	*is_shown = registers->data_is_known && selection->is_known &&
+		    selection->subclass == subclass_on_pack(session, cached->subclass) &&
+		    selection->index == cached->index &&
+		    secrets_equal(registers->data[0], cached->data, BLOCK_SIZE) &&
+		    secrets_equal(registers->data[1], cached->data, BLOCK_SIZE);
+	if (*is_shown || !registers->data_is_known ||
+	    session_has(session, GAUGE_REWRITE | GAUGE_SLOW) ||
+	    expected == block_checksum(registers->data[0], BLOCK_SIZE) ||
+	    expected == block_checksum(registers->data[1], BLOCK_SIZE))
+		return GAUGE_OK;
+	registers->data_is_known = false;
+	TRY(send_selection(session, cached->subclass, cached->index));
+	link_sleep(session->link, BLOCK_SELECT_WAIT);
+	TRY(read_registers(session, REG_CHECKSUM, &checksum, 1));
+	if (checksum == expected)
+		TRY(check_selection(session, cached->subclass, cached->index, is_shown));
+	return GAUGE_OK;
+}
+
+/* Sends the bytes that differ, and checks what arrived before anything is committed. */
+static enum gauge_status stage(struct session *session, const struct block *old,
+			       const uint8_t data[BLOCK_SIZE], bool *is_staged)
+{
+	const bool all = session_has(session, GAUGE_REWRITE);
+	struct link *link = session->link;
+	enum gauge_status status = GAUGE_OK;
+	uint8_t found[BLOCK_SIZE];
+
+	*is_staged = false;
+	link->secret = is_secret(session, old->subclass);
+	for (size_t start = 0, end; start < BLOCK_SIZE && status == GAUGE_OK; start = end + 1) {
+		for (end = start; end < BLOCK_SIZE && (all || old->data[end] != data[end]);)
+			end++;
+		status = link_try_write(link, (uint8_t)(REG_DATA + start), data + start,
+					end - start, session->error);
+		/* A sealed gauge may refuse some of these registers for good, so it is not asked
+		 * twice. */
+		if (status != GAUGE_OK && session->access != GAUGE_SEALED)
+			status = link_write(link, (uint8_t)(REG_DATA + start), data + start,
+					    end - start, session->error);
+	}
+	link->secret = false;
+	if (status != GAUGE_OK)
+		return session->access == GAUGE_SEALED && !link_is_down(link) ? GAUGE_OK : status;
+	TRY(read_registers(session, REG_DATA, found, BLOCK_SIZE));
+	*is_staged = secrets_equal(found, data, BLOCK_SIZE);
+	explicit_bzero(found, sizeof(found));
+	return GAUGE_OK;
+}
+
+static enum gauge_status commit(struct session *session, const struct block *old,
+				const uint8_t data[BLOCK_SIZE], enum commit_result *result)
+{
+	const uint8_t checksum = block_checksum(data, BLOCK_SIZE);
+	struct block_registers *registers = &session->registers;
+	uint32_t wait_ms = session->traits->commit_ms;
+	struct link *link = session->link;
+
+	if (session_has(session, GAUGE_SLOW) && wait_ms < SLOW_COMMIT_MS)
+		wait_ms = SLOW_COMMIT_MS;
+	TRY(link_check_contact(link, session->error));
+	if (link->contact == CONTACT_IN_DOUBT)
+		return session_lose_contact(
+			session, "a block that was about to be committed is no longer selected");
+	session_begin_write(session);
+	if (block_is_info(session, old->subclass, old->index) && old->index == 0)
+		serial_from_block(data, BLOCK_SIZE, session->written_serial);
+	registers->control_is_zero = false;
+	registers->data_is_known = true;
+	registers->data_is_secret = is_secret(session, old->subclass);
+	memcpy(registers->data[0], old->data, BLOCK_SIZE);
+	memcpy(registers->data[1], data, BLOCK_SIZE);
+	link->secret = registers->data_is_secret;
+	*result = link_try_write(link, REG_CHECKSUM, &checksum, 1, session->error) == GAUGE_OK
+			  ? COMMIT_TAKEN
+			  : COMMIT_REFUSED;
+	link->secret = false;
+	if (link_is_down(link))
+		return GAUGE_STATION;
+	/* Even a commit that looked refused may be under way. */
+	link_wait_for_gauge(link, MILLISECONDS(wait_ms));
+	return GAUGE_OK;
+}
+
+enum gauge_status block_store(struct session *session, const struct block *wanted,
+			      enum commit_result *result)
+{
+	const struct block *old =
+		block_set_find(&session->block_cache, wanted->subclass, wanted->index);
+	enum gauge_status status = GAUGE_OK;
+	bool is_shown = false, is_staged = false;
+	uint8_t data[BLOCK_SIZE];
+
+	*result = COMMIT_NOT_STAGED;
+	if (info_may_have_moved(session, wanted->subclass) && !session->info_subclass)
+		session->info_subclass = wanted->subclass;
+	if (old)
+		TRY(select_cached(session, old, &is_shown));
+	for (size_t i = 0; i < STAGE_TRIES && !is_staged && status == GAUGE_OK; i++) {
+		if (i > 0 || !is_shown)
+			status = block_load(session, wanted->subclass, wanted->index);
+		if (status != GAUGE_OK)
+			break;
+		old = block_set_find(&session->block_cache, wanted->subclass, wanted->index);
+		block_overlay(old, wanted, data);
+		session->registers.data_is_known = false;
+		status = stage(session, old, data, &is_staged);
+	}
+	if (status == GAUGE_OK && is_staged)
+		status = commit(session, old, data, result);
+	explicit_bzero(data, sizeof(data));
+	return status;
+}
+
+enum gauge_status block_hide_keys(struct session *session)
+{
+	const uint8_t subclass = session->part && session->part->subclass_count
+					 ? session->part->subclasses[0].id
+					 : DATA_SUBCLASS;
+
+	if (!session->registers.data_is_secret || session->access == GAUGE_SEALED)
+		return GAUGE_OK;
+	return block_load(session, is_secret(session, subclass) ? DATA_SUBCLASS : subclass, 0);
+}
+
+enum gauge_status block_keys_are_selected(struct session *session, bool *are_selected)
+{
+	uint8_t subclass;
+
+	*are_selected = false;
+	TRY(control_read_status(session));
+	if (session->access == GAUGE_SEALED)
+		return GAUGE_OK;
+	TRY(link_read(session->link, REG_CLASS, &subclass, 1, session->error));
+	*are_selected = is_secret(session, subclass);
+	return GAUGE_OK;
+}

@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: MIT
+/*
+ * What one operation has learnt of a pack, and the three states that decide how the operation must
+ * end: the gauge's mode, the seal policy and the write phase. Other folders read them, and change
+ * them only through the functions of lib/device. Functions that take a session fill in its error.
+ */
+#ifndef DEVICE_STATE_H
+#define DEVICE_STATE_H
+
+#include "device/pack.h"
+#include "parts/block_set.h"
+
+enum gauge_mode {
+	MODE_UNKNOWN, /* no gauge has answered yet */
+	MODE_FIRMWARE,
+	MODE_CONFIG_UPDATE, /* the session must leave it */
+	MODE_ROM_FOUND,     /* the gauge was found so, and is left so */
+	MODE_ROM_ENTERED,   /* the session must leave it */
+	MODE_GONE,          /* the pack has left the slot or the bus; send nothing more */
+};
+
+enum seal_policy {
+	SEAL_UNDECIDED,  /* nothing has needed the pack open yet */
+	SEAL_NOT_NEEDED, /* the pack was found open; the slot's journal is not about it */
+	SEAL_AT_END,     /* the pack was found sealed, or is to be left so */
+	SEAL_LEAVE,      /* the pack stays as it is, whatever the slot's journal says */
+};
+
+enum write_phase {
+	PHASE_UNTOUCHED,
+	PHASE_CHANGED, /* something may have been written */
+	PHASE_UNSAFE,  /* sealing, or leaving ROM mode, could now lose the pack */
+};
+
+/* How far the session's access level can be trusted. */
+enum access_knowledge {
+	ACCESS_UNKNOWN,
+	ACCESS_MAY_HAVE_RISEN, /* a key has been sent since it was read */
+	ACCESS_KNOWN,
+};
+
+/* The block registers, as far as the session knows them. */
+struct block_registers {
+	bool control_is_zero; /* 0x61 selects data flash */
+	bool data_is_known;
+	bool data_is_secret;         /* the key block was the last one selected */
+	uint8_t data[2][BLOCK_SIZE]; /* the block last read, and what was last staged over it */
+};
+
+struct session {
+	struct gauge_pack *pack;
+	const struct gauge_options *options;
+	struct link *link;
+	struct gauge_report *report; /* may be NULL */
+	cJSON *fields;               /* of the report */
+	struct gauge_error *error;
+	uint64_t started_at;
+
+	enum gauge_mode mode;
+	enum seal_policy seal;
+	enum write_phase phase;
+
+	uint16_t device_type, firmware;   /* 0 in ROM mode */
+	const struct part *part;          /* NULL for a gauge that matches no table */
+	const struct part_traits *traits; /* the part's, or else assumed_traits; never NULL */
+	struct part_traits assumed_traits;
+	uint8_t info_subclass;            /* where this pack really keeps Manufacturer Info, or 0 */
+	char serial[SERIAL_SIZE];         /* as the pack shows it */
+	char written_serial[SERIAL_SIZE]; /* differs while a new serial is not read back yet */
+
+	enum gauge_access access;
+	enum access_knowledge access_knowledge;
+	uint16_t status;         /* CONTROL_STATUS, as last read */
+	uint64_t next_status_at; /* when it may be read again, while the gauge measures an offset */
+	uint16_t voltage_mv;     /* 0 until it is read */
+
+	struct block_registers registers;
+	struct block_set block_cache; /* blocks as last read */
+	/* Bit n of fresh[s]: block n of subclass s was read since the last write, command or pause.
+	 */
+	uint8_t fresh[UINT8_MAX + 1];
+	uint32_t fresh_pauses; /* the link's blind_pauses when those blocks were read */
+
+	const struct key_file *new_keys; /* being installed, so the pack may have them already */
+	struct keys keys;                /* those that last opened the pack, or were read from it */
+	struct keys former_keys; /* the ones before, which a gauge may go by until it is reset */
+	bool has_keys;
+
+	/* For a gauge with no table: how a stream enters and leaves CONFIG UPDATE; else zeros. */
+	struct part_subcommand config_entry, config_exit;
+
+	uint32_t writes;           /* counts commits and commands that may change the pack */
+	uint32_t blocks_written;   /* counts commits that were read back */
+	uint32_t doubts;           /* counts the times that contact was in doubt */
+	uint32_t confirmed_pauses; /* the link's blind_pauses when the identity was last read */
+	uint32_t restarts;
+	uint32_t stop_deferrals; /* while above 0, a request to stop waits */
+	uint32_t warned;         /* enum warning */
+};
+
+enum need {
+	NEED_GAUGE,    /* ROM mode will do */
+	NEED_FIRMWARE, /* any running gauge */
+	NEED_TABLE,
+};
+
+/* Warnings that are given once per session. */
+enum warning {
+	WARNING_UNCONFIRMED = 1 << 0,
+	WARNING_RAM = 1 << 1,
+	WARNING_VOLTAGE = 1 << 2,
+	WARNING_KEYS = 1 << 3,
+	WARNING_SERIAL = 1 << 4,
+	WARNING_CONFIG_FLAG = 1 << 5,
+};
+
+/* Call this before each commit or command that may change the pack. */
+void session_begin_write(struct session *session);
+/* For when all that was written since the phase was `earlier` has been undone, and read back. */
+void session_undo_writes(struct session *session, enum write_phase earlier);
+/* Enters or leaves PHASE_UNSAFE. */
+void session_set_unsafe(struct session *session, bool unsafe);
+
+/* Call this when the gauge may have written data flash: all cached blocks are dropped. */
+void session_forget_blocks(struct session *session);
+/* Call this after a command that may reset the gauge: its level and registers are unknown. */
+void session_expect_reset(struct session *session);
+/* Call this when another pack has answered: nothing more is sent to it. */
+void session_abandon_pack(struct session *session);
+/* Marks contact as lost, for the reason given. Returns GAUGE_STATION, "contact-lost". */
+enum gauge_status session_lose_contact(struct session *session, const char *reason);
+
+/* GAUGE_REFUSED unless the gauge is as the operation needs it. */
+enum gauge_status session_need(struct session *session, enum need need);
+/* GAUGE_UNFINISHED if the caller has asked to stop. Call it wherever stopping is safe. */
+enum gauge_status session_may_go_on(struct session *session);
+/* Between these two calls, which nest, session_may_go_on() does not stop. */
+void session_defer_stop(struct session *session);
+void session_allow_stop(struct session *session);
+
+void session_progress(const struct session *session, const char *text, size_t done, size_t total);
+/* True the first time that it is asked about this warning. */
+bool session_first_time(struct session *session, enum warning warning);
+
+#define SESSION_WARN(session, ...)                                                                 \
+	options_warn((session)->options, (session)->pack->bus.name, (session)->fields, __VA_ARGS__)
+#define SESSION_DETAIL(session, ...)                                                               \
+	options_detail((session)->options, (session)->pack->bus.name, __VA_ARGS__)
+
+static inline bool session_in_rom(const struct session *session)
+{
+	return session->mode == MODE_ROM_FOUND || session->mode == MODE_ROM_ENTERED;
+}
+
+static inline bool session_has(const struct session *session, enum gauge_flag flag)
+{
+	return session->options->flags & flag;
+}
+
+static inline bool session_allows(const struct session *session, enum allowance allowance)
+{
+	return session->options->allowed & allowance;
+}
+
+#endif

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: MIT
+/* The refusals of an image that "image check" and the write gate share. */
+#include <string.h>
+
+#include "image/image.h"
+#include "parts/limits.h"
+
+/* A ROM image is read from a real pack, so what that pack measured or counted is not judged. */
+static void mark_measured_values(const struct part *part, struct block_set *contents)
+{
+	for (size_t i = 0; part && i < part->parameter_count; i++) {
+		const struct part_parameter *row = &part->parameters[i];
+
+		if (row->group != GROUP_NONE)
+			block_set_mark_from_donor(contents, row->subclass, row->offset,
+						  row->type.size);
+	}
+}
+
+static enum gauge_status check_limits(const struct gauge_image *image, const struct part *part,
+				      const struct block_set *contents, struct gauge_error *error)
+{
+	const struct part_parameter *offender;
+	struct block_set values = *contents;
+	enum gauge_status status = GAUGE_OK;
+
+	if (image->rom) {
+		mark_measured_values(part, &values);
+		status = limits_check(part, &values, NULL, LIMITS_OF_ALL, &offender, error);
+	}
+	if (status == GAUGE_OK)
+		status = limits_check(part, image->rom ? &image->blocks : contents, NULL,
+				      LIMITS_OF_ALL, &offender, error);
+	if (status != GAUGE_OK)
+		image_locate_value(image, part, offender, error);
+	block_set_wipe(&values);
+	return status;
+}
+
+enum gauge_status image_check_values(const struct gauge_options *options,
+				     const struct gauge_image *image, const struct part *part,
+				     const struct block_set *contents, struct gauge_error *error)
+{
+	const struct part_traits *traits = part_traits(part ? part : image->target.family);
+	const struct block *block = block_set_find(contents, traits->key_subclass, 0);
+	struct block factory = { 0 };
+	uint8_t keys[BLOCK_SIZE];
+
+	if (!(options->allowed & ALLOW_RANGE))
+		TRY(check_limits(image, part, contents, error));
+	if (!block)
+		return GAUGE_OK;
+	memcpy(factory.data, &traits->factory_keys, sizeof(traits->factory_keys));
+	block_overlay(&factory, block, keys);
+
+	const enum gauge_status status = access_keys_check_usable(keys, traits, error);
+
+	explicit_bzero(keys, sizeof(keys));
+	if (status != GAUGE_OK)
+		error_prefix(error, "%s: ", image->path);
+	return status;
+}
+
+enum gauge_status image_refuse_without_evidence(const struct gauge_image *image,
+						struct gauge_error *error)
+{
+	return FAIL(error, GAUGE_REFUSED, "firmware",
+		    "nothing shows that %s is for this part: it has no check of the device type, "
+		    "no known firmware sum and no device name, and different parts share version "
+		    "numbers; if you are sure of the file, --allow=firmware lifts this",
+		    image->path);
+}

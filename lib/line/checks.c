@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: MIT
+/* The checks on which a pass rests: the readings, the contents, and that it is all one pack. */
+#include <string.h>
+
+#include "device/block.h"
+#include "device/reading.h"
+#include "line/record.h"
+#include "line/run.h"
+#include "ops/flash/rom_flash.h"
+#include "ops/gauging.h"
+#include "ops/write/compare.h"
+
+static enum gauge_status check_limit(struct provision_run *run, enum limit which)
+{
+	static const char *const commands[] = { "voltage", "average_current", "temperature" };
+	const struct recipe_limit *limit = &run->recipe->limits[which];
+	cJSON *entry = json_object(run->measurements, limit_names[which]);
+	struct session *session = &run->session;
+	const struct part_command *command;
+	int32_t reading;
+
+	TRY(reading_find(session, commands[which], &command));
+	if (which == LIMIT_VOLTAGE) {
+		TRY(reading_take_voltage(session, command));
+		reading = session->voltage_mv;
+	} else {
+		TRY(reading_take_twice(session, command, &reading));
+	}
+
+	const double value = which == LIMIT_TEMPERATURE ? reading_celsius(reading) : reading;
+
+	json_set_number(entry, "value", value);
+	json_set_number(entry, "min", limit->min);
+	json_set_number(entry, "max", limit->max);
+	if (value >= limit->min && value <= limit->max)
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_FAILED, "limits", "%s is %g, outside %g to %g",
+		    limit_names[which], value, limit->min, limit->max);
+}
+
+enum gauge_status run_check_limits(struct provision_run *run)
+{
+	run->has_checked_limits = true;
+	run->doubts = run->session.doubts;
+	run->pauses = run->session.link->blind_pauses;
+	for (enum limit which = 0; which < LIMIT_COUNT; which++)
+		if (run->recipe->limits[which].given)
+			TRY(check_limit(run, which));
+	return GAUGE_OK;
+}
+
+static bool contact_was_broken(const struct provision_run *run)
+{
+	return run->session.doubts != run->doubts || run->session.link->blind_pauses != run->pauses;
+}
+
+enum gauge_status run_recheck_limits(struct provision_run *run)
+{
+	TRY(identity_confirm(&run->session));
+	if (run->has_checked_limits && contact_was_broken(run))
+		return run_check_limits(run);
+	run->doubts = run->session.doubts;
+	run->pauses = run->session.link->blind_pauses;
+	return GAUGE_OK;
+}
+
+enum gauge_status run_confirm_pack(struct provision_run *run)
+{
+	struct session *session = &run->session;
+
+	TRY(identity_confirm(session));
+	if (session->doubts == run->doubts)
+		return GAUGE_OK;
+	/* A pack that shows its serial has proved itself. With no serial, the verification will. */
+	if (!run->is_verified && (!*run->serial || strcmp(session->serial, run->serial) == 0))
+		return GAUGE_OK;
+	return session_lose_contact(session, "contact with the pack was broken between two steps");
+}
+
+/* The record stands in for what the recipe does not name, such as a stream's unnamed bytes. */
+static enum gauge_status compare_with_record(struct provision_run *run)
+{
+	struct session *session = &run->session;
+	const struct gauge_image *image = run->recipe->image;
+	struct block_set recorded = { 0 };
+
+	if (run_programs_rom(run) &&
+	    strcmp(record_text(run->entry.record, "image_sha256"), image->sha256) != 0)
+		return FAIL(session->error, GAUGE_FAILED, "differs",
+			    "the pack passed with another image than %s", image->path);
+	TRY(record_recall(session, run->entry.record, &recorded));
+	/* The gauge and its host change these in service. */
+	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
+	return compare_and_report(session, &recorded, 0);
+}
+
+/* Gathers what the pack must hold in the end: the image, less what later steps have replaced. */
+static enum gauge_status gather_wanted(const struct provision_run *run, struct block_set *wanted)
+{
+	const struct gauge_recipe *recipe = run->recipe;
+	struct gauge_error *error = run->session.error;
+	uint32_t replaced = 0;
+
+	if (recipe->has_keys)
+		replaced |= GROUP_KEYS;
+	if (recipe->calibration)
+		replaced |= GROUP_CALIBRATION;
+	if (run_programs_rom(run))
+		replaced |= GROUP_HISTORY;
+	if (run->history == HISTORY_PASSED)
+		replaced |= GROUP_HISTORY | GROUP_INFO;
+	*wanted = run->image.wanted;
+	block_set_drop_groups(wanted, recipe->part, replaced);
+	if (recipe->checksums)
+		gauging_drop_checksums(recipe->part, wanted);
+	TRY(block_set_merge(wanted, &run->calibrated, error));
+	TRY(block_set_merge(wanted, &run->label.wanted, error));
+	return block_set_merge(wanted, &run->keys.wanted, error);
+}
+
+static enum gauge_status verify(struct provision_run *run, struct block_set *wanted)
+{
+	struct session *session = &run->session;
+
+	TRY(session_need(session, NEED_TABLE));
+	if (run->history != HISTORY_PASSED && run_programs_rom(run) && !*run->serial &&
+	    !image_layout(run->recipe->image, session->part) && contact_was_broken(run))
+		TRY(rom_flash_confirm_pack(session, &run->image));
+	TRY(gather_wanted(run, wanted));
+	/* The record needs every block, so the list is filled up with blocks that only get read. */
+	TRY(block_list_all(session, false, wanted));
+	/* A gauge that is running updates its lifetime data and counts its resets. */
+	TRY(compare_and_report(session, wanted,
+			       run->recipe->it_enable || run->recipe->reset ? GROUP_HISTORY : 0));
+	if (run->history == HISTORY_PASSED)
+		TRY(compare_with_record(run));
+	json_set(run->record, "contents", record_contents(session->part, &session->block_cache));
+	run->doubts = session->doubts;
+	run->is_verified = true;
+	return GAUGE_OK;
+}
+
+enum gauge_status run_verify(struct provision_run *run)
+{
+	struct block_set wanted = { 0 };
+	const enum gauge_status status = verify(run, &wanted);
+
+	block_set_wipe(&wanted);
+	return status;
+}

@@ -1,0 +1,317 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Carries out a plan. Its actions keep their order, with three exceptions that protect the pack:
+ * the keys are written after all other values, the seal follows the verification, and the switch to
+ * HDQ comes last.
+ */
+#include <string.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "device/config_update.h"
+#include "device/rom.h"
+#include "ops/flash/play.h"
+#include "ops/flash/rom_flash.h"
+#include "ops/keys/rekey.h"
+#include "ops/write/compare.h"
+#include "ops/write/describe.h"
+#include "ops/write/gate.h"
+
+/* A plan that is being carried out. */
+struct plan_progress {
+	struct session *session;
+	const struct plan *plan;
+	struct block_set batch;   /* consecutive block writes, which share one read-back */
+	bool awaits_rom;          /* blocks written now would be erased */
+	bool wants_config_update; /* the stream has asked for the mode, and has not left it yet */
+	bool defers_stop;
+	bool sent_subcommand;
+	bool changed_keys;
+	bool proved_keys;
+};
+
+/* Bytes that the table lacks go first. If the gauge lacks them too, nothing else has changed. */
+static enum gauge_status write_unlisted(struct session *session, const struct block_set *batch)
+{
+	const enum write_phase phase = session->phase;
+	const uint32_t blocks_written = session->blocks_written;
+	struct block_set unlisted = { 0 };
+
+	TRY(gate_find_unlisted(session, batch, &unlisted));
+
+	const enum gauge_status status = block_write_each(session, &unlisted);
+
+	if (status != GAUGE_FAILED)
+		return status;
+	if (session->blocks_written == blocks_written)
+		session_undo_writes(session, phase);
+	error_append(session->error, "; the table of the %s has no such byte: check the location",
+		     session->part->name);
+	return GAUGE_REFUSED;
+}
+
+static enum gauge_status write_batch(struct plan_progress *progress)
+{
+	struct session *session = progress->session;
+	struct block_set *batch = &progress->batch;
+
+	block_set_drop_subclass(batch, session->traits->key_subclass);
+	if (progress->awaits_rom || batch->count == 0)
+		return GAUGE_OK;
+	TRY(block_get_each(session, batch));
+	if (block_any_needs_commit(session, batch)) {
+		if (block_set_find(batch, session->traits->info_subclass, 0))
+			access_journal_new_serial(session);
+		if (progress->wants_config_update)
+			TRY(config_update_enter(session));
+		TRY(write_unlisted(session, batch));
+		TRY(block_write_each(session, batch));
+	}
+	block_set_wipe(batch);
+	return GAUGE_OK;
+}
+
+/* CONFIG UPDATE is entered only when something needs it, so an unchanged pack is left alone. */
+static void follow_config_update(struct plan_progress *progress, const struct action *entry)
+{
+	const struct action *exit = entry;
+
+	/* The stream's reader makes an entry only where an exit follows. */
+	while (exit->kind != ACTION_LEAVE_CONFIG_UPDATE)
+		exit++;
+	config_update_follow_stream(progress->session, action_as_subcommand(entry),
+				    action_as_subcommand(exit));
+	progress->wants_config_update = true;
+}
+
+static enum gauge_status send_subcommand(struct plan_progress *progress,
+					 const struct action *action)
+{
+	struct session *session = progress->session;
+	const struct part_subcommand *known = part_subcommand_by_code(session->part, action->code);
+	const struct part_subcommand subcommand = known ? *known : action_as_subcommand(action);
+
+	if (known ? !known->when_sealed : !progress->plan->is_by_name)
+		TRY(access_open(session, GAUGE_UNSEALED));
+	TRY(identity_confirm(session));
+	if (!subcommand.replies && action->code != CONTROL_STATUS) {
+		if (progress->wants_config_update)
+			TRY(config_update_enter(session));
+		session_begin_write(session);
+		session_forget_blocks(session);
+		progress->sent_subcommand = true;
+	}
+	TRY(control_perform(session, &subcommand, NULL));
+	if (action->wait_ms <= subcommand.wait_ms)
+		return GAUGE_OK;
+	return play_wait(session, action->wait_ms - subcommand.wait_ms);
+}
+
+static enum gauge_status access_registers(struct plan_progress *progress,
+					  const struct action *action)
+{
+	struct session *session = progress->session;
+	struct stream_step step = { .verb = STEP_WRITE,
+				    .line = action->line,
+				    .reg = (uint8_t)action->code,
+				    .count = action->count,
+				    .data = action->data };
+
+	if (action->kind == ACTION_COMPARE_REGISTERS)
+		step.verb = STEP_COMPARE;
+	if (action->kind == ACTION_READ_REGISTERS)
+		step.verb = STEP_READ;
+	if (step.verb == STEP_WRITE) {
+		if (!progress->plan->is_by_name)
+			TRY(access_open(session, GAUGE_UNSEALED));
+		session_begin_write(session);
+	}
+	TRY(play_step(session, &step));
+	return play_wait(session, action->wait_ms);
+}
+
+static enum gauge_status take_action(struct plan_progress *progress, const struct action *action)
+{
+	struct session *session = progress->session;
+
+	if (action->kind == ACTION_WRITE_BLOCK)
+		return plan_collect_block(progress->plan, action, &progress->batch, session->error);
+	if (action->kind == ACTION_PROGRAM_ROM) {
+		progress->awaits_rom = false;
+		TRY(rom_flash(session, progress->plan, &progress->changed_keys));
+		/* After an erase, a request to stop waits until the pack is whole and verified. */
+		session_defer_stop(session);
+		progress->defers_stop = true;
+		return GAUGE_OK;
+	}
+	/* A run that was cut short in ROM mode has done all that comes before the ROM's part. */
+	if (action->kind == ACTION_SEAL || action->kind == ACTION_SWITCH_TO_HDQ ||
+	    session_in_rom(session))
+		return GAUGE_OK;
+	TRY(session_may_go_on(session));
+	TRY(write_batch(progress));
+	switch (action->kind) {
+	case ACTION_ENTER_CONFIG_UPDATE:
+		follow_config_update(progress, action);
+		return GAUGE_OK;
+	case ACTION_LEAVE_CONFIG_UPDATE:
+		progress->wants_config_update = false;
+		return config_update_leave(session);
+	case ACTION_SUBCOMMAND:
+		return send_subcommand(progress, action);
+	default:
+		return access_registers(progress, action);
+	}
+}
+
+static enum gauge_status write_and_prove_keys(struct plan_progress *progress)
+{
+	struct session *session = progress->session;
+	const struct plan *plan = progress->plan;
+	const bool rom_has_keys = plan_rom(plan) && !(plan->keep & GROUP_KEYS) &&
+				  image_writes_keys(plan->image, plan->part);
+	struct block_set *keys = &progress->batch;
+
+	for (size_t i = 0; i < plan->actions.count; i++) {
+		const struct action *action = &plan->actions.items[i];
+
+		if (action->kind == ACTION_WRITE_BLOCK &&
+		    action->block.subclass == session->traits->key_subclass)
+			TRY(plan_collect_block(plan, action, keys, session->error));
+	}
+	if (keys->count)
+		TRY(rekey_write(session, keys, &progress->changed_keys));
+	else if (!rom_has_keys)
+		return GAUGE_OK;
+	if (plan_has(plan, ACTION_SEAL) && !plan->is_intermediate)
+		access_seal_at_end(session);
+	/* A recipe proves its own keys in a step of their own. */
+	if (plan->is_intermediate && session->new_keys)
+		return GAUGE_OK;
+	/* Keys that were there already may have been left unproved by a run that was cut short. */
+	if (!progress->changed_keys && !session->new_keys && !rekey_holds_secrets(session))
+		return GAUGE_OK;
+	progress->proved_keys = true;
+	return rekey_prove(session);
+}
+
+static enum gauge_status verify(const struct plan_progress *progress)
+{
+	struct session *session = progress->session;
+	const struct plan *plan = progress->plan;
+
+	if (progress->sent_subcommand && !plan->is_by_name)
+		TRY(control_read_status(session));
+	if (plan->is_intermediate)
+		return GAUGE_OK;
+	/* The gauge counts each reset in its history, and leaving ROM mode is one. */
+	if (plan_rom(plan))
+		return compare_and_report(session, &plan->wanted, GROUP_HISTORY);
+	if (plan->wanted.count == 0)
+		return GAUGE_OK;
+	return compare_pack(session, &plan->wanted, progress->sent_subcommand ? GROUP_HISTORY : 0);
+}
+
+static enum gauge_status seal(struct session *session)
+{
+	access_seal_at_end(session);
+	if (!access_needs_seal(session))
+		return GAUGE_OK;
+	TRY(config_update_leave(session));
+	session_begin_write(session);
+	return access_seal(session);
+}
+
+static enum gauge_status switch_to_hdq(struct session *session)
+{
+	bool acknowledged;
+
+	TRY(session_may_go_on(session));
+	/* A gauge that was sealed once starts sealed. After the switch it cannot be reached. */
+	if (!session_in_rom(session) && session->seal == SEAL_AT_END)
+		TRY(access_seal(session));
+	TRY(rom_switch_to_hdq(session, &acknowledged));
+	if (!acknowledged) {
+		session_undo_writes(session, PHASE_UNTOUCHED);
+		return FAIL(session->error, GAUGE_UNFINISHED, "needs-hdq",
+			    "the gauge fell silent before it confirmed its restart: look for it "
+			    "over HDQ, and if it is not there, run the same command again");
+	}
+	SESSION_WARN(session, "the ROM took the switch and the gauge has left I2C; only an HDQ "
+			      "adapter can show that it answers there, and that it is sealed");
+	return GAUGE_OK;
+}
+
+static enum gauge_status carry_out(struct plan_progress *progress)
+{
+	struct session *session = progress->session;
+	const struct plan *plan = progress->plan;
+
+	for (size_t i = 0; i < plan->actions.count; i++) {
+		const struct action *action = &plan->actions.items[i];
+
+		TRY(take_action(progress, action));
+		/* With --allow=image-keys, a ROM image may leave keys that we do not hold. */
+		if (action->kind == ACTION_PROGRAM_ROM && session->access < access_highest(session))
+			return GAUGE_OK;
+	}
+	TRY(write_batch(progress));
+	/* A run that was cut short may have left the gauge in CONFIG UPDATE with nothing to do. */
+	if (plan->wanted.count && session->writes == 0)
+		TRY(config_update_leave(session));
+	TRY(write_and_prove_keys(progress));
+	return verify(progress);
+}
+
+enum gauge_status plan_run(struct session *session, struct plan *plan)
+{
+	if (!plan->has_passed_gate)
+		TRY(gate_check(session, plan));
+	TRY(describe_effects(session, plan));
+	if (session_has(session, GAUGE_DRY_RUN)) {
+		describe_actions(session, plan);
+		return GAUGE_OK;
+	}
+
+	struct plan_progress progress = { .session = session,
+					  .plan = plan,
+					  .awaits_rom = plan_rom(plan) != NULL };
+	const enum gauge_status status = carry_out(&progress);
+
+	block_set_wipe(&progress.batch);
+	if (progress.defers_stop)
+		session_allow_stop(session);
+	TRY(status);
+	if (plan->is_intermediate)
+		return GAUGE_OK;
+	if (plan_has(plan, ACTION_SEAL) || (progress.proved_keys && session->seal == SEAL_AT_END))
+		TRY(seal(session));
+	if (progress.proved_keys && session->access == GAUGE_SEALED)
+		TRY(rekey_prove_factory_key_refused(session));
+	if (plan_has(plan, ACTION_SWITCH_TO_HDQ) && session->link->bus->wire != GAUGE_WIRE_HDQ)
+		return switch_to_hdq(session);
+	return GAUGE_OK;
+}
+
+static enum gauge_status run_and_free(struct session *session, struct plan *plan,
+				      enum gauge_status built)
+{
+	const enum gauge_status status = built == GAUGE_OK ? plan_run(session, plan) : built;
+
+	plan_free(plan);
+	return status;
+}
+
+enum gauge_status plan_run_blocks(struct session *session, const struct block_set *blocks)
+{
+	struct plan plan = { 0 };
+
+	return run_and_free(session, &plan, plan_add_blocks(&plan, blocks, session->error));
+}
+
+enum gauge_status plan_run_action(struct session *session, const struct action *action)
+{
+	struct plan plan = { .is_by_name = true };
+
+	return run_and_free(session, &plan, action_list_add(&plan.actions, action, session->error));
+}

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: MIT
+/* Reads a pack afresh and compares it with the values that it should hold. */
+#include "ops/write/compare.h"
+
+#include "device/block.h"
+#include "device/control.h"
+#include "image/diff.h"
+
+static const struct diff_labels labels = { "expected", "found" };
+
+static enum gauge_status fail_if_different(struct session *session, const struct block_set *wanted,
+					   uint32_t lenient)
+{
+	struct block_set strict = *wanted;
+	cJSON *list = cJSON_CreateArray();
+
+	if (control_status_has(session, "qen"))
+		lenient |= GROUP_LEARNED;
+	block_set_drop_groups(&strict, session->part, lenient);
+
+	const size_t count =
+		block_set_diff(session->part, &strict, &session->block_cache, labels, list);
+
+	if (count) {
+		error_set(session->error, "differs", "the pack differs from the image");
+		diff_summarize(list, session->error);
+	}
+	cJSON_Delete(list);
+	block_set_wipe(&strict);
+	return count ? GAUGE_FAILED : GAUGE_OK;
+}
+
+enum gauge_status compare_pack(struct session *session, const struct block_set *wanted,
+			       uint32_t lenient)
+{
+	TRY(block_refresh_each(session, wanted));
+	/* The status has no checksum, so QEN must be read again before it excuses a difference. */
+	if (control_status_has(session, "qen"))
+		TRY(control_read_status_twice(session));
+	if (fail_if_different(session, wanted, lenient) == GAUGE_OK)
+		return GAUGE_OK;
+	TRY(control_read_status_twice(session));
+	session_forget_blocks(session);
+	TRY(block_refresh_each(session, wanted));
+	return fail_if_different(session, wanted, lenient);
+}
+
+enum gauge_status compare_and_report(struct session *session, const struct block_set *wanted,
+				     uint32_t lenient)
+{
+	const enum gauge_status status = compare_pack(session, wanted, lenient);
+
+	if (status == GAUGE_OK || status == GAUGE_FAILED)
+		block_set_diff(session->part, wanted, &session->block_cache, labels,
+			       json_array(session->fields, "differences"));
+	return status;
+}

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: MIT
+/* Puts a plan's changes and actions into the report. */
+#include "ops/write/describe.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "image/diff.h"
+#include "ops/keys/rekey.h"
+
+void describe_changes(struct session *session, const struct block_set *wanted)
+{
+	block_set_diff(session->part, &session->block_cache, wanted,
+		       (struct diff_labels){ "old", "new" },
+		       json_array(session->fields, "changed"));
+}
+
+static enum gauge_status describe_rom_effects(struct session *session, const struct plan *plan)
+{
+	const struct gauge_image *image = plan->image;
+
+	json_array(session->fields, "changed");
+	if (session_in_rom(session))
+		return GAUGE_OK;
+	if (!image->target.has_firmware || image->target.firmware == session->firmware) {
+		TRY(block_get_each(session, &plan->wanted));
+		describe_changes(session, &plan->wanted);
+	}
+	if (*session->serial && !(plan->keep & GROUP_INFO) &&
+	    image->rom->kind != ROM_IMAGE_EEPROM && !image_holds_text(image, session->serial))
+		SESSION_WARN(session, "%s erases the serial '%s'; --keep info prevents that",
+			     image->path, session->serial);
+	TRY(access_read_keys(session));
+
+	const bool changes_keys = !(plan->keep & GROUP_KEYS) &&
+				  image_writes_keys(image, plan->part) &&
+				  !image_installs_keys(image, plan->part, &session->keys,
+						       rekey_size(session->traits));
+
+	json_set_bool(session->fields, "keys_changed", changes_keys);
+	if (changes_keys)
+		SESSION_WARN(session,
+			     "%s changes the pack's keys to %s; --keep info,keys prevents that",
+			     image->path,
+			     image_installs_factory_keys(image, plan->part) ? "the factory's"
+									    : "its own");
+	return GAUGE_OK;
+}
+
+enum gauge_status describe_effects(struct session *session, const struct plan *plan)
+{
+	if (plan_rom(plan))
+		return describe_rom_effects(session, plan);
+	if (plan->wanted.count == 0 && !plan->image)
+		return GAUGE_OK;
+	TRY(block_get_each(session, &plan->wanted));
+	describe_changes(session, &plan->wanted);
+	json_set_number(session->fields, "blocks_written", session->blocks_written);
+	return GAUGE_OK;
+}
+
+void describe_step(struct session *session, const char *step, const char *format, ...)
+{
+	cJSON *entry = json_append(json_array(session->fields, "plan"), cJSON_CreateObject());
+	char text[sizeof(session->error->message)];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	json_set_text(entry, "step", step);
+	json_set_text(entry, "text", text);
+}
+
+static void describe_block(struct session *session, const struct plan *plan,
+			   const struct block *block)
+{
+	const struct block *wanted = block_set_find(&plan->wanted, block->subclass, block->index);
+	const struct part_subclass *subclass =
+		session->part ? part_subclass(session->part, block->subclass) : NULL;
+
+	if (!wanted || !(plan_rom(plan) || block_needs_commit(session, wanted)))
+		return;
+	if (block->subclass == session->traits->key_subclass)
+		describe_step(session, "write-keys", "write the keys, and prove them");
+	else
+		describe_step(session, "write-block", "write block %u of subclass %u (%s)",
+			      block->index, block->subclass,
+			      subclass ? subclass->name : "not in the table");
+}
+
+static void describe_action(struct session *session, const struct plan *plan,
+			    const struct action *action)
+{
+	static const char *const memories[] = {
+		[ROM_IMAGE_DATA_FLASH] = "data flash",
+		[ROM_IMAGE_FIRMWARE] = "data flash, and the firmware if it differs",
+		[ROM_IMAGE_DFI] = "data flash",
+		[ROM_IMAGE_EEPROM] = "the EEPROM",
+	};
+	const struct part_subcommand *known = part_subcommand_by_code(session->part, action->code);
+
+	switch (action->kind) {
+	case ACTION_PROGRAM_ROM:
+		describe_step(session, "program-rom", "in ROM mode, erase and program %s",
+			      memories[plan_rom(plan)->kind]);
+		if (plan->keep)
+			describe_step(session, "restore", "write back the groups that are kept");
+		break;
+	case ACTION_WRITE_BLOCK:
+		describe_block(session, plan, &action->block);
+		break;
+	case ACTION_SUBCOMMAND:
+		if (action->code >= CONTROL_FIRST_KEY_WORD)
+			describe_step(session, "subcommand", "send a key word");
+		else
+			describe_step(session, "subcommand", "send subcommand 0x%04x (%s)",
+				      action->code, known ? known->id : "not in the table");
+		break;
+	case ACTION_WRITE_REGISTERS:
+		describe_step(session, "write-registers", "write %u bytes at register 0x%02x",
+			      action->count, action->code);
+		break;
+	case ACTION_COMPARE_REGISTERS:
+		describe_step(session, "compare-registers", "compare %u bytes at register 0x%02x",
+			      action->count, action->code);
+		break;
+	default:
+		break;
+	}
+}
+
+void describe_actions(struct session *session, const struct plan *plan)
+{
+	json_array(session->fields, "plan");
+	for (size_t i = 0; i < plan->actions.count; i++)
+		describe_action(session, plan, &plan->actions.items[i]);
+	if (plan->is_intermediate)
+		return;
+	if (plan_has(plan, ACTION_SEAL))
+		describe_step(session, "seal", "seal the pack");
+	if (plan_has(plan, ACTION_SWITCH_TO_HDQ) && session->link->bus->wire != GAUGE_WIRE_HDQ)
+		describe_step(session, "hdq", "switch the gauge to HDQ, for ever");
+}

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: MIT
+/* Reports what a plan changes. */
+#ifndef OPS_WRITE_DESCRIBE_H
+#define OPS_WRITE_DESCRIBE_H
+
+#include "ops/write/plan.h"
+
+/* Adds to the report's "changed" each value in which the cached blocks differ from wanted. */
+void describe_changes(struct session *session, const struct block_set *wanted);
+/* Reports the values, the serial and the keys that a plan will change. */
+enum gauge_status describe_effects(struct session *session, const struct plan *plan);
+/* For a dry run: adds each action that would be carried out to the report's "plan". */
+void describe_actions(struct session *session, const struct plan *plan);
+/* Adds one entry to the report's "plan". */
+void describe_step(struct session *session, const char *step, const char *format, ...)
+	PRINTF_LIKE(3);
+
+#endif

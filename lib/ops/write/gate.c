@@ -1,0 +1,261 @@
+// SPDX-License-Identifier: MIT
+/* Checks each action of a plan, and calls the checks of its target, its values and its keys. */
+#include "ops/write/gate.h"
+
+#include <string.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "device/rom.h"
+#include "parts/limits.h"
+
+/* Puts the file and line of the action before the message of a refusal. */
+static enum gauge_status locate(const struct plan *plan, const struct action *action,
+				enum gauge_status status, struct gauge_error *error)
+{
+	if (status == GAUGE_REFUSED && plan->image && action->line)
+		error_prefix(error, "%s:%u: ", plan->image->path, action->line);
+	return status;
+}
+
+/* RESET gives every value in RAM its default, so the plan could never be verified. */
+static enum gauge_status check_reset(struct session *session, const struct plan *plan,
+				     const struct action *reset)
+{
+	const struct action *end = plan->actions.items + plan->actions.count;
+	const struct part *part = session->part;
+
+	for (size_t i = 0; part && i < part->parameter_count; i++) {
+		const struct part_parameter *row = &part->parameters[i];
+		const struct part_subclass *subclass = part_subclass(part, row->subclass);
+		bool is_written_later = false;
+		uint8_t bytes[VALUE_MAX_SIZE];
+
+		if (!subclass || !subclass->in_ram || !row->factory ||
+		    !block_set_value(&plan->wanted, row, bytes) ||
+		    memcmp(bytes, row->factory, row->type.size) == 0)
+			continue;
+		for (const struct action *later = reset + 1; later < end; later++)
+			if (later->kind == ACTION_WRITE_BLOCK &&
+			    later->block.subclass == row->subclass &&
+			    later->block.index == row->offset / BLOCK_SIZE)
+				is_written_later = true;
+		if (!is_written_later)
+			return FAIL(session->error, GAUGE_REFUSED, "stream",
+				    "this RESET would undo the value written to %s, which the %s "
+				    "keeps in RAM; move it to the start of the file, or use "
+				    "SOFT_RESET (0x0042)",
+				    row->id, part->name);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_subcommand(struct session *session, const struct plan *plan,
+					  uint16_t code)
+{
+	if (code == CONTROL_CAL_MODE || code == CONTROL_ROM_MODE)
+		return FAIL(session->error, GAUGE_REFUSED, "mode",
+			    "subcommand 0x%04x enters a mode that this command could not leave",
+			    code);
+	if (session_allows(session, ALLOW_SUBCOMMAND))
+		return GAUGE_OK;
+	if (code >= CONTROL_FIRST_KEY_WORD)
+		return FAIL(session->error, GAUGE_REFUSED, "subcommand",
+			    "a word from 0x0100 on is a key, and keys belong in a key file; "
+			    "--allow=subcommand lifts this");
+	if (plan->is_by_name || !session->part || part_subcommand_by_code(session->part, code))
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_REFUSED, "subcommand",
+		    "the %s has no subcommand 0x%04x; --allow=subcommand lifts this",
+		    session->part->name, code);
+}
+
+static bool covers(const struct action *action, uint8_t first, uint8_t last)
+{
+	return action->code <= last && action->code + action->count > first;
+}
+
+/* A raw write must not reach data flash or the keys, which only block actions are checked for. */
+static enum gauge_status check_register_write(struct session *session, const struct plan *plan,
+					      const struct action *action)
+{
+	bool has_keys_selected = false;
+
+	if (covers(action, REG_CHECKSUM, REG_CHECKSUM))
+		return FAIL(session->error, GAUGE_REFUSED, "commit",
+			    "writing register 0x60 commits a block unchecked: use 'block write'");
+	if (covers(action, REG_DATA, REG_CHECKSUM)) {
+		TRY(block_keys_are_selected(session, &has_keys_selected));
+		if (covers(action, REG_CLASS, REG_CLASS) &&
+		    part_subclass_is_secret(session->part, action->data[REG_CLASS - action->code]))
+			has_keys_selected = true;
+	}
+	if (has_keys_selected)
+		return FAIL(session->error, GAUGE_REFUSED, "keys",
+			    "the block registers hold the keys: use 'keys set FILE'");
+	if (!covers(action, REG_CONTROL, REG_CONTROL + 1))
+		return GAUGE_OK;
+	if (action->code != REG_CONTROL || action->count != 2)
+		return FAIL(
+			session->error, GAUGE_REFUSED, "mode",
+			"Control() takes exactly one word: half of one could make any subcommand");
+	return check_subcommand(session, plan, (uint16_t)(action->data[0] | action->data[1] << 8));
+}
+
+/* A stream may write a block twice. The values in between are on the pack for a while too. */
+static enum gauge_status check_passing_values(struct session *session, const struct plan *plan,
+					      const struct action *action)
+{
+	const struct block *last =
+		block_set_find(&plan->wanted, action->block.subclass, action->block.index);
+	const struct part_parameter *offender;
+	struct block_set passing = { 0 };
+
+	if (!last || block_matches(&action->block, last) || session_in_rom(session) ||
+	    last->subclass == session->traits->key_subclass || session_allows(session, ALLOW_RANGE))
+		return GAUGE_OK;
+	TRY(plan_collect_block(plan, action, &passing, session->error));
+	TRY(block_get_each(session, &passing));
+	return limits_check(session->part, &passing, &session->block_cache, LIMITS_OF_ALL,
+			    &offender, session->error);
+}
+
+static enum gauge_status check_hdq(struct session *session)
+{
+	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
+		return GAUGE_OK;
+	if (session->part && !session->traits->has_hdq)
+		return FAIL(session->error, GAUGE_REFUSED, "unsupported", "the %s has no HDQ",
+			    session->part->name);
+	if (!session_allows(session, ALLOW_HDQ))
+		return FAIL(session->error, GAUGE_REFUSED, "hdq",
+			    "the switch to HDQ can never be undone; --allow=hdq lifts this");
+	if (session_in_rom(session))
+		return GAUGE_OK;
+	TRY(access_open(session, GAUGE_FULL_ACCESS));
+	return gate_check_voltage(session, NULL);
+}
+
+static enum gauge_status check_action(struct session *session, const struct plan *plan,
+				      const struct action *action)
+{
+	switch (action->kind) {
+	case ACTION_WRITE_BLOCK:
+		return check_passing_values(session, plan, action);
+	case ACTION_SUBCOMMAND:
+		if (action->code == CONTROL_RESET)
+			TRY(check_reset(session, plan, action));
+		return check_subcommand(session, plan, action->code);
+	case ACTION_ENTER_CONFIG_UPDATE:
+		/* Subcommand 0x0013 shuts some other parts down. */
+		if (session->part && !session->traits->config_update)
+			return FAIL(session->error, GAUGE_REFUSED, "part",
+				    "the stream enters CONFIG UPDATE mode, which the %s lacks, so "
+				    "it is for another part",
+				    session->part->name);
+		return GAUGE_OK;
+	case ACTION_WRITE_REGISTERS:
+		return check_register_write(session, plan, action);
+	case ACTION_SWITCH_TO_HDQ:
+		if (session_in_rom(session) && !plan_rom(plan))
+			TRY(rom_check_firmware(session));
+		return check_hdq(session);
+	default:
+		return GAUGE_OK;
+	}
+}
+
+static bool installs_keys_of(const struct gauge_image *image, const struct part *part,
+			     const struct key_file *file)
+{
+	return file && image_installs_keys(image, part, &file->fixed, offsetof(struct keys, auth));
+}
+
+enum gauge_status gate_check_rom_file(const struct gauge_options *options,
+				      const struct gauge_image *image, const struct part *part,
+				      const struct key_file *new_keys, struct gauge_error *error)
+{
+	const struct image_target *target = &image->target;
+	const enum rom_image_kind kind = image->rom->kind;
+
+	if (kind == ROM_IMAGE_DFI && !target->has_firmware)
+		return FAIL(error, GAUGE_BAD_INPUT, "firmware",
+			    "%s does not say which firmware it is for: name it with --firmware",
+			    image->path);
+	if (kind == ROM_IMAGE_DFI && options->has_firmware && options->firmware != target->firmware)
+		return FAIL(error, GAUGE_REFUSED, "firmware",
+			    "%s stores the sum of firmware 0x%04x, so it is not for the 0x%04x "
+			    "that --firmware names",
+			    image->path, target->firmware, options->firmware);
+	if (kind == ROM_IMAGE_EEPROM && !image_layout(image, part) &&
+	    !(options->allowed & ALLOW_UNVERIFIED))
+		return FAIL(
+			error, GAUGE_REFUSED, "unverified",
+			"the layout of %s is not known, and an EEPROM has no sum, so nothing could "
+			"be read back; --allow=unverified lifts this",
+			image->path);
+	if (!image_writes_keys(image, part) || image_installs_factory_keys(image, part) ||
+	    options->allowed & ALLOW_IMAGE_KEYS || installs_keys_of(image, part, new_keys) ||
+	    installs_keys_of(image, part, options->has_keys ? &options->keys : NULL))
+		return GAUGE_OK;
+	return FAIL(error, GAUGE_REFUSED, "image-keys",
+		    "%s would install access keys that are neither the factory's nor those of "
+		    "--keys; --allow=image-keys lifts this",
+		    image->path);
+}
+
+static enum gauge_status check_rom_image(struct session *session, struct plan *plan)
+{
+	const struct gauge_image *image = plan->image;
+	const enum rom_image_kind kind = image->rom->kind;
+
+	TRY(gate_check_rom_file(session->options, image, plan->part, session->new_keys,
+				session->error));
+	TRY(gate_check_evidence(session, image));
+	TRY(image_check_values(session->options, image, plan->part, &plan->wanted, session->error));
+	if (session_in_rom(session))
+		return preserve_take(session, image, plan->keep, &plan->preserved);
+	TRY(access_open(session, GAUGE_FULL_ACCESS));
+	TRY(kind == ROM_IMAGE_EEPROM ? gate_check_voltage(session, NULL)
+				     : gate_check_erase_voltage(session));
+	if (plan->keep & ~(uint32_t)GROUP_KEYS) {
+		TRY(session_need(session, NEED_TABLE));
+		if (kind == ROM_IMAGE_FIRMWARE &&
+		    !part_may_be(session->part, session->device_type, image->target.firmware))
+			return FAIL(session->error, GAUGE_REFUSED, "keep",
+				    "%s brings firmware with another layout than the %s has, so no "
+				    "group can be kept",
+				    image->path, session->part->name);
+	}
+	if (plan->keep & GROUP_KEYS && !(plan->keep & GROUP_INFO))
+		TRY(gate_check_losing_serial(session));
+	return preserve_take(session, image, plan->keep, &plan->preserved);
+}
+
+enum gauge_status gate_check(struct session *session, struct plan *plan)
+{
+	const struct gauge_image *image = plan->image;
+
+	if (image)
+		TRY(gate_check_target(session, image));
+	if (image && image->stream && image->stream->has_unknown_commands && !image->rom)
+		return FAIL(session->error, GAUGE_REFUSED, "stream",
+			    "%s holds only ROM commands that are not known, so what it would do "
+			    "cannot be checked",
+			    image->path);
+	if (plan_rom(plan)) {
+		TRY(check_rom_image(session, plan));
+	} else {
+		TRY(gate_check_values(session, plan));
+		TRY(gate_check_keys(session, &plan->wanted));
+	}
+	for (size_t i = 0; i < plan->actions.count; i++) {
+		const struct action *action = &plan->actions.items[i];
+
+		TRY(locate(plan, action, check_action(session, plan, action), session->error));
+	}
+	if (plan_has(plan, ACTION_SEAL))
+		TRY(gate_check_seal(session, plan));
+	plan->has_passed_gate = true;
+	return GAUGE_OK;
+}

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: MIT
+/* Checks that a plan cannot lock a pack: by new keys, by a lost serial, or by a seal. */
+#include <string.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "ops/keys/rekey.h"
+#include "ops/write/gate.h"
+
+/* Whether one stored key is the factory's, or one that a key file gives to every pack alike. */
+static bool is_shared_key(const struct session *session, const struct block *stored, size_t offset,
+			  size_t size)
+{
+	const struct keys *const sets[] = {
+		&session->traits->factory_keys,
+		session->options->has_keys ? &session->options->keys.fixed : NULL,
+		session->new_keys ? &session->new_keys->fixed : NULL,
+	};
+	size_t matches = 0;
+
+	for (size_t i = 0; i < COUNT(sets); i++)
+		matches += sets[i] && secrets_equal(stored->data + offset,
+						    (const uint8_t *)sets[i] + offset, size);
+	return matches > 0;
+}
+
+enum gauge_status gate_check_losing_serial(struct session *session)
+{
+	const struct part_traits *traits = session->traits;
+	const struct block *stored;
+
+	if (session->part && !*session->serial)
+		return GAUGE_OK;
+	TRY(block_get(session, traits->key_subclass, 0, &stored));
+	if (is_shared_key(session, stored, offsetof(struct keys, unseal), ACCESS_KEY_SIZE) &&
+	    (!traits->has_full_access ||
+	     is_shared_key(session, stored, offsetof(struct keys, full_access), ACCESS_KEY_SIZE)) &&
+	    (!traits->authenticates ||
+	     is_shared_key(session, stored, offsetof(struct keys, auth), AUTH_KEY_SIZE)))
+		return GAUGE_OK;
+	return FAIL(
+		session->error, GAUGE_REFUSED, "serial-keys",
+		"this would take the serial from a pack whose keys may be derived from it, and so "
+		"lock it; keep the serial, or first install keys that are the same for every pack");
+}
+
+/* For a gauge with no table. Every known part keeps Manufacturer Info in subclass 57 or 58. */
+static bool may_change_serial(const struct session *session, const struct block_set *wanted)
+{
+	char serial[SERIAL_SIZE];
+
+	for (uint8_t subclass = 57; subclass <= 58; subclass++) {
+		const struct block *block = block_set_find(wanted, subclass, 0);
+		const struct block *old = block_set_find(&session->block_cache, subclass, 0);
+
+		if (!block || !old || block_matches(old, block))
+			continue;
+		serial_from_block(old->data, BLOCK_SIZE, serial);
+		if (*serial)
+			return true;
+	}
+	return false;
+}
+
+/* Derived keys count as ours only for the serial that the pack will show. */
+static enum gauge_status check_new_keys(struct session *session, const uint8_t *keys,
+					const char *serial)
+{
+	const size_t size = access_keys_size(session->traits);
+	struct keys own = session->traits->factory_keys;
+
+	TRY(access_keys_check_usable(keys, session->traits, session->error));
+	if (session->new_keys)
+		return GAUGE_OK;
+	if (session->options->has_keys)
+		TRY(key_file_keys(&session->options->keys, serial, &own, session->error));
+
+	const bool are_ours = secrets_equal(keys, &own, size) ||
+			      secrets_equal(keys, &session->traits->factory_keys, size);
+
+	explicit_bzero(&own, sizeof(own));
+	if (!are_ours && !session_allows(session, ALLOW_IMAGE_KEYS))
+		return FAIL(
+			session->error, GAUGE_REFUSED, "image-keys",
+			"the image would install access keys that are neither the factory's nor "
+			"those of --keys; --allow=image-keys lifts this");
+	if (session_first_time(session, WARNING_KEYS))
+		SESSION_WARN(session, "the image changes the pack's keys");
+	return GAUGE_OK;
+}
+
+enum gauge_status gate_check_keys(struct session *session, const struct block_set *wanted)
+{
+	const uint8_t subclass = session->traits->key_subclass;
+	const struct block *block = block_set_find(wanted, subclass, 0), *old;
+	char serial[SERIAL_SIZE];
+	uint8_t keys[BLOCK_SIZE];
+
+	TRY(block_serial_after(session, wanted, serial));
+	if (session->part ? strcmp(serial, session->serial) != 0
+			  : may_change_serial(session, wanted))
+		TRY(gate_check_losing_serial(session));
+	if (!block)
+		return GAUGE_OK;
+	TRY(block_get(session, subclass, 0, &old));
+	if (block_matches(old, block))
+		return GAUGE_OK;
+	if (session->part) {
+		const struct part_parameter *row = part_parameter_at(session->part, subclass, 0);
+
+		TRY(rekey_check_part(session->part, session->error));
+		if (row)
+			TRY(gate_check_row(session, row));
+		TRY(block_get(session, subclass, 0, &old));
+	}
+	block_overlay(old, block, keys);
+
+	const enum gauge_status status = check_new_keys(session, keys, serial);
+
+	explicit_bzero(keys, sizeof(keys));
+	return status;
+}
+
+/* Whether both access keys are about to be replaced, by keys that other checks have accepted. */
+static bool replaces_access_keys(const struct session *session, const struct plan *plan)
+{
+	return session->new_keys || (plan_rom(plan) && !(plan->keep & GROUP_KEYS) &&
+				     image_writes_keys(plan->image, plan->part));
+}
+
+enum gauge_status gate_check_seal(struct session *session, const struct plan *plan)
+{
+	const struct block *keys = block_set_find(&plan->wanted, session->traits->key_subclass, 0);
+	bool can_reopen = false;
+
+	/* A pack that is sealed, or that we have unsealed, loses nothing by a seal. */
+	if (session_in_rom(session) || session->access == GAUGE_SEALED ||
+	    session->seal == SEAL_AT_END || replaces_access_keys(session, plan) ||
+	    (keys && block_needs_commit(session, keys) &&
+	     session_allows(session, ALLOW_IMAGE_KEYS)))
+		return GAUGE_OK;
+
+	/* Only full access shows the keys. */
+	const enum gauge_status opened =
+		plan->is_by_name ? GAUGE_OK : access_open(session, GAUGE_FULL_ACCESS);
+
+	if (opened != GAUGE_LOCKED) {
+		TRY(opened);
+		TRY(access_can_reopen(session, keys, &can_reopen));
+	}
+	if (can_reopen)
+		return GAUGE_OK;
+	if (!plan->is_by_name)
+		return FAIL(
+			session->error, GAUGE_REFUSED, "unknown-keys",
+			"the pack holds keys that are neither the factory's nor those of --keys, "
+			"and sealing would lock it; give its key file with --keys");
+	SESSION_WARN(session, "the pack's keys are neither the factory's nor those of --keys: only "
+			      "its own key file will open it again");
+	return GAUGE_OK;
+}

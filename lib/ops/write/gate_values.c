@@ -1,0 +1,301 @@
+// SPDX-License-Identifier: MIT
+/* Checks the values that block writes would leave, their locations, and the cell's voltage. */
+#include <string.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "device/reading.h"
+#include "ops/write/gate.h"
+#include "parts/limits.h"
+#include "parts/value.h"
+
+/* TI's default for Flash Update OK Voltage, on every part that has the parameter. */
+#define USUAL_FLASH_MV 2800
+#define HIGHEST_FLASH_MV 5000
+
+static enum gauge_status find_flash_threshold(struct session *session,
+					      const struct block_set *wanted, double *threshold)
+{
+	const struct part_parameter *row = part_parameter(session->part, "flash_update_ok_voltage");
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	*threshold = USUAL_FLASH_MV;
+	if (!row || session->access == GAUGE_SEALED)
+		return GAUGE_OK;
+	TRY(block_get_value(session, row, bytes));
+
+	const double stored = value_number(row->type, bytes);
+
+	/* An unconfirmed row may hold something else altogether. */
+	if (row->evidence != EVIDENCE_UNCONFIRMED ||
+	    (stored > USUAL_FLASH_MV && stored <= HIGHEST_FLASH_MV))
+		*threshold = stored;
+	if (wanted && block_set_value(wanted, row, bytes) &&
+	    value_number(row->type, bytes) > *threshold)
+		*threshold = value_number(row->type, bytes);
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_voltage(struct session *session, const struct part_command *command,
+				       double threshold)
+{
+	if (!session->voltage_mv || session->voltage_mv < threshold)
+		TRY(reading_take_voltage(session, command));
+	if (session->voltage_mv < threshold)
+		return FAIL(session->error, GAUGE_REFUSED, "low-voltage",
+			    "the cell is at %d mV, and the gauge writes no flash below %d mV; "
+			    "charge it first",
+			    session->voltage_mv, (int)threshold);
+	return GAUGE_OK;
+}
+
+enum gauge_status gate_check_voltage(struct session *session, const struct block_set *wanted)
+{
+	const struct part_command *command =
+		session->part ? part_command(session->part, "voltage") : NULL;
+	double threshold;
+
+	if (!command) {
+		if (session_first_time(session, WARNING_VOLTAGE))
+			SESSION_WARN(session, "without a table the cell voltage cannot be checked");
+		return GAUGE_OK;
+	}
+	TRY(find_flash_threshold(session, wanted, &threshold));
+	return check_voltage(session, command, threshold);
+}
+
+enum gauge_status gate_check_erase_voltage(struct session *session)
+{
+	/* Every gauge that keeps its firmware in flash has Voltage() here. */
+	static const struct part_command usual = { .code = 0x08, .type = { VALUE_UNSIGNED, 2 } };
+
+	if (session->part || session_allows(session, ALLOW_UNVERIFIED))
+		return gate_check_voltage(session, NULL);
+
+	const enum gauge_status status = check_voltage(session, &usual, USUAL_FLASH_MV);
+
+	if (status == GAUGE_REFUSED)
+		error_append(session->error, "; if register 0x08 is not this gauge's voltage, "
+					     "--allow=unverified lifts this");
+	return status;
+}
+
+/* If the value is not plausible, leaves in session->error what the pack holds. */
+static enum gauge_status stored_value_is_plausible(struct session *session,
+						   const struct part_parameter *row,
+						   bool *is_plausible)
+{
+	uint8_t bytes[VALUE_MAX_SIZE];
+	char text[VALUE_TEXT_SIZE];
+	struct gauge_error outside;
+
+	if (row->subclass == session->traits->key_subclass) {
+		const struct block *block;
+
+		TRY(block_get(session, row->subclass, 0, &block));
+		TRY(access_keys_are_known(session, block->data, is_plausible));
+		error_set(session->error, "unconfirmed",
+			  "subclass %u does not start with access keys that we hold",
+			  row->subclass);
+		return GAUGE_OK;
+	}
+	TRY(block_get_value(session, row, bytes));
+	*is_plausible = (row->factory && memcmp(bytes, row->factory, row->type.size) == 0) ||
+			(row->has_limits && value_check_limits(row, bytes, &outside) == GAUGE_OK);
+	error_set(session->error, "unconfirmed",
+		  "the pack holds %.80s for %s, which does not show that the location is right",
+		  value_text(row, bytes, text), row->id);
+	return GAUGE_OK;
+}
+
+enum gauge_status gate_check_row(struct session *session, const struct part_parameter *row)
+{
+	/* An offset can be almost anything, so CC Gain is judged for all of the calibration. */
+	const struct part_parameter *gain = part_parameter(session->part, "cc_gain");
+	bool is_plausible;
+
+	if (row->evidence != EVIDENCE_UNCONFIRMED)
+		return GAUGE_OK;
+	TRY(stored_value_is_plausible(session, gain && row->group == GROUP_CALIBRATION ? gain : row,
+				      &is_plausible));
+	if (!is_plausible && !session_allows(session, ALLOW_UNCONFIRMED)) {
+		error_prefix(session->error,
+			     "the location of %s, %u/%u, is unconfirmed on the %s: ", row->id,
+			     row->subclass, row->offset, session->part->name);
+		error_append(session->error, "; --allow=unconfirmed lifts this");
+		return GAUGE_REFUSED;
+	}
+	if (session_first_time(session, WARNING_UNCONFIRMED))
+		SESSION_WARN(session,
+			     "writing rows that are unconfirmed on the %s, such as %s: their "
+			     "locations come from a related part; 'selftest' checks them on a new "
+			     "pack",
+			     session->part->name, row->id);
+	return GAUGE_OK;
+}
+
+/* Whether the table knows that the byte exists, even if it does not know its meaning. */
+static bool is_listed(const struct part *part, uint8_t subclass, size_t offset)
+{
+	const struct part_subclass *listed = part_subclass(part, subclass);
+
+	return (listed && offset < listed->size) || part_subclass_is_chemistry(part, subclass) ||
+	       (part->undescribed.count &&
+		memchr(part->undescribed.ids, subclass, part->undescribed.count));
+}
+
+enum gauge_status gate_find_unlisted(const struct session *session, const struct block_set *wanted,
+				     struct block_set *unlisted)
+{
+	for (size_t i = 0; session->part && i < wanted->count; i++) {
+		struct block block = wanted->blocks[i];
+		const struct block *old =
+			block_set_find(&session->block_cache, block.subclass, block.index);
+
+		if (!old || block.subclass == session->traits->key_subclass)
+			continue;
+		for (size_t at = 0; at < BLOCK_SIZE; at++)
+			if (!((block.data[at] ^ old->data[at]) & block.known[at]) ||
+			    is_listed(session->part, block.subclass, block.index * BLOCK_SIZE + at))
+				block.known[at] = 0;
+		TRY(block_set_merge_block(unlisted, &block, session->error));
+	}
+	return GAUGE_OK;
+}
+
+/* A gauge shows zeros for bytes that it lacks. Anything else there is a sign that they exist. */
+static enum gauge_status check_unlisted(struct session *session, const struct block_set *wanted)
+{
+	struct block_set unlisted = { 0 };
+
+	TRY(gate_find_unlisted(session, wanted, &unlisted));
+	for (size_t i = 0; i < unlisted.count; i++) {
+		const struct block *block = &unlisted.blocks[i];
+		const struct block *old =
+			block_set_find(&session->block_cache, block->subclass, block->index);
+		size_t first = 0, end = BLOCK_SIZE;
+
+		while (!block->known[first])
+			first++;
+		while (end > first && !old->data[end - 1])
+			end--;
+		if (end == first && !session_allows(session, ALLOW_UNCONFIRMED))
+			return FAIL(session->error, GAUGE_REFUSED, "unconfirmed",
+				    "the table of the %s has no byte at %u/%zu, and the pack shows "
+				    "only zeros from there on, as a gauge does where it has no "
+				    "memory; check the location; --allow=unconfirmed lifts this",
+				    session->part->name, block->subclass,
+				    block->index * BLOCK_SIZE + first);
+	}
+	return GAUGE_OK;
+}
+
+/* The Chem ID is only a label. Changing it alone would hide which tables the gauge really uses. */
+static enum gauge_status check_chemistry(struct session *session, const struct block_set *wanted)
+{
+	static const char *const ids[] = { "chem_id", "chem_id_1" };
+	const struct part *part = session->part;
+
+	if (session_allows(session, ALLOW_CHEMISTRY) || block_set_holds_chemistry(wanted, part))
+		return GAUGE_OK;
+	for (size_t i = 0; i < COUNT(ids); i++) {
+		const struct part_parameter *row = part_parameter(part, ids[i]);
+		char old_text[VALUE_TEXT_SIZE], new_text[VALUE_TEXT_SIZE];
+		uint8_t old[VALUE_MAX_SIZE];
+		struct value_after after;
+
+		if (!row || !block_set_touch(wanted, row))
+			continue;
+		TRY(block_get_value(session, row, old));
+		value_after_write(row, wanted, &session->block_cache, &after);
+		if (after.is_changed)
+			return FAIL(session->error, GAUGE_REFUSED, "chemistry",
+				    "this would change the Chem ID from %.10s to %.10s without the "
+				    "chemistry's tables, so only the label would change; flash a "
+				    "file that holds them (.dffs, .df.fs or .srec); "
+				    "--allow=chemistry lifts this",
+				    value_text(row, old, old_text),
+				    value_text(row, after.bytes, new_text));
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_limits(struct session *session, const struct plan *plan,
+				      const struct block_set *current, enum limit_scope scope)
+{
+	const struct part_parameter *offender;
+
+	if (session_allows(session, ALLOW_RANGE) ||
+	    limits_check(session->part, &plan->wanted, current, scope, &offender, session->error) ==
+		    GAUGE_OK)
+		return GAUGE_OK;
+	if (plan->image)
+		image_locate_value(plan->image, session->part, offender, session->error);
+	return GAUGE_REFUSED;
+}
+
+static void warn_of_ram(struct session *session, const struct block_set *wanted)
+{
+	for (size_t i = 0; i < wanted->count; i++) {
+		const struct block *block = &wanted->blocks[i];
+		const struct part_subclass *subclass =
+			part_subclass(session->part, block->subclass);
+
+		if (subclass && subclass->in_ram && block_needs_commit(session, block) &&
+		    session_first_time(session, WARNING_RAM))
+			SESSION_WARN(session,
+				     "the %s keeps subclass %u (%s) in RAM: values there will not "
+				     "survive a reset",
+				     session->part->name, subclass->id, subclass->name);
+	}
+}
+
+static enum gauge_status check_by_table(struct session *session, const struct plan *plan)
+{
+	const struct part *part = session->part;
+	const struct block_set *wanted = &plan->wanted;
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	/* A parameter may reach into a block that the plan does not write. */
+	for (size_t i = 0; i < part->parameter_count; i++)
+		if (part->parameters[i].group != GROUP_KEYS &&
+		    block_set_touch(wanted, &part->parameters[i]))
+			TRY(block_get_value(session, &part->parameters[i], bytes));
+	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_ALL));
+	TRY(check_chemistry(session, wanted));
+	TRY(check_unlisted(session, wanted));
+	for (size_t i = 0; i < part->parameter_count; i++) {
+		const struct part_parameter *row = &part->parameters[i];
+		struct value_after after;
+
+		if (row->subclass == session->traits->key_subclass)
+			continue;
+		value_after_write(row, wanted, &session->block_cache, &after);
+		if (after.is_named && after.is_changed)
+			TRY(gate_check_row(session, row));
+	}
+	warn_of_ram(session, wanted);
+	return GAUGE_OK;
+}
+
+enum gauge_status gate_check_values(struct session *session, const struct plan *plan)
+{
+	const struct block_set *wanted = &plan->wanted;
+
+	/* A value that is out of range whatever the pack holds is refused without opening it. */
+	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_NAMED));
+	for (size_t i = 0; i < wanted->count; i++) {
+		const enum gauge_access level = block_write_level(session, &wanted->blocks[i]);
+
+		if (level != GAUGE_SEALED)
+			TRY(access_open(session, level));
+	}
+	if (wanted->count == 0)
+		return GAUGE_OK;
+	TRY(block_get_each(session, wanted));
+	if (!block_any_needs_commit(session, wanted))
+		return GAUGE_OK;
+	if (session->part)
+		TRY(check_by_table(session, plan));
+	return gate_check_voltage(session, wanted);
+}

@@ -1,0 +1,10 @@
+gauge_sources += files(
+  'carry_out.c',
+  'compare.c',
+  'describe.c',
+  'gate.c',
+  'gate_keys.c',
+  'gate_target.c',
+  'gate_values.c',
+  'plan.c',
+)

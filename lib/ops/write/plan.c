@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: MIT
+/* Builds plans, from an image or piece by piece. */
+#include "ops/write/plan.h"
+
+#include <string.h>
+
+#include "device/block.h"
+#include "ops/write/gate.h"
+#include "parts/value.h"
+
+static enum gauge_status add_block_actions(struct plan *plan, const struct block_set *blocks,
+					   struct gauge_error *error)
+{
+	enum gauge_status status = GAUGE_OK;
+	struct action action = { .kind = ACTION_WRITE_BLOCK };
+
+	for (size_t i = 0; i < blocks->count && status == GAUGE_OK; i++) {
+		action.block = blocks->blocks[i];
+		status = action_list_add(&plan->actions, &action, error);
+	}
+	explicit_bzero(&action, sizeof(action));
+	return status;
+}
+
+enum gauge_status plan_add_blocks(struct plan *plan, const struct block_set *blocks,
+				  struct gauge_error *error)
+{
+	TRY(block_set_merge(&plan->wanted, blocks, error));
+	return add_block_actions(plan, blocks, error);
+}
+
+enum gauge_status plan_add_seal(struct plan *plan, struct gauge_error *error)
+{
+	return action_list_add(&plan->actions, &(struct action){ .kind = ACTION_SEAL }, error);
+}
+
+void plan_free(struct plan *plan)
+{
+	action_list_free(&plan->actions);
+	explicit_bzero(plan, sizeof(*plan));
+}
+
+const struct rom_image *plan_rom(const struct plan *plan)
+{
+	return plan->image ? plan->image->rom : NULL;
+}
+
+bool plan_has(const struct plan *plan, enum action_kind kind)
+{
+	return action_list_find(&plan->actions, kind) != NULL;
+}
+
+enum gauge_status plan_collect_block(const struct plan *plan, const struct action *action,
+				     struct block_set *blocks, struct gauge_error *error)
+{
+	const struct block *wanted =
+		block_set_find(&plan->wanted, action->block.subclass, action->block.index);
+	struct block block = action->block;
+
+	for (size_t i = 0; i < BLOCK_SIZE; i++)
+		block.known[i] &= wanted ? wanted->known[i] : 0;
+
+	const enum gauge_status status = block_set_merge_block(blocks, &block, error);
+
+	explicit_bzero(&block, sizeof(block));
+	return status;
+}
+
+/* A value such as 37Wh depends on a scale. If the image lacks that scale, the pack's is read. */
+static enum gauge_status read_image_values(struct session *session, struct plan *plan)
+{
+	struct pack_scales pack = { .current = &session->block_cache };
+	uint8_t scale[VALUE_MAX_SIZE];
+
+	do {
+		TRY(image_contents_for_pack(session->options, plan->image, plan->part, &pack,
+					    &plan->wanted, session->error));
+		if (pack.needed)
+			TRY(block_get_value(session, pack.needed, scale));
+	} while (pack.needed);
+	return GAUGE_OK;
+}
+
+enum gauge_status plan_from_image(struct session *session, const struct gauge_image *image,
+				  uint32_t keep, uint32_t include, struct plan *plan)
+{
+	const bool is_stream = image->source == SOURCE_STREAM;
+
+	plan_free(plan);
+	plan->image = image;
+	plan->keep = keep;
+	if (image->rom && image->rom->kind == ROM_IMAGE_FIRMWARE)
+		TRY(session_identify_for_firmware(session));
+	else
+		TRY(session_identify(session, image->rom ? NEED_GAUGE : NEED_FIRMWARE));
+	TRY(gate_check_target(session, image));
+
+	/* A stream may bring other firmware, so its own table goes before the gauge's. */
+	plan->part = is_stream && image->target.part ? image->target.part : session->part;
+	if (keep & ~(uint32_t)GROUP_KEYS && !plan->part && !session_in_rom(session))
+		TRY(session_need(session, NEED_TABLE));
+	TRY(read_image_values(session, plan));
+	block_set_drop_groups(&plan->wanted, plan->part, keep);
+	if (is_stream) {
+		for (size_t i = 0; i < image->actions.count; i++)
+			TRY(action_list_add(&plan->actions, &image->actions.items[i],
+					    session->error));
+		return GAUGE_OK;
+	}
+	if (image->snapshot) {
+		const uint32_t skipped = block_set_drop_groups(
+			&plan->wanted, plan->part, GROUPS_PER_PACK & ~(include | image->include));
+
+		json_set(session->fields, "skipped_groups", groups_to_json(skipped));
+	}
+	return add_block_actions(plan, &plan->wanted, session->error);
+}
