@@ -22,7 +22,8 @@ struct key_list {
 	size_t count;
 };
 
-enum gauge_status access_try_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE])
+static enum gauge_status try_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE],
+				 uint64_t patience)
 {
 	const enum gauge_access before = session->access;
 
@@ -31,18 +32,25 @@ enum gauge_status access_try_key(struct session *session, const uint8_t key[ACCE
 	TRY(control_send(session, (uint16_t)(key[2] << 8 | key[3])));
 	TRY(control_send(session, (uint16_t)(key[0] << 8 | key[1])));
 
-	const uint64_t deadline = link_now(session->link) + KEY_PATIENCE;
+	const uint64_t sent_at = link_now(session->link);
 
 	for (;;) {
 		TRY(control_read_status(session));
 
-		const uint64_t now = link_now(session->link);
+		const uint64_t waited = link_now(session->link) - sent_at;
 
-		if (session->access > before || now >= deadline)
+		if (session->access > before && before == GAUGE_SEALED)
+			session->unseal_time = waited;
+		if (session->access > before || waited >= patience)
 			return GAUGE_OK;
 		link_sleep(session->link,
-			   deadline - now < POLL_PAUSE ? deadline - now : POLL_PAUSE);
+			   patience - waited < POLL_PAUSE ? patience - waited : POLL_PAUSE);
 	}
+}
+
+enum gauge_status access_try_wrong_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE])
+{
+	return try_key(session, key, session->unseal_time ? session->unseal_time : KEY_PATIENCE);
 }
 
 enum gauge_status access_seal(struct session *session)
@@ -165,7 +173,7 @@ static enum gauge_status unlock_next_level(struct session *session, struct key_l
 			if (round == KEY_ROUNDS - 1)
 				link_sleep(session->link, KEY_LOCKOUT);
 			TRY(identity_confirm(session));
-			TRY(access_try_key(session, key_from(&list->keys[i], from)));
+			TRY(try_key(session, key_from(&list->keys[i], from), KEY_PATIENCE));
 			if (session->access == from)
 				continue;
 			access_expect_keys(session, &list->keys[i]);

@@ -17,8 +17,11 @@ enum gauge_status access_open_with(struct session *session, const struct keys *k
 void access_expect_keys(struct session *session, const struct keys *keys);
 /* Opens the pack fully, and takes the keys that it stores as the session's. */
 enum gauge_status access_read_keys(struct session *session);
-/* Sends one key once. Whether it worked shows in the session's level. */
-enum gauge_status access_try_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE]);
+/*
+ * Sends a sealed pack a key that should not open it, and waits as long as the right key took. The
+ * session's level shows whether it did open.
+ */
+enum gauge_status access_try_wrong_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE]);
 /* The only function that seals. It waits until the gauge says that it is sealed. */
 enum gauge_status access_seal(struct session *session);
 

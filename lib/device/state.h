@@ -85,6 +85,7 @@ struct session {
 	struct keys keys;                /* those that last opened the pack, or were read from it */
 	struct keys former_keys; /* the ones before, which a gauge may go by until it is reset */
 	bool has_keys;
+	uint64_t unseal_time; /* that the gauge last took to show that a key had worked, or 0 */
 
 	/* For a gauge with no table: how a stream enters and leaves CONFIG UPDATE; else zeros. */
 	struct part_subcommand config_entry, config_exit;

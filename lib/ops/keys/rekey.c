@@ -175,7 +175,7 @@ enum gauge_status rekey_prove_factory_key_refused(struct session *session)
 
 	if (secrets_equal(session->keys.unseal, factory_key, ACCESS_KEY_SIZE))
 		return GAUGE_OK;
-	TRY(access_try_key(session, factory_key));
+	TRY(access_try_wrong_key(session, factory_key));
 	if (session->access == GAUGE_SEALED)
 		return GAUGE_OK;
 	json_set_bool(session->fields, "keys_proved", false);

@@ -98,7 +98,10 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 		if (progress->wants_config_update)
 			TRY(config_update_enter(session));
 		session_begin_write(session);
-		session_forget_blocks(session);
+		/* IT_ENABLE changes only learned values, which matter only to a plan that writes
+		 * blocks. */
+		if (action->code != CONTROL_IT_ENABLE || progress->plan->wanted.count)
+			session_forget_blocks(session);
 		progress->sent_subcommand = true;
 	}
 	TRY(control_perform(session, &subcommand, NULL));
