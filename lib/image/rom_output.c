@@ -51,12 +51,6 @@ enum gauge_status rom_output_check(const struct output *output, const char *form
 			    "%s does not hold the factory's keys, and .%s cannot leave keys out; "
 			    "give --with-keys, and keep the new file secret",
 			    image->path, format);
-	if (image->actions.count > 1)
-		options_warn(
-			output->options, NULL, NULL,
-			"only the memory that %s programs is converted, not its other commands, "
-			"such as sealing or the switch to HDQ",
-			image->path);
 	return GAUGE_OK;
 }
 

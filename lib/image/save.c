@@ -136,6 +136,21 @@ static enum gauge_status collect_subclasses(struct output *output, struct gauge_
 	return GAUGE_OK;
 }
 
+/* Warns of what a stream does besides storing values, for an output that has no place for it. */
+static void warn_of_lost_commands(const struct output *output)
+{
+	const struct gauge_image *image = output->image;
+	struct buffer names = { 0 };
+
+	action_list_name_subcommands(&image->actions, image->target.part, &names);
+	if (image_switches_to_hdq(image))
+		buffer_printf(&names, "%sthe switch to HDQ", names.size ? ", " : "");
+	if (names.size)
+		options_warn(output->options, NULL, NULL,
+			     "these commands of %s are not converted: %s", image->path, names.text);
+	buffer_free(&names);
+}
+
 /* Leaves the file's bytes in output->text. */
 static enum gauge_status render_image(struct output *output, enum format format,
 				      struct gauge_error *error)
@@ -153,6 +168,8 @@ static enum gauge_status render_image(struct output *output, enum format format,
 	TRY(status);
 	if (output->text.failed)
 		return FAIL_NO_MEMORY(error);
+	if (format != FORMAT_PART && (format != FORMAT_BLOCK_STREAM || output->image->rom))
+		warn_of_lost_commands(output);
 	return writers[format].is_rom ? rom_output_read_back(output, format_names[format], error)
 				      : GAUGE_OK;
 }

@@ -67,7 +67,7 @@ static void add_identity_checks_and_unseal(struct output *output, const struct p
 		add_identity_check(output, CONTROL_DEVICE_TYPE, word);
 	if (output_firmware(output, &word))
 		add_identity_check(output, CONTROL_FW_VERSION, word);
-	buffer_printf(&output->text, "; Open it with the factory keys; it is left unsealed\n");
+	buffer_printf(&output->text, "; Open it with the factory keys\n");
 	add_factory_key(output, part_traits(part)->factory_keys.unseal);
 	if (!part || part->traits.has_full_access)
 		add_factory_key(output, part_traits(part)->factory_keys.full_access);
@@ -119,6 +119,49 @@ static void add_blocks(struct output *output, const struct part *part)
 	add_write(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
 	for (size_t i = 0; i < contents->count; i++)
 		add_read_back(output, &contents->blocks[i]);
+}
+
+/* Repeats an action of the source stream, unless it is one that add_blocks() takes care of. */
+static void add_action(struct output *output, const struct action *action)
+{
+	if (action->kind == ACTION_SUBCOMMAND)
+		add_control(output, action->code);
+	else if (action->kind == ACTION_WRITE_REGISTERS)
+		add_write(output, action->code, action->data, action->count);
+	else if (action->kind == ACTION_COMPARE_REGISTERS)
+		add_line(&output->text, 'C', action->code, action->data, action->count);
+	else
+		return;
+	if (action->wait_ms)
+		add_wait(output, action->wait_ms);
+}
+
+/* The blocks go together where the source stream has its first one. The seal goes last. */
+static void add_blocks_and_actions(struct output *output)
+{
+	const struct gauge_image *image = output->image;
+	const struct action_list *actions = &image->actions;
+	size_t next = 0;
+	bool has_command = false, is_reordered = false;
+
+	for (; next < actions->count && actions->items[next].kind != ACTION_WRITE_BLOCK; next++)
+		add_action(output, &actions->items[next]);
+	add_blocks(output, image->target.part);
+	for (; next < actions->count; next++) {
+		const struct action *action = &actions->items[next];
+
+		add_action(output, action);
+		if (action->kind == ACTION_SUBCOMMAND && action->code != CONTROL_STATUS)
+			has_command = true;
+		if (action->kind == ACTION_WRITE_BLOCK && has_command)
+			is_reordered = true;
+	}
+	if (action_list_find(actions, ACTION_SEAL))
+		add_control(output, CONTROL_SEALED);
+	if (is_reordered)
+		options_warn(output->options, NULL, NULL,
+			     "the subcommands between the blocks of %s now follow its last block",
+			     image->path);
 }
 
 /* Only a layout tells where a subclass ends; a table gives the bytes that are known to exist. */
@@ -213,6 +256,9 @@ enum gauge_status write_flashstream(struct output *output, struct gauge_error *e
 	for (size_t i = 0; i < output->contents.count; i++)
 		TRY(check_block_is_complete(image, &output->contents.blocks[i], error));
 	add_identity_checks_and_unseal(output, image->target.part);
-	add_blocks(output, image->target.part);
+	if (image->rom)
+		add_blocks(output, image->target.part);
+	else
+		add_blocks_and_actions(output);
 	return GAUGE_OK;
 }
