@@ -44,7 +44,7 @@ abi_after() {
 
 @test "a new constant, or a member at the end of a struct that may grow, passes" {
 	abi_after options.h 's/GAUGE_EVENT_WARNING = 0,/& GAUGE_EVENT_NEW = 99,/'
-	abi_after bus.h 's/void (\*close)(void \*context);/& int more;/'
+	abi_after bus.h '/^struct gauge_bus {/,/^};/s/^};/int more; &/'
 }
 
 @test "a lost command, option, name or field, or another exit code, fails; a new field passes" {
