@@ -223,3 +223,41 @@ sample_pack() {
 	gauge 2 calibrate average 1.dump -o golden.json
 	cmp golden.json "$GOLDEN/bq27542-G1.json"
 }
+
+# on_line EXIT SETTINGS: provisions a new sealed pack, always in the same slot, with a load of 1 A.
+on_line() {
+	if [[ ! -e line.db ]]; then
+		gauge 0 ledger init --ledger line.db
+		echo '{ "format": "gauge-recipe", "version": 1, "part": "bq27542-G1", "serial": "PK{n}",
+			"calibrate": { "current": "-1A" }, "seal": true }' >recipe.json
+	fi
+	rm -f slot.sim
+	gauge "$1" -a "sim:slot.sim,sealed,$2" provision recipe.json --ledger line.db
+	is_tidy slot.sim
+}
+
+@test "on a line, a load that is unplugged or unsteady is the station's fault" {
+	on_line 3 current=0mA
+	holds '.error.code == "small-current"'
+	is_untouched slot.sim
+	on_line 3 current=-1A,seed=1,noise=200
+	holds '.error.code == "unsteady"'
+	is_untouched slot.sim
+	gauge 0 ledger list --ledger line.db
+	holds '.outcome == "error"'
+}
+
+@test "a bad reading rejects a pack only straight after the same fixture has worked" {
+	local load
+
+	for load in current=0mA current=-1A,seed=1,noise=200; do
+		on_line 0 current=-1A
+		gauge 3 -a "sim:other-slot.sim,$load" provision recipe.json --ledger line.db
+		on_line 1 "$load"
+		holds '.error.message | test("the fixture has just worked")'
+		on_line 3 "$load"
+	done
+	on_line 0 current=-1A
+	touch -d '11 minutes ago' "$(find state -name '*.fixture')"
+	on_line 3 current=0mA
+}

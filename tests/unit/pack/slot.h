@@ -15,7 +15,7 @@
 
 struct slot {
 	const char *path;
-	char settings[128]; /* that make its pack */
+	char settings[320]; /* that make its pack */
 	struct gauge_options *options;
 	struct gauge_error error;
 };
