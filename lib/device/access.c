@@ -27,6 +27,8 @@ static enum gauge_status try_key(struct session *session, const uint8_t key[ACCE
 {
 	const enum gauge_access before = session->access;
 
+	/* A key that is sent too early would start the gauge's delay again. */
+	link_sleep_until(session->link, session->pack->takes_keys_at);
 	session->access_knowledge = ACCESS_MAY_HAVE_RISEN;
 	/* The low word goes first. */
 	TRY(control_send(session, (uint16_t)(key[2] << 8 | key[3])));
@@ -53,6 +55,12 @@ enum gauge_status access_try_wrong_key(struct session *session, const uint8_t ke
 	return try_key(session, key, session->unseal_time ? session->unseal_time : KEY_PATIENCE);
 }
 
+void access_note_sealing(struct session *session)
+{
+	session->pack->takes_keys_at =
+		link_now(session->link) + MILLISECONDS(session->traits->unseal_delay_ms);
+}
+
 enum gauge_status access_seal(struct session *session)
 {
 	/* A serial that cannot be read is no reason to leave the pack open. Another serial is. */
@@ -73,6 +81,7 @@ enum gauge_status access_seal(struct session *session)
 				break;
 			link_sleep(session->link, POLL_PAUSE);
 		}
+		access_note_sealing(session);
 	}
 	if (session->access != GAUGE_SEALED)
 		return FAIL(session->error, GAUGE_FAILED, "not-sealed",

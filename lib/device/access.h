@@ -24,6 +24,8 @@ enum gauge_status access_read_keys(struct session *session);
 enum gauge_status access_try_wrong_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE]);
 /* The only function that seals. It waits until the gauge says that it is sealed. */
 enum gauge_status access_seal(struct session *session);
+/* Call this when the gauge has just sealed: some parts then take no key for a while. */
+void access_note_sealing(struct session *session);
 
 /* Has the session seal the pack when it ends. */
 void access_seal_at_end(struct session *session);

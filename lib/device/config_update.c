@@ -64,6 +64,7 @@ enum gauge_status config_update_enter(struct session *session)
 
 	if (session->mode == MODE_CONFIG_UPDATE || (!by_table && !session->config_entry.code))
 		return GAUGE_OK;
+	TRY(control_check_shutdown(session, CONTROL_SET_CFGUPDATE));
 	TRY(access_open(session, GAUGE_UNSEALED));
 	session->mode = MODE_CONFIG_UPDATE;
 	if (!by_table)
@@ -92,5 +93,8 @@ enum gauge_status config_update_leave(struct session *session)
 		TRY(switch_mode(session, part_subcommand(session->part, "soft_reset"), false));
 	session->mode = MODE_FIRMWARE;
 	/* Some parts seal themselves as they leave the mode. */
-	return control_read_status(session);
+	TRY(control_read_status(session));
+	if (session->access == GAUGE_SEALED)
+		access_note_sealing(session);
+	return GAUGE_OK;
 }

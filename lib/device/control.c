@@ -95,9 +95,28 @@ enum gauge_status control_read(struct session *session, uint16_t code, uint16_t 
 	return control_read_reply(session, reply);
 }
 
+enum gauge_status control_check_shutdown(struct session *session, uint16_t code)
+{
+	/* The gauge's own family counts too, in case --allow=part has given it another's table. */
+	const struct part *parts[] = { session->part, catalog_family(&session->options->catalog,
+								     session->device_type) };
+
+	for (size_t i = 0; i < COUNT(parts) && !session_allows(session, ALLOW_SUBCOMMAND); i++) {
+		const struct part_subcommand *subcommand = part_subcommand_by_code(parts[i], code);
+
+		if (subcommand && subcommand->shuts_down)
+			return FAIL(session->error, GAUGE_REFUSED, "subcommand",
+				    "subcommand 0x%04x (%s) shuts a %s down, and it then stays off "
+				    "until something wakes it; --allow=subcommand lifts this",
+				    code, subcommand->id, parts[i]->name);
+	}
+	return GAUGE_OK;
+}
+
 enum gauge_status control_perform(struct session *session, const struct part_subcommand *subcommand,
 				  uint16_t *reply)
 {
+	TRY(control_check_shutdown(session, subcommand->code));
 	if (subcommand->code >= CONTROL_RESET && subcommand->code <= CONTROL_EXIT_RESIM) {
 		TRY(link_check_contact(session->link, session->error));
 		session_expect_reset(session);

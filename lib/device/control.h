@@ -12,6 +12,8 @@ enum gauge_status control_send(struct session *session, uint16_t code);
 enum gauge_status control_read_reply(struct session *session, uint16_t *reply);
 /* Sends a subcommand that only reports, and reads its reply. */
 enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply);
+/* Refuses a subcommand that would shut the gauge down, unless --allow=subcommand was given. */
+enum gauge_status control_check_shutdown(struct session *session, uint16_t code);
 /* Sends a subcommand, keeps its wait, and reads the reply unless that is NULL. */
 enum gauge_status control_perform(struct session *session, const struct part_subcommand *subcommand,
 				  uint16_t *reply);

@@ -15,6 +15,7 @@ struct gauge_pack {
 	struct barrier *barrier;       /* NULL outside a gang */
 	const struct gauge_slot *slot; /* NULL outside a gang */
 	bool is_calibrating; /* so a set CCA bit may mean an offset step that must not be hurried */
+	uint64_t takes_keys_at; /* before this time, a gauge that has just sealed ignores its key */
 	uint64_t next_poll_at[UINT8_MAX + 1]; /* by register: when a reading may be taken again */
 };
 

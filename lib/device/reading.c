@@ -3,6 +3,7 @@
 #include "device/reading.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "parts/value.h"
 
@@ -123,6 +124,45 @@ enum gauge_status reading_take_voltage(struct session *session, const struct par
 		TRY(reading_take_twice(session, command, &voltage));
 	}
 	session->voltage_mv = (uint16_t)voltage;
+	return GAUGE_OK;
+}
+
+static bool is_scale(const struct part_command *command)
+{
+	return strcmp(command->id, "voltage_scale") == 0 ||
+	       strcmp(command->id, "current_scale") == 0 ||
+	       strcmp(command->id, "energy_scale") == 0;
+}
+
+void reading_warn_if_scaled(struct session *session, const struct part_command *command,
+			    int32_t value)
+{
+	if (value & bit_mask(command->bits, "scaled") &&
+	    session_first_time(session, WARNING_SCALED))
+		SESSION_WARN(
+			session,
+			"the pack's SCALED bit is set, so its mA, mAh and mWh are the true values "
+			"divided by a factor that it does not store; gaugectl shows and takes them "
+			"as the gauge counts them");
+	if (is_scale(command) && value > 1 && session_first_time(session, WARNING_SCALED))
+		SESSION_WARN(
+			session,
+			"the pack's %s is %d, so some of its values are the true ones divided by "
+			"that; gaugectl shows and takes them as the gauge counts them",
+			command->id, (int)value);
+}
+
+enum gauge_status reading_check_scales(struct session *session)
+{
+	for (size_t i = 0; session->part && i < session->part->command_count; i++) {
+		const struct part_command *command = &session->part->commands[i];
+		int32_t value;
+
+		if (!is_scale(command) && !bit_mask(command->bits, "scaled"))
+			continue;
+		TRY(reading_take(session, command, &value));
+		reading_warn_if_scaled(session, command, value);
+	}
 	return GAUGE_OK;
 }
 

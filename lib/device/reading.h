@@ -29,6 +29,12 @@ enum gauge_status reading_take_voltage(struct session *session, const struct par
 /* Waits until a gauge that has just started shows a voltage. Until then it writes no flash. */
 enum gauge_status reading_await_voltage(struct session *session);
 
+/* Warns, once, if this reading shows that the pack counts in scaled units, as a bq34z100 can. */
+void reading_warn_if_scaled(struct session *session, const struct part_command *command,
+			    int32_t value);
+/* Takes the readings that could show that, and warns. */
+enum gauge_status reading_check_scales(struct session *session);
+
 /* Converts Temperature(), which counts tenths of a kelvin. */
 double reading_celsius(double tenths_of_kelvin);
 

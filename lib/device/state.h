@@ -113,6 +113,7 @@ enum warning {
 	WARNING_KEYS = 1 << 3,
 	WARNING_SERIAL = 1 << 4,
 	WARNING_CONFIG_FLAG = 1 << 5,
+	WARNING_SCALED = 1 << 6,
 };
 
 /* Call this before each commit or command that may change the pack. */

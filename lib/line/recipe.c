@@ -235,9 +235,34 @@ static enum gauge_status check_reset(const struct gauge_recipe *recipe, struct g
 	return GAUGE_OK;
 }
 
+/* The image is allowed, because 'restore' can write it again. It cannot do that for these steps. */
+static enum gauge_status check_steps_last(const struct gauge_recipe *recipe,
+					  struct gauge_error *error)
+{
+	const struct {
+		const char *key;
+		bool is_given;
+	} steps[] = { { "serial", recipe->serial != NULL },
+		      { "info", recipe->info != NULL },
+		      { "calibrate", recipe->calibration != NULL },
+		      { "keys", recipe->has_keys } };
+
+	for (size_t i = 0; recipe->part->traits.storage == STORAGE_RAM && i < COUNT(steps); i++)
+		if (steps[i].is_given)
+			return locate_key(
+				recipe, steps[i].key,
+				FAIL(error, GAUGE_BAD_INPUT, "unsupported",
+				     "the %s loses all that is written to it at power-off, so this "
+				     "step cannot last; take \"%s\" out of the recipe",
+				     recipe->part->name, steps[i].key),
+				error);
+	return GAUGE_OK;
+}
+
 static enum gauge_status check_whole(struct gauge_recipe *recipe,
 				     const struct gauge_options *options, struct gauge_error *error)
 {
+	TRY(check_steps_last(recipe, error));
 	TRY(check_label(recipe, error));
 	TRY(locate_key(recipe, "reset", check_reset(recipe, error), error));
 	if (recipe->calibration &&

@@ -105,6 +105,7 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	if (value_is_number(command->type) && command->type.size <= 2) {
 		value = (int32_t)value_number(command->type, bytes);
 		report_headline(session, command->id, value);
+		reading_warn_if_scaled(session, command, value);
 	}
 	json_set(entry, "value", value_to_json(&shape, bytes));
 	json_set_text(entry, "unit", command->unit);

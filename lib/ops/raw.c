@@ -128,6 +128,18 @@ enum gauge_status gauge_raw_read(struct gauge_pack *pack, uint8_t reg, size_t si
 	return session_end(&session, read_raw(&session, (struct span){ reg, size }));
 }
 
+static bool shuts_down_some_part(const struct catalog *catalog, uint16_t code)
+{
+	for (size_t i = 0; i < catalog->count; i++) {
+		const struct part_subcommand *subcommand =
+			part_subcommand_by_code(catalog->parts[i], code);
+
+		if (subcommand && subcommand->shuts_down)
+			return true;
+	}
+	return false;
+}
+
 static enum gauge_status write_raw(struct session *session, struct span span, const uint8_t *data)
 {
 	TRY(find_gauge(session, span));
@@ -137,6 +149,10 @@ static enum gauge_status write_raw(struct session *session, struct span span, co
 		TRY(session_identify(session, NEED_FIRMWARE));
 		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
 	}
+	/* The gate can judge such a subcommand only if it knows which part this is. */
+	if (span.reg == REG_CONTROL && span.size == 2 &&
+	    shuts_down_some_part(&session->options->catalog, (uint16_t)(data[0] | data[1] << 8)))
+		TRY(session_identify(session, NEED_FIRMWARE));
 	return plan_run_action(session, &(struct action){ .kind = ACTION_WRITE_REGISTERS,
 							  .code = span.reg,
 							  .count = (uint16_t)span.size,

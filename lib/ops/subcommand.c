@@ -65,11 +65,16 @@ static enum gauge_status control(struct session *session, const char *name)
 	} else {
 		TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SUBCOMMAND,
 							       .code = subcommand.code }));
+		if (subcommand.shuts_down && !session_has(session, GAUGE_DRY_RUN))
+			access_leave_as_is(session);
 		if (session_has(session, GAUGE_DRY_RUN) ||
 		    subcommand.code >= CONTROL_FIRST_KEY_WORD)
 			return GAUGE_OK;
 	}
 	json_set_word(session->fields, "code", subcommand.code);
+	/* The gauge may be off already. */
+	if (subcommand.shuts_down)
+		return GAUGE_OK;
 	if (subcommand.id && !subcommand.replies)
 		return control_read_status(session);
 	TRY(control_read_reply(session, &reply));

@@ -36,3 +36,249 @@ load helper
 	holds '.part == "bq27441-G1" and .device_type == "0x0421"'
 	[[ $(stored pack.sim 82 10 2) == 0898 ]]
 }
+
+@test "real bq27426 streams flash onto a sealed part, verify, and leave it sealed" {
+	need_samples
+	local file pack
+
+	for file in "$GAUGE_SAMPLES"/bqstudio/bq27426_*; do
+		pack=${file##*/}.sim
+		gauge 1 -a "sim:$pack,part=bq27426,sealed" verify "$file"
+		gauge 0 -a "sim:$pack" flash "$file"
+		holds '.access == "sealed" and any(.warnings[]; contains("loses them at power-off"))'
+		gauge 0 -a "sim:$pack" verify "$file"
+		holds '.state | .access == "sealed" and .config_update == false' "$pack"
+	done
+	[[ $(stored ./*lenovo*.sim 82 6 2) == 0fa0 && $(stored ./*2766*.sim 83 0 4) == 27661159 ]]
+	# This stream sets bit 7 of Update Status, which seals an open gauge.
+	gauge 0 -a sim:open.sim,part=bq27426 flash "$GAUGE_SAMPLES"/bqstudio/bq27426_*smith*
+	holds '.state.access == "sealed"' open.sim
+	[[ $(stored open.sim 82 2 1) == 80 ]]
+	gauge 5 -a sim:other.sim,part=bq27441-G1 flash "$GAUGE_SAMPLES"/bqstudio/bq27426_*smith*
+	untouched other.sim
+}
+
+@test "a gauge that seals itself after a write gets its key once, after the 4 s" {
+	gauge 0 -a sim:pack.sim,part=bq27426,sealed info
+	gauge 0 -a sim:pack.sim unseal
+	gauge 0 -a sim:pack.sim set design_capacity=2200 --trace trace.txt
+	holds '.access != "sealed" and .elapsed_ms > 4000 and .elapsed_ms < 8000'
+	[[ $(stored pack.sim 82 6 2) == 0898 && $(grep -cF 'W 55 00: **' trace.txt) == 2 ]]
+}
+
+@test "every way out of CONFIG UPDATE stores the values and leaves the gauge sealed" {
+	local exit
+
+	for exit in 42 43 44; do
+		# Subclass 49 with SOC1 Set Threshold at 12 %.
+		printf '%s\n' 'W: AA 00 13 00' 'X: 1100' 'W: AA 61 00' 'W: AA 3E 31 00' \
+			"W: AA 40 0C 0F 02 05$(printf ' 00%.0s' {1..28})" 'W: AA 60 DD' 'X: 10' \
+			"W: AA 00 $exit 00" 'X: 2000' >exit.gm.fs
+		gauge 0 -a sim:$exit.sim,part=bq27441-G1,sealed flash exit.gm.fs --trace trace.txt
+		grep -q "W 55 00: $exit" trace.txt
+		holds '.state | .access == "sealed" and .config_update == false' $exit.sim
+		[[ $(stored $exit.sim 49 0 4) == 0c0f0205 ]]
+	done
+	# The bq27426 has only SOFT_RESET.
+	gauge 0 -a sim:newer.sim,part=bq27426,sealed flash exit.gm.fs
+	[[ $(stored newer.sim 49 0 1) == 0c ]]
+	# A mode that an earlier command left on is ended too.
+	gauge 0 -a sim:left.sim,part=bq27441-G1 control set_cfgupdate
+	gauge 0 -a sim:left.sim set design_capacity=2200
+	holds '.state.config_update == false' left.sim
+	sed -i 's/^W: AA 00 44 00/W: AA 00 41 00/' exit.gm.fs
+	gauge 5 -a sim:reset.sim,part=bq27441-G1 flash exit.gm.fs
+	untouched reset.sim
+}
+
+@test "a built-in chemistry is chosen by its ID, and no other ID is" {
+	gauge 0 -a sim:pack.sim,part=bq27426,sealed -n set chem_id=0x3142
+	holds '.plan[0].text | contains("0x0032")'
+	untouched pack.sim
+	gauge 0 -a sim:pack.sim set chem_id=0x3142
+	untouched pack.sim
+	gauge 0 -a sim:pack.sim set design_capacity=2200 chem_id=0x1202
+	gauge 0 -a sim:pack.sim info
+	holds '.chem_id == "0x1202" and .access == "sealed"'
+	[[ $(stored pack.sim 82 6 2) == 0898 ]]
+	gauge 5 -a sim:pack.sim set chem_id=0x2766
+	holds '.error | .code == "chemistry" and (.message | contains("0x3230, 0x1202, 0x3142"))'
+}
+
+@test "a recipe for a gauge with RAM refuses the steps that cannot last" {
+	local step
+
+	gaugectl ledger init
+	for step in '"serial": "P{n}"' '"info": { "lot": "1" }' '"calibrate": { "voltage": "3.8V" }' \
+		"\"keys\": \"$GOLDEN/demo-fixed.keys\"" '"reset": true'; do
+		echo "{ \"format\": \"gauge-recipe\", \"version\": 1, \"part\": \"bq27426\", $step }" >recipe.json
+		gauge 2 -a sim:pack.sim,part=bq27426 provision recipe.json --allow=demo-keys
+		holds '.error.message | test("recipe.json:1: .*(cannot last|keeps values in RAM)")'
+	done
+	gauge 5 -a sim:pack.sim,part=bq27426 keys set "$GOLDEN/demo-fixed.keys"
+	untouched pack.sim
+}
+
+@test "a part whose CC Gain may be negative gets it corrected by every write" {
+	echo '{ "format": "gauge-part", "version": 1, "base": "bq27426", "traits": { "cc_gain_may_be_negative": true } }' >map.json
+	local run=(--map map.json -a "sim:pack.sim,map=map.json,current=-500mA")
+
+	gauge 0 "${run[@]}" status
+	holds '.current_ma > 400'
+	gauge 0 "${run[@]}" set design_capacity=2200
+	holds 'any(.warnings[]; contains("negative cc_gain")) and any(.changed[]; .name == "cc_gain")'
+	gauge 0 "${run[@]}" status
+	holds '.current_ma < -400'
+}
+
+@test "the protector's checksum follows its settings in the same run" {
+	gauge 0 -a sim:pack.sim,part=bq27742-G1,sealed set prot_ov_config=0x05
+	[[ $(stored pack.sim 64 5 2) == 0a05 && $(stored pack.sim 57 12 2) == 000f ]]
+	gauge 0 -a sim:pack.sim set 64/5:U1=0xff
+	[[ $(stored pack.sim 57 12 2) == 0104 ]]
+	gauge 0 -a sim:pack.sim block write 64 0 09 7f a7 b9 83 01 02
+	[[ $(stored pack.sim 57 12 2) == 0003 ]]
+	gauge 5 -a sim:pack.sim set prot_checksum=0x0011
+	holds '.error.message | contains("must be 0x0003")'
+
+	# An edited dump still holds its donor's checksum.
+	gauge 0 -a sim:pack.sim dump -o dump.json
+	jq '.parameters.prot_oc_config.value = 9' dump.json >edited.json
+	gauge 0 -a sim:new.sim,part=bq27742-G1 flash edited.json
+	gauge 0 -a sim:new.sim verify edited.json
+	[[ $(stored new.sim 57 12 2) == 000b ]]
+
+	printf '%s\n' 'W: AA 61 00' 'W: AA 3E 40 00' "W: AA 40 09 7F A7 B9 83 01 01$(printf ' 00%.0s' {1..25})" \
+		'W: AA 60 92' 'X: 200' >protector.fs
+	gauge 0 -a sim:new.sim flash protector.fs
+	[[ $(stored new.sim 57 12 2) == 0002 ]]
+	holds '.state.fets_off == false' pack.sim new.sim
+}
+
+@test "a false protector checksum fails verify, and any image repairs it" {
+	local image=$GOLDEN/bq27742-G1.json
+
+	gauge 0 -a sim:pack.sim,part=bq27742-G1 flash "$image"
+	gauge 0 -a sim:pack.sim set prot_checksum=0 --allow=range
+	holds '.state.fets_off' pack.sim
+	gauge 1 -a sim:pack.sim verify "$image"
+	gauge 0 -a sim:pack.sim flash "$image"
+	holds '.state.fets_off == false' pack.sim
+}
+
+@test "subcommand 0x0013 reaches a bq27742-G1 only with --allow=subcommand" {
+	local pack=sim:pack.sim,part=bq27742-G1
+	local block=('W: AA 61 00' 'W: AA 3E 3A 00' "W: AA 40 01$(printf ' 00%.0s' {1..31})" 'W: AA 60 FE' 'X: 200')
+
+	printf '%s\n' "${block[@]}" 'W: AA 00 13 00' 'X: 1100' >alone.fs
+	printf '%s\n' "${block[@]}" 'W: AA 00 13' 'W: AA 01 00' 'X: 1100' >bytes.fs
+	printf '%s\n' 'W: AA 00 13 00' 'X: 1100' "${block[@]}" 'W: AA 00 42 00' >mode.fs
+	for command in 'flash alone.fs' 'flash bytes.fs' 'flash mode.fs' 'raw write 0 13 00' 'raw write 0 13' \
+		'control 0x13' 'control set_shutdown'; do
+		# shellcheck disable=SC2086 # the words are meant to split
+		gauge 5 -a $pack $command --trace trace.txt
+		holds '.error.code | IN("subcommand", "mode", "part")'
+		lacks 'W 55 00: 13' trace.txt
+	done
+	holds '.state.mode == "firmware"' pack.sim
+	gauge 0 -a $pack control set_shutdown --allow=subcommand --trace trace.txt
+	grep -q 'W 55 00: 13' trace.txt
+}
+
+@test "another part's table does not make gaugectl shut a bq27742-G1 down" {
+	export DELIBERATE_BREACH='a write to 0x00 has several bytes'
+	gauge 5 -a sim:pack.sim,part=bq27742-G1 -p bq27426 --allow=part set 82/0:U1=1 --trace trace.txt
+	holds '.error.code == "subcommand"'
+	lacks 'W 55 00: 13' trace.txt
+}
+
+STACK=sim:stack.sim,part=bq34z100-G1,cells=4,voltage=14.4V
+
+@test "a bq34z100 is calibrated by its divider" {
+	local part seed
+
+	for part in bq34z100-G1 bq34z100-R2; do
+		for seed in 1 2 3; do
+			local pack=sim:$part-$seed.sim,part=$part,cells=4,seed=$seed,sealed
+
+			gauge 0 -a "$pack,voltage=14.4V" calibrate board-offset
+			gauge 0 -a "$pack,current=-1A" calibrate voltage 14.4V current -1A temperature 25C
+			holds 'any(.changed[]; .name == "voltage_divider")'
+			# At another voltage and current, an offset would not have been enough.
+			gauge 0 -a "$pack,voltage=16.4V,current=-3A" status
+			holds '(.voltage_mv - 16400 | fabs) <= 5 and (.current_ma + 3000 | fabs) <= 8'
+			holds '.state | .access == "sealed" and .cal_mode == false and .cal_enabled == false' "$part-$seed.sim"
+		done
+	done
+	gauge 5 -a $STACK calibrate voltage 12V
+	holds '.error.code == "correction"'
+	gauge 2 -a sim:cell.sim calibrate voltage 14.4V
+	untouched stack.sim
+}
+
+@test "no value is written that would make a bq34z100 drop all later writes" {
+	local setting
+
+	for setting in voltage_divider=5000 number_of_series_cells=6 pack_configuration.voltsel=0 flash_update_ok_voltage=3700; do
+		gauge 5 -a $STACK set "$setting"
+		holds '.error.code == "low-voltage"'
+	done
+	gauge 5 -a $STACK calibrate voltage 10V --allow=correction
+	holds '.error.code == "low-voltage"'
+	untouched stack.sim
+	# 10 V is enough for one cell, but not for four.
+	gauge 5 -a sim:low.sim,part=bq34z100-G1,cells=4,voltage=10V set design_capacity=2200
+	holds '.error.message | contains("11200 mV")'
+}
+
+@test "the number of cells and the divider are written in the order that keeps a bq34z100 writable" {
+	# A board of four cells, whose gauge has the divider and the count of one.
+	gauge 0 -a $STACK,poke=64/7:01,poke=104/14:1388 set number_of_series_cells=4 voltage_divider=20000 terminate_voltage=3100
+	[[ $(stored stack.sim 64 7 1) == 04 && $(stored stack.sim 104 14 2) == 4e20 && $(stored stack.sim 80 53 2) == 0c1c ]]
+	gauge 0 -a $STACK set number_of_series_cells=1 voltage_divider=5000
+}
+
+@test "real bq34z100 images flash in ROM mode, and repair a gauge that drops writes" {
+	need_samples
+	local r2=$GAUGE_SAMPLES/bqstudio/bq34z100-r2_sourccey g1=("$GAUGE_SAMPLES"/images/bq34z100-g1_*)
+	local locked=sim:locked.sim,part=bq34z100-G1,cells=3,divider=19221,voltage=11V,poke=104/14:1388
+
+	gauge 5 -a $locked set voltage_divider=19221
+	holds '.error.message | contains("--allow=unverified")'
+	gauge 5 -a $locked flash "${g1[0]}"
+	gauge 0 -a $locked flash "${g1[0]}" --allow=unverified
+	gauge 0 -a $locked set design_capacity=19000
+
+	local pack=sim:r2.sim,part=bq34z100-R2,cells=4,divider=4023,voltage=13.2V,sealed,firmware=$r2.df.fs
+	gauge 0 -a "$pack" flash "$r2.df.fs" --keep calibration
+	gauge 0 -a "$pack" verify "$r2.srec" --keep calibration
+	[[ $(stored r2.sim 48 11 2) == 2710 ]]
+
+	# This image is for four cells. Nothing could be written back after it on a board of one.
+	gauge 5 -a "sim:one.sim,part=bq34z100-R2,cells=1,divider=5000,firmware=$r2.df.fs" flash "$r2.df.fs" --keep info
+	untouched one.sim
+}
+
+@test "the flash parts take keys and authenticate" {
+	local part
+
+	for part in bq34z100-G1 bq34z100-R2 bq27742-G1; do
+		gauge 1 -a sim:$part.sim,part=$part,sealed auth
+		holds '.verdict == "factory-key"'
+		gauge 0 -a sim:$part.sim keys set "$GOLDEN/demo.keys" --serial PK1
+		gauge 0 -a sim:$part.sim -k "$GOLDEN/demo.keys" auth
+		holds '.verdict == "genuine" and .serial == "PK1"'
+		gauge 4 -a sim:$part.sim dump
+	done
+}
+
+@test "a bq34z100 that counts in scaled units says so" {
+	gauge 0 -a $STACK status
+	holds '.warnings == null'
+	gauge 0 -a $STACK set pack_configuration.scaled=1 design_energy_scale=10 design_energy=288Wh
+	[[ $(stored stack.sim 48 13 2) == 7080 ]]
+	gauge 0 -a $STACK status
+	holds '.warnings[0] | contains("SCALED")'
+	gauge 0 -a $STACK set design_capacity=20Ah
+	holds '.warnings[0] | contains("SCALED")'
+}

@@ -18,8 +18,10 @@
 
 /* Beyond these, the fixture or the design is more likely wrong than the gauge. */
 #define PLAUSIBLE_PERCENT 20.0
+#define PLAUSIBLE_DIVIDER_PERCENT 10.0
 #define PLAUSIBLE_MV 100.0
 #define PLAUSIBLE_CELSIUS 10.0
+#define HIGHEST_SINGLE_CELL_MV 6000
 
 static enum gauge_status check_resolved(struct calibration_run *run, double milliamps)
 {
@@ -43,6 +45,24 @@ enum gauge_status correct_check_values(struct calibration_run *run)
 	return check_resolved(run, current->value);
 }
 
+enum gauge_status correct_check_voltage(const struct part *part, double millivolts,
+					struct gauge_error *error)
+{
+	if (millivolts <= HIGHEST_SINGLE_CELL_MV || stored_voltage_row(part) == ROW_VOLTAGE_DIVIDER)
+		return GAUGE_OK;
+	return FAIL(error, GAUGE_BAD_INPUT, "value",
+		    "the voltage of %g mV is not from %g to %d mV, and the %s measures one cell; "
+		    "write it as in %s",
+		    millivolts, step_facts[STEP_VOLTAGE].min, HIGHEST_SINGLE_CELL_MV, part->name,
+		    step_facts[STEP_VOLTAGE].example);
+}
+
+static bool uses_divider(const struct calibration_run *run, enum step step)
+{
+	return step == STEP_VOLTAGE &&
+	       stored_voltage_row(run->session->part) == ROW_VOLTAGE_DIVIDER;
+}
+
 static enum row offset_row(const struct calibration_run *run, enum step step)
 {
 	return step == STEP_VOLTAGE ? ROW_PACK_V_OFFSET : run->thermometer;
@@ -57,6 +77,21 @@ static enum gauge_status find_reference(struct calibration_run *run, enum step s
 	if (step == STEP_CURRENT) {
 		finding->tolerance = fabs(finding->reference) * tolerance / 100;
 		return check_resolved(run, finding->reference);
+	}
+	/* A reference that was given as a value has been checked already. */
+	if (step == STEP_VOLTAGE && !uses_divider(run, step) &&
+	    finding->reference > HIGHEST_SINGLE_CELL_MV)
+		return FAIL(run->session->error, GAUGE_STATION, "fixture",
+			    "the fixture measured %g mV, but the %s measures one cell; check the "
+			    "meter and its unit",
+			    finding->reference, run->session->part->name);
+	if (uses_divider(run, step)) {
+		double divider;
+
+		/* The voltage cannot be set more finely than by one count of the divider. */
+		TRY(stored_get(run->session, ROW_VOLTAGE_DIVIDER, &divider));
+		finding->tolerance = fmax(tolerance, finding->reference / fmax(divider, 1));
+		return GAUGE_OK;
 	}
 	finding->tolerance =
 		fmax(tolerance, stored_step(run->session->part, offset_row(run, step)));
@@ -77,6 +112,7 @@ static enum gauge_status check_plausible(struct calibration_run *run, enum step 
 {
 	const struct finding *finding = &run->findings[step];
 	const char *unit = step_facts[step].unit;
+	const bool is_ratio = step == STEP_CURRENT || uses_divider(run, step);
 
 	if (fabs(correction) <= limit || session_allows(run->session, ALLOW_CORRECTION))
 		return GAUGE_OK;
@@ -84,8 +120,7 @@ static enum gauge_status check_plausible(struct calibration_run *run, enum step 
 		run->session->error, GAUGE_REFUSED, "correction",
 		"the gauge reads %.1f %s where the reference is %.1f %s, and a correction "
 		"above %g %s is implausible; check the fixture%s; --allow=correction lifts this",
-		finding->before, unit, finding->reference, unit, limit,
-		step == STEP_CURRENT ? "%" : unit,
+		finding->before, unit, finding->reference, unit, limit, is_ratio ? "%" : unit,
 		step == STEP_CURRENT ? ", and that cc_gain suits the sense resistor" : "");
 }
 
@@ -132,6 +167,18 @@ static enum gauge_status correct_gain(struct calibration_run *run, struct block_
 	TRY(put(session, ROW_CC_GAIN, gain / share, wanted));
 	TRY(put(session, ROW_CC_DELTA, gain / share * DELTA_PER_GAIN, wanted));
 	return check_plausible(run, STEP_CURRENT, 100 / share - 100, PLAUSIBLE_PERCENT);
+}
+
+/* The gate refuses a divider that would make the gauge read too low to take another write. */
+static enum gauge_status correct_divider(struct calibration_run *run, struct block_set *wanted)
+{
+	const struct finding *finding = &run->findings[STEP_VOLTAGE];
+	const double ratio = finding->reference / fmax(finding->before, 1);
+	double divider;
+
+	TRY(check_plausible(run, STEP_VOLTAGE, 100 * ratio - 100, PLAUSIBLE_DIVIDER_PERCENT));
+	TRY(stored_get(run->session, ROW_VOLTAGE_DIVIDER, &divider));
+	return put(run->session, ROW_VOLTAGE_DIVIDER, round(divider * ratio), wanted);
 }
 
 static enum gauge_status correct_offset(struct calibration_run *run, enum step step,
@@ -190,10 +237,16 @@ static enum gauge_status find_corrections(struct calibration_run *run, struct bl
 	TRY(sample(run, &sampling));
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].before = sampling.reading[step];
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (run_wants(run, step))
-			TRY(step == STEP_CURRENT ? correct_gain(run, wanted)
-						 : correct_offset(run, step, wanted));
+	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+		if (!run_wants(run, step))
+			continue;
+		if (step == STEP_CURRENT)
+			TRY(correct_gain(run, wanted));
+		else if (uses_divider(run, step))
+			TRY(correct_divider(run, wanted));
+		else
+			TRY(correct_offset(run, step, wanted));
+	}
 	return GAUGE_OK;
 }
 
@@ -205,6 +258,9 @@ enum gauge_status correct_readings(struct calibration_run *run)
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (run_wants(run, step))
 			TRY(find_reference(run, step));
+	/* A run that was killed may have left the gauge in calibration mode. */
+	if (!run_is_raw(run))
+		TRY(mode_leave(run));
 	TRY(find_corrections(run, &wanted));
 	/* These steady samples save the gate from reading the voltage again. */
 	if (run_wants(run, STEP_VOLTAGE) && !run_is_raw(run))

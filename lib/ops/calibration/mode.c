@@ -33,7 +33,7 @@ static bool can_toggle(const struct calibration_run *run)
 /* CAL_ENABLE is a toggle that cannot be read, so it is sent only once ENTER_CAL has not worked. */
 enum gauge_status mode_enter(struct calibration_run *run)
 {
-	if (!run_is_raw(run) || run->in_mode)
+	if (!run_has_mode(run) || run->in_mode)
 		return GAUGE_OK;
 	TRY(access_open(run->session, GAUGE_UNSEALED));
 	TRY(switch_mode(run, true, ENTER_TRIES));

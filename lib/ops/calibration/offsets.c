@@ -132,7 +132,7 @@ static enum gauge_status measure(struct calibration_run *run, enum step step)
 	TRY(await_end(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
 	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
 		return refuse_current(session, "during the measurement the gauge read", peak);
-	if (step == STEP_BOARD_OFFSET && !run_is_raw(run))
+	if (step == STEP_BOARD_OFFSET && !run_has_mode(run))
 		return GAUGE_OK;
 	TRY(control_run(session, "cc_offset_save", NULL));
 	link_sleep(session->link, MILLISECONDS(session->traits->commit_ms));
@@ -237,10 +237,13 @@ enum gauge_status offsets_calibrate(struct calibration_run *run)
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/* In calibration mode, measuring the board offset takes in the CC offset. */
-	if (run_wants(run, STEP_CC_OFFSET) && !(board && run_is_raw(run)))
+	if (run_wants(run, STEP_CC_OFFSET) && !(board && run_has_mode(run)))
 		TRY(measure(run, STEP_CC_OFFSET));
 	if (board)
 		TRY(measure(run, STEP_BOARD_OFFSET));
+	/* The ordinary readings are not to be trusted in calibration mode. */
+	if (!run_is_raw(run))
+		TRY(mode_leave(run));
 	TRY(judge(run, last));
 	run->findings[STEP_CC_OFFSET] = *finding;
 	return report_changes(run);

@@ -17,7 +17,7 @@ const struct step_facts step_facts[STEP_COUNT] = {
 	{ "cc_offset", "mA", 1, INT16_MIN, INT16_MAX, "0mA", "idle_current_ma" },
 	{ "board_offset", "mA", 1, INT16_MIN, INT16_MAX, "0mA", "idle_current_ma" },
 	{ "current", "mA", 1, INT16_MIN, INT16_MAX, "-1000mA", "current_error_ma" },
-	{ "voltage", "mV", 1, 1000, 6000, "3.8V", "voltage_error_mv" },
+	{ "voltage", "mV", 1, 1000, UINT16_MAX, "3.8V", "voltage_error_mv" },
 	{ "temperature", "°C", 0.1, -40, 125, "25C", "temperature_error_c" },
 };
 

@@ -22,7 +22,9 @@ enum gauge_status calibration_check_part(const struct gauge_calibration *calibra
 			return FAIL(error, GAUGE_REFUSED, "unsupported",
 				    "the %s has no known way to do the %s step; leave it out",
 				    part->name, step_names[step]);
-	return GAUGE_OK;
+	if (calibration->steps[STEP_VOLTAGE].fixture.command.count)
+		return GAUGE_OK;
+	return correct_check_voltage(part, calibration->steps[STEP_VOLTAGE].value, error);
 }
 
 enum gauge_status run_check_contact(const struct calibration_run *run)
@@ -42,7 +44,7 @@ static enum gauge_status remember_rows(struct calibration_run *run)
 		[STEP_CC_OFFSET] = 1u << ROW_CC_OFFSET,
 		[STEP_BOARD_OFFSET] = 1u << ROW_CC_OFFSET | 1u << ROW_BOARD_OFFSET,
 		[STEP_CURRENT] = 1u << ROW_CC_GAIN | 1u << ROW_CC_DELTA,
-		[STEP_VOLTAGE] = 1u << ROW_PACK_V_OFFSET,
+		[STEP_VOLTAGE] = 1u << stored_voltage_row(run->session->part),
 		[STEP_TEMPERATURE] = 1u << run->thermometer,
 	};
 
@@ -63,13 +65,14 @@ static enum gauge_status take_steps(struct calibration_run *run)
 
 	TRY(session_need(session, NEED_TABLE));
 	/* A run that was killed may have left the gauge in either mode, or measuring. */
-	run->in_mode = run_is_raw(run) && control_status_has(session, "calmode");
+	run->in_mode = run_has_mode(run) && control_status_has(session, "calmode");
 	TRY(calibration_check_part(run->plan, session->part, session->error));
 	TRY(correct_check_values(run));
 	TRY(offsets_await_idle(run));
 	TRY(config_update_leave(session));
 	TRY(access_open(session, GAUGE_UNSEALED));
 	TRY(remember_rows(run));
+	TRY(reading_check_scales(session));
 	if (plan_has_any(run->plan, 0, FIRST_REFERENCED))
 		TRY(offsets_calibrate(run));
 	if (plan_has_any(run->plan, FIRST_REFERENCED, STEP_COUNT))

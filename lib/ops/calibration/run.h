@@ -39,12 +39,22 @@ static inline bool run_is_raw(const struct calibration_run *run)
  */
 enum gauge_status run_check_contact(const struct calibration_run *run);
 
+/* Whether the gauge measures its offsets only in calibration mode. */
+static inline bool run_has_mode(const struct calibration_run *run)
+{
+	return run_is_raw(run) || (part_subcommand(run->session->part, "enter_cal") &&
+				   part_subcommand(run->session->part, "exit_cal"));
+}
+
 /* offsets.c: the gauge's own measurements, with no current. */
 enum gauge_status offsets_await_idle(struct calibration_run *run);
 enum gauge_status offsets_calibrate(struct calibration_run *run);
 
 /* correct.c: current, voltage and temperature. */
 enum gauge_status correct_check_values(struct calibration_run *run);
+/* GAUGE_BAD_INPUT for a reference of several cells on a part that measures one. */
+enum gauge_status correct_check_voltage(const struct part *part, double millivolts,
+					struct gauge_error *error);
 enum gauge_status correct_readings(struct calibration_run *run);
 
 #endif

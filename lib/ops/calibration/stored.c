@@ -8,11 +8,16 @@ const struct part_parameter *stored_row(const struct part *part, enum row row)
 {
 	static const char *const ids[ROW_COUNT] = {
 		"cc_gain",         "cc_delta",        "cc_offset",     "board_offset",
-		"int_temp_offset", "ext_temp_offset", "pack_v_offset",
+		"int_temp_offset", "ext_temp_offset", "pack_v_offset", "voltage_divider",
 	};
 	const struct part_parameter *parameter = part_parameter(part, ids[row]);
 
 	return parameter && value_is_number(parameter->type) ? parameter : NULL;
+}
+
+enum row stored_voltage_row(const struct part *part)
+{
+	return stored_row(part, ROW_VOLTAGE_DIVIDER) ? ROW_VOLTAGE_DIVIDER : ROW_PACK_V_OFFSET;
 }
 
 static bool can_sample(const struct part *part, const char *command)
@@ -42,7 +47,7 @@ bool stored_supports(const struct part *part, enum step step)
 		return stored_row(part, ROW_CC_GAIN) && stored_row(part, ROW_CC_DELTA) &&
 		       can_sample(part, "average_current");
 	case STEP_VOLTAGE:
-		return stored_row(part, ROW_PACK_V_OFFSET) && can_sample(part, "voltage");
+		return stored_row(part, stored_voltage_row(part)) && can_sample(part, "voltage");
 	default:
 		return stored_row(part, ROW_INT_TEMP_OFFSET) && can_sample(part, "temperature");
 	}

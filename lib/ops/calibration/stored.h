@@ -17,11 +17,14 @@ enum row {
 	ROW_INT_TEMP_OFFSET,
 	ROW_EXT_TEMP_OFFSET,
 	ROW_PACK_V_OFFSET,
+	ROW_VOLTAGE_DIVIDER,
 	ROW_COUNT,
 };
 
 /* NULL if the table lacks it. */
 const struct part_parameter *stored_row(const struct part *part, enum row row);
+/* The row that the voltage step corrects: the divider on a part that has one, else the offset. */
+enum row stored_voltage_row(const struct part *part);
 bool stored_supports(const struct part *part, enum step step);
 /* What one step of a voltage or temperature offset is worth in mV or °C. */
 double stored_step(const struct part *part, enum row row);

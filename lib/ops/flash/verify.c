@@ -3,7 +3,7 @@
 #include "device/rom.h"
 #include "ops/flash/rom_program.h"
 #include "ops/write/compare.h"
-#include "ops/write/plan.h"
+#include "ops/write/implied.h"
 
 static enum gauge_status verify_rom_image(struct session *session, const struct plan *plan)
 {
@@ -22,6 +22,7 @@ static enum gauge_status verify_rom_image(struct session *session, const struct 
 			    image->path);
 	json_set_text(session->fields, "verified_by", has_layout ? "blocks" : NULL);
 	TRY(compare_and_report(session, &plan->wanted, 0));
+	TRY(implied_verify(session, plan));
 	if (has_layout && image->rom->kind != ROM_IMAGE_FIRMWARE)
 		return GAUGE_OK;
 	if (session_has(session, GAUGE_DRY_RUN)) {
@@ -56,7 +57,9 @@ static enum gauge_status verify(struct session *session, const struct gauge_imag
 	if (plan->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to verify",
 			    image->path);
-	return compare_and_report(session, &plan->wanted, 0);
+	/* A gauge that keeps its data in RAM has no IT_ENABLE: it is always learning. */
+	return compare_and_report(session, &plan->wanted,
+				  session->traits->storage == STORAGE_RAM ? GROUP_LEARNED : 0);
 }
 
 enum gauge_status gauge_verify(struct gauge_pack *pack, const struct gauge_image *image,

@@ -15,7 +15,9 @@
 #include "ops/keys/rekey.h"
 #include "ops/write/compare.h"
 #include "ops/write/describe.h"
+#include "ops/write/divider.h"
 #include "ops/write/gate.h"
+#include "ops/write/implied.h"
 
 /* A plan that is being carried out. */
 struct plan_progress {
@@ -65,6 +67,8 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 		if (progress->wants_config_update)
 			TRY(config_update_enter(session));
 		TRY(write_unlisted(session, batch));
+		if (part_has_divider(session->part))
+			TRY(divider_write_raising_blocks(session, batch));
 		TRY(block_write_each(session, batch));
 	}
 	block_set_wipe(batch);
@@ -205,6 +209,7 @@ static enum gauge_status verify(const struct plan_progress *progress)
 
 	if (progress->sent_subcommand && !plan->is_by_name)
 		TRY(control_read_status(session));
+	TRY(implied_verify(session, plan));
 	if (plan->is_intermediate)
 		return GAUGE_OK;
 	/* The gauge counts each reset in its history, and leaving ROM mode is one. */

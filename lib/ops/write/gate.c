@@ -7,6 +7,8 @@
 #include "device/access.h"
 #include "device/block.h"
 #include "device/rom.h"
+#include "ops/write/divider.h"
+#include "ops/write/implied.h"
 #include "parts/limits.h"
 
 /* Puts the file and line of the action before the message of a refusal. */
@@ -57,6 +59,7 @@ static enum gauge_status check_subcommand(struct session *session, const struct 
 		return FAIL(session->error, GAUGE_REFUSED, "mode",
 			    "subcommand 0x%04x enters a mode that this command could not leave",
 			    code);
+	TRY(control_check_shutdown(session, code));
 	if (session_allows(session, ALLOW_SUBCOMMAND))
 		return GAUGE_OK;
 	if (code >= CONTROL_FIRST_KEY_WORD)
@@ -204,6 +207,30 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 		    image->path);
 }
 
+/*
+ * ROM mode can always replace an image whose divider does not suit the board, so that is only a
+ * warning. It is refused if values must be written afterwards, which the gauge would then drop.
+ */
+static enum gauge_status check_rom_divider(struct session *session, const struct plan *plan)
+{
+	struct block_set contents = { 0 };
+
+	if (session_allows(session, ALLOW_UNVERIFIED))
+		return GAUGE_OK;
+
+	enum gauge_status status = image_contents(session->options, plan->image, plan->part,
+						  &contents, session->error);
+
+	if (status == GAUGE_OK)
+		status = divider_check_voltage(session, &contents);
+	block_set_wipe(&contents);
+	if (status != GAUGE_REFUSED || plan->keep || plan->is_intermediate)
+		return status;
+	SESSION_WARN(session, "%s may be for another board: %s", plan->image->path,
+		     session->error->message);
+	return GAUGE_OK;
+}
+
 static enum gauge_status check_rom_image(struct session *session, struct plan *plan)
 {
 	const struct gauge_image *image = plan->image;
@@ -218,6 +245,8 @@ static enum gauge_status check_rom_image(struct session *session, struct plan *p
 	TRY(access_open(session, GAUGE_FULL_ACCESS));
 	TRY(kind == ROM_IMAGE_EEPROM ? gate_check_voltage(session, NULL)
 				     : gate_check_erase_voltage(session));
+	if (part_has_divider(session->part) && plan->part == session->part)
+		TRY(check_rom_divider(session, plan));
 	if (plan->keep & ~(uint32_t)GROUP_KEYS) {
 		TRY(session_need(session, NEED_TABLE));
 		if (kind == ROM_IMAGE_FIRMWARE &&
@@ -246,6 +275,7 @@ enum gauge_status gate_check(struct session *session, struct plan *plan)
 	if (plan_rom(plan)) {
 		TRY(check_rom_image(session, plan));
 	} else {
+		TRY(implied_add(session, plan));
 		TRY(gate_check_values(session, plan));
 		TRY(gate_check_keys(session, &plan->wanted));
 	}

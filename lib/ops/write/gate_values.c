@@ -5,6 +5,7 @@
 #include "device/access.h"
 #include "device/block.h"
 #include "device/reading.h"
+#include "ops/write/divider.h"
 #include "ops/write/gate.h"
 #include "parts/limits.h"
 #include "parts/value.h"
@@ -60,6 +61,11 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
 			SESSION_WARN(session, "without a table the cell voltage cannot be checked");
 		return GAUGE_OK;
 	}
+	/* Writing RAM needs no particular voltage. */
+	if (session->traits->storage == STORAGE_RAM)
+		return GAUGE_OK;
+	if (part_has_divider(session->part))
+		return divider_check_voltage(session, wanted);
 	TRY(find_flash_threshold(session, wanted, &threshold));
 	return check_voltage(session, command, threshold);
 }
@@ -69,6 +75,9 @@ enum gauge_status gate_check_erase_voltage(struct session *session)
 	/* Every gauge that keeps its firmware in flash has Voltage() here. */
 	static const struct part_command usual = { .code = 0x08, .type = { VALUE_UNSIGNED, 2 } };
 
+	/* A wrong divider makes a charged pack read low, and only ROM mode can then correct it. */
+	if (part_has_divider(session->part) && session_allows(session, ALLOW_UNVERIFIED))
+		return GAUGE_OK;
 	if (session->part || session_allows(session, ALLOW_UNVERIFIED))
 		return gate_check_voltage(session, NULL);
 
@@ -208,14 +217,22 @@ static enum gauge_status check_chemistry(struct session *session, const struct b
 			continue;
 		TRY(block_get_value(session, row, old));
 		value_after_write(row, wanted, &session->block_cache, &after);
-		if (after.is_changed)
-			return FAIL(session->error, GAUGE_REFUSED, "chemistry",
-				    "this would change the Chem ID from %.10s to %.10s without the "
-				    "chemistry's tables, so only the label would change; flash a "
-				    "file that holds them (.dffs, .df.fs or .srec); "
-				    "--allow=chemistry lifts this",
-				    value_text(row, old, old_text),
-				    value_text(row, after.bytes, new_text));
+		if (!after.is_changed)
+			continue;
+		error_set(session->error, "chemistry",
+			  "this would change the Chem ID from %.10s to %.10s without the "
+			  "chemistry's tables, so only the label would change; flash a file that "
+			  "holds them (%s)",
+			  value_text(row, old, old_text), value_text(row, after.bytes, new_text),
+			  part->traits.storage == STORAGE_RAM ? ".gm.fs"
+							      : ".dffs, .df.fs or .srec");
+		for (size_t j = 0, listed = 0; j < part->subcommand_count; j++)
+			if (part->subcommands[j].selects_chem_id)
+				error_append(session->error, "%s 0x%04x",
+					     listed++ ? "," : ", or choose a built-in one:",
+					     part->subcommands[j].selects_chem_id);
+		error_append(session->error, "; --allow=chemistry lifts this");
+		return GAUGE_REFUSED;
 	}
 	return GAUGE_OK;
 }
@@ -241,8 +258,16 @@ static void warn_of_ram(struct session *session, const struct block_set *wanted)
 		const struct part_subclass *subclass =
 			part_subclass(session->part, block->subclass);
 
-		if (subclass && subclass->in_ram && block_needs_commit(session, block) &&
-		    session_first_time(session, WARNING_RAM))
+		if (!subclass || !subclass->in_ram || !block_needs_commit(session, block) ||
+		    !session_first_time(session, WARNING_RAM))
+			continue;
+		if (session->traits->storage == STORAGE_RAM)
+			SESSION_WARN(
+				session,
+				"the %s keeps all its settings in RAM, and loses them at power-off "
+				"and on a reset; 'gaugectl restore' writes them again",
+				session->part->name);
+		else
 			SESSION_WARN(session,
 				     "the %s keeps subclass %u (%s) in RAM: values there will not "
 				     "survive a reset",
@@ -254,6 +279,7 @@ static enum gauge_status check_by_table(struct session *session, const struct pl
 {
 	const struct part *part = session->part;
 	const struct block_set *wanted = &plan->wanted;
+	bool has_scaled_unit = false;
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	/* A parameter may reach into a block that the plan does not write. */
@@ -262,20 +288,26 @@ static enum gauge_status check_by_table(struct session *session, const struct pl
 		    block_set_touch(wanted, &part->parameters[i]))
 			TRY(block_get_value(session, &part->parameters[i], bytes));
 	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_ALL));
-	TRY(check_chemistry(session, wanted));
+	if (!plan->chosen_chem_id)
+		TRY(check_chemistry(session, wanted));
 	TRY(check_unlisted(session, wanted));
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
 		struct value_after after;
 
-		if (row->subclass == session->traits->key_subclass)
+		/* A Chem ID that a subcommand chooses is not written. */
+		if (row->subclass == session->traits->key_subclass ||
+		    (plan->chosen_chem_id && strcmp(row->id, "chem_id") == 0))
 			continue;
 		value_after_write(row, wanted, &session->block_cache, &after);
 		if (after.is_named && after.is_changed)
 			TRY(gate_check_row(session, row));
+		/* The letter m starts every unit of voltage, current, charge, power and energy. */
+		if (after.is_named && after.is_changed && row->unit[0] == 'm')
+			has_scaled_unit = true;
 	}
 	warn_of_ram(session, wanted);
-	return GAUGE_OK;
+	return has_scaled_unit ? reading_check_scales(session) : GAUGE_OK;
 }
 
 enum gauge_status gate_check_values(struct session *session, const struct plan *plan)

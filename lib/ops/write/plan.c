@@ -6,6 +6,7 @@
 
 #include "device/block.h"
 #include "ops/write/gate.h"
+#include "ops/write/implied.h"
 #include "parts/value.h"
 
 static enum gauge_status add_block_actions(struct plan *plan, const struct block_set *blocks,
@@ -105,7 +106,7 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 		for (size_t i = 0; i < image->actions.count; i++)
 			TRY(action_list_add(&plan->actions, &image->actions.items[i],
 					    session->error));
-		return GAUGE_OK;
+		return implied_add(session, plan);
 	}
 	if (image->snapshot) {
 		const uint32_t skipped = block_set_drop_groups(
@@ -113,5 +114,6 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 
 		json_set(session->fields, "skipped_groups", groups_to_json(skipped));
 	}
-	return add_block_actions(plan, &plan->wanted, session->error);
+	TRY(add_block_actions(plan, &plan->wanted, session->error));
+	return implied_add(session, plan);
 }

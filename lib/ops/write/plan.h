@@ -25,6 +25,8 @@ struct plan {
 	bool is_by_name;
 	/* More steps follow in this session. They do the last verification, the seal and HDQ. */
 	bool is_intermediate;
+	bool has_implied_values; /* implied_add() has run */
+	uint16_t chosen_chem_id; /* the built-in chemistry that the actions choose, or 0 */
 	bool has_passed_gate;
 };
 

@@ -27,8 +27,6 @@ enum way {
 	WAY_COUNT,
 };
 
-static const enum way ways[] = { BY_ID, BY_SPELLING, BY_LOCATION, BY_HALF, SHORT_EXPORT_ROW };
-
 struct trial {
 	struct slot *slot;
 	struct gauge_pack *pack;
@@ -226,9 +224,7 @@ static void try_way(struct trial *trial, enum way way, const uint8_t *before)
 	const size_t size = row->type.size;
 	uint8_t wanted[VALUE_MAX_SIZE], after[VALUE_MAX_SIZE];
 
-	/*
-	 * A text is only replaced whole, and a gauge whose threshold is too high takes no repair.
-	 */
+	/* A text is only replaced whole. */
 	if (row->type.kind == VALUE_STRING &&
 	    (way == BY_BIT || way == JSON_BIT || way == BY_HALF || way == JSON_HALF))
 		return;
@@ -236,16 +232,8 @@ static void try_way(struct trial *trial, enum way way, const uint8_t *before)
 
 	const uint32_t which = change(trial, way, wanted);
 
-	if (strcmp(row->id, "flash_update_ok_voltage") == 0 &&
-	    value_number(row->type, wanted) > 3500 && is_inside(row, wanted))
-		return;
-
-	/* These rows change the reported cell voltage, and too low a one takes no repair either. */
-	if (part_parameter(trial->part, "voltage_divider") &&
-	    (strcmp(row->id, "voltage_divider") == 0 ||
-	     strcmp(row->id, "number_of_series_cells") == 0) &&
-	    is_inside(row, wanted))
-		return;
+	/* The reseal bit is the gauge's own: once it has sealed, it sets the bit again. */
+	wanted[0] &= (uint8_t)~bit_mask(row->bits, "reseal");
 
 	const enum gauge_status status = write_value(trial, way, which, wanted);
 
@@ -286,12 +274,10 @@ static enum gauge_status try_part(struct slot *slot, struct gauge_pack *pack, vo
 		if (trial.row->group == GROUP_KEYS)
 			continue;
 		read_bytes(&trial, trial.row->offset, trial.row->type.size, before);
-		for (size_t j = 0; j < COUNT(ways); j++)
-			try_way(&trial, ways[j], before);
+		for (enum way way = 0; way < WAY_COUNT; way++)
+			try_way(&trial, way, before);
 	}
-	for (const enum way *at = ways; at < ways + COUNT(ways); at++) {
-		const enum way way = *at;
-
+	for (enum way way = 0; way < WAY_COUNT; way++) {
 		if (!trial.written[way] || !trial.refused[way] || !trial.forced[way])
 			fail_msg("%s, way %d: %u written, %u refused, %u forced", trial.part->name,
 				 way, trial.written[way], trial.refused[way], trial.forced[way]);
@@ -305,7 +291,8 @@ static void no_way_of_naming_a_value_passes_its_limits(void **state)
 
 	(void)state;
 	slot_init(&slot, "voltage=4000");
-	assert_ok(gauge_options_allow(slot.options, "unconfirmed", &slot.error), &slot.error);
+	assert_ok(gauge_options_allow(slot.options, "unconfirmed,chemistry", &slot.error),
+		  &slot.error);
 	for (size_t i = 0; i < slot.options->catalog.count; i++) {
 		struct part *part = slot.options->catalog.parts[i];
 

@@ -17,12 +17,6 @@ enum map_column {
 	EVIDENCE
 };
 
-static const char *const mapped_parts[] = {
-	"bq27425-G1", "bq27425-G2",   "bq27510-G1",  "bq27510-G2",  "bq27510-G3", "bq27541",
-	"bq27541-G1", "bq27541-V200", "bq27542-G1",  "bq27545-G1",  "bq27546-G1", "bq27426",
-	"bq27441-G1", "bq27742-G1",   "bq34z100-G1", "bq34z100-R2",
-};
-
 /* An empty cell agrees with anything. */
 static bool agrees(const char *cell, double number, double tolerance)
 {
@@ -98,14 +92,14 @@ static void every_row_of_every_map_is_in_its_table(void **state)
 	size_t rows = 0;
 
 	(void)state;
-	for (size_t i = 0; i < COUNT(mapped_parts); i++) {
+	for (size_t i = 0; i < catalog.count; i++) {
 		struct tsv map;
 		char name[64];
 
-		snprintf(name, sizeof(name), "maps/%s.tsv", mapped_parts[i]);
+		snprintf(name, sizeof(name), "maps/%s.tsv", catalog.parts[i]->name);
 		for (tsv_open(&map, name); tsv_next(&map); rows++)
 			if (*map.cell[OFFSET])
-				check_row(builtin(mapped_parts[i]), &map);
+				check_row(catalog.parts[i], &map);
 	}
 	assert_true(rows > 2400);
 }

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: MIT
+/* Predicts the voltage that a gauge with a divider will report, and orders its writes by that. */
+#include "ops/write/divider.h"
+
+#include <math.h>
+
+#include "device/block.h"
+#include "device/reading.h"
+#include "parts/limits.h"
+#include "parts/value.h"
+
+/* With VOLTSEL clear, the gauge divides its input by this before it measures. */
+#define INTERNAL_DIVIDER 5
+/* The gauge measures once a second. */
+#define NEW_READING_WAIT MILLISECONDS(1100)
+
+/* The stored values that decide whether the gauge takes a write. */
+struct voltage_settings {
+	double gain; /* the reported voltage is proportional to this */
+	double cells, lowest_cell_mv;
+};
+
+bool part_has_divider(const struct part *part)
+{
+	return part && part_parameter(part, "voltage_divider") && part_command(part, "voltage");
+}
+
+/* Leaves the number alone if the table lacks the row. */
+static enum gauge_status read_number(struct session *session, const struct block_set *wanted,
+				     const char *id, double *number)
+{
+	const struct part_parameter *row = part_parameter(session->part, id);
+	struct value_after after;
+
+	if (!row)
+		return GAUGE_OK;
+	TRY(block_get_value(session, row, after.bytes));
+	if (wanted)
+		value_after_write(row, wanted, &session->block_cache, &after);
+	*number = value_number(row->type, after.bytes);
+	return GAUGE_OK;
+}
+
+/* The settings once wanted is written, or with NULL those that the pack has now. */
+static enum gauge_status read_settings(struct session *session, const struct block_set *wanted,
+				       struct voltage_settings *settings)
+{
+	const struct part_parameter *row = part_parameter(session->part, "pack_configuration");
+	double configuration = 0;
+
+	*settings = (struct voltage_settings){ .gain = 1, .cells = 1 };
+	TRY(read_number(session, wanted, "voltage_divider", &settings->gain));
+	TRY(read_number(session, wanted, "number_of_series_cells", &settings->cells));
+	TRY(read_number(session, wanted, "flash_update_ok_voltage", &settings->lowest_cell_mv));
+	TRY(read_number(session, wanted, "pack_configuration", &configuration));
+	if (row && (int64_t)configuration & bit_mask(row->bits, "voltsel"))
+		settings->gain *= INTERNAL_DIVIDER;
+	settings->cells = fmax(settings->cells, 1);
+	return GAUGE_OK;
+}
+
+enum gauge_status divider_check_voltage(struct session *session, const struct block_set *wanted)
+{
+	struct voltage_settings now, after;
+
+	TRY(read_settings(session, NULL, &now));
+	TRY(read_settings(session, wanted, &after));
+	if (!session->voltage_mv || session->voltage_mv < now.cells * now.lowest_cell_mv)
+		TRY(reading_take_voltage(session, part_command(session->part, "voltage")));
+	if (session->voltage_mv < now.cells * now.lowest_cell_mv)
+		return FAIL(
+			session->error, GAUGE_REFUSED, "low-voltage",
+			"the gauge reports %d mV, and writes no flash below %.0f mV (%.0f x %.0f "
+			"mV); charge the pack; if it is charged, the gauge's divider or number of "
+			"cells is wrong: flash a .df.fs or .srec with --allow=unverified",
+			session->voltage_mv, now.cells * now.lowest_cell_mv, now.cells,
+			now.lowest_cell_mv);
+
+	const double predicted = session->voltage_mv * after.gain / fmax(now.gain, 1);
+
+	if (predicted < after.cells * after.lowest_cell_mv)
+		return FAIL(
+			session->error, GAUGE_REFUSED, "low-voltage",
+			"with the new values the gauge would report about %.0f mV, and take no "
+			"further write below %.0f mV (%.0f x %.0f mV); give voltage_divider, "
+			"number_of_series_cells and pack_configuration.voltsel together, to suit "
+			"the board",
+			predicted, after.cells * after.lowest_cell_mv, after.cells,
+			after.lowest_cell_mv);
+	return GAUGE_OK;
+}
+
+/* How far the reported voltage lies above its limit, as a ratio, but for a constant factor. */
+static double margin(const struct voltage_settings *settings)
+{
+	return settings->gain / settings->cells / fmax(settings->lowest_cell_mv, 1);
+}
+
+enum gauge_status divider_write_raising_blocks(struct session *session,
+					       const struct block_set *batch)
+{
+	struct block_set raising = { 0 }, one = { 0 };
+	struct voltage_settings now, after;
+
+	TRY(read_settings(session, NULL, &now));
+	for (size_t i = 0; i < batch->count; i++) {
+		block_set_wipe(&one);
+		TRY(block_set_merge_block(&one, &batch->blocks[i], session->error));
+		TRY(read_settings(session, &one, &after));
+		/* Any later check must read the voltage again. */
+		if (after.gain != now.gain)
+			session->voltage_mv = 0;
+		if (margin(&after) > margin(&now))
+			TRY(block_set_merge(&raising, &one, session->error));
+	}
+	if (raising.count == 0 || raising.count == batch->count)
+		return GAUGE_OK;
+	TRY(block_write_each(session, &raising));
+	link_sleep(session->link, NEW_READING_WAIT);
+	return GAUGE_OK;
+}

@@ -1,0 +1,249 @@
+// SPDX-License-Identifier: MIT
+/* Adds to a plan what its values imply on this part, so that the gate checks that too. */
+#include "ops/write/implied.h"
+
+#include <string.h>
+
+#include "device/block.h"
+#include "device/control.h"
+#include "ops/write/compare.h"
+#include "parts/limits.h"
+#include "parts/value.h"
+
+/* An F4 keeps its sign in the top bit of its second byte. */
+#define F4_SIGN_BIT 23
+
+/* The number that the row will hold once wanted is written. */
+static enum gauge_status number_after(struct session *session, const struct block_set *wanted,
+				      const struct part_parameter *row, double *number)
+{
+	struct value_after after;
+
+	TRY(block_get_value(session, row, after.bytes));
+	value_after_write(row, wanted, &session->block_cache, &after);
+	*number = value_number(row->type, after.bytes);
+	return GAUGE_OK;
+}
+
+/* Whether the user has given the row a value, as opposed to a snapshot repeating its donor's. */
+static bool is_edited(const struct block_set *wanted, const struct part_parameter *row)
+{
+	struct value_after after;
+
+	value_after_write(row, wanted, NULL, &after);
+	return after.is_edited;
+}
+
+/*
+ * Makes the plan leave these bytes in the field. A block action that writes the field already is
+ * corrected in place, so that the pack never holds the earlier value.
+ */
+static enum gauge_status put_field(struct plan *plan, const struct part_field *field,
+				   const uint8_t *bytes, struct gauge_error *error)
+{
+	struct block_set blocks = { 0 };
+
+	TRY(block_set_put_field(&blocks, field, bytes, error));
+	for (size_t i = 0; i < blocks.count; i++) {
+		const struct block *block = &blocks.blocks[i];
+		struct block *last = NULL;
+
+		for (size_t j = 0; j < plan->actions.count; j++) {
+			struct action *action = &plan->actions.items[j];
+
+			if (action->kind == ACTION_WRITE_BLOCK &&
+			    action->block.subclass == block->subclass &&
+			    action->block.index == block->index)
+				last = &action->block;
+		}
+		if (!last) {
+			const struct action write = { .kind = ACTION_WRITE_BLOCK, .block = *block };
+
+			TRY(action_list_add(&plan->actions, &write, error));
+			continue;
+		}
+		block_overlay(last, block, last->data);
+		for (size_t at = 0; at < BLOCK_SIZE; at++)
+			last->known[at] |= block->known[at];
+	}
+	return block_set_merge(&plan->wanted, &blocks, error);
+}
+
+/* Works out the checksum as it must be once wanted is written. */
+static enum gauge_status find_sum(struct session *session, const struct block_set *wanted,
+				  const struct part_parameter *checksum, uint8_t *bytes)
+{
+	double sum = 0, term;
+
+	for (size_t i = 0; i < checksum->sum_count; i++) {
+		TRY(number_after(session, wanted,
+				 part_parameter(session->part, checksum->sum_of[i]), &term));
+		sum += term;
+	}
+	return value_from_number(checksum, sum, bytes, session->error);
+}
+
+/* An image always brings the checksum with it, which also repairs one that was false before. */
+static enum gauge_status add_checksum(struct session *session, struct plan *plan,
+				      const struct part_parameter *checksum)
+{
+	bool is_concerned = plan->image || block_set_touch(&plan->wanted, checksum);
+	uint8_t bytes[VALUE_MAX_SIZE];
+	char text[VALUE_TEXT_SIZE];
+	double given;
+
+	for (size_t i = 0; i < checksum->sum_count; i++)
+		if (block_set_touch(&plan->wanted,
+				    part_parameter(session->part, checksum->sum_of[i])))
+			is_concerned = true;
+	if (!is_concerned)
+		return GAUGE_OK;
+	TRY(find_sum(session, &plan->wanted, checksum, bytes));
+	TRY(number_after(session, &plan->wanted, checksum, &given));
+	if (is_edited(&plan->wanted, checksum) && given != value_number(checksum->type, bytes)) {
+		if (session_allows(session, ALLOW_RANGE))
+			return GAUGE_OK;
+		return FAIL(
+			session->error, GAUGE_REFUSED, "range",
+			"%s must be %.20s to match the values that it adds up, or the gauge turns "
+			"the pack's output off; give that, or leave it out to have it worked "
+			"out; --allow=range lifts this",
+			checksum->id, value_text(checksum, bytes, text));
+	}
+	return put_field(plan, &(struct part_field){ *checksum, true, -1 }, bytes, session->error);
+}
+
+/* Only a gain that is plausible without its sign is changed, as its location may be unconfirmed. */
+static enum gauge_status add_positive_gain(struct session *session, struct plan *plan)
+{
+	static const uint8_t cleared[VALUE_MAX_SIZE];
+	const struct part_parameter *row = part_parameter(session->part, "cc_gain");
+	double gain;
+
+	if (!row || row->type.kind != VALUE_FLOAT || is_edited(&plan->wanted, row))
+		return GAUGE_OK;
+	TRY(number_after(session, &plan->wanted, row, &gain));
+	if (gain > 0 || -gain < row->min || -gain > row->max)
+		return GAUGE_OK;
+	SESSION_WARN(
+		session,
+		"this gauge has started with a negative cc_gain, which reverses the sign of the "
+		"current; every write by gaugectl makes it positive");
+	return put_field(plan, &(struct part_field){ *row, false, F4_SIGN_BIT }, cleared,
+			 session->error);
+}
+
+/* The subcommand comes before all blocks, because it replaces values that the plan may set. */
+static enum gauge_status add_chemistry_choice(struct session *session, struct plan *plan)
+{
+	const struct part *part = session->part;
+	const struct part_parameter *row = part_parameter(part, "chem_id");
+	const struct part_subcommand *choice = NULL;
+	double now, wanted;
+
+	if (!row || !part->traits.config_update || !block_set_touch(&plan->wanted, row))
+		return GAUGE_OK;
+	TRY(number_after(session, &(struct block_set){ 0 }, row, &now));
+	TRY(number_after(session, &plan->wanted, row, &wanted));
+	for (size_t i = 0; i < part->subcommand_count; i++)
+		if (part->subcommands[i].selects_chem_id &&
+		    part->subcommands[i].selects_chem_id == wanted)
+			choice = &part->subcommands[i];
+	if (!choice || now == wanted)
+		return GAUGE_OK;
+
+	const struct action first[] = {
+		{ .kind = ACTION_ENTER_CONFIG_UPDATE,
+		  .code = part_subcommand(part, "set_cfgupdate")->code },
+		{ .kind = ACTION_SUBCOMMAND, .code = choice->code },
+		{ .kind = ACTION_LEAVE_CONFIG_UPDATE,
+		  .code = part_subcommand(part, "soft_reset")->code },
+	};
+	const size_t count = plan->actions.count;
+
+	for (size_t i = 0; i < COUNT(first); i++)
+		TRY(action_list_add(&plan->actions, &first[i], session->error));
+
+	struct action *items = plan->actions.items;
+
+	memmove(items + COUNT(first), items, count * sizeof(*items));
+	memcpy(items, first, sizeof(first));
+	/* The ID itself is never written: if the choice fails, the pack must not get the label. */
+	for (struct action *action = items; action < items + plan->actions.count; action++)
+		for (size_t at = row->offset; at < (size_t)row->offset + row->type.size; at++)
+			if (action->kind == ACTION_WRITE_BLOCK &&
+			    action->block.subclass == row->subclass &&
+			    action->block.index == at / BLOCK_SIZE)
+				action->block.known[at % BLOCK_SIZE] = 0;
+	plan->chosen_chem_id = choice->selects_chem_id;
+	return GAUGE_OK;
+}
+
+/*
+ * The gauge sets the reseal bit of Update Status whenever it is sealed, so in an image the bit is
+ * not a value to write and compare. If it is set there, the plan ends with a seal, which sets it.
+ */
+static enum gauge_status turn_reseal_bit_into_seal(struct session *session, struct plan *plan)
+{
+	const struct part_parameter *row = part_parameter(session->part, "update_status");
+	const uint16_t mask = row && row->type.size == 1 ? bit_mask(row->bits, "reseal") : 0;
+	uint8_t value;
+
+	if (!mask || !(block_set_byte(&plan->wanted, row->subclass, row->offset, &value) & mask))
+		return GAUGE_OK;
+
+	const struct block *found =
+		block_set_find(&plan->wanted, row->subclass, row->offset / BLOCK_SIZE);
+	struct block *block = &plan->wanted.blocks[found - plan->wanted.blocks];
+
+	block->known[row->offset % BLOCK_SIZE] &= (uint8_t)~mask;
+	block->data[row->offset % BLOCK_SIZE] &= (uint8_t)~mask;
+	return value & mask ? plan_add_seal(plan, session->error) : GAUGE_OK;
+}
+
+enum gauge_status implied_add(struct session *session, struct plan *plan)
+{
+	const struct part *part = session->part;
+
+	if (!part || plan_rom(plan) || plan->wanted.count == 0 || plan->has_implied_values)
+		return GAUGE_OK;
+	plan->has_implied_values = true;
+	for (size_t i = 0; i < part->parameter_count; i++)
+		if (part->parameters[i].sum_count > 0)
+			TRY(add_checksum(session, plan, &part->parameters[i]));
+	if (part->traits.cc_gain_may_be_negative)
+		TRY(add_positive_gain(session, plan));
+	if (plan->image)
+		TRY(turn_reseal_bit_into_seal(session, plan));
+	/* A stream chooses its chemistry with its own lines. */
+	if (plan->image && plan->image->source == SOURCE_STREAM)
+		return GAUGE_OK;
+	return add_chemistry_choice(session, plan);
+}
+
+enum gauge_status implied_verify(struct session *session, const struct plan *plan)
+{
+	const struct part *part = session->part;
+	uint16_t chem_id;
+
+	/* A ROM image need not have a known layout, so only the pack can show its checksum. */
+	for (size_t i = 0; part && plan_rom(plan) && i < part->parameter_count; i++) {
+		const struct part_field field = { part->parameters[i], true, -1 };
+		struct block_set expected = { 0 };
+		uint8_t bytes[VALUE_MAX_SIZE];
+
+		if (field.parameter.sum_count == 0)
+			continue;
+		TRY(find_sum(session, &expected, &field.parameter, bytes));
+		TRY(block_set_put_field(&expected, &field, bytes, session->error));
+		TRY(compare_pack(session, &expected, 0));
+	}
+	if (!plan->chosen_chem_id)
+		return GAUGE_OK;
+	TRY(control_run_twice(session, "chem_id", &chem_id));
+	if (chem_id != plan->chosen_chem_id)
+		return FAIL(session->error, GAUGE_FAILED, "differs",
+			    "the gauge was told to use chemistry 0x%04x, but reports 0x%04x",
+			    plan->chosen_chem_id, chem_id);
+	return GAUGE_OK;
+}
