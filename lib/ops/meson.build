@@ -5,6 +5,7 @@ gauge_sources += files(
   'mfg.c',
   'parameters.c',
   'raw.c',
+  'registers.c',
   'subcommand.c',
   'values.c',
 )

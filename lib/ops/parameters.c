@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: MIT
 /* Gets and sets parameters by name, and dumps all of them. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "device/access.h"
 #include "device/block.h"
 #include "image/image.h"
+#include "ops/registers.h"
 #include "ops/write/plan.h"
 #include "parts/missing.h"
 #include "parts/settings.h"
@@ -14,6 +16,8 @@ static enum gauge_status get_field(struct session *session, const char *name)
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct part_field field;
 
+	if (register_find(session->part, name))
+		return register_get(session, register_find(session->part, name));
 	TRY(part_find_field(session->part, name, &field, session->error));
 	if (field_scale(session->part, &field))
 		TRY(block_get_value(session, field_scale(session->part, &field), bytes));
@@ -31,6 +35,8 @@ static enum gauge_status get_all(struct session *session, const char *const *nam
 	if (settings_need_table(names, count))
 		TRY(session_need(session, NEED_TABLE));
 	for (size_t i = 0; i < count; i++) {
+		if (register_find(session->part, names[i]))
+			continue;
 		TRY(part_find_field(session->part, names[i], &field, session->error));
 		if (field_touches_keys(session->part, &field) && strchr(names[i], '/') &&
 		    !session_has(session, GAUGE_WITH_KEYS))
@@ -55,7 +61,8 @@ enum gauge_status gauge_get(struct gauge_pack *pack, const char *const *names, s
 	return session_end(&session, status);
 }
 
-static enum gauge_status set_all(struct session *session, const char *const *settings, size_t count)
+static enum gauge_status set_parameters(struct session *session, const char *const *settings,
+					size_t count)
 {
 	const struct part_parameter *scale;
 	struct block_set wanted = { 0 };
@@ -63,11 +70,6 @@ static enum gauge_status set_all(struct session *session, const char *const *set
 	char name[SETTING_NAME_SIZE];
 	const char *value;
 
-	for (size_t i = 0; i < count; i++)
-		TRY(setting_split(settings[i], name, &value, session->error));
-	TRY(session_identify(session, NEED_FIRMWARE));
-	if (settings_need_table(settings, count))
-		TRY(session_need(session, NEED_TABLE));
 	do {
 		TRY(settings_parse(session->part, settings, count, &session->block_cache, &wanted,
 				   &scale, session->error));
@@ -82,14 +84,60 @@ static enum gauge_status set_all(struct session *session, const char *const *set
 	return GAUGE_OK;
 }
 
+/* Gives the command that the setting names and its value, or NULL if it names a parameter. */
+static enum gauge_status parse_register(struct session *session, const char *setting,
+					const struct part_command **command, int32_t *value)
+{
+	char name[SETTING_NAME_SIZE];
+	const char *text;
+
+	TRY(setting_split(setting, name, &text, session->error));
+	*command = register_find(session->part, name);
+	return *command ? register_parse(session, *command, text, value) : GAUGE_OK;
+}
+
+/* parameters is room for count settings. */
+static enum gauge_status set_all(struct session *session, const char *const *settings, size_t count,
+				 const char **parameters)
+{
+	const struct part_command *command;
+	char name[SETTING_NAME_SIZE];
+	size_t parameter_count = 0;
+	const char *text;
+	int32_t value;
+
+	for (size_t i = 0; i < count; i++)
+		TRY(setting_split(settings[i], name, &text, session->error));
+	TRY(session_identify(session, NEED_FIRMWARE));
+	if (settings_need_table(settings, count))
+		TRY(session_need(session, NEED_TABLE));
+	for (size_t i = 0; i < count; i++) {
+		TRY(parse_register(session, settings[i], &command, &value));
+		if (!command)
+			parameters[parameter_count++] = settings[i];
+	}
+	TRY(set_parameters(session, parameters, parameter_count));
+	/* Registers come last, because writing parameters restarts some gauges and clears them. */
+	for (size_t i = 0; i < count; i++) {
+		TRY(parse_register(session, settings[i], &command, &value));
+		if (command)
+			TRY(register_set(session, command, value));
+	}
+	return GAUGE_OK;
+}
+
 enum gauge_status gauge_set(struct gauge_pack *pack, const char *const *settings, size_t count,
 			    struct gauge_report *report, struct gauge_error *error)
 {
+	const char **parameters = calloc(count + 1, sizeof(*parameters));
 	struct session session;
 	enum gauge_status status;
 
+	if (!parameters)
+		return FAIL_NO_MEMORY(error);
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, set_all(&session, settings, count));
+	SESSION_REPEAT(&session, status, set_all(&session, settings, count, parameters));
+	free(parameters);
 	return session_end(&session, status);
 }
 

@@ -282,3 +282,39 @@ STACK=sim:stack.sim,part=bq34z100-G1,cells=4,voltage=14.4V
 	gauge 0 -a $STACK set design_capacity=20Ah
 	holds '.warnings[0] | contains("SCALED")'
 }
+
+@test "AtRate and the trip points are set by name, on a sealed pack and with no key" {
+	local pack=sim:pack.sim,part=bq27541,sealed
+
+	gauge 0 -a $pack -n set AtRate=-500mA
+	gauge 0 -a $pack get at_rate
+	holds '.parameters.at_rate.value == 0'
+	gauge 0 -a $pack set AtRate=-0.5A --trace trace.txt
+	lacks -F 'W 55 00: **' trace.txt
+	gauge 0 -a $pack raw read 2 2
+	holds '.data == "0cfe"'
+	gauge 0 -a $pack get at_rate_time_to_empty remaining_capacity
+	holds '.parameters | (.at_rate_time_to_empty.value - .remaining_capacity.value * 60 / 500 | fabs) <= 1'
+	gauge 2 -a $pack set design_capacity=2200 voltage=4V
+	gauge 5 -a $pack set design_capacity=2200 at_rate=-40A
+	untouched pack.sim
+
+	gauge 0 -a sim:trip.sim,part=bq27546-G1,sealed set btp_soc1_set=300mAh 'BTPSOC1Clear()=400'
+	gauge 0 -a sim:trip.sim raw read 0x24 4
+	holds '.data == "2c019001"'
+}
+
+@test "a temperature is set by name only on a gauge that takes it from the host" {
+	local part bit
+
+	for part in bq27425-G2:wrtemp bq27441-G1:temps; do
+		bit=${part#*:} part=${part%:*}
+		gauge 5 -a "sim:$part.sim,part=$part" set temperature=31C
+		holds '.error.message | contains("own temperature sensor")'
+		gauge 0 -a "sim:$part.sim" set temperature=31.05C "pack_configuration.$bit=1"
+		gauge 0 -a "sim:$part.sim" status
+		holds '.temperature_c == 31.05'
+		gauge 5 -a "sim:$part.sim" set temperature=25
+		holds '.error.code == "range"'
+	done
+}

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: MIT
+/* Gets and sets standard commands by name, such as AtRate(). They need no key. */
+#include "ops/registers.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "device/reading.h"
+#include "ops/write/plan.h"
+#include "parts/value.h"
+#include "protocol/firmware.h"
+
+/* -40 to 125 °C, in tenths of a kelvin. A bare 25 or 250 must not pass for a temperature. */
+#define LOWEST_TEMPERATURE 2331
+#define HIGHEST_TEMPERATURE 3982
+/* A gauge may show a written value only after its next measurement. */
+#define READ_BACK_TRIES 3
+
+/* Compares an id with a name such as "AtRate" or "BTPSOC1Set()", by its letters and digits. */
+static bool is_same_name(const char *id, const char *name)
+{
+	for (;; id++, name++) {
+		id += strspn(id, "_");
+		name += strspn(name, "_ ()");
+		if (*id != (*name >= 'A' && *name <= 'Z' ? *name - 'A' + 'a' : *name))
+			return false;
+		if (!*id)
+			return true;
+	}
+}
+
+const struct part_command *register_find(const struct part *part, const char *name)
+{
+	struct gauge_error ignored;
+	struct part_field field;
+
+	if (!part || part_find_field(part, name, &field, &ignored) == GAUGE_OK)
+		return NULL;
+	for (size_t i = 0; i < part->command_count; i++) {
+		const struct part_command *command = &part->commands[i];
+
+		if (command->code != REG_CONTROL && value_is_number(command->type) &&
+		    is_same_name(command->id, name))
+			return command;
+	}
+	return NULL;
+}
+
+static bool is_temperature(const struct part_command *command)
+{
+	return strcmp(command->id, "temperature") == 0 && strcmp(command->unit, "0.1K") == 0;
+}
+
+/* Describes the command as a parameter, so that its value is parsed and shown as those are. */
+static struct part_parameter as_parameter(const struct part_command *command)
+{
+	return (struct part_parameter){ .id = command->id,
+					.type = command->type,
+					.unit = command->unit,
+					.has_limits = is_temperature(command),
+					.min = LOWEST_TEMPERATURE,
+					.max = HIGHEST_TEMPERATURE };
+}
+
+static char *show(const struct part_command *command, int32_t value, char text[VALUE_TEXT_SIZE])
+{
+	const struct part_parameter parameter = as_parameter(command);
+	const uint8_t bytes[] = { (uint8_t)((uint32_t)value >> 8), (uint8_t)value };
+
+	return value_text(&parameter, bytes + sizeof(bytes) - command->type.size, text);
+}
+
+static void report_value(struct session *session, const struct part_command *command, int32_t value)
+{
+	cJSON *entry = json_object(json_object(session->fields, "parameters"), command->id);
+	char text[VALUE_TEXT_SIZE];
+
+	json_set_number(entry, "value", value);
+	if (*command->unit)
+		json_set_text(entry, "unit", command->unit);
+	json_set_number(entry, "register", command->code);
+	json_set_text(entry, "text", show(command, value, text));
+}
+
+enum gauge_status register_get(struct session *session, const struct part_command *command)
+{
+	int32_t value;
+
+	TRY(reading_take(session, command, &value));
+	report_value(session, command, value);
+	return GAUGE_OK;
+}
+
+enum gauge_status register_parse(struct session *session, const struct part_command *command,
+				 const char *text, int32_t *value)
+{
+	const struct part_parameter parameter = as_parameter(command);
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	if (!command->writable)
+		return FAIL(session->error, GAUGE_BAD_INPUT, "unknown-name",
+			    "%s is a reading of the %s, and cannot be set", command->id,
+			    session->part->name);
+	TRY(value_parse(&parameter, text, bytes, session->error));
+	if (!session_allows(session, ALLOW_RANGE))
+		TRY(value_check_limits(&parameter, bytes, session->error));
+	*value = (int32_t)value_number(command->type, bytes);
+	return GAUGE_OK;
+}
+
+static enum gauge_status refuse_own_sensor(struct session *session)
+{
+	return FAIL(session->error, GAUGE_REFUSED, "unsupported",
+		    "the gauge uses its own temperature sensor, and ignores a temperature from the "
+		    "host; first choose the host as the source in pack_configuration (WRTEMP or "
+		    "TEMPS)");
+}
+
+enum gauge_status register_set(struct session *session, const struct part_command *command,
+			       int32_t value)
+{
+	const struct part_command *configuration =
+		part_command(session->part, "pack_configuration");
+	const uint16_t wrtemp = configuration ? bit_mask(configuration->bits, "wrtemp") : 0;
+	const uint8_t data[] = { (uint8_t)value, (uint8_t)((uint32_t)value >> 8) };
+	const enum write_phase phase = session->phase;
+	char old_text[VALUE_TEXT_SIZE], new_text[VALUE_TEXT_SIZE], text[2 * VALUE_TEXT_SIZE + 16];
+	int32_t old, found;
+
+	if (is_temperature(command) && wrtemp && !session_has(session, GAUGE_DRY_RUN)) {
+		TRY(reading_take_twice(session, configuration, &found));
+		if (!(found & wrtemp))
+			return refuse_own_sensor(session);
+	}
+	TRY(reading_take(session, command, &old));
+	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_WRITE_REGISTERS,
+						       .code = command->code,
+						       .count = command->type.size,
+						       .data = data }));
+	found = value;
+	for (size_t i = 0; i < READ_BACK_TRIES && !session_has(session, GAUGE_DRY_RUN); i++) {
+		TRY(reading_take(session, command, &found));
+		if (found == value)
+			break;
+	}
+	if (found != value && is_temperature(command)) {
+		session_undo_writes(session, phase);
+		return refuse_own_sensor(session);
+	}
+	if (found != value)
+		return FAIL(session->error, GAUGE_FAILED, "not-stored",
+			    "a write did not stick: %s: expected %.40s, found %.40s", command->id,
+			    show(command, value, new_text), show(command, found, old_text));
+	if (!session_has(session, GAUGE_DRY_RUN))
+		report_value(session, command, found);
+
+	cJSON *changes = json_array(session->fields, "changed");
+
+	if (old == value)
+		return GAUGE_OK;
+
+	cJSON *change = json_append(changes, cJSON_CreateObject());
+
+	snprintf(text, sizeof(text), "old %s, new %s", show(command, old, old_text),
+		 show(command, value, new_text));
+	json_set_text(change, "name", command->id);
+	json_set_text(change, "unit", command->unit);
+	json_set_number(change, "old", old);
+	json_set_number(change, "new", value);
+	json_set_text(change, "text", text);
+	return GAUGE_OK;
+}
