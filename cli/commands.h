@@ -9,6 +9,7 @@ extern const struct command adapters_commands[];
 extern const struct command calibrate_commands[];
 extern const struct command dump_commands[];
 extern const struct command flash_commands[];
+extern const struct command restore_commands[];
 extern const struct command image_commands[];
 extern const struct command info_commands[];
 extern const struct command key_commands[];

@@ -30,6 +30,7 @@ gaugectl = executable('gaugectl',
     'commands/parameters.c',
     'commands/parts.c',
     'commands/raw.c',
+    'commands/restore.c',
     'commands/selftest.c',
   ),
   # The library does not export its spelling suggester, so gaugectl compiles the same source.

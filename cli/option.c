@@ -44,7 +44,7 @@ const struct option_info option_table[OPTION_END] = {
 				   "where the charger stops, such as 50mA", false },
 	[OPTION_NOMINAL_VOLTAGE] = { "nominal-voltage", 0, "VOLTAGE",
 				     "by default 3.7V to 3.85V, by the charge voltage", false },
-	[OPTION_WATCH] = { "watch", 0, NULL, "repeat twice a second until interrupted", false },
+	[OPTION_WATCH] = { "watch", 0, NULL, "repeat until interrupted", false },
 	[OPTION_HEX] = { "hex", 0, NULL, "the data is hex digits, not text", false },
 	[OPTION_FULL] = { "full", 0, NULL, "unseal to full access", false },
 	[OPTION_MASTER] = { "master", 0, NULL, "make a secret that gives each pack its own keys",

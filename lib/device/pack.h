@@ -5,6 +5,7 @@
 
 #include <gauge/gang.h>
 
+#include "base/digest.h"
 #include "device/barrier.h"
 #include "device/link.h"
 
@@ -16,6 +17,8 @@ struct gauge_pack {
 	const struct gauge_slot *slot; /* NULL outside a gang */
 	bool is_calibrating; /* so a set CCA bit may mean an offset step that must not be hurried */
 	uint64_t takes_keys_at; /* before this time, a gauge that has just sealed ignores its key */
+	/* The image that gauge_restore() last found intact. */
+	char restored_sha256[DIGEST_TEXT_SIZE];
 	uint64_t next_poll_at[UINT8_MAX + 1]; /* by register: when a reading may be taken again */
 };
 

@@ -6,6 +6,7 @@ gauge_sources += files(
   'parameters.c',
   'raw.c',
   'registers.c',
+  'restore.c',
   'subcommand.c',
   'values.c',
 )

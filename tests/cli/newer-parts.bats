@@ -37,6 +37,8 @@ load helper
 	[[ $(stored pack.sim 82 10 2) == 0898 ]]
 }
 
+RAM_PARTS=(bq27441-G1 bq27426)
+
 @test "real bq27426 streams flash onto a sealed part, verify, and leave it sealed" {
 	need_samples
 	local file pack
@@ -103,6 +105,50 @@ load helper
 	[[ $(stored pack.sim 82 6 2) == 0898 ]]
 	gauge 5 -a sim:pack.sim set chem_id=0x2766
 	holds '.error | .code == "chemistry" and (.message | contains("0x3230, 0x1202, 0x3142"))'
+}
+
+@test "restore writes the image only when the gauge has lost it" {
+	local part
+
+	for part in "${RAM_PARTS[@]}"; do
+		local pack=sim:$part.sim image=$GOLDEN/$part.json
+
+		gauge 0 -a "$pack,part=$part" -n restore "$image"
+		untouched "$part.sim"
+		gauge 0 -a "$pack" restore "$image"
+		holds '.restored and (.warnings // [] | all(contains("RAM") | not))'
+		gauge 0 -a "$pack" restore "$image"
+		holds '.restored == false'
+		gauge 1 -a "$pack,power=cycle" verify "$image"
+		# Any write clears ITPOR, so the flag alone would now say that nothing was lost.
+		gauge 0 -a "$pack" set sleep_current=12
+		gauge 0 -a "$pack" restore "$image"
+		holds '.restored'
+		gauge 0 -a "$pack" verify "$image"
+	done
+	gauge 5 -a sim:flash.sim,part=bq27542-G1 restore "$GOLDEN/bq27542-G1.json"
+	holds '.error.code == "unsupported"'
+	untouched flash.sim
+}
+
+@test "restore keeps what the gauge has learned, and clears ITPOR even if nothing differs" {
+	echo '{ "format": "gauge-image", "version": 1, "parameters": { "design_capacity": 1340, "qmax_cell_0": 16384 } }' >image.json
+	gauge 0 -a sim:pack.sim,part=bq27426 restore image.json
+	gauge 0 -a sim:pack.sim status
+	holds '.readings.flags.bits | index("itpor") == null'
+	gauge 0 -a sim:pack.sim set qmax_cell_0=17000
+	gauge 0 -a sim:pack.sim restore image.json
+	holds '.restored == false'
+	[[ $(stored pack.sim 82 0 2) == 4268 ]]
+}
+
+@test "restore --watch writes the image again after a reset, and is quiet in between" {
+	gauge 0 -a sim:pack.sim,part=bq27426 restore "$GOLDEN/bq27426.json"
+	gauge 0 -a sim:pack.sim,fault=reset@200 restore "$GOLDEN/bq27426.json" --watch --count 30
+	[[ $(jq -sc 'map(.restored)' result.json) == '[false,true]' ]]
+	gauge 0 -a sim:pack.sim verify "$GOLDEN/bq27426.json"
+	gauge 3 -a sim:pack.sim,power=off restore "$GOLDEN/bq27426.json" --watch --count 2
+	[[ $(jq -sc 'map(.error.code)' result.json) == '["no-gauge","no-gauge"]' ]]
 }
 
 @test "a recipe for a gauge with RAM refuses the steps that cannot last" {

@@ -128,6 +128,22 @@ GAUGE_API enum gauge_status gauge_verify(struct gauge_pack *pack, const struct g
 					 struct gauge_report *report, struct gauge_error *error);
 
 /**
+ * Writes an image to a gauge that keeps its settings in RAM, if the gauge has lost them. The
+ * report's "restored" says whether it had. The first call on a pack compares the values. Later
+ * calls with the same image only check for a reset, and are held to one every 2 s, so they can be
+ * made in a loop.
+ * @param pack The pack to work on.
+ * @param image The image: any that is not for ROM mode.
+ * @param include The per-pack groups to take from a snapshot or an export too, or NULL.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK if the gauge now holds the image, or the status of the failure.
+ */
+GAUGE_API enum gauge_status gauge_restore(struct gauge_pack *pack, const struct gauge_image *image,
+					  const char *include, struct gauge_report *report,
+					  struct gauge_error *error);
+
+/**
  * Reports Manufacturer Info. This works on a sealed pack.
  * @param pack The pack to work on.
  * @param block 'A', 'B' or 'C'; or 0 for all blocks.

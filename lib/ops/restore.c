@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: MIT
+/* Writes an image again to a gauge that keeps its settings in RAM, if it has lost them. */
+#include <string.h>
+
+#include "base/text.h"
+#include "device/config_update.h"
+#include "device/reading.h"
+#include "ops/write/compare.h"
+#include "ops/write/plan.h"
+#include "protocol/firmware.h"
+
+/* A caller that watches the gauge gets no faster answers than this, to spare its watchdog. */
+#define WATCH_INTERVAL MILLISECONDS(2000)
+
+/* ITPOR is set at power-on and by RESET, and cleared when the host leaves CONFIG UPDATE. */
+static enum gauge_status read_itpor(struct session *session, bool *is_set)
+{
+	const struct part_command *flags = part_command(session->part, "flags");
+	int32_t value;
+
+	if (!flags || !bit_mask(flags->bits, "itpor") || !session->traits->config_update)
+		return FAIL(
+			session->error, GAUGE_REFUSED, "unsupported",
+			"the %s keeps its settings at power-off, so there is nothing to restore; "
+			"use 'flash'",
+			session->part->name);
+	TRY(reading_take_twice(session, flags, &value));
+	*is_set = value & bit_mask(flags->bits, "itpor");
+	return GAUGE_OK;
+}
+
+static enum gauge_status restore(struct session *session, const struct gauge_image *image,
+				 const char *include_names, bool was_checked, struct plan *plan)
+{
+	uint32_t include;
+	bool was_reset;
+
+	TRY(groups_parse(include_names, &include, session->error));
+	if (image->rom)
+		return FAIL(session->error, GAUGE_BAD_INPUT, "unsupported",
+			    "%s is for ROM mode; restore takes a JSON image, an export or a .gm.fs",
+			    image->path);
+	json_set_bool(session->fields, "restored", false);
+	TRY(session_identify(session, NEED_TABLE));
+	TRY(read_itpor(session, &was_reset));
+	if (!was_reset && was_checked && session->restarts == 0)
+		return GAUGE_OK;
+	image_warn(session->options, image, WARNINGS_UNHANDLED, session->pack->bus.name,
+		   session->fields);
+	TRY(plan_from_image(session, image, 0, include, plan));
+	if (plan->wanted.count == 0)
+		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to restore",
+			    image->path);
+	/* This command exists because the values are in RAM, so it does not warn of that. */
+	session_first_time(session, WARNING_RAM);
+	/*
+	 * A clear ITPOR is no proof: another write, or a restore that was interrupted, clears it
+	 * too. What the gauge has learned since the last restore is not a loss.
+	 */
+	if (!was_reset) {
+		const enum gauge_status compared =
+			compare_pack(session, &plan->wanted, GROUP_LEARNED);
+
+		if (compared != GAUGE_FAILED)
+			return compared;
+	}
+	TRY(plan_run(session, plan));
+	if (session_has(session, GAUGE_DRY_RUN))
+		return GAUGE_OK;
+	/* If the image equals the defaults, nothing has been written, and so ITPOR is still set. */
+	if (was_reset && session->blocks_written == 0 && !plan->chosen_chem_id) {
+		TRY(config_update_enter(session));
+		TRY(config_update_leave(session));
+	}
+	json_set_bool(session->fields, "restored", true);
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_restore(struct gauge_pack *pack, const struct gauge_image *image,
+				const char *include, struct gauge_report *report,
+				struct gauge_error *error)
+{
+	const bool was_checked =
+		*image->sha256 && strcmp(pack->restored_sha256, image->sha256) == 0;
+	struct plan plan = { 0 };
+	enum gauge_status status;
+	struct session session;
+
+	link_sleep_until(&pack->link, pack->next_poll_at[REG_CONTROL]);
+	session_init(&session, pack, report, error);
+	SESSION_REPEAT(&session, status, restore(&session, image, include, was_checked, &plan));
+	plan_free(&plan);
+	status = session_end(&session, status);
+
+	const bool holds_image = status == GAUGE_OK && !(pack->options->flags & GAUGE_DRY_RUN);
+
+	text_copy(pack->restored_sha256, sizeof(pack->restored_sha256),
+		  holds_image ? image->sha256 : "");
+	pack->next_poll_at[REG_CONTROL] = link_now(&pack->link) + WATCH_INTERVAL;
+	return status;
+}
