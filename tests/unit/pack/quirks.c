@@ -287,7 +287,7 @@ static void on_every_part(void **quirks)
 
 	struct gauge_options *options = trial.slot.options;
 
-	assert_ok(gauge_options_allow(options, "demo-keys,chemistry", error), error);
+	assert_ok(gauge_options_allow(options, "demo-keys", error), error);
 	assert_ok(gauge_options_load_keys(options, source_path("golden/demo-fixed.keys"), error),
 		  error);
 	assert_true(options->catalog.count > 0);
