@@ -311,7 +311,7 @@ static enum gauge_status read_field(const struct json_file *file, const struct f
 	}
 	TRY(json_get_text(file, section, field->key, JSON_REQUIRED, &text, error));
 	if (choose_name(field->key, text, field->words, &index, error) != GAUGE_OK) {
-		json_locate(file, member(section, field->key), error);
+		json_prefix_error_location(file, member(section, field->key), error);
 		return GAUGE_BAD_INPUT;
 	}
 	*(uint8_t *)value = (uint8_t)index;
@@ -338,7 +338,7 @@ static enum gauge_status read_quirks(const struct json_file *file, struct sim_pa
 		const char *name = cJSON_IsString(item) ? item->valuestring : "";
 
 		if (choose_name("quirk", name, sim_quirk_names, &quirk, error) != GAUGE_OK) {
-			json_locate(file, item, error);
+			json_prefix_error_location(file, item, error);
 			return GAUGE_BAD_INPUT;
 		}
 		if (quirk < QUIRK_KINDS)

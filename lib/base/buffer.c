@@ -14,8 +14,11 @@ static void wipe_and_free(struct buffer *buffer)
 	free(buffer->text);
 }
 
-/* Makes room for extra bytes. It avoids realloc(), which could leave a copy of keys behind. */
-static bool reserve(struct buffer *buffer, size_t extra)
+/*
+ * Grows the buffer so that `extra` more bytes fit. It avoids realloc(), which could leave a copy of
+ * secret keys in freed memory.
+ */
+static bool reserve_space(struct buffer *buffer, size_t extra)
 {
 	if (buffer->failed)
 		return false;
@@ -39,7 +42,7 @@ static bool reserve(struct buffer *buffer, size_t extra)
 
 void buffer_add(struct buffer *buffer, const void *data, size_t size)
 {
-	if (!reserve(buffer, size))
+	if (!reserve_space(buffer, size))
 		return;
 	memcpy(buffer->text + buffer->size, data, size);
 	buffer->size += size;
@@ -53,7 +56,7 @@ void buffer_printf(struct buffer *buffer, const char *format, ...)
 	va_start(arguments, format);
 	const int size = vsnprintf(NULL, 0, format, arguments);
 	va_end(arguments);
-	if (size < 0 || !reserve(buffer, (size_t)size))
+	if (size < 0 || !reserve_space(buffer, (size_t)size))
 		return;
 	va_start(arguments, format);
 	vsnprintf(buffer->text + buffer->size, (size_t)size + 1, format, arguments);

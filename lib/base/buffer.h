@@ -5,7 +5,10 @@
 
 #include "base/error.h"
 
-/* Start from { 0 }. A failed allocation is remembered, and buffer_finish() reports it. */
+/*
+ * A growing text. Initialise it with { 0 }. If an allocation fails, `failed` is set, later
+ * additions are ignored, and buffer_finish() returns the error.
+ */
 struct buffer {
 	char *text; /* NUL-terminated, or NULL while empty */
 	size_t size, capacity;

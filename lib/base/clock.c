@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The machine's monotonic clock, as the now() and sleep() of a struct gauge_bus. */
+/* Implements the now() and sleep() callbacks of struct gauge_bus with the monotonic clock. */
 #include "base/clock.h"
 
 #include <errno.h>

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* The machine's monotonic clock, as the now() and sleep() of a struct gauge_bus. */
+/* Implements the now() and sleep() callbacks of struct gauge_bus with the monotonic clock. */
 #ifndef BASE_CLOCK_H
 #define BASE_CLOCK_H
 
 #include <stdint.h>
 
-/* Converts to microseconds, the unit of every clock here. */
+/* Converts milliseconds to microseconds, which all clocks in the library use. */
 #define MILLISECONDS(count) ((uint64_t)(count)*1000u)
 
 uint64_t clock_now(void *unused);

@@ -12,7 +12,7 @@
 enum gauge_status digest_text(const void *data, size_t size, char text[DIGEST_TEXT_SIZE],
 			      struct gauge_error *error);
 
-/* Fills data with random bytes that are good enough for keys and challenges. */
+/* Fills `data` with cryptographically secure random bytes, for keys and challenges. */
 enum gauge_status random_bytes(uint8_t *data, size_t size, struct gauge_error *error);
 
 #endif

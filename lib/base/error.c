@@ -8,7 +8,10 @@
 
 #include "base/text.h"
 
-/* Sets the message to before, the formatted text, and after. Any of them may be the old message. */
+/*
+ * Sets the error's message to three joined strings: `before`, the formatted text, and `after`. Any
+ * of the three may point into the error's current message.
+ */
 static void format_message(struct gauge_error *error, const char *before, const char *after,
 			   const char *format, va_list arguments)
 {

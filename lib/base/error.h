@@ -8,7 +8,7 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
 
-/* If the call fails, returns its status from the function that made it. */
+/* Makes the call. If it fails, the enclosing function returns the call's status. */
 #define TRY(call)                                                                                  \
 	do {                                                                                       \
 		const enum gauge_status tried = (call);                                            \
@@ -16,18 +16,30 @@
 			return tried;                                                              \
 	} while (0)
 
-/* Fills in the error and yields the status. A macro, so that static analysis sees the status. */
+/*
+ * Sets the error's code and message, and evaluates to `status`. This is a macro so that static
+ * analysis can see which status is returned.
+ */
 #define FAIL(error, status, code, ...)                                                             \
 	(error_set((error), (code), __VA_ARGS__), (enum gauge_status)(status))
 #define FAIL_NO_MEMORY(error) FAIL((error), GAUGE_STATION, "no-memory", "out of memory")
 
-/* Sets the code and the message, in which control characters and broken UTF-8 become '?'. */
+/*
+ * Sets the error's code and message. Control characters and invalid UTF-8 in the message are
+ * replaced with '?'.
+ */
 void error_set(struct gauge_error *error, const char *code, const char *format, ...) PRINTF_LIKE(3);
-/* These two add text, such as "FILE:LINE: ", before or after the message that is already set. */
+/*
+ * error_prefix() adds text, such as "FILE:LINE: ", before the error's existing message.
+ * error_append() adds text after it.
+ */
 void error_prefix(struct gauge_error *error, const char *format, ...) PRINTF_LIKE(2);
 void error_append(struct gauge_error *error, const char *format, ...) PRINTF_LIKE(2);
 
-/* Whether the error has this code. Ask only after a call has failed: success leaves it unset. */
+/*
+ * True if the error has this code. Call it only after a failure, because a successful call does not
+ * fill in the error.
+ */
 bool error_is(const struct gauge_error *error, const char *code);
 
 #endif

@@ -24,8 +24,8 @@ static enum gauge_status fail_cannot_read(const char *path, struct gauge_error *
 	return FAIL(error, GAUGE_BAD_INPUT, "file", "cannot read %s: %s", path, strerror(errno));
 }
 
-static enum gauge_status read_all(int fd, const char *path, struct buffer *content,
-				  struct gauge_error *error)
+static enum gauge_status read_until_eof(int fd, const char *path, struct buffer *content,
+					struct gauge_error *error)
 {
 	struct stat info;
 	char chunk[8192];
@@ -54,7 +54,7 @@ enum gauge_status file_read(const char *path, struct buffer *content, struct gau
 	if (fd < 0)
 		return fail_cannot_read(path, error);
 
-	const enum gauge_status status = read_all(fd, path, content, error);
+	const enum gauge_status status = read_until_eof(fd, path, content, error);
 
 	close(fd);
 	if (status != GAUGE_OK)
@@ -62,7 +62,9 @@ enum gauge_status file_read(const char *path, struct buffer *content, struct gau
 	return status;
 }
 
-/* Writes the data and closes the file. Like the functions below, it returns 0 or an errno. */
+/*
+ * Writes the data, syncs it to disk if `durable`, and closes the file. Returns 0 or an errno value.
+ */
 static int write_and_close(int fd, const char *data, size_t size, bool durable)
 {
 	int cause = 0;
@@ -89,13 +91,13 @@ static int sync_folder_of(const char *path)
 	char folder[PATH_MAX];
 	struct gauge_error ignored;
 
-	if (file_beside(path, ".", folder, &ignored) != GAUGE_OK)
+	if (file_resolve_relative_to(path, ".", folder, &ignored) != GAUGE_OK)
 		return ENAMETOOLONG;
 
 	const int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 	const int cause = fd < 0 ? 0 : write_and_close(fd, "", 0, true);
 
-	/* Some file systems cannot sync a folder. */
+	/* Ignore EINVAL, which means that this file system cannot sync a folder. */
 	return cause == EINVAL ? 0 : cause;
 }
 
@@ -105,11 +107,14 @@ static int rename_into_place(const char *temporary, const char *path, uint32_t f
 		return rename(temporary, path) == 0 ? 0 : errno;
 	if (renameat2(AT_FDCWD, temporary, AT_FDCWD, path, RENAME_NOREPLACE) == 0)
 		return 0;
-	/* Network file systems lack RENAME_NOREPLACE. */
+	/* Fall back to link(), because network file systems do not support RENAME_NOREPLACE. */
 	return errno != EEXIST && link(temporary, path) == 0 ? 0 : errno;
 }
 
-/* Returns the errno that replace_atomically() would meet, short of a full or failing disk. */
+/*
+ * Predicts, without writing, whether replace_atomically() would succeed. Returns 0 or an errno
+ * value. A full or failing disk is not detected.
+ */
 static int check_replaceable(const char *path, uint32_t flags)
 {
 	char folder[PATH_MAX];
@@ -122,7 +127,7 @@ static int check_replaceable(const char *path, uint32_t flags)
 	} else if (flags & FILE_NEW) {
 		return EEXIST;
 	}
-	if (file_beside(path, ".", folder, &ignored) != GAUGE_OK)
+	if (file_resolve_relative_to(path, ".", folder, &ignored) != GAUGE_OK)
 		return ENAMETOOLONG;
 	return access(folder, W_OK | X_OK) == 0 ? 0 : errno;
 }
@@ -151,8 +156,11 @@ static int replace_atomically(const char *path, const void *data, size_t size, u
 	return cause == 0 && durable ? sync_folder_of(path) : cause;
 }
 
-/* A path such as /dev/stdout leads to a file that the shell has opened, perhaps to append to. */
-static bool names_a_descriptor(const char *path)
+/*
+ * True for a path such as /dev/stdout, which names an already open file descriptor. The file behind
+ * it must not be replaced, because the shell may have opened it for appending.
+ */
+static bool is_file_descriptor_path(const char *path)
 {
 	static const char *const starts[] = { "/dev/stdout", "/dev/stderr", "/dev/fd/",
 					      "/proc/self/fd/" };
@@ -170,8 +178,11 @@ static int write_file_or_device(const char *path, const void *data, size_t size,
 
 	if ((flags & FILE_NEW) || stat(path, &info) != 0)
 		return replace_atomically(path, data, size, flags);
-	/* A link is followed, and a device or pipe is written to: neither is replaced. */
-	if (S_ISREG(info.st_mode) && !names_a_descriptor(path))
+	/*
+	 * Replace a regular file. If the path is a symbolic link, replace its target and keep the
+	 * link. A device or pipe is not replaced but written to directly, further below.
+	 */
+	if (S_ISREG(info.st_mode) && !is_file_descriptor_path(path))
 		return realpath(path, target) ? replace_atomically(target, data, size, flags)
 					      : errno;
 	if (S_ISDIR(info.st_mode))
@@ -192,7 +203,10 @@ static enum gauge_status fail_cannot_write(const char *path, int cause, struct g
 		    path, strerror(cause));
 }
 
-/* Tells by its content whether a file is a key file or a ledger. Neither can be made again. */
+/*
+ * True if the file's content shows that it is a key file or a ledger. These must never be
+ * overwritten, because they cannot be recreated.
+ */
 static bool is_key_file_or_ledger(const char *path)
 {
 	static const char keys[] = "\"gauge-keys\"", database[] = "SQLite format 3";
@@ -234,7 +248,7 @@ enum gauge_status file_write(const char *path, const void *data, size_t size, ui
 	return cause == 0 ? GAUGE_OK : fail_cannot_write(path, cause, error);
 }
 
-static enum gauge_status check_length(int size, const char *name, struct gauge_error *error)
+static enum gauge_status check_path_length(int size, const char *name, struct gauge_error *error)
 {
 	if (size >= PATH_MAX)
 		return FAIL(error, GAUGE_BAD_INPUT, "file", "the path to %.80s is too long", name);
@@ -253,7 +267,7 @@ enum gauge_status file_state_path(const char *name, char path[PATH_MAX], struct 
 		const char *root = getenv(places[i][0]);
 
 		if (root && *root)
-			return check_length(
+			return check_path_length(
 				snprintf(path, PATH_MAX, "%s%s/%s", root, places[i][1], name), name,
 				error);
 	}
@@ -264,7 +278,7 @@ enum gauge_status file_make_parents(const char *path, struct gauge_error *error)
 {
 	char folder[PATH_MAX];
 
-	TRY(check_length(snprintf(folder, sizeof(folder), "%s", path), path, error));
+	TRY(check_path_length(snprintf(folder, sizeof(folder), "%s", path), path, error));
 	for (char *slash = strchr(folder, '/'); slash; slash = strchr(slash + 1, '/')) {
 		*slash = '\0';
 		if (slash != folder && access(folder, F_OK) != 0 && mkdir(folder, 0700) != 0 &&
@@ -276,12 +290,12 @@ enum gauge_status file_make_parents(const char *path, struct gauge_error *error)
 	return GAUGE_OK;
 }
 
-enum gauge_status file_beside(const char *other, const char *name, char path[PATH_MAX],
-			      struct gauge_error *error)
+enum gauge_status file_resolve_relative_to(const char *other, const char *name, char path[PATH_MAX],
+					   struct gauge_error *error)
 {
 	const char *slash = strrchr(other, '/');
 	const int folder_size = slash && name[0] != '/' ? (int)(slash - other) + 1 : 0;
 
-	return check_length(snprintf(path, PATH_MAX, "%.*s%s", folder_size, other, name), name,
-			    error);
+	return check_path_length(snprintf(path, PATH_MAX, "%.*s%s", folder_size, other, name), name,
+				 error);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Converting between bytes or numbers and their digits. */
+/* Converts between bytes and hex text, and parses unsigned numbers. */
 #include "base/hex.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Converting between bytes or numbers and their digits. */
+/* Converts between bytes and hex text, and parses unsigned numbers. */
 #ifndef BASE_HEX_H
 #define BASE_HEX_H
 
@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The room that so many bytes need in hex, with the final NUL. */
+/* The buffer size needed to write this many bytes as hex text, including the final NUL. */
 #define HEX_SIZE(bytes) ((bytes)*2 + 1)
 
 /* Writes the bytes in lower-case hex into text, which must hold HEX_SIZE(size). Returns text. */
@@ -22,8 +22,10 @@ bool hex_decode_exact(const char *text, uint8_t *data, size_t size);
 /* Returns the value of a hex digit, or -1 for any other character. */
 int hex_digit(char digit);
 
-/* Reads the whole text as decimal, or as hex after 0x. Returns false if it is malformed or above
- * max. */
+/*
+ * Parses the whole text as a decimal number, or as a hex number if it starts with 0x. Returns false
+ * if the text is malformed or the number exceeds `max`.
+ */
 bool parse_unsigned(const char *text, uint32_t max, uint32_t *value);
 
 #endif

@@ -11,7 +11,10 @@
 #include "base/suggest.h"
 #include "base/text.h"
 
-/* Given a string's opening quote, returns its closing quote, or else the text's last character. */
+/*
+ * Takes a pointer to a JSON string's opening quote, and returns a pointer to its closing quote. If
+ * the string is never closed, returns a pointer to the last character of the text.
+ */
 static const char *skip_string(const char *at)
 {
 	while (at[1] && *++at != '"')
@@ -20,7 +23,7 @@ static const char *skip_string(const char *at)
 	return at;
 }
 
-static size_t line_at(const struct json_file *file, const char *place)
+static size_t line_number_at(const struct json_file *file, const char *place)
 {
 	size_t line = 1;
 
@@ -29,13 +32,19 @@ static size_t line_at(const struct json_file *file, const char *place)
 	return line;
 }
 
-/* Counts the keys up to the item's own, in the order in which they stand in the text. */
+/*
+ * Walks the JSON tree in file order, starting at `from`, and adds 1 to *count for each member name
+ * up to and including that of `item`. Returns true once `item` is reached.
+ */
 static bool count_keys(const cJSON *from, const cJSON *item, size_t *count)
 {
 	for (; from; from = from->next) {
 		*count += from->string != NULL;
 		if (from == item) {
-			/* An object in an array has no key, so use its first member's. */
+			/*
+			 * An object inside an array has no name, so count its first member's name
+			 * instead.
+			 */
 			*count += !from->string && cJSON_IsObject(from) && from->child;
 			return true;
 		}
@@ -58,15 +67,17 @@ size_t json_line(const struct json_file *file, const cJSON *item)
 		else if (*at == ':')
 			keys--;
 	}
-	return line_at(file, at);
+	return line_number_at(file, at);
 }
 
-void json_locate(const struct json_file *file, const cJSON *item, struct gauge_error *error)
+void json_prefix_error_location(const struct json_file *file, const cJSON *item,
+				struct gauge_error *error)
 {
 	error_prefix(error, "%s:%zu: ", file->path, json_line(file, item));
 }
 
-static enum gauge_status check_limits(const struct json_file *file, struct gauge_error *error)
+static enum gauge_status check_depth_and_item_limits(const struct json_file *file,
+						     struct gauge_error *error)
 {
 	size_t depth = 0, items = 0;
 
@@ -84,7 +95,7 @@ static enum gauge_status check_limits(const struct json_file *file, struct gauge
 		if (depth > JSON_DEPTH_LIMIT || items > JSON_ITEM_LIMIT)
 			return FAIL(error, GAUGE_BAD_INPUT, "too-large",
 				    "%s:%zu: over the limit of %d levels of nesting or %d values",
-				    file->path, line_at(file, at), JSON_DEPTH_LIMIT,
+				    file->path, line_number_at(file, at), JSON_DEPTH_LIMIT,
 				    JSON_ITEM_LIMIT);
 	}
 	return GAUGE_OK;
@@ -98,7 +109,7 @@ static enum gauge_status check_no_nul_escape(const struct json_file *file,
 		if (strncmp(at, "\\u0000", 6) == 0)
 			return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 				    "%s:%zu: text cannot hold \\u0000", file->path,
-				    line_at(file, at));
+				    line_number_at(file, at));
 	return GAUGE_OK;
 }
 
@@ -144,7 +155,7 @@ static const char *syntax_error_hint(const struct json_file *file, const char *f
 
 	if (!text[strspn(text, " \t\n")])
 		return "the file is empty";
-	/* cJSON points at the fault, or just past it. */
+	/* cJSON's error position is at the wrong character or just after it, so check both. */
 	for (const char *at = fault > text ? fault - 1 : fault; at <= fault && *at; at++) {
 		if (*at == '/' || *at == '#' || *at == '`')
 			return "JSON has no comments or fences; a \"comment\" key can hold a note";
@@ -162,13 +173,13 @@ static enum gauge_status parse_text(struct json_file *file, struct gauge_error *
 {
 	const char *end = file->text.text;
 
-	TRY(check_limits(file, error));
+	TRY(check_depth_and_item_limits(file, error));
 	TRY(check_no_nul_escape(file, error));
 	file->root = cJSON_ParseWithOpts(file->text.text, &end, true);
 	/* The message does not quote the faulty text, because that may be a secret key. */
 	if (!file->root)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax", "%s:%zu: not valid JSON; %s",
-			    file->path, line_at(file, end), syntax_error_hint(file, end));
+			    file->path, line_number_at(file, end), syntax_error_hint(file, end));
 	if (!cJSON_IsObject(file->root))
 		return JSON_FAIL(file, file->root, error, "expected a JSON object");
 	return check_no_repeated_keys(file, file->root, error);
@@ -256,7 +267,7 @@ enum gauge_status json_check_keys(const struct json_file *file, const cJSON *obj
 		if (object == file->root && strcmp(member->string, "$schema") == 0)
 			continue;
 		if (choose_name("key", member->string, keys, &index, error) != GAUGE_OK) {
-			json_locate(file, member, error);
+			json_prefix_error_location(file, member, error);
 			return GAUGE_BAD_INPUT;
 		}
 		if (strcmp(member->string, keys[index]) != 0)

@@ -8,16 +8,22 @@
 #include "base/buffer.h"
 
 #define JSON_DEPTH_LIMIT 64
-/* Without this limit, a 16 MiB file of tiny values would need far more memory once parsed. */
+/*
+ * The maximum number of values in one JSON file. Without this limit, a 16 MiB file of tiny values
+ * would need far more than 16 MiB of memory once parsed.
+ */
 #define JSON_ITEM_LIMIT 200000
 
 struct json_file {
 	char *path;
 	struct buffer text;
-	cJSON *root; /* an object */
+	cJSON *root; /* always a JSON object */
 };
 
-/* These parse bytes or a file in any encoding that text_decode() takes. No key may repeat. */
+/*
+ * json_parse() parses bytes in memory, and json_load() parses a file. Both accept every encoding
+ * that text_decode() does, and fail if an object has two members with the same name.
+ */
 enum gauge_status json_parse(const char *path, const void *data, size_t size,
 			     struct json_file *file, struct gauge_error *error);
 enum gauge_status json_load(const char *path, struct json_file *file, struct gauge_error *error);
@@ -25,23 +31,30 @@ enum gauge_status json_load(const char *path, struct json_file *file, struct gau
 void json_close(struct json_file *file);
 void json_wipe_and_delete(cJSON *item);
 
-/* Checks "format", and that "version" is 1 to newest. */
+/*
+ * Checks that the file's "format" member equals `format`, and that its "version" member is between
+ * 1 and `newest`.
+ */
 enum gauge_status json_check_format(const struct json_file *file, const char *format,
 				    uint32_t newest, struct gauge_error *error);
 /*
- * Checks that the item is an object whose keys are all in the list, which ends with NULL. The top
- * level of any file may also have "$schema", for editors.
+ * Checks that `object` is a JSON object and that each of its member names is in `keys`, a list that
+ * ends with NULL. A file's top-level object may also have "$schema", which text editors use.
  */
 enum gauge_status json_check_keys(const struct json_file *file, const cJSON *object,
 				  const char *const *keys, struct gauge_error *error);
 
-/* Returns the line of the item's key, or of the nearest key before it. It scans the whole text. */
+/*
+ * Returns the number of the line that contains the item's member name. For an unnamed item, the
+ * nearest name is used. This is slow, because it scans the text from the start.
+ */
 size_t json_line(const struct json_file *file, const cJSON *item);
-/* Puts "FILE:LINE: " before the message. */
-void json_locate(const struct json_file *file, const cJSON *item, struct gauge_error *error);
+/* Puts the item's position in the file, as "FILE:LINE: ", before the error's message. */
+void json_prefix_error_location(const struct json_file *file, const cJSON *item,
+				struct gauge_error *error);
 #define JSON_FAIL(file, item, error, ...)                                                          \
-	(error_set((error), "syntax", __VA_ARGS__), json_locate((file), (item), (error)),          \
-	 (enum gauge_status)GAUGE_BAD_INPUT)
+	(error_set((error), "syntax", __VA_ARGS__),                                                \
+	 json_prefix_error_location((file), (item), (error)), (enum gauge_status)GAUGE_BAD_INPUT)
 
 enum json_need {
 	JSON_OPTIONAL, /* if the key is absent, *value is left as it was */
@@ -59,20 +72,28 @@ enum gauge_status json_get_unsigned(const struct json_file *file, const cJSON *o
 
 /* Adds or replaces a member, and returns it. On failure it frees the item and returns NULL. */
 cJSON *json_set(cJSON *object, const char *key, cJSON *item);
-void json_set_text(cJSON *object, const char *key, const char *text); /* NULL gives null */
+/* a NULL text is stored as JSON null */
+void json_set_text(cJSON *object, const char *key, const char *text);
 void json_set_number(cJSON *object, const char *key, double number);
 void json_set_bool(cJSON *object, const char *key, bool value);
-void json_set_word(cJSON *object, const char *key, uint16_t word); /* as "0x0541" */
+/* stored as text, such as "0x0541" */
+void json_set_word(cJSON *object, const char *key, uint16_t word);
 void json_set_hex(cJSON *object, const char *key, const uint8_t *data, size_t size);
-/* These return the member of that name. If there is none, they add an empty one. */
+/*
+ * json_array() and json_object() return the member named `key`. If it does not exist, they first
+ * add it as an empty array or object.
+ */
 cJSON *json_array(cJSON *object, const char *key);
 cJSON *json_object(cJSON *object, const char *key);
 /* Appends the item to an array, and returns it. On failure it frees the item and returns NULL. */
 cJSON *json_append(cJSON *array, cJSON *item);
 
-/* Appends the item as indented JSON and a line end. Small objects and arrays take one line. */
+/*
+ * Appends the item to `text` as indented JSON, followed by a newline. Small objects and arrays are
+ * printed on a single line.
+ */
 void json_print(const cJSON *item, struct buffer *text);
-/* Writes what json_print() makes to a file. The flags are those of file_write(). */
+/* Writes `root` to a file, formatted by json_print(). `flags` is passed to file_write(). */
 enum gauge_status json_save(const char *path, const cJSON *root, uint32_t flags,
 			    struct gauge_error *error);
 

@@ -46,7 +46,11 @@ char *gauge_report_json(const struct gauge_report *report)
 	return cJSON_PrintUnformatted(report->fields);
 }
 
-/* Matches each key against the start of the path, since a key such as "48/23:I2" has a slash. */
+/*
+ * Returns the item at a slash-separated path, or NULL. The path cannot simply be split at its
+ * slashes, because a member name such as "48/23:I2" contains one. So each member name is compared
+ * with the start of the path.
+ */
 static const cJSON *find_by_path(const cJSON *item, const char *path)
 {
 	const cJSON *child;

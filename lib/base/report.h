@@ -5,10 +5,16 @@
 
 #include "base/json.h"
 
-/* Returns the report's JSON object, or NULL for a NULL report. The json_set functions take NULL. */
+/*
+ * Returns the report's JSON object, or NULL if `report` is NULL. Callers need not check for NULL,
+ * because the json_set functions ignore a NULL object.
+ */
 cJSON *report_fields(struct gauge_report *report);
 
-/* Like report_fields(), but first removes the fields that an earlier operation left there. */
+/*
+ * Empties the report, which may contain an earlier operation's fields, and returns its JSON object.
+ * Returns NULL if `report` is NULL.
+ */
 cJSON *report_restart(struct gauge_report *report);
 
 #endif

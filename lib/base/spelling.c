@@ -15,7 +15,7 @@ static size_t smaller(size_t a, size_t b)
 	return a < b ? a : b;
 }
 
-/* The Levenshtein distance, ignoring letter case. */
+/* Returns the Levenshtein distance between two strings, ignoring letter case. */
 static size_t edit_distance(const char *a, const char *b)
 {
 	const size_t a_size = strnlen(a, LONGEST_WORD), b_size = strnlen(b, LONGEST_WORD);
@@ -46,7 +46,10 @@ void suggestion_offer(struct suggestion *suggestion, const char *candidate)
 
 	if (distance > 1 + size / 3 && !is_part_of_candidate)
 		return;
-	/* A name whose last part was left off is a likelier mistake than any wrong letter. */
+	/*
+	 * Rank a candidate first if the misspelt word is its beginning, up to a '-', '_' or space:
+	 * omitting the end of a name is likelier than a typo. All other candidates get a penalty.
+	 */
 	if (strncasecmp(candidate, word, size) != 0 || !strchr("-_ ", candidate[size]))
 		distance += LONGEST_WORD;
 	if (!suggestion->best || distance < suggestion->distance) {

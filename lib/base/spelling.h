@@ -1,18 +1,21 @@
 // SPDX-License-Identifier: MIT
 /*
- * Finds the known name nearest to a misspelt one. gaugectl compiles spelling.c too, so it must use
- * nothing else of the library.
+ * Finds the known name nearest to a misspelt one. spelling.c is also compiled directly into
+ * gaugectl, so it must not depend on any other file of the library.
  */
 #ifndef BASE_SPELLING_H
 #define BASE_SPELLING_H
 
 #include <stddef.h>
 
-/* Start from { .word = misspelt }, then offer every known name. */
+/*
+ * A search for the known name nearest to a misspelt word. Initialise it with { .word = misspelt },
+ * call suggestion_offer() for every known name, then read `best`.
+ */
 struct suggestion {
 	const char *word;
-	const char *best; /* the nearest name so far; NULL while none is near */
-	size_t distance;  /* ranks the names: the smallest is the best */
+	const char *best; /* the nearest name so far, or NULL if none is similar */
+	size_t distance;  /* how far `best` is from `word`; smaller is better */
 };
 
 void suggestion_offer(struct suggestion *suggestion, const char *candidate);

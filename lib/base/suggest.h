@@ -6,16 +6,20 @@
 #include "base/error.h"
 #include "base/spelling.h"
 
-/* Appends "; did you mean 'x'?" to the message, if any candidate came near. */
+/* Appends "; did you mean 'x'?" to the error's message, if a similar name was found. */
 void suggestion_append(const struct suggestion *suggestion, struct gauge_error *error);
 
 /*
- * Finds word, in any letter case, in a list that ends with NULL. Otherwise GAUGE_BAD_INPUT:
- * "unknown WHAT 'word'", with the nearest name or else the whole list.
+ * Finds `word` in `names`, a list that ends with NULL, ignoring letter case, and sets *index. If
+ * the word is not there, returns GAUGE_BAD_INPUT with the message "unknown WHAT 'word'", followed
+ * by the most similar name or, if none is similar, by the whole list.
  */
 enum gauge_status choose_name(const char *what, const char *word, const char *const *names,
 			      size_t *index, struct gauge_error *error);
-/* Looks up each of the comma-separated words, and sets bit n for names[n]. words may be NULL. */
+/*
+ * Looks up each of the comma-separated `words` with choose_name(), and sets bit n of *bits for a
+ * word that equals names[n]. If `words` is NULL, *bits is 0.
+ */
 enum gauge_status choose_names(const char *what, const char *words, const char *const *names,
 			       uint32_t *bits, struct gauge_error *error);
 

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Returns the number of bytes in the UTF-8 character at text, or 0 if it is malformed. */
-static size_t character_size(const uint8_t *text, size_t left)
+static size_t utf8_character_size(const uint8_t *text, size_t left)
 {
 	static const uint32_t smallest[] = { 0, 0, 0x80, 0x800, 0x10000 };
 
@@ -32,7 +32,7 @@ static size_t character_size(const uint8_t *text, size_t left)
 static bool is_utf8(const uint8_t *data, size_t size)
 {
 	for (size_t at = 0, step; at < size; at += step)
-		if ((step = character_size(data + at, size - at)) == 0)
+		if ((step = utf8_character_size(data + at, size - at)) == 0)
 			return false;
 	return true;
 }
@@ -73,7 +73,10 @@ static bool convert_to_utf8(const char *encoding, const void *data, size_t size,
 	while (size > 0) {
 		char *out = chunk;
 		size_t room = sizeof(chunk);
-		/* Offer only what fits the chunk: glibc would convert the rest on every call. */
+		/*
+		 * Pass iconv() only as much input as is sure to fit in `chunk` once converted.
+		 * Given more, glibc would convert all the remaining input again on every call.
+		 */
 		const size_t offered = size < sizeof(chunk) / 4 ? size : sizeof(chunk) / 4;
 		size_t left = offered;
 		const bool invalid = iconv(converter, &in, &left, &out, &room) == (size_t)-1 &&
@@ -96,8 +99,8 @@ static bool convert_to_utf8(const char *encoding, const void *data, size_t size,
 }
 
 /*
- * Drops the byte-order mark and DOS's end-of-file mark, and turns each line end into LF. CR CR LF
- * counts as one line end, because it comes from converting a file to DOS format twice.
+ * Turns each line end into LF, and removes a byte-order mark and a DOS end-of-file mark. CR CR LF
+ * is treated as one line end, because it comes from converting a file to DOS format twice.
  */
 static void normalise_line_ends(struct buffer *text)
 {
@@ -147,7 +150,7 @@ void text_make_printable(char *text)
 	uint8_t *at = (uint8_t *)text;
 
 	for (size_t left = strlen(text), size; left > 0; at += size, left -= size) {
-		size = character_size(at, left);
+		size = utf8_character_size(at, left);
 		if (size == 0 || at[0] < 0x20 || at[0] == 0x7f || (at[0] == 0xc2 && at[1] < 0xa0)) {
 			at[0] = '?';
 			size = 1;

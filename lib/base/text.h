@@ -6,8 +6,9 @@
 #include "base/buffer.h"
 
 /*
- * Turns a file's bytes into UTF-8 with LF line ends, in an empty buffer. Takes UTF-8, UTF-16 and
- * UTF-32 with or without a byte-order mark; anything else is read as Windows-1252.
+ * Converts a file's bytes to UTF-8 with LF line ends, and stores the result in `text`, which must
+ * be empty. It recognises UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. Anything
+ * else is read as Windows-1252.
  */
 enum gauge_status text_decode(const char *path, const void *data, size_t size, struct buffer *text,
 			      struct gauge_error *error);
@@ -15,7 +16,7 @@ enum gauge_status text_decode(const char *path, const void *data, size_t size, s
 /* Replaces control characters and broken UTF-8 with '?'. */
 void text_make_printable(char *text);
 
-/* Copies as much as fits and always terminates. Returns false if the text was cut. */
+/* Copies as much of the text as fits, and always adds a NUL. Returns false if it truncated. */
 bool text_copy(char *target, size_t capacity, const char *text);
 
 #endif

@@ -99,7 +99,7 @@ static enum gauge_status record(struct recording *recording, const char *path, u
 			error_append(error, "; the same command continues the log");
 			return status;
 		}
-		if (status != GAUGE_OK && options_stopped(sampler->options))
+		if (status != GAUGE_OK && options_stop_requested(sampler->options))
 			break;
 		note_contact(recording, status, error);
 	}

@@ -171,7 +171,7 @@ void sampler_sleep(const struct sampler *sampler, uint64_t microseconds)
 
 bool sampler_wait_until(const struct sampler *sampler, uint64_t time)
 {
-	while (!options_stopped(sampler->options)) {
+	while (!options_stop_requested(sampler->options)) {
 		const uint64_t now = sampler_now(sampler);
 
 		if (now >= time)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Derives a pack's keys from a master with HKDF-SHA256, in OpenSSL or in a token. */
+/* Derives a pack's keys from a master secret with HKDF-SHA256, in OpenSSL or a PKCS#11 token. */
 #include <openssl/core_names.h>
 #include <openssl/crypto.h>
 #include <openssl/kdf.h>
@@ -35,8 +35,8 @@ static enum gauge_status run_hkdf(const uint8_t master[MASTER_SIZE], int mode, c
 }
 
 /*
- * HKDF's expand step (RFC 5869, 2.3): block n is the HMAC of block n - 1, the info and the byte n.
- * Few tokens have HKDF itself, and nearly all have HMAC.
+ * Computes HKDF's expand step (RFC 5869, 2.3) with the token's HMAC: output block n is the HMAC of
+ * block n - 1, `info` and the byte n. HMAC is used because few PKCS#11 tokens support HKDF.
  */
 static enum gauge_status expand_in_token(struct token *token, const char *info, size_t info_size,
 					 uint8_t bytes[DERIVED_SIZE], struct gauge_error *error)
@@ -60,7 +60,10 @@ static enum gauge_status expand_in_token(struct token *token, const char *info, 
 	return status;
 }
 
-/* Derives one key. An access key is the first group of 4 bytes that the gauge can take as one. */
+/*
+ * Derives one key from the master secret. For an unseal or full-access key, it uses the first
+ * 4-byte group of the HKDF output that is neither a factory key nor mistakable for a subcommand.
+ */
 static enum gauge_status derive_key(const struct key_file *file, const char *purpose,
 				    const char *serial, uint8_t *key, size_t size,
 				    struct gauge_error *error)
@@ -89,8 +92,8 @@ static enum gauge_status derive_key(const struct key_file *file, const char *pur
 	return status;
 }
 
-enum gauge_status key_file_keys(const struct key_file *file, const char *serial, struct keys *keys,
-				struct gauge_error *error)
+enum gauge_status key_file_compute_keys(const struct key_file *file, const char *serial,
+					struct keys *keys, struct gauge_error *error)
 {
 	*keys = file->fixed;
 	if (!file->has_master || !*serial)
@@ -106,14 +109,15 @@ enum gauge_status key_file_keys(const struct key_file *file, const char *serial,
 	return GAUGE_OK;
 }
 
-enum gauge_status key_file_master_check(const struct key_file *file,
-					uint8_t check[MASTER_CHECK_SIZE], struct gauge_error *error)
+enum gauge_status key_file_compute_master_check(const struct key_file *file,
+						uint8_t check[MASTER_CHECK_SIZE],
+						struct gauge_error *error)
 {
 	return derive_key(file, "check", "", check, MASTER_CHECK_SIZE, error);
 }
 
-enum gauge_status key_file_extract(const struct key_file *file, uint8_t secret[MASTER_SIZE],
-				   struct gauge_error *error)
+enum gauge_status key_file_hkdf_extract(const struct key_file *file, uint8_t secret[MASTER_SIZE],
+					struct gauge_error *error)
 {
 	return run_hkdf(file->master, EVP_KDF_HKDF_MODE_EXTRACT_ONLY, "", secret, MASTER_SIZE,
 			error);

@@ -31,8 +31,8 @@ bool access_key_is_factory(const uint8_t key[ACCESS_KEY_SIZE])
 }
 
 /*
- * Reads one key or master. Messages never quote it, because a mistyped key is
- * still most of a key.
+ * Reads the key or master secret in the JSON member `name`. Error messages never quote the value,
+ * because even a mistyped key reveals most of the real key.
  */
 static enum gauge_status read_secret(const struct json_file *json, const char *name, uint8_t *key,
 				     size_t size, bool *given, struct gauge_error *error)
@@ -76,7 +76,7 @@ static enum gauge_status read_token(const struct json_file *json, struct key_fil
 	const enum gauge_status status = token_new(uri, &file->token, error);
 
 	if (status != GAUGE_OK)
-		json_locate(json, item, error);
+		json_prefix_error_location(json, item, error);
 	file->has_master = true;
 	return status;
 }
@@ -126,8 +126,8 @@ enum gauge_status key_file_parse(const char *path, const void *data, size_t size
 }
 
 /*
- * Logs in, and checks the token's master. Another master would give packs keys
- * that have no backup.
+ * Logs in to the PKCS#11 token, and checks that it holds the master secret that the key file was
+ * made for. Keys derived from any other master secret would have no backup.
  */
 static enum gauge_status open_token(const struct key_file *file, struct gauge_error *error)
 {
@@ -140,7 +140,7 @@ static enum gauge_status open_token(const struct key_file *file, struct gauge_er
 			error, GAUGE_STATION, "token",
 			"the token holds no secret key of that name; connect the right token, or "
 			"put the master into this one with 'gaugectl keys to-token'");
-	TRY(key_file_master_check(file, check, error));
+	TRY(key_file_compute_master_check(file, check, error));
 	if (!secrets_equal(check, file->token_check, sizeof(check)))
 		return FAIL(error, GAUGE_STATION, "token",
 			    "the token holds another master than this key file was made for; "

@@ -9,50 +9,63 @@
 #define MASTER_SIZE 32
 #define MASTER_CHECK_SIZE 8
 
-/* A copy shares the token of the original: wipe the copy, and close only the original. */
+/*
+ * A parsed key file. A copy of this struct shares the original's `token` pointer, so call
+ * key_file_close() only on the original, and just wipe the copy.
+ */
 struct key_file {
-	struct keys fixed; /* the file's keys, and the factory's for those that it lacks */
+	struct keys fixed; /* the keys in the file; omitted keys have their factory values */
 	bool has_unseal, has_full_access, has_auth, has_master;
-	bool demo; /* marked as published, and so no secret */
+	bool demo; /* the file says that its keys are published, not secret */
 	uint8_t master[MASTER_SIZE];
-	struct token *token; /* the token that holds the master, or NULL */
+	struct token *token; /* the PKCS#11 token that holds the master secret, or NULL */
 	uint8_t token_check[MASTER_CHECK_SIZE];
 	char id[65];
 };
 
-/* Parses a key file. A token that the file names is not opened, so it cannot derive keys yet. */
+/*
+ * Parses a key file. If the file names a PKCS#11 token, the token is not opened, so keys cannot be
+ * derived from the result. key_file_load() does open it.
+ */
 enum gauge_status key_file_parse(const char *path, const void *data, size_t size,
 				 struct key_file *file, struct gauge_error *error);
 /*
- * Reads a key file and logs in to its token. Returns GAUGE_STATION if the login fails. Never retry
- * then, because wrong PINs lock a token.
+ * Reads a key file, and logs in to its PKCS#11 token if it names one. Returns GAUGE_STATION if the
+ * login fails. Do not retry a failed login, because repeated wrong PINs lock the token.
  */
 enum gauge_status key_file_load(const char *path, struct key_file *file, struct gauge_error *error);
-/* Releases the token and wipes the keys. A zeroed struct is accepted. */
+/* Releases the PKCS#11 token and wipes the keys. It is safe to call on a zeroed struct. */
 void key_file_close(struct key_file *file);
-/* True if some key differs from pack to pack. */
+/* True if at least one key is derived from the master secret, and so differs for each pack. */
 bool key_file_derives(const struct key_file *file);
 /*
- * Gives a pack's keys. With no serial ("") nothing is derived, and those keys are the factory's.
- * Any thread may call it. GAUGE_STATION if the token has gone.
+ * Computes the keys of the pack with this serial. If the serial is "", nothing is derived: the keys
+ * that would be derived get their factory values. Returns GAUGE_STATION if the PKCS#11 token is no
+ * longer reachable. This function is thread-safe.
  */
-enum gauge_status key_file_keys(const struct key_file *file, const char *serial, struct keys *keys,
-				struct gauge_error *error);
-/* Derives a value that identifies the master, and reveals neither the master nor any key. */
-enum gauge_status key_file_master_check(const struct key_file *file,
-					uint8_t check[MASTER_CHECK_SIZE],
+enum gauge_status key_file_compute_keys(const struct key_file *file, const char *serial,
+					struct keys *keys, struct gauge_error *error);
+/* Derives a check value that identifies the master secret without revealing it or any key. */
+enum gauge_status key_file_compute_master_check(const struct key_file *file,
+						uint8_t check[MASTER_CHECK_SIZE],
+						struct gauge_error *error);
+/*
+ * Runs HKDF's extract step on the file's master secret. The result is the value that is stored in a
+ * PKCS#11 token.
+ */
+enum gauge_status key_file_hkdf_extract(const struct key_file *file, uint8_t secret[MASTER_SIZE],
 					struct gauge_error *error);
-/* Runs HKDF's extract step on the file's master. The result is what a token holds. */
-enum gauge_status key_file_extract(const struct key_file *file, uint8_t secret[MASTER_SIZE],
-				   struct gauge_error *error);
 
-/* False if the gauge could take one of its words for a subcommand. */
+/* True unless the gauge could mistake one of the key's two 16-bit words for a subcommand. */
 bool access_key_is_usable(const uint8_t key[ACCESS_KEY_SIZE]);
-/* GAUGE_REFUSED, "bad-keys", unless the access keys, given as stored, are usable. */
+/*
+ * Checks the unseal key and, if the part has one, the full-access key with access_key_is_usable().
+ * `keys` points to them as they are stored in the gauge. Fails with GAUGE_REFUSED and "bad-keys".
+ */
 enum gauge_status access_keys_check_usable(const uint8_t *keys, const struct part_traits *traits,
 					   struct gauge_error *error);
 bool access_key_is_factory(const uint8_t key[ACCESS_KEY_SIZE]);
-/* Compares in constant time. */
+/* True if the two byte strings are equal. The comparison runs in constant time. */
 bool secrets_equal(const void *a, const void *b, size_t size);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Makes the options, and checks each value that a caller sets in them. */
+/* Creates a struct gauge_options, and checks each value that a caller sets in it. */
 #include "config/options.h"
 
 #include <openssl/crypto.h>
@@ -11,7 +11,7 @@
 #include "base/suggest.h"
 #include "base/text.h"
 
-/* In the order of enum allowance. */
+/* The names that --allow accepts, in the order of the bits of enum allowance. */
 static const char *const allowance_names[] = {
 	"range",    "part",       "unconfirmed",  "image-keys", "demo-keys",
 	"hdq",      "subcommand", "unverified",   "correction", "test-write",
@@ -155,7 +155,7 @@ void options_detail(const struct gauge_options *options, const char *adapter, co
 						       .text = text });
 }
 
-bool options_stopped(const struct gauge_options *options)
+bool options_stop_requested(const struct gauge_options *options)
 {
 	return options->stop && options->stop(options->stopper);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The options that every operation takes, as the library sees them. */
+/* The internal definition of struct gauge_options, which is passed to every operation. */
 #ifndef CONFIG_OPTIONS_H
 #define CONFIG_OPTIONS_H
 
@@ -8,7 +8,7 @@
 #include "config/keys.h"
 #include "parts/catalog.h"
 
-/* The refusals that --allow lifts. */
+/* The safety checks that the user can override with --allow, one bit each. */
 enum allowance {
 	ALLOW_RANGE = 1 << 0,
 	ALLOW_PART = 1 << 1,
@@ -25,14 +25,17 @@ enum allowance {
 	ALLOW_REUSE_SERIAL = 1 << 12,
 };
 
-/* A shallow copy serves as a variant, such as one with a recipe's keys; wipe it, never free it. */
+/*
+ * The caller's settings for an operation. Code that needs different settings, such as a recipe's
+ * keys, makes a shallow copy. Such a copy must be wiped after use, but never freed.
+ */
 struct gauge_options {
 	struct catalog catalog;
-	const struct part *part; /* the one expected, or NULL */
+	const struct part *part; /* the part that the caller expects, or NULL */
 	bool has_firmware;
-	uint16_t firmware; /* that a .dfi file is for */
-	uint32_t flags;    /* enum gauge_flag */
-	uint32_t allowed;  /* enum allowance */
+	uint16_t firmware; /* the firmware version that a .dfi file is meant for */
+	uint32_t flags;    /* bits of enum gauge_flag */
+	uint32_t allowed;  /* bits of enum allowance */
 	bool has_keys;
 	struct key_file keys;
 	char serial[SERIAL_SIZE];
@@ -43,12 +46,18 @@ struct gauge_options {
 };
 
 void options_notify(const struct gauge_options *options, const struct gauge_event *event);
-/* Tells the observer, and adds the text to the fields' "warnings". adapter may be NULL. */
+/*
+ * Sends a warning to the caller's event callback, and appends it to the "warnings" array in
+ * `fields`. `adapter` may be NULL.
+ */
 void options_warn(const struct gauge_options *options, const char *adapter, cJSON *fields,
 		  const char *format, ...) PRINTF_LIKE(4);
-/* Tells the observer of a decision, which gaugectl -v prints. Never pass it a key. */
+/*
+ * Sends a diagnostic message to the caller's event callback; gaugectl -v prints these. The message
+ * must never contain a secret key.
+ */
 void options_detail(const struct gauge_options *options, const char *adapter, const char *format,
 		    ...) PRINTF_LIKE(3);
-bool options_stopped(const struct gauge_options *options);
+bool options_stop_requested(const struct gauge_options *options);
 
 #endif

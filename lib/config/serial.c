@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Checks a serial, and finds it in Manufacturer Info. */
+/* Validates a pack's serial number, and extracts it from a Manufacturer Info block. */
 #include "config/serial.h"
 
 #include <string.h>

@@ -112,10 +112,10 @@ static enum gauge_status add_file(const struct session *session, const struct ke
 	/* With no serial, a master gives the factory's keys, which have their own place in the
 	 * list. */
 	if (*session->serial || !*given)
-		TRY(key_file_keys(file, session->serial, &list->keys[list->count++],
-				  session->error));
+		TRY(key_file_compute_keys(file, session->serial, &list->keys[list->count++],
+					  session->error));
 	if (*given)
-		TRY(key_file_keys(file, given, &list->keys[list->count++], session->error));
+		TRY(key_file_compute_keys(file, given, &list->keys[list->count++], session->error));
 	return GAUGE_OK;
 }
 

@@ -75,7 +75,7 @@ enum gauge_status session_need(struct session *session, enum need need)
 
 enum gauge_status session_may_go_on(struct session *session)
 {
-	if (session->stop_deferrals || !options_stopped(session->options))
+	if (session->stop_deferrals || !options_stop_requested(session->options))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_UNFINISHED, "interrupted", "interrupted");
 }

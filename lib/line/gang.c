@@ -110,7 +110,7 @@ static enum gauge_status read_station(struct gauge_gang *gang, const struct json
 			add_slot(gang, item->string, item->valuestring, error);
 
 		if (status != GAUGE_OK) {
-			json_locate(file, item, error);
+			json_prefix_error_location(file, item, error);
 			return status;
 		}
 	}

@@ -23,8 +23,9 @@ static enum gauge_status locate_key(const struct gauge_recipe *recipe, const cha
 {
 	if (status != GAUGE_OK) {
 		error_prefix(error, "\"%s\": ", key);
-		json_locate(&recipe->file,
-			    MEMBER(recipe, key) ? MEMBER(recipe, key) : recipe->file.root, error);
+		json_prefix_error_location(
+			&recipe->file,
+			MEMBER(recipe, key) ? MEMBER(recipe, key) : recipe->file.root, error);
 	}
 	return status;
 }
@@ -81,7 +82,8 @@ static enum gauge_status read_path(const struct gauge_recipe *recipe, const char
 	TRY(json_get_text(&recipe->file, recipe->file.root, key, JSON_OPTIONAL, &name, error));
 	if (name && !*name)
 		return JSON_FAIL(&recipe->file, MEMBER(recipe, key), error, "\"%s\" is empty", key);
-	return name ? locate_key(recipe, key, file_beside(recipe->file.path, name, path, error),
+	return name ? locate_key(recipe, key,
+				 file_resolve_relative_to(recipe->file.path, name, path, error),
 				 error)
 		    : GAUGE_OK;
 }

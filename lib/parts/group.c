@@ -36,7 +36,7 @@ enum gauge_status groups_from_json(const struct json_file *file, const cJSON *ob
 		const char *name = cJSON_IsString(item) ? item->valuestring : "";
 
 		if (choose_name("group", name, names_by_bit, &bit, error) != GAUGE_OK) {
-			json_locate(file, list, error);
+			json_prefix_error_location(file, list, error);
 			return GAUGE_BAD_INPUT;
 		}
 		*groups |= 1u << bit;

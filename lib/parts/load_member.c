@@ -16,7 +16,7 @@ enum gauge_status load_locate(const struct loader *loader, const cJSON *item,
 {
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
-	json_locate(loader->file, item, loader->error);
+	json_prefix_error_location(loader->file, item, loader->error);
 	return GAUGE_BAD_INPUT;
 }
 

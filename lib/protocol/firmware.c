@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Computes the checksum of the firmware's block interface. */
+/* Computes the checksum that the gauge's firmware expects after a data block is written. */
 #include "protocol/firmware.h"
 
 uint8_t block_checksum(const uint8_t *data, size_t size)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The running firmware's registers, and the subcommands that need no part table. */
+/* The registers of a gauge that runs its firmware, and the subcommands with fixed codes. */
 #ifndef PROTOCOL_FIRMWARE_H
 #define PROTOCOL_FIRMWARE_H
 
@@ -25,16 +25,20 @@ enum control_code {
 	CONTROL_SET_CFGUPDATE = 0x0013, /* only on parts with CONFIG UPDATE mode */
 	CONTROL_SEALED = 0x0020,
 	CONTROL_IT_ENABLE = 0x0021,
-	CONTROL_CAL_MODE = 0x0040, /* never sent: no way out of it is known */
+	/* never sent, because we know of no way to leave calibration mode */
+	CONTROL_CAL_MODE = 0x0040,
 	CONTROL_RESET = 0x0041,
-	CONTROL_SOFT_RESET = 0x0042, /* this and the next two leave CONFIG UPDATE mode */
+	CONTROL_SOFT_RESET = 0x0042, /* 0x0042, 0x0043 and 0x0044 all exit CONFIG UPDATE mode */
 	CONTROL_EXIT_CFGUPDATE = 0x0043,
 	CONTROL_EXIT_RESIM = 0x0044,
 	CONTROL_FIRST_KEY_WORD = 0x0100,
 	CONTROL_ROM_MODE = 0x0f00,
 };
 
-/* The checksum that commits a block at REG_CHECKSUM, or a challenge at REG_AUTH_CHECKSUM. */
+/*
+ * Computes the checksum of a data block or an authentication challenge. The gauge acts on the data
+ * once this checksum is written to REG_CHECKSUM (block) or REG_AUTH_CHECKSUM (challenge).
+ */
 uint8_t block_checksum(const uint8_t *data, size_t size);
 
 #endif

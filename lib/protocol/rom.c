@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Describes each boot ROM command, and computes the sums that the ROM returns. */
+/* Describes each boot ROM command, and computes the checksums that the boot ROM returns. */
 #include "protocol/rom.h"
 
 #include "base/error.h"

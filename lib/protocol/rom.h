@@ -14,7 +14,7 @@ enum rom_register {
 	ROM_REG_ROW = 0x01,
 	ROM_REG_WORD = 0x03,
 	ROM_REG_DATA = 0x04,
-	ROM_REG_CHECKSUM = 0x64, /* writing its second byte runs the command */
+	ROM_REG_CHECKSUM = 0x64, /* two bytes; writing the second one executes the command */
 	ROM_REG_STATUS = 0x66,
 };
 
@@ -25,7 +25,7 @@ enum rom_command {
 	ROM_ERASE_PAGE = 0x03,
 	ROM_ERASE_FIRMWARE = 0x04,
 	ROM_SUM_FIRMWARE = 0x05,
-	ROM_FATAL = 0x06, /* has left a gauge dead at both addresses */
+	ROM_FATAL = 0x06, /* never send: it has left a gauge silent at both I2C addresses */
 	ROM_SUM_DATA = 0x08,
 	ROM_WRITE_EEPROM = 0x09,
 	ROM_WRITE_DATA_ROW = 0x0a,
@@ -35,41 +35,52 @@ enum rom_command {
 	ROM_ENABLE_EEPROM = 0x1f,
 };
 
-/* Instruction flash: rows of 32 words of 22 bits, three bytes each, low byte first. */
+/*
+ * Instruction flash has 512 rows of 32 words. A word has 22 bits and is transferred as three bytes,
+ * low byte first.
+ */
 #define ROM_ROWS 512
 #define ROM_ROW_SIZE 96
 #define ROM_WORD_SIZE 3
 #define ROM_ROW_WORDS (ROM_ROW_SIZE / ROM_WORD_SIZE)
 #define ROM_ERASED_WORD 0x3fffffu
-/* The ROM starts the firmware only if this word of row 0 has this value. */
+/*
+ * The boot ROM starts the firmware only if word ROM_INTEGRITY_INDEX of instruction flash row 0
+ * equals ROM_INTEGRITY_WORD.
+ */
 #define ROM_INTEGRITY_INDEX 5
 #define ROM_INTEGRITY_WORD 0x155454u
-/* This word of row 0 holds the firmware version. */
+/* The index, in instruction flash row 0, of the word that contains the firmware version. */
 #define ROM_VERSION_INDEX 16
 
-/* Data flash. A part with an EEPROM has that at the same address. */
+/* The address and size of data flash. On parts with an EEPROM, the EEPROM is at this address. */
 #define ROM_DATA_ADDRESS 0x4000u
 #define ROM_DATA_SIZE 1024
 #define ROM_DATA_ROW_SIZE 32
 #define ROM_DATA_ROWS (ROM_DATA_SIZE / ROM_DATA_ROW_SIZE)
-/* From this offset in data flash on, the firmware keeps a copy of the page that it wrote last. */
+/* The data flash offset of the area where the firmware keeps a copy of its last written page. */
 #define ROM_COPY_BUFFER 0x380
 #define ROM_EEPROM_SIZE 256
 
 struct rom_command_info {
 	enum rom_command code;
-	uint8_t first, size; /* the registers that hold its inputs, which its checksum covers */
-	uint16_t wait_ms;    /* the documented time that it takes */
+	/*
+	 * The command's input registers: `size` bytes, starting at register `first`. The command's
+	 * checksum covers them.
+	 */
+	uint8_t first, size;
+	uint16_t wait_ms; /* the command's documented execution time */
 };
 
-/* Returns NULL for a command that is not known. */
+/* Returns the description of the boot ROM command with this code, or NULL if it is unknown. */
 const struct rom_command_info *rom_command_info(uint8_t code);
 
-/* These read and write the instruction word with this index in a row. */
+/* rom_word() reads, and rom_set_word() writes, word `index` of an instruction flash row. */
 uint32_t rom_word(const uint8_t *row, size_t index);
 void rom_set_word(uint8_t *row, size_t index, uint32_t word);
-/* The sums that commands 05 and 08 return, over consecutive rows and over all data flash. */
+/* Computes the checksum that ROM_SUM_FIRMWARE returns, over `count` instruction flash rows. */
 uint32_t rom_sum_rows(const uint8_t *rows, size_t count);
+/* Computes the checksum that ROM_SUM_DATA returns, over all of data flash. */
 uint16_t rom_sum_data(const uint8_t data[ROM_DATA_SIZE]);
 
 #endif

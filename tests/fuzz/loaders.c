@@ -57,7 +57,7 @@ void fuzz_keys(struct input input)
 	if (!passed(key_file_parse("input", input.data, input.size, &file, &error), &error))
 		return;
 	/* A token is never opened here, because that would run whatever module the input names. */
-	if (passed(key_file_keys(&file, "PK000001", &keys, &error), &error))
+	if (passed(key_file_compute_keys(&file, "PK000001", &keys, &error), &error))
 		REQUIRE(access_key_is_usable(keys.unseal) &&
 			access_key_is_usable(keys.full_access));
 	else

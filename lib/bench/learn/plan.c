@@ -161,7 +161,7 @@ static enum gauge_status load_fixture(const struct json_file *file, struct learn
 		const enum gauge_status status = split_command(item, &plan->commands[i], error);
 
 		if (status != GAUGE_OK) {
-			json_locate(file, item, error);
+			json_prefix_error_location(file, item, error);
 			return status;
 		}
 	}
@@ -192,7 +192,7 @@ static enum gauge_status load(const struct json_file *file, struct learn_plan *p
 	if (plan->cycles == 0)
 		return JSON_FAIL(file, cJSON_GetObjectItemCaseSensitive(file->root, "cycles"),
 				 error, "'cycles' must be at least 1");
-	return file_beside(file->path, ".", plan->folder, error);
+	return file_resolve_relative_to(file->path, ".", plan->folder, error);
 }
 
 enum gauge_status learn_plan_load(const char *path, struct learn_plan *plan,

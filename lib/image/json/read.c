@@ -22,7 +22,7 @@ static enum gauge_status locate_error(const struct gauge_image *image, const cJS
 				      enum gauge_status status, struct gauge_error *error)
 {
 	if (status != GAUGE_OK)
-		json_locate(&image->json, item, error);
+		json_prefix_error_location(&image->json, item, error);
 	return status;
 }
 

@@ -214,7 +214,7 @@ static enum gauge_status judge_end(const siginfo_t *end, struct gauge_error *err
 
 static enum gauge_status may_go_on(const struct command_setting *setting, struct gauge_error *error)
 {
-	if (setting->stopper && options_stopped(setting->stopper))
+	if (setting->stopper && options_stop_requested(setting->stopper))
 		return FAIL(error, GAUGE_UNFINISHED, "interrupted", "was interrupted");
 	return GAUGE_OK;
 }

@@ -10,7 +10,7 @@ static enum gauge_status located(const struct json_file *file, const cJSON *item
 				 enum gauge_status status, struct gauge_error *error)
 {
 	if (status != GAUGE_OK)
-		json_locate(file, item, error);
+		json_prefix_error_location(file, item, error);
 	return status;
 }
 
@@ -112,7 +112,7 @@ static enum gauge_status read_plan(const struct json_file *file, const cJSON *ob
 		TRY(read_setting(file, object, keys[i], plan, error));
 	if (!plan_has_any(plan, 0, STEP_COUNT))
 		return JSON_FAIL(file, object, error, "\"calibrate\" names no step");
-	TRY(file_beside(file->path, ".", folder, error));
+	TRY(file_resolve_relative_to(file->path, ".", folder, error));
 	plan->folder = realpath(folder, NULL);
 	if (!plan->folder)
 		return FAIL(error, GAUGE_BAD_INPUT, "file", "cannot find the folder of %s: %s",

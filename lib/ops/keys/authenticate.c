@@ -32,7 +32,7 @@ enum gauge_status authenticate(struct session *session, enum verdict *verdict)
 	struct keys keys = session->traits->factory_keys;
 
 	if (has_key)
-		TRY(key_file_keys(file, access_serial(session), &keys, session->error));
+		TRY(key_file_compute_keys(file, access_serial(session), &keys, session->error));
 
 	const enum gauge_status status = judge(session, &keys, has_key, verdict);
 

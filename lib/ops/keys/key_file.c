@@ -63,7 +63,7 @@ enum gauge_status gauge_keys_derive(const struct gauge_options *options, const c
 	if (!options->has_keys)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "no key file: give one with --keys");
 	TRY(serial_check(serial, error));
-	TRY(key_file_keys(&options->keys, serial, &keys, error));
+	TRY(key_file_compute_keys(&options->keys, serial, &keys, error));
 	json_set_text(fields, "serial", serial);
 	json_set_hex(fields, "unseal", keys.unseal, sizeof(keys.unseal));
 	json_set_hex(fields, "full_access", keys.full_access, sizeof(keys.full_access));

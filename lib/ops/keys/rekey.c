@@ -35,7 +35,7 @@ enum gauge_status rekey_contents(struct session *session, const struct part *par
 				 struct block_set *contents)
 {
 	struct keys keys;
-	enum gauge_status status = key_file_keys(file, serial, &keys, session->error);
+	enum gauge_status status = key_file_compute_keys(file, serial, &keys, session->error);
 
 	if (status == GAUGE_OK)
 		status = block_set_put(contents, part->traits.key_subclass, 0,

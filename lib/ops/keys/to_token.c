@@ -25,16 +25,17 @@ static enum gauge_status compare_keys(struct token_import *import, bool *equal,
 	struct keys expected, found;
 	uint8_t check[MASTER_CHECK_SIZE];
 
-	TRY(key_file_master_check(&import->old_file, import->new_file.token_check, error));
-	TRY(key_file_master_check(&import->new_file, check, error));
+	TRY(key_file_compute_master_check(&import->old_file, import->new_file.token_check, error));
+	TRY(key_file_compute_master_check(&import->new_file, check, error));
 	*equal = secrets_equal(check, import->new_file.token_check, sizeof(check));
 
 	enum gauge_status status = GAUGE_OK;
 
 	for (size_t i = 0; i < COUNT(serials) && *equal && status == GAUGE_OK; i++) {
-		status = key_file_keys(&import->old_file, serials[i], &expected, error);
+		status = key_file_compute_keys(&import->old_file, serials[i], &expected, error);
 		if (status == GAUGE_OK)
-			status = key_file_keys(&import->new_file, serials[i], &found, error);
+			status =
+				key_file_compute_keys(&import->new_file, serials[i], &found, error);
 		*equal = status == GAUGE_OK && secrets_equal(&expected, &found, sizeof(found));
 	}
 	explicit_bzero(&expected, sizeof(expected));
@@ -45,7 +46,7 @@ static enum gauge_status compare_keys(struct token_import *import, bool *equal,
 static enum gauge_status store_master(struct token_import *import, struct gauge_error *error)
 {
 	uint8_t secret[MASTER_SIZE];
-	enum gauge_status status = key_file_extract(&import->old_file, secret, error);
+	enum gauge_status status = key_file_hkdf_extract(&import->old_file, secret, error);
 
 	if (status == GAUGE_OK)
 		status = token_create_key(import->new_file.token, secret, sizeof(secret), error);

@@ -81,8 +81,8 @@ enum gauge_status check_authentication(struct selftest *test)
 	if (!session->traits->authenticates)
 		return conclude(test, OUTCOME_SKIPPED, "the part has no authentication");
 	if (session->options->has_keys)
-		TRY(key_file_keys(&session->options->keys, access_serial(session), &given,
-				  session->error));
+		TRY(key_file_compute_keys(&session->options->keys, access_serial(session), &given,
+					  session->error));
 
 	const enum gauge_status status = judge_answer(test, &given);
 

@@ -73,7 +73,7 @@ static enum gauge_status check_new_keys(struct session *session, const uint8_t *
 	if (session->new_keys)
 		return GAUGE_OK;
 	if (session->options->has_keys)
-		TRY(key_file_keys(&session->options->keys, serial, &own, session->error));
+		TRY(key_file_compute_keys(&session->options->keys, serial, &own, session->error));
 
 	const bool are_ours = secrets_equal(keys, &own, size) ||
 			      secrets_equal(keys, &session->traits->factory_keys, size);

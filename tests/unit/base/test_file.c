@@ -175,12 +175,12 @@ static void names_resolve_beside_another_file(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < COUNT(cases); i++) {
-		assert_ok(file_beside(cases[i][0], cases[i][1], path, &error), &error);
+		assert_ok(file_resolve_relative_to(cases[i][0], cases[i][1], path, &error), &error);
 		assert_string_equal(path, cases[i][2]);
 	}
 	memset(endless, 'a', sizeof(endless) - 1);
-	assert_error(file_beside("a/b", endless, path, &error), GAUGE_BAD_INPUT, "too long",
-		     &error);
+	assert_error(file_resolve_relative_to("a/b", endless, path, &error), GAUGE_BAD_INPUT,
+		     "too long", &error);
 }
 
 int main(void)

@@ -243,7 +243,7 @@ static void try_provision(struct trial *trial)
 	if (!has_new_keys(part))
 		return;
 	assert_ok(key_file_load(source_path("golden/demo.keys"), &file, error), error);
-	assert_ok(key_file_keys(&file, serial, &keys, error), error);
+	assert_ok(key_file_compute_keys(&file, serial, &keys, error), error);
 	assert_memory_equal(stored_subclass(part, trial->pack, part->traits.key_subclass),
 			    hex_encode((const uint8_t *)&keys, sizeof(keys), hex),
 			    key_digits(part));
