@@ -19,7 +19,9 @@ enum gauge_status action_list_add(struct action_list *list, const struct action 
 				  struct gauge_error *error)
 {
 	if (list->count == list->capacity) {
-		/* realloc() would leave an unwiped copy behind. */
+		/*
+		 * Copy the list by hand, because realloc() could leave keys behind in freed memory.
+		 */
 		struct action_list grown = { .count = list->count,
 					     .capacity = 2 * list->count + 8 };
 

@@ -6,32 +6,35 @@
 #include "parts/block_set.h"
 
 enum action_kind {
-	ACTION_PROGRAM_ROM, /* programs the file's struct rom_image */
+	ACTION_PROGRAM_ROM, /* programs the file's ROM image, in ROM mode */
 	ACTION_WRITE_BLOCK,
 	ACTION_SUBCOMMAND,
 	ACTION_ENTER_CONFIG_UPDATE,
 	ACTION_LEAVE_CONFIG_UPDATE,
-	ACTION_WRITE_REGISTERS, /* never Control() or the block registers */
+	ACTION_WRITE_REGISTERS, /* any register except Control() and the block registers */
 	ACTION_COMPARE_REGISTERS,
 	ACTION_READ_REGISTERS,
-	ACTION_SEAL,          /* takes effect at the end, wherever it stands */
-	ACTION_SWITCH_TO_HDQ, /* takes effect after everything else, wherever it stands */
+	ACTION_SEAL,          /* always done at the end, whatever its position in the list */
+	ACTION_SWITCH_TO_HDQ, /* always done last of all, whatever its position in the list */
 };
 
 struct action {
 	enum action_kind kind;
-	uint32_t line;       /* in the file, or 0 */
-	uint32_t wait_ms;    /* that the file keeps afterwards */
-	uint16_t code;       /* of a subcommand, or of the first register */
-	uint16_t count;      /* of registers */
-	const uint8_t *data; /* for the registers; not owned */
+	uint32_t line;       /* the line in the source file, or 0 if there is none */
+	uint32_t wait_ms;    /* how long the source file waits after this action */
+	uint16_t code;       /* the subcommand's code, or the first register's address */
+	uint16_t count;      /* the number of registers */
+	const uint8_t *data; /* the register bytes; the action does not own them */
 	struct block block;
 };
 
-/* The subcommand of an action, with the file's wait, for a gauge whose table lacks it. */
+/*
+ * Builds a subcommand description from the action's code and wait time. It is used when the part
+ * table does not list the subcommand.
+ */
 struct part_subcommand action_as_subcommand(const struct action *action);
 
-/* Start from { 0 }. */
+/* A growing list of actions. Initialise it with { 0 }. */
 struct action_list {
 	struct action *items;
 	size_t count, capacity;
@@ -40,14 +43,15 @@ struct action_list {
 enum gauge_status action_list_add(struct action_list *list, const struct action *action,
 				  struct gauge_error *error);
 void action_list_remove(struct action_list *list, enum action_kind kind);
-/* The first action of this kind, or NULL. */
+/* Returns the first action of this kind, or NULL if there is none. */
 const struct action *action_list_find(const struct action_list *list, enum action_kind kind);
-/* Wipes the list first, because its blocks may hold keys. */
+/* Wipes and frees the list. It is wiped because its blocks may contain keys. */
 void action_list_free(struct action_list *list);
 
 /*
- * Lists what the actions do besides storing values, such as "it_enable, sealed". Subcommands that
- * the part's table lacks are given as numbers. The buffer stays empty if there is nothing.
+ * Appends to `text` the names of the subcommands and register writes in the list, such as
+ * "it_enable, sealed". A subcommand that is not in the part table is given as a number. Block
+ * writes are not listed, so `text` may stay empty.
  */
 void action_list_name_subcommands(const struct action_list *list, const struct part *part,
 				  struct buffer *text);

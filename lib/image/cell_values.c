@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The ids and units under which the tables keep each value of a cell. */
+/* Lists the parameter ids and units that part tables use for each value of a battery cell. */
 #include "image/cell_values.h"
 
 #include <math.h>
@@ -8,13 +8,16 @@
 #include "parts/value.h"
 
 #define HOUR_RATE "0.1 hour rate"
-/* No part lets Taper Voltage lie further than this below Charging Voltage. */
+/*
+ * The largest Taper Voltage on parts that store it as an offset below Charging Voltage. A larger
+ * default therefore shows that the part stores an absolute voltage.
+ */
 #define TAPER_OFFSET_MAX_MV 1000
 
 static const struct {
 	const char *ids[2];
-	const char *units[2]; /* none: any */
-} places[CELL_VALUE_COUNT] = {
+	const char *units[2]; /* the accepted units; { NULL } accepts any unit */
+} ids_and_units[CELL_VALUE_COUNT] = {
 	[CELL_CAPACITY] = { { "design_capacity" }, { "mAh" } },
 	[CELL_QMAX] = { { "qmax_cell_0" }, { "mAh" } },
 	[CELL_UPDATE_STATUS] = { { "update_status" }, { NULL } },
@@ -40,7 +43,8 @@ static const struct {
 
 const struct part_parameter *cell_parameter(const struct part *part, enum cell_value value)
 {
-	const char *const *ids = places[value].ids, *const *units = places[value].units;
+	const char *const *ids = ids_and_units[value].ids, *const *units =
+								   ids_and_units[value].units;
 	const struct part_parameter *parameter = part_parameter(part, ids[0]);
 
 	if (!parameter && ids[1])

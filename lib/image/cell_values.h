@@ -5,7 +5,10 @@
 
 #include "parts/part.h"
 
-/* A full charge needs 0.25 mAh in each taper window, which is 900 mA for one second. */
+/*
+ * To detect a full charge, the gauge needs 0.25 mAh to flow in each taper window. This is that
+ * charge in milliampere-seconds.
+ */
 #define TAPER_WINDOW_MA_S 900.0
 #define DEFAULT_TAPER_WINDOW_S 40.0
 /* Above this capacity, TI wants Design Energy Scale to be 10. */
@@ -35,14 +38,23 @@ enum cell_value {
 	CELL_VALUE_COUNT,
 };
 
-/* NULL if the part lacks it, or keeps it in a unit that the rules do not cover. */
+/*
+ * Returns the part's parameter for this cell value. Returns NULL if the part has no such parameter,
+ * or stores it in a unit that rules.c cannot handle.
+ */
 const struct part_parameter *cell_parameter(const struct part *part, enum cell_value value);
 
-/* Whether a current is stored as 10 × capacity ÷ current, so that a larger number is less current. */
+/*
+ * True if the parameter stores a current as an hour rate: 10 × capacity ÷ current. A larger stored
+ * number then means a smaller current.
+ */
 bool parameter_is_hour_rate(const struct part_parameter *parameter);
-/* Whether Taper Voltage is the threshold itself, and not its distance below Charging Voltage. */
+/*
+ * True if this part's Taper Voltage is an absolute voltage. On other parts it is an offset below
+ * Charging Voltage.
+ */
 bool taper_voltage_is_absolute(const struct part_parameter *parameter);
-/* NAN for a NULL parameter, or one whose default is not known. */
+/* Returns the parameter's factory default, or NAN if that is unknown or `parameter` is NULL. */
 double parameter_default(const struct part_parameter *parameter);
 
 #endif

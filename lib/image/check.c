@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: MIT
-/* The refusals of an image that "image check" and the write gate share. */
+/* The checks of an image that are made both by "image check" and before writing to a pack. */
 #include <string.h>
 
 #include "image/image.h"
 #include "parts/limits.h"
 
-/* A ROM image is read from a real pack, so what that pack measured or counted is not judged. */
-static void mark_measured_values(const struct part *part, struct block_set *contents)
+/*
+ * Exempts per-pack values, such as calibration and learned data, from the limit check. A ROM image
+ * is read from a real pack, whose gauge may have stored values outside the documented limits.
+ */
+static void exempt_per_pack_values(const struct part *part, struct block_set *contents)
 {
 	for (size_t i = 0; part && i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
@@ -25,7 +28,7 @@ static enum gauge_status check_limits(const struct gauge_image *image, const str
 	enum gauge_status status = GAUGE_OK;
 
 	if (image->rom) {
-		mark_measured_values(part, &values);
+		exempt_per_pack_values(part, &values);
 		status = limits_check(part, &values, NULL, LIMITS_OF_ALL, &offender, error);
 	}
 	if (status == GAUGE_OK)

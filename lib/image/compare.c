@@ -74,7 +74,10 @@ static bool layout_covers(const struct part_layout *layout, size_t address)
 	return false;
 }
 
-/* Lists the rows that differ outside the layout. It gives no values, because they may be keys. */
+/*
+ * Reports each data flash row that differs in bytes outside the layout's subclasses. The bytes are
+ * not shown, because they may be keys.
+ */
 static void compare_rows(struct image_pair *pair, const struct rom_image *a,
 			 const struct rom_image *b, const struct part_layout *layout)
 {
@@ -111,7 +114,10 @@ static void compare_rom_images(struct image_pair *pair)
 	else if (both_have_sums &&
 		 memcmp(a->instructions, b->instructions, rows * ROM_ROW_SIZE) != 0)
 		add_entry(pair, "instructions", "the firmware differs, though its sum does not");
-	/* Rows of two different layouts hold different things, so they are not compared. */
+	/*
+	 * Compare the raw data flash rows, unless the two images are known to have different
+	 * layouts. In that case the same row holds different data in each.
+	 */
 	if (!layout_a || !layout_b || layout_a == layout_b)
 		compare_rows(pair, a, b, layout_a == layout_b ? layout_a : NULL);
 }
@@ -177,7 +183,10 @@ static void add_parameters_only_in(struct image_pair *pair, size_t side)
 	}
 }
 
-/* A zero past the end of a subclass is padding, and does not count. */
+/*
+ * True if byte `i` of the block belongs to no parameter, and only the image on this `side` sets it.
+ * Keys are ignored, and so are zeros past the end of a subclass, which are padding.
+ */
 static bool unnamed_byte_is_only_in(const struct image_pair *pair, size_t side,
 				    const struct block *block, size_t i)
 {
@@ -219,7 +228,11 @@ static void compare_contents(struct image_pair *pair)
 				      (struct diff_labels){ labels[0], labels[1] }, pair->list);
 	for (size_t side = 0; side < 2; side++) {
 		add_parameters_only_in(pair, side);
-		/* An export cannot hold bytes that have no name. */
+		/*
+		 * List the bytes that belong to no parameter, unless only the other image is a .gg
+		 * or CSV export. An export cannot contain such bytes, so their absence means
+		 * nothing.
+		 */
 		if (pair->images[!side]->source != SOURCE_GG ||
 		    pair->images[side]->source == SOURCE_GG)
 			add_unnamed_bytes_only_in(pair, side);
@@ -231,8 +244,12 @@ static void compare_contents(struct image_pair *pair)
 	}
 }
 
-/* Moves each value of the second image to where the first image's part keeps that parameter. */
-static enum gauge_status relocate_second(struct image_pair *pair, struct gauge_error *error)
+/*
+ * Moves each value of the second image to that parameter's location on the first image's part, so
+ * that images for different parts can be compared byte by byte.
+ */
+static enum gauge_status relocate_second_image_values(struct image_pair *pair,
+						      struct gauge_error *error)
 {
 	const struct part *own = pair->images[1]->target.part;
 	struct block_set moved = { 0 };
@@ -288,13 +305,16 @@ static enum gauge_status compare_images(struct image_pair *pair, struct gauge_er
 	TRY(resolve_both_images(pair, error));
 	compare_targets(pair);
 	if (b->target.part && b->target.part != pair->part)
-		TRY(relocate_second(pair, error));
+		TRY(relocate_second_image_values(pair, error));
 	if (image_switches_to_hdq(a) != image_switches_to_hdq(b))
 		add_entry(pair, "switches_to_hdq", "only one of them switches the gauge to HDQ");
 	compare_subcommands(pair);
 	if (a->rom && b->rom) {
 		compare_rom_images(pair);
-		/* If only one image has a known layout, the rows were all that can be compared. */
+		/*
+		 * Stop here if only one image has a known layout, because the other's subclasses
+		 * cannot be located. The raw rows have already been compared.
+		 */
 		if (!image_layout(a, pair->part) !=
 		    !image_layout(b, b->target.part ? b->target.part : pair->part))
 			return GAUGE_OK;

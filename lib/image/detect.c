@@ -16,7 +16,10 @@ static enum gauge_status refuse_format(const struct gauge_image *image, const ch
 		    remedy);
 }
 
-/* Not every .senc is known to start with TIENCR, so its name counts too. */
+/*
+ * True if the file name ends in .senc. The name is checked as well as the content, because we do
+ * not know that every .senc file starts with "TIENCR".
+ */
 static bool is_named_senc(const struct gauge_image *image)
 {
 	const char *ending = strrchr(image->path, '.');
@@ -59,7 +62,10 @@ static bool has_stream_line(const char *text)
 	return false;
 }
 
-/* Text pasted from a web page or a PDF has these. Returns the first character that is not blank. */
+/*
+ * Replaces no-break spaces, which come with text pasted from a web page or a PDF, with ordinary
+ * spaces. Returns a pointer to the first character that is not blank.
+ */
 static const char *replace_no_break_spaces(char *text)
 {
 	for (char *at = text; *at; at++)
@@ -108,7 +114,7 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 	enum gauge_status status = text_decode(image->path, data, size, &text, error);
 
 	if (status == GAUGE_BAD_INPUT) {
-		/* TI's software ends a .dfi with one more byte. */
+		/* A .dfi is the raw data flash. TI's software appends one extra byte. */
 		const bool is_dfi = size == ROM_DATA_SIZE || size == ROM_DATA_SIZE + 1;
 
 		if (is_dfi && !is_named_senc(image))

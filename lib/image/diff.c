@@ -26,7 +26,10 @@ static bool differs_at(const struct comparison *comparison, uint8_t subclass, si
 	return ((first ^ second) & known) != 0;
 }
 
-/* Bits that this side lacks are taken from the other side. */
+/*
+ * Copies bytes from one of the two compared block sets. Bits that are unknown in that set are taken
+ * from the other set.
+ */
 static void read_bytes_of_side(const struct comparison *comparison, size_t side, uint8_t subclass,
 			       size_t offset, uint8_t *bytes, size_t size)
 {
@@ -70,7 +73,10 @@ static void add_values(const struct comparison *comparison, cJSON *entry,
 				   : cJSON_CreateString(raw[side]));
 	}
 
-	/* Use hex if both values print alike, as strings and floats with different bytes can. */
+	/*
+	 * Show the bytes in hex if there is no parameter, or if the two values print the same.
+	 * Strings and floats can print the same although their bytes differ.
+	 */
 	const bool in_hex = !parameter || strcmp(shown[0], shown[1]) == 0;
 
 	buffer_printf(&text, "%s %s, %s %s", labels[0], in_hex ? raw[0] : shown[0], labels[1],
@@ -110,7 +116,10 @@ static const struct part_parameter *parameter_at(const struct part *part, uint8_
 	return part ? part_parameter_at(part, subclass, offset) : NULL;
 }
 
-/* Adds the parameter or run of bytes that differs at this offset. Returns the offset after it. */
+/*
+ * Adds one entry for the difference at this offset. The entry covers the whole parameter, or else
+ * the consecutive differing bytes. Returns the offset just after what it covers.
+ */
 static size_t add_difference_at(const struct comparison *comparison, uint8_t subclass,
 				size_t offset)
 {

@@ -5,22 +5,27 @@
 
 #include "parts/block_set.h"
 
-/* The JSON keys for the two sides, such as "expected" and "found". */
+/* The JSON member names for the two compared block sets, such as "expected" and "found". */
 struct diff_labels {
 	const char *first, *second;
 };
 
 /*
- * Compares the bits that both sides know, and returns the number of differences. Appends each to
- * the list, which may be NULL, as { "name", "at", "unit", "group", FIRST, SECOND, "text" }: one per
- * parameter, and one in hex per run of unnamed bytes, whose name is its location. Bits that one
- * side lacks are shown as the other side has them. "text" reads "FIRST 550 (55.0 °C), SECOND 500
- * (50.0 °C)". Keys are named, but their values are never given. part may be NULL.
+ * Compares two block sets, and returns the number of differences. Only bits that are known in both
+ * sets are compared. `part` and `list` may be NULL.
+ *
+ * Each difference is appended to `list` as an object with the members "name", "at", "unit",
+ * "group", FIRST, SECOND and "text", where FIRST and SECOND are the two labels. "text" reads like
+ * "FIRST 550 (55.0 °C), SECOND 500 (50.0 °C)".
+ *
+ * There is one entry for each differing parameter. Consecutive differing bytes outside any
+ * parameter make one entry, in hex, named after their location. A bit that is unknown in one set is
+ * shown with its value in the other. The values of secret keys are never included.
  */
 size_t block_set_diff(const struct part *part, const struct block_set *first,
 		      const struct block_set *second, struct diff_labels labels, cJSON *list);
 
-/* Appends the list's first difference to the message, and how many follow. */
+/* Appends to the error's message the first difference in `list`, and the number of others. */
 void diff_summarize(const cJSON *list, struct gauge_error *error);
 
 #endif

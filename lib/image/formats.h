@@ -7,7 +7,10 @@
 
 #define BLANKS " \t"
 
-/* Each reader fills in an image that has its path. Those that take text may change it. */
+/*
+ * Each reader below parses one file format into `image`, whose `path` must already be set. A reader
+ * that takes `char *text` may modify that text.
+ */
 enum gauge_status json_image_read(const struct gauge_options *options, struct gauge_image *image,
 				  const void *data, size_t size, struct gauge_error *error);
 enum gauge_status stream_read(const struct gauge_options *options, struct gauge_image *image,
@@ -15,40 +18,62 @@ enum gauge_status stream_read(const struct gauge_options *options, struct gauge_
 enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
 			   const uint8_t data[ROM_DATA_SIZE], struct gauge_error *error);
 
-/* Recognises the format by the content, and calls its reader. */
+/* Detects the file format from the data, and calls the reader for that format. */
 enum gauge_status image_read(const struct gauge_options *options, struct gauge_image *image,
 			     const void *data, size_t size, struct gauge_error *error);
 
-/* Finds the field that a member of "parameters" names. A bare location keeps a pointer into it. */
+/*
+ * Finds the parameter or bit that a member of the JSON "parameters" object refers to. If the
+ * member's name is a location such as "48/23:I2", `field` keeps a pointer to that name.
+ */
 enum gauge_status json_image_field(const struct gauge_image *image, const struct part *part,
 				   const cJSON *member, struct part_field *field,
 				   struct gauge_error *error);
-/* Splits a key of "blocks": "48" or "48/12". */
-bool json_image_block_key(const char *key, uint8_t *subclass, size_t *offset);
+/*
+ * Parses a member name of the JSON "blocks" object: SUBCLASS ("48") or SUBCLASS/OFFSET ("48/12").
+ * Returns false if it is malformed.
+ */
+bool json_image_parse_block_name(const char *key, uint8_t *subclass, size_t *offset);
 enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
 				      bool check_limits, struct pack_scales *pack,
 				      struct block_set *contents, struct gauge_error *error);
-/* Returns the last line that sets any byte of the parameter, or 0. */
+/*
+ * Returns the number of the last line in the JSON file that sets any byte of the parameter, or 0 if
+ * no line does.
+ */
 size_t json_image_line_of(const struct gauge_image *image, const struct part *part,
 			  const struct part_parameter *parameter);
-/* Adds "parameters": each of the table's that the contents hold, and each single bit. */
+/*
+ * Adds a "parameters" object to `root`, with every parameter of the part whose value is in
+ * `contents`. If only some bits of a parameter are known, those bits are added one by one.
+ */
 void json_add_parameters(cJSON *root, const struct part *part, const struct block_set *contents,
 			 bool with_text);
 
-/* image_contents() without the check of limits, for commands that only show or compare. */
+/*
+ * Works out the bytes that the image writes, like image_contents(), but does not check the values
+ * against their limits. It is meant for commands that only show or compare images.
+ */
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
 					   struct block_set *contents, struct gauge_error *error);
 /*
- * Gives the image its ROM contents, which it then owns, and works out which gauge they are for.
- * Set in the target first what the file itself states, such as the device type in a header.
+ * Attaches `rom` to the image, which takes ownership of it, and works out which gauge it is for.
+ * Before calling, put into image->target whatever the file states, such as a device type in its
+ * header.
  */
 enum gauge_status image_take_rom(const struct gauge_options *options, struct gauge_image *image,
 				 struct rom_image *rom, struct gauge_error *error);
-/* Where a FlashStream states its identity, for messages. A line is 0 if the file has none. */
+/*
+ * The numbers of the FlashStream lines that check the device type, firmware version and firmware
+ * checksum. They are used in error messages. A number is 0 if the file has no such check.
+ */
 struct identity_lines {
 	uint32_t device_type, firmware, firmware_sum;
 };
-/* Completes the target of a stream by its version word, its firmware sum and its device name. */
+/*
+ * Works out which gauge a stream is for, and fills in image->target. The evidence is the firmware
+ * version in instruction flash, the firmware checksum and the Device Name in data flash.
+ */
 enum gauge_status image_find_target(const struct gauge_options *options, struct gauge_image *image,
 				    struct identity_lines lines, struct gauge_error *error);
 /*
@@ -56,16 +81,25 @@ enum gauge_status image_find_target(const struct gauge_options *options, struct 
  * device type and firmware.
  */
 void image_choose_part(const struct gauge_options *options, struct image_target *target);
-/* Gives the part's firmware version. Returns false if it has several, or none. */
-bool part_only_firmware(const struct part *part, uint16_t *firmware);
-/* Adds "part", "device_type" and "firmware", as far as they are known. */
+/* Sets *firmware to the part's firmware version. Returns false unless it has exactly one. */
+bool part_get_sole_firmware(const struct part *part, uint16_t *firmware);
+/* Adds "part", "device_type" and "firmware" to `fields`, omitting any that is unknown. */
 void image_target_to_json(const struct image_target *target, cJSON *fields);
 
-/* Keeps a warning for image_warn(). Line 0 stands for the whole file. */
+/*
+ * Stores a warning in the image, for image_warn() to report later. `line` is the line of the file
+ * that it concerns, or 0 for the whole file.
+ */
 void image_note(struct gauge_image *image, size_t line, const char *format, ...) PRINTF_LIKE(3);
-/* Keeps a warning about a fault that flashing makes up for. */
+/*
+ * Stores a warning about a defect in the file that flashing works around. Only "image check"
+ * reports such warnings.
+ */
 void image_note_handled(struct gauge_image *image, size_t line, const char *text);
-/* If the parameter is a key, replaces the error's message, which might quote the key. */
+/*
+ * If the parameter is a secret key, replaces the error's message with a general one, because the
+ * original message might quote the key.
+ */
 void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error);
 
 #define LINE_FAIL(image, line, error, code, ...)                                                   \

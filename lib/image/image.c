@@ -37,7 +37,10 @@ void gauge_image_free(struct gauge_image *image)
 	free(image);
 }
 
-/* Finds bad names and values now, before anyone opens a pack for them. */
+/*
+ * Checks the image's parameter names and values at load time, so that a mistake is reported before
+ * any pack is touched.
+ */
 static enum gauge_status check_values(const struct gauge_image *image, struct gauge_error *error)
 {
 	struct block_set contents = { 0 };
@@ -216,7 +219,7 @@ bool image_target_admits(const struct image_target *target, const struct part *p
 	return !target->has_device_type && !target->has_firmware;
 }
 
-bool part_only_firmware(const struct part *part, uint16_t *firmware)
+bool part_get_sole_firmware(const struct part *part, uint16_t *firmware)
 {
 	for (size_t i = 0; i < part->identity_count; i++) {
 		*firmware = part->identities[0].firmware_min;

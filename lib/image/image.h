@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* A loaded image, and what the operations can ask of it. */
+/* Declares struct gauge_image, a loaded image file, and the functions that query it. */
 #ifndef IMAGE_IMAGE_H
 #define IMAGE_IMAGE_H
 
@@ -12,19 +12,22 @@
 #include "image/rom_image.h"
 #include "parts/block_set.h"
 
-/* What a file says, or shows, of the gauge that it is for. */
+/* The gauge that an image is meant for, as stated in the file or deduced from its contents. */
 struct image_target {
-	const struct part *part; /* in the options' catalog; NULL if not named or proved */
+	const struct part *part; /* points into options->catalog; NULL if the part is unknown */
 	bool has_device_type, has_firmware;
 	uint16_t device_type, firmware;
-	/* Any table with that device type, or NULL. It supplies the factory keys. */
+	/*
+	 * Any part with the target's device type, or NULL. When `part` is NULL, the factory keys
+	 * are taken from this one.
+	 */
 	const struct part *family;
 };
 
 enum image_source {
 	SOURCE_PACK,
 	SOURCE_JSON,
-	SOURCE_STREAM, /* a FlashStream, or another file of ROM-mode contents */
+	SOURCE_STREAM, /* a FlashStream, an .srec, a .dfi or a ROM-mode dump */
 	SOURCE_GG,     /* a .gg, .gg.csv or plain CSV */
 };
 
@@ -34,25 +37,36 @@ struct gg_file;
 
 struct image_warning {
 	char *text;
-	bool is_handled; /* flashing makes up for the fault, so only "image check" reports it */
+	/* true if flashing works around the defect; only "image check" then reports it */
+	bool is_handled;
 };
 
 struct gauge_image {
 	char *path;
-	char sha256[DIGEST_TEXT_SIZE]; /* of the file */
+	/* the digest of the file, or "" if the image is not from a file */
+	char sha256[DIGEST_TEXT_SIZE];
 	struct image_target target;
-	bool snapshot;    /* taken from one pack: its per-pack groups are left out */
-	uint32_t include; /* per-pack groups that a snapshot flashes nevertheless */
+	/*
+	 * True if the image is a dump of one pack. Its per-pack groups, such as calibration, are
+	 * then not flashed to other packs.
+	 */
+	bool snapshot;
+	/* bits of enum group: the per-pack groups to flash even from a snapshot */
+	uint32_t include;
 
-	/* Only for SOURCE_STREAM; otherwise empty or NULL. */
-	struct action_list actions; /* what the file does, in its order */
-	struct rom_image *rom;      /* what it programs in ROM mode, if anything */
-	struct stream *stream;      /* its lines, if it is a FlashStream */
+	/* The next three members are used only for SOURCE_STREAM, and are otherwise empty. */
+	struct action_list actions; /* what the file does to the gauge, in file order */
+	struct rom_image *rom;      /* what the file programs in ROM mode, or NULL */
+	struct stream *stream;      /* the parsed lines if the file is a FlashStream, or NULL */
 
 	enum image_source source;
-	const char *format;       /* as "image show" names it */
-	char serial[SERIAL_SIZE]; /* of a snapshot's pack, or "" */
-	struct block_set blocks;  /* of a pack or a JSON file; of a stream, all its block writes */
+	const char *format;       /* the file format's name, as "image show" prints it */
+	char serial[SERIAL_SIZE]; /* the serial number of the dumped pack, or "" */
+	/*
+	 * The data flash blocks: those read from a pack, those under "blocks" in a JSON file, or
+	 * all those that a FlashStream writes.
+	 */
+	struct block_set blocks;
 	struct json_file json;
 	struct gg_file *gg;
 	struct image_warning warnings[IMAGE_WARNING_LIMIT + 1];
@@ -65,40 +79,54 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
 			      struct gauge_error *error);
 
 /*
- * Works out the bytes that the image writes on this part, in all groups. part is NULL for a gauge
- * with no table. Named values are checked against their limits, unless ALLOW_RANGE is set or they
- * are unedited values of a snapshot; an error names the file and line. A stream gives the
- * subclasses of its ROM section, if their layout is known, and then its block writes.
+ * Works out the bytes that the image writes on this part, including per-pack groups and keys.
+ * `part` is NULL for a gauge with no part table. For a stream, the result is the subclasses in its
+ * ROM image (if their layout is known), overlaid with its block writes.
+ *
+ * Values set by name are checked against their limits, and an error names the file and line. The
+ * check is skipped with ALLOW_RANGE, and for unedited values of a snapshot.
  */
 enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
 				 struct block_set *contents, struct gauge_error *error);
 
-/* Supplies the pack's scale for a value such as "3.7Wh", where the image does not set a scale. */
+/*
+ * Gives access to a pack's scale parameters, such as Design Energy Scale. They are needed to
+ * convert a value such as "3.7Wh" when the image does not set the scale itself.
+ */
 struct pack_scales {
-	const struct block_set *current; /* what has been read from the pack */
-	/* Receives a scale that current lacks. The caller then reads it, and calls again. */
+	const struct block_set *current; /* the blocks read from the pack so far */
+	/*
+	 * Output: a scale parameter that is needed but missing from `current`, or NULL. The caller
+	 * then reads it from the pack, and calls image_contents_for_pack() again.
+	 */
 	const struct part_parameter *needed;
 };
 
-/* image_contents() for one pack. Without the pack, a scale that the image lacks counts as 1. */
+/*
+ * Works like image_contents(), but takes any scale parameter that the image does not set from
+ * `pack`. If `pack` is NULL, such a scale is assumed to be 1.
+ */
 enum gauge_status image_contents_for_pack(const struct gauge_options *options,
 					  const struct gauge_image *image, const struct part *part,
 					  struct pack_scales *pack, struct block_set *contents,
 					  struct gauge_error *error);
 
 /*
- * Checks what can be checked of an image's contents without a pack: the limits of every value,
- * named or not, and that its access keys could be sent.
+ * Makes the checks that need no pack. Every value in `contents` must be within its limits, whether
+ * it was set by name or as raw bytes. The access keys must not be mistakable for subcommands.
  */
 enum gauge_status image_check_values(const struct gauge_options *options,
 				     const struct gauge_image *image, const struct part *part,
 				     const struct block_set *contents, struct gauge_error *error);
-/* GAUGE_REFUSED, "firmware": for a ROM image that nothing ties to the gauge's part. */
+/*
+ * Sets the error for a ROM image with no evidence that it is meant for the connected gauge's part.
+ * Always returns GAUGE_REFUSED, with the code "firmware".
+ */
 enum gauge_status image_refuse_without_evidence(const struct gauge_image *image,
 						struct gauge_error *error);
 
-/* Puts "FILE:LINE: " before the message, for the line that sets the parameter. */
+/* Puts "FILE:LINE: " before the error's message, naming the line that sets the parameter. */
 void image_locate_value(const struct gauge_image *image, const struct part *part,
 			const struct part_parameter *parameter, struct gauge_error *error);
 
@@ -108,49 +136,63 @@ enum gauge_status image_from_pack(const struct image_target *target, const char 
 				  struct gauge_error *error);
 
 /*
- * Makes an image of what was read from a pack in ROM mode, for gauge_image_save(). It owns rom,
- * also after a failure. The target holds the gauge's own device type and firmware. Unless rom is a
- * bare data flash, it needs its firmware sum, and its first rows with the integrity word in place.
+ * Makes an image, for gauge_image_save(), from what was read from a pack in ROM mode. It takes
+ * ownership of `rom`, even if it fails. `target` must hold the gauge's device type and firmware
+ * version.
+ *
+ * Unless rom->kind is ROM_IMAGE_DFI, `rom` must include the firmware checksum and the first
+ * instruction rows, with the integrity word in place.
  */
 enum gauge_status image_from_rom(const struct gauge_options *options,
 				 const struct image_target *target, struct rom_image *rom,
 				 struct gauge_image **image, struct gauge_error *error);
 
-/* Returns where the subclasses lie in the image's ROM contents on this part, or NULL. */
+/*
+ * Returns the layout that gives each subclass's address in the image's ROM contents on this part.
+ * Returns NULL if the image has no ROM contents or the layout is unknown.
+ */
 const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
 static inline bool image_switches_to_hdq(const struct gauge_image *image)
 {
 	return action_list_find(&image->actions, ACTION_SWITCH_TO_HDQ) != NULL;
 }
 
-/* Whether the image leaves this text, with its NUL, anywhere in data flash. It finds a serial. */
+/*
+ * True if the image's data flash contains this text, followed by a NUL, at any position. It is used
+ * to find out whether the image contains a pack's serial number.
+ */
 bool image_holds_text(const struct gauge_image *image, const char *text);
 
-/* False if a stream leaves the keys alone. part may be NULL, here and in the next two. */
+/* True if flashing the stream overwrites the gauge's keys. `part` may be NULL. */
 bool image_writes_keys(const struct gauge_image *image, const struct part *part);
 /*
- * Whether a stream leaves the gauge with the first size bytes of these keys. Where the layout is
- * unknown, they only need to stand somewhere in data flash, outside the copy buffer.
+ * True if the stream writes these keys. Only the first `size` bytes are compared. If the keys'
+ * address is unknown, it is enough that the bytes occur anywhere in data flash before
+ * ROM_COPY_BUFFER. `part` may be NULL.
  */
 bool image_installs_keys(const struct gauge_image *image, const struct part *part,
 			 const struct keys *keys, size_t size);
-/* Whether the access keys that a stream writes are the factory keys of its gauge's family. */
+/* True if the access keys that the stream writes are the factory keys. `part` may be NULL. */
 bool image_installs_factory_keys(const struct gauge_image *image, const struct part *part);
 
-/* Whether the part fits the target's part name, or else its device type and firmware. */
+/*
+ * True if the image may be meant for this part. If the target names a part, it must be this one.
+ * Otherwise the target's device type and firmware version, where known, must match the part's.
+ */
 bool image_target_admits(const struct image_target *target, const struct part *part);
 
 /*
- * Builds the gauge-image(5) object, which has keys only with GAUGE_WITH_KEYS. Release it with
- * json_wipe_and_delete().
+ * Builds the JSON object that gauge-image(5) describes. Secret keys are included only if the flag
+ * GAUGE_WITH_KEYS is set. Free the object with json_wipe_and_delete().
  */
 enum gauge_status image_to_json(const struct gauge_options *options,
 				const struct gauge_image *image, cJSON **root,
 				struct gauge_error *error);
 
 /*
- * These two edit a JSON image: set each value, then write the file back. Everything else in the
- * file stays. If it holds keys, it gets mode 0600. An image of another format is GAUGE_BAD_INPUT.
+ * To edit a JSON image, call image_set_value() for each value, then image_write_back() to save the
+ * file. The rest of the file's content is kept. A file that contains keys is saved with mode 0600.
+ * Both functions return GAUGE_BAD_INPUT for an image of another format.
  */
 enum gauge_status image_set_value(struct gauge_image *image, const struct part *part,
 				  const struct part_parameter *parameter, const uint8_t *bytes,
@@ -163,7 +205,7 @@ enum warnings {
 	WARNINGS_UNHANDLED,
 };
 
-/* Passes the image's warnings to options_warn(). */
+/* Reports the warnings that were stored while loading the image, through options_warn(). */
 void image_warn(const struct gauge_options *options, const struct gauge_image *image,
 		enum warnings which, const char *adapter, cJSON *fields);
 

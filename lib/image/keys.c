@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
-/* Finds out which keys a stream leaves in a gauge. */
+/* Finds out which keys a gauge will have after a stream is flashed to it. */
 #include <string.h>
 
 #include "image/image.h"
 
-/* The traits of the part, or else of the family that the file says it is for. */
+/* Returns the part's traits. If `part` is NULL, uses a part with the image's device type. */
 static const struct part_traits *traits_for(const struct gauge_image *image,
 					    const struct part *part)
 {

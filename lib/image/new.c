@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Makes a first image from the figures of a cell's datasheet, by TI's rules. */
+/* Creates a starting image from the figures in a battery cell's datasheet, by TI's rules. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -10,28 +10,36 @@
 #include "image/rules.h"
 #include "parts/value.h"
 
-/* TI's worked example: for a charger that stops at 50 mA, Taper 70, Dsg 45, Chg 40 and Quit 10. */
+/*
+ * The currents are scaled from TI's worked example. For a charger that stops at 50 mA, it sets
+ * Taper Current to 70 mA, the Dsg and Chg Current Thresholds to 45 and 40 mA, and Quit Current to
+ * 10 mA.
+ */
 #define EXAMPLE_CHARGER_MA 50
 #define EXAMPLE_TAPER_MA 70
 #define CHARGER_TOLERANCE_PERCENT 10
-/* Where C/10 leaves room, Taper Current keeps this far above the lowest that could work. */
+/*
+ * Taper Current is set to at least this multiple of the lowest current that could work, unless that
+ * would exceed a tenth of the capacity (C/10).
+ */
 #define TAPER_MARGIN 1.25
 #define TAPER_VOLTAGE_OFFSET_MV 100
 
-struct cell {
+struct cell_datasheet {
 	double capacity_mah, charge_mv, cutoff_mv, charger_taper_ma, nominal_mv;
 };
 
-struct draft {
+struct image_draft {
 	const struct gauge_options *options;
 	const struct part *part;
-	struct cell cell;
+	struct cell_datasheet cell;
 	cJSON *parameters, *fields;
 };
 
-static enum gauge_status read_figure(const char *name, const char *text, const char *unit,
-				     double lowest, double highest, const char *example,
-				     double *value, struct gauge_error *error)
+static enum gauge_status parse_datasheet_figure(const char *name, const char *text,
+						const char *unit, double lowest, double highest,
+						const char *example, double *value,
+						struct gauge_error *error)
 {
 	if (!text)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "give --%s, such as %s", name,
@@ -50,8 +58,9 @@ static enum gauge_status read_figure(const char *name, const char *text, const c
 	return GAUGE_OK;
 }
 
-/* The nominal voltage that lithium-ion cells of this charge voltage usually have. */
-static enum gauge_status assume_nominal(struct cell *cell, struct gauge_error *error)
+/* Sets the nominal voltage to the usual one for lithium-ion cells of this charge voltage. */
+static enum gauge_status assume_nominal_voltage(struct cell_datasheet *cell,
+						struct gauge_error *error)
 {
 	if (cell->charge_mv < 4100 || cell->charge_mv > 4500)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
@@ -68,11 +77,12 @@ static enum gauge_status assume_nominal(struct cell *cell, struct gauge_error *e
 }
 
 /*
- * Returns the parameter, or NULL if it is in RAM on a part that stores its other settings. A reset
- * would bring back its default, so the image must be right with that default.
+ * Returns the parameter if an image should set it, or else NULL. It should not be set if it lives
+ * in RAM on a part whose other settings are non-volatile, because a reset would restore its
+ * default. The image must then work with that default.
  */
-static const struct part_parameter *if_settable(const struct draft *draft,
-						const struct part_parameter *parameter)
+static const struct part_parameter *parameter_if_settable(const struct image_draft *draft,
+							  const struct part_parameter *parameter)
 {
 	const struct part_parameter *capacity = cell_parameter(draft->part, CELL_CAPACITY);
 
@@ -82,14 +92,18 @@ static const struct part_parameter *if_settable(const struct draft *draft,
 	return parameter;
 }
 
-/* Sets a stored number, if the part has the parameter. GAUGE_REFUSED outside its limits. */
-static enum gauge_status set_value(struct draft *draft, const struct part_parameter *parameter,
-				   double number, struct gauge_error *error)
+/*
+ * Sets the parameter in the new image to `number`, which is in the stored unit. Does nothing if the
+ * parameter is NULL or not settable. Returns GAUGE_REFUSED if the number is outside its limits.
+ */
+static enum gauge_status set_value(struct image_draft *draft,
+				   const struct part_parameter *parameter, double number,
+				   struct gauge_error *error)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char text[48];
 
-	if (!if_settable(draft, parameter))
+	if (!parameter_if_settable(draft, parameter))
 		return GAUGE_OK;
 	TRY(value_from_number(parameter, number, bytes, error));
 	if (!(draft->options->allowed & ALLOW_RANGE))
@@ -108,11 +122,12 @@ static enum gauge_status set_value(struct draft *draft, const struct part_parame
 }
 
 /*
- * Sets the nearest number within the part's limits. It serves for values that the
- * user did not give.
+ * Sets the parameter to `number`, clamped to the parameter's limits. It is used for values that are
+ * computed here, not for those that the user gave.
  */
-static enum gauge_status set_nearest(struct draft *draft, const struct part_parameter *parameter,
-				     double number, struct gauge_error *error)
+static enum gauge_status set_clamped_value(struct image_draft *draft,
+					   const struct part_parameter *parameter, double number,
+					   struct gauge_error *error)
 {
 	if (!parameter)
 		return GAUGE_OK;
@@ -120,32 +135,35 @@ static enum gauge_status set_nearest(struct draft *draft, const struct part_para
 			 error);
 }
 
-static enum gauge_status set_capacity(struct draft *draft, struct gauge_error *error)
+static enum gauge_status set_capacity(struct image_draft *draft, struct gauge_error *error)
 {
 	static const char *const qmax_ids[] = { "qmax_cell_0", "qmax_cell_1", "qmax" };
 	const struct part *part = draft->part;
-	const struct cell *cell = &draft->cell;
+	const struct cell_datasheet *cell = &draft->cell;
 	const struct part_parameter *scale =
-		if_settable(draft, cell_parameter(part, CELL_ENERGY_SCALE));
+		parameter_if_settable(draft, cell_parameter(part, CELL_ENERGY_SCALE));
 	const double factor = scale && cell->capacity_mah > UNSCALED_MAX_MAH ? 10 : 1;
 
 	TRY(set_value(draft, cell_parameter(part, CELL_CAPACITY), cell->capacity_mah, error));
-	/* A Qmax that is not in mAh is a share of the capacity, and its default is right. */
+	/*
+	 * Set Qmax to the capacity if it is stored in mAh. Other parts store it as a fraction of
+	 * the capacity, and there the default is already right.
+	 */
 	for (size_t i = 0; i < COUNT(qmax_ids); i++) {
 		const struct part_parameter *qmax = part_parameter(part, qmax_ids[i]);
 
 		if (qmax && strcmp(qmax->unit, "mAh") == 0)
 			TRY(set_value(draft, qmax, cell->capacity_mah, error));
 	}
-	TRY(set_nearest(draft, cell_parameter(part, CELL_CC_THRESHOLD), 0.9 * cell->capacity_mah,
-			error));
+	TRY(set_clamped_value(draft, cell_parameter(part, CELL_CC_THRESHOLD),
+			      0.9 * cell->capacity_mah, error));
 	TRY(set_value(draft, cell_parameter(part, CELL_ENERGY),
 		      cell->capacity_mah * cell->nominal_mv / 1000 / factor, error));
 	TRY(set_value(draft, scale, factor, error));
 	return set_value(draft, part_parameter(part, "design_voltage"), cell->nominal_mv, error);
 }
 
-static enum gauge_status set_charge_voltages(struct draft *draft, struct gauge_error *error)
+static enum gauge_status set_charge_voltages(struct image_draft *draft, struct gauge_error *error)
 {
 	static const char *const by_temperature[] = {
 		"t1_t2_chg_voltage",         "t2_t3_chg_voltage",
@@ -162,7 +180,10 @@ static enum gauge_status set_charge_voltages(struct draft *draft, struct gauge_e
 	TRY(set_value(draft, cell_parameter(part, CELL_V_AT_CHG_TERM), charge_mv, error));
 	if (taper_voltage_is_absolute(taper))
 		TRY(set_value(draft, taper, charge_mv - TAPER_VOLTAGE_OFFSET_MV, error));
-	/* The voltages by temperature follow the cell too, because a host may charge by them. */
+	/*
+	 * Shift the charging voltages of all temperature ranges so that the highest equals the
+	 * cell's charge voltage. A host may use them to control its charger.
+	 */
 	for (size_t i = 0; i < COUNT(by_temperature); i++)
 		highest = fmax(highest, parameter_default(part_parameter(part, by_temperature[i])));
 	for (size_t i = 0; i < COUNT(by_temperature); i++) {
@@ -171,17 +192,20 @@ static enum gauge_status set_charge_voltages(struct draft *draft, struct gauge_e
 		TRY(set_value(draft, voltage,
 			      charge_mv - fmax(highest - parameter_default(voltage), 0), error));
 	}
-	return set_nearest(draft, cell_parameter(part, CELL_FC_SET), -1, error);
+	return set_clamped_value(draft, cell_parameter(part, CELL_FC_SET), -1, error);
 }
 
-/* A rate is 10 × capacity ÷ current, and the same formula turns it back. */
-static double rate_or_current(const struct draft *draft, const struct part_parameter *parameter,
-			      double number)
+/*
+ * If the parameter is stored as an hour rate, converts a current to a rate or a rate to a current:
+ * both are 10 × capacity ÷ number. Otherwise returns `number` unchanged.
+ */
+static double convert_if_hour_rate(const struct image_draft *draft,
+				   const struct part_parameter *parameter, double number)
 {
 	return parameter_is_hour_rate(parameter) ? 10 * draft->cell.capacity_mah / number : number;
 }
 
-static enum gauge_status set_currents(struct draft *draft, struct gauge_error *error)
+static enum gauge_status set_currents(struct image_draft *draft, struct gauge_error *error)
 {
 	static const struct {
 		enum cell_value value;
@@ -190,7 +214,7 @@ static enum gauge_status set_currents(struct draft *draft, struct gauge_error *e
 			   { CELL_CHG_THRESHOLD, 40 },
 			   { CELL_QUIT, 10 } };
 	const struct part_parameter *taper = cell_parameter(draft->part, CELL_TAPER);
-	const struct cell *cell = &draft->cell;
+	const struct cell_datasheet *cell = &draft->cell;
 	/* With a Taper Current of too_low or less, the gauge could miss the full charge. */
 	double too_low = fmax(cell->charger_taper_ma * (100 + CHARGER_TOLERANCE_PERCENT) / 100,
 			      TAPER_WINDOW_MA_S / DEFAULT_TAPER_WINDOW_S);
@@ -200,31 +224,36 @@ static enum gauge_status set_currents(struct draft *draft, struct gauge_error *e
 		const struct part_parameter *threshold =
 			cell_parameter(draft->part, thresholds[i].value);
 
-		if (threshold && !if_settable(draft, threshold))
-			too_low = fmax(too_low, rate_or_current(draft, threshold,
-								parameter_default(threshold)));
+		if (threshold && !parameter_if_settable(draft, threshold))
+			too_low = fmax(too_low, convert_if_hour_rate(draft, threshold,
+								     parameter_default(threshold)));
 	}
 	taper_ma = fmax(taper_ma, fmax(TAPER_MARGIN * too_low, cell->capacity_mah / 20));
 	taper_ma = fmin(ceil(taper_ma), floor(cell->capacity_mah / 10));
 	if (taper && !parameter_is_hour_rate(taper))
 		taper_ma = fmin(taper_ma, taper->max);
 	taper_ma = fmax(taper_ma, floor(too_low) + 1);
-	/* Rounding a rate down raises its current. */
+	/*
+	 * Round down. For a parameter stored as an hour rate this raises the current, so that it
+	 * stays above too_low.
+	 */
 	if (taper)
-		TRY(set_value(draft, taper, floor(rate_or_current(draft, taper, taper_ma)), error));
+		TRY(set_value(draft, taper, floor(convert_if_hour_rate(draft, taper, taper_ma)),
+			      error));
 	for (size_t i = 0; i < COUNT(thresholds); i++) {
 		const struct part_parameter *threshold =
 			cell_parameter(draft->part, thresholds[i].value);
 		const double current = taper_ma * thresholds[i].example_ma / EXAMPLE_TAPER_MA;
 
 		if (threshold)
-			TRY(set_nearest(draft, threshold,
-					rate_or_current(draft, threshold, current), error));
+			TRY(set_clamped_value(draft, threshold,
+					      convert_if_hour_rate(draft, threshold, current),
+					      error));
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status set_terminate_voltage(struct draft *draft, struct gauge_error *error)
+static enum gauge_status set_terminate_voltage(struct image_draft *draft, struct gauge_error *error)
 {
 	const struct part_parameter *terminate =
 		cell_parameter(draft->part, CELL_TERMINATE_VOLTAGE);
@@ -244,9 +273,10 @@ static enum gauge_status set_terminate_voltage(struct draft *draft, struct gauge
 	return set_value(draft, terminate, fmax(draft->cell.cutoff_mv, lowest), error);
 }
 
-static enum gauge_status build_json(struct draft *draft, cJSON *root, struct gauge_error *error)
+static enum gauge_status build_json(struct image_draft *draft, cJSON *root,
+				    struct gauge_error *error)
 {
-	const struct cell *cell = &draft->cell;
+	const struct cell_datasheet *cell = &draft->cell;
 	char comment[160];
 
 	snprintf(comment, sizeof(comment),
@@ -272,8 +302,8 @@ static enum gauge_status build_json(struct draft *draft, cJSON *root, struct gau
 	return GAUGE_OK;
 }
 
-/* The draft is loaded as any file is, and so gets the same checks. */
-static enum gauge_status load_draft(const struct draft *draft, const cJSON *root,
+/* Prints the new image as JSON and loads that text, so that it is checked like any image file. */
+static enum gauge_status load_draft(const struct image_draft *draft, const cJSON *root,
 				    struct gauge_image **image, struct gauge_error *error)
 {
 	struct block_set contents = { 0 };
@@ -306,10 +336,10 @@ enum gauge_status gauge_image_new(const struct gauge_options *options, const cha
 				  struct gauge_image **image, struct gauge_report *report,
 				  struct gauge_error *error)
 {
-	struct draft draft = { .options = options,
-			       .part = options->part,
-			       .fields = report_restart(report) };
-	struct cell *cell = &draft.cell;
+	struct image_draft draft = { .options = options,
+				     .part = options->part,
+				     .fields = report_restart(report) };
+	struct cell_datasheet *cell = &draft.cell;
 
 	*image = NULL;
 	if (!draft.part)
@@ -320,19 +350,20 @@ enum gauge_status gauge_image_new(const struct gauge_options *options, const cha
 			    "the table of the %s has no design_capacity in mAh; give a fuller one "
 			    "with --map",
 			    draft.part->name);
-	TRY(read_figure("capacity", capacity, "mAh", 20, 1000000, "2200mAh", &cell->capacity_mah,
-			error));
-	TRY(read_figure("charge-voltage", charge_voltage, "mV", 1000, 5000, "4.2V",
-			&cell->charge_mv, error));
-	TRY(read_figure("cutoff", cutoff, "mV", 800, cell->charge_mv - 1, "3V", &cell->cutoff_mv,
-			error));
-	TRY(read_figure("charger-taper", charger_taper, "mA", 1, cell->capacity_mah, "50mA",
-			&cell->charger_taper_ma, error));
+	TRY(parse_datasheet_figure("capacity", capacity, "mAh", 20, 1000000, "2200mAh",
+				   &cell->capacity_mah, error));
+	TRY(parse_datasheet_figure("charge-voltage", charge_voltage, "mV", 1000, 5000, "4.2V",
+				   &cell->charge_mv, error));
+	TRY(parse_datasheet_figure("cutoff", cutoff, "mV", 800, cell->charge_mv - 1, "3V",
+				   &cell->cutoff_mv, error));
+	TRY(parse_datasheet_figure("charger-taper", charger_taper, "mA", 1, cell->capacity_mah,
+				   "50mA", &cell->charger_taper_ma, error));
 	if (nominal_voltage)
-		TRY(read_figure("nominal-voltage", nominal_voltage, "mV", cell->cutoff_mv,
-				cell->charge_mv, "3.7V", &cell->nominal_mv, error));
+		TRY(parse_datasheet_figure("nominal-voltage", nominal_voltage, "mV",
+					   cell->cutoff_mv, cell->charge_mv, "3.7V",
+					   &cell->nominal_mv, error));
 	else
-		TRY(assume_nominal(cell, error));
+		TRY(assume_nominal_voltage(cell, error));
 
 	cJSON *root = cJSON_CreateObject();
 	enum gauge_status status = build_json(&draft, root, error);

@@ -39,7 +39,7 @@ bool rom_image_stores_sum(const struct rom_image *rom, uint32_t firmware_sum)
 	const uint8_t bytes[] = { (uint8_t)(firmware_sum >> 24), (uint8_t)(firmware_sum >> 16),
 				  (uint8_t)(firmware_sum >> 8), (uint8_t)firmware_sum };
 
-	/* Every image holds zeros and erased bytes, so those prove nothing. */
+	/* Never match an all-zero or all-FF checksum, because every image contains such bytes. */
 	return firmware_sum != 0 && firmware_sum != UINT32_MAX &&
 	       memmem(rom->data, ROM_COPY_BUFFER, bytes, sizeof(bytes));
 }

@@ -6,7 +6,10 @@
 #include "parts/block_set.h"
 #include "protocol/rom.h"
 
-/* The first page of instruction flash holds the integrity word, so every flash rewrites it. */
+/*
+ * The number of rows in the first page of instruction flash. That page contains the integrity word,
+ * so it is rewritten whenever a gauge is flashed in ROM mode.
+ */
 #define ROM_FIRST_PAGE_ROWS 2
 
 enum rom_image_kind {
@@ -18,29 +21,42 @@ enum rom_image_kind {
 
 struct rom_image {
 	enum rom_image_kind kind;
-	/* The integrity word is in place, and rows that the file lacks are erased. */
+	/*
+	 * Instruction flash as it is after programming, including the integrity word. Rows that the
+	 * file does not program contain erased words.
+	 */
 	uint8_t instructions[ROM_ROWS][ROM_ROW_SIZE];
 	uint8_t data[ROM_DATA_SIZE]; /* data flash, or the EEPROM in its first bytes */
 	bool eeprom_written[ROM_EEPROM_SIZE];
 	bool has_firmware_sum;
-	uint32_t firmware_sum; /* of all instruction flash, with the integrity word in place */
-	/* For each ROM command, the file's longest wait after it, or 0. */
+	/* the checksum of all instruction flash, including the integrity word */
+	uint32_t firmware_sum;
+	/* The longest wait that the file makes after each ROM command, indexed by command code. */
 	uint32_t wait_ms[UINT8_MAX + 1];
 };
 
-/* Returns an image of erased memory, or NULL when out of memory. */
+/* Allocates a ROM image whose memory is all erased. Returns NULL when out of memory. */
 struct rom_image *rom_image_new(enum rom_image_kind kind);
-/* Wipes the image first, because it holds keys. Accepts NULL. */
+/* Wipes the data flash, which contains keys, and frees the ROM image. `rom` may be NULL. */
 void rom_image_free(struct rom_image *rom);
 
-/* Whether the EEPROM is written up to where the known layout ends, and no further. */
+/* True if the last EEPROM byte that the image writes is the last byte of the known layout. */
 bool rom_image_fills_eeprom(const struct rom_image *rom);
-/* Whether data flash holds this sum, high byte first. Most firmware stores its own sum there. */
+/*
+ * True if the image's data flash contains this firmware checksum, high byte first. Most firmware
+ * keeps its own checksum there, so this identifies the firmware.
+ */
 bool rom_image_stores_sum(const struct rom_image *rom, uint32_t firmware_sum);
-/* The part's layout for this image, or NULL. firmware may be NULL; only a .dfi needs it. */
+/*
+ * Returns the part's data flash layout that matches this ROM image, or NULL. `firmware` is the
+ * firmware version; it is needed only for a .dfi, and may be NULL.
+ */
 const struct part_layout *rom_image_layout(const struct rom_image *rom, const struct part *part,
 					   const uint16_t *firmware);
-/* Adds the subclasses that the layout places in the image. A NULL layout adds nothing. */
+/*
+ * Copies each subclass from the ROM image into `contents`, using the addresses in `layout`. Does
+ * nothing if `layout` is NULL.
+ */
 enum gauge_status rom_image_contents(const struct rom_image *rom, const struct part_layout *layout,
 				     struct block_set *contents, struct gauge_error *error);
 

@@ -2,8 +2,10 @@
 /* Decides whether an image may be written in a ROM-mode format, and writes the .dfi. */
 #include "image/writers.h"
 
-static enum gauge_status check_enough(const struct gauge_image *image, const char *format,
-				      enum rom_image_kind needed, struct gauge_error *error)
+static enum gauge_status check_image_suffices_for_format(const struct gauge_image *image,
+							 const char *format,
+							 enum rom_image_kind needed,
+							 struct gauge_error *error)
 {
 	const struct rom_image *rom = image->rom;
 	const char *lacking = NULL;
@@ -40,11 +42,11 @@ enum gauge_status rom_output_check(const struct output *output, const char *form
 	const struct part_traits *traits = part_traits(table);
 	size_t key_size = access_keys_size(traits);
 
-	/* A gauge may store an authentication key unless its table shows that it has none. */
+	/* Compare the authentication key too, unless the part table shows that there is none. */
 	if (!table || traits->authenticates ||
 	    part_parameter_at(table, traits->key_subclass, offsetof(struct keys, auth)))
 		key_size = sizeof(struct keys);
-	TRY(check_enough(image, format, needed, error));
+	TRY(check_image_suffices_for_format(image, format, needed, error));
 	if (!(output->options->flags & GAUGE_WITH_KEYS) &&
 	    !image_installs_keys(image, target->part, &traits->factory_keys, key_size))
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
@@ -71,7 +73,7 @@ enum gauge_status rom_output_read_back(const struct output *output, const char *
 	return GAUGE_OK;
 }
 
-/* TI's software ends a .dfi with one more byte. */
+/* Writes the raw data flash, followed by one extra byte as TI's software does. */
 enum gauge_status write_dfi(struct output *output, struct gauge_error *error)
 {
 	(void)error;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Judges an image by TI's rules, in mA, mV and mAh whatever the part stores. */
+/* Checks an image against TI's rules. All values are first converted to mA, mV and mAh. */
 #include "image/rules.h"
 
 #include <math.h>
@@ -9,15 +9,18 @@
 #include "image/cell_values.h"
 #include "parts/value.h"
 
-/* One chapter of TI's manual says 3400 and another 3600. The rule takes the higher. */
+/*
+ * Terminate Voltage plus Term V Delta must be below this. One chapter of TI's manual says 3400 mV
+ * and another 3600 mV; we use the higher.
+ */
 #define TERM_V_DELTA_TOP_MV 3600
 #define HIGHEST_NOMINAL_MV 4000
 #define UPDATE_STATUS_LEARNED 0x03
 
-struct value {
-	const struct part_parameter *parameter; /* or NULL */
-	double number; /* NAN if not known, so that every comparison with it is false */
-	bool is_set;   /* by the image */
+struct rule_input {
+	const struct part_parameter *parameter; /* NULL if the part has no such parameter */
+	double number; /* NAN if unknown, so that every comparison with it is false */
+	bool is_set;   /* true if the image sets the value; false if it is the default */
 	char text[160];
 };
 
@@ -25,18 +28,19 @@ struct rule_check {
 	const struct gauge_options *options;
 	const char *path;
 	cJSON *fields;
-	struct value values[CELL_VALUE_COUNT];
+	struct rule_input values[CELL_VALUE_COUNT];
 };
 
 static void read_value(struct rule_check *check, const struct part *part,
 		       const struct block_set *contents, enum cell_value which)
 {
 	const struct part_parameter *parameter = cell_parameter(part, which);
-	const struct value *capacity = &check->values[CELL_CAPACITY];
-	struct value *value = &check->values[which];
+	const struct rule_input *capacity = &check->values[CELL_CAPACITY];
+	struct rule_input *value = &check->values[which];
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	*value = (struct value){ .parameter = parameter, .number = parameter_default(parameter) };
+	*value = (struct rule_input){ .parameter = parameter,
+				      .number = parameter_default(parameter) };
 	if (!parameter)
 		return;
 	value->is_set = block_set_value(contents, parameter, bytes);
@@ -59,7 +63,7 @@ static void read_value(struct rule_check *check, const struct part *part,
 /* Reports a broken rule, if the image sets either of the two values that break it. */
 PRINTF_LIKE(5)
 static void report_broken_rule(const struct rule_check *check, const char *rule,
-			       const struct value *first, const struct value *second,
+			       const struct rule_input *first, const struct rule_input *second,
 			       const char *format, ...)
 {
 	char text[768];
@@ -76,9 +80,9 @@ static void report_broken_rule(const struct rule_check *check, const char *rule,
 
 static void check_capacity(const struct rule_check *check)
 {
-	const struct value *capacity = &check->values[CELL_CAPACITY],
-			   *qmax = &check->values[CELL_QMAX];
-	const struct value *threshold = &check->values[CELL_CC_THRESHOLD];
+	const struct rule_input *capacity = &check->values[CELL_CAPACITY],
+				*qmax = &check->values[CELL_QMAX];
+	const struct rule_input *threshold = &check->values[CELL_CC_THRESHOLD];
 	const double status = check->values[CELL_UPDATE_STATUS].number;
 	const bool learned = status > 0 && ((uint32_t)status & UPDATE_STATUS_LEARNED);
 
@@ -97,13 +101,16 @@ static void check_capacity(const struct rule_check *check)
 
 static void check_energy(const struct rule_check *check)
 {
-	const struct value *capacity = &check->values[CELL_CAPACITY],
-			   *energy = &check->values[CELL_ENERGY];
-	const struct value *scale = &check->values[CELL_ENERGY_SCALE];
+	const struct rule_input *capacity = &check->values[CELL_CAPACITY],
+				*energy = &check->values[CELL_ENERGY];
+	const struct rule_input *scale = &check->values[CELL_ENERGY_SCALE];
 	const double factor = scale->parameter ? scale->number : 1;
 	const double nominal = 1000 * energy->number * factor / capacity->number;
 
-	/* The gauges for several cells scale their units in ways that an image does not record. */
+	/*
+	 * Skip the energy rules for packs with several cells in series. Their gauges scale units in
+	 * ways that the image does not record.
+	 */
 	if (check->values[CELL_SERIES_COUNT].number > 1)
 		return;
 	if (!isnan(factor) && factor != 1 && factor != 10)
@@ -126,16 +133,17 @@ static void check_energy(const struct rule_check *check)
 
 static void check_full_charge(const struct rule_check *check)
 {
-	const struct value *values = check->values, *taper = &values[CELL_TAPER];
-	const struct value *capacity = &values[CELL_CAPACITY], *window = &values[CELL_TAPER_WINDOW];
-	const struct value *voltage = &values[CELL_TAPER_VOLTAGE],
-			   *top = &values[CELL_V_AT_CHG_TERM];
-	const struct value *charge = &values[CELL_MIN_TAPER_CAPACITY],
-			   *fc_set = &values[CELL_FC_SET];
+	const struct rule_input *values = check->values, *taper = &values[CELL_TAPER];
+	const struct rule_input *capacity = &values[CELL_CAPACITY],
+				*window = &values[CELL_TAPER_WINDOW];
+	const struct rule_input *voltage = &values[CELL_TAPER_VOLTAGE],
+				*top = &values[CELL_V_AT_CHG_TERM];
+	const struct rule_input *charge = &values[CELL_MIN_TAPER_CAPACITY],
+				*fc_set = &values[CELL_FC_SET];
 	const double seconds = window->parameter ? window->number : DEFAULT_TAPER_WINDOW_S;
 	/*
-	 * TI's tables disagree on the unit of Min Taper Capacity, so only its
-	 * default is understood.
+	 * The rule of 0.25 mAh for each taper window is checked only while Min Taper Capacity has
+	 * its default. TI's tables disagree on its unit, so we cannot interpret any other value.
 	 */
 	const bool needs_quarter_mah =
 		!charge->is_set || charge->number == parameter_default(charge->parameter);
@@ -187,18 +195,19 @@ static void check_currents(const struct rule_check *check)
 		{ "dsg-quit", CELL_DSG_THRESHOLD, CELL_QUIT,
 		  "the gauge cannot tell a discharge from a rest" },
 	};
-	const struct value *quit = &check->values[CELL_QUIT],
-			   *capacity = &check->values[CELL_CAPACITY];
+	const struct rule_input *quit = &check->values[CELL_QUIT],
+				*capacity = &check->values[CELL_CAPACITY];
 
 	for (size_t i = 0; i < COUNT(orders); i++) {
-		const struct value *higher = &check->values[orders[i].higher];
-		const struct value *lower = &check->values[orders[i].lower];
+		const struct rule_input *higher = &check->values[orders[i].higher];
+		const struct rule_input *lower = &check->values[orders[i].lower];
 
 		if (!(higher->number <= lower->number))
 			continue;
 		/*
-		 * The capacity alone can break the order, because it moves a
-		 * current that is a rate.
+		 * If just one of the two currents is stored as an hour rate, changing the capacity
+		 * changes that current and can break the rule. So report the rule also when the
+		 * image sets only the capacity.
 		 */
 		const bool one_is_rate = parameter_is_hour_rate(higher->parameter) !=
 					 parameter_is_hour_rate(lower->parameter);
@@ -216,11 +225,11 @@ static void check_currents(const struct rule_check *check)
 				   quit->text, capacity->text);
 }
 
-static void check_empty(const struct rule_check *check)
+static void check_terminate_voltage(const struct rule_check *check)
 {
-	const struct value *terminate = &check->values[CELL_TERMINATE_VOLTAGE];
-	const struct value *delta = &check->values[CELL_TERM_V_DELTA];
-	const struct value *flash = &check->values[CELL_FLASH_OK_VOLTAGE];
+	const struct rule_input *terminate = &check->values[CELL_TERMINATE_VOLTAGE];
+	const struct rule_input *delta = &check->values[CELL_TERM_V_DELTA];
+	const struct rule_input *flash = &check->values[CELL_FLASH_OK_VOLTAGE];
 
 	if (terminate->number + delta->number >= TERM_V_DELTA_TOP_MV)
 		report_broken_rule(check, "term-v-delta", terminate, delta,
@@ -244,12 +253,12 @@ void rules_check(const struct gauge_options *options, const struct gauge_image *
 	json_array(fields, "broken_rules");
 	if (!image->target.part)
 		return;
-	/* The capacity comes first, because the rates need it. */
+	/* The capacity is read first, because converting an hour rate to mA needs it. */
 	for (enum cell_value which = CELL_CAPACITY; which < CELL_VALUE_COUNT; which++)
 		read_value(&check, image->target.part, contents, which);
 	check_capacity(&check);
 	check_energy(&check);
 	check_full_charge(&check);
 	check_currents(&check);
-	check_empty(&check);
+	check_terminate_voltage(&check);
 }

@@ -32,14 +32,14 @@ enum format {
 	FORMAT_NONE,
 };
 
-/* In the order of enum format. */
+/* The names that --format accepts, in the order of enum format. */
 static const char *const format_names[] = { "json", "gg.csv", "csv",   "flashstream", "part",
 					    "srec", "df.fs",  "bq.fs", "dfi",         NULL };
 
 static const struct {
 	enum gauge_status (*write)(struct output *output, struct gauge_error *error);
-	bool is_rom;                /* made from the ROM image, and not from subclasses */
-	enum rom_image_kind needed; /* the least that this ROM image must hold */
+	bool is_rom;                /* written from the ROM image, not from subclasses */
+	enum rom_image_kind needed; /* the kind of ROM image that the format requires */
 } writers[] = {
 	[FORMAT_JSON] = { .write = write_json },
 	[FORMAT_GG_CSV] = { .write = write_gg_csv },
@@ -52,13 +52,17 @@ static const struct {
 	[FORMAT_DFI] = { write_dfi, true, ROM_IMAGE_DFI },
 };
 
-/* Returns FORMAT_NONE for the ending of a format that cannot be written. */
+/*
+ * Chooses the output format from the file name's ending; an unknown ending gives JSON. Returns
+ * FORMAT_NONE for the ending of a format that we cannot write, such as .senc.
+ */
 static enum format format_for_path(const struct gauge_image *image, const char *path)
 {
 	static const struct {
 		const char *ending;
 		enum format format;
-		bool else_blocks; /* an image without instruction rows gets a stream of blocks */
+		/* use FORMAT_BLOCK_STREAM instead if the image has no instruction flash rows */
+		bool else_blocks;
 	} endings[] = {
 		{ ".gg.csv", FORMAT_GG_CSV, false },   { ".csv", FORMAT_CSV, false },
 		{ ".df.fs", FORMAT_DF_FS, true },      { ".dffs", FORMAT_DF_FS, true },
@@ -109,7 +113,8 @@ bool output_firmware(const struct output *output, uint16_t *firmware)
 	const struct image_target *target = &output->image->target;
 
 	*firmware = target->firmware;
-	return target->has_firmware || (target->part && part_only_firmware(target->part, firmware));
+	return target->has_firmware ||
+	       (target->part && part_get_sole_firmware(target->part, firmware));
 }
 
 static enum gauge_status collect_subclasses(struct output *output, struct gauge_error *error)
@@ -136,7 +141,10 @@ static enum gauge_status collect_subclasses(struct output *output, struct gauge_
 	return GAUGE_OK;
 }
 
-/* Warns of what a stream does besides storing values, for an output that has no place for it. */
+/*
+ * Warns that the source stream's subcommands, register writes and switch to HDQ are lost, because
+ * the output format can store only values.
+ */
 static void warn_of_lost_commands(const struct output *output)
 {
 	const struct gauge_image *image = output->image;
@@ -151,7 +159,7 @@ static void warn_of_lost_commands(const struct output *output)
 	buffer_free(&names);
 }
 
-/* Leaves the file's bytes in output->text. */
+/* Converts the image to the format, and leaves the file's bytes in output->text. */
 static enum gauge_status render_image(struct output *output, enum format format,
 				      struct gauge_error *error)
 {
@@ -195,23 +203,24 @@ enum gauge_status gauge_image_format(const struct gauge_options *options,
 	return status;
 }
 
-static bool is_own_file(const struct gauge_image *image, const char *path)
+static bool is_source_file_of_image(const struct gauge_image *image, const char *path)
 {
 	struct stat own, other;
 
-	/* Only an image that came from a file has a digest. */
+	/* An empty sha256 means that the image was not loaded from a file. */
 	return *image->sha256 && stat(image->path, &own) == 0 && stat(path, &other) == 0 &&
 	       S_ISREG(own.st_mode) && own.st_dev == other.st_dev && own.st_ino == other.st_ino;
 }
 
-static enum gauge_status save(const struct gauge_options *options, const struct gauge_image *image,
-			      const char *format, const char *path, uint32_t file_flags,
-			      struct gauge_error *error)
+static enum gauge_status save_image(const struct gauge_options *options,
+				    const struct gauge_image *image, const char *format,
+				    const char *path, uint32_t file_flags,
+				    struct gauge_error *error)
 {
 	struct output output = { .options = options, .image = image };
 	enum format chosen = format_for_path(image, path);
 
-	if (is_own_file(image, path))
+	if (is_source_file_of_image(image, path))
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
 			    "%s is the image itself, which could lose its keys or firmware; choose "
 			    "another name",
@@ -239,12 +248,12 @@ enum gauge_status gauge_image_save(const struct gauge_options *options,
 				   const struct gauge_image *image, const char *format,
 				   const char *path, struct gauge_error *error)
 {
-	return save(options, image, format, path, 0, error);
+	return save_image(options, image, format, path, 0, error);
 }
 
 enum gauge_status gauge_image_check_save(const struct gauge_options *options,
 					 const struct gauge_image *image, const char *format,
 					 const char *path, struct gauge_error *error)
 {
-	return save(options, image, format, path, FILE_CHECK_ONLY, error);
+	return save_image(options, image, format, path, FILE_CHECK_ONLY, error);
 }

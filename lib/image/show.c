@@ -6,7 +6,7 @@
 #include "image/formats.h"
 #include "image/rules.h"
 
-/* A byte takes nine bits on a bus at 100 kHz. */
+/* The time to transfer one byte over I2C: nine bits at 100 kHz. */
 #define WIRE_US_PER_BYTE 90
 
 static const char *image_kind_name(const struct gauge_image *image)
@@ -25,7 +25,10 @@ static const char *image_kind_name(const struct gauge_image *image)
 	return image->snapshot ? "snapshot" : "parameters";
 }
 
-/* Besides its data, a write sends an address and a register. A read sends the address twice. */
+/*
+ * Estimates how long the stream takes to play, and adds that to the report. Besides its data, a
+ * write transfers 2 bytes (I2C address, register) and a read 3 (address, register, address).
+ */
 static void report_duration(const struct stream *stream, cJSON *fields)
 {
 	uint64_t delays = 0, bytes = 0;
@@ -53,7 +56,10 @@ static const char *key_origin_name(const struct gauge_image *image,
 	const struct part_traits *traits = part_traits(part ? part : image->target.family);
 	const struct block *block = block_set_find(contents, traits->key_subclass, 0);
 
-	/* Without a table, only the access keys of a stream can be judged. */
+	/*
+	 * If the stream's key block cannot be located through a part table, compare only the access
+	 * keys with the factory's, and not the authentication key.
+	 */
 	if (image->source == SOURCE_STREAM && !(part && block)) {
 		if (!image_writes_keys(image, part))
 			return "none";
@@ -67,7 +73,7 @@ static const char *key_origin_name(const struct gauge_image *image,
 	const uint8_t *factory = (const uint8_t *)&traits->factory_keys;
 	uint8_t differences = 0;
 
-	/* What lies past a short key subclass is padding. */
+	/* Compare only up to the end of the key subclass; any bytes after it are padding. */
 	for (size_t i = 0; i < sizeof(struct keys) && (!subclass || i < subclass->size); i++)
 		differences |= (block->data[i] ^ factory[i]) & block->known[i];
 	return differences ? "custom" : "factory";
@@ -122,8 +128,8 @@ enum gauge_status gauge_image_show(const struct gauge_options *options,
 }
 
 /*
- * An image with firmware can run on any part of its device type, because it
- * replaces the firmware.
+ * True if the image suits this part. An image that includes firmware suits any part with its device
+ * type, whatever that part's firmware version, because it replaces the firmware.
  */
 static bool image_can_run_on(const struct gauge_image *image, const struct part *part)
 {

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * Works out which gauge a file of firmware or raw data flash is for. The evidence of a device type
- * is a check or a header in the file, a known firmware sum, or a device name. A version number is
- * no evidence, because different parts share version numbers.
+ * Works out which gauge a file of firmware or raw data flash is for. The device type can come from
+ * a DEVICE_TYPE check or a header in the file, from a known firmware checksum, or from the Device
+ * Name in data flash. The firmware version alone is not used, because different parts share
+ * versions.
  */
 #include <string.h>
 #include <strings.h>
@@ -35,10 +36,14 @@ static bool differ_in_one_byte(uint32_t a, uint32_t b)
 	return false;
 }
 
-/* Takes the table's device type, and the part unless it is NULL, if the image has its firmware. */
-static enum gauge_status match_sums(struct gauge_image *image, const struct part *table,
-				    const struct part *part, struct identity_lines lines,
-				    struct gauge_error *error)
+/*
+ * Looks for the image's firmware checksum among the firmware versions in `table`. On a match, sets
+ * the target's device type to the table's, and the target's part to `part`, which may be NULL.
+ */
+static enum gauge_status match_firmware_checksum(struct gauge_image *image,
+						 const struct part *table, const struct part *part,
+						 struct identity_lines lines,
+						 struct gauge_error *error)
 {
 	const uint16_t device_type = table->identities[0].device_type;
 	struct image_target *target = &image->target;
@@ -52,13 +57,21 @@ static enum gauge_status match_sums(struct gauge_image *image, const struct part
 		if (rom->kind == ROM_IMAGE_DFI) {
 			if (!rom_image_stores_sum(rom, known->firmware_sum))
 				continue;
-			/* The stored sum overrules --firmware, so that a wrong one is refused. */
+			/*
+			 * Use the version that the checksum in the .dfi identifies, even if
+			 * --firmware says otherwise. A wrong --firmware then cannot get the file
+			 * onto the wrong gauge.
+			 */
 			target->firmware = known->firmware;
 		} else if (!rom->has_firmware_sum || !same_version) {
 			continue;
 		} else if (rom->kind == ROM_IMAGE_DATA_FLASH &&
 			   differ_in_one_byte(rom->firmware_sum, known->firmware_sum)) {
-			/* Nothing else in a file without the firmware would show this damage. */
+			/*
+			 * A checksum that is one byte off a known one means that the file is
+			 * damaged. The file has no firmware to recompute it from, so no other check
+			 * would notice.
+			 */
 			return LINE_FAIL(image, lines.firmware_sum, error, "stream",
 					 "the sum of instruction flash is one byte off that of "
 					 "firmware 0x%04x; the file is damaged: export it again",
@@ -80,7 +93,10 @@ static enum gauge_status match_sums(struct gauge_image *image, const struct part
 	return GAUGE_OK;
 }
 
-/* Device Name is a length byte and text, which starts as the part's name does before any '-'. */
+/*
+ * True if data flash contains this part's Device Name. That is a length byte followed by text that
+ * starts with the part's name, without any suffix such as "-G1".
+ */
 static bool holds_device_name(const struct rom_image *rom, const struct part *part)
 {
 	const size_t length = strcspn(part->name, "-");
@@ -92,7 +108,10 @@ static bool holds_device_name(const struct rom_image *rom, const struct part *pa
 	return false;
 }
 
-/* Takes the device type from a device name, unless the image holds the names of two types. */
+/*
+ * Sets the target's device type from the Device Name found in data flash. Does nothing if names of
+ * two different device types are found.
+ */
 static void match_device_name(const struct catalog *catalog, struct gauge_image *image)
 {
 	const struct part *found = NULL;
@@ -122,18 +141,26 @@ static enum gauge_status match_firmware(const struct gauge_options *options,
 
 	TRY(read_version_word(image, lines.firmware, error));
 	if (options->part)
-		TRY(match_sums(image, options->part, options->part, lines, error));
+		TRY(match_firmware_checksum(image, options->part, options->part, lines, error));
 	for (size_t i = 0; i < catalog->count; i++)
-		TRY(match_sums(image, catalog->parts[i], catalog->parts[i], lines, error));
+		TRY(match_firmware_checksum(image, catalog->parts[i], catalog->parts[i], lines,
+					    error));
 	for (size_t i = 0; i < catalog->relative_count; i++)
-		TRY(match_sums(image, catalog->relatives[i], NULL, lines, error));
-	/* A data flash stream needs no name: its firmware is compared with the gauge's own. */
+		TRY(match_firmware_checksum(image, catalog->relatives[i], NULL, lines, error));
+	/*
+	 * As a last resort, identify the gauge by its Device Name. This is unnecessary for a
+	 * data-flash-only stream, whose firmware checksum is compared with the gauge's when
+	 * flashing.
+	 */
 	if (!image->target.has_device_type && image->rom->kind != ROM_IMAGE_DATA_FLASH)
 		match_device_name(catalog, image);
 	return GAUGE_OK;
 }
 
-/* An EEPROM has no sum, so its size is all that ties it to a layout. */
+/*
+ * Finds the part for an EEPROM image. Such an image has no firmware checksum, so it is matched to a
+ * part's layout by its size alone.
+ */
 static void match_eeprom(const struct gauge_options *options, struct gauge_image *image)
 {
 	if (image_layout(image, options->part))

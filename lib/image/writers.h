@@ -8,7 +8,7 @@
 struct output {
 	const struct gauge_options *options;
 	const struct gauge_image *image;
-	struct block_set contents; /* without the keys, unless they were asked for */
+	struct block_set contents; /* the blocks to write; keys only with GAUGE_WITH_KEYS */
 	struct buffer text;
 };
 
@@ -18,8 +18,10 @@ enum gauge_status write_flashstream(struct output *output, struct gauge_error *e
 enum gauge_status write_part(struct output *output, struct gauge_error *error);
 
 /*
- * The formats of a ROM image. First check that the image holds what the format needs, and that its
- * keys may be written. Afterwards load the result, which gives it every check that a file gets.
+ * Checks that the image contains everything that a ROM format (.srec, .df.fs, .bq.fs or .dfi)
+ * needs, and that its keys may be written to a file. Call it before one of the four writers below.
+ * Afterwards call rom_output_read_back(), which loads the output again to check it like any input
+ * file.
  */
 enum gauge_status rom_output_check(const struct output *output, const char *format,
 				   enum rom_image_kind needed, struct gauge_error *error);
@@ -30,7 +32,10 @@ enum gauge_status write_dfi(struct output *output, struct gauge_error *error);
 enum gauge_status rom_output_read_back(const struct output *output, const char *format,
 				       struct gauge_error *error);
 
-/* Each gives the image's own value, or else its part's. They return false if neither has one. */
+/*
+ * These get the device type or firmware version to put in the output. They use the image's value,
+ * or else the one in its part table. They return false if neither has one.
+ */
 bool output_device_type(const struct output *output, uint16_t *device_type);
 bool output_firmware(const struct output *output, uint16_t *firmware);
 

@@ -47,8 +47,8 @@ static bool step_writes_byte(const struct stream_step *step, uint8_t reg, uint8_
 }
 
 /*
- * An HDQ stream has no addresses to show which mode it expects. It expects ROM mode if it runs a
- * ROM command before any subcommand that enters ROM mode.
+ * True if an HDQ stream expects the gauge to be in ROM mode already. HDQ lines have no address that
+ * would show the mode. So this looks for a ROM command that comes before any ROM_MODE subcommand.
  */
 static bool hdq_starts_in_rom(const struct stream *stream)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Checks a FlashStream without a gauge, by playing each line to a model of one. */
+/* Checks a FlashStream without hardware, by playing each line to a model of a gauge. */
 #ifndef IMAGE_FLASHSTREAM_ANALYSE_H
 #define IMAGE_FLASHSTREAM_ANALYSE_H
 
@@ -11,7 +11,7 @@
 #define STREAM_ACTION_LIMIT 50000
 #define STREAM_WAIT_LIMIT_MS 600000
 
-/* A stream writes each I2C address in its 8-bit form. */
+/* The gauge's two I2C addresses in the 8-bit form that FlashStream files use. */
 #define STREAM_FIRMWARE_ADDRESS (FIRMWARE_ADDRESS << 1)
 #define STREAM_ROM_ADDRESS (ROM_ADDRESS << 1)
 
@@ -27,7 +27,7 @@ enum analysis_warning {
 	WARN_EEPROM_LOCKED = 1 << 7,
 };
 
-/* A reply of the gauge that the stream compares, at once or a byte at a time. */
+/* A reply of the modelled gauge. The stream may compare it all at once or byte by byte. */
 struct analysis_reply {
 	uint8_t bytes[4];
 	uint8_t size;
@@ -37,53 +37,59 @@ struct analysis_reply {
 /* The state of the modelled boot ROM. */
 struct analysis_rom {
 	uint8_t registers[ROM_REG_STATUS];
-	bool register_written[ROM_REG_STATUS]; /* since the last command ran */
+	/* true for each register written since the last ROM command */
+	bool register_written[ROM_REG_STATUS];
 	struct stream_step *setup_step; /* the first line of a command that has not run yet */
 
-	/* The last command that ran, and what the stream has done since. */
-	const struct stream_step *run_step; /* NULL once its wait and status check are judged */
+	/* The members from here to `reply` describe the last ROM command, and what followed it. */
+	const struct stream_step *run_step; /* its last line; NULL once its wait has been checked */
 	uint8_t command;
 	uint32_t waited_ms;
 	bool waiting, status_checked, reply_is_known;
 	struct analysis_reply reply;
-	bool wait_warned[256]; /* by command: a short wait has been reported */
+	bool wait_warned[256]; /* for each command code: true once a too short wait was reported */
 
 	bool page_erased, data_erased, data_summed, eeprom_enabled;
 	bool row_written[ROM_ROWS];
 	uint32_t data_rows;  /* bit n: data flash row n is written */
 	uint32_t erase_line; /* the line that erased the integrity word */
-	uint32_t sum;        /* of the modelled instruction flash */
-	uint32_t sum_offset; /* what the rows that the stream lacks add to that sum */
-	uint32_t sum_line; /* the first line that compares the sum and so gives the offset, or 0 */
+	uint32_t sum;        /* the checksum of the modelled instruction flash */
+	/*
+	 * What must be added to `sum` to get the real gauge's checksum. It accounts for the
+	 * instruction rows that the stream does not program.
+	 */
+	uint32_t sum_offset;
+	uint32_t sum_line; /* the first line that compares the firmware checksum, or 0 */
 };
 
 /* The state of the modelled firmware. */
 struct analysis_firmware {
-	uint8_t control_low; /* the first byte of a subcommand */
-	struct stream_step
-		*control_step; /* the line that wrote control_low, until the second byte */
+	uint8_t control_low;              /* the first byte of a subcommand */
+	struct stream_step *control_step; /* the line that wrote control_low, or NULL */
 	uint16_t subcommand;
 	struct analysis_reply reply;
-	uint32_t type_line, version_line; /* the lines that check the identity, or 0 */
-	struct stream_step *config_entry, *config_entry_end; /* the lines that send SET_CFGUPDATE */
-	size_t config_entry_action; /* the index of that subcommand among the image's actions */
-	bool config_has_blocks;     /* a block was committed after it */
+	/* the lines that check device type and firmware version, or 0 */
+	uint32_t type_line, version_line;
+	/* the first and last line of SET_CFGUPDATE */
+	struct stream_step *config_entry, *config_entry_end;
+	size_t config_entry_action; /* the index of SET_CFGUPDATE in image->actions */
+	bool config_has_blocks;     /* a block was committed after SET_CFGUPDATE */
 
 	bool has_subclass, just_committed;
 	uint8_t subclass, index, data[BLOCK_SIZE];
-	uint32_t
-		uncommitted; /* bit n: byte n of the selected block is written, but not committed */
+	uint32_t uncommitted; /* bit n: block byte n is written but not committed */
 };
 
 struct stream_analysis {
 	struct gauge_image *image;
 	struct stream *stream;
-	struct rom_image *memory;    /* as the ROM commands so far leave it */
-	bool programs_memory;        /* if true, memory->kind is valid */
-	bool wait_belongs_to_action; /* the previous line added an action */
+	struct rom_image *memory; /* the gauge's memory after the ROM commands played so far */
+	bool programs_memory;     /* if true, memory->kind is valid */
+	/* True if the previous line added an action. A wait then extends that action's wait_ms. */
+	bool wait_belongs_to_action;
 	struct gauge_error *error;
 	struct stream_step *step; /* the line being played */
-	uint32_t warned;          /* enum analysis_warning */
+	uint32_t warned;          /* bits of enum analysis_warning: the warnings already given */
 	bool in_rom;
 	struct analysis_rom rom;
 	struct analysis_firmware firmware;
@@ -93,16 +99,22 @@ struct stream_analysis {
 	LINE_FAIL((analysis)->image, (analysis)->step->line, (analysis)->error, "stream",          \
 		  __VA_ARGS__)
 
-/* Fills in the steps. A line to the ROM's address gets ROLE_ROM, and any other ROLE_OTHER. */
+/*
+ * Parses FlashStream text into image->stream->steps. Each step gets a provisional role: ROLE_ROM if
+ * it addresses the boot ROM, and otherwise ROLE_OTHER.
+ */
 enum gauge_status stream_parse(struct gauge_image *image, char *text, struct gauge_error *error);
 
 void analysis_warn(struct stream_analysis *analysis, enum analysis_warning warning,
 		   const char *text);
-/* Gives the role to the lines from first to the one being played. */
+/* Sets the role of all lines from `first` up to and including the line being played. */
 void analysis_set_role(struct stream_analysis *analysis, struct stream_step *first,
 		       enum step_role role);
 
-/* A _play function takes the current line. A _finish function refuses work left half done. */
+/*
+ * Each _play function applies the current line to the model of the boot ROM or the firmware. Each
+ * _finish function is called after the last line, and fails if a command or block is incomplete.
+ */
 enum gauge_status analysis_rom_play(struct stream_analysis *analysis);
 enum gauge_status analysis_rom_finish(struct stream_analysis *analysis);
 enum gauge_status analysis_firmware_play(struct stream_analysis *analysis);
@@ -110,7 +122,7 @@ enum gauge_status analysis_firmware_finish(struct stream_analysis *analysis);
 
 /* Applies the command in the ROM's registers to the modelled memory. */
 enum gauge_status analysis_memory_run(struct stream_analysis *analysis);
-/* Checks that the stream leaves the memory complete, and records the firmware's sum. */
+/* Checks that the stream has programmed all that it erased, and records the firmware checksum. */
 enum gauge_status analysis_memory_finish(struct stream_analysis *analysis);
 
 /* Adds an action to the image, for the line being played. */

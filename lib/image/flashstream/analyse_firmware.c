@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Models how the running firmware takes a stream's subcommands and block writes. */
+/* Models how a gauge's firmware responds to a stream's subcommands and block writes. */
 #include <string.h>
 
 #include "image/flashstream/analyse.h"
@@ -13,8 +13,9 @@ static bool is_factory_key_word(uint16_t word)
 }
 
 /*
- * Subcommand 0x0013 has other meanings on other parts. It is SET_CFGUPDATE only if a subcommand
- * that leaves CONFIG UPDATE follows, so its lines and its action are marked once that comes.
+ * Handles a subcommand that may leave CONFIG UPDATE, and returns its role. Only now is an earlier
+ * subcommand 0x0013 marked as SET_CFGUPDATE, because on parts without CONFIG UPDATE that code means
+ * something else.
  */
 static enum step_role leave_config_update(struct stream_analysis *analysis)
 {
@@ -86,7 +87,10 @@ static enum gauge_status write_control(struct stream_analysis *analysis, size_t 
 
 	analysis_set_role(analysis, firmware->control_step, role);
 	firmware->control_step = NULL;
-	/* The library checks the identity, sends the keys and enters ROM mode in its own way. */
+	/*
+	 * Add no action for identity checks, keys or ROM mode entry: when flashing, the library
+	 * does these itself instead of replaying the stream's lines.
+	 */
 	if (role == ROLE_IDENTITY || role == ROLE_KEYS || role == ROLE_ROM_ENTRY)
 		return GAUGE_OK;
 	if (role == ROLE_SEAL)
@@ -231,7 +235,10 @@ static enum gauge_status compare_block(struct stream_analysis *analysis, size_t 
 	return GAUGE_OK;
 }
 
-/* Adds an action for what the line does outside Control() and the block registers. */
+/*
+ * Adds an action if the current line accesses registers other than Control() and the block
+ * registers.
+ */
 static enum gauge_status add_register_action(struct stream_analysis *analysis)
 {
 	const struct stream_step *step = analysis->step;

@@ -36,8 +36,8 @@ static enum gauge_status check_erase_key(struct stream_analysis *analysis)
 	return GAUGE_OK;
 }
 
-static enum gauge_status note_programming(struct stream_analysis *analysis,
-					  enum rom_image_kind kind)
+static enum gauge_status record_rom_programming(struct stream_analysis *analysis,
+						enum rom_image_kind kind)
 {
 	struct action_list *actions = &analysis->image->actions;
 	struct rom_image *memory = analysis->memory;
@@ -51,7 +51,10 @@ static enum gauge_status note_programming(struct stream_analysis *analysis,
 	analysis->programs_memory = true;
 	if (actions->count && actions->items[actions->count - 1].kind == ACTION_PROGRAM_ROM)
 		return GAUGE_OK;
-	/* A stream that enters ROM mode several times gets one action, where the last time was. */
+	/*
+	 * Keep a single ACTION_PROGRAM_ROM even if the stream enters ROM mode several times. It
+	 * goes at the position of the last time.
+	 */
 	action_list_remove(actions, ACTION_PROGRAM_ROM);
 	analysis->firmware.config_entry = NULL;
 	return analysis_add_action(analysis, (struct action){ .kind = ACTION_PROGRAM_ROM });
@@ -62,7 +65,7 @@ static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t cou
 {
 	struct analysis_rom *rom = &analysis->rom;
 
-	TRY(note_programming(analysis, kind));
+	TRY(record_rom_programming(analysis, kind));
 	for (size_t row = 0; row < count; row++) {
 		for (size_t i = 0; rom->row_written[row] && i < ROM_ROW_WORDS; i++)
 			set_word(analysis, row, i, ROM_ERASED_WORD);
@@ -166,7 +169,7 @@ static enum gauge_status write_eeprom(struct stream_analysis *analysis)
 	if (at >= ROM_EEPROM_SIZE)
 		return ANALYSIS_FAIL(analysis, "EEPROM address %04zX is out of range",
 				     row_register(analysis));
-	TRY(note_programming(analysis, ROM_IMAGE_EEPROM));
+	TRY(record_rom_programming(analysis, ROM_IMAGE_EEPROM));
 	if (!analysis->rom.eeprom_enabled)
 		analysis_warn(analysis, WARN_EEPROM_LOCKED,
 			      "the EEPROM is written without ROM command 1F, which enables that");
@@ -213,7 +216,10 @@ enum gauge_status analysis_memory_run(struct stream_analysis *analysis)
 	}
 }
 
-/* Blank rows may be left out only where a compared sum shows that they were meant to be blank. */
+/*
+ * Checks that the stream writes every instruction row that it erased. A firmware stream may skip
+ * blank rows only if it compares the firmware checksum, which proves that no row is missing.
+ */
 static enum gauge_status check_instruction_rows(struct stream_analysis *analysis)
 {
 	const bool all = analysis->memory->kind == ROM_IMAGE_FIRMWARE && !analysis->rom.sum_line;

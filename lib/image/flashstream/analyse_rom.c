@@ -11,7 +11,10 @@ static bool changes_memory(uint8_t command)
 	       command == ROM_WRITE_DATA_ROW || command == ROM_ERASE_DATA;
 }
 
-/* Warns if the stream did not wait for the last command, or did not check its status. */
+/*
+ * Warns if the stream did not wait long enough after the previous ROM command, or did not check
+ * that command's status.
+ */
 static void check_wait_and_status(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
@@ -39,7 +42,10 @@ static void check_wait_and_status(struct stream_analysis *analysis)
 	rom->reply.size = 0;
 }
 
-/* Files that send the row and its data apart leave out the word number, which rows do not use. */
+/*
+ * True if a stream may leave this register unwritten for this command. Row writes ignore the word
+ * number, and streams that send the row number and the data separately do not write it.
+ */
 static bool register_is_optional(uint8_t command, size_t reg)
 {
 	return reg == ROM_REG_WORD && (command == ROM_WRITE_ROW || command == ROM_WRITE_DATA_ROW);
@@ -166,8 +172,8 @@ static enum gauge_status play_write(struct stream_analysis *analysis)
 }
 
 /*
- * In a stream that lacks most instruction rows, the first compared sum shows what
- * they add up to.
+ * Records that the stream has compared a whole checksum. For the firmware checksum, it also works
+ * out sum_offset: the contribution of the instruction rows that the stream does not program.
  */
 static void record_compared_sum(struct stream_analysis *analysis)
 {

@@ -19,7 +19,7 @@ struct parser {
 #define SYNTAX_FAIL(parser, ...)                                                                   \
 	LINE_FAIL((parser)->image, (parser)->line, (parser)->error, "syntax", __VA_ARGS__)
 
-/* Cuts a comment and blanks off the end. */
+/* Removes a ';' comment and trailing blanks from the line. */
 static void strip_comment(char *text)
 {
 	size_t size = strcspn(text, ";");
@@ -51,7 +51,7 @@ static enum gauge_status parse_decimal(struct parser *parser, const char *text, 
 	return GAUGE_OK;
 }
 
-/* Takes the count off the end of an R: line. */
+/* Parses the byte count at the end of an R: line, and removes it from `text`. */
 static enum gauge_status parse_read_count(struct parser *parser, char *text, uint32_t *count)
 {
 	char *last = text + strlen(text);

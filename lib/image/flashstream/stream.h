@@ -12,16 +12,16 @@ enum step_verb {
 	STEP_WAIT,
 };
 
-/* What a line is for. A wait has the role of the line before it. */
+/* The purpose of a FlashStream line. A wait (X:) has the same role as the line before it. */
 enum step_role {
-	ROLE_IDENTITY,     /* DEVICE_TYPE or FW_VERSION, and its compare */
+	ROLE_IDENTITY,     /* sends DEVICE_TYPE or FW_VERSION, or compares the reply */
 	ROLE_KEYS,         /* key words sent to Control() */
 	ROLE_ROM_ENTRY,    /* subcommand 0x0F00 */
-	ROLE_ROM,          /* any ROM command but the next two */
+	ROLE_ROM,          /* any ROM command except 16 and 0F */
 	ROLE_HDQ_SWITCH,   /* ROM command 16 */
 	ROLE_ROM_EXIT,     /* ROM command 0F */
-	ROLE_CONFIG_ENTRY, /* SET_CFGUPDATE, where a subcommand that leaves the mode follows */
-	ROLE_CONFIG_EXIT,  /* that subcommand */
+	ROLE_CONFIG_ENTRY, /* SET_CFGUPDATE, if the stream later leaves CONFIG UPDATE */
+	ROLE_CONFIG_EXIT,  /* the subcommand that leaves CONFIG UPDATE */
 	ROLE_BLOCK,        /* registers 3E to 61 */
 	ROLE_SEAL,         /* subcommand 0x0020 */
 	ROLE_OTHER,        /* anything else sent to the firmware */
@@ -32,20 +32,24 @@ struct stream_step {
 	enum step_role role;
 	uint32_t line;
 	uint8_t reg;
-	uint32_t count; /* bytes, or milliseconds of a wait */
+	uint32_t count; /* the number of bytes, or for a wait the number of milliseconds */
 	const uint8_t *data;
 };
 
 struct stream {
 	struct stream_step *steps;
 	size_t step_count;
-	bool has_unknown_commands; /* in the ROM section, which must then be played line by line */
-	bool is_hdq;               /* the file's lines have no address */
-	uint8_t *step_bytes;       /* what the steps' data points into */
+	/*
+	 * true if the stream sends a ROM command that we do not know; its ROM-mode lines must then
+	 * be played exactly as written
+	 */
+	bool has_unknown_commands;
+	bool is_hdq;         /* true for an HDQ stream, whose lines have no I2C address */
+	uint8_t *step_bytes; /* the storage that each step's `data` points into */
 	size_t step_byte_count;
 };
 
-/* Wipes the lines first, because they may hold keys. Accepts NULL. */
+/* Wipes the stream's data, which may contain keys, and frees it. `stream` may be NULL. */
 void stream_free(struct stream *stream);
 
 #endif

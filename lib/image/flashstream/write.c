@@ -6,7 +6,7 @@
 #include "image/writers.h"
 
 #define SELECT_MS 5
-/* TI's own waits, for a player that cannot poll. */
+/* The fixed waits that TI uses. A program that plays a FlashStream cannot poll the gauge. */
 #define SAFE_COMMIT_MS 300
 #define UNSEAL_MS 1000
 #define CONFIG_ENTRY_MS 1100
@@ -73,7 +73,7 @@ static void add_identity_checks_and_unseal(struct output *output, const struct p
 		add_factory_key(output, part_traits(part)->factory_keys.full_access);
 }
 
-static void add_selection(struct output *output, const struct block *block)
+static void add_block_selection(struct output *output, const struct block *block)
 {
 	add_write(output, REG_CLASS, (uint8_t[]){ block->subclass, block->index }, 2);
 	add_wait(output, SELECT_MS);
@@ -81,13 +81,17 @@ static void add_selection(struct output *output, const struct block *block)
 
 static void add_read_back(struct output *output, const struct block *block)
 {
-	add_selection(output, block);
+	add_block_selection(output, block);
 	add_line(&output->text, 'C', REG_DATA, block->data, BLOCK_SIZE);
 	add_line(&output->text, 'C', REG_CHECKSUM,
 		 (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
 }
 
-/* A gauge in CONFIG UPDATE is harmed by a read soon after a commit, so it is checked afterwards. */
+/*
+ * Adds the lines that write each block and read it back. On a part with CONFIG UPDATE, all
+ * read-backs come after leaving that mode, because a read soon after a commit can corrupt the
+ * block.
+ */
 static void add_blocks(struct output *output, const struct part *part)
 {
 	const struct block_set *contents = &output->contents;
@@ -103,7 +107,7 @@ static void add_blocks(struct output *output, const struct part *part)
 
 		buffer_printf(&output->text, "; Subclass %u, block %u\n", block->subclass,
 			      block->index);
-		add_selection(output, block);
+		add_block_selection(output, block);
 		add_write(output, REG_DATA, block->data, BLOCK_SIZE);
 		add_write(output, REG_CHECKSUM,
 			  (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
@@ -121,7 +125,10 @@ static void add_blocks(struct output *output, const struct part *part)
 		add_read_back(output, &contents->blocks[i]);
 }
 
-/* Repeats an action of the source stream, unless it is one that add_blocks() takes care of. */
+/*
+ * Adds the lines for a subcommand, register write or register compare of the source stream. Other
+ * kinds of action are ignored here.
+ */
 static void add_action(struct output *output, const struct action *action)
 {
 	if (action->kind == ACTION_SUBCOMMAND)
@@ -136,7 +143,10 @@ static void add_action(struct output *output, const struct action *action)
 		add_wait(output, action->wait_ms);
 }
 
-/* The blocks go together where the source stream has its first one. The seal goes last. */
+/*
+ * Adds the source stream's actions in their order, with two exceptions. All blocks are written
+ * together, at the position of the first block write. Sealing comes last.
+ */
 static void add_blocks_and_actions(struct output *output)
 {
 	const struct gauge_image *image = output->image;
@@ -164,7 +174,10 @@ static void add_blocks_and_actions(struct output *output)
 			     image->path);
 }
 
-/* Only a layout tells where a subclass ends; a table gives the bytes that are known to exist. */
+/*
+ * True if the offset is known to be past the end of the subclass. Only a ROM layout gives the exact
+ * size. The size in the part table is just a lower bound, so it is not used.
+ */
 static bool is_past_end(const struct gauge_image *image, uint8_t subclass, size_t offset)
 {
 	const struct part_layout *layout = image_layout(image, image->target.part);
@@ -191,7 +204,10 @@ static enum gauge_status check_block_is_complete(const struct gauge_image *image
 	return GAUGE_OK;
 }
 
-/* Returns the per-pack groups in a block. Sets is_mixed if the block also holds other bytes. */
+/*
+ * Returns those of the `per_pack` groups that have bytes in this block. Sets *is_mixed if the block
+ * also has bytes outside those groups.
+ */
 static uint32_t per_pack_groups_in(const struct part *part, const struct block *block,
 				   uint32_t per_pack, bool *is_mixed)
 {
@@ -217,7 +233,10 @@ static void warn_of_groups(const struct output *output, uint32_t groups, const c
 				     group_name((enum group)group), what);
 }
 
-/* A stream writes all that it holds, so a snapshot's per-pack blocks stay out of it. */
+/*
+ * Removes the blocks of a snapshot that contain only per-pack data, such as calibration. A
+ * FlashStream cannot skip them when it is played, so they would be copied to every pack.
+ */
 static void drop_per_pack_blocks(struct output *output)
 {
 	const struct gauge_image *image = output->image;

@@ -5,7 +5,7 @@
 #include "image/flashstream/analyse.h"
 #include "image/writers.h"
 
-/* bqStudio's waits, where they are longer than those of rom_command_info(). */
+/* The waits that bqStudio uses, where they are longer than those in rom_command_info(). */
 #define MODE_CHANGE_MS 1000
 #define WRITE_WORD_MS 20
 #define RESTART_MS 4000
@@ -30,7 +30,10 @@ static void add_key(struct buffer *text, const uint8_t key[ACCESS_KEY_SIZE])
 	add_control(text, 'W', (uint16_t)(key[0] << 8 | key[1]));
 }
 
-/* Returns bqStudio's wait, or the wait in the image's own file if that is longer. */
+/*
+ * Returns how many milliseconds to wait after a ROM command: bqStudio's usual wait, or the wait in
+ * the source file if that is longer.
+ */
 static uint32_t wait_after(const struct gauge_image *image, enum rom_command code)
 {
 	const uint32_t in_file = image->rom->wait_ms[code];
@@ -45,7 +48,10 @@ static uint32_t wait_after(const struct gauge_image *image, enum rom_command cod
 	return in_file > usual ? in_file : usual;
 }
 
-/* Fills the registers from the command's up to the last that it uses, then runs and checks it. */
+/*
+ * Adds the lines for one ROM command. They write its code and inputs, write the checksum that
+ * executes it, wait, and compare its status.
+ */
 static void add_command(struct output *output, enum rom_command code, size_t row, uint8_t word,
 			const uint8_t *data)
 {
@@ -79,8 +85,8 @@ static void add_sum_check(struct output *output, enum rom_command code, uint32_t
 }
 
 /*
- * The integrity word stays blank until all else is checked, so that a cut leaves
- * the gauge in ROM mode.
+ * Adds the lines that unseal the gauge, enter ROM mode and program it. The integrity word is
+ * written only after everything else is verified, so that an interrupted gauge stays in ROM mode.
  */
 static void add_programming(struct output *output, bool with_firmware)
 {
@@ -131,7 +137,10 @@ enum gauge_status write_df_fs(struct output *output, struct gauge_error *error)
 	(void)error;
 	buffer_printf(text,
 		      "; Data flash, written by libgauge. Stop at the first compare that fails.\n");
-	/* A reader takes these checks as evidence of the part, so --part alone never adds them. */
+	/*
+	 * Add identity checks only for what the source file itself showed, never for --part alone.
+	 * Whoever loads the new stream will trust these checks as evidence of the part.
+	 */
 	if (target->has_device_type) {
 		add_control(text, 'W', CONTROL_DEVICE_TYPE);
 		add_control(text, 'C', target->device_type);

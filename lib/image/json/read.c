@@ -10,7 +10,10 @@
 #include "parts/scale.h"
 #include "parts/value.h"
 
-/* This limit bounds the memory that converting an image takes. A dump has under 20 KiB. */
+/*
+ * The maximum total size of the strings in a JSON image, which bounds the memory needed to convert
+ * it. A real dump has under 20 KiB.
+ */
 #define TEXT_LIMIT ((size_t)2 << 20)
 
 static const cJSON *member_of(const cJSON *object, const char *key)
@@ -60,7 +63,7 @@ static enum gauge_status read_target(const struct gauge_options *options, struct
 	return GAUGE_OK;
 }
 
-bool json_image_block_key(const char *key, uint8_t *subclass, size_t *offset)
+bool json_image_parse_block_name(const char *key, uint8_t *subclass, size_t *offset)
 {
 	char text[16], *rest = text;
 	uint32_t id, start = 0;
@@ -81,7 +84,7 @@ static enum gauge_status read_block(struct gauge_image *image, const cJSON *memb
 	size_t offset, size = 0;
 	enum gauge_status status;
 
-	if (!json_image_block_key(member->string, &subclass, &offset))
+	if (!json_image_parse_block_name(member->string, &subclass, &offset))
 		return JSON_FAIL(&image->json, member, error,
 				 "'%.40s' is not a subclass number, such as \"48\" or \"48/12\"",
 				 member->string);
@@ -117,7 +120,10 @@ static size_t text_size(const cJSON *item)
 	return size;
 }
 
-/* A bare number stays a stored value, even where it looks copied from bqStudio. */
+/*
+ * Warns of each number without a unit that looks as if it was copied from bqStudio's display. Such
+ * a number is still taken as the raw stored value.
+ */
 static void warn_of_bare_values(struct gauge_image *image)
 {
 	const cJSON *member;
@@ -143,7 +149,10 @@ static void warn_of_bare_values(struct gauge_image *image)
 enum gauge_status json_image_read(const struct gauge_options *options, struct gauge_image *image,
 				  const void *data, size_t size, struct gauge_error *error)
 {
-	/* Those from "result" on are what "gaugectl --json dump" adds. */
+	/*
+	 * The allowed top-level members. "result" and those after it are not part of the image, but
+	 * are accepted because "gaugectl --json dump" prints them.
+	 */
 	static const char *const keys[] = {
 		"format",        "version",  "part",    "device_type", "firmware",
 		"serial",        "snapshot", "include", "blocks",      "parameters",
@@ -177,11 +186,12 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 }
 
 /*
- * For an entry whose "at" is not the table's: keeps the dump's location, and takes only the limits
- * and the key group from the row of that name.
+ * Completes a parameter whose "at" location in the JSON file is not in the part table. The file's
+ * location is kept. The table's parameter with the same id, if any, supplies only the limits and
+ * whether the value is a secret key.
  */
-static void apply_named_row(const struct part *part, const char *id, const char *unit,
-			    struct part_parameter *parameter)
+static void complete_relocated_parameter(const struct part *part, const char *id, const char *unit,
+					 struct part_parameter *parameter)
 {
 	const struct part_parameter *known = part ? part_parameter(part, id) : NULL;
 
@@ -219,16 +229,16 @@ enum gauge_status json_image_field(const struct gauge_image *image, const struct
 	snprintf(location, sizeof(location), "%.20s:%.20s", at, type);
 	TRY(locate_error(image, member, part_find_field(part, location, field, error), error));
 	if (!field->in_table)
-		apply_named_row(part, member->string, unit, &field->parameter);
+		complete_relocated_parameter(part, member->string, unit, &field->parameter);
 	return GAUGE_OK;
 }
 
 /*
- * Whether the value equals what "blocks" holds. Such a value is skipped, because storing a text
- * again would clear the bytes after its end.
+ * True if the value under "parameters" equals the bytes already given under "blocks". The caller
+ * skips such a value, because storing a string again would clear the bytes after its end.
  */
-static bool repeats_blocks(const struct gauge_image *image, const struct part_parameter *parameter,
-			   const cJSON *value)
+static bool value_equals_block_bytes(const struct gauge_image *image,
+				     const struct part_parameter *parameter, const cJSON *value)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 
@@ -265,7 +275,8 @@ static enum gauge_status read_whole_value(const struct part_parameter *row,
 	const char *unit = cJSON_GetStringValue(member_of(member, "unit"));
 
 	/*
-	 * The table's own unit labels a stored value whatever the scale, as it does in an export.
+	 * Accept the part table's unscaled unit as well as the scaled one, because exports label a
+	 * stored value with the table's unit whatever the scale is.
 	 */
 	if (unit && strcmp(unit, parameter->unit) != 0 && strcmp(unit, row->unit) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "unit",
@@ -280,16 +291,19 @@ static enum gauge_status read_whole_value(const struct part_parameter *row,
 	return status;
 }
 
-/* Whole values and single bits are kept apart, so that a bit wins wherever it stands. */
-struct edits {
+/*
+ * The values collected from the JSON "parameters" object. Single bits are kept apart from whole
+ * values and applied last, so that a bit overrides a whole value whatever their order in the file.
+ */
+struct parameter_edits {
 	const struct part *part;
 	struct block_set values, bits;
-	struct block_set *contents; /* the blocks, and what earlier passes have merged */
-	struct pack_scales *pack;   /* or NULL */
+	struct block_set *contents; /* the file's "blocks", plus the edits applied so far */
+	struct pack_scales *pack;   /* the pack's scale parameters, or NULL */
 	bool check_limits;
 };
 
-static enum gauge_status add_edit(struct edits *edits, const struct part_field *field,
+static enum gauge_status add_edit(struct parameter_edits *edits, const struct part_field *field,
 				  const cJSON *member, const cJSON *value,
 				  struct gauge_error *error)
 {
@@ -318,7 +332,10 @@ static enum gauge_status add_edit(struct edits *edits, const struct part_field *
 		edits->pack->needed = scale;
 	if (lacks_scale && status == GAUGE_REFUSED)
 		error_append(error, "; for a larger value, give %s in the image", scale->id);
-	/* A moved row is checked by its name's limits. limits_check() does the table's rows. */
+	/*
+	 * Check the limits here only for a value whose location is not in the part table.
+	 * limits_check() checks all other values later.
+	 */
 	if (status == GAUGE_OK && edits->check_limits && !field->in_table)
 		status = value_check_limits(parameter, bytes, error);
 	if (status == GAUGE_OK)
@@ -327,8 +344,11 @@ static enum gauge_status add_edit(struct edits *edits, const struct part_field *
 	return status;
 }
 
-/* Applies either the values whose unit is scaled, or all the others, to the contents. */
-static enum gauge_status apply_edits(const struct gauge_image *image, struct edits *edits,
+/*
+ * Applies members of "parameters" to edits->contents. If `scaled`, it applies only those whose unit
+ * depends on a scale parameter; otherwise it applies only the others.
+ */
+static enum gauge_status apply_edits(const struct gauge_image *image, struct parameter_edits *edits,
 				     bool scaled, struct gauge_error *error)
 {
 	const cJSON *member;
@@ -342,7 +362,7 @@ static enum gauge_status apply_edits(const struct gauge_image *image, struct edi
 			return JSON_FAIL(&image->json, member, error, "'value' is missing");
 		if ((field.parameter.scaled_by != NULL) != scaled)
 			continue;
-		if (field.bit >= 0 || !repeats_blocks(image, &field.parameter, value))
+		if (field.bit >= 0 || !value_equals_block_bytes(image, &field.parameter, value))
 			TRY(locate_error(image, member,
 					 add_edit(edits, &field, member, value, error), error));
 	}
@@ -354,7 +374,7 @@ enum gauge_status json_image_contents(const struct gauge_image *image, const str
 				      bool check_limits, struct pack_scales *pack,
 				      struct block_set *contents, struct gauge_error *error)
 {
-	struct edits edits = {
+	struct parameter_edits edits = {
 		.part = part, .contents = contents, .pack = pack, .check_limits = check_limits
 	};
 	enum gauge_status status = apply_edits(image, &edits, false, error);
@@ -375,7 +395,7 @@ size_t json_image_line_of(const struct gauge_image *image, const struct part *pa
 	size_t offset;
 
 	cJSON_ArrayForEach (member, member_of(image->json.root, "blocks"))
-		if (json_image_block_key(member->string, &subclass, &offset) &&
+		if (json_image_parse_block_name(member->string, &subclass, &offset) &&
 		    subclass == parameter->subclass &&
 		    offset < (size_t)parameter->offset + parameter->type.size)
 			found = member;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Writes gauge-image JSON: a file's own tree where there is one, else the long form. */
+/*
+ * Writes gauge-image JSON. An image that was loaded from JSON keeps its original structure; any
+ * other image is written in the long form, which gives each value's location and type.
+ */
 #include <stdio.h>
 #include <string.h>
 
@@ -66,7 +69,8 @@ static bool is_block_byte(const struct block_set *contents, uint8_t subclass, si
 }
 
 /*
- * Adds a member of "blocks" for each run of bytes. Those placed by name are left to "parameters".
+ * Adds a member to "blocks" for each range of consecutive known bytes in the subclass. Bytes that
+ * were set by parameter name are skipped, because they are written under "parameters".
  */
 static void add_subclass(cJSON *root, const struct block_set *contents, uint8_t subclass)
 {
@@ -85,7 +89,7 @@ static void add_subclass(cJSON *root, const struct block_set *contents, uint8_t 
 	explicit_bzero(bytes, sizeof(bytes));
 }
 
-static cJSON *long_form(const struct gauge_image *image, const struct block_set *contents)
+static cJSON *build_long_form(const struct gauge_image *image, const struct block_set *contents)
 {
 	cJSON *root = cJSON_CreateObject();
 
@@ -111,7 +115,10 @@ static void delete_member(cJSON *object, cJSON *member)
 	json_wipe_and_delete(cJSON_DetachItemViaPointer(object, member));
 }
 
-/* Removes the keys from a copy of the image's tree, whose members stand in the same order. */
+/*
+ * Removes the secret keys from `copy`, a duplicate of the image's JSON tree. The duplicate's
+ * members must be in the original order.
+ */
 static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 				   struct gauge_error *error)
 {
@@ -125,10 +132,10 @@ static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 	uint8_t subclass;
 	size_t offset;
 
-	/* A subclass that holds keys among other bytes is written anew, without them. */
+	/* Delete each "blocks" member of a subclass with keys, then add its other bytes back. */
 	for (cJSON *block = blocks ? blocks->child : NULL; block; block = next) {
 		next = block->next;
-		if (json_image_block_key(block->string, &subclass, &offset) &&
+		if (json_image_parse_block_name(block->string, &subclass, &offset) &&
 		    part_subclass_is_secret(part, subclass))
 			delete_member(blocks, block);
 	}
@@ -170,7 +177,7 @@ enum gauge_status image_to_json(const struct gauge_options *options,
 		block_set_drop_groups(&contents, image->target.part, GROUP_KEYS);
 	if (status == GAUGE_OK) {
 		*root = image->source == SOURCE_JSON ? copy_tree(image)
-						     : long_form(image, &contents);
+						     : build_long_form(image, &contents);
 		status = *root ? GAUGE_OK : FAIL_NO_MEMORY(error);
 	}
 	block_set_wipe(&contents);
