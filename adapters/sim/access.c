@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: MIT
-/* Seals the gauge, and opens it again when the right key is sent to Control(). */
+/* Seals the gauge, and unseals it when the right key is sent to Control(). */
 #include "pack.h"
 
 #define SS_DELAY SIM_SECOND
 #define QUIRK_LOCK (4 * SIM_SECOND)
-#define LAST_WORD_DURING_LOCK 0x001a /* a higher word starts the lock again */
+#define LAST_WORD_DURING_LOCK 0x001a /* any higher word restarts the key lock-out */
 
-/* Makes the gauge ignore keys until this time, or until a later one that is already set. */
+/* Makes the gauge ignore keys until `time`. A lock-out that already ends later is kept. */
 static void lock_keys_until(struct sim_pack *pack, int64_t time)
 {
 	if (time > pack->state.keys_locked_until)
@@ -14,7 +14,7 @@ static void lock_keys_until(struct sim_pack *pack, int64_t time)
 	pack->unsaved = true;
 }
 
-/* A key is stored high word first and sent low word first. */
+/* A key is stored with its high word first, but the host sends its low word first. */
 bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 {
 	struct sim_state *state = &pack->state;
@@ -42,7 +42,10 @@ bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 	return true;
 }
 
-/* A part with a reseal bit keeps its seal in that bit, and so loses it along with its RAM. */
+/*
+ * On a part with a reseal bit, sealing is remembered in that bit, and so is forgotten when RAM is
+ * lost. Other parts are sealed again by every reset.
+ */
 void sim_access_store_seal(struct sim_pack *pack)
 {
 	const struct sim_bit *reseal = &pack->bits[BIT_RESEAL];

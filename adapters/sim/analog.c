@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Turns what is applied into readings, with this pack's own errors and its calibration. */
+/*
+ * Turns the applied voltage, current and temperature into the gauge's readings, using this pack's
+ * measurement errors and its stored calibration.
+ */
 #include <math.h>
 
 #include "pack.h"
@@ -11,7 +14,7 @@
 #define HOST_DEFAULT_DK 2982
 #define INTERNAL_DIVISION 5
 #define HIGHEST_CELL_MV 6000
-#define OFFSET_STEPS 16 /* to a count */
+#define OFFSET_STEPS 16 /* CC Offset and Board Offset units in one ADC count */
 #define NOISE_STEP 0.6  /* in mA, mV or 0.1 K */
 
 static double clamp(double value, double min, double max)
@@ -19,7 +22,7 @@ static double clamp(double value, double min, double max)
 	return fmin(max, fmax(min, value));
 }
 
-/* The CC Gain that fits the board's sense resistor. */
+/* Returns the CC Gain that matches the nominal value of the board's sense resistor. */
 static double nominal_gain(const struct sim_pack *pack)
 {
 	const struct part_parameter *gain = sim_parameter(pack, "cc_gain");
@@ -49,7 +52,7 @@ struct sim_truth sim_analog_truth(const struct sim_pack *pack)
 		sim_default(pack, "ext_temp_offset", 0) + 49 * size * sim_random_spread(&random);
 	truth.divider = pack->state.board.divider > 0 ? (double)pack->state.board.divider
 						      : SIM_INTERNAL_DIVIDER;
-	/* A part with a divider has an error in that ratio in place of an offset. */
+	/* On a part with a Voltage Divider, the voltage error is in the ratio, not an offset. */
 	if (sim_parameter(pack, "voltage_divider")) {
 		truth.divider *= 1 + 0.02 * size * sim_random_spread(&random);
 		truth.millivolts = 0;
@@ -63,7 +66,10 @@ bool sim_uses_thermistor(const struct sim_pack *pack)
 	       (!pack->bits[BIT_TEMPS].parameter || sim_bit_is_set(pack, BIT_TEMPS));
 }
 
-/* On a part with no thermistor input, TEMPS has the meaning of WRTEMP. */
+/*
+ * True if the gauge uses the temperature that the host writes. The WRTEMP bit selects this; on a
+ * part with no thermistor input, the TEMPS bit does.
+ */
 bool sim_uses_host_temperature(const struct sim_pack *pack)
 {
 	if (sim_bit_is_set(pack, BIT_WRTEMP))
@@ -76,7 +82,10 @@ bool sim_uses_host_temperature(const struct sim_pack *pack)
 	return temperature && temperature->writable;
 }
 
-/* The coulomb counter integrates, so the second in which the load changes shows some of each. */
+/*
+ * Returns the average current during conversion `number`. The coulomb counter integrates over a
+ * second, so just after the current changes, the result is halfway between old and new.
+ */
 static double average_milliamps(const struct sim_pack *pack, int64_t number)
 {
 	const double now = (double)sim_terminals(pack).microamps / 1000;
@@ -86,7 +95,7 @@ static double average_milliamps(const struct sim_pack *pack, int64_t number)
 	return (now + (double)pack->sample.applied.microamps / 1000) / 2;
 }
 
-static void measure(struct sim_pack *pack)
+static void measure_raw_sample(struct sim_pack *pack)
 {
 	const struct sim_applied applied = sim_terminals(pack);
 	const struct sim_truth truth = sim_analog_truth(pack);
@@ -117,7 +126,10 @@ static int32_t round_within(double value, double min, double max)
 	return (int32_t)lround(clamp(value, min, max));
 }
 
-/* VOLTSEL switches the internal divider off. If that does not suit the board, it is 5 times out. */
+/*
+ * Returns the voltage reading in mV, after calibration. The VOLTSEL bit switches off the internal
+ * 5:1 divider, so the reading is wrong by a factor of 5 if that bit does not match the board.
+ */
 static int32_t calibrated_voltage(const struct sim_pack *pack)
 {
 	const bool has_external_divider = pack->state.board.divider > 0;
@@ -149,7 +161,7 @@ void sim_analog_convert(struct sim_pack *pack)
 	const double offsets =
 		sim_stored(pack, "cc_offset", 0) + sim_stored(pack, "board_offset", 0);
 
-	measure(pack);
+	measure_raw_sample(pack);
 
 	const double milliamps = (offsets / OFFSET_STEPS - sample->counts) *
 				 sim_stored(pack, "cc_gain", SIM_USUAL_GAIN);
@@ -180,7 +192,10 @@ bool sim_analog_measures_cc(const struct sim_pack *pack)
 	       pack->state.now < pack->state.offset_started_at + CC_OFFSET_TIME;
 }
 
-/* The CC offset is taken with the inputs shorted. Any current ends up in the board offset. */
+/*
+ * Finishes a CC_OFFSET or BOARD_OFFSET calibration once its time has passed. The CC offset is
+ * measured with the inputs shorted, so any current that flows affects only the board offset.
+ */
 void sim_analog_run_offsets(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;

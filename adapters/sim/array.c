@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Keeps the subclasses in step with the array of data flash that ROM mode reads and programs. */
+/* Copies data between the subclasses and pack->array, the raw data flash that ROM mode uses. */
 #include <string.h>
 
 #include "pack.h"
@@ -12,23 +12,27 @@
 #define SUMMED_CHEMISTRY_SIZE 222
 #define FLAT_BAND_SIZE 4
 
-/* Every real image ends in a copy of one page, and a counter with its complement. */
+/* Every real data flash image ends with a copy of one page, then a counter and its complement. */
 #define PAGE_SIZE 64
 #define COPY_BUFFER 0x380
 #define COPY_COUNTER 0x3c4
 
-/* A part with no known layout gets one of the simulator's own, with these realistic sizes. */
+/*
+ * If the part table has no data flash layout, the simulator invents one. These sizes in it are
+ * modelled on real images.
+ */
 #define LEADING_TABLE_SIZE 30
 #define HIDDEN_CHEMISTRY_SIZE 220
 
 struct layout {
 	struct part_region regions[SIM_SUBCLASSES];
 	size_t count;
-	size_t chemistry_at, chemistry_size; /* the tables that no block shows */
-	bool hides_chem_id;                  /* those tables start with the ID */
+	size_t chemistry_at, chemistry_size; /* the chemistry tables outside all subclasses */
+	bool hides_chem_id;                  /* those tables start with the Chem ID */
 	bool is_own;
-	size_t keys_at, mark_at; /* in the simulator's own layout */
-	uint32_t mark;           /* tells an image with this layout from any other */
+	size_t keys_at, mark_at; /* addresses; set only in a layout that the simulator invented */
+	/* a signature, stored at mark_at, that identifies an invented layout */
+	uint32_t mark;
 };
 
 static void put_big_endian(uint8_t *bytes, uint32_t value)
@@ -49,7 +53,7 @@ const struct part_layout *sim_table_layout(const struct sim_pack *pack)
 	return NULL;
 }
 
-static void take_table_layout(const struct part_layout *known, struct layout *layout)
+static void copy_layout_from_table(const struct part_layout *known, struct layout *layout)
 {
 	for (size_t i = 0; i < known->region_count && layout->count < SIM_SUBCLASSES; i++) {
 		struct part_region region = known->regions[i];
@@ -63,7 +67,9 @@ static void take_table_layout(const struct part_layout *known, struct layout *la
 			layout->chemistry_at = (size_t)region.address + region.size;
 	}
 
-	/* The hidden tables fill the gap between the Chem ID and the next subclass. */
+	/*
+	 * The hidden chemistry tables fill the gap between the Chem ID subclass and the next one.
+	 */
 	size_t end = COPY_BUFFER;
 
 	for (size_t i = 0; i < layout->count; i++)
@@ -74,14 +80,17 @@ static void take_table_layout(const struct part_layout *known, struct layout *la
 		layout->chemistry_size = end - layout->chemistry_at;
 }
 
-/* Packs the table's subclasses end to end. Returns whether they fit. */
-static bool make_own_layout(const struct sim_pack *pack, struct layout *layout)
+/*
+ * Invents a layout by placing the part's subclasses end to end. Returns false if they do not fit in
+ * data flash.
+ */
+static bool invent_layout(const struct sim_pack *pack, struct layout *layout)
 {
 	size_t address = LEADING_TABLE_SIZE;
 
 	layout->is_own = layout->hides_chem_id = true;
 	for (size_t i = 0; i < SIM_SUBCLASSES; i++) {
-		/* An odd stride visits every number once, out of order. */
+		/* Shuffle the subclasses: an odd step (77) visits each id from 0 to 255 once. */
 		const uint8_t id = (uint8_t)(104 + 77 * i);
 		const struct part_subclass *known = part_subclass(pack->part, id);
 		const uint16_t size = known ? known->size : 0;
@@ -110,7 +119,10 @@ static bool make_own_layout(const struct sim_pack *pack, struct layout *layout)
 	return layout->count > 0 && address + 2 * sizeof(uint32_t) <= COPY_BUFFER;
 }
 
-/* Returns false, with no regions, if the pack has no layout. */
+/*
+ * Gets the pack's data flash layout from the part table, or else invents one. If neither is
+ * possible, returns false and leaves `layout` empty.
+ */
 static bool find_layout(const struct sim_pack *pack, struct layout *layout)
 {
 	const struct part_layout *known = sim_table_layout(pack);
@@ -119,7 +131,7 @@ static bool find_layout(const struct sim_pack *pack, struct layout *layout)
 	if (known) {
 		const uint16_t chem_id_at = sim_hidden_addresses(pack).chem_id;
 
-		take_table_layout(known, layout);
+		copy_layout_from_table(known, layout);
 		if (chem_id_at != 0) {
 			layout->chemistry_at = chem_id_at;
 			layout->chemistry_size = SUMMED_CHEMISTRY_SIZE;
@@ -128,13 +140,13 @@ static bool find_layout(const struct sim_pack *pack, struct layout *layout)
 		return true;
 	}
 	if (pack->table && pack->part->traits.storage == STORAGE_FLASH &&
-	    make_own_layout(pack, layout))
+	    invent_layout(pack, layout))
 		return true;
 	*layout = (struct layout){ 0 };
 	return false;
 }
 
-/* Finds the layout, and returns whether the array as it now stands follows it. */
+/* Fills in `layout`, and returns true if the current contents of pack->array use that layout. */
 static bool array_follows_layout(const struct sim_pack *pack, struct layout *layout)
 {
 	if (!find_layout(pack, layout) || !pack->has_array)
@@ -142,7 +154,7 @@ static bool array_follows_layout(const struct sim_pack *pack, struct layout *lay
 	return !layout->is_own || sim_big_endian(pack->array + layout->mark_at, 4) == layout->mark;
 }
 
-/* The region that covers this address of the array, or NULL. */
+/* Returns the subclass region that contains this data flash address, or NULL. */
 static const struct part_region *region_at(const struct layout *layout, size_t address)
 {
 	for (size_t i = 0; i < layout->count; i++) {
@@ -154,7 +166,10 @@ static const struct part_region *region_at(const struct layout *layout, size_t a
 	return NULL;
 }
 
-/* Takes a subclass's bytes from the subclass, as the array is up to date only in ROM mode. */
+/*
+ * Adds up a range of data flash bytes. Bytes that belong to a subclass are read from
+ * pack->subclasses, because pack->array is up to date only in ROM mode.
+ */
 static uint32_t sum_of_bytes(const struct sim_pack *pack, const struct layout *layout, size_t start,
 			     size_t count)
 {
@@ -215,7 +230,7 @@ void sim_array_store_firmware_sum(struct sim_pack *pack)
 	}
 }
 
-/* Returns one byte of a made-up chemistry table. The table starts with its Chem ID. */
+/* Returns one byte of a dummy chemistry table. The table's first two bytes are its Chem ID. */
 static uint8_t chemistry_byte(uint16_t chem_id, size_t index)
 {
 	uint64_t random = (uint64_t)chem_id << 32 | index;
@@ -255,7 +270,7 @@ static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout
 	       sizeof(struct keys));
 }
 
-static void copy_page(struct sim_pack *pack, size_t address)
+static void copy_page_to_copy_buffer(struct sim_pack *pack, size_t address)
 {
 	const uint32_t count = sim_big_endian(pack->array + COPY_COUNTER, 4) + 1;
 
@@ -288,10 +303,13 @@ void sim_array_from_subclasses(struct sim_pack *pack)
 		}
 	}
 	if (changed_at < COPY_BUFFER && pack->part->traits.storage == STORAGE_FLASH)
-		copy_page(pack, changed_at);
+		copy_page_to_copy_buffer(pack, changed_at);
 }
 
-/* In every real image the access keys come just before the authentication key. */
+/*
+ * Recovers the access keys from an image of unknown layout. It searches for the factory
+ * authentication key, because in every real image the access keys come just before that key.
+ */
 static void find_access_keys(struct sim_pack *pack)
 {
 	const struct part_traits *traits = &pack->part->traits;
@@ -323,7 +341,10 @@ void sim_array_to_subclasses(struct sim_pack *pack)
 	}
 }
 
-/* Changes the first hidden byte and the copy buffer, where real exports of equal packs differ. */
+/*
+ * Changes the first byte outside all subclasses, and one byte of the copy buffer. Real exports of
+ * identical packs differ in these places.
+ */
 void sim_array_change_hidden(struct sim_pack *pack)
 {
 	struct layout layout;

@@ -14,8 +14,8 @@
 #define ACCESS_KEYS_SIZE 8
 #define LOWEST_FLASH_UV 2400000
 
-/* The part of a subclass that BlockData() shows. */
-struct window {
+/* The byte range of a subclass that the BlockData() registers currently show. */
+struct block_window {
 	uint8_t subclass;
 	size_t offset, size;
 };
@@ -29,40 +29,41 @@ static uint8_t complement_of_sum(const uint8_t *data, size_t size)
 	return (uint8_t)(255 - sum % 256);
 }
 
-static bool addresses_by_class(const struct sim_pack *pack)
+static bool is_in_data_flash_mode(const struct sim_pack *pack)
 {
 	return pack->state.access != SIM_SEALED && pack->state.registers[REG_BLOCK_CONTROL] == 0;
 }
 
-static bool holds_challenge(const struct sim_pack *pack)
+static bool is_in_authentication_mode(const struct sim_pack *pack)
 {
-	return pack->part->traits.authenticates && !addresses_by_class(pack) &&
+	return pack->part->traits.authenticates && !is_in_data_flash_mode(pack) &&
 	       pack->state.registers[REG_BLOCK] == 0;
 }
 
-static struct window selected_window(const struct sim_pack *pack)
+static struct block_window selected_window(const struct sim_pack *pack)
 {
 	const struct part_traits *traits = &pack->part->traits;
 	const size_t block = pack->state.registers[REG_BLOCK];
-	struct window window = { pack->state.registers[REG_CLASS], block * SIM_BLOCK_SIZE, 0 };
+	struct block_window window = { pack->state.registers[REG_CLASS], block * SIM_BLOCK_SIZE,
+				       0 };
 
-	if (!addresses_by_class(pack)) {
+	if (!is_in_data_flash_mode(pack)) {
 		if (block == 0 || block > traits->info_blocks)
-			return (struct window){ 0 };
-		window =
-			(struct window){ sim_info_subclass(pack), (block - 1) * SIM_BLOCK_SIZE, 0 };
+			return (struct block_window){ 0 };
+		window = (struct block_window){ sim_info_subclass(pack),
+						(block - 1) * SIM_BLOCK_SIZE, 0 };
 	}
 
-	/* A generic gauge has every subclass, at full size. */
+	/* A generic gauge, which has no part table, has every subclass at the maximum size. */
 	const size_t end = pack->table ? pack->subclasses[window.subclass].size : SIM_SUBCLASS_SIZE;
 
 	if (window.offset >= end)
-		return (struct window){ .subclass = window.subclass };
+		return (struct block_window){ .subclass = window.subclass };
 	window.size = end - window.offset < SIM_BLOCK_SIZE ? end - window.offset : SIM_BLOCK_SIZE;
 	return window;
 }
 
-static bool hides_access_keys(const struct sim_pack *pack, struct window window)
+static bool hides_access_keys(const struct sim_pack *pack, struct block_window window)
 {
 	return window.subclass == pack->part->traits.key_subclass && window.offset == 0 &&
 	       pack->state.access != SIM_FULL_ACCESS;
@@ -70,7 +71,7 @@ static bool hides_access_keys(const struct sim_pack *pack, struct window window)
 
 static void load_block(struct sim_pack *pack)
 {
-	const struct window window = selected_window(pack);
+	const struct block_window window = selected_window(pack);
 	uint8_t *data = pack->state.registers + REG_DATA;
 
 	memset(data, 0, SIM_BLOCK_SIZE);
@@ -82,7 +83,10 @@ static void load_block(struct sim_pack *pack)
 	pack->shifted = false;
 }
 
-/* With CONFIG UPDATE, BlockDataControl() starts at 0, because TI's streams never write it. */
+/*
+ * Resets the block selection. On parts with CONFIG UPDATE, BlockDataControl() starts at 0 (data
+ * flash access), because TI's streams for those parts never write it.
+ */
 void sim_blocks_deselect(struct sim_pack *pack)
 {
 	pack->state.registers[REG_CLASS] = 0;
@@ -94,7 +98,10 @@ void sim_blocks_deselect(struct sim_pack *pack)
 static bool block_has_loaded(struct sim_pack *pack)
 {
 	const int64_t waited = pack->transfer_started_at - pack->selected_at;
-	/* TI's streams for the RAM parts use a block straight after selecting it. */
+	/*
+	 * Parts that keep their settings in RAM need no wait: TI's streams for them use a block
+	 * immediately after selecting it.
+	 */
 	const bool instant = pack->part->traits.storage == STORAGE_RAM;
 
 	if (!instant && waited < SELECT_WAIT) {
@@ -114,7 +121,7 @@ bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg)
 
 	pack->selecting = false;
 
-	if (reg == REG_CHECKSUM || holds_challenge(pack))
+	if (reg == REG_CHECKSUM || is_in_authentication_mode(pack))
 		return false;
 	if (reg == REG_DATA)
 		pack->shifted = sim_fault_happens(pack->faults, FAULT_SHIFT) || early;
@@ -134,16 +141,16 @@ uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg)
 	if (reg == REG_CHECKSUM && pack->state.access == SIM_SEALED &&
 	    sim_has_quirk(pack, QUIRK_SEALED_NO_CHECKSUM))
 		return pack->written_checksum;
-	if (!selects && pack->shows_previous && !holds_challenge(pack) &&
+	if (!selects && pack->shows_previous && !is_in_authentication_mode(pack) &&
 	    pack->transfer_started_at < pack->selected_at + STALE_TIME)
 		return pack->previous[reg - REG_DATA];
 	if (!selects && reg != REG_CHECKSUM && pack->variations.hidden == HIDDEN_STAGED &&
-	    !holds_challenge(pack))
+	    !is_in_authentication_mode(pack))
 		return pack->loaded[reg - REG_DATA];
 	return pack->state.registers[reg];
 }
 
-static void reverse(uint8_t *data, size_t size)
+static void reverse_bytes(uint8_t *data, size_t size)
 {
 	for (size_t i = 0; i < size / 2; i++) {
 		const uint8_t first = data[i];
@@ -163,26 +170,27 @@ static void answer_challenge(struct sim_pack *pack, uint8_t checksum)
 		sim_breach(pack, "the challenge's checksum is wrong");
 		return;
 	}
-	sim_pack_wait(pack, "a challenge", HASH_WAIT, 0);
+	sim_pack_start_busy_period(pack, "a challenge", HASH_WAIT, 0);
 	if (sim_fault_happens(pack->faults, FAULT_ECHO))
 		return;
 	memcpy(input, sim_keys_in_use(pack) + ACCESS_KEYS_SIZE, AUTH_KEY_SIZE);
 	if (order == AUTH_KEY_REVERSED)
-		reverse(input, AUTH_KEY_SIZE);
+		reverse_bytes(input, AUTH_KEY_SIZE);
 	if (order != AUTH_STRAIGHT)
-		reverse(data, SHA_DIGEST_LENGTH);
+		reverse_bytes(data, SHA_DIGEST_LENGTH);
 	for (int round = 0; round < 2; round++) {
 		memcpy(input + AUTH_KEY_SIZE, data, SHA_DIGEST_LENGTH);
 		SHA1(input, sizeof(input), data);
 	}
 	if (order != AUTH_STRAIGHT)
-		reverse(data, SHA_DIGEST_LENGTH);
+		reverse_bytes(data, SHA_DIGEST_LENGTH);
 	explicit_bzero(input, sizeof(input));
 }
 
 /*
- * The gauge goes by the voltage that it reports, right or wrong. A calibration that was just stored
- * counts at once if it lowers that voltage, so that no host passes by being quick.
+ * True if the cell voltage is high enough to write flash. Like a real gauge, this uses the reported
+ * voltage, even if that is miscalibrated. A calibration that lowers the voltage applies at once, so
+ * that a host cannot avoid the lock-out by writing before the next ADC conversion.
  */
 static bool voltage_allows_flash_write(const struct sim_pack *pack)
 {
@@ -193,8 +201,11 @@ static bool voltage_allows_flash_write(const struct sim_pack *pack)
 	       pack->sample.cell_voltage >= needed && sim_analog_cell_voltage(pack) >= needed;
 }
 
-/* Why the gauge would acknowledge this commit and store nothing, or NULL. */
-static const char *why_commit_is_ignored(const struct sim_pack *pack, struct window window)
+/*
+ * Returns the reason why the gauge would acknowledge this block commit but store nothing. Returns
+ * NULL if the block would be stored.
+ */
+static const char *why_commit_is_ignored(const struct sim_pack *pack, struct block_window window)
 {
 	const struct part_traits *traits = &pack->part->traits;
 
@@ -212,8 +223,11 @@ static const char *why_commit_is_ignored(const struct sim_pack *pack, struct win
 	return NULL;
 }
 
-/* Whether a quirk, which the host cannot know of, keeps this commit from being stored. */
-static bool quirk_drops_commit(const struct sim_pack *pack, struct window window)
+/*
+ * True if one of the pack's quirks prevents this commit from being stored. The host cannot know
+ * about the quirk, so this is not recorded as a breach.
+ */
+static bool quirk_drops_commit(const struct sim_pack *pack, struct block_window window)
 {
 	const uint8_t documented_info = pack->part->traits.info_subclass;
 
@@ -224,7 +238,7 @@ static bool quirk_drops_commit(const struct sim_pack *pack, struct window window
 	return window.subclass == documented_info && sim_info_subclass(pack) != documented_info;
 }
 
-static void store_block(struct sim_pack *pack, struct window window)
+static void store_block(struct sim_pack *pack, struct block_window window)
 {
 	struct sim_subclass *subclass = &pack->subclasses[window.subclass];
 	uint8_t *bytes = subclass->data + window.offset;
@@ -237,9 +251,9 @@ static void store_block(struct sim_pack *pack, struct window window)
 		subclass->size = (uint16_t)(window.offset + window.size);
 }
 
-static bool commit(struct sim_pack *pack, uint8_t checksum)
+static bool commit_block(struct sim_pack *pack, uint8_t checksum)
 {
-	const struct window window = selected_window(pack);
+	const struct block_window window = selected_window(pack);
 	const char *cause = why_commit_is_ignored(pack, window);
 
 	if (checksum != complement_of_sum(pack->state.registers + REG_DATA, SIM_BLOCK_SIZE)) {
@@ -265,12 +279,15 @@ static bool commit(struct sim_pack *pack, uint8_t checksum)
 	sim_power_run(pack, pack->state.now);
 	pack->state.commits++;
 	pack->unsaved = true;
-	sim_pack_wait(pack, "a commit", pack->part->traits.commit_ms * SIM_MS,
-		      pack->variations.commit_ms * SIM_MS);
+	sim_pack_start_busy_period(pack, "a commit", pack->part->traits.commit_ms * SIM_MS,
+				   pack->variations.commit_ms * SIM_MS);
 	return true;
 }
 
-/* One selection is all the writes to 0x61, 0x3E and 0x3F between two uses of the block data. */
+/*
+ * Starts a new block selection, and decides whether quirk=stale-block affects it. All writes to
+ * 0x61, 0x3E and 0x3F between two accesses to the block data count as one selection.
+ */
 static void begin_selection(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
@@ -318,9 +335,9 @@ bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	if (!block_has_loaded(pack))
 		return true;
 	if (reg == REG_CHECKSUM)
-		return commit(pack, value);
+		return commit_block(pack, value);
 	pack->state.registers[reg] = value;
-	if (reg == REG_AUTH_CHECKSUM && holds_challenge(pack))
+	if (reg == REG_AUTH_CHECKSUM && is_in_authentication_mode(pack))
 		answer_challenge(pack, value);
 	return true;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Records the host's breaches of the datasheet, except those that an injected fault caused. */
+/* Records each breach of the datasheet's rules by the host, unless an injected fault caused it. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,7 +7,7 @@
 
 #include "pack.h"
 
-static void record(struct sim_pack *pack, char *text)
+static void record_breach(struct sim_pack *pack, char *text)
 {
 	bool is_wanted = pack->breach_count < SIM_BREACH_LIMIT;
 
@@ -28,7 +28,7 @@ void sim_breach_always(struct sim_pack *pack, const char *format, ...)
 
 	va_start(arguments, format);
 	if (vasprintf(&text, format, arguments) >= 0)
-		record(pack, text);
+		record_breach(pack, text);
 	va_end(arguments);
 }
 
@@ -39,7 +39,7 @@ void sim_breach(struct sim_pack *pack, const char *format, ...)
 
 	va_start(arguments, format);
 	if (!pack->excuse.is_active && vasprintf(&text, format, arguments) >= 0)
-		record(pack, text);
+		record_breach(pack, text);
 	va_end(arguments);
 }
 

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: MIT
-/* Models a lithium cell as a voltage curve, a resistance and one relaxation, behind a protector. */
+/*
+ * Models a lithium cell with an open-circuit voltage curve, a resistance and one relaxation time
+ * constant. A protector cuts the current off at its voltage limits.
+ */
 #include <math.h>
 
 #include "pack.h"
 
 #define SECONDS_PER_HOUR 3600.0
 #define USUAL_FULL_MV 4200.0
-#define INSTANT_SHARE 0.6 /* of the resistance; the rest builds up and relaxes slowly */
+/* the fraction of the resistance that acts at once; the remainder builds up and decays slowly */
+#define INSTANT_SHARE 0.6
 
 /* Open-circuit voltage, with the general shape of a cobalt oxide cell. */
 static const struct point {
@@ -58,12 +62,15 @@ static double clamp(double value, double min, double max)
 	return fmin(max, fmax(min, value));
 }
 
-static double within_curve(double soc)
+static double clamp_soc_to_curve(double soc)
 {
 	return clamp(soc, curve[0].soc, curve[COUNT(curve) - 1].soc);
 }
 
-/* A cell with another voltage when full has the curve stretched above its flat band. */
+/*
+ * Returns the voltage of one point of the open-circuit curve. The points above the flat region are
+ * scaled so that the curve reaches this cell's own full-charge voltage.
+ */
 static double point_millivolts(const struct sim_cell *cell, size_t index)
 {
 	const double above = curve[index].millivolts - CELL_FLAT_TO_MV;
@@ -95,8 +102,8 @@ double sim_cell_soc_at(const struct sim_cell *cell, double millivolts)
 
 	const double low = point_millivolts(cell, i - 1), high = point_millivolts(cell, i);
 
-	return within_curve(curve[i - 1].soc +
-			    (millivolts - low) / (high - low) * (curve[i].soc - curve[i - 1].soc));
+	return clamp_soc_to_curve(curve[i - 1].soc + (millivolts - low) / (high - low) *
+							     (curve[i].soc - curve[i - 1].soc));
 }
 
 static double full_charge(const struct sim_cell *cell)
@@ -106,7 +113,7 @@ static double full_charge(const struct sim_cell *cell)
 
 double sim_cell_soc(const struct sim_cell *cell)
 {
-	return within_curve((double)cell->charge / full_charge(cell));
+	return clamp_soc_to_curve((double)cell->charge / full_charge(cell));
 }
 
 double sim_cell_ohms(const struct sim_cell *cell, double soc)
@@ -120,7 +127,7 @@ static double relax_seconds(const struct sim_cell *cell)
 	return fmax(1, (double)cell->relax_s);
 }
 
-/* The polarisation that this current would build up in the end, in nanovolts. */
+/* Returns the polarisation voltage, in nanovolts, that the present current would settle at. */
 static double final_polarisation(const struct sim_cell *cell)
 {
 	return (double)cell->microamps * 1000 * (1 - INSTANT_SHARE) *
@@ -134,7 +141,7 @@ double sim_cell_microvolts_per_second(const struct sim_cell *cell)
 }
 
 /* Computes the cell's current and voltage from the instruments and the protector. */
-static void find_terminals(struct sim_pack *pack)
+static void update_terminal_values(struct sim_pack *pack)
 {
 	struct sim_instruments *bench = &pack->state.instruments;
 	struct sim_cell *cell = &pack->state.cell;
@@ -198,13 +205,13 @@ void sim_cell_run(struct sim_pack *pack, int64_t seconds)
 {
 	struct sim_cell *cell = &pack->state.cell;
 
-	find_terminals(pack);
+	update_terminal_values(pack);
 
 	const double charge = (double)cell->charge + (double)cell->microamps * (double)seconds;
 	const double final = final_polarisation(cell);
 	const double remaining = exp(-(double)seconds / relax_seconds(cell));
 
-	cell->charge = llround(within_curve(charge / full_charge(cell)) * full_charge(cell));
+	cell->charge = llround(clamp_soc_to_curve(charge / full_charge(cell)) * full_charge(cell));
 	cell->polarisation = llround(final + ((double)cell->polarisation - final) * remaining);
-	find_terminals(pack);
+	update_terminal_values(pack);
 }

@@ -20,52 +20,68 @@ struct sim_cell {
 	int64_t profile;
 	bool never_settles, wrong_chemistry;
 
-	int64_t charge;                /* above empty, in microampere-seconds */
-	int64_t polarisation;          /* the part of the voltage that relaxes, in nanovolts */
-	int64_t microvolts, microamps; /* at the terminals */
-	bool charge_blocked, discharge_blocked; /* by the protector */
+	int64_t charge;                /* the charge above empty, in microampere-seconds */
+	int64_t polarisation;          /* the voltage component that decays at rest, in nanovolts */
+	int64_t microvolts, microamps; /* the voltage and current at the cell's terminals */
+	bool charge_blocked, discharge_blocked; /* true while the protector blocks that current */
 };
 
-/* An instrument whose current is 0 is off. */
+/* The power supply and the electronic load. Each is off while its current setting is 0. */
 struct sim_instruments {
 	int64_t supply_microamps, supply_microvolts, supply_cutoff_microamps;
 	int64_t load_microamps, load_cutoff_microvolts;
-	bool supply_stopped, load_stopped; /* by its own cut-off */
+	bool supply_stopped, load_stopped; /* true once the instrument has reached its cut-off */
 };
 
-/* The gauge's RAM. Charges are in milliampere-seconds, and depths of discharge from 0 to 16384. */
+/*
+ * The learning state that a gauge keeps in RAM. Charges are in milliampere-seconds. Depths of
+ * discharge (dod) go from 0 (full) to 16384 (empty).
+ */
 struct sim_learning {
 	bool vok, rup_dis, fc, ocv_taken, ocv_good, qmax_up, res_up, qmax_toggle;
 	bool charging, resting; /* charging stays set during the rest after a charge */
-	bool has_reading;       /* a settled reading that can begin a Qmax update */
-	bool ra_updated;        /* since the last Qmax update */
+	/* true if a settled open-circuit voltage is saved, from which Qmax can be measured */
+	bool has_reading;
+	bool ra_updated; /* true if Ra was updated since the last Qmax update */
 	int64_t quiet_s, taper_s, dod0, reading_dod, since_reading, since_dod0, since_cycle;
 	int64_t dod_at_full, grid_point, lifetime_s;
 	int64_t lifetime[LIFETIME_VALUES];
 };
 
 /* physical_settings.c */
-/* Reads the settings that describe the board of a new pack, and sets its gauge up for them. */
+/*
+ * Reads the settings sense=, cells= and divider= for a new pack's circuit board, and configures the
+ * gauge's voltage divider and cell count to match.
+ */
 enum gauge_status sim_board_from_spec(const struct spec *spec, struct sim_pack *pack,
 				      struct gauge_error *error);
-/* Each of these changes only the values that the spec or the file names. */
+/*
+ * sim_applied_from_spec() applies the spec's voltage, current, temperature and power settings.
+ * sim_cell_from_spec() applies its cell settings. Values that the spec omits stay unchanged.
+ */
 enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack *pack,
 					struct gauge_error *error);
 enum gauge_status sim_cell_from_spec(const struct spec *spec, struct sim_pack *pack,
 				     struct gauge_error *error);
-/* An instrument that the file does not name is off. The file need not exist. */
-enum gauge_status sim_follow_load_file(const char *path, struct sim_pack *pack,
-				       struct gauge_error *error);
+/*
+ * Applies the values in the file that load= names. The supply and the load are switched off if the
+ * file does not mention them, or does not exist.
+ */
+enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
+				      struct gauge_error *error);
 
 /* cell.c */
 bool sim_has_cell(const struct sim_pack *pack);
-/* The cells are all alike, so one struct sim_cell stands for each. */
+/* Returns the number of cells in series. They are identical, so one struct sim_cell models all. */
 int64_t sim_series_cells(const struct sim_pack *pack);
-/* What the gauge's inputs see: the cell if there is one, and otherwise what is applied. */
+/*
+ * Returns the voltage, current and temperature at the gauge's inputs. With a simulated cell, the
+ * voltage and current are the cell's; otherwise they are the values set by the user.
+ */
 struct sim_applied sim_terminals(const struct sim_pack *pack);
 void sim_cell_connect(struct sim_pack *pack, const struct sim_instruments *instruments);
 void sim_cell_run(struct sim_pack *pack, int64_t seconds);
-/* The true state of charge: 0 when empty and 1 when full. It can go a little beyond either. */
+/* Returns the true state of charge: 0 when empty and 1 when full. It can go a little beyond. */
 double sim_cell_soc(const struct sim_cell *cell);
 double sim_cell_soc_at(const struct sim_cell *cell, double millivolts);
 double sim_cell_ohms(const struct sim_cell *cell, double soc);
@@ -76,12 +92,16 @@ void sim_learning_reset(struct sim_pack *pack);
 void sim_learning_enable(struct sim_pack *pack);
 void sim_learning_run(struct sim_pack *pack, int64_t seconds);
 bool sim_is_gauging(const struct sim_pack *pack);
-/* The stored Qmax, in mAh. */
+/* Returns the Qmax that is stored in data flash, in mAh. */
 double sim_learning_qmax(const struct sim_pack *pack);
-/* The state of charge as the gauge reports it, from 0 to 1. */
+/* Returns the state of charge that the gauge reports, from 0 to 1. */
 double sim_learning_soc(const struct sim_pack *pack);
-/* Returns the id of the row in the profile that the gauge uses, if the part has two profiles. */
-const char *sim_profile_row(const struct sim_pack *pack, const char *first, const char *second);
+/*
+ * Chooses between the two ids of a parameter that exists once for each battery profile. Returns
+ * `second` if the gauge uses profile 1 and the part has that parameter, and otherwise `first`.
+ */
+const char *sim_profile_parameter_id(const struct sim_pack *pack, const char *first,
+				     const char *second);
 
 /* learned_data.c */
 enum sim_ra_flag {
@@ -90,12 +110,12 @@ enum sim_ra_flag {
 	RA_AFTER_QMAX = 0x00,
 };
 
-/* The last point of the Ra grid that a discharge to this state of charge has passed. */
+/* Returns the index of the last Ra grid point that a discharge to this state of charge passes. */
 int64_t sim_ra_grid_point(double soc);
 void sim_ra_update(struct sim_pack *pack, int64_t grid_point);
 void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag);
 void sim_lifetime_load(struct sim_pack *pack);
 void sim_lifetime_run(struct sim_pack *pack, int64_t seconds);
-void sim_cycles_count(struct sim_pack *pack, int64_t discharged);
+void sim_update_cycle_count(struct sim_pack *pack, int64_t discharged);
 
 #endif

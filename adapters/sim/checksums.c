@@ -14,23 +14,24 @@ static const uint8_t stored_at[] = {
 	[CHECKSUM_STATIC] = 10,
 };
 
-static bool is_word_of(enum sim_checksum kind, size_t subclass, size_t offset)
+static bool is_stored_checksum_byte(enum sim_checksum kind, size_t subclass, size_t offset)
 {
 	return subclass == INTEGRITY_SUBCLASS && offset / 2 == stored_at[kind] / 2U;
 }
 
-static bool covers(enum sim_checksum kind, const struct part_parameter *parameter, size_t subclass,
-		   size_t offset)
+static bool checksum_covers_byte(enum sim_checksum kind, const struct part_parameter *parameter,
+				 size_t subclass, size_t offset)
 {
 	if (kind == CHECKSUM_CHEMISTRY)
 		return (subclass >= 83 && subclass <= 85) || subclass == 108 ||
 		       (parameter && strncmp(parameter->id, "q_invalid", 9) == 0);
 	if (subclass == INFO_SUBCLASS || subclass == CALIBRATION_SUBCLASS ||
-	    is_word_of(CHECKSUM_ALL, subclass, offset))
+	    is_stored_checksum_byte(CHECKSUM_ALL, subclass, offset))
 		return false;
 	if (kind == CHECKSUM_ALL)
 		return true;
-	return !is_word_of(kind, subclass, offset) && subclass != 88 && subclass != 89 &&
+	return !is_stored_checksum_byte(kind, subclass, offset) && subclass != 88 &&
+	       subclass != 89 &&
 	       !(parameter && (parameter->group & (GROUP_HISTORY | GROUP_LEARNED)));
 }
 
@@ -41,8 +42,8 @@ static const struct part_parameter *parameter_at(const struct sim_pack *pack, si
 }
 
 /*
- * The chemistry tables are in no document. They are taken to add up to whatever makes the
- * factory's contents match the factory's word.
+ * TI does not document the contents of the chemistry tables. So the chemistry checksum is modelled
+ * as its factory value plus the change in the bytes that it covers.
  */
 uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind)
 {
@@ -58,7 +59,7 @@ uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind)
 		for (size_t offset = 0; offset < pack->subclasses[id].size; offset++) {
 			const struct part_parameter *parameter = parameter_at(pack, id, offset);
 
-			if (!covers(kind, parameter, id, offset))
+			if (!checksum_covers_byte(kind, parameter, id, offset))
 				continue;
 			sum += pack->subclasses[id].data[offset];
 			if (kind == CHECKSUM_CHEMISTRY && parameter && parameter->factory)

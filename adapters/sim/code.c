@@ -33,13 +33,13 @@ static uint32_t row_sum(const uint8_t *row)
 	return sum;
 }
 
-/* Splits the sum evenly over count words, and returns the word at this index. */
+/* Returns word `index` of `count` nearly equal words that add up to `sum`. */
 static uint32_t word_of_sum(uint32_t sum, uint32_t count, size_t index)
 {
 	return sum / count + (index < sum % count);
 }
 
-void sim_code_make_up(struct sim_code *code, uint16_t version, uint32_t sum, uint32_t page_sum)
+void sim_code_generate(struct sim_code *code, uint16_t version, uint32_t sum, uint32_t page_sum)
 {
 	const uint32_t version_word = 0x3f0000U | version;
 	const uint32_t filler = page_sum - INTEGRITY_VALUE - version_word;

@@ -10,16 +10,22 @@
 #define CODE_PAGE_ROWS 2
 #define CODE_WORD_SIZE 3
 
-/* To keep the pack's file small, only the sum of the later rows is held until one changes. */
+/*
+ * The simulated instruction flash. To keep the pack's file small, the rows after the first page are
+ * not stored until one of them changes. Until then only their checksum, rest_sum, is kept.
+ */
 struct sim_code {
 	uint8_t first_page[CODE_PAGE_ROWS][CODE_ROW_SIZE];
-	uint8_t (*rest)[CODE_ROW_SIZE]; /* or NULL */
+	uint8_t (*rest)[CODE_ROW_SIZE]; /* the rows after the first page, or NULL */
 	int64_t rest_sum;
-	size_t changed_from, changed_to; /* rows not yet saved */
+	size_t changed_from, changed_to; /* the range of rows changed since the last save */
 };
 
-/* Makes up firmware with that version, that sum in all and that sum in its first page. */
-void sim_code_make_up(struct sim_code *code, uint16_t version, uint32_t sum, uint32_t page_sum);
+/*
+ * Fills instruction flash with dummy firmware of this version. The words are chosen so that all
+ * rows add up to `sum`, and the first page to `page_sum`.
+ */
+void sim_code_generate(struct sim_code *code, uint16_t version, uint32_t sum, uint32_t page_sum);
 void sim_code_free(struct sim_code *code);
 
 void sim_code_read(const struct sim_code *code, size_t row, uint8_t data[CODE_ROW_SIZE]);
@@ -28,13 +34,16 @@ uint8_t *sim_code_row_to_change(struct sim_code *code, size_t row);
 void sim_code_erase_row(uint8_t row[CODE_ROW_SIZE]);
 
 uint32_t sim_code_sum(const struct sim_code *code);
-/* Drops the later rows, and sets their sum so that all rows add up to this total. */
+/*
+ * Discards the rows after the first page, and sets rest_sum so that the checksum of all instruction
+ * flash equals `sum`.
+ */
 void sim_code_set_total_sum(struct sim_code *code, uint32_t sum);
 bool sim_code_has_integrity_word(const struct sim_code *code);
 void sim_code_put_integrity_word(struct sim_code *code);
 uint16_t sim_code_version(const struct sim_code *code);
 
-/* Takes the rows that a FlashStream programs. */
+/* Loads `code` with the instruction rows that the FlashStream file at `path` programs. */
 enum gauge_status sim_code_from_stream(struct sim_code *code, const char *path,
 				       struct gauge_error *error);
 

@@ -5,7 +5,10 @@
 #define MODE_DELAY (500 * SIM_MS)
 #define MODE_LIMIT (240 * SIM_SECOND)
 
-/* state.config_update is the mode that was asked for. It holds from config_changes_at on. */
+/*
+ * True if the gauge is in CONFIG UPDATE mode now. state.config_update is only the requested mode:
+ * until config_changes_at, the gauge is still in the opposite one.
+ */
 bool sim_in_config_update(const struct sim_pack *pack)
 {
 	return pack->state.config_update == (pack->state.now >= pack->state.config_changes_at);
@@ -21,8 +24,8 @@ static void ask_for_mode(struct sim_pack *pack, bool wanted)
 		state->config_changes_at = state->now + (is_there_already ? 0 : MODE_DELAY);
 	}
 	/*
-	 * With CFGUPMODE stuck, the mode begins at once. A host cannot wait for a flag that is
-	 * already set, and Linux's driver writes to such a gauge with success.
+	 * If the CFGUPMODE flag is stuck at 1, enter the mode at once. The host cannot wait for a
+	 * flag that is already set, and Linux's driver writes to such gauges successfully.
 	 */
 	if (wanted && state->config_flag_stuck)
 		state->config_changes_at = state->now;
@@ -53,7 +56,10 @@ void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
 		sim_access_seal_at(pack, state->config_changes_at);
 }
 
-/* When the mode ends by itself, ITPOR stays as it was: the host has not finished its work. */
+/*
+ * Ends CONFIG UPDATE mode if it has lasted longer than MODE_LIMIT. Unlike an exit by subcommand,
+ * this does not clear ITPOR, because the host has not finished configuring the gauge.
+ */
 void sim_config_update_check_limit(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;

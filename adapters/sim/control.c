@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Carries out the words that are written to Control(), and computes CONTROL_STATUS. */
+/* Executes the subcommands and keys that are written to Control(), and computes CONTROL_STATUS. */
 #include <string.h>
 
 #include "pack.h"
@@ -104,7 +104,7 @@ static void enable_gauging(struct sim_pack *pack)
 }
 
 /* Runs a subcommand whose code means the same on every part that has it. Returns the reply. */
-static uint16_t run_by_code(struct sim_pack *pack, uint16_t word)
+static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 {
 	struct sim_state *state = &pack->state;
 	const bool has_config_update = pack->part->traits.config_update;
@@ -163,7 +163,7 @@ static uint16_t run_by_code(struct sim_pack *pack, uint16_t word)
 	case CLEAR_HIBERNATE:
 		state->hibernate = word == SET_HIBERNATE;
 		break;
-	case SET_SHUTDOWN: /* also SET_CFGUPDATE */
+	case SET_SHUTDOWN: /* the same code is SET_CFGUPDATE on parts with that mode */
 		if (has_config_update)
 			sim_config_update_enter(pack);
 		else
@@ -197,8 +197,12 @@ static uint16_t run_by_code(struct sim_pack *pack, uint16_t word)
 	return sim_control_status(pack);
 }
 
-/* Runs a subcommand whose code differs between parts, or else goes by the code. */
-static uint16_t run_by_id(struct sim_pack *pack, const struct part_subcommand *subcommand)
+/*
+ * Runs a subcommand by its id in the part table, because its code differs between parts. Any other
+ * subcommand is passed to run_subcommand_by_code(). Returns the reply.
+ */
+static uint16_t run_subcommand_by_id(struct sim_pack *pack,
+				     const struct part_subcommand *subcommand)
 {
 	struct sim_state *state = &pack->state;
 	const char *id = subcommand->id;
@@ -224,7 +228,7 @@ static uint16_t run_by_id(struct sim_pack *pack, const struct part_subcommand *s
 		state->battery_out = false;
 		state->learning.qmax_up = state->learning.res_up = false;
 	} else if (strcmp(id, "smooth_sync") != 0) {
-		return run_by_code(pack, subcommand->code);
+		return run_subcommand_by_code(pack, subcommand->code);
 	}
 	return sim_control_status(pack);
 }
@@ -245,7 +249,10 @@ static bool find_subcommand(const struct sim_pack *pack, uint16_t word,
 	};
 	if (!pack->table)
 		return true;
-	/* An EEPROM part also takes the two exits from CONFIG UPDATE that its datasheet omits. */
+	/*
+	 * The part table lacks this subcommand. Accept it only if it is EXIT_CFGUPDATE or
+	 * EXIT_RESIM on an EEPROM part, which supports both although its datasheet omits them.
+	 */
 	return pack->part->traits.config_update && pack->part->traits.storage != STORAGE_RAM &&
 	       (word == EXIT_CFGUPDATE || word == EXIT_RESIM);
 }
@@ -268,12 +275,12 @@ static uint16_t run_subcommand(struct sim_pack *pack, uint16_t word)
 		return sim_control_status(pack);
 	}
 
-	const uint16_t reply = run_by_id(pack, &subcommand);
+	const uint16_t reply = run_subcommand_by_id(pack, &subcommand);
 
 	if (!subcommand.replies)
 		pack->unsaved = true;
 	if (subcommand.wait_ms > 0)
-		sim_pack_wait(pack, subcommand.id, subcommand.wait_ms * SIM_MS, 0);
+		sim_pack_start_busy_period(pack, subcommand.id, subcommand.wait_ms * SIM_MS, 0);
 	return reply;
 }
 

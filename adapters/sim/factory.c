@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Makes new packs: chooses the table, and applies the settings that describe a new pack. */
+/* Creates new packs: chooses the part table, and applies the settings for a new pack. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -32,7 +32,10 @@ static const struct part generic_flash_gauge = {
 					0xba, 0x98, 0x76, 0x54, 0x32, 0x10 } } },
 };
 
-/* This gauge has its settings in RAM. TI's own streams wait 10 ms after each commit. */
+/*
+ * A gauge with no part table that keeps its settings in RAM. Its commit time of 10 ms is the wait
+ * that TI's streams use.
+ */
 static const struct part generic_ram_gauge = {
 	.name = SIM_GENERIC,
 	.traits = { .storage = STORAGE_RAM,
@@ -46,7 +49,7 @@ static const struct part generic_ram_gauge = {
 
 static const uint16_t ram_gauge_types[] = { 0x0421, 0x0426, 0x0427, 0x0621 };
 
-static uint16_t given_or(uint32_t given, uint16_t otherwise)
+static uint16_t value_or_default(uint32_t given, uint16_t otherwise)
 {
 	return given == SIM_UNSET ? otherwise : (uint16_t)given;
 }
@@ -57,9 +60,9 @@ static void set_identity(struct sim_pack *pack, const struct sim_identity *given
 	const struct part_identity *identity =
 		pack->part->identity_count > 0 ? pack->part->identities : &unknown;
 
-	pack->state.device_type = given_or(given->device_type, identity->device_type);
-	pack->state.fw_version = given_or(given->fw_version, identity->firmware_min);
-	pack->state.hw_version = given_or(given->hw_version, 0);
+	pack->state.device_type = value_or_default(given->device_type, identity->device_type);
+	pack->state.fw_version = value_or_default(given->fw_version, identity->firmware_min);
+	pack->state.hw_version = value_or_default(given->hw_version, 0);
 }
 
 static bool runs_firmware_of(const struct sim_state *state, const struct part *part)
@@ -75,7 +78,7 @@ static bool runs_firmware_of(const struct sim_state *state, const struct part *p
 	return false;
 }
 
-bool sim_pack_follow_firmware(struct sim_pack *pack)
+bool sim_pack_switch_table_for_firmware(struct sim_pack *pack)
 {
 	struct gauge_error error;
 	struct part *table;
@@ -112,8 +115,8 @@ static void fill_new_pack(struct sim_pack *made, const struct sim_identity *iden
 	sim_index_parameters(made);
 	set_identity(made, identity);
 	if (identity->fw_version != SIM_UNSET)
-		sim_pack_follow_firmware(made);
-	sim_firmware_make_up(made);
+		sim_pack_switch_table_for_firmware(made);
+	sim_firmware_generate(made);
 	sim_memory_restore(made, false);
 	sim_blocks_deselect(made);
 }
@@ -150,9 +153,9 @@ static enum gauge_status load_map(const char *path, struct part **table, struct 
 }
 
 /*
- * The caller's table of this name, or NULL. Borrowing it saves each slot of a gang from parsing its
- * own. The built-in tables come last and are preferred, so that a user's table can be tried against
- * a gauge that does not follow it.
+ * Returns the part table with this name from the library's catalog, or NULL. Sharing it saves each
+ * slot from parsing its own copy. A built-in table is preferred to a user's table of the same name,
+ * so that the user's table can be tested against a gauge that does not match it.
  */
 static struct part *find_in_catalog(const struct catalog *catalog, const char *name,
 				    bool *is_builtin)
@@ -201,7 +204,7 @@ enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
 	return GAUGE_OK;
 }
 
-/* Takes SUBCLASS/OFFSET:REST, and returns REST or NULL. */
+/* Parses "SUBCLASS/OFFSET:REST". Returns a pointer to REST, or NULL if the text is malformed. */
 static const char *parse_location(struct sim_pack *pack, char *text, struct sim_subclass **subclass,
 				  uint32_t *offset)
 {
@@ -240,8 +243,9 @@ static bool move_bytes(struct sim_subclass *subclass, size_t offset, const char 
 	return true;
 }
 
-static enum gauge_status edit_contents(struct sim_pack *pack, const struct spec_setting *setting,
-				       struct gauge_error *error)
+static enum gauge_status apply_poke_or_move(struct sim_pack *pack,
+					    const struct spec_setting *setting,
+					    struct gauge_error *error)
 {
 	const bool pokes = strcasecmp(setting->key, "poke") == 0;
 	char text[HEX_SIZE(SIM_SUBCLASS_SIZE) + 16];
@@ -260,8 +264,8 @@ static enum gauge_status edit_contents(struct sim_pack *pack, const struct spec_
 	return GAUGE_OK;
 }
 
-static enum gauge_status take_firmware(struct sim_pack *pack, const char *path,
-				       struct gauge_error *error)
+static enum gauge_status load_firmware_from_stream(struct sim_pack *pack, const char *path,
+						   struct gauge_error *error)
 {
 	if (pack->part->traits.storage != STORAGE_FLASH)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
@@ -269,7 +273,7 @@ static enum gauge_status take_firmware(struct sim_pack *pack, const char *path,
 	TRY(sim_code_from_stream(&pack->code, path, error));
 	pack->state.fw_version = sim_code_version(&pack->code);
 	pack->state.runnable_sum = sim_code_sum(&pack->code);
-	sim_pack_follow_firmware(pack);
+	sim_pack_switch_table_for_firmware(pack);
 	sim_memory_restore(pack, false);
 	return GAUGE_OK;
 }
@@ -287,14 +291,17 @@ enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settin
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "sim: a %s has no HDQ pin",
 			    pack->part->name);
 	if (firmware)
-		TRY(take_firmware(pack, firmware, error));
+		TRY(load_firmware_from_stream(pack, firmware, error));
 	TRY(spec_choice(spec, "cc_gain", signs, &sign, error));
 	if (sign == 1) {
 		state->gain_is_positive = true;
 		sim_memory_restore(pack, false);
 	}
 	TRY(sim_board_from_spec(spec, pack, error));
-	/* The chemistry checksum of such a part needs the tables that only the array holds. */
+	/*
+	 * If the Chem ID is outside all subclasses, fill pack->array now: the chemistry checksum is
+	 * computed from hidden tables that exist only there.
+	 */
 	if (pack->table && sim_hidden_addresses(pack).chem_id != 0)
 		sim_array_from_subclasses(pack);
 	if (settings->chem_id != SIM_UNSET &&
@@ -303,7 +310,7 @@ enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settin
 			error, GAUGE_BAD_INPUT, "adapter-spec",
 			"sim: chem_id= needs a part with a table and its chemistry in data flash");
 	for (size_t i = 0; i < spec->setting_count; i++)
-		TRY(edit_contents(pack, &spec->settings[i], error));
+		TRY(apply_poke_or_move(pack, &spec->settings[i], error));
 	state->hdq = state->hdq_chosen = settings->hdq;
 	if (settings->sealed)
 		sim_access_store_seal(pack);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The faults that were asked for, and when each one happens. */
+/* The faults that the user requested with fault=, and when each one happens. */
 #ifndef SIM_FAULTS_H
 #define SIM_FAULTS_H
 
@@ -29,7 +29,7 @@ enum sim_fault {
 
 struct sim_fault_rule {
 	enum sim_fault kind;
-	uint32_t at;    /* the number of the one event at which it happens, from 1; or 0 */
+	uint32_t at;    /* N of KIND@N: the fault happens only at the Nth event; 0 if not given */
 	int64_t chance; /* if at is 0: the probability at each event, in millionths */
 };
 
@@ -40,11 +40,14 @@ struct sim_faults {
 	uint64_t random;
 };
 
-/* Takes KIND, KIND@N or KIND:RATE. */
+/* Parses the value of a fault= setting (KIND, KIND@N or KIND:RATE), and adds it to `faults`. */
 enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
 				 struct gauge_error *error);
 bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind);
-/* Counts one event at which this fault can happen, and returns whether it does. */
+/*
+ * Call this at each event, such as a transfer, at which this kind of fault could happen. It counts
+ * the event, and returns true if the fault is to happen now.
+ */
 bool sim_fault_happens(struct sim_faults *faults, enum sim_fault kind);
 
 #endif

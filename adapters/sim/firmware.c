@@ -4,7 +4,7 @@
 
 #include "pack.h"
 
-/* Over HDQ, writing here and reading back is TI's test for ROM mode. */
+/* TI's test for ROM mode over HDQ writes this register and reads it back. */
 #define HDQ_MODE_PROBE 0x04
 
 static bool is_block_register(size_t reg)
@@ -12,7 +12,7 @@ static bool is_block_register(size_t reg)
 	return reg >= REG_CLASS && reg <= REG_BLOCK_CONTROL;
 }
 
-static bool exists(struct sim_pack *pack, size_t reg)
+static bool check_register_exists(struct sim_pack *pack, size_t reg)
 {
 	if (reg <= pack->part->traits.last_register && reg < SIM_REGISTERS)
 		return true;
@@ -31,7 +31,7 @@ static uint8_t read_byte(const struct sim_pack *pack, size_t reg)
 
 enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
 {
-	if (!exists(pack, reg) || !exists(pack, reg + count - 1))
+	if (!check_register_exists(pack, reg) || !check_register_exists(pack, reg + count - 1))
 		return SIM_REFUSED;
 
 	const size_t late = sim_blocks_begin_read(pack, reg);
@@ -58,10 +58,13 @@ static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
 			sim_breach(pack, "register 0x%02x is read-only", reg);
 		return false;
 	}
-	/* The gauge acknowledges a temperature that it is not set up to use, and drops it. */
+	/*
+	 * Unless the gauge is configured to use the host's temperature, it acknowledges a write to
+	 * Temperature() but ignores the value.
+	 */
 	if ((reg & 0xfe) == pack->core.temperature && !sim_uses_host_temperature(pack))
 		return true;
-	/* A new trip point ends the interrupt that the last one raised. */
+	/* Writing a battery trip point (BTP) clears the SOC1 flag that the previous one set. */
 	if (command && strncmp(command->id, "btp_", 4) == 0)
 		pack->state.soc1 = false;
 	registers[reg] = value;
@@ -70,7 +73,7 @@ static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	return true;
 }
 
-static bool takes_more_bytes(struct sim_pack *pack, uint8_t reg)
+static bool accepts_multi_byte_write(struct sim_pack *pack, uint8_t reg)
 {
 	const enum sim_multi_byte variation = pack->variations.multi_byte;
 
@@ -91,7 +94,8 @@ enum sim_answer sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uin
 		/* A subcommand earlier in this transfer may have stopped the firmware. */
 		if (pack->state.now < pack->silent_until)
 			return SIM_REFUSED;
-		if ((i == 1 && !takes_more_bytes(pack, reg)) || !exists(pack, reg + i) ||
+		if ((i == 1 && !accepts_multi_byte_write(pack, reg)) ||
+		    !check_register_exists(pack, reg + i) ||
 		    !write_byte(pack, (uint8_t)(reg + i), data[i]))
 			return SIM_REFUSED;
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Computes Flags(), and follows the trip points behind its bits SOC1 and SOCF. */
+/* Computes the Flags() register, including the low-charge flags SOC1 and SOCF. */
 #include <string.h>
 
 #include "pack.h"
@@ -39,9 +39,13 @@ uint16_t sim_flags(const struct sim_pack *pack)
 	return word;
 }
 
-/* The thresholds are in percent or in mAh. A set threshold of -1 turns the flag off. */
-static void follow_thresholds(const struct sim_pack *pack, const char *set_id, const char *clear_id,
-			      bool *flag)
+/*
+ * Sets *flag when the remaining charge falls to the threshold `set_id`, and clears it when the
+ * charge rises to `clear_id`. Both are in percent or in mAh. A set threshold of -1 disables the
+ * flag.
+ */
+static void update_flag_from_thresholds(const struct sim_pack *pack, const char *set_id,
+					const char *clear_id, bool *flag)
 {
 	const struct part_parameter *set = sim_parameter(pack, set_id);
 
@@ -67,13 +71,18 @@ void sim_flags_check_trip_points(struct sim_pack *pack)
 	const bool is_enabled =
 		!pack->bits[BIT_BTP_EN].parameter || sim_bit_is_set(pack, BIT_BTP_EN);
 
-	follow_thresholds(pack, "socf_set_threshold", "socf_clear_threshold", &state->socf);
+	update_flag_from_thresholds(pack, "socf_set_threshold", "socf_clear_threshold",
+				    &state->socf);
 	if (!is_enabled || (low == 0 && high == 0)) {
-		follow_thresholds(pack, "soc1_set_threshold", "soc1_clear_threshold", &state->soc1);
+		update_flag_from_thresholds(pack, "soc1_set_threshold", "soc1_clear_threshold",
+					    &state->soc1);
 		return;
 	}
 
-	/* The host's battery trip points take SOC1 over. Only new trip points clear it. */
+	/*
+	 * The host has written battery trip points, so they control SOC1 instead of the data flash
+	 * thresholds. SOC1 is then cleared only when the host writes a new trip point.
+	 */
 	const double remaining = sim_full_capacity(pack) * sim_charge_left(pack);
 
 	if (pack->sample.current < 0 && remaining <= low)

@@ -21,7 +21,7 @@ enum field_kind {
 	FIELD_CHOICE,
 };
 
-struct field {
+struct state_field {
 	const char *section, *key;
 	enum field_kind kind;
 	size_t offset;
@@ -40,7 +40,7 @@ static const char *const offset_jobs[] = { "none", "cc", "board", NULL };
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): offsetof() takes no parentheses there. */
 #define MEMBER(section, kind, member) NAMED(#section, #member, kind, section.member, NULL)
 
-static const struct field fields[] = {
+static const struct state_field fields[] = {
 	FIELD("identity", WORD, device_type),
 	FIELD("identity", WORD, fw_version),
 	FIELD("identity", WORD, hw_version),
@@ -94,7 +94,7 @@ static const struct field fields[] = {
 	MEMBER(board, NUMBER, cells),
 	MEMBER(board, NUMBER, divider),
 	MEMBER(board, NUMBER, sense_microohms),
-	/* The rest is written only for a pack with a cell. */
+	/* The fields from here on are written only for a pack with a simulated battery cell. */
 	MEMBER(cell, NUMBER, microamp_hours),
 	MEMBER(cell, NUMBER, full_microvolts),
 	MEMBER(cell, NUMBER, microohms),
@@ -147,7 +147,7 @@ static const struct field fields[] = {
 	NAMED("learning", "min_current", NUMBER, learning.lifetime[5], NULL),
 };
 
-static void add(struct buffer *text, const char *piece)
+static void add_text(struct buffer *text, const char *piece)
 {
 	buffer_add(text, piece, strlen(piece));
 }
@@ -156,19 +156,19 @@ static void add_hex(struct buffer *text, const uint8_t *data, size_t size)
 {
 	char hex[HEX_SIZE(SIM_ARRAY_SIZE)];
 
-	add(text, "\"");
+	add_text(text, "\"");
 	buffer_add(text, hex_encode(data, size, hex), 2 * size);
-	add(text, "\"");
+	add_text(text, "\"");
 	explicit_bzero(hex, HEX_SIZE(size));
 }
 
-static void add_field(struct buffer *text, const struct field *field, const void *value)
+static void add_field(struct buffer *text, const struct state_field *field, const void *value)
 {
-	add(text, " \"");
-	add(text, field->key);
-	add(text, "\": ");
+	add_text(text, " \"");
+	add_text(text, field->key);
+	add_text(text, "\": ");
 	if (field->kind == FIELD_FLAG) {
-		add(text, *(const bool *)value ? " true" : "false");
+		add_text(text, *(const bool *)value ? " true" : "false");
 	} else if (field->kind == FIELD_NUMBER) {
 		buffer_printf(text, "%10" PRId64, *(const int64_t *)value);
 	} else if (field->kind == FIELD_WORD) {
@@ -189,10 +189,10 @@ static void add_state(struct buffer *text, const struct sim_state *state)
 		if (i == 0 || strcmp(fields[i].section, fields[i - 1].section) != 0)
 			buffer_printf(text, "%s  \"%s\": {", i ? " },\n" : "", fields[i].section);
 		else
-			add(text, ",");
+			add_text(text, ",");
 		add_field(text, &fields[i], (const char *)state + fields[i].offset);
 	}
-	add(text, " },\n  \"registers\": ");
+	add_text(text, " },\n  \"registers\": ");
 	add_hex(text, state->registers, sizeof(state->registers));
 }
 
@@ -202,14 +202,14 @@ static void add_quirks(struct buffer *text, const struct sim_pack *pack)
 
 	if (pack->state.quirks == 0)
 		return;
-	add(text, ",\n  \"quirks\": [");
+	add_text(text, ",\n  \"quirks\": [");
 	for (enum sim_quirk quirk = 0; quirk < QUIRK_KINDS; quirk++) {
 		if (!sim_has_quirk(pack, quirk))
 			continue;
 		buffer_printf(text, "%s\"%s\"", separator, sim_quirk_names[quirk]);
 		separator = ", ";
 	}
-	add(text, "],\n  \"keys_in_use\": ");
+	add_text(text, "],\n  \"keys_in_use\": ");
 	add_hex(text, sim_keys_in_use(pack), sizeof(struct keys));
 }
 
@@ -217,7 +217,7 @@ static void add_flash(struct buffer *text, const struct sim_pack *pack)
 {
 	const char *separator = "";
 
-	add(text, ",\n  \"flash\": {");
+	add_text(text, ",\n  \"flash\": {");
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++) {
 		if (pack->subclasses[id].size == 0)
 			continue;
@@ -225,22 +225,22 @@ static void add_flash(struct buffer *text, const struct sim_pack *pack)
 		add_hex(text, pack->subclasses[id].data, pack->subclasses[id].size);
 		separator = ",";
 	}
-	add(text, "\n  },\n  \"array\": ");
+	add_text(text, "\n  },\n  \"array\": ");
 	add_hex(text, pack->array, pack->has_array ? SIM_ARRAY_SIZE : 0);
 }
 
 static void add_breaches(struct buffer *text, const struct sim_pack *pack)
 {
-	add(text, ",\n  \"breaches\": [");
+	add_text(text, ",\n  \"breaches\": [");
 	for (size_t i = 0; i < pack->breach_count; i++) {
 		char *quoted = cJSON_PrintUnformatted(
 			&(cJSON){ .type = cJSON_String, .valuestring = pack->breaches[i] });
 
-		add(text, i > 0 ? ",\n    " : "\n    ");
-		add(text, quoted ? quoted : "\"\"");
+		add_text(text, i > 0 ? ",\n    " : "\n    ");
+		add_text(text, quoted ? quoted : "\"\"");
 		free(quoted);
 	}
-	add(text, "]");
+	add_text(text, "]");
 }
 
 void sim_format_head(const struct sim_pack *pack, struct buffer *text)
@@ -267,9 +267,9 @@ void sim_format_rows(const struct sim_pack *pack, size_t first, size_t end, stru
 
 	for (size_t number = first; number < end; number++) {
 		sim_code_read(&pack->code, number, row);
-		add(text, "    ");
+		add_text(text, "    ");
 		add_hex(text, row, sizeof(row));
-		add(text, number + 1 < sim_format_row_count(pack) ? ",\n" : "\n  ]\n}\n");
+		add_text(text, number + 1 < sim_format_row_count(pack) ? ",\n" : "\n  ]\n}\n");
 	}
 }
 
@@ -289,7 +289,7 @@ static enum gauge_status read_number(const struct json_file *file, const cJSON *
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_field(const struct json_file *file, const struct field *field,
+static enum gauge_status read_field(const struct json_file *file, const struct state_field *field,
 				    void *value, struct gauge_error *error)
 {
 	const cJSON *section = member(file->root, field->section);
@@ -436,7 +436,10 @@ static enum gauge_status make_pack(const struct json_file *file, const struct si
 	return sim_pack_new_mapped(part, &asked->spec, &stored, pack, error);
 }
 
-/* A member that the file leaves out keeps the value of a new pack. */
+/*
+ * Loads the file's values into a newly created pack. Anything that the file omits keeps its
+ * default.
+ */
 static enum gauge_status read_pack(const struct json_file *file, struct sim_pack *pack,
 				   struct gauge_error *error)
 {

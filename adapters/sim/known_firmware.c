@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Gives a simulated pack the sums of its real firmware, where real files have shown them. */
+/* Gives a simulated pack the checksums of its real firmware, where we know them from real files. */
 #include <string.h>
 
 #include "base/text.h"
@@ -8,7 +8,10 @@
 
 #define MADE_UP_PAGE_SUM 0x08000000
 
-/* A data-flash-only stream rewrites the first page, so that page's sum must be the real one too. */
+/*
+ * Checksums and addresses taken from real firmware files. page_sum, the checksum of the first
+ * instruction page, must be real too, because a data-flash-only stream rewrites that page.
+ */
 static const struct real_firmware {
 	uint32_t sum, page_sum;
 	struct sim_hidden_addresses addresses;
@@ -20,7 +23,7 @@ static const struct real_firmware {
 	{ 0xd6402b44, 0x079b67b7, { 0x259, 0x0b7, 0x06d, 0x25d } }, /* bq34z100-R2 2.01 */
 };
 
-static const struct real_firmware *find_real(int64_t sum)
+static const struct real_firmware *find_real_firmware(int64_t sum)
 {
 	for (size_t i = 0; i < COUNT(real_firmware); i++)
 		if (real_firmware[i].sum == sum)
@@ -28,7 +31,9 @@ static const struct real_firmware *find_real(int64_t sum)
 	return NULL;
 }
 
-/* A search goes by the sum if that is not 0, and otherwise by device type and version. */
+/*
+ * Identifies a firmware to look up: by `sum` if that is not 0, or else by device type and version.
+ */
 struct firmware_query {
 	uint16_t device_type, version;
 	uint32_t sum;
@@ -51,9 +56,12 @@ static bool complete_query_from(const struct part *part, struct firmware_query *
 	return false;
 }
 
-/* Returns the name of the table that completed the query, or NULL. */
-static const char *search(const struct builtin_table *tables, size_t count,
-			  struct firmware_query *query)
+/*
+ * Searches the part tables for the firmware in `query`, and fills in the query's other members.
+ * Returns the name of the matching table, or NULL.
+ */
+static const char *find_firmware_in_tables(const struct builtin_table *tables, size_t count,
+					   struct firmware_query *query)
 {
 	for (size_t i = 0; i < count; i++) {
 		struct gauge_error error;
@@ -72,7 +80,7 @@ static const char *search(const struct builtin_table *tables, size_t count,
 	return NULL;
 }
 
-void sim_firmware_make_up(struct sim_pack *pack)
+void sim_firmware_generate(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 	struct firmware_query query = { state->device_type, state->fw_version, 0 };
@@ -80,22 +88,23 @@ void sim_firmware_make_up(struct sim_pack *pack)
 	for (size_t i = 0; i < pack->part->layout_count; i++)
 		if (pack->part->layouts[i].firmware == state->fw_version)
 			query.sum = pack->part->layouts[i].firmware_sum;
-	if (query.sum == 0 && !search(builtin_relatives, builtin_relative_count, &query) &&
+	if (query.sum == 0 &&
+	    !find_firmware_in_tables(builtin_relatives, builtin_relative_count, &query) &&
 	    !pack->table)
-		search(builtin_tables, builtin_table_count, &query);
+		find_firmware_in_tables(builtin_tables, builtin_table_count, &query);
 	if (query.sum == 0)
 		query.sum = (state->device_type * 0x10000U + state->fw_version) * 0x9e3779b1U;
 
-	const struct real_firmware *real = find_real(query.sum);
+	const struct real_firmware *real = find_real_firmware(query.sum);
 
-	sim_code_make_up(&pack->code, state->fw_version, query.sum,
-			 real ? real->page_sum : MADE_UP_PAGE_SUM);
+	sim_code_generate(&pack->code, state->fw_version, query.sum,
+			  real ? real->page_sum : MADE_UP_PAGE_SUM);
 	state->runnable_sum = query.sum;
 }
 
 struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack)
 {
-	const struct real_firmware *real = find_real(pack->state.runnable_sum);
+	const struct real_firmware *real = find_real_firmware(pack->state.runnable_sum);
 
 	return real ? real->addresses : (struct sim_hidden_addresses){ 0 };
 }
@@ -109,8 +118,8 @@ enum gauge_status sim_firmware_recognise(const char *path, const char **part,
 
 	sim_code_free(&code);
 	TRY(status);
-	*part = search(builtin_tables, builtin_table_count, &query);
-	if (!*part && search(builtin_relatives, builtin_relative_count, &query))
+	*part = find_firmware_in_tables(builtin_tables, builtin_table_count, &query);
+	if (!*part && find_firmware_in_tables(builtin_relatives, builtin_relative_count, &query))
 		*part = SIM_GENERIC;
 	if (*part)
 		identity->device_type = query.device_type;

@@ -14,7 +14,10 @@
 #define IN_USE 0x55
 #define ZERO_CELSIUS_DK 2732
 
-/* The grid is coarse down to 22 %, and fine below. */
+/*
+ * Returns the state of charge at an Ra grid point. The points are 11 % apart down to 22 %, and
+ * about 3 % apart below that.
+ */
 static double grid_soc(int64_t point)
 {
 	return point <= 7 ? 1 - (double)point / 9 : 2.0 / 9 * (double)(14 - point) / 7;
@@ -29,7 +32,7 @@ int64_t sim_ra_grid_point(double soc)
 	return point;
 }
 
-/* Finds the profile's two tables. Returns false if the part's table does not have them. */
+/* Finds the two Ra tables of the active battery profile. Returns false if the part has none. */
 static bool find_ra_tables(struct sim_pack *pack, struct sim_subclass *pair[2])
 {
 	struct sim_subclass *found[LAST_RA_SUBCLASS - FIRST_RA_SUBCLASS + 1];
@@ -45,7 +48,7 @@ static bool find_ra_tables(struct sim_pack *pack, struct sim_subclass *pair[2])
 	if (count == 0)
 		return false;
 
-	/* Four tables are Pack0, Pack1, Pack0x and Pack1x. */
+	/* A part with four Ra tables has them in the order Pack0, Pack1, Pack0x, Pack1x. */
 	const size_t first = count == 4 && pack->state.cell.profile == 1;
 
 	pair[0] = found[first];
@@ -64,7 +67,10 @@ static void put_word(uint8_t *bytes, int32_t value)
 	bytes[1] = (uint8_t)value;
 }
 
-/* A compressed table is a flag, a base value, a gain and then each point's step from the last. */
+/*
+ * Stores the resistances in an Ra table, either as 16-bit words or compressed. A compressed table
+ * has a flag, the first value, a gain, and then each point's difference from the previous point.
+ */
 static void put_ra(struct sim_subclass *table, const int32_t values[RA_POINTS])
 {
 	if (table->size >= UNFLAGGED_SIZE) {
@@ -88,7 +94,10 @@ void sim_ra_update(struct sim_pack *pack, int64_t grid_point)
 
 	if (!find_ra_tables(pack, pair))
 		return;
-	/* The points that the discharge has not reached are estimates. */
+	/*
+	 * Grid points that the discharge has not reached yet get an estimate: 95 % of the true
+	 * value.
+	 */
 	for (int64_t i = 0; i < RA_POINTS; i++)
 		values[i] = (int32_t)lround(
 			fmin(INT16_MAX, sim_cell_ohms(&pack->state.cell, grid_soc(i)) *
@@ -102,7 +111,7 @@ void sim_ra_update(struct sim_pack *pack, int64_t grid_point)
 
 	size_t used = table_in_use(pair);
 
-	/* A table that was learned to the end is kept, and the other one takes over. */
+	/* If the Ra table in use is fully learned, keep it and switch to the other table. */
 	if (pair[used]->data[0] == RA_AFTER_QMAX && pair[used]->data[1] == IN_USE) {
 		pair[used]->data[1] = 0x00;
 		used = 1 - used;
@@ -120,12 +129,12 @@ void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag)
 		pair[table_in_use(pair)]->data[0] = (uint8_t)flag;
 }
 
-static void increment(struct sim_pack *pack, const char *id)
+static void increment_parameter(struct sim_pack *pack, const char *id)
 {
 	sim_store(pack, id, (int32_t)fmin(UINT16_MAX, sim_stored(pack, id, 0) + 1));
 }
 
-void sim_cycles_count(struct sim_pack *pack, int64_t discharged)
+void sim_update_cycle_count(struct sim_pack *pack, int64_t discharged)
 {
 	struct sim_learning *learning = &pack->state.learning;
 	const int64_t cycle = llround(sim_stored(pack, "cc_threshold", 0) * 3600);
@@ -136,11 +145,11 @@ void sim_cycles_count(struct sim_pack *pack, int64_t discharged)
 	if (learning->since_cycle < cycle)
 		return;
 	learning->since_cycle -= cycle;
-	increment(pack, sim_profile_row(pack, "cycle_count", "cycle_count_1"));
-	increment(pack, "state_cycle_count");
+	increment_parameter(pack, sim_profile_parameter_id(pack, "cycle_count", "cycle_count_1"));
+	increment_parameter(pack, "state_cycle_count");
 }
 
-/* Each maximum is followed by its minimum. */
+/* The lifetime data parameters, in pairs: the maximum of a reading, then its minimum. */
 static const struct {
 	const char *id, *resolution;
 } lifetime_rows[LIFETIME_VALUES] = {
@@ -187,5 +196,5 @@ void sim_lifetime_run(struct sim_pack *pack, int64_t seconds)
 		return;
 	for (size_t i = 0; i < LIFETIME_VALUES; i++)
 		sim_store(pack, lifetime_rows[i].id, (int32_t)learning->lifetime[i]);
-	increment(pack, "lt_flash_cnt");
+	increment_parameter(pack, "lt_flash_cnt");
 }

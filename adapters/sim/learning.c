@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
-/* Goes through the states of a learning cycle that TI documents, without running TI's algorithm. */
+/* Steps through the documented states of a learning cycle, without running TI's algorithm. */
 #include <math.h>
 #include <string.h>
 
 #include "pack.h"
 
 #define DOD_RANGE 16384
-#define FIRST_SWING 14746 /* 90 % */
-#define LATER_SWING 6062  /* 37 % */
+#define FIRST_SWING 14746 /* the first Qmax update needs a 90 % change in charge */
+#define LATER_SWING 6062  /* later Qmax updates need a 37 % change */
 #define FORCED_READING_S (5 * 3600)
 #define COLDEST_DK 2831        /* 10 degrees C */
 #define HOTTEST_DK 3132        /* 40 degrees C */
@@ -25,7 +25,10 @@ static bool has_status_bit(const struct sim_pack *pack, const char *name)
 	return bit_mask(&pack->part->status_bits, name) != 0;
 }
 
-/* These parts have no IT_ENABLE, and show their progress in QMAX_UP and RES_UP. */
+/*
+ * True for parts on which gauging is always enabled. They have no IT_ENABLE subcommand, and show
+ * learning progress in the bits QMAX_UP and RES_UP.
+ */
 static bool always_gauges(const struct sim_pack *pack)
 {
 	return pack->part->traits.config_update;
@@ -37,34 +40,38 @@ bool sim_is_gauging(const struct sim_pack *pack)
 	       (pack->state.gauging && pack->state.now >= pack->state.gauging_at);
 }
 
-const char *sim_profile_row(const struct sim_pack *pack, const char *first, const char *second)
+const char *sim_profile_parameter_id(const struct sim_pack *pack, const char *first,
+				     const char *second)
 {
 	return pack->state.cell.profile == 1 && sim_parameter(pack, second) ? second : first;
 }
 
-static const char *status_row(const struct sim_pack *pack)
+static const char *update_status_id(const struct sim_pack *pack)
 {
-	return sim_profile_row(pack, "update_status", "update_status_1");
+	return sim_profile_parameter_id(pack, "update_status", "update_status_1");
 }
 
-/* On the first bq27541, IT_ENABLE itself writes 01, so that value is no sign of progress. */
-static bool enabling_writes_01(const struct sim_pack *pack)
+/*
+ * True if IT_ENABLE sets Update Status to 01, as on the original bq27541. On such a part, 01 does
+ * not mean that Qmax has been learned.
+ */
+static bool it_enable_sets_status_01(const struct sim_pack *pack)
 {
 	const struct part_parameter *status = sim_parameter(pack, "update_status");
 
 	return status && status->max <= PROGRESS_BITS && !sim_parameter(pack, "it_enable");
 }
 
-static int32_t progress(const struct sim_pack *pack)
+static int32_t read_learning_progress(const struct sim_pack *pack)
 {
 	const struct sim_learning *learning = &pack->state.learning;
-	const int32_t stored = (int32_t)sim_stored(pack, status_row(pack), 0) & PROGRESS_BITS;
+	const int32_t stored = (int32_t)sim_stored(pack, update_status_id(pack), 0) & PROGRESS_BITS;
 
-	if (always_gauges(pack) || !sim_parameter(pack, status_row(pack)))
+	if (always_gauges(pack) || !sim_parameter(pack, update_status_id(pack)))
 		return learning->res_up && !learning->ra_updated ? RA_LEARNED : learning->qmax_up;
 	if (stored & RA_LEARNED)
 		return RA_LEARNED;
-	return enabling_writes_01(pack) ? learning->qmax_up : stored;
+	return it_enable_sets_status_01(pack) ? learning->qmax_up : stored;
 }
 
 static double design_capacity(const struct sim_pack *pack)
@@ -72,8 +79,11 @@ static double design_capacity(const struct sim_pack *pack)
 	return sim_stored(pack, "design_capacity", 1000);
 }
 
-/* Returns mA. Some parts store a current as a rate: 10 times Design Capacity divided by it. */
-static double threshold(const struct sim_pack *pack, const char *id, double fallback)
+/*
+ * Returns a current threshold parameter in mA. Some parts store it as an hour rate, which is 10 ×
+ * Design Capacity ÷ current.
+ */
+static double read_threshold_ma(const struct sim_pack *pack, const char *id, double fallback)
 {
 	const struct part_parameter *parameter = sim_parameter(pack, id);
 	const double value = sim_stored(pack, id, fallback);
@@ -83,7 +93,10 @@ static double threshold(const struct sim_pack *pack, const char *id, double fall
 	return value;
 }
 
-/* The size of a step of the stored Qmax, which the RAM parts hold as a share of Design Capacity. */
+/*
+ * Returns how many mAh one unit of the stored Qmax represents. Parts with their settings in RAM
+ * store Qmax as a fraction of Design Capacity.
+ */
 static double qmax_step(const struct sim_pack *pack)
 {
 	const struct part_parameter *qmax = sim_parameter(pack, "qmax_cell_0");
@@ -93,7 +106,7 @@ static double qmax_step(const struct sim_pack *pack)
 
 double sim_learning_qmax(const struct sim_pack *pack)
 {
-	const char *row = sim_profile_row(pack, "qmax_cell_0", "qmax_cell_1");
+	const char *row = sim_profile_parameter_id(pack, "qmax_cell_0", "qmax_cell_1");
 
 	return sim_stored(pack, row, design_capacity(pack)) * qmax_step(pack);
 }
@@ -103,7 +116,7 @@ static int64_t dod_of(double soc)
 	return llround(fmin(1, fmax(0, 1 - soc)) * DOD_RANGE);
 }
 
-/* The gauge shows 100 % only once it has seen the charge end. */
+/* The result is limited to 99 % until the gauge has detected a full charge (the FC flag). */
 double sim_learning_soc(const struct sim_pack *pack)
 {
 	const struct sim_learning *learning = &pack->state.learning;
@@ -124,7 +137,7 @@ void sim_learning_reset(struct sim_pack *pack)
 	sim_lifetime_load(pack);
 }
 
-static void take_reading(struct sim_pack *pack)
+static void take_open_circuit_reading(struct sim_pack *pack)
 {
 	struct sim_learning *learning = &pack->state.learning;
 
@@ -155,14 +168,15 @@ void sim_learning_enable(struct sim_pack *pack)
 	if (sim_parameter(pack, "it_enable"))
 		sim_store(pack, "it_enable", 1);
 	else
-		sim_store(pack, "update_status", status | (enabling_writes_01(pack) ? 0x01 : 0x04));
+		sim_store(pack, "update_status",
+			  status | (it_enable_sets_status_01(pack) ? 0x01 : 0x04));
 	if (!sim_has_cell(pack))
 		return;
 	learning->vok = true;
 	learning->rup_dis = learning->resting = false;
 	learning->quiet_s = 0;
-	take_reading(pack);
-	if (fabs((double)pack->sample.current) < threshold(pack, "quit_current", 40) &&
+	take_open_circuit_reading(pack);
+	if (fabs((double)pack->sample.current) < read_threshold_ma(pack, "quit_current", 40) &&
 	    reading_suits_qmax(pack))
 		keep_reading_for_qmax(learning);
 }
@@ -170,8 +184,8 @@ void sim_learning_enable(struct sim_pack *pack)
 static void update_qmax(struct sim_pack *pack)
 {
 	struct sim_learning *learning = &pack->state.learning;
-	const int32_t before = progress(pack),
-		      status = (int32_t)sim_stored(pack, status_row(pack), 0);
+	const int32_t before = read_learning_progress(pack),
+		      status = (int32_t)sim_stored(pack, update_status_id(pack), 0);
 	const double swing = fabs((double)(learning->dod0 - learning->reading_dod));
 
 	if (!learning->has_reading || swing < (before == 0 ? FIRST_SWING : LATER_SWING))
@@ -185,10 +199,10 @@ static void update_qmax(struct sim_pack *pack)
 	if (!limit_is_lifted &&
 	    fabs(qmax - old) > old * sim_stored(pack, "max_qmax_change", 30) / 100)
 		return;
-	sim_store(pack, sim_profile_row(pack, "qmax_cell_0", "qmax_cell_1"),
+	sim_store(pack, sim_profile_parameter_id(pack, "qmax_cell_0", "qmax_cell_1"),
 		  (int32_t)lround(fmin(INT16_MAX, qmax / qmax_step(pack))));
 	if (!always_gauges(pack) && before != RA_LEARNED)
-		sim_store(pack, status_row(pack),
+		sim_store(pack, update_status_id(pack),
 			  (status & ~PROGRESS_BITS) |
 				  (learning->ra_updated ? RA_LEARNED : QMAX_LEARNED));
 	if (learning->ra_updated)
@@ -198,7 +212,7 @@ static void update_qmax(struct sim_pack *pack)
 	learning->qmax_toggle = !learning->qmax_toggle;
 }
 
-static void rest(struct sim_pack *pack, int64_t seconds)
+static void simulate_rest(struct sim_pack *pack, int64_t seconds)
 {
 	struct sim_learning *learning = &pack->state.learning;
 	const struct sim_cell *cell = &pack->state.cell;
@@ -229,7 +243,7 @@ static void rest(struct sim_pack *pack, int64_t seconds)
 	if (rested_s < first_reading_s)
 		return;
 	learning->ocv_taken = true;
-	take_reading(pack);
+	take_open_circuit_reading(pack);
 
 	const bool is_steady =
 		!cell->never_settles && sim_cell_microvolts_per_second(cell) < (is_newer ? 1 : 4);
@@ -254,7 +268,8 @@ static bool rate_suits_ra(const struct sim_pack *pack, double soc)
 	const double milliamps = -(double)pack->sample.current, capacity = design_capacity(pack);
 	const double drop_mv = milliamps * sim_cell_ohms(&pack->state.cell, fmax(soc, 0.5));
 
-	if (progress(pack) != RA_LEARNED && milliamps > capacity / 5 * (1 + RATE_TOLERANCE))
+	if (read_learning_progress(pack) != RA_LEARNED &&
+	    milliamps > capacity / 5 * (1 + RATE_TOLERANCE))
 		return false;
 	return milliamps >= capacity / 10 * (1 - RATE_TOLERANCE) ||
 	       drop_mv >= sim_stored(pack, "res_v_drop", 50);
@@ -264,9 +279,13 @@ static void learn_resistance(struct sim_pack *pack, double soc, bool passed_grid
 {
 	struct sim_learning *learning = &pack->state.learning;
 
-	if (!passed_grid_point || !sim_is_gauging(pack) || learning->rup_dis || progress(pack) == 0)
+	if (!passed_grid_point || !sim_is_gauging(pack) || learning->rup_dis ||
+	    read_learning_progress(pack) == 0)
 		return;
-	/* With the wrong tables a real gauge computes a negative resistance, and gives up. */
+	/*
+	 * With the wrong chemistry tables, a real gauge computes a negative resistance and stops
+	 * updating Ra, which it shows by setting RUP_DIS.
+	 */
 	if (pack->state.cell.wrong_chemistry) {
 		learning->rup_dis = soc < WRONG_CHEMISTRY_SHOWS_AT;
 		return;
@@ -283,17 +302,20 @@ static bool is_tapering(const struct sim_pack *pack, double window_s)
 	const char *taper = sim_parameter(pack, "taper_rate") ? "taper_rate" : "taper_current";
 	double lowest_mv = sim_stored(pack, "taper_voltage", 100);
 
-	/* The parts that always gauge store the threshold itself in Taper Voltage. */
+	/*
+	 * On most parts Taper Voltage is an offset below Charging Voltage. On parts where gauging
+	 * is always enabled, it is the threshold itself.
+	 */
 	if (!always_gauges(pack)) {
 		const double at_room_temperature = sim_stored(pack, "t2_t3_chg_voltage", 4200);
 
 		lowest_mv = sim_stored(pack, "charging_voltage", at_room_temperature) - lowest_mv;
 	}
-	return milliamps < threshold(pack, taper, 100) &&
+	return milliamps < read_threshold_ma(pack, taper, 100) &&
 	       milliamps * window_s > LEAST_TAPER_CHARGE && pack->sample.cell_voltage > lowest_mv;
 }
 
-static void watch_full_charge(struct sim_pack *pack, double soc, int64_t seconds)
+static void update_full_charge_flag(struct sim_pack *pack, double soc, int64_t seconds)
 {
 	struct sim_learning *learning = &pack->state.learning;
 	const double window_s = sim_stored(pack, "current_taper_window", 40);
@@ -323,18 +345,18 @@ void sim_learning_run(struct sim_pack *pack, int64_t seconds)
 	learning->since_dod0 += charge;
 	learning->grid_point = sim_ra_grid_point(soc);
 	if (charge < 0)
-		sim_cycles_count(pack, -charge);
+		sim_update_cycle_count(pack, -charge);
 	if (sim_is_gauging(pack))
 		sim_lifetime_run(pack, seconds);
-	watch_full_charge(pack, soc, seconds);
-	if (fabs(milliamps) < threshold(pack, "quit_current", 40)) {
-		rest(pack, seconds);
+	update_full_charge_flag(pack, soc, seconds);
+	if (fabs(milliamps) < read_threshold_ma(pack, "quit_current", 40)) {
+		simulate_rest(pack, seconds);
 		return;
 	}
 	learning->quiet_s = 0;
 
-	const bool charging = milliamps > threshold(pack, "chg_current_threshold", 75);
-	const bool discharging = -milliamps > threshold(pack, "dsg_current_threshold", 60);
+	const bool charging = milliamps > read_threshold_ma(pack, "chg_current_threshold", 75);
+	const bool discharging = -milliamps > read_threshold_ma(pack, "dsg_current_threshold", 60);
 
 	if (!charging && !discharging)
 		return;

@@ -18,7 +18,7 @@ uint32_t sim_big_endian(const uint8_t *bytes, size_t size)
 	return value;
 }
 
-static double decode(const struct part_parameter *parameter, const uint8_t *bytes)
+static double decode_value(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	const uint8_t size = parameter->type.size;
 	const double plain = sim_big_endian(bytes, size);
@@ -31,7 +31,7 @@ static double decode(const struct part_parameter *parameter, const uint8_t *byte
 	return plain;
 }
 
-static size_t hash(const char *id)
+static size_t hash_id(const char *id)
 {
 	size_t sum = 0;
 
@@ -47,7 +47,10 @@ static uint8_t command_code(const struct sim_pack *pack, const char *id, uint8_t
 	return command ? command->code : usual;
 }
 
-/* Look-ups must be quick: a learning cycle asks for some forty rows at each of its many steps. */
+/*
+ * The caches make look-ups fast. A simulated learning cycle looks up about forty parameters at each
+ * of its many time steps.
+ */
 void sim_index_parameters(struct sim_pack *pack)
 {
 	static const char *const bit_names[BIT_IDS] = {
@@ -80,7 +83,7 @@ void sim_index_parameters(struct sim_pack *pack)
 
 	memset(pack->index, 0, sizeof(pack->index));
 	for (size_t i = 0; i < pack->part->parameter_count && i < SIM_INDEX_SIZE / 2; i++) {
-		size_t at = hash(pack->part->parameters[i].id);
+		size_t at = hash_id(pack->part->parameters[i].id);
 
 		while (pack->index[at % SIM_INDEX_SIZE] != 0)
 			at++;
@@ -92,7 +95,7 @@ const struct part_parameter *sim_parameter(const struct sim_pack *pack, const ch
 {
 	const struct part_parameter *found = NULL;
 
-	for (size_t at = hash(id); !found && pack->index[at % SIM_INDEX_SIZE] != 0; at++) {
+	for (size_t at = hash_id(id); !found && pack->index[at % SIM_INDEX_SIZE] != 0; at++) {
 		const struct part_parameter *row =
 			&pack->part->parameters[pack->index[at % SIM_INDEX_SIZE] - 1];
 
@@ -110,14 +113,16 @@ double sim_stored(const struct sim_pack *pack, const char *id, double fallback)
 
 	if (!parameter)
 		return fallback;
-	return decode(parameter, pack->subclasses[parameter->subclass].data + parameter->offset);
+	return decode_value(parameter,
+			    pack->subclasses[parameter->subclass].data + parameter->offset);
 }
 
 double sim_default(const struct sim_pack *pack, const char *id, double fallback)
 {
 	const struct part_parameter *parameter = sim_parameter(pack, id);
 
-	return parameter && parameter->factory ? decode(parameter, parameter->factory) : fallback;
+	return parameter && parameter->factory ? decode_value(parameter, parameter->factory)
+					       : fallback;
 }
 
 void sim_store(struct sim_pack *pack, const char *id, int32_t value)
@@ -156,7 +161,10 @@ uint8_t sim_info_subclass(const struct sim_pack *pack)
 {
 	const struct part_traits *traits = &pack->part->traits;
 
-	/* The reports are of system-side flash gauges, which do not authenticate. */
+	/*
+	 * Apply quirk=info-in-57 only to the kind of gauge that it was reported for: system-side
+	 * flash gauges, which are recognised here by having no authentication.
+	 */
 	if (sim_has_quirk(pack, QUIRK_INFO_IN_57) && pack->table && !traits->authenticates &&
 	    !traits->config_update && !part_subclass(pack->part, QUIRK_INFO_SUBCLASS))
 		return QUIRK_INFO_SUBCLASS;
@@ -222,7 +230,10 @@ static void restore_subclass(struct sim_pack *pack, uint8_t id)
 	}
 }
 
-/* Stores the gain as TI's F4: an exponent, then a mantissa whose top bit is the sign. */
+/*
+ * Restores the default CC Gain, negative unless cc_gain=positive was given. It is stored in TI's F4
+ * format: an exponent byte, then a mantissa whose top bit is the sign.
+ */
 static void restore_signed_gain(struct sim_pack *pack)
 {
 	const double gain = fabs(sim_default(pack, "cc_gain", SIM_USUAL_GAIN));

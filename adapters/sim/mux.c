@@ -13,7 +13,10 @@
 #include "base/file.h"
 
 #define LONGEST_NAME 64
-/* A queue this long is left over from before the machine was restarted. */
+/*
+ * If the bus seems to be reserved this far ahead, the value is ignored. It must date from before a
+ * reboot, which restarts the monotonic clock.
+ */
 #define STALE_US 10000000U
 
 struct sim_mux {
@@ -55,7 +58,7 @@ void sim_mux_close(struct sim_mux *mux)
 		munmap(mux, sizeof(*mux));
 }
 
-uint64_t sim_mux_take_turn(struct sim_mux *mux, uint64_t now, uint64_t duration)
+uint64_t sim_mux_reserve_bus(struct sim_mux *mux, uint64_t now, uint64_t duration)
 {
 	uint64_t free_at = atomic_load(&mux->free_at), start;
 

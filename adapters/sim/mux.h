@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* One bus shared by several slots. The time at which it is next free lives in a mapped file. */
+/*
+ * Simulates one bus that several slots share through a multiplexer. The time at which the bus is
+ * next free is kept in a memory-mapped file, so that separate processes can share it.
+ */
 #ifndef SIM_MUX_H
 #define SIM_MUX_H
 
@@ -10,7 +13,10 @@ struct sim_mux;
 enum gauge_status sim_mux_open(const char *name, struct sim_mux **mux, struct gauge_error *error);
 void sim_mux_close(struct sim_mux *mux);
 
-/* Queues for the bus, and returns when the turn begins, on the machine's clock. */
-uint64_t sim_mux_take_turn(struct sim_mux *mux, uint64_t now, uint64_t duration);
+/*
+ * Reserves the bus for `duration` microseconds. Returns the time, on the real monotonic clock, at
+ * which the reservation starts.
+ */
+uint64_t sim_mux_reserve_bus(struct sim_mux *mux, uint64_t now, uint64_t duration);
 
 #endif

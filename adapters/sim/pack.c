@@ -50,7 +50,8 @@ void sim_pack_free(struct sim_pack *pack)
 	free(pack);
 }
 
-void sim_pack_wait(struct sim_pack *pack, const char *after, int64_t documented, int64_t actual)
+void sim_pack_start_busy_period(struct sim_pack *pack, const char *after, int64_t documented,
+				int64_t actual)
 {
 	pack->wait = (struct sim_wait){ .started_at = pack->state.now,
 					.documented = documented,
@@ -63,7 +64,7 @@ static bool is_busy(const struct sim_pack *pack)
 	return pack->state.now < pack->wait.started_at + pack->wait.actual;
 }
 
-/* Takes the cell, and the gauge that watches it, up to the last whole second. */
+/* Simulates the battery cell and the gauge's learning up to the last whole second before `now`. */
 static void run_cell(struct sim_pack *pack, int64_t now)
 {
 	struct sim_state *state = &pack->state;
@@ -83,7 +84,7 @@ static void run_cell(struct sim_pack *pack, int64_t now)
 	}
 }
 
-void sim_pack_pass_time(struct sim_pack *pack, int64_t now)
+void sim_pack_advance_time(struct sim_pack *pack, int64_t now)
 {
 	struct sim_state *state = &pack->state;
 
@@ -129,7 +130,7 @@ static void start_programmed_firmware(struct sim_pack *pack)
 	else
 		state->runnable_sum = sum;
 	state->fw_version = sim_code_version(&pack->code);
-	if (state->array_erased && sim_pack_follow_firmware(pack))
+	if (state->array_erased && sim_pack_switch_table_for_firmware(pack))
 		sim_memory_restore(pack, false);
 }
 
@@ -141,7 +142,9 @@ static void load_programmed_data(struct sim_pack *pack)
 		sim_breach(pack, "the firmware was started on blank data flash");
 	if (state->array_erased || state->array_programmed)
 		sim_array_to_subclasses(pack);
-	/* The gauge keeps the seal and IT_ENABLE in data flash, so an erase clears both. */
+	/*
+	 * A real gauge stores its sealed state and IT_ENABLE in data flash, so erasing clears both.
+	 */
 	if (state->array_erased)
 		state->seals_on_reset = state->gauging = false;
 	state->array_erased = state->array_programmed = false;
@@ -188,7 +191,10 @@ static void corrupt_eeprom_if_committing(struct sim_pack *pack, uint8_t reg)
 	sim_breach(pack, "a block register was touched during a commit, which corrupts the EEPROM");
 }
 
-/* Busy firmware does not answer. The ROM answers, and leaves its command half done. */
+/*
+ * Handles a transfer that arrives while the gauge is busy, and returns true if the gauge answers.
+ * The firmware does not answer. The boot ROM answers, but abandons its command half done.
+ */
 static bool answers_while_busy(struct sim_pack *pack, uint8_t reg)
 {
 	const struct sim_wait *wait = &pack->wait;
@@ -205,7 +211,10 @@ static bool answers_while_busy(struct sim_pack *pack, uint8_t reg)
 	return true;
 }
 
-/* In FULLSLEEP the oscillator is off: I2C waits for it, and an HDQ message is lost. */
+/*
+ * Wakes the gauge if it is in FULLSLEEP, and returns true if it answers this transfer. While its
+ * oscillator starts, the gauge stretches the I2C clock; an HDQ message is lost.
+ */
 static bool wake_from_fullsleep(struct sim_pack *pack, int64_t *stretch)
 {
 	if (!pack->state.fullsleep || pack->state.now - pack->bus_free_at < SIM_SECOND)

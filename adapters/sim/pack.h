@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * A simulated gauge and its cell. It is written from the datasheets and takes only the part tables
- * from the library, so that the two cannot agree on a mistake. Times are microseconds on the
- * pack's own clock.
+ * A simulated gauge and its battery cell. The simulator is written from the datasheets, and shares
+ * only the part tables with the library, so that a protocol mistake in the library is not repeated
+ * here. Times are in microseconds, on the simulated pack's own clock.
  */
 #ifndef SIM_PACK_H
 #define SIM_PACK_H
@@ -23,11 +23,11 @@
 #define SIM_BREACH_LIMIT 32
 #define SIM_INDEX_SIZE 1024
 #define SIM_GENERIC "generic"
-#define FIRST_KEY_WORD 0x0100 /* lower words at Control() are subcommands */
+#define FIRST_KEY_WORD 0x0100 /* a word below this, sent to Control(), is a subcommand */
 #define SIM_USUAL_GAIN 0.47095
 #define SIM_INTERNAL_DIVIDER 5000
 
-/* The firmware's registers that lie in the same place on every part. */
+/* The firmware registers that have the same address on every part. */
 enum sim_register {
 	REG_CONTROL = 0x00,
 	REG_CLASS = 0x3e,
@@ -58,17 +58,17 @@ enum sim_offset_job {
 	OFFSET_BOARD,
 };
 
-/* The parts around the gauge. Each value is 0 on the usual board, which has one cell. */
+/* The circuit around the gauge chip. All members are 0 for the default single-cell board. */
 struct sim_board {
 	int64_t cells;
-	int64_t divider; /* the Voltage Divider that fits the external resistors */
+	int64_t divider; /* the Voltage Divider value that matches the external resistors */
 	int64_t sense_microohms;
 };
 
-/* What the pack file keeps besides the memories. */
+/* The state that is saved in the pack's file, apart from data flash and instruction flash. */
 struct sim_state {
 	uint16_t device_type, fw_version, hw_version;
-	int64_t seed; /* -1 for an ideal pack */
+	int64_t seed; /* seeds the measurement errors; -1 for a pack with none */
 	int64_t now;
 	uint8_t mode, access, offset_job;
 	bool seals_on_reset, gauging, hdq_chosen, hdq;
@@ -76,14 +76,15 @@ struct sim_state {
 	bool fullsleep, hibernate, shutdown, hdq_interrupt;
 	bool array_erased, array_programmed, eeprom_open;
 	bool config_flag_stuck, chem_changed, gain_is_positive, fets_off, soc1, socf;
-	uint32_t quirks; /* bit n for enum sim_quirk n */
+	uint32_t quirks; /* bit n is set if the pack has quirk n of enum sim_quirk */
 	int64_t keys_locked_until, starting_until, selections;
 	uint8_t keys_at_reset[sizeof(struct keys)];
 	uint16_t last_word, cc_offset;
-	uint16_t chosen_chem_id; /* waits for SOFT_RESET; 0 for none */
-	int64_t shutdown_at;     /* 0 unless the gauge is to switch itself off */
+	uint16_t chosen_chem_id; /* the Chem ID that the next SOFT_RESET loads, or 0 */
+	int64_t shutdown_at;     /* when the gauge will switch itself off, or 0 for never */
 	int64_t config_changes_at, offset_started_at, gauging_at;
-	int64_t runnable_sum; /* the sum that the firmware must have to start; -1 for any */
+	/* the checksum that instruction flash must have at start-up; -1 for any */
+	int64_t runnable_sum;
 	int64_t resets, commits, transfers, erases, programs;
 	struct sim_applied applied;
 	struct sim_board board;
@@ -94,49 +95,53 @@ struct sim_state {
 };
 
 struct sim_subclass {
-	uint16_t size; /* 0 if there is none */
+	uint16_t size; /* 0 if the part has no such subclass */
 	uint8_t data[SIM_SUBCLASS_SIZE];
 };
 
-/* Work during which the gauge must be left alone. */
+/* A period in which the gauge is busy, and the host must not address it. */
 struct sim_wait {
 	int64_t started_at, documented, actual;
 	const char *after;
 };
 
-/* The bytes that are being erased or programmed. An interruption leaves them half done. */
+/* An erase or write in progress. If it is interrupted, its bytes are left partly changed. */
 struct sim_flash_work {
-	uint8_t *bytes; /* NULL when whole rows of code are meant */
+	uint8_t *bytes; /* NULL while instruction rows are erased; see `row` and `count` */
 	size_t count, row;
 	bool erasing, in_code, is_block;
 	uint8_t before[SIM_BLOCK_SIZE];
 };
 
-/* The latest conversion, before any calibration. */
+/* The gauge's latest ADC conversion: first the raw values, then the calibrated readings. */
 struct sim_sample {
 	int64_t number;
 	double counts, millivolts, internal_dk, external_dk;
-	int32_t voltage, current, temperature, internal_temperature; /* as reported */
-	int32_t cell_voltage; /* voltage, divided by the stored number of cells */
+	int32_t voltage, current, temperature, internal_temperature; /* calibrated readings */
+	int32_t cell_voltage; /* `voltage` divided by Number of Series Cells */
 	int32_t at_rate;
 	struct sim_applied applied;
 };
 
-/* When one command was last read, and the time before that. */
+/* The times of the host's last two reads of one standard command, such as Voltage(). */
 struct sim_polls {
 	int64_t last, before_last;
 	bool repeated;
 };
 
 /*
- * The host cannot know at once of a reset, a flipped bit or a swapped pack. So its breaches are
- * excused until it has asked for DEVICE_TYPE and CONTROL_STATUS again.
+ * Suspends the recording of datasheet breaches after an injected reset, flipped bit or pack swap,
+ * which the host cannot notice at once. Recording resumes after the host has asked for DEVICE_TYPE
+ * and CONTROL_STATUS again.
  */
 struct sim_excuse {
 	bool is_active, is_other_pack, type_was_asked, status_was_asked;
 };
 
-/* Bits of data flash that change what the gauge does. The table says where each is. */
+/*
+ * The configuration bits in data flash that change the simulated gauge's behaviour. The part table
+ * gives the location of each.
+ */
 enum sim_bit_id {
 	BIT_TEMPS,
 	BIT_WRTEMP,
@@ -151,7 +156,7 @@ struct sim_bit {
 	uint16_t mask;
 };
 
-/* The registers of the readings that even a gauge with no table has. */
+/* The register addresses of the four readings that every gauge has, even with no part table. */
 struct sim_core_commands {
 	uint8_t temperature, voltage, flags, current;
 };
@@ -159,13 +164,21 @@ struct sim_core_commands {
 struct sim_pack {
 	const struct part *part;
 	struct part *table;     /* equal to part, or NULL for a generic gauge */
-	bool table_is_mapped;   /* the table comes from the user's file */
-	bool table_is_borrowed; /* the catalog owns the table */
-	char made_as[32]; /* the first part's name; new firmware can make the pack another part */
-	uint16_t index[SIM_INDEX_SIZE]; /* a hash table of parameter numbers, from 1, by id */
+	bool table_is_mapped;   /* true if the table comes from the user's map file */
+	bool table_is_borrowed; /* true if the catalog owns the table, so it is not freed here */
+	/*
+	 * The name of the part that the pack was created as. Flashing other firmware can change
+	 * `part`, but not this.
+	 */
+	char made_as[32];
+	/*
+	 * A hash table that finds a parameter by its id. An entry is the parameter's index in
+	 * part->parameters plus 1, or 0 if unused.
+	 */
+	uint16_t index[SIM_INDEX_SIZE];
 	struct sim_bit bits[BIT_IDS];
 	struct sim_core_commands core;
-	const struct part_parameter *protector_checksum; /* or NULL */
+	const struct part_parameter *protector_checksum; /* NULL if the part has no protector */
 	struct sim_state state;
 	struct sim_subclass subclasses[SIM_SUBCLASSES];
 	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
@@ -174,15 +187,18 @@ struct sim_pack {
 	char *breaches[SIM_BREACH_LIMIT];
 	size_t breach_count;
 
-	/* The members below are not saved: they last for one open. */
+	/*
+	 * The members below are not saved in the pack's file: they last until the adapter is
+	 * closed.
+	 */
 	struct sim_variations variations;
 	struct sim_faults *faults;
 	bool unsaved;
 	int64_t transfer_started_at, bus_free_at, silent_until, selected_at, ss_bit_set_at,
 		last_work_at;
-	bool shifted;                         /* the block now reads one byte late */
+	bool shifted;                         /* reads of the block now start one register late */
 	uint8_t loaded[SIM_BLOCK_SIZE];       /* the selected block, before any write to it */
-	uint8_t previous[SIM_BLOCK_SIZE + 1]; /* the block before that, and its checksum */
+	uint8_t previous[SIM_BLOCK_SIZE + 1]; /* the previously selected block, and its checksum */
 	bool selecting, shows_previous;
 	uint8_t written_checksum;
 	struct sim_excuse excuse;
@@ -192,7 +208,7 @@ struct sim_pack {
 	struct sim_polls polls[REG_CLASS / 2];
 };
 
-/* The calibration that would make this pack read true. */
+/* The calibration values that would make this pack's readings exact. */
 struct sim_truth {
 	double gain, divider, cc_offset, board_offset, millivolts, internal_dk, external_dk;
 };
@@ -203,10 +219,13 @@ enum sim_answer {
 	SIM_SILENT,
 };
 
-/* pack.c: the gauge as the bus sees it. */
+/* pack.c: the gauge's behaviour on the bus. */
 void sim_pack_free(struct sim_pack *pack);
-void sim_pack_pass_time(struct sim_pack *pack, int64_t now);
-/* Starts a transfer. Returns whether the gauge answers; stretch is how long it holds the clock. */
+void sim_pack_advance_time(struct sim_pack *pack, int64_t now);
+/*
+ * Starts a transfer, and returns true if the gauge answers. If the gauge stretches the I2C clock,
+ * *stretch is set to the duration.
+ */
 bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
 		      int64_t *stretch);
 enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
@@ -214,26 +233,39 @@ enum sim_answer sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t
 			       size_t count);
 void sim_pack_restart(struct sim_pack *pack);
 void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode);
-void sim_pack_wait(struct sim_pack *pack, const char *after, int64_t documented, int64_t actual);
+void sim_pack_start_busy_period(struct sim_pack *pack, const char *after, int64_t documented,
+				int64_t actual);
 bool sim_has_quirk(const struct sim_pack *pack, enum sim_quirk quirk);
 void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks);
 
 /* power.c */
-/* The supply fails for a moment: flash work is left half done, and the gauge restarts. */
+/* Simulates a brief power failure: a flash write is left half done, and the gauge restarts. */
 void sim_power_interrupt(struct sim_pack *pack);
 void sim_power_switch(struct sim_pack *pack, enum sim_power power);
 void sim_power_ask_for_shutdown(struct sim_pack *pack);
-/* Carries out a shutdown that is due by this time, and sets the protector's FETs. */
+/*
+ * Shuts the gauge down if a requested shutdown is due by `now`. On a part with a protector, it also
+ * wakes the gauge if a charger is connected, and switches the FETs.
+ */
 void sim_power_run(struct sim_pack *pack, int64_t now);
-/* As sim_checksum(), for the protector's settings. Returns 0 on a part with no protector. */
+/*
+ * Returns the 15-bit checksum of the protector's settings, with bit 15 set if it differs from the
+ * stored checksum. Returns 0 on a part with no protector.
+ */
 uint16_t sim_protector_checksum(const struct sim_pack *pack);
 
 /* access.c */
-/* Returns whether this word completed the key to the next access level. */
+/*
+ * Treats a word sent to Control() as the second half of a key. If it and the previous word form the
+ * right key, raises the access level and returns true.
+ */
 bool sim_access_try_key(struct sim_pack *pack, uint16_t word);
-/* Marks the gauge as sealed, with none of the waits that follow sealing. */
+/* Marks the gauge as sealed, without starting the delays that follow the SEALED subcommand. */
 void sim_access_store_seal(struct sim_pack *pack);
-/* Seals the gauge. A part with an unseal delay counts it from the given time. */
+/*
+ * Seals the gauge. On a part that ignores keys for a while after sealing, that period starts at
+ * `lock_starts_at`.
+ */
 void sim_access_seal_at(struct sim_pack *pack, int64_t lock_starts_at);
 /* Runs the subcommand SEALED. */
 void sim_access_seal(struct sim_pack *pack);
@@ -246,41 +278,56 @@ void sim_config_update_check_limit(struct sim_pack *pack);
 
 /* flags.c */
 uint16_t sim_flags(const struct sim_pack *pack);
-/* Sets and clears SOC1 and SOCF, after a conversion. */
+/* Updates the flags SOC1 and SOCF from the remaining charge. Call it after each ADC conversion. */
 void sim_flags_check_trip_points(struct sim_pack *pack);
 
-/* breach.c: sim_breach() records nothing while the host is excused; sim_breach_always() does. */
+/*
+ * breach.c: these record in the pack's file that the host broke a rule of the datasheet.
+ * sim_breach() records nothing while pack->excuse is active; sim_breach_always() ignores that.
+ */
 void sim_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
 void sim_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
 void sim_excuse_begin(struct sim_pack *pack, bool is_other_pack);
-/* Called when the host selects a block or enters ROM mode. */
+/*
+ * Resumes the recording of breaches, if the host has asked for DEVICE_TYPE and CONTROL_STATUS since
+ * the injected fault. It is called when the host selects a block or enters ROM mode.
+ */
 void sim_excuse_end_if_identified(struct sim_pack *pack);
 /* Records a breach if the host writes to a swapped pack that it has not identified. */
 void sim_check_pack_was_identified(struct sim_pack *pack);
 
 /* known_firmware.c */
-void sim_firmware_make_up(struct sim_pack *pack);
-/* Addresses in data flash that no table gives. Each is 0 if it is not known. */
+void sim_firmware_generate(struct sim_pack *pack);
+/* Data flash addresses of values that are in no part table. Each is 0 if it is unknown. */
 struct sim_hidden_addresses {
 	uint16_t firmware_sum;
-	uint16_t chem_id, flat_band, chem_checksum; /* if no subclass holds the Chem ID */
+	uint16_t chem_id, flat_band, chem_checksum; /* only for firmware with no Chem ID subclass */
 };
 
 struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack);
-/* Sets the part and device type that a stream's firmware belongs to, if it is a real one. */
+/*
+ * Looks up the firmware checksum of the FlashStream at `path` in the built-in part tables. If it is
+ * found, sets *part and identity->device_type; otherwise sets *part to NULL.
+ */
 enum gauge_status sim_firmware_recognise(const char *path, const char **part,
 					 struct sim_identity *identity, struct gauge_error *error);
 
-/* factory.c: new packs. The caller frees the pack also after a failure. */
+/* factory.c: creates new packs. The caller must free *pack even if creating it fails. */
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
 			       struct sim_pack **pack, struct gauge_error *error);
-/* As sim_pack_new(), but also looks in the spec's maps. A NULL part means map= or the default. */
+/*
+ * Creates a pack like sim_pack_new(), but the part table may also come from the spec's map= file or
+ * its catalog. If `part` is NULL, the part in the map= file or else the default part is used.
+ */
 enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
 				      const struct sim_identity *identity, struct sim_pack **pack,
 				      struct gauge_error *error);
-/* Changes to the table that fits the pack's firmware version. Returns whether it changed. */
-bool sim_pack_follow_firmware(struct sim_pack *pack);
-/* Applies the settings that count only when a pack's file is made. */
+/*
+ * Switches the pack to the built-in part table that matches its firmware version. Returns true if
+ * the table changed.
+ */
+bool sim_pack_switch_table_for_firmware(struct sim_pack *pack);
+/* Applies the settings that take effect only when a pack is created, such as sealed and poke=. */
 enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settings *settings,
 				  struct gauge_error *error);
 
@@ -289,14 +336,20 @@ void sim_memory_restore(struct sim_pack *pack, bool ram_only);
 bool sim_memory_in_ram(const struct sim_pack *pack, uint8_t subclass);
 uint8_t sim_info_subclass(const struct sim_pack *pack);
 void sim_memory_move(struct sim_pack *pack, uint8_t from, uint8_t to);
-/* The keys that the firmware now accepts, in the order of struct keys. */
+/* Returns the keys that the firmware currently accepts, laid out as in struct keys. */
 const uint8_t *sim_keys_in_use(const struct sim_pack *pack);
 void sim_keys_reload(struct sim_pack *pack);
-/* Looks up the table's rows, bits and commands. Call it whenever the pack gets a table. */
+/*
+ * Builds the pack's look-up caches of parameters, configuration bits and command addresses. Call it
+ * whenever the pack's part table changes.
+ */
 void sim_index_parameters(struct sim_pack *pack);
-/* The row with this id, or NULL. */
+/* Returns the parameter with this id from the pack's part table, or NULL. */
 const struct part_parameter *sim_parameter(const struct sim_pack *pack, const char *id);
-/* Each takes a parameter's id, and returns the fallback if the table lacks the value. */
+/*
+ * sim_stored() returns a parameter's current value, and sim_default() its factory default. Both
+ * return `fallback` if the part table does not have what is asked for.
+ */
 double sim_stored(const struct sim_pack *pack, const char *id, double fallback);
 double sim_default(const struct sim_pack *pack, const char *id, double fallback);
 void sim_store(struct sim_pack *pack, const char *id, int32_t value);
@@ -307,18 +360,28 @@ uint32_t sim_big_endian(const uint8_t *bytes, size_t size);
 const struct part_layout *sim_table_layout(const struct sim_pack *pack);
 void sim_array_from_subclasses(struct sim_pack *pack);
 void sim_array_to_subclasses(struct sim_pack *pack);
-/* Puts the firmware's sum into the subclass that holds it, if one does. */
+/* Writes the firmware checksum into the subclass that covers its address, if any does. */
 void sim_array_store_firmware_sum(struct sim_pack *pack);
-/* Changes two bytes of data flash that no block shows, for the quirk hidden-writes. */
+/* Changes two data flash bytes that are outside every subclass, for quirk=hidden-writes. */
 void sim_array_change_hidden(struct sim_pack *pack);
 uint16_t sim_chemistry_id(const struct sim_pack *pack);
-/* The sum of the hidden tables, less that of the factory's. */
+/*
+ * Returns how much the byte sum of the hidden chemistry tables differs from its factory value. The
+ * hidden tables are those that can be reached only in ROM mode.
+ */
 uint32_t sim_chemistry_hidden_change(const struct sim_pack *pack);
-/* As sim_checksum(), where real images show the sum's bytes. Returns false elsewhere. */
+/*
+ * Computes the chemistry checksum over the same bytes as a real gauge, with bit 15 set if it
+ * differs from the stored one. Returns false if those bytes are not known for this firmware.
+ */
 bool sim_chemistry_real_checksum(const struct sim_pack *pack, uint16_t *checksum);
-/* Fills the chemistry's subclasses with this ID and its made-up tables. */
+/* Stores this Chem ID, and fills the chemistry subclasses with dummy tables derived from it. */
 void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id);
-/* Also fills the hidden tables. Returns false if the pack has no place for a chemistry. */
+/*
+ * Programs a chemistry: fills the chemistry subclasses and the hidden tables with dummy data for
+ * this Chem ID, and updates the stored checksum. Returns false if the pack has no data flash
+ * layout.
+ */
 bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id);
 
 /* firmware.c, control.c, blocks.c, readings.c, checksums.c: the firmware's registers. */
@@ -329,17 +392,20 @@ void sim_control_run(struct sim_pack *pack, uint16_t word);
 void sim_control_reply(struct sim_pack *pack, uint16_t word);
 uint16_t sim_control_status(const struct sim_pack *pack);
 void sim_blocks_deselect(struct sim_pack *pack);
-/* Whether a read from this register comes out one byte late. */
+/*
+ * Starts a read at `reg`. Returns true if the data is to be shifted, so that it starts one register
+ * late.
+ */
 bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg);
 uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg);
 bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value);
 uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg);
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);
-/* The word that the host last wrote to this command, or 0 if the part lacks it. */
+/* Returns the word that the host last wrote to the command `id`, or 0 if the part lacks it. */
 uint16_t sim_written_word(const struct sim_pack *pack, const char *id);
-/* The state of charge that the gauge reports, from 0 to 1. */
+/* Returns the state of charge that the gauge reports, from 0 to 1. */
 double sim_charge_left(const struct sim_pack *pack);
-/* The full capacity that the gauge reports, in mAh. */
+/* Returns the full charge capacity that the gauge reports, in mAh. */
 double sim_full_capacity(const struct sim_pack *pack);
 void sim_count_poll(struct sim_pack *pack, uint8_t reg, bool byte_by_byte);
 
@@ -349,14 +415,14 @@ enum sim_checksum {
 	CHECKSUM_STATIC,
 };
 
-/* Returns the 15-bit sum, with bit 15 set if it differs from the stored word. */
+/* Returns a 15-bit data flash checksum, with bit 15 set if it differs from the stored checksum. */
 uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind);
 
 /* rom.c */
 enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
 enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
 			      size_t count);
-/* Leaves the erase or programming under way half done. */
+/* Interrupts the running ROM command, leaving any erase or write half done. */
 void sim_rom_interrupt(struct sim_pack *pack);
 
 /* analog.c */
@@ -366,7 +432,7 @@ void sim_analog_run_offsets(struct sim_pack *pack);
 bool sim_analog_measures_cc(const struct sim_pack *pack);
 bool sim_uses_thermistor(const struct sim_pack *pack);
 bool sim_uses_host_temperature(const struct sim_pack *pack);
-/* What the last conversion gives for one cell, with the calibration that is stored now. */
+/* Returns the voltage per cell in mV, from the last ADC conversion and the current calibration. */
 int32_t sim_analog_cell_voltage(const struct sim_pack *pack);
 
 #endif

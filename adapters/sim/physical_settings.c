@@ -8,7 +8,8 @@
 #include "base/suggest.h"
 #include "pack.h"
 
-#define MICROAMP_HOURS_TIMES_MICROOHMS 200000000000 /* 200 mOhm at 1000 mAh */
+/* capacity times default resistance: 200 mOhm at 1000 mAh */
+#define MICROAMP_HOURS_TIMES_MICROOHMS 200000000000
 
 struct quantity {
 	struct sim_unit units[4];
@@ -58,10 +59,10 @@ static const struct quantity profile = { { { "", 1 } }, 0, 1, "0 to 1" };
 static const struct quantity cell_count = { { { "", 1 } }, 1, MOST_CELLS, "1 to 15" };
 static const struct quantity divider = { { { "", 1 } }, 1000, UINT16_MAX, "1000 to 65535" };
 
-/* In the order of enum sim_power. */
+/* The values that power= accepts, in the order of enum sim_power. */
 static const char *const power_words[] = { "on", "off", "cycle", NULL };
 
-/* Leaves the value as it is if there is no text. */
+/* Parses a setting's text into *value, and checks its range. Does nothing if `text` is NULL. */
 static enum gauge_status read_quantity(const char *name, const char *text,
 				       const struct quantity *kind, int64_t *value,
 				       struct gauge_error *error)
@@ -77,7 +78,7 @@ static enum gauge_status read_quantity(const char *name, const char *text,
 	return GAUGE_OK;
 }
 
-static const struct quantity *pack_voltage(const struct sim_pack *pack)
+static const struct quantity *pack_voltage_range(const struct sim_pack *pack)
 {
 	return sim_parameter(pack, "voltage_divider") ? &stack_voltage : &cell_voltage;
 }
@@ -133,7 +134,7 @@ enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack
 	struct sim_applied *applied = &pack->state.applied;
 	size_t power = POWER_UNCHANGED;
 
-	TRY(read_quantity("voltage", spec_value(spec, "voltage"), pack_voltage(pack),
+	TRY(read_quantity("voltage", spec_value(spec, "voltage"), pack_voltage_range(pack),
 			  &applied->microvolts, error));
 	TRY(read_quantity("current", spec_value(spec, "current"), &signed_current,
 			  &applied->microamps, error));
@@ -144,7 +145,7 @@ enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack
 	return GAUGE_OK;
 }
 
-/* Reads the NAME=VALUE words of a load file. */
+/* Parses and applies the NAME=VALUE settings in the file that load= names. */
 static enum gauge_status read_load_words(char *text, struct sim_pack *pack,
 					 struct sim_instruments *instruments,
 					 struct gauge_error *error)
@@ -155,20 +156,20 @@ static enum gauge_status read_load_words(char *text, struct sim_pack *pack,
 					     NULL };
 	static const char *const on_or_off[] = { [POWER_ON] = "on", [POWER_OFF] = "off", NULL };
 	struct sim_applied *applied = &pack->state.applied;
-	/* In the order of names[]. */
+	/* Where each setting is stored, in the order of names[]. */
 	const struct {
 		const struct quantity *kind;
 		int64_t *value;
 		bool can_be_off;
 	} targets[] = {
-		{ pack_voltage(pack), &applied->microvolts, false },
+		{ pack_voltage_range(pack), &applied->microvolts, false },
 		{ &signed_current, &applied->microamps, false },
 		{ &temperature, &applied->millicelsius, false },
 		{ &current, &instruments->supply_microamps, true },
-		{ pack_voltage(pack), &instruments->supply_microvolts, true },
+		{ pack_voltage_range(pack), &instruments->supply_microvolts, true },
 		{ &current, &instruments->supply_cutoff_microamps, true },
 		{ &current, &instruments->load_microamps, true },
-		{ pack_voltage(pack), &instruments->load_cutoff_microvolts, true },
+		{ pack_voltage_range(pack), &instruments->load_cutoff_microvolts, true },
 	};
 	size_t power = POWER_UNCHANGED;
 
@@ -192,8 +193,8 @@ static enum gauge_status read_load_words(char *text, struct sim_pack *pack,
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_follow_load_file(const char *path, struct sim_pack *pack,
-				       struct gauge_error *error)
+enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
+				      struct gauge_error *error)
 {
 	struct sim_instruments instruments = { .supply_microvolts =
 						       4200000 * sim_series_cells(pack) };

@@ -8,7 +8,10 @@
 #define SHUTDOWN_DELAY SIM_SECOND
 #define CHECKSUM_FAILED 0x8000
 
-/* Data flash has a copy buffer that makes a block all old or all new; the EEPROM has none. */
+/*
+ * Applies a power loss to the erase or write in progress. A data flash block ends up entirely old
+ * or entirely new, thanks to the gauge's copy buffer. An EEPROM block ends up half written.
+ */
 static void interrupt_flash_work(struct sim_pack *pack)
 {
 	struct sim_flash_work *work = &pack->work;
@@ -44,7 +47,10 @@ void sim_power_switch(struct sim_pack *pack, enum sim_power power)
 		sim_pack_restart(pack);
 }
 
-/* A part that has SHUTDOWN_ENABLE needs it first, and then stops at once. */
+/*
+ * Handles the shutdown subcommand. A part that has SHUTDOWN_ENABLE must receive that first, and
+ * then shuts down at once. Other parts shut down after SHUTDOWN_DELAY.
+ */
 void sim_power_ask_for_shutdown(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;

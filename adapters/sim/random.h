@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 uint64_t sim_random(uint64_t *state);
-/* Evenly spread from -1 to 1. */
+/* Returns a random number that is uniformly distributed between -1 and 1. */
 double sim_random_spread(uint64_t *state);
 
 #endif

@@ -14,9 +14,15 @@
 #define EMPTY_MV 3000.0
 #define FULL_MV 4200.0
 
-/* The datasheets allow two polls a second. The 50 ms allow for a real clock's jitter. */
+/*
+ * The datasheets allow a command to be read twice a second. This is that second, less 50 ms for the
+ * jitter of a real clock.
+ */
 #define TIME_FOR_TWO_POLLS (950 * SIM_MS)
-/* A host that reads byte by byte may read once more within this time, in case the value changed. */
+/*
+ * A host that reads a word byte by byte may read it again to check that it did not change. One such
+ * re-read within this time is not counted as a poll.
+ */
 #define REREAD_TIME (20 * SIM_MS)
 
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg)
@@ -56,19 +62,26 @@ double sim_full_capacity(const struct sim_pack *pack)
 	return sim_stored(pack, "design_capacity", 1000);
 }
 
-/* 65535 says that the current does not flow that way. */
+/*
+ * Returns the minutes that this current takes to move this charge. Returns 65535, as a gauge does,
+ * if the current is zero or flows the other way.
+ */
 static double minutes_for(double milliamp_hours, double milliamps)
 {
 	return milliamps > 0 ? fmin(UINT16_MAX - 1, 60 * milliamp_hours / milliamps) : UINT16_MAX;
 }
 
-/* The first row whose text is part of the command's id gives the value. */
-static double estimate(const struct sim_pack *pack, const struct part_command *command)
+/*
+ * Returns a plausible value for a command that is not modelled in detail. It uses the first entry
+ * of estimates[] whose text occurs in the command's id.
+ */
+static double estimate_command_value(const struct sim_pack *pack,
+				     const struct part_command *command)
 {
 	const struct sim_sample *sample = &pack->sample;
 	const struct sim_learning *learning = &pack->state.learning;
 	const double capacity = sim_full_capacity(pack), left = sim_charge_left(pack);
-	const char *cycle_count = sim_profile_row(pack, "cycle_count", "cycle_count_1");
+	const char *cycle_count = sim_profile_parameter_id(pack, "cycle_count", "cycle_count_1");
 	double milliwatts_a_step = strstr(command->unit, "10") ? 10 : 1;
 
 	if (command->scaled_by)
@@ -167,10 +180,14 @@ uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg)
 		return name_byte(pack, reg - NAME_LENGTH);
 	if (!command || (command->writable && reg < FIRST_EXTENDED))
 		return pack->state.registers[reg];
-	return byte_of(estimate(pack, command), reg - command->code);
+	return byte_of(estimate_command_value(pack, command), reg - command->code);
 }
 
-/* A host that waits for a change of mode may poll Control() or CFGUPMODE without limit. */
+/*
+ * True if the limit of two reads a second applies to this register. Control() is limited only
+ * during offset calibration. Flags() is exempt on parts with CONFIG UPDATE, because the host must
+ * poll it for the change of mode.
+ */
 static bool has_poll_limit(const struct sim_pack *pack, uint8_t reg)
 {
 	if (reg == REG_CONTROL)

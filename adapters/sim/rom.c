@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Runs the boot ROM's commands, on flash in which only an erase can set bits. */
+/*
+ * Runs the boot ROM's commands. As in real flash, a write can only clear bits; an erase sets them.
+ */
 #include <string.h>
 
 #include "pack.h"
@@ -42,12 +44,12 @@ static void put_result(struct sim_pack *pack, uint32_t value, size_t size)
 		pack->state.registers[ROM_DATA + i] = (uint8_t)value;
 }
 
-/* Each command returns why it could not run, or NULL. */
+/* Each ROM command's function returns NULL on success, or else the reason for failure, such as: */
 #define NO_ROW "there is no such row"
 #define NO_KEY "its key is wrong"
 #define NO_MEMORY "the simulator is out of memory"
 
-static void program(struct sim_pack *pack, uint8_t *bytes, size_t size)
+static void program_bytes(struct sim_pack *pack, uint8_t *bytes, size_t size)
 {
 	const uint8_t *data = pack->state.registers + ROM_DATA;
 
@@ -81,7 +83,7 @@ static const char *program_code(struct sim_pack *pack, size_t offset, size_t siz
 
 	if (!row)
 		return NO_MEMORY;
-	program(pack, row + offset, size);
+	program_bytes(pack, row + offset, size);
 	pack->work.in_code = true;
 	pack->work.row = number;
 	return NULL;
@@ -144,7 +146,10 @@ static const char *sum_array(struct sim_pack *pack)
 	return NULL;
 }
 
-/* The count is at 04, so the data starts one register later than other results. */
+/*
+ * Runs ROM command 07, which reads data flash. Register 04 holds the byte count, so the data is
+ * returned from register 05 on; other commands return theirs from 04.
+ */
 static const char *read_array(struct sim_pack *pack)
 {
 	const size_t start = word_at(pack, ROM_ROW) - ARRAY_ADDRESS;
@@ -165,7 +170,7 @@ static const char *write_array_row(struct sim_pack *pack)
 	if (start >= SIM_ARRAY_SIZE)
 		return NO_ROW;
 	pack->state.array_programmed = true;
-	program(pack, pack->array + start, ARRAY_ROW_SIZE);
+	program_bytes(pack, pack->array + start, ARRAY_ROW_SIZE);
 	return NULL;
 }
 
@@ -201,7 +206,7 @@ static const char *write_eeprom(struct sim_pack *pack)
 		return "command 1F must come first";
 	pack->state.array_programmed = true;
 	pack->array[offset] = 0xff;
-	program(pack, pack->array + offset, 1);
+	program_bytes(pack, pack->array + offset, 1);
 	return NULL;
 }
 
@@ -268,7 +273,7 @@ void sim_rom_interrupt(struct sim_pack *pack)
 {
 	const struct sim_flash_work *work = &pack->work;
 
-	/* An interrupted sum command leaves 0 as its result. */
+	/* If no erase or write was running, it was a checksum command: set its result to 0. */
 	if (work->count == 0)
 		put_result(pack, 0, 4);
 	if (work->in_code)
@@ -283,7 +288,7 @@ void sim_rom_interrupt(struct sim_pack *pack)
 	pack->unsaved = true;
 }
 
-/* The checksum covers only the registers that this command uses. */
+/* True if the host wrote the right checksum. It covers only the registers that the command uses. */
 static bool checksum_is_right(const struct sim_pack *pack, const struct rom_command *command)
 {
 	const uint8_t *registers = pack->state.registers;
@@ -298,14 +303,14 @@ static bool checksum_is_right(const struct sim_pack *pack, const struct rom_comm
 	return sum == word_at(pack, ROM_CHECKSUM);
 }
 
-static void reject(struct sim_pack *pack, enum rom_status status, const char *cause)
+static void reject_command(struct sim_pack *pack, enum rom_status status, const char *cause)
 {
 	sim_breach(pack, "ROM command %02X was rejected: %s", pack->state.registers[ROM_COMMAND],
 		   cause);
 	pack->state.registers[ROM_STATUS] = (uint8_t)status;
 }
 
-static void run(struct sim_pack *pack, const struct rom_command *command)
+static void execute_command(struct sim_pack *pack, const struct rom_command *command)
 {
 	const bool changes_flash = command->traits & CHANGES_FLASH;
 	const int64_t wait = command->wait_ms * SIM_MS;
@@ -320,18 +325,21 @@ static void run(struct sim_pack *pack, const struct rom_command *command)
 		sim_check_pack_was_identified(pack);
 
 	if (cause) {
-		reject(pack, ROM_FAILED, cause);
+		reject_command(pack, ROM_FAILED, cause);
 		return;
 	}
-	sim_pack_wait(pack, command->name, wait,
-		      changes_flash && sim_fault_happens(pack->faults, FAULT_SLOW_ROM)
-			      ? wait + SLOW_ROM_EXTRA
-			      : 0);
+	sim_pack_start_busy_period(pack, command->name, wait,
+				   changes_flash && sim_fault_happens(pack->faults, FAULT_SLOW_ROM)
+					   ? wait + SLOW_ROM_EXTRA
+					   : 0);
 	if (changes_flash && sim_terminals(pack).microvolts < LOWEST_FLASH_UV)
 		sim_rom_interrupt(pack);
 }
 
-/* An unknown command has unknown inputs, so accept the sum of any number of its first registers. */
+/*
+ * True if the checksum could be right for a command whose inputs we do not know. It accepts the sum
+ * of registers 00 to N, for any N up to 04.
+ */
 static bool checksum_may_be_right(const struct sim_pack *pack)
 {
 	size_t sum = 0;
@@ -357,17 +365,18 @@ static void run_written_command(struct sim_pack *pack)
 		    !(commands[i].traits >> pack->part->traits.storage & 1))
 			continue;
 		if (checksum_is_right(pack, &commands[i]))
-			run(pack, &commands[i]);
+			execute_command(pack, &commands[i]);
 		else
-			reject(pack, ROM_BAD_CHECKSUM, "its checksum is wrong");
+			reject_command(pack, ROM_BAD_CHECKSUM, "its checksum is wrong");
 		return;
 	}
-	reject(pack, ROM_FAILED, code == FATAL_COMMAND ? "it kills the gauge" : "it is unknown");
+	reject_command(pack, ROM_FAILED,
+		       code == FATAL_COMMAND ? "it kills the gauge" : "it is unknown");
 	if (code == FATAL_COMMAND && checksum_may_be_right(pack))
 		sim_pack_change_mode(pack, SIM_DEAD);
 }
 
-static bool stays_within(struct sim_pack *pack, size_t reg, size_t count, size_t last)
+static bool check_transfer_in_range(struct sim_pack *pack, size_t reg, size_t count, size_t last)
 {
 	if (reg + count <= last + 1)
 		return true;
@@ -377,7 +386,7 @@ static bool stays_within(struct sim_pack *pack, size_t reg, size_t count, size_t
 
 enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
 {
-	if (!stays_within(pack, reg, count, ROM_STATUS))
+	if (!check_transfer_in_range(pack, reg, count, ROM_STATUS))
 		return SIM_REFUSED;
 	memcpy(data, pack->state.registers + reg, count);
 	return SIM_ACKNOWLEDGED;
@@ -385,7 +394,7 @@ enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, 
 
 enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data, size_t count)
 {
-	if (!stays_within(pack, reg, count, ROM_CHECKSUM + 1))
+	if (!check_transfer_in_range(pack, reg, count, ROM_CHECKSUM + 1))
 		return SIM_REFUSED;
 	pack->last_work_at = pack->state.now;
 	memcpy(pack->state.registers + reg, data, count);

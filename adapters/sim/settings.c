@@ -201,7 +201,10 @@ static const char *same_text_in_copy(const struct spec *from, const struct spec 
 	return text[0] == '\0' ? "" : to->storage + (text - from->storage);
 }
 
-/* Copies the spec, because later packs are made from it after the call to open has returned. */
+/*
+ * Makes a deep copy of the spec. The caller's spec is valid only while the adapter is being opened,
+ * but packs=N creates more packs from it later.
+ */
 static void copy_spec(const struct spec *from, struct spec *to)
 {
 	*to = *from;

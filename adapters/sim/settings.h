@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* What a sim: spec asks for. docs/simulator.md describes each setting. */
+/* The settings of a sim: adapter spec. docs/simulator.md describes each one. */
 #ifndef SIM_SETTINGS_H
 #define SIM_SETTINGS_H
 
@@ -14,19 +14,19 @@ enum sim_multi_byte {
 };
 
 enum sim_auth_order {
-	AUTH_REVERSED, /* challenge and response, as TI's sample code has them */
+	AUTH_REVERSED, /* challenge and response are byte-reversed, as in TI's sample code */
 	AUTH_STRAIGHT,
-	AUTH_KEY_REVERSED, /* the key as well */
+	AUTH_KEY_REVERSED, /* challenge, response and key are all byte-reversed */
 };
 
-/* The block registers that do not read back as they were written. */
+/* The setting hide=: which block registers do not read back what was written to them. */
 enum sim_hidden {
 	HIDDEN_NOTHING,
 	HIDDEN_SELECTION,
 	HIDDEN_STAGED,
 };
 
-/* What happens after the last pack of packs=N. */
+/* The setting then=: what happens after the last of the packs=N packs has been removed. */
 enum sim_ending {
 	ENDING_UNPLUG,
 	ENDING_SIGNAL,
@@ -40,7 +40,10 @@ enum sim_power {
 	POWER_UNCHANGED,
 };
 
-/* What some real gauges are reported to do, against their datasheets. A pack keeps its quirks. */
+/*
+ * Behaviours reported of some real gauges that contradict their datasheets. A simulated pack's
+ * quirks are saved in its file.
+ */
 enum sim_quirk {
 	QUIRK_KEY_LOCKOUT,
 	QUIRK_STALE_BLOCK,
@@ -58,10 +61,10 @@ enum sim_quirk {
 	QUIRK_KINDS,
 };
 
-/* The names in the order of enum sim_quirk, then "none" and NULL. */
+/* The quirk names in the order of enum sim_quirk, followed by "none" and NULL. */
 extern const char *const sim_quirk_names[];
 
-/* How a pack differs from its datasheet for one open. */
+/* Settings that make a pack deviate from its datasheet. They are not saved in the pack's file. */
 struct sim_variations {
 	uint32_t select_ms, commit_ms, qen_ms, noise;
 	enum sim_multi_byte multi_byte;
@@ -70,12 +73,12 @@ struct sim_variations {
 	bool lacks_rom_read;
 };
 
-/* What the fixture applies to the pack. */
+/* The voltage, current and temperature that the test fixture applies to the pack. */
 struct sim_applied {
 	int64_t microvolts, microamps, millicelsius;
 };
 
-/* Each is SIM_UNSET unless it is to differ from the table's. */
+/* Overrides for the gauge's identity. A member that is SIM_UNSET keeps the default value. */
 struct sim_identity {
 	uint32_t device_type, fw_version, hw_version;
 };
@@ -83,12 +86,12 @@ struct sim_identity {
 struct sim_settings {
 	struct spec spec;
 	struct sim_identity identity;
-	uint32_t seed; /* or SIM_UNSET */
+	uint32_t seed; /* SIM_UNSET if not given */
 	uint32_t latency_us, max_transfer, packs;
 	uint32_t reset_ms, gap_ms, idle_s;
-	uint32_t chem_id;  /* or SIM_UNSET */
-	uint32_t flip_bit; /* or SIM_UNSET */
-	uint32_t quirks;   /* bit n for enum sim_quirk n; SIM_UNSET leaves the pack's own */
+	uint32_t chem_id;  /* SIM_UNSET if not given */
+	uint32_t flip_bit; /* SIM_UNSET if not given */
+	uint32_t quirks;   /* bit n for quirk n; SIM_UNSET keeps the quirks in the pack's file */
 	bool sealed, fullsleep, real_clock, hdq;
 	enum sim_ending ending;
 	struct sim_variations variations;
@@ -105,7 +108,10 @@ struct sim_unit {
 	int64_t scale;
 };
 
-/* Reads a decimal number and its unit, in any locale. The list of units ends with { 0 }. */
+/*
+ * Parses a decimal number followed by one of the `units`, a list that ends with { 0 }. Sets *value
+ * to the number times that unit's scale. The decimal separator is '.' in every locale.
+ */
 bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value);
 
 #endif

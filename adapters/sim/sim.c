@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Makes the simulator an adapter: carries each transfer, counts its time and injects faults. */
+/*
+ * The sim: adapter. It passes each transfer to the simulated pack, accounts for its time, and
+ * injects faults.
+ */
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,7 +21,7 @@
 #define HDQ_READ_US 3710  /* a break, eight bits, the response time and eight more */
 #define LONGEST_TRANSFER 128
 #define LONGEST_STRETCH (144 * SIM_MS)
-#define LONGEST_LEAD (10 * SIM_MS) /* how far the slot's clock may run ahead of the real one */
+#define LONGEST_LEAD (10 * SIM_MS) /* how far simulated time may run ahead of real time */
 
 struct sim {
 	struct sim_slot slot;
@@ -60,9 +63,9 @@ static uint64_t bus_now(void *context)
 }
 
 /*
- * With clock=real, sleeps until the real clock has caught up with the slot's. Short waits are added
- * up and slept in one piece, because waking twice for each transfer costs a large gang more
- * processor time than all its work.
+ * With clock=real, sleeps until real time has caught up with simulated time. It does not sleep
+ * while simulated time is at most `allowed_lead` ahead. Sleeping for every short wait would cost a
+ * station with many slots more processor time than all its other work.
  */
 static void wait_for_real_clock(const struct sim *sim, int64_t allowed_lead)
 {
@@ -71,17 +74,20 @@ static void wait_for_real_clock(const struct sim *sim, int64_t allowed_lead)
 
 	const int64_t lead = sim->virtual_now - (int64_t)clock_now(NULL);
 
-	/* Slots behind a mux book its time by their own clocks, so none of them may run ahead. */
+	/*
+	 * With a mux, allow no lead at all: each slot reserves the shared bus using its own clock,
+	 * so the clocks must agree.
+	 */
 	if (lead > (sim->mux ? 0 : allowed_lead))
 		clock_sleep(NULL, (uint64_t)lead);
 }
 
-static void pass_time(struct sim *sim, int64_t until)
+static void advance_time(struct sim *sim, int64_t until)
 {
 	struct gauge_error error;
 
 	sim->virtual_now = until;
-	keep_first_error(sim, sim_slot_pass_time(&sim->slot, until, &error), &error);
+	keep_first_error(sim, sim_slot_advance_time(&sim->slot, until, &error), &error);
 }
 
 static void bus_sleep(void *context, uint64_t microseconds)
@@ -91,10 +97,10 @@ static void bus_sleep(void *context, uint64_t microseconds)
 
 	sim->virtual_now = until;
 	wait_for_real_clock(sim, LONGEST_LEAD);
-	pass_time(sim, until);
+	advance_time(sim, until);
 }
 
-static void save(struct sim *sim)
+static void save_pack(struct sim *sim)
 {
 	struct gauge_error error;
 
@@ -119,7 +125,7 @@ static int64_t wait_for_bus(struct sim *sim, const struct transfer *transfer)
 
 	const int64_t duration = MUX_SELECT_US + wire_time(sim, transfer, true);
 
-	return (int64_t)sim_mux_take_turn(sim->mux, now, (uint64_t)duration) + MUX_SELECT_US;
+	return (int64_t)sim_mux_reserve_bus(sim->mux, now, (uint64_t)duration) + MUX_SELECT_US;
 }
 
 static void run_station_faults(struct sim *sim)
@@ -128,7 +134,7 @@ static void run_station_faults(struct sim *sim)
 	struct gauge_error error;
 
 	if (fault_happens(sim, FAULT_SIGNAL) || killed) {
-		save(sim);
+		save_pack(sim);
 		kill(getpid(), killed ? SIGKILL : SIGINT);
 	}
 	if (fault_happens(sim, FAULT_UNPLUG))
@@ -140,7 +146,10 @@ static void run_station_faults(struct sim *sim)
 		sim->slot.cut_off = true;
 }
 
-/* A short read ends in FF, because a bus that nobody drives reads as ones. */
+/*
+ * Applies fault=short and fault=nonsense to the data of a read. A short read ends in FF bytes,
+ * because an undriven bus reads as ones.
+ */
 static void run_read_faults(struct sim *sim, uint8_t *data, size_t count)
 {
 	if (fault_happens(sim, FAULT_SHORT))
@@ -160,7 +169,8 @@ static void flip_bit(struct sim *sim, uint8_t *data, size_t count)
 	data[bit / 8 % count] ^= (uint8_t)(1U << bit % 8);
 }
 
-static enum sim_answer deliver(struct sim *sim, const struct transfer *transfer, bool flips)
+static enum sim_answer deliver_transfer(struct sim *sim, const struct transfer *transfer,
+					bool flips)
 {
 	struct sim_pack *pack = sim->slot.pack;
 	uint8_t received[LONGEST_TRANSFER];
@@ -186,7 +196,7 @@ static enum sim_answer deliver(struct sim *sim, const struct transfer *transfer,
 	return fault_happens(sim, FAULT_LOST_ACK) ? SIM_SILENT : answer;
 }
 
-/* Takes the transfer from its start to its end, on the pack's side of the wire. */
+/* Runs one transfer on the simulated pack: injects faults, advances time and returns the answer. */
 static enum sim_answer run_on_pack(struct sim *sim, const struct transfer *transfer, int64_t start)
 {
 	struct sim_pack *pack = sim->slot.pack;
@@ -210,11 +220,12 @@ static enum sim_answer run_on_pack(struct sim *sim, const struct transfer *trans
 
 	if (answers && slow)
 		stretch = LONGEST_STRETCH;
-	pass_time(sim, start + stretch + wire_time(sim, transfer, answers));
+	advance_time(sim, start + stretch + wire_time(sim, transfer, answers));
 	if (!connected)
 		return SIM_SILENT;
 
-	const enum sim_answer answer = answers ? deliver(sim, transfer, flips) : SIM_SILENT;
+	const enum sim_answer answer =
+		answers ? deliver_transfer(sim, transfer, flips) : SIM_SILENT;
 
 	pack->state.transfers++;
 	pack->bus_free_at = pack->state.now;
@@ -234,7 +245,7 @@ static enum gauge_io io_result(const struct sim *sim, const struct transfer *tra
 		*error = sim->loss;
 		return GAUGE_IO_LOST;
 	}
-	/* HDQ has no acknowledge. */
+	/* An HDQ write always appears to succeed, because HDQ has no acknowledge. */
 	if (answer == SIM_ACKNOWLEDGED || (hdq && transfer->written))
 		return GAUGE_IO_OK;
 	if (hdq)
@@ -262,7 +273,7 @@ static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transf
 
 	const int64_t start = wait_for_bus(sim, transfer);
 
-	pass_time(sim, start);
+	advance_time(sim, start);
 	if (fault_happens(sim, FAULT_SWAP) && !sim->lost)
 		keep_first_error(sim, sim_slot_begin_swap(&sim->slot, start, error), error);
 	if (!sim->lost)
@@ -271,7 +282,7 @@ static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transf
 	if (!sim->lost)
 		answer = run_on_pack(sim, transfer, start);
 	if (sim->slot.pack && sim->slot.pack->unsaved)
-		save(sim);
+		save_pack(sim);
 	wait_for_real_clock(sim, LONGEST_LEAD);
 	return io_result(sim, transfer, answer, error);
 }
@@ -298,7 +309,8 @@ static void bus_close(void *context)
 	free(sim);
 }
 
-static enum gauge_status set_up(struct sim *sim, const struct spec *spec, struct gauge_error *error)
+static enum gauge_status set_up_adapter(struct sim *sim, const struct spec *spec,
+					struct gauge_error *error)
 {
 	const char *mux = spec_value(spec, "mux");
 
@@ -319,7 +331,7 @@ static enum gauge_status open_sim(const struct spec *spec, struct gauge_bus *bus
 	if (!sim)
 		return FAIL_NO_MEMORY(error);
 
-	const enum gauge_status status = set_up(sim, spec, error);
+	const enum gauge_status status = set_up_adapter(sim, spec, error);
 	const struct sim_settings *settings = &sim->slot.settings;
 
 	if (status != GAUGE_OK) {

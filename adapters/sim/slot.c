@@ -42,14 +42,17 @@ static enum gauge_status load_or_make_pack(const struct sim_slot *slot, struct s
 	return GAUGE_OK;
 }
 
-static enum gauge_status follow_load_file(struct sim_slot *slot, struct gauge_error *error)
+static enum gauge_status apply_load_file(struct sim_slot *slot, struct gauge_error *error)
 {
 	const char *path = spec_value(&slot->settings.spec, "load");
 
-	return path ? sim_follow_load_file(path, slot->pack, error) : GAUGE_OK;
+	return path ? sim_apply_load_file(path, slot->pack, error) : GAUGE_OK;
 }
 
-/* Applies this open's settings, and lets the time since the last open pass for the pack. */
+/*
+ * Connects a pack to the slot: applies the current settings to it, and advances its clock by
+ * idle_s, the simulated time since it was last used.
+ */
 static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct gauge_error *error)
 {
 	const struct spec *spec = &slot->settings.spec;
@@ -64,8 +67,8 @@ static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct
 		sim_pack_set_quirks(pack, slot->settings.quirks);
 	TRY(sim_applied_from_spec(spec, pack, error));
 	TRY(sim_cell_from_spec(spec, pack, error));
-	TRY(follow_load_file(slot, error));
-	sim_pack_pass_time(pack, pack->state.now + slot->settings.idle_s * SIM_SECOND);
+	TRY(apply_load_file(slot, error));
+	sim_pack_advance_time(pack, pack->state.now + slot->settings.idle_s * SIM_SECOND);
 	slot->clock_offset = pack->state.now - now;
 	slot->touched = slot->cut_off = false;
 	return slot->store.is_new ? sim_slot_save(slot, error) : GAUGE_OK;
@@ -112,12 +115,13 @@ void sim_slot_close(struct sim_slot *slot)
 {
 	struct gauge_error ignored;
 
-	/* A failure is ignored, because only the clock and the count of transfers are unsaved. */
+	/* Ignore a failure to save: only the pack's clock and transfer count would be lost. */
 	sim_slot_save(slot, &ignored);
 	remove_pack(slot);
 }
 
-enum gauge_status sim_slot_pass_time(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+enum gauge_status sim_slot_advance_time(struct sim_slot *slot, int64_t now,
+					struct gauge_error *error)
 {
 	struct sim_pack *pack = slot->pack;
 
@@ -125,12 +129,15 @@ enum gauge_status sim_slot_pass_time(struct sim_slot *slot, int64_t now, struct 
 		return GAUGE_OK;
 	now += slot->clock_offset;
 	if (now / SIM_SECOND > pack->sample.number)
-		TRY(follow_load_file(slot, error));
-	sim_pack_pass_time(pack, now);
+		TRY(apply_load_file(slot, error));
+	sim_pack_advance_time(pack, now);
 	return GAUGE_OK;
 }
 
-/* The operator takes a pack when work on it has stopped. Polling for it is not work. */
+/*
+ * True if the simulated operator should remove the pack, because the host has not worked on it for
+ * a while. Presence polls and status reads do not count as work.
+ */
 static bool pack_is_finished(struct sim_slot *slot)
 {
 	struct sim_pack *pack = slot->pack;

@@ -1,36 +1,43 @@
 // SPDX-License-Identifier: MIT
-/* A slot: the pack that is in it, its file, and the simulated operator who changes packs. */
+/* A simulated fixture slot: its pack, the pack's file, and the operator who changes packs. */
 #ifndef SIM_SLOT_H
 #define SIM_SLOT_H
 
 #include "store.h"
 
-/* Times are on the bus's clock. */
+/* One slot of a simulated fixture. Its times are on the bus's clock, not the pack's. */
 struct sim_slot {
 	struct sim_settings settings;
 	char first_path[PATH_MAX];
 	struct sim_store store;
 	struct sim_pack *pack; /* NULL while the slot is empty */
-	int64_t clock_offset;  /* the pack's clock less the bus's */
+	int64_t clock_offset;  /* the pack's clock minus the bus's clock */
 	uint32_t packs_seen;
 	int64_t emptied_at;
-	uint32_t swaps; /* by fault=swap, which alternates between two files */
-	bool touched;   /* the pack has been addressed */
-	bool cut_off;   /* the pack's contacts are open */
-	bool finished;  /* the last pack has left */
+	uint32_t swaps; /* how often fault=swap has happened; odd selects the swap= file */
+	bool touched;   /* the host has addressed this pack at least once */
+	bool cut_off;   /* the pack has lost electrical contact */
+	bool finished;  /* the last of the packs=N packs has been removed */
 };
 
-/* The caller closes the slot also after a failure. */
+/* Reads the slot's settings from the spec. The caller must close the slot even if this fails. */
 enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
 				struct gauge_error *error);
 enum gauge_status sim_slot_insert(struct sim_slot *slot, int64_t now, struct gauge_error *error);
 void sim_slot_close(struct sim_slot *slot);
 
-/* Each brings the slot up to this time. After a failure the slot cannot be used. */
-enum gauge_status sim_slot_pass_time(struct sim_slot *slot, int64_t now, struct gauge_error *error);
+/*
+ * sim_slot_advance_time() advances the pack's clock to `now`. sim_slot_change_pack_if_due() removes
+ * or inserts a pack if it is time to. If either fails, the slot can no longer be used.
+ */
+enum gauge_status sim_slot_advance_time(struct sim_slot *slot, int64_t now,
+					struct gauge_error *error);
 enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now,
 					      struct gauge_error *error);
-/* Removes the pack for fault=swap. The function above inserts the other one after the gap. */
+/*
+ * Removes the pack, for fault=swap. sim_slot_change_pack_if_due() inserts the other pack once
+ * gap_ms has passed.
+ */
 enum gauge_status sim_slot_begin_swap(struct sim_slot *slot, int64_t now,
 				      struct gauge_error *error);
 enum gauge_status sim_slot_save(struct sim_slot *slot, struct gauge_error *error);

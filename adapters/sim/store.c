@@ -13,7 +13,7 @@
 
 #include "format.h"
 
-/* A signal can end a write between two pages of the file, but not within one. */
+/* The size of a memory page. A fatal signal can cut a write short only at a page boundary. */
 #define PAGE 4096
 
 static enum gauge_status fail_on_file(const char *verb, const char *path, struct gauge_error *error)
@@ -22,8 +22,8 @@ static enum gauge_status fail_on_file(const char *verb, const char *path, struct
 		    strerror(errno));
 }
 
-static enum gauge_status lock(struct sim_store *store, const char *path, struct stat *info,
-			      struct gauge_error *error)
+static enum gauge_status open_and_lock_file(struct sim_store *store, const char *path,
+					    struct stat *info, struct gauge_error *error)
 {
 	struct stat named;
 
@@ -52,7 +52,7 @@ enum gauge_status sim_store_open(struct sim_store *store, const char *path,
 	struct stat info;
 
 	*store = (struct sim_store){ .fd = -1 };
-	TRY(lock(store, path, &info, error));
+	TRY(open_and_lock_file(store, path, &info, error));
 	if (!realpath(path, store->path))
 		return fail_on_file("find", path, error);
 	store->is_new = info.st_size == 0;
@@ -72,8 +72,11 @@ static bool write_at(int fd, const struct buffer *text, size_t offset)
 	return true;
 }
 
-/* Locks the new file before renaming it, so that no other process can take the pack between. */
-static bool replace(struct sim_store *store, const struct buffer *text)
+/*
+ * Replaces the pack's file with a new one. The new file is locked before it is renamed into place,
+ * so that no other process can lock the pack in between.
+ */
+static bool replace_file(struct sim_store *store, const struct buffer *text)
 {
 	char temporary[PATH_MAX + sizeof(".new-sim")];
 
@@ -98,7 +101,10 @@ static bool replace(struct sim_store *store, const struct buffer *text)
 	return done;
 }
 
-/* Writes a file of one page in place, because that is atomic and a rename can be slow. */
+/*
+ * Writes the whole file. If it fits in one page and does not shrink, it is overwritten in place,
+ * which is atomic and faster than a rename. Otherwise the file is replaced.
+ */
 static bool write_whole(struct sim_store *store, const struct buffer *text)
 {
 	struct stat info;
@@ -106,12 +112,15 @@ static bool write_whole(struct sim_store *store, const struct buffer *text)
 	if (fstat(store->fd, &info) != 0)
 		return false;
 	if (text->size > PAGE || (size_t)info.st_size > text->size)
-		return replace(store, text);
+		return replace_file(store, text);
 	return ((info.st_mode & 0777) == 0600 || fchmod(store->fd, 0600) == 0) &&
 	       write_at(store->fd, text, 0);
 }
 
-/* Beyond the first page only hex digits change, so a write that is cut short leaves valid JSON. */
+/*
+ * Overwrites the head of the file and the changed instruction rows in place. After the first page
+ * only hex digits change, so even an interrupted write leaves valid JSON.
+ */
 static bool write_changes(const struct sim_store *store, const struct buffer *head,
 			  const struct buffer *rows, size_t first_row)
 {

@@ -1,24 +1,27 @@
 // SPDX-License-Identifier: MIT
-/* A locked pack file that is valid JSON whenever the process dies. */
+/* Locks and saves a simulated pack's file, which stays valid JSON even if the process dies. */
 #ifndef SIM_STORE_H
 #define SIM_STORE_H
 
 #include "pack.h"
 
 struct sim_store {
-	char path[PATH_MAX]; /* absolute, without links */
+	char path[PATH_MAX]; /* absolute, with symbolic links resolved */
 	int fd;
 	bool is_new;                 /* the file is empty */
-	bool was_created;            /* by this open */
-	size_t head_size, row_count; /* as last saved; 0 before that */
+	bool was_created;            /* sim_store_open() created the file */
+	size_t head_size, row_count; /* their values at the last save; 0 before the first */
 };
 
-/* Makes the file, empty, if there is none. The caller closes the store also after a failure. */
+/*
+ * Opens and locks the pack's file, creating an empty one if it does not exist. The caller must
+ * close the store even if this fails.
+ */
 enum gauge_status sim_store_open(struct sim_store *store, const char *path,
 				 struct gauge_error *error);
 enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
 				 struct gauge_error *error);
-/* Removes a file that this open made, if nothing was saved to it. */
+/* Closes the file. If sim_store_open() created it and nothing was saved, it is also deleted. */
 void sim_store_close(struct sim_store *store);
 
 #endif

@@ -10,15 +10,18 @@
 #define ROM_ADDRESS 0x16
 #define LONGEST_LINE 256
 
-struct reader {
+struct stream_reader {
 	struct sim_code *code;
 	uint8_t registers[256 + LONGEST_LINE];
 	bool has_first_row, has_rest, has_sum;
 	uint32_t sum;
 };
 
-/* Command 02 programs a row, and 01 one word. */
-static bool run_command(struct reader *reader)
+/*
+ * Applies ROM command 02 (write a row) or 01 (write a word) to the instruction flash, and ignores
+ * all others. Returns false if the address is out of range or memory runs out.
+ */
+static bool run_command(struct stream_reader *reader)
 {
 	const uint8_t *registers = reader->registers;
 	const size_t number = registers[1] + registers[2] * 0x100U;
@@ -40,7 +43,7 @@ static bool run_command(struct reader *reader)
 	return true;
 }
 
-static bool read_line(struct reader *reader, const char *line)
+static bool read_line(struct stream_reader *reader, const char *line)
 {
 	uint8_t bytes[LONGEST_LINE];
 	size_t size;
@@ -67,7 +70,7 @@ static bool read_line(struct reader *reader, const char *line)
 static enum gauge_status read_lines(struct sim_code *code, const char *path, char *text,
 				    struct gauge_error *error)
 {
-	struct reader reader = { .code = code };
+	struct stream_reader reader = { .code = code };
 
 	for (size_t line = 1; text; line++)
 		if (!read_line(&reader, strsep(&text, "\n")))

@@ -36,7 +36,7 @@ static void liar_sleep(void *context, uint64_t microseconds)
 	struct liar *liar = context;
 
 	REQUIRE(microseconds < TIME_LIMIT && liar->pack->state.now < TIME_LIMIT);
-	sim_pack_pass_time(liar->pack, liar->pack->state.now + (int64_t)microseconds);
+	sim_pack_advance_time(liar->pack, liar->pack->state.now + (int64_t)microseconds);
 }
 
 static enum lie next_lie(struct liar *liar)
@@ -155,5 +155,5 @@ void liar_init(struct liar *liar, struct sim_pack *pack, struct input script)
 					.now = liar_now,
 					.sleep = liar_sleep };
 	pack->faults = &liar->no_faults;
-	sim_pack_pass_time(pack, SIM_SECOND);
+	sim_pack_advance_time(pack, SIM_SECOND);
 }

@@ -132,7 +132,7 @@ static void talk_to(struct sim_pack *pack)
 	for (size_t i = 0; i < 2 * COUNT(registers); i++) {
 		const uint8_t reg = registers[i / 2];
 
-		sim_pack_pass_time(pack, pack->state.now + SIM_SECOND);
+		sim_pack_advance_time(pack, pack->state.now + SIM_SECOND);
 		if (sim_pack_answers(pack, false, i % 2 ? 0x55 : 0x0b, reg, &stretch) &&
 		    sim_pack_read(pack, reg, word, sizeof(word)) == SIM_ACKNOWLEDGED)
 			sim_pack_write(pack, reg, word, sizeof(word));

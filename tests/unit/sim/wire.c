@@ -37,10 +37,10 @@ static void slots_on_one_mux_take_turns(void **state)
 	assert_ok(sim_mux_open("shared", &first, &error), &error);
 	assert_ok(sim_mux_open("shared", &second, &error), &error);
 	assert_ok(sim_mux_open("other", &other, &error), &error);
-	assert_int_equal(sim_mux_take_turn(first, 1000, 500), 1000);
-	assert_int_equal(sim_mux_take_turn(second, 1100, 500), 1500);
-	assert_int_equal(sim_mux_take_turn(other, 1100, 500), 1100);
-	assert_int_equal(sim_mux_take_turn(first, 9000, 500), 9000);
+	assert_int_equal(sim_mux_reserve_bus(first, 1000, 500), 1000);
+	assert_int_equal(sim_mux_reserve_bus(second, 1100, 500), 1500);
+	assert_int_equal(sim_mux_reserve_bus(other, 1100, 500), 1100);
+	assert_int_equal(sim_mux_reserve_bus(first, 9000, 500), 9000);
 	sim_mux_close(first);
 	sim_mux_close(second);
 	sim_mux_close(other);
