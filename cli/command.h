@@ -86,6 +86,9 @@ const struct command *command_at(size_t index);
 /* The option's value: "" for a switch, and NULL if the option was not given. */
 const char *option_value(const struct invocation *invocation, enum option_id id);
 
+/* Whether the option is on the command line, or the environment variable stands in for it. */
+bool is_given(const struct invocation *invocation, enum option_id id, const char *variable);
+
 /* fail() and the FAIL_ macros fill in the error, and return the status. */
 enum gauge_status fail(struct gauge_error *error, enum gauge_status status, const char *code,
 		       const char *format, ...) PRINTF_LIKE(4);

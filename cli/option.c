@@ -2,6 +2,8 @@
 /* The table of options, which the parser, the help and shell completion share. */
 #include "option.h"
 
+#include <stdlib.h>
+
 #include "command.h"
 
 const struct option_info option_table[OPTION_END] = {
@@ -11,7 +13,8 @@ const struct option_info option_table[OPTION_END] = {
 			     false },
 	[OPTION_PART] = { "part", 'p', "NAME", "expect this part", false },
 	[OPTION_MAP] = { "map", 0, "FILE", "load a part table", true },
-	[OPTION_KEYS] = { "keys", 'k', "FILE", "the key file, or $GAUGE_KEYS", false },
+	[OPTION_KEYS] = { "keys", 'k', "FILE",
+			  "the key file, or $GAUGE_KEYS; repeat it for older ones", true },
 	[OPTION_SERIAL] = { "serial", 0, "SERIAL",
 			    "the pack's serial; for provision, - reads it from stdin", false },
 	[OPTION_JSON] = { "json", 0, NULL, "print one line of JSON per pack", false },
@@ -51,6 +54,8 @@ const struct option_info option_table[OPTION_END] = {
 			    false },
 	[OPTION_LEDGER] = { "ledger", 0, "DB",
 			    "an SQLite file or postgresql:// URL, or $GAUGE_LEDGER", false },
+	[OPTION_REWORK] = { "rework", 0, NULL, "redo a pack that has passed, under the same serial",
+			    false },
 	[OPTION_LOOP] = { "loop", 0, NULL, "take one pack after another until interrupted", false },
 	[OPTION_COUNT] = { "count", 0, "N", "stop repeating after N results per slot", false },
 	[OPTION_OPERATOR] = { "operator", 0, "NAME", "for the ledger; by default the login name",
@@ -85,4 +90,11 @@ const char *option_value(const struct invocation *invocation, enum option_id id)
 		if (given->uses[i].id == id)
 			return given->uses[i].value;
 	return NULL;
+}
+
+bool is_given(const struct invocation *invocation, enum option_id id, const char *variable)
+{
+	const char *value = getenv(variable);
+
+	return option_value(invocation, id) || (value && *value);
 }

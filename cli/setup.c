@@ -34,6 +34,7 @@ static uint32_t library_flags(const struct invocation *invocation)
 		{ OPTION_DRY_RUN, GAUGE_DRY_RUN },
 		{ OPTION_SLOW, GAUGE_SLOW },
 		{ OPTION_REWRITE, GAUGE_REWRITE },
+		{ OPTION_REWORK, GAUGE_REWORK },
 		{ OPTION_WITH_KEYS, GAUGE_WITH_KEYS },
 		{ OPTION_TRACE, wants_waveform(invocation) ? GAUGE_WAVEFORM : GAUGE_TRACE },
 	};
@@ -143,7 +144,7 @@ static void warn_of_unused_options(struct invocation *invocation)
 enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_error *error)
 {
 	const char *part = option_value(invocation, OPTION_PART);
-	const char *keys = option_value(invocation, OPTION_KEYS);
+	const char *usual_keys = from_environment("GAUGE_KEYS");
 
 	warn_of_unused_options(invocation);
 	TRY(gauge_options_new(&invocation->options, error));
@@ -155,8 +156,13 @@ enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_e
 		TRY(count_and_check_slots(invocation, error));
 	if (part)
 		TRY(gauge_options_set_part(invocation->options, part, error));
+	for (size_t i = 0; i < invocation->given.count; i++)
+		if (invocation->given.uses[i].id == OPTION_KEYS)
+			TRY(gauge_options_add_keys(invocation->options,
+						   invocation->given.uses[i].value, error));
 	/* A command that makes a key file must work while $GAUGE_KEYS already names it. */
-	if (!keys && !invocation->command->makes_key_file)
-		keys = from_environment("GAUGE_KEYS");
-	return keys ? gauge_options_load_keys(invocation->options, keys, error) : GAUGE_OK;
+	if (usual_keys && !option_value(invocation, OPTION_KEYS) &&
+	    !invocation->command->makes_key_file)
+		return gauge_options_add_keys(invocation->options, usual_keys, error);
+	return GAUGE_OK;
 }

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "commands.h"
+#include "console.h"
 #include "print.h"
 
 static enum gauge_status run_seal(struct command_run *run)
@@ -55,9 +56,40 @@ static enum gauge_status run_new(struct command_run *run)
 			      run->report, &run->error);
 }
 
+/* Keys can be set with no ledger at hand, so only one that --ledger names must open. */
+static enum gauge_status open_any_ledger(struct invocation *invocation, struct gauge_error *error)
+{
+	const char *location = option_value(invocation, OPTION_LEDGER);
+	struct gauge_ledger *ledger;
+	char text[sizeof(error->message) + 64];
+
+	const enum gauge_status status = gauge_ledger_open(location, &ledger, error);
+
+	invocation->command_data = ledger;
+	if (status == GAUGE_OK || location)
+		return status;
+	if (is_given(invocation, OPTION_LEDGER, "GAUGE_LEDGER")) {
+		snprintf(text, sizeof(text), "the change will not be recorded: %s", error->message);
+		console_message("warning: ", text);
+		cJSON_AddItemToArray(invocation->warnings, cJSON_CreateString(text));
+	}
+	return GAUGE_OK;
+}
+
+static void close_ledger(void *ledger)
+{
+	gauge_ledger_close(ledger);
+}
+
 static enum gauge_status run_set(struct command_run *run)
 {
-	return gauge_set_keys(run->pack, run->invocation->arguments[0], run->report, &run->error);
+	const struct invocation *invocation = run->invocation;
+	const char *station = option_value(invocation, OPTION_STATION_NAME);
+
+	return gauge_change_keys(run->pack, invocation->arguments[0], invocation->command_data,
+				 station ? station : gauge_gang_station(invocation->gang),
+				 option_value(invocation, OPTION_OPERATOR), run->report,
+				 &run->error);
 }
 
 static enum gauge_status run_derive(struct command_run *run)
@@ -96,6 +128,8 @@ static void print_set(const struct invocation *invocation, const cJSON *result)
 						: result_advice(result));
 	print_field(result, "keys_proved");
 	print_field(result, "access");
+	if (result_is(result, "pass") && *text_of(result, "attempt"))
+		puts("The ledger has recorded the change.");
 }
 
 static void print_auth(const struct invocation *invocation, const cJSON *result)
@@ -137,7 +171,11 @@ const struct command key_commands[] = {
 	  .max_arguments = 1,
 	  .summary = "Install a file's keys, prove them, and leave the pack sealed",
 	  .example = "-a sim:keyed-pack.sim keys set line.keys --serial PK000001",
+	  .options = OPTION_BIT(OPTION_LEDGER) | OPTION_BIT(OPTION_OPERATOR) |
+		     OPTION_BIT(OPTION_STATION_NAME),
 	  .target = TARGET_ONE_PACK,
+	  .prepare = open_any_ledger,
+	  .release = close_ledger,
 	  .run = run_set,
 	  .print = print_set },
 	{ .name = "keys derive",

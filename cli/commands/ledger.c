@@ -210,7 +210,7 @@ static void print_event(const cJSON *record)
 	fputs("  ", stdout);
 	printf("%*s", 12 - print_text(stdout, kind), "");
 	print_text(stdout, *verdict ? verdict : text_of(record, "outcome"));
-	if (cJSON_IsTrue(cJSON_GetObjectItem(record, "new_board")))
+	if (number_of(record, "new_board") > 0)
 		fputs(" on a new board", stdout);
 	print_detail(", at ", text_of(record, "station"));
 	print_detail(" by ", text_of(record, "operator"));

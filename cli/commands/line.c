@@ -36,7 +36,15 @@ static enum gauge_status open_line(struct invocation *invocation, struct gauge_e
 	if (invocation->argument_count)
 		TRY(gauge_recipe_load(invocation->options, invocation->arguments[0], &line->recipe,
 				      error));
-	TRY(gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &line->ledger, error));
+
+	const enum gauge_status opened =
+		gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &line->ledger, error);
+
+	/* A desk that has key files, and names no ledger, can inspect without one. */
+	if (opened != GAUGE_OK &&
+	    (line->recipe || !is_given(invocation, OPTION_KEYS, "GAUGE_KEYS") ||
+	     is_given(invocation, OPTION_LEDGER, "GAUGE_LEDGER")))
+		return opened;
 	return line->scans ? scanner_open(invocation, error) : GAUGE_OK;
 }
 
@@ -131,6 +139,8 @@ static void print_provision(const struct invocation *invocation, const cJSON *re
 	}
 	if (passed && cJSON_IsTrue(cJSON_GetObjectItem(result, "already_passed")))
 		note = "this pack has passed before";
+	if (passed && cJSON_IsTrue(cJSON_GetObjectItem(result, "rework")))
+		note = "reworked";
 	if (loops && invocation->slot_count == 1)
 		banner_print_large(passed);
 	if (*serial)
@@ -160,9 +170,9 @@ const struct command line_commands[] = {
 	  .summary = "Take a pack through a recipe, and record it",
 	  .example =
 		  "-a sim:new-pack.sim provision golden/bq27542-G1.recipe.json --allow=demo-keys",
-	  .options = OPTION_BIT(OPTION_LEDGER) | OPTION_BIT(OPTION_LOOP) |
-		     OPTION_BIT(OPTION_COUNT) | OPTION_BIT(OPTION_OPERATOR) |
-		     OPTION_BIT(OPTION_STATION_NAME),
+	  .options = OPTION_BIT(OPTION_LEDGER) | OPTION_BIT(OPTION_REWORK) |
+		     OPTION_BIT(OPTION_LOOP) | OPTION_BIT(OPTION_COUNT) |
+		     OPTION_BIT(OPTION_OPERATOR) | OPTION_BIT(OPTION_STATION_NAME),
 	  .target = TARGET_GANG,
 	  .prepare = open_line,
 	  .release = close_line,

@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/report.h"
 #include "base/suggest.h"
@@ -33,12 +34,18 @@ enum gauge_status gauge_options_new(struct gauge_options **options, struct gauge
 	return status;
 }
 
+static void close_key_files(struct gauge_options *options)
+{
+	while (options->key_file_count > 0)
+		key_file_close(&options->key_files[--options->key_file_count]);
+}
+
 void gauge_options_free(struct gauge_options *options)
 {
 	if (!options)
 		return;
 	catalog_free(&options->catalog);
-	key_file_close(&options->keys);
+	close_key_files(options);
 	OPENSSL_cleanse(options, sizeof(*options));
 	free(options);
 }
@@ -46,7 +53,7 @@ void gauge_options_free(struct gauge_options *options)
 enum gauge_status gauge_options_set_flags(struct gauge_options *options, uint32_t flags,
 					  struct gauge_error *error)
 {
-	if (flags >= (uint32_t)GAUGE_WAVEFORM << 1)
+	if (flags >= (uint32_t)GAUGE_REWORK << 1)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown flags in 0x%x", flags);
 	options->flags = flags;
 	return GAUGE_OK;
@@ -80,15 +87,37 @@ void gauge_options_set_firmware(struct gauge_options *options, uint16_t firmware
 	options->firmware = firmware;
 }
 
+enum gauge_status gauge_options_add_keys(struct gauge_options *options, const char *path,
+					 struct gauge_error *error)
+{
+	if (options->key_file_count == MAX_KEY_FILES)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "%s is one key file too many; give at most %d", path, MAX_KEY_FILES);
+	TRY(key_file_load(path, &options->key_files[options->key_file_count], error));
+	options->key_file_count++;
+	return GAUGE_OK;
+}
+
 enum gauge_status gauge_options_load_keys(struct gauge_options *options, const char *path,
 					  struct gauge_error *error)
 {
-	key_file_close(&options->keys);
+	close_key_files(options);
+	return gauge_options_add_keys(options, path, error);
+}
 
-	const enum gauge_status status = key_file_load(path, &options->keys, error);
+void options_prefer_keys(struct gauge_options *options, const char *id)
+{
+	struct key_file *files = options->key_files, found;
+	size_t moved = 0;
 
-	options->has_keys = status == GAUGE_OK;
-	return status;
+	for (size_t i = 0; i < options->key_file_count; i++) {
+		if (strcmp(files[i].id, id) != 0)
+			continue;
+		found = files[i];
+		memmove(&files[moved + 1], &files[moved], (i - moved) * sizeof(*files));
+		files[moved++] = found;
+	}
+	OPENSSL_cleanse(&found, sizeof(found));
 }
 
 enum gauge_status gauge_options_set_serial(struct gauge_options *options, const char *serial,

@@ -25,6 +25,8 @@ enum allowance {
 	ALLOW_REUSE_SERIAL = 1 << 12,
 };
 
+#define MAX_KEY_FILES 8
+
 /*
  * The caller's settings for an operation. Code that needs different settings, such as a recipe's
  * keys, makes a shallow copy. Such a copy must be wiped after use, but never freed.
@@ -36,14 +38,17 @@ struct gauge_options {
 	uint16_t firmware; /* the firmware version that a .dfi file is meant for */
 	uint32_t flags;    /* bits of enum gauge_flag */
 	uint32_t allowed;  /* bits of enum allowance */
-	bool has_keys;
-	struct key_file keys;
+	struct key_file key_files[MAX_KEY_FILES]; /* in the order in which they are tried */
+	size_t key_file_count;
 	char serial[SERIAL_SIZE];
 	void (*observe)(void *user, const struct gauge_event *event);
 	void *observer;
 	bool (*stop)(void *user);
 	void *stopper;
 };
+
+/* Moves the key files that have this id to the front. */
+void options_prefer_keys(struct gauge_options *options, const char *id);
 
 void options_notify(const struct gauge_options *options, const struct gauge_event *event);
 /*

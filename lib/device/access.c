@@ -18,7 +18,7 @@
 
 /* The keys to try, in order. */
 struct key_list {
-	struct keys keys[7];
+	struct keys keys[5 + 2 * MAX_KEY_FILES];
 	size_t count;
 };
 
@@ -127,8 +127,8 @@ static enum gauge_status list_keys(const struct session *session, struct key_lis
 		list->keys[list->count++] = session->keys;
 		list->keys[list->count++] = session->former_keys;
 	}
-	if (session->options->has_keys)
-		TRY(add_file(session, &session->options->keys, list));
+	for (size_t i = 0; i < session->options->key_file_count; i++)
+		TRY(add_file(session, &session->options->key_files[i], list));
 	if (session->new_keys && *session->serial)
 		TRY(add_file(session, session->new_keys, list));
 	list->keys[list->count++] = session->traits->factory_keys;
@@ -161,9 +161,10 @@ static enum gauge_status refuse_locked(const struct session *session)
 	error_set(session->error, "locked", "%s: tried %s",
 		  session->access == GAUGE_SEALED ? "the pack is sealed, and no key opens it"
 						  : "no key gives full access to the pack",
-		  options->has_keys ? "the key given and the factory's"
-				    : "the factory's; give its key file with --keys");
-	if (options->has_keys && key_file_derives(&options->keys) && !*access_serial(session))
+		  options->key_file_count ? "the keys given and the factory's"
+					  : "the factory's; give its key file with --keys");
+	if (options->key_file_count && key_file_derives(&options->key_files[0]) &&
+	    !*access_serial(session))
 		error_append(session->error,
 			     "; it shows no serial to derive keys from: give one with --serial");
 	return GAUGE_LOCKED;

@@ -211,9 +211,9 @@ static bool describe_end(cJSON *row, const struct ledger_attempt *attempt,
 	/* A version 1 ledger has no other place for the info. */
 	if (attempt->info[0])
 		json_set_text(record, "info", attempt->info);
-	if (result->keys_untouched && attempt->kind != LEDGER_PROVISION &&
+	if (result->pack_untouched && attempt->kind != LEDGER_PROVISION &&
 	    result->outcome != LEDGER_PASS)
-		json_set_bool(record, "keys_untouched", true);
+		json_set_bool(record, "pack_untouched", true);
 	if (pair_count > 0)
 		json_set_hex(row, "pairs", (const uint8_t *)result->pairs,
 			     pair_count * sizeof(*result->pairs));

@@ -21,51 +21,42 @@ static void add_key_id(cJSON *key_ids, const cJSON *record)
 	json_append(key_ids, cJSON_CreateString(id));
 }
 
-/* A key change may record subclasses too, because a stored checksum can cover the keys. */
-static void apply_key_change(cJSON *record, const cJSON *change)
-{
-	const cJSON *contents = row_member(change, "contents"), *subclass;
-
-	json_set_text(record, "key_id", row_text(change, "key_id"));
-	cJSON_ArrayForEach (subclass, contents)
-		if (subclass->string)
-			json_set(json_object(record, "contents"), subclass->string,
-				 cJSON_Duplicate(subclass, true));
-}
-
-/* Brings the entry from the first pass up to date. Fills key_ids, which starts empty. */
-static void apply_changes(struct history *history, const cJSON *changes, cJSON *key_ids)
+/* Brings the entry from the first pass up to date. Fills the two arrays, which start empty. */
+static void apply_changes(struct history *history, const cJSON *changes, cJSON *key_ids,
+			  cJSON *former_key_ids)
 {
 	struct ledger_entry *entry = &history->entry;
 	const cJSON *change;
 
 	add_key_id(key_ids, entry->record);
 	cJSON_ArrayForEach (change, changes) {
-		if (row_is(change, "outcome", "already-passed"))
+		const uint32_t board = (uint32_t)row_number(change, "new_board");
+
+		if (cJSON_IsTrue(row_member(change, "pack_untouched")))
 			continue;
+		if (board > entry->highest_board)
+			entry->highest_board = board;
 		if (row_is(change, "outcome", "reworked")) {
 			cJSON_Delete(entry->record);
 			entry->record = cJSON_Duplicate(change, true);
 			entry->rework_unfinished = false;
-			if (row_member(change, "new_board"))
-				entry->boards_replaced++;
+			if (board > 0)
+				entry->board = board;
 		} else if (row_is(change, "outcome", "key-changed")) {
-			apply_key_change(entry->record, change);
+			json_set_text(entry->record, "key_id", row_text(change, "key_id"));
 			entry->keys_changed = true;
 		} else {
 			/* Unfinished or failed: the pack may hold the old keys or the new. */
 			if (row_is(change, "kind", "rework"))
 				entry->rework_unfinished = true;
-			if (!cJSON_IsTrue(row_member(change, "keys_untouched"))) {
-				entry->pairs_in_doubt = true;
-				add_key_id(key_ids, change);
-			}
+			entry->pairs_in_doubt = true;
+			add_key_id(key_ids, change);
 			continue;
 		}
 		entry->pairs_in_doubt = false;
 		text_copy(history->pairs_attempt, LEDGER_ID_SIZE, row_text(change, "attempt"));
 		while (key_ids->child)
-			cJSON_DeleteItemFromArray(key_ids, 0);
+			json_append(former_key_ids, cJSON_DetachItemFromArray(key_ids, 0));
 		add_key_id(key_ids, change);
 	}
 }
@@ -79,6 +70,7 @@ static enum gauge_status count_pairs(struct db *db, struct history *history,
 		      DB_VALUES(history->pairs_attempt), &stored, error));
 	TRY(db_number(db, "SELECT max(number) FROM gauge_pairs_used WHERE attempt = $1",
 		      DB_VALUES(history->pairs_attempt), &history->pairs_used, error));
+	history->entry.pairs_stored = (size_t)stored;
 	if (history->pairs_used < stored)
 		history->entry.pairs_left = (size_t)(stored - history->pairs_used);
 	return GAUGE_OK;
@@ -110,11 +102,11 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 	else
 		TRY(records_of_serial(db, serial, &others, error));
 
-	cJSON *key_ids = cJSON_CreateArray();
+	cJSON *key_ids = cJSON_CreateArray(), *former_key_ids = cJSON_CreateArray();
 
 	if (key_ids && passed) {
 		text_copy(history->pairs_attempt, LEDGER_ID_SIZE, first);
-		apply_changes(history, others, key_ids);
+		apply_changes(history, others, key_ids, former_key_ids);
 	} else if (key_ids) {
 		/* Before a pass, any attempt on the serial may have left its keys. */
 		cJSON_ArrayForEach (record, others)
@@ -123,7 +115,8 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 	}
 	cJSON_Delete(others);
 	entry->key_ids = json_set(entry->record, "key_ids", key_ids);
-	if (!entry->key_ids)
+	entry->former_key_ids = json_set(entry->record, "former_key_ids", former_key_ids);
+	if (!entry->key_ids || !entry->former_key_ids)
 		return DB_FAIL_NO_MEMORY(db, error);
 	return passed ? count_pairs(db, history, error) : GAUGE_OK;
 }

@@ -14,7 +14,7 @@
  *
  * A rework or a key change goes: ledger_find(); ledger_begin() with its kind, the serial and the
  * NEW key id, BEFORE the first write to the pack; ledger_finish() with fresh pairs. An inspection
- * goes: ledger_find(); perhaps ledger_take_any_pair(); ledger_record_inspection().
+ * goes: ledger_find(); perhaps ledger_take_pair(); ledger_record_inspection().
  *
  * A ledger of format version 1 holds only provisioning. The first rework, key change or inspection
  * upgrades an SQLite file. On PostgreSQL it is GAUGE_STATION, "ledger-upgrade", until the owner has
@@ -56,7 +56,7 @@ struct ledger_start {
 	/* For a rework or key change. With NULL, as when no gauge answers, it changes no history.
 	 */
 	const char *serial;
-	bool new_board; /* a rework in which a replaced gauge board takes over the serial */
+	uint32_t new_board; /* the number of a new gauge board that takes over the serial, or 0 */
 };
 
 struct ledger_names {
@@ -157,10 +157,10 @@ struct ledger_result {
 	const struct ledger_pair *pairs;
 	size_t pair_count;
 	/*
-	 * For a rework or key change that did not pass: it certainly left the pack's keys as they
-	 * were. That takes back the doubt, and the key id, that ledger_begin() added.
+	 * For a rework or key change that did not pass: it certainly wrote nothing to the pack.
+	 * That takes back the doubt, the key id and the board number that ledger_begin() added.
 	 */
-	bool keys_untouched;
+	bool pack_untouched;
 };
 
 /*
@@ -187,7 +187,7 @@ struct ledger_entry {
 	enum ledger_state state;
 	/*
 	 * For cJSON_Delete(), and the only member to free. The record in force: the last
-	 * provisioning or rework that passed, with the key_id and any contents of later key changes
+	 * provisioning or rework that passed, with the key_id of a later key change
 	 * put in. For a serial that has not passed, the attempt that first set out to write it, or
 	 * else NULL.
 	 *
@@ -203,16 +203,18 @@ struct ledger_entry {
 	 * the others are those of later attempts that did not pass.
 	 */
 	const cJSON *key_ids;
-	size_t pairs_left;
+	const cJSON *former_key_ids; /* likewise, the ids that a passed change has replaced */
+	size_t pairs_stored, pairs_left;
 	/*
 	 * A later rework or key change began and has not passed. A wrong response, or even the
 	 * factory key, then does not show that the pack is a copy.
 	 */
 	bool pairs_in_doubt;
-	bool rework_unfinished;   /* a rework later than the record began, and has not passed */
-	bool keys_changed;        /* a key change has passed, whatever steps the record lists */
-	bool scrapped;            /* in any state */
-	uint32_t boards_replaced; /* how many reworks with a new board have passed */
+	bool rework_unfinished; /* a rework later than the record began, and has not passed */
+	bool keys_changed;      /* a key change has passed, whatever steps the record lists */
+	bool scrapped;          /* in any state */
+	uint32_t board;         /* the number of the board that has the serial; 0 for its first */
+	uint32_t highest_board; /* that any board may have been given */
 };
 
 /* An unknown serial is no error. On failure there is nothing to free. */
@@ -221,19 +223,13 @@ enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
 
 /*
  * Hands out one of a passed serial's pairs, which no desk will ever get again, and says how many
- * are left after it. GAUGE_LOCKED, "unverifiable", when there is none, or when the pairs are in
- * doubt. Wipe the pair after use.
+ * are left after it. GAUGE_LOCKED, "unverifiable", when there is none. Wipe the pair after use.
+ * A pair that is in doubt can show that a pack is genuine, but never that it is not. If in_doubt is
+ * NULL, such a pair is not handed out.
  */
 enum gauge_status ledger_take_pair(struct gauge_ledger *ledger, const char *serial,
-				   struct ledger_pair *pair, size_t *left,
+				   struct ledger_pair *pair, size_t *left, bool *in_doubt,
 				   struct gauge_error *error);
-/*
- * Like ledger_take_pair(), but also hands out a pair that is in doubt, and says so. Such a pair can
- * show that a pack is genuine, but never that it is not.
- */
-enum gauge_status ledger_take_any_pair(struct gauge_ledger *ledger, const char *serial,
-				       struct ledger_pair *pair, size_t *left, bool *in_doubt,
-				       struct gauge_error *error);
 
 /*
  * Records an inspection with its verdict, such as "genuine", and its exit status. From `start` it

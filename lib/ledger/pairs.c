@@ -69,9 +69,9 @@ static enum gauge_status use_pair(struct db *db, void *context, struct gauge_err
 	return read_pair(db, history->pairs_attempt, number, request->pair, error);
 }
 
-enum gauge_status ledger_take_any_pair(struct gauge_ledger *ledger, const char *serial,
-				       struct ledger_pair *pair, size_t *left, bool *in_doubt,
-				       struct gauge_error *error)
+enum gauge_status ledger_take_pair(struct gauge_ledger *ledger, const char *serial,
+				   struct ledger_pair *pair, size_t *left, bool *in_doubt,
+				   struct gauge_error *error)
 {
 	struct pair_request request = { .serial = serial, .accepts_doubt = in_doubt, .pair = pair };
 
@@ -88,11 +88,4 @@ enum gauge_status ledger_take_any_pair(struct gauge_ledger *ledger, const char *
 		explicit_bzero(pair, sizeof(*pair));
 	cJSON_Delete(request.history.entry.record);
 	return status;
-}
-
-enum gauge_status ledger_take_pair(struct gauge_ledger *ledger, const char *serial,
-				   struct ledger_pair *pair, size_t *left,
-				   struct gauge_error *error)
-{
-	return ledger_take_any_pair(ledger, serial, pair, left, NULL, error);
 }

@@ -105,9 +105,7 @@ static void row_to_record(cJSON *row)
 		json_set(row, "error", nested);
 	}
 	cJSON_DeleteItemFromObjectCaseSensitive(row, "error_message");
-	if (row_number(row, "new_board"))
-		json_set_bool(row, "new_board", true);
-	else
+	if (row_number(row, "new_board") == 0)
 		cJSON_DeleteItemFromObjectCaseSensitive(row, "new_board");
 	join_members(row);
 }

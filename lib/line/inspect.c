@@ -4,12 +4,15 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/report.h"
+#include "base/text.h"
 #include "device/access.h"
 #include "device/auth.h"
 #include "device/block.h"
 #include "device/reading.h"
 #include "image/diff.h"
 #include "ledger/ledger.h"
+#include "line/ownership.h"
 #include "line/record.h"
 #include "ops/keys/authenticate.h"
 #include "parts/value.h"
@@ -17,9 +20,12 @@
 struct inspection {
 	struct session session;
 	struct gauge_options options;
-	struct gauge_ledger *ledger;
+	struct gauge_ledger *ledger; /* may be NULL */
 	struct ledger_entry entry;
+	bool is_replaced; /* another board has taken over the serial */
 	enum verdict verdict;
+	bool has_retired_key; /* it answers with a key that the serial had before a key change */
+	bool has_keys;        /* a key file was given that may open the pack */
 };
 
 static bool has_passed(const struct inspection *inspection)
@@ -35,11 +41,18 @@ static enum gauge_status look_up(struct inspection *inspection)
 	struct session *session = &inspection->session;
 	const struct ledger_entry *entry = &inspection->entry;
 
+	json_set_text(session->fields, "made", NULL);
+	if (!inspection->ledger) {
+		SESSION_WARN(session,
+			     "there is no ledger, so only the key is checked; the serial may "
+			     "have been scrapped, or its keys or its board replaced");
+		return GAUGE_OK;
+	}
 	if (*access_serial(session))
 		TRY(ledger_find(inspection->ledger, access_serial(session), &inspection->entry,
 				session->error));
-	json_set(session->fields, "made",
-		 has_passed(inspection) ? cJSON_CreateObject() : cJSON_CreateNull());
+	prefer_recorded_keys(&inspection->options, entry);
+	inspection->is_replaced = *session->serial && board_number(session, entry) < entry->board;
 	if (!has_passed(inspection)) {
 		SESSION_WARN(session, "%s",
 			     *access_serial(session)
@@ -47,6 +60,14 @@ static enum gauge_status look_up(struct inspection *inspection)
 				     : "the pack shows no serial");
 		return GAUGE_OK;
 	}
+	json_set_bool(session->fields, "change_unfinished",
+		      entry->rework_unfinished || entry->pairs_in_doubt);
+	if (entry->rework_unfinished || entry->pairs_in_doubt)
+		SESSION_WARN(
+			session,
+			"a %s of this serial did not finish; run it again before the pack is used",
+			entry->rework_unfinished ? "rework" : "key change");
+	json_set(session->fields, "made", cJSON_CreateObject());
 	for (size_t i = 0; i < COUNT(shown); i++)
 		json_set_text(json_object(session->fields, "made"), i ? shown[i] : "time",
 			      *record_text(entry->record, shown[i])
@@ -55,18 +76,20 @@ static enum gauge_status look_up(struct inspection *inspection)
 	return GAUGE_OK;
 }
 
-/* Another product's key file would make every good pack look like a copy. */
-static void check_key_file(struct inspection *inspection)
+/* Whether a file was given that may be the record's. Another product's proves nothing by failing.
+ */
+static bool has_recorded_file(const struct inspection *inspection, bool must_authenticate)
 {
 	const char *recorded = record_text(inspection->entry.record, "key_id");
-	const char *given = inspection->options.keys.id;
 
-	if (!inspection->options.has_keys || !*recorded || !*given || strcmp(recorded, given) == 0)
-		return;
-	inspection->options.has_keys = false;
-	SESSION_WARN(&inspection->session,
-		     "the pack was made with the key file '%s', so '%s' is left aside", recorded,
-		     given);
+	for (size_t i = 0; i < inspection->options.key_file_count; i++) {
+		const struct key_file *file = &inspection->options.key_files[i];
+
+		if (key_file_may_be(file, recorded) &&
+		    (!must_authenticate || key_file_authenticates(file)))
+			return true;
+	}
+	return false;
 }
 
 static enum gauge_status report_wear(struct session *session)
@@ -98,7 +121,8 @@ static enum gauge_status ask_stored_challenge(struct inspection *inspection,
 	struct auth_answer answer;
 
 	TRY(ledger_take_pair(inspection->ledger, access_serial(session), pair,
-			     &inspection->entry.pairs_left, session->error));
+			     &inspection->entry.pairs_left, &inspection->entry.pairs_in_doubt,
+			     session->error));
 	memcpy(answer.challenge, pair->challenge, CHALLENGE_SIZE);
 	session->link->secret = true;
 
@@ -113,22 +137,67 @@ static enum gauge_status ask_stored_challenge(struct inspection *inspection,
 	return status;
 }
 
+/* Challenges the pack, and weighs what the key files say against the serial's history. */
+static enum gauge_status judge_by_key_files(struct inspection *inspection)
+{
+	struct session *session = &inspection->session;
+	const struct ledger_entry *entry = &inspection->entry;
+	const char *recorded = record_text(entry->record, "key_id");
+	const struct key_file *file;
+
+	TRY(authenticate(session, &inspection->verdict, &file));
+	if (file && key_file_is_retired(file, entry)) {
+		inspection->verdict = VERDICT_WRONG_KEY;
+		inspection->has_retired_key = true;
+	} else if (file) {
+		char id[sizeof(file->id)];
+
+		if (has_passed(inspection) && *file->id && !key_ids_hold(entry->key_ids, file->id))
+			SESSION_WARN(
+				session,
+				"the pack answers to the key file '%s', which its record does not "
+				"name: its keys were changed with no ledger at hand; to record "
+				"that, run 'keys set' again with the ledger",
+				file->id);
+		inspection->has_keys = true;
+		text_copy(id, sizeof(id), file->id);
+		options_prefer_keys(&inspection->options, id);
+	} else if (inspection->verdict == VERDICT_WRONG_KEY &&
+		   !has_recorded_file(inspection, true)) {
+		inspection->verdict = VERDICT_UNVERIFIABLE;
+		if (!entry->pairs_in_doubt)
+			SESSION_WARN(session,
+				     "the pack's record names the key file '%s', so those given "
+				     "are left aside",
+				     recorded);
+	}
+	return GAUGE_OK;
+}
+
 /* A random challenge goes first, so that no stored one is spent on a dead bus or a factory key. */
 static enum gauge_status judge(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
+	const struct ledger_entry *entry = &inspection->entry;
 	enum gauge_status status = GAUGE_OK;
 	struct ledger_pair pair;
 
 	inspection->verdict = VERDICT_UNVERIFIABLE;
+	inspection->has_keys = has_recorded_file(inspection, false);
 	if (!session->traits->authenticates)
 		return GAUGE_OK;
-	TRY(authenticate(session, &inspection->verdict));
-	if (inspection->verdict == VERDICT_UNVERIFIABLE && inspection->entry.pairs_left &&
-	    !session_has(session, GAUGE_DRY_RUN))
+	TRY(judge_by_key_files(inspection));
+	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left && !entry->scrapped &&
+	    !inspection->is_replaced && !session_has(session, GAUGE_DRY_RUN))
 		status = ask_stored_challenge(inspection, &pair);
 	explicit_bzero(&pair, sizeof(pair));
-	json_set_number(session->fields, "challenges_left", (double)inspection->entry.pairs_left);
+	/* The pack may have the keys of a change that did not finish. */
+	if (inspection->verdict == VERDICT_WRONG_KEY && entry->pairs_in_doubt &&
+	    !inspection->has_retired_key) {
+		inspection->verdict = VERDICT_UNVERIFIABLE;
+		inspection->has_keys = false;
+	}
+	json_set_number(session->fields, "challenges_left", (double)entry->pairs_left);
 	/* Another desk took the last one. */
 	return status == GAUGE_LOCKED ? GAUGE_OK : status;
 }
@@ -174,8 +243,7 @@ static void mark_unchecked(struct session *session, const char *field)
 static enum gauge_status look_inside(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
-	const bool may_open =
-		inspection->options.has_keys && inspection->verdict != VERDICT_WRONG_KEY;
+	const bool may_open = inspection->has_keys && inspection->verdict != VERDICT_WRONG_KEY;
 	const enum gauge_status opened =
 		may_open ? access_open(session, GAUGE_UNSEALED) : GAUGE_LOCKED;
 
@@ -198,6 +266,9 @@ static const char *why_unverifiable(const struct inspection *inspection)
 {
 	if (!inspection->session.traits->authenticates)
 		return "this part has no authentication";
+	if (inspection->entry.pairs_in_doubt)
+		return "a rework or key change did not finish, so the pack may have its new key; "
+		       "give both key files with --keys";
 	return has_passed(inspection)
 		       ? "no stored challenge is left for this pack; give the key file with --keys"
 		       : "the ledger has no challenge for this pack; give the key file with --keys";
@@ -206,24 +277,38 @@ static const char *why_unverifiable(const struct inspection *inspection)
 static enum gauge_status conclude(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
+	const struct ledger_entry *entry = &inspection->entry;
+	const char *whose =
+		inspection->verdict == VERDICT_FACTORY_KEY ? "the factory" : "the wrong";
 
+	if (entry->scrapped || inspection->is_replaced) {
+		json_set_text(session->fields, "verdict",
+			      entry->scrapped ? "scrapped" : "replaced");
+		json_set_bool(session->fields, "copied_serial", false);
+		if (!entry->scrapped)
+			return board_fail_replaced(session);
+		return FAIL(session->error, GAUGE_FAILED, "scrapped",
+			    "the serial '%s' has been scrapped; 'gaugectl ledger show' gives the "
+			    "reason",
+			    access_serial(session));
+	}
 	/* A dry run spends no challenge, and so has no verdict. */
-	if (inspection->verdict == VERDICT_UNVERIFIABLE && inspection->entry.pairs_left &&
+	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left &&
 	    session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 
 	const enum gauge_status status = verdict_report(session, inspection->verdict);
-	const bool copied = status == GAUGE_FAILED && has_passed(inspection) &&
-			    record_has_step(inspection->entry.record, "keys");
+	/* A rework that was cut short can leave our own pack with the factory key. */
+	const bool copied = status == GAUGE_FAILED && entry_has_keys(entry) &&
+			    (!entry->pairs_in_doubt || inspection->has_retired_key);
 
 	json_set_bool(session->fields, "copied_serial", copied);
 	if (copied)
 		return FAIL(
 			session->error, GAUGE_FAILED, "copied-serial",
 			"the serial '%s' is ours, but the pack answers with %s key: the serial is "
-			"copied, or the pack was reprogrammed",
-			access_serial(session),
-			inspection->verdict == VERDICT_FACTORY_KEY ? "the factory" : "the wrong");
+			"copied, or the pack was reprogrammed with no ledger at hand",
+			access_serial(session), inspection->has_retired_key ? "a retired" : whose);
 	if (inspection->verdict == VERDICT_UNVERIFIABLE)
 		error_set(session->error, "unverifiable", "%s", why_unverifiable(inspection));
 	return status;
@@ -233,23 +318,52 @@ static enum gauge_status inspect(struct inspection *inspection)
 {
 	TRY(session_identify(&inspection->session, NEED_TABLE));
 	TRY(look_up(inspection));
-	check_key_file(inspection);
 	TRY(report_wear(&inspection->session));
 	TRY(judge(inspection));
 	TRY(look_inside(inspection));
 	return conclude(inspection);
 }
 
+/* The verdict stands even if the ledger does not take it. */
+static void record_verdict(struct gauge_ledger *ledger, const struct gauge_pack *pack,
+			   cJSON *fields, enum gauge_status status)
+{
+	const cJSON *key_id = cJSON_GetObjectItem(fields, "key_id");
+	const struct ledger_start start = {
+		.adapter = pack->bus.name,
+		.serial = record_text(fields, "serial"),
+		.part = record_text(fields, "part"),
+		.firmware = record_text(fields, "firmware"),
+		.key_id = cJSON_GetStringValue(key_id),
+	};
+	struct gauge_error error;
+
+	if (ledger_record_inspection(ledger, &start, record_text(fields, "verdict"), status,
+				     &error) != GAUGE_OK)
+		options_warn(pack->options, pack->bus.name, fields,
+			     "this inspection is not recorded: %s", error.message);
+}
+
 enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *ledger,
 				struct gauge_report *report, struct gauge_error *error)
 {
 	struct inspection inspection = { .options = *pack->options, .ledger = ledger };
+	/* The record is made from the report, so there must be one. */
+	struct gauge_report *own_report = report ? NULL : gauge_report_new();
 
-	session_init(&inspection.session, pack, report, error);
+	if (!report && !own_report)
+		return FAIL_NO_MEMORY(error);
+	session_init(&inspection.session, pack, report ? report : own_report, error);
 	inspection.session.options = &inspection.options;
 
+	cJSON *fields = inspection.session.fields;
 	const enum gauge_status status = session_end(&inspection.session, inspect(&inspection));
 
+	/* After a fault of the station, the verdict may be about another pack. */
+	if (ledger && *record_text(fields, "verdict") && !(pack->options->flags & GAUGE_DRY_RUN) &&
+	    (status == GAUGE_OK || status == GAUGE_FAILED || status == GAUGE_LOCKED))
+		record_verdict(ledger, pack, fields, status);
+	gauge_report_free(own_report);
 	cJSON_Delete(inspection.entry.record);
 	explicit_bzero(&inspection.options, sizeof(inspection.options));
 	return status;

@@ -65,23 +65,29 @@ static enum gauge_status place(const struct part *part, const char *serial,
 	return GAUGE_OK;
 }
 
+enum gauge_status recipe_info_text(const struct gauge_recipe *recipe, struct buffer *text,
+				   struct gauge_error *error)
+{
+	const cJSON *item;
+
+	if (recipe->info && !cJSON_IsObject(recipe->info))
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "must be an object such as { \"date\": \"today\", \"lot\": \"L7\" }");
+	cJSON_ArrayForEach (item, recipe->info)
+		TRY(add_entry(item, text, error));
+	return text->failed ? FAIL_NO_MEMORY(error) : GAUGE_OK;
+}
+
 enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
 			       struct block_set *contents, struct gauge_error *error)
 {
-	enum gauge_status status = GAUGE_OK;
 	struct buffer text = { 0 };
 
 	if (*serial)
 		TRY(mfg_put_serial(recipe->part, serial, contents, error));
-	if (!recipe->info)
-		return GAUGE_OK;
-	if (!cJSON_IsObject(recipe->info))
-		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
-			    "must be an object such as { \"date\": \"today\", \"lot\": \"L7\" }");
-	for (const cJSON *item = recipe->info->child; item && status == GAUGE_OK; item = item->next)
-		status = add_entry(item, &text, error);
-	if (status == GAUGE_OK && text.failed)
-		status = FAIL_NO_MEMORY(error);
+
+	enum gauge_status status = recipe_info_text(recipe, &text, error);
+
 	if (status == GAUGE_OK && text.size)
 		status = place(recipe->part, serial, &text, contents, error);
 	buffer_free(&text);

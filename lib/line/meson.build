@@ -3,10 +3,13 @@ gauge_sources += files(
   'checks.c',
   'gang.c',
   'inspect.c',
+  'key_change.c',
   'label.c',
+  'ownership.c',
   'pack_history.c',
   'provision.c',
   'recipe.c',
   'record.c',
+  'rework.c',
   'steps.c',
 )

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "device/access.h"
 #include "device/block.h"
+#include "line/ownership.h"
 #include "line/record.h"
 #include "line/run.h"
 #include "ops/keys/rekey.h"
@@ -56,6 +57,9 @@ static enum pack_history decide_history(const struct provision_run *run, bool ha
 
 	if (serial_came_from_image(run, has_keys))
 		return HISTORY_NEW;
+	/* The ledger then refuses the serial, whatever keys the pack has. */
+	if (run->entry.scrapped)
+		return HISTORY_RESUMED;
 	if (run->entry.state == LEDGER_PASSED)
 		return has_keys || !recipe->has_keys ? HISTORY_PASSED : HISTORY_NEW;
 	if (run->entry.state >= LEDGER_WRITING)
@@ -75,9 +79,11 @@ enum gauge_status run_find_history(struct provision_run *run)
 	if (!*session->serial)
 		return GAUGE_OK;
 	TRY(ledger_find(run->ledger, session->serial, &run->entry, session->error));
+	prefer_recorded_keys(&run->options, &run->entry);
 	if (run->recipe->has_keys)
 		TRY(has_our_keys(run, &has_keys));
 	run->history = decide_history(run, has_keys);
+	TRY(rework_refuse_if_needed(run, serial_came_from_image(run, has_keys)));
 	if (run->history == HISTORY_NEW) {
 		SESSION_WARN(session,
 			     "the pack shows the serial '%s', but the ledger and its keys "

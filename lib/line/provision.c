@@ -1,18 +1,14 @@
 // SPDX-License-Identifier: MIT
 /* Provisions one pack, from the first transfer to its record in the ledger. */
-#include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/report.h"
 #include "base/text.h"
-#include "device/auth.h"
+#include "line/ownership.h"
 #include "line/record.h"
 #include "line/run.h"
-
-#define NAME_SIZE 256
 
 static enum gauge_status begin_record(struct provision_run *run, struct gauge_error *error)
 {
@@ -20,6 +16,7 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 	const struct gauge_recipe *recipe = run->recipe;
 	struct ledger_start start = run->start;
 	char firmware[sizeof("0x0000")];
+	struct buffer info = { 0 };
 
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
@@ -32,44 +29,65 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 	start.recipe_sha256 = recipe->sha256;
 	start.image_sha256 = recipe->image ? recipe->image->sha256 : NULL;
 	start.key_id = *recipe->keys.id ? recipe->keys.id : NULL;
-	TRY(ledger_begin(run->ledger, &start, &run->attempt, error));
-	run->is_recorded = true;
+
+	enum gauge_status status = recipe_info_text(recipe, &info, error);
+
+	start.info = info.text;
+	if (status == GAUGE_OK)
+		status = ledger_begin(run->ledger, &start, &run->attempt, error);
+	buffer_free(&info);
+	run->is_recorded = status == GAUGE_OK;
+	return status;
+}
+
+/* Planning an image may open the pack, so the record must have chosen among the key files by then.
+ */
+static enum gauge_status choose_key_file(struct provision_run *run)
+{
+	struct session *session = &run->session;
+	struct ledger_entry entry;
+
+	if (run->options.key_file_count < 2)
+		return GAUGE_OK;
+
+	const enum gauge_status status = session_identify(session, NEED_GAUGE);
+
+	/* The plan judges a gauge of another part, because its image may bring firmware. */
+	if (status != GAUGE_OK || !*session->serial)
+		return status == GAUGE_STATION ? status : GAUGE_OK;
+	TRY(ledger_find(run->ledger, session->serial, &entry, session->error));
+	prefer_recorded_keys(&run->options, &entry);
+	cJSON_Delete(entry.record);
 	return GAUGE_OK;
+}
+
+static enum gauge_status identify_and_plan_image(struct provision_run *run, bool is_rework)
+{
+	const struct gauge_recipe *recipe = run->recipe;
+
+	if (!recipe->image)
+		return session_identify(&run->session, NEED_TABLE);
+	TRY(choose_key_file(run));
+	return plan_from_image(&run->session, recipe->image,
+			       is_rework ? rework_kept_groups(recipe) : recipe->keep,
+			       recipe->include, &run->image);
 }
 
 /* An attempt is recorded even if no gauge answers. */
 static enum gauge_status identify(struct provision_run *run)
 {
 	struct session *session = &run->session;
-	const struct gauge_recipe *recipe = run->recipe;
-	const enum gauge_status found =
-		recipe->image ? plan_from_image(session, recipe->image, recipe->keep,
-						recipe->include, &run->image)
-			      : session_identify(session, NEED_TABLE);
+	const bool is_rework = run->start.kind == LEDGER_REWORK;
+	enum gauge_status found = identify_and_plan_image(run, is_rework);
 	struct gauge_error unrecorded;
 
+	if (found == GAUGE_OK && is_rework)
+		found = rework_recognise(run);
 	if (begin_record(run, &unrecorded) != GAUGE_OK) {
 		*session->error = unrecorded;
 		return GAUGE_STATION;
 	}
-	return found == GAUGE_OK ? run_find_history(run) : found;
-}
-
-/* The key has been proved, so the responses need not come from the pack. */
-static enum gauge_status make_challenge_pairs(struct provision_run *run)
-{
-	struct session *session = &run->session;
-
-	if (!run->recipe->has_keys || !session->traits->authenticates)
-		return GAUGE_OK;
-	for (; run->pair_count < run->recipe->challenges; run->pair_count++) {
-		struct ledger_pair *pair = &run->pairs[run->pair_count];
-
-		TRY(random_bytes(pair->challenge, sizeof(pair->challenge), session->error));
-		TRY(auth_expect(session->keys.auth, pair->challenge, pair->response,
-				session->error));
-	}
-	return GAUGE_OK;
+	return found == GAUGE_OK && !is_rework ? run_find_history(run) : found;
 }
 
 static enum gauge_status identify_and_take_steps(struct provision_run *run)
@@ -78,40 +96,13 @@ static enum gauge_status identify_and_take_steps(struct provision_run *run)
 
 	TRY(run_record_step(run, "identify", session->started_at, identify(run)));
 	json_set_bool(session->fields, "already_passed", run->history == HISTORY_PASSED);
+	if (run->history == HISTORY_REWORK)
+		json_set_bool(session->fields, "rework", true);
 	TRY(run_steps(run));
-	if (!run->is_recorded)
-		return GAUGE_OK;
-	return make_challenge_pairs(run);
-}
-
-static enum ledger_outcome outcome_of(const struct provision_run *run, enum gauge_status status)
-{
-	if (status == GAUGE_OK)
-		return run->history == HISTORY_PASSED ? LEDGER_ALREADY_PASSED : LEDGER_PASS;
-	return status == GAUGE_FAILED ? LEDGER_FAIL : LEDGER_ERROR;
-}
-
-/* Stores the result. A pack whose pass cannot be stored has not passed. */
-static enum gauge_status end_record(struct provision_run *run, const struct ledger_result *result,
-				    cJSON *fields, struct gauge_error *error)
-{
-	struct gauge_error unrecorded;
-	const enum gauge_status stored =
-		ledger_finish(run->ledger, &run->attempt, result, &unrecorded);
-
-	json_set_text(fields, "attempt", run->attempt.id);
-	if (run->attempt.deferred)
-		options_warn(
-			&run->options, run->start.adapter, fields,
-			"the ledger could not take this result, which waits on the station's disk");
-	if (stored == GAUGE_OK)
-		return result->exit;
-	if (result->exit != GAUGE_OK) {
-		error_append(error, "; and this could not be recorded: %s", unrecorded.message);
-		return result->exit;
-	}
-	*error = unrecorded;
-	return stored == GAUGE_FAILED ? GAUGE_FAILED : GAUGE_UNFINISHED;
+	if (run->is_recorded && run->recipe->has_keys && session->traits->authenticates)
+		run->pair_count = run->recipe->challenges;
+	return make_challenge_pairs(session->keys.auth, run->pairs, run->pair_count,
+				    session->error);
 }
 
 static enum gauge_status provision(struct provision_run *run, struct gauge_pack *pack,
@@ -137,37 +128,21 @@ static enum gauge_status provision(struct provision_run *run, struct gauge_pack 
 	json_set(fields, "steps", cJSON_Duplicate(json_array(run->record, "steps"), true));
 	if (*run->serial && (status == GAUGE_OK || run->attempt.owns_serial))
 		json_set_text(fields, "serial", run->serial);
-	status = session_end(session, status);
+
+	struct ledger_result result = { .error = error,
+					.record = run->record,
+					.pairs = run->pairs,
+					.pair_count = run->pair_count,
+					.pack_untouched = session->phase == PHASE_UNTOUCHED };
+
+	result.exit = session_end(session, status);
 	if (!run->is_recorded)
-		return status;
-	return end_record(
-		run,
-		&(struct ledger_result){ .outcome = outcome_of(run, status),
-					 .exit = status,
-					 .error = error,
-					 .elapsed_ms = (link_now(&pack->link) - started_at) /
-						       MILLISECONDS(1),
-					 .record = run->record,
-					 .pairs = run->pairs,
-					 .pair_count = run->pair_count },
-		fields, error);
-}
-
-static const char *host_name(char name[NAME_SIZE])
-{
-	name[NAME_SIZE - 1] = '\0';
-	return gethostname(name, NAME_SIZE - 1) == 0 ? name : "";
-}
-
-static const char *login_name(char name[NAME_SIZE])
-{
-	struct passwd entry, *found = NULL;
-	char storage[4096];
-
-	if (getpwuid_r(getuid(), &entry, storage, sizeof(storage), &found) != 0 || !found)
-		return NULL;
-	text_copy(name, NAME_SIZE, found->pw_name);
-	return name;
+		return result.exit;
+	result.outcome = record_outcome(result.exit);
+	if (result.exit == GAUGE_OK && run->history == HISTORY_PASSED)
+		result.outcome = LEDGER_ALREADY_PASSED;
+	result.elapsed_ms = (link_now(&pack->link) - started_at) / MILLISECONDS(1);
+	return record_finish(run->ledger, &run->attempt, &result, pack, report, error);
 }
 
 enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_recipe *recipe,
@@ -175,7 +150,7 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 				  const char *operator_name, const char *serial,
 				  struct gauge_report *report, struct gauge_error *error)
 {
-	char host[NAME_SIZE], login[NAME_SIZE];
+	struct ledger_names names;
 
 	if (serial)
 		TRY(serial_check(serial, error));
@@ -193,9 +168,11 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 		text_copy(run->options.serial, sizeof(run->options.serial), serial);
 	run->recipe = recipe;
 	run->ledger = ledger;
-	run->start.station = station ? station : host_name(host);
-	run->start.operator_name = operator_name ? operator_name : login_name(login);
+	run->start.station = station;
+	run->start.operator_name = operator_name;
 	run->start.adapter = pack->bus.name;
+	run->start.kind = run->options.flags & GAUGE_REWORK ? LEDGER_REWORK : LEDGER_PROVISION;
+	ledger_default_names(&run->start, &names);
 
 	const enum gauge_status status = provision(run, pack, report, error);
 

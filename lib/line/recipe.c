@@ -12,7 +12,6 @@
 #include "ops/write/gate.h"
 
 #define MEMBER(recipe, key) cJSON_GetObjectItemCaseSensitive((recipe)->file.root, (key))
-#define USUAL_CHALLENGES 8
 #define LOWEST_CELL_MV 1000
 
 const char *const limit_names[] = { "voltage_mv", "current_ma", "temperature_c", NULL };
@@ -137,7 +136,7 @@ static enum gauge_status read_steps(struct gauge_recipe *recipe, struct gauge_er
 	const struct json_file *file = &recipe->file;
 
 	recipe->checksums = true;
-	recipe->challenges = USUAL_CHALLENGES;
+	recipe->challenges = RECIPE_USUAL_CHALLENGES;
 	recipe->info = MEMBER(recipe, "info");
 	TRY(groups_from_json(file, file->root, "keep", &recipe->keep, error));
 	TRY(groups_from_json(file, file->root, "include", &recipe->include, error));

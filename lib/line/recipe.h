@@ -9,6 +9,7 @@
 #include "ops/calibration/calibration.h"
 
 #define RECIPE_MAX_CHALLENGES 64
+#define RECIPE_USUAL_CHALLENGES 8
 
 enum limit {
 	LIMIT_VOLTAGE,
@@ -46,6 +47,9 @@ enum gauge_status recipe_parse(const struct gauge_options *options, const char *
 			       const void *data, size_t size, struct gauge_recipe **recipe,
 			       struct gauge_error *error);
 
+/* Appends the recipe's info as a pack gets it today: "date=2026-12-21;lot=L7". */
+enum gauge_status recipe_info_text(const struct gauge_recipe *recipe, struct buffer *text,
+				   struct gauge_error *error);
 /* Places the serial, which may be "", and the recipe's info in Manufacturer Info. */
 enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
 			       struct block_set *contents, struct gauge_error *error);

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: MIT
-/* Converts data flash to and from the "contents" of a record, and reads other members. */
+/* Converts data flash to and from the "contents" of a record, and ends a record. */
 #include "line/record.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "base/hex.h"
+#include "base/report.h"
 #include "device/block.h"
 
 cJSON *record_contents(const struct part *part, const struct block_set *contents)
@@ -47,6 +48,35 @@ enum gauge_status record_recall(struct session *session, const cJSON *record,
 		TRY(block_set_put(contents, (uint8_t)subclass, 0, bytes, size, session->error));
 	}
 	return block_get_each(session, contents);
+}
+
+enum ledger_outcome record_outcome(enum gauge_status status)
+{
+	if (status == GAUGE_OK)
+		return LEDGER_PASS;
+	return status == GAUGE_FAILED ? LEDGER_FAIL : LEDGER_ERROR;
+}
+
+enum gauge_status record_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+				const struct ledger_result *result, const struct gauge_pack *pack,
+				struct gauge_report *report, struct gauge_error *error)
+{
+	struct gauge_error unrecorded;
+	const enum gauge_status stored = ledger_finish(ledger, attempt, result, &unrecorded);
+
+	json_set_text(report_fields(report), "attempt", attempt->id);
+	if (attempt->deferred)
+		options_warn(
+			pack->options, pack->bus.name, report_fields(report),
+			"the ledger could not take this result, which waits on the station's disk");
+	if (stored == GAUGE_OK)
+		return result->exit;
+	if (result->exit != GAUGE_OK) {
+		error_append(error, "; and this could not be recorded: %s", unrecorded.message);
+		return result->exit;
+	}
+	*error = unrecorded;
+	return stored == GAUGE_FAILED ? GAUGE_FAILED : GAUGE_UNFINISHED;
 }
 
 bool record_has_step(const cJSON *record, const char *name)

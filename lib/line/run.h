@@ -13,6 +13,7 @@ enum pack_history {
 	HISTORY_ADOPTED, /* the serial is its own, given outside this ledger */
 	HISTORY_RESUMED, /* the serial is its own, from a run that did not pass */
 	HISTORY_PASSED,
+	HISTORY_REWORK, /* it has passed, and takes all the steps again */
 };
 
 struct provision_run {
@@ -28,6 +29,9 @@ struct provision_run {
 	struct ledger_entry entry; /* of the serial that the pack came with */
 	char serial[SERIAL_SIZE];  /* that it is to have; "" for none */
 	bool claims_serial_late;   /* only after the serial has been read from the pack */
+
+	uint32_t board;                       /* in a rework, the board number that it is to have */
+	struct gauge_recipe recipe_with_keys; /* a shallow copy, for a rework that keeps the keys */
 
 	struct plan image;
 	struct plan label; /* all that goes into Manufacturer Info, so one commit for each block */
@@ -55,6 +59,17 @@ static inline bool run_programs_rom(const struct provision_run *run)
 enum gauge_status run_find_history(struct provision_run *run);
 /* Chooses the serial that the pack is to have, and reserves it in the ledger. */
 enum gauge_status run_take_serial(struct provision_run *run);
+
+/* rework.c */
+
+/* The groups that a rework keeps across the recipe's image. */
+uint32_t rework_kept_groups(const struct gauge_recipe *recipe);
+/* In place of run_find_history(), and before the record begins: sets the serial and the board. */
+enum gauge_status rework_recognise(struct provision_run *run);
+/* Adds the run's board number, if it has one, to what goes into Manufacturer Info. */
+enum gauge_status rework_add_board_number(struct provision_run *run, struct block_set *label);
+/* For a run that is no rework: refuses to renumber or re-check a pack that needs a rework. */
+enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial_is_in_image);
 
 /* checks.c */
 

@@ -44,6 +44,7 @@ static enum gauge_status plan_label_and_keys(struct provision_run *run, struct b
 
 	run->label.is_intermediate = run->keys.is_intermediate = true;
 	TRY(recipe_label(recipe, run->serial, blocks, session->error));
+	TRY(rework_add_board_number(run, blocks));
 	TRY(plan_add_blocks(&run->label, blocks, session->error));
 	if (!recipe->has_keys)
 		return GAUGE_OK;
@@ -320,9 +321,9 @@ static enum gauge_status check_earlier_pass(struct provision_run *run)
 		if (is_in_recipe(run->recipe, id) &&
 		    !record_has_step(run->entry.record, steps[id].name))
 			return FAIL(run->session.error, GAUGE_REFUSED, "other-recipe",
-				    "the pack has passed by a recipe without the step '%s', and a "
-				    "serial passes only once; give each stage of a line a ledger "
-				    "of its own",
+				    "the pack has passed by a recipe without the step '%s'; add "
+				    "--rework to take it through this one, "
+				    "or give each stage of a line a ledger of its own",
 				    steps[id].name);
 	}
 	return GAUGE_OK;

@@ -96,8 +96,8 @@ static enum gauge_status use_dfi(struct call *call, bool flash)
 	uint8_t data[ROM_DATA_SIZE] = { 0 };
 
 	memcpy(data + 0x2c0, &default_traits.factory_keys, sizeof(default_traits.factory_keys));
-	return use_image(call, flash, flash && call->options.has_keys ? "calibration" : NULL, data,
-			 sizeof(data));
+	return use_image(call, flash, flash && call->options.key_file_count ? "calibration" : NULL,
+			 data, sizeof(data));
 }
 
 /* A generated stream with a ROM section. */
@@ -130,7 +130,7 @@ static enum gauge_status calibrate(struct call *call)
 	struct gauge_calibration *calibration;
 
 	REQUIRE_OK(gauge_calibration_new(&calibration, error), error);
-	for (size_t i = call->options.has_keys ? 0 : 1; i < COUNT(steps); i++)
+	for (size_t i = call->options.key_file_count ? 0 : 1; i < COUNT(steps); i++)
 		REQUIRE_OK(gauge_calibration_add(calibration, steps[i][0], steps[i][1], error),
 			   error);
 

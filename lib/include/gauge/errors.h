@@ -142,6 +142,8 @@
 #define GAUGE_ERROR_OTHER_RECIPE "other-recipe"
 #define GAUGE_ERROR_SCRAPPED "scrapped"
 #define GAUGE_ERROR_REUSE_SERIAL "reuse-serial"
+#define GAUGE_ERROR_NEEDS_REWORK "needs-rework"
+#define GAUGE_ERROR_REPLACED "replaced"
 #define GAUGE_ERROR_SERIAL "serial"
 #define GAUGE_ERROR_SERIAL_TAKEN "serial-taken"
 #define GAUGE_ERROR_SERIALS_USED_UP "serials-used-up"

@@ -28,7 +28,9 @@ GAUGE_API enum gauge_status gauge_recipe_load(const struct gauge_options *option
 GAUGE_API void gauge_recipe_free(struct gauge_recipe *recipe);
 
 /**
- * Takes a pack through the steps of a recipe, and records the attempt.
+ * Takes a pack through the steps of a recipe, and records the attempt. With the flag GAUGE_REWORK,
+ * the pack must have passed before and keeps its serial, or is a blank board that takes over
+ * `serial`.
  * @param pack The pack to work on.
  * @param recipe The recipe.
  * @param ledger The ledger that hands out serials and keeps the record.
@@ -47,15 +49,34 @@ GAUGE_API enum gauge_status gauge_provision(struct gauge_pack *pack,
 					    struct gauge_report *report, struct gauge_error *error);
 
 /**
- * Judges whether a returned pack is genuine. Nothing in its flash is changed.
+ * Judges whether a returned pack is genuine. Nothing in its flash is changed. The verdict is
+ * recorded.
  * @param pack The pack to work on.
- * @param ledger The ledger that has the pack's record.
+ * @param ledger The ledger that has the pack's record, or NULL to judge by the keys alone.
  * @param report Receives the fields found, or NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK only for the verdict "genuine".
  */
 GAUGE_API enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *ledger,
 					  struct gauge_report *report, struct gauge_error *error);
+
+/**
+ * Does what gauge_set_keys() does. If the ledger knows the pack, it also records the change with
+ * new challenges, and reports "attempt".
+ * @param pack The pack to work on.
+ * @param path The file of the new keys; see gauge-keys(5).
+ * @param ledger The ledger, or NULL.
+ * @param station The station's name. NULL means the host name.
+ * @param operator_name The operator's name. NULL means the login name.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
+GAUGE_API enum gauge_status gauge_change_keys(struct gauge_pack *pack, const char *path,
+					      struct gauge_ledger *ledger, const char *station,
+					      const char *operator_name,
+					      struct gauge_report *report,
+					      struct gauge_error *error);
 
 enum gauge_presence {
 	GAUGE_SLOT_EMPTY = 0,

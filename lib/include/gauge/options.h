@@ -15,6 +15,7 @@ enum gauge_flag {
 	GAUGE_WITH_KEYS = 1 << 3, /* dumps, blocks and converted images include the keys */
 	GAUGE_TRACE = 1 << 4,     /* send GAUGE_EVENT_TRACE */
 	GAUGE_WAVEFORM = 1 << 5,  /* send GAUGE_EVENT_WAVEFORM; the bus must have edges() */
+	GAUGE_REWORK = 1 << 7,    /* provision brings a pack that has passed to the recipe */
 };
 
 /* Later releases may add kinds: ignore those that you do not know. */
@@ -99,7 +100,7 @@ GAUGE_API enum gauge_status gauge_options_set_part(struct gauge_options *options
 GAUGE_API void gauge_options_set_firmware(struct gauge_options *options, uint16_t firmware);
 
 /**
- * Loads the keys to try before the factory keys.
+ * Loads the keys to try before the factory keys, in place of any that were loaded before.
  * @param options The options to change.
  * @param path The file; see gauge-keys(5).
  * @param error Receives the cause of a failure.
@@ -107,6 +108,17 @@ GAUGE_API void gauge_options_set_firmware(struct gauge_options *options, uint16_
  */
 GAUGE_API enum gauge_status gauge_options_load_keys(struct gauge_options *options, const char *path,
 						    struct gauge_error *error);
+
+/**
+ * Loads one more key file, such as that of an older generation. The files are tried in the order in
+ * which they were loaded, unless the pack's record in the ledger names one.
+ * @param options The options to change.
+ * @param path The file; see gauge-keys(5).
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if the file is unreadable or wrong, or would be the ninth.
+ */
+GAUGE_API enum gauge_status gauge_options_add_keys(struct gauge_options *options, const char *path,
+						   struct gauge_error *error);
 
 /**
  * Gives the serial to assign, or to derive keys from when the pack cannot tell its own.

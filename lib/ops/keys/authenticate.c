@@ -7,36 +7,53 @@
 #include "device/access.h"
 #include "device/auth.h"
 
-static enum gauge_status judge(struct session *session, const struct keys *keys, bool has_key,
-			       enum verdict *verdict)
+bool key_file_authenticates(const struct key_file *file)
 {
+	return file->has_auth || file->has_master;
+}
+
+/* `keys` has the keys of each of the options' files, or at least the factory's in first place. */
+static enum gauge_status judge(struct session *session, const struct keys *keys,
+			       enum verdict *verdict, const struct key_file **file)
+{
+	const struct gauge_options *options = session->options;
 	struct auth_answer answer;
 
-	TRY(auth_ask_random(session, keys->auth, &answer));
+	TRY(auth_ask_random(session, keys[0].auth, &answer));
 	/* The serial and the answer must come from one pack. */
 	TRY(identity_confirm(session));
+	*verdict = VERDICT_FACTORY_KEY;
 	if (auth_answer_fits(&answer, session->traits->factory_keys.auth))
-		*verdict = VERDICT_FACTORY_KEY;
-	else if (!has_key)
-		*verdict = VERDICT_UNVERIFIABLE;
-	else
-		*verdict =
-			auth_answer_fits(&answer, keys->auth) ? VERDICT_GENUINE : VERDICT_WRONG_KEY;
+		return GAUGE_OK;
+	*verdict = VERDICT_UNVERIFIABLE;
+	for (size_t i = 0; i < options->key_file_count; i++) {
+		if (auth_answer_fits(&answer, keys[i].auth)) {
+			*verdict = VERDICT_GENUINE;
+			*file = &options->key_files[i];
+			break;
+		}
+		if (key_file_authenticates(&options->key_files[i]))
+			*verdict = VERDICT_WRONG_KEY;
+	}
 	return GAUGE_OK;
 }
 
-enum gauge_status authenticate(struct session *session, enum verdict *verdict)
+enum gauge_status authenticate(struct session *session, enum verdict *verdict,
+			       const struct key_file **file)
 {
-	const struct key_file *file = &session->options->keys;
-	const bool has_key = session->options->has_keys && (file->has_auth || file->has_master);
-	struct keys keys = session->traits->factory_keys;
+	const struct gauge_options *options = session->options;
+	struct keys keys[MAX_KEY_FILES] = { session->traits->factory_keys };
+	enum gauge_status status = GAUGE_OK;
 
-	if (has_key)
-		TRY(key_file_compute_keys(file, access_serial(session), &keys, session->error));
-
-	const enum gauge_status status = judge(session, &keys, has_key, verdict);
-
-	explicit_bzero(&keys, sizeof(keys));
+	*file = NULL;
+	for (size_t i = 0; i < options->key_file_count && status == GAUGE_OK; i++)
+		status = key_file_compute_keys(&options->key_files[i], access_serial(session),
+					       &keys[i], session->error);
+	if (status == GAUGE_OK)
+		status = judge(session, keys, verdict, file);
+	explicit_bzero(keys, sizeof(keys));
+	if (*file && *(*file)->id)
+		json_set_text(session->fields, "key_id", (*file)->id);
 	return status;
 }
 
@@ -69,10 +86,11 @@ enum gauge_status verdict_report(struct session *session, enum verdict verdict)
 
 static enum gauge_status give_verdict(struct session *session)
 {
+	const struct key_file *file;
 	enum verdict verdict;
 
 	TRY(session_identify(session, NEED_TABLE));
-	TRY(authenticate(session, &verdict));
+	TRY(authenticate(session, &verdict, &file));
 	return verdict_report(session, verdict);
 }
 

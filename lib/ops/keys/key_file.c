@@ -60,10 +60,13 @@ enum gauge_status gauge_keys_derive(const struct gauge_options *options, const c
 	cJSON *fields = report_fields(report);
 	struct keys keys;
 
-	if (!options->has_keys)
+	if (options->key_file_count > 1)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "give only the key file whose keys you want");
+	if (options->key_file_count == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "no key file: give one with --keys");
 	TRY(serial_check(serial, error));
-	TRY(key_file_compute_keys(&options->keys, serial, &keys, error));
+	TRY(key_file_compute_keys(&options->key_files[0], serial, &keys, error));
 	json_set_text(fields, "serial", serial);
 	json_set_hex(fields, "unseal", keys.unseal, sizeof(keys.unseal));
 	json_set_hex(fields, "full_access", keys.full_access, sizeof(keys.full_access));

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "device/access.h"
+#include "ops/keys/install.h"
 #include "ops/keys/rekey.h"
 #include "ops/mfg.h"
 #include "ops/write/gate.h"
@@ -54,18 +55,22 @@ static enum gauge_status plan_serial(struct session *session, struct block_set *
 	return GAUGE_OK;
 }
 
-static enum gauge_status install(struct session *session, struct block_set *blocks,
-				 struct plan *plan)
+enum gauge_status install_plan(struct session *session, struct plan *plan)
 {
 	const struct key_file *file = session->new_keys;
+	struct block_set blocks = { 0 };
 
-	block_set_wipe(blocks);
 	plan_free(plan);
-	TRY(session_identify(session, NEED_TABLE));
 	TRY(rekey_check_part(session->part, session->error));
-	TRY(plan_serial(session, blocks));
-	TRY(rekey_contents(session, session->part, file, access_serial(session), blocks));
-	TRY(plan_add_blocks(plan, blocks, session->error));
+	TRY(plan_serial(session, &blocks));
+
+	enum gauge_status status =
+		rekey_contents(session, session->part, file, access_serial(session), &blocks);
+
+	if (status == GAUGE_OK)
+		status = plan_add_blocks(plan, &blocks, session->error);
+	block_set_wipe(&blocks);
+	TRY(status);
 	TRY(plan_add_seal(plan, session->error));
 	TRY(gate_check(session, plan));
 	if (file->demo)
@@ -75,13 +80,19 @@ static enum gauge_status install(struct session *session, struct block_set *bloc
 		SESSION_WARN(session, "this file gives the pack a factory key, which anyone has");
 	if (*file->id)
 		json_set_text(session->fields, "key_id", file->id);
+	return GAUGE_OK;
+}
+
+static enum gauge_status install(struct session *session, struct plan *plan)
+{
+	TRY(session_identify(session, NEED_TABLE));
+	TRY(install_plan(session, plan));
 	return plan_run(session, plan);
 }
 
 enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,
 				 struct gauge_report *report, struct gauge_error *error)
 {
-	struct block_set blocks = { 0 };
 	struct plan plan = { 0 };
 	enum gauge_status status;
 	struct session session;
@@ -90,9 +101,8 @@ enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,
 	TRY(key_file_load(path, &file, error));
 	session_init(&session, pack, report, error);
 	session.new_keys = &file;
-	SESSION_REPEAT(&session, status, install(&session, &blocks, &plan));
+	SESSION_REPEAT(&session, status, install(&session, &plan));
 	status = session_end(&session, status);
-	block_set_wipe(&blocks);
 	plan_free(&plan);
 	key_file_close(&file);
 	return status;

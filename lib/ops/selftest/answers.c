@@ -80,9 +80,9 @@ enum gauge_status check_authentication(struct selftest *test)
 
 	if (!session->traits->authenticates)
 		return conclude(test, OUTCOME_SKIPPED, "the part has no authentication");
-	if (session->options->has_keys)
-		TRY(key_file_compute_keys(&session->options->keys, access_serial(session), &given,
-					  session->error));
+	if (session->options->key_file_count)
+		TRY(key_file_compute_keys(&session->options->key_files[0], access_serial(session),
+					  &given, session->error));
 
 	const enum gauge_status status = judge_answer(test, &given);
 

@@ -197,9 +197,12 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 			"the layout of %s is not known, and an EEPROM has no sum, so nothing could "
 			"be read back; --allow=unverified lifts this",
 			image->path);
+	for (size_t i = 0; i < options->key_file_count; i++)
+		if (image_writes_keys(image, part) &&
+		    installs_keys_of(image, part, &options->key_files[i]))
+			return GAUGE_OK;
 	if (!image_writes_keys(image, part) || image_installs_factory_keys(image, part) ||
-	    options->allowed & ALLOW_IMAGE_KEYS || installs_keys_of(image, part, new_keys) ||
-	    installs_keys_of(image, part, options->has_keys ? &options->keys : NULL))
+	    options->allowed & ALLOW_IMAGE_KEYS || installs_keys_of(image, part, new_keys))
 		return GAUGE_OK;
 	return FAIL(error, GAUGE_REFUSED, "image-keys",
 		    "%s would install access keys that are neither the factory's nor those of "

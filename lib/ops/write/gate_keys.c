@@ -11,16 +11,17 @@
 static bool is_shared_key(const struct session *session, const struct block *stored, size_t offset,
 			  size_t size)
 {
-	const struct keys *const sets[] = {
-		&session->traits->factory_keys,
-		session->options->has_keys ? &session->options->keys.fixed : NULL,
-		session->new_keys ? &session->new_keys->fixed : NULL,
-	};
-	size_t matches = 0;
+	const struct gauge_options *options = session->options;
+	const struct keys *sets[2 + MAX_KEY_FILES] = { &session->traits->factory_keys };
+	size_t count = 1, matches = 0;
 
-	for (size_t i = 0; i < COUNT(sets); i++)
-		matches += sets[i] && secrets_equal(stored->data + offset,
-						    (const uint8_t *)sets[i] + offset, size);
+	if (session->new_keys)
+		sets[count++] = &session->new_keys->fixed;
+	for (size_t i = 0; i < options->key_file_count; i++)
+		sets[count++] = &options->key_files[i].fixed;
+	for (size_t i = 0; i < count; i++)
+		matches += secrets_equal(stored->data + offset, (const uint8_t *)sets[i] + offset,
+					 size);
 	return matches > 0;
 }
 
@@ -67,18 +68,19 @@ static enum gauge_status check_new_keys(struct session *session, const uint8_t *
 					const char *serial)
 {
 	const size_t size = access_keys_size(session->traits);
-	struct keys own = session->traits->factory_keys;
+	bool are_ours = secrets_equal(keys, &session->traits->factory_keys, size);
 
 	TRY(access_keys_check_usable(keys, session->traits, session->error));
 	if (session->new_keys)
 		return GAUGE_OK;
-	if (session->options->has_keys)
-		TRY(key_file_compute_keys(&session->options->keys, serial, &own, session->error));
+	for (size_t i = 0; i < session->options->key_file_count && !are_ours; i++) {
+		struct keys own;
 
-	const bool are_ours = secrets_equal(keys, &own, size) ||
-			      secrets_equal(keys, &session->traits->factory_keys, size);
-
-	explicit_bzero(&own, sizeof(own));
+		TRY(key_file_compute_keys(&session->options->key_files[i], serial, &own,
+					  session->error));
+		are_ours = secrets_equal(keys, &own, size);
+		explicit_bzero(&own, sizeof(own));
+	}
 	if (!are_ours && !session_allows(session, ALLOW_IMAGE_KEYS))
 		return FAIL(
 			session->error, GAUGE_REFUSED, "image-keys",

@@ -114,7 +114,7 @@ void assert_next_pair(struct gauge_ledger *ledger, const char *serial, size_t in
 	struct ledger_pair pair;
 	size_t left;
 
-	assert_ok(ledger_take_pair(ledger, serial, &pair, &left, &error), &error);
+	assert_ok(ledger_take_pair(ledger, serial, &pair, &left, NULL, &error), &error);
 	assert_memory_equal(&pair, &expected, sizeof(pair));
 	assert_int_equal(left, PAIR_COUNT - 1 - index);
 }

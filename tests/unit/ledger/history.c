@@ -27,11 +27,11 @@ static void pass(struct gauge_ledger *ledger, struct ledger_attempt attempt)
 	assert_ok(finish_pass(ledger, &attempt, &error), &error);
 }
 
-static void reject(struct gauge_ledger *ledger, struct ledger_attempt attempt, bool keys_untouched)
+static void reject(struct gauge_ledger *ledger, struct ledger_attempt attempt, bool pack_untouched)
 {
 	struct gauge_error error = { "limits", "too low" };
 	const struct ledger_result result = { LEDGER_FAIL, GAUGE_FAILED, &error,
-					      .keys_untouched = keys_untouched };
+					      .pack_untouched = pack_untouched };
 
 	assert_ok(ledger_finish(ledger, &attempt, &result, &error), &error);
 }
@@ -90,7 +90,7 @@ static void the_keys_in_force_follow_the_changes(void **state)
 	begin_change(ledger, LEDGER_REWORK, "killed");
 	reject(ledger, begin_change(ledger, LEDGER_KEY_CHANGE, "cut"), false);
 	assert_keys(ledger, "[\"old\",\"killed\",\"cut\"]", true);
-	assert_error(ledger_take_pair(ledger, "PK0001", &pair, &left, &error), GAUGE_LOCKED,
+	assert_error(ledger_take_pair(ledger, "PK0001", &pair, &left, NULL, &error), GAUGE_LOCKED,
 		     "did not finish", &error);
 
 	pass(ledger, begin_change(ledger, LEDGER_KEY_CHANGE, "new"));

@@ -170,7 +170,7 @@ static void each_pair_is_handed_out_once(void **state)
 	for (const char *const *serial =
 		     (const char *const[]){ "A", "UNFINISHED", "UNKNOWN", NULL };
 	     *serial; serial++) {
-		assert_error(ledger_take_pair(desks[0], *serial, &pair, &left, &error),
+		assert_error(ledger_take_pair(desks[0], *serial, &pair, &left, NULL, &error),
 			     GAUGE_LOCKED, *serial, &error);
 		assert_string_equal(error.code, "unverifiable");
 	}

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: MIT
+/* Installs new keys in a pack, and records that if the ledger knows the pack. */
+#include <gauge/line.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/report.h"
+#include "line/ownership.h"
+#include "line/recipe.h"
+#include "line/record.h"
+#include "ops/keys/install.h"
+
+struct key_change {
+	struct session session;
+	struct gauge_options options;
+	struct key_file file;
+	struct plan plan;
+	struct gauge_ledger *ledger;
+	struct ledger_start start;
+	struct ledger_entry entry;
+	struct ledger_attempt attempt; /* its id is empty until the ledger has it */
+	struct ledger_pair pairs[RECIPE_MAX_CHALLENGES];
+	size_t pair_count;
+};
+
+/* A copy's new keys must not replace the real pack's in the ledger, so the pack must prove itself.
+ */
+static enum gauge_status begin_record(struct key_change *change)
+{
+	struct session *session = &change->session;
+	struct ledger_start start = change->start;
+	char firmware[sizeof("0x0000")];
+	const struct key_file *file;
+	enum ownership ownership;
+
+	TRY(ownership_check(session, &change->entry, &ownership, &file));
+	if (ownership != OWNERSHIP_PROVED) {
+		SESSION_WARN(
+			session,
+			"the ledger has the serial '%s', but nothing shows that this is its pack, "
+			"so the change is not recorded; if it is, run this again with its "
+			"record's key file '%s' among --keys",
+			session->serial, record_text(change->entry.record, "key_id"));
+		return GAUGE_OK;
+	}
+	if (session_has(session, GAUGE_DRY_RUN))
+		return GAUGE_OK;
+	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
+	start.serial = session->serial;
+	start.part = session->part->name;
+	start.firmware = firmware;
+	start.key_id = *change->file.id ? change->file.id : NULL;
+	return ledger_begin(change->ledger, &start, &change->attempt, session->error);
+}
+
+/* The ledger learns the new keys' id before the pack gets them, so no interruption hides them. */
+static enum gauge_status change_keys(struct key_change *change)
+{
+	struct session *session = &change->session;
+	const struct ledger_entry *entry = &change->entry;
+	const bool has_begun = *change->attempt.id;
+
+	TRY(session_identify(session, NEED_TABLE));
+	if (has_begun && strcmp(session->serial, change->attempt.serial) != 0)
+		return session_lose_contact(session, "the pack shows another serial than before");
+	if (!has_begun) {
+		cJSON_Delete(change->entry.record);
+		TRY(ledger_find(change->ledger, session->serial, &change->entry, session->error));
+		prefer_recorded_keys(&change->options, entry);
+	}
+	TRY(install_plan(session, &change->plan));
+	if (!has_begun && entry->state >= LEDGER_WRITING)
+		TRY(begin_record(change));
+	TRY(plan_run(session, &change->plan));
+	if (!*change->attempt.id || !session->traits->authenticates)
+		return GAUGE_OK;
+	/* The serial gets as many challenges as its recipe asked for. */
+	change->pair_count = entry_has_keys(entry) ? entry->pairs_stored : RECIPE_USUAL_CHALLENGES;
+	if (change->pair_count > COUNT(change->pairs))
+		change->pair_count = COUNT(change->pairs);
+	return make_challenge_pairs(session->keys.auth, change->pairs, change->pair_count,
+				    session->error);
+}
+
+static enum gauge_status change_and_record(struct key_change *change, struct gauge_pack *pack,
+					   struct gauge_report *report, struct gauge_error *error)
+{
+	struct session *session = &change->session;
+	struct ledger_result result = { .error = error, .pairs = change->pairs };
+
+	session_init(session, pack, report, error);
+	session->options = &change->options;
+	session->new_keys = &change->file;
+
+	const uint64_t started_at = session->started_at;
+
+	SESSION_REPEAT(session, result.exit, change_keys(change));
+	result.pack_untouched = session->phase == PHASE_UNTOUCHED;
+	result.exit = session_end(session, result.exit);
+	if (!*change->attempt.id)
+		return result.exit;
+	result.outcome = record_outcome(result.exit);
+	result.elapsed_ms = (link_now(&pack->link) - started_at) / MILLISECONDS(1);
+	result.pair_count = change->pair_count;
+	return record_finish(change->ledger, &change->attempt, &result, pack, report, error);
+}
+
+enum gauge_status gauge_change_keys(struct gauge_pack *pack, const char *path,
+				    struct gauge_ledger *ledger, const char *station,
+				    const char *operator_name, struct gauge_report *report,
+				    struct gauge_error *error)
+{
+	struct ledger_names names;
+
+	if (!ledger)
+		return gauge_set_keys(pack, path, report, error);
+
+	struct key_change *change = calloc(1, sizeof(*change));
+
+	if (!change)
+		return FAIL_NO_MEMORY(error);
+	change->options = *pack->options;
+	change->ledger = ledger;
+	change->start = (struct ledger_start){ station, pack->bus.name, operator_name,
+					       .kind = LEDGER_KEY_CHANGE };
+	ledger_default_names(&change->start, &names);
+
+	enum gauge_status status = key_file_load(path, &change->file, error);
+
+	if (status == GAUGE_OK) {
+		status = change_and_record(change, pack, report, error);
+		key_file_close(&change->file);
+	}
+	plan_free(&change->plan);
+	cJSON_Delete(change->entry.record);
+	explicit_bzero(change, sizeof(*change));
+	free(change);
+	return status;
+}

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: MIT
+/* Compares a pack's board number and keys with its serial's history. */
+#include "line/ownership.h"
+
+#include <string.h>
+
+#include "base/digest.h"
+#include "device/access.h"
+#include "device/auth.h"
+#include "line/record.h"
+#include "ops/keys/rekey.h"
+#include "ops/mfg.h"
+
+bool entry_has_keys(const struct ledger_entry *entry)
+{
+	return entry->state == LEDGER_PASSED &&
+	       (entry->keys_changed || record_has_step(entry->record, "keys"));
+}
+
+bool key_ids_hold(const cJSON *ids, const char *id)
+{
+	const cJSON *item;
+
+	cJSON_ArrayForEach (item, ids)
+		if (strcmp(item->valuestring, id) == 0)
+			return true;
+	return false;
+}
+
+bool key_file_may_be(const struct key_file *file, const char *id)
+{
+	return !*file->id || !*id || strcmp(file->id, id) == 0;
+}
+
+bool key_file_is_retired(const struct key_file *file, const struct ledger_entry *entry)
+{
+	return *file->id && key_ids_hold(entry->former_key_ids, file->id) &&
+	       !key_ids_hold(entry->key_ids, file->id);
+}
+
+void prefer_recorded_keys(struct gauge_options *options, const struct ledger_entry *entry)
+{
+	for (int i = cJSON_GetArraySize(entry->key_ids); i > 0; i--)
+		options_prefer_keys(options,
+				    cJSON_GetArrayItem(entry->key_ids, i - 1)->valuestring);
+}
+
+size_t board_number_offset(const struct part *part)
+{
+	return mfg_block_size(part, 0) - 1;
+}
+
+uint8_t board_number(const struct session *session, const struct ledger_entry *entry)
+{
+	uint8_t number = 0;
+
+	if (entry->highest_board > 0 && session->part && *session->serial)
+		block_set_byte(&session->block_cache, session->traits->info_subclass,
+			       board_number_offset(session->part), &number);
+	return number;
+}
+
+enum gauge_status board_fail_replaced(struct session *session)
+{
+	return FAIL(session->error, GAUGE_FAILED, "replaced",
+		    "another gauge board has taken over the serial '%s', so this one must not be "
+		    "used; 'gaugectl ledger show' says when",
+		    session->serial);
+}
+
+/* The options' key files, then the session's new keys, then NULL. */
+static const struct key_file *given_file(const struct session *session, size_t index)
+{
+	const struct gauge_options *options = session->options;
+
+	if (index < options->key_file_count)
+		return &options->key_files[index];
+	return index == options->key_file_count ? session->new_keys : NULL;
+}
+
+enum gauge_status ownership_check(struct session *session, const struct ledger_entry *entry,
+				  enum ownership *ownership, const struct key_file **file)
+{
+	const uint8_t board = board_number(session, entry);
+	const struct key_file *given;
+	bool has_recorded_file = false;
+	const cJSON *id;
+
+	*file = NULL;
+	*ownership = OWNERSHIP_REPLACED;
+	if (board < entry->board)
+		return GAUGE_OK;
+	TRY(access_read_keys(session));
+	for (size_t i = 0; (given = given_file(session, i)); i++) {
+		struct keys keys;
+
+		TRY(key_file_compute_keys(given, session->serial, &keys, session->error));
+		/* Two files may give the same keys under different ids. */
+		if (secrets_equal(&keys, &session->keys, rekey_size(session->traits)) &&
+		    (!*file || key_file_is_retired(*file, entry)))
+			*file = given;
+		explicit_bzero(&keys, sizeof(keys));
+		cJSON_ArrayForEach (id, entry->key_ids)
+			if (key_file_may_be(given, id->valuestring))
+				has_recorded_file = true;
+	}
+
+	/*
+	 * The keys may have been changed with no ledger at hand, so they may be from another file
+	 * than the record's. That one must then be given too, or this could be another product's
+	 * pack.
+	 */
+	if (board > entry->board)
+		*ownership = OWNERSHIP_NEW_BOARD;
+	else if (*file && key_file_is_retired(*file, entry))
+		*ownership = OWNERSHIP_RETIRED_KEYS;
+	else if (*file && has_recorded_file)
+		*ownership = OWNERSHIP_PROVED;
+	else if (rekey_holds_secrets(session))
+		*ownership = OWNERSHIP_UNKNOWN_KEYS;
+	else
+		*ownership = entry_has_keys(entry) ? OWNERSHIP_FACTORY_KEYS : OWNERSHIP_PROVED;
+	return GAUGE_OK;
+}
+
+enum gauge_status make_challenge_pairs(const uint8_t key[AUTH_KEY_SIZE], struct ledger_pair *pairs,
+				       size_t count, struct gauge_error *error)
+{
+	for (size_t i = 0; i < count; i++) {
+		TRY(random_bytes(pairs[i].challenge, sizeof(pairs[i].challenge), error));
+		TRY(auth_expect(key, pairs[i].challenge, pairs[i].response, error));
+	}
+	return GAUGE_OK;
+}

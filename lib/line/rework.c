@@ -1,0 +1,292 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Decides which serial a rework is for, and whether the pack may have it. From there on a rework
+ * takes the same steps as a first pass. Also keeps a run without --rework off a reworkable pack.
+ */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+#include "device/access.h"
+#include "device/block.h"
+#include "line/ownership.h"
+#include "line/record.h"
+#include "line/run.h"
+#include "ops/keys/rekey.h"
+#include "ops/write/compare.h"
+
+uint32_t rework_kept_groups(const struct gauge_recipe *recipe)
+{
+	const uint32_t own = (GROUP_CALIBRATION | GROUP_HISTORY) & ~recipe->include;
+
+	/* A ROM image erases the serial too. */
+	return recipe->keep | own | (recipe->image->rom ? GROUP_INFO : 0u);
+}
+
+/* A stream may give every pack its donor's serial. Only other keys than its own tell the donor. */
+static enum gauge_status shows_own_serial(struct provision_run *run, bool *is_own)
+{
+	struct session *session = &run->session;
+	const struct gauge_image *image = run->recipe->image;
+
+	*is_own = *session->serial;
+	if (!*is_own || !run_programs_rom(run) || !image_holds_text(image, session->serial))
+		return GAUGE_OK;
+	TRY(access_read_keys(session));
+	*is_own = !image_installs_keys(image, session->part, &session->keys,
+				       rekey_size(session->traits));
+	return GAUGE_OK;
+}
+
+static enum gauge_status check_entry(struct provision_run *run, const char *serial)
+{
+	struct gauge_error *error = run->session.error;
+
+	TRY(ledger_find(run->ledger, serial, &run->entry, error));
+	prefer_recorded_keys(&run->options, &run->entry);
+	if (run->entry.scrapped)
+		return FAIL(error, GAUGE_FAILED, "scrapped",
+			    "serial %s has been scrapped, and can never pass again", serial);
+	if (run->entry.state != LEDGER_PASSED)
+		return FAIL(
+			error, GAUGE_REFUSED, "serial",
+			"no pack with the serial '%s' has passed, by this ledger; check --ledger, "
+			"or provision the pack without --rework",
+			serial);
+	return GAUGE_OK;
+}
+
+/* A recipe without keys leaves the serial its keys. They are then proved like a recipe's own. */
+static enum gauge_status keep_keys(struct provision_run *run, const struct key_file *file)
+{
+	const char *recorded = record_text(run->entry.record, "key_id");
+
+	if (run->recipe->has_keys || (!file && !entry_has_keys(&run->entry)))
+		return GAUGE_OK;
+	for (size_t i = 0; !file && i < run->options.key_file_count; i++)
+		if (key_file_may_be(&run->options.key_files[i], recorded))
+			file = &run->options.key_files[i];
+	if (!file)
+		return FAIL(run->session.error, GAUGE_LOCKED, "locked",
+			    "the recipe has no keys, so the pack is to keep those of the key file "
+			    "'%s'; give that file with --keys",
+			    recorded);
+	run->recipe_with_keys = *run->recipe;
+	run->recipe_with_keys.keys = *file;
+	run->recipe_with_keys.has_keys = true;
+	run->recipe = &run->recipe_with_keys;
+	run->session.new_keys = &run->recipe->keys;
+	return GAUGE_OK;
+}
+
+/* The last byte of Block A in the record, or 0 if the record lacks it. */
+static uint8_t recorded_board_byte(const struct provision_run *run)
+{
+	const struct part *part = run->recipe->part;
+	uint8_t bytes[SUBCLASS_MAX_SIZE] = { 0 };
+	char subclass[sizeof("255")];
+	size_t size;
+
+	snprintf(subclass, sizeof(subclass), "%u", part->traits.info_subclass);
+	hex_decode(record_text(cJSON_GetObjectItem(run->entry.record, "contents"), subclass), bytes,
+		   sizeof(bytes), &size);
+	return bytes[board_number_offset(part)];
+}
+
+static enum gauge_status fail_no_room(struct provision_run *run)
+{
+	return FAIL(run->session.error, GAUGE_REFUSED, "too-long",
+		    "the last two bytes of Manufacturer Info Block A must be free, to tell a new "
+		    "board from the old one; shorten the info, or scrap the serial and provision "
+		    "the pack as a new one");
+}
+
+/* `shown` is the number that this board got in a run that did not pass, or 0. */
+static enum gauge_status take_over_serial(struct provision_run *run, const char *serial,
+					  uint8_t shown)
+{
+	struct session *session = &run->session;
+	const struct gauge_recipe *recipe = run->recipe;
+	const uint32_t highest = run->entry.highest_board;
+	char first_seen[SERIAL_SIZE];
+
+	run->board = shown > 0 && shown == highest ? shown : highest + 1;
+	if (!recipe->part->traits.info_blocks || run->board > UINT8_MAX ||
+	    recorded_board_byte(run) != run->entry.board)
+		return fail_no_room(run);
+	run->start.new_board = run->board;
+	SESSION_WARN(session,
+		     "this board takes over the serial '%s'; once it has passed, the old board "
+		     "fails inspection",
+		     serial);
+	if (!recipe->image)
+		return GAUGE_OK;
+	/* A new board has no calibration or history to keep. */
+	text_copy(first_seen, sizeof(first_seen), session->serial);
+	TRY(plan_from_image(session, recipe->image, recipe->keep, recipe->include, &run->image));
+	if (strcmp(first_seen, session->serial) != 0)
+		return session_lose_contact(session, "the pack shows another serial than before");
+	return GAUGE_OK;
+}
+
+/* For a board with no serial: a new one, or one that was cut short after a ROM image's erase. */
+static enum gauge_status recognise_blank_board(struct provision_run *run, const char *serial)
+{
+	struct session *session = &run->session;
+	const struct ledger_entry *entry = &run->entry;
+	struct preserved *saved = &run->image.preserved;
+	enum gauge_status status = GAUGE_OK;
+
+	if (run_programs_rom(run))
+		status = preserve_take(session, run->recipe->image, run->image.keep, saved);
+
+	const bool was_erased = saved->is_from_disk;
+	/* Nothing is saved for a new board, so in ROM mode only the ledger can tell that it is one.
+	 */
+	const bool is_erased_new_board =
+		status == GAUGE_REFUSED && !*saved->path && entry->highest_board > entry->board;
+
+	explicit_bzero(saved, sizeof(*saved));
+	if (!is_erased_new_board)
+		TRY(status);
+	if (!was_erased)
+		TRY(take_over_serial(run, serial, 0));
+	return keep_keys(run, NULL);
+}
+
+static enum gauge_status recognise_pack(struct provision_run *run, const char *serial)
+{
+	struct session *session = &run->session;
+	const uint8_t board = board_number(session, &run->entry);
+	const struct key_file *file;
+	enum ownership ownership;
+
+	TRY(ownership_check(session, &run->entry, &ownership, &file));
+	/* After a ROM image, the pack has its serial back before it has its keys. */
+	if (ownership == OWNERSHIP_FACTORY_KEYS && run->entry.rework_unfinished &&
+	    run_programs_rom(run))
+		ownership = OWNERSHIP_PROVED;
+	switch (ownership) {
+	case OWNERSHIP_PROVED:
+		break;
+	case OWNERSHIP_NEW_BOARD:
+		TRY(take_over_serial(run, serial, board));
+		break;
+	case OWNERSHIP_REPLACED:
+		return board_fail_replaced(session);
+	case OWNERSHIP_UNKNOWN_KEYS:
+		return FAIL(
+			session->error, GAUGE_LOCKED, "locked",
+			"the pack's keys do not show that it is ours; give the key file '%s' of "
+			"its record, and any later one, with --keys",
+			record_text(run->entry.record, "key_id"));
+	case OWNERSHIP_FACTORY_KEYS:
+	case OWNERSHIP_RETIRED_KEYS:
+		return FAIL(
+			session->error, GAUGE_FAILED, "copied-serial",
+			"the serial '%s' is ours, but the pack has %s keys, so it may be a copy; "
+			"if it is not, first give it the keys of its record with 'keys set'",
+			serial, ownership == OWNERSHIP_FACTORY_KEYS ? "the factory" : "retired");
+	}
+	return keep_keys(run, rekey_holds_secrets(session) ? file : NULL);
+}
+
+enum gauge_status rework_recognise(struct provision_run *run)
+{
+	struct session *session = &run->session;
+	const char *given = run->options.serial;
+	char serial[SERIAL_SIZE];
+	bool has_serial;
+
+	TRY(shows_own_serial(run, &has_serial));
+	if (!has_serial && !*given)
+		return FAIL(
+			session->error, GAUGE_REFUSED, "serial",
+			"the pack shows no serial of its own; to finish a rework that was cut "
+			"short, or to have a new board take over a serial, give it with --serial");
+	if (has_serial && *given && strcmp(given, session->serial) != 0)
+		return FAIL(session->error, GAUGE_REFUSED, "serial",
+			    "the pack already has the serial '%s', not '%s'", session->serial,
+			    given);
+	text_copy(serial, sizeof(serial), has_serial ? session->serial : given);
+	TRY(check_entry(run, serial));
+	run->board = run->entry.board;
+	TRY(has_serial ? recognise_pack(run, serial) : recognise_blank_board(run, serial));
+	run->history = HISTORY_REWORK;
+	text_copy(run->serial, sizeof(run->serial), serial);
+	run->start.serial = run->serial;
+	return GAUGE_OK;
+}
+
+enum gauge_status rework_add_board_number(struct provision_run *run, struct block_set *label)
+{
+	const struct part *part = run->recipe->part;
+	const uint8_t number[] = { 0, (uint8_t)run->board };
+	uint8_t used[sizeof(number)];
+
+	if (run->board == 0)
+		return GAUGE_OK;
+
+	/* The zero before the number ends the serial or the info. */
+	const size_t offset = board_number_offset(part) - 1;
+
+	block_set_get(label, part->traits.info_subclass, offset, used, sizeof(used));
+	if (used[0] || used[1])
+		return fail_no_room(run);
+	return block_set_put(label, part->traits.info_subclass, offset, number, sizeof(number),
+			     run->session.error);
+}
+
+/* Whether the pack's settings are those of its serial's record. */
+static enum gauge_status has_recorded_settings(struct provision_run *run, bool *has)
+{
+	struct session *session = &run->session;
+	struct block_set recorded = { 0 };
+
+	TRY(record_recall(session, run->entry.record, &recorded));
+	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
+
+	const enum gauge_status status = compare_pack(session, &recorded, 0);
+
+	*has = status == GAUGE_OK;
+	return status == GAUGE_FAILED ? GAUGE_OK : status;
+}
+
+enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial_is_in_image)
+{
+	struct session *session = &run->session;
+	const struct gauge_image *image = run->recipe->image;
+	const struct ledger_entry *entry = &run->entry;
+	const uint8_t board = board_number(session, entry);
+	bool is_ours = true;
+
+	if (entry->state != LEDGER_PASSED || (entry->scrapped && !serial_is_in_image))
+		return GAUGE_OK;
+	/* A pack that has no more than the image gave it is not the image's donor. */
+	if (serial_is_in_image && (!run->recipe->has_keys || !rekey_holds_secrets(session) ||
+				   image->source != SOURCE_STREAM ||
+				   image_installs_keys(image, session->part, &session->keys,
+						       rekey_size(session->traits))))
+		return GAUGE_OK;
+	if (board < entry->board)
+		return board_fail_replaced(session);
+	if (entry->rework_unfinished || entry->pairs_in_doubt || board > entry->board)
+		return FAIL(session->error, GAUGE_REFUSED, "needs-rework",
+			    "a rework or key change of the serial '%s' did not finish; run that "
+			    "command again, or add --rework",
+			    session->serial);
+	if (run->history == HISTORY_PASSED)
+		return GAUGE_OK;
+	/* A pack that has neither the keys nor the settings of the record has only copied the
+	 * serial. */
+	if (entry_has_keys(entry) && !rekey_holds_secrets(session))
+		TRY(has_recorded_settings(run, &is_ours));
+	if (!is_ours)
+		return GAUGE_OK;
+	return FAIL(
+		session->error, GAUGE_REFUSED, "needs-rework",
+		"the pack has passed as '%s' with other keys than this recipe's; add --rework to "
+		"bring it to this recipe under that serial",
+		session->serial);
+}
