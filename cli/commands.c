@@ -6,10 +6,10 @@
 #include <stdio.h>
 
 static const struct command *const tables[] = {
-	info_commands,      parameter_commands, dump_commands,  flash_commands,
-	restore_commands,   image_commands,     mfg_commands,   key_commands,
-	calibrate_commands, log_commands,       line_commands,  ledger_commands,
-	raw_commands,       adapters_commands,  parts_commands, selftest_commands,
+	info_commands,    parameter_commands, dump_commands,   capture_commands, flash_commands,
+	restore_commands, image_commands,     mfg_commands,    key_commands,     calibrate_commands,
+	log_commands,     line_commands,      ledger_commands, raw_commands,     adapters_commands,
+	parts_commands,   selftest_commands,
 };
 
 const struct command *command_at(size_t index)

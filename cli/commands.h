@@ -7,6 +7,7 @@
 
 extern const struct command adapters_commands[];
 extern const struct command calibrate_commands[];
+extern const struct command capture_commands[];
 extern const struct command dump_commands[];
 extern const struct command flash_commands[];
 extern const struct command restore_commands[];

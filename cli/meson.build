@@ -18,6 +18,7 @@ gaugectl = executable('gaugectl',
   files(
     'commands/adapters.c',
     'commands/calibrate.c',
+    'commands/capture.c',
     'commands/dump.c',
     'commands/flash.c',
     'commands/image.c',

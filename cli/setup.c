@@ -36,6 +36,7 @@ static uint32_t library_flags(const struct invocation *invocation)
 		{ OPTION_REWRITE, GAUGE_REWRITE },
 		{ OPTION_REWORK, GAUGE_REWORK },
 		{ OPTION_WITH_KEYS, GAUGE_WITH_KEYS },
+		{ OPTION_READBACK, GAUGE_READBACK },
 		{ OPTION_TRACE, wants_waveform(invocation) ? GAUGE_WAVEFORM : GAUGE_TRACE },
 	};
 	uint32_t flags = 0;

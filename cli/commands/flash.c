@@ -4,7 +4,8 @@
 #include "print.h"
 
 #define IMAGE_OPTIONS                                                                              \
-	(OPTION_BIT(OPTION_KEEP) | OPTION_BIT(OPTION_INCLUDE) | OPTION_BIT(OPTION_FIRMWARE))
+	(OPTION_BIT(OPTION_KEEP) | OPTION_BIT(OPTION_INCLUDE) | OPTION_BIT(OPTION_FIRMWARE) |      \
+	 OPTION_BIT(OPTION_READBACK))
 
 static enum gauge_status load_image(struct invocation *invocation, struct gauge_error *error)
 {

@@ -14,9 +14,9 @@
 
 /* The names that --allow accepts, in the order of the bits of enum allowance. */
 static const char *const allowance_names[] = {
-	"range",    "part",       "unconfirmed",  "image-keys", "demo-keys",
-	"hdq",      "subcommand", "unverified",   "correction", "test-write",
-	"firmware", "chemistry",  "reuse-serial", NULL,
+	"range",        "part",       "unconfirmed", "image-keys", "demo-keys", "hdq",
+	"subcommand",   "unverified", "correction",  "test-write", "firmware",  "chemistry",
+	"reuse-serial", "rom-read",   "unlearned",   NULL,
 };
 
 enum gauge_status gauge_options_new(struct gauge_options **options, struct gauge_error *error)

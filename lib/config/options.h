@@ -23,6 +23,8 @@ enum allowance {
 	ALLOW_FIRMWARE = 1 << 10,
 	ALLOW_CHEMISTRY = 1 << 11,
 	ALLOW_REUSE_SERIAL = 1 << 12,
+	ALLOW_ROM_READ = 1 << 13,
+	ALLOW_UNLEARNED = 1 << 14,
 };
 
 #define MAX_KEY_FILES 8

@@ -13,6 +13,7 @@ gauge_sources += files(
   'pack.c',
   'reading.c',
   'rom.c',
+  'rom_read.c',
   'session.c',
   'state.c',
   'trace.c',

@@ -103,23 +103,28 @@ static enum gauge_status start_command(struct session *session, const struct rom
 	}
 }
 
-enum gauge_status rom_run(struct session *session, enum rom_command code, const uint8_t *input,
-			  uint32_t wait_ms)
+static enum gauge_status run_command(struct session *session, const struct rom_command_info *info,
+				     const uint8_t *input, uint32_t wait_ms)
 {
 	uint8_t result;
 
-	session->link->secret = code == ROM_WRITE_DATA_ROW || code == ROM_WRITE_EEPROM;
+	session->link->secret = info->code == ROM_WRITE_DATA_ROW || info->code == ROM_WRITE_EEPROM;
 
-	const enum gauge_status status =
-		start_command(session, rom_command_info((uint8_t)code), input, wait_ms);
+	const enum gauge_status status = start_command(session, info, input, wait_ms);
 
 	session->link->secret = false;
 	TRY(status);
 	TRY(link_read(session->link, ROM_REG_STATUS, &result, 1, session->error));
 	if (result != 0)
 		return FAIL(session->error, GAUGE_FAILED, "rom-status",
-			    "ROM command %02X ended with status %02X", code, result);
+			    "ROM command %02X ended with status %02X", info->code, result);
 	return GAUGE_OK;
+}
+
+enum gauge_status rom_run(struct session *session, enum rom_command code, const uint8_t *input,
+			  uint32_t wait_ms)
+{
+	return run_command(session, rom_command_info((uint8_t)code), input, wait_ms);
 }
 
 enum gauge_status rom_sum(struct session *session, enum rom_command code, uint32_t wait_ms,
@@ -138,6 +143,24 @@ enum gauge_status rom_read_row(struct session *session, uint16_t row, uint8_t da
 {
 	TRY(rom_run(session, ROM_READ_ROW, (uint8_t[]){ (uint8_t)row, (uint8_t)(row >> 8) }, 0));
 	return link_read(session->link, ROM_REG_DATA, data, ROM_ROW_SIZE, session->error);
+}
+
+enum gauge_status rom_read_data_row(struct session *session, size_t row,
+				    uint8_t data[ROM_DATA_ROW_SIZE])
+{
+	/* TI's software does not wait, but its USB adapter adds a delay. */
+	static const struct rom_command_info info = { ROM_READ_DATA, ROM_REG_ROW, 4, 2 };
+	const size_t address = ROM_DATA_ADDRESS + row * ROM_DATA_ROW_SIZE;
+	const uint8_t input[] = { (uint8_t)address, (uint8_t)(address >> 8), 0, ROM_DATA_ROW_SIZE };
+
+	TRY(run_command(session, &info, input, 0));
+	session->link->secret = true;
+
+	const enum gauge_status status = link_read(session->link, ROM_REG_READ_DATA, data,
+						   ROM_DATA_ROW_SIZE, session->error);
+
+	session->link->secret = false;
+	return status;
 }
 
 enum gauge_status rom_check_firmware(struct session *session)

@@ -31,5 +31,8 @@ enum gauge_status rom_run(struct session *session, enum rom_command code, const 
 enum gauge_status rom_sum(struct session *session, enum rom_command code, uint32_t wait_ms,
 			  uint32_t *sum);
 enum gauge_status rom_read_row(struct session *session, uint16_t row, uint8_t data[ROM_ROW_SIZE]);
+/* Sends ROM_READ_DATA, and keeps the reply out of traces. Only rom_read.c may call it. */
+enum gauge_status rom_read_data_row(struct session *session, size_t row,
+				    uint8_t data[ROM_DATA_ROW_SIZE]);
 
 #endif

@@ -148,6 +148,17 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
 				 struct gauge_image **image, struct gauge_error *error);
 
 /*
+ * Checks, before a pack is read, that the format or else the path names a ROM-mode format, and that
+ * the file can be written. Gives the kind of image that the format needs.
+ */
+enum gauge_status image_check_rom_save(const char *format, const char *path,
+				       enum rom_image_kind *needed, struct gauge_error *error);
+/* Saves as gauge_image_save() does, and also gives the SHA-256 of the file. */
+enum gauge_status image_save(const struct gauge_options *options, const struct gauge_image *image,
+			     const char *format, const char *path, char sha256[DIGEST_TEXT_SIZE],
+			     struct gauge_error *error);
+
+/*
  * Returns the layout that gives each subclass's address in the image's ROM contents on this part.
  * Returns NULL if the image has no ROM contents or the layout is unknown.
  */

@@ -18,5 +18,6 @@ gauge_sources += files(
 
 subdir('flashstream')
 subdir('gg')
+subdir('golden')
 subdir('json')
 subdir('srec')

@@ -67,8 +67,8 @@ enum gauge_status rom_output_read_back(const struct output *output, const char *
 	if (image->target.has_device_type && !again->target.has_device_type)
 		options_warn(output->options, NULL, NULL,
 			     "the .%s has no place for the device type 0x%04x, and nothing else in "
-			     "it shows the part; keep %s for flashing",
-			     format, image->target.device_type, image->path);
+			     "it shows the part; a .df.fs or an .srec would record it",
+			     format, image->target.device_type);
 	gauge_image_free(again);
 	return GAUGE_OK;
 }

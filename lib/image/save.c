@@ -56,7 +56,7 @@ static const struct {
  * Chooses the output format from the file name's ending; an unknown ending gives JSON. Returns
  * FORMAT_NONE for the ending of a format that we cannot write, such as .senc.
  */
-static enum format format_for_path(const struct gauge_image *image, const char *path)
+static enum format format_for_path(const char *path, bool has_rows)
 {
 	static const struct {
 		const char *ending;
@@ -73,8 +73,6 @@ static enum format format_for_path(const struct gauge_image *image, const char *
 		{ ".gg", FORMAT_NONE, false },         { ".senc", FORMAT_NONE, false },
 		{ ".bqz", FORMAT_NONE, false },
 	};
-	const bool has_rows = image->rom && (image->rom->kind == ROM_IMAGE_DATA_FLASH ||
-					     image->rom->kind == ROM_IMAGE_FIRMWARE);
 	const size_t size = strlen(path);
 
 	for (size_t i = 0; i < COUNT(endings); i++) {
@@ -215,10 +213,12 @@ static bool is_source_file_of_image(const struct gauge_image *image, const char 
 static enum gauge_status save_image(const struct gauge_options *options,
 				    const struct gauge_image *image, const char *format,
 				    const char *path, uint32_t file_flags,
-				    struct gauge_error *error)
+				    char sha256[DIGEST_TEXT_SIZE], struct gauge_error *error)
 {
 	struct output output = { .options = options, .image = image };
-	enum format chosen = format_for_path(image, path);
+	const bool has_rows = image->rom && (image->rom->kind == ROM_IMAGE_DATA_FLASH ||
+					     image->rom->kind == ROM_IMAGE_FIRMWARE);
+	enum format chosen = format_for_path(path, has_rows);
 
 	if (is_source_file_of_image(image, path))
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
@@ -238,6 +238,8 @@ static enum gauge_status save_image(const struct gauge_options *options,
 
 	enum gauge_status status = render_image(&output, chosen, error);
 
+	if (status == GAUGE_OK && sha256)
+		status = digest_text(output.text.text, output.text.size, sha256, error);
 	if (status == GAUGE_OK)
 		status = file_write(path, output.text.text, output.text.size, file_flags, error);
 	buffer_free(&output.text);
@@ -248,12 +250,35 @@ enum gauge_status gauge_image_save(const struct gauge_options *options,
 				   const struct gauge_image *image, const char *format,
 				   const char *path, struct gauge_error *error)
 {
-	return save_image(options, image, format, path, 0, error);
+	return save_image(options, image, format, path, 0, NULL, error);
 }
 
 enum gauge_status gauge_image_check_save(const struct gauge_options *options,
 					 const struct gauge_image *image, const char *format,
 					 const char *path, struct gauge_error *error)
 {
-	return save_image(options, image, format, path, FILE_CHECK_ONLY, error);
+	return save_image(options, image, format, path, FILE_CHECK_ONLY, NULL, error);
+}
+
+enum gauge_status image_save(const struct gauge_options *options, const struct gauge_image *image,
+			     const char *format, const char *path, char sha256[DIGEST_TEXT_SIZE],
+			     struct gauge_error *error)
+{
+	return save_image(options, image, format, path, 0, sha256, error);
+}
+
+enum gauge_status image_check_rom_save(const char *format, const char *path,
+				       enum rom_image_kind *needed, struct gauge_error *error)
+{
+	enum format chosen = format_for_path(path, true);
+
+	if (format)
+		TRY(format_for_name(format, &chosen, error));
+	if (chosen == FORMAT_NONE || !writers[chosen].is_rom)
+		return FAIL(error, GAUGE_BAD_INPUT, "usage",
+			    "%s would not hold a whole image; end the name in .df.fs, .bq.fs, "
+			    ".srec or .dfi, or use 'dump' for the other formats",
+			    path);
+	*needed = writers[chosen].needed;
+	return file_write(path, "", 0, FILE_CHECK_ONLY, error);
 }

@@ -164,6 +164,8 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 	run->options = *pack->options;
 	run->options.part = recipe->part;
 	run->options.allowed |= recipe->allowed;
+	if (recipe->readback)
+		run->options.flags |= GAUGE_READBACK;
 	if (serial)
 		text_copy(run->options.serial, sizeof(run->options.serial), serial);
 	run->recipe = recipe;

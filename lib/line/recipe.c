@@ -143,6 +143,7 @@ static enum gauge_status read_steps(struct gauge_recipe *recipe, struct gauge_er
 	TRY(json_get_text(file, file->root, "serial", JSON_OPTIONAL, &recipe->serial, error));
 	TRY(json_get_unsigned(file, file->root, "challenges", JSON_OPTIONAL, RECIPE_MAX_CHALLENGES,
 			      &recipe->challenges, error));
+	TRY(json_get_bool(file, file->root, "readback", &recipe->readback, error));
 	TRY(json_get_bool(file, file->root, "checksums", &recipe->checksums, error));
 	TRY(json_get_bool(file, file->root, "it_enable", &recipe->it_enable, error));
 	TRY(json_get_bool(file, file->root, "reset", &recipe->reset, error));
@@ -283,7 +284,7 @@ static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_o
 		"format",  "version", "comment",    "part",      "image",     "firmware",
 		"include", "keep",    "allow",      "limits",    "calibrate", "serial",
 		"info",    "keys",    "challenges", "checksums", "it_enable", "reset",
-		"seal",    "hdq",     NULL,
+		"seal",    "hdq",     "readback",   NULL,
 	};
 
 	TRY(json_check_format(&recipe->file, "gauge-recipe", 1, error));
@@ -291,6 +292,8 @@ static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_o
 	TRY(read_allow(recipe, options, error));
 	TRY(read_part(recipe, options, error));
 	TRY(read_steps(recipe, error));
+	if (recipe->readback)
+		options->flags |= GAUGE_READBACK;
 	TRY(read_files(recipe, options, error));
 	return check_whole(recipe, options, error);
 }

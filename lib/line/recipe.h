@@ -39,7 +39,7 @@ struct gauge_recipe {
 	struct key_file keys;
 	struct recipe_limit limits[LIMIT_COUNT];
 	uint32_t challenges;
-	bool checksums, it_enable, reset, seal, hdq;
+	bool readback, checksums, it_enable, reset, seal, hdq;
 };
 
 /* gauge_recipe_load() from bytes. The files that it names are looked for beside the path. */

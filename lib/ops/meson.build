@@ -1,4 +1,5 @@
 gauge_sources += files(
+  'capture.c',
   'gauging.c',
   'hdq.c',
   'info.c',

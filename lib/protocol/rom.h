@@ -14,7 +14,8 @@ enum rom_register {
 	ROM_REG_ROW = 0x01,
 	ROM_REG_WORD = 0x03,
 	ROM_REG_DATA = 0x04,
-	ROM_REG_CHECKSUM = 0x64, /* two bytes; writing the second one executes the command */
+	ROM_REG_READ_DATA = 0x05, /* where ROM_READ_DATA leaves its bytes */
+	ROM_REG_CHECKSUM = 0x64,  /* two bytes; writing the second one executes the command */
 	ROM_REG_STATUS = 0x66,
 };
 
@@ -26,6 +27,8 @@ enum rom_command {
 	ROM_ERASE_FIRMWARE = 0x04,
 	ROM_SUM_FIRMWARE = 0x05,
 	ROM_FATAL = 0x06, /* never send: it has left a gauge silent at both I2C addresses */
+	/* This one is known from one source, so rom_command_info() does not describe it. */
+	ROM_READ_DATA = 0x07,
 	ROM_SUM_DATA = 0x08,
 	ROM_WRITE_EEPROM = 0x09,
 	ROM_WRITE_DATA_ROW = 0x0a,

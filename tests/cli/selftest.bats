@@ -48,7 +48,7 @@ first_commit() {
 @test "every unconfirmed row gets an outcome" {
 	gaugectl --json parts bq27541-G1 >table.json
 	gauge 0 -a sim:pack,part=bq27541-G1,sealed selftest
-	ended skipped commit
+	ended skipped "commit rom_read"
 	jq -r '.parameters | map_values(select(.evidence == "unconfirmed")) | keys[]' table.json >wanted
 	jq -r '.rows | keys[]' result.json | diff - wanted
 	holds '.rows.design_capacity | .outcome == "default" and .at == "48/23" and .found == 1000'
@@ -123,7 +123,7 @@ first_commit() {
 	gauge 1 -a sim:pack,fault=nack@50 selftest
 	ended fail adapter
 	gauge 0 -a sim:hdq,bus=hdq,sealed selftest
-	ended skipped "multi_byte commit"
+	ended skipped "multi_byte commit rom_read"
 	holds '.breaches == []' hdq
 }
 

@@ -15,6 +15,7 @@ enum gauge_flag {
 	GAUGE_WITH_KEYS = 1 << 3, /* dumps, blocks and converted images include the keys */
 	GAUGE_TRACE = 1 << 4,     /* send GAUGE_EVENT_TRACE */
 	GAUGE_WAVEFORM = 1 << 5,  /* send GAUGE_EVENT_WAVEFORM; the bus must have edges() */
+	GAUGE_READBACK = 1 << 6,  /* flash and verify prove a ROM-mode image byte for byte */
 	GAUGE_REWORK = 1 << 7,    /* provision brings a pack that has passed to the recipe */
 };
 

@@ -99,6 +99,23 @@ GAUGE_API enum gauge_status gauge_dump(struct gauge_pack *pack, struct gauge_ima
 				       struct gauge_report *report, struct gauge_error *error);
 
 /**
+ * Reads the pack's whole image in ROM mode, chemistry included, and saves it. It writes nothing to
+ * the pack, but restarts the gauge. Keys other than the factory's need GAUGE_WITH_KEYS.
+ * @param pack The pack to work on.
+ * @param format "df.fs", "bq.fs", "srec" or "dfi". NULL means the format of the path's ending.
+ * @param path The file to write. It is written only if the call succeeds.
+ * @param golden Whether to make a golden image of a pack that has learned. The file then gets TI's
+ *     edits before export, and none of the pack's keys, serial or history.
+ * @param report Receives "file" and "sha256", and for a golden image "edits". May be NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure: GAUGE_REFUSED if the gauge cannot be read out,
+ *     or if a golden image cannot be made with certainty.
+ */
+GAUGE_API enum gauge_status gauge_capture(struct gauge_pack *pack, const char *format,
+					  const char *path, bool golden,
+					  struct gauge_report *report, struct gauge_error *error);
+
+/**
  * Writes an image to a pack, and verifies it.
  * @param pack The pack to work on.
  * @param image The image.

@@ -8,7 +8,7 @@
 #include "device/block.h"
 #include "device/reading.h"
 #include "device/rom.h"
-#include "ops/flash/rom_program.h"
+#include "ops/flash/readback.h"
 #include "ops/keys/rekey.h"
 #include "ops/write/compare.h"
 
@@ -128,6 +128,8 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 	const uint32_t silences = session->link->silences;
 
 	json_set_text(session->fields, "verified_by", kind == ROM_IMAGE_EEPROM ? NULL : "sums");
+	if (session_has(session, GAUGE_READBACK))
+		json_set_text(session->fields, "verified_by", "readback");
 	TRY(rom_leave(session));
 	TRY(kind == ROM_IMAGE_FIRMWARE ? session_identify_for_firmware(session)
 				       : session_identify(session, NEED_GAUGE));
@@ -160,7 +162,7 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 	if (!is_open)
 		return GAUGE_OK;
 	/* The sums do not notice swapped bytes, so the plan also compares the blocks, if it can. */
-	if (image_layout(image, plan->part))
+	if (image_layout(image, plan->part) && !session_has(session, GAUGE_READBACK))
 		json_set_text(session->fields, "verified_by", "blocks");
 	if (plan->keep || plan->is_intermediate || plan_has(plan, ACTION_WRITE_BLOCK) ||
 	    plan_has(plan, ACTION_SUBCOMMAND))
@@ -189,6 +191,8 @@ enum gauge_status rom_flash(struct session *session, const struct plan *plan, bo
 	if (session_allows(session, ALLOW_FIRMWARE | ALLOW_PART))
 		program.is_for_this_part = true;
 	TRY(rom_program_prepare(&program));
+	if (session_has(session, GAUGE_READBACK))
+		TRY(readback_prepare(&program, plan));
 	TRY(session_may_go_on(session));
 	/* Only now may the journal vouch for the file, in case this run is cut short. */
 	if (session->mode == MODE_ROM_ENTERED)

@@ -11,8 +11,8 @@
 
 #include "device/rom.h"
 #include "ops/flash/play.h"
+#include "ops/flash/readback.h"
 
-#define DATA_ROWS (ROM_DATA_SIZE / ROM_DATA_ROW_SIZE)
 /* The row number, and the word number that only one command uses. */
 #define ADDRESS_SIZE 3
 #define EEPROM_PAGE 0x40
@@ -91,8 +91,8 @@ static enum gauge_status write_data(const struct rom_program *program)
 	const uint8_t *data = program->image->rom->data;
 
 	TRY(run(program, ROM_ERASE_DATA, erase_key));
-	for (size_t row = 0; row < DATA_ROWS; row++, data += ROM_DATA_ROW_SIZE) {
-		session_progress(program->session, "writing data flash", row, DATA_ROWS);
+	for (size_t row = 0; row < ROM_DATA_ROWS; row++, data += ROM_DATA_ROW_SIZE) {
+		session_progress(program->session, "writing data flash", row, ROM_DATA_ROWS);
 		if (!is_blank(data, ROM_DATA_ROW_SIZE))
 			TRY(write_row(program, ROM_WRITE_DATA_ROW, row, data, ROM_DATA_ROW_SIZE));
 	}
@@ -106,6 +106,7 @@ static enum gauge_status erase_first_page(const struct rom_program *program)
 
 static enum gauge_status program_flash(const struct rom_program *program)
 {
+	const bool reads_back = session_has(program->session, GAUGE_READBACK);
 	uint8_t word[ADDRESS_SIZE + ROM_WORD_SIZE] = { 0, 0, ROM_INTEGRITY_INDEX };
 	const uint32_t unfinished_sum =
 		program->firmware_sum + ROM_ERASED_WORD - ROM_INTEGRITY_WORD;
@@ -113,9 +114,15 @@ static enum gauge_status program_flash(const struct rom_program *program)
 	TRY(program->writes_firmware ? run(program, ROM_ERASE_FIRMWARE, erase_key)
 				     : erase_first_page(program));
 	TRY(write_instructions(program));
-	TRY(check_sum(program, ROM_SUM_FIRMWARE, unfinished_sum));
+	/* Reading the rows back proves more than their sum, which takes 170 ms. */
+	if (reads_back)
+		TRY(readback_check_rows(program, program->writes_firmware, ROM_ERASED_WORD));
+	else
+		TRY(check_sum(program, ROM_SUM_FIRMWARE, unfinished_sum));
 	TRY(write_data(program));
 	TRY(check_sum(program, ROM_SUM_DATA, rom_sum_data(program->image->rom->data)));
+	if (reads_back)
+		TRY(readback_check_data(program));
 	rom_set_word(word + ADDRESS_SIZE, 0, ROM_INTEGRITY_WORD);
 	TRY(run(program, ROM_WRITE_WORD, word));
 	return check_sum(program, ROM_SUM_FIRMWARE, program->firmware_sum);
@@ -156,6 +163,11 @@ static enum gauge_status program_once(const struct rom_program *program)
 		return GAUGE_OK;
 	/* Check the sums even so, because a file may have no checks of its own. */
 	TRY(check_sum(program, ROM_SUM_DATA, rom_sum_data(rom->data)));
+	if (session_has(program->session, GAUGE_READBACK)) {
+		TRY(readback_check_data(program));
+		TRY(readback_check_rows(program, rom->kind == ROM_IMAGE_FIRMWARE,
+					ROM_INTEGRITY_WORD));
+	}
 	return check_sum(program, ROM_SUM_FIRMWARE, program->firmware_sum);
 }
 

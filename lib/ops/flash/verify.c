@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* Compares a pack with an image of any format, and writes nothing. */
 #include "device/rom.h"
-#include "ops/flash/rom_program.h"
+#include "device/rom_read.h"
+#include "ops/flash/readback.h"
 #include "ops/write/compare.h"
 #include "ops/write/implied.h"
 
@@ -20,9 +21,15 @@ static enum gauge_status verify_rom_image(struct session *session, const struct 
 			    "where %s puts each subclass is not known, and no sum can stand in for "
 			    "that here; verify against a dump of a good pack instead",
 			    image->path);
+	if (session_has(session, GAUGE_READBACK))
+		TRY(rom_need_read_out(session));
 	json_set_text(session->fields, "verified_by", has_layout ? "blocks" : NULL);
 	TRY(compare_and_report(session, &plan->wanted, 0));
 	TRY(implied_verify(session, plan));
+	if (session_has(session, GAUGE_READBACK) && !session_has(session, GAUGE_DRY_RUN)) {
+		json_set_text(session->fields, "verified_by", "readback");
+		return readback_verify(session, plan);
+	}
 	if (has_layout && image->rom->kind != ROM_IMAGE_FIRMWARE)
 		return GAUGE_OK;
 	if (session_has(session, GAUGE_DRY_RUN)) {

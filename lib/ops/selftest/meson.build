@@ -2,6 +2,7 @@ gauge_sources += files(
   'answers.c',
   'blocks.c',
   'commit.c',
+  'read_out.c',
   'rows.c',
   'run.c',
   'station.c',

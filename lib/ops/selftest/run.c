@@ -13,7 +13,8 @@
 /* The library's own way of reading blocks works. */
 #define FACTS_FOR_DRIVER (FACTS_FOR_BLOCKS | FACT_SELECTION | FACT_TIMING)
 
-/* The keys come last, so that no later read can find them still in the block registers. */
+/* The keys come after all other blocks, so that no later read can find them still in the block
+ * registers. */
 static const struct check {
 	const char *name;
 	enum gauge_status (*run)(struct selftest *test);
@@ -34,6 +35,7 @@ static const struct check {
 	{ "authentication", check_authentication, FACT_TABLE | FACT_OPEN },
 	{ "commit", check_commit, FACTS_FOR_DRIVER | FACT_STAGING },
 	{ "key_block", check_key_block, FACTS_FOR_DRIVER },
+	{ "rom_read", check_rom_read, FACT_OPEN | FACT_READS | FACT_SELECTION | FACT_TIMING },
 };
 
 enum gauge_status conclude(struct selftest *test, enum outcome outcome, const char *format, ...)

@@ -64,5 +64,6 @@ enum gauge_status check_defaults(struct selftest *test);
 enum gauge_status check_authentication(struct selftest *test);
 enum gauge_status check_commit(struct selftest *test);
 enum gauge_status check_key_block(struct selftest *test);
+enum gauge_status check_rom_read(struct selftest *test);
 
 #endif

@@ -212,6 +212,12 @@ static enum gauge_status verify(const struct plan_progress *progress)
 	TRY(implied_verify(session, plan));
 	if (plan->is_intermediate)
 		return GAUGE_OK;
+	/* The ROM has shown every byte already, and nothing has been written since. */
+	if (plan_rom(plan) && session_has(session, GAUGE_READBACK) && !plan->keep &&
+	    !plan_has(plan, ACTION_WRITE_BLOCK) && !progress->sent_subcommand) {
+		json_array(session->fields, "differences");
+		return GAUGE_OK;
+	}
 	/* The gauge counts each reset in its history, and leaving ROM mode is one. */
 	if (plan_rom(plan))
 		return compare_and_report(session, &plan->wanted, GROUP_HISTORY);

@@ -24,7 +24,9 @@ static enum gauge_status describe_rom_effects(struct session *session, const str
 	json_array(session->fields, "changed");
 	if (session_in_rom(session))
 		return GAUGE_OK;
-	if (!image->target.has_firmware || image->target.firmware == session->firmware) {
+	/* With --readback, the changes are listed later, from a read in ROM mode. */
+	if ((!image->target.has_firmware || image->target.firmware == session->firmware) &&
+	    (!session_has(session, GAUGE_READBACK) || session_has(session, GAUGE_DRY_RUN))) {
 		TRY(block_get_each(session, &plan->wanted));
 		describe_changes(session, &plan->wanted);
 	}

@@ -190,6 +190,11 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 			    "%s stores the sum of firmware 0x%04x, so it is not for the 0x%04x "
 			    "that --firmware names",
 			    image->path, target->firmware, options->firmware);
+	if (kind == ROM_IMAGE_EEPROM && options->flags & GAUGE_READBACK)
+		return FAIL(error, GAUGE_REFUSED, "no-read-out",
+			    "%s programs an EEPROM, which ROM mode cannot read back; leave out "
+			    "--readback",
+			    image->path);
 	if (kind == ROM_IMAGE_EEPROM && !image_layout(image, part) &&
 	    !(options->allowed & ALLOW_UNVERIFIED))
 		return FAIL(

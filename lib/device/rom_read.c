@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: MIT
+/* Reads data flash and instruction flash in ROM mode, and proves what it has read. */
+#include "device/rom_read.h"
+
+#include <string.h>
+
+#include "device/rom.h"
+
+/* Two reads must agree. The others allow for faults on the bus. */
+#define MOST_READS 6
+#define USE_DUMP "; use 'dump' instead of 'capture', and leave out --readback"
+
+enum gauge_status rom_need_read_out(struct session *session)
+{
+	if (session->traits->storage == STORAGE_FLASH)
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
+		    "this gauge has no data flash that ROM mode could read out" USE_DUMP);
+}
+
+static enum gauge_status fail_unsteady(struct session *session, const char *what)
+{
+	return FAIL(session->error, GAUGE_STATION, "rom-read",
+		    "two reads of %s never agree; check the wiring and the contacts", what);
+}
+
+/* A bad status may come from a fault on the bus, so the command is sent again. */
+static enum gauge_status read_data_rows(struct session *session, uint8_t data[ROM_DATA_SIZE])
+{
+	for (size_t row = 0; row < ROM_DATA_ROWS; row++) {
+		enum gauge_status status = GAUGE_FAILED;
+
+		TRY(session_may_go_on(session));
+		session_progress(session, "reading data flash", row, ROM_DATA_ROWS);
+		for (size_t i = 0; i < MOST_READS && status == GAUGE_FAILED; i++)
+			status = rom_read_data_row(session, row, &data[row * ROM_DATA_ROW_SIZE]);
+		if (status == GAUGE_FAILED)
+			return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
+				    "the ROM rejects command 07, so this gauge cannot be read "
+				    "out" USE_DUMP);
+		TRY(status);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_sum_twice(struct session *session, enum rom_command code,
+					uint32_t *sum)
+{
+	bool has_previous = false;
+	uint32_t previous = 0;
+
+	for (size_t i = 0; i < MOST_READS; i++) {
+		const enum gauge_status status = rom_sum(session, code, 0, sum);
+
+		if (status == GAUGE_FAILED)
+			continue;
+		TRY(status);
+		if (has_previous && *sum == previous)
+			return GAUGE_OK;
+		has_previous = true;
+		previous = *sum;
+	}
+	return fail_unsteady(session, "the ROM's sum");
+}
+
+static enum gauge_status read_data_twice(struct session *session, uint8_t data[ROM_DATA_SIZE],
+					 uint8_t previous[ROM_DATA_SIZE])
+{
+	TRY(read_data_rows(session, data));
+	for (size_t i = 1; i < MOST_READS; i++) {
+		memcpy(previous, data, ROM_DATA_SIZE);
+		TRY(read_data_rows(session, data));
+		if (memcmp(previous, data, ROM_DATA_SIZE) == 0)
+			return GAUGE_OK;
+	}
+	return fail_unsteady(session, "data flash");
+}
+
+enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_SIZE])
+{
+	uint8_t previous[ROM_DATA_SIZE];
+	const enum gauge_status status = read_data_twice(session, data, previous);
+	uint32_t sum;
+
+	explicit_bzero(previous, sizeof(previous));
+	TRY(status);
+	TRY(read_sum_twice(session, ROM_SUM_DATA, &sum));
+	if (sum == rom_sum_data(data))
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
+		    "what ROM command 07 returns does not add up to the ROM's own sum of data "
+		    "flash, so this gauge cannot be read out" USE_DUMP);
+}
+
+static enum gauge_status read_row_twice(struct session *session, size_t row,
+					uint8_t data[ROM_ROW_SIZE])
+{
+	uint8_t previous[ROM_ROW_SIZE];
+	bool has_previous = false;
+
+	for (size_t i = 0; i < MOST_READS; i++) {
+		const enum gauge_status status = rom_read_row(session, (uint16_t)row, data);
+
+		if (status == GAUGE_FAILED)
+			continue;
+		TRY(status);
+		if (has_previous && memcmp(previous, data, ROM_ROW_SIZE) == 0)
+			return GAUGE_OK;
+		has_previous = true;
+		memcpy(previous, data, ROM_ROW_SIZE);
+	}
+	return fail_unsteady(session, "instruction flash");
+}
+
+enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][ROM_ROW_SIZE],
+					size_t count, uint32_t *sum)
+{
+	for (size_t row = 0; row < count; row++) {
+		TRY(session_may_go_on(session));
+		session_progress(session, "reading firmware", row, count);
+		TRY(read_row_twice(session, row, rows[row]));
+	}
+	TRY(read_sum_twice(session, ROM_SUM_FIRMWARE, sum));
+	if (count < ROM_ROWS || *sum == rom_sum_rows((const uint8_t *)rows, count))
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
+		    "the instruction rows do not add up to the ROM's own sum, so this gauge's "
+		    "firmware cannot be read out; capture a .df.fs instead");
+}
+
+enum gauge_status rom_read_data_once(struct session *session, uint8_t data[ROM_DATA_SIZE])
+{
+	uint32_t sum;
+
+	TRY(read_data_rows(session, data));
+	TRY(read_sum_twice(session, ROM_SUM_DATA, &sum));
+	return sum == rom_sum_data(data) ? GAUGE_OK : rom_read_data(session, data);
+}
+
+enum gauge_status rom_compare_row(struct session *session, size_t row,
+				  const uint8_t expected[ROM_ROW_SIZE], bool *matches)
+{
+	uint8_t found[ROM_ROW_SIZE];
+
+	TRY(session_may_go_on(session));
+
+	const enum gauge_status status = rom_read_row(session, (uint16_t)row, found);
+
+	*matches = status == GAUGE_OK && memcmp(found, expected, ROM_ROW_SIZE) == 0;
+	if (*matches || (status != GAUGE_OK && status != GAUGE_FAILED))
+		return status;
+	TRY(read_row_twice(session, row, found));
+	*matches = memcmp(found, expected, ROM_ROW_SIZE) == 0;
+	return GAUGE_OK;
+}

@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: MIT
+/* Chooses the values that differ between a learned pack and its golden image. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "image/golden/golden.h"
+#include "parts/value.h"
+
+/* The bits of Update Status. */
+#define STATUS_LEARNED 0x02
+#define STATUS_IT_ENABLED 0x04
+
+/* An Ra table starts with a flag. */
+#define RA_FLAG_SIZE 2
+#define RA_FLAG_IN_USE 0x0055 /* and updated since the last discharge */
+#define RA_FLAG_NEVER_USED 0xffff
+#define RA_POINTS 15
+/* TI sets Ra Max Delta to a share of the resistance at one point of the grid. */
+#define RA_MAX_DELTA_POINT 4
+#define RA_MAX_DELTA_SHARE 0.15
+/* TI gives no figure for a jump. From RA_STEEP_POINT on, a healthy cell's resistance rises fast. */
+#define RA_JUMP_FACTOR 3
+#define RA_STEEP_POINT 11
+
+struct editor {
+	const struct gauge_options *options;
+	const struct part *part;
+	const struct block_set *donor;
+	struct block_set *edits;
+	cJSON *fields;
+	struct gauge_error *error;
+};
+
+/* Returns NAN if the part lacks the parameter. */
+static double donor_number(const struct editor *editor, const char *id)
+{
+	const struct part_parameter *parameter = part_parameter(editor->part, id);
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	if (!parameter || !value_is_number(parameter->type) ||
+	    !block_set_value(editor->donor, parameter, bytes))
+		return NAN;
+	return value_number(parameter->type, bytes);
+}
+
+static bool shows_learning(double update_status)
+{
+	return !isnan(update_status) && ((uint32_t)update_status & STATUS_LEARNED);
+}
+
+/* Records an edit, unless the donor holds these bytes already. */
+static enum gauge_status set_bytes(struct editor *editor, const struct part_parameter *parameter,
+				   const uint8_t *bytes)
+{
+	uint8_t old[VALUE_MAX_SIZE];
+	const bool is_same = block_set_value(editor->donor, parameter, old) &&
+			     memcmp(old, bytes, parameter->type.size) == 0;
+
+	explicit_bzero(old, sizeof(old));
+	if (is_same)
+		return GAUGE_OK;
+	return block_set_put_field(editor->edits, &(struct part_field){ *parameter, true, -1 },
+				   bytes, editor->error);
+}
+
+/* Does nothing if the part lacks the parameter. */
+static enum gauge_status set_number(struct editor *editor, const char *id, double number)
+{
+	const struct part_parameter *parameter = part_parameter(editor->part, id);
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	if (!parameter)
+		return GAUGE_OK;
+	TRY(value_from_number(parameter, number, bytes, editor->error));
+	return set_bytes(editor, parameter, bytes);
+}
+
+static enum gauge_status restore_defaults(struct editor *editor)
+{
+	const struct part *part = editor->part;
+
+	for (size_t i = 0; i < part->parameter_count; i++) {
+		const struct part_parameter *parameter = &part->parameters[i];
+
+		/* The stored checksums are no history: one belongs to the chemistry, and a recipe
+		 * renews the rest. */
+		if (!(parameter->group & (GROUP_KEYS | GROUP_INFO | GROUP_HISTORY)) ||
+		    strstr(parameter->id, "_chksum"))
+			continue;
+		if (!parameter->factory)
+			return FAIL(editor->error, GAUGE_REFUSED, "golden",
+				    "the table of the %s has no default for %s, so the donor's "
+				    "value cannot be replaced; give a fuller table with --map",
+				    part->name, parameter->id);
+		TRY(set_bytes(editor, parameter, parameter->factory));
+	}
+	return GAUGE_OK;
+}
+
+/* Passes only with --allow=unlearned, which turns the error that was set into a warning. */
+static enum gauge_status refuse_unlearned(struct editor *editor)
+{
+	if (!(editor->options->allowed & ALLOW_UNLEARNED)) {
+		error_append(editor->error, "; --allow=unlearned lifts this");
+		return GAUGE_REFUSED;
+	}
+	options_warn(editor->options, NULL, editor->fields, "%s", editor->error->message);
+	return GAUGE_OK;
+}
+
+static enum gauge_status refuse_ra_flags(struct editor *editor)
+{
+	error_set(editor->error, "unlearned",
+		  "no Ra table has the flag 0x0055, which marks a finished update; let the pack "
+		  "rest after its discharge, or repeat the learning cycle");
+	return refuse_unlearned(editor);
+}
+
+/* For a part with one profile, whose table names each point of its two Ra tables. */
+static enum gauge_status check_ra_points(struct editor *editor)
+{
+	const char *table = donor_number(editor, "rax_flag") == RA_FLAG_IN_USE ? "rax" : "ra";
+	double points[RA_POINTS];
+	char id[16];
+
+	snprintf(id, sizeof(id), "%s_flag", table);
+	if (donor_number(editor, id) != RA_FLAG_IN_USE)
+		return refuse_ra_flags(editor);
+	for (size_t i = 0; i < RA_POINTS; i++) {
+		snprintf(id, sizeof(id), "%s_%zu", table, i);
+		points[i] = donor_number(editor, id);
+		if (points[i] < 0) {
+			error_set(editor->error, "unlearned",
+				  "%s is %.0f, and no cell has a negative resistance; the "
+				  "chemistry is probably wrong for this cell",
+				  id, points[i]);
+			return refuse_unlearned(editor);
+		}
+		if (i > 0 && i < RA_STEEP_POINT &&
+		    fmax(points[i], points[i - 1]) >
+			    RA_JUMP_FACTOR * fmin(points[i], points[i - 1]))
+			options_warn(
+				editor->options, NULL, editor->fields,
+				"the learned resistance jumps from %.0f to %.0f at %s; check the "
+				"contacts and the chemistry, and consider another learning cycle",
+				points[i - 1], points[i], id);
+	}
+	if (isnan(points[RA_MAX_DELTA_POINT]))
+		return GAUGE_OK;
+	return set_number(editor, "ra_max_delta",
+			  fmax(RA_MAX_DELTA_SHARE * points[RA_MAX_DELTA_POINT], 1));
+}
+
+/*
+ * A system-side gauge has two profiles, and starts each newly inserted battery from its default
+ * profiles. So what one profile has learned is copied to all of them.
+ */
+static enum gauge_status copy_learned_profile(struct editor *editor, size_t profile)
+{
+	static const char *const qmax_ids[] = { "qmax_cell_0", "qmax_cell_1", "default_qmax",
+						"default_qmax_1" };
+	static const char *const status_ids[] = { "update_status", "update_status_1",
+						  "default_update_status",
+						  "default_update_status_1" };
+	static const char *const sources[2][2] = { { "pack0_ra", "pack0_rax" },
+						   { "pack1_ra", "pack1_rax" } };
+	static const struct {
+		const char *id;
+		uint16_t flag;
+	} copies[] = {
+		{ "default_ra_0", RA_FLAG_IN_USE },  { "default_ra_1", RA_FLAG_IN_USE },
+		{ "pack0_ra", RA_FLAG_IN_USE },      { "pack1_ra", RA_FLAG_IN_USE },
+		{ "pack0_rax", RA_FLAG_NEVER_USED }, { "pack1_rax", RA_FLAG_NEVER_USED },
+	};
+	const struct part_parameter *learned = NULL;
+	uint8_t table[VALUE_MAX_SIZE];
+
+	for (size_t i = 0; i < COUNT(sources[profile]) && !learned; i++) {
+		const struct part_parameter *source =
+			part_parameter(editor->part, sources[profile][i]);
+
+		if (source && source->type.size > RA_FLAG_SIZE &&
+		    block_set_value(editor->donor, source, table) &&
+		    (table[0] << 8 | table[1]) == RA_FLAG_IN_USE)
+			learned = source;
+	}
+	if (!learned)
+		return refuse_ra_flags(editor);
+	for (size_t i = 0; i < COUNT(copies); i++) {
+		const struct part_parameter *copy = part_parameter(editor->part, copies[i].id);
+
+		table[0] = (uint8_t)(copies[i].flag >> 8);
+		table[1] = (uint8_t)copies[i].flag;
+		if (copy && copy->type.size == learned->type.size)
+			TRY(set_bytes(editor, copy, table));
+	}
+	for (size_t i = 0; i < COUNT(qmax_ids); i++) {
+		TRY(set_number(editor, qmax_ids[i], donor_number(editor, qmax_ids[profile])));
+		TRY(set_number(editor, status_ids[i], STATUS_LEARNED));
+	}
+	if (!part_parameter(editor->part, "default_ra_0"))
+		options_warn(editor->options, NULL, editor->fields,
+			     "the table of the %s lacks its default profiles, so they do not get "
+			     "the learned values",
+			     editor->part->name);
+	return GAUGE_OK;
+}
+
+enum gauge_status golden_edits(const struct gauge_options *options, const struct part *part,
+			       const struct block_set *donor, struct block_set *edits,
+			       cJSON *fields, struct gauge_error *error)
+{
+	struct editor editor = { options, part, donor, edits, fields, error };
+	const double status = donor_number(&editor, "update_status");
+	const double second_status = donor_number(&editor, "update_status_1");
+
+	if (isnan(status))
+		return FAIL(error, GAUGE_REFUSED, "golden",
+			    "the table of the %s lacks Update Status, which a golden image must "
+			    "change; give a fuller table with --map, or capture without --golden",
+			    part->name);
+	for (size_t i = 0; i < part->undescribed.count; i++)
+		options_warn(options, NULL, fields,
+			     "the table of the %s does not describe subclass %u, so the image has "
+			     "the donor's values there",
+			     part->name, part->undescribed.ids[i]);
+	TRY(restore_defaults(&editor));
+	/* Each pack gets IT_ENABLE at the end of the line, and not from its image. */
+	TRY(set_number(&editor, "it_enable", 0));
+	if (!shows_learning(status) && !shows_learning(second_status)) {
+		error_set(
+			error, "unlearned",
+			"Update Status is 0x%02x, so the pack has not finished its learning cycle",
+			(uint32_t)status);
+		TRY(refuse_unlearned(&editor));
+		return set_number(&editor, "update_status",
+				  (uint32_t)status & ~(uint32_t)STATUS_IT_ENABLED);
+	}
+	if (!isnan(second_status))
+		return copy_learned_profile(&editor, shows_learning(status) ? 0 : 1);
+	TRY(set_number(&editor, "update_status", STATUS_LEARNED));
+	return part_parameter(part, "ra_flag") ? check_ra_points(&editor) : GAUGE_OK;
+}

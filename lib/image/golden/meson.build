@@ -1,0 +1,4 @@
+gauge_sources += files(
+  'edits.c',
+  'patch.c',
+)

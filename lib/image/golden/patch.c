@@ -1,0 +1,264 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Makes a golden image's edits in raw data flash. Every known firmware stores each subclass in one
+ * piece, exactly as the block interface shows it. So where no layout is known, a subclass lies
+ * where its bytes are found, provided that they are found only there.
+ */
+#include <string.h>
+
+#include "image/golden/golden.h"
+
+#define COPY_BUFFER_SIZE 64
+/* A shorter serial could occur in data flash by chance. */
+#define SHORTEST_SERIAL 4
+
+struct patcher {
+	const struct part *part;
+	const struct block_set *donor, *edits;
+	uint8_t original[ROM_DATA_SIZE];
+	bool byte_is_taken[ROM_COPY_BUFFER]; /* by a subclass whose place is certain */
+	bool is_placed[UINT8_MAX + 1];       /* by subclass */
+	uint8_t *data;
+	struct gauge_error *error;
+};
+
+/* Returns the offset of the first edited byte in the subclass, or SUBCLASS_MAX_SIZE. */
+static size_t first_edit(const struct patcher *patcher, uint8_t subclass)
+{
+	size_t offset = 0;
+	uint8_t value;
+
+	while (offset < SUBCLASS_MAX_SIZE &&
+	       !block_set_byte(patcher->edits, subclass, offset, &value))
+		offset++;
+	return offset;
+}
+
+static void edit_subclass(const struct patcher *patcher, uint8_t subclass, uint8_t *bytes,
+			  size_t size)
+{
+	uint8_t value;
+
+	for (size_t offset = 0; offset < size; offset++)
+		if (block_set_byte(patcher->edits, subclass, offset, &value))
+			bytes[offset] = value;
+}
+
+static void place_subclass(struct patcher *patcher, uint8_t subclass, size_t address, size_t size)
+{
+	edit_subclass(patcher, subclass, patcher->data + address, size);
+	patcher->is_placed[subclass] = true;
+	for (size_t at = address; at < address + size && at < ROM_COPY_BUFFER; at++)
+		patcher->byte_is_taken[at] = true;
+}
+
+/* Lists the free places that hold the donor's bytes of the subclass, and returns their count. */
+static size_t find_places(const struct patcher *patcher, const struct part_subclass *subclass,
+			  uint16_t places[ROM_COPY_BUFFER])
+{
+	uint8_t bytes[SUBCLASS_MAX_SIZE];
+	size_t count = 0;
+
+	if (!subclass->size ||
+	    !block_set_get(patcher->donor, subclass->id, 0, bytes, subclass->size))
+		return 0;
+	for (size_t at = 0; at + subclass->size <= ROM_COPY_BUFFER; at++)
+		if (memcmp(&patcher->original[at], bytes, subclass->size) == 0 &&
+		    !memchr(&patcher->byte_is_taken[at], true, subclass->size))
+			places[count++] = (uint16_t)at;
+	explicit_bzero(bytes, sizeof(bytes));
+	return count;
+}
+
+/* Whether two subclasses hold the same bytes, both before and after the edits. */
+static bool are_interchangeable(const struct patcher *patcher, const struct part_subclass *a,
+				const struct part_subclass *b)
+{
+	uint8_t bytes[2][SUBCLASS_MAX_SIZE];
+	bool same = a->size == b->size &&
+		    block_set_get(patcher->donor, a->id, 0, bytes[0], a->size) &&
+		    block_set_get(patcher->donor, b->id, 0, bytes[1], b->size) &&
+		    memcmp(bytes[0], bytes[1], a->size) == 0;
+
+	if (same) {
+		edit_subclass(patcher, a->id, bytes[0], a->size);
+		edit_subclass(patcher, b->id, bytes[1], b->size);
+		same = memcmp(bytes[0], bytes[1], a->size) == 0;
+	}
+	explicit_bzero(bytes, sizeof(bytes));
+	return same;
+}
+
+/*
+ * Places a subclass that is found once. It also places N interchangeable subclasses that are found
+ * N times, such as copies of one Ra table, because it does not matter which is which.
+ */
+static bool place_if_certain(struct patcher *patcher, const struct part_subclass *subclass)
+{
+	const struct part *part = patcher->part;
+	uint16_t places[ROM_COPY_BUFFER];
+	uint8_t alike[UINT8_MAX + 1];
+	const size_t count = find_places(patcher, subclass, places);
+	size_t alike_count = 0;
+
+	for (size_t i = 0; i < part->subclass_count; i++)
+		if (!patcher->is_placed[part->subclasses[i].id] &&
+		    are_interchangeable(patcher, subclass, &part->subclasses[i]))
+			alike[alike_count++] = part->subclasses[i].id;
+	if (count == 0 || count != alike_count)
+		return false;
+	for (size_t i = 1; i < count; i++)
+		if (places[i] < places[i - 1] + subclass->size)
+			return false;
+	for (size_t i = 0; i < count; i++)
+		place_subclass(patcher, alike[i], places[i], subclass->size);
+	return true;
+}
+
+static enum gauge_status refuse_changed_subclass(const struct patcher *patcher, uint8_t subclass)
+{
+	return FAIL(patcher->error, GAUGE_REFUSED, "no-layout",
+		    "the bytes of subclass %u are not in the image as the gauge showed them; if "
+		    "the gauge was updating them, let the pack rest and try again; otherwise the "
+		    "table of the %s does not fit this firmware",
+		    subclass, patcher->part->name);
+}
+
+static enum gauge_status place_by_search(struct patcher *patcher)
+{
+	const struct part *part = patcher->part;
+	uint16_t places[ROM_COPY_BUFFER];
+
+	/* Each subclass that is placed rules out its bytes as a place for the others. */
+	for (bool placed_one = true; placed_one;) {
+		placed_one = false;
+		for (size_t i = 0; i < part->subclass_count; i++)
+			if (!patcher->is_placed[part->subclasses[i].id] &&
+			    place_if_certain(patcher, &part->subclasses[i]))
+				placed_one = true;
+	}
+	for (size_t i = 0; i < part->subclass_count; i++) {
+		const struct part_subclass *subclass = &part->subclasses[i];
+		const size_t edit = first_edit(patcher, subclass->id);
+		const bool is_edited = edit < SUBCLASS_MAX_SIZE;
+
+		if (patcher->is_placed[subclass->id] ||
+		    (!is_edited && subclass->group == GROUP_NONE))
+			continue;
+
+		const size_t count = find_places(patcher, subclass, places);
+
+		if (count == 0)
+			return refuse_changed_subclass(patcher, subclass->id);
+		if (is_edited)
+			return FAIL(
+				patcher->error, GAUGE_REFUSED, "no-layout",
+				"the bytes of subclass %u occur %zu times in the image, so it is "
+				"not certain where %s must change; --dry-run lists the edits: make "
+				"those of subclass %u on the pack with 'set', then capture again",
+				subclass->id, count,
+				part_parameter_at(part, subclass->id, edit)->id, subclass->id);
+	}
+	return GAUGE_OK;
+}
+
+static enum gauge_status place_by_layout(struct patcher *patcher, const struct part_layout *layout)
+{
+	for (size_t i = 0; i < layout->region_count; i++) {
+		const struct part_region *region = &layout->regions[i];
+		uint8_t value;
+
+		/* The edits were chosen by the donor's blocks, so the image must hold the same
+		 * values. */
+		for (size_t offset = 0; offset < region->size; offset++)
+			if (group_at(patcher->part, region->subclass, offset) != GROUP_NONE &&
+			    block_set_byte(patcher->donor, region->subclass, offset, &value) &&
+			    value != patcher->original[region->address + offset])
+				return refuse_changed_subclass(patcher, region->subclass);
+		place_subclass(patcher, region->subclass, region->address, region->size);
+	}
+	for (size_t i = 0; i < patcher->edits->count; i++)
+		if (!patcher->is_placed[patcher->edits->blocks[i].subclass])
+			return FAIL(patcher->error, GAUGE_REFUSED, "no-layout",
+				    "the layout in the table of the %s lacks subclass %u, which "
+				    "must change; give a fuller table with --map",
+				    patcher->part->name, patcher->edits->blocks[i].subclass);
+	return GAUGE_OK;
+}
+
+/* The firmware's copy of the page that it wrote last may hold keys, so it follows that page. */
+static enum gauge_status update_copy_buffer(struct patcher *patcher)
+{
+	const uint8_t *copy = &patcher->original[ROM_COPY_BUFFER];
+
+	if (memcmp(copy, copy + 1, COPY_BUFFER_SIZE - 1) == 0)
+		return GAUGE_OK;
+	for (size_t page = 0; page < ROM_COPY_BUFFER; page += COPY_BUFFER_SIZE)
+		if (memcmp(&patcher->original[page], copy, COPY_BUFFER_SIZE) == 0) {
+			memcpy(&patcher->data[ROM_COPY_BUFFER], &patcher->data[page],
+			       COPY_BUFFER_SIZE);
+			return GAUGE_OK;
+		}
+	return FAIL(
+		patcher->error, GAUGE_REFUSED, "no-layout",
+		"the end of data flash is not a copy of another page, as it is on known gauges, so "
+		"it may hold the donor's keys or serial; let the pack rest and try again");
+}
+
+/* Whether the data holds the donor's key. A key of one repeated byte could occur by chance. */
+static bool key_remains(const uint8_t *data, const uint8_t *key, const uint8_t *factory,
+			size_t size)
+{
+	return memcmp(key, factory, size) != 0 && memcmp(key, key + 1, size - 1) != 0 &&
+	       memmem(data, ROM_DATA_SIZE, key, size);
+}
+
+static enum gauge_status check_nothing_remains(const struct patcher *patcher, const char *serial)
+{
+	const struct part_traits *traits = &patcher->part->traits;
+	const struct part_subclass *subclass = part_subclass(patcher->part, traits->key_subclass);
+	const struct keys *factory = &traits->factory_keys;
+	const uint8_t *data = patcher->data;
+	struct keys keys = *factory;
+	const char *found = NULL;
+
+	if (subclass)
+		block_set_get(patcher->donor, subclass->id, 0, (uint8_t *)&keys,
+			      subclass->size < sizeof(keys) ? subclass->size : sizeof(keys));
+	if (key_remains(data, keys.unseal, factory->unseal, ACCESS_KEY_SIZE) ||
+	    key_remains(data, keys.full_access, factory->full_access, ACCESS_KEY_SIZE) ||
+	    key_remains(data, keys.auth, factory->auth, AUTH_KEY_SIZE))
+		found = "keys";
+	else if (strlen(serial) >= SHORTEST_SERIAL &&
+		 memmem(data, ROM_DATA_SIZE, serial, strlen(serial)))
+		found = "serial";
+	explicit_bzero(&keys, sizeof(keys));
+	if (found)
+		return FAIL(patcher->error, GAUGE_REFUSED, "golden",
+			    "data flash also holds the donor's %s in a place that the edits do not "
+			    "cover; use a pack that has the factory's keys and no serial",
+			    found);
+	return GAUGE_OK;
+}
+
+enum gauge_status golden_patch(const struct part *part, const struct part_layout *layout,
+			       const struct block_set *donor, const struct block_set *edits,
+			       const char *serial, uint8_t data[ROM_DATA_SIZE],
+			       struct gauge_error *error)
+{
+	struct patcher patcher = {
+		.part = part, .donor = donor, .edits = edits, .data = data, .error = error
+	};
+
+	memcpy(patcher.original, data, ROM_DATA_SIZE);
+
+	enum gauge_status status =
+		layout ? place_by_layout(&patcher, layout) : place_by_search(&patcher);
+
+	if (status == GAUGE_OK)
+		status = update_copy_buffer(&patcher);
+	if (status == GAUGE_OK)
+		status = check_nothing_remains(&patcher, serial);
+	explicit_bzero(&patcher, sizeof(patcher));
+	return status;
+}

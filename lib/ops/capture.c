@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: MIT
+/* Reads a pack's whole image in ROM mode, and saves it. Nothing here writes to the pack. */
+#include <string.h>
+
+#include "base/report.h"
+#include "device/access.h"
+#include "device/block.h"
+#include "device/reading.h"
+#include "device/rom.h"
+#include "device/rom_read.h"
+#include "device/session.h"
+#include "image/diff.h"
+#include "image/golden/golden.h"
+#include "image/image.h"
+#include "ops/write/gate.h"
+#include "parts/value.h"
+
+#define UPDATE_STATUS_AFTER_LEARNING 0x06
+
+struct capture {
+	enum rom_image_kind kind;
+	bool is_golden;
+	struct image_target target;
+	char serial[SERIAL_SIZE];
+	struct block_set donor, edits; /* only for a golden image */
+	struct rom_image *rom;         /* NULL until all of it is read and proved */
+};
+
+/* A capture that was cut short leaves the gauge in ROM mode, where it cannot be identified. */
+static enum gauge_status identify_running_gauge(struct session *session)
+{
+	TRY(session_identify(session, NEED_GAUGE));
+	if (!session_in_rom(session) || session_has(session, GAUGE_DRY_RUN))
+		return session_need(session, NEED_FIRMWARE);
+	TRY(rom_check_firmware(session));
+	TRY(rom_leave(session));
+	return session_identify(session, NEED_FIRMWARE);
+}
+
+/* Saving would refuse these keys too, but only after the gauge had been restarted for nothing. */
+static enum gauge_status check_keys_may_be_saved(struct session *session)
+{
+	const struct part_traits *traits = session->traits;
+	const size_t size = traits->authenticates && session->part ? sizeof(struct keys)
+								   : access_keys_size(traits);
+	const struct block *block;
+
+	if (session_has(session, GAUGE_WITH_KEYS))
+		return GAUGE_OK;
+	TRY(block_read(session, traits->key_subclass, 0, &block));
+	if (secrets_equal(block->data, &traits->factory_keys, size))
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_BAD_INPUT, "usage",
+		    "the pack's keys are not the factory's, and its image would hold them; give "
+		    "--with-keys and keep the file secret, or give --golden to leave them out");
+}
+
+/* Returns the first row of the subclass whose limits are narrower than its type, or else NULL. */
+static const struct part_parameter *row_with_limits(const struct part *part, uint8_t subclass)
+{
+	for (size_t i = 0; i < part->parameter_count; i++)
+		if (part->parameters[i].subclass == subclass && part->parameters[i].has_limits)
+			return &part->parameters[i];
+	return NULL;
+}
+
+/*
+ * An edit at a wrong location would reach every pack, so it is judged as a write is. But a used
+ * pack no longer holds its defaults, and many of these rows have no limits. They need other
+ * evidence.
+ */
+static enum gauge_status check_location(struct session *session, const struct part_parameter *row)
+{
+	const struct part *part = session->part;
+	const struct part_command *cycle_count = part_command(part, "cycle_count");
+	const struct part_parameter *neighbour = row_with_limits(part, row->subclass);
+	uint8_t bytes[VALUE_MAX_SIZE];
+	int32_t reading;
+
+	if (row->evidence != EVIDENCE_UNCONFIRMED)
+		return GAUGE_OK;
+	/* This takes the place of the gate's warning, which speaks of writing to the pack. */
+	if (session_first_time(session, WARNING_UNCONFIRMED))
+		SESSION_WARN(session,
+			     "the image is edited at rows that are unconfirmed on the %s, such as "
+			     "%s: their locations come from a related part",
+			     part->name, row->id);
+	if (row->group == GROUP_KEYS)
+		return gate_check_row(session, row);
+	TRY(block_get_value(session, row, bytes));
+	if (strcmp(row->id, "update_status") == 0 && bytes[0] == UPDATE_STATUS_AFTER_LEARNING &&
+	    control_status_has(session, "qen"))
+		return GAUGE_OK;
+	if (row->subclass == session->traits->info_subclass && *session->serial)
+		return GAUGE_OK;
+	if (strstr(row->id, "cycle_count") && cycle_count) {
+		TRY(reading_take_twice(session, cycle_count, &reading));
+		if (reading == value_number(row->type, bytes))
+			return GAUGE_OK;
+	}
+	/* A subclass of lifetime data is reset as a whole, so one of its rows can speak for all. */
+	if (part_subclass(part, row->subclass)->group == GROUP_HISTORY && !row->has_limits &&
+	    neighbour)
+		return gate_check_row(session, neighbour);
+	return gate_check_row(session, row);
+}
+
+/* This comes before ROM mode, so that a pack that is still learning is not restarted. */
+static enum gauge_status choose_edits(struct session *session, struct capture *capture)
+{
+	TRY(session_need(session, NEED_TABLE));
+	TRY(block_refresh_all(session, true));
+	capture->donor = session->block_cache;
+	block_set_wipe(&capture->edits);
+	TRY(golden_edits(session->options, session->part, &capture->donor, &capture->edits,
+			 session->fields, session->error));
+	block_set_diff(session->part, &capture->donor, &capture->edits,
+		       (struct diff_labels){ "pack", "image" },
+		       json_array(session->fields, "edits"));
+	for (size_t i = 0; i < session->part->parameter_count; i++)
+		if (block_set_touch(&capture->edits, &session->part->parameters[i]))
+			TRY(check_location(session, &session->part->parameters[i]));
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_memory(struct session *session, struct rom_image *rom)
+{
+	TRY(rom_enter(session));
+	TRY(rom_read_data(session, rom->data));
+	/* A .dfi holds no rows, but the firmware's sum still shows which layout it has. */
+	TRY(rom_read_instructions(session, rom->instructions,
+				  rom->kind == ROM_IMAGE_FIRMWARE ? ROM_ROWS : ROM_FIRST_PAGE_ROWS,
+				  &rom->firmware_sum));
+	rom->has_firmware_sum = true;
+	return GAUGE_OK;
+}
+
+static enum gauge_status read_pack(struct session *session, struct capture *capture)
+{
+	TRY(identify_running_gauge(session));
+	TRY(rom_need_read_out(session));
+	TRY(access_open(session, GAUGE_FULL_ACCESS));
+	TRY(capture->is_golden ? choose_edits(session, capture) : check_keys_may_be_saved(session));
+	if (session_has(session, GAUGE_DRY_RUN))
+		return GAUGE_OK;
+	TRY(session_may_go_on(session));
+	capture->target = (struct image_target){ .part = session->part,
+						 .has_device_type = true,
+						 .has_firmware = true,
+						 .device_type = session->device_type,
+						 .firmware = session->firmware };
+	memcpy(capture->serial, session->serial, SERIAL_SIZE);
+
+	struct rom_image *rom = rom_image_new(
+		capture->kind == ROM_IMAGE_FIRMWARE ? ROM_IMAGE_FIRMWARE : ROM_IMAGE_DATA_FLASH);
+
+	if (!rom)
+		return FAIL_NO_MEMORY(session->error);
+
+	const enum gauge_status status = read_memory(session, rom);
+
+	if (status == GAUGE_OK)
+		capture->rom = rom;
+	else
+		rom_image_free(rom);
+	return status;
+}
+
+static enum gauge_status save_capture(const struct gauge_options *options, struct capture *capture,
+				      const char *format, const char *path, cJSON *fields,
+				      struct gauge_error *error)
+{
+	const struct part *part = capture->target.part;
+	struct rom_image *rom = capture->rom;
+	char sha256[DIGEST_TEXT_SIZE];
+	struct gauge_image *image;
+
+	if (capture->is_golden)
+		TRY(golden_patch(part, rom_image_layout(rom, part, NULL), &capture->donor,
+				 &capture->edits, capture->serial, rom->data, error));
+	capture->rom = NULL;
+	TRY(image_from_rom(options, &capture->target, rom, &image, error));
+
+	const enum gauge_status status = image_save(options, image, format, path, sha256, error);
+
+	gauge_image_free(image);
+	TRY(status);
+	json_set_text(fields, "file", path);
+	json_set_text(fields, "sha256", sha256);
+	return GAUGE_OK;
+}
+
+enum gauge_status gauge_capture(struct gauge_pack *pack, const char *format, const char *path,
+				bool golden, struct gauge_report *report, struct gauge_error *error)
+{
+	struct capture capture = { .is_golden = golden };
+	struct session session;
+
+	session_init(&session, pack, report, error);
+
+	enum gauge_status status = image_check_rom_save(format, path, &capture.kind, error);
+
+	if (status == GAUGE_OK)
+		SESSION_REPEAT(&session, status, read_pack(&session, &capture));
+	/* The file is written only once the pack runs again. */
+	status = session_end(&session, status);
+	if (status == GAUGE_OK && capture.rom)
+		status = save_capture(pack->options, &capture, format, path, report_fields(report),
+				      error);
+	rom_image_free(capture.rom);
+	explicit_bzero(&capture, sizeof(capture));
+	return status;
+}

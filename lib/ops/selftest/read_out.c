@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: MIT
+/* The one check that enters ROM mode: whether data flash can be read out there. */
+#include <string.h>
+
+#include "device/access.h"
+#include "device/rom.h"
+#include "device/rom_read.h"
+#include "ops/selftest/test.h"
+
+static enum gauge_status read_out(struct selftest *test, uint8_t data[ROM_DATA_SIZE])
+{
+	struct session *session = &test->session;
+
+	TRY(access_read_keys(session));
+	TRY(rom_enter(session));
+
+	const enum gauge_status status = rom_read_data(session, data);
+
+	if (status != GAUGE_REFUSED)
+		TRY(status);
+	if (status == GAUGE_REFUSED)
+		conclude(test, OUTCOME_FAIL, "%s", session->error->message);
+	else if (!memmem(data, ROM_COPY_BUFFER, &session->keys, access_keys_size(session->traits)))
+		conclude(test, OUTCOME_FAIL,
+			 "data flash adds up to the ROM's sum, but lacks the access keys that the "
+			 "gauge shows, so its bytes may be out of order");
+	else
+		conclude(test, OUTCOME_PASS,
+			 "data flash reads alike twice, and adds up to the ROM's sum");
+	return rom_leave(session);
+}
+
+enum gauge_status check_rom_read(struct selftest *test)
+{
+	struct session *session = &test->session;
+	uint8_t data[ROM_DATA_SIZE];
+
+	if (session->traits->storage != STORAGE_FLASH)
+		return conclude(test, OUTCOME_SKIPPED, "this gauge has no data flash to read out");
+	if (!session_allows(session, ALLOW_ROM_READ))
+		return conclude(test, OUTCOME_SKIPPED,
+				"it restarts the gauge through ROM mode; --allow=rom-read lets it");
+	if (session_has(session, GAUGE_DRY_RUN))
+		return conclude(test, OUTCOME_SKIPPED, "this is a dry run");
+
+	const enum gauge_status status = read_out(test, data);
+
+	explicit_bzero(data, sizeof(data));
+	return status;
+}
