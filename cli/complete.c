@@ -132,7 +132,8 @@ static void offer_steps(const struct completion_request *request)
 /* Asks for file names if the help calls the value or argument FILE, IMAGE or the like. */
 static enum completion completion_for_placeholders(const char *placeholders)
 {
-	static const char *const names[] = { "FILE", "DB", "IMAGE", "FIRST ", "RECIPE", "DUMP" };
+	static const char *const names[] = { "FILE",   "DB",   "IMAGE", "FIRST ",
+					     "RECIPE", "DUMP", "LOG",   "PLAN" };
 
 	for (size_t i = 0; i < COUNT(names); i++)
 		if (strstr(placeholders, names[i]))

@@ -30,6 +30,8 @@ presses_tab_in() {
 		--part=bq27546;--part=bq27546-G1 @
 		-p bq27541 set design_cap;-p bq27541 set design_capacity=@
 		flash gol;flash golden.json @
+		learn gol;learn golden.json @
+		log check gol;log check golden.json @
 		--keys=gol;--keys=golden.json @
 		seal gol;seal gol@
 	EOF
