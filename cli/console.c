@@ -42,9 +42,12 @@ static bool should_stop(void *user)
 /* Signals only set a flag, because dying at once could leave a pack unsealed or in ROM mode. */
 static void catch_signals(void)
 {
-	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
+	static const int numbers[] = { SIGINT, SIGTERM, SIGPIPE };
 	const struct sigaction action = { .sa_handler = on_signal };
 
+	/* nohup has set SIGHUP to be ignored, so that a long run outlives its terminal. */
+	if (signal(SIGHUP, SIG_IGN) != SIG_IGN)
+		sigaction(SIGHUP, &action, NULL);
 	for (size_t i = 0; i < COUNT(numbers); i++)
 		sigaction(numbers[i], &action, NULL);
 	/* Undo an inherited SIG_IGN, which would make waiting for a fixture command fail. */

@@ -64,6 +64,16 @@ watchdog_has_ended() {
 	holds '.verdict == "learned"'
 }
 
+@test "a part without IT_ENABLE has its limits lifted again for further cycles" {
+	new_cell bq27425-G2 soc=10%,chemistry=wrong
+	change_plan '.cycles = 1'
+	learn 1
+	learn 1
+	grep ',charge,$' learn.csv >charges.csv
+	lacks ',0x04,' charges.csv
+	[[ $(stored pack.sim 82 2 1) == 04 ]]
+}
+
 @test "a pack of four cells learns" {
 	new_cell bq34z100-G1 cells=4,soc=10%
 	change_plan '(.charge.voltage_mv, .discharge.voltage_mv, .limits.voltage_mv[]) *= 4'
@@ -130,6 +140,25 @@ watchdog_has_ended() {
 	holds '.error.code == "unsupported"'
 }
 
+@test "a current that goes on is reported also if the pack is outside the limits at the start" {
+	new_cell
+	change_plan '.fixture.off = "true"'
+	echo supply=2A >bench
+	learn 5
+	holds '.error.code == "still-on" and .current_stopped == false'
+	change_plan 'del(.fixture)'
+	learn 5
+	grep -q 'ACTION: switch the supply and the load off' messages.txt
+	[[ ! -s learn.csv ]]
+}
+
+@test "a plan may name the part by its alias" {
+	new_cell bq27441-G1
+	change_plan '.part = "bq27421-G1"'
+	gauge 0 -a "$PACK" learn plan.json --dry-run
+	holds '.part == "bq27441-G1"'
+}
+
 @test "a plan without a limit, or with a setpoint beyond one, is refused" {
 	local change
 
@@ -187,6 +216,15 @@ watchdog_has_ended() {
 	[[ $(steps) == "enable $ONE_CYCLE"* ]]
 }
 
+@test "under nohup a hang-up does not stop the cycle" {
+	new_cell bq27542-G1 soc=10%
+	# shellcheck disable=SC2016
+	change_plan '.fixture.charge[2] += "; kill -HUP $PPID"'
+	run -6 env --default-signal=HUP gaugectl -a "$PACK" learn plan.json
+	nohup gaugectl --json -a "$PACK" learn plan.json >result.json
+	holds '.update_status == 6'
+}
+
 @test "after a kill at any point the watchdog switches off, and the same command goes on" {
 	local was_on=0 transfers=(5 30 60 90)
 
@@ -215,6 +253,28 @@ watchdog_has_ended() {
 	wait_until watchdog_has_ended
 	grep -q load=314mA bench
 	is_off
+}
+
+@test "the watchdog switches off while learn is suspended, and learn then stops" {
+	new_cell
+	# shellcheck disable=SC2016
+	change_plan '.fixture.discharge[2] = "echo load=314mA >>bench; kill -STOP $PPID; echo $PPID >pid"'
+	# This timeout(1) waits for one sign of life. The next time, it expires once learn has stopped.
+	mkdir bin
+	cat >bin/timeout <<-'E'
+		#!/bin/sh
+		[ -e limit ] || { echo "$1" >limit; shift; exec "$@"; }
+		while [ -e limit ] && [ ! -s pid ]; do sleep 0.02; done
+		exit 124
+	E
+	chmod +x bin/timeout
+	PATH=$PWD/bin:$PATH gaugectl --json -a "$PACK" learn plan.json >result.json 3>&- &
+	wait_until test -s pid
+	wait_until is_off || { kill -KILL "$(<pid)" && false; }
+	kill -CONT "$(<pid)"
+	wait $! || true
+	holds '.exit == 6 and .error.code == "interrupted" and .current_stopped'
+	[[ $(<limit) == 90 ]]
 }
 
 @test "what a power cut left on is switched off even if no gauge answers" {

@@ -184,12 +184,13 @@ enum gauge_status cycle_run(struct learn_run *run)
 {
 	uint32_t cycles = 0;
 
-	if (!run->plan.has_fixture)
-		TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
 	TRY(confirm_off(run));
 	if (run->step == STEP_ENABLE) {
 		TRY(prepare_gauge(run));
 		TRY(enter(run, STEP_EMPTY));
+	} else if (run->step != STEP_DONE) {
+		/* An earlier run that used up its cycles has switched this off. */
+		TRY(set_fast_learning(run, true));
 	}
 	/* Each pass starts with the current seen to be off, so two instruments are never on. */
 	while (run->step != STEP_DONE) {

@@ -1,40 +1,54 @@
 // SPDX-License-Identifier: MIT
-/* Runs a plan's fixture commands, and keeps the watchdog that outlives a killed process. */
+/* Runs a plan's fixture commands, and keeps the watchdog that acts when this process cannot. */
 #include "bench/learn/fixture.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/clock.h"
+
 #define OFF_TRIES 3
+/* The watchdog waits this much longer for a sign of life than an interval or a command can take. */
+#define SILENCE_MARGIN_S 30
+/* Each sign of life makes the watchdog start a process, so they are at least this far apart. */
+#define SIGN_OF_LIFE_INTERVAL MILLISECONDS(1000)
 /* Above the numbers that a command gets its descriptors under. */
 #define FIRST_SPARE_DESCRIPTOR 10
 
 /*
- * Descriptor 3 ends when this process does. Descriptor 4 ends when a command that was running then
- * has ended too; that command may have switched on after the first off, so off runs again.
+ * The arguments are a time limit and the off command. Descriptor 3 brings a line as each sign of
+ * life. If it falls silent or ends, the watchdog answers with a line and runs off. Descriptor 4
+ * ends when this process and its running command have ended; that command may have switched on
+ * after the first off, so off runs again. Descriptor 5 holds the log's lock.
  */
-#define WATCHDOG_SCRIPT "read -r line <&3; \"$@\" 5>&-; read -r line <&4; \"$@\" 5>&-"
+static const char watchdog_script[] =
+	"limit=$1; shift; "
+	"while timeout \"$limit\" sh -c 'read -r line' <&3 5>&-; do :; done; "
+	"(echo >&3); \"$@\" 5>&-; "
+	"read -r line <&4; \"$@\" 5>&-";
 
 static int duplicate(int descriptor)
 {
 	return fcntl(descriptor, F_DUPFD_CLOEXEC, FIRST_SPARE_DESCRIPTOR);
 }
 
-/* After a failure, an end is -1. */
-static void open_pipe(int *reader, int *writer)
+/* Unlike a pipe, a socket can be written without SIGPIPE. After a failure, an end is -1. */
+static void open_sockets(int *watchdog_end, int *own_end)
 {
 	int ends[2];
 
-	*reader = *writer = -1;
-	if (pipe2(ends, O_CLOEXEC) != 0)
+	*watchdog_end = *own_end = -1;
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
 		return;
-	*reader = duplicate(ends[0]);
-	*writer = duplicate(ends[1]);
+	*watchdog_end = duplicate(ends[0]);
+	*own_end = duplicate(ends[1]);
 	close(ends[0]);
 	close(ends[1]);
 }
@@ -42,7 +56,8 @@ static void open_pipe(int *reader, int *writer)
 static enum gauge_status spawn_watchdog(struct fixture *fixture, const int *descriptors,
 					size_t count, struct gauge_error *error)
 {
-	static const char *const shell[] = { "/bin/sh", "-c", WATCHDOG_SCRIPT, "learn-watchdog" };
+	char limit[16];
+	const char *const shell[] = { "/bin/sh", "-c", watchdog_script, "learn-watchdog", limit };
 	const struct command *off = &fixture->plan->commands[FIXTURE_OFF];
 	const struct command_setting setting = { .folder = fixture->plan->folder,
 						 .variables = (const char *const[]){ NULL },
@@ -51,6 +66,8 @@ static enum gauge_status spawn_watchdog(struct fixture *fixture, const int *desc
 	struct command command = { 0 };
 	enum gauge_status status = GAUGE_OK;
 
+	snprintf(limit, sizeof(limit), "%.0f",
+		 fmax(fixture->plan->interval_s, fixture->plan->timeout_s) + SILENCE_MARGIN_S);
 	for (size_t i = 0; i < COUNT(shell) && status == GAUGE_OK; i++)
 		status = command_add_word(&command, shell[i], error);
 	for (size_t i = 0; i < off->count && status == GAUGE_OK; i++)
@@ -69,10 +86,10 @@ enum gauge_status fixture_start_watchdog(struct fixture *fixture, int log_fd,
 
 	if (!fixture->plan->has_fixture)
 		return GAUGE_OK;
-	open_pipe(&passed[0], &fixture->process_pipe);
-	open_pipe(&passed[1], &fixture->command_pipe);
+	open_sockets(&passed[0], &fixture->process_socket);
+	open_sockets(&passed[1], &fixture->command_socket);
 	passed[2] = duplicate(log_fd);
-	if (fixture->process_pipe < 0 || fixture->command_pipe < 0 || passed[2] < 0)
+	if (fixture->process_socket < 0 || fixture->command_socket < 0 || passed[2] < 0)
 		status = FAIL(error, GAUGE_STATION, "fixture", "%s", strerror(errno));
 	else
 		status = spawn_watchdog(fixture, passed, COUNT(passed), error);
@@ -91,11 +108,30 @@ void fixture_stop_watchdog(struct fixture *fixture)
 		while (waitpid(fixture->watchdog, NULL, 0) < 0 && errno == EINTR)
 			continue;
 	}
-	if (fixture->process_pipe > 0)
-		close(fixture->process_pipe);
-	if (fixture->command_pipe > 0)
-		close(fixture->command_pipe);
-	fixture->watchdog = fixture->process_pipe = fixture->command_pipe = 0;
+	if (fixture->process_socket > 0)
+		close(fixture->process_socket);
+	if (fixture->command_socket > 0)
+		close(fixture->command_socket);
+	fixture->watchdog = fixture->process_socket = fixture->command_socket = 0;
+}
+
+enum gauge_status fixture_feed_watchdog(struct fixture *fixture, struct gauge_error *error)
+{
+	char byte;
+
+	if (fixture->watchdog <= 0)
+		return GAUGE_OK;
+	if (recv(fixture->process_socket, &byte, 1, MSG_DONTWAIT | MSG_PEEK) >= 0 ||
+	    errno != EAGAIN)
+		return FAIL(
+			error, GAUGE_UNFINISHED, "interrupted",
+			"the watchdog has switched off, or was ended; it switches off when learn "
+			"is held up, as by Ctrl-Z or by a terminal that takes no output");
+	if (clock_now(NULL) >= fixture->next_sign_at) {
+		fixture->next_sign_at = clock_now(NULL) + SIGN_OF_LIFE_INTERVAL;
+		send(fixture->process_socket, "\n", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
+	}
+	return GAUGE_OK;
 }
 
 static void prompt(const struct fixture *fixture, enum fixture_state state)
@@ -140,7 +176,7 @@ static enum gauge_status run_command(const struct fixture *fixture, enum fixture
 		for (size_t i = 0; i < COUNT(values); i++)
 			variables[i] = values[i];
 		setting.stopper = fixture->sampler->options;
-		setting.descriptors = &fixture->command_pipe;
+		setting.descriptors = &fixture->command_socket;
 		setting.descriptor_count = 1;
 	}
 
@@ -151,7 +187,7 @@ static enum gauge_status run_command(const struct fixture *fixture, enum fixture
 	return status;
 }
 
-enum gauge_status fixture_switch(const struct fixture *fixture, enum fixture_state state,
+enum gauge_status fixture_switch(struct fixture *fixture, enum fixture_state state,
 				 struct gauge_error *error)
 {
 	if (!fixture->plan->has_fixture) {
@@ -159,6 +195,11 @@ enum gauge_status fixture_switch(const struct fixture *fixture, enum fixture_sta
 		return GAUGE_OK;
 	}
 	for (size_t tries = 1;; tries++) {
+		const enum gauge_status fed = fixture_feed_watchdog(fixture, error);
+
+		if (fed != GAUGE_OK && state != FIXTURE_OFF)
+			return fed;
+
 		const enum gauge_status status = run_command(fixture, state, error);
 
 		if (status == GAUGE_OK || state != FIXTURE_OFF || tries == OFF_TRIES)

@@ -3,7 +3,6 @@
 #include <gauge/bench.h>
 
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 #include "base/clock.h"
@@ -76,7 +75,7 @@ static enum gauge_status check_pack(struct learn_run *run)
 		     current = run->plan.discharge.current_ma;
 
 	json_set_text(run->fields, "part", part);
-	if (strcasecmp(part, run->plan.part) != 0)
+	if (!part_is_named(run->sampler.part, run->plan.part))
 		return FAIL(run->error, GAUGE_REFUSED, "part",
 			    "the plan is for the %s, but this gauge is a %s", run->plan.part, part);
 	if (row_progress(&run->row) == PROGRESS_UNKNOWN || isnan(value[COLUMN_FC]) ||
@@ -140,7 +139,7 @@ static enum gauge_status run_cycle(struct learn_run *run)
 	/* The first row in the log is to hold the gauge's settings. */
 	run->sampler.flash_due_at = 0;
 	TRY(cycle_run(run));
-	TRY(restore_gauge(run));
+	TRY(set_fast_learning(run, false));
 	return run->step == STEP_DONE ? GAUGE_OK : explain_failure(run);
 }
 
@@ -156,16 +155,20 @@ static enum gauge_status learn(struct learn_run *run, const char *plan, const ch
 	json_set_text(run->fields, "file", log);
 	TRY(fixture_start_watchdog(&run->fixture, run->writer.fd, run->error));
 	/* A power cut may have left an instrument on, so off comes before the gauge is asked. */
-	if (run->plan.has_fixture &&
-	    fixture_switch(&run->fixture, FIXTURE_OFF, run->error) != GAUGE_OK) {
+	if (fixture_switch(&run->fixture, FIXTURE_OFF, run->error) != GAUGE_OK) {
 		error_append(run->error,
 			     "; make sure by hand that the supply and the load are off");
 		return GAUGE_STATION;
 	}
-	TRY(check_pack(run));
-	TRY(choose_step(run, &history));
 
-	enum gauge_status status = monitor_shut_down(run, run_cycle(run));
+	enum gauge_status status = check_pack(run);
+
+	/* An instrument that is still on may be what holds the pack outside the limits. */
+	if (status != GAUGE_OK && error_is(run->error, "plan-limit"))
+		return monitor_shut_down(run, status);
+	TRY(status);
+	TRY(choose_step(run, &history));
+	status = monitor_shut_down(run, run_cycle(run));
 
 	json_set_text(run->fields, "step", learn_steps[run->step].name);
 	/* The other statuses promise an unchanged pack. */

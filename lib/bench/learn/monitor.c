@@ -53,7 +53,8 @@ static enum gauge_status take_row(struct learn_run *run, double wait_s)
 		return FAIL(run->error, GAUGE_UNFINISHED, "interrupted", "interrupted");
 	TRY(monitor_read(run));
 	run->step_s += (double)(run->sampler.read_at - last_at) / 1e6;
-	return monitor_log(run);
+	TRY(monitor_log(run));
+	return fixture_feed_watchdog(&run->fixture, run->error);
 }
 
 enum gauge_status monitor_next(struct learn_run *run, double wait_s)
@@ -101,9 +102,11 @@ static enum current_check wait_for_no_current(struct learn_run *run)
 		if (was_read && monitor_current_flows(run))
 			check = CURRENT_FLOWS;
 		quiet_rows = was_read && !monitor_current_flows(run) ? quiet_rows + 1 : 0;
-		/* The rows of another pack stay out of the log. A full disk does not end the check.
+		/*
+		 * The rows of another pack stay out of the log, as do those of a run that never
+		 * began. A full disk does not end the check.
 		 */
-		if (was_read || !row_has_readings(&run->row))
+		if (run->writer.rows > 0 && (was_read || !row_has_readings(&run->row)))
 			(void)monitor_log(run);
 	}
 	return quiet_rows == 2 ? CURRENT_STOPPED : check;

@@ -17,12 +17,12 @@ static bool is_always_gauging(const struct learn_run *run)
 	return !part_subcommand(run->sampler.part, "it_enable");
 }
 
-static enum gauge_status set_fast_learning(struct learn_run *run, bool is_on)
+enum gauge_status set_fast_learning(struct learn_run *run, bool is_on)
 {
 	const double now = run->state.value[COLUMN_UPDATE_STATUS];
 	char setting[32];
 
-	if (isnan(now))
+	if (!is_always_gauging(run) || isnan(now))
 		return GAUGE_OK;
 
 	const uint32_t wanted =
@@ -62,9 +62,4 @@ enum gauge_status prepare_gauge(struct learn_run *run)
 	TRY(gauge_control(pack, "reset", NULL, run->error));
 	sampler_sleep(&run->sampler, SECONDS(RESTART_WAIT_S));
 	return GAUGE_OK;
-}
-
-enum gauge_status restore_gauge(struct learn_run *run)
-{
-	return is_always_gauging(run) ? set_fast_learning(run, false) : GAUGE_OK;
 }

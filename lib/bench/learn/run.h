@@ -63,8 +63,8 @@ enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status sta
 
 /* Makes the gauge ready to learn. */
 enum gauge_status prepare_gauge(struct learn_run *run);
-/* Takes back those changes of prepare_gauge() that must not stay. */
-enum gauge_status restore_gauge(struct learn_run *run);
+/* Lifts or restores the limits on a change of Qmax and Ra. A part with IT_ENABLE is left alone. */
+enum gauge_status set_fast_learning(struct learn_run *run, bool is_on);
 
 /* cycle.c */
 
