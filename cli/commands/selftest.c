@@ -22,6 +22,25 @@ static void print_checks(const cJSON *checks)
 	}
 }
 
+/* Prints one line with the quirks that have this outcome. */
+static void print_quirks(const cJSON *quirks, const char *outcome, const char *title)
+{
+	char names[512] = "";
+	const cJSON *quirk;
+
+	cJSON_ArrayForEach (quirk, quirks) {
+		const size_t used = strlen(names);
+
+		if (strcmp(text_of(quirks, quirk->string), outcome) == 0)
+			snprintf(names + used, sizeof(names) - used, "%s%s", used ? ", " : "",
+				 quirk->string);
+	}
+
+	const int column = printf("%-19s", title);
+
+	print_wrapped(*names ? names : "none", column, column);
+}
+
 /* Prints only the parameters that are not as the table says, since the rest would bury them. */
 static void print_unexpected_rows(const cJSON *rows)
 {
@@ -42,6 +61,10 @@ static void print_unexpected_rows(const cJSON *rows)
 
 static void print_selftest(const struct invocation *invocation, const cJSON *result)
 {
+	const cJSON *quirks = cJSON_GetObjectItem(result, "quirks");
+	const int confirmed = cJSON_GetArraySize(
+		cJSON_GetObjectItem(cJSON_GetObjectItem(result, "map"), "parameters"));
+
 	(void)invocation;
 	if (result_is(result, "pass"))
 		print_verdict(result, "no check failed");
@@ -51,6 +74,14 @@ static void print_selftest(const struct invocation *invocation, const cJSON *res
 		print_verdict(result, "%s", result_advice(result));
 	print_checks(cJSON_GetObjectItem(result, "checks"));
 	print_unexpected_rows(cJSON_GetObjectItem(result, "rows"));
+	if (quirks) {
+		print_quirks(quirks, "seen", "quirks seen:");
+		print_quirks(quirks, "not-seen", "quirks not seen:");
+		print_quirks(quirks, "not-probed", "quirks not probed:");
+	}
+	if (confirmed)
+		printf("rows confirmed:    %d; to use them, give the file of -o to --map\n",
+		       confirmed);
 	print_field(result, "file");
 }
 

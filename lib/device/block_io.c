@@ -7,8 +7,6 @@
 
 #include "device/control.h"
 
-/* A real bq27510 has shown the previous block for 12 ms, and TI's software waits 15 ms. */
-#define SETTLED_WAIT MILLISECONDS(20)
 #define SLOW_COMMIT_MS 300
 #define READ_TRIES 12
 /* The wait after a selection doubles with each failure, up to this many times. */
@@ -177,27 +175,27 @@ static enum gauge_status select_and_read(struct session *session, uint8_t subcla
 	struct block_registers *registers = &session->registers;
 	const bool was_known = registers->data_is_known;
 
-	if (wait < SETTLED_WAIT && (!was_known || session_has(session, GAUGE_SLOW)))
-		wait = SETTLED_WAIT;
+	if (wait < BLOCK_SETTLED_WAIT && (!was_known || session_has(session, GAUGE_SLOW)))
+		wait = BLOCK_SETTLED_WAIT;
 	registers->data_is_known = false;
 	TRY(send_selection(session, subclass, index));
 
 	const uint64_t selected_at = link_now(session->link);
 
-	link_sleep(session->link, wait < SETTLED_WAIT ? wait : SETTLED_WAIT);
+	link_sleep(session->link, wait < BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT);
 	/*
 	 * Another tool may have left the keys selected, and a lost selection would show them. The
 	 * check also gives the link a selection by which to watch over a long wait.
 	 */
-	if ((!was_known || wait > SETTLED_WAIT) && session->access != GAUGE_SEALED) {
+	if ((!was_known || wait > BLOCK_SETTLED_WAIT) && session->access != GAUGE_SEALED) {
 		TRY(check_selection(session, subclass, index, is_good));
 		if (!*is_good)
 			return GAUGE_OK;
 	}
 	link_sleep_until(session->link, selected_at + wait);
 	TRY(read_data(session, data, is_good));
-	if (*is_good && wait < SETTLED_WAIT && may_be_previous_block(registers, data)) {
-		link_sleep_until(session->link, selected_at + SETTLED_WAIT);
+	if (*is_good && wait < BLOCK_SETTLED_WAIT && may_be_previous_block(registers, data)) {
+		link_sleep_until(session->link, selected_at + BLOCK_SETTLED_WAIT);
 		TRY(read_data(session, data, is_good));
 	}
 	if (*is_good)

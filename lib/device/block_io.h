@@ -6,6 +6,8 @@
 #include "device/state.h"
 
 #define BLOCK_SELECT_WAIT MILLISECONDS(5)
+/* A real bq27510 has shown the previous block for 12 ms, and TI's software waits 15 ms. */
+#define BLOCK_SETTLED_WAIT MILLISECONDS(20)
 
 /* Makes only the writes that select a block: no wait, and no check. */
 enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index);

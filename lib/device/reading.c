@@ -98,7 +98,7 @@ enum gauge_status reading_get(struct session *session, const char *id, int32_t *
 	return reading_take(session, command, value);
 }
 
-static bool is_plausible_voltage(int32_t millivolts)
+bool reading_voltage_is_plausible(int32_t millivolts)
 {
 	return millivolts >= LOWEST_PLAUSIBLE_MV && millivolts != UINT16_MAX;
 }
@@ -109,7 +109,8 @@ enum gauge_status reading_await_voltage(struct session *session)
 		session->part ? part_command(session->part, "voltage") : NULL;
 	int32_t voltage = 0;
 
-	for (size_t i = 0; command && i < START_POLLS && !is_plausible_voltage(voltage); i++)
+	for (size_t i = 0; command && i < START_POLLS && !reading_voltage_is_plausible(voltage);
+	     i++)
 		TRY(reading_take(session, command, &voltage));
 	return GAUGE_OK;
 }
@@ -119,7 +120,7 @@ enum gauge_status reading_take_voltage(struct session *session, const struct par
 	int32_t voltage;
 
 	TRY(reading_take_twice(session, command, &voltage));
-	if (!is_plausible_voltage(voltage) && session->part) {
+	if (!reading_voltage_is_plausible(voltage) && session->part) {
 		TRY(reading_await_voltage(session));
 		TRY(reading_take_twice(session, command, &voltage));
 	}

@@ -28,6 +28,8 @@ enum gauge_status reading_get(struct session *session, const char *id, int32_t *
 enum gauge_status reading_take_voltage(struct session *session, const struct part_command *command);
 /* Waits until a gauge that has just started shows a voltage. Until then it writes no flash. */
 enum gauge_status reading_await_voltage(struct session *session);
+/* False for what Voltage() shows while the firmware is still starting. */
+bool reading_voltage_is_plausible(int32_t millivolts);
 
 /* Warns, once, if this reading shows that the pack counts in scaled units, as a bq34z100 can. */
 void reading_warn_if_scaled(struct session *session, const struct part_command *command,

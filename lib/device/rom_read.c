@@ -43,8 +43,7 @@ static enum gauge_status read_data_rows(struct session *session, uint8_t data[RO
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_sum_twice(struct session *session, enum rom_command code,
-					uint32_t *sum)
+enum gauge_status rom_read_sum(struct session *session, enum rom_command code, uint32_t *sum)
 {
 	bool has_previous = false;
 	uint32_t previous = 0;
@@ -84,7 +83,7 @@ enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_S
 
 	explicit_bzero(previous, sizeof(previous));
 	TRY(status);
-	TRY(read_sum_twice(session, ROM_SUM_DATA, &sum));
+	TRY(rom_read_sum(session, ROM_SUM_DATA, &sum));
 	if (sum == rom_sum_data(data))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
@@ -120,7 +119,7 @@ enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][
 		session_progress(session, "reading firmware", row, count);
 		TRY(read_row_twice(session, row, rows[row]));
 	}
-	TRY(read_sum_twice(session, ROM_SUM_FIRMWARE, sum));
+	TRY(rom_read_sum(session, ROM_SUM_FIRMWARE, sum));
 	if (count < ROM_ROWS || *sum == rom_sum_rows((const uint8_t *)rows, count))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
@@ -133,7 +132,7 @@ enum gauge_status rom_read_data_once(struct session *session, uint8_t data[ROM_D
 	uint32_t sum;
 
 	TRY(read_data_rows(session, data));
-	TRY(read_sum_twice(session, ROM_SUM_DATA, &sum));
+	TRY(rom_read_sum(session, ROM_SUM_DATA, &sum));
 	return sum == rom_sum_data(data) ? GAUGE_OK : rom_read_data(session, data);
 }
 

@@ -22,6 +22,9 @@ enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_S
 enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][ROM_ROW_SIZE],
 					size_t count, uint32_t *sum);
 
+/* Has the ROM add up data flash or the firmware, until it gives one sum twice in a row. */
+enum gauge_status rom_read_sum(struct session *session, enum rom_command code, uint32_t *sum);
+
 /* Reads data flash a second time only if the first read does not add up to the ROM's sum. */
 enum gauge_status rom_read_data_once(struct session *session, uint8_t data[ROM_DATA_SIZE]);
 /* Compares an instruction row. A row that differs is read again. */

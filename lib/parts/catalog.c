@@ -107,6 +107,14 @@ bool catalog_hides(const struct catalog *catalog, size_t index)
 	return false;
 }
 
+bool catalog_is_builtin(const struct catalog *catalog, const struct part *part)
+{
+	for (size_t i = catalog->count - builtin_table_count; i < catalog->count; i++)
+		if (catalog->parts[i] == part)
+			return true;
+	return false;
+}
+
 enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 			       const struct part **part, struct gauge_error *error)
 {

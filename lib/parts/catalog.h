@@ -25,6 +25,8 @@ enum gauge_status catalog_load(struct catalog *catalog, const char *path,
 			       struct gauge_error *error);
 /* Whether an earlier part has the name of this one. */
 bool catalog_hides(const struct catalog *catalog, size_t index);
+/* Whether the part is a built-in table, and not a map. */
+bool catalog_is_builtin(const struct catalog *catalog, const struct part *part);
 void catalog_free(struct catalog *catalog);
 
 /*

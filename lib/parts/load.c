@@ -363,6 +363,19 @@ static enum gauge_status make_part(const struct json_file *file, struct part **p
 	return status;
 }
 
+/* The file of selftest holds a table as its member "map". */
+static enum gauge_status make_part_from_report(struct json_file report, struct part **part,
+					       struct gauge_error *error)
+{
+	TRY(json_check_format(&report, "gauge-selftest", 1, error));
+	report.root = cJSON_GetObjectItemCaseSensitive(report.root, "map");
+	if (!cJSON_IsObject(report.root))
+		return FAIL(error, GAUGE_BAD_INPUT, "missing",
+			    "%s confirms no row; run selftest on a new pack, without --map",
+			    report.path);
+	return make_part(&report, part, error);
+}
+
 enum gauge_status part_parse(const char *path, const void *data, size_t size, struct part **part,
 			     struct gauge_error *error)
 {
@@ -371,7 +384,10 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 	*part = NULL;
 	TRY(json_parse(path, data, size, &file, error));
 
-	const enum gauge_status status = make_part(&file, part, error);
+	const char *format = cJSON_GetStringValue(MEMBER(file.root, "format"));
+	const enum gauge_status status = format && strcmp(format, "gauge-selftest") == 0
+						 ? make_part_from_report(file, part, error)
+						 : make_part(&file, part, error);
 
 	json_close(&file);
 	return status;

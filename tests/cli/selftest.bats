@@ -39,6 +39,7 @@ first_commit() {
 	# Three checks need Manufacturer Info, which the gauges that keep their data in RAM lack.
 	each '([.checks[] | select(.outcome == "pass")] | length) >=
 		if .checks.sealed_info.text == "the part has no Manufacturer Info" then 8 else 10 end' results
+	each 'all(.quirks[]; . != "seen")' results
 	each '.state.access == "sealed"' ./*.yes
 	each '.state.access != "sealed"' ./*.no
 	unharmed ./*.yes ./*.no
@@ -252,4 +253,104 @@ first_commit() {
 	holds '.error.code == "no-gauge" and (.trace | length > 0)' report.json
 	gauge 2 -a sim:pack selftest -o missing/report.json
 	holds '.counters.transfers == 0' pack
+}
+
+# seen QUIRKS: exactly these quirks were seen, in order, separated by blanks.
+seen() {
+	holds "[.quirks | to_entries[] | select(.value == \"seen\").key] | join(\" \") == \"$1\""
+}
+
+@test "each quirk of the simulator is seen under its name, and no other with it" {
+	local quirk part code also
+
+	while read -r quirk part code also; do
+		gauge 0 -a "sim:$quirk.sim,part=$part,sealed" info
+		jq .flash "$quirk.sim" >before
+		gauge "$code" -a "sim:$quirk.sim,quirk=$quirk" selftest --allow=test-write,rom-read
+		seen "${also:+$also }$quirk"
+		holds '.state.access == "sealed"' "$quirk.sim"
+		diff <(jq '.flash[]' "$quirk.sim" | sort) <(jq '.[]' before | sort)
+	done <<-END
+		key-lockout bq27542-G1 0
+		stale-block bq27542-G1 0
+		slow-start bq27542-G1 0
+		hidden-writes bq27542-G1 0
+		sealed-no-checksum bq27542-G1 0
+		sealed-read-only-tail bq27542-G1 0
+		cfgupmode-stuck bq27425-G2 0
+		info-in-57 bq27510-G1 0
+		cca-stuck bq27542-G1 0
+		class-reads-zero bq27542-G1 1
+		checksum-reads-zero bq27542-G1 1 sealed-no-checksum
+		no-multi-byte bq27510-G1 1
+	END
+}
+
+@test "a quirk that could not be tried is not probed, and an ordinary pack shows none" {
+	local not_probed='[.quirks | to_entries[] | select(.value == "not-probed").key] | join(" ")'
+
+	gauge 0 -a sim:sealed.sim,part=bq27510-G1,sealed,quirk=keys-after-reset selftest --allow=test-write,rom-read
+	seen ''
+	holds "$not_probed == \"keys-after-reset cfgupmode-stuck\""
+	gauge 0 -a sim:open.sim,part=bq27510-G1,quirk=key-lockout,quirk=info-in-57 selftest
+	holds "$not_probed | test(\"^key-lockout slow-start hidden-writes sealed-no-checksum sealed-read-only-tail .* info-in-57\")"
+	gauge 0 -a sim:open.sim mfg set A PK1
+	run -0 gaugectl -a sim:open.sim selftest
+	[[ $output =~ quirks\ seen:\ +info-in-57$'\n' && $output == *'quirks not probed: key-lockout, '* ]]
+}
+
+@test "a stale block is seen whichever selection shows it, and misleads no row" {
+	local seed
+
+	for seed in 1 2 3 4 5 6 7; do
+		gaugectl --json -a "sim:$seed.sim,seed=$seed,quirk=stale-block" selftest >>results
+	done
+	each '.quirks["stale-block"] == "seen" and .checks.block_timing.outcome == "note" and
+		.checks.defaults.outcome == "pass"' results
+}
+
+@test "the file confirms rows for --map, so that writing them no longer warns" {
+	local warns='.warnings // [] | any(test("unconfirmed"))'
+	local provision=(provision "$GOLDEN/bq27542-G1.recipe.json" --ledger line.db --allow=demo-keys)
+
+	gauge 0 -a sim:1.sim set ot_chg=45C taper_current=120
+	holds "$warns"
+	gauge 0 -a sim:new.sim,sealed selftest --allow=test-write -o report.json
+	gauge 0 -a sim:2.sim --map report.json set ot_chg=45C taper_current=120
+	holds "$warns | not"
+
+	# Three rows of the recipe have a default of zero, which proves nothing. The user adds those.
+	gauge 0 ledger init --ledger line.db
+	gauge 0 -a sim:3.sim --map report.json "${provision[@]}"
+	holds "$warns"
+	jq '.map.parameters["df_config_version", "all_df_chksum", "static_df_chksum"].evidence = "real-data"' \
+		report.json >edited.json
+	gauge 0 -a sim:4.sim --map edited.json "${provision[@]}"
+	holds "$warns | not"
+}
+
+@test "Manufacturer Info is confirmed only by a test write that shows under its letter" {
+	gauge 0 -a sim:pack selftest
+	holds '.map.parameters | has("ot_chg") and (has("manufacturer_info_a") | not)'
+	gauge 0 -a sim:pack selftest --allow=test-write
+	holds '.map.parameters.manufacturer_info_a == { at: "58/0", evidence: "real-data" }'
+	gauge 1 -a sim:pack,fault=drop selftest --allow=test-write
+	holds '.map.parameters | has("ot_chg") and (has("manufacturer_info_a") | not)'
+}
+
+@test "no row is confirmed by a default that has moved there, nor for another firmware" {
+	# Moved by two, TCA Set and TCA Clear lie where FC Set and FC Clear should, with equal defaults.
+	gauge 1 -a sim:moved.sim,move=36/0:2 selftest -o moved.json
+	holds '.rows.fc_set.outcome == "default" and .rows.fc_clear.outcome == "default"'
+	holds '[.map.parameters[].at] | any(. == "2/0") and all(startswith("36/") | not)'
+
+	gauge 0 -a sim:123.sim,part=bq27510-G2 selftest -o 123.json
+	gauge 0 -a sim:123.sim --map 123.json get design_capacity
+	gauge 5 -a sim:124.sim,part=bq27510-G2,fw_version=0x0124 --map 123.json get design_capacity
+
+	gauge 1 -a sim:other.sim,fw_version=0x0299 -p bq27542-G1 --allow=part selftest -o other.json
+	gauge 2 -a sim:other.sim --map other.json info
+	holds '.error.message | test("confirms no row")'
+	gauge 0 -a sim:123.sim --map 123.json selftest
+	holds 'has("map") | not'
 }

@@ -75,7 +75,7 @@ GAUGE_API enum gauge_status gauge_options_allow(struct gauge_options *options, c
 /**
  * Adds a part table, which takes priority over the built-in ones.
  * @param options The options to change.
- * @param path The file; see gauge-part(5).
+ * @param path The file: a gauge-part(5) table, or one that gauge_selftest() saved.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or GAUGE_BAD_INPUT if the file is unreadable or wrong.
  */

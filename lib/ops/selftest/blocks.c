@@ -8,7 +8,8 @@
 
 /* Longer than the longest clock stretch that any datasheet gives. */
 #define PATIENT_WAIT (BLOCK_SELECT_WAIT << 6)
-#define TIMING_ROUNDS 6
+/* A real bq27510 showed a stale block once in seven selections. */
+#define TIMING_ROUNDS 28
 #define STAGED_SIZE 4
 
 static enum gauge_status select_view(struct session *session, const struct view *view,
@@ -71,31 +72,53 @@ enum gauge_status view_spare_block(struct selftest *test, struct view *view, boo
 				 "the pack has no Manufacturer Info block to spare");
 }
 
-static void note_serial(struct session *session, const struct view *view)
+static enum gauge_status read_by_bytes(struct session *session, struct view *view)
 {
-	serial_from_block(view->data, BLOCK_SIZE, session->serial);
-	json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
+	TRY(select_view(session, view, PATIENT_WAIT));
+	session->link->secret = true;
+	for (uint8_t i = 0; i < BLOCK_SIZE; i++)
+		TRY(link_read(session->link, REG_DATA + i, &view->data[i], 1, session->error));
+	session->link->secret = false;
+	return GAUGE_OK;
 }
 
 enum gauge_status check_sealed_info(struct selftest *test)
 {
 	struct session *session = &test->session;
-	struct view view = { .subclass = session->traits->info_subclass };
+	const bool is_sealed = session->access == GAUGE_SEALED;
+	struct view view = { .subclass = session->traits->info_subclass }, again = view;
 	uint8_t number;
 
 	if (!session->traits->info_blocks)
 		return conclude(test, OUTCOME_SKIPPED, "the part has no Manufacturer Info");
-	/* Also on an open pack: its keys and its journal go by the serial. */
+	/* An open pack is read too, because its keys and its journal go by the serial. */
 	TRY(view_block(test, PATIENT_WAIT, &view));
-	if (view_is_sound(&view))
-		note_serial(session, &view);
-	if (session->access != GAUGE_SEALED)
+
+	const bool fits_checksum = view_is_sound(&view);
+	bool is_right = fits_checksum;
+
+	if (is_sealed && !fits_checksum) {
+		TRY(read_by_bytes(session, &again));
+		is_right = memcmp(view.data, again.data, BLOCK_SIZE) == 0;
+	}
+	if (is_right) {
+		serial_from_block(view.data, BLOCK_SIZE, session->serial);
+		memcpy(session->written_serial, session->serial, SERIAL_SIZE);
+		json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
+	}
+	if (!is_sealed)
 		return conclude(test, OUTCOME_SKIPPED, "the pack is not sealed");
+	if (!is_right)
+		return conclude(
+			test, OUTCOME_FAIL,
+			"Block A does not fit its checksum, and reads otherwise byte by byte");
+	report_quirk(test, QUIRK_SEALED_NO_CHECKSUM, !fits_checksum);
 	TRY(link_read(session->link, REG_BLOCK, &number, 1, session->error));
-	if (!view_is_sound(&view))
-		return conclude(test, OUTCOME_FAIL, "Block A does not fit its checksum");
 	if (number != 1)
 		return conclude(test, OUTCOME_FAIL, "0x3F reads %02x after 01 was written", number);
+	if (!fits_checksum)
+		return conclude(test, OUTCOME_NOTE,
+				"Block A does not fit the checksum at 0x60, but reads alike twice");
 	return conclude(test, OUTCOME_PASS, "Block A fits its checksum, and 0x3F reads back");
 }
 
@@ -128,21 +151,15 @@ static enum gauge_status find_samples(struct selftest *test)
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_by_bytes(struct session *session, struct view *view)
-{
-	TRY(select_view(session, view, PATIENT_WAIT));
-	session->link->secret = true;
-	for (uint8_t i = 0; i < BLOCK_SIZE; i++)
-		TRY(link_read(session->link, REG_DATA + i, &view->data[i], 1, session->error));
-	return GAUGE_OK;
-}
-
 enum gauge_status check_block_read(struct selftest *test)
 {
 	TRY(find_samples(test));
 
 	struct view again = test->samples[0];
 
+	report_quirk(test, QUIRK_CHECKSUM_READS_ZERO,
+		     test->samples[0].checksum == 0 && test->samples[1].checksum == 0 &&
+			     !view_is_sound(&test->samples[0]));
 	for (size_t i = 0; i < COUNT(test->samples); i++)
 		if (!view_is_sound(&test->samples[i]))
 			return conclude(test, OUTCOME_FAIL,
@@ -177,6 +194,7 @@ enum gauge_status check_selection(struct selftest *test)
 	TRY(select_view(session, &view, PATIENT_WAIT));
 	TRY(link_read(session->link, REG_CLASS, found, sizeof(found), session->error));
 	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
+	report_quirk(test, QUIRK_CLASS_READS_ZERO, found[0] == 0 && view.subclass != 0);
 	if (found[0] != view.subclass || found[1] != view.index || control != 0)
 		return conclude(test, OUTCOME_FAIL,
 				"0x3E, 0x3F and 0x61 read %02x %02x %02x after %02x %02x 00 were "
@@ -186,70 +204,112 @@ enum gauge_status check_selection(struct selftest *test)
 	return conclude(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
 }
 
-/* The samples take turns, so a block that has not loaded yet shows as the other one. */
-static enum gauge_status loads_within(struct selftest *test, uint64_t wait, bool *loads)
+/* Whether each byte that was read is that of one block or the other. */
+static bool is_mix_of(const struct view *view, const struct view blocks[2])
 {
-	*loads = true;
-	for (size_t round = 0; round < TIMING_ROUNDS && *loads; round++) {
-		const struct view *sample = &test->samples[round % 2];
-		struct view view = *sample;
-
-		TRY(view_block(test, wait, &view));
-		*loads = views_match(&view, sample);
-	}
-	return GAUGE_OK;
+	for (size_t i = 0; i < BLOCK_SIZE; i++)
+		if (view->data[i] != blocks[0].data[i] && view->data[i] != blocks[1].data[i])
+			return false;
+	return true;
 }
 
+/* Selects the two samples in turn, with a longer wait after each read that is wrong. */
 enum gauge_status check_block_timing(struct selftest *test)
 {
-	uint64_t wait = BLOCK_SELECT_WAIT / 2;
-	bool loads = false;
+	uint64_t wait = BLOCK_SELECT_WAIT;
+	bool was_stale = false, was_garbled = false;
+	struct view view = test->samples[1];
 
-	while (!loads && wait < PATIENT_WAIT) {
+	TRY(view_block(test, PATIENT_WAIT, &view));
+	for (size_t turn = 0, good = 0; good < TIMING_ROUNDS && wait <= PATIENT_WAIT; turn++) {
+		view = test->samples[turn % 2];
+		TRY(view_block(test, wait, &view));
+		good++;
+		if (views_match(&view, &test->samples[turn % 2]))
+			continue;
+		if (is_mix_of(&view, test->samples))
+			was_stale = true;
+		else
+			was_garbled = true;
+		good = 0;
 		wait *= 2;
-		TRY(loads_within(test, wait, &loads));
 	}
 
 	const uint32_t wait_ms = (uint32_t)(wait / MILLISECONDS(1));
 
-	if (!loads)
-		return conclude(test, OUTCOME_FAIL, "blocks read wrong even after %u ms", wait_ms);
+	report_quirk(test, QUIRK_STALE_BLOCK, was_stale);
+	if (wait > PATIENT_WAIT)
+		return conclude(test, OUTCOME_FAIL, "blocks read wrong even after %u ms",
+				wait_ms / 2);
 	json_set_number(test->check, "wait_ms", wait_ms);
-	test->select_wait = wait;
-	if (wait > BLOCK_SELECT_WAIT)
+	/* A stale block may be too rare to have shown, so later checks always outwait it. */
+	test->select_wait = wait > BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT;
+	if (was_garbled || wait > BLOCK_SETTLED_WAIT)
 		return conclude(test, OUTCOME_FAIL,
 				"a block takes between %u and %u ms to load, longer than the "
 				"library waits",
 				wait_ms / 2, wait_ms);
 	test->facts |= FACT_TIMING;
+	if (was_stale)
+		return conclude(test, OUTCOME_NOTE,
+				"the previous block sometimes shows for between %u and %u ms",
+				wait_ms / 2, wait_ms);
 	return conclude(test, OUTCOME_PASS, "a block has loaded after %u ms", wait_ms);
 }
 
 /*
- * Changes the first bytes of a block on show, in one transfer or in several, and changes them back.
- * No checksum follows, so nothing is stored.
+ * Changes four bytes of the selected block, in one transfer or in several, and changes them back.
+ * No checksum follows, so nothing is stored. One refusal may be a fault of the bus, so it tries
+ * twice.
  */
-static enum gauge_status try_staging(struct selftest *test, const struct view *view, bool at_once,
-				     bool *shows)
+static enum gauge_status try_staging(struct selftest *test, const struct view *view, uint8_t offset,
+				     bool at_once, bool *shows)
 {
 	struct session *session = &test->session;
 	struct link *link = session->link;
 	const bool single_bytes = link->single_bytes;
+	const uint8_t reg = (uint8_t)(REG_DATA + offset), *original = view->data + offset;
 	uint8_t staged[STAGED_SIZE], found[STAGED_SIZE];
 
 	for (size_t i = 0; i < STAGED_SIZE; i++)
-		staged[i] = (uint8_t)(view->data[i] ^ (0xa1 + i));
-	link->single_bytes = false;
-	session->pack->bus.max_write = at_once ? STAGED_SIZE : 1;
+		staged[i] = (uint8_t)(original[i] ^ (0xa1 + i));
+	*shows = false;
+	for (size_t i = 0; i < 2 && !*shows; i++) {
+		link->single_bytes = false;
+		session->pack->bus.max_write = at_once ? STAGED_SIZE : 1;
 
-	const enum gauge_status sent = (at_once ? link_try_write : link_write)(
-		link, REG_DATA, staged, STAGED_SIZE, session->error);
+		const enum gauge_status sent =
+			link_try_write(link, reg, staged, STAGED_SIZE, session->error);
 
-	link->single_bytes = single_bytes;
-	session->pack->bus.max_write = 1;
-	TRY(link_read(link, REG_DATA, found, STAGED_SIZE, session->error));
-	*shows = sent == GAUGE_OK && memcmp(found, staged, STAGED_SIZE) == 0;
-	return link_write(link, REG_DATA, view->data, STAGED_SIZE, session->error);
+		link->single_bytes = single_bytes;
+		session->pack->bus.max_write = 1;
+		TRY(link_read(link, reg, found, STAGED_SIZE, session->error));
+		*shows = sent == GAUGE_OK && memcmp(found, staged, STAGED_SIZE) == 0;
+		/* A sealed gauge may refuse these registers for good. */
+		if (session->access != GAUGE_SEALED || memcmp(found, original, STAGED_SIZE) != 0)
+			TRY(link_write(link, reg, original, STAGED_SIZE, session->error));
+	}
+	return GAUGE_OK;
+}
+
+/* Stages bytes at both ends of the last Manufacturer Info block, if a sealed gauge may write it. */
+enum gauge_status probe_sealed_tail(struct selftest *test)
+{
+	const struct part_traits *traits = test->session.traits;
+	struct view view = { .subclass = traits->info_subclass,
+			     .index = (uint8_t)(traits->info_blocks - 1) };
+	bool shows;
+
+	if (test->session.access != GAUGE_SEALED || !traits->info_blocks ||
+	    !(traits->info_sealed_writable >> view.index & 1))
+		return GAUGE_OK;
+	TRY(view_block(test, PATIENT_WAIT, &view));
+	TRY(try_staging(test, &view, 0, false, &shows));
+	if (!shows)
+		return GAUGE_OK;
+	TRY(try_staging(test, &view, BLOCK_SIZE - STAGED_SIZE, false, &shows));
+	report_quirk(test, QUIRK_SEALED_READ_ONLY_TAIL, !shows);
+	return GAUGE_OK;
 }
 
 enum gauge_status check_staging(struct selftest *test)
@@ -260,7 +320,7 @@ enum gauge_status check_staging(struct selftest *test)
 	TRY(view_spare_block(test, &view, &found));
 	if (!found)
 		return GAUGE_OK;
-	TRY(try_staging(test, &view, false, &shows));
+	TRY(try_staging(test, &view, 0, false, &shows));
 	if (!shows)
 		return conclude(test, OUTCOME_FAIL,
 				"bytes written to a block do not read back before its commit%s, so "
@@ -273,8 +333,8 @@ enum gauge_status check_staging(struct selftest *test)
 
 enum gauge_status check_multi_byte(struct selftest *test)
 {
-	const bool on_paper = test->session.traits->multi_byte_writes;
-	bool found, works = true;
+	const bool by_table = test->session.traits->multi_byte_writes;
+	bool found, works;
 	struct view view;
 
 	if (test->max_write < STAGED_SIZE || test->session.link->bus->wire == GAUGE_WIRE_HDQ)
@@ -282,17 +342,17 @@ enum gauge_status check_multi_byte(struct selftest *test)
 	TRY(view_spare_block(test, &view, &found));
 	if (!found)
 		return GAUGE_OK;
-	TRY(try_staging(test, &view, true, &works));
-	/* One refusal may be a fault of the bus. */
-	if (!works)
-		TRY(try_staging(test, &view, true, &works));
+	TRY(try_staging(test, &view, 0, true, &works));
 	if (works)
 		test->session.pack->bus.max_write = test->max_write;
 	json_set_bool(test->check, "works", works);
-	return conclude(test,
-			works == on_paper ? OUTCOME_PASS
-			: works           ? OUTCOME_NOTE
-					  : OUTCOME_FAIL,
-			"the gauge %s several bytes in one write, %s", works ? "takes" : "refuses",
-			works == on_paper ? "as its table says" : "unlike what its table says");
+	if (by_table)
+		report_quirk(test, QUIRK_NO_MULTI_BYTE, !works);
+	if (works == by_table)
+		return conclude(test, OUTCOME_PASS,
+				"the gauge %s several bytes in one write, as its table says",
+				works ? "takes" : "refuses");
+	return conclude(test, works ? OUTCOME_NOTE : OUTCOME_FAIL,
+			"the gauge %s several bytes in one write, unlike what its table says",
+			works ? "takes" : "refuses");
 }

@@ -45,6 +45,32 @@ static enum gauge_status plan_trial(struct session *session, uint8_t index, stru
 			     CHANGED_SIZE, session->error);
 }
 
+/*
+ * Reads the changed block as a sealed gauge shows it: by its letter, with no subclass. If the
+ * change shows there, the table has the right subclass for Manufacturer Info.
+ */
+static enum gauge_status prove_info_subclass(struct selftest *test, const struct block *changed)
+{
+	struct session *session = &test->session;
+	const struct part_parameter *row =
+		part_parameter_at(session->part, changed->subclass, changed->index * BLOCK_SIZE);
+	struct block found = *changed;
+
+	if (!row || row->evidence != EVIDENCE_UNCONFIRMED || session->traits->other_info_subclass ||
+	    session->traits->config_update)
+		return GAUGE_OK;
+	/* Another block is selected first, so that a gauge which ignores 0x61 proves nothing. */
+	TRY(block_request(session, test->samples[0].subclass, 0));
+	link_sleep(session->link, test->select_wait);
+	TRY(link_write_byte(session->link, REG_BLOCK_CONTROL, 1, session->error));
+	TRY(link_write_byte(session->link, REG_BLOCK, (uint8_t)(changed->index + 1),
+			    session->error));
+	link_sleep(session->link, test->select_wait);
+	TRY(link_read(session->link, REG_DATA, found.data, BLOCK_SIZE, session->error));
+	test->has_proved_info_subclass = block_matches(&found, changed);
+	return GAUGE_OK;
+}
+
 /* Control() is safe to read during a commit; on some parts the block registers are not. */
 static enum gauge_status write_and_time(struct selftest *test, struct trial *trial)
 {
@@ -69,9 +95,23 @@ static enum gauge_status write_and_time(struct selftest *test, struct trial *tri
 	if (took > test->slowest_read + BUSY_MARGIN)
 		trial->overrun = took;
 	TRY(config_update_leave(session));
+	if (session->traits->config_update)
+		report_quirk(test, QUIRK_CFGUPMODE_STUCK, session->warned & WARNING_CONFIG_FLAG);
 	TRY(block_read(session, wanted->subclass, wanted->index, &found));
 	trial->stored = block_matches(found, wanted);
-	return GAUGE_OK;
+	/* A blank pack does not show which subclass holds its Manufacturer Info; a write finds it.
+	 */
+	if (!trial->stored && session->traits->other_info_subclass) {
+		const enum gauge_status status = block_write_each(session, &trial->changed);
+
+		if (status != GAUGE_FAILED)
+			TRY(status);
+		trial->stored = status == GAUGE_OK;
+	}
+	if (!trial->stored)
+		return GAUGE_OK;
+	report_info_subclass(test);
+	return prove_info_subclass(test, wanted);
 }
 
 /* Running the test again would not help, so this is no GAUGE_UNFINISHED. */

@@ -1,11 +1,32 @@
 // SPDX-License-Identifier: MIT
-/* The one check that enters ROM mode: whether data flash can be read out there. */
+/* The one check that enters ROM mode: reads data flash out, and watches the gauge restart. */
 #include <string.h>
 
 #include "device/access.h"
+#include "device/reading.h"
 #include "device/rom.h"
 #include "device/rom_read.h"
 #include "ops/selftest/test.h"
+
+/* Leaves ROM mode, and comes back once to see whether the firmware has changed data flash. */
+static enum gauge_status probe_restart(struct selftest *test)
+{
+	struct session *session = &test->session;
+	uint32_t before, after;
+	int32_t voltage;
+
+	TRY(rom_read_sum(session, ROM_SUM_DATA, &before));
+	TRY(rom_leave(session));
+	if (session->part && part_command(session->part, "voltage")) {
+		TRY(reading_get(session, "voltage", &voltage));
+		report_quirk(test, QUIRK_SLOW_START, !reading_voltage_is_plausible(voltage));
+		TRY(reading_await_voltage(session));
+	}
+	TRY(rom_enter(session));
+	TRY(rom_read_sum(session, ROM_SUM_DATA, &after));
+	report_quirk(test, QUIRK_HIDDEN_WRITES, after != before);
+	return rom_leave(session);
+}
 
 static enum gauge_status read_out(struct selftest *test, uint8_t data[ROM_DATA_SIZE])
 {
@@ -27,7 +48,7 @@ static enum gauge_status read_out(struct selftest *test, uint8_t data[ROM_DATA_S
 	else
 		conclude(test, OUTCOME_PASS,
 			 "data flash reads alike twice, and adds up to the ROM's sum");
-	return rom_leave(session);
+	return probe_restart(test);
 }
 
 enum gauge_status check_rom_read(struct selftest *test)

@@ -11,46 +11,29 @@
 /* How far from its place a row's default is looked for. */
 #define SEARCH_DISTANCE 8
 
-enum row_outcome {
-	ROW_DEFAULT,
-	ROW_ZERO, /* its default, but so are most bytes */
-	ROW_NO_DEFAULT,
-	ROW_OWN, /* differs, as the values of one pack do */
-	ROW_DIFFERS,
-	ROW_OUTSIDE_LIMITS,
-	ROW_UNREAD,
-	ROW_OUTCOMES,
-};
-
 static const char *const outcome_names[ROW_OUTCOMES] = {
 	"default", "zero", "no-default", "own", "differs", "outside-limits", "unread",
 };
 
-static enum gauge_status read_block(struct selftest *test, uint8_t subclass, uint8_t index)
-{
-	struct view view = { .subclass = subclass, .index = index };
-
-	for (size_t attempt = 0; attempt < READ_TRIES; attempt++) {
-		TRY(view_block(test, test->select_wait << attempt, &view));
-		if (view_is_sound(&view))
-			return block_set_put(&test->session.block_cache, subclass,
-					     (size_t)index * BLOCK_SIZE, view.data, BLOCK_SIZE,
-					     test->session.error);
-	}
-	return GAUGE_OK;
-}
-
+/* A block that never fits its checksum is left out, so its rows count as unread. */
 static enum gauge_status read_all_but_keys(struct selftest *test)
 {
-	const struct part *part = test->session.part;
+	struct block_set all = { 0 };
 
-	for (size_t i = 0; i < part->subclass_count; i++) {
-		const struct part_subclass *subclass = &part->subclasses[i];
+	TRY(block_list_all(&test->session, false, &all));
+	for (size_t i = 0; i < all.count; i++) {
+		struct view view = { .subclass = all.blocks[i].subclass,
+				     .index = all.blocks[i].index };
+		bool is_read = false;
 
-		for (uint8_t index = 0; subclass->id != part->traits.key_subclass &&
-					index * BLOCK_SIZE < subclass->size;
-		     index++)
-			TRY(read_block(test, subclass->id, index));
+		for (size_t attempt = 0; attempt < READ_TRIES && !is_read; attempt++) {
+			TRY(view_block(test, test->select_wait << attempt, &view));
+			is_read = view_is_sound(&view);
+		}
+		if (is_read)
+			TRY(block_set_put(&test->blocks, view.subclass,
+					  (size_t)view.index * BLOCK_SIZE, view.data, BLOCK_SIZE,
+					  test->session.error));
 	}
 	return GAUGE_OK;
 }
@@ -71,7 +54,7 @@ static bool holds_default_at(const struct block_set *seen, const struct part_par
 	return holds;
 }
 
-static enum row_outcome judge_row(const struct block_set *seen, const struct part_parameter *row)
+enum row_outcome judge_row(const struct block_set *seen, const struct part_parameter *row)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct gauge_error outside;
@@ -91,7 +74,7 @@ static enum row_outcome judge_row(const struct block_set *seen, const struct par
 	return row->group == GROUP_NONE ? ROW_DIFFERS : ROW_OWN;
 }
 
-static void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset)
+void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset)
 {
 	char text[sizeof("255/-2147483648")];
 
@@ -114,9 +97,10 @@ static void look_nearby(cJSON *entry, const struct block_set *seen,
 	}
 }
 
-static void report_row(struct session *session, const struct part_parameter *row,
+static void report_row(struct selftest *test, const struct part_parameter *row,
 		       enum row_outcome outcome)
 {
+	const struct session *session = &test->session;
 	cJSON *entry =
 		json_set(json_object(session->fields, "rows"), row->id, cJSON_CreateObject());
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -125,22 +109,23 @@ static void report_row(struct session *session, const struct part_parameter *row
 	json_set_text(entry, "evidence", evidence_names[row->evidence]);
 	json_set_text(entry, "outcome", outcome_names[outcome]);
 	if (row->subclass == session->traits->key_subclass ||
-	    !block_set_value(&session->block_cache, row, bytes))
+	    !block_set_value(&test->blocks, row, bytes))
 		return;
 	json_set(entry, "found", value_to_json(row, bytes));
 	if (!row->factory)
 		return;
 	json_set(entry, "default", value_to_json(row, row->factory));
 	if (outcome >= ROW_OWN && !is_zero(row->factory, row->type.size))
-		look_nearby(entry, &session->block_cache, row);
+		look_nearby(entry, &test->blocks, row);
 }
 
 /* Reports the rows of the keys, or all the others. Returns how many cast doubt on the table. */
-static size_t judge_rows(struct session *session, bool of_keys, size_t counts[ROW_OUTCOMES])
+static size_t judge_rows(struct selftest *test, bool of_keys, size_t counts[ROW_OUTCOMES])
 {
+	const struct session *session = &test->session;
+	cJSON *rows = json_object(session->fields, "rows");
 	size_t doubtful = 0;
 
-	json_object(session->fields, "rows");
 	for (size_t i = 0; i < session->part->parameter_count; i++) {
 		const struct part_parameter *row = &session->part->parameters[i];
 		const bool unconfirmed = row->evidence == EVIDENCE_UNCONFIRMED;
@@ -148,12 +133,14 @@ static size_t judge_rows(struct session *session, bool of_keys, size_t counts[RO
 		if ((row->subclass == session->traits->key_subclass) != of_keys)
 			continue;
 
-		const enum row_outcome outcome = judge_row(&session->block_cache, row);
+		const enum row_outcome outcome = judge_row(&test->blocks, row);
 
 		counts[outcome]++;
 		doubtful += outcome > ROW_DIFFERS || (outcome == ROW_DIFFERS && unconfirmed);
 		if (unconfirmed || outcome >= ROW_OWN)
-			report_row(session, row, outcome);
+			report_row(test, row, outcome);
+		else
+			cJSON_DeleteItemFromObjectCaseSensitive(rows, row->id);
 	}
 	return doubtful;
 }
@@ -161,36 +148,28 @@ static size_t judge_rows(struct session *session, bool of_keys, size_t counts[RO
 enum gauge_status check_defaults(struct selftest *test)
 {
 	size_t counts[ROW_OUTCOMES] = { 0 }, of_keys[ROW_OUTCOMES] = { 0 };
+	enum outcome outcome = OUTCOME_PASS;
 
 	TRY(read_all_but_keys(test));
 
-	const size_t doubtful = judge_rows(&test->session, false, counts);
+	const size_t doubtful = judge_rows(test, false, counts);
 
-	/* They stand as unread, unless the last check gets to them. */
-	judge_rows(&test->session, true, of_keys);
+	/* The rows of the keys are reported as unread, until check_key_block() reads them. */
+	judge_rows(test, true, of_keys);
 	for (size_t i = 0; i < ROW_OUTCOMES; i++)
 		json_set_number(json_object(test->check, "counts"), outcome_names[i],
 				(double)counts[i]);
-	return conclude(test,
-			doubtful              ? OUTCOME_FAIL
-			: counts[ROW_DIFFERS] ? OUTCOME_NOTE
-					      : OUTCOME_PASS,
-			"%zu rows hold their defaults, %zu differ and %zu have none%s",
-			counts[ROW_DEFAULT] + counts[ROW_ZERO],
-			counts[ROW_OWN] + counts[ROW_DIFFERS] + counts[ROW_OUTSIDE_LIMITS] +
-				counts[ROW_UNREAD],
-			counts[ROW_NO_DEFAULT],
-			doubtful ? "; unless the part was configured before, the table is wrong"
-				 : "");
-}
-
-static void forget_key_rows(struct session *session)
-{
-	for (size_t i = 0; i < session->part->parameter_count; i++)
-		if (session->part->parameters[i].subclass == session->traits->key_subclass)
-			cJSON_DeleteItemFromObjectCaseSensitive(
-				json_object(session->fields, "rows"),
-				session->part->parameters[i].id);
+	if (counts[ROW_DIFFERS])
+		outcome = OUTCOME_NOTE;
+	if (doubtful)
+		outcome = OUTCOME_FAIL;
+	return conclude(
+		test, outcome, "%zu rows hold their defaults, %zu differ and %zu have none%s",
+		counts[ROW_DEFAULT] + counts[ROW_ZERO],
+		counts[ROW_OWN] + counts[ROW_DIFFERS] + counts[ROW_OUTSIDE_LIMITS] +
+			counts[ROW_UNREAD],
+		counts[ROW_NO_DEFAULT],
+		doubtful ? "; unless the part was configured before, the table is wrong" : "");
 }
 
 enum gauge_status check_key_block(struct selftest *test)
@@ -212,8 +191,9 @@ enum gauge_status check_key_block(struct selftest *test)
 		return conclude(test, OUTCOME_FAIL, "%s", session->error->message);
 	TRY(status);
 	TRY(access_keys_are_known(session, block->data, &known));
-	forget_key_rows(session);
-	judge_rows(session, true, counts);
+	TRY(block_set_put(&test->blocks, block->subclass, 0, block->data, BLOCK_SIZE,
+			  session->error));
+	judge_rows(test, true, counts);
 	if (!known)
 		return conclude(test, OUTCOME_FAIL,
 				"subclass 112 does not start with access keys that we have; if the "

@@ -16,25 +16,30 @@
 /* The keys come after all other blocks, so that no later read can find them still in the block
  * registers. */
 static const struct check {
-	const char *name;
+	const char *name; /* NULL for a step that has no outcome */
 	enum gauge_status (*run)(struct selftest *test);
 	uint32_t needs;
 } checks[] = {
 	{ "identity", check_identity, 0 },
 	{ "adapter", check_adapter, 0 },
 	{ "readings", check_readings, FACT_TABLE },
+	{ NULL, probe_cca, FACT_TABLE },
 	{ "sealed_info", check_sealed_info, FACT_TABLE },
+	{ NULL, probe_sealed_tail, FACT_TABLE },
 	{ "sealed_authentication", check_sealed_authentication, FACT_TABLE },
 	{ "unseal", check_unseal, 0 },
+	{ NULL, probe_key_lockout, FACT_OPEN },
 	{ "block_read", check_block_read, FACT_OPEN },
 	{ "selection", check_selection, FACT_OPEN },
 	{ "block_timing", check_block_timing, FACT_OPEN | FACT_READS },
+	{ NULL, probe_info_subclass, FACTS_FOR_DRIVER },
 	{ "staging", check_staging, FACTS_FOR_BLOCKS },
 	{ "multi_byte", check_multi_byte, FACTS_FOR_BLOCKS | FACT_STAGING },
 	{ "defaults", check_defaults, FACTS_FOR_BLOCKS },
 	{ "authentication", check_authentication, FACT_TABLE | FACT_OPEN },
 	{ "commit", check_commit, FACTS_FOR_DRIVER | FACT_STAGING },
 	{ "key_block", check_key_block, FACTS_FOR_DRIVER },
+	{ NULL, confirm_rows, FACTS_FOR_BLOCKS },
 	{ "rom_read", check_rom_read, FACT_OPEN | FACT_READS | FACT_SELECTION | FACT_TIMING },
 };
 
@@ -81,10 +86,13 @@ static enum gauge_status run_check(struct selftest *test, const struct check *ch
 	struct session *session = &test->session;
 
 	TRY(session_may_go_on(session));
-	session_progress(session, check->name, (size_t)(check - checks), COUNT(checks));
-	test->check = json_object(json_object(session->fields, "checks"), check->name);
-	if (!test->check)
-		return FAIL_NO_MEMORY(session->error);
+	test->check = NULL;
+	if (check->name) {
+		session_progress(session, check->name, (size_t)(check - checks), COUNT(checks));
+		test->check = json_object(json_object(session->fields, "checks"), check->name);
+		if (!test->check)
+			return FAIL_NO_MEMORY(session->error);
+	}
 	if (check->needs & ~test->facts)
 		return skip_for(test, check->needs & ~test->facts);
 
@@ -95,7 +103,9 @@ static enum gauge_status run_check(struct selftest *test, const struct check *ch
 		return GAUGE_OK;
 	conclude(test, status == GAUGE_UNFINISHED ? OUTCOME_SKIPPED : OUTCOME_FAIL, "%s",
 		 session->error->message);
-	return check != checks && is_finding(session, status) ? GAUGE_OK : status;
+	if (check == checks || !check->name || !is_finding(session, status))
+		return status;
+	return GAUGE_OK;
 }
 
 static enum gauge_status give_verdict(const struct selftest *test)
@@ -120,6 +130,7 @@ static enum gauge_status give_verdict(const struct selftest *test)
 
 static enum gauge_status run_checks(struct selftest *test)
 {
+	report_quirks_not_probed(test);
 	for (size_t i = 0; i < COUNT(checks); i++)
 		TRY(run_check(test, &checks[i]));
 	return give_verdict(test);

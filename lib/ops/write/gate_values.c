@@ -137,8 +137,8 @@ enum gauge_status gate_check_row(struct session *session, const struct part_para
 	if (session_first_time(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "writing rows that are unconfirmed on the %s, such as %s: their "
-			     "locations come from a related part; 'selftest' checks them on a new "
-			     "pack",
+			     "locations come from a related part; on a new pack, 'selftest -o "
+			     "FILE' confirms most of them for --map FILE",
 			     session->part->name, row->id);
 	return GAUGE_OK;
 }

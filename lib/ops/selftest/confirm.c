@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: MIT
+/* Makes a part table that marks as confirmed the rows for which the pack gave evidence. */
+#include "ops/selftest/test.h"
+
+/* Whether the row's neighbour, if it has one in its subclass, holds what the table expects. */
+static bool neighbour_agrees(const struct selftest *test, const struct part_parameter *row,
+			     size_t neighbour_index)
+{
+	const struct part *part = test->session.part;
+
+	return neighbour_index >= part->parameter_count ||
+	       part->parameters[neighbour_index].subclass != row->subclass ||
+	       judge_row(&test->blocks, &part->parameters[neighbour_index]) < ROW_OWN;
+}
+
+/* A default of zero proves nothing, and a row that has moved may find its default by chance. */
+static bool is_confirmed(const struct selftest *test, size_t index)
+{
+	const struct session *session = &test->session;
+	const struct part_parameter *row = &session->part->parameters[index];
+
+	if (row->subclass == session->traits->info_subclass && test->has_proved_info_subclass)
+		return true;
+	return judge_row(&test->blocks, row) == ROW_DEFAULT &&
+	       (index == 0 || neighbour_agrees(test, row, index - 1)) &&
+	       neighbour_agrees(test, row, index + 1);
+}
+
+enum gauge_status confirm_rows(struct selftest *test)
+{
+	const struct session *session = &test->session;
+	const struct catalog *catalog = &session->options->catalog;
+	const struct part *part = session->part;
+
+	/* Only a built-in table can be the base of another. */
+	if (!catalog_is_builtin(catalog, part) ||
+	    !part_may_be(part, session->device_type, session->firmware))
+		return GAUGE_OK;
+
+	cJSON *map = json_object(session->fields, "map");
+
+	json_set_text(map, "format", "gauge-part");
+	json_set_number(map, "version", 1);
+	json_set_text(map, "base", part->name);
+
+	/* The table is for this firmware only, because another may keep its rows elsewhere. */
+	cJSON *identity = json_append(json_array(map, "identities"), cJSON_CreateObject());
+
+	json_set_word(identity, "device_type", session->device_type);
+	json_set_word(identity, "firmware", session->firmware);
+	json_set_bool(identity, "needs_part",
+		      catalog_identify(catalog, session->device_type, session->firmware) != part);
+
+	cJSON *rows = json_object(map, "parameters");
+
+	for (size_t i = 0; i < part->parameter_count; i++) {
+		const struct part_parameter *row = &part->parameters[i];
+
+		if (row->evidence != EVIDENCE_UNCONFIRMED || !is_confirmed(test, i))
+			continue;
+		set_location(json_object(rows, row->id), "at", row->subclass, row->offset);
+		json_set_text(json_object(rows, row->id), "evidence",
+			      evidence_names[EVIDENCE_REAL_DATA]);
+	}
+	if (!rows || !rows->child)
+		cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "map");
+	return GAUGE_OK;
+}

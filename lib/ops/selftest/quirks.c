@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: MIT
+/* Reports the known quirks that a pack shows, and probes those that no check comes across. */
+#include <string.h>
+
+#include "device/access.h"
+#include "device/block.h"
+#include "device/identity.h"
+#include "ops/selftest/test.h"
+
+/* A key that takes longer than this was ignored at first. */
+#define KEY_LOCKOUT MILLISECONDS(4000)
+/* The gauge's own offset measurement takes 16 s. */
+#define CCA_POLLS 20
+#define CCA_POLL_PAUSE MILLISECONDS(1000)
+
+/* The simulator's settings have the same names. */
+static const char *const quirk_names[QUIRK_COUNT] = {
+	[QUIRK_KEY_LOCKOUT] = "key-lockout",
+	[QUIRK_STALE_BLOCK] = "stale-block",
+	[QUIRK_SLOW_START] = "slow-start",
+	[QUIRK_HIDDEN_WRITES] = "hidden-writes",
+	[QUIRK_SEALED_NO_CHECKSUM] = "sealed-no-checksum",
+	[QUIRK_SEALED_READ_ONLY_TAIL] = "sealed-read-only-tail",
+	[QUIRK_KEYS_AFTER_RESET] = "keys-after-reset",
+	[QUIRK_CFGUPMODE_STUCK] = "cfgupmode-stuck",
+	[QUIRK_INFO_IN_57] = "info-in-57",
+	[QUIRK_CCA_STUCK] = "cca-stuck",
+	[QUIRK_CLASS_READS_ZERO] = "class-reads-zero",
+	[QUIRK_CHECKSUM_READS_ZERO] = "checksum-reads-zero",
+	[QUIRK_NO_MULTI_BYTE] = "no-multi-byte",
+};
+
+void report_quirks_not_probed(struct selftest *test)
+{
+	for (size_t i = 0; i < QUIRK_COUNT; i++)
+		json_set_text(json_object(test->session.fields, "quirks"), quirk_names[i],
+			      "not-probed");
+}
+
+void report_quirk(struct selftest *test, enum quirk quirk, bool is_seen)
+{
+	json_set_text(json_object(test->session.fields, "quirks"), quirk_names[quirk],
+		      is_seen ? "seen" : "not-seen");
+}
+
+/* Seals the pack again, sends a wrong key, and times the key that has just opened it. */
+enum gauge_status probe_key_lockout(struct selftest *test)
+{
+	struct session *session = &test->session;
+	uint8_t wrong_key[ACCESS_KEY_SIZE];
+
+	/* On a part with an unseal delay, the lock-out is in the datasheet. */
+	if (test->found_access != GAUGE_SEALED || session->traits->unseal_delay_ms)
+		return GAUGE_OK;
+	test->facts &= ~(uint32_t)FACT_OPEN;
+	TRY(access_seal(session));
+	memcpy(wrong_key, session->keys.unseal, sizeof(wrong_key));
+	wrong_key[1] ^= 1;
+
+	const enum gauge_status status = access_try_wrong_key(session, wrong_key);
+	const uint64_t sent_at = link_now(session->link);
+
+	explicit_bzero(wrong_key, sizeof(wrong_key));
+	TRY(status);
+	TRY(access_open(session, GAUGE_UNSEALED));
+	test->facts |= FACT_OPEN;
+	report_quirk(test, QUIRK_KEY_LOCKOUT, link_now(session->link) - sent_at >= KEY_LOCKOUT);
+	return GAUGE_OK;
+}
+
+enum gauge_status probe_cca(struct selftest *test)
+{
+	struct session *session = &test->session;
+
+	if (!bit_mask(&session->part->status_bits, "cca"))
+		return GAUGE_OK;
+	for (size_t poll = 0; poll < CCA_POLLS && control_status_has(session, "cca"); poll++) {
+		TRY(session_may_go_on(session));
+		session_progress(session, "waiting for CCA to clear", poll, CCA_POLLS);
+		link_sleep(session->link, CCA_POLL_PAUSE);
+		TRY(control_read_status(session));
+	}
+	report_quirk(test, QUIRK_CCA_STUCK, control_status_has(session, "cca"));
+	return GAUGE_OK;
+}
+
+void report_info_subclass(struct selftest *test)
+{
+	const struct session *session = &test->session;
+
+	if (session->traits->other_info_subclass && session->info_subclass)
+		report_quirk(test, QUIRK_INFO_IN_57,
+			     session->info_subclass == session->traits->other_info_subclass);
+}
+
+/* Reading Block A finds its subclass, unless the block is blank. */
+enum gauge_status probe_info_subclass(struct selftest *test)
+{
+	if (!test->session.traits->other_info_subclass)
+		return GAUGE_OK;
+	TRY(identity_read_serial(&test->session));
+	report_info_subclass(test);
+	return GAUGE_OK;
+}
