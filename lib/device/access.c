@@ -71,6 +71,7 @@ enum gauge_status access_seal(struct session *session)
 	for (size_t round = 0; round < SEAL_ROUNDS && session->access != GAUGE_SEALED; round++) {
 		const uint64_t deadline = link_now(session->link) + LINK_PATIENCE;
 
+		SESSION_DETAIL(session, "sealing the pack");
 		TRY(block_hide_keys(session));
 		session_expect_reset(session);
 		TRY(control_send(session, CONTROL_SEALED));

@@ -1,10 +1,12 @@
+// SPDX-License-Identifier: MIT
+/* Makes the slots of a gang wait for each other, with one mutex and one condition variable. */
 #include "device/barrier.h"
 
 struct barrier_waiter {
 	struct barrier_waiter *next;
 	uint32_t stage;
 	struct barrier_outcome *outcome;
-	bool served;
+	bool is_released;
 };
 
 void barrier_init(struct barrier *barrier)
@@ -19,30 +21,30 @@ void barrier_destroy(struct barrier *barrier)
 	pthread_mutex_destroy(&barrier->lock);
 }
 
-static void count_member(struct barrier *barrier, bool joins)
+void barrier_join(struct barrier *barrier)
 {
 	if (!barrier)
 		return;
 	pthread_mutex_lock(&barrier->lock);
-	while (joins && barrier->under_way)
+	while (barrier->under_way)
 		pthread_cond_wait(&barrier->changed, &barrier->lock);
-	barrier->members = joins ? barrier->members + 1 : barrier->members - 1;
-	barrier->under_way &= barrier->members > 0;
-	pthread_cond_broadcast(&barrier->changed);
+	barrier->members++;
 	pthread_mutex_unlock(&barrier->lock);
-}
-
-void barrier_join(struct barrier *barrier)
-{
-	count_member(barrier, true);
 }
 
 void barrier_leave(struct barrier *barrier)
 {
-	count_member(barrier, false);
+	if (!barrier)
+		return;
+	pthread_mutex_lock(&barrier->lock);
+	if (--barrier->members == 0)
+		barrier->under_way = false;
+	pthread_cond_broadcast(&barrier->changed);
+	pthread_mutex_unlock(&barrier->lock);
 }
 
-static bool is_turn_of(const struct barrier *barrier, uint32_t stage)
+/* Whether all members are waiting, and none of them at an earlier stage than this one. */
+static bool stage_can_run(const struct barrier *barrier, uint32_t stage)
 {
 	size_t count = 0;
 
@@ -55,7 +57,8 @@ static bool is_turn_of(const struct barrier *barrier, uint32_t stage)
 	return !barrier->acting && count >= barrier->members;
 }
 
-static void serve(struct barrier *barrier, uint32_t stage, const struct barrier_outcome *outcome)
+static void release_waiters(struct barrier *barrier, uint32_t stage,
+			    const struct barrier_outcome *outcome)
 {
 	for (struct barrier_waiter **link = &barrier->waiting; *link;) {
 		struct barrier_waiter *waiter = *link;
@@ -65,7 +68,7 @@ static void serve(struct barrier *barrier, uint32_t stage, const struct barrier_
 			continue;
 		}
 		*waiter->outcome = *outcome;
-		waiter->served = true;
+		waiter->is_released = true;
 		*link = waiter->next;
 	}
 }
@@ -86,15 +89,15 @@ void barrier_wait(struct barrier *barrier, uint32_t stage,
 
 	barrier->waiting = &self;
 	pthread_cond_broadcast(&barrier->changed);
-	while (!self.served && !is_turn_of(barrier, stage))
+	while (!self.is_released && !stage_can_run(barrier, stage))
 		pthread_cond_wait(&barrier->changed, &barrier->lock);
-	if (!self.served) {
+	if (!self.is_released) {
 		barrier->acting = barrier->under_way = true;
 		pthread_mutex_unlock(&barrier->lock);
 		act(user, &shared);
 		pthread_mutex_lock(&barrier->lock);
 		barrier->acting = false;
-		serve(barrier, stage, &shared);
+		release_waiters(barrier, stage, &shared);
 		pthread_cond_broadcast(&barrier->changed);
 	}
 	pthread_mutex_unlock(&barrier->lock);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Lets the slots of a gang wait for each other, so that one of them can act for all. */
 #ifndef DEVICE_BARRIER_H
 #define DEVICE_BARRIER_H
@@ -17,23 +18,24 @@ struct barrier {
 	pthread_cond_t changed;
 	size_t members;
 	struct barrier_waiter *waiting;
-	bool acting;
-	bool under_way; /* some stage has been served, and not every member has left since */
+	bool acting;    /* a member is running act() */
+	bool under_way; /* a stage has run, and not every member has left since */
 };
 
 void barrier_init(struct barrier *barrier);
 void barrier_destroy(struct barrier *barrier);
 
 /*
- * The rest accept a NULL barrier: a pack on its own. Joining waits for a round that is under way,
- * since the newcomer's first stage would change the load under the others.
+ * In the functions below, a NULL barrier means a pack that is not in a gang. barrier_join() waits
+ * while the members are between stages, because a new pack's first stage would switch their load.
  */
 void barrier_join(struct barrier *barrier);
 void barrier_leave(struct barrier *barrier);
 
 /*
- * Waits until every member is waiting too, or has left. Then one of those at the earliest stage
- * acts, and all at that stage get its outcome. Members must number their stages alike, rising.
+ * Waits until every other member is waiting too, or has left. Then one member at the lowest stage
+ * number calls act(), and all members at that stage get its outcome. Every member must give the
+ * same stage the same number, and a later stage a higher one.
  */
 void barrier_wait(struct barrier *barrier, uint32_t stage,
 		  void (*act)(void *user, struct barrier_outcome *), void *user,

@@ -190,6 +190,8 @@ static enum gauge_status commit_pending(struct session *session, const struct bl
 			continue;
 		session_progress(session, "writing", done++, progress->pending_count);
 		TRY(reach_level(session, block_write_level(session, block)));
+		SESSION_DETAIL(session, "writing block %u of subclass %u", block->index,
+			       block->subclass);
 		TRY(block_store(session, block, &result));
 		if (result == COMMIT_NOT_STAGED && session->access == GAUGE_SEALED) {
 			SESSION_DETAIL(

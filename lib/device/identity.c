@@ -66,6 +66,9 @@ static enum gauge_status choose_table(struct session *session, enum part_match m
 	if (session->part) {
 		session->traits = &session->part->traits;
 		json_set_text(session->fields, "part", session->part->name);
+		SESSION_DETAIL(session, "using the table of the %s, because %s",
+			       session->part->name,
+			       named ? "that part was named" : "device type and firmware match it");
 	}
 	session->link->single_bytes = !session->traits->multi_byte_writes;
 	session->link->may_write_eeprom =

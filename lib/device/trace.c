@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Formats each transfer as a line of --trace, and as edges of a VCD waveform. */
 #include "device/trace.h"
 
 #include <inttypes.h>

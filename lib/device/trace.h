@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Reports bus transfers to the caller's observer. */
 #ifndef DEVICE_TRACE_H
 #define DEVICE_TRACE_H
 

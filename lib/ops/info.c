@@ -1,4 +1,5 @@
-/* What a gauge tells without being opened: its identity and its readings. */
+// SPDX-License-Identifier: MIT
+/* Reads a gauge's identity and its standard commands, which work while it is sealed. */
 #include "ops/info.h"
 
 #include <stdio.h>
@@ -10,7 +11,7 @@
 #include "parts/value.h"
 #include "protocol/firmware.h"
 
-static cJSON *set_bits(const struct bit_names *names, uint16_t word)
+static cJSON *names_of_set_bits(const struct bit_names *names, uint16_t word)
 {
 	cJSON *list = cJSON_CreateArray();
 
@@ -25,7 +26,7 @@ static void report_status(struct session *session)
 	json_set_word(session->fields, "control_status", session->status);
 	if (session->part)
 		json_set(session->fields, "status_bits",
-			 set_bits(&session->part->status_bits, session->status));
+			 names_of_set_bits(&session->part->status_bits, session->status));
 }
 
 static void report_candidates(struct session *session)
@@ -59,7 +60,7 @@ enum gauge_status info_report(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status describe(struct session *session)
+static enum gauge_status identify_and_report(struct session *session)
 {
 	TRY(session_identify(session, NEED_GAUGE));
 	if (session_in_rom(session)) {
@@ -77,11 +78,11 @@ enum gauge_status gauge_info(struct gauge_pack *pack, struct gauge_report *repor
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, describe(&session));
+	SESSION_REPEAT(&session, status, identify_and_report(&session));
 	return session_end(&session, status);
 }
 
-static void report_headline(struct session *session, const char *id, int32_t value)
+static void report_top_level_field(struct session *session, const char *id, int32_t value)
 {
 	if (strcmp(id, "voltage") == 0)
 		json_set_number(session->fields, "voltage_mv", value);
@@ -104,8 +105,8 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	TRY(reading_take_bytes(session, command, bytes));
 	if (value_is_number(command->type) && command->type.size <= 2) {
 		value = (int32_t)value_number(command->type, bytes);
-		report_headline(session, command->id, value);
 		reading_warn_if_scaled(session, command, value);
+		report_top_level_field(session, command->id, value);
 	}
 	json_set(entry, "value", value_to_json(&shape, bytes));
 	json_set_text(entry, "unit", command->unit);
@@ -119,7 +120,7 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	json_set_text(entry, "text", text);
 	json_set_text(entry, "display", reading_text(command, bytes, text));
 	if (command->bits)
-		json_set(entry, "bits", set_bits(command->bits, (uint16_t)value));
+		json_set(entry, "bits", names_of_set_bits(command->bits, (uint16_t)value));
 	return GAUGE_OK;
 }
 

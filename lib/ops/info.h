@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* The report of 'info', for other operations that include it. */
 #ifndef OPS_INFO_H
 #define OPS_INFO_H
 

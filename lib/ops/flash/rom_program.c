@@ -188,6 +188,9 @@ enum gauge_status rom_program_run(struct rom_program *program)
 {
 	struct session *session = program->session;
 
+	SESSION_DETAIL(session, "programming %s in ROM mode",
+		       program->writes_firmware ? "the firmware and data flash"
+						: "the data, but no firmware,");
 	session_begin_write(session);
 	session_set_unsafe(session, true);
 	json_set_bool(session->fields, "firmware_written",

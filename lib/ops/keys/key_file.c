@@ -1,4 +1,5 @@
-/* Key files: making one, and showing what it gives a pack. */
+// SPDX-License-Identifier: MIT
+/* Makes a new key file, and derives the keys that a key file gives to one serial. */
 #include <gauge/keys.h>
 #include <string.h>
 
@@ -23,7 +24,8 @@ static enum gauge_status add_random(cJSON *root, const char *name, size_t size,
 	return cJSON_HasObjectItem(root, name) ? GAUGE_OK : FAIL_NO_MEMORY(error);
 }
 
-static enum gauge_status fill(cJSON *root, enum gauge_key_kind kind, struct gauge_error *error)
+static enum gauge_status fill_key_file(cJSON *root, enum gauge_key_kind kind,
+				       struct gauge_error *error)
 {
 	if (kind != GAUGE_KEYS_FIXED && kind != GAUGE_KEYS_MASTER)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown kind of keys %d", kind);
@@ -41,7 +43,7 @@ enum gauge_status gauge_keys_new(const char *path, enum gauge_key_kind kind,
 				 struct gauge_report *report, struct gauge_error *error)
 {
 	cJSON *root = cJSON_CreateObject();
-	enum gauge_status status = fill(root, kind, error);
+	enum gauge_status status = fill_key_file(root, kind, error);
 
 	if (status == GAUGE_OK)
 		status = json_save(path, root, FILE_SECRET | FILE_NEW, error);
