@@ -139,16 +139,14 @@ static enum gauge_status collect_subclasses(struct output *output, struct gauge_
 	return GAUGE_OK;
 }
 
-/*
- * Warns that the source stream's subcommands, register writes and switch to HDQ are lost, because
- * the output format can store only values.
- */
-static void warn_of_lost_commands(const struct output *output)
+/* Names the source stream's commands that the output format leaves out, such as a seal. */
+static void warn_of_lost_commands(const struct output *output, enum format format)
 {
 	const struct gauge_image *image = output->image;
 	struct buffer names = { 0 };
 
-	action_list_name_subcommands(&image->actions, image->target.part, &names);
+	if (format != FORMAT_BLOCK_STREAM || image->rom)
+		action_list_name_subcommands(&image->actions, image->target.part, &names);
 	if (image_switches_to_hdq(image))
 		buffer_printf(&names, "%sthe switch to HDQ", names.size ? ", " : "");
 	if (names.size)
@@ -174,8 +172,8 @@ static enum gauge_status render_image(struct output *output, enum format format,
 	TRY(status);
 	if (output->text.failed)
 		return FAIL_NO_MEMORY(error);
-	if (format != FORMAT_PART && (format != FORMAT_BLOCK_STREAM || output->image->rom))
-		warn_of_lost_commands(output);
+	if (format != FORMAT_PART)
+		warn_of_lost_commands(output, format);
 	return writers[format].is_rom ? rom_output_read_back(output, format_names[format], error)
 				      : GAUGE_OK;
 }

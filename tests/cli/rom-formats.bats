@@ -211,7 +211,7 @@ refused() {
 	make_stream bq27546-G1 --style C >pack.df.fs
 	{ cat pack.df.fs && echo 'W: AA 00 20 00'; } >seals.df.fs
 	gauge 0 image convert seals.df.fs made.df.fs
-	grep -q 'such as sealing' messages.txt
+	grep -q 'not converted: sealed' messages.txt
 	{ cat pack.df.fs && printf 'W: AA %s\n' '3E 3A 00' '40 41' '60 BE'; } >writes.df.fs
 	gauge 2 image convert writes.df.fs made.dfi
 	holds '.error.message | test("writes blocks")'

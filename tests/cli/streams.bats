@@ -231,4 +231,7 @@ G2=part=bq27510-G2,sealed
 	gauge 5 -a sim:pack.sim flash hdq.fs
 	gauge 0 -a sim:pack.sim flash hdq.fs --allow=hdq
 	holds '.state.hdq' pack.sim
+	cat blocks.gm.fs hdq.fs >both.fs
+	gauge 0 image convert both.fs copy.gm.fs
+	grep -q 'not converted: the switch to HDQ' messages.txt
 }
