@@ -6,7 +6,7 @@ test_env = environment({
 # Every test runs through this, which reports each of its cases, and each skip, to meson.
 tap = find_program('tap')
 # These start first, so that none of them is left to run alone at the end.
-slow_tests = ['pack-cut_provision', 'pack-cut_flash', 'manual', 'adapters', 'selftest']
+slow_tests = ['pack-cut_provision', 'pack-quirks', 'pack-cut_flash', 'manual', 'adapters', 'selftest']
 
 subdir('standin')
 subdir('unit')

@@ -19,6 +19,7 @@ struct trial {
 	struct slot slot;
 	const struct part *part;
 	struct gauge_image *golden;
+	struct gauge_image *captured; /* the golden image, as a file for ROM mode */
 	struct gauge_recipe *recipe;
 	struct gauge_report *report;
 	cJSON *flashed; /* a pack with no quirk, after the golden image */
@@ -137,6 +138,21 @@ static enum gauge_status set(struct slot *slot, struct gauge_pack *pack, void *u
 static enum gauge_status flash(struct slot *slot, struct gauge_pack *pack, void *user)
 {
 	return flash_image(slot, pack, ((const struct trial *)user)->golden);
+}
+
+static enum gauge_status capture(struct slot *slot, struct gauge_pack *pack, void *user)
+{
+	const char *path = scratch_path("pack.df.fs");
+
+	TRY(gauge_capture(pack, NULL, path, false, NULL, &slot->error));
+	return gauge_image_load(slot->options, path, &((struct trial *)user)->captured,
+				&slot->error);
+}
+
+static enum gauge_status flash_captured(struct slot *slot, struct gauge_pack *pack, void *user)
+{
+	return gauge_flash(pack, ((const struct trial *)user)->captured, "calibration", NULL, NULL,
+			   &slot->error);
 }
 
 static enum gauge_status set_keys(struct slot *slot, struct gauge_pack *pack, void *user)
@@ -271,6 +287,14 @@ static void try_part(struct trial *trial, const char *quirks, bool is_sealed)
 	trial->flashed = cJSON_Duplicate(trial->pack, true);
 	/* Every golden image is for a cell of 2200 mAh. */
 	assert_memory_equal(stored_capacity(trial->part, trial->flashed), "0898", 4);
+	if (trial->part->traits.storage == STORAGE_FLASH) {
+		run(trial, "capture", capture);
+		new_pack(trial, quirks, is_sealed);
+		run(trial, "flash in ROM mode", flash_captured);
+		assert_true(pack_counter(trial->pack, "erases") > 0);
+		assert_flash_equals(trial, trial->flashed);
+		gauge_image_free(trial->captured);
+	}
 	new_pack(trial, quirks, is_sealed);
 	try_single_commands(trial);
 	new_pack(trial, quirks, is_sealed);
