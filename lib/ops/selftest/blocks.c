@@ -1,49 +1,50 @@
-/* The block registers, tried without the library's assumptions and without a commit. */
+// SPDX-License-Identifier: MIT
+/* Checks the block registers without the driver's assumptions, and without a commit. */
 #include <string.h>
 
 #include "device/block.h"
 #include "ops/mfg.h"
-#include "ops/selftest/test.h"
+#include "ops/selftest/selftest.h"
 #include "protocol/firmware.h"
 
-/* Longer than the longest clock stretch that any datasheet gives. */
-#define PATIENT_WAIT (BLOCK_SELECT_WAIT << 6)
+/* This wait outlasts the longest clock stretch that any datasheet gives. */
+#define LONGEST_WAIT (BLOCK_SELECT_WAIT << 6)
 /* A real bq27510 showed a stale block once in seven selections. */
 #define TIMING_ROUNDS 28
 #define STAGED_SIZE 4
 
-static enum gauge_status select_view(struct session *session, const struct view *view,
-				     uint64_t wait)
+static enum gauge_status select_and_wait(struct session *session, const struct raw_block *raw,
+					 uint64_t wait)
 {
 	TRY(session_may_go_on(session));
-	TRY(block_request(session, view->subclass, view->index));
+	TRY(block_request(session, raw->subclass, raw->index));
 	link_sleep(session->link, wait);
 	return GAUGE_OK;
 }
 
-enum gauge_status view_block(struct selftest *test, uint64_t wait, struct view *view)
+enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct raw_block *raw)
 {
 	struct session *session = &test->session;
 
-	TRY(select_view(session, view, wait));
-	/* Until selecting is known to work, these could be keys that another tool left on show. */
-	session->link->secret = !(test->facts & FACT_READS);
+	TRY(select_and_wait(session, raw, wait));
+	/* Until selecting is known to work, this could be the key block, left by another tool. */
+	session->link->secret = !(test->proved & READS_WORK);
 
 	enum gauge_status status =
-		link_read(session->link, REG_DATA, view->data, BLOCK_SIZE, session->error);
+		link_read(session->link, REG_DATA, raw->data, BLOCK_SIZE, session->error);
 
 	if (status == GAUGE_OK)
-		status = link_read(session->link, REG_CHECKSUM, &view->checksum, 1, session->error);
+		status = link_read(session->link, REG_CHECKSUM, &raw->checksum, 1, session->error);
 	session->link->secret = false;
 	return status;
 }
 
-bool view_is_sound(const struct view *view)
+bool fits_checksum(const struct raw_block *raw)
 {
-	return view->checksum == block_checksum(view->data, BLOCK_SIZE);
+	return raw->checksum == block_checksum(raw->data, BLOCK_SIZE);
 }
 
-static bool views_match(const struct view *a, const struct view *b)
+static bool blocks_are_equal(const struct raw_block *a, const struct raw_block *b)
 {
 	return memcmp(a->data, b->data, BLOCK_SIZE) == 0 && a->checksum == b->checksum;
 }
@@ -53,31 +54,31 @@ static bool is_blank(const uint8_t *data, size_t size)
 	return (data[0] == 0 || data[0] == UINT8_MAX) && memcmp(data, data + 1, size - 1) == 0;
 }
 
-enum gauge_status view_spare_block(struct selftest *test, struct view *view, bool *found)
+enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw, bool *found)
 {
 	const struct part *part = test->session.part;
 
-	*view = (struct view){ .subclass = part->traits.info_subclass,
-			       .index = (uint8_t)(part->traits.info_blocks - 1) };
+	*raw = (struct raw_block){ .subclass = part->traits.info_subclass,
+				   .index = (uint8_t)(part->traits.info_blocks - 1) };
 
-	const size_t size = mfg_block_size(part, view->index);
+	const size_t size = mfg_block_size(part, raw->index);
 
 	*found = size > STAGED_SIZE;
 	if (*found) {
-		TRY(view_block(test, test->select_wait, view));
-		*found = view_is_sound(view) && (view->index > 0 || is_blank(view->data, size));
+		TRY(read_raw_block(test, test->select_wait, raw));
+		*found = fits_checksum(raw) && (raw->index > 0 || is_blank(raw->data, size));
 	}
 	return *found ? GAUGE_OK
-		      : conclude(test, OUTCOME_SKIPPED,
-				 "the pack has no Manufacturer Info block to spare");
+		      : set_outcome(test, OUTCOME_SKIPPED,
+				    "the pack has no Manufacturer Info block to spare");
 }
 
-static enum gauge_status read_by_bytes(struct session *session, struct view *view)
+static enum gauge_status read_by_bytes(struct session *session, struct raw_block *raw)
 {
-	TRY(select_view(session, view, PATIENT_WAIT));
+	TRY(select_and_wait(session, raw, LONGEST_WAIT));
 	session->link->secret = true;
 	for (uint8_t i = 0; i < BLOCK_SIZE; i++)
-		TRY(link_read(session->link, REG_DATA + i, &view->data[i], 1, session->error));
+		TRY(link_read(session->link, REG_DATA + i, &raw->data[i], 1, session->error));
 	session->link->secret = false;
 	return GAUGE_OK;
 }
@@ -86,43 +87,45 @@ enum gauge_status check_sealed_info(struct selftest *test)
 {
 	struct session *session = &test->session;
 	const bool is_sealed = session->access == GAUGE_SEALED;
-	struct view view = { .subclass = session->traits->info_subclass }, again = view;
+	struct raw_block raw = { .subclass = session->traits->info_subclass }, again = raw;
 	uint8_t number;
 
 	if (!session->traits->info_blocks)
-		return conclude(test, OUTCOME_SKIPPED, "the part has no Manufacturer Info");
+		return set_outcome(test, OUTCOME_SKIPPED, "the part has no Manufacturer Info");
 	/* An open pack is read too, because its keys and its journal go by the serial. */
-	TRY(view_block(test, PATIENT_WAIT, &view));
+	TRY(read_raw_block(test, LONGEST_WAIT, &raw));
 
-	const bool fits_checksum = view_is_sound(&view);
-	bool is_right = fits_checksum;
+	const bool has_checksum = fits_checksum(&raw);
+	bool is_right = has_checksum;
 
-	if (is_sealed && !fits_checksum) {
+	if (is_sealed && !has_checksum) {
 		TRY(read_by_bytes(session, &again));
-		is_right = memcmp(view.data, again.data, BLOCK_SIZE) == 0;
+		is_right = memcmp(raw.data, again.data, BLOCK_SIZE) == 0;
 	}
 	if (is_right) {
-		serial_from_block(view.data, BLOCK_SIZE, session->serial);
+		serial_from_block(raw.data, BLOCK_SIZE, session->serial);
 		memcpy(session->written_serial, session->serial, SERIAL_SIZE);
 		json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
 	}
 	if (!is_sealed)
-		return conclude(test, OUTCOME_SKIPPED, "the pack is not sealed");
+		return set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
 	if (!is_right)
-		return conclude(
+		return set_outcome(
 			test, OUTCOME_FAIL,
 			"Block A does not fit its checksum, and reads otherwise byte by byte");
-	report_quirk(test, QUIRK_SEALED_NO_CHECKSUM, !fits_checksum);
+	report_quirk(test, QUIRK_SEALED_NO_CHECKSUM, !has_checksum);
 	TRY(link_read(session->link, REG_BLOCK, &number, 1, session->error));
 	if (number != 1)
-		return conclude(test, OUTCOME_FAIL, "0x3F reads %02x after 01 was written", number);
-	if (!fits_checksum)
-		return conclude(test, OUTCOME_NOTE,
-				"Block A does not fit the checksum at 0x60, but reads alike twice");
-	return conclude(test, OUTCOME_PASS, "Block A fits its checksum, and 0x3F reads back");
+		return set_outcome(test, OUTCOME_FAIL, "0x3F reads %02x after 01 was written",
+				   number);
+	if (!has_checksum)
+		return set_outcome(
+			test, OUTCOME_NOTE,
+			"Block A does not fit the checksum at 0x60, but reads alike twice");
+	return set_outcome(test, OUTCOME_PASS, "Block A fits its checksum, and 0x3F reads back");
 }
 
-/* The table's subclasses, or else some that the whole family has. False past the last. */
+/* Gives the table's nth subclass, or one that the whole family has. False past the last. */
 static bool sample_subclass(const struct part *part, size_t number, uint8_t *subclass)
 {
 	static const uint8_t usual[] = { 2, 36, 48, 64, 68, 80, 81 };
@@ -135,18 +138,19 @@ static bool sample_subclass(const struct part *part, size_t number, uint8_t *sub
 
 static enum gauge_status find_samples(struct selftest *test)
 {
-	struct view *first = &test->samples[0], *second = &test->samples[1];
+	struct raw_block *first = &test->samples[0], *second = &test->samples[1];
 	uint8_t subclass;
 
 	sample_subclass(NULL, 0, &first->subclass);
 	if (sample_subclass(test->session.part, 0, &subclass))
 		first->subclass = subclass;
-	TRY(view_block(test, PATIENT_WAIT, first));
+	TRY(read_raw_block(test, LONGEST_WAIT, first));
 	*second = *first;
 	for (size_t i = 1;
-	     views_match(first, second) && sample_subclass(test->session.part, i, &subclass); i++) {
+	     blocks_are_equal(first, second) && sample_subclass(test->session.part, i, &subclass);
+	     i++) {
 		second->subclass = subclass;
-		TRY(view_block(test, PATIENT_WAIT, second));
+		TRY(read_raw_block(test, LONGEST_WAIT, second));
 	}
 	return GAUGE_OK;
 }
@@ -155,60 +159,61 @@ enum gauge_status check_block_read(struct selftest *test)
 {
 	TRY(find_samples(test));
 
-	struct view again = test->samples[0];
+	struct raw_block again = test->samples[0];
 
 	report_quirk(test, QUIRK_CHECKSUM_READS_ZERO,
 		     test->samples[0].checksum == 0 && test->samples[1].checksum == 0 &&
-			     !view_is_sound(&test->samples[0]));
+			     !fits_checksum(&test->samples[0]));
 	for (size_t i = 0; i < COUNT(test->samples); i++)
-		if (!view_is_sound(&test->samples[i]))
-			return conclude(test, OUTCOME_FAIL,
-					"subclass %u does not fit the checksum at 0x60",
-					test->samples[i].subclass);
-	if (views_match(&test->samples[0], &test->samples[1]))
-		return conclude(test, OUTCOME_FAIL,
-				"every subclass reads the same, as if none were ever selected");
+		if (!fits_checksum(&test->samples[i]))
+			return set_outcome(test, OUTCOME_FAIL,
+					   "subclass %u does not fit the checksum at 0x60",
+					   test->samples[i].subclass);
+	if (blocks_are_equal(&test->samples[0], &test->samples[1]))
+		return set_outcome(test, OUTCOME_FAIL,
+				   "every subclass reads the same, as if none were ever selected");
 	TRY(read_by_bytes(&test->session, &again));
-	if (!views_match(&again, &test->samples[0]))
-		return conclude(test, OUTCOME_FAIL,
-				"subclass %u reads otherwise byte by byte than in one piece",
-				again.subclass);
-	test->facts |= FACT_READS;
-	test->select_wait = PATIENT_WAIT;
-	return conclude(test, OUTCOME_PASS,
-			"blocks fit their checksums, and read alike whole and byte by byte");
+	if (!blocks_are_equal(&again, &test->samples[0]))
+		return set_outcome(test, OUTCOME_FAIL,
+				   "subclass %u reads otherwise byte by byte than in one piece",
+				   again.subclass);
+	test->proved |= READS_WORK;
+	test->select_wait = LONGEST_WAIT;
+	return set_outcome(test, OUTCOME_PASS,
+			   "blocks fit their checksums, and read alike whole and byte by byte");
 }
 
 enum gauge_status check_selection(struct selftest *test)
 {
 	struct session *session = &test->session;
 	const struct part *part = session->part;
-	struct view view = { .subclass = test->samples[1].subclass };
+	struct raw_block raw = { .subclass = test->samples[1].subclass };
 	uint8_t found[2], control;
 
-	/* A block other than the first, if there is one: 0 proves little. */
+	/* Block 1 is preferred, because a register that reads 0 proves little. */
 	for (size_t i = 0; part && i < part->subclass_count; i++)
 		if (part->subclasses[i].size > BLOCK_SIZE &&
 		    part->subclasses[i].id != part_traits(part)->key_subclass)
-			view = (struct view){ .subclass = part->subclasses[i].id, .index = 1 };
-	TRY(select_view(session, &view, PATIENT_WAIT));
+			raw = (struct raw_block){ .subclass = part->subclasses[i].id, .index = 1 };
+	TRY(select_and_wait(session, &raw, LONGEST_WAIT));
 	TRY(link_read(session->link, REG_CLASS, found, sizeof(found), session->error));
 	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
-	report_quirk(test, QUIRK_CLASS_READS_ZERO, found[0] == 0 && view.subclass != 0);
-	if (found[0] != view.subclass || found[1] != view.index || control != 0)
-		return conclude(test, OUTCOME_FAIL,
-				"0x3E, 0x3F and 0x61 read %02x %02x %02x after %02x %02x 00 were "
-				"written, so the library trusts no block",
-				found[0], found[1], control, view.subclass, view.index);
-	test->facts |= FACT_SELECTION;
-	return conclude(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
+	report_quirk(test, QUIRK_CLASS_READS_ZERO, found[0] == 0 && raw.subclass != 0);
+	if (found[0] != raw.subclass || found[1] != raw.index || control != 0)
+		return set_outcome(
+			test, OUTCOME_FAIL,
+			"0x3E, 0x3F and 0x61 read %02x %02x %02x after %02x %02x 00 were "
+			"written, so no other command trusts a block",
+			found[0], found[1], control, raw.subclass, raw.index);
+	test->proved |= SELECTION_WORKS;
+	return set_outcome(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
 }
 
 /* Whether each byte that was read is that of one block or the other. */
-static bool is_mix_of(const struct view *view, const struct view blocks[2])
+static bool is_mix_of(const struct raw_block *raw, const struct raw_block blocks[2])
 {
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
-		if (view->data[i] != blocks[0].data[i] && view->data[i] != blocks[1].data[i])
+		if (raw->data[i] != blocks[0].data[i] && raw->data[i] != blocks[1].data[i])
 			return false;
 	return true;
 }
@@ -218,16 +223,16 @@ enum gauge_status check_block_timing(struct selftest *test)
 {
 	uint64_t wait = BLOCK_SELECT_WAIT;
 	bool was_stale = false, was_garbled = false;
-	struct view view = test->samples[1];
+	struct raw_block raw = test->samples[1];
 
-	TRY(view_block(test, PATIENT_WAIT, &view));
-	for (size_t turn = 0, good = 0; good < TIMING_ROUNDS && wait <= PATIENT_WAIT; turn++) {
-		view = test->samples[turn % 2];
-		TRY(view_block(test, wait, &view));
+	TRY(read_raw_block(test, LONGEST_WAIT, &raw));
+	for (size_t turn = 0, good = 0; good < TIMING_ROUNDS && wait <= LONGEST_WAIT; turn++) {
+		raw = test->samples[turn % 2];
+		TRY(read_raw_block(test, wait, &raw));
 		good++;
-		if (views_match(&view, &test->samples[turn % 2]))
+		if (blocks_are_equal(&raw, &test->samples[turn % 2]))
 			continue;
-		if (is_mix_of(&view, test->samples))
+		if (is_mix_of(&raw, test->samples))
 			was_stale = true;
 		else
 			was_garbled = true;
@@ -238,23 +243,23 @@ enum gauge_status check_block_timing(struct selftest *test)
 	const uint32_t wait_ms = (uint32_t)(wait / MILLISECONDS(1));
 
 	report_quirk(test, QUIRK_STALE_BLOCK, was_stale);
-	if (wait > PATIENT_WAIT)
-		return conclude(test, OUTCOME_FAIL, "blocks read wrong even after %u ms",
-				wait_ms / 2);
+	if (wait > LONGEST_WAIT)
+		return set_outcome(test, OUTCOME_FAIL, "blocks read wrong even after %u ms",
+				   wait_ms / 2);
 	json_set_number(test->check, "wait_ms", wait_ms);
 	/* A stale block may be too rare to have shown, so later checks always outwait it. */
 	test->select_wait = wait > BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT;
 	if (was_garbled || wait > BLOCK_SETTLED_WAIT)
-		return conclude(test, OUTCOME_FAIL,
-				"a block takes between %u and %u ms to load, longer than the "
-				"library waits",
-				wait_ms / 2, wait_ms);
-	test->facts |= FACT_TIMING;
+		return set_outcome(test, OUTCOME_FAIL,
+				   "a block takes between %u and %u ms to load, longer than the "
+				   "library waits",
+				   wait_ms / 2, wait_ms);
+	test->proved |= TIMING_WORKS;
 	if (was_stale)
-		return conclude(test, OUTCOME_NOTE,
-				"the previous block sometimes shows for between %u and %u ms",
-				wait_ms / 2, wait_ms);
-	return conclude(test, OUTCOME_PASS, "a block has loaded after %u ms", wait_ms);
+		return set_outcome(test, OUTCOME_NOTE,
+				   "the previous block sometimes shows for between %u and %u ms",
+				   wait_ms / 2, wait_ms);
+	return set_outcome(test, OUTCOME_PASS, "a block has loaded after %u ms", wait_ms);
 }
 
 /*
@@ -262,13 +267,13 @@ enum gauge_status check_block_timing(struct selftest *test)
  * No checksum follows, so nothing is stored. One refusal may be a fault of the bus, so it tries
  * twice.
  */
-static enum gauge_status try_staging(struct selftest *test, const struct view *view, uint8_t offset,
-				     bool at_once, bool *shows)
+static enum gauge_status try_staging(struct selftest *test, const struct raw_block *raw,
+				     uint8_t offset, bool at_once, bool *shows)
 {
 	struct session *session = &test->session;
 	struct link *link = session->link;
 	const bool single_bytes = link->single_bytes;
-	const uint8_t reg = (uint8_t)(REG_DATA + offset), *original = view->data + offset;
+	const uint8_t reg = (uint8_t)(REG_DATA + offset), *original = raw->data + offset;
 	uint8_t staged[STAGED_SIZE], found[STAGED_SIZE];
 
 	for (size_t i = 0; i < STAGED_SIZE; i++)
@@ -296,63 +301,64 @@ static enum gauge_status try_staging(struct selftest *test, const struct view *v
 enum gauge_status probe_sealed_tail(struct selftest *test)
 {
 	const struct part_traits *traits = test->session.traits;
-	struct view view = { .subclass = traits->info_subclass,
-			     .index = (uint8_t)(traits->info_blocks - 1) };
+	struct raw_block raw = { .subclass = traits->info_subclass,
+				 .index = (uint8_t)(traits->info_blocks - 1) };
 	bool shows;
 
 	if (test->session.access != GAUGE_SEALED || !traits->info_blocks ||
-	    !(traits->info_sealed_writable >> view.index & 1))
+	    !(traits->info_sealed_writable >> raw.index & 1))
 		return GAUGE_OK;
-	TRY(view_block(test, PATIENT_WAIT, &view));
-	TRY(try_staging(test, &view, 0, false, &shows));
+	TRY(read_raw_block(test, LONGEST_WAIT, &raw));
+	TRY(try_staging(test, &raw, 0, false, &shows));
 	if (!shows)
 		return GAUGE_OK;
-	TRY(try_staging(test, &view, BLOCK_SIZE - STAGED_SIZE, false, &shows));
+	TRY(try_staging(test, &raw, BLOCK_SIZE - STAGED_SIZE, false, &shows));
 	report_quirk(test, QUIRK_SEALED_READ_ONLY_TAIL, !shows);
 	return GAUGE_OK;
 }
 
 enum gauge_status check_staging(struct selftest *test)
 {
-	struct view view;
+	struct raw_block raw;
 	bool found, shows;
 
-	TRY(view_spare_block(test, &view, &found));
+	TRY(read_spare_block(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
-	TRY(try_staging(test, &view, 0, false, &shows));
+	TRY(try_staging(test, &raw, 0, false, &shows));
 	if (!shows)
-		return conclude(test, OUTCOME_FAIL,
-				"bytes written to a block do not read back before its commit%s, so "
-				"the library would never commit",
-				test->session.traits->config_update ? " (outside CONFIG UPDATE)"
-								    : "");
-	test->facts |= FACT_STAGING;
-	return conclude(test, OUTCOME_PASS, "bytes written to a block read back before its commit");
+		return set_outcome(
+			test, OUTCOME_FAIL,
+			"bytes written to a block do not read back before its commit%s, so "
+			"no other command would commit",
+			test->session.traits->config_update ? " (outside CONFIG UPDATE)" : "");
+	test->proved |= STAGING_WORKS;
+	return set_outcome(test, OUTCOME_PASS,
+			   "bytes written to a block read back before its commit");
 }
 
 enum gauge_status check_multi_byte(struct selftest *test)
 {
 	const bool by_table = test->session.traits->multi_byte_writes;
 	bool found, works;
-	struct view view;
+	struct raw_block raw;
 
 	if (test->max_write < STAGED_SIZE || test->session.link->bus->wire == GAUGE_WIRE_HDQ)
-		return conclude(test, OUTCOME_SKIPPED, "the adapter carries too few bytes");
-	TRY(view_spare_block(test, &view, &found));
+		return set_outcome(test, OUTCOME_SKIPPED, "the adapter carries too few bytes");
+	TRY(read_spare_block(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
-	TRY(try_staging(test, &view, 0, true, &works));
+	TRY(try_staging(test, &raw, 0, true, &works));
 	if (works)
 		test->session.pack->bus.max_write = test->max_write;
 	json_set_bool(test->check, "works", works);
 	if (by_table)
 		report_quirk(test, QUIRK_NO_MULTI_BYTE, !works);
 	if (works == by_table)
-		return conclude(test, OUTCOME_PASS,
-				"the gauge %s several bytes in one write, as its table says",
-				works ? "takes" : "refuses");
-	return conclude(test, works ? OUTCOME_NOTE : OUTCOME_FAIL,
-			"the gauge %s several bytes in one write, unlike what its table says",
-			works ? "takes" : "refuses");
+		return set_outcome(test, OUTCOME_PASS,
+				   "the gauge %s several bytes in one write, as its table says",
+				   works ? "takes" : "refuses");
+	return set_outcome(test, works ? OUTCOME_NOTE : OUTCOME_FAIL,
+			   "the gauge %s several bytes in one write, unlike what its table says",
+			   works ? "takes" : "refuses");
 }

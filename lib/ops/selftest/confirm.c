@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Makes a part table that marks as confirmed the rows for which the pack gave evidence. */
-#include "ops/selftest/test.h"
+#include "ops/selftest/selftest.h"
 
 /* Whether the row's neighbour, if it has one in its subclass, holds what the table expects. */
 static bool neighbour_agrees(const struct selftest *test, const struct part_parameter *row,
@@ -10,7 +10,7 @@ static bool neighbour_agrees(const struct selftest *test, const struct part_para
 
 	return neighbour_index >= part->parameter_count ||
 	       part->parameters[neighbour_index].subclass != row->subclass ||
-	       judge_row(&test->blocks, &part->parameters[neighbour_index]) < ROW_OWN;
+	       classify_row(&test->blocks, &part->parameters[neighbour_index]) < ROW_OWN;
 }
 
 /* A default of zero proves nothing, and a row that has moved may find its default by chance. */
@@ -21,7 +21,7 @@ static bool is_confirmed(const struct selftest *test, size_t index)
 
 	if (row->subclass == session->traits->info_subclass && test->has_proved_info_subclass)
 		return true;
-	return judge_row(&test->blocks, row) == ROW_DEFAULT &&
+	return classify_row(&test->blocks, row) == ROW_DEFAULT &&
 	       (index == 0 || neighbour_agrees(test, row, index - 1)) &&
 	       neighbour_agrees(test, row, index + 1);
 }

@@ -1,11 +1,11 @@
 gauge_sources += files(
-  'answers.c',
+  'authentication.c',
   'blocks.c',
-  'commit.c',
   'confirm.c',
+  'connection.c',
   'quirks.c',
   'read_out.c',
   'rows.c',
   'run.c',
-  'station.c',
+  'test_write.c',
 )

@@ -5,7 +5,7 @@
 #include "device/access.h"
 #include "device/block.h"
 #include "device/identity.h"
-#include "ops/selftest/test.h"
+#include "ops/selftest/selftest.h"
 
 /* A key that takes longer than this was ignored at first. */
 #define KEY_LOCKOUT MILLISECONDS(4000)
@@ -52,7 +52,7 @@ enum gauge_status probe_key_lockout(struct selftest *test)
 	/* On a part with an unseal delay, the lock-out is in the datasheet. */
 	if (test->found_access != GAUGE_SEALED || session->traits->unseal_delay_ms)
 		return GAUGE_OK;
-	test->facts &= ~(uint32_t)FACT_OPEN;
+	test->proved &= ~(uint32_t)IS_OPEN;
 	TRY(access_seal(session));
 	memcpy(wrong_key, session->keys.unseal, sizeof(wrong_key));
 	wrong_key[1] ^= 1;
@@ -63,7 +63,7 @@ enum gauge_status probe_key_lockout(struct selftest *test)
 	explicit_bzero(wrong_key, sizeof(wrong_key));
 	TRY(status);
 	TRY(access_open(session, GAUGE_UNSEALED));
-	test->facts |= FACT_OPEN;
+	test->proved |= IS_OPEN;
 	report_quirk(test, QUIRK_KEY_LOCKOUT, link_now(session->link) - sent_at >= KEY_LOCKOUT);
 	return GAUGE_OK;
 }

@@ -6,7 +6,7 @@
 #include "device/reading.h"
 #include "device/rom.h"
 #include "device/rom_read.h"
-#include "ops/selftest/test.h"
+#include "ops/selftest/selftest.h"
 
 /* Leaves ROM mode, and comes back once to see whether the firmware has changed data flash. */
 static enum gauge_status probe_restart(struct selftest *test)
@@ -40,14 +40,15 @@ static enum gauge_status read_out(struct selftest *test, uint8_t data[ROM_DATA_S
 	if (status != GAUGE_REFUSED)
 		TRY(status);
 	if (status == GAUGE_REFUSED)
-		conclude(test, OUTCOME_FAIL, "%s", session->error->message);
+		set_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
 	else if (!memmem(data, ROM_COPY_BUFFER, &session->keys, access_keys_size(session->traits)))
-		conclude(test, OUTCOME_FAIL,
-			 "data flash adds up to the ROM's sum, but lacks the access keys that the "
-			 "gauge shows, so its bytes may be out of order");
+		set_outcome(
+			test, OUTCOME_FAIL,
+			"data flash adds up to the ROM's sum, but lacks the access keys that the "
+			"gauge shows, so its bytes may be out of order");
 	else
-		conclude(test, OUTCOME_PASS,
-			 "data flash reads alike twice, and adds up to the ROM's sum");
+		set_outcome(test, OUTCOME_PASS,
+			    "data flash reads alike twice, and adds up to the ROM's sum");
 	return probe_restart(test);
 }
 
@@ -57,12 +58,14 @@ enum gauge_status check_rom_read(struct selftest *test)
 	uint8_t data[ROM_DATA_SIZE];
 
 	if (session->traits->storage != STORAGE_FLASH)
-		return conclude(test, OUTCOME_SKIPPED, "this gauge has no data flash to read out");
+		return set_outcome(test, OUTCOME_SKIPPED,
+				   "this gauge has no data flash to read out");
 	if (!session_allows(session, ALLOW_ROM_READ))
-		return conclude(test, OUTCOME_SKIPPED,
-				"it restarts the gauge through ROM mode; --allow=rom-read lets it");
+		return set_outcome(
+			test, OUTCOME_SKIPPED,
+			"it restarts the gauge through ROM mode; --allow=rom-read lets it");
 	if (session_has(session, GAUGE_DRY_RUN))
-		return conclude(test, OUTCOME_SKIPPED, "this is a dry run");
+		return set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
 
 	const enum gauge_status status = read_out(test, data);
 

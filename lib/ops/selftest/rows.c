@@ -1,10 +1,11 @@
-/* The table's rows against what a fresh part holds. */
+// SPDX-License-Identifier: MIT
+/* Compares the defaults in the part's table with what a new pack holds. */
 #include <stdio.h>
 #include <string.h>
 
 #include "device/access.h"
 #include "device/block.h"
-#include "ops/selftest/test.h"
+#include "ops/selftest/selftest.h"
 #include "parts/value.h"
 
 #define READ_TRIES 3
@@ -22,17 +23,17 @@ static enum gauge_status read_all_but_keys(struct selftest *test)
 
 	TRY(block_list_all(&test->session, false, &all));
 	for (size_t i = 0; i < all.count; i++) {
-		struct view view = { .subclass = all.blocks[i].subclass,
-				     .index = all.blocks[i].index };
+		struct raw_block raw = { .subclass = all.blocks[i].subclass,
+					 .index = all.blocks[i].index };
 		bool is_read = false;
 
 		for (size_t attempt = 0; attempt < READ_TRIES && !is_read; attempt++) {
-			TRY(view_block(test, test->select_wait << attempt, &view));
-			is_read = view_is_sound(&view);
+			TRY(read_raw_block(test, test->select_wait << attempt, &raw));
+			is_read = fits_checksum(&raw);
 		}
 		if (is_read)
-			TRY(block_set_put(&test->blocks, view.subclass,
-					  (size_t)view.index * BLOCK_SIZE, view.data, BLOCK_SIZE,
+			TRY(block_set_put(&test->blocks, raw.subclass,
+					  (size_t)raw.index * BLOCK_SIZE, raw.data, BLOCK_SIZE,
 					  test->session.error));
 	}
 	return GAUGE_OK;
@@ -43,29 +44,29 @@ static bool is_zero(const uint8_t *bytes, size_t size)
 	return bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0;
 }
 
-static bool holds_default_at(const struct block_set *seen, const struct part_parameter *row,
+static bool holds_default_at(const struct block_set *blocks, const struct part_parameter *row,
 			     size_t offset)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
-	const bool holds = block_set_get(seen, row->subclass, offset, bytes, row->type.size) &&
+	const bool holds = block_set_get(blocks, row->subclass, offset, bytes, row->type.size) &&
 			   secrets_equal(bytes, row->factory, row->type.size);
 
 	explicit_bzero(bytes, sizeof(bytes));
 	return holds;
 }
 
-enum row_outcome judge_row(const struct block_set *seen, const struct part_parameter *row)
+enum row_outcome classify_row(const struct block_set *blocks, const struct part_parameter *row)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct gauge_error outside;
 
-	if (!block_set_touch(seen, row))
+	if (!block_set_touch(blocks, row))
 		return ROW_UNREAD;
-	if (row->factory && holds_default_at(seen, row, row->offset))
+	if (row->factory && holds_default_at(blocks, row, row->offset))
 		return is_zero(row->factory, row->type.size) ? ROW_ZERO : ROW_DEFAULT;
 	if (row->group == GROUP_KEYS)
 		return row->factory ? ROW_OWN : ROW_NO_DEFAULT;
-	if (!block_set_value(seen, row, bytes))
+	if (!block_set_value(blocks, row, bytes))
 		return ROW_UNREAD;
 	if (!row->factory)
 		return ROW_NO_DEFAULT;
@@ -83,14 +84,14 @@ void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset)
 }
 
 /* If a row has moved, its default is likely to lie nearby. */
-static void look_nearby(cJSON *entry, const struct block_set *seen,
-			const struct part_parameter *row)
+static void report_default_nearby(cJSON *entry, const struct block_set *blocks,
+				  const struct part_parameter *row)
 {
 	for (int step = 2; step < 2 * (SEARCH_DISTANCE + 1); step++) {
 		const int offset = row->offset + (step % 2 ? -(step / 2) : step / 2);
 
 		if (offset >= 0 && offset + row->type.size <= SUBCLASS_MAX_SIZE &&
-		    holds_default_at(seen, row, (size_t)offset)) {
+		    holds_default_at(blocks, row, (size_t)offset)) {
 			set_location(entry, "default_at", row->subclass, offset);
 			return;
 		}
@@ -116,11 +117,11 @@ static void report_row(struct selftest *test, const struct part_parameter *row,
 		return;
 	json_set(entry, "default", value_to_json(row, row->factory));
 	if (outcome >= ROW_OWN && !is_zero(row->factory, row->type.size))
-		look_nearby(entry, &test->blocks, row);
+		report_default_nearby(entry, &test->blocks, row);
 }
 
 /* Reports the rows of the keys, or all the others. Returns how many cast doubt on the table. */
-static size_t judge_rows(struct selftest *test, bool of_keys, size_t counts[ROW_OUTCOMES])
+static size_t report_rows(struct selftest *test, bool of_keys, size_t counts[ROW_OUTCOMES])
 {
 	const struct session *session = &test->session;
 	cJSON *rows = json_object(session->fields, "rows");
@@ -133,7 +134,7 @@ static size_t judge_rows(struct selftest *test, bool of_keys, size_t counts[ROW_
 		if ((row->subclass == session->traits->key_subclass) != of_keys)
 			continue;
 
-		const enum row_outcome outcome = judge_row(&test->blocks, row);
+		const enum row_outcome outcome = classify_row(&test->blocks, row);
 
 		counts[outcome]++;
 		doubtful += outcome > ROW_DIFFERS || (outcome == ROW_DIFFERS && unconfirmed);
@@ -152,10 +153,10 @@ enum gauge_status check_defaults(struct selftest *test)
 
 	TRY(read_all_but_keys(test));
 
-	const size_t doubtful = judge_rows(test, false, counts);
+	const size_t doubtful = report_rows(test, false, counts);
 
 	/* The rows of the keys are reported as unread, until check_key_block() reads them. */
-	judge_rows(test, true, of_keys);
+	report_rows(test, true, of_keys);
 	for (size_t i = 0; i < ROW_OUTCOMES; i++)
 		json_set_number(json_object(test->check, "counts"), outcome_names[i],
 				(double)counts[i]);
@@ -163,7 +164,7 @@ enum gauge_status check_defaults(struct selftest *test)
 		outcome = OUTCOME_NOTE;
 	if (doubtful)
 		outcome = OUTCOME_FAIL;
-	return conclude(
+	return set_outcome(
 		test, outcome, "%zu rows hold their defaults, %zu differ and %zu have none%s",
 		counts[ROW_DEFAULT] + counts[ROW_ZERO],
 		counts[ROW_OWN] + counts[ROW_DIFFERS] + counts[ROW_OUTSIDE_LIMITS] +
@@ -180,7 +181,7 @@ enum gauge_status check_key_block(struct selftest *test)
 	bool known;
 
 	if (test->found_access != GAUGE_SEALED && session->access < access_highest(session))
-		return conclude(
+		return set_outcome(
 			test, OUTCOME_SKIPPED,
 			"it takes full access, from which there is no way back to unsealed");
 
@@ -188,15 +189,16 @@ enum gauge_status check_key_block(struct selftest *test)
 		block_read(session, session->traits->key_subclass, 0, &block);
 
 	if (status == GAUGE_LOCKED)
-		return conclude(test, OUTCOME_FAIL, "%s", session->error->message);
+		return set_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
 	TRY(status);
 	TRY(access_keys_are_known(session, block->data, &known));
 	TRY(block_set_put(&test->blocks, block->subclass, 0, block->data, BLOCK_SIZE,
 			  session->error));
-	judge_rows(test, true, counts);
+	report_rows(test, true, counts);
 	if (!known)
-		return conclude(test, OUTCOME_FAIL,
-				"subclass 112 does not start with access keys that we have; if the "
-				"pack has its own, give them with --keys");
-	return conclude(test, OUTCOME_PASS, "subclass 112 starts with access keys that we have");
+		return set_outcome(
+			test, OUTCOME_FAIL,
+			"subclass 112 does not start with access keys that we have; if the "
+			"pack has its own, give them with --keys");
+	return set_outcome(test, OUTCOME_PASS, "subclass 112 starts with access keys that we have");
 }

@@ -1,4 +1,5 @@
-/* Takes the checks in turn, and writes the report with its trace. */
+// SPDX-License-Identifier: MIT
+/* Runs the checks in order, and saves the report with its trace. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -7,14 +8,13 @@
 #include "base/report.h"
 #include "base/text.h"
 #include "device/access.h"
-#include "ops/selftest/test.h"
+#include "ops/selftest/selftest.h"
 
-#define FACTS_FOR_BLOCKS (FACT_TABLE | FACT_OPEN | FACT_READS)
-/* The library's own way of reading blocks works. */
-#define FACTS_FOR_DRIVER (FACTS_FOR_BLOCKS | FACT_SELECTION | FACT_TIMING)
+#define NEEDS_BLOCKS (HAS_TABLE | IS_OPEN | READS_WORK)
+/* These checks use the driver's own way of reading blocks. */
+#define NEEDS_DRIVER (NEEDS_BLOCKS | SELECTION_WORKS | TIMING_WORKS)
 
-/* The keys come after all other blocks, so that no later read can find them still in the block
- * registers. */
+/* The key block is read last, so that no later read finds the keys in the block registers. */
 static const struct check {
 	const char *name; /* NULL for a step that has no outcome */
 	enum gauge_status (*run)(struct selftest *test);
@@ -22,28 +22,28 @@ static const struct check {
 } checks[] = {
 	{ "identity", check_identity, 0 },
 	{ "adapter", check_adapter, 0 },
-	{ "readings", check_readings, FACT_TABLE },
-	{ NULL, probe_cca, FACT_TABLE },
-	{ "sealed_info", check_sealed_info, FACT_TABLE },
-	{ NULL, probe_sealed_tail, FACT_TABLE },
-	{ "sealed_authentication", check_sealed_authentication, FACT_TABLE },
+	{ "readings", check_readings, HAS_TABLE },
+	{ NULL, probe_cca, HAS_TABLE },
+	{ "sealed_info", check_sealed_info, HAS_TABLE },
+	{ NULL, probe_sealed_tail, HAS_TABLE },
+	{ "sealed_authentication", check_sealed_authentication, HAS_TABLE },
 	{ "unseal", check_unseal, 0 },
-	{ NULL, probe_key_lockout, FACT_OPEN },
-	{ "block_read", check_block_read, FACT_OPEN },
-	{ "selection", check_selection, FACT_OPEN },
-	{ "block_timing", check_block_timing, FACT_OPEN | FACT_READS },
-	{ NULL, probe_info_subclass, FACTS_FOR_DRIVER },
-	{ "staging", check_staging, FACTS_FOR_BLOCKS },
-	{ "multi_byte", check_multi_byte, FACTS_FOR_BLOCKS | FACT_STAGING },
-	{ "defaults", check_defaults, FACTS_FOR_BLOCKS },
-	{ "authentication", check_authentication, FACT_TABLE | FACT_OPEN },
-	{ "commit", check_commit, FACTS_FOR_DRIVER | FACT_STAGING },
-	{ "key_block", check_key_block, FACTS_FOR_DRIVER },
-	{ NULL, confirm_rows, FACTS_FOR_BLOCKS },
-	{ "rom_read", check_rom_read, FACT_OPEN | FACT_READS | FACT_SELECTION | FACT_TIMING },
+	{ NULL, probe_key_lockout, IS_OPEN },
+	{ "block_read", check_block_read, IS_OPEN },
+	{ "selection", check_selection, IS_OPEN },
+	{ "block_timing", check_block_timing, IS_OPEN | READS_WORK },
+	{ NULL, probe_info_subclass, NEEDS_DRIVER },
+	{ "staging", check_staging, NEEDS_BLOCKS },
+	{ "multi_byte", check_multi_byte, NEEDS_BLOCKS | STAGING_WORKS },
+	{ "defaults", check_defaults, NEEDS_BLOCKS },
+	{ "authentication", check_authentication, HAS_TABLE | IS_OPEN },
+	{ "commit", check_commit, NEEDS_DRIVER | STAGING_WORKS },
+	{ "key_block", check_key_block, NEEDS_DRIVER },
+	{ NULL, confirm_rows, NEEDS_BLOCKS },
+	{ "rom_read", check_rom_read, IS_OPEN | READS_WORK | SELECTION_WORKS | TIMING_WORKS },
 };
 
-enum gauge_status conclude(struct selftest *test, enum outcome outcome, const char *format, ...)
+enum gauge_status set_outcome(struct selftest *test, enum outcome outcome, const char *format, ...)
 {
 	static const char *const names[] = { "pass", "note", "fail", "skipped" };
 	char text[sizeof(test->session.error->message)];
@@ -58,17 +58,8 @@ enum gauge_status conclude(struct selftest *test, enum outcome outcome, const ch
 	return GAUGE_OK;
 }
 
-static enum gauge_status skip_for(struct selftest *test, uint32_t missing)
-{
-	/* In the order of enum fact. */
-	static const char *const needs[] = { "identity",  "unseal",       "block_read",
-					     "selection", "block_timing", "staging" };
-
-	return conclude(test, OUTCOME_SKIPPED, "depends on %s", needs[__builtin_ctz(missing)]);
-}
-
-/* An error from a gauge that is still there is a finding, and the other checks can go on. */
-static bool is_finding(struct session *session, enum gauge_status status)
+/* After a check's error, the others can go on if the gauge is unchanged and still answers. */
+static bool can_go_on(struct session *session, enum gauge_status status)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error ignored;
@@ -83,6 +74,10 @@ static bool is_finding(struct session *session, enum gauge_status status)
 
 static enum gauge_status run_check(struct selftest *test, const struct check *check)
 {
+	/* These checks prove the bits of enum prerequisite, in order. */
+	static const char *const provers[] = { "identity",  "unseal",       "block_read",
+					       "selection", "block_timing", "staging" };
+	const uint32_t missing = check->needs & ~test->proved;
 	struct session *session = &test->session;
 
 	TRY(session_may_go_on(session));
@@ -93,27 +88,31 @@ static enum gauge_status run_check(struct selftest *test, const struct check *ch
 		if (!test->check)
 			return FAIL_NO_MEMORY(session->error);
 	}
-	if (check->needs & ~test->facts)
-		return skip_for(test, check->needs & ~test->facts);
+	if (missing)
+		return set_outcome(test, OUTCOME_SKIPPED, "depends on %s",
+				   provers[__builtin_ctz(missing)]);
 
 	const enum gauge_status status = check->run(test);
 
 	session->link->secret = false;
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
-	conclude(test, status == GAUGE_UNFINISHED ? OUTCOME_SKIPPED : OUTCOME_FAIL, "%s",
-		 session->error->message);
-	if (check == checks || !check->name || !is_finding(session, status))
+	set_outcome(test, status == GAUGE_UNFINISHED ? OUTCOME_SKIPPED : OUTCOME_FAIL, "%s",
+		    session->error->message);
+	if (check == checks || !check->name || !can_go_on(session, status))
 		return status;
 	return GAUGE_OK;
 }
 
-static enum gauge_status give_verdict(const struct selftest *test)
+static enum gauge_status run_checks(struct selftest *test)
 {
 	struct gauge_error *error = test->session.error;
 	const cJSON *check;
 	size_t failed = 0;
 
+	report_quirks_not_probed(test);
+	for (size_t i = 0; i < COUNT(checks); i++)
+		TRY(run_check(test, &checks[i]));
 	error_set(error, "selftest", "these checks failed:");
 	cJSON_ArrayForEach (check, json_object(test->session.fields, "checks")) {
 		const char *outcome = cJSON_GetStringValue(cJSON_GetObjectItem(check, "outcome"));
@@ -121,35 +120,27 @@ static enum gauge_status give_verdict(const struct selftest *test)
 		if (!outcome || strcmp(outcome, "fail") == 0)
 			error_append(error, "%s %s", failed++ ? "," : "", check->string);
 	}
-	if (!(test->facts & FACT_OPEN) && test->session.access == GAUGE_SEALED)
+	if (!(test->proved & IS_OPEN) && test->session.access == GAUGE_SEALED)
 		return FAIL(error, GAUGE_LOCKED, "locked",
 			    "no key opens the pack, so most checks were skipped; give its key file "
 			    "with --keys");
 	return failed ? GAUGE_FAILED : GAUGE_OK;
 }
 
-static enum gauge_status run_checks(struct selftest *test)
-{
-	report_quirks_not_probed(test);
-	for (size_t i = 0; i < COUNT(checks); i++)
-		TRY(run_check(test, &checks[i]));
-	return give_verdict(test);
-}
-
-/* Stands between the pack and the caller's observer. */
+/* An observer that keeps the trace for the file, and passes events on to the caller's. */
 struct recorder {
-	const struct gauge_options *callers;
+	const struct gauge_options *caller_options;
 	cJSON *trace;
 };
 
-static void record(void *user, const struct gauge_event *event)
+static void record_event(void *user, const struct gauge_event *event)
 {
 	const struct recorder *recorder = user;
 
 	if (event->kind == GAUGE_EVENT_TRACE && recorder->trace)
 		json_append(recorder->trace, cJSON_CreateString(event->text));
-	if (event->kind != GAUGE_EVENT_TRACE || recorder->callers->flags & GAUGE_TRACE)
-		options_notify(recorder->callers, event);
+	if (event->kind != GAUGE_EVENT_TRACE || recorder->caller_options->flags & GAUGE_TRACE)
+		options_notify(recorder->caller_options, event);
 }
 
 static enum gauge_status test_pack(struct gauge_pack *pack, cJSON *trace,
@@ -160,7 +151,7 @@ static enum gauge_status test_pack(struct gauge_pack *pack, cJSON *trace,
 	struct gauge_options options = *pack->options;
 
 	options.flags = (options.flags & ~(uint32_t)GAUGE_REWRITE) | (trace ? GAUGE_TRACE : 0);
-	gauge_options_set_observer(&options, record, &recorder);
+	gauge_options_set_observer(&options, record_event, &recorder);
 	pack->options = pack->link.options = &options;
 	pack->bus.max_write = 1;
 	session_init(&test.session, pack, report, error);
@@ -168,49 +159,35 @@ static enum gauge_status test_pack(struct gauge_pack *pack, cJSON *trace,
 	const enum gauge_status status = session_end(&test.session, run_checks(&test));
 
 	pack->bus.max_write = test.max_write;
-	pack->options = pack->link.options = recorder.callers;
+	pack->options = pack->link.options = recorder.caller_options;
 	explicit_bzero(&options, sizeof(options));
 	explicit_bzero(&test, sizeof(test));
 	return status;
-}
-
-static cJSON *begin_file(const struct gauge_pack *pack)
-{
-	cJSON *root = cJSON_CreateObject();
-
-	json_set_text(root, "format", "gauge-selftest");
-	json_set_number(root, "version", 1);
-	json_set_text(root, "library", gauge_version());
-	json_set_text(root, "adapter", pack->bus.name);
-	return root;
-}
-
-static void add_result(cJSON *root, const cJSON *fields, enum gauge_status status,
-		       const struct gauge_error *error)
-{
-	const cJSON *field;
-
-	json_set_number(root, "exit", status);
-	if (status != GAUGE_OK) {
-		json_set_text(json_object(root, "error"), "code", error->code);
-		json_set_text(json_object(root, "error"), "message", error->message);
-	}
-	cJSON_ArrayForEach (field, fields)
-		json_set(root, field->string, cJSON_Duplicate(field, true));
 }
 
 static enum gauge_status test_into_file(struct gauge_pack *pack, const char *path, cJSON *root,
 					struct gauge_report *report, struct gauge_error *error)
 {
 	struct gauge_error unsaved;
+	const cJSON *field;
 
-	/* A name that cannot be written must show before the pack is touched. */
+	json_set_text(root, "format", "gauge-selftest");
+	json_set_number(root, "version", 1);
+	json_set_text(root, "library", gauge_version());
+	json_set_text(root, "adapter", pack->bus.name);
+	/* A first save finds a path that cannot be written before the pack is touched. */
 	TRY(json_save(path, root, FILE_VOLATILE, error));
 
 	cJSON *trace = cJSON_CreateArray();
 	const enum gauge_status status = test_pack(pack, trace, report, error);
 
-	add_result(root, report_fields(report), status, error);
+	json_set_number(root, "exit", status);
+	if (status != GAUGE_OK) {
+		json_set_text(json_object(root, "error"), "code", error->code);
+		json_set_text(json_object(root, "error"), "message", error->message);
+	}
+	cJSON_ArrayForEach (field, report_fields(report))
+		json_set(root, field->string, cJSON_Duplicate(field, true));
 	json_set(root, "trace", trace);
 	if (json_save(path, root, 0, &unsaved) == GAUGE_OK) {
 		json_set_text(report_fields(report), "file", path);
@@ -226,7 +203,7 @@ enum gauge_status gauge_selftest(struct gauge_pack *pack, const char *path,
 				 struct gauge_report *report, struct gauge_error *error)
 {
 	struct gauge_report *findings = report ? report : gauge_report_new();
-	cJSON *root = begin_file(pack);
+	cJSON *root = cJSON_CreateObject();
 	enum gauge_status status;
 
 	if (!findings || !root)

@@ -1,24 +1,25 @@
-/* The self-test: what we took from paper, tried on the pack in the slot. */
-#ifndef OPS_SELFTEST_TEST_H
-#define OPS_SELFTEST_TEST_H
+// SPDX-License-Identifier: MIT
+/* What the checks of the self-test share. They try the datasheet's claims on a real pack. */
+#ifndef OPS_SELFTEST_SELFTEST_H
+#define OPS_SELFTEST_SELFTEST_H
 
 #include "device/session.h"
 
 enum outcome {
 	OUTCOME_PASS,
-	OUTCOME_NOTE, /* not as on paper, but the library copes */
+	OUTCOME_NOTE, /* the pack differs from its datasheet, but the driver copes */
 	OUTCOME_FAIL,
 	OUTCOME_SKIPPED,
 };
 
-/* What a check can depend on. */
-enum fact {
-	FACT_TABLE = 1 << 0,
-	FACT_OPEN = 1 << 1,
-	FACT_READS = 1 << 2,     /* blocks can be read, if only with patience */
-	FACT_SELECTION = 1 << 3, /* the selection reads back */
-	FACT_TIMING = 1 << 4,    /* the library's wait is enough for a block to load */
-	FACT_STAGING = 1 << 5,   /* bytes that await a commit read back */
+/* What an earlier check must have proved, for a later one to run. */
+enum prerequisite {
+	HAS_TABLE = 1 << 0,
+	IS_OPEN = 1 << 1,
+	READS_WORK = 1 << 2,      /* blocks can be read, if only after a long wait */
+	SELECTION_WORKS = 1 << 3, /* the selection reads back */
+	TIMING_WORKS = 1 << 4,    /* the driver's wait is enough for a block to load */
+	STAGING_WORKS = 1 << 5,   /* bytes that await a commit read back */
 };
 
 /* Behaviours that some real gauge is reported to have, against its datasheet. */
@@ -42,9 +43,9 @@ enum quirk {
 /* What the pack holds at a row's location. From ROW_OWN on, it is not the default. */
 enum row_outcome {
 	ROW_DEFAULT,
-	ROW_ZERO, /* its default, but so are most bytes */
+	ROW_ZERO, /* the default is zero, as most bytes are */
 	ROW_NO_DEFAULT,
-	ROW_OWN, /* differs, as the values of one pack do */
+	ROW_OWN, /* the row is in a group whose values differ from pack to pack */
 	ROW_DIFFERS,
 	ROW_OUTSIDE_LIMITS,
 	ROW_UNREAD,
@@ -52,26 +53,26 @@ enum row_outcome {
 };
 
 /* The block registers after one selection. */
-struct view {
+struct raw_block {
 	uint8_t subclass, index;
 	uint8_t data[BLOCK_SIZE], checksum;
 };
 
 struct selftest {
 	struct session session;
-	cJSON *check;   /* the report's entry for the check that is running */
-	uint32_t facts; /* enum fact */
+	cJSON *check;    /* the report's entry for the check that is running */
+	uint32_t proved; /* enum prerequisite */
 	enum gauge_access found_access;
-	size_t max_write;        /* the bus's own; it carries single bytes until more are proved */
-	uint64_t slowest_read;   /* of one byte from an idle gauge */
-	uint64_t select_wait;    /* that is known to be enough */
-	struct view samples[2];  /* two blocks that differ, unless all are alike */
-	struct block_set blocks; /* data flash as it was found, by which the rows are judged */
+	size_t max_write;      /* the bus's limit; writes are single bytes until more are proved */
+	uint64_t slowest_read; /* the longest that one byte took from an idle gauge */
+	uint64_t select_wait;  /* a wait after a selection that is known to be enough */
+	struct raw_block samples[2]; /* two blocks that differ, unless all are alike */
+	struct block_set blocks;     /* data flash as it was found, by which the rows are judged */
 	bool has_proved_info_subclass; /* the test write showed as Manufacturer Info */
 };
 
 /* Records the outcome of the running check, and returns GAUGE_OK. */
-enum gauge_status conclude(struct selftest *test, enum outcome outcome, const char *format, ...)
+enum gauge_status set_outcome(struct selftest *test, enum outcome outcome, const char *format, ...)
 	PRINTF_LIKE(3);
 
 void report_quirks_not_probed(struct selftest *test);
@@ -79,16 +80,16 @@ void report_quirk(struct selftest *test, enum quirk quirk, bool is_seen);
 /* Reports QUIRK_INFO_IN_57, if the session has found where the pack keeps Manufacturer Info. */
 void report_info_subclass(struct selftest *test);
 
-enum row_outcome judge_row(const struct block_set *seen, const struct part_parameter *row);
+enum row_outcome classify_row(const struct block_set *blocks, const struct part_parameter *row);
 void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset);
 
 /* Selects and reads a block, trusting no register to read back. */
-enum gauge_status view_block(struct selftest *test, uint64_t wait, struct view *view);
-bool view_is_sound(const struct view *view);
-/* A Manufacturer Info block that cannot hold a serial. Without one, concludes the check. */
-enum gauge_status view_spare_block(struct selftest *test, struct view *view, bool *found);
+enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct raw_block *raw);
+bool fits_checksum(const struct raw_block *raw);
+/* Reads a Manufacturer Info block that holds no serial. If there is none, skips the check. */
+enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw, bool *found);
 
-/* Each concludes, or fails with the session's error. */
+/* Each check sets its outcome, or fails with the session's error. */
 enum gauge_status check_identity(struct selftest *test);
 enum gauge_status check_adapter(struct selftest *test);
 enum gauge_status check_readings(struct selftest *test);
@@ -106,7 +107,7 @@ enum gauge_status check_commit(struct selftest *test);
 enum gauge_status check_key_block(struct selftest *test);
 enum gauge_status check_rom_read(struct selftest *test);
 
-/* These steps are no checks, and have no outcome. */
+/* These steps only add to the report, and have no outcome. */
 enum gauge_status probe_cca(struct selftest *test);
 enum gauge_status probe_sealed_tail(struct selftest *test);
 enum gauge_status probe_key_lockout(struct selftest *test);

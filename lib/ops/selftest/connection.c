@@ -1,14 +1,15 @@
-/* The checks that need no block: who answers, how well, and whether the keys open it. */
+// SPDX-License-Identifier: MIT
+/* Checks that need no block: the identity, the adapter, the readings and the unseal key. */
 #include "device/access.h"
 #include "device/control.h"
 #include "device/reading.h"
 #include "ops/info.h"
-#include "ops/selftest/test.h"
+#include "ops/selftest/selftest.h"
 #include "protocol/firmware.h"
 
 #define TIMED_READS 50
 #define TIMED_SLEEP MILLISECONDS(5)
-/* Twice what a byte takes over HDQ, with room for USB. */
+/* A slow read takes twice as long as a byte over HDQ, with room for USB. */
 #define SLOW_READ MILLISECONDS(10)
 
 enum gauge_status check_identity(struct selftest *test)
@@ -16,24 +17,25 @@ enum gauge_status check_identity(struct selftest *test)
 	struct session *session = &test->session;
 
 	TRY(identity_read(session, MATCH_PART));
-	/* The checks make long pauses, and must not rely on the registers that the watch reads. */
+	/* The checks make long pauses, and the link's watch would rely on unproved registers. */
 	link_watch(session->link, false);
 	TRY(session_need(session, NEED_FIRMWARE));
 	test->found_access = session->access;
 	TRY(info_report(session));
 	if (!session->part)
-		return conclude(test, OUTCOME_FAIL,
-				"no table is known to fit device type 0x%04x with firmware 0x%04x; "
-				"--part or --map names one to try",
-				session->device_type, session->firmware);
-	test->facts |= FACT_TABLE;
+		return set_outcome(
+			test, OUTCOME_FAIL,
+			"no table is known to fit device type 0x%04x with firmware 0x%04x; "
+			"--part or --map names one to try",
+			session->device_type, session->firmware);
+	test->proved |= HAS_TABLE;
 
 	const bool fits = part_may_be(session->part, session->device_type, session->firmware);
 
-	return conclude(test, fits ? OUTCOME_PASS : OUTCOME_FAIL,
-			"device type 0x%04x with firmware 0x%04x is %swhat a %s gives",
-			session->device_type, session->firmware, fits ? "" : "not ",
-			session->part->name);
+	return set_outcome(test, fits ? OUTCOME_PASS : OUTCOME_FAIL,
+			   "device type 0x%04x with firmware 0x%04x is %swhat a %s gives",
+			   session->device_type, session->firmware, fits ? "" : "not ",
+			   session->part->name);
 }
 
 static double milliseconds(uint64_t microseconds)
@@ -44,6 +46,7 @@ static double milliseconds(uint64_t microseconds)
 enum gauge_status check_adapter(struct selftest *test)
 {
 	struct link *link = test->session.link;
+	enum outcome outcome = OUTCOME_PASS;
 	uint64_t total = 0;
 	uint32_t failed = 0;
 	uint8_t byte;
@@ -59,14 +62,15 @@ enum gauge_status check_adapter(struct selftest *test)
 		const uint64_t took = link_now(link) - started_at;
 
 		total += took;
-		test->slowest_read = took > test->slowest_read ? took : test->slowest_read;
+		if (took > test->slowest_read)
+			test->slowest_read = took;
 	}
 
-	const uint64_t mean = total / TIMED_READS, dozed_at = link_now(link);
+	const uint64_t mean = total / TIMED_READS, sleep_started_at = link_now(link);
 
 	link_sleep(link, TIMED_SLEEP);
 
-	const uint64_t slept = link_now(link) - dozed_at;
+	const uint64_t slept = link_now(link) - sleep_started_at;
 
 	json_set_number(test->check, "mean_ms", milliseconds(mean));
 	json_set_number(test->check, "slowest_ms", milliseconds(test->slowest_read));
@@ -74,13 +78,14 @@ enum gauge_status check_adapter(struct selftest *test)
 		error_prefix(test->session.error, "%u of %d reads failed: ", failed, TIMED_READS);
 		return GAUGE_STATION;
 	}
-	return conclude(test,
-			slept < TIMED_SLEEP ? OUTCOME_FAIL
-			: mean > SLOW_READ  ? OUTCOME_NOTE
-					    : OUTCOME_PASS,
-			"a read takes %.2f ms%s and at most %.2f; a wait of 5 ms takes %.2f",
-			milliseconds(mean), mean > SLOW_READ ? ", which is slow," : "",
-			milliseconds(test->slowest_read), milliseconds(slept));
+	if (mean > SLOW_READ)
+		outcome = OUTCOME_NOTE;
+	if (slept < TIMED_SLEEP)
+		outcome = OUTCOME_FAIL;
+	return set_outcome(test, outcome,
+			   "a read takes %.2f ms%s and at most %.2f; a wait of 5 ms takes %.2f",
+			   milliseconds(mean), mean > SLOW_READ ? ", which is slow," : "",
+			   milliseconds(test->slowest_read), milliseconds(slept));
 }
 
 /* A wrong register or byte order would not look like a cell in a room. */
@@ -90,15 +95,15 @@ enum gauge_status check_readings(struct selftest *test)
 	int32_t voltage, temperature;
 
 	if (!part_command(part, "voltage") || !part_command(part, "temperature"))
-		return conclude(test, OUTCOME_SKIPPED, "the table lacks voltage or temperature");
+		return set_outcome(test, OUTCOME_SKIPPED, "the table lacks voltage or temperature");
 	TRY(reading_get(&test->session, "voltage", &voltage));
 	TRY(reading_get(&test->session, "temperature", &temperature));
 
 	const double celsius = reading_celsius(temperature);
 	const bool likely = voltage >= 2000 && voltage <= 5000 && celsius >= 0 && celsius <= 60;
 
-	return conclude(test, likely ? OUTCOME_PASS : OUTCOME_FAIL, "%d mV and %.1f °C%s", voltage,
-			celsius, likely ? "" : " are not those of a cell on a bench");
+	return set_outcome(test, likely ? OUTCOME_PASS : OUTCOME_FAIL, "%d mV and %.1f °C%s",
+			   voltage, celsius, likely ? "" : " are not those of a cell on a bench");
 }
 
 enum gauge_status check_unseal(struct selftest *test)
@@ -106,10 +111,10 @@ enum gauge_status check_unseal(struct selftest *test)
 	const enum gauge_status status = access_open(&test->session, GAUGE_UNSEALED);
 
 	if (status == GAUGE_LOCKED)
-		return conclude(test, OUTCOME_FAIL, "%s", test->session.error->message);
+		return set_outcome(test, OUTCOME_FAIL, "%s", test->session.error->message);
 	TRY(status);
-	test->facts |= FACT_OPEN;
+	test->proved |= IS_OPEN;
 	if (test->found_access != GAUGE_SEALED)
-		return conclude(test, OUTCOME_SKIPPED, "the pack is not sealed");
-	return conclude(test, OUTCOME_PASS, "the key opens the pack, low word first");
+		return set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
+	return set_outcome(test, OUTCOME_PASS, "the key opens the pack, low word first");
 }

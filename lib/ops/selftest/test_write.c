@@ -1,4 +1,5 @@
-/* The one check that writes: a few bytes of Manufacturer Info, which it puts back. */
+// SPDX-License-Identifier: MIT
+/* The one check that commits: it changes four bytes of Manufacturer Info, and puts them back. */
 #include <stdio.h>
 
 #include "base/hex.h"
@@ -7,7 +8,7 @@
 #include "device/config_update.h"
 #include "device/control.h"
 #include "ops/mfg.h"
-#include "ops/selftest/test.h"
+#include "ops/selftest/selftest.h"
 #include "ops/write/gate.h"
 #include "protocol/firmware.h"
 
@@ -15,14 +16,15 @@
 /* A read that is this much slower than any before it has found the gauge busy. */
 #define BUSY_MARGIN MILLISECONDS(5)
 
-struct trial {
+struct test_write {
 	struct block_set original, changed; /* one block each */
 	char letter, original_hex[HEX_SIZE(BLOCK_SIZE)];
 	bool stored;
-	uint64_t overrun; /* for how long the gauge was busy after the library's wait */
+	uint64_t overrun; /* for how long the gauge was busy after the driver's wait */
 };
 
-static enum gauge_status plan_trial(struct session *session, uint8_t index, struct trial *trial)
+static enum gauge_status plan_test_write(struct session *session, uint8_t index,
+					 struct test_write *change)
 {
 	const uint8_t subclass = session->traits->info_subclass;
 	const size_t size = mfg_block_size(session->part, index),
@@ -35,13 +37,13 @@ static enum gauge_status plan_trial(struct session *session, uint8_t index, stru
 	if (row)
 		TRY(gate_check_row(session, row));
 	TRY(block_read(session, subclass, index, &block));
-	trial->letter = (char)('A' + index);
-	hex_encode(block->data, size, trial->original_hex);
+	change->letter = (char)('A' + index);
+	hex_encode(block->data, size, change->original_hex);
 	for (size_t i = 0; i < CHANGED_SIZE; i++)
 		inverted[i] = (uint8_t)~block->data[size - CHANGED_SIZE + i];
-	TRY(block_set_put(&trial->original, subclass, start, block->data, size, session->error));
-	trial->changed = trial->original;
-	return block_set_put(&trial->changed, subclass, start + size - CHANGED_SIZE, inverted,
+	TRY(block_set_put(&change->original, subclass, start, block->data, size, session->error));
+	change->changed = change->original;
+	return block_set_put(&change->changed, subclass, start + size - CHANGED_SIZE, inverted,
 			     CHANGED_SIZE, session->error);
 }
 
@@ -52,8 +54,8 @@ static enum gauge_status plan_trial(struct session *session, uint8_t index, stru
 static enum gauge_status prove_info_subclass(struct selftest *test, const struct block *changed)
 {
 	struct session *session = &test->session;
-	const struct part_parameter *row =
-		part_parameter_at(session->part, changed->subclass, changed->index * BLOCK_SIZE);
+	const struct part_parameter *row = part_parameter_at(session->part, changed->subclass,
+							     (size_t)changed->index * BLOCK_SIZE);
 	struct block found = *changed;
 
 	if (!row || row->evidence != EVIDENCE_UNCONFIRMED || session->traits->other_info_subclass ||
@@ -71,10 +73,10 @@ static enum gauge_status prove_info_subclass(struct selftest *test, const struct
 	return GAUGE_OK;
 }
 
-/* Control() is safe to read during a commit; on some parts the block registers are not. */
-static enum gauge_status write_and_time(struct selftest *test, struct trial *trial)
+/* Times the commit by a read of Control(), because the block registers may be unsafe meanwhile. */
+static enum gauge_status write_and_time(struct selftest *test, struct test_write *change)
 {
-	const struct block *wanted = &trial->changed.blocks[0], *found;
+	const struct block *wanted = &change->changed.blocks[0], *found;
 	struct session *session = &test->session;
 	uint8_t byte;
 	enum commit_result result;
@@ -93,33 +95,32 @@ static enum gauge_status write_and_time(struct selftest *test, struct trial *tri
 	const uint64_t took = link_now(session->link) - waited_until;
 
 	if (took > test->slowest_read + BUSY_MARGIN)
-		trial->overrun = took;
+		change->overrun = took;
 	TRY(config_update_leave(session));
 	if (session->traits->config_update)
 		report_quirk(test, QUIRK_CFGUPMODE_STUCK, session->warned & WARNING_CONFIG_FLAG);
 	TRY(block_read(session, wanted->subclass, wanted->index, &found));
-	trial->stored = block_matches(found, wanted);
-	/* A blank pack does not show which subclass holds its Manufacturer Info; a write finds it.
-	 */
-	if (!trial->stored && session->traits->other_info_subclass) {
-		const enum gauge_status status = block_write_each(session, &trial->changed);
+	change->stored = block_matches(found, wanted);
+	/* On a blank pack, only a write shows which subclass holds Manufacturer Info. */
+	if (!change->stored && session->traits->other_info_subclass) {
+		const enum gauge_status status = block_write_each(session, &change->changed);
 
 		if (status != GAUGE_FAILED)
 			TRY(status);
-		trial->stored = status == GAUGE_OK;
+		change->stored = status == GAUGE_OK;
 	}
-	if (!trial->stored)
+	if (!change->stored)
 		return GAUGE_OK;
 	report_info_subclass(test);
 	return prove_info_subclass(test, wanted);
 }
 
-/* Running the test again would not help, so this is no GAUGE_UNFINISHED. */
-static enum gauge_status restore(struct session *session, const struct trial *trial)
+/* A failure is GAUGE_FAILED and not GAUGE_UNFINISHED, because a second run would not mend it. */
+static enum gauge_status restore_block(struct session *session, const struct test_write *change)
 {
 	session_forget_blocks(session);
 
-	const enum gauge_status status = block_write_each(session, &trial->original);
+	const enum gauge_status status = block_write_each(session, &change->original);
 
 	cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "blocks_written");
 	if (status == GAUGE_OK) {
@@ -130,70 +131,58 @@ static enum gauge_status restore(struct session *session, const struct trial *tr
 	error_prefix(session->error,
 		     "Manufacturer Info block %c may be left changed: put it back with 'gaugectl "
 		     "mfg set --hex %c %s'; ",
-		     trial->letter, trial->letter, trial->original_hex);
+		     change->letter, change->letter, change->original_hex);
 	return GAUGE_FAILED;
-}
-
-static enum gauge_status judge_trial(struct selftest *test, const struct trial *trial)
-{
-	const struct part_traits *traits = test->session.traits;
-	const uint32_t overrun_ms = (uint32_t)(trial->overrun / MILLISECONDS(1));
-
-	if (!trial->stored)
-		return conclude(test, OUTCOME_FAIL, "a write to block %c was not stored",
-				trial->letter);
-	json_set_number(test->check, "overrun_ms", overrun_ms);
-	if (!trial->overrun)
-		return conclude(test, OUTCOME_PASS,
-				"block %c was written within the library's wait, and put back",
-				trial->letter);
-	/* The library retries a busy gauge, but that can corrupt an EEPROM. */
-	return conclude(test, traits->storage == STORAGE_EEPROM ? OUTCOME_FAIL : OUTCOME_NOTE,
-			"block %c was written and put back, but the gauge was busy for %u ms more "
-			"than the library waits",
-			trial->letter, overrun_ms);
-}
-
-static enum gauge_status run_trial(struct selftest *test, struct trial *trial)
-{
-	struct session *session = &test->session;
-
-	/* Said first, in case the process or the power does not last. */
-	SESSION_WARN(session, "changing Manufacturer Info block %c for a moment; it holds %s",
-		     trial->letter, trial->original_hex);
-	session_defer_stop(session);
-
-	const enum gauge_status status = write_and_time(test, trial);
-	const struct gauge_error cause = *session->error;
-	const enum gauge_status restored =
-		session->phase == PHASE_UNTOUCHED ? GAUGE_OK : restore(session, trial);
-
-	session_allow_stop(session);
-	TRY(restored);
-	*session->error = cause;
-	return status == GAUGE_OK ? judge_trial(test, trial) : status;
 }
 
 enum gauge_status check_commit(struct selftest *test)
 {
 	struct session *session = &test->session;
-	struct trial trial = { 0 };
-	struct view view;
+	struct test_write change = { 0 };
+	struct raw_block raw;
 	bool found;
 
 	if (!session_allows(session, ALLOW_TEST_WRITE))
-		return conclude(test, OUTCOME_SKIPPED,
-				"it writes to Manufacturer Info; --allow=test-write lets it");
+		return set_outcome(test, OUTCOME_SKIPPED,
+				   "it writes to Manufacturer Info; --allow=test-write lets it");
 	if (session_has(session, GAUGE_DRY_RUN))
-		return conclude(test, OUTCOME_SKIPPED, "this is a dry run");
-	TRY(view_spare_block(test, &view, &found));
+		return set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
+	TRY(read_spare_block(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
 
-	const enum gauge_status status = plan_trial(session, view.index, &trial);
+	enum gauge_status status = plan_test_write(session, raw.index, &change);
 
 	if (status == GAUGE_REFUSED)
-		return conclude(test, OUTCOME_SKIPPED, "%s", session->error->message);
+		return set_outcome(test, OUTCOME_SKIPPED, "%s", session->error->message);
 	TRY(status);
-	return run_trial(test, &trial);
+	/* The warning comes first, in case the process or the power does not last. */
+	SESSION_WARN(session, "changing Manufacturer Info block %c for a moment; it holds %s",
+		     change.letter, change.original_hex);
+	session_defer_stop(session);
+	status = write_and_time(test, &change);
+
+	const struct gauge_error cause = *session->error;
+	const enum gauge_status restored =
+		session->phase == PHASE_UNTOUCHED ? GAUGE_OK : restore_block(session, &change);
+	const uint32_t overrun_ms = (uint32_t)(change.overrun / MILLISECONDS(1));
+
+	session_allow_stop(session);
+	TRY(restored);
+	*session->error = cause;
+	TRY(status);
+	if (!change.stored)
+		return set_outcome(test, OUTCOME_FAIL, "a write to block %c was not stored",
+				   change.letter);
+	json_set_number(test->check, "overrun_ms", overrun_ms);
+	if (!change.overrun)
+		return set_outcome(test, OUTCOME_PASS,
+				   "block %c was written within the library's wait, and put back",
+				   change.letter);
+	/* The driver retries a busy gauge, but that can corrupt an EEPROM. */
+	return set_outcome(
+		test, session->traits->storage == STORAGE_EEPROM ? OUTCOME_FAIL : OUTCOME_NOTE,
+		"block %c was written and put back, but the gauge was busy for %u ms more "
+		"than the library waits",
+		change.letter, overrun_ms);
 }

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: MIT
+/* Checks the gauge's answer to a challenge, and names the order of bytes that it fits. */
+#include <string.h>
+
+#include "device/access.h"
+#include "device/auth.h"
+#include "ops/selftest/selftest.h"
+
+#define WORD_SIZE 4
+
+/* Each bit is one way in which an order of bytes differs from the driver's. */
+enum order {
+	ORDER_CHALLENGE = 1 << 0, /* the challenge is not reversed */
+	ORDER_RESPONSE = 1 << 1,
+	ORDER_KEY_WORDS = 1 << 2, /* the key's four words come last first */
+	ORDER_KEY_BYTES = 1 << 3, /* the bytes of each word are reversed */
+	ORDERS = 1 << 4,
+};
+
+static bool fits_in_order(const struct auth_answer *answer, const uint8_t *key, uint32_t order)
+{
+	const size_t key_swap = (order & ORDER_KEY_WORDS ? AUTH_KEY_SIZE - WORD_SIZE : 0) |
+				(order & ORDER_KEY_BYTES ? WORD_SIZE - 1 : 0);
+	uint8_t reordered_key[AUTH_KEY_SIZE];
+	struct auth_answer reordered;
+
+	for (size_t i = 0; i < AUTH_KEY_SIZE; i++)
+		reordered_key[i] = key[i ^ key_swap];
+	for (size_t i = 0, last = CHALLENGE_SIZE - 1; i <= last; i++) {
+		reordered.challenge[i] = answer->challenge[order & ORDER_CHALLENGE ? last - i : i];
+		reordered.response[i] = answer->response[order & ORDER_RESPONSE ? last - i : i];
+	}
+
+	const bool fits = auth_answer_fits(&reordered, reordered_key);
+
+	explicit_bzero(reordered_key, sizeof(reordered_key));
+	return fits;
+}
+
+/* Returns false, and sets no outcome, if the key fits in no order. */
+static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_answer *answer,
+				    const uint8_t *key, const char *whose)
+{
+	static const char *const key_orders[] = { "as stored", "with its words reversed",
+						  "with each word reversed", "reversed" };
+	uint32_t order = 0;
+
+	while (order < ORDERS && !fits_in_order(answer, key, order))
+		order++;
+	if (order == 0)
+		set_outcome(test, OUTCOME_PASS, "the answer fits %s", whose);
+	else if (order < ORDERS)
+		set_outcome(
+			test, OUTCOME_FAIL,
+			"the answer fits %s only in another order than the library's: challenge "
+			"%s, response %s, key %s",
+			whose, order & ORDER_CHALLENGE ? "straight" : "reversed",
+			order & ORDER_RESPONSE ? "straight" : "reversed",
+			key_orders[order / ORDER_KEY_WORDS]);
+	return order < ORDERS;
+}
+
+static enum gauge_status check_answer(struct selftest *test, const struct keys *given)
+{
+	struct auth_answer answer;
+
+	TRY(auth_ask_random(&test->session, default_traits.factory_keys.auth, &answer));
+	json_set_hex(test->check, "challenge", answer.challenge, CHALLENGE_SIZE);
+	json_set_hex(test->check, "response", answer.response, CHALLENGE_SIZE);
+	if (set_outcome_if_key_fits(test, &answer, default_traits.factory_keys.auth,
+				    "the factory key") ||
+	    set_outcome_if_key_fits(test, &answer, given->auth, "the key given"))
+		return GAUGE_OK;
+	return set_outcome(
+		test, OUTCOME_FAIL,
+		"the answer fits no key that we have, in any order; if the pack has a key "
+		"of its own, give it with --keys");
+}
+
+enum gauge_status check_authentication(struct selftest *test)
+{
+	struct session *session = &test->session;
+	struct keys given = default_traits.factory_keys;
+
+	if (!session->traits->authenticates)
+		return set_outcome(test, OUTCOME_SKIPPED, "the part has no authentication");
+	if (session->options->key_file_count)
+		TRY(key_file_compute_keys(&session->options->key_files[0], access_serial(session),
+					  &given, session->error));
+
+	const enum gauge_status status = check_answer(test, &given);
+
+	explicit_bzero(&given, sizeof(given));
+	return status;
+}
+
+/* A sealed gauge takes a challenge without BlockDataControl(), so it is checked apart. */
+enum gauge_status check_sealed_authentication(struct selftest *test)
+{
+	if (test->session.access != GAUGE_SEALED)
+		return set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
+	return check_authentication(test);
+}
