@@ -72,13 +72,14 @@ enum gauge_status block_request(struct session *session, uint8_t subclass, uint8
 /*
  * Reads the selection back, and leaves in session->error what was wrong with it. This comes after
  * the data: a lost selection and a reset both leave other data there, with a good checksum.
+ * `control` is what BlockDataControl() has just read as, which a reset changes too.
  */
 static enum gauge_status check_selection(struct session *session, uint8_t subclass, uint8_t index,
-					 bool *is_right)
+					 uint8_t control, bool *is_right)
 {
 	const uint8_t on_pack = subclass_on_pack(session, subclass);
 	struct link *link = session->link;
-	uint8_t found[2], control = 0;
+	uint8_t found[2];
 
 	if (session->access == GAUGE_SEALED) {
 		TRY(link_read(link, REG_BLOCK, found, 1, session->error));
@@ -90,8 +91,6 @@ static enum gauge_status check_selection(struct session *session, uint8_t subcla
 		return GAUGE_OK;
 	}
 	TRY(link_read(link, REG_CLASS, found, sizeof(found), session->error));
-	if (!session->registers.control_is_zero)
-		TRY(link_read(link, REG_BLOCK_CONTROL, &control, 1, session->error));
 	*is_right = control == 0 && found[0] == on_pack && found[1] == index;
 	session->registers.control_is_zero = *is_right;
 	link->selection = (struct selection){ *is_right, on_pack, index };
@@ -115,6 +114,17 @@ static enum gauge_status read_registers(struct session *session, uint8_t reg, ui
 	return status;
 }
 
+/* Reads BlockDataCheckSum() and, unless the gauge is sealed, BlockDataControl() after it. */
+static enum gauge_status read_checksum(struct session *session, uint8_t *checksum, uint8_t *control)
+{
+	uint8_t bytes[2] = { 0 };
+
+	TRY(read_registers(session, REG_CHECKSUM, bytes, session->access == GAUGE_SEALED ? 1 : 2));
+	*checksum = bytes[0];
+	*control = bytes[1];
+	return GAUGE_OK;
+}
+
 /*
  * Reads the block again, because random corruption will not repeat. Then reads its last byte alone,
  * because the fault that shifts a block by one byte affects only reads of several bytes.
@@ -134,13 +144,13 @@ static enum gauge_status read_again(struct session *session, const uint8_t data[
 
 /* Reads the selected block, and leaves in session->error what was wrong with it. */
 static enum gauge_status read_data(struct session *session, uint8_t data[BLOCK_SIZE],
-				   bool *is_whole)
+				   uint8_t *control, bool *is_whole)
 {
 	uint8_t checksum;
 
 	/* A shifted block that starts with zero would fit a checksum read in the same transfer. */
 	TRY(read_registers(session, REG_DATA, data, BLOCK_SIZE));
-	TRY(read_registers(session, REG_CHECKSUM, &checksum, 1));
+	TRY(read_checksum(session, &checksum, control));
 	*is_whole = checksum == block_checksum(data, BLOCK_SIZE);
 	/*
 	 * A shifted block ends with its checksum, and one in 256 of those still fits. The
@@ -174,6 +184,7 @@ static enum gauge_status select_and_read(struct session *session, uint8_t subcla
 {
 	struct block_registers *registers = &session->registers;
 	const bool was_known = registers->data_is_known;
+	uint8_t control;
 
 	if (wait < BLOCK_SETTLED_WAIT && (!was_known || session_has(session, GAUGE_SLOW)))
 		wait = BLOCK_SETTLED_WAIT;
@@ -188,18 +199,19 @@ static enum gauge_status select_and_read(struct session *session, uint8_t subcla
 	 * check also gives the link a selection by which to watch over a long wait.
 	 */
 	if ((!was_known || wait > BLOCK_SETTLED_WAIT) && session->access != GAUGE_SEALED) {
-		TRY(check_selection(session, subclass, index, is_good));
+		TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
+		TRY(check_selection(session, subclass, index, control, is_good));
 		if (!*is_good)
 			return GAUGE_OK;
 	}
 	link_sleep_until(session->link, selected_at + wait);
-	TRY(read_data(session, data, is_good));
+	TRY(read_data(session, data, &control, is_good));
 	if (*is_good && wait < BLOCK_SETTLED_WAIT && may_be_previous_block(registers, data)) {
 		link_sleep_until(session->link, selected_at + BLOCK_SETTLED_WAIT);
-		TRY(read_data(session, data, is_good));
+		TRY(read_data(session, data, &control, is_good));
 	}
 	if (*is_good)
-		TRY(check_selection(session, subclass, index, is_good));
+		TRY(check_selection(session, subclass, index, control, is_good));
 	if (*is_good) {
 		registers->data_is_known = true;
 		registers->data_is_secret = is_secret(session, subclass);
@@ -301,7 +313,7 @@ static enum gauge_status select_cached(struct session *session, const struct blo
 	struct block_registers *registers = &session->registers;
 	const struct selection *selection = &session->link->selection;
 	const uint8_t expected = block_checksum(cached->data, BLOCK_SIZE);
-	uint8_t checksum;
+	uint8_t checksum, control;
 
 	*is_shown = registers->data_is_known && selection->is_known &&
 		    selection->subclass == subclass_on_pack(session, cached->subclass) &&
@@ -316,9 +328,9 @@ static enum gauge_status select_cached(struct session *session, const struct blo
 	registers->data_is_known = false;
 	TRY(send_selection(session, cached->subclass, cached->index));
 	link_sleep(session->link, BLOCK_SELECT_WAIT);
-	TRY(read_registers(session, REG_CHECKSUM, &checksum, 1));
+	TRY(read_checksum(session, &checksum, &control));
 	if (checksum == expected)
-		TRY(check_selection(session, cached->subclass, cached->index, is_shown));
+		TRY(check_selection(session, cached->subclass, cached->index, control, is_shown));
 	return GAUGE_OK;
 }
 

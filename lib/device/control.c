@@ -28,6 +28,8 @@ static enum gauge_status send_word(struct session *session, uint16_t code, uint6
 	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
 	struct gauge_error failure;
 
+	if (code == CONTROL_IT_ENABLE)
+		session->may_start_gauging = true;
 	for (size_t failures = 1;; failures++) {
 		link->secret = code >= CONTROL_FIRST_KEY_WORD;
 

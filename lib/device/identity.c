@@ -94,6 +94,9 @@ enum gauge_status identity_read(struct session *session, enum part_match match)
 
 	/* The status comes first, because it tells whether the gauge may be polled quickly. */
 	TRY(control_read(session, CONTROL_STATUS, &session->status));
+
+	const uint16_t first_status = session->status;
+
 	/* Finding the gauge counts as a poll too. */
 	session->next_status_at += READING_INTERVAL;
 	TRY(read_twice(session, CONTROL_DEVICE_TYPE, &session->device_type));
@@ -105,6 +108,8 @@ enum gauge_status identity_read(struct session *session, enum part_match match)
 	json_set_word(session->fields, "device_type", session->device_type);
 	json_set_word(session->fields, "firmware", session->firmware);
 	TRY(choose_table(session, match));
+	if (session->part && first_status & bit_mask(&session->part->status_bits, "qen"))
+		session->may_start_gauging = true;
 	session->confirmed_pauses = session->link->blind_pauses;
 	return control_read_status(session);
 }
@@ -176,8 +181,11 @@ enum gauge_status identity_confirm(struct session *session)
 	session->registers.control_is_zero = session->registers.data_is_known = false;
 	session_forget_blocks(session);
 	TRY(identity_compare(session, &is_same));
-	if (!is_same)
-		return session_lose_contact(
-			session, "the pack shows another identity or serial than before");
-	return GAUGE_OK;
+	if (is_same)
+		return GAUGE_OK;
+	/* The level that was last read is the other pack's, so the first may have been left open.
+	 */
+	session->access_knowledge = ACCESS_UNKNOWN;
+	return session_lose_contact(session,
+				    "the pack shows another identity or serial than before");
 }

@@ -134,6 +134,15 @@ bool link_shows_selection(struct link *link, struct selection selection)
 	return false;
 }
 
+void link_check_selection(struct link *link)
+{
+	if (link->contact != CONTACT_UNBROKEN || !link->selection.is_known ||
+	    link_shows_selection(link, link->selection))
+		return;
+	link->contact = CONTACT_IN_DOUBT;
+	link->selection.is_known = false;
+}
+
 static bool has_been_silent(const struct link *link)
 {
 	return link->silent_since && link_now(link) + 1 - link->silent_since >= LINK_SWAP_TIME;

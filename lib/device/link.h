@@ -53,7 +53,7 @@ struct link {
 	uint64_t answered_at;  /* the end of the last transfer that was answered */
 	uint64_t silent_since; /* the start of the first failed transfer after that one, or 0 */
 	bool may_be_busy;      /* a commit or a command has started since then */
-	uint32_t silences;     /* counts silences that a busy gauge explained */
+	uint32_t silences;     /* counts silences that a busy or restarting gauge explained */
 	uint32_t blind_pauses; /* counts pauses after which nothing could be checked */
 	struct gauge_error failure; /* of the last transfer that failed */
 };
@@ -70,6 +70,8 @@ void link_watch(struct link *link, bool on);
 enum gauge_status link_check_contact(struct link *link, struct gauge_error *error);
 /* Whether the gauge still shows this selection. False if it is not known, or cannot be read. */
 bool link_shows_selection(struct link *link, struct selection selection);
+/* Puts contact in doubt if the selection is gone. This also finds a reset that made no pause. */
+void link_check_selection(struct link *link);
 
 /* These three retry a busy gauge. Every failure is GAUGE_STATION. */
 enum gauge_status link_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,

@@ -60,6 +60,7 @@ enum gauge_status mode_await(struct session *session, uint32_t probes, uint64_t 
 {
 	struct link *link = session->link;
 	const uint64_t started_at = link_now(link);
+	const uint64_t answered_at = link->answered_at;
 	const bool single_bytes = !session->traits->multi_byte_writes;
 	uint32_t found;
 
@@ -87,6 +88,8 @@ enum gauge_status mode_await(struct session *session, uint32_t probes, uint64_t 
 		return GAUGE_STATION;
 	if (found == PROBE_ROM)
 		json_set_text(session->fields, "access", "rom");
+	if (link_now(link) - answered_at >= LINK_SWAP_TIME)
+		link->silences++;
 	link_watch(link, true);
 	return GAUGE_OK;
 }

@@ -195,16 +195,11 @@ enum gauge_status rom_leave(struct session *session)
 		bool acknowledged;
 
 		TRY(start_firmware(session, &acknowledged));
-
-		const uint64_t started_at = link_now(link);
-
 		if (mode_await(session, PROBE_FIRMWARE, EXIT_WAIT) != GAUGE_OK &&
 		    mode_await(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) != GAUGE_OK) {
 			session->mode = MODE_GONE;
 			return GAUGE_STATION;
 		}
-		if (!session_in_rom(session) && link_now(link) - started_at >= LINK_SWAP_TIME)
-			link->silences++;
 	}
 	if (session_in_rom(session))
 		return FAIL(session->error, GAUGE_UNFINISHED, "rom-exit",

@@ -203,6 +203,9 @@ static enum gauge_status restore(struct session *session)
 	}
 	if (access_needs_seal(session))
 		TRY(access_seal(session));
+	/* After a doubt, it may have been another pack that said that it is sealed. */
+	if (session->seal == SEAL_AT_END && session->link->contact == CONTACT_IN_DOUBT)
+		TRY(identity_confirm(session));
 	if (session->seal == SEAL_AT_END || session->seal == SEAL_LEAVE)
 		journal_clear(session->pack->bus.name);
 	return GAUGE_OK;
@@ -288,10 +291,21 @@ static enum gauge_status true_status(const struct session *session, enum gauge_s
 	return GAUGE_UNFINISHED;
 }
 
+/* One flipped bit makes IT_ENABLE of DEVICE_TYPE or of SEALED, and the gauge obeys. */
+static void warn_of_stray_gauging(struct session *session)
+{
+	if (session->mode == MODE_FIRMWARE && !session->may_start_gauging &&
+	    control_status_has(session, "qen"))
+		SESSION_WARN(session,
+			     "the gauge now shows QEN, although it was not sent IT_ENABLE; a bus "
+			     "fault may have started Impedance Track: check the wiring");
+}
+
 enum gauge_status session_end(struct session *session, enum gauge_status status)
 {
 	status = confirm_finding(session, status);
 	status = true_status(session, session_put_back(session, status));
+	warn_of_stray_gauging(session);
 
 	const uint64_t elapsed_ms =
 		(link_now(session->link) - session->started_at) / MILLISECONDS(1);

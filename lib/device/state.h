@@ -72,6 +72,7 @@ struct session {
 	enum access_knowledge access_knowledge;
 	uint16_t status;         /* CONTROL_STATUS, as last read */
 	uint64_t next_status_at; /* when it may be read again, while the gauge measures an offset */
+	bool may_start_gauging;  /* QEN was set at the start, or IT_ENABLE may have been sent */
 	uint16_t voltage_mv;     /* 0 until it is read */
 
 	struct block_registers registers;

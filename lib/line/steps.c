@@ -183,9 +183,15 @@ static enum gauge_status switch_to_hdq(struct provision_run *run)
 static enum gauge_status seal(struct provision_run *run)
 {
 	struct session *session = &run->session;
+	const bool was_gauging = control_status_has(session, "qen");
 	struct gauge_error ignored;
 
 	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SEAL }));
+	/* One flipped bit makes IT_ENABLE of SEALED, which changes data flash that is on record. */
+	if (!was_gauging && control_status_has(session, "qen"))
+		return FAIL(session->error, GAUGE_STATION, "bus-fault",
+			    "the gauge started Impedance Track after it was verified; check the "
+			    "wiring");
 	/* Read the serial from the sealed pack, as the returns desk will. */
 	for (size_t i = 0; i < 2 && (i == 0 || strcmp(session->serial, run->serial) != 0); i++)
 		TRY(identity_read_serial(session));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* Has the gauge measure and store its CC offset and board offset, and checks the result. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "device/access.h"
 #include "device/block.h"
@@ -44,23 +45,34 @@ static enum gauge_status refuse_current(struct session *session, const char *who
 		    who, milliamps);
 }
 
+static bool shows_measurement(const struct session *session)
+{
+	return control_status_has(session, "cca") || control_status_has(session, "bca");
+}
+
 static enum gauge_status poll_status(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
 	link_sleep(session->link, READING_INTERVAL);
 	TRY(control_read_status(session));
-	run->measuring = control_status_has(session, "cca") || control_status_has(session, "bca");
+	/* The status has no checksum, so the end of a measurement must be read twice. */
+	if (!shows_measurement(session))
+		TRY(control_read_status_twice(session));
+	run->measuring = shows_measurement(session);
 	return GAUGE_OK;
 }
 
-/* The gauge cannot be stopped, so a current is only noted, in peak unless that is NULL. */
+/*
+ * The gauge cannot be stopped, so a current is only noted, in peak unless that is NULL. The peak is
+ * the second largest reading: each conversion is read twice, and one reading may be a bus fault.
+ */
 static enum gauge_status await_end(struct calibration_run *run, const char *title, uint32_t usual_s,
 				   int32_t *peak)
 {
 	struct session *session = run->session;
 	const uint64_t started_at = link_now(session->link);
-	int32_t milliamps;
+	int32_t milliamps, largest = 0;
 
 	while (run->measuring) {
 		const uint64_t seconds = (link_now(session->link) - started_at) / SECOND;
@@ -75,8 +87,12 @@ static enum gauge_status await_end(struct calibration_run *run, const char *titl
 		if (!peak)
 			continue;
 		TRY(reading_get(session, "average_current", &milliamps));
-		if (fabs((double)milliamps) > fabs((double)*peak))
+		if (abs(milliamps) > abs(largest)) {
+			*peak = largest;
+			largest = milliamps;
+		} else if (abs(milliamps) > abs(*peak)) {
 			*peak = milliamps;
+		}
 	}
 	/* It may have stored what it found. */
 	session_forget_blocks(session);
@@ -88,7 +104,7 @@ enum gauge_status offsets_await_idle(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
-	run->measuring = control_status_has(session, "cca") || control_status_has(session, "bca");
+	run->measuring = shows_measurement(session);
 	if (!run->measuring)
 		return GAUGE_OK;
 
@@ -130,6 +146,8 @@ static enum gauge_status measure(struct calibration_run *run, enum step step)
 	TRY(mode_enter(run));
 	TRY(start(run, &offset_steps[step]));
 	TRY(await_end(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
+	/* A reset ends the measurement too, and its offset must then not be saved. */
+	TRY(run_check_contact(run));
 	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
 		return refuse_current(session, "during the measurement the gauge read", peak);
 	if (step == STEP_BOARD_OFFSET && !run_has_mode(run))

@@ -29,6 +29,8 @@ enum gauge_status calibration_check_part(const struct gauge_calibration *calibra
 
 enum gauge_status run_check_contact(const struct calibration_run *run)
 {
+	TRY(link_check_contact(run->session->link, run->session->error));
+	link_check_selection(run->session->link);
 	TRY(identity_confirm(run->session));
 	if (run->session->doubts == run->doubts)
 		return GAUGE_OK;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "device/control.h"
 #include "device/reading.h"
 #include "ops/calibration/mode.h"
 
@@ -75,6 +76,15 @@ static enum gauge_status start_raw(struct calibration_run *run, struct raw_sourc
 	return GAUGE_OK;
 }
 
+static enum gauge_status fail_no_conversion(struct session *session)
+{
+	TRY(control_read_status_twice(session));
+	if (!control_status_has(session, "calmode"))
+		return session_lose_contact(session, "the gauge has left calibration mode");
+	return FAIL(session->error, GAUGE_FAILED, "no-conversion",
+		    "the gauge gives no new raw readings in calibration mode");
+}
+
 static enum gauge_status read_raw(struct session *session, struct raw_source *source,
 				  double reading[STEP_COUNT])
 {
@@ -83,8 +93,7 @@ static enum gauge_status read_raw(struct session *session, struct raw_source *so
 
 	for (size_t polls = 0; bytes[0] == source->counter; polls++) {
 		if (polls == MOST_IDLE_POLLS)
-			return FAIL(session->error, GAUGE_FAILED, "no-conversion",
-				    "the gauge gives no new raw readings in calibration mode");
+			return fail_no_conversion(session);
 		TRY(poll_raw(session, bytes));
 	}
 	source->counter = bytes[0];

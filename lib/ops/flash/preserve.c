@@ -233,6 +233,12 @@ enum gauge_status preserve_save(struct session *session, const struct gauge_imag
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
+void preserve_discard(const struct preserved *kept)
+{
+	if (*kept->path && !kept->is_from_disk)
+		unlink(kept->path);
+}
+
 enum gauge_status preserve_restore(struct session *session, const struct preserved *kept)
 {
 	if (!*kept->path)

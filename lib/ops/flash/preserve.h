@@ -20,6 +20,8 @@ enum gauge_status preserve_take(struct session *session, const struct gauge_imag
 /* Saves them to disk. Call it before the erase. */
 enum gauge_status preserve_save(struct session *session, const struct gauge_image *image,
 				const struct preserved *kept);
+/* Removes the file that preserve_save() wrote, when nothing will be erased after all. */
+void preserve_discard(const struct preserved *kept);
 /* Writes them back to the pack, proves any keys, and then removes the file. */
 enum gauge_status preserve_restore(struct session *session, const struct preserved *kept);
 

@@ -186,22 +186,27 @@ enum gauge_status rom_flash(struct session *session, const struct plan *plan, bo
 		program.is_for_this_part =
 			image->target.has_device_type || image->rom->kind == ROM_IMAGE_EEPROM;
 		TRY(access_journal_erase(session, ""));
+		/* A pack that is pulled out in ROM mode stays in it, and no longer shows its
+		 * groups. */
+		TRY(preserve_save(session, image, &plan->preserved));
 		TRY(rom_enter(session));
 	}
 	if (session_allows(session, ALLOW_FIRMWARE | ALLOW_PART))
 		program.is_for_this_part = true;
-	TRY(rom_program_prepare(&program));
-	if (session_has(session, GAUGE_READBACK))
-		TRY(readback_prepare(&program, plan));
+
+	enum gauge_status status = rom_program_prepare(&program);
+
+	if (status == GAUGE_OK && session_has(session, GAUGE_READBACK))
+		status = readback_prepare(&program, plan);
+	if (status == GAUGE_REFUSED)
+		preserve_discard(&plan->preserved);
+	TRY(status);
 	TRY(session_may_go_on(session));
 	/* Only now may the journal vouch for the file, in case this run is cut short. */
 	if (session->mode == MODE_ROM_ENTERED)
 		TRY(access_journal_erase(session, image->sha256));
-	TRY(preserve_save(session, image, &plan->preserved));
 	session_defer_stop(session);
-
-	enum gauge_status status = rom_program_run(&program);
-
+	status = rom_program_run(&program);
 	if (status == GAUGE_OK)
 		status = restart_firmware(session, plan);
 	session_allow_stop(session);
