@@ -30,6 +30,7 @@ subdir('adapters')
 subdir('ledger')
 subdir('pack')
 subdir('calibration')
+subdir('accidents')
 
 foreach name, sources : unit_tests
   test(name, tap,
