@@ -117,6 +117,7 @@ static enum gauge_status leave_mode(struct calibration_run *run, enum gauge_stat
 
 static enum gauge_status write_original(struct calibration_run *run)
 {
+	TRY(run_check_contact(run));
 	session_forget_blocks(run->session);
 	TRY(block_get_each(run->session, &run->original));
 	return block_write_each(run->session, &run->original);

@@ -186,8 +186,7 @@ enum gauge_status rom_flash(struct session *session, const struct plan *plan, bo
 		program.is_for_this_part =
 			image->target.has_device_type || image->rom->kind == ROM_IMAGE_EEPROM;
 		TRY(access_journal_erase(session, ""));
-		/* A pack that is pulled out in ROM mode stays in it, and no longer shows its
-		 * groups. */
+		/* A pack that is pulled out in ROM mode stays there, and shows no groups. */
 		TRY(preserve_save(session, image, &plan->preserved));
 		TRY(rom_enter(session));
 	}
