@@ -3,8 +3,9 @@
  * Reads barcodes from stdin, and hands each label to its slot.
  *
  * When an operator scans for a gang at a terminal, every line is read at once, and a label for a
- * slot that is in use is refused: kept for later, it would go onto the next pack. Otherwise lines
- * are read only while a slot waits, and labels queue up, so that a script can supply a whole batch.
+ * slot that is in use is refused: kept for later, it would go onto the next pack. Otherwise labels
+ * queue up, so that a script can supply a whole batch, and an operator with one slot can scan
+ * ahead.
  */
 #include "scanner.h"
 
@@ -43,9 +44,10 @@ static struct {
 	pthread_t reader;
 	const struct invocation *invocation; /* NULL unless the reader runs */
 	bool interactive;                    /* a gang, with a terminal on stdin */
-	bool ended;                          /* no more lines will be read */
-	struct termios terminal_settings;    /* to restore at the end */
-	size_t chosen_slot;                  /* the slot that the next label is for */
+	bool reads_ahead; /* at a terminal: lines are read even while no slot waits */
+	bool ended;       /* no more lines will be read */
+	struct termios terminal_settings; /* to restore at the end */
+	size_t chosen_slot;               /* the slot that the next label is for */
 	struct slot_labels slots[GAUGE_GANG_LIMIT];
 } scanner = { .mutex = PTHREAD_MUTEX_INITIALIZER,
 	      .line_wanted = PTHREAD_COND_INITIALIZER,
@@ -130,8 +132,16 @@ static void queue_label(size_t slot, const char *label)
 		slot_rows_set_serial(slot, label);
 		console_unlock();
 	}
-	while (*end)
-		end = &(*end)->next;
+
+	const char *previous = scanner.slots[slot].in_use;
+
+	for (; *end; end = &(*end)->next)
+		previous = (*end)->text;
+	/* If this pack were rejected, the repeat would become the serial of the next. */
+	if (scanner.reads_ahead && strcmp(label, previous) == 0) {
+		tell_operator("'%s' is ignored: it was scanned twice for one pack", label);
+		return;
+	}
 	*end = calloc(1, sizeof(**end));
 	if (*end)
 		snprintf((*end)->text, SCAN_SIZE, "%s", label);
@@ -189,7 +199,7 @@ static void *read_lines(void *unused)
 
 	pthread_mutex_lock(&scanner.mutex);
 	while (!scanner.ended) {
-		if (!scanner.interactive && !any_slot_needs_a_label()) {
+		if (!scanner.reads_ahead && !any_slot_needs_a_label()) {
 			pthread_cond_wait(&scanner.line_wanted, &scanner.mutex);
 			continue;
 		}
@@ -226,6 +236,8 @@ enum gauge_status scanner_open(const struct invocation *invocation, struct gauge
 	scanner.chosen_slot = NO_SLOT;
 	scanner.interactive = invocation->slot_count > 1 &&
 			      tcgetattr(STDIN_FILENO, &scanner.terminal_settings) == 0;
+	scanner.reads_ahead = scanner.interactive ||
+			      (option_value(invocation, OPTION_LOOP) && isatty(STDIN_FILENO));
 	if (pthread_create(&scanner.reader, NULL, read_lines, NULL) != 0) {
 		scanner.invocation = NULL;
 		return FAIL_NO_MEMORY(error);

@@ -92,6 +92,19 @@ slots() {
 	holds '.serial == "LABEL-2"'
 }
 
+@test "with one slot, a label that is read twice does not go to the pack after a reject" {
+	open_station
+	start 60 -a sim:a.sim,packs=2,voltage=3000 provision line.json --loop --count 2 --serial -
+	shows "scan the pack's serial"
+	terminal send-keys LABEL-1 Enter LABEL-1 Enter
+	shows "(?s)FAIL.*scan the pack's serial"
+	shows "'LABEL-1' is ignored: it was scanned twice"
+	lacks exit screen.txt
+	# The same label is taken again once its pack has been removed.
+	scan LABEL-1
+	shows 'exit 1'
+}
+
 @test "a script can supply the labels of a whole batch, in any order of the slots" {
 	open_station
 	printf '%s\r\n' 2 B1 B1 2 B2 sim:a.sim,packs=2,then=empty A1 1 A1 1 A2 >labels.txt
