@@ -135,3 +135,10 @@ repeat() {
 		holds '.error.code == "too-large"'
 	done
 }
+
+@test "one bit of an unnamed byte is not turned into a whole byte of a CSV" {
+	echo '{ "format": "gauge-image", "version": 1, "part": "bq27542-G1",
+		"parameters": { "48/62:H1.3": 1 } }' >bit.json
+	gauge 2 image convert bit.json -o bit.csv --format csv
+	holds '.error.code == "partial-value"'
+}

@@ -326,6 +326,14 @@ enum gauge_status write_plain_csv(struct output *output, struct gauge_error *err
 				.type = { VALUE_HEX, (uint8_t)size },
 			};
 
+			for (size_t byte = at; byte < at + size; byte++)
+				if (block->known[byte] != UINT8_MAX)
+					return FAIL(error, GAUGE_BAD_INPUT, "partial-value",
+						    "a CSV holds whole bytes, and %s sets only "
+						    "some bits of "
+						    "%u/%zu; give all of it, or convert a dump",
+						    output->image->path, run.subclass,
+						    run.offset + byte - at);
 			if (size > 0)
 				add_plain_row(output, &run, &block->data[at]);
 		}
