@@ -26,8 +26,7 @@ static const struct {
 	[HDQ_NO_REPLY] = { GAUGE_IO_RETRY, "no-gauge",
 			   "no gauge answers on HDQ; check the contacts and that the pack is "
 			   "awake. A new gauge is still in I2C mode until 'switch-to-hdq' is run "
-			   "over "
-			   "I2C" },
+			   "over I2C" },
 	[HDQ_BAD_REPLY] = { GAUGE_IO_RETRY, "hdq-bad-reply",
 			    "the gauge's reply is outside the HDQ timing limits; check the ground "
 			    "lead and the pull-up" },

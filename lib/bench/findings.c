@@ -10,7 +10,7 @@
 #define MAX_QMAX_CHANGE 0.3
 #define MIN_READING_C 10
 #define MAX_READING_C 40
-/* That of chemistry 0128. Each chemistry has its own, which no log gives. */
+/* The flat band of chemistry 0128. Each chemistry has its own, which no log gives. */
 #define FLAT_BAND_MIN_MV 3752
 #define FLAT_BAND_MAX_MV 3803
 #define REST_AFTER_CHARGE_S (2 * SECONDS_PER_HOUR)
@@ -72,11 +72,11 @@ const char *const log_verdict_names[] = { "learned", "failed", "unfinished", "un
 struct review {
 	const struct log_summary *summary;
 	struct diagnosis *diagnosis;
-	size_t index; /* of the phase in hand */
+	size_t index; /* of the phase under review */
 };
 
 static void PRINTF_LIKE(3)
-	find(const struct review *review, enum finding_code code, const char *format, ...)
+	add_finding(const struct review *review, enum finding_code code, const char *format, ...)
 {
 	struct finding *finding = &review->diagnosis->findings[code];
 	va_list arguments;
@@ -90,7 +90,7 @@ static void PRINTF_LIKE(3)
 	va_end(arguments);
 }
 
-/* The phase that many places from the one in hand, or NULL. */
+/* Returns the phase at this offset from the one under review, or NULL if the log has none. */
 static const struct phase *neighbour(const struct review *review, int32_t offset)
 {
 	const int64_t index = (int64_t)review->index + offset;
@@ -134,33 +134,35 @@ static void review_rest(const struct review *review, const struct phase *rest)
 		celsius = rest->last.temperature_c;
 	if ((after || is_complete || is_overdue) &&
 	    (celsius < MIN_READING_C || celsius > MAX_READING_C))
-		find(review, FINDING_REST_TEMPERATURE,
-		     "The cell rested at %.0f C, and the gauge learns only from %d to %d C.",
-		     celsius, MIN_READING_C, MAX_READING_C);
+		add_finding(review, FINDING_REST_TEMPERATURE,
+			    "The cell rested at %.0f C, and the gauge learns only from %d to %d C.",
+			    celsius, MIN_READING_C, MAX_READING_C);
 	else if (rest->last.vok == 1 && is_overdue && before)
-		find(review, FINDING_NEVER_RESTED,
-		     "VOK is still set after a rest of %.0f min with a mean current of %.0f mA.",
-		     minutes, phase_mean_current(rest));
+		add_finding(
+			review, FINDING_NEVER_RESTED,
+			"VOK is still set after a rest of %.0f min with a mean current of %.0f mA.",
+			minutes, phase_mean_current(rest));
 	if ((is_complete || is_overdue) && voltage >= FLAT_BAND_MIN_MV &&
 	    voltage <= FLAT_BAND_MAX_MV && rest->last.progress < PROGRESS_QMAX)
-		find(review, FINDING_FLAT_BAND,
-		     "The cell rested at %.0f mV, where the voltage curve of most cells is too "
-		     "flat "
-		     "for a reading.",
-		     voltage);
+		add_finding(
+			review, FINDING_FLAT_BAND,
+			"The cell rested at %.0f mV, where the voltage curve of most cells is too "
+			"flat for a reading.",
+			voltage);
 	if (!before || !after || is_complete || is_overdue)
 		return;
 	if (rest->last.vok == 1)
-		find(review, FINDING_REST_TOO_SHORT,
-		     "Current resumed after %.0f min of rest, with VOK still set.", minutes);
+		add_finding(review, FINDING_REST_TOO_SHORT,
+			    "Current resumed after %.0f min of rest, with VOK still set.", minutes);
 	else if (rest->last.rup_dis == 1 && after->first.rup_dis == 1)
-		find(review, FINDING_REST_TOO_SHORT,
-		     "Current resumed after %.0f min of rest, with RUP_DIS still set.", minutes);
+		add_finding(review, FINDING_REST_TOO_SHORT,
+			    "Current resumed after %.0f min of rest, with RUP_DIS still set.",
+			    minutes);
 	else if (isnan(rest->last.vok))
-		find(review, FINDING_REST_TOO_SHORT,
-		     "The rest after a %s lasted only %.0f min, and the log has no VOK to show a "
-		     "reading.",
-		     phase_kind_names[before->kind], minutes);
+		add_finding(review, FINDING_REST_TOO_SHORT,
+			    "The rest after a %s lasted only %.0f min, and the log has no VOK to "
+			    "show a reading.",
+			    phase_kind_names[before->kind], minutes);
 }
 
 /* Returns whether the phase is a standby current in the place of a rest. */
@@ -179,11 +181,11 @@ static bool review_missing_rest(const struct review *review, const struct phase 
 		return false;
 	if (!is_kind(after, PHASE_REST) && !is_slow_discharge && steady_s >= SECONDS_PER_HOUR &&
 	    fabs(phase->steady_ma) <= standby_ma) {
-		find(review, FINDING_NEVER_RESTED,
-		     "A current of %.0f mA, which is above Quit Current, flowed for %.0f min in "
-		     "the "
-		     "place of a rest.",
-		     phase->last.current_ma, steady_s / 60);
+		add_finding(
+			review, FINDING_NEVER_RESTED,
+			"A current of %.0f mA, which is above Quit Current, flowed for %.0f min in "
+			"the place of a rest.",
+			phase->last.current_ma, steady_s / 60);
 		return true;
 	}
 	return false;
@@ -201,15 +203,16 @@ static void review_charge(const struct review *review, const struct phase *charg
 	if (!rest_is_complete(rest, charge) && !neighbour(review, 2))
 		return;
 	if (charge->charge_mah > (1 + MAX_QMAX_CHANGE) * qmax)
-		find(review, FINDING_QMAX_REJECTED,
-		     "The cell took %.0f mAh, and the gauge rejects a value more than 30 %% from "
-		     "its Qmax of %.0f mAh.",
-		     charge->charge_mah, qmax);
+		add_finding(review, FINDING_QMAX_REJECTED,
+			    "The cell took %.0f mAh, and the gauge rejects a value more than 30 %% "
+			    "from its Qmax of %.0f mAh.",
+			    charge->charge_mah, qmax);
 	if (charge->charge_mah < MIN_SWING * capacity)
-		find(review, FINDING_SMALL_SWING,
-		     "The charge between two rests was %.0f mAh, or %.0f %% of %.0f mAh; the first "
-		     "Qmax update needs 90 %%.",
-		     charge->charge_mah, floor(100 * charge->charge_mah / capacity), capacity);
+		add_finding(review, FINDING_SMALL_SWING,
+			    "The charge between two rests was %.0f mAh, or %.0f %% of %.0f mAh; "
+			    "the first Qmax update needs 90 %%.",
+			    charge->charge_mah, floor(100 * charge->charge_mah / capacity),
+			    capacity);
 }
 
 static void review_discharge(const struct review *review, const struct phase *discharge)
@@ -230,27 +233,29 @@ static void review_discharge(const struct review *review, const struct phase *di
 	double capacity = review->diagnosis->capacity_mah;
 
 	if (rest_is_complete(rest, discharge) && cell_mv > terminate + CUT_OFF_MARGIN_MV)
-		find(review, FINDING_SMALL_SWING,
-		     "The discharge stopped at %.0f mV a cell, above the Terminate Voltage of %.0f "
-		     "mV.",
-		     cell_mv, terminate);
+		add_finding(review, FINDING_SMALL_SWING,
+			    "The discharge stopped at %.0f mV a cell, above the Terminate Voltage "
+			    "of %.0f mV.",
+			    cell_mv, terminate);
 	if (!learns_resistance)
 		return;
 	if (discharge->rup_dis_came_on)
-		find(review, FINDING_WRONG_CHEMISTRY,
-		     "RUP_DIS came on during the discharge: the gauge computed a negative "
-		     "resistance, as it does with the wrong chemistry.");
+		add_finding(review, FINDING_WRONG_CHEMISTRY,
+			    "RUP_DIS came on during the discharge: the gauge computed a negative "
+			    "resistance, as it does with the wrong chemistry.");
 	/* A discharge from full to empty measures the capacity itself. */
 	if (isnan(capacity) && follows_full_rest && rest)
 		capacity = -discharge->charge_mah;
 	if (discharge->duration_s < SHORTEST_JUDGED_S)
 		return;
 	if (current < capacity / SLOWEST_DISCHARGE_H * (1 - SLACK))
-		find(review, FINDING_TOO_SLOW, "The discharge drew %.0f mA, and C/10 is %.0f mA.",
-		     current, capacity / SLOWEST_DISCHARGE_H);
+		add_finding(review, FINDING_TOO_SLOW,
+			    "The discharge drew %.0f mA, and C/10 is %.0f mA.", current,
+			    capacity / SLOWEST_DISCHARGE_H);
 	if (current > capacity / FASTEST_DISCHARGE_H * (1 + SLACK))
-		find(review, FINDING_TOO_FAST, "The discharge drew %.0f mA, and C/5 is %.0f mA.",
-		     current, capacity / FASTEST_DISCHARGE_H);
+		add_finding(review, FINDING_TOO_FAST,
+			    "The discharge drew %.0f mA, and C/5 is %.0f mA.", current,
+			    capacity / FASTEST_DISCHARGE_H);
 }
 
 static void review_phase(const struct review *review)
@@ -266,11 +271,12 @@ static void review_phase(const struct review *review)
 	/* A log may well start with a little charge, before the discharge that empties the cell. */
 	if (after && after->kind != PHASE_REST &&
 	    (review->index > 0 || after->kind == PHASE_CHARGE))
-		find(review, FINDING_NEVER_RESTED,
-		     "A %s at %.0f mA followed the %s, with no rest within Quit Current between "
-		     "them.",
-		     phase_kind_names[after->kind], fabs(after->first.current_ma),
-		     phase_kind_names[phase->kind]);
+		add_finding(
+			review, FINDING_NEVER_RESTED,
+			"A %s at %.0f mA followed the %s, with no rest within Quit Current between "
+			"them.",
+			phase_kind_names[after->kind], fabs(after->first.current_ma),
+			phase_kind_names[phase->kind]);
 	if (phase->kind == PHASE_CHARGE)
 		review_charge(review, phase);
 	else
@@ -285,7 +291,7 @@ static bool has_fault(const struct diagnosis *diagnosis)
 	return false;
 }
 
-/* What came before the gauge's last step forward did not hold it back, and is not judged. */
+/* Skips the phases before Update Status last advanced, because they did not stop the learning. */
 static size_t first_judged_phase(const struct log_summary *summary)
 {
 	for (size_t i = summary->phase_count - 1; i > 0; i--) {
@@ -311,9 +317,9 @@ static void review_phases(struct review *review)
 		 */
 		if (review->index + 2 >= first && phase->kind == PHASE_CHARGE && has_fc &&
 		    is_kind(after, PHASE_REST) && !phase->saw_fc && !after->saw_fc)
-			find(review, FINDING_CHARGE_NOT_FULL,
-			     "The charge stopped at %.0f mV and %.0f mA, with FC clear.",
-			     phase->last.voltage_mv, phase->last.current_ma);
+			add_finding(review, FINDING_CHARGE_NOT_FULL,
+				    "The charge stopped at %.0f mV and %.0f mA, with FC clear.",
+				    phase->last.voltage_mv, phase->last.current_ma);
 		if (review->index >= first)
 			review_phase(review);
 	}
@@ -324,10 +330,11 @@ static void review_phases(struct review *review)
 		    phase->last.progress != PROGRESS_UNKNOWN &&
 		    is_kind(neighbour(review, -2), PHASE_CHARGE) &&
 		    rest_is_complete(neighbour(review, 1), phase))
-			find(review, FINDING_UNEXPLAINED,
-			     "The cycle is complete and looks right, but the gauge has not learned "
-			     "%s.",
-			     phase->last.progress == PROGRESS_QMAX ? "its Ra table" : "Qmax");
+			add_finding(review, FINDING_UNEXPLAINED,
+				    "The cycle is complete and looks right, but the gauge has not "
+				    "learned %s.",
+				    phase->last.progress == PROGRESS_QMAX ? "its Ra table"
+									  : "Qmax");
 	}
 }
 
@@ -348,19 +355,19 @@ void diagnose(const struct log_summary *summary, double capacity_mah, struct dia
 
 	if (state->value[COLUMN_QEN] == 0) {
 		if (was_tried)
-			find(&review, FINDING_NOT_ENABLED,
-			     "QEN is clear to the end of the log, so Impedance Track is not "
-			     "running.");
+			add_finding(&review, FINDING_NOT_ENABLED,
+				    "QEN is clear to the end of the log, so Impedance Track is not "
+				    "running.");
 	} else if (progress == PROGRESS_LEARNED) {
 		if (summary->phases[0].first.progress == PROGRESS_LEARNED)
-			find(&review, FINDING_ALREADY_LEARNED,
-			     "The gauge counted as learned before the log began.");
+			add_finding(&review, FINDING_ALREADY_LEARNED,
+				    "The gauge counted as learned before the log began.");
 		diagnosis->verdict = LOG_LEARNED;
 		return;
 	} else {
 		if (state->value[COLUMN_QEN] == 1 && row_update_status(state) == 0)
-			find(&review, FINDING_SYSTEM_SIDE,
-			     "QEN is set and Update Status is 00, which is no fault.");
+			add_finding(&review, FINDING_SYSTEM_SIDE,
+				    "QEN is set and Update Status is 00, which is no fault.");
 		review_phases(&review);
 	}
 	if (has_fault(diagnosis))

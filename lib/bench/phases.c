@@ -189,7 +189,10 @@ static enum gauge_status take_row(void *user, const struct log_row *row, struct 
 	if (!row_has_readings(row))
 		return GAUGE_OK;
 	if (splitter->holds_row) {
-		/* A state that shows in one row alone is a failed read. FC may well be so brief. */
+		/*
+		 * Undo a change of state that lasts only one row, because it is a failed read. FC
+		 * and a clear VOK are kept, since those can really be that brief.
+		 */
 		for (size_t i = COLUMN_QEN; i <= COLUMN_UPDATE_STATUS_1; i++)
 			if (before[i] == row->value[i] &&
 			    row->value[COLUMN_ELAPSED] - before[COLUMN_ELAPSED] < RELAX_TIME_S &&

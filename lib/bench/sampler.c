@@ -74,7 +74,7 @@ static enum gauge_status read_parameters(struct session *session,
 		if (strcmp(parameter->unit, "0.1 hour rate") == 0)
 			*value =
 				*value > 0 ? 10 * row->value[COLUMN_DESIGN_CAPACITY] / *value : NAN;
-		/* Some store Qmax in a scale of their own, which no column here is in. */
+		/* Some parts store Qmax as a share of the capacity; the column is only for mAh. */
 		else if (sources[i].column == COLUMN_QMAX && strcmp(parameter->unit, "mAh") != 0)
 			*value = NAN;
 	}

@@ -98,7 +98,7 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 	return log_read(options, path, &source, keep_last, &earlier, error);
 }
 
-/* A serial that a spreadsheet would take for a formula is read back after an apostrophe. */
+/* Ignores outer blanks, and the apostrophe that the log puts before a text such as "=1". */
 static bool is_same_text(const char *logged, const char *text)
 {
 	text += strspn(text, "' ");

@@ -89,8 +89,7 @@ static void check_capacity(const struct rule_check *check)
 	if (!learned && fabs(qmax->number - capacity->number) > 0)
 		report_broken_rule(check, "qmax", qmax, capacity,
 				   "%s should equal %s until the gauge has learned: learning "
-				   "starts from it, and "
-				   "rejects a result that is far away",
+				   "starts from it, and rejects a result that is far away",
 				   qmax->text, capacity->text);
 	if (threshold->number < 0.8 * capacity->number || threshold->number > capacity->number)
 		report_broken_rule(check, "cc-threshold", threshold, capacity,
@@ -125,8 +124,8 @@ static void check_energy(const struct rule_check *check)
 	if (nominal < check->values[CELL_TERMINATE_VOLTAGE].number || nominal > HIGHEST_NOMINAL_MV)
 		report_broken_rule(check, "design-energy", energy, capacity,
 				   "%s and %s mean a cell of %.0f mV; the energy should be the "
-				   "capacity times the "
-				   "nominal voltage%s, or predictions at constant power are wrong",
+				   "capacity times the nominal voltage%s, or predictions at "
+				   "constant power are wrong",
 				   energy->text, capacity->text, nominal,
 				   scale->parameter ? ", divided by design_energy_scale" : "");
 }
@@ -156,8 +155,7 @@ static void check_full_charge(const struct rule_check *check)
 	if (needs_quarter_mah && seconds > 0 && taper->number <= TAPER_WINDOW_MA_S / seconds)
 		report_broken_rule(check, "taper-low", taper, window,
 				   "%s must be above %.1f mA: 0.25 mAh must flow in each window of "
-				   "%.0f s, or the "
-				   "gauge never sees a full charge",
+				   "%.0f s, or the gauge never sees a full charge",
 				   taper->text, TAPER_WINDOW_MA_S / seconds, seconds);
 	if (taper_voltage_is_absolute(voltage->parameter)) {
 		if (voltage->number >= top->number)
@@ -168,15 +166,13 @@ static void check_full_charge(const struct rule_check *check)
 	} else if (voltage->number <= 0) {
 		report_broken_rule(check, "taper-voltage", voltage, voltage,
 				   "%s leaves no room below the charging voltage, so the gauge may "
-				   "never see a "
-				   "full charge",
+				   "never see a full charge",
 				   voltage->text);
 	}
 	if (fc_set->number >= 0)
 		report_broken_rule(check, "fc-set", fc_set, fc_set,
 				   "%s should be -1, so that the FC flag follows the charger's "
-				   "taper and not the "
-				   "state of charge",
+				   "taper and not the state of charge",
 				   fc_set->text);
 }
 
@@ -220,8 +216,7 @@ static void check_currents(const struct rule_check *check)
 	if (quit->number > capacity->number / 20)
 		report_broken_rule(check, "quit-high", quit, capacity,
 				   "%s should be at most a twentieth of %s, or the gauge takes a "
-				   "voltage under load "
-				   "for one at rest",
+				   "voltage under load for one at rest",
 				   quit->text, capacity->text);
 }
 
@@ -234,14 +229,12 @@ static void check_terminate_voltage(const struct rule_check *check)
 	if (terminate->number + delta->number >= TERM_V_DELTA_TOP_MV)
 		report_broken_rule(check, "term-v-delta", terminate, delta,
 				   "%s plus %s should be below %d mV, or the gauge's correction "
-				   "for a nearly empty "
-				   "cell starts too early",
+				   "for a nearly empty cell starts too early",
 				   terminate->text, delta->text, TERM_V_DELTA_TOP_MV);
 	if (terminate->number < flash->number)
 		report_broken_rule(check, "terminate-flash", terminate, flash,
 				   "%s should not be below %s: under that voltage the gauge cannot "
-				   "store what it "
-				   "learns",
+				   "store what it learns",
 				   terminate->text, flash->text);
 }
 

@@ -239,7 +239,9 @@ enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge
 		const uint64_t matches = row_number(rows->child, "matches");
 
 		cJSON_Delete(rows);
-		/* A part has two ranges in its index, so many matches would be sorted on each page.
+		/*
+		 * A common part is never chosen. Its test covers two ranges of the index, the name
+		 * and no name, so all its matches would be sorted again for each page.
 		 */
 		if (matches < fewest && !(is_field(condition, "part") && matches > 5000)) {
 			fewest = matches;

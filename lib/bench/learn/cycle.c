@@ -6,7 +6,7 @@
 
 /* A rest goes on this long after its reading, so that the gauge can store what it has learned. */
 #define AFTER_READING_S 300
-/* A pause this long means that a charger, a load or the protector has ended the current. */
+/* No current for this long means that the charger, the load or the protector has cut it off. */
 #define CURRENT_ENDED_S 120
 /* A resting cell counts as empty within this share of the span between the plan's two voltages. */
 #define NEARLY_EMPTY 0.25

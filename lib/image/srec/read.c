@@ -152,8 +152,8 @@ static enum gauge_status check_complete(const struct srec_reader *reader)
 			return SREC_FAIL(
 				reader, at ? reader->line_of[at - 1] : 1,
 				"the .srec has nothing for %s flash at %zX, which should follow "
-				"this "
-				"line; it is cut off or lacks lines: export it again from bqStudio",
+				"this line; it is cut off or lacks lines: export it again from "
+				"bqStudio",
 				is_data ? "data" : "instruction",
 				is_data ? ROM_DATA_ADDRESS + at
 					: SREC_FIRMWARE_ADDRESS + at - ROM_DATA_SIZE);
