@@ -321,8 +321,6 @@ static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_
 	char earlier[LEDGER_ID_SIZE];
 
 	TRY(history_read(db, serial, &scrap->history, error));
-	if (scrap->history.entry.state == LEDGER_UNKNOWN)
-		return marks_fail_unknown(db, serial, GAUGE_FAILED, error);
 	TRY(marks_owner(db, serial, MARK_SCRAPPED, earlier, error));
 	json_set_bool(scrap->row, "already_scrapped", *earlier && strcmp(earlier, id) != 0);
 	if (*earlier)
@@ -331,6 +329,17 @@ static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_
 	TRY(store_change(db, scrap, error));
 	TRY(marks_set(db, serial, MARK_SCRAPPED, id, NULL, error));
 	return result_store(db, scrap->row, error);
+}
+
+static enum gauge_status require_serial(struct db *db, void *context, struct gauge_error *error)
+{
+	const struct ledger_start *start = context;
+	enum ledger_state state;
+
+	TRY(marks_state(db, start->serial, &state, error));
+	if (state == LEDGER_UNKNOWN)
+		return marks_fail_unknown(db, start->serial, GAUGE_FAILED, error);
+	return GAUGE_OK;
 }
 
 enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *serial,
@@ -350,6 +359,8 @@ enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *se
 			    "'swollen cell'",
 			    MAX_REASON_SIZE);
 	ledger_default_names(&start, &names);
+	/* The serial is checked first, because an upgrade cannot be undone. */
+	TRY(ledger_run(ledger, DB_READ, require_serial, &start, error));
 	TRY(upgrade_if_needed(ledger, error));
 
 	enum gauge_status status = describe_start(&start, "scrap", &scrap.row, error);

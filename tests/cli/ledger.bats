@@ -249,6 +249,13 @@ seed() {
 	holds '.serial == "PK000001" and .info.lot == "L001"'
 }
 
+@test "scrapping a misspelt serial leaves a ledger of release 1.0.0 in its format" {
+	sqlite3 old.db <"$GAUGE_SOURCE/tests/compat/releases/1.0.0/files/ledger.sql"
+	gauge 1 ledger scrap NO-SUCH --reason dented --ledger old.db
+	holds '.error.code == "unknown-serial"'
+	[[ $(sqlite3 old.db 'SELECT version FROM gauge_ledger') == 1 ]]
+}
+
 @test "a scrapped serial never passes again, and its timeline says why" {
 	open_station
 	gauge 0 -a sim:1.sim provision line.json --station-name east --operator day
