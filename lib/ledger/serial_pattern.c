@@ -122,12 +122,3 @@ enum gauge_status serial_format(const char *pattern, const struct serial_fields 
 	buffer_free(&expansion.text);
 	return status;
 }
-
-enum gauge_status serial_pattern_check(const char *pattern, const char *station,
-				       struct gauge_error *error)
-{
-	const struct serial_fields fields = { 1, time(NULL), station ? station : "S" };
-	char serial[SERIAL_SIZE];
-
-	return serial_format(pattern, &fields, serial, error);
-}

@@ -27,8 +27,4 @@ struct serial_fields {
 enum gauge_status serial_format(const char *pattern, const struct serial_fields *fields,
 				char serial[SERIAL_SIZE], struct gauge_error *error);
 
-/* Checks a pattern when a recipe loads. The station may be NULL if it is not yet known. */
-enum gauge_status serial_pattern_check(const char *pattern, const char *station,
-				       struct gauge_error *error);
-
 #endif

@@ -49,11 +49,12 @@ static void read_as_others(const char *name, const char *text)
 {
 	struct gauge_calibration *calibration;
 	struct gauge_error error = { 0 };
+	char serial[SERIAL_SIZE];
 	double number;
 
 	if (passed(quantity_parse(text, "mV", &number, &error), &error))
 		REQUIRE(isfinite(number));
-	passed(serial_pattern_check(text, name, &error), &error);
+	passed(serial_format(text, &(struct serial_fields){ 1, 0, name }, serial, &error), &error);
 	REQUIRE_OK(gauge_calibration_new(&calibration, &error), &error);
 	passed(gauge_calibration_add(calibration, name, text, &error), &error);
 	passed(gauge_calibration_set(calibration, name, text, &error), &error);

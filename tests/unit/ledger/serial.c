@@ -19,6 +19,15 @@ static void expect(const char *pattern, uint64_t number, time_t time, const char
 	assert_string_equal(serial, expected);
 }
 
+static enum gauge_status try_pattern(const char *pattern, const char *station,
+				     struct gauge_error *error)
+{
+	char serial[SERIAL_SIZE];
+
+	return serial_format(pattern, &(struct serial_fields){ 1, FRIDAY_2027_01_01, station },
+			     serial, error);
+}
+
 static void fields_are_filled_in(void **state)
 {
 	(void)state;
@@ -67,8 +76,8 @@ static void bad_patterns_name_their_fault(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < COUNT(cases); i++)
-		assert_error(serial_pattern_check(cases[i][0], NULL, &error), GAUGE_BAD_INPUT,
-			     cases[i][1], &error);
+		assert_error(try_pattern(cases[i][0], "S", &error), GAUGE_BAD_INPUT, cases[i][1],
+			     &error);
 }
 
 static void the_station_counts_once_it_is_known(void **state)
@@ -76,11 +85,10 @@ static void the_station_counts_once_it_is_known(void **state)
 	struct gauge_error error;
 
 	(void)state;
-	assert_ok(serial_pattern_check("{station}{n:020}", NULL, &error), &error);
-	assert_error(serial_pattern_check("{station}{n:020}", "a-long-host-name", &error),
-		     GAUGE_BAD_INPUT, "1 to 31", &error);
-	assert_error(serial_pattern_check("{station}{n}", "", &error), GAUGE_BAD_INPUT, "no name",
-		     &error);
+	assert_ok(try_pattern("{station}{n:020}", "S", &error), &error);
+	assert_error(try_pattern("{station}{n:020}", "a-long-host-name", &error), GAUGE_BAD_INPUT,
+		     "1 to 31", &error);
+	assert_error(try_pattern("{station}{n}", "", &error), GAUGE_BAD_INPUT, "no name", &error);
 }
 
 int main(void)
