@@ -3,22 +3,24 @@
 #include <math.h>
 
 #include "config/options.h"
+#include "parts/builtin.h"
 #include "sim/pack.h"
 #include "station.h"
 
 #define USUAL_PACKS 4
 
 /* As the datasheets have it: which gauges measure their own offsets. */
-static const struct sample_part {
-	const char *name;
-	bool offsets;
-} parts[] = {
-	{ "bq27425-G1", false }, { "bq27425-G2", false },   { "bq27510-G1", true },
-	{ "bq27510-G2", true },  { "bq27510-G3", false },   { "bq27541", false },
-	{ "bq27541-G1", true },  { "bq27541-V200", false }, { "bq27542-G1", true },
-	{ "bq27545-G1", true },  { "bq27546-G1", true },    { "bq27426", false },
-	{ "bq27441-G1", false }, { "bq27742-G1", false },
-};
+static bool measures_offsets(const char *part)
+{
+	static const char *const names[] = { "bq27510-G1",  "bq27510-G2", "bq27541-G1",
+					     "bq27542-G1",  "bq27545-G1", "bq27546-G1",
+					     "bq34z100-G1", "bq34z100-R2" };
+
+	for (size_t i = 0; i < COUNT(names); i++)
+		if (strcmp(names[i], part) == 0)
+			return true;
+	return false;
+}
 
 struct worst {
 	double percent, millivolts, celsius, milliseconds;
@@ -50,8 +52,14 @@ static void judge_current(struct judge *judge)
 
 static void judge_voltage(struct judge *judge)
 {
-	within(stored_number("pack_v_offset") - judge->truth.millivolts, 2,
-	       &judge->worst.millivolts, judge);
+	const struct sim_truth *truth = &judge->truth;
+	/* A wrong divider does most harm at the voltage of a full cell. */
+	const double millivolts =
+		part_parameter(judge->model->part, "voltage_divider")
+			? 4200 * (stored_number("voltage_divider") / truth->divider - 1)
+			: stored_number("pack_v_offset") - truth->millivolts;
+
+	within(millivolts, 2, &judge->worst.millivolts, judge);
 }
 
 static void judge_temperature(struct judge *judge)
@@ -79,9 +87,9 @@ static void passes(const char *settings, const char *steps)
 	assert_tidy();
 }
 
-static void one_by_one(const struct sample_part *part, struct judge *judge)
+static void one_by_one(const char *part, struct judge *judge)
 {
-	if (part->offsets) {
+	if (measures_offsets(part)) {
 		passes("", "cc-offset");
 		judge_cc_offset(judge);
 		passes("", "board-offset");
@@ -103,48 +111,39 @@ static void together(struct judge *judge)
 	judge_voltage(judge);
 	judge_temperature(judge);
 
-	/* A part that seals itself after a write takes no key until its unseal delay is over. */
+	/* A part that seals itself after a write cannot be read back until it takes its key again.
+	 */
 	const double delay = judge->model->part->traits.unseal_delay_ms;
 
-	within(reported("elapsed_ms"), 10000 + 1.5 * delay, &judge->worst.milliseconds, judge);
+	within(reported("elapsed_ms"), 10000 + delay, &judge->worst.milliseconds, judge);
 }
 
 static void packs_end_true(void **state)
 {
-	const struct sample_part *part = *state;
+	const char *part = *state;
 	const struct sim_identity usual = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
 	const char *wanted = getenv("CALIBRATION_PACKS");
 	const long packs = wanted ? strtol(wanted, NULL, 10) : USUAL_PACKS;
 	struct judge judge = { 0 };
 
 	assert_true(packs > 0);
-	assert_ok(sim_pack_new(part->name, &usual, &judge.model, &error), &error);
+	assert_ok(sim_pack_new(part, &usual, &judge.model, &error), &error);
 	for (long seed = 1; seed <= packs; seed++) {
 		judge.model->state.seed = seed;
 		judge.truth = sim_analog_truth(judge.model);
-		new_pack("part=%s,seed=%ld", part->name, seed);
+		new_pack("part=%s,seed=%ld", part, seed);
 		one_by_one(part, &judge);
-		new_pack("part=%s,seed=%ld", part->name, seed);
+		new_pack("part=%s,seed=%ld", part, seed);
 		together(&judge);
 	}
 	sim_pack_free(judge.model);
 	print_message("%-12s worst of %ld simulated packs: %.3f %%, %.2f mV, %.2f °C, %.0f ms\n",
-		      part->name, packs, judge.worst.percent, judge.worst.millivolts,
-		      judge.worst.celsius, judge.worst.milliseconds);
-	if (!part->offsets) {
+		      part, packs, judge.worst.percent, judge.worst.millivolts, judge.worst.celsius,
+		      judge.worst.milliseconds);
+	if (!measures_offsets(part)) {
 		assert_error(calibrate("cc-offset"), GAUGE_REFUSED, "no known way", &error);
 		assert_error(calibrate("board-offset"), GAUGE_REFUSED, "no known way", &error);
 	}
-}
-
-static void every_part_with_a_voltage_offset_is_tried(void **state)
-{
-	(void)state;
-	size_t count = 0;
-
-	for (size_t i = 0; i < options->catalog.count; i++)
-		count += part_parameter(options->catalog.parts[i], "pack_v_offset") != NULL;
-	assert_int_equal(count, COUNT(parts));
 }
 
 /* The resistor of an ideal bq27542-G1 gives 1091 counts at 949.8 mA. */
@@ -184,19 +183,23 @@ static void works_over_hdq_and_with_a_charge_current(void **state)
 int main(void)
 {
 	enum {
-		OTHERS = 5
+		OTHERS = 4,
+		MOST_PARTS = 64
 	};
-	struct CMUnitTest tests[OTHERS + COUNT(parts)] = {
-		cmocka_unit_test(every_part_with_a_voltage_offset_is_tried),
+	struct CMUnitTest tests[OTHERS + MOST_PARTS] = {
 		cmocka_unit_test(worked_example_comes_out_to_the_byte),
 		cmocka_unit_test(references_share_one_commit),
 		cmocka_unit_test(internal_sensor_gets_the_offset_when_in_use),
 		cmocka_unit_test(works_over_hdq_and_with_a_charge_current),
 	};
 
-	for (size_t i = 0; i < COUNT(parts); i++)
-		tests[OTHERS + i] = (struct CMUnitTest){ .name = parts[i].name,
-							 .test_func = packs_end_true,
-							 .initial_state = (void *)&parts[i] };
+	if (builtin_table_count > MOST_PARTS)
+		return EXIT_FAILURE;
+	/* cmocka passes over the entries that stay empty. */
+	for (size_t i = 0; i < builtin_table_count; i++)
+		tests[OTHERS + i] =
+			(struct CMUnitTest){ .name = builtin_tables[i].name,
+					     .test_func = packs_end_true,
+					     .initial_state = (void *)builtin_tables[i].name };
 	return cmocka_run_group_tests(tests, open_station, close_station);
 }
