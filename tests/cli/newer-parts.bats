@@ -27,7 +27,8 @@ load helper
 	for ending in df.fs bq.fs srec; do
 		gauge 0 image show "$GAUGE_SAMPLES/bqstudio/bq34z100-r2_sourccey.$ending"
 		holds '.part == "bq34z100-R2" and .keys == "factory" and (.parameters | map_values(.value) |
-			.number_of_series_cells == 4 and .design_capacity == 10000 and .device_chemistry == "LION")'
+			.number_of_series_cells == 4 and .design_capacity == 10000 and .device_chemistry == "LION" and
+			(.cc_gain - 0.47095 | fabs) < 1e-5 and (.cc_delta - 559500 | fabs) < 100)'
 	done
 }
 
@@ -36,8 +37,6 @@ load helper
 	holds '.part == "bq27441-G1" and .device_type == "0x0421"'
 	[[ $(stored pack.sim 82 10 2) == 0898 ]]
 }
-
-RAM_PARTS=(bq27441-G1 bq27426)
 
 @test "real bq27426 streams flash onto a sealed part, verify, and leave it sealed" {
 	need_samples
@@ -108,9 +107,11 @@ RAM_PARTS=(bq27441-G1 bq27426)
 }
 
 @test "restore writes the image only when the gauge has lost it" {
-	local part
+	local part parts
 
-	for part in "${RAM_PARTS[@]}"; do
+	mapfile -t parts < <(jq -r 'select(.traits.storage == "ram").part' "$GAUGE_SOURCE"/lib/parts/tables/*.json)
+	((${#parts[@]} >= 2))
+	for part in "${parts[@]}"; do
 		local pack=sim:$part.sim image=$GOLDEN/$part.json
 
 		gauge 0 -a "$pack,part=$part" -n restore "$image"
@@ -142,6 +143,16 @@ RAM_PARTS=(bq27441-G1 bq27426)
 	[[ $(stored pack.sim 82 0 2) == 4268 ]]
 }
 
+@test "restore seals a gauge again if the image sets the reseal bit" {
+	jq '.parameters["update_status.reseal"] = 1' "$GOLDEN/bq27426.json" >image.json
+	gauge 0 -a sim:pack.sim,part=bq27426 restore image.json
+	gauge 0 -a sim:pack.sim,power=cycle restore image.json
+	holds '.restored and .access == "sealed"'
+	gauge 0 -a sim:pack.sim restore image.json
+	holds '.restored == false'
+	holds '.state.access == "sealed"' pack.sim
+}
+
 @test "restore --watch writes the image again after a reset, and is quiet in between" {
 	gauge 0 -a sim:pack.sim,part=bq27426 restore "$GOLDEN/bq27426.json"
 	gauge 0 -a sim:pack.sim,fault=reset@200 restore "$GOLDEN/bq27426.json" --watch --count 30
@@ -165,9 +176,11 @@ RAM_PARTS=(bq27441-G1 bq27426)
 	untouched pack.sim
 }
 
-@test "a part whose CC Gain may be negative gets it corrected by every write" {
-	echo '{ "format": "gauge-part", "version": 1, "base": "bq27426", "traits": { "cc_gain_may_be_negative": true } }' >map.json
+@test "a negative CC Gain is corrected by every write, and by calibration" {
+	jq '.traits.cc_gain_may_be_negative = true | .parameters.cc_gain.evidence = "unconfirmed"' \
+		"$GAUGE_SOURCE/lib/parts/tables/bq27426.json" >map.json
 	local run=(--map map.json -a "sim:pack.sim,map=map.json,current=-500mA")
+	local other=(--map map.json -a "sim:other.sim,map=map.json,current=-1A,seed=1")
 
 	gauge 0 "${run[@]}" status
 	holds '.current_ma > 400'
@@ -175,6 +188,13 @@ RAM_PARTS=(bq27441-G1 bq27426)
 	holds 'any(.warnings[]; contains("negative cc_gain")) and any(.changed[]; .name == "cc_gain")'
 	gauge 0 "${run[@]}" status
 	holds '.current_ma < -400'
+
+	gauge 5 "${other[@]}" calibrate current 1A
+	holds '.error.code == "wrong-sign"'
+	untouched other.sim
+	gauge 0 "${other[@]}" calibrate current -1A
+	gauge 0 "${other[@]}" status
+	holds '.current_ma + 1000 | fabs <= 3'
 }
 
 @test "the protector's checksum follows its settings in the same run" {

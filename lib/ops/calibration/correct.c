@@ -158,15 +158,25 @@ static enum gauge_status correct_gain(struct calibration_run *run, struct block_
 			    "the gauge reads %.1f mA, too little to resolve, where the reference "
 			    "is %.1f mA; check that the load is connected",
 			    finding->before, finding->reference);
-	if (share < 0)
+	TRY(stored_get(session, ROW_CC_GAIN, &gain));
+
+	/* Such a gain must reverse the reading. Dividing by the share then makes it positive. */
+	const bool is_reversed = session->traits->cc_gain_may_be_negative && gain < 0;
+
+	if (is_reversed && share > 0)
+		return FAIL(
+			session->error, GAUGE_REFUSED, "wrong-sign",
+			"the gauge reads %.1f mA with a negative cc_gain, so the true current has "
+			"the other sign than the reference of %.1f mA; discharge is negative",
+			finding->before, finding->reference);
+	if (!is_reversed && share < 0)
 		return FAIL(session->error, GAUGE_REFUSED, "wrong-sign",
 			    "the gauge reads %.1f mA where the reference is %.1f mA; discharge is "
 			    "negative, so check the sign and the sense resistor's wiring",
 			    finding->before, finding->reference);
-	TRY(stored_get(session, ROW_CC_GAIN, &gain));
 	TRY(put(session, ROW_CC_GAIN, gain / share, wanted));
 	TRY(put(session, ROW_CC_DELTA, gain / share * DELTA_PER_GAIN, wanted));
-	return check_plausible(run, STEP_CURRENT, 100 / share - 100, PLAUSIBLE_PERCENT);
+	return check_plausible(run, STEP_CURRENT, 100 / fabs(share) - 100, PLAUSIBLE_PERCENT);
 }
 
 /* The gate refuses a divider that would make the gauge read too low to take another write. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Checks the values that block writes would leave, their locations, and the cell's voltage. */
+#include <math.h>
 #include <string.h>
 
 #include "device/access.h"
@@ -109,11 +110,15 @@ static enum gauge_status stored_value_is_plausible(struct session *session,
 		return GAUGE_OK;
 	}
 	TRY(block_get_value(session, row, bytes));
-	*is_plausible = (row->factory && memcmp(bytes, row->factory, row->type.size) == 0) ||
-			(row->has_limits && value_check_limits(row, bytes, &outside) == GAUGE_OK);
 	error_set(session->error, "unconfirmed",
 		  "the pack holds %.80s for %s, which does not show that the location is right",
 		  value_text(row, bytes, text), row->id);
+	/* The limits are for a positive gain, so one that may be negative is judged by its size. */
+	if (session->traits->cc_gain_may_be_negative && strcmp(row->id, "cc_gain") == 0)
+		TRY(value_from_number(row, fabs(value_number(row->type, bytes)), bytes,
+				      session->error));
+	*is_plausible = (row->factory && memcmp(bytes, row->factory, row->type.size) == 0) ||
+			(row->has_limits && value_check_limits(row, bytes, &outside) == GAUGE_OK);
 	return GAUGE_OK;
 }
 

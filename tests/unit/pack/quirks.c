@@ -206,6 +206,14 @@ static void try_single_commands(struct trial *trial)
 	cJSON *model = cJSON_Duplicate(trial->pack, true);
 
 	memcpy(stored_capacity(part, model), (const char[]){ '0', '4', '4', 'c' }, 4);
+	/* Every write also clears the sign of such a gain: the top bit of its second byte. */
+	if (part->traits.cc_gain_may_be_negative) {
+		const struct part_parameter *gain = part_parameter(part, "cc_gain");
+		char *digit = stored_subclass(part, model, gain->subclass) +
+			      2 * ((size_t)gain->offset + 1);
+
+		*digit = "01234567"[strtol((const char[]){ *digit, '\0' }, NULL, 16) & 7];
+	}
 	run(trial, "set", set);
 	assert_flash_equals(trial, model);
 	cJSON_Delete(model);
