@@ -292,6 +292,8 @@ STACK=sim:stack.sim,part=bq34z100-G1,cells=4,voltage=14.4V
 	gauge 5 -a $STACK calibrate voltage 10V --allow=correction
 	holds '.error.code == "low-voltage"'
 	untouched stack.sim
+	gauge 0 -a $STACK set number_of_series_cells=6 --allow=unverified -n
+	holds 'any(.changed[]; .name == "number_of_series_cells")'
 	# 10 V is enough for one cell, but not for four.
 	gauge 5 -a sim:low.sim,part=bq34z100-G1,cells=4,voltage=10V set design_capacity=2200
 	holds '.error.message | contains("11200 mV")'

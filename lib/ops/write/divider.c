@@ -76,6 +76,10 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
 			session->voltage_mv, now.cells * now.lowest_cell_mv, now.cells,
 			now.lowest_cell_mv);
 
+	/* The prediction is wrong if the gauge's input is out of range, so it can be overruled. */
+	if (session_allows(session, ALLOW_UNVERIFIED))
+		return GAUGE_OK;
+
 	const double predicted = session->voltage_mv * after.gain / fmax(now.gain, 1);
 
 	if (predicted < after.cells * after.lowest_cell_mv)
@@ -84,7 +88,7 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
 			"with the new values the gauge would report about %.0f mV, and take no "
 			"further write below %.0f mV (%.0f x %.0f mV); give voltage_divider, "
 			"number_of_series_cells and pack_configuration.voltsel together, to suit "
-			"the board",
+			"the board; --allow=unverified lifts this",
 			predicted, after.cells * after.lowest_cell_mv, after.cells,
 			after.lowest_cell_mv);
 	return GAUGE_OK;
