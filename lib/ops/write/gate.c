@@ -280,7 +280,7 @@ enum gauge_status gate_check(struct session *session, struct plan *plan)
 			    "%s holds only ROM commands that are not known, so what it would do "
 			    "cannot be checked",
 			    image->path);
-	if (plan_rom(plan)) {
+	if (image && plan_rom(plan)) {
 		TRY(check_rom_image(session, plan));
 	} else {
 		TRY(implied_add(session, plan));
