@@ -197,6 +197,19 @@ load helper
 	holds '.current_ma + 1000 | fabs <= 3'
 }
 
+@test "a bq27427 has the right sign of current after each restore" {
+	local pack=sim:pack.sim,part=bq27427,current=-500mA
+
+	gauge 0 -a $pack restore "$GOLDEN/bq27427.json"
+	gauge 0 -a $pack,power=cycle status
+	holds '.part == "bq27427" and .current_ma > 400'
+	gauge 0 -a $pack restore "$GOLDEN/bq27427.json"
+	gauge 0 -a $pack status
+	holds '.current_ma < -400'
+	gauge 0 -a sim:good.sim,part=bq27427,cc_gain=positive restore "$GOLDEN/bq27427.json"
+	holds '.restored and all(.changed[]; .name != "cc_gain")'
+}
+
 @test "the protector's checksum follows its settings in the same run" {
 	gauge 0 -a sim:pack.sim,part=bq27742-G1,sealed set prot_ov_config=0x05
 	[[ $(stored pack.sim 64 5 2) == 0a05 && $(stored pack.sim 57 12 2) == 000f ]]
