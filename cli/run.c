@@ -2,6 +2,7 @@
 /* Runs the command, once or for each slot, and prints each result. */
 #include "run.h"
 
+#include <malloc.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -169,6 +170,17 @@ static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
 	return slot_status;
 }
 
+/*
+ * glibc grows the heaps of threads one page at a time, and each step stalls the page faults of all
+ * other threads. So a gang starts with heaps that are large enough for most of its work.
+ */
+static void reserve_heaps_for_gang(void)
+{
+#ifdef M_TOP_PAD
+	mallopt(M_TOP_PAD, 2 << 20);
+#endif
+}
+
 enum gauge_status run_command(struct invocation *invocation)
 {
 	const char *count = option_value(invocation, OPTION_COUNT);
@@ -180,6 +192,8 @@ enum gauge_status run_command(struct invocation *invocation)
 		return print_early_failure(invocation, GAUGE_BAD_INPUT, &error);
 	if (invocation->command->target == TARGET_FILES)
 		return run_in_slot(&shared, NULL);
+	if (invocation->slot_count > 1)
+		reserve_heaps_for_gang();
 
 	const enum gauge_status status =
 		gauge_gang_run(invocation->gang, invocation->options, run_in_slot, &shared, &error);

@@ -53,14 +53,23 @@ void buffer_printf(struct buffer *buffer, const char *format, ...)
 {
 	va_list arguments;
 
-	va_start(arguments, format);
-	const int size = vsnprintf(NULL, 0, format, arguments);
-	va_end(arguments);
-	if (size < 0 || !reserve_space(buffer, (size_t)size))
+	if (!reserve_space(buffer, 0))
 		return;
+
+	const size_t room = buffer->capacity - buffer->size;
+
+	/* Most texts fit in the room that is left, and are then formatted only once. */
 	va_start(arguments, format);
-	vsnprintf(buffer->text + buffer->size, (size_t)size + 1, format, arguments);
+	const int size = vsnprintf(buffer->text + buffer->size, room, format, arguments);
 	va_end(arguments);
+	if (size < 0 || (size_t)size >= room) {
+		explicit_bzero(buffer->text + buffer->size, room);
+		if (size < 0 || !reserve_space(buffer, (size_t)size))
+			return;
+		va_start(arguments, format);
+		vsnprintf(buffer->text + buffer->size, (size_t)size + 1, format, arguments);
+		va_end(arguments);
+	}
 	buffer->size += (size_t)size;
 }
 

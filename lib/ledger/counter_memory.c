@@ -92,8 +92,8 @@ enum gauge_status counter_memory_check(const cJSON *notes, const struct db *db, 
 		    number, next - 1, next, db->name);
 }
 
-enum gauge_status counter_memory_save(const struct gauge_ledger *ledger, uint64_t first,
-				      uint64_t next, struct gauge_error *error)
+static enum gauge_status write_note(const struct gauge_ledger *ledger, uint64_t first,
+				    uint64_t next, struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 	char path[PATH_MAX];
@@ -106,7 +106,7 @@ enum gauge_status counter_memory_save(const struct gauge_ledger *ledger, uint64_
 	if (!folder)
 		return FAIL(error, GAUGE_STATION, "ledger", "cannot write %s: %s", path,
 			    strerror(errno));
-	/* The lock keeps another slot or process from putting a lower number over this one. */
+	/* The lock keeps another process from putting a lower number over this one. */
 	flock(dirfd(folder), LOCK_EX);
 
 	cJSON *old = load_note(path), *note = cJSON_CreateObject();
@@ -122,5 +122,35 @@ enum gauge_status counter_memory_save(const struct gauge_ledger *ledger, uint64_
 	cJSON_Delete(old);
 	cJSON_Delete(note);
 	closedir(folder);
+	return status;
+}
+
+/*
+ * Writing the note takes two disk syncs, and only one slot of a gang can do it at a time. So the
+ * slot that writes stores the highest number of all slots, and those that waited need not write.
+ */
+enum gauge_status counter_memory_save(struct gauge_ledger *ledger, uint64_t first, uint64_t next,
+				      struct gauge_error *error)
+{
+	enum gauge_status status = GAUGE_OK;
+
+	pthread_mutex_lock(&ledger->mutex);
+	if (next > ledger->counter_reached)
+		ledger->counter_reached = next;
+	while (ledger->is_writing_note && next > ledger->counter_noted)
+		pthread_cond_wait(&ledger->note_written, &ledger->mutex);
+	if (next > ledger->counter_noted) {
+		const uint64_t reached = ledger->counter_reached;
+
+		ledger->is_writing_note = true;
+		pthread_mutex_unlock(&ledger->mutex);
+		status = write_note(ledger, first, reached, error);
+		pthread_mutex_lock(&ledger->mutex);
+		ledger->is_writing_note = false;
+		if (status == GAUGE_OK)
+			ledger->counter_noted = reached;
+		pthread_cond_broadcast(&ledger->note_written);
+	}
+	pthread_mutex_unlock(&ledger->mutex);
 	return status;
 }

@@ -19,7 +19,7 @@ enum gauge_status counter_memory_check(const cJSON *notes, const struct db *db, 
 				       struct gauge_error *error);
 
 /* Notes that the ledger has given out the numbers from first up to, but not including, next. */
-enum gauge_status counter_memory_save(const struct gauge_ledger *ledger, uint64_t first,
-				      uint64_t next, struct gauge_error *error);
+enum gauge_status counter_memory_save(struct gauge_ledger *ledger, uint64_t first, uint64_t next,
+				      struct gauge_error *error);
 
 #endif

@@ -89,6 +89,7 @@ enum gauge_status gauge_ledger_open(const char *location, struct gauge_ledger **
 	if (!made)
 		return FAIL_NO_MEMORY(error);
 	pthread_mutex_init(&made->mutex, NULL);
+	pthread_cond_init(&made->note_written, NULL);
 	pthread_cond_init(&made->batch_done, NULL);
 
 	enum gauge_status status = locate_ledger(&made->db, location, false, error);
@@ -109,6 +110,7 @@ void gauge_ledger_close(struct gauge_ledger *ledger)
 		return;
 	db_free(&ledger->db);
 	pthread_cond_destroy(&ledger->batch_done);
+	pthread_cond_destroy(&ledger->note_written);
 	pthread_mutex_destroy(&ledger->mutex);
 	free(ledger);
 }

@@ -23,6 +23,12 @@ struct gauge_ledger {
 	pthread_cond_t batch_done;
 	struct ledger_job *waiting;
 	bool busy; /* a thread is running a batch, and has the database to itself */
+
+	/* For counter_memory_save(). Both numbers are values of the serial counter. */
+	uint64_t counter_reached; /* after the last serial that was taken through this handle */
+	uint64_t counter_noted;   /* that the station's note is known to hold */
+	bool is_writing_note;
+	pthread_cond_t note_written;
 };
 
 /* Returns once the work is committed, or has failed. */

@@ -14,6 +14,7 @@
 #include "ledger/db.h"
 
 #define LOCK_POLL MILLISECONDS(4)
+#define MAX_KEPT_STATEMENTS 64
 
 static enum gauge_status fail_sqlite(struct db *db, struct gauge_error *error)
 {
@@ -112,6 +113,8 @@ static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 
 static void close_file(struct db *db)
 {
+	for (sqlite3_stmt *kept; (kept = sqlite3_next_stmt(db->connection, NULL));)
+		sqlite3_finalize(kept);
 	sqlite3_close(db->connection);
 }
 
@@ -173,6 +176,27 @@ static enum gauge_status bind_and_step(struct db *db, sqlite3_stmt *statement,
 	return code == SQLITE_DONE ? GAUGE_OK : fail_sqlite(db, error);
 }
 
+/*
+ * Finds the statement among those that the connection has kept, or else compiles it. Compiling
+ * costs about as much as running, and the other slots of a gang wait meanwhile.
+ */
+static int prepare(sqlite3 *connection, const char *sql, sqlite3_stmt **statement)
+{
+	sqlite3_stmt *kept = NULL;
+
+	for (size_t count = 1; (kept = sqlite3_next_stmt(connection, kept)); count++) {
+		if (strcmp(sqlite3_sql(kept), sql) == 0) {
+			*statement = kept;
+			return SQLITE_OK;
+		}
+		if (count == MAX_KEPT_STATEMENTS) {
+			sqlite3_finalize(kept);
+			break;
+		}
+	}
+	return sqlite3_prepare_v2(connection, sql, -1, statement, NULL);
+}
+
 static enum gauge_status run(struct db *db, const char *sql, struct db_values values, cJSON *rows,
 			     struct gauge_error *error)
 {
@@ -185,12 +209,14 @@ static enum gauge_status run(struct db *db, const char *sql, struct db_values va
 	for (char *at = strchr(own, '$'); at; at = strchr(at, '$'))
 		*at = '?';
 
-	const enum gauge_status status =
-		sqlite3_prepare_v2(db->connection, own, -1, &statement, NULL) == SQLITE_OK
-			? bind_and_step(db, statement, values, rows, error)
-			: fail_sqlite(db, error);
+	const enum gauge_status status = prepare(db->connection, own, &statement) == SQLITE_OK
+						 ? bind_and_step(db, statement, values, rows, error)
+						 : fail_sqlite(db, error);
 
-	sqlite3_finalize(statement);
+	if (statement) {
+		sqlite3_reset(statement);
+		sqlite3_clear_bindings(statement);
+	}
 	free(own);
 	return status;
 }

@@ -146,6 +146,14 @@ seed() {
 	holds '.serial == "PK000004"'
 }
 
+@test "the station remembers the highest serial of a whole gang" {
+	open_station
+	sqlite3 state/ledger.db '.backup backup.db'
+	gauge 0 --adapter=sim:{1..12}.sim provision line.json
+	gauge 3 -a sim:next.sim provision line.json --ledger backup.db
+	holds '.error.message | contains("advance 13")'
+}
+
 @test "a ledger that is made again stops the station, unless its range is new" {
 	open_station --range 100-199
 	gauge 0 -a sim:1.sim provision line.json

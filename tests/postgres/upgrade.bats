@@ -120,8 +120,19 @@ kills_leave_it_usable() {
 	gauge 3 ledger upgrade --ledger "$station"
 	gauge 3 ledger scrap PK000001 --reason dented --ledger "$station"
 	holds '.error.code == "ledger-upgrade"'
+	gauge 3 -a sim:passed.sim provision recipe.json --rework --ledger "$station"
+	holds '.error.code == "ledger-upgrade"'
+	gauge 3 -a sim:passed.sim -k master.keys keys set "$GOLDEN/demo.keys" --ledger "$station"
+	holds '.error.code == "ledger-upgrade"'
+	gauge 0 -a sim:passed.sim inspect --ledger "$(server_url gauge_desk roles)"
+	holds '.warnings | any(contains("not recorded"))'
 	gauge 0 ledger upgrade
 	diff <(sql gauge_owner gauge -c "$rights") <(query "$rights")
+	gauge 0 -a sim:passed.sim provision recipe.json --rework --ledger "$station"
+	gauge 0 -a sim:passed.sim -k master.keys keys set "$GOLDEN/demo.keys" --ledger "$station"
+	gauge 0 -a sim:passed.sim inspect --ledger "$(server_url gauge_desk roles)"
+	gauge 0 ledger show PK000001
+	holds '[.attempts[-2:][].outcome, .inspections[-1].verdict] == ["reworked", "key-changed", "genuine"]'
 	gauge 3 ledger scrap PK000001 --reason dented --ledger "$(server_url gauge_desk roles)"
 	gauge 0 ledger scrap PK000001 --reason dented --ledger "$station"
 }

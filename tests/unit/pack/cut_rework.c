@@ -396,7 +396,7 @@ static void sweep(struct station *station, const char *image)
 	gauge_ledger_close(station->ledger);
 
 	const uint32_t transfers = count_transfers(first) - before;
-	const uint32_t stride = is_whole ? 1 : transfers / CASES_IN_A_SLICE;
+	const uint32_t stride = is_whole ? sweep_stride() : transfers / CASES_IN_A_SLICE;
 
 	for (size_t i = 0; i < COUNT(faults); i++) {
 		uint32_t cases = 0;
