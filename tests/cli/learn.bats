@@ -312,6 +312,36 @@ for line in sys.stdin:
 	lacks 'switch the [a-z]* on' messages.txt
 }
 
+@test "a person is told to switch off, and why, whatever ends the run" {
+	local status cause settings change
+
+	while read -r status cause settings change; do
+		new_cell
+		change_plan "del(.fixture) | $change"
+		learn "$status" "$settings"
+		grep -q "ACTION: switch the supply and the load off NOW: .*$cause" messages.txt
+		holds ".current_stopped == (\"$cause\" != \"answer\")"
+		holds '.current_stopped or (.error.message | test("off by hand"))'
+	done <<-'E'
+		1 discharge_h temperature=25 .limits.discharge_h = 0.1
+		6 interrupted fault=signal@2000 .
+		6 answer fault=contact@2000 .
+		5 temperature_c temperature=5 .
+		3 answer fault=absent .
+	E
+}
+
+@test "a run that is refused at its start checks the current too, and keeps its place in the log" {
+	new_cell
+	change_plan 'del(.fixture)'
+	learn 6 fault=signal@2000
+	cp learn.csv before.csv
+	echo load=600mA >bench
+	learn 5
+	holds '.error.code == "still-on" and (.error.message | test("current_ma is -600"))'
+	cmp before.csv learn.csv
+}
+
 @test "the SCPI example drives a whole cycle, and sets each instrument's own limit first" {
 	local kind command
 

@@ -82,7 +82,8 @@ static enum gauge_status check_pack(struct learn_run *run)
 	    isnan(value[COLUMN_VOK]))
 		return FAIL(run->error, GAUGE_REFUSED, "unsupported",
 			    "the table of the %s lacks Update Status, FC or VOK, so success could "
-			    "not be seen; run the cycle by hand, with 'log'",
+			    "not be seen; give a fuller table with --map, or run the cycle by hand "
+			    "with 'log'",
 			    part);
 	if (current < floor(capacity / 10) || current > ceil(capacity / 5))
 		options_warn(run->sampler.options, run->sampler.adapter, run->fields,
@@ -163,13 +164,12 @@ static enum gauge_status learn(struct learn_run *run, const char *plan, const ch
 
 	enum gauge_status status = check_pack(run);
 
-	/* An instrument that is still on may be what holds the pack outside the limits. */
-	if (status != GAUGE_OK && error_is(run->error, "plan-limit"))
+	if (status == GAUGE_OK)
+		status = choose_step(run, &history);
+	/* An earlier run may have left an instrument on, so a refusal checks the current too. */
+	if (status != GAUGE_OK)
 		return monitor_shut_down(run, status);
-	TRY(status);
-	TRY(choose_step(run, &history));
 	status = monitor_shut_down(run, run_cycle(run));
-
 	json_set_text(run->fields, "step", learn_steps[run->step].name);
 	/* The other statuses promise an unchanged pack. */
 	if (run->has_started && status != GAUGE_OK && status != GAUGE_FAILED)

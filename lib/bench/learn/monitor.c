@@ -92,6 +92,9 @@ static enum current_check wait_for_no_current(struct learn_run *run)
 	enum current_check check = CURRENT_UNKNOWN;
 	size_t quiet_rows = 0;
 
+	/* A gauge that has never answered in this run is not worth waiting for. */
+	if (isnan(run->state.value[COLUMN_CURRENT]))
+		return CURRENT_UNKNOWN;
 	sampler->skips_flash = true;
 	sampler->ignores_stop = true;
 	while (quiet_rows < 2 && sampler_now(sampler) < deadline && !sampler->adapter_gone) {
@@ -115,8 +118,14 @@ static enum current_check wait_for_no_current(struct learn_run *run)
 enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status status)
 {
 	struct gauge_error *error = run->error, off_error, read_error;
-	const enum gauge_status switched = fixture_switch(&run->fixture, FIXTURE_OFF, &off_error);
+	enum gauge_status switched = GAUGE_OK;
 
+	/* The error is shown only after the wait below, and a person needs its cause at once. */
+	if (status != GAUGE_OK && !run->plan.has_fixture)
+		sampler_notice(&run->sampler, "ACTION: switch the supply and the load off NOW: %s",
+			       error->message);
+	else
+		switched = fixture_switch(&run->fixture, FIXTURE_OFF, &off_error);
 	run->error = &read_error;
 
 	const enum current_check check = wait_for_no_current(run);
@@ -137,10 +146,10 @@ enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status sta
 			  cause.message);
 	} else if (check == CURRENT_UNKNOWN) {
 		error_append(error,
-			     "; %s, but the gauge cannot show that the current has stopped: look "
-			     "at the instruments",
-			     run->plan.has_fixture ? "the off command has run"
-						   : "everything must be off");
+			     "; %s, and look at the instruments, because the gauge cannot show "
+			     "that the current has stopped",
+			     run->plan.has_fixture ? "make sure that the off command has worked"
+						   : "switch the supply and the load off by hand");
 	} else if (!error_is(error, "not-learned")) {
 		error_append(error, "; the current has stopped");
 	}
