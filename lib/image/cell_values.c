@@ -21,6 +21,8 @@ static const struct {
 	[CELL_CAPACITY] = { { "design_capacity" }, { "mAh" } },
 	[CELL_QMAX] = { { "qmax_cell_0" }, { "mAh" } },
 	[CELL_UPDATE_STATUS] = { { "update_status" }, { NULL } },
+	[CELL_QMAX_1] = { { "qmax_cell_1" }, { "mAh" } },
+	[CELL_UPDATE_STATUS_1] = { { "update_status_1" }, { NULL } },
 	[CELL_CC_THRESHOLD] = { { "cc_threshold" }, { "mAh" } },
 	[CELL_ENERGY] = { { "design_energy" }, { "mWh" } },
 	[CELL_ENERGY_SCALE] = { { "design_energy_scale" }, { NULL } },

@@ -18,6 +18,8 @@ enum cell_value {
 	CELL_CAPACITY,
 	CELL_QMAX,
 	CELL_UPDATE_STATUS,
+	CELL_QMAX_1, /* these two belong to the second profile of a system-side gauge */
+	CELL_UPDATE_STATUS_1,
 	CELL_CC_THRESHOLD,
 	CELL_ENERGY,
 	CELL_ENERGY_SCALE,

@@ -78,19 +78,28 @@ static void report_broken_rule(const struct rule_check *check, const char *rule,
 	json_append(json_array(check->fields, "broken_rules"), cJSON_CreateString(rule));
 }
 
-static void check_capacity(const struct rule_check *check)
+static void check_qmax(const struct rule_check *check, enum cell_value which,
+		       enum cell_value update_status)
 {
 	const struct rule_input *capacity = &check->values[CELL_CAPACITY],
-				*qmax = &check->values[CELL_QMAX];
-	const struct rule_input *threshold = &check->values[CELL_CC_THRESHOLD];
-	const double status = check->values[CELL_UPDATE_STATUS].number;
+				*qmax = &check->values[which];
+	const double status = check->values[update_status].number;
 	const bool learned = status > 0 && ((uint32_t)status & UPDATE_STATUS_LEARNED);
 
 	if (!learned && fabs(qmax->number - capacity->number) > 0)
-		report_broken_rule(check, "qmax", qmax, capacity,
+		report_broken_rule(check, which == CELL_QMAX ? "qmax" : "qmax-1", qmax, capacity,
 				   "%s should equal %s until the gauge has learned: learning "
 				   "starts from it, and rejects a result that is far away",
 				   qmax->text, capacity->text);
+}
+
+static void check_capacity(const struct rule_check *check)
+{
+	const struct rule_input *capacity = &check->values[CELL_CAPACITY];
+	const struct rule_input *threshold = &check->values[CELL_CC_THRESHOLD];
+
+	check_qmax(check, CELL_QMAX, CELL_UPDATE_STATUS);
+	check_qmax(check, CELL_QMAX_1, CELL_UPDATE_STATUS_1);
 	if (threshold->number < 0.8 * capacity->number || threshold->number > capacity->number)
 		report_broken_rule(check, "cc-threshold", threshold, capacity,
 				   "%s should be about 90 %% of %s: it is the discharge that "

@@ -111,6 +111,8 @@ breaks() {
 	part=bq27542-G1
 	breaks $part '"qmax_cell_0": 1001' qmax
 	breaks $part '"qmax_cell_0": 1001, "update_status": 2'
+	breaks bq27510-G3 '"qmax_cell_1": 1001, "update_status": 2' qmax-1
+	breaks bq27510-G3 '"qmax_cell_1": 1001, "update_status_1": 2'
 	breaks $part '"cc_threshold": 799' cc-threshold
 	breaks $part '"cc_threshold": 850'
 	breaks $part '"design_energy_scale": 2, "design_energy": 1900' energy-scale
@@ -135,11 +137,10 @@ breaks() {
 	breaks $part '"ot_chg": "45C"'
 }
 
-@test "the golden images break no rule but the bq27425's order of currents" {
+@test "the golden images break no rule" {
 	for file in "$GOLDEN"/bq*.recipe.json; do
 		gauge 0 image check "${file/.recipe.json/.json}"
-		holds '.broken_rules - if .part | startswith("bq27425")
-			then ["taper-chg", "taper-dsg"] else [] end == []'
+		holds '.broken_rules == []'
 	done
 }
 

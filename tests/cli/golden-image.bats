@@ -83,7 +83,7 @@ values_of() {
 	tables=$(printf ",poke=%s$ra" 87/0:ff55 88/0:ff55 91/0:ff55 92/0:ff55 93/0:ffff 94/0:ffff)
 	for donor in bq27510-G2:0 bq27510-G3:0 bq27510-G3:1; do
 		part=${donor%:*} profile=${donor#*:}
-		make_donor "$part" "profile=$profile,poke=82/2:0834,poke=82/7:0834$tables"
+		make_donor "$part" "profile=$profile$tables"
 		gauge 0 -a sim:pack.sim -k donor.keys capture --golden -o golden.srec
 		provision_copy "$part" golden.srec '.it_enable = false'
 		same_chemistry "$part"
