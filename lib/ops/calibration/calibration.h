@@ -1,4 +1,5 @@
-/* Calibration, as a recipe uses it. */
+// SPDX-License-Identifier: MIT
+/* Loads and runs the calibration of a recipe. */
 #ifndef OPS_CALIBRATION_CALIBRATION_H
 #define OPS_CALIBRATION_CALIBRATION_H
 

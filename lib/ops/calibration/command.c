@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Splits a command into words, spawns it, and keeps the last line of its output. */
 #include "ops/calibration/command.h"
 
 #include <ctype.h>
@@ -13,8 +15,8 @@
 
 #include "base/clock.h"
 
-#define LOOK_MS 10
-/* What a pipe holds, and so the most that a command which has ended can have left in one. */
+#define POLL_MS 10
+/* One read of this size empties a pipe. */
 #define PIPE_CAPACITY 65536
 
 enum {
@@ -104,9 +106,9 @@ static const char **make_environment(const char *const *added)
 	return variables;
 }
 
-/* These return an errno value. */
-static int plan_files(posix_spawn_file_actions_t *actions, const struct command_setting *setting,
-		      const struct tail *tails)
+/* This function and the next two return 0, or an errno value. */
+static int add_file_actions(posix_spawn_file_actions_t *actions,
+			    const struct command_setting *setting, const struct tail *tails)
 {
 	const char *folder = setting->folder;
 	int next = STDERR_FILENO + 1;
@@ -143,7 +145,7 @@ static int spawn(const struct command *command, const struct command_setting *se
 						      POSIX_SPAWN_SETSIGDEF);
 	posix_spawn_file_actions_init(&actions);
 
-	int cause = variables ? plan_files(&actions, setting, tails) : ENOMEM;
+	int cause = variables ? add_file_actions(&actions, setting, tails) : ENOMEM;
 
 	if (cause == 0)
 		cause = posix_spawnp(pid, command->words[0], &actions, &attributes, command->words,
@@ -172,18 +174,19 @@ static void close_end(int *end)
 	*end = -1;
 }
 
-static void keep(struct tail *tail, char character)
+static void tail_append(struct tail *tail, char character)
 {
 	if (tail->ended && !isspace((unsigned char)character)) {
 		tail->length = 0;
 		tail->ended = false;
 	}
-	tail->ended |= character == '\n' || character == '\r';
+	if (character == '\n' || character == '\r')
+		tail->ended = true;
 	if (!tail->ended && tail->length + 1 < sizeof(tail->line))
 		tail->line[tail->length++] = (char)(character ? character : '?');
 }
 
-static void drain(struct tail *tail)
+static void tail_read(struct tail *tail)
 {
 	char data[PIPE_CAPACITY];
 	const ssize_t size = tail->reader < 0 ? 0 : read(tail->reader, data, sizeof(data));
@@ -191,7 +194,7 @@ static void drain(struct tail *tail)
 	if (size == 0)
 		close_end(&tail->reader);
 	for (ssize_t i = 0; i < size; i++)
-		keep(tail, data[i]);
+		tail_append(tail, data[i]);
 }
 
 static const char *last_line(struct tail *tail)
@@ -202,17 +205,8 @@ static const char *last_line(struct tail *tail)
 	return tail->line;
 }
 
-static enum gauge_status judge_end(const siginfo_t *end, struct gauge_error *error)
-{
-	if (end->si_code != CLD_EXITED)
-		return FAIL(error, GAUGE_STATION, "fixture", "was ended by signal %d",
-			    end->si_status);
-	if (end->si_status != 0)
-		return FAIL(error, GAUGE_STATION, "fixture", "exited with %d", end->si_status);
-	return GAUGE_OK;
-}
-
-static enum gauge_status may_go_on(const struct command_setting *setting, struct gauge_error *error)
+static enum gauge_status check_stop_request(const struct command_setting *setting,
+					    struct gauge_error *error)
 {
 	if (setting->stopper && options_stop_requested(setting->stopper))
 		return FAIL(error, GAUGE_UNFINISHED, "interrupted", "was interrupted");
@@ -220,8 +214,8 @@ static enum gauge_status may_go_on(const struct command_setting *setting, struct
 }
 
 /* Leaves the process unreaped, so that its number still names its group. */
-static enum gauge_status watch(pid_t pid, const struct command_setting *setting, struct tail *tails,
-			       struct gauge_error *error)
+static enum gauge_status await_exit(pid_t pid, const struct command_setting *setting,
+				    struct tail *tails, struct gauge_error *error)
 {
 	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(setting->timeout_s * 1000);
 
@@ -230,28 +224,35 @@ static enum gauge_status watch(pid_t pid, const struct command_setting *setting,
 					    { tails[ERR].reader, POLLIN, 0 } };
 		siginfo_t end = { 0 };
 
-		poll(readers, STREAMS, LOOK_MS);
+		poll(readers, STREAMS, POLL_MS);
 		if (waitid(P_PID, (id_t)pid, &end, WEXITED | WNOHANG | WNOWAIT) != 0)
 			return FAIL(error, GAUGE_STATION, "fixture", "cannot be waited for: %s",
 				    strerror(errno));
-		drain(&tails[OUT]);
-		drain(&tails[ERR]);
+		tail_read(&tails[OUT]);
+		tail_read(&tails[ERR]);
+		if (end.si_pid && end.si_code != CLD_EXITED)
+			return FAIL(error, GAUGE_STATION, "fixture", "was ended by signal %d",
+				    end.si_status);
+		if (end.si_pid && end.si_status != 0)
+			return FAIL(error, GAUGE_STATION, "fixture", "exited with %d",
+				    end.si_status);
 		if (end.si_pid)
-			return judge_end(&end, error);
-		TRY(may_go_on(setting, error));
+			return GAUGE_OK;
+		TRY(check_stop_request(setting, error));
 		if (clock_now(NULL) > deadline)
 			return FAIL(error, GAUGE_STATION, "fixture-timeout",
 				    "did not end within %g s", setting->timeout_s);
 	}
 }
 
-static enum gauge_status run(const struct command *command, const struct command_setting *setting,
-			     struct tail *tails, struct gauge_error *error)
+static enum gauge_status spawn_and_wait(const struct command *command,
+					const struct command_setting *setting, struct tail *tails,
+					struct gauge_error *error)
 {
 	int cause = 0;
 	pid_t pid = 0;
 
-	TRY(may_go_on(setting, error));
+	TRY(check_stop_request(setting, error));
 	for (size_t i = 0; i < STREAMS && cause == 0; i++)
 		cause = open_tail(&tails[i]);
 	if (cause == 0)
@@ -261,11 +262,11 @@ static enum gauge_status run(const struct command *command, const struct command
 	if (cause != 0)
 		return FAIL(error, GAUGE_STATION, "fixture", "cannot be run: %s", strerror(cause));
 
-	const enum gauge_status status = watch(pid, setting, tails, error);
-	/* One that has changed its user cannot be killed, and must not be waited for. */
-	const bool runs_on = status != GAUGE_OK && kill(-pid, SIGKILL) != 0;
+	const enum gauge_status status = await_exit(pid, setting, tails, error);
+	/* A process that has changed its user cannot be killed, so it must not be waited for. */
+	const bool is_still_running = status != GAUGE_OK && kill(-pid, SIGKILL) != 0;
 
-	while (waitpid(pid, NULL, runs_on ? WNOHANG : 0) < 0 && errno == EINTR)
+	while (waitpid(pid, NULL, is_still_running ? WNOHANG : 0) < 0 && errno == EINTR)
 		continue;
 	return status;
 }
@@ -275,7 +276,7 @@ enum gauge_status command_run(const struct command *command, const struct comman
 {
 	const struct tail empty = { .reader = -1, .writer = -1, .ended = true };
 	struct tail tails[STREAMS] = { empty, empty };
-	const enum gauge_status status = run(command, setting, tails, error);
+	const enum gauge_status status = spawn_and_wait(command, setting, tails, error);
 
 	for (size_t i = 0; i < STREAMS; i++)
 		close_end(&tails[i].reader);

@@ -1,4 +1,5 @@
-/* Another program, run without a shell and within a time limit. */
+// SPDX-License-Identifier: MIT
+/* Runs another program, without a shell and within a time limit. */
 #ifndef OPS_CALIBRATION_COMMAND_H
 #define OPS_CALIBRATION_COMMAND_H
 
@@ -9,7 +10,7 @@
 #define COMMAND_MAX_WORDS 64
 #define COMMAND_LINE_SIZE 256
 
-/* Start from { 0 }. */
+/* An empty command is { 0 }. */
 struct command {
 	char *words[COMMAND_MAX_WORDS + 1];
 	size_t count;
@@ -23,10 +24,10 @@ enum gauge_status command_split(struct command *command, const char *text,
 void command_free(struct command *command);
 
 struct command_setting {
-	const char *folder;           /* NULL for ours */
+	const char *folder;           /* NULL for the current one */
 	const char *const *variables; /* each NAME=VALUE; ends with NULL */
 	double timeout_s;
-	const struct gauge_options *stopper; /* NULL to let the command run whatever is asked */
+	const struct gauge_options *stopper; /* whose stop request ends the command, or NULL */
 	/* The command gets these as its descriptors 3, 4 and so on. Each must be above those. */
 	const int *descriptors;
 	size_t descriptor_count;
@@ -38,7 +39,7 @@ struct command_setting {
  */
 enum gauge_status command_run(const struct command *command, const struct command_setting *setting,
 			      char line[COMMAND_LINE_SIZE], struct gauge_error *error);
-/* Starts the command likewise, without output or time limit. The caller waits for the process. */
+/* Starts the command with no output and no time limit. The caller waits for the process. */
 enum gauge_status command_start(const struct command *command,
 				const struct command_setting *setting, pid_t *pid,
 				struct gauge_error *error);

@@ -10,23 +10,24 @@
 
 #define FIRST_SAMPLES 4
 #define CHECK_SAMPLES 3
-/* In steps of a reading: what noise alone does to a spread, and to the difference of two means. */
+/* Noise alone can spread readings, and move their mean, by this many of their smallest steps. */
 #define NOISE_SPREAD 3
 #define NOISE_GROWTH 2
 /* Below this share of the reference, the current does not pass through the pack. */
 #define LEAST_SHARE 0.05
 
-/* Beyond these, the fixture or the design is more likely wrong than the gauge. */
+/* A larger correction more likely means a wrong fixture or design than a wrong gauge. */
 #define PLAUSIBLE_PERCENT 20.0
 #define PLAUSIBLE_DIVIDER_PERCENT 10.0
 #define PLAUSIBLE_MV 100.0
 #define PLAUSIBLE_CELSIUS 10.0
 #define HIGHEST_SINGLE_CELL_MV 6000
 
-static enum gauge_status check_resolved(struct calibration_run *run, double milliamps)
+static enum gauge_status check_current_is_large_enough(struct calibration_run *run,
+						       double milliamps)
 {
 	const double percent = run->plan->steps[STEP_CURRENT].tolerance;
-	const double least = step_facts[STEP_CURRENT].resolution * 100 / percent;
+	const double least = step_info[STEP_CURRENT].resolution * 100 / percent;
 
 	if (fabs(milliamps) >= least)
 		return GAUGE_OK;
@@ -42,7 +43,7 @@ enum gauge_status correct_check_values(struct calibration_run *run)
 
 	if (!current->wanted || current->fixture.command.count)
 		return GAUGE_OK;
-	return check_resolved(run, current->value);
+	return check_current_is_large_enough(run, current->value);
 }
 
 enum gauge_status correct_check_voltage(const struct part *part, double millivolts,
@@ -53,8 +54,8 @@ enum gauge_status correct_check_voltage(const struct part *part, double millivol
 	return FAIL(error, GAUGE_BAD_INPUT, "value",
 		    "the voltage of %g mV is not from %g to %d mV, and the %s measures one cell; "
 		    "write it as in %s",
-		    millivolts, step_facts[STEP_VOLTAGE].min, HIGHEST_SINGLE_CELL_MV, part->name,
-		    step_facts[STEP_VOLTAGE].example);
+		    millivolts, step_info[STEP_VOLTAGE].min, HIGHEST_SINGLE_CELL_MV, part->name,
+		    step_info[STEP_VOLTAGE].example);
 }
 
 static bool uses_divider(const struct calibration_run *run, enum step step)
@@ -65,7 +66,7 @@ static bool uses_divider(const struct calibration_run *run, enum step step)
 
 static enum row offset_row(const struct calibration_run *run, enum step step)
 {
-	return step == STEP_VOLTAGE ? ROW_PACK_V_OFFSET : run->thermometer;
+	return step == STEP_VOLTAGE ? ROW_PACK_V_OFFSET : run->temperature_row;
 }
 
 static enum gauge_status find_reference(struct calibration_run *run, enum step step)
@@ -76,7 +77,7 @@ static enum gauge_status find_reference(struct calibration_run *run, enum step s
 	TRY(fixture_apply(run, step));
 	if (step == STEP_CURRENT) {
 		finding->tolerance = fabs(finding->reference) * tolerance / 100;
-		return check_resolved(run, finding->reference);
+		return check_current_is_large_enough(run, finding->reference);
 	}
 	/* A reference that was given as a value has been checked already. */
 	if (step == STEP_VOLTAGE && !uses_divider(run, step) &&
@@ -94,16 +95,17 @@ static enum gauge_status find_reference(struct calibration_run *run, enum step s
 		return GAUGE_OK;
 	}
 	finding->tolerance =
-		fmax(tolerance, stored_step(run->session->part, offset_row(run, step)));
+		fmax(tolerance, stored_resolution(run->session->part, offset_row(run, step)));
 	return GAUGE_OK;
 }
 
-static enum gauge_status sample(struct calibration_run *run, struct sampling *sampling)
+static enum gauge_status sample_steps(struct calibration_run *run, struct sampling *sampling)
 {
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (run_wants(run, step))
-			sampling->steady[step] = fmax(2 * run->findings[step].tolerance,
-						      NOISE_SPREAD * step_facts[step].resolution);
+			sampling->max_spread[step] =
+				fmax(2 * run->findings[step].tolerance,
+				     NOISE_SPREAD * step_info[step].resolution);
 	return sample_take(run, sampling);
 }
 
@@ -111,7 +113,7 @@ static enum gauge_status check_plausible(struct calibration_run *run, enum step 
 					 double correction, double limit)
 {
 	const struct finding *finding = &run->findings[step];
-	const char *unit = step_facts[step].unit;
+	const char *unit = step_info[step].unit;
 	const bool is_ratio = step == STEP_CURRENT || uses_divider(run, step);
 
 	if (fabs(correction) <= limit || session_allows(run->session, ALLOW_CORRECTION))
@@ -124,8 +126,8 @@ static enum gauge_status check_plausible(struct calibration_run *run, enum step 
 		step == STEP_CURRENT ? ", and that cc_gain suits the sense resistor" : "");
 }
 
-static enum gauge_status put(struct session *session, enum row row, double value,
-			     struct block_set *wanted)
+static enum gauge_status put_correction(struct session *session, enum row row, double value,
+					struct block_set *wanted)
 {
 	const struct part_parameter *parameter = stored_row(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -138,8 +140,7 @@ static enum gauge_status put(struct session *session, enum row row, double value
 		return status;
 	}
 	TRY(stored_put(parameter, bytes, wanted, session->error));
-	/* CC Delta follows CC Gain, and is exempt from its own limit, which contradicts CC Gain's.
-	 */
+	/* CC Delta follows CC Gain. Its own limit contradicts CC Gain's, so it is exempt. */
 	if (row == ROW_CC_DELTA)
 		block_set_mark_from_donor(wanted, parameter->subclass, parameter->offset,
 					  parameter->type.size);
@@ -174,8 +175,8 @@ static enum gauge_status correct_gain(struct calibration_run *run, struct block_
 			    "the gauge reads %.1f mA where the reference is %.1f mA; discharge is "
 			    "negative, so check the sign and the sense resistor's wiring",
 			    finding->before, finding->reference);
-	TRY(put(session, ROW_CC_GAIN, gain / share, wanted));
-	TRY(put(session, ROW_CC_DELTA, gain / share * DELTA_PER_GAIN, wanted));
+	TRY(put_correction(session, ROW_CC_GAIN, gain / share, wanted));
+	TRY(put_correction(session, ROW_CC_DELTA, gain / share * DELTA_PER_GAIN, wanted));
 	return check_plausible(run, STEP_CURRENT, 100 / fabs(share) - 100, PLAUSIBLE_PERCENT);
 }
 
@@ -188,7 +189,7 @@ static enum gauge_status correct_divider(struct calibration_run *run, struct blo
 
 	TRY(check_plausible(run, STEP_VOLTAGE, 100 * ratio - 100, PLAUSIBLE_DIVIDER_PERCENT));
 	TRY(stored_get(run->session, ROW_VOLTAGE_DIVIDER, &divider));
-	return put(run->session, ROW_VOLTAGE_DIVIDER, round(divider * ratio), wanted);
+	return put_correction(run->session, ROW_VOLTAGE_DIVIDER, round(divider * ratio), wanted);
 }
 
 static enum gauge_status correct_offset(struct calibration_run *run, enum step step,
@@ -200,41 +201,42 @@ static enum gauge_status correct_offset(struct calibration_run *run, enum step s
 	double offset;
 
 	TRY(stored_get(session, row, &offset));
-	TRY(put(session, row, round(offset + correction / stored_step(session->part, row)),
-		wanted));
+	TRY(put_correction(session, row,
+			   round(offset + correction / stored_resolution(session->part, row)),
+			   wanted));
 	return check_plausible(run, step, correction,
 			       step == STEP_VOLTAGE ? PLAUSIBLE_MV : PLAUSIBLE_CELSIUS);
 }
 
-static enum gauge_status judge_step(const struct calibration_run *run, enum step step)
+static enum gauge_status check_residual(const struct calibration_run *run, enum step step)
 {
 	const struct finding *finding = &run->findings[step];
 	const double before = finding->before - finding->reference;
 	const double after = finding->after - finding->reference;
-	const char *unit = step_facts[step].unit;
+	const char *unit = step_info[step].unit;
 
 	if (fabs(after) > finding->tolerance)
 		return FAIL(run->session->error, GAUGE_FAILED, "tolerance",
 			    "after calibration the %s is off by %.2f %s, and may be off by %.2f %s",
 			    step_names[step], after, unit, finding->tolerance, unit);
-	if (fabs(after) > fabs(before) + NOISE_GROWTH * step_facts[step].resolution)
+	if (fabs(after) > fabs(before) + NOISE_GROWTH * step_info[step].resolution)
 		return FAIL(run->session->error, GAUGE_FAILED, "error-grew",
 			    "calibration made the %s worse: it was off by %.2f %s, then by %.2f %s",
 			    step_names[step], before, unit, after, unit);
 	return GAUGE_OK;
 }
 
-/* By the ordinary readings, which are what the pack's users will see. */
-static enum gauge_status check(struct calibration_run *run, size_t count)
+/* Checks the result by the ordinary readings, because the pack's users will see those. */
+static enum gauge_status check_readings(struct calibration_run *run, size_t count)
 {
 	struct sampling sampling = { .title = "checking", .count = count };
 
-	TRY(sample(run, &sampling));
+	TRY(sample_steps(run, &sampling));
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].after = sampling.reading[step];
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (run_wants(run, step))
-			TRY(judge_step(run, step));
+			TRY(check_residual(run, step));
 	return GAUGE_OK;
 }
 
@@ -244,7 +246,7 @@ static enum gauge_status find_corrections(struct calibration_run *run, struct bl
 				     .raw = run_is_raw(run),
 				     .count = FIRST_SAMPLES };
 
-	TRY(sample(run, &sampling));
+	TRY(sample_steps(run, &sampling));
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].before = sampling.reading[step];
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
@@ -282,8 +284,8 @@ enum gauge_status correct_readings(struct calibration_run *run)
 		return GAUGE_OK;
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 
-	const enum gauge_status status = check(run, CHECK_SAMPLES);
+	const enum gauge_status status = check_readings(run, CHECK_SAMPLES);
 
 	/* A few samples are enough to pass a pack, but not to reject one. */
-	return status == GAUGE_FAILED ? check(run, LONG_SAMPLE) : status;
+	return status == GAUGE_FAILED ? check_readings(run, LONG_SAMPLE) : status;
 }

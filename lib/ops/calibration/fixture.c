@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Gets references from the fixture, and decides whether a bad load is its fault. */
 #include "ops/calibration/fixture.h"
 
 #include <gauge/errors.h>
@@ -14,7 +16,7 @@
 /* For this long after a calibration has passed, its fixture counts as working. */
 #define RECENT_S 600
 
-struct errand {
+struct fixture_call {
 	const struct session *session;
 	const struct gauge_calibration *plan;
 	const struct fixture *fixture;
@@ -26,74 +28,67 @@ static const char *stage_name(enum step stage)
 	return stage == STAGE_FINISH ? "finish" : step_names[stage];
 }
 
-static enum gauge_status run_command(const struct errand *errand, char line[COMMAND_LINE_SIZE],
+/* Runs the command, and parses the reading that it prints. Some stages need not print one. */
+static enum gauge_status run_command(const struct fixture_call *call, double *value,
 				     struct gauge_error *error)
 {
-	const struct session *session = errand->session;
+	const struct session *session = call->session;
 	const struct gauge_slot *slot = session->pack->slot;
-	char step[32], number[48], name[PATH_MAX], adapter[PATH_MAX];
-	const char *variables[] = { step, errand->fixture->per_slot ? number : NULL, name, adapter,
+	char step[32], number[48], name[PATH_MAX], adapter[PATH_MAX], line[COMMAND_LINE_SIZE];
+	const char *variables[] = { step, call->fixture->per_slot ? number : NULL, name, adapter,
 				    NULL };
 	const struct command_setting setting = {
-		.folder = errand->plan->folder,
+		.folder = call->plan->folder,
 		.variables = variables,
-		.timeout_s = errand->plan->timeout_s,
-		.stopper = errand->stage == STAGE_FINISH ? NULL : session->options,
+		.timeout_s = call->plan->timeout_s,
+		.stopper = call->stage == STAGE_FINISH ? NULL : session->options,
 	};
 
-	snprintf(step, sizeof(step), "GAUGE_STEP=%s", stage_name(errand->stage));
+	snprintf(step, sizeof(step), "GAUGE_STEP=%s", stage_name(call->stage));
 	snprintf(number, sizeof(number), "GAUGE_SLOT=%zu", slot ? slot->index + 1 : 1);
 	snprintf(name, sizeof(name), "GAUGE_SLOT_NAME=%s", slot && slot->name ? slot->name : "");
 	snprintf(adapter, sizeof(adapter), "GAUGE_SLOT_ADAPTER=%s",
 		 slot ? slot->spec : session->pack->bus.name);
-	return command_run(&errand->fixture->command, &setting, line, error);
-}
-
-static enum gauge_status read_meter(const struct errand *errand, double *value,
-				    struct gauge_error *error)
-{
-	char line[COMMAND_LINE_SIZE];
-
 	*value = 0;
-	TRY(run_command(errand, line, error));
-	if (errand->stage == STAGE_FINISH || (errand->stage < FIRST_REFERENCED && !*line))
+	TRY(command_run(&call->fixture->command, &setting, line, error));
+	if (call->stage == STAGE_FINISH || (call->stage < FIRST_REFERENCED && !*line))
 		return GAUGE_OK;
 	if (!*line)
 		return FAIL(error, GAUGE_STATION, "fixture", "printed no reading, such as %s",
-			    step_facts[errand->stage].example);
-	if (reference_parse(errand->stage, line, value, error) == GAUGE_OK)
+			    step_info[call->stage].example);
+	if (reference_parse(call->stage, line, value, error) == GAUGE_OK)
 		return GAUGE_OK;
 	error_prefix(error, "printed no reading: ");
 	snprintf(error->code, sizeof(error->code), "fixture");
 	return GAUGE_STATION;
 }
 
-static void act(void *user, struct barrier_outcome *outcome)
+static void call_at_barrier(void *user, struct barrier_outcome *outcome)
 {
-	const struct errand *errand = user;
+	const struct fixture_call *call = user;
 
-	outcome->status = read_meter(errand, &outcome->value, &outcome->error);
+	outcome->status = run_command(call, &outcome->value, &outcome->error);
 	if (outcome->status != GAUGE_OK)
-		error_prefix(&outcome->error, "the %s command '%.200s' ", stage_name(errand->stage),
-			     errand->fixture->command.words[0]);
+		error_prefix(&outcome->error, "the %s command '%.200s' ", stage_name(call->stage),
+			     call->fixture->command.words[0]);
 }
 
-static void do_errand(struct errand *errand, struct barrier_outcome *outcome)
+static void call_fixture(struct fixture_call *call, struct barrier_outcome *outcome)
 {
-	struct barrier *barrier = errand->fixture->per_slot ? NULL : errand->session->pack->barrier;
+	struct barrier *barrier = call->fixture->per_slot ? NULL : call->session->pack->barrier;
 
-	session_progress(errand->session, "waiting for the fixture", 0, 0);
-	barrier_wait(barrier, errand->stage, act, errand, outcome);
+	session_progress(call->session, "waiting for the fixture", 0, 0);
+	barrier_wait(barrier, call->stage, call_at_barrier, call, outcome);
 }
 
 enum gauge_status fixture_apply(struct calibration_run *run, enum step step)
 {
 	const struct planned_step *planned = &run->plan->steps[step];
-	struct errand errand = { run->session, run->plan, &planned->fixture, step };
+	struct fixture_call call = { run->session, run->plan, &planned->fixture, step };
 	struct barrier_outcome outcome = { .value = planned->value };
 
 	if (planned->fixture.command.count) {
-		do_errand(&errand, &outcome);
+		call_fixture(&call, &outcome);
 		/* The conversion under way saw the old load too: the one after it counts. */
 		run->settled_at = link_now(run->session->link) + 2 * CONVERSION_TIME;
 	}
@@ -107,11 +102,11 @@ enum gauge_status fixture_apply(struct calibration_run *run, enum step step)
 enum gauge_status fixture_finish(struct session *session, const struct gauge_calibration *plan,
 				 enum gauge_status status)
 {
-	struct errand errand = { session, plan, &plan->finish, STAGE_FINISH };
+	struct fixture_call call = { session, plan, &plan->finish, STAGE_FINISH };
 	struct barrier_outcome outcome = { 0 };
 
 	if (plan->finish.command.count)
-		do_errand(&errand, &outcome);
+		call_fixture(&call, &outcome);
 	if (outcome.status == GAUGE_OK)
 		return status;
 	if (status == GAUGE_OK)

@@ -1,4 +1,5 @@
-/* Fixture commands. In a gang, a shared one runs once, while no slot is sampling. */
+// SPDX-License-Identifier: MIT
+/* Runs fixture commands. In a gang, a shared one runs once, while no slot is sampling. */
 #ifndef OPS_CALIBRATION_FIXTURE_H
 #define OPS_CALIBRATION_FIXTURE_H
 

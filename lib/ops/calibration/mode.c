@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Switches calibration mode, and leaves the CAL_ENABLE toggle off. */
 #include "ops/calibration/mode.h"
 
 #include "device/access.h"
@@ -17,7 +19,7 @@ static enum gauge_status switch_mode(struct calibration_run *run, bool on, size_
 		run->in_mode = true;
 		TRY(control_run(session, on ? "enter_cal" : "exit_cal", NULL));
 		TRY(control_read_status(session));
-		link_sleep(session->link, run->measuring ? READING_INTERVAL : STATUS_WAIT);
+		link_sleep(session->link, run->is_measuring ? READING_INTERVAL : STATUS_WAIT);
 		run->in_mode = control_status_has(session, "calmode");
 		if (run->in_mode == on)
 			break;
@@ -39,12 +41,13 @@ enum gauge_status mode_enter(struct calibration_run *run)
 	TRY(switch_mode(run, true, ENTER_TRIES));
 	for (size_t i = 0; i < MOST_TOGGLES && !run->in_mode && can_toggle(run); i++) {
 		TRY(control_run(run->session, "cal_enable", NULL));
-		run->toggled = !run->toggled;
+		run->has_toggled = !run->has_toggled;
 		TRY(switch_mode(run, true, ENTER_TRIES));
 	}
 	if (!run->in_mode)
 		return FAIL(run->session->error, GAUGE_FAILED, "calibration-mode",
-			    "the gauge does not enter calibration mode");
+			    "the gauge does not enter calibration mode: its status stays 0x%04x",
+			    run->session->status);
 	return GAUGE_OK;
 }
 
@@ -57,7 +60,7 @@ static enum gauge_status exit_mode(struct calibration_run *run)
 	return GAUGE_OK;
 }
 
-/* A toggle that had to be sent again may have counted twice. */
+/* Sends CAL_ENABLE. *sure is false if it had to be sent again, and so may have counted twice. */
 static enum gauge_status toggle_back(struct calibration_run *run, bool *sure)
 {
 	const uint32_t retries = run->session->link->retries;
@@ -68,8 +71,8 @@ static enum gauge_status toggle_back(struct calibration_run *run, bool *sure)
 }
 
 /*
- * For when CAL_ENABLE may be on, as a run that was killed leaves it: only trying ENTER_CAL tells.
- * A gauge that has no need of it enters both ways, and then two toggles have changed nothing.
+ * Toggles CAL_ENABLE until ENTER_CAL stops working, because a killed run may have left it on. A
+ * gauge that ignores CAL_ENABLE always enters the mode, so two toggles are the limit.
  */
 static enum gauge_status disable_by_trial(struct calibration_run *run)
 {
@@ -94,12 +97,12 @@ enum gauge_status mode_leave(struct calibration_run *run)
 {
 	bool sure = false;
 
-	if (!run->in_mode && !run->toggled)
+	if (!run->in_mode && !run->has_toggled)
 		return GAUGE_OK;
 	TRY(access_open(run->session, GAUGE_UNSEALED));
 	TRY(exit_mode(run));
-	if (run->toggled) {
-		run->toggled = false;
+	if (run->has_toggled) {
+		run->has_toggled = false;
 		TRY(toggle_back(run, &sure));
 	}
 	return sure || !can_toggle(run) ? GAUGE_OK : disable_by_trial(run);

@@ -1,4 +1,5 @@
-/* Calibration mode. These do nothing on a part that is calibrated without it. */
+// SPDX-License-Identifier: MIT
+/* Enters and leaves calibration mode. On a part without that mode, nothing is sent. */
 #ifndef OPS_CALIBRATION_MODE_H
 #define OPS_CALIBRATION_MODE_H
 

@@ -19,7 +19,7 @@
 #define START_TRIES 5
 #define IDLE_SAMPLES 4
 
-/* With no current: a meter reads next to nothing, and a gauge reads its offset error. */
+/* The most that a meter, and an uncalibrated gauge, may read when no current flows. */
 #define METER_IDLE_MA 0.5
 #define UNCALIBRATED_IDLE_MA 25.0
 #define IDLE_SPREAD_MA 10.0
@@ -59,7 +59,7 @@ static enum gauge_status poll_status(struct calibration_run *run)
 	/* The status has no checksum, so the end of a measurement must be read twice. */
 	if (!shows_measurement(session))
 		TRY(control_read_status_twice(session));
-	run->measuring = shows_measurement(session);
+	run->is_measuring = shows_measurement(session);
 	return GAUGE_OK;
 }
 
@@ -67,14 +67,14 @@ static enum gauge_status poll_status(struct calibration_run *run)
  * The gauge cannot be stopped, so a current is only noted, in peak unless that is NULL. The peak is
  * the second largest reading: each conversion is read twice, and one reading may be a bus fault.
  */
-static enum gauge_status await_end(struct calibration_run *run, const char *title, uint32_t usual_s,
-				   int32_t *peak)
+static enum gauge_status await_measurement(struct calibration_run *run, const char *title,
+					   uint32_t usual_s, int32_t *peak)
 {
 	struct session *session = run->session;
 	const uint64_t started_at = link_now(session->link);
 	int32_t milliamps, largest = 0;
 
-	while (run->measuring) {
+	while (run->is_measuring) {
 		const uint64_t seconds = (link_now(session->link) - started_at) / SECOND;
 
 		if (seconds >= LONGEST_S)
@@ -94,7 +94,7 @@ static enum gauge_status await_end(struct calibration_run *run, const char *titl
 			*peak = milliamps;
 		}
 	}
-	/* It may have stored what it found. */
+	/* The gauge may have stored the offset that it found. */
 	session_forget_blocks(session);
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 	return GAUGE_OK;
@@ -104,23 +104,24 @@ enum gauge_status offsets_await_idle(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
-	run->measuring = shows_measurement(session);
-	if (!run->measuring)
+	run->is_measuring = shows_measurement(session);
+	if (!run->is_measuring)
 		return GAUGE_OK;
 
-	const enum gauge_status status =
-		await_end(run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
+	const enum gauge_status status = await_measurement(
+		run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
 
 	/* Some gauges never clear CCA. Only an offset step needs that bit. */
 	if (status != GAUGE_FAILED || control_status_has(session, "bca") ||
 	    plan_has_any(run->plan, 0, FIRST_REFERENCED))
 		return status;
 	SESSION_WARN(session, "CCA is still set after %d s; calibrating all the same", LONGEST_S);
-	run->measuring = session->pack->is_calibrating = false;
+	run->is_measuring = session->pack->is_calibrating = false;
 	return GAUGE_OK;
 }
 
-static enum gauge_status start(struct calibration_run *run, const struct offset_step *offset_step)
+static enum gauge_status start_measurement(struct calibration_run *run,
+					   const struct offset_step *offset_step)
 {
 	struct session *session = run->session;
 
@@ -128,7 +129,7 @@ static enum gauge_status start(struct calibration_run *run, const struct offset_
 	TRY(run_check_contact(run));
 	session_begin_write(session);
 	for (size_t i = 0; i < START_TRIES; i++) {
-		run->measuring = true;
+		run->is_measuring = true;
 		TRY(control_run(session, offset_step->subcommand, NULL));
 		TRY(poll_status(run));
 		if (control_status_has(session, offset_step->bit))
@@ -138,14 +139,14 @@ static enum gauge_status start(struct calibration_run *run, const struct offset_
 		    offset_step->title);
 }
 
-static enum gauge_status measure(struct calibration_run *run, enum step step)
+static enum gauge_status measure_offset(struct calibration_run *run, enum step step)
 {
 	struct session *session = run->session;
 	int32_t peak = 0;
 
 	TRY(mode_enter(run));
-	TRY(start(run, &offset_steps[step]));
-	TRY(await_end(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
+	TRY(start_measurement(run, &offset_steps[step]));
+	TRY(await_measurement(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
 	/* A reset ends the measurement too, and its offset must then not be saved. */
 	TRY(run_check_contact(run));
 	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
@@ -158,43 +159,38 @@ static enum gauge_status measure(struct calibration_run *run, enum step step)
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_idle(struct calibration_run *run, const char *title,
-				   double *milliamps)
+static enum gauge_status read_idle_current(struct calibration_run *run, const char *title,
+					   double *milliamps)
 {
 	struct sampling sampling = { .title = title,
 				     .raw = run_is_raw(run),
 				     .count = IDLE_SAMPLES,
-				     .steady[STEP_CURRENT] = IDLE_SPREAD_MA };
+				     .max_spread[STEP_CURRENT] = IDLE_SPREAD_MA };
 
 	TRY(sample_take(run, &sampling));
 	*milliamps = sampling.reading[STEP_CURRENT];
 	return GAUGE_OK;
 }
 
-/* A current that a meter did not see drives the board offset to the end of its field. */
-static enum gauge_status check_board_offset(struct session *session)
-{
-	const struct part_parameter *parameter = stored_row(session->part, ROW_BOARD_OFFSET);
-	double value, min, max;
-
-	TRY(stored_get(session, ROW_BOARD_OFFSET, &value));
-	value_type_range(parameter->type, &min, &max);
-	if (value > min && value < max)
-		return GAUGE_OK;
-	return FAIL(session->error, GAUGE_REFUSED, "current-flows",
-		    "the board offset does not fit its field, as happens when a small current "
-		    "flows; take the load and the charger off");
-}
-
-static enum gauge_status judge(struct calibration_run *run, enum step step)
+static enum gauge_status check_offset(struct calibration_run *run, enum step step)
 {
 	struct session *session = run->session;
 	struct finding *finding = &run->findings[step];
 
-	if (step == STEP_BOARD_OFFSET)
-		TRY(check_board_offset(session));
+	/* A current that a meter did not see drives the board offset to the end of its field. */
+	if (step == STEP_BOARD_OFFSET) {
+		double value, min, max;
+
+		TRY(stored_get(session, ROW_BOARD_OFFSET, &value));
+		value_type_range(stored_row(session->part, ROW_BOARD_OFFSET)->type, &min, &max);
+		if (value <= min || value >= max)
+			return FAIL(session->error, GAUGE_REFUSED, "current-flows",
+				    "the board offset does not fit its field, as happens when a "
+				    "small current "
+				    "flows; take the load and the charger off");
+	}
 	for (size_t i = 0; i < 2; i++) {
-		TRY(read_idle(run, "checking", &finding->after));
+		TRY(read_idle_current(run, "checking", &finding->after));
 		if (fabs(finding->after) <= finding->tolerance)
 			return GAUGE_OK;
 	}
@@ -206,7 +202,7 @@ static enum gauge_status judge(struct calibration_run *run, enum step step)
 		    finding->after, finding->tolerance);
 }
 
-/* "changed" is made from the blocks as last read, so those from before are put in their place. */
+/* Lists the new offsets in "changed". That compares with the cache, so it gets the old rows. */
 static enum gauge_status report_changes(struct calibration_run *run)
 {
 	struct session *session = run->session;
@@ -225,20 +221,6 @@ static enum gauge_status report_changes(struct calibration_run *run)
 	return status;
 }
 
-static enum gauge_status take_load_off(struct calibration_run *run)
-{
-	for (enum step step = 0; step < FIRST_REFERENCED; step++) {
-		if (!run_wants(run, step))
-			continue;
-		TRY(fixture_apply(run, step));
-		if (fabs(run->findings[step].reference) > METER_IDLE_MA)
-			return refuse_current(run->session, "the meter reads",
-					      run->findings[step].reference);
-		run->findings[step].reference = 0;
-	}
-	return GAUGE_OK;
-}
-
 enum gauge_status offsets_calibrate(struct calibration_run *run)
 {
 	struct session *session = run->session;
@@ -247,22 +229,30 @@ enum gauge_status offsets_calibrate(struct calibration_run *run)
 	struct finding *finding = &run->findings[last];
 
 	finding->tolerance = board ? BOARD_OFFSET_TOLERANCE_MA : CC_OFFSET_TOLERANCE_MA;
-	TRY(take_load_off(run));
+	for (enum step step = 0; step < FIRST_REFERENCED; step++) {
+		if (!run_wants(run, step))
+			continue;
+		TRY(fixture_apply(run, step));
+		if (fabs(run->findings[step].reference) > METER_IDLE_MA)
+			return refuse_current(session, "the meter reads",
+					      run->findings[step].reference);
+		run->findings[step].reference = 0;
+	}
 	TRY(gate_check_voltage(session, NULL));
-	TRY(read_idle(run, "sampling", &finding->before));
+	TRY(read_idle_current(run, "sampling", &finding->before));
 	if (fabs(finding->before) > UNCALIBRATED_IDLE_MA)
 		return refuse_current(session, "the gauge reads", finding->before);
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/* In calibration mode, measuring the board offset takes in the CC offset. */
 	if (run_wants(run, STEP_CC_OFFSET) && !(board && run_has_mode(run)))
-		TRY(measure(run, STEP_CC_OFFSET));
+		TRY(measure_offset(run, STEP_CC_OFFSET));
 	if (board)
-		TRY(measure(run, STEP_BOARD_OFFSET));
+		TRY(measure_offset(run, STEP_BOARD_OFFSET));
 	/* The ordinary readings are not to be trusted in calibration mode. */
 	if (!run_is_raw(run))
 		TRY(mode_leave(run));
-	TRY(judge(run, last));
+	TRY(check_offset(run, last));
 	run->findings[STEP_CC_OFFSET] = *finding;
 	return report_changes(run);
 }

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Builds a calibration plan from the texts of a command line. */
 #include "ops/calibration/plan.h"
 
 #include <stdlib.h>
@@ -13,7 +15,7 @@ const char *const step_names[STEP_COUNT + 1] = {
 	"cc-offset", "board-offset", "current", "voltage", "temperature", NULL,
 };
 
-const struct step_facts step_facts[STEP_COUNT] = {
+const struct step_info step_info[STEP_COUNT] = {
 	{ "cc_offset", "mA", 1, INT16_MIN, INT16_MAX, "0mA", "idle_current_ma" },
 	{ "board_offset", "mA", 1, INT16_MIN, INT16_MAX, "0mA", "idle_current_ma" },
 	{ "current", "mA", 1, INT16_MIN, INT16_MAX, "-1000mA", "current_error_ma" },
@@ -56,40 +58,33 @@ bool plan_has_any(const struct gauge_calibration *plan, enum step first, enum st
 enum gauge_status reference_parse(enum step step, const char *text, double *value,
 				  struct gauge_error *error)
 {
-	const struct step_facts *facts = &step_facts[step];
+	const struct step_info *info = &step_info[step];
 	const char *suffix;
 
 	TRY(quantity_split(text, value, &suffix, error));
 	/* The gauge counts in 0.1 K and stores 0.1 °C, so a bare number could be anything. */
 	if (step == STEP_TEMPERATURE && !*suffix)
 		return FAIL(error, GAUGE_BAD_INPUT, "value", "'%.80s' needs a unit, as in %s", text,
-			    facts->example);
-	TRY(quantity_parse(text, facts->unit, value, error));
-	if (*value < facts->min || *value > facts->max)
+			    info->example);
+	TRY(quantity_parse(text, info->unit, value, error));
+	if (*value < info->min || *value > info->max)
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
-			    "'%.80s' is not from %g to %g %s; write it as in %s", text, facts->min,
-			    facts->max, facts->unit, facts->example);
+			    "'%.80s' is not from %g to %g %s; write it as in %s", text, info->min,
+			    info->max, info->unit, info->example);
 	return GAUGE_OK;
-}
-
-/* What follows "run:" or "each:", or NULL. */
-static const char *command_text(const char *text)
-{
-	const bool is_command = strncmp(text, "run:", 4) == 0 || strncmp(text, "each:", 5) == 0;
-
-	return is_command ? strchr(text, ':') + 1 : NULL;
 }
 
 static enum gauge_status set_fixture(struct fixture *fixture, const char *text,
 				     struct gauge_error *error)
 {
+	const bool per_slot = strncmp(text, "each:", 5) == 0;
 	struct command command = { 0 };
 
-	if (!command_text(text))
+	if (!per_slot && strncmp(text, "run:", 4) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
 			    "'%.80s' is not run:COMMAND or each:COMMAND", text);
 
-	enum gauge_status status = command_split(&command, command_text(text), error);
+	enum gauge_status status = command_split(&command, strchr(text, ':') + 1, error);
 
 	if (status == GAUGE_OK && command.count == 0)
 		status = FAIL(error, GAUGE_BAD_INPUT, "value", "the command is empty");
@@ -98,7 +93,7 @@ static enum gauge_status set_fixture(struct fixture *fixture, const char *text,
 		return status;
 	}
 	command_free(&fixture->command);
-	*fixture = (struct fixture){ command, text[0] == 'e' };
+	*fixture = (struct fixture){ command, per_slot };
 	return GAUGE_OK;
 }
 
@@ -112,7 +107,7 @@ static enum gauge_status set_reference(struct planned_step *planned, enum step s
 	if (!reference)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "needs a reference, such as %s or run:COMMAND",
-			    step_facts[step].example);
+			    step_info[step].example);
 	if (step < FIRST_REFERENCED || strchr(reference, ':'))
 		return set_fixture(&planned->fixture, reference, error);
 	return reference_parse(step, reference, &planned->value, error);
@@ -138,7 +133,7 @@ enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration, c
 enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step step,
 				     const char *text, struct gauge_error *error)
 {
-	const char *unit = step == STEP_CURRENT ? "%" : step_facts[step].unit, *suffix;
+	const char *unit = step == STEP_CURRENT ? "%" : step_info[step].unit, *suffix;
 	double number, zero, tolerance;
 
 	TRY(quantity_split(text, &number, &suffix, error));
@@ -156,7 +151,7 @@ enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step s
 	return GAUGE_OK;
 }
 
-/* Its unit tells what a tolerance is for. */
+/* Gives the tolerance to the step whose unit it has. */
 static enum gauge_status set_one_tolerance(struct gauge_calibration *plan, const char *text,
 					   struct gauge_error *error)
 {
@@ -168,44 +163,32 @@ static enum gauge_status set_one_tolerance(struct gauge_calibration *plan, const
 		    text);
 }
 
-static enum gauge_status set_tolerances(struct gauge_calibration *plan, const char *text,
-					struct gauge_error *error)
-{
-	char *copy = strdup(text), *rest = copy;
-	enum gauge_status status = copy ? GAUGE_OK : FAIL_NO_MEMORY(error);
-
-	while (status == GAUGE_OK && rest)
-		status = set_one_tolerance(plan, strsep(&rest, ","), error);
-	free(copy);
-	return status;
-}
-
-static enum gauge_status set_timeout(struct gauge_calibration *plan, const char *text,
-				     struct gauge_error *error)
-{
-	double seconds;
-
-	TRY(quantity_parse(text, "s", &seconds, error));
-	if (seconds <= 0 || seconds > LONGEST_TIMEOUT_S)
-		return FAIL(error, GAUGE_BAD_INPUT, "value",
-			    "the time limit '%.80s' must be above 0 and at most an hour", text);
-	plan->timeout_s = seconds;
-	return GAUGE_OK;
-}
-
 enum gauge_status gauge_calibration_set(struct gauge_calibration *calibration, const char *setting,
 					const char *value, struct gauge_error *error)
 {
-	enum {
-		TOLERANCE,
-		TIMEOUT,
-		FINISH
-	};
 	static const char *const names[] = { "tolerance", "timeout", "finish", NULL };
 	size_t index;
 
 	TRY(choose_name("calibration setting", setting, names, &index, error));
-	if (index == FINISH)
+	if (strcmp(names[index], "finish") == 0)
 		return set_fixture(&calibration->finish, value, error);
-	return (index == TIMEOUT ? set_timeout : set_tolerances)(calibration, value, error);
+	if (strcmp(names[index], "timeout") == 0) {
+		double seconds;
+
+		TRY(quantity_parse(value, "s", &seconds, error));
+		if (seconds <= 0 || seconds > LONGEST_TIMEOUT_S)
+			return FAIL(error, GAUGE_BAD_INPUT, "value",
+				    "the time limit '%.80s' must be above 0 and at most an hour",
+				    value);
+		calibration->timeout_s = seconds;
+		return GAUGE_OK;
+	}
+
+	char *copy = strdup(value), *rest = copy;
+	enum gauge_status status = copy ? GAUGE_OK : FAIL_NO_MEMORY(error);
+
+	while (status == GAUGE_OK && rest)
+		status = set_one_tolerance(calibration, strsep(&rest, ","), error);
+	free(copy);
+	return status;
 }

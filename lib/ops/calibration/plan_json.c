@@ -1,4 +1,5 @@
-/* A recipe's "calibrate" object. */
+// SPDX-License-Identifier: MIT
+/* Builds a calibration plan from a recipe's "calibrate" object. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,8 +7,8 @@
 #include "base/file.h"
 #include "ops/calibration/plan.h"
 
-static enum gauge_status located(const struct json_file *file, const cJSON *item,
-				 enum gauge_status status, struct gauge_error *error)
+static enum gauge_status locate_failure(const struct json_file *file, const cJSON *item,
+					enum gauge_status status, struct gauge_error *error)
 {
 	if (status != GAUGE_OK)
 		json_prefix_error_location(file, item, error);
@@ -26,15 +27,16 @@ static enum gauge_status read_fixture(const struct json_file *file, const cJSON 
 	bool all_text = cJSON_IsArray(words) && words->child;
 
 	cJSON_ArrayForEach (word, words)
-		all_text &= cJSON_IsString(word);
+		all_text = all_text && cJSON_IsString(word);
 	if (!all_text)
 		return JSON_FAIL(file, words ? words : object, error,
 				 "%s: \"command\" must be a list of words, such as "
 				 "[\"./meter\", \"voltage\"]",
 				 object->string);
 	cJSON_ArrayForEach (word, words)
-		TRY(located(file, words,
-			    command_add_word(&fixture->command, word->valuestring, error), error));
+		TRY(locate_failure(file, words,
+				   command_add_word(&fixture->command, word->valuestring, error),
+				   error));
 	return GAUGE_OK;
 }
 
@@ -54,11 +56,11 @@ static enum gauge_status read_step(const struct json_file *file, const cJSON *it
 		return JSON_FAIL(file, item, error,
 				 "%s must be a value with its unit, such as \"%s\", or "
 				 "{ \"command\": [...] }",
-				 item->string, step_facts[step].example);
+				 item->string, step_info[step].example);
 	if (!cJSON_IsString(item) && !cJSON_IsTrue(item))
 		return JSON_FAIL(file, item, error,
 				 "%s must be true, false or { \"command\": [...] }", item->string);
-	return located(
+	return locate_failure(
 		file, item,
 		gauge_calibration_add(plan, step_names[step], cJSON_GetStringValue(item), error),
 		error);
@@ -73,8 +75,8 @@ static enum gauge_status read_tolerances(const struct json_file *file, const cJS
 
 		TRY(json_get_text(file, object, key, JSON_OPTIONAL, &text, error));
 		if (text)
-			TRY(located(file, cJSON_GetObjectItemCaseSensitive(object, key),
-				    plan_set_tolerance(plan, step, text, error), error));
+			TRY(locate_failure(file, cJSON_GetObjectItemCaseSensitive(object, key),
+					   plan_set_tolerance(plan, step, text, error), error));
 	}
 	return GAUGE_OK;
 }
@@ -92,8 +94,9 @@ static enum gauge_status read_setting(const struct json_file *file, const cJSON 
 	if (cJSON_IsObject(item) && strcmp(key, "finish") == 0)
 		return read_fixture(file, item, &plan->finish, error);
 	TRY(json_get_text(file, object, key, JSON_OPTIONAL, &text, error));
-	return text ? located(file, item, gauge_calibration_set(plan, key, text, error), error)
-		    : GAUGE_OK;
+	if (!text)
+		return GAUGE_OK;
+	return locate_failure(file, item, gauge_calibration_set(plan, key, text, error), error);
 }
 
 static enum gauge_status read_plan(const struct json_file *file, const cJSON *object,
@@ -103,7 +106,7 @@ static enum gauge_status read_plan(const struct json_file *file, const cJSON *ob
 	char folder[PATH_MAX];
 
 	for (enum step step = 0; step < STEP_COUNT; step++)
-		keys[step] = step_facts[step].key;
+		keys[step] = step_info[step].key;
 	TRY(json_check_keys(file, object, keys, error));
 	for (enum step step = 0; step < STEP_COUNT; step++)
 		TRY(read_step(file, cJSON_GetObjectItemCaseSensitive(object, keys[step]), plan,

@@ -37,17 +37,17 @@ enum gauge_status run_check_contact(const struct calibration_run *run)
 	return session_lose_contact(run->session, "contact was broken during the calibration");
 }
 
-static enum gauge_status remember_rows(struct calibration_run *run)
+static enum gauge_status save_original_rows(struct calibration_run *run)
 {
 	if (run_wants(run, STEP_TEMPERATURE))
-		TRY(stored_thermometer(run->session, &run->thermometer));
+		TRY(stored_temperature_row(run->session, &run->temperature_row));
 
 	const uint32_t rows[STEP_COUNT] = {
 		[STEP_CC_OFFSET] = 1u << ROW_CC_OFFSET,
 		[STEP_BOARD_OFFSET] = 1u << ROW_CC_OFFSET | 1u << ROW_BOARD_OFFSET,
 		[STEP_CURRENT] = 1u << ROW_CC_GAIN | 1u << ROW_CC_DELTA,
 		[STEP_VOLTAGE] = 1u << stored_voltage_row(run->session->part),
-		[STEP_TEMPERATURE] = 1u << run->thermometer,
+		[STEP_TEMPERATURE] = 1u << run->temperature_row,
 	};
 
 	for (enum step step = 0; step < STEP_COUNT; step++)
@@ -73,7 +73,7 @@ static enum gauge_status take_steps(struct calibration_run *run)
 	TRY(offsets_await_idle(run));
 	TRY(config_update_leave(session));
 	TRY(access_open(session, GAUGE_UNSEALED));
-	TRY(remember_rows(run));
+	TRY(save_original_rows(run));
 	TRY(reading_check_scales(session));
 	if (plan_has_any(run->plan, 0, FIRST_REFERENCED))
 		TRY(offsets_calibrate(run));
@@ -82,9 +82,10 @@ static enum gauge_status take_steps(struct calibration_run *run)
 	return run_check_contact(run);
 }
 
-/* Does a part of the tidying up, which a request to stop must not cut short. */
-static bool tidy(struct calibration_run *run, enum gauge_status (*part)(struct calibration_run *),
-		 struct gauge_error *trouble)
+/* Runs a clean-up step with its own error. A request to stop waits until the step has ended. */
+static bool clean_up(struct calibration_run *run,
+		     enum gauge_status (*step)(struct calibration_run *),
+		     struct gauge_error *trouble)
 {
 	struct session *session = run->session;
 	struct gauge_error *const error = session->error;
@@ -92,7 +93,7 @@ static bool tidy(struct calibration_run *run, enum gauge_status (*part)(struct c
 	session->error = trouble;
 	session_defer_stop(session);
 
-	const enum gauge_status status = part(run);
+	const enum gauge_status status = step(run);
 
 	session->error = error;
 	session_allow_stop(session);
@@ -105,9 +106,9 @@ static enum gauge_status leave_mode(struct calibration_run *run, enum gauge_stat
 
 	if (status != GAUGE_OK && !session_regain_contact(run->session))
 		return status;
-	if (run->measuring)
+	if (run->is_measuring)
 		link_sleep(run->session->link, READING_INTERVAL);
-	if (tidy(run, mode_leave, &trouble))
+	if (clean_up(run, mode_leave, &trouble))
 		return status;
 	if (status == GAUGE_OK)
 		*run->session->error = trouble;
@@ -124,23 +125,23 @@ static enum gauge_status write_original(struct calibration_run *run)
 }
 
 /* True if the pack is known to hold its old values again. */
-static bool restore(struct calibration_run *run)
+static bool restore_rows(struct calibration_run *run)
 {
 	struct gauge_error *error = run->session->error, trouble;
 
 	/* After a doubt this may be another pack, which must not get the first one's values. */
 	if (run->session->doubts != run->doubts || link_is_down(run->session->link))
 		return false;
-	if (!tidy(run, write_original, &trouble)) {
+	if (!clean_up(run, write_original, &trouble)) {
 		error_append(error, "; the old values could not be put back: %s", trouble.message);
 		return false;
 	}
-	if (run->measuring)
+	if (run->is_measuring)
 		error_append(error, "; the gauge goes on measuring, and may store an offset that "
 				    "was not checked");
 	else
 		error_append(error, "; the old values were put back");
-	return !run->measuring;
+	return !run->is_measuring;
 }
 
 static void set_reading(cJSON *object, const char *key, double value)
@@ -153,9 +154,9 @@ static void report_step(const struct calibration_run *run, enum step step, cJSON
 			cJSON *measurements)
 {
 	const struct finding *finding = &run->findings[step];
-	cJSON *object = json_object(steps, step_facts[step].key);
+	cJSON *object = json_object(steps, step_info[step].key);
 
-	json_set_text(object, "unit", step_facts[step].unit);
+	json_set_text(object, "unit", step_info[step].unit);
 	set_reading(object, "reference", finding->reference);
 	set_reading(object, "before", finding->before);
 	set_reading(object, "after", finding->after);
@@ -163,7 +164,7 @@ static void report_step(const struct calibration_run *run, enum step step, cJSON
 	set_reading(object, "tolerance", finding->tolerance);
 	if (isnan(finding->after))
 		return;
-	object = json_object(measurements, step_facts[step].measurement);
+	object = json_object(measurements, step_info[step].measurement);
 	set_reading(object, "value", finding->after - finding->reference);
 	set_reading(object, "min", -finding->tolerance);
 	set_reading(object, "max", finding->tolerance);
@@ -203,7 +204,7 @@ static enum gauge_status calibrate(struct session *session, const struct gauge_c
 	struct calibration_run run = { .session = session,
 				       .plan = plan,
 				       .doubts = session->doubts,
-				       .thermometer = ROW_INT_TEMP_OFFSET };
+				       .temperature_row = ROW_INT_TEMP_OFFSET };
 	cJSON *changes = json_array(session->fields, "changed");
 	const int earlier_changes = cJSON_GetArraySize(changes);
 	const enum write_phase phase = session->phase;
@@ -218,12 +219,12 @@ static enum gauge_status calibrate(struct session *session, const struct gauge_c
 
 	if (status == GAUGE_OK && !session_has(session, GAUGE_DRY_RUN))
 		status = record_rows(&run, measurements, stored);
-	if (status != GAUGE_OK && is_changed && restore(&run)) {
+	if (status != GAUGE_OK && is_changed && restore_rows(&run)) {
 		json_set_bool(session->fields, "restored", true);
 		session_undo_writes(session, phase);
 		is_changed = false;
 	}
-	session->pack->is_calibrating = run.measuring;
+	session->pack->is_calibrating = run.is_measuring;
 	while (status != GAUGE_OK && !is_changed && cJSON_GetArraySize(changes) > earlier_changes)
 		cJSON_DeleteItemFromArray(changes, earlier_changes);
 	for (enum step step = 0; step < STEP_COUNT; step++)
@@ -257,7 +258,7 @@ enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 
 	if (status == GAUGE_OK)
 		status = calibrate(&session, calibration, NULL, NULL);
-	/* Sealed first: the finish command may have to wait for the other slots. */
+	/* The pack is sealed first, because the finish command may wait for the other slots. */
 	status = session_put_back(&session, status);
 	status = session_end(&session, fixture_finish(&session, calibration, status));
 	pack->is_calibrating = false;

@@ -6,7 +6,7 @@
 #include "ops/calibration/plan.h"
 #include "ops/calibration/stored.h"
 
-/* In the step's unit. before and after are what the gauge reads, or NAN while unknown. */
+/* All values are in the step's unit. before and after are the gauge's readings, or NAN. */
 struct finding {
 	double reference, tolerance, before, after;
 };
@@ -15,14 +15,14 @@ struct calibration_run {
 	struct session *session;
 	const struct gauge_calibration *plan;
 	struct finding findings[STEP_COUNT];
-	enum row thermometer;      /* the offset of the sensor in use */
+	enum row temperature_row;  /* the offset of the sensor in use */
 	uint32_t rows;             /* bit n: the steps may change row n */
 	struct block_set original; /* those rows as they were found */
 	uint64_t settled_at;       /* from when the readings show the latest change */
 	uint32_t doubts;           /* the session's, when the calibration began */
 	bool in_mode;              /* the gauge may be in calibration mode */
-	bool toggled;              /* CAL_ENABLE was sent an odd number of times */
-	bool measuring;            /* the gauge may be measuring an offset */
+	bool has_toggled;          /* CAL_ENABLE was sent an odd number of times */
+	bool is_measuring;         /* the gauge may be measuring an offset */
 };
 
 static inline bool run_wants(const struct calibration_run *run, enum step step)
@@ -35,8 +35,7 @@ static inline bool run_is_raw(const struct calibration_run *run)
 	return run->session->traits->calibration == CALIBRATION_HOST;
 }
 
-/* Fails as lost contact if the gauge may have been reset or exchanged since the calibration began.
- */
+/* Fails as lost contact if the gauge may have been reset or exchanged during this calibration. */
 enum gauge_status run_check_contact(const struct calibration_run *run);
 
 /* Whether the gauge measures its offsets only in calibration mode. */

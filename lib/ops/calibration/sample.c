@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Averages raw or ordinary readings, and refuses unsteady ones. */
 #include "ops/calibration/sample.h"
 
 #include <math.h>
@@ -23,34 +25,13 @@ struct raw_source {
 	uint8_t counter;
 };
 
-static enum gauge_status load_scales(struct calibration_run *run, struct raw_source *source)
-{
-	const struct part *part = run->session->part;
-	double stored[ROW_COUNT];
-
-	for (enum row row = 0; row < ROW_COUNT; row++)
-		TRY(stored_get(run->session, row, &stored[row]));
-	/* The raw current is positive when discharging. */
-	source->scale[STEP_CURRENT] = -stored[ROW_CC_GAIN];
-	source->zero[STEP_CURRENT] = stored[ROW_CC_GAIN] *
-				     (stored[ROW_CC_OFFSET] + stored[ROW_BOARD_OFFSET]) /
-				     OFFSET_STEPS;
-	source->scale[STEP_VOLTAGE] = 1;
-	source->zero[STEP_VOLTAGE] =
-		stored[ROW_PACK_V_OFFSET] * stored_step(part, ROW_PACK_V_OFFSET);
-	source->scale[STEP_TEMPERATURE] = 0.1;
-	source->zero[STEP_TEMPERATURE] =
-		reading_celsius(0) + stored[run->thermometer] * stored_step(part, run->thermometer);
-	return GAUGE_OK;
-}
-
 static enum gauge_status poll_raw(struct session *session, uint8_t bytes[RAW_SIZE])
 {
 	uint64_t *next_poll_at = &session->pack->next_poll_at[REG_RAW];
 
 	link_sleep_until(session->link, *next_poll_at);
 	TRY(link_read(session->link, REG_RAW, bytes, RAW_SIZE, session->error));
-	/* Byte by byte, a conversion can come in between; the next is then a second away. */
+	/* A read in pieces can mix two conversions. If the counter has moved, read again. */
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ || session->link->bus->max_read < RAW_SIZE) {
 		uint8_t counter;
 
@@ -64,9 +45,24 @@ static enum gauge_status poll_raw(struct session *session, uint8_t bytes[RAW_SIZ
 
 static enum gauge_status start_raw(struct calibration_run *run, struct raw_source *source)
 {
+	const struct part *part = run->session->part;
 	uint8_t bytes[RAW_SIZE] = { 0 };
+	double stored[ROW_COUNT];
 
-	TRY(load_scales(run, source));
+	for (enum row row = 0; row < ROW_COUNT; row++)
+		TRY(stored_get(run->session, row, &stored[row]));
+	/* The raw current is positive when discharging. */
+	source->scale[STEP_CURRENT] = -stored[ROW_CC_GAIN];
+	source->zero[STEP_CURRENT] = stored[ROW_CC_GAIN] *
+				     (stored[ROW_CC_OFFSET] + stored[ROW_BOARD_OFFSET]) /
+				     OFFSET_STEPS;
+	source->scale[STEP_VOLTAGE] = 1;
+	source->zero[STEP_VOLTAGE] =
+		stored[ROW_PACK_V_OFFSET] * stored_resolution(part, ROW_PACK_V_OFFSET);
+	source->scale[STEP_TEMPERATURE] = 0.1;
+	source->zero[STEP_TEMPERATURE] =
+		reading_celsius(0) +
+		stored[run->temperature_row] * stored_resolution(part, run->temperature_row);
 	TRY(mode_enter(run));
 	/* The first conversion that counts is the one after this. */
 	if (run->settled_at > CONVERSION_TIME)
@@ -109,8 +105,8 @@ static const char *command_for(const struct calibration_run *run, enum step step
 {
 	if (step != STEP_TEMPERATURE)
 		return step == STEP_VOLTAGE ? "voltage" : "average_current";
-	/* Temperature() may be one that a host wrote. */
-	if (run->thermometer == ROW_INT_TEMP_OFFSET &&
+	/* The internal sensor is preferred, because Temperature() may hold what a host wrote. */
+	if (run->temperature_row == ROW_INT_TEMP_OFFSET &&
 	    part_command(run->session->part, "internal_temperature"))
 		return "internal_temperature";
 	return "temperature";
@@ -126,7 +122,7 @@ static enum gauge_status read_ordinary(struct calibration_run *run, const struct
 	link_sleep_until(session->link, run->settled_at);
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
-		if (sampling->steady[step] == 0)
+		if (sampling->max_spread[step] == 0)
 			continue;
 		TRY(reading_get(session, command_for(run, step), &value));
 		reading[step] = step == STEP_TEMPERATURE ? reading_celsius(value) : value;
@@ -134,8 +130,9 @@ static enum gauge_status read_ordinary(struct calibration_run *run, const struct
 	return GAUGE_OK;
 }
 
-static enum gauge_status collect(struct calibration_run *run, const struct sampling *sampling,
-				 size_t count, struct series series[STEP_COUNT])
+static enum gauge_status collect_series(struct calibration_run *run,
+					const struct sampling *sampling, size_t count,
+					struct series series[STEP_COUNT])
 {
 	struct raw_source source = { 0 };
 
@@ -159,20 +156,20 @@ static enum gauge_status collect(struct calibration_run *run, const struct sampl
 	return GAUGE_OK;
 }
 
-static enum gauge_status average(const struct series series[STEP_COUNT], size_t count,
-				 struct sampling *sampling, struct gauge_error *error)
+static enum gauge_status average_if_steady(const struct series series[STEP_COUNT], size_t count,
+					   struct sampling *sampling, struct gauge_error *error)
 {
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
-		const double steady = sampling->steady[step];
-		const char *unit = step_facts[step].unit;
+		const double allowed = sampling->max_spread[step];
+		const char *unit = step_info[step].unit;
 
-		if (steady > 0 && series[step].max - series[step].min > steady + ROUNDING)
+		if (allowed > 0 && series[step].max - series[step].min > allowed + ROUNDING)
 			return FAIL(error, GAUGE_REFUSED, "unsteady",
 				    "the %s is unsteady: the gauge reads from %.1f to %.1f %s, and "
 				    "they may differ by %.1f %s; check the contacts, and let the "
 				    "fixture settle",
 				    step_names[step], series[step].min, series[step].max, unit,
-				    steady, unit);
+				    allowed, unit);
 		sampling->reading[step] = series[step].sum / (double)count;
 	}
 	return GAUGE_OK;
@@ -182,9 +179,9 @@ enum gauge_status sample_take(struct calibration_run *run, struct sampling *samp
 {
 	struct series series[STEP_COUNT];
 
-	TRY(collect(run, sampling, sampling->count, series));
-	if (average(series, sampling->count, sampling, run->session->error) == GAUGE_OK)
+	TRY(collect_series(run, sampling, sampling->count, series));
+	if (average_if_steady(series, sampling->count, sampling, run->session->error) == GAUGE_OK)
 		return GAUGE_OK;
-	TRY(collect(run, sampling, LONG_SAMPLE, series));
-	return average(series, LONG_SAMPLE, sampling, run->session->error);
+	TRY(collect_series(run, sampling, LONG_SAMPLE, series));
+	return average_if_steady(series, LONG_SAMPLE, sampling, run->session->error);
 }

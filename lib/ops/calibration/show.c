@@ -1,29 +1,11 @@
+// SPDX-License-Identifier: MIT
+/* Reports the stored calibration of a pack, and the steps that its part supports. */
 #include <math.h>
 
 #include "device/block.h"
 #include "ops/calibration/stored.h"
 #include "parts/unit.h"
 #include "parts/value.h"
-
-static enum gauge_status show_row(struct session *session, const struct part_parameter *parameter)
-{
-	const double constant = sense_resistor_constant(parameter);
-	uint8_t bytes[VALUE_MAX_SIZE];
-	char text[VALUE_TEXT_SIZE];
-
-	TRY(block_get_value(session, parameter, bytes));
-
-	cJSON *object = json_set(json_object(session->fields, "parameters"), parameter->id,
-				 value_describe(parameter, bytes));
-
-	json_set_text(object, "text", value_text(parameter, bytes, text));
-	if (constant > 0) {
-		json_set_number(object, "milliohms",
-				round(constant / value_number(parameter->type, bytes) * 1e4) / 1e4);
-		json_set_number(object, "milliohm_constant", constant);
-	}
-	return GAUGE_OK;
-}
 
 static enum gauge_status show(struct session *session)
 {
@@ -35,9 +17,26 @@ static enum gauge_status show(struct session *session)
 	for (enum step step = 0; step < STEP_COUNT; step++)
 		if (stored_supports(session->part, step))
 			json_append(steps, cJSON_CreateString(step_names[step]));
-	for (enum row row = 0; row < ROW_COUNT; row++)
-		if (stored_row(session->part, row))
-			TRY(show_row(session, stored_row(session->part, row)));
+	for (enum row row = 0; row < ROW_COUNT; row++) {
+		const struct part_parameter *parameter = stored_row(session->part, row);
+		uint8_t bytes[VALUE_MAX_SIZE];
+		char text[VALUE_TEXT_SIZE];
+
+		if (!parameter)
+			continue;
+		TRY(block_get_value(session, parameter, bytes));
+
+		const double constant = sense_resistor_constant(parameter);
+		cJSON *object = json_set(json_object(session->fields, "parameters"), parameter->id,
+					 value_describe(parameter, bytes));
+
+		json_set_text(object, "text", value_text(parameter, bytes, text));
+		if (constant <= 0)
+			continue;
+		json_set_number(object, "milliohms",
+				round(constant / value_number(parameter->type, bytes) * 1e4) / 1e4);
+		json_set_number(object, "milliohm_constant", constant);
+	}
 	return GAUGE_OK;
 }
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT
+/* Finds and reads the calibration rows of a part. */
 #include "ops/calibration/stored.h"
 
 #include "device/block.h"
@@ -53,17 +55,17 @@ bool stored_supports(const struct part *part, enum step step)
 	}
 }
 
-double stored_step(const struct part *part, enum row row)
+double stored_resolution(const struct part *part, enum row row)
 {
 	const struct part_parameter *parameter = stored_row(part, row);
-	const struct step_facts *facts =
-		&step_facts[row == ROW_PACK_V_OFFSET ? STEP_VOLTAGE : STEP_TEMPERATURE];
+	const struct step_info *info =
+		&step_info[row == ROW_PACK_V_OFFSET ? STEP_VOLTAGE : STEP_TEMPERATURE];
 	double zero, one;
 
-	if (parameter && unit_convert(0, parameter->unit, facts->unit, &zero) &&
-	    unit_convert(1, parameter->unit, facts->unit, &one))
+	if (parameter && unit_convert(0, parameter->unit, info->unit, &zero) &&
+	    unit_convert(1, parameter->unit, info->unit, &one))
 		return one - zero;
-	return facts->resolution;
+	return info->resolution;
 }
 
 enum gauge_status stored_get(struct session *session, enum row row, double *value)
@@ -96,7 +98,7 @@ enum gauge_status stored_copy(struct session *session, enum row row, struct bloc
 	return stored_put(parameter, bytes, contents, session->error);
 }
 
-enum gauge_status stored_thermometer(struct session *session, enum row *row)
+enum gauge_status stored_temperature_row(struct session *session, enum row *row)
 {
 	const struct part_parameter *setting = part_parameter(session->part, "pack_configuration");
 	const uint16_t thermistor = setting ? bit_mask(setting->bits, "temps") : 0;
@@ -107,7 +109,8 @@ enum gauge_status stored_thermometer(struct session *session, enum row *row)
 		return GAUGE_OK;
 	if (!thermistor)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
-			    "the table of the %s does not say which temperature sensor is in use",
+			    "the table of the %s does not say which temperature sensor is in use; "
+			    "leave out the temperature step",
 			    session->part->name);
 	TRY(block_get_value(session, setting, bytes));
 	if ((int64_t)value_number(setting->type, bytes) & thermistor)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The calibration values in data flash, and the steps that a part's table allows. */
 #ifndef OPS_CALIBRATION_STORED_H
 #define OPS_CALIBRATION_STORED_H
@@ -21,21 +22,21 @@ enum row {
 	ROW_COUNT,
 };
 
-/* NULL if the table lacks it. */
+/* Returns the row's parameter, or NULL if the table lacks it. */
 const struct part_parameter *stored_row(const struct part *part, enum row row);
 /* The row that the voltage step corrects: the divider on a part that has one, else the offset. */
 enum row stored_voltage_row(const struct part *part);
 bool stored_supports(const struct part *part, enum step step);
 /* What one step of a voltage or temperature offset is worth in mV or °C. */
-double stored_step(const struct part *part, enum row row);
+double stored_resolution(const struct part *part, enum row row);
 
-/* A row that the table lacks reads as 0. */
+/* Reads a row from the pack. A row that the table lacks reads as 0. */
 enum gauge_status stored_get(struct session *session, enum row row, double *value);
 /* Adds the row, as the pack has it now, to contents. */
 enum gauge_status stored_copy(struct session *session, enum row row, struct block_set *contents);
 enum gauge_status stored_put(const struct part_parameter *parameter, const uint8_t *bytes,
 			     struct block_set *contents, struct gauge_error *error);
-/* The offset of the sensor that Temperature() comes from. */
-enum gauge_status stored_thermometer(struct session *session, enum row *row);
+/* Finds the offset row of the sensor that Temperature() comes from. */
+enum gauge_status stored_temperature_row(struct session *session, enum row *row);
 
 #endif
