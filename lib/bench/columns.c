@@ -101,7 +101,7 @@ static size_t try_separator(const char *line, char separator, struct log_layout 
 
 	text_copy(copy, sizeof(copy), line);
 	cells_split(copy, separator, &cells);
-	*layout = (struct log_layout){ .separator = separator };
+	*layout = (struct log_layout){ .separator = separator, .width = cells.count };
 	for (size_t cell = 0; cell < cells.count; cell++) {
 		name_simplify(cells.text[cell], name, sizeof(name));
 		if (!*name)

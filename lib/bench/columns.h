@@ -23,7 +23,8 @@ struct column_place {
 
 struct log_layout {
 	char separator;
-	size_t cell_count;
+	size_t cell_count; /* up to the last name */
+	size_t width;      /* with any empty cells after that */
 	struct column_place place[READ_COLUMNS];
 };
 

@@ -10,6 +10,7 @@ gauge_sources += files(
   'learn/plan.c',
   'learn/prepare.c',
   'lines.c',
+  'number.c',
   'page.c',
   'phases.c',
   'read.c',

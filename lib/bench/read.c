@@ -4,13 +4,12 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 #include "base/hex.h"
 #include "base/text.h"
 #include "bench/columns.h"
-#include "parts/decimal.h"
+#include "bench/number.h"
 
 #define HEADING_LINE_LIMIT 200
 #define RESTART_LIMIT 100
@@ -47,6 +46,12 @@ static const struct {
 	{ COLUMN_UPDATE_STATUS_1, 0, 0xfe },
 };
 
+/* How often something was seen, and where first. */
+struct sighting {
+	size_t count, line, cell;
+	char text[41];
+};
+
 struct reader {
 	const struct gauge_options *options;
 	struct log_source *source;
@@ -56,6 +61,8 @@ struct reader {
 	double last_time, time_shift;
 	size_t unreadable_rows; /* skipped although their cells are not empty */
 	size_t first_restart_line;
+	struct sighting forms[READ_COLUMNS][NUMBER_FORMS];
+	struct sighting extra_cells;
 };
 
 /* Takes the longest name of a known part that the text holds, however it is punctuated. */
@@ -134,46 +141,6 @@ static enum gauge_status read_heading(struct reader *reader, struct gauge_error 
 		    lines->path, HEADING_LINE_LIMIT);
 }
 
-/* Most cells are short whole numbers, which are read without the cost of strtod(). */
-static double read_decimal(char *text, char separator)
-{
-	const char *digit = text + (*text == '-');
-	double number = 0;
-
-	for (; *digit >= '0' && *digit <= '9'; digit++)
-		number = number * 10 + (*digit - '0');
-	if (*digit == '\0' && digit > text + (*text == '-'))
-		return *text == '-' ? -number : number;
-
-	char *comma = separator == ',' ? NULL : strchr(text, ',');
-
-	if (comma)
-		*comma = '.';
-
-	const char *end = decimal_scan(text, &number);
-
-	if (comma)
-		*comma = ',';
-	return end && !*end ? number : NAN;
-}
-
-/* A word of all ones is what a bus with no gauge reads as. */
-static double read_hex(const char *text)
-{
-	uint32_t word = 0;
-
-	if (strncasecmp(text, "0x", 2) == 0)
-		text += 2;
-	if (!*text)
-		return NAN;
-	for (; *text; text++) {
-		if (hex_digit(*text) < 0 || word > UINT16_MAX)
-			return NAN;
-		word = word * 16 + (uint32_t)hex_digit(*text);
-	}
-	return word < UINT16_MAX ? (double)word : NAN;
-}
-
 /* NULL if the log or this row has no such cell. */
 static char *cell_of(const struct reader *reader, size_t column)
 {
@@ -184,18 +151,46 @@ static char *cell_of(const struct reader *reader, size_t column)
 	return reader->cells.text[place->cell];
 }
 
-static double read_number(const struct reader *reader, size_t column)
+static void note_sighting(const struct reader *reader, size_t cell, struct sighting *sighting)
+{
+	if (sighting->count++ > 0)
+		return;
+	sighting->line = reader->lines.number;
+	sighting->cell = cell + 1;
+	text_copy(sighting->text, sizeof(sighting->text), reader->cells.text[cell]);
+	text_make_printable(sighting->text);
+}
+
+static bool is_plausible(size_t column, double value)
+{
+	for (size_t i = 0; i < COUNT(plausible); i++)
+		if (plausible[i].column == column)
+			return value >= plausible[i].min && value <= plausible[i].max;
+	return true;
+}
+
+static bool is_hex_column(size_t column)
+{
+	return column >= COLUMN_COUNT || column_formats[column].hex_digits;
+}
+
+static double read_number(struct reader *reader, size_t column)
 {
 	const struct column_place *place = &reader->layout.place[column];
 	char *text = cell_of(reader, column);
+	enum number_form form;
 
 	if (!text || !*text)
 		return NAN;
-	if (column >= COLUMN_COUNT || column_formats[column].hex_digits)
-		return read_hex(text);
 
-	const double number = read_decimal(text, reader->layout.separator);
+	const double number = is_hex_column(column) ? number_read_hex(text, &form)
+						    : number_read_decimal(text, &form);
 
+	/* Nobody logs thousands of volts or hours, and no gauge measures 314,123 mA. */
+	if (form == NUMBER_MAY_BE_GROUP &&
+	    (place->scale > 1 || !is_plausible(column, number * 1000 * place->scale + place->zero)))
+		form = NUMBER_DECIMAL;
+	note_sighting(reader, place->cell, &reader->forms[column][form]);
 	/* Some loggers copy Temperature() as it is, in tenths of a kelvin. */
 	if (column == COLUMN_TEMPERATURE && !place->has_unit && number > 2000)
 		return number / 10 - 273.15;
@@ -230,15 +225,22 @@ static void fill_row(struct reader *reader, struct log_row *row)
 		text_copy(ROW_TEXT(row, column), ROW_TEXT_SIZE, text ? text : "");
 	}
 	for (size_t i = 0; i < COUNT(plausible); i++)
-		if (value[plausible[i].column] < plausible[i].min ||
-		    value[plausible[i].column] > plausible[i].max)
+		if (!is_plausible(plausible[i].column, value[plausible[i].column]))
 			value[plausible[i].column] = NAN;
 	if (reader->source->rows == 0)
 		find_part(reader, ROW_TEXT(row, COLUMN_PART));
 	if (reader->layout.place[COLUMN_VOK].present && reader->layout.place[COLUMN_FC].present)
 		return;
+
+	double words[READ_COLUMNS] = {
+		[COLUMN_FLAGS] = value[COLUMN_FLAGS],
+		[COLUMN_CONTROL_STATUS] = value[COLUMN_CONTROL_STATUS],
+	};
+
+	for (size_t column = COLUMN_COUNT; column < READ_COLUMNS; column++)
+		words[column] = read_number(reader, column);
 	for (size_t i = 0; i < COUNT(fixed_bits); i++) {
-		const double word = read_number(reader, fixed_bits[i].word);
+		const double word = words[fixed_bits[i].word];
 
 		if (!isnan(word))
 			value[fixed_bits[i].column] = (uint32_t)word >> fixed_bits[i].bit & 1;
@@ -288,6 +290,17 @@ static void follow_on(struct reader *reader, struct log_row *row)
 	*time += reader->time_shift;
 }
 
+/* A decimal comma without quotes moves the cells after it into the wrong columns. */
+static void note_extra_cells(struct reader *reader)
+{
+	size_t count = reader->cells.count;
+
+	while (count > 0 && !*reader->cells.text[count - 1])
+		count--;
+	if (reader->layout.separator == ',' && count > reader->layout.width)
+		note_sighting(reader, count - 1, &reader->extra_cells);
+}
+
 static enum gauge_status read_rows(struct reader *reader, row_visitor visit, void *user,
 				   struct gauge_error *error)
 {
@@ -310,15 +323,55 @@ static enum gauge_status read_rows(struct reader *reader, row_visitor visit, voi
 		if (!lines->has_line_end && reader->cells.count < reader->layout.cell_count)
 			return GAUGE_OK;
 		fill_row(reader, &row);
-		if (isnan(row.value[COLUMN_ELAPSED]) || !row_has_readings(&row))
+		if (isnan(row.value[COLUMN_ELAPSED]) || !row_has_readings(&row)) {
 			note_skipped(reader, &row);
-		else
+		} else {
+			note_extra_cells(reader);
 			source->rows++;
+		}
 		if (isnan(row.value[COLUMN_ELAPSED]))
 			continue;
 		follow_on(reader, &row);
 		TRY(visit(user, &row, error));
 	}
+}
+
+/*
+ * Refuses a log whose numbers a spreadsheet has rewritten. Leaving those cells out, as for a failed
+ * read, could drop every discharge and so change the verdict.
+ */
+static enum gauge_status check_number_forms(const struct reader *reader, struct gauge_error *error)
+{
+	/* A logger that is killed or loses bytes spoils a line now and then. */
+	const size_t tolerated = 2 + reader->source->rows / 1000;
+	const struct sighting *extra = &reader->extra_cells;
+	const char *path = reader->lines.path;
+
+	if (extra->count > tolerated)
+		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+			    "%s:%zu: %zu cells, but %zu columns; name each column, and put quotes "
+			    "around a cell with a decimal comma",
+			    path, extra->line, extra->cell, reader->layout.width);
+	for (size_t column = 0; column < READ_COLUMNS; column++) {
+		const struct sighting *forms = reader->forms[column];
+		const struct sighting *odd = &forms[NUMBER_NOT_PLAIN];
+		const struct sighting *group = &forms[NUMBER_MAY_BE_GROUP];
+
+		if (odd->count > tolerated)
+			return FAIL(error, GAUGE_BAD_INPUT, "syntax",
+				    "%s:%zu: '%s' in column %zu is not %s, nor are %zu more cells "
+				    "there; a spreadsheet may have changed them: use the file that "
+				    "the logger wrote",
+				    path, odd->line, odd->text, odd->cell,
+				    is_hex_column(column) ? "a hex number" : "a plain number",
+				    odd->count - 1);
+		if (group->count && forms[NUMBER_WHOLE].count && !forms[NUMBER_DECIMAL].count)
+			return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
+				    "%s:%zu: '%s' in column %zu is ambiguous: it may have decimals "
+				    "or a separator of thousands; write the column with neither",
+				    path, group->line, group->text, group->cell);
+	}
+	return GAUGE_OK;
 }
 
 static enum gauge_status read_log(struct reader *reader, const char *path, row_visitor visit,
@@ -334,6 +387,7 @@ static enum gauge_status read_log(struct reader *reader, const char *path, row_v
 			    "%s:%zu: %s, and most rows cannot be read; write plain numbers, and "
 			    "put any other unit in the column's name, as in 'Voltage (V)'",
 			    path, source->first_skipped_line, source->first_skipped_cause);
+	TRY(check_number_forms(reader, error));
 	if (source->restarts > RESTART_LIMIT || source->restarts > 1 + source->rows / 4)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%s:%zu: the time goes back, here and in %zu more rows; sort the rows "

@@ -50,6 +50,14 @@ const char *decimal_scan(const char *text, double *number)
 	return end;
 }
 
+bool decimal_may_have_thousands_separator(const char *digits)
+{
+	const size_t whole = strspn(digits, "0123456789");
+
+	return whole >= 1 && whole <= 3 && digits[0] != '0' && strlen(digits) == whole + 4 &&
+	       strspn(digits + whole + 1, "0123456789") == 3 && strchr(".,", digits[whole]);
+}
+
 char *decimal_printf(char *text, size_t capacity, const char *format, ...)
 {
 	const locale_t before = enter_c_locale();

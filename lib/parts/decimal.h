@@ -9,5 +9,7 @@
 const char *decimal_scan(const char *text, double *number);
 /* Prints as snprintf() does in the C locale, and returns text. */
 char *decimal_printf(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);
+/* Whether a number without its sign is like 1.234 or 12,345, and so can be read in two ways. */
+bool decimal_may_have_thousands_separator(const char *digits);
 
 #endif

@@ -192,7 +192,8 @@ finds() {
 	tr ,. ';,' <good.log | sed 's/$/\r/' | iconv -t UTF-16 >excel.log
 	awk -F, 'NR == 4 { print "Update Status,\"Current (A)\",Voltage [V],Time (min)" }
 		NR > 4 { printf "%s,%g,%g,%.9f\n", $10, $9 / 1000, $6 / 1000, $3 / 60 }' good.log >units.log
-	for form in tabs blanks excel units; do
+	sed -E 's/,(25|26|27)\.0,/,"\1,0",/; s/,([0-9]+)\.000,/,"\1,000",/' good.log >quoted.log
+	for form in tabs blanks excel units quoted; do
 		gauge 0 log check $form.log
 		holds ".verdict == \"learned\" and .phases == $(<expected.json)"
 	done
@@ -216,6 +217,33 @@ finds() {
 	good_cycle | make_log >good.log
 	gauge 2 log check good.log --html ./good.log
 	gauge 0 log check good.log
+}
+
+@test "a log whose numbers a spreadsheet has rewritten is refused, even if most rows can be read" {
+	local script message
+
+	good_cycle | make_log 60 >good.log
+	while IFS='|' read -r script message; do
+		sed -E "$script" good.log >saved.log
+		gauge 2 log check saved.log
+		holds ".error.message | test(\"saved.log:$message\")"
+	done <<-'END'
+		s/,-314,/,(314),/|5: ..314.. in column 9 is not a plain number
+		s/,-314,/,−314,/|5: .−314. in column 9 is not a plain number
+		s/,1100,/,1 100,/|505: .1 100. in column 9 is not a plain number
+		s/,1100,/,"1,100",/|505: .1,100. in column 9 is ambiguous
+		s/,/;/g;s/;1100;/;1.100;/|505: .1.100. in column 9 is ambiguous
+		s/0x0200/2.00E+02/|645: .2.00E.02. in column 7 is not a hex number
+		s/0x0([456]),/\1.0,/|5: .4.0. in column 10 is not a hex number
+		s/,2200,/,2200,5,/|5: 13 cells, but 12 columns
+	END
+
+	# Three decimals are no separator of thousands if another cell or the size rules that out.
+	for script in 's/,1100,/,1.100,/; s/,300,/,0.5,/' 's/,-314,/,-314.125,/' '9s/,-314,/,-3-14,/'; do
+		sed "$script" good.log >saved.log
+		gauge 0 log check saved.log
+		holds '.verdict == "learned"'
+	done
 }
 
 @test "the real log has the phases that its source gives, and a rest that was too short" {

@@ -70,14 +70,6 @@ bool display_is_tenths_of_degree(const struct part_parameter *parameter)
 	return names_match(parameter->unit, "0.1°C") || names_match(parameter->unit, "0.1degC");
 }
 
-static bool may_have_thousands_separator(const char *digits)
-{
-	const size_t whole = strspn(digits, "0123456789");
-
-	return whole >= 1 && whole <= 3 && digits[0] != '0' && strlen(digits) == whole + 4 &&
-	       strspn(digits + whole + 1, "0123456789") == 3 && strchr(".,", digits[whole]);
-}
-
 enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,
 				      int *decimals, struct gauge_error *error)
 {
@@ -98,7 +90,7 @@ enum gauge_status display_read_number(const char *text, bool expects_three_decim
 			"'%.40s' is not a plain number; write it with no unit and no separator of "
 			"thousands",
 			text);
-	if (!expects_three_decimals && may_have_thousands_separator(digits))
+	if (!expects_three_decimals && decimal_may_have_thousands_separator(digits))
 		return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
 			    "'%s' is ambiguous: it may have decimals or a separator of thousands; "
 			    "write it with neither",
