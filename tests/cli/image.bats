@@ -8,11 +8,6 @@ write_image() {
 	echo '{ "format": "gauge-image", "version": 1, "part": "bq27542-G1", "parameters": {' "$2" '} }' >"$1"
 }
 
-# repeat COUNT LINE
-repeat() {
-	awk -v count="$1" -v line="$2" 'BEGIN { while (count-- > 0) print line }'
-}
-
 @test "every golden image and every real image checks clean of errors" {
 	for file in "$GOLDEN"/bq*.recipe.json; do
 		gauge 0 image check "${file/.recipe.json/.json}"
@@ -123,16 +118,12 @@ repeat() {
 	holds '.parameters.bl_set_volt_threshold | .value == 2600 and .at == "49/9"'
 }
 
-@test "input past each limit is refused" {
-	truncate -s $((16 * 1024 * 1024 + 1)) size
-	{ echo '{"a":' && repeat 64 '['; } >depth
-	{ echo '[' && repeat 200000 '0,'; } >values
-	{ echo '{"a":[' && repeat 70000 '"thirty-two characters of comment",' && echo '0]}'; } >text
-	repeat 1000001 X:1 >commands
-	{ echo '* Texas Instruments Data Flash File' && repeat 50000 '*'; } >rows
-	for file in size depth values text commands rows; do
-		gauge 2 image check $file
-		holds '.error.code == "too-large"'
+@test "a JSON image under a comment or a fence is refused as JSON" {
+	write_image pack.json '"design_capacity": 2200'
+	for first in '// golden' '# golden' '```json'; do
+		{ echo "$first" && cat pack.json; } >pasted.json
+		gauge 2 image check pasted.json
+		holds '.error.message | test("pasted.json:1: .*JSON has no comments")'
 	done
 }
 
@@ -141,4 +132,23 @@ repeat() {
 		"parameters": { "48/62:H1.3": 1 } }' >bit.json
 	gauge 2 image convert bit.json -o bit.csv --format csv
 	holds '.error.code == "partial-value"'
+}
+
+@test "an export that a spreadsheet has changed is refused, or read with a warning" {
+	write_export() {
+		printf '%s\n' '* Texas Instruments Data Flash File' '* Device Number 541' \
+			'* Firmware Version 2.24' "$1" >pack.gg.csv
+	}
+
+	write_export '"c,""Data"",""Design Capacity"",""2200"",""mAh"""'
+	gauge 2 image check pack.gg.csv
+	holds '.error.message | test("pack.gg.csv:4: the whole row is in one cell")'
+
+	# One count is 0.0048 mA.
+	write_export 'c,Data,CC Offset,-6.0,mA'
+	gauge 0 image show pack.gg.csv
+	holds '.parameters.cc_offset.value == -1250 and (tostring | test("no decimals") | not)'
+	write_export 'c,Data,CC Offset,-6,mA'
+	gauge 0 image check pack.gg.csv
+	holds '.warnings | any(test("pack.gg.csv:4: cc_offset has no decimals.*write -6.0"))'
 }

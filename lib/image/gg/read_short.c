@@ -242,8 +242,14 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 	/* A scaled value would show decimals here, so a number without them is the stored value. */
 	if (display && display_decimals(display) && !shown.decimals &&
 	    parameter->type.kind != VALUE_FLOAT &&
-	    (display_whole_is_stored(display) || !shown.unit))
+	    (display_whole_is_stored(display) || !shown.unit)) {
+		if (shown.unit && shown.number != 0)
+			image_note(image, value->line,
+				   "%s has no decimals, so it is taken as stored, not in %s; if a "
+				   "spreadsheet dropped them, write %.20s.0",
+				   parameter->id, display->unit, shown.text);
 		return display_store(parameter, shown.number, value->bytes, error);
+	}
 	if (display)
 		return store_scaled(image, display, &shown, value, error);
 	/* With no unit to go by, 9.999 could be stored as a gain twenty times too high. */

@@ -216,6 +216,10 @@ static enum gauge_status add_cells(struct reader *reader, const struct csv_row *
 				 "%zu cells, but %zu columns; a decimal comma, or a comma in text, "
 				 "needs quotes around its cell",
 				 cells->filled, reader->column_count);
+	if (cells->filled == 1 && strchr(cells->cells[0], ','))
+		return READ_FAIL(reader,
+				 "the whole row is in one cell; open the original again in the "
+				 "spreadsheet, with the comma as its separator");
 	/* Some programs drop empty cells at the end of a row. */
 	if (is_short && (!cells->has_line_end || cells->count < ROW_MIN_CELLS ||
 			 (reader->image->gg->is_long && cells->count <= COLUMN_WRITE)))
