@@ -10,6 +10,8 @@
 
 #define URI_FAIL(error, ...)                                                                       \
 	FAIL((error), GAUGE_BAD_INPUT, "syntax", "the token's URI " __VA_ARGS__)
+/* p11-kit takes minutes over a URI with very many attributes. */
+#define URI_SIZE_LIMIT 4096
 #define URI_FORM "pkcs11:token=LABEL;object=NAME?module-path=/PATH/TO/MODULE.so"
 
 static bool starts_with(const char *text, const char *start)
@@ -27,13 +29,18 @@ static const char *pin_path(const char *source)
 	return source;
 }
 
-/* p11-kit takes a misspelt query attribute for a vendor's, and ignores it. */
+/*
+ * p11-kit takes a misspelt query attribute for a vendor's, and ignores it. It takes a ';' in the
+ * query as part of a path.
+ */
 static bool query_is_known(const char *text)
 {
-	for (const char *at = strchr(text, '?'); at; at = strchr(at + 1, '&'))
+	const char *query = strchr(text, '?');
+
+	for (const char *at = query; at; at = strchr(at + 1, '&'))
 		if (!starts_with(at + 1, "module-path=") && !starts_with(at + 1, "pin-source="))
 			return false;
-	return true;
+	return !query || !strchr(query, ';');
 }
 
 static bool has_attribute(P11KitUri *uri, CK_ATTRIBUTE_TYPE type)
@@ -46,6 +53,9 @@ static bool has_attribute(P11KitUri *uri, CK_ATTRIBUTE_TYPE type)
 static enum gauge_status parse_and_check(const char *text, P11KitUri *uri,
 					 struct gauge_error *error)
 {
+	if (strlen(text) > URI_SIZE_LIMIT)
+		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
+			    "the token's URI is over the limit of %d characters", URI_SIZE_LIMIT);
 	/* p11-kit drops blanks, so that "token=line 2" would name the token "line2". */
 	for (const char *at = text; *at; at++)
 		if ((uint8_t)*at <= ' ' || (uint8_t)*at > '~')
@@ -57,7 +67,8 @@ static enum gauge_status parse_and_check(const char *text, P11KitUri *uri,
 	if (result != P11_KIT_URI_OK)
 		return URI_FAIL(error, "cannot be read (%s); write it as " URI_FORM,
 				p11_kit_uri_message(result));
-	if (p11_kit_uri_get_pin_value(uri))
+	/* After a wrong separator the PIN would be part of a path, which later messages quote. */
+	if (strcasestr(text, "pin-value="))
 		return URI_FAIL(error, "holds its PIN, for anyone to read; in place of pin-value, "
 				       "use pin-source=/PATH/TO/FILE or $GAUGE_TOKEN_PIN");
 	if (p11_kit_uri_any_unrecognized(uri))

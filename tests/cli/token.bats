@@ -198,6 +198,8 @@ key_count() {
 		${URI/=line/=line+2} holds a blank
 		${URI/=master/=master;type=private} secret-key
 		$URI&pin-value=pin-471100 holds its PIN
+		$URI;pin-value=pin-471100 holds its PIN
+		$URI;pin-source=/pin joined by
 		$URI&pin-sorce=/pin only module-path and pin-source
 		$URI&pin-source=pin full path
 	END
