@@ -96,7 +96,7 @@ static void match_column(const char *name, size_t cell, size_t column, struct co
 
 static size_t try_separator(const char *line, char separator, struct log_layout *layout)
 {
-	char copy[LINE_SIZE_LIMIT + 1], name[NAME_SIZE];
+	char copy[LINE_SIZE_LIMIT + 1], name[NAME_SIZE] = "";
 	struct cells cells;
 
 	text_copy(copy, sizeof(copy), line);
