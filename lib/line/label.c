@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* Lays out the serial and the recipe's "info" in Manufacturer Info. */
 #include <string.h>
+#include <strings.h>
 #include <time.h>
 
 #include "line/recipe.h"
@@ -14,11 +15,18 @@ static bool is_plain(const char *text, const char *forbidden)
 	return *text;
 }
 
+/* Letter case, blanks and a full stop are ignored, or each pack would be sealed with the word. */
 static bool means_today(const cJSON *item)
 {
-	return strcmp(item->string, "date") == 0 &&
-	       (cJSON_IsTrue(item) ||
-		(cJSON_IsString(item) && strcmp(item->valuestring, "today") == 0));
+	const char *word = cJSON_IsString(item) ? item->valuestring : "";
+
+	word += strspn(word, " ");
+	if (strcasecmp(item->string, "date") != 0)
+		return false;
+	if (strncasecmp(word, "today", strlen("today")) != 0)
+		return cJSON_IsTrue(item);
+	word += strlen("today");
+	return word[strspn(word, " .")] == '\0';
 }
 
 static enum gauge_status add_entry(const cJSON *item, struct buffer *text,

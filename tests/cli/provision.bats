@@ -248,3 +248,15 @@ load streams
 	[[ $(wc -l <secrets.txt) == 7 ]]
 	run -1 grep -qaiFf secrets.txt all.txt binary.txt
 }
+
+@test "today becomes the date, however it is typed" {
+	local word count=0
+
+	open_station
+	for word in Today ' TODAY. '; do
+		recipe typed.json ".info = { Date: \"$word\" }"
+		gauge 0 -a "sim:$((++count)).sim" provision typed.json
+		gauge 0 -a "sim:$count.sim" mfg get B
+		holds '.blocks.B.ascii | test("^Date=[0-9]{4}-[0-9]{2}-[0-9]{2}$")'
+	done
+}
