@@ -195,6 +195,8 @@ enum gauge_status rom_leave(struct session *session)
 		bool acknowledged;
 
 		TRY(start_firmware(session, &acknowledged));
+		/* The wait of --slow is a documented one, so a silence counts only from here. */
+		link_watch(link, false);
 		if (mode_await(session, PROBE_FIRMWARE, EXIT_WAIT) != GAUGE_OK &&
 		    mode_await(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) != GAUGE_OK) {
 			session->mode = MODE_GONE;

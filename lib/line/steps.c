@@ -88,6 +88,7 @@ static enum gauge_status prepare(struct provision_run *run)
 static enum gauge_status write_image(struct provision_run *run)
 {
 	struct session *session = &run->session;
+	const uint32_t silences = session->link->silences;
 
 	TRY(plan_run(session, &run->image));
 	if (session_has(session, GAUGE_DRY_RUN))
@@ -95,9 +96,8 @@ static enum gauge_status write_image(struct provision_run *run)
 	if (session->part != run->recipe->part)
 		return FAIL(session->error, GAUGE_FAILED, "part",
 			    "the image did not make the pack a %s", run->recipe->part->name);
-	/* Leaving ROM mode always counts as a pause, and the ROM flash has accounted for that one.
-	 */
-	if (run_programs_rom(run))
+	/* Leaving ROM mode always counts as a pause, but a quick restart leaves no time to swap. */
+	if (run_programs_rom(run) && session->link->silences == silences)
 		run->pauses++;
 	return run_recheck_limits(run);
 }

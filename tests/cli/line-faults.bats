@@ -4,6 +4,7 @@
 
 load helper
 load line
+load streams
 
 # transfer_of PATTERN ARG...: the number of the last transfer of an undisturbed run that matches.
 transfer_of() {
@@ -52,4 +53,22 @@ cut_after_label() {
 	holds '.warnings | any(contains("not sent IT_ENABLE"))'
 	gauge 0 -a sim:pack.sim info
 	holds '.warnings | length == 0'
+}
+
+@test "a pack that holds the image and is swapped in after ROM mode gets its own limits checked" {
+	local part=part=bq27510-G2
+
+	open_station
+	make_stream bq27510-G2 design_capacity=2345 >pack.dffs
+	recipe stream.json '.image = "pack.dffs" | .part = "bq27510-G2"'
+	gauge 0 -a "sim:high.sim,$part,voltage=4400" flash pack.dffs
+	at=$(transfer_of 'W 0b 64: 0f 00$' -a "sim:model.sim,$part" provision stream.json)
+	gauge 1 -a "sim:pack.sim,$part,fault=swap@$((at + 1)),swap=high.sim" provision stream.json
+	holds '.error.code == "limits" and (.error.message | contains("4400"))'
+}
+
+@test "the wait of --slow after ROM mode does not count as a swap" {
+	make_stream bq27542-G1 design_capacity=2345 >pack.dffs
+	gauge 0 -a sim:pack.sim --slow flash pack.dffs
+	holds '.counters.erases > 0' pack.sim
 }

@@ -150,7 +150,10 @@ bool outcome_is_true(const struct station *station, const struct packs *packs, e
 	if (outcome->status == GAUGE_UNFINISHED ||
 	    (outcome->status == GAUGE_FAILED && is_low(station, last)))
 		return true;
-	if (outcome->status == GAUGE_STATION) {
+	/* A swap before the first transfer offers a new label to a pack that has a serial. */
+	if (outcome->status == GAUGE_STATION ||
+	    (last == PACK_FINISHED && station->scenario->gives_labels &&
+	     outcome->status == GAUGE_REFUSED && error_is(&outcome->error, "serial"))) {
 		for (enum pack_id id = 0; id < PACK_NEIGHBOUR && !station->has_stray_it_enable;
 		     id++)
 			if (packs->at[id] && !has_same_flash(packs->at[id], station->before[id]))

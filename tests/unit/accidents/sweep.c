@@ -251,9 +251,9 @@ void sweep(const struct scenario *scenario)
 	station_close(&sweep.station);
 	print_message("# %u transfers: %u swaps, %u resets, %u flips (%u stray); exit 0: %u, 1: "
 		      "%u, 3: %u, "
-		      "6: %u; wrong: %u\n",
+		      "5: %u, 6: %u; wrong: %u\n",
 		      transfers, sweep.swaps, sweep.resets, sweep.flips, sweep.strays,
 		      sweep.exits[GAUGE_OK], sweep.exits[GAUGE_FAILED], sweep.exits[GAUGE_STATION],
-		      sweep.exits[GAUGE_UNFINISHED], sweep.wrong);
+		      sweep.exits[GAUGE_REFUSED], sweep.exits[GAUGE_UNFINISHED], sweep.wrong);
 	assert_int_equal(sweep.wrong, 0);
 }
