@@ -112,7 +112,9 @@ static enum gauge_status gather_wanted(const struct provision_run *run, struct b
 	*wanted = run->image.wanted;
 	block_set_drop_groups(wanted, recipe->part, replaced);
 	if (recipe->checksums)
-		gauging_drop_checksums(recipe->part, wanted);
+		gauging_drop_checksums(recipe->part, CHECKSUM_OTHERS, wanted);
+	if (recipe->checksums && run_programs_rom(run))
+		gauging_drop_checksums(recipe->part, CHECKSUM_CHEMISTRY, wanted);
 	TRY(block_set_merge(wanted, &run->calibrated, error));
 	TRY(block_set_merge(wanted, &run->label.wanted, error));
 	return block_set_merge(wanted, &run->keys.wanted, error);

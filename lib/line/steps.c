@@ -144,9 +144,15 @@ static enum gauge_status prove_keys(struct provision_run *run)
 	return rekey_prove(&run->session);
 }
 
+/*
+ * Stores the chemistry checksum, or checks it if a parameter image sets it. A ROM image writes the
+ * chemistry itself, and may still hold TI's default checksum, so its checksum is replaced.
+ */
 static enum gauge_status store_chemistry_checksum(struct provision_run *run)
 {
-	return gauging_store_checksums(&run->session, CHECKSUM_CHEMISTRY, &run->image.wanted);
+	return gauging_store_checksums(&run->session, CHECKSUM_CHEMISTRY,
+				       run_programs_rom(run) ? &(struct block_set){ 0 }
+							     : &run->image.wanted);
 }
 
 static enum gauge_status start_gauging(struct provision_run *run)

@@ -91,9 +91,10 @@ enum gauge_status gauging_store_checksums(struct session *session, enum checksum
 		    "the gauge never agrees with the %s that it gave", ids[which][0]);
 }
 
-void gauging_drop_checksums(const struct part *part, struct block_set *contents)
+void gauging_drop_checksums(const struct part *part, enum checksums which,
+			    struct block_set *contents)
 {
-	for (const char *const *id = ids[CHECKSUM_OTHERS]; *id; id++)
+	for (const char *const *id = ids[which]; *id; id++)
 		if (stored_word(part, *id))
 			block_set_drop_value(contents, stored_word(part, *id));
 }

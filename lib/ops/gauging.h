@@ -18,8 +18,9 @@ bool gauging_has_checksums(const struct part *part, enum checksums which);
 enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
 					  const struct block_set *image);
 
-/* Takes out of contents the words that CHECKSUM_OTHERS stores, which differ from pack to pack. */
-void gauging_drop_checksums(const struct part *part, struct block_set *contents);
+/* Removes the parameters that store these checksums from contents. */
+void gauging_drop_checksums(const struct part *part, enum checksums which,
+			    struct block_set *contents);
 
 /* Sends RESET, so that the gauge starts anew from the values written, and waits for it. */
 enum gauge_status gauging_reset(struct session *session);

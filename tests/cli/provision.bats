@@ -149,6 +149,16 @@ load streams
 	holds '.error.code == "stored-checksum"'
 }
 
+@test "a real stream that still holds TI's default chemistry checksum is provisioned" {
+	need_samples
+	open_station
+	recipe real.recipe ".part = \"bq27546-G1\" | .image = \"$GAUGE_SAMPLES/bqstudio/bq27546-g1_tr750-b.df.fs\""
+	gauge 0 -a sim:pack.sim,part=bq27546-G1 provision real.recipe
+	# The stream has Chem ID 0x2012, and the checksum 0x7c23 of TI's Chem ID 0x0354.
+	[[ $(stored pack.sim 83 0 2) == 2012 && $(stored pack.sim 57 8 2) != 7c23 ]]
+	holds '.state.gauging' pack.sim
+}
+
 @test "a recipe calibrates, and the record has the measurements" {
 	open_station
 	recipe calibrating.json '.calibrate = { voltage: "3.8V", current: "-1000mA" }'
