@@ -2,6 +2,7 @@
 /* Helpers that the fuzz targets share. */
 #include "fuzz.h"
 
+#include <ftw.h>
 #include <locale.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -28,6 +29,9 @@ const struct target targets[] = {
 	{ "learn", fuzz_learn },
 	{ "sim", fuzz_sim },
 	{ "gauge", fuzz_gauge },
+	{ "provision", fuzz_provision },
+	{ "rework", fuzz_rework },
+	{ "inspect", fuzz_inspect },
 	{ 0 },
 };
 
@@ -117,6 +121,21 @@ const char *as_file(struct input input)
 	REQUIRE(ftruncate(fd, (off_t)input.size) == 0);
 	REQUIRE(pwrite(fd, input.data, input.size, 0) == (ssize_t)input.size);
 	return path;
+}
+
+static int remove_file(const char *path, const struct stat *info, int kind, struct FTW *place)
+{
+	(void)info, (void)place;
+	return kind == FTW_F ? remove(path) : 0;
+}
+
+void clear_scratch_folder(void)
+{
+	static const char *folder;
+
+	if (!folder)
+		folder = scratch_path("");
+	nftw(folder, remove_file, 4, FTW_PHYS);
 }
 
 struct gauge_options plain_options(void)

@@ -37,6 +37,9 @@ void fuzz_log(struct input input);
 void fuzz_learn(struct input input);
 void fuzz_sim(struct input input);
 void fuzz_gauge(struct input input);
+void fuzz_provision(struct input input);
+void fuzz_rework(struct input input);
+void fuzz_inspect(struct input input);
 
 #define REQUIRE(condition) ((condition) ? (void)0 : broken(#condition, "", __FILE__, __LINE__))
 #define REQUIRE_OK(call, error)                                                                    \
@@ -54,6 +57,9 @@ uint8_t take_byte(struct input *input);
 char *take_line(struct input *input);
 /* A file in memory that holds the input until the next call. */
 const char *as_file(struct input input);
+
+/* Removes the journals and ledgers that one input has left, so that they do not affect the next. */
+void clear_scratch_folder(void);
 
 /* A copy of options that have the built-in tables and nothing else. */
 struct gauge_options plain_options(void);

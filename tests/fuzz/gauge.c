@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* The public operations on a gauge that answers nonsense. */
-#include <ftw.h>
 #include <gauge/gauge.h>
 
 #include "base/file.h"
@@ -8,8 +7,8 @@
 #include "liar.h"
 #include "streams.h"
 
-#define PART_CHOICES 16
-#define FALSEHOODS_SURVIVED 1
+/* More than there are tables. The choices past the last table are a gauge that has none. */
+#define PART_CHOICES 20
 
 enum setup {
 	SETUP_SEALED = 1 << 0,
@@ -209,18 +208,6 @@ static const struct sim_pack *new_pack(size_t choice)
 	return packs[choice];
 }
 
-static struct sim_pack *copy_pack(const struct sim_pack *model, uint8_t setup)
-{
-	struct sim_pack *pack = malloc(sizeof(*pack));
-
-	REQUIRE(pack);
-	*pack = *model;
-	pack->state.hdq = pack->state.hdq_chosen = setup & SETUP_HDQ && pack->part->traits.has_hdq;
-	pack->state.seals_on_reset = setup & SETUP_SEALED;
-	pack->state.access = setup & SETUP_SEALED ? SIM_SEALED : SIM_FULL_ACCESS;
-	return pack;
-}
-
 static struct gauge_options choose_options(struct liar *liar, uint8_t setup)
 {
 	struct gauge_options options = plain_options();
@@ -237,22 +224,6 @@ static struct gauge_options choose_options(struct liar *liar, uint8_t setup)
 	gauge_options_set_firmware(&options, liar->pack->state.fw_version);
 	gauge_options_set_stop(&options, liar_interrupts, liar);
 	return options;
-}
-
-static int remove_file(const char *path, const struct stat *info, int kind, struct FTW *place)
-{
-	(void)info, (void)place;
-	return kind == FTW_F ? remove(path) : 0;
-}
-
-/* What one input leaves in the slot's journal must not reach the next. */
-static void clear_journal(void)
-{
-	static const char *folder;
-
-	if (!folder)
-		folder = scratch_path("");
-	nftw(folder, remove_file, 4, FTW_PHYS);
 }
 
 static bool promises_no_change(enum operation operation, uint8_t setup, enum gauge_status status)
@@ -294,8 +265,8 @@ void fuzz_gauge(struct input input)
 	const uint8_t setup = take_byte(&input);
 	struct liar liar;
 
-	clear_journal();
-	liar_init(&liar, copy_pack(model, setup), input);
+	clear_scratch_folder();
+	liar_init(&liar, copy_pack(model, setup & SETUP_SEALED, setup & SETUP_HDQ), input);
 
 	struct call call = { .options = choose_options(&liar, setup),
 			     .report = gauge_report_new() };
@@ -304,15 +275,11 @@ void fuzz_gauge(struct input input)
 
 	const enum gauge_status status = perform(&call, operation);
 
-	if (promises_no_change(operation, setup, status) &&
-	    (memcmp(liar.pack->subclasses, model->subclasses, sizeof(model->subclasses)) != 0 ||
-	     liar.pack->state.erases > 0))
+	if (promises_no_change(operation, setup, status) && !has_same_flash(liar.pack, model))
 		broken("the pack is unchanged", call.error.message, __FILE__, __LINE__);
-	/* No host sees through a gauge that keeps lying. */
 	if (passed(status, &call.error) && liar.falsehoods <= FALSEHOODS_SURVIVED)
 		check_pass(liar.pack, operation, setup);
 	finish_report(call.report);
 	gauge_pack_close(call.pack);
-	liar.pack->table = NULL;
-	sim_pack_free(liar.pack);
+	liar_free(&liar);
 }

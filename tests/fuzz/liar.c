@@ -138,6 +138,31 @@ bool liar_interrupts(void *context)
 	return liar->interrupted;
 }
 
+struct sim_pack *copy_pack(const struct sim_pack *model, bool sealed, bool hdq)
+{
+	struct sim_pack *pack = malloc(sizeof(*pack));
+
+	REQUIRE(pack);
+	*pack = *model;
+	pack->state.hdq = pack->state.hdq_chosen = hdq && pack->part->traits.has_hdq;
+	pack->state.seals_on_reset = sealed;
+	pack->state.access = sealed ? SIM_SEALED : SIM_FULL_ACCESS;
+	return pack;
+}
+
+bool has_same_flash(const struct sim_pack *pack, const struct sim_pack *model)
+{
+	return memcmp(pack->subclasses, model->subclasses, sizeof(model->subclasses)) == 0 &&
+	       pack->state.erases == model->state.erases;
+}
+
+void liar_free(struct liar *liar)
+{
+	/* The table belongs to the pack that this one was copied from. */
+	liar->pack->table = NULL;
+	sim_pack_free(liar->pack);
+}
+
 void liar_init(struct liar *liar, struct sim_pack *pack, struct input script)
 {
 	const size_t most = pack->state.hdq ? 1 : 128;
@@ -155,5 +180,5 @@ void liar_init(struct liar *liar, struct sim_pack *pack, struct input script)
 					.now = liar_now,
 					.sleep = liar_sleep };
 	pack->faults = &liar->no_faults;
-	sim_pack_advance_time(pack, SIM_SECOND);
+	sim_pack_advance_time(pack, pack->state.now + SIM_SECOND);
 }

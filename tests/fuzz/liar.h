@@ -12,6 +12,9 @@
 #include "fuzz.h"
 #include "sim/pack.h"
 
+/* A pass must be true after this many falsehoods. No host can detect a gauge that keeps lying. */
+#define FALSEHOODS_SURVIVED 1
+
 struct liar {
 	struct gauge_bus bus;
 	struct sim_pack *pack;
@@ -26,8 +29,13 @@ struct liar {
 	uint8_t stuck_at[UINT8_MAX + 1];
 };
 
-/* Takes over the pack. */
+/* Copies a pack for liar_init(). The copy speaks HDQ only if its part can. */
+struct sim_pack *copy_pack(const struct sim_pack *model, bool sealed, bool hdq);
+bool has_same_flash(const struct sim_pack *pack, const struct sim_pack *model);
+
+/* Takes over the pack, which liar_free() frees. */
 void liar_init(struct liar *liar, struct sim_pack *pack, struct input script);
+void liar_free(struct liar *liar);
 /* For gauge_options_set_stop(). */
 bool liar_interrupts(void *context);
 

@@ -1,6 +1,9 @@
 fuzz_dep = declare_dependency(
   dependencies: unit_dep,
-  sources: files('bench.c') + files('fuzz.c', 'gauge.c', 'images.c', 'liar.c', 'loaders.c', 'replies.c', 'words.c'),
+  sources: files(
+    'bench.c', 'fuzz.c', 'gauge.c', 'images.c', 'liar.c', 'line.c', 'loaders.c', 'replies.c',
+    'words.c',
+  ),
 )
 
 test('fuzz-cases', tap,
