@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: MIT
 # capture, and --readback: reading a whole image back in ROM mode.
+# shellcheck disable=SC2030,SC2031 # each test sets its own DELIBERATE_BREACH
 
 load helper
 
@@ -129,13 +130,13 @@ write_own_keys() {
 	export DELIBERATE_BREACH='ROM command'
 	for command in 'capture -o back.df.fs' 'flash pack.df.fs --readback'; do
 		# shellcheck disable=SC2086 # several words
-		gauge 5 -a $pack $command
+		gauge 5 -a "$pack" $command
 		holds '.error.code == "no-read-out"'
 		runs_again pack.sim sealed
 	done
 	untouched pack.sim
 	[[ ! -e back.df.fs ]]
-	gauge 0 -a $pack flash pack.df.fs
+	gauge 0 -a "$pack" flash pack.df.fs
 }
 
 @test "only capture, --readback and selftest --allow=rom-read send command 07" {
@@ -206,13 +207,13 @@ write_own_keys() {
 		pack.srec -crop 0x108004 0x108008 -offset -4 -o swapped.srec 2>/dev/null
 	gauge 0 image convert swapped.srec swapped.bq.fs
 	pack=sim:pack.sim,part=bq27546-G1,firmware=swapped.bq.fs
-	gauge 0 -a $pack flash pack.srec
-	gauge 0 -a $pack verify pack.srec
-	gauge 1 -a $pack verify pack.srec --readback
+	gauge 0 -a "$pack" flash pack.srec
+	gauge 0 -a "$pack" verify pack.srec
+	gauge 1 -a "$pack" verify pack.srec --readback
 	holds '.error.message | test("instruction row 100")'
-	gauge 0 -a $pack flash pack.srec --readback
+	gauge 0 -a "$pack" flash pack.srec --readback
 	holds '.firmware_written'
-	gauge 0 -a $pack verify pack.srec --readback
+	gauge 0 -a "$pack" verify pack.srec --readback
 }
 
 @test "--readback is refused for an EEPROM, and changes nothing for an image of blocks" {

@@ -37,6 +37,7 @@ same_chemistry() {
 		rm -f $id.sim
 		gauge 0 -a "sim:$id.sim,part=$1,chem_id=0x$id" capture -o $id.dfi
 	done
+	# shellcheck disable=SC2016 # jq has variables too
 	holds 'map(.array[:1792] | explode) as [$own, $other, $copy] | [range(1792) | select($own[.] != $other[.])] |
 		length > 100 and all($copy[.] == $own[.])' <(jq -s . 1234.sim 4321.sim copy.sim)
 }
@@ -142,11 +143,11 @@ values_of() {
 	gauge 0 -a sim:model.sim,part=bq27545-G1,chem_id=0x1234 capture -o model.dfi
 	hidden=$(jq -er '.array | capture("^(..)*?1234(?<bytes>....)").bytes' model.sim)
 	pack=sim:pack.sim,part=bq27545-G1,chem_id=0x1234,poke=60/0:$hidden
-	gauge 5 -a $pack capture --golden -o golden.dfi --allow=unlearned
+	gauge 5 -a "$pack" capture --golden -o golden.dfi --allow=unlearned
 	holds '.error.code == "no-layout" and (.error.message | test("lt_flash_cnt"))'
 	[[ ! -e golden.dfi ]]
-	gauge 0 -a $pack set lt_flash_cnt=0
-	gauge 0 -a $pack capture --golden -o golden.dfi --allow=unlearned
+	gauge 0 -a "$pack" set lt_flash_cnt=0
+	gauge 0 -a "$pack" capture --golden -o golden.dfi --allow=unlearned
 }
 
 @test "the real learned bq34z100 becomes a golden image" {
