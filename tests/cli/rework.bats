@@ -146,7 +146,9 @@ is_genuine_with() {
 
 @test "the record picks the key file, so no wrong key is sent first" {
 	pass_one_pack
-	# After a wrong key, this gauge ignores the right one for 4 s.
+	# After a wrong key, this gauge ignores the right one for 4 s. `get` has no ledger to ask.
+	gauge 0 -a sim:pack.sim,quirk=key-lockout -k new.keys -k line.keys get ot_chg
+	holds '.elapsed_ms > 4000'
 	for command in 'provision line.json --rework -n' 'keys set new.keys -n' inspect; do
 		# shellcheck disable=SC2086 # a command of several words
 		gauge 0 -a sim:pack.sim,quirk=key-lockout,idle_s=9 -k new.keys -k line.keys $command
