@@ -291,21 +291,26 @@ static enum gauge_status true_status(const struct session *session, enum gauge_s
 	return GAUGE_UNFINISHED;
 }
 
-/* One flipped bit makes IT_ENABLE of DEVICE_TYPE or of SEALED, and the gauge obeys. */
-static void warn_of_stray_gauging(struct session *session)
+/* One flipped bit can turn a subcommand into IT_ENABLE or BOARD_OFFSET, and the gauge obeys. */
+static void warn_of_stray_subcommands(struct session *session, enum gauge_status status)
 {
-	if (session->mode == MODE_FIRMWARE && !session->may_start_gauging &&
-	    control_status_has(session, "qen"))
+	if (session->mode != MODE_FIRMWARE)
+		return;
+	if (!session->may_start_gauging && control_status_has(session, "qen"))
 		SESSION_WARN(session,
 			     "the gauge now shows QEN, although it was not sent IT_ENABLE; a bus "
 			     "fault may have started Impedance Track: check the wiring");
+	if (status == GAUGE_OK && control_status_has(session, "bca"))
+		SESSION_WARN(session,
+			     "the gauge is measuring its board offset, and will store it; unless "
+			     "you started that, check the wiring and calibrate the offset again");
 }
 
 enum gauge_status session_end(struct session *session, enum gauge_status status)
 {
 	status = confirm_finding(session, status);
 	status = true_status(session, session_put_back(session, status));
-	warn_of_stray_gauging(session);
+	warn_of_stray_subcommands(session, status);
 
 	const uint64_t elapsed_ms =
 		(link_now(session->link) - session->started_at) / MILLISECONDS(1);

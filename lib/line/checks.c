@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "device/block.h"
+#include "device/control.h"
 #include "device/reading.h"
 #include "line/record.h"
 #include "line/run.h"
@@ -120,11 +121,24 @@ static enum gauge_status gather_wanted(const struct provision_run *run, struct b
 	return block_set_merge(wanted, &run->keys.wanted, error);
 }
 
+/* One flipped bit makes BOARD_OFFSET of DEVICE_TYPE. Its result would be stored after the pass. */
+static enum gauge_status check_no_offset_is_measured(struct session *session)
+{
+	if (control_status_has(session, "bca"))
+		TRY(control_read_status_twice(session));
+	if (!control_status_has(session, "bca"))
+		return GAUGE_OK;
+	return FAIL(session->error, GAUGE_STATION, "bus-fault",
+		    "the gauge is measuring its board offset, which a bus fault may have started; "
+		    "check the wiring, and wait 40 s");
+}
+
 static enum gauge_status verify(struct provision_run *run, struct block_set *wanted)
 {
 	struct session *session = &run->session;
 
 	TRY(session_need(session, NEED_TABLE));
+	TRY(check_no_offset_is_measured(session));
 	if (run->history != HISTORY_PASSED && run_programs_rom(run) && !*run->serial &&
 	    !image_layout(run->recipe->image, session->part) && contact_was_broken(run))
 		TRY(rom_flash_confirm_pack(session, &run->image));

@@ -91,7 +91,7 @@ static bool matches_model(const struct station *station, struct sim_pack *pack,
 	    (state->gauging != model->state.gauging && !station->has_stray_it_enable))
 		return WRONG(fault, "", "mode %u, access %u, gauging %d, calibration mode %d",
 			     state->mode, state->access, state->gauging, state->cal_mode);
-	if (state->offset_job == OFFSET_BOARD)
+	if (station->recipe && state->offset_job == OFFSET_BOARD)
 		return WRONG(fault, "", "it is measuring a board offset, which it will store");
 	if (!*pack_serial(pack) != !*pack_serial(model))
 		return WRONG(fault, "", "its serial is '%s'", pack_serial(pack));
@@ -125,14 +125,15 @@ bool pack_is_finished(const struct station *station, enum pack_id id, struct sim
 		     cause.message);
 }
 
-static bool dump_is_true(const struct sim_pack *pack, const struct block_set *dump,
-			 struct gauge_error *fault)
+static bool dump_is_true(const struct station *station, const struct sim_pack *pack,
+			 const struct block_set *dump, struct gauge_error *fault)
 {
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++) {
 		for (size_t at = 0; at < pack->subclasses[id].size; at++) {
 			uint8_t byte;
 
 			if (id != pack->part->traits.key_subclass &&
+			    !may_vary(station, pack, (uint8_t)id, at) &&
 			    (!block_set_get(dump, (uint8_t)id, at, &byte, 1) ||
 			     byte != pack->subclasses[id].data[at]))
 				return WRONG(fault, "false record", "the dump is wrong at %zu/%zu",
@@ -165,11 +166,13 @@ bool outcome_is_true(const struct station *station, const struct packs *packs, e
 		return WRONG(fault, "good pack rejected", "the %s pack is good", pack_names[last]);
 	if (!pack_is_finished(station, last, pack, fault))
 		return false;
+	if (pack->state.offset_job == OFFSET_BOARD && !outcome->warns_of_offset)
+		return WRONG(fault, "false pass", "nothing says that an offset is being measured");
 	if (strcmp(outcome->serial, pack_serial(pack)) != 0)
 		return WRONG(fault, "false pass", "'%s' passed, and the %s pack shows '%s'",
 			     outcome->serial, pack_names[last], pack_serial(pack));
 	return station->scenario->command != COMMAND_DUMP ||
-	       dump_is_true(pack, &outcome->dump, fault);
+	       dump_is_true(station, pack, &outcome->dump, fault);
 }
 
 bool packs_are_unharmed(const struct station *station, const struct packs *packs,

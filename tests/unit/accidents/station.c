@@ -134,6 +134,7 @@ static void run_command(const struct station *station, struct gauge_pack *pack,
 	char *json = gauge_report_json(report);
 
 	outcome->warns_of_gauging = json && strstr(json, "Impedance Track");
+	outcome->warns_of_offset = json && strstr(json, "measuring its board offset");
 	free(json);
 	gauge_image_free(dump);
 	gauge_report_free(report);

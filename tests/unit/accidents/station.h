@@ -47,7 +47,7 @@ struct outcome {
 	enum gauge_status status;
 	struct gauge_error error;
 	char serial[SERIAL_SIZE]; /* as reported */
-	bool warns_of_gauging;
+	bool warns_of_gauging, warns_of_offset;
 	struct block_set dump;
 };
 
