@@ -33,7 +33,7 @@ struct accident {
 static uint32_t draw(struct sweep *sweep, uint32_t count)
 {
 	sweep->seed = sweep->seed * 1664525u + 1013904223u;
-	return (sweep->seed >> 8) % count;
+	return count ? (sweep->seed >> 8) % count : 0;
 }
 
 static void load_pack(const struct station *station, struct packs *packs, enum pack_id id)
