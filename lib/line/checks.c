@@ -121,9 +121,10 @@ static enum gauge_status gather_wanted(const struct provision_run *run, struct b
 	return block_set_merge(wanted, &run->keys.wanted, error);
 }
 
-/* One flipped bit makes BOARD_OFFSET of DEVICE_TYPE. Its result would be stored after the pass. */
+/* One flipped bit can start BOARD_OFFSET, whose result would be stored after the pass. */
 static enum gauge_status check_no_offset_is_measured(struct session *session)
 {
+	TRY(control_read_status(session));
 	if (control_status_has(session, "bca"))
 		TRY(control_read_status_twice(session));
 	if (!control_status_has(session, "bca"))
