@@ -9,18 +9,23 @@
 #include "spec.h"
 
 struct adapter {
-	const char *const *keys; /* the settings that its spec may have; ends with NULL */
+	/* The names of the settings that its spec may have. The array ends with NULL. */
+	const char *const *keys;
 	/* Fills in the bus. The caller has already set its size, now and sleep. */
 	enum gauge_status (*open)(const struct spec *spec, struct gauge_bus *bus,
 				  struct gauge_error *error);
-	/* Optional: appends { "spec", "description" } for each such adapter that is attached. */
+	/*
+	 * Optional: appends { "spec", "description" } to the list for each attached adapter of this
+	 * kind.
+	 */
 	void (*list)(cJSON *list);
-	bool is_hardware; /* it can be unplugged and plugged in again */
+	bool is_hardware; /* true if the adapter can be unplugged and plugged in again */
 };
 
 /*
- * Makes the open bus of a hardware adapter close itself when it is unplugged, and adds reopen().
- * The spec is the one that the bus was opened with. Closes the bus on failure.
+ * Wraps the open bus of a hardware adapter, so that the bus closes itself when the adapter is
+ * unplugged and has a reopen() function. `spec` is the text that the bus was opened with. Closes
+ * the bus on failure.
  */
 enum gauge_status replug_wrap(const struct adapter *adapter, const char *spec,
 			      struct gauge_bus *bus, struct gauge_error *error);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Opens and locks device nodes, reads sysfs, and words the errors that adapters share. */
+/* Opens and locks device nodes, reads sysfs, and sets the errors that all adapters share. */
 #include "node.h"
 
 #include <dirent.h>
@@ -16,7 +16,10 @@
 #include "base/clock.h"
 #include "base/text.h"
 
-/* Transfers to an unplugged device fail at once, but its hub may report it only 256 ms later. */
+/*
+ * How long to wait for a device to disappear from sysfs. Transfers to an unplugged device fail at
+ * once, but its hub may report the removal only 256 ms later.
+ */
 #define REMOVAL_POLLS 10
 #define REMOVAL_POLL_PAUSE MILLISECONDS(50)
 
@@ -26,9 +29,9 @@ enum gauge_status node_open(const char *path, const char *group, int *fd, struct
 	if (*fd >= 0)
 		return GAUGE_OK;
 	if (errno == EACCES || errno == EPERM)
-		return node_forbidden(path, group, error);
+		return node_fail_permission(path, group, error);
 	if (errno == EBUSY)
-		return node_busy(path, error);
+		return node_fail_busy(path, error);
 	return FAIL(error, GAUGE_STATION, "no-adapter",
 		    "cannot open %s: %m; 'gaugectl adapters' lists what is attached", path);
 }
@@ -37,19 +40,23 @@ bool node_lock_tty(int fd)
 {
 	int exclusive = 0;
 
-	/* Terminal programs use either kind of lock. open() checks TIOCEXCL, but not for root. */
+	/*
+	 * Terminal programs lock a port with either TIOCEXCL or flock(), so check both. open()
+	 * already fails on TIOCEXCL, but not for root.
+	 */
 	ioctl(fd, TIOCGEXCL, &exclusive);
 	return !exclusive && flock(fd, LOCK_EX | LOCK_NB) == 0;
 }
 
-enum gauge_status node_busy(const char *name, struct gauge_error *error)
+enum gauge_status node_fail_busy(const char *name, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_STATION, "busy",
 		    "%s is in use by another process, or is named twice; let the other one finish",
 		    name);
 }
 
-enum gauge_status node_forbidden(const char *name, const char *group, struct gauge_error *error)
+enum gauge_status node_fail_permission(const char *name, const char *group,
+				       struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_STATION, "permission",
 		    "no permission to open %s; install the udev rules (60-libgauge.rules), join "
@@ -57,17 +64,18 @@ enum gauge_status node_forbidden(const char *name, const char *group, struct gau
 		    name, group);
 }
 
-enum gauge_io node_unplugged(const char *name, struct gauge_error *error)
+enum gauge_io node_fail_unplugged(const char *name, struct gauge_error *error)
 {
 	return FAIL_IO(error, GAUGE_IO_LOST, "unplugged",
 		       "the adapter %s was unplugged; plug it in and run the command again", name);
 }
 
-enum gauge_io node_lost(const char *name, const char *sysfs_path, struct gauge_error *error)
+enum gauge_io node_fail_transfer(const char *name, const char *sysfs_path,
+				 struct gauge_error *error)
 {
 	for (int i = 0; i < REMOVAL_POLLS; i++) {
 		if (access(sysfs_path, F_OK) != 0)
-			return node_unplugged(name, error);
+			return node_fail_unplugged(name, error);
 		clock_sleep(NULL, REMOVAL_POLL_PAUSE);
 	}
 	return FAIL_IO(error, GAUGE_IO_LOST, "adapter-silent",
@@ -82,7 +90,7 @@ void node_resolve(const char *path, char resolved[PATH_MAX])
 		resolved[0] = '\0';
 }
 
-void node_attribute(const char *folder, const char *file, char *text, size_t capacity)
+void node_read_attribute(const char *folder, const char *file, char *text, size_t capacity)
 {
 	char path[PATH_MAX];
 
@@ -110,7 +118,7 @@ void node_walk(const char *folder, void (*visit)(const char *entry, void *contex
 	free(entries);
 }
 
-void node_list(cJSON *list, const char *spec, const char *description)
+void node_append_adapter(cJSON *list, const char *spec, const char *description)
 {
 	cJSON *entry = json_append(list, cJSON_CreateObject());
 	char printable[256];

@@ -9,7 +9,7 @@
 #include "base/error.h"
 #include "base/json.h"
 
-/* Room for the name of a bus: an adapter, a path and a setting. */
+/* The buffer size for the name of a bus: an adapter name, a path and one setting. */
 #define NODE_NAME_SIZE (PATH_MAX + 32)
 
 /* FAIL() and TRY() for functions that return an enum gauge_io. */
@@ -34,24 +34,26 @@ enum gauge_status node_open(const char *path, const char *group, int *fd,
 /* Locks an open serial port. False if another program has locked it, or holds it exclusively. */
 bool node_lock_tty(int fd);
 
-/* Each of these sets the error that its name says, and returns the status that goes with it. */
-enum gauge_status node_busy(const char *name, struct gauge_error *error);
-enum gauge_status node_forbidden(const char *name, const char *group, struct gauge_error *error);
-enum gauge_io node_unplugged(const char *name, struct gauge_error *error);
+/* These three set the error "busy", "permission" or "unplugged", and return its status. */
+enum gauge_status node_fail_busy(const char *name, struct gauge_error *error);
+enum gauge_status node_fail_permission(const char *name, const char *group,
+				       struct gauge_error *error);
+enum gauge_io node_fail_unplugged(const char *name, struct gauge_error *error);
 /*
- * Explains a failed USB transfer. The libraries report a time-out and an unplug alike, so this
- * looks at whether the device's folder in sysfs is still there.
+ * Sets the error for a failed USB transfer. The USB libraries report a time-out and an unplugged
+ * device in the same way, so this checks whether the device's folder in sysfs still exists.
  */
-enum gauge_io node_lost(const char *name, const char *sysfs_path, struct gauge_error *error);
+enum gauge_io node_fail_transfer(const char *name, const char *sysfs_path,
+				 struct gauge_error *error);
 
-/* The path with every link followed, or "" if it does not exist. */
+/* Writes the path with all symbolic links resolved, or "" if the path does not exist. */
 void node_resolve(const char *path, char resolved[PATH_MAX]);
 /* Reads the first line of a file in sysfs, or "" if it cannot be read. */
-void node_attribute(const char *folder, const char *file, char *text, size_t capacity);
-/* Calls visit for each entry of a folder that is not hidden, in natural order. */
+void node_read_attribute(const char *folder, const char *file, char *text, size_t capacity);
+/* Calls visit() for each entry of a folder, except hidden entries, in versionsort() order. */
 void node_walk(const char *folder, void (*visit)(const char *entry, void *context), void *context);
 
 /* Appends one adapter to the list that gauge_adapters() reports. */
-void node_list(cJSON *list, const char *spec, const char *description);
+void node_append_adapter(cJSON *list, const char *spec, const char *description);
 
 #endif

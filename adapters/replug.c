@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * Wraps the bus of a hardware adapter, to close it as soon as it is unplugged and to open it again.
- *
- * Closing cannot wait until the caller is done. Linux does not finish removing an I2C bridge while
- * its node is open, and until then it sees nothing else that is plugged into the same hub.
+ * Wraps the bus of a hardware adapter, so that the bus is closed as soon as the adapter is
+ * unplugged and can be opened again later. Closing cannot wait until the caller is done: Linux does
+ * not finish removing an I2C bridge while its node is open, and until then it detects no new device
+ * on the same hub.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -15,10 +15,13 @@
 
 struct replug {
 	const struct adapter *adapter;
-	struct gauge_bus bus; /* the adapter's own */
+	struct gauge_bus bus; /* the wrapped bus, as the adapter opened it */
 	bool is_open;
-	struct gauge_error loss; /* why it is not */
-	struct spec spec;        /* as it was given, but with the target of the name */
+	struct gauge_error loss; /* the error that closed the bus, if is_open is false */
+	/*
+	 * The spec for reopening: the user's settings, with the target taken from the bus's name.
+	 */
+	struct spec spec;
 	struct spec parsed_name;
 	char name[NODE_NAME_SIZE], former_name[NODE_NAME_SIZE];
 };
@@ -30,7 +33,10 @@ static void close_adapter(struct replug *replug)
 	replug->is_open = false;
 }
 
-/* An adapter that has stopped answering is closed too, because its remedy is to unplug it. */
+/*
+ * Closes the adapter if the transfer failed because it is unplugged or has stopped answering. In
+ * the second case the error tells the user to unplug it. Returns `io` unchanged.
+ */
 static enum gauge_io close_if_gone(struct replug *replug, enum gauge_io io,
 				   const struct gauge_error *error)
 {
@@ -42,7 +48,7 @@ static enum gauge_io close_if_gone(struct replug *replug, enum gauge_io io,
 	return io;
 }
 
-static enum gauge_io repeat_loss(const struct replug *replug, struct gauge_error *error)
+static enum gauge_io fail_with_saved_error(const struct replug *replug, struct gauge_error *error)
 {
 	*error = replug->loss;
 	return GAUGE_IO_LOST;
@@ -55,7 +61,7 @@ static enum gauge_io replug_read(void *context, uint8_t address, uint8_t reg, ui
 	const struct gauge_bus *bus = &replug->bus;
 
 	if (!replug->is_open)
-		return repeat_loss(replug, error);
+		return fail_with_saved_error(replug, error);
 	return close_if_gone(replug, bus->read(bus->context, address, reg, data, count, error),
 			     error);
 }
@@ -67,7 +73,7 @@ static enum gauge_io replug_write(void *context, uint8_t address, uint8_t reg, c
 	const struct gauge_bus *bus = &replug->bus;
 
 	if (!replug->is_open)
-		return repeat_loss(replug, error);
+		return fail_with_saved_error(replug, error);
 	return close_if_gone(replug, bus->write(bus->context, address, reg, data, count, error),
 			     error);
 }
@@ -89,7 +95,10 @@ static enum gauge_io replug_reopen(void *context, struct gauge_error *error)
 		return GAUGE_IO_LOST;
 	if (replug->adapter->open(&replug->spec, &bus, error) != GAUGE_OK)
 		return GAUGE_IO_RETRY;
-	/* The caller still relies on the name and the limits of the first adapter. */
+	/*
+	 * Refuse an adapter with another name or smaller transfer limits, because the caller still
+	 * relies on those of the original adapter.
+	 */
 	if (strcmp(bus.name, replug->name) != 0 || bus.max_read < replug->bus.max_read ||
 	    bus.max_write < replug->bus.max_write) {
 		bus.close(bus.context);
@@ -130,8 +139,9 @@ enum gauge_status replug_wrap(const struct adapter *adapter, const char *spec,
 		bus->former_name = replug->former_name;
 	}
 	/*
-	 * The adapter is opened again by its name, which holds its port. The spec may hold a bus
-	 * number or a ttyUSB number, and by then that can belong to the adapter of another slot.
+	 * Reopen by the bus's name, which contains the USB port. The user's spec may contain a bus
+	 * number or a ttyUSB number, and after replugging that number can belong to another slot's
+	 * adapter.
 	 */
 	spec_parse(spec, &replug->spec, error);
 	spec_parse(replug->name, &replug->parsed_name, error);

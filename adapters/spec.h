@@ -11,7 +11,7 @@
 
 struct spec_setting {
 	const char *key;
-	const char *value; /* "" for a bare key */
+	const char *value; /* "" if the setting has no "=VALUE" */
 };
 
 struct catalog;
@@ -28,11 +28,12 @@ struct spec {
 enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_error *error);
 /* The value last given for the key, or NULL. */
 const char *spec_value(const struct spec *spec, const char *key);
-/* Reads a setting as a number up to max. Leaves *value alone if the key is not given. */
+/* Parses a setting as a number up to `max`. If the setting is absent, *value is unchanged. */
 enum gauge_status spec_unsigned(const struct spec *spec, const char *key, uint32_t max,
 				uint32_t *value, struct gauge_error *error);
 /*
- * Reads a setting as an index into words, which ends with NULL. Leaves *index alone if not given.
+ * Finds a setting's value in `words`, which ends with NULL, and stores its position in *index. If
+ * the setting is absent, *index is unchanged.
  */
 enum gauge_status spec_choice(const struct spec *spec, const char *key, const char *const *words,
 			      size_t *index, struct gauge_error *error);

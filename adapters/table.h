@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Opens an adapter from inside the library, where the user's part tables are at hand. */
+/* Opens an adapter for callers inside the library, which can pass the user's part tables. */
 #ifndef ADAPTERS_TABLE_H
 #define ADAPTERS_TABLE_H
 
@@ -8,8 +8,8 @@
 #include "parts/catalog.h"
 
 /*
- * gauge_bus_open(), but the simulator can also make a pack of any part in the catalog. The catalog
- * may be NULL, and must outlive the bus.
+ * Works like gauge_bus_open(), and also lets the simulator make a pack of any part in `catalog`.
+ * The catalog may be NULL; otherwise it must outlive the bus.
  */
 enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *catalog,
 					struct gauge_bus **bus, struct gauge_error *error);

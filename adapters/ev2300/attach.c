@@ -14,7 +14,10 @@
 #define EV2300_BLANK 0x2136
 #define MSP430_BOOT_LOADER 0x0200
 
-/* The EV2300's USB chip, a TUSB3210, takes a header (length and sum) and up to 8 KiB of code. */
+/*
+ * The EV2300's USB chip, a TUSB3210, accepts firmware as a header (length and checksum) followed by
+ * up to 8 KiB of code.
+ */
 #define FIRMWARE_HEADER 3
 #define FIRMWARE_LIMIT 8192
 #define FIRMWARE_ENDPOINT 0x01
@@ -22,7 +25,10 @@
 #define RESTART_POLLS 100
 #define RESTART_POLL_MS 100
 
-/* Each model's details are the adapter's name. The blank EV2300 is first, so that + 1 skips it. */
+/*
+ * The `details` member of each model is the adapter's name. The EV2300 without firmware must come
+ * first, because wait_for_restart() skips it with `ev2300_models + 1`.
+ */
 static const struct usb_model ev2300_models[] = {
 	{ TI_VENDOR_ID, EV2300_BLANK, "EV2300 without firmware (add firmware=FILE)", "ev2300" },
 	{ TI_VENDOR_ID, 0x0036, "EV2300", "ev2300" },
@@ -35,7 +41,7 @@ static const struct usb_model ev2400_models[] = {
 	{ 0 },
 };
 
-static void make_header(const uint8_t *image, size_t size, uint8_t header[FIRMWARE_HEADER])
+static void make_firmware_header(const uint8_t *image, size_t size, uint8_t header[FIRMWARE_HEADER])
 {
 	header[0] = (uint8_t)size;
 	header[1] = (uint8_t)(size >> 8);
@@ -79,9 +85,9 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 	const uint8_t *image = (const uint8_t *)file.text;
 	size_t size = file.size;
 
-	/* The file may start with the boot ROM's header already. */
+	/* If the file already starts with the boot ROM's header, skip that header. */
 	if (status == GAUGE_OK && size > FIRMWARE_HEADER) {
-		make_header(image + FIRMWARE_HEADER, size - FIRMWARE_HEADER, download);
+		make_firmware_header(image + FIRMWARE_HEADER, size - FIRMWARE_HEADER, download);
 		if (memcmp(download, image, FIRMWARE_HEADER) == 0) {
 			image += FIRMWARE_HEADER;
 			size -= FIRMWARE_HEADER;
@@ -93,7 +99,7 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 			      "from TI's driver package",
 			      path, FIRMWARE_LIMIT);
 	if (status == GAUGE_OK) {
-		make_header(image, size, download);
+		make_firmware_header(image, size, download);
 		memcpy(download + FIRMWARE_HEADER, image, size);
 	}
 	buffer_free(&file);
@@ -101,7 +107,7 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 
 	const int result = send_download(device, download, FIRMWARE_HEADER + size);
 
-	return result == 0 ? GAUGE_OK : usb_failure(name, result, error);
+	return result == 0 ? GAUGE_OK : usb_fail_open(name, result, error);
 }
 
 /* hidapi keeps one context for the process, so only one thread at a time may open or close. */
@@ -137,17 +143,23 @@ static enum gauge_status open_board(struct ev_board *board, const struct usb_mat
 	if (board->hid)
 		return GAUGE_OK;
 
-	/* hidapi gives no reason. If libusb can open the board, another user has claimed it. */
+	/*
+	 * hidapi does not say why opening failed, so try libusb to find the reason. If libusb can
+	 * open the board, another program is using it.
+	 */
 	const int result = libusb_open(match->device, &handle);
 
 	if (result == 0)
 		libusb_close(handle);
-	return usb_failure(board->name, result == 0 ? LIBUSB_ERROR_BUSY : result, error);
+	return usb_fail_open(board->name, result == 0 ? LIBUSB_ERROR_BUSY : result, error);
 }
 
-/* Waits until the board opens, not just until it appears: udev grants permission a moment later. */
-static enum gauge_status await_restart(struct ev_board *board, const char *port,
-				       struct gauge_error *error)
+/*
+ * Waits until the board has restarted with its new firmware, and opens it. Opening is retried,
+ * because udev grants permission only a moment after the board appears.
+ */
+static enum gauge_status wait_for_restart(struct ev_board *board, const char *port,
+					  struct gauge_error *error)
 {
 	bool restarted = false;
 
@@ -175,8 +187,9 @@ static enum gauge_status await_restart(struct ev_board *board, const char *port,
 		    board->name);
 }
 
-static enum gauge_status attach_match(struct ev_board *board, const struct usb_match *match,
-				      const struct spec *spec, struct gauge_error *error)
+static enum gauge_status load_firmware_and_open(struct ev_board *board,
+						const struct usb_match *match,
+						const struct spec *spec, struct gauge_error *error)
 {
 	snprintf(board->name, sizeof(board->name), "%s:%s", (const char *)match->model->details,
 		 match->port);
@@ -188,7 +201,7 @@ static enum gauge_status attach_match(struct ev_board *board, const struct usb_m
 	if (match->model->product != EV2300_BLANK)
 		return open_board(board, match, error);
 	TRY(load_firmware(board->name, match->device, spec_value(spec, "firmware"), error));
-	return await_restart(board, match->port, error);
+	return wait_for_restart(board, match->port, error);
 }
 
 enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
@@ -201,12 +214,12 @@ enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 	const int result = libusb_init(&usb);
 
 	if (result != 0)
-		return usb_failure(adapter, result, error);
+		return usb_fail_open(adapter, result, error);
 
 	enum gauge_status status = usb_find(usb, adapter, models, spec->target, &match, error);
 
 	if (status == GAUGE_OK) {
-		status = attach_match(board, &match, spec, error);
+		status = load_firmware_and_open(board, &match, spec, error);
 		libusb_unref_device(match.device);
 	}
 	libusb_exit(usb);
@@ -218,7 +231,7 @@ static void list_board(const struct usb_match *match, const char *description, c
 	char spec[64];
 
 	snprintf(spec, sizeof(spec), "%s:%s", (const char *)match->model->details, match->port);
-	node_list(list, spec, description);
+	node_append_adapter(list, spec, description);
 }
 
 void ev2300_list(cJSON *list)

@@ -19,7 +19,7 @@ enum ev_code {
 	EV_UNSPECIFIED = 0x96,
 };
 
-/* What came back for a request. */
+/* The board's reply to one request. */
 struct reply {
 	bool answered, failed;
 	uint8_t code;
@@ -32,7 +32,10 @@ static const struct ev_frame version_query = { .opcode = EV_VERSION };
 static enum gauge_io send_frame(const struct ev_board *board, const struct ev_frame *frame,
 				struct gauge_error *error)
 {
-	/* hidapi wants a report ID first. The EV2300 has none, which is written as a leading 0. */
+	/*
+	 * hidapi expects the first byte to be a report ID. The EV2300 uses no report IDs, so its
+	 * reports get a leading 0.
+	 */
 	uint8_t buffer[1 + EV_REPORT_SIZE] = { 0 };
 	const size_t skipped = board->model == EV2400 ? 1 : 0;
 
@@ -41,7 +44,7 @@ static enum gauge_io send_frame(const struct ev_board *board, const struct ev_fr
 	const int sent = hid_write(board->hid, buffer + skipped, sizeof(buffer) - skipped);
 
 	explicit_bzero(buffer, sizeof(buffer));
-	return sent < 0 ? node_lost(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
+	return sent < 0 ? node_fail_transfer(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
 }
 
 static enum gauge_io discard_input(struct ev_board *board, int quiet_ms, struct gauge_error *error)
@@ -52,7 +55,7 @@ static enum gauge_io discard_input(struct ev_board *board, int quiet_ms, struct 
 	board->stream.size = 0;
 	for (int i = 0; size > 0 && i < MAX_STALE_REPORTS; i++)
 		size = hid_read_timeout(board->hid, report, sizeof(report), quiet_ms);
-	return size < 0 ? node_lost(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
+	return size < 0 ? node_fail_transfer(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
 }
 
 static enum gauge_io send_and_wait(struct ev_board *board, const struct ev_frame *request,
@@ -70,18 +73,22 @@ static enum gauge_io send_and_wait(struct ev_board *board, const struct ev_frame
 						  (int)((deadline - now) / 1000) + 1);
 
 		if (size < 0)
-			return node_lost(board->name, board->sysfs_path, error);
-		ev_stream_feed(&board->stream, board->model, report, (size_t)size);
+			return node_fail_transfer(board->name, board->sysfs_path, error);
+		ev_stream_append_report(&board->stream, board->model, report, (size_t)size);
 		while (!reply->answered && ev_stream_next(&board->stream, &reply->frame)) {
 			uint8_t code;
 
 			if (!ev_is_error(&reply->frame, &code)) {
-				reply->answered = ev_answers(request, &reply->frame, &reply->data);
+				reply->answered =
+					ev_is_answer_to(request, &reply->frame, &reply->data);
 				continue;
 			}
 			reply->failed = true;
 			reply->code = code;
-			/* A version query cannot fail: this error is the previous command's. */
+			/*
+			 * A version query cannot fail. An error that arrives before its answer
+			 * belongs to the previous command, so keep waiting for the answer.
+			 */
 			reply->answered = request->opcode != EV_VERSION;
 		}
 	}
@@ -93,7 +100,8 @@ enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
 	struct reply reply;
 
 	/*
-	 * After a request that was cut off, the board ignores the next one, so try several times.
+	 * Send the version query up to SYNCHRONISE_TRIES times, because the board ignores the first
+	 * request after one that was cut off.
 	 */
 	for (int i = 0; i < SYNCHRONISE_TRIES; i++) {
 		TRY_IO(discard_input(board, 0, error));
@@ -101,8 +109,8 @@ enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
 		if (reply.answered) {
 			memcpy(board->version, reply.data, sizeof(board->version));
 			/*
-			 * This may be the answer to an older query. If so, ours follows and is
-			 * discarded.
+			 * This reply may belong to an earlier version query. Then the reply to the
+			 * latest query is still to come, so wait briefly and discard it.
 			 */
 			return discard_input(board, QUIET_MS, error);
 		}
@@ -121,7 +129,7 @@ static enum gauge_io explain_board_error(const struct ev_board *board, uint8_t c
 			       "update the firmware",
 			       board->name);
 	if (board->wire == GAUGE_WIRE_HDQ && (code == EV_NACK || code == EV_UNSPECIFIED))
-		return hdq_explain(HDQ_NO_REPLY, board->name, error);
+		return hdq_outcome_to_io(HDQ_NO_REPLY, board->name, error);
 	if (code == EV_NACK)
 		return FAIL_IO(error, GAUGE_IO_RETRY, "no-gauge",
 			       "no answer on the I2C connector of %s; check the contacts, the "
@@ -132,10 +140,10 @@ static enum gauge_io explain_board_error(const struct ev_board *board, uint8_t c
 		       board->name, code);
 }
 
-/* Sends the command, if there is one, then the query. */
-static enum gauge_io exchange(struct ev_board *board, const struct ev_frame *command,
-			      const struct ev_frame *query, struct reply *reply,
-			      struct gauge_error *error)
+/* Sends `command` unless it is NULL, then sends `query` and waits for the reply. */
+static enum gauge_io send_command_and_query(struct ev_board *board, const struct ev_frame *command,
+					    const struct ev_frame *query, struct reply *reply,
+					    struct gauge_error *error)
 {
 	TRY_IO(discard_input(board, 0, error));
 	if (command)
@@ -154,7 +162,7 @@ enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, u
 		       size_t count, struct gauge_error *error)
 {
 	struct reply reply;
-	const enum gauge_io io = exchange(board, NULL, request, &reply, error);
+	const enum gauge_io io = send_command_and_query(board, NULL, request, &reply, error);
 
 	if (io == GAUGE_IO_OK)
 		memcpy(data, reply.data, count);
@@ -163,12 +171,13 @@ enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, u
 }
 
 /*
- * A version query follows the command. If its answer comes with no error before it, all went well.
+ * The board does not acknowledge a command, so a version query is sent after it. The command
+ * succeeded if no error frame arrives before the query's answer.
  */
 enum gauge_io ev_command(struct ev_board *board, const struct ev_frame *request,
 			 struct gauge_error *error)
 {
 	struct reply reply;
 
-	return exchange(board, request, &version_query, &reply, error);
+	return send_command_and_query(board, request, &version_query, &reply, error);
 }

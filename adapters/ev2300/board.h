@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Requests to an open EV2300 or EV2400, one at a time. */
+/* Sends requests to an open EV2300 or EV2400, one at a time. */
 #ifndef ADAPTERS_EV2300_BOARD_H
 #define ADAPTERS_EV2300_BOARD_H
 

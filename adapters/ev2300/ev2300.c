@@ -11,7 +11,7 @@
 #define I2C_HEADER_SIZE 3
 #define MAX_I2C_DATA (EV_LONGEST_REQUEST - I2C_HEADER_SIZE)
 #define HDQ_BREAK_FIRST_BIT 0x80u
-#define FIRST_HDQ_FIRMWARE 18 /* of the EV2400: 0.18 */
+#define FIRST_HDQ_FIRMWARE 18 /* the EV2400 supports HDQ from firmware 0.18 on */
 #define VOUT_SETTLE_MS 50
 #define EV2400_VOUT1 0x40
 /* TI's library waits this long after each byte that an EV2300 writes on HDQ. */
@@ -32,10 +32,10 @@ enum speed {
 struct ev_slot {
 	struct ev_board board;
 	uint32_t pause_ms;
-	bool last_hdq_ok; /* so the gauge needs no break before a write */
+	bool last_hdq_ok; /* if true, the next HDQ write needs no break before it */
 };
 
-/* Reads into in, or writes from out if in is NULL. */
+/* Reads `count` bytes into `in`. If `in` is NULL, writes `count` bytes from `out` instead. */
 static enum gauge_io i2c_transfer(struct ev_slot *slot, uint8_t address, uint8_t reg,
 				  const uint8_t *out, uint8_t *in, size_t count,
 				  struct gauge_error *error)
@@ -103,7 +103,10 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
 			EV_HDQ_WRITE, 2, { (uint8_t)((reg + i) | HDQ_WRITE_BIT), data[i] }
 		};
 
-		/* Not every board is known to send a break before a write, so ask for one. */
+		/*
+		 * Send a break unless the last HDQ message succeeded, because some boards may not
+		 * send one before a write by themselves.
+		 */
 		if (!slot->last_hdq_ok)
 			TRY_IO(ev_command(&slot->board, &send_break, error));
 		slot->last_hdq_ok = false;
@@ -150,7 +153,10 @@ static enum gauge_status open_slot(struct ev_slot *slot, const struct spec *spec
 		TRY(io_status(ev_command(board, &clock, error)));
 	}
 	if (vout != VOUT_UNCHANGED) {
-		/* The EV2400's request ends with the value and the mask of the port with VOUT1. */
+		/*
+		 * The last two bytes of the EV2400's request are the value and the bit mask for the
+		 * GPIO port that controls VOUT1.
+		 */
 		const uint8_t value = vout == VOUT_ON ? EV2400_VOUT1 : 0;
 		const struct ev_frame ev2400 = { EV_GPIO, 7, { [5] = value, EV2400_VOUT1 } };
 		const struct ev_frame ev2300 = { EV_VOUT, 1, { vout == VOUT_ON } };

@@ -39,8 +39,8 @@ void ev_make_report(enum ev_model model, const struct ev_frame *frame,
 	report[PAYLOAD_OFFSET + frame->size + 1] = FRAME_END;
 }
 
-void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
-		    size_t size)
+void ev_stream_append_report(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
+			     size_t size)
 {
 	const size_t header = model == EV2400 ? 2 : 1;
 
@@ -48,7 +48,8 @@ void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t
 		return;
 
 	/*
-	 * Only the counted bytes are used: the padding holds old bytes that can look like frames.
+	 * The last header byte is the number of valid bytes. Only those are copied, because the
+	 * padding after them contains old bytes that can look like frames.
 	 */
 	const size_t count = report[header - 1];
 
@@ -96,16 +97,19 @@ bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame)
 	return false;
 }
 
-bool ev_answers(const struct ev_frame *request, const struct ev_frame *frame, const uint8_t **data)
+bool ev_is_answer_to(const struct ev_frame *request, const struct ev_frame *frame,
+		     const uint8_t **data)
 {
 	const uint8_t *asked = request->payload, *got = frame->payload;
 
 	switch (request->opcode) {
-	case EV_I2C_READ: /* address, register, count -> register, count, data, status */
+	/* Request: address, register, count. Reply: register, count, data, status. */
+	case EV_I2C_READ:
 		*data = got + 2;
 		return frame->opcode == EV_I2C_DATA && frame->size == asked[2] + 3 &&
 		       got[0] == asked[1] && got[1] == asked[2] && got[frame->size - 1] == 0;
-	case EV_HDQ_READ: /* register and break bit -> register, value, status */
+	/* Request: register with the break bit. Reply: register, value, status. */
+	case EV_HDQ_READ:
 		*data = got + 1;
 		return frame->opcode == EV_HDQ_DATA && frame->size == 3 &&
 		       ((got[0] ^ asked[0]) & 0x7f) == 0 && got[2] == 0;

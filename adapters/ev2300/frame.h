@@ -10,7 +10,8 @@
 #define EV_REPORT_SIZE 64
 #define EV_FRAME_OVERHEAD 8
 /*
- * The longest payload that fits one report. The EV2400 drops a request if a second report is late.
+ * The longest payload that fits in one USB report. Requests never span two reports, because the
+ * EV2400 drops a request if its second report is late.
  */
 #define EV_LONGEST_REQUEST (EV_REPORT_SIZE - 2 - EV_FRAME_OVERHEAD)
 
@@ -22,7 +23,7 @@ enum ev_model {
 enum ev_opcode {
 	EV_HDQ_READ = 0x12,
 	EV_HDQ_WRITE = 0x13,
-	EV_VOUT = 0x18, /* EV2300 */
+	EV_VOUT = 0x18, /* EV2300 only */
 	EV_HDQ_BREAK = 0x1b,
 	EV_I2C_READ = 0x1d,
 	EV_I2C_WRITE = 0x1e,
@@ -31,10 +32,10 @@ enum ev_opcode {
 	EV_OTHER_BUS_ERROR = 0x4d,
 	EV_I2C_DATA = 0x52,
 	EV_VERSION = 0x80,
-	EV_GPIO = 0xb7, /* EV2400 */
+	EV_GPIO = 0xb7, /* EV2400 only */
 	EV_VERSION_DATA = 0xc0,
 	EV_BOARD_ERROR = 0xc3,
-	EV_I2C_CLOCK = 0xee, /* EV2400 */
+	EV_I2C_CLOCK = 0xee, /* EV2400 only */
 };
 
 struct ev_frame {
@@ -53,16 +54,21 @@ void ev_make_report(enum ev_model model, const struct ev_frame *frame,
 		    uint8_t report[EV_REPORT_SIZE]);
 
 /*
- * Adds a report to the stream, unless it is malformed. Take all frames out before adding the next.
+ * Appends the bytes of a USB report to the stream, or ignores the report if it is malformed. Call
+ * ev_stream_next() until it returns false before appending another report.
  */
-void ev_stream_feed(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
-		    size_t size);
-/* Takes out the next complete frame with a correct CRC, and drops the bytes before it. */
+void ev_stream_append_report(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
+			     size_t size);
+/*
+ * Removes the next complete frame with a correct CRC from the stream, and drops the bytes before
+ * it. Returns false if there is no such frame yet.
+ */
 bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame);
 
 /* Whether the frame is the successful answer to the request. If so, *data points at its data. */
-bool ev_answers(const struct ev_frame *request, const struct ev_frame *frame, const uint8_t **data);
-/* Whether the frame reports a failure, and with which code. */
+bool ev_is_answer_to(const struct ev_frame *request, const struct ev_frame *frame,
+		     const uint8_t **data);
+/* True if the frame reports a failure. *code is then the board's error code. */
 bool ev_is_error(const struct ev_frame *frame, uint8_t *code);
 
 #endif

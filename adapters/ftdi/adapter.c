@@ -42,7 +42,7 @@ static enum gauge_status read_settings(const struct spec *spec, struct settings 
 	TRY(spec_choice(spec, "rate", (const char *const[]){ "measure", "nominal", NULL }, &rate,
 			error));
 	settings->measure_rate = rate == 0;
-	TRY(hdq_serial_break(spec, &settings->break_method, error));
+	TRY(hdq_parse_break_method(spec, &settings->break_method, error));
 	TRY(spec_unsigned(spec, "out", LAST_PIN, &out, error));
 	TRY(spec_unsigned(spec, "in", LAST_PIN, &in, error));
 	TRY(spec_choice(spec, "invert", (const char *const[]){ "none", "out", "in", "both", NULL },
@@ -75,7 +75,10 @@ static enum gauge_status open_adapter(const struct spec *spec, struct gauge_bus 
 	enum gauge_status status = chip_open(chip, spec->target, (uint32_t)settings.channel, error);
 
 	if (status == GAUGE_OK && settings.mode == MODE_AUTO) {
-		/* Bit-bang needs an even clock, and USB packets that hold a whole HDQ message. */
+		/*
+		 * Choose bit-bang only if the chip has a steady bit-bang clock, and USB packets
+		 * large enough for a whole HDQ message.
+		 */
 		const bool suits_bit_bang = chip->model->steady_clock &&
 					    chip->ftdi->max_packet_size >= HIGH_SPEED_PACKET;
 
@@ -92,8 +95,8 @@ static enum gauge_status open_adapter(const struct spec *spec, struct gauge_bus 
 		return status;
 	}
 	if (settings.mode == MODE_UART)
-		return chip_as_uart(chip, settings.break_method, bus, error);
-	return chip_as_bit_bang(chip, pins, settings.measure_rate, bus, error);
+		return chip_make_uart_bus(chip, settings.break_method, bus, error);
+	return chip_make_bit_bang_bus(chip, pins, settings.measure_rate, bus, error);
 }
 
 const struct adapter ftdi_adapter = {

@@ -10,7 +10,8 @@
 
 #define MAX_READS 32
 /*
- * Write batches are shorter, because the rest of a batch goes out even if the line fails half-way.
+ * A batch of writes is shorter than a batch of reads, because the chip sends the whole batch even
+ * if the HDQ line fails in the middle of it.
  */
 #define MAX_WRITES 8
 #define MAX_SAMPLES (MAX_READS * HDQ_LONGEST_WAVE)
@@ -19,13 +20,13 @@ struct bit_bang {
 	struct sampler sampler;
 	uint8_t out[MAX_SAMPLES], in[MAX_SAMPLES];
 	size_t samples;    /* how many of in[] the last transfer filled */
-	uint64_t start_ns; /* the time of in[0] */
+	uint64_t start_ns; /* the time at which in[0] was sampled */
 	uint64_t edges[MAX_SAMPLES];
 };
 
-/* Reads into in, or writes from out if in is NULL. */
-static enum gauge_io transfer(struct bit_bang *port, uint8_t reg, const uint8_t *out, uint8_t *in,
-			      size_t count, struct gauge_error *error)
+/* Reads `count` registers into `in`. If `in` is NULL, writes them from `out` instead. */
+static enum gauge_io transfer_batch(struct bit_bang *port, uint8_t reg, const uint8_t *out,
+				    uint8_t *in, size_t count, struct gauge_error *error)
 {
 	struct hdq_message messages[MAX_READS] = { 0 };
 
@@ -46,13 +47,17 @@ static enum gauge_io transfer(struct bit_bang *port, uint8_t reg, const uint8_t 
 		hdq_wave_encode(pins, &messages[i], port->out + i * size);
 	port->start_ns = now_ns > last_end_ns ? now_ns : last_end_ns;
 
-	enum gauge_io io = sampler_play(&port->sampler, port->out, port->in, size, count, error);
+	enum gauge_io io =
+		sampler_send_waves(&port->sampler, port->out, port->in, size, count, error);
 
 	port->samples = io == GAUGE_IO_OK ? size * count : 0;
 	for (size_t i = 0; io == GAUGE_IO_OK && i < count; i++)
-		io = hdq_explain(hdq_wave_decode(pins, &messages[i], port->in + i * size),
-				 port->sampler.chip->name, error);
-	/* A bad message may mean that samples are left over in the chip. */
+		io = hdq_outcome_to_io(hdq_wave_decode(pins, &messages[i], port->in + i * size),
+				       port->sampler.chip->name, error);
+	/*
+	 * After a failed message, samples may be left in the chip, so have its FIFOs flushed before
+	 * the next transfer.
+	 */
 	port->sampler.fifos_empty = io == GAUGE_IO_OK;
 	for (size_t i = 0; in && io == GAUGE_IO_OK && i < count; i++)
 		in[i] = messages[i].value;
@@ -64,14 +69,14 @@ static enum gauge_io bit_bang_read(void *context, uint8_t address, uint8_t reg, 
 				   size_t count, struct gauge_error *error)
 {
 	(void)address;
-	return transfer(context, reg, NULL, data, count, error);
+	return transfer_batch(context, reg, NULL, data, count, error);
 }
 
 static enum gauge_io bit_bang_write(void *context, uint8_t address, uint8_t reg,
 				    const uint8_t *data, size_t count, struct gauge_error *error)
 {
 	(void)address;
-	return transfer(context, reg, data, NULL, count, error);
+	return transfer_batch(context, reg, data, NULL, count, error);
 }
 
 static size_t bit_bang_edges(void *context, const uint64_t **times)
@@ -92,8 +97,9 @@ static void bit_bang_close(void *context)
 	free(port);
 }
 
-enum gauge_status chip_as_bit_bang(struct chip *chip, const struct hdq_pins *pins, bool measure,
-				   struct gauge_bus *bus, struct gauge_error *error)
+enum gauge_status chip_make_bit_bang_bus(struct chip *chip, const struct hdq_pins *pins,
+					 bool measure, struct gauge_bus *bus,
+					 struct gauge_error *error)
 {
 	struct bit_bang *port = calloc(1, sizeof(*port));
 

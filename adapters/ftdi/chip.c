@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Finds an FTDI chip, takes it from ftdi_sio unless its serial port is in use, and gives it back.
+ * Finds, opens and closes an FTDI chip. Opening detaches the kernel driver ftdi_sio, unless the
+ * chip's serial port is in use. Closing attaches the driver again.
  */
 #include "chip.h"
 
@@ -16,7 +17,7 @@
 
 #define FTDI_VENDOR_ID 0x0403
 #define USB_TIMEOUT_MS 1000
-#define CANNOT_CLAIM (-5) /* from ftdi_usb_open_dev() */
+#define CANNOT_CLAIM (-5) /* an error code of ftdi_usb_open_dev() */
 
 static const struct usb_model models[] = {
 	{ FTDI_VENDOR_ID, 0x6001, "FT232R", &(const struct chip_model){ 1, 128, 64, false } },
@@ -27,7 +28,7 @@ static const struct usb_model models[] = {
 	{ 0 },
 };
 
-static void make_name(char *name, size_t capacity, const char *port, uint32_t channel)
+static void format_chip_spec(char *name, size_t capacity, const char *port, uint32_t channel)
 {
 	if (channel == 0)
 		snprintf(name, capacity, "ftdi:%s", port);
@@ -36,7 +37,7 @@ static void make_name(char *name, size_t capacity, const char *port, uint32_t ch
 }
 
 /* Sets *locked if the entry is a serial port that another program has locked. */
-static void check_tty(const char *entry, void *locked)
+static void detect_locked_tty(const char *entry, void *locked)
 {
 	char path[NAME_MAX + 8];
 
@@ -54,15 +55,15 @@ static void check_tty(const char *entry, void *locked)
 	close(fd);
 }
 
-static enum gauge_status open_match(struct chip *chip, const struct usb_match *match,
-				    uint32_t channel, struct gauge_error *error)
+static enum gauge_status open_found_chip(struct chip *chip, const struct usb_match *match,
+					 uint32_t channel, struct gauge_error *error)
 {
 	libusb_device_handle *handle;
 	char interface[128];
 	bool tty_locked = false;
 
 	chip->model = match->model->details;
-	make_name(chip->name, sizeof(chip->name), match->port, channel);
+	format_chip_spec(chip->name, sizeof(chip->name), match->port, channel);
 	usb_sysfs_path(match, chip->sysfs_path);
 	if (channel >= chip->model->channels)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "ftdi: an %s has no channel %c",
@@ -72,22 +73,25 @@ static enum gauge_status open_match(struct chip *chip, const struct usb_match *m
 	int result = libusb_open(match->device, &handle);
 
 	if (result != 0)
-		return usb_failure(chip->name, result, error);
+		return usb_fail_open(chip->name, result, error);
 	libusb_close(handle);
-	/* libftdi would take the chip away from a program that is using it as a serial port. */
+	/*
+	 * Refuse a chip whose serial port another program has locked, because libftdi would detach
+	 * the serial driver regardless.
+	 */
 	snprintf(interface, sizeof(interface), "/sys/bus/usb/devices/%s:1.%u", match->port,
 		 channel);
-	node_walk(interface, check_tty, &tty_locked);
+	node_walk(interface, detect_locked_tty, &tty_locked);
 	if (tty_locked)
-		return node_busy(chip->name, error);
+		return node_fail_busy(chip->name, error);
 	ftdi_set_interface(chip->ftdi, (enum ftdi_interface)(INTERFACE_A + channel));
 	chip->ftdi->module_detach_mode = AUTO_DETACH_REATACH_SIO_MODULE;
 	chip->ftdi->usb_read_timeout = chip->ftdi->usb_write_timeout = USB_TIMEOUT_MS;
 	result = ftdi_usb_open_dev(chip->ftdi, match->device);
 	if (result == 0)
 		return GAUGE_OK;
-	return usb_failure(chip->name, result == CANNOT_CLAIM ? LIBUSB_ERROR_BUSY : LIBUSB_ERROR_IO,
-			   error);
+	return usb_fail_open(chip->name,
+			     result == CANNOT_CLAIM ? LIBUSB_ERROR_BUSY : LIBUSB_ERROR_IO, error);
 }
 
 enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t channel,
@@ -97,10 +101,10 @@ enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t chan
 
 	chip->ftdi = ftdi_new();
 	if (!chip->ftdi)
-		return usb_failure("ftdi", LIBUSB_ERROR_OTHER, error);
+		return usb_fail_open("ftdi", LIBUSB_ERROR_OTHER, error);
 	TRY(usb_find(chip->ftdi->usb_ctx, "ftdi", models, target, &match, error));
 
-	const enum gauge_status status = open_match(chip, &match, channel, error);
+	const enum gauge_status status = open_found_chip(chip, &match, channel, error);
 
 	libusb_unref_device(match.device);
 	return status;
@@ -113,7 +117,9 @@ void chip_close(void *port)
 	if (chip->ftdi && chip->ftdi->usb_dev) {
 		if (chip->ftdi->bitbang_enabled && !chip->stay_in_bit_bang)
 			ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET);
-		/* Releasing the interface is what gives ftdi_sio the chip back. */
+		/*
+		 * This call releases the USB interface, which attaches ftdi_sio to the chip again.
+		 */
 		ftdi_usb_close(chip->ftdi);
 	}
 	if (chip->ftdi)
@@ -121,13 +127,14 @@ void chip_close(void *port)
 	free(chip);
 }
 
-enum gauge_io chip_lost(const struct chip *chip, struct gauge_error *error)
+enum gauge_io chip_fail_transfer(const struct chip *chip, struct gauge_error *error)
 {
-	return node_lost(chip->name, chip->sysfs_path, error);
+	return node_fail_transfer(chip->name, chip->sysfs_path, error);
 }
 
 /*
- * This loops because ftdi_read_data() returns no data whenever the chip's latency timer runs out.
+ * Reads in a loop until the deadline, because ftdi_read_data() returns with no data each time the
+ * chip's latency timer expires.
  */
 ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us)
 {
@@ -146,8 +153,8 @@ static void list_channels(const struct usb_match *match, const char *description
 	char spec[64];
 
 	for (uint32_t channel = 0; channel < model->channels; channel++) {
-		make_name(spec, sizeof(spec), match->port, channel);
-		node_list(list, spec, description);
+		format_chip_spec(spec, sizeof(spec), match->port, channel);
+		node_append_adapter(list, spec, description);
 	}
 }
 

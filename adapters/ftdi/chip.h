@@ -10,9 +10,10 @@
 
 struct chip_model {
 	uint32_t channels;
-	size_t fifo;               /* bytes in the smaller of its two FIFOs */
-	uint32_t samples_per_baud; /* bit-bang samples for each baud asked of libftdi */
-	bool steady_clock;         /* its bit-bang pulses are known to be even */
+	size_t fifo; /* bytes in the smaller of its two FIFOs */
+	/* The bit-bang sample rate divided by the baud rate given to libftdi. */
+	uint32_t samples_per_baud;
+	bool steady_clock; /* true if its bit-bang samples are known to be evenly spaced */
 };
 
 struct chip {
@@ -20,24 +21,32 @@ struct chip {
 	const struct chip_model *model;
 	char name[64];
 	char sysfs_path[PATH_MAX];
-	bool stay_in_bit_bang; /* after closing: an idle UART would hold the line low */
+	/*
+	 * If true, closing leaves the chip in bit-bang mode. This is for an inverted output, where
+	 * an idle UART would pull the HDQ line low.
+	 */
+	bool stay_in_bit_bang;
 };
 
-/* The caller must call chip_close(), which also frees the chip, even if this fails. */
+/*
+ * Finds the chip with the port or serial number `target`, and opens one channel. Even if this
+ * fails, the caller must call chip_close(), which also frees the struct.
+ */
 enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t channel,
 			    struct gauge_error *error);
 void chip_close(void *port);
 void chip_list(cJSON *list);
-/* Explains a call to libftdi that failed. */
-enum gauge_io chip_lost(const struct chip *chip, struct gauge_error *error);
+/* Sets the error after a libftdi call has failed, and returns GAUGE_IO_LOST. */
+enum gauge_io chip_fail_transfer(const struct chip *chip, struct gauge_error *error);
 
 /* Waits for data and returns its size: 0 after the time-out, or -1 if the chip is gone. */
 ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us);
 
-/* Each of these makes an HDQ bus that owns the chip. They close the chip on failure. */
-enum gauge_status chip_as_uart(struct chip *chip, enum hdq_break break_method,
-			       struct gauge_bus *bus, struct gauge_error *error);
-enum gauge_status chip_as_bit_bang(struct chip *chip, const struct hdq_pins *pins, bool measure,
-				   struct gauge_bus *bus, struct gauge_error *error);
+/* These two functions make an HDQ bus that owns the open chip. They close the chip on failure. */
+enum gauge_status chip_make_uart_bus(struct chip *chip, enum hdq_break break_method,
+				     struct gauge_bus *bus, struct gauge_error *error);
+enum gauge_status chip_make_bit_bang_bus(struct chip *chip, const struct hdq_pins *pins,
+					 bool measure, struct gauge_bus *bus,
+					 struct gauge_error *error);
 
 #endif

@@ -12,8 +12,9 @@
 #define RECEIVE_TIMEOUT MILLISECONDS(1000)
 
 /*
- * Sources disagree on how many samples one baud makes, so the rate is measured. The clock is slowed
- * by this factor meanwhile, so that delays on the host matter little and the FIFO does not run dry.
+ * The sample rate is measured, because sources disagree on how it relates to the baud rate. During
+ * the measurement the clock is slowed by this factor, so that delays on the host matter little and
+ * the FIFO does not become empty.
  */
 #define SLOWDOWN 8
 #define TIMED_SAMPLES 2048
@@ -24,7 +25,10 @@
 #define TIMING_AGREEMENT 0.01
 #define LARGEST_CORRECTION 5.0
 
-/* How many samples to write next. A wave too long for the FIFO is cut where the line is idle. */
+/*
+ * Returns how many samples to write next. A wave that is too long for one write is split at a
+ * sample where the HDQ line is idle.
+ */
 static size_t next_piece_size(const struct sampler *sampler, const uint8_t *out, size_t left)
 {
 	const size_t half = sampler->chip->model->fifo / 2;
@@ -40,15 +44,15 @@ static size_t next_piece_size(const struct sampler *sampler, const uint8_t *out,
 	return piece;
 }
 
-static enum gauge_io receive(const struct sampler *sampler, uint8_t *in, size_t *received,
-			     size_t wanted, struct gauge_error *error)
+static enum gauge_io receive_samples(const struct sampler *sampler, uint8_t *in, size_t *received,
+				     size_t wanted, struct gauge_error *error)
 {
 	while (*received < wanted) {
 		const ssize_t got = chip_receive(sampler->chip, in + *received, wanted - *received,
 						 RECEIVE_TIMEOUT);
 
 		if (got < 0)
-			return chip_lost(sampler->chip, error);
+			return chip_fail_transfer(sampler->chip, error);
 		if (got == 0)
 			return FAIL_IO(
 				error, GAUGE_IO_RETRY, "adapter-silent",
@@ -59,7 +63,10 @@ static enum gauge_io receive(const struct sampler *sampler, uint8_t *in, size_t 
 	return GAUGE_IO_OK;
 }
 
-/* Whether the rest of a wave is longer than the FIFO, and all that does not fit is idle samples. */
+/*
+ * True if the `left` remaining samples do not fit in the FIFO, and every sample that does not fit
+ * is an idle sample.
+ */
 static bool only_idle_overflows(const struct sampler *sampler, const uint8_t *out, size_t left)
 {
 	const size_t fifo = sampler->chip->model->fifo;
@@ -71,8 +78,9 @@ static bool only_idle_overflows(const struct sampler *sampler, const uint8_t *ou
 }
 
 /*
- * Writes the end of a wave while reading the pins back. The gauge replies by its own clock, so a
- * small FIFO must not fill up and stop ours. The FIFO is empty at first, so every pulse fits in it.
+ * Writes the last samples of a wave, and reads the sampled pins at the same time. Otherwise a small
+ * FIFO would fill up and stop the sampling while the gauge goes on with its reply. The caller has
+ * emptied the FIFO, so all the host's pulses fit in it.
  */
 static enum gauge_io write_while_reading(const struct sampler *sampler, const uint8_t *out,
 					 uint8_t *in, size_t *received, size_t count,
@@ -82,9 +90,9 @@ static enum gauge_io write_while_reading(const struct sampler *sampler, const ui
 		ftdi_write_data_submit(sampler->chip->ftdi, (uint8_t *)out, (int)count);
 
 	if (!writing)
-		return chip_lost(sampler->chip, error);
+		return chip_fail_transfer(sampler->chip, error);
 
-	const enum gauge_io io = receive(sampler, in, received, *received + count, error);
+	const enum gauge_io io = receive_samples(sampler, in, received, *received + count, error);
 
 	/* Cancelling is also how libftdi frees a write that has finished. */
 	ftdi_transfer_data_cancel(writing, &(struct timeval){ .tv_sec = 1 });
@@ -92,31 +100,31 @@ static enum gauge_io write_while_reading(const struct sampler *sampler, const ui
 }
 
 /* No pulse is written before the FIFO has room for it, because a stall would stretch the pulse. */
-enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t *in, size_t size,
-			   size_t count, struct gauge_error *error)
+enum gauge_io sampler_send_waves(struct sampler *sampler, const uint8_t *out, uint8_t *in,
+				 size_t size, size_t count, struct gauge_error *error)
 {
 	const struct chip *chip = sampler->chip;
 	size_t received = 0;
 
 	if (!sampler->fifos_empty && ftdi_tcioflush(chip->ftdi) != 0)
-		return chip_lost(chip, error);
+		return chip_fail_transfer(chip, error);
 	sampler->fifos_empty = false;
 	for (size_t sent = 0, piece; sent < size * count; sent += piece) {
 		piece = size - sent % size;
 		if (only_idle_overflows(sampler, out + sent, piece)) {
-			TRY_IO(receive(sampler, in, &received, sent, error));
+			TRY_IO(receive_samples(sampler, in, &received, sent, error));
 			TRY_IO(write_while_reading(sampler, out + sent, in, &received, piece,
 						   error));
 			continue;
 		}
 		piece = next_piece_size(sampler, out + sent, piece);
 		if (sent + piece > chip->model->fifo)
-			TRY_IO(receive(sampler, in, &received, sent + piece - chip->model->fifo,
-				       error));
+			TRY_IO(receive_samples(sampler, in, &received,
+					       sent + piece - chip->model->fifo, error));
 		if (ftdi_write_data(chip->ftdi, out + sent, (int)piece) != (int)piece)
-			return chip_lost(chip, error);
+			return chip_fail_transfer(chip, error);
 	}
-	TRY_IO(receive(sampler, in, &received, size * count, error));
+	TRY_IO(receive_samples(sampler, in, &received, size * count, error));
 	sampler->fifos_empty = true;
 	return GAUGE_IO_OK;
 }
@@ -130,7 +138,7 @@ static enum gauge_status time_idle_samples(struct sampler *sampler, size_t count
 
 	const uint64_t start = clock_now(NULL);
 
-	TRY(io_status(sampler_play(sampler, out, in, count, 1, error)));
+	TRY(io_status(sampler_send_waves(sampler, out, in, count, 1, error)));
 	*seconds = (double)(clock_now(NULL) - start) / 1e6;
 	return GAUGE_OK;
 }
@@ -141,8 +149,9 @@ static bool is_near_one(double ratio, double tolerance)
 }
 
 /*
- * Measures the real sample rate divided by the expected one. A busy host only adds time, so the
- * shortest run counts. A wrong rate is believed once two more runs agree; otherwise the ratio is 0.
+ * Measures the real sample rate divided by the expected rate. The shortest of several timings is
+ * used, because a busy host can only add time. A ratio that is not near 1 is accepted only when two
+ * more timings agree with it; otherwise *ratio is 0.
  */
 static enum gauge_status measure_rate_ratio(struct sampler *sampler, double *ratio,
 					    struct gauge_error *error)
@@ -184,11 +193,11 @@ static enum gauge_status set_baud(const struct sampler *sampler, double baud,
 {
 	if (ftdi_set_baudrate(sampler->chip->ftdi, (int)lround(baud)) == 0)
 		return GAUGE_OK;
-	return io_status(chip_lost(sampler->chip, error));
+	return io_status(chip_fail_transfer(sampler->chip, error));
 }
 
-static enum gauge_status correct_rate(struct sampler *sampler, double baud,
-				      struct gauge_error *error)
+static enum gauge_status measure_and_correct_rate(struct sampler *sampler, double baud,
+						  struct gauge_error *error)
 {
 	double ratio = 0, seconds;
 
@@ -204,8 +213,8 @@ static enum gauge_status correct_rate(struct sampler *sampler, double baud,
 		return fail_clock(sampler, error);
 	TRY(set_baud(sampler, baud, error));
 	/*
-	 * Check again at full speed, but only for a clock too fast: a slow one looks like a busy
-	 * host.
+	 * Time the samples again at full speed. Fail only if the clock is too fast, because a slow
+	 * clock cannot be distinguished from a busy host.
 	 */
 	TRY(time_idle_samples(sampler, TIMED_SAMPLES, &seconds, error));
 	if (seconds * HDQ_SAMPLE_RATE < TIMED_SAMPLES * (1 - 2 * RATE_TOLERANCE))
@@ -222,13 +231,13 @@ enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct ga
 	if (ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET) != 0 ||
 	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) != 0 ||
 	    ftdi_set_bitmode(chip->ftdi, sampler->pins.out, BITMODE_SYNCBB) != 0)
-		return io_status(chip_lost(chip, error));
+		return io_status(chip_fail_transfer(chip, error));
 	/* The baud rate is set after the mode, because libftdi scales it by the current mode. */
 	TRY(set_baud(sampler, baud, error));
 	/*
-	 * Send idle samples: the output may be low since the mode changed, which the gauge takes as
-	 * a break.
+	 * Send idle samples to let the gauge recover. The change of mode may have pulled the output
+	 * low, which the gauge treats as a break.
 	 */
 	TRY(time_idle_samples(sampler, HDQ_LONGEST_WAVE, &seconds, error));
-	return measure ? correct_rate(sampler, baud, error) : GAUGE_OK;
+	return measure ? measure_and_correct_rate(sampler, baud, error) : GAUGE_OK;
 }

@@ -8,17 +8,20 @@
 struct sampler {
 	struct chip *chip;
 	struct hdq_pins pins;
-	bool fifos_empty; /* otherwise they are flushed before the next samples */
+	bool fifos_empty; /* if false, the chip's FIFOs are flushed before the next samples */
 };
 
-/* Enters bit-bang mode, and measures and corrects the sample rate if asked. The line stays idle. */
+/*
+ * Puts the chip in bit-bang mode. If `measure` is true, also measures and corrects the sample rate.
+ * The HDQ line stays idle.
+ */
 enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct gauge_error *error);
 
 /*
  * Sends count waves (one HDQ message each) of size samples, and reads the pins back into in. A late
  * USB packet only lengthens the pause between two waves.
  */
-enum gauge_io sampler_play(struct sampler *sampler, const uint8_t *out, uint8_t *in, size_t size,
-			   size_t count, struct gauge_error *error);
+enum gauge_io sampler_send_waves(struct sampler *sampler, const uint8_t *out, uint8_t *in,
+				 size_t size, size_t count, struct gauge_error *error);
 
 #endif

@@ -48,8 +48,8 @@ static const struct hdq_port uart_port = {
 	.close = chip_close,
 };
 
-enum gauge_status chip_as_uart(struct chip *chip, enum hdq_break break_method,
-			       struct gauge_bus *bus, struct gauge_error *error)
+enum gauge_status chip_make_uart_bus(struct chip *chip, enum hdq_break break_method,
+				     struct gauge_bus *bus, struct gauge_error *error)
 {
 	const struct hdq_serial_settings settings = { .name = chip->name,
 						      .sysfs_path = chip->sysfs_path,
@@ -60,7 +60,7 @@ enum gauge_status chip_as_uart(struct chip *chip, enum hdq_break break_method,
 	    ftdi_setflowctrl(chip->ftdi, SIO_DISABLE_FLOW_CTRL) == 0 &&
 	    uart_set_baud(chip, HDQ_BAUD) && uart_set_break(chip, false))
 		return hdq_serial_open(&uart_port, chip, &settings, bus, error);
-	chip_lost(chip, error);
+	chip_fail_transfer(chip, error);
 	chip_close(chip);
 	return GAUGE_STATION;
 }

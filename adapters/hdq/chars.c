@@ -8,7 +8,8 @@
 #define BITS_IN_CHAR 11 /* with the start bit and two stop bits */
 
 /*
- * Low times in UART bits, with the start bit. A gauge sends 1 as 32 to 50 us, and 0 as 80 to 145.
+ * How long the gauge's pulses are low, in UART bit times including the start bit. A gauge sends a 1
+ * as a pulse of 32 to 50 us, and a 0 as a pulse of 80 to 145 us.
  */
 enum {
 	SHORTEST_ONE = 2,
@@ -33,7 +34,7 @@ static bool is_single_pulse(uint8_t character)
 
 void hdq_chars_encode(const struct hdq_message *message, uint8_t *chars)
 {
-	for (size_t i = 0; i < hdq_host_bits(message); i++)
+	for (size_t i = 0; i < hdq_host_bit_count(message); i++)
 		chars[i] = host_char(message, i);
 }
 
@@ -48,11 +49,11 @@ size_t hdq_chars_count_break(const uint8_t *chars, size_t count)
 
 enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *chars, size_t count)
 {
-	const size_t nuls = hdq_chars_count_break(chars, count), sent = hdq_host_bits(message);
+	const size_t nuls = hdq_chars_count_break(chars, count), sent = hdq_host_bit_count(message);
 	size_t exact = 0, stretched = 0;
 	uint8_t value = 0;
 
-	/* Nothing but NULs means that the line fell and stayed low. */
+	/* If only NULs were received, the HDQ line went low and stayed low. */
 	if (nuls == count)
 		return count == 0 ? HDQ_NO_ECHO : HDQ_STUCK_LOW;
 	chars += nuls;
@@ -62,7 +63,10 @@ enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *ch
 		stretched += is_single_pulse(chars[i]) &&
 			     low_bit_count(chars[i]) > low_bit_count(host_char(message, i));
 	}
-	/* If every pulse echoes longer than it was sent, the line rises too slowly. */
+	/*
+	 * The echo differs from what was sent. If every pulse came back longer, the HDQ line rises
+	 * too slowly. Any other difference is a collision.
+	 */
 	if (exact != sent)
 		return stretched == sent ? HDQ_NO_PULL_UP : HDQ_COLLISION;
 	if (message->write)

@@ -9,11 +9,14 @@
 /* The characters received for one message: 16 echoes, or 8 echoes and 8 from the gauge. */
 #define HDQ_MESSAGE_CHARS 16
 
-/* Writes one character for each of the hdq_host_bits(). */
+/* Writes one character to `chars` for each bit that the host sends in this message. */
 void hdq_chars_encode(const struct hdq_message *message, uint8_t *chars);
-/* Counts the NULs at the start, which is how a break is received. */
+/* Counts the NUL characters at the start of `chars`. A UART receives a break as NULs. */
 size_t hdq_chars_count_break(const uint8_t *chars, size_t count);
-/* Checks all that was received since the break. For a read, fills in message->value. */
+/*
+ * Checks the characters received for one message: the break, the echo and any reply. For a read,
+ * fills in message->value.
+ */
 enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *chars, size_t count);
 
 /*

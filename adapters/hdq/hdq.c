@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* The bits of an HDQ message, and the error message for each fault of the line. */
+/* Computes the bits of an HDQ message, and has the error text for each fault of the HDQ line. */
 #include "hdq.h"
 
-/* Most faults are retried, because a pogo pin that slips looks like bad wiring for one message. */
+/*
+ * The error for each outcome. Most faults are retried, because a pogo pin that loses contact for
+ * one message gives the same symptoms as bad wiring.
+ */
 static const struct {
 	enum gauge_io io;
 	const char *code, *text;
@@ -32,7 +35,7 @@ static const struct {
 			    "lead and the pull-up" },
 };
 
-size_t hdq_host_bits(const struct hdq_message *message)
+size_t hdq_host_bit_count(const struct hdq_message *message)
 {
 	return message->write ? 16 : 8;
 }
@@ -54,7 +57,8 @@ enum gauge_io hdq_check_registers(uint8_t reg, size_t count, struct gauge_error 
 		       reg + count - 1);
 }
 
-enum gauge_io hdq_explain(enum hdq_outcome outcome, const char *name, struct gauge_error *error)
+enum gauge_io hdq_outcome_to_io(enum hdq_outcome outcome, const char *name,
+				struct gauge_error *error)
 {
 	if (outcome == HDQ_OK)
 		return GAUGE_IO_OK;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* What every HDQ adapter shares: the bits of a message, and the ways that one can fail. */
+/* What every HDQ adapter shares: the bits of a message, and the ways that a message can fail. */
 #ifndef ADAPTERS_HDQ_HDQ_H
 #define ADAPTERS_HDQ_HDQ_H
 
@@ -26,12 +26,16 @@ enum hdq_outcome {
 };
 
 /* How many bits the host sends, and the value of each, in the order that they are sent. */
-size_t hdq_host_bits(const struct hdq_message *message);
+size_t hdq_host_bit_count(const struct hdq_message *message);
 bool hdq_host_bit(const struct hdq_message *message, size_t index);
 
-/* Refuses registers past 0x7f, whose top bit would turn a read into a write. */
+/*
+ * Fails if the transfer reaches a register above 0x7f. Bit 7 of an HDQ command is the write bit, so
+ * reading such a register would write instead.
+ */
 enum gauge_io hdq_check_registers(uint8_t reg, size_t count, struct gauge_error *error);
-/* Sets the error for an outcome other than HDQ_OK, and returns whether to try again. */
-enum gauge_io hdq_explain(enum hdq_outcome outcome, const char *name, struct gauge_error *error);
+/* Converts an outcome to a transfer result, and sets the error unless the outcome is HDQ_OK. */
+enum gauge_io hdq_outcome_to_io(enum hdq_outcome outcome, const char *name,
+				struct gauge_error *error);
 
 #endif

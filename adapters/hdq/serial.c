@@ -12,12 +12,18 @@
 #define NUL_BAUD 9600u
 #define NUL_LOW_NS (9 * (1000000000u / NUL_BAUD))
 #define NUL_STOP_BITS_US 250
-/* The echo gets a long time-out, so that a busy host is not taken for a broken wire. */
+/* The time-out for the echo is long, so that a busy host is not mistaken for a broken wire. */
 #define ECHO_TIMEOUT MILLISECONDS(1000)
 #define REPLY_TIMEOUT MILLISECONDS(100)
-/* The wait after a message shows any extra pulse, and gives the gauge 210 us before a break. */
+/*
+ * How long to keep listening after a message. This detects any extra pulse, and gives the gauge the
+ * 210 us that it needs before the next break.
+ */
 #define TURNAROUND_US 300
-/* An echo is complete 165 us after its character began, and an HDQ bit must last 190 us. */
+/*
+ * The pause between an echo and the next character. An echo is complete 165 us after its character
+ * began, but an HDQ bit must last 190 us.
+ */
 #define AFTER_ECHO_US 50
 
 struct serial {
@@ -25,19 +31,22 @@ struct serial {
 	void *port;
 	struct hdq_serial_settings settings;
 	bool break_signal_works;
-	bool last_message_ok; /* so the input needs no flush */
+	bool last_message_ok; /* if true, the input is not flushed before the next message */
 	uint8_t chars[HDQ_MAX_CHARS];
 	size_t count;
 	uint64_t edges[2 + 2 * HDQ_MAX_CHARS];
 	size_t edge_count;
 };
 
-static enum gauge_io port_lost(const struct serial *serial, struct gauge_error *error)
+static enum gauge_io fail_port_lost(const struct serial *serial, struct gauge_error *error)
 {
-	return node_lost(serial->settings.name, serial->settings.sysfs_path, error);
+	return node_fail_transfer(serial->settings.name, serial->settings.sysfs_path, error);
 }
 
-/* Here and below, a function that returns bool returns false if the port is gone. */
+/*
+ * Appends the characters that arrive next to serial->chars. Like the other bool functions in this
+ * file, it returns false if the port is gone.
+ */
 static bool receive_once(struct serial *serial, uint64_t timeout_us)
 {
 	if (serial->count == HDQ_MAX_CHARS)
@@ -67,7 +76,7 @@ static bool receive_until(struct serial *serial, size_t wanted, uint64_t timeout
 	return true;
 }
 
-static bool break_by_nul(struct serial *serial)
+static bool send_break_as_nul(struct serial *serial)
 {
 	const struct hdq_port *operations = serial->operations;
 	const uint8_t nul = 0;
@@ -85,7 +94,7 @@ static bool break_by_nul(struct serial *serial)
 	return operations->set_baud(serial->port, HDQ_BAUD);
 }
 
-static bool break_by_signal(struct serial *serial)
+static bool send_break_as_signal(struct serial *serial)
 {
 	if (!serial->operations->set_break(serial->port, true))
 		return false;
@@ -98,26 +107,35 @@ static bool break_by_signal(struct serial *serial)
 	return true;
 }
 
-/* With break=auto, a port whose break signal fails once uses a NUL from then on. */
+/*
+ * Sends an HDQ break, by the port's break signal or as a slow NUL character. With break=auto, a
+ * port whose break signal fails once uses the NUL from then on.
+ */
 static enum gauge_io send_break(struct serial *serial, struct gauge_error *error)
 {
 	const enum hdq_break method = serial->settings.break_method;
 
-	if (method != HDQ_BREAK_NUL && break_by_signal(serial)) {
-		/* Linux reports success even if no break was sent. A real one echoes as a NUL. */
+	if (method != HDQ_BREAK_NUL && send_break_as_signal(serial)) {
+		/*
+		 * With break=auto, check that the break echoes as a NUL, because Linux reports
+		 * success even if the port sent no break.
+		 */
 		if (method == HDQ_BREAK_AUTO && !serial->break_signal_works)
 			serial->break_signal_works =
 				receive_once(serial, REPLY_TIMEOUT) && serial->count > 0;
 		if (method == HDQ_BREAK_SIGNAL || serial->break_signal_works)
 			return GAUGE_IO_OK;
 	}
-	/* A flush that works shows that the port is still there, and only lacks the signal. */
+	/*
+	 * The break signal was required and failed. If a flush still works, the port is not
+	 * unplugged: it has no break signal.
+	 */
 	if (method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
 			       "%s cannot send a break signal; use break=nul",
 			       serial->settings.name);
 	serial->settings.break_method = HDQ_BREAK_NUL;
-	return break_by_nul(serial) ? GAUGE_IO_OK : port_lost(serial, error);
+	return send_break_as_nul(serial) ? GAUGE_IO_OK : fail_port_lost(serial, error);
 }
 
 /*
@@ -140,7 +158,7 @@ static bool send_chars(struct serial *serial, const uint8_t *chars, size_t count
 
 static bool send_and_receive(struct serial *serial, const struct hdq_message *message)
 {
-	const size_t size = hdq_host_bits(message);
+	const size_t size = hdq_host_bit_count(message);
 	const uint64_t start = clock_now(NULL);
 	uint8_t chars[HDQ_MESSAGE_CHARS];
 
@@ -158,35 +176,41 @@ static bool send_and_receive(struct serial *serial, const struct hdq_message *me
 	return true;
 }
 
-static enum gauge_io exchange(struct serial *serial, struct hdq_message *message,
-			      struct gauge_error *error)
+static enum gauge_io transfer_message(struct serial *serial, struct hdq_message *message,
+				      struct gauge_error *error)
 {
 	const bool flushed = serial->last_message_ok || serial->operations->flush(serial->port);
 
 	serial->last_message_ok = false;
 	serial->count = serial->edge_count = 0;
 	if (!flushed)
-		return port_lost(serial, error);
+		return fail_port_lost(serial, error);
 	/*
-	 * Every message gets a break, because a gauge that has lost count can take a read for a
-	 * write.
+	 * Send a break before every message, because a gauge that has missed a bit can mistake a
+	 * read for a write.
 	 */
 	TRY_IO(send_break(serial, error));
 
-	/* Without the NUL's echo there may have been no break, so the message must not follow. */
+	/*
+	 * If the break was a NUL and did not echo, it may not have been sent. In that case do not
+	 * send the message.
+	 */
 	const bool break_was_sent =
 		serial->settings.break_method != HDQ_BREAK_NUL || serial->count > 0;
 
 	if (break_was_sent && !send_and_receive(serial, message))
-		return port_lost(serial, error);
+		return fail_port_lost(serial, error);
 
 	enum hdq_outcome outcome = hdq_chars_decode(message, serial->chars, serial->count);
 
-	/* A line that is always low also gives no echo. Some ports can read the pin to tell. */
+	/*
+	 * An HDQ line that is stuck low also gives no echo. If the port can read its receive pin,
+	 * check for that fault.
+	 */
 	if (outcome == HDQ_NO_ECHO && serial->operations->line_is_low &&
 	    serial->operations->line_is_low(serial->port))
 		outcome = HDQ_STUCK_LOW;
-	TRY_IO(hdq_explain(outcome, serial->settings.name, error));
+	TRY_IO(hdq_outcome_to_io(outcome, serial->settings.name, error));
 	serial->last_message_ok = true;
 	return GAUGE_IO_OK;
 }
@@ -199,7 +223,7 @@ static enum gauge_io serial_read(void *context, uint8_t address, uint8_t reg, ui
 	for (size_t i = 0; i < count; i++) {
 		struct hdq_message message = { .reg = (uint8_t)(reg + i) };
 
-		TRY_IO(exchange(context, &message, error));
+		TRY_IO(transfer_message(context, &message, error));
 		data[i] = message.value;
 	}
 	return GAUGE_IO_OK;
@@ -211,8 +235,9 @@ static enum gauge_io serial_write(void *context, uint8_t address, uint8_t reg, c
 	(void)address;
 	TRY_IO(hdq_check_registers(reg, count, error));
 	for (size_t i = 0; i < count; i++)
-		TRY_IO(exchange(context, &(struct hdq_message){ (uint8_t)(reg + i), true, data[i] },
-				error));
+		TRY_IO(transfer_message(context,
+					&(struct hdq_message){ (uint8_t)(reg + i), true, data[i] },
+					error));
 	return GAUGE_IO_OK;
 }
 
@@ -233,8 +258,8 @@ static void serial_close(void *context)
 	free(serial);
 }
 
-enum gauge_status hdq_serial_break(const struct spec *spec, enum hdq_break *break_method,
-				   struct gauge_error *error)
+enum gauge_status hdq_parse_break_method(const struct spec *spec, enum hdq_break *break_method,
+					 struct gauge_error *error)
 {
 	size_t index = HDQ_BREAK_AUTO;
 

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* Encodes HDQ messages as samples, and holds the echo and the reply to the timing limits. */
+/* Encodes HDQ messages as samples, and checks the echo and the reply against the timing limits. */
 #include "wave.h"
 
-/* The times that the host sends, in samples. The comments give the limits of the datasheets. */
+/*
+ * The durations of the host's pulses and pauses, in samples. Each comment gives the datasheets'
+ * limit.
+ */
 enum {
 	LEAD_IN = 2,
 	BREAK_LOW = 24, /* at least 190 us */
@@ -18,7 +21,7 @@ struct range {
 	size_t min, max;
 };
 
-static const struct range response = { 18, 96 };   /* 190 to 950 us from the R/W bit's fall */
+static const struct range response = { 18, 96 };   /* 190 to 950 us after the R/W bit begins */
 static const struct range gauge_cell = { 18, 26 }; /* 190 to 250 us */
 static const struct range gauge_one = { 3, 6 };    /* 32 to 50 us */
 static const struct range gauge_zero = { 8, 15 };  /* 80 to 145 us */
@@ -27,11 +30,11 @@ static const struct range gauge_zero = { 8, 15 };  /* 80 to 145 us */
 struct line {
 	bool driven[HDQ_LONGEST_WAVE], low[HDQ_LONGEST_WAVE];
 	size_t size;
-	size_t host_end;  /* the gauge may not pull the line before this */
-	size_t last_fall; /* of the host's last bit */
+	size_t host_end;  /* the first sample at which the gauge may pull the line low */
+	size_t last_fall; /* the sample at which the host's last bit begins */
 };
 
-static bool within(struct range range, size_t value)
+static bool is_in_range(struct range range, size_t value)
 {
 	return value >= range.min && value <= range.max;
 }
@@ -41,14 +44,14 @@ static bool is_low(const struct hdq_pins *pins, uint8_t pin, uint8_t sample)
 	return ((sample ^ pins->inverted) & pin) == 0;
 }
 
-static bool host_drives(const struct hdq_message *message, size_t at)
+static bool host_pulls_low_at(const struct hdq_message *message, size_t at)
 {
 	if (at < FIRST_BIT)
 		return at >= LEAD_IN && at < LEAD_IN + BREAK_LOW;
 
 	const size_t bit = (at - FIRST_BIT) / HOST_CELL, phase = (at - FIRST_BIT) % HOST_CELL;
 
-	return bit < hdq_host_bits(message) &&
+	return bit < hdq_host_bit_count(message) &&
 	       phase < (hdq_host_bit(message, bit) ? HOST_ONE : HOST_ZERO);
 }
 
@@ -59,18 +62,22 @@ uint8_t hdq_wave_idle(const struct hdq_pins *pins)
 
 size_t hdq_wave_size(const struct hdq_message *message)
 {
-	return message->write ? FIRST_BIT + hdq_host_bits(message) * HOST_CELL : HDQ_LONGEST_WAVE;
+	return message->write ? FIRST_BIT + hdq_host_bit_count(message) * HOST_CELL
+			      : HDQ_LONGEST_WAVE;
 }
 
 void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *message,
 		     uint8_t *samples)
 {
 	for (size_t i = 0; i < hdq_wave_size(message); i++)
-		samples[i] = hdq_wave_idle(pins) ^ (host_drives(message, i) ? pins->out : 0);
+		samples[i] = hdq_wave_idle(pins) ^ (host_pulls_low_at(message, i) ? pins->out : 0);
 }
 
-/* The first sample at or after from that is not at the given level, or line->size. */
-static size_t level_end(const struct line *line, size_t from, bool low)
+/*
+ * Returns the index of the first sample, at or after `from`, whose level differs from `low`.
+ * Returns line->size if there is none.
+ */
+static size_t find_level_change(const struct line *line, size_t from, bool low)
 {
 	while (from < line->size && line->low[from] == low)
 		from++;
@@ -92,7 +99,7 @@ static enum hdq_outcome check_echo(const struct line *line)
 	}
 	if (missed + extra == 0)
 		return HDQ_OK;
-	if (level_end(line, 0, true) == line->size)
+	if (find_level_change(line, 0, true) == line->size)
 		return HDQ_STUCK_LOW;
 	if (missed + extra == line->host_end)
 		return HDQ_INVERTED;
@@ -103,22 +110,22 @@ static enum hdq_outcome check_echo(const struct line *line)
 
 static enum hdq_outcome read_reply(const struct line *line, uint8_t *value)
 {
-	size_t before = line->last_fall, fall = level_end(line, line->host_end, false);
+	size_t before = line->last_fall, fall = find_level_change(line, line->host_end, false);
 	uint8_t bits = 0;
 
 	if (fall == line->size)
 		return HDQ_NO_REPLY;
 	for (int bit = 0; bit < 8; bit++) {
-		const size_t rise = level_end(line, fall, true);
+		const size_t rise = find_level_change(line, fall, true);
 
-		if (!within(bit == 0 ? response : gauge_cell, fall - before))
+		if (!is_in_range(bit == 0 ? response : gauge_cell, fall - before))
 			return HDQ_BAD_REPLY;
-		if (within(gauge_one, rise - fall))
+		if (is_in_range(gauge_one, rise - fall))
 			bits |= (uint8_t)(1u << bit);
-		else if (!within(gauge_zero, rise - fall))
+		else if (!is_in_range(gauge_zero, rise - fall))
 			return HDQ_BAD_REPLY;
 		before = fall;
-		fall = level_end(line, rise, false);
+		fall = find_level_change(line, rise, false);
 	}
 	if (fall != line->size)
 		return HDQ_BAD_REPLY;
@@ -130,12 +137,13 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
 				 const uint8_t *samples)
 {
 	struct line line = { .size = hdq_wave_size(message) - 1,
-			     .last_fall = FIRST_BIT + (hdq_host_bits(message) - 1) * HOST_CELL };
+			     .last_fall =
+				     FIRST_BIT + (hdq_host_bit_count(message) - 1) * HOST_CELL };
 	bool aligned = true;
 
 	line.host_end = message->write ? line.size : line.last_fall + HOST_ZERO + 1;
 	for (size_t i = 0; i < line.size; i++) {
-		line.driven[i] = host_drives(message, i);
+		line.driven[i] = host_pulls_low_at(message, i);
 		line.low[i] = is_low(pins, pins->in, samples[i + 1]);
 		if (is_low(pins, pins->out, samples[i + 1]) != line.driven[i])
 			aligned = false;
@@ -144,8 +152,8 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
 	const enum hdq_outcome echo = check_echo(&line);
 
 	/*
-	 * If the output pin does not show this message, the samples are left over from another.
-	 * They can then show only that the line never moved.
+	 * If the samples of the output pin do not match this message, they are left over from an
+	 * earlier message. Report a collision, unless the HDQ line never changed level.
 	 */
 	if (!aligned && echo != HDQ_STUCK_LOW && echo != HDQ_NO_ECHO)
 		return HDQ_COLLISION;

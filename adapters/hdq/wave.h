@@ -7,7 +7,7 @@
 
 #define HDQ_SAMPLE_RATE 100000u
 #define HDQ_SAMPLE_NS 10000u
-/* The samples of a read, with room for the slowest reply. A write is shorter. */
+/* The number of samples in a read, with room for the slowest reply. A write is shorter. */
 #define HDQ_LONGEST_WAVE 480
 
 struct hdq_pins {
@@ -28,7 +28,10 @@ void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *mess
 enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message *message,
 				 const uint8_t *samples);
 
-/* Writes the times of the line's edges, a fall first, and returns their number: at most count. */
+/*
+ * Writes the time of each edge on the HDQ line to `times`, starting with a falling edge. Returns
+ * the number of edges, which is at most `count`.
+ */
 size_t hdq_wave_edges(const struct hdq_pins *pins, const uint8_t *samples, size_t count,
 		      uint64_t start_ns, uint64_t *times);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Makes transfers through the ioctls of i2c-dev, and turns their errno into our errors. */
+/* Makes transfers through the ioctls of i2c-dev, and converts their errno to a gauge_error. */
 #include "controller.h"
 
 #include <errno.h>
@@ -21,7 +21,10 @@ static bool supports(const struct i2c_controller *controller, unsigned long func
 	return (controller->functions & functions) == functions;
 }
 
-/* The longest SMBus transfer, given the I2C_FUNC_ bits for blocks and words in one direction. */
+/*
+ * Returns the length of the longest SMBus transfer. `block` and `word` are the I2C_FUNC_ bits
+ * either for reading or for writing.
+ */
 static size_t smbus_limit(const struct i2c_controller *controller, unsigned long block,
 			  unsigned long word)
 {
@@ -50,7 +53,10 @@ static void identify_bus(struct i2c_controller *controller, const char *path)
 		snprintf(controller->name, sizeof(controller->name), "i2c:%s",
 			 controller->sysfs.path[0] ? controller->sysfs.path : path);
 	}
-	/* Without sysfs, as in some containers, the node's own removal shows an unplug. */
+	/*
+	 * If there is no sysfs, as in some containers, use the path of the device node instead. It
+	 * also disappears when the adapter is unplugged.
+	 */
 	if (!controller->sysfs.path[0])
 		node_resolve(path, controller->sysfs.path);
 }
@@ -75,7 +81,10 @@ enum gauge_status i2c_controller_open(struct i2c_controller *controller, const c
 	identify_bus(controller, path);
 	controller->combined_reads = supports(controller, I2C_FUNC_I2C);
 	if (controller->combined_reads) {
-		/* USB bridges take about 60 bytes at most, and their drivers do not report that. */
+		/*
+		 * Limit transfers on a USB bridge to 32 bytes. Bridges accept about 60 bytes at
+		 * most, and their drivers do not report that limit.
+		 */
 		controller->max_read =
 			controller->sysfs.port[0] ? I2C_SMBUS_BLOCK_MAX : I2C_LONGEST_TRANSFER;
 		controller->max_write = controller->max_read;
@@ -97,14 +106,14 @@ void i2c_controller_close(struct i2c_controller *controller)
  * Turns the errno of a failed transfer into an error. Drivers give the same errno for an absent
  * gauge, a busy gauge and an unplugged bridge, so sysfs is asked whether the bus still exists.
  */
-static enum gauge_io explain_errno(const struct i2c_controller *controller, uint8_t address,
-				   int cause, struct gauge_error *error)
+static enum gauge_io fail_with_errno(const struct i2c_controller *controller, uint8_t address,
+				     int cause, struct gauge_error *error)
 {
 	const bool vanished =
 		controller->sysfs.path[0] && access(controller->sysfs.path, F_OK) != 0;
 
 	if (vanished || cause == ENODEV || cause == ESHUTDOWN)
-		return node_unplugged(controller->name, error);
+		return node_fail_unplugged(controller->name, error);
 	errno = cause;
 	if (cause == EOPNOTSUPP || cause == EINVAL)
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
@@ -136,7 +145,7 @@ enum gauge_io i2c_controller_select(const struct i2c_controller *controller, uin
 	if (ioctl(controller->fd, I2C_SLAVE, (unsigned long)address) == 0)
 		return GAUGE_IO_OK;
 	if (errno != EBUSY)
-		return explain_errno(controller, address, errno, error);
+		return fail_with_errno(controller, address, errno, error);
 	return FAIL_IO(error, GAUGE_IO_LOST, "kernel-driver",
 		       "address 0x%02x on %s is busy: a kernel driver holds it; release it with "
 		       "'echo %u-%04x | sudo tee /sys/bus/i2c/devices/%u-%04x/driver/unbind'",
@@ -155,7 +164,10 @@ static int send_messages(int fd, struct i2c_msg *messages, uint32_t count)
 	return (uint32_t)done == count ? 0 : -EIO;
 }
 
-/* Reads in as many pieces as it takes, since max_read may have been set for I2C_RDWR. */
+/*
+ * Reads with SMBus calls. The read is split into pieces, because max_read may have been chosen for
+ * I2C_RDWR, which allows longer transfers.
+ */
 static int smbus_read(const struct i2c_controller *controller, uint8_t reg, uint8_t *data,
 		      size_t count)
 {
@@ -210,16 +222,22 @@ enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t add
 	};
 	int result = 0;
 
-	/* I2C_RDWR does not check whether a kernel driver holds the address, so this call does. */
+	/*
+	 * Selecting the address fails if a kernel driver is bound to it. I2C_RDWR itself does not
+	 * check that.
+	 */
 	TRY_IO(i2c_controller_select(controller, address, error));
 	if (controller->combined_reads)
 		result = send_messages(controller->fd, messages, COUNT(messages));
-	/* Revision 1 of the CP2112 offers I2C_RDWR, but refuses a write followed by a read. */
+	/*
+	 * Switch to SMBus reads if a combined read is refused. Revision 1 of the CP2112 offers
+	 * I2C_RDWR, but refuses a write followed by a read.
+	 */
 	if (result == -EOPNOTSUPP && supports(controller, I2C_FUNC_SMBUS_READ_BYTE_DATA))
 		controller->combined_reads = false;
 	if (!controller->combined_reads)
 		result = smbus_read(controller, reg, data, count);
-	return result == 0 ? GAUGE_IO_OK : explain_errno(controller, address, -result, error);
+	return result == 0 ? GAUGE_IO_OK : fail_with_errno(controller, address, -result, error);
 }
 
 enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint8_t address,
@@ -229,9 +247,9 @@ enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint
 	uint8_t bytes[1 + I2C_LONGEST_TRANSFER] = { reg };
 	struct i2c_msg message = { .addr = address, .len = (uint16_t)(1 + count), .buf = bytes };
 
-	/* A write that is too long is refused here, because libi2c would shorten it in silence. */
+	/* A write that is too long is refused here, because libi2c would silently truncate it. */
 	if (count > controller->max_write)
-		return explain_errno(controller, address, EINVAL, error);
+		return fail_with_errno(controller, address, EINVAL, error);
 	TRY_IO(i2c_controller_select(controller, address, error));
 	if (count > 0)
 		memcpy(bytes + 1, data, count);
@@ -241,5 +259,5 @@ enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint
 				   : smbus_write(controller, reg, data, count);
 
 	explicit_bzero(bytes, sizeof(bytes));
-	return result == 0 ? GAUGE_IO_OK : explain_errno(controller, address, -result, error);
+	return result == 0 ? GAUGE_IO_OK : fail_with_errno(controller, address, -result, error);
 }

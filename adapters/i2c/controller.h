@@ -10,25 +10,29 @@
 struct i2c_controller {
 	int fd;
 	unsigned long functions; /* the I2C_FUNC_ bits */
-	bool combined_reads;     /* I2C_RDWR takes a write followed by a read */
+	bool combined_reads;     /* true if I2C_RDWR accepts a write followed by a read */
 	size_t max_read, max_write;
 	uint32_t bus_number;
-	char name[PATH_MAX + 8]; /* "i2c:1" or "i2c:1-4.2", however the bus was named */
+	/* The bus's standard name, such as "i2c:1" or "i2c:1-4.2", whichever form the user gave. */
+	char name[PATH_MAX + 8];
 	struct i2c_sysfs sysfs;
 };
 
-/* The caller must call i2c_controller_close() even if this fails. */
+/* Opens the device node of an I2C bus. Call i2c_controller_close() even if this fails. */
 enum gauge_status i2c_controller_open(struct i2c_controller *controller, const char *path,
 				      struct gauge_error *error);
 void i2c_controller_close(struct i2c_controller *controller);
 
-/* Selects the address for later transfers, and sends nothing. Fails if a kernel driver holds it. */
+/*
+ * Selects the address for later transfers, and sends nothing. Fails if a kernel driver is bound to
+ * the address.
+ */
 enum gauge_io i2c_controller_select(const struct i2c_controller *controller, uint8_t address,
 				    struct gauge_error *error);
 
 enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t address, uint8_t reg,
 				  uint8_t *data, size_t count, struct gauge_error *error);
-/* With a count of 0, only reg is sent, which is how a mux is switched. */
+/* Writes `reg`, then `count` bytes. A count of 0 sends only `reg`, which switches a mux. */
 enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint8_t address,
 				   uint8_t reg, const uint8_t *data, size_t count,
 				   struct gauge_error *error);

@@ -13,9 +13,10 @@
 
 struct i2c_slot {
 	struct i2c_controller controller;
-	struct i2c_mux mux; /* its controller is NULL when there is no mux */
+	struct i2c_mux mux; /* mux.controller is NULL if there is no mux */
 	char name[NODE_NAME_SIZE];
-	char name_by_number[32]; /* what release 1.0.0 called a slot on a USB bridge */
+	/* "i2c:N", the name that release 1.0.0 gave a slot on a USB bridge */
+	char name_by_number[32];
 };
 
 static enum gauge_io slot_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
@@ -58,8 +59,8 @@ static void slot_close(void *context)
 	free(slot);
 }
 
-static enum gauge_status find_node(const char *target, char path[PATH_MAX],
-				   struct gauge_error *error)
+static enum gauge_status find_device_node(const char *target, char path[PATH_MAX],
+					  struct gauge_error *error)
 {
 	uint32_t number;
 
@@ -85,8 +86,9 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spe
 				   struct gauge_error *error)
 {
 	/*
-	 * ROM mode's address is checked too: a driver found there later would leave the gauge in
-	 * ROM mode.
+	 * No kernel driver may be bound to the gauge's normal address or to its ROM mode address.
+	 * Both are checked now, because a driver found only during flashing would leave the gauge
+	 * stuck in ROM mode.
 	 */
 	static const uint8_t gauge_addresses[] = { 0x55, 0x0b };
 	const char *mux = spec_value(spec, "mux");
@@ -95,7 +97,7 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spe
 
 	TRY(spec_choice(spec, "pc_smbus", (const char *const[]){ "refuse", "allow", NULL },
 			&allows_pc_smbus, error));
-	TRY(find_node(spec->target, path, error));
+	TRY(find_device_node(spec->target, path, error));
 	if (mux) {
 		TRY(i2c_mux_parse(mux, &slot->mux, error));
 		slot->mux.controller = &slot->controller;
@@ -115,10 +117,13 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spe
 	snprintf(slot->name, sizeof(slot->name), "%s%s", slot->controller.name, setting);
 	snprintf(slot->name_by_number, sizeof(slot->name_by_number), "i2c:%u%s",
 		 slot->controller.bus_number, setting);
-	/* A gauge with no mux would hear the transfers of every slot, so it locks them all. */
+	/*
+	 * Lock this slot. Without a mux, lock all slots of the bus, because this gauge would also
+	 * receive the transfers meant for gauges behind a mux.
+	 */
 	if (!i2c_lock_slots(slot->controller.fd, mux ? i2c_mux_slot(&slot->mux) : 0,
 			    mux ? 1 : I2C_SLOTS))
-		return node_busy(slot->name, error);
+		return node_fail_busy(slot->name, error);
 	for (size_t i = 0; i < COUNT(gauge_addresses); i++)
 		TRY(io_status(i2c_controller_select(&slot->controller, gauge_addresses[i], error)));
 	return mux ? i2c_mux_start(&slot->mux, error) : GAUGE_OK;
@@ -167,7 +172,7 @@ static void list_bus(const char *entry, void *list)
 		return;
 	i2c_sysfs_read(number, &sysfs);
 	i2c_sysfs_spec(&sysfs, number, spec, sizeof(spec));
-	node_attribute(sysfs.path, "name", name, sizeof(name));
+	node_read_attribute(sysfs.path, "name", name, sizeof(name));
 	if (sysfs.port[0])
 		snprintf(description, sizeof(description), "%s, now /dev/i2c-%u", name, number);
 	else if (i2c_sysfs_is_pc_smbus(&sysfs))
@@ -175,7 +180,7 @@ static void list_bus(const char *entry, void *list)
 			 name);
 	else
 		text_copy(description, sizeof(description), name);
-	node_list(list, spec, description);
+	node_append_adapter(list, spec, description);
 }
 
 static void i2c_list(cJSON *list)

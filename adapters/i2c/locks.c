@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Locks one byte of the node for each slot, and the byte after those for the whole bus. */
+/*
+ * Implements the locks as byte-range locks on the device node. Byte n represents slot n, and the
+ * byte after the last slot represents the whole bus.
+ */
 #include "locks.h"
 
 #include <fcntl.h>
@@ -44,7 +47,10 @@ uint64_t i2c_slots_in_use(int fd)
 	return slots;
 }
 
-/* The lock is polled, because a blocking call would wait for ever on a holder stopped by Ctrl-Z. */
+/*
+ * The lock is polled, because a blocking call would wait for ever if the process that has the lock
+ * was stopped by Ctrl-Z.
+ */
 bool i2c_lock_bus(int fd)
 {
 	uint64_t pause = SHORTEST_PAUSE_US;

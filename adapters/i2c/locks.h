@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Locks that share an I2C bus between slots. They are byte-range locks on the device node, held per
- * open file, so they work across threads, processes and users, and end when their holder does.
+ * Locks that let several slots share an I2C bus. They are byte-range locks on the device node, and
+ * belong to the open file. So they work across threads, processes and users, and are released when
+ * the file is closed or the process exits.
  */
 #ifndef ADAPTERS_I2C_LOCKS_H
 #define ADAPTERS_I2C_LOCKS_H
@@ -17,10 +18,13 @@
 
 /* Locks a range of slots until the file is closed. False if someone else holds any of them. */
 bool i2c_lock_slots(int fd, uint32_t first, uint32_t count);
-/* Bit n is set if someone else holds slot n. */
+/* Returns a mask in which bit n is set if another open file has locked slot n. */
 uint64_t i2c_slots_in_use(int fd);
 
-/* Only the holder of the bus lock may switch a mux on. False if it is not free within 20 s. */
+/*
+ * Locks the whole bus, which is required before switching a mux channel on. Returns false if the
+ * bus is not free within 20 s.
+ */
 bool i2c_lock_bus(int fd);
 void i2c_unlock_bus(int fd);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Switches PCA9548 muxes so that only one gauge hears each transfer. */
+/* Switches PCA9548 muxes so that only one gauge receives each transfer. */
 #include "mux.h"
 
 #include <string.h>
@@ -61,10 +61,10 @@ static enum gauge_io set_channels(const struct i2c_mux *mux, uint8_t channels,
 }
 
 /*
- * Switches off each mux that has one of these slots. Failures are ignored, because
- * check_no_crosstalk() finds a channel that stayed on before it can do harm.
+ * Switches off all channels of each mux that has a slot in the bit mask `slots`. Failures are
+ * ignored, because check_no_crosstalk() detects a channel that stayed on before it can do harm.
  */
-static void switch_off(const struct i2c_mux *mux, uint64_t slots)
+static void switch_muxes_off(const struct i2c_mux *mux, uint64_t slots)
 {
 	struct gauge_error ignored;
 
@@ -100,7 +100,8 @@ enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error)
 }
 
 /*
- * Fails if a device answers while our channel is off: it would also take the writes to our gauge.
+ * Fails if a device answers at `address` while this slot's channel is off. That device would also
+ * receive the writes meant for this slot's gauge.
  */
 static enum gauge_io check_no_crosstalk(const struct i2c_mux *mux, uint8_t address,
 					struct gauge_error *error)
@@ -109,7 +110,7 @@ static enum gauge_io check_no_crosstalk(const struct i2c_mux *mux, uint8_t addre
 	enum gauge_io io = i2c_controller_read(mux->controller, address, 0, &byte, 1, error);
 
 	if (io == GAUGE_IO_OK) {
-		switch_off(mux, mux->other_slots | own_slot_bit(mux));
+		switch_muxes_off(mux, mux->other_slots | own_slot_bit(mux));
 		io = i2c_controller_read(mux->controller, address, 0, &byte, 1, error);
 	}
 	if (io != GAUGE_IO_OK)
@@ -124,10 +125,13 @@ enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge
 {
 	TRY_IO(lock_bus(mux, error));
 
-	/* Switch off the muxes of slots whose owners are gone: a killed one leaves it on. */
+	/*
+	 * Switch off the muxes of slots that were unlocked since the last transfer, because a
+	 * killed process leaves its channel on.
+	 */
 	const uint64_t in_use = i2c_slots_in_use(mux->controller->fd);
 
-	switch_off(mux, mux->other_slots & ~in_use);
+	switch_muxes_off(mux, mux->other_slots & ~in_use);
 	mux->other_slots = in_use;
 
 	enum gauge_io io = check_no_crosstalk(mux, address, error);
@@ -144,9 +148,10 @@ enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge
 void i2c_mux_disconnect(const struct i2c_mux *mux)
 {
 	/*
-	 * The gauge also hears the write that switches the mux off, so it needs its bus-free time.
+	 * Wait for the gauge's bus-free time first, because the gauge also sees the write that
+	 * switches the mux off.
 	 */
 	clock_sleep(NULL, BUS_FREE_US);
-	switch_off(mux, own_slot_bit(mux));
+	switch_muxes_off(mux, own_slot_bit(mux));
 	i2c_unlock_bus(mux->controller->fd);
 }

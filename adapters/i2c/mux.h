@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * One channel of a PCA9548. Every gauge has the same address, so a channel is on only during its
- * own transfer, and every mux of the bus is off in between.
+ * One channel of a PCA9548 mux. All gauges have the same address, so a channel is on only during a
+ * transfer to its gauge. Between transfers, every mux on the bus is off.
  */
 #ifndef ADAPTERS_I2C_MUX_H
 #define ADAPTERS_I2C_MUX_H
@@ -11,18 +11,19 @@
 struct i2c_mux {
 	struct i2c_controller *controller;
 	uint8_t address, channel;
-	uint64_t other_slots; /* bit n: another user held slot n at our last transfer */
+	/* Bit n is set if another open file had locked slot n at the last transfer. */
+	uint64_t other_slots;
 };
 
 /* Parses the value of mux=, which is ADDRESS.CHANNEL, such as 0x70.3. */
 enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct gauge_error *error);
 uint32_t i2c_mux_slot(const struct i2c_mux *mux);
-/* Checks that the mux is there, and leaves it off. */
+/* Checks that the mux answers, and switches all its channels off. */
 enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error);
 
 /*
- * Locks the bus and switches our channel on. After GAUGE_IO_OK, our gauge is the only device at the
- * address until i2c_mux_disconnect().
+ * Locks the bus and switches this channel on. After GAUGE_IO_OK, this channel's gauge is the only
+ * device at `address` until i2c_mux_disconnect().
  */
 enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge_error *error);
 void i2c_mux_disconnect(const struct i2c_mux *mux);

@@ -10,16 +10,19 @@
 #include "base/hex.h"
 #include "base/text.h"
 
-/* A bus's folder has a "mux_device" link to BUS-ADDRESS if it is a channel of a kernel mux. */
+/*
+ * Appends "@ADDRESS.CHANNEL" to sysfs->port if the bus is a channel of a mux that the kernel
+ * drives. The folder of such a bus has a "mux_device" link that ends with BUS-ADDRESS.
+ */
 static void append_mux_channel(const char *folder, struct i2c_sysfs *sysfs)
 {
 	const size_t used = strlen(sysfs->port);
 	char link[PATH_MAX + 16], mux[PATH_MAX], name[128];
 
 	snprintf(link, sizeof(link), "%s/mux_device", folder);
-	node_attribute(folder, "name", name, sizeof(name));
+	node_read_attribute(folder, "name", name, sizeof(name));
 
-	/* The name reads "i2c-7-mux (chan_id 3)". */
+	/* The name has the form "i2c-7-mux (chan_id 3)". */
 	const char *channel = strrchr(name, ' ');
 
 	if (realpath(link, mux) && strrchr(mux, '-') && channel)
@@ -27,7 +30,10 @@ static void append_mux_channel(const char *folder, struct i2c_sysfs *sysfs)
 			 strtoul(strrchr(mux, '-') + 1, NULL, 16), strtoul(channel, NULL, 10));
 }
 
-/* A path reads .../usb1/1-4/1-4:1.0/i2c-7/i2c-dev/i2c-7, with one more i2c-N for each mux. */
+/*
+ * Fills in `sysfs` from the folders in the bus's path. The path has the form
+ * .../usb1/1-4/1-4:1.0/i2c-7/i2c-dev/i2c-7, with one more i2c-N folder for each mux.
+ */
 void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs)
 {
 	char folder[PATH_MAX];
@@ -47,41 +53,41 @@ void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs)
 				*strchrnul(sysfs->port, ':') = '\0';
 		} else if (fnmatch("i2c-+([0-9])", name, FNM_EXTMATCH) == 0) {
 			if (!sysfs->controller[0])
-				node_attribute(folder, "name", sysfs->controller,
-					       sizeof(sysfs->controller));
+				node_read_attribute(folder, "name", sysfs->controller,
+						    sizeof(sysfs->controller));
 			else if (sysfs->port[0])
 				append_mux_channel(folder, sysfs);
 		}
 	}
 }
 
-struct search {
+struct port_search {
 	const char *port;
 	uint32_t bus_number, matches;
 };
 
 static void match_bus(const char *entry, void *context)
 {
-	struct search *search = context;
+	struct port_search *port_search = context;
 	struct i2c_sysfs sysfs;
 	uint32_t number;
 
 	if (!parse_unsigned(entry + strlen("i2c-"), UINT32_MAX, &number))
 		return;
 	i2c_sysfs_read(number, &sysfs);
-	if (strcmp(sysfs.port, search->port) == 0) {
-		search->bus_number = number;
-		search->matches++;
+	if (strcmp(sysfs.port, port_search->port) == 0) {
+		port_search->bus_number = number;
+		port_search->matches++;
 	}
 }
 
 bool i2c_sysfs_find(const char *port, uint32_t *bus_number)
 {
-	struct search search = { .port = port };
+	struct port_search port_search = { .port = port };
 
-	node_walk(I2C_CLASS_FOLDER, match_bus, &search);
-	*bus_number = search.bus_number;
-	return search.matches == 1;
+	node_walk(I2C_CLASS_FOLDER, match_bus, &port_search);
+	*bus_number = port_search.bus_number;
+	return port_search.matches == 1;
 }
 
 /* Every chipset driver has "SMBus" in its name: "SMBus I801 adapter", "SiS96x SMBus adapter". */

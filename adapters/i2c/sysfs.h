@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* What sysfs says about a Linux I2C bus: its controller, and the USB port that this is on. */
+/* What sysfs says about a Linux I2C bus: its controller, and the controller's USB port. */
 #ifndef ADAPTERS_I2C_SYSFS_H
 #define ADAPTERS_I2C_SYSFS_H
 
@@ -9,7 +9,7 @@
 
 #define I2C_CLASS_FOLDER "/sys/class/i2c-dev"
 
-/* Each text is "" where sysfs does not tell. */
+/* The sysfs data of one bus. A member is "" if sysfs does not provide it. */
 struct i2c_sysfs {
 	char path[PATH_MAX];  /* the bus's folder, which vanishes when the adapter is unplugged */
 	char controller[128]; /* the name that the driver gives the hardware */

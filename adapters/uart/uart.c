@@ -24,7 +24,7 @@ struct tty {
 	int fd;
 	struct termios settings;
 	char name[NODE_NAME_SIZE];
-	char name_by_node[NODE_NAME_SIZE]; /* what release 1.0.0 called the port */
+	char name_by_node[NODE_NAME_SIZE]; /* the name that release 1.0.0 gave the port */
 	char sysfs_path[PATH_MAX];
 };
 
@@ -44,8 +44,8 @@ static void match_link(const char *entry, void *context)
 }
 
 /*
- * Writes the spec for a port. It holds the link that udev names after the USB port, if there is
- * one, because ttyUSB numbers follow the order in which adapters were plugged in.
+ * Writes the adapter spec for a serial port. The spec uses the port's link in /dev/serial/by-path
+ * if there is one, because ttyUSB numbers depend on the order in which adapters were plugged in.
  */
 static void make_spec(const char *path, char spec[NODE_NAME_SIZE])
 {
@@ -57,7 +57,7 @@ static void make_spec(const char *path, char spec[NODE_NAME_SIZE])
 	snprintf(spec, NODE_NAME_SIZE, "uart:%s", search.link[0] ? search.link : path);
 }
 
-/* The name of the kernel driver behind a port's folder in sysfs, or "". */
+/* Reads the name of the kernel driver from a port's folder in sysfs, or "" if it has none. */
 static void read_driver(const char *folder, char driver[DRIVER_SIZE])
 {
 	char link[PATH_MAX + 16], target[PATH_MAX];
@@ -132,7 +132,10 @@ static const struct hdq_port tty_port = {
 	.close = tty_close,
 };
 
-/* Sets 57600 baud, 8N2, and reads it back: tcsetattr() succeeds if any one setting took. */
+/*
+ * Sets 57600 baud, 8N2. The settings are read back, because tcsetattr() reports success even if it
+ * applied only some of them.
+ */
 static bool set_line_format(struct tty *tty)
 {
 	struct termios *settings = &tty->settings, found;
@@ -164,7 +167,7 @@ static enum gauge_status open_tty(struct tty *tty, const char *path, struct gaug
 		 minor(file.st_rdev));
 	node_resolve(link, tty->sysfs_path);
 	if (!node_lock_tty(tty->fd))
-		return node_busy(tty->name, error);
+		return node_fail_busy(tty->name, error);
 	if (!set_line_format(tty))
 		return FAIL(error, GAUGE_STATION, "unsupported",
 			    "%s cannot run at 57600 baud with two stop bits; use another port",
@@ -186,7 +189,7 @@ static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bu
 	if (!spec->target[0])
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "uart: name a port, as in uart:/dev/ttyUSB0");
-	TRY(hdq_serial_break(spec, &settings.break_method, error));
+	TRY(hdq_parse_break_method(spec, &settings.break_method, error));
 
 	struct tty *tty = calloc(1, sizeof(*tty));
 
@@ -202,9 +205,10 @@ static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bu
 	settings.name = tty->name;
 	settings.sysfs_path = tty->sysfs_path;
 	/*
-	 * The driver of the CH340 and CH341 accepts two stop bits, but does not pass them on to a
-	 * chip older than version 0x30. On some chips it also only imitates a break. It does not
-	 * tell which kind a chip is, so all get the workarounds.
+	 * Work around two faults of the CH340 and CH341. Their driver accepts two stop bits, but a
+	 * chip older than version 0x30 still sends one. On some chips the driver also only imitates
+	 * a break. The driver does not report the chip's version, so every chip gets both
+	 * workarounds.
 	 */
 	read_driver(tty->sysfs_path, driver);
 	if (strcmp(driver, "ch341-uart") == 0) {
@@ -224,14 +228,14 @@ static void list_tty(const char *entry, void *list)
 	char spec[NODE_NAME_SIZE], description[256];
 
 	snprintf(folder, sizeof(folder), TTY_FOLDER "/%s", entry);
-	node_attribute(folder, "type", type, sizeof(type));
+	node_read_attribute(folder, "type", type, sizeof(type));
 	read_driver(folder, driver);
 	if (strcmp(type, "0") == 0 || !driver[0])
 		return;
 	snprintf(node, sizeof(node), "/dev/%s", entry);
 	make_spec(node, spec);
 	snprintf(description, sizeof(description), "serial port %.64s, driver %s", entry, driver);
-	node_list(list, spec, description);
+	node_append_adapter(list, spec, description);
 }
 
 static void uart_list(cJSON *list)

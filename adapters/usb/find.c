@@ -69,7 +69,10 @@ enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struc
 		}
 	}
 
-	/* Serial numbers come second, since reading one talks to adapters that may be in use. */
+	/*
+	 * Search by serial number only if no port matched, because reading a serial number sends
+	 * requests to adapters that may be in use.
+	 */
 	const bool by_serial = matches == 0 && target[0];
 
 	for (ssize_t i = 0; by_serial && i < count; i++) {
@@ -93,7 +96,7 @@ enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struc
 			    "adapters' lists them)",
 			    matches, adapter, adapter, match->port);
 	if (forbidden)
-		return node_forbidden(adapter, USB_GROUP, error);
+		return node_fail_permission(adapter, USB_GROUP, error);
 	return FAIL(error, GAUGE_STATION, "no-adapter",
 		    "no %s adapter is attached%s%.80s; 'gaugectl adapters' lists those that are",
 		    adapter, target[0] ? " with the port or serial number " : "", target);
@@ -136,14 +139,14 @@ void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX])
 	node_resolve(link, path);
 }
 
-enum gauge_status usb_failure(const char *name, int cause, struct gauge_error *error)
+enum gauge_status usb_fail_open(const char *name, int cause, struct gauge_error *error)
 {
 	if (cause == LIBUSB_ERROR_ACCESS)
-		return node_forbidden(name, USB_GROUP, error);
+		return node_fail_permission(name, USB_GROUP, error);
 	if (cause == LIBUSB_ERROR_BUSY)
-		return node_busy(name, error);
+		return node_fail_busy(name, error);
 	if (cause == LIBUSB_ERROR_NO_DEVICE)
-		return io_status(node_unplugged(name, error));
+		return io_status(node_fail_unplugged(name, error));
 	return FAIL(error, GAUGE_STATION, "no-adapter",
 		    "cannot reach %s over USB (%s); check that it is plugged in", name,
 		    libusb_error_name(cause));

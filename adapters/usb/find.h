@@ -23,7 +23,7 @@ struct usb_match {
 };
 
 /*
- * Finds the one device with the target's port or serial number; "" matches any device. Release
+ * Finds the one device whose port or serial number is `target`; "" matches any device. Release
  * match->device with libusb_unref_device() before libusb_exit().
  */
 enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struct usb_model *models,
@@ -33,10 +33,10 @@ enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struc
 void usb_list(const struct usb_model *models, cJSON *list,
 	      void (*visit)(const struct usb_match *match, const char *description, cJSON *list));
 
-/* The folder of a device in sysfs, for node_lost(). */
+/* Writes the path of the device's folder in sysfs, which node_fail_transfer() needs. */
 void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX]);
 
-/* Turns a libusb error that occurred while opening an adapter into an error of ours. */
-enum gauge_status usb_failure(const char *name, int cause, struct gauge_error *error);
+/* Converts a libusb error that occurred while opening an adapter to a gauge_error. */
+enum gauge_status usb_fail_open(const char *name, int cause, struct gauge_error *error);
 
 #endif

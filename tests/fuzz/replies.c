@@ -24,7 +24,7 @@ static void judge_frame(const struct ev_frame *request, const struct ev_frame *f
 	const uint8_t *data;
 	uint8_t code;
 
-	if (!ev_answers(request, frame, &data))
+	if (!ev_is_answer_to(request, frame, &data))
 		return;
 	REQUIRE(data >= frame->payload && data + wanted <= frame->payload + frame->size);
 	REQUIRE(!ev_is_error(frame, &code));
@@ -40,7 +40,7 @@ static void echo_frame(enum ev_model model, const struct ev_frame *frame)
 	if (frame->size > EV_LONGEST_REQUEST)
 		return;
 	ev_make_report(model, frame, report);
-	ev_stream_feed(&stream, model, report, sizeof(report));
+	ev_stream_append_report(&stream, model, report, sizeof(report));
 	REQUIRE(ev_stream_next(&stream, &again) && memcmp(frame, &again, sizeof(again)) == 0);
 }
 
@@ -57,7 +57,7 @@ void fuzz_ev2300(struct input input)
 		const size_t size = take_byte(&input) % (EV_REPORT_SIZE + 1);
 		uint8_t *report = take_bytes(&input, size);
 
-		ev_stream_feed(&stream, model, report, size);
+		ev_stream_append_report(&stream, model, report, size);
 		free(report);
 		while (ev_stream_next(&stream, &frame)) {
 			judge_frame(&request, &frame);
@@ -73,7 +73,7 @@ static void judge_outcome(enum hdq_outcome outcome, const uint64_t *times, size_
 	struct gauge_error error = { 0 };
 
 	REQUIRE(outcome <= HDQ_BAD_REPLY);
-	REQUIRE((hdq_explain(outcome, "slot", &error) == GAUGE_IO_OK) == (outcome == HDQ_OK));
+	REQUIRE((hdq_outcome_to_io(outcome, "slot", &error) == GAUGE_IO_OK) == (outcome == HDQ_OK));
 	REQUIRE(outcome == HDQ_OK || *error.message);
 	for (size_t i = 1; i < count; i++)
 		REQUIRE(times[i] > times[i - 1]);

@@ -16,7 +16,7 @@ static const uint8_t *frame_of(const struct vector *row)
 
 static bool parse(const struct vector *row, struct ev_stream *stream, struct ev_frame *frame)
 {
-	ev_stream_feed(stream, model_of(row), row->report, sizeof(row->report));
+	ev_stream_append_report(stream, model_of(row), row->report, sizeof(row->report));
 	return ev_stream_next(stream, frame);
 }
 
@@ -84,7 +84,7 @@ static void a_reply_may_span_reports(void **state)
 	(void)state;
 	assert_false(parse(first, &stream, &frame));
 	assert_true(parse(first + 1, &stream, &frame));
-	assert_true(ev_answers(&request, &frame, &data));
+	assert_true(ev_is_answer_to(&request, &frame, &data));
 	for (int i = 0; i < 52; i++)
 		assert_int_equal(data[i], 0x50 + i);
 }
@@ -116,8 +116,8 @@ static void padding_and_malformed_reports_are_ignored(void **state)
 	assert_false(parse(&row, &stream, &frame));
 	row.report[0] = 64;
 	assert_false(parse(&row, &stream, &frame));
-	ev_stream_feed(&stream, EV2400, version->report, sizeof(version->report));
-	ev_stream_feed(&stream, EV2300, version->report, 0);
+	ev_stream_append_report(&stream, EV2400, version->report, sizeof(version->report));
+	ev_stream_append_report(&stream, EV2300, version->report, 0);
 	assert_int_equal(stream.size, 0);
 
 	/* A frame may start in the middle of a report. */
@@ -141,8 +141,8 @@ static void only_the_answer_to_the_request_counts(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < COUNT(wrong); i++)
-		assert_false(ev_answers(&i2c, &wrong[i], &data) ||
-			     ev_answers(&hdq, &wrong[i], &data));
+		assert_false(ev_is_answer_to(&i2c, &wrong[i], &data) ||
+			     ev_is_answer_to(&hdq, &wrong[i], &data));
 }
 
 int main(void)
