@@ -9,7 +9,7 @@
 
 #include "config/token_uri.h"
 
-/* Room for the attributes of a new key: the fixed ones, a label and an id. */
+/* The most attributes that a new key has: the fixed ones, a label and an id. */
 #define MAX_ATTRIBUTES 20
 
 struct token {
@@ -18,7 +18,7 @@ struct token {
 	bool initialised;
 	CK_SESSION_HANDLE session;
 	CK_OBJECT_HANDLE key;
-	pthread_mutex_t lock; /* a session runs one operation at a time */
+	pthread_mutex_t lock; /* a PKCS#11 session allows only one operation at a time */
 };
 
 static enum gauge_status check_pkcs11_result(CK_RV result, const char *task,
@@ -49,8 +49,8 @@ enum gauge_status token_new(const char *uri, struct token **token, struct gauge_
 }
 
 /*
- * C_Logout would log out every other handle too, so it is not called. Closing the
- * last session logs out.
+ * Closes the session and unloads the module. C_Logout is not called, because it would also log out
+ * every other handle. The token logs out when its last session is closed.
  */
 void token_free(struct token *token)
 {
@@ -149,7 +149,10 @@ static enum gauge_status log_in(const struct token *token, CK_FLAGS flags,
 	if (flags & CKF_USER_PIN_LOCKED)
 		return FAIL(error, GAUGE_STATION, "token-pin",
 			    "the token's PIN is locked; its security officer must set a new one");
-	/* Never use the last try: a script that runs once for each pack would lock the token. */
+	/*
+	 * Refuse to use the last PIN attempt. Otherwise a script that runs once for each pack with
+	 * a wrong PIN would lock the token.
+	 */
 	if (flags & CKF_USER_PIN_FINAL_TRY)
 		return FAIL(
 			error, GAUGE_STATION, "token-pin",
@@ -175,8 +178,9 @@ static enum gauge_status log_in(const struct token *token, CK_FLAGS flags,
 						    : check_pkcs11_result(result, "log in", error);
 }
 
-/* Appends the label and the id that the URI gives. Returns the new count. */
-static CK_ULONG add_name(const struct token *token, CK_ATTRIBUTE *attributes, CK_ULONG count)
+/* Appends the key's label and id from the URI to `attributes`. Returns the new count. */
+static CK_ULONG append_label_and_id(const struct token *token, CK_ATTRIBUTE *attributes,
+				    CK_ULONG count)
 {
 	const CK_ATTRIBUTE *label = p11_kit_uri_get_attribute(token->uri, CKA_LABEL);
 	const CK_ATTRIBUTE *id = p11_kit_uri_get_attribute(token->uri, CKA_ID);
@@ -193,7 +197,7 @@ static enum gauge_status find_key(struct token *token, bool *found, struct gauge
 	CK_OBJECT_CLASS class = CKO_SECRET_KEY;
 	CK_ATTRIBUTE attributes[3] = { { CKA_CLASS, &class, sizeof(class) } };
 	CK_OBJECT_HANDLE keys[2] = { CK_INVALID_HANDLE };
-	CK_ULONG count = add_name(token, attributes, 1);
+	CK_ULONG count = append_label_and_id(token, attributes, 1);
 	CK_RV result = token->module->C_FindObjectsInit(token->session, attributes, count);
 
 	if (result == CKR_OK) {
@@ -254,7 +258,10 @@ enum gauge_status token_create_key(struct token *token, const uint8_t *secret, s
 {
 	static const CK_ATTRIBUTE_TYPE granted[] = { CKA_TOKEN, CKA_PRIVATE, CKA_SENSITIVE,
 						     CKA_SIGN };
-	/* A key that can be changed, copied or derived from can be made to leak, piece by piece. */
+	/*
+	 * Forbid every use except signing. If a key can be modified, copied or used to derive other
+	 * keys, its bytes can be extracted piece by piece.
+	 */
 	static const CK_ATTRIBUTE_TYPE denied[] = { CKA_EXTRACTABLE, CKA_MODIFIABLE, CKA_COPYABLE,
 						    CKA_DERIVE,      CKA_ENCRYPT,    CKA_DECRYPT,
 						    CKA_WRAP,        CKA_UNWRAP };
@@ -262,7 +269,7 @@ enum gauge_status token_create_key(struct token *token, const uint8_t *secret, s
 	CK_KEY_TYPE type = CKK_GENERIC_SECRET;
 	CK_BBOOL yes = CK_TRUE, no = CK_FALSE;
 	CK_ATTRIBUTE attributes[MAX_ATTRIBUTES];
-	CK_ULONG count = add_name(token, attributes, 0);
+	CK_ULONG count = append_label_and_id(token, attributes, 0);
 
 	attributes[count++] = (CK_ATTRIBUTE){ CKA_CLASS, &class, sizeof(class) };
 	attributes[count++] = (CK_ATTRIBUTE){ CKA_KEY_TYPE, &type, sizeof(type) };

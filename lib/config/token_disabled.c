@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Takes the place of token.c in a build without p11-kit, and refuses every token. */
+/* Replaces token.c in a build without p11-kit. Every attempt to use a token fails. */
 #include "config/token.h"
 
-static enum gauge_status refuse(struct gauge_error *error)
+static enum gauge_status fail_not_built(struct gauge_error *error)
 {
 	return FAIL(
 		error, GAUGE_STATION, "token",
@@ -13,7 +13,7 @@ enum gauge_status token_new(const char *uri, struct token **token, struct gauge_
 {
 	(void)uri;
 	*token = NULL;
-	return refuse(error);
+	return fail_not_built(error);
 }
 
 void token_free(struct token *token)
@@ -26,27 +26,27 @@ enum gauge_status token_open(struct token *token, enum token_access access, bool
 {
 	(void)token, (void)access;
 	*key_found = false;
-	return refuse(error);
+	return fail_not_built(error);
 }
 
 enum gauge_status token_hmac(struct token *token, const uint8_t *message, size_t size,
 			     uint8_t hmac[TOKEN_HMAC_SIZE], struct gauge_error *error)
 {
 	(void)token, (void)message, (void)size, (void)hmac;
-	return refuse(error);
+	return fail_not_built(error);
 }
 
 enum gauge_status token_create_key(struct token *token, const uint8_t *secret, size_t size,
 				   struct gauge_error *error)
 {
 	(void)token, (void)secret, (void)size;
-	return refuse(error);
+	return fail_not_built(error);
 }
 
 enum gauge_status token_check_unreadable(struct token *token, struct gauge_error *error)
 {
 	(void)token;
-	return refuse(error);
+	return fail_not_built(error);
 }
 
 bool token_destroy_key(struct token *token)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Checks a token's URI and finds its PIN; messages never quote the URI, which may hold a PIN. */
+/*
+ * Checks a token's URI and reads its PIN. Error messages never quote the URI, because it may
+ * contain a PIN.
+ */
 #include "config/token_uri.h"
 
 #include <stdlib.h>
@@ -10,7 +13,7 @@
 
 #define URI_FAIL(error, ...)                                                                       \
 	FAIL((error), GAUGE_BAD_INPUT, "syntax", "the token's URI " __VA_ARGS__)
-/* p11-kit takes minutes over a URI with very many attributes. */
+/* The URI's length is limited, because p11-kit needs minutes to parse very many attributes. */
 #define URI_SIZE_LIMIT 4096
 #define URI_FORM "pkcs11:token=LABEL;object=NAME?module-path=/PATH/TO/MODULE.so"
 
@@ -19,7 +22,7 @@ static bool starts_with(const char *text, const char *start)
 	return strncmp(text, start, strlen(start)) == 0;
 }
 
-/* The file of a pin-source, which is written as /PATH, file:/PATH or file:///PATH. */
+/* Returns the file path in a pin-source, which may be /PATH, file:/PATH or file:///PATH. */
 static const char *pin_path(const char *source)
 {
 	if (starts_with(source, "file://"))
@@ -30,10 +33,11 @@ static const char *pin_path(const char *source)
 }
 
 /*
- * p11-kit takes a misspelt query attribute for a vendor's, and ignores it. It takes a ';' in the
- * query as part of a path.
+ * True if the part of the URI after '?' has only module-path and pin-source, and no ';'. p11-kit
+ * does not catch these mistakes: it ignores a misspelt attribute, and treats a ';' as part of a
+ * path.
  */
-static bool query_is_known(const char *text)
+static bool has_only_known_query_attributes(const char *text)
 {
 	const char *query = strchr(text, '?');
 
@@ -56,7 +60,10 @@ static enum gauge_status parse_and_check(const char *text, P11KitUri *uri,
 	if (strlen(text) > URI_SIZE_LIMIT)
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
 			    "the token's URI is over the limit of %d characters", URI_SIZE_LIMIT);
-	/* p11-kit drops blanks, so that "token=line 2" would name the token "line2". */
+	/*
+	 * Refuse blanks and non-ASCII bytes. p11-kit drops blanks, so "token=line 2" would name the
+	 * token "line2".
+	 */
 	for (const char *at = text; *at; at++)
 		if ((uint8_t)*at <= ' ' || (uint8_t)*at > '~')
 			return URI_FAIL(error, "holds a blank or a character that is not ASCII; "
@@ -67,14 +74,17 @@ static enum gauge_status parse_and_check(const char *text, P11KitUri *uri,
 	if (result != P11_KIT_URI_OK)
 		return URI_FAIL(error, "cannot be read (%s); write it as " URI_FORM,
 				p11_kit_uri_message(result));
-	/* After a wrong separator the PIN would be part of a path, which later messages quote. */
+	/*
+	 * Look for pin-value anywhere in the text. After a wrong separator it would be parsed as
+	 * part of a path, and later error messages would then quote the PIN.
+	 */
 	if (strcasestr(text, "pin-value="))
 		return URI_FAIL(error, "holds its PIN, for anyone to read; in place of pin-value, "
 				       "use pin-source=/PATH/TO/FILE or $GAUGE_TOKEN_PIN");
 	if (p11_kit_uri_any_unrecognized(uri))
 		return URI_FAIL(error, "has an unknown attribute, or a value that is too long; "
 				       "write it as " URI_FORM);
-	if (!query_is_known(text))
+	if (!has_only_known_query_attributes(text))
 		return URI_FAIL(error, "may have only module-path and pin-source after its '?', "
 				       "joined by '&'");
 
@@ -89,7 +99,10 @@ static enum gauge_status parse_and_check(const char *text, P11KitUri *uri,
 	if (source && *pin_path(source) != '/')
 		return URI_FAIL(error, "has a pin-source that is not a file's full path; write "
 				       "pin-source=/PATH/TO/FILE");
-	/* Without a name, the PIN would go to whichever token is plugged in, and could lock it. */
+	/*
+	 * The URI must name a token. Otherwise the PIN would be sent to whichever token is plugged
+	 * in, and could lock it.
+	 */
 	if (!token->label[0] && !token->serialNumber[0])
 		return URI_FAIL(error, "names no token; add token=LABEL or serial=NUMBER");
 	if (!has_attribute(uri, CKA_LABEL) && !has_attribute(uri, CKA_ID))
@@ -115,8 +128,8 @@ enum gauge_status token_uri_parse(const char *text, P11KitUri **uri, struct gaug
 }
 
 /*
- * The file is decoded as text, because an editor's byte-order mark would make the
- * PIN a wrong one.
+ * Reads the PIN from the first line of a file. The file goes through text_decode(), so that a
+ * byte-order mark added by an editor does not become part of the PIN.
  */
 static enum gauge_status read_pin_file(const char *path, struct buffer *pin,
 				       struct gauge_error *error)

@@ -7,10 +7,13 @@
 
 #include "base/buffer.h"
 
-/* The URI must name a module, a token and a key. Free it with p11_kit_uri_free(). */
+/* Parses a URI, which must name a module, a token and a key. Free *uri with p11_kit_uri_free(). */
 enum gauge_status token_uri_parse(const char *text, P11KitUri **uri, struct gauge_error *error);
 
-/* The first line of the pin-source file, or else $GAUGE_TOKEN_PIN, into an empty buffer. */
+/*
+ * Reads the PIN into the empty buffer `pin`. It is the first line of the URI's pin-source file, or
+ * $GAUGE_TOKEN_PIN if the URI has no pin-source.
+ */
 enum gauge_status token_uri_read_pin(const P11KitUri *uri, struct buffer *pin,
 				     struct gauge_error *error);
 

@@ -51,7 +51,7 @@ static enum gauge_status choose_table(struct session *session, enum part_match m
 		catalog_identify(catalog, session->device_type, session->firmware);
 
 	if (named && named != proved &&
-	    !part_may_be(named, session->device_type, session->firmware)) {
+	    !part_has_identity(named, session->device_type, session->firmware)) {
 		if (match == MATCH_DEVICE_TYPE && part_has_device_type(named, session->device_type))
 			named = NULL;
 		else if (!session_allows(session, ALLOW_PART))

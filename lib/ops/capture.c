@@ -118,7 +118,7 @@ static enum gauge_status choose_edits(struct session *session, struct capture *c
 		       (struct diff_labels){ "pack", "image" },
 		       json_array(session->fields, "edits"));
 	for (size_t i = 0; i < session->part->parameter_count; i++)
-		if (block_set_touch(&capture->edits, &session->part->parameters[i]))
+		if (block_set_has_any_bit(&capture->edits, &session->part->parameters[i]))
 			TRY(check_location(session, &session->part->parameters[i]));
 	return GAUGE_OK;
 }

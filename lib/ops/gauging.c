@@ -54,7 +54,7 @@ static enum gauge_status plan_checksum_update(struct session *session,
 	/* A reply has no checksum. It counts only if it equals the stored word, or comes twice. */
 	if (reply == (old[0] << 8 | old[1]) && *shift == 0)
 		return GAUGE_OK;
-	if (block_set_touch(image, word)) {
+	if (block_set_has_any_bit(image, word)) {
 		TRY(control_run_twice(session, word->id, &reply));
 		if (!(reply & MISMATCH))
 			return GAUGE_OK;

@@ -36,7 +36,7 @@ static void report_candidates(struct session *session)
 
 	for (size_t i = 0; i < catalog->count; i++)
 		if (!catalog_hides(catalog, i) &&
-		    part_may_be(catalog->parts[i], session->device_type, session->firmware))
+		    part_has_identity(catalog->parts[i], session->device_type, session->firmware))
 			json_append(names, cJSON_CreateString(catalog->parts[i]->name));
 }
 

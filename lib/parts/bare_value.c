@@ -12,18 +12,22 @@
 #include "parts/value.h"
 
 /*
- * Gives what bqStudio would store for this number, and its unit. False if bqStudio shows stored
- * values.
+ * Interprets the number as bqStudio displays this parameter. Sets *stored to the value that would
+ * be stored, and *suffix to the displayed unit. Returns false if bqStudio displays the stored value
+ * unchanged.
  */
-static bool read_as_shown(const struct part_parameter *parameter, double number, double *stored,
-			  const char **suffix)
+static bool interpret_as_bqstudio_value(const struct part_parameter *parameter, double number,
+					double *stored, const char **suffix)
 {
 	if (sense_resistor_constant(parameter) > 0) {
 		*stored = display_to_stored(&parameter->displays[0], number);
 		*suffix = "mOhm";
 		return true;
 	}
-	/* bqStudio shows tenths as a decimal, unless the table says otherwise. */
+	/*
+	 * bqStudio displays a value that is stored in tenths as whole units with one decimal,
+	 * unless the table gives another display.
+	 */
 	*suffix = unit_for_people(parameter->unit);
 	if (parameter->display_count > 0 || !*suffix || strncmp(parameter->unit, "0.1", 3) != 0)
 		return false;
@@ -40,7 +44,10 @@ enum gauge_status bare_value_check(const struct part_parameter *parameter, const
 	double number, stored;
 	const char *rest = decimal_scan(text, &number), *suffix;
 
-	/* value_parse() refuses what is malformed, with a message of its own. */
+	/*
+	 * Only a valid decimal number with no unit can be ambiguous. Malformed text passes here,
+	 * because the caller's value_parse() reports it.
+	 */
 	if (!rest || *rest || strpbrk(text, "xX") || strchr(name, '/') ||
 	    !value_is_number(parameter->type) || parameter->group == GROUP_KEYS ||
 	    value_parse(parameter, text, bytes, error) == GAUGE_BAD_INPUT)
@@ -53,7 +60,8 @@ enum gauge_status bare_value_check(const struct part_parameter *parameter, const
 			    "0x%.20s for hex, or name it %s for decimal",
 			    name, text, text, parameter->id);
 	}
-	if (!parameter->factory || !read_as_shown(parameter, number, &stored, &suffix))
+	if (!parameter->factory ||
+	    !interpret_as_bqstudio_value(parameter, number, &stored, &suffix))
 		return GAUGE_OK;
 
 	const double usual = value_number(parameter->type, parameter->factory);

@@ -6,9 +6,11 @@
 #include "parts/part.h"
 
 /*
- * GAUGE_BAD_INPUT, "ambiguous", with both readings and how to write each, if the text is a bare
- * number and either bqStudio's reading of it is nearer the default than the stored reading, or it
- * follows TI's spelling of a hex field. name is as the user gave it; a location is never doubted.
+ * Fails with GAUGE_BAD_INPUT, code "ambiguous", if the text is a number with no unit that may have
+ * been copied from bqStudio. That is so in two cases. (1) Read in bqStudio's unit, the number is
+ * nearer to the default than when read as a stored value. (2) The parameter is a hex field given by
+ * TI's name, and the number is 10 or more. The message shows how to write each meaning. `name` is
+ * the name that the user typed; a SUBCLASS/OFFSET name always passes.
  */
 enum gauge_status bare_value_check(const struct part_parameter *parameter, const char *name,
 				   const char *text, struct gauge_error *error);

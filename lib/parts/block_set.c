@@ -164,7 +164,7 @@ bool block_set_value(const struct block_set *contents, const struct part_paramet
 			     parameter->type.size);
 }
 
-bool block_set_touch(const struct block_set *contents, const struct part_parameter *parameter)
+bool block_set_has_any_bit(const struct block_set *contents, const struct part_parameter *parameter)
 {
 	uint8_t ignored;
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
  * A set of data flash blocks, with a mask of the bits that are known. Every image, dump, edit and
- * read-back takes this one form, so that there is one way to write, compare and filter them. Start
- * from { 0 }.
+ * read-back uses this type, so that one set of functions writes, compares and filters them all.
+ * Initialise a set to { 0 }.
  */
 #ifndef PARTS_BLOCK_SET_H
 #define PARTS_BLOCK_SET_H
@@ -17,8 +17,10 @@ struct block {
 	uint8_t subclass, index;
 	uint8_t data[BLOCK_SIZE];
 	uint8_t known[BLOCK_SIZE]; /* a mask of the bits of data that are known */
-	uint32_t named;            /* bit n: byte n was placed by a name, trusting the table */
-	uint32_t from_donor;       /* bit n: byte n is unchanged since it was dumped from a pack */
+	/* Bit n is set if the location of byte n came from the part's table. */
+	uint32_t named;
+	/* Bit n is set if byte n is unchanged since it was dumped from a pack (the donor). */
+	uint32_t from_donor;
 };
 
 struct block_set {
@@ -29,18 +31,25 @@ struct block_set {
 const struct block *block_set_find(const struct block_set *contents, uint8_t subclass,
 				   uint8_t index);
 
-/* Later bytes replace earlier ones. GAUGE_BAD_INPUT when there are too many blocks. */
+/*
+ * Puts bytes in the set, replacing any that it has at these offsets. Returns GAUGE_BAD_INPUT if the
+ * set has no room for another block.
+ */
 enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, size_t offset,
 				const uint8_t *data, size_t size, struct gauge_error *error);
 /*
- * Puts a field, and marks it as named if it is a row of the table. Of a bit, only that bit is put.
+ * Puts a field's value in the set. If the field is a single bit, only that bit is set. If the field
+ * is in the part's table, its bytes are marked in block.named.
  */
 enum gauge_status block_set_put_field(struct block_set *contents, const struct part_field *field,
 				      const uint8_t *data, struct gauge_error *error);
-/* Marks these bytes, as far as the set holds them, as from_donor. A later put clears the mark. */
+/*
+ * Sets block.from_donor for those of these bytes that are in the set. Putting a byte again clears
+ * its mark.
+ */
 void block_set_mark_from_donor(struct block_set *contents, uint8_t subclass, size_t offset,
 			       size_t size);
-/* These two lay the known bits of a block, or of a set, over base. */
+/* These two copy the known bits of one block, or of a whole set, into `base`. */
 enum gauge_status block_set_merge_block(struct block_set *base, const struct block *block,
 					struct gauge_error *error);
 enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
@@ -49,20 +58,28 @@ enum gauge_status block_set_merge(struct block_set *base, const struct block_set
 /* Reads one byte into value, and returns the mask of its known bits. */
 uint8_t block_set_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
 		       uint8_t *value);
-/* True if every bit is known. Unknown bits read as 0. */
+/*
+ * These two copy bytes out of the set into `data`. They return true if every bit is known. Unknown
+ * bits read as 0.
+ */
 bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t offset, uint8_t *data,
 		   size_t size);
 bool block_set_value(const struct block_set *contents, const struct part_parameter *parameter,
 		     uint8_t *data);
 /* True if any bit of the parameter is known. */
-bool block_set_touch(const struct block_set *contents, const struct part_parameter *parameter);
+bool block_set_has_any_bit(const struct block_set *contents,
+			   const struct part_parameter *parameter);
 /*
- * True if the contents hold the chemistry's tables and not only its ID: in each of the part's
- * chemistry subclasses, a byte that no parameter names. False if the part lists none, or is NULL.
+ * True if the set contains the chemistry tables and not only the Chem ID. The test is that each of
+ * the part's chemistry subclasses has a known byte that belongs to no parameter. False if `part` is
+ * NULL or lists no chemistry subclasses.
  */
 bool block_set_holds_chemistry(const struct block_set *contents, const struct part *part);
 
-/* "drop" removes the bytes of these groups, "keep" all others. Both return the groups removed. */
+/*
+ * block_set_drop_groups() removes the bytes that belong to these groups. block_set_keep_groups()
+ * removes all other bytes. Both return the groups of the bytes that they removed.
+ */
 uint32_t block_set_drop_groups(struct block_set *contents, const struct part *part,
 			       uint32_t groups);
 uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part,
@@ -70,16 +87,19 @@ uint32_t block_set_keep_groups(struct block_set *contents, const struct part *pa
 
 void block_set_drop_value(struct block_set *contents, const struct part_parameter *parameter);
 void block_set_drop_subclass(struct block_set *contents, uint8_t subclass);
-/* Empties the contents, which may hold keys. */
+/* Empties the set and zeroes its memory, because it may contain keys. */
 void block_set_wipe(struct block_set *contents);
 
-/* Adds a block with no known bits, unless it is there: for a set that only lists blocks. */
+/*
+ * Adds a block with no known bits, unless the set has that block already. Use it for a set that is
+ * only a list of blocks.
+ */
 enum gauge_status block_set_add_block(struct block_set *contents, uint8_t subclass, uint8_t index,
 				      struct gauge_error *error);
 
-/* Whether the block holds every known bit of wanted. */
+/* True if every known bit of `wanted` has the same value in `block`. */
 bool block_matches(const struct block *block, const struct block *wanted);
-/* Gives the block's bytes, with the known bits of wanted laid over them. */
+/* Copies the bytes of `block` to `data`, then overwrites the bits that are known in `wanted`. */
 void block_overlay(const struct block *block, const struct block *wanted, uint8_t data[BLOCK_SIZE]);
 
 #endif

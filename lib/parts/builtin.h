@@ -6,7 +6,7 @@
 #include "parts/part.h"
 
 struct builtin_table {
-	const char *name; /* of the file, which is that of the part */
+	const char *name; /* the file's name, which is also the part's name */
 	const char *text;
 };
 

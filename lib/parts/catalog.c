@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Finds a part by its name or identity, among the built-in tables and the maps. */
+/* Finds a part by its name or identity, among the built-in tables and those loaded by --map. */
 #include "parts/catalog.h"
 
 #include <stdlib.h>
@@ -10,8 +10,8 @@
 #include "base/suggest.h"
 #include "parts/builtin.h"
 
-static enum gauge_status unknown_part(const struct suggestion *suggestion,
-				      struct gauge_error *error)
+static enum gauge_status fail_unknown_part(const struct suggestion *suggestion,
+					   struct gauge_error *error)
 {
 	error_set(error, "unknown-name", "unknown part '%.80s'", suggestion->word);
 	suggestion_append(suggestion, error);
@@ -38,11 +38,12 @@ enum gauge_status part_load_builtin(const char *name, struct part **part, struct
 		part_free(*part);
 		*part = NULL;
 	}
-	return unknown_part(&suggestion, error);
+	return fail_unknown_part(&suggestion, error);
 }
 
-static enum gauge_status parse_all(const struct builtin_table *tables, size_t table_count,
-				   struct part ***parts, size_t *count, struct gauge_error *error)
+static enum gauge_status parse_builtin_tables(const struct builtin_table *tables,
+					      size_t table_count, struct part ***parts,
+					      size_t *count, struct gauge_error *error)
 {
 	*parts = calloc(table_count, sizeof(struct part *));
 	if (!*parts)
@@ -56,12 +57,12 @@ enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *erro
 {
 	*catalog = (struct catalog){ 0 };
 
-	enum gauge_status status = parse_all(builtin_tables, builtin_table_count, &catalog->parts,
-					     &catalog->count, error);
+	enum gauge_status status = parse_builtin_tables(builtin_tables, builtin_table_count,
+							&catalog->parts, &catalog->count, error);
 
 	if (status == GAUGE_OK)
-		status = parse_all(builtin_relatives, builtin_relative_count, &catalog->relatives,
-				   &catalog->relative_count, error);
+		status = parse_builtin_tables(builtin_relatives, builtin_relative_count,
+					      &catalog->relatives, &catalog->relative_count, error);
 	if (status != GAUGE_OK)
 		catalog_free(catalog);
 	return status;
@@ -127,7 +128,7 @@ enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 		}
 		suggestion_offer(&suggestion, catalog->parts[i]->name);
 	}
-	return unknown_part(&suggestion, error);
+	return fail_unknown_part(&suggestion, error);
 }
 
 static bool has_identity(const struct part *part, uint16_t device_type, uint16_t firmware,
@@ -153,7 +154,7 @@ const struct part *catalog_identify(const struct catalog *catalog, uint16_t devi
 	return NULL;
 }
 
-bool part_may_be(const struct part *part, uint16_t device_type, uint16_t firmware)
+bool part_has_identity(const struct part *part, uint16_t device_type, uint16_t firmware)
 {
 	return has_identity(part, device_type, firmware, true);
 }
@@ -177,7 +178,10 @@ const struct part *catalog_family(const struct catalog *catalog, uint16_t device
 	return NULL;
 }
 
-/* Returns whether the part has the same command. Clears the bit names on which the part differs. */
+/*
+ * True if the part has a command with the same id, code, type and unit. In that case it also
+ * removes from `bits` each bit name that the part lacks or has at another position.
+ */
 static bool shares_command(const struct part *part, struct part_command *command,
 			   struct bit_names *bits)
 {

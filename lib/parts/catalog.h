@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The parts that are known: the user's maps, then the built-in tables. */
+/* The list of known parts: the tables loaded by --map, followed by the built-in tables. */
 #ifndef PARTS_CATALOG_H
 #define PARTS_CATALOG_H
 
@@ -9,8 +9,9 @@ struct catalog {
 	struct part **parts;
 	size_t count;
 	/*
-	 * Gauges that have no table, of which only the identity, the factory keys and the firmware
-	 * sums are known. That is enough to open them, and to tell their files from ours.
+	 * Related gauges that have no full table. Only their identity, factory keys and firmware
+	 * sums are known. That is enough to unseal them, and to distinguish their image files from
+	 * those of supported parts.
 	 */
 	struct part **relatives;
 	size_t relative_count;
@@ -18,39 +19,46 @@ struct catalog {
 
 enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *error);
 /*
- * Loads a map. It is tried first, and hides a built-in table of its name. Parts already there stay
- * valid.
+ * Loads a user's table (--map) and puts it first in the catalog, where it hides any table of the
+ * same name. Pointers to parts already in the catalog stay valid.
  */
 enum gauge_status catalog_load(struct catalog *catalog, const char *path,
 			       struct gauge_error *error);
-/* Whether an earlier part has the name of this one. */
+/* True if the part at `index` is hidden by an earlier part of the same name. */
 bool catalog_hides(const struct catalog *catalog, size_t index);
-/* Whether the part is a built-in table, and not a map. */
+/* True if the part is a built-in table, false if it was loaded by --map. */
 bool catalog_is_builtin(const struct catalog *catalog, const struct part *part);
 void catalog_free(struct catalog *catalog);
 
 /*
- * Finds a part by name, in any letter case. An unknown name is GAUGE_BAD_INPUT and suggests the
- * nearest.
+ * Finds a part by name, in any letter case. An unknown name is GAUGE_BAD_INPUT, and the error
+ * suggests the most similar name.
  */
 enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 			       const struct part **part, struct gauge_error *error);
-/* The part that has this identity and needs no --part for it, or NULL. */
+/*
+ * Returns the part with this device type and firmware, or NULL. Identities marked needs_part are
+ * skipped.
+ */
 const struct part *catalog_identify(const struct catalog *catalog, uint16_t device_type,
 				    uint16_t firmware);
-/* Any part or relative with this device type, whatever its firmware, or NULL. */
+/* Returns the first part or relative with this device type, whatever its firmware, or NULL. */
 const struct part *catalog_family(const struct catalog *catalog, uint16_t device_type);
 bool part_has_device_type(const struct part *part, uint16_t device_type);
 /* Whether the part can have this identity, including the identities that need --part. */
-bool part_may_be(const struct part *part, uint16_t device_type, uint16_t firmware);
+bool part_has_identity(const struct part *part, uint16_t device_type, uint16_t firmware);
 /*
- * The next command, counting from *index, that every table of this device type has alike, with the
- * bit names that all agree on, which are put in bits. Start with an index of 0; false at the end.
+ * Iterates over the commands that are identical in all tables with this device type. Each call
+ * fills in `command`, and puts in `bits` the bit names on which all those tables agree. Set *index
+ * to 0 before the first call. Returns false when no command is left.
  */
 bool catalog_next_shared_command(const struct catalog *catalog, uint16_t device_type, size_t *index,
 				 struct part_command *command, struct bit_names *bits);
 
-/* Lists every part in "parts", or with a name gives its table in the shape of gauge-part(5). */
+/*
+ * If `name` is NULL, lists every part in the field "parts". Otherwise adds that part's whole table
+ * to the fields, in the format of gauge-part(5).
+ */
 enum gauge_status catalog_report(const struct catalog *catalog, const char *name, cJSON *fields,
 				 struct gauge_error *error);
 

@@ -36,7 +36,10 @@ const char *decimal_scan(const char *text, double *number)
 	const char *digits = text + (*text == '-' || *text == '+');
 	char *end;
 
-	/* strtod() would also take blanks, "inf", "nan" and hex fractions. */
+	/*
+	 * Require a digit first, because strtod() would also accept blanks, "inf" and "nan". Hex is
+	 * parsed separately, because strtod() would accept hex fractions.
+	 */
 	if (strspn(digits + (*digits == '.'), "0123456789") == 0)
 		return NULL;
 	if (digits[0] == '0' && (digits[1] == 'x' || digits[1] == 'X'))

@@ -5,11 +5,17 @@
 
 #include "base/error.h"
 
-/* Reads a decimal number, or a whole one after 0x. Returns what follows it, or NULL for none. */
+/*
+ * Reads a decimal number, or a hex integer that starts with 0x. Returns the text after the number,
+ * or NULL if there is no number.
+ */
 const char *decimal_scan(const char *text, double *number);
 /* Prints as snprintf() does in the C locale, and returns text. */
 char *decimal_printf(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);
-/* Whether a number without its sign is like 1.234 or 12,345, and so can be read in two ways. */
+/*
+ * True if the unsigned number looks like 1.234 or 12,345, where the point or comma may mark either
+ * decimals or thousands.
+ */
 bool decimal_may_have_thousands_separator(const char *digits);
 
 #endif

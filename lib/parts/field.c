@@ -58,8 +58,8 @@ static enum gauge_status find_location(const struct part *part, const char *text
 	return GAUGE_OK;
 }
 
-/* "Reserve Cap-mAh" becomes "reserve_cap_mah". */
-static char *snake_case(const char *name, char snake[NAME_SIZE])
+/* Converts a name to snake case: "Reserve Cap-mAh" becomes "reserve_cap_mah". */
+static char *to_snake_case(const char *name, char snake[NAME_SIZE])
 {
 	size_t size = 0;
 
@@ -77,8 +77,8 @@ static char *snake_case(const char *name, char snake[NAME_SIZE])
 	return snake;
 }
 
-static enum gauge_status unknown_parameter(const struct part *part, const char *name,
-					   const char *snake, struct gauge_error *error)
+static enum gauge_status fail_unknown_parameter(const struct part *part, const char *name,
+						const char *snake, struct gauge_error *error)
 {
 	struct suggestion suggestion = { .word = snake };
 	const size_t size = strlen(snake);
@@ -93,7 +93,7 @@ static enum gauge_status unknown_parameter(const struct part *part, const char *
 			longer[count - 1] = id;
 	}
 	error_set(error, "unknown-name", "the %s has no parameter '%s'", part->name, name);
-	/* A name such as "Qmax" starts several ids that are equally likely, so all are listed. */
+	/* If the name is the start of several ids, as "Qmax" is, suggest them all. */
 	if (count > 1) {
 		error_append(error, "; did you mean one of");
 		for (size_t i = 0; i < count && i < COUNT(longer); i++)
@@ -107,14 +107,17 @@ static enum gauge_status unknown_parameter(const struct part *part, const char *
 	return GAUGE_BAD_INPUT;
 }
 
-/* Tries the name as an id first, because TI's spelling can occur twice in a table. */
-static enum gauge_status find_named(const struct part *part, const char *name,
-				    struct part_field *field, struct gauge_error *error)
+/*
+ * Finds a parameter by its id or by TI's name. Ids are tried first, because they are unique and
+ * TI's names are not.
+ */
+static enum gauge_status find_parameter_by_name(const struct part *part, const char *name,
+						struct part_field *field, struct gauge_error *error)
 {
 	char wanted[NAME_SIZE], spelling[NAME_SIZE];
 	const struct part_parameter *by_id = part_parameter(part, name);
 
-	snake_case(name, wanted);
+	to_snake_case(name, wanted);
 	if (!by_id)
 		by_id = part_parameter(part, wanted);
 
@@ -123,7 +126,7 @@ static enum gauge_status find_named(const struct part *part, const char *name,
 	for (size_t i = 0; !by_id && i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
 
-		if (strcmp(snake_case(row->name, spelling), wanted) != 0)
+		if (strcmp(to_snake_case(row->name, spelling), wanted) != 0)
 			continue;
 		if (found)
 			return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
@@ -132,7 +135,7 @@ static enum gauge_status find_named(const struct part *part, const char *name,
 		found = row;
 	}
 	if (!found)
-		return unknown_parameter(part, name, wanted, error);
+		return fail_unknown_parameter(part, name, wanted, error);
 	field->parameter = *found;
 	field->in_table = true;
 	return GAUGE_OK;
@@ -200,7 +203,7 @@ enum gauge_status part_find_field(const struct part *part, const char *name,
 	if (is_location(whole))
 		TRY(find_location(part, whole, name, field, error));
 	else if (part)
-		TRY(find_named(part, whole, field, error));
+		TRY(find_parameter_by_name(part, whole, field, error));
 	else
 		return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
 			    "'%s' means nothing without a part table; give --part or --map, or a "

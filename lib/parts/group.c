@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Names the groups of per-pack values, and tells which group a byte is in. */
+/* Names the groups of per-pack values, and finds the group that a byte belongs to. */
 #include "parts/group.h"
 
 #include "base/suggest.h"

@@ -24,7 +24,7 @@ struct part;
 const char *group_name(enum group group);
 /* Parses group names separated by commas. NULL means no group. */
 enum gauge_status groups_parse(const char *names, uint32_t *groups, struct gauge_error *error);
-/* Reads the member key, an optional array of group names. */
+/* Reads the JSON member named `key`, which is an optional array of group names. */
 enum gauge_status groups_from_json(const struct json_file *file, const cJSON *object,
 				   const char *key, uint32_t *groups, struct gauge_error *error);
 cJSON *groups_to_json(uint32_t groups);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Checks the values that a write would leave in data flash, however its bytes were named. */
+/*
+ * Checks the values that a write would leave in data flash against their limits, whether the write
+ * gives parameter names or raw bytes.
+ */
 #ifndef PARTS_LIMITS_H
 #define PARTS_LIMITS_H
 
@@ -9,25 +12,30 @@
 struct value_after {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	uint8_t known[VALUE_MAX_SIZE]; /* the bits that the write or the pack supplies */
-	bool is_named;                 /* the write names the parameter */
-	bool is_edited;                /* the write holds a byte of it that is not from_donor */
-	bool is_changed; /* the write differs from the pack, or what the pack holds is not known */
+	bool is_named;                 /* true if the write sets the parameter by name */
+	/* true if the write sets a byte of it that is not from_donor */
+	bool is_edited;
+	bool is_changed; /* true if the write changes it, or its value in the pack is unknown */
 };
 
-/* Works out the value after wanted is written over current. current may be NULL or lack it. */
+/*
+ * Computes a parameter's value after `wanted` is written over `current`. `current` may be NULL, and
+ * need not contain the parameter.
+ */
 void value_after_write(const struct part_parameter *parameter, const struct block_set *wanted,
 		       const struct block_set *current, struct value_after *after);
 
 enum limit_scope {
-	LIMITS_OF_NAMED, /* only values given by name: used before the pack has been read */
+	LIMITS_OF_NAMED, /* checks only values set by name; for use before the pack is read */
 	LIMITS_OF_ALL,
 };
 
 /*
- * GAUGE_REFUSED, "range", with the parameter in *offender, if wanted would leave a value outside
- * its limits. current is what the pack holds, or NULL; a value that is known only in part is
- * refused if no other bits could bring it inside. Two kinds of value pass unchecked: those that a
- * snapshot repeats from its donor, and unnamed bytes that repeat what the pack already holds.
+ * Checks that writing `wanted` leaves every parameter within its limits. If not, returns
+ * GAUGE_REFUSED, code "range", with the parameter in *offender. `current` is the pack's data flash,
+ * or NULL. A value of which only some bits are known is refused only if it is out of range whatever
+ * the other bits are. Two kinds of value are not checked: values that are unchanged since they were
+ * dumped from a pack, and raw bytes that equal what the pack already has.
  */
 enum gauge_status limits_check(const struct part *part, const struct block_set *wanted,
 			       const struct block_set *current, enum limit_scope scope,

@@ -25,7 +25,7 @@ struct table {
 	struct chunk *chunks;
 };
 
-/* The base of a table that names none. The whole family has these two status bits. */
+/* The base for a table that has no "base" member. Every bq27xxx has these two status bits. */
 static const struct part no_base = {
 	.evidence = "",
 
@@ -333,8 +333,8 @@ static enum gauge_status load_table(const struct json_file *file, struct table *
 	TRY(json_check_keys(file, file->root, keys, error));
 	TRY(json_get_text(file, file->root, "base", JSON_OPTIONAL, &base, error));
 	if (base) {
-		TRY(load_locate(&loader, MEMBER(file->root, "base"),
-				part_load_builtin(base, &table->base, error)));
+		TRY(load_add_error_location(&loader, MEMBER(file->root, "base"),
+					    part_load_builtin(base, &table->base, error)));
 		loader.base = table->base;
 	}
 	table->part = *loader.base;
@@ -363,7 +363,7 @@ static enum gauge_status make_part(const struct json_file *file, struct part **p
 	return status;
 }
 
-/* The file of selftest holds a table as its member "map". */
+/* Loads the table from a file written by selftest, where it is the member "map". */
 static enum gauge_status make_part_from_report(struct json_file report, struct part **part,
 					       struct gauge_error *error)
 {
@@ -394,7 +394,8 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 }
 
 /*
- * Every run parses every built-in table, so this skips json_parse()'s slow checks. Tests run those.
+ * Parses a built-in table. This skips the slow checks of json_parse(), because every program start
+ * parses every built-in table. The tests apply those checks to them.
  */
 enum gauge_status builtin_parse(const struct builtin_table *table, struct part **part,
 				struct gauge_error *error)

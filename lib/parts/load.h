@@ -8,22 +8,28 @@
 struct loader {
 	const struct json_file *file;
 	struct part *part;
-	const struct part *base; /* an empty part if the file names none */
+	const struct part *base; /* the table named by "base", or an empty part if there is none */
 	struct gauge_error *error;
 };
 
 #define LOAD_FAIL(loader, item, ...) JSON_FAIL((loader)->file, (item), (loader)->error, __VA_ARGS__)
 #define MEMBER cJSON_GetObjectItemCaseSensitive
 
-/* Zeroed memory that lives as long as the part, or NULL. */
+/* Allocates zeroed memory that is freed with the part. Returns NULL if memory runs out. */
 void *load_allocate(const struct loader *loader, size_t count, size_t size);
-/* A printable copy of text that lives as long as the part. */
-enum gauge_status load_keep_text(const struct loader *loader, const char *text, const char **kept);
-/* Puts the item's file and line before the message of a call that failed. */
-enum gauge_status load_locate(const struct loader *loader, const cJSON *item,
-			      enum gauge_status status);
+/* Makes a printable copy of the text in *kept. The copy is freed with the part. */
+enum gauge_status load_copy_text(const struct loader *loader, const char *text, const char **kept);
+/*
+ * If `status` is a failure, prefixes the error with the item's file and line, and returns
+ * GAUGE_BAD_INPUT.
+ */
+enum gauge_status load_add_error_location(const struct loader *loader, const cJSON *item,
+					  enum gauge_status status);
 
-/* Each of these leaves the value alone if the object lacks the key. */
+/*
+ * Each of these reads one member of a JSON object. If the member is absent, the output is
+ * unchanged.
+ */
 enum gauge_status load_text(const struct loader *loader, const cJSON *object, const char *key,
 			    const char **value);
 enum gauge_status load_byte(const struct loader *loader, const cJSON *object, const char *key,
@@ -37,25 +43,31 @@ enum gauge_status load_type(const struct loader *loader, const cJSON *object,
 enum gauge_status load_bits(const struct loader *loader, const cJSON *object, const char *key,
 			    struct value_type type, const struct bit_names **bits);
 enum gauge_status load_scaled_by(const struct loader *loader, const cJSON *object, const char **id);
-/* A parameter's "display", once its id and name are known. */
+/* Reads a parameter's "display" member. The parameter's id and name must be set already. */
 enum gauge_status load_displays(const struct loader *loader, const cJSON *object,
 				struct part_parameter *parameter);
 
 enum gauge_status load_require(const struct loader *loader, const cJSON *object, const char *key);
-/* The item's own key, which must be in snake case. */
+/* Reads an id from the item's JSON key, which must be in snake case. */
 enum gauge_status load_id(const struct loader *loader, const cJSON *item, const char **id);
 
-/* Registers, codes or bytes that a row claims for itself. */
+/* The range of registers, subcommand codes or bytes that one row of a table occupies. */
 struct span {
 	uint32_t start, size;
 };
 
 bool spans_overlap(struct span a, struct span b);
 
-/* The row is zeroed, unless it starts as the base's row of the same id. */
+/*
+ * Reads one JSON item into `row`. On entry `row` is a copy of the base table's row with the same
+ * id, or all zero if there is none.
+ */
 typedef enum gauge_status row_reader(const struct loader *loader, const cJSON *item, void *row);
 
-/* An object of rows by id, which add to or correct those of the base. */
+/*
+ * Describes a section of a table, such as "commands". A section is a JSON object whose keys are row
+ * ids. Its rows add to or replace those of the base table.
+ */
 struct section {
 	const char *key;
 	const char *const *row_keys;
@@ -70,14 +82,17 @@ struct rows {
 	size_t count;
 };
 
-/* Turns the base's rows into the part's, in the order of their spans. */
+/*
+ * Loads a section. On entry `rows` has the base table's rows. On return it has those merged with
+ * the file's rows, sorted by span.
+ */
 enum gauge_status load_section(const struct loader *loader, const struct section *section,
 			       struct rows *rows);
-/* An array, which replaces the base's rows if it is there. */
+/* Loads the JSON array named `key`, which replaces `rows`. If it is absent, `rows` is unchanged. */
 enum gauge_status load_list(const struct loader *loader, const char *key, size_t row_size,
 			    row_reader *read, struct rows *rows);
 
-/* Subclasses, parameters and layouts, once the traits are known. */
+/* Loads the subclasses, parameters and layouts. The traits must be loaded already. */
 enum gauge_status load_data_flash(const struct loader *loader);
 
 #endif

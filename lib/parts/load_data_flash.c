@@ -21,7 +21,8 @@ static enum gauge_status read_group(const struct loader *loader, const cJSON *it
 	if (!name)
 		return GAUGE_OK;
 	if (strcmp(name, "none") != 0)
-		TRY(load_locate(loader, item, groups_parse(name, &groups, loader->error)));
+		TRY(load_add_error_location(loader, item,
+					    groups_parse(name, &groups, loader->error)));
 	if (groups & (groups - 1))
 		return LOAD_FAIL(loader, item, "'group' takes one name");
 	*group = (enum group)groups;
@@ -106,7 +107,8 @@ static enum gauge_status read_limit(const struct loader *loader, const cJSON *it
 		*limit = 0;
 		return GAUGE_OK;
 	}
-	TRY(load_locate(loader, item, value_from_json(parameter, item, bytes, loader->error)));
+	TRY(load_add_error_location(loader, item,
+				    value_from_json(parameter, item, bytes, loader->error)));
 	*limit = cJSON_IsNumber(item) ? item->valuedouble : value_number(parameter->type, bytes);
 	return GAUGE_OK;
 }
@@ -137,8 +139,8 @@ static enum gauge_status read_default(const struct loader *loader, const cJSON *
 
 		if (!bytes)
 			return FAIL_NO_MEMORY(loader->error);
-		TRY(load_locate(loader, given,
-				value_from_json(parameter, given, bytes, loader->error)));
+		TRY(load_add_error_location(
+			loader, given, value_from_json(parameter, given, bytes, loader->error)));
 		parameter->factory = bytes;
 	}
 	if (parameter->factory &&
@@ -148,7 +150,10 @@ static enum gauge_status read_default(const struct loader *loader, const cJSON *
 	return GAUGE_OK;
 }
 
-/* A new row keeps the group that its bytes had, so that a map cannot lose one by renaming. */
+/*
+ * Sets a parameter's group. A parameter with a new id inherits the group that its bytes had in the
+ * base table, so that renaming a parameter does not remove it from its group.
+ */
 static enum gauge_status read_parameter_group(const struct loader *loader, const cJSON *item,
 					      struct part_parameter *parameter)
 {
@@ -191,7 +196,7 @@ static enum gauge_status read_sum_of(const struct loader *loader, const cJSON *i
 	parameter->sum_of = ids;
 	parameter->sum_count = 0;
 	cJSON_ArrayForEach (id, list)
-		TRY(load_keep_text(loader, cJSON_IsString(id) ? id->valuestring : "",
+		TRY(load_copy_text(loader, cJSON_IsString(id) ? id->valuestring : "",
 				   &ids[parameter->sum_count++]));
 	return GAUGE_OK;
 }
@@ -402,7 +407,10 @@ static enum gauge_status load_subclass_list(const struct loader *loader, const c
 	return GAUGE_OK;
 }
 
-/* A file that describes one of the base's undescribed subclasses takes it off that list. */
+/*
+ * Loads "undescribed_subclasses". If the file has no such list, the base table's list is used,
+ * without the subclasses that the file describes.
+ */
 static enum gauge_status load_undescribed(const struct loader *loader)
 {
 	const cJSON *described = MEMBER(loader->file->root, "subclasses");
@@ -423,7 +431,10 @@ static enum gauge_status load_undescribed(const struct loader *loader)
 	return load_subclass_list(loader, "undescribed_subclasses", list);
 }
 
-/* Only the file's own rows are checked, so that a file may remove a row that the base refers to. */
+/*
+ * Checks each "scaled_by" in a section. Inherited rows are not checked, so that a file may remove a
+ * scale parameter that a row of the base table refers to.
+ */
 static enum gauge_status check_scales(const struct loader *loader, const char *section)
 {
 	const cJSON *item;

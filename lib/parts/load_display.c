@@ -6,7 +6,10 @@
 
 #include "parts/load.h"
 
-/* A row with one of these names and no "display" is shown as the bq27545-G1 datasheet tells. */
+/*
+ * The displays for parameters that have one of these ids or names and no "display" member. They
+ * follow the bq27545-G1 datasheet.
+ */
 static const struct {
 	const char *id, *name;
 	size_t count;
@@ -24,7 +27,7 @@ static const struct {
 	{ NULL, "Reserve Energy", 1, { { "mWh/cWh", .factor = 10, .is_doubtful = true } } },
 };
 
-static void take_default(struct part_parameter *parameter)
+static void apply_default_display(struct part_parameter *parameter)
 {
 	for (size_t i = 0; i < COUNT(defaults); i++) {
 		if (strcasecmp(parameter->name, defaults[i].name) == 0 ||
@@ -64,7 +67,7 @@ enum gauge_status load_displays(const struct loader *loader, const cJSON *object
 
 	if (!list) {
 		if (!part_parameter(loader->base, parameter->id))
-			take_default(parameter);
+			apply_default_display(parameter);
 		return GAUGE_OK;
 	}
 	if (!cJSON_IsArray(list))

@@ -11,8 +11,8 @@
 
 #define ID_MAX_SIZE 64
 
-enum gauge_status load_locate(const struct loader *loader, const cJSON *item,
-			      enum gauge_status status)
+enum gauge_status load_add_error_location(const struct loader *loader, const cJSON *item,
+					  enum gauge_status status)
 {
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
@@ -20,7 +20,7 @@ enum gauge_status load_locate(const struct loader *loader, const cJSON *item,
 	return GAUGE_BAD_INPUT;
 }
 
-enum gauge_status load_keep_text(const struct loader *loader, const char *text, const char **kept)
+enum gauge_status load_copy_text(const struct loader *loader, const char *text, const char **kept)
 {
 	const size_t size = strlen(text) + 1;
 	char *copy = load_allocate(loader, size, 1);
@@ -38,7 +38,7 @@ enum gauge_status load_text(const struct loader *loader, const cJSON *object, co
 	const char *text = NULL;
 
 	TRY(json_get_text(loader->file, object, key, JSON_OPTIONAL, &text, loader->error));
-	return text ? load_keep_text(loader, text, value) : GAUGE_OK;
+	return text ? load_copy_text(loader, text, value) : GAUGE_OK;
 }
 
 enum gauge_status load_byte(const struct loader *loader, const cJSON *object, const char *key,
@@ -71,8 +71,8 @@ enum gauge_status load_choice(const struct loader *loader, const cJSON *object, 
 	TRY(json_get_text(loader->file, object, key, JSON_OPTIONAL, &text, loader->error));
 	if (!text)
 		return GAUGE_OK;
-	return load_locate(loader, MEMBER(object, key),
-			   choose_name(key, text, names, index, loader->error));
+	return load_add_error_location(loader, MEMBER(object, key),
+				       choose_name(key, text, names, index, loader->error));
 }
 
 enum gauge_status load_type(const struct loader *loader, const cJSON *object,
@@ -113,10 +113,13 @@ enum gauge_status load_id(const struct loader *loader, const cJSON *item, const 
 			loader, item,
 			"the id '%.80s' must be 1 to %d small letters, digits or underscores",
 			item->string, ID_MAX_SIZE);
-	return load_keep_text(loader, item->string, id);
+	return load_copy_text(loader, item->string, id);
 }
 
-/* "se_pol": "pack_configuration_d.6" */
+/*
+ * Reads the name of a bit that is in another parameter, written like "se_pol":
+ * "pack_configuration_d.6".
+ */
 static enum gauge_status read_alias(const struct loader *loader, const char *owner,
 				    const cJSON *item, struct bit_alias *alias)
 {
@@ -125,8 +128,8 @@ static enum gauge_status read_alias(const struct loader *loader, const char *own
 
 	TRY(load_id(loader, item, &alias->name));
 	snprintf(id, sizeof(id), "%s.%s", owner, alias->name);
-	TRY(load_keep_text(loader, id, &alias->id));
-	TRY(load_keep_text(loader, item->valuestring, &alias->parameter));
+	TRY(load_copy_text(loader, id, &alias->id));
+	TRY(load_copy_text(loader, item->valuestring, &alias->parameter));
 
 	char *dot = strchr(alias->parameter, '.');
 

@@ -10,7 +10,7 @@
 
 struct entry {
 	const void *row;
-	const cJSON *item; /* NULL for a row of the base */
+	const cJSON *item; /* NULL if the row is inherited from the base table */
 	struct span span;
 };
 
@@ -18,7 +18,7 @@ struct merge {
 	const struct loader *loader;
 	const struct section *section;
 	struct rows base;
-	bool *replaced; /* by row of the base */
+	bool *replaced; /* for each row of the base table: the file replaces or removes it */
 	char *own_rows;
 	struct entry *entries;
 	size_t count;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Tells what a dump lacks of the subclasses that its part is known to have. */
+/* Reports which of a part's subclasses are missing from a dump. */
 #include "parts/missing.h"
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Tells what a dump lacks of the subclasses that its part is known to have. */
+/* Reports which of a part's subclasses are missing from a dump. */
 #ifndef PARTS_MISSING_H
 #define PARTS_MISSING_H
 
@@ -8,8 +8,8 @@
 #define MISSING_TEXT_SIZE 400
 
 /*
- * Adds "missing_subclasses" and "has_chemistry" to the fields. True, with a warning in text, if the
- * dump lacks anything.
+ * Adds "missing_subclasses" and "has_chemistry" to the fields. If the dump lacks anything, returns
+ * true and writes a warning to `text`.
  */
 bool missing_report(const struct part *part, const struct block_set *dump, cJSON *fields,
 		    char text[MISSING_TEXT_SIZE]);

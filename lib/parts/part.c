@@ -57,7 +57,7 @@ bool part_subclass_is_chemistry(const struct part *part, uint8_t subclass)
 	       memchr(part->chemistry.ids, subclass, part->chemistry.count);
 }
 
-/* Searches any kind of row whose first member is its id. */
+/* Finds the row with this id in an array of any struct whose first member is its id string. */
 static const void *find_row(const void *rows, size_t count, size_t row_size, const char *id)
 {
 	for (const char *row = rows; count > 0; count--, row += row_size)

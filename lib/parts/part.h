@@ -32,11 +32,11 @@ enum evidence {
 	EVIDENCE_UNCONFIRMED, /* carried over from a sibling part */
 };
 
-/* A name that is accepted for a bit which lies in another parameter. */
+/* A bit name that is accepted under one parameter, although the bit is stored in another. */
 struct bit_alias {
 	const char *name;
-	const char *id;        /* with its owner's before it, as in "pack_configuration.se_pol" */
-	const char *parameter; /* the id of the one that holds the bit */
+	const char *id;        /* the full name, as in "pack_configuration.se_pol" */
+	const char *parameter; /* the id of the parameter that stores the bit */
 	uint8_t bit;
 };
 
@@ -49,8 +49,8 @@ struct bit_names {
 /* One way in which TI's software shows a parameter: stored * factor, or constant / stored. */
 struct display {
 	const char *unit;
-	double factor, constant; /* one of them is 0 */
-	bool is_doubtful;        /* no real export proves it */
+	double factor, constant; /* exactly one of the two is nonzero */
+	bool is_doubtful;        /* true if no real export confirms this formula */
 };
 
 struct part_parameter {
@@ -58,18 +58,21 @@ struct part_parameter {
 	const char *name; /* TI's spelling */
 	uint8_t subclass, offset;
 	struct value_type type;
-	bool has_limits; /* otherwise min and max are the type's own */
+	bool has_limits; /* if false, min and max are the range of the type */
 	double min, max;
 	const uint8_t *factory;       /* the default as stored, type.size bytes; NULL if unknown */
 	const char *unit;             /* of the stored value; "" for none */
 	const struct bit_names *bits; /* or NULL */
 	enum group group;
 	enum evidence evidence;
-	const char *scaled_by; /* the id of the row whose value multiplies the unit, or NULL */
-	const struct display *displays; /* the usual one first; none if the unit says it all */
+	/* The id of the parameter whose value multiplies this one's unit, or NULL. */
+	const char *scaled_by;
+	/* How TI's software shows the value, the usual way first. Empty if it needs no formula. */
+	const struct display *displays;
 	size_t display_count;
-	bool takes_minus_one;      /* unsigned, yet TI writes its highest value as -1 */
-	const char *const *sum_of; /* a checksum: the ids of the rows that it adds up; or NULL */
+	bool takes_minus_one; /* true if unsigned, but TI writes its highest value as -1 */
+	/* If this is a checksum, the ids of the parameters that it adds up. Otherwise NULL. */
+	const char *const *sum_of;
 	size_t sum_count;
 };
 
@@ -78,7 +81,7 @@ struct part_subclass {
 	const char *class_name, *name;
 	uint16_t size;    /* bytes known to exist */
 	bool in_ram;      /* lost on a reset */
-	enum group group; /* of the bytes that no parameter names */
+	enum group group; /* the group of the bytes that belong to no parameter */
 };
 
 /* A standard or extended command. Registers are little-endian. */
@@ -89,22 +92,22 @@ struct part_command {
 	const char *unit;
 	const struct bit_names *bits; /* or NULL */
 	bool writable;
-	const char *scaled_by; /* as for a parameter */
+	const char *scaled_by; /* the id of the parameter that multiplies the unit, or NULL */
 };
 
 struct part_subcommand {
 	const char *id;
 	uint16_t code;
 	bool when_sealed; /* works on a sealed gauge */
-	bool replies;     /* only reports a word, which is then read at Control() */
-	uint16_t wait_ms; /* before the reply is read, or the gauge is addressed again */
-	bool shuts_down;  /* the gauge may then stay off until a charger or a pin wakes it */
-	uint16_t selects_chem_id; /* the built-in chemistry that it chooses, or 0 */
+	bool replies;     /* true if it only returns a word, which is read from Control() */
+	uint16_t wait_ms; /* the wait before reading the reply or addressing the gauge again */
+	bool shuts_down;  /* true if the gauge may stay off until a charger or a pin wakes it */
+	uint16_t selects_chem_id; /* the Chem ID of the built-in chemistry that it selects, or 0 */
 };
 
 struct part_identity {
 	uint16_t device_type, firmware_min, firmware_max;
-	bool needs_part; /* taken only when the user names the part */
+	bool needs_part; /* if true, this identity matches only when --part names the part */
 };
 
 /* Where a subclass lies in the array that ROM mode programs. */
@@ -150,16 +153,20 @@ struct part_traits {
 	bool multi_byte_writes; /* outside ROM mode */
 	bool config_update;     /* blocks are written between SET_CFGUPDATE and SOFT_RESET */
 	bool has_hdq;
-	bool cc_gain_may_be_negative; /* some units start so, and report the current reversed */
-	uint16_t unseal_delay_ms; /* after sealing, it takes no key until left alone this long */
+	/* True if some gauges are shipped with a negative CC Gain, which reverses the current. */
+	bool cc_gain_may_be_negative;
+	/* After sealing, the gauge accepts no unseal key until it has been left alone this long. */
+	uint16_t unseal_delay_ms;
 	uint8_t last_register;
 	uint16_t commit_ms;
-	uint16_t erase_ms;     /* after a mass erase in ROM mode, for a file that states no wait */
-	uint8_t info_subclass; /* Manufacturer Info; its size is the subclass's */
-	uint8_t info_blocks;   /* 0 if the part has none */
-	uint8_t info_sealed_writable; /* bit n: block n can be written when sealed */
-	uint8_t other_info_subclass;  /* where real parts may keep it instead, or 0 */
-	uint8_t key_subclass;         /* its block 0 starts with struct keys */
+	/* The wait after a mass erase in ROM mode, used if the image file states none. */
+	uint16_t erase_ms;
+	uint8_t info_subclass;        /* the subclass of Manufacturer Info */
+	uint8_t info_blocks;          /* blocks of Manufacturer Info; 0 if there is none */
+	uint8_t info_sealed_writable; /* bit n: info block n is writable when sealed */
+	/* A subclass that real gauges may use for Manufacturer Info instead, or 0. */
+	uint8_t other_info_subclass;
+	uint8_t key_subclass; /* the subclass whose block 0 starts with struct keys */
 	struct keys factory_keys;
 };
 
@@ -175,7 +182,7 @@ struct subclass_list {
 
 struct part {
 	const char *name;
-	const char *alias;    /* another part that this table serves, or NULL */
+	const char *alias;    /* the name of another part that uses this table, or NULL */
 	const char *evidence; /* a sentence on where the table comes from */
 	struct part_traits traits;
 	struct bit_names status_bits; /* CONTROL_STATUS */
@@ -187,14 +194,18 @@ struct part {
 	const struct part_layout *layouts;
 	struct subclass_list chemistry; /* empty if the chemistry is not in data flash */
 	struct subclass_list
-		undescribed; /* the family has them, but their contents are not known */
+		/*
+		 * Subclasses that the gauge family has, but that this table does not fully
+		 * describe.
+		 */
+		undescribed;
 	size_t identity_count, command_count, subcommand_count, subclass_count, parameter_count,
 		layout_count;
 };
 
 /*
- * Loads a table, built in or a map. It checks the table: overlaps, defaults within limits, limits
- * within types.
+ * Parses a part table and checks it: no rows may overlap, defaults must be within their limits, and
+ * limits must fit their types.
  */
 enum gauge_status part_parse(const char *path, const void *data, size_t size, struct part **part,
 			     struct gauge_error *error);
@@ -204,11 +215,17 @@ void part_free(struct part *part);
 bool part_is_named(const struct part *part, const char *name);
 /* The part's traits, or default_traits for a NULL part. */
 const struct part_traits *part_traits(const struct part *part);
-/* How many of the first bytes of struct keys are access keys on such a part. */
+/*
+ * Returns how many bytes at the start of struct keys the part uses as access keys: the unseal key,
+ * and the full access key if it has one.
+ */
 size_t access_keys_size(const struct part_traits *traits);
 /* Whether any byte of the subclass must stay out of traces and records. part may be NULL. */
 bool part_subclass_is_secret(const struct part *part, uint8_t subclass);
-/* Whether the subclass holds the Chem ID or its tables, hidden or not. part may be NULL. */
+/*
+ * True if the subclass contains the Chem ID or chemistry tables, even if TI does not document it.
+ * `part` may be NULL.
+ */
 bool part_subclass_is_chemistry(const struct part *part, uint8_t subclass);
 
 /* Each finds a row by its id, or returns NULL. */
@@ -216,7 +233,7 @@ const struct part_parameter *part_parameter(const struct part *part, const char 
 const struct part_command *part_command(const struct part *part, const char *id);
 const struct part_subcommand *part_subcommand(const struct part *part, const char *id);
 const struct part_subclass *part_subclass(const struct part *part, uint8_t id);
-/* NULL if the table lacks it, or if part is NULL. */
+/* Finds a subcommand by its code. Returns NULL if there is none, or if `part` is NULL. */
 const struct part_subcommand *part_subcommand_by_code(const struct part *part, uint16_t code);
 /* The parameter that covers this byte, or NULL. */
 const struct part_parameter *part_parameter_at(const struct part *part, uint8_t subclass,
@@ -224,23 +241,25 @@ const struct part_parameter *part_parameter_at(const struct part *part, uint8_t 
 bool parameters_overlap(const struct part_parameter *a, const struct part_parameter *b);
 /* Whether any byte of the parameter belongs to a key. part may be NULL. */
 bool parameter_touches_keys(const struct part *part, const struct part_parameter *parameter);
-/* The mask of a named bit, or 0. Accepts NULL names. */
+/* Returns the mask of the bit with this name, or 0 if there is none. `names` may be NULL. */
 uint16_t bit_mask(const struct bit_names *names, const char *name);
 
 /* Reads SUBCLASS/OFFSET, in decimal. Returns what follows it, or NULL if it is malformed. */
 const char *location_scan(const char *text, uint8_t *subclass, uint8_t *offset);
 
-/* What a user's name stands for: a parameter, one bit of it, or a bare location. */
+/* What a name given by the user refers to: a parameter, one bit of it, or a raw location. */
 struct part_field {
-	struct part_parameter parameter; /* a location that is not a table row gets a made-up one */
+	/* For a location that is not in the table, this is made up from the location and type. */
+	struct part_parameter parameter;
 	bool in_table;
 	int8_t bit; /* -1 for the whole value */
 };
 
 /*
- * Takes an id, TI's spelling in any case, either with .BIT, or SUBCLASS/OFFSET:TYPE. Only the last
- * works with a NULL part. A made-up parameter's id points into name. An unknown name is
- * GAUGE_BAD_INPUT and suggests the nearest.
+ * Finds the field that a user has named. The name is a parameter's id, TI's name for it in any
+ * letter case, or SUBCLASS/OFFSET:TYPE. Each may be followed by .BIT. If `part` is NULL, only
+ * SUBCLASS/OFFSET:TYPE works. For a location that is not in the table, field->parameter.id points
+ * into `name`. An unknown name is GAUGE_BAD_INPUT, and the error suggests the most similar name.
  */
 enum gauge_status part_find_field(const struct part *part, const char *name,
 				  struct part_field *field, struct gauge_error *error);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The reading of a standard command as people would say it. */
+/* Formats the value of a standard command in everyday units. */
 #include "parts/reading_text.h"
 
 #include <math.h>
@@ -11,7 +11,7 @@
 /* A gauge gives this number of minutes for a time that it cannot predict. */
 #define NO_PREDICTION 65535
 
-static const char *why_no_prediction(const char *id)
+static const char *explain_no_prediction(const char *id)
 {
 	if (strcmp(id, "time_to_full") == 0)
 		return "not charging";
@@ -35,12 +35,16 @@ char *reading_text(const struct part_command *command, const uint8_t *bytes,
 	const double number = value_number(command->type, bytes);
 	const bool is_time = strcmp(command->unit, "min") == 0;
 
-	/* The scale is in data flash, which a sealed gauge does not show, so only name it. */
+	/*
+	 * Print the name of the scale instead of applying it, because its value is in data flash,
+	 * which cannot be read from a sealed gauge.
+	 */
 	if (command->scaled_by)
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f %s × %s", number, command->unit,
 				      command->scaled_by);
 	if (is_time && number == NO_PREDICTION)
-		return decimal_printf(text, VALUE_TEXT_SIZE, "%s", why_no_prediction(command->id));
+		return decimal_printf(text, VALUE_TEXT_SIZE, "%s",
+				      explain_no_prediction(command->id));
 	if (is_time && number >= 60)
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f h %.0f min", floor(number / 60),
 				      fmod(number, 60));

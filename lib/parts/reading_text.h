@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The reading of a standard command as people would say it. */
+/* Formats the value of a standard command in everyday units. */
 #ifndef PARTS_READING_TEXT_H
 #define PARTS_READING_TEXT_H
 

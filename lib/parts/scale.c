@@ -6,14 +6,14 @@
 #include "parts/limits.h"
 #include "parts/value.h"
 
-const struct part_parameter *scale_row(const struct part *part,
-				       const struct part_parameter *parameter)
+const struct part_parameter *scale_find_parameter(const struct part *part,
+						  const struct part_parameter *parameter)
 {
 	return part && parameter->scaled_by ? part_parameter(part, parameter->scaled_by) : NULL;
 }
 
-uint32_t scale_value(const struct part_parameter *scale, const struct block_set *top,
-		     const struct block_set *base)
+uint32_t scale_factor_after_write(const struct part_parameter *scale, const struct block_set *top,
+				  const struct block_set *base)
 {
 	struct value_after after;
 
@@ -24,7 +24,7 @@ uint32_t scale_value(const struct part_parameter *scale, const struct block_set 
 
 	const double value = value_number(scale->type, after.bytes);
 
-	/* Some tables allow a scale of 0, which scales nothing. */
+	/* Some tables allow a scale of 0. Treat it as 1. */
 	return value >= 1 && value <= UINT32_MAX ? (uint32_t)value : 1;
 }
 
@@ -33,8 +33,8 @@ const struct part_parameter *scale_apply(const struct part *part,
 					 const struct block_set *top, const struct block_set *base,
 					 struct scaled_parameter *room)
 {
-	const struct part_parameter *scale = scale_row(part, parameter);
-	const uint32_t times = scale ? scale_value(scale, top, base) : 1;
+	const struct part_parameter *scale = scale_find_parameter(part, parameter);
+	const uint32_t times = scale ? scale_factor_after_write(scale, top, base) : 1;
 	double factor = 1;
 
 	if (times <= 1)

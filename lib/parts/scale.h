@@ -5,21 +5,25 @@
 
 #include "parts/block_set.h"
 
-/* Room for a parameter whose unit has been multiplied. */
+/* Storage for a copy of a parameter whose unit has been multiplied by its scale. */
 struct scaled_parameter {
 	struct part_parameter parameter;
 	char unit[48];
 };
 
-/* The row that scales the parameter's unit, or NULL. part may be NULL. */
-const struct part_parameter *scale_row(const struct part *part,
-				       const struct part_parameter *parameter);
-/* The scale's value from top, or else from base; 0 if neither holds it. base may be NULL. */
-uint32_t scale_value(const struct part_parameter *scale, const struct block_set *top,
-		     const struct block_set *base);
+/* Returns the parameter that scales this parameter's unit, or NULL. `part` may be NULL. */
+const struct part_parameter *scale_find_parameter(const struct part *part,
+						  const struct part_parameter *parameter);
 /*
- * The parameter with its unit multiplied by scale_value(): "10mWh" in place of "mWh".
- * The result is in room, or is the parameter itself if the scale is 1 or is not known.
+ * Returns the value of the scale parameter after `top` is written over `base`, or 0 if neither set
+ * contains it. `base` may be NULL.
+ */
+uint32_t scale_factor_after_write(const struct part_parameter *scale, const struct block_set *top,
+				  const struct block_set *base);
+/*
+ * Returns the parameter with its unit multiplied by its scale, such as "10mWh" instead of "mWh".
+ * The result is a copy stored in `room`. If the scale is 1 or unknown, `parameter` itself is
+ * returned.
  */
 const struct part_parameter *scale_apply(const struct part *part,
 					 const struct part_parameter *parameter,

@@ -18,7 +18,10 @@ enum gauge_status setting_split(const char *setting, char name[SETTING_NAME_SIZE
 	if (size == 0 || size >= SETTING_NAME_SIZE)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "'%.60s' is not NAME=VALUE", setting);
 	*value = sign + 1;
-	/* After "NAME=" a blank may be the start of a text; after "NAME =" it is only spacing. */
+	/*
+	 * Skip blanks after the '=' only if there is also a blank before it. Otherwise they may be
+	 * the start of a string value.
+	 */
 	if (strchr(" \t", start[size - 1]))
 		*value += strspn(*value, " \t");
 	while (strchr(" \t", start[size - 1]))
@@ -42,10 +45,13 @@ bool field_touches_keys(const struct part *part, const struct part_field *field)
 
 const struct part_parameter *field_scale(const struct part *part, const struct part_field *field)
 {
-	return field->bit < 0 ? scale_row(part, &field->parameter) : NULL;
+	return field->bit < 0 ? scale_find_parameter(part, &field->parameter) : NULL;
 }
 
-/* Text keeps its blanks. A number loses those around it, and a typeset minus sign becomes '-'. */
+/*
+ * Returns a number without the blanks around it, and with a Unicode minus sign replaced by '-'. The
+ * value of a string parameter is returned unchanged.
+ */
 static const char *trim_value(const struct part_field *field, const char *value,
 			      char room[VALUE_TEXT_SIZE])
 {
@@ -92,7 +98,10 @@ enum gauge_status settings_parse(const struct part *part, const char *const *set
 {
 	*needed = NULL;
 	block_set_wipe(wanted);
-	/* Pass 1 skips scaled values, so that pass 2 knows a scale that is given after them. */
+	/*
+	 * Go through the settings twice, and parse scaled values only the second time, because
+	 * their scale may come later in the list.
+	 */
 	for (int pass = 1; pass <= 2; pass++) {
 		for (size_t i = 0; i < count; i++) {
 			char name[SETTING_NAME_SIZE];
@@ -110,7 +119,7 @@ enum gauge_status settings_parse(const struct part *part, const char *const *set
 
 			if (scale && pass == 1)
 				continue;
-			if (scale && scale_value(scale, wanted, current) == 0)
+			if (scale && scale_factor_after_write(scale, wanted, current) == 0)
 				*needed = scale;
 			else
 				TRY(put_setting(part, &field, name, value, current, wanted, error));
@@ -140,7 +149,10 @@ void field_report(const struct part *part, const struct part_field *field,
 		const size_t byte = parameter->type.size - 1u - (size_t)field->bit / 8;
 		const uint8_t bit = bytes[byte] >> field->bit % 8 & 1;
 		const char *bit_name = parameter->bits ? parameter->bits->name[field->bit] : NULL;
-		/* The id of a bare location or of an alias ends in the bit already. */
+		/*
+		 * Append the bit to the name, unless the id ends with it already, as the id of a
+		 * raw location or of a bit alias does.
+		 */
 		const bool lacks_bit = !strchr(parameter->id, '.');
 
 		if (lacks_bit && bit_name)

@@ -24,10 +24,11 @@ enum dimension {
 struct unit {
 	const char *symbol;
 	enum dimension dimension;
-	double scale, zero; /* x of these are x * scale + zero of the dimension's first unit */
+	/* x in this unit is x * scale + zero in the first unit listed for the same dimension. */
+	double scale, zero;
 };
 
-/* Letter case is ignored: nothing in a battery pack is measured in megavolts. */
+/* The known units. Their letter case is ignored, so "MV" means millivolts. */
 static const struct unit units[] = {
 	{ "mV", VOLTAGE, 1, 0 },
 	{ "V", VOLTAGE, 1000, 0 },
@@ -167,7 +168,7 @@ int display_decimals(const struct display *display)
 	return decimals;
 }
 
-bool display_whole_is_stored(const struct display *display)
+bool display_integer_means_stored(const struct display *display)
 {
 	return display->factor > 0 && fabs(remainder(log10(display->factor), 1)) > 1e-9;
 }

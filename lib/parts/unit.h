@@ -12,7 +12,10 @@ const char *unit_for_people(const char *unit);
 /* Splits "4.2 V" into a number and a suffix, which may be "". */
 enum gauge_status quantity_split(const char *text, double *number, const char **suffix,
 				 struct gauge_error *error);
-/* TI's programs show this constant over the stored value, in mΩ. 0 for other parameters. */
+/*
+ * For CC Gain and CC Delta, returns the constant K such that TI's programs show K / stored value,
+ * in mΩ. Returns 0 for other parameters.
+ */
 double sense_resistor_constant(const struct part_parameter *parameter);
 
 double display_to_shown(const struct display *display, double stored);
@@ -20,9 +23,10 @@ double display_to_stored(const struct display *display, double shown);
 /* Returns the number of decimals that TI's software shows. */
 int display_decimals(const struct display *display);
 /*
- * With a factor such as 0.0048 a shown value is hardly ever whole. So a whole number under the
- * display's unit comes from a program that shows the stored value.
+ * True if a whole number shown with this display should be read as the stored value. That is so if
+ * the factor is not a power of ten, such as 0.0048, because a scaled value is then hardly ever
+ * whole.
  */
-bool display_whole_is_stored(const struct display *display);
+bool display_integer_means_stored(const struct display *display);
 
 #endif

@@ -111,8 +111,8 @@ double value_number(struct value_type type, const uint8_t *bytes)
 	return type.kind == VALUE_SIGNED && bytes[0] & 0x80 ? word - ldexp(1, 8 * type.size) : word;
 }
 
-static enum gauge_status does_not_fit(const struct part_parameter *parameter, double number,
-				      struct gauge_error *error)
+static enum gauge_status fail_does_not_fit(const struct part_parameter *parameter, double number,
+					   struct gauge_error *error)
 {
 	char type[VALUE_TYPE_TEXT_SIZE], given[32] = "the key";
 	double min, max;
@@ -157,7 +157,7 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
 						   : integer_encode(type, number, &word);
 
 	if (!fits)
-		return does_not_fit(parameter, number, error);
+		return fail_does_not_fit(parameter, number, error);
 	for (size_t i = type.size; i-- > 0; word >>= 8)
 		bytes[i] = (uint8_t)word;
 	return GAUGE_OK;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Values between text, JSON and the bytes that data flash stores: type.size of them, big-endian. */
+/* Converts values between text, JSON and their stored form, which is type.size big-endian bytes. */
 #ifndef PARTS_VALUE_H
 #define PARTS_VALUE_H
 
@@ -10,16 +10,17 @@
 
 bool value_type_parse(const char *text, struct value_type *type);
 char *value_type_text(struct value_type type, char text[VALUE_TYPE_TEXT_SIZE]);
-/* False for strings and runs of bytes. */
+/* True unless the type is a string, or a hex field whose size is not 1, 2 or 4. */
 bool value_is_number(struct value_type type);
 double value_number(struct value_type type, const uint8_t *bytes);
-/* What a number of this type can hold; 0 to 0 for the other types. */
+/* Gives the lowest and highest number that the type can store; 0 and 0 if it is not a number. */
 void value_type_range(struct value_type type, double *min, double *max);
 
 /*
- * A malformed value is GAUGE_BAD_INPUT; one that does not fit the type is GAUGE_REFUSED. Messages
- * name the parameter. Limits are not checked here. A bare number is in stored units and a suffix
- * converts; value_from_number() rounds.
+ * These three convert text, a JSON item or a number to stored bytes. A malformed value is
+ * GAUGE_BAD_INPUT, and one that does not fit the type is GAUGE_REFUSED. Error messages name the
+ * parameter. Limits are not checked. A number with no unit is in stored units; a number with a unit
+ * is converted. value_from_number() rounds to the nearest value that can be stored.
  */
 enum gauge_status value_parse(const struct part_parameter *parameter, const char *text,
 			      uint8_t *bytes, struct gauge_error *error);
@@ -32,15 +33,27 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
 enum gauge_status value_check_limits(const struct part_parameter *parameter, const uint8_t *bytes,
 				     struct gauge_error *error);
 
-/* A number in stored units, or a string. Any bytes give valid UTF-8. */
+/*
+ * Returns the value as a JSON number in stored units, or as a string. The string is valid UTF-8
+ * whatever the bytes are.
+ */
 cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *bytes);
-/* { "value": 2200, "unit": "mAh", "at": "48/12", "type": "I2" }; no value for NULL bytes. */
+/*
+ * Returns an object such as { "value": 2200, "unit": "mAh", "at": "48/12", "type": "I2" }. If
+ * `bytes` is NULL, "value" is left out.
+ */
 cJSON *value_describe(const struct part_parameter *parameter, const uint8_t *bytes);
-/* For people, stored and converted: "550 (55.0 °C)", "2200 mAh", "0x0135". Safe on a terminal. */
+/*
+ * Formats a value for people, such as "550 (55.0 °C)", "2200 mAh" or "0x0135". Control characters
+ * are escaped, so the text is safe to print.
+ */
 char *value_text(const struct part_parameter *parameter, const uint8_t *bytes,
 		 char text[VALUE_TEXT_SIZE]);
 
-/* "3.8V" in "mV" is 3800; a bare number is already in that unit. Ignores the locale. */
+/*
+ * Parses a quantity and converts it to `unit`: "3.8V" with the unit "mV" gives 3800. A number with
+ * no unit is not converted. The locale is ignored.
+ */
 enum gauge_status quantity_parse(const char *text, const char *unit, double *value,
 				 struct gauge_error *error);
 

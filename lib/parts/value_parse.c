@@ -57,16 +57,22 @@ static enum gauge_status parse_bytes(const struct part_parameter *parameter, con
 	return GAUGE_OK;
 }
 
-/* Parses a hex field. Its errors never quote the text, which may be most of a key. */
+/* Parses a hex field. Its errors never quote the text, because that may be a mistyped key. */
 static enum gauge_status parse_hex_number(const struct part_parameter *parameter, const char *text,
 					  double *number, struct gauge_error *error)
 {
-	/* TI's programs print hex bare, so 0135 is more likely 0x0135 than 135. */
+	/*
+	 * A number with a leading zero and no 0x is refused below. TI's programs print hex without
+	 * 0x, so 0135 is more likely 0x0135 than 135.
+	 */
 	const bool bare_hex = text[0] == '0' && hex_digit(text[1]) >= 0;
 	const bool prefixed = strncasecmp(text, "0x", 2) == 0;
 	const bool decimal = text[strspn(text, "-0123456789")] == '\0';
 
-	/* Key files hold bare hex. Read as decimal, the same digits would be another key. */
+	/*
+	 * A key must start with 0x. Key files have hex without 0x, and digits copied from one would
+	 * give a different key if they were read as decimal.
+	 */
 	if (parameter->group == GROUP_KEYS && !prefixed)
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
 			    "%s: write a key as hex digits after 0x", parameter->id);
@@ -107,7 +113,10 @@ static enum gauge_status parse_quantity(const struct part_parameter *parameter, 
 		error_prefix(error, "%s: ", parameter->id);
 		return GAUGE_BAD_INPUT;
 	}
-	/* A bare 55.0 is refused, because its writer probably means degrees and not 55 tenths. */
+	/*
+	 * An integer with no unit must not have a decimal point: a user who writes 55.0 probably
+	 * means degrees, not 55 tenths of a degree.
+	 */
 	if (!*suffix)
 		return check_whole(parameter, *number == floor(*number) && !strchr(text, '.'),
 				   error);

@@ -9,10 +9,10 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-/* This many digits tell any two fractions of 24 bits apart. */
+/* The number of decimal digits that is enough to distinguish any two 24-bit fractions. */
 #define F4_DIGITS 9
 
-static char *string_text(struct value_type type, const uint8_t *bytes, char text[VALUE_TEXT_SIZE])
+static char *format_string(struct value_type type, const uint8_t *bytes, char text[VALUE_TEXT_SIZE])
 {
 	char *end = text;
 
@@ -29,7 +29,10 @@ static char *string_text(struct value_type type, const uint8_t *bytes, char text
 	return text;
 }
 
-/* An F4 as the shortest decimal that gives the same bytes: 0.47095, not 0.470950007. */
+/*
+ * Returns the value as a number. For an F4 this is the shortest decimal that encodes to the same
+ * bytes: 0.47095, not 0.470950007.
+ */
 static double shortest_decimal(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	const double exact = value_number(parameter->type, bytes);
@@ -74,7 +77,7 @@ cJSON *value_describe(const struct part_parameter *parameter, const uint8_t *byt
 }
 
 /* Returns the number of decimals needed to show one step of the stored value. */
-static int decimals_for(const char *stored, const char *shown)
+static int count_decimals_needed(const char *stored, const char *shown)
 {
 	double zero = 0, one = 1;
 	int decimals = 0;
@@ -86,8 +89,8 @@ static int decimals_for(const char *stored, const char *shown)
 	return decimals;
 }
 
-static char *number_text(const struct part_parameter *parameter, double number,
-			 char text[VALUE_TEXT_SIZE])
+static char *format_number(const struct part_parameter *parameter, double number,
+			   char text[VALUE_TEXT_SIZE])
 {
 	const double constant = sense_resistor_constant(parameter);
 	const char *unit = parameter->unit, *shown = unit_for_people(unit);
@@ -98,7 +101,7 @@ static char *number_text(const struct part_parameter *parameter, double number,
 				      number, constant / number, constant);
 	if (shown && unit_convert(number, unit, shown, &converted))
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g (%.*f %s)", number,
-				      decimals_for(unit, shown), converted, shown);
+				      count_decimals_needed(unit, shown), converted, shown);
 	if (decimal_scan(unit, &converted))
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g × %s", number, unit);
 	return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g%s%s", number, *unit ? " " : "", unit);
@@ -110,9 +113,9 @@ char *value_text(const struct part_parameter *parameter, const uint8_t *bytes,
 	const struct value_type type = parameter->type;
 
 	if (type.kind == VALUE_STRING)
-		return string_text(type, bytes, text);
+		return format_string(type, bytes, text);
 	if (type.kind != VALUE_HEX)
-		return number_text(parameter, shortest_decimal(parameter, bytes), text);
+		return format_number(parameter, shortest_decimal(parameter, bytes), text);
 	hex_encode(bytes, type.size, stpcpy(text, value_is_number(type) ? "0x" : ""));
 	return text;
 }

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: MIT
-/* Splits CSV rows as spreadsheets save them, and writes cells that are safe to open. */
+/*
+ * Splits CSV rows as spreadsheets save them, and writes cells that a spreadsheet will not run as
+ * formulas.
+ */
 #include "image/gg/csv.h"
 
 #include <string.h>
 
-char csv_separator(const char *line)
+char csv_guess_separator(const char *line)
 {
 	size_t semicolons = 0, tabs = 0, commas = 0;
 	bool quoted = false;
@@ -19,7 +22,10 @@ char csv_separator(const char *line)
 		else if (!quoted && *at == ',')
 			commas++;
 	}
-	/* The comma is the last choice, because it may be a decimal comma or stand in a comment. */
+	/*
+	 * Prefer semicolons and tabs, because a comma may also be a decimal comma or part of a
+	 * comment.
+	 */
 	if (semicolons >= 3 || semicolons > commas)
 		return ';';
 	if (tabs > commas)

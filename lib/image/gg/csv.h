@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Rows of cells as spreadsheets save them, and cells that are safe to open in one. */
+/*
+ * Reads CSV rows as spreadsheets save them, and writes cells that a spreadsheet will not run as
+ * formulas.
+ */
 #ifndef IMAGE_GG_CSV_H
 #define IMAGE_GG_CSV_H
 
@@ -10,22 +13,22 @@
 struct csv_row {
 	char *cells[CSV_MAX_CELLS]; /* without quotes or outer blanks */
 	size_t count;               /* cells in the row, even beyond CSV_MAX_CELLS */
-	size_t filled;              /* cells up to the last one that is not empty */
-	size_t lines;               /* a quoted cell may span several */
-	bool is_open;               /* the text ends inside quotes */
+	size_t filled;              /* the number of cells up to the last non-empty one */
+	size_t lines;               /* lines of text used: a quoted cell may span several */
+	bool is_open;               /* true if the text ended before a closing quote */
 	bool has_line_end;
 };
 
-/* The comma, semicolon or tab that separates this line's cells. */
-char csv_separator(const char *line);
-/* Splits a row in place and moves past it. */
+/* Guesses which character separates the cells of this line: comma, semicolon or tab. */
+char csv_guess_separator(const char *line);
+/* Splits the row at *text into cells, modifying the text, and moves *text to the next row. */
 void csv_read_row(char **text, char separator, struct csv_row *row);
-/* Cuts blanks off both ends in place. */
+/* Removes the blanks at both ends of the text, in place. Returns the new start. */
 char *csv_trim(char *text);
 
 /*
- * Adds a cell, in quotes if needed, and after an apostrophe if a spreadsheet would take it for a
- * formula.
+ * Appends the text as one CSV cell, in quotes if needed. If a spreadsheet would treat the text as a
+ * formula, an apostrophe is put before it.
  */
 void csv_add_text(struct buffer *out, const char *text);
 

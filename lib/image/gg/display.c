@@ -26,7 +26,10 @@ bool names_match(const char *a, const char *b)
 	}
 }
 
-/* Compares units. Any non-ASCII byte or ? counts as Ω or µ, because code pages garble those. */
+/*
+ * True if the unit in an export, `shown`, means the table's `unit`. Any non-ASCII byte or '?' is
+ * accepted for Ω or µ, because a wrong code page garbles those characters.
+ */
 static bool units_match(const char *unit, const char *shown)
 {
 	const bool is_foreign = (uint8_t)shown[0] >= 0x80 || shown[0] == '?';
@@ -46,15 +49,18 @@ const struct display *display_find(const struct part_parameter *parameter, const
 			return &parameter->displays[i];
 	if (unit || parameter->display_count == 0)
 		return NULL;
-	/* A .gg has no units. It comes from TI's older programs, which show scaled values. */
+	/*
+	 * No unit was given, so the file is a .gg. Those come from TI's older programs, which show
+	 * scaled values, so return the first display that scales the value.
+	 */
 	for (size_t i = 0; i < parameter->display_count; i++)
 		if (parameter->displays[i].factor != 1)
 			return &parameter->displays[i];
 	return NULL;
 }
 
-void display_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
-		      char write[DISPLAY_FORMULA_SIZE])
+void display_format_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
+			     char write[DISPLAY_FORMULA_SIZE])
 {
 	if (display->constant > 0) {
 		decimal_printf(read, DISPLAY_FORMULA_SIZE, "%.10g/x", display->constant);
@@ -123,8 +129,8 @@ enum gauge_status display_read_hex(const struct part_parameter *parameter, const
 	return GAUGE_OK;
 }
 
-enum gauge_status display_store(const struct part_parameter *parameter, double number,
-				uint8_t *bytes, struct gauge_error *error)
+enum gauge_status display_encode_number(const struct part_parameter *parameter, double number,
+					uint8_t *bytes, struct gauge_error *error)
 {
 	if (parameter->type.kind != VALUE_FLOAT && fabs(number - round(number)) > 1e-6)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",

@@ -16,8 +16,9 @@ enum gauge_status formula_evaluate(const char *formula, double x, double *result
 				   struct gauge_error *error);
 
 /*
- * Reads digits with a decimal point or comma and an exponent, whatever the locale, and moves past
- * them. decimals, which may be NULL, gets the count of digits after the point.
+ * Reads an unsigned number and moves *text past it. The number may have a decimal point or comma
+ * and an exponent; the locale is ignored. If `decimals` is not NULL, it receives the number of
+ * decimal places.
  */
 bool decimal_read(const char **text, double *value, int *decimals);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Collects an export's values, finds their part, and places them in data flash. */
+/* Collects the values of an export, finds which part they are for, and puts them in a block set. */
 #include "image/gg/read.h"
 
 #include <stdio.h>
@@ -18,8 +18,8 @@ void gg_free(struct gg_file *gg)
 	free(gg);
 }
 
-enum gauge_status gg_refuse(const struct gauge_image *image, const char *why,
-			    struct gauge_error *error)
+enum gauge_status gg_refuse_other_part(const struct gauge_image *image, const char *why,
+				       struct gauge_error *error)
 {
 	const struct image_target *target = &image->target;
 	const char *name = image->gg->device_name;
@@ -55,10 +55,10 @@ static enum gauge_status choose_export_part(const struct gauge_options *options,
 		return GAUGE_OK;
 	if ((target->has_device_type && !knows_device_type(&options->catalog, target)) ||
 	    (!target->has_device_type && image->gg->device_name[0] != '\0'))
-		return gg_refuse(image, "no table tells where its parameters go", error);
+		return gg_refuse_other_part(image, "no table tells where its parameters go", error);
 	if (options->part && !(options->allowed & ALLOW_PART))
-		return gg_refuse(image, "--allow=part reads it as the part that --part names",
-				 error);
+		return gg_refuse_other_part(
+			image, "--allow=part reads it as the part that --part names", error);
 	target->part = options->part;
 	if (!target->part)
 		return FAIL(error, GAUGE_BAD_INPUT, "unknown-part",
@@ -100,7 +100,7 @@ enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
 	explicit_bzero(before, sizeof(before));
 	if (repeats)
 		return GAUGE_OK;
-	if (block_set_touch(&gg->placed, parameter))
+	if (block_set_has_any_bit(&gg->placed, parameter))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%.80s at %u/%u contradicts an earlier row", parameter->id,
 			    parameter->subclass, parameter->offset);
@@ -141,7 +141,7 @@ static bool same_type(const struct part_parameter *a, const struct part_paramete
 		b->type.kind == VALUE_HEX);
 }
 
-/* The table's own row for a value, or NULL. */
+/* Returns the parameter of the part's table that corresponds to an exported value, or NULL. */
 static const struct part_parameter *find_table_row(const struct part *part,
 						   const struct gg_value *value)
 {
@@ -156,9 +156,10 @@ static const struct part_parameter *find_table_row(const struct part *part,
 	return row;
 }
 
-static enum gauge_status place_value(const struct gauge_image *image, const struct part *part,
-				     const struct gg_value *value, bool check_limits,
-				     struct block_set *contents, struct gauge_error *error)
+static enum gauge_status put_value_in_blocks(const struct gauge_image *image,
+					     const struct part *part, const struct gg_value *value,
+					     bool check_limits, struct block_set *contents,
+					     struct gauge_error *error)
 {
 	const struct part_parameter *row = find_table_row(part, value);
 	struct part_field field = { .parameter = value->parameter, .bit = -1 };
@@ -174,8 +175,8 @@ static enum gauge_status place_value(const struct gauge_image *image, const stru
 	field.in_table = row && (value->by_name || image->gg->is_plain ||
 				 value->parameter.evidence == EVIDENCE_UNCONFIRMED);
 	/*
-	 * A long row states limits of its own. The table's limits are checked later, by
-	 * limits_check().
+	 * Check the limits that a row of a long .gg.csv states for itself. The limits in the part's
+	 * table are checked later, by limits_check().
 	 */
 	if (check_limits && !value->unedited && !value->by_name &&
 	    !parameter_touches_keys(part, &field.parameter))
@@ -194,7 +195,7 @@ enum gauge_status gg_contents(const struct gauge_image *image, const struct part
 	for (size_t i = 0; i < image->gg->count; i++) {
 		const struct gg_value *value = &image->gg->values[i];
 		const enum gauge_status status =
-			place_value(image, part, value, check_limits, contents, error);
+			put_value_in_blocks(image, part, value, check_limits, contents, error);
 
 		if (status != GAUGE_OK) {
 			error_prefix(error, "%s:%zu: ", image->path, value->line);

@@ -6,12 +6,15 @@
 #include "image/formats.h"
 #include "parts/value.h"
 
-/* This limit bounds the time to read an export. The largest real one has under a thousand. */
+/*
+ * The most rows that an export may have, which bounds the time to read it. The largest real export
+ * has fewer than a thousand.
+ */
 #define GG_ROW_LIMIT 50000
-/* Written in the Help column of a row whose location is unconfirmed in our table. */
+/* The text written in the Help column if the part's table marks the location as unconfirmed. */
 #define GG_UNCONFIRMED "unconfirmed location"
 
-/* The columns, in the order of the long form. */
+/* The columns of a .gg.csv, in the order that its long form has them. */
 enum column {
 	COLUMN_CLASS,
 	COLUMN_SUBCLASS,
@@ -39,18 +42,25 @@ extern const char *const column_names[COLUMN_COUNT];
 struct gg_row {
 	const char *cells[COLUMN_COUNT]; /* "" where the file has no such column */
 	size_t line;
-	bool has_unit; /* a .gg has none */
+	bool has_unit; /* false for a .gg, which has no units */
 };
 
-/* A row in stored form. Its texts point into the export's text, or into the part's table. */
+/*
+ * One row of an export, converted to the bytes that the gauge stores. Its strings point into the
+ * export's text or into the part's table.
+ */
 struct gg_value {
 	struct part_parameter parameter;
 	const char *class_name, *subclass_name;
 	size_t line;
 	uint8_t bytes[VALUE_MAX_SIZE], factory[VALUE_MAX_SIZE];
 	bool has_factory;
-	bool by_name;  /* only the table tells where it goes */
-	bool unedited; /* equals the raw value or TI's default, so limits do not apply */
+	bool by_name; /* true if the row has no location, so it was looked up by name */
+	/*
+	 * True if the value equals the row's raw value or TI's default. Limits are then not
+	 * checked.
+	 */
+	bool unedited;
 };
 
 struct gg_file {
@@ -67,19 +77,25 @@ bool gg_recognise(const char *text);
 /* Reads an export into the image, which takes ownership of the text. */
 enum gauge_status gg_read(const struct gauge_options *options, struct gauge_image *image,
 			  struct buffer *text, struct gauge_error *error);
-/* Adds a row. The first row also chooses the part. A row may repeat an earlier value. */
+/*
+ * Parses a row and adds its value to the image. The first row also chooses the image's part. A row
+ * may repeat an earlier value, but not contradict it.
+ */
 enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_image *image,
 			     const struct gg_row *row, struct gauge_error *error);
-/* Adds a value that has been read, unless it repeats an earlier one. */
+/*
+ * Adds a parsed value to the file's list. An exact repeat of an earlier value is skipped, and a
+ * value that contradicts an earlier one is an error.
+ */
 enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
 				struct gauge_error *error);
-/* GAUGE_REFUSED, with the name of the part that the export is for. */
-enum gauge_status gg_refuse(const struct gauge_image *image, const char *why,
-			    struct gauge_error *error);
+/* Sets the error for an export from another part, naming that part. Returns GAUGE_REFUSED. */
+enum gauge_status gg_refuse_other_part(const struct gauge_image *image, const char *why,
+				       struct gauge_error *error);
 enum gauge_status gg_contents(const struct gauge_image *image, const struct part *part,
 			      bool check_limits, struct block_set *contents,
 			      struct gauge_error *error);
-/* The line that sets any byte of the parameter, or 0. */
+/* Returns the number of the first line of the file that sets a byte of the parameter, or 0. */
 size_t gg_line_of(const struct gauge_image *image, const struct part *part,
 		  const struct part_parameter *parameter);
 void gg_free(struct gg_file *gg);
@@ -87,37 +103,50 @@ void gg_free(struct gg_file *gg);
 /* Reads a row that has its own location, type and formulas. */
 enum gauge_status long_row_read(const struct gauge_image *image, const struct gg_row *row,
 				struct gg_value *value, struct gauge_error *error);
-/* Reads a row by the part's table. A row whose stored value cannot be worked out gets size 0. */
+/*
+ * Reads a row that has only a name and a value, by looking the name up in the part's table. If the
+ * stored value cannot be computed, value->parameter.type.size is set to 0.
+ */
 enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row *row,
 				 struct gg_value *value, struct gauge_error *error);
 
-/* The plain CSV that write_plain_csv() makes: stored values with their locations. */
+/*
+ * These two recognise and read the plain CSV that write_plain_csv() writes. Its rows have stored
+ * values and their locations.
+ */
 bool plain_csv_recognise(const char *text);
 enum gauge_status plain_csv_read(const struct gauge_options *options, struct gauge_image *image,
 				 struct gauge_error *error);
 /*
- * GAUGE_REFUSED, "part", unless the part's table has this row of a plain CSV where the file has it.
+ * Checks that the part's table has the same name, location, type and unit as this row of a plain
+ * CSV. A wrong unit is GAUGE_BAD_INPUT; any other difference is GAUGE_REFUSED, code "part".
  */
 enum gauge_status plain_row_check(const struct part *part, const struct gg_value *value,
 				  struct gauge_error *error);
 
 #define DISPLAY_FORMULA_SIZE 32
 
-/* The parameter's display in that unit, or with NULL the one that a .gg has. NULL for none. */
+/*
+ * Finds the parameter's display that has this unit. With a NULL unit, finds the display that a .gg
+ * file uses. Returns NULL if there is none.
+ */
 const struct display *display_find(const struct part_parameter *parameter, const char *unit);
-/* The Read Formula and Write Formula of the long form. */
-void display_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
-		      char write[DISPLAY_FORMULA_SIZE]);
+/* Writes the display as the Read Formula and Write Formula of a long .gg.csv. */
+void display_format_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
+			     char write[DISPLAY_FORMULA_SIZE]);
 bool display_is_tenths_of_degree(const struct part_parameter *parameter);
-/* A whole cell as a decimal number. Refuses 1.234, whose point may separate thousands. */
+/*
+ * Parses a whole cell as a decimal number. Unless expects_three_decimals is true, a number such as
+ * 1.234 is refused, because its point may be a separator of thousands.
+ */
 enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,
 				      int *decimals, struct gauge_error *error);
-/* Hex digits, with or without 0x, as type.size bytes. */
+/* Parses hex digits, with or without 0x, into parameter->type.size bytes. */
 enum gauge_status display_read_hex(const struct part_parameter *parameter, const char *text,
 				   uint8_t *bytes, struct gauge_error *error);
-/* Refuses a fraction for a parameter that is a whole number. */
-enum gauge_status display_store(const struct part_parameter *parameter, double number,
-				uint8_t *bytes, struct gauge_error *error);
+/* Converts a number in stored units to bytes. Refuses a fraction for an integer parameter. */
+enum gauge_status display_encode_number(const struct part_parameter *parameter, double number,
+					uint8_t *bytes, struct gauge_error *error);
 /* Whether two names are equal, ignoring letter case, blanks and punctuation. */
 bool names_match(const char *a, const char *b);
 

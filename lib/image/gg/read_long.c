@@ -10,8 +10,8 @@
 #include "image/gg/read.h"
 
 /*
- * A Display Format. "ddd.d" means that tenths are stored; the decimals of "f.fff" only round what
- * is shown.
+ * A parsed Display Format cell. The format "ddd.d" means that the value is stored in tenths. The
+ * format "f.fff" does not scale the value; it only rounds what is shown.
  */
 struct display_format {
 	bool is_hex;
@@ -37,7 +37,8 @@ static enum gauge_status read_location(const struct gauge_image *image, const ch
 
 	TRY(display_read_hex(&word, text, bytes, error));
 	if (bytes[1] || bytes[2])
-		return gg_refuse(image, "it keeps its data at addresses, not in subclasses", error);
+		return gg_refuse_other_part(
+			image, "it keeps its data at addresses, not in subclasses", error);
 	parameter->subclass = bytes[0];
 	parameter->offset = bytes[3];
 	return GAUGE_OK;
@@ -68,9 +69,11 @@ static enum gauge_status read_type(const struct gg_row *row, struct display_form
 }
 
 /*
- * Reads a default, a limit or the raw value. False if the cell is empty or does not fit the type.
+ * Parses a cell that is in stored units: a default, a limit or the raw value. Returns false if the
+ * cell is empty or does not fit the type.
  */
-static bool read_stored(const struct part_parameter *parameter, const char *text, uint8_t *bytes)
+static bool parse_stored_cell(const struct part_parameter *parameter, const char *text,
+			      uint8_t *bytes)
 {
 	struct gauge_error ignored;
 	double number;
@@ -83,10 +86,13 @@ static bool read_stored(const struct part_parameter *parameter, const char *text
 		return display_read_hex(parameter, text, bytes, &ignored) == GAUGE_OK;
 	return display_read_number(text, parameter->type.kind == VALUE_FLOAT, &number, NULL,
 				   &ignored) == GAUGE_OK &&
-	       display_store(parameter, number, bytes, &ignored) == GAUGE_OK;
+	       display_encode_number(parameter, number, bytes, &ignored) == GAUGE_OK;
 }
 
-/* Reads the limits. Some of TI's do not fit their own type; the type's range is then used. */
+/*
+ * Reads the row's minimum and maximum. Some of TI's limits do not fit the parameter's type; such a
+ * limit is replaced by the limit of the type.
+ */
 static void read_limits(const struct gg_row *row, struct part_parameter *parameter)
 {
 	const struct value_type type = parameter->type;
@@ -97,12 +103,12 @@ static void read_limits(const struct gg_row *row, struct part_parameter *paramet
 		return;
 	value_type_range(type, &parameter->min, &parameter->max);
 
-	const bool has_min = read_stored(parameter, row->cells[COLUMN_MIN], bytes);
+	const bool has_min = parse_stored_cell(parameter, row->cells[COLUMN_MIN], bytes);
 
 	if (has_min)
 		parameter->min = value_number(type, bytes);
 
-	const bool has_max = read_stored(parameter, row->cells[COLUMN_MAX], bytes);
+	const bool has_max = parse_stored_cell(parameter, row->cells[COLUMN_MAX], bytes);
 
 	if (has_max)
 		parameter->max = value_number(type, bytes);
@@ -114,7 +120,10 @@ static bool is_identity_formula(const char *formula)
 	return !*formula || strcasecmp(formula, "x") == 0;
 }
 
-/* Whether the raw value rounds to the shown one. If so it is used, because it is more exact. */
+/*
+ * True if the raw value, put through the Read Formula and rounded, gives the shown value. The
+ * caller then uses the raw value, because it is more exact.
+ */
 static bool raw_matches_shown(const struct gg_row *row, const struct part_parameter *parameter,
 			      const uint8_t *raw, double shown, int decimals)
 {
@@ -153,7 +162,7 @@ static enum gauge_status read_decimal(const struct gg_row *row, const uint8_t *r
 			    parameter->id);
 	TRY(formula_evaluate(formula, shown * display.scale, &stored, error));
 	return is_identity_formula(formula)
-		       ? display_store(parameter, stored, value->bytes, error)
+		       ? display_encode_number(parameter, stored, value->bytes, error)
 		       : value_from_number(parameter, stored, value->bytes, error);
 }
 
@@ -163,7 +172,7 @@ static enum gauge_status read_value(const struct gg_row *row, struct gg_value *v
 	const struct part_parameter *parameter = &value->parameter;
 	const char *text = row->cells[COLUMN_VALUE];
 	uint8_t raw[VALUE_MAX_SIZE];
-	const bool has_raw = read_stored(parameter, row->cells[COLUMN_RAW], raw);
+	const bool has_raw = parse_stored_cell(parameter, row->cells[COLUMN_RAW], raw);
 	enum gauge_status status;
 
 	if (parameter->type.kind == VALUE_STRING)
@@ -197,6 +206,7 @@ enum gauge_status long_row_read(const struct gauge_image *image, const struct gg
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%.80s is in hex, which cannot go through a formula", parameter->id);
 	read_limits(row, parameter);
-	value->has_factory = read_stored(parameter, row->cells[COLUMN_DEFAULT], value->factory);
+	value->has_factory =
+		parse_stored_cell(parameter, row->cells[COLUMN_DEFAULT], value->factory);
 	return read_value(row, value, error);
 }

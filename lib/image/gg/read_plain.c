@@ -17,7 +17,10 @@ enum plain_column {
 	PLAIN_COUNT,
 };
 
-/* Finds the cell of each column. False unless the row has all the headings. */
+/*
+ * Finds the position of each heading in the row, and stores it in cell_of. Returns false if a
+ * heading is missing.
+ */
 static bool read_headings(const struct csv_row *row, size_t cell_of[PLAIN_COUNT])
 {
 	static const char *const headings[PLAIN_COUNT] = { "name",     "value",  "unit",
@@ -36,7 +39,7 @@ static bool read_headings(const struct csv_row *row, size_t cell_of[PLAIN_COUNT]
 	return true;
 }
 
-/* The start of the line of headings, which may follow a title; or NULL. */
+/* Returns the start of the line of headings, or NULL. Title lines may come before it. */
 static const char *find_headings(const char *text)
 {
 	for (int lines = 0; *text && lines < 20; lines++) {
@@ -46,7 +49,7 @@ static const char *find_headings(const char *text)
 		struct csv_row row;
 
 		snprintf(line, sizeof(line), "%.*s", (int)size, text);
-		csv_read_row(&rest, csv_separator(line), &row);
+		csv_read_row(&rest, csv_guess_separator(line), &row);
 		if (read_headings(&row, cell_of))
 			return text;
 		text += size + (text[size] != '\0');
@@ -66,7 +69,7 @@ static bool read_byte(const char *text, uint8_t *byte)
 	double number;
 
 	return display_read_number(text, false, &number, NULL, &ignored) == GAUGE_OK &&
-	       display_store(&shape, number, byte, &ignored) == GAUGE_OK;
+	       display_encode_number(&shape, number, byte, &ignored) == GAUGE_OK;
 }
 
 static enum gauge_status read_value(const char *const cells[PLAIN_COUNT], struct gg_value *value,
@@ -76,7 +79,7 @@ static enum gauge_status read_value(const char *const cells[PLAIN_COUNT], struct
 	const char *text = cells[PLAIN_VALUE];
 	double number;
 
-	/* csv_add_text() puts an apostrophe before text that looks like a formula. */
+	/* Skip the apostrophe that csv_add_text() puts before text that looks like a formula. */
 	if (text[0] == '\'' && text[1] && strchr("=+-@", text[1 + strspn(text + 1, " ")]))
 		text++;
 	if (parameter->type.kind == VALUE_STRING)
@@ -88,7 +91,7 @@ static enum gauge_status read_value(const char *const cells[PLAIN_COUNT], struct
 	if (parameter->type.kind == VALUE_HEX)
 		return display_read_hex(parameter, text, value->bytes, error);
 	TRY(display_read_number(text, parameter->type.kind == VALUE_FLOAT, &number, NULL, error));
-	return display_store(parameter, number, value->bytes, error);
+	return display_encode_number(parameter, number, value->bytes, error);
 }
 
 static enum gauge_status read_row(const struct part *part, const struct csv_row *row,
@@ -145,7 +148,7 @@ enum gauge_status plain_row_check(const struct part *part, const struct gg_value
 	if (!row)
 		return GAUGE_OK;
 
-	/* A scaled unit has its scale before it, as in 10mWh. */
+	/* The unit of a scaled parameter starts with the scale, as in 10mWh. Skip those digits. */
 	const char *unit = own->unit + (row->scaled_by ? strspn(own->unit, "0123456789") : 0);
 
 	if (*own->unit && !names_match(own->unit, row->unit) && !names_match(unit, row->unit))
@@ -167,9 +170,9 @@ static size_t count_rows_not_in_table(const struct gg_file *gg, const struct par
 }
 
 /*
- * Finds the table that fits the rows, since the file names no part. Returns NULL if several fit:
- * the connected gauge then decides. If none fits, it returns the nearest, so that the error can
- * name the first row that differs.
+ * Finds the part whose table fits the rows, because a plain CSV names no part. If several tables
+ * fit, returns NULL, and the connected gauge decides later. If none fits, returns the closest, so
+ * that the error can name the first row that differs.
  */
 static const struct part *choose_part(const struct catalog *catalog, const struct gg_file *gg)
 {
@@ -197,7 +200,7 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
 {
 	struct gg_file *gg = image->gg;
 	char *next = gg->text.text + (find_headings(gg->text.text) - gg->text.text);
-	const char separator = csv_separator(next);
+	const char separator = csv_guess_separator(next);
 	size_t cell_of[PLAIN_COUNT] = { 0 }, line = 1;
 	struct csv_row row;
 

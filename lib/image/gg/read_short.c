@@ -29,7 +29,10 @@ static bool has_subclass_named(const struct part *part, const char *name)
 	return false;
 }
 
-/* Exports give Manufacturer Info as one row per byte, as "Block A 12" or "Block A [12]". */
+/*
+ * Finds the byte of Manufacturer Info that a row names. Exports have one row for each byte, named
+ * like "Block A 12" or "Block A [12]".
+ */
 static bool find_info_byte(const struct part *part, const char *name,
 			   struct part_parameter *parameter)
 {
@@ -54,7 +57,10 @@ static bool find_info_byte(const struct part *part, const char *name,
 	return false;
 }
 
-/* Exports give a key two rows, as "Authen Key3 MSB" and "Authen Key3 LSB". */
+/*
+ * Finds the half of a four-byte key that a row names. Exports have two rows for each key, named
+ * like "Authen Key3 MSB" and "Authen Key3 LSB".
+ */
 static bool find_key_half(const struct part *part, const char *name, struct part_parameter *half)
 {
 	char candidate[NAMES_MAX_SIZE];
@@ -83,8 +89,8 @@ static bool find_key_half(const struct part *part, const char *name, struct part
 	return false;
 }
 
-static enum gauge_status unknown_name(const struct part *part, const struct gg_row *row,
-				      struct gauge_error *error)
+static enum gauge_status fail_unknown_name(const struct part *part, const struct gg_row *row,
+					   struct gauge_error *error)
 {
 	struct suggestion suggestion = { .word = row->cells[COLUMN_NAME] };
 
@@ -99,7 +105,10 @@ static enum gauge_status unknown_name(const struct part *part, const struct gg_r
 	return GAUGE_BAD_INPUT;
 }
 
-/* Names repeat, so the subclass decides wherever the table knows one of that name. */
+/*
+ * Finds the parameter that a row names. Several subclasses may use the same name, so the row's
+ * subclass must match too, unless the table has no subclass of that name.
+ */
 static enum gauge_status find_parameter(const struct part *part, const struct gg_row *row,
 					struct part_parameter *found, struct gauge_error *error)
 {
@@ -123,10 +132,10 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 			    part->name, name, subclass);
 	if (matches == 1 || find_info_byte(part, name, found) || find_key_half(part, name, found))
 		return GAUGE_OK;
-	return unknown_name(part, row, error);
+	return fail_unknown_name(part, row, error);
 }
 
-/* What a row shows, once it is known to be a decimal number. */
+/* The value of a row as TI's software displayed it, parsed as a decimal number. */
 struct shown {
 	const char *text, *unit; /* the unit is NULL in a .gg */
 	double number;
@@ -143,9 +152,9 @@ static enum gauge_status fail_ambiguous(const struct part_parameter *parameter,
 		shown->text, parameter->id, parameter->unit);
 }
 
-static enum gauge_status store_temperature(const struct part_parameter *parameter,
-					   const struct shown *shown, uint8_t *bytes,
-					   struct gauge_error *error)
+static enum gauge_status encode_temperature(const struct part_parameter *parameter,
+					    const struct shown *shown, uint8_t *bytes,
+					    struct gauge_error *error)
 {
 	const char *unit = shown->unit ? shown->unit : "";
 	const char last = (char)tolower(*unit ? (uint8_t)unit[strlen(unit) - 1] : 0);
@@ -154,14 +163,19 @@ static enum gauge_status store_temperature(const struct part_parameter *paramete
 		return FAIL(error, GAUGE_BAD_INPUT, "unit", "give %s in degC, not in '%.20s'",
 			    parameter->id, unit);
 	if (isdigit((uint8_t)unit[0]) || names_match(unit, "num"))
-		return shown->decimals ? fail_ambiguous(parameter, shown, error)
-				       : display_store(parameter, shown->number, bytes, error);
+		return shown->decimals
+			       ? fail_ambiguous(parameter, shown, error)
+			       : display_encode_number(parameter, shown->number, bytes, error);
 	if (unit[unit[0] == '-'] || shown->decimals || shown->number == 0)
-		return display_store(parameter, shown->number * 10, bytes, error);
-	/* TI shows degrees with a decimal, but a few such parameters as they are stored. */
+		return display_encode_number(parameter, shown->number * 10, bytes, error);
+	/*
+	 * The number has no unit and no decimals. TI shows most temperatures in degrees with one
+	 * decimal, but a few as the stored value. Accept it as the stored value only if it equals
+	 * the default.
+	 */
 	if (parameter->factory &&
 	    shown->number == value_number(parameter->type, parameter->factory))
-		return display_store(parameter, shown->number, bytes, error);
+		return display_encode_number(parameter, shown->number, bytes, error);
 	return FAIL(
 		error, GAUGE_BAD_INPUT, "ambiguous",
 		"'%.40s' is ambiguous: it may be degrees or tenths of one; give %s in degrees with "
@@ -170,12 +184,13 @@ static enum gauge_status store_temperature(const struct part_parameter *paramete
 }
 
 /*
- * TI's labels can be wrong, such as mA for mAh. A whole number under a label that does not convert
- * is stored as it is.
+ * Converts a shown number to the parameter's unit, and encodes it. If the row's unit cannot be
+ * converted, a whole number is stored unchanged, because TI's unit labels can be wrong, such as mA
+ * for mAh.
  */
-static enum gauge_status store_quantity(const struct part_parameter *parameter,
-					const struct shown *shown, uint8_t *bytes,
-					struct gauge_error *error)
+static enum gauge_status encode_quantity(const struct part_parameter *parameter,
+					 const struct shown *shown, uint8_t *bytes,
+					 struct gauge_error *error)
 {
 	const char *unit = shown->unit ? shown->unit : "";
 	const bool has_unit =
@@ -184,37 +199,38 @@ static enum gauge_status store_quantity(const struct part_parameter *parameter,
 
 	if (has_unit && unit_convert(shown->number, unit, parameter->unit, &converted)) {
 		if (!parameter->scaled_by)
-			return display_store(parameter, converted, bytes, error);
+			return display_encode_number(parameter, converted, bytes, error);
 		/*
-		 * TI labels a scaled value mWh or cWh, and shows it as stored whatever the scale.
+		 * Store the number unconverted. TI labels a scaled parameter mWh or cWh, but shows
+		 * the stored value whatever the scale is.
 		 */
 		if (tolower((uint8_t)unit[0]) != 'm' && tolower((uint8_t)unit[0]) != 'c')
 			return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
 				    "%s depends on %s, so an export must give it as stored, not in "
 				    "'%.20s'",
 				    parameter->id, parameter->scaled_by, unit);
-		return display_store(parameter, shown->number, bytes, error);
+		return display_encode_number(parameter, shown->number, bytes, error);
 	}
 	if (has_unit && names_match(unit, parameter->unit))
-		return display_store(parameter, shown->number, bytes, error);
+		return display_encode_number(parameter, shown->number, bytes, error);
 	if (shown->decimals && shown->number != 0 && parameter->type.kind != VALUE_FLOAT)
 		return fail_ambiguous(parameter, shown, error);
-	return display_store(parameter, shown->number, bytes, error);
+	return display_encode_number(parameter, shown->number, bytes, error);
 }
 
-static enum gauge_status store_scaled(struct gauge_image *image, const struct display *display,
-				      const struct shown *shown, struct gg_value *value,
-				      struct gauge_error *error)
+static enum gauge_status encode_by_display(struct gauge_image *image, const struct display *display,
+					   const struct shown *shown, struct gg_value *value,
+					   struct gauge_error *error)
 {
 	char read[DISPLAY_FORMULA_SIZE], write[DISPLAY_FORMULA_SIZE];
 
-	if (display_whole_is_stored(display) && !shown->unit && shown->number != 0) {
+	if (display_integer_means_stored(display) && !shown->unit && shown->number != 0) {
 		image_note(image, value->line, "%s is left out: a .gg does not tell its unit",
 			   value->parameter.id);
 		value->parameter.type.size = 0;
 		return GAUGE_OK;
 	}
-	display_formulas(display, read, write);
+	display_format_formulas(display, read, write);
 	if (display->is_doubtful && shown->number != 0)
 		image_note(image, value->line,
 			   "%s is taken to be shown as %s, x being the stored value; check that",
@@ -236,23 +252,29 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 				parameter->type.kind == VALUE_FLOAT ||
 					(display && display_decimals(display) >= 3),
 				&shown.number, &shown.decimals, error));
-	/* The unit is normally only a label here, but a fraction must be meant in that unit. */
+	/*
+	 * A display with a factor of 1 only relabels the stored integer. So a fraction must really
+	 * be in the row's unit: ignore the display, and convert by unit.
+	 */
 	if (display && display->factor == 1 && shown.number != floor(shown.number))
 		display = NULL;
-	/* A scaled value would show decimals here, so a number without them is the stored value. */
+	/* This display always shows decimals, so a number without decimals is the stored value. */
 	if (display && display_decimals(display) && !shown.decimals &&
 	    parameter->type.kind != VALUE_FLOAT &&
-	    (display_whole_is_stored(display) || !shown.unit)) {
+	    (display_integer_means_stored(display) || !shown.unit)) {
 		if (shown.unit && shown.number != 0)
 			image_note(image, value->line,
 				   "%s has no decimals, so it is taken as stored, not in %s; if a "
 				   "spreadsheet dropped them, write %.20s.0",
 				   parameter->id, display->unit, shown.text);
-		return display_store(parameter, shown.number, value->bytes, error);
+		return display_encode_number(parameter, shown.number, value->bytes, error);
 	}
 	if (display)
-		return store_scaled(image, display, &shown, value, error);
-	/* With no unit to go by, 9.999 could be stored as a gain twenty times too high. */
+		return encode_by_display(image, display, &shown, value, error);
+	/*
+	 * Refuse a CC Gain or CC Delta that looks like milliohms but lacks that unit. Stored
+	 * unconverted, 9.999 would be a gain twenty times too high.
+	 */
 	if (sense_resistor_constant(parameter) > 0 &&
 	    bare_value_check(parameter, parameter->id,
 			     decimal_printf(plain, sizeof(plain), "%.10g", shown.number),
@@ -263,8 +285,8 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 			"give %s the unit mOhm",
 			shown.text, shown.unit, parameter->id);
 	if (display_is_tenths_of_degree(parameter))
-		return store_temperature(parameter, &shown, value->bytes, error);
-	return store_quantity(parameter, &shown, value->bytes, error);
+		return encode_temperature(parameter, &shown, value->bytes, error);
+	return encode_quantity(parameter, &shown, value->bytes, error);
 }
 
 enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row *row,

@@ -31,12 +31,14 @@ struct reader {
 	struct gauge_error *error;
 	char *next;
 	size_t line, lines_with_text;
-	/* Of a .gg.csv: each cell's column, or COLUMN_COUNT for one that is of no use. */
+	/* For a .gg.csv: the column at each cell position, or COLUMN_COUNT if it is ignored. */
 	enum column columns[CSV_MAX_CELLS];
 	size_t column_count;
 	bool awaits_headings;
 	char separator;
-	/* Of a .gg: the section, NULL before the first. */
+	/*
+	 * For a .gg: the name of the current [Subclass(Class)] section, or NULL if there is none.
+	 */
 	const char *subclass;
 };
 
@@ -64,7 +66,10 @@ bool gg_recognise(const char *text)
 	       plain_csv_recognise(text);
 }
 
-/* Moves past the words, in any letter case and spacing. */
+/*
+ * If the text starts with these words, in any letter case and spacing, moves *text past them and
+ * returns true.
+ */
 static bool skip_words(const char **text, const char *words)
 {
 	const char *at = *text;
@@ -150,7 +155,7 @@ static void find_device_name(const char *text, struct gg_file *gg)
 	}
 }
 
-static enum column column_named(const char *name)
+static enum column find_column(const char *name)
 {
 	if (names_match(name, "Units"))
 		return COLUMN_UNIT;
@@ -160,7 +165,10 @@ static enum column column_named(const char *name)
 	return COLUMN_COUNT;
 }
 
-/* Headings hold no separators of their own, so quotes need no care. */
+/*
+ * Reads the line that names the columns. Quotes are not parsed, because no heading contains a
+ * separator.
+ */
 static enum gauge_status read_headings(struct reader *reader, char *text)
 {
 	const uint32_t basic = 1u << COLUMN_NAME | 1u << COLUMN_VALUE;
@@ -173,7 +181,7 @@ static enum gauge_status read_headings(struct reader *reader, char *text)
 		memset(label, ' ', strlen(FIELD_ORDER));
 	for (size_t i = 0; text; i++) {
 		const char *name = strsep(&text, separators);
-		const enum column column = column_named(name);
+		const enum column column = find_column(name);
 
 		if (i < CSV_MAX_CELLS)
 			reader->columns[i] = column;
@@ -204,7 +212,7 @@ static struct gg_row empty_row(const struct reader *reader)
 	return row;
 }
 
-static enum gauge_status add_cells(struct reader *reader, const struct csv_row *cells)
+static enum gauge_status add_csv_row(struct reader *reader, const struct csv_row *cells)
 {
 	struct gg_row row = empty_row(reader);
 	const bool is_short = cells->count < reader->column_count;
@@ -220,7 +228,10 @@ static enum gauge_status add_cells(struct reader *reader, const struct csv_row *
 		return READ_FAIL(reader,
 				 "the whole row is in one cell; open the original again in the "
 				 "spreadsheet, with the comma as its separator");
-	/* Some programs drop empty cells at the end of a row. */
+	/*
+	 * A row may have fewer cells than there are columns, because some programs drop empty cells
+	 * at its end. Refuse it only if it looks cut off.
+	 */
 	if (is_short && (!cells->has_line_end || cells->count < ROW_MIN_CELLS ||
 			 (reader->image->gg->is_long && cells->count <= COLUMN_WRITE)))
 		return READ_FAIL(reader, "%zu cells, but %zu columns; the row may be cut off",
@@ -238,7 +249,7 @@ static enum gauge_status read_csv_row(struct reader *reader)
 	char separator = reader->separator;
 
 	if (!separator)
-		separator = csv_separator(reader->next);
+		separator = csv_guess_separator(reader->next);
 	csv_read_row(&reader->next, separator, &cells);
 	if (cells.filled == 0 || (reader->awaits_headings && cells.filled < ROW_MIN_CELLS)) {
 		reader->line += cells.lines - 1;
@@ -247,12 +258,12 @@ static enum gauge_status read_csv_row(struct reader *reader)
 	if (reader->awaits_headings)
 		return READ_FAIL(reader, "this row stands before the line that names the columns");
 	reader->separator = separator;
-	TRY(add_cells(reader, &cells));
+	TRY(add_csv_row(reader, &cells));
 	reader->line += cells.lines - 1;
 	return GAUGE_OK;
 }
 
-static char *take_line(struct reader *reader)
+static char *read_next_line(struct reader *reader)
 {
 	char *line = reader->next, *end = strchrnul(line, '\n');
 
@@ -279,19 +290,19 @@ static enum gauge_status read_csv_line(struct reader *reader, char *start)
 	const bool is_comment = *start == '*';
 
 	if (is_heading_line(start) && (is_comment || reader->image->gg->rows == 0)) {
-		char *line = take_line(reader);
+		char *line = read_next_line(reader);
 
 		return reader->image->gg->rows ? GAUGE_OK : read_headings(reader, line);
 	}
 	if (!is_comment)
 		return read_csv_row(reader);
-	take_line(reader);
+	read_next_line(reader);
 	return reader->image->gg->rows ? GAUGE_OK : read_identity(reader, start + 1);
 }
 
 static enum gauge_status read_gg_line(struct reader *reader)
 {
-	char *line = take_line(reader), *equals = strchr(line, '=');
+	char *line = read_next_line(reader), *equals = strchr(line, '=');
 	struct gg_row row = empty_row(reader);
 
 	if (*line == '[') {
@@ -342,7 +353,8 @@ static enum gauge_status refuse_hex_dump(struct gauge_image *image, struct gauge
 	enum gauge_status status;
 
 	if (*name && strncasecmp(name, "bq27", strlen("bq27")) != 0)
-		status = gg_refuse(image, "it is a hex dump, and not of a bq27xxx", error);
+		status = gg_refuse_other_part(image, "it is a hex dump, and not of a bq27xxx",
+					      error);
 	else
 		status = FAIL(
 			error, GAUGE_BAD_INPUT, "unsupported",

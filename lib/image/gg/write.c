@@ -19,8 +19,11 @@ struct cells {
 	char text[COLUMN_COUNT][CELL_SIZE];
 };
 
-/* Copies a label without separators, quotes or a formula's first sign: bqtool reads no quotes. */
-static void put_label(char cell[CELL_SIZE], const char *label)
+/*
+ * Copies a label into a cell. Separators and quotes become blanks, because bqtool cannot read
+ * quoted cells. Leading characters that would start a spreadsheet formula are dropped.
+ */
+static void format_label(char cell[CELL_SIZE], const char *label)
 {
 	text_copy(cell, CELL_SIZE, label + strspn(label, "=+-@* "));
 	text_make_printable(cell);
@@ -28,8 +31,8 @@ static void put_label(char cell[CELL_SIZE], const char *label)
 		*at = ' ';
 }
 
-static void put_stored(char cell[CELL_SIZE], const struct part_parameter *parameter,
-		       const uint8_t *bytes)
+static void format_stored_value(char cell[CELL_SIZE], const struct part_parameter *parameter,
+				const uint8_t *bytes)
 {
 	if (parameter->type.kind == VALUE_HEX)
 		hex_encode(bytes, parameter->type.size, cell);
@@ -39,7 +42,7 @@ static void put_stored(char cell[CELL_SIZE], const struct part_parameter *parame
 		decimal_printf(cell, CELL_SIZE, "%.10g", value_number(parameter->type, bytes));
 }
 
-static void put_limit(char cell[CELL_SIZE], const struct part_parameter *parameter, double limit)
+static void format_limit(char cell[CELL_SIZE], const struct part_parameter *parameter, double limit)
 {
 	if (parameter->type.kind == VALUE_HEX)
 		snprintf(cell, CELL_SIZE, "%0*lx", 2 * parameter->type.size, (unsigned long)limit);
@@ -48,56 +51,58 @@ static void put_limit(char cell[CELL_SIZE], const struct part_parameter *paramet
 }
 
 /* Writes a number as bqStudio shows it, because bqStudio reads it back in that form. */
-static void put_decimal(struct cells *cells, const struct part_parameter *parameter, double stored)
+static void format_shown_number(struct cells *cells, const struct part_parameter *parameter,
+				double stored)
 {
 	const struct display *display = parameter->display_count ? parameter->displays : NULL;
 
 	if (display && display->factor == 1 && !display->is_doubtful) {
-		put_label(cells->text[COLUMN_FORMAT], "d");
-		put_label(cells->text[COLUMN_UNIT], display->unit);
+		format_label(cells->text[COLUMN_FORMAT], "d");
+		format_label(cells->text[COLUMN_UNIT], display->unit);
 	} else if (display && !display->is_doubtful &&
 		   fabs(display_to_shown(display, stored)) < 1e9) {
 		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.*f",
 			       display_decimals(display), display_to_shown(display, stored));
 		snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "f.%.*s", display_decimals(display),
 			 "ffffffff");
-		display_formulas(display, cells->text[COLUMN_READ], cells->text[COLUMN_WRITE]);
-		put_label(cells->text[COLUMN_UNIT], display->unit);
+		display_format_formulas(display, cells->text[COLUMN_READ],
+					cells->text[COLUMN_WRITE]);
+		format_label(cells->text[COLUMN_UNIT], display->unit);
 	} else if (display_is_tenths_of_degree(parameter)) {
 		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.1f", stored / 10);
-		put_label(cells->text[COLUMN_FORMAT], "ddd.d");
-		put_label(cells->text[COLUMN_UNIT], "degC");
-		put_label(cells->text[COLUMN_NATIVE_UNIT], "0.1degC");
+		format_label(cells->text[COLUMN_FORMAT], "ddd.d");
+		format_label(cells->text[COLUMN_UNIT], "degC");
+		format_label(cells->text[COLUMN_NATIVE_UNIT], "0.1degC");
 	} else {
-		put_label(cells->text[COLUMN_FORMAT],
-			  parameter->type.kind == VALUE_FLOAT ? "f" : "d");
+		format_label(cells->text[COLUMN_FORMAT],
+			     parameter->type.kind == VALUE_FLOAT ? "f" : "d");
 	}
 }
 
-static void put_value(struct cells *cells, const struct part_parameter *parameter,
-		      const uint8_t *bytes)
+static void format_value_cells(struct cells *cells, const struct part_parameter *parameter,
+			       const uint8_t *bytes)
 {
-	put_stored(cells->text[COLUMN_VALUE], parameter, bytes);
-	put_stored(cells->text[COLUMN_RAW], parameter, bytes);
-	put_label(cells->text[COLUMN_READ], "x");
-	put_label(cells->text[COLUMN_WRITE], "x");
-	put_label(cells->text[COLUMN_UNIT], parameter->unit);
-	put_label(cells->text[COLUMN_NATIVE_UNIT], parameter->unit);
+	format_stored_value(cells->text[COLUMN_VALUE], parameter, bytes);
+	format_stored_value(cells->text[COLUMN_RAW], parameter, bytes);
+	format_label(cells->text[COLUMN_READ], "x");
+	format_label(cells->text[COLUMN_WRITE], "x");
+	format_label(cells->text[COLUMN_UNIT], parameter->unit);
+	format_label(cells->text[COLUMN_NATIVE_UNIT], parameter->unit);
 	if (parameter->type.kind == VALUE_STRING) {
-		put_label(cells->text[COLUMN_FORMAT], "s");
+		format_label(cells->text[COLUMN_FORMAT], "s");
 		return;
 	}
 	if (parameter->factory)
-		put_stored(cells->text[COLUMN_DEFAULT], parameter, parameter->factory);
-	put_limit(cells->text[COLUMN_MIN], parameter, parameter->min);
-	put_limit(cells->text[COLUMN_MAX], parameter, parameter->max);
+		format_stored_value(cells->text[COLUMN_DEFAULT], parameter, parameter->factory);
+	format_limit(cells->text[COLUMN_MIN], parameter, parameter->min);
+	format_limit(cells->text[COLUMN_MAX], parameter, parameter->max);
 	if (parameter->type.kind != VALUE_HEX) {
-		put_decimal(cells, parameter, value_number(parameter->type, bytes));
+		format_shown_number(cells, parameter, value_number(parameter->type, bytes));
 		return;
 	}
 	snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "%.*s", 2 * parameter->type.size,
 		 "hhhhhhhh");
-	put_label(cells->text[COLUMN_UNIT], "hex");
+	format_label(cells->text[COLUMN_UNIT], "hex");
 }
 
 static void add_gg_row(struct output *output, const struct part_parameter *parameter,
@@ -112,23 +117,23 @@ static void add_gg_row(struct output *output, const struct part_parameter *param
 		part_subclass(output->image->target.part, parameter->subclass);
 	struct cells cells = { 0 };
 
-	put_label(cells.text[COLUMN_CLASS], subclass ? subclass->class_name : "");
-	put_label(cells.text[COLUMN_SUBCLASS], subclass ? subclass->name : "");
-	put_label(cells.text[COLUMN_NAME], parameter->name);
-	put_label(cells.text[COLUMN_TYPE], letters[parameter->type.kind]);
+	format_label(cells.text[COLUMN_CLASS], subclass ? subclass->class_name : "");
+	format_label(cells.text[COLUMN_SUBCLASS], subclass ? subclass->name : "");
+	format_label(cells.text[COLUMN_NAME], parameter->name);
+	format_label(cells.text[COLUMN_TYPE], letters[parameter->type.kind]);
 	snprintf(cells.text[COLUMN_LENGTH], CELL_SIZE, "%u", parameter->type.size);
 	snprintf(cells.text[COLUMN_ADDRESS], CELL_SIZE, "0x%02x0000%02x", parameter->subclass,
 		 parameter->offset);
 	if (parameter->evidence == EVIDENCE_UNCONFIRMED)
-		put_label(cells.text[COLUMN_HELP], GG_UNCONFIRMED);
-	put_value(&cells, parameter, bytes);
+		format_label(cells.text[COLUMN_HELP], GG_UNCONFIRMED);
+	format_value_cells(&cells, parameter, bytes);
 	for (size_t i = 0; i < COLUMN_COUNT; i++)
 		buffer_printf(&output->text, "%s%s", cells.text[i],
 			      i + 1 < COLUMN_COUNT ? "," : "\r\n");
 	explicit_bzero(&cells, sizeof(cells));
 }
 
-/* Whether one unquoted cell holds the value exactly, and no spreadsheet would alter it. */
+/* True if the value can be written exactly in one unquoted cell that no spreadsheet would alter. */
 static bool fits_cell(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	if (parameter->type.kind != VALUE_STRING)
@@ -186,8 +191,11 @@ static void add_gg_header(struct output *output)
 			      i + 1 < COLUMN_COUNT ? "," : "\r\n");
 }
 
-/* The run of known bytes that no parameter names, from this byte of the block. */
-static size_t unnamed_run(const struct part *part, const struct block *block, size_t start)
+/*
+ * Counts the consecutive bytes of the block, from `start`, that are known and belong to no
+ * parameter of the table.
+ */
+static size_t count_unnamed_bytes(const struct part *part, const struct block *block, size_t start)
 {
 	size_t end = start;
 
@@ -198,7 +206,7 @@ static size_t unnamed_run(const struct part *part, const struct block *block, si
 	return end - start;
 }
 
-static void warn_of_unnamed(const struct output *output, const struct part *part)
+static void warn_of_unnamed_bytes(const struct output *output, const struct part *part)
 {
 	size_t count = 0;
 
@@ -206,7 +214,7 @@ static void warn_of_unnamed(const struct output *output, const struct part *part
 		const struct block *block = &output->contents.blocks[i];
 
 		for (size_t at = 0; at < BLOCK_SIZE; at++)
-			count += block->data[at] && unnamed_run(part, block, at) > 0;
+			count += block->data[at] && count_unnamed_bytes(part, block, at) > 0;
 	}
 	if (count > 0)
 		options_warn(output->options, NULL, NULL,
@@ -226,7 +234,7 @@ static enum gauge_status add_parameters(struct output *output, const struct part
 
 		if (block_set_value(&output->contents, parameter, bytes))
 			add(output, parameter, bytes);
-		else if (block_set_touch(&output->contents, parameter))
+		else if (block_set_has_any_bit(&output->contents, parameter))
 			return FAIL(
 				error, GAUGE_BAD_INPUT, "partial-value",
 				"a CSV holds whole values, and %s sets only part of %s; give all "
@@ -246,7 +254,7 @@ static void add_gg_parameter(struct output *output, const struct part_parameter 
 		add_gg_bytes(output, parameter, bytes);
 }
 
-static void warn_of_groups(const struct output *output, const struct part *part)
+static void warn_of_per_pack_values(const struct output *output, const struct part *part)
 {
 	const struct gauge_image *image = output->image;
 	struct block_set rest = output->contents;
@@ -270,8 +278,8 @@ enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error)
 			"part with --part, or load its table with --map",
 			output->image->path);
 	add_gg_header(output);
-	warn_of_unnamed(output, part);
-	warn_of_groups(output, part);
+	warn_of_unnamed_bytes(output, part);
+	warn_of_per_pack_values(output, part);
 	return add_parameters(output, part, add_gg_parameter, error);
 }
 
@@ -294,7 +302,7 @@ static void add_plain_row(struct output *output, const struct part_parameter *pa
 		csv_add_text(text, cell);
 		json_wipe_and_delete(value);
 	} else {
-		put_stored(cell, parameter, bytes);
+		format_stored_value(cell, parameter, bytes);
 		buffer_printf(text, "%s%s", parameter->type.kind == VALUE_HEX ? "0x" : "", cell);
 	}
 	buffer_printf(text, ",");
@@ -316,7 +324,7 @@ enum gauge_status write_plain_csv(struct output *output, struct gauge_error *err
 		const struct block *block = &output->contents.blocks[i];
 
 		for (size_t at = 0, size; at < BLOCK_SIZE; at += size + 1) {
-			size = unnamed_run(part, block, at);
+			size = count_unnamed_bytes(part, block, at);
 
 			const struct part_parameter run = {
 				.id = "",

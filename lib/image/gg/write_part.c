@@ -9,11 +9,11 @@
 #include "image/writers.h"
 
 #define ID_SIZE 65
-/* An id is cut to this size, which leaves room to append its location. */
+/* An id made from a name is cut to this length, which leaves room to append _SUBCLASS_OFFSET. */
 #define ID_STEM_SIZE 52
 
 struct table {
-	const struct part *base; /* or NULL */
+	const struct part *base; /* the built-in table that the new table extends, or NULL */
 	cJSON *subclasses, *parameters;
 };
 
@@ -26,7 +26,10 @@ static void set_label(cJSON *object, const char *key, const char *text)
 	json_set_text(object, key, label);
 }
 
-/* Guesses a subclass's group from its name, so that a dump does not copy one pack's own values. */
+/*
+ * Guesses a subclass's group from its name. Without a group, flashing a dump would copy one pack's
+ * own values, such as its calibration, to other packs.
+ */
 static enum group guess_group(const struct gg_value *value)
 {
 	if (strcasestr(value->subclass_name, "Manufacturer Info"))
@@ -61,9 +64,12 @@ static void add_subclass(struct table *table, const struct gg_value *value)
 		json_set_text(entry, "group", group);
 }
 
-/* Finds the base's row by name, or else by its location if that is confirmed. */
-static const struct part_parameter *base_row(const struct table *table,
-					     const struct part_parameter *own)
+/*
+ * Finds the parameter of the base table that corresponds to an exported one. It matches by subclass
+ * and name first, then by location and size, unless the base's location is unconfirmed.
+ */
+static const struct part_parameter *find_base_parameter(const struct table *table,
+							const struct part_parameter *own)
 {
 	const struct part *base = table->base;
 
@@ -104,7 +110,10 @@ static void make_id(const struct table *table, const struct part_parameter *own,
 		snprintf(id + size, ID_SIZE - size, "_%u_%u", own->subclass, own->offset);
 }
 
-/* Where TI's default lies outside TI's limits, the limits are not to be trusted. */
+/*
+ * Adds the export's limits and default to a parameter's entry. The limits are left out if the
+ * export's own default lies outside them, because they are then not reliable.
+ */
 static void add_limits(cJSON *entry, const struct gg_value *value, bool has_base_row)
 {
 	const struct part_parameter *own = &value->parameter;
@@ -125,7 +134,8 @@ static void add_limits(cJSON *entry, const struct gg_value *value, bool has_base
 
 static void add_parameter(struct table *table, const struct gg_value *value)
 {
-	const struct part_parameter *own = &value->parameter, *row = base_row(table, own);
+	const struct part_parameter *own = &value->parameter,
+				    *row = find_base_parameter(table, own);
 	char id[ID_SIZE], at[16], type[VALUE_TYPE_TEXT_SIZE];
 
 	if (row && cJSON_GetObjectItem(table->parameters, row->id))
@@ -136,7 +146,10 @@ static void add_parameter(struct table *table, const struct gg_value *value)
 		make_id(table, own, id);
 
 	cJSON *entry = json_object(table->parameters, id);
-	/* The base's type is kept, because a row that changes type loses its bit names. */
+	/*
+	 * If the base table has this parameter as hex and the export as unsigned, keep hex. A
+	 * parameter whose type changes would lose its bit names.
+	 */
 	const bool keeps_type = row && row->type.kind == VALUE_HEX &&
 				own->type.kind == VALUE_UNSIGNED &&
 				row->type.size == own->type.size;
@@ -154,8 +167,11 @@ static void add_parameter(struct table *table, const struct gg_value *value)
 		json_set_text(entry, "evidence", "unconfirmed");
 }
 
-/* Exports give a row to each byte of what a table has as one run, such as Manufacturer Info. */
-static bool is_byte_of_run(const struct part *base, const struct part_parameter *own)
+/*
+ * True if the exported row is one byte of a longer field in the base table. Exports have one row
+ * for each byte of such fields, for example Manufacturer Info.
+ */
+static bool is_byte_of_longer_field(const struct part *base, const struct part_parameter *own)
 {
 	const struct part_parameter *row =
 		base ? part_parameter_at(base, own->subclass, own->offset) : NULL;
@@ -206,7 +222,7 @@ static enum gauge_status make_table(struct output *output, const struct part *ba
 	table.subclasses = json_object(root, "subclasses");
 	table.parameters = json_object(root, "parameters");
 	for (size_t i = 0; i < gg->count; i++) {
-		if (is_byte_of_run(base, &gg->values[i].parameter))
+		if (is_byte_of_longer_field(base, &gg->values[i].parameter))
 			continue;
 		add_subclass(&table, &gg->values[i]);
 		add_parameter(&table, &gg->values[i]);
@@ -235,7 +251,7 @@ enum gauge_status write_part(struct output *output, struct gauge_error *error)
 	enum gauge_status status =
 		root ? make_table(output, base, root, error) : FAIL_NO_MEMORY(error);
 
-	/* Never hand over a table that --map would refuse. */
+	/* Parse the new table as a check, so that no table is written that --map would refuse. */
 	if (status == GAUGE_OK)
 		status = part_parse("the new table", output->text.text, output->text.size, &loaded,
 				    error);

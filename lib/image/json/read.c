@@ -307,7 +307,7 @@ static enum gauge_status add_edit(struct parameter_edits *edits, const struct pa
 				  const cJSON *member, const cJSON *value,
 				  struct gauge_error *error)
 {
-	const struct part_parameter *scale = scale_row(edits->part, &field->parameter);
+	const struct part_parameter *scale = scale_find_parameter(edits->part, &field->parameter);
 	const struct block_set *current = edits->pack ? edits->pack->current : NULL;
 	struct scaled_parameter room;
 	const struct part_parameter *parameter =
@@ -318,13 +318,13 @@ static enum gauge_status add_edit(struct parameter_edits *edits, const struct pa
 		TRY(read_bit(field, value, bytes, error));
 		return block_set_put_field(&edits->bits, field, bytes, error);
 	}
-	if (block_set_touch(&edits->values, parameter))
+	if (block_set_has_any_bit(&edits->values, parameter))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "'%.80s' sets bytes at %u/%u that an earlier line has set",
 			    member->string, parameter->subclass, parameter->offset);
 
-	const bool lacks_scale =
-		scale && cJSON_IsString(value) && scale_value(scale, edits->contents, current) == 0;
+	const bool lacks_scale = scale && cJSON_IsString(value) &&
+				 scale_factor_after_write(scale, edits->contents, current) == 0;
 	enum gauge_status status =
 		read_whole_value(&field->parameter, parameter, member, value, bytes, error);
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Reads an .srec into a ROM image; messages never quote a line, because it may hold keys. */
+/*
+ * Reads an .srec into a ROM image. Error messages never quote a line, because it may contain keys.
+ */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,7 +30,7 @@ bool srec_recognise(const char *text)
 	       strspn(text + 2, "0123456789abcdefABCDEF") >= 8;
 }
 
-static uint32_t big_endian(const uint8_t *bytes, size_t size)
+static uint32_t read_big_endian(const uint8_t *bytes, size_t size)
 {
 	uint32_t number = 0;
 
@@ -37,7 +39,10 @@ static uint32_t big_endian(const uint8_t *bytes, size_t size)
 	return number;
 }
 
-/* bqStudio's header is FW0546_02_01: the device type and both halves of the version, in hex. */
+/*
+ * Reads the device type and firmware version from the S0 record. bqStudio writes them in hex, as in
+ * FW0546_02_01. A header in any other form is ignored.
+ */
 static enum gauge_status read_header(struct srec_reader *reader, const uint8_t *text, size_t size)
 {
 	static const char form[] = "FW####_##_##";
@@ -96,7 +101,7 @@ static enum gauge_status read_data(struct srec_reader *reader, uint64_t address,
 
 static enum gauge_status read_record(struct srec_reader *reader, const char *text)
 {
-	/* By the record's type. There is no S4. */
+	/* The size of the address field for record types S0 to S9. There is no S4. */
 	static const uint8_t address_sizes[] = { 2, 2, 3, 4, 0, 2, 3, 4, 3, 2 };
 	const uint8_t *record = reader->record;
 	uint8_t sum = 0;
@@ -125,7 +130,7 @@ static enum gauge_status read_record(struct srec_reader *reader, const char *tex
 	if (sum != UINT8_MAX)
 		return SREC_FAIL(reader, reader->line, "wrong checksum" DAMAGED);
 
-	const uint32_t address = big_endian(record + 1, address_size);
+	const uint32_t address = read_big_endian(record + 1, address_size);
 	const uint8_t *data = record + 1 + address_size;
 	const size_t data_size = size - address_size - 2;
 
@@ -142,7 +147,10 @@ static enum gauge_status read_record(struct srec_reader *reader, const char *tex
 	return GAUGE_OK;
 }
 
-/* TI's reader fills gaps with FF. An .srec has no overall sum, so only a gap shows a lost line. */
+/*
+ * Fails unless the file gives every byte of both flash areas. An .srec has no overall checksum, so
+ * a gap is the only sign of a lost line. (TI's own reader fills gaps with FF.)
+ */
 static enum gauge_status check_complete(const struct srec_reader *reader)
 {
 	for (size_t at = 0; at < MEMORY_SIZE; at++) {
@@ -166,7 +174,7 @@ static enum gauge_status fill_rom(const struct srec_reader *reader, struct rom_i
 	memcpy(rom->data, reader->memory, ROM_DATA_SIZE);
 	for (size_t i = 0; i < SREC_FIRMWARE_SIZE / SREC_WORD_SIZE; i++) {
 		const size_t at = ROM_DATA_SIZE + i * SREC_WORD_SIZE;
-		const uint32_t word = big_endian(&reader->memory[at], SREC_WORD_SIZE);
+		const uint32_t word = read_big_endian(&reader->memory[at], SREC_WORD_SIZE);
 
 		if (word > ROM_ERASED_WORD)
 			return SREC_FAIL(reader, reader->line_of[at],
@@ -220,7 +228,10 @@ enum gauge_status srec_read(const struct gauge_options *options, struct gauge_im
 	}
 	image->format = "srec";
 	TRY(image_take_rom(options, image, rom, error));
-	/* An .srec has no waits, so it takes those that TI's streams for the part have. */
+	/*
+	 * An .srec states no erase times, so use the part's, which come from TI's FlashStream
+	 * files.
+	 */
 	rom->wait_ms[ROM_ERASE_FIRMWARE] = part_traits(image->target.part)->erase_ms;
 	rom->wait_ms[ROM_ERASE_DATA] = rom->wait_ms[ROM_ERASE_FIRMWARE];
 	return GAUGE_OK;

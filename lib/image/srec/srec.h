@@ -12,7 +12,7 @@
 
 /* Whether the text starts with an S-record. */
 bool srec_recognise(const char *text);
-/* Fills in an image that has its path. Changes the text. */
+/* Parses the text of an .srec into `image`, whose path must be set already. Modifies the text. */
 enum gauge_status srec_read(const struct gauge_options *options, struct gauge_image *image,
 			    char *text, struct gauge_error *error);
 

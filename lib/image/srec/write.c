@@ -47,7 +47,10 @@ enum gauge_status write_srec(struct output *output, struct gauge_error *error)
 
 		firmware[at] = (uint8_t)(word >> 8 * (SREC_WORD_SIZE - 1 - at % SREC_WORD_SIZE));
 	}
-	/* A reader takes the header as evidence of the part, so --part alone never fills it in. */
+	/*
+	 * Fill in the header only if the source file stated the device type and firmware. Readers
+	 * trust the header to identify the part, so --part alone is not enough.
+	 */
 	if (target->has_device_type && target->has_firmware)
 		snprintf(header, sizeof(header), "FW%04X_%02X_%02X", target->device_type,
 			 (uint8_t)(target->firmware >> 8), (uint8_t)target->firmware);

@@ -34,7 +34,7 @@ enum gauge_status confirm_rows(struct selftest *test)
 
 	/* Only a built-in table can be the base of another. */
 	if (!catalog_is_builtin(catalog, part) ||
-	    !part_may_be(part, session->device_type, session->firmware))
+	    !part_has_identity(part, session->device_type, session->firmware))
 		return GAUGE_OK;
 
 	cJSON *map = json_object(session->fields, "map");

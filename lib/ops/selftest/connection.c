@@ -30,7 +30,7 @@ enum gauge_status check_identity(struct selftest *test)
 			session->device_type, session->firmware);
 	test->proved |= HAS_TABLE;
 
-	const bool fits = part_may_be(session->part, session->device_type, session->firmware);
+	const bool fits = part_has_identity(session->part, session->device_type, session->firmware);
 
 	return set_outcome(test, fits ? OUTCOME_PASS : OUTCOME_FAIL,
 			   "device type 0x%04x with firmware 0x%04x is %swhat a %s gives",

@@ -60,7 +60,7 @@ enum row_outcome classify_row(const struct block_set *blocks, const struct part_
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct gauge_error outside;
 
-	if (!block_set_touch(blocks, row))
+	if (!block_set_has_any_bit(blocks, row))
 		return ROW_UNREAD;
 	if (row->factory && holds_default_at(blocks, row, row->offset))
 		return is_zero(row->factory, row->type.size) ? ROW_ZERO : ROW_DEFAULT;

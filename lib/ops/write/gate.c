@@ -258,7 +258,7 @@ static enum gauge_status check_rom_image(struct session *session, struct plan *p
 	if (plan->keep & ~(uint32_t)GROUP_KEYS) {
 		TRY(session_need(session, NEED_TABLE));
 		if (kind == ROM_IMAGE_FIRMWARE &&
-		    !part_may_be(session->part, session->device_type, image->target.firmware))
+		    !part_has_identity(session->part, session->device_type, image->target.firmware))
 			return FAIL(session->error, GAUGE_REFUSED, "keep",
 				    "%s brings firmware with another layout than the %s has, so no "
 				    "group can be kept",

@@ -76,7 +76,8 @@ static enum gauge_status check_stream(struct session *session, const struct gaug
 		return REFUSE_PART(session, image, "firmware", "is for firmware 0x%04x",
 				   target->firmware);
 	if (target->part && target->part != session->part &&
-	    (session->part || !part_may_be(target->part, session->device_type, session->firmware)))
+	    (session->part ||
+	     !part_has_identity(target->part, session->device_type, session->firmware)))
 		return REFUSE_PART(session, image, "part", "is for the %s", target->part->name);
 	if (is_eeprom && !target->part && !target->has_device_type && !session->part)
 		return REFUSE_PART(session, image, "part", "does not say which gauge it is for");

@@ -218,7 +218,7 @@ static enum gauge_status check_chemistry(struct session *session, const struct b
 		uint8_t old[VALUE_MAX_SIZE];
 		struct value_after after;
 
-		if (!row || !block_set_touch(wanted, row))
+		if (!row || !block_set_has_any_bit(wanted, row))
 			continue;
 		TRY(block_get_value(session, row, old));
 		value_after_write(row, wanted, &session->block_cache, &after);
@@ -290,7 +290,7 @@ static enum gauge_status check_by_table(struct session *session, const struct pl
 	/* A parameter may reach into a block that the plan does not write. */
 	for (size_t i = 0; i < part->parameter_count; i++)
 		if (part->parameters[i].group != GROUP_KEYS &&
-		    block_set_touch(wanted, &part->parameters[i]))
+		    block_set_has_any_bit(wanted, &part->parameters[i]))
 			TRY(block_get_value(session, &part->parameters[i], bytes));
 	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_ALL));
 	if (!plan->chosen_chem_id)

@@ -87,14 +87,14 @@ static enum gauge_status find_sum(struct session *session, const struct block_se
 static enum gauge_status add_checksum(struct session *session, struct plan *plan,
 				      const struct part_parameter *checksum)
 {
-	bool is_concerned = plan->image || block_set_touch(&plan->wanted, checksum);
+	bool is_concerned = plan->image || block_set_has_any_bit(&plan->wanted, checksum);
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char text[VALUE_TEXT_SIZE];
 	double given;
 
 	for (size_t i = 0; i < checksum->sum_count; i++)
-		if (block_set_touch(&plan->wanted,
-				    part_parameter(session->part, checksum->sum_of[i])))
+		if (block_set_has_any_bit(&plan->wanted,
+					  part_parameter(session->part, checksum->sum_of[i])))
 			is_concerned = true;
 	if (!is_concerned)
 		return GAUGE_OK;
@@ -141,7 +141,7 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
 	const struct part_subcommand *choice = NULL;
 	double now, wanted;
 
-	if (!row || !part->traits.config_update || !block_set_touch(&plan->wanted, row))
+	if (!row || !part->traits.config_update || !block_set_has_any_bit(&plan->wanted, row))
 		return GAUGE_OK;
 	TRY(number_after(session, &(struct block_set){ 0 }, row, &now));
 	TRY(number_after(session, &plan->wanted, row, &wanted));

@@ -29,8 +29,8 @@ static void an_identity_proves_one_part_or_none(void **state)
 			catalog_identify(&catalog, cases[i].device_type, cases[i].firmware),
 			proved);
 		for (size_t j = 0; j < catalog.count; j++)
-			assert_int_equal(part_may_be(catalog.parts[j], cases[i].device_type,
-						     cases[i].firmware),
+			assert_int_equal(part_has_identity(catalog.parts[j], cases[i].device_type,
+							   cases[i].firmware),
 					 catalog.parts[j] == possible);
 	}
 }
@@ -67,7 +67,7 @@ static void a_map_hides_the_table_of_its_name(void **state)
 	assert_ok(catalog_load(&own, path, &error), &error);
 	assert_ok(catalog_find(&own, "bq27541", &after, &error), &error);
 	assert_ptr_not_equal(after, before);
-	assert_true(part_may_be(before, 0x0541, 0x0112));
+	assert_true(part_has_identity(before, 0x0541, 0x0112));
 	assert_ptr_equal(catalog_identify(&own, 0x0541, 0x0135), after);
 	assert_null(catalog_identify(&own, 0x0541, 0x0112));
 	assert_ok(catalog_report(&own, NULL, fields, &error), &error);

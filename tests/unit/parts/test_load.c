@@ -32,7 +32,8 @@ static void a_table_can_stand_alone(void **state)
 		       "'a': { 'at': '2/0', 'type': 'I2', 'unit': '0.1C', 'default': '55C', "
 		       "'name': 'A\\u001b' } }"),
 		  &error);
-	assert_true(part_may_be(map, 0x0500, 0x0000) && part_may_be(map, 0x0500, 0xffff));
+	assert_true(part_has_identity(map, 0x0500, 0x0000) &&
+		    part_has_identity(map, 0x0500, 0xffff));
 	assert_int_equal(bit_mask(&map->status_bits, "ss"), 0x2000);
 	assert_int_equal(map->subclasses[0].size, 40);
 	assert_int_equal(map->subclasses[1].size, 8);
