@@ -45,9 +45,10 @@ static void report_summary(const struct log_summary *summary, const struct diagn
 	report_phases(summary, fields);
 }
 
-static enum gauge_status check(const struct gauge_options *options, const char *path,
-			       double capacity_mah, const char *html, struct log_summary *summary,
-			       struct plot *plot, cJSON *fields, struct gauge_error *error)
+static enum gauge_status check_log(const struct gauge_options *options, const char *path,
+				   double capacity_mah, const char *html,
+				   struct log_summary *summary, struct plot *plot, cJSON *fields,
+				   struct gauge_error *error)
 {
 	struct diagnosis diagnosis;
 
@@ -98,7 +99,7 @@ enum gauge_status gauge_log_check(const struct gauge_options *options, const cha
 	}
 
 	const enum gauge_status status =
-		check(options, path, capacity_mah, html, &summary, plot, fields, error);
+		check_log(options, path, capacity_mah, html, &summary, plot, fields, error);
 
 	log_summary_free(&summary);
 	free(plot);

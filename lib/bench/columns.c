@@ -8,7 +8,10 @@
 
 #define NAME_SIZE 64
 
-/* Simplified, without a unit, and the best first. Our own names go before all of these. */
+/*
+ * The names that other programs give each column, in the form that name_simplify() produces and
+ * without a unit. An earlier name is preferred, and gaugectl's own name is preferred to all.
+ */
 static const char *const other_names[READ_COLUMNS][7] = {
 	[COLUMN_ELAPSED] = { "elapsedtime", "elapsed", "timeelapsed", "testtime", "time" },
 	[COLUMN_VOLTAGE] = { "voltage", "volt", "packvoltage", "cellvoltage" },
@@ -26,9 +29,11 @@ static const char *const other_names[READ_COLUMNS][7] = {
 	[COLUMN_BATTERY_STATUS] = { "batterystatus", "battstat" },
 };
 
-/* What may follow a name. */
+/*
+ * The unit suffixes that may follow a column's name, each with its conversion to gaugectl's unit.
+ */
 static const struct {
-	size_t column; /* READ_COLUMNS for any */
+	size_t column; /* the column that may have this suffix; READ_COLUMNS means any */
 	const char *suffix;
 	double scale, zero;
 } units[] = {
@@ -65,7 +70,7 @@ void name_simplify(const char *name, char *simple, size_t capacity)
 	simple[size] = '\0';
 }
 
-static void offer(struct column_place *place, struct column_place candidate)
+static void keep_better_match(struct column_place *place, struct column_place candidate)
 {
 	if (!place->present || candidate.rank < place->rank)
 		*place = candidate;
@@ -78,7 +83,8 @@ static void match_column(const char *name, size_t cell, size_t column, struct co
 	if (column < COLUMN_COUNT) {
 		name_simplify(column_formats[column].name, own, sizeof(own));
 		if (strcmp(name, own) == 0)
-			offer(place, (struct column_place){ true, cell, 0, 1, 0, true });
+			keep_better_match(place,
+					  (struct column_place){ true, cell, 0, 1, 0, true });
 	}
 	for (size_t rank = 0; other_names[column][rank]; rank++) {
 		const size_t length = strlen(other_names[column][rank]);
@@ -88,9 +94,10 @@ static void match_column(const char *name, size_t cell, size_t column, struct co
 		for (size_t i = 0; i < COUNT(units); i++)
 			if ((units[i].column == column || units[i].column == READ_COLUMNS) &&
 			    strcmp(name + length, units[i].suffix) == 0)
-				offer(place,
-				      (struct column_place){ true, cell, rank + 1, units[i].scale,
-							     units[i].zero, name[length] != '\0' });
+				keep_better_match(
+					place, (struct column_place){ true, cell, rank + 1,
+								      units[i].scale, units[i].zero,
+								      name[length] != '\0' });
 	}
 }
 

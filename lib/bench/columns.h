@@ -6,7 +6,10 @@
 #include "bench/lines.h"
 #include "bench/row.h"
 
-/* Status words of TI's multi-cell gauges, which we read and never write. */
+/*
+ * Extra columns for the status words of TI's multi-cell gauges. They are read from other programs'
+ * logs, and never written to gaugectl's.
+ */
 enum {
 	COLUMN_IT_STATUS = COLUMN_COUNT,
 	COLUMN_BATTERY_STATUS,
@@ -16,26 +19,26 @@ enum {
 struct column_place {
 	bool present;
 	size_t cell;
-	size_t rank;        /* of the name that matched: the lowest wins */
-	double scale, zero; /* to our unit */
+	size_t rank;        /* preference of the name that matched; the lowest wins */
+	double scale, zero; /* value in gaugectl's unit = logged number * scale + zero */
 	bool has_unit;
 };
 
 struct log_layout {
 	char separator;
-	size_t cell_count; /* up to the last name */
-	size_t width;      /* with any empty cells after that */
+	size_t cell_count; /* cells in the line of column names, up to the last name */
+	size_t width;      /* cells in that line, including empty ones at its end */
 	struct column_place place[READ_COLUMNS];
 };
 
 /*
- * Tries the line as the column line, and returns how many of time, voltage and current it names.
- * With fewer than NEEDED_COLUMNS, it is not that line.
+ * Parses the line as a line of column names, and returns how many of time, voltage and current it
+ * names. A result below NEEDED_COLUMNS means that the line does not hold the column names.
  */
 #define NEEDED_COLUMNS 3
 size_t columns_find(const char *line, struct log_layout *layout);
 
-/* Keeps only the letters, in lower case, and the digits. */
+/* Copies only the letters and digits of name to simple, with the letters in lower case. */
 void name_simplify(const char *name, char *simple, size_t capacity);
 
 #endif

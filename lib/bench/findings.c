@@ -1,26 +1,32 @@
 // SPDX-License-Identifier: MIT
-/* Holds each phase to what TI says that Impedance Track demands of a learning cycle. */
+/* Checks each phase of a log against TI's requirements for an Impedance Track learning cycle. */
 #include "bench/findings.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
 #define MIN_SWING 0.9
-/* The default of Max Qmax Change. */
+/* The default of the gauge's parameter Max Qmax Change: 30 %. */
 #define MAX_QMAX_CHANGE 0.3
 #define MIN_READING_C 10
 #define MAX_READING_C 40
-/* The flat band of chemistry 0128. Each chemistry has its own, which no log gives. */
+/*
+ * The voltages between which the curve of chemistry 0128 is too flat for an open-circuit reading.
+ * Other chemistries differ, but a log does not give their range.
+ */
 #define FLAT_BAND_MIN_MV 3752
 #define FLAT_BAND_MAX_MV 3803
 #define REST_AFTER_CHARGE_S (2 * SECONDS_PER_HOUR)
-/* After this long, the gauge takes a reading even if the voltage has not settled. */
+/* After a rest this long, the gauge takes an open-circuit reading even of an unsettled voltage. */
 #define LONGEST_REST_S (5 * SECONDS_PER_HOUR)
 #define SLOWEST_DISCHARGE_H 10
 #define FASTEST_DISCHARGE_H 5
-/* For times and currents that were set to the limit itself, and measured a little off. */
+/* Relative tolerance, so that a time or current set exactly to a limit is not reported as wrong. */
 #define SLACK 0.03
-/* The voltage falls fast at the end of a discharge, and the last row comes before that end. */
+/*
+ * A discharge counts as complete if its last row is within this margin of Terminate Voltage. The
+ * voltage falls fast at the end, so the last row is logged above the true cut-off.
+ */
 #define CUT_OFF_MARGIN_MV 150
 #define SHORTEST_JUDGED_S 600
 
@@ -91,7 +97,7 @@ static void PRINTF_LIKE(3)
 }
 
 /* Returns the phase at this offset from the one under review, or NULL if the log has none. */
-static const struct phase *neighbour(const struct review *review, int32_t offset)
+static const struct phase *phase_at_offset(const struct review *review, int32_t offset)
 {
 	const int64_t index = (int64_t)review->index + offset;
 
@@ -105,7 +111,10 @@ static bool is_kind(const struct phase *phase, enum phase_kind kind)
 	return phase && phase->kind == kind;
 }
 
-/* Whether the gauge has had its open-circuit reading, or else the time for one. */
+/*
+ * True if the gauge took its open-circuit reading in this rest, or the rest was long enough for
+ * one.
+ */
 static bool rest_is_complete(const struct phase *rest, const struct phase *before)
 {
 	const double needed = is_kind(before, PHASE_CHARGE) ? REST_AFTER_CHARGE_S : LONGEST_REST_S;
@@ -120,14 +129,18 @@ static bool rest_is_complete(const struct phase *rest, const struct phase *befor
 
 static void review_rest(const struct review *review, const struct phase *rest)
 {
-	const struct phase *before = neighbour(review, -1), *after = neighbour(review, 1);
+	const struct phase *before = phase_at_offset(review, -1),
+			   *after = phase_at_offset(review, 1);
 	const double minutes = rest->duration_s / 60;
 	const double voltage = rest->last.voltage_mv / row_series_cells(&review->summary->state);
 	const bool is_complete = rest_is_complete(rest, before);
 	const bool is_overdue = rest->duration_s > LONGEST_REST_S * (1 + SLACK);
 	double celsius = rest->reading_temperature_c;
 
-	/* What came before the first rest is not known, and the cycle need not use its reading. */
+	/*
+	 * Skip a rest at the start of the log unless a charge follows. Only then does the cycle use
+	 * its open-circuit reading.
+	 */
 	if (!before && !is_kind(after, PHASE_CHARGE))
 		return;
 	if (isnan(celsius))
@@ -165,12 +178,16 @@ static void review_rest(const struct review *review, const struct phase *rest)
 			    phase_kind_names[before->kind], minutes);
 }
 
-/* Returns whether the phase is a standby current in the place of a rest. */
+/* Adds a finding, and returns true, if a standby current flowed where a rest should have been. */
 static bool review_missing_rest(const struct review *review, const struct phase *phase)
 {
-	const struct phase *before = neighbour(review, -1), *after = neighbour(review, 1);
+	const struct phase *before = phase_at_offset(review, -1),
+			   *after = phase_at_offset(review, 1);
 	const double steady_s = phase->last.time_s - phase->steady_since_s;
-	/* Quit Current may be as much as C/20, so a standby current above it is about that size. */
+	/*
+	 * Treat up to C/12 as a standby current: it exceeds Quit Current, which may be as high as
+	 * C/20.
+	 */
 	const double standby_ma =
 		fmax(review->diagnosis->capacity_mah / 12, 2.5 * DEFAULT_QUIT_CURRENT_MA);
 	const bool is_slow_discharge = phase->kind == PHASE_DISCHARGE &&
@@ -193,14 +210,14 @@ static bool review_missing_rest(const struct review *review, const struct phase 
 
 static void review_charge(const struct review *review, const struct phase *charge)
 {
-	const struct phase *rest = neighbour(review, 1);
+	const struct phase *rest = phase_at_offset(review, 1);
 	const double capacity = review->diagnosis->capacity_mah;
 	const double qmax = review->summary->state.value[COLUMN_QMAX];
 
 	if (!is_kind(rest, PHASE_REST) || rest->last.progress >= PROGRESS_QMAX ||
-	    !is_kind(neighbour(review, -1), PHASE_REST))
+	    !is_kind(phase_at_offset(review, -1), PHASE_REST))
 		return;
-	if (!rest_is_complete(rest, charge) && !neighbour(review, 2))
+	if (!rest_is_complete(rest, charge) && !phase_at_offset(review, 2))
 		return;
 	if (charge->charge_mah > (1 + MAX_QMAX_CHANGE) * qmax)
 		add_finding(review, FINDING_QMAX_REJECTED,
@@ -217,15 +234,17 @@ static void review_charge(const struct review *review, const struct phase *charg
 
 static void review_discharge(const struct review *review, const struct phase *discharge)
 {
-	const struct phase *rest = neighbour(review, 1);
+	const struct phase *rest = phase_at_offset(review, 1);
 	const double terminate = review->summary->state.value[COLUMN_TERMINATE_VOLTAGE];
-	/* Terminate Voltage is that of one cell, and Voltage() that of all. */
+	/* Terminate Voltage is given per cell, but Voltage() is that of the whole pack. */
 	const double cell_mv =
 		discharge->last.voltage_mv / row_series_cells(&review->summary->state);
 	const double current = -phase_mean_current(discharge);
-	const bool follows_full_rest = is_kind(neighbour(review, -1), PHASE_REST) &&
-				       is_kind(neighbour(review, -2), PHASE_CHARGE);
-	/* Resistance is learned after Qmax. The discharge that only empties the cell has no rules.
+	const bool follows_full_rest = is_kind(phase_at_offset(review, -1), PHASE_REST) &&
+				       is_kind(phase_at_offset(review, -2), PHASE_CHARGE);
+	/*
+	 * The gauge learns resistance only after Qmax. So the rate limits below do not apply to the
+	 * first discharge, which only empties the cell.
 	 */
 	const bool learns_resistance =
 		discharge->first.progress == PROGRESS_QMAX ||
@@ -243,7 +262,7 @@ static void review_discharge(const struct review *review, const struct phase *di
 		add_finding(review, FINDING_WRONG_CHEMISTRY,
 			    "RUP_DIS came on during the discharge: the gauge computed a negative "
 			    "resistance, as it does with the wrong chemistry.");
-	/* A discharge from full to empty measures the capacity itself. */
+	/* If the capacity is unknown, use the charge drawn in this discharge from full to empty. */
 	if (isnan(capacity) && follows_full_rest && rest)
 		capacity = -discharge->charge_mah;
 	if (discharge->duration_s < SHORTEST_JUDGED_S)
@@ -260,7 +279,7 @@ static void review_discharge(const struct review *review, const struct phase *di
 
 static void review_phase(const struct review *review)
 {
-	const struct phase *phase = neighbour(review, 0), *after = neighbour(review, 1);
+	const struct phase *phase = phase_at_offset(review, 0), *after = phase_at_offset(review, 1);
 
 	if (phase->kind == PHASE_REST) {
 		review_rest(review, phase);
@@ -268,7 +287,10 @@ static void review_phase(const struct review *review)
 	}
 	if (review_missing_rest(review, phase))
 		return;
-	/* A log may well start with a little charge, before the discharge that empties the cell. */
+	/*
+	 * Report a missing rest between two currents. One case is allowed: a log may start with a
+	 * charge that is directly followed by the discharge that empties the cell.
+	 */
 	if (after && after->kind != PHASE_REST &&
 	    (review->index > 0 || after->kind == PHASE_CHARGE))
 		add_finding(
@@ -291,7 +313,10 @@ static bool has_fault(const struct diagnosis *diagnosis)
 	return false;
 }
 
-/* Skips the phases before Update Status last advanced, because they did not stop the learning. */
+/*
+ * Returns the index of the first phase to review. Phases before the last advance of Update Status
+ * are skipped, because they did not stop the learning.
+ */
 static size_t first_judged_phase(const struct log_summary *summary)
 {
 	for (size_t i = summary->phase_count - 1; i > 0; i--) {
@@ -311,9 +336,12 @@ static void review_phases(struct review *review)
 	const bool has_fc = !isnan(summary->state.value[COLUMN_FC]);
 
 	for (review->index = 0; review->index < summary->phase_count; review->index++) {
-		const struct phase *phase = neighbour(review, 0), *after = neighbour(review, 1);
+		const struct phase *phase = phase_at_offset(review, 0),
+				   *after = phase_at_offset(review, 1);
 
-		/* The gauge may learn Qmax from a charge that is not full, and then go no further.
+		/*
+		 * Check FC also in the two phases before the first reviewed one. The gauge may
+		 * learn Qmax from an incomplete charge, and then make no more progress.
 		 */
 		if (review->index + 2 >= first && phase->kind == PHASE_CHARGE && has_fc &&
 		    is_kind(after, PHASE_REST) && !phase->saw_fc && !after->saw_fc)
@@ -324,12 +352,12 @@ static void review_phases(struct review *review)
 			review_phase(review);
 	}
 	for (review->index = first; review->index < summary->phase_count; review->index++) {
-		const struct phase *phase = neighbour(review, 0);
+		const struct phase *phase = phase_at_offset(review, 0);
 
 		if (!has_fault(review->diagnosis) && phase->kind == PHASE_DISCHARGE &&
 		    phase->last.progress != PROGRESS_UNKNOWN &&
-		    is_kind(neighbour(review, -2), PHASE_CHARGE) &&
-		    rest_is_complete(neighbour(review, 1), phase))
+		    is_kind(phase_at_offset(review, -2), PHASE_CHARGE) &&
+		    rest_is_complete(phase_at_offset(review, 1), phase))
 			add_finding(review, FINDING_UNEXPLAINED,
 				    "The cycle is complete and looks right, but the gauge has not "
 				    "learned %s.",

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: MIT
-/* Why a learning cycle failed, told from the phases of its log. */
+/* Finds out from the phases of a log why a learning cycle failed. */
 #ifndef BENCH_FINDINGS_H
 #define BENCH_FINDINGS_H
 
 #include "bench/phases.h"
 
-/* Causes go before their effects, so that the first finding is the one to cure first. */
+/*
+ * What a log can show to be wrong. Causes are listed before their effects, so the first finding is
+ * the one to cure first.
+ */
 enum finding_code {
 	FINDING_NOT_ENABLED,
 	FINDING_NEVER_RESTED,
@@ -19,7 +22,7 @@ enum finding_code {
 	FINDING_TOO_FAST,
 	FINDING_WRONG_CHEMISTRY,
 	FINDING_UNEXPLAINED,
-	/* From here on, they are no faults. */
+	/* The findings below are information, not faults. */
 	FINDING_SYSTEM_SIDE,
 	FINDING_ALREADY_LEARNED,
 	FINDING_COUNT,
@@ -35,7 +38,7 @@ extern const struct finding_text finding_texts[FINDING_COUNT];
 
 struct finding {
 	bool found;
-	size_t phase; /* the first that shows it */
+	size_t phase; /* index of the first phase that shows this finding */
 	char message[256];
 };
 
@@ -43,20 +46,26 @@ enum log_verdict {
 	LOG_LEARNED,
 	LOG_FAILED,
 	LOG_UNFINISHED, /* nothing is wrong so far */
-	LOG_UNKNOWN,    /* nothing is seen to be wrong, and the log lacks the learning state */
+	LOG_UNKNOWN,    /* no fault was found, but the log lacks the learning state */
 };
 
 extern const char *const log_verdict_names[];
 
 struct diagnosis {
 	enum log_verdict verdict;
-	double capacity_mah; /* that it was judged by; NAN if unknown */
+	double capacity_mah; /* the cell capacity that the checks used; NAN if unknown */
 	struct finding findings[FINDING_COUNT];
 };
 
-/* capacity_mah is the Design Capacity, or NAN to take it from the log. */
+/*
+ * Computes the verdict and findings of a log. capacity_mah is the Design Capacity, or NAN to use
+ * the one in the log.
+ */
 void diagnose(const struct log_summary *summary, double capacity_mah, struct diagnosis *diagnosis);
-/* Adds "verdict" and "findings" to the fields. GAUGE_FAILED, with the first cause, if it failed. */
+/*
+ * Adds "verdict" and "findings" to the fields. If a finding is a fault, returns GAUGE_FAILED with
+ * the first such finding as the error.
+ */
 enum gauge_status diagnosis_report(const struct diagnosis *diagnosis, cJSON *fields,
 				   struct gauge_error *error);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The log export command: a rest, a discharge and a rest, as TI's GPCCHEM takes them. */
+/*
+ * The log export command: writes a rest, a discharge and a rest in the format of GPCCHEM, TI's
+ * chemistry finder.
+ */
 #include <gauge/bench.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -21,13 +24,16 @@
 struct extract {
 	const char *path;
 	double start_s, end_s;
-	double last_s; /* of the row last taken */
+	double last_s; /* time of the last row that was exported */
 	double longest_gap_s;
 	size_t rows;
 	struct buffer csv;
 };
 
-/* The deepest discharge between two rests. One that follows a charge goes before any other. */
+/*
+ * Returns the deepest discharge that lies between two rests, or NULL. Discharges that follow a
+ * charge are preferred to all others.
+ */
 static const struct phase *choose_discharge(const struct log_summary *summary)
 {
 	const struct phase *best = NULL;
@@ -49,7 +55,8 @@ static const struct phase *choose_discharge(const struct log_summary *summary)
 	return best;
 }
 
-static enum gauge_status take_row(void *user, const struct log_row *row, struct gauge_error *error)
+static enum gauge_status export_row(void *user, const struct log_row *row,
+				    struct gauge_error *error)
 {
 	struct extract *extract = user;
 	const double *value = row->value, time = value[COLUMN_ELAPSED];
@@ -72,8 +79,9 @@ static enum gauge_status take_row(void *user, const struct log_row *row, struct 
 	return GAUGE_OK;
 }
 
-static void warn_of_profile(const struct gauge_options *options, const struct phase *discharge,
-			    const struct extract *extract, cJSON *fields)
+static void warn_if_unlike_ti_profile(const struct gauge_options *options,
+				      const struct phase *discharge, const struct extract *extract,
+				      cJSON *fields)
 {
 	const double hours = discharge->duration_s / SECONDS_PER_HOUR;
 
@@ -94,9 +102,10 @@ static void warn_of_profile(const struct gauge_options *options, const struct ph
 			     extract->longest_gap_s, MAX_SPACING_S);
 }
 
-static enum gauge_status save(const struct gauge_options *options, const char *log,
-			      const char *folder, const char *name, const struct buffer *text,
-			      cJSON *fields, struct gauge_error *error)
+static enum gauge_status write_export_file(const struct gauge_options *options, const char *log,
+					   const char *folder, const char *name,
+					   const struct buffer *text, cJSON *fields,
+					   struct gauge_error *error)
 {
 	char path[PATH_MAX];
 
@@ -106,7 +115,10 @@ static enum gauge_status save(const struct gauge_options *options, const char *l
 		return FAIL(error, GAUGE_BAD_INPUT, "file", "the path to %s is too long", name);
 	TRY(log_refuse_overwrite(log, path, error));
 	if (!(options->flags & GAUGE_DRY_RUN)) {
-		/* This folder holds no secret, so it gets the usual mode if its parent exists. */
+		/*
+		 * Create the folder with the usual permissions, because it holds no secret.
+		 * file_make_parents() would make it private.
+		 */
 		mkdir(folder, 0777);
 		TRY(file_make_parents(path, error));
 		TRY(file_write(path, text->text, text->size, 0, error));
@@ -139,12 +151,12 @@ static enum gauge_status export_gpcchem(const struct gauge_options *options, con
 	extract->start_s = discharge[-1].first.time_s;
 	extract->end_s = discharge[1].last.time_s;
 	buffer_printf(&extract->csv, "ElapsedTime,Voltage,Current,Temperature\n");
-	TRY(log_read(options, path, &again, take_row, extract, error));
+	TRY(log_read(options, path, &again, export_row, extract, error));
 	if (extract->rows == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",
 			    "%s has no temperatures, which TI's chemistry finder needs", path);
 	log_summary_warn(summary, options, path, fields);
-	warn_of_profile(options, discharge, extract, fields);
+	warn_if_unlike_ti_profile(options, discharge, extract, fields);
 	if (cells == 0) {
 		cells = (uint32_t)ceil(discharge[-1].last.voltage_mv / MAX_CELL_MV);
 		if (cells > 1)
@@ -154,14 +166,15 @@ static enum gauge_status export_gpcchem(const struct gauge_options *options, con
 				     cells);
 	}
 	json_set_number(fields, "rows", (double)extract->rows);
-	TRY(save(options, path, folder, "roomtemp_rel_dis_rel.csv", &extract->csv, fields, error));
+	TRY(write_export_file(options, path, folder, "roomtemp_rel_dis_rel.csv", &extract->csv,
+			      fields, error));
 	buffer_printf(&config,
 		      "ProcessingType=2\nNumCellSeries=%u\nElapsedTimeColumn=0\nVoltageColumn=1\n"
 		      "CurrentColumn=2\nTemperatureColumn=3\n",
 		      cells);
 
 	const enum gauge_status status =
-		save(options, path, folder, "config.txt", &config, fields, error);
+		write_export_file(options, path, folder, "config.txt", &config, fields, error);
 
 	buffer_free(&config);
 	return status;

@@ -9,13 +9,16 @@
 #define BYTE_ORDER_MARK 0xfeff
 #define DOS_END_OF_FILE 0x1a
 
-static enum gauge_status cannot_read(const char *path, struct gauge_error *error)
+static enum gauge_status fail_cannot_read(const char *path, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_BAD_INPUT, "file", "cannot read %s: %s", path, strerror(errno));
 }
 
-/* The next code unit, or -1 at the end. A chunk's size is a multiple of every unit's. */
-static int64_t next_unit(struct lines *lines)
+/*
+ * Returns the next code unit of the text, or -1 at the end of the file. No unit spans two chunks,
+ * because the chunk size is a multiple of every unit size.
+ */
+static int64_t read_code_unit(struct lines *lines)
 {
 	uint32_t unit = 0;
 
@@ -33,7 +36,10 @@ static int64_t next_unit(struct lines *lines)
 	return unit;
 }
 
-/* Without a byte-order mark, wide text shows in the zeros around its first letter. */
+/*
+ * Detects UTF-8, UTF-16 or UTF-32 from the byte-order mark, or else from the zero bytes around the
+ * first letter.
+ */
 static void find_encoding(struct lines *lines)
 {
 	const uint8_t *start = lines->chunk;
@@ -59,10 +65,10 @@ enum gauge_status lines_open(struct lines *lines, const char *path, struct gauge
 {
 	*lines = (struct lines){ .path = path, .file = fopen(path, "re"), .unit_size = 1 };
 	if (!lines->file)
-		return cannot_read(path, error);
+		return fail_cannot_read(path, error);
 	lines->chunk_size = fread(lines->chunk, 1, sizeof(lines->chunk), lines->file);
 	if (ferror(lines->file))
-		return cannot_read(path, error);
+		return fail_cannot_read(path, error);
 	find_encoding(lines);
 	return GAUGE_OK;
 }
@@ -73,7 +79,7 @@ enum gauge_status lines_next(struct lines *lines, bool *found, struct gauge_erro
 	int64_t unit;
 
 	lines->number++;
-	while ((unit = next_unit(lines)) >= 0) {
+	while ((unit = read_code_unit(lines)) >= 0) {
 		const bool ends_crlf = unit == '\n' && lines->after_cr;
 
 		lines->after_cr = unit == '\r';
@@ -93,7 +99,7 @@ enum gauge_status lines_next(struct lines *lines, bool *found, struct gauge_erro
 	lines->text[size] = '\0';
 	lines->has_line_end = unit >= 0;
 	*found = lines->has_line_end || size > 0;
-	return unit < 0 && ferror(lines->file) ? cannot_read(lines->path, error) : GAUGE_OK;
+	return unit < 0 && ferror(lines->file) ? fail_cannot_read(lines->path, error) : GAUGE_OK;
 }
 
 void lines_close(struct lines *lines)
@@ -103,7 +109,10 @@ void lines_close(struct lines *lines)
 	lines->file = NULL;
 }
 
-/* The size of the blank at text, which may be a spreadsheet's no-break space; 0 for none. */
+/*
+ * Returns the size in bytes of the blank at the start of text, or 0 if there is none. A no-break
+ * space, which spreadsheets write, counts as a blank.
+ */
 static size_t blank_size(const char *text, char separator)
 {
 	if (*text == ' ' || (*text == '\t' && separator != '\t'))

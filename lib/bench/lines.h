@@ -13,11 +13,12 @@
 struct lines {
 	const char *path;
 	FILE *file;
-	size_t unit_size, low_byte; /* of a code unit: 1 byte, or 2 or 4 in UTF-16 and UTF-32 */
+	/* The bytes per code unit (1, 2 or 4), and the index of a unit's least significant byte. */
+	size_t unit_size, low_byte;
 	uint8_t chunk[65536];
 	size_t chunk_size, chunk_at;
 	bool after_cr;
-	size_t number; /* of the line in text */
+	size_t number; /* line number of the line now in `text` */
 	char text[LINE_SIZE_LIMIT + 1];
 	bool has_line_end;
 };
@@ -32,7 +33,7 @@ enum gauge_status lines_open(struct lines *lines, const char *path, struct gauge
 enum gauge_status lines_next(struct lines *lines, bool *found, struct gauge_error *error);
 void lines_close(struct lines *lines);
 
-/* Splits in place. With ' ' as the separator, any run of blanks parts two cells. */
+/* Splits the line into cells, in place. If the separator is ' ', several blanks count as one. */
 void cells_split(char *line, char separator, struct cells *cells);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Reads the number in a log's cell, and tells how it was written. */
+/* Parses the number in one cell of a CSV log, and classifies its notation. */
 #include "bench/number.h"
 
 #include <ctype.h>
@@ -10,9 +10,11 @@
 #include "base/hex.h"
 #include "parts/decimal.h"
 
-/* A logger writes a word for a failed read. Text that starts otherwise and has digits is a number.
+/*
+ * Classifies a cell that could not be parsed. A word such as ERROR, or text without digits, is a
+ * logger's mark for a failed read. Anything else is a number in an unsupported notation.
  */
-static enum number_form form_of_unreadable(const char *text)
+static enum number_form classify_unparsed_cell(const char *text)
 {
 	if (isalpha((uint8_t)*text) || !strpbrk(text, "0123456789"))
 		return NUMBER_NONE;
@@ -40,10 +42,10 @@ double number_read_decimal(char *text, enum number_form *form)
 	if (comma)
 		*comma = ',';
 	if (!end || *end) {
-		*form = form_of_unreadable(text);
+		*form = classify_unparsed_cell(text);
 		return NAN;
 	}
-	*form = decimal_may_have_thousands_separator(digits) ? NUMBER_MAY_BE_GROUP : NUMBER_DECIMAL;
+	*form = decimal_may_have_thousands_separator(digits) ? NUMBER_AMBIGUOUS : NUMBER_DECIMAL;
 	return number;
 }
 
@@ -55,7 +57,7 @@ double number_read_hex(const char *text, enum number_form *form)
 	for (; hex_digit(*end) >= 0; end++)
 		word = word * 16 + hex_digit(*end);
 	if (*end || end == digits) {
-		*form = form_of_unreadable(text);
+		*form = classify_unparsed_cell(text);
 		return NAN;
 	}
 	*form = NUMBER_WHOLE;

@@ -41,8 +41,8 @@ static void clear_bucket(struct bucket *bucket)
 		bucket->min[i] = bucket->max[i] = NAN;
 }
 
-/* fmin() and fmax() pass over a NAN. */
-static void widen(struct bucket *bucket, const double *min, const double *max)
+/* Extends the bucket's ranges to include min and max. fmin() and fmax() ignore a NAN. */
+static void widen_bucket(struct bucket *bucket, const double *min, const double *max)
 {
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++) {
 		bucket->min[i] = fmin(bucket->min[i], min[i]);
@@ -64,7 +64,7 @@ enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gau
 	while (plot->end_s - plot->start_s >= plot->bucket_s * PLOT_BUCKETS) {
 		for (size_t i = 0; i < plot->count; i++) {
 			if (i % 2)
-				widen(&buckets[i / 2], buckets[i].min, buckets[i].max);
+				widen_bucket(&buckets[i / 2], buckets[i].min, buckets[i].max);
 			else
 				buckets[i / 2] = buckets[i];
 		}
@@ -76,11 +76,12 @@ enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gau
 
 	while (plot->count <= index)
 		clear_bucket(&buckets[plot->count++]);
-	widen(&buckets[index], row->value, row->value);
+	widen_bucket(&buckets[index], row->value, row->value);
 	return GAUGE_OK;
 }
 
-static void add_text(struct buffer *page, const char *before, const char *text, const char *after)
+static void add_escaped_text(struct buffer *page, const char *before, const char *text,
+			     const char *after)
 {
 	char printable[512];
 
@@ -101,17 +102,20 @@ static double plot_span(const struct plot *plot)
 	return fmax(plot->end_s - plot->start_s, 1);
 }
 
-static double x_of(const struct plot *plot, double time_s)
+static double time_to_x(const struct plot *plot, double time_s)
 {
 	return PLOT_LEFT + round(PLOT_WIDTH * fmin((time_s - plot->start_s) / plot_span(plot), 1));
 }
 
 static double bucket_x(const struct plot *plot, size_t index)
 {
-	return x_of(plot, plot->start_s + (double)index * plot->bucket_s);
+	return time_to_x(plot, plot->start_s + (double)index * plot->bucket_s);
 }
 
-/* 1, 2 or 5 times a power of ten, which parts the range into at most that many steps. */
+/*
+ * Returns the distance between axis ticks: 1, 2 or 5 times a power of ten, chosen so that the range
+ * has at most `most` steps.
+ */
 static double tick_step(double range, double most)
 {
 	const double power = pow(10, floor(log10(range / most)));
@@ -138,8 +142,9 @@ static void open_drawing(struct buffer *page, const char *id, const char *title,
 		      title, id, title, height + 30);
 	for (size_t i = 0; i < summary->phase_count; i++) {
 		const struct phase *phase = &summary->phases[i];
-		const double left = x_of(plot, phase->first.time_s);
-		const double width = x_of(plot, phase->first.time_s + phase->duration_s) - left;
+		const double left = time_to_x(plot, phase->first.time_s);
+		const double width =
+			time_to_x(plot, phase->first.time_s + phase->duration_s) - left;
 
 		if (phase->kind != PHASE_REST && width > 0)
 			buffer_printf(page,
@@ -149,7 +154,7 @@ static void open_drawing(struct buffer *page, const char *id, const char *title,
 				      phase_kind_names[phase->kind]);
 	}
 	for (uint32_t i = 0; i * step <= span; i++) {
-		const double x = x_of(plot, plot->start_s + i * step * unit_s);
+		const double x = time_to_x(plot, plot->start_s + i * step * unit_s);
 
 		buffer_printf(
 			page,
@@ -204,8 +209,12 @@ static void add_curve(struct buffer *page, enum column column, const char *id, c
 	buffer_printf(page, "\"/></svg>\n");
 }
 
-/* A bar while a bit is set; for Update Status, a labelled bar for each value. */
-static void add_lane(struct buffer *page, enum column column, size_t top, const struct plot *plot)
+/*
+ * Draws one column as a row of bars. A flag gets a bar while it is set. Update Status gets a
+ * labelled bar for each value.
+ */
+static void draw_flag_bars(struct buffer *page, enum column column, size_t top,
+			   const struct plot *plot)
 {
 	const bool is_bit = column_formats[column].hex_digits == 0;
 
@@ -258,7 +267,7 @@ static void add_flags(struct buffer *page, const struct log_summary *summary,
 	for (size_t i = 0; i < count; i++) {
 		buffer_printf(page, "<text x=\"%d\" y=\"%zu\" text-anchor=\"end\">%s</text>\n",
 			      PLOT_LEFT - 8, i * LANE_HEIGHT + 15, labels[lanes[i]]);
-		add_lane(page, lanes[i], i * LANE_HEIGHT, plot);
+		draw_flag_bars(page, lanes[i], i * LANE_HEIGHT, plot);
 	}
 	buffer_printf(page, "</svg>\n");
 }
@@ -301,10 +310,10 @@ void page_write(const char *log_path, const struct log_summary *summary,
 
 	buffer_printf(page, "%s<h1 class=\"%s\">%s</h1>\n", head,
 		      log_verdict_names[diagnosis->verdict], headlines[diagnosis->verdict]);
-	add_text(page, "<p class=\"source\">", log_path, "");
+	add_escaped_text(page, "<p class=\"source\">", log_path, "");
 	for (size_t i = 0; i < COUNT(about); i++)
 		if (*about[i])
-			add_text(page, " &middot; ", about[i], "");
+			add_escaped_text(page, " &middot; ", about[i], "");
 	buffer_printf(page,
 		      " &middot; %zu rows, %zu left out &middot; shaded: <span class=\"charge\">"
 		      "charge</span>, <span class=\"discharge\">discharge</span></p>\n",
@@ -317,8 +326,8 @@ void page_write(const char *log_path, const struct log_summary *summary,
 		buffer_printf(page, "<p class=\"finding%s\"><b>%s</b>, phase %zu. ",
 			      code < FIRST_HARMLESS_FINDING ? " fault" : "",
 			      finding_texts[code].code, finding->phase + 1);
-		add_text(page, "", finding->message, "<br>");
-		add_text(page, "", finding_texts[code].cure, "</p>\n");
+		add_escaped_text(page, "", finding->message, "<br>");
+		add_escaped_text(page, "", finding_texts[code].cure, "</p>\n");
 	}
 	add_curve(page, COLUMN_VOLTAGE, "voltage", "Voltage, mV", summary, plot);
 	add_curve(page, COLUMN_CURRENT, "current", "Current, mA", summary, plot);

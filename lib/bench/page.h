@@ -7,19 +7,22 @@
 
 #define PLOT_BUCKETS 1024
 
-/* The range of each column over a span of time. Both ends are NAN where it had no value. */
+/* The lowest and highest value of each column in one span of time; NAN if it had no value. */
 struct bucket {
 	double min[NUMBER_COLUMNS], max[NUMBER_COLUMNS];
 };
 
-/* Start from zeros. The buckets get twice as wide whenever the log outgrows them. */
+/*
+ * The data of the charts. Initialise it to zero. Whenever the log outgrows the buckets, each
+ * bucket's span of time is doubled.
+ */
 struct plot {
 	struct bucket buckets[PLOT_BUCKETS];
 	size_t count;
 	double start_s, end_s, bucket_s;
 };
 
-/* A row_visitor, whose user is a struct plot. */
+/* Adds a row to the plot. This is a row_visitor: `user` points to the struct plot. */
 enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gauge_error *error);
 
 void page_write(const char *log_path, const struct log_summary *summary,

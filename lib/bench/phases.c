@@ -1,13 +1,19 @@
 // SPDX-License-Identifier: MIT
-/* Splits a log into phases in one pass, much as the gauge tells its own modes apart. */
+/* Splits a log into phases of charge, discharge and rest, by rules like the gauge's own. */
 #include "bench/phases.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* The default of Chg Relax Time and Dsg Relax Time: a shorter pause is no rest to the gauge. */
+/*
+ * The default of Chg Relax Time and Dsg Relax Time. The gauge does not treat a shorter pause as a
+ * rest.
+ */
 #define RELAX_TIME_S 60
-/* A single row may be a failed read. It makes a phase only in a log with rows this far apart. */
+/*
+ * A single row forms a phase only if the next row comes at least this much later. Otherwise it may
+ * be a failed read.
+ */
 #define LONG_GAP_S 600
 #define STEADY_SHARE 0.2
 
@@ -18,10 +24,12 @@ struct splitter {
 	struct log_summary *summary;
 	row_visitor visit;
 	void *user;
-	struct log_row held; /* waits for the next row, which shows whether its bits are a glitch */
+	/* the latest row, kept until the next shows whether its flags are real */
+	struct log_row held;
 	bool holds_row;
-	struct phase open;      /* the phase under way */
-	struct phase candidate; /* rows of another kind, too few as yet to be a phase */
+	struct phase open; /* the phase under way */
+	/* the latest rows, of another kind than `open` but too few for a phase */
+	struct phase candidate;
 	size_t capacity;
 };
 
@@ -47,7 +55,10 @@ static enum gauge_status close_phase(struct splitter *splitter, struct gauge_err
 	return GAUGE_OK;
 }
 
-/* The phase keeps its own last row, so that a blip at its end does not stand for it. */
+/*
+ * Adds the candidate rows, which were too few for a phase, to the totals of the open phase.
+ * open->last is not updated, because those rows are not typical of the phase.
+ */
 static void absorb_candidate(struct splitter *splitter)
 {
 	struct phase *open = &splitter->open, *candidate = &splitter->candidate;
@@ -71,7 +82,10 @@ static bool candidate_is_phase(const struct splitter *splitter)
 static enum gauge_status promote_candidate(struct splitter *splitter, struct gauge_error *error)
 {
 	const struct phase *open = &splitter->open;
-	/* The moment between the start of a log and the start of the current is no rest. */
+	/*
+	 * Drop a short rest at the start of the log: it is only the time before the current was
+	 * switched on.
+	 */
 	const bool is_lead_in = splitter->summary->phase_count == 0 && open->kind == PHASE_REST &&
 				open->duration_s < RELAX_TIME_S;
 
@@ -83,8 +97,9 @@ static enum gauge_status promote_candidate(struct splitter *splitter, struct gau
 }
 
 /*
- * On the oldest pack-side firmware, IT_ENABLE itself writes 01. Only a part that keeps IT Enable in
- * a byte of its own means by 01 that Qmax is learned; on the others, Qmax must have changed.
+ * Returns how far the gauge has learned at the latest row. Update Status 01 normally means that
+ * Qmax is learned, but on the oldest pack-side firmware IT_ENABLE itself writes 01. So on a part
+ * without a separate IT Enable parameter, 01 is believed only once Qmax has changed.
  */
 static enum progress progress_so_far(const struct log_summary *summary)
 {
@@ -98,7 +113,8 @@ static enum progress progress_so_far(const struct log_summary *summary)
 	return row_progress(row);
 }
 
-static void extend(struct phase *phase, enum phase_kind kind, const struct log_summary *summary)
+static void extend_phase(struct phase *phase, enum phase_kind kind,
+			 const struct log_summary *summary)
 {
 	const struct log_row *row = &summary->state;
 	const double *value = row->value;
@@ -131,7 +147,7 @@ static void extend(struct phase *phase, enum phase_kind kind, const struct log_s
 	phase->rows++;
 }
 
-static enum phase_kind kind_of(const struct log_row *row)
+static enum phase_kind phase_kind_of_row(const struct log_row *row)
 {
 	const double quit = row->value[COLUMN_QUIT_CURRENT], current = row->value[COLUMN_CURRENT];
 
@@ -140,8 +156,11 @@ static enum phase_kind kind_of(const struct log_row *row)
 	return current > 0 ? PHASE_CHARGE : PHASE_DISCHARGE;
 }
 
-/* A row's current is taken to flow until the next row. */
-static void pass_time(struct splitter *splitter, double until_s)
+/*
+ * Adds the time and charge up to until_s to the latest phase. The last row's current is assumed to
+ * flow for all of that time.
+ */
+static void add_time_and_charge(struct splitter *splitter, double until_s)
 {
 	struct log_summary *summary = splitter->summary;
 	struct phase *phase = splitter->candidate.rows ? &splitter->candidate : &splitter->open;
@@ -160,7 +179,7 @@ static enum gauge_status add_row(struct splitter *splitter, const struct log_row
 	struct log_row *state = &summary->state;
 
 	if (splitter->open.rows)
-		pass_time(splitter, row->value[COLUMN_ELAPSED]);
+		add_time_and_charge(splitter, row->value[COLUMN_ELAPSED]);
 	if (candidate_is_phase(splitter))
 		TRY(promote_candidate(splitter, error));
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
@@ -172,16 +191,17 @@ static enum gauge_status add_row(struct splitter *splitter, const struct log_row
 	if (isnan(summary->first_capacity_mah))
 		summary->first_capacity_mah = row->value[COLUMN_FULL_CHARGE_CAPACITY];
 
-	const enum phase_kind kind = kind_of(state);
+	const enum phase_kind kind = phase_kind_of_row(state);
 	const bool continues = splitter->open.rows == 0 || kind == splitter->open.kind;
 
 	if (continues || kind != splitter->candidate.kind)
 		absorb_candidate(splitter);
-	extend(continues ? &splitter->open : &splitter->candidate, kind, summary);
+	extend_phase(continues ? &splitter->open : &splitter->candidate, kind, summary);
 	return splitter->visit ? splitter->visit(splitter->user, state, error) : GAUGE_OK;
 }
 
-static enum gauge_status take_row(void *user, const struct log_row *row, struct gauge_error *error)
+static enum gauge_status filter_and_add_row(void *user, const struct log_row *row,
+					    struct gauge_error *error)
 {
 	struct splitter *splitter = user;
 	const double *before = splitter->summary->state.value;
@@ -215,12 +235,15 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 
 	row_clear(&summary->state);
 	summary->first_capacity_mah = summary->first_qmax_mah = NAN;
-	TRY(log_read(options, path, &summary->source, take_row, &splitter, error));
+	TRY(log_read(options, path, &summary->source, filter_and_add_row, &splitter, error));
 	if (!splitter.holds_row)
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",
 			    "%s has no row with a time, a voltage and a current", path);
 	TRY(add_row(&splitter, &splitter.held, error));
-	/* Nothing follows to show that the last rows are a blip, so two of them make a phase. */
+	/*
+	 * Two candidate rows at the end of the log are enough for a phase, because no later row can
+	 * disprove it.
+	 */
 	if (splitter.candidate.rows >= 2)
 		TRY(promote_candidate(&splitter, error));
 	absorb_candidate(&splitter);

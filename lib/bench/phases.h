@@ -6,7 +6,7 @@
 #include "bench/read.h"
 
 #define PHASE_LIMIT 10000
-/* TI's default, for a log that does not give the gauge's own. */
+/* TI's default Quit Current, used if the log does not give the gauge's setting. */
 #define DEFAULT_QUIT_CURRENT_MA 40
 
 enum phase_kind {
@@ -28,26 +28,32 @@ struct phase {
 	enum phase_kind kind;
 	size_t rows;
 	struct phase_end first, last;
-	double duration_s;                /* up to the first row of the next phase */
-	double charge_mah;                /* negative for a discharge */
-	double reading_temperature_c;     /* when VOK last cleared; NAN if it did not */
-	double steady_since_s, steady_ma; /* since when the current has stayed near this value */
+	double duration_s; /* up to the first row of the next phase */
+	double charge_mah; /* negative for a discharge */
+	/* temperature when VOK last cleared; NAN if it never did */
+	double reading_temperature_c;
+	/* The current has stayed near steady_ma since the time steady_since_s. */
+	double steady_since_s, steady_ma;
 	bool saw_fc;
 	bool rup_dis_came_on;
 };
 
-/* Start from { 0 }, and free with log_summary_free(). */
+/*
+ * The phases and final state of one log. Initialise it to { 0 }; free it with log_summary_free().
+ */
 struct log_summary {
 	struct log_source source;
 	struct phase *phases;
 	size_t phase_count;
 	struct log_row state;      /* the last value that each column had */
-	double first_capacity_mah; /* FullChargeCapacity() before the gauge learned more */
+	double first_capacity_mah; /* the first FullChargeCapacity() in the log */
 	double first_qmax_mah;
-	double longest_gap_s; /* between two rows, while current flowed */
+	double longest_gap_s; /* longest time between two rows while current flowed */
 };
 
-/* Unless visit is NULL, it gets each row with readings, its empty cells filled from those before.
+/*
+ * Reads the log at path into summary. If visit is not NULL, it is called for each row that has
+ * readings, with empty cells filled in from earlier rows.
  */
 enum gauge_status log_summarise(const struct gauge_options *options, const char *path,
 				struct log_summary *summary, row_visitor visit, void *user,

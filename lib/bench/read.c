@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Turns the lines of a log into rows, and leaves out what a failed bus read wrote. */
+/* Parses the lines of a log into rows, and drops values that come from a failed bus read. */
 #include "bench/read.h"
 
 #include <stdlib.h>
@@ -16,8 +16,8 @@
 #define MAX_ELAPSED_S 1e10
 
 /*
- * Bits that need no part table. Flags() and CONTROL_STATUS have these three in the same place on
- * the whole family. The others are TI's ITStatus and the Smart Battery standard's BatteryStatus.
+ * Flags that can be decoded without a part table. FC, VOK and RUP_DIS have the same position on
+ * every bq27xxx. The other entries are for TI's ITStatus and the Smart Battery BatteryStatus.
  */
 static const struct {
 	size_t word;
@@ -33,7 +33,7 @@ static const struct {
 	{ COLUMN_BATTERY_STATUS, COLUMN_FC, 5 },
 };
 
-/* A value outside these comes from a failed read, or is in another unit. */
+/* The plausible range of each column. A value outside it is a failed read or has another unit. */
 static const struct {
 	enum column column;
 	double min, max;
@@ -46,7 +46,7 @@ static const struct {
 	{ COLUMN_UPDATE_STATUS_1, 0, 0xfe },
 };
 
-/* How often something was seen, and where first. */
+/* How many cells of one notation were seen, and the position and text of the first. */
 struct sighting {
 	size_t count, line, cell;
 	char text[41];
@@ -59,13 +59,16 @@ struct reader {
 	struct log_layout layout;
 	struct cells cells;
 	double last_time, time_shift;
-	size_t unreadable_rows; /* skipped although their cells are not empty */
+	size_t unreadable_rows; /* rows skipped for a cell that is invalid, not merely empty */
 	size_t first_restart_line;
 	struct sighting forms[READ_COLUMNS][NUMBER_FORMS];
 	struct sighting extra_cells;
 };
 
-/* Takes the longest name of a known part that the text holds, however it is punctuated. */
+/*
+ * Sets source->part, if still unknown, to the part with the longest name that occurs in the text.
+ * Punctuation and letter case are ignored.
+ */
 static void find_part(struct reader *reader, const char *text)
 {
 	const struct catalog *catalog = &reader->options->catalog;
@@ -141,8 +144,8 @@ static enum gauge_status read_heading(struct reader *reader, struct gauge_error 
 		    lines->path, HEADING_LINE_LIMIT);
 }
 
-/* NULL if the log or this row has no such cell. */
-static char *cell_of(const struct reader *reader, size_t column)
+/* Returns the text of this column in the current row, or NULL if the row has no such cell. */
+static char *cell_text(const struct reader *reader, size_t column)
 {
 	const struct column_place *place = &reader->layout.place[column];
 
@@ -151,7 +154,7 @@ static char *cell_of(const struct reader *reader, size_t column)
 	return reader->cells.text[place->cell];
 }
 
-static void note_sighting(const struct reader *reader, size_t cell, struct sighting *sighting)
+static void count_sighting(const struct reader *reader, size_t cell, struct sighting *sighting)
 {
 	if (sighting->count++ > 0)
 		return;
@@ -177,7 +180,7 @@ static bool is_hex_column(size_t column)
 static double read_number(struct reader *reader, size_t column)
 {
 	const struct column_place *place = &reader->layout.place[column];
-	char *text = cell_of(reader, column);
+	char *text = cell_text(reader, column);
 	enum number_form form;
 
 	if (!text || !*text)
@@ -186,18 +189,24 @@ static double read_number(struct reader *reader, size_t column)
 	const double number = is_hex_column(column) ? number_read_hex(text, &form)
 						    : number_read_decimal(text, &form);
 
-	/* Nobody logs thousands of volts or hours, and no gauge measures 314,123 mA. */
-	if (form == NUMBER_MAY_BE_GROUP &&
+	/*
+	 * Read "1,200" as a decimal number if 1200 would be implausible, as for volts or hours, or
+	 * for a current of 314,123 mA.
+	 */
+	if (form == NUMBER_AMBIGUOUS &&
 	    (place->scale > 1 || !is_plausible(column, number * 1000 * place->scale + place->zero)))
 		form = NUMBER_DECIMAL;
-	note_sighting(reader, place->cell, &reader->forms[column][form]);
+	count_sighting(reader, place->cell, &reader->forms[column][form]);
 	/* Some loggers copy Temperature() as it is, in tenths of a kelvin. */
 	if (column == COLUMN_TEMPERATURE && !place->has_unit && number > 2000)
 		return number / 10 - 273.15;
 	return isfinite(number) ? number * place->scale + place->zero : NAN;
 }
 
-/* Where blanks part the cells, "2024-01-31 9:15:00 PM" has become three, under one name. */
+/*
+ * Removes the extra cells of a date. With blanks as separators, "2024-01-31 9:15:00 PM" splits into
+ * three cells but has only one column name.
+ */
 static void drop_clock_cells(struct reader *reader)
 {
 	const struct column_place *date = &reader->layout.place[COLUMN_DATE_TIME];
@@ -220,7 +229,7 @@ static void fill_row(struct reader *reader, struct log_row *row)
 	for (size_t column = 0; column < NUMBER_COLUMNS; column++)
 		value[column] = read_number(reader, column);
 	for (size_t column = NUMBER_COLUMNS; column < COLUMN_COUNT; column++) {
-		const char *text = cell_of(reader, column);
+		const char *text = cell_text(reader, column);
 
 		text_copy(ROW_TEXT(row, column), ROW_TEXT_SIZE, text ? text : "");
 	}
@@ -248,7 +257,7 @@ static void fill_row(struct reader *reader, struct log_row *row)
 	if (reader->source->part)
 		row_decode_bits(row, reader->source->part);
 	else if (!isnan(value[COLUMN_CONTROL_STATUS]) && !isnan(value[COLUMN_UPDATE_STATUS]))
-		/* A part whose Update Status is worth logging has QEN, in bit 0. */
+		/* The part is unknown, but parts that log Update Status have QEN in bit 0. */
 		value[COLUMN_QEN] = (uint32_t)value[COLUMN_CONTROL_STATUS] & 1;
 }
 
@@ -263,7 +272,7 @@ static void note_skipped(struct reader *reader, const struct log_row *row)
 	while (column < COLUMN_CURRENT && !isnan(row->value[column]))
 		column++;
 
-	const char *text = cell_of(reader, column);
+	const char *text = cell_text(reader, column);
 	const bool is_empty = !text || !*text;
 
 	if (!is_empty)
@@ -276,8 +285,11 @@ static void note_skipped(struct reader *reader, const struct log_row *row)
 	text_make_printable(source->first_skipped_cause);
 }
 
-/* A logger that is started again appends to its file, and counts from zero. */
-static void follow_on(struct reader *reader, struct log_row *row)
+/*
+ * Shifts the row's time so that it never goes back. A restarted logger appends to its file but
+ * counts from zero again.
+ */
+static void make_time_monotonic(struct reader *reader, struct log_row *row)
 {
 	double *time = &row->value[COLUMN_ELAPSED];
 
@@ -290,7 +302,10 @@ static void follow_on(struct reader *reader, struct log_row *row)
 	*time += reader->time_shift;
 }
 
-/* A decimal comma without quotes moves the cells after it into the wrong columns. */
+/*
+ * Counts the rows that have more cells than there are columns. An unquoted decimal comma causes
+ * that, and shifts later cells into the wrong columns.
+ */
 static void note_extra_cells(struct reader *reader)
 {
 	size_t count = reader->cells.count;
@@ -298,7 +313,7 @@ static void note_extra_cells(struct reader *reader)
 	while (count > 0 && !*reader->cells.text[count - 1])
 		count--;
 	if (reader->layout.separator == ',' && count > reader->layout.width)
-		note_sighting(reader, count - 1, &reader->extra_cells);
+		count_sighting(reader, count - 1, &reader->extra_cells);
 }
 
 static enum gauge_status read_rows(struct reader *reader, row_visitor visit, void *user,
@@ -319,7 +334,9 @@ static enum gauge_status read_rows(struct reader *reader, row_visitor visit, voi
 		cells_split(lines->text, reader->layout.separator, &reader->cells);
 		if (reader->layout.separator == ' ')
 			drop_clock_cells(reader);
-		/* The last line of a logger that was killed may end in the middle of a number. */
+		/*
+		 * Ignore an incomplete last line: a killed logger may have stopped within a number.
+		 */
 		if (!lines->has_line_end && reader->cells.count < reader->layout.cell_count)
 			return GAUGE_OK;
 		fill_row(reader, &row);
@@ -331,7 +348,7 @@ static enum gauge_status read_rows(struct reader *reader, row_visitor visit, voi
 		}
 		if (isnan(row.value[COLUMN_ELAPSED]))
 			continue;
-		follow_on(reader, &row);
+		make_time_monotonic(reader, &row);
 		TRY(visit(user, &row, error));
 	}
 }
@@ -342,7 +359,7 @@ static enum gauge_status read_rows(struct reader *reader, row_visitor visit, voi
  */
 static enum gauge_status check_number_forms(const struct reader *reader, struct gauge_error *error)
 {
-	/* A logger that is killed or loses bytes spoils a line now and then. */
+	/* Tolerate a few bad lines, which a logger leaves when it is killed or loses bytes. */
 	const size_t tolerated = 2 + reader->source->rows / 1000;
 	const struct sighting *extra = &reader->extra_cells;
 	const char *path = reader->lines.path;
@@ -355,7 +372,7 @@ static enum gauge_status check_number_forms(const struct reader *reader, struct 
 	for (size_t column = 0; column < READ_COLUMNS; column++) {
 		const struct sighting *forms = reader->forms[column];
 		const struct sighting *odd = &forms[NUMBER_NOT_PLAIN];
-		const struct sighting *group = &forms[NUMBER_MAY_BE_GROUP];
+		const struct sighting *group = &forms[NUMBER_AMBIGUOUS];
 
 		if (odd->count > tolerated)
 			return FAIL(error, GAUGE_BAD_INPUT, "syntax",

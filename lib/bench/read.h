@@ -6,26 +6,29 @@
 #include "bench/row.h"
 #include "config/options.h"
 
-/* What a log says of itself, and what was wrong with it. */
+/* The details found in a log's heading, and counts of its good and bad rows. */
 struct log_source {
 	const struct part *part;  /* NULL if neither the options nor the log name a known one */
-	char title[160];          /* the first line above the column line */
+	char title[160];          /* the first non-empty line above the column names */
 	uint32_t cells_in_series; /* 0 unless the log says */
-	size_t rows;              /* with readings */
+	size_t rows;              /* number of rows that have readings */
 	size_t skipped_rows, first_skipped_line;
 	char first_skipped_cause[128];
-	size_t restarts; /* times that the clock went back; later rows are moved to follow on */
+	size_t restarts; /* how often the time went back; later times are shifted to continue */
 };
 
 typedef enum gauge_status (*row_visitor)(void *user, const struct log_row *row,
 					 struct gauge_error *error);
 
-/* Visits every row that has a time, in order, also those without readings. */
+/* Calls visit for every row that has a time, in order, including rows without readings. */
 enum gauge_status log_read(const struct gauge_options *options, const char *path,
 			   struct log_source *source, row_visitor visit, void *user,
 			   struct gauge_error *error);
 
-/* GAUGE_BAD_INPUT if output is the log itself, which may have taken days to make. */
+/*
+ * Fails with GAUGE_BAD_INPUT if output is the same file as log, which may have taken days to
+ * record.
+ */
 enum gauge_status log_refuse_overwrite(const char *log, const char *output,
 				       struct gauge_error *error);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The log command: a row at each interval, through any loss of contact. */
+/*
+ * The log command: writes a row at each interval, and continues when contact with the gauge is
+ * lost.
+ */
 #include <gauge/bench.h>
 
 #include "base/clock.h"
@@ -22,7 +25,10 @@ struct recording {
 	bool has_contact;
 };
 
-/* A pack that no key opens is logged without the columns from data flash. */
+/*
+ * Reads one row. If no key unseals the pack, warns and leaves out the data flash columns from then
+ * on.
+ */
 static enum gauge_status read_row(struct recording *recording, struct log_row *row,
 				  struct gauge_error *error)
 {
@@ -37,9 +43,12 @@ static enum gauge_status read_row(struct recording *recording, struct log_row *r
 	return sampler_read(sampler, row, error);
 }
 
-/* These warnings stay out of the report, which would grow for as long as the log runs. */
-static void note_contact(struct recording *recording, enum gauge_status status,
-			 const struct gauge_error *error)
+/*
+ * Warns when contact is lost or comes back, and counts missed rows. The warnings are not added to
+ * the report, which would otherwise grow without limit.
+ */
+static void report_contact_change(struct recording *recording, enum gauge_status status,
+				  const struct gauge_error *error)
 {
 	const struct sampler *sampler = &recording->sampler;
 
@@ -68,8 +77,8 @@ static void show_progress(const struct recording *recording, const struct log_ro
 	sampler_progress(&recording->sampler, text, (uint32_t)rows, count);
 }
 
-static enum gauge_status record(struct recording *recording, const char *path, uint64_t interval,
-				uint32_t count, struct gauge_error *error)
+static enum gauge_status record_rows(struct recording *recording, const char *path,
+				     uint64_t interval, uint32_t count, struct gauge_error *error)
 {
 	struct sampler *sampler = &recording->sampler;
 	struct log_writer *writer = &recording->writer;
@@ -86,7 +95,10 @@ static enum gauge_status record(struct recording *recording, const char *path, u
 			TRY(log_writer_check_pack(writer, &row, error));
 		TRY(log_writer_add(writer, &row, sampler->read_at, error));
 		show_progress(recording, &row, count);
-		/* Rows keep to their grid. Those that a slow try has overrun are left out. */
+		/*
+		 * Rows are due at whole multiples of the interval. Skip the times that passed
+		 * during a slow read.
+		 */
 		do
 			due += interval;
 		while (due < sampler_now(sampler));
@@ -101,7 +113,7 @@ static enum gauge_status record(struct recording *recording, const char *path, u
 		}
 		if (status != GAUGE_OK && options_stop_requested(sampler->options))
 			break;
-		note_contact(recording, status, error);
+		report_contact_change(recording, status, error);
 	}
 	if (recording->missed_rows)
 		options_warn(sampler->options, sampler->adapter, recording->fields,
@@ -127,7 +139,7 @@ enum gauge_status gauge_log(struct gauge_pack *pack, const char *path, const cha
 
 	const uint64_t started_at = sampler_now(&recording.sampler);
 	enum gauge_status status =
-		record(&recording, path, (uint64_t)(seconds * 1e6), count, error);
+		record_rows(&recording, path, (uint64_t)(seconds * 1e6), count, error);
 
 	if (recording.sampler.may_be_unsealed)
 		status = FAIL(error, GAUGE_UNFINISHED, "no-gauge",

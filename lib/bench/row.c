@@ -81,7 +81,7 @@ void row_decode_bits(struct log_row *row, const struct part *part)
 	}
 }
 
-static enum progress progress_of(double update_status)
+static enum progress progress_from_update_status(double update_status)
 {
 	if (isnan(update_status))
 		return PROGRESS_UNKNOWN;
@@ -95,14 +95,18 @@ double row_update_status(const struct log_row *row)
 	const double first = row->value[COLUMN_UPDATE_STATUS];
 	const double second = row->value[COLUMN_UPDATE_STATUS_1];
 
-	return progress_of(second) > progress_of(first) ? second : first;
+	return progress_from_update_status(second) > progress_from_update_status(first) ? second
+											: first;
 }
 
 enum progress row_progress(const struct log_row *row)
 {
-	/* On a part that has these bits, Update Status holds settings and not progress. */
+	/*
+	 * On a part with QMAX_UP and RES_UP, use those bits: its Update Status holds settings, not
+	 * progress.
+	 */
 	if (isnan(row->value[COLUMN_QMAX_UP]) || isnan(row->value[COLUMN_RES_UP]))
-		return progress_of(row_update_status(row));
+		return progress_from_update_status(row_update_status(row));
 	if (row->value[COLUMN_QMAX_UP] == 0)
 		return PROGRESS_NONE;
 	return row->value[COLUMN_RES_UP] == 0 ? PROGRESS_QMAX : PROGRESS_LEARNED;
@@ -110,6 +114,9 @@ enum progress row_progress(const struct log_row *row)
 
 double row_series_cells(const struct log_row *row)
 {
-	/* The gauge stores the number in one byte, and a log may hold anything. */
+	/*
+	 * Clamp the number to what the gauge can store in its one byte, since a log may hold any
+	 * value.
+	 */
 	return fmin(fmax(row->value[COLUMN_SERIES_CELLS], 1), UINT8_MAX);
 }

@@ -10,7 +10,7 @@
 #define SECONDS_PER_HOUR 3600.0
 #define ROW_TEXT_SIZE 64
 
-/* In the order of the columns that we write. */
+/* The columns of a log, in the order in which gaugectl writes them. */
 enum column {
 	COLUMN_ELAPSED,
 	COLUMN_VOLTAGE,
@@ -65,14 +65,13 @@ enum progress {
 	PROGRESS_UNKNOWN,
 	PROGRESS_NONE,
 	PROGRESS_QMAX,
-	PROGRESS_LEARNED, /* Qmax and the Ra table */
+	PROGRESS_LEARNED, /* both Qmax and the Ra table are learned */
 };
 
 void row_clear(struct log_row *row);
 /* False for a row that was written while contact was lost. */
 bool row_has_readings(const struct log_row *row);
-/* Fills the columns of single bits from Flags() and CONTROL_STATUS, as the part's table has them.
- */
+/* Fills the one-bit columns from Flags() and CONTROL_STATUS, using the part's bit positions. */
 void row_decode_bits(struct log_row *row, const struct part *part);
 enum progress row_progress(const struct log_row *row);
 /* The Update Status of the profile that has learned more, or NAN. */

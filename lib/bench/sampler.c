@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads a row in one short session, so that nothing is carried across a loss of contact. */
+/*
+ * Reads each row of a log in a session of its own, so that no stale state survives a loss of
+ * contact.
+ */
 #include "bench/sampler.h"
 
 #include <stdarg.h>
@@ -13,7 +16,10 @@
 #include "device/session.h"
 #include "parts/value.h"
 
-/* TI's own procedure saves data flash this often. */
+/*
+ * How often the data flash of a sealed pack is read. TI's learning procedure uses the same
+ * interval.
+ */
 #define FLASH_INTERVAL MILLISECONDS(15 * 60 * 1000)
 #define STOP_CHECK_INTERVAL MILLISECONDS(200)
 
@@ -33,7 +39,7 @@ static const struct column_source readings[] = {
 	{ COLUMN_DOD0, "dod0" },
 };
 
-static const struct column_source learned[] = {
+static const struct column_source learned_parameters[] = {
 	{ COLUMN_UPDATE_STATUS, "update_status" },
 	{ COLUMN_UPDATE_STATUS_1, "update_status_1" },
 	{ COLUMN_QMAX, "qmax_cell_0" },
@@ -74,7 +80,7 @@ static enum gauge_status read_parameters(struct session *session,
 		if (strcmp(parameter->unit, "0.1 hour rate") == 0)
 			*value =
 				*value > 0 ? 10 * row->value[COLUMN_DESIGN_CAPACITY] / *value : NAN;
-		/* Some parts store Qmax as a share of the capacity; the column is only for mAh. */
+		/* Leave the column empty if the part stores Qmax in another unit than mAh. */
 		else if (sources[i].column == COLUMN_QMAX && strcmp(parameter->unit, "mAh") != 0)
 			*value = NAN;
 	}
@@ -86,19 +92,25 @@ static enum gauge_status read_flash(const struct sampler *sampler, struct sessio
 {
 	const double *last = sampler->last.value, *value = row->value;
 	const bool is_due = sampler->read_at >= sampler->flash_due_at;
-	/* The gauge learns when it takes a reading or changes its mode, and its bits show that. */
+	/*
+	 * Read data flash when a status bit changes, because the gauge may have just learned
+	 * something.
+	 */
 	const bool bits_changed = last[COLUMN_CONTROL_STATUS] != value[COLUMN_CONTROL_STATUS] ||
 				  last[COLUMN_FLAGS] != value[COLUMN_FLAGS];
 
 	if (sampler->skips_flash || (session->access == GAUGE_SEALED && !is_due && !bits_changed))
 		return GAUGE_OK;
-	TRY(read_parameters(session, learned, COUNT(learned), row));
+	TRY(read_parameters(session, learned_parameters, COUNT(learned_parameters), row));
 	if (row_update_status(row) == value[COLUMN_UPDATE_STATUS_1] &&
 	    value[COLUMN_UPDATE_STATUS_1] != value[COLUMN_UPDATE_STATUS])
 		TRY(read_parameters(session, &second_profile_qmax, 1, row));
 	if (!is_due)
 		return GAUGE_OK;
-	/* Quit Current needs Design Capacity, which is read first. */
+	/*
+	 * Read the settings. Design Capacity comes first, because converting Quit Current may need
+	 * it.
+	 */
 	return read_parameters(session, settings, COUNT(settings), row);
 }
 
@@ -137,7 +149,7 @@ enum gauge_status sampler_read(struct sampler *sampler, struct log_row *row,
 
 	enum gauge_status status = read_row(sampler, &session, row);
 	const struct gauge_error cause = status == GAUGE_OK ? (struct gauge_error){ 0 } : *error;
-	/* Given no failure to pass on, session_end() says only whether the pack is sealed again. */
+	/* Pass GAUGE_OK, so that the result of session_end() says only whether resealing worked. */
 	const enum gauge_status ended = session_end(&session, GAUGE_OK);
 
 	if (status == GAUGE_OK || ended != GAUGE_OK)

@@ -20,8 +20,8 @@
 #define SYNC_INTERVAL MILLISECONDS(5000)
 #define HEADING_SIZE 1024
 
-static enum gauge_status cannot_write(const char *path, enum gauge_status status,
-				      struct gauge_error *error)
+static enum gauge_status fail_cannot_write(const char *path, enum gauge_status status,
+					   struct gauge_error *error)
 {
 	return FAIL(error, status, "file", "cannot write %s: %s", path, strerror(errno));
 }
@@ -35,7 +35,7 @@ static void make_heading(char heading[HEADING_SIZE])
 					 column_formats[i].name, i + 1 < COLUMN_COUNT ? ',' : '\n');
 }
 
-/* Checks that the file is our log, and cuts off a last row that was written only in part. */
+/* Checks that gaugectl wrote this log, and cuts off a last row that is incomplete. */
 static enum gauge_status prepare_to_append(struct log_writer *writer, off_t size,
 					   struct gauge_error *error)
 {
@@ -51,7 +51,7 @@ static enum gauge_status prepare_to_append(struct log_writer *writer, off_t size
 	while (pread(writer->fd, &last, 1, size - 1) == 1 && last != '\n')
 		size--;
 	if (last != '\n' || ftruncate(writer->fd, size) != 0)
-		return cannot_write(writer->path, GAUGE_STATION, error);
+		return fail_cannot_write(writer->path, GAUGE_STATION, error);
 	return GAUGE_OK;
 }
 
@@ -61,7 +61,8 @@ struct earlier_rows {
 	void *user;
 };
 
-static enum gauge_status keep_last(void *user, const struct log_row *row, struct gauge_error *error)
+static enum gauge_status remember_last_row(void *user, const struct log_row *row,
+					   struct gauge_error *error)
 {
 	const struct earlier_rows *earlier = user;
 
@@ -76,7 +77,10 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 	struct earlier_rows earlier = { writer, visit, user };
 	struct log_source source;
 	struct stat info;
-	/* A pipe that we also held open for reading would never tell that its reader has gone. */
+	/*
+	 * Open a pipe for writing only. If we also had it open for reading, writes would not fail
+	 * when its real reader exits.
+	 */
 	const bool is_file = stat(path, &info) != 0 || S_ISREG(info.st_mode);
 
 	*writer = (struct log_writer){ .path = path, .needs_heading = true };
@@ -84,21 +88,24 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 	writer->fd =
 		open(path, (is_file ? O_RDWR : O_WRONLY) | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
 	if (writer->fd < 0)
-		return cannot_write(path, GAUGE_BAD_INPUT, error);
+		return fail_cannot_write(path, GAUGE_BAD_INPUT, error);
 	if (!is_file)
 		return GAUGE_OK;
 	if (flock(writer->fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
 		return FAIL(error, GAUGE_STATION, "busy", "another process is writing to %s", path);
 	if (fstat(writer->fd, &info) != 0)
-		return cannot_write(path, GAUGE_STATION, error);
+		return fail_cannot_write(path, GAUGE_STATION, error);
 	if (info.st_size == 0)
 		return GAUGE_OK;
 	writer->needs_heading = false;
 	TRY(prepare_to_append(writer, info.st_size, error));
-	return log_read(options, path, &source, keep_last, &earlier, error);
+	return log_read(options, path, &source, remember_last_row, &earlier, error);
 }
 
-/* Ignores outer blanks, and the apostrophe that the log puts before a text such as "=1". */
+/*
+ * Compares a logged text with a new one. Ignores outer blanks, and the apostrophe that the log puts
+ * before a text such as "=1".
+ */
 static bool is_same_text(const char *logged, const char *text)
 {
 	text += strspn(text, "' ");
@@ -125,7 +132,10 @@ enum gauge_status log_writer_check_pack(const struct log_writer *writer, const s
 		    ROW_TEXT(row, COLUMN_SERIAL));
 }
 
-/* The time between two runs counts as elapsed. It is never less than a second. */
+/*
+ * Sets the date and elapsed time of this run's first row. When a log is continued, the pause since
+ * its last row is added to the elapsed time, and is at least one second.
+ */
 static void start_clock(struct log_writer *writer, uint64_t read_at)
 {
 	const double last_elapsed = writer->last.value[COLUMN_ELAPSED];
@@ -175,7 +185,7 @@ static enum gauge_status write_all(const struct log_writer *writer, const struct
 		const ssize_t size = write(writer->fd, line->text + done, line->size - done);
 
 		if (size < 0 && errno != EINTR)
-			return cannot_write(writer->path, GAUGE_STATION, error);
+			return fail_cannot_write(writer->path, GAUGE_STATION, error);
 		if (size > 0)
 			done += (size_t)size;
 	}
@@ -198,7 +208,7 @@ enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row,
 	row->value[COLUMN_ELAPSED] = writer->first_elapsed_s + since_first;
 	if (gmtime_r(&seconds, &date))
 		strftime(ROW_TEXT(row, COLUMN_DATE_TIME), ROW_TEXT_SIZE, DATE_FORMAT, &date);
-	/* A row without readings still says whose log this is. */
+	/* Copy the part and serial of the previous row into a row that has no readings. */
 	for (size_t i = COLUMN_PART; !row_has_readings(row) && i <= COLUMN_SERIAL; i++)
 		text_copy(ROW_TEXT(row, i), ROW_TEXT_SIZE, ROW_TEXT(&writer->last, i));
 	if (writer->needs_heading) {
@@ -217,9 +227,9 @@ enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row,
 	if (clock_now(NULL) - writer->synced_at < SYNC_INTERVAL)
 		return GAUGE_OK;
 	writer->synced_at = clock_now(NULL);
-	/* A pipe or a terminal cannot be synced. */
+	/* EINVAL is not an error here: a pipe or a terminal cannot be synced. */
 	if (fdatasync(writer->fd) != 0 && errno != EINVAL)
-		return cannot_write(writer->path, GAUGE_STATION, error);
+		return fail_cannot_write(writer->path, GAUGE_STATION, error);
 	return GAUGE_OK;
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Writes our log, a whole row at a time, and continues one that is there. */
+/* Writes gaugectl's CSV log a whole row at a time, to a new file or after an existing log. */
 #ifndef BENCH_WRITE_H
 #define BENCH_WRITE_H
 
@@ -10,20 +10,27 @@ struct log_writer {
 	int fd;
 	bool needs_heading;
 	struct log_row last; /* the last row in the file; its time is NAN if there is none */
-	double first_elapsed_s, first_date_s; /* of the first row that this run writes */
-	uint64_t first_at;                    /* the bus's time for that row */
-	uint64_t synced_at;                   /* on the machine's clock */
-	size_t rows;                          /* written by this run */
+	/* The elapsed time and the Unix time of the first row that this process writes. */
+	double first_elapsed_s, first_date_s;
+	uint64_t first_at;  /* bus clock time of that first row */
+	uint64_t synced_at; /* system clock time of the last fdatasync() */
+	size_t rows;        /* number of rows that this process has written */
 };
 
-/* Locks the file and visits the rows that it holds; visit may be NULL. Close it in any case. */
+/*
+ * Opens and locks the log, and calls visit (which may be NULL) for each existing row. Call
+ * log_writer_close() even after a failure.
+ */
 enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_options *options,
 				  const char *path, row_visitor visit, void *user,
 				  struct gauge_error *error);
-/* GAUGE_REFUSED, "other-pack", if the row's part or serial is not that of the rows before it. */
+/*
+ * Fails with GAUGE_REFUSED, "other-pack", if the row's part or serial differs from the log's last
+ * row.
+ */
 enum gauge_status log_writer_check_pack(const struct log_writer *writer, const struct log_row *row,
 					struct gauge_error *error);
-/* Gives the row its times, from the bus's time at which it was read, and appends it. */
+/* Fills in the row's time columns and appends it. read_at is the bus clock time of the reading. */
 enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row, uint64_t read_at,
 				 struct gauge_error *error);
 void log_writer_close(struct log_writer *writer);

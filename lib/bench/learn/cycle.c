@@ -1,14 +1,20 @@
 // SPDX-License-Identifier: MIT
-/* The steps of the learning cycle, each ended by what the gauge shows. */
+/* Runs the steps of the learning cycle. The gauge's readings decide when each step ends. */
 #include "bench/learn/run.h"
 
 #include "parts/decimal.h"
 
-/* A rest goes on this long after its reading, so that the gauge can store what it has learned. */
+/*
+ * A rest continues this long after the gauge's open-circuit reading, so that the gauge can store
+ * what it has learned.
+ */
 #define AFTER_READING_S 300
 /* No current for this long means that the charger, the load or the protector has cut it off. */
 #define CURRENT_ENDED_S 120
-/* A resting cell counts as empty within this share of the span between the plan's two voltages. */
+/*
+ * A resting cell counts as empty if its voltage is in this lowest fraction of the range from the
+ * plan's discharge voltage to its charge voltage.
+ */
 #define NEARLY_EMPTY 0.25
 
 const struct step_description learn_steps[STEP_COUNT] = {
@@ -22,14 +28,14 @@ const struct step_description learn_steps[STEP_COUNT] = {
 	[STEP_DONE] = { "done", FIXTURE_OFF },
 };
 
-static void announce(const struct learn_run *run, const char *goal)
+static void announce_step(const struct learn_run *run, const char *goal)
 {
 	sampler_notice(&run->sampler, "step %d of %d, %s: waiting for %s", (int)run->step,
 		       STEP_DISCHARGE_REST, learn_steps[run->step].name, goal);
 }
 
-/* Shows the progress, checks the step's time limit, and takes the next row. */
-static enum gauge_status wait_for(struct learn_run *run, const char *goal, double wait_s)
+/* Checks the step's time limit, shows the progress, and reads the next row after wait_s. */
+static enum gauge_status wait_for_next_row(struct learn_run *run, const char *goal, double wait_s)
 {
 	const struct step_description *step = &learn_steps[run->step];
 	const double hours = run->step_s / SECONDS_PER_HOUR, *value = run->row.value;
@@ -47,7 +53,10 @@ static enum gauge_status wait_for(struct learn_run *run, const char *goal, doubl
 	return monitor_next(run, wait_s);
 }
 
-/* Waits until two rows show no current. A person may take as long as the step's limit. */
+/*
+ * Waits until two consecutive rows show no current. A fixture has SWITCH_TIME_S to switch off; an
+ * operator has the step's whole time limit.
+ */
 static enum gauge_status confirm_off(struct learn_run *run)
 {
 	const double since_s = run->step_s;
@@ -60,20 +69,21 @@ static enum gauge_status confirm_off(struct learn_run *run)
 				    "%.0f mA flow %d s after the off command, which is too much "
 				    "for a rest",
 				    run->row.value[COLUMN_CURRENT], SWITCH_TIME_S);
-		TRY(wait_for(run, "the current to stop", is_late ? run->plan.interval_s : 1));
+		TRY(wait_for_next_row(run, "the current to stop",
+				      is_late ? run->plan.interval_s : 1));
 		quiet_rows = monitor_current_flows(run) ? 0 : quiet_rows + 1;
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status rest(struct learn_run *run)
+static enum gauge_status run_rest_step(struct learn_run *run)
 {
 	const char *goal = "VOK and RUP_DIS to clear";
 	const double *value = run->row.value;
 
-	announce(run, goal);
+	announce_step(run, goal);
 	for (double unsettled_at_s = run->step_s; run->step_s - unsettled_at_s < AFTER_READING_S;) {
-		TRY(wait_for(run, goal, run->plan.interval_s));
+		TRY(wait_for_next_row(run, goal, run->plan.interval_s));
 		if (value[COLUMN_VOK] == 1 || value[COLUMN_RUP_DIS] == 1)
 			unsettled_at_s = run->step_s;
 		if (monitor_current_flows(run)) {
@@ -91,7 +101,10 @@ static bool is_at_goal(const struct learn_run *run)
 	return run->row.value[COLUMN_VOLTAGE] <= run->plan.discharge.voltage_mv;
 }
 
-/* A load with its own cut-off stops between two rows, and the voltage then rises again. */
+/*
+ * True if the voltage is close to the plan's discharge voltage. A load with its own cut-off can
+ * stop between two rows, so that no row shows the lowest voltage.
+ */
 static bool is_nearly_empty(const struct learn_run *run)
 {
 	const double empty = run->plan.discharge.voltage_mv, full = run->plan.charge.voltage_mv;
@@ -111,19 +124,22 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 
 	if (!is_charge)
 		decimal_printf(goal, sizeof(goal), "%.0f mV", run->plan.discharge.voltage_mv);
-	announce(run, goal);
+	announce_step(run, goal);
 	if (is_at_goal(run)) {
 		TRY(monitor_next(run, 0));
 		if (is_at_goal(run))
 			return GAUGE_OK;
 	}
 	TRY(fixture_switch(&run->fixture, state, run->error));
-	/* The first row comes soon, to catch an instrument that is set or wired wrongly. */
+	/*
+	 * Read the first row after only a second, to catch an instrument that is set or wired
+	 * wrongly.
+	 */
 	sampler_sleep(&run->sampler, SECONDS(1));
 	for (double wait_s = 0;;) {
 		const bool was_at_goal = is_at_goal(run);
 
-		TRY(wait_for(run, goal, wait_s));
+		TRY(wait_for_next_row(run, goal, wait_s));
 
 		const bool flows = monitor_current_flows(run);
 		const bool is_reversed = flows && (value[COLUMN_CURRENT] > 0) != is_charge;
@@ -160,7 +176,7 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 	}
 }
 
-/* Takes two rows with data flash, because one garbled reading must not pass for success. */
+/* Sets *has_learned only if two consecutive reads show it, so that one garbled read cannot pass. */
 static enum gauge_status check_learned(struct learn_run *run, bool *has_learned)
 {
 	*has_learned = true;
@@ -172,8 +188,10 @@ static enum gauge_status check_learned(struct learn_run *run, bool *has_learned)
 	return GAUGE_OK;
 }
 
-/* The step is in the log before anything is switched on for it. */
-static enum gauge_status enter(struct learn_run *run, enum learn_step step)
+/*
+ * Starts a step and logs a row for it, so that the log names the step before any instrument is on.
+ */
+static enum gauge_status enter_step(struct learn_run *run, enum learn_step step)
 {
 	run->step = step;
 	run->step_s = 0;
@@ -187,12 +205,18 @@ enum gauge_status cycle_run(struct learn_run *run)
 	TRY(confirm_off(run));
 	if (run->step == STEP_ENABLE) {
 		TRY(prepare_gauge(run));
-		TRY(enter(run, STEP_EMPTY));
+		TRY(enter_step(run, STEP_EMPTY));
 	} else if (run->step != STEP_DONE) {
-		/* An earlier run that used up its cycles has switched this off. */
+		/*
+		 * Set the fast-learning bits again: an earlier run that used up its cycles has
+		 * cleared them.
+		 */
 		TRY(set_fast_learning(run, true));
 	}
-	/* Each pass starts with the current seen to be off, so two instruments are never on. */
+	/*
+	 * Each iteration starts with the current confirmed off, so the supply and the load are
+	 * never both on.
+	 */
 	while (run->step != STEP_DONE) {
 		enum learn_step next = run->step + 1;
 		bool has_learned;
@@ -200,11 +224,11 @@ enum gauge_status cycle_run(struct learn_run *run)
 		if (learn_steps[run->step].state != FIXTURE_OFF) {
 			TRY(charge_or_discharge(run));
 			TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
-			TRY(enter(run, next));
+			TRY(enter_step(run, next));
 			TRY(confirm_off(run));
 			continue;
 		}
-		TRY(rest(run));
+		TRY(run_rest_step(run));
 		TRY(check_learned(run, &has_learned));
 		if (has_learned)
 			next = STEP_DONE;
@@ -212,7 +236,7 @@ enum gauge_status cycle_run(struct learn_run *run)
 			next = STEP_CHARGE;
 		if (next == STEP_CHARGE && cycles++ == run->plan.cycles)
 			break;
-		TRY(enter(run, next));
+		TRY(enter_step(run, next));
 	}
 	return GAUGE_OK;
 }

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Runs a plan's fixture commands, and keeps the watchdog that acts when this process cannot. */
+/*
+ * Runs a plan's fixture commands, and a watchdog process that switches off if this process dies or
+ * hangs.
+ */
 #include "bench/learn/fixture.h"
 
 #include <errno.h>
@@ -15,18 +18,25 @@
 #include "base/clock.h"
 
 #define OFF_TRIES 3
-/* The watchdog waits this much longer for a sign of life than an interval or a command can take. */
+/*
+ * The watchdog's time limit is the plan's interval or command timeout, whichever is longer, plus
+ * this margin.
+ */
 #define SILENCE_MARGIN_S 30
-/* Each sign of life makes the watchdog start a process, so they are at least this far apart. */
-#define SIGN_OF_LIFE_INTERVAL MILLISECONDS(1000)
-/* Above the numbers that a command gets its descriptors under. */
+/* The least time between two heartbeats to the watchdog, which starts a process for each one. */
+#define HEARTBEAT_INTERVAL MILLISECONDS(1000)
+/*
+ * Descriptors to pass on are first moved to this number or above, clear of the numbers 3 to 5 that
+ * they get in the child.
+ */
 #define FIRST_SPARE_DESCRIPTOR 10
 
 /*
- * The arguments are a time limit and the off command. Descriptor 3 brings a line as each sign of
- * life. If it falls silent or ends, the watchdog answers with a line and runs off. Descriptor 4
- * ends when this process and its running command have ended; that command may have switched on
- * after the first off, so off runs again. Descriptor 5 holds the log's lock.
+ * The watchdog's shell script. Its arguments are a time limit and the off command. It reads one
+ * line per heartbeat from descriptor 3. When the heartbeats stop, it writes a line back and runs
+ * off. It then waits for descriptor 4 to close, which means that gaugectl and any fixture command
+ * have exited, and runs off again in case that command switched something on. Descriptor 5 keeps
+ * the log locked.
  */
 static const char watchdog_script[] =
 	"limit=$1; shift; "
@@ -34,12 +44,15 @@ static const char watchdog_script[] =
 	"(echo >&3); \"$@\" 5>&-; "
 	"read -r line <&4; \"$@\" 5>&-";
 
-static int duplicate(int descriptor)
+static int duplicate_descriptor(int descriptor)
 {
 	return fcntl(descriptor, F_DUPFD_CLOEXEC, FIRST_SPARE_DESCRIPTOR);
 }
 
-/* Unlike a pipe, a socket can be written without SIGPIPE. After a failure, an end is -1. */
+/*
+ * Opens a socket pair; an end that could not be opened is -1. Sockets are used because, unlike a
+ * pipe, they can be written without risking SIGPIPE.
+ */
 static void open_sockets(int *watchdog_end, int *own_end)
 {
 	int ends[2];
@@ -47,8 +60,8 @@ static void open_sockets(int *watchdog_end, int *own_end)
 	*watchdog_end = *own_end = -1;
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
 		return;
-	*watchdog_end = duplicate(ends[0]);
-	*own_end = duplicate(ends[1]);
+	*watchdog_end = duplicate_descriptor(ends[0]);
+	*own_end = duplicate_descriptor(ends[1]);
 	close(ends[0]);
 	close(ends[1]);
 }
@@ -88,7 +101,7 @@ enum gauge_status fixture_start_watchdog(struct fixture *fixture, int log_fd,
 		return GAUGE_OK;
 	open_sockets(&passed[0], &fixture->process_socket);
 	open_sockets(&passed[1], &fixture->command_socket);
-	passed[2] = duplicate(log_fd);
+	passed[2] = duplicate_descriptor(log_fd);
 	if (fixture->process_socket < 0 || fixture->command_socket < 0 || passed[2] < 0)
 		status = FAIL(error, GAUGE_STATION, "fixture", "%s", strerror(errno));
 	else
@@ -127,14 +140,14 @@ enum gauge_status fixture_feed_watchdog(struct fixture *fixture, struct gauge_er
 			error, GAUGE_UNFINISHED, "interrupted",
 			"the watchdog has switched off, or was ended; it switches off when learn "
 			"is held up, as by Ctrl-Z or by a terminal that takes no output");
-	if (clock_now(NULL) >= fixture->next_sign_at) {
-		fixture->next_sign_at = clock_now(NULL) + SIGN_OF_LIFE_INTERVAL;
+	if (clock_now(NULL) >= fixture->next_heartbeat_at) {
+		fixture->next_heartbeat_at = clock_now(NULL) + HEARTBEAT_INTERVAL;
 		send(fixture->process_socket, "\n", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
 	}
 	return GAUGE_OK;
 }
 
-static void prompt(const struct fixture *fixture, enum fixture_state state)
+static void prompt_operator(const struct fixture *fixture, enum fixture_state state)
 {
 	const struct learn_plan *plan = fixture->plan;
 
@@ -191,7 +204,7 @@ enum gauge_status fixture_switch(struct fixture *fixture, enum fixture_state sta
 				 struct gauge_error *error)
 {
 	if (!fixture->plan->has_fixture) {
-		prompt(fixture, state);
+		prompt_operator(fixture, state);
 		return GAUGE_OK;
 	}
 	for (size_t tries = 1;; tries++) {

@@ -6,29 +6,32 @@
 #include "bench/learn/plan.h"
 #include "bench/sampler.h"
 
-/* Set the first two members, and the rest to 0. */
+/* The supply and the load of one run. Initialise plan and sampler, and zero the other members. */
 struct fixture {
 	const struct learn_plan *plan;
-	const struct sampler *sampler; /* for its options and its notices */
+	const struct sampler *sampler; /* supplies the options, and sends notices to the operator */
 	pid_t watchdog;                /* 0 if there is none */
-	int process_socket;            /* takes signs of life to the watchdog */
-	int command_socket;    /* commands inherit it, and the watchdog waits until it closes */
-	uint64_t next_sign_at; /* on the machine's clock */
+	int process_socket;            /* carries heartbeats to the watchdog */
+	int command_socket; /* commands inherit it, and the watchdog waits until it closes */
+	uint64_t next_heartbeat_at; /* system clock time at which the next heartbeat is due */
 };
 
 /*
- * Starts a process that runs the off command if this one is killed, suspended or blocked. It keeps
- * the log open, and so locked, until it has done that: otherwise it could switch off under the next
- * run.
+ * Starts a process that runs the off command if this one is killed, suspended or blocked. The
+ * watchdog keeps the log locked until it has finished, so that it cannot switch off the instruments
+ * during a later run.
  */
 enum gauge_status fixture_start_watchdog(struct fixture *fixture, int log_fd,
 					 struct gauge_error *error);
 void fixture_stop_watchdog(struct fixture *fixture);
 
-/* Tells the watchdog that the cell is being watched. Fails once the watchdog has acted or ended. */
+/* Sends the watchdog a heartbeat. Fails if the watchdog has already switched off or exited. */
 enum gauge_status fixture_feed_watchdog(struct fixture *fixture, struct gauge_error *error);
 
-/* The off command runs even if the options ask to stop, and is tried again if it fails. */
+/*
+ * Runs the plan's command for this state, or prompts the operator. The off command runs even after
+ * a stop request, and is retried if it fails.
+ */
 enum gauge_status fixture_switch(struct fixture *fixture, enum fixture_state state,
 				 struct gauge_error *error);
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* The learn command: finds where to go on, checks the pack, runs the cycle and reports it. */
+/*
+ * The learn command: finds the step to resume at, checks the pack, runs the cycle and reports it.
+ */
 #include <gauge/bench.h>
 
 #include <string.h>
@@ -10,12 +12,12 @@
 #include "bench/findings.h"
 #include "bench/learn/run.h"
 
-/* How long the watchdog of a killed run may take to let go of the log. */
+/* How long to wait for the watchdog of a killed run to release its lock on the log. */
 #define LOCK_WAIT MILLISECONDS(3000)
-/* Rows that are further apart than the longest interval have a pause between them. */
+/* A longer gap between two rows is a pause between runs, since no plan's interval is this long. */
 #define LONGEST_ROW_GAP_S 90
 
-/* What earlier runs left in the log. */
+/* The step, times and learning progress that earlier runs of learn reached, read from the log. */
 struct history {
 	enum learn_step step;
 	double step_s, last_s;
@@ -137,25 +139,28 @@ static enum gauge_status explain_failure(struct learn_run *run)
 
 static enum gauge_status run_cycle(struct learn_run *run)
 {
-	/* The first row in the log is to hold the gauge's settings. */
+	/* Force a data flash read, so that the first logged row has the gauge's settings. */
 	run->sampler.flash_due_at = 0;
 	TRY(cycle_run(run));
 	TRY(set_fast_learning(run, false));
 	return run->step == STEP_DONE ? GAUGE_OK : explain_failure(run);
 }
 
-static enum gauge_status learn(struct learn_run *run, const char *plan, const char *log)
+static enum gauge_status load_plan_and_learn(struct learn_run *run, const char *plan,
+					     const char *log)
 {
 	struct history history = { 0 };
 
 	TRY(learn_plan_load(plan, &run->plan, run->error));
 	if (run->sampler.options->flags & GAUGE_DRY_RUN)
 		return check_pack(run);
-	/* The log's lock comes first, so that nothing is switched under another run. */
+	/* Lock the log first, so that no instrument is switched while another run is using it. */
 	TRY(open_log(run, log, &history));
 	json_set_text(run->fields, "file", log);
 	TRY(fixture_start_watchdog(&run->fixture, run->writer.fd, run->error));
-	/* A power cut may have left an instrument on, so off comes before the gauge is asked. */
+	/*
+	 * Switch off before reading the gauge, because a power cut may have left an instrument on.
+	 */
 	if (fixture_switch(&run->fixture, FIXTURE_OFF, run->error) != GAUGE_OK) {
 		error_append(run->error,
 			     "; make sure by hand that the supply and the load are off");
@@ -166,12 +171,18 @@ static enum gauge_status learn(struct learn_run *run, const char *plan, const ch
 
 	if (status == GAUGE_OK)
 		status = choose_step(run, &history);
-	/* An earlier run may have left an instrument on, so a refusal checks the current too. */
+	/*
+	 * Check the current even when the pack is refused: an earlier run may have left an
+	 * instrument on.
+	 */
 	if (status != GAUGE_OK)
 		return monitor_shut_down(run, status);
 	status = monitor_shut_down(run, run_cycle(run));
 	json_set_text(run->fields, "step", learn_steps[run->step].name);
-	/* The other statuses promise an unchanged pack. */
+	/*
+	 * Report an error after the start as GAUGE_UNFINISHED, because the other error statuses
+	 * promise an unchanged pack.
+	 */
 	if (run->has_started && status != GAUGE_OK && status != GAUGE_FAILED)
 		status = GAUGE_UNFINISHED;
 	if (run->sampler.may_be_unsealed && status != GAUGE_OK)
@@ -193,7 +204,7 @@ enum gauge_status gauge_learn(struct gauge_pack *pack, const char *plan, const c
 	row_clear(&run.state);
 
 	const uint64_t started_at = sampler_now(&run.sampler);
-	const enum gauge_status status = learn(&run, plan, log);
+	const enum gauge_status status = load_plan_and_learn(&run, plan, log);
 
 	fixture_stop_watchdog(&run.fixture);
 	log_writer_close(&run.writer);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Watches the pack during the cycle: logs it, holds it to the limits, and sees the current stop. */
+/* Logs the pack during the cycle, checks the plan's limits, and confirms that the current stops. */
 #include "bench/learn/run.h"
 
 #include "base/text.h"
@@ -45,7 +45,7 @@ enum gauge_status monitor_check_limits(const struct learn_run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status take_row(struct learn_run *run, double wait_s)
+static enum gauge_status read_and_log_row(struct learn_run *run, double wait_s)
 {
 	const uint64_t last_at = run->sampler.read_at;
 
@@ -59,11 +59,14 @@ static enum gauge_status take_row(struct learn_run *run, double wait_s)
 
 enum gauge_status monitor_next(struct learn_run *run, double wait_s)
 {
-	TRY(take_row(run, wait_s));
+	TRY(read_and_log_row(run, wait_s));
 	if (monitor_check_limits(run) == GAUGE_OK)
 		return GAUGE_OK;
-	/* One garbled reading must not end the cycle, so a second is taken at once. */
-	TRY(take_row(run, 0));
+	/*
+	 * A limit is exceeded. Read again at once, so that one garbled reading does not end the
+	 * cycle.
+	 */
+	TRY(read_and_log_row(run, 0));
 	return monitor_check_limits(run);
 }
 
@@ -74,7 +77,10 @@ bool monitor_current_flows(const struct learn_run *run)
 
 	if (isnan(quit))
 		quit = DEFAULT_QUIT_CURRENT_MA;
-	/* A Quit Current that is set far too high must not hide an instrument that is on. */
+	/*
+	 * Cap the threshold at half the planned current, so that a far too high Quit Current cannot
+	 * hide an instrument that is on.
+	 */
 	return fabs(run->row.value[COLUMN_CURRENT]) > fmin(quit, planned / 2);
 }
 
@@ -84,7 +90,10 @@ enum current_check {
 	CURRENT_STOPPED,
 };
 
-/* Goes on through signals and failed reads. Two rows in a row must show that it has stopped. */
+/*
+ * Waits up to SWITCH_TIME_S for two consecutive rows without current. Signals and failed reads do
+ * not end the wait.
+ */
 static enum current_check wait_for_no_current(struct learn_run *run)
 {
 	struct sampler *sampler = &run->sampler;
@@ -106,8 +115,8 @@ static enum current_check wait_for_no_current(struct learn_run *run)
 			check = CURRENT_FLOWS;
 		quiet_rows = was_read && !monitor_current_flows(run) ? quiet_rows + 1 : 0;
 		/*
-		 * The rows of another pack stay out of the log, as do those of a run that never
-		 * began. A full disk does not end the check.
+		 * Log the row, unless it is from another pack or this run has logged nothing yet. A
+		 * failure to write must not end the check.
 		 */
 		if (run->writer.rows > 0 && (was_read || !row_has_readings(&run->row)))
 			(void)monitor_log(run);
@@ -120,7 +129,10 @@ enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status sta
 	struct gauge_error *error = run->error, off_error, read_error;
 	enum gauge_status switched = GAUGE_OK;
 
-	/* The error is shown only after the wait below, and a person needs its cause at once. */
+	/*
+	 * Without a fixture, tell the operator the cause now: the error itself is printed only
+	 * after the wait below.
+	 */
 	if (status != GAUGE_OK && !run->plan.has_fixture)
 		sampler_notice(&run->sampler, "ACTION: switch the supply and the load off NOW: %s",
 			       error->message);

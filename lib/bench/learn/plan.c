@@ -11,8 +11,8 @@
 #define MAX_CYCLES 10
 
 /*
- * What a plan may state. Voltage and current end below the most that the gauge's registers can
- * show, because a limit that no reading can pass protects nothing.
+ * The allowed range of each number in a plan. The voltage and current ranges end below the maximum
+ * of the gauge's registers, because a limit that no reading can exceed protects nothing.
  */
 static const struct limit any_voltage_mv = { 1000, 65000 }, any_current_ma = { -32000, 32000 },
 			  any_temperature_c = { -20, 60 }, any_time_h = { 0.01, 100 },
@@ -126,7 +126,7 @@ static enum gauge_status load_setpoint(const struct json_file *file, struct lear
 	return GAUGE_OK;
 }
 
-/* A command is one text, or an array of words. */
+/* Parses a fixture command, which the plan gives as one string or as an array of words. */
 static enum gauge_status split_command(const cJSON *item, struct command *command,
 				       struct gauge_error *error)
 {
@@ -169,8 +169,8 @@ static enum gauge_status load_fixture(const struct json_file *file, struct learn
 			  &plan->timeout_s, error);
 }
 
-static enum gauge_status load(const struct json_file *file, struct learn_plan *plan,
-			      struct gauge_error *error)
+static enum gauge_status parse_plan(const struct json_file *file, struct learn_plan *plan,
+				    struct gauge_error *error)
 {
 	static const char *const keys[] = { "format",     "version",   "comment", "part",
 					    "charge",     "discharge", "limits",  "fixture",
@@ -207,7 +207,7 @@ enum gauge_status learn_plan_load(const char *path, struct learn_plan *plan,
 	enum gauge_status status = json_load(path, &file, error);
 
 	if (status == GAUGE_OK)
-		status = load(&file, plan, error);
+		status = parse_plan(&file, plan, error);
 	json_close(&file);
 	return status;
 }

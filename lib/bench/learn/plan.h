@@ -13,12 +13,13 @@ enum fixture_state {
 	FIXTURE_STATES,
 };
 
-/* The keys of a plan's commands, and of its time limits. */
+/* The JSON keys of the fixture command and of the time limit for each fixture state. */
 extern const char *const fixture_state_names[FIXTURE_STATES],
 	*const time_limit_names[FIXTURE_STATES];
 
 struct setpoint {
-	double voltage_mv; /* of the whole pack: what the supply holds, or where the load stops */
+	/* pack voltage that the supply regulates to, or at which the load stops */
+	double voltage_mv;
 	double current_ma; /* positive, for a discharge too */
 };
 
@@ -28,17 +29,17 @@ struct limit {
 
 struct learn_plan {
 	char part[64];
-	char folder[PATH_MAX]; /* in which the commands run */
+	char folder[PATH_MAX]; /* working directory of the fixture commands */
 	struct setpoint charge, discharge;
 	struct limit voltage_mv, current_ma, temperature_c;
-	double longest_h[FIXTURE_STATES]; /* for one step */
+	double longest_h[FIXTURE_STATES]; /* time limit of one rest, charge or discharge */
 	double interval_s, timeout_s;
 	uint32_t cycles;
-	bool has_fixture; /* otherwise a person is prompted */
+	bool has_fixture; /* false if an operator switches the instruments by hand */
 	struct command commands[FIXTURE_STATES];
 };
 
-/* Free the plan after a failure too. */
+/* Loads and checks the plan at path. Call learn_plan_free() even after a failure. */
 enum gauge_status learn_plan_load(const char *path, struct learn_plan *plan,
 				  struct gauge_error *error);
 void learn_plan_free(struct learn_plan *plan);

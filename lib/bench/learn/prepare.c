@@ -4,14 +4,19 @@
 
 #include <stdio.h>
 
-/* An offset calibration, which holds QEN back, can last about a minute. */
+/*
+ * How long to wait for QEN after IT_ENABLE. An offset calibration can delay it by about a minute.
+ */
 #define QEN_WAIT_S 90
 #define QEN_POLL_S 2
 #define RESTART_WAIT_S 5
-/* On a part that always gauges, these bits lift the limits on a change of Qmax and Ra. */
+/*
+ * On a part without IT_ENABLE, these Update Status bits remove the limits on changes of Qmax and
+ * Ra.
+ */
 #define FAST_LEARNING_BITS 0x03u
 
-/* A part without IT_ENABLE keeps settings in Update Status, where the others keep progress. */
+/* True for a part without IT_ENABLE. Its Update Status holds settings, not learning progress. */
 static bool is_always_gauging(const struct learn_run *run)
 {
 	return !part_subcommand(run->sampler.part, "it_enable");
@@ -40,7 +45,10 @@ enum gauge_status prepare_gauge(struct learn_run *run)
 {
 	struct gauge_pack *pack = run->sampler.pack;
 
-	/* Such a part gets no RESET, which would lose the parameters that it holds in RAM. */
+	/*
+	 * A part without IT_ENABLE gets no RESET, which would erase the parameters that it holds in
+	 * RAM.
+	 */
 	if (is_always_gauging(run)) {
 		TRY(set_fast_learning(run, true));
 		run->has_started = true;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* One run of the learning cycle, and what the files of this folder offer each other. */
+/* The state of one run of the learning cycle, and the functions that this folder's files share. */
 #ifndef BENCH_LEARN_RUN_H
 #define BENCH_LEARN_RUN_H
 
@@ -24,7 +24,7 @@ enum learn_step {
 };
 
 struct step_description {
-	const char *name; /* in the log, from which a later run reads it */
+	const char *name; /* written to the log, from which a later run resumes */
 	enum fixture_state state;
 };
 
@@ -37,10 +37,10 @@ struct learn_run {
 	struct fixture fixture;
 	cJSON *fields;
 	struct gauge_error *error;
-	struct log_row row;   /* the latest */
+	struct log_row row;   /* the row that was read last */
 	struct log_row state; /* the last value that each column had in this run */
 	enum learn_step step;
-	double step_s;    /* time in this step, in earlier runs too, without the pauses */
+	double step_s;    /* seconds in this step, including earlier runs but not pauses */
 	bool has_started; /* the gauge or the cell may have been changed */
 };
 
@@ -52,23 +52,32 @@ enum gauge_status monitor_read(struct learn_run *run);
 enum gauge_status monitor_log(struct learn_run *run);
 /* Fails if run->row is outside the plan's voltage, current or temperature. */
 enum gauge_status monitor_check_limits(const struct learn_run *run);
-/* Waits that long after the last row; then reads and logs one, and holds it to the limits. */
+/* Waits until wait_s after the last row, then reads and logs a row and checks the plan's limits. */
 enum gauge_status monitor_next(struct learn_run *run, double wait_s);
 /* Whether run->row shows a current that is too large for a rest. */
 bool monitor_current_flows(const struct learn_run *run);
-/* Switches off, checks that the current has stopped, and adds the outcome to a run's status. */
+/*
+ * Switches the instruments off and checks that the current has stopped. Takes the run's status so
+ * far, and returns its final status.
+ */
 enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status status);
 
 /* prepare.c */
 
 /* Makes the gauge ready to learn. */
 enum gauge_status prepare_gauge(struct learn_run *run);
-/* Lifts or restores the limits on a change of Qmax and Ra. A part with IT_ENABLE is left alone. */
+/*
+ * Sets or clears the Update Status bits that remove the limits on changes of Qmax and Ra. Does
+ * nothing on a part with IT_ENABLE.
+ */
 enum gauge_status set_fast_learning(struct learn_run *run, bool is_on);
 
 /* cycle.c */
 
-/* Runs from run->step until the gauge has learned, at STEP_DONE, or the plan's cycles are used. */
+/*
+ * Runs the steps from run->step until the gauge has learned (run->step is then STEP_DONE), or until
+ * the plan's number of cycles is used up.
+ */
 enum gauge_status cycle_run(struct learn_run *run);
 
 #endif
