@@ -43,11 +43,11 @@ void ledger_default_names(struct ledger_start *start, struct ledger_names *names
 }
 
 /*
- * Makes one object with a new id and the columns of every table that a start goes into. The caller
- * deletes it, also after a failure.
+ * Builds the row for the start of an attempt: one object with a new id and the columns of every
+ * table that it is inserted into. The caller deletes *made, even after a failure.
  */
-static enum gauge_status describe_start(const struct ledger_start *start, const char *kind,
-					cJSON **made, struct gauge_error *error)
+static enum gauge_status build_start_row(const struct ledger_start *start, const char *kind,
+					 cJSON **made, struct gauge_error *error)
 {
 	char id[LEDGER_ID_SIZE], now[TIME_SIZE];
 	cJSON *row = *made = cJSON_CreateObject();
@@ -69,7 +69,10 @@ static enum gauge_status describe_start(const struct ledger_start *start, const 
 	return FAIL_NO_MEMORY(error);
 }
 
-/* Stores the attempt with its info. If it brings none, it takes over that of the pack's record. */
+/*
+ * Stores the attempt and its info (lot, date and so on). An attempt without info inherits that of
+ * pack_record.
+ */
 static enum gauge_status store_attempt(struct db *db, const cJSON *row, const cJSON *pack_record,
 				       struct gauge_error *error)
 {
@@ -87,13 +90,13 @@ static enum gauge_status store_attempt(struct db *db, const cJSON *row, const cJ
 	return status;
 }
 
-/* A start on its way into the ledger. */
+/* A row that is about to be stored, with the history of its serial. */
 struct new_record {
 	cJSON *row;
-	struct history history; /* of the row's serial */
+	struct history history;
 };
 
-/* Stores a rework, a key change or a scrapping, and ties it to its serial if it has one. */
+/* Stores a rework, a key change or a scrapping. If it has a serial, also stores its claim on it. */
 static enum gauge_status store_change(struct db *db, const struct new_record *change,
 				      struct gauge_error *error)
 {
@@ -111,7 +114,10 @@ static enum gauge_status store_start(struct db *db, void *context, struct gauge_
 	const bool is_rework = row_is(start->row, "kind", kinds[LEDGER_REWORK].name);
 	uint64_t last_number;
 
-	/* A ledger that turns results away would otherwise let pack after pack pass unrecorded. */
+	/*
+	 * Start no attempt while the ledger rejects an earlier result, or pack after pack could
+	 * pass unrecorded.
+	 */
 	if (db->rejection.code[0])
 		return FAIL(error, GAUGE_STATION, "ledger",
 			    "an earlier result waits in the state folder's unsent/, and no pack "
@@ -163,7 +169,7 @@ enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_
 		TRY(upgrade_if_needed(ledger, error));
 
 	enum gauge_status status =
-		describe_start(start, kinds[start->kind].name, &record.row, error);
+		build_start_row(start, kinds[start->kind].name, &record.row, error);
 
 	if (status == GAUGE_OK)
 		status = ledger_run(ledger, DB_WRITE, store_start, &record, error);
@@ -180,7 +186,10 @@ enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_
 	return status;
 }
 
-/* Sets the column "record" to the object's text, or to null if it is empty. Takes the object. */
+/*
+ * Sets the column "record" to the JSON text of the object, or to null if the object is empty. Frees
+ * the object. Returns false when out of memory.
+ */
 static bool set_record(cJSON *row, cJSON *record)
 {
 	char *text = record && record->child ? cJSON_PrintUnformatted(record) : NULL;
@@ -192,8 +201,8 @@ static bool set_record(cJSON *row, cJSON *record)
 }
 
 /* Fills in the columns of gauge_results and gauge_pairs. False when out of memory. */
-static bool describe_end(cJSON *row, const struct ledger_attempt *attempt,
-			 const struct ledger_result *result)
+static bool fill_result_row(cJSON *row, const struct ledger_attempt *attempt,
+			    const struct ledger_result *result)
 {
 	const char *const outcomes[] = {
 		[LEDGER_PASS] = kinds[attempt->kind].outcome_of_pass,
@@ -208,7 +217,7 @@ static bool describe_end(cJSON *row, const struct ledger_attempt *attempt,
 		result->record ? cJSON_Duplicate(result->record, true) : cJSON_CreateObject();
 	char now[TIME_SIZE];
 
-	/* A version 1 ledger has no other place for the info. */
+	/* Put the info in the result too, because a version 1 ledger has no table for it. */
 	if (attempt->info[0])
 		json_set_text(record, "info", attempt->info);
 	if (result->pack_untouched && attempt->kind != LEDGER_PROVISION &&
@@ -230,14 +239,15 @@ static bool describe_end(cJSON *row, const struct ledger_attempt *attempt,
 }
 
 /* Stores the result, or keeps it on this station's disk if the ledger is out of reach. */
-static enum gauge_status store_or_keep(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				       const struct ledger_result *result,
-				       struct gauge_error *error)
+static enum gauge_status store_or_defer_result(struct gauge_ledger *ledger,
+					       struct ledger_attempt *attempt,
+					       const struct ledger_result *result,
+					       struct gauge_error *error)
 {
 	struct gauge_error store_error, keep_error;
 	cJSON *row = cJSON_CreateObject();
 
-	if (!describe_end(row, attempt, result)) {
+	if (!fill_result_row(row, attempt, result)) {
 		json_wipe_and_delete(row);
 		return FAIL_NO_MEMORY(error);
 	}
@@ -260,7 +270,10 @@ static enum gauge_status store_or_keep(struct gauge_ledger *ledger, struct ledge
 enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				const struct ledger_result *result, struct gauge_error *error)
 {
-	/* A serial that was only reserved may have gone to another pack since. */
+	/*
+	 * Before recording a pass, make sure that this attempt owns the serial. If it was only
+	 * reserved, another pack may have got it since.
+	 */
 	if (result->outcome == LEDGER_PASS && attempt->serial[0]) {
 		const enum gauge_status status = ledger_mark_writing(ledger, attempt, error);
 
@@ -270,11 +283,11 @@ enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attem
 			refused.outcome = LEDGER_ERROR;
 			refused.exit = status;
 			refused.error = error;
-			TRY(store_or_keep(ledger, attempt, &refused, error));
+			TRY(store_or_defer_result(ledger, attempt, &refused, error));
 			return status;
 		}
 	}
-	return store_or_keep(ledger, attempt, result, error);
+	return store_or_defer_result(ledger, attempt, result, error);
 }
 
 static enum gauge_status store_inspection(struct db *db, void *context, struct gauge_error *error)
@@ -302,7 +315,7 @@ enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
 	ledger_default_names(&named, &names);
 	TRY(upgrade_if_needed(ledger, error));
 
-	enum gauge_status status = describe_start(&named, NULL, &inspection.row, error);
+	enum gauge_status status = build_start_row(&named, NULL, &inspection.row, error);
 
 	json_set_text(inspection.row, "verdict", verdict);
 	json_set_number(inspection.row, "exit", exit);
@@ -313,7 +326,10 @@ enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
 	return status;
 }
 
-/* The row also has the columns of gauge_results. Sets "already_scrapped" in it. */
+/*
+ * Records the scrapping and its result, unless the serial is already scrapped. Sets
+ * "already_scrapped" in the row to say which.
+ */
 static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_error *error)
 {
 	struct new_record *scrap = context;
@@ -363,7 +379,7 @@ enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *se
 	TRY(ledger_run(ledger, DB_READ, require_serial, &start, error));
 	TRY(upgrade_if_needed(ledger, error));
 
-	enum gauge_status status = describe_start(&start, "scrap", &scrap.row, error);
+	enum gauge_status status = build_start_row(&start, "scrap", &scrap.row, error);
 	cJSON *record = cJSON_CreateObject();
 	const bool has_reason = row_set_text(record, "reason", reason);
 

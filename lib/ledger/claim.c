@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Giving serials to attempts, so that none reaches two packs. */
+/* Assigns serials to attempts, so that no serial is given to two packs. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -17,7 +17,7 @@ struct claim {
 	struct serial_fields fields;
 	cJSON *counter_notes;
 	uint64_t first_number;
-	bool counted; /* the serial is the counter's, not one that the attempt held before */
+	bool counted; /* this call took a new serial from the counter */
 };
 
 static enum gauge_status fail_taken(const char *serial, struct gauge_error *error)
@@ -26,7 +26,7 @@ static enum gauge_status fail_taken(const char *serial, struct gauge_error *erro
 		    "serial %s has gone to another pack; see 'gaugectl ledger show'", serial);
 }
 
-/* Moves the number past those that imported ledgers have given out. */
+/* Advances *number past the ranges of counter numbers that imported ledgers have used. */
 static enum gauge_status skip_imported(struct db *db, uint64_t *number, struct gauge_error *error)
 {
 	char text[DB_NUMBER_SIZE];
@@ -35,7 +35,7 @@ static enum gauge_status skip_imported(struct db *db, uint64_t *number, struct g
 		TRY(db_number(db,
 			      "SELECT max(next_number) FROM gauge_imports "
 			      "WHERE first_number <= $1 AND next_number > $1",
-			      DB_VALUES(db_format(*number, text)), &beyond, error));
+			      DB_VALUES(db_format_number(*number, text)), &beyond, error));
 		if (beyond <= *number)
 			return GAUGE_OK;
 	}
@@ -85,14 +85,17 @@ static enum gauge_status take_from_counter(struct db *db, void *context, struct 
 	struct claim *claim = context;
 	char next[DB_NUMBER_SIZE];
 
-	/* A transaction that is repeated after a lost answer keeps the serial that it took. */
+	/*
+	 * If the transaction is repeated because the reply to its commit was lost, keep the serial
+	 * that it took the first time.
+	 */
 	TRY(read_claimed_serial(db, claim, claim->serial, error));
 	if (claim->serial[0])
 		return GAUGE_OK;
 	TRY(find_unused_serial(db, claim, error));
 	claim->counted = true;
 	TRY(db_run(db, "UPDATE gauge_counter SET next_number = $1",
-		   DB_VALUES(db_format(claim->fields.number + 1, next)), error));
+		   DB_VALUES(db_format_number(claim->fields.number + 1, next)), error));
 	return add_claim(db, claim, error);
 }
 
@@ -150,7 +153,7 @@ static enum gauge_status advance_counter(struct db *db, void *context, struct ga
 			    "the ledger's range ends at %" PRIu64 "; give a number within it",
 			    last);
 	return db_run(db, "UPDATE gauge_counter SET next_number = $1",
-		      DB_VALUES(db_format(*wanted, text)), error);
+		      DB_VALUES(db_format_number(*wanted, text)), error);
 }
 
 enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, uint64_t next,
@@ -161,7 +164,7 @@ enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, uint64_t nex
 	return GAUGE_OK;
 }
 
-static enum gauge_status claim_given(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status claim_given_serial(struct db *db, void *context, struct gauge_error *error)
 {
 	const struct claim *claim = context;
 	char held[SERIAL_SIZE];
@@ -172,7 +175,10 @@ static enum gauge_status claim_given(struct db *db, void *context, struct gauge_
 		return FAIL(error, GAUGE_BAD_INPUT, "serial", "this attempt already has serial %s",
 			    held);
 	if (claim->kind == LEDGER_CLAIM_CARRIED) {
-		/* The claim comes first, so that the serial's history shows the refused attempt. */
+		/*
+		 * Store the claim before refusing a scrapped serial, so that its history shows this
+		 * attempt.
+		 */
 		TRY(add_claim(db, claim, error));
 		TRY(marks_refuse_scrapped(db, claim->serial, GAUGE_FAILED, error));
 		TRY(marks_set(db, claim->serial, MARK_WRITING, claim->attempt, NULL, error));
@@ -201,9 +207,13 @@ enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger
 		return GAUGE_OK;
 	text_copy(given.serial, SERIAL_SIZE, serial);
 
-	const enum gauge_status status = ledger_run(ledger, DB_WRITE, claim_given, &given, error);
+	const enum gauge_status status =
+		ledger_run(ledger, DB_WRITE, claim_given_serial, &given, error);
 
-	/* GAUGE_FAILED is for a scrapped pack, whose failure is recorded under its serial. */
+	/*
+	 * GAUGE_FAILED means a scrapped pack. Keep the serial then too, to record the failure under
+	 * it.
+	 */
 	if (status == GAUGE_OK || status == GAUGE_FAILED)
 		text_copy(attempt->serial, SERIAL_SIZE, given.serial);
 	if (status == GAUGE_OK && claim == LEDGER_CLAIM_CARRIED)

@@ -22,7 +22,10 @@ static enum gauge_status note_path(const char *ledger_id, char path[PATH_MAX],
 	return file_state_path(name, path, error);
 }
 
-/* NULL if the file is missing or damaged. The next serial then writes it again. */
+/*
+ * Loads the file that records how far a ledger's counter has got. Returns NULL if it is missing or
+ * damaged; it is written again when the next serial is taken.
+ */
 static cJSON *load_note(const char *path)
 {
 	struct gauge_error ignored;
@@ -106,7 +109,9 @@ static enum gauge_status write_note(const struct gauge_ledger *ledger, uint64_t 
 	if (!folder)
 		return FAIL(error, GAUGE_STATION, "ledger", "cannot write %s: %s", path,
 			    strerror(errno));
-	/* The lock keeps another process from putting a lower number over this one. */
+	/*
+	 * Lock the folder, so that another process cannot overwrite this number with a lower one.
+	 */
 	flock(dirfd(folder), LOCK_EX);
 
 	cJSON *old = load_note(path), *note = cJSON_CreateObject();
@@ -126,8 +131,8 @@ static enum gauge_status write_note(const struct gauge_ledger *ledger, uint64_t 
 }
 
 /*
- * Writing the note takes two disk syncs, and only one slot of a gang can do it at a time. So the
- * slot that writes stores the highest number of all slots, and those that waited need not write.
+ * Writing the counter's file takes two disk syncs, and only one thread can do it at a time. So the
+ * writing thread stores the highest number of all threads, and those that waited need not write.
  */
 enum gauge_status counter_memory_save(struct gauge_ledger *ledger, uint64_t first, uint64_t next,
 				      struct gauge_error *error)

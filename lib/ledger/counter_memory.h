@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The station's own note of how far each ledger's counter has come. It shows when a ledger was
- * restored from a backup or made again, and would give the same serials twice.
+ * Each station keeps a note, a small file, of how far each ledger's serial counter has got. The
+ * note reveals a ledger that was restored from a backup or created again, and so would repeat
+ * serials.
  */
 #ifndef LEDGER_COUNTER_MEMORY_H
 #define LEDGER_COUNTER_MEMORY_H
@@ -9,12 +10,13 @@
 #include "ledger/queue.h"
 
 /*
- * The notes on this ledger and on earlier ledgers in its place, as an array for cJSON_Delete().
- * Load them before the transaction starts, so that none is newer than the counter that it reads.
+ * Loads the notes for this ledger and for earlier ledgers at the same location, as an array that
+ * the caller deletes. Call it before the transaction starts, so that no note is newer than the
+ * counter that the transaction reads.
  */
 cJSON *counter_memory_load(const struct gauge_ledger *ledger);
 
-/* GAUGE_STATION, "ledger-behind", if a note says that the number has been given out. */
+/* Fails with GAUGE_STATION, "ledger-behind", if a note says that the number was already used. */
 enum gauge_status counter_memory_check(const cJSON *notes, const struct db *db, uint64_t number,
 				       struct gauge_error *error);
 

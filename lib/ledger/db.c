@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Chooses the driver for a location, and gives both drivers their helpers for statements and rows.
- */
+/* Chooses the SQLite or PostgreSQL driver, and provides the statement and row helpers for both. */
 #include "ledger/db.h"
 
 #include <inttypes.h>
@@ -39,7 +38,10 @@ static enum gauge_status choose_driver(struct db *db, const char *location,
 			    "this build lacks PostgreSQL; build with -Dpostgresql=enabled");
 #endif
 	}
-	/* Taken for a path, a mistyped URL would be printed with its password. */
+	/*
+	 * Refuse what looks like a mistyped URL. If it were treated as a file path, messages would
+	 * print its password.
+	 */
 	if (!*location || strstr(location, "://") ||
 	    (strstr(location, "password") && strchr(location, '=')) ||
 	    (strchr(location, ':') && strchr(strchr(location, ':'), '@')))
@@ -81,7 +83,7 @@ void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct 
 	error_set(error, "ledger", "ledger %s: %.*s", db->name, (int)strcspn(cause, "\n"), cause);
 }
 
-enum gauge_status db_missing(struct db *db, struct gauge_error *error)
+enum gauge_status db_fail_no_ledger(struct db *db, struct gauge_error *error)
 {
 	db->fault = DB_PERMANENT;
 	return FAIL(error, GAUGE_STATION, "ledger",
@@ -178,7 +180,7 @@ enum gauge_status query_rows(struct db *db, struct query *query, cJSON **rows,
 	return status;
 }
 
-const char *db_format(uint64_t number, char text[DB_NUMBER_SIZE])
+const char *db_format_number(uint64_t number, char text[DB_NUMBER_SIZE])
 {
 	snprintf(text, DB_NUMBER_SIZE, "%" PRIu64, number);
 	return text;

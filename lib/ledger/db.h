@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * A connection to either database. Both take the same SQL, with parameters as $1, $2..., and give
- * rows as JSON objects. For one thread at a time.
+ * A connection to SQLite or PostgreSQL. Both accept the same SQL, with parameters $1, $2..., and
+ * return rows as JSON objects. Only one thread may use a connection at a time.
  */
 #ifndef LEDGER_DB_H
 #define LEDGER_DB_H
@@ -31,23 +31,23 @@ struct db_values {
 			     COUNT(((const char *const[]){ __VA_ARGS__ })) })
 
 struct db_driver {
-	/* Checks the location and fills in the name and the place. */
+	/* Validates db->location, and sets db->name and db->place from it. */
 	enum gauge_status (*describe)(struct db *db, struct gauge_error *error);
 	enum gauge_status (*connect)(struct db *db, struct gauge_error *error);
 	void (*disconnect)(struct db *db);
 	enum gauge_status (*begin)(struct db *db, enum db_access access, struct gauge_error *error);
-	/* Runs one statement, and appends to rows unless that is NULL. */
+	/* Runs one statement, and appends its result rows to `rows` unless that is NULL. */
 	enum gauge_status (*run)(struct db *db, const char *sql, struct db_values values,
 				 cJSON *rows, struct gauge_error *error);
-	const char *find_ledger; /* SQL that gives a row if there is a ledger */
-	const char *key_type;    /* text that sorts byte by byte */
+	const char *find_ledger; /* SQL that returns a row if the database holds a ledger */
+	const char *key_type;    /* SQL type for text that sorts byte by byte */
 	const char *join_texts;  /* the aggregate function that joins texts with a separator */
-	bool has_roles;          /* a server, whose stations have limited rights */
+	bool has_roles;          /* true for a server, where stations have limited rights */
 };
 
 extern const struct db_driver sqlite_driver, postgres_driver;
 
-/* How the transaction under way has gone. */
+/* Whether the current transaction has failed, and whether a retry could help. */
 enum db_fault {
 	DB_NO_FAULT,
 	DB_PERMANENT, /* must be rolled back, and would fail again */
@@ -57,41 +57,48 @@ enum db_fault {
 struct db {
 	const struct db_driver *driver;
 	char *location;          /* may hold a password */
-	char name[DB_NAME_SIZE]; /* never does */
-	/* Where the ledger is, whichever role or relative path was used to reach it. */
+	char name[DB_NAME_SIZE]; /* the location without any password, for messages */
+	/*
+	 * The ledger's location in a form that is the same for every database role and relative
+	 * path.
+	 */
 	char place[PATH_MAX];
 	const char *network_share; /* the type of the share that an SQLite file is on, or NULL */
-	uint64_t version;       /* of the ledger's format, as the transaction under way sees it */
-	bool statement_is_slow; /* do not take a long silence for a server that hangs */
+	uint64_t version;          /* the ledger's format version in the current transaction */
+	bool statement_is_slow;    /* allow the server much longer than usual to answer */
 	uint32_t timeout_s;
-	uint64_t lock_deadline; /* while SQLite waits for a lock */
+	uint64_t lock_deadline; /* when SQLite stops waiting for a lock */
 	void *connection;
 	enum db_fault fault;
-	struct gauge_error rejection; /* of a result that waits on disk; no code if there is none */
+	/*
+	 * Why the ledger rejected a result that waits on this station's disk. The code is "" if
+	 * none was.
+	 */
+	struct gauge_error rejection;
 };
 
-/* Chooses the driver, and does not connect yet. Call db_free() also after a failure. */
+/* Chooses the driver, but does not connect yet. Call db_free() even after a failure. */
 enum gauge_status db_prepare(struct db *db, const char *location, struct gauge_error *error);
 void db_disconnect(struct db *db);
 void db_free(struct db *db);
 
-/* Marks the transaction as failed, and makes an error of the database's own words. */
+/* Marks the transaction as failed, and sets the error from `cause`, the database's message. */
 void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct gauge_error *error);
 #define DB_FAIL(db, fault, cause, error)                                                           \
 	(db_set_fault((db), (fault), (cause), (error)), (enum gauge_status)GAUGE_STATION)
 #define DB_FAIL_NO_MEMORY(db, error) DB_FAIL((db), DB_PERMANENT, "out of memory", (error))
-/* Fails with the message that there is no ledger here. */
-enum gauge_status db_missing(struct db *db, struct gauge_error *error);
+/* Fails with the message that there is no ledger at db's location. */
+enum gauge_status db_fail_no_ledger(struct db *db, struct gauge_error *error);
 
 enum gauge_status db_run(struct db *db, const char *sql, struct db_values values,
 			 struct gauge_error *error);
-/* An array, for cJSON_Delete(); NULL on failure. */
+/* Runs a query. Sets *rows to an array that the caller deletes, or to NULL on failure. */
 enum gauge_status db_rows(struct db *db, const char *sql, struct db_values values, cJSON **rows,
 			  struct gauge_error *error);
-/* The first row, for cJSON_Delete(); NULL if there is none. */
+/* Runs a query. Sets *row to its first row, which the caller deletes, or to NULL if it has none. */
 enum gauge_status db_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
 			 struct gauge_error *error);
-/* The first column of the first row; "" or 0 if there is none. */
+/* These run a query and return the first column of its first row: "" or 0 if there is no row. */
 enum gauge_status db_text(struct db *db, const char *sql, struct db_values values, char *text,
 			  size_t capacity, struct gauge_error *error);
 enum gauge_status db_number(struct db *db, const char *sql, struct db_values values,
@@ -99,7 +106,7 @@ enum gauge_status db_number(struct db *db, const char *sql, struct db_values val
 
 #define QUERY_MAX_VALUES 48
 
-/* A statement that is built piece by piece. Start from { 0 }. */
+/* An SQL statement that is built piece by piece. Initialise it to { 0 }. */
 struct query {
 	struct buffer sql;
 	const char *values[QUERY_MAX_VALUES];
@@ -108,20 +115,21 @@ struct query {
 
 /* Appends the SQL, and after it a parameter with this value, which is not copied. */
 void query_add(struct query *query, const char *sql, const char *value);
-/* Runs it as db_rows() does, and frees its text. */
+/* Runs the query as db_rows() does, and frees its SQL text. */
 enum gauge_status query_rows(struct db *db, struct query *query, cJSON **rows,
 			     struct gauge_error *error);
 
-/* A number as a parameter. Returns text. */
-const char *db_format(uint64_t number, char text[DB_NUMBER_SIZE]);
-/* A row's column; NULL or 0 where it has none. */
+/* Formats a number for use as an SQL parameter. Returns `text`. */
+const char *db_format_number(uint64_t number, char text[DB_NUMBER_SIZE]);
+/* These get one column of a row. They return NULL, 0 or false if the row lacks it. */
 cJSON *row_member(const cJSON *row, const char *column);
 const char *row_text(const cJSON *row, const char *column);
 uint64_t row_number(const cJSON *row, const char *column);
 bool row_is(const cJSON *row, const char *column, const char *text);
 /*
- * These return false when out of memory. Text may be NULL. It is made printable, because PostgreSQL
- * would reject broken UTF-8 and a terminal would obey control characters.
+ * These set one column of a row, and return false when out of memory. A NULL text stores null. Text
+ * is made printable, because PostgreSQL would reject invalid UTF-8 and a terminal would obey
+ * control characters.
  */
 bool row_set_text(cJSON *row, const char *column, const char *text);
 bool row_set_number(cJSON *row, const char *column, uint64_t number);

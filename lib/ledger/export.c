@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Every attempt, as reports, JSON Lines or CSV. */
+/* Lists and exports a ledger's attempts, as reports, JSON Lines or CSV. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,7 +21,7 @@ static bool list_record(void *user, cJSON *record)
 	listing->out_of_memory = !report;
 	if (!report)
 		return false;
-	/* The report takes over the members. */
+	/* Move the record's members into the report, without copying them. */
 	report_fields(report)->child = record->child;
 	record->child = NULL;
 
@@ -58,8 +58,9 @@ static const char *const csv_columns[] = {
 };
 
 /*
- * An apostrophe keeps a spreadsheet from running the text as a formula. Where the list separator is
- * a semicolon, a cell may also start after one.
+ * Appends text as a quoted CSV cell. Text that looks like a formula gets a leading apostrophe, so
+ * that a spreadsheet does not run it. So does text after a semicolon, where spreadsheets in some
+ * locales start a new cell.
  */
 static void add_csv_text(struct buffer *line, char *text)
 {
@@ -106,7 +107,7 @@ static const cJSON *csv_cell(const cJSON *record, const char *column)
 	return row_member(record, column);
 }
 
-/* A NULL record gives the heading. */
+/* Appends the record as a CSV line, or the column names if record is NULL. */
 static void add_csv_line(struct buffer *line, const cJSON *record)
 {
 	for (size_t i = 0; i < COUNT(csv_columns); i++) {
@@ -142,7 +143,10 @@ static bool write_line(struct exporter *exporter, const cJSON *record)
 	return !exporter->line.failed && exporter->write(exporter->user, exporter->line.text);
 }
 
-/* The CSV heading waits for the first record, so that a bad filter gives no output. */
+/*
+ * Writes one record. The CSV heading is delayed until the first, so that a bad filter prints
+ * nothing.
+ */
 static bool export_record(void *user, cJSON *record)
 {
 	struct exporter *exporter = user;

@@ -8,7 +8,7 @@
 #include "base/suggest.h"
 #include "base/text.h"
 
-/* A condition with more matches than this is too common to be worth counting further. */
+/* When looking for the rarest condition, stop counting a condition's matches at this number. */
 #define COUNT_LIMIT "50000"
 
 static const char *const kinds[] = { "provision", "rework",     "key-change",
@@ -21,8 +21,8 @@ static const struct filter_field {
 	const char *name;
 	enum table table;
 	const char *column;
-	const char *const *values; /* all that it can be; NULL for any text */
-	const char *without_row;   /* the value of an attempt that has no row in the table */
+	const char *const *values; /* the allowed values; NULL allows any text */
+	const char *without_row;   /* the field's value if the table has no row for the attempt */
 } fields[] = {
 	{ "station", TABLE_ATTEMPTS, "station", NULL, NULL },
 	{ "operator", TABLE_ATTEMPTS, "operator", NULL, NULL },
@@ -32,7 +32,10 @@ static const struct filter_field {
 	{ "kind", TABLE_CHANGES, "kind", kinds, "provision" },
 };
 
-/* Completes a day, or a day and a time, with the rest of `padding`. NULL gives all of that. */
+/*
+ * Parses a date with an optional time into a full timestamp. Missing digits come from `padding`. If
+ * text is NULL, the result is `padding` itself.
+ */
 static enum gauge_status parse_time(const char *text, const char *padding, char time[TIME_SIZE],
 				    struct gauge_error *error)
 {
@@ -53,7 +56,7 @@ static enum gauge_status parse_time(const char *text, const char *padding, char 
 		time[i] = text[i];
 	}
 	if (valid && strptime(time, "%Y-%m-%dT%H:%M:%S", &date)) {
-		/* timegm() moves a day that the month lacks into the next month. */
+		/* Reject a day such as 30 February, which timegm() moves into the next month. */
 		const int day = date.tm_mday;
 
 		timegm(&date);
@@ -131,22 +134,22 @@ static bool has_table(const struct db *db, const struct filter_condition *condit
 	return db->version > 1 || table_of(condition) < TABLE_COUNT_IN_VERSION_1;
 }
 
-static bool wants_no_row(const struct filter_condition *condition)
+static bool matches_missing_row(const struct filter_condition *condition)
 {
 	return condition->field && condition->field->without_row &&
 	       strcmp(condition->value, condition->field->without_row) == 0;
 }
 
-/* Adds the condition as a test of a row of its own table. */
-static void add_test(const struct filter_condition *condition, struct query *query)
+/* Appends SQL that tests the condition on a row of the table that holds its field. */
+static void add_condition_sql(const struct filter_condition *condition, struct query *query)
 {
 	if (!condition->field) {
 		query_add(query, "name = ", condition->name);
 		query_add(query, " AND value = ", condition->value);
 	} else if (is_field(condition, "part")) {
 		/*
-		 * Part names match in any letter case. An attempt that brings new firmware has its
-		 * part only in its result.
+		 * Match the part name in any letter case. Also match an empty part, because an
+		 * attempt that installs new firmware records its part only in its result.
 		 */
 		query_add(query, "lower(coalesce(part, '')) IN ('', lower(", condition->value);
 		buffer_printf(&query->sql, "))");
@@ -156,21 +159,27 @@ static void add_test(const struct filter_condition *condition, struct query *que
 	}
 }
 
-/* Adds a SELECT of the ids that meet one condition, or none, and lie within the dates' ids. */
+/*
+ * Appends a SELECT of the attempt ids that meet the condition (all ids if it is NULL), up to the
+ * last id in the filter's period.
+ */
 static void add_candidates(const struct filter *filter, const struct filter_condition *condition,
 			   struct query *query)
 {
 	buffer_printf(&query->sql, "SELECT attempt FROM %s d WHERE ",
 		      table_name(condition ? table_of(condition) : TABLE_ATTEMPTS));
 	if (condition)
-		add_test(condition, query);
+		add_condition_sql(condition, query);
 	else
 		buffer_printf(&query->sql, "1 = 1");
 	if (filter->has_dates)
 		query_add(query, " AND attempt <= ", filter->last_id);
 }
 
-/* A misspelt field would otherwise look like a lot without packs. */
+/*
+ * Fails if no record has an info field of this name. A misspelt name would otherwise just match
+ * nothing.
+ */
 static enum gauge_status check_info_name(struct db *db, const char *name, struct gauge_error *error)
 {
 	static const char *const usual[] = { "lot", "date" };
@@ -196,13 +205,19 @@ static enum gauge_status check_info_name(struct db *db, const char *name, struct
 	return GAUGE_BAD_INPUT;
 }
 
-/* Ids sort by time, so a period is a narrow range of ids, which every index can use. */
+/*
+ * Finds the first and last attempt id in the filter's period. Ids sort by time, so every index can
+ * then be searched by that range.
+ */
 static enum gauge_status find_id_range(struct db *db, struct filter *filter,
 				       struct gauge_error *error)
 {
 	cJSON *range;
 
-	/* The count keeps either database from looking for each end along the primary key. */
+	/*
+	 * count(*) makes both databases use the index on `started`. Without it they would scan the
+	 * primary key for the minimum and the maximum.
+	 */
 	TRY(db_row(db,
 		   "SELECT coalesce(min(attempt), '') AS low, coalesce(max(attempt), '') AS high, "
 		   "count(*) FROM gauge_attempts WHERE started BETWEEN $1 AND $2",
@@ -213,7 +228,10 @@ static enum gauge_status find_id_range(struct db *db, struct filter *filter,
 	return GAUGE_OK;
 }
 
-/* SQLite keeps no statistics of its own, so it cannot know which condition is the rarest. */
+/*
+ * Counts the matches of each condition to find the rarest, because SQLite keeps no statistics with
+ * which to choose an index.
+ */
 enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge_error *error)
 {
 	uint64_t fewest = UINT64_MAX;
@@ -228,7 +246,7 @@ enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge
 
 		if (!condition->field)
 			TRY(check_info_name(db, condition->name, error));
-		if (wants_no_row(condition))
+		if (matches_missing_row(condition))
 			continue;
 		buffer_printf(&query.sql, "SELECT count(*) AS matches FROM (");
 		add_candidates(filter, condition, &query);
@@ -240,8 +258,9 @@ enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge
 
 		cJSON_Delete(rows);
 		/*
-		 * A common part is never chosen. Its test covers two ranges of the index, the name
-		 * and no name, so all its matches would be sorted again for each page.
+		 * Never choose a part condition with many matches. It covers two ranges of the
+		 * index (the name, and an empty name), so all its matches would be sorted again for
+		 * each page.
 		 */
 		if (matches < fewest && !(is_field(condition, "part") && matches > 5000)) {
 			fewest = matches;
@@ -266,13 +285,16 @@ void filter_add_select(const struct db *db, const struct filter *filter, const c
 			continue;
 		buffer_printf(&query->sql,
 			      " AND %sEXISTS (SELECT 1 FROM %s t WHERE t.attempt = d.attempt",
-			      wants_no_row(condition) ? "NOT " : "",
+			      matches_missing_row(condition) ? "NOT " : "",
 			      table_name(table_of(condition)));
-		if (!wants_no_row(condition)) {
+		if (!matches_missing_row(condition)) {
 			buffer_printf(&query->sql, " AND ");
-			add_test(condition, query);
+			add_condition_sql(condition, query);
 		} else if (*after) {
-			/* Otherwise PostgreSQL merges from the table's start on each page. */
+			/*
+			 * Repeat the lower bound, or PostgreSQL scans this table from its start for
+			 * each page.
+			 */
 			query_add(query, " AND t.attempt > ", after);
 		}
 		buffer_printf(&query->sql, ")");

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Choosing records by time and by field. filter_matches() decides. The SQL only narrows the search
- * as far as the ledger's version can.
+ * Selects records by time and by field. The SQL only narrows the search, as far as the ledger's
+ * format version allows; filter_matches() makes the final decision.
  */
 #ifndef LEDGER_FILTER_H
 #define LEDGER_FILTER_H
@@ -20,18 +20,21 @@ struct filter_condition {
 struct filter {
 	char since[TIME_SIZE], until[TIME_SIZE]; /* both inclusive */
 	bool has_dates;
-	bool wants_inspections; /* kind=inspection, whose records have a table of their own */
+	bool wants_inspections; /* search the separate table of inspections, not the attempts */
 	struct filter_condition conditions[FILTER_MAX_CONDITIONS];
 	size_t count;
 	/* Set by filter_plan(). */
 	char first_id[2 * LEDGER_ID_SIZE], last_id[2 * LEDGER_ID_SIZE];
-	const struct filter_condition *rarest; /* whose index is walked, or NULL */
+	const struct filter_condition *rarest; /* the condition whose index is searched, or NULL */
 };
 
-/* Checks what the user gave, which may be NULL, and must outlive the filter. */
+/* Validates the user's filter and parses it. `given` may be NULL, and must outlive `filter`. */
 enum gauge_status filter_parse(const struct gauge_ledger_filter *given, struct filter *filter,
 			       struct gauge_error *error);
-/* Finds the quickest way to the records. GAUGE_BAD_INPUT for a field that no record has. */
+/*
+ * Chooses the index and id range to search. Fails with GAUGE_BAD_INPUT for a field that no record
+ * has.
+ */
 enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge_error *error);
 /* Adds a SELECT of the ids of the next page of attempts that may match. */
 void filter_add_select(const struct db *db, const struct filter *filter, const char *after,

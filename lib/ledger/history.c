@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Goes through a serial's pass, reworks and key changes, to say what the pack should hold now. */
+/*
+ * Replays a serial's provisioning, reworks and key changes, to find what the pack should hold now.
+ */
 #include "ledger/history.h"
 
 #include <string.h>
@@ -9,7 +11,7 @@
 #include "ledger/marks.h"
 #include "ledger/records.h"
 
-/* Adds the record's key id to the array, unless it is there. */
+/* Adds the record's key id to the array, unless the array already has it. */
 static void add_key_id(cJSON *key_ids, const cJSON *record)
 {
 	const char *id = row_text(record, "key_id") ? row_text(record, "key_id") : "";
@@ -21,7 +23,10 @@ static void add_key_id(cJSON *key_ids, const cJSON *record)
 	json_append(key_ids, cJSON_CreateString(id));
 }
 
-/* Brings the entry from the first pass up to date. Fills the two arrays, which start empty. */
+/*
+ * Applies the later reworks and key changes to history->entry, which starts as the record of the
+ * first successful provisioning. Fills key_ids and former_key_ids, which must be empty.
+ */
 static void apply_changes(struct history *history, const cJSON *changes, cJSON *key_ids,
 			  cJSON *former_key_ids)
 {
@@ -61,8 +66,8 @@ static void apply_changes(struct history *history, const cJSON *changes, cJSON *
 	}
 }
 
-static enum gauge_status count_pairs(struct db *db, struct history *history,
-				     struct gauge_error *error)
+static enum gauge_status count_unused_pairs(struct db *db, struct history *history,
+					    struct gauge_error *error)
 {
 	uint64_t stored;
 
@@ -108,7 +113,9 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 		text_copy(history->pairs_attempt, LEDGER_ID_SIZE, first);
 		apply_changes(history, others, key_ids, former_key_ids);
 	} else if (key_ids) {
-		/* Before a pass, any attempt on the serial may have left its keys. */
+		/*
+		 * The serial has never passed, so the pack may hold the keys of any attempt on it.
+		 */
 		cJSON_ArrayForEach (record, others)
 			if (!row_is(record, "kind", "scrap"))
 				add_key_id(key_ids, record);
@@ -118,7 +125,7 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 	entry->former_key_ids = json_set(entry->record, "former_key_ids", former_key_ids);
 	if (!entry->key_ids || !entry->former_key_ids)
 		return DB_FAIL_NO_MEMORY(db, error);
-	return passed ? count_pairs(db, history, error) : GAUGE_OK;
+	return passed ? count_unused_pairs(db, history, error) : GAUGE_OK;
 }
 
 struct search {
@@ -153,7 +160,8 @@ enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
 	return status;
 }
 
-static enum gauge_status read_everything(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status read_history_and_records(struct db *db, void *context,
+						  struct gauge_error *error)
 {
 	struct search *search = context;
 
@@ -174,7 +182,8 @@ enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *ser
 
 	TRY(serial_check(serial, error));
 
-	enum gauge_status status = ledger_run(ledger, DB_READ, read_everything, &search, error);
+	enum gauge_status status =
+		ledger_run(ledger, DB_READ, read_history_and_records, &search, error);
 
 	if (status == GAUGE_OK) {
 		json_set_text(fields, "serial", serial);

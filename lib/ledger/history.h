@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* What follows from a serial's history: the record in force, its keys and its challenge pairs. */
+/* Derives from a serial's history its current record, its keys and its challenge-response pairs. */
 #ifndef LEDGER_HISTORY_H
 #define LEDGER_HISTORY_H
 
@@ -7,13 +7,14 @@
 
 struct history {
 	struct ledger_entry entry;
-	char pairs_attempt[LEDGER_ID_SIZE]; /* the attempt whose pairs are in force, or "" */
+	char pairs_attempt[LEDGER_ID_SIZE]; /* the attempt whose pairs are current, or "" */
 	uint64_t pairs_used;
 };
 
 /*
- * Start from { 0 }. Delete entry.record afterwards, also after a failure; reading again into the
- * same struct does so itself.
+ * Reads a serial's history into a struct that was initialised to { 0 }. Delete
+ * history->entry.record afterwards, even after a failure. A repeated call deletes the previous
+ * record itself.
  */
 enum gauge_status history_read(struct db *db, const char *serial, struct history *history,
 			       struct gauge_error *error);

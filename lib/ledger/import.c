@@ -10,7 +10,7 @@
 #define PAGE_SIZE 200
 
 struct import {
-	struct db *source; /* inside a transaction of its own */
+	struct db *source; /* the ledger being imported, with a read transaction open */
 	uint64_t attempts, added;
 };
 
@@ -20,8 +20,8 @@ static const struct conflict_rule {
 	const char *column, *rows_that_count, *meaning;
 } conflict_rules[] = {
 	/*
-	 * Any other serial that both ledgers hold is that of one pack, which was cut short on one
-	 * station and finished on another.
+	 * Only these two marks prove that two packs got the serial. With other marks, it may be one
+	 * pack that was interrupted on one station and finished on another.
 	 */
 	{ TABLE_MARKS, "mark", "mark IN ('" MARK_PASSED "', '" MARK_COUNTED "')", "to a pack" },
 	{ TABLE_CHANGES, "number", "number > 0", "a rework or key change that the other lacks" },
@@ -83,7 +83,7 @@ static enum gauge_status copy_table(struct db *db, struct db *source, enum table
 							 error);
 		if (count > 0 && status == GAUGE_OK)
 			status = table_insert(db, table, rows, error);
-		db_format(row_number(cJSON_GetArrayItem(rows, count - 1), "place"), after);
+		db_format_number(row_number(cJSON_GetArrayItem(rows, count - 1), "place"), after);
 		json_wipe_and_delete(rows);
 	} while (status == GAUGE_OK && count == PAGE_SIZE);
 	return status;
@@ -126,7 +126,10 @@ static enum gauge_status copy_all(struct db *db, struct import *import, struct g
 	return GAUGE_OK;
 }
 
-/* A refusal is made a fault, because only a fault rolls the transaction back. */
+/*
+ * Copies the source, and marks any failure as a database fault. Only a fault rolls the transaction
+ * back; a plain refusal would be committed.
+ */
 static enum gauge_status copy_or_undo(struct db *db, void *context, struct gauge_error *error)
 {
 	const enum gauge_status status = copy_all(db, context, error);
@@ -141,8 +144,12 @@ struct transfer {
 	struct import import;
 };
 
-/* Runs in a transaction on the source, so that the whole copy comes from one state of it. */
-static enum gauge_status send_all(struct db *source, void *context, struct gauge_error *error)
+/*
+ * Starts the copy from within a read transaction on the source, so that it sees one consistent
+ * state.
+ */
+static enum gauge_status copy_from_snapshot(struct db *source, void *context,
+					    struct gauge_error *error)
 {
 	struct transfer *transfer = context;
 
@@ -176,7 +183,7 @@ enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *p
 	if (status == GAUGE_OK && source->db.version > 1)
 		status = upgrade_if_needed(ledger, error);
 	if (status == GAUGE_OK)
-		status = ledger_run(source, DB_READ, send_all, &transfer, error);
+		status = ledger_run(source, DB_READ, copy_from_snapshot, &transfer, error);
 	gauge_ledger_close(source);
 	if (status == GAUGE_OK) {
 		json_set_number(report_fields(report), "attempts",

@@ -11,7 +11,9 @@
 
 #define INFO_BLOCK_SIZE 32
 
-/* Adds "NAME=VALUE" at its place in the order of names. False if the entry has another form. */
+/*
+ * Adds a "NAME=VALUE" entry to info, keeping it sorted by name. Returns false for any other form.
+ */
 static bool add_entry(cJSON *info, char *entry)
 {
 	char *equals = strchr(entry, '=');
@@ -52,8 +54,9 @@ cJSON *info_parse(const char *text)
 }
 
 /*
- * The serial starts Block A. The info starts Block B, or follows the serial on a part with one
- * block. Text beside another serial was on the pack before this attempt, and does not count.
+ * Parses the info from the hex dump of a Manufacturer Info subclass. The serial is at the start of
+ * Block A. The info is at the start of Block B, or follows the serial on a part with one block.
+ * Returns NULL if the dump has another serial, because its info then predates this attempt.
  */
 static cJSON *info_in_subclass(const char *hex, const char *serial)
 {
@@ -71,13 +74,16 @@ static cJSON *info_in_subclass(const char *hex, const char *serial)
 
 cJSON *info_of_result(const cJSON *result)
 {
-	/* Where the parts of release 1.0.0 have Manufacturer Info. */
+	/* The subclass numbers of Manufacturer Info on the parts that release 1.0.0 supported. */
 	static const char *const subclasses[] = { "58", "57" };
 	const char *serial = row_text(result, "serial");
 	cJSON *record = cJSON_Parse(row_text(result, "record"));
 	cJSON *info = info_parse(row_text(record, "info"));
 
-	/* An attempt that failed before it had a serial has written no info either. */
+	/*
+	 * Search the recorded data flash, except for an attempt that failed before it had a serial:
+	 * that one wrote no info.
+	 */
 	if (serial || row_is(result, "outcome", "pass"))
 		for (size_t i = 0; !info && i < COUNT(subclasses); i++)
 			info = info_in_subclass(

@@ -5,12 +5,16 @@
 
 #include "ledger/db.h"
 
-/* Parses "date=2026-12-21;lot=L7", for cJSON_Delete(). NULL if the text is not of that form. */
+/*
+ * Parses text such as "date=2026-12-21;lot=L7" into an object that the caller deletes. Returns NULL
+ * if the text has another form.
+ */
 cJSON *info_parse(const char *text);
 
 /*
- * The info of a row of gauge_results, for cJSON_Delete(), or NULL if it has none. Release 1.0.0
- * did not store it, so it is then read from Manufacturer Info in the recorded contents.
+ * Returns the info of a gauge_results row, which the caller deletes, or NULL if it has none.
+ * Release 1.0.0 did not store the info, so for its rows it is read from the recorded Manufacturer
+ * Info.
  */
 cJSON *info_of_result(const cJSON *result);
 
@@ -19,7 +23,7 @@ cJSON *info_of_result(const cJSON *result);
  * an empty name, so that an upgrade does not look at it again. False when out of memory.
  */
 bool info_add_rows(cJSON *rows, const char *attempt, const cJSON *info);
-/* Stores those rows. */
+/* Inserts the attempt's info into the table gauge_info. */
 enum gauge_status info_store(struct db *db, const char *attempt, const cJSON *info,
 			     struct gauge_error *error);
 

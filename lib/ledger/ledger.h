@@ -32,28 +32,37 @@
 #define LEDGER_CHALLENGE_SIZE 20
 #define LEDGER_INFO_SIZE 257
 
-/* Records also have the kinds "inspection" and "scrap", which each take a single call. */
+/*
+ * The kinds of attempt that ledger_begin() starts. Inspections and scrappings are not listed,
+ * because each is recorded by a single call.
+ */
 enum ledger_kind {
 	LEDGER_PROVISION,
 	LEDGER_REWORK,
 	LEDGER_KEY_CHANGE,
 };
 
-/* Any of the texts may be NULL. */
+/* What is known of an attempt when it starts. Any of the texts may be NULL. */
 struct ledger_start {
 	const char *station, *adapter, *operator_name;
 	const char *part, *firmware;
 	const char *recipe_sha256, *image_sha256;
-	/* The keys that the pack is to hold afterwards. A rework that keeps them gives their id. */
+	/*
+	 * The id of the keys that the pack will hold afterwards, even if the attempt does not
+	 * change them.
+	 */
 	const char *key_id;
 	/*
-	 * The recipe's info as the pack gets it: "date=2026-12-21;lot=L7". Without it, a rework or
-	 * key change keeps the info of the record in force. Provisioning then reads it from its
-	 * recorded contents, so a pack that fails before its serial is written belongs to no lot.
+	 * The recipe's info as it is written to the pack: "date=2026-12-21;lot=L7". If it is NULL,
+	 * a rework or key change keeps the info of the pack's current record. A provisioning gets
+	 * it from its recorded data flash, and so has no lot if it fails before its serial is
+	 * written.
 	 */
 	const char *info;
 	enum ledger_kind kind;
-	/* For a rework or key change. With NULL, as when no gauge answers, it changes no history.
+	/*
+	 * The serial of the pack in a rework or key change. If it is NULL, as when no gauge
+	 * answers, no serial's history is affected.
 	 */
 	const char *serial;
 	uint32_t new_board; /* the number of a new gauge board that takes over the serial, or 0 */
@@ -74,16 +83,17 @@ struct ledger_attempt {
 	char serial[SERIAL_SIZE]; /* empty until one is taken or claimed */
 	bool from_counter;        /* the serial came from ledger_take_serial() */
 	bool owns_serial;         /* no other pack can get it any more */
-	bool deferred;            /* the result waits on this station's disk: worth a warning */
+	/* the result is kept on this station's disk, not yet in the ledger */
+	bool deferred;
 };
 
 /*
- * Records that an attempt starts now. Until it is finished it shows as "unfinished".
- *
- * A rework or key change owns its serial at once, and needs no claim and no marks. From now on the
- * serial's pairs are in doubt, and the new key id is among those that the pack may hold. Nothing is
- * recorded if it is refused: GAUGE_REFUSED, "unknown-serial", for a serial that is on no pack; and
- * for a rework GAUGE_REFUSED, "serial", if it has never passed, or GAUGE_FAILED, "scrapped".
+ * Records that an attempt starts now. Until it is finished it shows as "unfinished". A rework or
+ * key change owns its serial at once, without ledger_claim_serial() or ledger_mark_writing(). It
+ * also sets the serial's pairs_in_doubt, and adds the new key id to its key_ids. A refused attempt
+ * is not recorded. A serial that is on no pack gives GAUGE_REFUSED, "unknown-serial". A rework
+ * gives GAUGE_REFUSED, "serial", if the serial has never passed, and GAUGE_FAILED, "scrapped", if
+ * it is scrapped.
  */
 enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_start *start,
 			       struct ledger_attempt *attempt, struct gauge_error *error);
@@ -96,37 +106,45 @@ enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_
 enum gauge_status ledger_take_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				     const char *pattern, const char *station,
 				     struct gauge_error *error);
-/* For a dry run: what ledger_take_serial() would give now. */
+/* Gets the serial that ledger_take_serial() would assign now, without using it up. For dry runs. */
 enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pattern,
 				     const char *station, char serial[SERIAL_SIZE],
 				     struct gauge_error *error);
 
 enum ledger_claim {
-	/* For a pack that lacks it. GAUGE_REFUSED, "serial-taken", beyond LEDGER_RESERVED. */
+	/*
+	 * The pack does not have the serial yet. Fails with GAUGE_REFUSED, "serial-taken", if the
+	 * serial's state is past LEDGER_RESERVED.
+	 */
 	LEDGER_CLAIM_NEW,
 	/*
-	 * The caller vouches that the pack in hand is the one with this serial: to resume it, or to
-	 * check one that has passed. Taken in any state, and leaves it LEDGER_WRITTEN at least.
+	 * The pack already carries this serial, and is being resumed or checked again. The claim is
+	 * accepted in any state, and raises the state to at least LEDGER_WRITTEN.
 	 */
 	LEDGER_CLAIM_CARRIED,
 };
 
 /*
- * Gives the attempt a serial that came from outside. An attempt gets one serial at most. A scrapped
- * serial has the code "scrapped": GAUGE_FAILED if the pack carries it, and otherwise GAUGE_REFUSED.
+ * Assigns the attempt a serial that is not from the ledger's counter. An attempt can have only one.
+ * A scrapped serial fails with the code "scrapped": as GAUGE_FAILED if the pack carries it,
+ * otherwise as GAUGE_REFUSED.
  */
 enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      const char *serial, enum ledger_claim claim,
 				      struct gauge_error *error);
 
 /*
- * Must succeed before the serial is sent to the pack. Of the attempts that have reserved a serial,
- * only the first to get here may write it: the others get GAUGE_REFUSED, "serial-taken".
- * Both marks do no harm after LEDGER_CLAIM_CARRIED.
+ * Records that the serial is about to be written, and must succeed before it is sent to the pack.
+ * If several attempts have reserved the serial, only the first to call this may write it; the
+ * others get GAUGE_REFUSED, "serial-taken". This call and ledger_mark_written() are harmless after
+ * LEDGER_CLAIM_CARRIED.
  */
 enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      struct gauge_error *error);
-/* The serial was read back from the pack. Safety does not rest on this mark. */
+/*
+ * Records that the serial was read back from the pack. Keeping serials unique does not depend on
+ * it.
+ */
 enum gauge_status ledger_mark_written(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      struct gauge_error *error);
 
@@ -134,7 +152,7 @@ enum ledger_outcome {
 	LEDGER_PASS, /* recorded as "pass", "reworked" or "key-changed", by the attempt's kind */
 	LEDGER_FAIL,
 	LEDGER_ERROR,
-	LEDGER_ALREADY_PASSED, /* the pack was only checked, and the record in force stays */
+	LEDGER_ALREADY_PASSED, /* the pack was only checked; its earlier record stays current */
 };
 
 struct ledger_pair {
@@ -145,39 +163,40 @@ struct ledger_result {
 	enum ledger_outcome outcome;
 	enum gauge_status exit;
 	const struct gauge_error *error; /* read only when exit is not GAUGE_OK */
-	uint64_t elapsed_ms;             /* on the bus's clock: the cycle time */
+	uint64_t elapsed_ms;             /* the cycle time, measured on the bus clock */
 	/*
 	 * NULL, or an object without keys in it. Its members join the attempt's own fields:
 	 *   steps: [{name, result, duration_ms, measurements: {NAME: {value, min, max}}}]
 	 *   contents: {SUBCLASS: HEX}
 	 */
 	const cJSON *record;
-	/* Kept only with LEDGER_PASS. They retire the serial's older pairs, even if there are none.
+	/*
+	 * Challenge-response pairs, stored only with LEDGER_PASS. They replace the serial's older
+	 * pairs, even if pair_count is 0.
 	 */
 	const struct ledger_pair *pairs;
 	size_t pair_count;
 	/*
-	 * For a rework or key change that did not pass: it certainly wrote nothing to the pack.
-	 * That takes back the doubt, the key id and the board number that ledger_begin() added.
+	 * Set this if a failed rework or key change certainly wrote nothing to the pack. The
+	 * serial's history then ignores the attempt, including its key id and board number.
 	 */
 	bool pack_untouched;
 };
 
 /*
- * Records how the attempt ended, now. A result that the database cannot take is kept in the state
- * folder, sets attempt->deferred and is still GAUGE_OK; the station's next call sends it first.
- * A pass for a serial that already has one is recorded as a failure, and the call is GAUGE_FAILED,
- * "serial-taken"; for a serial that was scrapped meanwhile the code is "scrapped". Unless this
- * returns GAUGE_OK, the pack has not passed. The error may be the one in the result: it is left
- * alone on success.
+ * Records how the attempt ended. The pack has passed only if this returns GAUGE_OK. If the database
+ * cannot store the result, it is kept in the state folder and sent with the station's next call;
+ * that sets attempt->deferred and still returns GAUGE_OK. A pass is recorded as a failure, with
+ * GAUGE_FAILED, if the serial has meanwhile passed in another attempt ("serial-taken") or been
+ * scrapped ("scrapped"). `error` may be result->error: it is not changed on success.
  */
 enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				const struct ledger_result *result, struct gauge_error *error);
 
-/* A serial only ever moves down this list. */
+/* The states of a serial, in order. A serial never returns to an earlier state. */
 enum ledger_state {
 	LEDGER_UNKNOWN,
-	LEDGER_RESERVED, /* on no pack */
+	LEDGER_RESERVED, /* assigned to an attempt, but not written to any pack */
 	LEDGER_WRITING,  /* was about to be written: may or may not be on a pack */
 	LEDGER_WRITTEN,  /* on a pack that has not passed */
 	LEDGER_PASSED,
@@ -198,43 +217,48 @@ struct ledger_entry {
 	 */
 	cJSON *record;
 	/*
-	 * Inside the record, or NULL without one: an array of the ids of the keys that the pack may
-	 * hold, with "" for keys that have no id. After a pass, the first is the one in force, and
-	 * the others are those of later attempts that did not pass.
+	 * The ids of the keys that the pack may hold, with "" for keys that have no id. This array
+	 * is part of `record`, and NULL if that is. If the serial has passed, the first id is the
+	 * current one, and the others come from later attempts that did not pass.
 	 */
 	const cJSON *key_ids;
-	const cJSON *former_key_ids; /* likewise, the ids that a passed change has replaced */
+	const cJSON *former_key_ids; /* ids replaced by a successful change; part of `record` */
 	size_t pairs_stored, pairs_left;
 	/*
-	 * A later rework or key change began and has not passed. A wrong response, or even the
-	 * factory key, then does not show that the pack is a copy.
+	 * True if a later rework or key change began but has not passed. The pack's key is then
+	 * uncertain, so a wrong response, or even the factory key, does not prove a counterfeit.
 	 */
 	bool pairs_in_doubt;
 	bool rework_unfinished; /* a rework later than the record began, and has not passed */
-	bool keys_changed;      /* a key change has passed, whatever steps the record lists */
-	bool scrapped;          /* in any state */
-	uint32_t board;         /* the number of the board that has the serial; 0 for its first */
-	uint32_t highest_board; /* that any board may have been given */
+	bool keys_changed;      /* a key change has passed; `record` does not list its steps */
+	bool scrapped;          /* the serial is scrapped, which can happen in any state */
+	/* number of the gauge board that has the serial; 0 for the original */
+	uint32_t board;
+	uint32_t highest_board; /* highest board number that any attempt may have written */
 };
 
-/* An unknown serial is no error. On failure there is nothing to free. */
+/*
+ * Looks up a serial. An unknown one gives GAUGE_OK and LEDGER_UNKNOWN. After a failure there is
+ * nothing to free.
+ */
 enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
 			      struct ledger_entry *entry, struct gauge_error *error);
 
 /*
- * Hands out one of a passed serial's pairs, which no desk will ever get again, and says how many
- * are left after it. GAUGE_LOCKED, "unverifiable", when there is none. Wipe the pair after use.
- * A pair that is in doubt can show that a pack is genuine, but never that it is not. If in_doubt is
- * NULL, such a pair is not handed out.
+ * Hands out one of a passed serial's stored challenge-response pairs, each only once, and sets
+ * *left to the number remaining. Fails with GAUGE_LOCKED, "unverifiable", if none remains. Wipe the
+ * pair after use. *in_doubt is set if an unfinished change may have replaced the key; the pair can
+ * then prove the pack genuine, but not counterfeit. If in_doubt is NULL, such a pair is refused.
  */
 enum gauge_status ledger_take_pair(struct gauge_ledger *ledger, const char *serial,
 				   struct ledger_pair *pair, size_t *left, bool *in_doubt,
 				   struct gauge_error *error);
 
 /*
- * Records an inspection with its verdict, such as "genuine", and its exit status. From `start` it
- * takes the serial (any, or none), station, adapter, operator, part, firmware and key_id, with
- * ledger_default_names(). It fails for a role that may not add one: warn, and keep the verdict.
+ * Records an inspection with its verdict, such as "genuine", and its exit status. Uses the serial
+ * (which may be unknown or NULL), station, adapter, operator, part, firmware and key_id of `start`.
+ * Fails if the database role may not add inspections; the caller should then warn and keep its
+ * verdict.
  */
 enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
 					   const struct ledger_start *start, const char *verdict,

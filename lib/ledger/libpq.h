@@ -26,7 +26,7 @@ struct libpq {
 #undef LIBPQ_MEMBER
 };
 
-/* The library then stays loaded: there is nothing to free. */
+/* Loads libpq and fills in the function pointers. It stays loaded, so there is nothing to free. */
 enum gauge_status libpq_load(struct libpq *pq, struct gauge_error *error);
 
 #endif

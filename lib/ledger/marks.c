@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads and sets a serial's marks. */
+/*
+ * Reads and sets a serial's marks: the rows that say it is being written, written, passed or
+ * scrapped.
+ */
 #include "ledger/marks.h"
 
 #include <string.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The table gauge_marks: how far a serial has come, and which attempt first brought it there. */
+/*
+ * The table gauge_marks, which records each stage that a serial has reached, and the attempt that
+ * reached it first.
+ */
 #ifndef LEDGER_MARKS_H
 #define LEDGER_MARKS_H
 
@@ -9,16 +12,22 @@
 #define MARK_WRITTEN "written"
 #define MARK_PASSED "passed"
 #define MARK_SCRAPPED "scrapped"
-/* The counter gave the serial to a pack. An import uses this to find one serial on two packs. */
+/*
+ * Marks a serial that this ledger's counter gave to a pack. An import is refused if both ledgers
+ * have this mark for one serial from different attempts.
+ */
 #define MARK_COUNTED "counted"
 
 const char *state_name(enum ledger_state state);
 enum gauge_status marks_state(struct db *db, const char *serial, enum ledger_state *state,
 			      struct gauge_error *error);
-/* Gives the attempt that set the mark, or "". */
+/* Gets the id of the attempt that set the mark, or "" if it is not set. */
 enum gauge_status marks_owner(struct db *db, const char *serial, const char *mark,
 			      char attempt[LEDGER_ID_SIZE], struct gauge_error *error);
-/* Sets the mark unless it is set. `is_own` may be NULL, and says whether this attempt set it. */
+/*
+ * Sets the mark unless it is already set. If is_own is not NULL, it tells whether the mark belongs
+ * to this attempt.
+ */
 enum gauge_status marks_set(struct db *db, const char *serial, const char *mark,
 			    const char *attempt, bool *is_own, struct gauge_error *error);
 

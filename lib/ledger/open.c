@@ -36,8 +36,8 @@ static enum gauge_status create_tables(struct db *db, uint64_t first, uint64_t l
 	return db_run(db, "COMMIT", DB_NO_VALUES, error);
 }
 
-static enum gauge_status create(struct db *db, uint64_t first, uint64_t last,
-				struct gauge_error *error)
+static enum gauge_status create_ledger(struct db *db, uint64_t first, uint64_t last,
+				       struct gauge_error *error)
 {
 	const bool is_file = db->driver == &sqlite_driver;
 
@@ -64,7 +64,7 @@ enum gauge_status gauge_ledger_init(const char *location, uint64_t first, uint64
 	enum gauge_status status = locate_ledger(&db, location, true, error);
 
 	if (status == GAUGE_OK)
-		status = create(&db, first, last, error);
+		status = create_ledger(&db, first, last, error);
 	if (status == GAUGE_OK) {
 		json_set_text(report_fields(report), "ledger", db.name);
 		json_set_number(report_fields(report), "first", (double)first);
@@ -95,7 +95,7 @@ enum gauge_status gauge_ledger_open(const char *location, struct gauge_ledger **
 	enum gauge_status status = locate_ledger(&made->db, location, false, error);
 
 	if (status == GAUGE_OK)
-		/* An empty transaction connects, and checks the ledger. */
+		/* Run an empty transaction, to connect and to check the ledger. */
 		status = ledger_run(made, DB_READ, do_nothing, NULL, error);
 	if (status == GAUGE_OK)
 		*ledger = made;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Hands out a serial's stored challenge pairs, each one once. */
+/* Hands out a serial's stored challenge-response pairs, each only once. */
 #include <string.h>
 
 #include "base/hex.h"
@@ -15,7 +15,7 @@ struct pair_request {
 	struct ledger_pair *pair;
 };
 
-/* Pairs are numbered from 1. */
+/* Reads one of the attempt's stored challenge-response pairs. They are numbered from 1. */
 static enum gauge_status read_pair(struct db *db, const char *attempt, uint64_t number,
 				   struct ledger_pair *pair, struct gauge_error *error)
 {
@@ -24,8 +24,8 @@ static enum gauge_status read_pair(struct db *db, const char *attempt, uint64_t 
 	TRY(db_text(db,
 		    "SELECT substr(pairs, CAST($2 AS INTEGER), CAST($3 AS INTEGER)) "
 		    "FROM gauge_pairs WHERE attempt = $1",
-		    DB_VALUES(attempt, db_format((number - 1) * PAIR_DIGITS + 1, from),
-			      db_format(PAIR_DIGITS, size)),
+		    DB_VALUES(attempt, db_format_number((number - 1) * PAIR_DIGITS + 1, from),
+			      db_format_number(PAIR_DIGITS, size)),
 		    digits, sizeof(digits), error));
 
 	const bool valid = hex_decode_exact(digits, (uint8_t *)pair, sizeof(*pair));
@@ -50,7 +50,10 @@ static enum gauge_status use_pair(struct db *db, void *context, struct gauge_err
 			    "a rework or key change of serial %s did not finish, so its stored "
 			    "challenges may be out of date; check the pack with --keys",
 			    request->serial);
-	/* A request that is repeated after a lost answer gets the pair that it got before. */
+	/*
+	 * If the request is repeated because the reply to its commit was lost, return the same pair
+	 * again.
+	 */
 	TRY(db_number(db, "SELECT number FROM gauge_pairs_used WHERE attempt = $1 AND request = $2",
 		      DB_VALUES(history->pairs_attempt, request->id), &number, error));
 	if (number == 0) {
@@ -62,8 +65,8 @@ static enum gauge_status use_pair(struct db *db, void *context, struct gauge_err
 		number = history->pairs_used + 1;
 		history->entry.pairs_left--;
 		TRY(db_run(db, "INSERT INTO gauge_pairs_used VALUES ($1, $2, $3, $4)",
-			   DB_VALUES(history->pairs_attempt, db_format(number, text), request->id,
-				     time_now(now)),
+			   DB_VALUES(history->pairs_attempt, db_format_number(number, text),
+				     request->id, time_now(now)),
 			   error));
 	}
 	return read_pair(db, history->pairs_attempt, number, request->pair, error);

@@ -8,11 +8,14 @@
 #include "ledger/libpq.h"
 #include "ledger/postgres_url.h"
 
-/* The server counts as hung if it is silent for this much longer than it may wait for a lock. */
+/* The server counts as hung if it is silent for the lock timeout plus this many seconds. */
 #define GRACE_S 2
 #define SLOW_STATEMENT_S 3600
 #define PROBE_TIMEOUT_MS 5000
-/* "gauge" in ASCII. Any role may take an advisory lock, whatever its rights to the tables. */
+/*
+ * The key of the advisory lock that writers take: "gauge" in ASCII. An advisory lock is used
+ * because any role may take one, whatever its rights to the tables.
+ */
 #define WRITER_LOCK "444016125797"
 
 enum {
@@ -39,8 +42,9 @@ static bool server_is_down(const struct libpq *pq, const char *const *keywords,
 }
 
 /*
- * Connects once more, to learn whether a running server's refusal will pass. libpq gives the
- * SQLSTATE of a failed connection only in place of the message, and only if asked beforehand.
+ * True if the server refuses connections only for now: it is starting up or has too many. This
+ * needs a second connection, because libpq gives either the message or the SQLSTATE of a failed
+ * connection, and the choice is made before connecting.
  */
 static bool refusal_is_temporary(const struct libpq *pq, const char *const *keywords,
 				 const char *const *values)
@@ -70,7 +74,10 @@ static bool refusal_is_temporary(const struct libpq *pq, const char *const *keyw
 
 static enum gauge_status connect_server(struct db *db, struct gauge_error *error)
 {
-	/* Later entries win, so the URL may set its own timeout and name, but not the encoding. */
+	/*
+	 * Later entries override earlier ones. So the URL, in "dbname", may override the timeouts
+	 * and the application name, but not the encoding.
+	 */
 	static const char *const keywords[] = { "connect_timeout",           "tcp_user_timeout",
 						"fallback_application_name", "dbname",
 						"client_encoding",           NULL };
@@ -93,7 +100,7 @@ static enum gauge_status connect_server(struct db *db, struct gauge_error *error
 		return GAUGE_OK;
 	}
 
-	/* The server is pinged twice, because it may stop or start between two questions. */
+	/* Ping before and after the probe, because the server may stop or start in between. */
 	const bool transient = server_is_down(pq, keywords, values) ||
 			       refusal_is_temporary(pq, keywords, values) ||
 			       server_is_down(pq, keywords, values);
@@ -120,12 +127,15 @@ static enum gauge_status fail_connection_lost(struct db *db, struct gauge_error 
 static enum gauge_status fail_statement(struct db *db, const PGresult *result,
 					struct gauge_error *error)
 {
-	/* Connection, rollback, shutdown, lock timeout and idle timeout, by their SQLSTATE. */
+	/*
+	 * SQLSTATE prefixes worth a retry: connection lost, rollback, shutdown, lock timeout, idle
+	 * timeout.
+	 */
 	static const char *const transient[] = { "08", "40", "57P", "55P03", "25P03" };
 	static const char insufficient_privilege[] = "42501";
 	const struct libpq *pq = &((const struct postgres_link *)db->connection)->pq;
 	const char *state = pq->PQresultErrorField(result, PG_DIAG_SQLSTATE);
-	/* Not the detail, which may quote a row. */
+	/* Use only the primary message, because the detail message may quote a row's secrets. */
 	const char *message = pq->PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
 
 	if (!state || !message)
@@ -169,7 +179,7 @@ static enum gauge_status read_result(struct db *db, const PGresult *result, cJSO
 	return GAUGE_OK;
 }
 
-/* libpq by itself would wait for ever on a server that has hung. */
+/* Waits for a result, with a time limit. libpq alone would wait for ever on a hung server. */
 static enum gauge_status await_result(struct db *db, struct gauge_error *error)
 {
 	const struct postgres_link *link = db->connection;
@@ -205,8 +215,8 @@ static enum gauge_status read_results(struct db *db, cJSON *rows, struct gauge_e
 	}
 }
 
-static enum gauge_status run(struct db *db, const char *sql, struct db_values values, cJSON *rows,
-			     struct gauge_error *error)
+static enum gauge_status run_statement(struct db *db, const char *sql, struct db_values values,
+				       cJSON *rows, struct gauge_error *error)
 {
 	const struct postgres_link *link = db->connection;
 	const struct libpq *pq = &link->pq;
@@ -219,14 +229,14 @@ static enum gauge_status run(struct db *db, const char *sql, struct db_values va
 }
 
 /*
- * Writers take turns, as on SQLite. So a retry also waits for a commit whose answer was lost, and
- * then sees it.
- *
- * A station that falls silent must not keep the lock. Between statements, the idle timeout ends its
- * session. In the middle of a statement only TCP can tell: keepalives do while the server waits for
- * data, and the user timeout does while the server's own data is not acknowledged.
+ * Begins a transaction. A writer takes the advisory lock, so writers run one at a time, as on
+ * SQLite. A retry therefore waits for an earlier commit whose reply was lost, and sees its rows.
+ * The timeouts free the lock if a station falls silent: the idle timeout between statements, TCP
+ * keepalives while the server waits for data, and the TCP user timeout while its data is
+ * unacknowledged.
  */
-static enum gauge_status begin(struct db *db, enum db_access access, struct gauge_error *error)
+static enum gauge_status begin_transaction(struct db *db, enum db_access access,
+					   struct gauge_error *error)
 {
 	char sql[600];
 
@@ -247,8 +257,8 @@ const struct db_driver postgres_driver = {
 	.describe = postgres_describe,
 	.connect = connect_server,
 	.disconnect = disconnect_server,
-	.begin = begin,
-	.run = run,
+	.begin = begin_transaction,
+	.run = run_statement,
 	.find_ledger = "SELECT 1 WHERE to_regclass('gauge_ledger') IS NOT NULL",
 	.key_type = "TEXT COLLATE \"C\"",
 	.join_texts = "string_agg",

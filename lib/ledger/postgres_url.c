@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Parses a postgresql:// URL without ever repeating its password. */
+/* Parses a postgresql:// URL, and keeps its password out of every message. */
 #include "ledger/postgres_url.h"
 
 #include <stdio.h>
@@ -7,7 +7,7 @@
 
 #include "ledger/libpq.h"
 
-static const char *option(const PQconninfoOption *options, const char *keyword)
+static const char *find_option(const PQconninfoOption *options, const char *keyword)
 {
 	for (; options->keyword; options++)
 		if (options->val && strcmp(options->keyword, keyword) == 0)
@@ -15,7 +15,10 @@ static const char *option(const PQconninfoOption *options, const char *keyword)
 	return "";
 }
 
-/* If the password holds a bare @, / or ?, libpq takes part of it for the host, and prints it. */
+/*
+ * False if the password has an unescaped @, / or ?. libpq would then treat part of it as the host
+ * name, and print it.
+ */
 static bool password_is_delimited(const char *url)
 {
 	const char *start = strstr(url, "://") + 3;
@@ -24,15 +27,19 @@ static bool password_is_delimited(const char *url)
 	return !last || last == start + strcspn(start, "@/?");
 }
 
-static bool name_from(const PQconninfoOption *options, char name[DB_NAME_SIZE])
+static bool format_ledger_name(const PQconninfoOption *options, char name[DB_NAME_SIZE])
 {
-	const char *user = option(options, "user"), *port = option(options, "port");
+	const char *user = find_option(options, "user"), *port = find_option(options, "port");
 
-	/* With its host left out, USER:PASSWORD reads as HOST:PORT. */
+	/*
+	 * Reject a port that is not a number: in a URL without a host, USER:PASSWORD parses as
+	 * HOST:PORT.
+	 */
 	if (port[strspn(port, "0123456789,")])
 		return false;
 	snprintf(name, DB_NAME_SIZE, "postgresql://%s%s%s%s%s/%s", user, *user ? "@" : "",
-		 option(options, "host"), *port ? ":" : "", port, option(options, "dbname"));
+		 find_option(options, "host"), *port ? ":" : "", port,
+		 find_option(options, "dbname"));
 	return true;
 }
 
@@ -42,16 +49,16 @@ enum gauge_status postgres_describe(struct db *db, struct gauge_error *error)
 
 	TRY(libpq_load(&pq, error));
 
-	/* libpq's own complaint is not asked for: it quotes the URL. */
+	/* Do not ask for libpq's error message, because it quotes the URL with its password. */
 	PQconninfoOption *options = pq.PQconninfoParse(db->location, NULL);
-	const bool valid =
-		options && password_is_delimited(db->location) && name_from(options, db->name);
+	const bool valid = options && password_is_delimited(db->location) &&
+			   format_ledger_name(options, db->name);
 
 	if (valid)
 		snprintf(db->place, sizeof(db->place), "postgresql://%s%s:%s/%s?%s&%s",
-			 option(options, "host"), option(options, "hostaddr"),
-			 option(options, "port"), option(options, "dbname"),
-			 option(options, "service"), option(options, "options"));
+			 find_option(options, "host"), find_option(options, "hostaddr"),
+			 find_option(options, "port"), find_option(options, "dbname"),
+			 find_option(options, "service"), find_option(options, "options"));
 	pq.PQconninfoFree(options);
 	if (!valid)
 		return FAIL(

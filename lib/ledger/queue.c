@@ -36,7 +36,7 @@ static enum gauge_status connect_checked(struct gauge_ledger *ledger, struct gau
 	return GAUGE_OK;
 }
 
-/* Tries the jobs from first up to end as one transaction. */
+/* Runs the jobs from `first` up to, but not including, `end` in one transaction. */
 static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct ledger_job *first,
 				  const struct ledger_job *end, struct gauge_error *error)
 {
@@ -62,7 +62,10 @@ static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct ledger_job
 	return db_run(db, "COMMIT", DB_NO_VALUES, error);
 }
 
-/* Returns true if the jobs were committed. Otherwise each of them gets the error. */
+/*
+ * Runs and commits the jobs, retrying transient faults until the deadline. Returns true on success;
+ * otherwise gives every job the error.
+ */
 static bool commit_jobs(struct gauge_ledger *ledger, struct ledger_job *first,
 			const struct ledger_job *end, uint64_t deadline)
 {
@@ -117,13 +120,19 @@ static void run_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
 			    &(struct delivery){ ledger, deadline });
 	if (commit_jobs(ledger, batch, NULL, deadline) || !batch->next)
 		return;
-	/* One job that the database rejects must not fail the others. */
+	/*
+	 * The batch failed. Run its jobs one by one, so that a rejected job does not fail the
+	 * others.
+	 */
 	for (struct ledger_job *job = batch; job && ledger->db.fault != DB_TRANSIENT;
 	     job = job->next)
 		commit_jobs(ledger, job, job->next, deadline);
 }
 
-/* Call it with the mutex held. It unlocks while it works, so that the next batch can gather. */
+/*
+ * Runs all waiting jobs as one batch. Call it with the mutex locked. It unlocks the mutex
+ * meanwhile, so that other threads can queue the next batch.
+ */
 static void run_waiting_jobs(struct gauge_ledger *ledger)
 {
 	struct ledger_job *batch = ledger->waiting;

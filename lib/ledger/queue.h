@@ -8,9 +8,9 @@
 #include "ledger/schema.h"
 
 /*
- * Runs inside a transaction, perhaps on another thread, and perhaps again: after a rollback, or
- * after a commit whose answer was lost. What it wrote is committed even if it returns a refusal,
- * unless the database has a fault.
+ * A function that ledger_run() calls inside a transaction, perhaps on another thread. It may be
+ * called again after a rollback, or after a commit whose reply was lost. Its writes are committed
+ * even if it returns an error, unless db->fault is set.
  */
 typedef enum gauge_status ledger_work(struct db *db, void *context, struct gauge_error *error);
 
@@ -25,13 +25,13 @@ struct gauge_ledger {
 	bool busy; /* a thread is running a batch, and has the database to itself */
 
 	/* For counter_memory_save(). Both numbers are values of the serial counter. */
-	uint64_t counter_reached; /* after the last serial that was taken through this handle */
-	uint64_t counter_noted;   /* that the station's note is known to hold */
+	uint64_t counter_reached; /* the counter after this handle last took a serial */
+	uint64_t counter_noted;   /* the counter as last saved on this station's disk */
 	bool is_writing_note;
 	pthread_cond_t note_written;
 };
 
-/* Returns once the work is committed, or has failed. */
+/* Runs `work` in a transaction, and returns when that is committed or has failed. */
 enum gauge_status ledger_run(struct gauge_ledger *ledger, enum db_access access, ledger_work *work,
 			     void *context, struct gauge_error *error);
 

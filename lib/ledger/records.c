@@ -6,7 +6,10 @@
 #include "ledger/filter.h"
 #include "ledger/info.h"
 
-/* Adds the column "info": the text of the rows of gauge_info for the attempt in that column. */
+/*
+ * Adds the result column "info", which joins the gauge_info rows of the attempt in attempt_column
+ * as "NAME=VALUE;NAME=VALUE".
+ */
 static void add_info_column(const struct db *db, const char *attempt_column, struct query *query)
 {
 	buffer_printf(&query->sql,
@@ -20,7 +23,10 @@ static void select_attempts(const struct db *db, enum record_detail detail, stru
 {
 	struct buffer *sql = &query->sql;
 
-	/* A finished attempt's serial is that of its result, which no later claim can change. */
+	/*
+	 * For a finished attempt, select the serial from its result, which no later claim can
+	 * change.
+	 */
 	buffer_printf(sql,
 		      "SELECT a.attempt, "
 		      "CASE WHEN r.attempt IS NULL THEN c.serial ELSE r.serial END AS serial, "
@@ -40,7 +46,10 @@ static void select_attempts(const struct db *db, enum record_detail detail, stru
 			      "ON er.attempt = ec.attempt WHERE ec.serial = r.serial "
 			      "AND ec.attempt < a.attempt AND er.outcome || '' IN ('pass', 'fail') "
 			      "LIMIT 1), 0) AS judged_before");
-	/* A pack with the wrong key is a copy that shows this serial, and so no return. */
+	/*
+	 * A pack counts as returned if it was inspected. Inspections that found a wrong key are
+	 * ignored, because those packs were counterfeits with this serial.
+	 */
 	if (detail == RECORD_FOR_STATS && db->version > 1)
 		buffer_printf(sql, ", coalesce((SELECT 1 FROM gauge_inspections n "
 				   "WHERE n.serial = r.serial AND n.verdict NOT IN "
@@ -53,7 +62,10 @@ static void select_attempts(const struct db *db, enum record_detail detail, stru
 	buffer_printf(sql, "WHERE a.attempt ");
 }
 
-/* Starts a query for inspections, with the columns of attempts. The caller adds the test. */
+/*
+ * Starts a query for inspections, with the same columns as for attempts. The caller adds the
+ * condition after WHERE.
+ */
 static void select_inspections(const struct db *db, struct query *query)
 {
 	buffer_printf(
@@ -66,13 +78,16 @@ static void select_inspections(const struct db *db, struct query *query)
 	buffer_printf(&query->sql, " FROM gauge_inspections n WHERE ");
 }
 
-/* Moves the members of the result's JSON text into the record. They replace only nulls. */
+/*
+ * Replaces the row's column "record", a JSON text, by its members. Columns that already have a
+ * value are kept.
+ */
 static void join_members(cJSON *row)
 {
 	cJSON *text = cJSON_DetachItemFromObjectCaseSensitive(row, "record");
 	cJSON *members = cJSON_IsString(text) ? cJSON_Parse(text->valuestring) : NULL;
 
-	/* Text that no longer parses is still shown. */
+	/* If the text is not a JSON object, show it unparsed as "damaged_record". */
 	if (cJSON_IsString(text) && !cJSON_IsObject(members))
 		json_set_text(row, "damaged_record", text->valuestring);
 	while (members && cJSON_IsObject(members) && members->child) {
@@ -121,7 +136,8 @@ static enum gauge_status query_records(struct db *db, struct query *query, cJSON
 	return GAUGE_OK;
 }
 
-static enum gauge_status no_records(struct db *db, cJSON **records, struct gauge_error *error)
+static enum gauge_status return_empty_list(struct db *db, cJSON **records,
+					   struct gauge_error *error)
 {
 	*records = cJSON_CreateArray();
 	return *records ? GAUGE_OK : DB_FAIL_NO_MEMORY(db, error);
@@ -159,7 +175,7 @@ enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSO
 	struct query query = { 0 };
 
 	if (db->version == 1)
-		return no_records(db, records, error);
+		return return_empty_list(db, records, error);
 	select_inspections(db, &query);
 	query_add(&query, "serial = ", serial);
 	buffer_printf(&query.sql, " ORDER BY attempt");
@@ -167,8 +183,9 @@ enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSO
 }
 
 /*
- * A change has number 0 if the ledger had no pass when it began. The pass may have been waiting on
- * another station's disk, so only then do the stations' clocks decide which came first.
+ * Changes are ordered by their number. A change has number 0 if the serial had not passed when it
+ * began, but the passing result may then have been waiting on another station's disk. So such a
+ * change is included if its id, which is a timestamp, is later than that of `pass`.
  */
 enum gauge_status records_of_changes(struct db *db, const char *serial, const char *pass,
 				     cJSON **records, struct gauge_error *error)
@@ -176,7 +193,7 @@ enum gauge_status records_of_changes(struct db *db, const char *serial, const ch
 	struct query query = { 0 };
 
 	if (db->version == 1)
-		return no_records(db, records, error);
+		return return_empty_list(db, records, error);
 	select_attempts(db, RECORD_WHOLE, &query);
 	query_add(&query, "IN (SELECT attempt FROM gauge_changes WHERE serial = ", serial);
 	query_add(&query, " AND kind <> 'scrap' AND (number > 0 OR attempt > ", pass);
@@ -187,7 +204,7 @@ enum gauge_status records_of_changes(struct db *db, const char *serial, const ch
 struct page {
 	struct filter filter;
 	enum record_detail detail;
-	char after[2 * LEDGER_ID_SIZE]; /* the last attempt of the page before */
+	char after[2 * LEDGER_ID_SIZE]; /* id of the last attempt on the previous page */
 	cJSON *rows;
 };
 
@@ -210,7 +227,7 @@ static enum gauge_status read_page(struct db *db, void *context, struct gauge_er
 		query_add(&query, "attempt > ", page->after);
 		buffer_printf(&query.sql, " ORDER BY attempt LIMIT 200");
 	} else {
-		return no_records(db, &page->rows, error);
+		return return_empty_list(db, &page->rows, error);
 	}
 	return query_rows(db, &query, &page->rows, error);
 }
@@ -230,7 +247,10 @@ enum gauge_status records_walk(struct gauge_ledger *ledger, const struct gauge_l
 		for (cJSON *row = more ? page.rows->child : NULL; row && more; row = row->next) {
 			const char *id = row_text(row, "attempt");
 
-			/* Going on from half an id would give the same page for ever. */
+			/*
+			 * Stop at an id that is missing or too long. Continuing from a truncated id
+			 * would fetch the same page for ever.
+			 */
 			if (!id || !*id || !text_copy(page.after, sizeof(page.after), id)) {
 				status = FAIL(error, GAUGE_STATION, "ledger",
 					      "ledger %s: an attempt's id is damaged; restore a "

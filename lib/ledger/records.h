@@ -9,22 +9,25 @@ enum record_detail {
 	RECORD_BRIEF, /* without steps and contents */
 	RECORD_WHOLE,
 	/*
-	 * Whole, and with two numbers that are 0 or 1: "judged_before" (an earlier attempt on the
-	 * serial passed or failed) and "returned" (the pack has been inspected).
+	 * Like RECORD_WHOLE, plus two members that are 0 or 1: "judged_before" (an earlier attempt
+	 * on the serial passed or failed) and "returned" (the pack has been inspected).
 	 */
 	RECORD_FOR_STATS,
 };
 
-/* These give something for cJSON_Delete(). The record is NULL if there is no such attempt. */
+/*
+ * Gets one attempt's record, or NULL if there is none. The caller deletes it, and likewise the
+ * arrays from the functions below.
+ */
 enum gauge_status record_of_attempt(struct db *db, const char *attempt, cJSON **record,
 				    struct gauge_error *error);
-/* Every attempt on the serial, oldest first. */
+/* Gets the records of all attempts on the serial, oldest first. */
 enum gauge_status records_of_serial(struct db *db, const char *serial, cJSON **records,
 				    struct gauge_error *error);
-/* The serial's inspections, oldest first. */
+/* Gets the serial's inspections, oldest first. */
 enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSON **records,
 					 struct gauge_error *error);
-/* The reworks and key changes that came after the serial's pass, in the order they began. */
+/* Gets the serial's reworks and key changes after the attempt `pass`, in the order they began. */
 enum gauge_status records_of_changes(struct db *db, const char *serial, const char *pass,
 				     cJSON **records, struct gauge_error *error);
 

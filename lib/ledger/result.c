@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: MIT
-/* Stores an attempt's result, and turns a pass that the serial may not have into a failure. */
+/*
+ * Stores an attempt's result. A pass is stored as a failure if its serial is scrapped or already
+ * used.
+ */
 #include "ledger/result.h"
 
 #include "ledger/info.h"
 #include "ledger/marks.h"
 
-/* GAUGE_FAILED if the serial has been scrapped, or has passed in another attempt, meanwhile. */
+/*
+ * Marks the result's serial as passed, if the result is a pass. Returns GAUGE_FAILED if the serial
+ * has meanwhile been scrapped, or has passed in another attempt.
+ */
 static enum gauge_status mark_pass(struct db *db, const cJSON *result, struct gauge_error *error)
 {
 	const char *serial = row_text(result, "serial");
@@ -27,7 +33,7 @@ static enum gauge_status mark_pass(struct db *db, const cJSON *result, struct ga
 	return GAUGE_OK;
 }
 
-/* `error` holds the cause. Returns GAUGE_FAILED once the failure is stored. */
+/* Stores the result as a failure, with the cause that is in `error`. Then returns GAUGE_FAILED. */
 static enum gauge_status store_as_failure(struct db *db, const cJSON *result,
 					  struct gauge_error *error)
 {
@@ -47,7 +53,10 @@ static enum gauge_status store_as_failure(struct db *db, const cJSON *result,
 	return status == GAUGE_OK ? GAUGE_FAILED : status;
 }
 
-/* An attempt has no info yet if it began without any, or before the ledger was upgraded. */
+/*
+ * Stores the info from the result, if the attempt has none yet. That happens if it began without
+ * info, or before the ledger was upgraded.
+ */
 static enum gauge_status store_missing_info(struct db *db, const cJSON *result,
 					    struct gauge_error *error)
 {

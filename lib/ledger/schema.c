@@ -50,7 +50,7 @@ static const struct layout {
 				   { "attempt", KEY, OF_ATTEMPT },
 				   { "serial", KEY, REQUIRED },
 			   } },
-	/* The key allows a serial one first writer and one pass. */
+	/* The primary key lets only one attempt set each mark, such as "passed", on a serial. */
 	[TABLE_MARKS] = { "gauge_marks",
 			  "serial, mark",
 			  {
@@ -86,7 +86,9 @@ static const struct layout {
 				       { "request", KEY, REQUIRED },
 				       { "used", TEXT, REQUIRED },
 			       } },
-	/* The numbers that imported ledgers gave out, which the counter passes over. */
+	/*
+	 * The ranges of numbers that imported ledgers have used, which this ledger's counter skips.
+	 */
 	[TABLE_IMPORTS] = { "gauge_imports",
 			    "ledger, next_number",
 			    {
@@ -95,8 +97,9 @@ static const struct layout {
 				    { "next_number", NUMBER, REQUIRED },
 			    } },
 	/*
-	 * The attempts that are not provisioning: reworks, key changes and scrappings. The number
-	 * counts the reworks and key changes since the serial's pass, and is otherwise 0.
+	 * The attempts that are not provisioning: reworks, key changes and scrappings. "number"
+	 * counts a serial's reworks and key changes from 1, once it has passed. It is 0 before
+	 * that, and for a scrapping.
 	 */
 	[TABLE_CHANGES] = { "gauge_changes",
 			    "attempt",
@@ -115,8 +118,9 @@ static const struct layout {
 				 { "value", KEY, REQUIRED },
 			 } },
 	/*
-	 * Inspections have a table of their own, so that a desk's role can add them but cannot add
-	 * a pass. "made" is the attempt whose record was in force.
+	 * Inspections have their own table, so that a returns desk can be allowed to add them
+	 * without being able to add passes. "made" is the attempt whose record was current for the
+	 * pack.
 	 */
 	[TABLE_INSPECTIONS] = { "gauge_inspections",
 				"attempt",
@@ -140,7 +144,9 @@ static const struct layout {
 #define INDEX(table, name, columns)                                                                \
 	("CREATE INDEX IF NOT EXISTS " table "_" name " ON " table " " columns)
 
-/* An index for a filter ends with the attempt, so that it gives its records oldest first. */
+/*
+ * The indexes. Those that filters use end with the attempt id, so they yield records oldest first.
+ */
 const char *const schema_indexes[] = {
 	INDEX("gauge_claims", "serial", "(serial)"),
 	INDEX("gauge_changes", "serial", "(serial)"),
@@ -183,10 +189,10 @@ static void add_row(struct insertion *insertion, const struct column *columns, c
 	for (const struct column *column = columns; column->name; column++) {
 		const size_t at = insertion->count++;
 
-		insertion->values[at] =
-			column->type == NUMBER
-				? db_format(row_number(row, column->name), insertion->numbers[at])
-				: row_text(row, column->name);
+		insertion->values[at] = column->type == NUMBER
+						? db_format_number(row_number(row, column->name),
+								   insertion->numbers[at])
+						: row_text(row, column->name);
 		buffer_printf(&insertion->sql, "$%zu%s", at + 1, column[1].name ? ", " : ")");
 	}
 }
@@ -265,8 +271,9 @@ enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 	for (size_t i = 0; i < COUNT(others); i++)
 		TRY(db_run(db, others[i], DB_NO_VALUES, error));
 	TRY(db_run(db, "INSERT INTO gauge_ledger VALUES ($1, $2, $3, $4, $5)",
-		   DB_VALUES(db_format(SCHEMA_VERSION, numbers[0]), id, time_now(now),
-			     db_format(first, numbers[1]), db_format(last, numbers[2])),
+		   DB_VALUES(db_format_number(SCHEMA_VERSION, numbers[0]), id, time_now(now),
+			     db_format_number(first, numbers[1]),
+			     db_format_number(last, numbers[2])),
 		   error));
 	return db_run(db, "INSERT INTO gauge_counter VALUES ($1)", DB_VALUES(numbers[1]), error);
 }
@@ -290,10 +297,10 @@ enum gauge_status schema_check(struct db *db, char id[LEDGER_ID_SIZE], struct ga
 
 	TRY(db_number(db, db->driver->find_ledger, DB_NO_VALUES, &found, error));
 	if (!found)
-		return db_missing(db, error);
+		return db_fail_no_ledger(db, error);
 	TRY(schema_read_version(db, error));
 	TRY(db_text(db, "SELECT id FROM gauge_ledger", DB_NO_VALUES, id, LEDGER_ID_SIZE, error));
-	/* The id names a folder on each station. */
+	/* Check that the id is plain hex, because each station uses it as a folder name. */
 	if (strspn(id, "0123456789abcdef") != LEDGER_ID_SIZE - 1)
 		return DB_FAIL(db, DB_PERMANENT, "its id is damaged; restore a backup", error);
 	return GAUGE_OK;

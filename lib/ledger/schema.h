@@ -13,7 +13,7 @@
 
 #define SCHEMA_VERSION 2
 
-/* No table refers to one that comes after it. */
+/* The tables, in an order in which they can be filled: none refers to a later one. */
 enum table {
 	TABLE_ATTEMPTS,
 	TABLE_CLAIMS,
@@ -33,7 +33,7 @@ const char *table_name(enum table table);
 /* Adds one row, or an array of them. A row whose key is already there is left out. */
 enum gauge_status table_insert(struct db *db, enum table table, const cJSON *rows,
 			       struct gauge_error *error);
-/* Does nothing if the table exists. */
+/* Creates the table, unless it exists. */
 enum gauge_status table_create(struct db *db, enum table table, struct gauge_error *error);
 
 /* One statement for each index, which does nothing if the index exists. Ends with NULL. */
@@ -49,9 +49,9 @@ enum gauge_status schema_read_version(struct db *db, struct gauge_error *error);
 
 #define TIME_SIZE sizeof("2026-12-21T12:00:00.000Z")
 
-/* A new unique id. Ids sort by the time at which they were made. */
+/* Makes a new unique id. Ids sort by the time at which they were made. */
 enum gauge_status make_id(char id[LEDGER_ID_SIZE], struct gauge_error *error);
-/* The time in UTC, as records hold it. Returns text. */
+/* Formats the current UTC time as records store it. Returns `text`. */
 const char *time_now(char text[TIME_SIZE]);
 
 #endif

@@ -79,8 +79,8 @@ static enum gauge_status add_field(struct expansion *expansion, const char *name
 	return GAUGE_OK;
 }
 
-static enum gauge_status expand(struct expansion *expansion, const char *at,
-				struct gauge_error *error)
+static enum gauge_status expand_pattern(struct expansion *expansion, const char *at,
+					struct gauge_error *error)
 {
 	for (;;) {
 		char name[40];
@@ -113,7 +113,7 @@ enum gauge_status serial_format(const char *pattern, const struct serial_fields 
 	tzset();
 	localtime_r(&fields->time, &expansion.date);
 
-	const enum gauge_status status = expand(&expansion, pattern, error);
+	const enum gauge_status status = expand_pattern(&expansion, pattern, error);
 
 	if (status == GAUGE_OK)
 		text_copy(serial, SERIAL_SIZE, expansion.text.text);

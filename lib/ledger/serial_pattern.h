@@ -23,7 +23,10 @@ struct serial_fields {
 	const char *station;
 };
 
-/* GAUGE_BAD_INPUT for a bad pattern, or if the result is not 1 to 31 printable ASCII characters. */
+/*
+ * Expands the pattern into a serial. Fails with GAUGE_BAD_INPUT for a bad pattern, or if the result
+ * is not 1 to 31 printable ASCII characters.
+ */
 enum gauge_status serial_format(const char *pattern, const struct serial_fields *fields,
 				char serial[SERIAL_SIZE], struct gauge_error *error);
 

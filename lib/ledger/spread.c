@@ -20,14 +20,14 @@ bool spread_add(struct spread *spread, double value)
 	return true;
 }
 
-static int compare(const void *a, const void *b)
+static int compare_doubles(const void *a, const void *b)
 {
 	const double left = *(const double *)a, right = *(const double *)b;
 
 	return (left > right) - (left < right);
 }
 
-/* Interpolates between neighbours, as a spreadsheet's PERCENTILE() does. */
+/* Returns the quantile at `share` (0 to 1), interpolated as by a spreadsheet's PERCENTILE(). */
 static double quantile(const struct spread *sorted, double share)
 {
 	const double place = share * (double)(sorted->count - 1);
@@ -40,7 +40,7 @@ static void report_moments(const struct spread *spread, cJSON *object)
 {
 	double mean = 0, squares = 0;
 
-	/* Welford's method, which keeps a small spread around a large value. */
+	/* Use Welford's method, which stays accurate when large values differ only slightly. */
 	for (size_t i = 0; i < spread->count; i++) {
 		const double step = spread->values[i] - mean;
 
@@ -52,7 +52,10 @@ static void report_moments(const struct spread *spread, cJSON *object)
 			spread->count > 1 ? sqrt(squares / (double)(spread->count - 1)) : 0);
 }
 
-/* Whole numbers get bins of a whole width, or the plot would show gaps that are not there. */
+/*
+ * Returns the width of a histogram bin. It is a whole number if all values are, since some bins
+ * would otherwise be empty through rounding alone.
+ */
 static double bin_width(const struct spread *spread, double range)
 {
 	for (size_t i = 0; i < spread->count; i++)
@@ -82,7 +85,7 @@ void spread_report(struct spread *spread, cJSON *object)
 	json_set_number(object, "count", (double)spread->count);
 	if (spread->count == 0)
 		return;
-	qsort(spread->values, spread->count, sizeof(*spread->values), compare);
+	qsort(spread->values, spread->count, sizeof(*spread->values), compare_doubles);
 	json_set_number(object, "min", spread->values[0]);
 	json_set_number(object, "median", quantile(spread, 0.5));
 	json_set_number(object, "p95", quantile(spread, 0.95));
@@ -93,7 +96,10 @@ void spread_report(struct spread *spread, cJSON *object)
 
 void spread_report_plot(const struct spread *sorted, cJSON *object)
 {
-	/* The middle 80 % of the values, and twice their range on each side, are drawn. */
+	/*
+	 * Draw the middle 80 % of the values, and any others within twice that range on either
+	 * side.
+	 */
 	const double low = sorted->values[sorted->count / 10];
 	const double high = sorted->values[sorted->count - 1 - sorted->count / 10];
 	const double margin = high > low ? 2 * (high - low) : INFINITY;

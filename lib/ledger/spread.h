@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The distribution of one quantity. Start from { 0 }. */
+/* Collects the values of one quantity, and reports their distribution. */
 #ifndef LEDGER_SPREAD_H
 #define LEDGER_SPREAD_H
 
@@ -12,17 +12,16 @@ struct spread {
 	size_t count, capacity;
 };
 
-/* False when out of memory. */
+/* Adds a value to a spread that was initialised to { 0 }. Returns false when out of memory. */
 bool spread_add(struct spread *spread, double value);
 /*
- * Sets count and, unless that is 0: min, median, p95, max, mean, stddev, and histogram, the counts
- * in bins of bin_width from min on.
+ * Sorts the values and sets "count" in the object. If there are any, also sets min, median, p95,
+ * max, mean, stddev, bin_width and histogram. The histogram's first bin starts at min.
  */
 void spread_report(struct spread *spread, cJSON *object);
 /*
- * After spread_report(), and for at least one value: sets a histogram for drawing, as from,
- * bin_width and histogram. Far outliers would squeeze all other values into one bin, so they are
- * only counted, in below and above.
+ * Sets "from", "bin_width" and "histogram" in the object, for drawing. Far outliers are left out,
+ * and counted in "below" and "above". Call it after spread_report(), with at least one value.
  */
 void spread_report_plot(const struct spread *sorted, cJSON *object);
 void spread_free(struct spread *spread);

@@ -37,7 +37,7 @@ static enum gauge_status run_script(struct db *db, const char *sql, struct gauge
 	return GAUGE_OK;
 }
 
-static enum gauge_status describe(struct db *db, struct gauge_error *error)
+static enum gauge_status set_name_and_place(struct db *db, struct gauge_error *error)
 {
 	(void)error;
 	text_copy(db->name, sizeof(db->name), db->location);
@@ -47,12 +47,15 @@ static enum gauge_status describe(struct db *db, struct gauge_error *error)
 }
 
 /*
- * The type of the file system, if other machines can write to it too. SQLite's write-ahead log
- * needs memory that all writers share, so there each station would count on its own.
+ * Returns the name of the path's file system if it is a network share, or else NULL. SQLite's
+ * write-ahead log needs shared memory, so on a share two stations could take the same serial.
  */
 static const char *network_share_type(const char *path)
 {
-	/* The numbers are those of statfs(2). FUSE may be local, but sshfs and its like are not. */
+	/*
+	 * File system magic numbers, from statfs(2). FUSE is listed because it may be remote, as
+	 * sshfs is.
+	 */
 	static const struct {
 		uint32_t magic;
 		const char *name;
@@ -75,7 +78,10 @@ static const char *network_share_type(const char *path)
 	return NULL;
 }
 
-/* SQLite's own handler asks ever more rarely, so that newcomers starve whoever waited longest. */
+/*
+ * SQLite's busy handler, which polls for the lock at a fixed interval. The built-in one backs off,
+ * so the process that has waited longest would lose to newcomers.
+ */
 static int wait_for_lock(void *user, int tries)
 {
 	struct db *db = user;
@@ -93,7 +99,7 @@ static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 
 	/* A full path cannot be mistaken for ":memory:" or a "file:" URI. */
 	if (!realpath(db->location, path))
-		return errno == ENOENT ? db_missing(db, error)
+		return errno == ENOENT ? db_fail_no_ledger(db, error)
 				       : DB_FAIL(db, DB_PERMANENT, strerror(errno), error);
 
 	db->network_share = network_share_type(path);
@@ -118,11 +124,15 @@ static void close_file(struct db *db)
 	sqlite3_close(db->connection);
 }
 
-static enum gauge_status begin(struct db *db, enum db_access access, struct gauge_error *error)
+static enum gauge_status begin_transaction(struct db *db, enum db_access access,
+					   struct gauge_error *error)
 {
 	int moved = 0;
 
-	/* Reading is allowed, so that such a ledger can be imported into another. */
+	/*
+	 * Refuse to write to a ledger on a network share. Reading is allowed, so that it can be
+	 * imported.
+	 */
 	if (access == DB_WRITE && db->network_share) {
 		db->fault = DB_PERMANENT;
 		return FAIL(error, GAUGE_STATION, "ledger",
@@ -131,7 +141,7 @@ static enum gauge_status begin(struct db *db, enum db_access access, struct gaug
 			    "ledger that stations share",
 			    db->name, db->network_share);
 	}
-	/* SQLite would go on writing to a deleted file, which nobody will read again. */
+	/* Check that the file is still in place: SQLite would go on writing to a deleted file. */
 	sqlite3_file_control(db->connection, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
 	if (moved)
 		return DB_FAIL(db, DB_TRANSIENT, "the file was moved or deleted", error);
@@ -177,10 +187,10 @@ static enum gauge_status bind_and_step(struct db *db, sqlite3_stmt *statement,
 }
 
 /*
- * Finds the statement among those that the connection has kept, or else compiles it. Compiling
- * costs about as much as running, and the other slots of a gang wait meanwhile.
+ * Reuses the connection's compiled statement for this SQL, or else compiles it. Compiling takes
+ * about as long as running, and other threads wait meanwhile.
  */
-static int prepare(sqlite3 *connection, const char *sql, sqlite3_stmt **statement)
+static int find_or_compile_statement(sqlite3 *connection, const char *sql, sqlite3_stmt **statement)
 {
 	sqlite3_stmt *kept = NULL;
 
@@ -197,21 +207,24 @@ static int prepare(sqlite3 *connection, const char *sql, sqlite3_stmt **statemen
 	return sqlite3_prepare_v2(connection, sql, -1, statement, NULL);
 }
 
-static enum gauge_status run(struct db *db, const char *sql, struct db_values values, cJSON *rows,
-			     struct gauge_error *error)
+static enum gauge_status run_statement(struct db *db, const char *sql, struct db_values values,
+				       cJSON *rows, struct gauge_error *error)
 {
 	sqlite3_stmt *statement = NULL;
 	char *own = strdup(sql);
 
 	if (!own)
 		return DB_FAIL_NO_MEMORY(db, error);
-	/* To SQLite, $2 is a name; ?2 is the second parameter. */
+	/*
+	 * Change $2 to ?2, SQLite's syntax for the second parameter. It would treat $2 as a name.
+	 */
 	for (char *at = strchr(own, '$'); at; at = strchr(at, '$'))
 		*at = '?';
 
-	const enum gauge_status status = prepare(db->connection, own, &statement) == SQLITE_OK
-						 ? bind_and_step(db, statement, values, rows, error)
-						 : fail_sqlite(db, error);
+	const enum gauge_status status =
+		find_or_compile_statement(db->connection, own, &statement) == SQLITE_OK
+			? bind_and_step(db, statement, values, rows, error)
+			: fail_sqlite(db, error);
 
 	if (statement) {
 		sqlite3_reset(statement);
@@ -223,9 +236,12 @@ static enum gauge_status run(struct db *db, const char *sql, struct db_values va
 
 enum gauge_status sqlite_create(struct db *db, struct gauge_error *error)
 {
-	/* Secret, since it will hold challenges and their responses. */
+	/* Make the file private, because it will hold challenges and their responses. */
 	TRY(file_write(db->location, "", 0, FILE_NEW | FILE_SECRET, error));
-	/* With a write-ahead log a commit costs one sync, and readers hold up no station. */
+	/*
+	 * Use a write-ahead log, so that a commit needs only one sync and readers never block
+	 * writers.
+	 */
 	if (open_file(db, error) == GAUGE_OK &&
 	    run_script(db, "PRAGMA journal_mode = WAL", error) == GAUGE_OK)
 		return GAUGE_OK;
@@ -235,11 +251,11 @@ enum gauge_status sqlite_create(struct db *db, struct gauge_error *error)
 }
 
 const struct db_driver sqlite_driver = {
-	.describe = describe,
+	.describe = set_name_and_place,
 	.connect = open_file,
 	.disconnect = close_file,
-	.begin = begin,
-	.run = run,
+	.begin = begin_transaction,
+	.run = run_statement,
 	.find_ledger = "SELECT 1 FROM sqlite_master WHERE name = 'gauge_ledger'",
 	.key_type = "TEXT",
 	.join_texts = "group_concat",

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Yield, failures, cycle time and calibration spread, in one pass over the records. */
+/* Computes yield, failures, cycle time and calibration spread from the ledger's records. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,7 +25,7 @@ static const struct {
 /* The values of one measurement of the calibrate step. */
 struct measured {
 	struct measured *next;
-	cJSON *fields; /* its member of "calibration" */
+	cJSON *fields; /* this measurement's object under "calibration" in the report */
 	struct spread spread;
 };
 
@@ -36,7 +36,7 @@ struct stats {
 	bool out_of_memory;
 };
 
-/* Adds one to the number if the record counts, and otherwise only makes sure that it exists. */
+/* Adds 1 to the named counter if `counts` is true. A missing counter is created in either case. */
 static void count_if(cJSON *object, const char *name, bool counts)
 {
 	cJSON *number = row_member(object, name);
@@ -47,12 +47,18 @@ static void count_if(cJSON *object, const char *name, bool counts)
 		json_set_number(object, name, counts);
 }
 
-/* Counts a record in the totals, or in a day, station or lot. NULL only makes the fields. */
+/*
+ * Counts a record in a group: the totals, a day, a station or a lot. A NULL record only creates the
+ * counters.
+ */
 static void count_record(cJSON *group, const cJSON *record)
 {
 	const bool provisions = row_is(record, "kind", "provision");
 	const bool passed = row_is(record, "outcome", "pass");
-	/* A pack counts once, at its first verdict. That leaves out retries and re-checks. */
+	/*
+	 * Count each pack once, when it first passes or fails. Retries and later checks are left
+	 * out.
+	 */
 	const bool is_first_verdict = provisions && (passed || row_is(record, "outcome", "fail")) &&
 				      !row_number(record, "judged_before");
 
@@ -74,7 +80,10 @@ static void set_ratio(cJSON *group, const char *name, uint64_t part, uint64_t wh
 		 whole > 0 ? cJSON_CreateNumber((double)part / (double)whole) : cJSON_CreateNull());
 }
 
-/* Neither yield counts errors: they are the station's fault, and say nothing of the packs. */
+/*
+ * Sets the yield and the first-pass yield. Both ignore attempts that ended in an error, which is
+ * the station's fault and not the pack's.
+ */
 static void set_yields(cJSON *group)
 {
 	const uint64_t passed = row_number(group, "passed");
@@ -85,7 +94,7 @@ static void set_yields(cJSON *group)
 }
 
 /* Finds or adds a group. It searches from the end, because records come in order of time. */
-static cJSON *group_of(cJSON *groups, const char *key, const char *name)
+static cJSON *find_or_add_group(cJSON *groups, const char *key, const char *name)
 {
 	for (cJSON *group = groups ? groups->child : NULL; group;) {
 		group = group->prev;
@@ -106,8 +115,8 @@ static void count_failure(struct stats *stats, const cJSON *cause)
 	if (!row_text(cause, "code"))
 		return;
 
-	cJSON *failure =
-		group_of(row_member(stats->fields, "failures"), "code", row_text(cause, "code"));
+	cJSON *failure = find_or_add_group(row_member(stats->fields, "failures"), "code",
+					   row_text(cause, "code"));
 
 	count_if(failure, "count", true);
 	json_set_text(failure, "latest", row_text(cause, "message"));
@@ -161,11 +170,12 @@ static bool add_record(void *user, cJSON *record)
 
 	text_copy(day, sizeof(day), started ? started : "");
 	count_record(stats->fields, record);
-	count_record(group_of(row_member(stats->fields, "days"), "day", day), record);
-	count_record(
-		group_of(row_member(stats->fields, "stations"), "station", station ? station : ""),
-		record);
-	count_record(group_of(row_member(stats->fields, "lots"), "lot", lot ? lot : ""), record);
+	count_record(find_or_add_group(row_member(stats->fields, "days"), "day", day), record);
+	count_record(find_or_add_group(row_member(stats->fields, "stations"), "station",
+				       station ? station : ""),
+		     record);
+	count_record(find_or_add_group(row_member(stats->fields, "lots"), "lot", lot ? lot : ""),
+		     record);
 	if (!row_is(record, "kind", "provision"))
 		return true;
 	count_failure(stats, row_member(record, "error"));
@@ -197,7 +207,10 @@ static void report_spread(struct spread *spread, cJSON *fields, bool for_page)
 	spread_free(spread);
 }
 
-/* With `for_page`, each spread also gets the member "plot", which is not for the report. */
+/*
+ * Computes the statistics into `fields`. With for_page, each distribution also gets a member
+ * "plot", which only the web page uses.
+ */
 static enum gauge_status gather_stats(struct gauge_ledger *ledger,
 				      const struct gauge_ledger_filter *filter, bool for_page,
 				      cJSON *fields, struct gauge_error *error)

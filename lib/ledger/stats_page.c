@@ -36,14 +36,15 @@ static const char page_head[] =
 	"polyline{fill:none;stroke:#3572b0}\n"
 	"</style></head><body>\n<h1>Production statistics</h1>\n";
 
-/* NAN if the object has no such number. */
+/* Returns the object's member of this name, or NAN if it is not a number. */
 static double number(const cJSON *object, const char *name)
 {
 	return cJSON_GetNumberValue(row_member(object, name));
 }
 
 /* Adds text from the ledger, escaped, between two pieces of markup. */
-static void add_text(struct buffer *page, const char *before, const char *text, const char *after)
+static void add_escaped_text(struct buffer *page, const char *before, const char *text,
+			     const char *after)
 {
 	buffer_printf(page, "%s", before);
 	for (; text && *text; text++) {
@@ -68,11 +69,11 @@ static void open_plot(struct buffer *page, double bottom, double top, const char
 		      bottom, unit);
 }
 
-/* Here and below, places and sizes are shares of the plot's width and height. */
+/* Draws a bar. Its position and size are fractions of the plot's width and height. */
 static void add_bar(struct buffer *page, const char *class, double left, double width,
 		    double bottom, double height)
 {
-	/* A bar for a single pack is kept high enough to be seen. */
+	/* Give the bar a minimum height, so that a single pack is visible. */
 	const double drawn = fmax(height * PLOT_HEIGHT, 1.5);
 
 	if (height > 0)
@@ -121,7 +122,7 @@ static void add_histogram_caption(struct buffer *page, const char *title, const 
 	static const char *const limits[] = { "low", "high" };
 	const double limit_values[] = { number(spread, "low_limit"), number(spread, "high_limit") };
 
-	add_text(page, "</svg>\n<figcaption><b>", title, "</b>: ");
+	add_escaped_text(page, "</svg>\n<figcaption><b>", title, "</b>: ");
 	buffer_printf(
 		page,
 		"%.0f values from %.6g to %.6g; median %.6g, 95th percentile %.6g, mean %.6g, "
@@ -139,7 +140,9 @@ static void add_histogram_caption(struct buffer *page, const char *title, const 
 	buffer_printf(page, "</figcaption></figure>\n");
 }
 
-/* The axis fits the values. It takes in a limit only if that is near, or bars would be hairlines.
+/*
+ * Draws a histogram. The axis is extended to a test limit only if that is near the values, or the
+ * bars would be too thin to see.
  */
 static void add_histogram(struct buffer *page, const char *title, const cJSON *spread)
 {
@@ -152,7 +155,7 @@ static void add_histogram(struct buffer *page, const char *title, const cJSON *s
 		bin_width = start == 0 ? 1 : fabs(start) / 100;
 		start -= bin_width / 2;
 	} else if (bin_width == floor(bin_width) && start == floor(start)) {
-		/* The bar of a whole number stands over its label. */
+		/* Centre the bar of a whole number over its label. */
 		start -= 0.5;
 	}
 
@@ -195,7 +198,7 @@ static void close_day_plot(struct buffer *page, const cJSON *first, int count, c
 	for (const cJSON *day = first; day; day = day->next, index++) {
 		if (day == first || !day->next) {
 			open_label(page, (index + 0.5) / count);
-			add_text(page, "", row_text(day, "day"), "</text>");
+			add_escaped_text(page, "", row_text(day, "day"), "</text>");
 		}
 	}
 	buffer_printf(page, "</svg>\n<figcaption>%s</figcaption></figure>\n", caption);
@@ -219,7 +222,7 @@ static void add_yield_plot(struct buffer *page, const cJSON *first, int count)
 		buffer_printf(page, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"2.5\"/>\n", x, y);
 		buffer_printf(&points, "%.1f,%.1f ", x, y);
 	}
-	add_text(page, "<polyline points=\"", points.text, "\"/>\n");
+	add_escaped_text(page, "<polyline points=\"", points.text, "\"/>\n");
 	buffer_free(&points);
 	close_day_plot(page, first, count, "<b>First-pass yield per working day</b> (UTC).");
 }
@@ -263,12 +266,12 @@ static void add_bar_cell(struct buffer *page, double share)
 		      BAR_CELL_WIDTH, share > 0 ? ceil(BAR_CELL_WIDTH * share) : 0);
 }
 
-/* Opens the row of a station, day or lot, whose name is its member `key`. */
+/* Starts the table row of a station, day or lot. Its first cell is the group's member `key`. */
 static void open_row(struct buffer *page, const cJSON *group, const char *key)
 {
 	const char *name = row_text(group, key);
 
-	add_text(page, "<tr><td class=\"text\">", name && *name ? name : "(none)", "</td>");
+	add_escaped_text(page, "<tr><td class=\"text\">", name && *name ? name : "(none)", "</td>");
 }
 
 static void add_yield_table(struct buffer *page, const char *heading, const char *key,
@@ -348,10 +351,12 @@ static void add_failures(struct buffer *page, const cJSON *failures)
 			    "<th class=\"text\">Code</th><th>Count</th><th></th>"
 			    "<th class=\"text\">Latest message</th></tr>\n");
 	cJSON_ArrayForEach (failure, failures) {
-		add_text(page, "<tr><td class=\"text code\">", row_text(failure, "code"), "</td>");
+		add_escaped_text(page, "<tr><td class=\"text code\">", row_text(failure, "code"),
+				 "</td>");
 		buffer_printf(page, "<td>%.0f</td>", number(failure, "count"));
 		add_bar_cell(page, number(failure, "count") / number(failures->child, "count"));
-		add_text(page, "<td class=\"text\">", row_text(failure, "latest"), "</td></tr>\n");
+		add_escaped_text(page, "<td class=\"text\">", row_text(failure, "latest"),
+				 "</td></tr>\n");
 	}
 	buffer_printf(page, "</table>\n");
 }
@@ -374,14 +379,14 @@ static void add_page(struct buffer *page, const cJSON *stats,
 			      "<p>Yield %.2f %%: %.0f attempts passed, and %.0f failed.</p>\n",
 			      100 * number(stats, "yield"), number(stats, "passed"),
 			      number(stats, "failed"));
-	add_text(page, "<p class=\"note\">Ledger ", row_text(stats, "ledger"), ", at ");
+	add_escaped_text(page, "<p class=\"note\">Ledger ", row_text(stats, "ledger"), ", at ");
 	buffer_printf(page, "%s", time_now(now));
 	if (filter && filter->since)
-		add_text(page, "; since ", filter->since, "");
+		add_escaped_text(page, "; since ", filter->since, "");
 	if (filter && filter->until)
-		add_text(page, "; until ", filter->until, "");
+		add_escaped_text(page, "; until ", filter->until, "");
 	for (size_t i = 0; filter && filter->where && filter->where[i]; i++)
-		add_text(page, "; only ", filter->where[i], "");
+		add_escaped_text(page, "; only ", filter->where[i], "");
 	buffer_printf(page, "</p>\n");
 	if (cJSON_GetArraySize(row_member(stats, "days")) == 0) {
 		buffer_printf(page, "<p>There are no records.</p>\n");

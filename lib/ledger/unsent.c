@@ -34,7 +34,7 @@ enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge
 	return json_save(path, result, FILE_SECRET, error);
 }
 
-/* A file that is still being written has another suffix. */
+/* True for a complete result file. A file that is still being written has another suffix. */
 static int is_result(const struct dirent *entry)
 {
 	const char *suffix = strrchr(entry->d_name, '.');

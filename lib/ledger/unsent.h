@@ -6,12 +6,12 @@
 #include "base/json.h"
 
 enum unsent_action {
-	UNSENT_STORED, /* its file can go */
+	UNSENT_STORED, /* the ledger has the result, so delete its file */
 	UNSENT_KEEP,
-	UNSENT_STOP, /* keep it, and offer no more */
+	UNSENT_STOP, /* keep the file, and send no more for now */
 };
 
-/* Writes a row of gauge_results to its file. */
+/* Saves a gauge_results row in a file on this station, to be sent later. */
 enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge_error *error);
 /* Offers the results to `send`, oldest first. Other processes may be sending them too. */
 void unsent_send(const char *ledger_id, enum unsent_action (*send)(void *user, cJSON *result),

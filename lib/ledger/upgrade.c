@@ -10,7 +10,7 @@
 #include "base/text.h"
 #include "ledger/info.h"
 
-/* A role gets on each new table the right that it has on an old table of the same purpose. */
+/* Grants each role the same rights on the new tables as it has on the corresponding old ones. */
 static enum gauge_status copy_grants(struct db *db, struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
@@ -55,7 +55,7 @@ static enum gauge_status add_index(struct db *db, void *context, struct gauge_er
 }
 
 struct info_page {
-	char after[2 * LEDGER_ID_SIZE]; /* the last attempt of the page before */
+	char after[2 * LEDGER_ID_SIZE]; /* id of the last attempt on the previous page */
 	cJSON *rows;                    /* for gauge_info; empty after the last page */
 };
 
@@ -110,7 +110,10 @@ enum gauge_status upgrade_fill_info(struct db *db, struct gauge_error *error)
 	return status;
 }
 
-/* Stations have stored more results since the pages were read, so those are filled in first. */
+/*
+ * Completes the upgrade. Fills gauge_info for the results that stations have stored meanwhile, and
+ * then sets the new version.
+ */
 static enum gauge_status set_version(struct db *db, void *context, struct gauge_error *error)
 {
 	char version[DB_NUMBER_SIZE];
@@ -118,10 +121,10 @@ static enum gauge_status set_version(struct db *db, void *context, struct gauge_
 	(void)context;
 	TRY(upgrade_fill_info(db, error));
 	return db_run(db, "UPDATE gauge_ledger SET version = $1",
-		      DB_VALUES(db_format(SCHEMA_VERSION, version)), error);
+		      DB_VALUES(db_format_number(SCHEMA_VERSION, version)), error);
 }
 
-static enum gauge_status upgrade(struct gauge_ledger *ledger, struct gauge_error *error)
+static enum gauge_status upgrade_ledger(struct gauge_ledger *ledger, struct gauge_error *error)
 {
 	struct info_page page = { 0 };
 	enum gauge_status status;
@@ -154,7 +157,7 @@ enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_er
 	if (version == SCHEMA_VERSION)
 		return GAUGE_OK;
 	if (!ledger->db.driver->has_roles)
-		return upgrade(ledger, error);
+		return upgrade_ledger(ledger, error);
 	return FAIL(error, GAUGE_STATION, "ledger-upgrade",
 		    "ledger %s has format version 1, which holds only provisioning; when no "
 		    "station runs release 1.0.0 any more, run 'gaugectl ledger upgrade' as its "
@@ -169,7 +172,7 @@ enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger, struct gauge
 
 	TRY(ledger_run(ledger, DB_READ, get_version, &before, error));
 
-	const enum gauge_status status = upgrade(ledger, error);
+	const enum gauge_status status = upgrade_ledger(ledger, error);
 
 	if (status != GAUGE_OK) {
 		error_append(error, "; the ledger works as before");

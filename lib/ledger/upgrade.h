@@ -6,13 +6,13 @@
 #include "ledger/queue.h"
 
 /*
- * Call this before storing what version 1 cannot hold. It upgrades an SQLite file. A PostgreSQL
- * ledger is GAUGE_STATION, "ledger-upgrade": an upgrade stops the stations that still run 1.0.0,
- * so its owner chooses the time.
+ * Upgrades a version 1 SQLite ledger; call it before storing what version 1 cannot hold. A version
+ * 1 PostgreSQL ledger fails with GAUGE_STATION, "ledger-upgrade", instead. An upgrade locks out
+ * stations that still run 1.0.0, so the owner must choose when.
  */
 enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_error *error);
 
-/* Inside a writing transaction: fills gauge_info for every result that it lacks. */
+/* Fills gauge_info for every result that has no row there. Call it inside a write transaction. */
 enum gauge_status upgrade_fill_info(struct db *db, struct gauge_error *error);
 
 #endif
