@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Chooses the values that differ between a learned pack and its golden image. */
+/*
+ * Chooses the values to change when the data flash of a learned pack, the donor, becomes a golden
+ * image.
+ */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -13,13 +16,16 @@
 
 /* An Ra table starts with a flag. */
 #define RA_FLAG_SIZE 2
-#define RA_FLAG_IN_USE 0x0055 /* and updated since the last discharge */
+#define RA_FLAG_IN_USE 0x0055 /* the table is in use, and its update is complete */
 #define RA_FLAG_NEVER_USED 0xffff
 #define RA_POINTS 15
-/* TI sets Ra Max Delta to a share of the resistance at one point of the grid. */
+/* TI's procedure sets Ra Max Delta to 15 % of the resistance at grid point 4. */
 #define RA_MAX_DELTA_POINT 4
 #define RA_MAX_DELTA_SHARE 0.15
-/* TI gives no figure for a jump. From RA_STEEP_POINT on, a healthy cell's resistance rises fast. */
+/*
+ * Warn if neighbouring Ra points differ by more than this factor, which is our own choice. Points
+ * from RA_STEEP_POINT on are exempt, because a healthy cell's resistance rises fast there.
+ */
 #define RA_JUMP_FACTOR 3
 #define RA_STEEP_POINT 11
 
@@ -32,7 +38,7 @@ struct editor {
 	struct gauge_error *error;
 };
 
-/* Returns NAN if the part lacks the parameter. */
+/* Returns the donor pack's value of a parameter, or NAN if the part lacks it. */
 static double donor_number(const struct editor *editor, const char *id)
 {
 	const struct part_parameter *parameter = part_parameter(editor->part, id);
@@ -64,7 +70,10 @@ static enum gauge_status set_bytes(struct editor *editor, const struct part_para
 				   bytes, editor->error);
 }
 
-/* Does nothing if the part lacks the parameter. */
+/*
+ * Records an edit that sets a parameter to the number. Does nothing if the part lacks the
+ * parameter.
+ */
 static enum gauge_status set_number(struct editor *editor, const char *id, double number)
 {
 	const struct part_parameter *parameter = part_parameter(editor->part, id);
@@ -83,8 +92,10 @@ static enum gauge_status restore_defaults(struct editor *editor)
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *parameter = &part->parameters[i];
 
-		/* The stored checksums are no history: one belongs to the chemistry, and a recipe
-		 * renews the rest. */
+		/*
+		 * Reset only keys, Manufacturer Info and history. Stored checksums are kept: one
+		 * belongs to the chemistry, and provisioning recomputes the others.
+		 */
 		if (!(parameter->group & (GROUP_KEYS | GROUP_INFO | GROUP_HISTORY)) ||
 		    strstr(parameter->id, "_chksum"))
 			continue;
@@ -98,7 +109,7 @@ static enum gauge_status restore_defaults(struct editor *editor)
 	return GAUGE_OK;
 }
 
-/* Passes only with --allow=unlearned, which turns the error that was set into a warning. */
+/* Refuses with the error that the caller has set. With --allow=unlearned, only warns of it. */
 static enum gauge_status refuse_unlearned(struct editor *editor)
 {
 	if (!(editor->options->allowed & ALLOW_UNLEARNED)) {
@@ -117,7 +128,10 @@ static enum gauge_status refuse_ra_flags(struct editor *editor)
 	return refuse_unlearned(editor);
 }
 
-/* For a part with one profile, whose table names each point of its two Ra tables. */
+/*
+ * Checks the learned Ra table, and sets Ra Max Delta from it. This is for parts with one profile,
+ * whose table lists every Ra point.
+ */
 static enum gauge_status check_ra_points(struct editor *editor)
 {
 	const char *table = donor_number(editor, "rax_flag") == RA_FLAG_IN_USE ? "rax" : "ra";
@@ -153,8 +167,8 @@ static enum gauge_status check_ra_points(struct editor *editor)
 }
 
 /*
- * A system-side gauge has two profiles, and starts each newly inserted battery from its default
- * profiles. So what one profile has learned is copied to all of them.
+ * Copies the learned profile to all the others. A system-side gauge has two profiles, and starts
+ * each newly inserted battery from its default profiles, so all need the learned values.
  */
 static enum gauge_status copy_learned_profile(struct editor *editor, size_t profile)
 {
@@ -226,7 +240,7 @@ enum gauge_status golden_edits(const struct gauge_options *options, const struct
 			     "the donor's values there",
 			     part->name, part->undescribed.ids[i]);
 	TRY(restore_defaults(&editor));
-	/* Each pack gets IT_ENABLE at the end of the line, and not from its image. */
+	/* Clear IT Enable in the image. Each pack gets IT_ENABLE as the last step of production. */
 	TRY(set_number(&editor, "it_enable", 0));
 	if (!shows_learning(status) && !shows_learning(second_status)) {
 		error_set(

@@ -8,19 +8,20 @@
 #include "protocol/rom.h"
 
 /*
- * Works out the values that must change: TI's edits before export, and the defaults in place of the
- * donor's keys, Manufacturer Info and history. donor holds every subclass of the table, the keys
- * too. GAUGE_REFUSED if the donor has not learned, or if the table lacks what the edits need.
- * Warnings go to the fields, which may be NULL.
+ * Computes the edits that turn the donor pack's data flash into a golden image: those that TI
+ * prescribes, and defaults for the keys, Manufacturer Info and history. `donor` must hold every
+ * subclass, including the keys. Fails with GAUGE_REFUSED if the donor has not learned, or if the
+ * table lacks a needed parameter. Warnings are added to `fields`, which may be NULL.
  */
 enum gauge_status golden_edits(const struct gauge_options *options, const struct part *part,
 			       const struct block_set *donor, struct block_set *edits,
 			       cJSON *fields, struct gauge_error *error);
 
 /*
- * Makes those edits in the donor's data flash, as ROM mode shows it. With a NULL layout, it finds
- * each subclass by searching for the donor's bytes. GAUGE_REFUSED if the place of an edit is not
- * certain, or if the donor's keys or serial would remain; the data is then of no use.
+ * Applies the edits from golden_edits() to `data`, the donor's raw data flash from ROM mode. If
+ * layout is NULL, each subclass is located by searching for its bytes. Fails with GAUGE_REFUSED if
+ * an edit's address is uncertain, or if the donor's keys or serial would remain; discard `data`
+ * then.
  */
 enum gauge_status golden_patch(const struct part *part, const struct part_layout *layout,
 			       const struct block_set *donor, const struct block_set *edits,

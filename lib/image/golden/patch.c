@@ -1,23 +1,24 @@
 // SPDX-License-Identifier: MIT
 /*
- * Makes a golden image's edits in raw data flash. Every known firmware stores each subclass in one
- * piece, exactly as the block interface shows it. So where no layout is known, a subclass lies
- * where its bytes are found, provided that they are found only there.
+ * Applies a golden image's edits to raw data flash. Every known firmware stores each subclass
+ * contiguously, exactly as the block interface shows it. So without a known layout, a subclass is
+ * located by searching for its bytes, which must occur only once.
  */
 #include <string.h>
 
 #include "image/golden/golden.h"
 
 #define COPY_BUFFER_SIZE 64
-/* A shorter serial could occur in data flash by chance. */
+/* The shortest serial that is searched for. A shorter one could occur in data flash by chance. */
 #define SHORTEST_SERIAL 4
 
 struct patcher {
 	const struct part *part;
 	const struct block_set *donor, *edits;
 	uint8_t original[ROM_DATA_SIZE];
-	bool byte_is_taken[ROM_COPY_BUFFER]; /* by a subclass whose place is certain */
-	bool is_placed[UINT8_MAX + 1];       /* by subclass */
+	/* the byte belongs to a subclass that has been located */
+	bool byte_is_taken[ROM_COPY_BUFFER];
+	bool is_placed[UINT8_MAX + 1]; /* by subclass id: its address has been found */
 	uint8_t *data;
 	struct gauge_error *error;
 };
@@ -52,7 +53,10 @@ static void place_subclass(struct patcher *patcher, uint8_t subclass, size_t add
 		patcher->byte_is_taken[at] = true;
 }
 
-/* Lists the free places that hold the donor's bytes of the subclass, and returns their count. */
+/*
+ * Lists the addresses, outside subclasses already located, that hold the donor's bytes of this
+ * subclass. Returns their count.
+ */
 static size_t find_places(const struct patcher *patcher, const struct part_subclass *subclass,
 			  uint16_t places[ROM_COPY_BUFFER])
 {
@@ -90,8 +94,9 @@ static bool are_interchangeable(const struct patcher *patcher, const struct part
 }
 
 /*
- * Places a subclass that is found once. It also places N interchangeable subclasses that are found
- * N times, such as copies of one Ra table, because it does not matter which is which.
+ * Locates and edits a subclass whose bytes occur exactly once. If N interchangeable subclasses
+ * occur N times, as copies of an Ra table do, it locates them all, since their order does not
+ * matter.
  */
 static bool place_if_certain(struct patcher *patcher, const struct part_subclass *subclass)
 {
@@ -129,7 +134,10 @@ static enum gauge_status place_by_search(struct patcher *patcher)
 	const struct part *part = patcher->part;
 	uint16_t places[ROM_COPY_BUFFER];
 
-	/* Each subclass that is placed rules out its bytes as a place for the others. */
+	/*
+	 * Repeat until nothing more is located, because each located subclass removes candidate
+	 * addresses for the others.
+	 */
 	for (bool placed_one = true; placed_one;) {
 		placed_one = false;
 		for (size_t i = 0; i < part->subclass_count; i++)
@@ -168,8 +176,10 @@ static enum gauge_status place_by_layout(struct patcher *patcher, const struct p
 		const struct part_region *region = &layout->regions[i];
 		uint8_t value;
 
-		/* The edits were chosen by the donor's blocks, so the image must hold the same
-		 * values. */
+		/*
+		 * Check that the raw image has the values that were read through the block
+		 * interface, because the edits were computed from those.
+		 */
 		for (size_t offset = 0; offset < region->size; offset++)
 			if (group_at(patcher->part, region->subclass, offset) != GROUP_NONE &&
 			    block_set_byte(patcher->donor, region->subclass, offset, &value) &&
@@ -186,7 +196,10 @@ static enum gauge_status place_by_layout(struct patcher *patcher, const struct p
 	return GAUGE_OK;
 }
 
-/* The firmware's copy of the page that it wrote last may hold keys, so it follows that page. */
+/*
+ * The end of data flash holds the firmware's copy of the page that it wrote last, which may contain
+ * keys. Replaces that copy with the edited page.
+ */
 static enum gauge_status update_copy_buffer(struct patcher *patcher)
 {
 	const uint8_t *copy = &patcher->original[ROM_COPY_BUFFER];
@@ -205,7 +218,10 @@ static enum gauge_status update_copy_buffer(struct patcher *patcher)
 		"it may hold the donor's keys or serial; let the pack rest and try again");
 }
 
-/* Whether the data holds the donor's key. A key of one repeated byte could occur by chance. */
+/*
+ * True if the data still contains the donor's key. The factory key is ignored, and so is a key of
+ * one repeated byte, which could occur by chance.
+ */
 static bool key_remains(const uint8_t *data, const uint8_t *key, const uint8_t *factory,
 			size_t size)
 {

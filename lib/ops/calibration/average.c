@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Averages the calibration of sample packs, to give one for a whole design. */
+/* Averages the calibration values of several sample packs, for use in a golden image. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,12 +9,18 @@
 #include "ops/calibration/stored.h"
 #include "parts/value.h"
 
-/* An outlier lies this many deviations from the median; fewer packs than this show none. */
+/*
+ * A value is an outlier if it is more than this many standard deviations from the median. Outliers
+ * are looked for only among FEWEST_FOR_OUTLIERS or more packs.
+ */
 #define OUTLIER_DEVIATIONS 5
 #define FEWEST_FOR_OUTLIERS 5
-/* The standard deviation of normal values, over their median distance from the median. */
+/* Converts a median absolute deviation to a standard deviation, for a normal distribution. */
 #define DEVIATION_PER_MEDIAN 1.4826
-/* The least deviation assumed: one step of a whole number, and this share of any other. */
+/*
+ * The smallest deviation assumed for a float parameter, as a fraction of its median. For an integer
+ * parameter it is 1.
+ */
 #define LEAST_SHARE 0.002
 
 struct averaging {
@@ -170,7 +176,7 @@ static enum gauge_status edit_golden(struct averaging *run, struct gauge_image *
 	return GAUGE_OK;
 }
 
-static enum gauge_status average(struct averaging *run, const char *path)
+static enum gauge_status average_dumps(struct averaging *run, const char *path)
 {
 	struct gauge_image *golden;
 
@@ -211,7 +217,7 @@ enum gauge_status gauge_calibrate_average(const struct gauge_options *options,
 	for (enum row row = 0; row < ROW_COUNT; row++)
 		run.values[row] = run.scratch + (row + 1) * count;
 
-	const enum gauge_status status = average(&run, golden);
+	const enum gauge_status status = average_dumps(&run, golden);
 
 	free(run.scratch);
 	return status;

@@ -16,7 +16,7 @@
 #include "base/clock.h"
 
 #define POLL_MS 10
-/* One read of this size empties a pipe. */
+/* The capacity of a Linux pipe, so one read of this size empties it. */
 #define PIPE_CAPACITY 65536
 
 enum {
@@ -25,7 +25,7 @@ enum {
 	STREAMS
 };
 
-/* Of all that comes through a pipe, only the last line with anything on it is kept. */
+/* A pipe from the command, and the last non-blank line that has come through it. */
 struct tail {
 	int reader, writer;
 	char line[COMMAND_LINE_SIZE];
@@ -106,7 +106,10 @@ static const char **make_environment(const char *const *added)
 	return variables;
 }
 
-/* This function and the next two return 0, or an errno value. */
+/*
+ * Sets up the child's descriptors and working directory. Returns 0 or an errno value, as do spawn()
+ * and open_tail().
+ */
 static int add_file_actions(posix_spawn_file_actions_t *actions,
 			    const struct command_setting *setting, const struct tail *tails)
 {
@@ -213,7 +216,10 @@ static enum gauge_status check_stop_request(const struct command_setting *settin
 	return GAUGE_OK;
 }
 
-/* Leaves the process unreaped, so that its number still names its group. */
+/*
+ * Collects the output until the process exits. The process is not reaped, so that its pid stays
+ * valid for killing its group.
+ */
 static enum gauge_status await_exit(pid_t pid, const struct command_setting *setting,
 				    struct tail *tails, struct gauge_error *error)
 {
@@ -263,7 +269,10 @@ static enum gauge_status spawn_and_wait(const struct command *command,
 		return FAIL(error, GAUGE_STATION, "fixture", "cannot be run: %s", strerror(cause));
 
 	const enum gauge_status status = await_exit(pid, setting, tails, error);
-	/* A process that has changed its user cannot be killed, so it must not be waited for. */
+	/*
+	 * Kill the process group after a failure. If that is not allowed, as when the command
+	 * changed its user, do not block waiting for it.
+	 */
 	const bool is_still_running = status != GAUGE_OK && kill(-pid, SIGKILL) != 0;
 
 	while (waitpid(pid, NULL, is_still_running ? WNOHANG : 0) < 0 && errno == EINTR)

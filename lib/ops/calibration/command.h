@@ -18,24 +18,32 @@ struct command {
 
 enum gauge_status command_add_word(struct command *command, const char *word,
 				   struct gauge_error *error);
-/* Splits at blanks. Quotes of either kind keep words together; nothing else is special. */
+/*
+ * Splits the text into words at blanks. Single or double quotes keep blanks within a word; no other
+ * character is special.
+ */
 enum gauge_status command_split(struct command *command, const char *text,
 				struct gauge_error *error);
 void command_free(struct command *command);
 
 struct command_setting {
-	const char *folder;           /* NULL for the current one */
+	const char *folder;           /* working directory; NULL for the current one */
 	const char *const *variables; /* each NAME=VALUE; ends with NULL */
 	double timeout_s;
-	const struct gauge_options *stopper; /* whose stop request ends the command, or NULL */
-	/* The command gets these as its descriptors 3, 4 and so on. Each must be above those. */
+	/* a stop request in these options kills the command; may be NULL */
+	const struct gauge_options *stopper;
+	/*
+	 * Descriptors that the command inherits as 3, 4 and so on. Their own numbers must be higher
+	 * than any of those, so that none is overwritten.
+	 */
 	const int *descriptors;
 	size_t descriptor_count;
 };
 
 /*
- * Gives the last line that the command printed. It inherits no other descriptors, and no GAUGE_ or
- * PG variables, which lead to keys and passwords. On failure its process group is killed.
+ * Runs the command and copies the last line of its standard output to `line`. The command inherits
+ * only the descriptors in `setting`. It inherits no GAUGE_* or PG* variables, which can reveal keys
+ * and passwords. On failure its process group is killed.
  */
 enum gauge_status command_run(const struct command *command, const struct command_setting *setting,
 			      char line[COMMAND_LINE_SIZE], struct gauge_error *error);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Calibrates current, voltage and temperature: one pass of samples, one commit, one check. */
+/*
+ * Calibrates current, voltage and temperature: samples all three, writes the corrections, then
+ * checks them.
+ */
 #include <math.h>
 
 #include "ops/calibration/fixture.h"
@@ -10,13 +13,21 @@
 
 #define FIRST_SAMPLES 4
 #define CHECK_SAMPLES 3
-/* Noise alone can spread readings, and move their mean, by this many of their smallest steps. */
+/*
+ * Allowances for noise, in units of a reading's resolution: how far samples may spread, and how
+ * much the error may grow through calibration.
+ */
 #define NOISE_SPREAD 3
 #define NOISE_GROWTH 2
-/* Below this share of the reference, the current does not pass through the pack. */
+/*
+ * If the gauge reads less than this fraction of the reference current, the load is not connected.
+ */
 #define LEAST_SHARE 0.05
 
-/* A larger correction more likely means a wrong fixture or design than a wrong gauge. */
+/*
+ * The largest corrections accepted. A larger one more likely means a wrong fixture or design value
+ * than an inaccurate gauge.
+ */
 #define PLAUSIBLE_PERCENT 20.0
 #define PLAUSIBLE_DIVIDER_PERCENT 10.0
 #define PLAUSIBLE_MV 100.0
@@ -79,7 +90,10 @@ static enum gauge_status find_reference(struct calibration_run *run, enum step s
 		finding->tolerance = fabs(finding->reference) * tolerance / 100;
 		return check_current_is_large_enough(run, finding->reference);
 	}
-	/* A reference that was given as a value has been checked already. */
+	/*
+	 * Check a voltage from the fixture. One given as a value was checked by
+	 * correct_check_voltage().
+	 */
 	if (step == STEP_VOLTAGE && !uses_divider(run, step) &&
 	    finding->reference > HIGHEST_SINGLE_CELL_MV)
 		return FAIL(run->session->error, GAUGE_STATION, "fixture",
@@ -89,7 +103,9 @@ static enum gauge_status find_reference(struct calibration_run *run, enum step s
 	if (uses_divider(run, step)) {
 		double divider;
 
-		/* The voltage cannot be set more finely than by one count of the divider. */
+		/*
+		 * Widen the tolerance to one count of the divider, the finest possible correction.
+		 */
 		TRY(stored_get(run->session, ROW_VOLTAGE_DIVIDER, &divider));
 		finding->tolerance = fmax(tolerance, finding->reference / fmax(divider, 1));
 		return GAUGE_OK;
@@ -140,7 +156,10 @@ static enum gauge_status put_correction(struct session *session, enum row row, d
 		return status;
 	}
 	TRY(stored_put(parameter, bytes, wanted, session->error));
-	/* CC Delta follows CC Gain. Its own limit contradicts CC Gain's, so it is exempt. */
+	/*
+	 * Exempt CC Delta from the limit check. It is computed from CC Gain, and the table's limits
+	 * for the two contradict each other.
+	 */
 	if (row == ROW_CC_DELTA)
 		block_set_mark_from_donor(wanted, parameter->subclass, parameter->offset,
 					  parameter->type.size);
@@ -161,7 +180,10 @@ static enum gauge_status correct_gain(struct calibration_run *run, struct block_
 			    finding->before, finding->reference);
 	TRY(stored_get(session, ROW_CC_GAIN, &gain));
 
-	/* Such a gain must reverse the reading. Dividing by the share then makes it positive. */
+	/*
+	 * With a negative gain, the reading must have the opposite sign to the reference. Dividing
+	 * by `share` then makes the new gain positive.
+	 */
 	const bool is_reversed = session->traits->cc_gain_may_be_negative && gain < 0;
 
 	if (is_reversed && share > 0)
@@ -180,7 +202,10 @@ static enum gauge_status correct_gain(struct calibration_run *run, struct block_
 	return check_plausible(run, STEP_CURRENT, 100 / fabs(share) - 100, PLAUSIBLE_PERCENT);
 }
 
-/* The gate refuses a divider that would make the gauge read too low to take another write. */
+/*
+ * Computes the corrected Voltage Divider. The write gate later refuses a value that would make the
+ * gauge read too low a voltage for further flash writes.
+ */
 static enum gauge_status correct_divider(struct calibration_run *run, struct block_set *wanted)
 {
 	const struct finding *finding = &run->findings[STEP_VOLTAGE];
@@ -243,7 +268,7 @@ static enum gauge_status check_readings(struct calibration_run *run, size_t coun
 static enum gauge_status find_corrections(struct calibration_run *run, struct block_set *wanted)
 {
 	struct sampling sampling = { .title = "sampling",
-				     .raw = run_is_raw(run),
+				     .raw = run_uses_raw_readings(run),
 				     .count = FIRST_SAMPLES };
 
 	TRY(sample_steps(run, &sampling));
@@ -270,12 +295,12 @@ enum gauge_status correct_readings(struct calibration_run *run)
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (run_wants(run, step))
 			TRY(find_reference(run, step));
-	/* A run that was killed may have left the gauge in calibration mode. */
-	if (!run_is_raw(run))
+	/* Exit calibration mode, in which a killed run may have left the gauge. */
+	if (!run_uses_raw_readings(run))
 		TRY(mode_leave(run));
 	TRY(find_corrections(run, &wanted));
-	/* These steady samples save the gate from reading the voltage again. */
-	if (run_wants(run, STEP_VOLTAGE) && !run_is_raw(run))
+	/* Give the write gate the voltage just sampled, so that it need not read it again. */
+	if (run_wants(run, STEP_VOLTAGE) && !run_uses_raw_readings(run))
 		session->voltage_mv = (uint16_t)run->findings[STEP_VOLTAGE].before;
 	TRY(mode_leave(run));
 	TRY(run_check_contact(run));
@@ -286,6 +311,6 @@ enum gauge_status correct_readings(struct calibration_run *run)
 
 	const enum gauge_status status = check_readings(run, CHECK_SAMPLES);
 
-	/* A few samples are enough to pass a pack, but not to reject one. */
+	/* If the short check fails, repeat it with more samples before rejecting the pack. */
 	return status == GAUGE_FAILED ? check_readings(run, LONG_SAMPLE) : status;
 }

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Gets references from the fixture, and decides whether a bad load is its fault. */
+/*
+ * Gets reference values from the fixture, and decides whether a bad reading is the fixture's fault
+ * or the pack's.
+ */
 #include "ops/calibration/fixture.h"
 
 #include <gauge/errors.h>
@@ -28,7 +31,10 @@ static const char *stage_name(enum step stage)
 	return stage == STAGE_FINISH ? "finish" : step_names[stage];
 }
 
-/* Runs the command, and parses the reading that it prints. Some stages need not print one. */
+/*
+ * Runs the fixture command, and parses the reading that it prints. The offset steps and the finish
+ * command need not print one.
+ */
 static enum gauge_status run_command(const struct fixture_call *call, double *value,
 				     struct gauge_error *error)
 {
@@ -89,7 +95,10 @@ enum gauge_status fixture_apply(struct calibration_run *run, enum step step)
 
 	if (planned->fixture.command.count) {
 		call_fixture(&call, &outcome);
-		/* The conversion under way saw the old load too: the one after it counts. */
+		/*
+		 * Wait two conversions, because the one in progress partly measured the previous
+		 * load.
+		 */
 		run->settled_at = link_now(run->session->link) + 2 * CONVERSION_TIME;
 	}
 	if (outcome.status == GAUGE_OK)
@@ -117,7 +126,10 @@ enum gauge_status fixture_finish(struct session *session, const struct gauge_cal
 	return status == GAUGE_OK ? outcome.status : status;
 }
 
-/* Tells whether the slot's last calibration passed, not long ago, and notes how this one ended. */
+/*
+ * Records whether this calibration passed. Returns true if the previous one on this adapter passed
+ * within the last RECENT_S.
+ */
 static bool exchange_last_outcome(const struct session *session, bool has_passed)
 {
 	struct gauge_error ignored;

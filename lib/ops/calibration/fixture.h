@@ -1,19 +1,22 @@
 // SPDX-License-Identifier: MIT
-/* Runs fixture commands. In a gang, a shared one runs once, while no slot is sampling. */
+/* Runs fixture commands. A command shared by a gang of slots runs once, while none is sampling. */
 #ifndef OPS_CALIBRATION_FIXTURE_H
 #define OPS_CALIBRATION_FIXTURE_H
 
 #include "ops/calibration/run.h"
 
-/* Finds the step's reference: its value, or what its command prints. */
+/*
+ * Runs the step's fixture command, if any, and stores its reference: the given value, or what the
+ * command prints.
+ */
 enum gauge_status fixture_apply(struct calibration_run *run, enum step step);
-/* Runs the finish command, if there is one. An earlier failure is passed on. */
+/* Runs the finish command, if there is one. Returns `status` if that is already a failure. */
 enum gauge_status fixture_finish(struct session *session, const struct gauge_calibration *plan,
 				 enum gauge_status status);
 /*
- * A missing, unsteady or implausible load looks the same whether the fixture or the pack is at
- * fault. Turns that refusal into GAUGE_STATION, or into GAUGE_FAILED if the slot's fixture has just
- * calibrated another pack. Passes any other status on.
+ * Decides who is at fault when a load is missing, unsteady or implausible. Returns GAUGE_FAILED
+ * (the pack) if the slot's fixture has just calibrated another pack, and otherwise GAUGE_STATION
+ * (the fixture). Any other status is returned unchanged.
  */
 enum gauge_status fixture_assign_fault(struct session *session, enum gauge_status status);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Switches calibration mode, and leaves the CAL_ENABLE toggle off. */
+/* Enters and exits calibration mode, and makes sure that CAL_ENABLE ends up toggled off. */
 #include "ops/calibration/mode.h"
 
 #include "device/access.h"
@@ -32,10 +32,13 @@ static bool can_toggle(const struct calibration_run *run)
 	return part_subcommand(run->session->part, "cal_enable") != NULL;
 }
 
-/* CAL_ENABLE is a toggle that cannot be read, so it is sent only once ENTER_CAL has not worked. */
+/*
+ * Tries ENTER_CAL first, and sends CAL_ENABLE only if that fails. CAL_ENABLE is a toggle whose
+ * state cannot be read.
+ */
 enum gauge_status mode_enter(struct calibration_run *run)
 {
-	if (!run_has_mode(run) || run->in_mode)
+	if (!run_needs_calibration_mode(run) || run->in_mode)
 		return GAUGE_OK;
 	TRY(access_open(run->session, GAUGE_UNSEALED));
 	TRY(switch_mode(run, true, ENTER_TRIES));
@@ -60,7 +63,7 @@ static enum gauge_status exit_mode(struct calibration_run *run)
 	return GAUGE_OK;
 }
 
-/* Sends CAL_ENABLE. *sure is false if it had to be sent again, and so may have counted twice. */
+/* Sends CAL_ENABLE. *sure is false if the bus retried it, so that it may have toggled twice. */
 static enum gauge_status toggle_back(struct calibration_run *run, bool *sure)
 {
 	const uint32_t retries = run->session->link->retries;
@@ -71,8 +74,8 @@ static enum gauge_status toggle_back(struct calibration_run *run, bool *sure)
 }
 
 /*
- * Toggles CAL_ENABLE until ENTER_CAL stops working, because a killed run may have left it on. A
- * gauge that ignores CAL_ENABLE always enters the mode, so two toggles are the limit.
+ * Toggles CAL_ENABLE until ENTER_CAL stops working, because a killed run may have left it on. Gives
+ * up after two toggles, because a gauge that ignores CAL_ENABLE always enters the mode.
  */
 static enum gauge_status disable_by_trial(struct calibration_run *run)
 {

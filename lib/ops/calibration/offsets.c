@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Has the gauge measure and store its CC offset and board offset, and checks the result. */
+/* Makes the gauge measure and store its CC offset and board offset, and checks the result. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -23,7 +23,10 @@
 #define METER_IDLE_MA 0.5
 #define UNCALIBRATED_IDLE_MA 25.0
 #define IDLE_SPREAD_MA 10.0
-/* The CC offset is measured with the inputs shorted, which leaves the board's own. */
+/*
+ * The current that the gauge may read after each step. More is allowed after the CC offset alone,
+ * which is measured with shorted inputs and so does not correct the board offset.
+ */
 #define CC_OFFSET_TOLERANCE_MA 4.0
 #define BOARD_OFFSET_TOLERANCE_MA 1.5
 
@@ -56,7 +59,9 @@ static enum gauge_status poll_status(struct calibration_run *run)
 
 	link_sleep(session->link, READING_INTERVAL);
 	TRY(control_read_status(session));
-	/* The status has no checksum, so the end of a measurement must be read twice. */
+	/*
+	 * Confirm the end of the measurement by reading again, because the status has no checksum.
+	 */
 	if (!shows_measurement(session))
 		TRY(control_read_status_twice(session));
 	run->is_measuring = shows_measurement(session);
@@ -64,8 +69,9 @@ static enum gauge_status poll_status(struct calibration_run *run)
 }
 
 /*
- * The gauge cannot be stopped, so a current is only noted, in peak unless that is NULL. The peak is
- * the second largest reading: each conversion is read twice, and one reading may be a bus fault.
+ * Waits until the gauge ends its measurement, which cannot be aborted. If peak is not NULL, it gets
+ * the second largest current that was read. The largest may be a bus fault, whereas a real current
+ * is read twice.
  */
 static enum gauge_status await_measurement(struct calibration_run *run, const char *title,
 					   uint32_t usual_s, int32_t *peak)
@@ -94,7 +100,7 @@ static enum gauge_status await_measurement(struct calibration_run *run, const ch
 			*peak = milliamps;
 		}
 	}
-	/* The gauge may have stored the offset that it found. */
+	/* Drop the cached blocks, because the gauge may have stored a new offset. */
 	session_forget_blocks(session);
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 	return GAUGE_OK;
@@ -111,7 +117,10 @@ enum gauge_status offsets_await_idle(struct calibration_run *run)
 	const enum gauge_status status = await_measurement(
 		run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
 
-	/* Some gauges never clear CCA. Only an offset step needs that bit. */
+	/*
+	 * Some gauges never clear CCA. Continue after that timeout, unless an offset step needs the
+	 * bit.
+	 */
 	if (status != GAUGE_FAILED || control_status_has(session, "bca") ||
 	    plan_has_any(run->plan, 0, FIRST_REFERENCED))
 		return status;
@@ -147,11 +156,14 @@ static enum gauge_status measure_offset(struct calibration_run *run, enum step s
 	TRY(mode_enter(run));
 	TRY(start_measurement(run, &offset_steps[step]));
 	TRY(await_measurement(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
-	/* A reset ends the measurement too, and its offset must then not be saved. */
+	/*
+	 * Check that the gauge was not reset. That also ends the measurement, but with no valid
+	 * offset.
+	 */
 	TRY(run_check_contact(run));
 	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
 		return refuse_current(session, "during the measurement the gauge read", peak);
-	if (step == STEP_BOARD_OFFSET && !run_has_mode(run))
+	if (step == STEP_BOARD_OFFSET && !run_needs_calibration_mode(run))
 		return GAUGE_OK;
 	TRY(control_run(session, "cc_offset_save", NULL));
 	link_sleep(session->link, MILLISECONDS(session->traits->commit_ms));
@@ -163,7 +175,7 @@ static enum gauge_status read_idle_current(struct calibration_run *run, const ch
 					   double *milliamps)
 {
 	struct sampling sampling = { .title = title,
-				     .raw = run_is_raw(run),
+				     .raw = run_uses_raw_readings(run),
 				     .count = IDLE_SAMPLES,
 				     .max_spread[STEP_CURRENT] = IDLE_SPREAD_MA };
 
@@ -177,7 +189,10 @@ static enum gauge_status check_offset(struct calibration_run *run, enum step ste
 	struct session *session = run->session;
 	struct finding *finding = &run->findings[step];
 
-	/* A current that a meter did not see drives the board offset to the end of its field. */
+	/*
+	 * A board offset at the limit of its type means that a small current flowed during the
+	 * measurement.
+	 */
 	if (step == STEP_BOARD_OFFSET) {
 		double value, min, max;
 
@@ -202,7 +217,10 @@ static enum gauge_status check_offset(struct calibration_run *run, enum step ste
 		    finding->after, finding->tolerance);
 }
 
-/* Lists the new offsets in "changed". That compares with the cache, so it gets the old rows. */
+/*
+ * Lists the new offsets under "changed" in the report. describe_changes() compares with the block
+ * cache, so the original values are put there first.
+ */
 static enum gauge_status report_changes(struct calibration_run *run)
 {
 	struct session *session = run->session;
@@ -244,13 +262,16 @@ enum gauge_status offsets_calibrate(struct calibration_run *run)
 		return refuse_current(session, "the gauge reads", finding->before);
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
-	/* In calibration mode, measuring the board offset takes in the CC offset. */
-	if (run_wants(run, STEP_CC_OFFSET) && !(board && run_has_mode(run)))
+	/*
+	 * Skip the separate CC offset measurement if the board offset is measured in calibration
+	 * mode, because that includes it.
+	 */
+	if (run_wants(run, STEP_CC_OFFSET) && !(board && run_needs_calibration_mode(run)))
 		TRY(measure_offset(run, STEP_CC_OFFSET));
 	if (board)
 		TRY(measure_offset(run, STEP_BOARD_OFFSET));
-	/* The ordinary readings are not to be trusted in calibration mode. */
-	if (!run_is_raw(run))
+	/* Exit calibration mode before using the ordinary readings, which are unreliable in it. */
+	if (!run_uses_raw_readings(run))
 		TRY(mode_leave(run));
 	TRY(check_offset(run, last));
 	run->findings[STEP_CC_OFFSET] = *finding;

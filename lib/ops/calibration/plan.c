@@ -62,7 +62,10 @@ enum gauge_status reference_parse(enum step step, const char *text, double *valu
 	const char *suffix;
 
 	TRY(quantity_split(text, value, &suffix, error));
-	/* The gauge counts in 0.1 K and stores 0.1 °C, so a bare number could be anything. */
+	/*
+	 * Require a unit for a temperature. The gauge uses both 0.1 K and 0.1 °C, so a bare number
+	 * is ambiguous.
+	 */
 	if (step == STEP_TEMPERATURE && !*suffix)
 		return FAIL(error, GAUGE_BAD_INPUT, "value", "'%.80s' needs a unit, as in %s", text,
 			    info->example);
@@ -142,7 +145,7 @@ enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step s
 			    "'%.80s' is not a tolerance for the %s: give it in %s", text,
 			    step_names[step], unit);
 	TRY(quantity_parse(text, unit, &tolerance, error));
-	/* A difference of 0.5 K is one of 0.5 °C. */
+	/* A tolerance is a difference, so remove the unit's offset: 0.5 K must become 0.5 °C. */
 	tolerance -= zero;
 	if (tolerance <= 0 || tolerance > 100)
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
@@ -151,7 +154,7 @@ enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step s
 	return GAUGE_OK;
 }
 
-/* Gives the tolerance to the step whose unit it has. */
+/* Sets the tolerance of the step that the text's unit belongs to, such as the voltage for "2mV". */
 static enum gauge_status set_one_tolerance(struct gauge_calibration *plan, const char *text,
 					   struct gauge_error *error)
 {

@@ -6,7 +6,10 @@
 #include "ops/calibration/calibration.h"
 #include "ops/calibration/command.h"
 
-/* Fixture commands run in this order, so the load is on before the voltage is read. */
+/*
+ * The calibration steps, in the order in which their fixture commands run. So the load is on before
+ * the voltage is read.
+ */
 enum step {
 	STEP_CC_OFFSET,
 	STEP_BOARD_OFFSET,
@@ -16,14 +19,16 @@ enum step {
 	STEP_COUNT,
 };
 
-/* The steps from this one on have a reference. */
+/*
+ * This step and the later ones compare the gauge with a reference value. The offset steps do not.
+ */
 #define FIRST_REFERENCED STEP_CURRENT
 
 struct step_info {
-	const char *key;  /* in recipes and reports */
+	const char *key;  /* the step's JSON key in recipes and reports */
 	const char *unit; /* of references, readings and errors. Discharge is negative. */
 	double resolution;
-	double min, max; /* of a reference */
+	double min, max; /* the allowed range of a reference value */
 	const char *example;
 	const char *measurement; /* the residual error's name in the ledger */
 };
@@ -32,7 +37,7 @@ extern const char *const step_names[STEP_COUNT + 1];
 extern const struct step_info step_info[STEP_COUNT];
 
 struct fixture {
-	struct command command; /* no words for none */
+	struct command command; /* empty if the step has no fixture command */
 	bool per_slot;
 };
 
@@ -40,14 +45,14 @@ struct planned_step {
 	bool wanted;
 	double value;
 	struct fixture fixture;
-	double tolerance; /* for the current, in percent */
+	double tolerance; /* in the step's unit, but in percent for the current */
 };
 
 struct gauge_calibration {
 	struct planned_step steps[STEP_COUNT];
 	struct fixture finish;
 	double timeout_s;
-	char *folder; /* that commands run in; NULL for the current one */
+	char *folder; /* working directory of fixture commands; NULL for the current one */
 };
 
 bool plan_has_any(const struct gauge_calibration *plan, enum step first, enum step end);

@@ -81,7 +81,10 @@ static enum gauge_status read_tolerances(const struct json_file *file, const cJS
 	return GAUGE_OK;
 }
 
-/* Every setting may be text, as on the command line. */
+/*
+ * Reads "tolerance", "timeout" or "finish". Each may be a string as on the command line;
+ * "tolerance" and "finish" may also be objects.
+ */
 static enum gauge_status read_setting(const struct json_file *file, const cJSON *object,
 				      const char *key, struct gauge_calibration *plan,
 				      struct gauge_error *error)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Runs a calibration from start to end: either every step passes, or the old values go back. */
+/* Runs a calibration from start to end, and restores the old values if any step fails. */
 #include "ops/calibration/run.h"
 
 #include <math.h>
@@ -61,13 +61,16 @@ static enum gauge_status save_original_rows(struct calibration_run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status take_steps(struct calibration_run *run)
+static enum gauge_status run_steps(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
 	TRY(session_need(session, NEED_TABLE));
-	/* A run that was killed may have left the gauge in either mode, or measuring. */
-	run->in_mode = run_has_mode(run) && control_status_has(session, "calmode");
+	/*
+	 * A killed run may have left the gauge in calibration mode, in CONFIG UPDATE, or measuring
+	 * an offset.
+	 */
+	run->in_mode = run_needs_calibration_mode(run) && control_status_has(session, "calmode");
 	TRY(calibration_check_part(run->plan, session->part, session->error));
 	TRY(correct_check_values(run));
 	TRY(offsets_await_idle(run));
@@ -82,7 +85,10 @@ static enum gauge_status take_steps(struct calibration_run *run)
 	return run_check_contact(run);
 }
 
-/* Runs a clean-up step with its own error. A request to stop waits until the step has ended. */
+/*
+ * Runs a clean-up step, which reports any error in `trouble`, and returns true on success. A stop
+ * request is deferred until the step has ended.
+ */
 static bool clean_up(struct calibration_run *run,
 		     enum gauge_status (*step)(struct calibration_run *),
 		     struct gauge_error *trouble)
@@ -124,12 +130,15 @@ static enum gauge_status write_original(struct calibration_run *run)
 	return block_write_each(run->session, &run->original);
 }
 
-/* True if the pack is known to hold its old values again. */
+/* Writes the original values back. Returns true if the pack is known to hold them again. */
 static bool restore_rows(struct calibration_run *run)
 {
 	struct gauge_error *error = run->session->error, trouble;
 
-	/* After a doubt this may be another pack, which must not get the first one's values. */
+	/*
+	 * If contact was broken, this may be another pack, which must not get the first one's
+	 * values.
+	 */
 	if (run->session->doubts != run->doubts || link_is_down(run->session->link))
 		return false;
 	if (!clean_up(run, write_original, &trouble)) {
@@ -214,7 +223,7 @@ static enum gauge_status calibrate(struct session *session, const struct gauge_c
 		run.findings[step] = (struct finding){ NAN, NAN, NAN, NAN };
 	session->pack->is_calibrating = true;
 
-	enum gauge_status status = leave_mode(&run, take_steps(&run));
+	enum gauge_status status = leave_mode(&run, run_steps(&run));
 	bool is_changed = session->writes != writes;
 
 	if (status == GAUGE_OK && !session_has(session, GAUGE_DRY_RUN))
@@ -258,7 +267,7 @@ enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 
 	if (status == GAUGE_OK)
 		status = calibrate(&session, calibration, NULL, NULL);
-	/* The pack is sealed first, because the finish command may wait for the other slots. */
+	/* Reseal the pack before the finish command, which may wait for the other slots. */
 	status = session_put_back(&session, status);
 	status = session_end(&session, fixture_finish(&session, calibration, status));
 	pack->is_calibrating = false;

@@ -8,11 +8,13 @@
 #include "device/reading.h"
 #include "ops/calibration/mode.h"
 
-/* A counter, then current, voltage and temperature as little-endian words. */
+/*
+ * The raw readings: a counter byte, then current, voltage and temperature as little-endian words.
+ */
 #define REG_RAW 0x79
 #define RAW_SIZE 7
 #define MOST_IDLE_POLLS 10
-/* Keeps sums of tenths from missing a limit by their rounding. */
+/* Added to a limit, so that floating-point rounding cannot push a value just over it. */
 #define ROUNDING 1e-6
 
 struct series {
@@ -64,7 +66,10 @@ static enum gauge_status start_raw(struct calibration_run *run, struct raw_sourc
 		reading_celsius(0) +
 		stored[run->temperature_row] * stored_resolution(part, run->temperature_row);
 	TRY(mode_enter(run));
-	/* The first conversion that counts is the one after this. */
+	/*
+	 * Note the counter one conversion before the readings settle. Sampling starts when it next
+	 * changes.
+	 */
 	if (run->settled_at > CONVERSION_TIME)
 		link_sleep_until(run->session->link, run->settled_at - CONVERSION_TIME);
 	TRY(poll_raw(run->session, bytes));
@@ -101,7 +106,7 @@ static enum gauge_status read_raw(struct session *session, struct raw_source *so
 	return GAUGE_OK;
 }
 
-static const char *command_for(const struct calibration_run *run, enum step step)
+static const char *reading_name_for_step(const struct calibration_run *run, enum step step)
 {
 	if (step != STEP_TEMPERATURE)
 		return step == STEP_VOLTAGE ? "voltage" : "average_current";
@@ -112,7 +117,10 @@ static const char *command_for(const struct calibration_run *run, enum step step
 	return "temperature";
 }
 
-/* Nothing marks a new conversion here, so the readings are taken one conversion apart. */
+/*
+ * Reads the standard commands. They have no conversion counter, so calls are spaced one conversion
+ * time apart.
+ */
 static enum gauge_status read_ordinary(struct calibration_run *run, const struct sampling *sampling,
 				       double reading[STEP_COUNT])
 {
@@ -124,7 +132,7 @@ static enum gauge_status read_ordinary(struct calibration_run *run, const struct
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 		if (sampling->max_spread[step] == 0)
 			continue;
-		TRY(reading_get(session, command_for(run, step), &value));
+		TRY(reading_get(session, reading_name_for_step(run, step), &value));
 		reading[step] = step == STEP_TEMPERATURE ? reading_celsius(value) : value;
 	}
 	return GAUGE_OK;

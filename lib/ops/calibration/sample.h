@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Steady readings, in the units of the steps and as the stored calibration makes them. */
+/* Takes averaged readings, in each step's unit and with the gauge's stored calibration applied. */
 #ifndef OPS_CALIBRATION_SAMPLE_H
 #define OPS_CALIBRATION_SAMPLE_H
 
@@ -11,13 +11,16 @@
 
 struct sampling {
 	const char *title;
-	bool raw;                      /* from the converters, in calibration mode */
-	size_t count;                  /* of conversions */
-	double max_spread[STEP_COUNT]; /* 0 for a reading that is not wanted */
+	bool raw;                      /* use the raw ADC values of calibration mode */
+	size_t count;                  /* number of conversions to average */
+	double max_spread[STEP_COUNT]; /* allowed max - min; 0 if this reading is not wanted */
 	double reading[STEP_COUNT];    /* the result */
 };
 
-/* Fills in the readings. GAUGE_REFUSED, "unsteady", if a longer try is unsteady too. */
+/*
+ * Fills in sampling->reading. Unsteady readings are retried with LONG_SAMPLE conversions, and then
+ * fail with GAUGE_REFUSED, "unsteady".
+ */
 enum gauge_status sample_take(struct calibration_run *run, struct sampling *sampling);
 
 #endif

@@ -7,7 +7,7 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-static enum gauge_status show(struct session *session)
+static enum gauge_status report_stored_calibration(struct session *session)
 {
 	TRY(session_identify(session, NEED_TABLE));
 	json_set_text(session->fields, "method", calibration_names[session->traits->calibration]);
@@ -47,6 +47,6 @@ enum gauge_status gauge_calibrate_show(struct gauge_pack *pack, struct gauge_rep
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, show(&session));
+	SESSION_REPEAT(&session, status, report_stored_calibration(&session));
 	return session_end(&session, status);
 }

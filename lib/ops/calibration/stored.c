@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Finds and reads the calibration rows of a part. */
+/* Finds a part's calibration parameters in its table, and reads them from the pack. */
 #include "ops/calibration/stored.h"
 
 #include "device/block.h"

@@ -5,7 +5,7 @@
 
 #include "ops/calibration/plan.h"
 
-/* CC Delta over CC Gain on a calibrated part: 2^32 / 3600. */
+/* The ratio of CC Delta to CC Gain on a calibrated part: 2^32 / 3600. */
 #define DELTA_PER_GAIN 1193046.0
 /* CC Offset and Board Offset are in sixteenths of a count. */
 #define OFFSET_STEPS 16.0
@@ -24,19 +24,22 @@ enum row {
 
 /* Returns the row's parameter, or NULL if the table lacks it. */
 const struct part_parameter *stored_row(const struct part *part, enum row row);
-/* The row that the voltage step corrects: the divider on a part that has one, else the offset. */
+/*
+ * Returns the parameter that the voltage step corrects: Voltage Divider if the part has one,
+ * otherwise Pack V Offset.
+ */
 enum row stored_voltage_row(const struct part *part);
 bool stored_supports(const struct part *part, enum step step);
-/* What one step of a voltage or temperature offset is worth in mV or °C. */
+/* Returns the size of one count of a voltage or temperature offset, in mV or °C. */
 double stored_resolution(const struct part *part, enum row row);
 
-/* Reads a row from the pack. A row that the table lacks reads as 0. */
+/* Reads a calibration parameter from the pack. One that the table lacks reads as 0. */
 enum gauge_status stored_get(struct session *session, enum row row, double *value);
-/* Adds the row, as the pack has it now, to contents. */
+/* Reads a calibration parameter from the pack, and adds its bytes to `contents`. */
 enum gauge_status stored_copy(struct session *session, enum row row, struct block_set *contents);
 enum gauge_status stored_put(const struct part_parameter *parameter, const uint8_t *bytes,
 			     struct block_set *contents, struct gauge_error *error);
-/* Finds the offset row of the sensor that Temperature() comes from. */
+/* Finds the offset parameter of the sensor that Temperature() uses. */
 enum gauge_status stored_temperature_row(struct session *session, enum row *row);
 
 #endif

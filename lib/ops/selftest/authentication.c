@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Checks the gauge's answer to a challenge, and names the order of bytes that it fits. */
+/* Checks the gauge's response to a challenge, and reports which byte order makes it correct. */
 #include <string.h>
 
 #include "device/access.h"
@@ -8,11 +8,11 @@
 
 #define WORD_SIZE 4
 
-/* Each bit is one way in which an order of bytes differs from the driver's. */
+/* Flags that together describe a byte order. Each names one difference from the driver's order. */
 enum order {
 	ORDER_CHALLENGE = 1 << 0, /* the challenge is not reversed */
 	ORDER_RESPONSE = 1 << 1,
-	ORDER_KEY_WORDS = 1 << 2, /* the key's four words come last first */
+	ORDER_KEY_WORDS = 1 << 2, /* the key's four words are in reverse order */
 	ORDER_KEY_BYTES = 1 << 3, /* the bytes of each word are reversed */
 	ORDERS = 1 << 4,
 };
@@ -37,7 +37,10 @@ static bool fits_in_order(const struct auth_answer *answer, const uint8_t *key, 
 	return fits;
 }
 
-/* Returns false, and sets no outcome, if the key fits in no order. */
+/*
+ * Tries the key in every byte order, and sets the outcome if one gives the gauge's response.
+ * Returns false if none does.
+ */
 static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_answer *answer,
 				    const uint8_t *key, const char *whose)
 {
@@ -94,7 +97,10 @@ enum gauge_status check_authentication(struct selftest *test)
 	return status;
 }
 
-/* A sealed gauge takes a challenge without BlockDataControl(), so it is checked apart. */
+/*
+ * Checks authentication before unsealing. This is a separate check, because a sealed gauge accepts
+ * a challenge without BlockDataControl().
+ */
 enum gauge_status check_sealed_authentication(struct selftest *test)
 {
 	if (test->session.access != GAUGE_SEALED)

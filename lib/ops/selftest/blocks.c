@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Checks the block registers without the driver's assumptions, and without a commit. */
+/* Checks the block registers directly, bypassing the driver, and never commits a block. */
 #include <string.h>
 
 #include "device/block.h"
@@ -9,7 +9,10 @@
 
 /* This wait outlasts the longest clock stretch that any datasheet gives. */
 #define LONGEST_WAIT (BLOCK_SELECT_WAIT << 6)
-/* A real bq27510 showed a stale block once in seven selections. */
+/*
+ * How many consecutive reads must be right. A real bq27510 returned a stale block once in seven
+ * selections.
+ */
 #define TIMING_ROUNDS 28
 #define STAGED_SIZE 4
 
@@ -27,7 +30,10 @@ enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct ra
 	struct session *session = &test->session;
 
 	TRY(select_and_wait(session, raw, wait));
-	/* Until selecting is known to work, this could be the key block, left by another tool. */
+	/*
+	 * Mask the data in the trace until block selection is proved to work: the registers could
+	 * still hold the key block, left there by another tool.
+	 */
 	session->link->secret = !(test->proved & READS_WORK);
 
 	enum gauge_status status =
@@ -92,7 +98,10 @@ enum gauge_status check_sealed_info(struct selftest *test)
 
 	if (!session->traits->info_blocks)
 		return set_outcome(test, OUTCOME_SKIPPED, "the part has no Manufacturer Info");
-	/* An open pack is read too, because its keys and its journal go by the serial. */
+	/*
+	 * Read Block A on an unsealed pack too, because its serial is needed to find its keys and
+	 * journal.
+	 */
 	TRY(read_raw_block(test, LONGEST_WAIT, &raw));
 
 	const bool has_checksum = fits_checksum(&raw);
@@ -125,8 +134,11 @@ enum gauge_status check_sealed_info(struct selftest *test)
 	return set_outcome(test, OUTCOME_PASS, "Block A fits its checksum, and 0x3F reads back");
 }
 
-/* Gives the table's nth subclass, or one that the whole family has. False past the last. */
-static bool sample_subclass(const struct part *part, size_t number, uint8_t *subclass)
+/*
+ * Gets the id of the table's subclass at index `number`. Without a table, it uses subclasses that
+ * the whole family has. Returns false past the last one, and for the key subclass.
+ */
+static bool get_sample_subclass(const struct part *part, size_t number, uint8_t *subclass)
 {
 	static const uint8_t usual[] = { 2, 36, 48, 64, 68, 80, 81 };
 
@@ -141,13 +153,13 @@ static enum gauge_status find_samples(struct selftest *test)
 	struct raw_block *first = &test->samples[0], *second = &test->samples[1];
 	uint8_t subclass;
 
-	sample_subclass(NULL, 0, &first->subclass);
-	if (sample_subclass(test->session.part, 0, &subclass))
+	get_sample_subclass(NULL, 0, &first->subclass);
+	if (get_sample_subclass(test->session.part, 0, &subclass))
 		first->subclass = subclass;
 	TRY(read_raw_block(test, LONGEST_WAIT, first));
 	*second = *first;
-	for (size_t i = 1;
-	     blocks_are_equal(first, second) && sample_subclass(test->session.part, i, &subclass);
+	for (size_t i = 1; blocks_are_equal(first, second) &&
+			   get_sample_subclass(test->session.part, i, &subclass);
 	     i++) {
 		second->subclass = subclass;
 		TRY(read_raw_block(test, LONGEST_WAIT, second));
@@ -190,7 +202,7 @@ enum gauge_status check_selection(struct selftest *test)
 	struct raw_block raw = { .subclass = test->samples[1].subclass };
 	uint8_t found[2], control;
 
-	/* Block 1 is preferred, because a register that reads 0 proves little. */
+	/* Select block 1 if possible. Reading back block number 0 would prove little. */
 	for (size_t i = 0; part && i < part->subclass_count; i++)
 		if (part->subclasses[i].size > BLOCK_SIZE &&
 		    part->subclasses[i].id != part_traits(part)->key_subclass)
@@ -209,7 +221,7 @@ enum gauge_status check_selection(struct selftest *test)
 	return set_outcome(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
 }
 
-/* Whether each byte that was read is that of one block or the other. */
+/* True if every byte of raw equals the byte at that offset in one of the two blocks. */
 static bool is_mix_of(const struct raw_block *raw, const struct raw_block blocks[2])
 {
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
@@ -218,7 +230,10 @@ static bool is_mix_of(const struct raw_block *raw, const struct raw_block blocks
 	return true;
 }
 
-/* Selects the two samples in turn, with a longer wait after each read that is wrong. */
+/*
+ * Measures how long a block takes to load. Selects the two sample blocks alternately, and doubles
+ * the wait after each wrong read.
+ */
 enum gauge_status check_block_timing(struct selftest *test)
 {
 	uint64_t wait = BLOCK_SELECT_WAIT;
@@ -247,7 +262,10 @@ enum gauge_status check_block_timing(struct selftest *test)
 		return set_outcome(test, OUTCOME_FAIL, "blocks read wrong even after %u ms",
 				   wait_ms / 2);
 	json_set_number(test->check, "wait_ms", wait_ms);
-	/* A stale block may be too rare to have shown, so later checks always outwait it. */
+	/*
+	 * Later checks wait at least BLOCK_SETTLED_WAIT, because a stale block may be too rare to
+	 * have appeared here.
+	 */
 	test->select_wait = wait > BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT;
 	if (was_garbled || wait > BLOCK_SETTLED_WAIT)
 		return set_outcome(test, OUTCOME_FAIL,
@@ -263,9 +281,9 @@ enum gauge_status check_block_timing(struct selftest *test)
 }
 
 /*
- * Changes four bytes of the selected block, in one transfer or in several, and changes them back.
- * No checksum follows, so nothing is stored. One refusal may be a fault of the bus, so it tries
- * twice.
+ * Changes four bytes of the selected block, sets *shows if they read back, and restores them.
+ * at_once sends them in one transfer. No checksum is written, so nothing is stored. A failure is
+ * tried once more, since it may be a bus fault.
  */
 static enum gauge_status try_staging(struct selftest *test, const struct raw_block *raw,
 				     uint8_t offset, bool at_once, bool *shows)
@@ -290,14 +308,20 @@ static enum gauge_status try_staging(struct selftest *test, const struct raw_blo
 		session->pack->bus.max_write = 1;
 		TRY(link_read(link, reg, found, STAGED_SIZE, session->error));
 		*shows = sent == GAUGE_OK && memcmp(found, staged, STAGED_SIZE) == 0;
-		/* A sealed gauge may refuse these registers for good. */
+		/*
+		 * Restore the bytes. Skip that if a sealed gauge ignored the write, as it may
+		 * refuse this one too.
+		 */
 		if (session->access != GAUGE_SEALED || memcmp(found, original, STAGED_SIZE) != 0)
 			TRY(link_write(link, reg, original, STAGED_SIZE, session->error));
 	}
 	return GAUGE_OK;
 }
 
-/* Stages bytes at both ends of the last Manufacturer Info block, if a sealed gauge may write it. */
+/*
+ * Finds out whether a sealed gauge accepts bytes at the end of its last Manufacturer Info block, as
+ * well as at the start. Nothing is committed.
+ */
 enum gauge_status probe_sealed_tail(struct selftest *test)
 {
 	const struct part_traits *traits = test->session.traits;

@@ -1,8 +1,14 @@
 // SPDX-License-Identifier: MIT
-/* Makes a part table that marks as confirmed the rows for which the pack gave evidence. */
+/*
+ * Builds a part table in which the parameters whose locations the pack has proved are marked
+ * confirmed.
+ */
 #include "ops/selftest/selftest.h"
 
-/* Whether the row's neighbour, if it has one in its subclass, holds what the table expects. */
+/*
+ * True unless the parameter at neighbour_index is in the same subclass and lacks its expected
+ * default.
+ */
 static bool neighbour_agrees(const struct selftest *test, const struct part_parameter *row,
 			     size_t neighbour_index)
 {
@@ -13,7 +19,10 @@ static bool neighbour_agrees(const struct selftest *test, const struct part_para
 	       classify_row(&test->blocks, &part->parameters[neighbour_index]) < ROW_OWN;
 }
 
-/* A default of zero proves nothing, and a row that has moved may find its default by chance. */
+/*
+ * True if the pack proves this parameter's location. It must hold a non-zero default, since most
+ * bytes are zero. Its neighbours must agree too, since one match could be chance.
+ */
 static bool is_confirmed(const struct selftest *test, size_t index)
 {
 	const struct session *session = &test->session;
@@ -43,7 +52,10 @@ enum gauge_status confirm_rows(struct selftest *test)
 	json_set_number(map, "version", 1);
 	json_set_text(map, "base", part->name);
 
-	/* The table is for this firmware only, because another may keep its rows elsewhere. */
+	/*
+	 * Limit the table to this firmware, because another version may store the parameters
+	 * elsewhere.
+	 */
 	cJSON *identity = json_append(json_array(map, "identities"), cJSON_CreateObject());
 
 	json_set_word(identity, "device_type", session->device_type);

@@ -9,7 +9,10 @@
 
 #define TIMED_READS 50
 #define TIMED_SLEEP MILLISECONDS(5)
-/* A slow read takes twice as long as a byte over HDQ, with room for USB. */
+/*
+ * Reads that average longer than this are reported as slow. It is twice a byte's time over HDQ,
+ * with a margin for USB.
+ */
 #define SLOW_READ MILLISECONDS(10)
 
 enum gauge_status check_identity(struct selftest *test)
@@ -17,7 +20,10 @@ enum gauge_status check_identity(struct selftest *test)
 	struct session *session = &test->session;
 
 	TRY(identity_read(session, MATCH_PART));
-	/* The checks make long pauses, and the link's watch would rely on unproved registers. */
+	/*
+	 * Turn off the link's check for lost contact. The self-test's long pauses would trigger it,
+	 * and it relies on registers that are not yet proved.
+	 */
 	link_watch(session->link, false);
 	TRY(session_need(session, NEED_FIRMWARE));
 	test->found_access = session->access;
@@ -38,7 +44,7 @@ enum gauge_status check_identity(struct selftest *test)
 			   session->part->name);
 }
 
-static double milliseconds(uint64_t microseconds)
+static double to_milliseconds(uint64_t microseconds)
 {
 	return (double)microseconds / MILLISECONDS(1);
 }
@@ -72,8 +78,8 @@ enum gauge_status check_adapter(struct selftest *test)
 
 	const uint64_t slept = link_now(link) - sleep_started_at;
 
-	json_set_number(test->check, "mean_ms", milliseconds(mean));
-	json_set_number(test->check, "slowest_ms", milliseconds(test->slowest_read));
+	json_set_number(test->check, "mean_ms", to_milliseconds(mean));
+	json_set_number(test->check, "slowest_ms", to_milliseconds(test->slowest_read));
 	if (failed) {
 		error_prefix(test->session.error, "%u of %d reads failed: ", failed, TIMED_READS);
 		return GAUGE_STATION;
@@ -84,11 +90,14 @@ enum gauge_status check_adapter(struct selftest *test)
 		outcome = OUTCOME_FAIL;
 	return set_outcome(test, outcome,
 			   "a read takes %.2f ms%s and at most %.2f; a wait of 5 ms takes %.2f",
-			   milliseconds(mean), mean > SLOW_READ ? ", which is slow," : "",
-			   milliseconds(test->slowest_read), milliseconds(slept));
+			   to_milliseconds(mean), mean > SLOW_READ ? ", which is slow," : "",
+			   to_milliseconds(test->slowest_read), to_milliseconds(slept));
 }
 
-/* A wrong register or byte order would not look like a cell in a room. */
+/*
+ * Checks that the voltage and temperature are plausible for a cell in a room. A wrong register or
+ * byte order would give other values.
+ */
 enum gauge_status check_readings(struct selftest *test)
 {
 	const struct part *part = test->session.part;

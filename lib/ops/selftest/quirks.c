@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Reports the known quirks that a pack shows, and probes those that no check comes across. */
+/*
+ * Reports which known quirks a pack has, and probes for those that the other checks do not reveal.
+ */
 #include <string.h>
 
 #include "device/access.h"
@@ -7,13 +9,13 @@
 #include "device/identity.h"
 #include "ops/selftest/selftest.h"
 
-/* A key that takes longer than this was ignored at first. */
+/* If unsealing after a wrong key takes this long, the gauge has a key lock-out. */
 #define KEY_LOCKOUT MILLISECONDS(4000)
-/* The gauge's own offset measurement takes 16 s. */
+/* Poll CCA for 20 s, because the gauge's own offset measurement takes 16 s. */
 #define CCA_POLLS 20
 #define CCA_POLL_PAUSE MILLISECONDS(1000)
 
-/* The simulator's settings have the same names. */
+/* The quirks' names in the report. The simulator's settings use the same names. */
 static const char *const quirk_names[QUIRK_COUNT] = {
 	[QUIRK_KEY_LOCKOUT] = "key-lockout",
 	[QUIRK_STALE_BLOCK] = "stale-block",
@@ -43,13 +45,19 @@ void report_quirk(struct selftest *test, enum quirk quirk, bool is_seen)
 		      is_seen ? "seen" : "not-seen");
 }
 
-/* Seals the pack again, sends a wrong key, and times the key that has just opened it. */
+/*
+ * Probes for a key lock-out: seals the pack, sends a wrong key, and times unsealing with the right
+ * one.
+ */
 enum gauge_status probe_key_lockout(struct selftest *test)
 {
 	struct session *session = &test->session;
 	uint8_t wrong_key[ACCESS_KEY_SIZE];
 
-	/* On a part with an unseal delay, the lock-out is in the datasheet. */
+	/*
+	 * Skip a pack that arrived unsealed, and a part whose datasheet already documents an unseal
+	 * delay.
+	 */
 	if (test->found_access != GAUGE_SEALED || session->traits->unseal_delay_ms)
 		return GAUGE_OK;
 	test->proved &= ~(uint32_t)IS_OPEN;
@@ -93,7 +101,10 @@ void report_info_subclass(struct selftest *test)
 			     session->info_subclass == session->traits->other_info_subclass);
 }
 
-/* Reading Block A finds its subclass, unless the block is blank. */
+/*
+ * Reports which subclass holds Manufacturer Info. Reading the serial reveals it, unless Block A is
+ * blank.
+ */
 enum gauge_status probe_info_subclass(struct selftest *test)
 {
 	if (!test->session.traits->other_info_subclass)

@@ -8,7 +8,10 @@
 #include "device/rom_read.h"
 #include "ops/selftest/selftest.h"
 
-/* Leaves ROM mode, and comes back once to see whether the firmware has changed data flash. */
+/*
+ * Leaves ROM mode and checks the first voltage reading. Then enters ROM mode once more, to see
+ * whether the restart changed data flash.
+ */
 static enum gauge_status probe_restart(struct selftest *test)
 {
 	struct session *session = &test->session;
@@ -28,7 +31,8 @@ static enum gauge_status probe_restart(struct selftest *test)
 	return rom_leave(session);
 }
 
-static enum gauge_status read_out(struct selftest *test, uint8_t data[ROM_DATA_SIZE])
+static enum gauge_status read_and_check_data_flash(struct selftest *test,
+						   uint8_t data[ROM_DATA_SIZE])
 {
 	struct session *session = &test->session;
 
@@ -67,7 +71,7 @@ enum gauge_status check_rom_read(struct selftest *test)
 	if (session_has(session, GAUGE_DRY_RUN))
 		return set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
 
-	const enum gauge_status status = read_out(test, data);
+	const enum gauge_status status = read_and_check_data_flash(test, data);
 
 	explicit_bzero(data, sizeof(data));
 	return status;

@@ -9,14 +9,17 @@
 #include "parts/value.h"
 
 #define READ_TRIES 3
-/* How far from its place a row's default is looked for. */
+/* How many bytes before and after its listed offset a parameter's default is searched for. */
 #define SEARCH_DISTANCE 8
 
 static const char *const outcome_names[ROW_OUTCOMES] = {
 	"default", "zero", "no-default", "own", "differs", "outside-limits", "unread",
 };
 
-/* A block that never fits its checksum is left out, so its rows count as unread. */
+/*
+ * Reads all data flash except the keys into test->blocks. A block that never matches its checksum
+ * is left out, so its parameters are reported as unread.
+ */
 static enum gauge_status read_all_but_keys(struct selftest *test)
 {
 	struct block_set all = { 0 };
@@ -83,7 +86,9 @@ void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset)
 	json_set_text(entry, key, text);
 }
 
-/* If a row has moved, its default is likely to lie nearby. */
+/*
+ * Reports the nearest offset that holds the parameter's default, as a hint of where it has moved.
+ */
 static void report_default_nearby(cJSON *entry, const struct block_set *blocks,
 				  const struct part_parameter *row)
 {
@@ -120,7 +125,10 @@ static void report_row(struct selftest *test, const struct part_parameter *row,
 		report_default_nearby(entry, &test->blocks, row);
 }
 
-/* Reports the rows of the keys, or all the others. Returns how many cast doubt on the table. */
+/*
+ * Reports the parameters of the key subclass if of_keys is set, and otherwise all the others.
+ * Returns how many of them suggest that the table is wrong.
+ */
 static size_t report_rows(struct selftest *test, bool of_keys, size_t counts[ROW_OUTCOMES])
 {
 	const struct session *session = &test->session;
@@ -155,7 +163,7 @@ enum gauge_status check_defaults(struct selftest *test)
 
 	const size_t doubtful = report_rows(test, false, counts);
 
-	/* The rows of the keys are reported as unread, until check_key_block() reads them. */
+	/* Report the key parameters as unread for now. check_key_block() reads them later. */
 	report_rows(test, true, of_keys);
 	for (size_t i = 0; i < ROW_OUTCOMES; i++)
 		json_set_number(json_object(test->check, "counts"), outcome_names[i],

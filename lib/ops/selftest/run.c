@@ -11,10 +11,13 @@
 #include "ops/selftest/selftest.h"
 
 #define NEEDS_BLOCKS (HAS_TABLE | IS_OPEN | READS_WORK)
-/* These checks use the driver's own way of reading blocks. */
+/* The prerequisites of checks that read blocks through the normal driver. */
 #define NEEDS_DRIVER (NEEDS_BLOCKS | SELECTION_WORKS | TIMING_WORKS)
 
-/* The key block is read last, so that no later read finds the keys in the block registers. */
+/*
+ * The checks, in order. The key block is read after all other blocks, so that no later read finds
+ * keys in the block registers.
+ */
 static const struct check {
 	const char *name; /* NULL for a step that has no outcome */
 	enum gauge_status (*run)(struct selftest *test);
@@ -58,7 +61,10 @@ enum gauge_status set_outcome(struct selftest *test, enum outcome outcome, const
 	return GAUGE_OK;
 }
 
-/* After a check's error, the others can go on if the gauge is unchanged and still answers. */
+/*
+ * True if the remaining checks can run after one has failed: the gauge is unchanged and still
+ * answers.
+ */
 static bool can_go_on(struct session *session, enum gauge_status status)
 {
 	struct gauge_error *const error = session->error;
@@ -74,7 +80,7 @@ static bool can_go_on(struct session *session, enum gauge_status status)
 
 static enum gauge_status run_check(struct selftest *test, const struct check *check)
 {
-	/* These checks prove the bits of enum prerequisite, in order. */
+	/* The name of the check that proves each bit of enum prerequisite, lowest bit first. */
 	static const char *const provers[] = { "identity",  "unseal",       "block_read",
 					       "selection", "block_timing", "staging" };
 	const uint32_t missing = check->needs & ~test->proved;
@@ -127,7 +133,10 @@ static enum gauge_status run_checks(struct selftest *test)
 	return failed ? GAUGE_FAILED : GAUGE_OK;
 }
 
-/* An observer that keeps the trace for the file, and passes events on to the caller's. */
+/*
+ * State of the observer that collects the trace for the report file, and forwards events to the
+ * caller's observer.
+ */
 struct recorder {
 	const struct gauge_options *caller_options;
 	cJSON *trace;
@@ -175,7 +184,7 @@ static enum gauge_status test_into_file(struct gauge_pack *pack, const char *pat
 	json_set_number(root, "version", 1);
 	json_set_text(root, "library", gauge_version());
 	json_set_text(root, "adapter", pack->bus.name);
-	/* A first save finds a path that cannot be written before the pack is touched. */
+	/* Save the file once now, so that an unwritable path fails before the pack is touched. */
 	TRY(json_save(path, root, FILE_VOLATILE, error));
 
 	cJSON *trace = cJSON_CreateArray();

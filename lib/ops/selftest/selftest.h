@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* What the checks of the self-test share. They try the datasheet's claims on a real pack. */
+/*
+ * Declarations shared by the self-test's checks, which test the datasheet's claims on a real pack.
+ */
 #ifndef OPS_SELFTEST_SELFTEST_H
 #define OPS_SELFTEST_SELFTEST_H
 
@@ -17,12 +19,12 @@ enum prerequisite {
 	HAS_TABLE = 1 << 0,
 	IS_OPEN = 1 << 1,
 	READS_WORK = 1 << 2,      /* blocks can be read, if only after a long wait */
-	SELECTION_WORKS = 1 << 3, /* the selection reads back */
+	SELECTION_WORKS = 1 << 3, /* the selected subclass and block number read back */
 	TIMING_WORKS = 1 << 4,    /* the driver's wait is enough for a block to load */
-	STAGING_WORKS = 1 << 5,   /* bytes that await a commit read back */
+	STAGING_WORKS = 1 << 5,   /* written bytes read back before their commit */
 };
 
-/* Behaviours that some real gauge is reported to have, against its datasheet. */
+/* Behaviours that contradict the datasheet, but have been reported of some real gauge. */
 enum quirk {
 	QUIRK_KEY_LOCKOUT,
 	QUIRK_STALE_BLOCK,
@@ -40,19 +42,22 @@ enum quirk {
 	QUIRK_COUNT,
 };
 
-/* What the pack holds at a row's location. From ROW_OWN on, it is not the default. */
+/*
+ * How the pack's value of a parameter compares with the table's default. ROW_OWN and all later
+ * outcomes mean that the default was not found.
+ */
 enum row_outcome {
 	ROW_DEFAULT,
 	ROW_ZERO, /* the default is zero, as most bytes are */
 	ROW_NO_DEFAULT,
-	ROW_OWN, /* the row is in a group whose values differ from pack to pack */
+	ROW_OWN, /* differs, as expected of a value that is individual to each pack */
 	ROW_DIFFERS,
 	ROW_OUTSIDE_LIMITS,
 	ROW_UNREAD,
 	ROW_OUTCOMES,
 };
 
-/* The block registers after one selection. */
+/* The contents of the block registers after selecting one block. */
 struct raw_block {
 	uint8_t subclass, index;
 	uint8_t data[BLOCK_SIZE], checksum;
@@ -61,14 +66,17 @@ struct raw_block {
 struct selftest {
 	struct session session;
 	cJSON *check;    /* the report's entry for the check that is running */
-	uint32_t proved; /* enum prerequisite */
+	uint32_t proved; /* bits of enum prerequisite that have been proved */
 	enum gauge_access found_access;
-	size_t max_write;      /* the bus's limit; writes are single bytes until more are proved */
-	uint64_t slowest_read; /* the longest that one byte took from an idle gauge */
-	uint64_t select_wait;  /* a wait after a selection that is known to be enough */
-	struct raw_block samples[2]; /* two blocks that differ, unless all are alike */
-	struct block_set blocks;     /* data flash as it was found, by which the rows are judged */
-	bool has_proved_info_subclass; /* the test write showed as Manufacturer Info */
+	/*
+	 * The bus's real write limit. The test writes single bytes until longer writes are proved.
+	 */
+	size_t max_write;
+	uint64_t slowest_read;         /* the longest one-byte read from an idle gauge */
+	uint64_t select_wait;          /* a wait that is known to be enough for a block to load */
+	struct raw_block samples[2];   /* two blocks that differ, unless all are alike */
+	struct block_set blocks;       /* data flash as found, for comparison with the defaults */
+	bool has_proved_info_subclass; /* the test write appeared in Manufacturer Info */
 };
 
 /* Records the outcome of the running check, and returns GAUGE_OK. */
@@ -83,7 +91,7 @@ void report_info_subclass(struct selftest *test);
 enum row_outcome classify_row(const struct block_set *blocks, const struct part_parameter *row);
 void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset);
 
-/* Selects and reads a block, trusting no register to read back. */
+/* Selects a block, waits, and reads it, without checking that the selection reads back. */
 enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct raw_block *raw);
 bool fits_checksum(const struct raw_block *raw);
 /* Reads a Manufacturer Info block that holds no serial. If there is none, skips the check. */

@@ -13,7 +13,10 @@
 #include "protocol/firmware.h"
 
 #define CHANGED_SIZE 4
-/* A read that is this much slower than any before it has found the gauge busy. */
+/*
+ * If the read after a commit is this much slower than the slowest idle read, the gauge was still
+ * busy.
+ */
 #define BUSY_MARGIN MILLISECONDS(5)
 
 struct test_write {
@@ -61,7 +64,10 @@ static enum gauge_status prove_info_subclass(struct selftest *test, const struct
 	if (!row || row->evidence != EVIDENCE_UNCONFIRMED || session->traits->other_info_subclass ||
 	    session->traits->config_update)
 		return GAUGE_OK;
-	/* Another block is selected first, so that a gauge which ignores 0x61 proves nothing. */
+	/*
+	 * Select another block first. Otherwise a gauge that ignores BlockDataControl() would still
+	 * show the changed block, and seem to prove the subclass.
+	 */
 	TRY(block_request(session, test->samples[0].subclass, 0));
 	link_sleep(session->link, test->select_wait);
 	TRY(link_write_byte(session->link, REG_BLOCK_CONTROL, 1, session->error));
@@ -73,7 +79,10 @@ static enum gauge_status prove_info_subclass(struct selftest *test, const struct
 	return GAUGE_OK;
 }
 
-/* Times the commit by a read of Control(), because the block registers may be unsafe meanwhile. */
+/*
+ * Writes the changed block and measures how long the gauge stays busy. It times a read of
+ * Control(), because the block registers may be unsafe to read during a commit.
+ */
 static enum gauge_status write_and_time(struct selftest *test, struct test_write *change)
 {
 	const struct block *wanted = &change->changed.blocks[0], *found;
@@ -84,7 +93,7 @@ static enum gauge_status write_and_time(struct selftest *test, struct test_write
 	TRY(config_update_enter(session));
 	TRY(access_open(session, block_write_level(session, wanted)));
 	TRY(block_store(session, wanted, &result));
-	/* One refusal may be a fault of the bus. */
+	/* Try once more, because a single refusal may be a bus fault. */
 	if (result != COMMIT_TAKEN)
 		TRY(block_store(session, wanted, &result));
 
@@ -101,7 +110,10 @@ static enum gauge_status write_and_time(struct selftest *test, struct test_write
 		report_quirk(test, QUIRK_CFGUPMODE_STUCK, session->warned & WARNING_CONFIG_FLAG);
 	TRY(block_read(session, wanted->subclass, wanted->index, &found));
 	change->stored = block_matches(found, wanted);
-	/* On a blank pack, only a write shows which subclass holds Manufacturer Info. */
+	/*
+	 * The part may keep Manufacturer Info in another subclass, which on a blank pack only a
+	 * write reveals. block_write_each() tries both.
+	 */
 	if (!change->stored && session->traits->other_info_subclass) {
 		const enum gauge_status status = block_write_each(session, &change->changed);
 
@@ -115,7 +127,10 @@ static enum gauge_status write_and_time(struct selftest *test, struct test_write
 	return prove_info_subclass(test, wanted);
 }
 
-/* A failure is GAUGE_FAILED and not GAUGE_UNFINISHED, because a second run would not mend it. */
+/*
+ * Writes the original block back. A failure is GAUGE_FAILED, not GAUGE_UNFINISHED, because running
+ * the self-test again would not restore the block.
+ */
 static enum gauge_status restore_block(struct session *session, const struct test_write *change)
 {
 	session_forget_blocks(session);
@@ -156,7 +171,10 @@ enum gauge_status check_commit(struct selftest *test)
 	if (status == GAUGE_REFUSED)
 		return set_outcome(test, OUTCOME_SKIPPED, "%s", session->error->message);
 	TRY(status);
-	/* The warning comes first, in case the process or the power does not last. */
+	/*
+	 * Print the original contents before writing, in case the process is killed or the power
+	 * fails.
+	 */
 	SESSION_WARN(session, "changing Manufacturer Info block %c for a moment; it holds %s",
 		     change.letter, change.original_hex);
 	session_defer_stop(session);
@@ -179,7 +197,10 @@ enum gauge_status check_commit(struct selftest *test)
 		return set_outcome(test, OUTCOME_PASS,
 				   "block %c was written within the library's wait, and put back",
 				   change.letter);
-	/* The driver retries a busy gauge, but that can corrupt an EEPROM. */
+	/*
+	 * The gauge was busy for too long. The driver copes by retrying, but on an EEPROM part a
+	 * retry can corrupt data, so there this is a failure.
+	 */
 	return set_outcome(
 		test, session->traits->storage == STORAGE_EEPROM ? OUTCOME_FAIL : OUTCOME_NOTE,
 		"block %c was written and put back, but the gauge was busy for %u ms more "
