@@ -3,26 +3,11 @@
 # Uses each file that the release in $RELEASE stored, and looks at what it did to a simulated pack.
 
 load ../cli/helper
-
-# What golden.json sets, in the bytes that the datasheet's layout gives.
-GOLDEN_BYTES='.flash["48"][24:28] == "0898" and .flash["2"][0:6] == "01f403"'
-
-take_files() {
-	cp -r "$RELEASE"/files/. .
-}
+load stored
 
 open_sqlite() {
 	mkdir state
 	sqlite3 state/ledger.db <ledger.sql
-}
-
-# keeps FILTER STORED FOUND: all that the filter picks from the stored file is in the other, which
-# may have more fields.
-keeps() {
-	jq -en --slurpfile stored "$2" --slurpfile found "$3" "
-		[\$stored[] | $1] as \$before | [\$found[] | $1] as \$after |
-		\$before | [paths(type != \"object\" and type != \"array\")] |
-		length > 0 and all(. as \$path | (\$before | getpath(\$path)) == (\$after | getpath(\$path)))"
 }
 
 # serves_ledger EXPORT PACK: has every record, the pairs that were left, and its counter.

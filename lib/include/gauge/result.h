@@ -107,7 +107,7 @@ GAUGE_API bool gauge_report_walk(const struct gauge_report *report,
 
 /**
  * Gets the library's release.
- * @return A static text, such as "1.0.0".
+ * @return A static text, such as "1.1.0".
  */
 GAUGE_API const char *gauge_version(void);
 
