@@ -56,23 +56,27 @@ static enum gauge_status run_new(struct command_run *run)
 			      run->report, &run->error);
 }
 
+static void warn_not_recorded(const struct invocation *invocation, const struct gauge_error *error)
+{
+	char text[sizeof(error->message) + 64];
+
+	snprintf(text, sizeof(text), "the change will not be recorded: %s", error->message);
+	console_message("warning: ", text);
+	cJSON_AddItemToArray(invocation->warnings, cJSON_CreateString(text));
+}
+
 /* Keys can be set with no ledger at hand, so only one that --ledger names must open. */
 static enum gauge_status open_any_ledger(struct invocation *invocation, struct gauge_error *error)
 {
 	const char *location = option_value(invocation, OPTION_LEDGER);
 	struct gauge_ledger *ledger;
-	char text[sizeof(error->message) + 64];
-
 	const enum gauge_status status = gauge_ledger_open(location, &ledger, error);
 
 	invocation->command_data = ledger;
 	if (status == GAUGE_OK || location)
 		return status;
-	if (is_given(invocation, OPTION_LEDGER, "GAUGE_LEDGER")) {
-		snprintf(text, sizeof(text), "the change will not be recorded: %s", error->message);
-		console_message("warning: ", text);
-		cJSON_AddItemToArray(invocation->warnings, cJSON_CreateString(text));
-	}
+	if (is_given(invocation, OPTION_LEDGER, "GAUGE_LEDGER"))
+		warn_not_recorded(invocation, error);
 	return GAUGE_OK;
 }
 
@@ -85,11 +89,17 @@ static enum gauge_status run_set(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 	const char *station = option_value(invocation, OPTION_STATION_NAME);
+	const enum gauge_status status = gauge_change_keys(
+		run->pack, invocation->arguments[0], invocation->command_data,
+		station ? station : gauge_gang_station(invocation->gang),
+		option_value(invocation, OPTION_OPERATOR), run->report, &run->error);
 
-	return gauge_change_keys(run->pack, invocation->arguments[0], invocation->command_data,
-				 station ? station : gauge_gang_station(invocation->gang),
-				 option_value(invocation, OPTION_OPERATOR), run->report,
-				 &run->error);
+	/* A ledger that is not upgraded yet stops the command only if --ledger names it. */
+	if (status != GAUGE_STATION || strcmp(run->error.code, GAUGE_ERROR_LEDGER_UPGRADE) != 0 ||
+	    option_value(invocation, OPTION_LEDGER))
+		return status;
+	warn_not_recorded(invocation, &run->error);
+	return gauge_set_keys(run->pack, invocation->arguments[0], run->report, &run->error);
 }
 
 static enum gauge_status run_derive(struct command_run *run)

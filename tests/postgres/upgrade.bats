@@ -124,6 +124,9 @@ kills_leave_it_usable() {
 	holds '.error.code == "ledger-upgrade"'
 	gauge 3 -a sim:passed.sim -k master.keys keys set "$GOLDEN/demo.keys" --ledger "$station"
 	holds '.error.code == "ledger-upgrade"'
+	GAUGE_LEDGER=$station gauge 0 -a sim:new.sim -k master.keys keys set "$GOLDEN/demo-fixed.keys"
+	holds '.warnings | any(contains("will not be recorded"))'
+	gauge 0 -a sim:new.sim -k "$GOLDEN/demo-fixed.keys" auth
 	gauge 0 -a sim:passed.sim inspect --ledger "$(server_url gauge_desk roles)"
 	holds '.warnings | any(contains("not recorded"))'
 	gauge 0 ledger upgrade
