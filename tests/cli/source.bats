@@ -1,6 +1,6 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: MIT
-# Rules for the source itself: the error codes, and the order of the folders.
+# Rules for the source itself: the error codes, the order of the folders, and how files open.
 # bats file_tags=no-gaugectl
 
 load helper
@@ -80,4 +80,20 @@ includes() {
 	none "$(includes adapters | grep -E ":($layers)$" |
 		grep -vE ':base$|^adapters/(sim/.*|table.h):parts$')"
 	none "$(includes cli | grep -v ':base$')"
+}
+
+@test "every source file opens with the SPDX line and a comment on its job" {
+	local file count=0 bad=''
+
+	while read -r file; do
+		((++count))
+		awk 'NR == 1 && /^#!/ || /^# shellcheck / { next }
+			!has_licence { if (!/^(\/\/|#) SPDX-License-Identifier: MIT$/) exit; has_licence = 1; next }
+			{ has_comment = /^(\/\*|# .|""")/; exit }
+			END { exit !has_comment }' "$GAUGE_SOURCE/$file" || bad+=$file$'\n'
+	done < <(cd "$GAUGE_SOURCE" && find lib adapters cli examples scripts tests -type f \
+		! -path 'tests/compat/releases/*' ! -path 'cli/completion/*' \
+		\( -regex '.*\.\([ch]\|py\|sh\|bash\|bats\|awk\)' -o -perm -u+x \))
+	((count > 0))
+	none "$bad"
 }
