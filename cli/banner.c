@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The words PASS, FAIL and ERROR: in colour on a terminal, and in large letters for an operator. */
+/* Prints PASS, FAIL and ERROR in colour on a terminal, and PASS or FAIL in large letters. */
 #include "banner.h"
 
 #include <ctype.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * What a command is, and what it is given. To add one, put it in the table of a file in commands/;
- * a new table goes into commands.h and commands.c.
+ * The definition of a gaugectl command, and the data that it receives. To add a command, put it in
+ * the table of a file in commands/. List a new table in commands.h and commands.c.
  */
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
@@ -14,7 +14,7 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
 
-/* If the call fails, returns its status from the function that made it. */
+/* Makes the call. If it fails, the enclosing function returns its status. */
 #define TRY(call)                                                                                  \
 	do {                                                                                       \
 		const enum gauge_status tried = (call);                                            \
@@ -31,7 +31,7 @@ struct invocation {
 	struct gauge_options *options;
 	struct gauge_gang *gang;
 	size_t slot_count;
-	cJSON *warnings;    /* texts about the command line, which every result repeats */
+	cJSON *warnings;    /* warnings about the command line; added to every result */
 	void *command_data; /* whatever the command's prepare() has loaded */
 };
 
@@ -43,9 +43,9 @@ struct command_run {
 	struct gauge_report *report;
 	struct gauge_error error;
 	cJSON *extra_fields;   /* fields of the result that are not in the library's report */
-	uint32_t earlier_runs; /* how often the command has already run in this slot */
+	uint32_t earlier_runs; /* how many times the command has already run in this slot */
 	bool skip_result;      /* set by the command: print no result unless the run failed */
-	bool repeat;           /* set by the command: run it again, unless a signal has come */
+	bool repeat;           /* set by the command: run it again, unless interrupted */
 };
 
 /* What a command works on. */
@@ -57,37 +57,42 @@ enum command_target {
 
 #define ANY_COUNT SIZE_MAX
 
-/* A table of commands ends with a NULL name. */
+/* One command of gaugectl. A table of commands ends with a NULL name. */
 struct command {
 	const char *name;      /* one word or two */
 	const char *arguments; /* for the help, such as "NAME=VALUE..." */
 	size_t min_arguments, max_arguments;
 	const char *summary;
 	const char *example; /* without the leading "gaugectl " */
-	uint64_t options;    /* OPTION_BIT()s of the options that it takes beside COMMON_OPTIONS */
+	/* The OPTION_BIT()s of the options that the command accepts besides COMMON_OPTIONS. */
+	uint64_t options;
 	/*
-	 * OPTION_BIT()s of the COMMON_OPTIONS that have no effect on it, and so get a warning.
-	 * PACK_OPTIONS need not be listed for TARGET_FILES.
+	 * The OPTION_BIT()s of the COMMON_OPTIONS that have no effect on this command. Giving one
+	 * prints a warning. A command with TARGET_FILES need not list the PACK_OPTIONS.
 	 */
 	uint64_t unused_options;
 	enum command_target target;
-	bool makes_key_file; /* $GAUGE_KEYS is not loaded */
+	bool makes_key_file; /* if true, $GAUGE_KEYS is not loaded, as its file may not exist yet */
 	/* Optional: loads files into command_data before any adapter is opened. */
 	enum gauge_status (*prepare)(struct invocation *invocation, struct gauge_error *error);
 	void (*release)(void *command_data);
 	enum gauge_status (*run)(struct command_run *run);
-	/* Optional: prints a result for people, a failed one too. The default is print_fields(). */
+	/*
+	 * Optional: prints a result for people, whether it passed or failed. The default is
+	 * print_fields().
+	 */
 	void (*print)(const struct invocation *invocation, const cJSON *result);
 };
 
-/* The commands in the order of the help. Returns NULL past the last. */
+/* Returns the command at `index`, in the order of the help, or NULL past the last one. */
 const struct command *command_at(size_t index);
 
 /* The option's value: "" for a switch, and NULL if the option was not given. */
 const char *option_value(const struct invocation *invocation, enum option_id id);
 
-/* Whether the option is on the command line, or the environment variable stands in for it. */
-bool is_given(const struct invocation *invocation, enum option_id id, const char *variable);
+/* True if the option is on the command line, or the environment variable is set and not empty. */
+bool is_option_or_variable_set(const struct invocation *invocation, enum option_id id,
+			       const char *variable);
 
 /* fail() and the FAIL_ macros fill in the error, and return the status. */
 enum gauge_status fail(struct gauge_error *error, enum gauge_status status, const char *code,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Shell completion, from the tables that the parser and the library already have. */
+/* Computes shell completions from the tables of commands, options and parts. */
 #include "complete.h"
 
 #include <stdarg.h>
@@ -11,15 +11,17 @@
 #include "print.h"
 #include "report.h"
 
-/* Appended to the unfinished word, so that the parser takes it neither as empty nor as a command.
+/*
+ * A marker that is appended to the word being completed, so that the parser does not treat that
+ * word as empty or as a command name.
  */
 #define CURSOR "\001"
 
 struct completion_request {
 	struct invocation invocation;
 	const char *typed; /* the unfinished word */
-	int prefix_length; /* the length of a start such as "--part=", which each candidate repeats
-			    */
+	/* The length of a prefix such as "--part=", which is printed before each candidate. */
+	int prefix_length;
 };
 
 static bool starts_with(const char *text, const char *start)
@@ -27,9 +29,10 @@ static bool starts_with(const char *text, const char *start)
 	return strncmp(text, start, strlen(start)) == 0;
 }
 
-static void offer(const struct completion_request *request, const char *format, ...) PRINTF_LIKE(2);
+static void offer_candidate(const struct completion_request *request, const char *format, ...)
+	PRINTF_LIKE(2);
 
-static void offer(const struct completion_request *request, const char *format, ...)
+static void offer_candidate(const struct completion_request *request, const char *format, ...)
 {
 	char word[256];
 	va_list arguments;
@@ -48,7 +51,7 @@ static void offer_options(const struct completion_request *request)
 
 	for (enum option_id id = 0; id < OPTION_END; id++)
 		if (options & OPTION_BIT(id))
-			offer(request, "--%s", option_table[id].name);
+			offer_candidate(request, "--%s", option_table[id].name);
 }
 
 /* Offers the first words of all commands; or, given a first word, the words that follow it. */
@@ -61,9 +64,9 @@ static void offer_commands(const struct completion_request *request, const char 
 		const size_t length = strcspn(name, " ");
 
 		if (!first)
-			offer(request, "%.*s", (int)length, name);
+			offer_candidate(request, "%.*s", (int)length, name);
 		else if (name[length] && strlen(first) == length && starts_with(name, first))
-			offer(request, "%s", name + length + 1);
+			offer_candidate(request, "%s", name + length + 1);
 	}
 }
 
@@ -86,7 +89,7 @@ static void offer_parts(const struct completion_request *request)
 	cJSON *result = read_part_table(request, NULL), *part;
 
 	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
-		offer(request, "%s", text_of(part, "part"));
+		offer_candidate(request, "%s", text_of(part, "part"));
 	cJSON_Delete(result);
 }
 
@@ -97,16 +100,19 @@ static void offer_names_of_part(const struct completion_request *request, const 
 	cJSON *result = read_part_table(request, part), *row, *bit;
 
 	cJSON_ArrayForEach (row, cJSON_GetObjectItem(result, section)) {
-		offer(request, "%s%s", row->string, ending);
+		offer_candidate(request, "%s%s", row->string, ending);
 		if (!wants_bits)
 			continue;
 		cJSON_ArrayForEach (bit, cJSON_GetObjectItem(row, "bits"))
-			offer(request, "%s.%s%s", row->string, bit->string, ending);
+			offer_candidate(request, "%s.%s%s", row->string, bit->string, ending);
 	}
 	cJSON_Delete(result);
 }
 
-/* Offers the names in one section of the table of the part that --part names, or of every part. */
+/*
+ * Offers the names in one section of a part table, such as "parameters". Uses the part that --part
+ * names, or all parts if there is none.
+ */
 static void offer_table_names(const struct completion_request *request, const char *section,
 			      const char *ending)
 {
@@ -120,16 +126,16 @@ static void offer_table_names(const struct completion_request *request, const ch
 	cJSON_Delete(result);
 }
 
-/* Offers the calibration steps. It takes them from the summary: "cc-offset, voltage V, ...". */
+/* Offers the calibration steps, parsed from the command's summary: "cc-offset, voltage V, ...". */
 static void offer_steps(const struct completion_request *request)
 {
 	for (const char *at = request->invocation.command->summary; *at; at += strspn(at, ", ")) {
-		offer(request, "%.*s", (int)strcspn(at, ", "), at);
+		offer_candidate(request, "%.*s", (int)strcspn(at, ", "), at);
 		at += strcspn(at, ",");
 	}
 }
 
-/* Asks for file names if the help calls the value or argument FILE, IMAGE or the like. */
+/* Returns COMPLETE_FILES if the help text names the value or argument FILE, IMAGE or similar. */
 static enum completion completion_for_placeholders(const char *placeholders)
 {
 	static const char *const names[] = { "FILE",   "DB",   "IMAGE", "FIRST ",

@@ -1,17 +1,22 @@
 // SPDX-License-Identifier: MIT
-/* Shell completion, from the tables that the parser and the library already have. */
+/* Computes shell completions from the tables of commands, options and parts. */
 #ifndef CLI_COMPLETE_H
 #define CLI_COMPLETE_H
 
-/* The scripts in completion/ pass this as the first argument. It is no public interface. */
+/*
+ * The scripts in completion/ pass this as gaugectl's first argument. It is not a public interface.
+ */
 #define COMPLETE_WORD "__complete"
 
 enum completion {
-	COMPLETE_WORDS = 0, /* the candidates were printed, one a line */
+	COMPLETE_WORDS = 0, /* the candidates were printed, one on each line */
 	COMPLETE_FILES = 1, /* the shell should offer file names */
 };
 
-/* Prints the candidates for the last word. It ignores the first word, and opens no adapter. */
+/*
+ * Prints the possible completions of the last of `words`. words[0] is ignored, like argv[0]. No
+ * adapter is opened.
+ */
 enum completion complete(int count, char **words);
 
 #endif

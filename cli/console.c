@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Everything on the terminal but the results: signals, messages, the trace and progress. */
+/* Handles signals, and prints messages, the trace and progress. Results are printed elsewhere. */
 #include "console.h"
 
 #include <errno.h>
@@ -39,13 +39,19 @@ static bool should_stop(void *user)
 	return console_interrupted();
 }
 
-/* Signals only set a flag, because dying at once could leave a pack unsealed or in ROM mode. */
+/*
+ * Installs signal handlers that only set a flag, because exiting at once could leave a pack
+ * unsealed or in ROM mode.
+ */
 static void catch_signals(void)
 {
 	static const int numbers[] = { SIGINT, SIGTERM, SIGPIPE };
 	const struct sigaction action = { .sa_handler = on_signal };
 
-	/* nohup has set SIGHUP to be ignored, so that a long run outlives its terminal. */
+	/*
+	 * Catch SIGHUP unless it is already ignored. nohup ignores it, so that a long run continues
+	 * after its terminal is closed.
+	 */
 	if (signal(SIGHUP, SIG_IGN) != SIG_IGN)
 		sigaction(SIGHUP, &action, NULL);
 	for (size_t i = 0; i < COUNT(numbers); i++)
@@ -100,8 +106,11 @@ static void on_event(void *user, const struct gauge_event *event)
 	pthread_mutex_unlock(&console_mutex);
 }
 
-/* Whether the file holds something other than a trace, which a mistyped name must not destroy. */
-static bool holds_other_data(const char *path)
+/*
+ * True if the file exists, is not empty and is not a trace. Such a file is never overwritten, in
+ * case the user mistyped the name.
+ */
+static bool is_existing_non_trace_file(const char *path)
 {
 	struct stat info;
 	char line[PATH_MAX] = "";
@@ -123,7 +132,7 @@ static enum gauge_status open_trace(const char *path, struct gauge_error *error)
 {
 	const bool to_stderr = strcmp(path, "-") == 0 || strcmp(path, "/dev/stderr") == 0;
 
-	if (!to_stderr && holds_other_data(path))
+	if (!to_stderr && is_existing_non_trace_file(path))
 		return fail(error, GAUGE_BAD_INPUT, "exists",
 			    "%s is not a trace, and is not overwritten by one; choose another name",
 			    path);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Everything on the terminal but the results: signals, messages, the trace and progress. */
+/* Handles signals, and prints messages, the trace and progress. Results are printed elsewhere. */
 #ifndef CLI_CONSOLE_H
 #define CLI_CONSOLE_H
 
@@ -11,14 +11,20 @@ void console_close(void);
 
 /* Whether a signal has asked gaugectl to stop. */
 bool console_interrupted(void);
-/* Sets the slot that the calling thread works for, which its messages then name. */
+/* Sets the slot that the calling thread works for. In a gang, its messages then name that slot. */
 void console_set_slot(const struct gauge_slot *slot);
 
-/* Between these two, no other thread prints, and the slots' rows are off the screen. */
+/*
+ * console_lock() stops other threads from printing, and erases the slots' progress rows.
+ * console_unlock() draws the rows again and releases the lock.
+ */
 void console_lock(void);
 void console_unlock(void);
 
-/* Prints "gaugectl: ", the slot if there are several, the prefix and the text. Lock first. */
+/*
+ * Prints one line on stderr: "gaugectl: ", the slot's name in a gang, the prefix and the text. If
+ * other threads are running, call console_lock() first.
+ */
 void console_message(const char *prefix, const char *text);
 /* Returns a slot's name, or its adapter spec if it has none. */
 const char *slot_label(const struct gauge_slot *slot);

@@ -7,7 +7,10 @@
 
 #define TEXT_COLUMN 28
 
-/* Ends a line, of which width columns are printed, with the text at TEXT_COLUMN. */
+/*
+ * Prints `text` at TEXT_COLUMN and ends the line. `width` is the number of columns already printed
+ * on the line.
+ */
 static void finish_line(int width, const char *text)
 {
 	if (width >= TEXT_COLUMN) {
@@ -64,7 +67,8 @@ static void print_overview(void)
 	     "See gaugectl COMMAND --help, and gaugectl(1).");
 }
 
-static bool is_asked_for(const struct invocation *invocation, const struct command *command)
+static bool is_help_requested_for(const struct invocation *invocation,
+				  const struct command *command)
 {
 	if (invocation->command || !invocation->argument_count)
 		return command == invocation->command;
@@ -81,7 +85,7 @@ void help_print(const struct invocation *invocation)
 	bool printed = false;
 
 	for (size_t i = 0; (command = command_at(i)); i++) {
-		if (is_asked_for(invocation, command)) {
+		if (is_help_requested_for(invocation, command)) {
 			print_command(command);
 			printed = true;
 		}

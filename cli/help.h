@@ -5,7 +5,10 @@
 
 #include "command.h"
 
-/* Explains the command given, or the commands that start with the word given, or else all. */
+/*
+ * Prints the help for the command that was given. Given only a first word such as "ledger", prints
+ * the help for each command that starts with it. Otherwise prints the overview.
+ */
 void help_print(const struct invocation *invocation);
 
 #endif

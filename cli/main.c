@@ -54,7 +54,9 @@ int main(int argc, char **argv)
 	gauge_options_free(invocation.options);
 	free(invocation.arguments);
 	free(invocation.given.uses);
-	/* Output that was lost, such as a dump to a full disk, must not count as a pass. */
+	/*
+	 * Fail if stdout could not be written, so that a dump to a full disk does not exit with 0.
+	 */
 	if (fflush(stdout) != 0 || ferror(stdout)) {
 		console_message("", "cannot write to standard output; check the disk or the pipe");
 		if (status == GAUGE_OK)

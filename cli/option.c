@@ -95,7 +95,8 @@ const char *option_value(const struct invocation *invocation, enum option_id id)
 	return NULL;
 }
 
-bool is_given(const struct invocation *invocation, enum option_id id, const char *variable)
+bool is_option_or_variable_set(const struct invocation *invocation, enum option_id id,
+			       const char *variable)
 {
 	const char *value = getenv(variable);
 

@@ -23,7 +23,10 @@ enum option_id {
 	OPTION_ALLOW,
 	OPTION_HELP,
 	OPTION_VERSION,
-	/* The options from here on are only for the commands that list them. */
+	/*
+	 * The options above are common to all commands. A command accepts one of those below only
+	 * if its `options` mask includes it.
+	 */
 	OPTION_OUTPUT,
 	OPTION_FORMAT,
 	OPTION_WITH_KEYS,
@@ -78,7 +81,7 @@ struct option_info {
 
 extern const struct option_info option_table[OPTION_END];
 
-/* One option as it stands on the command line. */
+/* One occurrence of an option on the command line. */
 struct option_use {
 	enum option_id id;
 	const char *value; /* "" for a switch */

@@ -10,13 +10,15 @@
 
 #include "../lib/base/spelling.h"
 
-/* A dash before a digit starts a value, such as -1000mA. */
+/* True if the word is an option. A dash followed by a digit is a value, such as -1000mA. */
 static bool is_option(const char *word)
 {
 	return word[0] == '-' && (word[1] == '-' || isalpha((unsigned char)word[1]));
 }
 
-/* Finds the option that a word names. *value is the rest of "--name=VALUE" or "-xVALUE", or NULL.
+/*
+ * Finds the option that a word names. *value is set to the VALUE in "--name=VALUE" or "-xVALUE", or
+ * to NULL if the word has none.
  */
 static enum gauge_status find_option(const char *word, enum option_id *id, const char **value,
 				     struct gauge_error *error)
@@ -44,9 +46,12 @@ static enum gauge_status find_option(const char *word, enum option_id *id, const
 	return FAIL_USAGE(error, "unknown option '%.*s'; see gaugectl --help", length, word);
 }
 
-/* Records the option at *words. If its value is the next word, moves *words on to that. */
-static enum gauge_status take_option(char ***words, struct invocation *invocation,
-				     struct gauge_error *error)
+/*
+ * Parses and records the option at *words. If the next word is the option's value, advances *words
+ * to that word.
+ */
+static enum gauge_status parse_option(char ***words, struct invocation *invocation,
+				      struct gauge_error *error)
 {
 	enum option_id id;
 	const char *value;
@@ -105,7 +110,10 @@ static void drop_arguments(struct invocation *invocation, size_t count)
 		(invocation->argument_count + 1) * sizeof(*invocation->arguments));
 }
 
-/* Takes the command off the arguments. "calibrate show" wins over plain "calibrate". */
+/*
+ * Finds the command that the first arguments name, and removes its words from the arguments. A
+ * two-word name such as "calibrate show" has priority over the one-word "calibrate".
+ */
 static void find_command(struct invocation *invocation)
 {
 	const struct command *command;
@@ -179,8 +187,8 @@ enum gauge_status parse_command_line(int argc, char **argv, struct invocation *i
 			invocation->arguments[invocation->argument_count++] = *word;
 		else if (strcmp(*word, "--") == 0)
 			options_ended = true;
-		else if (take_option(&word, invocation,
-				     status == GAUGE_OK ? error : &later_error) != GAUGE_OK)
+		else if (parse_option(&word, invocation,
+				      status == GAUGE_OK ? error : &later_error) != GAUGE_OK)
 			status = GAUGE_BAD_INPUT;
 	}
 	return status == GAUGE_OK ? choose_command(invocation, error) : status;

@@ -6,17 +6,23 @@
 #include "command.h"
 
 /*
- * Fills in the command, the arguments and the options given. Options may stand anywhere, and are
+ * Fills in the invocation's command, arguments and options. Options may appear anywhere. They are
  * collected even after an error, so that --json applies to that error too. With --help or --version
- * the command may be NULL. The caller frees arguments and given.uses.
+ * the command may be NULL. The caller frees invocation->arguments and invocation->given.uses.
  */
 enum gauge_status parse_command_line(int argc, char **argv, struct invocation *invocation,
 				     struct gauge_error *error);
 
-/* Reads a decimal number, or hex after 0x. what names the argument in the error. */
+/*
+ * Parses a decimal number, or a hex number that starts with 0x. `what` is the name of the argument,
+ * for the error message.
+ */
 enum gauge_status parse_number(const char *what, const char *text, uint32_t max, uint32_t *value,
 			       struct gauge_error *error);
-/* Like parse_number(), but from 10 on it needs 0x: TI writes these numbers in hex without it. */
+/*
+ * Parses a number that TI writes in hex without 0x, such as a register. Anything but a single digit
+ * must start with 0x, so that hex is never misread as decimal.
+ */
 enum gauge_status parse_hex_number(const char *what, const char *text, uint32_t max,
 				   uint32_t *value, struct gauge_error *error);
 /* Reads pairs of hex digits, from one word or several. */

@@ -10,7 +10,7 @@
 
 #define MAX_COLUMNS 16
 #define COLUMN_GAP 2
-/* A write with more changes than this only counts them, unless -v is given. */
+/* If a write changes more values than this, only their number is printed, unless -v is given. */
 #define FEW_CHANGES 8
 
 const char *text_of(const cJSON *object, const char *key)
@@ -46,7 +46,10 @@ static bool starts_character(char byte)
 	return ((unsigned char)byte & 0xc0) != 0x80;
 }
 
-/* Prints size bytes of UTF-8, and returns their columns. With a NULL stream it only counts. */
+/*
+ * Prints `size` bytes of UTF-8 with control characters replaced by '?', and returns their width in
+ * columns. With a NULL stream it only computes the width.
+ */
 static int print_bytes(FILE *stream, const char *text, size_t size)
 {
 	const unsigned char *bytes = (const unsigned char *)text;
@@ -133,7 +136,7 @@ int print_value(const cJSON *item)
 	return write_value(stdout, item);
 }
 
-/* Returns what print_value() would print, for free_text(). NULL when out of memory. */
+/* Returns what print_value() would print, or NULL when out of memory. Free it with free_text(). */
 static char *format_value(const cJSON *item)
 {
 	char *text = NULL;
@@ -147,7 +150,7 @@ static char *format_value(const cJSON *item)
 	return text;
 }
 
-/* Wipes the text first, because the user may have asked to see a key. */
+/* Zeroes and frees the text, which may contain a key. */
 static void free_text(char *text)
 {
 	if (text)
@@ -172,7 +175,10 @@ void print_verdict(const cJSON *result, const char *format, ...)
 	print_wrapped(text, column, column);
 }
 
-/* Prints "name: value". An object, or an array of objects, gets an indented line per member. */
+/*
+ * Prints "name: value". For an object or an array of objects, prints each member on its own
+ * indented line.
+ */
 static void print_item(const cJSON *item, int indent)
 {
 	const char *name = item->string ? item->string : text_of(item, "name");
@@ -187,7 +193,10 @@ static void print_item(const cJSON *item, int indent)
 		char *text = format_value(item);
 
 		column += printf(" ");
-		/* A path, a key or a hash stays in one piece, so that it can be copied. */
+		/*
+		 * Do not wrap a value that has no spaces, such as a path or a hash, so that it can
+		 * be copied.
+		 */
 		if (text && !strchr(text, ' '))
 			puts(text);
 		else
@@ -258,7 +267,7 @@ void print_change_summary(const struct invocation *invocation, const cJSON *resu
 	const char *verb = "to change";
 	const cJSON *change;
 
-	/* After a failure, the list says only what the run set out to change. */
+	/* Say "changed" only after a pass. Otherwise the list shows only the intended changes. */
 	if (result_is(result, "pass"))
 		verb = "changed";
 	if (count > 0) {
@@ -295,7 +304,7 @@ void print_changes(const struct invocation *invocation, const cJSON *result)
 	print_change_summary(invocation, result);
 }
 
-/* Returns the text of one cell, for free_text(). NULL when out of memory. */
+/* Returns the text of one table cell, or NULL when out of memory. Free it with free_text(). */
 static char *format_cell(const cJSON *row, const char *const *keys, size_t column)
 {
 	const cJSON *cell = cJSON_GetObjectItemCaseSensitive(row, keys[column]);
@@ -305,7 +314,10 @@ static char *format_cell(const cJSON *row, const char *const *keys, size_t colum
 	return format_value(cell);
 }
 
-/* Prints one row, on as many lines as its cells need. It uses up the texts in cells. */
+/*
+ * Prints one row of a table, on as many lines as its cells need. Each pointer in `cells` is
+ * advanced to the end of its text.
+ */
 static void print_row(const char **cells, const int *widths, size_t count)
 {
 	for (bool has_more = true; has_more;) {

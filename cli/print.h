@@ -15,23 +15,26 @@
 
 /* Returns the object's member of that name if it is text, or else "". */
 const char *text_of(const cJSON *object, const char *key);
-/* Whether the result's "result" field is this: "pass", "fail", "error" or "dry-run". */
+/* True if the result's "result" field equals `outcome`: "pass", "fail", "error" or "dry-run". */
 bool result_is(const cJSON *result, const char *outcome);
-/* What the operator should do after the result's exit code. It is "" for exit 0. */
+/* Returns the advice to the operator for the result's exit code, or "" for exit code 0. */
 const char *result_advice(const cJSON *result);
 
-/* Prints text on one line, and returns the number of columns that it took. */
+/* Prints text on one line, and returns its width in columns. */
 int print_text(FILE *stream, const char *text);
 /*
- * Prints as much of *text as fits the columns, up to a space if there is one, and moves *text past
- * it. Returns the number of columns printed.
+ * Prints as much of *text as fits in `columns`, breaking at a space if possible, and moves *text
+ * past the printed part. Returns the number of columns printed.
  */
 int print_text_start(FILE *stream, const char **text, int columns);
-/* Prints text from the cursor's column on, then a line end. Further lines start at indent. */
+/*
+ * Prints text wrapped at LINE_WIDTH, then a newline. `column` is where the cursor is now.
+ * Continuation lines start at column `indent`.
+ */
 void print_wrapped(const char *text, int column, int indent);
 /*
- * Prints a JSON value on one line, and returns its columns. An object that has a "text" member is
- * shown as that text, null as "-", and an empty array as "none".
+ * Prints a JSON value on one line, and returns its width in columns. An object that has a "text"
+ * member is shown as that text, null as "-", and an empty array as "none".
  */
 int print_value(const cJSON *item);
 
@@ -40,7 +43,10 @@ int print_value(const cJSON *item);
  * for a dry run that succeeded.
  */
 void print_verdict(const cJSON *result, const char *format, ...) PRINTF_LIKE(2);
-/* Prints "key: value" for each field that is the command's own, with "verdict" first. */
+/*
+ * Prints the result's fields as "key: value", with "verdict" first. Fields that every result has,
+ * such as "exit", are left out.
+ */
 void print_fields(const struct invocation *invocation, const cJSON *result);
 /* Prints one field as "key: value", if the result has it. */
 void print_field(const cJSON *result, const char *key);
@@ -49,7 +55,10 @@ void print_plan(const cJSON *result);
 
 /* Prints the result of a write: the verdict, then what print_change_summary() prints. */
 void print_changes(const struct invocation *invocation, const cJSON *result);
-/* Counts the changes of a write, and lists them if they are few, in a dry run, or with -v. */
+/*
+ * Prints how many values a write changed. Also lists them if there are few, in a dry run, or with
+ * -v.
+ */
 void print_change_summary(const struct invocation *invocation, const cJSON *result);
 
 /*

@@ -6,7 +6,10 @@ static bool add_field(void *root, const struct gauge_field *field)
 {
 	cJSON *parent = root, *item;
 
-	/* A field belongs to the array or object that was added last; cJSON keeps that in prev. */
+	/*
+	 * Find the field's parent by descending into the last child at each level. In cJSON,
+	 * child->prev is the last child.
+	 */
 	for (size_t depth = 0; depth < field->depth; depth++)
 		parent = parent->child->prev;
 	switch (field->type) {

@@ -5,7 +5,10 @@
 
 #include "command.h"
 
-/* Returns a new object, for cJSON_Delete(); NULL for a NULL report, or when out of memory. */
+/*
+ * Returns the report as a new JSON object, which the caller frees with cJSON_Delete(). Returns NULL
+ * if the report is NULL or memory runs out.
+ */
 cJSON *report_to_tree(const struct gauge_report *report);
 
 #endif

@@ -50,7 +50,10 @@ static cJSON *make_result(const struct command_run *run, enum gauge_status statu
 
 	if (!result)
 		return NULL;
-	/* A failure before the run has no slot, but can still name the only adapter. */
+	/*
+	 * An error before the command started has no slot. If there is only one slot, report its
+	 * adapter.
+	 */
 	if (!slot && invocation->slot_count == 1)
 		slot = gauge_gang_slot(invocation->gang, 0);
 	cJSON_AddStringToObject(result, "result", outcome_name(invocation, status));
@@ -88,7 +91,10 @@ static void print_result(const struct command_run *run, enum gauge_status status
 	cJSON *result = make_result(run, status);
 	const bool as_json = option_value(invocation, OPTION_JSON);
 	const bool is_dry_run = run->slot && result_is(result, "dry-run");
-	/* A command that only reads keeps stdout for its data, even in a dry run. */
+	/*
+	 * Show the plan only for a command that would write. A command that only reads prints just
+	 * its data on stdout, even in a dry run.
+	 */
 	const bool shows_plan =
 		is_dry_run && !as_json &&
 		(cJSON_HasObjectItem(result, "plan") || cJSON_HasObjectItem(result, "changed"));
@@ -132,8 +138,9 @@ enum gauge_status print_early_failure(const struct invocation *invocation, enum 
 }
 
 /*
- * Runs the command in one slot, or with a NULL slot on files, for as long as it asks to repeat.
- * Returns GAUGE_FAILED if any pack was rejected, or else the status of the first failure.
+ * Runs the command in one slot, and repeats it for as long as it asks. `slot` is NULL for a command
+ * that works on files. Returns GAUGE_FAILED if any pack was rejected, or else the status of the
+ * first failure.
  */
 static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
 {
@@ -171,8 +178,8 @@ static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
 }
 
 /*
- * glibc grows the heaps of threads one page at a time, and each step stalls the page faults of all
- * other threads. So a gang starts with heaps that are large enough for most of its work.
+ * Makes glibc grow its heaps in steps of 2 MiB. By default it grows a thread's heap one page at a
+ * time, and each step stalls the page faults of all other threads.
  */
 static void reserve_heaps_for_gang(void)
 {

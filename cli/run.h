@@ -5,7 +5,7 @@
 
 #include "command.h"
 
-/* Returns the exit status. */
+/* Runs the parsed command in every slot, prints the results, and returns the exit status. */
 enum gauge_status run_command(struct invocation *invocation);
 
 /* Prints the result of a failure that came before the command ran, and returns the status. */

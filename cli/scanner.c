@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads barcodes from stdin, and hands each label to its slot.
- *
- * When an operator scans for a gang at a terminal, every line is read at once, and a label for a
- * slot that is in use is refused: kept for later, it would go onto the next pack. Otherwise labels
- * queue up, so that a script can supply a whole batch, and an operator with one slot can scan
- * ahead.
+ * Reads barcodes from stdin, and passes each pack's label to its slot. When an operator scans for a
+ * gang at a terminal, each line is read immediately. A label for a slot that is in use is then
+ * refused, because it would otherwise be given to the next pack. In all other cases labels are
+ * queued, so that a script can supply a whole batch, and an operator with one slot can scan ahead.
  */
 #include "scanner.h"
 
@@ -32,19 +30,22 @@ struct queued_label {
 
 struct slot_labels {
 	struct queued_label *queue;
-	bool waiting;           /* its thread is in scanner_take_label() */
+	bool waiting;           /* true while the slot's thread waits for a label */
 	char in_use[SCAN_SIZE]; /* the label of the pack in the slot, or "" */
-	char passed[SCAN_SIZE]; /* the label of the last pack, if that passed */
+	char passed[SCAN_SIZE]; /* the label of the previous pack if it passed, or "" */
 };
 
-/* The mutex guards all of this. A thread that also locks the console takes this mutex first. */
+/*
+ * The scanner's state, all guarded by its mutex. A thread that also needs the console lock must
+ * lock this mutex first.
+ */
 static struct {
 	pthread_mutex_t mutex;
 	pthread_cond_t line_wanted, line_read;
 	pthread_t reader;
-	const struct invocation *invocation; /* NULL unless the reader runs */
-	bool interactive;                    /* a gang, with a terminal on stdin */
-	bool reads_ahead; /* at a terminal: lines are read even while no slot waits */
+	const struct invocation *invocation; /* NULL unless the reader thread is running */
+	bool interactive;                    /* true for a gang with a terminal on stdin */
+	bool reads_ahead; /* If true, lines are read even while no slot is waiting for a label. */
 	bool ended;       /* no more lines will be read */
 	struct termios terminal_settings; /* to restore at the end */
 	size_t chosen_slot;               /* the slot that the next label is for */
@@ -68,19 +69,22 @@ static void tell_operator(const char *format, ...)
 	console_unlock();
 }
 
-static const char *name_of(size_t slot)
+static const char *get_slot_name(size_t slot)
 {
 	return slot_label(gauge_gang_slot(scanner.invocation->gang, slot));
 }
 
-/* A slot's barcode is its name. A slot that has none goes by its adapter spec, or by its number. */
+/*
+ * Returns the index of the slot that a scanned line names, or NO_SLOT. A slot that has no name is
+ * matched by its adapter spec or by its number.
+ */
 static size_t find_slot(const char *line)
 {
 	for (size_t i = 0; i < scanner.invocation->slot_count; i++) {
 		char number[24];
 
 		snprintf(number, sizeof(number), "%zu", i + 1);
-		if (strcmp(line, name_of(i)) == 0 ||
+		if (strcmp(line, get_slot_name(i)) == 0 ||
 		    (!gauge_gang_slot(scanner.invocation->gang, i)->name &&
 		     strcmp(line, number) == 0))
 			return i;
@@ -96,13 +100,16 @@ static void drop_first_label(struct slot_labels *slot)
 	free(first);
 }
 
-/* Tells the operator, and returns false, if the label that was scanned cannot go to this slot. */
+/*
+ * Returns true if the scanned label can be used for this slot. Otherwise tells the operator why
+ * not.
+ */
 static bool check_label(size_t slot, const char *label)
 {
 	if (*scanner.slots[slot].in_use) {
 		tell_operator(
 			"'%s' is ignored: %s still holds %s; remove that pack, then scan again",
-			label, name_of(slot), scanner.slots[slot].in_use);
+			label, get_slot_name(slot), scanner.slots[slot].in_use);
 		return false;
 	}
 	for (size_t i = 0; i < scanner.invocation->slot_count; i++) {
@@ -111,7 +118,7 @@ static bool check_label(size_t slot, const char *label)
 		if (i != slot && (strcmp(label, other->in_use) == 0 ||
 				  (other->queue && strcmp(label, other->queue->text) == 0))) {
 			tell_operator("'%s' is ignored: it was scanned for %s; check the label",
-				      label, name_of(i));
+				      label, get_slot_name(i));
 			return false;
 		}
 	}
@@ -125,7 +132,7 @@ static void queue_label(size_t slot, const char *label)
 	if (scanner.interactive) {
 		if (!check_label(slot, label))
 			return;
-		/* A second scan for the same slot corrects the first. */
+		/* If the slot already has a label waiting, the new scan replaces it. */
 		if (*end)
 			drop_first_label(&scanner.slots[slot]);
 		console_lock();
@@ -137,7 +144,10 @@ static void queue_label(size_t slot, const char *label)
 
 	for (; *end; end = &(*end)->next)
 		previous = (*end)->text;
-	/* If this pack were rejected, the repeat would become the serial of the next. */
+	/*
+	 * Ignore a label that is scanned twice in a row. If this pack were rejected, the queued
+	 * duplicate would become the next pack's serial.
+	 */
 	if (scanner.reads_ahead && strcmp(label, previous) == 0) {
 		tell_operator("'%s' is ignored: it was scanned twice for one pack", label);
 		return;
@@ -160,11 +170,14 @@ static void handle_line(const char *line, const char *previous_line)
 
 	if (named_slot != NO_SLOT) {
 		if (scanner.interactive)
-			tell_operator("%s: now scan the pack's label", name_of(named_slot));
+			tell_operator("%s: now scan the pack's label", get_slot_name(named_slot));
 	} else if (scanner.chosen_slot != NO_SLOT) {
 		queue_label(scanner.chosen_slot, line);
 	} else if (strcmp(line, previous_line) != 0) {
-		/* A scanner sometimes reads one barcode twice; that needs no message. */
+		/*
+		 * Warn, unless the line repeats the previous one: scanners sometimes read a barcode
+		 * twice.
+		 */
 		tell_operator("'%s' is ignored: it names no slot; scan the slot, then the label",
 			      line);
 	}
@@ -179,7 +192,10 @@ static bool any_slot_needs_a_label(void)
 	return false;
 }
 
-/* Returns 1 with a byte, 0 if none came in time, and -1 at the end of stdin or after a signal. */
+/*
+ * Reads one byte from stdin. Returns 1 on success, 0 if none arrives within POLL_MS, and -1 at the
+ * end of input or after a signal.
+ */
 static int read_byte(char *byte)
 {
 	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
@@ -211,7 +227,10 @@ static void *read_lines(void *unused)
 		if (got == 0)
 			continue;
 		if (got > 0 && byte != '\n' && byte != '\r') {
-			/* A line that is cut here is still too long to be taken as a serial. */
+			/*
+			 * Truncate a very long line. What is left is still too long for a serial,
+			 * so it is refused later.
+			 */
 			if (length < SCAN_SIZE - 1)
 				line[length++] = byte;
 			continue;
@@ -245,7 +264,10 @@ enum gauge_status scanner_open(const struct invocation *invocation, struct gauge
 	if (scanner.interactive) {
 		struct termios without_echo = scanner.terminal_settings;
 
-		/* An echoed line would move the cursor, and the slots' rows with it. */
+		/*
+		 * Turn echo off, because an echoed line would move the cursor and misplace the
+		 * slots' progress rows.
+		 */
 		without_echo.c_lflag &= ~(tcflag_t)(ECHO | ECHONL);
 		tcsetattr(STDIN_FILENO, TCSANOW, &without_echo);
 	}
@@ -269,7 +291,7 @@ void scanner_close(void)
 	scanner.invocation = NULL;
 }
 
-bool scanner_take_label(size_t slot, char label[SCAN_SIZE])
+bool scanner_wait_for_label(size_t slot, char label[SCAN_SIZE])
 {
 	struct slot_labels *labels = &scanner.slots[slot];
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Serials from a barcode scanner, which types a line on stdin for each barcode. With one slot every
- * line is a pack's label. In a gang, a line that names a slot comes before each label.
+ * Reads serials from a barcode scanner, which types one line on stdin for each barcode. With one
+ * slot, every line is a pack's label. In a gang, the operator scans the slot's name and then the
+ * pack's label.
  */
 #ifndef CLI_SCANNER_H
 #define CLI_SCANNER_H
@@ -10,15 +11,18 @@
 
 #define SCAN_SIZE 256
 
-/* Starts the thread that reads stdin. scanner_close() stops it, and is harmless without it. */
+/*
+ * scanner_open() starts the thread that reads stdin. scanner_close() stops it, and does nothing if
+ * it was never started.
+ */
 enum gauge_status scanner_open(const struct invocation *invocation, struct gauge_error *error);
 void scanner_close(void);
 
 /* Waits for the label of the slot's pack. Returns false at the end of stdin, or after a signal. */
-bool scanner_take_label(size_t slot, char label[SCAN_SIZE]);
-/* Says that the pack has passed, so that its label is skipped if it is scanned once more. */
+bool scanner_wait_for_label(size_t slot, char label[SCAN_SIZE]);
+/* Records that the slot's pack has passed, so that a repeated scan of its label is ignored. */
 void scanner_pack_passed(size_t slot);
-/* Says that the pack has left the slot, or is to be run again, so that a new label may come. */
+/* Lets the slot accept a new label. Call it when the pack was removed or is to be retried. */
 void scanner_release_slot(size_t slot);
 
 #endif

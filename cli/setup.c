@@ -113,7 +113,10 @@ static enum gauge_status count_and_check_slots(struct invocation *invocation,
 	return GAUGE_OK;
 }
 
-/* These are warnings, not errors, because scripts pass the same options to every command. */
+/*
+ * Warns of each option that has no effect on the command. These are not errors, because scripts
+ * often pass the same options to every command.
+ */
 static void warn_of_unused_options(struct invocation *invocation)
 {
 	const struct command *command = invocation->command;
@@ -161,7 +164,10 @@ enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_e
 		if (invocation->given.uses[i].id == OPTION_KEYS)
 			TRY(gauge_options_add_keys(invocation->options,
 						   invocation->given.uses[i].value, error));
-	/* A command that makes a key file must work while $GAUGE_KEYS already names it. */
+	/*
+	 * Load $GAUGE_KEYS if --keys is not given. Skip it for a command that makes a key file,
+	 * because $GAUGE_KEYS may name the file that is still to be made.
+	 */
 	if (usual_keys && !option_value(invocation, OPTION_KEYS) &&
 	    !invocation->command->makes_key_file)
 		return gauge_options_add_keys(invocation->options, usual_keys, error);

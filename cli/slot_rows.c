@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The rows at the foot of a terminal, one for each slot, with its progress and its last verdict. */
+/* Draws a row for each slot at the bottom of the terminal, with its progress and last verdict. */
 #include "slot_rows.h"
 
 #include <limits.h>
@@ -18,16 +18,16 @@
 #define VERDICT_WIDTH 5
 #define LONG_REASON_LINES 4
 #define REDRAW_MS 100
-/* A single pack gets its row only after this time, so that a quick command shows none. */
+/* With one slot, its row is first drawn after this delay, so that a quick command shows none. */
 #define FIRST_DRAW_MS 300
 
 struct row {
 	const char *label; /* the slot's name; NULL unless there are several slots */
 	char progress[64];
 	uint32_t done, total;
-	char outcome[8]; /* of the last result, such as "pass"; "" while there is none */
+	char outcome[8]; /* the last result, such as "pass", or "" if there is none */
 	char serial[32];
-	char *reason; /* why the last result was no pass, or NULL */
+	char *reason; /* the advice and error message if the last result was a failure, or NULL */
 };
 
 static struct row rows[GAUGE_GANG_LIMIT];
@@ -102,7 +102,7 @@ void slot_rows_set_result(size_t slot, const cJSON *result)
 	free(row->reason);
 	row->reason = NULL;
 	snprintf(row->outcome, sizeof(row->outcome), "%s", text_of(result, "result"));
-	/* A pack that failed before it got its serial keeps showing the label that was scanned. */
+	/* If the result has no serial, keep showing the label that was scanned. */
 	if (*text_of(result, "serial"))
 		slot_rows_set_serial(slot, text_of(result, "serial"));
 	if (error &&
@@ -110,13 +110,16 @@ void slot_rows_set_result(size_t slot, const cJSON *result)
 		row->reason = NULL;
 }
 
-/* Pads a field that took `used` columns to its width and a gap. Returns the columns in all. */
-static int pad(int used, int width)
+/*
+ * Prints spaces to pad a field from `used` columns to `width`, plus a gap of two. Returns the
+ * field's total width.
+ */
+static int pad_field(int used, int width)
 {
 	return used + fprintf(stderr, "%*s", (used < width ? width - used : 0) + 2, "");
 }
 
-/* Draws the slot's name, verdict and serial, and returns the columns that they took. */
+/* Draws the slot's name, verdict and serial, and returns their width in columns. */
 static int draw_row_start(const struct row *row)
 {
 	const char *label = row->label;
@@ -125,18 +128,24 @@ static int draw_row_start(const struct row *row)
 
 	if (!label)
 		return 0;
-	/* Long adapter specs tend to differ at their end, so drop their start. */
+	/*
+	 * Shorten a long name by dropping its start, because adapter specs usually differ at the
+	 * end.
+	 */
 	while (print_text(NULL, label) > width || ((unsigned char)*label & 0xc0) == 0x80)
 		label++;
-	column += pad(print_text(stderr, label), width);
+	column += pad_field(print_text(stderr, label), width);
 	if (*row->outcome)
-		column += pad(banner_print_word(stderr, row->outcome), VERDICT_WIDTH);
+		column += pad_field(banner_print_word(stderr, row->outcome), VERDICT_WIDTH);
 	if (*row->serial)
-		column += pad(print_text(stderr, row->serial), 0);
+		column += pad_field(print_text(stderr, row->serial), 0);
 	return column;
 }
 
-/* Draws one row, and returns its lines. A reason that needs more than max_lines is cut. */
+/*
+ * Draws one slot's row, and returns the number of terminal lines used. Text that needs more than
+ * max_lines is cut off.
+ */
 static int draw_row(const struct row *row, int columns, int max_lines)
 {
 	const char *text = row->reason ? row->reason : row->progress;
@@ -166,7 +175,7 @@ static int draw_row(const struct row *row, int columns, int max_lines)
 	return lines;
 }
 
-/* The order in which rows get a place on a terminal that is too short for all of them. */
+/* Which rows are shown first when the terminal is too short for all of them. */
 enum priority {
 	PRIORITY_NOT_PASSED,
 	PRIORITY_PASSED,
@@ -174,14 +183,17 @@ enum priority {
 	PRIORITY_END
 };
 
-static enum priority priority_of(const struct row *row)
+static enum priority get_row_priority(const struct row *row)
 {
 	if (row->reason)
 		return PRIORITY_NOT_PASSED;
 	return *row->outcome ? PRIORITY_PASSED : PRIORITY_NO_VERDICT;
 }
 
-/* Draws at most height lines. Rows that scrolled off the top could not be erased again. */
+/*
+ * Draws the rows in at most `height` terminal lines, because lines that scroll off the top cannot
+ * be erased later.
+ */
 static void draw_rows(int columns, int height)
 {
 	int counts[PRIORITY_END] = { 0 }, places[PRIORITY_END];
@@ -189,19 +201,19 @@ static void draw_rows(int columns, int height)
 	int spare = all_fit ? height : height - 1;
 
 	for (size_t i = 0; i < row_count; i++)
-		counts[priority_of(&rows[i])]++;
+		counts[get_row_priority(&rows[i])]++;
 	for (size_t i = 0; i < PRIORITY_END; i++) {
 		places[i] = counts[i] < spare ? counts[i] : spare;
 		spare -= places[i];
 		counts[i] -= places[i];
 	}
 
-	/* The rows with a reason share the lines that are left over. */
+	/* Divide the spare lines among the failed slots, for their error messages. */
 	const int reasons = places[PRIORITY_NOT_PASSED];
 	const int reason_lines = reasons ? 1 + spare / reasons : 1;
 
 	for (size_t i = 0; i < row_count; i++)
-		if (places[priority_of(&rows[i])]-- > 0)
+		if (places[get_row_priority(&rows[i])]-- > 0)
 			lines_drawn +=
 				draw_row(&rows[i], columns, rows[i].reason ? reason_lines : 1);
 	if (!all_fit) {
@@ -232,7 +244,9 @@ void slot_rows_refresh(void)
 
 	const struct winsize size = terminal_size();
 
-	/* Turn the terminal's own wrapping off meanwhile: it would add lines that we cannot count.
+	/*
+	 * Turn off the terminal's line wrapping while drawing, because wrapped lines would be
+	 * missing from lines_drawn.
 	 */
 	fputs("\033[?7l", stderr);
 	draw_rows(size.ws_col - 1, size.ws_row - 1);
@@ -248,14 +262,17 @@ void slot_rows_close(void)
 
 	slot_rows_erase();
 	for (size_t i = 0; i < row_count; i++) {
-		counts[priority_of(&rows[i])]++;
+		counts[get_row_priority(&rows[i])]++;
 		slot_rows_set_progress(i, *rows[i].outcome ? "" : "no result", 0, 0);
 	}
 	if (counts[PRIORITY_NO_VERDICT] < row_count) {
 		const bool all_fit =
 			row_count + counts[PRIORITY_NOT_PASSED] * LONG_REASON_LINES < size.ws_row;
 
-		/* If some rows must scroll away, those that did not pass come last, and so stay. */
+		/*
+		 * If the rows do not all fit, draw the failed slots last, so that they stay on the
+		 * screen.
+		 */
 		fputc('\n', stderr);
 		for (size_t i = 0; i < row_count; i++)
 			if (all_fit || !rows[i].reason)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The rows at the foot of a terminal, one for each slot, with its progress and its last verdict.
- * They are drawn on stderr, and only if that is a terminal. Once the slots' threads run, call these
- * functions only between console_lock() and console_unlock().
+ * Draws a row for each slot at the bottom of the terminal, with its progress and last verdict. The
+ * rows go to stderr, and only if that is a terminal. While the slots' threads are running, call
+ * these functions only between console_lock() and console_unlock().
  */
 #ifndef CLI_SLOT_ROWS_H
 #define CLI_SLOT_ROWS_H
@@ -23,7 +23,7 @@ void slot_rows_clear_result(size_t slot);
 
 /* Draws the rows, unless they were drawn less than 100 ms ago and are still on the screen. */
 void slot_rows_refresh(void);
-/* Takes the rows off the screen, so that other text can be printed in their place. */
+/* Erases the rows from the screen, so that other text can be printed there. */
 void slot_rows_erase(void);
 
 #endif

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: MIT
-/* The calibrate commands: the steps themselves, show and average. */
+/* The commands calibrate, calibrate show and calibrate average. */
 #include <ctype.h>
 #include <string.h>
 
 #include "commands.h"
 #include "print.h"
 
-/* A step is a plain word. A reference is a number, or a command after "run:" or "each:". */
+/*
+ * True if the argument is a reference and not the name of a step. A reference is a number, or a
+ * fixture command that starts with "run:" or "each:".
+ */
 static bool is_reference(const char *word)
 {
 	return word && (!isalpha((unsigned char)word[0]) || strchr(word, ':'));

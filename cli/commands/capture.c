@@ -3,7 +3,8 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status check_output(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status require_output_option(struct invocation *invocation,
+					       struct gauge_error *error)
 {
 	if (!option_value(invocation, OPTION_OUTPUT))
 		return FAIL_USAGE(error,
@@ -43,7 +44,7 @@ const struct command capture_commands[] = {
 	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_FORMAT) |
 		     OPTION_BIT(OPTION_WITH_KEYS) | OPTION_BIT(OPTION_GOLDEN),
 	  .target = TARGET_ONE_PACK,
-	  .prepare = check_output,
+	  .prepare = require_output_option,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_capture,
 	  .print = print_capture },

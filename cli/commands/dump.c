@@ -9,7 +9,8 @@
 
 #define SLOT_MARK "{slot}"
 
-static enum gauge_status check_output(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status check_output_options(struct invocation *invocation,
+					      struct gauge_error *error)
 {
 	const char *output = option_value(invocation, OPTION_OUTPUT);
 	const char *format = option_value(invocation, OPTION_FORMAT);
@@ -29,7 +30,7 @@ static enum gauge_status check_output(struct invocation *invocation, struct gaug
 	return GAUGE_OK;
 }
 
-/* Saves the image under the name after -o, in which {slot} becomes the slot's name or number. */
+/* Saves the image to the path `pattern`, with {slot} replaced by the slot's name or number. */
 static enum gauge_status save_image(struct command_run *run, const struct gauge_image *image,
 				    const char *pattern)
 {
@@ -58,7 +59,7 @@ static enum gauge_status save_image(struct command_run *run, const struct gauge_
 	return status;
 }
 
-/* Prints the image itself, or with --json makes its fields those of the result. */
+/* Prints the image on stdout. With --json, adds the image's fields to the result instead. */
 static enum gauge_status print_image(struct command_run *run, const struct gauge_image *image)
 {
 	const struct invocation *invocation = run->invocation;
@@ -94,7 +95,7 @@ static enum gauge_status run_dump(struct command_run *run)
 	return status;
 }
 
-static void print_file(const struct invocation *invocation, const cJSON *result)
+static void print_saved_path(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_field(result, "file");
@@ -108,9 +109,9 @@ const struct command dump_commands[] = {
 	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_FORMAT) |
 		     OPTION_BIT(OPTION_WITH_KEYS),
 	  .target = TARGET_GANG,
-	  .prepare = check_output,
+	  .prepare = check_output_options,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_dump,
-	  .print = print_file },
+	  .print = print_saved_path },
 	{ 0 },
 };

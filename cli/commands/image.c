@@ -6,8 +6,8 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status load_argument(struct command_run *run, size_t argument,
-				       struct gauge_image **image)
+static enum gauge_status load_image_argument(struct command_run *run, size_t argument,
+					     struct gauge_image **image)
 {
 	return gauge_image_load(run->invocation->options, run->invocation->arguments[argument],
 				image, &run->error);
@@ -31,7 +31,7 @@ static enum gauge_status run_show(struct command_run *run)
 {
 	struct gauge_image *image;
 
-	TRY(load_argument(run, 0, &image));
+	TRY(load_image_argument(run, 0, &image));
 
 	const enum gauge_status status =
 		gauge_image_show(run->invocation->options, image, run->report, &run->error);
@@ -44,9 +44,9 @@ static enum gauge_status run_diff(struct command_run *run)
 {
 	struct gauge_image *first, *second;
 
-	TRY(load_argument(run, 0, &first));
+	TRY(load_image_argument(run, 0, &first));
 
-	enum gauge_status status = load_argument(run, 1, &second);
+	enum gauge_status status = load_image_argument(run, 1, &second);
 
 	if (status == GAUGE_OK)
 		status = gauge_image_diff(run->invocation->options, first, second, run->report,
@@ -65,8 +65,8 @@ static void print_diff(const struct invocation *invocation, const cJSON *result)
 		print_field(result, "differences");
 }
 
-static enum gauge_status convert(struct command_run *run, const struct gauge_image *image,
-				 const char *path)
+static enum gauge_status save_or_print_image(struct command_run *run,
+					     const struct gauge_image *image, const char *path)
 {
 	const struct invocation *invocation = run->invocation;
 	const char *format = option_value(invocation, OPTION_FORMAT);
@@ -99,9 +99,9 @@ static enum gauge_status run_convert(struct command_run *run)
 
 	if (invocation->argument_count == 2 && path)
 		return FAIL_USAGE(&run->error, "name the output once: as an argument, or with -o");
-	TRY(load_argument(run, 0, &image));
+	TRY(load_image_argument(run, 0, &image));
 
-	const enum gauge_status status = convert(
+	const enum gauge_status status = save_or_print_image(
 		run, image, invocation->argument_count == 2 ? invocation->arguments[1] : path);
 
 	gauge_image_free(image);
@@ -121,7 +121,7 @@ static enum gauge_status run_new(struct command_run *run)
 			    &run->error));
 
 	const enum gauge_status status =
-		convert(run, image, option_value(invocation, OPTION_OUTPUT));
+		save_or_print_image(run, image, option_value(invocation, OPTION_OUTPUT));
 
 	gauge_image_free(image);
 	return status;

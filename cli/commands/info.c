@@ -18,7 +18,7 @@ static enum gauge_status run_status(struct command_run *run)
 	const bool watches = option_value(run->invocation, OPTION_WATCH);
 
 	run->repeat = watches && status == GAUGE_OK;
-	/* A signal is the normal end of --watch, so it is no failure and prints no result. */
+	/* A signal is the normal way to end --watch, so report success and print no result. */
 	run->skip_result = watches && status == GAUGE_UNFINISHED;
 	return run->skip_result ? GAUGE_OK : status;
 }
@@ -36,7 +36,7 @@ static const struct {
 	{ "Flags and other readings", { NULL } },
 };
 
-static size_t group_of(const cJSON *reading)
+static size_t find_reading_group(const cJSON *reading)
 {
 	const char *unit = text_of(reading, "unit");
 
@@ -87,7 +87,7 @@ static void print_status(const struct invocation *invocation, const cJSON *resul
 		bool has_heading = false;
 
 		cJSON_ArrayForEach (reading, readings) {
-			if (group_of(reading) != group)
+			if (find_reading_group(reading) != group)
 				continue;
 			if (!has_heading)
 				printf("\n%s\n", groups[group].heading);

@@ -24,7 +24,9 @@ static enum gauge_status run_unseal(struct command_run *run)
 				&run->error);
 }
 
-/* Checks, for a dry run, that a key file could be made: its name is free and its folder writable.
+/*
+ * Checks, for a dry run, that a key file could be created: the path must not exist, and its folder
+ * must be writable.
  */
 static enum gauge_status check_new_file(const char *path, struct gauge_error *error)
 {
@@ -65,8 +67,12 @@ static void warn_not_recorded(const struct invocation *invocation, const struct 
 	cJSON_AddItemToArray(invocation->warnings, cJSON_CreateString(text));
 }
 
-/* Keys can be set with no ledger at hand, so only one that --ledger names must open. */
-static enum gauge_status open_any_ledger(struct invocation *invocation, struct gauge_error *error)
+/*
+ * Opens the ledger if possible. Keys can be set without a ledger, so a failure is an error only if
+ * --ledger was given. If $GAUGE_LEDGER names the ledger, a failure gives a warning.
+ */
+static enum gauge_status open_optional_ledger(struct invocation *invocation,
+					      struct gauge_error *error)
 {
 	const char *location = option_value(invocation, OPTION_LEDGER);
 	struct gauge_ledger *ledger;
@@ -75,7 +81,7 @@ static enum gauge_status open_any_ledger(struct invocation *invocation, struct g
 	invocation->command_data = ledger;
 	if (status == GAUGE_OK || location)
 		return status;
-	if (is_given(invocation, OPTION_LEDGER, "GAUGE_LEDGER"))
+	if (is_option_or_variable_set(invocation, OPTION_LEDGER, "GAUGE_LEDGER"))
 		warn_not_recorded(invocation, error);
 	return GAUGE_OK;
 }
@@ -184,7 +190,7 @@ const struct command key_commands[] = {
 	  .options = OPTION_BIT(OPTION_LEDGER) | OPTION_BIT(OPTION_OPERATOR) |
 		     OPTION_BIT(OPTION_STATION_NAME),
 	  .target = TARGET_ONE_PACK,
-	  .prepare = open_any_ledger,
+	  .prepare = open_optional_ledger,
 	  .release = close_ledger,
 	  .run = run_set,
 	  .print = print_set },

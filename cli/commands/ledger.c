@@ -7,7 +7,7 @@
 #include "commands.h"
 #include "print.h"
 
-static const char *option(const struct command_run *run, enum option_id id)
+static const char *get_option(const struct command_run *run, enum option_id id)
 {
 	return option_value(run->invocation, id);
 }
@@ -19,13 +19,13 @@ static double number_of(const cJSON *object, const char *key)
 
 static enum gauge_status refuse_dry_run(struct command_run *run)
 {
-	if (option(run, OPTION_DRY_RUN))
+	if (get_option(run, OPTION_DRY_RUN))
 		return FAIL_USAGE(&run->error, "'%s' has no dry run",
 				  run->invocation->command->name);
 	return GAUGE_OK;
 }
 
-/* What prepare() loads. */
+/* The command_data of a ledger command: the open ledger, and the filter from the options. */
 struct ledger_command {
 	struct gauge_ledger *ledger;
 	struct gauge_ledger_filter filter;
@@ -42,8 +42,8 @@ static const struct gauge_ledger_filter *filter_of(const struct command_run *run
 	return &((struct ledger_command *)run->invocation->command_data)->filter;
 }
 
-/* Opens the ledger for as long as the command needs it. */
-static enum gauge_status prepare(struct invocation *invocation, struct gauge_error *error)
+/* Opens the ledger, and builds the filter from --since, --until and --where. */
+static enum gauge_status open_ledger(struct invocation *invocation, struct gauge_error *error)
 {
 	const struct option_values *given = &invocation->given;
 	struct gauge_ledger *ledger;
@@ -71,7 +71,7 @@ static enum gauge_status prepare(struct invocation *invocation, struct gauge_err
 	return GAUGE_OK;
 }
 
-static void release(void *command_data)
+static void close_ledger(void *command_data)
 {
 	struct ledger_command *data = command_data;
 
@@ -94,14 +94,15 @@ static bool parse_range(const char *text, uint64_t *first, uint64_t *last)
 
 static enum gauge_status run_init(struct command_run *run)
 {
-	const char *range = option(run, OPTION_RANGE);
+	const char *range = get_option(run, OPTION_RANGE);
 	uint64_t first = 1, last = GAUGE_LEDGER_LAST;
 
 	TRY(refuse_dry_run(run));
 	if (range && !parse_range(range, &first, &last))
 		return FAIL_USAGE(&run->error, "--range '%s' is not FIRST-LAST, such as 1-99999",
 				  range);
-	return gauge_ledger_init(option(run, OPTION_LEDGER), first, last, run->report, &run->error);
+	return gauge_ledger_init(get_option(run, OPTION_LEDGER), first, last, run->report,
+				 &run->error);
 }
 
 static void print_init(const struct invocation *invocation, const cJSON *result)
@@ -130,7 +131,10 @@ static bool list_as_json(void *user, const struct gauge_report *attempt)
 	return !listing->out_of_memory && !ferror(stdout);
 }
 
-/* NULL prints the heading. The columns have fixed widths, because rows are printed as they come. */
+/*
+ * Prints one row of "ledger list", or the headings if `attempt` is NULL. The columns have fixed
+ * widths, because each row is printed as soon as it is read.
+ */
 static void print_list_row(const struct gauge_report *attempt)
 {
 	static const struct {
@@ -146,7 +150,7 @@ static void print_list_row(const struct gauge_report *attempt)
 		const char *text =
 			attempt ? gauge_report_text(attempt, columns[i].path) : columns[i].heading;
 
-		/* An inspection shows its verdict as its outcome. */
+		/* For an inspection, print its verdict in the outcome column. */
 		if (attempt && strcmp(columns[i].path, "outcome") == 0 &&
 		    gauge_report_text(attempt, "verdict"))
 			text = gauge_report_text(attempt, "verdict");
@@ -169,7 +173,7 @@ static bool list_as_row(void *user, const struct gauge_report *attempt)
 
 static enum gauge_status run_list(struct command_run *run)
 {
-	const bool as_json = option(run, OPTION_JSON);
+	const bool as_json = get_option(run, OPTION_JSON);
 	struct listing listing = { 0 };
 
 	run->skip_result = true;
@@ -195,7 +199,10 @@ static void print_detail(const char *label, const char *text)
 	print_text(stdout, text);
 }
 
-/* Prints one record of a timeline: when, what, where and by whom. A cause gets a second line. */
+/*
+ * Prints one record of a serial's history: its time, kind, outcome, station and operator. An error
+ * message or a reason goes on a second line.
+ */
 static void print_event(const cJSON *record)
 {
 	const cJSON *info = cJSON_GetObjectItem(record, "info");
@@ -239,7 +246,10 @@ static void print_show(const struct invocation *invocation, const cJSON *result)
 		puts("A rework or key change did not finish. The pack may hold the old keys or the "
 		     "new.");
 	putchar('\n');
-	/* Each list is in the order of its ids, which is the order of time. */
+	/*
+	 * Merge the attempts and the inspections by time. Both lists are sorted by id, and ids sort
+	 * in the order of time.
+	 */
 	while (attempt || inspection) {
 		if (!inspection || (attempt && strcmp(text_of(attempt, "attempt"),
 						      text_of(inspection, "attempt")) < 0)) {
@@ -259,7 +269,7 @@ static bool write_line(void *stream, const char *line)
 
 static enum gauge_status run_export(struct command_run *run)
 {
-	const char *format = option(run, OPTION_FORMAT);
+	const char *format = get_option(run, OPTION_FORMAT);
 	const bool as_csv = format && strcasecmp(format, "csv") == 0;
 
 	if (format && !as_csv && strcasecmp(format, "jsonl") != 0 &&
@@ -274,10 +284,10 @@ static enum gauge_status run_export(struct command_run *run)
 
 static enum gauge_status run_stats(struct command_run *run)
 {
-	if (option(run, OPTION_HTML))
+	if (get_option(run, OPTION_HTML))
 		TRY(refuse_dry_run(run));
-	return gauge_ledger_stats_where(ledger_of(run), filter_of(run), option(run, OPTION_HTML),
-					run->report, &run->error);
+	return gauge_ledger_stats_where(ledger_of(run), filter_of(run),
+					get_option(run, OPTION_HTML), run->report, &run->error);
 }
 
 static void print_spread(const cJSON *spread)
@@ -360,8 +370,9 @@ static enum gauge_status run_scrap(struct command_run *run)
 {
 	TRY(refuse_dry_run(run));
 	return gauge_ledger_scrap(ledger_of(run), run->invocation->arguments[0],
-				  option(run, OPTION_REASON), option(run, OPTION_STATION_NAME),
-				  option(run, OPTION_OPERATOR), run->report, &run->error);
+				  get_option(run, OPTION_REASON),
+				  get_option(run, OPTION_STATION_NAME),
+				  get_option(run, OPTION_OPERATOR), run->report, &run->error);
 }
 
 static void print_scrap(const struct invocation *invocation, const cJSON *result)
@@ -393,7 +404,8 @@ static void print_upgrade(const struct invocation *invocation, const cJSON *resu
 #define FILTER_OPTIONS                                                                             \
 	(OPTION_BIT(OPTION_SINCE) | OPTION_BIT(OPTION_UNTIL) | OPTION_BIT(OPTION_WHERE))
 #define OPENS_LEDGER(others)                                                                       \
-	.options = OPTION_BIT(OPTION_LEDGER) | (others), .prepare = prepare, .release = release
+	.options = OPTION_BIT(OPTION_LEDGER) | (others), .prepare = open_ledger,                   \
+	.release = close_ledger
 
 const struct command ledger_commands[] = {
 	{ .name = "ledger init",

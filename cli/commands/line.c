@@ -11,18 +11,20 @@
 #include "scanner.h"
 #include "slot_rows.h"
 
-/* How often --loop runs a pack again that stopped part-way. */
+/* How many times --loop retries a pack whose provisioning stopped part-way. */
 #define MAX_RETRIES 2
 
 /* What provision and inspect load before they start. */
 struct line_data {
 	struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
-	bool scans;                         /* serials come from a barcode scanner on stdin */
-	uint32_t retries[GAUGE_GANG_LIMIT]; /* by slot; 0 when a new pack is due */
+	bool scans; /* serials come from a barcode scanner on stdin */
+	/* For each slot, the retries of its current pack so far. 0 means wait for a new pack. */
+	uint32_t retries[GAUGE_GANG_LIMIT];
 };
 
-static enum gauge_status open_line(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status load_recipe_and_ledger(struct invocation *invocation,
+						struct gauge_error *error)
 {
 	struct line_data *line = calloc(1, sizeof(*line));
 	const char *serial = option_value(invocation, OPTION_SERIAL);
@@ -40,15 +42,18 @@ static enum gauge_status open_line(struct invocation *invocation, struct gauge_e
 	const enum gauge_status opened =
 		gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &line->ledger, error);
 
-	/* A desk that has key files, and names no ledger, can inspect without one. */
+	/*
+	 * A ledger that does not open is an error, with one exception: inspect can judge by the
+	 * keys alone, if a key file is given and no ledger is named.
+	 */
 	if (opened != GAUGE_OK &&
-	    (line->recipe || !is_given(invocation, OPTION_KEYS, "GAUGE_KEYS") ||
-	     is_given(invocation, OPTION_LEDGER, "GAUGE_LEDGER")))
+	    (line->recipe || !is_option_or_variable_set(invocation, OPTION_KEYS, "GAUGE_KEYS") ||
+	     is_option_or_variable_set(invocation, OPTION_LEDGER, "GAUGE_LEDGER")))
 		return opened;
 	return line->scans ? scanner_open(invocation, error) : GAUGE_OK;
 }
 
-static void close_line(void *command_data)
+static void free_recipe_and_ledger(void *command_data)
 {
 	struct line_data *line = command_data;
 
@@ -58,7 +63,10 @@ static void close_line(void *command_data)
 	free(line);
 }
 
-/* Takes the last pack's verdict off the slot's row, and lets a new label be scanned for it. */
+/*
+ * Clears the previous pack's verdict from the slot's display, and lets the scanner accept a new
+ * label for the slot.
+ */
 static void forget_last_pack(const struct gauge_slot *slot)
 {
 	console_lock();
@@ -68,7 +76,7 @@ static void forget_last_pack(const struct gauge_slot *slot)
 }
 
 /* Waits until a new pack is in the slot; or, for a retry, until the same pack answers again. */
-static enum gauge_status await_pack(struct command_run *run, bool is_retry)
+static enum gauge_status wait_for_pack(struct command_run *run, bool is_retry)
 {
 	if (run->earlier_runs > 0 && !is_retry) {
 		TRY(gauge_await(run->pack, GAUGE_SLOT_EMPTY, &run->error));
@@ -80,7 +88,7 @@ static enum gauge_status await_pack(struct command_run *run, bool is_retry)
 	return GAUGE_OK;
 }
 
-/* Ends a loop between two packs, where there is no result to print. */
+/* Ends --loop while no pack is being worked on, so no result is printed. */
 static enum gauge_status end_loop(struct command_run *run)
 {
 	run->skip_result = true;
@@ -95,7 +103,7 @@ static enum gauge_status run_provision(struct command_run *run)
 	const char *station = option_value(invocation, OPTION_STATION_NAME);
 	const bool loops = option_value(invocation, OPTION_LOOP);
 	uint32_t *retries = &line->retries[run->slot->index];
-	enum gauge_status status = loops ? await_pack(run, *retries > 0) : GAUGE_OK;
+	enum gauge_status status = loops ? wait_for_pack(run, *retries > 0) : GAUGE_OK;
 	char label[SCAN_SIZE];
 
 	if (status == GAUGE_UNFINISHED)
@@ -103,7 +111,7 @@ static enum gauge_status run_provision(struct command_run *run)
 	if (status != GAUGE_OK)
 		return status;
 	if (line->scans) {
-		if (!scanner_take_label(run->slot->index, label))
+		if (!scanner_wait_for_label(run->slot->index, label))
 			return loops ? end_loop(run)
 				     : FAIL_USAGE(&run->error, "no serial came on stdin; scan a "
 							       "label for each pack");
@@ -115,7 +123,7 @@ static enum gauge_status run_provision(struct command_run *run)
 				 &run->error);
 	if (status == GAUGE_OK)
 		scanner_pack_passed(run->slot->index);
-	/* A pack that stopped part-way is run again, unless it needs an HDQ adapter to finish. */
+	/* Retry a pack that stopped part-way, unless it needs an HDQ adapter to finish. */
 	if (status == GAUGE_UNFINISHED && *retries < MAX_RETRIES &&
 	    strcmp(run->error.code, GAUGE_ERROR_NEEDS_HDQ) != 0)
 		++*retries;
@@ -174,8 +182,8 @@ const struct command line_commands[] = {
 		     OPTION_BIT(OPTION_LOOP) | OPTION_BIT(OPTION_COUNT) |
 		     OPTION_BIT(OPTION_OPERATOR) | OPTION_BIT(OPTION_STATION_NAME),
 	  .target = TARGET_GANG,
-	  .prepare = open_line,
-	  .release = close_line,
+	  .prepare = load_recipe_and_ledger,
+	  .release = free_recipe_and_ledger,
 	  .run = run_provision,
 	  .print = print_provision },
 	{ .name = "inspect",
@@ -184,8 +192,8 @@ const struct command line_commands[] = {
 	  .example = "-a sim:new-pack.sim inspect",
 	  .options = OPTION_BIT(OPTION_LEDGER),
 	  .target = TARGET_GANG,
-	  .prepare = open_line,
-	  .release = close_line,
+	  .prepare = load_recipe_and_ledger,
+	  .release = free_recipe_and_ledger,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_inspect },
 	{ 0 },

@@ -4,7 +4,8 @@
 #include "parse.h"
 #include "print.h"
 
-static enum gauge_status need_output(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status require_output_option(struct invocation *invocation,
+					       struct gauge_error *error)
 {
 	if (!option_value(invocation, OPTION_OUTPUT))
 		return FAIL_USAGE(error, "'%s' needs -o to say where to write",
@@ -89,7 +90,7 @@ const struct command log_commands[] = {
 	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_INTERVAL) |
 		     OPTION_BIT(OPTION_COUNT),
 	  .target = TARGET_ONE_PACK,
-	  .prepare = need_output,
+	  .prepare = require_output_option,
 	  .run = run_log },
 	{ .name = "log check",
 	  .arguments = "LOG",
@@ -107,7 +108,7 @@ const struct command log_commands[] = {
 	  .summary = "Write the files that TI's chemistry finder takes",
 	  .example = "log export examples/simulated-cycle.csv --gpcchem -o gpcchem",
 	  .options = OPTION_BIT(OPTION_GPCCHEM) | OPTION_BIT(OPTION_OUTPUT),
-	  .prepare = need_output,
+	  .prepare = require_output_option,
 	  .run = run_export },
 	{ .name = "learn",
 	  .arguments = "PLAN",

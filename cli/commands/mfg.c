@@ -7,7 +7,8 @@
 #include "parse.h"
 #include "print.h"
 
-static enum gauge_status parse_letter(const char *word, char *letter, struct gauge_error *error)
+static enum gauge_status parse_block_letter(const char *word, char *letter,
+					    struct gauge_error *error)
 {
 	if (!isalpha((unsigned char)word[0]) || word[1])
 		return FAIL_USAGE(error, "'%s' is not a block; give A, B or C", word);
@@ -20,7 +21,7 @@ static enum gauge_status run_get(struct command_run *run)
 	char letter = 0;
 
 	if (run->invocation->argument_count)
-		TRY(parse_letter(run->invocation->arguments[0], &letter, &run->error));
+		TRY(parse_block_letter(run->invocation->arguments[0], &letter, &run->error));
 	return gauge_mfg_get(run->pack, letter, run->report, &run->error);
 }
 
@@ -31,7 +32,7 @@ static enum gauge_status run_set(struct command_run *run)
 	char letter;
 	size_t size;
 
-	TRY(parse_letter(arguments[0], &letter, &run->error));
+	TRY(parse_block_letter(arguments[0], &letter, &run->error));
 	if (!option_value(run->invocation, OPTION_HEX))
 		return gauge_mfg_set(run->pack, letter, (const uint8_t *)arguments[1],
 				     strlen(arguments[1]), run->report, &run->error);

@@ -12,7 +12,10 @@ static enum gauge_status run_parts(struct command_run *run)
 			   &run->error);
 }
 
-/* Shortens a parameter's cells, so that the table fits a line. --json has them in full. */
+/*
+ * Shortens the cells of one parameter, so that its row fits on one line of the terminal. --json
+ * still prints them in full.
+ */
 static void shorten_row(cJSON *row)
 {
 	const char *factory_value = text_of(row, "default");

@@ -4,9 +4,12 @@
 #include "parse.h"
 #include "print.h"
 
-/* Reads an argument from 0 to 255. If it was not given, *value keeps its default. */
-static enum gauge_status byte_argument(struct command_run *run, size_t index, const char *what,
-				       uint8_t *value)
+/*
+ * Parses argument number `index` as a number from 0 to 255. If that argument is absent, *value is
+ * unchanged.
+ */
+static enum gauge_status parse_byte_argument(struct command_run *run, size_t index,
+					     const char *what, uint8_t *value)
 {
 	uint32_t number = *value;
 
@@ -17,7 +20,7 @@ static enum gauge_status byte_argument(struct command_run *run, size_t index, co
 	return GAUGE_OK;
 }
 
-static enum gauge_status register_argument(struct command_run *run, uint8_t *reg)
+static enum gauge_status parse_register_argument(struct command_run *run, uint8_t *reg)
 {
 	uint32_t number;
 
@@ -27,8 +30,8 @@ static enum gauge_status register_argument(struct command_run *run, uint8_t *reg
 	return GAUGE_OK;
 }
 
-static enum gauge_status data_arguments(struct command_run *run, size_t first, uint8_t *data,
-					size_t *size)
+static enum gauge_status parse_data_arguments(struct command_run *run, size_t first, uint8_t *data,
+					      size_t *size)
 {
 	return parse_bytes(run->invocation->arguments + first,
 			   run->invocation->argument_count - first, data, GAUGE_BLOCK_SIZE, size,
@@ -45,11 +48,11 @@ static enum gauge_status run_block(struct command_run *run)
 	uint8_t subclass = 0, index = 0, data[GAUGE_BLOCK_SIZE];
 	size_t size;
 
-	TRY(byte_argument(run, 0, "the subclass", &subclass));
-	TRY(byte_argument(run, 1, "the block", &index));
+	TRY(parse_byte_argument(run, 0, "the subclass", &subclass));
+	TRY(parse_byte_argument(run, 1, "the block", &index));
 	if (run->invocation->argument_count <= 2)
 		return gauge_block_read(run->pack, subclass, index, run->report, &run->error);
-	TRY(data_arguments(run, 2, data, &size));
+	TRY(parse_data_arguments(run, 2, data, &size));
 	return gauge_block_write(run->pack, subclass, index, data, size, run->report, &run->error);
 }
 
@@ -57,8 +60,8 @@ static enum gauge_status run_raw_read(struct command_run *run)
 {
 	uint8_t reg = 0, size = 1;
 
-	TRY(register_argument(run, &reg));
-	TRY(byte_argument(run, 1, "the count", &size));
+	TRY(parse_register_argument(run, &reg));
+	TRY(parse_byte_argument(run, 1, "the count", &size));
 	return gauge_raw_read(run->pack, reg, size, run->report, &run->error);
 }
 
@@ -67,8 +70,8 @@ static enum gauge_status run_raw_write(struct command_run *run)
 	uint8_t reg = 0, data[GAUGE_BLOCK_SIZE];
 	size_t size;
 
-	TRY(register_argument(run, &reg));
-	TRY(data_arguments(run, 1, data, &size));
+	TRY(parse_register_argument(run, &reg));
+	TRY(parse_data_arguments(run, 1, data, &size));
 	return gauge_raw_write(run->pack, reg, data, size, run->report, &run->error);
 }
 

@@ -9,7 +9,7 @@
 
 struct restore_state {
 	struct gauge_image *image;
-	bool is_waiting; /* --watch has already said that the gauge does not answer */
+	bool is_waiting; /* true if the gauge did not answer the last check of --watch */
 };
 
 static enum gauge_status load_image(struct invocation *invocation, struct gauge_error *error)
@@ -46,7 +46,10 @@ static enum gauge_status run_restore(struct command_run *run)
 	const bool was_waiting = state->is_waiting;
 	double restored;
 
-	/* Waiting for a gauge that has no power is what --watch is for. Other failures end it. */
+	/*
+	 * Keep watching if the gauge does not answer, because it may just have lost power. Any
+	 * other failure ends --watch.
+	 */
 	state->is_waiting =
 		status != GAUGE_OK && (strcmp(run->error.code, GAUGE_ERROR_NO_GAUGE) == 0 ||
 				       strcmp(run->error.code, GAUGE_ERROR_CONTACT_LOST) == 0);
@@ -57,7 +60,10 @@ static enum gauge_status run_restore(struct command_run *run)
 				   restored == 0;
 		return GAUGE_OK;
 	}
-	/* With --count the last check may be a failed one, so there every failure counts. */
+	/*
+	 * Report the failure, unless --watch is only waiting for the gauge. With --count, report
+	 * that case too, because this check may be the last one.
+	 */
 	if (!state->is_waiting || option_value(invocation, OPTION_COUNT))
 		return status;
 	if (!was_waiting)

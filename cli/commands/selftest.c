@@ -41,7 +41,10 @@ static void print_quirks(const cJSON *quirks, const char *outcome, const char *t
 	print_wrapped(*names ? names : "none", column, column);
 }
 
-/* Prints only the parameters that are not as the table says, since the rest would bury them. */
+/*
+ * Prints the parameters whose values differ from the table's defaults or are outside its limits.
+ * The many others are left out, so that these are easy to see.
+ */
 static void print_unexpected_rows(const cJSON *rows)
 {
 	static const char *const keys[] = { "name",  "at",      "evidence",   "outcome",

@@ -17,15 +17,25 @@ enum gauge_io {
 	GAUGE_IO_LOST = 2,  /* the adapter is gone or miswired; trying again cannot help */
 };
 
-/* A bus tries each transfer once, without delay. The library does all retrying and waiting. */
+/*
+ * The connection to one gauge. Its callbacks try each transfer once and add no delays, because the
+ * library does all retrying and waiting.
+ */
 struct gauge_bus {
-	size_t size;      /* sizeof(struct gauge_bus), so that members can be added */
-	void *context;    /* the first argument of each callback */
-	const char *name; /* unique to the slot, and constant: its journal is named after it */
+	size_t size;   /* sizeof(struct gauge_bus), so that members can be added */
+	void *context; /* the first argument of each callback */
+	/*
+	 * Unique to the slot, and the same in every run, because the slot's journal file is named
+	 * after it.
+	 */
+	const char *name;
 	enum gauge_wire wire;
 	size_t max_read, max_write; /* data bytes in one transfer, at least 1 */
 
-	/* These transfer count registers, from reg on, of the device at a 7-bit address. */
+	/*
+	 * Read or write `count` consecutive registers, starting at `reg`, of the device at the
+	 * 7-bit `address`.
+	 */
 	enum gauge_io (*read)(void *context, uint8_t address, uint8_t reg, uint8_t *data,
 			      size_t count, struct gauge_error *error);
 	enum gauge_io (*write)(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
@@ -36,8 +46,9 @@ struct gauge_bus {
 	void (*sleep)(void *context, uint64_t microseconds);
 
 	/*
-	 * Optional: the line's edges during the last transfer, in nanoseconds on now()'s clock,
-	 * falling and rising in turn. Returns their number; they last until the next transfer.
+	 * Optional: sets *times to the times of the HDQ line's edges during the last transfer, and
+	 * returns their number. The times are in nanoseconds on now()'s clock, and alternate
+	 * between falling and rising edges. They stay valid until the next transfer.
 	 */
 	size_t (*edges)(void *context, const uint64_t **times);
 
@@ -46,14 +57,15 @@ struct gauge_bus {
 
 	/*
 	 * Optional, since 1.1: the name that this slot had in an earlier release, if it was
-	 * another. gauge_pack_open() takes over the journals that were stored under that name.
+	 * different. gauge_pack_open() adopts the journals that were stored under that name.
 	 */
 	const char *former_name;
 
 	/*
-	 * Optional, since 1.1: opens the adapter again after a transfer gave GAUGE_IO_LOST. Only
-	 * gauge_await() calls it. Returns GAUGE_IO_RETRY while the adapter is not back, and
-	 * GAUGE_IO_LOST if waiting cannot help; it may then leave the transfer's error as it is.
+	 * Optional, since 1.1: opens the adapter again after a transfer returned GAUGE_IO_LOST.
+	 * Only gauge_await() calls it. Returns GAUGE_IO_RETRY while the adapter is still absent.
+	 * Returns GAUGE_IO_LOST if waiting cannot help, and may then leave `error` as the failed
+	 * transfer set it.
 	 */
 	enum gauge_io (*reopen)(void *context, struct gauge_error *error);
 };

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: MIT
-/* Calibrating each pack against references, or a design from sample packs. */
+/* Calibrating each pack against references, or averaging the calibration of sample packs. */
 #ifndef GAUGE_CALIBRATE_H
 #define GAUGE_CALIBRATE_H
 
 #include <gauge/pack.h>
 
-/* The steps to take, with their references and tolerances. The slots of a gang share one. */
+/*
+ * A list of calibration steps, with their references and tolerances. The slots of a gang share one
+ * calibration.
+ */
 struct gauge_calibration;
 
 /**
@@ -42,9 +45,9 @@ GAUGE_API enum gauge_status gauge_calibration_add(struct gauge_calibration *cali
  * Changes a setting of a calibration.
  * @param calibration The calibration to change.
  * @param setting "tolerance", "timeout" or "finish".
- * @param value For tolerance, any of "2mV,0.2%,0.3C". For timeout, the time that each fixture
- *     command may take, such as "10s". For finish, a fixture command that runs last, whatever
- *     happened.
+ * @param value For tolerance, one or more limits separated by commas, such as "2mV,0.2%,0.3C". For
+ *     timeout, the time that each fixture command may take, such as "10s". For finish, a fixture
+ *     command that runs last, whatever happened.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or GAUGE_BAD_INPUT if the setting or its value is wrong.
  */
@@ -57,7 +60,7 @@ GAUGE_API enum gauge_status gauge_calibration_set(struct gauge_calibration *cali
  * back.
  * @param pack The pack to work on.
  * @param calibration The steps to take.
- * @param report Receives the fields found, or NULL.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK; GAUGE_FAILED if the gauge stays outside the tolerance; or the status of another
  *     failure.
@@ -69,7 +72,7 @@ GAUGE_API enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 /**
  * Reports the stored calibration values, and the steps that the part supports.
  * @param pack The pack to work on.
- * @param report Receives the fields found, or NULL.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or the status of the failure.
  */
@@ -83,7 +86,7 @@ GAUGE_API enum gauge_status gauge_calibrate_show(struct gauge_pack *pack,
  * @param dumps The paths of the packs' dumps.
  * @param count The number of paths.
  * @param golden The path of an existing JSON image to write the means into, or NULL.
- * @param report Receives the fields found, or NULL.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or the status of the failure.
  */

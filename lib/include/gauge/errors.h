@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The values of struct gauge_error's code, which never change. Compare them with strcmp().
- * docs/troubleshooting.md says what each means and what to do. Later releases may add codes, so
- * let the status decide about one that you do not know.
+ * The values of gauge_error.code. They never change; compare them with strcmp().
+ * docs/troubleshooting.md says what each means and what to do. Later releases may add codes. If you
+ * meet an unknown code, act on the returned gauge_status.
  */
 #ifndef GAUGE_ERRORS_H
 #define GAUGE_ERRORS_H
@@ -135,7 +135,7 @@
 #define GAUGE_ERROR_STILL_ON "still-on"
 #define GAUGE_ERROR_WRONG_CURRENT "wrong-current"
 
-/* The line */
+/* Provisioning and the ledger */
 #define GAUGE_ERROR_IT_ENABLE "it-enable"
 #define GAUGE_ERROR_LEDGER "ledger"
 #define GAUGE_ERROR_LEDGER_BEHIND "ledger-behind"

@@ -10,12 +10,16 @@
 /* A list of up to GAUGE_GANG_LIMIT slots. */
 struct gauge_gang;
 
-/* One position of a fixture. Only the library makes these, so later releases may add members. */
+/*
+ * One position for a pack in a test fixture. Only the library creates this struct, so later
+ * releases may add members.
+ */
 struct gauge_slot {
 	size_t index;
 	const char *name; /* from the station file; NULL for a slot that was added by its spec */
 	const char *spec;
-	struct gauge_pack *pack;  /* only during a job, and NULL if the adapter did not open */
+	/* Set only while gauge_gang_run() runs the job. NULL if the adapter did not open. */
+	struct gauge_pack *pack;
 	struct gauge_error error; /* why the adapter did not open */
 };
 
@@ -62,7 +66,7 @@ GAUGE_API enum gauge_status gauge_gang_load(struct gauge_gang *gang, const char 
 GAUGE_API const struct gauge_slot *gauge_gang_slot(const struct gauge_gang *gang, size_t index);
 
 /**
- * Gets the name that the station file gives the station.
+ * Gets the station's name, as given in the station file.
  * @param gang The gang.
  * @return The name, which the gang owns; NULL if there is none.
  */
@@ -74,12 +78,12 @@ GAUGE_API const char *gauge_gang_station(const struct gauge_gang *gang);
  * @param gang The slots to work on.
  * @param options The options to open each pack with.
  * @param job Called once for each slot, each on its own thread. It must not close the slot's pack.
- * @param user Passed to the callback as it is.
+ * @param user Passed unchanged to the callback.
  * @param error Receives the cause of a failure.
  * @return GAUGE_BAD_INPUT, with no job run, if a spec is wrong or one slot is given twice.
  *     Otherwise the first of GAUGE_FAILED, GAUGE_REFUSED, GAUGE_LOCKED, GAUGE_UNFINISHED,
  *     GAUGE_STATION and GAUGE_BAD_INPUT that any job returned, or else GAUGE_OK. A slot whose
- *     adapter did not open never counts as GAUGE_OK.
+ *     adapter did not open is treated as a failure, even if its job returns GAUGE_OK.
  */
 GAUGE_API enum gauge_status
 gauge_gang_run(struct gauge_gang *gang, const struct gauge_options *options,

@@ -30,7 +30,7 @@ GAUGE_API void gauge_image_free(struct gauge_image *image);
  * Reads an image file, and checks all that can be checked without a pack.
  * @param options The options to use.
  * @param path The file.
- * @param report Receives the fields found, or NULL.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or the status of the failure.
  */
@@ -43,7 +43,7 @@ GAUGE_API enum gauge_status gauge_image_check(const struct gauge_options *option
  * has, and its parameters.
  * @param options The options to use.
  * @param image The image.
- * @param report Receives the fields found, or NULL.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or the status of the failure.
  */
@@ -113,19 +113,20 @@ GAUGE_API enum gauge_status gauge_image_check_save(const struct gauge_options *o
 						   struct gauge_error *error);
 
 /**
- * Makes a first image from the figures of one cell, by TI's rules. Each figure is text with a unit,
- * such as "2200mAh" or "4.2V"; a bare number is in mAh, mV or mA.
+ * Makes a first image from the datasheet values of a battery cell, by TI's rules. Each value is
+ * text with a unit, such as "2200mAh" or "4.2V"; a bare number is in mAh, mV or mA.
  * @param options The options, which must name the part.
  * @param capacity The nominal capacity of all cells in parallel.
- * @param charge_voltage The voltage that the charger holds.
+ * @param charge_voltage The charger's constant voltage.
  * @param cutoff The cell's lowest voltage.
  * @param charger_taper The current at which the charger stops.
- * @param nominal_voltage The cell's. May be NULL if the charge voltage is from 4.1 to 4.5 V.
+ * @param nominal_voltage The cell's nominal voltage. May be NULL if the charge voltage is from 4.1
+ *     to 4.5 V.
  * @param image Receives the image, which the caller releases with gauge_image_free(), or NULL.
  * @param report Receives "part", "parameters" and "broken_rules". May be NULL.
  * @param error Receives the cause of a failure.
- * @return GAUGE_OK, GAUGE_BAD_INPUT for a figure that is missing or makes no sense, or
- *     GAUGE_REFUSED for one outside the part's limits.
+ * @return GAUGE_OK, GAUGE_BAD_INPUT for a value that is missing or makes no sense, or GAUGE_REFUSED
+ *     for one outside the part's limits.
  */
 GAUGE_API enum gauge_status gauge_image_new(const struct gauge_options *options,
 					    const char *capacity, const char *charge_voltage,

@@ -23,7 +23,7 @@ GAUGE_API enum gauge_status gauge_keys_new(const char *path, enum gauge_key_kind
 					   struct gauge_report *report, struct gauge_error *error);
 
 /**
- * Reports, in clear, the keys of one pack.
+ * Reports the keys of one pack in plain text.
  * @param options Options that have a key file loaded.
  * @param serial The pack's serial.
  * @param report Receives "unseal", "full_access" and "auth", or NULL.
@@ -35,9 +35,9 @@ GAUGE_API enum gauge_status gauge_keys_derive(const struct gauge_options *option
 					      struct gauge_error *error);
 
 /**
- * Puts a key file's master into a PKCS#11 token, where it cannot be read out. Checks that the token
- * derives the file's keys, then writes a key file with the same id that names the token. It
- * overwrites neither a file nor a key in the token.
+ * Puts a key file's master secret into a PKCS#11 token, where it cannot be read out. Checks that
+ * the token derives the file's keys, then writes a key file with the same id that names the token.
+ * It overwrites neither a file nor a key in the token.
  * @param options The options to use. With GAUGE_DRY_RUN it only logs in and checks.
  * @param path The key file that holds the master.
  * @param uri The token, the key's name and the module, as in gauge-keys(5).

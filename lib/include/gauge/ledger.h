@@ -17,29 +17,39 @@ enum gauge_ledger_format {
 };
 
 /*
- * A location is the path of an SQLite file or a postgresql:// URL. NULL stands for $GAUGE_LEDGER,
- * or else ledger.db in the state folder.
+ * The `location` of a ledger is the path of an SQLite file or a postgresql:// URL. NULL means
+ * $GAUGE_LEDGER if that is set, or else ledger.db in the state folder.
  */
 
-/* Makes a ledger that counts from first to last. Never replaces one. */
+/*
+ * Creates a ledger whose serial numbers run from `first` to `last`. An existing ledger is never
+ * replaced.
+ */
 GAUGE_API enum gauge_status gauge_ledger_init(const char *location, uint64_t first, uint64_t last,
 					      struct gauge_report *report,
 					      struct gauge_error *error);
 
-/* Never makes one: a missing ledger is GAUGE_STATION. */
+/*
+ * Opens an existing ledger, which the caller closes with gauge_ledger_close(). Returns
+ * GAUGE_STATION if there is no ledger at the location.
+ */
 GAUGE_API enum gauge_status gauge_ledger_open(const char *location, struct gauge_ledger **ledger,
 					      struct gauge_error *error);
 GAUGE_API void gauge_ledger_close(struct gauge_ledger *ledger);
 
-/* Reports a serial's state, attempts and inspections. GAUGE_FAILED if the ledger lacks it. */
+/*
+ * Reports a serial's state, attempts and inspections. Returns GAUGE_FAILED if the serial is not in
+ * the ledger.
+ */
 GAUGE_API enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *serial,
 					      struct gauge_report *report,
 					      struct gauge_error *error);
 
 /*
- * These two go through every attempt, oldest first, in constant memory. A list leaves out the steps
- * and the flash contents. Exported lines come with their line ends. A callback that returns false
- * ends the call early, with GAUGE_OK.
+ * These two call the callback for every attempt, oldest first, and use constant memory.
+ * gauge_ledger_list() leaves out each attempt's steps and flash contents. gauge_ledger_export()
+ * passes lines of text that include their line ends. If the callback returns false, the call ends
+ * early with GAUGE_OK.
  */
 GAUGE_API enum gauge_status gauge_ledger_list(struct gauge_ledger *ledger,
 					      bool (*visit)(void *user,
@@ -50,26 +60,30 @@ GAUGE_API enum gauge_status gauge_ledger_export(struct gauge_ledger *ledger,
 						bool (*write)(void *user, const char *line),
 						void *user, struct gauge_error *error);
 
-/* Reports yield, failures, cycle time and spreads. With a path, also writes them as a web page. */
+/*
+ * Reports the yield, the failures, and the statistics of cycle time and calibration. Unless
+ * html_path is NULL, also writes them there as a web page.
+ */
 GAUGE_API enum gauge_status gauge_ledger_stats(struct gauge_ledger *ledger, const char *html_path,
 					       struct gauge_report *report,
 					       struct gauge_error *error);
 
-/* Chooses records. A member that is NULL sets no condition. */
+/* Selects which records of a ledger to use. A member that is NULL sets no condition. */
 struct gauge_ledger_filter {
 	/* Inclusive limits for the record's start, in UTC: "2026-12-21" or "2026-12-21T14:30". */
 	const char *since, *until;
 	/*
-	 * Conditions that must all hold, such as "lot=L7", and then NULL. The fields are station,
-	 * operator, part, outcome, error, kind, and the names in the recipe's info. Inspections are
-	 * chosen only by "kind=inspection".
+	 * An array of FIELD=VALUE conditions, such as "lot=L7", that ends with NULL. A record must
+	 * meet all of them. The fields are station, operator, part, outcome, error, kind, and the
+	 * names in the recipe's info. Inspections are selected only by "kind=inspection".
 	 */
 	const char *const *where;
 };
 
 /*
- * The three functions above, for the records that the filter chooses. The filter may be NULL. They
- * return GAUGE_BAD_INPUT for a bad date, or for a field that no record has.
+ * These work like gauge_ledger_list(), gauge_ledger_export() and gauge_ledger_stats(), but use only
+ * the records that match the filter. The filter may be NULL. They return GAUGE_BAD_INPUT for a bad
+ * date, or for a field that no record has.
  */
 GAUGE_API enum gauge_status
 gauge_ledger_list_where(struct gauge_ledger *ledger, const struct gauge_ledger_filter *filter,
@@ -87,9 +101,9 @@ GAUGE_API enum gauge_status gauge_ledger_stats_where(struct gauge_ledger *ledger
 						     struct gauge_error *error);
 
 /*
- * Retires a serial for ever, and reports "serial" and "already_scrapped". The reason is required.
- * A NULL station is the host name, and a NULL operator the login name. GAUGE_FAILED if the ledger
- * lacks the serial.
+ * Marks a serial as scrapped, permanently, and reports "serial" and "already_scrapped". The reason
+ * is required. A NULL station means the host name, and a NULL operator_name means the login name.
+ * Returns GAUGE_FAILED if the serial is not in the ledger.
  */
 GAUGE_API enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *serial,
 					       const char *reason, const char *station,
@@ -113,7 +127,10 @@ GAUGE_API enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, ui
 						 struct gauge_report *report,
 						 struct gauge_error *error);
 
-/* Copies in all of an SQLite ledger, or nothing. GAUGE_REFUSED if a serial is on two packs. */
+/*
+ * Copies all records from the SQLite ledger at `path` into this ledger. If it fails, nothing is
+ * copied. Returns GAUGE_REFUSED if one serial would then belong to two packs.
+ */
 GAUGE_API enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *path,
 						struct gauge_report *report,
 						struct gauge_error *error);

@@ -28,17 +28,17 @@ GAUGE_API enum gauge_status gauge_recipe_load(const struct gauge_options *option
 GAUGE_API void gauge_recipe_free(struct gauge_recipe *recipe);
 
 /**
- * Takes a pack through the steps of a recipe, and records the attempt. With the flag GAUGE_REWORK,
- * the pack must have passed before and keeps its serial, or is a blank board that takes over
- * `serial`.
+ * Performs the steps of a recipe on a pack, and records the attempt. With the flag GAUGE_REWORK,
+ * the pack must be one of two kinds: a pack that has passed before, which keeps its serial, or a
+ * blank replacement board, which is given the existing `serial`.
  * @param pack The pack to work on.
  * @param recipe The recipe.
  * @param ledger The ledger that hands out serials and keeps the record.
  * @param station The station's name. NULL means the host name.
  * @param operator_name The operator's name. NULL means the login name.
- * @param serial The serial to assign. NULL means that of the options, or else the next of the
- *     recipe's pattern.
- * @param report Receives the fields found, or NULL.
+ * @param serial The serial to assign. If it is NULL, the serial in the options is used. If they
+ *     have none, the next serial is made from the recipe's pattern.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK if the pack may be shipped, or the status of the failure.
  */
@@ -53,7 +53,7 @@ GAUGE_API enum gauge_status gauge_provision(struct gauge_pack *pack,
  * recorded.
  * @param pack The pack to work on.
  * @param ledger The ledger that has the pack's record, or NULL to judge by the keys alone.
- * @param report Receives the fields found, or NULL.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK only for the verdict "genuine".
  */
@@ -61,14 +61,14 @@ GAUGE_API enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_
 					  struct gauge_report *report, struct gauge_error *error);
 
 /**
- * Does what gauge_set_keys() does. If the ledger knows the pack, it also records the change with
- * new challenges, and reports "attempt".
+ * Installs new keys, as gauge_set_keys() does. If the pack is in the ledger, it also records the
+ * change there, stores new authentication challenges, and reports "attempt".
  * @param pack The pack to work on.
  * @param path The file of the new keys; see gauge-keys(5).
  * @param ledger The ledger, or NULL.
  * @param station The station's name. NULL means the host name.
  * @param operator_name The operator's name. NULL means the login name.
- * @param report Receives the fields found, or NULL.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or the status of the failure.
  */

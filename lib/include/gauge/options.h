@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Settings for every operation: the expected part, keys, lifted refusals and callbacks. */
+/* Settings for every operation: the expected part, keys, safety overrides and callbacks. */
 #ifndef GAUGE_OPTIONS_H
 #define GAUGE_OPTIONS_H
 
@@ -10,13 +10,13 @@ struct gauge_options;
 
 enum gauge_flag {
 	GAUGE_DRY_RUN = 1 << 0,   /* report what would change; write nothing */
-	GAUGE_SLOW = 1 << 1,      /* TI's own waits: streams literally, 300 ms per block */
+	GAUGE_SLOW = 1 << 1,      /* use TI's waits: those in a FlashStream, 300 ms per block */
 	GAUGE_REWRITE = 1 << 2,   /* write even what already matches */
 	GAUGE_WITH_KEYS = 1 << 3, /* dumps, blocks and converted images include the keys */
 	GAUGE_TRACE = 1 << 4,     /* send GAUGE_EVENT_TRACE */
 	GAUGE_WAVEFORM = 1 << 5,  /* send GAUGE_EVENT_WAVEFORM; the bus must have edges() */
-	GAUGE_READBACK = 1 << 6,  /* flash and verify prove a ROM-mode image byte for byte */
-	GAUGE_REWORK = 1 << 7,    /* provision brings a pack that has passed to the recipe */
+	GAUGE_READBACK = 1 << 6,  /* flash and verify read a ROM-mode image back byte for byte */
+	GAUGE_REWORK = 1 << 7,    /* provision redoes a pack that has already passed */
 };
 
 /* Later releases may add kinds: ignore those that you do not know. */
@@ -29,7 +29,10 @@ enum gauge_event_kind {
 	GAUGE_EVENT_NOTICE = 5,   /* a new step of a long job, or what a person must do now */
 };
 
-/* What the observer is told. Only the library makes these, so later releases may add members. */
+/*
+ * An event that is passed to the observer callback. Only the library creates this struct, so later
+ * releases may add members.
+ */
 struct gauge_event {
 	enum gauge_event_kind kind;
 	const char *adapter; /* the bus's name; NULL when only files are involved */
@@ -63,9 +66,10 @@ GAUGE_API enum gauge_status gauge_options_set_flags(struct gauge_options *option
 						    struct gauge_error *error);
 
 /**
- * Lifts refusals. The message of each refusal gives its name.
+ * Overrides safety checks, as --allow does. The error message of each check gives the name to use.
  * @param options The options to change.
- * @param names Names separated by commas, such as "range,part". They add to those already lifted.
+ * @param names Names separated by commas, such as "range,part". They are added to the names from
+ *     earlier calls.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or GAUGE_BAD_INPUT if a name is unknown.
  */
@@ -83,8 +87,8 @@ GAUGE_API enum gauge_status gauge_options_load_map(struct gauge_options *options
 						   struct gauge_error *error);
 
 /**
- * Names the part to expect, so that a gauge known to be another part is refused. Load any maps
- * first.
+ * Names the part to expect, so that a gauge known to be another part is refused. To name a part
+ * from gauge_options_load_map(), call that function first.
  * @param options The options to change.
  * @param name Such as "bq27542-G1", in any letter case.
  * @param error Receives the cause of a failure.
@@ -112,17 +116,18 @@ GAUGE_API enum gauge_status gauge_options_load_keys(struct gauge_options *option
 
 /**
  * Loads one more key file, such as that of an older generation. The files are tried in the order in
- * which they were loaded, unless the pack's record in the ledger names one.
+ * which they were loaded, unless the pack's record in the ledger says which file to use.
  * @param options The options to change.
  * @param path The file; see gauge-keys(5).
  * @param error Receives the cause of a failure.
- * @return GAUGE_OK, or GAUGE_BAD_INPUT if the file is unreadable or wrong, or would be the ninth.
+ * @return GAUGE_OK, or GAUGE_BAD_INPUT if the file is unreadable or wrong, or if eight files are
+ *     already loaded.
  */
 GAUGE_API enum gauge_status gauge_options_add_keys(struct gauge_options *options, const char *path,
 						   struct gauge_error *error);
 
 /**
- * Gives the serial to assign, or to derive keys from when the pack cannot tell its own.
+ * Gives the serial to assign, or to derive keys from when the serial cannot be read from the pack.
  * @param options The options to change.
  * @param serial 1 to 31 printable ASCII characters. It is copied.
  * @param error Receives the cause of a failure.
@@ -136,7 +141,7 @@ GAUGE_API enum gauge_status gauge_options_set_serial(struct gauge_options *optio
  * @param options The options to change.
  * @param observe Called on the thread that runs the operation; NULL for none. The event and its
  *     texts last only until it returns.
- * @param user Passed to the callback as it is.
+ * @param user Passed unchanged to the callback.
  */
 GAUGE_API void gauge_options_set_observer(struct gauge_options *options,
 					  void (*observe)(void *user, const struct gauge_event *),
@@ -148,7 +153,7 @@ GAUGE_API void gauge_options_set_observer(struct gauge_options *options,
  * @param options The options to change.
  * @param stop Called on the thread that runs the operation; NULL for none. Once it returns true,
  *     the operation ends at its next safe point, and seals the pack again if it found it sealed.
- * @param user Passed to the callback as it is.
+ * @param user Passed unchanged to the callback.
  */
 GAUGE_API void gauge_options_set_stop(struct gauge_options *options, bool (*stop)(void *user),
 				      void *user);
@@ -157,7 +162,7 @@ GAUGE_API void gauge_options_set_stop(struct gauge_options *options, bool (*stop
  * Lists the known parts, or reports the whole table of one.
  * @param options The options to use.
  * @param name The part, or NULL for the list.
- * @param report Receives the fields found, or NULL.
+ * @param report Receives the result's fields. May be NULL.
  * @param error Receives the cause of a failure.
  * @return GAUGE_OK, or GAUGE_BAD_INPUT if no table has this name.
  */

@@ -26,15 +26,18 @@ enum gauge_status {
 	GAUGE_UNFINISHED = 6, /* stopped part-way; the same call finishes it */
 };
 
-/* Filled in when a call returns anything but GAUGE_OK. Never pass NULL for one. */
+/*
+ * The cause of a failure, filled in when a call returns anything but GAUGE_OK. An error argument
+ * must never be NULL.
+ */
 struct gauge_error {
 	char code[32];     /* for programs: a GAUGE_ERROR_ constant of errors.h */
 	char message[992]; /* for people: the cause and the remedy, in UTF-8 */
 };
 
 /*
- * The fields that an operation found, as gaugectl --json prints them. Use a new one for each call.
- * Passing NULL drops them.
+ * The fields that an operation reports, as gaugectl --json prints them. Use a new report for each
+ * call. Pass NULL instead of a report if you do not need the fields.
  */
 struct gauge_report;
 
@@ -85,20 +88,22 @@ enum gauge_field_type {
 	GAUGE_FIELD_OBJECT = 5,
 };
 
-/* One field of a report. Only the library makes these, so later releases may add members. */
+/*
+ * One field of a report. Only the library creates this struct, so later releases may add members.
+ */
 struct gauge_field {
 	size_t depth;     /* the number of arrays and objects around it, not counting the report */
 	const char *name; /* NULL for a member of an array */
 	enum gauge_field_type type;
 	double number;    /* a number's value, or 0 or 1 for a boolean */
-	const char *text; /* NULL for the other types */
+	const char *text; /* NULL unless the type is GAUGE_FIELD_TEXT */
 };
 
 /**
  * Visits every field of a report in order. An array or object comes just before its members.
  * @param report The report.
  * @param visit Returns false to end the walk. The field lasts only until it returns.
- * @param user Passed to the callback as it is.
+ * @param user Passed unchanged to the callback.
  * @return False if the callback ended the walk.
  */
 GAUGE_API bool gauge_report_walk(const struct gauge_report *report,

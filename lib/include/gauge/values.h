@@ -18,8 +18,8 @@ struct gauge_identity {
 
 /* One reading, parameter or bit. */
 struct gauge_value {
-	bool is_number;        /* false for a string or a run of bytes, which has only its text */
-	double number;         /* as the gauge holds it, in the unit below */
+	bool is_number;        /* false for a string or a byte array; use `text` then */
+	double number;         /* the value as the gauge stores it, in `unit` */
 	const char *unit;      /* such as "mV" or "0.1K"; "" if it has none */
 	const char *scaled_by; /* NULL, or the parameter that the number must be multiplied by */
 	char text[272]; /* for people, in UTF-8, such as "25.1 °C"; its wording may change */
@@ -38,8 +38,9 @@ GAUGE_API enum gauge_status gauge_get_identity(struct gauge_pack *pack,
 					       struct gauge_error *error);
 
 /**
- * Reads standard commands, without unsealing the gauge. It waits if need be, so that a loop polls
- * at most twice a second. A time of 65535 minutes means that the gauge has no prediction.
+ * Reads standard commands, without unsealing the gauge. It waits if necessary, so that calls in a
+ * loop read the gauge at most twice a second. A time of 65535 minutes means that the gauge has no
+ * prediction.
  * @param pack The pack to work on.
  * @param names Names as "gaugectl status" shows them, such as "voltage" or "average_current".
  * @param count The number of names.
@@ -55,7 +56,8 @@ GAUGE_API enum gauge_status gauge_get_readings(struct gauge_pack *pack, const ch
 /**
  * Reads parameters from data flash. Keys are refused unless the options have GAUGE_WITH_KEYS.
  * @param pack The pack to work on.
- * @param names Each is an id, TI's spelling, ID.BIT, or a location such as "48/23:I2".
+ * @param names Each is an id, TI's name for the parameter, ID.BIT, or a location such as
+ *     "48/23:I2".
  * @param count The number of names.
  * @param values Receives count values, in the order of the names. All are zeroed after a failure.
  * @param error Receives the cause of a failure.
@@ -71,7 +73,7 @@ GAUGE_API enum gauge_status gauge_get_parameters(struct gauge_pack *pack, const 
  * @param value A reading or a parameter.
  * @param unit Such as "V", "mA", "Ah", "mOhm", "C" for degrees Celsius, or "h".
  * @param number Receives the value in that unit.
- * @return False if the value is no number, has scaled_by, or has a unit that does not convert.
+ * @return False if the value is not a number, has scaled_by, or has a unit that does not convert.
  */
 GAUGE_API bool gauge_value_convert(const struct gauge_value *value, const char *unit,
 				   double *number);
