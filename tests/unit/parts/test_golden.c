@@ -47,6 +47,51 @@ static void every_part_has_an_image_that_fits_a_new_pack(void **state)
 	assert_true(check_golden(builtin("bq27542-G1")) >= 10);
 }
 
+/* Returns the parameter's stored value on a new gauge that was given the part's golden image. */
+static double value_after_golden(const struct part *part, const char *id)
+{
+	const struct part_parameter *row = row_of(part, id);
+	double value = default_of(row);
+	uint8_t bytes[VALUE_MAX_SIZE];
+	struct json_file file;
+	char name[64];
+
+	snprintf(name, sizeof(name), "golden/%s.json", part->name);
+	assert_ok(json_load(source_path(name), &file, &error), &error);
+
+	const cJSON *item = cJSON_GetObjectItem(cJSON_GetObjectItem(file.root, "parameters"), id);
+
+	if (item) {
+		assert_ok(value_from_json(row, item, bytes, &error), &error);
+		value = value_number(row->type, bytes);
+	}
+	json_close(&file);
+	return value;
+}
+
+/*
+ * A gauge with a Taper Rate detects a full cell only above its Taper Voltage. Some defaults are
+ * for a 4.35 V cell, but the golden images are for a 4.2 V cell.
+ */
+static void every_image_lets_the_gauge_detect_a_full_cell(void **state)
+{
+	size_t checked = 0;
+
+	(void)state;
+	for (size_t i = 0; i < catalog.count; i++) {
+		const struct part *part = catalog.parts[i];
+
+		if (!part_parameter(part, "taper_rate"))
+			continue;
+		assert_text(value_after_golden(part, "taper_voltage") <= 4100 &&
+				    value_after_golden(part, "v_at_chg_term") <= 4200,
+			    "golden/%s.json keeps a voltage that the cell never reaches",
+			    part->name);
+		checked++;
+	}
+	assert_true(checked >= 3);
+}
+
 static void the_demo_keys_say_that_they_are(void **state)
 {
 	struct key_file keys;
@@ -64,6 +109,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_part_has_an_image_that_fits_a_new_pack),
+		cmocka_unit_test(every_image_lets_the_gauge_detect_a_full_cell),
 		cmocka_unit_test(the_demo_keys_say_that_they_are),
 	};
 

@@ -185,6 +185,30 @@ static void every_contradiction_is_settled(void **state)
 	assert_int_equal(rows, COUNT(settlements));
 }
 
+/* Rows of the newer parts whose printed unit or limits cannot be right; see docs/parts.md. */
+static void misprints_of_the_newer_parts_are_corrected(void **state)
+{
+	static const char *const rows[][3] = {
+		{ "bq27742-G1", "avg_p_last_run", "82/7 avg_p_last_run I2 -32768..0 -1131 mW" },
+		{ "bq27742-G1", "qmax_max_delta", "80/96 qmax_max_delta U1 0..100 5 %" },
+		{ "bq27742-G1", "user_rate_pwr", "80/75 user_rate_pwr I2 0..32767 0 mW" },
+		{ "bq27742-G1", "ra_flag", "88/0 ra_flag H2 0..65535 65365" },
+		{ "bq27742-G1", "rax_flag", "89/0 rax_flag H2 0..65535 65535" },
+		{ "bq34z100-G1", "avg_p_last_run",
+		  "82/9 avg_p_last_run I2 -32768..32767 -1131 mW" },
+		{ "bq34z100-G1", "qmax_max_delta", "80/79 qmax_max_delta U1 0..100 10 %" },
+	};
+
+	(void)state;
+	for (size_t i = 0; i < COUNT(rows); i++) {
+		const struct part *part = builtin(rows[i][0]);
+		char found[160];
+
+		describe(part, row_of(part, rows[i][1]), found, sizeof(found));
+		assert_string_equal(found + strlen(part->name) + 1, rows[i][2]);
+	}
+}
+
 static void the_v200_has_terminate_voltage_where_its_example_does(void **state)
 {
 	const struct part *part = builtin("bq27541-V200");
@@ -201,6 +225,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_row_of_every_map_is_in_its_table),
 		cmocka_unit_test(every_contradiction_is_settled),
+		cmocka_unit_test(misprints_of_the_newer_parts_are_corrected),
 		cmocka_unit_test(the_v200_has_terminate_voltage_where_its_example_does),
 	};
 

@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "parts/unit.h"
+
 #include "base/file.h"
 #include "base/hex.h"
 
@@ -183,6 +185,25 @@ static void both_bq34z100_layouts_fit_real_images(void **state)
 	check_layout_against_map("bq34z100-R2", "bqstudio/bq34z100-r2_sourccey.df.fs");
 }
 
+/* The gauge itself wrote both averages, so their ratio is the mean voltage of its 12.8 V pack. */
+static void the_bq34z100_r2s_learned_power_fits_its_learned_current(void **state)
+{
+	const struct part *part = builtin("bq34z100-R2");
+	const struct part_parameter *power = row_of(part, "avg_p_last_run"),
+				    *current = row_of(part, "avg_i_last_run");
+	struct memory memory;
+	double milliwatts;
+
+	(void)state;
+	unpack("bqstudio/bq34z100-r2_sourccey.df.fs", &memory);
+	assert_true(unit_convert(value_number(power->type, bytes_of(part, &memory, power)),
+				 power->unit, "mW", &milliwatts));
+
+	const double milliamps = value_number(current->type, bytes_of(part, &memory, current));
+
+	assert_true(fabs(milliwatts / milliamps - 12.8) < 0.5);
+}
+
 /* Two blocks of a real bq27542-G1, as posted on TI's forum: factory values, after five cycles. */
 static void the_bq27542_g1_fits_real_blocks(void **state)
 {
@@ -219,6 +240,7 @@ int main(void)
 		cmocka_unit_test(the_bq27510_g2_layout_belongs_to_the_images_firmware),
 		cmocka_unit_test(the_bq27425_g1_eeprom_fits_a_phones_image),
 		cmocka_unit_test(both_bq34z100_layouts_fit_real_images),
+		cmocka_unit_test(the_bq34z100_r2s_learned_power_fits_its_learned_current),
 		cmocka_unit_test(the_bq27542_g1_fits_real_blocks),
 	};
 

@@ -184,6 +184,25 @@ static void every_part_has_what_the_operations_need(void **state)
 	}
 }
 
+/* An import skips per-pack rows, so a row that is the same on every pack must not be one. */
+static void thermistor_curves_are_not_per_pack(void **state)
+{
+	size_t checked = 0;
+
+	(void)state;
+	for (size_t i = 0; i < catalog.count; i++) {
+		const struct part *part = catalog.parts[i];
+
+		for (size_t j = 0; j < part->parameter_count; j++) {
+			if (!strstr(part->parameters[j].id, "_coef_"))
+				continue;
+			assert_int_equal(part->parameters[j].group, GROUP_NONE);
+			checked++;
+		}
+	}
+	assert_true(checked >= 18);
+}
+
 static void no_table_offers_cal_mode_or_the_block_registers(void **state)
 {
 	(void)state;
@@ -205,6 +224,7 @@ int main(void)
 		cmocka_unit_test(rows_fit_their_types_and_never_overlap),
 		cmocka_unit_test(an_id_means_the_same_on_every_part),
 		cmocka_unit_test(every_part_has_what_the_operations_need),
+		cmocka_unit_test(thermistor_curves_are_not_per_pack),
 		cmocka_unit_test(no_table_offers_cal_mode_or_the_block_registers),
 	};
 
