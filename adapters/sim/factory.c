@@ -288,8 +288,8 @@ enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settin
 	size_t sign = 0;
 
 	if (settings->hdq && !pack->part->traits.has_hdq)
-		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "sim: a %s has no HDQ pin",
-			    pack->part->name);
+		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
+			    "sim: a simulated %s has no HDQ pin", pack->part->name);
 	if (firmware)
 		TRY(load_firmware_from_stream(pack, firmware, error));
 	TRY(spec_choice(spec, "cc_gain", signs, &sign, error));

@@ -215,8 +215,8 @@ static enum gauge_status check_hdq(struct gauge_recipe *recipe, struct gauge_err
 	if (!recipe->hdq)
 		return GAUGE_OK;
 	if (!recipe->part->traits.has_hdq)
-		return FAIL(error, GAUGE_BAD_INPUT, "unsupported", "the %s has no HDQ",
-			    recipe->part->name);
+		return FAIL(error, GAUGE_BAD_INPUT, "unsupported",
+			    "switching the %s to HDQ is not supported", recipe->part->name);
 	if (!(recipe->allowed & ALLOW_HDQ))
 		return FAIL(error, GAUGE_REFUSED, "hdq",
 			    "the switch to HDQ%s can never be undone; --allow=hdq lifts this",

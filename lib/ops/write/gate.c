@@ -128,8 +128,8 @@ static enum gauge_status check_hdq(struct session *session)
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
 		return GAUGE_OK;
 	if (session->part && !session->traits->has_hdq)
-		return FAIL(session->error, GAUGE_REFUSED, "unsupported", "the %s has no HDQ",
-			    session->part->name);
+		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
+			    "switching the %s to HDQ is not supported", session->part->name);
 	if (!session_allows(session, ALLOW_HDQ))
 		return FAIL(session->error, GAUGE_REFUSED, "hdq",
 			    "the switch to HDQ can never be undone; --allow=hdq lifts this");
