@@ -10,6 +10,7 @@
 #include "device/block.h"
 #include "line/record.h"
 #include "line/run.h"
+#include "ops/flash/rom_flash.h"
 #include "ops/gauging.h"
 #include "ops/keys/rekey.h"
 #include "ops/write/describe.h"
@@ -28,13 +29,22 @@ static bool ends_sealed(const struct provision_run *run)
 	return run->recipe->seal || plan_has(&run->image, ACTION_SEAL);
 }
 
-/* Programming a ROM image again would take the serial off a pack that has had it already. */
 static bool needs_image(const struct provision_run *run)
 {
-	if (!run_programs_rom(run) || run->history != HISTORY_RESUMED)
-		return run->recipe->image;
-	return strcmp(record_text(run->entry.record, "image_sha256"), run->recipe->image->sha256) !=
-	       0;
+	return run->recipe->image && !run->has_rom_image;
+}
+
+/*
+ * Programming a ROM image again would take the serial off a pack that has had it already. The
+ * record alone does not show that, because the pack may have been given another image since.
+ */
+static enum gauge_status find_rom_image(struct provision_run *run)
+{
+	if (!run_programs_rom(run) || run->history != HISTORY_RESUMED ||
+	    strcmp(record_text(run->entry.record, "image_sha256"), run->recipe->image->sha256) != 0)
+		return GAUGE_OK;
+	return rom_flash_holds_image(&run->session, &run->image, GROUPS_PER_PACK | run->image.keep,
+				     &run->has_rom_image);
 }
 
 static enum gauge_status plan_label_and_keys(struct provision_run *run, struct block_set *blocks)
@@ -67,6 +77,7 @@ static enum gauge_status prepare(struct provision_run *run)
 		block_set_drop_groups(&run->image.wanted, recipe->part,
 				      GROUP_INFO | (recipe->has_keys ? GROUP_KEYS : 0u));
 	}
+	TRY(find_rom_image(run));
 	if (needs_image(run))
 		TRY(gate_check(session, &run->image));
 	if (recipe->seal)

@@ -265,3 +265,12 @@ write_own_keys() {
 	runs_again other.sim sealed
 	untouched other.sim
 }
+
+@test "a kept history does not bring back the checksum of the former chemistry" {
+	gauge 0 -a sim:donor.sim,chem_id=0x1234 capture -o other.df.fs
+	gauge 0 -a sim:pack.sim set cycle_count=12
+	gauge 0 -a sim:pack.sim flash other.df.fs --keep history
+	[[ $(stored pack.sim 57 8 2) == "$(stored donor.sim 57 8 2)" ]]
+	gauge 0 -a sim:pack.sim get cycle_count
+	holds '.parameters.cycle_count.value == 12'
+}

@@ -72,3 +72,24 @@ cut_after_label() {
 	gauge 0 -a sim:pack.sim --slow flash pack.dffs
 	holds '.counters.erases > 0' pack.sim
 }
+
+@test "a resumed pack is spared its ROM image only if it still holds it" {
+	local part last
+
+	open_station
+	for part in bq27542-G1 bq27546-G1; do
+		gauge 0 -a sim:$part-donor.sim,part=$part capture -o wrong.df.fs
+		gauge 0 -a sim:$part-donor.sim set design_capacity=2345
+		gauge 0 -a sim:$part-donor.sim capture -o right.df.fs
+		recipe rom.json ".part = \"$part\" | .image = \"right.df.fs\""
+		last=$(transfer_of 'W 55 00: 21' -a sim:$part-model.sim,part=$part provision rom.json)
+		gauge 6 -a "sim:$part-same.sim,part=$part,fault=contact@$last" provision rom.json
+		gauge 0 -a sim:$part-same.sim provision rom.json
+		holds 'all(.steps[]; .name != "image")'
+		gauge 6 -a "sim:$part.sim,part=$part,fault=contact@$last" provision rom.json
+		gauge 0 -a sim:$part.sim -k line.keys flash wrong.df.fs --keep info,keys
+		gauge 0 -a sim:$part.sim provision rom.json
+		gauge 0 -a sim:$part.sim -k line.keys get design_capacity
+		holds '.parameters.design_capacity.value == 2345'
+	done
+}

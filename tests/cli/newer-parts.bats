@@ -399,3 +399,31 @@ STACK=sim:stack.sim,part=bq34z100-G1,cells=4,voltage=14.4V
 		holds '.error.code == "range"'
 	done
 }
+
+@test "a kept divider must suit the number of cells in a ROM image" {
+	local pack=sim:pack.sim,part=bq34z100-R2,cells=4,divider=4023,voltage=13.2V
+
+	gauge 0 -a $pack capture -o four-cells.df.fs
+	gauge 0 -a $pack set number_of_series_cells=1 voltage_divider=2000
+	gauge 5 -a $pack flash four-cells.df.fs --keep calibration
+	holds '.error.code == "low-voltage"'
+	holds '.counters.erases == 0' pack.sim
+}
+
+@test "the chemistry that a stream chooses is verified and restored" {
+	printf '%s\n' 'W: AA 00 13 00' 'X: 1100' 'W: AA 00 31 00' 'X: 100' 'W: AA 00 42 00' 'X: 2000' >choice
+	echo '{ "format": "gauge-image", "version": 1, "part": "bq27426",
+		"parameters": { "design_capacity": 1200 } }' >pack.json
+	gauge 0 -a sim:pack.sim,part=bq27426 flash pack.json
+	gauge 0 -a sim:pack.sim dump -o values.json
+	jq '{ format, version, part, blocks: { "82": .blocks["82"] } }' values.json >state.json
+	gauge 0 image convert state.json state.gm.fs
+	(echo 'W: AA 00 41 00' && echo 'X: 2000' && cat choice state.gm.fs) >pack.gm.fs
+	gauge 1 -a sim:pack.sim verify pack.gm.fs
+	holds '[.differences[].name] == ["chem_id"]'
+	gauge 0 -a sim:pack.sim restore pack.gm.fs
+	holds '.restored'
+	gauge 0 -a sim:pack.sim info
+	holds '.chem_id == "0x1202"'
+	gauge 0 -a sim:pack.sim verify pack.gm.fs
+}

@@ -171,3 +171,11 @@ is_genuine_with() {
 	holds '.packs == 2 and .returned == 1 and .reworked == 1 and .key_changes == 1'
 	holds '.lots[] | select(.lot == "L001") | .passed == 2 and .returned == 1'
 }
+
+@test "a rework checks the chemistry checksum that its image sets" {
+	pass_one_pack
+	jq '.parameters.static_chem_chksum = "0x1234"' hot.json >pinned.json
+	recipe pinned.recipe '.image = "pinned.json"'
+	gauge 1 -a sim:pack.sim provision pinned.recipe --rework
+	holds '.error.code == "stored-checksum"'
+}

@@ -9,6 +9,7 @@
 #include "device/reading.h"
 #include "device/rom.h"
 #include "ops/flash/readback.h"
+#include "ops/gauging.h"
 #include "ops/keys/rekey.h"
 #include "ops/write/compare.h"
 
@@ -53,7 +54,8 @@ static bool image_holds_block(const struct session *session, const struct rom_im
 	return false;
 }
 
-static enum gauge_status holds_image(struct session *session, const struct plan *plan, bool *holds)
+enum gauge_status rom_flash_holds_image(struct session *session, const struct plan *plan,
+					uint32_t lenient, bool *holds)
 {
 	const struct rom_image *rom = plan->image->rom;
 	const struct part_layout *layout = image_layout(plan->image, plan->part);
@@ -64,7 +66,7 @@ static enum gauge_status holds_image(struct session *session, const struct plan 
 		enum gauge_status status = rom_image_contents(rom, layout, &blocks, session->error);
 
 		if (status == GAUGE_OK)
-			status = compare_pack(session, &blocks, GROUP_HISTORY);
+			status = compare_pack(session, &blocks, lenient);
 		block_set_wipe(&blocks);
 		*holds = status == GAUGE_OK;
 		return status == GAUGE_FAILED ? GAUGE_OK : status;
@@ -93,7 +95,7 @@ enum gauge_status rom_flash_confirm_pack(struct session *session, const struct p
 	bool holds = true;
 
 	if (!session_allows(session, ALLOW_UNVERIFIED))
-		TRY(holds_image(session, plan, &holds));
+		TRY(rom_flash_holds_image(session, plan, GROUP_HISTORY, &holds));
 	return holds ? GAUGE_OK : fail_other_pack(session);
 }
 
@@ -167,7 +169,12 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 	if (plan->keep || plan->is_intermediate || plan_has(plan, ACTION_WRITE_BLOCK) ||
 	    plan_has(plan, ACTION_SUBCOMMAND))
 		TRY(reading_await_voltage(session));
-	return preserve_restore(session, &plan->preserved);
+	TRY(preserve_restore(session, &plan->preserved));
+	/* The history holds the former chemistry's checksum. A recipe has its own step for this. */
+	if (!(plan->keep & GROUP_HISTORY) || plan->is_intermediate || !session->part ||
+	    !gauging_has_checksums(session->part, CHECKSUM_CHEMISTRY))
+		return GAUGE_OK;
+	return gauging_store_checksums(session, CHECKSUM_CHEMISTRY, &(struct block_set){ 0 });
 }
 
 enum gauge_status rom_flash(struct session *session, const struct plan *plan, bool *changed_keys)

@@ -11,6 +11,12 @@
  * Sets *changed_keys if the pack ends with other keys than it had.
  */
 enum gauge_status rom_flash(struct session *session, const struct plan *plan, bool *changed_keys);
+/*
+ * Whether the pack shows the values of the plan's image. The groups in `lenient` may differ, and
+ * where the image's layout is not known, so may all groups.
+ */
+enum gauge_status rom_flash_holds_image(struct session *session, const struct plan *plan,
+					uint32_t lenient, bool *holds);
 /* After a silence: fails as lost contact unless the pack shows the values of the plan's image. */
 enum gauge_status rom_flash_confirm_pack(struct session *session, const struct plan *plan);
 

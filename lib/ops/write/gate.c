@@ -34,6 +34,7 @@ static enum gauge_status check_reset(struct session *session, const struct plan 
 		uint8_t bytes[VALUE_MAX_SIZE];
 
 		if (!subclass || !subclass->in_ram || !row->factory ||
+		    (plan->chosen_chem_id && strcmp(row->id, "chem_id") == 0) ||
 		    !block_set_value(&plan->wanted, row, bytes) ||
 		    memcmp(bytes, row->factory, row->type.size) == 0)
 			continue;
@@ -232,6 +233,9 @@ static enum gauge_status check_rom_divider(struct session *session, const struct
 	if (status == GAUGE_OK)
 		status = divider_check_voltage(session, &contents);
 	block_set_wipe(&contents);
+	/* A divider that is kept must suit the image's number of cells too. */
+	if (status == GAUGE_OK && plan->keep)
+		status = divider_check_voltage(session, &plan->wanted);
 	if (status != GAUGE_REFUSED || plan->keep || plan->is_intermediate)
 		return status;
 	SESSION_WARN(session, "%s may be for another board: %s", plan->image->path,

@@ -180,6 +180,34 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
 }
 
 /*
+ * A stream chooses its chemistry with a subcommand of its own. Its ID becomes a value to compare,
+ * but no action writes it. A RESET undoes the choice, and an ID that the stream writes replaces it.
+ */
+static enum gauge_status expect_chosen_chemistry(struct session *session, struct plan *plan)
+{
+	const struct part_parameter *row = part_parameter(session->part, "chem_id");
+	uint8_t bytes[VALUE_MAX_SIZE];
+
+	if (!row || block_set_has_any_bit(&plan->wanted, row))
+		return GAUGE_OK;
+	for (size_t i = 0; i < plan->actions.count; i++) {
+		const struct action *action = &plan->actions.items[i];
+		const struct part_subcommand *known =
+			action->kind == ACTION_SUBCOMMAND
+				? part_subcommand_by_code(session->part, action->code)
+				: NULL;
+
+		if (known && (known->selects_chem_id || known->code == CONTROL_RESET))
+			plan->chosen_chem_id = known->selects_chem_id;
+	}
+	if (!plan->chosen_chem_id)
+		return GAUGE_OK;
+	TRY(value_from_number(row, plan->chosen_chem_id, bytes, session->error));
+	return block_set_put_field(&plan->wanted, &(struct part_field){ *row, true, -1 }, bytes,
+				   session->error);
+}
+
+/*
  * The gauge sets the reseal bit of Update Status whenever it is sealed, so in an image the bit is
  * not a value to write and compare. If it is set there, the plan ends with a seal, which sets it.
  */
@@ -204,8 +232,13 @@ static enum gauge_status turn_reseal_bit_into_seal(struct session *session, stru
 enum gauge_status implied_add(struct session *session, struct plan *plan)
 {
 	const struct part *part = session->part;
+	const bool is_stream = plan->image && plan->image->source == SOURCE_STREAM;
 
-	if (!part || plan_rom(plan) || plan->wanted.count == 0 || plan->has_implied_values)
+	if (!part || plan_rom(plan) || plan->has_implied_values)
+		return GAUGE_OK;
+	if (is_stream)
+		TRY(expect_chosen_chemistry(session, plan));
+	if (plan->wanted.count == 0)
 		return GAUGE_OK;
 	plan->has_implied_values = true;
 	for (size_t i = 0; i < part->parameter_count; i++)
@@ -215,10 +248,7 @@ enum gauge_status implied_add(struct session *session, struct plan *plan)
 		TRY(add_positive_gain(session, plan));
 	if (plan->image)
 		TRY(turn_reseal_bit_into_seal(session, plan));
-	/* A stream chooses its chemistry with its own lines. */
-	if (plan->image && plan->image->source == SOURCE_STREAM)
-		return GAUGE_OK;
-	return add_chemistry_choice(session, plan);
+	return is_stream ? GAUGE_OK : add_chemistry_choice(session, plan);
 }
 
 enum gauge_status implied_verify(struct session *session, const struct plan *plan)

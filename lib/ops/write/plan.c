@@ -82,6 +82,26 @@ static enum gauge_status read_image_values(struct session *session, struct plan 
 	return GAUGE_OK;
 }
 
+/*
+ * The chemistry checksum lies among a pack's history, but an image that sets it ties the pack to a
+ * chemistry, and so it is never kept. After a ROM image, rom_flash() makes the kept one true.
+ */
+static enum gauge_status drop_kept_groups(struct plan *plan, bool has_own_history,
+					  struct gauge_error *error)
+{
+	const struct part_parameter *row =
+		plan->part ? part_parameter(plan->part, "static_chem_chksum") : NULL;
+	uint8_t bytes[VALUE_MAX_SIZE];
+	const bool sets_checksum = row && plan->keep & row->group && has_own_history &&
+				   !plan_rom(plan) && block_set_value(&plan->wanted, row, bytes);
+
+	block_set_drop_groups(&plan->wanted, plan->part, plan->keep);
+	if (!sets_checksum)
+		return GAUGE_OK;
+	return block_set_put_field(&plan->wanted, &(struct part_field){ *row, true, -1 }, bytes,
+				   error);
+}
+
 enum gauge_status plan_from_image(struct session *session, const struct gauge_image *image,
 				  uint32_t keep, uint32_t include, struct plan *plan)
 {
@@ -101,7 +121,8 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 	if (keep & ~(uint32_t)GROUP_KEYS && !plan->part && !session_in_rom(session))
 		TRY(session_need(session, NEED_TABLE));
 	TRY(read_image_values(session, plan));
-	block_set_drop_groups(&plan->wanted, plan->part, keep);
+	TRY(drop_kept_groups(plan, !image->snapshot || (include | image->include) & GROUP_HISTORY,
+			     session->error));
 	if (is_stream) {
 		for (size_t i = 0; i < image->actions.count; i++)
 			TRY(action_list_add(&plan->actions, &image->actions.items[i],
