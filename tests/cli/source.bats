@@ -97,3 +97,16 @@ includes() {
 	((count > 0))
 	none "$bad"
 }
+
+@test "every public function has a comment on each of its parameters" {
+	local text
+
+	text=$(cat "$GAUGE_SOURCE"/lib/include/gauge/*.h)
+	[[ $text == *GAUGE_API* ]]
+	none "$(perl -0777 -ne 'while (m{(/\*\*(?:(?!\*/).)*\*/\n)?^GAUGE_API[^(]*?(\w+)\((.*?)\);}gms) {
+		my ($comment, $name, $parameters) = ($1, $2, $3);
+		$parameters =~ s/\(\*(\w+)\)\([^)]*\)/$1/g;
+		$_ eq "void" || $comment =~ /\@param $_ / || print "$name: $_\n"
+			for $parameters =~ /(\w+)(?:\[\w*\])?(?:,|$)/g;
+	}' <<<"$text")"
+}

@@ -16,53 +16,85 @@ enum gauge_ledger_format {
 	GAUGE_LEDGER_CSV = 1, /* safe to open in a spreadsheet */
 };
 
-/*
- * The `location` of a ledger is the path of an SQLite file or a postgresql:// URL. NULL means
- * $GAUGE_LEDGER if that is set, or else ledger.db in the state folder.
- */
-
-/*
- * Creates a ledger whose serial numbers run from `first` to `last`. An existing ledger is never
- * replaced.
+/**
+ * Creates a ledger. An existing ledger is never replaced.
+ * @param location The path of an SQLite file, or a postgresql:// URL. NULL means $GAUGE_LEDGER if
+ *     that is set, or else ledger.db in the state folder.
+ * @param first The number of the first serial.
+ * @param last The number of the last serial, at most GAUGE_LEDGER_LAST.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
  */
 GAUGE_API enum gauge_status gauge_ledger_init(const char *location, uint64_t first, uint64_t last,
 					      struct gauge_report *report,
 					      struct gauge_error *error);
 
-/*
- * Opens an existing ledger, which the caller closes with gauge_ledger_close(). Returns
- * GAUGE_STATION if there is no ledger at the location.
+/**
+ * Opens an existing ledger.
+ * @param location The path of an SQLite file, or a postgresql:// URL. NULL means $GAUGE_LEDGER if
+ *     that is set, or else ledger.db in the state folder.
+ * @param ledger Receives the ledger, which the caller releases with gauge_ledger_close().
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_STATION if there is no ledger at the location.
  */
 GAUGE_API enum gauge_status gauge_ledger_open(const char *location, struct gauge_ledger **ledger,
 					      struct gauge_error *error);
+
+/**
+ * Closes a ledger, and frees it.
+ * @param ledger The ledger, or NULL.
+ */
 GAUGE_API void gauge_ledger_close(struct gauge_ledger *ledger);
 
-/*
- * Reports a serial's state, attempts and inspections. Returns GAUGE_FAILED if the serial is not in
- * the ledger.
+/**
+ * Reports a serial's state, attempts and inspections.
+ * @param ledger The ledger.
+ * @param serial The serial.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_FAILED if the serial is not in the ledger.
  */
 GAUGE_API enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *serial,
 					      struct gauge_report *report,
 					      struct gauge_error *error);
 
-/*
- * These two call the callback for every attempt, oldest first, and use constant memory.
- * gauge_ledger_list() leaves out each attempt's steps and flash contents. gauge_ledger_export()
- * passes lines of text that include their line ends. If the callback returns false, the call ends
- * early with GAUGE_OK.
+/**
+ * Lists every record, oldest first, without its steps and flash contents. Uses constant memory.
+ * @param ledger The ledger.
+ * @param visit Is called for each record, which is valid only during the call. If it returns false,
+ *     the listing ends early with GAUGE_OK.
+ * @param user The first argument of the callback.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
  */
 GAUGE_API enum gauge_status gauge_ledger_list(struct gauge_ledger *ledger,
 					      bool (*visit)(void *user,
 							    const struct gauge_report *attempt),
 					      void *user, struct gauge_error *error);
+
+/**
+ * Exports every record in full, oldest first. Uses constant memory.
+ * @param ledger The ledger.
+ * @param format The format of the lines.
+ * @param write Is called for each line of text, with its line end. The line is valid only during
+ *     the call. If it returns false, the export ends early with GAUGE_OK.
+ * @param user The first argument of the callback.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
+ */
 GAUGE_API enum gauge_status gauge_ledger_export(struct gauge_ledger *ledger,
 						enum gauge_ledger_format format,
 						bool (*write)(void *user, const char *line),
 						void *user, struct gauge_error *error);
 
-/*
- * Reports the yield, the failures, and the statistics of cycle time and calibration. Unless
- * html_path is NULL, also writes them there as a web page.
+/**
+ * Reports the yield, the failures, and the statistics of cycle time and calibration.
+ * @param ledger The ledger.
+ * @param html_path The file for a web page of the statistics, or NULL for none.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
  */
 GAUGE_API enum gauge_status gauge_ledger_stats(struct gauge_ledger *ledger, const char *html_path,
 					       struct gauge_report *report,
@@ -80,30 +112,63 @@ struct gauge_ledger_filter {
 	const char *const *where;
 };
 
-/*
- * These work like gauge_ledger_list(), gauge_ledger_export() and gauge_ledger_stats(), but use only
- * the records that match the filter. The filter may be NULL. They return GAUGE_BAD_INPUT for a bad
- * date, or for a field that no record has.
+/**
+ * Does what gauge_ledger_list() does, for the records that match a filter.
+ * @param ledger The ledger.
+ * @param filter The records to use, or NULL for all.
+ * @param visit Is called for each record, which is valid only during the call. If it returns false,
+ *     the listing ends early with GAUGE_OK.
+ * @param user The first argument of the callback.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_BAD_INPUT if the filter has a bad date, or a field that no record has.
  */
 GAUGE_API enum gauge_status
 gauge_ledger_list_where(struct gauge_ledger *ledger, const struct gauge_ledger_filter *filter,
 			bool (*visit)(void *user, const struct gauge_report *attempt), void *user,
 			struct gauge_error *error);
+
+/**
+ * Does what gauge_ledger_export() does, for the records that match a filter.
+ * @param ledger The ledger.
+ * @param filter The records to use, or NULL for all.
+ * @param format The format of the lines.
+ * @param write Is called for each line of text, with its line end. The line is valid only during
+ *     the call. If it returns false, the export ends early with GAUGE_OK.
+ * @param user The first argument of the callback.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_BAD_INPUT if the filter has a bad date, or a field that no record has.
+ */
 GAUGE_API enum gauge_status gauge_ledger_export_where(struct gauge_ledger *ledger,
 						      const struct gauge_ledger_filter *filter,
 						      enum gauge_ledger_format format,
 						      bool (*write)(void *user, const char *line),
 						      void *user, struct gauge_error *error);
+
+/**
+ * Does what gauge_ledger_stats() does, for the records that match a filter.
+ * @param ledger The ledger.
+ * @param filter The records to use, or NULL for all.
+ * @param html_path The file for a web page of the statistics, or NULL for none.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_BAD_INPUT if the filter has a bad date, or a field that no record has.
+ */
 GAUGE_API enum gauge_status gauge_ledger_stats_where(struct gauge_ledger *ledger,
 						     const struct gauge_ledger_filter *filter,
 						     const char *html_path,
 						     struct gauge_report *report,
 						     struct gauge_error *error);
 
-/*
- * Marks a serial as scrapped, permanently, and reports "serial" and "already_scrapped". The reason
- * is required. A NULL station means the host name, and a NULL operator_name means the login name.
- * Returns GAUGE_FAILED if the serial is not in the ledger.
+/**
+ * Marks a serial as scrapped, permanently. Reports "serial" and "already_scrapped".
+ * @param ledger The ledger.
+ * @param serial The serial.
+ * @param reason Why the pack is scrapped. It must not be empty.
+ * @param station The station's name. NULL means the host name.
+ * @param operator_name The operator's name. NULL means the login name.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_FAILED if the serial is not in the ledger.
  */
 GAUGE_API enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *serial,
 					       const char *reason, const char *station,
@@ -111,25 +176,39 @@ GAUGE_API enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, cons
 					       struct gauge_report *report,
 					       struct gauge_error *error);
 
-/*
+/**
  * Brings the ledger to the newest format, and reports "previous_version" and "version". Release
- * 1.0.0 cannot open it afterwards. It changes no record, and is safe to interrupt and to repeat.
+ * 1.0.0 cannot open it afterwards. The upgrade changes no record, and is safe to interrupt and to
+ * repeat.
+ * @param ledger The ledger.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK, or the status of the failure.
  */
 GAUGE_API enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger,
 						 struct gauge_report *report,
 						 struct gauge_error *error);
 
-/*
- * Moves the counter forward, so that the next serial has the number `next`, and reports "next".
- * GAUGE_BAD_INPUT if the counter is already beyond that number, or the range ends before it.
+/**
+ * Moves the serial counter forward, and reports "next".
+ * @param ledger The ledger.
+ * @param next The number that the next serial will have.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_BAD_INPUT if the counter is already past that number, or the range ends
+ *     before it.
  */
 GAUGE_API enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, uint64_t next,
 						 struct gauge_report *report,
 						 struct gauge_error *error);
 
-/*
- * Copies all records from the SQLite ledger at `path` into this ledger. If it fails, nothing is
- * copied. Returns GAUGE_REFUSED if one serial would then belong to two packs.
+/**
+ * Copies all records of an SQLite ledger into this ledger. If it fails, nothing is copied.
+ * @param ledger The ledger.
+ * @param path The SQLite ledger to copy from.
+ * @param report Receives the fields found, or NULL.
+ * @param error Receives the cause of a failure.
+ * @return GAUGE_OK; GAUGE_REFUSED if one serial would then belong to two packs.
  */
 GAUGE_API enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *path,
 						struct gauge_report *report,
