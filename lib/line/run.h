@@ -38,7 +38,8 @@ struct provision_run {
 	struct plan keys;
 	struct block_set calibrated; /* the values that the calibration has stored */
 
-	bool has_rom_image; /* from an earlier run, so it is not programmed again */
+	bool has_rom_image;   /* from an earlier run, so it is not programmed again */
+	bool changes_divider; /* the image does, so the limits are checked after it */
 	bool has_checked_limits;
 	bool is_verified;
 	uint32_t doubts, pauses; /* the session's counts, as far as they have been accounted for */

@@ -14,6 +14,7 @@
 #include "ops/gauging.h"
 #include "ops/keys/rekey.h"
 #include "ops/write/describe.h"
+#include "ops/write/divider.h"
 #include "ops/write/gate.h"
 
 static bool has_limits(const struct gauge_recipe *recipe)
@@ -45,6 +46,25 @@ static enum gauge_status find_rom_image(struct provision_run *run)
 		return GAUGE_OK;
 	return rom_flash_holds_image(&run->session, &run->image, GROUPS_PER_PACK | run->image.keep,
 				     &run->has_rom_image);
+}
+
+/* A new gauge with a divider reports the pack's true voltage only once it has the image. */
+static enum gauge_status find_divider_change(struct provision_run *run)
+{
+	struct session *session = &run->session;
+	const struct gauge_recipe *recipe = run->recipe;
+
+	if (!recipe->image || !recipe->limits[LIMIT_VOLTAGE].given ||
+	    !part_has_divider(recipe->part) || session_in_rom(session))
+		return GAUGE_OK;
+	/* Without the image's layout, or with other firmware, the two dividers cannot be compared.
+	 */
+	run->changes_divider =
+		session->part != recipe->part ||
+		(run_programs_rom(run) && !image_layout(recipe->image, recipe->part));
+	if (run->changes_divider)
+		return GAUGE_OK;
+	return divider_changes_reading(session, &run->image.wanted, &run->changes_divider);
 }
 
 static enum gauge_status plan_label_and_keys(struct provision_run *run, struct block_set *blocks)
@@ -110,6 +130,8 @@ static enum gauge_status write_image(struct provision_run *run)
 	/* Leaving ROM mode always counts as a pause, but a quick restart leaves no time to swap. */
 	if (run_programs_rom(run) && session->link->silences == silences)
 		run->pauses++;
+	if (run->changes_divider)
+		divider_await_reading(session);
 	return run_recheck_limits(run);
 }
 
@@ -233,7 +255,7 @@ enum step_id {
 	STEP_LIMITS,
 	STEP_PREPARE,
 	STEP_IMAGE,
-	STEP_LIMITS_AFTER_ROM,
+	STEP_LIMITS_AFTER_IMAGE,
 	STEP_CALIBRATE,
 	STEP_SERIAL,
 	STEP_KEYS,
@@ -256,7 +278,7 @@ static const struct step {
 	[STEP_LIMITS] = { "limits", run_check_limits, NULL, false },
 	[STEP_PREPARE] = { "prepare", prepare, NULL, false },
 	[STEP_IMAGE] = { "image", write_image, NULL, false },
-	[STEP_LIMITS_AFTER_ROM] = { "limits", run_check_limits, NULL, false },
+	[STEP_LIMITS_AFTER_IMAGE] = { "limits", run_check_limits, NULL, false },
 	[STEP_CALIBRATE] = { "calibrate", calibrate, "calibrate the pack", false },
 	[STEP_SERIAL] = { "serial", write_label, NULL, false },
 	[STEP_KEYS] = { "keys", write_keys, NULL, false },
@@ -277,7 +299,7 @@ static bool is_in_recipe(const struct gauge_recipe *recipe, enum step_id id)
 {
 	switch (id) {
 	case STEP_LIMITS:
-	case STEP_LIMITS_AFTER_ROM:
+	case STEP_LIMITS_AFTER_IMAGE:
 		return has_limits(recipe);
 	case STEP_IMAGE:
 		return recipe->image;
@@ -317,7 +339,10 @@ static bool is_due(const struct provision_run *run, enum step_id id)
 		return false;
 	switch (id) {
 	case STEP_LIMITS:
-	case STEP_LIMITS_AFTER_ROM:
+	case STEP_LIMITS_AFTER_IMAGE:
+		if (run->changes_divider &&
+		    (id == STEP_LIMITS || session_has(session, GAUGE_DRY_RUN)))
+			return false;
 		/* A gauge that is found in ROM mode has no readings until it has its image. */
 		return !run->has_checked_limits && !session_in_rom(session);
 	case STEP_IMAGE:
@@ -373,8 +398,7 @@ enum gauge_status run_steps(struct provision_run *run)
 	struct session *session = &run->session;
 	const bool has_passed = run->history == HISTORY_PASSED;
 
-	if (has_passed)
-		TRY(check_earlier_pass(run));
+	TRY(has_passed ? check_earlier_pass(run) : find_divider_change(run));
 	for (enum step_id id = 0; id < COUNT(steps); id++) {
 		const struct step *step = &steps[id];
 

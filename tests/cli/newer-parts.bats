@@ -427,3 +427,25 @@ STACK=sim:stack.sim,part=bq34z100-G1,cells=4,voltage=14.4V
 	holds '.chem_id == "0x1202"'
 	gauge 0 -a sim:pack.sim verify pack.gm.fs
 }
+
+@test "a new bq34z100 has its voltage judged by the divider that the recipe gives it" {
+	local board=part=bq34z100-R2,cells=4,divider=4023 image
+	local new=$board,poke=64/7:01,poke=104/14:1388,poke=64/0:0161
+
+	gaugectl ledger init >/dev/null
+	gauge 0 -a sim:donor.sim,$board,voltage=13.2V capture -o stack.df.fs
+	echo '{ "format": "gauge-image", "version": 1, "part": "bq34z100-R2", "parameters": {
+		"number_of_series_cells": 4, "voltage_divider": 4023, "pack_configuration.voltsel": 1 } }' >stack.json
+	for image in stack.json stack.df.fs; do
+		jq -n --arg image $image '{ format: "gauge-recipe", version: 1, part: "bq34z100-R2",
+			image: $image, limits: { voltage_mv: [13000, 14000] } }' >line.json
+		gauge 0 -a sim:good-$image.sim,$new,voltage=13.2V -n provision line.json
+		gauge 0 -a sim:good-$image.sim provision line.json
+		holds '[.steps[].name][1:4] == ["prepare", "image", "limits"]'
+		gauge 1 -a sim:low-$image.sim,$new,voltage=12.4V provision line.json
+		holds '.error.code == "limits"'
+		# A gauge that has the divider already is judged before it is written to.
+		gauge 1 -a sim:set-$image.sim,$board,voltage=12.4V provision line.json
+		untouched set-$image.sim
+	done
+}

@@ -120,6 +120,23 @@ enum gauge_status divider_write_raising_blocks(struct session *session,
 	if (raising.count == 0 || raising.count == batch->count)
 		return GAUGE_OK;
 	TRY(block_write_each(session, &raising));
-	link_sleep(session->link, NEW_READING_WAIT);
+	divider_await_reading(session);
 	return GAUGE_OK;
+}
+
+enum gauge_status divider_changes_reading(struct session *session, const struct block_set *wanted,
+					  bool *changes)
+{
+	struct voltage_settings now, after;
+
+	TRY(read_settings(session, NULL, &now));
+	TRY(read_settings(session, wanted, &after));
+	*changes = after.gain != now.gain;
+	return GAUGE_OK;
+}
+
+void divider_await_reading(struct session *session)
+{
+	link_sleep(session->link, NEW_READING_WAIT);
+	session->voltage_mv = 0;
 }

@@ -22,5 +22,10 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
  */
 enum gauge_status divider_write_raising_blocks(struct session *session,
 					       const struct block_set *batch);
+/* Whether the gauge will report another voltage for the same cells, once wanted is written. */
+enum gauge_status divider_changes_reading(struct session *session, const struct block_set *wanted,
+					  bool *changes);
+/* Waits until the gauge has measured with the values that were last written. */
+void divider_await_reading(struct session *session);
 
 #endif
