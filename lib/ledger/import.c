@@ -10,7 +10,8 @@
 #define PAGE_SIZE 200
 
 struct import {
-	struct db *source; /* the ledger being imported, with a read transaction open */
+	struct db *source;  /* the ledger being imported, with a read transaction open */
+	bool needs_upgrade; /* the target has an older format version than the source */
 	uint64_t attempts, added;
 };
 
@@ -115,6 +116,9 @@ static enum gauge_status copy_all(struct db *db, struct import *import, struct g
 		import->source->version == 1 ? TABLE_COUNT_IN_VERSION_1 : TABLE_COUNT;
 	uint64_t before, after;
 
+	/* Set the new version in this transaction, so that a failed import rolls it back too. */
+	if (import->needs_upgrade)
+		TRY(upgrade_complete(db, NULL, error));
 	TRY(count_attempts(db, &before, error));
 	for (enum table table = 0; table < end; table++)
 		TRY(copy_table(db, import->source, table, error));
@@ -181,7 +185,7 @@ enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *p
 	enum gauge_status status = check_source(ledger, source, error);
 
 	if (status == GAUGE_OK && source->db.version > 1)
-		status = upgrade_if_needed(ledger, error);
+		status = upgrade_prepare(ledger, &transfer.import.needs_upgrade, error);
 	if (status == GAUGE_OK)
 		status = ledger_run(source, DB_READ, copy_from_snapshot, &transfer, error);
 	gauge_ledger_close(source);

@@ -110,21 +110,20 @@ enum gauge_status upgrade_fill_info(struct db *db, struct gauge_error *error)
 	return status;
 }
 
-/*
- * Completes the upgrade. Fills gauge_info for the results that stations have stored meanwhile, and
- * then sets the new version.
- */
-static enum gauge_status set_version(struct db *db, void *context, struct gauge_error *error)
+enum gauge_status upgrade_complete(struct db *db, void *context, struct gauge_error *error)
 {
 	char version[DB_NUMBER_SIZE];
 
 	(void)context;
 	TRY(upgrade_fill_info(db, error));
-	return db_run(db, "UPDATE gauge_ledger SET version = $1",
-		      DB_VALUES(db_format_number(SCHEMA_VERSION, version)), error);
+	TRY(db_run(db, "UPDATE gauge_ledger SET version = $1",
+		   DB_VALUES(db_format_number(SCHEMA_VERSION, version)), error));
+	db->version = SCHEMA_VERSION;
+	return GAUGE_OK;
 }
 
-static enum gauge_status upgrade_ledger(struct gauge_ledger *ledger, struct gauge_error *error)
+/* Does all of the upgrade but its last step, so the ledger still has version 1 afterwards. */
+static enum gauge_status prepare_tables(struct gauge_ledger *ledger, struct gauge_error *error)
 {
 	struct info_page page = { 0 };
 	enum gauge_status status;
@@ -138,8 +137,13 @@ static enum gauge_status upgrade_ledger(struct gauge_ledger *ledger, struct gaug
 			status = ledger_run(ledger, DB_WRITE, store_info_page, &page, error);
 	} while (status == GAUGE_OK && page.rows->child);
 	cJSON_Delete(page.rows);
-	TRY(status);
-	return ledger_run(ledger, DB_WRITE, set_version, NULL, error);
+	return status;
+}
+
+static enum gauge_status upgrade_ledger(struct gauge_ledger *ledger, struct gauge_error *error)
+{
+	TRY(prepare_tables(ledger, error));
+	return ledger_run(ledger, DB_WRITE, upgrade_complete, NULL, error);
 }
 
 static enum gauge_status get_version(struct db *db, void *version, struct gauge_error *error)
@@ -149,20 +153,30 @@ static enum gauge_status get_version(struct db *db, void *version, struct gauge_
 	return GAUGE_OK;
 }
 
-enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_error *error)
+enum gauge_status upgrade_prepare(struct gauge_ledger *ledger, bool *is_needed,
+				  struct gauge_error *error)
 {
 	uint64_t version = 0;
 
 	TRY(ledger_run(ledger, DB_READ, get_version, &version, error));
-	if (version == SCHEMA_VERSION)
+	*is_needed = version != SCHEMA_VERSION;
+	if (!*is_needed)
 		return GAUGE_OK;
 	if (!ledger->db.driver->has_roles)
-		return upgrade_ledger(ledger, error);
+		return prepare_tables(ledger, error);
 	return FAIL(error, GAUGE_STATION, "ledger-upgrade",
 		    "ledger %s has format version 1, which holds only provisioning; when no "
 		    "station runs release 1.0.0 any more, run 'gaugectl ledger upgrade' as its "
 		    "owner",
 		    ledger->db.name);
+}
+
+enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_error *error)
+{
+	bool is_needed = false;
+
+	TRY(upgrade_prepare(ledger, &is_needed, error));
+	return is_needed ? ledger_run(ledger, DB_WRITE, upgrade_complete, NULL, error) : GAUGE_OK;
 }
 
 enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger, struct gauge_report *report,

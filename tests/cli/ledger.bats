@@ -196,6 +196,20 @@ seed() {
 	holds '.verdict == "genuine"'
 }
 
+@test "importing a version 2 file upgrades a version 1 ledger, unless the import is refused" {
+	sqlite3 old.db <"$GAUGE_SOURCE/tests/compat/releases/1.0.0/files/ledger.sql"
+	seed new.db
+	sqlite3 new.db "INSERT INTO gauge_marks VALUES ('PK000001', 'passed', 'a3')"
+	gauge 5 ledger import new.db --ledger old.db
+	[[ $(sqlite3 old.db 'SELECT version FROM gauge_ledger') == 1 ]]
+	sqlite3 new.db "DELETE FROM gauge_marks WHERE attempt = 'a3'"
+	gauge 0 ledger import new.db --ledger old.db
+	holds '.added == 3'
+	[[ $(sqlite3 old.db 'SELECT version FROM gauge_ledger') == 2 ]]
+	gauge 0 ledger list --where lot=L7 --where outcome=pass --ledger old.db
+	holds '.serial == "PK000001"'
+}
+
 @test "a ledger on a shared file system can be read, but not made or written" {
 	command -v bindfs && [[ -w /dev/fuse ]] && unshare --mount true || skip "cannot mount with FUSE"
 	mkdir disk share
