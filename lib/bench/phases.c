@@ -30,6 +30,11 @@ struct splitter {
 	struct phase open; /* the phase under way */
 	/* the latest rows, of another kind than `open` but too few for a phase */
 	struct phase candidate;
+	/* How many of the latest readings of the learning state say that the gauge has learned. */
+	size_t learned_readings;
+	/* The time of the first of those readings, and summary->state just before it. */
+	double learned_at_s;
+	struct log_row before_learned;
 	size_t capacity;
 };
 
@@ -182,9 +187,17 @@ static enum gauge_status add_row(struct splitter *splitter, const struct log_row
 		add_time_and_charge(splitter, row->value[COLUMN_ELAPSED]);
 	if (candidate_is_phase(splitter))
 		TRY(promote_candidate(splitter, error));
+	if (splitter->learned_readings == 0) {
+		splitter->before_learned = *state;
+		splitter->learned_at_s = row->value[COLUMN_ELAPSED];
+	}
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
 		if (!isnan(row->value[i]))
 			state->value[i] = row->value[i];
+	if (row_progress(state) != PROGRESS_LEARNED)
+		splitter->learned_readings = 0;
+	else if (row_progress(row) == PROGRESS_LEARNED || splitter->learned_readings == 0)
+		splitter->learned_readings++;
 	memcpy(state->text, row->text, sizeof(state->text));
 	if (isnan(summary->first_qmax_mah))
 		summary->first_qmax_mah = row->value[COLUMN_QMAX];
@@ -225,6 +238,31 @@ static enum gauge_status filter_and_add_row(void *user, const struct log_row *ro
 	return GAUGE_OK;
 }
 
+/*
+ * Takes back the log's last reading of the learning state, if it alone says that the gauge has
+ * learned. No later row can show whether that reading was garbled, so it must not make a pass.
+ */
+static void ignore_unconfirmed_learning(const struct splitter *splitter)
+{
+	struct log_summary *summary = splitter->summary;
+
+	if (splitter->learned_readings != 1)
+		return;
+	summary->has_unconfirmed_learning = true;
+	for (size_t i = COLUMN_QMAX_UP; i <= COLUMN_UPDATE_STATUS_1; i++)
+		summary->state.value[i] = splitter->before_learned.value[i];
+	for (size_t i = 0; i < summary->phase_count; i++) {
+		struct phase_end *ends[] = { &summary->phases[i].first, &summary->phases[i].last };
+
+		for (size_t j = 0; j < COUNT(ends); j++) {
+			if (ends[j]->time_s < splitter->learned_at_s)
+				continue;
+			ends[j]->update_status = row_update_status(&summary->state);
+			ends[j]->progress = progress_so_far(summary);
+		}
+	}
+}
+
 enum gauge_status log_summarise(const struct gauge_options *options, const char *path,
 				struct log_summary *summary, row_visitor visit, void *user,
 				struct gauge_error *error)
@@ -247,7 +285,9 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 	if (splitter.candidate.rows >= 2)
 		TRY(promote_candidate(&splitter, error));
 	absorb_candidate(&splitter);
-	return close_phase(&splitter, error);
+	TRY(close_phase(&splitter, error));
+	ignore_unconfirmed_learning(&splitter);
+	return GAUGE_OK;
 }
 
 void log_summary_warn(const struct log_summary *summary, const struct gauge_options *options,
@@ -259,6 +299,11 @@ void log_summary_warn(const struct log_summary *summary, const struct gauge_opti
 		options_warn(options, NULL, fields, "%s:%zu: %s; rows left out: %zu", path,
 			     source->first_skipped_line, source->first_skipped_cause,
 			     source->skipped_rows);
+	if (summary->has_unconfirmed_learning)
+		options_warn(
+			options, NULL, fields,
+			"only one reading, the last, says that the gauge has learned, and it is "
+			"ignored because it may be garbled; log a few more rows to confirm it");
 	if (source->restarts)
 		options_warn(options, NULL, fields,
 			     "the time starts again in %s; the rows are taken to follow on without "

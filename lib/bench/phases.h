@@ -48,6 +48,8 @@ struct log_summary {
 	struct log_row state;      /* the last value that each column had */
 	double first_capacity_mah; /* the first FullChargeCapacity() in the log */
 	double first_qmax_mah;
+	/* Only the last reading said that the gauge has learned, and it was ignored. */
+	bool has_unconfirmed_learning;
 	double longest_gap_s; /* longest time between two rows while current flowed */
 };
 

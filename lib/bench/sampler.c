@@ -99,7 +99,10 @@ static enum gauge_status read_flash(const struct sampler *sampler, struct sessio
 	const bool bits_changed = last[COLUMN_CONTROL_STATUS] != value[COLUMN_CONTROL_STATUS] ||
 				  last[COLUMN_FLAGS] != value[COLUMN_FLAGS];
 
-	if (sampler->skips_flash || (session->access == GAUGE_SEALED && !is_due && !bits_changed))
+	/* Read a learned Update Status again at once, because `log check` needs two readings. */
+	const bool is_wanted = is_due || bits_changed || sampler->learned_readings == 1;
+
+	if (sampler->skips_flash || (session->access == GAUGE_SEALED && !is_wanted))
 		return GAUGE_OK;
 	TRY(read_parameters(session, learned_parameters, COUNT(learned_parameters), row));
 	if (row_update_status(row) == value[COLUMN_UPDATE_STATUS_1] &&
@@ -167,6 +170,10 @@ enum gauge_status sampler_read(struct sampler *sampler, struct log_row *row,
 	}
 	if (sampler->read_at >= sampler->flash_due_at)
 		sampler->flash_due_at = sampler->read_at + FLASH_INTERVAL;
+	if (row_progress(row) == PROGRESS_LEARNED)
+		sampler->learned_readings++;
+	else if (row_progress(row) != PROGRESS_UNKNOWN)
+		sampler->learned_readings = 0;
 	sampler->last = *row;
 	return GAUGE_OK;
 }

@@ -16,6 +16,7 @@ struct sampler {
 	struct log_row last;     /* the last row that had readings */
 	uint64_t read_at;        /* bus clock time of the last attempt to read a row */
 	uint64_t flash_due_at;   /* bus clock time of the next data flash read of a sealed pack */
+	size_t learned_readings; /* consecutive readings that say the gauge has learned */
 	bool skips_flash;        /* do not read data flash: no key works, or it is not needed */
 	bool ignores_stop;       /* rows are read even after a signal */
 	bool may_be_unsealed;    /* contact was lost while unsealed; the next read reseals */

@@ -181,6 +181,28 @@ finds() {
 	holds '(.phases | length) == 6 and [.findings[].code] == ["unexplained"] and .skipped_rows == 2'
 }
 
+@test "one last reading of a learned Update Status is not believed" {
+	good_cycle 's/06$/05/' | make_log >failed.log
+	awk -F, -v OFS=, -v last="$(wc -l <failed.log)" 'NR == last { $10 = "0x06" } 1' failed.log >last.log
+	# The log of a sealed pack has rows without Update Status.
+	awk -F, -v OFS=, '$1 == 3000 { after = 1 } after { $10 = $1 == 4000 ? "0x06" : "" } 1' failed.log >sealed.log
+	for log in last sealed; do
+		gauge 1 log check $log.log
+		holds '.verdict == "failed" and .update_status == 5 and .phases[-1].update_status == 5'
+		holds 'any(.warnings[]; contains("only one reading"))'
+	done
+}
+
+@test "log reads a learned Update Status twice, even on a sealed pack" {
+	gauge 0 -a sim:pack.sim control it_enable
+	gauge 0 -a sim:pack.sim set update_status=6
+	gauge 0 -a sim:pack.sim seal
+	gauge 0 -a sim:pack.sim log -o pack.csv --count 4
+	[[ $(column update_status) == '0x06 0x06 - -' ]]
+	gauge 0 log check pack.csv
+	holds '.verdict == "learned"'
+}
+
 @test "columns are found by name, in any order, unit, separator and encoding" {
 	local form
 
