@@ -16,6 +16,8 @@
 #define TERM_V_DELTA_TOP_MV 3600
 #define HIGHEST_NOMINAL_MV 4000
 #define UPDATE_STATUS_LEARNED 0x03
+/* On a part without IT_ENABLE, the same bits remove the limits on changes of Qmax and Ra. */
+#define UPDATE_STATUS_FAST_LEARNING 0x03
 
 struct rule_input {
 	const struct part_parameter *parameter; /* NULL if the part has no such parameter */
@@ -247,6 +249,19 @@ static void check_terminate_voltage(const struct rule_check *check)
 				   terminate->text, flash->text);
 }
 
+static void check_fast_learning(const struct rule_check *check, const struct part *part)
+{
+	const struct rule_input *status = &check->values[CELL_UPDATE_STATUS];
+
+	if (!part_subcommand(part, "it_enable") && status->number > 0 &&
+	    ((uint32_t)status->number & UPDATE_STATUS_FAST_LEARNING))
+		report_broken_rule(
+			check, "fast-learning", status, status,
+			"%s should have bits 0 and 1 clear outside a learning cycle: they "
+			"remove the limits on changes of Qmax and Ra",
+			status->text);
+}
+
 void rules_check(const struct gauge_options *options, const struct gauge_image *image,
 		 const struct block_set *contents, cJSON *fields)
 {
@@ -263,4 +278,5 @@ void rules_check(const struct gauge_options *options, const struct gauge_image *
 	check_full_charge(&check);
 	check_currents(&check);
 	check_terminate_voltage(&check);
+	check_fast_learning(&check, image->target.part);
 }

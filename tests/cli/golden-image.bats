@@ -158,3 +158,21 @@ values_of() {
 	gauge 1 image diff "$real" golden.df.fs
 	holds '.differences[] | .group == "history" or (.name == "update_status" and .second == 2)'
 }
+
+@test "the fast-learning bits of an unfinished learn are not captured, and are reported in a dump" {
+	new_cell bq27425-G2 soc=10%
+	cp plan.json whole.json
+	change_plan '.limits.charge_h = 0.01'
+	learn 1
+	[[ $(stored pack.sim 82 2 1) == 07 ]]
+	gauge 5 -a sim:pack.sim capture --golden -o golden.df.fs --allow=unlearned
+	gauge 0 -a sim:pack.sim dump -o golden.json
+	gauge 0 image check golden.json
+	holds '.broken_rules | index("fast-learning")'
+	cp whole.json plan.json
+	learn 0
+	[[ $(stored pack.sim 82 2 1) == 04 ]]
+	gauge 0 -a sim:pack.sim dump -o learned.json
+	gauge 0 image check learned.json
+	holds '.broken_rules | index("fast-learning") | not'
+}
