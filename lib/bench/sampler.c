@@ -134,7 +134,7 @@ static enum gauge_status read_row(struct sampler *sampler, struct session *sessi
 		TRY(reading_get(session, readings[i].id, &value));
 		row->value[readings[i].column] = value;
 	}
-	row->value[COLUMN_TEMPERATURE] = reading_celsius(row->value[COLUMN_TEMPERATURE]);
+	row->value[COLUMN_TEMPERATURE] = reading_to_celsius(row->value[COLUMN_TEMPERATURE]);
 	row_decode_bits(row, session->part);
 	return read_flash(sampler, session, row);
 }

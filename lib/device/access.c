@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Opens and seals a pack, and remembers in a journal that it must end sealed. */
+/* Unseals and seals a pack, and records in the slot's journal that it must be sealed again. */
 #include "device/access.h"
 
 #include <openssl/crypto.h>
@@ -11,7 +11,10 @@
 
 #define POLL_PAUSE MILLISECONDS(20)
 #define KEY_PATIENCE MILLISECONDS(100)
-/* Related parts ignore all keys for four seconds after a wrong one, or after sealing themselves. */
+/*
+ * Related TI parts ignore all keys for four seconds after they receive a wrong key, and after they
+ * seal themselves.
+ */
 #define KEY_LOCKOUT MILLISECONDS(4500)
 #define KEY_ROUNDS 3
 #define SEAL_ROUNDS 3
@@ -27,10 +30,13 @@ static enum gauge_status try_key(struct session *session, const uint8_t key[ACCE
 {
 	const enum gauge_access before = session->access;
 
-	/* A key that is sent too early would start the gauge's delay again. */
-	link_sleep_until(session->link, session->pack->takes_keys_at);
+	/*
+	 * Wait until the gauge accepts keys again, because a key that is sent too early would
+	 * restart the gauge's lockout delay.
+	 */
+	link_sleep_until(session->link, session->pack->accepts_keys_at);
 	session->access_knowledge = ACCESS_MAY_HAVE_RISEN;
-	/* The low word goes first. */
+	/* Send the low 16 bits of the key first, then the high 16 bits. */
 	TRY(control_send(session, (uint16_t)(key[2] << 8 | key[3])));
 	TRY(control_send(session, (uint16_t)(key[0] << 8 | key[1])));
 
@@ -55,15 +61,18 @@ enum gauge_status access_try_wrong_key(struct session *session, const uint8_t ke
 	return try_key(session, key, session->unseal_time ? session->unseal_time : KEY_PATIENCE);
 }
 
-void access_note_sealing(struct session *session)
+void access_start_key_delay(struct session *session)
 {
-	session->pack->takes_keys_at =
+	session->pack->accepts_keys_at =
 		link_now(session->link) + MILLISECONDS(session->traits->unseal_delay_ms);
 }
 
 enum gauge_status access_seal(struct session *session)
 {
-	/* A serial that cannot be read is no reason to leave the pack open. Another serial is. */
+	/*
+	 * Check that this is still the same pack. If its serial merely cannot be read, seal it
+	 * anyway. If another pack answers, or the link is down, give up.
+	 */
 	if (identity_confirm(session) != GAUGE_OK && link_is_down(session->link))
 		return GAUGE_STATION;
 	if (session->access == GAUGE_SEALED || session->access_knowledge != ACCESS_KNOWN)
@@ -82,7 +91,7 @@ enum gauge_status access_seal(struct session *session)
 				break;
 			link_sleep(session->link, POLL_PAUSE);
 		}
-		access_note_sealing(session);
+		access_start_key_delay(session);
 	}
 	if (session->access != GAUGE_SEALED)
 		return FAIL(session->error, GAUGE_FAILED, "not-sealed",
@@ -105,13 +114,16 @@ const char *access_serial(const struct session *session)
 	return *session->serial ? session->serial : session->options->serial;
 }
 
-static enum gauge_status add_file(const struct session *session, const struct key_file *file,
-				  struct key_list *list)
+static enum gauge_status add_keys_from_file(const struct session *session,
+					    const struct key_file *file, struct key_list *list)
 {
 	const char *given = session->options->serial;
 
-	/* With no serial, a master gives the factory's keys, which have their own place in the
-	 * list. */
+	/*
+	 * Add the keys for the pack's own serial, then those for --serial. Skip an empty serial if
+	 * --serial was given: for it a master key yields only the factory keys, which list_keys()
+	 * adds anyway.
+	 */
 	if (*session->serial || !*given)
 		TRY(key_file_compute_keys(file, session->serial, &list->keys[list->count++],
 					  session->error));
@@ -120,7 +132,10 @@ static enum gauge_status add_file(const struct session *session, const struct ke
 	return GAUGE_OK;
 }
 
-/* The likelier keys go first, because a wrong key can make the gauge ignore the right one. */
+/*
+ * Lists the keys to try on the pack. The likeliest keys come first, because a wrong key can make
+ * the gauge ignore the right one.
+ */
 static enum gauge_status list_keys(const struct session *session, struct key_list *list)
 {
 	list->count = 0;
@@ -129,29 +144,33 @@ static enum gauge_status list_keys(const struct session *session, struct key_lis
 		list->keys[list->count++] = session->former_keys;
 	}
 	for (size_t i = 0; i < session->options->key_file_count; i++)
-		TRY(add_file(session, &session->options->key_files[i], list));
+		TRY(add_keys_from_file(session, &session->options->key_files[i], list));
 	if (session->new_keys && *session->serial)
-		TRY(add_file(session, session->new_keys, list));
+		TRY(add_keys_from_file(session, session->new_keys, list));
 	list->keys[list->count++] = session->traits->factory_keys;
 	if (session->new_keys && !*session->serial)
-		TRY(add_file(session, session->new_keys, list));
+		TRY(add_keys_from_file(session, session->new_keys, list));
 	return GAUGE_OK;
 }
 
-/* The key that leads up from this level. */
-static const uint8_t *key_from(const struct keys *keys, enum gauge_access level)
+/* Returns the key that raises a gauge from this access level to the next. */
+static const uint8_t *key_to_leave_level(const struct keys *keys, enum gauge_access level)
 {
 	return level == GAUGE_SEALED ? keys->unseal : keys->full_access;
 }
 
-/* Whether the key is among the first count of the list. Takes the same time either way. */
-static bool list_holds(const struct key_list *list, size_t count, enum gauge_access level,
-		       const uint8_t *key)
+/*
+ * True if one of the first `count` entries of the list has this key for leaving `level`. The
+ * comparison takes constant time.
+ */
+static bool list_contains_key(const struct key_list *list, size_t count, enum gauge_access level,
+			      const uint8_t *key)
 {
 	size_t matches = 0;
 
 	for (size_t i = 0; i < count; i++)
-		matches += secrets_equal(key_from(&list->keys[i], level), key, ACCESS_KEY_SIZE);
+		matches += secrets_equal(key_to_leave_level(&list->keys[i], level), key,
+					 ACCESS_KEY_SIZE);
 	return matches > 0;
 }
 
@@ -171,20 +190,25 @@ static enum gauge_status refuse_locked(const struct session *session)
 	return GAUGE_LOCKED;
 }
 
-/* Moves the keys that worked to the front of the list, so that the next level tries them first. */
+/*
+ * Raises the access level by one step, trying each key of the list. Moves the keys that worked to
+ * the front of the list, so that they are tried first for the next step.
+ */
 static enum gauge_status unlock_next_level(struct session *session, struct key_list *list)
 {
 	const enum gauge_access from = session->access;
 
 	for (size_t round = 0; round < KEY_ROUNDS; round++) {
 		for (size_t i = 0; i < list->count; i++) {
-			if (list_holds(list, i, from, key_from(&list->keys[i], from)))
+			if (list_contains_key(list, i, from,
+					      key_to_leave_level(&list->keys[i], from)))
 				continue;
 			TRY(session_may_go_on(session));
 			if (round == KEY_ROUNDS - 1)
 				link_sleep(session->link, KEY_LOCKOUT);
 			TRY(identity_confirm(session));
-			TRY(try_key(session, key_from(&list->keys[i], from), KEY_PATIENCE));
+			TRY(try_key(session, key_to_leave_level(&list->keys[i], from),
+				    KEY_PATIENCE));
 			if (session->access == from)
 				continue;
 			access_expect_keys(session, &list->keys[i]);
@@ -212,9 +236,9 @@ enum gauge_status access_keys_are_known(struct session *session, const uint8_t *
 	struct key_list list;
 	const enum gauge_status status = list_keys(session, &list);
 
-	*known = status == GAUGE_OK && list_holds(&list, list.count, GAUGE_SEALED, stored) &&
+	*known = status == GAUGE_OK && list_contains_key(&list, list.count, GAUGE_SEALED, stored) &&
 		 (!session->traits->has_full_access ||
-		  list_holds(&list, list.count, GAUGE_UNSEALED, stored + ACCESS_KEY_SIZE));
+		  list_contains_key(&list, list.count, GAUGE_UNSEALED, stored + ACCESS_KEY_SIZE));
 	OPENSSL_cleanse(&list, sizeof(list));
 	return status;
 }
@@ -299,8 +323,9 @@ bool access_needs_seal(const struct session *session)
 }
 
 /*
- * Decides how the pack is to be left, when it is first needed open. An open pack may have been left
- * so by a run that was cut short, and only that run's journal knows that it should be sealed.
+ * Decides whether to seal the pack when the session ends. A pack that is found sealed is sealed
+ * again. A pack that is found unsealed is sealed only if the slot's journal shows that an
+ * interrupted run unsealed it, and its keys are known.
  */
 static enum gauge_status choose_seal_policy(struct session *session)
 {
@@ -310,7 +335,10 @@ static enum gauge_status choose_seal_policy(struct session *session)
 
 	if (session->access == GAUGE_SEALED) {
 		session->seal = SEAL_AT_END;
-		/* Without a state folder the work can still be done, only not resumed. */
+		/*
+		 * Ignore a failure to write the journal. It only means that, if this run is
+		 * interrupted, the next run will not know to reseal the pack.
+		 */
 		write_journal(session, false, "", &ignored);
 		return GAUGE_OK;
 	}
@@ -348,17 +376,18 @@ enum gauge_status access_open(struct session *session, enum gauge_access level)
 	return unlock_to_level(session, &list, level);
 }
 
-enum gauge_status access_open_with(struct session *session, const struct keys *keys, bool *did_it)
+enum gauge_status access_open_with(struct session *session, const struct keys *keys,
+				   bool *keys_worked)
 {
-	*did_it = true;
+	*keys_worked = true;
 	while (session->access < access_highest(session)) {
 		const enum gauge_access from = session->access;
 
 		access_expect_keys(session, keys);
 		TRY(access_open(session, from + 1));
-		if (!secrets_equal(key_from(&session->keys, from), key_from(keys, from),
-				   ACCESS_KEY_SIZE))
-			*did_it = false;
+		if (!secrets_equal(key_to_leave_level(&session->keys, from),
+				   key_to_leave_level(keys, from), ACCESS_KEY_SIZE))
+			*keys_worked = false;
 	}
 	return GAUGE_OK;
 }

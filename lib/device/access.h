@@ -7,48 +7,65 @@
 #include "device/journal.h"
 
 /*
- * Reaches at least this level, or the highest that the part has, with the keys given and then the
- * factory's. A pack that was sealed is sealed again when the session ends.
+ * Unlocks the pack to at least this access level, or to the highest that the part has. Tries the
+ * user's keys, then the factory keys. A pack that was sealed is sealed again when the session ends.
  */
 enum gauge_status access_open(struct session *session, enum gauge_access level);
-/* Reaches the highest level, trying these keys first, and tells whether they did it all. */
-enum gauge_status access_open_with(struct session *session, const struct keys *keys, bool *did_it);
-/* Has these keys tried first from now on. The session's keys so far are tried second. */
+/*
+ * Unlocks the pack to its highest access level, trying `keys` first. Sets *keys_worked to false if
+ * any step needed a different key.
+ */
+enum gauge_status access_open_with(struct session *session, const struct keys *keys,
+				   bool *keys_worked);
+/* Makes later unlocking try these keys first, and the session's previous keys second. */
 void access_expect_keys(struct session *session, const struct keys *keys);
-/* Opens the pack fully, and takes the keys that it stores as the session's. */
+/* Unlocks the pack to full access, reads its key block, and makes those keys the session's. */
 enum gauge_status access_read_keys(struct session *session);
 /*
- * Sends a sealed pack a key that should not open it, and waits as long as the right key took. The
- * session's level shows whether it did open.
+ * Sends a sealed pack a key that should not unseal it, and waits as long as the right key took to
+ * work. Afterwards session->access shows whether the pack was unsealed.
  */
 enum gauge_status access_try_wrong_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE]);
-/* The only function that seals. It waits until the gauge says that it is sealed. */
+/* Seals the pack, and waits until its status confirms that. No other function seals. */
 enum gauge_status access_seal(struct session *session);
-/* Call this when the gauge has just sealed: some parts then take no key for a while. */
-void access_note_sealing(struct session *session);
+/*
+ * Call this when the gauge has just sealed. Records how long the next key must wait, because some
+ * parts ignore keys for a while after sealing.
+ */
+void access_start_key_delay(struct session *session);
 
-/* Has the session seal the pack when it ends. */
+/* Makes the session seal the pack when the session ends. */
 void access_seal_at_end(struct session *session);
-/* Has the session leave the pack at the level that it has, and clear the slot's journal. */
+/* Makes the session end without sealing the pack, and clear the slot's journal. */
 void access_leave_as_is(struct session *session);
-/* Whether the pack is, or may be, open although it must end sealed. */
+/* True if the pack must be sealed at the end of the session and is not known to be sealed now. */
 bool access_needs_seal(const struct session *session);
 
 /* Notes in the slot's journal that the serial is being replaced, so that a rerun still reseals. */
 void access_journal_new_serial(struct session *session);
-/* Notes the pack in the slot's journal, and the file that it is erased for, unless that is "". */
+/*
+ * Writes the slot's journal before ROM mode is used. `sha256` identifies the image for which the
+ * gauge is about to be erased; it is "" if nothing will be erased.
+ */
 enum gauge_status access_journal_erase(struct session *session, const char *sha256);
-/* For a gauge found in ROM mode: reads the slot's journal, and takes the seal policy from it. */
+/*
+ * Reads the slot's journal for a gauge that was found in ROM mode. If the journal says that the
+ * pack was sealed, the session will seal it at the end.
+ */
 void access_resume_from_rom(struct session *session, struct journal *journal);
 
-/* The serial that keys are derived from: the pack's own, or else the one that the user gave. */
+/* Returns the serial to derive keys from: the pack's own, or --serial if the pack has none. */
 const char *access_serial(const struct session *session);
-/* Whether we hold these access keys, given as the key block stores them. */
+/*
+ * Sets *known to whether the access keys in `stored` are among the keys that the session would try.
+ * `stored` has the layout of the key block.
+ */
 enum gauge_status access_keys_are_known(struct session *session, const uint8_t *stored,
 					bool *known);
 /*
- * Whether we hold the access keys that the pack stores, once the change to its key block, which may
- * be NULL, is made. True if the pack's level does not show them.
+ * Sets *can to whether the session has the keys to unlock the pack again after sealing it.
+ * `change`, unless NULL, is a planned write to the key block and is taken into account. *can is
+ * also true if the access level is too low to read the key block.
  */
 enum gauge_status access_can_reopen(struct session *session, const struct block *change, bool *can);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Puts challenges to a gauge, and computes the responses that a key should give. */
+/* Sends authentication challenges to a gauge, and computes the response that a key should give. */
 #include "device/auth.h"
 
 #include <openssl/evp.h>
@@ -11,42 +11,45 @@
 #include "device/identity.h"
 #include "protocol/firmware.h"
 
-/* The hash takes 45 ms on the parts that state it. */
+/* The gauge needs 45 ms to compute the hash, according to those datasheets that give a time. */
 #define HASH_WAIT MILLISECONDS(50)
 #define ASK_TRIES 5
 
-static void reverse(const uint8_t *from, uint8_t *to)
+static void copy_reversed(const uint8_t *from, uint8_t *to)
 {
 	for (size_t i = 0; i < CHALLENGE_SIZE; i++)
 		to[i] = from[CHALLENGE_SIZE - 1 - i];
 }
 
-/* SHA1(key, SHA1(key, message)), with the message and the result reversed on the bus. */
-enum gauge_status auth_expect(const uint8_t key[AUTH_KEY_SIZE],
-			      const uint8_t challenge[CHALLENGE_SIZE],
-			      uint8_t response[CHALLENGE_SIZE], struct gauge_error *error)
+/*
+ * The response is SHA1(key, SHA1(key, challenge)). On the bus, both the challenge and the response
+ * have their bytes in reverse order.
+ */
+enum gauge_status auth_compute_response(const uint8_t key[AUTH_KEY_SIZE],
+					const uint8_t challenge[CHALLENGE_SIZE],
+					uint8_t response[CHALLENGE_SIZE], struct gauge_error *error)
 {
 	uint8_t input[AUTH_KEY_SIZE + CHALLENGE_SIZE], digest[EVP_MAX_MD_SIZE] = { 0 };
 	size_t hashed = 0;
 
 	memcpy(input, key, AUTH_KEY_SIZE);
-	reverse(challenge, input + AUTH_KEY_SIZE);
+	copy_reversed(challenge, input + AUTH_KEY_SIZE);
 	for (size_t pass = 0; pass < 2; pass++) {
 		hashed += EVP_Digest(input, sizeof(input), digest, NULL, EVP_sha1(), NULL) == 1;
 		memcpy(input + AUTH_KEY_SIZE, digest, CHALLENGE_SIZE);
 	}
-	reverse(digest, response);
+	copy_reversed(digest, response);
 	explicit_bzero(input, sizeof(input));
 	return hashed == 2 ? GAUGE_OK
 			   : FAIL(error, GAUGE_STATION, "crypto", "OpenSSL has no SHA-1");
 }
 
-bool auth_answer_fits(const struct auth_answer *answer, const uint8_t key[AUTH_KEY_SIZE])
+bool auth_answer_matches_key(const struct auth_answer *answer, const uint8_t key[AUTH_KEY_SIZE])
 {
 	uint8_t expected[CHALLENGE_SIZE];
 	struct gauge_error error;
 
-	return auth_expect(key, answer->challenge, expected, &error) == GAUGE_OK &&
+	return auth_compute_response(key, answer->challenge, expected, &error) == GAUGE_OK &&
 	       secrets_equal(expected, answer->response, CHALLENGE_SIZE);
 }
 
@@ -59,8 +62,8 @@ enum gauge_status auth_check_support(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status exchange(struct session *session, const uint8_t *challenge,
-				  uint8_t *response, uint64_t wait)
+static enum gauge_status exchange_challenge(struct session *session, const uint8_t *challenge,
+					    uint8_t *response, uint64_t wait)
 {
 	struct link *link = session->link;
 
@@ -96,14 +99,17 @@ enum gauge_status auth_ask(struct session *session, struct auth_answer *answer,
 	TRY(auth_check_support(session));
 	TRY(block_hide_keys(session));
 	for (size_t attempt = 0; attempt < ASK_TRIES; attempt++) {
-		TRY(exchange(session, answer->challenge, answer->response, HASH_WAIT << attempt));
+		TRY(exchange_challenge(session, answer->challenge, answer->response,
+				       HASH_WAIT << attempt));
 		if (expected && secrets_equal(answer->response, expected, CHALLENGE_SIZE))
 			return GAUGE_OK;
 		if (attempt > 0 && !is_echo(answer) &&
 		    secrets_equal(answer->response, before, CHALLENGE_SIZE))
 			return GAUGE_OK;
 		memcpy(before, answer->response, CHALLENGE_SIZE);
-		/* A reset may have sealed the gauge, which then takes a challenge in another way.
+		/*
+		 * Read the access level again: a reset may have sealed the gauge, and a sealed
+		 * gauge needs different register writes before a challenge.
 		 */
 		TRY(control_read_status(session));
 	}
@@ -119,6 +125,6 @@ enum gauge_status auth_ask_random(struct session *session, const uint8_t key[AUT
 	uint8_t expected[CHALLENGE_SIZE];
 
 	TRY(random_bytes(answer->challenge, CHALLENGE_SIZE, session->error));
-	TRY(auth_expect(key, answer->challenge, expected, session->error));
+	TRY(auth_compute_response(key, answer->challenge, expected, session->error));
 	return auth_ask(session, answer, expected);
 }

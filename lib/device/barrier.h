@@ -19,15 +19,16 @@ struct barrier {
 	size_t members;
 	struct barrier_waiter *waiting;
 	bool acting;    /* a member is running act() */
-	bool under_way; /* a stage has run, and not every member has left since */
+	bool under_way; /* a stage has run, and some members have not left yet */
 };
 
 void barrier_init(struct barrier *barrier);
 void barrier_destroy(struct barrier *barrier);
 
 /*
- * In the functions below, a NULL barrier means a pack that is not in a gang. barrier_join() waits
- * while the members are between stages, because a new pack's first stage would switch their load.
+ * Adds a slot to the barrier's members. Waits while the present members are part-way through their
+ * stages, because a new pack's first stage would switch the load that they share. This function and
+ * those below accept a NULL barrier, for a pack that is not in a gang.
  */
 void barrier_join(struct barrier *barrier);
 void barrier_leave(struct barrier *barrier);

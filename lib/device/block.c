@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Reads data flash into the cache, and writes it with a read-back. */
+/* Reads data flash blocks into the cache, and writes blocks and verifies them by reading back. */
 #include "device/block.h"
 
 #include <limits.h>
@@ -12,24 +12,30 @@
 
 #define REFRESH_ROUNDS 4
 #define WRITE_ROUNDS 10
-/* A gauge that takes a commit this often and still forgets it is faulty. */
+/*
+ * A gauge is faulty if it acknowledges a commit this many times and still does not store the block.
+ */
 #define FORGOTTEN_LIMIT 3
 
-static enum gauge_access read_level(const struct session *session, uint8_t subclass)
+static enum gauge_access access_needed_to_read(const struct session *session, uint8_t subclass)
 {
 	return subclass == session->traits->key_subclass ? access_highest(session) : GAUGE_UNSEALED;
 }
 
-enum gauge_access block_write_level(const struct session *session, const struct block *block)
+enum gauge_access block_access_needed_to_write(const struct session *session,
+					       const struct block *block)
 {
 	if (block_is_info(session, block->subclass, block->index) &&
 	    session->traits->info_sealed_writable >> block->index & 1)
 		return GAUGE_SEALED;
-	return read_level(session, block->subclass);
+	return access_needed_to_read(session, block->subclass);
 }
 
-/* Makes sure of the pack and its level. A pack that need not be opened keeps its seal policy. */
-static enum gauge_status reach_level(struct session *session, enum gauge_access level)
+/*
+ * Checks that the same pack is still connected, and unlocks it to `level`. GAUGE_SEALED needs no
+ * unlocking, so it leaves the seal policy unchanged.
+ */
+static enum gauge_status confirm_pack_and_unlock(struct session *session, enum gauge_access level)
 {
 	TRY(session_may_go_on(session));
 	if (level != GAUGE_SEALED)
@@ -41,9 +47,9 @@ static enum gauge_status reach_level(struct session *session, enum gauge_access 
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
 			     const struct block **block)
 {
-	TRY(reach_level(session, block_is_info(session, subclass, index)
-					 ? GAUGE_SEALED
-					 : read_level(session, subclass)));
+	TRY(confirm_pack_and_unlock(session, block_is_info(session, subclass, index)
+						     ? GAUGE_SEALED
+						     : access_needed_to_read(session, subclass)));
 	TRY(block_load(session, subclass, index));
 	*block = block_set_find(&session->block_cache, subclass, index);
 	return GAUGE_OK;
@@ -62,10 +68,13 @@ static bool is_fresh(const struct session *session, const struct block *block)
 	       session->fresh[block->subclass] >> block->index & 1;
 }
 
-/* A doubt about contact empties the cache, so this goes round until all blocks are there at once.
+/*
+ * Reads the blocks into the cache. With `fresh`, also rereads cached blocks that are older than the
+ * last write. Starts again if contact may have been interrupted meanwhile, because that empties the
+ * cache.
  */
-static enum gauge_status read_each(struct session *session, const struct block_set *blocks,
-				   bool fresh)
+static enum gauge_status read_blocks(struct session *session, const struct block_set *blocks,
+				     bool fresh)
 {
 	for (size_t round = 0; round < REFRESH_ROUNDS; round++) {
 		const uint32_t breaks = session->doubts + session->link->blind_pauses;
@@ -87,13 +96,13 @@ static enum gauge_status read_each(struct session *session, const struct block_s
 
 enum gauge_status block_get_each(struct session *session, const struct block_set *blocks)
 {
-	return read_each(session, blocks, false);
+	return read_blocks(session, blocks, false);
 }
 
 enum gauge_status block_refresh_each(struct session *session, const struct block_set *blocks)
 {
 	TRY(identity_confirm(session));
-	return read_each(session, blocks, true);
+	return read_blocks(session, blocks, true);
 }
 
 enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
@@ -136,8 +145,8 @@ enum gauge_status block_refresh_all(struct session *session, bool with_keys)
 	return block_refresh_each(session, &all);
 }
 
-enum gauge_status block_serial_after(struct session *session, const struct block_set *wanted,
-				     char serial[SERIAL_SIZE])
+enum gauge_status block_predict_serial(struct session *session, const struct block_set *wanted,
+				       char serial[SERIAL_SIZE])
 {
 	const struct block *block = block_set_find(wanted, session->traits->info_subclass, 0), *old;
 	uint8_t data[BLOCK_SIZE];
@@ -167,11 +176,11 @@ bool block_any_needs_commit(const struct session *session, const struct block_se
 	return false;
 }
 
-/* One call of block_write_each(). */
+/* Which blocks a call of block_write_each() has still to write. */
 struct write_progress {
 	bool pending[BLOCK_SET_CAPACITY];
 	size_t pending_count;
-	enum commit_result worst; /* of this round's commits */
+	enum commit_result worst; /* the worst result of the commits in this round */
 };
 
 static enum gauge_status commit_pending(struct session *session, const struct block_set *wanted,
@@ -180,7 +189,7 @@ static enum gauge_status commit_pending(struct session *session, const struct bl
 	const bool was_in_config_update = session->mode == MODE_CONFIG_UPDATE;
 	size_t done = 0;
 
-	progress->worst = COMMIT_TAKEN;
+	progress->worst = COMMIT_ACKNOWLEDGED;
 	TRY(config_update_enter(session));
 	for (size_t i = 0; i < wanted->count; i++) {
 		const struct block *block = &wanted->blocks[i];
@@ -189,7 +198,7 @@ static enum gauge_status commit_pending(struct session *session, const struct bl
 		if (!progress->pending[i])
 			continue;
 		session_progress(session, "writing", done++, progress->pending_count);
-		TRY(reach_level(session, block_write_level(session, block)));
+		TRY(confirm_pack_and_unlock(session, block_access_needed_to_write(session, block)));
 		SESSION_DETAIL(session, "writing block %u of subclass %u", block->index,
 			       block->subclass);
 		TRY(block_store(session, block, &result));
@@ -206,8 +215,8 @@ static enum gauge_status commit_pending(struct session *session, const struct bl
 	return was_in_config_update ? GAUGE_OK : config_update_leave(session);
 }
 
-static enum gauge_status read_back(struct session *session, const struct block_set *wanted,
-				   struct write_progress *progress)
+static enum gauge_status read_back_pending(struct session *session, const struct block_set *wanted,
+					   struct write_progress *progress)
 {
 	for (size_t i = 0; i < wanted->count; i++) {
 		const struct block *block = &wanted->blocks[i], *found;
@@ -239,7 +248,7 @@ static enum gauge_status fail_readback_mismatch(struct session *session,
 	error_set(session->error, "not-stored", "a write did not stick");
 	diff_summarize(list, session->error);
 	json_set(session->fields, "differences", list);
-	if (worst == COMMIT_TAKEN)
+	if (worst == COMMIT_ACKNOWLEDGED)
 		return GAUGE_FAILED;
 	error_append(session->error,
 		     "; the gauge does not take the block: %s; run 'gaugectl selftest'",
@@ -248,7 +257,10 @@ static enum gauge_status fail_readback_mismatch(struct session *session,
 	return GAUGE_STATION;
 }
 
-/* If Manufacturer Info did not stick, tries the other subclass in which this part may keep it. */
+/*
+ * If a Manufacturer Info block failed to read back as written, switches to the other subclass in
+ * which this part may store Manufacturer Info.
+ */
 static void try_other_info_subclass(struct session *session, const struct block_set *wanted,
 				    const struct write_progress *progress)
 {
@@ -284,17 +296,20 @@ enum gauge_status block_write_each(struct session *session, const struct block_s
 		if (round == WRITE_ROUNDS || forgotten == FORGOTTEN_LIMIT)
 			return fail_readback_mismatch(session, wanted, progress.worst);
 		TRY(commit_pending(session, wanted, &progress));
-		TRY(read_back(session, wanted, &progress));
+		TRY(read_back_pending(session, wanted, &progress));
 		if (!progress.pending_count)
 			break;
-		/* The commit may have reached another pack, and two packs must never get one
-		 * serial. */
+		/*
+		 * A block did not read back as written. Do not retry if the pack may have been
+		 * exchanged: the commit may have reached the other pack, and two packs must never
+		 * get the same serial.
+		 */
 		if (session->doubts != doubts ||
 		    (strcmp(session->written_serial, session->serial) != 0 &&
 		     session->link->silences != silences))
 			return session_lose_contact(
 				session, "a block that was just written reads as before");
-		if (progress.worst == COMMIT_TAKEN)
+		if (progress.worst == COMMIT_ACKNOWLEDGED)
 			forgotten++;
 		try_other_info_subclass(session, wanted, &progress);
 	}

@@ -1,47 +1,49 @@
 // SPDX-License-Identifier: MIT
 /*
- * Data flash, through the session's cache. Reading opens the pack as far as the block needs;
- * Manufacturer Info is read without opening it.
+ * Reads and writes data flash through the session's block cache. Reading unlocks the pack to the
+ * access level that the block needs. Manufacturer Info is read without unsealing.
  */
 #ifndef DEVICE_BLOCK_H
 #define DEVICE_BLOCK_H
 
 #include "device/block_io.h"
 
-/* Reads a block from the pack into the cache. The pointer lasts until the next read. */
+/* Reads a block from the pack into the cache. *block is valid until the next read. */
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
 			     const struct block **block);
-/* block_read(), unless the block is in the cache already. Not for verifying. */
+/* Returns the cached block, or reads it if it is not cached. Do not use this to verify a write. */
 enum gauge_status block_get(struct session *session, uint8_t subclass, uint8_t index,
 			    const struct block **block);
-/* block_get() for the bytes of one parameter. */
+/* Copies the bytes of one parameter from the cache, reading its blocks if they are not cached. */
 enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
 				  uint8_t *bytes);
-/* block_get() for every block of the set. */
+/* Reads every block of the set that is not cached yet. */
 enum gauge_status block_get_each(struct session *session, const struct block_set *blocks);
 /*
- * For verifying: makes sure that the cache holds every block of the set as read after the last
- * write and the last command, and all within one unbroken contact.
+ * Prepares the cache for verifying. On success, every block of the set has been read after the last
+ * write and the last subcommand, with no break in contact between the reads.
  */
 enum gauge_status block_refresh_each(struct session *session, const struct block_set *blocks);
-/* Adds every block of the part's table that the set lacks, with no known bits. */
+/* Adds to the set an empty entry (no known bits) for each block of the part that it lacks. */
 enum gauge_status block_list_all(struct session *session, bool with_keys, struct block_set *blocks);
-/* block_refresh_each() for every block of the part's table. */
+/* Calls block_refresh_each() for all blocks of the part. The key block needs `with_keys`. */
 enum gauge_status block_refresh_all(struct session *session, bool with_keys);
 
-/* The serial that the pack will show once these blocks are written. */
-enum gauge_status block_serial_after(struct session *session, const struct block_set *wanted,
-				     char serial[SERIAL_SIZE]);
-/* The level that writing this block takes. */
-enum gauge_access block_write_level(const struct session *session, const struct block *block);
+/* Computes the serial that the pack will have once the `wanted` blocks are written. */
+enum gauge_status block_predict_serial(struct session *session, const struct block_set *wanted,
+				       char serial[SERIAL_SIZE]);
+/* Returns the access level that is needed to write this block. */
+enum gauge_access block_access_needed_to_write(const struct session *session,
+					       const struct block *block);
 
 /*
- * Commits each block that differs from wanted, and reads it back; tries again where that fails.
- * Makes no safety check: only a plan calls it, and code that puts back the pack's own values. A
- * block that the gauge keeps forgetting is GAUGE_FAILED, "not-stored".
+ * Commits each block that differs from `wanted`, reads it back, and retries on a mismatch. Fails
+ * with GAUGE_FAILED, "not-stored", if the gauge acknowledges the commits but never stores the
+ * block. Makes no safety check, so call it only to carry out a checked plan or to restore the
+ * pack's own values.
  */
 enum gauge_status block_write_each(struct session *session, const struct block_set *wanted);
-/* Whether block_write_each() would commit this block, going by the cache. */
+/* True if block_write_each() would commit this block. Uses only the cache, not the bus. */
 bool block_needs_commit(const struct session *session, const struct block *wanted);
 bool block_any_needs_commit(const struct session *session, const struct block_set *wanted);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Selects, reads and commits blocks, and trusts nothing that it has not checked. */
+/* Selects, reads and commits single data flash blocks, and checks the result of each step. */
 #include "device/block_io.h"
 
 #include <limits.h>
@@ -9,10 +9,10 @@
 
 #define SLOW_COMMIT_MS 300
 #define READ_TRIES 12
-/* The wait after a selection doubles with each failure, up to this many times. */
+/* The wait after selecting a block doubles with each failed read, at most this many times. */
 #define MOST_DOUBLINGS 5
 #define STAGE_TRIES 3
-/* Every gauge of the family has this subclass. */
+/* The subclass "Data", which every gauge of the family has. */
 #define DATA_SUBCLASS 48
 
 bool block_is_info(const struct session *session, uint8_t subclass, uint8_t index)
@@ -33,8 +33,11 @@ static bool is_zero(const uint8_t data[BLOCK_SIZE])
 	return secrets_equal(data, zeros, BLOCK_SIZE);
 }
 
-/* A sealed gauge numbers the Manufacturer Info blocks from 1, and shows no other block. */
-static uint8_t sealed_number(uint8_t index)
+/*
+ * Returns the DataFlashBlock() value that selects a Manufacturer Info block on a sealed gauge,
+ * which numbers these blocks from 1.
+ */
+static uint8_t sealed_block_number(uint8_t index)
 {
 	return (uint8_t)(index + 1);
 }
@@ -54,7 +57,7 @@ static enum gauge_status send_selection(struct session *session, uint8_t subclas
 	TRY(link_check_contact(link, session->error));
 	link->selection.is_known = false;
 	if (session->access == GAUGE_SEALED)
-		return link_write_byte(link, REG_BLOCK, sealed_number(index), session->error);
+		return link_write_byte(link, REG_BLOCK, sealed_block_number(index), session->error);
 	if (is_secret(session, subclass))
 		session->registers.data_is_secret = true;
 	if (!session->registers.control_is_zero)
@@ -70,9 +73,10 @@ enum gauge_status block_request(struct session *session, uint8_t subclass, uint8
 }
 
 /*
- * Reads the selection back, and leaves in session->error what was wrong with it. This comes after
- * the data: a lost selection and a reset both leave other data there, with a good checksum.
- * `control` is what BlockDataControl() has just read as, which a reset changes too.
+ * Reads back which block is selected. If it is the wrong one, clears *is_right and describes the
+ * mismatch in session->error. Call this after reading the data, because a lost selection or a reset
+ * leaves another block's data there, with a valid checksum. `control` is the value just read from
+ * BlockDataControl(), which a reset also changes.
  */
 static enum gauge_status check_selection(struct session *session, uint8_t subclass, uint8_t index,
 					 uint8_t control, bool *is_right)
@@ -83,11 +87,11 @@ static enum gauge_status check_selection(struct session *session, uint8_t subcla
 
 	if (session->access == GAUGE_SEALED) {
 		TRY(link_read(link, REG_BLOCK, found, 1, session->error));
-		*is_right = found[0] == sealed_number(index);
+		*is_right = found[0] == sealed_block_number(index);
 		if (!*is_right)
 			error_set(session->error, "checksum",
 				  "register 0x3F reads %02x after %02x was written", found[0],
-				  sealed_number(index));
+				  sealed_block_number(index));
 		return GAUGE_OK;
 	}
 	TRY(link_read(link, REG_CLASS, found, sizeof(found), session->error));
@@ -102,7 +106,7 @@ static enum gauge_status check_selection(struct session *session, uint8_t subcla
 	return GAUGE_OK;
 }
 
-/* Reads block registers, masked in traces if they may hold keys. */
+/* Reads block registers. Their values are masked in traces if they may contain keys. */
 static enum gauge_status read_registers(struct session *session, uint8_t reg, uint8_t *data,
 					size_t size)
 {
@@ -126,11 +130,12 @@ static enum gauge_status read_checksum(struct session *session, uint8_t *checksu
 }
 
 /*
- * Reads the block again, because random corruption will not repeat. Then reads its last byte alone,
- * because the fault that shifts a block by one byte affects only reads of several bytes.
+ * Sets *is_same to whether a second read gives the same data, because random corruption will not
+ * repeat. Also reads the last byte alone, because the fault that shifts a block by one byte affects
+ * only reads of several bytes.
  */
-static enum gauge_status read_again(struct session *session, const uint8_t data[BLOCK_SIZE],
-				    bool *is_same)
+static enum gauge_status confirm_by_second_read(struct session *session,
+						const uint8_t data[BLOCK_SIZE], bool *is_same)
 {
 	uint8_t again[BLOCK_SIZE], last;
 
@@ -142,24 +147,32 @@ static enum gauge_status read_again(struct session *session, const uint8_t data[
 	return GAUGE_OK;
 }
 
-/* Reads the selected block, and leaves in session->error what was wrong with it. */
+/*
+ * Reads the selected block and checks it against its checksum. If it is corrupt, clears *is_whole
+ * and describes the fault in session->error.
+ */
 static enum gauge_status read_data(struct session *session, uint8_t data[BLOCK_SIZE],
 				   uint8_t *control, bool *is_whole)
 {
 	uint8_t checksum;
 
-	/* A shifted block that starts with zero would fit a checksum read in the same transfer. */
+	/*
+	 * Read the checksum in a separate transfer. In a single transfer, a block that starts with
+	 * zero could be shifted by one byte and still match its checksum.
+	 */
 	TRY(read_registers(session, REG_DATA, data, BLOCK_SIZE));
 	TRY(read_checksum(session, &checksum, control));
 	*is_whole = checksum == block_checksum(data, BLOCK_SIZE);
 	/*
-	 * A shifted block ends with its checksum, and one in 256 of those still fits. The
-	 * datasheets do not promise a checksum at all for a sealed read, so there two equal reads
-	 * serve.
+	 * Read the block a second time in three cases. (1) The checksum matches but equals the last
+	 * data byte: a read that is shifted by one byte looks like that, and one in 256 of those
+	 * matches. (2) The checksum matches, but the link has needed retries. (3) The checksum does
+	 * not match and the gauge is sealed: the datasheets promise no checksum then, so two equal
+	 * reads are accepted.
 	 */
 	if (*is_whole ? data[BLOCK_SIZE - 1] == checksum || session->link->retries
 		      : session->access == GAUGE_SEALED)
-		TRY(read_again(session, data, is_whole));
+		TRY(confirm_by_second_read(session, data, is_whole));
 	if (*is_whole)
 		return GAUGE_OK;
 	if (checksum == 0 && !session->registers.data_is_secret)
@@ -195,8 +208,10 @@ static enum gauge_status select_and_read(struct session *session, uint8_t subcla
 
 	link_sleep(session->link, wait < BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT);
 	/*
-	 * Another tool may have left the keys selected, and a lost selection would show them. The
-	 * check also gives the link a selection by which to watch over a long wait.
+	 * Check the selection before reading the data, in two cases. If the registers' contents are
+	 * unknown, another tool may have left the key block selected, and a lost selection would
+	 * expose the keys. Before a long wait, the link needs a known selection to detect a change
+	 * of pack.
 	 */
 	if ((!was_known || wait > BLOCK_SETTLED_WAIT) && session->access != GAUGE_SEALED) {
 		TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
@@ -221,11 +236,14 @@ static enum gauge_status select_and_read(struct session *session, uint8_t subcla
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_checked(struct session *session, uint8_t subclass, uint8_t index,
-				      uint8_t data[BLOCK_SIZE])
+static enum gauge_status read_block_with_retries(struct session *session, uint8_t subclass,
+						 uint8_t index, uint8_t data[BLOCK_SIZE])
 {
 	const struct block *cached = block_set_find(&session->block_cache, subclass, index);
-	/* A gauge that has just reset shows zeros, so zeros that are news must be read twice. */
+	/*
+	 * A gauge that has just reset returns zeros. So an all-zero block is read twice, unless
+	 * zeros are expected there.
+	 */
 	bool expects_zeros =
 		cached ? is_zero(cached->data) : block_is_info(session, subclass, index);
 
@@ -238,7 +256,10 @@ static enum gauge_status read_checked(struct session *session, uint8_t subclass,
 		if (is_good && (expects_zeros || !is_zero(data)))
 			return GAUGE_OK;
 		if (is_good) {
-			/* What was there before was zeros too, so it cannot mislead. */
+			/*
+			 * Forget the zeros just read, so that the second read is not mistaken for
+			 * leftover data of the previous block.
+			 */
 			memset(session->registers.data, UINT8_MAX, sizeof(session->registers.data));
 			expects_zeros = true;
 			continue;
@@ -246,7 +267,7 @@ static enum gauge_status read_checked(struct session *session, uint8_t subclass,
 
 		const struct gauge_error fault = *session->error;
 
-		/* A reset may have sealed the gauge. */
+		/* Read the access level again, because a reset may have sealed the gauge. */
 		TRY(control_read_status(session));
 		*session->error = fault;
 		session->link->retries++;
@@ -258,22 +279,29 @@ static enum gauge_status read_checked(struct session *session, uint8_t subclass,
 	return GAUGE_STATION;
 }
 
-/* The datasheet of some parts puts Manufacturer Info in another subclass than real ones use. */
+/*
+ * True if Manufacturer Info may be in either of two subclasses. For some parts the datasheet names
+ * one subclass and real gauges use another.
+ */
 static bool info_may_have_moved(const struct session *session, uint8_t subclass)
 {
 	return subclass == session->traits->info_subclass && session->traits->other_info_subclass &&
 	       session->access != GAUGE_SEALED;
 }
 
-/* Reads a Manufacturer Info block from whichever of its two possible subclasses holds anything. */
-static enum gauge_status find_info(struct session *session, uint8_t index, uint8_t data[BLOCK_SIZE])
+/*
+ * Reads a Manufacturer Info block from the first of its two possible subclasses in which it is not
+ * all zeros, and remembers that subclass.
+ */
+static enum gauge_status find_manufacturer_info(struct session *session, uint8_t index,
+						uint8_t data[BLOCK_SIZE])
 {
 	const struct part_traits *traits = session->traits;
 	const uint8_t candidates[] = { traits->info_subclass, traits->other_info_subclass };
 
 	for (size_t i = 0; i < COUNT(candidates); i++) {
 		session->info_subclass = candidates[i];
-		TRY(read_checked(session, traits->info_subclass, index, data));
+		TRY(read_block_with_retries(session, traits->info_subclass, index, data));
 		if (!is_zero(data))
 			return GAUGE_OK;
 	}
@@ -287,9 +315,9 @@ enum gauge_status block_load(struct session *session, uint8_t subclass, uint8_t 
 	enum gauge_status status;
 
 	if (info_may_have_moved(session, subclass) && !session->info_subclass)
-		status = find_info(session, index, data);
+		status = find_manufacturer_info(session, index, data);
 	else
-		status = read_checked(session, subclass, index, data);
+		status = read_block_with_retries(session, subclass, index, data);
 	if (status == GAUGE_OK)
 		status = block_set_put(&session->block_cache, subclass, (size_t)index * BLOCK_SIZE,
 				       data, BLOCK_SIZE, session->error);
@@ -304,8 +332,9 @@ enum gauge_status block_load(struct session *session, uint8_t subclass, uint8_t 
 }
 
 /*
- * Selects a block that is in the cache, unless it is selected, and checks it by its checksum alone.
- * That saves reading the block twice, since all of it is read back once it is staged.
+ * Selects a cached block before a write, and sets *is_shown if the gauge's block registers match
+ * the cached copy. Only the checksum is compared. That saves a full read, and is safe because the
+ * whole block is read back before the commit.
  */
 static enum gauge_status select_cached(struct session *session, const struct block *cached,
 				       bool *is_shown)
@@ -334,9 +363,12 @@ static enum gauge_status select_cached(struct session *session, const struct blo
 	return GAUGE_OK;
 }
 
-/* Sends the bytes that differ, and checks what arrived before anything is committed. */
-static enum gauge_status stage(struct session *session, const struct block *old,
-			       const uint8_t data[BLOCK_SIZE], bool *is_staged)
+/*
+ * Writes the changed bytes to BlockData(), without committing them. Then reads the block registers
+ * back, and sets *is_staged if they equal `data`.
+ */
+static enum gauge_status stage_block(struct session *session, const struct block *old,
+				     const uint8_t data[BLOCK_SIZE], bool *is_staged)
 {
 	const bool all = session_has(session, GAUGE_REWRITE);
 	struct link *link = session->link;
@@ -350,8 +382,10 @@ static enum gauge_status stage(struct session *session, const struct block *old,
 			end++;
 		status = link_try_write(link, (uint8_t)(REG_DATA + start), data + start,
 					end - start, session->error);
-		/* A sealed gauge may refuse some of these registers for good, so it is not asked
-		 * twice. */
+		/*
+		 * Retry a failed write only on an unsealed gauge. A sealed gauge may refuse some of
+		 * these registers permanently.
+		 */
 		if (status != GAUGE_OK && session->access != GAUGE_SEALED)
 			status = link_write(link, (uint8_t)(REG_DATA + start), data + start,
 					    end - start, session->error);
@@ -365,8 +399,8 @@ static enum gauge_status stage(struct session *session, const struct block *old,
 	return GAUGE_OK;
 }
 
-static enum gauge_status commit(struct session *session, const struct block *old,
-				const uint8_t data[BLOCK_SIZE], enum commit_result *result)
+static enum gauge_status commit_block(struct session *session, const struct block *old,
+				      const uint8_t data[BLOCK_SIZE], enum commit_result *result)
 {
 	const uint8_t checksum = block_checksum(data, BLOCK_SIZE);
 	struct block_registers *registers = &session->registers;
@@ -389,12 +423,15 @@ static enum gauge_status commit(struct session *session, const struct block *old
 	memcpy(registers->data[1], data, BLOCK_SIZE);
 	link->secret = registers->data_is_secret;
 	*result = link_try_write(link, REG_CHECKSUM, &checksum, 1, session->error) == GAUGE_OK
-			  ? COMMIT_TAKEN
+			  ? COMMIT_ACKNOWLEDGED
 			  : COMMIT_REFUSED;
 	link->secret = false;
 	if (link_is_down(link))
 		return GAUGE_STATION;
-	/* Even a commit that looked refused may be under way. */
+	/*
+	 * Wait even if the checksum was not acknowledged: the gauge may be storing the block
+	 * anyway.
+	 */
 	link_wait_for_gauge(link, MILLISECONDS(wait_ms));
 	return GAUGE_OK;
 }
@@ -421,10 +458,10 @@ enum gauge_status block_store(struct session *session, const struct block *wante
 		old = block_set_find(&session->block_cache, wanted->subclass, wanted->index);
 		block_overlay(old, wanted, data);
 		session->registers.data_is_known = false;
-		status = stage(session, old, data, &is_staged);
+		status = stage_block(session, old, data, &is_staged);
 	}
 	if (status == GAUGE_OK && is_staged)
-		status = commit(session, old, data, result);
+		status = commit_block(session, old, data, result);
 	explicit_bzero(data, sizeof(data));
 	return status;
 }

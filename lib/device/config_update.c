@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* Enters and leaves CONFIG UPDATE, by the flag CFGUPMODE where that can be trusted. */
+/* Enters and leaves CONFIG UPDATE mode, and confirms each change by the CFGUPMODE flag. */
 #include "device/config_update.h"
 
 #include "device/access.h"
 #include "device/reading.h"
 
-/* TI's own files wait this long. */
+/* TI's own FlashStream files wait this long after entering and after leaving the mode. */
 #define ENTRY_WAIT MILLISECONDS(1100)
 #define EXIT_WAIT MILLISECONDS(2000)
 #define POLLS 6
@@ -18,7 +18,7 @@ void config_update_follow_stream(struct session *session, struct part_subcommand
 	session->config_exit = exit;
 }
 
-static enum gauge_status read_flag(struct session *session, bool *is_set)
+static enum gauge_status read_cfgupmode_flag(struct session *session, bool *is_set)
 {
 	int32_t flags;
 
@@ -27,11 +27,18 @@ static enum gauge_status read_flag(struct session *session, bool *is_set)
 	return GAUGE_OK;
 }
 
-/* Some bq27425 do not show the change in either direction, so the read-back decides instead. */
+/*
+ * Sends the subcommand that enters (`on`) or leaves CONFIG UPDATE, and polls CFGUPMODE. Some
+ * bq27425 never change that flag, so a timeout is only a warning: reading the blocks back will show
+ * whether the writes worked.
+ */
 static enum gauge_status switch_mode(struct session *session,
 				     const struct part_subcommand *subcommand, bool on)
 {
-	/* Once the flag has proved useless, the wait of TI's own files serves. */
+	/*
+	 * If CFGUPMODE has already failed to change in this session, do not poll it. Wait a fixed
+	 * time, as TI's files do.
+	 */
 	if (session->warned & WARNING_CONFIG_FLAG && !on) {
 		TRY(control_perform(session, subcommand, NULL));
 		link_sleep(session->link, EXIT_WAIT);
@@ -45,12 +52,12 @@ static enum gauge_status switch_mode(struct session *session,
 		for (size_t poll = 0; poll < POLLS; poll++) {
 			bool is_set;
 
-			TRY(read_flag(session, &is_set));
+			TRY(read_cfgupmode_flag(session, &is_set));
 			if (is_set == on)
 				return GAUGE_OK;
 		}
 	}
-	if (session_first_time(session, WARNING_CONFIG_FLAG))
+	if (session_should_warn(session, WARNING_CONFIG_FLAG))
 		SESSION_WARN(session,
 			     "the gauge does not confirm that it has %s CONFIG UPDATE mode; going "
 			     "by what reads back",
@@ -80,7 +87,7 @@ enum gauge_status config_update_leave(struct session *session)
 
 	if (!is_in_mode && session->traits->config_update &&
 	    !(session->warned & WARNING_CONFIG_FLAG))
-		TRY(read_flag(session, &is_in_mode));
+		TRY(read_cfgupmode_flag(session, &is_in_mode));
 	if (!is_in_mode)
 		return GAUGE_OK;
 	TRY(access_open(session, GAUGE_UNSEALED));
@@ -92,9 +99,11 @@ enum gauge_status config_update_leave(struct session *session)
 	else
 		TRY(switch_mode(session, part_subcommand(session->part, "soft_reset"), false));
 	session->mode = MODE_FIRMWARE;
-	/* Some parts seal themselves as they leave the mode. */
+	/*
+	 * Read the access level again, because some parts seal themselves as they leave the mode.
+	 */
 	TRY(control_read_status(session));
 	if (session->access == GAUGE_SEALED)
-		access_note_sealing(session);
+		access_start_key_delay(session);
 	return GAUGE_OK;
 }

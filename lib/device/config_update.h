@@ -1,18 +1,22 @@
 // SPDX-License-Identifier: MIT
-/* CONFIG UPDATE, the mode in which some parts take block writes. */
+/* CONFIG UPDATE, the mode that some parts must be in to accept block writes. */
 #ifndef DEVICE_CONFIG_UPDATE_H
 #define DEVICE_CONFIG_UPDATE_H
 
 #include "device/state.h"
 
-/* These two do nothing on a part without the mode. */
+/* Enters CONFIG UPDATE. Does nothing on a part without that mode. */
 enum gauge_status config_update_enter(struct session *session);
-/* Also leaves a mode that a run before this one was cut short in. */
+/*
+ * Leaves CONFIG UPDATE, even if an earlier, interrupted run entered it. Does nothing if the gauge
+ * is not in that mode.
+ */
 enum gauge_status config_update_leave(struct session *session);
 
 /*
- * Takes over a stream's way into the mode and out of it. A gauge with no table needs both; a part
- * with a table uses only the way out, and only if its table has that subcommand.
+ * Records the subcommands with which a FlashStream enters and leaves CONFIG UPDATE. If no part
+ * table describes the mode, both are used. Otherwise only `exit` is used, and only if the table
+ * lists that subcommand.
  */
 void config_update_follow_stream(struct session *session, struct part_subcommand entry,
 				 struct part_subcommand exit);

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
-/* Sends subcommands, and keeps the session's access level true. */
+/* Sends Control() subcommands, and keeps the session's record of the access level up to date. */
 #include "device/control.h"
 
 #include "device/reading.h"
 
-/* These bits are the same on the whole family. */
+/* These bits of CONTROL_STATUS are the same on all parts of the family. */
 #define STATUS_NO_FULL_ACCESS 0x4000
 #define STATUS_SEALED 0x2000
 #define STATUS_CALIBRATION_MODE 0x1000
@@ -18,8 +18,9 @@
 #define READ_TRIES 8
 
 /*
- * Sends both bytes again after a failure, and waits first. A write that looked refused may have run
- * all the same. Register 0 then holds a reply, so the high byte alone would run another subcommand.
+ * Writes a 16-bit word to Control(), then waits for `wait`. After a failed write it also waits,
+ * because the subcommand may have run anyway. It then resends both bytes: register 0 may now
+ * contain a reply, so the high byte alone would run a different subcommand.
  */
 static enum gauge_status send_word(struct session *session, uint16_t code, uint64_t wait)
 {
@@ -65,10 +66,11 @@ enum gauge_status control_send(struct session *session, uint16_t code)
 }
 
 /*
- * Whether the gauge is measuring an offset for a host, and so must not be polled quickly. CCA alone
- * may be the gauge's own doing, and on some packs it never clears; only calibration waits for it.
+ * True if the gauge is measuring an offset at a host's request, and so must not be polled quickly.
+ * The CCA bit counts only during calibration: the gauge also sets it by itself, and on some packs
+ * it never clears.
  */
-static bool is_measuring(const struct session *session)
+static bool is_measuring_offset(const struct session *session)
 {
 	if (session->status & STATUS_BOARD_OFFSET)
 		return true;
@@ -81,7 +83,7 @@ enum gauge_status control_read_reply(struct session *session, uint16_t *reply)
 	uint8_t bytes[2];
 
 	link_sleep(session->link, REPLY_WAIT);
-	if (is_measuring(session))
+	if (is_measuring_offset(session))
 		link_sleep_until(session->link, session->next_status_at);
 	session->next_status_at = link_now(session->link) + READING_INTERVAL;
 	TRY(link_read(session->link, REG_CONTROL, bytes, sizeof(bytes), session->error));
@@ -92,14 +94,20 @@ enum gauge_status control_read_reply(struct session *session, uint16_t *reply)
 enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply)
 {
 	TRY(control_send(session, code));
-	/* These subcommands start no work, so they explain no silence. */
+	/*
+	 * A subcommand that only reports does not make the gauge busy, so it cannot excuse a later
+	 * silence.
+	 */
 	session->link->may_be_busy = false;
 	return control_read_reply(session, reply);
 }
 
 enum gauge_status control_check_shutdown(struct session *session, uint16_t code)
 {
-	/* The gauge's own family counts too, in case --allow=part has given it another's table. */
+	/*
+	 * Check both the table in use and the table of the gauge's real family. They can differ
+	 * when --allow=part was given.
+	 */
 	const struct part *parts[] = { session->part, catalog_family(&session->options->catalog,
 								     session->device_type) };
 
@@ -158,14 +166,17 @@ enum gauge_access access_highest(const struct session *session)
 	return session->traits->has_full_access ? GAUGE_FULL_ACCESS : GAUGE_UNSEALED;
 }
 
-static enum gauge_access level_in(const struct session *session, uint16_t status)
+static enum gauge_access access_level_from_status(const struct session *session, uint16_t status)
 {
 	if (status & STATUS_SEALED)
 		return GAUGE_SEALED;
 	return status & STATUS_NO_FULL_ACCESS ? GAUGE_UNSEALED : access_highest(session);
 }
 
-/* The status has no checksum, so a level that differs from the known one must be read twice. */
+/*
+ * CONTROL_STATUS has no checksum, so a new access level is accepted only after the same status was
+ * read twice in a row.
+ */
 enum gauge_status control_read_status(struct session *session)
 {
 	static const char *const names[] = { "sealed", "unsealed", "full-access" };
@@ -175,7 +186,7 @@ enum gauge_status control_read_status(struct session *session)
 
 		TRY(control_read(session, CONTROL_STATUS, &session->status));
 
-		const enum gauge_access level = level_in(session, session->status);
+		const enum gauge_access level = access_level_from_status(session, session->status);
 		const bool was_known = session->access_knowledge != ACCESS_UNKNOWN;
 
 		if (i == 0 ? !was_known || level != session->access : session->status != before)

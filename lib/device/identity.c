@@ -10,11 +10,14 @@
 #include "device/reading.h"
 
 #define READ_TRIES 5
-/* The longest commit of any part, for a gauge that has no table. */
+/* The longest commit time of any part. It is assumed for a gauge that has no part table. */
 #define LONGEST_COMMIT_MS 300
 
-/* Everything after this trusts the identity, so a reply must come twice in a row. */
-static enum gauge_status read_twice(struct session *session, uint16_t code, uint16_t *word)
+/*
+ * Sends a subcommand until the same reply comes twice in a row. The identity must not be misread,
+ * because all later steps rely on it.
+ */
+static enum gauge_status read_reply_twice(struct session *session, uint16_t code, uint16_t *word)
 {
 	uint16_t before = 0, ignored;
 
@@ -29,7 +32,10 @@ static enum gauge_status read_twice(struct session *session, uint16_t code, uint
 		    "the gauge never gives the same identity twice; check the wiring");
 }
 
-/* Single bytes and the longest wait suit every part. The keys are those of the family, if known. */
+/*
+ * Sets safe traits for a gauge without a part table: single-byte writes and the longest commit
+ * time. The key layout and the factory keys are those of `family`, unless that is NULL.
+ */
 static void assume_traits(struct session *session, const struct part *family)
 {
 	const struct part_traits *known = part_traits(family);
@@ -92,15 +98,17 @@ enum gauge_status identity_read(struct session *session, enum part_match match)
 	if (session_in_rom(session))
 		return GAUGE_OK;
 
-	/* The status comes first, because it tells whether the gauge may be polled quickly. */
+	/* Read the status first, because it shows whether the gauge may be polled quickly. */
 	TRY(control_read(session, CONTROL_STATUS, &session->status));
 
 	const uint16_t first_status = session->status;
 
-	/* Finding the gauge counts as a poll too. */
+	/*
+	 * mode_find_gauge() has polled Control() too, so delay the next poll by one more interval.
+	 */
 	session->next_status_at += READING_INTERVAL;
-	TRY(read_twice(session, CONTROL_DEVICE_TYPE, &session->device_type));
-	TRY(read_twice(session, CONTROL_FW_VERSION, &session->firmware));
+	TRY(read_reply_twice(session, CONTROL_DEVICE_TYPE, &session->device_type));
+	TRY(read_reply_twice(session, CONTROL_FW_VERSION, &session->firmware));
 	if (session->device_type == 0 || session->device_type == UINT16_MAX)
 		return FAIL(session->error, GAUGE_STATION, "no-gauge",
 			    "what answers on %s gives the device type 0x%04x, which no gauge has",
@@ -114,7 +122,7 @@ enum gauge_status identity_read(struct session *session, enum part_match match)
 	return control_read_status(session);
 }
 
-static void serial_in_cache(const struct session *session, char serial[SERIAL_SIZE])
+static void copy_cached_serial(const struct session *session, char serial[SERIAL_SIZE])
 {
 	const struct block *block =
 		block_set_find(&session->block_cache, session->traits->info_subclass, 0);
@@ -128,7 +136,7 @@ void identity_update_serial(struct session *session)
 {
 	if (!session->traits->info_blocks)
 		return;
-	serial_in_cache(session, session->serial);
+	copy_cached_serial(session, session->serial);
 	memcpy(session->written_serial, session->serial, SERIAL_SIZE);
 	json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
 }
@@ -146,15 +154,15 @@ enum gauge_status identity_compare(struct session *session, bool *is_same)
 	uint16_t device_type, firmware;
 	char serial[SERIAL_SIZE];
 
-	TRY(read_twice(session, CONTROL_DEVICE_TYPE, &device_type));
-	TRY(read_twice(session, CONTROL_FW_VERSION, &firmware));
+	TRY(read_reply_twice(session, CONTROL_DEVICE_TYPE, &device_type));
+	TRY(read_reply_twice(session, CONTROL_FW_VERSION, &firmware));
 	*is_same = device_type == session->device_type && firmware == session->firmware;
 	if (!*is_same)
 		return GAUGE_OK;
 	TRY(control_read_status(session));
 	if (session->traits->info_blocks)
 		TRY(block_load(session, session->traits->info_subclass, 0));
-	serial_in_cache(session, serial);
+	copy_cached_serial(session, serial);
 	if (strcmp(serial, session->written_serial) == 0)
 		identity_update_serial(session);
 	*is_same = strcmp(serial, session->serial) == 0;
@@ -183,7 +191,9 @@ enum gauge_status identity_confirm(struct session *session)
 	TRY(identity_compare(session, &is_same));
 	if (is_same)
 		return GAUGE_OK;
-	/* The level that was last read is the other pack's, so the first may have been left open.
+	/*
+	 * Another pack has answered. The access level just read belongs to that pack, so the
+	 * original pack may have been left unsealed.
 	 */
 	session->access_knowledge = ACCESS_UNKNOWN;
 	return session_lose_contact(session,

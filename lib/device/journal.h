@@ -11,20 +11,23 @@ struct journal {
 	char serial[SERIAL_SIZE];
 	uint16_t device_type;
 	bool sealed;
-	bool any_serial; /* the serial is being replaced, so the pack may show another, or none */
+	bool any_serial; /* the serial is being replaced, so accept any serial, or none */
 	char erasing_for[DIGEST_TEXT_SIZE]; /* SHA-256 of the file being programmed, or "" */
 };
 
-/* Gives the path of this slot's file whose name ends with the suffix. */
+/* Builds the path of one of the slot's journal files. `suffix` is the end of the file's name. */
 enum gauge_status journal_path(const char *slot, const char *suffix, char path[PATH_MAX],
 			       struct gauge_error *error);
 
-/* Gives a slot all the files that were stored under its former name. Replaces none of its own. */
+/*
+ * Renames the journal files of `former_slot` so that they belong to `slot`. Never overwrites a file
+ * that `slot` already has.
+ */
 void journal_rename_slot(const char *former_slot, const char *slot);
 
-/* Returns false if the slot has no journal, or it cannot be read. */
+/* Reads the slot's journal. Returns false if there is none, or if it cannot be read. */
 bool journal_read(const char *slot, struct journal *journal);
-/* Syncs the file to disk only if erasing_for is set, because syncing is slow. */
+/* Writes the slot's journal. Syncs it to disk only if erasing_for is set, as syncing is slow. */
 enum gauge_status journal_write(const char *slot, const struct journal *journal,
 				struct gauge_error *error);
 void journal_clear(const char *slot);

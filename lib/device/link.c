@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Makes transfers, retries them, and notices when the pack may have changed. */
+/* Makes bus transfers, retries them, and notices when the pack may have been exchanged. */
 #include "device/link.h"
 
 #include "device/trace.h"
@@ -9,7 +9,10 @@
 #define GAP_US 66
 #define FIRST_PAUSE MILLISECONDS(1)
 #define LONGEST_PAUSE MILLISECONDS(50)
-/* After this many failures in a row, a read of Control() tells a refusal from silence. */
+/*
+ * After this many failures in a row, the link reads another register, to find out whether the gauge
+ * is silent or refuses only this transfer.
+ */
 #define FAILURES_BEFORE_PROBE 4
 #define SELECTION_TRIES 4
 #define TORN_READ_TRIES 4
@@ -53,7 +56,7 @@ bool link_is_down(const struct link *link)
 	return link->lost || link->contact == CONTACT_LOST;
 }
 
-/* Exactly one of in and out is given. */
+/* One read or write on the bus. A read sets `in` and a write sets `out`; the other is NULL. */
 struct request {
 	uint8_t reg;
 	uint8_t *in;
@@ -79,7 +82,7 @@ static bool transfer_once(struct link *link, const struct request *request)
 
 	const uint64_t ended_at = link_now(link);
 
-	/* The gap is one microsecond longer, because the clock counts whole ones. */
+	/* Add one microsecond to the gap, because the clock rounds down to whole microseconds. */
 	link->free_at = ended_at + GAP_US + 1;
 	link->lost = io == GAUGE_IO_LOST;
 	if (io == GAUGE_IO_OK) {
@@ -100,11 +103,12 @@ static bool transfer_once(struct link *link, const struct request *request)
 }
 
 /*
- * Reads a register that every access level shows. DataFlashBlock() is the usual one, because
- * Control() must not be polled quickly during an offset measurement. But the block registers
- * must be left alone while an EEPROM is written, and the ROM does not have them.
+ * Reads one register to see whether the gauge answers. Normally that is DataFlashBlock(), because
+ * Control() must not be polled quickly during an offset measurement. It is Control() in ROM mode,
+ * which has no block registers, and while an EEPROM may be being written, when they must not be
+ * touched.
  */
-static bool probe(struct link *link, bool may_be_busy)
+static bool gauge_answers_probe(struct link *link, bool may_be_busy)
 {
 	const uint8_t reg =
 		(may_be_busy && link->may_write_eeprom) || link->address != FIRMWARE_ADDRESS
@@ -148,10 +152,13 @@ static bool has_been_silent(const struct link *link)
 	return link->silent_since && link_now(link) + 1 - link->silent_since >= LINK_SWAP_TIME;
 }
 
-static void judge_pause(struct link *link)
+static void check_contact_after_pause(struct link *link)
 {
 	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
-	/* Over HDQ a gauge in firmware would take the ROM's commands for its own. */
+	/*
+	 * Over HDQ, never excuse a silence in ROM mode. HDQ has no addresses, so a gauge that has
+	 * restarted into its firmware would mistake ROM commands for its own.
+	 */
 	const bool is_in_rom = link->address != FIRMWARE_ADDRESS;
 	const bool may_be_busy =
 		link->may_be_busy && !(is_in_rom && link->bus->wire == GAUGE_WIRE_HDQ);
@@ -164,7 +171,7 @@ static void judge_pause(struct link *link)
 			link->contact = CONTACT_LOST;
 			return;
 		}
-		if (probe(link, may_be_busy))
+		if (gauge_answers_probe(link, may_be_busy))
 			break;
 	}
 	link->silences += was_silent;
@@ -184,7 +191,7 @@ enum gauge_status link_check_contact(struct link *link, struct gauge_error *erro
 {
 	if (link->contact != CONTACT_UNWATCHED && !link_is_down(link) &&
 	    link_now(link) - link->answered_at >= LINK_SWAP_TIME)
-		judge_pause(link);
+		check_contact_after_pause(link);
 	if (!link_is_down(link))
 		return GAUGE_OK;
 	*error = link->failure;
@@ -206,7 +213,7 @@ static enum gauge_status transfer(struct link *link, const struct request *reque
 			break;
 		if (failures >= FAILURES_BEFORE_PROBE && link->contact != CONTACT_UNWATCHED &&
 		    !has_been_silent(link))
-			refuses = probe(link, true);
+			refuses = gauge_answers_probe(link, true);
 		pause = pause_before_retry(link, pause);
 	}
 	*error = link->failure;
@@ -218,8 +225,8 @@ static enum gauge_status transfer(struct link *link, const struct request *reque
 	return GAUGE_STATION;
 }
 
-static enum gauge_status split(struct link *link, struct request whole, uint64_t patience,
-			       struct gauge_error *error)
+static enum gauge_status transfer_in_pieces(struct link *link, struct request whole,
+					    uint64_t patience, struct gauge_error *error)
 {
 	size_t limit = whole.out ? link->bus->max_write : link->bus->max_read;
 
@@ -241,13 +248,15 @@ static enum gauge_status split(struct link *link, struct request whole, uint64_t
 enum gauge_status link_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
 			    struct gauge_error *error)
 {
-	return split(link, (struct request){ reg, data, NULL, size }, LINK_PATIENCE, error);
+	return transfer_in_pieces(link, (struct request){ reg, data, NULL, size }, LINK_PATIENCE,
+				  error);
 }
 
 enum gauge_status link_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
 			     struct gauge_error *error)
 {
-	return split(link, (struct request){ reg, NULL, data, size }, LINK_PATIENCE, error);
+	return transfer_in_pieces(link, (struct request){ reg, NULL, data, size }, LINK_PATIENCE,
+				  error);
 }
 
 enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
@@ -259,16 +268,18 @@ enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
 enum gauge_status link_try_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
 				struct gauge_error *error)
 {
-	return split(link, (struct request){ reg, data, NULL, size }, 0, error);
+	return transfer_in_pieces(link, (struct request){ reg, data, NULL, size }, 0, error);
 }
 
 enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
 				 struct gauge_error *error)
 {
-	return split(link, (struct request){ reg, NULL, data, size }, 0, error);
+	return transfer_in_pieces(link, (struct request){ reg, NULL, data, size }, 0, error);
 }
 
-/* Reads the high byte before and after the low byte: if it is unchanged, the two belong together.
+/*
+ * Reads a word one byte at a time: high, low, then high again. If the high byte is unchanged, both
+ * bytes belong to the same value.
  */
 static enum gauge_status read_word_by_bytes(struct link *link, uint8_t reg, uint8_t bytes[2],
 					    struct gauge_error *error)

@@ -18,9 +18,12 @@
 #include "base/clock.h"
 #include "config/options.h"
 
-/* Outlasts the longest clock stretch and the gauge's own release of a stuck bus. */
+/*
+ * How long a transfer is retried. This exceeds both the longest clock stretch and the time after
+ * which the gauge releases a stuck bus.
+ */
 #define LINK_PATIENCE MILLISECONDS(2500)
-/* Nobody exchanges a pack faster than this. */
+/* The shortest time in which an operator could exchange one pack for another. */
 #define LINK_SWAP_TIME MILLISECONDS(80)
 
 enum contact {
@@ -41,8 +44,8 @@ struct link {
 	const struct gauge_options *options;
 	uint8_t address;
 	bool single_bytes;     /* write one byte per transfer */
-	bool may_write_eeprom; /* the gauge stores its blocks in one, or is not known */
-	bool secret;           /* the data stays out of traces */
+	bool may_write_eeprom; /* the gauge stores its blocks in EEPROM, or its part is unknown */
+	bool secret;           /* mask the data of transfers in traces */
 	bool lost;             /* the adapter is gone: nothing more will be tried */
 	bool waveform_begun;   /* the header of the VCD file has been sent */
 	uint64_t opened_at, free_at, last_edge;
@@ -51,29 +54,45 @@ struct link {
 	enum contact contact;
 	struct selection selection;
 	uint64_t answered_at;  /* the end of the last transfer that was answered */
-	uint64_t silent_since; /* the start of the first failed transfer after that one, or 0 */
-	bool may_be_busy;      /* a commit or a command has started since then */
-	uint32_t silences;     /* counts silences that a busy or restarting gauge explained */
-	uint32_t blind_pauses; /* counts pauses after which nothing could be checked */
-	struct gauge_error failure; /* of the last transfer that failed */
+	uint64_t silent_since; /* when the first failed transfer since answered_at began, or 0 */
+	bool may_be_busy;      /* a commit or a command was started after answered_at */
+	uint32_t silences;     /* number of silences excused by a busy or restarting gauge */
+	/* number of long pauses in which a change of pack could go unnoticed */
+	uint32_t blind_pauses;
+	struct gauge_error failure; /* the error of the last transfer that failed */
 };
 
 uint64_t link_now(const struct link *link);
 void link_sleep(const struct link *link, uint64_t microseconds);
 void link_sleep_until(const struct link *link, uint64_t time);
-/* Sleeps for the documented time of a commit or a command, after which the gauge may be busy. */
+/*
+ * Sleeps for the documented time of a commit or a command. Also notes that the gauge may be busy,
+ * so that a silence that follows is not taken for lost contact.
+ */
 void link_wait_for_gauge(struct link *link, uint64_t microseconds);
 
 /* Starts or stops watching for a change of pack. */
 void link_watch(struct link *link, bool on);
-/* Judges the pause since the last answer now. Every transfer does this too. */
+/*
+ * Checks whether the pack may have been exchanged since the gauge last answered. Fails if contact
+ * is lost. Every transfer calls this first.
+ */
 enum gauge_status link_check_contact(struct link *link, struct gauge_error *error);
-/* Whether the gauge still shows this selection. False if it is not known, or cannot be read. */
+/*
+ * True if the gauge still has this block selected. False if `selection` is not known, or if the
+ * registers cannot be read.
+ */
 bool link_shows_selection(struct link *link, struct selection selection);
-/* Puts contact in doubt if the selection is gone. This also finds a reset that made no pause. */
+/*
+ * Reads back which block is selected, and sets CONTACT_IN_DOUBT if it has changed. This detects
+ * even a reset that caused no pause on the bus.
+ */
 void link_check_selection(struct link *link);
 
-/* These three retry a busy gauge. Every failure is GAUGE_STATION. */
+/*
+ * link_read(), link_write() and link_write_byte() retry while the gauge is busy. Every failure is
+ * GAUGE_STATION.
+ */
 enum gauge_status link_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
 			    struct gauge_error *error);
 enum gauge_status link_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
@@ -84,7 +103,10 @@ enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
 enum gauge_status link_read_word(struct link *link, uint8_t reg, uint16_t *word,
 				 struct gauge_error *error);
 
-/* These two try once: for polling, and for writes that must not be repeated blindly. */
+/*
+ * link_try_read() and link_try_write() never retry. Use them for polling, and for writes that are
+ * not safe to repeat.
+ */
 enum gauge_status link_try_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
 				struct gauge_error *error);
 enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,

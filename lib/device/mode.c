@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Probes the two addresses of a gauge, or over HDQ a register that tells the modes apart. */
+/* Detects whether a gauge runs its firmware or its ROM: by I2C address, or by register on HDQ. */
 #include "device/mode.h"
 
 #include "protocol/firmware.h"
@@ -8,8 +8,11 @@
 #define POLL_PAUSE MILLISECONDS(5)
 #define LONGEST_POLL_PAUSE MILLISECONDS(100)
 
-/* Tries to change register 4, which only the ROM allows. A smart battery at 0x0B does not. */
-static enum gauge_status probe_scratch(struct session *session, bool *is_rom)
+/*
+ * Detects ROM mode by trying to change register 4, which only the ROM allows. This also rules out a
+ * smart battery, which has the same I2C address (0x0B) as the ROM.
+ */
+static enum gauge_status probe_rom_data_register(struct session *session, bool *is_rom)
 {
 	struct link *link = session->link;
 	uint8_t before, after;
@@ -40,18 +43,21 @@ static uint32_t probe_i2c(struct session *session, uint32_t probes)
 	/* If both addresses are silent, the error of the firmware's address is the one reported. */
 	session->link->address = ROM_ADDRESS;
 	session->error = &at_rom;
-	if (probe_scratch(session, &is_rom) != GAUGE_OK && session->link->lost)
+	if (probe_rom_data_register(session, &is_rom) != GAUGE_OK && session->link->lost)
 		*error = at_rom;
 	session->error = error;
 	return is_rom ? PROBE_ROM : 0;
 }
 
-/* The first read also wakes a gauge from FULLSLEEP, which loses that message. */
+/*
+ * Returns the mode in which the gauge answers over HDQ, or 0. A gauge in FULLSLEEP wakes up on the
+ * first read, but does not answer it.
+ */
 static uint32_t probe_hdq(struct session *session)
 {
 	bool is_rom;
 
-	if (probe_scratch(session, &is_rom) != GAUGE_OK)
+	if (probe_rom_data_register(session, &is_rom) != GAUGE_OK)
 		return 0;
 	return is_rom ? PROBE_ROM : PROBE_FIRMWARE;
 }
@@ -66,7 +72,10 @@ enum gauge_status mode_await(struct session *session, uint32_t probes, uint64_t 
 
 	link_watch(link, false);
 	for (;;) {
-		/* The register that is probed may hold a row with keys in it. */
+		/*
+		 * Mask the probe in traces: in ROM mode the probed register may still contain key
+		 * bytes.
+		 */
 		link->secret = session_in_rom(session) || link->bus->wire == GAUGE_WIRE_I2C;
 		found = probes & (link->bus->wire == GAUGE_WIRE_HDQ ? probe_hdq(session)
 								    : probe_i2c(session, probes));
@@ -107,7 +116,10 @@ bool mode_anything_answers(struct session *session)
 {
 	uint8_t byte;
 
-	/* Over HDQ, telling the modes apart would poll a reading too often. */
+	/*
+	 * Over HDQ, read only Control(). Detecting the mode would read register 4, a standard
+	 * command in firmware, more often than the datasheets allow.
+	 */
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
 		return link_try_read(session->link, REG_CONTROL, &byte, 1, session->error) ==
 		       GAUGE_OK;

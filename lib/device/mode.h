@@ -11,14 +11,17 @@ enum probe {
 };
 
 /*
- * Polls until the gauge answers in one of these modes, then sets the session's mode and points the
- * link at it. Silence is expected meanwhile, so the link watches for a change of pack only after
- * it.
+ * Polls until the gauge answers in one of the modes in `probes`, then sets the session's mode and
+ * the link's address to match. Silence is expected while polling, so the link's watch for a change
+ * of pack is off until the gauge answers.
  */
 enum gauge_status mode_await(struct session *session, uint32_t probes, uint64_t patience);
-/* Waits for a gauge in either mode. GAUGE_STATION, "no-gauge", if none answers. */
+/* Waits for a gauge in firmware or ROM mode. Fails with GAUGE_STATION if none answers. */
 enum gauge_status mode_find_gauge(struct session *session);
-/* Looks once, lightly enough to be repeated for as long as a slot is watched. */
+/*
+ * True if a gauge answers now. Probes only once, and is safe to call repeatedly while waiting for a
+ * pack to be inserted or removed.
+ */
 bool mode_anything_answers(struct session *session);
 
 #endif

@@ -13,7 +13,10 @@ enum gauge_status gauge_pack_open(const struct gauge_bus *bus, const struct gaug
 	struct gauge_bus own = { 0 };
 
 	*pack = NULL;
-	/* The caller may have been built against a shorter or a longer struct. */
+	/*
+	 * Copy only the bytes that both sides know: the caller may have been compiled with an older
+	 * or a newer struct gauge_bus.
+	 */
 	memcpy(&own, bus, bus->size < sizeof(own) ? bus->size : sizeof(own));
 	if (!own.name || !own.read || !own.write || !own.now || !own.sleep || !own.max_read ||
 	    !own.max_write)

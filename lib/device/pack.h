@@ -15,9 +15,10 @@ struct gauge_pack {
 	struct link link;
 	struct barrier *barrier;       /* NULL outside a gang */
 	const struct gauge_slot *slot; /* NULL outside a gang */
-	bool is_calibrating; /* so a set CCA bit may mean an offset step that must not be hurried */
-	uint64_t takes_keys_at; /* before this time, a gauge that has just sealed ignores its key */
-	/* The image that gauge_restore() last found intact. */
+	bool is_calibrating; /* while true, a set CCA bit slows the polling of CONTROL_STATUS */
+	uint64_t accepts_keys_at; /* before this time, a gauge that has just sealed ignores its key
+				   */
+	/* The SHA-256 of the image that gauge_restore() last found intact. */
 	char restored_sha256[DIGEST_TEXT_SIZE];
 	uint64_t next_poll_at[UINT8_MAX + 1]; /* by register: when a reading may be taken again */
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Takes readings, no more often than the datasheets allow. */
+/* Reads the standard commands, such as Voltage(), no more often than the datasheets allow. */
 #include "device/reading.h"
 
 #include <math.h>
@@ -7,7 +7,7 @@
 
 #include "parts/value.h"
 
-/* TI's files give the firmware 4 s to start. */
+/* How often Voltage() is polled while the firmware starts. TI's files allow 4 s for the start. */
 #define START_POLLS 10
 #define LOWEST_PLAUSIBLE_MV 1000
 
@@ -46,7 +46,10 @@ enum gauge_status reading_take_twice(struct session *session, const struct part_
 	const uint64_t second_at = *next_poll_at ? *next_poll_at + READING_INTERVAL : 0;
 	int32_t first, second;
 
-	/* The two polls that a second allows may follow each other at once. */
+	/*
+	 * The datasheets allow two polls per second, and the two may come back to back. So read
+	 * twice without a full interval between, then wait two intervals before the next poll.
+	 */
 	TRY(reading_take(session, command, &first));
 	link_sleep_until(session->link, second_at);
 	TRY(read_now(session, command, &second));
@@ -128,7 +131,7 @@ enum gauge_status reading_take_voltage(struct session *session, const struct par
 	return GAUGE_OK;
 }
 
-static bool is_scale(const struct part_command *command)
+static bool is_scale_command(const struct part_command *command)
 {
 	return strcmp(command->id, "voltage_scale") == 0 ||
 	       strcmp(command->id, "current_scale") == 0 ||
@@ -139,13 +142,13 @@ void reading_warn_if_scaled(struct session *session, const struct part_command *
 			    int32_t value)
 {
 	if (value & bit_mask(command->bits, "scaled") &&
-	    session_first_time(session, WARNING_SCALED))
+	    session_should_warn(session, WARNING_SCALED))
 		SESSION_WARN(
 			session,
 			"the pack's SCALED bit is set, so its mA, mAh and mWh are the true values "
 			"divided by a factor that it does not store; gaugectl shows and takes them "
 			"as the gauge counts them");
-	if (is_scale(command) && value > 1 && session_first_time(session, WARNING_SCALED))
+	if (is_scale_command(command) && value > 1 && session_should_warn(session, WARNING_SCALED))
 		SESSION_WARN(
 			session,
 			"the pack's %s is %d, so some of its values are the true ones divided by "
@@ -159,7 +162,7 @@ enum gauge_status reading_check_scales(struct session *session)
 		const struct part_command *command = &session->part->commands[i];
 		int32_t value;
 
-		if (!is_scale(command) && !bit_mask(command->bits, "scaled"))
+		if (!is_scale_command(command) && !bit_mask(command->bits, "scaled"))
 			continue;
 		TRY(reading_take(session, command, &value));
 		reading_warn_if_scaled(session, command, value);
@@ -167,7 +170,7 @@ enum gauge_status reading_check_scales(struct session *session)
 	return GAUGE_OK;
 }
 
-double reading_celsius(double tenths_of_kelvin)
+double reading_to_celsius(double tenths_of_kelvin)
 {
 	return round(tenths_of_kelvin * 10 - 27315) / 100;
 }

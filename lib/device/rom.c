@@ -9,12 +9,15 @@
 #include "device/mode.h"
 
 #define POLL_PAUSE MILLISECONDS(5)
-/* TI's files wait this long. */
+/* TI's FlashStream files wait this long after entering and after leaving ROM mode. */
 #define ENTRY_WAIT MILLISECONDS(1000)
 #define EXIT_WAIT MILLISECONDS(4000)
 #define MODE_ROUNDS 3
 #define BUS_HDQ 0x05
-/* No wait is documented for the switch; this is that of the slowest command that writes flash. */
+/*
+ * TI documents no wait for the switch to HDQ, so use that of the slowest ROM command that writes
+ * flash.
+ */
 #define SWITCH_WAIT_MS 200
 
 enum gauge_status rom_enter(struct session *session)
@@ -23,7 +26,9 @@ enum gauge_status rom_enter(struct session *session)
 
 	for (size_t round = 0; round < MODE_ROUNDS && !session_in_rom(session); round++) {
 		TRY(access_open(session, GAUGE_FULL_ACCESS));
-		/* If the gauge stays in firmware, the selected block shows that it is the same one.
+		/*
+		 * Make sure that a block is selected. If the gauge fails to enter ROM mode, the
+		 * unchanged selection proves that it is still the same gauge.
 		 */
 		if (!link->selection.is_known)
 			TRY(block_load(session, session->traits->key_subclass, 0));
@@ -31,7 +36,10 @@ enum gauge_status rom_enter(struct session *session)
 		const struct selection selection = link->selection;
 
 		TRY(link_write_byte(link, REG_CONTROL, CONTROL_ROM_MODE & 0xff, session->error));
-		/* The gauge may be gone from its address before it acknowledges. */
+		/*
+		 * Ignore a failure of this write: the gauge may switch to the ROM's address before
+		 * it acknowledges.
+		 */
 		link_try_write(link, REG_CONTROL + 1, &(uint8_t){ CONTROL_ROM_MODE >> 8 }, 1,
 			       session->error);
 		if (link_is_down(link))
@@ -59,7 +67,11 @@ enum gauge_status rom_enter(struct session *session)
 	return GAUGE_OK;
 }
 
-/* Unused registers are sent as zero, since it is not known whether the ROM sums them. */
+/*
+ * Writes a ROM command and its input to the registers, and computes the checksum that will start
+ * it. Unused registers in between are written as zero, since it is not known whether the ROM
+ * includes them in the checksum.
+ */
 static enum gauge_status load_command(struct session *session, const struct rom_command_info *info,
 				      const uint8_t *input, uint8_t checksum[2])
 {
@@ -92,7 +104,10 @@ static enum gauge_status start_command(struct session *session, const struct rom
 		TRY(load_command(session, info, input, checksum));
 		status = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
 					session->error);
-		/* Even a command that looked refused may be under way. */
+		/*
+		 * Wait even if the checksum was not acknowledged: the command may be running
+		 * anyway.
+		 */
 		link_wait_for_gauge(
 			session->link,
 			MILLISECONDS(wait_ms > info->wait_ms ? wait_ms : info->wait_ms));
@@ -148,7 +163,10 @@ enum gauge_status rom_read_row(struct session *session, uint16_t row, uint8_t da
 enum gauge_status rom_read_data_row(struct session *session, size_t row,
 				    uint8_t data[ROM_DATA_ROW_SIZE])
 {
-	/* TI's software does not wait, but its USB adapter adds a delay. */
+	/*
+	 * Wait 2 ms after this command. TI's software has no wait here, but its USB adapter adds a
+	 * delay.
+	 */
 	static const struct rom_command_info info = { ROM_READ_DATA, ROM_REG_ROW, 4, 2 };
 	const size_t address = ROM_DATA_ADDRESS + row * ROM_DATA_ROW_SIZE;
 	const uint8_t input[] = { (uint8_t)address, (uint8_t)(address >> 8), 0, ROM_DATA_ROW_SIZE };
@@ -180,7 +198,9 @@ static enum gauge_status start_firmware(struct session *session, bool *acknowled
 	session_forget_blocks(session);
 	session_expect_reset(session);
 	TRY(load_command(session, rom_command_info(ROM_RUN_FIRMWARE), NULL, checksum));
-	/* The ROM may be gone before it acknowledges. */
+	/*
+	 * A missing acknowledge is not an error: the firmware may start before the ROM has sent it.
+	 */
 	*acknowledged = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
 				       session->error) == GAUGE_OK;
 	link_sleep(session->link, session_has(session, GAUGE_SLOW) ? EXIT_WAIT : POLL_PAUSE);
@@ -195,7 +215,10 @@ enum gauge_status rom_leave(struct session *session)
 		bool acknowledged;
 
 		TRY(start_firmware(session, &acknowledged));
-		/* The wait of --slow is a documented one, so a silence counts only from here. */
+		/*
+		 * Restart the link's silence timer, so that the deliberate wait of --slow is not
+		 * counted as a silence.
+		 */
 		link_watch(link, false);
 		if (mode_await(session, PROBE_FIRMWARE, EXIT_WAIT) != GAUGE_OK &&
 		    mode_await(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) != GAUGE_OK) {

@@ -1,29 +1,29 @@
 // SPDX-License-Identifier: MIT
-/* Into the boot ROM and out again, and its commands. */
+/* Enters and leaves the gauge's boot ROM, and runs ROM commands. */
 #ifndef DEVICE_ROM_H
 #define DEVICE_ROM_H
 
 #include "device/state.h"
 #include "protocol/rom.h"
 
-/* Opens the pack to full access, and enters ROM mode. Does nothing if the gauge is there. */
+/* Unlocks the pack to full access and enters ROM mode. Does nothing if already in ROM mode. */
 enum gauge_status rom_enter(struct session *session);
 /*
- * Starts the firmware, which is a reset, and reads the access level anew. If the gauge was silent
- * for long enough to exchange the pack, the link's count of silences rises.
+ * Leaves ROM mode by starting the firmware, which resets the gauge, and reads the access level
+ * again. Increments link->silences if the gauge was silent for long enough to exchange the pack.
  */
 enum gauge_status rom_leave(struct session *session);
 /*
- * Switches the gauge from I2C to HDQ and starts its firmware; the session cannot reach it again.
- * Tells whether the gauge acknowledged the command to start.
+ * Switches the gauge from I2C to HDQ and starts its firmware, after which the session cannot reach
+ * it. Sets *acknowledged if the gauge acknowledged the command that starts the firmware.
  */
 enum gauge_status rom_switch_to_hdq(struct session *session, bool *acknowledged);
-/* For a gauge found in ROM mode: refuses one that has no firmware to start. */
+/* Checks that a gauge in ROM mode has firmware that can start. Fails with GAUGE_REFUSED if not. */
 enum gauge_status rom_check_firmware(struct session *session);
 
 /*
- * Runs a command on the registers that it uses, waits at least its documented time, and checks the
- * status. A bad status is GAUGE_FAILED.
+ * Runs a ROM command with the given input. Waits for `wait_ms` or the command's documented time,
+ * whichever is longer. Fails with GAUGE_FAILED if the ROM then reports an error status.
  */
 enum gauge_status rom_run(struct session *session, enum rom_command code, const uint8_t *input,
 			  uint32_t wait_ms);

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: MIT
-/* Reads data flash and instruction flash in ROM mode, and proves what it has read. */
+/*
+ * Reads data flash and instruction flash in ROM mode, and checks the data against the ROM's sums.
+ */
 #include "device/rom_read.h"
 
 #include <string.h>
 
 #include "device/rom.h"
 
-/* Two reads must agree. The others allow for faults on the bus. */
+/*
+ * How often a read is tried. Two reads in a row must agree; the extra tries allow for bus faults.
+ */
 #define MOST_READS 6
 #define USE_DUMP "; use 'dump' instead of 'capture', and leave out --readback"
 
@@ -18,13 +22,15 @@ enum gauge_status rom_need_read_out(struct session *session)
 		    "this gauge has no data flash that ROM mode could read out" USE_DUMP);
 }
 
-static enum gauge_status fail_unsteady(struct session *session, const char *what)
+static enum gauge_status fail_reads_disagree(struct session *session, const char *what)
 {
 	return FAIL(session->error, GAUGE_STATION, "rom-read",
 		    "two reads of %s never agree; check the wiring and the contacts", what);
 }
 
-/* A bad status may come from a fault on the bus, so the command is sent again. */
+/*
+ * Reads all rows of data flash. Retries a row after an error status, which a bus fault can cause.
+ */
 static enum gauge_status read_data_rows(struct session *session, uint8_t data[ROM_DATA_SIZE])
 {
 	for (size_t row = 0; row < ROM_DATA_ROWS; row++) {
@@ -59,7 +65,7 @@ enum gauge_status rom_read_sum(struct session *session, enum rom_command code, u
 		has_previous = true;
 		previous = *sum;
 	}
-	return fail_unsteady(session, "the ROM's sum");
+	return fail_reads_disagree(session, "the ROM's sum");
 }
 
 static enum gauge_status read_data_twice(struct session *session, uint8_t data[ROM_DATA_SIZE],
@@ -72,7 +78,7 @@ static enum gauge_status read_data_twice(struct session *session, uint8_t data[R
 		if (memcmp(previous, data, ROM_DATA_SIZE) == 0)
 			return GAUGE_OK;
 	}
-	return fail_unsteady(session, "data flash");
+	return fail_reads_disagree(session, "data flash");
 }
 
 enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_SIZE])
@@ -108,7 +114,7 @@ static enum gauge_status read_row_twice(struct session *session, size_t row,
 		has_previous = true;
 		memcpy(previous, data, ROM_ROW_SIZE);
 	}
-	return fail_unsteady(session, "instruction flash");
+	return fail_reads_disagree(session, "instruction flash");
 }
 
 enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][ROM_ROW_SIZE],

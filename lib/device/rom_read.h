@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads a gauge's memory in ROM mode. The command that reads data flash is known from one source
- * only. So only capture, --readback and selftest --allow=rom-read may come here.
+ * Reads a gauge's memory in ROM mode. The ROM command that reads data flash is known from only one
+ * source. So these functions are used only on request: by capture, --readback and selftest
+ * --allow=rom-read.
  */
 #ifndef DEVICE_ROM_READ_H
 #define DEVICE_ROM_READ_H
@@ -9,25 +10,34 @@
 #include "device/state.h"
 #include "protocol/rom.h"
 
-/* GAUGE_REFUSED for a part that keeps its settings in EEPROM or RAM. It sends nothing. */
+/*
+ * Fails with GAUGE_REFUSED if the part keeps its settings in EEPROM or RAM, which ROM mode cannot
+ * read out. Does not use the bus.
+ */
 enum gauge_status rom_need_read_out(struct session *session);
 
 /*
- * These two return only what is proved: it adds up to the ROM's own sum, and a second read agrees.
- * GAUGE_REFUSED, "no-read-out", if the ROM gives a steady answer that is not its memory.
- * GAUGE_STATION if the reads never agree.
+ * Reads all of data flash. Succeeds only if two reads agree and the data matches the ROM's own
+ * checksum. Fails with GAUGE_STATION if the reads never agree. Fails with GAUGE_REFUSED,
+ * "no-read-out", if they agree but do not match the checksum.
  */
 enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_SIZE]);
-/* Reads the first rows of instruction flash, and the sum of all. Only all rows can be added up. */
+/*
+ * Reads the first `count` rows of instruction flash, each until two reads agree, and the ROM's
+ * checksum of all rows. The rows are compared with that checksum only if all of them were read.
+ */
 enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][ROM_ROW_SIZE],
 					size_t count, uint32_t *sum);
 
-/* Has the ROM add up data flash or the firmware, until it gives one sum twice in a row. */
+/* Asks the ROM for its checksum of data flash or firmware, until two replies in a row agree. */
 enum gauge_status rom_read_sum(struct session *session, enum rom_command code, uint32_t *sum);
 
-/* Reads data flash a second time only if the first read does not add up to the ROM's sum. */
+/*
+ * Reads all of data flash once. Falls back to rom_read_data() if the data does not match the ROM's
+ * checksum.
+ */
 enum gauge_status rom_read_data_once(struct session *session, uint8_t data[ROM_DATA_SIZE]);
-/* Compares an instruction row. A row that differs is read again. */
+/* Compares a row of instruction flash with `expected`. A mismatch is confirmed by rereading. */
 enum gauge_status rom_compare_row(struct session *session, size_t row,
 				  const uint8_t expected[ROM_ROW_SIZE], bool *matches);
 

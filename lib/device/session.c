@@ -42,7 +42,7 @@ static enum gauge_status identify(struct session *session, enum part_match match
 	if (!session_in_rom(session))
 		TRY(identity_read_serial(session));
 	if (*session->serial && *given && strcmp(session->serial, given) != 0 &&
-	    session_first_time(session, WARNING_SERIAL))
+	    session_should_warn(session, WARNING_SERIAL))
 		SESSION_WARN(session, "the pack shows the serial '%s', not '%s'", session->serial,
 			     given);
 	return session_need(session, need);
@@ -58,7 +58,8 @@ enum gauge_status session_identify_for_firmware(struct session *session)
 	return identify(session, MATCH_DEVICE_TYPE, NEED_GAUGE);
 }
 
-/* Whether the pack is as it was found: nothing written, no mode to leave, and no seal to restore.
+/*
+ * True if nothing was written to the pack, and it needs neither to leave a mode nor to be resealed.
  */
 static bool is_as_found(const struct session *session)
 {
@@ -69,10 +70,14 @@ static bool is_as_found(const struct session *session)
 enum found_again {
 	FOUND_NOTHING,
 	FOUND_SAME_PACK,
-	FOUND_SOME_PACK, /* another pack, or the same one with nothing to prove it */
+	FOUND_SOME_PACK, /* another pack, or one that cannot be proved to be the same */
 };
 
-/* A pack proves itself by its serial, by the block that it still has selected, or by ROM mode. */
+/*
+ * Looks for a gauge after contact was lost. It is accepted as the same pack if its identity matches
+ * and it has the same serial or still has the same block selected. A gauge that was in ROM mode is
+ * accepted if it still is.
+ */
 static enum found_again look_for_pack(struct session *session)
 {
 	const struct selection selection = session->link->selection;
@@ -94,15 +99,20 @@ static enum found_again look_for_pack(struct session *session)
 
 	if (identity_compare(session, &is_alike) != GAUGE_OK || !is_alike)
 		return FOUND_SOME_PACK;
-	/* A serial that was committed and is not there may be on another pack. */
+	/*
+	 * If a new serial was committed but this pack does not show it, the commit may have gone to
+	 * another pack.
+	 */
 	if (strcmp(session->written_serial, session->serial) != 0)
 		return FOUND_SOME_PACK;
 	return kept_selection || *session->serial ? FOUND_SAME_PACK : FOUND_SOME_PACK;
 }
 
-/* Does nothing unless contact is lost. Afterwards the session has its pack back, or is MODE_GONE.
+/*
+ * If contact is lost, looks for the pack again. Unless the same pack is found, the session's mode
+ * becomes MODE_GONE.
  */
-static enum found_again find_again(struct session *session)
+static enum found_again find_pack_again(struct session *session)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error ignored;
@@ -131,7 +141,7 @@ static enum found_again find_again(struct session *session)
 		return found;
 	session->mode = MODE_GONE;
 	session->link->contact = CONTACT_LOST;
-	/* The seal of a pack that was never opened needs no restoring. */
+	/* A pack that was never unsealed does not need to be sealed again. */
 	if (was_as_found && session->seal == SEAL_AT_END)
 		session->seal = SEAL_LEAVE;
 	if (!was_as_found && session->phase == PHASE_UNTOUCHED)
@@ -141,7 +151,7 @@ static enum found_again find_again(struct session *session)
 
 bool session_regain_contact(struct session *session)
 {
-	return find_again(session) == FOUND_SAME_PACK;
+	return find_pack_again(session) == FOUND_SAME_PACK;
 }
 
 bool session_restart(struct session *session, enum gauge_status status)
@@ -151,7 +161,9 @@ bool session_restart(struct session *session, enum gauge_status status)
 
 	if (status != GAUGE_STATION || session->restarts == MOST_RESTARTS)
 		return false;
-	/* A gauge that a reset has sealed refuses its block registers, without ever falling silent.
+	/*
+	 * Read the status, to detect a reset. A reset can seal the gauge without any silence on the
+	 * bus, and the gauge then refuses its block registers.
 	 */
 	if (session->mode == MODE_FIRMWARE && session->device_type &&
 	    !link_is_down(session->link)) {
@@ -162,12 +174,15 @@ bool session_restart(struct session *session, enum gauge_status status)
 	if (session->link->contact != CONTACT_LOST)
 		return false;
 
-	const enum found_again found = find_again(session);
+	const enum found_again found = find_pack_again(session);
 
 	if (found == FOUND_NOTHING)
 		return false;
 	if (found == FOUND_SOME_PACK) {
-		/* A serial that was given is on the label of the first pack. */
+		/*
+		 * This may be a different pack. Do not restart if the first pack was changed, or if
+		 * --serial was given, because that serial is on the first pack's label.
+		 */
 		if (session->phase != PHASE_UNTOUCHED || *session->options->serial)
 			return false;
 		if (session->seal == SEAL_LEAVE)
@@ -185,7 +200,7 @@ bool session_restart(struct session *session, enum gauge_status status)
 	return true;
 }
 
-static enum gauge_status restore(struct session *session)
+static enum gauge_status leave_modes_and_reseal(struct session *session)
 {
 	if (session->mode == MODE_ROM_FOUND || session->mode == MODE_UNKNOWN)
 		return GAUGE_OK;
@@ -203,7 +218,10 @@ static enum gauge_status restore(struct session *session)
 	}
 	if (access_needs_seal(session))
 		TRY(access_seal(session));
-	/* After a doubt, it may have been another pack that said that it is sealed. */
+	/*
+	 * If contact is in doubt, identify the pack again: the "sealed" status may have come from
+	 * another pack.
+	 */
 	if (session->seal == SEAL_AT_END && session->link->contact == CONTACT_IN_DOUBT)
 		TRY(identity_confirm(session));
 	if (session->seal == SEAL_AT_END || session->seal == SEAL_LEAVE)
@@ -219,21 +237,24 @@ enum gauge_status session_put_back(struct session *session, enum gauge_status st
 	if (session->phase == PHASE_UNSAFE)
 		return status;
 	if (status != GAUGE_OK && !is_as_found(session))
-		find_again(session);
+		find_pack_again(session);
 	session->error = &trouble;
 	session_defer_stop(session);
 
-	enum gauge_status restored = restore(session);
+	enum gauge_status restored = leave_modes_and_reseal(session);
 
 	if (restored == GAUGE_STATION && session->link->contact == CONTACT_LOST &&
 	    session_regain_contact(session))
-		restored = restore(session);
+		restored = leave_modes_and_reseal(session);
 	session_allow_stop(session);
 	session->error = error;
 	if (restored == GAUGE_OK)
 		return status;
 
-	/* Nothing more is tried, because each try would wait for a gauge that is gone. */
+	/*
+	 * Give up on the pack, because each further attempt would only wait for a gauge that is
+	 * gone.
+	 */
 	session->mode = MODE_GONE;
 	session->seal = SEAL_NOT_NEEDED;
 	session->phase = PHASE_CHANGED;
@@ -244,8 +265,12 @@ enum gauge_status session_put_back(struct session *session, enum gauge_status st
 	return status == GAUGE_FAILED || restored == GAUGE_FAILED ? GAUGE_FAILED : GAUGE_UNFINISHED;
 }
 
-/* A pack is rejected, or called locked, only if it is the one that the finding was made on. */
-static enum gauge_status confirm_finding(struct session *session, enum gauge_status status)
+/*
+ * Before GAUGE_FAILED or GAUGE_LOCKED is reported, checks that the same pack is still connected. If
+ * the result may be due to broken contact, returns GAUGE_STATION instead, so that the pack is not
+ * blamed.
+ */
+static enum gauge_status confirm_pack_is_at_fault(struct session *session, enum gauge_status status)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error trouble;
@@ -271,8 +296,12 @@ static enum gauge_status confirm_finding(struct session *session, enum gauge_sta
 	return GAUGE_STATION;
 }
 
-/* Exit codes 2, 3 and 5 promise an untouched pack, so after a write they become 6. */
-static enum gauge_status true_status(const struct session *session, enum gauge_status status)
+/*
+ * Returns the status to report. Exit codes 2, 3 and 5 promise that the pack is unchanged, so after
+ * a write they become 6 (GAUGE_UNFINISHED).
+ */
+static enum gauge_status adjust_status_for_writes(const struct session *session,
+						  enum gauge_status status)
 {
 	if (status == GAUGE_OK)
 		return status;
@@ -291,7 +320,10 @@ static enum gauge_status true_status(const struct session *session, enum gauge_s
 	return GAUGE_UNFINISHED;
 }
 
-/* One flipped bit can turn a subcommand into IT_ENABLE or BOARD_OFFSET, and the gauge obeys. */
+/*
+ * Warns if the status shows the effect of a subcommand that was never sent. One flipped bit on the
+ * bus can turn a subcommand into IT_ENABLE or BOARD_OFFSET.
+ */
 static void warn_of_stray_subcommands(struct session *session, enum gauge_status status)
 {
 	if (session->mode != MODE_FIRMWARE)
@@ -308,8 +340,8 @@ static void warn_of_stray_subcommands(struct session *session, enum gauge_status
 
 enum gauge_status session_end(struct session *session, enum gauge_status status)
 {
-	status = confirm_finding(session, status);
-	status = true_status(session, session_put_back(session, status));
+	status = confirm_pack_is_at_fault(session, status);
+	status = adjust_status_for_writes(session, session_put_back(session, status));
 	warn_of_stray_subcommands(session, status);
 
 	const uint64_t elapsed_ms =

@@ -17,25 +17,34 @@ void session_init(struct session *session, struct gauge_pack *pack, struct gauge
 		  struct gauge_error *error);
 /* Finds the gauge, and reads and reports its identity, access level and serial. */
 enum gauge_status session_identify(struct session *session, enum need need);
-/* session_identify() for a gauge that need only have the device type of the expected part. */
+/*
+ * Does session_identify(), but requires only the device type to match the expected part. Use it
+ * when the firmware is about to be replaced.
+ */
 enum gauge_status session_identify_for_firmware(struct session *session);
 
 /*
- * After lost contact, looks for the pack again. True if the operation may start over, which it may
- * if the pack proves to be the same, or if the first pack was left as it was found.
+ * If `status` is due to lost contact, looks for the pack again. Returns true if the operation may
+ * start over: either the same pack was found, or the first pack was left unchanged.
  */
 bool session_restart(struct session *session, enum gauge_status status);
-/* Makes the call and stores its status, and does so again for as long as the session restarts. */
+/* Evaluates `call` and stores its result in `status`. Repeats while session_restart() is true. */
 #define SESSION_REPEAT(session, status, call)                                                      \
 	do {                                                                                       \
 		(status) = (call);                                                                 \
 	} while (session_restart((session), (status)))
-/* After lost contact, looks for the pack again. True unless it is gone or cannot be told apart. */
+/* If contact is lost, looks for the pack again. True only if the same pack is connected. */
 bool session_regain_contact(struct session *session);
 
-/* Leaves the modes that were entered, and reseals. May be called early; passes the status on. */
+/*
+ * Leaves ROM mode or CONFIG UPDATE if the session entered it, and reseals the pack. Returns
+ * `status`, unless that work fails. May be called before session_end().
+ */
 enum gauge_status session_put_back(struct session *session, enum gauge_status status);
-/* Puts the pack back, wipes the keys, and makes the status true to what was changed. */
+/*
+ * Ends the session: calls session_put_back(), and wipes the keys from memory. Returns the status to
+ * report, which becomes GAUGE_UNFINISHED if an error left the pack partly changed.
+ */
 enum gauge_status session_end(struct session *session, enum gauge_status status);
 
 #endif

@@ -99,7 +99,7 @@ void session_progress(const struct session *session, const char *text, size_t do
 								.total = (uint32_t)total });
 }
 
-bool session_first_time(struct session *session, enum warning warning)
+bool session_should_warn(struct session *session, enum warning warning)
 {
 	const bool first = !(session->warned & warning);
 

@@ -13,38 +13,38 @@
 enum gauge_mode {
 	MODE_UNKNOWN, /* no gauge has answered yet */
 	MODE_FIRMWARE,
-	MODE_CONFIG_UPDATE, /* the session must leave it */
-	MODE_ROM_FOUND,     /* the gauge was found so, and is left so */
-	MODE_ROM_ENTERED,   /* the session must leave it */
+	MODE_CONFIG_UPDATE, /* the session must leave this mode before it ends */
+	MODE_ROM_FOUND,     /* the gauge was already in ROM mode, and may be left in it */
+	MODE_ROM_ENTERED,   /* the session must leave ROM mode before it ends */
 	MODE_GONE,          /* the pack has left the slot or the bus; send nothing more */
 };
 
 enum seal_policy {
-	SEAL_UNDECIDED,  /* nothing has needed the pack open yet */
-	SEAL_NOT_NEEDED, /* the pack was found open; the slot's journal is not about it */
-	SEAL_AT_END,     /* the pack was found sealed, or is to be left so */
-	SEAL_LEAVE,      /* the pack stays as it is, whatever the slot's journal says */
+	SEAL_UNDECIDED,  /* nothing has needed to unseal the pack yet */
+	SEAL_NOT_NEEDED, /* the pack was found unsealed; leave the slot's journal alone */
+	SEAL_AT_END,     /* the pack was found sealed, or sealing was requested */
+	SEAL_LEAVE,      /* do not seal the pack, but clear the slot's journal */
 };
 
 enum write_phase {
 	PHASE_UNTOUCHED,
 	PHASE_CHANGED, /* something may have been written */
-	PHASE_UNSAFE,  /* sealing, or leaving ROM mode, could now lose the pack */
+	PHASE_UNSAFE,  /* sealing, or leaving ROM mode, could now ruin the pack */
 };
 
 /* How far the session's access level can be trusted. */
 enum access_knowledge {
 	ACCESS_UNKNOWN,
-	ACCESS_MAY_HAVE_RISEN, /* a key has been sent since it was read */
+	ACCESS_MAY_HAVE_RISEN, /* a key was sent after the level was last read */
 	ACCESS_KNOWN,
 };
 
 /* The block registers, as far as the session knows them. */
 struct block_registers {
-	bool control_is_zero; /* 0x61 selects data flash */
+	bool control_is_zero; /* BlockDataControl() is 0, which selects data flash */
 	bool data_is_known;
 	bool data_is_secret;         /* the key block was the last one selected */
-	uint8_t data[2][BLOCK_SIZE]; /* the block last read, and what was last staged over it */
+	uint8_t data[2][BLOCK_SIZE]; /* [0] the block as last read, [1] as last committed */
 };
 
 struct session {
@@ -64,31 +64,35 @@ struct session {
 	const struct part *part;          /* NULL for a gauge that matches no table */
 	const struct part_traits *traits; /* the part's, or else assumed_traits; never NULL */
 	struct part_traits assumed_traits;
-	uint8_t info_subclass;            /* where this pack really keeps Manufacturer Info, or 0 */
-	char serial[SERIAL_SIZE];         /* as the pack shows it */
-	char written_serial[SERIAL_SIZE]; /* differs while a new serial is not read back yet */
+	/* the subclass of this pack's Manufacturer Info; 0 if unknown */
+	uint8_t info_subclass;
+	char serial[SERIAL_SIZE];         /* the serial as last read from the pack */
+	char written_serial[SERIAL_SIZE]; /* differs from `serial` until a new one is read back */
 
 	enum gauge_access access;
 	enum access_knowledge access_knowledge;
 	uint16_t status;         /* CONTROL_STATUS, as last read */
-	uint64_t next_status_at; /* when it may be read again, while the gauge measures an offset */
+	uint64_t next_status_at; /* earliest next status poll during an offset measurement */
 	bool may_start_gauging;  /* QEN was set at the start, or IT_ENABLE may have been sent */
 	uint16_t voltage_mv;     /* 0 until it is read */
 
 	struct block_registers registers;
 	struct block_set block_cache; /* blocks as last read */
-	/* Bit n of fresh[s]: block n of subclass s was read since the last write, command or pause.
+	/*
+	 * Bit n of fresh[s] is set if block n of subclass s was read after the last write, command
+	 * or unchecked pause.
 	 */
 	uint8_t fresh[UINT8_MAX + 1];
-	uint32_t fresh_pauses; /* the link's blind_pauses when those blocks were read */
+	uint32_t fresh_pauses; /* link->blind_pauses when the blocks in `fresh` were read */
 
-	const struct key_file *new_keys; /* being installed, so the pack may have them already */
-	struct keys keys;                /* those that last opened the pack, or were read from it */
-	struct keys former_keys; /* the ones before, which a gauge may go by until it is reset */
+	const struct key_file *new_keys; /* keys being installed; the pack may have them already */
+	/* the keys that last unlocked the pack, or were read from it */
+	struct keys keys;
+	struct keys former_keys; /* the previous keys, which a gauge may use until it is reset */
 	bool has_keys;
-	uint64_t unseal_time; /* that the gauge last took to show that a key had worked, or 0 */
+	uint64_t unseal_time; /* how long the last successful unseal took, or 0 */
 
-	/* For a gauge with no table: how a stream enters and leaves CONFIG UPDATE; else zeros. */
+	/* The subcommands with which a FlashStream enters and leaves CONFIG UPDATE, or zeros. */
 	struct part_subcommand config_entry, config_exit;
 
 	uint32_t writes;           /* counts commits and commands that may change the pack */
@@ -96,13 +100,13 @@ struct session {
 	uint32_t doubts;           /* counts the times that contact was in doubt */
 	uint32_t confirmed_pauses; /* the link's blind_pauses when the identity was last read */
 	uint32_t restarts;
-	uint32_t stop_deferrals; /* while above 0, a request to stop waits */
-	uint32_t warned;         /* enum warning */
+	uint32_t stop_deferrals; /* while above 0, a request to stop is postponed */
+	uint32_t warned;         /* the enum warning bits of the warnings already given */
 };
 
 enum need {
-	NEED_GAUGE,    /* ROM mode will do */
-	NEED_FIRMWARE, /* any running gauge */
+	NEED_GAUGE,    /* any gauge, even in ROM mode */
+	NEED_FIRMWARE, /* a gauge that runs its firmware, even without a part table */
 	NEED_TABLE,
 };
 
@@ -119,31 +123,40 @@ enum warning {
 
 /* Call this before each commit or command that may change the pack. */
 void session_begin_write(struct session *session);
-/* For when all that was written since the phase was `earlier` has been undone, and read back. */
+/*
+ * Call this when all writes since the phase was `earlier` have been undone and read back. If the
+ * pack was untouched then, it counts as untouched again.
+ */
 void session_undo_writes(struct session *session, enum write_phase earlier);
 /* Enters or leaves PHASE_UNSAFE. */
 void session_set_unsafe(struct session *session, bool unsafe);
 
-/* Call this when the gauge may have written data flash: all cached blocks are dropped. */
+/* Empties the block cache. Call this when the gauge may have changed its data flash. */
 void session_forget_blocks(struct session *session);
-/* Call this after a command that may reset the gauge: its level and registers are unknown. */
+/*
+ * Marks the access level and the block registers as unknown. Call this around a command that may
+ * reset the gauge.
+ */
 void session_expect_reset(struct session *session);
 /* Call this when another pack has answered: nothing more is sent to it. */
 void session_abandon_pack(struct session *session);
 /* Marks contact as lost, for the reason given. Returns GAUGE_STATION, "contact-lost". */
 enum gauge_status session_lose_contact(struct session *session, const char *reason);
 
-/* GAUGE_REFUSED unless the gauge is as the operation needs it. */
+/* Fails with GAUGE_REFUSED if the gauge does not meet `need`. */
 enum gauge_status session_need(struct session *session, enum need need);
-/* GAUGE_UNFINISHED if the caller has asked to stop. Call it wherever stopping is safe. */
+/* Fails with GAUGE_UNFINISHED if the user has asked to stop. Call it wherever stopping is safe. */
 enum gauge_status session_may_go_on(struct session *session);
-/* Between these two calls, which nest, session_may_go_on() does not stop. */
+/*
+ * From session_defer_stop() to session_allow_stop(), requests to stop are postponed. The calls may
+ * be nested.
+ */
 void session_defer_stop(struct session *session);
 void session_allow_stop(struct session *session);
 
 void session_progress(const struct session *session, const char *text, size_t done, size_t total);
-/* True the first time that it is asked about this warning. */
-bool session_first_time(struct session *session, enum warning warning);
+/* Marks the warning as given. Returns true if it had not yet been given in this session. */
+bool session_should_warn(struct session *session, enum warning warning);
 
 #define SESSION_WARN(session, ...)                                                                 \
 	options_warn((session)->options, (session)->pack->bus.name, (session)->fields, __VA_ARGS__)

@@ -35,7 +35,10 @@ static void trace_waveform(struct link *link, struct buffer *text)
 				    "$var wire 1 ! hdq $end\n$upscope $end\n$enddefinitions $end\n"
 				    "#0\n1!\n");
 	link->waveform_begun = true;
-	/* Viewers take one sample per unit of time, so a finer one would only slow them. */
+	/*
+	 * Round the edge times to microseconds. Waveform viewers take one sample per time unit, so
+	 * a finer unit would only slow them down.
+	 */
 	for (size_t i = 0; i < count; i++) {
 		const uint64_t time = times[i] > origin ? (times[i] - origin + 500) / 1000 : 0;
 

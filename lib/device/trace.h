@@ -11,10 +11,10 @@ struct transfer {
 	const uint8_t *data;
 	size_t size;
 	uint64_t started_at;
-	const struct gauge_error *error; /* NULL if it went through */
+	const struct gauge_error *error; /* NULL if the transfer succeeded */
 };
 
-/* Tells the observer of the transfer that has just ended, as a line and as a waveform. */
+/* Reports a finished transfer to the observer, as a line of text and as a waveform, if enabled. */
 void trace_transfer(struct link *link, const struct transfer *transfer);
 
 #endif

@@ -28,7 +28,7 @@ static enum gauge_status check_limit(struct provision_run *run, enum limit which
 		TRY(reading_take_twice(session, command, &reading));
 	}
 
-	const double value = which == LIMIT_TEMPERATURE ? reading_celsius(reading) : reading;
+	const double value = which == LIMIT_TEMPERATURE ? reading_to_celsius(reading) : reading;
 
 	json_set_number(entry, "value", value);
 	json_set_number(entry, "min", limit->min);

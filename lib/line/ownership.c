@@ -128,7 +128,7 @@ enum gauge_status make_challenge_pairs(const uint8_t key[AUTH_KEY_SIZE], struct 
 {
 	for (size_t i = 0; i < count; i++) {
 		TRY(random_bytes(pairs[i].challenge, sizeof(pairs[i].challenge), error));
-		TRY(auth_expect(key, pairs[i].challenge, pairs[i].response, error));
+		TRY(auth_compute_response(key, pairs[i].challenge, pairs[i].response, error));
 	}
 	return GAUGE_OK;
 }

@@ -80,7 +80,7 @@ static enum gauge_status check_location(struct session *session, const struct pa
 	if (row->evidence != EVIDENCE_UNCONFIRMED)
 		return GAUGE_OK;
 	/* This takes the place of the gate's warning, which speaks of writing to the pack. */
-	if (session_first_time(session, WARNING_UNCONFIRMED))
+	if (session_should_warn(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "the image is edited at rows that are unconfirmed on the %s, such as "
 			     "%s: their locations come from a related part",

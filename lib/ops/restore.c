@@ -52,7 +52,7 @@ static enum gauge_status restore(struct session *session, const struct gauge_ima
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to restore",
 			    image->path);
 	/* This command exists because the values are in RAM, so it does not warn of that. */
-	session_first_time(session, WARNING_RAM);
+	session_should_warn(session, WARNING_RAM);
 	/*
 	 * A clear ITPOR is no proof: another write, or a restore that was interrupted, clears it
 	 * too. What the gauge has learned since the last restore is not a loss.

@@ -63,7 +63,7 @@ static enum gauge_status start_raw(struct calibration_run *run, struct raw_sourc
 		stored[ROW_PACK_V_OFFSET] * stored_resolution(part, ROW_PACK_V_OFFSET);
 	source->scale[STEP_TEMPERATURE] = 0.1;
 	source->zero[STEP_TEMPERATURE] =
-		reading_celsius(0) +
+		reading_to_celsius(0) +
 		stored[run->temperature_row] * stored_resolution(part, run->temperature_row);
 	TRY(mode_enter(run));
 	/*
@@ -133,7 +133,7 @@ static enum gauge_status read_ordinary(struct calibration_run *run, const struct
 		if (sampling->max_spread[step] == 0)
 			continue;
 		TRY(reading_get(session, reading_name_for_step(run, step), &value));
-		reading[step] = step == STEP_TEMPERATURE ? reading_celsius(value) : value;
+		reading[step] = step == STEP_TEMPERATURE ? reading_to_celsius(value) : value;
 	}
 	return GAUGE_OK;
 }

@@ -23,11 +23,11 @@ static enum gauge_status judge(struct session *session, const struct keys *keys,
 	/* The serial and the answer must come from one pack. */
 	TRY(identity_confirm(session));
 	*verdict = VERDICT_FACTORY_KEY;
-	if (auth_answer_fits(&answer, session->traits->factory_keys.auth))
+	if (auth_answer_matches_key(&answer, session->traits->factory_keys.auth))
 		return GAUGE_OK;
 	*verdict = VERDICT_UNVERIFIABLE;
 	for (size_t i = 0; i < options->key_file_count; i++) {
-		if (auth_answer_fits(&answer, keys[i].auth)) {
+		if (auth_answer_matches_key(&answer, keys[i].auth)) {
 			*verdict = VERDICT_GENUINE;
 			*file = &options->key_files[i];
 			break;

@@ -132,7 +132,7 @@ static enum gauge_status prove_once(struct session *session, const struct keys *
 	if (!session->traits->authenticates)
 		return GAUGE_OK;
 	TRY(auth_ask_random(session, keys->auth, &answer));
-	if (!auth_answer_fits(&answer, keys->auth))
+	if (!auth_answer_matches_key(&answer, keys->auth))
 		return fail_unproved(session, "the pack answers a challenge with another key");
 	return GAUGE_OK;
 }

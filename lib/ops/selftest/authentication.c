@@ -31,7 +31,7 @@ static bool fits_in_order(const struct auth_answer *answer, const uint8_t *key, 
 		reordered.response[i] = answer->response[order & ORDER_RESPONSE ? last - i : i];
 	}
 
-	const bool fits = auth_answer_fits(&reordered, reordered_key);
+	const bool fits = auth_answer_matches_key(&reordered, reordered_key);
 
 	explicit_bzero(reordered_key, sizeof(reordered_key));
 	return fits;

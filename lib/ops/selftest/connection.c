@@ -108,7 +108,7 @@ enum gauge_status check_readings(struct selftest *test)
 	TRY(reading_get(&test->session, "voltage", &voltage));
 	TRY(reading_get(&test->session, "temperature", &temperature));
 
-	const double celsius = reading_celsius(temperature);
+	const double celsius = reading_to_celsius(temperature);
 	const bool likely = voltage >= 2000 && voltage <= 5000 && celsius >= 0 && celsius <= 60;
 
 	return set_outcome(test, likely ? OUTCOME_PASS : OUTCOME_FAIL, "%d mV and %.1f °C%s",

@@ -91,10 +91,10 @@ static enum gauge_status write_and_time(struct selftest *test, struct test_write
 	enum commit_result result;
 
 	TRY(config_update_enter(session));
-	TRY(access_open(session, block_write_level(session, wanted)));
+	TRY(access_open(session, block_access_needed_to_write(session, wanted)));
 	TRY(block_store(session, wanted, &result));
 	/* Try once more, because a single refusal may be a bus fault. */
-	if (result != COMMIT_TAKEN)
+	if (result != COMMIT_ACKNOWLEDGED)
 		TRY(block_store(session, wanted, &result));
 
 	const uint64_t waited_until = link_now(session->link);

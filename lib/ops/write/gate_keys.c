@@ -86,7 +86,7 @@ static enum gauge_status check_new_keys(struct session *session, const uint8_t *
 			session->error, GAUGE_REFUSED, "image-keys",
 			"the image would install access keys that are neither the factory's nor "
 			"those of --keys; --allow=image-keys lifts this");
-	if (session_first_time(session, WARNING_KEYS))
+	if (session_should_warn(session, WARNING_KEYS))
 		SESSION_WARN(session, "the image changes the pack's keys");
 	return GAUGE_OK;
 }
@@ -98,7 +98,7 @@ enum gauge_status gate_check_keys(struct session *session, const struct block_se
 	char serial[SERIAL_SIZE];
 	uint8_t keys[BLOCK_SIZE];
 
-	TRY(block_serial_after(session, wanted, serial));
+	TRY(block_predict_serial(session, wanted, serial));
 	if (session->part ? strcmp(serial, session->serial) != 0
 			  : may_change_serial(session, wanted))
 		TRY(gate_check_losing_serial(session));

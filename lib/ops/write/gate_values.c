@@ -58,7 +58,7 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
 	double threshold;
 
 	if (!command) {
-		if (session_first_time(session, WARNING_VOLTAGE))
+		if (session_should_warn(session, WARNING_VOLTAGE))
 			SESSION_WARN(session, "without a table the cell voltage cannot be checked");
 		return GAUGE_OK;
 	}
@@ -139,7 +139,7 @@ enum gauge_status gate_check_row(struct session *session, const struct part_para
 		error_append(session->error, "; --allow=unconfirmed lifts this");
 		return GAUGE_REFUSED;
 	}
-	if (session_first_time(session, WARNING_UNCONFIRMED))
+	if (session_should_warn(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "writing rows that are unconfirmed on the %s, such as %s: their "
 			     "locations come from a related part; on a new pack, 'selftest -o "
@@ -264,7 +264,7 @@ static void warn_of_ram(struct session *session, const struct block_set *wanted)
 			part_subclass(session->part, block->subclass);
 
 		if (!subclass || !subclass->in_ram || !block_needs_commit(session, block) ||
-		    !session_first_time(session, WARNING_RAM))
+		    !session_should_warn(session, WARNING_RAM))
 			continue;
 		if (session->traits->storage == STORAGE_RAM)
 			SESSION_WARN(
@@ -322,7 +322,8 @@ enum gauge_status gate_check_values(struct session *session, const struct plan *
 	/* A value that is out of range whatever the pack holds is refused without opening it. */
 	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_NAMED));
 	for (size_t i = 0; i < wanted->count; i++) {
-		const enum gauge_access level = block_write_level(session, &wanted->blocks[i]);
+		const enum gauge_access level =
+			block_access_needed_to_write(session, &wanted->blocks[i]);
 
 		if (level != GAUGE_SEALED)
 			TRY(access_open(session, level));

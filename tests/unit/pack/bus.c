@@ -236,9 +236,9 @@ static void every_authentication_vector_is_computed(void **state)
 		assert_true(hex_decode_exact(key_text, key, sizeof(key)));
 		assert_true(hex_decode_exact(challenge_text, answer.challenge, CHALLENGE_SIZE));
 		assert_true(hex_decode_exact(response_text, answer.response, CHALLENGE_SIZE));
-		assert_true(auth_answer_fits(&answer, key));
+		assert_true(auth_answer_matches_key(&answer, key));
 		key[0] ^= 1;
-		assert_false(auth_answer_fits(&answer, key));
+		assert_false(auth_answer_matches_key(&answer, key));
 	}
 	fclose(file);
 	assert_true(rows >= 9);
