@@ -116,7 +116,7 @@ enum gauge_status ownership_check(struct session *session, const struct ledger_e
 		*ownership = OWNERSHIP_RETIRED_KEYS;
 	else if (*file && has_recorded_file)
 		*ownership = OWNERSHIP_PROVED;
-	else if (rekey_holds_secrets(session))
+	else if (rekey_has_custom_keys(session))
 		*ownership = OWNERSHIP_UNKNOWN_KEYS;
 	else
 		*ownership = entry_has_keys(entry) ? OWNERSHIP_FACTORY_KEYS : OWNERSHIP_PROVED;

@@ -20,8 +20,8 @@ static enum gauge_status has_our_keys(struct provision_run *run, bool *ours)
 	TRY(access_read_keys(session));
 	TRY(block_get(session, session->traits->key_subclass, 0, &stored));
 
-	const enum gauge_status status = rekey_contents(session, run->recipe->part,
-							&run->recipe->keys, session->serial, &keys);
+	const enum gauge_status status = rekey_add_key_block(
+		session, run->recipe->part, &run->recipe->keys, session->serial, &keys);
 
 	*ours = status == GAUGE_OK && block_matches(stored, &keys.blocks[0]);
 	block_set_wipe(&keys);

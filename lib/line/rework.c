@@ -139,7 +139,7 @@ static enum gauge_status recognise_blank_board(struct provision_run *run, const 
 	enum gauge_status status = GAUGE_OK;
 
 	if (run_programs_rom(run))
-		status = preserve_take(session, run->recipe->image, run->image.keep, saved);
+		status = preserve_read(session, run->recipe->image, run->image.keep, saved);
 
 	const bool was_erased = saved->is_from_disk;
 	/* Nothing is saved for a new board, so in ROM mode only the ledger can tell that it is one.
@@ -189,7 +189,7 @@ static enum gauge_status recognise_pack(struct provision_run *run, const char *s
 			"if it is not, first give it the keys of its record with 'keys set'",
 			serial, ownership == OWNERSHIP_FACTORY_KEYS ? "the factory" : "retired");
 	}
-	return keep_keys(run, rekey_holds_secrets(session) ? file : NULL);
+	return keep_keys(run, rekey_has_custom_keys(session) ? file : NULL);
 }
 
 enum gauge_status rework_recognise(struct provision_run *run)
@@ -264,7 +264,7 @@ enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial
 	if (entry->state != LEDGER_PASSED || (entry->scrapped && !serial_is_in_image))
 		return GAUGE_OK;
 	/* A pack that has no more than the image gave it is not the image's donor. */
-	if (serial_is_in_image && (!run->recipe->has_keys || !rekey_holds_secrets(session) ||
+	if (serial_is_in_image && (!run->recipe->has_keys || !rekey_has_custom_keys(session) ||
 				   image->source != SOURCE_STREAM ||
 				   image_installs_keys(image, session->part, &session->keys,
 						       rekey_size(session->traits))))
@@ -280,7 +280,7 @@ enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial
 		return GAUGE_OK;
 	/* A pack that has neither the keys nor the settings of the record has only copied the
 	 * serial. */
-	if (entry_has_keys(entry) && !rekey_holds_secrets(session))
+	if (entry_has_keys(entry) && !rekey_has_custom_keys(session))
 		TRY(has_recorded_settings(run, &is_ours));
 	if (!is_ours)
 		return GAUGE_OK;

@@ -79,7 +79,7 @@ static enum gauge_status plan_label_and_keys(struct provision_run *run, struct b
 	if (!recipe->has_keys)
 		return GAUGE_OK;
 	block_set_wipe(blocks);
-	TRY(rekey_contents(session, recipe->part, &recipe->keys, run->serial, blocks));
+	TRY(rekey_add_key_block(session, recipe->part, &recipe->keys, run->serial, blocks));
 	return plan_add_blocks(&run->keys, blocks, session->error);
 }
 

@@ -22,11 +22,15 @@ struct capture {
 	bool is_golden;
 	struct image_target target;
 	char serial[SERIAL_SIZE];
-	struct block_set donor, edits; /* only for a golden image */
-	struct rom_image *rom;         /* NULL until all of it is read and proved */
+	/* for a golden image: the pack's values, and the changes to them */
+	struct block_set donor, edits;
+	struct rom_image *rom; /* NULL until the whole image is read and verified */
 };
 
-/* A capture that was cut short leaves the gauge in ROM mode, where it cannot be identified. */
+/*
+ * Identifies the gauge. If an interrupted capture left it in ROM mode, where it cannot be
+ * identified, starts its firmware first.
+ */
 static enum gauge_status identify_running_gauge(struct session *session)
 {
 	TRY(session_identify(session, NEED_GAUGE));
@@ -37,7 +41,10 @@ static enum gauge_status identify_running_gauge(struct session *session)
 	return session_identify(session, NEED_FIRMWARE);
 }
 
-/* Saving would refuse these keys too, but only after the gauge had been restarted for nothing. */
+/*
+ * Fails if the pack has keys other than the factory's and --with-keys was not given. Saving would
+ * fail for the same reason, but only after the gauge had been restarted needlessly.
+ */
 static enum gauge_status check_keys_may_be_saved(struct session *session)
 {
 	const struct part_traits *traits = session->traits;
@@ -55,7 +62,7 @@ static enum gauge_status check_keys_may_be_saved(struct session *session)
 		    "--with-keys and keep the file secret, or give --golden to leave them out");
 }
 
-/* Returns the first row of the subclass whose limits are narrower than its type, or else NULL. */
+/* Returns the subclass's first parameter with limits narrower than its type, or NULL. */
 static const struct part_parameter *row_with_limits(const struct part *part, uint8_t subclass)
 {
 	for (size_t i = 0; i < part->parameter_count; i++)
@@ -65,9 +72,10 @@ static const struct part_parameter *row_with_limits(const struct part *part, uin
 }
 
 /*
- * An edit at a wrong location would reach every pack, so it is judged as a write is. But a used
- * pack no longer holds its defaults, and many of these rows have no limits. They need other
- * evidence.
+ * Checks the location of a parameter that the golden image changes, because a wrong location would
+ * corrupt every pack made from it. The usual test, gate_check_row(), needs a default value or
+ * limits. A used pack has lost its defaults and many of these parameters have no limits, so other
+ * evidence is accepted first.
  */
 static enum gauge_status check_location(struct session *session, const struct part_parameter *row)
 {
@@ -79,7 +87,10 @@ static enum gauge_status check_location(struct session *session, const struct pa
 
 	if (row->evidence != EVIDENCE_UNCONFIRMED)
 		return GAUGE_OK;
-	/* This takes the place of the gate's warning, which speaks of writing to the pack. */
+	/*
+	 * Warn here, so that gate_check_row() omits its own warning, which is about writing to the
+	 * pack.
+	 */
 	if (session_should_warn(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "the image is edited at rows that are unconfirmed on the %s, such as "
@@ -98,14 +109,20 @@ static enum gauge_status check_location(struct session *session, const struct pa
 		if (reading == value_number(row->type, bytes))
 			return GAUGE_OK;
 	}
-	/* A subclass of lifetime data is reset as a whole, so one of its rows can speak for all. */
+	/*
+	 * For lifetime data without limits, check another parameter of the same subclass that has
+	 * limits. The subclass is reset as a whole, so one parameter confirms all of it.
+	 */
 	if (part_subclass(part, row->subclass)->group == GROUP_HISTORY && !row->has_limits &&
 	    neighbour)
 		return gate_check_row(session, neighbour);
 	return gate_check_row(session, row);
 }
 
-/* This comes before ROM mode, so that a pack that is still learning is not restarted. */
+/*
+ * Works out the changes that turn the pack's values into a golden image. This runs before ROM mode
+ * is entered, so that a pack that is still learning is refused without being restarted.
+ */
 static enum gauge_status choose_edits(struct session *session, struct capture *capture)
 {
 	TRY(session_need(session, NEED_TABLE));
@@ -127,7 +144,10 @@ static enum gauge_status read_memory(struct session *session, struct rom_image *
 {
 	TRY(rom_enter(session));
 	TRY(rom_read_data(session, rom->data));
-	/* A .dfi holds no rows, but the firmware's sum still shows which layout it has. */
+	/*
+	 * Read the firmware's checksum even for a .dfi, which stores no firmware: the checksum
+	 * identifies the layout of data flash.
+	 */
 	TRY(rom_read_instructions(session, rom->instructions,
 				  rom->kind == ROM_IMAGE_FIRMWARE ? ROM_ROWS : ROM_FIRST_PAGE_ROWS,
 				  &rom->firmware_sum));
@@ -202,7 +222,10 @@ enum gauge_status gauge_capture(struct gauge_pack *pack, const char *format, con
 
 	if (status == GAUGE_OK)
 		SESSION_REPEAT(&session, status, read_pack(&session, &capture));
-	/* The file is written only once the pack runs again. */
+	/*
+	 * End the session before saving, so that the file is written only after the gauge has left
+	 * ROM mode.
+	 */
 	status = session_end(&session, status);
 	if (status == GAUGE_OK && capture.rom)
 		status = save_capture(pack->options, &capture, format, path, report_fields(report),

@@ -12,17 +12,20 @@
 #define MISMATCH 0x8000u
 #define SUM_MASK 0x7fffu
 #define CHECKSUM_ROUNDS 4
-/* An offset calibration, which holds QEN back, can last about a minute. */
+/* How often to poll for QEN. An offset calibration can delay QEN by about a minute. */
 #define QEN_POLLS 180
 #define POLLS_PER_COMMAND 20
 
-/* Each id names a subcommand and the parameter that stores its reply. Later sums cover earlier. */
-static const char *const ids[][3] = {
+/*
+ * Each id names both a subcommand that computes a checksum and the parameter that stores it. The
+ * order matters: a later checksum covers the stored values of the earlier ones.
+ */
+static const char *const checksum_ids[][3] = {
 	[CHECKSUM_CHEMISTRY] = { "static_chem_chksum", NULL },
 	[CHECKSUM_OTHERS] = { "static_df_chksum", "all_df_chksum", NULL },
 };
 
-static const struct part_parameter *stored_word(const struct part *part, const char *id)
+static const struct part_parameter *find_checksum_parameter(const struct part *part, const char *id)
 {
 	const struct part_parameter *word = part_parameter(part, id);
 
@@ -31,15 +34,16 @@ static const struct part_parameter *stored_word(const struct part *part, const c
 
 bool gauging_has_checksums(const struct part *part, enum checksums which)
 {
-	for (const char *const *id = ids[which]; *id; id++)
-		if (stored_word(part, *id))
+	for (const char *const *id = checksum_ids[which]; *id; id++)
+		if (find_checksum_parameter(part, *id))
 			return true;
 	return false;
 }
 
 /*
- * Adds the word to wanted if the gauge's sum differs from it. *shift is what the words in wanted
- * will add to the sums that cover them; allowing for it lets one commit store them all.
+ * Asks the gauge for one checksum, and adds it to `wanted` if the stored one differs. *shift is how
+ * much the checksums already in `wanted` will change the later ones that cover them. Adding it in
+ * advance lets one commit store them all.
  */
 static enum gauge_status plan_checksum_update(struct session *session,
 					      const struct part_parameter *word,
@@ -51,7 +55,10 @@ static enum gauge_status plan_checksum_update(struct session *session,
 
 	TRY(block_get_value(session, word, old));
 	TRY(control_run(session, word->id, &reply));
-	/* A reply has no checksum. It counts only if it equals the stored word, or comes twice. */
+	/*
+	 * A single reply is enough if it equals the stored checksum. A corrupted reply that gets
+	 * stored is corrected in the next round.
+	 */
 	if (reply == (old[0] << 8 | old[1]) && *shift == 0)
 		return GAUGE_OK;
 	if (block_set_has_any_bit(image, word)) {
@@ -79,27 +86,28 @@ enum gauge_status gauging_store_checksums(struct session *session, enum checksum
 		struct block_set wanted = { 0 };
 		uint32_t shift = 0;
 
-		for (const char *const *id = ids[which]; *id; id++)
-			if (stored_word(session->part, *id))
-				TRY(plan_checksum_update(session, stored_word(session->part, *id),
-							 image, &shift, &wanted));
+		for (const char *const *id = checksum_ids[which]; *id; id++)
+			if (find_checksum_parameter(session->part, *id))
+				TRY(plan_checksum_update(
+					session, find_checksum_parameter(session->part, *id), image,
+					&shift, &wanted));
 		if (wanted.count == 0)
 			return GAUGE_OK;
 		TRY(plan_run_blocks(session, &wanted));
 	}
 	return FAIL(session->error, GAUGE_FAILED, "stored-checksum",
-		    "the gauge never agrees with the %s that it gave", ids[which][0]);
+		    "the gauge never agrees with the %s that it gave", checksum_ids[which][0]);
 }
 
 void gauging_drop_checksums(const struct part *part, enum checksums which,
 			    struct block_set *contents)
 {
-	for (const char *const *id = ids[which]; *id; id++)
-		if (stored_word(part, *id))
-			block_set_drop_value(contents, stored_word(part, *id));
+	for (const char *const *id = checksum_ids[which]; *id; id++)
+		if (find_checksum_parameter(part, *id))
+			block_set_drop_value(contents, find_checksum_parameter(part, *id));
 }
 
-static enum gauge_status send(struct session *session, uint16_t code)
+static enum gauge_status send_subcommand(struct session *session, uint16_t code)
 {
 	return plan_run_action(session,
 			       &(struct action){ .kind = ACTION_SUBCOMMAND, .code = code });
@@ -107,7 +115,7 @@ static enum gauge_status send(struct session *session, uint16_t code)
 
 enum gauge_status gauging_reset(struct session *session)
 {
-	TRY(send(session, CONTROL_RESET));
+	TRY(send_subcommand(session, CONTROL_RESET));
 	TRY(control_read_status(session));
 	return reading_await_voltage(session);
 }
@@ -117,7 +125,8 @@ enum gauge_status gauging_start(struct session *session)
 	for (size_t poll = 0; poll < QEN_POLLS; poll++) {
 		TRY(session_may_go_on(session));
 		if (poll % POLLS_PER_COMMAND == 0)
-			TRY(send(session, part_subcommand(session->part, "it_enable")->code));
+			TRY(send_subcommand(session,
+					    part_subcommand(session->part, "it_enable")->code));
 		link_wait_for_gauge(session->link, poll ? READING_INTERVAL
 							: MILLISECONDS(session->traits->commit_ms));
 		TRY(control_read_status(session));

@@ -1,19 +1,21 @@
 // SPDX-License-Identifier: MIT
-/* The last steps before a pack gauges: its stored checksums, IT_ENABLE and RESET. */
+/* The last steps before a pack starts gauging: storing its checksums, IT_ENABLE and RESET. */
 #ifndef OPS_GAUGING_H
 #define OPS_GAUGING_H
 
 #include "device/session.h"
 
 enum checksums {
-	CHECKSUM_CHEMISTRY, /* must be right before IT_ENABLE */
-	CHECKSUM_OTHERS,    /* cover what IT_ENABLE changes, and the keys */
+	CHECKSUM_CHEMISTRY, /* the chemistry checksum, which must be right before IT_ENABLE */
+	/* the data flash checksums, which cover the keys and what IT_ENABLE changes */
+	CHECKSUM_OTHERS,
 };
 
 bool gauging_has_checksums(const struct part *part, enum checksums which);
 /*
- * Asks the gauge for them and stores those that differ. One that the image sets is only checked:
- * replacing it would hide the fault that it is there to show.
+ * Asks the gauge to compute the checksums, and stores those that differ from the stored ones. A
+ * checksum that `image` sets is only checked, because replacing it would hide the fault that it is
+ * meant to reveal.
  */
 enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
 					  const struct block_set *image);
@@ -22,7 +24,7 @@ enum gauge_status gauging_store_checksums(struct session *session, enum checksum
 void gauging_drop_checksums(const struct part *part, enum checksums which,
 			    struct block_set *contents);
 
-/* Sends RESET, so that the gauge starts anew from the values written, and waits for it. */
+/* Sends RESET so that the gauge starts using the values written, and waits until it runs again. */
 enum gauge_status gauging_reset(struct session *session);
 /* Sends IT_ENABLE and waits for QEN. */
 enum gauge_status gauging_start(struct session *session);

@@ -111,7 +111,10 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	json_set(entry, "value", value_to_json(&shape, bytes));
 	json_set_text(entry, "unit", command->unit);
 	value_text(&shape, bytes, text);
-	/* The scale is in data flash, which a sealed gauge does not show. */
+	/*
+	 * Name the scale parameter instead of applying it: it is in data flash, which a sealed
+	 * gauge does not let us read.
+	 */
 	if (command->scaled_by) {
 		json_set_text(entry, "scaled_by", command->scaled_by);
 		snprintf(text + strlen(text), sizeof(text) - strlen(text), " × %s",
@@ -124,7 +127,10 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	return GAUGE_OK;
 }
 
-/* For a firmware that has no table: the readings that all tables of its device type have alike. */
+/*
+ * Reports the readings of a gauge whose firmware has no part table. Reads only those commands that
+ * are identical in all tables of its device type.
+ */
 static enum gauge_status take_shared_readings(struct session *session)
 {
 	struct part_command command;

@@ -18,8 +18,8 @@ size_t mfg_block_size(const struct part *part, size_t index)
 	return subclass->size - start < BLOCK_SIZE ? subclass->size - start : BLOCK_SIZE;
 }
 
-static enum gauge_status check_fit(const struct part *part, size_t index, size_t size,
-				   struct gauge_error *error)
+static enum gauge_status check_data_fits_block(const struct part *part, size_t index, size_t size,
+					       struct gauge_error *error)
 {
 	const size_t capacity = mfg_block_size(part, index);
 	const int letter = index < 26 ? 'A' + (int)index : '?';
@@ -37,7 +37,7 @@ static enum gauge_status check_fit(const struct part *part, size_t index, size_t
 enum gauge_status mfg_put_serial(const struct part *part, const char *serial,
 				 struct block_set *contents, struct gauge_error *error)
 {
-	TRY(check_fit(part, 0, strlen(serial) + 1, error));
+	TRY(check_data_fits_block(part, 0, strlen(serial) + 1, error));
 	return block_set_put(contents, part->traits.info_subclass, 0, (const uint8_t *)serial,
 			     strlen(serial) + 1, error);
 }
@@ -47,19 +47,22 @@ enum gauge_status mfg_put_block(const struct part *part, size_t index, const uin
 {
 	uint8_t padded[BLOCK_SIZE] = { 0 };
 
-	TRY(check_fit(part, index, size, error));
+	TRY(check_data_fits_block(part, index, size, error));
 	if (size)
 		memcpy(padded, data, size);
 	return block_set_put(contents, part->traits.info_subclass, index * BLOCK_SIZE, padded,
 			     mfg_block_size(part, index), error);
 }
 
-static size_t index_of(char letter)
+static size_t block_index_from_letter(char letter)
 {
 	return (size_t)(toupper((unsigned char)letter) - 'A');
 }
 
-/* The text shows what is not printable as dots, and stops before the padding. */
+/*
+ * Reports one Manufacturer Info block as hex and as text. The text omits trailing zeros, and shows
+ * unprintable bytes as dots.
+ */
 static enum gauge_status report_block(struct session *session, size_t index)
 {
 	const size_t size = mfg_block_size(session->part, index);
@@ -85,9 +88,10 @@ static enum gauge_status report_block(struct session *session, size_t index)
 static enum gauge_status get_blocks(struct session *session, char letter)
 {
 	TRY(session_identify(session, NEED_TABLE));
-	TRY(check_fit(session->part, letter ? index_of(letter) : 0, 0, session->error));
+	TRY(check_data_fits_block(session->part, letter ? block_index_from_letter(letter) : 0, 0,
+				  session->error));
 	if (letter)
-		return report_block(session, index_of(letter));
+		return report_block(session, block_index_from_letter(letter));
 	for (size_t index = 0; mfg_block_size(session->part, index); index++)
 		TRY(report_block(session, index));
 	return GAUGE_OK;
@@ -122,6 +126,7 @@ enum gauge_status gauge_mfg_set(struct gauge_pack *pack, char block, const uint8
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, set_block(&session, index_of(block), data, size));
+	SESSION_REPEAT(&session, status,
+		       set_block(&session, block_index_from_letter(block), data, size));
 	return session_end(&session, status);
 }

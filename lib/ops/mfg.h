@@ -5,12 +5,12 @@
 
 #include "device/session.h"
 
-/* Of the block with this index, A being 0. Zero if the part lacks it. */
+/* Returns the size of a Manufacturer Info block (index 0 is Block A), or 0 if the part lacks it. */
 size_t mfg_block_size(const struct part *part, size_t index);
-/* Places a serial and its NUL at the start of Block A. */
+/* Adds the serial and its terminating NUL to `contents`, at the start of Block A. */
 enum gauge_status mfg_put_serial(const struct part *part, const char *serial,
 				 struct block_set *contents, struct gauge_error *error);
-/* Fills a whole block, padded with zeros. */
+/* Adds a whole Manufacturer Info block to `contents`: the data, padded with zeros. */
 enum gauge_status mfg_put_block(const struct part *part, size_t index, const uint8_t *data,
 				size_t size, struct block_set *contents, struct gauge_error *error);
 

@@ -27,7 +27,8 @@ static enum gauge_status get_field(struct session *session, const char *name)
 	return GAUGE_OK;
 }
 
-static enum gauge_status get_all(struct session *session, const char *const *names, size_t count)
+static enum gauge_status get_named_values(struct session *session, const char *const *names,
+					  size_t count)
 {
 	struct part_field field;
 
@@ -57,7 +58,7 @@ enum gauge_status gauge_get(struct gauge_pack *pack, const char *const *names, s
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, get_all(&session, names, count));
+	SESSION_REPEAT(&session, status, get_named_values(&session, names, count));
 	return session_end(&session, status);
 }
 
@@ -84,7 +85,10 @@ static enum gauge_status set_parameters(struct session *session, const char *con
 	return GAUGE_OK;
 }
 
-/* Gives the command that the setting names and its value, or NULL if it names a parameter. */
+/*
+ * Parses a NAME=VALUE setting that names a standard command. Sets *command to NULL if the setting
+ * names a data flash parameter instead.
+ */
 static enum gauge_status parse_register(struct session *session, const char *setting,
 					const struct part_command **command, int32_t *value)
 {
@@ -96,9 +100,9 @@ static enum gauge_status parse_register(struct session *session, const char *set
 	return *command ? register_parse(session, *command, text, value) : GAUGE_OK;
 }
 
-/* parameters is room for count settings. */
-static enum gauge_status set_all(struct session *session, const char *const *settings, size_t count,
-				 const char **parameters)
+/* Applies all the settings. `parameters` is a work array with room for `count` pointers. */
+static enum gauge_status apply_settings(struct session *session, const char *const *settings,
+					size_t count, const char **parameters)
 {
 	const struct part_command *command;
 	char name[SETTING_NAME_SIZE];
@@ -117,7 +121,10 @@ static enum gauge_status set_all(struct session *session, const char *const *set
 			parameters[parameter_count++] = settings[i];
 	}
 	TRY(set_parameters(session, parameters, parameter_count));
-	/* Registers come last, because writing parameters restarts some gauges and clears them. */
+	/*
+	 * Write the standard commands last, because writing parameters restarts some gauges, which
+	 * clears those registers.
+	 */
 	for (size_t i = 0; i < count; i++) {
 		TRY(parse_register(session, settings[i], &command, &value));
 		if (command)
@@ -136,12 +143,12 @@ enum gauge_status gauge_set(struct gauge_pack *pack, const char *const *settings
 	if (!parameters)
 		return FAIL_NO_MEMORY(error);
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, set_all(&session, settings, count, parameters));
+	SESSION_REPEAT(&session, status, apply_settings(&session, settings, count, parameters));
 	free(parameters);
 	return session_end(&session, status);
 }
 
-static enum gauge_status dump(struct session *session, struct gauge_image **image)
+static enum gauge_status dump_data_flash(struct session *session, struct gauge_image **image)
 {
 	const bool with_keys = session_has(session, GAUGE_WITH_KEYS);
 	char lacks[MISSING_TEXT_SIZE];
@@ -153,7 +160,10 @@ static enum gauge_status dump(struct session *session, struct gauge_image **imag
 		block_set_drop_groups(&session->block_cache, session->part, GROUP_KEYS);
 	if (missing_report(session->part, &session->block_cache, session->fields, lacks))
 		SESSION_WARN(session, "%s", lacks);
-	/* The report's fields join the image's, which has no null. */
+	/*
+	 * Omit an empty serial from the report. Its fields are merged with the JSON image's, where
+	 * null is not allowed.
+	 */
 	if (!*session->serial)
 		cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "serial");
 	return image_from_pack(&(struct image_target){ .part = session->part,
@@ -172,7 +182,7 @@ enum gauge_status gauge_dump(struct gauge_pack *pack, struct gauge_image **image
 
 	*image = NULL;
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, dump(&session, image));
+	SESSION_REPEAT(&session, status, dump_data_flash(&session, image));
 	status = session_end(&session, status);
 	if (status != GAUGE_OK) {
 		gauge_image_free(*image);

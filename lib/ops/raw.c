@@ -80,12 +80,12 @@ struct span {
 	size_t size;
 };
 
-static bool touches(struct span span, uint8_t first, uint8_t last)
+static bool span_overlaps(struct span span, uint8_t first, uint8_t last)
 {
 	return span.reg <= last && span.reg + span.size > first;
 }
 
-static enum gauge_status find_gauge(struct session *session, struct span span)
+static enum gauge_status check_span_and_find_gauge(struct session *session, struct span span)
 {
 	if (span.size == 0 || span.size > REGISTER_COUNT || span.reg + span.size > REGISTER_COUNT)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage",
@@ -96,8 +96,8 @@ static enum gauge_status find_gauge(struct session *session, struct span span)
 
 static enum gauge_status may_show_keys(struct session *session, struct span span, bool *may)
 {
-	*may = session_in_rom(session) && touches(span, ROM_REG_DATA, ROM_REG_CHECKSUM + 1);
-	if (session_in_rom(session) || !touches(span, REG_DATA, REG_CHECKSUM))
+	*may = session_in_rom(session) && span_overlaps(span, ROM_REG_DATA, ROM_REG_CHECKSUM + 1);
+	if (session_in_rom(session) || !span_overlaps(span, REG_DATA, REG_CHECKSUM))
 		return GAUGE_OK;
 	return block_keys_are_selected(session, may);
 }
@@ -107,7 +107,7 @@ static enum gauge_status read_raw(struct session *session, struct span span)
 	uint8_t data[REGISTER_COUNT];
 	bool is_secret;
 
-	TRY(find_gauge(session, span));
+	TRY(check_span_and_find_gauge(session, span));
 	TRY(may_show_keys(session, span, &is_secret));
 	session->link->secret = is_secret;
 	if (is_secret && !session_has(session, GAUGE_WITH_KEYS))
@@ -142,14 +142,17 @@ static bool shuts_down_some_part(const struct catalog *catalog, uint16_t code)
 
 static enum gauge_status write_raw(struct session *session, struct span span, const uint8_t *data)
 {
-	TRY(find_gauge(session, span));
+	TRY(check_span_and_find_gauge(session, span));
 	TRY(session_need(session, NEED_FIRMWARE));
 	if (span.reg == REG_CONTROL && span.size == 2 &&
 	    (data[0] | data[1] << 8) == CONTROL_SEALED) {
 		TRY(session_identify(session, NEED_FIRMWARE));
 		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
 	}
-	/* The gate can judge such a subcommand only if it knows which part this is. */
+	/*
+	 * If this subcommand shuts some part down, identify the gauge, so that the gate can tell
+	 * whether it would shut this one down.
+	 */
 	if (span.reg == REG_CONTROL && span.size == 2 &&
 	    shuts_down_some_part(&session->options->catalog, (uint16_t)(data[0] | data[1] << 8)))
 		TRY(session_identify(session, NEED_FIRMWARE));

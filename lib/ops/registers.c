@@ -10,13 +10,19 @@
 #include "parts/value.h"
 #include "protocol/firmware.h"
 
-/* -40 to 125 °C, in tenths of a kelvin. A bare 25 or 250 must not pass for a temperature. */
+/*
+ * The accepted temperatures: -40 to 125 °C, in tenths of a kelvin. This rejects a 25 or 250 that
+ * was meant as Celsius.
+ */
 #define LOWEST_TEMPERATURE 2331
 #define HIGHEST_TEMPERATURE 3982
-/* A gauge may show a written value only after its next measurement. */
+/* How often to read a written value back. It may appear only after the gauge's next measurement. */
 #define READ_BACK_TRIES 3
 
-/* Compares an id with a name such as "AtRate" or "BTPSOC1Set()", by its letters and digits. */
+/*
+ * True if a command's id matches a name such as "AtRate" or "BTPSOC1Set()". Ignores case,
+ * underscores, spaces and parentheses.
+ */
 static bool is_same_name(const char *id, const char *name)
 {
 	for (;; id++, name++) {
@@ -51,7 +57,10 @@ static bool is_temperature(const struct part_command *command)
 	return strcmp(command->id, "temperature") == 0 && strcmp(command->unit, "0.1K") == 0;
 }
 
-/* Describes the command as a parameter, so that its value is parsed and shown as those are. */
+/*
+ * Describes the command as a parameter, so that the code for parsing and formatting parameters can
+ * be used on it.
+ */
 static struct part_parameter as_parameter(const struct part_command *command)
 {
 	return (struct part_parameter){ .id = command->id,
@@ -62,7 +71,8 @@ static struct part_parameter as_parameter(const struct part_command *command)
 					.max = HIGHEST_TEMPERATURE };
 }
 
-static char *show(const struct part_command *command, int32_t value, char text[VALUE_TEXT_SIZE])
+static char *format_value(const struct part_command *command, int32_t value,
+			  char text[VALUE_TEXT_SIZE])
 {
 	const struct part_parameter parameter = as_parameter(command);
 	const uint8_t bytes[] = { (uint8_t)((uint32_t)value >> 8), (uint8_t)value };
@@ -79,7 +89,7 @@ static void report_value(struct session *session, const struct part_command *com
 	if (*command->unit)
 		json_set_text(entry, "unit", command->unit);
 	json_set_number(entry, "register", command->code);
-	json_set_text(entry, "text", show(command, value, text));
+	json_set_text(entry, "text", format_value(command, value, text));
 }
 
 enum gauge_status register_get(struct session *session, const struct part_command *command)
@@ -150,7 +160,8 @@ enum gauge_status register_set(struct session *session, const struct part_comman
 	if (found != value)
 		return FAIL(session->error, GAUGE_FAILED, "not-stored",
 			    "a write did not stick: %s: expected %.40s, found %.40s", command->id,
-			    show(command, value, new_text), show(command, found, old_text));
+			    format_value(command, value, new_text),
+			    format_value(command, found, old_text));
 	if (!session_has(session, GAUGE_DRY_RUN))
 		report_value(session, command, found);
 
@@ -161,8 +172,8 @@ enum gauge_status register_set(struct session *session, const struct part_comman
 
 	cJSON *change = json_append(changes, cJSON_CreateObject());
 
-	snprintf(text, sizeof(text), "old %s, new %s", show(command, old, old_text),
-		 show(command, value, new_text));
+	snprintf(text, sizeof(text), "old %s, new %s", format_value(command, old, old_text),
+		 format_value(command, value, new_text));
 	json_set_text(change, "name", command->id);
 	json_set_text(change, "unit", command->unit);
 	json_set_number(change, "old", old);

@@ -5,11 +5,17 @@
 
 #include "device/state.h"
 
-/* The command of this name, or NULL. A parameter of the same name goes first. part may be NULL. */
+/*
+ * Returns the standard command with this name. Returns NULL if there is none, if a data flash
+ * parameter has the same name, or if `part` is NULL.
+ */
 const struct part_command *register_find(const struct part *part, const char *name);
 /* Reads the command into the report's "parameters". */
 enum gauge_status register_get(struct session *session, const struct part_command *command);
-/* Refuses a command that cannot be written, and a value that it cannot take. */
+/*
+ * Parses a value for a standard command. Fails if the command is read-only or the value is out of
+ * range.
+ */
 enum gauge_status register_parse(struct session *session, const struct part_command *command,
 				 const char *text, int32_t *value);
 /* Writes the value, reads it back, and reports the change. */

@@ -9,10 +9,13 @@
 #include "ops/write/plan.h"
 #include "protocol/firmware.h"
 
-/* A caller that watches the gauge gets no faster answers than this, to spare its watchdog. */
+/*
+ * The shortest time between two calls of gauge_restore(). Faster polling could trip the gauge's
+ * watchdog.
+ */
 #define WATCH_INTERVAL MILLISECONDS(2000)
 
-/* ITPOR is set at power-on and by RESET, and cleared when the host leaves CONFIG UPDATE. */
+/* Reads the ITPOR flag. Power-on and RESET set it; leaving CONFIG UPDATE clears it. */
 static enum gauge_status read_itpor(struct session *session, bool *is_set)
 {
 	const struct part_command *flags = part_command(session->part, "flags");
@@ -29,8 +32,9 @@ static enum gauge_status read_itpor(struct session *session, bool *is_set)
 	return GAUGE_OK;
 }
 
-static enum gauge_status restore(struct session *session, const struct gauge_image *image,
-				 const char *include_names, bool was_checked, struct plan *plan)
+static enum gauge_status restore_if_lost(struct session *session, const struct gauge_image *image,
+					 const char *include_names, bool was_checked,
+					 struct plan *plan)
 {
 	uint32_t include;
 	bool was_reset;
@@ -51,11 +55,14 @@ static enum gauge_status restore(struct session *session, const struct gauge_ima
 	if (plan->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to restore",
 			    image->path);
-	/* This command exists because the values are in RAM, so it does not warn of that. */
+	/*
+	 * Suppress the warning that values are kept only in RAM: that is the reason for this
+	 * command.
+	 */
 	session_should_warn(session, WARNING_RAM);
 	/*
-	 * A clear ITPOR is no proof: another write, or a restore that was interrupted, clears it
-	 * too. What the gauge has learned since the last restore is not a loss.
+	 * Compare the values even though ITPOR is clear, because any other write or an interrupted
+	 * restore also clears it. Ignore what the gauge has learned since the last restore.
 	 */
 	if (!was_reset) {
 		const enum gauge_status compared =
@@ -67,7 +74,10 @@ static enum gauge_status restore(struct session *session, const struct gauge_ima
 	TRY(plan_run(session, plan));
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
-	/* If the image equals the defaults, nothing has been written, and so ITPOR is still set. */
+	/*
+	 * If the image equals the defaults, nothing was written and ITPOR is still set. Clear it by
+	 * entering and leaving CONFIG UPDATE.
+	 */
 	if (was_reset && session->blocks_written == 0 && !plan->chosen_chem_id) {
 		TRY(config_update_enter(session));
 		TRY(config_update_leave(session));
@@ -88,7 +98,8 @@ enum gauge_status gauge_restore(struct gauge_pack *pack, const struct gauge_imag
 
 	link_sleep_until(&pack->link, pack->next_poll_at[REG_CONTROL]);
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, restore(&session, image, include, was_checked, &plan));
+	SESSION_REPEAT(&session, status,
+		       restore_if_lost(&session, image, include, was_checked, &plan));
 	plan_free(&plan);
 	status = session_end(&session, status);
 

@@ -10,7 +10,7 @@
 #include "ops/write/plan.h"
 #include "protocol/firmware.h"
 
-/* For a gauge with no table. */
+/* The subcommands that all parts have. They are used for a gauge with no part table. */
 static const struct part_subcommand universal[] = {
 	{ .id = "control_status", .code = CONTROL_STATUS, .when_sealed = true, .replies = true },
 	{ .id = "device_type", .code = CONTROL_DEVICE_TYPE, .when_sealed = true, .replies = true },
@@ -18,9 +18,12 @@ static const struct part_subcommand universal[] = {
 	{ .id = "sealed", .code = CONTROL_SEALED },
 };
 
-/* A number that the table lacks gives an entry with no id. */
-static enum gauge_status look_up(struct session *session, const char *name,
-				 struct part_subcommand *found)
+/*
+ * Finds a subcommand by name or number. A number that is not in the table is accepted, and gives an
+ * entry whose id is NULL.
+ */
+static enum gauge_status find_subcommand(struct session *session, const char *name,
+					 struct part_subcommand *found)
 {
 	const struct part *part = session->part;
 	const struct part_subcommand *list = part ? part->subcommands : universal;
@@ -29,7 +32,10 @@ static enum gauge_status look_up(struct session *session, const char *name,
 	uint32_t code = 0;
 	const bool is_number = parse_unsigned(name, UINT16_MAX, &code);
 
-	/* TI's tables write 0021 for 0x0021. */
+	/*
+	 * Refuse a number above 9 without 0x, as it is ambiguous: TI's tables write 0021 for
+	 * 0x0021.
+	 */
 	if (is_number && code > 9 && !strpbrk(name, "xX"))
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage",
 			    "write the subcommand '%s' in hex after 0x, or by its name", name);
@@ -48,13 +54,13 @@ static enum gauge_status look_up(struct session *session, const char *name,
 	return GAUGE_BAD_INPUT;
 }
 
-static enum gauge_status control(struct session *session, const char *name)
+static enum gauge_status send_named_subcommand(struct session *session, const char *name)
 {
 	struct part_subcommand subcommand;
 	uint16_t reply;
 
 	TRY(session_identify(session, NEED_FIRMWARE));
-	TRY(look_up(session, name, &subcommand));
+	TRY(find_subcommand(session, name, &subcommand));
 	json_set_text(session->fields, "subcommand", subcommand.id);
 	if (subcommand.code == CONTROL_SEALED)
 		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
@@ -72,7 +78,7 @@ static enum gauge_status control(struct session *session, const char *name)
 			return GAUGE_OK;
 	}
 	json_set_word(session->fields, "code", subcommand.code);
-	/* The gauge may be off already. */
+	/* After a shutdown subcommand, read nothing more: the gauge may already be off. */
 	if (subcommand.shuts_down)
 		return GAUGE_OK;
 	if (subcommand.id && !subcommand.replies)
@@ -88,5 +94,5 @@ enum gauge_status gauge_control(struct gauge_pack *pack, const char *subcommand,
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, control(&session, subcommand));
+	return session_end(&session, send_named_subcommand(&session, subcommand));
 }

@@ -27,7 +27,9 @@ enum gauge_status gauge_get_identity(struct gauge_pack *pack, struct gauge_ident
 
 	enum gauge_status status = session_identify(&session, NEED_FIRMWARE);
 
-	/* Read the access level last, because a pack that an earlier run left open is now sealed.
+	/*
+	 * Put the pack back before copying its access level, because that may seal a pack that an
+	 * interrupted run left unsealed.
 	 */
 	status = session_put_back(&session, status);
 	found.part = session.part ? session.part->name : NULL;
@@ -56,7 +58,7 @@ static enum gauge_status fail_unknown_reading(struct session *session, const cha
 static enum gauge_status read_readings(struct session *session, const char *const *names,
 				       size_t count, struct gauge_value *values)
 {
-	/* Identifying the gauge polls Control(), so it too is held to twice a second. */
+	/* Limit calls to two per second, because identifying the gauge polls Control(). */
 	link_sleep_until(session->link, session->pack->next_poll_at[REG_CONTROL]);
 	session->pack->next_poll_at[REG_CONTROL] = link_now(session->link) + READING_INTERVAL;
 	TRY(session_identify(session, NEED_TABLE));

@@ -2,8 +2,9 @@
 /* Flashes an image of any format. */
 #include "ops/write/plan.h"
 
-static enum gauge_status flash(struct session *session, const struct gauge_image *image,
-			       const char *keep_names, const char *include_names, struct plan *plan)
+static enum gauge_status flash_image(struct session *session, const struct gauge_image *image,
+				     const char *keep_names, const char *include_names,
+				     struct plan *plan)
 {
 	uint32_t keep, include;
 
@@ -27,7 +28,7 @@ enum gauge_status gauge_flash(struct gauge_pack *pack, const struct gauge_image 
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, flash(&session, image, keep, include, &plan));
+	SESSION_REPEAT(&session, status, flash_image(&session, image, keep, include, &plan));
 	plan_free(&plan);
 	return session_end(&session, status);
 }

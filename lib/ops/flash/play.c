@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Plays lines of a FlashStream, with the waits of the file and those that TI documents. */
+/* Sends the lines of a FlashStream, with the file's waits and those that TI documents. */
 #include "ops/flash/play.h"
 
 #include <string.h>
@@ -11,10 +11,10 @@
 
 #define REGISTER_COUNT 256
 #define SHOWN_BYTES 8
-/* A long wait is cut up, so that a request to stop is heard. */
+/* Long waits are split into slices of this length, so that a request to stop is noticed. */
 #define WAIT_SLICE_MS 250
 
-static enum gauge_status compare(struct session *session, const struct stream_step *step)
+static enum gauge_status read_and_compare(struct session *session, const struct stream_step *step)
 {
 	const size_t size = step->count < REGISTER_COUNT ? step->count : REGISTER_COUNT;
 	const size_t shown = size < SHOWN_BYTES ? size : SHOWN_BYTES;
@@ -43,7 +43,10 @@ enum gauge_status play_wait(struct session *session, uint64_t milliseconds)
 	return GAUGE_OK;
 }
 
-/* In ROM mode a wait that the file lacks, or has too short, is still kept. */
+/*
+ * Returns TI's documented wait if this step starts a ROM command, or else 0. That wait applies even
+ * if the file's own is missing or shorter. *command tracks the last command code written.
+ */
 static uint32_t documented_wait(const struct stream_step *step, uint8_t *command)
 {
 	if (step->verb != STEP_WRITE)
@@ -59,7 +62,7 @@ static uint32_t documented_wait(const struct stream_step *step, uint8_t *command
 enum gauge_status play_step(struct session *session, const struct stream_step *step)
 {
 	if (step->verb != STEP_WRITE)
-		return compare(session, step);
+		return read_and_compare(session, step);
 	if (!session_in_rom(session) && step->reg == REG_CONTROL && step->count == 2)
 		return control_send(session, (uint16_t)(step->data[0] | step->data[1] << 8));
 	session->link->secret =

@@ -6,11 +6,11 @@
 #include "device/session.h"
 #include "image/flashstream/stream.h"
 
-/* Plays one write, read or compare. A compare that fails twice is GAUGE_FAILED. */
+/* Carries out one write, read or compare line. Returns GAUGE_FAILED if a compare fails twice. */
 enum gauge_status play_step(struct session *session, const struct stream_step *step);
-/* Keeps a file's wait, but ends it early on a request to stop. */
+/* Waits for the time that a FlashStream asks for, but ends early on a request to stop. */
 enum gauge_status play_wait(struct session *session, uint64_t milliseconds);
-/* Plays all of the stream's ROM commands, adding extra_ms to each wait. */
+/* Sends all of the stream's ROM-mode lines, adding extra_ms to each wait. */
 enum gauge_status play_rom_section(struct session *session, const struct stream *stream,
 				   uint32_t extra_ms);
 

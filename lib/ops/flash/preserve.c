@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Saves each pack's groups as a snapshot in the journal folder, and finds that file again. */
+/*
+ * Saves the parameter groups of --keep to a file in the journal folder, and restores them from it.
+ */
 #include "ops/flash/preserve.h"
 
 #include <dirent.h>
@@ -16,7 +18,10 @@
 
 #define ENDING ".kept.json"
 
-/* A stream can carry the serial of the pack that it was taken from, and give it to every pack. */
+/*
+ * True if the pack has a serial that did not come from the image. An image captured from a finished
+ * pack contains that pack's serial, and copies it to every pack.
+ */
 static bool has_own_serial(const struct session *session, const struct gauge_image *image)
 {
 	return *session->serial && !image_holds_text(image, session->serial);
@@ -29,8 +34,8 @@ static const char *serial_of_pack(const struct session *session, const struct ga
 	return has_own_serial(session, image) || !*given ? session->serial : given;
 }
 
-static enum gauge_status path_for(const struct session *session, const char *serial,
-				  char path[PATH_MAX])
+static enum gauge_status build_saved_file_path(const struct session *session, const char *serial,
+					       char path[PATH_MAX])
 {
 	char digest[DIGEST_TEXT_SIZE], suffix[64];
 
@@ -39,8 +44,8 @@ static enum gauge_status path_for(const struct session *session, const char *ser
 	return journal_path(session->pack->bus.name, suffix, path, session->error);
 }
 
-static enum gauge_status load(struct session *session, const char *path, struct block_set *contents,
-			      char serial[SERIAL_SIZE])
+static enum gauge_status load_saved_file(struct session *session, const char *path,
+					 struct block_set *contents, char serial[SERIAL_SIZE])
 {
 	struct gauge_image *image;
 
@@ -54,7 +59,10 @@ static enum gauge_status load(struct session *session, const char *path, struct 
 	return status;
 }
 
-/* Whether a block has lost what was kept of it, and holds something of the stream's instead. */
+/*
+ * True if the pack's block no longer matches the saved values in `kept`, and instead contains bytes
+ * that occur in the image.
+ */
 static bool is_overwritten(const struct block *block, const struct block *kept,
 			   const struct gauge_image *image)
 {
@@ -68,7 +76,7 @@ static bool is_overwritten(const struct block *block, const struct block *kept,
 	       memmem(image->rom->data, sizeof(image->rom->data), block->data + start, end - start);
 }
 
-/* Whether the pack in the slot may be the one that these were kept for. */
+/* Sets *may if the connected pack could be the one whose values were saved in `kept`. */
 static enum gauge_status may_belong_to_pack(struct session *session,
 					    const struct gauge_image *image,
 					    const struct block_set *kept, const char *serial,
@@ -95,7 +103,10 @@ static bool is_confirmed_as_owner(const struct session *session, const struct ga
 							     : session->options->serial) == 0;
 }
 
-/* If the file may be this pack's but nothing confirms it, sets the path and fills in refusal. */
+/*
+ * Loads one saved file into `kept` if it belongs to the connected pack. If it might, but nothing
+ * confirms that, sets only kept->path and explains in `refusal` how the user can confirm it.
+ */
 static enum gauge_status try_saved_file(struct session *session, const struct gauge_image *image,
 					const char *path, struct preserved *kept,
 					struct gauge_error *refusal)
@@ -103,7 +114,7 @@ static enum gauge_status try_saved_file(struct session *session, const struct ga
 	char serial[SERIAL_SIZE];
 	bool may;
 
-	TRY(load(session, path, &kept->contents, serial));
+	TRY(load_saved_file(session, path, &kept->contents, serial));
 	TRY(may_belong_to_pack(session, image, &kept->contents, serial, &may));
 	kept->is_from_disk = may && is_confirmed_as_owner(session, image, serial);
 	if (may)
@@ -164,10 +175,10 @@ static enum gauge_status read_groups(struct session *session, const struct gauge
 	TRY(block_refresh_each(session, &kept->contents));
 	kept->contents = session->block_cache;
 	block_set_keep_groups(&kept->contents, session->part, groups);
-	return path_for(session, serial_of_pack(session, image), kept->path);
+	return build_saved_file_path(session, serial_of_pack(session, image), kept->path);
 }
 
-enum gauge_status preserve_take(struct session *session, const struct gauge_image *image,
+enum gauge_status preserve_read(struct session *session, const struct gauge_image *image,
 				uint32_t groups, struct preserved *kept)
 {
 	struct gauge_error refusal;
@@ -192,12 +203,15 @@ enum gauge_status preserve_take(struct session *session, const struct gauge_imag
 	return read_groups(session, image, groups, kept);
 }
 
-/* Renames another pack's file: packs without a serial share one name, and that pack may return. */
-static void move_aside(struct session *session, const struct preserved *kept)
+/*
+ * If another pack's saved file has the name that is needed, renames it instead of overwriting it.
+ * All packs without a serial share one file name, and the other pack may come back.
+ */
+static void rename_other_packs_file(struct session *session, const struct preserved *kept)
 {
 	struct block_set earlier = { 0 };
 	char serial[SERIAL_SIZE], aside[PATH_MAX + 32];
-	bool same = load(session, kept->path, &earlier, serial) == GAUGE_OK;
+	bool same = load_saved_file(session, kept->path, &earlier, serial) == GAUGE_OK;
 
 	for (size_t i = 0; same && i < earlier.count; i++) {
 		const struct block *block = &earlier.blocks[i];
@@ -221,7 +235,7 @@ enum gauge_status preserve_save(struct session *session, const struct gauge_imag
 
 	if (!*kept->path || kept->is_from_disk)
 		return GAUGE_OK;
-	move_aside(session, kept);
+	rename_other_packs_file(session, kept);
 	TRY(file_make_parents(kept->path, session->error));
 	TRY(image_from_pack(&target, serial_of_pack(session, image), &kept->contents, &snapshot,
 			    session->error));
@@ -247,7 +261,10 @@ enum gauge_status preserve_restore(struct session *session, const struct preserv
 	struct block_set others = kept->contents, keys = kept->contents;
 	bool changed_keys = false;
 
-	/* The serial goes back before the keys, which may be derived from it. */
+	/*
+	 * Restore the other groups, which include the serial, before the keys that may be derived
+	 * from it.
+	 */
 	block_set_drop_groups(&others, session->part, GROUP_KEYS);
 	block_set_keep_groups(&keys, session->part, GROUP_KEYS);
 
@@ -255,9 +272,9 @@ enum gauge_status preserve_restore(struct session *session, const struct preserv
 
 	if (status == GAUGE_OK && keys.count)
 		status = rekey_write(session, &keys, &changed_keys);
-	if (status == GAUGE_OK && keys.count && (changed_keys || rekey_holds_secrets(session)))
+	if (status == GAUGE_OK && keys.count && (changed_keys || rekey_has_custom_keys(session)))
 		status = rekey_prove(session);
-	/* The pack ends with the keys that it came with. */
+	/* Report the keys as unchanged, since the pack's original keys were restored. */
 	if (keys.count)
 		json_set_bool(session->fields, "keys_changed", false);
 	block_set_wipe(&keys);

@@ -9,7 +9,7 @@
 #include "device/rom_read.h"
 #include "image/diff.h"
 
-/* Firmware may count its starts in data flash. More changes than this are not such a count. */
+/* Firmware may count its restarts in data flash. Such a counter changes at most this many bytes. */
 #define MOST_BYTES_CHANGED_BY_START 4
 
 static enum gauge_status fail_data_differs(struct session *session, const struct gauge_image *image,
@@ -48,7 +48,10 @@ enum gauge_status readback_prepare(struct rom_program *program, const struct pla
 
 	enum gauge_status status = rom_read_data_once(session, before->data);
 
-	/* This read is faster than reading each block, so it also supplies the list of changes. */
+	/*
+	 * List the planned changes from the data just read, which is faster than reading each
+	 * block.
+	 */
 	if (status == GAUGE_OK && session->mode == MODE_ROM_ENTERED &&
 	    image->target.firmware == session->firmware) {
 		status = rom_image_contents(before, image_layout(image, plan->part), &blocks,
@@ -79,7 +82,10 @@ static size_t first_difference(const uint8_t *found, const uint8_t *expected,
 	return offset;
 }
 
-/* One read can show that the bytes are equal. A difference counts only after a proved read. */
+/*
+ * Compares data flash with the image. One read is enough if they match. A difference is reported
+ * only after two reads have agreed.
+ */
 static enum gauge_status compare_data(struct session *session, const struct gauge_image *image,
 				      const bool ignored[ROM_DATA_SIZE], size_t size,
 				      uint8_t found[ROM_DATA_SIZE])
@@ -121,7 +127,10 @@ enum gauge_status readback_check_rows(const struct rom_program *program, bool al
 			  ROM_FIRST_PAGE_ROWS, ROM_ROWS);
 }
 
-/* Restarts the firmware to see which bytes it changes by itself, and compares all the others. */
+/*
+ * Restarts the firmware to find out which bytes it changes by itself. Then compares all other bytes
+ * with the image.
+ */
 static enum gauge_status compare_after_restart(struct session *session,
 					       const struct gauge_image *image,
 					       bool ignored[ROM_DATA_SIZE],
@@ -165,7 +174,10 @@ enum gauge_status readback_verify(struct session *session, const struct plan *pl
 	uint8_t found[2][ROM_DATA_SIZE];
 	bool ignored[ROM_DATA_SIZE] = { false };
 
-	/* The caller has compared the layout's subclasses, and knows which of them may differ. */
+	/*
+	 * Ignore the bytes that belong to known subclasses. The caller has compared those already,
+	 * and knows which of them may differ.
+	 */
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		memset(&ignored[layout->regions[i].address], true, layout->regions[i].size);
 	TRY(rom_compare_sums(session, image, false));
@@ -174,7 +186,7 @@ enum gauge_status readback_verify(struct session *session, const struct plan *pl
 			       image->rom->kind == ROM_IMAGE_FIRMWARE ? ROM_ROWS
 								      : ROM_FIRST_PAGE_ROWS));
 
-	/* The copy buffer is left out, because every block write changes it. */
+	/* Compare only up to the gauge's copy buffer, which changes with every block write. */
 	enum gauge_status status = compare_data(session, image, ignored, ROM_COPY_BUFFER, found[0]);
 
 	if (status == GAUGE_FAILED)

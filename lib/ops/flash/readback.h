@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* --readback: proves a ROM-mode image byte for byte, where the ROM's sums would miss swapped bytes.
+/*
+ * --readback: compares a ROM image byte for byte, because the ROM's checksums miss swapped bytes.
  */
 #ifndef OPS_FLASH_READBACK_H
 #define OPS_FLASH_READBACK_H
@@ -8,16 +9,23 @@
 #include "ops/write/plan.h"
 
 /*
- * Call this before the erase. It refuses a ROM that cannot be read out, reports what the plan will
- * change, and has the firmware rewritten if any row of it differs.
+ * Prepares for --readback; call it before the erase. Refuses a gauge whose ROM cannot read out data
+ * flash. Reports what the plan will change. Sets program->writes_firmware if any firmware row
+ * differs from the image.
  */
 enum gauge_status readback_prepare(struct rom_program *program, const struct plan *plan);
-/* These two compare what was just programmed. A difference is GAUGE_FAILED. */
+/* Compares the data flash just programmed with the image. Returns GAUGE_FAILED if it differs. */
 enum gauge_status readback_check_data(const struct rom_program *program);
-/* Without all_rows, it compares the first page. integrity_word is what that word must now be. */
+/*
+ * Compares the instruction rows just programmed with the image: all rows, or only the first page.
+ * `integrity_word` is the value that the integrity word must have at this point.
+ */
 enum gauge_status readback_check_rows(const struct rom_program *program, bool all_rows,
 				      uint32_t integrity_word);
-/* For verify: enters ROM mode, and compares the firmware and the bytes that no layout places. */
+/*
+ * Does 'verify --readback': enters ROM mode, and compares the firmware and those bytes of data
+ * flash that belong to no known subclass.
+ */
 enum gauge_status readback_verify(struct session *session, const struct plan *plan);
 
 #endif

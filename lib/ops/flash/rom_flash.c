@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* All that comes before the erase of a ROM-mode flash, and after the firmware's restart. */
+/* Flashes a ROM image: enters ROM mode, programs it, restarts the firmware and checks the pack. */
 #include "ops/flash/rom_flash.h"
 
 #include <string.h>
@@ -13,7 +13,9 @@
 #include "ops/keys/rekey.h"
 #include "ops/write/compare.h"
 
-/* ROM mode does not tell the device type. So the user must name the part, or the journal know it.
+/*
+ * Resumes with a gauge that was found in ROM mode. Returns true if the image is known to be for
+ * this gauge. ROM mode does not report a device type, so the evidence is the journal or --part.
  */
 static bool resume_from_rom(struct session *session, const struct gauge_image *image)
 {
@@ -30,7 +32,10 @@ static bool resume_from_rom(struct session *session, const struct gauge_image *i
 	       (target->has_device_type || image->rom->kind == ROM_IMAGE_EEPROM);
 }
 
-/* Whether the image holds, at any address, those bytes of a block that a gauge never changes. */
+/*
+ * True if the block's bytes occur anywhere in the image's data flash. Only parameters that belong
+ * to no group are compared, because the others may differ from pack to pack.
+ */
 static bool image_holds_block(const struct session *session, const struct rom_image *rom,
 			      const struct block *block)
 {
@@ -99,8 +104,11 @@ enum gauge_status rom_flash_confirm_pack(struct session *session, const struct p
 	return holds ? GAUGE_OK : fail_other_pack(session);
 }
 
-/* With --allow=image-keys the pack may start with keys that we do not hold. That is no error. */
-static enum gauge_status open_again(struct session *session, const struct plan *plan)
+/*
+ * Unlocks the pack after flashing. With --allow=image-keys the image may have installed unknown
+ * keys, so failing to unlock is then not an error, unless kept groups must be restored.
+ */
+static enum gauge_status unlock_after_flashing(struct session *session, const struct plan *plan)
 {
 	const struct block *block = block_set_find(&plan->wanted, session->traits->key_subclass, 0);
 	struct keys keys = session->traits->factory_keys;
@@ -137,13 +145,16 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 				       : session_identify(session, NEED_GAUGE));
 	TRY(session_need(session, NEED_FIRMWARE));
 
-	/* After a silence that was long enough to exchange the pack, the pack must prove itself. */
+	/*
+	 * If the gauge was silent for long enough to exchange the pack, check that this pack
+	 * contains the image just flashed.
+	 */
 	const bool needs_proof = session->link->silences != silences;
 
 	if (needs_proof && kind != ROM_IMAGE_EEPROM && *session->serial &&
 	    !image_holds_text(image, session->serial))
 		return fail_other_pack(session);
-	TRY(open_again(session, plan));
+	TRY(unlock_after_flashing(session, plan));
 
 	const bool is_open = session->access == access_highest(session);
 
@@ -163,14 +174,20 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 			    session->firmware, image->target.firmware);
 	if (!is_open)
 		return GAUGE_OK;
-	/* The sums do not notice swapped bytes, so the plan also compares the blocks, if it can. */
+	/*
+	 * The ROM's checksums miss swapped bytes. So if the image's layout is known, plan_run()
+	 * also compares the blocks afterwards.
+	 */
 	if (image_layout(image, plan->part) && !session_has(session, GAUGE_READBACK))
 		json_set_text(session->fields, "verified_by", "blocks");
 	if (plan->keep || plan->is_intermediate || plan_has(plan, ACTION_WRITE_BLOCK) ||
 	    plan_has(plan, ACTION_SUBCOMMAND))
 		TRY(reading_await_voltage(session));
 	TRY(preserve_restore(session, &plan->preserved));
-	/* The history holds the former chemistry's checksum. A recipe has its own step for this. */
+	/*
+	 * If the history group was kept, it contains the checksum of the old chemistry, so store
+	 * the new one. A recipe does this in a later step.
+	 */
 	if (!(plan->keep & GROUP_HISTORY) || plan->is_intermediate || !session->part ||
 	    !gauging_has_checksums(session->part, CHECKSUM_CHEMISTRY))
 		return GAUGE_OK;
@@ -193,7 +210,10 @@ enum gauge_status rom_flash(struct session *session, const struct plan *plan, bo
 		program.is_for_this_part =
 			image->target.has_device_type || image->rom->kind == ROM_IMAGE_EEPROM;
 		TRY(access_journal_erase(session, ""));
-		/* A pack that is pulled out in ROM mode stays there, and shows no groups. */
+		/*
+		 * Save the kept groups before entering ROM mode. A pack that is removed in ROM mode
+		 * stays in it, and its groups can then no longer be read.
+		 */
 		TRY(preserve_save(session, image, &plan->preserved));
 		TRY(rom_enter(session));
 	}
@@ -208,7 +228,10 @@ enum gauge_status rom_flash(struct session *session, const struct plan *plan, bo
 		preserve_discard(&plan->preserved);
 	TRY(status);
 	TRY(session_may_go_on(session));
-	/* Only now may the journal vouch for the file, in case this run is cut short. */
+	/*
+	 * Record the image in the journal only now that all checks have passed, because a resumed
+	 * run trusts the image that is recorded there.
+	 */
 	if (session->mode == MODE_ROM_ENTERED)
 		TRY(access_journal_erase(session, image->sha256));
 	session_defer_stop(session);

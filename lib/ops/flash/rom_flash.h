@@ -7,17 +7,20 @@
 
 /*
  * Enters ROM mode, programs the plan's image, starts the firmware and restores the kept groups.
- * Leaves the pack fully open, unless --allow=image-keys has installed keys that we do not hold.
- * Sets *changed_keys if the pack ends with other keys than it had.
+ * Leaves the pack in full access, unless --allow=image-keys has installed unknown keys. Sets
+ * *changed_keys if the image's keys differ from those that the pack had.
  */
 enum gauge_status rom_flash(struct session *session, const struct plan *plan, bool *changed_keys);
 /*
- * Whether the pack shows the values of the plan's image. The groups in `lenient` may differ, and
- * where the image's layout is not known, so may all groups.
+ * Sets *holds if the pack contains the values of the plan's image. The groups in `lenient` may
+ * differ. If the image's layout is unknown, only parameters outside all groups are compared.
  */
 enum gauge_status rom_flash_holds_image(struct session *session, const struct plan *plan,
 					uint32_t lenient, bool *holds);
-/* After a silence: fails as lost contact unless the pack shows the values of the plan's image. */
+/*
+ * Fails with "contact-lost" unless the pack contains the values of the plan's image. Call it after
+ * a silence in which the pack could have been exchanged.
+ */
 enum gauge_status rom_flash_confirm_pack(struct session *session, const struct plan *plan);
 
 #endif

@@ -7,7 +7,10 @@
 #include "device/rom.h"
 #include "ops/flash/rom_program.h"
 
-/* A flash that was cut short leaves the first page in any state, so the rest has its own sum. */
+/*
+ * What identifies a gauge's firmware: its first page, and the checksum of all other rows. The two
+ * are separate because an interrupted flash can leave the first page in any state.
+ */
 struct firmware {
 	uint32_t rest_sum;
 	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
@@ -18,8 +21,8 @@ static bool is_intact(const struct firmware *firmware)
 	return rom_word(firmware->first_page[0], ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
 }
 
-static enum gauge_status read_once(struct rom_program *program, const uint32_t *expected,
-				   struct firmware *firmware, bool *as_expected)
+static enum gauge_status read_firmware_once(struct rom_program *program, const uint32_t *expected,
+					    struct firmware *firmware, bool *as_expected)
 {
 	uint32_t sum;
 
@@ -33,7 +36,10 @@ static enum gauge_status read_once(struct rom_program *program, const uint32_t *
 	return GAUGE_OK;
 }
 
-/* Unless the sum is the expected one, the firmware must read the same twice running. */
+/*
+ * Reads the firmware's checksum and first page. A checksum that equals *expected is accepted at
+ * once, without the page. Otherwise two reads in a row must agree.
+ */
 static enum gauge_status read_firmware(struct rom_program *program, const uint32_t *expected,
 				       struct firmware *firmware, bool *as_expected)
 {
@@ -42,7 +48,7 @@ static enum gauge_status read_firmware(struct rom_program *program, const uint32
 	*firmware = before;
 	for (size_t i = 0; i < ROM_PROGRAM_ATTEMPTS + 2; i++) {
 		const enum gauge_status status =
-			read_once(program, expected, firmware, as_expected);
+			read_firmware_once(program, expected, firmware, as_expected);
 
 		if (status == GAUGE_OK &&
 		    (*as_expected || (i && !memcmp(&before, firmware, sizeof(before)))))
@@ -57,8 +63,8 @@ static enum gauge_status read_firmware(struct rom_program *program, const uint32
 		    "the ROM never reads the same firmware twice; check the wiring");
 }
 
-static enum gauge_status rows_path(uint32_t rest_sum, char path[PATH_MAX],
-				   struct gauge_error *error)
+static enum gauge_status build_first_page_path(uint32_t rest_sum, char path[PATH_MAX],
+					       struct gauge_error *error)
 {
 	char name[64];
 
@@ -70,7 +76,7 @@ static enum gauge_status save_first_page(const struct firmware *firmware, struct
 {
 	char path[PATH_MAX];
 
-	TRY(rows_path(firmware->rest_sum, path, error));
+	TRY(build_first_page_path(firmware->rest_sum, path, error));
 	TRY(file_make_parents(path, error));
 
 	cJSON *root = cJSON_CreateObject();
@@ -109,7 +115,7 @@ static enum gauge_status load_first_page(struct firmware *firmware, struct gauge
 	struct json_file file;
 	char path[PATH_MAX];
 
-	TRY(rows_path(firmware->rest_sum, path, error));
+	TRY(build_first_page_path(firmware->rest_sum, path, error));
 
 	enum gauge_status status = json_load(path, &file, error);
 
@@ -140,7 +146,10 @@ static enum gauge_status check_part_is_known(const struct rom_program *program)
 		image->path);
 }
 
-/* A .dfi has no instruction rows, so the gauge's own must be on disk before they are erased. */
+/*
+ * Prepares to flash a .dfi. Flashing erases the first page of firmware, which a .dfi does not
+ * contain, so the gauge's own page is first saved to disk, or loaded if it is already erased.
+ */
 static enum gauge_status prepare_dfi(struct rom_program *program)
 {
 	struct session *session = program->session;
@@ -183,7 +192,10 @@ static enum gauge_status has_firmware_of_stream(struct rom_program *program, boo
 			firmware.rest_sum + first_page_sum == rom->firmware_sum;
 		return GAUGE_OK;
 	}
-	/* The first page holds the version and the addresses of the firmware's routines. */
+	/*
+	 * The file gives no firmware checksum, so compare the first page. It contains the version
+	 * and the addresses of the firmware's routines.
+	 */
 	*same = memcmp(firmware.first_page, program->first_page, sizeof(program->first_page)) == 0;
 	program->firmware_sum = firmware.rest_sum + first_page_sum;
 	if (*same)

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Erases and programs a gauge in ROM mode.
- *
- * Whatever order a file has, the integrity word goes in last, on its own, once the sums of all else
- * are right. Until then a reset lands in ROM mode, where the same command can start again.
+ * Erases and programs a gauge in ROM mode. The integrity word, without which the firmware does not
+ * start, is written last and only after all checksums are right. So a reset before that leaves the
+ * gauge in ROM mode, where the same command can start again.
  */
 #include "ops/flash/rom_program.h"
 
@@ -13,12 +12,15 @@
 #include "ops/flash/play.h"
 #include "ops/flash/readback.h"
 
-/* The row number, and the word number that only one command uses. */
+/* A ROM write's address: two bytes of row number, and one of word number for ROM_WRITE_WORD. */
 #define ADDRESS_SIZE 3
 #define EEPROM_PAGE 0x40
 
 static const uint8_t erase_key[] = { 0x83, 0xde };
-/* One field report was cured by 10 ms more for each line; TI suggests 200 ms. */
+/*
+ * Time added to every wait, for each attempt. One user's failures were cured by 10 ms more per
+ * FlashStream line; TI suggests 200 ms.
+ */
 static const uint32_t extra_ms[ROM_PROGRAM_ATTEMPTS] = { 0, 10, 40, 200 };
 
 uint32_t rom_program_wait(const struct rom_program *program, enum rom_command code)
@@ -30,8 +32,8 @@ uint32_t rom_program_wait(const struct rom_program *program, enum rom_command co
 	       extra_ms[program->attempt];
 }
 
-static enum gauge_status run(const struct rom_program *program, enum rom_command code,
-			     const uint8_t *input)
+static enum gauge_status run_rom_command(const struct rom_program *program, enum rom_command code,
+					 const uint8_t *input)
 {
 	return rom_run(program->session, code, input, rom_program_wait(program, code));
 }
@@ -43,14 +45,14 @@ static enum gauge_status write_row(const struct rom_program *program, enum rom_c
 
 	memcpy(input + ADDRESS_SIZE, data, size);
 
-	const enum gauge_status status = run(program, code, input);
+	const enum gauge_status status = run_rom_command(program, code, input);
 
 	explicit_bzero(input, sizeof(input));
 	return status;
 }
 
-static enum gauge_status check_sum(const struct rom_program *program, enum rom_command code,
-				   uint32_t expected)
+static enum gauge_status check_rom_sum(const struct rom_program *program, enum rom_command code,
+				       uint32_t expected)
 {
 	uint32_t found;
 
@@ -90,7 +92,7 @@ static enum gauge_status write_data(const struct rom_program *program)
 {
 	const uint8_t *data = program->image->rom->data;
 
-	TRY(run(program, ROM_ERASE_DATA, erase_key));
+	TRY(run_rom_command(program, ROM_ERASE_DATA, erase_key));
 	for (size_t row = 0; row < ROM_DATA_ROWS; row++, data += ROM_DATA_ROW_SIZE) {
 		session_progress(program->session, "writing data flash", row, ROM_DATA_ROWS);
 		if (!is_blank(data, ROM_DATA_ROW_SIZE))
@@ -101,7 +103,7 @@ static enum gauge_status write_data(const struct rom_program *program)
 
 static enum gauge_status erase_first_page(const struct rom_program *program)
 {
-	return run(program, ROM_ERASE_PAGE, (uint8_t[]){ 0, 0 });
+	return run_rom_command(program, ROM_ERASE_PAGE, (uint8_t[]){ 0, 0 });
 }
 
 static enum gauge_status program_flash(const struct rom_program *program)
@@ -111,32 +113,37 @@ static enum gauge_status program_flash(const struct rom_program *program)
 	const uint32_t unfinished_sum =
 		program->firmware_sum + ROM_ERASED_WORD - ROM_INTEGRITY_WORD;
 
-	TRY(program->writes_firmware ? run(program, ROM_ERASE_FIRMWARE, erase_key)
+	TRY(program->writes_firmware ? run_rom_command(program, ROM_ERASE_FIRMWARE, erase_key)
 				     : erase_first_page(program));
 	TRY(write_instructions(program));
-	/* Reading the rows back proves more than their sum, which takes 170 ms. */
+	/*
+	 * With --readback, compare the rows instead of their checksum: that proves more, and saves
+	 * the checksum's 170 ms.
+	 */
 	if (reads_back)
 		TRY(readback_check_rows(program, program->writes_firmware, ROM_ERASED_WORD));
 	else
-		TRY(check_sum(program, ROM_SUM_FIRMWARE, unfinished_sum));
+		TRY(check_rom_sum(program, ROM_SUM_FIRMWARE, unfinished_sum));
 	TRY(write_data(program));
-	TRY(check_sum(program, ROM_SUM_DATA, rom_sum_data(program->image->rom->data)));
+	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_sum_data(program->image->rom->data)));
 	if (reads_back)
 		TRY(readback_check_data(program));
 	rom_set_word(word + ADDRESS_SIZE, 0, ROM_INTEGRITY_WORD);
-	TRY(run(program, ROM_WRITE_WORD, word));
-	return check_sum(program, ROM_SUM_FIRMWARE, program->firmware_sum);
+	TRY(run_rom_command(program, ROM_WRITE_WORD, word));
+	return check_rom_sum(program, ROM_SUM_FIRMWARE, program->firmware_sum);
 }
 
 static enum gauge_status program_eeprom(const struct rom_program *program)
 {
 	const struct rom_image *rom = program->image->rom;
 
-	TRY(run(program, ROM_ENABLE_EEPROM, (uint8_t[]){ 0x00, 0x00, 0x00, 0xd2, 0xff }));
+	TRY(run_rom_command(program, ROM_ENABLE_EEPROM,
+			    (uint8_t[]){ 0x00, 0x00, 0x00, 0xd2, 0xff }));
 	for (size_t at = 0; at < ROM_EEPROM_SIZE; at++) {
 		session_progress(program->session, "writing the EEPROM", at, ROM_EEPROM_SIZE);
 		if (rom->eeprom_written[at])
-			TRY(run(program, ROM_WRITE_EEPROM,
+			TRY(run_rom_command(
+				program, ROM_WRITE_EEPROM,
 				(uint8_t[]){ (uint8_t)at, EEPROM_PAGE, 0, rom->data[at] }));
 	}
 	return GAUGE_OK;
@@ -161,18 +168,23 @@ static enum gauge_status program_once(const struct rom_program *program)
 	TRY(play_rom_section(program->session, stream, extra_ms[program->attempt]));
 	if (rom->kind == ROM_IMAGE_EEPROM)
 		return GAUGE_OK;
-	/* Check the sums even so, because a file may have no checks of its own. */
-	TRY(check_sum(program, ROM_SUM_DATA, rom_sum_data(rom->data)));
+	/*
+	 * Verify the checksums after playing the file, because it may contain no checks of its own.
+	 */
+	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_sum_data(rom->data)));
 	if (session_has(program->session, GAUGE_READBACK)) {
 		TRY(readback_check_data(program));
 		TRY(readback_check_rows(program, rom->kind == ROM_IMAGE_FIRMWARE,
 					ROM_INTEGRITY_WORD));
 	}
-	return check_sum(program, ROM_SUM_FIRMWARE, program->firmware_sum);
+	return check_rom_sum(program, ROM_SUM_FIRMWARE, program->firmware_sum);
 }
 
-/* Erases the integrity word, so that the firmware cannot start on contents that failed a check. */
-static enum gauge_status give_up(const struct rom_program *program)
+/*
+ * Fails after the last attempt. First erases the integrity word, so that the firmware cannot start
+ * with contents that failed a check.
+ */
+static enum gauge_status erase_first_page_and_fail(const struct rom_program *program)
 {
 	struct session *session = program->session;
 	const struct gauge_error cause = *session->error;
@@ -203,24 +215,30 @@ enum gauge_status rom_program_run(struct rom_program *program)
 		if (status != GAUGE_FAILED)
 			return status;
 		if (program->attempt == ROM_PROGRAM_ATTEMPTS - 1)
-			return give_up(program);
+			return erase_first_page_and_fail(program);
 		SESSION_WARN(session, "%s; starting again from the erase, with longer waits",
 			     session->error->message);
 		session->link->retries++;
-		/* The command that failed may still be running. */
+		/*
+		 * Wait before the next attempt, because the command that failed may still be
+		 * running.
+		 */
 		link_sleep(session->link, MILLISECONDS(rom_program_wait(program, ROM_ERASE_DATA)));
 	}
 }
 
-/* A wrong sum may be a fault of the bus, so it counts only if every attempt gives one. */
-static enum gauge_status check_sum_repeatedly(struct rom_program *program, enum rom_command code,
-					      uint32_t expected)
+/*
+ * Compares a ROM checksum with `expected`. Fails only if every attempt gives a mismatch, because a
+ * single one may be a bus fault.
+ */
+static enum gauge_status check_rom_sum_with_retries(struct rom_program *program,
+						    enum rom_command code, uint32_t expected)
 {
 	enum gauge_status status = GAUGE_FAILED;
 
 	for (program->attempt = 0;
 	     program->attempt < ROM_PROGRAM_ATTEMPTS && status == GAUGE_FAILED; program->attempt++)
-		status = check_sum(program, code, expected);
+		status = check_rom_sum(program, code, expected);
 	if (status == GAUGE_FAILED)
 		error_prefix(program->session->error,
 			     "the pack differs from %s: ", program->image->path);
@@ -234,12 +252,13 @@ enum gauge_status rom_compare_sums(struct session *session, const struct gauge_i
 
 	TRY(rom_enter(session));
 	if (image->rom->has_firmware_sum)
-		TRY(check_sum_repeatedly(&program, ROM_SUM_FIRMWARE, image->rom->firmware_sum));
+		TRY(check_rom_sum_with_retries(&program, ROM_SUM_FIRMWARE,
+					       image->rom->firmware_sum));
 	if (!with_data)
 		return GAUGE_OK;
 
 	const enum gauge_status status =
-		check_sum_repeatedly(&program, ROM_SUM_DATA, rom_sum_data(image->rom->data));
+		check_rom_sum_with_retries(&program, ROM_SUM_DATA, rom_sum_data(image->rom->data));
 
 	if (status != GAUGE_FAILED)
 		return status;

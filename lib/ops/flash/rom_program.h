@@ -11,24 +11,31 @@
 struct rom_program {
 	struct session *session;
 	const struct gauge_image *image;
-	bool is_for_this_part; /* otherwise the gauge's own firmware must prove that it is */
+	/* the image is known to suit the part; if not, the firmware must match */
+	bool is_for_this_part;
 	bool writes_firmware;
-	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE]; /* of instruction flash */
-	uint32_t firmware_sum; /* that the gauge must have afterwards */
-	uint32_t attempt;      /* each one has longer waits */
+	/* the first rows of instruction flash */
+	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
+	uint32_t firmware_sum; /* the firmware checksum expected after programming */
+	uint32_t attempt;      /* counts from 0; each attempt uses longer waits */
 };
 
 /*
  * Reads which firmware the gauge has, refuses an image that does not suit it, and decides what to
- * rewrite. Changes nothing. The first three members must be filled in.
+ * rewrite. Does not change the gauge. The caller sets session, image and is_for_this_part.
  */
 enum gauge_status rom_program_prepare(struct rom_program *program);
-/* Programs and checks, starting again from the erase after a failure. Stays in ROM mode. */
+/*
+ * Erases, programs and verifies the gauge, retrying from the erase on failure. Stays in ROM mode.
+ */
 enum gauge_status rom_program_run(struct rom_program *program);
 /* The wait after a command, in milliseconds, for the present attempt. */
 uint32_t rom_program_wait(const struct rom_program *program, enum rom_command code);
 
-/* Enters ROM mode to compare the sum of the firmware, and if asked that of data flash. */
+/*
+ * Enters ROM mode and compares the gauge's firmware checksum with the image's. With `with_data`,
+ * also compares the data flash checksum.
+ */
 enum gauge_status rom_compare_sums(struct session *session, const struct gauge_image *image,
 				   bool with_data);
 

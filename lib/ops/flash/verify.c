@@ -42,16 +42,19 @@ static enum gauge_status verify_rom_image(struct session *session, const struct 
 	return rom_compare_sums(session, image, !has_layout);
 }
 
-static enum gauge_status verify(struct session *session, const struct gauge_image *image,
-				const char *keep_names, const char *include_names,
-				struct plan *plan)
+static enum gauge_status verify_image(struct session *session, const struct gauge_image *image,
+				      const char *keep_names, const char *include_names,
+				      struct plan *plan)
 {
 	uint32_t keep, include;
 
 	TRY(groups_parse(keep_names, &keep, session->error));
 	TRY(groups_parse(include_names, &include, session->error));
 	TRY(plan_from_image(session, image, keep, include, plan));
-	/* Comparing sums needs ROM mode, so an earlier run may have been cut short there. */
+	/*
+	 * If the gauge is in ROM mode, start its firmware. An earlier verify may have been
+	 * interrupted there while comparing checksums.
+	 */
 	if (session_in_rom(session) && image->rom->kind != ROM_IMAGE_EEPROM &&
 	    !session_has(session, GAUGE_DRY_RUN)) {
 		TRY(rom_check_firmware(session));
@@ -64,7 +67,10 @@ static enum gauge_status verify(struct session *session, const struct gauge_imag
 	if (plan->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to verify",
 			    image->path);
-	/* A gauge that keeps its data in RAM has no IT_ENABLE: it is always learning. */
+	/*
+	 * Ignore learned values on a gauge that keeps its data in RAM: it has no IT_ENABLE, and is
+	 * always learning.
+	 */
 	return compare_and_report(session, &plan->wanted,
 				  session->traits->storage == STORAGE_RAM ? GROUP_LEARNED : 0);
 }
@@ -78,7 +84,7 @@ enum gauge_status gauge_verify(struct gauge_pack *pack, const struct gauge_image
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, verify(&session, image, keep, include, &plan));
+	SESSION_REPEAT(&session, status, verify_image(&session, image, keep, include, &plan));
 	plan_free(&plan);
 	return session_end(&session, status);
 }

@@ -12,15 +12,18 @@ bool key_file_authenticates(const struct key_file *file)
 	return file->has_auth || file->has_master;
 }
 
-/* `keys` has the keys of each of the options' files, or at least the factory's in first place. */
-static enum gauge_status judge(struct session *session, const struct keys *keys,
-			       enum verdict *verdict, const struct key_file **file)
+/*
+ * Challenges the pack and works out which key it answered with. keys[i] are the keys of the
+ * options' key file i; if there are no files, keys[0] are the factory keys.
+ */
+static enum gauge_status challenge_and_find_key(struct session *session, const struct keys *keys,
+						enum verdict *verdict, const struct key_file **file)
 {
 	const struct gauge_options *options = session->options;
 	struct auth_answer answer;
 
 	TRY(auth_ask_random(session, keys[0].auth, &answer));
-	/* The serial and the answer must come from one pack. */
+	/* Check that the pack that answered is the one whose serial the keys were derived from. */
 	TRY(identity_confirm(session));
 	*verdict = VERDICT_FACTORY_KEY;
 	if (auth_answer_matches_key(&answer, session->traits->factory_keys.auth))
@@ -50,7 +53,7 @@ enum gauge_status authenticate(struct session *session, enum verdict *verdict,
 		status = key_file_compute_keys(&options->key_files[i], access_serial(session),
 					       &keys[i], session->error);
 	if (status == GAUGE_OK)
-		status = judge(session, keys, verdict, file);
+		status = challenge_and_find_key(session, keys, verdict, file);
 	explicit_bzero(keys, sizeof(keys));
 	if (*file && *(*file)->id)
 		json_set_text(session->fields, "key_id", (*file)->id);
@@ -84,7 +87,7 @@ enum gauge_status verdict_report(struct session *session, enum verdict verdict)
 		    verdicts[verdict].message);
 }
 
-static enum gauge_status give_verdict(struct session *session)
+static enum gauge_status authenticate_and_report(struct session *session)
 {
 	const struct key_file *file;
 	enum verdict verdict;
@@ -101,6 +104,6 @@ enum gauge_status gauge_authenticate(struct gauge_pack *pack, struct gauge_repor
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, give_verdict(&session));
+	SESSION_REPEAT(&session, status, authenticate_and_report(&session));
 	return session_end(&session, status);
 }

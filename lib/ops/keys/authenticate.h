@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Judges whether a pack holds our authentication key. */
+/* Checks whether a pack has the authentication key of one of the user's key files. */
 #ifndef OPS_KEYS_AUTHENTICATE_H
 #define OPS_KEYS_AUTHENTICATE_H
 
@@ -9,16 +9,18 @@ enum verdict {
 	VERDICT_GENUINE,
 	VERDICT_FACTORY_KEY,
 	VERDICT_WRONG_KEY,
-	VERDICT_UNVERIFIABLE, /* not the factory key, and there is none to compare with */
+	VERDICT_UNVERIFIABLE, /* not the factory key, and no key file has a key to compare */
 };
 
 /* Whether the file gives packs an authentication key. */
 bool key_file_authenticates(const struct key_file *file);
-/* Challenges the pack, and judges it by the options' key files. *file is the one that fits, or
- * NULL. */
+/*
+ * Challenges the pack, and compares its response with the factory key and the options' key files.
+ * Sets *file to the key file that matches, or to NULL.
+ */
 enum gauge_status authenticate(struct session *session, enum verdict *verdict,
 			       const struct key_file **file);
-/* Reports the verdict, and gives its status with the usual message. */
+/* Adds the verdict to the report. Fails with a matching message unless it is VERDICT_GENUINE. */
 enum gauge_status verdict_report(struct session *session, enum verdict verdict);
 
 #endif

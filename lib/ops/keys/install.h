@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
-/* The plan of 'keys set'. */
+/* Builds the plan for 'keys set'. */
 #ifndef OPS_KEYS_INSTALL_H
 #define OPS_KEYS_INSTALL_H
 
 #include "ops/write/plan.h"
 
 /*
- * Plans to give an identified pack the session's new keys, any serial of the options, and the seal.
- * It replaces what the plan held, and takes it through the gate.
+ * Replaces the plan with one that writes session->new_keys to an identified pack and seals it. If
+ * the pack has no serial, the plan also writes that of --serial. Runs gate_check() on the plan.
  */
 enum gauge_status install_plan(struct session *session, struct plan *plan);
 

@@ -10,8 +10,8 @@
 
 #define ID_SIZE 8
 
-static enum gauge_status add_random(cJSON *root, const char *name, size_t size,
-				    struct gauge_error *error)
+static enum gauge_status add_random_hex(cJSON *root, const char *name, size_t size,
+					struct gauge_error *error)
 {
 	uint8_t bytes[MASTER_SIZE];
 
@@ -31,12 +31,12 @@ static enum gauge_status fill_key_file(cJSON *root, enum gauge_key_kind kind,
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown kind of keys %d", kind);
 	json_set_text(root, "format", "gauge-keys");
 	json_set_number(root, "version", 1);
-	TRY(add_random(root, "id", ID_SIZE, error));
+	TRY(add_random_hex(root, "id", ID_SIZE, error));
 	if (kind == GAUGE_KEYS_MASTER)
-		return add_random(root, "master", MASTER_SIZE, error);
-	TRY(add_random(root, "unseal", ACCESS_KEY_SIZE, error));
-	TRY(add_random(root, "full_access", ACCESS_KEY_SIZE, error));
-	return add_random(root, "auth", AUTH_KEY_SIZE, error);
+		return add_random_hex(root, "master", MASTER_SIZE, error);
+	TRY(add_random_hex(root, "unseal", ACCESS_KEY_SIZE, error));
+	TRY(add_random_hex(root, "full_access", ACCESS_KEY_SIZE, error));
+	return add_random_hex(root, "auth", AUTH_KEY_SIZE, error);
 }
 
 enum gauge_status gauge_keys_new(const char *path, enum gauge_key_kind kind,

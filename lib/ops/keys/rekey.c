@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Writes the key block, reads it back, and proves that the gauge goes by it. */
+/* Writes the key block, reads it back, and tests that the gauge really uses the new keys. */
 #include "ops/keys/rekey.h"
 
 #include <string.h>
@@ -8,7 +8,7 @@
 #include "device/auth.h"
 #include "device/block.h"
 
-/* For a gauge with no table. */
+/* How long to wait after RESET on a gauge that has no part table. */
 #define RESET_WAIT_MS 1000
 
 enum gauge_status rekey_check_part(const struct part *part, struct gauge_error *error)
@@ -30,9 +30,9 @@ size_t rekey_size(const struct part_traits *traits)
 	return traits->authenticates ? sizeof(struct keys) : access_keys_size(traits);
 }
 
-enum gauge_status rekey_contents(struct session *session, const struct part *part,
-				 const struct key_file *file, const char *serial,
-				 struct block_set *contents)
+enum gauge_status rekey_add_key_block(struct session *session, const struct part *part,
+				      const struct key_file *file, const char *serial,
+				      struct block_set *contents)
 {
 	struct keys keys;
 	enum gauge_status status = key_file_compute_keys(file, serial, &keys, session->error);
@@ -45,13 +45,13 @@ enum gauge_status rekey_contents(struct session *session, const struct part *par
 	return status;
 }
 
-bool rekey_holds_secrets(const struct session *session)
+bool rekey_has_custom_keys(const struct session *session)
 {
 	return session->part && !secrets_equal(&session->keys, &session->traits->factory_keys,
 					       rekey_size(session->traits));
 }
 
-/* A derived key is never the factory's, so only the fixed ones count. */
+/* Only the file's fixed keys are checked, because a derived key is never a factory key. */
 bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits)
 {
 	if ((file->has_unseal || !file->has_master) && access_key_is_factory(file->fixed.unseal))
@@ -77,7 +77,10 @@ enum gauge_status rekey_write(struct session *session, const struct block_set *k
 		*changed = true;
 	json_set_bool(session->fields, "keys_changed", *changed);
 
-	/* A reset during the write may seal the pack, with either the old keys or the new ones. */
+	/*
+	 * Make the session try both the new and the old keys. A reset during the write may seal the
+	 * pack with either.
+	 */
 	struct keys old = session->keys, new = old;
 
 	if (wanted) {
@@ -91,7 +94,10 @@ enum gauge_status rekey_write(struct session *session, const struct block_set *k
 	const enum gauge_status status = block_write_each(session, keys);
 
 	session_allow_stop(session);
-	/* GAUGE_FAILED comes only after a read-back, so the cache then holds the pack's keys. */
+	/*
+	 * Find out whether the pack certainly still has its old keys. GAUGE_FAILED is returned only
+	 * after a read-back, so in that case the cache shows the pack's real keys.
+	 */
 	stored = block_set_find(&session->block_cache, subclass, 0);
 
 	const bool has_old_keys =
@@ -137,7 +143,9 @@ static enum gauge_status prove_once(struct session *session, const struct keys *
 	return GAUGE_OK;
 }
 
-/* Some gauges go by their old keys until they are reset. */
+/*
+ * Resets the gauge and tests the keys again. Some gauges use their old keys until they are reset.
+ */
 static enum gauge_status prove_after_reset(struct session *session, const struct keys *keys)
 {
 	static const struct part_subcommand usual_reset = { .code = CONTROL_RESET,

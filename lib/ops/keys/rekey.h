@@ -1,35 +1,38 @@
 // SPDX-License-Identifier: MIT
-/* Writes a pack's keys and proves them, so that the pack is never locked. */
+/* Writes a pack's keys and tests them, so that the user is never locked out of the pack. */
 #ifndef OPS_KEYS_REKEY_H
 #define OPS_KEYS_REKEY_H
 
 #include "device/session.h"
 
-/* Refuses a part whose keys would not last. */
+/* Refuses a part whose keys are at an unknown location, or would not survive a reset. */
 enum gauge_status rekey_check_part(const struct part *part, struct gauge_error *error);
-/* How many of the bytes of struct keys mean something to this gauge. */
+/* Returns how many of the leading bytes of struct keys this part uses. */
 size_t rekey_size(const struct part_traits *traits);
-/* Adds the key block that a key file gives this serial. */
-enum gauge_status rekey_contents(struct session *session, const struct part *part,
-				 const struct key_file *file, const char *serial,
-				 struct block_set *contents);
+/* Adds to `contents` the key block that the key file gives a pack with this serial. */
+enum gauge_status rekey_add_key_block(struct session *session, const struct part *part,
+				      const struct key_file *file, const char *serial,
+				      struct block_set *contents);
 
 /* Whether the file would give such a part any of the factory's keys. */
 bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits);
-/* Whether the session's keys are other than the factory's, and so worth a proof. */
-bool rekey_holds_secrets(const struct session *session);
+/* True if the session's keys differ from the factory keys, so that they need to be tested. */
+bool rekey_has_custom_keys(const struct session *session);
 
 /*
- * Writes the key block, and reads it back into the session's keys. Sets *changed if it differed.
- * If the keys cannot be read back, the pack is left open. Only a plan calls this, and code that
- * puts back the pack's own keys.
+ * Writes the key block, and reads it back into the session's keys. Sets *changed if it differed. If
+ * the keys cannot be read back, the pack is left unsealed. Makes no safety check, so call it only
+ * to carry out a checked plan or to restore the pack's own keys.
  */
 enum gauge_status rekey_write(struct session *session, const struct block_set *keys, bool *changed);
-/* Seals the pack, opens it with the keys that it stores, and challenges it. Leaves it open. */
+/*
+ * Tests the pack's stored keys: seals it, unlocks it with them, and sends it an authentication
+ * challenge. Leaves the pack unlocked.
+ */
 enum gauge_status rekey_prove(struct session *session);
 /*
- * The last part of the proof, on a pack that has been sealed for the last time. It comes last
- * because some gauges take no key for a while after a wrong one.
+ * Tests that the factory key no longer unseals the pack. Call it after the final seal, because some
+ * gauges ignore all keys for a while after a wrong one.
  */
 enum gauge_status rekey_prove_factory_key_refused(struct session *session);
 

@@ -18,7 +18,10 @@ static enum gauge_status set_access(struct session *session, enum gauge_access a
 		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
-	/* The user now says how the pack is to be left, whatever the slot's journal says. */
+	/*
+	 * The user has asked for an unsealed pack, so do not reseal it, even if the slot's journal
+	 * says so.
+	 */
 	if (session->access != GAUGE_SEALED)
 		access_leave_as_is(session);
 	TRY(access_open(session, access));
@@ -65,7 +68,7 @@ enum gauge_status install_plan(struct session *session, struct plan *plan)
 	TRY(plan_serial(session, &blocks));
 
 	enum gauge_status status =
-		rekey_contents(session, session->part, file, access_serial(session), &blocks);
+		rekey_add_key_block(session, session->part, file, access_serial(session), &blocks);
 
 	if (status == GAUGE_OK)
 		status = plan_add_blocks(plan, &blocks, session->error);
@@ -83,7 +86,7 @@ enum gauge_status install_plan(struct session *session, struct plan *plan)
 	return GAUGE_OK;
 }
 
-static enum gauge_status install(struct session *session, struct plan *plan)
+static enum gauge_status install_keys(struct session *session, struct plan *plan)
 {
 	TRY(session_identify(session, NEED_TABLE));
 	TRY(install_plan(session, plan));
@@ -101,7 +104,7 @@ enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,
 	TRY(key_file_load(path, &file, error));
 	session_init(&session, pack, report, error);
 	session.new_keys = &file;
-	SESSION_REPEAT(&session, status, install(&session, &plan));
+	SESSION_REPEAT(&session, status, install_keys(&session, &plan));
 	status = session_end(&session, status);
 	plan_free(&plan);
 	key_file_close(&file);

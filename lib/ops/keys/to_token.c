@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Puts a key file's master into a token, and writes a key file that names it there. */
+/* Stores a key file's master key in a PKCS#11 token, and writes a key file that refers to it. */
 #include <gauge/keys.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -16,7 +16,9 @@ struct token_import {
 	bool created; /* this run stored the key in the token */
 };
 
-/* Compares the token's keys with the file's, for the shortest serial, a usual one and the longest.
+/*
+ * Sets *equal if the token derives the same keys as the original key file. Tries the shortest
+ * serial, a typical one and the longest.
  */
 static enum gauge_status compare_keys(struct token_import *import, bool *equal,
 				      struct gauge_error *error)
@@ -78,7 +80,10 @@ static enum gauge_status write_new_file(const struct token_import *import,
 		json_set_hex(root, "auth", file->fixed.auth, AUTH_KEY_SIZE);
 	json_set_text(root, "token", import->uri);
 	json_set_hex(root, "token_check", file->token_check, MASTER_CHECK_SIZE);
-	/* A fixed key that was dropped for lack of memory would silently become a derived one. */
+	/*
+	 * Check that no member was dropped for lack of memory. A missing fixed key would silently
+	 * be replaced by a derived one.
+	 */
 	if (cJSON_GetArraySize(root) != members)
 		status = FAIL_NO_MEMORY(error);
 	else
@@ -92,7 +97,10 @@ static enum gauge_status read_old_file(struct token_import *import, struct gauge
 	struct buffer content = { 0 };
 	enum gauge_status status = file_read(import->path, &content, error);
 
-	/* Not key_file_load(), which would send a PIN only for the file to be refused. */
+	/*
+	 * Only parse the file. key_file_load() would log in to any token that the file names,
+	 * although such a file is refused below.
+	 */
 	if (status == GAUGE_OK)
 		status = key_file_parse(import->path, content.text, content.size, &import->old_file,
 					error);

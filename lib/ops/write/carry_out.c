@@ -23,17 +23,22 @@
 struct plan_progress {
 	struct session *session;
 	const struct plan *plan;
-	struct block_set batch;   /* consecutive block writes, which share one read-back */
-	bool awaits_rom;          /* blocks written now would be erased */
-	bool wants_config_update; /* the stream has asked for the mode, and has not left it yet */
+	struct block_set batch; /* consecutive block writes, to be read back together */
+	/* the ROM image is still to come, and would erase blocks written now */
+	bool awaits_rom;
+	bool wants_config_update; /* the plan is between its entry to CONFIG UPDATE and its exit */
 	bool defers_stop;
 	bool sent_subcommand;
 	bool changed_keys;
 	bool proved_keys;
 };
 
-/* Bytes that the table lacks go first. If the gauge lacks them too, nothing else has changed. */
-static enum gauge_status write_unlisted(struct session *session, const struct block_set *batch)
+/*
+ * Writes those bytes of the batch that the part's table does not list. Call it before writing the
+ * other bytes: if the gauge turns out not to have these, nothing else has been changed yet.
+ */
+static enum gauge_status write_unlisted_bytes(struct session *session,
+					      const struct block_set *batch)
 {
 	const enum write_phase phase = session->phase;
 	const uint32_t blocks_written = session->blocks_written;
@@ -66,7 +71,7 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 			access_journal_new_serial(session);
 		if (progress->wants_config_update)
 			TRY(config_update_enter(session));
-		TRY(write_unlisted(session, batch));
+		TRY(write_unlisted_bytes(session, batch));
 		if (part_has_divider(session->part))
 			TRY(divider_write_raising_blocks(session, batch));
 		TRY(block_write_each(session, batch));
@@ -75,12 +80,18 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 	return GAUGE_OK;
 }
 
-/* CONFIG UPDATE is entered only when something needs it, so an unchanged pack is left alone. */
-static void follow_config_update(struct plan_progress *progress, const struct action *entry)
+/*
+ * Handles the plan's request to enter CONFIG UPDATE by recording it. The mode is entered only when
+ * a write needs it, so a pack that already matches is left alone.
+ */
+static void request_config_update(struct plan_progress *progress, const struct action *entry)
 {
 	const struct action *exit = entry;
 
-	/* The stream's reader makes an entry only where an exit follows. */
+	/*
+	 * Find the matching exit. The FlashStream parser creates an entry action only if an exit
+	 * follows.
+	 */
 	while (exit->kind != ACTION_LEAVE_CONFIG_UPDATE)
 		exit++;
 	config_update_follow_stream(progress->session, action_as_subcommand(entry),
@@ -95,15 +106,18 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 	const struct part_subcommand *known = part_subcommand_by_code(session->part, action->code);
 	const struct part_subcommand subcommand = known ? *known : action_as_subcommand(action);
 
-	if (known ? !known->when_sealed : !progress->plan->is_by_name)
+	if (known ? !known->when_sealed : !progress->plan->is_explicit_request)
 		TRY(access_open(session, GAUGE_UNSEALED));
 	TRY(identity_confirm(session));
 	if (!subcommand.replies && action->code != CONTROL_STATUS) {
 		if (progress->wants_config_update)
 			TRY(config_update_enter(session));
 		session_begin_write(session);
-		/* IT_ENABLE changes only learned values, which matter only to a plan that writes
-		 * blocks. */
+		/*
+		 * Empty the block cache, because the subcommand may change data flash. IT_ENABLE
+		 * changes only learned values, so the cache is kept for it if the plan writes no
+		 * blocks.
+		 */
 		if (action->code != CONTROL_IT_ENABLE || progress->plan->wanted.count)
 			session_forget_blocks(session);
 		progress->sent_subcommand = true;
@@ -114,8 +128,8 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 	return play_wait(session, action->wait_ms - subcommand.wait_ms);
 }
 
-static enum gauge_status access_registers(struct plan_progress *progress,
-					  const struct action *action)
+static enum gauge_status run_register_action(struct plan_progress *progress,
+					     const struct action *action)
 {
 	struct session *session = progress->session;
 	struct stream_step step = { .verb = STEP_WRITE,
@@ -129,7 +143,7 @@ static enum gauge_status access_registers(struct plan_progress *progress,
 	if (action->kind == ACTION_READ_REGISTERS)
 		step.verb = STEP_READ;
 	if (step.verb == STEP_WRITE) {
-		if (!progress->plan->is_by_name)
+		if (!progress->plan->is_explicit_request)
 			TRY(access_open(session, GAUGE_UNSEALED));
 		session_begin_write(session);
 	}
@@ -137,7 +151,7 @@ static enum gauge_status access_registers(struct plan_progress *progress,
 	return play_wait(session, action->wait_ms);
 }
 
-static enum gauge_status take_action(struct plan_progress *progress, const struct action *action)
+static enum gauge_status run_action(struct plan_progress *progress, const struct action *action)
 {
 	struct session *session = progress->session;
 
@@ -146,12 +160,19 @@ static enum gauge_status take_action(struct plan_progress *progress, const struc
 	if (action->kind == ACTION_PROGRAM_ROM) {
 		progress->awaits_rom = false;
 		TRY(rom_flash(session, progress->plan, &progress->changed_keys));
-		/* After an erase, a request to stop waits until the pack is whole and verified. */
+		/*
+		 * Data flash was erased, so postpone any request to stop until the plan is complete
+		 * and verified.
+		 */
 		session_defer_stop(session);
 		progress->defers_stop = true;
 		return GAUGE_OK;
 	}
-	/* A run that was cut short in ROM mode has done all that comes before the ROM's part. */
+	/*
+	 * Skip the seal and the switch to HDQ, which plan_run() does last. If the gauge was found
+	 * in ROM mode, also skip the actions before the ROM image: the interrupted run has done
+	 * them.
+	 */
 	if (action->kind == ACTION_SEAL || action->kind == ACTION_SWITCH_TO_HDQ ||
 	    session_in_rom(session))
 		return GAUGE_OK;
@@ -159,7 +180,7 @@ static enum gauge_status take_action(struct plan_progress *progress, const struc
 	TRY(write_batch(progress));
 	switch (action->kind) {
 	case ACTION_ENTER_CONFIG_UPDATE:
-		follow_config_update(progress, action);
+		request_config_update(progress, action);
 		return GAUGE_OK;
 	case ACTION_LEAVE_CONFIG_UPDATE:
 		progress->wants_config_update = false;
@@ -167,7 +188,7 @@ static enum gauge_status take_action(struct plan_progress *progress, const struc
 	case ACTION_SUBCOMMAND:
 		return send_subcommand(progress, action);
 	default:
-		return access_registers(progress, action);
+		return run_register_action(progress, action);
 	}
 }
 
@@ -192,33 +213,42 @@ static enum gauge_status write_and_prove_keys(struct plan_progress *progress)
 		return GAUGE_OK;
 	if (plan_has(plan, ACTION_SEAL) && !plan->is_intermediate)
 		access_seal_at_end(session);
-	/* A recipe proves its own keys in a step of their own. */
+	/* A recipe that installs keys tests them in a later step, so do not test them here. */
 	if (plan->is_intermediate && session->new_keys)
 		return GAUGE_OK;
-	/* Keys that were there already may have been left unproved by a run that was cut short. */
-	if (!progress->changed_keys && !session->new_keys && !rekey_holds_secrets(session))
+	/*
+	 * Test the keys unless they are unchanged factory keys. Other keys are tested even if
+	 * unchanged, because an interrupted run may have written them without testing them.
+	 */
+	if (!progress->changed_keys && !session->new_keys && !rekey_has_custom_keys(session))
 		return GAUGE_OK;
 	progress->proved_keys = true;
 	return rekey_prove(session);
 }
 
-static enum gauge_status verify(const struct plan_progress *progress)
+static enum gauge_status verify_plan(const struct plan_progress *progress)
 {
 	struct session *session = progress->session;
 	const struct plan *plan = progress->plan;
 
-	if (progress->sent_subcommand && !plan->is_by_name)
+	if (progress->sent_subcommand && !plan->is_explicit_request)
 		TRY(control_read_status(session));
 	TRY(implied_verify(session, plan));
 	if (plan->is_intermediate)
 		return GAUGE_OK;
-	/* The ROM has shown every byte already, and nothing has been written since. */
+	/*
+	 * Skip the comparison if --readback has compared every byte in ROM mode and nothing has
+	 * been written since.
+	 */
 	if (plan_rom(plan) && session_has(session, GAUGE_READBACK) && !plan->keep &&
 	    !plan_has(plan, ACTION_WRITE_BLOCK) && !progress->sent_subcommand) {
 		json_array(session->fields, "differences");
 		return GAUGE_OK;
 	}
-	/* The gauge counts each reset in its history, and leaving ROM mode is one. */
+	/*
+	 * After a ROM image, allow the history group to differ: leaving ROM mode is a reset, and
+	 * the gauge counts resets there.
+	 */
 	if (plan_rom(plan))
 		return compare_and_report(session, &plan->wanted, GROUP_HISTORY);
 	if (plan->wanted.count == 0)
@@ -226,7 +256,7 @@ static enum gauge_status verify(const struct plan_progress *progress)
 	return compare_pack(session, &plan->wanted, progress->sent_subcommand ? GROUP_HISTORY : 0);
 }
 
-static enum gauge_status seal(struct session *session)
+static enum gauge_status seal_pack(struct session *session)
 {
 	access_seal_at_end(session);
 	if (!access_needs_seal(session))
@@ -241,7 +271,10 @@ static enum gauge_status switch_to_hdq(struct session *session)
 	bool acknowledged;
 
 	TRY(session_may_go_on(session));
-	/* A gauge that was sealed once starts sealed. After the switch it cannot be reached. */
+	/*
+	 * Seal the pack first, because it cannot be reached after the switch. A gauge that has been
+	 * sealed once is sealed again whenever it restarts.
+	 */
 	if (!session_in_rom(session) && session->seal == SEAL_AT_END)
 		TRY(access_seal(session));
 	TRY(rom_switch_to_hdq(session, &acknowledged));
@@ -256,7 +289,7 @@ static enum gauge_status switch_to_hdq(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status carry_out(struct plan_progress *progress)
+static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
 {
 	struct session *session = progress->session;
 	const struct plan *plan = progress->plan;
@@ -264,17 +297,23 @@ static enum gauge_status carry_out(struct plan_progress *progress)
 	for (size_t i = 0; i < plan->actions.count; i++) {
 		const struct action *action = &plan->actions.items[i];
 
-		TRY(take_action(progress, action));
-		/* With --allow=image-keys, a ROM image may leave keys that we do not hold. */
+		TRY(run_action(progress, action));
+		/*
+		 * Stop here if the pack could not be unlocked after the ROM image. With
+		 * --allow=image-keys the image may have installed unknown keys.
+		 */
 		if (action->kind == ACTION_PROGRAM_ROM && session->access < access_highest(session))
 			return GAUGE_OK;
 	}
 	TRY(write_batch(progress));
-	/* A run that was cut short may have left the gauge in CONFIG UPDATE with nothing to do. */
+	/*
+	 * Even if nothing needed writing, leave CONFIG UPDATE: an interrupted run may have left the
+	 * gauge in that mode.
+	 */
 	if (plan->wanted.count && session->writes == 0)
 		TRY(config_update_leave(session));
 	TRY(write_and_prove_keys(progress));
-	return verify(progress);
+	return verify_plan(progress);
 }
 
 enum gauge_status plan_run(struct session *session, struct plan *plan)
@@ -290,7 +329,7 @@ enum gauge_status plan_run(struct session *session, struct plan *plan)
 	struct plan_progress progress = { .session = session,
 					  .plan = plan,
 					  .awaits_rom = plan_rom(plan) != NULL };
-	const enum gauge_status status = carry_out(&progress);
+	const enum gauge_status status = run_actions_and_verify(&progress);
 
 	block_set_wipe(&progress.batch);
 	if (progress.defers_stop)
@@ -299,7 +338,7 @@ enum gauge_status plan_run(struct session *session, struct plan *plan)
 	if (plan->is_intermediate)
 		return GAUGE_OK;
 	if (plan_has(plan, ACTION_SEAL) || (progress.proved_keys && session->seal == SEAL_AT_END))
-		TRY(seal(session));
+		TRY(seal_pack(session));
 	if (progress.proved_keys && session->access == GAUGE_SEALED)
 		TRY(rekey_prove_factory_key_refused(session));
 	if (plan_has(plan, ACTION_SWITCH_TO_HDQ) && session->link->bus->wire != GAUGE_WIRE_HDQ)
@@ -325,7 +364,7 @@ enum gauge_status plan_run_blocks(struct session *session, const struct block_se
 
 enum gauge_status plan_run_action(struct session *session, const struct action *action)
 {
-	struct plan plan = { .is_by_name = true };
+	struct plan plan = { .is_explicit_request = true };
 
 	return run_and_free(session, &plan, action_list_add(&plan.actions, action, session->error));
 }

@@ -34,7 +34,10 @@ enum gauge_status compare_pack(struct session *session, const struct block_set *
 			       uint32_t lenient)
 {
 	TRY(block_refresh_each(session, wanted));
-	/* The status has no checksum, so QEN must be read again before it excuses a difference. */
+	/*
+	 * If QEN is set, differences in learned values are ignored. So confirm QEN with another
+	 * read, because the status has no checksum.
+	 */
 	if (control_status_has(session, "qen"))
 		TRY(control_read_status_twice(session));
 	if (fail_if_different(session, wanted, lenient) == GAUGE_OK)

@@ -6,13 +6,13 @@
 #include "device/state.h"
 
 /*
- * Uses only blocks read after the last write and the last subcommand. A difference is GAUGE_FAILED,
- * "differs", once a second read has shown it too. Differences in the lenient groups do not count,
- * nor do those in the learned values of a gauge that is learning.
+ * Compares the pack with `wanted`, using only blocks that were read after the last write and the
+ * last subcommand. Fails with GAUGE_FAILED, "differs", if a second read confirms a difference.
+ * Ignores the groups in `lenient`, and also the learned values if Impedance Track is running.
  */
 enum gauge_status compare_pack(struct session *session, const struct block_set *wanted,
 			       uint32_t lenient);
-/* compare_pack(), which also lists all differences in the report. */
+/* Calls compare_pack(), then lists all differences in the report, including the ignored ones. */
 enum gauge_status compare_and_report(struct session *session, const struct block_set *wanted,
 				     uint32_t lenient);
 

@@ -24,7 +24,10 @@ static enum gauge_status describe_rom_effects(struct session *session, const str
 	json_array(session->fields, "changed");
 	if (session_in_rom(session))
 		return GAUGE_OK;
-	/* With --readback, the changes are listed later, from a read in ROM mode. */
+	/*
+	 * List the changed values now, unless the image brings another firmware version. With
+	 * --readback, readback_prepare() lists them later instead, from its read in ROM mode.
+	 */
 	if ((!image->target.has_firmware || image->target.firmware == session->firmware) &&
 	    (!session_has(session, GAUGE_READBACK) || session_has(session, GAUGE_DRY_RUN))) {
 		TRY(block_get_each(session, &plan->wanted));

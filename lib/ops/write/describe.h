@@ -9,7 +9,7 @@
 void describe_changes(struct session *session, const struct block_set *wanted);
 /* Reports the values, the serial and the keys that a plan will change. */
 enum gauge_status describe_effects(struct session *session, const struct plan *plan);
-/* For a dry run: adds each action that would be carried out to the report's "plan". */
+/* Lists in the report's "plan" each action that a real run would carry out. Used by dry runs. */
 void describe_actions(struct session *session, const struct plan *plan);
 /* Adds one entry to the report's "plan". */
 void describe_step(struct session *session, const char *step, const char *format, ...)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Predicts the voltage that a gauge with a divider will report, and orders its writes by that. */
+/*
+ * Predicts the voltage that a gauge with a voltage divider will report, and orders block writes so
+ * that it never falls too low for writing.
+ */
 #include "ops/write/divider.h"
 
 #include <math.h>
@@ -11,10 +14,10 @@
 
 /* With VOLTSEL clear, the gauge divides its input by this before it measures. */
 #define INTERNAL_DIVIDER 5
-/* The gauge measures once a second. */
+/* How long a new voltage reading takes to appear: the gauge measures once a second. */
 #define NEW_READING_WAIT MILLISECONDS(1100)
 
-/* The stored values that decide whether the gauge takes a write. */
+/* The parameters that decide whether the gauge finds its voltage high enough to write flash. */
 struct voltage_settings {
 	double gain; /* the reported voltage is proportional to this */
 	double cells, lowest_cell_mv;
@@ -25,9 +28,13 @@ bool part_has_divider(const struct part *part)
 	return part && part_parameter(part, "voltage_divider") && part_command(part, "voltage");
 }
 
-/* Leaves the number alone if the table lacks the row. */
-static enum gauge_status read_number(struct session *session, const struct block_set *wanted,
-				     const char *id, double *number)
+/*
+ * Gets a parameter's value: as it will be after `wanted` is written, or as it is now if `wanted` is
+ * NULL. Leaves *number unchanged if the part has no such parameter.
+ */
+static enum gauge_status read_parameter_value(struct session *session,
+					      const struct block_set *wanted, const char *id,
+					      double *number)
 {
 	const struct part_parameter *row = part_parameter(session->part, id);
 	struct value_after after;
@@ -41,7 +48,7 @@ static enum gauge_status read_number(struct session *session, const struct block
 	return GAUGE_OK;
 }
 
-/* The settings once wanted is written, or with NULL those that the pack has now. */
+/* Gets the settings as they will be after `wanted` is written, or as they are now if it is NULL. */
 static enum gauge_status read_settings(struct session *session, const struct block_set *wanted,
 				       struct voltage_settings *settings)
 {
@@ -49,10 +56,11 @@ static enum gauge_status read_settings(struct session *session, const struct blo
 	double configuration = 0;
 
 	*settings = (struct voltage_settings){ .gain = 1, .cells = 1 };
-	TRY(read_number(session, wanted, "voltage_divider", &settings->gain));
-	TRY(read_number(session, wanted, "number_of_series_cells", &settings->cells));
-	TRY(read_number(session, wanted, "flash_update_ok_voltage", &settings->lowest_cell_mv));
-	TRY(read_number(session, wanted, "pack_configuration", &configuration));
+	TRY(read_parameter_value(session, wanted, "voltage_divider", &settings->gain));
+	TRY(read_parameter_value(session, wanted, "number_of_series_cells", &settings->cells));
+	TRY(read_parameter_value(session, wanted, "flash_update_ok_voltage",
+				 &settings->lowest_cell_mv));
+	TRY(read_parameter_value(session, wanted, "pack_configuration", &configuration));
 	if (row && (int64_t)configuration & bit_mask(row->bits, "voltsel"))
 		settings->gain *= INTERNAL_DIVIDER;
 	settings->cells = fmax(settings->cells, 1);
@@ -76,7 +84,10 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
 			session->voltage_mv, now.cells * now.lowest_cell_mv, now.cells,
 			now.lowest_cell_mv);
 
-	/* The prediction is wrong if the gauge's input is out of range, so it can be overruled. */
+	/*
+	 * --allow=unverified skips the prediction below, which is wrong if the gauge's voltage
+	 * input is out of range.
+	 */
 	if (session_allows(session, ALLOW_UNVERIFIED))
 		return GAUGE_OK;
 
@@ -94,8 +105,11 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
 	return GAUGE_OK;
 }
 
-/* How far the reported voltage lies above its limit, as a ratio, but for a constant factor. */
-static double margin(const struct voltage_settings *settings)
+/*
+ * Returns a number that is proportional to the reported cell voltage divided by the lowest voltage
+ * for writing. Use it only to compare two sets of settings.
+ */
+static double relative_voltage_margin(const struct voltage_settings *settings)
 {
 	return settings->gain / settings->cells / fmax(settings->lowest_cell_mv, 1);
 }
@@ -111,10 +125,10 @@ enum gauge_status divider_write_raising_blocks(struct session *session,
 		block_set_wipe(&one);
 		TRY(block_set_merge_block(&one, &batch->blocks[i], session->error));
 		TRY(read_settings(session, &one, &after));
-		/* Any later check must read the voltage again. */
+		/* The reported voltage is about to change, so discard the stored reading. */
 		if (after.gain != now.gain)
 			session->voltage_mv = 0;
-		if (margin(&after) > margin(&now))
+		if (relative_voltage_margin(&after) > relative_voltage_margin(&now))
 			TRY(block_set_merge(&raising, &one, session->error));
 	}
 	if (raising.count == 0 || raising.count == batch->count)

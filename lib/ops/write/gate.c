@@ -11,16 +11,21 @@
 #include "ops/write/implied.h"
 #include "parts/limits.h"
 
-/* Puts the file and line of the action before the message of a refusal. */
-static enum gauge_status locate(const struct plan *plan, const struct action *action,
-				enum gauge_status status, struct gauge_error *error)
+/* If `status` is a refusal, prefixes its message with the action's file name and line number. */
+static enum gauge_status add_file_position_to_refusal(const struct plan *plan,
+						      const struct action *action,
+						      enum gauge_status status,
+						      struct gauge_error *error)
 {
 	if (status == GAUGE_REFUSED && plan->image && action->line)
 		error_prefix(error, "%s:%u: ", plan->image->path, action->line);
 	return status;
 }
 
-/* RESET gives every value in RAM its default, so the plan could never be verified. */
+/*
+ * Refuses a RESET that would undo a value that the plan writes to RAM. RESET returns all such
+ * values to their defaults, so verification would always fail.
+ */
 static enum gauge_status check_reset(struct session *session, const struct plan *plan,
 				     const struct action *reset)
 {
@@ -67,37 +72,41 @@ static enum gauge_status check_subcommand(struct session *session, const struct 
 		return FAIL(session->error, GAUGE_REFUSED, "subcommand",
 			    "a word from 0x0100 on is a key, and keys belong in a key file; "
 			    "--allow=subcommand lifts this");
-	if (plan->is_by_name || !session->part || part_subcommand_by_code(session->part, code))
+	if (plan->is_explicit_request || !session->part ||
+	    part_subcommand_by_code(session->part, code))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_REFUSED, "subcommand",
 		    "the %s has no subcommand 0x%04x; --allow=subcommand lifts this",
 		    session->part->name, code);
 }
 
-static bool covers(const struct action *action, uint8_t first, uint8_t last)
+static bool action_covers_registers(const struct action *action, uint8_t first, uint8_t last)
 {
 	return action->code <= last && action->code + action->count > first;
 }
 
-/* A raw write must not reach data flash or the keys, which only block actions are checked for. */
+/*
+ * Refuses a raw register write that could commit a block, change the keys or send a forbidden
+ * subcommand. Such a write would bypass the checks that block writes get.
+ */
 static enum gauge_status check_register_write(struct session *session, const struct plan *plan,
 					      const struct action *action)
 {
 	bool has_keys_selected = false;
 
-	if (covers(action, REG_CHECKSUM, REG_CHECKSUM))
+	if (action_covers_registers(action, REG_CHECKSUM, REG_CHECKSUM))
 		return FAIL(session->error, GAUGE_REFUSED, "commit",
 			    "writing register 0x60 commits a block unchecked: use 'block write'");
-	if (covers(action, REG_DATA, REG_CHECKSUM)) {
+	if (action_covers_registers(action, REG_DATA, REG_CHECKSUM)) {
 		TRY(block_keys_are_selected(session, &has_keys_selected));
-		if (covers(action, REG_CLASS, REG_CLASS) &&
+		if (action_covers_registers(action, REG_CLASS, REG_CLASS) &&
 		    part_subclass_is_secret(session->part, action->data[REG_CLASS - action->code]))
 			has_keys_selected = true;
 	}
 	if (has_keys_selected)
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "the block registers hold the keys: use 'keys set FILE'");
-	if (!covers(action, REG_CONTROL, REG_CONTROL + 1))
+	if (!action_covers_registers(action, REG_CONTROL, REG_CONTROL + 1))
 		return GAUGE_OK;
 	if (action->code != REG_CONTROL || action->count != 2)
 		return FAIL(
@@ -106,9 +115,12 @@ static enum gauge_status check_register_write(struct session *session, const str
 	return check_subcommand(session, plan, (uint16_t)(action->data[0] | action->data[1] << 8));
 }
 
-/* A stream may write a block twice. The values in between are on the pack for a while too. */
-static enum gauge_status check_passing_values(struct session *session, const struct plan *plan,
-					      const struct action *action)
+/*
+ * Checks the limits of a block write that a later write in the same FlashStream replaces. Those
+ * intermediate values are on the pack for a while too.
+ */
+static enum gauge_status check_intermediate_values(struct session *session, const struct plan *plan,
+						   const struct action *action)
 {
 	const struct block *last =
 		block_set_find(&plan->wanted, action->block.subclass, action->block.index);
@@ -145,13 +157,16 @@ static enum gauge_status check_action(struct session *session, const struct plan
 {
 	switch (action->kind) {
 	case ACTION_WRITE_BLOCK:
-		return check_passing_values(session, plan, action);
+		return check_intermediate_values(session, plan, action);
 	case ACTION_SUBCOMMAND:
 		if (action->code == CONTROL_RESET)
 			TRY(check_reset(session, plan, action));
 		return check_subcommand(session, plan, action->code);
 	case ACTION_ENTER_CONFIG_UPDATE:
-		/* Subcommand 0x0013 shuts some other parts down. */
+		/*
+		 * Refuse SET_CFGUPDATE (0x0013) on a part without the mode: it shuts some such
+		 * parts down.
+		 */
 		if (session->part && !session->traits->config_update)
 			return FAIL(session->error, GAUGE_REFUSED, "part",
 				    "the stream enters CONFIG UPDATE mode, which the %s lacks, so "
@@ -217,8 +232,9 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 }
 
 /*
- * ROM mode can always replace an image whose divider does not suit the board, so that is only a
- * warning. It is refused if values must be written afterwards, which the gauge would then drop.
+ * Checks that a ROM image's voltage divider settings leave the gauge writable. Normally a failure
+ * is only a warning, because ROM mode can always replace the image. It is a refusal if values must
+ * be written after the image, because the gauge would ignore those writes.
  */
 static enum gauge_status check_rom_divider(struct session *session, const struct plan *plan)
 {
@@ -233,7 +249,10 @@ static enum gauge_status check_rom_divider(struct session *session, const struct
 	if (status == GAUGE_OK)
 		status = divider_check_voltage(session, &contents);
 	block_set_wipe(&contents);
-	/* A divider that is kept must suit the image's number of cells too. */
+	/*
+	 * With --keep, check again without the kept groups: the pack's own divider must suit the
+	 * image's number of cells.
+	 */
 	if (status == GAUGE_OK && plan->keep)
 		status = divider_check_voltage(session, &plan->wanted);
 	if (status != GAUGE_REFUSED || plan->keep || plan->is_intermediate)
@@ -253,7 +272,7 @@ static enum gauge_status check_rom_image(struct session *session, struct plan *p
 	TRY(gate_check_evidence(session, image));
 	TRY(image_check_values(session->options, image, plan->part, &plan->wanted, session->error));
 	if (session_in_rom(session))
-		return preserve_take(session, image, plan->keep, &plan->preserved);
+		return preserve_read(session, image, plan->keep, &plan->preserved);
 	TRY(access_open(session, GAUGE_FULL_ACCESS));
 	TRY(kind == ROM_IMAGE_EEPROM ? gate_check_voltage(session, NULL)
 				     : gate_check_erase_voltage(session));
@@ -270,7 +289,7 @@ static enum gauge_status check_rom_image(struct session *session, struct plan *p
 	}
 	if (plan->keep & GROUP_KEYS && !(plan->keep & GROUP_INFO))
 		TRY(gate_check_losing_serial(session));
-	return preserve_take(session, image, plan->keep, &plan->preserved);
+	return preserve_read(session, image, plan->keep, &plan->preserved);
 }
 
 enum gauge_status gate_check(struct session *session, struct plan *plan)
@@ -294,7 +313,8 @@ enum gauge_status gate_check(struct session *session, struct plan *plan)
 	for (size_t i = 0; i < plan->actions.count; i++) {
 		const struct action *action = &plan->actions.items[i];
 
-		TRY(locate(plan, action, check_action(session, plan, action), session->error));
+		TRY(add_file_position_to_refusal(plan, action, check_action(session, plan, action),
+						 session->error));
 	}
 	if (plan_has(plan, ACTION_SEAL))
 		TRY(gate_check_seal(session, plan));

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The gate: every refusal that protects a pack from a plan. It opens the pack and reads what it
- * needs, but writes nothing. A refusal is GAUGE_REFUSED, and names the --allow that lifts it.
+ * The gate: all the safety checks that a plan must pass before anything is written. It unlocks the
+ * pack and reads from it, but writes nothing. A failed check returns GAUGE_REFUSED, and its message
+ * names the --allow option that overrides it, if there is one.
  */
 #ifndef OPS_WRITE_GATE_H
 #define OPS_WRITE_GATE_H
@@ -9,43 +10,55 @@
 #include "ops/write/plan.h"
 
 enum gauge_status gate_check(struct session *session, struct plan *plan);
-/* The refusals of a ROM image that need no pack. part and new_keys may be NULL. */
+/* Runs those checks of a ROM image that need no pack. `part` and `new_keys` may be NULL. */
 enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 				      const struct gauge_image *image, const struct part *part,
 				      const struct key_file *new_keys, struct gauge_error *error);
 
-/* The rest are the parts of gate_check(). Those that other folders call say why. */
+/* The functions below are the individual checks of gate_check(), grouped by source file. */
 
 /* gate_target.c */
 
-/* Refuses an image that says it is for another gauge. Reading the image's values needs this too. */
+/* Refuses an image that declares itself to be for a different gauge. */
 enum gauge_status gate_check_target(struct session *session, const struct gauge_image *image);
-/* Refuses firmware or raw data flash that nothing ties to this part. */
+/* Refuses an image of firmware or raw data flash if nothing shows that it is for this part. */
 enum gauge_status gate_check_evidence(struct session *session, const struct gauge_image *image);
 
 /* gate_values.c */
 
 enum gauge_status gate_check_values(struct session *session, const struct plan *plan);
 /*
- * The cell must be above Flash Update OK Voltage, both the pack's and that in wanted, which may be
- * NULL. Calibration calls this and the next before the gauge stores an offset by itself.
+ * Refuses to write if the cell voltage is below Flash Update OK Voltage. Both the pack's present
+ * limit and any new one in `wanted` (which may be NULL) apply. Calibration also calls this, before
+ * the gauge stores an offset by itself.
  */
 enum gauge_status gate_check_voltage(struct session *session, const struct block_set *wanted);
-/* If the row is unconfirmed, what the pack holds there must be plausible for it. */
+/*
+ * If the parameter's location is unconfirmed on this part, refuses to write it unless the value now
+ * stored there is plausible for that parameter.
+ */
 enum gauge_status gate_check_row(struct session *session, const struct part_parameter *row);
-/* gate_check_voltage() before an erase, where even a gauge with no table is checked. */
+/*
+ * Checks the cell voltage before an erase. Unlike gate_check_voltage(), it also checks a gauge that
+ * has no part table.
+ */
 enum gauge_status gate_check_erase_voltage(struct session *session);
-/* Gives the bytes of wanted that would change and that the part's table does not know of. */
+/*
+ * Adds to `unlisted` the bytes that `wanted` would change and that the part's table does not list.
+ */
 enum gauge_status gate_find_unlisted(const struct session *session, const struct block_set *wanted,
 				     struct block_set *unlisted);
 
 /* gate_keys.c */
 
-/* Refuses block writes that would lock the pack, through its keys or its serial. */
+/*
+ * Refuses block writes that would lock the user out of the pack, by changing its keys or its
+ * serial.
+ */
 enum gauge_status gate_check_keys(struct session *session, const struct block_set *wanted);
-/* Refuses to take the serial from a pack whose keys may be derived from it. */
+/* Refuses to change or erase the serial of a pack whose keys may be derived from that serial. */
 enum gauge_status gate_check_losing_serial(struct session *session);
-/* Refuses to seal a pack that we could not open again. */
+/* Refuses to seal a pack that none of the known keys could unseal again. */
 enum gauge_status gate_check_seal(struct session *session, const struct plan *plan);
 
 #endif

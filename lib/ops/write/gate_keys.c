@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Checks that a plan cannot lock a pack: by new keys, by a lost serial, or by a seal. */
+/*
+ * Checks that a plan cannot lock the user out of a pack: by installing unknown keys, by losing the
+ * serial that keys are derived from, or by sealing.
+ */
 #include <string.h>
 
 #include "device/access.h"
@@ -7,7 +10,10 @@
 #include "ops/keys/rekey.h"
 #include "ops/write/gate.h"
 
-/* Whether one stored key is the factory's, or one that a key file gives to every pack alike. */
+/*
+ * True if the stored key at `offset` does not depend on the serial: it is a factory key, or a fixed
+ * key from a key file.
+ */
 static bool is_shared_key(const struct session *session, const struct block *stored, size_t offset,
 			  size_t size)
 {
@@ -45,7 +51,10 @@ enum gauge_status gate_check_losing_serial(struct session *session)
 		"lock it; keep the serial, or first install keys that are the same for every pack");
 }
 
-/* For a gauge with no table. Every known part keeps Manufacturer Info in subclass 57 or 58. */
+/*
+ * True if `wanted` may overwrite the serial of a gauge that has no part table. Checks subclasses 57
+ * and 58, because every known part keeps Manufacturer Info in one of them.
+ */
 static bool may_change_serial(const struct session *session, const struct block_set *wanted)
 {
 	char serial[SERIAL_SIZE];
@@ -63,7 +72,10 @@ static bool may_change_serial(const struct session *session, const struct block_
 	return false;
 }
 
-/* Derived keys count as ours only for the serial that the pack will show. */
+/*
+ * Refuses new access keys unless they are the factory's or come from a key file. Derived keys are
+ * accepted only if they belong to `serial`, the serial that the pack will have.
+ */
 static enum gauge_status check_new_keys(struct session *session, const uint8_t *keys,
 					const char *serial)
 {
@@ -135,16 +147,22 @@ enum gauge_status gate_check_seal(struct session *session, const struct plan *pl
 	const struct block *keys = block_set_find(&plan->wanted, session->traits->key_subclass, 0);
 	bool can_reopen = false;
 
-	/* A pack that is sealed, or that we have unsealed, loses nothing by a seal. */
+	/*
+	 * Sealing is safe if the pack is already sealed, if this session unsealed it, or if the
+	 * plan installs keys that were accepted. In ROM mode the keys cannot be checked.
+	 */
 	if (session_in_rom(session) || session->access == GAUGE_SEALED ||
 	    session->seal == SEAL_AT_END || replaces_access_keys(session, plan) ||
 	    (keys && block_needs_commit(session, keys) &&
 	     session_allows(session, ALLOW_IMAGE_KEYS)))
 		return GAUGE_OK;
 
-	/* Only full access shows the keys. */
+	/*
+	 * Unlock to full access, which is needed to read the stored keys. A seal that was requested
+	 * explicitly does not unlock the pack further.
+	 */
 	const enum gauge_status opened =
-		plan->is_by_name ? GAUGE_OK : access_open(session, GAUGE_FULL_ACCESS);
+		plan->is_explicit_request ? GAUGE_OK : access_open(session, GAUGE_FULL_ACCESS);
 
 	if (opened != GAUGE_LOCKED) {
 		TRY(opened);
@@ -152,7 +170,7 @@ enum gauge_status gate_check_seal(struct session *session, const struct plan *pl
 	}
 	if (can_reopen)
 		return GAUGE_OK;
-	if (!plan->is_by_name)
+	if (!plan->is_explicit_request)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "unknown-keys",
 			"the pack holds keys that are neither the factory's nor those of --keys, "

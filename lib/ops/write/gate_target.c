@@ -2,7 +2,10 @@
 /* Checks that an image is for the gauge in the slot. */
 #include "ops/write/gate.h"
 
-/* Finishes a message that says what the image is for. --allow=part lifts the refusal. */
+/*
+ * Refuses the image, unless --allow=part was given. session->error must already say what the image
+ * is for; this adds the file's name and the pack's identity.
+ */
 static enum gauge_status refuse_part(const struct session *session, const struct gauge_image *image)
 {
 	if (session_allows(session, ALLOW_PART))
@@ -31,7 +34,10 @@ static enum gauge_status check_parameter_file(struct session *session,
 	if (!target->part && target->has_device_type && target->device_type != session->device_type)
 		return REFUSE_PART(session, image, "part", "is for device type 0x%04x",
 				   target->device_type);
-	/* Names mean the same on every firmware version of one table. Raw blocks may not. */
+	/*
+	 * Parameters given by name suit every firmware version of a part table, so the version must
+	 * match only for raw blocks or an unknown part.
+	 */
 	if (target->has_firmware && target->firmware != session->firmware &&
 	    (!target->part || image->blocks.count))
 		return REFUSE_PART(session, image, "firmware", "is for firmware 0x%04x",
@@ -100,8 +106,9 @@ enum gauge_status gate_check_target(struct session *session, const struct gauge_
 }
 
 /*
- * A file that shows no device type can still be tied to the gauge by the gauge's own firmware sum.
- * Only the ROM tells that sum, so rom_program_prepare() makes that last check, before the erase.
+ * A file that names no device type is still accepted if it has the same firmware checksum as the
+ * gauge. Only ROM mode can read that checksum, so rom_program_prepare() compares it later, before
+ * the erase.
  */
 enum gauge_status gate_check_evidence(struct session *session, const struct gauge_image *image)
 {
@@ -111,7 +118,10 @@ enum gauge_status gate_check_evidence(struct session *session, const struct gaug
 	if ((kind != ROM_IMAGE_FIRMWARE && kind != ROM_IMAGE_DFI) || session_in_rom(session) ||
 	    image->target.has_device_type || session_allows(session, ALLOW_FIRMWARE | ALLOW_PART))
 		return GAUGE_OK;
-	/* Had the file matched a sum in the table, it would have a device type by now. */
+	/*
+	 * If the part's table lists the checksum of the gauge's firmware, refuse now. A file with
+	 * that checksum would have been given a device type when it was loaded.
+	 */
 	for (size_t i = 0; session->part && i < session->part->layout_count; i++)
 		if (session->part->layouts[i].firmware == session->firmware)
 			knows_own_sum = true;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Checks the values that block writes would leave, their locations, and the cell's voltage. */
+/*
+ * Checks the values that a plan's block writes would store, their locations, and the cell voltage.
+ */
 #include <math.h>
 #include <string.h>
 
@@ -28,7 +30,10 @@ static enum gauge_status find_flash_threshold(struct session *session,
 
 	const double stored = value_number(row->type, bytes);
 
-	/* An unconfirmed row may hold something else altogether. */
+	/*
+	 * Use the pack's stored limit. If the parameter's location is unconfirmed, those bytes may
+	 * be something else, so use them only if they are a plausible, higher limit.
+	 */
 	if (row->evidence != EVIDENCE_UNCONFIRMED ||
 	    (stored > USUAL_FLASH_MV && stored <= HIGHEST_FLASH_MV))
 		*threshold = stored;
@@ -73,10 +78,13 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
 
 enum gauge_status gate_check_erase_voltage(struct session *session)
 {
-	/* Every gauge that keeps its firmware in flash has Voltage() here. */
+	/* Voltage() is at register 0x08 on every gauge that keeps its firmware in flash. */
 	static const struct part_command usual = { .code = 0x08, .type = { VALUE_UNSIGNED, 2 } };
 
-	/* A wrong divider makes a charged pack read low, and only ROM mode can then correct it. */
+	/*
+	 * --allow=unverified skips the check on a gauge with a divider. A wrong divider makes a
+	 * charged pack read low, and then only ROM mode can correct it.
+	 */
 	if (part_has_divider(session->part) && session_allows(session, ALLOW_UNVERIFIED))
 		return GAUGE_OK;
 	if (session->part || session_allows(session, ALLOW_UNVERIFIED))
@@ -90,7 +98,10 @@ enum gauge_status gate_check_erase_voltage(struct session *session)
 	return status;
 }
 
-/* If the value is not plausible, leaves in session->error what the pack holds. */
+/*
+ * Sets *is_plausible if the value now stored at the parameter's location is its default or is
+ * within its limits; keys must be known ones. Otherwise session->error describes the value.
+ */
 static enum gauge_status stored_value_is_plausible(struct session *session,
 						   const struct part_parameter *row,
 						   bool *is_plausible)
@@ -113,7 +124,10 @@ static enum gauge_status stored_value_is_plausible(struct session *session,
 	error_set(session->error, "unconfirmed",
 		  "the pack holds %.80s for %s, which does not show that the location is right",
 		  value_text(row, bytes, text), row->id);
-	/* The limits are for a positive gain, so one that may be negative is judged by its size. */
+	/*
+	 * On this part CC Gain may be negative, but its limits are positive. So check its
+	 * magnitude.
+	 */
 	if (session->traits->cc_gain_may_be_negative && strcmp(row->id, "cc_gain") == 0)
 		TRY(value_from_number(row, fabs(value_number(row->type, bytes)), bytes,
 				      session->error));
@@ -124,7 +138,10 @@ static enum gauge_status stored_value_is_plausible(struct session *session,
 
 enum gauge_status gate_check_row(struct session *session, const struct part_parameter *row)
 {
-	/* An offset can be almost anything, so CC Gain is judged for all of the calibration. */
+	/*
+	 * For a calibration parameter, check CC Gain instead: an offset can have almost any value,
+	 * so it proves nothing about the location.
+	 */
 	const struct part_parameter *gain = part_parameter(session->part, "cc_gain");
 	bool is_plausible;
 
@@ -149,7 +166,7 @@ enum gauge_status gate_check_row(struct session *session, const struct part_para
 }
 
 /* Whether the table knows that the byte exists, even if it does not know its meaning. */
-static bool is_listed(const struct part *part, uint8_t subclass, size_t offset)
+static bool table_lists_byte(const struct part *part, uint8_t subclass, size_t offset)
 {
 	const struct part_subclass *listed = part_subclass(part, subclass);
 
@@ -170,14 +187,18 @@ enum gauge_status gate_find_unlisted(const struct session *session, const struct
 			continue;
 		for (size_t at = 0; at < BLOCK_SIZE; at++)
 			if (!((block.data[at] ^ old->data[at]) & block.known[at]) ||
-			    is_listed(session->part, block.subclass, block.index * BLOCK_SIZE + at))
+			    table_lists_byte(session->part, block.subclass,
+					     block.index * BLOCK_SIZE + at))
 				block.known[at] = 0;
 		TRY(block_set_merge_block(unlisted, &block, session->error));
 	}
 	return GAUGE_OK;
 }
 
-/* A gauge shows zeros for bytes that it lacks. Anything else there is a sign that they exist. */
+/*
+ * Refuses to write bytes that the part's table does not list if the pack reads as zeros from there
+ * to the end of the block. A gauge returns zeros where it has no memory.
+ */
 static enum gauge_status check_unlisted(struct session *session, const struct block_set *wanted)
 {
 	struct block_set unlisted = { 0 };
@@ -204,7 +225,10 @@ static enum gauge_status check_unlisted(struct session *session, const struct bl
 	return GAUGE_OK;
 }
 
-/* The Chem ID is only a label. Changing it alone would hide which tables the gauge really uses. */
+/*
+ * Refuses to change the Chem ID without the chemistry's tables. The ID is only a label, so changing
+ * it alone would hide which tables the gauge really uses.
+ */
 static enum gauge_status check_chemistry(struct session *session, const struct block_set *wanted)
 {
 	static const char *const ids[] = { "chem_id", "chem_id_1" };
@@ -256,7 +280,7 @@ static enum gauge_status check_limits(struct session *session, const struct plan
 	return GAUGE_REFUSED;
 }
 
-static void warn_of_ram(struct session *session, const struct block_set *wanted)
+static void warn_of_values_in_ram(struct session *session, const struct block_set *wanted)
 {
 	for (size_t i = 0; i < wanted->count; i++) {
 		const struct block *block = &wanted->blocks[i];
@@ -280,14 +304,17 @@ static void warn_of_ram(struct session *session, const struct block_set *wanted)
 	}
 }
 
-static enum gauge_status check_by_table(struct session *session, const struct plan *plan)
+static enum gauge_status check_against_part_table(struct session *session, const struct plan *plan)
 {
 	const struct part *part = session->part;
 	const struct block_set *wanted = &plan->wanted;
 	bool has_scaled_unit = false;
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	/* A parameter may reach into a block that the plan does not write. */
+	/*
+	 * Read all blocks of each affected parameter, since one may extend into a block that the
+	 * plan does not write.
+	 */
 	for (size_t i = 0; i < part->parameter_count; i++)
 		if (part->parameters[i].group != GROUP_KEYS &&
 		    block_set_has_any_bit(wanted, &part->parameters[i]))
@@ -300,18 +327,24 @@ static enum gauge_status check_by_table(struct session *session, const struct pl
 		const struct part_parameter *row = &part->parameters[i];
 		struct value_after after;
 
-		/* A Chem ID that a subcommand chooses is not written. */
+		/*
+		 * Skip the keys, which have their own checks, and a Chem ID that is selected by a
+		 * subcommand instead of being written.
+		 */
 		if (row->subclass == session->traits->key_subclass ||
 		    (plan->chosen_chem_id && strcmp(row->id, "chem_id") == 0))
 			continue;
 		value_after_write(row, wanted, &session->block_cache, &after);
 		if (after.is_named && after.is_changed)
 			TRY(gate_check_row(session, row));
-		/* The letter m starts every unit of voltage, current, charge, power and energy. */
+		/*
+		 * Note whether the value could be scaled on this pack. All units that can be (mV,
+		 * mA, mAh, mW, mWh) start with 'm'.
+		 */
 		if (after.is_named && after.is_changed && row->unit[0] == 'm')
 			has_scaled_unit = true;
 	}
-	warn_of_ram(session, wanted);
+	warn_of_values_in_ram(session, wanted);
 	return has_scaled_unit ? reading_check_scales(session) : GAUGE_OK;
 }
 
@@ -319,7 +352,10 @@ enum gauge_status gate_check_values(struct session *session, const struct plan *
 {
 	const struct block_set *wanted = &plan->wanted;
 
-	/* A value that is out of range whatever the pack holds is refused without opening it. */
+	/*
+	 * Check the limits before unsealing, so that a value that is out of range on any pack is
+	 * refused without unsealing this one.
+	 */
 	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_NAMED));
 	for (size_t i = 0; i < wanted->count; i++) {
 		const enum gauge_access level =
@@ -334,6 +370,6 @@ enum gauge_status gate_check_values(struct session *session, const struct plan *
 	if (!block_any_needs_commit(session, wanted))
 		return GAUGE_OK;
 	if (session->part)
-		TRY(check_by_table(session, plan));
+		TRY(check_against_part_table(session, plan));
 	return gate_check_voltage(session, wanted);
 }

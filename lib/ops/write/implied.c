@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Adds to a plan what its values imply on this part, so that the gate checks that too. */
+/* Adds to a plan the further writes that its values require on this part, such as checksums. */
 #include "ops/write/implied.h"
 
 #include <string.h>
@@ -10,12 +10,13 @@
 #include "parts/limits.h"
 #include "parts/value.h"
 
-/* An F4 keeps its sign in the top bit of its second byte. */
+/* The sign bit of TI's 4-byte float type F4, which is the top bit of its second byte. */
 #define F4_SIGN_BIT 23
 
-/* The number that the row will hold once wanted is written. */
-static enum gauge_status number_after(struct session *session, const struct block_set *wanted,
-				      const struct part_parameter *row, double *number)
+/* Computes the value that the parameter will have once `wanted` is written. */
+static enum gauge_status compute_value_after_write(struct session *session,
+						   const struct block_set *wanted,
+						   const struct part_parameter *row, double *number)
 {
 	struct value_after after;
 
@@ -25,7 +26,10 @@ static enum gauge_status number_after(struct session *session, const struct bloc
 	return GAUGE_OK;
 }
 
-/* Whether the user has given the row a value, as opposed to a snapshot repeating its donor's. */
+/*
+ * True if the user set this parameter. False if its value was merely copied from the pack that the
+ * snapshot was taken from.
+ */
 static bool is_edited(const struct block_set *wanted, const struct part_parameter *row)
 {
 	struct value_after after;
@@ -35,11 +39,11 @@ static bool is_edited(const struct block_set *wanted, const struct part_paramete
 }
 
 /*
- * Makes the plan leave these bytes in the field. A block action that writes the field already is
- * corrected in place, so that the pack never holds the earlier value.
+ * Makes the plan write these bytes to the field. If an action already writes that block, that
+ * action is changed instead of adding another, so that the pack never stores the earlier value.
  */
-static enum gauge_status put_field(struct plan *plan, const struct part_field *field,
-				   const uint8_t *bytes, struct gauge_error *error)
+static enum gauge_status add_field_to_plan(struct plan *plan, const struct part_field *field,
+					   const uint8_t *bytes, struct gauge_error *error)
 {
 	struct block_set blocks = { 0 };
 
@@ -69,21 +73,25 @@ static enum gauge_status put_field(struct plan *plan, const struct part_field *f
 	return block_set_merge(&plan->wanted, &blocks, error);
 }
 
-/* Works out the checksum as it must be once wanted is written. */
-static enum gauge_status find_sum(struct session *session, const struct block_set *wanted,
-				  const struct part_parameter *checksum, uint8_t *bytes)
+/* Computes the value that a checksum parameter must have once `wanted` is written. */
+static enum gauge_status compute_checksum(struct session *session, const struct block_set *wanted,
+					  const struct part_parameter *checksum, uint8_t *bytes)
 {
 	double sum = 0, term;
 
 	for (size_t i = 0; i < checksum->sum_count; i++) {
-		TRY(number_after(session, wanted,
-				 part_parameter(session->part, checksum->sum_of[i]), &term));
+		TRY(compute_value_after_write(session, wanted,
+					      part_parameter(session->part, checksum->sum_of[i]),
+					      &term));
 		sum += term;
 	}
 	return value_from_number(checksum, sum, bytes, session->error);
 }
 
-/* An image always brings the checksum with it, which also repairs one that was false before. */
+/*
+ * Adds the correct value of a checksum parameter to the plan, if the plan writes the checksum or a
+ * value that it covers. A plan from an image always gets it, which also repairs a wrong checksum.
+ */
 static enum gauge_status add_checksum(struct session *session, struct plan *plan,
 				      const struct part_parameter *checksum)
 {
@@ -98,8 +106,8 @@ static enum gauge_status add_checksum(struct session *session, struct plan *plan
 			is_concerned = true;
 	if (!is_concerned)
 		return GAUGE_OK;
-	TRY(find_sum(session, &plan->wanted, checksum, bytes));
-	TRY(number_after(session, &plan->wanted, checksum, &given));
+	TRY(compute_checksum(session, &plan->wanted, checksum, bytes));
+	TRY(compute_value_after_write(session, &plan->wanted, checksum, &given));
 	if (is_edited(&plan->wanted, checksum) && given != value_number(checksum->type, bytes)) {
 		if (session_allows(session, ALLOW_RANGE))
 			return GAUGE_OK;
@@ -110,10 +118,14 @@ static enum gauge_status add_checksum(struct session *session, struct plan *plan
 			"out; --allow=range lifts this",
 			checksum->id, value_text(checksum, bytes, text));
 	}
-	return put_field(plan, &(struct part_field){ *checksum, true, -1 }, bytes, session->error);
+	return add_field_to_plan(plan, &(struct part_field){ *checksum, true, -1 }, bytes,
+				 session->error);
 }
 
-/* Only a gain that is plausible without its sign is changed, as its location may be unconfirmed. */
+/*
+ * If CC Gain would be negative, makes the plan clear its sign bit. The magnitude must be within the
+ * limits, because the parameter's location may be unconfirmed.
+ */
 static enum gauge_status add_positive_gain(struct session *session, struct plan *plan)
 {
 	static const uint8_t cleared[VALUE_MAX_SIZE];
@@ -122,18 +134,21 @@ static enum gauge_status add_positive_gain(struct session *session, struct plan 
 
 	if (!row || row->type.kind != VALUE_FLOAT || is_edited(&plan->wanted, row))
 		return GAUGE_OK;
-	TRY(number_after(session, &plan->wanted, row, &gain));
+	TRY(compute_value_after_write(session, &plan->wanted, row, &gain));
 	if (gain > 0 || -gain < row->min || -gain > row->max)
 		return GAUGE_OK;
 	SESSION_WARN(
 		session,
 		"this gauge has started with a negative cc_gain, which reverses the sign of the "
 		"current; every write by gaugectl makes it positive");
-	return put_field(plan, &(struct part_field){ *row, false, F4_SIGN_BIT }, cleared,
-			 session->error);
+	return add_field_to_plan(plan, &(struct part_field){ *row, false, F4_SIGN_BIT }, cleared,
+				 session->error);
 }
 
-/* The subcommand comes before all blocks, because it replaces values that the plan may set. */
+/*
+ * If the plan sets the Chem ID of a built-in chemistry, adds the subcommand that selects that
+ * chemistry. It goes before all block writes, because it replaces values that the plan may set.
+ */
 static enum gauge_status add_chemistry_choice(struct session *session, struct plan *plan)
 {
 	const struct part *part = session->part;
@@ -143,8 +158,8 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
 
 	if (!row || !part->traits.config_update || !block_set_has_any_bit(&plan->wanted, row))
 		return GAUGE_OK;
-	TRY(number_after(session, &(struct block_set){ 0 }, row, &now));
-	TRY(number_after(session, &plan->wanted, row, &wanted));
+	TRY(compute_value_after_write(session, &(struct block_set){ 0 }, row, &now));
+	TRY(compute_value_after_write(session, &plan->wanted, row, &wanted));
 	for (size_t i = 0; i < part->subcommand_count; i++)
 		if (part->subcommands[i].selects_chem_id &&
 		    part->subcommands[i].selects_chem_id == wanted)
@@ -168,7 +183,10 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
 
 	memmove(items + COUNT(first), items, count * sizeof(*items));
 	memcpy(items, first, sizeof(first));
-	/* The ID itself is never written: if the choice fails, the pack must not get the label. */
+	/*
+	 * Remove the Chem ID from the block writes. If the subcommand fails, the pack must not show
+	 * the ID of a chemistry that it does not use.
+	 */
 	for (struct action *action = items; action < items + plan->actions.count; action++)
 		for (size_t at = row->offset; at < (size_t)row->offset + row->type.size; at++)
 			if (action->kind == ACTION_WRITE_BLOCK &&
@@ -180,8 +198,9 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
 }
 
 /*
- * A stream chooses its chemistry with a subcommand of its own. Its ID becomes a value to compare,
- * but no action writes it. A RESET undoes the choice, and an ID that the stream writes replaces it.
+ * If a FlashStream selects a chemistry by subcommand, adds that Chem ID to the values to verify; no
+ * action writes it. Does nothing if a later RESET undoes the selection, or if the stream writes a
+ * Chem ID itself.
  */
 static enum gauge_status expect_chosen_chemistry(struct session *session, struct plan *plan)
 {
@@ -208,8 +227,8 @@ static enum gauge_status expect_chosen_chemistry(struct session *session, struct
 }
 
 /*
- * The gauge sets the reseal bit of Update Status whenever it is sealed, so in an image the bit is
- * not a value to write and compare. If it is set there, the plan ends with a seal, which sets it.
+ * Removes the reseal bit of Update Status from the values to write and verify, because the gauge
+ * sets that bit itself when it is sealed. If the image has the bit set, adds a seal to the plan.
  */
 static enum gauge_status turn_reseal_bit_into_seal(struct session *session, struct plan *plan)
 {
@@ -256,7 +275,10 @@ enum gauge_status implied_verify(struct session *session, const struct plan *pla
 	const struct part *part = session->part;
 	uint16_t chem_id;
 
-	/* A ROM image need not have a known layout, so only the pack can show its checksum. */
+	/*
+	 * After a ROM image, verify each checksum parameter against the values read from the pack.
+	 * The image's layout may be unknown, so this cannot be checked in the file.
+	 */
 	for (size_t i = 0; part && plan_rom(plan) && i < part->parameter_count; i++) {
 		const struct part_field field = { part->parameters[i], true, -1 };
 		struct block_set expected = { 0 };
@@ -264,7 +286,7 @@ enum gauge_status implied_verify(struct session *session, const struct plan *pla
 
 		if (field.parameter.sum_count == 0)
 			continue;
-		TRY(find_sum(session, &expected, &field.parameter, bytes));
+		TRY(compute_checksum(session, &expected, &field.parameter, bytes));
 		TRY(block_set_put_field(&expected, &field, bytes, session->error));
 		TRY(compare_pack(session, &expected, 0));
 	}

@@ -67,7 +67,10 @@ enum gauge_status plan_collect_block(const struct plan *plan, const struct actio
 	return status;
 }
 
-/* A value such as 37Wh depends on a scale. If the image lacks that scale, the pack's is read. */
+/*
+ * Fills plan->wanted from the image. Converting a value such as 37Wh needs a scale parameter; if
+ * the image does not set that parameter, it is read from the pack.
+ */
 static enum gauge_status read_image_values(struct session *session, struct plan *plan)
 {
 	struct pack_scales pack = { .current = &session->block_cache };
@@ -83,8 +86,9 @@ static enum gauge_status read_image_values(struct session *session, struct plan 
 }
 
 /*
- * The chemistry checksum lies among a pack's history, but an image that sets it ties the pack to a
- * chemistry, and so it is never kept. After a ROM image, rom_flash() makes the kept one true.
+ * Removes the groups of --keep from the values to write. One exception: the chemistry checksum is
+ * in the history group, but an image that sets it overrides --keep, so that it matches the image's
+ * chemistry. After a ROM image, rom_flash() recomputes that checksum instead.
  */
 static enum gauge_status drop_kept_groups(struct plan *plan, bool has_own_history,
 					  struct gauge_error *error)
@@ -116,7 +120,10 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 		TRY(session_identify(session, image->rom ? NEED_GAUGE : NEED_FIRMWARE));
 	TRY(gate_check_target(session, image));
 
-	/* A stream may bring other firmware, so its own table goes before the gauge's. */
+	/*
+	 * Prefer a FlashStream's own part table to the gauge's, because the stream may install
+	 * other firmware.
+	 */
 	plan->part = is_stream && image->target.part ? image->target.part : session->part;
 	if (keep & ~(uint32_t)GROUP_KEYS && !plan->part && !session_in_rom(session))
 		TRY(session_need(session, NEED_TABLE));

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The one way to change a pack. Every command and every file format builds a plan: an ordered list
- * of actions, and the values that data flash must hold afterwards. plan_run() takes it through the
- * gate, and then either describes it, in a dry run, or carries it out and verifies it.
+ * Plans, through which every change to a pack is made. A plan is an ordered list of actions, plus
+ * the values that data flash must contain afterwards. plan_run() runs the safety checks of gate.h.
+ * Then it carries out and verifies the plan or, in a dry run, only describes it.
  */
 #ifndef OPS_WRITE_PLAN_H
 #define OPS_WRITE_PLAN_H
@@ -10,23 +10,34 @@
 #include "image/image.h"
 #include "ops/flash/preserve.h"
 
-/* Start from { 0 }, and end with plan_free(). */
+/* One planned change to a pack. Initialise it with { 0 }, and release it with plan_free(). */
 struct plan {
 	struct action_list actions;
-	/* The values to leave. A block action writes only those bits that are also known here. */
+	/*
+	 * The values that data flash must contain afterwards. A block action writes only those of
+	 * its bits that are also specified here.
+	 */
 	struct block_set wanted;
 
-	const struct gauge_image *image; /* that the plan comes from, or NULL */
-	const struct part *part;         /* the table by which the image was read, or NULL */
-	uint32_t keep;                   /* enum group: what a ROM image must not replace */
-	struct preserved preserved;      /* those groups, once the gate has read them */
+	const struct gauge_image *image; /* the image that the plan comes from, or NULL */
+	const struct part *part;         /* the table used to interpret the image, or NULL */
+	/* enum group bits: the groups that the image must not replace */
+	uint32_t keep;
+	/* the pack's values of the `keep` groups, read by the gate */
+	struct preserved preserved;
 
-	/* The user named this very subcommand, register or seal, and so is trusted to mean it. */
-	bool is_by_name;
-	/* More steps follow in this session. They do the last verification, the seal and HDQ. */
+	/*
+	 * The plan is one subcommand, register write or seal that was requested explicitly, not
+	 * read from a file. Some checks are then relaxed.
+	 */
+	bool is_explicit_request;
+	/*
+	 * The plan is one step of a recipe. Later steps do the final verification, the seal and the
+	 * switch to HDQ.
+	 */
 	bool is_intermediate;
 	bool has_implied_values; /* implied_add() has run */
-	uint16_t chosen_chem_id; /* the built-in chemistry that the actions choose, or 0 */
+	uint16_t chosen_chem_id; /* the built-in chemistry that the actions select, or 0 */
 	bool has_passed_gate;
 };
 
@@ -39,17 +50,18 @@ enum gauge_status plan_add_seal(struct plan *plan, struct gauge_error *error);
 /* Wipes the plan, which may hold keys, and leaves it empty. */
 void plan_free(struct plan *plan);
 
-/* What the plan programs in ROM mode, or NULL. */
+/* Returns the image that the plan programs in ROM mode, or NULL. */
 const struct rom_image *plan_rom(const struct plan *plan);
 bool plan_has(const struct plan *plan, enum action_kind kind);
-/* Adds to blocks what an ACTION_WRITE_BLOCK of this plan writes. */
+/* Adds to `blocks` the bits that one ACTION_WRITE_BLOCK of this plan writes. */
 enum gauge_status plan_collect_block(const struct plan *plan, const struct action *action,
 				     struct block_set *blocks, struct gauge_error *error);
 
-/* Runs the plan on an identified pack. It passes the gate first, unless it has done so already. */
+/* Runs the plan on an identified pack. Calls gate_check() first, unless the plan has passed it. */
 enum gauge_status plan_run(struct session *session, struct plan *plan);
-/* plan_run() for a plan of only these blocks, or of one action that was asked for by name. */
+/* Builds and runs a plan that writes only these blocks. */
 enum gauge_status plan_run_blocks(struct session *session, const struct block_set *blocks);
+/* Builds and runs a plan that consists of one explicitly requested action. */
 enum gauge_status plan_run_action(struct session *session, const struct action *action);
 
 #endif
