@@ -10,7 +10,10 @@
 #define POLLS_TO_BE_FILLED 3
 #define POLLS_TO_BE_EMPTY 5
 
-/* Waits until a lost adapter is plugged in again. GAUGE_STATION if waiting cannot bring it back. */
+/*
+ * Waits until a lost adapter is plugged in again. Fails with GAUGE_STATION if the adapter cannot be
+ * reopened.
+ */
 static enum gauge_status await_adapter(struct session *session)
 {
 	const struct gauge_bus *bus = &session->pack->bus;

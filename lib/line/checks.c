@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The checks on which a pass rests: the readings, the contents, and that it is all one pack. */
+/*
+ * The checks that a pack must pass in provisioning: its readings, its data flash contents, and that
+ * it was not exchanged between steps.
+ */
 #include <string.h>
 
 #include "device/block.h"
@@ -72,13 +75,19 @@ enum gauge_status run_confirm_pack(struct provision_run *run)
 	TRY(identity_confirm(session));
 	if (session->doubts == run->doubts)
 		return GAUGE_OK;
-	/* A pack that shows its serial has proved itself. With no serial, the verification will. */
+	/*
+	 * Contact was in doubt. Go on only if the pack shows the expected serial, or none is
+	 * expected, and the verification step is still to come.
+	 */
 	if (!run->is_verified && (!*run->serial || strcmp(session->serial, run->serial) == 0))
 		return GAUGE_OK;
 	return session_lose_contact(session, "contact with the pack was broken between two steps");
 }
 
-/* The record stands in for what the recipe does not name, such as a stream's unnamed bytes. */
+/*
+ * Compares a pack that has already passed with the data flash contents in its ledger record. That
+ * also covers bytes that the recipe does not specify.
+ */
 static enum gauge_status compare_with_record(struct provision_run *run)
 {
 	struct session *session = &run->session;
@@ -89,14 +98,18 @@ static enum gauge_status compare_with_record(struct provision_run *run)
 	    strcmp(record_text(run->entry.record, "image_sha256"), image->sha256) != 0)
 		return FAIL(session->error, GAUGE_FAILED, "differs",
 			    "the pack passed with another image than %s", image->path);
-	TRY(record_recall(session, run->entry.record, &recorded));
-	/* The gauge and its host change these in service. */
+	TRY(record_load_contents(session, run->entry.record, &recorded));
+	/* Ignore the values that the gauge and its host change in normal use. */
 	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
 	return compare_and_report(session, &recorded, 0);
 }
 
-/* Gathers what the pack must hold in the end: the image, less what later steps have replaced. */
-static enum gauge_status gather_wanted(const struct provision_run *run, struct block_set *wanted)
+/*
+ * Collects the values that the pack must finally contain: those of the image, overridden by the
+ * calibration, the Manufacturer Info and the keys.
+ */
+static enum gauge_status collect_expected_values(const struct provision_run *run,
+						 struct block_set *wanted)
 {
 	const struct gauge_recipe *recipe = run->recipe;
 	struct gauge_error *error = run->session.error;
@@ -121,7 +134,10 @@ static enum gauge_status gather_wanted(const struct provision_run *run, struct b
 	return block_set_merge(wanted, &run->keys.wanted, error);
 }
 
-/* One flipped bit can start BOARD_OFFSET, whose result would be stored after the pass. */
+/*
+ * Fails if the gauge is measuring its board offset. One flipped bit on the bus can start that, and
+ * the gauge would store the result after the pack had passed.
+ */
 static enum gauge_status check_no_offset_is_measured(struct session *session)
 {
 	TRY(control_read_status(session));
@@ -134,7 +150,8 @@ static enum gauge_status check_no_offset_is_measured(struct session *session)
 		    "check the wiring, and wait 40 s");
 }
 
-static enum gauge_status verify(struct provision_run *run, struct block_set *wanted)
+static enum gauge_status verify_and_record_contents(struct provision_run *run,
+						    struct block_set *wanted)
 {
 	struct session *session = &run->session;
 
@@ -143,10 +160,16 @@ static enum gauge_status verify(struct provision_run *run, struct block_set *wan
 	if (run->history != HISTORY_PASSED && run_programs_rom(run) && !*run->serial &&
 	    !image_layout(run->recipe->image, session->part) && contact_was_broken(run))
 		TRY(rom_flash_confirm_pack(session, &run->image));
-	TRY(gather_wanted(run, wanted));
-	/* The record needs every block, so the list is filled up with blocks that only get read. */
+	TRY(collect_expected_values(run, wanted));
+	/*
+	 * Add all remaining blocks, without expected values, so that they are read for the ledger
+	 * record.
+	 */
 	TRY(block_list_all(session, false, wanted));
-	/* A gauge that is running updates its lifetime data and counts its resets. */
+	/*
+	 * After IT_ENABLE or RESET, allow the history group to differ: the gauge updates its
+	 * lifetime data and counts its resets.
+	 */
 	TRY(compare_and_report(session, wanted,
 			       run->recipe->it_enable || run->recipe->reset ? GROUP_HISTORY : 0));
 	if (run->history == HISTORY_PASSED)
@@ -160,7 +183,7 @@ static enum gauge_status verify(struct provision_run *run, struct block_set *wan
 enum gauge_status run_verify(struct provision_run *run)
 {
 	struct block_set wanted = { 0 };
-	const enum gauge_status status = verify(run, &wanted);
+	const enum gauge_status status = verify_and_record_contents(run, &wanted);
 
 	block_set_wipe(&wanted);
 	return status;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* A gang: opens the adapters of several slots, and runs one job in each on its own thread. */
+/*
+ * Runs a gang, which is several slots that work at once. Opens each slot's adapter, and runs the
+ * job for each slot on its own thread.
+ */
 #include <gauge/gang.h>
 #include <stdlib.h>
 #include <string.h>
@@ -191,7 +194,10 @@ static enum gauge_status open_all(struct gauge_gang *gang, const struct gauge_op
 	}
 	if (!any_busy || gang->count == 1)
 		return GAUGE_OK;
-	/* A busy slot that opens once the others are closed is one of them, spelt differently. */
+	/*
+	 * Detect a slot that was given twice under different names: it is busy now, but opens once
+	 * all other slots are closed.
+	 */
 	close_all(gang);
 	for (size_t i = 0; i < gang->count; i++) {
 		if (!is_busy(gang->slots[i]))
@@ -214,7 +220,10 @@ static void *run_job(void *argument)
 	if (slot->status == GAUGE_OK && !slot->info.pack)
 		slot->status = GAUGE_STATION;
 	barrier_leave(&slot->gang->barrier);
-	/* A slot that is done would not notice an unplug, so it must not keep its adapter open. */
+	/*
+	 * Close the adapter as soon as this slot is done, because it would no longer notice being
+	 * unplugged.
+	 */
 	close_slot(slot);
 	return NULL;
 }
@@ -237,7 +246,10 @@ static void run_all_jobs(struct gauge_gang *gang)
 		slot->has_thread = pthread_create(&slot->thread, &attributes, run_job, slot) == 0;
 		if (slot->has_thread)
 			continue;
-		/* The job runs without a pack, only to report the error. */
+		/*
+		 * No thread could be started. Run the job here without a pack, so that it reports
+		 * the error.
+		 */
 		close_slot(slot);
 		error_set(&slot->info.error, "no-memory", "cannot start a thread for this slot");
 		run_job(slot);
@@ -248,7 +260,10 @@ static void run_all_jobs(struct gauge_gang *gang)
 			pthread_join(gang->slots[i]->thread, NULL);
 }
 
-/* The status of the whole gang. A rejected pack comes first, so that no other trouble hides it. */
+/*
+ * Returns one status for the whole gang. A failed pack takes priority, so that no other error hides
+ * it.
+ */
 static enum gauge_status combined_status(const struct gauge_gang *gang, struct gauge_error *error)
 {
 	static const enum gauge_status order[] = {

@@ -22,9 +22,9 @@ struct inspection {
 	struct gauge_options options;
 	struct gauge_ledger *ledger; /* may be NULL */
 	struct ledger_entry entry;
-	bool is_replaced; /* another board has taken over the serial */
+	bool is_replaced; /* a replacement gauge board now has this serial */
 	enum verdict verdict;
-	bool has_retired_key; /* it answers with a key that the serial had before a key change */
+	bool has_retired_key; /* the pack answers with a key from before a recorded key change */
 	bool has_keys;        /* a key file was given that may open the pack */
 };
 
@@ -33,7 +33,7 @@ static bool has_passed(const struct inspection *inspection)
 	return inspection->entry.state == LEDGER_PASSED;
 }
 
-static enum gauge_status look_up(struct inspection *inspection)
+static enum gauge_status look_up_in_ledger(struct inspection *inspection)
 {
 	static const char *const shown[] = { "ended",         "station",      "adapter",
 					     "operator",      "part",         "firmware",
@@ -76,7 +76,9 @@ static enum gauge_status look_up(struct inspection *inspection)
 	return GAUGE_OK;
 }
 
-/* Whether a file was given that may be the record's. Another product's proves nothing by failing.
+/*
+ * True if one of the given key files may be the one that the pack's record names. Otherwise a
+ * mismatch proves nothing, since the files may be for another product.
  */
 static bool has_recorded_file(const struct inspection *inspection, bool must_authenticate)
 {
@@ -85,7 +87,7 @@ static bool has_recorded_file(const struct inspection *inspection, bool must_aut
 	for (size_t i = 0; i < inspection->options.key_file_count; i++) {
 		const struct key_file *file = &inspection->options.key_files[i];
 
-		if (key_file_may_be(file, recorded) &&
+		if (key_file_may_have_id(file, recorded) &&
 		    (!must_authenticate || key_file_authenticates(file)))
 			return true;
 	}
@@ -137,8 +139,10 @@ static enum gauge_status ask_stored_challenge(struct inspection *inspection,
 	return status;
 }
 
-/* Challenges the pack, and weighs what the key files say against the serial's history. */
-static enum gauge_status judge_by_key_files(struct inspection *inspection)
+/*
+ * Challenges the pack, and sets the verdict from the key files and the key changes in the ledger.
+ */
+static enum gauge_status determine_verdict_from_key_files(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
 	const struct ledger_entry *entry = &inspection->entry;
@@ -152,7 +156,8 @@ static enum gauge_status judge_by_key_files(struct inspection *inspection)
 	} else if (file) {
 		char id[sizeof(file->id)];
 
-		if (has_passed(inspection) && *file->id && !key_ids_hold(entry->key_ids, file->id))
+		if (has_passed(inspection) && *file->id &&
+		    !key_ids_contain(entry->key_ids, file->id))
 			SESSION_WARN(
 				session,
 				"the pack answers to the key file '%s', which its record does not "
@@ -174,8 +179,11 @@ static enum gauge_status judge_by_key_files(struct inspection *inspection)
 	return GAUGE_OK;
 }
 
-/* A random challenge goes first, so that no stored one is spent on a dead bus or a factory key. */
-static enum gauge_status judge(struct inspection *inspection)
+/*
+ * Decides whether the pack is genuine. Sends a random challenge first, so that none of the ledger's
+ * single-use challenges is wasted on a dead bus or a pack with the factory key.
+ */
+static enum gauge_status determine_verdict(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
 	const struct ledger_entry *entry = &inspection->entry;
@@ -186,19 +194,25 @@ static enum gauge_status judge(struct inspection *inspection)
 	inspection->has_keys = has_recorded_file(inspection, false);
 	if (!session->traits->authenticates)
 		return GAUGE_OK;
-	TRY(judge_by_key_files(inspection));
+	TRY(determine_verdict_from_key_files(inspection));
 	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left && !entry->scrapped &&
 	    !inspection->is_replaced && !session_has(session, GAUGE_DRY_RUN))
 		status = ask_stored_challenge(inspection, &pair);
 	explicit_bzero(&pair, sizeof(pair));
-	/* The pack may have the keys of a change that did not finish. */
+	/*
+	 * A wrong key proves nothing after an unfinished key change, since the pack may have the
+	 * new keys.
+	 */
 	if (inspection->verdict == VERDICT_WRONG_KEY && entry->pairs_in_doubt &&
 	    !inspection->has_retired_key) {
 		inspection->verdict = VERDICT_UNVERIFIABLE;
 		inspection->has_keys = false;
 	}
 	json_set_number(session->fields, "challenges_left", (double)entry->pairs_left);
-	/* Another desk took the last one. */
+	/*
+	 * GAUGE_LOCKED means that another station has just used the last stored challenge. The
+	 * verdict then stays "unverifiable".
+	 */
 	return status == GAUGE_LOCKED ? GAUGE_OK : status;
 }
 
@@ -227,7 +241,7 @@ static enum gauge_status report_differences(struct inspection *inspection)
 	struct session *session = &inspection->session;
 	struct block_set recorded = { 0 };
 
-	TRY(record_recall(session, inspection->entry.record, &recorded));
+	TRY(record_load_contents(session, inspection->entry.record, &recorded));
 	block_set_diff(session->part, &recorded, &session->block_cache,
 		       (struct diff_labels){ "recorded", "found" },
 		       json_set(session->fields, "differences", cJSON_CreateArray()));
@@ -240,7 +254,7 @@ static void mark_unchecked(struct session *session, const char *field)
 	json_append(json_array(session->fields, "not_checked"), cJSON_CreateString(field));
 }
 
-static enum gauge_status look_inside(struct inspection *inspection)
+static enum gauge_status unseal_and_report_data_flash(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
 	const bool may_open = inspection->has_keys && inspection->verdict != VERDICT_WRONG_KEY;
@@ -274,7 +288,7 @@ static const char *why_unverifiable(const struct inspection *inspection)
 		       : "the ledger has no challenge for this pack; give the key file with --keys";
 }
 
-static enum gauge_status conclude(struct inspection *inspection)
+static enum gauge_status report_verdict(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
 	const struct ledger_entry *entry = &inspection->entry;
@@ -292,13 +306,18 @@ static enum gauge_status conclude(struct inspection *inspection)
 			    "reason",
 			    access_serial(session));
 	}
-	/* A dry run spends no challenge, and so has no verdict. */
+	/*
+	 * A dry run does not use up a stored challenge, so it gives no verdict that would need one.
+	 */
 	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left &&
 	    session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 
 	const enum gauge_status status = verdict_report(session, inspection->verdict);
-	/* A rework that was cut short can leave our own pack with the factory key. */
+	/*
+	 * Do not report a copied serial after an unfinished rework, which can leave a genuine pack
+	 * with the factory key.
+	 */
 	const bool copied = status == GAUGE_FAILED && entry_has_keys(entry) &&
 			    (!entry->pairs_in_doubt || inspection->has_retired_key);
 
@@ -314,17 +333,17 @@ static enum gauge_status conclude(struct inspection *inspection)
 	return status;
 }
 
-static enum gauge_status inspect(struct inspection *inspection)
+static enum gauge_status inspect_pack(struct inspection *inspection)
 {
 	TRY(session_identify(&inspection->session, NEED_TABLE));
-	TRY(look_up(inspection));
+	TRY(look_up_in_ledger(inspection));
 	TRY(report_wear(&inspection->session));
-	TRY(judge(inspection));
-	TRY(look_inside(inspection));
-	return conclude(inspection);
+	TRY(determine_verdict(inspection));
+	TRY(unseal_and_report_data_flash(inspection));
+	return report_verdict(inspection);
 }
 
-/* The verdict stands even if the ledger does not take it. */
+/* Records the inspection in the ledger. A failure to do so is only a warning. */
 static void record_verdict(struct gauge_ledger *ledger, const struct gauge_pack *pack,
 			   cJSON *fields, enum gauge_status status)
 {
@@ -348,7 +367,7 @@ enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *le
 				struct gauge_report *report, struct gauge_error *error)
 {
 	struct inspection inspection = { .options = *pack->options, .ledger = ledger };
-	/* The record is made from the report, so there must be one. */
+	/* Create a report if the caller gave none, because the ledger record is built from it. */
 	struct gauge_report *own_report = report ? NULL : gauge_report_new();
 
 	if (!report && !own_report)
@@ -357,9 +376,13 @@ enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *le
 	inspection.session.options = &inspection.options;
 
 	cJSON *fields = inspection.session.fields;
-	const enum gauge_status status = session_end(&inspection.session, inspect(&inspection));
+	const enum gauge_status status =
+		session_end(&inspection.session, inspect_pack(&inspection));
 
-	/* After a fault of the station, the verdict may be about another pack. */
+	/*
+	 * Record only a verdict that is about this pack. After a station fault, another pack may
+	 * have answered.
+	 */
 	if (ledger && *record_text(fields, "verdict") && !(pack->options->flags & GAUGE_DRY_RUN) &&
 	    (status == GAUGE_OK || status == GAUGE_FAILED || status == GAUGE_LOCKED))
 		record_verdict(ledger, pack, fields, status);

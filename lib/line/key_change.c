@@ -19,12 +19,14 @@ struct key_change {
 	struct gauge_ledger *ledger;
 	struct ledger_start start;
 	struct ledger_entry entry;
-	struct ledger_attempt attempt; /* its id is empty until the ledger has it */
+	struct ledger_attempt attempt; /* its id is empty until ledger_begin() has run */
 	struct ledger_pair pairs[RECIPE_MAX_CHALLENGES];
 	size_t pair_count;
 };
 
-/* A copy's new keys must not replace the real pack's in the ledger, so the pack must prove itself.
+/*
+ * Starts the ledger record of the key change, but only if the pack's present keys prove that it
+ * owns its serial. A counterfeit's new keys must not replace the real pack's in the ledger.
  */
 static enum gauge_status begin_record(struct key_change *change)
 {
@@ -54,7 +56,10 @@ static enum gauge_status begin_record(struct key_change *change)
 	return ledger_begin(change->ledger, &start, &change->attempt, session->error);
 }
 
-/* The ledger learns the new keys' id before the pack gets them, so no interruption hides them. */
+/*
+ * Installs the new keys. Their id is recorded in the ledger before the pack gets them, so that it
+ * is known even after an interruption.
+ */
 static enum gauge_status change_keys(struct key_change *change)
 {
 	struct session *session = &change->session;
@@ -75,7 +80,10 @@ static enum gauge_status change_keys(struct key_change *change)
 	TRY(plan_run(session, &change->plan));
 	if (!*change->attempt.id || !session->traits->authenticates)
 		return GAUGE_OK;
-	/* The serial gets as many challenges as its recipe asked for. */
+	/*
+	 * Make as many new challenge-response pairs as were stored for this serial before, or the
+	 * default number if it had no keys.
+	 */
 	change->pair_count = entry_has_keys(entry) ? entry->pairs_stored : RECIPE_USUAL_CHALLENGES;
 	if (change->pair_count > COUNT(change->pairs))
 		change->pair_count = COUNT(change->pairs);

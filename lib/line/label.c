@@ -7,7 +7,7 @@
 #include "line/recipe.h"
 #include "ops/mfg.h"
 
-static bool is_plain(const char *text, const char *forbidden)
+static bool is_printable_without(const char *text, const char *forbidden)
 {
 	for (const char *at = text; *at; at++)
 		if (*at < ' ' || *at > '~' || strchr(forbidden, *at))
@@ -15,7 +15,10 @@ static bool is_plain(const char *text, const char *forbidden)
 	return *text;
 }
 
-/* Letter case, blanks and a full stop are ignored, or each pack would be sealed with the word. */
+/*
+ * True if the entry asks for today's date: "date": "today", or true. Letter case, spaces and a full
+ * stop are ignored, so that a near miss is not written to every pack as literal text.
+ */
 static bool means_today(const cJSON *item)
 {
 	const char *word = cJSON_IsString(item) ? item->valuestring : "";
@@ -40,7 +43,8 @@ static enum gauge_status add_entry(const cJSON *item, struct buffer *text,
 	if (means_today(item) && localtime_r(&now, &local) &&
 	    strftime(today, sizeof(today), "%F", &local))
 		value = today;
-	if (!value || !is_plain(item->string, "=;") || !is_plain(value, ";"))
+	if (!value || !is_printable_without(item->string, "=;") ||
+	    !is_printable_without(value, ";"))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "'%.40s' must be text of printable ASCII characters other than ';'",
 			    item->string);
@@ -48,10 +52,13 @@ static enum gauge_status add_entry(const cJSON *item, struct buffer *text,
 	return GAUGE_OK;
 }
 
-/* From Block B on, or after the serial on a part with only Block A. The rest is zeros. */
-static enum gauge_status place(const struct part *part, const char *serial,
-			       const struct buffer *text, struct block_set *contents,
-			       struct gauge_error *error)
+/*
+ * Adds the info text to `contents`, padded with zeros to the end of Manufacturer Info. It starts in
+ * Block B, or after the serial on a part that has only Block A.
+ */
+static enum gauge_status put_info_text(const struct part *part, const char *serial,
+				       const struct buffer *text, struct block_set *contents,
+				       struct gauge_error *error)
 {
 	const size_t start = part->traits.info_blocks > 1 ? BLOCK_SIZE : strlen(serial) + 1;
 	size_t end = 0;
@@ -62,7 +69,10 @@ static enum gauge_status place(const struct part *part, const char *serial,
 		return FAIL(error, GAUGE_BAD_INPUT, "too-long",
 			    "'%.100s' is %zu bytes, and the %s has room for %zu", text->text,
 			    text->size, part->name, end > start ? end - start : 0);
-	/* Without a serial, the text must not be taken for one. */
+	/*
+	 * In Block A, also write a zero before the text, so that it is not mistaken for a serial on
+	 * a pack that has none.
+	 */
 	for (size_t at = start < BLOCK_SIZE ? start - 1 : start; at < end; at++) {
 		const bool in_text = at >= start && at - start < text->size;
 
@@ -97,7 +107,7 @@ enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *se
 	enum gauge_status status = recipe_info_text(recipe, &text, error);
 
 	if (status == GAUGE_OK && text.size)
-		status = place(recipe->part, serial, &text, contents, error);
+		status = put_info_text(recipe->part, serial, &text, contents, error);
 	buffer_free(&text);
 	return status;
 }

@@ -17,7 +17,7 @@ bool entry_has_keys(const struct ledger_entry *entry)
 	       (entry->keys_changed || record_has_step(entry->record, "keys"));
 }
 
-bool key_ids_hold(const cJSON *ids, const char *id)
+bool key_ids_contain(const cJSON *ids, const char *id)
 {
 	const cJSON *item;
 
@@ -27,15 +27,15 @@ bool key_ids_hold(const cJSON *ids, const char *id)
 	return false;
 }
 
-bool key_file_may_be(const struct key_file *file, const char *id)
+bool key_file_may_have_id(const struct key_file *file, const char *id)
 {
 	return !*file->id || !*id || strcmp(file->id, id) == 0;
 }
 
 bool key_file_is_retired(const struct key_file *file, const struct ledger_entry *entry)
 {
-	return *file->id && key_ids_hold(entry->former_key_ids, file->id) &&
-	       !key_ids_hold(entry->key_ids, file->id);
+	return *file->id && key_ids_contain(entry->former_key_ids, file->id) &&
+	       !key_ids_contain(entry->key_ids, file->id);
 }
 
 void prefer_recorded_keys(struct gauge_options *options, const struct ledger_entry *entry)
@@ -68,8 +68,11 @@ enum gauge_status board_fail_replaced(struct session *session)
 		    session->serial);
 }
 
-/* The options' key files, then the session's new keys, then NULL. */
-static const struct key_file *given_file(const struct session *session, size_t index)
+/*
+ * Returns the key file with this index. The options' files come first, then the session's new keys.
+ * Returns NULL after the last.
+ */
+static const struct key_file *key_file_at(const struct session *session, size_t index)
 {
 	const struct gauge_options *options = session->options;
 
@@ -91,24 +94,27 @@ enum gauge_status ownership_check(struct session *session, const struct ledger_e
 	if (board < entry->board)
 		return GAUGE_OK;
 	TRY(access_read_keys(session));
-	for (size_t i = 0; (given = given_file(session, i)); i++) {
+	for (size_t i = 0; (given = key_file_at(session, i)); i++) {
 		struct keys keys;
 
 		TRY(key_file_compute_keys(given, session->serial, &keys, session->error));
-		/* Two files may give the same keys under different ids. */
+		/*
+		 * Two files may give the same keys under different ids. Prefer one that is not
+		 * retired.
+		 */
 		if (secrets_equal(&keys, &session->keys, rekey_size(session->traits)) &&
 		    (!*file || key_file_is_retired(*file, entry)))
 			*file = given;
 		explicit_bzero(&keys, sizeof(keys));
 		cJSON_ArrayForEach (id, entry->key_ids)
-			if (key_file_may_be(given, id->valuestring))
+			if (key_file_may_have_id(given, id->valuestring))
 				has_recorded_file = true;
 	}
 
 	/*
-	 * The keys may have been changed with no ledger at hand, so they may be from another file
-	 * than the record's. That one must then be given too, or this could be another product's
-	 * pack.
+	 * Keys from any given file prove ownership, because they may have been changed without
+	 * access to the ledger. But the file that the record names must be given too; otherwise
+	 * this could be a pack of another product.
 	 */
 	if (board > entry->board)
 		*ownership = OWNERSHIP_NEW_BOARD;

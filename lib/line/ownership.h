@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Decides whether a pack is the one that the ledger means by its serial. */
+/* Decides whether a pack is really the one that the ledger has recorded under its serial. */
 #ifndef LINE_OWNERSHIP_H
 #define LINE_OWNERSHIP_H
 
@@ -8,43 +8,50 @@
 
 enum ownership {
 	OWNERSHIP_PROVED,
-	OWNERSHIP_FACTORY_KEYS, /* the serial was given keys, and this pack has none */
-	OWNERSHIP_UNKNOWN_KEYS, /* its keys are not from a given file that fits the record */
-	OWNERSHIP_RETIRED_KEYS, /* its keys are those that the serial had before a key change */
-	OWNERSHIP_REPLACED,     /* another board has taken over the serial */
-	OWNERSHIP_NEW_BOARD,    /* this board began to take over the serial, and has not passed */
+	OWNERSHIP_FACTORY_KEYS, /* the ledger says it has keys, but it has the factory's */
+	OWNERSHIP_UNKNOWN_KEYS, /* the given key files do not link its keys to the record */
+	OWNERSHIP_RETIRED_KEYS, /* it has the keys from before a recorded key change */
+	OWNERSHIP_REPLACED,     /* a replacement gauge board now has this serial */
+	OWNERSHIP_NEW_BOARD,    /* it is a replacement board whose rework has not passed */
 };
 
 /*
- * Opens the pack fully, and judges it by its board number and its keys. *file is the key file, of
- * the options or the session's new keys, that gives the keys which the pack stores; or NULL.
+ * Unlocks the pack to full access, and compares its board number and keys with the ledger entry.
+ * Sets *file to the key file that gives the pack's keys, or to NULL. Both the options' key files
+ * and session->new_keys are tried.
  */
 enum gauge_status ownership_check(struct session *session, const struct ledger_entry *entry,
 				  enum ownership *ownership, const struct key_file **file);
 
-/* Whether the serial has passed, and has been given keys. */
+/* True if the ledger shows that the pack passed provisioning and was given keys. */
 bool entry_has_keys(const struct ledger_entry *entry);
-/* Whether the array of ids has this one. */
-bool key_ids_hold(const cJSON *ids, const char *id);
-/* Whether the file may be the one with this id. A missing id, on either side, rules nothing out. */
-bool key_file_may_be(const struct key_file *file, const char *id);
-/* Whether the ledger knows that the serial's keys were changed from this file's to others. */
+/* True if the JSON array of key file ids contains `id`. */
+bool key_ids_contain(const cJSON *ids, const char *id);
+/* True if the file has this id, or if either id is empty, so that a match cannot be ruled out. */
+bool key_file_may_have_id(const struct key_file *file, const char *id);
+/* True if the ledger shows that the pack once had this file's keys, and has others now. */
 bool key_file_is_retired(const struct key_file *file, const struct ledger_entry *entry);
-/* Has the files that the record names tried first, because a wrong key can delay the right one. */
+/*
+ * Reorders the key files so that those named in the ledger entry are tried first. A wrong key can
+ * make the gauge ignore the right one for a while.
+ */
 void prefer_recorded_keys(struct gauge_options *options, const struct ledger_entry *entry);
 
 /*
- * Two boards with one serial get the same derived keys, so a board that takes over a serial also
- * gets a number. It is in the last byte of Manufacturer Info Block A, which a sealed pack shows but
- * does not let anyone change. The serial's first board has number 0.
+ * Returns the offset of the board number: the last byte of Manufacturer Info Block A, which can be
+ * read but not changed on a sealed pack. The number distinguishes a replacement gauge board from
+ * the original (number 0), since both have the same serial and derived keys.
  */
 size_t board_number_offset(const struct part *part);
-/* Reads it from Block A as identification left it. It is 0 for a serial with only one board. */
+/* Returns the pack's board number from the block cache, or 0 if its board was never replaced. */
 uint8_t board_number(const struct session *session, const struct ledger_entry *entry);
 /* Returns GAUGE_FAILED with the code "replaced". */
 enum gauge_status board_fail_replaced(struct session *session);
 
-/* Makes challenges with the responses that this key gives. The key must have been proved. */
+/*
+ * Makes random challenges, with the responses that this key gives. Call it only for a key that was
+ * tested on the pack.
+ */
 enum gauge_status make_challenge_pairs(const uint8_t key[AUTH_KEY_SIZE], struct ledger_pair *pairs,
 				       size_t count, struct gauge_error *error);
 

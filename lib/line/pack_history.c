@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Finds out whether a pack has been on the line before, and chooses its serial. */
+/* Finds out whether a pack has been through provisioning before, and chooses its serial. */
 #include <string.h>
 
 #include "base/text.h"
@@ -11,7 +11,7 @@
 #include "ops/keys/rekey.h"
 
 /* Whether the pack holds the keys that the recipe gives its serial. */
-static enum gauge_status has_our_keys(struct provision_run *run, bool *ours)
+static enum gauge_status pack_has_recipe_keys(struct provision_run *run, bool *ours)
 {
 	struct session *session = &run->session;
 	struct block_set keys = { 0 };
@@ -57,7 +57,10 @@ static enum pack_history decide_history(const struct provision_run *run, bool ha
 
 	if (serial_came_from_image(run, has_keys))
 		return HISTORY_NEW;
-	/* The ledger then refuses the serial, whatever keys the pack has. */
+	/*
+	 * Treat a scrapped serial as resumed, whatever keys the pack has, so that the ledger
+	 * refuses it when it is claimed.
+	 */
 	if (run->entry.scrapped)
 		return HISTORY_RESUMED;
 	if (run->entry.state == LEDGER_PASSED)
@@ -81,7 +84,7 @@ enum gauge_status run_find_history(struct provision_run *run)
 	TRY(ledger_find(run->ledger, session->serial, &run->entry, session->error));
 	prefer_recorded_keys(&run->options, &run->entry);
 	if (run->recipe->has_keys)
-		TRY(has_our_keys(run, &has_keys));
+		TRY(pack_has_recipe_keys(run, &has_keys));
 	run->history = decide_history(run, has_keys);
 	TRY(rework_refuse_if_needed(run, serial_came_from_image(run, has_keys)));
 	if (run->history == HISTORY_NEW) {
@@ -96,15 +99,19 @@ enum gauge_status run_find_history(struct provision_run *run)
 			    "the pack already has the serial '%s', not '%s'", session->serial,
 			    given);
 	text_copy(run->serial, sizeof(run->serial), session->serial);
-	/* A later run takes a serial in the ledger to mean that the image is done, so wait for
-	 * that. */
+	/*
+	 * Do not claim an adopted serial yet. A later run assumes that a pack whose serial is in
+	 * the ledger has its image, so write_label() claims it after the image is written.
+	 */
 	if (!run->is_recorded || run->history == HISTORY_ADOPTED)
 		return GAUGE_OK;
 	return ledger_claim_serial(run->ledger, &run->attempt, run->serial, LEDGER_CLAIM_CARRIED,
 				   session->error);
 }
 
-/* This slot was about to write the serial when it was cut short, and no keys followed. */
+/*
+ * True if the ledger shows that a run in this same slot was interrupted while writing this serial.
+ */
 static bool was_cut_short_here(const struct provision_run *run, const struct ledger_entry *entry)
 {
 	const char *adapter = record_text(entry->record, "adapter");
@@ -116,7 +123,7 @@ static bool was_cut_short_here(const struct provision_run *run, const struct led
 		(former_name && strcmp(adapter, former_name) == 0));
 }
 
-static enum gauge_status claim_given(struct provision_run *run)
+static enum gauge_status claim_serial_from_options(struct provision_run *run)
 {
 	struct gauge_error *error = run->session.error;
 	struct ledger_entry entry;
@@ -139,7 +146,10 @@ static enum gauge_status claim_given(struct provision_run *run)
 			run->serial);
 	if (!run->is_recorded)
 		return GAUGE_OK;
-	/* A serial that may be on this pack is claimed only once it is seen there. */
+	/*
+	 * A reused serial may or may not be on this pack, so claim it only after it has been
+	 * written and read back.
+	 */
 	run->claims_serial_late = is_reused;
 	return is_reused ? GAUGE_OK
 			 : ledger_claim_serial(run->ledger, &run->attempt, run->serial,
@@ -155,7 +165,7 @@ enum gauge_status run_take_serial(struct provision_run *run)
 	if (run->history != HISTORY_NEW)
 		return GAUGE_OK;
 	if (*run->options.serial)
-		return claim_given(run);
+		return claim_serial_from_options(run);
 	if (!recipe->serial && recipe->has_keys && key_file_derives(&recipe->keys))
 		return FAIL(
 			error, GAUGE_BAD_INPUT, "serial",

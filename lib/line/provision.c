@@ -21,7 +21,10 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 	if (session_has(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
-	/* An image with firmware may change these two, so then the end of the run fills them in. */
+	/*
+	 * Record the part and the firmware version now, unless the image contains firmware that may
+	 * change them. provision_and_record() fills them in at the end.
+	 */
 	if (!run_programs_rom(run) || recipe->image->rom->kind != ROM_IMAGE_FIRMWARE) {
 		start.part = session->part ? session->part->name : NULL;
 		start.firmware = session->device_type ? firmware : NULL;
@@ -40,7 +43,9 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 	return status;
 }
 
-/* Planning an image may open the pack, so the record must have chosen among the key files by then.
+/*
+ * If several key files were given, puts first the one that the pack's ledger record names. This
+ * must precede planning the image, which may unseal the pack.
  */
 static enum gauge_status choose_key_file(struct provision_run *run)
 {
@@ -52,7 +57,10 @@ static enum gauge_status choose_key_file(struct provision_run *run)
 
 	const enum gauge_status status = session_identify(session, NEED_GAUGE);
 
-	/* The plan judges a gauge of another part, because its image may bring firmware. */
+	/*
+	 * Ignore a part mismatch here. plan_from_image() checks the part, and allows for an image
+	 * that replaces the firmware.
+	 */
 	if (status != GAUGE_OK || !*session->serial)
 		return status == GAUGE_STATION ? status : GAUGE_OK;
 	TRY(ledger_find(run->ledger, session->serial, &entry, session->error));
@@ -73,8 +81,11 @@ static enum gauge_status identify_and_plan_image(struct provision_run *run, bool
 			       recipe->include, &run->image);
 }
 
-/* An attempt is recorded even if no gauge answers. */
-static enum gauge_status identify(struct provision_run *run)
+/*
+ * Identifies the pack, starts its ledger record and looks up its history. The record is started
+ * even if no gauge answers.
+ */
+static enum gauge_status identify_and_begin_record(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const bool is_rework = run->start.kind == LEDGER_REWORK;
@@ -90,11 +101,11 @@ static enum gauge_status identify(struct provision_run *run)
 	return found == GAUGE_OK && !is_rework ? run_find_history(run) : found;
 }
 
-static enum gauge_status identify_and_take_steps(struct provision_run *run)
+static enum gauge_status identify_and_run_steps(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
-	TRY(run_record_step(run, "identify", session->started_at, identify(run)));
+	TRY(run_record_step(run, "identify", session->started_at, identify_and_begin_record(run)));
 	json_set_bool(session->fields, "already_passed", run->history == HISTORY_PASSED);
 	if (run->history == HISTORY_REWORK)
 		json_set_bool(session->fields, "rework", true);
@@ -105,8 +116,9 @@ static enum gauge_status identify_and_take_steps(struct provision_run *run)
 				    session->error);
 }
 
-static enum gauge_status provision(struct provision_run *run, struct gauge_pack *pack,
-				   struct gauge_report *report, struct gauge_error *error)
+static enum gauge_status provision_and_record(struct provision_run *run, struct gauge_pack *pack,
+					      struct gauge_report *report,
+					      struct gauge_error *error)
 {
 	struct session *session = &run->session;
 	cJSON *fields = report_fields(report);
@@ -116,7 +128,7 @@ static enum gauge_status provision(struct provision_run *run, struct gauge_pack 
 	session->new_keys = run->recipe->has_keys ? &run->recipe->keys : NULL;
 
 	const uint64_t started_at = session->started_at;
-	enum gauge_status status = identify_and_take_steps(run);
+	enum gauge_status status = identify_and_run_steps(run);
 
 	if (session->part) {
 		json_set_text(run->record, "part", session->part->name);
@@ -176,7 +188,7 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 	run->start.kind = run->options.flags & GAUGE_REWORK ? LEDGER_REWORK : LEDGER_PROVISION;
 	ledger_default_names(&run->start, &names);
 
-	const enum gauge_status status = provision(run, pack, report, error);
+	const enum gauge_status status = provision_and_record(run, pack, report, error);
 
 	plan_free(&run->image);
 	plan_free(&run->label);

@@ -16,9 +16,12 @@
 
 const char *const limit_names[] = { "voltage_mv", "current_ma", "temperature_c", NULL };
 
-/* Names the recipe's line and key before the message of a call that failed. */
-static enum gauge_status locate_key(const struct gauge_recipe *recipe, const char *key,
-				    enum gauge_status status, struct gauge_error *error)
+/*
+ * If `status` is an error, prefixes its message with the file position and the name of the recipe's
+ * JSON member `key`. Returns `status`.
+ */
+static enum gauge_status add_member_to_error(const struct gauge_recipe *recipe, const char *key,
+					     enum gauge_status status, struct gauge_error *error)
 {
 	if (status != GAUGE_OK) {
 		error_prefix(error, "\"%s\": ", key);
@@ -38,11 +41,11 @@ static enum gauge_status read_allow(struct gauge_recipe *recipe, struct gauge_op
 		return JSON_FAIL(&recipe->file, list, error,
 				 "\"allow\" must be a list such as [\"unconfirmed\"]");
 	cJSON_ArrayForEach (item, list)
-		TRY(locate_key(recipe, "allow",
-			       gauge_options_allow(options,
-						   cJSON_IsString(item) ? item->valuestring : "?",
-						   error),
-			       error));
+		TRY(add_member_to_error(
+			recipe, "allow",
+			gauge_options_allow(options, cJSON_IsString(item) ? item->valuestring : "?",
+					    error),
+			error));
 	recipe->allowed = options->allowed;
 	return GAUGE_OK;
 }
@@ -60,18 +63,21 @@ static enum gauge_status read_part(struct gauge_recipe *recipe, struct gauge_opt
 		gauge_options_set_firmware(options, (uint16_t)firmware);
 	TRY(json_get_text(&recipe->file, recipe->file.root, "part", JSON_OPTIONAL, &name, error));
 	if (name)
-		TRY(locate_key(recipe, "part", gauge_options_set_part(options, name, error),
-			       error));
+		TRY(add_member_to_error(recipe, "part",
+					gauge_options_set_part(options, name, error), error));
 	if (expected && expected != options->part)
-		return locate_key(recipe, "part",
-				  FAIL(error, GAUGE_REFUSED, "part", "the recipe is not for the %s",
-				       expected->name),
-				  error);
+		return add_member_to_error(recipe, "part",
+					   FAIL(error, GAUGE_REFUSED, "part",
+						"the recipe is not for the %s", expected->name),
+					   error);
 	recipe->part = options->part;
 	return GAUGE_OK;
 }
 
-/* Leaves the path empty if the recipe lacks the key. */
+/*
+ * Reads a file name from the recipe's JSON member `key`, and resolves it relative to the recipe.
+ * The path is empty if the member is missing.
+ */
 static enum gauge_status read_path(const struct gauge_recipe *recipe, const char *key,
 				   char path[PATH_MAX], struct gauge_error *error)
 {
@@ -81,9 +87,9 @@ static enum gauge_status read_path(const struct gauge_recipe *recipe, const char
 	TRY(json_get_text(&recipe->file, recipe->file.root, key, JSON_OPTIONAL, &name, error));
 	if (name && !*name)
 		return JSON_FAIL(&recipe->file, MEMBER(recipe, key), error, "\"%s\" is empty", key);
-	return name ? locate_key(recipe, key,
-				 file_resolve_relative_to(recipe->file.path, name, path, error),
-				 error)
+	return name ? add_member_to_error(
+			      recipe, key,
+			      file_resolve_relative_to(recipe->file.path, name, path, error), error)
 		    : GAUGE_OK;
 }
 
@@ -94,12 +100,14 @@ static enum gauge_status read_files(struct gauge_recipe *recipe,
 
 	TRY(read_path(recipe, "image", path, error));
 	if (*path)
-		TRY(locate_key(recipe, "image",
-			       gauge_image_load(options, path, &recipe->image, error), error));
+		TRY(add_member_to_error(recipe, "image",
+					gauge_image_load(options, path, &recipe->image, error),
+					error));
 	TRY(read_path(recipe, "keys", path, error));
 	recipe->has_keys = *path;
 	if (*path)
-		TRY(locate_key(recipe, "keys", key_file_load(path, &recipe->keys, error), error));
+		TRY(add_member_to_error(recipe, "keys", key_file_load(path, &recipe->keys, error),
+					error));
 	if (!recipe->part && recipe->image)
 		recipe->part = recipe->image->target.part;
 	if (!recipe->part)
@@ -199,12 +207,15 @@ static enum gauge_status check_label(const struct gauge_recipe *recipe, struct g
 	char serial[SERIAL_SIZE] = "";
 
 	if (recipe->serial) {
-		TRY(locate_key(recipe, "serial",
-			       serial_format(recipe->serial, &fields, serial, error), error));
-		TRY(locate_key(recipe, "serial",
-			       mfg_put_serial(recipe->part, serial, &contents, error), error));
+		TRY(add_member_to_error(recipe, "serial",
+					serial_format(recipe->serial, &fields, serial, error),
+					error));
+		TRY(add_member_to_error(recipe, "serial",
+					mfg_put_serial(recipe->part, serial, &contents, error),
+					error));
 	}
-	return locate_key(recipe, "info", recipe_label(recipe, serial, &contents, error), error);
+	return add_member_to_error(recipe, "info", recipe_label(recipe, serial, &contents, error),
+				   error);
 }
 
 static enum gauge_status check_hdq(struct gauge_recipe *recipe, struct gauge_error *error)
@@ -237,9 +248,12 @@ static enum gauge_status check_reset(const struct gauge_recipe *recipe, struct g
 	return GAUGE_OK;
 }
 
-/* The image is allowed, because 'restore' can write it again. It cannot do that for these steps. */
-static enum gauge_status check_steps_last(const struct gauge_recipe *recipe,
-					  struct gauge_error *error)
+/*
+ * On a part that keeps its settings in RAM, refuses steps whose result would be lost at power-off.
+ * An image is allowed, because 'restore' can write it again.
+ */
+static enum gauge_status check_steps_survive_power_off(const struct gauge_recipe *recipe,
+						       struct gauge_error *error)
 {
 	const struct {
 		const char *key;
@@ -251,7 +265,7 @@ static enum gauge_status check_steps_last(const struct gauge_recipe *recipe,
 
 	for (size_t i = 0; recipe->part->traits.storage == STORAGE_RAM && i < COUNT(steps); i++)
 		if (steps[i].is_given)
-			return locate_key(
+			return add_member_to_error(
 				recipe, steps[i].key,
 				FAIL(error, GAUGE_BAD_INPUT, "unsupported",
 				     "the %s loses all that is written to it at power-off, so this "
@@ -261,20 +275,22 @@ static enum gauge_status check_steps_last(const struct gauge_recipe *recipe,
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_whole(struct gauge_recipe *recipe,
-				     const struct gauge_options *options, struct gauge_error *error)
+static enum gauge_status check_recipe(struct gauge_recipe *recipe,
+				      const struct gauge_options *options,
+				      struct gauge_error *error)
 {
-	TRY(check_steps_last(recipe, error));
+	TRY(check_steps_survive_power_off(recipe, error));
 	TRY(check_label(recipe, error));
-	TRY(locate_key(recipe, "reset", check_reset(recipe, error), error));
+	TRY(add_member_to_error(recipe, "reset", check_reset(recipe, error), error));
 	if (recipe->calibration &&
 	    calibration_check_part(recipe->calibration, recipe->part, error) != GAUGE_OK)
-		return locate_key(recipe, "calibrate", GAUGE_BAD_INPUT, error);
+		return add_member_to_error(recipe, "calibrate", GAUGE_BAD_INPUT, error);
 	if (recipe->image)
-		TRY(locate_key(recipe, "image", check_image(recipe, options, error), error));
+		TRY(add_member_to_error(recipe, "image", check_image(recipe, options, error),
+					error));
 	if (recipe->has_keys)
-		TRY(locate_key(recipe, "keys", check_keys(recipe, error), error));
-	return locate_key(recipe, "hdq", check_hdq(recipe, error), error);
+		TRY(add_member_to_error(recipe, "keys", check_keys(recipe, error), error));
+	return add_member_to_error(recipe, "hdq", check_hdq(recipe, error), error);
 }
 
 static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_options *options,
@@ -295,7 +311,7 @@ static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_o
 	if (recipe->readback)
 		options->flags |= GAUGE_READBACK;
 	TRY(read_files(recipe, options, error));
-	return check_whole(recipe, options, error);
+	return check_recipe(recipe, options, error);
 }
 
 enum gauge_status recipe_parse(const struct gauge_options *options, const char *path,

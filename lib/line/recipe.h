@@ -18,7 +18,7 @@ enum limit {
 	LIMIT_COUNT,
 };
 
-/* In the order of enum limit, and then NULL. */
+/* The JSON names of the limits, in the order of enum limit and ending with NULL. */
 extern const char *const limit_names[];
 
 struct recipe_limit {
@@ -31,9 +31,9 @@ struct gauge_recipe {
 	char sha256[DIGEST_TEXT_SIZE];
 	const struct part *part;
 	uint32_t allowed, keep, include;
-	struct gauge_image *image; /* or NULL, like the next three */
+	struct gauge_image *image; /* NULL if not given, as are calibration, serial and info */
 	struct gauge_calibration *calibration;
-	const char *serial; /* a pattern */
+	const char *serial; /* the pattern from which serials are made */
 	const cJSON *info;
 	bool has_keys;
 	struct key_file keys;
@@ -42,15 +42,15 @@ struct gauge_recipe {
 	bool readback, checksums, it_enable, reset, seal, hdq;
 };
 
-/* gauge_recipe_load() from bytes. The files that it names are looked for beside the path. */
+/* Parses a recipe from memory. File names in it are resolved relative to `path`. */
 enum gauge_status recipe_parse(const struct gauge_options *options, const char *path,
 			       const void *data, size_t size, struct gauge_recipe **recipe,
 			       struct gauge_error *error);
 
-/* Appends the recipe's info as a pack gets it today: "date=2026-12-21;lot=L7". */
+/* Appends the recipe's "info" as text for a pack, with today's date: "date=2026-12-21;lot=L7". */
 enum gauge_status recipe_info_text(const struct gauge_recipe *recipe, struct buffer *text,
 				   struct gauge_error *error);
-/* Places the serial, which may be "", and the recipe's info in Manufacturer Info. */
+/* Adds the serial, which may be "", and the recipe's "info" to `contents` as Manufacturer Info. */
 enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
 			       struct block_set *contents, struct gauge_error *error);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Converts data flash to and from the "contents" of a record, and ends a record. */
+/* Converts data flash to and from the "contents" of a ledger record, and finishes a record. */
 #include "line/record.h"
 
 #include <stdio.h>
@@ -30,8 +30,8 @@ cJSON *record_contents(const struct part *part, const struct block_set *contents
 	return object;
 }
 
-enum gauge_status record_recall(struct session *session, const cJSON *record,
-				struct block_set *contents)
+enum gauge_status record_load_contents(struct session *session, const cJSON *record,
+				       struct block_set *contents)
 {
 	const cJSON *item;
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Decides which serial a rework is for, and whether the pack may have it. From there on a rework
- * takes the same steps as a first pass. Also keeps a run without --rework off a reworkable pack.
+ * Rework: provisioning a pack again after it has passed. This file decides which serial a rework is
+ * for and whether the pack may have it; the steps are then the usual ones. It also refuses a pack
+ * that needs a rework if --rework was not given.
  */
 #include <stdio.h>
 #include <string.h>
@@ -20,11 +21,15 @@ uint32_t rework_kept_groups(const struct gauge_recipe *recipe)
 {
 	const uint32_t own = (GROUP_CALIBRATION | GROUP_HISTORY) & ~recipe->include;
 
-	/* A ROM image erases the serial too. */
+	/* Keep Manufacturer Info across a ROM image, which would otherwise erase the serial. */
 	return recipe->keep | own | (recipe->image->rom ? GROUP_INFO : 0u);
 }
 
-/* A stream may give every pack its donor's serial. Only other keys than its own tell the donor. */
+/*
+ * Sets *is_own if the pack has a serial that did not come from the ROM image. An image captured
+ * from a pack copies that pack's serial to every pack. Such a serial is the pack's own only if its
+ * keys differ from the image's.
+ */
 static enum gauge_status shows_own_serial(struct provision_run *run, bool *is_own)
 {
 	struct session *session = &run->session;
@@ -39,7 +44,7 @@ static enum gauge_status shows_own_serial(struct provision_run *run, bool *is_ow
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_entry(struct provision_run *run, const char *serial)
+static enum gauge_status check_serial_has_passed(struct provision_run *run, const char *serial)
 {
 	struct gauge_error *error = run->session.error;
 
@@ -57,7 +62,10 @@ static enum gauge_status check_entry(struct provision_run *run, const char *seri
 	return GAUGE_OK;
 }
 
-/* A recipe without keys leaves the serial its keys. They are then proved like a recipe's own. */
+/*
+ * If the recipe has no keys but the pack had some, adds the pack's key file to a copy of the
+ * recipe. The pack then keeps its keys, and they are tested like a recipe's own.
+ */
 static enum gauge_status keep_keys(struct provision_run *run, const struct key_file *file)
 {
 	const char *recorded = record_text(run->entry.record, "key_id");
@@ -65,7 +73,7 @@ static enum gauge_status keep_keys(struct provision_run *run, const struct key_f
 	if (run->recipe->has_keys || (!file && !entry_has_keys(&run->entry)))
 		return GAUGE_OK;
 	for (size_t i = 0; !file && i < run->options.key_file_count; i++)
-		if (key_file_may_be(&run->options.key_files[i], recorded))
+		if (key_file_may_have_id(&run->options.key_files[i], recorded))
 			file = &run->options.key_files[i];
 	if (!file)
 		return FAIL(run->session.error, GAUGE_LOCKED, "locked",
@@ -80,7 +88,7 @@ static enum gauge_status keep_keys(struct provision_run *run, const struct key_f
 	return GAUGE_OK;
 }
 
-/* The last byte of Block A in the record, or 0 if the record lacks it. */
+/* Returns the last byte of Block A from the ledger record, or 0 if the record lacks it. */
 static uint8_t recorded_board_byte(const struct provision_run *run)
 {
 	const struct part *part = run->recipe->part;
@@ -102,7 +110,10 @@ static enum gauge_status fail_no_room(struct provision_run *run)
 		    "the pack as a new one");
 }
 
-/* `shown` is the number that this board got in a run that did not pass, or 0. */
+/*
+ * Prepares a replacement gauge board to take over the serial, and chooses its board number. `shown`
+ * is the number that this board got in an earlier, unfinished rework, or 0.
+ */
 static enum gauge_status take_over_serial(struct provision_run *run, const char *serial,
 					  uint8_t shown)
 {
@@ -122,7 +133,10 @@ static enum gauge_status take_over_serial(struct provision_run *run, const char 
 		     serial);
 	if (!recipe->image)
 		return GAUGE_OK;
-	/* A new board has no calibration or history to keep. */
+	/*
+	 * Plan the image again with only the recipe's "keep", because a new board has no
+	 * calibration or history to keep.
+	 */
 	text_copy(first_seen, sizeof(first_seen), session->serial);
 	TRY(plan_from_image(session, recipe->image, recipe->keep, recipe->include, &run->image));
 	if (strcmp(first_seen, session->serial) != 0)
@@ -130,7 +144,10 @@ static enum gauge_status take_over_serial(struct provision_run *run, const char 
 	return GAUGE_OK;
 }
 
-/* For a board with no serial: a new one, or one that was cut short after a ROM image's erase. */
+/*
+ * Handles the rework of a board that has no serial. It is either a replacement board, or the
+ * original one after an interrupted flash erased it.
+ */
 static enum gauge_status recognise_blank_board(struct provision_run *run, const char *serial)
 {
 	struct session *session = &run->session;
@@ -142,7 +159,9 @@ static enum gauge_status recognise_blank_board(struct provision_run *run, const 
 		status = preserve_read(session, run->recipe->image, run->image.keep, saved);
 
 	const bool was_erased = saved->is_from_disk;
-	/* Nothing is saved for a new board, so in ROM mode only the ledger can tell that it is one.
+	/*
+	 * A board in ROM mode with no saved groups is accepted if the ledger shows an unfinished
+	 * board replacement, because no groups are saved for a new board.
 	 */
 	const bool is_erased_new_board =
 		status == GAUGE_REFUSED && !*saved->path && entry->highest_board > entry->board;
@@ -163,7 +182,10 @@ static enum gauge_status recognise_pack(struct provision_run *run, const char *s
 	enum ownership ownership;
 
 	TRY(ownership_check(session, &run->entry, &ownership, &file));
-	/* After a ROM image, the pack has its serial back before it has its keys. */
+	/*
+	 * Accept factory keys after an unfinished rework with a ROM image. That rework may have
+	 * been interrupted after restoring the serial, but before writing the keys.
+	 */
 	if (ownership == OWNERSHIP_FACTORY_KEYS && run->entry.rework_unfinished &&
 	    run_programs_rom(run))
 		ownership = OWNERSHIP_PROVED;
@@ -210,7 +232,7 @@ enum gauge_status rework_recognise(struct provision_run *run)
 			    "the pack already has the serial '%s', not '%s'", session->serial,
 			    given);
 	text_copy(serial, sizeof(serial), has_serial ? session->serial : given);
-	TRY(check_entry(run, serial));
+	TRY(check_serial_has_passed(run, serial));
 	run->board = run->entry.board;
 	TRY(has_serial ? recognise_pack(run, serial) : recognise_blank_board(run, serial));
 	run->history = HISTORY_REWORK;
@@ -228,7 +250,7 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
 	if (run->board == 0)
 		return GAUGE_OK;
 
-	/* The zero before the number ends the serial or the info. */
+	/* Write a zero before the board number, to terminate the serial or the info text. */
 	const size_t offset = board_number_offset(part) - 1;
 
 	block_set_get(label, part->traits.info_subclass, offset, used, sizeof(used));
@@ -238,13 +260,13 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
 			     run->session.error);
 }
 
-/* Whether the pack's settings are those of its serial's record. */
+/* Sets *has if the pack's settings match those in the ledger record of its serial. */
 static enum gauge_status has_recorded_settings(struct provision_run *run, bool *has)
 {
 	struct session *session = &run->session;
 	struct block_set recorded = { 0 };
 
-	TRY(record_recall(session, run->entry.record, &recorded));
+	TRY(record_load_contents(session, run->entry.record, &recorded));
 	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
 
 	const enum gauge_status status = compare_pack(session, &recorded, 0);
@@ -263,7 +285,10 @@ enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial
 
 	if (entry->state != LEDGER_PASSED || (entry->scrapped && !serial_is_in_image))
 		return GAUGE_OK;
-	/* A pack that has no more than the image gave it is not the image's donor. */
+	/*
+	 * If the serial is also in the image and the pack has no keys beyond the image's, it merely
+	 * got that serial from the image. It is a new pack, and needs no rework.
+	 */
 	if (serial_is_in_image && (!run->recipe->has_keys || !rekey_has_custom_keys(session) ||
 				   image->source != SOURCE_STREAM ||
 				   image_installs_keys(image, session->part, &session->keys,
@@ -278,8 +303,10 @@ enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial
 			    session->serial);
 	if (run->history == HISTORY_PASSED)
 		return GAUGE_OK;
-	/* A pack that has neither the keys nor the settings of the record has only copied the
-	 * serial. */
+	/*
+	 * A pack with neither the recorded keys nor the recorded settings is a different pack with
+	 * a copied serial, so it needs no rework.
+	 */
 	if (entry_has_keys(entry) && !rekey_has_custom_keys(session))
 		TRY(has_recorded_settings(run, &is_ours));
 	if (!is_ours)

@@ -9,43 +9,45 @@
 
 /* What the ledger and the keys say about the serial that the pack came with. */
 enum pack_history {
-	HISTORY_NEW,     /* it has none, or one that is not its own */
-	HISTORY_ADOPTED, /* the serial is its own, given outside this ledger */
-	HISTORY_RESUMED, /* the serial is its own, from a run that did not pass */
+	HISTORY_NEW,     /* the pack has no serial, or one that is not its own */
+	HISTORY_ADOPTED, /* the serial is the pack's own, but was not issued by this ledger */
+	HISTORY_RESUMED, /* the serial is the pack's own, from a run that did not pass */
 	HISTORY_PASSED,
-	HISTORY_REWORK, /* it has passed, and takes all the steps again */
+	HISTORY_REWORK, /* the pack has passed, and goes through all the steps again */
 };
 
 struct provision_run {
 	struct session session;
-	struct gauge_options options; /* the pack's, with the recipe's part and allowances */
+	struct gauge_options options; /* the pack's options, plus the recipe's part and "allow" */
 	const struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
 	struct ledger_start start;
 	struct ledger_attempt attempt;
-	bool is_recorded; /* the ledger has the attempt; never in a dry run */
+	bool is_recorded; /* the attempt is in the ledger; always false in a dry run */
 
 	enum pack_history history;
-	struct ledger_entry entry; /* of the serial that the pack came with */
-	char serial[SERIAL_SIZE];  /* that it is to have; "" for none */
-	bool claims_serial_late;   /* only after the serial has been read from the pack */
+	struct ledger_entry entry; /* the ledger's entry for the serial that the pack came with */
+	char serial[SERIAL_SIZE];  /* the serial that the pack is to get, or "" */
+	bool claims_serial_late;   /* claim the serial only after it is read back from the pack */
 
-	uint32_t board;                       /* in a rework, the board number that it is to have */
+	/* in a rework, the board number that the pack is to get */
+	uint32_t board;
 	struct gauge_recipe recipe_with_keys; /* a shallow copy, for a rework that keeps the keys */
 
 	struct plan image;
-	struct plan label; /* all that goes into Manufacturer Info, so one commit for each block */
+	struct plan label; /* all writes to Manufacturer Info, so each block is committed once */
 	struct plan keys;
 	struct block_set calibrated; /* the values that the calibration has stored */
 
-	bool has_rom_image;   /* from an earlier run, so it is not programmed again */
-	bool changes_divider; /* the image does, so the limits are checked after it */
+	bool has_rom_image; /* an earlier run programmed the ROM image, so skip that step */
+	/* the image changes the voltage divider, so check the limits after it */
+	bool changes_divider;
 	bool has_checked_limits;
 	bool is_verified;
-	uint32_t doubts, pauses; /* the session's counts, as far as they have been accounted for */
+	uint32_t doubts, pauses; /* session.doubts and link->blind_pauses at the last check */
 
 	cJSON *record;       /* for the ledger */
-	cJSON *measurements; /* of the step under way */
+	cJSON *measurements; /* the measurements of the current step */
 	struct ledger_pair pairs[RECIPE_MAX_CHALLENGES];
 	size_t pair_count;
 };
@@ -57,20 +59,26 @@ static inline bool run_programs_rom(const struct provision_run *run)
 
 /* pack_history.c */
 
-/* Looks the pack's serial up, and sets the run's history. */
+/* Looks up the pack's serial in the ledger, and sets run->history. */
 enum gauge_status run_find_history(struct provision_run *run);
 /* Chooses the serial that the pack is to have, and reserves it in the ledger. */
 enum gauge_status run_take_serial(struct provision_run *run);
 
 /* rework.c */
 
-/* The groups that a rework keeps across the recipe's image. */
+/* Returns the parameter groups that a rework keeps when it flashes the recipe's image. */
 uint32_t rework_kept_groups(const struct gauge_recipe *recipe);
-/* In place of run_find_history(), and before the record begins: sets the serial and the board. */
+/*
+ * Decides which serial and board number the reworked pack gets, or refuses the pack. A rework calls
+ * this instead of run_find_history(), before its ledger record is started.
+ */
 enum gauge_status rework_recognise(struct provision_run *run);
 /* Adds the run's board number, if it has one, to what goes into Manufacturer Info. */
 enum gauge_status rework_add_board_number(struct provision_run *run, struct block_set *label);
-/* For a run that is no rework: refuses to renumber or re-check a pack that needs a rework. */
+/*
+ * Refuses a pack that needs --rework: one that passed with other keys, or whose rework or key
+ * change did not finish. Called only when --rework was not given.
+ */
 enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial_is_in_image);
 
 /* checks.c */
@@ -79,17 +87,17 @@ enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial
 enum gauge_status run_check_limits(struct provision_run *run);
 /* Checks the limits again if the pack may have been exchanged since they were checked. */
 enum gauge_status run_recheck_limits(struct provision_run *run);
-/* Fails as lost contact unless the pack in the slot is the one that the steps so far were for. */
+/* Fails with "contact-lost" if the pack may have been exchanged since the earlier steps. */
 enum gauge_status run_confirm_pack(struct provision_run *run);
 /* Reads all data flash afresh, compares it with the recipe, and puts it into the record. */
 enum gauge_status run_verify(struct provision_run *run);
 
 /* steps.c */
 
-/* Adds a step that has just ended to the record, and passes its status on. */
+/* Adds a step that has just ended to the record, and returns `status`. */
 enum gauge_status run_record_step(struct provision_run *run, const char *name, uint64_t started_at,
 				  enum gauge_status status);
-/* Takes each step that is due, and adds it to the record. */
+/* Runs each step of the recipe that this pack needs, and adds it to the record. */
 enum gauge_status run_steps(struct provision_run *run);
 
 #endif

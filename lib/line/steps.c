@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The steps of a recipe. Their order makes an interruption harmless: the ledger holds the serial
- * before the pack does, the pack holds it before its keys change, and the keys are read back before
- * any seal. The verification follows the last write and the last subcommand.
+ * The steps of a recipe. Their order makes an interruption harmless: the serial is recorded in the
+ * ledger before it is written to the pack, it is written before the keys change, and the keys are
+ * read back before any seal. Verification comes after all writes.
  */
 #include <string.h>
 
@@ -36,10 +36,11 @@ static bool needs_image(const struct provision_run *run)
 }
 
 /*
- * Programming a ROM image again would take the serial off a pack that has had it already. The
- * record alone does not show that, because the pack may have been given another image since.
+ * Sets run->has_rom_image if an interrupted run has already programmed this ROM image, because
+ * programming it again would erase the serial. Checks the pack as well as the ledger record, since
+ * the pack may have been given another image in between.
  */
-static enum gauge_status find_rom_image(struct provision_run *run)
+static enum gauge_status detect_rom_image_on_pack(struct provision_run *run)
 {
 	if (!run_programs_rom(run) || run->history != HISTORY_RESUMED ||
 	    strcmp(record_text(run->entry.record, "image_sha256"), run->recipe->image->sha256) != 0)
@@ -48,8 +49,11 @@ static enum gauge_status find_rom_image(struct provision_run *run)
 				     &run->has_rom_image);
 }
 
-/* A new gauge with a divider reports the pack's true voltage only once it has the image. */
-static enum gauge_status find_divider_change(struct provision_run *run)
+/*
+ * Sets run->changes_divider if the image changes the voltage that the gauge reports. The limits
+ * must then be checked after the image, when the reading is true.
+ */
+static enum gauge_status detect_divider_change(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
@@ -57,7 +61,9 @@ static enum gauge_status find_divider_change(struct provision_run *run)
 	if (!recipe->image || !recipe->limits[LIMIT_VOLTAGE].given ||
 	    !part_has_divider(recipe->part) || session_in_rom(session))
 		return GAUGE_OK;
-	/* Without the image's layout, or with other firmware, the two dividers cannot be compared.
+	/*
+	 * Assume a change if the two dividers cannot be compared: when the image's layout is
+	 * unknown, or when it brings another part's firmware.
 	 */
 	run->changes_divider =
 		session->part != recipe->part ||
@@ -83,8 +89,8 @@ static enum gauge_status plan_label_and_keys(struct provision_run *run, struct b
 	return plan_add_blocks(&run->keys, blocks, session->error);
 }
 
-/* Takes every plan through the gate while the pack is still untouched, and chooses the serial. */
-static enum gauge_status prepare(struct provision_run *run)
+/* Runs the safety checks on the plans before anything is written, and chooses the serial. */
+static enum gauge_status check_plans_and_choose_serial(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
@@ -97,7 +103,7 @@ static enum gauge_status prepare(struct provision_run *run)
 		block_set_drop_groups(&run->image.wanted, recipe->part,
 				      GROUP_INFO | (recipe->has_keys ? GROUP_KEYS : 0u));
 	}
-	TRY(find_rom_image(run));
+	TRY(detect_rom_image_on_pack(run));
 	if (needs_image(run))
 		TRY(gate_check(session, &run->image));
 	if (recipe->seal)
@@ -108,7 +114,10 @@ static enum gauge_status prepare(struct provision_run *run)
 
 	block_set_wipe(&blocks);
 	TRY(planned);
-	/* A ROM image replaces all that the gate would look at, so these two pass it afterwards. */
+	/*
+	 * Check the plans for Manufacturer Info and the keys now, unless a ROM image will first
+	 * replace the data that the checks depend on. plan_run() then checks them later.
+	 */
 	if (!run_programs_rom(run) || !needs_image(run)) {
 		TRY(gate_check(session, &run->label));
 		TRY(gate_check(session, &run->keys));
@@ -127,7 +136,10 @@ static enum gauge_status write_image(struct provision_run *run)
 	if (session->part != run->recipe->part)
 		return FAIL(session->error, GAUGE_FAILED, "part",
 			    "the image did not make the pack a %s", run->recipe->part->name);
-	/* Leaving ROM mode always counts as a pause, but a quick restart leaves no time to swap. */
+	/*
+	 * Leaving ROM mode always counts as an unchecked pause. Excuse it if the gauge restarted
+	 * too quickly for the pack to be exchanged.
+	 */
 	if (run_programs_rom(run) && session->link->silences == silences)
 		run->pauses++;
 	if (run->changes_divider)
@@ -135,14 +147,16 @@ static enum gauge_status write_image(struct provision_run *run)
 	return run_recheck_limits(run);
 }
 
-static enum gauge_status calibrate(struct provision_run *run)
+static enum gauge_status calibrate_pack(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const struct part_parameter *offset = part_parameter(session->part, "cc_offset");
 
 	TRY(calibration_run(session, run->recipe->calibration, run->measurements,
 			    &run->calibrated));
-	/* The gauge measures its CC offset again whenever it likes. */
+	/*
+	 * Do not verify CC Offset later, because the gauge measures and stores it again by itself.
+	 */
 	if (offset)
 		block_set_drop_value(&run->calibrated, offset);
 	return GAUGE_OK;
@@ -155,7 +169,10 @@ static enum gauge_status write_label(struct provision_run *run)
 
 	if (records_serial && !run->claims_serial_late) {
 		TRY(ledger_mark_writing(run->ledger, &run->attempt, session->error));
-		/* The ledger may have taken long enough for the pack to be exchanged. */
+		/*
+		 * Check the pack again: it could have been exchanged while we waited for the
+		 * ledger.
+		 */
 		TRY(run_confirm_pack(run));
 	}
 	TRY(plan_run(session, &run->label));
@@ -178,8 +195,8 @@ static enum gauge_status prove_keys(struct provision_run *run)
 }
 
 /*
- * Stores the chemistry checksum, or checks it if a parameter image sets it. A ROM image writes the
- * chemistry itself, and may still hold TI's default checksum, so its checksum is replaced.
+ * Stores the chemistry checksum, or only checks it if a parameter image sets it. After a ROM image
+ * it is always stored, because such an image may still contain TI's default checksum.
  */
 static enum gauge_status store_chemistry_checksum(struct provision_run *run)
 {
@@ -193,12 +210,14 @@ static enum gauge_status start_gauging(struct provision_run *run)
 	return gauging_start(&run->session);
 }
 
-static enum gauge_status reset(struct provision_run *run)
+static enum gauge_status reset_gauge(struct provision_run *run)
 {
 	return gauging_reset(&run->session);
 }
 
-/* These sums differ from pack to pack, so an image's values for them are replaced. */
+/*
+ * Stores the data flash checksums. They differ from pack to pack, so any in the image are replaced.
+ */
 static enum gauge_status store_other_checksums(struct provision_run *run)
 {
 	return gauging_store_checksums(&run->session, CHECKSUM_OTHERS, &(struct block_set){ 0 });
@@ -211,7 +230,10 @@ static enum gauge_status switch_to_hdq(struct provision_run *run)
 	if (ends_sealed(run))
 		access_seal_at_end(session);
 	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
-	/* Running the same command again on I2C would not help, so the error must not advise it. */
+	/*
+	 * Mark the pack as untouched, so that session_end() does not advise running the same
+	 * command again. On I2C that would not help.
+	 */
 	session_undo_writes(session, PHASE_UNTOUCHED);
 	return FAIL(
 		session->error, GAUGE_UNFINISHED, "needs-hdq",
@@ -219,19 +241,25 @@ static enum gauge_status switch_to_hdq(struct provision_run *run)
 		"recipe on an HDQ adapter");
 }
 
-static enum gauge_status seal(struct provision_run *run)
+static enum gauge_status seal_and_check_pack(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const bool was_gauging = control_status_has(session, "qen");
 	struct gauge_error ignored;
 
 	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SEAL }));
-	/* One flipped bit makes IT_ENABLE of SEALED, which changes data flash that is on record. */
+	/*
+	 * Fail if sealing started Impedance Track. One flipped bit turns SEALED into IT_ENABLE,
+	 * which changes data flash after it was verified.
+	 */
 	if (!was_gauging && control_status_has(session, "qen"))
 		return FAIL(session->error, GAUGE_STATION, "bus-fault",
 			    "the gauge started Impedance Track after it was verified; check the "
 			    "wiring");
-	/* Read the serial from the sealed pack, as the returns desk will. */
+	/*
+	 * Check that the serial can be read from the sealed pack, as 'inspect' will need to. Try
+	 * twice.
+	 */
 	for (size_t i = 0; i < 2 && (i == 0 || strcmp(session->serial, run->serial) != 0); i++)
 		TRY(identity_read_serial(session));
 	if (*run->serial && strcmp(session->serial, run->serial) != 0)
@@ -271,27 +299,27 @@ enum step_id {
 
 static const struct step {
 	const char *name;
-	enum gauge_status (*take)(struct provision_run *run);
-	const char *description; /* which a dry run gives instead of taking the step, or NULL */
-	bool is_also_for_passed; /* it is taken on a pack that has passed already */
+	enum gauge_status (*run)(struct provision_run *run);
+	const char *description; /* what a dry run prints instead of running the step, or NULL */
+	bool is_also_for_passed; /* the step also runs on a pack that has already passed */
 } steps[] = {
 	[STEP_LIMITS] = { "limits", run_check_limits, NULL, false },
-	[STEP_PREPARE] = { "prepare", prepare, NULL, false },
+	[STEP_PREPARE] = { "prepare", check_plans_and_choose_serial, NULL, false },
 	[STEP_IMAGE] = { "image", write_image, NULL, false },
 	[STEP_LIMITS_AFTER_IMAGE] = { "limits", run_check_limits, NULL, false },
-	[STEP_CALIBRATE] = { "calibrate", calibrate, "calibrate the pack", false },
+	[STEP_CALIBRATE] = { "calibrate", calibrate_pack, "calibrate the pack", false },
 	[STEP_SERIAL] = { "serial", write_label, NULL, false },
 	[STEP_KEYS] = { "keys", write_keys, NULL, false },
 	[STEP_PROVE] = { "prove", prove_keys, "seal, open with the keys, and challenge", true },
 	[STEP_CHEMISTRY] = { "chemistry", store_chemistry_checksum, "store the chemistry checksum",
 			     false },
 	[STEP_IT_ENABLE] = { "it-enable", start_gauging, "send IT_ENABLE", false },
-	[STEP_RESET] = { "reset", reset, "send RESET", false },
+	[STEP_RESET] = { "reset", reset_gauge, "send RESET", false },
 	[STEP_CHECKSUMS] = { "checksums", store_other_checksums, "store the data flash checksums",
 			     false },
 	[STEP_VERIFY] = { "verify", run_verify, "read everything back", true },
 	[STEP_HDQ] = { "hdq", switch_to_hdq, "switch the gauge to HDQ, for ever", true },
-	[STEP_SEAL] = { "seal", seal, "seal the pack", true },
+	[STEP_SEAL] = { "seal", seal_and_check_pack, "seal the pack", true },
 };
 
 /* Whether the recipe has this step, whatever the pack. */
@@ -326,10 +354,13 @@ static bool is_in_recipe(const struct gauge_recipe *recipe, enum step_id id)
 }
 
 /* Whether this pack needs the step now. */
-static bool is_due(const struct provision_run *run, enum step_id id)
+static bool step_is_needed(const struct provision_run *run, enum step_id id)
 {
 	const struct session *session = &run->session;
-	/* A dry run has not given the gauge the firmware that the later plans are meant for. */
+	/*
+	 * In a dry run the firmware is not replaced, so the gauge may not yet be the part that the
+	 * later plans are for.
+	 */
 	const bool has_table = session->part == run->recipe->part;
 
 	if (id == STEP_SEAL)
@@ -343,7 +374,9 @@ static bool is_due(const struct provision_run *run, enum step_id id)
 		if (run->changes_divider &&
 		    (id == STEP_LIMITS || session_has(session, GAUGE_DRY_RUN)))
 			return false;
-		/* A gauge that is found in ROM mode has no readings until it has its image. */
+		/*
+		 * Check the limits only once, and not in ROM mode, where the gauge has no readings.
+		 */
 		return !run->has_checked_limits && !session_in_rom(session);
 	case STEP_IMAGE:
 		return needs_image(run);
@@ -358,11 +391,14 @@ static bool is_due(const struct provision_run *run, enum step_id id)
 	}
 }
 
-/* An earlier pass counts for this recipe only if it took all of this recipe's steps. */
+/* Refuses a pack that has already passed if its record lacks one of this recipe's steps. */
 static enum gauge_status check_earlier_pass(struct provision_run *run)
 {
 	for (enum step_id id = 0; id < COUNT(steps); id++) {
-		/* The run that passes may come after the one that took these steps. */
+		/*
+		 * Skip the steps that an earlier, unfinished run may have done: the record of the
+		 * run that passed need not list them.
+		 */
 		if (id == STEP_SERIAL || id == STEP_HDQ ||
 		    (id == STEP_IMAGE && run_programs_rom(run)))
 			continue;
@@ -398,11 +434,11 @@ enum gauge_status run_steps(struct provision_run *run)
 	struct session *session = &run->session;
 	const bool has_passed = run->history == HISTORY_PASSED;
 
-	TRY(has_passed ? check_earlier_pass(run) : find_divider_change(run));
+	TRY(has_passed ? check_earlier_pass(run) : detect_divider_change(run));
 	for (enum step_id id = 0; id < COUNT(steps); id++) {
 		const struct step *step = &steps[id];
 
-		if (!is_due(run, id))
+		if (!step_is_needed(run, id))
 			continue;
 		if (session_has(session, GAUGE_DRY_RUN) && step->description &&
 		    !(has_passed && id == STEP_VERIFY)) {
@@ -417,7 +453,7 @@ enum gauge_status run_steps(struct provision_run *run)
 
 		session_progress(session, step->name, id, COUNT(steps));
 		run->measurements = cJSON_CreateObject();
-		TRY(run_record_step(run, step->name, started_at, step->take(run)));
+		TRY(run_record_step(run, step->name, started_at, step->run(run)));
 	}
 	return run_confirm_pack(run);
 }
