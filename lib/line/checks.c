@@ -182,9 +182,17 @@ static enum gauge_status verify_and_record_contents(struct provision_run *run,
 
 enum gauge_status run_verify(struct provision_run *run)
 {
+	const struct gauge_image *image = run->recipe->image;
 	struct block_set wanted = { 0 };
 	const enum gauge_status status = verify_and_record_contents(run, &wanted);
 
 	block_set_wipe(&wanted);
-	return status;
+	if (status != GAUGE_FAILED || run->history != HISTORY_PASSED || !image ||
+	    strcmp(record_text(run->entry.record, "image_sha256"), image->sha256) == 0)
+		return status;
+	/* The pack has passed with another image, so differing from this one is not its fault. */
+	return FAIL(run->session.error, GAUGE_REFUSED, "needs-rework",
+		    "the pack has passed as '%s' with another image than this recipe's; add "
+		    "--rework to bring it to this recipe under that serial",
+		    run->session.serial);
 }

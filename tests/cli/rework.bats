@@ -39,6 +39,15 @@ is_genuine_with() {
 	records 'map(.outcome) == ["pass", "reworked", "already-passed"] and .[1].info.lot == "R1"'
 }
 
+@test "a good pack is not rejected because the recipe has another image and --rework is missing" {
+	pass_one_pack
+	recipe hot.recipe '.image = "hot.json"'
+	gauge 5 -a sim:pack.sim provision hot.recipe
+	holds '.error.code == "needs-rework" and .access == "sealed"'
+	is_genuine_with pack.sim
+	gauge 0 -a sim:pack.sim provision hot.recipe --rework
+}
+
 @test "a rework in ROM mode keeps the calibration, unless the recipe includes it" {
 	open_station
 	recipe first.json '.part = "bq27546-G1" | del(.image)'
