@@ -84,8 +84,11 @@ static void print_status(const struct invocation *invocation, const cJSON *resul
 	}
 	puts(cJSON_HasObjectItem(readings, "state_of_charge") ? " charged" : "");
 	for (size_t group = 0; group < COUNT(groups); group++) {
-		bool has_heading = false;
+		/* The last group always has a reading: control_status. */
+		bool has_heading = group == COUNT(groups) - 1;
 
+		if (has_heading)
+			printf("\n%s\n", groups[group].heading);
 		cJSON_ArrayForEach (reading, readings) {
 			if (find_reading_group(reading) != group)
 				continue;

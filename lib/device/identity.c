@@ -63,7 +63,8 @@ static enum gauge_status choose_table(struct session *session, enum part_match m
 		else if (!session_allows(session, ALLOW_PART))
 			return FAIL(session->error, GAUGE_REFUSED, "part",
 				    "expected a %s, found a %s (device type 0x%04x, firmware "
-				    "0x%04x); --allow=part lifts this",
+				    "0x%04x); check that this is the right pack; --allow=part "
+				    "lifts this",
 				    named->name, proved ? proved->name : "gauge with no table",
 				    session->device_type, session->firmware);
 	}

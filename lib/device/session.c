@@ -315,6 +315,9 @@ static enum gauge_status adjust_status_for_writes(const struct session *session,
 	if (status == GAUGE_REFUSED || status == GAUGE_BAD_INPUT)
 		error_append(session->error, "; the pack is already changed in part: correct this, "
 					     "then run the same command again");
+	else if (error_is(session->error, "no-gauge"))
+		error_append(session->error,
+			     "; check the contacts, then run the same command again to finish");
 	else
 		error_append(session->error, "; run the same command again to finish");
 	return GAUGE_UNFINISHED;
