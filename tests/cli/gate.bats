@@ -67,6 +67,11 @@ refused() {
 	refused image-keys -a $g2 flash moved.dfi --firmware 0x0123 --allow=firmware
 }
 
+@test "a gauge with RAM takes no ROM image, whatever is allowed" {
+	make_stream bq27510-G2 --format dfi --omit all >bare.dfi
+	refused part -a sim:pack.sim,part=bq27426 flash bare.dfi --firmware 0x0202 --allow=part,firmware,image-keys
+}
+
 @test "the .dfi of a bq27500 does not lock a bq27510" {
 	need_samples
 	gauge 5 -a sim:pack.sim,part=bq27510-G2,sealed flash --firmware 0x0123 \

@@ -152,7 +152,17 @@ struct sim_pack *copy_pack(const struct sim_pack *model, bool sealed, bool hdq)
 
 bool has_same_flash(const struct sim_pack *pack, const struct sim_pack *model)
 {
-	return memcmp(pack->subclasses, model->subclasses, sizeof(model->subclasses)) == 0 &&
+	const struct sim_bit *reseal = &model->bits[BIT_RESEAL];
+	static struct sim_pack expected;
+
+	/* A gauge with RAM sets a bit of its own when it is sealed. That is not a write. */
+	expected = *model;
+	if (reseal->parameter)
+		sim_store(&expected, reseal->parameter->id,
+			  (int32_t)sim_stored(model, reseal->parameter->id, 0) |
+				  ((int32_t)sim_stored(pack, reseal->parameter->id, 0) &
+				   reseal->mask));
+	return memcmp(pack->subclasses, expected.subclasses, sizeof(expected.subclasses)) == 0 &&
 	       pack->state.erases == model->state.erases;
 }
 

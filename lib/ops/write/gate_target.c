@@ -60,7 +60,8 @@ static enum gauge_status check_stream(struct session *session, const struct gaug
 	const bool is_eeprom = rom && rom->kind == ROM_IMAGE_EEPROM;
 	const bool is_other_version = target->has_firmware && target->firmware != session->firmware;
 
-	if (session->part && rom && is_eeprom != (session->traits->storage == STORAGE_EEPROM))
+	if (session->part && rom &&
+	    session->traits->storage != (is_eeprom ? STORAGE_EEPROM : STORAGE_FLASH))
 		return FAIL(session->error, GAUGE_REFUSED, "part",
 			    "%s programs %s, which the %s lacks", image->path,
 			    is_eeprom ? "an EEPROM" : "flash", session->part->name);
