@@ -9,7 +9,10 @@
 #include "spec.h"
 
 struct adapter {
-	/* The names of the settings that its spec may have. The array ends with NULL. */
+	/*
+	 * The names of the settings that this adapter's spec string may contain. The array ends
+	 * with NULL.
+	 */
 	const char *const *keys;
 	/* Fills in the bus. The caller has already set its size, now and sleep. */
 	enum gauge_status (*open)(const struct spec *spec, struct gauge_bus *bus,

@@ -34,7 +34,10 @@ enum gauge_status node_open(const char *path, const char *group, int *fd,
 /* Locks an open serial port. False if another program has locked it, or holds it exclusively. */
 bool node_lock_tty(int fd);
 
-/* These three set the error "busy", "permission" or "unplugged", and return its status. */
+/*
+ * Each of the next three functions sets the error that its name gives ("busy", "permission" or
+ * "unplugged"), and returns the failure status.
+ */
 enum gauge_status node_fail_busy(const char *name, struct gauge_error *error);
 enum gauge_status node_fail_permission(const char *name, const char *group,
 				       struct gauge_error *error);

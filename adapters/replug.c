@@ -19,7 +19,8 @@ struct replug {
 	bool is_open;
 	struct gauge_error loss; /* the error that closed the bus, if is_open is false */
 	/*
-	 * The spec for reopening: the user's settings, with the target taken from the bus's name.
+	 * The spec that reopens the adapter. It has the user's settings, but its target (such as
+	 * the USB port) is copied from the bus's name.
 	 */
 	struct spec spec;
 	struct spec parsed_name;
@@ -34,8 +35,8 @@ static void close_adapter(struct replug *replug)
 }
 
 /*
- * Closes the adapter if the transfer failed because it is unplugged or has stopped answering. In
- * the second case the error tells the user to unplug it. Returns `io` unchanged.
+ * Closes the adapter if the transfer failed because the adapter is unplugged or has stopped
+ * answering. Returns `io` unchanged.
  */
 static enum gauge_io close_if_gone(struct replug *replug, enum gauge_io io,
 				   const struct gauge_error *error)
@@ -97,7 +98,7 @@ static enum gauge_io replug_reopen(void *context, struct gauge_error *error)
 		return GAUGE_IO_RETRY;
 	/*
 	 * Refuse an adapter with another name or smaller transfer limits, because the caller still
-	 * relies on those of the original adapter.
+	 * relies on the original adapter's name and limits.
 	 */
 	if (strcmp(bus.name, replug->name) != 0 || bus.max_read < replug->bus.max_read ||
 	    bus.max_write < replug->bus.max_write) {

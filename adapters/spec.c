@@ -9,7 +9,10 @@
 #include "base/suggest.h"
 #include "base/text.h"
 
-/* Ends the text at the separator and returns what follows, or "". */
+/*
+ * Cuts `text` at the first separator, and returns the text after the separator. Returns "" if there
+ * is no separator.
+ */
 static const char *split_at(char *text, char separator)
 {
 	char *at = strchr(text, separator);

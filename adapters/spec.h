@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* An adapter spec, NAME[:TARGET][,KEY[=VALUE]]..., split into its parts. */
+/* An adapter spec, NAME[:TARGET][,KEY[=VALUE]]..., split into its name, target and settings. */
 #ifndef ADAPTERS_SPEC_H
 #define ADAPTERS_SPEC_H
 
@@ -17,16 +17,16 @@ struct spec_setting {
 struct catalog;
 
 struct spec {
-	const struct catalog *catalog; /* the parts that the caller knows, or NULL */
+	const struct catalog *catalog; /* the part tables that the caller has loaded, or NULL */
 	const char *name;
 	const char *target; /* "" if there is none */
 	struct spec_setting settings[SPEC_MAX_SETTINGS];
 	size_t setting_count;
-	char storage[2 * PATH_MAX]; /* the texts above point into it */
+	char storage[2 * PATH_MAX]; /* the name, target and settings point into this buffer */
 };
 
 enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_error *error);
-/* The value last given for the key, or NULL. */
+/* Returns the value of the last setting named `key`, or NULL if there is no such setting. */
 const char *spec_value(const struct spec *spec, const char *key);
 /* Parses a setting as a number up to `max`. If the setting is absent, *value is unchanged. */
 enum gauge_status spec_unsigned(const struct spec *spec, const char *key, uint32_t max,

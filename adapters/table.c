@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Opens and lists adapters, and maps each adapter's name to its code. */
+/* Opens and lists adapters, and maps each adapter's name to its implementation. */
 #include "table.h"
 
 #include <stdlib.h>

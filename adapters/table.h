@@ -8,8 +8,8 @@
 #include "parts/catalog.h"
 
 /*
- * Works like gauge_bus_open(), and also lets the simulator make a pack of any part in `catalog`.
- * The catalog may be NULL; otherwise it must outlive the bus.
+ * Works like gauge_bus_open(), and also lets the simulator create a pack of any gauge model in
+ * `catalog`. `catalog` may be NULL. Otherwise it must outlive the bus.
  */
 enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *catalog,
 					struct gauge_bus **bus, struct gauge_error *error);

@@ -14,7 +14,9 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
 
-/* Makes the call. If it fails, the enclosing function returns its status. */
+/*
+ * Evaluates `call`. If the result is not GAUGE_OK, returns that result from the enclosing function.
+ */
 #define TRY(call)                                                                                  \
 	do {                                                                                       \
 		const enum gauge_status tried = (call);                                            \
@@ -22,7 +24,10 @@
 			return tried;                                                              \
 	} while (0)
 
-/* The parsed command line, and the library objects made from it. The slots of a gang share it. */
+/*
+ * The parsed command line, and the library objects made from it. When several packs are handled at
+ * once (a gang), all their slots share one invocation.
+ */
 struct invocation {
 	const struct command *command;
 	const char **arguments; /* the words after the command's name, then NULL */
@@ -44,8 +49,9 @@ struct command_run {
 	struct gauge_error error;
 	cJSON *extra_fields;   /* fields of the result that are not in the library's report */
 	uint32_t earlier_runs; /* how many times the command has already run in this slot */
-	bool skip_result;      /* set by the command: print no result unless the run failed */
-	bool repeat;           /* set by the command: run it again, unless interrupted */
+	/* set by the command to suppress its result, unless the command failed */
+	bool skip_result;
+	bool repeat; /* set by the command to be run again, unless a signal has arrived */
 };
 
 /* What a command works on. */
@@ -59,7 +65,7 @@ enum command_target {
 
 /* One command of gaugectl. A table of commands ends with a NULL name. */
 struct command {
-	const char *name;      /* one word or two */
+	const char *name;      /* one or two words, such as "flash" or "ledger list" */
 	const char *arguments; /* for the help, such as "NAME=VALUE..." */
 	size_t min_arguments, max_arguments;
 	const char *summary;

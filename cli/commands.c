@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The list of all commands, and the errors that they share. */
+/* Lists all commands, and formats their errors. */
 #include "commands.h"
 
 #include <stdarg.h>
@@ -30,7 +30,9 @@ enum gauge_status fail(struct gauge_error *error, enum gauge_status status, cons
 	va_start(arguments, format);
 	vsnprintf(error->message, sizeof(error->message), format, arguments);
 	va_end(arguments);
-	/* Keep only printable ASCII, because the message may quote any bytes of the command line.
+	/*
+	 * Keep only printable ASCII, because the message may quote arbitrary bytes from the command
+	 * line.
 	 */
 	for (char *at = error->message; *at; at++)
 		if (*at < ' ' || *at > '~')

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Computes shell completions from the tables of commands, options and parts. */
+/* Computes shell completions from the tables of commands, options and gauge models. */
 #include "complete.h"
 
 #include <stdarg.h>
@@ -54,7 +54,10 @@ static void offer_options(const struct completion_request *request)
 			offer_candidate(request, "--%s", option_table[id].name);
 }
 
-/* Offers the first words of all commands; or, given a first word, the words that follow it. */
+/*
+ * If `first` is NULL, offers the first word of every command. Otherwise offers the second word of
+ * each command that starts with `first`.
+ */
 static void offer_commands(const struct completion_request *request, const char *first)
 {
 	const struct command *command;
@@ -70,7 +73,10 @@ static void offer_commands(const struct completion_request *request, const char 
 	}
 }
 
-/* Returns a part's table, or with a NULL part the list of parts, as JSON. NULL on failure. */
+/*
+ * Returns the part table of the gauge model `part` as JSON. If `part` is NULL, returns the list of
+ * all models. Returns NULL on failure.
+ */
 static cJSON *read_part_table(const struct completion_request *request, const char *part)
 {
 	struct gauge_report *report = gauge_report_new();
@@ -110,8 +116,8 @@ static void offer_names_of_part(const struct completion_request *request, const 
 }
 
 /*
- * Offers the names in one section of a part table, such as "parameters". Uses the part that --part
- * names, or all parts if there is none.
+ * Offers the names in one section of a part table, such as "parameters". Uses the gauge model given
+ * by --part, or all models if that option is absent.
  */
 static void offer_table_names(const struct completion_request *request, const char *section,
 			      const char *ending)
@@ -135,7 +141,10 @@ static void offer_steps(const struct completion_request *request)
 	}
 }
 
-/* Returns COMPLETE_FILES if the help text names the value or argument FILE, IMAGE or similar. */
+/*
+ * Returns COMPLETE_FILES if the help text's placeholders include one that means a file, such as
+ * FILE or IMAGE. Otherwise returns COMPLETE_WORDS.
+ */
 static enum completion completion_for_placeholders(const char *placeholders)
 {
 	static const char *const names[] = { "FILE",   "DB",   "IMAGE", "FIRST ",

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Computes shell completions from the tables of commands, options and parts. */
+/* Computes shell completions from the tables of commands, options and gauge models. */
 #ifndef CLI_COMPLETE_H
 #define CLI_COMPLETE_H
 

@@ -56,7 +56,10 @@ static void catch_signals(void)
 		sigaction(SIGHUP, &action, NULL);
 	for (size_t i = 0; i < COUNT(numbers); i++)
 		sigaction(numbers[i], &action, NULL);
-	/* Undo an inherited SIG_IGN, which would make waiting for a fixture command fail. */
+	/*
+	 * Restore the default handling of SIGCHLD. If the parent process ignored SIGCHLD, waiting
+	 * for a fixture command would fail.
+	 */
 	signal(SIGCHLD, SIG_DFL);
 }
 
@@ -140,7 +143,10 @@ static enum gauge_status open_trace(const char *path, struct gauge_error *error)
 			  : fopen(path, "we");
 	if (!trace)
 		return FAIL_USAGE(error, "cannot write the trace to %s: %s", path, strerror(errno));
-	/* Write each line at once, so that the trace of a run that is killed is complete. */
+	/*
+	 * Flush the trace after every line, so that the trace is complete even if gaugectl is
+	 * killed.
+	 */
 	setvbuf(trace, NULL, _IOLBF, 0);
 	return GAUGE_OK;
 }

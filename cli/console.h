@@ -11,7 +11,10 @@ void console_close(void);
 
 /* Whether a signal has asked gaugectl to stop. */
 bool console_interrupted(void);
-/* Sets the slot that the calling thread works for. In a gang, its messages then name that slot. */
+/*
+ * Sets the fixture slot that the calling thread works on. With several slots, the thread's messages
+ * then start with that slot's name.
+ */
 void console_set_slot(const struct gauge_slot *slot);
 
 /*

@@ -24,8 +24,8 @@ enum option_id {
 	OPTION_HELP,
 	OPTION_VERSION,
 	/*
-	 * The options above are common to all commands. A command accepts one of those below only
-	 * if its `options` mask includes it.
+	 * The options above are common to all commands. A command accepts an option below only if
+	 * the command's `options` mask includes that option.
 	 */
 	OPTION_OUTPUT,
 	OPTION_FORMAT,
@@ -76,7 +76,7 @@ struct option_info {
 	char letter;
 	const char *value; /* the value's name in the help; NULL for a switch */
 	const char *help;
-	bool repeats; /* it may be given more than once */
+	bool repeats; /* true if the option may be given more than once */
 };
 
 extern const struct option_info option_table[OPTION_END];

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Parsing the command line, and the numbers and bytes in its arguments. */
+/* Parses the command line, and the numbers and bytes in its arguments. */
 #include "parse.h"
 
 #include <ctype.h>
@@ -17,8 +17,8 @@ static bool is_option(const char *word)
 }
 
 /*
- * Finds the option that a word names. *value is set to the VALUE in "--name=VALUE" or "-xVALUE", or
- * to NULL if the word has none.
+ * Looks up the option written in `word`. Sets *value to the VALUE in "--name=VALUE" or "-xVALUE",
+ * or to NULL if the word has no value.
  */
 static enum gauge_status find_option(const char *word, enum option_id *id, const char **value,
 				     struct gauge_error *error)
@@ -111,8 +111,8 @@ static void drop_arguments(struct invocation *invocation, size_t count)
 }
 
 /*
- * Finds the command that the first arguments name, and removes its words from the arguments. A
- * two-word name such as "calibrate show" has priority over the one-word "calibrate".
+ * Finds the command whose name matches the first arguments, and removes those words from the
+ * arguments. A two-word name such as "calibrate show" has priority over the one-word "calibrate".
  */
 static void find_command(struct invocation *invocation)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Parsing the command line, and the numbers and bytes in its arguments. */
+/* Parses the command line, and the numbers and bytes in its arguments. */
 #ifndef CLI_PARSE_H
 #define CLI_PARSE_H
 
@@ -20,8 +20,8 @@ enum gauge_status parse_command_line(int argc, char **argv, struct invocation *i
 enum gauge_status parse_number(const char *what, const char *text, uint32_t max, uint32_t *value,
 			       struct gauge_error *error);
 /*
- * Parses a number that TI writes in hex without 0x, such as a register. Anything but a single digit
- * must start with 0x, so that hex is never misread as decimal.
+ * Parses a number that TI's documents write in hex, such as a register address. The text must start
+ * with 0x unless it is a single digit, so that hex is never misread as decimal.
  */
 enum gauge_status parse_hex_number(const char *what, const char *text, uint32_t max,
 				   uint32_t *value, struct gauge_error *error);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Printing results for people: text, fields, verdicts, changes and tables. */
+/* Prints results in human-readable form: text, fields, verdicts, changes and tables. */
 #include "print.h"
 
 #include <stdarg.h>
@@ -267,7 +267,10 @@ void print_change_summary(const struct invocation *invocation, const cJSON *resu
 	const char *verb = "to change";
 	const cJSON *change;
 
-	/* Say "changed" only after a pass. Otherwise the list shows only the intended changes. */
+	/*
+	 * Say "changed" only if the command succeeded. Otherwise the list shows only the intended
+	 * changes.
+	 */
 	if (result_is(result, "pass"))
 		verb = "changed";
 	if (count > 0) {
@@ -338,8 +341,9 @@ static void print_row(const char **cells, const int *widths, size_t count)
 }
 
 /*
- * Makes each column as wide as its longest cell, then narrows the widest until the table fits. The
- * first column holds names that people copy, so it is narrowed only if it is very wide.
+ * Makes each column as wide as its longest text, then narrows the widest column until the table
+ * fits. The first column contains names that people copy, so it is narrowed only if it is very
+ * wide.
  */
 static void choose_widths(const cJSON *rows, const char *const *keys, size_t count, int *widths)
 {

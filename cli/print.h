@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Printing results for people. Control characters are replaced, so that text from a pack or a file
- * cannot act on the terminal. Functions that take no stream print on stdout.
+ * Prints results in human-readable form. Control characters are replaced, so that text from a pack
+ * or a file cannot control the terminal. Functions without a stream parameter print on stdout.
  */
 #ifndef CLI_PRINT_H
 #define CLI_PRINT_H
@@ -10,10 +10,13 @@
 
 #include "command.h"
 
-/* Tables and wrapped text fit this many columns. */
+/* The maximum width of tables and wrapped text, in characters. */
 #define LINE_WIDTH 100
 
-/* Returns the object's member of that name if it is text, or else "". */
+/*
+ * Returns the string member `key` of the object. Returns "" if that member is missing or is not a
+ * string.
+ */
 const char *text_of(const cJSON *object, const char *key);
 /* True if the result's "result" field equals `outcome`: "pass", "fail", "error" or "dry-run". */
 bool result_is(const cJSON *result, const char *outcome);
@@ -62,8 +65,9 @@ void print_changes(const struct invocation *invocation, const cJSON *result);
 void print_change_summary(const struct invocation *invocation, const cJSON *result);
 
 /*
- * Prints objects as a table with a column for each key; the keys end with NULL. rows is an array,
- * or an object whose member names fill the first column. Cells wrap if the table is too wide.
+ * Prints JSON objects as a table. `keys` lists the member to show in each column, and ends with
+ * NULL. `rows` is an array, or an object whose member names fill the first column. Text wraps
+ * within its column if the table is too wide.
  */
 void print_table(const cJSON *rows, const char *const *keys);
 

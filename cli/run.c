@@ -51,8 +51,8 @@ static cJSON *make_result(const struct command_run *run, enum gauge_status statu
 	if (!result)
 		return NULL;
 	/*
-	 * An error before the command started has no slot. If there is only one slot, report its
-	 * adapter.
+	 * An error that occurs before the command starts belongs to no slot. If there is only one
+	 * slot, report that slot's adapter anyway.
 	 */
 	if (!slot && invocation->slot_count == 1)
 		slot = gauge_gang_slot(invocation->gang, 0);
@@ -138,9 +138,9 @@ enum gauge_status print_early_failure(const struct invocation *invocation, enum 
 }
 
 /*
- * Runs the command in one slot, and repeats it for as long as it asks. `slot` is NULL for a command
- * that works on files. Returns GAUGE_FAILED if any pack was rejected, or else the status of the
- * first failure.
+ * Runs the command in one slot, and repeats it while the command sets `repeat`. `slot` is NULL for
+ * a command that works on files. Returns GAUGE_FAILED if any pack was rejected, or else the status
+ * of the first failure.
  */
 static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
 {

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads barcodes from stdin, and passes each pack's label to its slot. When an operator scans for a
- * gang at a terminal, each line is read immediately. A label for a slot that is in use is then
- * refused, because it would otherwise be given to the next pack. In all other cases labels are
- * queued, so that a script can supply a whole batch, and an operator with one slot can scan ahead.
+ * Reads barcodes from stdin, and passes each pack's label to its slot. When an operator at a
+ * terminal scans for several slots, each line is read immediately. A label for a slot that is in
+ * use is then refused, because the label would otherwise be given to the next pack. In all other
+ * cases labels are queued, so that a script can supply a batch, and an operator with one slot can
+ * scan ahead.
  */
 #include "scanner.h"
 
@@ -75,7 +76,7 @@ static const char *get_slot_name(size_t slot)
 }
 
 /*
- * Returns the index of the slot that a scanned line names, or NO_SLOT. A slot that has no name is
+ * Returns the index of the slot whose name was scanned, or NO_SLOT. A slot that has no name is
  * matched by its adapter spec or by its number.
  */
 static size_t find_slot(const char *line)
@@ -101,8 +102,8 @@ static void drop_first_label(struct slot_labels *slot)
 }
 
 /*
- * Returns true if the scanned label can be used for this slot. Otherwise tells the operator why
- * not.
+ * Returns true if the scanned label can be used for this slot. Otherwise prints the reason for the
+ * operator.
  */
 static bool check_label(size_t slot, const char *label)
 {
@@ -228,8 +229,8 @@ static void *read_lines(void *unused)
 			continue;
 		if (got > 0 && byte != '\n' && byte != '\r') {
 			/*
-			 * Truncate a very long line. What is left is still too long for a serial,
-			 * so it is refused later.
+			 * Truncate a very long line. The truncated text is still too long for a
+			 * serial, so it is refused later.
 			 */
 			if (length < SCAN_SIZE - 1)
 				line[length++] = byte;

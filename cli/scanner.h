@@ -12,8 +12,8 @@
 #define SCAN_SIZE 256
 
 /*
- * scanner_open() starts the thread that reads stdin. scanner_close() stops it, and does nothing if
- * it was never started.
+ * scanner_open() starts the thread that reads stdin. scanner_close() stops that thread, and does
+ * nothing if the thread was never started.
  */
 enum gauge_status scanner_open(const struct invocation *invocation, struct gauge_error *error);
 void scanner_close(void);

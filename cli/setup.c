@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Turns the options on the command line into the library's options and gang. */
+/*
+ * Converts the command-line options to the library's gauge_options and gauge_gang (the set of slots
+ * to work on).
+ */
 #include "setup.h"
 
 #include <stdio.h>
@@ -165,8 +168,8 @@ enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_e
 			TRY(gauge_options_add_keys(invocation->options,
 						   invocation->given.uses[i].value, error));
 	/*
-	 * Load $GAUGE_KEYS if --keys is not given. Skip it for a command that makes a key file,
-	 * because $GAUGE_KEYS may name the file that is still to be made.
+	 * Load the key file in $GAUGE_KEYS if --keys is not given. Do not load it for a command
+	 * that creates a key file, because $GAUGE_KEYS may be the path of the file to be created.
 	 */
 	if (usual_keys && !option_value(invocation, OPTION_KEYS) &&
 	    !invocation->command->makes_key_file)

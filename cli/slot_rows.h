@@ -10,7 +10,10 @@
 #include "command.h"
 
 void slot_rows_open(const struct invocation *invocation);
-/* Replaces the live rows of a gang with every slot's last verdict, which stays on the screen. */
+/*
+ * With several slots, replaces the progress rows with every slot's last verdict, which stays on the
+ * screen.
+ */
 void slot_rows_close(void);
 
 /* Shows what the slot is doing. Unless total is 0, the row has a progress bar. */

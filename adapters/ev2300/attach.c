@@ -27,7 +27,7 @@
 
 /*
  * The `details` member of each model is the adapter's name. The EV2300 without firmware must come
- * first, because wait_for_restart() skips it with `ev2300_models + 1`.
+ * first, because open_board_after_restart() skips that entry with `ev2300_models + 1`.
  */
 static const struct usb_model ev2300_models[] = {
 	{ TI_VENDOR_ID, EV2300_BLANK, "EV2300 without firmware (add firmware=FILE)", "ev2300" },

@@ -6,7 +6,10 @@
 #include "board.h"
 #include "spec.h"
 
-/* Opens the board that the spec names. The caller sets board->model; this fills in the rest. */
+/*
+ * Opens the board that `spec` selects. The caller sets board->model first. This function fills in
+ * the USB handle, the name and the sysfs path.
+ */
 enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 			    struct gauge_error *error);
 void ev_detach(struct ev_board *board);

@@ -100,8 +100,8 @@ enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
 	struct reply reply;
 
 	/*
-	 * Send the version query up to SYNCHRONISE_TRIES times, because the board ignores the first
-	 * request after one that was cut off.
+	 * Send the version query up to SYNCHRONISE_TRIES times, because after an interrupted
+	 * request the board ignores the next request.
 	 */
 	for (int i = 0; i < SYNCHRONISE_TRIES; i++) {
 		TRY_IO(discard_input(board, 0, error));

@@ -20,7 +20,7 @@ struct ev_board {
 	struct ev_stream stream;
 };
 
-/* Discards whatever the last user of the board left unfinished, and reads its firmware version. */
+/* Discards replies left over from earlier requests, and reads the board's firmware version. */
 enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error);
 /* Sends a request that the board answers with count bytes of data. */
 enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,

@@ -117,7 +117,10 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
 	return GAUGE_IO_OK;
 }
 
-/* Closing leaves VOUT as it is, because a pack that was left in ROM mode must keep its power. */
+/*
+ * Closes the board without switching its VOUT power output off, because a pack that was left in ROM
+ * mode must keep its power.
+ */
 static void slot_close(void *context)
 {
 	struct ev_slot *slot = context;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* A frame is AA, opcode, packet ID (two bytes), retries, size, payload, CRC-8 and 55. */
+/*
+ * Encodes and decodes EV2300 and EV2400 frames. A frame is 0xAA, opcode, packet ID (two bytes),
+ * retries, size, payload, CRC-8 and 0x55.
+ */
 #include "frame.h"
 
 #include <string.h>

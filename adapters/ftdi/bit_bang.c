@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * HDQ by bit-bang: sends all the messages of a transfer as one batch, then checks what came back.
+ * Implements HDQ in bit-bang mode. All the messages of a transfer are sent as one batch, and then
+ * the sampled input is checked.
  */
 #include <stdlib.h>
 #include <string.h>

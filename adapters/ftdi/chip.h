@@ -42,7 +42,10 @@ enum gauge_io chip_fail_transfer(const struct chip *chip, struct gauge_error *er
 /* Waits for data and returns its size: 0 after the time-out, or -1 if the chip is gone. */
 ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us);
 
-/* These two functions make an HDQ bus that owns the open chip. They close the chip on failure. */
+/*
+ * chip_make_uart_bus() and chip_make_bit_bang_bus() each make an HDQ bus that owns the open chip.
+ * On failure they close the chip.
+ */
 enum gauge_status chip_make_uart_bus(struct chip *chip, enum hdq_break break_method,
 				     struct gauge_bus *bus, struct gauge_error *error);
 enum gauge_status chip_make_bit_bang_bus(struct chip *chip, const struct hdq_pins *pins,

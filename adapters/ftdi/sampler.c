@@ -94,12 +94,18 @@ static enum gauge_io write_while_reading(const struct sampler *sampler, const ui
 
 	const enum gauge_io io = receive_samples(sampler, in, received, *received + count, error);
 
-	/* Cancelling is also how libftdi frees a write that has finished. */
+	/*
+	 * Free the transfer. libftdi's cancel function also frees a write that has already
+	 * finished.
+	 */
 	ftdi_transfer_data_cancel(writing, &(struct timeval){ .tv_sec = 1 });
 	return io;
 }
 
-/* No pulse is written before the FIFO has room for it, because a stall would stretch the pulse. */
+/*
+ * Writes a pulse only when the FIFO has room for all its samples, because a pause in the output
+ * would lengthen the pulse.
+ */
 enum gauge_io sampler_send_waves(struct sampler *sampler, const uint8_t *out, uint8_t *in,
 				 size_t size, size_t count, struct gauge_error *error)
 {

@@ -6,7 +6,10 @@
 #include "hdq.h"
 
 #define HDQ_BAUD 57600u
-/* The characters received for one message: 16 echoes, or 8 echoes and 8 from the gauge. */
+/*
+ * The number of characters received for one message. A write gives 16 echoes. A read gives 8 echoes
+ * and 8 characters from the gauge.
+ */
 #define HDQ_MESSAGE_CHARS 16
 
 /* Writes one character to `chars` for each bit that the host sends in this message. */

@@ -25,7 +25,10 @@ enum hdq_outcome {
 	HDQ_BAD_REPLY,
 };
 
-/* How many bits the host sends, and the value of each, in the order that they are sent. */
+/*
+ * hdq_host_bit_count() returns how many bits the host sends. hdq_host_bit() returns one of those
+ * bits, where index 0 is sent first.
+ */
 size_t hdq_host_bit_count(const struct hdq_message *message);
 bool hdq_host_bit(const struct hdq_message *message, size_t index);
 

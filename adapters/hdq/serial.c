@@ -86,7 +86,8 @@ static bool send_break_as_nul(struct serial *serial)
 	serial->edges[0] = clock_now(NULL) * 1000;
 	serial->edges[1] = serial->edges[0] + NUL_LOW_NS;
 	/*
-	 * Wait for the echo, which shows that the NUL has left, before changing the baud rate back.
+	 * Wait for the echo before restoring the baud rate. The echo proves that the NUL has been
+	 * sent.
 	 */
 	if (!operations->send(serial->port, &nul, 1) || !receive_once(serial, ECHO_TIMEOUT))
 		return false;
@@ -139,8 +140,9 @@ static enum gauge_io send_break(struct serial *serial, struct gauge_error *error
 }
 
 /*
- * Sends a message's characters. With one stop bit they would follow each other too closely for HDQ,
- * so each is then sent only after the echo of the one before. A missing echo ends the message.
+ * Sends a message's characters. If the UART sends only one stop bit, consecutive characters are too
+ * close together for HDQ. In that case each character waits for the echo of the previous character,
+ * and a missing echo ends the message.
  */
 static bool send_chars(struct serial *serial, const uint8_t *chars, size_t count)
 {

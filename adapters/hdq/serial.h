@@ -34,12 +34,12 @@ enum hdq_break {
 };
 
 struct hdq_serial_settings {
-	const char *name, *sysfs_path; /* both must last as long as the port */
+	const char *name, *sysfs_path; /* both strings must stay valid until the port is closed */
 	enum hdq_break break_method;
 	bool one_stop_bit; /* true if the UART may send one stop bit although it is set to two */
 };
 
-/* Reads the setting break= of a spec. */
+/* Parses the `break=` setting of an adapter spec. */
 enum gauge_status hdq_parse_break_method(const struct spec *spec, enum hdq_break *break_method,
 					 struct gauge_error *error);
 /* Makes an HDQ bus that owns the open port. Closes the port on failure. */

@@ -16,7 +16,10 @@ enum {
 	FIRST_BIT = LEAD_IN + BREAK_LOW + RECOVERY,
 };
 
-/* The times accepted from the gauge, in samples: the datasheets' limits plus the sampling error. */
+/*
+ * A range of durations, in samples, that is accepted from the gauge: the datasheets' limits plus
+ * the sampling error.
+ */
 struct range {
 	size_t min, max;
 };
@@ -26,7 +29,10 @@ static const struct range gauge_cell = { 18, 26 }; /* 190 to 250 us */
 static const struct range gauge_one = { 3, 6 };    /* 32 to 50 us */
 static const struct range gauge_zero = { 8, 15 };  /* 80 to 145 us */
 
-/* One message sample by sample: whether the host pulled the line low, and whether it was low. */
+/*
+ * The HDQ line during one message. For each sample, `driven` is true if the host pulled the line
+ * low, and `low` is true if the line was measured low.
+ */
 struct line {
 	bool driven[HDQ_LONGEST_WAVE], low[HDQ_LONGEST_WAVE];
 	size_t size;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* HDQ as waves: samples of the pins, 10 us apart, for one message each. Does no I/O. */
+/*
+ * Encodes and decodes HDQ waves. A wave is the pin samples of one message, 10 us apart. Does no
+ * I/O.
+ */
 #ifndef ADAPTERS_HDQ_WAVE_H
 #define ADAPTERS_HDQ_WAVE_H
 

@@ -190,7 +190,10 @@ static int smbus_read(const struct i2c_controller *controller, uint8_t reg, uint
 			result = i2c_smbus_read_byte_data(fd, from);
 		if (result < 0)
 			return result;
-		/* A block call returns its length; the other two return the value itself. */
+		/*
+		 * An SMBus block read returns the number of bytes read. A byte read or word read
+		 * returns the data itself.
+		 */
 		if (piece > 2 && (size_t)result != piece)
 			return -EPROTO;
 		for (size_t i = 0; piece <= 2 && i < piece; i++)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Transfers on one /dev/i2c-N, by I2C_RDWR or by SMBus calls, whichever its controller has. */
+/*
+ * Reads and writes on one /dev/i2c-N. Uses I2C_RDWR or SMBus calls, depending on what the I2C
+ * controller supports.
+ */
 #ifndef ADAPTERS_I2C_CONTROLLER_H
 #define ADAPTERS_I2C_CONTROLLER_H
 

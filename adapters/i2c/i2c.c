@@ -15,7 +15,10 @@ struct i2c_slot {
 	struct i2c_controller controller;
 	struct i2c_mux mux; /* mux.controller is NULL if there is no mux */
 	char name[NODE_NAME_SIZE];
-	/* "i2c:N", the name that release 1.0.0 gave a slot on a USB bridge */
+	/*
+	 * "i2c:N", the name that release 1.0.0 used for this connection if the bus is on a USB
+	 * bridge
+	 */
 	char name_by_number[32];
 };
 
@@ -118,8 +121,9 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spe
 	snprintf(slot->name_by_number, sizeof(slot->name_by_number), "i2c:%u%s",
 		 slot->controller.bus_number, setting);
 	/*
-	 * Lock this slot. Without a mux, lock all slots of the bus, because this gauge would also
-	 * receive the transfers meant for gauges behind a mux.
+	 * Lock this slot (one mux channel) against other users. Without a mux, lock all slots of
+	 * the bus, because this gauge would also receive the transfers meant for gauges behind a
+	 * mux.
 	 */
 	if (!i2c_lock_slots(slot->controller.fd, mux ? i2c_mux_slot(&slot->mux) : 0,
 			    mux ? 1 : I2C_SLOTS))

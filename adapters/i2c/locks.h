@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Locks that let several slots share an I2C bus. They are byte-range locks on the device node, and
- * belong to the open file. So they work across threads, processes and users, and are released when
- * the file is closed or the process exits.
+ * Locks that let several slots (mux channels, each with one gauge) share an I2C bus. The locks are
+ * byte-range locks on the device node, and belong to the open file. So they work across threads,
+ * processes and users, and are released when the file is closed or the process exits.
  */
 #ifndef ADAPTERS_I2C_LOCKS_H
 #define ADAPTERS_I2C_LOCKS_H

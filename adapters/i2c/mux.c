@@ -126,8 +126,8 @@ enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge
 	TRY_IO(lock_bus(mux, error));
 
 	/*
-	 * Switch off the muxes of slots that were unlocked since the last transfer, because a
-	 * killed process leaves its channel on.
+	 * Switch off the mux of each slot (mux channel) whose lock was released since the last
+	 * transfer, because a killed process leaves its channel on.
 	 */
 	const uint64_t in_use = i2c_slots_in_use(mux->controller->fd);
 

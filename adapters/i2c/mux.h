@@ -11,7 +11,10 @@
 struct i2c_mux {
 	struct i2c_controller *controller;
 	uint8_t address, channel;
-	/* Bit n is set if another open file had locked slot n at the last transfer. */
+	/*
+	 * Bit n is set if, at the last transfer, another open file had locked mux channel n
+	 * (numbered as in locks.h).
+	 */
 	uint64_t other_slots;
 };
 

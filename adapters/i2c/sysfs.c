@@ -90,7 +90,10 @@ bool i2c_sysfs_find(const char *port, uint32_t *bus_number)
 	return port_search.matches == 1;
 }
 
-/* Every chipset driver has "SMBus" in its name: "SMBus I801 adapter", "SiS96x SMBus adapter". */
+/*
+ * Recognises a PC's SMBus by its controller name. Every chipset driver has "SMBus" in that name, as
+ * in "SMBus I801 adapter" or "SiS96x SMBus adapter".
+ */
 bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs *sysfs)
 {
 	return !sysfs->port[0] && strstr(sysfs->controller, "SMBus");

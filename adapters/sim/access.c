@@ -4,7 +4,8 @@
 
 #define SS_DELAY SIM_SECOND
 #define QUIRK_LOCK (4 * SIM_SECOND)
-#define LAST_WORD_DURING_LOCK 0x001a /* any higher word restarts the key lock-out */
+/* during a key lock-out, a higher Control() word restarts the lock-out */
+#define LAST_WORD_DURING_LOCK 0x001a
 
 /* Makes the gauge ignore keys until `time`. A lock-out that already ends later is kept. */
 static void lock_keys_until(struct sim_pack *pack, int64_t time)
@@ -14,7 +15,10 @@ static void lock_keys_until(struct sim_pack *pack, int64_t time)
 	pack->unsaved = true;
 }
 
-/* A key is stored with its high word first, but the host sends its low word first. */
+/*
+ * Checks for the unseal or full-access key. A key is stored with its high word first, but the host
+ * sends the low word first.
+ */
 bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 {
 	struct sim_state *state = &pack->state;
@@ -43,8 +47,8 @@ bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 }
 
 /*
- * On a part with a reseal bit, sealing is remembered in that bit, and so is forgotten when RAM is
- * lost. Other parts are sealed again by every reset.
+ * Seals the gauge and records that it was sealed. A gauge model with a reseal bit records this in
+ * that bit, which is lost with the RAM. Other models seal themselves again at every reset.
  */
 void sim_access_store_seal(struct sim_pack *pack)
 {

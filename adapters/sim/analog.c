@@ -52,7 +52,10 @@ struct sim_truth sim_analog_truth(const struct sim_pack *pack)
 		sim_default(pack, "ext_temp_offset", 0) + 49 * size * sim_random_spread(&random);
 	truth.divider = pack->state.board.divider > 0 ? (double)pack->state.board.divider
 						      : SIM_INTERNAL_DIVIDER;
-	/* On a part with a Voltage Divider, the voltage error is in the ratio, not an offset. */
+	/*
+	 * On a gauge with a Voltage Divider parameter, simulate the voltage error as a wrong ratio
+	 * instead of an offset.
+	 */
 	if (sim_parameter(pack, "voltage_divider")) {
 		truth.divider *= 1 + 0.02 * size * sim_random_spread(&random);
 		truth.millivolts = 0;
@@ -67,8 +70,8 @@ bool sim_uses_thermistor(const struct sim_pack *pack)
 }
 
 /*
- * True if the gauge uses the temperature that the host writes. The WRTEMP bit selects this; on a
- * part with no thermistor input, the TEMPS bit does.
+ * True if the gauge uses the temperature that the host writes. The WRTEMP bit selects the host's
+ * temperature. On a gauge with no thermistor input, the TEMPS bit selects it.
  */
 bool sim_uses_host_temperature(const struct sim_pack *pack)
 {

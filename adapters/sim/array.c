@@ -18,8 +18,8 @@
 #define COPY_COUNTER 0x3c4
 
 /*
- * If the part table has no data flash layout, the simulator invents one. These sizes in it are
- * modelled on real images.
+ * If the part table has no data flash layout, the simulator invents a layout. The two sizes below,
+ * in bytes, are for that layout and are modelled on real images.
  */
 #define LEADING_TABLE_SIZE 30
 #define HIDDEN_CHEMISTRY_SIZE 220
@@ -28,7 +28,8 @@ struct layout {
 	struct part_region regions[SIM_SUBCLASSES];
 	size_t count;
 	size_t chemistry_at, chemistry_size; /* the chemistry tables outside all subclasses */
-	bool hides_chem_id;                  /* those tables start with the Chem ID */
+	/* true if the hidden chemistry tables start with the Chem ID */
+	bool hides_chem_id;
 	bool is_own;
 	size_t keys_at, mark_at; /* addresses; set only in a layout that the simulator invented */
 	/* a signature, stored at mark_at, that identifies an invented layout */
@@ -265,7 +266,10 @@ static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout
 	if (!layout->is_own)
 		return;
 	put_big_endian(pack->array + layout->mark_at, layout->mark);
-	/* Store all three keys, as a real image does even on a part that does not authenticate. */
+	/*
+	 * Store the unseal, full-access and authentication keys. A real image contains all three,
+	 * even for a gauge that does not authenticate.
+	 */
 	memcpy(pack->array + layout->keys_at, &pack->part->traits.factory_keys,
 	       sizeof(struct keys));
 }

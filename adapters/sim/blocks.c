@@ -84,8 +84,8 @@ static void load_block(struct sim_pack *pack)
 }
 
 /*
- * Resets the block selection. On parts with CONFIG UPDATE, BlockDataControl() starts at 0 (data
- * flash access), because TI's streams for those parts never write it.
+ * Resets the block selection. On gauges with CONFIG UPDATE mode, BlockDataControl() starts at 0
+ * (data flash access), because TI's FlashStream files for those gauges never write that register.
  */
 void sim_blocks_deselect(struct sim_pack *pack)
 {
@@ -99,8 +99,8 @@ static bool block_has_loaded(struct sim_pack *pack)
 {
 	const int64_t waited = pack->transfer_started_at - pack->selected_at;
 	/*
-	 * Parts that keep their settings in RAM need no wait: TI's streams for them use a block
-	 * immediately after selecting it.
+	 * Gauges that keep their settings in RAM need no wait. TI's FlashStream files for these
+	 * gauges use a block immediately after selecting it.
 	 */
 	const bool instant = pack->part->traits.storage == STORAGE_RAM;
 
@@ -225,7 +225,7 @@ static const char *why_commit_is_ignored(const struct sim_pack *pack, struct blo
 
 /*
  * True if one of the pack's quirks prevents this commit from being stored. The host cannot know
- * about the quirk, so this is not recorded as a breach.
+ * about the quirk, so the lost commit is not recorded as a breach of the datasheet's rules.
  */
 static bool quirk_drops_commit(const struct sim_pack *pack, struct block_window window)
 {

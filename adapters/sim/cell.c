@@ -9,7 +9,10 @@
 
 #define SECONDS_PER_HOUR 3600.0
 #define USUAL_FULL_MV 4200.0
-/* the fraction of the resistance that acts at once; the remainder builds up and decays slowly */
+/*
+ * The fraction of the cell's resistance whose voltage drop appears at once. The remaining drop
+ * builds up and decays slowly.
+ */
 #define INSTANT_SHARE 0.6
 
 /* Open-circuit voltage, with the general shape of a cobalt oxide cell. */
@@ -140,7 +143,10 @@ double sim_cell_microvolts_per_second(const struct sim_cell *cell)
 	       relax_seconds(cell);
 }
 
-/* Computes the cell's current and voltage from the instruments and the protector. */
+/*
+ * Computes the cell's current and voltage from the settings of the power supply and the load, and
+ * from the protector's limits.
+ */
 static void update_terminal_values(struct sim_pack *pack)
 {
 	struct sim_instruments *bench = &pack->state.instruments;

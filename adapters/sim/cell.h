@@ -48,7 +48,7 @@ struct sim_learning {
 	int64_t lifetime[LIFETIME_VALUES];
 };
 
-/* physical_settings.c */
+/* Defined in physical_settings.c. */
 /*
  * Reads the settings sense=, cells= and divider= for a new pack's circuit board, and configures the
  * gauge's voltage divider and cell count to match.
@@ -64,13 +64,13 @@ enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack
 enum gauge_status sim_cell_from_spec(const struct spec *spec, struct sim_pack *pack,
 				     struct gauge_error *error);
 /*
- * Applies the values in the file that load= names. The supply and the load are switched off if the
- * file does not mention them, or does not exist.
+ * Applies the settings in the file given by `load=`. The power supply and the electronic load are
+ * switched off if the file does not mention them, or does not exist.
  */
 enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
 				      struct gauge_error *error);
 
-/* cell.c */
+/* Defined in cell.c. */
 bool sim_has_cell(const struct sim_pack *pack);
 /* Returns the number of cells in series. They are identical, so one struct sim_cell models all. */
 int64_t sim_series_cells(const struct sim_pack *pack);
@@ -87,7 +87,7 @@ double sim_cell_soc_at(const struct sim_cell *cell, double millivolts);
 double sim_cell_ohms(const struct sim_cell *cell, double soc);
 double sim_cell_microvolts_per_second(const struct sim_cell *cell);
 
-/* learning.c */
+/* Defined in learning.c. */
 void sim_learning_reset(struct sim_pack *pack);
 void sim_learning_enable(struct sim_pack *pack);
 void sim_learning_run(struct sim_pack *pack, int64_t seconds);
@@ -98,12 +98,13 @@ double sim_learning_qmax(const struct sim_pack *pack);
 double sim_learning_soc(const struct sim_pack *pack);
 /*
  * Chooses between the two ids of a parameter that exists once for each battery profile. Returns
- * `second` if the gauge uses profile 1 and the part has that parameter, and otherwise `first`.
+ * `second` if the gauge uses profile 1 and its part table has that parameter. Otherwise returns
+ * `first`.
  */
 const char *sim_profile_parameter_id(const struct sim_pack *pack, const char *first,
 				     const char *second);
 
-/* learned_data.c */
+/* Defined in learned_data.c. */
 enum sim_ra_flag {
 	RA_DISCHARGING = 0x55,
 	RA_BEFORE_QMAX = 0x05,

@@ -64,7 +64,10 @@ uint16_t sim_control_status(const struct sim_pack *pack)
 		[1] = has_cell ? learning->vok : gauging,
 		[0] = gauging,
 	};
-	/* These bits exist only on some parts, so the table says where they are. */
+	/*
+	 * Only some gauge models have the following status bits, so look up their positions in the
+	 * part table.
+	 */
 	const struct {
 		const char *name;
 		bool is_set;
@@ -103,7 +106,7 @@ static void enable_gauging(struct sim_pack *pack)
 	pack->state.gauging = true;
 }
 
-/* Runs a subcommand whose code means the same on every part that has it. Returns the reply. */
+/* Executes a subcommand whose code has the same meaning on every gauge model. Returns the reply. */
 static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 {
 	struct sim_state *state = &pack->state;
@@ -163,7 +166,7 @@ static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 	case CLEAR_HIBERNATE:
 		state->hibernate = word == SET_HIBERNATE;
 		break;
-	case SET_SHUTDOWN: /* the same code is SET_CFGUPDATE on parts with that mode */
+	case SET_SHUTDOWN: /* on gauges with CONFIG UPDATE mode, this code means SET_CFGUPDATE */
 		if (has_config_update)
 			sim_config_update_enter(pack);
 		else
@@ -198,8 +201,8 @@ static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 }
 
 /*
- * Runs a subcommand by its id in the part table, because its code differs between parts. Any other
- * subcommand is passed to run_subcommand_by_code(). Returns the reply.
+ * Executes a subcommand whose code differs between gauge models, and so is recognised by its id in
+ * the part table. Any other subcommand is passed to run_subcommand_by_code(). Returns the reply.
  */
 static uint16_t run_subcommand_by_id(struct sim_pack *pack,
 				     const struct part_subcommand *subcommand)
@@ -250,8 +253,8 @@ static bool find_subcommand(const struct sim_pack *pack, uint16_t word,
 	if (!pack->table)
 		return true;
 	/*
-	 * The part table lacks this subcommand. Accept it only if it is EXIT_CFGUPDATE or
-	 * EXIT_RESIM on an EEPROM part, which supports both although its datasheet omits them.
+	 * The subcommand is not in the part table. Accept only EXIT_CFGUPDATE and EXIT_RESIM on a
+	 * gauge with EEPROM, which supports both although its datasheet omits them.
 	 */
 	return pack->part->traits.config_update && pack->part->traits.storage != STORAGE_RAM &&
 	       (word == EXIT_CFGUPDATE || word == EXIT_RESIM);

@@ -153,9 +153,10 @@ static enum gauge_status load_map(const char *path, struct part **table, struct 
 }
 
 /*
- * Returns the part table with this name from the library's catalog, or NULL. Sharing it saves each
- * slot from parsing its own copy. A built-in table is preferred to a user's table of the same name,
- * so that the user's table can be tested against a gauge that does not match it.
+ * Returns the part table with this name from the library's catalog, or NULL. Simulated packs share
+ * that table, so that each need not parse its own copy. A built-in table is preferred to a user's
+ * table of the same name, so that the user's table can be tested against a gauge that does not
+ * match it.
  */
 static struct part *find_in_catalog(const struct catalog *catalog, const char *name,
 				    bool *is_builtin)

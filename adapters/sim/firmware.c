@@ -64,7 +64,10 @@ static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	 */
 	if ((reg & 0xfe) == pack->core.temperature && !sim_uses_host_temperature(pack))
 		return true;
-	/* Writing a battery trip point (BTP) clears the SOC1 flag that the previous one set. */
+	/*
+	 * Writing a new battery trip point (BTP) clears the SOC1 flag that the previous trip point
+	 * set.
+	 */
 	if (command && strncmp(command->id, "btp_", 4) == 0)
 		pack->state.soc1 = false;
 	registers[reg] = value;

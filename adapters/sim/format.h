@@ -13,7 +13,9 @@
 enum gauge_status sim_format_load(const char *path, const struct sim_settings *settings,
 				  struct sim_pack **pack, struct gauge_error *error);
 
-/* Prints everything that comes before the rows of instruction flash. */
+/*
+ * Appends to `text` the portion of the pack's file that comes before the rows of instruction flash.
+ */
 void sim_format_head(const struct sim_pack *pack, struct buffer *text);
 size_t sim_format_row_count(const struct sim_pack *pack);
 /*

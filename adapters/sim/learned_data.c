@@ -32,7 +32,10 @@ int64_t sim_ra_grid_point(double soc)
 	return point;
 }
 
-/* Finds the two Ra tables of the active battery profile. Returns false if the part has none. */
+/*
+ * Finds the two Ra (resistance) tables of the active battery profile. Returns false if the gauge
+ * has no Ra tables.
+ */
 static bool find_ra_tables(struct sim_pack *pack, struct sim_subclass *pair[2])
 {
 	struct sim_subclass *found[LAST_RA_SUBCLASS - FIRST_RA_SUBCLASS + 1];
@@ -48,7 +51,7 @@ static bool find_ra_tables(struct sim_pack *pack, struct sim_subclass *pair[2])
 	if (count == 0)
 		return false;
 
-	/* A part with four Ra tables has them in the order Pack0, Pack1, Pack0x, Pack1x. */
+	/* A gauge with four Ra tables stores them in the order Pack0, Pack1, Pack0x, Pack1x. */
 	const size_t first = count == 4 && pack->state.cell.profile == 1;
 
 	pair[0] = found[first];

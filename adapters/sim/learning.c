@@ -9,9 +9,10 @@
 #define FIRST_SWING 14746 /* the first Qmax update needs a 90 % change in charge */
 #define LATER_SWING 6062  /* later Qmax updates need a 37 % change */
 #define FORCED_READING_S (5 * 3600)
-#define COLDEST_DK 2831        /* 10 degrees C */
-#define HOTTEST_DK 3132        /* 40 degrees C */
-#define LEAST_TAPER_CHARGE 900 /* 0.25 mAh in a window, in milliampere-seconds */
+#define COLDEST_DK 2831 /* 10 degrees C */
+#define HOTTEST_DK 3132 /* 40 degrees C */
+/* the minimum charge in one taper window, in milliampere-seconds (0.25 mAh) */
+#define LEAST_TAPER_CHARGE 900
 #define RATE_TOLERANCE 0.02
 #define WRONG_CHEMISTRY_SHOWS_AT 0.7
 
@@ -26,8 +27,8 @@ static bool has_status_bit(const struct sim_pack *pack, const char *name)
 }
 
 /*
- * True for parts on which gauging is always enabled. They have no IT_ENABLE subcommand, and show
- * learning progress in the bits QMAX_UP and RES_UP.
+ * True for gauge models on which gauging is always enabled. These models have no IT_ENABLE
+ * subcommand, and show learning progress in the bits QMAX_UP and RES_UP.
  */
 static bool always_gauges(const struct sim_pack *pack)
 {
@@ -52,7 +53,7 @@ static const char *update_status_id(const struct sim_pack *pack)
 }
 
 /*
- * True if IT_ENABLE sets Update Status to 01, as on the original bq27541. On such a part, 01 does
+ * True if IT_ENABLE sets Update Status to 01, as on the original bq27541. On such a gauge, 01 does
  * not mean that Qmax has been learned.
  */
 static bool it_enable_sets_status_01(const struct sim_pack *pack)
@@ -80,8 +81,8 @@ static double design_capacity(const struct sim_pack *pack)
 }
 
 /*
- * Returns a current threshold parameter in mA. Some parts store it as an hour rate, which is 10 ×
- * Design Capacity ÷ current.
+ * Returns a threshold for current, in mA. Some gauge models store the threshold as an hour rate,
+ * which is 10 × Design Capacity ÷ current.
  */
 static double read_threshold_ma(const struct sim_pack *pack, const char *id, double fallback)
 {
@@ -94,7 +95,7 @@ static double read_threshold_ma(const struct sim_pack *pack, const char *id, dou
 }
 
 /*
- * Returns how many mAh one unit of the stored Qmax represents. Parts with their settings in RAM
+ * Returns how many mAh one unit of the stored Qmax represents. Gauges with their settings in RAM
  * store Qmax as a fraction of Design Capacity.
  */
 static double qmax_step(const struct sim_pack *pack)
@@ -116,7 +117,10 @@ static int64_t dod_of(double soc)
 	return llround(fmin(1, fmax(0, 1 - soc)) * DOD_RANGE);
 }
 
-/* The result is limited to 99 % until the gauge has detected a full charge (the FC flag). */
+/*
+ * Returns the reported state of charge, from 0 to 1. The value is limited to 0.99 until the gauge
+ * has detected a full charge (the FC flag).
+ */
 double sim_learning_soc(const struct sim_pack *pack)
 {
 	const struct sim_learning *learning = &pack->state.learning;
@@ -303,8 +307,8 @@ static bool is_tapering(const struct sim_pack *pack, double window_s)
 	double lowest_mv = sim_stored(pack, "taper_voltage", 100);
 
 	/*
-	 * On most parts Taper Voltage is an offset below Charging Voltage. On parts where gauging
-	 * is always enabled, it is the threshold itself.
+	 * On most gauges, Taper Voltage is an offset below Charging Voltage. On gauges where
+	 * gauging is always enabled, Taper Voltage is the threshold itself.
 	 */
 	if (!always_gauges(pack)) {
 		const double at_room_temperature = sim_stored(pack, "t2_t3_chg_voltage", 4200);

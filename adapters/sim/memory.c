@@ -48,8 +48,8 @@ static uint8_t command_code(const struct sim_pack *pack, const char *id, uint8_t
 }
 
 /*
- * The caches make look-ups fast. A simulated learning cycle looks up about forty parameters at each
- * of its many time steps.
+ * Builds the look-up caches. They are needed for speed, because a simulated learning cycle looks up
+ * about forty parameters at each of its many time steps.
  */
 void sim_index_parameters(struct sim_pack *pack)
 {

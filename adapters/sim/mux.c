@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Makes simulated slots take turns on a shared bus. */
+/* Lets several simulated packs use one shared bus, one transfer at a time. */
 #include "mux.h"
 
 #include <errno.h>
@@ -14,8 +14,8 @@
 
 #define LONGEST_NAME 64
 /*
- * If the bus seems to be reserved this far ahead, the value is ignored. It must date from before a
- * reboot, which restarts the monotonic clock.
+ * A bus reservation that ends this many microseconds or more in the future is ignored. Such a
+ * reservation must date from before a reboot, which restarts the monotonic clock.
  */
 #define STALE_US 10000000U
 

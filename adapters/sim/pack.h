@@ -27,7 +27,7 @@
 #define SIM_USUAL_GAIN 0.47095
 #define SIM_INTERNAL_DIVIDER 5000
 
-/* The firmware registers that have the same address on every part. */
+/* The firmware registers that have the same address on every gauge model. */
 enum sim_register {
 	REG_CONTROL = 0x00,
 	REG_CLASS = 0x3e,
@@ -95,7 +95,7 @@ struct sim_state {
 };
 
 struct sim_subclass {
-	uint16_t size; /* 0 if the part has no such subclass */
+	uint16_t size; /* 0 if the gauge has no such subclass */
 	uint8_t data[SIM_SUBCLASS_SIZE];
 };
 
@@ -152,7 +152,7 @@ enum sim_bit_id {
 };
 
 struct sim_bit {
-	const struct part_parameter *parameter; /* NULL if the part has no such bit */
+	const struct part_parameter *parameter; /* NULL if the gauge has no such bit */
 	uint16_t mask;
 };
 
@@ -163,12 +163,12 @@ struct sim_core_commands {
 
 struct sim_pack {
 	const struct part *part;
-	struct part *table;     /* equal to part, or NULL for a generic gauge */
+	struct part *table;     /* the same pointer as `part`, or NULL for a generic gauge */
 	bool table_is_mapped;   /* true if the table comes from the user's map file */
 	bool table_is_borrowed; /* true if the catalog owns the table, so it is not freed here */
 	/*
-	 * The name of the part that the pack was created as. Flashing other firmware can change
-	 * `part`, but not this.
+	 * The name of the gauge model that the pack was created as. Flashing other firmware can
+	 * change `part`, but this name stays the same.
 	 */
 	char made_as[32];
 	/*
@@ -178,7 +178,7 @@ struct sim_pack {
 	uint16_t index[SIM_INDEX_SIZE];
 	struct sim_bit bits[BIT_IDS];
 	struct sim_core_commands core;
-	const struct part_parameter *protector_checksum; /* NULL if the part has no protector */
+	const struct part_parameter *protector_checksum; /* NULL if the gauge has no protector */
 	struct sim_state state;
 	struct sim_subclass subclasses[SIM_SUBCLASSES];
 	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
@@ -196,7 +196,8 @@ struct sim_pack {
 	bool unsaved;
 	int64_t transfer_started_at, bus_free_at, silent_until, selected_at, ss_bit_set_at,
 		last_work_at;
-	bool shifted;                         /* reads of the block now start one register late */
+	/* true if reads of the block return data shifted by one register */
+	bool shifted;
 	uint8_t loaded[SIM_BLOCK_SIZE];       /* the selected block, before any write to it */
 	uint8_t previous[SIM_BLOCK_SIZE + 1]; /* the previously selected block, and its checksum */
 	bool selecting, shows_previous;
@@ -238,23 +239,23 @@ void sim_pack_start_busy_period(struct sim_pack *pack, const char *after, int64_
 bool sim_has_quirk(const struct sim_pack *pack, enum sim_quirk quirk);
 void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks);
 
-/* power.c */
+/* Defined in power.c. */
 /* Simulates a brief power failure: a flash write is left half done, and the gauge restarts. */
 void sim_power_interrupt(struct sim_pack *pack);
 void sim_power_switch(struct sim_pack *pack, enum sim_power power);
 void sim_power_ask_for_shutdown(struct sim_pack *pack);
 /*
- * Shuts the gauge down if a requested shutdown is due by `now`. On a part with a protector, it also
- * wakes the gauge if a charger is connected, and switches the FETs.
+ * Shuts the gauge down if a requested shutdown is due by `now`. If the gauge has a protector, also
+ * switches the FETs, and wakes the gauge when a charger is connected.
  */
 void sim_power_run(struct sim_pack *pack, int64_t now);
 /*
  * Returns the 15-bit checksum of the protector's settings, with bit 15 set if it differs from the
- * stored checksum. Returns 0 on a part with no protector.
+ * stored checksum. Returns 0 if the gauge has no protector.
  */
 uint16_t sim_protector_checksum(const struct sim_pack *pack);
 
-/* access.c */
+/* Defined in access.c. */
 /*
  * Treats a word sent to Control() as the second half of a key. If it and the previous word form the
  * right key, raises the access level and returns true.
@@ -263,27 +264,28 @@ bool sim_access_try_key(struct sim_pack *pack, uint16_t word);
 /* Marks the gauge as sealed, without starting the delays that follow the SEALED subcommand. */
 void sim_access_store_seal(struct sim_pack *pack);
 /*
- * Seals the gauge. On a part that ignores keys for a while after sealing, that period starts at
+ * Seals the gauge. Some gauge models ignore keys for a while after sealing. That period starts at
  * `lock_starts_at`.
  */
 void sim_access_seal_at(struct sim_pack *pack, int64_t lock_starts_at);
 /* Runs the subcommand SEALED. */
 void sim_access_seal(struct sim_pack *pack);
 
-/* config_update.c */
+/* Defined in config_update.c. */
 bool sim_in_config_update(const struct sim_pack *pack);
 void sim_config_update_enter(struct sim_pack *pack);
 void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset);
 void sim_config_update_check_limit(struct sim_pack *pack);
 
-/* flags.c */
+/* Defined in flags.c. */
 uint16_t sim_flags(const struct sim_pack *pack);
 /* Updates the flags SOC1 and SOCF from the remaining charge. Call it after each ADC conversion. */
 void sim_flags_check_trip_points(struct sim_pack *pack);
 
 /*
- * breach.c: these record in the pack's file that the host broke a rule of the datasheet.
- * sim_breach() records nothing while pack->excuse is active; sim_breach_always() ignores that.
+ * The next two functions (breach.c) record in the pack's file that the host broke a rule of the
+ * datasheet. sim_record_breach() records nothing while recording is suspended (pack->excuse is
+ * active). sim_record_breach_always() records even then.
  */
 void sim_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
 void sim_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
@@ -296,7 +298,7 @@ void sim_excuse_end_if_identified(struct sim_pack *pack);
 /* Records a breach if the host writes to a swapped pack that it has not identified. */
 void sim_check_pack_was_identified(struct sim_pack *pack);
 
-/* known_firmware.c */
+/* Defined in known_firmware.c. */
 void sim_firmware_generate(struct sim_pack *pack);
 /* Data flash addresses of values that are in no part table. Each is 0 if it is unknown. */
 struct sim_hidden_addresses {
@@ -401,7 +403,10 @@ uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg);
 bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value);
 uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg);
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);
-/* Returns the word that the host last wrote to the command `id`, or 0 if the part lacks it. */
+/*
+ * Returns the word that the host last wrote to the command `id`, or 0 if the gauge has no such
+ * command.
+ */
 uint16_t sim_written_word(const struct sim_pack *pack, const char *id);
 /* Returns the state of charge that the gauge reports, from 0 to 1. */
 double sim_charge_left(const struct sim_pack *pack);
@@ -418,14 +423,14 @@ enum sim_checksum {
 /* Returns a 15-bit data flash checksum, with bit 15 set if it differs from the stored checksum. */
 uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind);
 
-/* rom.c */
+/* Defined in rom.c. */
 enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
 enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
 			      size_t count);
 /* Interrupts the running ROM command, leaving any erase or write half done. */
 void sim_rom_interrupt(struct sim_pack *pack);
 
-/* analog.c */
+/* Defined in analog.c. */
 struct sim_truth sim_analog_truth(const struct sim_pack *pack);
 void sim_analog_convert(struct sim_pack *pack);
 void sim_analog_run_offsets(struct sim_pack *pack);

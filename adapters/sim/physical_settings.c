@@ -8,7 +8,9 @@
 #include "base/suggest.h"
 #include "pack.h"
 
-/* capacity times default resistance: 200 mOhm at 1000 mAh */
+/*
+ * Dividing this constant by a cell's capacity gives its default resistance: 200 mOhm at 1000 mAh.
+ */
 #define MICROAMP_HOURS_TIMES_MICROOHMS 200000000000
 
 struct quantity {
@@ -145,7 +147,7 @@ enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack
 	return GAUGE_OK;
 }
 
-/* Parses and applies the NAME=VALUE settings in the file that load= names. */
+/* Parses and applies the NAME=VALUE settings in the text of the `load=` file. */
 static enum gauge_status read_load_words(char *text, struct sim_pack *pack,
 					 struct sim_instruments *instruments,
 					 struct gauge_error *error)

@@ -48,8 +48,8 @@ void sim_power_switch(struct sim_pack *pack, enum sim_power power)
 }
 
 /*
- * Handles the shutdown subcommand. A part that has SHUTDOWN_ENABLE must receive that first, and
- * then shuts down at once. Other parts shut down after SHUTDOWN_DELAY.
+ * Executes the shutdown subcommand. A gauge that has the SHUTDOWN_ENABLE subcommand must receive
+ * SHUTDOWN_ENABLE first, and then shuts down at once. Other gauges shut down after SHUTDOWN_DELAY.
  */
 void sim_power_ask_for_shutdown(struct sim_pack *pack)
 {

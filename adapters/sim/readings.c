@@ -15,8 +15,8 @@
 #define FULL_MV 4200.0
 
 /*
- * The datasheets allow a command to be read twice a second. This is that second, less 50 ms for the
- * jitter of a real clock.
+ * The minimum time from one read of a command to the read after the next. The datasheets allow two
+ * reads a second, and 50 ms is subtracted for the jitter of a real clock.
  */
 #define TIME_FOR_TWO_POLLS (950 * SIM_MS)
 /*
@@ -185,8 +185,8 @@ uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg)
 
 /*
  * True if the limit of two reads a second applies to this register. Control() is limited only
- * during offset calibration. Flags() is exempt on parts with CONFIG UPDATE, because the host must
- * poll it for the change of mode.
+ * during offset calibration. Flags() is exempt on gauges with CONFIG UPDATE mode, because the host
+ * must poll Flags() to see the mode change.
  */
 static bool has_poll_limit(const struct sim_pack *pack, uint8_t reg)
 {

@@ -44,7 +44,10 @@ static void put_result(struct sim_pack *pack, uint32_t value, size_t size)
 		pack->state.registers[ROM_DATA + i] = (uint8_t)value;
 }
 
-/* Each ROM command's function returns NULL on success, or else the reason for failure, such as: */
+/*
+ * Each function that executes a ROM command returns NULL on success, or else a text with the reason
+ * for failure. The macros below are the common reasons.
+ */
 #define NO_ROW "there is no such row"
 #define NO_KEY "its key is wrong"
 #define NO_MEMORY "the simulator is out of memory"
@@ -273,7 +276,10 @@ void sim_rom_interrupt(struct sim_pack *pack)
 {
 	const struct sim_flash_work *work = &pack->work;
 
-	/* If no erase or write was running, it was a checksum command: set its result to 0. */
+	/*
+	 * If no erase or write was running, the interrupted command was computing a checksum. Set
+	 * that checksum to 0.
+	 */
 	if (work->count == 0)
 		put_result(pack, 0, 4);
 	if (work->in_code)

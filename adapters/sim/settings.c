@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Reads the settings of a sim: spec, except those that describe the hardware. */
+/* Reads the settings in a "sim:" adapter spec, except the settings that describe the hardware. */
 #include "settings.h"
 
 #include <ctype.h>

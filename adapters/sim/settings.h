@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The settings of a sim: adapter spec. docs/simulator.md describes each one. */
+/* The settings of a "sim:" adapter spec. docs/simulator.md describes each setting. */
 #ifndef SIM_SETTINGS_H
 #define SIM_SETTINGS_H
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * The sim: adapter. It passes each transfer to the simulated pack, accounts for its time, and
- * injects faults.
+ * The simulator's adapter ("sim:"). The adapter passes each transfer to the simulated pack,
+ * advances the clock by the transfer's duration, and injects faults.
  */
 #include <signal.h>
 #include <stdio.h>
@@ -35,8 +35,8 @@ struct sim {
 struct transfer {
 	uint8_t address, reg;
 	size_t count;
-	uint8_t *read;          /* or NULL */
-	const uint8_t *written; /* or NULL */
+	uint8_t *read;          /* the buffer for a read; NULL for a write */
+	const uint8_t *written; /* the data of a write; NULL for a read */
 };
 
 static bool fault_happens(struct sim *sim, enum sim_fault kind)
@@ -75,8 +75,8 @@ static void wait_for_real_clock(const struct sim *sim, int64_t allowed_lead)
 	const int64_t lead = sim->virtual_now - (int64_t)clock_now(NULL);
 
 	/*
-	 * With a mux, allow no lead at all: each slot reserves the shared bus using its own clock,
-	 * so the clocks must agree.
+	 * With a mux, simulated time must never be ahead of real time. Each slot reserves the
+	 * shared bus by its own clock, so the clocks must agree.
 	 */
 	if (lead > (sim->mux ? 0 : allowed_lead))
 		clock_sleep(NULL, (uint64_t)lead);

@@ -14,10 +14,14 @@ struct sim_slot {
 	int64_t clock_offset;  /* the pack's clock minus the bus's clock */
 	uint32_t packs_seen;
 	int64_t emptied_at;
-	uint32_t swaps; /* how often fault=swap has happened; odd selects the swap= file */
-	bool touched;   /* the host has addressed this pack at least once */
-	bool cut_off;   /* the pack has lost electrical contact */
-	bool finished;  /* the last of the packs=N packs has been removed */
+	/*
+	 * how often fault=swap has happened; after an odd number, the slot uses the pack in the
+	 * swap= file
+	 */
+	uint32_t swaps;
+	bool touched;  /* the host has addressed this pack at least once */
+	bool cut_off;  /* the pack has lost electrical contact */
+	bool finished; /* the last of the packs=N packs has been removed */
 };
 
 /* Reads the slot's settings from the spec. The caller must close the slot even if this fails. */

@@ -13,7 +13,7 @@
 
 #include "format.h"
 
-/* The size of a memory page. A fatal signal can cut a write short only at a page boundary. */
+/* The size of a memory page. A fatal signal can interrupt a write only at a page boundary. */
 #define PAGE 4096
 
 static enum gauge_status fail_on_file(const char *verb, const char *path, struct gauge_error *error)

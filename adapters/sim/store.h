@@ -8,9 +8,13 @@
 struct sim_store {
 	char path[PATH_MAX]; /* absolute, with symbolic links resolved */
 	int fd;
-	bool is_new;                 /* the file is empty */
-	bool was_created;            /* sim_store_open() created the file */
-	size_t head_size, row_count; /* their values at the last save; 0 before the first */
+	bool is_new;      /* the file is empty */
+	bool was_created; /* sim_store_open() created the file */
+	/*
+	 * the size of the text before the instruction rows, and the number of rows, at the last
+	 * save; 0 before the first save
+	 */
+	size_t head_size, row_count;
 };
 
 /*

@@ -172,7 +172,10 @@ static enum gauge_status open_tty(struct tty *tty, const char *path, struct gaug
 		return FAIL(error, GAUGE_STATION, "unsupported",
 			    "%s cannot run at 57600 baud with two stop bits; use another port",
 			    path);
-	/* Cut FTDI's latency timer from 16 ms to 1 ms. Ports that have no such timer may refuse. */
+	/*
+	 * Reduce an FTDI port's latency timer from 16 ms to 1 ms. A failure is ignored, because
+	 * other ports may have no such timer.
+	 */
 	if (ioctl(tty->fd, TIOCGSERIAL, &serial) == 0) {
 		serial.flags |= (int)ASYNC_LOW_LATENCY;
 		ioctl(tty->fd, TIOCSSERIAL, &serial);

@@ -7,8 +7,8 @@
 #include "print.h"
 
 /*
- * True if the argument is a reference and not the name of a step. A reference is a number, or a
- * fixture command that starts with "run:" or "each:".
+ * True if the argument is a reference value, and false if it is the name of a calibration step. A
+ * reference value is a number, or a fixture command that starts with "run:" or "each:".
  */
 static bool is_reference(const char *word)
 {

@@ -26,7 +26,7 @@ static enum gauge_status run_status(struct command_run *run)
 /* Readings are grouped by their unit. A reading with any other unit goes under the last heading. */
 static const struct {
 	const char *heading;
-	const char *units[4]; /* without a factor, so "K" covers "0.1K" */
+	const char *units[4]; /* units without a scale factor, so "K" also matches "0.1K" */
 } groups[] = {
 	{ "Voltage, current and power", { "mV", "mA", "mW" } },
 	{ "Temperature", { "K", "°C" } },

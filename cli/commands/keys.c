@@ -69,7 +69,7 @@ static void warn_not_recorded(const struct invocation *invocation, const struct 
 
 /*
  * Opens the ledger if possible. Keys can be set without a ledger, so a failure is an error only if
- * --ledger was given. If $GAUGE_LEDGER names the ledger, a failure gives a warning.
+ * --ledger was given. If the ledger comes from $GAUGE_LEDGER, a failure gives a warning.
  */
 static enum gauge_status open_optional_ledger(struct invocation *invocation,
 					      struct gauge_error *error)
@@ -100,7 +100,7 @@ static enum gauge_status run_set(struct command_run *run)
 		station ? station : gauge_gang_station(invocation->gang),
 		option_value(invocation, OPTION_OPERATOR), run->report, &run->error);
 
-	/* A ledger that is not upgraded yet stops the command only if --ledger names it. */
+	/* A ledger that needs a format upgrade stops the command only if --ledger was given. */
 	if (status != GAUGE_STATION || strcmp(run->error.code, GAUGE_ERROR_LEDGER_UPGRADE) != 0 ||
 	    option_value(invocation, OPTION_LEDGER))
 		return status;

@@ -14,12 +14,15 @@
 /* How many times --loop retries a pack whose provisioning stopped part-way. */
 #define MAX_RETRIES 2
 
-/* What provision and inspect load before they start. */
+/* The recipe, ledger and other state that the provision and inspect commands use. */
 struct line_data {
 	struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
 	bool scans; /* serials come from a barcode scanner on stdin */
-	/* For each slot, the retries of its current pack so far. 0 means wait for a new pack. */
+	/*
+	 * For each slot, how often its current pack has been retried. At 0, the slot waits for a
+	 * new pack.
+	 */
 	uint32_t retries[GAUGE_GANG_LIMIT];
 };
 
@@ -43,8 +46,8 @@ static enum gauge_status load_recipe_and_ledger(struct invocation *invocation,
 		gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &line->ledger, error);
 
 	/*
-	 * A ledger that does not open is an error, with one exception: inspect can judge by the
-	 * keys alone, if a key file is given and no ledger is named.
+	 * Failing to open the ledger is an error, with one exception. If a key file is given and no
+	 * ledger is specified, `inspect` checks only the keys.
 	 */
 	if (opened != GAUGE_OK &&
 	    (line->recipe || !is_option_or_variable_set(invocation, OPTION_KEYS, "GAUGE_KEYS") ||
@@ -75,7 +78,7 @@ static void forget_last_pack(const struct gauge_slot *slot)
 	scanner_release_slot(slot->index);
 }
 
-/* Waits until a new pack is in the slot; or, for a retry, until the same pack answers again. */
+/* Waits until a new pack is in the slot. For a retry, waits until the same pack answers again. */
 static enum gauge_status wait_for_pack(struct command_run *run, bool is_retry)
 {
 	if (run->earlier_runs > 0 && !is_retry) {
@@ -88,7 +91,7 @@ static enum gauge_status wait_for_pack(struct command_run *run, bool is_retry)
 	return GAUGE_OK;
 }
 
-/* Ends --loop while no pack is being worked on, so no result is printed. */
+/* Ends --loop without printing a result. Call this only while no pack is being provisioned. */
 static enum gauge_status end_loop(struct command_run *run)
 {
 	run->skip_result = true;

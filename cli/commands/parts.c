@@ -13,8 +13,8 @@ static enum gauge_status run_parts(struct command_run *run)
 }
 
 /*
- * Shortens the cells of one parameter, so that its row fits on one line of the terminal. --json
- * still prints them in full.
+ * Shortens the columns of one parameter's row, so that the row fits on one line of the terminal.
+ * --json still prints the full values.
  */
 static void shorten_row(cJSON *row)
 {

@@ -9,7 +9,7 @@
 
 struct restore_state {
 	struct gauge_image *image;
-	bool is_waiting; /* true if the gauge did not answer the last check of --watch */
+	bool is_waiting; /* true if, with --watch, the gauge did not answer the last check */
 };
 
 static enum gauge_status load_image(struct invocation *invocation, struct gauge_error *error)
@@ -61,8 +61,8 @@ static enum gauge_status run_restore(struct command_run *run)
 		return GAUGE_OK;
 	}
 	/*
-	 * Report the failure, unless --watch is only waiting for the gauge. With --count, report
-	 * that case too, because this check may be the last one.
+	 * Report the failure, unless --watch is waiting for a gauge that does not answer. With
+	 * --count, report the missing gauge too, because this check may be the last one.
 	 */
 	if (!state->is_waiting || option_value(invocation, OPTION_COUNT))
 		return status;

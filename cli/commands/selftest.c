@@ -42,8 +42,8 @@ static void print_quirks(const cJSON *quirks, const char *outcome, const char *t
 }
 
 /*
- * Prints the parameters whose values differ from the table's defaults or are outside its limits.
- * The many others are left out, so that these are easy to see.
+ * Prints the parameters whose values differ from the part table's defaults or are outside its
+ * limits. All other parameters are omitted, so that the unexpected values are easy to see.
  */
 static void print_unexpected_rows(const cJSON *rows)
 {

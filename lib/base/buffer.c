@@ -58,7 +58,10 @@ void buffer_printf(struct buffer *buffer, const char *format, ...)
 
 	const size_t room = buffer->capacity - buffer->size;
 
-	/* Most texts fit in the room that is left, and are then formatted only once. */
+	/*
+	 * Try to format into the remaining space first. Most texts fit there, so they need no
+	 * second vsnprintf() call.
+	 */
 	va_start(arguments, format);
 	const int size = vsnprintf(buffer->text + buffer->size, room, format, arguments);
 	va_end(arguments);

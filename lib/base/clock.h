@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-/* Converts milliseconds to microseconds, which all clocks in the library use. */
+/* Converts milliseconds to microseconds, the unit of every clock in the library. */
 #define MILLISECONDS(count) ((uint64_t)(count)*1000u)
 
 uint64_t clock_now(void *unused);

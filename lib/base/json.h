@@ -72,11 +72,11 @@ enum gauge_status json_get_unsigned(const struct json_file *file, const cJSON *o
 
 /* Adds or replaces a member, and returns it. On failure it frees the item and returns NULL. */
 cJSON *json_set(cJSON *object, const char *key, cJSON *item);
-/* a NULL text is stored as JSON null */
+/* Sets the member to a string, or to JSON null if `text` is NULL. */
 void json_set_text(cJSON *object, const char *key, const char *text);
 void json_set_number(cJSON *object, const char *key, double number);
 void json_set_bool(cJSON *object, const char *key, bool value);
-/* stored as text, such as "0x0541" */
+/* Sets the member to a 16-bit value written as hex text, such as "0x0541". */
 void json_set_word(cJSON *object, const char *key, uint16_t word);
 void json_set_hex(cJSON *object, const char *key, const uint8_t *data, size_t size);
 /*

@@ -47,8 +47,8 @@ void suggestion_offer(struct suggestion *suggestion, const char *candidate)
 	if (distance > 1 + size / 3 && !is_part_of_candidate)
 		return;
 	/*
-	 * Rank a candidate first if the misspelt word is its beginning, up to a '-', '_' or space:
-	 * omitting the end of a name is likelier than a typo. All other candidates get a penalty.
+	 * Add a penalty unless the candidate starts with the misspelt word, followed by '-', '_' or
+	 * a space. Users omit the end of a name more often than they mistype it.
 	 */
 	if (strncasecmp(candidate, word, size) != 0 || !strchr("-_ ", candidate[size]))
 		distance += LONGEST_WORD;

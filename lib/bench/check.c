@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The log check command: phases, findings, and the page that draws them. */
+/* The log check command: reports a log's phases and findings, and can draw them on a web page. */
 #include <gauge/bench.h>
 #include <stdlib.h>
 

@@ -26,8 +26,8 @@ struct column_place {
 
 struct log_layout {
 	char separator;
-	size_t cell_count; /* cells in the line of column names, up to the last name */
-	size_t width;      /* cells in that line, including empty ones at its end */
+	size_t cell_count; /* number of header fields, up to the last one that has a name */
+	size_t width;      /* number of header fields, including empty ones at the end */
 	struct column_place place[READ_COLUMNS];
 };
 

@@ -138,8 +138,8 @@ static void review_rest(const struct review *review, const struct phase *rest)
 	double celsius = rest->reading_temperature_c;
 
 	/*
-	 * Skip a rest at the start of the log unless a charge follows. Only then does the cycle use
-	 * its open-circuit reading.
+	 * Skip a rest at the start of the log unless a charge follows. The learning cycle uses the
+	 * rest's open-circuit reading only if a charge follows.
 	 */
 	if (!before && !is_kind(after, PHASE_CHARGE))
 		return;
@@ -185,8 +185,8 @@ static bool review_missing_rest(const struct review *review, const struct phase 
 			   *after = phase_at_offset(review, 1);
 	const double steady_s = phase->last.time_s - phase->steady_since_s;
 	/*
-	 * Treat up to C/12 as a standby current: it exceeds Quit Current, which may be as high as
-	 * C/20.
+	 * Treat a current of up to C/12 as a standby current. A standby current prevents a rest by
+	 * exceeding Quit Current, which may be as high as C/20.
 	 */
 	const double standby_ma =
 		fmax(review->diagnosis->capacity_mah / 12, 2.5 * DEFAULT_QUIT_CURRENT_MA);
@@ -340,8 +340,9 @@ static void review_phases(struct review *review)
 				   *after = phase_at_offset(review, 1);
 
 		/*
-		 * Check FC also in the two phases before the first reviewed one. The gauge may
-		 * learn Qmax from an incomplete charge, and then make no more progress.
+		 * Check the FC (fully charged) flag also in the two phases before the first
+		 * reviewed phase. The gauge may learn Qmax from an incomplete charge, and then make
+		 * no more progress.
 		 */
 		if (review->index + 2 >= first && phase->kind == PHASE_CHARGE && has_fc &&
 		    is_kind(after, PHASE_REST) && !phase->saw_fc && !after->saw_fc)

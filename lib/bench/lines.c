@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Reads text in constant memory, since a log can be far larger than the files that we load whole.
+/*
+ * Reads a text file line by line in constant memory, because a log can be too large to load at
+ * once.
  */
 #include "bench/lines.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* A text file of any length, read line by line and split into cells. */
+/* Reads a text file of any length line by line, and splits each line into CSV fields. */
 #ifndef BENCH_LINES_H
 #define BENCH_LINES_H
 
@@ -33,7 +33,10 @@ enum gauge_status lines_open(struct lines *lines, const char *path, struct gauge
 enum gauge_status lines_next(struct lines *lines, bool *found, struct gauge_error *error);
 void lines_close(struct lines *lines);
 
-/* Splits the line into cells, in place. If the separator is ' ', several blanks count as one. */
+/*
+ * Splits the line into CSV fields, in place. If the separator is ' ', consecutive blanks act as one
+ * separator.
+ */
 void cells_split(char *line, char separator, struct cells *cells);
 
 #endif

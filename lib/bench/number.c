@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Parses the number in one cell of a CSV log, and classifies its notation. */
+/* Parses the number in one field of a CSV log, and classifies its notation. */
 #include "bench/number.h"
 
 #include <ctype.h>
@@ -11,8 +11,8 @@
 #include "parts/decimal.h"
 
 /*
- * Classifies a cell that could not be parsed. A word such as ERROR, or text without digits, is a
- * logger's mark for a failed read. Anything else is a number in an unsupported notation.
+ * Classifies a CSV field that could not be parsed. A word such as ERROR, or text without digits, is
+ * a logger's mark for a failed read. Anything else is a number in an unsupported notation.
  */
 static enum number_form classify_unparsed_cell(const char *text)
 {
@@ -26,7 +26,7 @@ double number_read_decimal(char *text, enum number_form *form)
 	const char *digits = text + (*text == '-' || *text == '+'), *end = digits;
 	double number = 0;
 
-	/* Most cells are short whole numbers, which are read without the cost of strtod(). */
+	/* Most CSV fields are short integers. Parse those here, to avoid the cost of strtod(). */
 	for (; *end >= '0' && *end <= '9'; end++)
 		number = number * 10 + (*end - '0');
 	if (*end == '\0' && end > digits) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Parses the number in one cell of a CSV log, and classifies its notation. */
+/* Parses the number in one field of a CSV log, and classifies its notation. */
 #ifndef BENCH_NUMBER_H
 #define BENCH_NUMBER_H
 

@@ -195,7 +195,10 @@ static void add_curve(struct buffer *page, enum column column, const char *id, c
 			      PLOT_LEFT, PLOT_LEFT + PLOT_WIDTH, y, y, PLOT_LEFT - 8, y + 4,
 			      low + i * step);
 	}
-	/* Both ends of each bucket are drawn, so that no peak is lost however long the log is. */
+	/*
+	 * Draw both the minimum and the maximum of each bucket, so that even a long log loses no
+	 * peak.
+	 */
 	buffer_printf(page, "<polyline points=\"");
 	for (size_t i = 0; i < plot->count; i++) {
 		const struct bucket *bucket = &plot->buckets[i];

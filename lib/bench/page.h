@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The web page of a log: one file with no script, whatever the log's length. */
+/* Renders a log of any length as one HTML file without scripts. */
 #ifndef BENCH_PAGE_H
 #define BENCH_PAGE_H
 

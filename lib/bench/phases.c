@@ -27,8 +27,11 @@ struct splitter {
 	/* the latest row, kept until the next shows whether its flags are real */
 	struct log_row held;
 	bool holds_row;
-	struct phase open; /* the phase under way */
-	/* the latest rows, of another kind than `open` but too few for a phase */
+	struct phase open; /* the phase that is currently being built */
+	/*
+	 * the latest rows, if their kind differs from that of `open` but they are too few to form a
+	 * phase
+	 */
 	struct phase candidate;
 	/* How many of the latest readings of the learning state say that the gauge has learned. */
 	size_t learned_readings;
@@ -103,8 +106,8 @@ static enum gauge_status promote_candidate(struct splitter *splitter, struct gau
 
 /*
  * Returns how far the gauge has learned at the latest row. Update Status 01 normally means that
- * Qmax is learned, but on the oldest pack-side firmware IT_ENABLE itself writes 01. So on a part
- * without a separate IT Enable parameter, 01 is believed only once Qmax has changed.
+ * Qmax is learned, but on the oldest pack-side firmware IT_ENABLE itself writes 01. So on a gauge
+ * model without a separate IT Enable parameter, 01 is believed only once Qmax has changed.
  */
 static enum progress progress_so_far(const struct log_summary *summary)
 {
@@ -239,8 +242,9 @@ static enum gauge_status filter_and_add_row(void *user, const struct log_row *ro
 }
 
 /*
- * Takes back the log's last reading of the learning state, if it alone says that the gauge has
- * learned. No later row can show whether that reading was garbled, so it must not make a pass.
+ * Discards the log's last reading of the learning state, if only that reading says that the gauge
+ * has learned. No later row can show whether the reading was garbled, so it must not produce the
+ * verdict "learned".
  */
 static void ignore_unconfirmed_learning(const struct splitter *splitter)
 {

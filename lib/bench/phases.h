@@ -55,7 +55,7 @@ struct log_summary {
 
 /*
  * Reads the log at path into summary. If visit is not NULL, it is called for each row that has
- * readings, with empty cells filled in from earlier rows.
+ * readings, with empty columns filled in from earlier rows.
  */
 enum gauge_status log_summarise(const struct gauge_options *options, const char *path,
 				struct log_summary *summary, row_visitor visit, void *user,

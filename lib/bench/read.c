@@ -16,8 +16,9 @@
 #define MAX_ELAPSED_S 1e10
 
 /*
- * Flags that can be decoded without a part table. FC, VOK and RUP_DIS have the same position on
- * every bq27xxx. The other entries are for TI's ITStatus and the Smart Battery BatteryStatus.
+ * Flags that can be decoded without knowing the gauge model. FC, VOK and RUP_DIS have the same
+ * position on every bq27xxx. The other entries are for TI's ITStatus and the Smart Battery
+ * BatteryStatus.
  */
 static const struct {
 	size_t word;
@@ -46,7 +47,9 @@ static const struct {
 	{ COLUMN_UPDATE_STATUS_1, 0, 0xfe },
 };
 
-/* How many cells of one notation were seen, and the position and text of the first. */
+/*
+ * Counts the CSV fields that use one number notation, and keeps the position and text of the first.
+ */
 struct sighting {
 	size_t count, line, cell;
 	char text[41];
@@ -59,15 +62,16 @@ struct reader {
 	struct log_layout layout;
 	struct cells cells;
 	double last_time, time_shift;
-	size_t unreadable_rows; /* rows skipped for a cell that is invalid, not merely empty */
+	/* number of rows skipped because a field was invalid, not merely empty */
+	size_t unreadable_rows;
 	size_t first_restart_line;
 	struct sighting forms[READ_COLUMNS][NUMBER_FORMS];
 	struct sighting extra_cells;
 };
 
 /*
- * Sets source->part, if still unknown, to the part with the longest name that occurs in the text.
- * Punctuation and letter case are ignored.
+ * If source->part is still unknown, sets it to the gauge model with the longest name that occurs in
+ * the text. Punctuation and letter case are ignored.
  */
 static void find_part(struct reader *reader, const char *text)
 {
@@ -144,7 +148,9 @@ static enum gauge_status read_heading(struct reader *reader, struct gauge_error 
 		    lines->path, HEADING_LINE_LIMIT);
 }
 
-/* Returns the text of this column in the current row, or NULL if the row has no such cell. */
+/*
+ * Returns the text of this column in the current row, or NULL if the row does not have the column.
+ */
 static char *cell_text(const struct reader *reader, size_t column)
 {
 	const struct column_place *place = &reader->layout.place[column];
@@ -190,8 +196,8 @@ static double read_number(struct reader *reader, size_t column)
 						    : number_read_decimal(text, &form);
 
 	/*
-	 * Read "1,200" as a decimal number if 1200 would be implausible, as for volts or hours, or
-	 * for a current of 314,123 mA.
+	 * Treat the comma in "1,200" as a decimal comma if the unit is large (volts, hours), or if
+	 * the number would otherwise be implausible, such as 314123 mA.
 	 */
 	if (form == NUMBER_AMBIGUOUS &&
 	    (place->scale > 1 || !is_plausible(column, number * 1000 * place->scale + place->zero)))
@@ -204,8 +210,8 @@ static double read_number(struct reader *reader, size_t column)
 }
 
 /*
- * Removes the extra cells of a date. With blanks as separators, "2024-01-31 9:15:00 PM" splits into
- * three cells but has only one column name.
+ * Removes the time-of-day fields that follow a date. With blanks as separators, "2024-01-31 9:15:00
+ * PM" splits into three fields but has only one column name.
  */
 static void drop_clock_cells(struct reader *reader)
 {
@@ -257,7 +263,10 @@ static void fill_row(struct reader *reader, struct log_row *row)
 	if (reader->source->part)
 		row_decode_bits(row, reader->source->part);
 	else if (!isnan(value[COLUMN_CONTROL_STATUS]) && !isnan(value[COLUMN_UPDATE_STATUS]))
-		/* The part is unknown, but parts that log Update Status have QEN in bit 0. */
+		/*
+		 * The gauge model is unknown, but every model that logs Update Status has QEN in
+		 * bit 0.
+		 */
 		value[COLUMN_QEN] = (uint32_t)value[COLUMN_CONTROL_STATUS] & 1;
 }
 
@@ -303,8 +312,8 @@ static void make_time_monotonic(struct reader *reader, struct log_row *row)
 }
 
 /*
- * Counts the rows that have more cells than there are columns. An unquoted decimal comma causes
- * that, and shifts later cells into the wrong columns.
+ * Counts the current row if it has more fields than there are columns. An unquoted decimal comma
+ * adds a field, and shifts later fields into the wrong columns.
  */
 static void note_extra_cells(struct reader *reader)
 {
@@ -354,8 +363,8 @@ static enum gauge_status read_rows(struct reader *reader, row_visitor visit, voi
 }
 
 /*
- * Refuses a log whose numbers a spreadsheet has rewritten. Leaving those cells out, as for a failed
- * read, could drop every discharge and so change the verdict.
+ * Refuses a log whose numbers a spreadsheet has rewritten. Skipping those numbers as failed reads
+ * could drop every discharge, and so change the verdict.
  */
 static enum gauge_status check_number_forms(const struct reader *reader, struct gauge_error *error)
 {

@@ -8,9 +8,10 @@
 
 /* The details found in a log's heading, and counts of its good and bad rows. */
 struct log_source {
-	const struct part *part;  /* NULL if neither the options nor the log name a known one */
+	/* the gauge model; NULL if neither the options nor the log specify a known model */
+	const struct part *part;
 	char title[160];          /* the first non-empty line above the column names */
-	uint32_t cells_in_series; /* 0 unless the log says */
+	uint32_t cells_in_series; /* 0 if the log does not give this number */
 	size_t rows;              /* number of rows that have readings */
 	size_t skipped_rows, first_skipped_line;
 	char first_skipped_cause[128];

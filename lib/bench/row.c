@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: MIT
-/* The columns of a log, and what a row says about learning. */
+/* Defines the columns of a log, and derives the gauge's learning progress from a row. */
 #include "bench/row.h"
 
 #include <string.h>
 
-/* Bit 0 of Update Status says that Qmax is learned, and bit 1 that the Ra table is too. */
+/*
+ * In Update Status, bit 0 means that Qmax is learned. Bit 1 means that the resistance table (Ra) is
+ * learned too.
+ */
 #define STATUS_QMAX 0x01u
 #define STATUS_LEARNED 0x02u
 
@@ -102,8 +105,8 @@ double row_update_status(const struct log_row *row)
 enum progress row_progress(const struct log_row *row)
 {
 	/*
-	 * On a part with QMAX_UP and RES_UP, use those bits: its Update Status holds settings, not
-	 * progress.
+	 * If the gauge has the QMAX_UP and RES_UP bits, use them. On such a gauge, Update Status
+	 * contains settings, not learning progress.
 	 */
 	if (isnan(row->value[COLUMN_QMAX_UP]) || isnan(row->value[COLUMN_RES_UP]))
 		return progress_from_update_status(row_update_status(row));

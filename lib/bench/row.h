@@ -71,10 +71,16 @@ enum progress {
 void row_clear(struct log_row *row);
 /* False for a row that was written while contact was lost. */
 bool row_has_readings(const struct log_row *row);
-/* Fills the one-bit columns from Flags() and CONTROL_STATUS, using the part's bit positions. */
+/*
+ * Fills the one-bit columns from Flags() and CONTROL_STATUS, using this gauge model's bit
+ * positions.
+ */
 void row_decode_bits(struct log_row *row, const struct part *part);
 enum progress row_progress(const struct log_row *row);
-/* The Update Status of the profile that has learned more, or NAN. */
+/*
+ * Returns the row's Update Status, or NAN. If the gauge has two battery profiles, uses the profile
+ * that has learned more.
+ */
 double row_update_status(const struct log_row *row);
 /* The number of cells in series; 1 if the row does not give it. */
 double row_series_cells(const struct log_row *row);

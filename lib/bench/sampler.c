@@ -76,11 +76,14 @@ static enum gauge_status read_parameters(struct session *session,
 			continue;
 		TRY(block_get_value(session, parameter, bytes));
 		*value = value_number(parameter->type, bytes);
-		/* Some parts store a current as the time in which it would empty the cell. */
+		/*
+		 * Some gauge models store a current as the time in which that current would empty
+		 * the cell.
+		 */
 		if (strcmp(parameter->unit, "0.1 hour rate") == 0)
 			*value =
 				*value > 0 ? 10 * row->value[COLUMN_DESIGN_CAPACITY] / *value : NAN;
-		/* Leave the column empty if the part stores Qmax in another unit than mAh. */
+		/* Leave the column empty if the gauge stores Qmax in a unit other than mAh. */
 		else if (sources[i].column == COLUMN_QMAX && strcmp(parameter->unit, "mAh") != 0)
 			*value = NAN;
 	}
@@ -99,7 +102,10 @@ static enum gauge_status read_flash(const struct sampler *sampler, struct sessio
 	const bool bits_changed = last[COLUMN_CONTROL_STATUS] != value[COLUMN_CONTROL_STATUS] ||
 				  last[COLUMN_FLAGS] != value[COLUMN_FLAGS];
 
-	/* Read a learned Update Status again at once, because `log check` needs two readings. */
+	/*
+	 * If Update Status has just changed to "learned", read it again at once, because `log
+	 * check` needs two such readings.
+	 */
 	const bool is_wanted = is_due || bits_changed || sampler->learned_readings == 1;
 
 	if (sampler->skips_flash || (session->access == GAUGE_SEALED && !is_wanted))

@@ -12,23 +12,25 @@ struct sampler {
 	struct gauge_pack *pack;
 	const struct gauge_options *options;
 	const char *adapter;
-	const struct part *part; /* as last identified; NULL before that */
+	/* the gauge model that was last identified; NULL before the first identification */
+	const struct part *part;
 	struct log_row last;     /* the last row that had readings */
 	uint64_t read_at;        /* bus clock time of the last attempt to read a row */
 	uint64_t flash_due_at;   /* bus clock time of the next data flash read of a sealed pack */
 	size_t learned_readings; /* consecutive readings that say the gauge has learned */
-	bool skips_flash;        /* do not read data flash: no key works, or it is not needed */
-	bool ignores_stop;       /* rows are read even after a signal */
-	bool may_be_unsealed;    /* contact was lost while unsealed; the next read reseals */
-	bool adapter_gone;       /* the adapter was unplugged, so retrying cannot help */
+	/* true to skip data flash, because no unseal key works or the data is not needed */
+	bool skips_flash;
+	bool ignores_stop;    /* rows are read even after a signal */
+	bool may_be_unsealed; /* contact was lost while unsealed; the next read reseals */
+	bool adapter_gone;    /* the adapter was unplugged, so retrying cannot help */
 };
 
 void sampler_init(struct sampler *sampler, struct gauge_pack *pack);
 
 /*
  * Identifies the pack and reads one row, except its time columns. A sealed pack is unsealed and
- * resealed only every 15 minutes and when a status bit changes; in other rows the data flash
- * columns are empty. After a failure the row is empty but for the error code in its note column.
+ * resealed only every 15 minutes and when a status bit changes. In other rows the data flash
+ * columns are empty. After a failure, the row contains only the error code, in its note column.
  */
 enum gauge_status sampler_read(struct sampler *sampler, struct log_row *row,
 			       struct gauge_error *error);

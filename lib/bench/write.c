@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Appends rows to a CSV file so that a crash or a power cut costs at most the last few. */
+/* Appends rows to a CSV file, so that a crash or a power cut loses at most the last few rows. */
 #include "bench/write.h"
 
 #include <errno.h>
@@ -208,7 +208,9 @@ enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row,
 	row->value[COLUMN_ELAPSED] = writer->first_elapsed_s + since_first;
 	if (gmtime_r(&seconds, &date))
 		strftime(ROW_TEXT(row, COLUMN_DATE_TIME), ROW_TEXT_SIZE, DATE_FORMAT, &date);
-	/* Copy the part and serial of the previous row into a row that has no readings. */
+	/*
+	 * If the row has no readings, copy the gauge model and serial number from the previous row.
+	 */
 	for (size_t i = COLUMN_PART; !row_has_readings(row) && i <= COLUMN_SERIAL; i++)
 		text_copy(ROW_TEXT(row, i), ROW_TEXT_SIZE, ROW_TEXT(&writer->last, i));
 	if (writer->needs_heading) {

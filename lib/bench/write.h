@@ -12,7 +12,7 @@ struct log_writer {
 	struct log_row last; /* the last row in the file; its time is NAN if there is none */
 	/* The elapsed time and the Unix time of the first row that this process writes. */
 	double first_elapsed_s, first_date_s;
-	uint64_t first_at;  /* bus clock time of that first row */
+	uint64_t first_at;  /* bus clock time of the first row that this process writes */
 	uint64_t synced_at; /* system clock time of the last fdatasync() */
 	size_t rows;        /* number of rows that this process has written */
 };
@@ -25,8 +25,8 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 				  const char *path, row_visitor visit, void *user,
 				  struct gauge_error *error);
 /*
- * Fails with GAUGE_REFUSED, "other-pack", if the row's part or serial differs from the log's last
- * row.
+ * Fails with GAUGE_REFUSED, "other-pack", if the row's gauge model or serial number differs from
+ * that in the log's last row.
  */
 enum gauge_status log_writer_check_pack(const struct log_writer *writer, const struct log_row *row,
 					struct gauge_error *error);

@@ -61,8 +61,9 @@ static enum gauge_status expand_in_token(struct token *token, const char *info, 
 }
 
 /*
- * Derives one key from the master secret. For an unseal or full-access key, it uses the first
- * 4-byte group of the HKDF output that is neither a factory key nor mistakable for a subcommand.
+ * Derives one key from the master secret. An unseal or full-access key is the first suitable 4-byte
+ * group of the HKDF output. A group is unsuitable if it equals a factory key, or if the gauge could
+ * mistake it for a subcommand.
  */
 static enum gauge_status derive_key(const struct key_file *file, const char *purpose,
 				    const char *serial, uint8_t *key, size_t size,

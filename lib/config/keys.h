@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Key files, and the access and authentication keys that they give each pack. */
+/* Loads key files, and computes each pack's access keys and authentication key from them. */
 #ifndef CONFIG_KEYS_H
 #define CONFIG_KEYS_H
 
@@ -59,8 +59,9 @@ enum gauge_status key_file_hkdf_extract(const struct key_file *file, uint8_t sec
 /* True unless the gauge could mistake one of the key's two 16-bit words for a subcommand. */
 bool access_key_is_usable(const uint8_t key[ACCESS_KEY_SIZE]);
 /*
- * Checks the unseal key and, if the part has one, the full-access key with access_key_is_usable().
- * `keys` points to them as they are stored in the gauge. Fails with GAUGE_REFUSED and "bad-keys".
+ * Checks the unseal key with access_key_is_usable(), and also the full-access key if the gauge
+ * model has one. `keys` points to the keys in the layout that the gauge stores. Fails with
+ * GAUGE_REFUSED and "bad-keys".
  */
 enum gauge_status access_keys_check_usable(const uint8_t *keys, const struct part_traits *traits,
 					   struct gauge_error *error);

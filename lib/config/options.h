@@ -35,7 +35,7 @@ enum allowance {
  */
 struct gauge_options {
 	struct catalog catalog;
-	const struct part *part; /* the part that the caller expects, or NULL */
+	const struct part *part; /* the gauge model that the caller expects, or NULL */
 	bool has_firmware;
 	uint16_t firmware; /* the firmware version that a .dfi file is meant for */
 	uint32_t flags;    /* bits of enum gauge_flag */
@@ -49,7 +49,10 @@ struct gauge_options {
 	void *stopper;
 };
 
-/* Moves the key files that have this id to the front. */
+/*
+ * Moves the key files that have this id to the front of the list, so that their keys are tried
+ * first.
+ */
 void options_prefer_keys(struct gauge_options *options, const char *id);
 
 void options_notify(const struct gauge_options *options, const struct gauge_event *event);

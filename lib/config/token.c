@@ -9,7 +9,7 @@
 
 #include "config/token_uri.h"
 
-/* The most attributes that a new key has: the fixed ones, a label and an id. */
+/* The maximum number of PKCS#11 attributes of a new key, including its label and id. */
 #define MAX_ATTRIBUTES 20
 
 struct token {

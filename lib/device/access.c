@@ -12,8 +12,8 @@
 #define POLL_PAUSE MILLISECONDS(20)
 #define KEY_PATIENCE MILLISECONDS(100)
 /*
- * Related TI parts ignore all keys for four seconds after they receive a wrong key, and after they
- * seal themselves.
+ * Similar TI gauge models ignore all keys for four seconds after they receive a wrong key, and
+ * after they seal themselves.
  */
 #define KEY_LOCKOUT MILLISECONDS(4500)
 #define KEY_ROUNDS 3
@@ -70,8 +70,8 @@ void access_start_key_delay(struct session *session)
 enum gauge_status access_seal(struct session *session)
 {
 	/*
-	 * Check that this is still the same pack. If its serial merely cannot be read, seal it
-	 * anyway. If another pack answers, or the link is down, give up.
+	 * Check that the same pack is still connected. Give up if another pack answers or the link
+	 * is down. If only reading the serial fails, seal the pack anyway.
 	 */
 	if (identity_confirm(session) != GAUGE_OK && link_is_down(session->link))
 		return GAUGE_STATION;
@@ -120,9 +120,9 @@ static enum gauge_status add_keys_from_file(const struct session *session,
 	const char *given = session->options->serial;
 
 	/*
-	 * Add the keys for the pack's own serial, then those for --serial. Skip an empty serial if
-	 * --serial was given: for it a master key yields only the factory keys, which list_keys()
-	 * adds anyway.
+	 * Add the keys for the serial stored in the pack, then the keys for --serial. If the pack
+	 * has no serial and --serial was given, skip the first step. For an empty serial a master
+	 * secret yields only the factory keys, which list_keys_to_try() adds anyway.
 	 */
 	if (*session->serial || !*given)
 		TRY(key_file_compute_keys(file, session->serial, &list->keys[list->count++],

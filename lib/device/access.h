@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Access levels, the keys that lead from one to the next, and the seal policy. */
+/*
+ * Unlocks a pack to a higher access level with its keys, and decides whether to seal the pack when
+ * the session ends.
+ */
 #ifndef DEVICE_ACCESS_H
 #define DEVICE_ACCESS_H
 
@@ -7,8 +10,9 @@
 #include "device/journal.h"
 
 /*
- * Unlocks the pack to at least this access level, or to the highest that the part has. Tries the
- * user's keys, then the factory keys. A pack that was sealed is sealed again when the session ends.
+ * Unlocks the pack to at least this access level, or to the highest level that the gauge model has.
+ * Tries the user's keys, then the factory keys. A pack that was sealed is sealed again when the
+ * session ends.
  */
 enum gauge_status access_open(struct session *session, enum gauge_access level);
 /*
@@ -19,7 +23,10 @@ enum gauge_status access_open_with(struct session *session, const struct keys *k
 				   bool *keys_worked);
 /* Makes later unlocking try these keys first, and the session's previous keys second. */
 void access_expect_keys(struct session *session, const struct keys *keys);
-/* Unlocks the pack to full access, reads its key block, and makes those keys the session's. */
+/*
+ * Unlocks the pack to full access, reads its key block, and stores those keys in the session for
+ * later unlocking.
+ */
 enum gauge_status access_read_keys(struct session *session);
 /*
  * Sends a sealed pack a key that should not unseal it, and waits as long as the right key took to
@@ -29,8 +36,8 @@ enum gauge_status access_try_wrong_key(struct session *session, const uint8_t ke
 /* Seals the pack, and waits until its status confirms that. No other function seals. */
 enum gauge_status access_seal(struct session *session);
 /*
- * Call this when the gauge has just sealed. Records how long the next key must wait, because some
- * parts ignore keys for a while after sealing.
+ * Records the earliest time at which the next key may be sent. Call this when the gauge has just
+ * sealed, because some gauge models ignore keys for a while after sealing.
  */
 void access_start_key_delay(struct session *session);
 
@@ -41,7 +48,10 @@ void access_leave_as_is(struct session *session);
 /* True if the pack must be sealed at the end of the session and is not known to be sealed now. */
 bool access_needs_seal(const struct session *session);
 
-/* Notes in the slot's journal that the serial is being replaced, so that a rerun still reseals. */
+/*
+ * Records in the slot's journal file that the serial is being replaced. If this run is interrupted,
+ * the next run then reseals the pack although its serial has changed.
+ */
 void access_journal_new_serial(struct session *session);
 /*
  * Writes the slot's journal before ROM mode is used. `sha256` identifies the image for which the

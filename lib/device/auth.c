@@ -81,7 +81,10 @@ static enum gauge_status exchange_challenge(struct session *session, const uint8
 	return link_read(link, REG_DATA, response, CHALLENGE_SIZE, session->error);
 }
 
-/* Whether the challenge came back unhashed, even if a few of its bytes were lost on the way. */
+/*
+ * True if the gauge returned the challenge unhashed. More than half of the bytes must match, which
+ * allows for bytes that were lost on the bus.
+ */
 static bool is_echo(const struct auth_answer *answer)
 {
 	size_t same = 0;

@@ -17,7 +17,7 @@ struct auth_answer {
 	uint8_t challenge[CHALLENGE_SIZE], response[CHALLENGE_SIZE];
 };
 
-/* Fails with GAUGE_REFUSED, "unsupported", if the part has no authentication. */
+/* Fails with GAUGE_REFUSED, "unsupported", if the gauge model does not support authentication. */
 enum gauge_status auth_check_support(struct session *session);
 /*
  * Sends answer->challenge to the gauge and stores the reply in answer->response. A response that

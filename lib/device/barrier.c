@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Makes the slots of a gang wait for each other, with one mutex and one condition variable. */
+/*
+ * Makes the threads of a gang (packs that are processed in parallel) wait for each other, with one
+ * mutex and one condition variable.
+ */
 #include "device/barrier.h"
 
 struct barrier_waiter {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Lets the slots of a gang wait for each other, so that one of them can act for all. */
+/*
+ * Lets the threads of a gang (packs that are processed in parallel) wait for each other, so that
+ * one thread can run a shared action for all.
+ */
 #ifndef DEVICE_BARRIER_H
 #define DEVICE_BARRIER_H
 
@@ -26,9 +29,10 @@ void barrier_init(struct barrier *barrier);
 void barrier_destroy(struct barrier *barrier);
 
 /*
- * Adds a slot to the barrier's members. Waits while the present members are part-way through their
- * stages, because a new pack's first stage would switch the load that they share. This function and
- * those below accept a NULL barrier, for a pack that is not in a gang.
+ * Adds a slot to the barrier's members. If the current members have already started their stages,
+ * waits until they leave, because a new pack's first stage would switch the shared electrical load.
+ * barrier_join(), barrier_leave() and barrier_wait() accept a NULL barrier, for a pack that is
+ * processed alone.
  */
 void barrier_join(struct barrier *barrier);
 void barrier_leave(struct barrier *barrier);

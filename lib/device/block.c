@@ -69,9 +69,9 @@ static bool is_fresh(const struct session *session, const struct block *block)
 }
 
 /*
- * Reads the blocks into the cache. With `fresh`, also rereads cached blocks that are older than the
- * last write. Starts again if contact may have been interrupted meanwhile, because that empties the
- * cache.
+ * Reads the blocks into the cache. With `fresh`, also rereads cached blocks that were read before
+ * the last write. A possible break in contact with the pack empties the cache, so the function then
+ * starts again.
  */
 static enum gauge_status read_blocks(struct session *session, const struct block_set *blocks,
 				     bool fresh)
@@ -259,7 +259,7 @@ static enum gauge_status fail_readback_mismatch(struct session *session,
 
 /*
  * If a Manufacturer Info block failed to read back as written, switches to the other subclass in
- * which this part may store Manufacturer Info.
+ * which this gauge model may store Manufacturer Info.
  */
 static void try_other_info_subclass(struct session *session, const struct block_set *wanted,
 				    const struct write_progress *progress)

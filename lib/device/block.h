@@ -24,9 +24,15 @@ enum gauge_status block_get_each(struct session *session, const struct block_set
  * write and the last subcommand, with no break in contact between the reads.
  */
 enum gauge_status block_refresh_each(struct session *session, const struct block_set *blocks);
-/* Adds to the set an empty entry (no known bits) for each block of the part that it lacks. */
+/*
+ * Adds every data flash block of the gauge model to the set, as an empty entry with no known bits.
+ * Blocks that are already in the set are unchanged.
+ */
 enum gauge_status block_list_all(struct session *session, bool with_keys, struct block_set *blocks);
-/* Calls block_refresh_each() for all blocks of the part. The key block needs `with_keys`. */
+/*
+ * Calls block_refresh_each() for all data flash blocks of the gauge model. The key block is
+ * included only if `with_keys` is true.
+ */
 enum gauge_status block_refresh_all(struct session *session, bool with_keys);
 
 /* Computes the serial that the pack will have once the `wanted` blocks are written. */

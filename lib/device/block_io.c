@@ -280,8 +280,8 @@ static enum gauge_status read_block_with_retries(struct session *session, uint8_
 }
 
 /*
- * True if Manufacturer Info may be in either of two subclasses. For some parts the datasheet names
- * one subclass and real gauges use another.
+ * True if Manufacturer Info may be in either of two subclasses. For some gauge models, the
+ * datasheet gives one subclass and real gauges use another.
  */
 static bool info_may_have_moved(const struct session *session, uint8_t subclass)
 {
@@ -383,8 +383,8 @@ static enum gauge_status stage_block(struct session *session, const struct block
 		status = link_try_write(link, (uint8_t)(REG_DATA + start), data + start,
 					end - start, session->error);
 		/*
-		 * Retry a failed write only on an unsealed gauge. A sealed gauge may refuse some of
-		 * these registers permanently.
+		 * Retry a failed write only on an unsealed gauge. A sealed gauge may always refuse
+		 * writes to some BlockData() registers, so a retry would not help.
 		 */
 		if (status != GAUGE_OK && session->access != GAUGE_SEALED)
 			status = link_write(link, (uint8_t)(REG_DATA + start), data + start,

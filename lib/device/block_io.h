@@ -21,7 +21,7 @@ enum gauge_status block_request(struct session *session, uint8_t subclass, uint8
 enum gauge_status block_load(struct session *session, uint8_t subclass, uint8_t index);
 
 enum commit_result {
-	COMMIT_NOT_STAGED, /* the bytes did not arrive, so no checksum was sent */
+	COMMIT_NOT_STAGED, /* the data did not reach the block registers, so no checksum was sent */
 	COMMIT_REFUSED,    /* no acknowledge for the checksum, but the block may be stored */
 	COMMIT_ACKNOWLEDGED,
 };
@@ -34,7 +34,10 @@ enum gauge_status block_store(struct session *session, const struct block *wante
 			      enum commit_result *result);
 /* If the key block is still selected, selects another, so that no later tool can read the keys. */
 enum gauge_status block_hide_keys(struct session *session);
-/* Asks the gauge whether the key block is selected, be it by this session or by another tool. */
+/*
+ * Reads from the gauge whether the key block is selected. Either this session or another tool may
+ * have selected it.
+ */
 enum gauge_status block_keys_are_selected(struct session *session, bool *are_selected);
 /* True for a Manufacturer Info block. These blocks can be read even from a sealed gauge. */
 bool block_is_info(const struct session *session, uint8_t subclass, uint8_t index);

@@ -100,7 +100,8 @@ enum gauge_status config_update_leave(struct session *session)
 		TRY(switch_mode(session, part_subcommand(session->part, "soft_reset"), false));
 	session->mode = MODE_FIRMWARE;
 	/*
-	 * Read the access level again, because some parts seal themselves as they leave the mode.
+	 * Read the access level again, because some gauge models seal themselves when they leave
+	 * CONFIG UPDATE.
 	 */
 	TRY(control_read_status(session));
 	if (session->access == GAUGE_SEALED)

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: MIT
-/* CONFIG UPDATE, the mode that some parts must be in to accept block writes. */
+/*
+ * Enters and leaves CONFIG UPDATE, the mode in which some gauge models must be to accept block
+ * writes.
+ */
 #ifndef DEVICE_CONFIG_UPDATE_H
 #define DEVICE_CONFIG_UPDATE_H
 
 #include "device/state.h"
 
-/* Enters CONFIG UPDATE. Does nothing on a part without that mode. */
+/* Enters CONFIG UPDATE. Does nothing if the gauge model does not have that mode. */
 enum gauge_status config_update_enter(struct session *session);
 /*
  * Leaves CONFIG UPDATE, even if an earlier, interrupted run entered it. Does nothing if the gauge

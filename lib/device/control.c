@@ -4,14 +4,14 @@
 
 #include "device/reading.h"
 
-/* These bits of CONTROL_STATUS are the same on all parts of the family. */
+/* These bits of CONTROL_STATUS are the same on all gauge models of the family. */
 #define STATUS_NO_FULL_ACCESS 0x4000
 #define STATUS_SEALED 0x2000
 #define STATUS_CALIBRATION_MODE 0x1000
 #define STATUS_CC_OFFSET 0x0800
 #define STATUS_BOARD_OFFSET 0x0400
 
-/* The firmware needs a moment to put the reply in place. */
+/* How long the firmware needs after a subcommand before its reply can be read from Control(). */
 #define REPLY_WAIT MILLISECONDS(2)
 #define RETRY_PAUSE MILLISECONDS(5)
 #define FAILURES_BEFORE_SINGLE_BYTES 6
@@ -67,8 +67,8 @@ enum gauge_status control_send(struct session *session, uint16_t code)
 
 /*
  * True if the gauge is measuring an offset at a host's request, and so must not be polled quickly.
- * The CCA bit counts only during calibration: the gauge also sets it by itself, and on some packs
- * it never clears.
+ * The CCA status bit is considered only during calibration, because the gauge also sets that bit by
+ * itself, and some packs never clear it.
  */
 static bool is_measuring_offset(const struct session *session)
 {
@@ -95,8 +95,8 @@ enum gauge_status control_read(struct session *session, uint16_t code, uint16_t 
 {
 	TRY(control_send(session, code));
 	/*
-	 * A subcommand that only reports does not make the gauge busy, so it cannot excuse a later
-	 * silence.
+	 * Clear may_be_busy, because a subcommand that only returns a value does not make the gauge
+	 * busy. If the gauge now stops answering, the link must treat that as lost contact.
 	 */
 	session->link->may_be_busy = false;
 	return control_read_reply(session, reply);

@@ -10,7 +10,7 @@
 enum gauge_status control_send(struct session *session, uint16_t code);
 /* Reads the reply to the subcommand that was sent last. */
 enum gauge_status control_read_reply(struct session *session, uint16_t *reply);
-/* Sends a subcommand that only reports, and reads its reply. */
+/* Sends a subcommand that returns a value and changes nothing, and reads its reply. */
 enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply);
 /* Refuses a subcommand that would shut the gauge down, unless --allow=subcommand was given. */
 enum gauge_status control_check_shutdown(struct session *session, uint16_t code);
@@ -37,7 +37,10 @@ enum gauge_status control_read_status(struct session *session);
 enum gauge_status control_read_status_twice(struct session *session);
 /* True if the named bit was set in CONTROL_STATUS when that was last read. */
 bool control_status_has(const struct session *session, const char *bit);
-/* Returns the part's highest access level: full access, or unsealed if it has no full access. */
+/*
+ * Returns the highest access level of the gauge model: full access if the model supports it, and
+ * otherwise unsealed.
+ */
 enum gauge_access access_highest(const struct session *session);
 
 #endif

@@ -10,7 +10,10 @@
 #include "device/reading.h"
 
 #define READ_TRIES 5
-/* The longest commit time of any part. It is assumed for a gauge that has no part table. */
+/*
+ * The longest block commit time of any gauge model. It is assumed for a gauge that has no part
+ * table.
+ */
 #define LONGEST_COMMIT_MS 300
 
 /*

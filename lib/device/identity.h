@@ -6,7 +6,7 @@
 #include "device/state.h"
 
 enum part_match {
-	MATCH_PART,        /* the gauge must be the part that the options expect */
+	MATCH_PART,        /* the gauge must be the model that the options specify */
 	MATCH_DEVICE_TYPE, /* only the device type must match, as the firmware will be replaced */
 };
 
@@ -18,10 +18,9 @@ enum gauge_status identity_read_serial(struct session *session);
 void identity_update_serial(struct session *session);
 
 /*
- * Checks that the identified pack is still the one connected. Call it before sending anything that
- * must not reach another pack. If contact is in doubt, or after a pause that the link could not
- * check, it empties the block cache and identifies the pack again. Fails with "contact-lost" if a
- * different pack answers.
+ * Checks that the identified pack is still connected. Call it before sending anything that must not
+ * reach another pack. If the pack may have been reset or exchanged, the function empties the block
+ * cache and identifies the pack again. Fails with "contact-lost" if a different pack answers.
  */
 enum gauge_status identity_confirm(struct session *session);
 /* Reads the identity and the serial again, and compares them with the session's. */

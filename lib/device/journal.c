@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Reads, writes and renames the files of a slot in the state folder's journal/. */
+/*
+ * Reads, writes and renames each slot's journal files, which are in journal/ in the state folder.
+ */
 #include "device/journal.h"
 
 #include <dirent.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* A small file for each slot, from which a run finishes what an interrupted run began. */
+/*
+ * The journal is a small file for each slot (one adapter's pack position). It records unfinished
+ * work, such as resealing, so that the next run can finish the work after an interruption.
+ */
 #ifndef DEVICE_JOURNAL_H
 #define DEVICE_JOURNAL_H
 

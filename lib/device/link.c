@@ -103,10 +103,10 @@ static bool transfer_once(struct link *link, const struct request *request)
 }
 
 /*
- * Reads one register to see whether the gauge answers. Normally that is DataFlashBlock(), because
- * Control() must not be polled quickly during an offset measurement. It is Control() in ROM mode,
- * which has no block registers, and while an EEPROM may be being written, when they must not be
- * touched.
+ * Reads one register to see whether the gauge answers. Normally the register is DataFlashBlock(),
+ * because Control() must not be polled quickly during an offset measurement. Control() is read in
+ * two cases: in ROM mode, which has no block registers, and during a possible EEPROM write, when
+ * the block registers must not be accessed.
  */
 static bool gauge_answers_probe(struct link *link, bool may_be_busy)
 {
@@ -156,8 +156,9 @@ static void check_contact_after_pause(struct link *link)
 {
 	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
 	/*
-	 * Over HDQ, never excuse a silence in ROM mode. HDQ has no addresses, so a gauge that has
-	 * restarted into its firmware would mistake ROM commands for its own.
+	 * In ROM mode over HDQ, treat a silent gauge as lost contact even if it may be busy. HDQ
+	 * has no addresses, so a gauge that has restarted into its firmware would mistake ROM
+	 * commands for firmware commands.
 	 */
 	const bool is_in_rom = link->address != FIRMWARE_ADDRESS;
 	const bool may_be_busy =

@@ -33,7 +33,10 @@ enum contact {
 	CONTACT_LOST,     /* every transfer fails, until link_watch() is called again */
 };
 
-/* The block that registers 0x3E and 0x3F of an unsealed gauge were last seen to select. */
+/*
+ * The data flash block that was selected when registers 0x3E and 0x3F of an unsealed gauge were
+ * last read.
+ */
 struct selection {
 	bool is_known;
 	uint8_t subclass, index;
@@ -44,7 +47,7 @@ struct link {
 	const struct gauge_options *options;
 	uint8_t address;
 	bool single_bytes;     /* write one byte per transfer */
-	bool may_write_eeprom; /* the gauge stores its blocks in EEPROM, or its part is unknown */
+	bool may_write_eeprom; /* the gauge stores its blocks in EEPROM, or its model is unknown */
 	bool secret;           /* mask the data of transfers in traces */
 	bool lost;             /* the adapter is gone: nothing more will be tried */
 	bool waveform_begun;   /* the header of the VCD file has been sent */
@@ -56,7 +59,8 @@ struct link {
 	uint64_t answered_at;  /* the end of the last transfer that was answered */
 	uint64_t silent_since; /* when the first failed transfer since answered_at began, or 0 */
 	bool may_be_busy;      /* a commit or a command was started after answered_at */
-	uint32_t silences;     /* number of silences excused by a busy or restarting gauge */
+	/* how often the gauge stopped answering while it was busy or restarting */
+	uint32_t silences;
 	/* number of long pauses in which a change of pack could go unnoticed */
 	uint32_t blind_pauses;
 	struct gauge_error failure; /* the error of the last transfer that failed */
@@ -99,7 +103,10 @@ enum gauge_status link_write(struct link *link, uint8_t reg, const uint8_t *data
 			     struct gauge_error *error);
 enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
 				  struct gauge_error *error);
-/* Reads a little-endian word that may change at any time, without mixing two of its values. */
+/*
+ * Reads a little-endian word that the gauge may update at any time. Both bytes of the result belong
+ * to the same update.
+ */
 enum gauge_status link_read_word(struct link *link, uint8_t reg, uint16_t *word,
 				 struct gauge_error *error);
 

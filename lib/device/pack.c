@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Opens and closes the handle of a slot. */
+/* Opens and closes a struct gauge_pack, the handle through which a pack on one bus is accessed. */
 #include "device/pack.h"
 
 #include <stdlib.h>
@@ -14,8 +14,8 @@ enum gauge_status gauge_pack_open(const struct gauge_bus *bus, const struct gaug
 
 	*pack = NULL;
 	/*
-	 * Copy only the bytes that both sides know: the caller may have been compiled with an older
-	 * or a newer struct gauge_bus.
+	 * Copy no more than the smaller of the caller's and the library's struct gauge_bus, because
+	 * the caller may have been compiled with an older or a newer definition.
 	 */
 	memcpy(&own, bus, bus->size < sizeof(own) ? bus->size : sizeof(own));
 	if (!own.name || !own.read || !own.write || !own.now || !own.sleep || !own.max_read ||

@@ -7,7 +7,10 @@
 
 #include "parts/value.h"
 
-/* How often Voltage() is polled while the firmware starts. TI's files allow 4 s for the start. */
+/*
+ * The maximum number of Voltage() polls while the firmware starts. TI's FlashStream files allow 4 s
+ * for the firmware to start.
+ */
 #define START_POLLS 10
 #define LOWEST_PLAUSIBLE_MV 1000
 

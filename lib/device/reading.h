@@ -22,7 +22,10 @@ enum gauge_status reading_take_twice(struct session *session, const struct part_
 /* Reads a standard command of any type as bytes. Numbers are big-endian, as in data flash. */
 enum gauge_status reading_take_bytes(struct session *session, const struct part_command *command,
 				     uint8_t *bytes);
-/* Finds a command by id. Fails with GAUGE_REFUSED, "unsupported", if the part lacks it. */
+/*
+ * Finds a standard command by id. Fails with GAUGE_REFUSED, "unsupported", if the gauge model does
+ * not have that command.
+ */
 enum gauge_status reading_find(struct session *session, const char *id,
 			       const struct part_command **command);
 /* Looks up a standard command by id and calls reading_take(). */
@@ -49,7 +52,7 @@ void reading_warn_if_scaled(struct session *session, const struct part_command *
 /* Reads every command that can show whether the pack reports scaled units, and warns if it does. */
 enum gauge_status reading_check_scales(struct session *session);
 
-/* Converts Temperature(), which counts tenths of a kelvin. */
+/* Converts a Temperature() value from tenths of a kelvin to degrees Celsius. */
 double reading_to_celsius(double tenths_of_kelvin);
 
 #endif

@@ -27,7 +27,10 @@ enum gauge_status rom_check_firmware(struct session *session);
  */
 enum gauge_status rom_run(struct session *session, enum rom_command code, const uint8_t *input,
 			  uint32_t wait_ms);
-/* Runs ROM_SUM_FIRMWARE or ROM_SUM_DATA. */
+/*
+ * Runs the ROM command ROM_SUM_FIRMWARE or ROM_SUM_DATA, and stores the checksum that the ROM
+ * computed in *sum.
+ */
 enum gauge_status rom_sum(struct session *session, enum rom_command code, uint32_t wait_ms,
 			  uint32_t *sum);
 enum gauge_status rom_read_row(struct session *session, uint16_t row, uint8_t data[ROM_ROW_SIZE]);

@@ -9,7 +9,8 @@
 #include "device/rom.h"
 
 /*
- * How often a read is tried. Two reads in a row must agree; the extra tries allow for bus faults.
+ * The maximum number of attempts for one read. Two consecutive reads must agree, and the extra
+ * attempts allow for bus faults.
  */
 #define MOST_READS 6
 #define USE_DUMP "; use 'dump' instead of 'capture', and leave out --readback"

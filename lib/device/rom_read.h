@@ -11,8 +11,8 @@
 #include "protocol/rom.h"
 
 /*
- * Fails with GAUGE_REFUSED if the part keeps its settings in EEPROM or RAM, which ROM mode cannot
- * read out. Does not use the bus.
+ * Fails with GAUGE_REFUSED if the gauge model keeps its settings in EEPROM or RAM, which cannot be
+ * read in ROM mode. Does not use the bus.
  */
 enum gauge_status rom_need_read_out(struct session *session);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Starts and ends an operation, and decides what lost contact means for it. */
+/*
+ * Starts and ends an operation on a pack, and decides whether the operation can restart after
+ * contact with the pack was lost.
+ */
 #include "device/session.h"
 
 #include <openssl/crypto.h>
@@ -74,9 +77,9 @@ enum found_again {
 };
 
 /*
- * Looks for a gauge after contact was lost. It is accepted as the same pack if its identity matches
- * and it has the same serial or still has the same block selected. A gauge that was in ROM mode is
- * accepted if it still is.
+ * Looks for a gauge after contact was lost. A gauge is accepted as the same pack if its identity
+ * matches, and either its serial or its selected block is unchanged. If the pack was in ROM mode,
+ * any gauge in ROM mode is accepted.
  */
 static enum found_again look_for_pack(struct session *session)
 {

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Changes a session's states. Nothing here talks to the gauge. */
+/*
+ * Updates the state that a session records about its pack. No function in this file uses the bus.
+ */
 #include "device/state.h"
 
 #include <string.h>

@@ -52,7 +52,7 @@ struct session {
 	const struct gauge_options *options;
 	struct link *link;
 	struct gauge_report *report; /* may be NULL */
-	cJSON *fields;               /* of the report */
+	cJSON *fields;               /* the report's JSON object */
 	struct gauge_error *error;
 	uint64_t started_at;
 
@@ -60,9 +60,10 @@ struct session {
 	enum seal_policy seal;
 	enum write_phase phase;
 
-	uint16_t device_type, firmware;   /* 0 in ROM mode */
-	const struct part *part;          /* NULL for a gauge that matches no table */
-	const struct part_traits *traits; /* the part's, or else assumed_traits; never NULL */
+	uint16_t device_type, firmware; /* 0 in ROM mode */
+	const struct part *part;        /* NULL for a gauge that matches no table */
+	/* the gauge model's traits, or assumed_traits; never NULL */
+	const struct part_traits *traits;
 	struct part_traits assumed_traits;
 	/* the subclass of this pack's Manufacturer Info; 0 if unknown */
 	uint8_t info_subclass;
@@ -83,7 +84,8 @@ struct session {
 	 * or unchecked pause.
 	 */
 	uint8_t fresh[UINT8_MAX + 1];
-	uint32_t fresh_pauses; /* link->blind_pauses when the blocks in `fresh` were read */
+	/* link->blind_pauses at the time when the blocks in `fresh` were read */
+	uint32_t fresh_pauses;
 
 	const struct key_file *new_keys; /* keys being installed; the pack may have them already */
 	/* the keys that last unlocked the pack, or were read from it */
@@ -97,7 +99,7 @@ struct session {
 
 	uint32_t writes;           /* counts commits and commands that may change the pack */
 	uint32_t blocks_written;   /* counts commits that were read back */
-	uint32_t doubts;           /* counts the times that contact was in doubt */
+	uint32_t doubts;           /* how often the pack may have been reset or exchanged */
 	uint32_t confirmed_pauses; /* the link's blind_pauses when the identity was last read */
 	uint32_t restarts;
 	uint32_t stop_deferrals; /* while above 0, a request to stop is postponed */
@@ -121,14 +123,17 @@ enum warning {
 	WARNING_SCALED = 1 << 6,
 };
 
-/* Call this before each commit or command that may change the pack. */
+/*
+ * Records that the pack may no longer be unchanged. Call this before each commit or command that
+ * may change the pack.
+ */
 void session_begin_write(struct session *session);
 /*
- * Call this when all writes since the phase was `earlier` have been undone and read back. If the
- * pack was untouched then, it counts as untouched again.
+ * Marks the pack as untouched again if `earlier` is PHASE_UNTOUCHED. `earlier` is the phase before
+ * the writes. Call this after those writes have been undone and read back.
  */
 void session_undo_writes(struct session *session, enum write_phase earlier);
-/* Enters or leaves PHASE_UNSAFE. */
+/* Enters or leaves PHASE_UNSAFE, in which sealing the pack or leaving ROM mode could ruin it. */
 void session_set_unsafe(struct session *session, bool unsafe);
 
 /* Empties the block cache. Call this when the gauge may have changed its data flash. */
@@ -138,7 +143,10 @@ void session_forget_blocks(struct session *session);
  * reset the gauge.
  */
 void session_expect_reset(struct session *session);
-/* Call this when another pack has answered: nothing more is sent to it. */
+/*
+ * Marks the pack as gone, so that the session sends nothing more. Call this when a different pack
+ * has answered.
+ */
 void session_abandon_pack(struct session *session);
 /* Marks contact as lost, for the reason given. Returns GAUGE_STATION, "contact-lost". */
 enum gauge_status session_lose_contact(struct session *session, const char *reason);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Reports bus transfers to the caller's observer. */
+/* Reports bus transfers to the caller's event callback. */
 #ifndef DEVICE_TRACE_H
 #define DEVICE_TRACE_H
 
@@ -14,7 +14,10 @@ struct transfer {
 	const struct gauge_error *error; /* NULL if the transfer succeeded */
 };
 
-/* Reports a finished transfer to the observer, as a line of text and as a waveform, if enabled. */
+/*
+ * Sends a finished transfer to the caller's event callback: as a line of text with GAUGE_TRACE, and
+ * as a waveform with GAUGE_WAVEFORM.
+ */
 void trace_transfer(struct link *link, const struct transfer *transfer);
 
 #endif

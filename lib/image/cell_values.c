@@ -9,8 +9,8 @@
 
 #define HOUR_RATE "0.1 hour rate"
 /*
- * The largest Taper Voltage on parts that store it as an offset below Charging Voltage. A larger
- * default therefore shows that the part stores an absolute voltage.
+ * The largest Taper Voltage on gauge models that store it as an offset below Charging Voltage. A
+ * larger default therefore shows that the model stores an absolute voltage.
  */
 #define TAPER_OFFSET_MAX_MV 1000
 

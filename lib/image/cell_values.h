@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Finds the parameters that describe a cell in any part's table, by their ids and units. */
+/*
+ * Finds the parameters that describe the battery cell in any gauge model's table, by id and unit.
+ */
 #ifndef IMAGE_CELL_VALUES_H
 #define IMAGE_CELL_VALUES_H
 
@@ -18,7 +20,10 @@ enum cell_value {
 	CELL_CAPACITY,
 	CELL_QMAX,
 	CELL_UPDATE_STATUS,
-	CELL_QMAX_1, /* these two belong to the second profile of a system-side gauge */
+	/*
+	 * CELL_QMAX_1 and CELL_UPDATE_STATUS_1 belong to the second profile of a system-side gauge
+	 */
+	CELL_QMAX_1,
 	CELL_UPDATE_STATUS_1,
 	CELL_CC_THRESHOLD,
 	CELL_ENERGY,
@@ -41,8 +46,8 @@ enum cell_value {
 };
 
 /*
- * Returns the part's parameter for this cell value. Returns NULL if the part has no such parameter,
- * or stores it in a unit that rules.c cannot handle.
+ * Returns the parameter that stores this property of the battery cell. Returns NULL if the gauge
+ * model has no such parameter, or stores it in a unit that rules.c cannot convert.
  */
 const struct part_parameter *cell_parameter(const struct part *part, enum cell_value value);
 
@@ -52,8 +57,8 @@ const struct part_parameter *cell_parameter(const struct part *part, enum cell_v
  */
 bool parameter_is_hour_rate(const struct part_parameter *parameter);
 /*
- * True if this part's Taper Voltage is an absolute voltage. On other parts it is an offset below
- * Charging Voltage.
+ * True if this Taper Voltage parameter is an absolute voltage. On some gauge models it is an offset
+ * below Charging Voltage instead.
  */
 bool taper_voltage_is_absolute(const struct part_parameter *parameter);
 /* Returns the parameter's factory default, or NAN if that is unknown or `parameter` is NULL. */

@@ -229,9 +229,9 @@ static void compare_contents(struct image_pair *pair)
 	for (size_t side = 0; side < 2; side++) {
 		add_parameters_only_in(pair, side);
 		/*
-		 * List the bytes that belong to no parameter, unless only the other image is a .gg
-		 * or CSV export. An export cannot contain such bytes, so their absence means
-		 * nothing.
+		 * List the bytes that belong to no parameter. Skip this if the other image is a .gg
+		 * or CSV export and this image is not: an export cannot contain such bytes, so
+		 * their absence means nothing.
 		 */
 		if (pair->images[!side]->source != SOURCE_GG ||
 		    pair->images[side]->source == SOURCE_GG)
@@ -245,8 +245,8 @@ static void compare_contents(struct image_pair *pair)
 }
 
 /*
- * Moves each value of the second image to that parameter's location on the first image's part, so
- * that images for different parts can be compared byte by byte.
+ * Moves each value of the second image to the location that the first image's gauge model uses for
+ * that parameter. Images for different models can then be compared byte by byte.
  */
 static enum gauge_status relocate_second_image_values(struct image_pair *pair,
 						      struct gauge_error *error)

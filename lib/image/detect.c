@@ -49,7 +49,10 @@ static bool is_json(const char *start)
 {
 	const char next = start[*start ? 1 + strspn(start + 1, BLANKS "\n") : 0];
 
-	/* The JSON reader can explain why a comment or a fence above the image is wrong. */
+	/*
+	 * Treat an image as JSON even if a comment or a Markdown code fence precedes it, so that
+	 * the JSON reader can explain that mistake.
+	 */
 	if (*start && strchr("/#`", *start) && strstr(start, "\"gauge-image\""))
 		return true;
 	return *start == '{' || (*start == '[' && !isalpha((uint8_t)next));

@@ -51,8 +51,8 @@ void json_add_parameters(cJSON *root, const struct part *part, const struct bloc
 			 bool with_text);
 
 /*
- * Works out the bytes that the image writes, like image_contents(), but does not check the values
- * against their limits. It is meant for commands that only show or compare images.
+ * Computes the bytes that the image writes, like image_contents(), but does not check the values
+ * against their limits. Use it for commands that only show or compare images.
  */
 enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
 					   struct block_set *contents, struct gauge_error *error);
@@ -77,11 +77,14 @@ struct identity_lines {
 enum gauge_status image_find_target(const struct gauge_options *options, struct gauge_image *image,
 				    struct identity_lines lines, struct gauge_error *error);
 /*
- * If the file names no part, uses --part when it is compatible. Otherwise looks the part up by
- * device type and firmware.
+ * Chooses the gauge model if the file does not specify one. Uses --part if that model is compatible
+ * with the file. Otherwise looks the model up by device type and firmware version.
  */
 void image_choose_part(const struct gauge_options *options, struct image_target *target);
-/* Sets *firmware to the part's firmware version. Returns false unless it has exactly one. */
+/*
+ * Sets *firmware to the gauge model's firmware version. Returns false unless the model has exactly
+ * one known version.
+ */
 bool part_get_sole_firmware(const struct part *part, uint16_t *firmware);
 /* Adds "part", "device_type" and "firmware" to `fields`, omitting any that is unknown. */
 void image_target_to_json(const struct image_target *target, cJSON *fields);

@@ -14,12 +14,13 @@
 
 /* The gauge that an image is meant for, as stated in the file or deduced from its contents. */
 struct image_target {
-	const struct part *part; /* points into options->catalog; NULL if the part is unknown */
+	/* the gauge model, which points into options->catalog; NULL if unknown */
+	const struct part *part;
 	bool has_device_type, has_firmware;
 	uint16_t device_type, firmware;
 	/*
-	 * Any part with the target's device type, or NULL. When `part` is NULL, the factory keys
-	 * are taken from this one.
+	 * Any gauge model with the target's device type, or NULL. When `part` is NULL, this model
+	 * supplies the factory keys.
 	 */
 	const struct part *family;
 };
@@ -79,12 +80,11 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
 			      struct gauge_error *error);
 
 /*
- * Works out the bytes that the image writes on this part, including per-pack groups and keys.
+ * Computes the bytes that the image writes on this gauge model, including per-pack groups and keys.
  * `part` is NULL for a gauge with no part table. For a stream, the result is the subclasses in its
- * ROM image (if their layout is known), overlaid with its block writes.
- *
- * Values set by name are checked against their limits, and an error names the file and line. The
- * check is skipped with ALLOW_RANGE, and for unedited values of a snapshot.
+ * ROM image (if their layout is known), overlaid with its block writes. Values set by name are
+ * checked against their limits, and an error gives the file and line. That check is skipped with
+ * ALLOW_RANGE, and for unedited values of a snapshot.
  */
 enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,
@@ -113,15 +113,15 @@ enum gauge_status image_contents_for_pack(const struct gauge_options *options,
 					  struct gauge_error *error);
 
 /*
- * Makes the checks that need no pack. Every value in `contents` must be within its limits, whether
- * it was set by name or as raw bytes. The access keys must not be mistakable for subcommands.
+ * Performs the checks that need no pack. Every value in `contents` must be within its limits,
+ * whether it was set by name or as raw bytes. No access key may look like a subcommand.
  */
 enum gauge_status image_check_values(const struct gauge_options *options,
 				     const struct gauge_image *image, const struct part *part,
 				     const struct block_set *contents, struct gauge_error *error);
 /*
- * Sets the error for a ROM image with no evidence that it is meant for the connected gauge's part.
- * Always returns GAUGE_REFUSED, with the code "firmware".
+ * Sets the error for a ROM image that has no evidence of being meant for the connected gauge's
+ * model. Always returns GAUGE_REFUSED, with the code "firmware".
  */
 enum gauge_status image_refuse_without_evidence(const struct gauge_image *image,
 						struct gauge_error *error);
@@ -148,8 +148,9 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
 				 struct gauge_image **image, struct gauge_error *error);
 
 /*
- * Checks, before a pack is read, that the format or else the path names a ROM-mode format, and that
- * the file can be written. Gives the kind of image that the format needs.
+ * Checks, before a pack is read, that the output is a ROM-mode format and that the file can be
+ * written. If `format` is NULL, the path's ending selects the format. Sets *needed to the kind of
+ * ROM image that the format requires.
  */
 enum gauge_status image_check_rom_save(const char *format, const char *path,
 				       enum rom_image_kind *needed, struct gauge_error *error);
@@ -159,8 +160,8 @@ enum gauge_status image_save(const struct gauge_options *options, const struct g
 			     struct gauge_error *error);
 
 /*
- * Returns the layout that gives each subclass's address in the image's ROM contents on this part.
- * Returns NULL if the image has no ROM contents or the layout is unknown.
+ * Returns the layout that gives each subclass's address in the image's ROM contents, for this gauge
+ * model. Returns NULL if the image has no ROM contents or the layout is unknown.
  */
 const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
 static inline bool image_switches_to_hdq(const struct gauge_image *image)
@@ -187,8 +188,9 @@ bool image_installs_keys(const struct gauge_image *image, const struct part *par
 bool image_installs_factory_keys(const struct gauge_image *image, const struct part *part);
 
 /*
- * True if the image may be meant for this part. If the target names a part, it must be this one.
- * Otherwise the target's device type and firmware version, where known, must match the part's.
+ * True if the image may be meant for this gauge model. If the target specifies a model, it must be
+ * `part`. Otherwise the target's device type and firmware version, where known, must match those of
+ * `part`.
  */
 bool image_target_admits(const struct image_target *target, const struct part *part);
 

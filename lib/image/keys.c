@@ -4,7 +4,9 @@
 
 #include "image/image.h"
 
-/* Returns the part's traits. If `part` is NULL, uses a part with the image's device type. */
+/*
+ * Returns the gauge model's traits. If `part` is NULL, uses any model with the image's device type.
+ */
 static const struct part_traits *traits_for(const struct gauge_image *image,
 					    const struct part *part)
 {

@@ -77,9 +77,9 @@ static enum gauge_status assume_nominal_voltage(struct cell_datasheet *cell,
 }
 
 /*
- * Returns the parameter if an image should set it, or else NULL. It should not be set if it lives
- * in RAM on a part whose other settings are non-volatile, because a reset would restore its
- * default. The image must then work with that default.
+ * Returns the parameter if a new image should set it, or else NULL. An image should not set a
+ * parameter in RAM on a gauge whose other settings are non-volatile. A reset would restore that
+ * parameter's default, so the image must work with the default.
  */
 static const struct part_parameter *parameter_if_settable(const struct image_draft *draft,
 							  const struct part_parameter *parameter)
@@ -146,8 +146,8 @@ static enum gauge_status set_capacity(struct image_draft *draft, struct gauge_er
 
 	TRY(set_value(draft, cell_parameter(part, CELL_CAPACITY), cell->capacity_mah, error));
 	/*
-	 * Set Qmax to the capacity if it is stored in mAh. Other parts store it as a fraction of
-	 * the capacity, and there the default is already right.
+	 * Set Qmax to the capacity if Qmax is stored in mAh. Other gauge models store Qmax as a
+	 * fraction of the capacity, and their default is already right.
 	 */
 	for (size_t i = 0; i < COUNT(qmax_ids); i++) {
 		const struct part_parameter *qmax = part_parameter(part, qmax_ids[i]);

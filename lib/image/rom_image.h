@@ -48,8 +48,8 @@ bool rom_image_fills_eeprom(const struct rom_image *rom);
  */
 bool rom_image_stores_sum(const struct rom_image *rom, uint32_t firmware_sum);
 /*
- * Returns the part's data flash layout that matches this ROM image, or NULL. `firmware` is the
- * firmware version; it is needed only for a .dfi, and may be NULL.
+ * Returns the gauge model's data flash layout that matches this ROM image, or NULL. `firmware` is
+ * the firmware version. It is needed only for a .dfi, and may be NULL.
  */
 const struct part_layout *rom_image_layout(const struct rom_image *rom, const struct part *part,
 					   const uint16_t *firmware);

@@ -16,11 +16,14 @@
 #define TERM_V_DELTA_TOP_MV 3600
 #define HIGHEST_NOMINAL_MV 4000
 #define UPDATE_STATUS_LEARNED 0x03
-/* On a part without IT_ENABLE, the same bits remove the limits on changes of Qmax and Ra. */
+/*
+ * On a gauge model without IT_ENABLE, bits 0 and 1 of Update Status remove the limits on changes of
+ * Qmax and Ra.
+ */
 #define UPDATE_STATUS_FAST_LEARNING 0x03
 
 struct rule_input {
-	const struct part_parameter *parameter; /* NULL if the part has no such parameter */
+	const struct part_parameter *parameter; /* NULL if the gauge model has no such parameter */
 	double number; /* NAN if unknown, so that every comparison with it is false */
 	bool is_set;   /* true if the image sets the value; false if it is the default */
 	char text[160];

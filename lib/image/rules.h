@@ -7,8 +7,8 @@
 
 /*
  * Warns of each of TI's rules that the image breaks, and lists the rules' names under
- * "broken_rules" in `fields`. A value that the image omits is assumed to have the part's default. A
- * rule is skipped if the image sets none of the values that it involves.
+ * "broken_rules" in `fields`. A value that the image omits is assumed to have its factory default.
+ * A rule is skipped if the image sets none of the values that it involves.
  */
 void rules_check(const struct gauge_options *options, const struct gauge_image *image,
 		 const struct block_set *contents, cJSON *fields);

@@ -139,7 +139,7 @@ static enum gauge_status collect_subclasses(struct output *output, struct gauge_
 	return GAUGE_OK;
 }
 
-/* Names the source stream's commands that the output format leaves out, such as a seal. */
+/* Warns about the source stream's commands that the output format leaves out, such as sealing. */
 static void warn_of_lost_commands(const struct output *output, enum format format)
 {
 	const struct gauge_image *image = output->image;

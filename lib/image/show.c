@@ -128,8 +128,8 @@ enum gauge_status gauge_image_show(const struct gauge_options *options,
 }
 
 /*
- * True if the image suits this part. An image that includes firmware suits any part with its device
- * type, whatever that part's firmware version, because it replaces the firmware.
+ * True if the image suits this gauge model. An image that includes firmware replaces the gauge's
+ * firmware, so only the device type must match.
  */
 static bool image_can_run_on(const struct gauge_image *image, const struct part *part)
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Works out which gauge a file of firmware or raw data flash is for. The device type can come from
+ * Determines which gauge a file of firmware or raw data flash is for. The device type can come from
  * a DEVICE_TYPE check or a header in the file, from a known firmware checksum, or from the Device
- * Name in data flash. The firmware version alone is not used, because different parts share
+ * Name in data flash. The firmware version alone is not used, because different gauge models share
  * versions.
  */
 #include <string.h>
@@ -68,9 +68,9 @@ static enum gauge_status match_firmware_checksum(struct gauge_image *image,
 		} else if (rom->kind == ROM_IMAGE_DATA_FLASH &&
 			   differ_in_one_byte(rom->firmware_sum, known->firmware_sum)) {
 			/*
-			 * A checksum that is one byte off a known one means that the file is
-			 * damaged. The file has no firmware to recompute it from, so no other check
-			 * would notice.
+			 * A checksum that differs from a known checksum in exactly one byte means
+			 * that the file is damaged. The file has no firmware to recompute the
+			 * checksum from, so no other check would notice.
 			 */
 			return LINE_FAIL(image, lines.firmware_sum, error, "stream",
 					 "the sum of instruction flash is one byte off that of "
@@ -94,8 +94,8 @@ static enum gauge_status match_firmware_checksum(struct gauge_image *image,
 }
 
 /*
- * True if data flash contains this part's Device Name. That is a length byte followed by text that
- * starts with the part's name, without any suffix such as "-G1".
+ * True if data flash contains this gauge model's Device Name. A Device Name is a length byte
+ * followed by text that starts with the model's name, without any suffix such as "-G1".
  */
 static bool holds_device_name(const struct rom_image *rom, const struct part *part)
 {
@@ -158,8 +158,8 @@ static enum gauge_status match_firmware(const struct gauge_options *options,
 }
 
 /*
- * Finds the part for an EEPROM image. Such an image has no firmware checksum, so it is matched to a
- * part's layout by its size alone.
+ * Finds the gauge model for an EEPROM image. An EEPROM image has no firmware checksum, so it is
+ * matched to a model's layout by its size alone.
  */
 static void match_eeprom(const struct gauge_options *options, struct gauge_image *image)
 {

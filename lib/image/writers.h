@@ -8,7 +8,8 @@
 struct output {
 	const struct gauge_options *options;
 	const struct gauge_image *image;
-	struct block_set contents; /* the blocks to write; keys only with GAUGE_WITH_KEYS */
+	/* the blocks to write; they include secret keys only if GAUGE_WITH_KEYS is set */
+	struct block_set contents;
 	struct buffer text;
 };
 
@@ -33,8 +34,9 @@ enum gauge_status rom_output_read_back(const struct output *output, const char *
 				       struct gauge_error *error);
 
 /*
- * These get the device type or firmware version to put in the output. They use the image's value,
- * or else the one in its part table. They return false if neither has one.
+ * The two functions below get the device type and the firmware version to put in the output. Each
+ * uses the image's value, or else the value in the gauge model's table. Each returns false if the
+ * value is unknown.
  */
 bool output_device_type(const struct output *output, uint16_t *device_type);
 bool output_firmware(const struct output *output, uint16_t *firmware);

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Adds records: the start and the end of an attempt, an inspection, and the scrapping of a serial.
+/*
+ * Adds records to the ledger: the start and the end of an attempt, an inspection, and the scrapping
+ * of a serial.
  */
 #include <pwd.h>
 #include <stdlib.h>
@@ -70,8 +72,8 @@ static enum gauge_status build_start_row(const struct ledger_start *start, const
 }
 
 /*
- * Stores the attempt and its info (lot, date and so on). An attempt without info inherits that of
- * pack_record.
+ * Stores the attempt and its info (lot, date and so on). An attempt without info inherits the info
+ * of `pack_record`.
  */
 static enum gauge_status store_attempt(struct db *db, const cJSON *row, const cJSON *pack_record,
 				       struct gauge_error *error)
@@ -96,7 +98,10 @@ struct new_record {
 	struct history history;
 };
 
-/* Stores a rework, a key change or a scrapping. If it has a serial, also stores its claim on it. */
+/*
+ * Stores a rework, a key change or a scrapping. If the attempt has a serial, also links the attempt
+ * to that serial in gauge_claims.
+ */
 static enum gauge_status store_change(struct db *db, const struct new_record *change,
 				      struct gauge_error *error)
 {
@@ -115,8 +120,8 @@ static enum gauge_status store_start(struct db *db, void *context, struct gauge_
 	uint64_t last_number;
 
 	/*
-	 * Start no attempt while the ledger rejects an earlier result, or pack after pack could
-	 * pass unrecorded.
+	 * Refuse to start an attempt while the ledger rejects an earlier result. Otherwise many
+	 * packs could pass without being recorded.
 	 */
 	if (db->rejection.code[0])
 		return FAIL(error, GAUGE_STATION, "ledger",
@@ -137,7 +142,10 @@ static enum gauge_status store_start(struct db *db, void *context, struct gauge_
 		return FAIL(error, GAUGE_REFUSED, "serial",
 			    "serial %s has never passed, so it cannot be reworked; provision it",
 			    serial);
-	/* Changes are numbered as they begin, because the stations' clocks may disagree. */
+	/*
+	 * Give the rework or key change the serial's next sequence number. Times cannot order the
+	 * changes, because the stations' clocks may disagree.
+	 */
 	TRY(db_number(db, "SELECT max(number) FROM gauge_changes WHERE serial = $1",
 		      DB_VALUES(serial), &last_number, error));
 	if (entry->state == LEDGER_PASSED && !row_set_number(start->row, "number", last_number + 1))
@@ -217,7 +225,10 @@ static bool fill_result_row(cJSON *row, const struct ledger_attempt *attempt,
 		result->record ? cJSON_Duplicate(result->record, true) : cJSON_CreateObject();
 	char now[TIME_SIZE];
 
-	/* Put the info in the result too, because a version 1 ledger has no table for it. */
+	/*
+	 * Copy the info (lot, date and so on) into the result, because a ledger of format version 1
+	 * has no table for the info.
+	 */
 	if (attempt->info[0])
 		json_set_text(record, "info", attempt->info);
 	if (result->pack_untouched && attempt->kind != LEDGER_PROVISION &&
@@ -238,7 +249,10 @@ static bool fill_result_row(cJSON *row, const struct ledger_attempt *attempt,
 	       (pair_count == 0 || row_text(row, "pairs"));
 }
 
-/* Stores the result, or keeps it on this station's disk if the ledger is out of reach. */
+/*
+ * Stores the result in the ledger. If the ledger cannot be reached, saves the result on this
+ * station's disk, to be sent later.
+ */
 static enum gauge_status store_or_defer_result(struct gauge_ledger *ledger,
 					       struct ledger_attempt *attempt,
 					       const struct ledger_result *result,
@@ -271,8 +285,8 @@ enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attem
 				const struct ledger_result *result, struct gauge_error *error)
 {
 	/*
-	 * Before recording a pass, make sure that this attempt owns the serial. If it was only
-	 * reserved, another pack may have got it since.
+	 * Before recording that the pack passed, make sure that this attempt owns the serial. If
+	 * the serial was only reserved, another pack may have received it since.
 	 */
 	if (result->outcome == LEDGER_PASS && attempt->serial[0]) {
 		const enum gauge_status status = ledger_mark_writing(ledger, attempt, error);
@@ -328,7 +342,7 @@ enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
 
 /*
  * Records the scrapping and its result, unless the serial is already scrapped. Sets
- * "already_scrapped" in the row to say which.
+ * "already_scrapped" in the row to true if an earlier attempt scrapped the serial.
  */
 static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_error *error)
 {
@@ -375,7 +389,10 @@ enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *se
 			    "'swollen cell'",
 			    MAX_REASON_SIZE);
 	ledger_default_names(&start, &names);
-	/* The serial is checked first, because an upgrade cannot be undone. */
+	/*
+	 * Check that the serial exists before upgrading the ledger's format, because an upgrade
+	 * cannot be undone.
+	 */
 	TRY(ledger_run(ledger, DB_READ, require_serial, &start, error));
 	TRY(upgrade_if_needed(ledger, error));
 

@@ -86,8 +86,8 @@ static enum gauge_status take_from_counter(struct db *db, void *context, struct 
 	char next[DB_NUMBER_SIZE];
 
 	/*
-	 * If the transaction is repeated because the reply to its commit was lost, keep the serial
-	 * that it took the first time.
+	 * If this transaction is a retry because the reply to its commit was lost, keep the serial
+	 * that the first try assigned.
 	 */
 	TRY(read_claimed_serial(db, claim, claim->serial, error));
 	if (claim->serial[0])
@@ -176,8 +176,8 @@ static enum gauge_status claim_given_serial(struct db *db, void *context, struct
 			    held);
 	if (claim->kind == LEDGER_CLAIM_CARRIED) {
 		/*
-		 * Store the claim before refusing a scrapped serial, so that its history shows this
-		 * attempt.
+		 * Link the attempt to the serial before refusing a scrapped serial, so that the
+		 * serial's history shows this attempt.
 		 */
 		TRY(add_claim(db, claim, error));
 		TRY(marks_refuse_scrapped(db, claim->serial, GAUGE_FAILED, error));
@@ -211,8 +211,8 @@ enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger
 		ledger_run(ledger, DB_WRITE, claim_given_serial, &given, error);
 
 	/*
-	 * GAUGE_FAILED means a scrapped pack. Keep the serial then too, to record the failure under
-	 * it.
+	 * Copy the serial into the attempt even for GAUGE_FAILED, which means a scrapped pack, so
+	 * that the failure is recorded under that serial.
 	 */
 	if (status == GAUGE_OK || status == GAUGE_FAILED)
 		text_copy(attempt->serial, SERIAL_SIZE, given.serial);

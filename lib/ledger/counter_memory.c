@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Keeps one file for each ledger in the state folder's counters/, named by the ledger's id. */
+/*
+ * Saves the highest value of each ledger's serial counter that this station has seen. Each ledger
+ * has one file, named by the ledger's id, in the counters/ subfolder of the state folder.
+ */
 #include "ledger/counter_memory.h"
 
 #include <dirent.h>
@@ -23,8 +26,8 @@ static enum gauge_status note_path(const char *ledger_id, char path[PATH_MAX],
 }
 
 /*
- * Loads the file that records how far a ledger's counter has got. Returns NULL if it is missing or
- * damaged; it is written again when the next serial is taken.
+ * Loads the file that records the value of a ledger's serial counter. Returns NULL if the file is
+ * missing or damaged. Such a file is written again when the next serial is assigned.
  */
 static cJSON *load_note(const char *path)
 {
@@ -131,8 +134,9 @@ static enum gauge_status write_note(const struct gauge_ledger *ledger, uint64_t 
 }
 
 /*
- * Writing the counter's file takes two disk syncs, and only one thread can do it at a time. So the
- * writing thread stores the highest number of all threads, and those that waited need not write.
+ * Saves the serial counter's value. Writing the file needs two disk syncs, and only one thread can
+ * write at a time. So the writing thread stores the highest value of all threads, and the waiting
+ * threads need not write.
  */
 enum gauge_status counter_memory_save(struct gauge_ledger *ledger, uint64_t first, uint64_t next,
 				      struct gauge_error *error)

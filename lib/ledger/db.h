@@ -16,8 +16,8 @@
 struct db;
 
 enum db_access {
-	DB_READ,  /* sees one state of the ledger throughout */
-	DB_WRITE, /* waits until it is the only writer on any station */
+	DB_READ,  /* the transaction sees one unchanging snapshot of the ledger */
+	DB_WRITE, /* the transaction waits until no other station or thread is writing */
 };
 
 struct db_values {
@@ -59,8 +59,8 @@ struct db {
 	char *location;          /* may hold a password */
 	char name[DB_NAME_SIZE]; /* the location without any password, for messages */
 	/*
-	 * The ledger's location in a form that is the same for every database role and relative
-	 * path.
+	 * The ledger's location in canonical form. The form does not depend on the database role,
+	 * or on the folder that a relative path starts from.
 	 */
 	char place[PATH_MAX];
 	const char *network_share; /* the type of the share that an SQLite file is on, or NULL */
@@ -71,8 +71,8 @@ struct db {
 	void *connection;
 	enum db_fault fault;
 	/*
-	 * Why the ledger rejected a result that waits on this station's disk. The code is "" if
-	 * none was.
+	 * The error with which the ledger rejected a result that is still saved on this station's
+	 * disk. The code is "" if no result was rejected.
 	 */
 	struct gauge_error rejection;
 };
@@ -98,7 +98,10 @@ enum gauge_status db_rows(struct db *db, const char *sql, struct db_values value
 /* Runs a query. Sets *row to its first row, which the caller deletes, or to NULL if it has none. */
 enum gauge_status db_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
 			 struct gauge_error *error);
-/* These run a query and return the first column of its first row: "" or 0 if there is no row. */
+/*
+ * Each of the next two functions runs a query, and returns the first column of the first row. If
+ * there is no row, the result is "" or 0.
+ */
 enum gauge_status db_text(struct db *db, const char *sql, struct db_values values, char *text,
 			  size_t capacity, struct gauge_error *error);
 enum gauge_status db_number(struct db *db, const char *sql, struct db_values values,
@@ -121,15 +124,18 @@ enum gauge_status query_rows(struct db *db, struct query *query, cJSON **rows,
 
 /* Formats a number for use as an SQL parameter. Returns `text`. */
 const char *db_format_number(uint64_t number, char text[DB_NUMBER_SIZE]);
-/* These get one column of a row. They return NULL, 0 or false if the row lacks it. */
+/*
+ * The next four functions read one column of a row. They return NULL, 0 or false if the row has no
+ * such column.
+ */
 cJSON *row_member(const cJSON *row, const char *column);
 const char *row_text(const cJSON *row, const char *column);
 uint64_t row_number(const cJSON *row, const char *column);
 bool row_is(const cJSON *row, const char *column, const char *text);
 /*
- * These set one column of a row, and return false when out of memory. A NULL text stores null. Text
- * is made printable, because PostgreSQL would reject invalid UTF-8 and a terminal would obey
- * control characters.
+ * The next two functions set one column of a row, and return false when out of memory. A NULL text
+ * stores null. Text is made printable, because PostgreSQL would reject invalid UTF-8 and a terminal
+ * would obey control characters.
  */
 bool row_set_text(cJSON *row, const char *column, const char *text);
 bool row_set_number(cJSON *row, const char *column, uint64_t number);

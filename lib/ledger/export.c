@@ -58,9 +58,9 @@ static const char *const csv_columns[] = {
 };
 
 /*
- * Appends text as a quoted CSV cell. Text that looks like a formula gets a leading apostrophe, so
- * that a spreadsheet does not run it. So does text after a semicolon, where spreadsheets in some
- * locales start a new cell.
+ * Appends text as a quoted CSV field. Text that looks like a formula gets a leading apostrophe, so
+ * that a spreadsheet does not evaluate it. The same check is made after each semicolon, because
+ * spreadsheets in some locales start a new field there.
  */
 static void add_csv_text(struct buffer *line, char *text)
 {
@@ -144,8 +144,8 @@ static bool write_line(struct exporter *exporter, const cJSON *record)
 }
 
 /*
- * Writes one record. The CSV heading is delayed until the first, so that a bad filter prints
- * nothing.
+ * Writes one record. The CSV heading is written only just before the first record, so that an
+ * invalid filter prints nothing.
  */
 static bool export_record(void *user, cJSON *record)
 {

@@ -8,7 +8,10 @@
 #include "base/suggest.h"
 #include "base/text.h"
 
-/* When looking for the rarest condition, stop counting a condition's matches at this number. */
+/*
+ * The search is driven by the condition with the fewest matching records. When comparing
+ * conditions, counting stops at this many matches.
+ */
 #define COUNT_LIMIT "50000"
 
 static const char *const kinds[] = { "provision", "rework",     "key-change",
@@ -140,7 +143,9 @@ static bool matches_missing_row(const struct filter_condition *condition)
 	       strcmp(condition->value, condition->field->without_row) == 0;
 }
 
-/* Appends SQL that tests the condition on a row of the table that holds its field. */
+/*
+ * Appends SQL that tests the condition on a row of the table that contains the condition's field.
+ */
 static void add_condition_sql(const struct filter_condition *condition, struct query *query)
 {
 	if (!condition->field) {
@@ -148,8 +153,8 @@ static void add_condition_sql(const struct filter_condition *condition, struct q
 		query_add(query, " AND value = ", condition->value);
 	} else if (is_field(condition, "part")) {
 		/*
-		 * Match the part name in any letter case. Also match an empty part, because an
-		 * attempt that installs new firmware records its part only in its result.
+		 * Match the gauge model in any letter case. Also match an empty model, because an
+		 * attempt that installs new firmware records the model only in its result.
 		 */
 		query_add(query, "lower(coalesce(part, '')) IN ('', lower(", condition->value);
 		buffer_printf(&query->sql, "))");
@@ -229,8 +234,8 @@ static enum gauge_status find_id_range(struct db *db, struct filter *filter,
 }
 
 /*
- * Counts the matches of each condition to find the rarest, because SQLite keeps no statistics with
- * which to choose an index.
+ * Chooses the index to search, by counting the matches of each condition and choosing the condition
+ * with the fewest. SQLite keeps no statistics with which to choose an index itself.
  */
 enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge_error *error)
 {
@@ -258,9 +263,9 @@ enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge
 
 		cJSON_Delete(rows);
 		/*
-		 * Never choose a part condition with many matches. It covers two ranges of the
-		 * index (the name, and an empty name), so all its matches would be sorted again for
-		 * each page.
+		 * Never choose a condition on the gauge model ("part") that has many matches. That
+		 * condition covers two ranges of the index (the name, and an empty name), so all
+		 * its matches would be sorted again for each page.
 		 */
 		if (matches < fewest && !(is_field(condition, "part") && matches > 5000)) {
 			fewest = matches;

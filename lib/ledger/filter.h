@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
  * Selects records by time and by field. The SQL only narrows the search, as far as the ledger's
- * format version allows; filter_matches() makes the final decision.
+ * format version allows. filter_matches() makes the final decision.
  */
 #ifndef LEDGER_FILTER_H
 #define LEDGER_FILTER_H
@@ -14,7 +14,8 @@
 struct filter_condition {
 	char name[FILTER_NAME_SIZE];
 	const char *value;
-	const struct filter_field *field; /* NULL for a name from the recipe's info */
+	/* NULL if the name is an info field from the recipe, such as "lot" */
+	const struct filter_field *field;
 };
 
 struct filter {
@@ -23,7 +24,7 @@ struct filter {
 	bool wants_inspections; /* search the separate table of inspections, not the attempts */
 	struct filter_condition conditions[FILTER_MAX_CONDITIONS];
 	size_t count;
-	/* Set by filter_plan(). */
+	/* The members below are set by filter_choose_index(). */
 	char first_id[2 * LEDGER_ID_SIZE], last_id[2 * LEDGER_ID_SIZE];
 	const struct filter_condition *rarest; /* the condition whose index is searched, or NULL */
 };

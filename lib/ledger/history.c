@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Replays a serial's provisioning, reworks and key changes, to find what the pack should hold now.
+ * Replays a serial's provisioning, reworks and key changes, to find what should now be stored in
+ * the pack.
  */
 #include "ledger/history.h"
 
@@ -51,7 +52,10 @@ static void apply_changes(struct history *history, const cJSON *changes, cJSON *
 			json_set_text(entry->record, "key_id", row_text(change, "key_id"));
 			entry->keys_changed = true;
 		} else {
-			/* Unfinished or failed: the pack may hold the old keys or the new. */
+			/*
+			 * This change is unfinished or failed, so the pack may have either the old
+			 * keys or the new keys.
+			 */
 			if (row_is(change, "kind", "rework"))
 				entry->rework_unfinished = true;
 			entry->pairs_in_doubt = true;
@@ -114,7 +118,8 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 		apply_changes(history, others, key_ids, former_key_ids);
 	} else if (key_ids) {
 		/*
-		 * The serial has never passed, so the pack may hold the keys of any attempt on it.
+		 * The pack with this serial has never passed, so it may have the keys of any
+		 * attempt that used the serial.
 		 */
 		cJSON_ArrayForEach (record, others)
 			if (!row_is(record, "kind", "scrap"))

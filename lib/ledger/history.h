@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Derives from a serial's history its current record, its keys and its challenge-response pairs. */
+/*
+ * Derives a serial's current record, keys and challenge-response pairs from the serial's history.
+ */
 #ifndef LEDGER_HISTORY_H
 #define LEDGER_HISTORY_H
 
@@ -7,7 +9,8 @@
 
 struct history {
 	struct ledger_entry entry;
-	char pairs_attempt[LEDGER_ID_SIZE]; /* the attempt whose pairs are current, or "" */
+	/* the attempt whose stored challenge-response pairs are current, or "" */
+	char pairs_attempt[LEDGER_ID_SIZE];
 	uint64_t pairs_used;
 };
 

@@ -15,14 +15,17 @@ struct import {
 	uint64_t attempts, added;
 };
 
-/* Rows of the two ledgers conflict if they agree in serial and `column`, but not in attempt. */
+/*
+ * A rule that detects conflicts in an import. Two rows conflict if they have the same serial and
+ * the same `column`, but belong to different attempts.
+ */
 static const struct conflict_rule {
 	enum table table;
 	const char *column, *rows_that_count, *meaning;
 } conflict_rules[] = {
 	/*
-	 * Only these two marks prove that two packs got the serial. With other marks, it may be one
-	 * pack that was interrupted on one station and finished on another.
+	 * Only the marks "passed" and "counted" prove that two packs received the serial. Another
+	 * mark may come from one pack that was interrupted on one station and finished on another.
 	 */
 	{ TABLE_MARKS, "mark", "mark IN ('" MARK_PASSED "', '" MARK_COUNTED "')", "to a pack" },
 	{ TABLE_CHANGES, "number", "number > 0", "a rework or key change that the other lacks" },
@@ -131,8 +134,8 @@ static enum gauge_status copy_all(struct db *db, struct import *import, struct g
 }
 
 /*
- * Copies the source, and marks any failure as a database fault. Only a fault rolls the transaction
- * back; a plain refusal would be committed.
+ * Copies the source ledger, and marks any failure as a database fault. Only a fault rolls the
+ * transaction back. After any other error the partial copy would be committed.
  */
 static enum gauge_status copy_or_undo(struct db *db, void *context, struct gauge_error *error)
 {
@@ -149,8 +152,8 @@ struct transfer {
 };
 
 /*
- * Starts the copy from within a read transaction on the source, so that it sees one consistent
- * state.
+ * Starts the copy from within a read transaction on the source ledger, so that the copy sees one
+ * consistent state.
  */
 static enum gauge_status copy_from_snapshot(struct db *source, void *context,
 					    struct gauge_error *error)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads the recipe's info from text and from recorded data flash, and stores it for searching. */
+/*
+ * Reads a pack's info (the recipe's lot, date and so on) from text or from recorded data flash, and
+ * stores the info for searching.
+ */
 #include "ledger/info.h"
 
 #include <stdlib.h>
@@ -54,9 +57,10 @@ cJSON *info_parse(const char *text)
 }
 
 /*
- * Parses the info from the hex dump of a Manufacturer Info subclass. The serial is at the start of
- * Block A. The info is at the start of Block B, or follows the serial on a part with one block.
- * Returns NULL if the dump has another serial, because its info then predates this attempt.
+ * Parses the info (lot, date and so on) from the hex dump of a Manufacturer Info subclass. The
+ * serial is at the start of Block A. The info is at the start of Block B, or follows the serial on
+ * a gauge with one block. Returns NULL if the dump has another serial, because its info then
+ * predates this attempt.
  */
 static cJSON *info_in_subclass(const char *hex, const char *serial)
 {
@@ -74,15 +78,15 @@ static cJSON *info_in_subclass(const char *hex, const char *serial)
 
 cJSON *info_of_result(const cJSON *result)
 {
-	/* The subclass numbers of Manufacturer Info on the parts that release 1.0.0 supported. */
+	/* The subclass numbers of Manufacturer Info on the gauges that release 1.0.0 supported. */
 	static const char *const subclasses[] = { "58", "57" };
 	const char *serial = row_text(result, "serial");
 	cJSON *record = cJSON_Parse(row_text(result, "record"));
 	cJSON *info = info_parse(row_text(record, "info"));
 
 	/*
-	 * Search the recorded data flash, except for an attempt that failed before it had a serial:
-	 * that one wrote no info.
+	 * Look for the info in the recorded data flash. Skip an attempt that failed before it had a
+	 * serial, because that attempt wrote no info.
 	 */
 	if (serial || row_is(result, "outcome", "pass"))
 		for (size_t i = 0; !info && i < COUNT(subclasses); i++)

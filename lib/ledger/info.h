@@ -12,15 +12,16 @@
 cJSON *info_parse(const char *text);
 
 /*
- * Returns the info of a gauge_results row, which the caller deletes, or NULL if it has none.
- * Release 1.0.0 did not store the info, so for its rows it is read from the recorded Manufacturer
- * Info.
+ * Returns the info (lot, date and so on) of a gauge_results row, or NULL if the row has none. The
+ * caller deletes the result. Release 1.0.0 did not store the info, so for that release's rows the
+ * info is read from the recorded Manufacturer Info.
  */
 cJSON *info_of_result(const cJSON *result);
 
 /*
  * Appends the attempt's rows of gauge_info to an array. An attempt without info gets one row with
- * an empty name, so that an upgrade does not look at it again. False when out of memory.
+ * an empty name, so that an upgrade does not examine the attempt again. Returns false when out of
+ * memory.
  */
 bool info_add_rows(cJSON *rows, const char *attempt, const cJSON *info);
 /* Inserts the attempt's info into the table gauge_info. */

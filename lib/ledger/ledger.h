@@ -42,21 +42,21 @@ enum ledger_kind {
 	LEDGER_KEY_CHANGE,
 };
 
-/* What is known of an attempt when it starts. Any of the texts may be NULL. */
+/* The data that is known about an attempt when it starts. Any of the strings may be NULL. */
 struct ledger_start {
 	const char *station, *adapter, *operator_name;
 	const char *part, *firmware;
 	const char *recipe_sha256, *image_sha256;
 	/*
-	 * The id of the keys that the pack will hold afterwards, even if the attempt does not
-	 * change them.
+	 * The id of the keys that the pack will have after the attempt, even if the attempt does
+	 * not change them.
 	 */
 	const char *key_id;
 	/*
-	 * The recipe's info as it is written to the pack: "date=2026-12-21;lot=L7". If it is NULL,
-	 * a rework or key change keeps the info of the pack's current record. A provisioning gets
-	 * it from its recorded data flash, and so has no lot if it fails before its serial is
-	 * written.
+	 * The recipe's info as it is written to the pack, such as "date=2026-12-21;lot=L7". If
+	 * `info` is NULL, a rework or key change keeps the info of the pack's current record. A
+	 * provisioning then reads the info from its recorded data flash, and so has no lot if it
+	 * fails before the serial is written.
 	 */
 	const char *info;
 	enum ledger_kind kind;
@@ -65,7 +65,8 @@ struct ledger_start {
 	 * answers, no serial's history is affected.
 	 */
 	const char *serial;
-	uint32_t new_board; /* the number of a new gauge board that takes over the serial, or 0 */
+	/* the number of a replacement gauge board that inherits the serial, or 0 */
+	uint32_t new_board;
 };
 
 struct ledger_names {
@@ -75,33 +76,37 @@ struct ledger_names {
 /* Replaces a NULL station with the host name, and a NULL operator with the login name. */
 void ledger_default_names(struct ledger_start *start, struct ledger_names *names);
 
-/* Filled in by the calls below; the caller only reads it. Holds nothing that must be freed. */
+/*
+ * One attempt on one pack, while it is in progress. The functions below fill in this struct, and
+ * the caller only reads it. No member needs to be freed.
+ */
 struct ledger_attempt {
 	char id[LEDGER_ID_SIZE];
 	enum ledger_kind kind;
 	char info[LEDGER_INFO_SIZE];
-	char serial[SERIAL_SIZE]; /* empty until one is taken or claimed */
+	char serial[SERIAL_SIZE]; /* empty until a serial is assigned or claimed */
 	bool from_counter;        /* the serial came from ledger_take_serial() */
-	bool owns_serial;         /* no other pack can get it any more */
+	bool owns_serial;         /* true once no other pack can receive the serial */
 	/* the result is kept on this station's disk, not yet in the ledger */
 	bool deferred;
 };
 
 /*
- * Records that an attempt starts now. Until it is finished it shows as "unfinished". A rework or
- * key change owns its serial at once, without ledger_claim_serial() or ledger_mark_writing(). It
- * also sets the serial's pairs_in_doubt, and adds the new key id to its key_ids. A refused attempt
- * is not recorded. A serial that is on no pack gives GAUGE_REFUSED, "unknown-serial". A rework
- * gives GAUGE_REFUSED, "serial", if the serial has never passed, and GAUGE_FAILED, "scrapped", if
- * it is scrapped.
+ * Records that an attempt starts now. The attempt shows as "unfinished" until it is finished. A
+ * rework or key change owns its serial at once, without ledger_claim_serial() or
+ * ledger_mark_writing(). Starting either also sets the serial's pairs_in_doubt, and adds the new
+ * key id to the serial's key_ids. A refused attempt is not recorded. A serial that is on no pack
+ * gives GAUGE_REFUSED, "unknown-serial". A rework gives GAUGE_REFUSED, "serial", if the serial has
+ * never passed, and GAUGE_FAILED, "scrapped", if the serial is scrapped.
  */
 enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_start *start,
 			       struct ledger_attempt *attempt, struct gauge_error *error);
 
 /*
- * Gives the attempt the counter's next serial that the ledger does not yet hold. The counter never
- * gives it again. GAUGE_STATION, "serials-used-up", at the end of the range, and "ledger-behind"
- * if this station remembers that the number has been given out.
+ * Assigns the attempt the next unused serial from the ledger's counter. The counter never produces
+ * that serial again. Fails with GAUGE_STATION and the code "serials-used-up" at the end of the
+ * counter's range. Fails with "ledger-behind" if this station's own record shows that the number
+ * was already assigned.
  */
 enum gauge_status ledger_take_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				     const char *pattern, const char *station,
@@ -125,25 +130,25 @@ enum ledger_claim {
 };
 
 /*
- * Assigns the attempt a serial that is not from the ledger's counter. An attempt can have only one.
- * A scrapped serial fails with the code "scrapped": as GAUGE_FAILED if the pack carries it,
- * otherwise as GAUGE_REFUSED.
+ * Assigns the attempt a serial that is not from the ledger's counter. An attempt can have only one
+ * serial. A scrapped serial fails with the code "scrapped". The status is then GAUGE_FAILED if the
+ * pack already has that serial, and otherwise GAUGE_REFUSED.
  */
 enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      const char *serial, enum ledger_claim claim,
 				      struct gauge_error *error);
 
 /*
- * Records that the serial is about to be written, and must succeed before it is sent to the pack.
- * If several attempts have reserved the serial, only the first to call this may write it; the
- * others get GAUGE_REFUSED, "serial-taken". This call and ledger_mark_written() are harmless after
- * LEDGER_CLAIM_CARRIED.
+ * Records that the serial is about to be written. This call must succeed before the serial is sent
+ * to the pack. If several attempts have reserved the serial, only the first caller may write it.
+ * The other callers get GAUGE_REFUSED, "serial-taken". This call and ledger_mark_written() are
+ * harmless after LEDGER_CLAIM_CARRIED.
  */
 enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      struct gauge_error *error);
 /*
- * Records that the serial was read back from the pack. Keeping serials unique does not depend on
- * it.
+ * Records that the serial was read back from the pack. Serials stay unique even if this call is
+ * never made.
  */
 enum gauge_status ledger_mark_written(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      struct gauge_error *error);
@@ -184,11 +189,12 @@ struct ledger_result {
 };
 
 /*
- * Records how the attempt ended. The pack has passed only if this returns GAUGE_OK. If the database
- * cannot store the result, it is kept in the state folder and sent with the station's next call;
- * that sets attempt->deferred and still returns GAUGE_OK. A pass is recorded as a failure, with
- * GAUGE_FAILED, if the serial has meanwhile passed in another attempt ("serial-taken") or been
- * scrapped ("scrapped"). `error` may be result->error: it is not changed on success.
+ * Records how the attempt ended. The pack has passed only if this function returns GAUGE_OK. If the
+ * database cannot store the result, the result is saved in the state folder and sent with the
+ * station's next call. In that case attempt->deferred is set, and the status is still GAUGE_OK. If
+ * another attempt has already passed with the serial ("serial-taken"), or the serial is scrapped
+ * ("scrapped"), a passing result is recorded as a failure and the status is GAUGE_FAILED. `error`
+ * may be result->error, because `error` is not changed on success.
  */
 enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				const struct ledger_result *result, struct gauge_error *error);
@@ -205,24 +211,24 @@ enum ledger_state {
 struct ledger_entry {
 	enum ledger_state state;
 	/*
-	 * For cJSON_Delete(), and the only member to free. The record in force: the last
-	 * provisioning or rework that passed, with the key_id of a later key change
-	 * put in. For a serial that has not passed, the attempt that first set out to write it, or
-	 * else NULL.
-	 *
-	 * Its members are those of `ledger export`: attempt, kind, info, serial, outcome,
-	 * exit, error {code, message}, started, ended (both as 2026-12-21T12:00:00.000Z),
-	 * elapsed_ms, station, adapter, operator, part, firmware, recipe_sha256, image_sha256,
-	 * key_id, libgauge, steps, contents. What is not known is null or absent.
+	 * The serial's current record: the last provisioning or rework that passed, with the key_id
+	 * of any later key change. If the serial has not passed, this is the attempt that first
+	 * began to write the serial, or NULL. Free it with cJSON_Delete(). No other member needs to
+	 * be freed. The record has the fields that `ledger export` prints: attempt, kind, info,
+	 * serial, outcome, exit, error {code, message}, started, ended (both as
+	 * 2026-12-21T12:00:00.000Z), elapsed_ms, station, adapter, operator, part, firmware,
+	 * recipe_sha256, image_sha256, key_id, libgauge, steps, contents. An unknown field is null
+	 * or absent.
 	 */
 	cJSON *record;
 	/*
-	 * The ids of the keys that the pack may hold, with "" for keys that have no id. This array
-	 * is part of `record`, and NULL if that is. If the serial has passed, the first id is the
-	 * current one, and the others come from later attempts that did not pass.
+	 * The ids of the keys that the pack may have, with "" for keys that have no id. This array
+	 * is owned by `record`, and is NULL if `record` is NULL. If the serial has passed, the
+	 * first id is the current one, and the others come from later attempts that did not pass.
 	 */
 	const cJSON *key_ids;
-	const cJSON *former_key_ids; /* ids replaced by a successful change; part of `record` */
+	/* key ids that a successful change replaced; owned by `record` */
+	const cJSON *former_key_ids;
 	size_t pairs_stored, pairs_left;
 	/*
 	 * True if a later rework or key change began but has not passed. The pack's key is then
@@ -238,17 +244,18 @@ struct ledger_entry {
 };
 
 /*
- * Looks up a serial. An unknown one gives GAUGE_OK and LEDGER_UNKNOWN. After a failure there is
- * nothing to free.
+ * Looks up a serial. An unknown serial gives GAUGE_OK and the state LEDGER_UNKNOWN. After a failure
+ * there is nothing to free.
  */
 enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
 			      struct ledger_entry *entry, struct gauge_error *error);
 
 /*
- * Hands out one of a passed serial's stored challenge-response pairs, each only once, and sets
- * *left to the number remaining. Fails with GAUGE_LOCKED, "unverifiable", if none remains. Wipe the
- * pair after use. *in_doubt is set if an unfinished change may have replaced the key; the pair can
- * then prove the pack genuine, but not counterfeit. If in_doubt is NULL, such a pair is refused.
+ * Returns one unused challenge-response pair that was stored when the serial passed, and marks the
+ * pair as used. Sets *left to the number of unused pairs. Fails with GAUGE_LOCKED, "unverifiable",
+ * if no pair remains. Wipe the pair after use. *in_doubt is set if an unfinished change may have
+ * replaced the key. The pair can then prove the pack genuine, but not counterfeit. If in_doubt is
+ * NULL, the call fails in that case.
  */
 enum gauge_status ledger_take_pair(struct gauge_ledger *ledger, const char *serial,
 				   struct ledger_pair *pair, size_t *left, bool *in_doubt,

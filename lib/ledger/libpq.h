@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * libpq, loaded on demand. It brings some twenty other libraries with it, and linking them would
- * cost every run of every command time and memory.
+ * Loads libpq only when it is needed. libpq depends on about twenty other libraries, so linking it
+ * would cost time and memory at every start of gaugectl.
  */
 #ifndef LEDGER_LIBPQ_H
 #define LEDGER_LIBPQ_H

@@ -13,8 +13,8 @@
 #define MARK_PASSED "passed"
 #define MARK_SCRAPPED "scrapped"
 /*
- * Marks a serial that this ledger's counter gave to a pack. An import is refused if both ledgers
- * have this mark for one serial from different attempts.
+ * This mark means that the ledger's own counter assigned the serial to a pack. An import is refused
+ * if both ledgers have this mark for one serial from different attempts.
  */
 #define MARK_COUNTED "counted"
 
@@ -25,8 +25,8 @@ enum gauge_status marks_state(struct db *db, const char *serial, enum ledger_sta
 enum gauge_status marks_owner(struct db *db, const char *serial, const char *mark,
 			      char attempt[LEDGER_ID_SIZE], struct gauge_error *error);
 /*
- * Sets the mark unless it is already set. If is_own is not NULL, it tells whether the mark belongs
- * to this attempt.
+ * Sets the mark on the serial, unless the mark is already set. If is_own is not NULL, *is_own is
+ * set to true if the mark belongs to this attempt.
  */
 enum gauge_status marks_set(struct db *db, const char *serial, const char *mark,
 			    const char *attempt, bool *is_own, struct gauge_error *error);
@@ -36,7 +36,10 @@ enum gauge_status marks_is_scrapped(struct db *db, const char *serial, bool *scr
 /* Returns `status` with the code "scrapped" if the serial is scrapped. */
 enum gauge_status marks_refuse_scrapped(struct db *db, const char *serial, enum gauge_status status,
 					struct gauge_error *error);
-/* Returns `status` with the code "unknown-serial". */
+/*
+ * Sets the error "unknown-serial", which says that the ledger does not have this serial. Returns
+ * `status`.
+ */
 enum gauge_status marks_fail_unknown(const struct db *db, const char *serial,
 				     enum gauge_status status, struct gauge_error *error);
 

@@ -8,7 +8,10 @@
 #include "ledger/libpq.h"
 #include "ledger/postgres_url.h"
 
-/* The server counts as hung if it is silent for the lock timeout plus this many seconds. */
+/*
+ * The server is treated as hung if it does not answer within the lock timeout plus this many
+ * seconds.
+ */
 #define GRACE_S 2
 #define SLOW_STATEMENT_S 3600
 #define PROBE_TIMEOUT_MS 5000
@@ -42,9 +45,9 @@ static bool server_is_down(const struct libpq *pq, const char *const *keywords,
 }
 
 /*
- * True if the server refuses connections only for now: it is starting up or has too many. This
- * needs a second connection, because libpq gives either the message or the SQLSTATE of a failed
- * connection, and the choice is made before connecting.
+ * True if the server refuses connections only temporarily, because it is starting up or has too
+ * many connections. Finding this out needs a second connection. For a failed connection, libpq
+ * gives either the message or the SQLSTATE, and that choice is made before connecting.
  */
 static bool refusal_is_temporary(const struct libpq *pq, const char *const *keywords,
 				 const char *const *values)

@@ -16,8 +16,8 @@ static const char *find_option(const PQconninfoOption *options, const char *keyw
 }
 
 /*
- * False if the password has an unescaped @, / or ?. libpq would then treat part of it as the host
- * name, and print it.
+ * Returns false if the URL's password contains an unescaped @, / or ?. libpq would then treat a
+ * portion of the password as the host name, and print it.
  */
 static bool password_is_delimited(const char *url)
 {

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: MIT
-/* The name of a PostgreSQL ledger, as messages may show it. */
+/* Derives from a PostgreSQL URL a ledger name that has no password, for use in messages. */
 #ifndef LEDGER_POSTGRES_URL_H
 #define LEDGER_POSTGRES_URL_H
 
 #include "ledger/db.h"
 
-/* Checks the URL, and names the ledger by its user, host, port and database alone. */
+/*
+ * Validates the URL in db->location, and sets db->name and db->place from it. db->name contains
+ * only the user, host, port and database.
+ */
 enum gauge_status postgres_describe(struct db *db, struct gauge_error *error);
 
 #endif

@@ -50,7 +50,10 @@ static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct ledger_job
 		if (job->access == DB_WRITE)
 			access = DB_WRITE;
 	TRY(db->driver->begin(db, access, error));
-	/* The ledger may have been upgraded since the last transaction. */
+	/*
+	 * Read the format version again, because the ledger may have been upgraded since the last
+	 * transaction.
+	 */
 	TRY(schema_read_version(db, error));
 	for (struct ledger_job *job = first; job != end; job = job->next) {
 		job->status = job->work(db, job->context, &job->error);
@@ -74,7 +77,10 @@ static bool commit_jobs(struct gauge_ledger *ledger, struct ledger_job *first,
 	uint64_t pause = 0;
 
 	while ((status = try_jobs(ledger, first, end, &error)) != GAUGE_OK) {
-		/* Disconnecting rolls back, whatever state the connection is in. */
+		/*
+		 * Disconnect to roll the transaction back. Disconnecting works in any state of the
+		 * connection.
+		 */
 		db_disconnect(&ledger->db);
 		if (ledger->db.fault != DB_TRANSIENT || clock_now(NULL) >= deadline)
 			break;
@@ -130,8 +136,8 @@ static void run_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
 }
 
 /*
- * Runs all waiting jobs as one batch. Call it with the mutex locked. It unlocks the mutex
- * meanwhile, so that other threads can queue the next batch.
+ * Runs all waiting jobs as one batch. The caller must have locked the mutex. The mutex is unlocked
+ * while the batch runs, so that other threads can queue the next batch.
  */
 static void run_waiting_jobs(struct gauge_ledger *ledger)
 {

@@ -18,13 +18,16 @@ struct ledger_job;
 
 struct gauge_ledger {
 	struct db db;
-	char id[LEDGER_ID_SIZE]; /* set when it is opened */
+	char id[LEDGER_ID_SIZE]; /* set when the ledger is opened */
 	pthread_mutex_t mutex;
 	pthread_cond_t batch_done;
 	struct ledger_job *waiting;
 	bool busy; /* a thread is running a batch, and has the database to itself */
 
-	/* For counter_memory_save(). Both numbers are values of the serial counter. */
+	/*
+	 * The members below are used by counter_memory_save(). Both numbers are values of the
+	 * serial counter.
+	 */
 	uint64_t counter_reached; /* the counter after this handle last took a serial */
 	uint64_t counter_noted;   /* the counter as last saved on this station's disk */
 	bool is_writing_note;

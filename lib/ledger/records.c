@@ -18,7 +18,10 @@ static void add_info_column(const struct db *db, const char *attempt_column, str
 		      db->driver->join_texts, attempt_column);
 }
 
-/* Starts a query for attempts. The caller adds the test of a.attempt, and the order. */
+/*
+ * Starts an SQL query for attempts. The caller appends the condition on a.attempt, and the ORDER BY
+ * clause.
+ */
 static void select_attempts(const struct db *db, enum record_detail detail, struct query *query)
 {
 	struct buffer *sql = &query->sql;
@@ -47,8 +50,8 @@ static void select_attempts(const struct db *db, enum record_detail detail, stru
 			      "AND ec.attempt < a.attempt AND er.outcome || '' IN ('pass', 'fail') "
 			      "LIMIT 1), 0) AS judged_before");
 	/*
-	 * A pack counts as returned if it was inspected. Inspections that found a wrong key are
-	 * ignored, because those packs were counterfeits with this serial.
+	 * Add the column "returned", which is 1 if the pack was inspected. Inspections that found a
+	 * wrong key are ignored, because those packs were counterfeits with this serial.
 	 */
 	if (detail == RECORD_FOR_STATS && db->version > 1)
 		buffer_printf(sql, ", coalesce((SELECT 1 FROM gauge_inspections n "
@@ -183,9 +186,10 @@ enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSO
 }
 
 /*
- * Changes are ordered by their number. A change has number 0 if the serial had not passed when it
- * began, but the passing result may then have been waiting on another station's disk. So such a
- * change is included if its id, which is a timestamp, is later than that of `pass`.
+ * Reads the serial's reworks and key changes, ordered by their sequence number. A change has number
+ * 0 if the ledger showed no passing result when the change began. However, the passing result may
+ * then have been waiting on another station's disk. So a change with number 0 is included if its
+ * id, which is a timestamp, is later than the attempt id `pass`.
  */
 enum gauge_status records_of_changes(struct db *db, const char *serial, const char *pass,
 				     cJSON **records, struct gauge_error *error)

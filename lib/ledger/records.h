@@ -16,8 +16,8 @@ enum record_detail {
 };
 
 /*
- * Gets one attempt's record, or NULL if there is none. The caller deletes it, and likewise the
- * arrays from the functions below.
+ * Reads one attempt's record, or sets *record to NULL if there is none. The caller deletes the
+ * record. The caller also deletes the arrays that the functions below return.
  */
 enum gauge_status record_of_attempt(struct db *db, const char *attempt, cJSON **record,
 				    struct gauge_error *error);
@@ -32,8 +32,8 @@ enum gauge_status records_of_changes(struct db *db, const char *serial, const ch
 				     cJSON **records, struct gauge_error *error);
 
 /*
- * Visits every record that the filter lets through, oldest first, until the callback returns false.
- * The callback runs outside any transaction, so a slow one holds up nobody.
+ * Calls `visit` for every record that matches the filter, oldest first, until `visit` returns
+ * false. `visit` runs outside any transaction, so a slow callback does not block other stations.
  */
 enum gauge_status records_walk(struct gauge_ledger *ledger, const struct gauge_ledger_filter *given,
 			       enum record_detail detail, bool (*visit)(void *user, cJSON *record),

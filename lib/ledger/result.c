@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Stores an attempt's result. A pass is stored as a failure if its serial is scrapped or already
- * used.
+ * Stores an attempt's result. A passing result is stored as a failure if its serial is scrapped, or
+ * if another attempt has already passed with that serial.
  */
 #include "ledger/result.h"
 
@@ -9,8 +9,8 @@
 #include "ledger/marks.h"
 
 /*
- * Marks the result's serial as passed, if the result is a pass. Returns GAUGE_FAILED if the serial
- * has meanwhile been scrapped, or has passed in another attempt.
+ * Marks the result's serial as passed, if the pack passed. Returns GAUGE_FAILED if the serial has
+ * been scrapped since the attempt began, or has passed in another attempt.
  */
 static enum gauge_status mark_pass(struct db *db, const cJSON *result, struct gauge_error *error)
 {
@@ -54,8 +54,8 @@ static enum gauge_status store_as_failure(struct db *db, const cJSON *result,
 }
 
 /*
- * Stores the info from the result, if the attempt has none yet. That happens if it began without
- * info, or before the ledger was upgraded.
+ * Stores the result's info (lot, date and so on), if the attempt has no stored info yet. An attempt
+ * has none if it began without info, or before the ledger was upgraded.
  */
 static enum gauge_status store_missing_info(struct db *db, const cJSON *result,
 					    struct gauge_error *error)

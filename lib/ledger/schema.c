@@ -97,9 +97,9 @@ static const struct layout {
 				    { "next_number", NUMBER, REQUIRED },
 			    } },
 	/*
-	 * The attempts that are not provisioning: reworks, key changes and scrappings. "number"
-	 * counts a serial's reworks and key changes from 1, once it has passed. It is 0 before
-	 * that, and for a scrapping.
+	 * The attempts other than provisioning: reworks, key changes and scrappings. The column
+	 * "number" numbers a serial's reworks and key changes from 1, after the serial has passed.
+	 * The number is 0 for a serial that has not passed, and for a scrapping.
 	 */
 	[TABLE_CHANGES] = { "gauge_changes",
 			    "attempt",
@@ -118,9 +118,9 @@ static const struct layout {
 				 { "value", KEY, REQUIRED },
 			 } },
 	/*
-	 * Inspections have their own table, so that a returns desk can be allowed to add them
-	 * without being able to add passes. "made" is the attempt whose record was current for the
-	 * pack.
+	 * Inspections have their own table, so that a returns desk can be allowed to add
+	 * inspections without being able to record passing packs. The column "made" is the attempt
+	 * whose record was current for the pack.
 	 */
 	[TABLE_INSPECTIONS] = { "gauge_inspections",
 				"attempt",
@@ -145,7 +145,8 @@ static const struct layout {
 	("CREATE INDEX IF NOT EXISTS " table "_" name " ON " table " " columns)
 
 /*
- * The indexes. Those that filters use end with the attempt id, so they yield records oldest first.
+ * The SQL that creates the indexes. Each index that filters use ends with the attempt id, so it
+ * yields records oldest first.
  */
 const char *const schema_indexes[] = {
 	INDEX("gauge_claims", "serial", "(serial)"),

@@ -30,7 +30,9 @@ enum table {
 };
 
 const char *table_name(enum table table);
-/* Adds one row, or an array of them. A row whose key is already there is left out. */
+/*
+ * Inserts one row, or an array of rows. A row is skipped if the table already has its primary key.
+ */
 enum gauge_status table_insert(struct db *db, enum table table, const cJSON *rows,
 			       struct gauge_error *error);
 /* Creates the table, unless it exists. */

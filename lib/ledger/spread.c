@@ -53,8 +53,8 @@ static void report_moments(const struct spread *spread, cJSON *object)
 }
 
 /*
- * Returns the width of a histogram bin. It is a whole number if all values are, since some bins
- * would otherwise be empty through rounding alone.
+ * Returns the width of a histogram bin. If all values are whole numbers, the width is a whole
+ * number too, because some bins would otherwise be empty through rounding alone.
  */
 static double bin_width(const struct spread *spread, double range)
 {
@@ -97,8 +97,8 @@ void spread_report(struct spread *spread, cJSON *object)
 void spread_report_plot(const struct spread *sorted, cJSON *object)
 {
 	/*
-	 * Draw the middle 80 % of the values, and any others within twice that range on either
-	 * side.
+	 * Plot the middle 80 % of the values. Also plot other values that lie within twice the
+	 * width of that middle range on either side.
 	 */
 	const double low = sorted->values[sorted->count / 10];
 	const double high = sorted->values[sorted->count - 1 - sorted->count / 10];

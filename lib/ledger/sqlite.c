@@ -48,7 +48,8 @@ static enum gauge_status set_name_and_place(struct db *db, struct gauge_error *e
 
 /*
  * Returns the name of the path's file system if it is a network share, or else NULL. SQLite's
- * write-ahead log needs shared memory, so on a share two stations could take the same serial.
+ * write-ahead log needs shared memory, so on a share two stations could be assigned the same
+ * serial.
  */
 static const char *network_share_type(const char *path)
 {
@@ -79,8 +80,9 @@ static const char *network_share_type(const char *path)
 }
 
 /*
- * SQLite's busy handler, which polls for the lock at a fixed interval. The built-in one backs off,
- * so the process that has waited longest would lose to newcomers.
+ * SQLite's busy handler, which polls for the lock at a fixed interval. SQLite's built-in handler
+ * polls less and less often, so newer processes would get the lock before the process that has
+ * waited longest.
  */
 static int wait_for_lock(void *user, int tries)
 {
@@ -97,7 +99,10 @@ static enum gauge_status open_file(struct db *db, struct gauge_error *error)
 	char path[PATH_MAX];
 	sqlite3 *connection = NULL;
 
-	/* A full path cannot be mistaken for ":memory:" or a "file:" URI. */
+	/*
+	 * Resolve the location to an absolute path, which SQLite cannot mistake for ":memory:" or a
+	 * "file:" URI.
+	 */
 	if (!realpath(db->location, path))
 		return errno == ENOENT ? db_fail_no_ledger(db, error)
 				       : DB_FAIL(db, DB_PERMANENT, strerror(errno), error);
@@ -187,8 +192,8 @@ static enum gauge_status bind_and_step(struct db *db, sqlite3_stmt *statement,
 }
 
 /*
- * Reuses the connection's compiled statement for this SQL, or else compiles it. Compiling takes
- * about as long as running, and other threads wait meanwhile.
+ * Reuses the connection's compiled statement for this SQL, or else compiles the SQL. Compiling is
+ * about as slow as executing, and other threads must wait for it.
  */
 static int find_or_compile_statement(sqlite3 *connection, const char *sql, sqlite3_stmt **statement)
 {
@@ -216,7 +221,8 @@ static enum gauge_status run_statement(struct db *db, const char *sql, struct db
 	if (!own)
 		return DB_FAIL_NO_MEMORY(db, error);
 	/*
-	 * Change $2 to ?2, SQLite's syntax for the second parameter. It would treat $2 as a name.
+	 * Change each parameter such as $2 to ?2, which is SQLite's syntax for a numbered
+	 * parameter. SQLite would treat $2 as a named parameter.
 	 */
 	for (char *at = strchr(own, '$'); at; at = strchr(at, '$'))
 		*at = '?';

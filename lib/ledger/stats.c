@@ -93,7 +93,10 @@ static void set_yields(cJSON *group)
 		  row_number(group, "packs"));
 }
 
-/* Finds or adds a group. It searches from the end, because records come in order of time. */
+/*
+ * Finds the group (such as one day, station or lot) whose member `key` equals `name`, or adds that
+ * group. The search starts at the end of the array, because records arrive in order of time.
+ */
 static cJSON *find_or_add_group(cJSON *groups, const char *key, const char *name)
 {
 	for (cJSON *group = groups ? groups->child : NULL; group;) {

@@ -10,7 +10,10 @@
 #include "base/file.h"
 #include "ledger/schema.h"
 
-/* The area of a plot that the data fills. Labels lie to the left of it and below it. */
+/*
+ * The size in pixels of the plot area that the data fills. Labels are to the left of that area and
+ * below it.
+ */
 #define PLOT_WIDTH 370.0
 #define PLOT_HEIGHT 120.0
 #define DAYS_PLOTTED 60
@@ -56,7 +59,7 @@ static void add_escaped_text(struct buffer *page, const char *before, const char
 	buffer_printf(page, "%s", after);
 }
 
-/* Opens a drawing, with axes. The vertical one runs from `bottom` to `top`. */
+/* Starts an SVG plot and draws its axes. The vertical axis goes from `bottom` to `top`. */
 static void open_plot(struct buffer *page, double bottom, double top, const char *unit)
 {
 	buffer_printf(page,
@@ -141,8 +144,8 @@ static void add_histogram_caption(struct buffer *page, const char *title, const 
 }
 
 /*
- * Draws a histogram. The axis is extended to a test limit only if that is near the values, or the
- * bars would be too thin to see.
+ * Draws a histogram. The axis is extended to include a test limit only if the limit is near the
+ * values. A distant limit would make the bars too thin to see.
  */
 static void add_histogram(struct buffer *page, const char *title, const cJSON *spread)
 {
@@ -151,7 +154,10 @@ static void add_histogram(struct buffer *page, const char *title, const cJSON *s
 	double start = number(plot, "from"), bin_width = number(plot, "bin_width"), tallest = 0;
 
 	if (!(bin_width > 0)) {
-		/* All values are equal. */
+		/*
+		 * All values are equal, so choose a width for a single bar that is centred on the
+		 * value.
+		 */
 		bin_width = start == 0 ? 1 : fabs(start) / 100;
 		start -= bin_width / 2;
 	} else if (bin_width == floor(bin_width) && start == floor(start)) {
@@ -266,7 +272,10 @@ static void add_bar_cell(struct buffer *page, double share)
 		      BAR_CELL_WIDTH, share > 0 ? ceil(BAR_CELL_WIDTH * share) : 0);
 }
 
-/* Starts the table row of a station, day or lot. Its first cell is the group's member `key`. */
+/*
+ * Starts the HTML table row of a station, day or lot. The first column shows the group's member
+ * `key`.
+ */
 static void open_row(struct buffer *page, const cJSON *group, const char *key)
 {
 	const char *name = row_text(group, key);
@@ -411,7 +420,7 @@ static void add_page(struct buffer *page, const cJSON *stats,
 enum gauge_status stats_page_write(const cJSON *stats, const struct gauge_ledger_filter *filter,
 				   const char *path, struct gauge_error *error)
 {
-	/* SVG needs decimal points, whatever locale the program has chosen. */
+	/* Format the page in the "C" locale, because SVG needs '.' as the decimal separator. */
 	const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 	struct buffer page = { 0 };
 

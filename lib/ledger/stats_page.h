@@ -8,8 +8,9 @@
 #include "base/json.h"
 
 /*
- * Writes the statistics as one web page, with no scripts and no links. Each spread needs the member
- * "plot" from spread_report_plot(). The filter, which may be NULL, is named on the page.
+ * Writes the statistics as one web page, with no scripts and no links. Each distribution in `stats`
+ * needs the member "plot" from spread_report_plot_histogram(). The page also describes `filter`,
+ * which may be NULL.
  */
 enum gauge_status stats_page_write(const cJSON *stats, const struct gauge_ledger_filter *filter,
 				   const char *path, struct gauge_error *error);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Writes, sends and counts the files in the state folder's unsent/. */
+/*
+ * Saves, sends and counts results that could not yet be stored in the ledger. They are files in the
+ * unsent/ subfolder of the state folder.
+ */
 #include "ledger/unsent.h"
 
 #include <dirent.h>
@@ -58,7 +61,10 @@ send_file(const char *path, enum unsent_action (*send)(void *user, cJSON *result
 	return action;
 }
 
-/* Offers each file to `send`, unless that is NULL. Returns how many files there were. */
+/*
+ * Passes each of the ledger's unsent result files to `send`, unless `send` is NULL. Returns the
+ * number of files.
+ */
 static size_t visit_files(const char *ledger_id,
 			  enum unsent_action (*send)(void *user, cJSON *result), void *user)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Results that wait on this station's disk: one file each, in a folder for each ledger. */
+/*
+ * Keeps results on this station's disk until the ledger can store them. Each result is one file, in
+ * a folder for its ledger.
+ */
 #ifndef LEDGER_UNSENT_H
 #define LEDGER_UNSENT_H
 
@@ -13,10 +16,16 @@ enum unsent_action {
 
 /* Saves a gauge_results row in a file on this station, to be sent later. */
 enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge_error *error);
-/* Offers the results to `send`, oldest first. Other processes may be sending them too. */
+/*
+ * Passes each saved result to `send`, oldest first. Other processes may be sending the same results
+ * at the same time.
+ */
 void unsent_send(const char *ledger_id, enum unsent_action (*send)(void *user, cJSON *result),
 		 void *user);
-/* Counts the results of all ledgers, so that those of a replaced ledger are still reported. */
+/*
+ * Counts the unsent results of all ledgers, so that results for a ledger that was replaced are
+ * still reported.
+ */
 size_t unsent_count(void);
 
 #endif

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Upgrades a ledger in many short transactions, so that stations keep working meanwhile. Only the
- * last one changes the version. Until then the ledger is a whole version 1 ledger with some spare
- * tables, and an upgrade that was killed goes on where it stopped.
+ * Upgrades a ledger in many short transactions, so that stations can keep working during the
+ * upgrade. Only the last transaction changes the format version. Until then the ledger is a valid
+ * version 1 ledger with some unused tables, and an interrupted upgrade continues where it stopped.
  */
 #include "ledger/upgrade.h"
 
@@ -10,7 +10,10 @@
 #include "base/text.h"
 #include "ledger/info.h"
 
-/* Grants each role the same rights on the new tables as it has on the corresponding old ones. */
+/*
+ * Grants each database role the same rights on the new tables as the role has on the corresponding
+ * old tables.
+ */
 static enum gauge_status copy_grants(struct db *db, struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
@@ -122,7 +125,7 @@ enum gauge_status upgrade_complete(struct db *db, void *context, struct gauge_er
 	return GAUGE_OK;
 }
 
-/* Does all of the upgrade but its last step, so the ledger still has version 1 afterwards. */
+/* Adds the new tables and indexes, and fills gauge_info. The ledger's format version stays 1. */
 static enum gauge_status prepare_tables(struct gauge_ledger *ledger, struct gauge_error *error)
 {
 	struct info_page page = { 0 };

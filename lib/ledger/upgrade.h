@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: MIT
-/* Bringing a ledger of format version 1 to version 2. */
+/* Upgrades a ledger from format version 1 to version 2. */
 #ifndef LEDGER_UPGRADE_H
 #define LEDGER_UPGRADE_H
 
 #include "ledger/queue.h"
 
 /*
- * Upgrades a version 1 SQLite ledger; call it before storing what version 1 cannot hold. A version
- * 1 PostgreSQL ledger fails with GAUGE_STATION, "ledger-upgrade", instead. An upgrade locks out
- * stations that still run 1.0.0, so the owner must choose when.
+ * Upgrades an SQLite ledger of format version 1. Call it before storing data that version 1 does
+ * not support. A version 1 PostgreSQL ledger is not upgraded, and gives GAUGE_STATION,
+ * "ledger-upgrade". An upgrade locks out stations that still run release 1.0.0, so the database's
+ * owner must choose the time.
  */
 enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_error *error);
 
@@ -19,8 +20,8 @@ enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_er
 enum gauge_status upgrade_prepare(struct gauge_ledger *ledger, bool *is_needed,
 				  struct gauge_error *error);
 /*
- * Fills gauge_info for the results stored since upgrade_prepare(), and sets the new version. Call
- * it inside a write transaction. The context is not used.
+ * Fills gauge_info for the results stored since upgrade_prepare(), and sets the new format version.
+ * Call it inside a write transaction. The `context` argument is ignored.
  */
 ledger_work upgrade_complete;
 

@@ -58,8 +58,8 @@ enum gauge_status gauge_await(struct gauge_pack *pack, enum gauge_presence prese
 	if (presence != GAUGE_SLOT_EMPTY && presence != GAUGE_SLOT_FILLED)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown presence %d", presence);
 	/*
-	 * Leave the barrier, so that the other slots' shared fixture commands do not wait for this
-	 * one.
+	 * Leave the barrier at which the slots wait for each other before a shared fixture command.
+	 * Otherwise the other slots would wait for this slot.
 	 */
 	barrier_leave(pack->barrier);
 	session_init(&session, pack, NULL, error);

@@ -76,8 +76,9 @@ enum gauge_status run_confirm_pack(struct provision_run *run)
 	if (session->doubts == run->doubts)
 		return GAUGE_OK;
 	/*
-	 * Contact was in doubt. Go on only if the pack shows the expected serial, or none is
-	 * expected, and the verification step is still to come.
+	 * Contact with the pack may have been lost, so the pack may have been exchanged. Continue
+	 * only if the verification step is still to come, and the pack has the expected serial or
+	 * no serial is expected.
 	 */
 	if (!run->is_verified && (!*run->serial || strcmp(session->serial, run->serial) == 0))
 		return GAUGE_OK;
@@ -85,8 +86,8 @@ enum gauge_status run_confirm_pack(struct provision_run *run)
 }
 
 /*
- * Compares a pack that has already passed with the data flash contents in its ledger record. That
- * also covers bytes that the recipe does not specify.
+ * Compares a pack that has already passed with the data flash contents in its ledger record. This
+ * comparison also covers bytes that the recipe does not specify.
  */
 static enum gauge_status compare_with_record(struct provision_run *run)
 {
@@ -135,8 +136,8 @@ static enum gauge_status collect_expected_values(const struct provision_run *run
 }
 
 /*
- * Fails if the gauge is measuring its board offset. One flipped bit on the bus can start that, and
- * the gauge would store the result after the pack had passed.
+ * Fails if the gauge is measuring its board offset. One flipped bit on the bus can start that
+ * measurement, and the gauge would store the result after the pack had passed.
  */
 static enum gauge_status check_no_offset_is_measured(struct session *session)
 {

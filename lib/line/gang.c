@@ -15,7 +15,7 @@
 #define STACK_SIZE ((size_t)1 << 20)
 
 struct slot {
-	struct gauge_slot info; /* the part that the caller sees */
+	struct gauge_slot info; /* the members that the library's caller can see */
 	struct gauge_gang *gang;
 	struct gauge_bus *bus;
 	enum gauge_status status;
@@ -195,8 +195,8 @@ static enum gauge_status open_all(struct gauge_gang *gang, const struct gauge_op
 	if (!any_busy || gang->count == 1)
 		return GAUGE_OK;
 	/*
-	 * Detect a slot that was given twice under different names: it is busy now, but opens once
-	 * all other slots are closed.
+	 * Detect a slot that was given twice under different names. Such a slot is busy now, but
+	 * can be opened once all other slots are closed.
 	 */
 	close_all(gang);
 	for (size_t i = 0; i < gang->count; i++) {
@@ -221,8 +221,8 @@ static void *run_job(void *argument)
 		slot->status = GAUGE_STATION;
 	barrier_leave(&slot->gang->barrier);
 	/*
-	 * Close the adapter as soon as this slot is done, because it would no longer notice being
-	 * unplugged.
+	 * Close the adapter as soon as this slot is done. An idle adapter makes no transfers, so it
+	 * would stay open after being unplugged.
 	 */
 	close_slot(slot);
 	return NULL;
@@ -261,8 +261,8 @@ static void run_all_jobs(struct gauge_gang *gang)
 }
 
 /*
- * Returns one status for the whole gang. A failed pack takes priority, so that no other error hides
- * it.
+ * Returns one status for all slots together. A failed pack has priority, so that no other error
+ * hides it.
  */
 static enum gauge_status combined_status(const struct gauge_gang *gang, struct gauge_error *error)
 {

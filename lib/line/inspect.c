@@ -77,8 +77,8 @@ static enum gauge_status look_up_in_ledger(struct inspection *inspection)
 }
 
 /*
- * True if one of the given key files may be the one that the pack's record names. Otherwise a
- * mismatch proves nothing, since the files may be for another product.
+ * True if one of the given key files may be the key file in the pack's ledger record. If none is, a
+ * key mismatch proves nothing, because the files may be for another product.
  */
 static bool has_recorded_file(const struct inspection *inspection, bool must_authenticate)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Installs new keys in a pack, and records that if the ledger knows the pack. */
+/* Installs new keys in a pack, and records the key change if the pack's serial is in the ledger. */
 #include <gauge/line.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -25,8 +25,9 @@ struct key_change {
 };
 
 /*
- * Starts the ledger record of the key change, but only if the pack's present keys prove that it
- * owns its serial. A counterfeit's new keys must not replace the real pack's in the ledger.
+ * Starts the ledger record of the key change, but only if the pack's present keys prove that the
+ * serial is really this pack's. A counterfeit's new keys must not replace the real pack's keys in
+ * the ledger.
  */
 static enum gauge_status begin_record(struct key_change *change)
 {
@@ -57,8 +58,8 @@ static enum gauge_status begin_record(struct key_change *change)
 }
 
 /*
- * Installs the new keys. Their id is recorded in the ledger before the pack gets them, so that it
- * is known even after an interruption.
+ * Installs the new keys. The id of the keys is recorded in the ledger before they are written to
+ * the pack, so that the id is known even after an interruption.
  */
 static enum gauge_status change_keys(struct key_change *change)
 {

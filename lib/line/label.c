@@ -16,8 +16,9 @@ static bool is_printable_without(const char *text, const char *forbidden)
 }
 
 /*
- * True if the entry asks for today's date: "date": "today", or true. Letter case, spaces and a full
- * stop are ignored, so that a near miss is not written to every pack as literal text.
+ * True if this info entry asks for today's date, as "date": "today" or "date": true. Letter case,
+ * spaces and a full stop are ignored, so that a variant such as "Today." is not written to every
+ * pack as literal text.
  */
 static bool means_today(const cJSON *item)
 {
@@ -53,8 +54,8 @@ static enum gauge_status add_entry(const cJSON *item, struct buffer *text,
 }
 
 /*
- * Adds the info text to `contents`, padded with zeros to the end of Manufacturer Info. It starts in
- * Block B, or after the serial on a part that has only Block A.
+ * Adds the info text to `contents`, padded with zeros to the end of Manufacturer Info. The text
+ * starts in Block B, or after the serial on a gauge that has only Block A.
  */
 static enum gauge_status put_info_text(const struct part *part, const char *serial,
 				       const struct buffer *text, struct block_set *contents,

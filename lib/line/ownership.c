@@ -99,8 +99,8 @@ enum gauge_status ownership_check(struct session *session, const struct ledger_e
 
 		TRY(key_file_compute_keys(given, session->serial, &keys, session->error));
 		/*
-		 * Two files may give the same keys under different ids. Prefer one that is not
-		 * retired.
+		 * Two key files may give the same keys under different ids. Prefer a file whose id
+		 * has not been replaced by a recorded key change.
 		 */
 		if (secrets_equal(&keys, &session->keys, rekey_size(session->traits)) &&
 		    (!*file || key_file_is_retired(*file, entry)))
@@ -112,9 +112,9 @@ enum gauge_status ownership_check(struct session *session, const struct ledger_e
 	}
 
 	/*
-	 * Keys from any given file prove ownership, because they may have been changed without
-	 * access to the ledger. But the file that the record names must be given too; otherwise
-	 * this could be a pack of another product.
+	 * Keys from any given key file prove that the serial is this pack's, because the keys may
+	 * have been changed without access to the ledger. However, the key file in the ledger
+	 * record must also be given. Otherwise this could be a pack of another product.
 	 */
 	if (board > entry->board)
 		*ownership = OWNERSHIP_NEW_BOARD;

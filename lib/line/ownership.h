@@ -8,11 +8,13 @@
 
 enum ownership {
 	OWNERSHIP_PROVED,
-	OWNERSHIP_FACTORY_KEYS, /* the ledger says it has keys, but it has the factory's */
-	OWNERSHIP_UNKNOWN_KEYS, /* the given key files do not link its keys to the record */
-	OWNERSHIP_RETIRED_KEYS, /* it has the keys from before a recorded key change */
+	/* the ledger shows installed keys, but the pack has the factory keys */
+	OWNERSHIP_FACTORY_KEYS,
+	/* the given key files do not link the pack's keys to the ledger record */
+	OWNERSHIP_UNKNOWN_KEYS,
+	OWNERSHIP_RETIRED_KEYS, /* the pack has the keys from before a recorded key change */
 	OWNERSHIP_REPLACED,     /* a replacement gauge board now has this serial */
-	OWNERSHIP_NEW_BOARD,    /* it is a replacement board whose rework has not passed */
+	OWNERSHIP_NEW_BOARD,    /* the pack has a replacement board whose rework has not passed */
 };
 
 /*
@@ -32,8 +34,8 @@ bool key_file_may_have_id(const struct key_file *file, const char *id);
 /* True if the ledger shows that the pack once had this file's keys, and has others now. */
 bool key_file_is_retired(const struct key_file *file, const struct ledger_entry *entry);
 /*
- * Reorders the key files so that those named in the ledger entry are tried first. A wrong key can
- * make the gauge ignore the right one for a while.
+ * Reorders the key files so that the files listed in the ledger entry are tried first. A wrong key
+ * can make the gauge ignore the right key for a while.
  */
 void prefer_recorded_keys(struct gauge_options *options, const struct ledger_entry *entry);
 
@@ -45,7 +47,10 @@ void prefer_recorded_keys(struct gauge_options *options, const struct ledger_ent
 size_t board_number_offset(const struct part *part);
 /* Returns the pack's board number from the block cache, or 0 if its board was never replaced. */
 uint8_t board_number(const struct session *session, const struct ledger_entry *entry);
-/* Returns GAUGE_FAILED with the code "replaced". */
+/*
+ * Sets the error "replaced", which says that another gauge board now has this pack's serial.
+ * Returns GAUGE_FAILED.
+ */
 enum gauge_status board_fail_replaced(struct session *session);
 
 /*

@@ -10,7 +10,7 @@
 #include "line/run.h"
 #include "ops/keys/rekey.h"
 
-/* Whether the pack holds the keys that the recipe gives its serial. */
+/* Sets *ours to true if the pack has the keys that the recipe specifies for the pack's serial. */
 static enum gauge_status pack_has_recipe_keys(struct provision_run *run, bool *ours)
 {
 	struct session *session = &run->session;
@@ -29,8 +29,9 @@ static enum gauge_status pack_has_recipe_keys(struct provision_run *run, bool *o
 }
 
 /*
- * An image made from a finished pack copies that pack's serial to every pack. Such a serial is
- * ignored, unless the pack also has keys that the image did not install.
+ * True if the pack's serial was only copied from the image. An image made from a finished pack
+ * copies that pack's serial to every pack. Such a serial is ignored, unless the pack also has keys
+ * that the image did not install.
  */
 static bool serial_came_from_image(const struct provision_run *run, bool has_keys)
 {
@@ -100,8 +101,9 @@ enum gauge_status run_find_history(struct provision_run *run)
 			    given);
 	text_copy(run->serial, sizeof(run->serial), session->serial);
 	/*
-	 * Do not claim an adopted serial yet. A later run assumes that a pack whose serial is in
-	 * the ledger has its image, so write_label() claims it after the image is written.
+	 * Do not claim the serial yet if it was not issued by this ledger (HISTORY_ADOPTED). A
+	 * later run assumes that a pack whose serial is in the ledger already has the image. So
+	 * write_serial_and_info() claims the serial after the image is written.
 	 */
 	if (!run->is_recorded || run->history == HISTORY_ADOPTED)
 		return GAUGE_OK;
@@ -147,8 +149,8 @@ static enum gauge_status claim_serial_from_options(struct provision_run *run)
 	if (!run->is_recorded)
 		return GAUGE_OK;
 	/*
-	 * A reused serial may or may not be on this pack, so claim it only after it has been
-	 * written and read back.
+	 * An earlier attempt was interrupted while writing this serial, so the serial may or may
+	 * not be on this pack. Claim the serial only after it has been written and read back.
 	 */
 	run->claims_serial_late = is_reused;
 	return is_reused ? GAUGE_OK

@@ -22,8 +22,8 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 		return GAUGE_OK;
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
 	/*
-	 * Record the part and the firmware version now, unless the image contains firmware that may
-	 * change them. provision_and_record() fills them in at the end.
+	 * Record the gauge model and the firmware version now, unless the image contains firmware
+	 * that may change them. provision_and_record() fills them in at the end.
 	 */
 	if (!run_programs_rom(run) || recipe->image->rom->kind != ROM_IMAGE_FIRMWARE) {
 		start.part = session->part ? session->part->name : NULL;
@@ -44,8 +44,8 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 }
 
 /*
- * If several key files were given, puts first the one that the pack's ledger record names. This
- * must precede planning the image, which may unseal the pack.
+ * If several key files were given, moves the file listed in the pack's ledger record to the front.
+ * Call this before planning the image, because planning may unseal the pack.
  */
 static enum gauge_status choose_key_file(struct provision_run *run)
 {
@@ -58,8 +58,8 @@ static enum gauge_status choose_key_file(struct provision_run *run)
 	const enum gauge_status status = session_identify(session, NEED_GAUGE);
 
 	/*
-	 * Ignore a part mismatch here. plan_from_image() checks the part, and allows for an image
-	 * that replaces the firmware.
+	 * Ignore a mismatch of the gauge model here. plan_from_image() checks the model, and allows
+	 * for an image that replaces the firmware.
 	 */
 	if (status != GAUGE_OK || !*session->serial)
 		return status == GAUGE_STATION ? status : GAUGE_OK;

@@ -249,8 +249,8 @@ static enum gauge_status check_reset(const struct gauge_recipe *recipe, struct g
 }
 
 /*
- * On a part that keeps its settings in RAM, refuses steps whose result would be lost at power-off.
- * An image is allowed, because 'restore' can write it again.
+ * On a gauge that keeps its settings in RAM, refuses recipe steps whose result would be lost at
+ * power-off. An image is allowed, because 'restore' can write the image again.
  */
 static enum gauge_status check_steps_survive_power_off(const struct gauge_recipe *recipe,
 						       struct gauge_error *error)

@@ -31,7 +31,8 @@ struct gauge_recipe {
 	char sha256[DIGEST_TEXT_SIZE];
 	const struct part *part;
 	uint32_t allowed, keep, include;
-	struct gauge_image *image; /* NULL if not given, as are calibration, serial and info */
+	/* image, calibration, serial and info are each NULL if the recipe omits them */
+	struct gauge_image *image;
 	struct gauge_calibration *calibration;
 	const char *serial; /* the pattern from which serials are made */
 	const cJSON *info;

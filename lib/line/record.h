@@ -20,7 +20,7 @@ enum gauge_status record_load_contents(struct session *session, const cJSON *rec
 /* The outcome of an attempt that ends with this status. */
 enum ledger_outcome record_outcome(enum gauge_status status);
 /*
- * Stores the result in the ledger, and returns the run's status. If a successful result cannot be
+ * Stores the result in the ledger, and returns result->exit. If a successful result cannot be
  * stored, returns an error instead.
  */
 enum gauge_status record_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,

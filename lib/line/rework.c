@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Rework: provisioning a pack again after it has passed. This file decides which serial a rework is
- * for and whether the pack may have it; the steps are then the usual ones. It also refuses a pack
- * that needs a rework if --rework was not given.
+ * Rework means provisioning a pack again after it has passed. This file decides which serial a
+ * rework is for, and whether the pack may have that serial. The usual provisioning steps follow.
+ * This file also refuses a pack that needs a rework if --rework was not given.
  */
 #include <stdio.h>
 #include <string.h>
@@ -27,8 +27,8 @@ uint32_t rework_kept_groups(const struct gauge_recipe *recipe)
 
 /*
  * Sets *is_own if the pack has a serial that did not come from the ROM image. An image captured
- * from a pack copies that pack's serial to every pack. Such a serial is the pack's own only if its
- * keys differ from the image's.
+ * from a pack copies that pack's serial to every pack. Such a serial is the pack's own only if the
+ * pack's keys differ from the image's keys.
  */
 static enum gauge_status shows_own_serial(struct provision_run *run, bool *is_own)
 {
@@ -88,7 +88,10 @@ static enum gauge_status keep_keys(struct provision_run *run, const struct key_f
 	return GAUGE_OK;
 }
 
-/* Returns the last byte of Block A from the ledger record, or 0 if the record lacks it. */
+/*
+ * Returns the board number in the ledger record, which is the last byte of Manufacturer Info Block
+ * A. Returns 0 if the record does not contain that byte.
+ */
 static uint8_t recorded_board_byte(const struct provision_run *run)
 {
 	const struct part *part = run->recipe->part;
@@ -160,8 +163,8 @@ static enum gauge_status recognise_blank_board(struct provision_run *run, const 
 
 	const bool was_erased = saved->is_from_disk;
 	/*
-	 * A board in ROM mode with no saved groups is accepted if the ledger shows an unfinished
-	 * board replacement, because no groups are saved for a new board.
+	 * Accept a board in ROM mode that has no parameters saved on disk, if the ledger shows an
+	 * unfinished board replacement. No parameters are saved for a new board.
 	 */
 	const bool is_erased_new_board =
 		status == GAUGE_REFUSED && !*saved->path && entry->highest_board > entry->board;
@@ -260,7 +263,9 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
 			     run->session.error);
 }
 
-/* Sets *has if the pack's settings match those in the ledger record of its serial. */
+/*
+ * Sets *has to true if the pack's settings match the settings in the ledger record of its serial.
+ */
 static enum gauge_status has_recorded_settings(struct provision_run *run, bool *has)
 {
 	struct session *session = &run->session;
@@ -286,8 +291,8 @@ enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial
 	if (entry->state != LEDGER_PASSED || (entry->scrapped && !serial_is_in_image))
 		return GAUGE_OK;
 	/*
-	 * If the serial is also in the image and the pack has no keys beyond the image's, it merely
-	 * got that serial from the image. It is a new pack, and needs no rework.
+	 * If the serial is also in the image, and the pack has no keys other than the image's, the
+	 * serial was only copied from the image. The pack is then new, and needs no rework.
 	 */
 	if (serial_is_in_image && (!run->recipe->has_keys || !rekey_has_custom_keys(session) ||
 				   image->source != SOURCE_STREAM ||

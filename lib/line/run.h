@@ -7,7 +7,7 @@
 #include "line/recipe.h"
 #include "ops/write/plan.h"
 
-/* What the ledger and the keys say about the serial that the pack came with. */
+/* What the ledger and the keys show about the serial that was already on the pack. */
 enum pack_history {
 	HISTORY_NEW,     /* the pack has no serial, or one that is not its own */
 	HISTORY_ADOPTED, /* the serial is the pack's own, but was not issued by this ledger */
@@ -18,7 +18,8 @@ enum pack_history {
 
 struct provision_run {
 	struct session session;
-	struct gauge_options options; /* the pack's options, plus the recipe's part and "allow" */
+	/* the pack's options, plus the recipe's gauge model and its "allow" list */
+	struct gauge_options options;
 	const struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
 	struct ledger_start start;
@@ -40,13 +41,21 @@ struct provision_run {
 	struct block_set calibrated; /* the values that the calibration has stored */
 
 	bool has_rom_image; /* an earlier run programmed the ROM image, so skip that step */
-	/* the image changes the voltage divider, so check the limits after it */
+	/*
+	 * true if the image changes the voltage divider, so the limits are checked after the image
+	 * is written
+	 */
 	bool changes_divider;
 	bool has_checked_limits;
 	bool is_verified;
-	uint32_t doubts, pauses; /* session.doubts and link->blind_pauses at the last check */
+	/*
+	 * the values of session.doubts and link->blind_pauses at the last check; a change means
+	 * that the pack may have been exchanged
+	 */
+	uint32_t doubts, pauses;
 
-	cJSON *record;       /* for the ledger */
+	/* the steps and data flash contents that will be stored in the ledger */
+	cJSON *record;
 	cJSON *measurements; /* the measurements of the current step */
 	struct ledger_pair pairs[RECIPE_MAX_CHALLENGES];
 	size_t pair_count;
@@ -57,14 +66,14 @@ static inline bool run_programs_rom(const struct provision_run *run)
 	return run->recipe->image && run->recipe->image->rom;
 }
 
-/* pack_history.c */
+/* Defined in pack_history.c. */
 
 /* Looks up the pack's serial in the ledger, and sets run->history. */
 enum gauge_status run_find_history(struct provision_run *run);
 /* Chooses the serial that the pack is to have, and reserves it in the ledger. */
 enum gauge_status run_take_serial(struct provision_run *run);
 
-/* rework.c */
+/* Defined in rework.c. */
 
 /* Returns the parameter groups that a rework keeps when it flashes the recipe's image. */
 uint32_t rework_kept_groups(const struct gauge_recipe *recipe);
@@ -81,7 +90,7 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
  */
 enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial_is_in_image);
 
-/* checks.c */
+/* Defined in checks.c. */
 
 /* Compares the pack's readings with the recipe's limits. */
 enum gauge_status run_check_limits(struct provision_run *run);
@@ -92,7 +101,7 @@ enum gauge_status run_confirm_pack(struct provision_run *run);
 /* Reads all data flash afresh, compares it with the recipe, and puts it into the record. */
 enum gauge_status run_verify(struct provision_run *run);
 
-/* steps.c */
+/* Defined in steps.c. */
 
 /* Adds a step that has just ended to the record, and returns `status`. */
 enum gauge_status run_record_step(struct provision_run *run, const char *name, uint64_t started_at,

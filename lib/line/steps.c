@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The steps of a recipe. Their order makes an interruption harmless: the serial is recorded in the
- * ledger before it is written to the pack, it is written before the keys change, and the keys are
- * read back before any seal. Verification comes after all writes.
+ * The steps of a recipe. Their order makes an interruption harmless. The serial is recorded in the
+ * ledger before it is written to the pack. The serial is written before the keys change. The keys
+ * are read back before the pack is sealed. Verification comes after all writes.
  */
 #include <string.h>
 
@@ -51,7 +51,7 @@ static enum gauge_status detect_rom_image_on_pack(struct provision_run *run)
 
 /*
  * Sets run->changes_divider if the image changes the voltage that the gauge reports. The limits
- * must then be checked after the image, when the reading is true.
+ * must then be checked after the image is written, when the reading is correct.
  */
 static enum gauge_status detect_divider_change(struct provision_run *run)
 {
@@ -62,8 +62,9 @@ static enum gauge_status detect_divider_change(struct provision_run *run)
 	    !part_has_divider(recipe->part) || session_in_rom(session))
 		return GAUGE_OK;
 	/*
-	 * Assume a change if the two dividers cannot be compared: when the image's layout is
-	 * unknown, or when it brings another part's firmware.
+	 * Assume a change if the voltage dividers of the pack and the image cannot be compared.
+	 * That happens if the image's layout is unknown, or if the image contains the firmware of
+	 * another gauge model.
 	 */
 	run->changes_divider =
 		session->part != recipe->part ||
@@ -137,8 +138,8 @@ static enum gauge_status write_image(struct provision_run *run)
 		return FAIL(session->error, GAUGE_FAILED, "part",
 			    "the image did not make the pack a %s", run->recipe->part->name);
 	/*
-	 * Leaving ROM mode always counts as an unchecked pause. Excuse it if the gauge restarted
-	 * too quickly for the pack to be exchanged.
+	 * Leaving ROM mode is always counted as a pause in which the pack could have been
+	 * exchanged. Disregard that pause if the gauge restarted too quickly for an exchange.
 	 */
 	if (run_programs_rom(run) && session->link->silences == silences)
 		run->pauses++;
@@ -195,8 +196,9 @@ static enum gauge_status prove_keys(struct provision_run *run)
 }
 
 /*
- * Stores the chemistry checksum, or only checks it if a parameter image sets it. After a ROM image
- * it is always stored, because such an image may still contain TI's default checksum.
+ * Stores the chemistry checksum. If a parameter image sets that checksum, only checks it. After a
+ * ROM image the checksum is always stored, because such an image may still contain TI's default
+ * checksum.
  */
 static enum gauge_status store_chemistry_checksum(struct provision_run *run)
 {
@@ -216,7 +218,8 @@ static enum gauge_status reset_gauge(struct provision_run *run)
 }
 
 /*
- * Stores the data flash checksums. They differ from pack to pack, so any in the image are replaced.
+ * Stores the data flash checksums. They differ from pack to pack, so they replace any checksums in
+ * the image.
  */
 static enum gauge_status store_other_checksums(struct provision_run *run)
 {
@@ -232,7 +235,7 @@ static enum gauge_status switch_to_hdq(struct provision_run *run)
 	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
 	/*
 	 * Mark the pack as untouched, so that session_end() does not advise running the same
-	 * command again. On I2C that would not help.
+	 * command again. The gauge now uses HDQ, so repeating the command on I2C would not help.
 	 */
 	session_undo_writes(session, PHASE_UNTOUCHED);
 	return FAIL(
@@ -322,7 +325,7 @@ static const struct step {
 	[STEP_SEAL] = { "seal", seal_and_check_pack, "seal the pack", true },
 };
 
-/* Whether the recipe has this step, whatever the pack. */
+/* True if the recipe includes this step, whether or not a particular pack needs it. */
 static bool is_in_recipe(const struct gauge_recipe *recipe, enum step_id id)
 {
 	switch (id) {
@@ -358,8 +361,8 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
 {
 	const struct session *session = &run->session;
 	/*
-	 * In a dry run the firmware is not replaced, so the gauge may not yet be the part that the
-	 * later plans are for.
+	 * In a dry run the firmware is not replaced, so the gauge may still be a different model
+	 * from the one that the later steps were planned for.
 	 */
 	const bool has_table = session->part == run->recipe->part;
 
@@ -391,13 +394,16 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
 	}
 }
 
-/* Refuses a pack that has already passed if its record lacks one of this recipe's steps. */
+/*
+ * Refuses a pack that has already passed, if one of this recipe's steps is missing from the pack's
+ * ledger record.
+ */
 static enum gauge_status check_earlier_pass(struct provision_run *run)
 {
 	for (enum step_id id = 0; id < COUNT(steps); id++) {
 		/*
-		 * Skip the steps that an earlier, unfinished run may have done: the record of the
-		 * run that passed need not list them.
+		 * Skip the steps that an earlier, unfinished attempt may have done. The record of
+		 * the attempt that passed need not list those steps.
 		 */
 		if (id == STEP_SERIAL || id == STEP_HDQ ||
 		    (id == STEP_IMAGE && run_programs_rom(run)))

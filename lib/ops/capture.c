@@ -73,9 +73,9 @@ static const struct part_parameter *row_with_limits(const struct part *part, uin
 
 /*
  * Checks the location of a parameter that the golden image changes, because a wrong location would
- * corrupt every pack made from it. The usual test, gate_check_row(), needs a default value or
- * limits. A used pack has lost its defaults and many of these parameters have no limits, so other
- * evidence is accepted first.
+ * corrupt every pack made from the image. The usual test, gate_check_row(), needs the parameter to
+ * have its default value or limits. A used pack no longer has the defaults, and many of these
+ * parameters have no limits. Other evidence of the location is therefore tried first.
  */
 static enum gauge_status check_location(struct session *session, const struct part_parameter *row)
 {

@@ -12,7 +12,10 @@
 #define MISMATCH 0x8000u
 #define SUM_MASK 0x7fffu
 #define CHECKSUM_ROUNDS 4
-/* How often to poll for QEN. An offset calibration can delay QEN by about a minute. */
+/*
+ * The maximum number of polls for the QEN status bit. An offset calibration can delay QEN by about
+ * a minute.
+ */
 #define QEN_POLLS 180
 #define POLLS_PER_COMMAND 20
 
@@ -41,9 +44,10 @@ bool gauging_has_checksums(const struct part *part, enum checksums which)
 }
 
 /*
- * Asks the gauge for one checksum, and adds it to `wanted` if the stored one differs. *shift is how
- * much the checksums already in `wanted` will change the later ones that cover them. Adding it in
- * advance lets one commit store them all.
+ * Asks the gauge to compute one checksum, and adds the checksum to `wanted` if the stored value
+ * differs. A later checksum covers the stored values of the earlier ones. *shift is the amount by
+ * which the changes already in `wanted` will alter a later checksum. Adding *shift in advance lets
+ * one commit store all the checksums.
  */
 static enum gauge_status plan_checksum_update(struct session *session,
 					      const struct part_parameter *word,

@@ -13,9 +13,9 @@ enum checksums {
 
 bool gauging_has_checksums(const struct part *part, enum checksums which);
 /*
- * Asks the gauge to compute the checksums, and stores those that differ from the stored ones. A
- * checksum that `image` sets is only checked, because replacing it would hide the fault that it is
- * meant to reveal.
+ * Asks the gauge to compute the checksums, and stores those that differ from the stored values. If
+ * `image` specifies a checksum, that checksum is compared but never replaced, because replacing it
+ * would hide a difference between the pack and the image.
  */
 enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
 					  const struct block_set *image);

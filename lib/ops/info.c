@@ -112,8 +112,8 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	json_set_text(entry, "unit", command->unit);
 	value_text(&shape, bytes, text);
 	/*
-	 * Name the scale parameter instead of applying it: it is in data flash, which a sealed
-	 * gauge does not let us read.
+	 * Report the name of the scale parameter instead of applying the scale. The parameter is in
+	 * data flash, which cannot be read from a sealed gauge.
 	 */
 	if (command->scaled_by) {
 		json_set_text(entry, "scaled_by", command->scaled_by);

@@ -5,7 +5,10 @@
 
 #include "device/session.h"
 
-/* Reports a running gauge's status and versions, and the parts that an unknown one may be. */
+/*
+ * Reports the status and versions of a gauge that runs its firmware. For an unrecognised gauge,
+ * also lists the models that it may be.
+ */
 enum gauge_status info_report(struct session *session);
 
 #endif

@@ -5,7 +5,10 @@
 
 #include "device/session.h"
 
-/* Returns the size of a Manufacturer Info block (index 0 is Block A), or 0 if the part lacks it. */
+/*
+ * Returns the size of a Manufacturer Info block (index 0 is Block A), or 0 if the gauge model does
+ * not have that block.
+ */
 size_t mfg_block_size(const struct part *part, size_t index);
 /* Adds the serial and its terminating NUL to `contents`, at the start of Block A. */
 enum gauge_status mfg_put_serial(const struct part *part, const char *serial,

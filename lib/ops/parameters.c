@@ -161,8 +161,8 @@ static enum gauge_status dump_data_flash(struct session *session, struct gauge_i
 	if (missing_report(session->part, &session->block_cache, session->fields, lacks))
 		SESSION_WARN(session, "%s", lacks);
 	/*
-	 * Omit an empty serial from the report. Its fields are merged with the JSON image's, where
-	 * null is not allowed.
+	 * Omit an empty serial from the report. The report's fields are merged into the JSON image,
+	 * where a null serial is not allowed.
 	 */
 	if (!*session->serial)
 		cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "serial");

@@ -150,8 +150,9 @@ static enum gauge_status write_raw(struct session *session, struct span span, co
 		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
 	}
 	/*
-	 * If this subcommand shuts some part down, identify the gauge, so that the gate can tell
-	 * whether it would shut this one down.
+	 * If this subcommand shuts down any known gauge model, identify the connected gauge first.
+	 * The safety checks before the write need the model to decide whether the subcommand would
+	 * shut this gauge down.
 	 */
 	if (span.reg == REG_CONTROL && span.size == 2 &&
 	    shuts_down_some_part(&session->options->catalog, (uint16_t)(data[0] | data[1] << 8)))

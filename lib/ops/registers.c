@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Gets and sets standard commands by name, such as AtRate(). They need no key. */
+/*
+ * Reads and writes standard commands, such as AtRate(), by name. Standard commands work without
+ * unsealing the pack.
+ */
 #include "ops/registers.h"
 
 #include <stdio.h>
@@ -16,7 +19,10 @@
  */
 #define LOWEST_TEMPERATURE 2331
 #define HIGHEST_TEMPERATURE 3982
-/* How often to read a written value back. It may appear only after the gauge's next measurement. */
+/*
+ * The maximum number of attempts to read a written value back. The value may appear only after the
+ * gauge's next measurement.
+ */
 #define READ_BACK_TRIES 3
 
 /*

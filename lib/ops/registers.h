@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Gets and sets standard commands by name, such as AtRate(). They need no key. */
+/*
+ * Reads and writes standard commands, such as AtRate(), by name. Standard commands work without
+ * unsealing the pack.
+ */
 #ifndef OPS_REGISTERS_H
 #define OPS_REGISTERS_H
 

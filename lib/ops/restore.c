@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Writes an image again to a gauge that keeps its settings in RAM, if it has lost them. */
+/* Writes an image again to a gauge that keeps its settings in RAM and has lost those settings. */
 #include <string.h>
 
 #include "base/text.h"
@@ -56,8 +56,8 @@ static enum gauge_status restore_if_lost(struct session *session, const struct g
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to restore",
 			    image->path);
 	/*
-	 * Suppress the warning that values are kept only in RAM: that is the reason for this
-	 * command.
+	 * Suppress the warning that the gauge keeps its values only in RAM. A user who runs
+	 * 'restore' already knows that.
 	 */
 	session_should_warn(session, WARNING_RAM);
 	/*

@@ -10,7 +10,7 @@
 #include "ops/write/plan.h"
 #include "protocol/firmware.h"
 
-/* The subcommands that all parts have. They are used for a gauge with no part table. */
+/* The subcommands that all gauge models have. They are used for a gauge with no part table. */
 static const struct part_subcommand universal[] = {
 	{ .id = "control_status", .code = CONTROL_STATUS, .when_sealed = true, .replies = true },
 	{ .id = "device_type", .code = CONTROL_DEVICE_TYPE, .when_sealed = true, .replies = true },

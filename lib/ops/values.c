@@ -28,8 +28,8 @@ enum gauge_status gauge_get_identity(struct gauge_pack *pack, struct gauge_ident
 	enum gauge_status status = session_identify(&session, NEED_FIRMWARE);
 
 	/*
-	 * Put the pack back before copying its access level, because that may seal a pack that an
-	 * interrupted run left unsealed.
+	 * Call session_leave_modes_and_reseal() before copying the access level, because that call
+	 * may seal a pack that an interrupted run left unsealed.
 	 */
 	status = session_put_back(&session, status);
 	found.part = session.part ? session.part->name : NULL;

@@ -25,8 +25,8 @@ static bool interpret_as_bqstudio_value(const struct part_parameter *parameter, 
 		return true;
 	}
 	/*
-	 * bqStudio displays a value that is stored in tenths as whole units with one decimal,
-	 * unless the table gives another display.
+	 * bqStudio shows a value that is stored in tenths with one decimal, such as 55.0 for 550,
+	 * unless the part table gives another display format.
 	 */
 	*suffix = unit_for_people(parameter->unit);
 	if (parameter->display_count > 0 || !*suffix || strncmp(parameter->unit, "0.1", 3) != 0)
@@ -45,8 +45,8 @@ enum gauge_status bare_value_check(const struct part_parameter *parameter, const
 	const char *rest = decimal_scan(text, &number), *suffix;
 
 	/*
-	 * Only a valid decimal number with no unit can be ambiguous. Malformed text passes here,
-	 * because the caller's value_parse() reports it.
+	 * Only a valid decimal number with no unit can be ambiguous. Malformed text is not refused
+	 * here, because the caller's value_parse() reports it.
 	 */
 	if (!rest || *rest || strpbrk(text, "xX") || strchr(name, '/') ||
 	    !value_is_number(parameter->type) || parameter->group == GROUP_KEYS ||

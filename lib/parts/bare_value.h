@@ -7,10 +7,10 @@
 
 /*
  * Fails with GAUGE_BAD_INPUT, code "ambiguous", if the text is a number with no unit that may have
- * been copied from bqStudio. That is so in two cases. (1) Read in bqStudio's unit, the number is
- * nearer to the default than when read as a stored value. (2) The parameter is a hex field given by
- * TI's name, and the number is 10 or more. The message shows how to write each meaning. `name` is
- * the name that the user typed; a SUBCLASS/OFFSET name always passes.
+ * been copied from bqStudio. There are two such cases. (1) The number is nearer to the default when
+ * read in bqStudio's unit than when read as a raw stored value. (2) The parameter is a hex field
+ * given by TI's name, and the number is 10 or more. The message shows how to write each meaning.
+ * `name` is the name that the user typed. A value for a SUBCLASS/OFFSET name is never refused.
  */
 enum gauge_status bare_value_check(const struct part_parameter *parameter, const char *name,
 				   const char *text, struct gauge_error *error);

@@ -10,7 +10,7 @@
 #include "parts/part.h"
 
 #define BLOCK_SIZE 32
-/* The capacity is four times the number of blocks of the largest part. */
+/* The capacity is four times the largest number of blocks that any gauge model has. */
 #define BLOCK_SET_CAPACITY 160
 
 struct block {
@@ -44,12 +44,12 @@ enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, si
 enum gauge_status block_set_put_field(struct block_set *contents, const struct part_field *field,
 				      const uint8_t *data, struct gauge_error *error);
 /*
- * Sets block.from_donor for those of these bytes that are in the set. Putting a byte again clears
- * its mark.
+ * Sets block.from_donor for each byte in this range that is in the set. Overwriting a byte later
+ * clears its from_donor bit.
  */
 void block_set_mark_from_donor(struct block_set *contents, uint8_t subclass, size_t offset,
 			       size_t size);
-/* These two copy the known bits of one block, or of a whole set, into `base`. */
+/* The two functions below copy the known bits of one block, or of an entire set, into `base`. */
 enum gauge_status block_set_merge_block(struct block_set *base, const struct block *block,
 					struct gauge_error *error);
 enum gauge_status block_set_merge(struct block_set *base, const struct block_set *top,
@@ -59,8 +59,8 @@ enum gauge_status block_set_merge(struct block_set *base, const struct block_set
 uint8_t block_set_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
 		       uint8_t *value);
 /*
- * These two copy bytes out of the set into `data`. They return true if every bit is known. Unknown
- * bits read as 0.
+ * The two functions below copy bytes out of the set into `data`. Each returns true if every bit is
+ * known. Unknown bits read as 0.
  */
 bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t offset, uint8_t *data,
 		   size_t size);
@@ -70,9 +70,9 @@ bool block_set_value(const struct block_set *contents, const struct part_paramet
 bool block_set_has_any_bit(const struct block_set *contents,
 			   const struct part_parameter *parameter);
 /*
- * True if the set contains the chemistry tables and not only the Chem ID. The test is that each of
- * the part's chemistry subclasses has a known byte that belongs to no parameter. False if `part` is
- * NULL or lists no chemistry subclasses.
+ * True if the set contains the chemistry tables and not only the Chem ID. The test is that each
+ * chemistry subclass has a known byte that belongs to no parameter. False if `part` is NULL or
+ * lists no chemistry subclasses.
  */
 bool block_set_holds_chemistry(const struct block_set *contents, const struct part *part);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The files of tables/ and relatives/, which embed-tables compiles in. */
+/*
+ * Declares the built-in part tables. The build tool embed-tables compiles them in from the folders
+ * tables/ and relatives/.
+ */
 #ifndef PARTS_BUILTIN_H
 #define PARTS_BUILTIN_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Finds a part by its name or identity, among the built-in tables and those loaded by --map. */
+/*
+ * Finds a gauge model by its name or identity, among the built-in tables and the tables loaded by
+ * --map.
+ */
 #include "parts/catalog.h"
 
 #include <stdlib.h>
@@ -179,8 +182,8 @@ const struct part *catalog_family(const struct catalog *catalog, uint16_t device
 }
 
 /*
- * True if the part has a command with the same id, code, type and unit. In that case it also
- * removes from `bits` each bit name that the part lacks or has at another position.
+ * True if `part` has a command with the same id, code, type and unit. In that case, also removes
+ * from `bits` each bit name that `part` does not have at the same position.
  */
 static bool shares_command(const struct part *part, struct part_command *command,
 			   struct bit_names *bits)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The list of known parts: the tables loaded by --map, followed by the built-in tables. */
+/* The list of known gauge models: the tables loaded by --map, followed by the built-in tables. */
 #ifndef PARTS_CATALOG_H
 #define PARTS_CATALOG_H
 
@@ -9,9 +9,9 @@ struct catalog {
 	struct part **parts;
 	size_t count;
 	/*
-	 * Related gauges that have no full table. Only their identity, factory keys and firmware
-	 * sums are known. That is enough to unseal them, and to distinguish their image files from
-	 * those of supported parts.
+	 * Related gauge models that have no full table. Only their identity, factory keys and
+	 * firmware checksums are known. That is enough to unseal them, and to distinguish their
+	 * image files from those of supported models.
 	 */
 	struct part **relatives;
 	size_t relative_count;
@@ -24,7 +24,7 @@ enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *erro
  */
 enum gauge_status catalog_load(struct catalog *catalog, const char *path,
 			       struct gauge_error *error);
-/* True if the part at `index` is hidden by an earlier part of the same name. */
+/* True if the table at `index` is overridden by an earlier table with the same name. */
 bool catalog_hides(const struct catalog *catalog, size_t index);
 /* True if the part is a built-in table, false if it was loaded by --map. */
 bool catalog_is_builtin(const struct catalog *catalog, const struct part *part);
@@ -37,15 +37,21 @@ void catalog_free(struct catalog *catalog);
 enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 			       const struct part **part, struct gauge_error *error);
 /*
- * Returns the part with this device type and firmware, or NULL. Identities marked needs_part are
- * skipped.
+ * Returns the gauge model with this device type and firmware, or NULL. Skips identities that match
+ * only when the user gives --part.
  */
 const struct part *catalog_identify(const struct catalog *catalog, uint16_t device_type,
 				    uint16_t firmware);
-/* Returns the first part or relative with this device type, whatever its firmware, or NULL. */
+/*
+ * Returns the first gauge model with this device type, whatever its firmware, or NULL. Also
+ * searches catalog->relatives, the models that have no full table.
+ */
 const struct part *catalog_family(const struct catalog *catalog, uint16_t device_type);
 bool part_has_device_type(const struct part *part, uint16_t device_type);
-/* Whether the part can have this identity, including the identities that need --part. */
+/*
+ * True if the gauge model has this device type and firmware. Includes identities that match only
+ * when the user gives --part.
+ */
 bool part_has_identity(const struct part *part, uint16_t device_type, uint16_t firmware);
 /*
  * Iterates over the commands that are identical in all tables with this device type. Each call

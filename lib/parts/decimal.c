@@ -10,7 +10,10 @@
 
 #include "base/hex.h"
 
-/* Switches only the calling thread to the C locale. Returns what leave_c_locale() needs. */
+/*
+ * Switches only the calling thread to the C locale. Returns the previous locale, to pass to
+ * leave_c_locale().
+ */
 static locale_t enter_c_locale(void)
 {
 	const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Names the groups of per-pack values, and finds the group that a byte belongs to. */
+/*
+ * Converts groups of per-pack values (such as calibration) to and from their names, and finds the
+ * group that a byte belongs to.
+ */
 #include "parts/group.h"
 
 #include "base/suggest.h"

@@ -15,7 +15,7 @@ enum group {
 	GROUP_LEARNED = 1 << 4,
 };
 
-/* The groups that flashing a snapshot leaves out. Learned values are flashed like any others. */
+/* The groups that are skipped when a dump of one pack is flashed. GROUP_LEARNED is not skipped. */
 #define GROUPS_PER_PACK ((uint32_t)(GROUP_CALIBRATION | GROUP_INFO | GROUP_HISTORY | GROUP_KEYS))
 
 struct part;

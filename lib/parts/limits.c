@@ -78,7 +78,10 @@ enum gauge_status limits_check(const struct part *part, const struct block_set *
 		struct scaled_parameter room;
 		struct value_after after;
 
-		/* Keys are skipped, because a refusal would print their value. */
+		/*
+		 * Skip secret keys, because the error message for an out-of-range value would print
+		 * the key.
+		 */
 		if (!parameter->has_limits || parameter->group == GROUP_KEYS)
 			continue;
 		value_after_write(parameter, wanted, current, &after);

@@ -13,9 +13,12 @@ struct value_after {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	uint8_t known[VALUE_MAX_SIZE]; /* the bits that the write or the pack supplies */
 	bool is_named;                 /* true if the write sets the parameter by name */
-	/* true if the write sets a byte of it that is not from_donor */
+	/*
+	 * true if the write sets a byte of the parameter that was not copied unchanged from a dump
+	 */
 	bool is_edited;
-	bool is_changed; /* true if the write changes it, or its value in the pack is unknown */
+	/* true if the write changes the parameter, or if the pack's current value is unknown */
+	bool is_changed;
 };
 
 /*

@@ -395,7 +395,7 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 
 /*
  * Parses a built-in table. This skips the slow checks of json_parse(), because every program start
- * parses every built-in table. The tests apply those checks to them.
+ * parses every built-in table. The test suite applies those checks to the built-in tables instead.
  */
 enum gauge_status builtin_parse(const struct builtin_table *table, struct part **part,
 				struct gauge_error *error)

@@ -27,7 +27,7 @@ enum gauge_status load_add_error_location(const struct loader *loader, const cJS
 					  enum gauge_status status);
 
 /*
- * Each of these reads one member of a JSON object. If the member is absent, the output is
+ * Each function below reads one member of a JSON object. If the member is absent, the output is
  * unchanged.
  */
 enum gauge_status load_text(const struct loader *loader, const cJSON *object, const char *key,
@@ -83,8 +83,9 @@ struct rows {
 };
 
 /*
- * Loads a section. On entry `rows` has the base table's rows. On return it has those merged with
- * the file's rows, sorted by span.
+ * Loads one section of a table, such as "commands". On entry, `rows` contains the base table's
+ * rows. On return, it contains those merged with the file's rows, sorted by register, code or
+ * address.
  */
 enum gauge_status load_section(const struct loader *loader, const struct section *section,
 			       struct rows *rows);

@@ -102,7 +102,7 @@ static enum gauge_status read_limit(const struct loader *loader, const cJSON *it
 		return GAUGE_OK;
 	if (!value_is_number(parameter->type))
 		return LOAD_FAIL(loader, item, "%s: only numbers have limits", parameter->id);
-	/* An F4 cannot hold zero, but zero is a valid limit. */
+	/* TI's floating-point type F4 cannot represent zero, but zero is a valid limit. */
 	if (parameter->type.kind == VALUE_FLOAT && cJSON_IsNumber(item) && item->valuedouble == 0) {
 		*limit = 0;
 		return GAUGE_OK;
@@ -284,7 +284,10 @@ static enum gauge_status grow_subclasses_to_fit(const struct loader *loader)
 
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
-		/* Casting away const is safe: this is the part's own copy, still being loaded. */
+		/*
+		 * Casting away const is safe, because the subclass belongs to the table that is
+		 * still being loaded.
+		 */
 		struct part_subclass *owner =
 			(struct part_subclass *)part_subclass(part, row->subclass);
 

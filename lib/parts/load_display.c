@@ -7,8 +7,8 @@
 #include "parts/load.h"
 
 /*
- * The displays for parameters that have one of these ids or names and no "display" member. They
- * follow the bq27545-G1 datasheet.
+ * The default display formats, from the bq27545-G1 datasheet. A parameter gets one if it has the id
+ * or name given here, and has no "display" member.
  */
 static const struct {
 	const char *id, *name;

@@ -5,7 +5,7 @@
 
 #include "parts/load.h"
 
-/* The limit is about ten times the rows of the largest part. */
+/* The limit is about ten times the number of rows in the largest part table. */
 #define MAX_ROWS 2048
 
 struct entry {
@@ -18,7 +18,8 @@ struct merge {
 	const struct loader *loader;
 	const struct section *section;
 	struct rows base;
-	bool *replaced; /* for each row of the base table: the file replaces or removes it */
+	/* one flag for each row of the base table; true if the file replaces or removes that row */
+	bool *replaced;
 	char *own_rows;
 	struct entry *entries;
 	size_t count;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Reports which of a part's subclasses are missing from a dump. */
+/* Reports which of a gauge model's subclasses are missing from a dump. */
 #ifndef PARTS_MISSING_H
 #define PARTS_MISSING_H
 

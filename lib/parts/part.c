@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Looks up the rows of a loaded part table, and holds the default traits. */
+/* Looks up the rows of a loaded part table, and defines the default traits. */
 #include "parts/part.h"
 
 #include <string.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* A part table, gauge-part(5), once loaded. Everything in it lives as long as the part. */
+/*
+ * A loaded part table, which describes one gauge model; see gauge-part(5). Every pointer in it
+ * stays valid until part_free().
+ */
 #ifndef PARTS_PART_H
 #define PARTS_PART_H
 
@@ -27,9 +30,10 @@ struct value_type {
 };
 
 enum evidence {
-	EVIDENCE_DATASHEET,   /* the part's own documents */
-	EVIDENCE_REAL_DATA,   /* bytes from a real part or image, or two independent tools */
-	EVIDENCE_UNCONFIRMED, /* carried over from a sibling part */
+	EVIDENCE_DATASHEET, /* stated in TI's documents for this gauge model */
+	/* confirmed by bytes from a real gauge or image, or by two independent tools */
+	EVIDENCE_REAL_DATA,
+	EVIDENCE_UNCONFIRMED, /* copied from the table of a similar gauge model */
 };
 
 /* A bit name that is accepted under one parameter, although the bit is stored in another. */
@@ -54,15 +58,15 @@ struct display {
 };
 
 struct part_parameter {
-	const char *id;   /* unique in the part */
+	const char *id;   /* unique within the part table */
 	const char *name; /* TI's spelling */
 	uint8_t subclass, offset;
 	struct value_type type;
 	bool has_limits; /* if false, min and max are the range of the type */
 	double min, max;
 	const uint8_t *factory;       /* the default as stored, type.size bytes; NULL if unknown */
-	const char *unit;             /* of the stored value; "" for none */
-	const struct bit_names *bits; /* or NULL */
+	const char *unit;             /* the unit of the stored value; "" if it has none */
+	const struct bit_names *bits; /* the names of the parameter's bits, or NULL */
 	enum group group;
 	enum evidence evidence;
 	/* The id of the parameter whose value multiplies this one's unit, or NULL. */
@@ -70,7 +74,8 @@ struct part_parameter {
 	/* How TI's software shows the value, the usual way first. Empty if it needs no formula. */
 	const struct display *displays;
 	size_t display_count;
-	bool takes_minus_one; /* true if unsigned, but TI writes its highest value as -1 */
+	/* true if the type is unsigned, but TI writes the highest value as -1 */
+	bool takes_minus_one;
 	/* If this is a checksum, the ids of the parameters that it adds up. Otherwise NULL. */
 	const char *const *sum_of;
 	size_t sum_count;
@@ -90,7 +95,7 @@ struct part_command {
 	uint8_t code;
 	struct value_type type;
 	const char *unit;
-	const struct bit_names *bits; /* or NULL */
+	const struct bit_names *bits; /* the names of the command's bits, or NULL */
 	bool writable;
 	const char *scaled_by; /* the id of the parameter that multiplies the unit, or NULL */
 };
@@ -99,7 +104,8 @@ struct part_subcommand {
 	const char *id;
 	uint16_t code;
 	bool when_sealed; /* works on a sealed gauge */
-	bool replies;     /* true if it only returns a word, which is read from Control() */
+	/* true if the subcommand only returns a 16-bit value, which is read from Control() */
+	bool replies;
 	uint16_t wait_ms; /* the wait before reading the reply or addressing the gauge again */
 	bool shuts_down;  /* true if the gauge may stay off until a charger or a pin wakes it */
 	uint16_t selects_chem_id; /* the Chem ID of the built-in chemistry that it selects, or 0 */
@@ -107,10 +113,11 @@ struct part_subcommand {
 
 struct part_identity {
 	uint16_t device_type, firmware_min, firmware_max;
-	bool needs_part; /* if true, this identity matches only when --part names the part */
+	/* if true, this identity matches only when the user selects the gauge model with --part */
+	bool needs_part;
 };
 
-/* Where a subclass lies in the array that ROM mode programs. */
+/* The address and size of one subclass in the raw data flash that ROM mode programs. */
 struct part_region {
 	uint8_t subclass;
 	uint16_t address, size;
@@ -118,8 +125,9 @@ struct part_region {
 
 /* Where one firmware keeps its subclasses. The addresses differ between firmwares. */
 struct part_layout {
-	uint16_t firmware;     /* 0 if unknown */
-	uint32_t firmware_sum; /* of instruction flash; 0 on an EEPROM part */
+	uint16_t firmware; /* 0 if unknown */
+	/* the checksum of instruction flash; 0 for a gauge that uses EEPROM */
+	uint32_t firmware_sum;
 	const struct part_region *regions;
 	size_t region_count;
 };
@@ -131,11 +139,18 @@ enum part_storage {
 };
 
 enum calibration_method {
-	CALIBRATION_CLOSED_LOOP, /* correct the stored values by the ordinary readings */
-	CALIBRATION_HOST,        /* raw readings in calibration mode */
+	/*
+	 * compares the gauge's normal readings with a reference, and corrects the stored
+	 * calibration
+	 */
+	CALIBRATION_CLOSED_LOOP,
+	/* computes the calibration from raw readings, which the gauge gives in calibration mode */
+	CALIBRATION_HOST,
 };
 
-/* The values of these enums as tables spell them. Each list ends with NULL. */
+/*
+ * The names that part tables use for the values of the three enums above. Each list ends with NULL.
+ */
 extern const char *const evidence_names[], *const storage_names[], *const calibration_names[];
 
 /* The keys in the order in which the key block stores them. */
@@ -149,13 +164,15 @@ struct part_traits {
 	enum part_storage storage;
 	enum calibration_method calibration;
 	bool authenticates;
-	bool has_full_access;   /* a second key, and the FAS bit */
-	bool multi_byte_writes; /* outside ROM mode */
+	bool has_full_access;   /* true if the gauge has a full access key and the FAS status bit */
+	bool multi_byte_writes; /* true if one transfer may write several bytes outside ROM mode */
 	bool config_update;     /* blocks are written between SET_CFGUPDATE and SOFT_RESET */
 	bool has_hdq;
 	/* True if some gauges are shipped with a negative CC Gain, which reverses the current. */
 	bool cc_gain_may_be_negative;
-	/* After sealing, the gauge accepts no unseal key until it has been left alone this long. */
+	/*
+	 * After sealing, the gauge accepts no unseal key until the bus has been idle for this long.
+	 */
 	uint16_t unseal_delay_ms;
 	uint8_t last_register;
 	uint16_t commit_ms;
@@ -173,7 +190,7 @@ struct part_traits {
 /* The traits that a table gets if it does not state them, and those of a gauge with no table. */
 extern const struct part_traits default_traits;
 
-/* Subclass numbers, which need not be among the table's "subclasses". */
+/* A list of subclass numbers. The numbers need not appear in the table's "subclasses" section. */
 struct subclass_list {
 	const uint8_t *ids;
 	size_t count;
@@ -182,10 +199,10 @@ struct subclass_list {
 
 struct part {
 	const char *name;
-	const char *alias;    /* the name of another part that uses this table, or NULL */
+	const char *alias;    /* the name of another gauge model that uses this table, or NULL */
 	const char *evidence; /* a sentence on where the table comes from */
 	struct part_traits traits;
-	struct bit_names status_bits; /* CONTROL_STATUS */
+	struct bit_names status_bits; /* the names of the bits of CONTROL_STATUS */
 	const struct part_identity *identities;
 	const struct part_command *commands;
 	const struct part_subcommand *subcommands;
@@ -216,8 +233,8 @@ bool part_is_named(const struct part *part, const char *name);
 /* The part's traits, or default_traits for a NULL part. */
 const struct part_traits *part_traits(const struct part *part);
 /*
- * Returns how many bytes at the start of struct keys the part uses as access keys: the unseal key,
- * and the full access key if it has one.
+ * Returns how many bytes at the start of struct keys are access keys: the unseal key, plus the full
+ * access key if the gauge has one.
  */
 size_t access_keys_size(const struct part_traits *traits);
 /* Whether any byte of the subclass must stay out of traces and records. part may be NULL. */
@@ -228,7 +245,7 @@ bool part_subclass_is_secret(const struct part *part, uint8_t subclass);
  */
 bool part_subclass_is_chemistry(const struct part *part, uint8_t subclass);
 
-/* Each finds a row by its id, or returns NULL. */
+/* Each function below finds an entry of the part table by its id, or returns NULL. */
 const struct part_parameter *part_parameter(const struct part *part, const char *id);
 const struct part_command *part_command(const struct part *part, const char *id);
 const struct part_subcommand *part_subcommand(const struct part *part, const char *id);
@@ -249,7 +266,10 @@ const char *location_scan(const char *text, uint8_t *subclass, uint8_t *offset);
 
 /* What a name given by the user refers to: a parameter, one bit of it, or a raw location. */
 struct part_field {
-	/* For a location that is not in the table, this is made up from the location and type. */
+	/*
+	 * The parameter. For a location that is not in the table, it is built from the location and
+	 * type.
+	 */
 	struct part_parameter parameter;
 	bool in_table;
 	int8_t bit; /* -1 for the whole value */

@@ -36,8 +36,8 @@ char *reading_text(const struct part_command *command, const uint8_t *bytes,
 	const bool is_time = strcmp(command->unit, "min") == 0;
 
 	/*
-	 * Print the name of the scale instead of applying it, because its value is in data flash,
-	 * which cannot be read from a sealed gauge.
+	 * Print the name of the scale parameter instead of multiplying by it. The scale's value is
+	 * in data flash, which cannot be read from a sealed gauge.
 	 */
 	if (command->scaled_by)
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f %s × %s", number, command->unit,

@@ -150,8 +150,8 @@ void field_report(const struct part *part, const struct part_field *field,
 		const uint8_t bit = bytes[byte] >> field->bit % 8 & 1;
 		const char *bit_name = parameter->bits ? parameter->bits->name[field->bit] : NULL;
 		/*
-		 * Append the bit to the name, unless the id ends with it already, as the id of a
-		 * raw location or of a bit alias does.
+		 * Append the bit to the name, unless the id already ends with the bit. The ids of
+		 * raw locations and of bit aliases already do.
 		 */
 		const bool lacks_bit = !strchr(parameter->id, '.');
 

@@ -24,7 +24,10 @@ enum dimension {
 struct unit {
 	const char *symbol;
 	enum dimension dimension;
-	/* x in this unit is x * scale + zero in the first unit listed for the same dimension. */
+	/*
+	 * A value x in this unit equals x * scale + zero in the base unit. The base unit is the
+	 * first one listed for the same dimension.
+	 */
 	double scale, zero;
 };
 

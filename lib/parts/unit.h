@@ -7,7 +7,10 @@
 
 /* Converts a number. False unless both units are known and measure the same quantity. */
 bool unit_convert(double number, const char *from, const char *to, double *converted);
-/* Returns the everyday unit, such as "°C" for "0.1K"; NULL if the unit is one already. */
+/*
+ * Returns the everyday unit, such as "°C" for "0.1K". Returns NULL if `unit` is unknown or is
+ * already an everyday unit.
+ */
 const char *unit_for_people(const char *unit);
 /* Splits "4.2 V" into a number and a suffix, which may be "". */
 enum gauge_status quantity_split(const char *text, double *number, const char **suffix,
@@ -23,9 +26,9 @@ double display_to_stored(const struct display *display, double shown);
 /* Returns the number of decimals that TI's software shows. */
 int display_decimals(const struct display *display);
 /*
- * True if a whole number shown with this display should be read as the stored value. That is so if
- * the factor is not a power of ten, such as 0.0048, because a scaled value is then hardly ever
- * whole.
+ * True if an integer in this display format should be read as the raw stored value. That is the
+ * case if the factor is not a power of ten, such as 0.0048, because a scaled value is then hardly
+ * ever an integer.
  */
 bool display_integer_means_stored(const struct display *display);
 

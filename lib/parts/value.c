@@ -11,8 +11,8 @@
 #include "parts/decimal.h"
 
 /*
- * An F4 is a biased exponent byte and a 24-bit fraction. The fraction's top bit is always 1, so the
- * sign is stored in its place.
+ * TI's floating-point type F4 has a biased exponent byte and a 24-bit fraction. The fraction's top
+ * bit is always 1, so that bit stores the sign instead.
  */
 #define F4_BIAS 128
 #define F4_FRACTION_BITS 24
@@ -64,7 +64,10 @@ static double f4_decode(uint32_t word)
 	return word & F4_TOP_BIT ? -magnitude : magnitude;
 }
 
-/* Encodes an F4, rounding to the nearest value, which reproduces TI's factory bytes. */
+/*
+ * Encodes a number in TI's floating-point type F4. Rounding to the nearest value reproduces TI's
+ * factory bytes.
+ */
 static bool f4_encode(double number, uint32_t *word)
 {
 	int exponent;
@@ -163,7 +166,10 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
 	return GAUGE_OK;
 }
 
-/* Rounds a limit to an F4, so that the F4 nearest to a limit such as 0.1 counts as inside it. */
+/*
+ * Rounds the limit of a floating-point (F4) parameter to the nearest F4 value. Otherwise the stored
+ * form of a limit such as 0.1 could be outside that limit.
+ */
 static double round_limit(struct value_type type, double limit)
 {
 	uint32_t word;

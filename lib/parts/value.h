@@ -17,10 +17,11 @@ double value_number(struct value_type type, const uint8_t *bytes);
 void value_type_range(struct value_type type, double *min, double *max);
 
 /*
- * These three convert text, a JSON item or a number to stored bytes. A malformed value is
- * GAUGE_BAD_INPUT, and one that does not fit the type is GAUGE_REFUSED. Error messages name the
- * parameter. Limits are not checked. A number with no unit is in stored units; a number with a unit
- * is converted. value_from_number() rounds to the nearest value that can be stored.
+ * The three functions below convert text, a JSON item or a number to the bytes that the gauge
+ * stores. A malformed value is GAUGE_BAD_INPUT, and a value that does not fit the type is
+ * GAUGE_REFUSED. Error messages include the parameter's id. Limits are not checked. A number with
+ * no unit is in the gauge's own units, and a number with a unit is converted. value_from_number()
+ * rounds to the nearest value that can be stored.
  */
 enum gauge_status value_parse(const struct part_parameter *parameter, const char *text,
 			      uint8_t *bytes, struct gauge_error *error);
@@ -29,7 +30,10 @@ enum gauge_status value_from_json(const struct part_parameter *parameter, const 
 enum gauge_status value_from_number(const struct part_parameter *parameter, double number,
 				    uint8_t *bytes, struct gauge_error *error);
 
-/* Refuses a value outside its limits: GAUGE_REFUSED, code "range", naming --allow=range. */
+/*
+ * Returns GAUGE_REFUSED, code "range", if the value is outside the parameter's limits. The error
+ * message mentions --allow=range.
+ */
 enum gauge_status value_check_limits(const struct part_parameter *parameter, const uint8_t *bytes,
 				     struct gauge_error *error);
 

@@ -8,7 +8,10 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-/* Reads one character or escape, as value_show.c writes them. Returns its length, or 0. */
+/*
+ * Reads one character, or one backslash escape as value_show.c writes it. Returns the number of
+ * characters read, or 0 if the text is invalid.
+ */
 static size_t scan_character(const char *text, uint8_t *byte)
 {
 	*byte = (uint8_t)text[0];

@@ -9,7 +9,10 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-/* The number of decimal digits that is enough to distinguish any two 24-bit fractions. */
+/*
+ * The number of decimal digits needed to distinguish any two values of TI's floating-point type F4,
+ * which has a 24-bit fraction.
+ */
 #define F4_DIGITS 9
 
 static char *format_string(struct value_type type, const uint8_t *bytes, char text[VALUE_TEXT_SIZE])

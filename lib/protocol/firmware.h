@@ -22,7 +22,7 @@ enum control_code {
 	CONTROL_STATUS = 0x0000,
 	CONTROL_DEVICE_TYPE = 0x0001,
 	CONTROL_FW_VERSION = 0x0002,
-	CONTROL_SET_CFGUPDATE = 0x0013, /* only on parts with CONFIG UPDATE mode */
+	CONTROL_SET_CFGUPDATE = 0x0013, /* only on gauge models with CONFIG UPDATE mode */
 	CONTROL_SEALED = 0x0020,
 	CONTROL_IT_ENABLE = 0x0021,
 	/* never sent, because we know of no way to leave calibration mode */

@@ -26,8 +26,11 @@ enum rom_command {
 	ROM_ERASE_PAGE = 0x03,
 	ROM_ERASE_FIRMWARE = 0x04,
 	ROM_SUM_FIRMWARE = 0x05,
-	ROM_FATAL = 0x06, /* never send: it has left a gauge silent at both I2C addresses */
-	/* This one is known from one source, so rom_command_info() does not describe it. */
+	ROM_FATAL = 0x06, /* never send: a gauge stopped answering at both I2C addresses after it */
+	/*
+	 * ROM_READ_DATA is documented by only one source, so rom_command_info() does not describe
+	 * it.
+	 */
 	ROM_READ_DATA = 0x07,
 	ROM_SUM_DATA = 0x08,
 	ROM_WRITE_EEPROM = 0x09,
@@ -56,7 +59,10 @@ enum rom_command {
 /* The index, in instruction flash row 0, of the word that contains the firmware version. */
 #define ROM_VERSION_INDEX 16
 
-/* The address and size of data flash. On parts with an EEPROM, the EEPROM is at this address. */
+/*
+ * The address and size of data flash. On gauge models with an EEPROM, the EEPROM is at this
+ * address.
+ */
 #define ROM_DATA_ADDRESS 0x4000u
 #define ROM_DATA_SIZE 1024
 #define ROM_DATA_ROW_SIZE 32

@@ -176,7 +176,10 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 	}
 }
 
-/* Sets *has_learned only if two consecutive reads show it, so that one garbled read cannot pass. */
+/*
+ * Sets *has_learned only if two consecutive reads show that the gauge has learned. One garbled read
+ * therefore cannot fake success.
+ */
 static enum gauge_status check_learned(struct learn_run *run, bool *has_learned)
 {
 	*has_learned = true;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Runs a plan's fixture commands, and a watchdog process that switches off if this process dies or
- * hangs.
+ * Runs a plan's fixture commands. Also starts a watchdog process, which switches the supply and the
+ * load off if this process dies or hangs.
  */
 #include "bench/learn/fixture.h"
 
@@ -23,7 +23,10 @@
  * this margin.
  */
 #define SILENCE_MARGIN_S 30
-/* The least time between two heartbeats to the watchdog, which starts a process for each one. */
+/*
+ * The minimum time between two heartbeats. Heartbeats are limited because the watchdog starts a
+ * process for each one.
+ */
 #define HEARTBEAT_INTERVAL MILLISECONDS(1000)
 /*
  * Descriptors to pass on are first moved to this number or above, clear of the numbers 3 to 5 that

@@ -118,7 +118,7 @@ static enum gauge_status choose_step(struct learn_run *run, const struct history
 	return GAUGE_OK;
 }
 
-/* Fails with the cause that `log check` would give. */
+/* Diagnoses the log as `log check` does, and fails with the cause that the diagnosis finds. */
 static enum gauge_status explain_failure(struct learn_run *run)
 {
 	struct log_summary summary = { 0 };

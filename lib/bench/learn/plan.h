@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* A plan for the learning cycle, gauge-learn(5), once loaded. */
+/* Describes a loaded plan for the learning cycle. gauge-learn(5) documents the file format. */
 #ifndef BENCH_LEARN_PLAN_H
 #define BENCH_LEARN_PLAN_H
 

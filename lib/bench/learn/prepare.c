@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The writes to the gauge before and after the cycle. All go through the public operations. */
+/*
+ * Writes to the gauge before and after the learning cycle. Every write uses the library's public
+ * functions.
+ */
 #include "bench/learn/run.h"
 
 #include <stdio.h>
@@ -11,12 +14,15 @@
 #define QEN_POLL_S 2
 #define RESTART_WAIT_S 5
 /*
- * On a part without IT_ENABLE, these Update Status bits remove the limits on changes of Qmax and
- * Ra.
+ * On a gauge model without IT_ENABLE, these Update Status bits remove the limits on changes of Qmax
+ * and of the resistance table (Ra).
  */
 #define FAST_LEARNING_BITS 0x03u
 
-/* True for a part without IT_ENABLE. Its Update Status holds settings, not learning progress. */
+/*
+ * True for a gauge model without IT_ENABLE. On such a model, Update Status contains settings, not
+ * learning progress.
+ */
 static bool is_always_gauging(const struct learn_run *run)
 {
 	return !part_subcommand(run->sampler.part, "it_enable");
@@ -46,8 +52,8 @@ enum gauge_status prepare_gauge(struct learn_run *run)
 	struct gauge_pack *pack = run->sampler.pack;
 
 	/*
-	 * A part without IT_ENABLE gets no RESET, which would erase the parameters that it holds in
-	 * RAM.
+	 * Do not send RESET to a gauge model without IT_ENABLE. RESET would erase the parameters
+	 * that such a gauge keeps in RAM.
 	 */
 	if (is_always_gauging(run)) {
 		TRY(set_fast_learning(run, true));

@@ -10,7 +10,10 @@
 /* How long a fixture has to start or stop the current, and the gauge to show that. */
 #define SWITCH_TIME_S 60
 
-/* TI's procedure, in order. The last four before STEP_DONE may be repeated. */
+/*
+ * The steps of TI's learning procedure, in order. The last four steps before STEP_DONE may be
+ * repeated.
+ */
 enum learn_step {
 	STEP_ENABLE,
 	STEP_EMPTY,
@@ -57,8 +60,8 @@ enum gauge_status monitor_next(struct learn_run *run, double wait_s);
 /* Whether run->row shows a current that is too large for a rest. */
 bool monitor_current_flows(const struct learn_run *run);
 /*
- * Switches the instruments off and checks that the current has stopped. Takes the run's status so
- * far, and returns its final status.
+ * Switches the instruments off and checks that the current has stopped. `status` is the result of
+ * the learning cycle so far. Returns the final result.
  */
 enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status status);
 
@@ -68,7 +71,7 @@ enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status sta
 enum gauge_status prepare_gauge(struct learn_run *run);
 /*
  * Sets or clears the Update Status bits that remove the limits on changes of Qmax and Ra. Does
- * nothing on a part with IT_ENABLE.
+ * nothing on a gauge model that has IT_ENABLE.
  */
 enum gauge_status set_fast_learning(struct learn_run *run, bool is_on);
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Passes each line of a FlashStream to the model of the firmware or of the boot ROM. */
+/*
+ * Simulates a FlashStream: sends each line to a software model of the firmware or of the boot ROM.
+ */
 #include "image/flashstream/analyse.h"
 
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Checks a FlashStream without hardware, by playing each line to a model of a gauge. */
+/* Checks a FlashStream without hardware, by applying each line to a simulated gauge. */
 #ifndef IMAGE_FLASHSTREAM_ANALYSE_H
 #define IMAGE_FLASHSTREAM_ANALYSE_H
 
@@ -42,7 +42,8 @@ struct analysis_rom {
 	struct stream_step *setup_step; /* the first line of a command that has not run yet */
 
 	/* The members from here to `reply` describe the last ROM command, and what followed it. */
-	const struct stream_step *run_step; /* its last line; NULL once its wait has been checked */
+	/* the command's last line; NULL once the wait after the command has been checked */
+	const struct stream_step *run_step;
 	uint8_t command;
 	uint32_t waited_ms;
 	bool waiting, status_checked, reply_is_known;

@@ -13,9 +13,9 @@ static bool is_factory_key_word(uint16_t word)
 }
 
 /*
- * Handles a subcommand that may leave CONFIG UPDATE, and returns its role. Only now is an earlier
- * subcommand 0x0013 marked as SET_CFGUPDATE, because on parts without CONFIG UPDATE that code means
- * something else.
+ * Simulates a subcommand that may leave CONFIG UPDATE, and returns its role. An earlier subcommand
+ * 0x0013 is marked as SET_CFGUPDATE only now, because 0x0013 has another meaning on gauge models
+ * without CONFIG UPDATE.
  */
 static enum step_role leave_config_update(struct stream_analysis *analysis)
 {

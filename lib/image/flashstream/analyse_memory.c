@@ -52,8 +52,8 @@ static enum gauge_status record_rom_programming(struct stream_analysis *analysis
 	if (actions->count && actions->items[actions->count - 1].kind == ACTION_PROGRAM_ROM)
 		return GAUGE_OK;
 	/*
-	 * Keep a single ACTION_PROGRAM_ROM even if the stream enters ROM mode several times. It
-	 * goes at the position of the last time.
+	 * Keep a single ACTION_PROGRAM_ROM even if the stream enters ROM mode several times. The
+	 * action is placed where the stream last programs memory.
 	 */
 	action_list_remove(actions, ACTION_PROGRAM_ROM);
 	analysis->firmware.config_entry = NULL;

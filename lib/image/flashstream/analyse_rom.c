@@ -43,8 +43,8 @@ static void check_wait_and_status(struct stream_analysis *analysis)
 }
 
 /*
- * True if a stream may leave this register unwritten for this command. Row writes ignore the word
- * number, and streams that send the row number and the data separately do not write it.
+ * True if a stream may leave this register unwritten for this command. Row writes ignore the
+ * word-number register, so some streams never write that register.
  */
 static bool register_is_optional(uint8_t command, size_t reg)
 {
@@ -172,8 +172,8 @@ static enum gauge_status play_write(struct stream_analysis *analysis)
 }
 
 /*
- * Records that the stream has compared a whole checksum. For the firmware checksum, it also works
- * out sum_offset: the contribution of the instruction rows that the stream does not program.
+ * Records that the stream has compared every byte of a checksum. For the firmware checksum, also
+ * computes sum_offset: the contribution of the instruction rows that the stream does not program.
  */
 static void record_compared_sum(struct stream_analysis *analysis)
 {

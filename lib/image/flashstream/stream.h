@@ -14,15 +14,16 @@ enum step_verb {
 
 /* The purpose of a FlashStream line. A wait (X:) has the same role as the line before it. */
 enum step_role {
-	ROLE_IDENTITY,     /* sends DEVICE_TYPE or FW_VERSION, or compares the reply */
-	ROLE_KEYS,         /* key words sent to Control() */
-	ROLE_ROM_ENTRY,    /* subcommand 0x0F00 */
-	ROLE_ROM,          /* any ROM command except 16 and 0F */
-	ROLE_HDQ_SWITCH,   /* ROM command 16 */
-	ROLE_ROM_EXIT,     /* ROM command 0F */
+	ROLE_IDENTITY,  /* sends DEVICE_TYPE or FW_VERSION, or compares the reply */
+	ROLE_KEYS,      /* the 16-bit halves of an access key, sent to Control() */
+	ROLE_ROM_ENTRY, /* subcommand 0x0F00 */
+	/* any ROM command except 0x16 (switch to HDQ) and 0x0F (start the firmware) */
+	ROLE_ROM,
+	ROLE_HDQ_SWITCH,   /* ROM command 0x16, which switches the gauge to HDQ */
+	ROLE_ROM_EXIT,     /* ROM command 0x0F, which starts the firmware */
 	ROLE_CONFIG_ENTRY, /* SET_CFGUPDATE, if the stream later leaves CONFIG UPDATE */
 	ROLE_CONFIG_EXIT,  /* the subcommand that leaves CONFIG UPDATE */
-	ROLE_BLOCK,        /* registers 3E to 61 */
+	ROLE_BLOCK,        /* an access to the block registers, 0x3E to 0x61 */
 	ROLE_SEAL,         /* subcommand 0x0020 */
 	ROLE_OTHER,        /* anything else sent to the firmware */
 };

@@ -88,7 +88,7 @@ static void add_read_back(struct output *output, const struct block *block)
 }
 
 /*
- * Adds the lines that write each block and read it back. On a part with CONFIG UPDATE, all
+ * Adds the lines that write each block and read it back. On a gauge with CONFIG UPDATE mode, all
  * read-backs come after leaving that mode, because a read soon after a commit can corrupt the
  * block.
  */
@@ -205,8 +205,8 @@ static enum gauge_status check_block_is_complete(const struct gauge_image *image
 }
 
 /*
- * Returns those of the `per_pack` groups that have bytes in this block. Sets *is_mixed if the block
- * also has bytes outside those groups.
+ * Returns the groups in the mask `per_pack` that have bytes in this block. Sets *is_mixed if the
+ * block also has bytes outside those groups.
  */
 static uint32_t per_pack_groups_in(const struct part *part, const struct block *block,
 				   uint32_t per_pack, bool *is_mixed)

@@ -138,8 +138,9 @@ enum gauge_status write_df_fs(struct output *output, struct gauge_error *error)
 	buffer_printf(text,
 		      "; Data flash, written by libgauge. Stop at the first compare that fails.\n");
 	/*
-	 * Add identity checks only for what the source file itself showed, never for --part alone.
-	 * Whoever loads the new stream will trust these checks as evidence of the part.
+	 * Add identity checks only for values that the source file itself contained, never for
+	 * --part alone. Whoever loads the new stream will trust these checks as evidence of the
+	 * gauge model.
 	 */
 	if (target->has_device_type) {
 		add_control(text, 'W', CONTROL_DEVICE_TYPE);

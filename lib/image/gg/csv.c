@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Splits CSV rows as spreadsheets save them, and writes cells that a spreadsheet will not run as
- * formulas.
+ * Splits CSV rows as spreadsheets save them, and writes fields that a spreadsheet will not evaluate
+ * as formulas.
  */
 #include "image/gg/csv.h"
 
@@ -44,7 +44,10 @@ char *csv_trim(char *text)
 	return text;
 }
 
-/* Unquotes the cell in place, moves past it, and returns the character that ended it. */
+/*
+ * Unquotes one CSV field in place, moves *text past the field, and returns the character that ended
+ * it.
+ */
 static char read_cell(char **text, char separator, struct csv_row *row)
 {
 	char *out = *text, *in = *text + strspn(*text, separator == '\t' ? " " : " \t");

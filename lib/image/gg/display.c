@@ -50,8 +50,8 @@ const struct display *display_find(const struct part_parameter *parameter, const
 	if (unit || parameter->display_count == 0)
 		return NULL;
 	/*
-	 * No unit was given, so the file is a .gg. Those come from TI's older programs, which show
-	 * scaled values, so return the first display that scales the value.
+	 * No unit was given, so the file is a .gg. TI's older programs write .gg files with scaled
+	 * values, so return the first display format that scales the value.
 	 */
 	for (size_t i = 0; i < parameter->display_count; i++)
 		if (parameter->displays[i].factor != 1)

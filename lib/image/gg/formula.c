@@ -44,7 +44,8 @@ bool decimal_read(const char **text, double *value, int *decimals)
 	const long exponent = read_exponent(text) - (long)fraction;
 
 	/*
-	 * The number is rewritten without a point, so that strtod() reads it alike in every locale.
+	 * Rewrite the number without a decimal point, so that strtod() gives the same result in
+	 * every locale.
 	 */
 	snprintf(plain, sizeof(plain), "%.*s%.*se%ld", (int)whole, at, (int)fraction, after,
 		 exponent);

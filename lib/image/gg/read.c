@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Collects the values of an export, finds which part they are for, and puts them in a block set. */
+/*
+ * Collects the values of a parameter export, finds which gauge model they are for, and puts them in
+ * a block set.
+ */
 #include "image/gg/read.h"
 
 #include <stdio.h>

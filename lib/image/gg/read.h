@@ -55,7 +55,7 @@ struct gg_value {
 	size_t line;
 	uint8_t bytes[VALUE_MAX_SIZE], factory[VALUE_MAX_SIZE];
 	bool has_factory;
-	bool by_name; /* true if the row has no location, so it was looked up by name */
+	bool by_name; /* true if the row has no location, so its parameter was looked up by name */
 	/*
 	 * True if the value equals the row's raw value or TI's default. Limits are then not
 	 * checked.
@@ -78,8 +78,8 @@ bool gg_recognise(const char *text);
 enum gauge_status gg_read(const struct gauge_options *options, struct gauge_image *image,
 			  struct buffer *text, struct gauge_error *error);
 /*
- * Parses a row and adds its value to the image. The first row also chooses the image's part. A row
- * may repeat an earlier value, but not contradict it.
+ * Parses a row and adds its value to the image. For the first row, also chooses the image's gauge
+ * model. A row may repeat an earlier value, but must not contradict it.
  */
 enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_image *image,
 			     const struct gg_row *row, struct gauge_error *error);
@@ -89,7 +89,10 @@ enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_i
  */
 enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
 				struct gauge_error *error);
-/* Sets the error for an export from another part, naming that part. Returns GAUGE_REFUSED. */
+/*
+ * Sets the error for a file that was exported from a different gauge model, and includes that
+ * model's name. Returns GAUGE_REFUSED.
+ */
 enum gauge_status gg_refuse_other_part(const struct gauge_image *image, const char *why,
 				       struct gauge_error *error);
 enum gauge_status gg_contents(const struct gauge_image *image, const struct part *part,
@@ -111,8 +114,8 @@ enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row 
 				 struct gg_value *value, struct gauge_error *error);
 
 /*
- * These two recognise and read the plain CSV that write_plain_csv() writes. Its rows have stored
- * values and their locations.
+ * plain_csv_recognise() detects, and plain_csv_read() parses, the plain CSV that write_plain_csv()
+ * writes. Each row gives a parameter's location and its value in the gauge's own units.
  */
 bool plain_csv_recognise(const char *text);
 enum gauge_status plain_csv_read(const struct gauge_options *options, struct gauge_image *image,
@@ -127,17 +130,19 @@ enum gauge_status plain_row_check(const struct part *part, const struct gg_value
 #define DISPLAY_FORMULA_SIZE 32
 
 /*
- * Finds the parameter's display that has this unit. With a NULL unit, finds the display that a .gg
- * file uses. Returns NULL if there is none.
+ * Finds the parameter's display format (TI's way of showing the value) for this unit. If `unit` is
+ * NULL, finds the format that a .gg file uses. Returns NULL if there is none.
  */
 const struct display *display_find(const struct part_parameter *parameter, const char *unit);
-/* Writes the display as the Read Formula and Write Formula of a long .gg.csv. */
+/*
+ * Expresses the display format's scaling as the Read Formula and Write Formula of a long .gg.csv.
+ */
 void display_format_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
 			     char write[DISPLAY_FORMULA_SIZE]);
 bool display_is_tenths_of_degree(const struct part_parameter *parameter);
 /*
- * Parses a whole cell as a decimal number. Unless expects_three_decimals is true, a number such as
- * 1.234 is refused, because its point may be a separator of thousands.
+ * Parses an entire CSV field as a decimal number. Unless expects_three_decimals is true, a number
+ * such as 1.234 is refused, because its point may be a thousands separator.
  */
 enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,
 				      int *decimals, struct gauge_error *error);

@@ -10,8 +10,8 @@
 #include "image/gg/read.h"
 
 /*
- * A parsed Display Format cell. The format "ddd.d" means that the value is stored in tenths. The
- * format "f.fff" does not scale the value; it only rounds what is shown.
+ * The parsed Display Format column of a row. The format "ddd.d" means that the value is stored in
+ * tenths. The format "f.fff" does not scale the value, and only rounds what is shown.
  */
 struct display_format {
 	bool is_hex;
@@ -69,8 +69,8 @@ static enum gauge_status read_type(const struct gg_row *row, struct display_form
 }
 
 /*
- * Parses a cell that is in stored units: a default, a limit or the raw value. Returns false if the
- * cell is empty or does not fit the type.
+ * Parses a CSV field that is in the gauge's own units: a default, a limit or the raw value. Returns
+ * false if the field is empty or does not fit the type.
  */
 static bool parse_stored_cell(const struct part_parameter *parameter, const char *text,
 			      uint8_t *bytes)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads the plain CSV of "dump -o FILE.csv": a stored value and its location on each row. */
+/*
+ * Reads the plain CSV that "dump -o FILE.csv" writes. Each row gives a parameter's location and its
+ * value in the gauge's own units.
+ */
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -170,9 +173,9 @@ static size_t count_rows_not_in_table(const struct gg_file *gg, const struct par
 }
 
 /*
- * Finds the part whose table fits the rows, because a plain CSV names no part. If several tables
- * fit, returns NULL, and the connected gauge decides later. If none fits, returns the closest, so
- * that the error can name the first row that differs.
+ * Finds the gauge model whose table fits the rows, because a plain CSV does not specify a model. If
+ * several tables fit, returns NULL, and the connected gauge determines the model later. If no table
+ * fits, returns the closest model, so that the error can show the first row that differs.
  */
 static const struct part *choose_part(const struct catalog *catalog, const struct gg_file *gg)
 {

@@ -30,8 +30,8 @@ static bool has_subclass_named(const struct part *part, const char *name)
 }
 
 /*
- * Finds the byte of Manufacturer Info that a row names. Exports have one row for each byte, named
- * like "Block A 12" or "Block A [12]".
+ * Finds the byte of Manufacturer Info that has this name. Exports have one row for each byte, with
+ * a name like "Block A 12" or "Block A [12]".
  */
 static bool find_info_byte(const struct part *part, const char *name,
 			   struct part_parameter *parameter)
@@ -58,8 +58,8 @@ static bool find_info_byte(const struct part *part, const char *name,
 }
 
 /*
- * Finds the half of a four-byte key that a row names. Exports have two rows for each key, named
- * like "Authen Key3 MSB" and "Authen Key3 LSB".
+ * Finds the half of a four-byte key that has this name. Exports have two rows for each key, with
+ * names like "Authen Key3 MSB" and "Authen Key3 LSB".
  */
 static bool find_key_half(const struct part *part, const char *name, struct part_parameter *half)
 {
@@ -106,8 +106,9 @@ static enum gauge_status fail_unknown_name(const struct part *part, const struct
 }
 
 /*
- * Finds the parameter that a row names. Several subclasses may use the same name, so the row's
- * subclass must match too, unless the table has no subclass of that name.
+ * Finds the parameter that has the row's name. Several subclasses may use the same parameter name,
+ * so the row's subclass must match too. That test is skipped if the table has no subclass with the
+ * row's subclass name.
  */
 static enum gauge_status find_parameter(const struct part *part, const struct gg_row *row,
 					struct part_parameter *found, struct gauge_error *error)
@@ -253,12 +254,16 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 					(display && display_decimals(display) >= 3),
 				&shown.number, &shown.decimals, error));
 	/*
-	 * A display with a factor of 1 only relabels the stored integer. So a fraction must really
-	 * be in the row's unit: ignore the display, and convert by unit.
+	 * A display format with a factor of 1 only relabels the stored integer, so it cannot
+	 * produce a fraction. If the number has a fraction, ignore the display format and convert
+	 * from the row's unit.
 	 */
 	if (display && display->factor == 1 && shown.number != floor(shown.number))
 		display = NULL;
-	/* This display always shows decimals, so a number without decimals is the stored value. */
+	/*
+	 * This display format always shows decimals, so treat a number without decimals as the raw
+	 * value that the gauge stores.
+	 */
 	if (display && display_decimals(display) && !shown.decimals &&
 	    parameter->type.kind != VALUE_FLOAT &&
 	    (display_integer_means_stored(display) || !shown.unit)) {

@@ -31,7 +31,10 @@ struct reader {
 	struct gauge_error *error;
 	char *next;
 	size_t line, lines_with_text;
-	/* For a .gg.csv: the column at each cell position, or COLUMN_COUNT if it is ignored. */
+	/*
+	 * Used only for a .gg.csv. Maps each field position to its column, or to COLUMN_COUNT if
+	 * the field is ignored.
+	 */
 	enum column columns[CSV_MAX_CELLS];
 	size_t column_count;
 	bool awaits_headings;
@@ -139,7 +142,10 @@ static enum gauge_status read_identity(struct reader *reader, const char *text)
 	return GAUGE_OK;
 }
 
-/* Finds the Device Name in the header or the rows, so that a refusal can name the part. */
+/*
+ * Finds the Device Name in the header or the rows, so that an error message can show the gauge
+ * model.
+ */
 static void find_device_name(const char *text, struct gg_file *gg)
 {
 	for (const char *at = text; (at = strcasestr(at, "Device")); at++) {
@@ -166,8 +172,8 @@ static enum column find_column(const char *name)
 }
 
 /*
- * Reads the line that names the columns. Quotes are not parsed, because no heading contains a
- * separator.
+ * Reads the line that contains the column headings. Quotes are not parsed, because no heading
+ * contains a separator.
  */
 static enum gauge_status read_headings(struct reader *reader, char *text)
 {
@@ -229,8 +235,8 @@ static enum gauge_status add_csv_row(struct reader *reader, const struct csv_row
 				 "the whole row is in one cell; open the original again in the "
 				 "spreadsheet, with the comma as its separator");
 	/*
-	 * A row may have fewer cells than there are columns, because some programs drop empty cells
-	 * at its end. Refuse it only if it looks cut off.
+	 * A row may have fewer fields than there are columns, because some programs drop empty
+	 * fields at the end. Refuse a short row only if it looks truncated.
 	 */
 	if (is_short && (!cells->has_line_end || cells->count < ROW_MIN_CELLS ||
 			 (reader->image->gg->is_long && cells->count <= COLUMN_WRITE)))

@@ -20,8 +20,8 @@ struct cells {
 };
 
 /*
- * Copies a label into a cell. Separators and quotes become blanks, because bqtool cannot read
- * quoted cells. Leading characters that would start a spreadsheet formula are dropped.
+ * Copies a label into a CSV field. Separators and quotes become blanks, because bqtool cannot read
+ * quoted fields. Leading characters that would start a spreadsheet formula are dropped.
  */
 static void format_label(char cell[CELL_SIZE], const char *label)
 {
@@ -133,7 +133,10 @@ static void add_gg_row(struct output *output, const struct part_parameter *param
 	explicit_bzero(&cells, sizeof(cells));
 }
 
-/* True if the value can be written exactly in one unquoted cell that no spreadsheet would alter. */
+/*
+ * True if the value can be written exactly in one unquoted CSV field that no spreadsheet would
+ * alter.
+ */
 static bool fits_cell(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	if (parameter->type.kind != VALUE_STRING)

@@ -65,8 +65,8 @@ static void add_subclass(struct table *table, const struct gg_value *value)
 }
 
 /*
- * Finds the parameter of the base table that corresponds to an exported one. It matches by subclass
- * and name first, then by location and size, unless the base's location is unconfirmed.
+ * Finds the parameter of the base table that corresponds to an exported parameter. Tries subclass
+ * and name first. Then tries location and size, but only if the base table's location is confirmed.
  */
 static const struct part_parameter *find_base_parameter(const struct table *table,
 							const struct part_parameter *own)
@@ -147,8 +147,8 @@ static void add_parameter(struct table *table, const struct gg_value *value)
 
 	cJSON *entry = json_object(table->parameters, id);
 	/*
-	 * If the base table has this parameter as hex and the export as unsigned, keep hex. A
-	 * parameter whose type changes would lose its bit names.
+	 * If the base table has this parameter as hex and the export has it as unsigned, keep hex.
+	 * A parameter whose type changes would lose its bit names.
 	 */
 	const bool keeps_type = row && row->type.kind == VALUE_HEX &&
 				own->type.kind == VALUE_UNSIGNED &&

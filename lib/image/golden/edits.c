@@ -14,7 +14,7 @@
 #define STATUS_LEARNED 0x02
 #define STATUS_IT_ENABLED 0x04
 
-/* An Ra table starts with a flag. */
+/* A resistance (Ra) table starts with a two-byte flag that gives the table's state. */
 #define RA_FLAG_SIZE 2
 #define RA_FLAG_IN_USE 0x0055 /* the table is in use, and its update is complete */
 #define RA_FLAG_NEVER_USED 0xffff
@@ -38,7 +38,9 @@ struct editor {
 	struct gauge_error *error;
 };
 
-/* Returns the donor pack's value of a parameter, or NAN if the part lacks it. */
+/*
+ * Returns the donor pack's value of a parameter, or NAN if this gauge model has no such parameter.
+ */
 static double donor_number(const struct editor *editor, const char *id)
 {
 	const struct part_parameter *parameter = part_parameter(editor->part, id);
@@ -55,7 +57,7 @@ static bool shows_learning(double update_status)
 	return !isnan(update_status) && ((uint32_t)update_status & STATUS_LEARNED);
 }
 
-/* Records an edit, unless the donor holds these bytes already. */
+/* Records an edit, unless the donor pack already contains these bytes. */
 static enum gauge_status set_bytes(struct editor *editor, const struct part_parameter *parameter,
 				   const uint8_t *bytes)
 {
@@ -71,7 +73,7 @@ static enum gauge_status set_bytes(struct editor *editor, const struct part_para
 }
 
 /*
- * Records an edit that sets a parameter to the number. Does nothing if the part lacks the
+ * Records an edit that sets a parameter to the number. Does nothing if this gauge model has no such
  * parameter.
  */
 static enum gauge_status set_number(struct editor *editor, const char *id, double number)
@@ -93,8 +95,9 @@ static enum gauge_status restore_defaults(struct editor *editor)
 		const struct part_parameter *parameter = &part->parameters[i];
 
 		/*
-		 * Reset only keys, Manufacturer Info and history. Stored checksums are kept: one
-		 * belongs to the chemistry, and provisioning recomputes the others.
+		 * Reset only keys, Manufacturer Info and history. Keep the checksum parameters: the
+		 * chemistry checksum must not change, and provisioning recomputes the other
+		 * checksums.
 		 */
 		if (!(parameter->group & (GROUP_KEYS | GROUP_INFO | GROUP_HISTORY)) ||
 		    strstr(parameter->id, "_chksum"))
@@ -109,7 +112,10 @@ static enum gauge_status restore_defaults(struct editor *editor)
 	return GAUGE_OK;
 }
 
-/* Refuses with the error that the caller has set. With --allow=unlearned, only warns of it. */
+/*
+ * Returns GAUGE_REFUSED with the error that the caller has set. With --allow=unlearned, reports
+ * that error as a warning and returns GAUGE_OK instead.
+ */
 static enum gauge_status refuse_unlearned(struct editor *editor)
 {
 	if (!(editor->options->allowed & ALLOW_UNLEARNED)) {
@@ -129,8 +135,8 @@ static enum gauge_status refuse_ra_flags(struct editor *editor)
 }
 
 /*
- * Checks the learned Ra table, and sets Ra Max Delta from it. This is for parts with one profile,
- * whose table lists every Ra point.
+ * Checks the learned resistance (Ra) table, and sets Ra Max Delta from it. Used for gauge models
+ * that have one battery profile, with a separate parameter for every Ra point.
  */
 static enum gauge_status check_ra_points(struct editor *editor)
 {
@@ -167,8 +173,9 @@ static enum gauge_status check_ra_points(struct editor *editor)
 }
 
 /*
- * Copies the learned profile to all the others. A system-side gauge has two profiles, and starts
- * each newly inserted battery from its default profiles, so all need the learned values.
+ * Copies the learned battery profile to all other profiles. A system-side gauge has two profiles,
+ * and starts each newly inserted battery from its default profiles, so every profile needs the
+ * learned values.
  */
 static enum gauge_status copy_learned_profile(struct editor *editor, size_t profile)
 {

@@ -16,9 +16,10 @@ struct patcher {
 	const struct part *part;
 	const struct block_set *donor, *edits;
 	uint8_t original[ROM_DATA_SIZE];
-	/* the byte belongs to a subclass that has been located */
+	/* true for each byte that belongs to a subclass that has already been located */
 	bool byte_is_taken[ROM_COPY_BUFFER];
-	bool is_placed[UINT8_MAX + 1]; /* by subclass id: its address has been found */
+	/* indexed by subclass id; true once the subclass's address has been found */
+	bool is_placed[UINT8_MAX + 1];
 	uint8_t *data;
 	struct gauge_error *error;
 };
@@ -54,8 +55,8 @@ static void place_subclass(struct patcher *patcher, uint8_t subclass, size_t add
 }
 
 /*
- * Lists the addresses, outside subclasses already located, that hold the donor's bytes of this
- * subclass. Returns their count.
+ * Lists each address where raw data flash contains the donor's bytes of this subclass, skipping
+ * subclasses that are already located. Returns the number of addresses.
  */
 static size_t find_places(const struct patcher *patcher, const struct part_subclass *subclass,
 			  uint16_t places[ROM_COPY_BUFFER])

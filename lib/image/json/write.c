@@ -132,7 +132,10 @@ static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 	uint8_t subclass;
 	size_t offset;
 
-	/* Delete each "blocks" member of a subclass with keys, then add its other bytes back. */
+	/*
+	 * For each subclass that contains secret keys, delete its members from "blocks". Then add
+	 * back the bytes that are not keys.
+	 */
 	for (cJSON *block = blocks ? blocks->child : NULL; block; block = next) {
 		next = block->next;
 		if (json_image_parse_block_name(block->string, &subclass, &offset) &&

@@ -229,8 +229,8 @@ enum gauge_status srec_read(const struct gauge_options *options, struct gauge_im
 	image->format = "srec";
 	TRY(image_take_rom(options, image, rom, error));
 	/*
-	 * An .srec states no erase times, so use the part's, which come from TI's FlashStream
-	 * files.
+	 * An .srec contains no erase times, so use those of the gauge model, which come from TI's
+	 * FlashStream files.
 	 */
 	rom->wait_ms[ROM_ERASE_FIRMWARE] = part_traits(image->target.part)->erase_ms;
 	rom->wait_ms[ROM_ERASE_DATA] = rom->wait_ms[ROM_ERASE_FIRMWARE];

@@ -48,8 +48,9 @@ enum gauge_status write_srec(struct output *output, struct gauge_error *error)
 		firmware[at] = (uint8_t)(word >> 8 * (SREC_WORD_SIZE - 1 - at % SREC_WORD_SIZE));
 	}
 	/*
-	 * Fill in the header only if the source file stated the device type and firmware. Readers
-	 * trust the header to identify the part, so --part alone is not enough.
+	 * Fill in the header only if the source file stated the device type and firmware. Programs
+	 * that read the .srec trust the header to identify the gauge model, so --part alone is not
+	 * enough.
 	 */
 	if (target->has_device_type && target->has_firmware)
 		snprintf(header, sizeof(header), "FW%04X_%02X_%02X", target->device_type,

@@ -10,7 +10,10 @@ enum gauge_wire {
 	GAUGE_WIRE_HDQ = 1, /* has no addresses: the address argument is ignored */
 };
 
-/* How a transfer ended. Anything but GAUGE_IO_OK comes with an error. */
+/*
+ * The result of a transfer. For every result except GAUGE_IO_OK, the callback also fills in
+ * `error`.
+ */
 enum gauge_io {
 	GAUGE_IO_OK = 0,
 	GAUGE_IO_RETRY = 1, /* no answer, refused or garbled; a write may have taken effect */
@@ -25,8 +28,9 @@ struct gauge_bus {
 	size_t size;   /* sizeof(struct gauge_bus), so that members can be added */
 	void *context; /* the first argument of each callback */
 	/*
-	 * Unique to the slot, and the same in every run, because the slot's journal file is named
-	 * after it.
+	 * A name that is unique to this slot (the position where a pack is connected). It must be
+	 * the same every time the program starts, because the slot's journal file is named after
+	 * it.
 	 */
 	const char *name;
 	enum gauge_wire wire;
@@ -41,7 +45,10 @@ struct gauge_bus {
 	enum gauge_io (*write)(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
 			       size_t count, struct gauge_error *error);
 
-	/* A monotonic clock in microseconds. A signal must not cut sleep() short. */
+	/*
+	 * now() returns a monotonic time in microseconds. sleep() must wait for the full time, even
+	 * if a signal arrives.
+	 */
 	uint64_t (*now)(void *context);
 	void (*sleep)(void *context, uint64_t microseconds);
 

@@ -6,8 +6,8 @@
 #include <gauge/pack.h>
 
 /*
- * A list of calibration steps, with their references and tolerances. The slots of a gang share one
- * calibration.
+ * A list of calibration steps, with their references and tolerances. When several packs are
+ * calibrated at once (a gang), they share one gauge_calibration.
  */
 struct gauge_calibration;
 

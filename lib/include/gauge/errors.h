@@ -95,7 +95,7 @@
 #define GAUGE_ERROR_UNSUPPORTED "unsupported"
 #define GAUGE_ERROR_UNVERIFIED "unverified"
 
-/* Keys and returns */
+/* Errors about keys and about returned packs */
 #define GAUGE_ERROR_BAD_KEYS "bad-keys"
 #define GAUGE_ERROR_COPIED_SERIAL "copied-serial"
 #define GAUGE_ERROR_CHEMISTRY "chemistry"

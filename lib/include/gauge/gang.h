@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Several slots that work at once, each on its own thread. */
+/*
+ * A gang is a group of slots (fixture positions for packs) that are processed at the same time,
+ * each on its own thread.
+ */
 #ifndef GAUGE_GANG_H
 #define GAUGE_GANG_H
 
@@ -16,7 +19,8 @@ struct gauge_gang;
  */
 struct gauge_slot {
 	size_t index;
-	const char *name; /* from the station file; NULL for a slot that was added by its spec */
+	/* the name from the station file; NULL for a slot that gauge_gang_add() added */
+	const char *name;
 	const char *spec;
 	/* Set only while gauge_gang_run() runs the job. NULL if the adapter did not open. */
 	struct gauge_pack *pack;

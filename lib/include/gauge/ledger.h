@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: MIT
-/* The ledger: the history of every serial, in SQLite or PostgreSQL. */
+/*
+ * The ledger is an SQLite or PostgreSQL database that records the history of every serial number.
+ */
 #ifndef GAUGE_LEDGER_H
 #define GAUGE_LEDGER_H
 
 #include <gauge/result.h>
 
-/* Unlike other objects, one ledger may serve all the threads of a gang at once. */
+/*
+ * An open ledger. Unlike the library's other objects, one ledger may be used by several threads at
+ * once.
+ */
 struct gauge_ledger;
 
 /* The highest number that a ledger's counter can reach. */

@@ -6,7 +6,10 @@
 #include <gauge/ledger.h>
 #include <gauge/pack.h>
 
-/* The steps for each pack; see gauge-recipe(5). The slots of a gang may share one recipe. */
+/*
+ * The production steps to perform on each pack; see gauge-recipe(5). Several threads may share one
+ * recipe.
+ */
 struct gauge_recipe;
 
 /**

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: MIT
-/* Settings for every operation: the expected part, keys, safety overrides and callbacks. */
+/* Settings for every operation: the expected gauge model, keys, safety overrides and callbacks. */
 #ifndef GAUGE_OPTIONS_H
 #define GAUGE_OPTIONS_H
 
 #include <gauge/result.h>
 
-/* Options must outlive the packs opened with them, and must not change while those are open. */
+/*
+ * Options must outlive the packs that are opened with them, and must not change while any of those
+ * packs is open.
+ */
 struct gauge_options;
 
 enum gauge_flag {
@@ -19,11 +22,15 @@ enum gauge_flag {
 	GAUGE_REWORK = 1 << 7,    /* provision redoes a pack that has already passed */
 };
 
-/* Later releases may add kinds: ignore those that you do not know. */
+/*
+ * The kinds of event that the observer callback receives. Later releases may add kinds, so ignore
+ * any kind that you do not know.
+ */
 enum gauge_event_kind {
 	GAUGE_EVENT_WARNING = 0,
-	GAUGE_EVENT_PROGRESS = 1, /* text names the step; total is 0 if its length is unknown */
-	GAUGE_EVENT_TRACE = 2,    /* one transfer with its time, keys masked */
+	/* `text` is the step's name; `total` is 0 if the step's length is unknown */
+	GAUGE_EVENT_PROGRESS = 1,
+	GAUGE_EVENT_TRACE = 2,    /* one bus transfer and its time, with secret keys masked */
 	GAUGE_EVENT_WAVEFORM = 3, /* the next lines of a VCD file, without secret transfers */
 	GAUGE_EVENT_DETAIL = 4,   /* a decision that the library made, and why; never a key */
 	GAUGE_EVENT_NOTICE = 5,   /* a new step of a long job, or what a person must do now */

@@ -10,7 +10,10 @@
 #include <gauge/bus.h>
 #include <gauge/image.h>
 
-/* A handle for whichever pack is in one slot. Packs may be swapped between operations. */
+/*
+ * A handle for whichever pack is connected at one fixture position (slot). Packs may be swapped
+ * between operations.
+ */
 struct gauge_pack;
 
 enum gauge_access {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* How calls end: a status, an error that explains it, and a report of what was found. */
+/*
+ * The results of a call: a status, an error that explains a failure, and a report of what was
+ * found.
+ */
 #ifndef GAUGE_RESULT_H
 #define GAUGE_RESULT_H
 
@@ -21,9 +24,9 @@ enum gauge_status {
 	GAUGE_FAILED = 1,     /* the pack failed a check */
 	GAUGE_BAD_INPUT = 2,  /* bad argument or file; pack untouched */
 	GAUGE_STATION = 3,    /* no adapter, gauge or ledger, or a bus fault; pack unchanged */
-	GAUGE_LOCKED = 4,     /* sealed, and no key given opens it */
+	GAUGE_LOCKED = 4,     /* the pack is sealed, and none of the given keys unseals it */
 	GAUGE_REFUSED = 5,    /* refused for safety; pack untouched */
-	GAUGE_UNFINISHED = 6, /* stopped part-way; the same call finishes it */
+	GAUGE_UNFINISHED = 6, /* stopped part-way; repeat the same call to finish the operation */
 };
 
 /*
@@ -92,7 +95,8 @@ enum gauge_field_type {
  * One field of a report. Only the library creates this struct, so later releases may add members.
  */
 struct gauge_field {
-	size_t depth;     /* the number of arrays and objects around it, not counting the report */
+	/* the number of arrays and objects that enclose the field, not counting the report */
+	size_t depth;
 	const char *name; /* NULL for a member of an array */
 	enum gauge_field_type type;
 	double number;    /* a number's value, or 0 or 1 for a boolean */

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
  * A pack's identity, readings and parameters as C values, for programs that need no report. The
- * caller owns the structures. The names that they point to last as long as the pack's options.
+ * caller owns the structures. The strings that the structures point to stay valid as long as the
+ * pack's options.
  */
 #ifndef GAUGE_VALUES_H
 #define GAUGE_VALUES_H

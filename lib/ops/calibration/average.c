@@ -97,7 +97,10 @@ static double median(double *values, size_t count)
 	return (values[(count - 1) / 2] + values[count / 2]) / 2;
 }
 
-/* Reports the outliers, sorts the other values into scratch, and returns how many those are. */
+/*
+ * Adds the outliers to the report, and copies the other values into run->scratch in sorted order.
+ * Returns the number of values copied.
+ */
 static size_t drop_outliers(struct averaging *run, enum row row, cJSON *outliers)
 {
 	const struct part_parameter *parameter = stored_row(run->part, row);

@@ -15,7 +15,9 @@ enum gauge_status calibration_from_json(const struct json_file *file, const cJSO
 					struct gauge_calibration **calibration,
 					struct gauge_error *error);
 
-/* Refuses a calibration that has a step which the part does not support. No pack is needed. */
+/*
+ * Refuses a calibration that has a step which the gauge model does not support. No pack is needed.
+ */
 enum gauge_status calibration_check_part(const struct gauge_calibration *calibration,
 					 const struct part *part, struct gauge_error *error);
 

@@ -106,10 +106,7 @@ static const char **make_environment(const char *const *added)
 	return variables;
 }
 
-/*
- * Sets up the child's descriptors and working directory. Returns 0 or an errno value, as do spawn()
- * and open_tail().
- */
+/* Sets up the child's descriptors and working directory. Returns 0 or an errno value. */
 static int add_file_actions(posix_spawn_file_actions_t *actions,
 			    const struct command_setting *setting, const struct tail *tails)
 {

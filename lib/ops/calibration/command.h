@@ -10,7 +10,7 @@
 #define COMMAND_MAX_WORDS 64
 #define COMMAND_LINE_SIZE 256
 
-/* An empty command is { 0 }. */
+/* A program's name and arguments, as a NULL-terminated list. Initialise it with { 0 }. */
 struct command {
 	char *words[COMMAND_MAX_WORDS + 1];
 	size_t count;

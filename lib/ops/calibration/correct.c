@@ -91,8 +91,9 @@ static enum gauge_status find_reference(struct calibration_run *run, enum step s
 		return check_current_is_large_enough(run, finding->reference);
 	}
 	/*
-	 * Check a voltage from the fixture. One given as a value was checked by
-	 * correct_check_voltage().
+	 * Check that a voltage printed by the fixture command is possible for one cell. A voltage
+	 * that the user gave as a number has already been checked by
+	 * correct_check_planned_voltage().
 	 */
 	if (step == STEP_VOLTAGE && !uses_divider(run, step) &&
 	    finding->reference > HIGHEST_SINGLE_CELL_MV)
@@ -104,7 +105,8 @@ static enum gauge_status find_reference(struct calibration_run *run, enum step s
 		double divider;
 
 		/*
-		 * Widen the tolerance to one count of the divider, the finest possible correction.
+		 * Widen the tolerance to the voltage change that one unit of Voltage Divider
+		 * causes, because no finer correction is possible.
 		 */
 		TRY(stored_get(run->session, ROW_VOLTAGE_DIVIDER, &divider));
 		finding->tolerance = fmax(tolerance, finding->reference / fmax(divider, 1));
@@ -203,8 +205,8 @@ static enum gauge_status correct_gain(struct calibration_run *run, struct block_
 }
 
 /*
- * Computes the corrected Voltage Divider. The write gate later refuses a value that would make the
- * gauge read too low a voltage for further flash writes.
+ * Computes the corrected Voltage Divider. The safety checks before the write later refuse a value
+ * that would make the gauge measure too low a voltage for further flash writes.
  */
 static enum gauge_status correct_divider(struct calibration_run *run, struct block_set *wanted)
 {
@@ -251,7 +253,10 @@ static enum gauge_status check_residual(const struct calibration_run *run, enum 
 	return GAUGE_OK;
 }
 
-/* Checks the result by the ordinary readings, because the pack's users will see those. */
+/*
+ * Verifies the calibration with the gauge's standard readings, not the raw ones, because the pack's
+ * users will see the standard readings.
+ */
 static enum gauge_status check_readings(struct calibration_run *run, size_t count)
 {
 	struct sampling sampling = { .title = "checking", .count = count };
@@ -299,7 +304,10 @@ enum gauge_status correct_readings(struct calibration_run *run)
 	if (!run_uses_raw_readings(run))
 		TRY(mode_leave(run));
 	TRY(find_corrections(run, &wanted));
-	/* Give the write gate the voltage just sampled, so that it need not read it again. */
+	/*
+	 * Store the voltage just sampled in the session, so that the safety checks before the write
+	 * need not read the voltage again.
+	 */
 	if (run_wants(run, STEP_VOLTAGE) && !run_uses_raw_readings(run))
 		session->voltage_mv = (uint16_t)run->findings[STEP_VOLTAGE].before;
 	TRY(mode_leave(run));

@@ -16,7 +16,7 @@
 #include "ops/calibration/sample.h"
 
 #define STAGE_FINISH STEP_COUNT
-/* For this long after a calibration has passed, its fixture counts as working. */
+/* A fixture is assumed to work for this many seconds after a successful calibration. */
 #define RECENT_S 600
 
 struct fixture_call {
@@ -96,8 +96,8 @@ enum gauge_status fixture_apply(struct calibration_run *run, enum step step)
 	if (planned->fixture.command.count) {
 		call_fixture(&call, &outcome);
 		/*
-		 * Wait two conversions, because the one in progress partly measured the previous
-		 * load.
+		 * Wait for two ADC conversions, because the conversion in progress partly measured
+		 * the previous load.
 		 */
 		run->settled_at = link_now(run->session->link) + 2 * CONVERSION_TIME;
 	}

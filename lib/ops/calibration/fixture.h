@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Runs fixture commands. A command shared by a gang of slots runs once, while none is sampling. */
+/*
+ * Runs the commands that control the calibration fixture. A command that several slots share runs
+ * only once, while no slot is sampling.
+ */
 #ifndef OPS_CALIBRATION_FIXTURE_H
 #define OPS_CALIBRATION_FIXTURE_H
 

@@ -63,7 +63,10 @@ static enum gauge_status exit_mode(struct calibration_run *run)
 	return GAUGE_OK;
 }
 
-/* Sends CAL_ENABLE. *sure is false if the bus retried it, so that it may have toggled twice. */
+/*
+ * Sends CAL_ENABLE, which is a toggle. Sets *sure to false if the transfer was retried, because the
+ * gauge may then have toggled twice.
+ */
 static enum gauge_status toggle_back(struct calibration_run *run, bool *sure)
 {
 	const uint32_t retries = run->session->link->retries;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Enters and leaves calibration mode. On a part without that mode, nothing is sent. */
+/*
+ * Enters and leaves calibration mode. If the gauge model does not have that mode, nothing is sent.
+ */
 #ifndef OPS_CALIBRATION_MODE_H
 #define OPS_CALIBRATION_MODE_H
 

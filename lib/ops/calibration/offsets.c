@@ -19,7 +19,10 @@
 #define START_TRIES 5
 #define IDLE_SAMPLES 4
 
-/* The most that a meter, and an uncalibrated gauge, may read when no current flows. */
+/*
+ * The largest current that a reference meter, and an uncalibrated gauge, may read when no current
+ * flows.
+ */
 #define METER_IDLE_MA 0.5
 #define UNCALIBRATED_IDLE_MA 25.0
 #define IDLE_SPREAD_MA 10.0
@@ -69,9 +72,9 @@ static enum gauge_status poll_status(struct calibration_run *run)
 }
 
 /*
- * Waits until the gauge ends its measurement, which cannot be aborted. If peak is not NULL, it gets
- * the second largest current that was read. The largest may be a bus fault, whereas a real current
- * is read twice.
+ * Waits until the gauge ends its offset measurement, which cannot be aborted. Unless `peak` is
+ * NULL, stores the second largest current reading in *peak. The largest reading may come from a bus
+ * fault, whereas a real current appears in at least two readings.
  */
 static enum gauge_status await_measurement(struct calibration_run *run, const char *title,
 					   uint32_t usual_s, int32_t *peak)
@@ -157,8 +160,8 @@ static enum gauge_status measure_offset(struct calibration_run *run, enum step s
 	TRY(start_measurement(run, &offset_steps[step]));
 	TRY(await_measurement(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
 	/*
-	 * Check that the gauge was not reset. That also ends the measurement, but with no valid
-	 * offset.
+	 * Check that the gauge was not reset. A reset also ends the measurement, but leaves no
+	 * valid offset.
 	 */
 	TRY(run_check_contact(run));
 	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
@@ -264,13 +267,15 @@ enum gauge_status offsets_calibrate(struct calibration_run *run)
 		return GAUGE_OK;
 	/*
 	 * Skip the separate CC offset measurement if the board offset is measured in calibration
-	 * mode, because that includes it.
+	 * mode, because that board offset measurement also measures the CC offset.
 	 */
 	if (run_wants(run, STEP_CC_OFFSET) && !(board && run_needs_calibration_mode(run)))
 		TRY(measure_offset(run, STEP_CC_OFFSET));
 	if (board)
 		TRY(measure_offset(run, STEP_BOARD_OFFSET));
-	/* Exit calibration mode before using the ordinary readings, which are unreliable in it. */
+	/*
+	 * Exit calibration mode first, because the standard readings are unreliable in that mode.
+	 */
 	if (!run_uses_raw_readings(run))
 		TRY(mode_leave(run));
 	TRY(check_offset(run, last));

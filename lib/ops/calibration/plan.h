@@ -7,8 +7,8 @@
 #include "ops/calibration/command.h"
 
 /*
- * The calibration steps, in the order in which their fixture commands run. So the load is on before
- * the voltage is read.
+ * The calibration steps, in the order in which their fixture commands run. The current step comes
+ * before the voltage step, so that the load is already connected when the voltage is read.
  */
 enum step {
 	STEP_CC_OFFSET,
@@ -25,8 +25,9 @@ enum step {
 #define FIRST_REFERENCED STEP_CURRENT
 
 struct step_info {
-	const char *key;  /* the step's JSON key in recipes and reports */
-	const char *unit; /* of references, readings and errors. Discharge is negative. */
+	const char *key; /* the step's JSON key in recipes and reports */
+	/* the unit of references, readings and errors; a discharge current is negative */
+	const char *unit;
 	double resolution;
 	double min, max; /* the allowed range of a reference value */
 	const char *example;

@@ -67,8 +67,8 @@ static enum gauge_status run_steps(struct calibration_run *run)
 
 	TRY(session_need(session, NEED_TABLE));
 	/*
-	 * A killed run may have left the gauge in calibration mode, in CONFIG UPDATE, or measuring
-	 * an offset.
+	 * Note whether the gauge is already in calibration mode. An interrupted run may have left
+	 * the gauge in that mode, in CONFIG UPDATE, or measuring an offset.
 	 */
 	run->in_mode = run_needs_calibration_mode(run) && control_status_has(session, "calmode");
 	TRY(calibration_check_part(run->plan, session->part, session->error));
@@ -136,8 +136,8 @@ static bool restore_rows(struct calibration_run *run)
 	struct gauge_error *error = run->session->error, trouble;
 
 	/*
-	 * If contact was broken, this may be another pack, which must not get the first one's
-	 * values.
+	 * Do not restore the values if contact was broken. A different pack may now be connected,
+	 * and it must not get the first pack's values.
 	 */
 	if (run->session->doubts != run->doubts || link_is_down(run->session->link))
 		return false;

@@ -20,7 +20,7 @@ struct calibration_run {
 	struct finding findings[STEP_COUNT];
 	enum row temperature_row;  /* the offset parameter of the temperature sensor in use */
 	uint32_t rows;             /* bit n is set if the steps may change enum row n */
-	struct block_set original; /* those parameters before the calibration */
+	struct block_set original; /* the values of the parameters in `rows` before calibration */
 	uint64_t settled_at;       /* bus clock time from which readings reflect the last change */
 	uint32_t doubts;           /* session->doubts at the start; a rise means broken contact */
 	bool in_mode;              /* the gauge may be in calibration mode */
@@ -48,13 +48,19 @@ static inline bool run_needs_calibration_mode(const struct calibration_run *run)
 					      part_subcommand(run->session->part, "exit_cal"));
 }
 
-/* offsets.c: the offsets that the gauge measures itself while no current flows. */
+/*
+ * The next two functions, in offsets.c, deal with the offsets that the gauge measures itself while
+ * no current flows.
+ */
 enum gauge_status offsets_await_idle(struct calibration_run *run);
 enum gauge_status offsets_calibrate(struct calibration_run *run);
 
-/* correct.c: current, voltage and temperature. */
+/* The correct_*() functions, in correct.c, calibrate current, voltage and temperature. */
 enum gauge_status correct_check_values(struct calibration_run *run);
-/* Fails with GAUGE_BAD_INPUT if the voltage is too high for one cell, on a single-cell part. */
+/*
+ * Fails with GAUGE_BAD_INPUT if the gauge model measures a single cell and the voltage is too high
+ * for one cell.
+ */
 enum gauge_status correct_check_voltage(const struct part *part, double millivolts,
 					struct gauge_error *error);
 enum gauge_status correct_readings(struct calibration_run *run);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Averages raw or ordinary readings, and refuses unsteady ones. */
+/*
+ * Averages the gauge's raw ADC readings or its standard readings, and refuses readings that are
+ * unsteady.
+ */
 #include "ops/calibration/sample.h"
 
 #include <math.h>
@@ -21,7 +24,10 @@ struct series {
 	double sum, min, max;
 };
 
-/* A reading is scale * raw + zero. */
+/*
+ * Converts raw ADC values to readings: reading = scale * raw + zero. `counter` is the gauge's
+ * conversion counter as last read.
+ */
 struct raw_source {
 	double scale[STEP_COUNT], zero[STEP_COUNT];
 	uint8_t counter;
@@ -33,7 +39,10 @@ static enum gauge_status poll_raw(struct session *session, uint8_t bytes[RAW_SIZ
 
 	link_sleep_until(session->link, *next_poll_at);
 	TRY(link_read(session->link, REG_RAW, bytes, RAW_SIZE, session->error));
-	/* A read in pieces can mix two conversions. If the counter has moved, read again. */
+	/*
+	 * If the read was split into several transfers, it can mix two ADC conversions. Read again
+	 * if the conversion counter has changed.
+	 */
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ || session->link->bus->max_read < RAW_SIZE) {
 		uint8_t counter;
 
@@ -67,8 +76,8 @@ static enum gauge_status start_raw(struct calibration_run *run, struct raw_sourc
 		stored[run->temperature_row] * stored_resolution(part, run->temperature_row);
 	TRY(mode_enter(run));
 	/*
-	 * Note the counter one conversion before the readings settle. Sampling starts when it next
-	 * changes.
+	 * Read the gauge's conversion counter one conversion time before the readings settle.
+	 * Sampling starts when that counter next changes.
 	 */
 	if (run->settled_at > CONVERSION_TIME)
 		link_sleep_until(run->session->link, run->settled_at - CONVERSION_TIME);

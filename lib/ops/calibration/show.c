@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reports the stored calibration of a pack, and the steps that its part supports. */
+/*
+ * Reports the stored calibration of a pack, and the calibration steps that its gauge model
+ * supports.
+ */
 #include <math.h>
 
 #include "device/block.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Finds a part's calibration parameters in its table, and reads them from the pack. */
+/* Finds the calibration parameters in a gauge model's table, and reads them from the pack. */
 #include "ops/calibration/stored.h"
 
 #include "device/block.h"

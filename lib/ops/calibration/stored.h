@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: MIT
-/* The calibration values in data flash, and the steps that a part's table allows. */
+/*
+ * Reads the calibration parameters in data flash, and tells which calibration steps a gauge model
+ * supports.
+ */
 #ifndef OPS_CALIBRATION_STORED_H
 #define OPS_CALIBRATION_STORED_H
 
 #include "ops/calibration/plan.h"
 
-/* The ratio of CC Delta to CC Gain on a calibrated part: 2^32 / 3600. */
+/* The ratio of CC Delta to CC Gain on a calibrated gauge: 2^32 / 3600. */
 #define DELTA_PER_GAIN 1193046.0
-/* CC Offset and Board Offset are in sixteenths of a count. */
+/* CC Offset and Board Offset are stored in sixteenths of one raw ADC count. */
 #define OFFSET_STEPS 16.0
 
 enum row {
@@ -22,10 +25,13 @@ enum row {
 	ROW_COUNT,
 };
 
-/* Returns the row's parameter, or NULL if the table lacks it. */
+/*
+ * Returns the calibration parameter that `row` identifies, or NULL if the gauge model's table does
+ * not have it.
+ */
 const struct part_parameter *stored_row(const struct part *part, enum row row);
 /*
- * Returns the parameter that the voltage step corrects: Voltage Divider if the part has one,
+ * Returns the parameter that the voltage step corrects: Voltage Divider if the gauge model has one,
  * otherwise Pack V Offset.
  */
 enum row stored_voltage_row(const struct part *part);

@@ -104,8 +104,9 @@ static bool is_confirmed_as_owner(const struct session *session, const struct ga
 }
 
 /*
- * Loads one saved file into `kept` if it belongs to the connected pack. If it might, but nothing
- * confirms that, sets only kept->path and explains in `refusal` how the user can confirm it.
+ * Loads one saved file into `kept` if the file belongs to the connected pack. If the file may
+ * belong to the pack but nothing confirms this, sets only kept->path, and explains in `refusal` how
+ * the user can confirm the pack.
  */
 static enum gauge_status try_saved_file(struct session *session, const struct gauge_image *image,
 					const char *path, struct preserved *kept,
@@ -262,8 +263,8 @@ enum gauge_status preserve_restore(struct session *session, const struct preserv
 	bool changed_keys = false;
 
 	/*
-	 * Restore the other groups, which include the serial, before the keys that may be derived
-	 * from it.
+	 * Restore the keys last. They may be derived from the serial, which is in one of the other
+	 * groups.
 	 */
 	block_set_drop_groups(&others, session->part, GROUP_KEYS);
 	block_set_keep_groups(&keys, session->part, GROUP_KEYS);

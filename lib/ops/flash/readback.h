@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * --readback: compares a ROM image byte for byte, because the ROM's checksums miss swapped bytes.
+ * Implements --readback, which compares the gauge's memory with a ROM image byte for byte. The
+ * ROM's checksums alone cannot detect swapped bytes.
  */
 #ifndef OPS_FLASH_READBACK_H
 #define OPS_FLASH_READBACK_H

@@ -14,8 +14,9 @@
 #include "ops/write/compare.h"
 
 /*
- * Resumes with a gauge that was found in ROM mode. Returns true if the image is known to be for
- * this gauge. ROM mode does not report a device type, so the evidence is the journal or --part.
+ * Continues an interrupted flash of a gauge that was found in ROM mode. Returns true if the journal
+ * or --part shows that the image is for this gauge. A gauge in ROM mode cannot report its device
+ * type.
  */
 static bool resume_from_rom(struct session *session, const struct gauge_image *image)
 {

@@ -147,8 +147,9 @@ static enum gauge_status check_part_is_known(const struct rom_program *program)
 }
 
 /*
- * Prepares to flash a .dfi. Flashing erases the first page of firmware, which a .dfi does not
- * contain, so the gauge's own page is first saved to disk, or loaded if it is already erased.
+ * Prepares to flash a .dfi. Flashing erases the first page of firmware, and a .dfi does not contain
+ * that page. The gauge's own first page is therefore saved to disk. If the page is already erased,
+ * the saved copy is loaded instead.
  */
 static enum gauge_status prepare_dfi(struct rom_program *program)
 {

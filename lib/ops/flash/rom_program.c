@@ -18,8 +18,8 @@
 
 static const uint8_t erase_key[] = { 0x83, 0xde };
 /*
- * Time added to every wait, for each attempt. One user's failures were cured by 10 ms more per
- * FlashStream line; TI suggests 200 ms.
+ * The time that is added to every wait, indexed by attempt. One user's failures stopped with 10 ms
+ * more per FlashStream line, and TI suggests 200 ms.
  */
 static const uint32_t extra_ms[ROM_PROGRAM_ATTEMPTS] = { 0, 10, 40, 200 };
 
@@ -117,8 +117,8 @@ static enum gauge_status program_flash(const struct rom_program *program)
 				     : erase_first_page(program));
 	TRY(write_instructions(program));
 	/*
-	 * With --readback, compare the rows instead of their checksum: that proves more, and saves
-	 * the checksum's 170 ms.
+	 * With --readback, compare the instruction rows themselves instead of their checksum. That
+	 * comparison detects more faults, and saves the 170 ms that the checksum takes.
 	 */
 	if (reads_back)
 		TRY(readback_check_rows(program, program->writes_firmware, ROM_ERASED_WORD));

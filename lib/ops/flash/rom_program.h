@@ -11,7 +11,10 @@
 struct rom_program {
 	struct session *session;
 	const struct gauge_image *image;
-	/* the image is known to suit the part; if not, the firmware must match */
+	/*
+	 * True if the image is known to be for this gauge model. If false, the gauge's firmware
+	 * must match the image's firmware.
+	 */
 	bool is_for_this_part;
 	bool writes_firmware;
 	/* the first rows of instruction flash */
@@ -29,7 +32,10 @@ enum gauge_status rom_program_prepare(struct rom_program *program);
  * Erases, programs and verifies the gauge, retrying from the erase on failure. Stays in ROM mode.
  */
 enum gauge_status rom_program_run(struct rom_program *program);
-/* The wait after a command, in milliseconds, for the present attempt. */
+/*
+ * Returns how many milliseconds to wait after this ROM command. The wait grows with each
+ * programming attempt.
+ */
 uint32_t rom_program_wait(const struct rom_program *program, enum rom_command code);
 
 /*

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Challenges a pack, and gives the verdict on its answer. */
+/*
+ * Sends a pack an authentication challenge, and decides from the response whether the pack is
+ * genuine.
+ */
 #include "ops/keys/authenticate.h"
 
 #include <string.h>

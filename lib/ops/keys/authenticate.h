@@ -9,7 +9,8 @@ enum verdict {
 	VERDICT_GENUINE,
 	VERDICT_FACTORY_KEY,
 	VERDICT_WRONG_KEY,
-	VERDICT_UNVERIFIABLE, /* not the factory key, and no key file has a key to compare */
+	/* the pack's key is not the factory key, and no key file provides a key to compare with */
+	VERDICT_UNVERIFIABLE,
 };
 
 /* Whether the file gives packs an authentication key. */

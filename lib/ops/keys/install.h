@@ -6,8 +6,9 @@
 #include "ops/write/plan.h"
 
 /*
- * Replaces the plan with one that writes session->new_keys to an identified pack and seals it. If
- * the pack has no serial, the plan also writes that of --serial. Runs gate_check() on the plan.
+ * Replaces the plan with one that writes session->new_keys to an identified pack and seals the
+ * pack. If the pack has no serial, the plan also writes the serial given with --serial. Runs the
+ * safety checks of gate_check() on the plan.
  */
 enum gauge_status install_plan(struct session *session, struct plan *plan);
 

@@ -5,16 +5,19 @@
 
 #include "device/session.h"
 
-/* Refuses a part whose keys are at an unknown location, or would not survive a reset. */
+/* Refuses a gauge model whose keys are at an unknown location, or would not survive a reset. */
 enum gauge_status rekey_check_part(const struct part *part, struct gauge_error *error);
-/* Returns how many of the leading bytes of struct keys this part uses. */
+/* Returns how many of the leading bytes of struct keys this gauge model stores. */
 size_t rekey_size(const struct part_traits *traits);
 /* Adds to `contents` the key block that the key file gives a pack with this serial. */
 enum gauge_status rekey_add_key_block(struct session *session, const struct part *part,
 				      const struct key_file *file, const char *serial,
 				      struct block_set *contents);
 
-/* Whether the file would give such a part any of the factory's keys. */
+/*
+ * True if a gauge with these traits would still have at least one factory key after this key file
+ * is installed.
+ */
 bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits);
 /* True if the session's keys differ from the factory keys, so that they need to be tested. */
 bool rekey_has_custom_keys(const struct session *session);

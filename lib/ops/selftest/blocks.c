@@ -135,8 +135,9 @@ enum gauge_status check_sealed_info(struct selftest *test)
 }
 
 /*
- * Gets the id of the table's subclass at index `number`. Without a table, it uses subclasses that
- * the whole family has. Returns false past the last one, and for the key subclass.
+ * Gets the id of the subclass at index `number` in the part table. Without a table, uses a list of
+ * subclasses that all gauge models have. Returns false if `number` is past the end, or if the
+ * subclass contains the keys.
  */
 static bool get_sample_subclass(const struct part *part, size_t number, uint8_t *subclass)
 {
@@ -202,7 +203,10 @@ enum gauge_status check_selection(struct selftest *test)
 	struct raw_block raw = { .subclass = test->samples[1].subclass };
 	uint8_t found[2], control;
 
-	/* Select block 1 if possible. Reading back block number 0 would prove little. */
+	/*
+	 * Select block 1 if possible. A register that always reads 0 would pass a test with block
+	 * 0.
+	 */
 	for (size_t i = 0; part && i < part->subclass_count; i++)
 		if (part->subclasses[i].size > BLOCK_SIZE &&
 		    part->subclasses[i].id != part_traits(part)->key_subclass)
@@ -281,9 +285,9 @@ enum gauge_status check_block_timing(struct selftest *test)
 }
 
 /*
- * Changes four bytes of the selected block, sets *shows if they read back, and restores them.
- * at_once sends them in one transfer. No checksum is written, so nothing is stored. A failure is
- * tried once more, since it may be a bus fault.
+ * Changes four bytes of the selected block, sets *shows if the new bytes read back, and restores
+ * the old bytes. With `at_once`, the four bytes are sent in one transfer. No checksum is written,
+ * so nothing is stored. A failed attempt is repeated once, because the cause may be a bus fault.
  */
 static enum gauge_status try_staging(struct selftest *test, const struct raw_block *raw,
 				     uint8_t offset, bool at_once, bool *shows)
@@ -309,8 +313,8 @@ static enum gauge_status try_staging(struct selftest *test, const struct raw_blo
 		TRY(link_read(link, reg, found, STAGED_SIZE, session->error));
 		*shows = sent == GAUGE_OK && memcmp(found, staged, STAGED_SIZE) == 0;
 		/*
-		 * Restore the bytes. Skip that if a sealed gauge ignored the write, as it may
-		 * refuse this one too.
+		 * Write the original bytes back. Skip this if a sealed gauge ignored the test
+		 * write, because the gauge may refuse this write too.
 		 */
 		if (session->access != GAUGE_SEALED || memcmp(found, original, STAGED_SIZE) != 0)
 			TRY(link_write(link, reg, original, STAGED_SIZE, session->error));

@@ -6,8 +6,8 @@
 #include "ops/selftest/selftest.h"
 
 /*
- * True unless the parameter at neighbour_index is in the same subclass and lacks its expected
- * default.
+ * Returns false if the parameter at neighbour_index is in the same subclass as `row` and does not
+ * have its expected default. Returns true in all other cases.
  */
 static bool neighbour_agrees(const struct selftest *test, const struct part_parameter *row,
 			     size_t neighbour_index)
@@ -20,8 +20,9 @@ static bool neighbour_agrees(const struct selftest *test, const struct part_para
 }
 
 /*
- * True if the pack proves this parameter's location. It must hold a non-zero default, since most
- * bytes are zero. Its neighbours must agree too, since one match could be chance.
+ * True if the pack's values prove this parameter's location. The parameter must have its default
+ * value, and that default must be non-zero, because most bytes are zero anyway. The neighbouring
+ * parameters must have their expected values too, because a single match could be chance.
  */
 static bool is_confirmed(const struct selftest *test, size_t index)
 {
@@ -41,7 +42,10 @@ enum gauge_status confirm_rows(struct selftest *test)
 	const struct catalog *catalog = &session->options->catalog;
 	const struct part *part = session->part;
 
-	/* Only a built-in table can be the base of another. */
+	/*
+	 * Build no table unless the current one is built in, because the new table must extend a
+	 * built-in table.
+	 */
 	if (!catalog_is_builtin(catalog, part) ||
 	    !part_has_identity(part, session->device_type, session->firmware))
 		return GAUGE_OK;

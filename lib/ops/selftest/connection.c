@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Checks that need no block: the identity, the adapter, the readings and the unseal key. */
+/*
+ * The self-test checks that use no data flash block: the identity, the adapter, the readings and
+ * the unseal key.
+ */
 #include "device/access.h"
 #include "device/control.h"
 #include "device/reading.h"
@@ -10,8 +13,8 @@
 #define TIMED_READS 50
 #define TIMED_SLEEP MILLISECONDS(5)
 /*
- * Reads that average longer than this are reported as slow. It is twice a byte's time over HDQ,
- * with a margin for USB.
+ * The adapter is reported as slow if a one-byte read takes longer than this on average. The limit
+ * is twice the time of one byte over HDQ, plus a margin for USB.
  */
 #define SLOW_READ MILLISECONDS(10)
 
@@ -21,8 +24,8 @@ enum gauge_status check_identity(struct selftest *test)
 
 	TRY(identity_read(session, MATCH_PART));
 	/*
-	 * Turn off the link's check for lost contact. The self-test's long pauses would trigger it,
-	 * and it relies on registers that are not yet proved.
+	 * Turn off the link's check for lost contact. The self-test's long pauses would trigger
+	 * that check, and the check relies on registers that have not been tested yet.
 	 */
 	link_watch(session->link, false);
 	TRY(session_need(session, NEED_FIRMWARE));

@@ -55,8 +55,8 @@ enum gauge_status probe_key_lockout(struct selftest *test)
 	uint8_t wrong_key[ACCESS_KEY_SIZE];
 
 	/*
-	 * Skip a pack that arrived unsealed, and a part whose datasheet already documents an unseal
-	 * delay.
+	 * Skip this probe if the pack was found unsealed, or if the gauge model's datasheet already
+	 * documents an unseal delay.
 	 */
 	if (test->found_access != GAUGE_SEALED || session->traits->unseal_delay_ms)
 		return GAUGE_OK;

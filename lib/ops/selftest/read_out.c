@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The one check that enters ROM mode: reads data flash out, and watches the gauge restart. */
+/*
+ * The only self-test check that enters ROM mode. It reads data flash, and checks how the gauge
+ * behaves when it restarts.
+ */
 #include <string.h>
 
 #include "device/access.h"

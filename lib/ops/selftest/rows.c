@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Compares the defaults in the part's table with what a new pack holds. */
+/* Compares the default values in the part table with the values stored in a new pack. */
 #include <stdio.h>
 #include <string.h>
 

@@ -19,7 +19,7 @@
  * keys in the block registers.
  */
 static const struct check {
-	const char *name; /* NULL for a step that has no outcome */
+	const char *name; /* NULL for a step that reports no pass or fail result */
 	enum gauge_status (*run)(struct selftest *test);
 	uint32_t needs;
 } checks[] = {
@@ -80,7 +80,10 @@ static bool can_go_on(struct session *session, enum gauge_status status)
 
 static enum gauge_status run_check(struct selftest *test, const struct check *check)
 {
-	/* The name of the check that proves each bit of enum prerequisite, lowest bit first. */
+	/*
+	 * For each bit of enum prerequisite, lowest bit first: the name of the check that sets that
+	 * bit.
+	 */
 	static const char *const provers[] = { "identity",  "unseal",       "block_read",
 					       "selection", "block_timing", "staging" };
 	const uint32_t missing = check->needs & ~test->proved;

@@ -18,13 +18,13 @@ enum outcome {
 enum prerequisite {
 	HAS_TABLE = 1 << 0,
 	IS_OPEN = 1 << 1,
-	READS_WORK = 1 << 2,      /* blocks can be read, if only after a long wait */
+	READS_WORK = 1 << 2,      /* blocks can be read, though perhaps only after a long wait */
 	SELECTION_WORKS = 1 << 3, /* the selected subclass and block number read back */
 	TIMING_WORKS = 1 << 4,    /* the driver's wait is enough for a block to load */
 	STAGING_WORKS = 1 << 5,   /* written bytes read back before their commit */
 };
 
-/* Behaviours that contradict the datasheet, but have been reported of some real gauge. */
+/* Behaviours that contradict the datasheet, but that users have seen on real gauges. */
 enum quirk {
 	QUIRK_KEY_LOCKOUT,
 	QUIRK_STALE_BLOCK,
@@ -48,7 +48,7 @@ enum quirk {
  */
 enum row_outcome {
 	ROW_DEFAULT,
-	ROW_ZERO, /* the default is zero, as most bytes are */
+	ROW_ZERO, /* matches a default of zero, which proves little */
 	ROW_NO_DEFAULT,
 	ROW_OWN, /* differs, as expected of a value that is individual to each pack */
 	ROW_DIFFERS,
@@ -69,12 +69,13 @@ struct selftest {
 	uint32_t proved; /* bits of enum prerequisite that have been proved */
 	enum gauge_access found_access;
 	/*
-	 * The bus's real write limit. The test writes single bytes until longer writes are proved.
+	 * The bus's real limit on bytes per write. The self-test writes single bytes until it has
+	 * shown that longer writes work.
 	 */
 	size_t max_write;
 	uint64_t slowest_read;         /* the longest one-byte read from an idle gauge */
 	uint64_t select_wait;          /* a wait that is known to be enough for a block to load */
-	struct raw_block samples[2];   /* two blocks that differ, unless all are alike */
+	struct raw_block samples[2];   /* two blocks with different contents, if the pack has any */
 	struct block_set blocks;       /* data flash as found, for comparison with the defaults */
 	bool has_proved_info_subclass; /* the test write appeared in Manufacturer Info */
 };
@@ -94,10 +95,16 @@ void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset);
 /* Selects a block, waits, and reads it, without checking that the selection reads back. */
 enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct raw_block *raw);
 bool fits_checksum(const struct raw_block *raw);
-/* Reads a Manufacturer Info block that holds no serial. If there is none, skips the check. */
+/*
+ * Reads a Manufacturer Info block that contains no serial, and so is safe for test writes. If there
+ * is no such block, clears *found and marks the running check as skipped.
+ */
 enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw, bool *found);
 
-/* Each check sets its outcome, or fails with the session's error. */
+/*
+ * Each check_*() function records its outcome in the report. It returns an error only if the check
+ * could not be completed.
+ */
 enum gauge_status check_identity(struct selftest *test);
 enum gauge_status check_adapter(struct selftest *test);
 enum gauge_status check_readings(struct selftest *test);
@@ -115,7 +122,7 @@ enum gauge_status check_commit(struct selftest *test);
 enum gauge_status check_key_block(struct selftest *test);
 enum gauge_status check_rom_read(struct selftest *test);
 
-/* These steps only add to the report, and have no outcome. */
+/* These steps only add information to the report. They record no pass or fail result. */
 enum gauge_status probe_cca(struct selftest *test);
 enum gauge_status probe_sealed_tail(struct selftest *test);
 enum gauge_status probe_key_lockout(struct selftest *test);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The one check that commits: it changes four bytes of Manufacturer Info, and puts them back. */
+/*
+ * The only self-test check that stores data in the gauge. It changes four bytes of Manufacturer
+ * Info, and then restores them.
+ */
 #include <stdio.h>
 
 #include "base/hex.h"
@@ -51,8 +54,9 @@ static enum gauge_status plan_test_write(struct session *session, uint8_t index,
 }
 
 /*
- * Reads the changed block as a sealed gauge shows it: by its letter, with no subclass. If the
- * change shows there, the table has the right subclass for Manufacturer Info.
+ * Reads the changed block in the way that a sealed gauge requires: by its Manufacturer Info block
+ * number, without a subclass. If that read shows the change, the part table has the right subclass
+ * for Manufacturer Info.
  */
 static enum gauge_status prove_info_subclass(struct selftest *test, const struct block *changed)
 {
@@ -111,8 +115,8 @@ static enum gauge_status write_and_time(struct selftest *test, struct test_write
 	TRY(block_read(session, wanted->subclass, wanted->index, &found));
 	change->stored = block_matches(found, wanted);
 	/*
-	 * The part may keep Manufacturer Info in another subclass, which on a blank pack only a
-	 * write reveals. block_write_each() tries both.
+	 * The gauge may keep Manufacturer Info in another subclass. On a blank pack only a write
+	 * can reveal that, so call block_write_each(), which tries both subclasses.
 	 */
 	if (!change->stored && session->traits->other_info_subclass) {
 		const enum gauge_status status = block_write_each(session, &change->changed);
@@ -198,8 +202,9 @@ enum gauge_status check_commit(struct selftest *test)
 				   "block %c was written within the library's wait, and put back",
 				   change.letter);
 	/*
-	 * The gauge was busy for too long. The driver copes by retrying, but on an EEPROM part a
-	 * retry can corrupt data, so there this is a failure.
+	 * The gauge was busy for longer than the driver waits. The driver copes by retrying, so
+	 * normally this is only a note. On a gauge with an EEPROM it is a failure, because a retry
+	 * can corrupt data.
 	 */
 	return set_outcome(
 		test, session->traits->storage == STORAGE_EEPROM ? OUTCOME_FAIL : OUTCOME_NOTE,

@@ -24,7 +24,10 @@ struct plan_progress {
 	struct session *session;
 	const struct plan *plan;
 	struct block_set batch; /* consecutive block writes, to be read back together */
-	/* the ROM image is still to come, and would erase blocks written now */
+	/*
+	 * True while the plan's ROM image has not been programmed yet. Programming it would erase
+	 * any block written now.
+	 */
 	bool awaits_rom;
 	bool wants_config_update; /* the plan is between its entry to CONFIG UPDATE and its exit */
 	bool defers_stop;
@@ -34,8 +37,9 @@ struct plan_progress {
 };
 
 /*
- * Writes those bytes of the batch that the part's table does not list. Call it before writing the
- * other bytes: if the gauge turns out not to have these, nothing else has been changed yet.
+ * Writes those bytes of the batch that the part table does not list. Call it before writing the
+ * other bytes, so that the pack is still unchanged if the gauge has no memory at the unlisted
+ * locations.
  */
 static enum gauge_status write_unlisted_bytes(struct session *session,
 					      const struct block_set *batch)
@@ -246,8 +250,8 @@ static enum gauge_status verify_plan(const struct plan_progress *progress)
 		return GAUGE_OK;
 	}
 	/*
-	 * After a ROM image, allow the history group to differ: leaving ROM mode is a reset, and
-	 * the gauge counts resets there.
+	 * After a ROM image, allow the history parameter group to differ. Leaving ROM mode resets
+	 * the gauge, and the gauge's reset counter is in that group.
 	 */
 	if (plan_rom(plan))
 		return compare_and_report(session, &plan->wanted, GROUP_HISTORY);

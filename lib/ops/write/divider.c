@@ -30,7 +30,7 @@ bool part_has_divider(const struct part *part)
 
 /*
  * Gets a parameter's value: as it will be after `wanted` is written, or as it is now if `wanted` is
- * NULL. Leaves *number unchanged if the part has no such parameter.
+ * NULL. Leaves *number unchanged if the gauge model has no such parameter.
  */
 static enum gauge_status read_parameter_value(struct session *session,
 					      const struct block_set *wanted, const char *id,
@@ -85,8 +85,8 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
 			now.lowest_cell_mv);
 
 	/*
-	 * --allow=unverified skips the prediction below, which is wrong if the gauge's voltage
-	 * input is out of range.
+	 * With --allow=unverified, skip predicting the voltage after the write. The prediction is
+	 * wrong if the gauge's voltage input is out of range.
 	 */
 	if (session_allows(session, ALLOW_UNVERIFIED))
 		return GAUGE_OK;

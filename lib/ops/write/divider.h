@@ -9,7 +9,10 @@
 
 #include "device/state.h"
 
-/* True if the part has a Voltage Divider parameter and reports its voltage. `part` may be NULL. */
+/*
+ * True if the gauge model has a Voltage Divider parameter and reports its voltage. `part` may be
+ * NULL.
+ */
 bool part_has_divider(const struct part *part);
 /*
  * Checks that the gauge's voltage is high enough for writing, both now and after `wanted` (which
@@ -17,9 +20,9 @@ bool part_has_divider(const struct part *part);
  */
 enum gauge_status divider_check_voltage(struct session *session, const struct block_set *wanted);
 /*
- * Writes first those blocks of the batch that raise the reported cell voltage or lower its limit.
- * The other blocks can then be written in any order without the gauge becoming unwritable. The
- * batch's blocks must be in the cache.
+ * Writes those blocks of the batch that raise the reported cell voltage, or lower the minimum
+ * voltage for flash writes. Call it first: the other blocks can then be written in any order
+ * without making the gauge unwritable. The batch's blocks must be in the cache.
  */
 enum gauge_status divider_write_raising_blocks(struct session *session,
 					       const struct block_set *batch);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Checks each action of a plan, and calls the checks of its target, its values and its keys. */
+/*
+ * Runs the safety checks on a plan before anything is written. This file checks each action, and
+ * calls the checks of the target gauge, the values and the keys.
+ */
 #include "ops/write/gate.h"
 
 #include <string.h>
@@ -116,8 +119,8 @@ static enum gauge_status check_register_write(struct session *session, const str
 }
 
 /*
- * Checks the limits of a block write that a later write in the same FlashStream replaces. Those
- * intermediate values are on the pack for a while too.
+ * Checks a block write against the parameter limits even though a later write in the same
+ * FlashStream replaces it, because the pack uses the intermediate values until then.
  */
 static enum gauge_status check_intermediate_values(struct session *session, const struct plan *plan,
 						   const struct action *action)
@@ -164,8 +167,8 @@ static enum gauge_status check_action(struct session *session, const struct plan
 		return check_subcommand(session, plan, action->code);
 	case ACTION_ENTER_CONFIG_UPDATE:
 		/*
-		 * Refuse SET_CFGUPDATE (0x0013) on a part without the mode: it shuts some such
-		 * parts down.
+		 * Refuse SET_CFGUPDATE (0x0013) if the gauge model has no CONFIG UPDATE mode,
+		 * because the same code shuts some of those models down.
 		 */
 		if (session->part && !session->traits->config_update)
 			return FAIL(session->error, GAUGE_REFUSED, "part",
@@ -250,8 +253,8 @@ static enum gauge_status check_rom_divider(struct session *session, const struct
 		status = divider_check_voltage(session, &contents);
 	block_set_wipe(&contents);
 	/*
-	 * With --keep, check again without the kept groups: the pack's own divider must suit the
-	 * image's number of cells.
+	 * With --keep, check again without the image's values for the kept groups. The pack keeps
+	 * its own Voltage Divider, which must suit the image's number of cells.
 	 */
 	if (status == GAUGE_OK && plan->keep)
 		status = divider_check_voltage(session, &plan->wanted);

@@ -21,7 +21,10 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 
 /* Refuses an image that declares itself to be for a different gauge. */
 enum gauge_status gate_check_target(struct session *session, const struct gauge_image *image);
-/* Refuses an image of firmware or raw data flash if nothing shows that it is for this part. */
+/*
+ * Refuses an image of firmware or raw data flash if nothing shows that the image is for this gauge
+ * model.
+ */
 enum gauge_status gate_check_evidence(struct session *session, const struct gauge_image *image);
 
 /* gate_values.c */
@@ -34,8 +37,8 @@ enum gauge_status gate_check_values(struct session *session, const struct plan *
  */
 enum gauge_status gate_check_voltage(struct session *session, const struct block_set *wanted);
 /*
- * If the parameter's location is unconfirmed on this part, refuses to write it unless the value now
- * stored there is plausible for that parameter.
+ * If the parameter's location is unconfirmed on this gauge model, refuses to write the parameter
+ * unless the value now stored at that location is plausible for it.
  */
 enum gauge_status gate_check_row(struct session *session, const struct part_parameter *row);
 /*

@@ -53,7 +53,7 @@ enum gauge_status gate_check_losing_serial(struct session *session)
 
 /*
  * True if `wanted` may overwrite the serial of a gauge that has no part table. Checks subclasses 57
- * and 58, because every known part keeps Manufacturer Info in one of them.
+ * and 58, because every known gauge model keeps Manufacturer Info in one of them.
  */
 static bool may_change_serial(const struct session *session, const struct block_set *wanted)
 {
@@ -158,8 +158,8 @@ enum gauge_status gate_check_seal(struct session *session, const struct plan *pl
 		return GAUGE_OK;
 
 	/*
-	 * Unlock to full access, which is needed to read the stored keys. A seal that was requested
-	 * explicitly does not unlock the pack further.
+	 * Unlock to full access, which is needed to read the stored keys. Skip the unlocking if the
+	 * user's command was only to seal the pack.
 	 */
 	const enum gauge_status opened =
 		plan->is_explicit_request ? GAUGE_OK : access_open(session, GAUGE_FULL_ACCESS);

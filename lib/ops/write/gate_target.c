@@ -35,8 +35,8 @@ static enum gauge_status check_parameter_file(struct session *session,
 		return REFUSE_PART(session, image, "part", "is for device type 0x%04x",
 				   target->device_type);
 	/*
-	 * Parameters given by name suit every firmware version of a part table, so the version must
-	 * match only for raw blocks or an unknown part.
+	 * Require the same firmware version only if the file has raw blocks or specifies no gauge
+	 * model. Parameters given by name suit every firmware version that a part table covers.
 	 */
 	if (target->has_firmware && target->firmware != session->firmware &&
 	    (!target->part || image->blocks.count))
@@ -47,7 +47,7 @@ static enum gauge_status check_parameter_file(struct session *session,
 
 static bool has_same_device_type(const struct session *session, const struct image_target *target)
 {
-	/* One part may answer with either of two device types. */
+	/* One gauge model may report either of two device types. */
 	return target->device_type == session->device_type ||
 	       (session->part && part_has_device_type(session->part, target->device_type) &&
 		part_has_device_type(session->part, session->device_type));
@@ -107,9 +107,9 @@ enum gauge_status gate_check_target(struct session *session, const struct gauge_
 }
 
 /*
- * A file that names no device type is still accepted if it has the same firmware checksum as the
- * gauge. Only ROM mode can read that checksum, so rom_program_prepare() compares it later, before
- * the erase.
+ * Refuses a ROM image if nothing shows that it is for this gauge model. A file that specifies no
+ * device type is still accepted if it has the same firmware checksum as the gauge. That checksum
+ * can be read only in ROM mode, so rom_program_prepare() compares it later, before the erase.
  */
 enum gauge_status gate_check_evidence(struct session *session, const struct gauge_image *image)
 {
@@ -120,8 +120,9 @@ enum gauge_status gate_check_evidence(struct session *session, const struct gaug
 	    image->target.has_device_type || session_allows(session, ALLOW_FIRMWARE | ALLOW_PART))
 		return GAUGE_OK;
 	/*
-	 * If the part's table lists the checksum of the gauge's firmware, refuse now. A file with
-	 * that checksum would have been given a device type when it was loaded.
+	 * Refuse now if the part table lists the checksum of the gauge's firmware. A file with that
+	 * checksum is given a device type when it is loaded. This file has no device type, so its
+	 * checksum must differ.
 	 */
 	for (size_t i = 0; session->part && i < session->part->layout_count; i++)
 		if (session->part->layouts[i].firmware == session->firmware)

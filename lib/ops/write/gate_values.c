@@ -13,7 +13,7 @@
 #include "parts/limits.h"
 #include "parts/value.h"
 
-/* TI's default for Flash Update OK Voltage, on every part that has the parameter. */
+/* TI's default for Flash Update OK Voltage, on every gauge model that has the parameter. */
 #define USUAL_FLASH_MV 2800
 #define HIGHEST_FLASH_MV 5000
 
@@ -100,7 +100,8 @@ enum gauge_status gate_check_erase_voltage(struct session *session)
 
 /*
  * Sets *is_plausible if the value now stored at the parameter's location is its default or is
- * within its limits; keys must be known ones. Otherwise session->error describes the value.
+ * within its limits. Stored keys are plausible only if the session knows them. For an implausible
+ * value, session->error describes what was found.
  */
 static enum gauge_status stored_value_is_plausible(struct session *session,
 						   const struct part_parameter *row,
@@ -125,8 +126,8 @@ static enum gauge_status stored_value_is_plausible(struct session *session,
 		  "the pack holds %.80s for %s, which does not show that the location is right",
 		  value_text(row, bytes, text), row->id);
 	/*
-	 * On this part CC Gain may be negative, but its limits are positive. So check its
-	 * magnitude.
+	 * On this gauge model CC Gain may be negative, but the table's limits are positive. So
+	 * compare the absolute value with the limits.
 	 */
 	if (session->traits->cc_gain_may_be_negative && strcmp(row->id, "cc_gain") == 0)
 		TRY(value_from_number(row, fabs(value_number(row->type, bytes)), bytes,
@@ -196,8 +197,9 @@ enum gauge_status gate_find_unlisted(const struct session *session, const struct
 }
 
 /*
- * Refuses to write bytes that the part's table does not list if the pack reads as zeros from there
- * to the end of the block. A gauge returns zeros where it has no memory.
+ * Refuses to write bytes that the part table does not list, if the block contains only zeros from
+ * the first such byte to its end. A gauge returns zeros where it has no memory, so those bytes may
+ * not exist.
  */
 static enum gauge_status check_unlisted(struct session *session, const struct block_set *wanted)
 {
@@ -338,8 +340,8 @@ static enum gauge_status check_against_part_table(struct session *session, const
 		if (after.is_named && after.is_changed)
 			TRY(gate_check_row(session, row));
 		/*
-		 * Note whether the value could be scaled on this pack. All units that can be (mV,
-		 * mA, mAh, mW, mWh) start with 'm'.
+		 * Note whether a changed value has a unit that the pack may scale. All such units
+		 * (mV, mA, mAh, mW, mWh) start with 'm'.
 		 */
 		if (after.is_named && after.is_changed && row->unit[0] == 'm')
 			has_scaled_unit = true;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Adds to a plan the further writes that its values require on this part, such as checksums. */
+/*
+ * Adds to a plan the further writes that its values require on this gauge model, such as checksums.
+ */
 #include "ops/write/implied.h"
 
 #include <string.h>
@@ -90,7 +92,8 @@ static enum gauge_status compute_checksum(struct session *session, const struct 
 
 /*
  * Adds the correct value of a checksum parameter to the plan, if the plan writes the checksum or a
- * value that it covers. A plan from an image always gets it, which also repairs a wrong checksum.
+ * value that the checksum covers. If the plan comes from an image, the checksum is always added,
+ * which also repairs a wrong checksum on the pack.
  */
 static enum gauge_status add_checksum(struct session *session, struct plan *plan,
 				      const struct part_parameter *checksum)
@@ -123,8 +126,9 @@ static enum gauge_status add_checksum(struct session *session, struct plan *plan
 }
 
 /*
- * If CC Gain would be negative, makes the plan clear its sign bit. The magnitude must be within the
- * limits, because the parameter's location may be unconfirmed.
+ * If CC Gain would be negative, makes the plan clear its sign bit. Does nothing if the absolute
+ * value is outside the limits, because the bytes at an unconfirmed location may not be CC Gain at
+ * all.
  */
 static enum gauge_status add_positive_gain(struct session *session, struct plan *plan)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Adds to a plan the further writes that its values require, so that the gate checks them too. */
+/*
+ * Adds to a plan the further writes that its values require, so that the safety checks of gate.h
+ * cover those writes too.
+ */
 #ifndef OPS_WRITE_IMPLIED_H
 #define OPS_WRITE_IMPLIED_H
 

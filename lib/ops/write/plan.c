@@ -86,9 +86,10 @@ static enum gauge_status read_image_values(struct session *session, struct plan 
 }
 
 /*
- * Removes the groups of --keep from the values to write. One exception: the chemistry checksum is
- * in the history group, but an image that sets it overrides --keep, so that it matches the image's
- * chemistry. After a ROM image, rom_flash() recomputes that checksum instead.
+ * Removes the parameter groups of --keep from the values to write. The chemistry checksum is an
+ * exception, although it is in the history group. If the image sets that checksum, it is still
+ * written, so that it matches the image's chemistry. After a ROM image, rom_flash_image()
+ * recomputes the checksum instead.
  */
 static enum gauge_status drop_kept_groups(struct plan *plan, bool has_own_history,
 					  struct gauge_error *error)

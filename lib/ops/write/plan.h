@@ -23,7 +23,10 @@ struct plan {
 	const struct part *part;         /* the table used to interpret the image, or NULL */
 	/* enum group bits: the groups that the image must not replace */
 	uint32_t keep;
-	/* the pack's values of the `keep` groups, read by the gate */
+	/*
+	 * The pack's own values of the `keep` groups, which gate_check_plan() reads before the
+	 * erase.
+	 */
 	struct preserved preserved;
 
 	/*
@@ -41,7 +44,10 @@ struct plan {
 	bool has_passed_gate;
 };
 
-/* Identifies the gauge, refuses an image that is for another, and plans to flash the image. */
+/*
+ * Identifies the gauge, refuses an image that is for a different gauge, and builds the plan that
+ * flashes the image.
+ */
 enum gauge_status plan_from_image(struct session *session, const struct gauge_image *image,
 				  uint32_t keep, uint32_t include, struct plan *plan);
 enum gauge_status plan_add_blocks(struct plan *plan, const struct block_set *blocks,
@@ -57,7 +63,10 @@ bool plan_has(const struct plan *plan, enum action_kind kind);
 enum gauge_status plan_collect_block(const struct plan *plan, const struct action *action,
 				     struct block_set *blocks, struct gauge_error *error);
 
-/* Runs the plan on an identified pack. Calls gate_check() first, unless the plan has passed it. */
+/*
+ * Runs the plan on an identified pack. First runs the safety checks of gate_check_plan(), unless
+ * they have already succeeded for this plan.
+ */
 enum gauge_status plan_run(struct session *session, struct plan *plan);
 /* Builds and runs a plan that writes only these blocks. */
 enum gauge_status plan_run_blocks(struct session *session, const struct block_set *blocks);
