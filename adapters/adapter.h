@@ -30,8 +30,8 @@ struct adapter {
  * unplugged and has a reopen() function. `spec` is the text that the bus was opened with. Closes
  * the bus on failure.
  */
-enum gauge_status replug_wrap(const struct adapter *adapter, const char *spec,
-			      struct gauge_bus *bus, struct gauge_error *error);
+enum gauge_status replug_wrap_bus(const struct adapter *adapter, const char *spec,
+				  struct gauge_bus *bus, struct gauge_error *error);
 
 extern const struct adapter i2c_adapter, ev2300_adapter, ev2400_adapter, ftdi_adapter, uart_adapter;
 extern const struct adapter sim_adapter;

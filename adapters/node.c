@@ -84,7 +84,7 @@ enum gauge_io node_fail_transfer(const char *name, const char *sysfs_path,
 		       name);
 }
 
-void node_resolve(const char *path, char resolved[PATH_MAX])
+void node_resolve_path(const char *path, char resolved[PATH_MAX])
 {
 	if (!realpath(path, resolved))
 		resolved[0] = '\0';
@@ -105,7 +105,8 @@ void node_read_attribute(const char *folder, const char *file, char *text, size_
 	text[strcspn(text, "\n")] = '\0';
 }
 
-void node_walk(const char *folder, void (*visit)(const char *entry, void *context), void *context)
+void node_visit_folder_entries(const char *folder, void (*visit)(const char *entry, void *context),
+			       void *context)
 {
 	struct dirent **entries = NULL;
 	const int count = scandir(folder, &entries, NULL, versionsort);

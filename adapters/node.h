@@ -22,7 +22,7 @@
 	} while (0)
 
 /* The status for a transfer made while opening an adapter: any failure is GAUGE_STATION. */
-static inline enum gauge_status io_status(enum gauge_io io)
+static inline enum gauge_status io_to_open_status(enum gauge_io io)
 {
 	return io == GAUGE_IO_OK ? GAUGE_OK : GAUGE_STATION;
 }
@@ -50,11 +50,12 @@ enum gauge_io node_fail_transfer(const char *name, const char *sysfs_path,
 				 struct gauge_error *error);
 
 /* Writes the path with all symbolic links resolved, or "" if the path does not exist. */
-void node_resolve(const char *path, char resolved[PATH_MAX]);
+void node_resolve_path(const char *path, char resolved[PATH_MAX]);
 /* Reads the first line of a file in sysfs, or "" if it cannot be read. */
 void node_read_attribute(const char *folder, const char *file, char *text, size_t capacity);
 /* Calls visit() for each entry of a folder, except hidden entries, in versionsort() order. */
-void node_walk(const char *folder, void (*visit)(const char *entry, void *context), void *context);
+void node_visit_folder_entries(const char *folder, void (*visit)(const char *entry, void *context),
+			       void *context);
 
 /* Appends one adapter to the list that gauge_adapters() reports. */
 void node_append_adapter(cJSON *list, const char *spec, const char *description);

@@ -79,7 +79,7 @@ static enum gauge_io replug_write(void *context, uint8_t address, uint8_t reg, c
 			     error);
 }
 
-static size_t replug_edges(void *context, const uint64_t **times)
+static size_t replug_get_edge_times(void *context, const uint64_t **times)
 {
 	const struct replug *replug = context;
 
@@ -121,8 +121,8 @@ static void replug_close(void *context)
 	free(context);
 }
 
-enum gauge_status replug_wrap(const struct adapter *adapter, const char *spec,
-			      struct gauge_bus *bus, struct gauge_error *error)
+enum gauge_status replug_wrap_bus(const struct adapter *adapter, const char *spec,
+				  struct gauge_bus *bus, struct gauge_error *error)
 {
 	struct replug *replug = calloc(1, sizeof(*replug));
 
@@ -151,7 +151,7 @@ enum gauge_status replug_wrap(const struct adapter *adapter, const char *spec,
 	bus->context = replug;
 	bus->read = replug_read;
 	bus->write = replug_write;
-	bus->edges = bus->edges ? replug_edges : NULL;
+	bus->edges = bus->edges ? replug_get_edge_times : NULL;
 	bus->reopen = replug_reopen;
 	bus->close = replug_close;
 	return GAUGE_OK;

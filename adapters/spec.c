@@ -58,8 +58,8 @@ const char *spec_value(const struct spec *spec, const char *key)
 	return NULL;
 }
 
-enum gauge_status spec_unsigned(const struct spec *spec, const char *key, uint32_t max,
-				uint32_t *value, struct gauge_error *error)
+enum gauge_status spec_parse_unsigned(const struct spec *spec, const char *key, uint32_t max,
+				      uint32_t *value, struct gauge_error *error)
 {
 	const char *text = spec_value(spec, key);
 
@@ -70,10 +70,11 @@ enum gauge_status spec_unsigned(const struct spec *spec, const char *key, uint32
 	return GAUGE_OK;
 }
 
-enum gauge_status spec_choice(const struct spec *spec, const char *key, const char *const *words,
-			      size_t *index, struct gauge_error *error)
+enum gauge_status spec_parse_choice(const struct spec *spec, const char *key,
+				    const char *const *words, size_t *index,
+				    struct gauge_error *error)
 {
 	const char *text = spec_value(spec, key);
 
-	return text ? choose_name(key, text, words, index, error) : GAUGE_OK;
+	return text ? look_up_name(key, text, words, index, error) : GAUGE_OK;
 }

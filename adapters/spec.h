@@ -29,13 +29,14 @@ enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_e
 /* Returns the value of the last setting named `key`, or NULL if there is no such setting. */
 const char *spec_value(const struct spec *spec, const char *key);
 /* Parses a setting as a number up to `max`. If the setting is absent, *value is unchanged. */
-enum gauge_status spec_unsigned(const struct spec *spec, const char *key, uint32_t max,
-				uint32_t *value, struct gauge_error *error);
+enum gauge_status spec_parse_unsigned(const struct spec *spec, const char *key, uint32_t max,
+				      uint32_t *value, struct gauge_error *error);
 /*
  * Finds a setting's value in `words`, which ends with NULL, and stores its position in *index. If
  * the setting is absent, *index is unchanged.
  */
-enum gauge_status spec_choice(const struct spec *spec, const char *key, const char *const *words,
-			      size_t *index, struct gauge_error *error);
+enum gauge_status spec_parse_choice(const struct spec *spec, const char *key,
+				    const char *const *words, size_t *index,
+				    struct gauge_error *error);
 
 #endif

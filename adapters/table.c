@@ -52,7 +52,7 @@ enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *
 	*bus = NULL;
 	TRY(spec_parse(spec, &parsed, error));
 	parsed.catalog = catalog;
-	TRY(choose_name("adapter", parsed.name, names, &index, error));
+	TRY(look_up_name("adapter", parsed.name, names, &index, error));
 
 	const struct adapter *adapter = adapters[index].adapter;
 
@@ -62,8 +62,8 @@ enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *
 			    "-D%s=enabled",
 			    names[index], adapters[index].feature);
 	for (size_t i = 0; i < parsed.setting_count; i++)
-		TRY(choose_name("adapter setting", parsed.settings[i].key, adapter->keys, &index,
-				error));
+		TRY(look_up_name("adapter setting", parsed.settings[i].key, adapter->keys, &index,
+				 error));
 
 	struct gauge_bus *opened = malloc(sizeof(*opened));
 
@@ -76,7 +76,7 @@ enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *
 	enum gauge_status status = adapter->open(&parsed, opened, error);
 
 	if (status == GAUGE_OK && adapter->is_hardware)
-		status = replug_wrap(adapter, spec, opened, error);
+		status = replug_wrap_bus(adapter, spec, opened, error);
 	if (status == GAUGE_OK)
 		*bus = opened;
 	else
@@ -102,7 +102,7 @@ enum gauge_status gauge_adapters(struct gauge_report *report, struct gauge_error
 	if (!report)
 		return GAUGE_OK;
 
-	cJSON *list = json_array(report_fields(report), "adapters");
+	cJSON *list = json_get_or_add_array(report_fields(report), "adapters");
 
 	if (!list)
 		return FAIL_NO_MEMORY(error);

@@ -41,7 +41,7 @@ static void set_colour(FILE *stream, const char *colour)
 		fputs(colour, stream);
 }
 
-int banner_print_word(FILE *stream, const char *outcome)
+int banner_print_outcome(FILE *stream, const char *outcome)
 {
 	if (strcmp(outcome, "pass") == 0)
 		set_colour(stream, GREEN);

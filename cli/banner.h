@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 /* Prints a result's outcome, such as "pass", in capitals. Returns the printed width. */
-int banner_print_word(FILE *stream, const char *outcome);
+int banner_print_outcome(FILE *stream, const char *outcome);
 
 /* Prints PASS or FAIL in large letters, if stdout is a terminal. */
 void banner_print_large(bool passed);

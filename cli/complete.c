@@ -85,7 +85,7 @@ static cJSON *read_part_table(const struct completion_request *request, const ch
 	cJSON *result = NULL;
 
 	if (options && gauge_parts(options, part, report, &ignored) == GAUGE_OK)
-		result = report_to_tree(report);
+		result = report_to_json_tree(report);
 	gauge_report_free(report);
 	return result;
 }
@@ -95,12 +95,12 @@ static void offer_parts(const struct completion_request *request)
 	cJSON *result = read_part_table(request, NULL), *part;
 
 	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
-		offer_candidate(request, "%s", text_of(part, "part"));
+		offer_candidate(request, "%s", get_json_text(part, "part"));
 	cJSON_Delete(result);
 }
 
-static void offer_names_of_part(const struct completion_request *request, const char *part,
-				const char *section, const char *ending)
+static void offer_names_from_part_table(const struct completion_request *request, const char *part,
+					const char *section, const char *ending)
 {
 	const bool wants_bits = strchr(request->typed, '.');
 	cJSON *result = read_part_table(request, part), *row, *bit;
@@ -126,14 +126,14 @@ static void offer_table_names(const struct completion_request *request, const ch
 	cJSON *result = named ? NULL : read_part_table(request, NULL), *part;
 
 	if (named)
-		offer_names_of_part(request, named, section, ending);
+		offer_names_from_part_table(request, named, section, ending);
 	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
-		offer_names_of_part(request, text_of(part, "part"), section, ending);
+		offer_names_from_part_table(request, get_json_text(part, "part"), section, ending);
 	cJSON_Delete(result);
 }
 
 /* Offers the calibration steps, parsed from the command's summary: "cc-offset, voltage V, ...". */
-static void offer_steps(const struct completion_request *request)
+static void offer_calibration_steps(const struct completion_request *request)
 {
 	for (const char *at = request->invocation.command->summary; *at; at += strspn(at, ", ")) {
 		offer_candidate(request, "%.*s", (int)strcspn(at, ", "), at);
@@ -174,11 +174,11 @@ static enum completion offer_arguments(const struct completion_request *request)
 	else if (strcmp(name, "parts") == 0)
 		offer_parts(request);
 	else if (strcmp(name, "calibrate") == 0)
-		offer_steps(request);
+		offer_calibration_steps(request);
 	return completion_for_placeholders(invocation->command->arguments);
 }
 
-static enum completion offer_word(struct completion_request *request)
+static enum completion offer_completions_at_cursor(struct completion_request *request)
 {
 	const struct invocation *invocation = &request->invocation;
 
@@ -201,7 +201,7 @@ static enum completion offer_word(struct completion_request *request)
 	return COMPLETE_WORDS;
 }
 
-static void load_maps(struct invocation *invocation)
+static void load_part_tables_from_options(struct invocation *invocation)
 {
 	struct gauge_error ignored;
 
@@ -226,11 +226,11 @@ enum completion complete(int count, char **words)
 	words[count - 1] = marked;
 	/* Ignore errors, because an unfinished command line is seldom valid. */
 	parse_command_line(count, words, &request.invocation, &ignored);
-	load_maps(&request.invocation);
+	load_part_tables_from_options(&request.invocation);
 	if (names_option)
 		offer_options(&request);
 	else
-		completion = offer_word(&request);
+		completion = offer_completions_at_cursor(&request);
 	gauge_options_free(request.invocation.options);
 	free(request.invocation.arguments);
 	free(request.invocation.given.uses);

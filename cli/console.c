@@ -22,13 +22,13 @@ static FILE *trace;
 static bool is_gang, verbose;
 static _Thread_local const struct gauge_slot *thread_slot;
 
-static void on_signal(int number)
+static void set_interrupted_flag(int number)
 {
 	(void)number;
 	atomic_store(&interrupted, true);
 }
 
-bool console_interrupted(void)
+bool console_was_interrupted(void)
 {
 	return atomic_load(&interrupted);
 }
@@ -36,7 +36,7 @@ bool console_interrupted(void)
 static bool should_stop(void *user)
 {
 	(void)user;
-	return console_interrupted();
+	return console_was_interrupted();
 }
 
 /*
@@ -46,7 +46,7 @@ static bool should_stop(void *user)
 static void catch_signals(void)
 {
 	static const int numbers[] = { SIGINT, SIGTERM, SIGPIPE };
-	const struct sigaction action = { .sa_handler = on_signal };
+	const struct sigaction action = { .sa_handler = set_interrupted_flag };
 
 	/*
 	 * Catch SIGHUP unless it is already ignored. nohup ignores it, so that a long run continues
@@ -86,7 +86,7 @@ void console_message(const char *prefix, const char *text)
 	fputc('\n', stderr);
 }
 
-static void on_event(void *user, const struct gauge_event *event)
+static void display_library_event(void *user, const struct gauge_event *event)
 {
 	(void)user;
 	pthread_mutex_lock(&console_mutex);
@@ -157,7 +157,7 @@ enum gauge_status console_open(const struct invocation *invocation, struct gauge
 
 	is_gang = invocation->slot_count > 1;
 	verbose = option_value(invocation, OPTION_VERBOSE);
-	gauge_options_set_observer(invocation->options, on_event, NULL);
+	gauge_options_set_observer(invocation->options, display_library_event, NULL);
 	if (invocation->command->target == TARGET_FILES)
 		return GAUGE_OK;
 	catch_signals();

@@ -10,7 +10,7 @@ enum gauge_status console_open(const struct invocation *invocation, struct gauge
 void console_close(void);
 
 /* Whether a signal has asked gaugectl to stop. */
-bool console_interrupted(void);
+bool console_was_interrupted(void);
 /*
  * Sets the fixture slot that the calling thread works on. With several slots, the thread's messages
  * then start with that slot's name.

@@ -11,7 +11,7 @@
  * Prints `text` at TEXT_COLUMN and ends the line. `width` is the number of columns already printed
  * on the line.
  */
-static void finish_line(int width, const char *text)
+static void print_aligned_description(int width, const char *text)
 {
 	if (width >= TEXT_COLUMN) {
 		putchar('\n');
@@ -35,7 +35,7 @@ static void print_options(uint64_t options)
 		width += printf("--%s", info->name);
 		if (info->value)
 			width += printf(" %s", info->value);
-		finish_line(width, info->help);
+		print_aligned_description(width, info->help);
 	}
 }
 
@@ -45,7 +45,7 @@ static int print_usage(const char *prefix, const struct command *command)
 		      command->arguments);
 }
 
-static void print_command(const struct command *command)
+static void print_command_help(const struct command *command)
 {
 	print_usage("Usage: gaugectl [OPTION]... ", command);
 	printf("\n%s\n", command->summary);
@@ -60,7 +60,7 @@ static void print_overview(void)
 	puts("Usage: gaugectl [OPTION]... COMMAND [ARG]...\n"
 	     "Flash, calibrate, seal and authenticate TI bq27xxx fuel gauges.\n\nCommands:");
 	for (size_t i = 0; (command = command_at(i)); i++)
-		finish_line(print_usage("  ", command), command->summary);
+		print_aligned_description(print_usage("  ", command), command->summary);
 	print_options(COMMON_OPTIONS);
 	puts("\nExit: 0 done and verified, 1 the pack failed, 2 bad command line or file,\n"
 	     "3 station fault, 4 no key opens the pack, 5 refused for safety, 6 run it again.\n\n"
@@ -86,7 +86,7 @@ void help_print(const struct invocation *invocation)
 
 	for (size_t i = 0; (command = command_at(i)); i++) {
 		if (is_help_requested_for(invocation, command)) {
-			print_command(command);
+			print_command_help(command);
 			printed = true;
 		}
 	}

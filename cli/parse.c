@@ -38,7 +38,7 @@ static enum gauge_status find_option(const char *word, enum option_id *id, const
 		if (is_long ? strcmp(info->name, name) == 0 : info->letter == word[1])
 			return GAUGE_OK;
 		if (is_long)
-			suggestion_offer(&suggestion, info->name);
+			suggestion_consider_candidate(&suggestion, info->name);
 	}
 	if (suggestion.best)
 		return FAIL_USAGE(error, "unknown option '%.*s'; did you mean '--%s'?", length,
@@ -93,7 +93,7 @@ static enum gauge_status fail_unknown_command(const char *word, struct gauge_err
 		if (starts_with_word(command->name, word))
 			snprintf(choices + used, sizeof(choices) - used, "%s%s", used ? ", " : "",
 				 command->name + strlen(word) + 1);
-		suggestion_offer(&suggestion, command->name);
+		suggestion_consider_candidate(&suggestion, command->name);
 	}
 	if (*choices)
 		return FAIL_USAGE(error, "'%s' needs one of: %s", word, choices);
@@ -114,7 +114,7 @@ static void drop_arguments(struct invocation *invocation, size_t count)
  * Finds the command whose name matches the first arguments, and removes those words from the
  * arguments. A two-word name such as "calibrate show" has priority over the one-word "calibrate".
  */
-static void find_command(struct invocation *invocation)
+static void extract_command_from_arguments(struct invocation *invocation)
 {
 	const struct command *command;
 
@@ -161,7 +161,7 @@ static enum gauge_status choose_command(struct invocation *invocation, struct ga
 		drop_arguments(invocation, 1);
 	}
 	if (invocation->arguments[0])
-		find_command(invocation);
+		extract_command_from_arguments(invocation);
 	if (option_value(invocation, OPTION_HELP) || option_value(invocation, OPTION_VERSION))
 		return GAUGE_OK;
 	if (invocation->command)
@@ -224,8 +224,8 @@ enum gauge_status parse_hex_number(const char *what, const char *text, uint32_t 
 	return parse_number(what, text, max, value, error);
 }
 
-enum gauge_status parse_bytes(const char *const *words, size_t count, uint8_t *data,
-			      size_t capacity, size_t *size, struct gauge_error *error)
+enum gauge_status parse_hex_bytes(const char *const *words, size_t count, uint8_t *data,
+				  size_t capacity, size_t *size, struct gauge_error *error)
 {
 	*size = 0;
 	for (size_t i = 0; i < count; i++) {

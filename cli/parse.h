@@ -26,7 +26,7 @@ enum gauge_status parse_number(const char *what, const char *text, uint32_t max,
 enum gauge_status parse_hex_number(const char *what, const char *text, uint32_t max,
 				   uint32_t *value, struct gauge_error *error);
 /* Reads pairs of hex digits, from one word or several. */
-enum gauge_status parse_bytes(const char *const *words, size_t count, uint8_t *data,
-			      size_t capacity, size_t *size, struct gauge_error *error);
+enum gauge_status parse_hex_bytes(const char *const *words, size_t count, uint8_t *data,
+				  size_t capacity, size_t *size, struct gauge_error *error);
 
 #endif

@@ -13,16 +13,16 @@
 /* If a write changes more values than this, only their number is printed, unless -v is given. */
 #define FEW_CHANGES 8
 
-const char *text_of(const cJSON *object, const char *key)
+const char *get_json_text(const cJSON *object, const char *key)
 {
 	const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
 
 	return text ? text : "";
 }
 
-bool result_is(const cJSON *result, const char *outcome)
+bool result_has_outcome(const cJSON *result, const char *outcome)
 {
-	return strcmp(text_of(result, "result"), outcome) == 0;
+	return strcmp(get_json_text(result, "result"), outcome) == 0;
 }
 
 const char *result_advice(const cJSON *result)
@@ -41,7 +41,7 @@ const char *result_advice(const cJSON *result)
 	return code && (size_t)code->valueint < COUNT(advice) ? advice[code->valueint] : "";
 }
 
-static bool starts_character(char byte)
+static bool is_utf8_start_byte(char byte)
 {
 	return ((unsigned char)byte & 0xc0) != 0x80;
 }
@@ -50,7 +50,7 @@ static bool starts_character(char byte)
  * Prints `size` bytes of UTF-8 with control characters replaced by '?', and returns their width in
  * columns. With a NULL stream it only computes the width.
  */
-static int print_bytes(FILE *stream, const char *text, size_t size)
+static int print_sanitised_utf8(FILE *stream, const char *text, size_t size)
 {
 	const unsigned char *bytes = (const unsigned char *)text;
 	int columns = 0;
@@ -58,7 +58,7 @@ static int print_bytes(FILE *stream, const char *text, size_t size)
 	for (size_t i = 0; i < size; i++) {
 		int shown = bytes[i];
 
-		columns += starts_character(text[i]);
+		columns += is_utf8_start_byte(text[i]);
 		if (bytes[i] < ' ' || bytes[i] == 0x7f) {
 			shown = '?';
 		} else if (bytes[i] == 0xc2 && bytes[i + 1] >= 0x80 && bytes[i + 1] <= 0x9f) {
@@ -74,43 +74,43 @@ static int print_bytes(FILE *stream, const char *text, size_t size)
 
 int print_text(FILE *stream, const char *text)
 {
-	return print_bytes(stream, text, strlen(text));
+	return print_sanitised_utf8(stream, text, strlen(text));
 }
 
-int print_text_start(FILE *stream, const char **text, int columns)
+int print_text_up_to_width(FILE *stream, const char **text, int columns)
 {
 	const char *start = *text, *end = start, *last_space = NULL;
 
 	for (int used = 0; *end && (used < columns || used == 0); used++) {
 		do
 			end++;
-		while (!starts_character(*end));
+		while (!is_utf8_start_byte(*end));
 		if (*end == ' ')
 			last_space = end;
 	}
 	if (*end && last_space)
 		end = last_space;
 	*text = end + strspn(end, " ");
-	return print_bytes(stream, start, (size_t)(end - start));
+	return print_sanitised_utf8(stream, start, (size_t)(end - start));
 }
 
 void print_wrapped(const char *text, int column, int indent)
 {
-	print_text_start(stdout, &text, LINE_WIDTH - column);
+	print_text_up_to_width(stdout, &text, LINE_WIDTH - column);
 	while (*text) {
 		printf("\n%*s", indent, "");
-		print_text_start(stdout, &text, LINE_WIDTH - indent);
+		print_text_up_to_width(stdout, &text, LINE_WIDTH - indent);
 	}
 	putchar('\n');
 }
 
-static int write_value(FILE *stream, const cJSON *item)
+static int print_value_to_stream(FILE *stream, const cJSON *item)
 {
 	const cJSON *child;
 	int columns = 0;
 
 	if (cJSON_IsString(cJSON_GetObjectItemCaseSensitive(item, "text")))
-		return print_text(stream, text_of(item, "text"));
+		return print_text(stream, get_json_text(item, "text"));
 	if (cJSON_IsString(item))
 		return print_text(stream, item->valuestring);
 	if (cJSON_IsBool(item))
@@ -126,17 +126,18 @@ static int write_value(FILE *stream, const cJSON *item)
 			columns += print_text(stream, child->string);
 			columns += print_text(stream, " ");
 		}
-		columns += write_value(stream, child);
+		columns += print_value_to_stream(stream, child);
 	}
 	return columns;
 }
 
 int print_value(const cJSON *item)
 {
-	return write_value(stdout, item);
+	return print_value_to_stream(stdout, item);
 }
 
-/* Returns what print_value() would print, or NULL when out of memory. Free it with free_text(). */
+/* Returns what print_value() would print, or NULL when out of memory. Free it with
+ * wipe_and_free_text(). */
 static char *format_value(const cJSON *item)
 {
 	char *text = NULL;
@@ -144,14 +145,14 @@ static char *format_value(const cJSON *item)
 	FILE *stream = open_memstream(&text, &size);
 
 	if (stream) {
-		write_value(stream, item);
+		print_value_to_stream(stream, item);
 		fclose(stream);
 	}
 	return text;
 }
 
 /* Zeroes and frees the text, which may contain a key. */
-static void free_text(char *text)
+static void wipe_and_free_text(char *text)
 {
 	if (text)
 		explicit_bzero(text, strlen(text));
@@ -163,13 +164,13 @@ void print_verdict(const cJSON *result, const char *format, ...)
 	char text[512];
 	va_list arguments;
 
-	if (result_is(result, "dry-run"))
+	if (result_has_outcome(result, "dry-run"))
 		return;
 	va_start(arguments, format);
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
 
-	int column = banner_print_word(stdout, text_of(result, "result"));
+	int column = banner_print_outcome(stdout, get_json_text(result, "result"));
 
 	column += printf(": ");
 	print_wrapped(text, column, column);
@@ -179,9 +180,9 @@ void print_verdict(const cJSON *result, const char *format, ...)
  * Prints "name: value". For an object or an array of objects, prints each member on its own
  * indented line.
  */
-static void print_item(const cJSON *item, int indent)
+static void print_named_item(const cJSON *item, int indent)
 {
-	const char *name = item->string ? item->string : text_of(item, "name");
+	const char *name = item->string ? item->string : get_json_text(item, "name");
 	const bool is_nested = item->child && !cJSON_GetObjectItemCaseSensitive(item, "text") &&
 			       (cJSON_IsObject(item) || item->child->child);
 	int column = printf("%*s", indent, "");
@@ -201,7 +202,7 @@ static void print_item(const cJSON *item, int indent)
 			puts(text);
 		else
 			print_wrapped(text ? text : "", column, indent + 4);
-		free_text(text);
+		wipe_and_free_text(text);
 		return;
 	}
 	putchar('\n');
@@ -210,7 +211,7 @@ static void print_item(const cJSON *item, int indent)
 			!item->string && child->string && strcmp(child->string, "name") == 0;
 
 		if (!was_heading)
-			print_item(child, indent + 2);
+			print_named_item(child, indent + 2);
 	}
 }
 
@@ -219,7 +220,7 @@ void print_field(const cJSON *result, const char *key)
 	const cJSON *item = cJSON_GetObjectItemCaseSensitive(result, key);
 
 	if (item)
-		print_item(item, 0);
+		print_named_item(item, 0);
 }
 
 void print_fields(const struct invocation *invocation, const cJSON *result)
@@ -237,7 +238,7 @@ void print_fields(const struct invocation *invocation, const cJSON *result)
 		while (i < COUNT(shown_elsewhere) && strcmp(item->string, shown_elsewhere[i]) != 0)
 			i++;
 		if (i == COUNT(shown_elsewhere))
-			print_item(item, 0);
+			print_named_item(item, 0);
 	}
 }
 
@@ -252,7 +253,7 @@ void print_plan(const cJSON *result)
 
 		const int column = printf("%3d. ", ++number);
 
-		print_wrapped(text_of(step, "text"), column, column);
+		print_wrapped(get_json_text(step, "text"), column, column);
 	}
 }
 
@@ -271,7 +272,7 @@ void print_change_summary(const struct invocation *invocation, const cJSON *resu
 	 * Say "changed" only if the command succeeded. Otherwise the list shows only the intended
 	 * changes.
 	 */
-	if (result_is(result, "pass"))
+	if (result_has_outcome(result, "pass"))
 		verb = "changed";
 	if (count > 0) {
 		printf("%d value%s %s", count, count == 1 ? "" : "s", verb);
@@ -287,7 +288,7 @@ void print_change_summary(const struct invocation *invocation, const cJSON *resu
 	}
 	if (lists)
 		cJSON_ArrayForEach (change, changes)
-			print_item(change, 2);
+			print_named_item(change, 2);
 	if (cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(result, "differences")) > 0)
 		print_field(result, "differences");
 	if (cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(result, "skipped_groups")) > 0)
@@ -298,7 +299,7 @@ void print_change_summary(const struct invocation *invocation, const cJSON *resu
 
 void print_changes(const struct invocation *invocation, const cJSON *result)
 {
-	if (!result_is(result, "pass"))
+	if (!result_has_outcome(result, "pass"))
 		print_verdict(result, "%s", result_advice(result));
 	else if (cJSON_IsNull(cJSON_GetObjectItemCaseSensitive(result, "verified_by")))
 		print_verdict(result, "written, but the pack cannot be read back to verify it");
@@ -307,8 +308,9 @@ void print_changes(const struct invocation *invocation, const cJSON *result)
 	print_change_summary(invocation, result);
 }
 
-/* Returns the text of one table cell, or NULL when out of memory. Free it with free_text(). */
-static char *format_cell(const cJSON *row, const char *const *keys, size_t column)
+/* Returns the text of one table cell, or NULL when out of memory. Free it with
+ * wipe_and_free_text(). */
+static char *format_table_cell(const cJSON *row, const char *const *keys, size_t column)
 {
 	const cJSON *cell = cJSON_GetObjectItemCaseSensitive(row, keys[column]);
 
@@ -330,7 +332,7 @@ static void print_row(const char **cells, const int *widths, size_t count)
 		for (size_t i = 0; i < count; i++) {
 			if (*cells[i]) {
 				printf("%*s", padding, "");
-				padding = -print_text_start(stdout, &cells[i], widths[i]);
+				padding = -print_text_up_to_width(stdout, &cells[i], widths[i]);
 			}
 			padding += widths[i] + COLUMN_GAP;
 			if (*cells[i])
@@ -345,7 +347,8 @@ static void print_row(const char **cells, const int *widths, size_t count)
  * fits. The first column contains names that people copy, so it is narrowed only if it is very
  * wide.
  */
-static void choose_widths(const cJSON *rows, const char *const *keys, size_t count, int *widths)
+static void choose_column_widths(const cJSON *rows, const char *const *keys, size_t count,
+				 int *widths)
 {
 	int total = -COLUMN_GAP;
 	const cJSON *row;
@@ -353,12 +356,12 @@ static void choose_widths(const cJSON *rows, const char *const *keys, size_t cou
 	for (size_t i = 0; i < count; i++) {
 		widths[i] = print_text(NULL, keys[i]);
 		cJSON_ArrayForEach (row, rows) {
-			char *text = format_cell(row, keys, i);
+			char *text = format_table_cell(row, keys, i);
 			const int width = text ? print_text(NULL, text) : 0;
 
 			if (width > widths[i])
 				widths[i] = width;
-			free_text(text);
+			wipe_and_free_text(text);
 		}
 		total += widths[i] + COLUMN_GAP;
 	}
@@ -384,15 +387,15 @@ void print_table(const cJSON *rows, const char *const *keys)
 		return;
 	for (; count < MAX_COLUMNS && keys[count]; count++)
 		cells[count] = keys[count];
-	choose_widths(rows, keys, count, widths);
+	choose_column_widths(rows, keys, count, widths);
 	print_row(cells, widths, count);
 	cJSON_ArrayForEach (row, rows) {
 		for (size_t i = 0; i < count; i++) {
-			texts[i] = format_cell(row, keys, i);
+			texts[i] = format_table_cell(row, keys, i);
 			cells[i] = texts[i] ? texts[i] : "";
 		}
 		print_row(cells, widths, count);
 		for (size_t i = 0; i < count; i++)
-			free_text(texts[i]);
+			wipe_and_free_text(texts[i]);
 	}
 }

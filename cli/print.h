@@ -17,9 +17,9 @@
  * Returns the string member `key` of the object. Returns "" if that member is missing or is not a
  * string.
  */
-const char *text_of(const cJSON *object, const char *key);
+const char *get_json_text(const cJSON *object, const char *key);
 /* True if the result's "result" field equals `outcome`: "pass", "fail", "error" or "dry-run". */
-bool result_is(const cJSON *result, const char *outcome);
+bool result_has_outcome(const cJSON *result, const char *outcome);
 /* Returns the advice to the operator for the result's exit code, or "" for exit code 0. */
 const char *result_advice(const cJSON *result);
 
@@ -29,7 +29,7 @@ int print_text(FILE *stream, const char *text);
  * Prints as much of *text as fits in `columns`, breaking at a space if possible, and moves *text
  * past the printed part. Returns the number of columns printed.
  */
-int print_text_start(FILE *stream, const char **text, int columns);
+int print_text_up_to_width(FILE *stream, const char **text, int columns);
 /*
  * Prints text wrapped at LINE_WIDTH, then a newline. `column` is where the cursor is now.
  * Continuation lines start at column `indent`.

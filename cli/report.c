@@ -38,7 +38,7 @@ static bool add_field(void *root, const struct gauge_field *field)
 	return false;
 }
 
-cJSON *report_to_tree(const struct gauge_report *report)
+cJSON *report_to_json_tree(const struct gauge_report *report)
 {
 	cJSON *root = cJSON_CreateObject();
 

@@ -9,6 +9,6 @@
  * Returns the report as a new JSON object, which the caller frees with cJSON_Delete(). Returns NULL
  * if the report is NULL or memory runs out.
  */
-cJSON *report_to_tree(const struct gauge_report *report);
+cJSON *report_to_json_tree(const struct gauge_report *report);
 
 #endif

@@ -41,7 +41,7 @@ static void move_members(cJSON *target, cJSON *source)
 }
 
 /* Builds the object that --json prints. Returns NULL when out of memory. */
-static cJSON *make_result(const struct command_run *run, enum gauge_status status)
+static cJSON *build_result_json(const struct command_run *run, enum gauge_status status)
 {
 	const struct invocation *invocation = run->invocation;
 	const struct gauge_slot *slot = run->slot;
@@ -70,7 +70,7 @@ static cJSON *make_result(const struct command_run *run, enum gauge_status statu
 		cJSON_AddStringToObject(error, "message", run->error.message);
 	}
 
-	cJSON *reported = report_to_tree(run->report);
+	cJSON *reported = report_to_json_tree(run->report);
 
 	move_members(result, reported);
 	cJSON_Delete(reported);
@@ -88,9 +88,9 @@ static cJSON *make_result(const struct command_run *run, enum gauge_status statu
 static void print_result(const struct command_run *run, enum gauge_status status)
 {
 	const struct invocation *invocation = run->invocation;
-	cJSON *result = make_result(run, status);
+	cJSON *result = build_result_json(run, status);
 	const bool as_json = option_value(invocation, OPTION_JSON);
-	const bool is_dry_run = run->slot && result_is(result, "dry-run");
+	const bool is_dry_run = run->slot && result_has_outcome(result, "dry-run");
 	/*
 	 * Show the plan only for a command that would write. A command that only reads prints just
 	 * its data on stdout, even in a dry run.
@@ -109,7 +109,7 @@ static void print_result(const struct command_run *run, enum gauge_status status
 		if (run->slot && invocation->slot_count > 1) {
 			fputs("== ", stdout);
 			print_text(stdout, slot_label(run->slot));
-			printf(": %s\n", text_of(result, "result"));
+			printf(": %s\n", get_json_text(result, "result"));
 		}
 		if (shows_plan) {
 			puts("DRY RUN: nothing was written");
@@ -170,7 +170,7 @@ static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
 		cJSON_Delete(run.extra_fields);
 		if (slot_status == GAUGE_OK || status == GAUGE_FAILED)
 			slot_status = status;
-		if (!run.repeat || console_interrupted())
+		if (!run.repeat || console_was_interrupted())
 			break;
 	}
 	console_set_slot(NULL);
@@ -181,7 +181,7 @@ static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
  * Makes glibc grow its heaps in steps of 2 MiB. By default it grows a thread's heap one page at a
  * time, and each step stalls the page faults of all other threads.
  */
-static void reserve_heaps_for_gang(void)
+static void set_heap_growth_step(void)
 {
 #ifdef M_TOP_PAD
 	mallopt(M_TOP_PAD, 2 << 20);
@@ -200,7 +200,7 @@ enum gauge_status run_command(struct invocation *invocation)
 	if (invocation->command->target == TARGET_FILES)
 		return run_in_slot(&shared, NULL);
 	if (invocation->slot_count > 1)
-		reserve_heaps_for_gang();
+		set_heap_growth_step();
 
 	const enum gauge_status status =
 		gauge_gang_run(invocation->gang, invocation->options, run_in_slot, &shared, &error);

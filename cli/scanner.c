@@ -105,7 +105,7 @@ static void drop_first_label(struct slot_labels *slot)
  * Returns true if the scanned label can be used for this slot. Otherwise prints the reason for the
  * operator.
  */
-static bool check_label(size_t slot, const char *label)
+static bool check_label_usable_in_slot(size_t slot, const char *label)
 {
 	if (*scanner.slots[slot].in_use) {
 		tell_operator(
@@ -131,7 +131,7 @@ static void queue_label(size_t slot, const char *label)
 	struct queued_label **end = &scanner.slots[slot].queue;
 
 	if (scanner.interactive) {
-		if (!check_label(slot, label))
+		if (!check_label_usable_in_slot(slot, label))
 			return;
 		/* If the slot already has a label waiting, the new scan replaces it. */
 		if (*end)
@@ -160,7 +160,7 @@ static void queue_label(size_t slot, const char *label)
 		scanner.ended = true;
 }
 
-static void handle_line(const char *line, const char *previous_line)
+static void process_scanned_line(const char *line, const char *previous_line)
 {
 	if (scanner.invocation->slot_count == 1) {
 		queue_label(0, line);
@@ -202,14 +202,14 @@ static int read_byte(char *byte)
 	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
 	const int ready = poll(&input, 1, POLL_MS);
 
-	if (console_interrupted())
+	if (console_was_interrupted())
 		return -1;
 	if (ready == 0 || (ready < 0 && errno == EINTR))
 		return 0;
 	return read(STDIN_FILENO, byte, 1) == 1 ? 1 : -1;
 }
 
-static void *read_lines(void *unused)
+static void *run_stdin_reader_thread(void *unused)
 {
 	char line[SCAN_SIZE] = "", previous_line[SCAN_SIZE] = "", byte = 0;
 	size_t length = 0;
@@ -238,8 +238,8 @@ static void *read_lines(void *unused)
 		}
 		line[length] = '\0';
 		length = 0;
-		if (*line && !console_interrupted()) {
-			handle_line(line, previous_line);
+		if (*line && !console_was_interrupted()) {
+			process_scanned_line(line, previous_line);
 			memcpy(previous_line, line, sizeof(line));
 		}
 		if (got < 0)
@@ -258,7 +258,7 @@ enum gauge_status scanner_open(const struct invocation *invocation, struct gauge
 			      tcgetattr(STDIN_FILENO, &scanner.terminal_settings) == 0;
 	scanner.reads_ahead = scanner.interactive ||
 			      (option_value(invocation, OPTION_LOOP) && isatty(STDIN_FILENO));
-	if (pthread_create(&scanner.reader, NULL, read_lines, NULL) != 0) {
+	if (pthread_create(&scanner.reader, NULL, run_stdin_reader_thread, NULL) != 0) {
 		scanner.invocation = NULL;
 		return FAIL_NO_MEMORY(error);
 	}
@@ -304,7 +304,8 @@ bool scanner_wait_for_label(size_t slot, char label[SCAN_SIZE])
 		slot_rows_set_progress(slot, "scan this slot, then the pack's label", 0, 0);
 	console_unlock();
 	labels->waiting = true;
-	while (!*labels->in_use && (labels->queue || !scanner.ended) && !console_interrupted()) {
+	while (!*labels->in_use && (labels->queue || !scanner.ended) &&
+	       !console_was_interrupted()) {
 		if (!labels->queue) {
 			pthread_cond_signal(&scanner.line_wanted);
 			pthread_cond_wait(&scanner.line_read, &scanner.mutex);
@@ -328,7 +329,7 @@ bool scanner_wait_for_label(size_t slot, char label[SCAN_SIZE])
 	return *label;
 }
 
-void scanner_pack_passed(size_t slot)
+void scanner_record_pack_passed(size_t slot)
 {
 	pthread_mutex_lock(&scanner.mutex);
 	memcpy(scanner.slots[slot].passed, scanner.slots[slot].in_use, SCAN_SIZE);

@@ -21,7 +21,7 @@ void scanner_close(void);
 /* Waits for the label of the slot's pack. Returns false at the end of stdin, or after a signal. */
 bool scanner_wait_for_label(size_t slot, char label[SCAN_SIZE]);
 /* Records that the slot's pack has passed, so that a repeated scan of its label is ignored. */
-void scanner_pack_passed(size_t slot);
+void scanner_record_pack_passed(size_t slot);
 /* Lets the slot accept a new label. Call it when the pack was removed or is to be retried. */
 void scanner_release_slot(size_t slot);
 

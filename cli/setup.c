@@ -13,7 +13,7 @@
 #include "console.h"
 #include "parse.h"
 
-static const char *from_environment(const char *name)
+static const char *get_nonempty_env(const char *name)
 {
 	const char *value = getenv(name);
 
@@ -28,7 +28,7 @@ static bool wants_waveform(const struct invocation *invocation)
 	return ending && strcasecmp(ending, ".vcd") == 0;
 }
 
-static uint32_t library_flags(const struct invocation *invocation)
+static uint32_t options_to_library_flags(const struct invocation *invocation)
 {
 	const struct {
 		enum option_id id;
@@ -91,7 +91,7 @@ static enum gauge_status apply_option(struct invocation *invocation, const struc
 static enum gauge_status count_and_check_slots(struct invocation *invocation,
 					       struct gauge_error *error)
 {
-	const char *adapter = from_environment("GAUGE_ADAPTER");
+	const char *adapter = get_nonempty_env("GAUGE_ADAPTER");
 	const char *serial = option_value(invocation, OPTION_SERIAL);
 
 	if (adapter && !gauge_gang_slot(invocation->gang, 0))
@@ -151,12 +151,13 @@ static void warn_of_unused_options(struct invocation *invocation)
 enum gauge_status setup_invocation(struct invocation *invocation, struct gauge_error *error)
 {
 	const char *part = option_value(invocation, OPTION_PART);
-	const char *usual_keys = from_environment("GAUGE_KEYS");
+	const char *usual_keys = get_nonempty_env("GAUGE_KEYS");
 
 	warn_of_unused_options(invocation);
 	TRY(gauge_options_new(&invocation->options, error));
 	TRY(gauge_gang_new(&invocation->gang, error));
-	TRY(gauge_options_set_flags(invocation->options, library_flags(invocation), error));
+	TRY(gauge_options_set_flags(invocation->options, options_to_library_flags(invocation),
+				    error));
 	for (size_t i = 0; i < invocation->given.count; i++)
 		TRY(apply_option(invocation, &invocation->given.uses[i], error));
 	if (invocation->command->target != TARGET_FILES)

@@ -101,12 +101,12 @@ void slot_rows_set_result(size_t slot, const cJSON *result)
 		return;
 	free(row->reason);
 	row->reason = NULL;
-	snprintf(row->outcome, sizeof(row->outcome), "%s", text_of(result, "result"));
+	snprintf(row->outcome, sizeof(row->outcome), "%s", get_json_text(result, "result"));
 	/* If the result has no serial, keep showing the label that was scanned. */
-	if (*text_of(result, "serial"))
-		slot_rows_set_serial(slot, text_of(result, "serial"));
-	if (error &&
-	    asprintf(&row->reason, "%s: %s", result_advice(result), text_of(error, "message")) < 0)
+	if (*get_json_text(result, "serial"))
+		slot_rows_set_serial(slot, get_json_text(result, "serial"));
+	if (error && asprintf(&row->reason, "%s: %s", result_advice(result),
+			      get_json_text(error, "message")) < 0)
 		row->reason = NULL;
 }
 
@@ -120,7 +120,7 @@ static int pad_field(int used, int width)
 }
 
 /* Draws the slot's name, verdict and serial, and returns their width in columns. */
-static int draw_row_start(const struct row *row)
+static int draw_name_verdict_and_serial(const struct row *row)
 {
 	const char *label = row->label;
 	const int width = label_width < LABEL_MAX_WIDTH ? label_width : LABEL_MAX_WIDTH;
@@ -136,7 +136,7 @@ static int draw_row_start(const struct row *row)
 		label++;
 	column += pad_field(print_text(stderr, label), width);
 	if (*row->outcome)
-		column += pad_field(banner_print_word(stderr, row->outcome), VERDICT_WIDTH);
+		column += pad_field(banner_print_outcome(stderr, row->outcome), VERDICT_WIDTH);
 	if (*row->serial)
 		column += pad_field(print_text(stderr, row->serial), 0);
 	return column;
@@ -149,7 +149,7 @@ static int draw_row_start(const struct row *row)
 static int draw_row(const struct row *row, int columns, int max_lines)
 {
 	const char *text = row->reason ? row->reason : row->progress;
-	int column = draw_row_start(row), lines = 1;
+	int column = draw_name_verdict_and_serial(row), lines = 1;
 
 	if (row->total && !*row->outcome) {
 		const uint64_t filled = (uint64_t)row->done * BAR_WIDTH / row->total;
@@ -161,14 +161,14 @@ static int draw_row(const struct row *row, int columns, int max_lines)
 		column += BAR_WIDTH + 3;
 	}
 	for (; lines < max_lines && print_text(NULL, text) > columns - column; lines++) {
-		print_text_start(stderr, &text, columns - column);
+		print_text_up_to_width(stderr, &text, columns - column);
 		column = column < columns / 2 ? column : columns / 2;
 		fprintf(stderr, "\n%*s", column, "");
 	}
 	if (print_text(NULL, text) <= columns - column) {
 		print_text(stderr, text);
 	} else {
-		print_text_start(stderr, &text, columns - column - 3);
+		print_text_up_to_width(stderr, &text, columns - column - 3);
 		fputs("...", stderr);
 	}
 	fputc('\n', stderr);

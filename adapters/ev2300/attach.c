@@ -51,7 +51,7 @@ static void make_firmware_header(const uint8_t *image, size_t size, uint8_t head
 }
 
 /* Sends the firmware to the boot ROM. Returns 0 or a libusb error. */
-static int send_download(libusb_device *device, uint8_t *download, size_t size)
+static int send_firmware_to_boot_rom(libusb_device *device, uint8_t *download, size_t size)
 {
 	libusb_device_handle *handle;
 	int sent = 0, result = libusb_open(device, &handle);
@@ -105,7 +105,7 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 	buffer_free(&file);
 	TRY(status);
 
-	const int result = send_download(device, download, FIRMWARE_HEADER + size);
+	const int result = send_firmware_to_boot_rom(device, download, FIRMWARE_HEADER + size);
 
 	return result == 0 ? GAUGE_OK : usb_fail_open(name, result, error);
 }
@@ -113,7 +113,7 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 /* hidapi keeps one context for the process, so only one thread at a time may open or close. */
 static pthread_mutex_t hidapi_lock = PTHREAD_MUTEX_INITIALIZER;
 
-void ev_detach(struct ev_board *board)
+void ev_close_board(struct ev_board *board)
 {
 	pthread_mutex_lock(&hidapi_lock);
 	if (board->hid)
@@ -158,8 +158,8 @@ static enum gauge_status open_board(struct ev_board *board, const struct usb_mat
  * Waits until the board has restarted with its new firmware, and opens it. Opening is retried,
  * because udev grants permission only a moment after the board appears.
  */
-static enum gauge_status wait_for_restart(struct ev_board *board, const char *port,
-					  struct gauge_error *error)
+static enum gauge_status open_board_after_restart(struct ev_board *board, const char *port,
+						  struct gauge_error *error)
 {
 	bool restarted = false;
 
@@ -171,8 +171,8 @@ static enum gauge_status wait_for_restart(struct ev_board *board, const char *po
 		/* Without udevd, as in a container, only a new libusb context sees a new device. */
 		if (libusb_init(&usb) != 0)
 			continue;
-		restarted =
-			usb_find(usb, "ev2300", ev2300_models + 1, port, &match, error) == GAUGE_OK;
+		restarted = usb_find_device(usb, "ev2300", ev2300_models + 1, port, &match,
+					    error) == GAUGE_OK;
 		if (restarted) {
 			open_board(board, &match, error);
 			libusb_unref_device(match.device);
@@ -201,11 +201,11 @@ static enum gauge_status load_firmware_and_open(struct ev_board *board,
 	if (match->model->product != EV2300_BLANK)
 		return open_board(board, match, error);
 	TRY(load_firmware(board->name, match->device, spec_value(spec, "firmware"), error));
-	return wait_for_restart(board, match->port, error);
+	return open_board_after_restart(board, match->port, error);
 }
 
-enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
-			    struct gauge_error *error)
+enum gauge_status ev_open_board(struct ev_board *board, const struct spec *spec,
+				struct gauge_error *error)
 {
 	const struct usb_model *models = board->model == EV2300 ? ev2300_models : ev2400_models;
 	const char *adapter = models->details;
@@ -216,7 +216,8 @@ enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 	if (result != 0)
 		return usb_fail_open(adapter, result, error);
 
-	enum gauge_status status = usb_find(usb, adapter, models, spec->target, &match, error);
+	enum gauge_status status =
+		usb_find_device(usb, adapter, models, spec->target, &match, error);
 
 	if (status == GAUGE_OK) {
 		status = load_firmware_and_open(board, &match, spec, error);
@@ -226,7 +227,8 @@ enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
 	return status;
 }
 
-static void list_board(const struct usb_match *match, const char *description, cJSON *list)
+static void append_board_to_list(const struct usb_match *match, const char *description,
+				 cJSON *list)
 {
 	char spec[64];
 
@@ -234,12 +236,12 @@ static void list_board(const struct usb_match *match, const char *description, c
 	node_append_adapter(list, spec, description);
 }
 
-void ev2300_list(cJSON *list)
+void ev2300_list_boards(cJSON *list)
 {
-	usb_list(ev2300_models, list, list_board);
+	usb_list_devices(ev2300_models, list, append_board_to_list);
 }
 
-void ev2400_list(cJSON *list)
+void ev2400_list_boards(cJSON *list)
 {
-	usb_list(ev2400_models, list, list_board);
+	usb_list_devices(ev2400_models, list, append_board_to_list);
 }

@@ -10,11 +10,11 @@
  * Opens the board that `spec` selects. The caller sets board->model first. This function fills in
  * the USB handle, the name and the sysfs path.
  */
-enum gauge_status ev_attach(struct ev_board *board, const struct spec *spec,
-			    struct gauge_error *error);
-void ev_detach(struct ev_board *board);
+enum gauge_status ev_open_board(struct ev_board *board, const struct spec *spec,
+				struct gauge_error *error);
+void ev_close_board(struct ev_board *board);
 
-void ev2300_list(cJSON *list);
-void ev2400_list(cJSON *list);
+void ev2300_list_boards(cJSON *list);
+void ev2400_list_boards(cJSON *list);
 
 #endif

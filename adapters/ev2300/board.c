@@ -58,8 +58,9 @@ static enum gauge_io discard_input(struct ev_board *board, int quiet_ms, struct 
 	return size < 0 ? node_fail_transfer(board->name, board->sysfs_path, error) : GAUGE_IO_OK;
 }
 
-static enum gauge_io send_and_wait(struct ev_board *board, const struct ev_frame *request,
-				   int timeout_ms, struct reply *reply, struct gauge_error *error)
+static enum gauge_io send_request_and_await_reply(struct ev_board *board,
+						  const struct ev_frame *request, int timeout_ms,
+						  struct reply *reply, struct gauge_error *error)
 {
 	TRY_IO(send_frame(board, request, error));
 
@@ -75,7 +76,7 @@ static enum gauge_io send_and_wait(struct ev_board *board, const struct ev_frame
 		if (size < 0)
 			return node_fail_transfer(board->name, board->sysfs_path, error);
 		ev_stream_append_report(&board->stream, board->model, report, (size_t)size);
-		while (!reply->answered && ev_stream_next(&board->stream, &reply->frame)) {
+		while (!reply->answered && ev_stream_pop_frame(&board->stream, &reply->frame)) {
 			uint8_t code;
 
 			if (!ev_is_error(&reply->frame, &code)) {
@@ -95,7 +96,7 @@ static enum gauge_io send_and_wait(struct ev_board *board, const struct ev_frame
 	return GAUGE_IO_OK;
 }
 
-enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
+enum gauge_io ev_flush_and_read_version(struct ev_board *board, struct gauge_error *error)
 {
 	struct reply reply;
 
@@ -105,7 +106,8 @@ enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
 	 */
 	for (int i = 0; i < SYNCHRONISE_TRIES; i++) {
 		TRY_IO(discard_input(board, 0, error));
-		TRY_IO(send_and_wait(board, &version_query, SYNCHRONISE_TIMEOUT_MS, &reply, error));
+		TRY_IO(send_request_and_await_reply(board, &version_query, SYNCHRONISE_TIMEOUT_MS,
+						    &reply, error));
 		if (reply.answered) {
 			memcpy(board->version, reply.data, sizeof(board->version));
 			/*
@@ -120,8 +122,8 @@ enum gauge_io ev_synchronise(struct ev_board *board, struct gauge_error *error)
 		       board->name);
 }
 
-static enum gauge_io explain_board_error(const struct ev_board *board, uint8_t code,
-					 struct gauge_error *error)
+static enum gauge_io fail_with_board_error(const struct ev_board *board, uint8_t code,
+					   struct gauge_error *error)
 {
 	if (code == EV_UNKNOWN_OPCODE)
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
@@ -148,18 +150,18 @@ static enum gauge_io send_command_and_query(struct ev_board *board, const struct
 	TRY_IO(discard_input(board, 0, error));
 	if (command)
 		TRY_IO(send_frame(board, command, error));
-	TRY_IO(send_and_wait(board, query, REPLY_TIMEOUT_MS, reply, error));
+	TRY_IO(send_request_and_await_reply(board, query, REPLY_TIMEOUT_MS, reply, error));
 	if (!reply->answered) {
-		TRY_IO(ev_synchronise(board, error));
+		TRY_IO(ev_flush_and_read_version(board, error));
 		return FAIL_IO(error, GAUGE_IO_RETRY, "bus-fault",
 			       "%s left a request unanswered; check for a line held low",
 			       board->name);
 	}
-	return reply->failed ? explain_board_error(board, reply->code, error) : GAUGE_IO_OK;
+	return reply->failed ? fail_with_board_error(board, reply->code, error) : GAUGE_IO_OK;
 }
 
-enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,
-		       size_t count, struct gauge_error *error)
+enum gauge_io ev_send_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,
+			    size_t count, struct gauge_error *error)
 {
 	struct reply reply;
 	const enum gauge_io io = send_command_and_query(board, NULL, request, &reply, error);
@@ -174,8 +176,8 @@ enum gauge_io ev_query(struct ev_board *board, const struct ev_frame *request, u
  * The board does not acknowledge a command, so a version query is sent after it. The command
  * succeeded if no error frame arrives before the query's answer.
  */
-enum gauge_io ev_command(struct ev_board *board, const struct ev_frame *request,
-			 struct gauge_error *error)
+enum gauge_io ev_send_command(struct ev_board *board, const struct ev_frame *request,
+			      struct gauge_error *error)
 {
 	struct reply reply;
 

@@ -49,11 +49,11 @@ static enum gauge_io i2c_transfer(struct ev_slot *slot, uint8_t address, uint8_t
 			       "%s takes at most %d bytes in a transfer", slot->board.name,
 			       MAX_I2C_DATA);
 	if (in)
-		return ev_query(&slot->board, &request, in, count, error);
+		return ev_send_query(&slot->board, &request, in, count, error);
 	if (out)
 		memcpy(request.payload + I2C_HEADER_SIZE, out, count);
 
-	const enum gauge_io io = ev_command(&slot->board, &request, error);
+	const enum gauge_io io = ev_send_command(&slot->board, &request, error);
 
 	explicit_bzero(&request, sizeof(request));
 	return io;
@@ -77,14 +77,14 @@ static enum gauge_io hdq_read(void *context, uint8_t address, uint8_t reg, uint8
 	struct ev_slot *slot = context;
 
 	(void)address;
-	TRY_IO(hdq_check_registers(reg, count, error));
+	TRY_IO(hdq_check_register_range(reg, count, error));
 	for (size_t i = 0; i < count; i++) {
 		const struct ev_frame request = { EV_HDQ_READ,
 						  1,
 						  { (uint8_t)((reg + i) | HDQ_BREAK_FIRST_BIT) } };
 
 		slot->last_hdq_ok = false;
-		TRY_IO(ev_query(&slot->board, &request, data + i, 1, error));
+		TRY_IO(ev_send_query(&slot->board, &request, data + i, 1, error));
 		slot->last_hdq_ok = true;
 	}
 	return GAUGE_IO_OK;
@@ -97,7 +97,7 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
 	struct ev_slot *slot = context;
 
 	(void)address;
-	TRY_IO(hdq_check_registers(reg, count, error));
+	TRY_IO(hdq_check_register_range(reg, count, error));
 	for (size_t i = 0; i < count; i++) {
 		const struct ev_frame request = {
 			EV_HDQ_WRITE, 2, { (uint8_t)((reg + i) | HDQ_WRITE_BIT), data[i] }
@@ -108,9 +108,9 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
 		 * send one before a write by themselves.
 		 */
 		if (!slot->last_hdq_ok)
-			TRY_IO(ev_command(&slot->board, &send_break, error));
+			TRY_IO(ev_send_command(&slot->board, &send_break, error));
 		slot->last_hdq_ok = false;
-		TRY_IO(ev_command(&slot->board, &request, error));
+		TRY_IO(ev_send_command(&slot->board, &request, error));
 		slot->last_hdq_ok = true;
 		clock_sleep(NULL, MILLISECONDS(slot->pause_ms));
 	}
@@ -125,25 +125,28 @@ static void slot_close(void *context)
 {
 	struct ev_slot *slot = context;
 
-	ev_detach(&slot->board);
+	ev_close_board(&slot->board);
 	explicit_bzero(slot, sizeof(*slot));
 	free(slot);
 }
 
-static enum gauge_status open_slot(struct ev_slot *slot, const struct spec *spec,
-				   struct gauge_error *error)
+static enum gauge_status open_and_configure_board(struct ev_slot *slot, const struct spec *spec,
+						  struct gauge_error *error)
 {
 	struct ev_board *board = &slot->board;
 	size_t wire = GAUGE_WIRE_I2C, vout = VOUT_UNCHANGED, speed = SPEED_UNCHANGED;
 
 	slot->pause_ms = board->model == EV2300 ? EV2300_HDQ_PAUSE_MS : 0;
-	TRY(spec_choice(spec, "bus", (const char *const[]){ "i2c", "hdq", NULL }, &wire, error));
-	TRY(spec_choice(spec, "vout", (const char *const[]){ "off", "on", NULL }, &vout, error));
-	TRY(spec_choice(spec, "khz", (const char *const[]){ "100", "400", NULL }, &speed, error));
-	TRY(spec_unsigned(spec, "pause", 1000, &slot->pause_ms, error));
+	TRY(spec_parse_choice(spec, "bus", (const char *const[]){ "i2c", "hdq", NULL }, &wire,
+			      error));
+	TRY(spec_parse_choice(spec, "vout", (const char *const[]){ "off", "on", NULL }, &vout,
+			      error));
+	TRY(spec_parse_choice(spec, "khz", (const char *const[]){ "100", "400", NULL }, &speed,
+			      error));
+	TRY(spec_parse_unsigned(spec, "pause", 1000, &slot->pause_ms, error));
 	board->wire = (enum gauge_wire)wire;
-	TRY(ev_attach(board, spec, error));
-	TRY(io_status(ev_synchronise(board, error)));
+	TRY(ev_open_board(board, spec, error));
+	TRY(io_to_open_status(ev_flush_and_read_version(board, error)));
 	if (board->model == EV2400 && board->wire == GAUGE_WIRE_HDQ && board->version[0] == 0 &&
 	    board->version[1] < FIRST_HDQ_FIRMWARE)
 		return FAIL(error, GAUGE_STATION, "unsupported",
@@ -153,7 +156,7 @@ static enum gauge_status open_slot(struct ev_slot *slot, const struct spec *spec
 		/* The payload is the clock divider, 4000 / kHz. */
 		const struct ev_frame clock = { EV_I2C_CLOCK, 2, { speed == SPEED_100 ? 40 : 10 } };
 
-		TRY(io_status(ev_command(board, &clock, error)));
+		TRY(io_to_open_status(ev_send_command(board, &clock, error)));
 	}
 	if (vout != VOUT_UNCHANGED) {
 		/*
@@ -164,15 +167,15 @@ static enum gauge_status open_slot(struct ev_slot *slot, const struct spec *spec
 		const struct ev_frame ev2400 = { EV_GPIO, 7, { [5] = value, EV2400_VOUT1 } };
 		const struct ev_frame ev2300 = { EV_VOUT, 1, { vout == VOUT_ON } };
 
-		TRY(io_status(
-			ev_command(board, board->model == EV2300 ? &ev2300 : &ev2400, error)));
+		TRY(io_to_open_status(
+			ev_send_command(board, board->model == EV2300 ? &ev2300 : &ev2400, error)));
 		clock_sleep(NULL, MILLISECONDS(VOUT_SETTLE_MS));
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status open_model(enum ev_model model, const struct spec *spec,
-				    struct gauge_bus *bus, struct gauge_error *error)
+static enum gauge_status open_bus_for_model(enum ev_model model, const struct spec *spec,
+					    struct gauge_bus *bus, struct gauge_error *error)
 {
 	struct ev_slot *slot = calloc(1, sizeof(*slot));
 
@@ -180,7 +183,7 @@ static enum gauge_status open_model(enum ev_model model, const struct spec *spec
 		return FAIL_NO_MEMORY(error);
 	slot->board.model = model;
 
-	const enum gauge_status status = open_slot(slot, spec, error);
+	const enum gauge_status status = open_and_configure_board(slot, spec, error);
 
 	if (status != GAUGE_OK) {
 		slot_close(slot);
@@ -202,25 +205,25 @@ static enum gauge_status open_model(enum ev_model model, const struct spec *spec
 static enum gauge_status ev2300_open(const struct spec *spec, struct gauge_bus *bus,
 				     struct gauge_error *error)
 {
-	return open_model(EV2300, spec, bus, error);
+	return open_bus_for_model(EV2300, spec, bus, error);
 }
 
 static enum gauge_status ev2400_open(const struct spec *spec, struct gauge_bus *bus,
 				     struct gauge_error *error)
 {
-	return open_model(EV2400, spec, bus, error);
+	return open_bus_for_model(EV2400, spec, bus, error);
 }
 
 const struct adapter ev2300_adapter = {
 	.keys = (const char *const[]){ "bus", "vout", "firmware", "pause", NULL },
 	.open = ev2300_open,
-	.list = ev2300_list,
+	.list = ev2300_list_boards,
 	.is_hardware = true,
 };
 
 const struct adapter ev2400_adapter = {
 	.keys = (const char *const[]){ "bus", "vout", "khz", NULL },
 	.open = ev2400_open,
-	.list = ev2400_list,
+	.list = ev2400_list_boards,
 	.is_hardware = true,
 };

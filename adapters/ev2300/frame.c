@@ -15,7 +15,7 @@
 #define CRC_POLYNOMIAL 0x07
 
 /* The CRC covers the bytes from the opcode to the end of the payload. */
-static uint8_t frame_crc(const uint8_t *frame)
+static uint8_t compute_frame_crc(const uint8_t *frame)
 {
 	uint8_t crc = 0;
 
@@ -38,7 +38,7 @@ void ev_make_report(enum ev_model model, const struct ev_frame *frame,
 	report[1] = frame->opcode;
 	report[SIZE_OFFSET] = frame->size;
 	memcpy(report + PAYLOAD_OFFSET, frame->payload, frame->size);
-	report[PAYLOAD_OFFSET + frame->size] = frame_crc(report);
+	report[PAYLOAD_OFFSET + frame->size] = compute_frame_crc(report);
 	report[PAYLOAD_OFFSET + frame->size + 1] = FRAME_END;
 }
 
@@ -68,7 +68,7 @@ static void drop_bytes(struct ev_stream *stream, size_t count)
 	memmove(stream->bytes, stream->bytes + count, stream->size);
 }
 
-bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame)
+bool ev_stream_pop_frame(struct ev_stream *stream, struct ev_frame *frame)
 {
 	const uint8_t *bytes = stream->bytes;
 
@@ -86,7 +86,7 @@ bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame)
 		 * An EV2300 answers a failed read with a wrong CRC. That frame is dropped whole,
 		 * because its data may look like another frame.
 		 */
-		const bool crc_ok = bytes[size - 2] == frame_crc(bytes);
+		const bool crc_ok = bytes[size - 2] == compute_frame_crc(bytes);
 
 		if (crc_ok) {
 			*frame =

@@ -55,7 +55,7 @@ void ev_make_report(enum ev_model model, const struct ev_frame *frame,
 
 /*
  * Appends the bytes of a USB report to the stream, or ignores the report if it is malformed. Call
- * ev_stream_next() until it returns false before appending another report.
+ * ev_stream_pop_frame() until it returns false before appending another report.
  */
 void ev_stream_append_report(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
 			     size_t size);
@@ -63,7 +63,7 @@ void ev_stream_append_report(struct ev_stream *stream, enum ev_model model, cons
  * Removes the next complete frame with a correct CRC from the stream, and drops the bytes before
  * it. Returns false if there is no such frame yet.
  */
-bool ev_stream_next(struct ev_stream *stream, struct ev_frame *frame);
+bool ev_stream_pop_frame(struct ev_stream *stream, struct ev_frame *frame);
 
 /* Whether the frame is the successful answer to the request. If so, *data points at its data. */
 bool ev_is_answer_to(const struct ev_frame *request, const struct ev_frame *frame,

@@ -35,18 +35,20 @@ static enum gauge_status read_settings(const struct spec *spec, struct settings 
 	uint32_t out = TXD, in = RXD;
 	size_t rate = 0, inversion = 0;
 
-	TRY(spec_choice(spec, "mode", (const char *const[]){ "auto", "bitbang", "uart", NULL },
-			&settings->mode, error));
-	TRY(spec_choice(spec, "channel", (const char *const[]){ "A", "B", "C", "D", NULL },
-			&settings->channel, error));
-	TRY(spec_choice(spec, "rate", (const char *const[]){ "measure", "nominal", NULL }, &rate,
-			error));
+	TRY(spec_parse_choice(spec, "mode",
+			      (const char *const[]){ "auto", "bitbang", "uart", NULL },
+			      &settings->mode, error));
+	TRY(spec_parse_choice(spec, "channel", (const char *const[]){ "A", "B", "C", "D", NULL },
+			      &settings->channel, error));
+	TRY(spec_parse_choice(spec, "rate", (const char *const[]){ "measure", "nominal", NULL },
+			      &rate, error));
 	settings->measure_rate = rate == 0;
 	TRY(hdq_parse_break_method(spec, &settings->break_method, error));
-	TRY(spec_unsigned(spec, "out", LAST_PIN, &out, error));
-	TRY(spec_unsigned(spec, "in", LAST_PIN, &in, error));
-	TRY(spec_choice(spec, "invert", (const char *const[]){ "none", "out", "in", "both", NULL },
-			&inversion, error));
+	TRY(spec_parse_unsigned(spec, "out", LAST_PIN, &out, error));
+	TRY(spec_parse_unsigned(spec, "in", LAST_PIN, &in, error));
+	TRY(spec_parse_choice(spec, "invert",
+			      (const char *const[]){ "none", "out", "in", "both", NULL },
+			      &inversion, error));
 	if (out == in)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "ftdi: out= and in= are both pin %u; HDQ needs one pin for each", out);
@@ -103,6 +105,6 @@ const struct adapter ftdi_adapter = {
 	.keys = (const char *const[]){ "mode", "channel", "out", "in", "invert", "rate", "break",
 				       NULL },
 	.open = open_adapter,
-	.list = chip_list,
+	.list = chip_list_attached,
 	.is_hardware = true,
 };

@@ -31,7 +31,7 @@ static enum gauge_io transfer_batch(struct bit_bang *port, uint8_t reg, const ui
 {
 	struct hdq_message messages[MAX_READS] = { 0 };
 
-	TRY_IO(hdq_check_registers(reg, count, error));
+	TRY_IO(hdq_check_register_range(reg, count, error));
 	if (count > MAX_READS)
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
 			       "%s takes at most %d bytes in a transfer", port->sampler.chip->name,
@@ -80,13 +80,13 @@ static enum gauge_io bit_bang_write(void *context, uint8_t address, uint8_t reg,
 	return transfer_batch(context, reg, data, NULL, count, error);
 }
 
-static size_t bit_bang_edges(void *context, const uint64_t **times)
+static size_t bit_bang_get_edge_times(void *context, const uint64_t **times)
 {
 	struct bit_bang *port = context;
 
 	*times = port->edges;
-	return hdq_wave_edges(&port->sampler.pins, port->in, port->samples, port->start_ns,
-			      port->edges);
+	return hdq_wave_to_edge_times(&port->sampler.pins, port->in, port->samples, port->start_ns,
+				      port->edges);
 }
 
 static void bit_bang_close(void *context)
@@ -124,7 +124,7 @@ enum gauge_status chip_make_bit_bang_bus(struct chip *chip, const struct hdq_pin
 	bus->max_write = MAX_WRITES;
 	bus->read = bit_bang_read;
 	bus->write = bit_bang_write;
-	bus->edges = bit_bang_edges;
+	bus->edges = bit_bang_get_edge_times;
 	bus->close = bit_bang_close;
 	return GAUGE_OK;
 }

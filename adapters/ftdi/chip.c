@@ -81,7 +81,7 @@ static enum gauge_status open_found_chip(struct chip *chip, const struct usb_mat
 	 */
 	snprintf(interface, sizeof(interface), "/sys/bus/usb/devices/%s:1.%u", match->port,
 		 channel);
-	node_walk(interface, detect_locked_tty, &tty_locked);
+	node_visit_folder_entries(interface, detect_locked_tty, &tty_locked);
 	if (tty_locked)
 		return node_fail_busy(chip->name, error);
 	ftdi_set_interface(chip->ftdi, (enum ftdi_interface)(INTERFACE_A + channel));
@@ -102,7 +102,7 @@ enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t chan
 	chip->ftdi = ftdi_new();
 	if (!chip->ftdi)
 		return usb_fail_open("ftdi", LIBUSB_ERROR_OTHER, error);
-	TRY(usb_find(chip->ftdi->usb_ctx, "ftdi", models, target, &match, error));
+	TRY(usb_find_device(chip->ftdi->usb_ctx, "ftdi", models, target, &match, error));
 
 	const enum gauge_status status = open_found_chip(chip, &match, channel, error);
 
@@ -158,7 +158,7 @@ static void list_channels(const struct usb_match *match, const char *description
 	}
 }
 
-void chip_list(cJSON *list)
+void chip_list_attached(cJSON *list)
 {
-	usb_list(models, list, list_channels);
+	usb_list_devices(models, list, list_channels);
 }

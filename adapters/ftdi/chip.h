@@ -35,7 +35,7 @@ struct chip {
 enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t channel,
 			    struct gauge_error *error);
 void chip_close(void *port);
-void chip_list(cJSON *list);
+void chip_list_attached(cJSON *list);
 /* Sets the error after a libftdi call has failed, and returns GAUGE_IO_LOST. */
 enum gauge_io chip_fail_transfer(const struct chip *chip, struct gauge_error *error);
 

@@ -39,7 +39,7 @@ static size_t next_piece_size(const struct sampler *sampler, const uint8_t *out,
 
 	size_t piece = limit;
 
-	while (piece > 1 && out[piece - 1] != hdq_wave_idle(&sampler->pins))
+	while (piece > 1 && out[piece - 1] != hdq_wave_idle_sample(&sampler->pins))
 		piece--;
 	return piece;
 }
@@ -67,12 +67,13 @@ static enum gauge_io receive_samples(const struct sampler *sampler, uint8_t *in,
  * True if the `left` remaining samples do not fit in the FIFO, and every sample that does not fit
  * is an idle sample.
  */
-static bool only_idle_overflows(const struct sampler *sampler, const uint8_t *out, size_t left)
+static bool is_fifo_overflow_all_idle(const struct sampler *sampler, const uint8_t *out,
+				      size_t left)
 {
 	const size_t fifo = sampler->chip->model->fifo;
 
 	for (size_t i = fifo; i < left; i++)
-		if (out[i] != hdq_wave_idle(&sampler->pins))
+		if (out[i] != hdq_wave_idle_sample(&sampler->pins))
 			return false;
 	return left > fifo;
 }
@@ -117,7 +118,7 @@ enum gauge_io sampler_send_waves(struct sampler *sampler, const uint8_t *out, ui
 	sampler->fifos_empty = false;
 	for (size_t sent = 0, piece; sent < size * count; sent += piece) {
 		piece = size - sent % size;
-		if (only_idle_overflows(sampler, out + sent, piece)) {
+		if (is_fifo_overflow_all_idle(sampler, out + sent, piece)) {
 			TRY_IO(receive_samples(sampler, in, &received, sent, error));
 			TRY_IO(write_while_reading(sampler, out + sent, in, &received, piece,
 						   error));
@@ -140,11 +141,11 @@ static enum gauge_status time_idle_samples(struct sampler *sampler, size_t count
 {
 	uint8_t out[TIMED_SAMPLES], in[TIMED_SAMPLES];
 
-	memset(out, hdq_wave_idle(&sampler->pins), count);
+	memset(out, hdq_wave_idle_sample(&sampler->pins), count);
 
 	const uint64_t start = clock_now(NULL);
 
-	TRY(io_status(sampler_send_waves(sampler, out, in, count, 1, error)));
+	TRY(io_to_open_status(sampler_send_waves(sampler, out, in, count, 1, error)));
 	*seconds = (double)(clock_now(NULL) - start) / 1e6;
 	return GAUGE_OK;
 }
@@ -186,7 +187,8 @@ static enum gauge_status measure_rate_ratio(struct sampler *sampler, double *rat
 	return GAUGE_OK;
 }
 
-static enum gauge_status fail_clock(const struct sampler *sampler, struct gauge_error *error)
+static enum gauge_status fail_wrong_sample_rate(const struct sampler *sampler,
+						struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_STATION, "adapter-clock",
 		    "the bit-bang clock of %s cannot be set to %u samples a second, or this "
@@ -199,7 +201,7 @@ static enum gauge_status set_baud(const struct sampler *sampler, double baud,
 {
 	if (ftdi_set_baudrate(sampler->chip->ftdi, (int)lround(baud)) == 0)
 		return GAUGE_OK;
-	return io_status(chip_fail_transfer(sampler->chip, error));
+	return io_to_open_status(chip_fail_transfer(sampler->chip, error));
 }
 
 static enum gauge_status measure_and_correct_rate(struct sampler *sampler, double baud,
@@ -216,7 +218,7 @@ static enum gauge_status measure_and_correct_rate(struct sampler *sampler, doubl
 			break;
 	}
 	if (!is_near_one(ratio, RATE_TOLERANCE))
-		return fail_clock(sampler, error);
+		return fail_wrong_sample_rate(sampler, error);
 	TRY(set_baud(sampler, baud, error));
 	/*
 	 * Time the samples again at full speed. Fail only if the clock is too fast, because a slow
@@ -224,7 +226,7 @@ static enum gauge_status measure_and_correct_rate(struct sampler *sampler, doubl
 	 */
 	TRY(time_idle_samples(sampler, TIMED_SAMPLES, &seconds, error));
 	if (seconds * HDQ_SAMPLE_RATE < TIMED_SAMPLES * (1 - 2 * RATE_TOLERANCE))
-		return fail_clock(sampler, error);
+		return fail_wrong_sample_rate(sampler, error);
 	return GAUGE_OK;
 }
 
@@ -237,7 +239,7 @@ enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct ga
 	if (ftdi_set_bitmode(chip->ftdi, 0, BITMODE_RESET) != 0 ||
 	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) != 0 ||
 	    ftdi_set_bitmode(chip->ftdi, sampler->pins.out, BITMODE_SYNCBB) != 0)
-		return io_status(chip_fail_transfer(chip, error));
+		return io_to_open_status(chip_fail_transfer(chip, error));
 	/* The baud rate is set after the mode, because libftdi scales it by the current mode. */
 	TRY(set_baud(sampler, baud, error));
 	/*

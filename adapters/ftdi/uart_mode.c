@@ -5,29 +5,29 @@
 #define LATENCY_MS 1
 #define RXD_PIN 0x02
 
-static struct ftdi_context *ftdi_of(void *port)
+static struct ftdi_context *get_ftdi_context(void *port)
 {
 	return ((struct chip *)port)->ftdi;
 }
 
 static bool uart_send(void *port, const uint8_t *chars, size_t count)
 {
-	return ftdi_write_data(ftdi_of(port), chars, (int)count) == (int)count;
+	return ftdi_write_data(get_ftdi_context(port), chars, (int)count) == (int)count;
 }
 
 static bool uart_flush(void *port)
 {
-	return ftdi_tcioflush(ftdi_of(port)) == 0;
+	return ftdi_tcioflush(get_ftdi_context(port)) == 0;
 }
 
 static bool uart_set_baud(void *port, uint32_t baud)
 {
-	return ftdi_set_baudrate(ftdi_of(port), (int)baud) == 0;
+	return ftdi_set_baudrate(get_ftdi_context(port), (int)baud) == 0;
 }
 
 static bool uart_set_break(void *port, bool on)
 {
-	return ftdi_set_line_property2(ftdi_of(port), BITS_8, STOP_BIT_2, NONE,
+	return ftdi_set_line_property2(get_ftdi_context(port), BITS_8, STOP_BIT_2, NONE,
 				       on ? BREAK_ON : BREAK_OFF) == 0;
 }
 
@@ -35,7 +35,7 @@ static bool uart_line_is_low(void *port)
 {
 	uint8_t pins;
 
-	return ftdi_read_pins(ftdi_of(port), &pins) == 0 && !(pins & RXD_PIN);
+	return ftdi_read_pins(get_ftdi_context(port), &pins) == 0 && !(pins & RXD_PIN);
 }
 
 static const struct hdq_port uart_port = {

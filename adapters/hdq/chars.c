@@ -17,7 +17,7 @@ enum {
 	SHORTEST_ZERO = 5,
 };
 
-static uint8_t host_char(const struct hdq_message *message, size_t index)
+static uint8_t encode_host_bit_as_char(const struct hdq_message *message, size_t index)
 {
 	return hdq_host_bit(message, index) ? HOST_ONE : HOST_ZERO;
 }
@@ -35,10 +35,10 @@ static bool is_single_pulse(uint8_t character)
 void hdq_chars_encode(const struct hdq_message *message, uint8_t *chars)
 {
 	for (size_t i = 0; i < hdq_host_bit_count(message); i++)
-		chars[i] = host_char(message, i);
+		chars[i] = encode_host_bit_as_char(message, i);
 }
 
-size_t hdq_chars_count_break(const uint8_t *chars, size_t count)
+size_t hdq_chars_count_leading_nuls(const uint8_t *chars, size_t count)
 {
 	size_t nuls = 0;
 
@@ -49,7 +49,8 @@ size_t hdq_chars_count_break(const uint8_t *chars, size_t count)
 
 enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *chars, size_t count)
 {
-	const size_t nuls = hdq_chars_count_break(chars, count), sent = hdq_host_bit_count(message);
+	const size_t nuls = hdq_chars_count_leading_nuls(chars, count),
+		     sent = hdq_host_bit_count(message);
 	size_t exact = 0, stretched = 0;
 	uint8_t value = 0;
 
@@ -59,9 +60,10 @@ enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *ch
 	chars += nuls;
 	count -= nuls;
 	for (size_t i = 0; i < sent && i < count; i++) {
-		exact += chars[i] == host_char(message, i);
+		exact += chars[i] == encode_host_bit_as_char(message, i);
 		stretched += is_single_pulse(chars[i]) &&
-			     low_bit_count(chars[i]) > low_bit_count(host_char(message, i));
+			     low_bit_count(chars[i]) >
+				     low_bit_count(encode_host_bit_as_char(message, i));
 	}
 	/*
 	 * The echo differs from what was sent. If every pulse came back longer, the HDQ line rises
@@ -85,7 +87,8 @@ enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *ch
 	return HDQ_OK;
 }
 
-size_t hdq_chars_edges(const uint8_t *chars, size_t count, uint64_t start_ns, uint64_t *times)
+size_t hdq_chars_to_edge_times(const uint8_t *chars, size_t count, uint64_t start_ns,
+			       uint64_t *times)
 {
 	for (size_t i = 0; i < count; i++) {
 		times[2 * i] = start_ns + i * BITS_IN_CHAR * BIT_NS;

@@ -15,7 +15,7 @@
 /* Writes one character to `chars` for each bit that the host sends in this message. */
 void hdq_chars_encode(const struct hdq_message *message, uint8_t *chars);
 /* Counts the NUL characters at the start of `chars`. A UART receives a break as NULs. */
-size_t hdq_chars_count_break(const uint8_t *chars, size_t count);
+size_t hdq_chars_count_leading_nuls(const uint8_t *chars, size_t count);
 /*
  * Checks the characters received for one message: the break, the echo and any reply. For a read,
  * fills in message->value.
@@ -26,6 +26,7 @@ enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *ch
  * Writes the times of two edges for each character, and returns their number. Pulse widths are as
  * received, to the nearest bit time. Their spacing is nominal, since a UART does not measure it.
  */
-size_t hdq_chars_edges(const uint8_t *chars, size_t count, uint64_t start_ns, uint64_t *times);
+size_t hdq_chars_to_edge_times(const uint8_t *chars, size_t count, uint64_t start_ns,
+			       uint64_t *times);
 
 #endif

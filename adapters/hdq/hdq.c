@@ -48,7 +48,7 @@ bool hdq_host_bit(const struct hdq_message *message, size_t index)
 	return bits >> index & 1;
 }
 
-enum gauge_io hdq_check_registers(uint8_t reg, size_t count, struct gauge_error *error)
+enum gauge_io hdq_check_register_range(uint8_t reg, size_t count, struct gauge_error *error)
 {
 	if (reg + count <= HDQ_WRITE_BIT)
 		return GAUGE_IO_OK;

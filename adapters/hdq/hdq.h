@@ -36,7 +36,7 @@ bool hdq_host_bit(const struct hdq_message *message, size_t index);
  * Fails if the transfer reaches a register above 0x7f. Bit 7 of an HDQ command is the write bit, so
  * reading such a register would write instead.
  */
-enum gauge_io hdq_check_registers(uint8_t reg, size_t count, struct gauge_error *error);
+enum gauge_io hdq_check_register_range(uint8_t reg, size_t count, struct gauge_error *error);
 /* Converts an outcome to a transfer result, and sets the error unless the outcome is HDQ_OK. */
 enum gauge_io hdq_outcome_to_io(enum hdq_outcome outcome, const char *name,
 				struct gauge_error *error);

@@ -47,7 +47,7 @@ static enum gauge_io fail_port_lost(const struct serial *serial, struct gauge_er
  * Appends the characters that arrive next to serial->chars. Like the other bool functions in this
  * file, it returns false if the port is gone.
  */
-static bool receive_once(struct serial *serial, uint64_t timeout_us)
+static bool receive_next_chars(struct serial *serial, uint64_t timeout_us)
 {
 	if (serial->count == HDQ_MAX_CHARS)
 		return true;
@@ -59,19 +59,20 @@ static bool receive_once(struct serial *serial, uint64_t timeout_us)
 	return got >= 0;
 }
 
-static size_t chars_after_break(const struct serial *serial)
+static size_t count_chars_after_break(const struct serial *serial)
 {
-	return serial->count - hdq_chars_count_break(serial->chars, serial->count);
+	return serial->count - hdq_chars_count_leading_nuls(serial->chars, serial->count);
 }
 
-static bool receive_until(struct serial *serial, size_t wanted, uint64_t timeout_us)
+static bool receive_chars_until_count(struct serial *serial, size_t wanted, uint64_t timeout_us)
 {
 	uint64_t now = clock_now(NULL);
 
 	for (const uint64_t deadline = now + timeout_us;
-	     now < deadline && chars_after_break(serial) < wanted && serial->count < HDQ_MAX_CHARS;
+	     now < deadline && count_chars_after_break(serial) < wanted &&
+	     serial->count < HDQ_MAX_CHARS;
 	     now = clock_now(NULL))
-		if (!receive_once(serial, deadline - now))
+		if (!receive_next_chars(serial, deadline - now))
 			return false;
 	return true;
 }
@@ -89,7 +90,7 @@ static bool send_break_as_nul(struct serial *serial)
 	 * Wait for the echo before restoring the baud rate. The echo proves that the NUL has been
 	 * sent.
 	 */
-	if (!operations->send(serial->port, &nul, 1) || !receive_once(serial, ECHO_TIMEOUT))
+	if (!operations->send(serial->port, &nul, 1) || !receive_next_chars(serial, ECHO_TIMEOUT))
 		return false;
 	clock_sleep(NULL, NUL_STOP_BITS_US);
 	return operations->set_baud(serial->port, HDQ_BAUD);
@@ -123,7 +124,7 @@ static enum gauge_io send_break(struct serial *serial, struct gauge_error *error
 		 */
 		if (method == HDQ_BREAK_AUTO && !serial->break_signal_works)
 			serial->break_signal_works =
-				receive_once(serial, REPLY_TIMEOUT) && serial->count > 0;
+				receive_next_chars(serial, REPLY_TIMEOUT) && serial->count > 0;
 		if (method == HDQ_BREAK_SIGNAL || serial->break_signal_works)
 			return GAUGE_IO_OK;
 	}
@@ -148,33 +149,35 @@ static bool send_chars(struct serial *serial, const uint8_t *chars, size_t count
 {
 	if (!serial->settings.one_stop_bit)
 		return serial->operations->send(serial->port, chars, count) &&
-		       receive_until(serial, 1, ECHO_TIMEOUT);
-	for (size_t sent = 0; sent < count && chars_after_break(serial) == sent; sent++) {
+		       receive_chars_until_count(serial, 1, ECHO_TIMEOUT);
+	for (size_t sent = 0; sent < count && count_chars_after_break(serial) == sent; sent++) {
 		clock_sleep(NULL, AFTER_ECHO_US);
 		if (!serial->operations->send(serial->port, chars + sent, 1) ||
-		    !receive_until(serial, sent + 1, ECHO_TIMEOUT))
+		    !receive_chars_until_count(serial, sent + 1, ECHO_TIMEOUT))
 			return false;
 	}
 	return true;
 }
 
-static bool send_and_receive(struct serial *serial, const struct hdq_message *message)
+static bool send_message_and_receive_reply(struct serial *serial, const struct hdq_message *message)
 {
 	const size_t size = hdq_host_bit_count(message);
 	const uint64_t start = clock_now(NULL);
 	uint8_t chars[HDQ_MESSAGE_CHARS];
 
 	hdq_chars_encode(message, chars);
-	if (!send_chars(serial, chars, size) || !receive_until(serial, size, REPLY_TIMEOUT) ||
-	    !receive_until(serial, HDQ_MESSAGE_CHARS, REPLY_TIMEOUT) ||
-	    !receive_once(serial, TURNAROUND_US))
+	if (!send_chars(serial, chars, size) ||
+	    !receive_chars_until_count(serial, size, REPLY_TIMEOUT) ||
+	    !receive_chars_until_count(serial, HDQ_MESSAGE_CHARS, REPLY_TIMEOUT) ||
+	    !receive_next_chars(serial, TURNAROUND_US))
 		return false;
 
-	const size_t count = chars_after_break(serial);
+	const size_t count = count_chars_after_break(serial);
 
 	if (count > 0)
-		serial->edge_count = 2 + hdq_chars_edges(serial->chars + serial->count - count,
-							 count, start * 1000, serial->edges + 2);
+		serial->edge_count =
+			2 + hdq_chars_to_edge_times(serial->chars + serial->count - count, count,
+						    start * 1000, serial->edges + 2);
 	return true;
 }
 
@@ -200,7 +203,7 @@ static enum gauge_io transfer_message(struct serial *serial, struct hdq_message 
 	const bool break_was_sent =
 		serial->settings.break_method != HDQ_BREAK_NUL || serial->count > 0;
 
-	if (break_was_sent && !send_and_receive(serial, message))
+	if (break_was_sent && !send_message_and_receive_reply(serial, message))
 		return fail_port_lost(serial, error);
 
 	enum hdq_outcome outcome = hdq_chars_decode(message, serial->chars, serial->count);
@@ -221,7 +224,7 @@ static enum gauge_io serial_read(void *context, uint8_t address, uint8_t reg, ui
 				 size_t count, struct gauge_error *error)
 {
 	(void)address;
-	TRY_IO(hdq_check_registers(reg, count, error));
+	TRY_IO(hdq_check_register_range(reg, count, error));
 	for (size_t i = 0; i < count; i++) {
 		struct hdq_message message = { .reg = (uint8_t)(reg + i) };
 
@@ -235,7 +238,7 @@ static enum gauge_io serial_write(void *context, uint8_t address, uint8_t reg, c
 				  size_t count, struct gauge_error *error)
 {
 	(void)address;
-	TRY_IO(hdq_check_registers(reg, count, error));
+	TRY_IO(hdq_check_register_range(reg, count, error));
 	for (size_t i = 0; i < count; i++)
 		TRY_IO(transfer_message(context,
 					&(struct hdq_message){ (uint8_t)(reg + i), true, data[i] },
@@ -243,7 +246,7 @@ static enum gauge_io serial_write(void *context, uint8_t address, uint8_t reg, c
 	return GAUGE_IO_OK;
 }
 
-static size_t serial_edges(void *context, const uint64_t **times)
+static size_t serial_get_edge_times(void *context, const uint64_t **times)
 {
 	const struct serial *serial = context;
 
@@ -265,8 +268,8 @@ enum gauge_status hdq_parse_break_method(const struct spec *spec, enum hdq_break
 {
 	size_t index = HDQ_BREAK_AUTO;
 
-	TRY(spec_choice(spec, "break", (const char *const[]){ "signal", "nul", "auto", NULL },
-			&index, error));
+	TRY(spec_parse_choice(spec, "break", (const char *const[]){ "signal", "nul", "auto", NULL },
+			      &index, error));
 	*break_method = (enum hdq_break)index;
 	return GAUGE_OK;
 }
@@ -288,7 +291,7 @@ enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port,
 	bus->max_read = bus->max_write = 1;
 	bus->read = serial_read;
 	bus->write = serial_write;
-	bus->edges = serial_edges;
+	bus->edges = serial_get_edge_times;
 	bus->close = serial_close;
 	return GAUGE_OK;
 }

@@ -45,7 +45,7 @@ static bool is_in_range(struct range range, size_t value)
 	return value >= range.min && value <= range.max;
 }
 
-static bool is_low(const struct hdq_pins *pins, uint8_t pin, uint8_t sample)
+static bool is_line_low_in_sample(const struct hdq_pins *pins, uint8_t pin, uint8_t sample)
 {
 	return ((sample ^ pins->inverted) & pin) == 0;
 }
@@ -61,7 +61,7 @@ static bool host_pulls_low_at(const struct hdq_message *message, size_t at)
 	       phase < (hdq_host_bit(message, bit) ? HOST_ONE : HOST_ZERO);
 }
 
-uint8_t hdq_wave_idle(const struct hdq_pins *pins)
+uint8_t hdq_wave_idle_sample(const struct hdq_pins *pins)
 {
 	return pins->out & (uint8_t)~pins->inverted;
 }
@@ -76,7 +76,8 @@ void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *mess
 		     uint8_t *samples)
 {
 	for (size_t i = 0; i < hdq_wave_size(message); i++)
-		samples[i] = hdq_wave_idle(pins) ^ (host_pulls_low_at(message, i) ? pins->out : 0);
+		samples[i] = hdq_wave_idle_sample(pins) ^
+			     (host_pulls_low_at(message, i) ? pins->out : 0);
 }
 
 /*
@@ -114,7 +115,7 @@ static enum hdq_outcome check_echo(const struct line *line)
 	return missed == 0 && late_rises == releases ? HDQ_NO_PULL_UP : HDQ_COLLISION;
 }
 
-static enum hdq_outcome read_reply(const struct line *line, uint8_t *value)
+static enum hdq_outcome decode_reply_byte(const struct line *line, uint8_t *value)
 {
 	size_t before = line->last_fall, fall = find_level_change(line, line->host_end, false);
 	uint8_t bits = 0;
@@ -150,8 +151,8 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
 	line.host_end = message->write ? line.size : line.last_fall + HOST_ZERO + 1;
 	for (size_t i = 0; i < line.size; i++) {
 		line.driven[i] = host_pulls_low_at(message, i);
-		line.low[i] = is_low(pins, pins->in, samples[i + 1]);
-		if (is_low(pins, pins->out, samples[i + 1]) != line.driven[i])
+		line.low[i] = is_line_low_in_sample(pins, pins->in, samples[i + 1]);
+		if (is_line_low_in_sample(pins, pins->out, samples[i + 1]) != line.driven[i])
 			aligned = false;
 	}
 
@@ -165,16 +166,16 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
 		return HDQ_COLLISION;
 	if (echo != HDQ_OK || message->write)
 		return echo;
-	return read_reply(&line, &message->value);
+	return decode_reply_byte(&line, &message->value);
 }
 
-size_t hdq_wave_edges(const struct hdq_pins *pins, const uint8_t *samples, size_t count,
-		      uint64_t start_ns, uint64_t *times)
+size_t hdq_wave_to_edge_times(const struct hdq_pins *pins, const uint8_t *samples, size_t count,
+			      uint64_t start_ns, uint64_t *times)
 {
 	size_t edges = 0;
 
 	for (size_t i = 0; i < count; i++)
-		if (is_low(pins, pins->in, samples[i]) != (edges % 2 == 1))
+		if (is_line_low_in_sample(pins, pins->in, samples[i]) != (edges % 2 == 1))
 			times[edges++] = start_ns + i * HDQ_SAMPLE_NS;
 	return edges;
 }

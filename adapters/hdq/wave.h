@@ -19,7 +19,7 @@ struct hdq_pins {
 };
 
 /* The output sample that leaves the line high. */
-uint8_t hdq_wave_idle(const struct hdq_pins *pins);
+uint8_t hdq_wave_idle_sample(const struct hdq_pins *pins);
 size_t hdq_wave_size(const struct hdq_message *message);
 void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *message,
 		     uint8_t *samples);
@@ -35,7 +35,7 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
  * Writes the time of each edge on the HDQ line to `times`, starting with a falling edge. Returns
  * the number of edges, which is at most `count`.
  */
-size_t hdq_wave_edges(const struct hdq_pins *pins, const uint8_t *samples, size_t count,
-		      uint64_t start_ns, uint64_t *times);
+size_t hdq_wave_to_edge_times(const struct hdq_pins *pins, const uint8_t *samples, size_t count,
+			      uint64_t start_ns, uint64_t *times);
 
 #endif

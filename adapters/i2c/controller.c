@@ -16,7 +16,7 @@
 
 #define I2C_DEV_MAJOR 89
 
-static bool supports(const struct i2c_controller *controller, unsigned long functions)
+static bool supports_functions(const struct i2c_controller *controller, unsigned long functions)
 {
 	return (controller->functions & functions) == functions;
 }
@@ -25,31 +25,31 @@ static bool supports(const struct i2c_controller *controller, unsigned long func
  * Returns the length of the longest SMBus transfer. `block` and `word` are the I2C_FUNC_ bits
  * either for reading or for writing.
  */
-static size_t smbus_limit(const struct i2c_controller *controller, unsigned long block,
-			  unsigned long word)
+static size_t max_smbus_transfer_size(const struct i2c_controller *controller, unsigned long block,
+				      unsigned long word)
 {
-	if (supports(controller, block))
+	if (supports_functions(controller, block))
 		return I2C_SMBUS_BLOCK_MAX;
-	return supports(controller, word) ? 2 : 1;
+	return supports_functions(controller, word) ? 2 : 1;
 }
 
-static size_t smbus_read_limit(const struct i2c_controller *controller)
+static size_t max_smbus_read_size(const struct i2c_controller *controller)
 {
-	return smbus_limit(controller, I2C_FUNC_SMBUS_READ_I2C_BLOCK,
-			   I2C_FUNC_SMBUS_READ_WORD_DATA);
+	return max_smbus_transfer_size(controller, I2C_FUNC_SMBUS_READ_I2C_BLOCK,
+				       I2C_FUNC_SMBUS_READ_WORD_DATA);
 }
 
-static void identify_bus(struct i2c_controller *controller, const char *path)
+static void read_bus_name_and_sysfs_path(struct i2c_controller *controller, const char *path)
 {
 	struct stat node;
 
 	if (fstat(controller->fd, &node) == 0 && major(node.st_rdev) == I2C_DEV_MAJOR) {
 		controller->bus_number = minor(node.st_rdev);
 		i2c_sysfs_read(controller->bus_number, &controller->sysfs);
-		i2c_sysfs_spec(&controller->sysfs, controller->bus_number, controller->name,
-			       sizeof(controller->name));
+		i2c_sysfs_format_spec(&controller->sysfs, controller->bus_number, controller->name,
+				      sizeof(controller->name));
 	} else {
-		node_resolve(path, controller->sysfs.path);
+		node_resolve_path(path, controller->sysfs.path);
 		snprintf(controller->name, sizeof(controller->name), "i2c:%s",
 			 controller->sysfs.path[0] ? controller->sysfs.path : path);
 	}
@@ -58,7 +58,7 @@ static void identify_bus(struct i2c_controller *controller, const char *path)
 	 * also disappears when the adapter is unplugged.
 	 */
 	if (!controller->sysfs.path[0])
-		node_resolve(path, controller->sysfs.path);
+		node_resolve_path(path, controller->sysfs.path);
 }
 
 enum gauge_status i2c_controller_open(struct i2c_controller *controller, const char *path,
@@ -74,12 +74,13 @@ enum gauge_status i2c_controller_open(struct i2c_controller *controller, const c
 	if (ioctl(controller->fd, I2C_FUNCS, &controller->functions) < 0)
 		return FAIL(error, GAUGE_STATION, "no-adapter",
 			    "%s is not an I2C bus; 'gaugectl adapters' lists those that are", path);
-	if (!supports(controller, I2C_FUNC_I2C) && !supports(controller, I2C_FUNC_SMBUS_BYTE_DATA))
+	if (!supports_functions(controller, I2C_FUNC_I2C) &&
+	    !supports_functions(controller, I2C_FUNC_SMBUS_BYTE_DATA))
 		return FAIL(error, GAUGE_STATION, "unsupported",
 			    "the controller of %s cannot read and write registers; use another",
 			    path);
-	identify_bus(controller, path);
-	controller->combined_reads = supports(controller, I2C_FUNC_I2C);
+	read_bus_name_and_sysfs_path(controller, path);
+	controller->combined_reads = supports_functions(controller, I2C_FUNC_I2C);
 	if (controller->combined_reads) {
 		/*
 		 * Limit transfers on a USB bridge to 32 bytes. Bridges accept about 60 bytes at
@@ -89,9 +90,9 @@ enum gauge_status i2c_controller_open(struct i2c_controller *controller, const c
 			controller->sysfs.port[0] ? I2C_SMBUS_BLOCK_MAX : I2C_LONGEST_TRANSFER;
 		controller->max_write = controller->max_read;
 	} else {
-		controller->max_read = smbus_read_limit(controller);
-		controller->max_write = smbus_limit(controller, I2C_FUNC_SMBUS_WRITE_I2C_BLOCK,
-						    I2C_FUNC_SMBUS_WRITE_WORD_DATA);
+		controller->max_read = max_smbus_read_size(controller);
+		controller->max_write = max_smbus_transfer_size(
+			controller, I2C_FUNC_SMBUS_WRITE_I2C_BLOCK, I2C_FUNC_SMBUS_WRITE_WORD_DATA);
 	}
 	return GAUGE_OK;
 }
@@ -139,8 +140,8 @@ static enum gauge_io fail_with_errno(const struct i2c_controller *controller, ui
 		address, controller->name);
 }
 
-enum gauge_io i2c_controller_select(const struct i2c_controller *controller, uint8_t address,
-				    struct gauge_error *error)
+enum gauge_io i2c_controller_select_address(const struct i2c_controller *controller,
+					    uint8_t address, struct gauge_error *error)
 {
 	if (ioctl(controller->fd, I2C_SLAVE, (unsigned long)address) == 0)
 		return GAUGE_IO_OK;
@@ -171,7 +172,7 @@ static int send_messages(int fd, struct i2c_msg *messages, uint32_t count)
 static int smbus_read(const struct i2c_controller *controller, uint8_t reg, uint8_t *data,
 		      size_t count)
 {
-	const size_t limit = smbus_read_limit(controller);
+	const size_t limit = max_smbus_read_size(controller);
 	const int fd = controller->fd;
 
 	for (size_t done = 0, piece; done < count; done += piece) {
@@ -179,7 +180,7 @@ static int smbus_read(const struct i2c_controller *controller, uint8_t reg, uint
 		int result;
 
 		piece = count - done < limit ? count - done : limit;
-		if (piece == 2 && !supports(controller, I2C_FUNC_SMBUS_READ_WORD_DATA))
+		if (piece == 2 && !supports_functions(controller, I2C_FUNC_SMBUS_READ_WORD_DATA))
 			piece = 1;
 		if (piece > 2)
 			result = i2c_smbus_read_i2c_block_data(fd, from, (uint8_t)piece,
@@ -211,7 +212,7 @@ static int smbus_write(const struct i2c_controller *controller, uint8_t reg, con
 		return i2c_smbus_write_byte(fd, reg);
 	if (count == 1)
 		return i2c_smbus_write_byte_data(fd, reg, data[0]);
-	if (count == 2 && supports(controller, I2C_FUNC_SMBUS_WRITE_WORD_DATA))
+	if (count == 2 && supports_functions(controller, I2C_FUNC_SMBUS_WRITE_WORD_DATA))
 		return i2c_smbus_write_word_data(fd, reg, (uint16_t)(data[0] | data[1] << 8));
 	return i2c_smbus_write_i2c_block_data(fd, reg, (uint8_t)count, data);
 }
@@ -229,14 +230,14 @@ enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t add
 	 * Selecting the address fails if a kernel driver is bound to it. I2C_RDWR itself does not
 	 * check that.
 	 */
-	TRY_IO(i2c_controller_select(controller, address, error));
+	TRY_IO(i2c_controller_select_address(controller, address, error));
 	if (controller->combined_reads)
 		result = send_messages(controller->fd, messages, COUNT(messages));
 	/*
 	 * Switch to SMBus reads if a combined read is refused. Revision 1 of the CP2112 offers
 	 * I2C_RDWR, but refuses a write followed by a read.
 	 */
-	if (result == -EOPNOTSUPP && supports(controller, I2C_FUNC_SMBUS_READ_BYTE_DATA))
+	if (result == -EOPNOTSUPP && supports_functions(controller, I2C_FUNC_SMBUS_READ_BYTE_DATA))
 		controller->combined_reads = false;
 	if (!controller->combined_reads)
 		result = smbus_read(controller, reg, data, count);
@@ -253,11 +254,11 @@ enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint
 	/* A write that is too long is refused here, because libi2c would silently truncate it. */
 	if (count > controller->max_write)
 		return fail_with_errno(controller, address, EINVAL, error);
-	TRY_IO(i2c_controller_select(controller, address, error));
+	TRY_IO(i2c_controller_select_address(controller, address, error));
 	if (count > 0)
 		memcpy(bytes + 1, data, count);
 
-	const int result = supports(controller, I2C_FUNC_I2C)
+	const int result = supports_functions(controller, I2C_FUNC_I2C)
 				   ? send_messages(controller->fd, &message, 1)
 				   : smbus_write(controller, reg, data, count);
 

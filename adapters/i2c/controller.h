@@ -30,8 +30,8 @@ void i2c_controller_close(struct i2c_controller *controller);
  * Selects the address for later transfers, and sends nothing. Fails if a kernel driver is bound to
  * the address.
  */
-enum gauge_io i2c_controller_select(const struct i2c_controller *controller, uint8_t address,
-				    struct gauge_error *error);
+enum gauge_io i2c_controller_select_address(const struct i2c_controller *controller,
+					    uint8_t address, struct gauge_error *error);
 
 enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t address, uint8_t reg,
 				  uint8_t *data, size_t count, struct gauge_error *error);

@@ -70,7 +70,7 @@ static enum gauge_status find_device_node(const char *target, char path[PATH_MAX
 	if (strchr(target, '/') && text_copy(path, PATH_MAX, target))
 		return GAUGE_OK;
 	if (fnmatch("+([0-9])-[0-9]*", target, FNM_EXTMATCH) == 0) {
-		if (!i2c_sysfs_find(target, &number))
+		if (!i2c_sysfs_find_bus_at_port(target, &number))
 			return FAIL(
 				error, GAUGE_STATION, "no-adapter",
 				"no I2C bridge is attached at the USB port %.80s; 'gaugectl "
@@ -98,8 +98,8 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spe
 	size_t allows_pc_smbus = 0;
 	char path[PATH_MAX], setting[16] = "";
 
-	TRY(spec_choice(spec, "pc_smbus", (const char *const[]){ "refuse", "allow", NULL },
-			&allows_pc_smbus, error));
+	TRY(spec_parse_choice(spec, "pc_smbus", (const char *const[]){ "refuse", "allow", NULL },
+			      &allows_pc_smbus, error));
 	TRY(find_device_node(spec->target, path, error));
 	if (mux) {
 		TRY(i2c_mux_parse(mux, &slot->mux, error));
@@ -125,12 +125,13 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spe
 	 * the bus, because this gauge would also receive the transfers meant for gauges behind a
 	 * mux.
 	 */
-	if (!i2c_lock_slots(slot->controller.fd, mux ? i2c_mux_slot(&slot->mux) : 0,
+	if (!i2c_lock_slots(slot->controller.fd, mux ? i2c_mux_slot_number(&slot->mux) : 0,
 			    mux ? 1 : I2C_SLOTS))
 		return node_fail_busy(slot->name, error);
 	for (size_t i = 0; i < COUNT(gauge_addresses); i++)
-		TRY(io_status(i2c_controller_select(&slot->controller, gauge_addresses[i], error)));
-	return mux ? i2c_mux_start(&slot->mux, error) : GAUGE_OK;
+		TRY(io_to_open_status(i2c_controller_select_address(&slot->controller,
+								    gauge_addresses[i], error)));
+	return mux ? i2c_mux_probe_and_switch_off(&slot->mux, error) : GAUGE_OK;
 }
 
 static enum gauge_status i2c_open(const struct spec *spec, struct gauge_bus *bus,
@@ -138,7 +139,7 @@ static enum gauge_status i2c_open(const struct spec *spec, struct gauge_bus *bus
 {
 	uint32_t max = I2C_LONGEST_TRANSFER;
 
-	TRY(spec_unsigned(spec, "max", I2C_LONGEST_TRANSFER, &max, error));
+	TRY(spec_parse_unsigned(spec, "max", I2C_LONGEST_TRANSFER, &max, error));
 	if (max == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec", "i2c: max must be at least 1");
 
@@ -166,7 +167,7 @@ static enum gauge_status i2c_open(const struct spec *spec, struct gauge_bus *bus
 	return GAUGE_OK;
 }
 
-static void list_bus(const char *entry, void *list)
+static void append_bus_to_list(const char *entry, void *list)
 {
 	char spec[128], name[128], description[256];
 	struct i2c_sysfs sysfs;
@@ -175,7 +176,7 @@ static void list_bus(const char *entry, void *list)
 	if (!parse_unsigned(entry + strlen("i2c-"), UINT32_MAX, &number))
 		return;
 	i2c_sysfs_read(number, &sysfs);
-	i2c_sysfs_spec(&sysfs, number, spec, sizeof(spec));
+	i2c_sysfs_format_spec(&sysfs, number, spec, sizeof(spec));
 	node_read_attribute(sysfs.path, "name", name, sizeof(name));
 	if (sysfs.port[0])
 		snprintf(description, sizeof(description), "%s, now /dev/i2c-%u", name, number);
@@ -187,14 +188,14 @@ static void list_bus(const char *entry, void *list)
 	node_append_adapter(list, spec, description);
 }
 
-static void i2c_list(cJSON *list)
+static void i2c_list_buses(cJSON *list)
 {
-	node_walk(I2C_CLASS_FOLDER, list_bus, list);
+	node_visit_folder_entries(I2C_CLASS_FOLDER, append_bus_to_list, list);
 }
 
 const struct adapter i2c_adapter = {
 	.keys = (const char *const[]){ "mux", "max", "pc_smbus", NULL },
 	.open = i2c_open,
-	.list = i2c_list,
+	.list = i2c_list_buses,
 	.is_hardware = true,
 };

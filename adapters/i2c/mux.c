@@ -31,7 +31,7 @@ enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct ga
 	return GAUGE_OK;
 }
 
-uint32_t i2c_mux_slot(const struct i2c_mux *mux)
+uint32_t i2c_mux_slot_number(const struct i2c_mux *mux)
 {
 	return (mux->address - I2C_FIRST_MUX) * I2C_CHANNELS + mux->channel;
 }
@@ -77,18 +77,18 @@ static void switch_muxes_off(const struct i2c_mux *mux, uint64_t slots)
 
 static uint64_t own_slot_bit(const struct i2c_mux *mux)
 {
-	return (uint64_t)1 << i2c_mux_slot(mux);
+	return (uint64_t)1 << i2c_mux_slot_number(mux);
 }
 
-enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error)
+enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux *mux, struct gauge_error *error)
 {
-	if (i2c_controller_select(mux->controller, mux->address, error) != GAUGE_IO_OK) {
+	if (i2c_controller_select_address(mux->controller, mux->address, error) != GAUGE_IO_OK) {
 		error_append(
 			error,
 			", or drop mux= and name the bus that the driver made for the channel");
 		return GAUGE_STATION;
 	}
-	TRY(io_status(lock_bus(mux, error)));
+	TRY(io_to_open_status(lock_bus(mux, error)));
 
 	enum gauge_io io = GAUGE_IO_RETRY;
 
@@ -96,7 +96,7 @@ enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error)
 		io = set_channels(mux, 0, error);
 	mux->other_slots = i2c_slots_in_use(mux->controller->fd);
 	i2c_unlock_bus(mux->controller->fd);
-	return io_status(io);
+	return io_to_open_status(io);
 }
 
 /*

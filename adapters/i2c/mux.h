@@ -20,9 +20,9 @@ struct i2c_mux {
 
 /* Parses the value of mux=, which is ADDRESS.CHANNEL, such as 0x70.3. */
 enum gauge_status i2c_mux_parse(const char *text, struct i2c_mux *mux, struct gauge_error *error);
-uint32_t i2c_mux_slot(const struct i2c_mux *mux);
+uint32_t i2c_mux_slot_number(const struct i2c_mux *mux);
 /* Checks that the mux answers, and switches all its channels off. */
-enum gauge_status i2c_mux_start(struct i2c_mux *mux, struct gauge_error *error);
+enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux *mux, struct gauge_error *error);
 
 /*
  * Locks the bus and switches this channel on. After GAUGE_IO_OK, this channel's gauge is the only

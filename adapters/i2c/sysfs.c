@@ -40,7 +40,7 @@ void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs)
 
 	*sysfs = (struct i2c_sysfs){ 0 };
 	snprintf(folder, sizeof(folder), I2C_CLASS_FOLDER "/i2c-%u", bus_number);
-	node_resolve(folder, sysfs->path);
+	node_resolve_path(folder, sysfs->path);
 	for (const char *end = sysfs->path; *end;) {
 		end = strchrnul(end + 1, '/');
 		snprintf(folder, sizeof(folder), "%.*s", (int)(end - sysfs->path), sysfs->path);
@@ -66,7 +66,7 @@ struct port_search {
 	uint32_t bus_number, matches;
 };
 
-static void match_bus(const char *entry, void *context)
+static void count_bus_if_port_matches(const char *entry, void *context)
 {
 	struct port_search *port_search = context;
 	struct i2c_sysfs sysfs;
@@ -81,11 +81,11 @@ static void match_bus(const char *entry, void *context)
 	}
 }
 
-bool i2c_sysfs_find(const char *port, uint32_t *bus_number)
+bool i2c_sysfs_find_bus_at_port(const char *port, uint32_t *bus_number)
 {
 	struct port_search port_search = { .port = port };
 
-	node_walk(I2C_CLASS_FOLDER, match_bus, &port_search);
+	node_visit_folder_entries(I2C_CLASS_FOLDER, count_bus_if_port_matches, &port_search);
 	*bus_number = port_search.bus_number;
 	return port_search.matches == 1;
 }
@@ -99,11 +99,12 @@ bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs *sysfs)
 	return !sysfs->port[0] && strstr(sysfs->controller, "SMBus");
 }
 
-void i2c_sysfs_spec(const struct i2c_sysfs *sysfs, uint32_t bus_number, char *spec, size_t capacity)
+void i2c_sysfs_format_spec(const struct i2c_sysfs *sysfs, uint32_t bus_number, char *spec,
+			   size_t capacity)
 {
 	uint32_t found;
 
-	if (sysfs->port[0] && i2c_sysfs_find(sysfs->port, &found))
+	if (sysfs->port[0] && i2c_sysfs_find_bus_at_port(sysfs->port, &found))
 		snprintf(spec, capacity, "i2c:%s", sysfs->port);
 	else
 		snprintf(spec, capacity, "i2c:%u", bus_number);

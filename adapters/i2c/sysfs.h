@@ -22,11 +22,11 @@ struct i2c_sysfs {
 
 void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs);
 /* Finds the number of the bus at a USB port. False if there is none, or more than one. */
-bool i2c_sysfs_find(const char *port, uint32_t *bus_number);
+bool i2c_sysfs_find_bus_at_port(const char *port, uint32_t *bus_number);
 /* Whether the bus is the SMBus of a PC's chipset, which its memory modules are on. */
 bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs *sysfs);
 /* Writes the spec for a bus: i2c:PORT if a USB port identifies it, and otherwise i2c:NUMBER. */
-void i2c_sysfs_spec(const struct i2c_sysfs *sysfs, uint32_t bus_number, char *spec,
-		    size_t capacity);
+void i2c_sysfs_format_spec(const struct i2c_sysfs *sysfs, uint32_t bus_number, char *spec,
+			   size_t capacity);
 
 #endif

@@ -35,7 +35,8 @@ bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 			lock_keys_until(pack, state->now + (lock > 0 ? lock : QUIRK_LOCK));
 		return false;
 	}
-	if (sim_big_endian(key + 2, 2) != state->last_word || sim_big_endian(key, 2) != word) {
+	if (sim_read_big_endian(key + 2, 2) != state->last_word ||
+	    sim_read_big_endian(key, 2) != word) {
 		if (sim_has_quirk(pack, QUIRK_KEY_LOCKOUT) && state->last_word >= FIRST_KEY_WORD &&
 		    word >= FIRST_KEY_WORD)
 			lock_keys_until(pack, state->now + QUIRK_LOCK);
@@ -56,8 +57,9 @@ void sim_access_store_seal(struct sim_pack *pack)
 
 	pack->state.access = SIM_SEALED;
 	if (reseal->parameter)
-		sim_store(pack, reseal->parameter->id,
-			  (int32_t)sim_stored(pack, reseal->parameter->id, 0) | reseal->mask);
+		sim_store_value(pack, reseal->parameter->id,
+				(int32_t)sim_get_stored_value(pack, reseal->parameter->id, 0) |
+					reseal->mask);
 	else
 		pack->state.seals_on_reset = true;
 }

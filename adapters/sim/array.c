@@ -124,7 +124,7 @@ static bool invent_layout(const struct sim_pack *pack, struct layout *layout)
  * Gets the pack's data flash layout from the part table, or else invents one. If neither is
  * possible, returns false and leaves `layout` empty.
  */
-static bool find_layout(const struct sim_pack *pack, struct layout *layout)
+static bool load_or_invent_layout(const struct sim_pack *pack, struct layout *layout)
 {
 	const struct part_layout *known = sim_table_layout(pack);
 
@@ -148,11 +148,12 @@ static bool find_layout(const struct sim_pack *pack, struct layout *layout)
 }
 
 /* Fills in `layout`, and returns true if the current contents of pack->array use that layout. */
-static bool array_follows_layout(const struct sim_pack *pack, struct layout *layout)
+static bool array_uses_expected_layout(const struct sim_pack *pack, struct layout *layout)
 {
-	if (!find_layout(pack, layout) || !pack->has_array)
+	if (!load_or_invent_layout(pack, layout) || !pack->has_array)
 		return false;
-	return !layout->is_own || sim_big_endian(pack->array + layout->mark_at, 4) == layout->mark;
+	return !layout->is_own ||
+	       sim_read_big_endian(pack->array + layout->mark_at, 4) == layout->mark;
 }
 
 /* Returns the subclass region that contains this data flash address, or NULL. */
@@ -192,17 +193,17 @@ bool sim_chemistry_real_checksum(const struct sim_pack *pack, uint16_t *checksum
 	const struct sim_hidden_addresses at = sim_hidden_addresses(pack);
 	struct layout layout;
 
-	if (at.chem_id == 0 || !array_follows_layout(pack, &layout) || layout.is_own)
+	if (at.chem_id == 0 || !array_uses_expected_layout(pack, &layout) || layout.is_own)
 		return false;
 	*checksum = (sum_of_bytes(pack, &layout, at.chem_id, SUMMED_CHEMISTRY_SIZE) +
 		     sum_of_bytes(pack, &layout, at.flat_band, FLAT_BAND_SIZE)) &
 		    0x7fff;
-	if (*checksum != sim_big_endian(pack->array + at.chem_checksum, 2))
+	if (*checksum != sim_read_big_endian(pack->array + at.chem_checksum, 2))
 		*checksum |= 0x8000;
 	return true;
 }
 
-static void store_real_checksum(struct sim_pack *pack)
+static void store_real_chemistry_checksum(struct sim_pack *pack)
 {
 	uint8_t *stored = pack->array + sim_hidden_addresses(pack).chem_checksum;
 	uint16_t checksum;
@@ -219,7 +220,7 @@ void sim_array_store_firmware_sum(struct sim_pack *pack)
 	struct layout layout;
 	uint8_t sum[4];
 
-	if (address == 0 || !find_layout(pack, &layout) || layout.is_own)
+	if (address == 0 || !load_or_invent_layout(pack, &layout) || layout.is_own)
 		return;
 	put_big_endian(sum, (uint32_t)pack->state.runnable_sum);
 	for (size_t i = 0; i < sizeof(sum); i++) {
@@ -232,7 +233,7 @@ void sim_array_store_firmware_sum(struct sim_pack *pack)
 }
 
 /* Returns one byte of a dummy chemistry table. The table's first two bytes are its Chem ID. */
-static uint8_t chemistry_byte(uint16_t chem_id, size_t index)
+static uint8_t dummy_chemistry_byte(uint16_t chem_id, size_t index)
 {
 	uint64_t random = (uint64_t)chem_id << 32 | index;
 
@@ -246,7 +247,8 @@ static uint8_t factory_chemistry_byte(const struct sim_pack *pack, const struct 
 {
 	if (!layout->hides_chem_id)
 		return 0;
-	return chemistry_byte((uint16_t)sim_default(pack, "chem_id", USUAL_CHEM_ID), index);
+	return dummy_chemistry_byte((uint16_t)sim_get_default_value(pack, "chem_id", USUAL_CHEM_ID),
+				    index);
 }
 
 static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout)
@@ -262,7 +264,7 @@ static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout
 	put_big_endian(pack->array + COPY_COUNTER, 0);
 	for (size_t i = 0; i < layout->chemistry_size; i++)
 		pack->array[layout->chemistry_at + i] = factory_chemistry_byte(pack, layout, i);
-	store_real_checksum(pack);
+	store_real_chemistry_checksum(pack);
 	if (!layout->is_own)
 		return;
 	put_big_endian(pack->array + layout->mark_at, layout->mark);
@@ -276,24 +278,24 @@ static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout
 
 static void copy_page_to_copy_buffer(struct sim_pack *pack, size_t address)
 {
-	const uint32_t count = sim_big_endian(pack->array + COPY_COUNTER, 4) + 1;
+	const uint32_t count = sim_read_big_endian(pack->array + COPY_COUNTER, 4) + 1;
 
 	memmove(pack->array + COPY_BUFFER, pack->array + address - address % PAGE_SIZE, PAGE_SIZE);
 	put_big_endian(pack->array + COPY_COUNTER, count);
 	put_big_endian(pack->array + COPY_COUNTER + 4, 0xfffffffe - count);
 }
 
-void sim_array_from_subclasses(struct sim_pack *pack)
+void sim_copy_subclasses_to_array(struct sim_pack *pack)
 {
 	static const uint8_t never_filled[SIM_ARRAY_SIZE];
 	size_t changed_at = SIM_ARRAY_SIZE;
 	struct layout layout;
 
-	find_layout(pack, &layout);
+	load_or_invent_layout(pack, &layout);
 	pack->has_array = true;
 	if (memcmp(pack->array, never_filled, SIM_ARRAY_SIZE) == 0)
 		fill_hidden_bytes(pack, &layout);
-	if (!array_follows_layout(pack, &layout))
+	if (!array_uses_expected_layout(pack, &layout))
 		return;
 	for (size_t i = 0; i < layout.count; i++) {
 		const struct part_region *region = &layout.regions[i];
@@ -314,7 +316,7 @@ void sim_array_from_subclasses(struct sim_pack *pack)
  * Recovers the access keys from an image of unknown layout. It searches for the factory
  * authentication key, because in every real image the access keys come just before that key.
  */
-static void find_access_keys(struct sim_pack *pack)
+static void recover_access_keys_from_image(struct sim_pack *pack)
 {
 	const struct part_traits *traits = &pack->part->traits;
 	const uint8_t *found =
@@ -326,15 +328,15 @@ static void find_access_keys(struct sim_pack *pack)
 		       ACCESS_KEYS_SIZE);
 }
 
-void sim_array_to_subclasses(struct sim_pack *pack)
+void sim_copy_array_to_subclasses(struct sim_pack *pack)
 {
 	struct layout layout;
 
 	if (pack->state.array_erased)
-		sim_memory_restore(pack, false);
-	if (!array_follows_layout(pack, &layout)) {
+		sim_memory_restore_defaults(pack, false);
+	if (!array_uses_expected_layout(pack, &layout)) {
 		if (pack->state.array_erased)
-			find_access_keys(pack);
+			recover_access_keys_from_image(pack);
 		return;
 	}
 	for (size_t i = 0; i < layout.count; i++) {
@@ -349,25 +351,25 @@ void sim_array_to_subclasses(struct sim_pack *pack)
  * Changes the first byte outside all subclasses, and one byte of the copy buffer. Real exports of
  * identical packs differ in these places.
  */
-void sim_array_change_hidden(struct sim_pack *pack)
+void sim_array_change_hidden_bytes(struct sim_pack *pack)
 {
 	struct layout layout;
 	size_t address = 0;
 
-	sim_array_from_subclasses(pack);
-	find_layout(pack, &layout);
+	sim_copy_subclasses_to_array(pack);
+	load_or_invent_layout(pack, &layout);
 	while (address < COPY_BUFFER && region_at(&layout, address))
 		address++;
 	pack->array[address]++;
 	pack->array[COPY_BUFFER + 1]++;
 }
 
-uint32_t sim_chemistry_hidden_change(const struct sim_pack *pack)
+uint32_t sim_chemistry_hidden_sum_delta(const struct sim_pack *pack)
 {
 	struct layout layout;
 	uint32_t change = 0;
 
-	if (!array_follows_layout(pack, &layout))
+	if (!array_uses_expected_layout(pack, &layout))
 		return 0;
 	for (size_t i = 0; i < layout.chemistry_size; i++) {
 		change += pack->array[layout.chemistry_at + i];
@@ -383,9 +385,9 @@ uint16_t sim_chemistry_id(const struct sim_pack *pack)
 
 	if (pack->table && pack->part->traits.storage == STORAGE_RAM)
 		hidden = USUAL_RAM_CHEM_ID;
-	if (array_follows_layout(pack, &layout) && layout.hides_chem_id)
-		hidden = sim_big_endian(pack->array + layout.chemistry_at, 2);
-	return (uint16_t)sim_stored(pack, "chem_id", hidden);
+	if (array_uses_expected_layout(pack, &layout) && layout.hides_chem_id)
+		hidden = sim_read_big_endian(pack->array + layout.chemistry_at, 2);
+	return (uint16_t)sim_get_stored_value(pack, "chem_id", hidden);
 }
 
 void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id)
@@ -397,23 +399,25 @@ void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id)
 
 		for (size_t offset = 0; offset < subclass->size; offset++)
 			if (!part_parameter_at(pack->part, shown->ids[i], offset))
-				subclass->data[offset] = chemistry_byte(chem_id, offset + 2);
+				subclass->data[offset] = dummy_chemistry_byte(chem_id, offset + 2);
 	}
-	sim_store(pack, "chem_id", chem_id);
-	sim_store(pack, "chem_id_1", chem_id);
+	sim_store_value(pack, "chem_id", chem_id);
+	sim_store_value(pack, "chem_id_1", chem_id);
 }
 
 bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id)
 {
 	struct layout layout;
 
-	sim_array_from_subclasses(pack);
-	if (pack->part->traits.storage != STORAGE_FLASH || !array_follows_layout(pack, &layout))
+	sim_copy_subclasses_to_array(pack);
+	if (pack->part->traits.storage != STORAGE_FLASH ||
+	    !array_uses_expected_layout(pack, &layout))
 		return false;
 	for (size_t i = 0; i < layout.chemistry_size; i++)
-		pack->array[layout.chemistry_at + i] = chemistry_byte(chem_id, i);
+		pack->array[layout.chemistry_at + i] = dummy_chemistry_byte(chem_id, i);
 	sim_chemistry_fill_subclasses(pack, chem_id);
-	store_real_checksum(pack);
-	sim_store(pack, "static_chem_chksum", sim_checksum(pack, CHECKSUM_CHEMISTRY) & 0x7fff);
+	store_real_chemistry_checksum(pack);
+	sim_store_value(pack, "static_chem_chksum",
+			sim_compute_flash_checksum(pack, CHECKSUM_CHEMISTRY) & 0x7fff);
 	return true;
 }

@@ -69,7 +69,7 @@ static bool hides_access_keys(const struct sim_pack *pack, struct block_window w
 	       pack->state.access != SIM_FULL_ACCESS;
 }
 
-static void load_block(struct sim_pack *pack)
+static void load_selected_block(struct sim_pack *pack)
 {
 	const struct block_window window = selected_window(pack);
 	uint8_t *data = pack->state.registers + REG_DATA;
@@ -92,10 +92,10 @@ void sim_blocks_deselect(struct sim_pack *pack)
 	pack->state.registers[REG_CLASS] = 0;
 	pack->state.registers[REG_BLOCK] = 0;
 	pack->state.registers[REG_BLOCK_CONTROL] = !pack->part->traits.config_update;
-	load_block(pack);
+	load_selected_block(pack);
 }
 
-static bool block_has_loaded(struct sim_pack *pack)
+static bool check_block_has_loaded(struct sim_pack *pack)
 {
 	const int64_t waited = pack->transfer_started_at - pack->selected_at;
 	/*
@@ -105,8 +105,9 @@ static bool block_has_loaded(struct sim_pack *pack)
 	const bool instant = pack->part->traits.storage == STORAGE_RAM;
 
 	if (!instant && waited < SELECT_WAIT) {
-		sim_breach(pack, "a block was used %" PRId64 " us after it was selected, not 5 ms",
-			   waited);
+		sim_record_breach(pack,
+				  "a block was used %" PRId64 " us after it was selected, not 5 ms",
+				  waited);
 		return false;
 	}
 	return pack->variations.select_ms == 0 || waited >= pack->variations.select_ms * SIM_MS;
@@ -117,14 +118,14 @@ bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg)
 	if (reg < REG_DATA || reg > REG_CHECKSUM)
 		return false;
 
-	const bool early = !block_has_loaded(pack);
+	const bool early = !check_block_has_loaded(pack);
 
 	pack->selecting = false;
 
 	if (reg == REG_CHECKSUM || is_in_authentication_mode(pack))
 		return false;
 	if (reg == REG_DATA)
-		pack->shifted = sim_fault_happens(pack->faults, FAULT_SHIFT) || early;
+		pack->shifted = sim_fault_triggers_on_event(pack->faults, FAULT_SHIFT) || early;
 	return pack->shifted || early;
 }
 
@@ -160,18 +161,18 @@ static void reverse_bytes(uint8_t *data, size_t size)
 	}
 }
 
-static void answer_challenge(struct sim_pack *pack, uint8_t checksum)
+static void answer_auth_challenge(struct sim_pack *pack, uint8_t checksum)
 {
 	const enum sim_auth_order order = pack->variations.auth_order;
 	uint8_t *data = pack->state.registers + REG_DATA;
 	uint8_t input[AUTH_KEY_SIZE + SHA_DIGEST_LENGTH];
 
 	if (checksum != complement_of_sum(data, SHA_DIGEST_LENGTH)) {
-		sim_breach(pack, "the challenge's checksum is wrong");
+		sim_record_breach(pack, "the challenge's checksum is wrong");
 		return;
 	}
 	sim_pack_start_busy_period(pack, "a challenge", HASH_WAIT, 0);
-	if (sim_fault_happens(pack->faults, FAULT_ECHO))
+	if (sim_fault_triggers_on_event(pack->faults, FAULT_ECHO))
 		return;
 	memcpy(input, sim_keys_in_use(pack) + ACCESS_KEYS_SIZE, AUTH_KEY_SIZE);
 	if (order == AUTH_KEY_REVERSED)
@@ -194,8 +195,9 @@ static void answer_challenge(struct sim_pack *pack, uint8_t checksum)
  */
 static bool voltage_allows_flash_write(const struct sim_pack *pack)
 {
-	const double needed = sim_stored(pack, "flash_update_ok_voltage",
-					 pack->part->traits.storage == STORAGE_FLASH ? 2800 : 0);
+	const double needed =
+		sim_get_stored_value(pack, "flash_update_ok_voltage",
+				     pack->part->traits.storage == STORAGE_FLASH ? 2800 : 0);
 
 	return pack->sample.applied.microvolts >= LOWEST_FLASH_UV &&
 	       pack->sample.cell_voltage >= needed && sim_analog_cell_voltage(pack) >= needed;
@@ -205,7 +207,8 @@ static bool voltage_allows_flash_write(const struct sim_pack *pack)
  * Returns the reason why the gauge would acknowledge this block commit but store nothing. Returns
  * NULL if the block would be stored.
  */
-static const char *why_commit_is_ignored(const struct sim_pack *pack, struct block_window window)
+static const char *find_reason_to_ignore_commit(const struct sim_pack *pack,
+						struct block_window window)
 {
 	const struct part_traits *traits = &pack->part->traits;
 
@@ -218,7 +221,7 @@ static const char *why_commit_is_ignored(const struct sim_pack *pack, struct blo
 		return "the gauge is not in CONFIG UPDATE mode";
 	if (hides_access_keys(pack, window))
 		return "the keys need full access";
-	if (!sim_memory_in_ram(pack, window.subclass) && !voltage_allows_flash_write(pack))
+	if (!sim_subclass_is_in_ram(pack, window.subclass) && !voltage_allows_flash_write(pack))
 		return "the cell is below Flash Update OK Voltage";
 	return NULL;
 }
@@ -254,29 +257,32 @@ static void store_block(struct sim_pack *pack, struct block_window window)
 static bool commit_block(struct sim_pack *pack, uint8_t checksum)
 {
 	const struct block_window window = selected_window(pack);
-	const char *cause = why_commit_is_ignored(pack, window);
+	const char *cause = find_reason_to_ignore_commit(pack, window);
 
 	if (checksum != complement_of_sum(pack->state.registers + REG_DATA, SIM_BLOCK_SIZE)) {
-		sim_breach(pack, "the checksum for subclass %u is wrong", window.subclass);
+		sim_record_breach(pack, "the checksum for subclass %u is wrong", window.subclass);
 		return false;
 	}
 	pack->state.registers[REG_CHECKSUM] = pack->written_checksum = checksum;
 	if (quirk_drops_commit(pack, window))
 		return true;
 	if (cause) {
-		sim_breach(pack, "a commit to subclass %u was ignored: %s", window.subclass, cause);
+		sim_record_breach(pack, "a commit to subclass %u was ignored: %s", window.subclass,
+				  cause);
 		return true;
 	}
 	sim_check_pack_was_identified(pack);
-	if (!sim_fault_happens(pack->faults, FAULT_DROP))
+	if (!sim_fault_triggers_on_event(pack->faults, FAULT_DROP))
 		store_block(pack, window);
-	if (sim_parameter(pack, "voltage_divider") &&
-	    sim_analog_cell_voltage(pack) < sim_stored(pack, "flash_update_ok_voltage", 0))
-		sim_breach(pack,
-			   "a commit to subclass %u put the reported voltage below Flash Update OK "
-			   "Cell Volt, which locks out its own repair",
-			   window.subclass);
-	sim_power_run(pack, pack->state.now);
+	if (sim_find_parameter(pack, "voltage_divider") &&
+	    sim_analog_cell_voltage(pack) <
+		    sim_get_stored_value(pack, "flash_update_ok_voltage", 0))
+		sim_record_breach(
+			pack,
+			"a commit to subclass %u put the reported voltage below Flash Update OK "
+			"Cell Volt, which locks out its own repair",
+			window.subclass);
+	sim_power_update_state(pack, pack->state.now);
 	pack->state.commits++;
 	pack->unsaved = true;
 	sim_pack_start_busy_period(pack, "a commit", pack->part->traits.commit_ms * SIM_MS,
@@ -288,7 +294,7 @@ static bool commit_block(struct sim_pack *pack, uint8_t checksum)
  * Starts a new block selection, and decides whether quirk=stale-block affects it. All writes to
  * 0x61, 0x3E and 0x3F between two accesses to the block data count as one selection.
  */
-static void begin_selection(struct sim_pack *pack)
+static void begin_block_selection(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 
@@ -306,19 +312,19 @@ static void begin_selection(struct sim_pack *pack)
 static bool select_block(struct sim_pack *pack, uint8_t reg, uint8_t value)
 {
 	if (pack->state.access == SIM_SEALED && reg != REG_BLOCK) {
-		sim_breach(pack, "register 0x%02x is not available when sealed", reg);
+		sim_record_breach(pack, "register 0x%02x is not available when sealed", reg);
 		return false;
 	}
 	if (!pack->selecting)
-		begin_selection(pack);
+		begin_block_selection(pack);
 	if (reg == REG_BLOCK)
-		sim_excuse_end_if_identified(pack);
+		sim_resume_recording_if_identified(pack);
 	pack->state.registers[reg] = value;
 	if (reg != REG_BLOCK_CONTROL)
 		pack->selected_at = pack->state.now;
 	else if (value != 0)
 		pack->state.registers[REG_BLOCK] = 0;
-	load_block(pack);
+	load_selected_block(pack);
 	return true;
 }
 
@@ -332,12 +338,12 @@ bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	    sim_has_quirk(pack, QUIRK_SEALED_READ_ONLY_TAIL))
 		return false;
 	/* A byte that is written while the block is still loading is lost. */
-	if (!block_has_loaded(pack))
+	if (!check_block_has_loaded(pack))
 		return true;
 	if (reg == REG_CHECKSUM)
 		return commit_block(pack, value);
 	pack->state.registers[reg] = value;
 	if (reg == REG_AUTH_CHECKSUM && is_in_authentication_mode(pack))
-		answer_challenge(pack, value);
+		answer_auth_challenge(pack, value);
 	return true;
 }

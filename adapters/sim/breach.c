@@ -7,7 +7,7 @@
 
 #include "pack.h"
 
-static void record_breach(struct sim_pack *pack, char *text)
+static void append_breach_if_new(struct sim_pack *pack, char *text)
 {
 	bool is_wanted = pack->breach_count < SIM_BREACH_LIMIT;
 
@@ -21,42 +21,43 @@ static void record_breach(struct sim_pack *pack, char *text)
 	pack->unsaved = true;
 }
 
-void sim_breach_always(struct sim_pack *pack, const char *format, ...)
+void sim_record_breach_always(struct sim_pack *pack, const char *format, ...)
 {
 	va_list arguments;
 	char *text;
 
 	va_start(arguments, format);
 	if (vasprintf(&text, format, arguments) >= 0)
-		record_breach(pack, text);
+		append_breach_if_new(pack, text);
 	va_end(arguments);
 }
 
-void sim_breach(struct sim_pack *pack, const char *format, ...)
+void sim_record_breach(struct sim_pack *pack, const char *format, ...)
 {
 	va_list arguments;
 	char *text;
 
 	va_start(arguments, format);
 	if (!pack->excuse.is_active && vasprintf(&text, format, arguments) >= 0)
-		record_breach(pack, text);
+		append_breach_if_new(pack, text);
 	va_end(arguments);
 }
 
-void sim_excuse_begin(struct sim_pack *pack, bool is_other_pack)
+void sim_suspend_breach_recording(struct sim_pack *pack, bool is_other_pack)
 {
-	pack->excuse = (struct sim_excuse){ .is_active = true, .is_other_pack = is_other_pack };
+	pack->excuse =
+		(struct sim_breach_suspension){ .is_active = true, .is_other_pack = is_other_pack };
 }
 
-void sim_excuse_end_if_identified(struct sim_pack *pack)
+void sim_resume_recording_if_identified(struct sim_pack *pack)
 {
 	if (pack->excuse.type_was_asked && pack->excuse.status_was_asked)
-		pack->excuse = (struct sim_excuse){ 0 };
+		pack->excuse = (struct sim_breach_suspension){ 0 };
 }
 
 void sim_check_pack_was_identified(struct sim_pack *pack)
 {
 	if (pack->excuse.is_other_pack && !pack->excuse.type_was_asked)
-		sim_breach_always(
+		sim_record_breach_always(
 			pack, "a pack that was swapped in was written to before it was identified");
 }

@@ -47,7 +47,7 @@ int64_t sim_series_cells(const struct sim_pack *pack)
 	return cells >= 1 && cells <= MOST_CELLS ? cells : 1;
 }
 
-struct sim_applied sim_terminals(const struct sim_pack *pack)
+struct sim_applied sim_get_terminal_values(const struct sim_pack *pack)
 {
 	struct sim_applied terminals = pack->state.applied;
 
@@ -74,7 +74,7 @@ static double clamp_soc_to_curve(double soc)
  * Returns the voltage of one point of the open-circuit curve. The points above the flat region are
  * scaled so that the curve reaches this cell's own full-charge voltage.
  */
-static double point_millivolts(const struct sim_cell *cell, size_t index)
+static double curve_point_millivolts(const struct sim_cell *cell, size_t index)
 {
 	const double above = curve[index].millivolts - CELL_FLAT_TO_MV;
 	const double stretch = ((double)cell->full_microvolts / 1000 - CELL_FLAT_TO_MV) /
@@ -90,33 +90,35 @@ static double open_circuit_volts(const struct sim_cell *cell, double soc)
 	while (i + 1 < COUNT(curve) && curve[i].soc < soc)
 		i++;
 
-	const double low = point_millivolts(cell, i - 1), high = point_millivolts(cell, i);
+	const double low = curve_point_millivolts(cell, i - 1),
+		     high = curve_point_millivolts(cell, i);
 	const double share = (soc - curve[i - 1].soc) / (curve[i].soc - curve[i - 1].soc);
 
 	return (low + share * (high - low)) / 1000;
 }
 
-double sim_cell_soc_at(const struct sim_cell *cell, double millivolts)
+double sim_cell_soc_at_voltage(const struct sim_cell *cell, double millivolts)
 {
 	size_t i = 1;
 
-	while (i + 1 < COUNT(curve) && point_millivolts(cell, i) < millivolts)
+	while (i + 1 < COUNT(curve) && curve_point_millivolts(cell, i) < millivolts)
 		i++;
 
-	const double low = point_millivolts(cell, i - 1), high = point_millivolts(cell, i);
+	const double low = curve_point_millivolts(cell, i - 1),
+		     high = curve_point_millivolts(cell, i);
 
 	return clamp_soc_to_curve(curve[i - 1].soc + (millivolts - low) / (high - low) *
 							     (curve[i].soc - curve[i - 1].soc));
 }
 
-static double full_charge(const struct sim_cell *cell)
+static double capacity_microamp_seconds(const struct sim_cell *cell)
 {
 	return (double)cell->microamp_hours * SECONDS_PER_HOUR;
 }
 
 double sim_cell_soc(const struct sim_cell *cell)
 {
-	return clamp_soc_to_curve((double)cell->charge / full_charge(cell));
+	return clamp_soc_to_curve((double)cell->charge / capacity_microamp_seconds(cell));
 }
 
 double sim_cell_ohms(const struct sim_cell *cell, double soc)
@@ -187,7 +189,7 @@ static void update_terminal_values(struct sim_pack *pack)
 	cell->microvolts = llround(clamp(inner_uv + microamps * ohms, 0, 6e6));
 }
 
-void sim_cell_connect(struct sim_pack *pack, const struct sim_instruments *instruments)
+void sim_cell_connect_instruments(struct sim_pack *pack, const struct sim_instruments *instruments)
 {
 	struct sim_instruments *bench = &pack->state.instruments;
 	const struct sim_instruments before = *bench;
@@ -204,10 +206,10 @@ void sim_cell_connect(struct sim_pack *pack, const struct sim_instruments *instr
 	else
 		pack->unsaved = true;
 	if (bench->supply_microamps > 0 && bench->load_microamps > 0)
-		sim_breach_always(pack, "the supply and the load were on together");
+		sim_record_breach_always(pack, "the supply and the load were on together");
 }
 
-void sim_cell_run(struct sim_pack *pack, int64_t seconds)
+void sim_cell_advance_time(struct sim_pack *pack, int64_t seconds)
 {
 	struct sim_cell *cell = &pack->state.cell;
 
@@ -217,7 +219,8 @@ void sim_cell_run(struct sim_pack *pack, int64_t seconds)
 	const double final = final_polarisation(cell);
 	const double remaining = exp(-(double)seconds / relax_seconds(cell));
 
-	cell->charge = llround(clamp_soc_to_curve(charge / full_charge(cell)) * full_charge(cell));
+	cell->charge = llround(clamp_soc_to_curve(charge / capacity_microamp_seconds(cell)) *
+			       capacity_microamp_seconds(cell));
 	cell->polarisation = llround(final + ((double)cell->polarisation - final) * remaining);
 	update_terminal_values(pack);
 }

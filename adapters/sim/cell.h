@@ -53,16 +53,16 @@ struct sim_learning {
  * Reads the settings sense=, cells= and divider= for a new pack's circuit board, and configures the
  * gauge's voltage divider and cell count to match.
  */
-enum gauge_status sim_board_from_spec(const struct spec *spec, struct sim_pack *pack,
-				      struct gauge_error *error);
+enum gauge_status sim_apply_board_settings(const struct spec *spec, struct sim_pack *pack,
+					   struct gauge_error *error);
 /*
- * sim_applied_from_spec() applies the spec's voltage, current, temperature and power settings.
- * sim_cell_from_spec() applies its cell settings. Values that the spec omits stay unchanged.
+ * sim_apply_input_settings() applies the spec's voltage, current, temperature and power settings.
+ * sim_apply_cell_settings() applies its cell settings. Values that the spec omits stay unchanged.
  */
-enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack *pack,
-					struct gauge_error *error);
-enum gauge_status sim_cell_from_spec(const struct spec *spec, struct sim_pack *pack,
-				     struct gauge_error *error);
+enum gauge_status sim_apply_input_settings(const struct spec *spec, struct sim_pack *pack,
+					   struct gauge_error *error);
+enum gauge_status sim_apply_cell_settings(const struct spec *spec, struct sim_pack *pack,
+					  struct gauge_error *error);
 /*
  * Applies the settings in the file given by `load=`. The power supply and the electronic load are
  * switched off if the file does not mention them, or does not exist.
@@ -78,19 +78,19 @@ int64_t sim_series_cells(const struct sim_pack *pack);
  * Returns the voltage, current and temperature at the gauge's inputs. With a simulated cell, the
  * voltage and current are the cell's; otherwise they are the values set by the user.
  */
-struct sim_applied sim_terminals(const struct sim_pack *pack);
-void sim_cell_connect(struct sim_pack *pack, const struct sim_instruments *instruments);
-void sim_cell_run(struct sim_pack *pack, int64_t seconds);
+struct sim_applied sim_get_terminal_values(const struct sim_pack *pack);
+void sim_cell_connect_instruments(struct sim_pack *pack, const struct sim_instruments *instruments);
+void sim_cell_advance_time(struct sim_pack *pack, int64_t seconds);
 /* Returns the true state of charge: 0 when empty and 1 when full. It can go a little beyond. */
 double sim_cell_soc(const struct sim_cell *cell);
-double sim_cell_soc_at(const struct sim_cell *cell, double millivolts);
+double sim_cell_soc_at_voltage(const struct sim_cell *cell, double millivolts);
 double sim_cell_ohms(const struct sim_cell *cell, double soc);
 double sim_cell_microvolts_per_second(const struct sim_cell *cell);
 
 /* Defined in learning.c. */
 void sim_learning_reset(struct sim_pack *pack);
 void sim_learning_enable(struct sim_pack *pack);
-void sim_learning_run(struct sim_pack *pack, int64_t seconds);
+void sim_learning_advance_time(struct sim_pack *pack, int64_t seconds);
 bool sim_is_gauging(const struct sim_pack *pack);
 /* Returns the Qmax that is stored in data flash, in mAh. */
 double sim_learning_qmax(const struct sim_pack *pack);
@@ -116,7 +116,7 @@ int64_t sim_ra_grid_point(double soc);
 void sim_ra_update(struct sim_pack *pack, int64_t grid_point);
 void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag);
 void sim_lifetime_load(struct sim_pack *pack);
-void sim_lifetime_run(struct sim_pack *pack, int64_t seconds);
+void sim_lifetime_update_extremes(struct sim_pack *pack, int64_t seconds);
 void sim_update_cycle_count(struct sim_pack *pack, int64_t discharged);
 
 #endif

@@ -45,12 +45,12 @@ static const struct part_parameter *parameter_at(const struct sim_pack *pack, si
  * TI does not document the contents of the chemistry tables. So the chemistry checksum is modelled
  * as its factory value plus the change in the bytes that it covers.
  */
-uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind)
+uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checksum kind)
 {
 	const struct part_parameter *word = parameter_at(pack, INTEGRITY_SUBCLASS, stored_at[kind]);
 	const bool is_stored = word && word->offset == stored_at[kind] && word->type.size == 2;
 	const bool from_factory = kind == CHECKSUM_CHEMISTRY && is_stored && word->factory;
-	uint32_t sum = from_factory ? sim_big_endian(word->factory, 2) : 0;
+	uint32_t sum = from_factory ? sim_read_big_endian(word->factory, 2) : 0;
 	uint16_t real;
 
 	if (kind == CHECKSUM_CHEMISTRY && sim_chemistry_real_checksum(pack, &real))
@@ -67,10 +67,10 @@ uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind)
 		}
 	}
 	if (kind == CHECKSUM_CHEMISTRY)
-		sum += sim_chemistry_hidden_change(pack);
+		sum += sim_chemistry_hidden_sum_delta(pack);
 	sum &= 0x7fff;
 	if (is_stored &&
-	    sum != sim_big_endian(pack->subclasses[INTEGRITY_SUBCLASS].data + word->offset, 2))
+	    sum != sim_read_big_endian(pack->subclasses[INTEGRITY_SUBCLASS].data + word->offset, 2))
 		sum |= 0x8000;
 	return (uint16_t)sum;
 }

@@ -34,12 +34,13 @@ static uint32_t row_sum(const uint8_t *row)
 }
 
 /* Returns word `index` of `count` nearly equal words that add up to `sum`. */
-static uint32_t word_of_sum(uint32_t sum, uint32_t count, size_t index)
+static uint32_t split_sum_into_word(uint32_t sum, uint32_t count, size_t index)
 {
 	return sum / count + (index < sum % count);
 }
 
-void sim_code_generate(struct sim_code *code, uint16_t version, uint32_t sum, uint32_t page_sum)
+void sim_code_generate_dummy(struct sim_code *code, uint16_t version, uint32_t sum,
+			     uint32_t page_sum)
 {
 	const uint32_t version_word = 0x3f0000U | version;
 	const uint32_t filler = page_sum - INTEGRITY_VALUE - version_word;
@@ -48,7 +49,8 @@ void sim_code_generate(struct sim_code *code, uint16_t version, uint32_t sum, ui
 	for (size_t word = 0; word < CODE_PAGE_ROWS * ROW_WORDS; word++)
 		if (word != INTEGRITY_WORD && word != VERSION_WORD)
 			put_word(code->first_page[word / ROW_WORDS], word % ROW_WORDS,
-				 word_of_sum(filler, CODE_PAGE_ROWS * ROW_WORDS - 2, filled++));
+				 split_sum_into_word(filler, CODE_PAGE_ROWS * ROW_WORDS - 2,
+						     filled++));
 	put_word(code->first_page[0], VERSION_WORD, version_word);
 	sim_code_put_integrity_word(code);
 	sim_code_set_total_sum(code, sum);
@@ -60,7 +62,7 @@ void sim_code_free(struct sim_code *code)
 	code->rest = NULL;
 }
 
-void sim_code_read(const struct sim_code *code, size_t row, uint8_t data[CODE_ROW_SIZE])
+void sim_code_read_row(const struct sim_code *code, size_t row, uint8_t data[CODE_ROW_SIZE])
 {
 	for (size_t word = 0; word < ROW_WORDS; word++) {
 		if (row < CODE_PAGE_ROWS)
@@ -69,8 +71,9 @@ void sim_code_read(const struct sim_code *code, size_t row, uint8_t data[CODE_RO
 			put_word(data, word, get_word(code->rest[row - CODE_PAGE_ROWS], word));
 		else
 			put_word(data, word,
-				 word_of_sum((uint32_t)code->rest_sum, REST_ROWS * ROW_WORDS,
-					     (row - CODE_PAGE_ROWS) * ROW_WORDS + word));
+				 split_sum_into_word((uint32_t)code->rest_sum,
+						     REST_ROWS * ROW_WORDS,
+						     (row - CODE_PAGE_ROWS) * ROW_WORDS + word));
 	}
 }
 
@@ -81,13 +84,13 @@ static bool allocate_later_rows(struct sim_code *code)
 	if (!rest)
 		return false;
 	for (size_t row = 0; row < REST_ROWS; row++)
-		sim_code_read(code, CODE_PAGE_ROWS + row, rest[row]);
+		sim_code_read_row(code, CODE_PAGE_ROWS + row, rest[row]);
 	code->rest = rest;
 	code->rest_sum = 0;
 	return true;
 }
 
-uint8_t *sim_code_row_to_change(struct sim_code *code, size_t row)
+uint8_t *sim_code_get_writable_row(struct sim_code *code, size_t row)
 {
 	if (row >= CODE_PAGE_ROWS && !code->rest && !allocate_later_rows(code))
 		return NULL;

@@ -25,12 +25,13 @@ struct sim_code {
  * Fills instruction flash with dummy firmware of this version. The words are chosen so that all
  * rows add up to `sum`, and the first page to `page_sum`.
  */
-void sim_code_generate(struct sim_code *code, uint16_t version, uint32_t sum, uint32_t page_sum);
+void sim_code_generate_dummy(struct sim_code *code, uint16_t version, uint32_t sum,
+			     uint32_t page_sum);
 void sim_code_free(struct sim_code *code);
 
-void sim_code_read(const struct sim_code *code, size_t row, uint8_t data[CODE_ROW_SIZE]);
+void sim_code_read_row(const struct sim_code *code, size_t row, uint8_t data[CODE_ROW_SIZE]);
 /* Returns the row and marks it as unsaved, or returns NULL when out of memory. */
-uint8_t *sim_code_row_to_change(struct sim_code *code, size_t row);
+uint8_t *sim_code_get_writable_row(struct sim_code *code, size_t row);
 void sim_code_erase_row(uint8_t row[CODE_ROW_SIZE]);
 
 uint32_t sim_code_sum(const struct sim_code *code);
@@ -44,7 +45,7 @@ void sim_code_put_integrity_word(struct sim_code *code);
 uint16_t sim_code_version(const struct sim_code *code);
 
 /* Loads `code` with the instruction rows that the FlashStream file at `path` programs. */
-enum gauge_status sim_code_from_stream(struct sim_code *code, const char *path,
-				       struct gauge_error *error);
+enum gauge_status sim_code_load_from_stream(struct sim_code *code, const char *path,
+					    struct gauge_error *error);
 
 #endif

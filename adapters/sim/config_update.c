@@ -14,7 +14,7 @@ bool sim_in_config_update(const struct sim_pack *pack)
 	return pack->state.config_update == (pack->state.now >= pack->state.config_changes_at);
 }
 
-static void ask_for_mode(struct sim_pack *pack, bool wanted)
+static void request_config_update_mode(struct sim_pack *pack, bool wanted)
 {
 	struct sim_state *state = &pack->state;
 
@@ -36,7 +36,7 @@ static void ask_for_mode(struct sim_pack *pack, bool wanted)
 
 void sim_config_update_enter(struct sim_pack *pack)
 {
-	ask_for_mode(pack, true);
+	request_config_update_mode(pack, true);
 }
 
 void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
@@ -44,7 +44,7 @@ void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
 	struct sim_state *state = &pack->state;
 	const bool was_in_mode = state->config_update;
 
-	ask_for_mode(pack, false);
+	request_config_update_mode(pack, false);
 	state->power_on_reset = false;
 	sim_keys_reload(pack);
 	if (is_soft_reset && state->chosen_chem_id != 0) {
@@ -60,7 +60,7 @@ void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
  * Ends CONFIG UPDATE mode if it has lasted longer than MODE_LIMIT. Unlike an exit by subcommand,
  * this does not clear ITPOR, because the host has not finished configuring the gauge.
  */
-void sim_config_update_check_limit(struct sim_pack *pack)
+void sim_config_update_end_on_timeout(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 	const int64_t ends_at = state->config_changes_at + MODE_LIMIT;

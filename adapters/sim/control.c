@@ -54,12 +54,14 @@ uint16_t sim_control_status(const struct sim_pack *pack)
 		[14] = pack->part->traits.has_full_access && state->access != SIM_FULL_ACCESS,
 		[13] = state->access == SIM_SEALED && state->now >= pack->ss_bit_set_at,
 		[12] = state->cal_mode || state->checksum_valid,
-		[11] = sim_analog_measures_cc(pack) || sim_has_quirk(pack, QUIRK_CCA_STUCK),
+		[11] = sim_analog_is_measuring_cc_offset(pack) ||
+		       sim_has_quirk(pack, QUIRK_CCA_STUCK),
 		[10] = state->offset_job == OFFSET_BOARD,
 		[8] = state->hdq_interrupt,
 		[7] = state->shutdown,
 		[6] = state->hibernate,
-		[3] = sim_stored(pack, "load_mode", pack->part->traits.config_update) != 0,
+		[3] = sim_get_stored_value(pack, "load_mode", pack->part->traits.config_update) !=
+		      0,
 		[2] = has_cell ? learning->rup_dis : !gauging,
 		[1] = has_cell ? learning->vok : gauging,
 		[0] = gauging,
@@ -86,11 +88,11 @@ uint16_t sim_control_status(const struct sim_pack *pack)
 		word |= (uint16_t)(bits[bit] << bit);
 	for (size_t i = 0; i < COUNT(named); i++)
 		if (named[i].is_set)
-			word |= bit_mask(names, named[i].name);
+			word |= bit_mask_for_name(names, named[i].name);
 	return word;
 }
 
-void sim_control_reply(struct sim_pack *pack, uint16_t word)
+void sim_control_set_reply(struct sim_pack *pack, uint16_t word)
 {
 	pack->state.registers[REG_CONTROL] = (uint8_t)(word % 0x100);
 	pack->state.registers[REG_CONTROL + 1] = (uint8_t)(word / 0x100);
@@ -98,7 +100,7 @@ void sim_control_reply(struct sim_pack *pack, uint16_t word)
 
 static void enable_gauging(struct sim_pack *pack)
 {
-	if (sim_checksum(pack, CHECKSUM_CHEMISTRY) & 0x8000)
+	if (sim_compute_flash_checksum(pack, CHECKSUM_CHEMISTRY) & 0x8000)
 		return;
 	sim_learning_enable(pack);
 	if (!pack->state.gauging)
@@ -127,16 +129,16 @@ static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 		return sim_chemistry_id(pack);
 	case DF_CHECKSUM:
 		state->checksum_valid = true;
-		return sim_checksum(pack, CHECKSUM_ALL) & 0x7fff;
+		return sim_compute_flash_checksum(pack, CHECKSUM_ALL) & 0x7fff;
 	case IF_CHECKSUM:
 		state->checksum_valid = true;
 		return (uint16_t)sim_code_sum(&pack->code);
 	case STATIC_CHEM_CHKSUM:
-		return sim_checksum(pack, CHECKSUM_CHEMISTRY);
+		return sim_compute_flash_checksum(pack, CHECKSUM_CHEMISTRY);
 	case ALL_DF_CHKSUM:
-		return sim_checksum(pack, CHECKSUM_ALL);
+		return sim_compute_flash_checksum(pack, CHECKSUM_ALL);
 	case STATIC_DF_CHKSUM:
-		return sim_checksum(pack, CHECKSUM_STATIC);
+		return sim_compute_flash_checksum(pack, CHECKSUM_STATIC);
 	case OFFSET_CAL:
 		return state->cc_offset;
 	case BOARD_OFFSET:
@@ -147,10 +149,11 @@ static uint16_t run_subcommand_by_code(struct sim_pack *pack, uint16_t word)
 		state->offset_started_at = state->now;
 		break;
 	case CC_OFFSET_SAVE:
-		if (sim_analog_measures_cc(pack))
-			sim_breach(pack, "the CC offset was saved while it was being measured");
+		if (sim_analog_is_measuring_cc_offset(pack))
+			sim_record_breach(pack,
+					  "the CC offset was saved while it was being measured");
 		else if (state->offset_started_at > 0)
-			sim_store(pack, "cc_offset", state->cc_offset);
+			sim_store_value(pack, "cc_offset", state->cc_offset);
 		break;
 	case CAL_ENABLE:
 		state->cal_enabled = !state->cal_enabled;
@@ -211,7 +214,7 @@ static uint16_t run_subcommand_by_id(struct sim_pack *pack,
 	const char *id = subcommand->id;
 
 	if (strcmp(id, "df_version") == 0)
-		return (uint16_t)sim_stored(pack, "df_config_version", 0);
+		return (uint16_t)sim_get_stored_value(pack, "df_config_version", 0);
 	if (strcmp(id, "dm_code") == 0)
 		return DM_CODE_OF_G1A;
 	if (strcmp(id, "protector_version") == 0)
@@ -266,15 +269,17 @@ static uint16_t run_subcommand(struct sim_pack *pack, uint16_t word)
 	struct part_subcommand subcommand;
 
 	if (word == CAL_MODE && !sealed)
-		sim_breach(pack, "CAL_MODE was sent, from which no way out is known");
+		sim_record_breach(pack, "CAL_MODE was sent, from which no way out is known");
 	if (!find_subcommand(pack, word, &subcommand)) {
 		if (!sealed)
-			sim_breach(pack, "a %s has no subcommand 0x%04x", pack->part->name, word);
+			sim_record_breach(pack, "a %s has no subcommand 0x%04x", pack->part->name,
+					  word);
 		return sim_control_status(pack);
 	}
 	if (sealed && !subcommand.when_sealed) {
 		if (word != SEALED)
-			sim_breach(pack, "subcommand 0x%04x is not available when sealed", word);
+			sim_record_breach(pack, "subcommand 0x%04x is not available when sealed",
+					  word);
 		return sim_control_status(pack);
 	}
 
@@ -287,7 +292,7 @@ static uint16_t run_subcommand(struct sim_pack *pack, uint16_t word)
 	return reply;
 }
 
-void sim_control_run(struct sim_pack *pack, uint16_t word)
+void sim_control_execute_word(struct sim_pack *pack, uint16_t word)
 {
 	if (word == DEVICE_TYPE)
 		pack->excuse.type_was_asked = true;
@@ -295,22 +300,22 @@ void sim_control_run(struct sim_pack *pack, uint16_t word)
 		pack->excuse.status_was_asked = true;
 	if (word == ENTER_ROM && pack->state.access == SIM_FULL_ACCESS) {
 		if (pack->part->traits.storage != STORAGE_RAM) {
-			sim_excuse_end_if_identified(pack);
-			sim_array_from_subclasses(pack);
+			sim_resume_recording_if_identified(pack);
+			sim_copy_subclasses_to_array(pack);
 			sim_pack_change_mode(pack, SIM_ROM);
 			return;
 		}
 		if (pack->table)
-			sim_breach(pack, "a %s has no ROM mode", pack->part->name);
+			sim_record_breach(pack, "a %s has no ROM mode", pack->part->name);
 	}
 
 	const bool opened = sim_access_try_key(pack, word);
 
 	if (opened || word >= FIRST_KEY_WORD) {
 		pack->last_work_at = pack->state.now;
-		sim_control_reply(pack, sim_control_status(pack));
+		sim_control_set_reply(pack, sim_control_status(pack));
 	} else {
-		sim_control_reply(pack, run_subcommand(pack, word));
+		sim_control_set_reply(pack, run_subcommand(pack, word));
 	}
 	pack->state.last_word = opened ? CONTROL_STATUS : word;
 }

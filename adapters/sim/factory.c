@@ -65,7 +65,7 @@ static void set_identity(struct sim_pack *pack, const struct sim_identity *given
 	pack->state.hw_version = value_or_default(given->hw_version, 0);
 }
 
-static bool runs_firmware_of(const struct sim_state *state, const struct part *part)
+static bool firmware_matches_part(const struct sim_state *state, const struct part *part)
 {
 	for (size_t i = 0; i < part->identity_count; i++) {
 		const struct part_identity *identity = &part->identities[i];
@@ -85,12 +85,12 @@ bool sim_pack_switch_table_for_firmware(struct sim_pack *pack)
 
 	if (!pack->table || pack->table_is_mapped || pack->table->traits.storage != STORAGE_FLASH ||
 	    pack->table->identities[0].device_type != pack->state.device_type ||
-	    runs_firmware_of(&pack->state, pack->table))
+	    firmware_matches_part(&pack->state, pack->table))
 		return false;
 	for (size_t i = 0; i < builtin_table_count; i++) {
 		if (part_load_builtin(builtin_tables[i].name, &table, &error) != GAUGE_OK)
 			continue;
-		if (runs_firmware_of(&pack->state, table)) {
+		if (firmware_matches_part(&pack->state, table)) {
 			if (!pack->table_is_borrowed)
 				part_free(pack->table);
 			pack->table_is_borrowed = false;
@@ -103,7 +103,7 @@ bool sim_pack_switch_table_for_firmware(struct sim_pack *pack)
 	return false;
 }
 
-static void fill_new_pack(struct sim_pack *made, const struct sim_identity *identity)
+static void init_new_pack(struct sim_pack *made, const struct sim_identity *identity)
 {
 	made->state = (struct sim_state){
 		.seed = -1,
@@ -116,8 +116,8 @@ static void fill_new_pack(struct sim_pack *made, const struct sim_identity *iden
 	set_identity(made, identity);
 	if (identity->fw_version != SIM_UNSET)
 		sim_pack_switch_table_for_firmware(made);
-	sim_firmware_generate(made);
-	sim_memory_restore(made, false);
+	sim_firmware_generate_dummy(made);
+	sim_memory_restore_defaults(made, false);
 	sim_blocks_deselect(made);
 }
 
@@ -136,11 +136,12 @@ enum gauge_status sim_pack_new(const char *part, const struct sim_identity *iden
 		TRY(part_load_builtin(part, &(*pack)->table, error));
 		(*pack)->part = (*pack)->table;
 	}
-	fill_new_pack(*pack, identity);
+	init_new_pack(*pack, identity);
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_map(const char *path, struct part **table, struct gauge_error *error)
+static enum gauge_status load_part_table_from_map(const char *path, struct part **table,
+						  struct gauge_error *error)
 {
 	struct buffer content = { 0 };
 
@@ -174,16 +175,16 @@ static struct part *find_in_catalog(const struct catalog *catalog, const char *n
 	return found;
 }
 
-enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
-				      const struct sim_identity *identity, struct sim_pack **pack,
-				      struct gauge_error *error)
+enum gauge_status sim_pack_new_from_spec(const char *part, const struct spec *spec,
+					 const struct sim_identity *identity,
+					 struct sim_pack **pack, struct gauge_error *error)
 {
 	const char *map = spec_value(spec, "map");
 	struct part *table = NULL;
 	bool is_builtin = false;
 
 	if (map)
-		TRY(load_map(map, &table, error));
+		TRY(load_part_table_from_map(map, &table, error));
 	else
 		table = find_in_catalog(spec->catalog, part ? part : DEFAULT_PART, &is_builtin);
 	if (!table)
@@ -201,7 +202,7 @@ enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: %s describes a %s, but the pack is a %.40s", map, table->name,
 			    part);
-	fill_new_pack(*pack, identity);
+	init_new_pack(*pack, identity);
 	return GAUGE_OK;
 }
 
@@ -271,16 +272,17 @@ static enum gauge_status load_firmware_from_stream(struct sim_pack *pack, const 
 	if (pack->part->traits.storage != STORAGE_FLASH)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: this gauge's firmware is in ROM, so firmware= cannot set it");
-	TRY(sim_code_from_stream(&pack->code, path, error));
+	TRY(sim_code_load_from_stream(&pack->code, path, error));
 	pack->state.fw_version = sim_code_version(&pack->code);
 	pack->state.runnable_sum = sim_code_sum(&pack->code);
 	sim_pack_switch_table_for_firmware(pack);
-	sim_memory_restore(pack, false);
+	sim_memory_restore_defaults(pack, false);
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settings *settings,
-				  struct gauge_error *error)
+enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
+						   const struct sim_settings *settings,
+						   struct gauge_error *error)
 {
 	const struct spec *spec = &settings->spec;
 	const char *firmware = spec_value(spec, "firmware");
@@ -293,18 +295,18 @@ enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settin
 			    "sim: a simulated %s has no HDQ pin", pack->part->name);
 	if (firmware)
 		TRY(load_firmware_from_stream(pack, firmware, error));
-	TRY(spec_choice(spec, "cc_gain", signs, &sign, error));
+	TRY(spec_parse_choice(spec, "cc_gain", signs, &sign, error));
 	if (sign == 1) {
 		state->gain_is_positive = true;
-		sim_memory_restore(pack, false);
+		sim_memory_restore_defaults(pack, false);
 	}
-	TRY(sim_board_from_spec(spec, pack, error));
+	TRY(sim_apply_board_settings(spec, pack, error));
 	/*
 	 * If the Chem ID is outside all subclasses, fill pack->array now: the chemistry checksum is
 	 * computed from hidden tables that exist only there.
 	 */
 	if (pack->table && sim_hidden_addresses(pack).chem_id != 0)
-		sim_array_from_subclasses(pack);
+		sim_copy_subclasses_to_array(pack);
 	if (settings->chem_id != SIM_UNSET &&
 	    !sim_chemistry_program(pack, (uint16_t)settings->chem_id))
 		return FAIL(
@@ -317,6 +319,6 @@ enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settin
 		sim_access_store_seal(pack);
 	if (settings->seed != SIM_UNSET)
 		state->seed = settings->seed;
-	sim_control_reply(pack, sim_control_status(pack));
+	sim_control_set_reply(pack, sim_control_status(pack));
 	return GAUGE_OK;
 }

@@ -34,8 +34,8 @@ static bool parse_count_or_rate(const char *text, struct sim_fault_rule *rule)
 	       rule->chance <= ALWAYS;
 }
 
-enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
-				 struct gauge_error *error)
+enum gauge_status sim_faults_parse_and_add(struct sim_faults *faults, const char *text,
+					   struct gauge_error *error)
 {
 	struct sim_fault_rule *rule = &faults->rules[faults->rule_count];
 	char name[32];
@@ -43,7 +43,7 @@ enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
 
 	text_copy(name, sizeof(name), text);
 	name[strcspn(name, "@:")] = '\0';
-	TRY(choose_name("fault", name, names, &kind, error));
+	TRY(look_up_name("fault", name, names, &kind, error));
 	*rule = (struct sim_fault_rule){ .kind = (enum sim_fault)kind };
 	if (!parse_count_or_rate(text + strlen(name), rule))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
@@ -62,7 +62,7 @@ bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind
 	return false;
 }
 
-bool sim_fault_happens(struct sim_faults *faults, enum sim_fault kind)
+bool sim_fault_triggers_on_event(struct sim_faults *faults, enum sim_fault kind)
 {
 	const uint64_t event = ++faults->events[kind];
 

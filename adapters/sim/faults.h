@@ -41,13 +41,13 @@ struct sim_faults {
 };
 
 /* Parses the value of a fault= setting (KIND, KIND@N or KIND:RATE), and adds it to `faults`. */
-enum gauge_status sim_faults_add(struct sim_faults *faults, const char *text,
-				 struct gauge_error *error);
+enum gauge_status sim_faults_parse_and_add(struct sim_faults *faults, const char *text,
+					   struct gauge_error *error);
 bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind);
 /*
  * Call this at each event, such as a transfer, at which this kind of fault could happen. It counts
  * the event, and returns true if the fault is to happen now.
  */
-bool sim_fault_happens(struct sim_faults *faults, enum sim_fault kind);
+bool sim_fault_triggers_on_event(struct sim_faults *faults, enum sim_fault kind);
 
 #endif

@@ -16,7 +16,7 @@ static bool check_register_exists(struct sim_pack *pack, size_t reg)
 {
 	if (reg <= pack->part->traits.last_register && reg < SIM_REGISTERS)
 		return true;
-	sim_breach(pack, "there is no register 0x%02zx", reg);
+	sim_record_breach(pack, "there is no register 0x%02zx", reg);
 	return false;
 }
 
@@ -26,7 +26,7 @@ static uint8_t read_byte(const struct sim_pack *pack, size_t reg)
 		return sim_blocks_read(pack, (uint8_t)reg);
 	if (reg <= REG_CONTROL + 1)
 		return pack->state.registers[reg];
-	return reg < SIM_REGISTERS ? sim_reading_byte(pack, (uint8_t)reg) : 0xff;
+	return reg < SIM_REGISTERS ? sim_read_command_byte(pack, (uint8_t)reg) : 0xff;
 }
 
 enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
@@ -38,7 +38,7 @@ enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *d
 
 	for (size_t i = 0; i < count; i++) {
 		data[i] = read_byte(pack, reg + i + late);
-		sim_count_poll(pack, (uint8_t)(reg + i), count == 1);
+		sim_check_poll_rate(pack, (uint8_t)(reg + i), count == 1);
 	}
 	return SIM_ACKNOWLEDGED;
 }
@@ -55,7 +55,7 @@ static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
 
 	if (reg > REG_CONTROL + 1 && !writable) {
 		if (!pack->state.hdq || reg != HDQ_MODE_PROBE)
-			sim_breach(pack, "register 0x%02x is read-only", reg);
+			sim_record_breach(pack, "register 0x%02x is read-only", reg);
 		return false;
 	}
 	/*
@@ -72,7 +72,7 @@ static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
 		pack->state.soc1 = false;
 	registers[reg] = value;
 	if (reg == REG_CONTROL + 1)
-		sim_control_run(pack, (uint16_t)(registers[REG_CONTROL] + value * 0x100));
+		sim_control_execute_word(pack, (uint16_t)(registers[REG_CONTROL] + value * 0x100));
 	return true;
 }
 
@@ -85,8 +85,9 @@ static bool accepts_multi_byte_write(struct sim_pack *pack, uint8_t reg)
 	if (variation != MULTI_BYTE_AS_DOCUMENTED)
 		return variation == MULTI_BYTE_ACCEPTED;
 	if (!pack->part->traits.multi_byte_writes)
-		sim_breach(pack, "a write to 0x%02x has several bytes; a %s takes one at a time",
-			   reg, pack->part->name);
+		sim_record_breach(pack,
+				  "a write to 0x%02x has several bytes; a %s takes one at a time",
+				  reg, pack->part->name);
 	return pack->part->traits.multi_byte_writes;
 }
 

@@ -8,11 +8,12 @@
 #define CFGUPMODE 0x0010
 #define ITPOR 0x0020
 
-uint16_t sim_flags(const struct sim_pack *pack)
+uint16_t sim_compute_flags_register(const struct sim_pack *pack)
 {
 	const struct sim_state *state = &pack->state;
 	const struct part_command *command = sim_command_at(pack, pack->core.flags);
-	const bool is_full = sim_has_cell(pack) ? state->learning.fc : sim_charge_left(pack) >= 1;
+	const bool is_full =
+		sim_has_cell(pack) ? state->learning.fc : sim_reported_state_of_charge(pack) >= 1;
 	const struct {
 		const char *name;
 		bool is_set;
@@ -29,7 +30,7 @@ uint16_t sim_flags(const struct sim_pack *pack)
 
 	for (size_t i = 0; command && i < COUNT(named); i++)
 		if (named[i].is_set)
-			word |= bit_mask(command->bits, named[i].name);
+			word |= bit_mask_for_name(command->bits, named[i].name);
 	if (!pack->part->traits.config_update)
 		return word;
 	if (sim_in_config_update(pack) || state->config_flag_stuck)
@@ -47,23 +48,23 @@ uint16_t sim_flags(const struct sim_pack *pack)
 static void update_flag_from_thresholds(const struct sim_pack *pack, const char *set_id,
 					const char *clear_id, bool *flag)
 {
-	const struct part_parameter *set = sim_parameter(pack, set_id);
+	const struct part_parameter *set = sim_find_parameter(pack, set_id);
 
 	if (!set)
 		return;
 
-	const double set_at = sim_stored(pack, set_id, 0);
+	const double set_at = sim_get_stored_value(pack, set_id, 0);
 	const bool is_off = set_at == (set->type.size == 1 ? UINT8_MAX : UINT16_MAX);
 	const double full = strcmp(set->unit, "%") == 0 ? 100 : sim_full_capacity(pack);
-	const double left = full * sim_charge_left(pack);
+	const double left = full * sim_reported_state_of_charge(pack);
 
 	if (!is_off && left <= set_at)
 		*flag = true;
-	else if (is_off || left >= sim_stored(pack, clear_id, set_at))
+	else if (is_off || left >= sim_get_stored_value(pack, clear_id, set_at))
 		*flag = false;
 }
 
-void sim_flags_check_trip_points(struct sim_pack *pack)
+void sim_flags_update_low_charge(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 	const uint16_t low = sim_written_word(pack, "btp_soc1_set");
@@ -83,7 +84,7 @@ void sim_flags_check_trip_points(struct sim_pack *pack)
 	 * The host has written battery trip points, so they control SOC1 instead of the data flash
 	 * thresholds. SOC1 is then cleared only when the host writes a new trip point.
 	 */
-	const double remaining = sim_full_capacity(pack) * sim_charge_left(pack);
+	const double remaining = sim_full_capacity(pack) * sim_reported_state_of_charge(pack);
 
 	if (pack->sample.current < 0 && remaining <= low)
 		state->soc1 = true;

@@ -152,7 +152,7 @@ static void add_text(struct buffer *text, const char *piece)
 	buffer_add(text, piece, strlen(piece));
 }
 
-static void add_hex(struct buffer *text, const uint8_t *data, size_t size)
+static void append_quoted_hex(struct buffer *text, const uint8_t *data, size_t size)
 {
 	char hex[HEX_SIZE(SIM_ARRAY_SIZE)];
 
@@ -162,7 +162,8 @@ static void add_hex(struct buffer *text, const uint8_t *data, size_t size)
 	explicit_bzero(hex, HEX_SIZE(size));
 }
 
-static void add_field(struct buffer *text, const struct state_field *field, const void *value)
+static void append_field_json(struct buffer *text, const struct state_field *field,
+			      const void *value)
 {
 	add_text(text, " \"");
 	add_text(text, field->key);
@@ -181,7 +182,7 @@ static void add_field(struct buffer *text, const struct state_field *field, cons
 	}
 }
 
-static void add_state(struct buffer *text, const struct sim_state *state)
+static void append_state_json(struct buffer *text, const struct sim_state *state)
 {
 	for (size_t i = 0; i < COUNT(fields); i++) {
 		if (state->cell.microamp_hours <= 0 && strcmp(fields[i].section, "cell") == 0)
@@ -190,13 +191,13 @@ static void add_state(struct buffer *text, const struct sim_state *state)
 			buffer_printf(text, "%s  \"%s\": {", i ? " },\n" : "", fields[i].section);
 		else
 			add_text(text, ",");
-		add_field(text, &fields[i], (const char *)state + fields[i].offset);
+		append_field_json(text, &fields[i], (const char *)state + fields[i].offset);
 	}
 	add_text(text, " },\n  \"registers\": ");
-	add_hex(text, state->registers, sizeof(state->registers));
+	append_quoted_hex(text, state->registers, sizeof(state->registers));
 }
 
-static void add_quirks(struct buffer *text, const struct sim_pack *pack)
+static void append_quirks_json(struct buffer *text, const struct sim_pack *pack)
 {
 	const char *separator = "";
 
@@ -210,10 +211,10 @@ static void add_quirks(struct buffer *text, const struct sim_pack *pack)
 		separator = ", ";
 	}
 	add_text(text, "],\n  \"keys_in_use\": ");
-	add_hex(text, sim_keys_in_use(pack), sizeof(struct keys));
+	append_quoted_hex(text, sim_keys_in_use(pack), sizeof(struct keys));
 }
 
-static void add_flash(struct buffer *text, const struct sim_pack *pack)
+static void append_data_flash_json(struct buffer *text, const struct sim_pack *pack)
 {
 	const char *separator = "";
 
@@ -222,14 +223,14 @@ static void add_flash(struct buffer *text, const struct sim_pack *pack)
 		if (pack->subclasses[id].size == 0)
 			continue;
 		buffer_printf(text, "%s\n    \"%zu\": ", separator, id);
-		add_hex(text, pack->subclasses[id].data, pack->subclasses[id].size);
+		append_quoted_hex(text, pack->subclasses[id].data, pack->subclasses[id].size);
 		separator = ",";
 	}
 	add_text(text, "\n  },\n  \"array\": ");
-	add_hex(text, pack->array, pack->has_array ? SIM_ARRAY_SIZE : 0);
+	append_quoted_hex(text, pack->array, pack->has_array ? SIM_ARRAY_SIZE : 0);
 }
 
-static void add_breaches(struct buffer *text, const struct sim_pack *pack)
+static void append_breaches_json(struct buffer *text, const struct sim_pack *pack)
 {
 	add_text(text, ",\n  \"breaches\": [");
 	for (size_t i = 0; i < pack->breach_count; i++) {
@@ -248,10 +249,10 @@ void sim_format_head(const struct sim_pack *pack, struct buffer *text)
 	buffer_printf(text,
 		      "{\n  \"format\": \"" FORMAT "\",\n  \"version\": 1,\n  \"part\": \"%s\",\n",
 		      pack->made_as);
-	add_state(text, &pack->state);
-	add_quirks(text, pack);
-	add_flash(text, pack);
-	add_breaches(text, pack);
+	append_state_json(text, &pack->state);
+	append_quirks_json(text, pack);
+	append_data_flash_json(text, pack);
+	append_breaches_json(text, pack);
 	buffer_printf(text, ",\n  \"sum_of_later_rows\": %" PRId64 ",\n  \"instructions\": [\n",
 		      pack->code.rest_sum);
 }
@@ -261,14 +262,15 @@ size_t sim_format_row_count(const struct sim_pack *pack)
 	return pack->code.rest ? CODE_ROWS : CODE_PAGE_ROWS;
 }
 
-void sim_format_rows(const struct sim_pack *pack, size_t first, size_t end, struct buffer *text)
+void sim_format_instruction_rows(const struct sim_pack *pack, size_t first, size_t end,
+				 struct buffer *text)
 {
 	uint8_t row[CODE_ROW_SIZE];
 
 	for (size_t number = first; number < end; number++) {
-		sim_code_read(&pack->code, number, row);
+		sim_code_read_row(&pack->code, number, row);
 		add_text(text, "    ");
-		add_hex(text, row, sizeof(row));
+		append_quoted_hex(text, row, sizeof(row));
 		add_text(text, number + 1 < sim_format_row_count(pack) ? ",\n" : "\n  ]\n}\n");
 	}
 }
@@ -310,7 +312,7 @@ static enum gauge_status read_field(const struct json_file *file, const struct s
 		return GAUGE_OK;
 	}
 	TRY(json_get_text(file, section, field->key, JSON_REQUIRED, &text, error));
-	if (choose_name(field->key, text, field->words, &index, error) != GAUGE_OK) {
+	if (look_up_name(field->key, text, field->words, &index, error) != GAUGE_OK) {
 		json_prefix_error_location(file, member(section, field->key), error);
 		return GAUGE_BAD_INPUT;
 	}
@@ -337,7 +339,7 @@ static enum gauge_status read_quirks(const struct json_file *file, struct sim_pa
 	cJSON_ArrayForEach (item, names) {
 		const char *name = cJSON_IsString(item) ? item->valuestring : "";
 
-		if (choose_name("quirk", name, sim_quirk_names, &quirk, error) != GAUGE_OK) {
+		if (look_up_name("quirk", name, sim_quirk_names, &quirk, error) != GAUGE_OK) {
 			json_prefix_error_location(file, item, error);
 			return GAUGE_BAD_INPUT;
 		}
@@ -370,8 +372,8 @@ static enum gauge_status read_flash(const struct json_file *file, struct sim_pac
 			&size, error);
 }
 
-static enum gauge_status read_code(const struct json_file *file, struct sim_code *code,
-				   struct gauge_error *error)
+static enum gauge_status read_instruction_flash(const struct json_file *file, struct sim_code *code,
+						struct gauge_error *error)
 {
 	const cJSON *rows = member(file->root, "instructions"), *item;
 	size_t number = 0, size;
@@ -381,7 +383,7 @@ static enum gauge_status read_code(const struct json_file *file, struct sim_code
 		if (number == CODE_ROWS)
 			return JSON_FAIL(file, rows, error, "there are only %d rows", CODE_ROWS);
 
-		uint8_t *row = sim_code_row_to_change(code, number++);
+		uint8_t *row = sim_code_get_writable_row(code, number++);
 
 		if (!row)
 			return FAIL_NO_MEMORY(error);
@@ -390,7 +392,8 @@ static enum gauge_status read_code(const struct json_file *file, struct sim_code
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_keys(const struct json_file *file, struct gauge_error *error)
+static enum gauge_status check_json_field_names(const struct json_file *file,
+						struct gauge_error *error)
 {
 	static const char *const keys[] = {
 		"format",      "version",  "part",         "identity",          "state",
@@ -401,7 +404,7 @@ static enum gauge_status check_keys(const struct json_file *file, struct gauge_e
 	};
 	const cJSON *section;
 
-	TRY(json_check_keys(file, file->root, keys, error));
+	TRY(json_check_member_names(file, file->root, keys, error));
 	cJSON_ArrayForEach (section, file->root) {
 		const char *members[COUNT(fields) + 1] = { 0 };
 		size_t count = 0;
@@ -410,20 +413,21 @@ static enum gauge_status check_keys(const struct json_file *file, struct gauge_e
 			if (strcmp(fields[i].section, section->string) == 0)
 				members[count++] = fields[i].key;
 		if (count > 0)
-			TRY(json_check_keys(file, section, members, error));
+			TRY(json_check_member_names(file, section, members, error));
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status make_pack(const struct json_file *file, const struct sim_settings *asked,
-				   struct sim_pack **pack, struct gauge_error *error)
+static enum gauge_status create_pack_for_file(const struct json_file *file,
+					      const struct sim_settings *asked,
+					      struct sim_pack **pack, struct gauge_error *error)
 {
 	const char *wanted = spec_value(&asked->spec, "part"), *part;
 	const cJSON *identity = member(file->root, "identity");
 	struct sim_identity stored = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
 
 	TRY(json_check_format(file, FORMAT, 1, error));
-	TRY(check_keys(file, error));
+	TRY(check_json_field_names(file, error));
 	TRY(json_get_text(file, file->root, "part", JSON_REQUIRED, &part, error));
 	if (wanted && strcasecmp(wanted, part) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
@@ -433,7 +437,7 @@ static enum gauge_status make_pack(const struct json_file *file, const struct si
 			      &stored.device_type, error));
 	TRY(json_get_unsigned(file, identity, "fw_version", JSON_OPTIONAL, UINT16_MAX,
 			      &stored.fw_version, error));
-	return sim_pack_new_mapped(part, &asked->spec, &stored, pack, error);
+	return sim_pack_new_from_spec(part, &asked->spec, &stored, pack, error);
 }
 
 /*
@@ -449,21 +453,21 @@ static enum gauge_status read_pack(const struct json_file *file, struct sim_pack
 		TRY(read_field(file, &fields[i], (char *)&pack->state + fields[i].offset, error));
 	cJSON_ArrayForEach (item, breaches) {
 		if (cJSON_IsString(item))
-			sim_breach_always(pack, "%s", item->valuestring);
+			sim_record_breach_always(pack, "%s", item->valuestring);
 	}
 	TRY(read_quirks(file, pack, error));
 	TRY(read_flash(file, pack, error));
-	return read_code(file, &pack->code, error);
+	return read_instruction_flash(file, &pack->code, error);
 }
 
-enum gauge_status sim_format_load(const char *path, const struct sim_settings *settings,
-				  struct sim_pack **pack, struct gauge_error *error)
+enum gauge_status sim_format_load_pack(const char *path, const struct sim_settings *settings,
+				       struct sim_pack **pack, struct gauge_error *error)
 {
 	struct json_file file = { 0 };
 	enum gauge_status status = json_load(path, &file, error);
 
 	if (status == GAUGE_OK)
-		status = make_pack(&file, settings, pack, error);
+		status = create_pack_for_file(&file, settings, pack, error);
 	if (status == GAUGE_OK)
 		status = read_pack(&file, *pack, error);
 	json_close(&file);

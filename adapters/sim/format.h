@@ -10,8 +10,8 @@
 #include "pack.h"
 
 /* Loads a pack from its file. The caller must free *pack even if this fails. */
-enum gauge_status sim_format_load(const char *path, const struct sim_settings *settings,
-				  struct sim_pack **pack, struct gauge_error *error);
+enum gauge_status sim_format_load_pack(const char *path, const struct sim_settings *settings,
+				       struct sim_pack **pack, struct gauge_error *error);
 
 /*
  * Appends to `text` the portion of the pack's file that comes before the rows of instruction flash.
@@ -22,7 +22,8 @@ size_t sim_format_row_count(const struct sim_pack *pack);
  * Prints the instruction flash rows from `first` to `end` - 1. The last row of the pack is followed
  * by the file's closing brackets; every other row takes SIM_FORMAT_ROW_LENGTH bytes.
  */
-void sim_format_rows(const struct sim_pack *pack, size_t first, size_t end, struct buffer *text);
+void sim_format_instruction_rows(const struct sim_pack *pack, size_t first, size_t end,
+				 struct buffer *text);
 #define SIM_FORMAT_ROW_LENGTH (2 * CODE_ROW_SIZE + sizeof("    \"\",\n") - 1)
 
 #endif

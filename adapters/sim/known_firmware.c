@@ -39,7 +39,7 @@ struct firmware_query {
 	uint32_t sum;
 };
 
-static bool complete_query_from(const struct part *part, struct firmware_query *query)
+static bool complete_query_from_part(const struct part *part, struct firmware_query *query)
 {
 	for (size_t i = 0; i < part->layout_count && part->identity_count > 0; i++) {
 		const struct part_layout *layout = &part->layouts[i];
@@ -71,7 +71,7 @@ static const char *find_firmware_in_tables(const struct builtin_table *tables, s
 		    builtin_parse(&tables[i], &part, &error) != GAUGE_OK)
 			continue;
 
-		const bool found = complete_query_from(part, query);
+		const bool found = complete_query_from_part(part, query);
 
 		part_free(part);
 		if (found)
@@ -80,7 +80,7 @@ static const char *find_firmware_in_tables(const struct builtin_table *tables, s
 	return NULL;
 }
 
-void sim_firmware_generate(struct sim_pack *pack)
+void sim_firmware_generate_dummy(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 	struct firmware_query query = { state->device_type, state->fw_version, 0 };
@@ -97,8 +97,8 @@ void sim_firmware_generate(struct sim_pack *pack)
 
 	const struct real_firmware *real = find_real_firmware(query.sum);
 
-	sim_code_generate(&pack->code, state->fw_version, query.sum,
-			  real ? real->page_sum : MADE_UP_PAGE_SUM);
+	sim_code_generate_dummy(&pack->code, state->fw_version, query.sum,
+				real ? real->page_sum : MADE_UP_PAGE_SUM);
 	state->runnable_sum = query.sum;
 }
 
@@ -109,11 +109,12 @@ struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack)
 	return real ? real->addresses : (struct sim_hidden_addresses){ 0 };
 }
 
-enum gauge_status sim_firmware_recognise(const char *path, const char **part,
-					 struct sim_identity *identity, struct gauge_error *error)
+enum gauge_status sim_firmware_identify_stream(const char *path, const char **part,
+					       struct sim_identity *identity,
+					       struct gauge_error *error)
 {
 	struct sim_code code = { 0 };
-	const enum gauge_status status = sim_code_from_stream(&code, path, error);
+	const enum gauge_status status = sim_code_load_from_stream(&code, path, error);
 	struct firmware_query query = { .sum = sim_code_sum(&code) };
 
 	sim_code_free(&code);

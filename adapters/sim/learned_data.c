@@ -18,7 +18,7 @@
  * Returns the state of charge at an Ra grid point. The points are 11 % apart down to 22 %, and
  * about 3 % apart below that.
  */
-static double grid_soc(int64_t point)
+static double soc_at_grid_point(int64_t point)
 {
 	return point <= 7 ? 1 - (double)point / 9 : 2.0 / 9 * (double)(14 - point) / 7;
 }
@@ -27,7 +27,7 @@ int64_t sim_ra_grid_point(double soc)
 {
 	int64_t point = 0;
 
-	while (point + 1 < RA_POINTS && soc <= grid_soc(point + 1))
+	while (point + 1 < RA_POINTS && soc <= soc_at_grid_point(point + 1))
 		point++;
 	return point;
 }
@@ -59,7 +59,7 @@ static bool find_ra_tables(struct sim_pack *pack, struct sim_subclass *pair[2])
 	return true;
 }
 
-static size_t table_in_use(struct sim_subclass *const pair[2])
+static size_t active_ra_table_index(struct sim_subclass *const pair[2])
 {
 	return pair[0]->data[1] != IN_USE && pair[1]->data[1] == IN_USE;
 }
@@ -74,7 +74,7 @@ static void put_word(uint8_t *bytes, int32_t value)
  * Stores the resistances in an Ra table, either as 16-bit words or compressed. A compressed table
  * has a flag, the first value, a gain, and then each point's difference from the previous point.
  */
-static void put_ra(struct sim_subclass *table, const int32_t values[RA_POINTS])
+static void store_ra_table(struct sim_subclass *table, const int32_t values[RA_POINTS])
 {
 	if (table->size >= UNFLAGGED_SIZE) {
 		uint8_t *words = table->data + (table->size > UNFLAGGED_SIZE ? 2 : 0);
@@ -103,16 +103,16 @@ void sim_ra_update(struct sim_pack *pack, int64_t grid_point)
 	 */
 	for (int64_t i = 0; i < RA_POINTS; i++)
 		values[i] = (int32_t)lround(
-			fmin(INT16_MAX, sim_cell_ohms(&pack->state.cell, grid_soc(i)) *
+			fmin(INT16_MAX, sim_cell_ohms(&pack->state.cell, soc_at_grid_point(i)) *
 						RA_STEPS_PER_OHM * (i <= grid_point ? 1 : 0.95)));
 	pack->unsaved = true;
 	if (pair[0]->size == UNFLAGGED_SIZE) {
-		put_ra(pair[0], values);
-		put_ra(pair[1], values);
+		store_ra_table(pair[0], values);
+		store_ra_table(pair[1], values);
 		return;
 	}
 
-	size_t used = table_in_use(pair);
+	size_t used = active_ra_table_index(pair);
 
 	/* If the Ra table in use is fully learned, keep it and switch to the other table. */
 	if (pair[used]->data[0] == RA_AFTER_QMAX && pair[used]->data[1] == IN_USE) {
@@ -121,7 +121,7 @@ void sim_ra_update(struct sim_pack *pack, int64_t grid_point)
 	}
 	pair[used]->data[0] = RA_DISCHARGING;
 	pair[used]->data[1] = IN_USE;
-	put_ra(pair[used], values);
+	store_ra_table(pair[used], values);
 }
 
 void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag)
@@ -129,18 +129,18 @@ void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag)
 	struct sim_subclass *pair[2];
 
 	if (find_ra_tables(pack, pair) && pair[0]->size != UNFLAGGED_SIZE)
-		pair[table_in_use(pair)]->data[0] = (uint8_t)flag;
+		pair[active_ra_table_index(pair)]->data[0] = (uint8_t)flag;
 }
 
 static void increment_parameter(struct sim_pack *pack, const char *id)
 {
-	sim_store(pack, id, (int32_t)fmin(UINT16_MAX, sim_stored(pack, id, 0) + 1));
+	sim_store_value(pack, id, (int32_t)fmin(UINT16_MAX, sim_get_stored_value(pack, id, 0) + 1));
 }
 
 void sim_update_cycle_count(struct sim_pack *pack, int64_t discharged)
 {
 	struct sim_learning *learning = &pack->state.learning;
-	const int64_t cycle = llround(sim_stored(pack, "cc_threshold", 0) * 3600);
+	const int64_t cycle = llround(sim_get_stored_value(pack, "cc_threshold", 0) * 3600);
 
 	if (cycle <= 0)
 		return;
@@ -165,14 +165,15 @@ void sim_lifetime_load(struct sim_pack *pack)
 {
 	for (size_t i = 0; i < LIFETIME_VALUES; i++)
 		pack->state.learning.lifetime[i] =
-			llround(sim_stored(pack, lifetime_rows[i].id, 0));
+			llround(sim_get_stored_value(pack, lifetime_rows[i].id, 0));
 }
 
-void sim_lifetime_run(struct sim_pack *pack, int64_t seconds)
+void sim_lifetime_update_extremes(struct sim_pack *pack, int64_t seconds)
 {
 	struct sim_learning *learning = &pack->state.learning;
 	const struct sim_sample *sample = &pack->sample;
-	const struct part_parameter *voltage = sim_parameter(pack, "lifetime_max_pack_voltage");
+	const struct part_parameter *voltage =
+		sim_find_parameter(pack, "lifetime_max_pack_voltage");
 	const int32_t millivolts_a_step = voltage && strcmp(voltage->unit, "20mV") == 0 ? 20 : 1;
 	const int32_t readings[] = { sample->temperature - ZERO_CELSIUS_DK,
 				     sample->voltage / millivolts_a_step, sample->current };
@@ -185,19 +186,19 @@ void sim_lifetime_run(struct sim_pack *pack, int64_t seconds)
 			learning->lifetime[i] = reading;
 	}
 	learning->lifetime_s += seconds;
-	if ((double)learning->lifetime_s < sim_stored(pack, "lt_update_time", 60))
+	if ((double)learning->lifetime_s < sim_get_stored_value(pack, "lt_update_time", 60))
 		return;
 	learning->lifetime_s = 0;
 	for (size_t i = 0; i < LIFETIME_VALUES; i++) {
 		const double in_ram = (double)learning->lifetime[i];
 
-		if (fabs(sim_stored(pack, lifetime_rows[i].id, in_ram) - in_ram) >
-		    sim_stored(pack, lifetime_rows[i].resolution, 0))
+		if (fabs(sim_get_stored_value(pack, lifetime_rows[i].id, in_ram) - in_ram) >
+		    sim_get_stored_value(pack, lifetime_rows[i].resolution, 0))
 			has_moved = true;
 	}
 	if (!has_moved)
 		return;
 	for (size_t i = 0; i < LIFETIME_VALUES; i++)
-		sim_store(pack, lifetime_rows[i].id, (int32_t)learning->lifetime[i]);
+		sim_store_value(pack, lifetime_rows[i].id, (int32_t)learning->lifetime[i]);
 	increment_parameter(pack, "lt_flash_cnt");
 }

@@ -23,28 +23,28 @@
 
 static bool has_status_bit(const struct sim_pack *pack, const char *name)
 {
-	return bit_mask(&pack->part->status_bits, name) != 0;
+	return bit_mask_for_name(&pack->part->status_bits, name) != 0;
 }
 
 /*
  * True for gauge models on which gauging is always enabled. These models have no IT_ENABLE
  * subcommand, and show learning progress in the bits QMAX_UP and RES_UP.
  */
-static bool always_gauges(const struct sim_pack *pack)
+static bool is_gauging_always_on(const struct sim_pack *pack)
 {
 	return pack->part->traits.config_update;
 }
 
 bool sim_is_gauging(const struct sim_pack *pack)
 {
-	return always_gauges(pack) ||
+	return is_gauging_always_on(pack) ||
 	       (pack->state.gauging && pack->state.now >= pack->state.gauging_at);
 }
 
 const char *sim_profile_parameter_id(const struct sim_pack *pack, const char *first,
 				     const char *second)
 {
-	return pack->state.cell.profile == 1 && sim_parameter(pack, second) ? second : first;
+	return pack->state.cell.profile == 1 && sim_find_parameter(pack, second) ? second : first;
 }
 
 static const char *update_status_id(const struct sim_pack *pack)
@@ -58,17 +58,18 @@ static const char *update_status_id(const struct sim_pack *pack)
  */
 static bool it_enable_sets_status_01(const struct sim_pack *pack)
 {
-	const struct part_parameter *status = sim_parameter(pack, "update_status");
+	const struct part_parameter *status = sim_find_parameter(pack, "update_status");
 
-	return status && status->max <= PROGRESS_BITS && !sim_parameter(pack, "it_enable");
+	return status && status->max <= PROGRESS_BITS && !sim_find_parameter(pack, "it_enable");
 }
 
 static int32_t read_learning_progress(const struct sim_pack *pack)
 {
 	const struct sim_learning *learning = &pack->state.learning;
-	const int32_t stored = (int32_t)sim_stored(pack, update_status_id(pack), 0) & PROGRESS_BITS;
+	const int32_t stored =
+		(int32_t)sim_get_stored_value(pack, update_status_id(pack), 0) & PROGRESS_BITS;
 
-	if (always_gauges(pack) || !sim_parameter(pack, update_status_id(pack)))
+	if (is_gauging_always_on(pack) || !sim_find_parameter(pack, update_status_id(pack)))
 		return learning->res_up && !learning->ra_updated ? RA_LEARNED : learning->qmax_up;
 	if (stored & RA_LEARNED)
 		return RA_LEARNED;
@@ -77,7 +78,7 @@ static int32_t read_learning_progress(const struct sim_pack *pack)
 
 static double design_capacity(const struct sim_pack *pack)
 {
-	return sim_stored(pack, "design_capacity", 1000);
+	return sim_get_stored_value(pack, "design_capacity", 1000);
 }
 
 /*
@@ -86,8 +87,8 @@ static double design_capacity(const struct sim_pack *pack)
  */
 static double read_threshold_ma(const struct sim_pack *pack, const char *id, double fallback)
 {
-	const struct part_parameter *parameter = sim_parameter(pack, id);
-	const double value = sim_stored(pack, id, fallback);
+	const struct part_parameter *parameter = sim_find_parameter(pack, id);
+	const double value = sim_get_stored_value(pack, id, fallback);
 
 	if (parameter && strcmp(parameter->unit, "mA") != 0)
 		return 10 * design_capacity(pack) / fmax(value, 1);
@@ -98,9 +99,9 @@ static double read_threshold_ma(const struct sim_pack *pack, const char *id, dou
  * Returns how many mAh one unit of the stored Qmax represents. Gauges with their settings in RAM
  * store Qmax as a fraction of Design Capacity.
  */
-static double qmax_step(const struct sim_pack *pack)
+static double mah_per_qmax_unit(const struct sim_pack *pack)
 {
-	const struct part_parameter *qmax = sim_parameter(pack, "qmax_cell_0");
+	const struct part_parameter *qmax = sim_find_parameter(pack, "qmax_cell_0");
 
 	return qmax && strcmp(qmax->unit, "mAh") != 0 ? design_capacity(pack) / DOD_RANGE : 1;
 }
@@ -109,10 +110,10 @@ double sim_learning_qmax(const struct sim_pack *pack)
 {
 	const char *row = sim_profile_parameter_id(pack, "qmax_cell_0", "qmax_cell_1");
 
-	return sim_stored(pack, row, design_capacity(pack)) * qmax_step(pack);
+	return sim_get_stored_value(pack, row, design_capacity(pack)) * mah_per_qmax_unit(pack);
 }
 
-static int64_t dod_of(double soc)
+static int64_t soc_to_depth_of_discharge(double soc)
 {
 	return llround(fmin(1, fmax(0, 1 - soc)) * DOD_RANGE);
 }
@@ -136,7 +137,8 @@ void sim_learning_reset(struct sim_pack *pack)
 	if (!sim_has_cell(pack))
 		return;
 	*learning = (struct sim_learning){ .rup_dis = true,
-					   .dod0 = dod_of(sim_cell_soc(&pack->state.cell)),
+					   .dod0 = soc_to_depth_of_discharge(
+						   sim_cell_soc(&pack->state.cell)),
 					   .since_cycle = learning->since_cycle };
 	sim_lifetime_load(pack);
 }
@@ -145,11 +147,12 @@ static void take_open_circuit_reading(struct sim_pack *pack)
 {
 	struct sim_learning *learning = &pack->state.learning;
 
-	learning->dod0 = dod_of(sim_cell_soc_at(&pack->state.cell, pack->sample.cell_voltage));
+	learning->dod0 = soc_to_depth_of_discharge(
+		sim_cell_soc_at_voltage(&pack->state.cell, pack->sample.cell_voltage));
 	learning->since_dod0 = 0;
 }
 
-static bool reading_suits_qmax(const struct sim_pack *pack)
+static bool is_reading_valid_for_qmax(const struct sim_pack *pack)
 {
 	const struct sim_sample *sample = &pack->sample;
 
@@ -167,13 +170,13 @@ static void keep_reading_for_qmax(struct sim_learning *learning)
 void sim_learning_enable(struct sim_pack *pack)
 {
 	struct sim_learning *learning = &pack->state.learning;
-	const int32_t status = (int32_t)sim_stored(pack, "update_status", 0);
+	const int32_t status = (int32_t)sim_get_stored_value(pack, "update_status", 0);
 
-	if (sim_parameter(pack, "it_enable"))
-		sim_store(pack, "it_enable", 1);
+	if (sim_find_parameter(pack, "it_enable"))
+		sim_store_value(pack, "it_enable", 1);
 	else
-		sim_store(pack, "update_status",
-			  status | (it_enable_sets_status_01(pack) ? 0x01 : 0x04));
+		sim_store_value(pack, "update_status",
+				status | (it_enable_sets_status_01(pack) ? 0x01 : 0x04));
 	if (!sim_has_cell(pack))
 		return;
 	learning->vok = true;
@@ -181,7 +184,7 @@ void sim_learning_enable(struct sim_pack *pack)
 	learning->quiet_s = 0;
 	take_open_circuit_reading(pack);
 	if (fabs((double)pack->sample.current) < read_threshold_ma(pack, "quit_current", 40) &&
-	    reading_suits_qmax(pack))
+	    is_reading_valid_for_qmax(pack))
 		keep_reading_for_qmax(learning);
 }
 
@@ -189,7 +192,7 @@ static void update_qmax(struct sim_pack *pack)
 {
 	struct sim_learning *learning = &pack->state.learning;
 	const int32_t before = read_learning_progress(pack),
-		      status = (int32_t)sim_stored(pack, update_status_id(pack), 0);
+		      status = (int32_t)sim_get_stored_value(pack, update_status_id(pack), 0);
 	const double swing = fabs((double)(learning->dod0 - learning->reading_dod));
 
 	if (!learning->has_reading || swing < (before == 0 ? FIRST_SWING : LATER_SWING))
@@ -198,17 +201,17 @@ static void update_qmax(struct sim_pack *pack)
 	const double qmax = fabs((double)learning->since_reading) / 3600 * DOD_RANGE / swing;
 	const double old = sim_learning_qmax(pack);
 	const bool limit_is_lifted =
-		always_gauges(pack) && (status & PROGRESS_BITS) == PROGRESS_BITS;
+		is_gauging_always_on(pack) && (status & PROGRESS_BITS) == PROGRESS_BITS;
 
 	if (!limit_is_lifted &&
-	    fabs(qmax - old) > old * sim_stored(pack, "max_qmax_change", 30) / 100)
+	    fabs(qmax - old) > old * sim_get_stored_value(pack, "max_qmax_change", 30) / 100)
 		return;
-	sim_store(pack, sim_profile_parameter_id(pack, "qmax_cell_0", "qmax_cell_1"),
-		  (int32_t)lround(fmin(INT16_MAX, qmax / qmax_step(pack))));
-	if (!always_gauges(pack) && before != RA_LEARNED)
-		sim_store(pack, update_status_id(pack),
-			  (status & ~PROGRESS_BITS) |
-				  (learning->ra_updated ? RA_LEARNED : QMAX_LEARNED));
+	sim_store_value(pack, sim_profile_parameter_id(pack, "qmax_cell_0", "qmax_cell_1"),
+			(int32_t)lround(fmin(INT16_MAX, qmax / mah_per_qmax_unit(pack))));
+	if (!is_gauging_always_on(pack) && before != RA_LEARNED)
+		sim_store_value(pack, update_status_id(pack),
+				(status & ~PROGRESS_BITS) |
+					(learning->ra_updated ? RA_LEARNED : QMAX_LEARNED));
 	if (learning->ra_updated)
 		sim_ra_set_flag(pack, RA_AFTER_QMAX);
 	learning->ra_updated = false;
@@ -224,9 +227,9 @@ static void simulate_rest(struct sim_pack *pack, int64_t seconds)
 		has_status_bit(pack, "qmaxupdate") || has_status_bit(pack, "ocvtaken");
 	const bool is_newer =
 		has_short_wait ||
-		(pack->part->traits.calibration == CALIBRATION_HOST && !always_gauges(pack));
+		(pack->part->traits.calibration == CALIBRATION_HOST && !is_gauging_always_on(pack));
 	const char *relax_time = learning->charging ? "chg_relax_time" : "dsg_relax_time";
-	double first_reading_s = sim_stored(pack, "ocv_wait_time", 1800);
+	double first_reading_s = sim_get_stored_value(pack, "ocv_wait_time", 1800);
 
 	if (has_short_wait)
 		first_reading_s = 60;
@@ -234,7 +237,8 @@ static void simulate_rest(struct sim_pack *pack, int64_t seconds)
 		first_reading_s = 360;
 	learning->quiet_s += seconds;
 
-	const double rested_s = (double)learning->quiet_s - sim_stored(pack, relax_time, 60);
+	const double rested_s =
+		(double)learning->quiet_s - sim_get_stored_value(pack, relax_time, 60);
 
 	if (rested_s < 0)
 		return;
@@ -261,13 +265,13 @@ static void simulate_rest(struct sim_pack *pack, int64_t seconds)
 	if (!sim_is_gauging(pack))
 		return;
 	learning->rup_dis = false;
-	if (!reading_suits_qmax(pack))
+	if (!is_reading_valid_for_qmax(pack))
 		return;
 	update_qmax(pack);
 	keep_reading_for_qmax(learning);
 }
 
-static bool rate_suits_ra(const struct sim_pack *pack, double soc)
+static bool is_current_valid_for_ra_update(const struct sim_pack *pack, double soc)
 {
 	const double milliamps = -(double)pack->sample.current, capacity = design_capacity(pack);
 	const double drop_mv = milliamps * sim_cell_ohms(&pack->state.cell, fmax(soc, 0.5));
@@ -276,7 +280,7 @@ static bool rate_suits_ra(const struct sim_pack *pack, double soc)
 	    milliamps > capacity / 5 * (1 + RATE_TOLERANCE))
 		return false;
 	return milliamps >= capacity / 10 * (1 - RATE_TOLERANCE) ||
-	       drop_mv >= sim_stored(pack, "res_v_drop", 50);
+	       drop_mv >= sim_get_stored_value(pack, "res_v_drop", 50);
 }
 
 static void learn_resistance(struct sim_pack *pack, double soc, bool passed_grid_point)
@@ -294,7 +298,7 @@ static void learn_resistance(struct sim_pack *pack, double soc, bool passed_grid
 		learning->rup_dis = soc < WRONG_CHEMISTRY_SHOWS_AT;
 		return;
 	}
-	if (!rate_suits_ra(pack, soc))
+	if (!is_current_valid_for_ra_update(pack, soc))
 		return;
 	sim_ra_update(pack, learning->grid_point);
 	learning->ra_updated = learning->res_up = true;
@@ -303,17 +307,19 @@ static void learn_resistance(struct sim_pack *pack, double soc, bool passed_grid
 static bool is_tapering(const struct sim_pack *pack, double window_s)
 {
 	const double milliamps = pack->sample.current;
-	const char *taper = sim_parameter(pack, "taper_rate") ? "taper_rate" : "taper_current";
-	double lowest_mv = sim_stored(pack, "taper_voltage", 100);
+	const char *taper = sim_find_parameter(pack, "taper_rate") ? "taper_rate" : "taper_current";
+	double lowest_mv = sim_get_stored_value(pack, "taper_voltage", 100);
 
 	/*
 	 * On most gauges, Taper Voltage is an offset below Charging Voltage. On gauges where
 	 * gauging is always enabled, Taper Voltage is the threshold itself.
 	 */
-	if (!always_gauges(pack)) {
-		const double at_room_temperature = sim_stored(pack, "t2_t3_chg_voltage", 4200);
+	if (!is_gauging_always_on(pack)) {
+		const double at_room_temperature =
+			sim_get_stored_value(pack, "t2_t3_chg_voltage", 4200);
 
-		lowest_mv = sim_stored(pack, "charging_voltage", at_room_temperature) - lowest_mv;
+		lowest_mv = sim_get_stored_value(pack, "charging_voltage", at_room_temperature) -
+			    lowest_mv;
 	}
 	return milliamps < read_threshold_ma(pack, taper, 100) &&
 	       milliamps * window_s > LEAST_TAPER_CHARGE && pack->sample.cell_voltage > lowest_mv;
@@ -322,24 +328,24 @@ static bool is_tapering(const struct sim_pack *pack, double window_s)
 static void update_full_charge_flag(struct sim_pack *pack, double soc, int64_t seconds)
 {
 	struct sim_learning *learning = &pack->state.learning;
-	const double window_s = sim_stored(pack, "current_taper_window", 40);
-	const double set_at = sim_stored(pack, "fc_set", -1);
+	const double window_s = sim_get_stored_value(pack, "current_taper_window", 40);
+	const double set_at = sim_get_stored_value(pack, "fc_set", -1);
 
 	learning->taper_s = is_tapering(pack, window_s) ? learning->taper_s + seconds : 0;
 	if (learning->taper_s > 0 && (double)learning->taper_s >= 2 * window_s) {
 		learning->fc = true;
-		learning->dod_at_full = dod_of(soc);
+		learning->dod_at_full = soc_to_depth_of_discharge(soc);
 	}
 
 	const double percent = 100 * sim_learning_soc(pack);
 
 	if (set_at >= 0 && percent >= set_at)
 		learning->fc = true;
-	else if (percent < sim_stored(pack, "fc_clear", 98))
+	else if (percent < sim_get_stored_value(pack, "fc_clear", 98))
 		learning->fc = false;
 }
 
-void sim_learning_run(struct sim_pack *pack, int64_t seconds)
+void sim_learning_advance_time(struct sim_pack *pack, int64_t seconds)
 {
 	struct sim_learning *learning = &pack->state.learning;
 	const double milliamps = pack->sample.current, soc = sim_cell_soc(&pack->state.cell);
@@ -351,7 +357,7 @@ void sim_learning_run(struct sim_pack *pack, int64_t seconds)
 	if (charge < 0)
 		sim_update_cycle_count(pack, -charge);
 	if (sim_is_gauging(pack))
-		sim_lifetime_run(pack, seconds);
+		sim_lifetime_update_extremes(pack, seconds);
 	update_full_charge_flag(pack, soc, seconds);
 	if (fabs(milliamps) < read_threshold_ma(pack, "quit_current", 40)) {
 		simulate_rest(pack, seconds);

@@ -9,7 +9,7 @@
 
 #define QUIRK_INFO_SUBCLASS 57
 
-uint32_t sim_big_endian(const uint8_t *bytes, size_t size)
+uint32_t sim_read_big_endian(const uint8_t *bytes, size_t size)
 {
 	uint32_t value = 0;
 
@@ -21,10 +21,10 @@ uint32_t sim_big_endian(const uint8_t *bytes, size_t size)
 static double decode_value(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	const uint8_t size = parameter->type.size;
-	const double plain = sim_big_endian(bytes, size);
+	const double plain = sim_read_big_endian(bytes, size);
 
 	if (parameter->type.kind == VALUE_FLOAT)
-		return ldexp(sim_big_endian(bytes + 1, 3) | 0x800000, bytes[0] - 152) *
+		return ldexp(sim_read_big_endian(bytes + 1, 3) | 0x800000, bytes[0] - 152) *
 		       (bytes[1] & 0x80 ? -1 : 1);
 	if (parameter->type.kind == VALUE_SIGNED && (bytes[0] & 0x80))
 		return plain - ldexp(1, 8 * size);
@@ -74,7 +74,7 @@ void sim_index_parameters(struct sim_pack *pack)
 		if (parameter->sum_count > 0)
 			pack->protector_checksum = parameter;
 		for (size_t bit = 0; parameter->bits && bit < BIT_IDS; bit++) {
-			const uint16_t mask = bit_mask(parameter->bits, bit_names[bit]);
+			const uint16_t mask = bit_mask_for_name(parameter->bits, bit_names[bit]);
 
 			if (mask != 0 && !pack->bits[bit].parameter)
 				pack->bits[bit] = (struct sim_bit){ parameter, mask };
@@ -91,7 +91,7 @@ void sim_index_parameters(struct sim_pack *pack)
 	}
 }
 
-const struct part_parameter *sim_parameter(const struct sim_pack *pack, const char *id)
+const struct part_parameter *sim_find_parameter(const struct sim_pack *pack, const char *id)
 {
 	const struct part_parameter *found = NULL;
 
@@ -107,9 +107,9 @@ const struct part_parameter *sim_parameter(const struct sim_pack *pack, const ch
 	return found && found->offset + found->type.size <= SIM_SUBCLASS_SIZE ? found : NULL;
 }
 
-double sim_stored(const struct sim_pack *pack, const char *id, double fallback)
+double sim_get_stored_value(const struct sim_pack *pack, const char *id, double fallback)
 {
-	const struct part_parameter *parameter = sim_parameter(pack, id);
+	const struct part_parameter *parameter = sim_find_parameter(pack, id);
 
 	if (!parameter)
 		return fallback;
@@ -117,17 +117,17 @@ double sim_stored(const struct sim_pack *pack, const char *id, double fallback)
 			    pack->subclasses[parameter->subclass].data + parameter->offset);
 }
 
-double sim_default(const struct sim_pack *pack, const char *id, double fallback)
+double sim_get_default_value(const struct sim_pack *pack, const char *id, double fallback)
 {
-	const struct part_parameter *parameter = sim_parameter(pack, id);
+	const struct part_parameter *parameter = sim_find_parameter(pack, id);
 
 	return parameter && parameter->factory ? decode_value(parameter, parameter->factory)
 					       : fallback;
 }
 
-void sim_store(struct sim_pack *pack, const char *id, int32_t value)
+void sim_store_value(struct sim_pack *pack, const char *id, int32_t value)
 {
-	const struct part_parameter *parameter = sim_parameter(pack, id);
+	const struct part_parameter *parameter = sim_find_parameter(pack, id);
 	uint32_t bits = (uint32_t)value;
 
 	if (!parameter)
@@ -141,10 +141,11 @@ bool sim_bit_is_set(const struct sim_pack *pack, enum sim_bit_id bit)
 {
 	const struct part_parameter *parameter = pack->bits[bit].parameter;
 
-	return parameter && ((int64_t)sim_stored(pack, parameter->id, 0) & pack->bits[bit].mask);
+	return parameter &&
+	       ((int64_t)sim_get_stored_value(pack, parameter->id, 0) & pack->bits[bit].mask);
 }
 
-bool sim_memory_in_ram(const struct sim_pack *pack, uint8_t subclass)
+bool sim_subclass_is_in_ram(const struct sim_pack *pack, uint8_t subclass)
 {
 	const struct part_subclass *known =
 		pack->table ? part_subclass(pack->part, subclass) : NULL;
@@ -171,7 +172,7 @@ uint8_t sim_info_subclass(const struct sim_pack *pack)
 	return traits->info_subclass;
 }
 
-void sim_memory_move(struct sim_pack *pack, uint8_t from, uint8_t to)
+void sim_memory_move_subclass(struct sim_pack *pack, uint8_t from, uint8_t to)
 {
 	if (from == to)
 		return;
@@ -192,7 +193,7 @@ void sim_keys_reload(struct sim_pack *pack)
 	       sizeof(pack->state.keys_at_reset));
 }
 
-static void restore_keys(struct sim_pack *pack)
+static void restore_factory_keys(struct sim_pack *pack)
 {
 	const struct part_traits *traits = &pack->part->traits;
 	struct sim_subclass *keys = &pack->subclasses[traits->key_subclass];
@@ -219,7 +220,7 @@ static void restore_subclass(struct sim_pack *pack, uint8_t id)
 		if (layout->regions[i].subclass == id && layout->regions[i].size > subclass->size)
 			set_size(subclass, layout->regions[i].size);
 	if (id == pack->part->traits.key_subclass)
-		restore_keys(pack);
+		restore_factory_keys(pack);
 	for (size_t i = 0; known && i < pack->part->parameter_count; i++) {
 		const struct part_parameter *parameter = &pack->part->parameters[i];
 
@@ -236,26 +237,28 @@ static void restore_subclass(struct sim_pack *pack, uint8_t id)
  */
 static void restore_signed_gain(struct sim_pack *pack)
 {
-	const double gain = fabs(sim_default(pack, "cc_gain", SIM_USUAL_GAIN));
+	const double gain = fabs(sim_get_default_value(pack, "cc_gain", SIM_USUAL_GAIN));
 	int exponent;
 	const uint32_t mantissa = (uint32_t)ldexp(frexp(gain, &exponent), 24) & 0x7fffff;
 	const uint32_t sign = pack->state.gain_is_positive ? 0 : 0x800000;
 
-	sim_store(pack, "cc_gain", (int32_t)((uint32_t)(exponent + 128) << 24 | sign | mantissa));
+	sim_store_value(pack, "cc_gain",
+			(int32_t)((uint32_t)(exponent + 128) << 24 | sign | mantissa));
 }
 
-void sim_memory_restore(struct sim_pack *pack, bool ram_only)
+void sim_memory_restore_defaults(struct sim_pack *pack, bool ram_only)
 {
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++)
-		if (!ram_only || sim_memory_in_ram(pack, (uint8_t)id))
+		if (!ram_only || sim_subclass_is_in_ram(pack, (uint8_t)id))
 			restore_subclass(pack, (uint8_t)id);
 	if (pack->part->traits.storage == STORAGE_RAM)
-		sim_chemistry_fill_subclasses(pack, (uint16_t)sim_default(pack, "chem_id", 0));
+		sim_chemistry_fill_subclasses(pack,
+					      (uint16_t)sim_get_default_value(pack, "chem_id", 0));
 	if (pack->part->traits.cc_gain_may_be_negative &&
 	    (!ram_only || pack->part->traits.storage == STORAGE_RAM))
 		restore_signed_gain(pack);
 	if (ram_only)
 		return;
 	sim_array_store_firmware_sum(pack);
-	sim_memory_move(pack, pack->part->traits.info_subclass, sim_info_subclass(pack));
+	sim_memory_move_subclass(pack, pack->part->traits.info_subclass, sim_info_subclass(pack));
 }

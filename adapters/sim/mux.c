@@ -33,7 +33,7 @@ enum gauge_status sim_mux_open(const char *name, struct sim_mux **mux, struct ga
 			    "sim: mux= takes a name of 1 to %d characters without '/'",
 			    LONGEST_NAME);
 	snprintf(file, sizeof(file), "sim-mux-%s", name);
-	TRY(file_state_path(file, path, error));
+	TRY(file_build_state_path(file, path, error));
 	TRY(file_make_parents(path, error));
 
 	const int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);

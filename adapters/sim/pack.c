@@ -30,7 +30,7 @@ void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks)
 	if (pack->state.quirks != quirks)
 		pack->unsaved = true;
 	pack->state.quirks = quirks;
-	sim_memory_move(pack, info_was_in, sim_info_subclass(pack));
+	sim_memory_move_subclass(pack, info_was_in, sim_info_subclass(pack));
 }
 
 void sim_pack_free(struct sim_pack *pack)
@@ -53,10 +53,10 @@ void sim_pack_free(struct sim_pack *pack)
 void sim_pack_start_busy_period(struct sim_pack *pack, const char *after, int64_t documented,
 				int64_t actual)
 {
-	pack->wait = (struct sim_wait){ .started_at = pack->state.now,
-					.documented = documented,
-					.actual = actual > documented ? actual : documented,
-					.after = after };
+	pack->wait = (struct sim_busy_period){ .started_at = pack->state.now,
+					       .documented = documented,
+					       .actual = actual > documented ? actual : documented,
+					       .after = after };
 }
 
 static bool is_busy(const struct sim_pack *pack)
@@ -65,7 +65,7 @@ static bool is_busy(const struct sim_pack *pack)
 }
 
 /* Simulates the battery cell and the gauge's learning up to the last whole second before `now`. */
-static void run_cell(struct sim_pack *pack, int64_t now)
+static void simulate_cell_until(struct sim_pack *pack, int64_t now)
 {
 	struct sim_state *state = &pack->state;
 
@@ -75,10 +75,10 @@ static void run_cell(struct sim_pack *pack, int64_t now)
 
 		second += step;
 		state->now = second * SIM_SECOND;
-		sim_cell_run(pack, step);
-		sim_analog_convert(pack);
+		sim_cell_advance_time(pack, step);
+		sim_analog_update_readings(pack);
 		if (state->mode == SIM_FIRMWARE)
-			sim_learning_run(pack, step);
+			sim_learning_advance_time(pack, step);
 		if (second % CELL_SAVED_EVERY_S < step)
 			pack->unsaved = true;
 	}
@@ -88,17 +88,17 @@ void sim_pack_advance_time(struct sim_pack *pack, int64_t now)
 {
 	struct sim_state *state = &pack->state;
 
-	sim_power_run(pack, now);
+	sim_power_update_state(pack, now);
 	if (sim_has_cell(pack))
-		run_cell(pack, now);
+		simulate_cell_until(pack, now);
 	if (now > state->now)
 		state->now = now;
 	if (!is_busy(pack))
 		pack->work.count = 0;
-	sim_config_update_check_limit(pack);
+	sim_config_update_end_on_timeout(pack);
 	if (state->now / SIM_SECOND != pack->sample.number)
-		sim_analog_convert(pack);
-	sim_analog_run_offsets(pack);
+		sim_analog_update_readings(pack);
+	sim_analog_finish_offset_job(pack);
 }
 
 void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
@@ -115,7 +115,7 @@ void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
 	state->last_word = state->chosen_chem_id = 0;
 	memset(state->registers, 0, sizeof(state->registers));
 	pack->silent_until = state->now + (mode == SIM_ROM ? ROM_ENTRY : FIRMWARE_START);
-	pack->wait = (struct sim_wait){ 0 };
+	pack->wait = (struct sim_busy_period){ 0 };
 	pack->selecting = pack->shows_previous = false;
 	pack->unsaved = true;
 }
@@ -126,12 +126,12 @@ static void start_programmed_firmware(struct sim_pack *pack)
 	const uint32_t sum = sim_code_sum(&pack->code);
 
 	if (state->runnable_sum >= 0 && state->runnable_sum != sum)
-		sim_breach(pack, "the firmware was started with the first rows of another");
+		sim_record_breach(pack, "the firmware was started with the first rows of another");
 	else
 		state->runnable_sum = sum;
 	state->fw_version = sim_code_version(&pack->code);
 	if (state->array_erased && sim_pack_switch_table_for_firmware(pack))
-		sim_memory_restore(pack, false);
+		sim_memory_restore_defaults(pack, false);
 }
 
 static void load_programmed_data(struct sim_pack *pack)
@@ -139,9 +139,9 @@ static void load_programmed_data(struct sim_pack *pack)
 	struct sim_state *state = &pack->state;
 
 	if (state->array_erased && !state->array_programmed)
-		sim_breach(pack, "the firmware was started on blank data flash");
+		sim_record_breach(pack, "the firmware was started on blank data flash");
 	if (state->array_erased || state->array_programmed)
-		sim_array_to_subclasses(pack);
+		sim_copy_array_to_subclasses(pack);
 	/*
 	 * A real gauge stores its sealed state and IT_ENABLE in data flash, so erasing clears both.
 	 */
@@ -165,20 +165,20 @@ void sim_pack_restart(struct sim_pack *pack)
 	if (has_code)
 		start_programmed_firmware(pack);
 	load_programmed_data(pack);
-	sim_memory_restore(pack, true);
+	sim_memory_restore_defaults(pack, true);
 	sim_keys_reload(pack);
 	if (state->mode == SIM_ROM && sim_has_quirk(pack, QUIRK_SLOW_START))
 		state->starting_until = state->now + SLOW_START;
 	if (has_code && sim_has_quirk(pack, QUIRK_HIDDEN_WRITES))
-		sim_array_change_hidden(pack);
+		sim_array_change_hidden_bytes(pack);
 	sim_pack_change_mode(pack, SIM_FIRMWARE);
 	state->access = state->seals_on_reset ? SIM_SEALED : SIM_FULL_ACCESS;
 	state->power_on_reset = true;
 	state->resets++;
 	sim_learning_reset(pack);
 	sim_blocks_deselect(pack);
-	sim_control_reply(pack, sim_control_status(pack));
-	sim_analog_convert(pack);
+	sim_control_set_reply(pack, sim_control_status(pack));
+	sim_analog_update_readings(pack);
 }
 
 static void corrupt_eeprom_if_committing(struct sim_pack *pack, uint8_t reg)
@@ -188,21 +188,23 @@ static void corrupt_eeprom_if_committing(struct sim_pack *pack, uint8_t reg)
 		return;
 	pack->work.bytes[0] ^= 0xff;
 	pack->work.count = 0;
-	sim_breach(pack, "a block register was touched during a commit, which corrupts the EEPROM");
+	sim_record_breach(
+		pack, "a block register was touched during a commit, which corrupts the EEPROM");
 }
 
 /*
  * Handles a transfer that arrives while the gauge is busy, and returns true if the gauge answers.
  * The firmware does not answer. The boot ROM answers, but abandons its command half done.
  */
-static bool answers_while_busy(struct sim_pack *pack, uint8_t reg)
+static bool process_transfer_while_busy(struct sim_pack *pack, uint8_t reg)
 {
-	const struct sim_wait *wait = &pack->wait;
+	const struct sim_busy_period *wait = &pack->wait;
 	const int64_t waited = pack->state.now - wait->started_at;
 
 	if (waited < wait->documented)
-		sim_breach(pack, "addressed %" PRId64 " us after %s, which takes %" PRId64 " ms",
-			   waited, wait->after, wait->documented / SIM_MS);
+		sim_record_breach(pack,
+				  "addressed %" PRId64 " us after %s, which takes %" PRId64 " ms",
+				  waited, wait->after, wait->documented / SIM_MS);
 	if (pack->state.mode == SIM_FIRMWARE) {
 		corrupt_eeprom_if_committing(pack, reg);
 		return false;
@@ -224,8 +226,8 @@ static bool wake_from_fullsleep(struct sim_pack *pack, int64_t *stretch)
 	return !pack->state.hdq;
 }
 
-bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
-		      int64_t *stretch)
+bool sim_pack_begin_transfer(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
+			     int64_t *stretch)
 {
 	const struct sim_state *state = &pack->state;
 	const int64_t gap = state->now - pack->bus_free_at;
@@ -238,11 +240,11 @@ bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t 
 	if (!hdq && address != (state->mode == SIM_ROM ? ROM_ADDRESS : FIRMWARE_ADDRESS))
 		return false;
 	if (!hdq && gap < BUS_FREE_US)
-		sim_breach_always(pack,
-				  "the bus was free for %" PRId64 " us between transfers, not %d",
-				  gap, BUS_FREE_US);
+		sim_record_breach_always(
+			pack, "the bus was free for %" PRId64 " us between transfers, not %d", gap,
+			BUS_FREE_US);
 	if (is_busy(pack))
-		return answers_while_busy(pack, reg);
+		return process_transfer_while_busy(pack, reg);
 	return wake_from_fullsleep(pack, stretch);
 }
 

@@ -100,7 +100,7 @@ struct sim_subclass {
 };
 
 /* A period in which the gauge is busy, and the host must not address it. */
-struct sim_wait {
+struct sim_busy_period {
 	int64_t started_at, documented, actual;
 	const char *after;
 };
@@ -124,7 +124,7 @@ struct sim_sample {
 };
 
 /* The times of the host's last two reads of one standard command, such as Voltage(). */
-struct sim_polls {
+struct sim_poll_times {
 	int64_t last, before_last;
 	bool repeated;
 };
@@ -134,7 +134,7 @@ struct sim_polls {
  * which the host cannot notice at once. Recording resumes after the host has asked for DEVICE_TYPE
  * and CONTROL_STATUS again.
  */
-struct sim_excuse {
+struct sim_breach_suspension {
 	bool is_active, is_other_pack, type_was_asked, status_was_asked;
 };
 
@@ -202,15 +202,15 @@ struct sim_pack {
 	uint8_t previous[SIM_BLOCK_SIZE + 1]; /* the previously selected block, and its checksum */
 	bool selecting, shows_previous;
 	uint8_t written_checksum;
-	struct sim_excuse excuse;
-	struct sim_wait wait;
+	struct sim_breach_suspension excuse;
+	struct sim_busy_period wait;
 	struct sim_flash_work work;
 	struct sim_sample sample;
-	struct sim_polls polls[REG_CLASS / 2];
+	struct sim_poll_times polls[REG_CLASS / 2];
 };
 
 /* The calibration values that would make this pack's readings exact. */
-struct sim_truth {
+struct sim_ideal_calibration {
 	double gain, divider, cc_offset, board_offset, millivolts, internal_dk, external_dk;
 };
 
@@ -227,8 +227,8 @@ void sim_pack_advance_time(struct sim_pack *pack, int64_t now);
  * Starts a transfer, and returns true if the gauge answers. If the gauge stretches the I2C clock,
  * *stretch is set to the duration.
  */
-bool sim_pack_answers(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
-		      int64_t *stretch);
+bool sim_pack_begin_transfer(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
+			     int64_t *stretch);
 enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
 enum sim_answer sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
 			       size_t count);
@@ -248,7 +248,7 @@ void sim_power_ask_for_shutdown(struct sim_pack *pack);
  * Shuts the gauge down if a requested shutdown is due by `now`. If the gauge has a protector, also
  * switches the FETs, and wakes the gauge when a charger is connected.
  */
-void sim_power_run(struct sim_pack *pack, int64_t now);
+void sim_power_update_state(struct sim_pack *pack, int64_t now);
 /*
  * Returns the 15-bit checksum of the protector's settings, with bit 15 set if it differs from the
  * stored checksum. Returns 0 if the gauge has no protector.
@@ -275,31 +275,31 @@ void sim_access_seal(struct sim_pack *pack);
 bool sim_in_config_update(const struct sim_pack *pack);
 void sim_config_update_enter(struct sim_pack *pack);
 void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset);
-void sim_config_update_check_limit(struct sim_pack *pack);
+void sim_config_update_end_on_timeout(struct sim_pack *pack);
 
 /* Defined in flags.c. */
-uint16_t sim_flags(const struct sim_pack *pack);
+uint16_t sim_compute_flags_register(const struct sim_pack *pack);
 /* Updates the flags SOC1 and SOCF from the remaining charge. Call it after each ADC conversion. */
-void sim_flags_check_trip_points(struct sim_pack *pack);
+void sim_flags_update_low_charge(struct sim_pack *pack);
 
 /*
  * The next two functions (breach.c) record in the pack's file that the host broke a rule of the
  * datasheet. sim_record_breach() records nothing while recording is suspended (pack->excuse is
  * active). sim_record_breach_always() records even then.
  */
-void sim_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
-void sim_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
-void sim_excuse_begin(struct sim_pack *pack, bool is_other_pack);
+void sim_record_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
+void sim_record_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
+void sim_suspend_breach_recording(struct sim_pack *pack, bool is_other_pack);
 /*
  * Resumes the recording of breaches, if the host has asked for DEVICE_TYPE and CONTROL_STATUS since
  * the injected fault. It is called when the host selects a block or enters ROM mode.
  */
-void sim_excuse_end_if_identified(struct sim_pack *pack);
+void sim_resume_recording_if_identified(struct sim_pack *pack);
 /* Records a breach if the host writes to a swapped pack that it has not identified. */
 void sim_check_pack_was_identified(struct sim_pack *pack);
 
 /* Defined in known_firmware.c. */
-void sim_firmware_generate(struct sim_pack *pack);
+void sim_firmware_generate_dummy(struct sim_pack *pack);
 /* Data flash addresses of values that are in no part table. Each is 0 if it is unknown. */
 struct sim_hidden_addresses {
 	uint16_t firmware_sum;
@@ -311,8 +311,9 @@ struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack);
  * Looks up the firmware checksum of the FlashStream at `path` in the built-in part tables. If it is
  * found, sets *part and identity->device_type; otherwise sets *part to NULL.
  */
-enum gauge_status sim_firmware_recognise(const char *path, const char **part,
-					 struct sim_identity *identity, struct gauge_error *error);
+enum gauge_status sim_firmware_identify_stream(const char *path, const char **part,
+					       struct sim_identity *identity,
+					       struct gauge_error *error);
 
 /* factory.c: creates new packs. The caller must free *pack even if creating it fails. */
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
@@ -321,23 +322,24 @@ enum gauge_status sim_pack_new(const char *part, const struct sim_identity *iden
  * Creates a pack like sim_pack_new(), but the part table may also come from the spec's map= file or
  * its catalog. If `part` is NULL, the part in the map= file or else the default part is used.
  */
-enum gauge_status sim_pack_new_mapped(const char *part, const struct spec *spec,
-				      const struct sim_identity *identity, struct sim_pack **pack,
-				      struct gauge_error *error);
+enum gauge_status sim_pack_new_from_spec(const char *part, const struct spec *spec,
+					 const struct sim_identity *identity,
+					 struct sim_pack **pack, struct gauge_error *error);
 /*
  * Switches the pack to the built-in part table that matches its firmware version. Returns true if
  * the table changed.
  */
 bool sim_pack_switch_table_for_firmware(struct sim_pack *pack);
 /* Applies the settings that take effect only when a pack is created, such as sealed and poke=. */
-enum gauge_status sim_pack_set_up(struct sim_pack *pack, const struct sim_settings *settings,
-				  struct gauge_error *error);
+enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
+						   const struct sim_settings *settings,
+						   struct gauge_error *error);
 
 /* memory.c: subclasses and the values in them. */
-void sim_memory_restore(struct sim_pack *pack, bool ram_only);
-bool sim_memory_in_ram(const struct sim_pack *pack, uint8_t subclass);
+void sim_memory_restore_defaults(struct sim_pack *pack, bool ram_only);
+bool sim_subclass_is_in_ram(const struct sim_pack *pack, uint8_t subclass);
 uint8_t sim_info_subclass(const struct sim_pack *pack);
-void sim_memory_move(struct sim_pack *pack, uint8_t from, uint8_t to);
+void sim_memory_move_subclass(struct sim_pack *pack, uint8_t from, uint8_t to);
 /* Returns the keys that the firmware currently accepts, laid out as in struct keys. */
 const uint8_t *sim_keys_in_use(const struct sim_pack *pack);
 void sim_keys_reload(struct sim_pack *pack);
@@ -347,31 +349,31 @@ void sim_keys_reload(struct sim_pack *pack);
  */
 void sim_index_parameters(struct sim_pack *pack);
 /* Returns the parameter with this id from the pack's part table, or NULL. */
-const struct part_parameter *sim_parameter(const struct sim_pack *pack, const char *id);
+const struct part_parameter *sim_find_parameter(const struct sim_pack *pack, const char *id);
 /*
- * sim_stored() returns a parameter's current value, and sim_default() its factory default. Both
- * return `fallback` if the part table does not have what is asked for.
+ * sim_get_stored_value() returns a parameter's current value, and sim_get_default_value() its
+ * factory default. Both return `fallback` if the part table does not have what is asked for.
  */
-double sim_stored(const struct sim_pack *pack, const char *id, double fallback);
-double sim_default(const struct sim_pack *pack, const char *id, double fallback);
-void sim_store(struct sim_pack *pack, const char *id, int32_t value);
+double sim_get_stored_value(const struct sim_pack *pack, const char *id, double fallback);
+double sim_get_default_value(const struct sim_pack *pack, const char *id, double fallback);
+void sim_store_value(struct sim_pack *pack, const char *id, int32_t value);
 bool sim_bit_is_set(const struct sim_pack *pack, enum sim_bit_id bit);
-uint32_t sim_big_endian(const uint8_t *bytes, size_t size);
+uint32_t sim_read_big_endian(const uint8_t *bytes, size_t size);
 
 /* array.c: data flash as ROM mode sees it. */
 const struct part_layout *sim_table_layout(const struct sim_pack *pack);
-void sim_array_from_subclasses(struct sim_pack *pack);
-void sim_array_to_subclasses(struct sim_pack *pack);
+void sim_copy_subclasses_to_array(struct sim_pack *pack);
+void sim_copy_array_to_subclasses(struct sim_pack *pack);
 /* Writes the firmware checksum into the subclass that covers its address, if any does. */
 void sim_array_store_firmware_sum(struct sim_pack *pack);
 /* Changes two data flash bytes that are outside every subclass, for quirk=hidden-writes. */
-void sim_array_change_hidden(struct sim_pack *pack);
+void sim_array_change_hidden_bytes(struct sim_pack *pack);
 uint16_t sim_chemistry_id(const struct sim_pack *pack);
 /*
  * Returns how much the byte sum of the hidden chemistry tables differs from its factory value. The
  * hidden tables are those that can be reached only in ROM mode.
  */
-uint32_t sim_chemistry_hidden_change(const struct sim_pack *pack);
+uint32_t sim_chemistry_hidden_sum_delta(const struct sim_pack *pack);
 /*
  * Computes the chemistry checksum over the same bytes as a real gauge, with bit 15 set if it
  * differs from the stored one. Returns false if those bytes are not known for this firmware.
@@ -390,8 +392,8 @@ bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id);
 enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
 enum sim_answer sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
 				   size_t count);
-void sim_control_run(struct sim_pack *pack, uint16_t word);
-void sim_control_reply(struct sim_pack *pack, uint16_t word);
+void sim_control_execute_word(struct sim_pack *pack, uint16_t word);
+void sim_control_set_reply(struct sim_pack *pack, uint16_t word);
 uint16_t sim_control_status(const struct sim_pack *pack);
 void sim_blocks_deselect(struct sim_pack *pack);
 /*
@@ -401,7 +403,7 @@ void sim_blocks_deselect(struct sim_pack *pack);
 bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg);
 uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg);
 bool sim_blocks_write(struct sim_pack *pack, uint8_t reg, uint8_t value);
-uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg);
+uint8_t sim_read_command_byte(const struct sim_pack *pack, uint8_t reg);
 const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t reg);
 /*
  * Returns the word that the host last wrote to the command `id`, or 0 if the gauge has no such
@@ -409,10 +411,10 @@ const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t r
  */
 uint16_t sim_written_word(const struct sim_pack *pack, const char *id);
 /* Returns the state of charge that the gauge reports, from 0 to 1. */
-double sim_charge_left(const struct sim_pack *pack);
+double sim_reported_state_of_charge(const struct sim_pack *pack);
 /* Returns the full charge capacity that the gauge reports, in mAh. */
 double sim_full_capacity(const struct sim_pack *pack);
-void sim_count_poll(struct sim_pack *pack, uint8_t reg, bool byte_by_byte);
+void sim_check_poll_rate(struct sim_pack *pack, uint8_t reg, bool byte_by_byte);
 
 enum sim_checksum {
 	CHECKSUM_CHEMISTRY,
@@ -421,7 +423,7 @@ enum sim_checksum {
 };
 
 /* Returns a 15-bit data flash checksum, with bit 15 set if it differs from the stored checksum. */
-uint16_t sim_checksum(const struct sim_pack *pack, enum sim_checksum kind);
+uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checksum kind);
 
 /* Defined in rom.c. */
 enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
@@ -431,10 +433,10 @@ enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t 
 void sim_rom_interrupt(struct sim_pack *pack);
 
 /* Defined in analog.c. */
-struct sim_truth sim_analog_truth(const struct sim_pack *pack);
-void sim_analog_convert(struct sim_pack *pack);
-void sim_analog_run_offsets(struct sim_pack *pack);
-bool sim_analog_measures_cc(const struct sim_pack *pack);
+struct sim_ideal_calibration sim_analog_ideal_calibration(const struct sim_pack *pack);
+void sim_analog_update_readings(struct sim_pack *pack);
+void sim_analog_finish_offset_job(struct sim_pack *pack);
+bool sim_analog_is_measuring_cc_offset(const struct sim_pack *pack);
 bool sim_uses_thermistor(const struct sim_pack *pack);
 bool sim_uses_host_temperature(const struct sim_pack *pack);
 /* Returns the voltage per cell in mV, from the last ADC conversion and the current calibration. */

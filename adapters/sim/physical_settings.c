@@ -82,21 +82,21 @@ static enum gauge_status read_quantity(const char *name, const char *text,
 
 static const struct quantity *pack_voltage_range(const struct sim_pack *pack)
 {
-	return sim_parameter(pack, "voltage_divider") ? &stack_voltage : &cell_voltage;
+	return sim_find_parameter(pack, "voltage_divider") ? &stack_voltage : &cell_voltage;
 }
 
-static enum gauge_status refuse_for_part(const struct sim_pack *pack, const char *key,
-					 const char *lacking, struct gauge_error *error)
+static enum gauge_status fail_setting_unsupported(const struct sim_pack *pack, const char *key,
+						  const char *lacking, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 		    "sim: %s= does not apply to a %s, which has no %s", key, pack->part->name,
 		    lacking);
 }
 
-enum gauge_status sim_board_from_spec(const struct spec *spec, struct sim_pack *pack,
-				      struct gauge_error *error)
+enum gauge_status sim_apply_board_settings(const struct spec *spec, struct sim_pack *pack,
+					   struct gauge_error *error)
 {
-	const struct part_parameter *gain = sim_parameter(pack, "cc_gain");
+	const struct part_parameter *gain = sim_find_parameter(pack, "cc_gain");
 	const struct sim_bit *voltsel = &pack->bits[BIT_VOLTSEL];
 	struct sim_board *board = &pack->state.board;
 
@@ -104,16 +104,16 @@ enum gauge_status sim_board_from_spec(const struct spec *spec, struct sim_pack *
 			  error));
 	if (board->sense_microohms > 0 &&
 	    !(gain && gain->display_count > 0 && gain->displays[0].constant > 0))
-		return refuse_for_part(pack, "sense", "CC Gain in milliohms", error);
+		return fail_setting_unsupported(pack, "sense", "CC Gain in milliohms", error);
 
 	TRY(read_quantity("cells", spec_value(spec, "cells"), &cell_count, &board->cells, error));
 	TRY(read_quantity("divider", spec_value(spec, "divider"), &divider, &board->divider,
 			  error));
 	if (board->cells <= 1 && board->divider == 0)
 		return GAUGE_OK;
-	if (!sim_parameter(pack, "voltage_divider"))
-		return refuse_for_part(pack, board->cells > 1 ? "cells" : "divider",
-				       "Voltage Divider", error);
+	if (!sim_find_parameter(pack, "voltage_divider"))
+		return fail_setting_unsupported(pack, board->cells > 1 ? "cells" : "divider",
+						"Voltage Divider", error);
 
 	const int64_t cells = sim_series_cells(pack);
 
@@ -122,16 +122,17 @@ enum gauge_status sim_board_from_spec(const struct spec *spec, struct sim_pack *
 	if (board->divider > UINT16_MAX)
 		board->divider = UINT16_MAX;
 	pack->state.applied.microvolts *= cells;
-	sim_store(pack, "number_of_series_cells", (int32_t)cells);
-	sim_store(pack, "voltage_divider", (int32_t)board->divider);
+	sim_store_value(pack, "number_of_series_cells", (int32_t)cells);
+	sim_store_value(pack, "voltage_divider", (int32_t)board->divider);
 	if (voltsel->parameter)
-		sim_store(pack, voltsel->parameter->id,
-			  (int32_t)sim_stored(pack, voltsel->parameter->id, 0) | voltsel->mask);
+		sim_store_value(pack, voltsel->parameter->id,
+				(int32_t)sim_get_stored_value(pack, voltsel->parameter->id, 0) |
+					voltsel->mask);
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack *pack,
-					struct gauge_error *error)
+enum gauge_status sim_apply_input_settings(const struct spec *spec, struct sim_pack *pack,
+					   struct gauge_error *error)
 {
 	struct sim_applied *applied = &pack->state.applied;
 	size_t power = POWER_UNCHANGED;
@@ -142,15 +143,15 @@ enum gauge_status sim_applied_from_spec(const struct spec *spec, struct sim_pack
 			  &applied->microamps, error));
 	TRY(read_quantity("temperature", spec_value(spec, "temperature"), &temperature,
 			  &applied->millicelsius, error));
-	TRY(spec_choice(spec, "power", power_words, &power, error));
+	TRY(spec_parse_choice(spec, "power", power_words, &power, error));
 	sim_power_switch(pack, (enum sim_power)power);
 	return GAUGE_OK;
 }
 
 /* Parses and applies the NAME=VALUE settings in the text of the `load=` file. */
-static enum gauge_status read_load_words(char *text, struct sim_pack *pack,
-					 struct sim_instruments *instruments,
-					 struct gauge_error *error)
+static enum gauge_status apply_load_file_settings(char *text, struct sim_pack *pack,
+						  struct sim_instruments *instruments,
+						  struct gauge_error *error)
 {
 	static const char *const names[] = { "voltage", "current",        "temperature",
 					     "supply",  "supply_voltage", "supply_cutoff",
@@ -182,9 +183,9 @@ static enum gauge_status read_load_words(char *text, struct sim_pack *pack,
 
 		if (name[0] == '\0')
 			continue;
-		TRY(choose_name("applied value", name, names, &which, error));
+		TRY(look_up_name("applied value", name, names, &which, error));
 		if (which >= COUNT(targets))
-			TRY(choose_name("power", value, on_or_off, &power, error));
+			TRY(look_up_name("power", value, on_or_off, &power, error));
 		else if (targets[which].can_be_off && strcasecmp(value, "off") == 0)
 			*targets[which].value = 0;
 		else
@@ -206,11 +207,11 @@ enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
 		TRY(file_read(path, &content, error));
 
 		const enum gauge_status status =
-			read_load_words(content.text, pack, &instruments, error);
+			apply_load_file_settings(content.text, pack, &instruments, error);
 
 		buffer_free(&content);
 		if (status != GAUGE_OK) {
-			error_prefix(error, "%s: ", path);
+			error_prepend(error, "%s: ", path);
 			return status;
 		}
 	}
@@ -219,11 +220,12 @@ enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
 			    "%s: a supply or a load needs a cell; add one to the spec, as in "
 			    "cell=2200mAh",
 			    path);
-	sim_cell_connect(pack, &instruments);
+	sim_cell_connect_instruments(pack, &instruments);
 	return GAUGE_OK;
 }
 
-static enum gauge_status refuse_without_cell(const struct spec *spec, struct gauge_error *error)
+static enum gauge_status reject_settings_needing_cell(const struct spec *spec,
+						      struct gauge_error *error)
 {
 	static const char *const keys[] = {
 		"soc",           "cell_full",      "resistance", "relax_s", "settles",
@@ -237,8 +239,8 @@ static enum gauge_status refuse_without_cell(const struct spec *spec, struct gau
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_cell_from_spec(const struct spec *spec, struct sim_pack *pack,
-				     struct gauge_error *error)
+enum gauge_status sim_apply_cell_settings(const struct spec *spec, struct sim_pack *pack,
+					  struct gauge_error *error)
 {
 	static const char *const settles[] = { "yes", "no", NULL };
 	static const char *const chemistries[] = { "right", "wrong", NULL };
@@ -249,7 +251,7 @@ enum gauge_status sim_cell_from_spec(const struct spec *spec, struct sim_pack *p
 	TRY(read_quantity("cell", spec_value(spec, "cell"), &capacity, &cell->microamp_hours,
 			  error));
 	if (!sim_has_cell(pack))
-		return refuse_without_cell(spec, error);
+		return reject_settings_needing_cell(spec, error);
 	if (spec_value(spec, "voltage"))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: this pack has a cell, so voltage= cannot set its voltage; use "
@@ -282,13 +284,13 @@ enum gauge_status sim_cell_from_spec(const struct spec *spec, struct sim_pack *p
 	for (size_t i = 0; i < COUNT(settings); i++)
 		TRY(read_quantity(settings[i].key, spec_value(spec, settings[i].key),
 				  settings[i].kind, settings[i].value, error));
-	TRY(spec_choice(spec, "settles", settles, &never_settles, error));
-	TRY(spec_choice(spec, "chemistry", chemistries, &wrong_chemistry, error));
+	TRY(spec_parse_choice(spec, "settles", settles, &never_settles, error));
+	TRY(spec_parse_choice(spec, "chemistry", chemistries, &wrong_chemistry, error));
 	cell->never_settles = never_settles == 1;
 	cell->wrong_chemistry = wrong_chemistry == 1;
 	if (is_new) {
 		cell->charge = cell->microamp_hours * 3600 * soc / 10000;
-		sim_cell_run(pack, 0);
+		sim_cell_advance_time(pack, 0);
 		sim_learning_reset(pack);
 		pack->unsaved = true;
 	}

@@ -61,7 +61,7 @@ void sim_power_ask_for_shutdown(struct sim_pack *pack)
 	} else if (state->shutdown) {
 		sim_pack_change_mode(pack, SIM_SHUT_DOWN);
 	} else {
-		sim_breach(pack, "SHUTDOWN was sent without SHUTDOWN_ENABLE");
+		sim_record_breach(pack, "SHUTDOWN was sent without SHUTDOWN_ENABLE");
 	}
 }
 
@@ -73,12 +73,12 @@ uint16_t sim_protector_checksum(const struct sim_pack *pack)
 	if (!checksum)
 		return 0;
 	for (size_t i = 0; i < checksum->sum_count; i++)
-		sum += (uint16_t)sim_stored(pack, checksum->sum_of[i], 0);
+		sum += (uint16_t)sim_get_stored_value(pack, checksum->sum_of[i], 0);
 	sum &= CHECKSUM_FAILED - 1;
-	return sum == sim_stored(pack, checksum->id, 0) ? sum : sum | CHECKSUM_FAILED;
+	return sum == sim_get_stored_value(pack, checksum->id, 0) ? sum : sum | CHECKSUM_FAILED;
 }
 
-void sim_power_run(struct sim_pack *pack, int64_t now)
+void sim_power_update_state(struct sim_pack *pack, int64_t now)
 {
 	struct sim_state *state = &pack->state;
 	const bool has_charger =

@@ -11,7 +11,7 @@ uint64_t sim_random(uint64_t *state)
 	return mixed ^ (mixed >> 31);
 }
 
-double sim_random_spread(uint64_t *state)
+double sim_random_signed_fraction(uint64_t *state)
 {
 	return (double)(sim_random(state) >> 11) / 0x1p52 - 1;
 }

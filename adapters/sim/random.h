@@ -7,6 +7,6 @@
 
 uint64_t sim_random(uint64_t *state);
 /* Returns a random number that is uniformly distributed between -1 and 1. */
-double sim_random_spread(uint64_t *state);
+double sim_random_signed_fraction(uint64_t *state);
 
 #endif

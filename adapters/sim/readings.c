@@ -48,7 +48,7 @@ uint16_t sim_written_word(const struct sim_pack *pack, const char *id)
 	return (uint16_t)(bytes[0] + bytes[1] * 0x100);
 }
 
-double sim_charge_left(const struct sim_pack *pack)
+double sim_reported_state_of_charge(const struct sim_pack *pack)
 {
 	if (sim_has_cell(pack))
 		return sim_learning_soc(pack);
@@ -59,14 +59,14 @@ double sim_full_capacity(const struct sim_pack *pack)
 {
 	if (sim_has_cell(pack))
 		return sim_learning_qmax(pack);
-	return sim_stored(pack, "design_capacity", 1000);
+	return sim_get_stored_value(pack, "design_capacity", 1000);
 }
 
 /*
  * Returns the minutes that this current takes to move this charge. Returns 65535, as a gauge does,
  * if the current is zero or flows the other way.
  */
-static double minutes_for(double milliamp_hours, double milliamps)
+static double minutes_to_move_charge(double milliamp_hours, double milliamps)
 {
 	return milliamps > 0 ? fmin(UINT16_MAX - 1, 60 * milliamp_hours / milliamps) : UINT16_MAX;
 }
@@ -80,21 +80,22 @@ static double estimate_command_value(const struct sim_pack *pack,
 {
 	const struct sim_sample *sample = &pack->sample;
 	const struct sim_learning *learning = &pack->state.learning;
-	const double capacity = sim_full_capacity(pack), left = sim_charge_left(pack);
+	const double capacity = sim_full_capacity(pack), left = sim_reported_state_of_charge(pack);
 	const char *cycle_count = sim_profile_parameter_id(pack, "cycle_count", "cycle_count_1");
 	double milliwatts_a_step = strstr(command->unit, "10") ? 10 : 1;
 
 	if (command->scaled_by)
-		milliwatts_a_step *= fmax(1, sim_stored(pack, command->scaled_by, 1));
+		milliwatts_a_step *= fmax(1, sim_get_stored_value(pack, command->scaled_by, 1));
 
 	const double steps_a_milliamp = sample->voltage / 1000.0 / milliwatts_a_step;
 	const struct {
 		const char *part_of_id;
 		double value;
 	} estimates[] = {
-		{ "at_rate_time_to_empty", minutes_for(capacity * left, -sample->at_rate) },
-		{ "time_to_full", minutes_for(capacity * (1 - left), sample->current) },
-		{ "time_to", minutes_for(capacity * left, -sample->current) },
+		{ "at_rate_time_to_empty",
+		  minutes_to_move_charge(capacity * left, -sample->at_rate) },
+		{ "time_to_full", minutes_to_move_charge(capacity * (1 - left), sample->current) },
+		{ "time_to", minutes_to_move_charge(capacity * left, -sample->current) },
 		{ "temperature", sample->internal_temperature },
 		{ "instantaneous_current", sample->current },
 		{ "state_of_health_status", 1 },
@@ -102,17 +103,17 @@ static double estimate_command_value(const struct sim_pack *pack,
 		{ "state_of_charge", 100 * left },
 		{ "unfiltered_soc", 100 * left },
 		{ "full_", capacity },
-		{ "design_capacity", sim_stored(pack, "design_capacity", 1000) },
+		{ "design_capacity", sim_get_stored_value(pack, "design_capacity", 1000) },
 		{ "dod0", (double)learning->dod0 },
 		{ "dod_at_eoc", (double)learning->dod_at_full },
 		{ "passed_charge", -(double)learning->since_dod0 / 3600 },
-		{ "cycle_count", sim_stored(pack, cycle_count, 0) },
+		{ "cycle_count", sim_get_stored_value(pack, cycle_count, 0) },
 		{ "capacity", capacity * left },
 		{ "average_power", sample->current * steps_a_milliamp },
 		{ "available_energy", capacity * left * steps_a_milliamp },
 		{ "grid_number", (double)learning->grid_point },
-		{ "learned_status", sim_stored(pack, "update_status", 0) },
-		{ "_scale", sim_stored(pack, command->id, 1) },
+		{ "learned_status", sim_get_stored_value(pack, "update_status", 0) },
+		{ "_scale", sim_get_stored_value(pack, command->id, 1) },
 		{ "safety_status", sim_protector_checksum(pack) & 0x8000 ? INV_PROT_CHKSUM : 0 },
 	};
 
@@ -121,25 +122,26 @@ static double estimate_command_value(const struct sim_pack *pack,
 	for (size_t i = 0; i < COUNT(estimates); i++)
 		if (strstr(command->id, estimates[i].part_of_id))
 			return fmin(estimates[i].value, UINT16_MAX);
-	return sim_stored(pack, command->id, 0);
+	return sim_get_stored_value(pack, command->id, 0);
 }
 
-static uint8_t byte_of(double value, size_t index)
+static uint8_t rounded_word_byte(double value, size_t index)
 {
 	return (uint8_t)((uint64_t)llround(value) >> (index % 2 * 8));
 }
 
-static uint8_t raw_byte(const struct sim_pack *pack, size_t index)
+static uint8_t read_raw_adc_byte(const struct sim_pack *pack, size_t index)
 {
 	const struct sim_sample *sample = &pack->sample;
 	const double words[] = { sample->counts, sample->millivolts,
 				 sim_uses_thermistor(pack) ? sample->external_dk
 							   : sample->internal_dk };
 
-	return index == 0 ? (uint8_t)sample->number : byte_of(words[(index - 1) / 2], index - 1);
+	return index == 0 ? (uint8_t)sample->number
+			  : rounded_word_byte(words[(index - 1) / 2], index - 1);
 }
 
-static uint8_t name_byte(const struct sim_pack *pack, size_t index)
+static uint8_t read_device_name_byte(const struct sim_pack *pack, size_t index)
 {
 	const struct part_parameter *name = part_parameter(pack->part, "device_name");
 	const size_t length = strcspn(pack->part->name, "-");
@@ -153,34 +155,34 @@ static uint8_t name_byte(const struct sim_pack *pack, size_t index)
 	return pack->subclasses[name->subclass].data[name->offset + index];
 }
 
-uint8_t sim_reading_byte(const struct sim_pack *pack, uint8_t reg)
+uint8_t sim_read_command_byte(const struct sim_pack *pack, uint8_t reg)
 {
 	const struct sim_core_commands *core = &pack->core;
 	const struct part_command *command = sim_command_at(pack, reg);
 	const uint8_t code = reg & 0xfe;
 
 	if (pack->state.cal_mode && reg >= RAW_COUNTER)
-		return raw_byte(pack, reg - RAW_COUNTER);
+		return read_raw_adc_byte(pack, reg - RAW_COUNTER);
 	if (code == core->temperature && sim_uses_host_temperature(pack) &&
 	    sim_written_word(pack, "temperature") != 0)
 		return pack->state.registers[reg];
 	if (code == core->temperature)
-		return byte_of(pack->sample.temperature, reg);
+		return rounded_word_byte(pack->sample.temperature, reg);
 	if (code == core->voltage && pack->state.now < pack->state.starting_until)
 		return 0;
 	if (code == core->voltage)
-		return byte_of(pack->sample.voltage, reg);
+		return rounded_word_byte(pack->sample.voltage, reg);
 	if (code == core->current)
-		return byte_of(pack->sample.current, reg);
+		return rounded_word_byte(pack->sample.current, reg);
 	if (code == core->flags)
-		return byte_of(sim_flags(pack), reg);
+		return rounded_word_byte(sim_compute_flags_register(pack), reg);
 	if (reg == PROTECTOR_STATUS && pack->protector_checksum)
 		return pack->state.fets_off ? BOTH_FETS_OFF : 0;
 	if (command && reg >= NAME_LENGTH && strstr(command->id, "device_name"))
-		return name_byte(pack, reg - NAME_LENGTH);
+		return read_device_name_byte(pack, reg - NAME_LENGTH);
 	if (!command || (command->writable && reg < FIRST_EXTENDED))
 		return pack->state.registers[reg];
-	return byte_of(estimate_command_value(pack, command), reg - command->code);
+	return rounded_word_byte(estimate_command_value(pack, command), reg - command->code);
 }
 
 /*
@@ -198,19 +200,20 @@ static bool has_poll_limit(const struct sim_pack *pack, uint8_t reg)
 	return reg % 2 == 0 && reg < FIRST_EXTENDED;
 }
 
-void sim_count_poll(struct sim_pack *pack, uint8_t reg, bool byte_by_byte)
+void sim_check_poll_rate(struct sim_pack *pack, uint8_t reg, bool byte_by_byte)
 {
 	if (!has_poll_limit(pack, reg))
 		return;
 
-	struct sim_polls *polls = &pack->polls[reg / 2];
+	struct sim_poll_times *polls = &pack->polls[reg / 2];
 	const int64_t now = pack->state.now;
 
 	polls->repeated = byte_by_byte && !polls->repeated && now - polls->last < REREAD_TIME;
 	if (polls->repeated)
 		return;
 	if (now - polls->before_last < TIME_FOR_TWO_POLLS)
-		sim_breach(pack, "command 0x%02x was polled more than twice in a second", reg);
+		sim_record_breach(pack, "command 0x%02x was polled more than twice in a second",
+				  reg);
 	polls->before_last = polls->last;
 	polls->last = now;
 }

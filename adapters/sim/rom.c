@@ -33,7 +33,7 @@ enum rom_status {
 	ROM_FAILED = 0x04,
 };
 
-static size_t word_at(const struct sim_pack *pack, enum rom_register reg)
+static size_t read_register_word(const struct sim_pack *pack, enum rom_register reg)
 {
 	return pack->state.registers[reg] + pack->state.registers[reg + 1] * 0x100U;
 }
@@ -57,32 +57,33 @@ static void program_bytes(struct sim_pack *pack, uint8_t *bytes, size_t size)
 	const uint8_t *data = pack->state.registers + ROM_DATA;
 
 	pack->state.programs++;
-	if (sim_fault_happens(pack->faults, FAULT_DROP))
+	if (sim_fault_triggers_on_event(pack->faults, FAULT_DROP))
 		return;
 	for (size_t i = 0; i < size; i++)
 		bytes[i] &= data[i];
 	if (memcmp(bytes, data, size) != 0)
-		sim_breach(pack, "ROM command %02X programmed bits that were not erased",
-			   pack->state.registers[ROM_COMMAND]);
+		sim_record_breach(pack, "ROM command %02X programmed bits that were not erased",
+				  pack->state.registers[ROM_COMMAND]);
 	pack->work = (struct sim_flash_work){ .bytes = bytes, .count = size };
 }
 
-static const char *read_code(struct sim_pack *pack)
+static const char *read_instruction_row(struct sim_pack *pack)
 {
-	if (word_at(pack, ROM_ROW) >= CODE_ROWS)
+	if (read_register_word(pack, ROM_ROW) >= CODE_ROWS)
 		return NO_ROW;
-	sim_code_read(&pack->code, word_at(pack, ROM_ROW), pack->state.registers + ROM_DATA);
+	sim_code_read_row(&pack->code, read_register_word(pack, ROM_ROW),
+			  pack->state.registers + ROM_DATA);
 	return NULL;
 }
 
-static const char *program_code(struct sim_pack *pack, size_t offset, size_t size)
+static const char *program_instruction_bytes(struct sim_pack *pack, size_t offset, size_t size)
 {
-	const size_t number = word_at(pack, ROM_ROW);
+	const size_t number = read_register_word(pack, ROM_ROW);
 
 	if (number >= CODE_ROWS || offset >= CODE_ROW_SIZE)
 		return NO_ROW;
 
-	uint8_t *row = sim_code_row_to_change(&pack->code, number);
+	uint8_t *row = sim_code_get_writable_row(&pack->code, number);
 
 	if (!row)
 		return NO_MEMORY;
@@ -92,20 +93,21 @@ static const char *program_code(struct sim_pack *pack, size_t offset, size_t siz
 	return NULL;
 }
 
-static const char *write_word(struct sim_pack *pack)
+static const char *write_instruction_word(struct sim_pack *pack)
 {
-	return program_code(pack, pack->state.registers[ROM_WORD] * CODE_WORD_SIZE, CODE_WORD_SIZE);
+	return program_instruction_bytes(pack, pack->state.registers[ROM_WORD] * CODE_WORD_SIZE,
+					 CODE_WORD_SIZE);
 }
 
 static const char *write_code_row(struct sim_pack *pack)
 {
-	return program_code(pack, 0, CODE_ROW_SIZE);
+	return program_instruction_bytes(pack, 0, CODE_ROW_SIZE);
 }
 
 static const char *erase_rows(struct sim_pack *pack, size_t first, size_t count)
 {
 	for (size_t number = first; number < first + count; number++) {
-		uint8_t *row = sim_code_row_to_change(&pack->code, number);
+		uint8_t *row = sim_code_get_writable_row(&pack->code, number);
 
 		if (!row)
 			return NO_MEMORY;
@@ -122,24 +124,25 @@ static const char *erase_rows(struct sim_pack *pack, size_t first, size_t count)
 
 static const char *erase_page(struct sim_pack *pack)
 {
-	const size_t row = word_at(pack, ROM_ROW);
+	const size_t row = read_register_word(pack, ROM_ROW);
 
 	return row < CODE_ROWS ? erase_rows(pack, row - row % CODE_PAGE_ROWS, CODE_PAGE_ROWS)
 			       : NO_ROW;
 }
 
-static const char *erase_code(struct sim_pack *pack)
+static const char *erase_instruction_flash(struct sim_pack *pack)
 {
-	return word_at(pack, ROM_DATA) == ERASE_KEY ? erase_rows(pack, 0, CODE_ROWS) : NO_KEY;
+	return read_register_word(pack, ROM_DATA) == ERASE_KEY ? erase_rows(pack, 0, CODE_ROWS)
+							       : NO_KEY;
 }
 
-static const char *sum_code(struct sim_pack *pack)
+static const char *sum_instruction_flash(struct sim_pack *pack)
 {
 	put_result(pack, sim_code_sum(&pack->code), 4);
 	return NULL;
 }
 
-static const char *sum_array(struct sim_pack *pack)
+static const char *sum_data_flash(struct sim_pack *pack)
 {
 	uint32_t sum = 0;
 
@@ -153,9 +156,9 @@ static const char *sum_array(struct sim_pack *pack)
  * Runs ROM command 07, which reads data flash. Register 04 holds the byte count, so the data is
  * returned from register 05 on; other commands return theirs from 04.
  */
-static const char *read_array(struct sim_pack *pack)
+static const char *read_data_flash(struct sim_pack *pack)
 {
-	const size_t start = word_at(pack, ROM_ROW) - ARRAY_ADDRESS;
+	const size_t start = read_register_word(pack, ROM_ROW) - ARRAY_ADDRESS;
 	const size_t count = pack->state.registers[ROM_DATA];
 
 	if (count == 0 || count > ARRAY_ROW_SIZE)
@@ -166,9 +169,9 @@ static const char *read_array(struct sim_pack *pack)
 	return NULL;
 }
 
-static const char *write_array_row(struct sim_pack *pack)
+static const char *write_data_flash_row(struct sim_pack *pack)
 {
-	const size_t start = word_at(pack, ROM_ROW) * ARRAY_ROW_SIZE;
+	const size_t start = read_register_word(pack, ROM_ROW) * ARRAY_ROW_SIZE;
 
 	if (start >= SIM_ARRAY_SIZE)
 		return NO_ROW;
@@ -177,12 +180,12 @@ static const char *write_array_row(struct sim_pack *pack)
 	return NULL;
 }
 
-static const char *erase_array(struct sim_pack *pack)
+static const char *erase_data_flash(struct sim_pack *pack)
 {
-	if (word_at(pack, ROM_DATA) != ERASE_KEY)
+	if (read_register_word(pack, ROM_DATA) != ERASE_KEY)
 		return NO_KEY;
 	if (sim_code_has_integrity_word(&pack->code))
-		sim_breach(pack, "data flash was erased with the integrity word in place");
+		sim_record_breach(pack, "data flash was erased with the integrity word in place");
 	memset(pack->array, 0xff, SIM_ARRAY_SIZE);
 	pack->state.array_erased = true;
 	pack->state.array_programmed = false;
@@ -193,15 +196,15 @@ static const char *erase_array(struct sim_pack *pack)
 	return NULL;
 }
 
-static const char *open_eeprom(struct sim_pack *pack)
+static const char *unlock_eeprom(struct sim_pack *pack)
 {
-	pack->state.eeprom_open = word_at(pack, ROM_DATA) == EEPROM_KEY;
+	pack->state.eeprom_open = read_register_word(pack, ROM_DATA) == EEPROM_KEY;
 	return pack->state.eeprom_open ? NULL : NO_KEY;
 }
 
 static const char *write_eeprom(struct sim_pack *pack)
 {
-	const size_t offset = word_at(pack, ROM_ROW) - ARRAY_ADDRESS;
+	const size_t offset = read_register_word(pack, ROM_ROW) - ARRAY_ADDRESS;
 
 	if (offset >= EEPROM_SIZE)
 		return "the address is outside the EEPROM";
@@ -213,7 +216,7 @@ static const char *write_eeprom(struct sim_pack *pack)
 	return NULL;
 }
 
-static const char *choose_bus(struct sim_pack *pack)
+static const char *select_hdq_bus(struct sim_pack *pack)
 {
 	if (!pack->part->traits.has_hdq || pack->state.registers[ROM_DATA] != BUS_HDQ)
 		return "the gauge has no such bus";
@@ -221,11 +224,11 @@ static const char *choose_bus(struct sim_pack *pack)
 	return NULL;
 }
 
-static const char *run_firmware(struct sim_pack *pack)
+static const char *exit_rom_mode(struct sim_pack *pack)
 {
 	if (pack->part->traits.storage == STORAGE_FLASH &&
 	    !sim_code_has_integrity_word(&pack->code))
-		sim_breach(pack, "ROM mode was left without the integrity word");
+		sim_record_breach(pack, "ROM mode was left without the integrity word");
 	sim_pack_restart(pack);
 	return NULL;
 }
@@ -243,22 +246,24 @@ static const struct rom_command {
 	const char *name;
 	const char *(*run)(struct sim_pack *pack);
 } commands[] = {
-	{ 0x00, ON_FLASH | SUMS_ROW, 0, 0, "a row read", read_code },
-	{ 0x01, ON_FLASH | SUMS_ROW | SUMS_WORD | CHANGES_FLASH, 3, 2, "a word write", write_word },
+	{ 0x00, ON_FLASH | SUMS_ROW, 0, 0, "a row read", read_instruction_row },
+	{ 0x01, ON_FLASH | SUMS_ROW | SUMS_WORD | CHANGES_FLASH, 3, 2, "a word write",
+	  write_instruction_word },
 	{ 0x02, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 96, 2, "a row write", write_code_row },
 	{ 0x03, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 0, 20, "a page erase", erase_page },
-	{ 0x04, ON_FLASH | CHANGES_FLASH, 2, 200, "an instruction flash erase", erase_code },
-	{ 0x05, ON_FLASH, 0, 170, "an instruction flash sum", sum_code },
-	{ READ_ARRAY, ON_FLASH | SUMS_ROW | SUMS_WORD, 1, 0, "a data flash read", read_array },
-	{ 0x08, ON_FLASH, 0, 2, "a data flash sum", sum_array },
+	{ 0x04, ON_FLASH | CHANGES_FLASH, 2, 200, "an instruction flash erase",
+	  erase_instruction_flash },
+	{ 0x05, ON_FLASH, 0, 170, "an instruction flash sum", sum_instruction_flash },
+	{ READ_ARRAY, ON_FLASH | SUMS_ROW | SUMS_WORD, 1, 0, "a data flash read", read_data_flash },
+	{ 0x08, ON_FLASH, 0, 2, "a data flash sum", sum_data_flash },
 	{ 0x09, ON_EEPROM | SUMS_ROW | SUMS_WORD | CHANGES_FLASH, 1, 20, "an EEPROM write",
 	  write_eeprom },
 	{ 0x0a, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 32, 2, "a data flash row write",
-	  write_array_row },
-	{ 0x0c, ON_FLASH | CHANGES_FLASH, 2, 200, "a data flash erase", erase_array },
-	{ 0x0f, ON_FLASH | ON_EEPROM, 0, 0, "the exit", run_firmware },
-	{ 0x16, ON_FLASH, 1, 0, "the choice of bus", choose_bus },
-	{ 0x1f, ON_EEPROM, 2, 1, "the EEPROM's opening", open_eeprom },
+	  write_data_flash_row },
+	{ 0x0c, ON_FLASH | CHANGES_FLASH, 2, 200, "a data flash erase", erase_data_flash },
+	{ 0x0f, ON_FLASH | ON_EEPROM, 0, 0, "the exit", exit_rom_mode },
+	{ 0x16, ON_FLASH, 1, 0, "the choice of bus", select_hdq_bus },
+	{ 0x1f, ON_EEPROM, 2, 1, "the EEPROM's opening", unlock_eeprom },
 };
 
 static void randomise_unfinished_bytes(struct sim_pack *pack, uint8_t *bytes, size_t size)
@@ -283,14 +288,14 @@ void sim_rom_interrupt(struct sim_pack *pack)
 	if (work->count == 0)
 		put_result(pack, 0, 4);
 	if (work->in_code)
-		sim_code_row_to_change(&pack->code, work->row);
+		sim_code_get_writable_row(&pack->code, work->row);
 	randomise_unfinished_bytes(pack, work->bytes, work->count);
 	for (size_t i = 0; !work->bytes && i < work->count; i++)
-		randomise_unfinished_bytes(pack, sim_code_row_to_change(&pack->code, work->row + i),
-					   CODE_ROW_SIZE);
+		randomise_unfinished_bytes(
+			pack, sim_code_get_writable_row(&pack->code, work->row + i), CODE_ROW_SIZE);
 	pack->state.registers[ROM_STATUS] = ROM_FAILED;
 	pack->work.count = 0;
-	pack->wait = (struct sim_wait){ 0 };
+	pack->wait = (struct sim_busy_period){ 0 };
 	pack->unsaved = true;
 }
 
@@ -306,13 +311,13 @@ static bool checksum_is_right(const struct sim_pack *pack, const struct rom_comm
 		sum += registers[ROM_WORD];
 	for (size_t i = 0; i < command->data_size; i++)
 		sum += registers[ROM_DATA + i];
-	return sum == word_at(pack, ROM_CHECKSUM);
+	return sum == read_register_word(pack, ROM_CHECKSUM);
 }
 
 static void reject_command(struct sim_pack *pack, enum rom_status status, const char *cause)
 {
-	sim_breach(pack, "ROM command %02X was rejected: %s", pack->state.registers[ROM_COMMAND],
-		   cause);
+	sim_record_breach(pack, "ROM command %02X was rejected: %s",
+			  pack->state.registers[ROM_COMMAND], cause);
 	pack->state.registers[ROM_STATUS] = (uint8_t)status;
 }
 
@@ -334,11 +339,12 @@ static void execute_command(struct sim_pack *pack, const struct rom_command *com
 		reject_command(pack, ROM_FAILED, cause);
 		return;
 	}
-	sim_pack_start_busy_period(pack, command->name, wait,
-				   changes_flash && sim_fault_happens(pack->faults, FAULT_SLOW_ROM)
-					   ? wait + SLOW_ROM_EXTRA
-					   : 0);
-	if (changes_flash && sim_terminals(pack).microvolts < LOWEST_FLASH_UV)
+	sim_pack_start_busy_period(
+		pack, command->name, wait,
+		changes_flash && sim_fault_triggers_on_event(pack->faults, FAULT_SLOW_ROM)
+			? wait + SLOW_ROM_EXTRA
+			: 0);
+	if (changes_flash && sim_get_terminal_values(pack).microvolts < LOWEST_FLASH_UV)
 		sim_rom_interrupt(pack);
 }
 
@@ -352,7 +358,7 @@ static bool checksum_may_be_right(const struct sim_pack *pack)
 
 	for (size_t reg = ROM_COMMAND; reg <= ROM_DATA; reg++) {
 		sum += pack->state.registers[reg];
-		if (sum == word_at(pack, ROM_CHECKSUM))
+		if (sum == read_register_word(pack, ROM_CHECKSUM))
 			return true;
 	}
 	return false;
@@ -386,7 +392,7 @@ static bool check_transfer_in_range(struct sim_pack *pack, size_t reg, size_t co
 {
 	if (reg + count <= last + 1)
 		return true;
-	sim_breach(pack, "a transfer in ROM mode runs past register 0x%02zx", last);
+	sim_record_breach(pack, "a transfer in ROM mode runs past register 0x%02zx", last);
 	return false;
 }
 

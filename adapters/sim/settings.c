@@ -85,8 +85,9 @@ bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t 
 	return false;
 }
 
-static enum gauge_status read_numbers(const struct spec *spec, struct sim_settings *settings,
-				      struct gauge_error *error)
+static enum gauge_status read_numeric_settings(const struct spec *spec,
+					       struct sim_settings *settings,
+					       struct gauge_error *error)
 {
 	const struct {
 		const char *key;
@@ -112,7 +113,8 @@ static enum gauge_status read_numbers(const struct spec *spec, struct sim_settin
 
 	for (size_t i = 0; i < COUNT(numbers); i++) {
 		*numbers[i].value = numbers[i].absent;
-		TRY(spec_unsigned(spec, numbers[i].key, numbers[i].max, numbers[i].value, error));
+		TRY(spec_parse_unsigned(spec, numbers[i].key, numbers[i].max, numbers[i].value,
+					error));
 	}
 	if (settings->max_transfer == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
@@ -120,21 +122,22 @@ static enum gauge_status read_numbers(const struct spec *spec, struct sim_settin
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_switch(const struct spec *spec, const char *key, bool *value,
-				     struct gauge_error *error)
+static enum gauge_status read_yes_no_setting(const struct spec *spec, const char *key, bool *value,
+					     struct gauge_error *error)
 {
 	static const char *const words[] = { "no", "yes", NULL };
 	const char *text = spec_value(spec, key);
 	size_t index = text != NULL;
 
 	if (text && text[0] != '\0')
-		TRY(spec_choice(spec, key, words, &index, error));
+		TRY(spec_parse_choice(spec, key, words, &index, error));
 	*value = index == 1;
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_choices(const struct spec *spec, struct sim_settings *settings,
-				      struct gauge_error *error)
+static enum gauge_status read_choice_settings(const struct spec *spec,
+					      struct sim_settings *settings,
+					      struct gauge_error *error)
 {
 	static const char *const clocks[] = { "virtual", "real", NULL };
 	static const char *const wires[] = { "i2c", "hdq", NULL };
@@ -146,22 +149,22 @@ static enum gauge_status read_choices(const struct spec *spec, struct sim_settin
 	size_t lacks_rom_read = 0, hidden = 0, clock = 0, wire = 0, ending = 0, multi_byte = 0,
 	       order = 0;
 
-	TRY(spec_choice(spec, "clock", clocks, &clock, error));
-	TRY(spec_choice(spec, "bus", wires, &wire, error));
-	TRY(spec_choice(spec, "then", endings, &ending, error));
-	TRY(spec_choice(spec, "multi_byte", writes, &multi_byte, error));
-	TRY(spec_choice(spec, "auth_order", orders, &order, error));
-	TRY(spec_choice(spec, "hide", registers, &hidden, error));
-	TRY(spec_choice(spec, "rom_read", rom_reads, &lacks_rom_read, error));
+	TRY(spec_parse_choice(spec, "clock", clocks, &clock, error));
+	TRY(spec_parse_choice(spec, "bus", wires, &wire, error));
+	TRY(spec_parse_choice(spec, "then", endings, &ending, error));
+	TRY(spec_parse_choice(spec, "multi_byte", writes, &multi_byte, error));
+	TRY(spec_parse_choice(spec, "auth_order", orders, &order, error));
+	TRY(spec_parse_choice(spec, "hide", registers, &hidden, error));
+	TRY(spec_parse_choice(spec, "rom_read", rom_reads, &lacks_rom_read, error));
 	settings->variations.lacks_rom_read = lacks_rom_read == 1;
-	settings->variations.hidden = (enum sim_hidden)hidden;
+	settings->variations.hidden = (enum sim_hidden_registers)hidden;
 	settings->real_clock = clock == 1 || spec_value(spec, "mux");
 	settings->hdq = wire == 1;
-	settings->ending = (enum sim_ending)ending;
+	settings->ending = (enum sim_after_last_pack)ending;
 	settings->variations.multi_byte = (enum sim_multi_byte)multi_byte;
 	settings->variations.auth_order = (enum sim_auth_order)order;
-	TRY(read_switch(spec, "sealed", &settings->sealed, error));
-	return read_switch(spec, "fullsleep", &settings->fullsleep, error);
+	TRY(read_yes_no_setting(spec, "sealed", &settings->sealed, error));
+	return read_yes_no_setting(spec, "fullsleep", &settings->fullsleep, error);
 }
 
 static enum gauge_status read_quirks(const struct spec *spec, uint32_t *quirks,
@@ -173,14 +176,15 @@ static enum gauge_status read_quirks(const struct spec *spec, uint32_t *quirks,
 
 		if (strcasecmp(spec->settings[i].key, "quirk") != 0)
 			continue;
-		TRY(choose_name("quirk", spec->settings[i].value, sim_quirk_names, &quirk, error));
+		TRY(look_up_name("quirk", spec->settings[i].value, sim_quirk_names, &quirk, error));
 		if (quirk < QUIRK_KINDS)
 			*quirks |= 1U << quirk;
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_swap(const struct sim_settings *settings, struct gauge_error *error)
+static enum gauge_status check_swap_fault_settings(const struct sim_settings *settings,
+						   struct gauge_error *error)
 {
 	const char *second = spec_value(&settings->spec, "swap");
 
@@ -195,8 +199,8 @@ static enum gauge_status check_swap(const struct sim_settings *settings, struct 
 	return GAUGE_OK;
 }
 
-static const char *same_text_in_copy(const struct spec *from, const struct spec *to,
-				     const char *text)
+static const char *rebase_text_pointer(const struct spec *from, const struct spec *to,
+				       const char *text)
 {
 	return text[0] == '\0' ? "" : to->storage + (text - from->storage);
 }
@@ -208,11 +212,11 @@ static const char *same_text_in_copy(const struct spec *from, const struct spec 
 static void copy_spec(const struct spec *from, struct spec *to)
 {
 	*to = *from;
-	to->name = same_text_in_copy(from, to, from->name);
-	to->target = same_text_in_copy(from, to, from->target);
+	to->name = rebase_text_pointer(from, to, from->name);
+	to->target = rebase_text_pointer(from, to, from->target);
 	for (size_t i = 0; i < from->setting_count; i++) {
-		to->settings[i].key = same_text_in_copy(from, to, from->settings[i].key);
-		to->settings[i].value = same_text_in_copy(from, to, from->settings[i].value);
+		to->settings[i].key = rebase_text_pointer(from, to, from->settings[i].key);
+		to->settings[i].value = rebase_text_pointer(from, to, from->settings[i].value);
 	}
 }
 
@@ -223,12 +227,13 @@ enum gauge_status sim_settings_read(const struct spec *spec, struct sim_settings
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim needs a file to keep the pack in, as in sim:pack.sim");
 	copy_spec(spec, &settings->spec);
-	TRY(read_numbers(spec, settings, error));
-	TRY(read_choices(spec, settings, error));
+	TRY(read_numeric_settings(spec, settings, error));
+	TRY(read_choice_settings(spec, settings, error));
 	for (size_t i = 0; i < spec->setting_count; i++)
 		if (strcasecmp(spec->settings[i].key, "fault") == 0)
-			TRY(sim_faults_add(&settings->faults, spec->settings[i].value, error));
+			TRY(sim_faults_parse_and_add(&settings->faults, spec->settings[i].value,
+						     error));
 	settings->faults.random = settings->seed;
 	TRY(read_quirks(spec, &settings->quirks, error));
-	return check_swap(settings, error);
+	return check_swap_fault_settings(settings, error);
 }

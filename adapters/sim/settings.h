@@ -20,14 +20,14 @@ enum sim_auth_order {
 };
 
 /* The setting hide=: which block registers do not read back what was written to them. */
-enum sim_hidden {
+enum sim_hidden_registers {
 	HIDDEN_NOTHING,
 	HIDDEN_SELECTION,
 	HIDDEN_STAGED,
 };
 
 /* The setting then=: what happens after the last of the packs=N packs has been removed. */
-enum sim_ending {
+enum sim_after_last_pack {
 	ENDING_UNPLUG,
 	ENDING_SIGNAL,
 	ENDING_EMPTY,
@@ -69,7 +69,7 @@ struct sim_variations {
 	uint32_t select_ms, commit_ms, qen_ms, noise;
 	enum sim_multi_byte multi_byte;
 	enum sim_auth_order auth_order;
-	enum sim_hidden hidden;
+	enum sim_hidden_registers hidden;
 	bool lacks_rom_read;
 };
 
@@ -93,7 +93,7 @@ struct sim_settings {
 	uint32_t flip_bit; /* SIM_UNSET if not given */
 	uint32_t quirks;   /* bit n for quirk n; SIM_UNSET keeps the quirks in the pack's file */
 	bool sealed, fullsleep, real_clock, hdq;
-	enum sim_ending ending;
+	enum sim_after_last_pack ending;
 	struct sim_variations variations;
 	struct sim_faults faults;
 };

@@ -41,7 +41,7 @@ struct transfer {
 
 static bool fault_happens(struct sim *sim, enum sim_fault kind)
 {
-	return sim_fault_happens(&sim->slot.settings.faults, kind);
+	return sim_fault_triggers_on_event(&sim->slot.settings.faults, kind);
 }
 
 static void keep_first_error(struct sim *sim, enum gauge_status status,
@@ -107,7 +107,8 @@ static void save_pack(struct sim *sim)
 	keep_first_error(sim, sim_slot_save(&sim->slot, &error), &error);
 }
 
-static int64_t wire_time(const struct sim *sim, const struct transfer *transfer, bool answered)
+static int64_t transfer_duration_us(const struct sim *sim, const struct transfer *transfer,
+				    bool answered)
 {
 	if (sim->slot.settings.hdq)
 		return transfer->read ? HDQ_READ_US : HDQ_WRITE_US;
@@ -116,19 +117,19 @@ static int64_t wire_time(const struct sim *sim, const struct transfer *transfer,
 	return (int64_t)(transfer->count + (transfer->read ? 3 : 2)) * I2C_BYTE_US;
 }
 
-static int64_t wait_for_bus(struct sim *sim, const struct transfer *transfer)
+static int64_t schedule_transfer_start(struct sim *sim, const struct transfer *transfer)
 {
 	const uint64_t now = bus_now(sim) + sim->slot.settings.latency_us;
 
 	if (!sim->mux)
 		return (int64_t)now;
 
-	const int64_t duration = MUX_SELECT_US + wire_time(sim, transfer, true);
+	const int64_t duration = MUX_SELECT_US + transfer_duration_us(sim, transfer, true);
 
 	return (int64_t)sim_mux_reserve_bus(sim->mux, now, (uint64_t)duration) + MUX_SELECT_US;
 }
 
-static void run_station_faults(struct sim *sim)
+static void inject_station_faults(struct sim *sim)
 {
 	const bool killed = fault_happens(sim, FAULT_KILL);
 	struct gauge_error error;
@@ -150,7 +151,7 @@ static void run_station_faults(struct sim *sim)
  * Applies fault=short and fault=nonsense to the data of a read. A short read ends in FF bytes,
  * because an undriven bus reads as ones.
  */
-static void run_read_faults(struct sim *sim, uint8_t *data, size_t count)
+static void inject_read_faults(struct sim *sim, uint8_t *data, size_t count)
 {
 	if (fault_happens(sim, FAULT_SHORT))
 		memset(data + count / 2, 0xff, count - count / 2);
@@ -179,17 +180,17 @@ static enum sim_answer deliver_transfer(struct sim *sim, const struct transfer *
 	if (transfer->read) {
 		answer = sim_pack_read(pack, transfer->reg, transfer->read, transfer->count);
 		if (answer == SIM_ACKNOWLEDGED)
-			run_read_faults(sim, transfer->read, transfer->count);
+			inject_read_faults(sim, transfer->read, transfer->count);
 		if (answer == SIM_ACKNOWLEDGED && flips) {
 			flip_bit(sim, transfer->read, transfer->count);
-			sim_excuse_begin(pack, false);
+			sim_suspend_breach_recording(pack, false);
 		}
 		return answer;
 	}
 	memcpy(received, transfer->written, transfer->count);
 	if (flips) {
 		flip_bit(sim, received, transfer->count);
-		sim_excuse_begin(pack, false);
+		sim_suspend_breach_recording(pack, false);
 	}
 	answer = sim_pack_write(pack, transfer->reg, received, transfer->count);
 	explicit_bzero(received, transfer->count);
@@ -197,7 +198,8 @@ static enum sim_answer deliver_transfer(struct sim *sim, const struct transfer *
 }
 
 /* Runs one transfer on the simulated pack: injects faults, advances time and returns the answer. */
-static enum sim_answer run_on_pack(struct sim *sim, const struct transfer *transfer, int64_t start)
+static enum sim_answer simulate_transfer_on_pack(struct sim *sim, const struct transfer *transfer,
+						 int64_t start)
 {
 	struct sim_pack *pack = sim->slot.pack;
 	const bool is_nacked = fault_happens(sim, FAULT_NACK),
@@ -209,18 +211,18 @@ static enum sim_answer run_on_pack(struct sim *sim, const struct transfer *trans
 	int64_t stretch = 0;
 
 	if (fault_happens(sim, FAULT_RESET) && pack) {
-		sim_excuse_begin(pack, false);
+		sim_suspend_breach_recording(pack, false);
 		sim_power_interrupt(pack);
 		pack->silent_until = pack->state.now + sim->slot.settings.reset_ms * SIM_MS;
 	}
 
 	const bool answers = connected && !is_nacked &&
-			     sim_pack_answers(pack, sim->slot.settings.hdq, transfer->address,
-					      transfer->reg, &stretch);
+			     sim_pack_begin_transfer(pack, sim->slot.settings.hdq,
+						     transfer->address, transfer->reg, &stretch);
 
 	if (answers && slow)
 		stretch = LONGEST_STRETCH;
-	advance_time(sim, start + stretch + wire_time(sim, transfer, answers));
+	advance_time(sim, start + stretch + transfer_duration_us(sim, transfer, answers));
 	if (!connected)
 		return SIM_SILENT;
 
@@ -236,8 +238,8 @@ static enum sim_answer run_on_pack(struct sim *sim, const struct transfer *trans
 	return SIM_SILENT;
 }
 
-static enum gauge_io io_result(const struct sim *sim, const struct transfer *transfer,
-			       enum sim_answer answer, struct gauge_error *error)
+static enum gauge_io answer_to_io_result(const struct sim *sim, const struct transfer *transfer,
+					 enum sim_answer answer, struct gauge_error *error)
 {
 	const bool hdq = sim->slot.settings.hdq;
 
@@ -271,20 +273,20 @@ static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transf
 		return GAUGE_IO_LOST;
 	}
 
-	const int64_t start = wait_for_bus(sim, transfer);
+	const int64_t start = schedule_transfer_start(sim, transfer);
 
 	advance_time(sim, start);
 	if (fault_happens(sim, FAULT_SWAP) && !sim->lost)
 		keep_first_error(sim, sim_slot_begin_swap(&sim->slot, start, error), error);
 	if (!sim->lost)
 		keep_first_error(sim, sim_slot_change_pack_if_due(&sim->slot, start, error), error);
-	run_station_faults(sim);
+	inject_station_faults(sim);
 	if (!sim->lost)
-		answer = run_on_pack(sim, transfer, start);
+		answer = simulate_transfer_on_pack(sim, transfer, start);
 	if (sim->slot.pack && sim->slot.pack->unsaved)
 		save_pack(sim);
 	wait_for_real_clock(sim, LONGEST_LEAD);
-	return io_result(sim, transfer, answer, error);
+	return answer_to_io_result(sim, transfer, answer, error);
 }
 
 static enum gauge_io bus_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
@@ -318,7 +320,7 @@ static enum gauge_status set_up_adapter(struct sim *sim, const struct spec *spec
 	if (mux)
 		TRY(sim_mux_open(mux, &sim->mux, error));
 	sim->virtual_now = SIM_SECOND;
-	TRY(sim_slot_insert(&sim->slot, (int64_t)bus_now(sim), error));
+	TRY(sim_slot_insert_next_pack(&sim->slot, (int64_t)bus_now(sim), error));
 	snprintf(sim->name, sizeof(sim->name), "sim:%s", sim->slot.store.path);
 	return GAUGE_OK;
 }

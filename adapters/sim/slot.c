@@ -32,11 +32,11 @@ static enum gauge_status load_or_make_pack(const struct sim_slot *slot, struct s
 	struct sim_identity identity = settings->identity;
 
 	if (!slot->store.is_new)
-		return sim_format_load(slot->store.path, settings, pack, error);
+		return sim_format_load_pack(slot->store.path, settings, pack, error);
 	if (!part && firmware && identity.device_type == SIM_UNSET)
-		TRY(sim_firmware_recognise(firmware, &part, &identity, error));
-	TRY(sim_pack_new_mapped(part, &settings->spec, &identity, pack, error));
-	TRY(sim_pack_set_up(*pack, settings, error));
+		TRY(sim_firmware_identify_stream(firmware, &part, &identity, error));
+	TRY(sim_pack_new_from_spec(part, &settings->spec, &identity, pack, error));
+	TRY(sim_pack_apply_creation_settings(*pack, settings, error));
 	if ((*pack)->state.seed >= 0)
 		(*pack)->state.seed += slot->packs_seen - 1;
 	return GAUGE_OK;
@@ -65,8 +65,8 @@ static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct
 	pack->sample.number = INT64_MIN;
 	if (slot->settings.quirks != SIM_UNSET)
 		sim_pack_set_quirks(pack, slot->settings.quirks);
-	TRY(sim_applied_from_spec(spec, pack, error));
-	TRY(sim_cell_from_spec(spec, pack, error));
+	TRY(sim_apply_input_settings(spec, pack, error));
+	TRY(sim_apply_cell_settings(spec, pack, error));
 	TRY(apply_load_file(slot, error));
 	sim_pack_advance_time(pack, pack->state.now + slot->settings.idle_s * SIM_SECOND);
 	slot->clock_offset = pack->state.now - now;
@@ -81,8 +81,8 @@ static void remove_pack(struct sim_slot *slot)
 	sim_store_close(&slot->store);
 }
 
-static enum gauge_status insert_from(struct sim_slot *slot, const char *path, int64_t now,
-				     struct gauge_error *error)
+static enum gauge_status insert_pack_from_file(struct sim_slot *slot, const char *path, int64_t now,
+					       struct gauge_error *error)
 {
 	enum gauge_status status = sim_store_open(&slot->store, path, error);
 	struct sim_pack *pack = NULL;
@@ -98,12 +98,14 @@ static enum gauge_status insert_from(struct sim_slot *slot, const char *path, in
 	return status;
 }
 
-enum gauge_status sim_slot_insert(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+enum gauge_status sim_slot_insert_next_pack(struct sim_slot *slot, int64_t now,
+					    struct gauge_error *error)
 {
 	char later[PATH_MAX + 16];
 
 	snprintf(later, sizeof(later), "%s.%u", slot->first_path, slot->packs_seen + 1);
-	return insert_from(slot, slot->packs_seen == 0 ? slot->first_path : later, now, error);
+	return insert_pack_from_file(slot, slot->packs_seen == 0 ? slot->first_path : later, now,
+				     error);
 }
 
 enum gauge_status sim_slot_save(struct sim_slot *slot, struct gauge_error *error)
@@ -138,7 +140,7 @@ enum gauge_status sim_slot_advance_time(struct sim_slot *slot, int64_t now,
  * True if the simulated operator should remove the pack, because the host has not worked on it for
  * a while. Presence polls and status reads do not count as work.
  */
-static bool pack_is_finished(struct sim_slot *slot)
+static bool is_pack_due_for_removal(struct sim_slot *slot)
 {
 	struct sim_pack *pack = slot->pack;
 	const bool sealed = pack->state.mode == SIM_FIRMWARE && pack->state.access == SIM_SEALED;
@@ -178,8 +180,8 @@ static enum gauge_status finish_swap(struct sim_slot *slot, int64_t now, struct 
 
 	if (slot->pack || now - slot->emptied_at < slot->settings.gap_ms * SIM_MS)
 		return GAUGE_OK;
-	TRY(insert_from(slot, slot->swaps % 2 ? second : slot->first_path, now, error));
-	sim_excuse_begin(slot->pack, true);
+	TRY(insert_pack_from_file(slot, slot->swaps % 2 ? second : slot->first_path, now, error));
+	sim_suspend_breach_recording(slot->pack, true);
 	return GAUGE_OK;
 }
 
@@ -190,7 +192,7 @@ enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now
 		return finish_swap(slot, now, error);
 	if (slot->settings.packs == 0 || slot->finished)
 		return GAUGE_OK;
-	if (slot->pack && pack_is_finished(slot)) {
+	if (slot->pack && is_pack_due_for_removal(slot)) {
 		TRY(sim_slot_save(slot, error));
 		remove_pack(slot);
 		slot->emptied_at = now;
@@ -199,5 +201,5 @@ enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now
 		return GAUGE_OK;
 	if (slot->packs_seen == slot->settings.packs)
 		return end_after_last_pack(slot, error);
-	return sim_slot_insert(slot, now, error);
+	return sim_slot_insert_next_pack(slot, now, error);
 }

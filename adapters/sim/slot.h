@@ -27,7 +27,8 @@ struct sim_slot {
 /* Reads the slot's settings from the spec. The caller must close the slot even if this fails. */
 enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
 				struct gauge_error *error);
-enum gauge_status sim_slot_insert(struct sim_slot *slot, int64_t now, struct gauge_error *error);
+enum gauge_status sim_slot_insert_next_pack(struct sim_slot *slot, int64_t now,
+					    struct gauge_error *error);
 void sim_slot_close(struct sim_slot *slot);
 
 /*

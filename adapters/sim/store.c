@@ -105,7 +105,7 @@ static bool replace_file(struct sim_store *store, const struct buffer *text)
  * Writes the whole file. If it fits in one page and does not shrink, it is overwritten in place,
  * which is atomic and faster than a rename. Otherwise the file is replaced.
  */
-static bool write_whole(struct sim_store *store, const struct buffer *text)
+static bool write_entire_file(struct sim_store *store, const struct buffer *text)
 {
 	struct stat info;
 
@@ -141,12 +141,13 @@ enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
 
 	errno = ENOMEM;
 	if (head_size == store->head_size && row_count == store->row_count) {
-		sim_format_rows(pack, pack->code.changed_from, pack->code.changed_to, &rows);
+		sim_format_instruction_rows(pack, pack->code.changed_from, pack->code.changed_to,
+					    &rows);
 		saved = !head.failed && !rows.failed &&
 			write_changes(store, &head, &rows, pack->code.changed_from);
 	} else {
-		sim_format_rows(pack, 0, row_count, &head);
-		saved = !head.failed && write_whole(store, &head);
+		sim_format_instruction_rows(pack, 0, row_count, &head);
+		saved = !head.failed && write_entire_file(store, &head);
 	}
 
 	const enum gauge_status status =

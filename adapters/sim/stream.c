@@ -21,7 +21,7 @@ struct stream_reader {
  * Applies ROM command 02 (write a row) or 01 (write a word) to the instruction flash, and ignores
  * all others. Returns false if the address is out of range or memory runs out.
  */
-static bool run_command(struct stream_reader *reader)
+static bool apply_rom_write_command(struct stream_reader *reader)
 {
 	const uint8_t *registers = reader->registers;
 	const size_t number = registers[1] + registers[2] * 0x100U;
@@ -31,7 +31,7 @@ static bool run_command(struct stream_reader *reader)
 	if (!whole && registers[0] != 0x01)
 		return true;
 
-	uint8_t *row = number < CODE_ROWS ? sim_code_row_to_change(reader->code, number) : NULL;
+	uint8_t *row = number < CODE_ROWS ? sim_code_get_writable_row(reader->code, number) : NULL;
 
 	if (!row || offset >= CODE_ROW_SIZE)
 		return false;
@@ -43,7 +43,7 @@ static bool run_command(struct stream_reader *reader)
 	return true;
 }
 
-static bool read_line(struct stream_reader *reader, const char *line)
+static bool apply_stream_line(struct stream_reader *reader, const char *line)
 {
 	uint8_t bytes[LONGEST_LINE];
 	size_t size;
@@ -57,7 +57,7 @@ static bool read_line(struct stream_reader *reader, const char *line)
 		return true;
 	if (strchr("Ww", line[0])) {
 		memcpy(reader->registers + bytes[1], bytes + 2, size - 2);
-		return bytes[1] + size - 2 != 0x66 || run_command(reader);
+		return bytes[1] + size - 2 != 0x66 || apply_rom_write_command(reader);
 	}
 	if (reader->registers[0] == 0x05 && bytes[1] == 0x04 && size == 6) {
 		reader->has_sum = true;
@@ -67,13 +67,13 @@ static bool read_line(struct stream_reader *reader, const char *line)
 	return true;
 }
 
-static enum gauge_status read_lines(struct sim_code *code, const char *path, char *text,
-				    struct gauge_error *error)
+static enum gauge_status load_code_from_stream_text(struct sim_code *code, const char *path,
+						    char *text, struct gauge_error *error)
 {
 	struct stream_reader reader = { .code = code };
 
 	for (size_t line = 1; text; line++)
-		if (!read_line(&reader, strsep(&text, "\n")))
+		if (!apply_stream_line(&reader, strsep(&text, "\n")))
 			return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 				    "%s:%zu: not a valid FlashStream line", path, line);
 	if (!reader.has_first_row || !sim_code_has_integrity_word(code) ||
@@ -86,8 +86,8 @@ static enum gauge_status read_lines(struct sim_code *code, const char *path, cha
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_code_from_stream(struct sim_code *code, const char *path,
-				       struct gauge_error *error)
+enum gauge_status sim_code_load_from_stream(struct sim_code *code, const char *path,
+					    struct gauge_error *error)
 {
 	struct buffer content = { 0 }, text = { 0 };
 
@@ -96,7 +96,7 @@ enum gauge_status sim_code_from_stream(struct sim_code *code, const char *path,
 	enum gauge_status status = text_decode(path, content.text, content.size, &text, error);
 
 	if (status == GAUGE_OK)
-		status = read_lines(code, path, text.text, error);
+		status = load_code_from_stream_text(code, path, text.text, error);
 	buffer_free(&content);
 	buffer_free(&text);
 	return status;

@@ -33,7 +33,7 @@ struct link_search {
 	char link[PATH_MAX];
 };
 
-static void match_link(const char *entry, void *context)
+static void save_link_if_it_targets_node(const char *entry, void *context)
 {
 	struct link_search *search = context;
 	char link[PATH_MAX], target[PATH_MAX];
@@ -47,18 +47,18 @@ static void match_link(const char *entry, void *context)
  * Writes the adapter spec for a serial port. The spec uses the port's link in /dev/serial/by-path
  * if there is one, because ttyUSB numbers depend on the order in which adapters were plugged in.
  */
-static void make_spec(const char *path, char spec[NODE_NAME_SIZE])
+static void format_port_spec(const char *path, char spec[NODE_NAME_SIZE])
 {
 	char node[PATH_MAX];
 	struct link_search search = { .node = node };
 
-	node_resolve(path, node);
-	node_walk(BY_PATH_FOLDER, match_link, &search);
+	node_resolve_path(path, node);
+	node_visit_folder_entries(BY_PATH_FOLDER, save_link_if_it_targets_node, &search);
 	snprintf(spec, NODE_NAME_SIZE, "uart:%s", search.link[0] ? search.link : path);
 }
 
 /* Reads the name of the kernel driver from a port's folder in sysfs, or "" if it has none. */
-static void read_driver(const char *folder, char driver[DRIVER_SIZE])
+static void read_driver_name(const char *folder, char driver[DRIVER_SIZE])
 {
 	char link[PATH_MAX + 16], target[PATH_MAX];
 
@@ -136,7 +136,7 @@ static const struct hdq_port tty_port = {
  * Sets 57600 baud, 8N2. The settings are read back, because tcsetattr() reports success even if it
  * applied only some of them.
  */
-static bool set_line_format(struct tty *tty)
+static bool set_baud_and_framing(struct tty *tty)
 {
 	struct termios *settings = &tty->settings, found;
 
@@ -157,7 +157,7 @@ static enum gauge_status open_tty(struct tty *tty, const char *path, struct gaug
 	TRY(node_open(path, "dialout", &tty->fd, error));
 	if (!realpath(path, node))
 		text_copy(node, sizeof(node), path);
-	make_spec(node, tty->name);
+	format_port_spec(node, tty->name);
 	snprintf(tty->name_by_node, sizeof(tty->name_by_node), "uart:%s", node);
 	if (fstat(tty->fd, &file) != 0 || tcgetattr(tty->fd, &tty->settings) != 0)
 		return FAIL(error, GAUGE_STATION, "no-adapter",
@@ -165,10 +165,10 @@ static enum gauge_status open_tty(struct tty *tty, const char *path, struct gaug
 			    path);
 	snprintf(link, sizeof(link), "/sys/dev/char/%u:%u", major(file.st_rdev),
 		 minor(file.st_rdev));
-	node_resolve(link, tty->sysfs_path);
+	node_resolve_path(link, tty->sysfs_path);
 	if (!node_lock_tty(tty->fd))
 		return node_fail_busy(tty->name, error);
-	if (!set_line_format(tty))
+	if (!set_baud_and_framing(tty))
 		return FAIL(error, GAUGE_STATION, "unsupported",
 			    "%s cannot run at 57600 baud with two stop bits; use another port",
 			    path);
@@ -213,7 +213,7 @@ static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bu
 	 * a break. The driver does not report the chip's version, so every chip gets both
 	 * workarounds.
 	 */
-	read_driver(tty->sysfs_path, driver);
+	read_driver_name(tty->sysfs_path, driver);
 	if (strcmp(driver, "ch341-uart") == 0) {
 		settings.one_stop_bit = true;
 		if (settings.break_method == HDQ_BREAK_AUTO)
@@ -225,30 +225,30 @@ static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bu
 }
 
 /* Lists a port, unless it has no driver (a console) or is of type 0 (no UART is fitted). */
-static void list_tty(const char *entry, void *list)
+static void append_tty_to_list(const char *entry, void *list)
 {
 	char folder[PATH_MAX], node[NAME_MAX + 8], driver[DRIVER_SIZE], type[16];
 	char spec[NODE_NAME_SIZE], description[256];
 
 	snprintf(folder, sizeof(folder), TTY_FOLDER "/%s", entry);
 	node_read_attribute(folder, "type", type, sizeof(type));
-	read_driver(folder, driver);
+	read_driver_name(folder, driver);
 	if (strcmp(type, "0") == 0 || !driver[0])
 		return;
 	snprintf(node, sizeof(node), "/dev/%s", entry);
-	make_spec(node, spec);
+	format_port_spec(node, spec);
 	snprintf(description, sizeof(description), "serial port %.64s, driver %s", entry, driver);
 	node_append_adapter(list, spec, description);
 }
 
-static void uart_list(cJSON *list)
+static void uart_list_ports(cJSON *list)
 {
-	node_walk(TTY_FOLDER, list_tty, list);
+	node_visit_folder_entries(TTY_FOLDER, append_tty_to_list, list);
 }
 
 const struct adapter uart_adapter = {
 	.keys = (const char *const[]){ "break", NULL },
 	.open = uart_open,
-	.list = uart_list,
+	.list = uart_list_ports,
 	.is_hardware = true,
 };

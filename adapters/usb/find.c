@@ -51,8 +51,9 @@ static int read_serial(libusb_device *device, char serial[SERIAL_SIZE])
 	return 0;
 }
 
-enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struct usb_model *models,
-			   const char *target, struct usb_match *match, struct gauge_error *error)
+enum gauge_status usb_find_device(libusb_context *usb, const char *adapter,
+				  const struct usb_model *models, const char *target,
+				  struct usb_match *match, struct gauge_error *error)
 {
 	libusb_device **devices = NULL;
 	const ssize_t count = libusb_get_device_list(usb, &devices);
@@ -102,8 +103,9 @@ enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struc
 		    adapter, target[0] ? " with the port or serial number " : "", target);
 }
 
-void usb_list(const struct usb_model *models, cJSON *list,
-	      void (*visit)(const struct usb_match *match, const char *description, cJSON *list))
+void usb_list_devices(const struct usb_model *models, cJSON *list,
+		      void (*visit)(const struct usb_match *match, const char *description,
+				    cJSON *list))
 {
 	libusb_context *usb;
 	libusb_device **devices = NULL;
@@ -136,7 +138,7 @@ void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX])
 	char link[128];
 
 	snprintf(link, sizeof(link), "/sys/bus/usb/devices/%s", match->port);
-	node_resolve(link, path);
+	node_resolve_path(link, path);
 }
 
 enum gauge_status usb_fail_open(const char *name, int cause, struct gauge_error *error)
@@ -146,7 +148,7 @@ enum gauge_status usb_fail_open(const char *name, int cause, struct gauge_error 
 	if (cause == LIBUSB_ERROR_BUSY)
 		return node_fail_busy(name, error);
 	if (cause == LIBUSB_ERROR_NO_DEVICE)
-		return io_status(node_fail_unplugged(name, error));
+		return io_to_open_status(node_fail_unplugged(name, error));
 	return FAIL(error, GAUGE_STATION, "no-adapter",
 		    "cannot reach %s over USB (%s); check that it is plugged in", name,
 		    libusb_error_name(cause));

@@ -26,12 +26,14 @@ struct usb_match {
  * Finds the one device whose port or serial number is `target`; "" matches any device. Release
  * match->device with libusb_unref_device() before libusb_exit().
  */
-enum gauge_status usb_find(libusb_context *usb, const char *adapter, const struct usb_model *models,
-			   const char *target, struct usb_match *match, struct gauge_error *error);
+enum gauge_status usb_find_device(libusb_context *usb, const char *adapter,
+				  const struct usb_model *models, const char *target,
+				  struct usb_match *match, struct gauge_error *error);
 
 /* Calls visit for each attached device of these models, with a description for the user. */
-void usb_list(const struct usb_model *models, cJSON *list,
-	      void (*visit)(const struct usb_match *match, const char *description, cJSON *list));
+void usb_list_devices(const struct usb_model *models, cJSON *list,
+		      void (*visit)(const struct usb_match *match, const char *description,
+				    cJSON *list));
 
 /* Writes the path of the device's folder in sysfs, which node_fail_transfer() needs. */
 void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX]);

@@ -10,12 +10,13 @@
  * True if the argument is a reference value, and false if it is the name of a calibration step. A
  * reference value is a number, or a fixture command that starts with "run:" or "each:".
  */
-static bool is_reference(const char *word)
+static bool is_reference_value(const char *word)
 {
 	return word && (!isalpha((unsigned char)word[0]) || strchr(word, ':'));
 }
 
-static enum gauge_status prepare_steps(struct invocation *invocation, struct gauge_error *error)
+static enum gauge_status parse_calibration_steps(struct invocation *invocation,
+						 struct gauge_error *error)
 {
 	static const struct {
 		enum option_id id;
@@ -31,7 +32,7 @@ static enum gauge_status prepare_steps(struct invocation *invocation, struct gau
 	invocation->command_data = calibration;
 	for (size_t i = 0; i < invocation->argument_count; i++) {
 		const char *step = invocation->arguments[i];
-		const char *reference = is_reference(invocation->arguments[i + 1])
+		const char *reference = is_reference_value(invocation->arguments[i + 1])
 						? invocation->arguments[++i]
 						: NULL;
 
@@ -46,33 +47,34 @@ static enum gauge_status prepare_steps(struct invocation *invocation, struct gau
 	return GAUGE_OK;
 }
 
-static void release_steps(void *calibration)
+static void free_calibration(void *calibration)
 {
 	gauge_calibration_free(calibration);
 }
 
-static enum gauge_status run_steps(struct command_run *run)
+static enum gauge_status run_calibrate(struct command_run *run)
 {
 	return gauge_calibrate(run->pack, run->invocation->command_data, run->report, &run->error);
 }
 
-static void print_steps(const struct invocation *invocation, const cJSON *result)
+static void print_calibration_result(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const columns[] = { "step",     "reference", "before", "after",
 					       "residual", "tolerance", "unit",   NULL };
 
 	print_verdict(result, "%s",
-		      result_is(result, "pass") ? "calibrated and checked" : result_advice(result));
+		      result_has_outcome(result, "pass") ? "calibrated and checked"
+							 : result_advice(result));
 	print_table(cJSON_GetObjectItem(result, "calibration"), columns);
 	print_change_summary(invocation, result);
 }
 
-static enum gauge_status run_show(struct command_run *run)
+static enum gauge_status run_calibrate_show(struct command_run *run)
 {
 	return gauge_calibrate_show(run->pack, run->report, &run->error);
 }
 
-static enum gauge_status run_average(struct command_run *run)
+static enum gauge_status run_calibrate_average(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 
@@ -103,17 +105,17 @@ const struct command calibrate_commands[] = {
 	  .options = OPTION_BIT(OPTION_TOLERANCE) | OPTION_BIT(OPTION_TIMEOUT) |
 		     OPTION_BIT(OPTION_FINISH),
 	  .target = TARGET_GANG,
-	  .prepare = prepare_steps,
-	  .release = release_steps,
-	  .run = run_steps,
-	  .print = print_steps },
+	  .prepare = parse_calibration_steps,
+	  .release = free_calibration,
+	  .run = run_calibrate,
+	  .print = print_calibration_result },
 	{ .name = "calibrate show",
 	  .arguments = "",
 	  .summary = "Show the stored calibration, with milliohms",
 	  .example = "-a sim:pack.sim calibrate show",
 	  .target = TARGET_GANG,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
-	  .run = run_show },
+	  .run = run_calibrate_show },
 	{ .name = "calibrate average",
 	  .arguments = "DUMP...",
 	  .min_arguments = 1,
@@ -122,7 +124,7 @@ const struct command calibrate_commands[] = {
 	  .example = "calibrate average samples/*.json -o golden.json",
 	  .options = OPTION_BIT(OPTION_OUTPUT),
 	  .unused_options = OPTION_BIT(OPTION_KEYS),
-	  .run = run_average,
+	  .run = run_calibrate_average,
 	  .print = print_average },
 	{ 0 },
 };

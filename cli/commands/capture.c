@@ -25,12 +25,12 @@ static enum gauge_status run_capture(struct command_run *run)
 static void print_capture(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
-	if (result_is(result, "pass"))
+	if (result_has_outcome(result, "pass"))
 		print_verdict(result,
 			      "the image is read, proved and saved, and the pack runs again");
 	else
 		print_verdict(result, "%s", result_advice(result));
-	if (!result_is(result, "error"))
+	if (!result_has_outcome(result, "error"))
 		print_field(result, "edits");
 	print_field(result, "file");
 	print_field(result, "sha256");

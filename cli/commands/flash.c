@@ -39,26 +39,26 @@ static enum gauge_status run_verify(struct command_run *run)
 			    option_value(invocation, OPTION_INCLUDE), run->report, &run->error);
 }
 
-static void print_verify(const struct invocation *invocation, const cJSON *result)
+static void print_verify_result(const struct invocation *invocation, const cJSON *result)
 {
-	if (result_is(result, "pass"))
+	if (result_has_outcome(result, "pass"))
 		print_verdict(result, "the pack matches the image");
-	else if (result_is(result, "fail"))
+	else if (result_has_outcome(result, "fail"))
 		print_verdict(result, "the pack does not match the image");
 	else
 		print_verdict(result, "%s", result_advice(result));
 	print_change_summary(invocation, result);
 }
 
-static enum gauge_status run_switch(struct command_run *run)
+static enum gauge_status run_switch_to_hdq(struct command_run *run)
 {
 	return gauge_switch_to_hdq(run->pack, run->report, &run->error);
 }
 
-static void print_switch(const struct invocation *invocation, const cJSON *result)
+static void print_switch_to_hdq_result(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
-	if (result_is(result, "pass"))
+	if (result_has_outcome(result, "pass"))
 		print_verdict(result,
 			      "the gauge no longer answers on I2C; check it on an HDQ adapter");
 	else
@@ -90,13 +90,13 @@ const struct command flash_commands[] = {
 	  .release = free_image,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_verify,
-	  .print = print_verify },
+	  .print = print_verify_result },
 	{ .name = "switch-to-hdq",
 	  .arguments = "",
 	  .summary = "Switch the gauge from I2C to HDQ, for ever",
 	  .example = "-a sim:hdq-pack.sim switch-to-hdq --allow=hdq",
 	  .target = TARGET_ONE_PACK,
-	  .run = run_switch,
-	  .print = print_switch },
+	  .run = run_switch_to_hdq,
+	  .print = print_switch_to_hdq_result },
 	{ 0 },
 };

@@ -13,21 +13,22 @@ static enum gauge_status load_image_argument(struct command_run *run, size_t arg
 				image, &run->error);
 }
 
-static enum gauge_status run_check(struct command_run *run)
+static enum gauge_status run_image_check(struct command_run *run)
 {
 	return gauge_image_check(run->invocation->options, run->invocation->arguments[0],
 				 run->report, &run->error);
 }
 
-static void print_check(const struct invocation *invocation, const cJSON *result)
+static void print_image_check_result(const struct invocation *invocation, const cJSON *result)
 {
 	print_verdict(result, "%s",
-		      result_is(result, "pass") ? "the image has no error that shows without a pack"
-						: "the image cannot be used");
+		      result_has_outcome(result, "pass")
+			      ? "the image has no error that shows without a pack"
+			      : "the image cannot be used");
 	print_fields(invocation, result);
 }
 
-static enum gauge_status run_show(struct command_run *run)
+static enum gauge_status run_image_show(struct command_run *run)
 {
 	struct gauge_image *image;
 
@@ -40,7 +41,7 @@ static enum gauge_status run_show(struct command_run *run)
 	return status;
 }
 
-static enum gauge_status run_diff(struct command_run *run)
+static enum gauge_status run_image_diff(struct command_run *run)
 {
 	struct gauge_image *first, *second;
 
@@ -91,7 +92,7 @@ static enum gauge_status save_or_print_image(struct command_run *run,
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_convert(struct command_run *run)
+static enum gauge_status run_image_convert(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 	const char *path = option_value(invocation, OPTION_OUTPUT);
@@ -108,7 +109,7 @@ static enum gauge_status run_convert(struct command_run *run)
 	return status;
 }
 
-static enum gauge_status run_new(struct command_run *run)
+static enum gauge_status run_image_new(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 	struct gauge_image *image;
@@ -136,7 +137,7 @@ const struct command image_commands[] = {
 	  .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_CAPACITY) |
 		     OPTION_BIT(OPTION_CHARGE_VOLTAGE) | OPTION_BIT(OPTION_CUTOFF) |
 		     OPTION_BIT(OPTION_CHARGER_TAPER) | OPTION_BIT(OPTION_NOMINAL_VOLTAGE),
-	  .run = run_new },
+	  .run = run_image_new },
 	{ .name = "image check",
 	  .arguments = "IMAGE",
 	  .min_arguments = 1,
@@ -144,8 +145,8 @@ const struct command image_commands[] = {
 	  .summary = "Check all of an image that can be checked without a pack",
 	  .example = "image check golden/bq27542-G1.json",
 	  .options = OPTION_BIT(OPTION_FIRMWARE),
-	  .run = run_check,
-	  .print = print_check },
+	  .run = run_image_check,
+	  .print = print_image_check_result },
 	{ .name = "image show",
 	  .arguments = "IMAGE",
 	  .min_arguments = 1,
@@ -153,7 +154,7 @@ const struct command image_commands[] = {
 	  .summary = "Tell what an image is for, and what it holds",
 	  .example = "image show golden/bq27542-G1.json",
 	  .options = OPTION_BIT(OPTION_FIRMWARE) | OPTION_BIT(OPTION_WITH_KEYS),
-	  .run = run_show },
+	  .run = run_image_show },
 	{ .name = "image diff",
 	  .arguments = "FIRST SECOND",
 	  .min_arguments = 2,
@@ -162,7 +163,7 @@ const struct command image_commands[] = {
 	  .example = "image diff golden/bq27542-G1.json golden/bq27542-G1.json",
 	  .options = OPTION_BIT(OPTION_FIRMWARE),
 	  .unused_options = OPTION_BIT(OPTION_KEYS),
-	  .run = run_diff,
+	  .run = run_image_diff,
 	  .print = print_diff },
 	{ .name = "image convert",
 	  .arguments = "IMAGE [OUTPUT]",
@@ -173,6 +174,6 @@ const struct command image_commands[] = {
 	  .options = OPTION_BIT(OPTION_FIRMWARE) | OPTION_BIT(OPTION_OUTPUT) |
 		     OPTION_BIT(OPTION_FORMAT) | OPTION_BIT(OPTION_WITH_KEYS),
 	  .unused_options = OPTION_BIT(OPTION_KEYS),
-	  .run = run_convert },
+	  .run = run_image_convert },
 	{ 0 },
 };

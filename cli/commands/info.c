@@ -38,7 +38,7 @@ static const struct {
 
 static size_t find_reading_group(const cJSON *reading)
 {
-	const char *unit = text_of(reading, "unit");
+	const char *unit = get_json_text(reading, "unit");
 
 	unit += strspn(unit, "0123456789. ");
 	for (size_t i = 0; i < COUNT(groups); i++)
@@ -74,12 +74,12 @@ static void print_status(const struct invocation *invocation, const cJSON *resul
 
 	if (cJSON_HasObjectItem(result, "error"))
 		return;
-	print_text(stdout, text_of(result, "part"));
-	printf(" (%s)", text_of(result, "access"));
+	print_text(stdout, get_json_text(result, "part"));
+	printf(" (%s)", get_json_text(result, "access"));
 	for (size_t i = 0, shown = 0; i < COUNT(headline); i++) {
 		if ((reading = cJSON_GetObjectItem(readings, headline[i]))) {
 			fputs(shown++ ? ", " : ": ", stdout);
-			print_text(stdout, text_of(reading, "display"));
+			print_text(stdout, get_json_text(reading, "display"));
 		}
 	}
 	puts(cJSON_HasObjectItem(readings, "state_of_charge") ? " charged" : "");
@@ -95,11 +95,11 @@ static void print_status(const struct invocation *invocation, const cJSON *resul
 			if (!has_heading)
 				printf("\n%s\n", groups[group].heading);
 			has_heading = true;
-			print_reading(reading->string, text_of(reading, "display"),
+			print_reading(reading->string, get_json_text(reading, "display"),
 				      cJSON_GetObjectItem(reading, "bits"));
 		}
 	}
-	print_reading("control_status", text_of(result, "control_status"),
+	print_reading("control_status", get_json_text(result, "control_status"),
 		      cJSON_GetObjectItem(result, "status_bits"));
 	if (option_value(invocation, OPTION_WATCH))
 		putchar('\n');

@@ -28,7 +28,7 @@ static enum gauge_status run_unseal(struct command_run *run)
  * Checks, for a dry run, that a key file could be created: the path must not exist, and its folder
  * must be writable.
  */
-static enum gauge_status check_new_file(const char *path, struct gauge_error *error)
+static enum gauge_status check_key_file_can_be_created(const char *path, struct gauge_error *error)
 {
 	char copy[PATH_MAX];
 	struct stat info;
@@ -43,7 +43,7 @@ static enum gauge_status check_new_file(const char *path, struct gauge_error *er
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_new(struct command_run *run)
+static enum gauge_status run_keys_new(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 	const char *path = option_value(invocation, OPTION_OUTPUT);
@@ -51,7 +51,7 @@ static enum gauge_status run_new(struct command_run *run)
 	if (!path)
 		return FAIL_USAGE(&run->error, "name the new key file with -o");
 	if (option_value(invocation, OPTION_DRY_RUN))
-		return check_new_file(path, &run->error);
+		return check_key_file_can_be_created(path, &run->error);
 	return gauge_keys_new(path,
 			      option_value(invocation, OPTION_MASTER) ? GAUGE_KEYS_MASTER
 								      : GAUGE_KEYS_FIXED,
@@ -91,7 +91,7 @@ static void close_ledger(void *ledger)
 	gauge_ledger_close(ledger);
 }
 
-static enum gauge_status run_set(struct command_run *run)
+static enum gauge_status run_keys_set(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 	const char *station = option_value(invocation, OPTION_STATION_NAME);
@@ -108,13 +108,13 @@ static enum gauge_status run_set(struct command_run *run)
 	return gauge_set_keys(run->pack, invocation->arguments[0], run->report, &run->error);
 }
 
-static enum gauge_status run_derive(struct command_run *run)
+static enum gauge_status run_keys_derive(struct command_run *run)
 {
 	return gauge_keys_derive(run->invocation->options, run->invocation->arguments[0],
 				 run->report, &run->error);
 }
 
-static enum gauge_status run_to_token(struct command_run *run)
+static enum gauge_status run_keys_to_token(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 	const char *path = option_value(invocation, OPTION_OUTPUT);
@@ -136,19 +136,19 @@ static void print_access(const struct invocation *invocation, const cJSON *resul
 	print_field(result, "access");
 }
 
-static void print_set(const struct invocation *invocation, const cJSON *result)
+static void print_keys_set_result(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_verdict(result, "%s",
-		      result_is(result, "pass") ? "the pack has the new keys"
-						: result_advice(result));
+		      result_has_outcome(result, "pass") ? "the pack has the new keys"
+							 : result_advice(result));
 	print_field(result, "keys_proved");
 	print_field(result, "access");
-	if (result_is(result, "pass") && *text_of(result, "attempt"))
+	if (result_has_outcome(result, "pass") && *get_json_text(result, "attempt"))
 		puts("The ledger has recorded the change.");
 }
 
-static void print_auth(const struct invocation *invocation, const cJSON *result)
+static void print_auth_verdict(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_field(result, "verdict");
@@ -180,7 +180,7 @@ const struct command key_commands[] = {
 	  .makes_key_file = true,
 	  .unused_options = OPTION_BIT(OPTION_PART) | OPTION_BIT(OPTION_MAP) |
 			    OPTION_BIT(OPTION_KEYS) | OPTION_BIT(OPTION_ALLOW),
-	  .run = run_new },
+	  .run = run_keys_new },
 	{ .name = "keys set",
 	  .arguments = "FILE",
 	  .min_arguments = 1,
@@ -192,8 +192,8 @@ const struct command key_commands[] = {
 	  .target = TARGET_ONE_PACK,
 	  .prepare = open_optional_ledger,
 	  .release = close_ledger,
-	  .run = run_set,
-	  .print = print_set },
+	  .run = run_keys_set,
+	  .print = print_keys_set_result },
 	{ .name = "keys derive",
 	  .arguments = "SERIAL",
 	  .min_arguments = 1,
@@ -201,7 +201,7 @@ const struct command key_commands[] = {
 	  .summary = "Print one pack's keys, in clear",
 	  .example = "-k line.keys keys derive PK000001",
 	  .unused_options = OPTION_BIT(OPTION_ALLOW),
-	  .run = run_derive },
+	  .run = run_keys_derive },
 	{ .name = "keys to-token",
 	  .arguments = "FILE URI",
 	  .min_arguments = 2,
@@ -211,7 +211,7 @@ const struct command key_commands[] = {
 		     "?module-path=/usr/lib/softhsm/libsofthsm2.so' -o token.keys",
 	  .options = OPTION_BIT(OPTION_OUTPUT),
 	  .makes_key_file = true,
-	  .run = run_to_token },
+	  .run = run_keys_to_token },
 	{ .name = "auth",
 	  .arguments = "",
 	  .summary = "Check the pack's authentication key with a challenge",
@@ -219,6 +219,6 @@ const struct command key_commands[] = {
 	  .target = TARGET_GANG,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_auth,
-	  .print = print_auth },
+	  .print = print_auth_verdict },
 	{ 0 },
 };

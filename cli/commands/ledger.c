@@ -12,7 +12,7 @@ static const char *get_option(const struct command_run *run, enum option_id id)
 	return option_value(run->invocation, id);
 }
 
-static double number_of(const cJSON *object, const char *key)
+static double get_json_number(const cJSON *object, const char *key)
 {
 	return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
@@ -32,12 +32,12 @@ struct ledger_command {
 	const char *conditions[]; /* the values of --where, then NULL */
 };
 
-static struct gauge_ledger *ledger_of(const struct command_run *run)
+static struct gauge_ledger *get_open_ledger(const struct command_run *run)
 {
 	return ((struct ledger_command *)run->invocation->command_data)->ledger;
 }
 
-static const struct gauge_ledger_filter *filter_of(const struct command_run *run)
+static const struct gauge_ledger_filter *get_ledger_filter(const struct command_run *run)
 {
 	return &((struct ledger_command *)run->invocation->command_data)->filter;
 }
@@ -92,7 +92,7 @@ static bool parse_range(const char *text, uint64_t *first, uint64_t *last)
 	return true;
 }
 
-static enum gauge_status run_init(struct command_run *run)
+static enum gauge_status run_ledger_init(struct command_run *run)
 {
 	const char *range = get_option(run, OPTION_RANGE);
 	uint64_t first = 1, last = GAUGE_LEDGER_LAST;
@@ -105,13 +105,14 @@ static enum gauge_status run_init(struct command_run *run)
 				 &run->error);
 }
 
-static void print_init(const struct invocation *invocation, const cJSON *result)
+static void print_ledger_init_result(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
-	if (!*text_of(result, "ledger"))
+	if (!*get_json_text(result, "ledger"))
 		return;
 	print_field(result, "ledger");
-	printf("range: %.0f-%.0f\n", number_of(result, "first"), number_of(result, "last"));
+	printf("range: %.0f-%.0f\n", get_json_number(result, "first"),
+	       get_json_number(result, "last"));
 }
 
 struct listing {
@@ -119,7 +120,7 @@ struct listing {
 	bool out_of_memory;
 };
 
-static bool list_as_json(void *user, const struct gauge_report *attempt)
+static bool print_record_as_json(void *user, const struct gauge_report *attempt)
 {
 	struct listing *listing = user;
 	char *line = gauge_report_json(attempt);
@@ -161,7 +162,7 @@ static void print_list_row(const struct gauge_report *attempt)
 	}
 }
 
-static bool list_as_row(void *user, const struct gauge_report *attempt)
+static bool print_record_as_row(void *user, const struct gauge_report *attempt)
 {
 	struct listing *listing = user;
 
@@ -171,27 +172,28 @@ static bool list_as_row(void *user, const struct gauge_report *attempt)
 	return !ferror(stdout);
 }
 
-static enum gauge_status run_list(struct command_run *run)
+static enum gauge_status run_ledger_list(struct command_run *run)
 {
 	const bool as_json = get_option(run, OPTION_JSON);
 	struct listing listing = { 0 };
 
 	run->skip_result = true;
-	TRY(gauge_ledger_list_where(ledger_of(run), filter_of(run),
-				    as_json ? list_as_json : list_as_row, &listing, &run->error));
+	TRY(gauge_ledger_list_where(get_open_ledger(run), get_ledger_filter(run),
+				    as_json ? print_record_as_json : print_record_as_row, &listing,
+				    &run->error));
 	if (!as_json && listing.count == 0)
 		print_list_row(NULL);
 	return listing.out_of_memory ? FAIL_NO_MEMORY(&run->error) : GAUGE_OK;
 }
 
-static enum gauge_status run_show(struct command_run *run)
+static enum gauge_status run_ledger_show(struct command_run *run)
 {
-	return gauge_ledger_show(ledger_of(run), run->invocation->arguments[0], run->report,
+	return gauge_ledger_show(get_open_ledger(run), run->invocation->arguments[0], run->report,
 				 &run->error);
 }
 
 /* Prints the label and the text, unless the text is empty. */
-static void print_detail(const char *label, const char *text)
+static void print_labelled_text(const char *label, const char *text)
 {
 	if (!*text)
 		return;
@@ -203,32 +205,34 @@ static void print_detail(const char *label, const char *text)
  * Prints one record of a serial's history: its time, kind, outcome, station and operator. An error
  * message or a reason goes on a second line.
  */
-static void print_event(const cJSON *record)
+static void print_history_record(const cJSON *record)
 {
 	const cJSON *info = cJSON_GetObjectItem(record, "info");
-	const char *kind = text_of(record, "kind"), *verdict = text_of(record, "verdict");
-	const char *cause = text_of(cJSON_GetObjectItem(record, "error"), "message");
+	const char *kind = get_json_text(record, "kind"),
+		   *verdict = get_json_text(record, "verdict");
+	const char *cause = get_json_text(cJSON_GetObjectItem(record, "error"), "message");
 	char started[sizeof("2026-12-21 12:00:00")];
 
-	snprintf(started, sizeof(started), "%s", text_of(record, "started"));
+	snprintf(started, sizeof(started), "%s", get_json_text(record, "started"));
 	if (strchr(started, 'T'))
 		*strchr(started, 'T') = ' ';
 	print_text(stdout, started);
 	fputs("  ", stdout);
 	printf("%*s", 12 - print_text(stdout, kind), "");
-	print_text(stdout, *verdict ? verdict : text_of(record, "outcome"));
-	if (number_of(record, "new_board") > 0)
+	print_text(stdout, *verdict ? verdict : get_json_text(record, "outcome"));
+	if (get_json_number(record, "new_board") > 0)
 		fputs(" on a new board", stdout);
-	print_detail(", at ", text_of(record, "station"));
-	print_detail(" by ", text_of(record, "operator"));
+	print_labelled_text(", at ", get_json_text(record, "station"));
+	print_labelled_text(" by ", get_json_text(record, "operator"));
 	if (strcmp(kind, "provision") == 0 || strcmp(kind, "rework") == 0)
-		print_detail(", lot ", text_of(info, "lot"));
-	print_detail(", keys ", text_of(record, "key_id"));
-	print_detail("\n                     ", *cause ? cause : text_of(record, "reason"));
+		print_labelled_text(", lot ", get_json_text(info, "lot"));
+	print_labelled_text(", keys ", get_json_text(record, "key_id"));
+	print_labelled_text("\n                     ",
+			    *cause ? cause : get_json_text(record, "reason"));
 	putchar('\n');
 }
 
-static void print_show(const struct invocation *invocation, const cJSON *result)
+static void print_serial_history(const struct invocation *invocation, const cJSON *result)
 {
 	const cJSON *attempt = cJSON_GetArrayItem(cJSON_GetObjectItem(result, "attempts"), 0);
 	const cJSON *inspection = cJSON_GetArrayItem(cJSON_GetObjectItem(result, "inspections"), 0);
@@ -239,9 +243,9 @@ static void print_show(const struct invocation *invocation, const cJSON *result)
 	}
 	if (!attempt && !inspection)
 		return;
-	print_text(stdout, text_of(result, "serial"));
-	printf(": %s; %.0f stored challenges left\n", text_of(result, "state"),
-	       number_of(result, "challenges_left"));
+	print_text(stdout, get_json_text(result, "serial"));
+	printf(": %s; %.0f stored challenges left\n", get_json_text(result, "state"),
+	       get_json_number(result, "challenges_left"));
 	if (cJSON_IsTrue(cJSON_GetObjectItem(result, "challenges_in_doubt")))
 		puts("A rework or key change did not finish. The pack may hold the old keys or the "
 		     "new.");
@@ -251,12 +255,12 @@ static void print_show(const struct invocation *invocation, const cJSON *result)
 	 * in the order of time.
 	 */
 	while (attempt || inspection) {
-		if (!inspection || (attempt && strcmp(text_of(attempt, "attempt"),
-						      text_of(inspection, "attempt")) < 0)) {
-			print_event(attempt);
+		if (!inspection || (attempt && strcmp(get_json_text(attempt, "attempt"),
+						      get_json_text(inspection, "attempt")) < 0)) {
+			print_history_record(attempt);
 			attempt = attempt->next;
 		} else {
-			print_event(inspection);
+			print_history_record(inspection);
 			inspection = inspection->next;
 		}
 	}
@@ -267,7 +271,7 @@ static bool write_line(void *stream, const char *line)
 	return fputs(line, stream) >= 0;
 }
 
-static enum gauge_status run_export(struct command_run *run)
+static enum gauge_status run_ledger_export(struct command_run *run)
 {
 	const char *format = get_option(run, OPTION_FORMAT);
 	const bool as_csv = format && strcasecmp(format, "csv") == 0;
@@ -277,30 +281,31 @@ static enum gauge_status run_export(struct command_run *run)
 		return FAIL_USAGE(&run->error, "unknown format '%s'; there are jsonl and csv",
 				  format);
 	run->skip_result = true;
-	return gauge_ledger_export_where(ledger_of(run), filter_of(run),
+	return gauge_ledger_export_where(get_open_ledger(run), get_ledger_filter(run),
 					 as_csv ? GAUGE_LEDGER_CSV : GAUGE_LEDGER_JSON_LINES,
 					 write_line, stdout, &run->error);
 }
 
-static enum gauge_status run_stats(struct command_run *run)
+static enum gauge_status run_ledger_stats(struct command_run *run)
 {
 	if (get_option(run, OPTION_HTML))
 		TRY(refuse_dry_run(run));
-	return gauge_ledger_stats_where(ledger_of(run), filter_of(run),
+	return gauge_ledger_stats_where(get_open_ledger(run), get_ledger_filter(run),
 					get_option(run, OPTION_HTML), run->report, &run->error);
 }
 
-static void print_spread(const cJSON *spread)
+static void print_value_statistics(const cJSON *spread)
 {
-	if (!(number_of(spread, "count") > 0))
+	if (!(get_json_number(spread, "count") > 0))
 		return;
 	print_text(stdout, spread->string);
 	printf(": median %g, from %g to %g, standard deviation %.3g (%.0f values)\n",
-	       number_of(spread, "median"), number_of(spread, "min"), number_of(spread, "max"),
-	       number_of(spread, "stddev"), number_of(spread, "count"));
+	       get_json_number(spread, "median"), get_json_number(spread, "min"),
+	       get_json_number(spread, "max"), get_json_number(spread, "stddev"),
+	       get_json_number(spread, "count"));
 }
 
-static void print_section(const cJSON *result, const char *key, const char *const *columns)
+static void print_stats_table(const cJSON *result, const char *key, const char *const *columns)
 {
 	const cJSON *rows = cJSON_GetObjectItem(result, key);
 
@@ -320,32 +325,33 @@ static void print_stats(const struct invocation *invocation, const cJSON *result
 	(void)invocation;
 	for (size_t i = 0; i < COUNT(totals); i++)
 		print_field(result, totals[i]);
-	if (number_of(result, "yield") >= 0)
-		printf("yield: %.2f %%\n", 100 * number_of(result, "yield"));
-	if (number_of(result, "first_pass_yield") >= 0)
+	if (get_json_number(result, "yield") >= 0)
+		printf("yield: %.2f %%\n", 100 * get_json_number(result, "yield"));
+	if (get_json_number(result, "first_pass_yield") >= 0)
 		printf("first-pass yield: %.2f %% (%.0f of %.0f packs)\n",
-		       100 * number_of(result, "first_pass_yield"),
-		       number_of(result, "first_passes"), number_of(result, "packs"));
-	print_spread(cJSON_GetObjectItem(result, "cycle_ms"));
+		       100 * get_json_number(result, "first_pass_yield"),
+		       get_json_number(result, "first_passes"), get_json_number(result, "packs"));
+	print_value_statistics(cJSON_GetObjectItem(result, "cycle_ms"));
 	cJSON_ArrayForEach (spread, calibration)
-		print_spread(spread);
-	print_section(
+		print_value_statistics(spread);
+	print_stats_table(
 		result, "stations",
 		(const char *const[]){ "station", "attempts", "passed", "failed", "errors", NULL });
-	print_section(result, "lots",
-		      (const char *const[]){ "lot", "packs", "first_passes", "passed", "returned",
-					     "reworked", "scrapped", NULL });
-	print_section(result, "failures", (const char *const[]){ "code", "count", "latest", NULL });
+	print_stats_table(result, "lots",
+			  (const char *const[]){ "lot", "packs", "first_passes", "passed",
+						 "returned", "reworked", "scrapped", NULL });
+	print_stats_table(result, "failures",
+			  (const char *const[]){ "code", "count", "latest", NULL });
 }
 
-static enum gauge_status run_import(struct command_run *run)
+static enum gauge_status run_ledger_import(struct command_run *run)
 {
 	TRY(refuse_dry_run(run));
-	return gauge_ledger_import(ledger_of(run), run->invocation->arguments[0], run->report,
+	return gauge_ledger_import(get_open_ledger(run), run->invocation->arguments[0], run->report,
 				   &run->error);
 }
 
-static enum gauge_status run_advance(struct command_run *run)
+static enum gauge_status run_ledger_advance(struct command_run *run)
 {
 	const char *number = run->invocation->arguments[0];
 
@@ -355,49 +361,49 @@ static enum gauge_status run_advance(struct command_run *run)
 				  "'%s' is not a number; give the counter's part of the next "
 				  "serial, such as 250000",
 				  number);
-	return gauge_ledger_advance(ledger_of(run), strtoull(number, NULL, 10), run->report,
+	return gauge_ledger_advance(get_open_ledger(run), strtoull(number, NULL, 10), run->report,
 				    &run->error);
 }
 
-static void print_advance(const struct invocation *invocation, const cJSON *result)
+static void print_next_serial_number(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
-	if (number_of(result, "next") >= 0)
-		printf("The next serial has number %.0f.\n", number_of(result, "next"));
+	if (get_json_number(result, "next") >= 0)
+		printf("The next serial has number %.0f.\n", get_json_number(result, "next"));
 }
 
-static enum gauge_status run_scrap(struct command_run *run)
+static enum gauge_status run_ledger_scrap(struct command_run *run)
 {
 	TRY(refuse_dry_run(run));
-	return gauge_ledger_scrap(ledger_of(run), run->invocation->arguments[0],
+	return gauge_ledger_scrap(get_open_ledger(run), run->invocation->arguments[0],
 				  get_option(run, OPTION_REASON),
 				  get_option(run, OPTION_STATION_NAME),
 				  get_option(run, OPTION_OPERATOR), run->report, &run->error);
 }
 
-static void print_scrap(const struct invocation *invocation, const cJSON *result)
+static void print_scrap_result(const struct invocation *invocation, const cJSON *result)
 {
 	const bool was_scrapped = cJSON_IsTrue(cJSON_GetObjectItem(result, "already_scrapped"));
 
 	(void)invocation;
-	if (print_text(stdout, text_of(result, "serial")) > 0)
+	if (print_text(stdout, get_json_text(result, "serial")) > 0)
 		puts(was_scrapped ? " was already scrapped." : " is scrapped.");
 }
 
-static enum gauge_status run_upgrade(struct command_run *run)
+static enum gauge_status run_ledger_upgrade(struct command_run *run)
 {
 	TRY(refuse_dry_run(run));
-	return gauge_ledger_upgrade(ledger_of(run), run->report, &run->error);
+	return gauge_ledger_upgrade(get_open_ledger(run), run->report, &run->error);
 }
 
-static void print_upgrade(const struct invocation *invocation, const cJSON *result)
+static void print_ledger_format_version(const struct invocation *invocation, const cJSON *result)
 {
-	const double version = number_of(result, "version");
+	const double version = get_json_number(result, "version");
 
 	(void)invocation;
 	if (version > 0)
 		printf("The ledger %s has format version %.0f.\n",
-		       number_of(result, "previous_version") < version ? "now" : "already",
+		       get_json_number(result, "previous_version") < version ? "now" : "already",
 		       version);
 }
 
@@ -413,14 +419,14 @@ const struct command ledger_commands[] = {
 	  .summary = "Make a new ledger",
 	  .example = "ledger init --range 1-99999",
 	  .options = OPTION_BIT(OPTION_LEDGER) | OPTION_BIT(OPTION_RANGE),
-	  .run = run_init,
-	  .print = print_init },
+	  .run = run_ledger_init,
+	  .print = print_ledger_init_result },
 	{ .name = "ledger list",
 	  .arguments = "",
 	  .summary = "List the records, oldest first",
 	  .example = "ledger list --where outcome=fail",
 	  OPENS_LEDGER(FILTER_OPTIONS),
-	  .run = run_list },
+	  .run = run_ledger_list },
 	{ .name = "ledger show",
 	  .arguments = "SERIAL",
 	  .min_arguments = 1,
@@ -428,20 +434,20 @@ const struct command ledger_commands[] = {
 	  .summary = "Show a serial's history as a timeline",
 	  .example = "ledger show PK000001",
 	  OPENS_LEDGER(0),
-	  .run = run_show,
-	  .print = print_show },
+	  .run = run_ledger_show,
+	  .print = print_serial_history },
 	{ .name = "ledger export",
 	  .arguments = "",
 	  .summary = "Print the records in full, as jsonl or csv",
 	  .example = "ledger export --format csv",
 	  OPENS_LEDGER(FILTER_OPTIONS | OPTION_BIT(OPTION_FORMAT)),
-	  .run = run_export },
+	  .run = run_ledger_export },
 	{ .name = "ledger stats",
 	  .arguments = "",
 	  .summary = "Report yield, failures, cycle time and calibration spread",
 	  .example = "ledger stats --html stats.html",
 	  OPENS_LEDGER(FILTER_OPTIONS | OPTION_BIT(OPTION_HTML)),
-	  .run = run_stats,
+	  .run = run_ledger_stats,
 	  .print = print_stats },
 	{ .name = "ledger import",
 	  .arguments = "FILE",
@@ -450,7 +456,7 @@ const struct command ledger_commands[] = {
 	  .summary = "Copy in all of an SQLite ledger",
 	  .example = "ledger import old.db",
 	  OPENS_LEDGER(0),
-	  .run = run_import },
+	  .run = run_ledger_import },
 	{ .name = "ledger advance",
 	  .arguments = "NUMBER",
 	  .min_arguments = 1,
@@ -458,15 +464,15 @@ const struct command ledger_commands[] = {
 	  .summary = "Move the counter forward, as after restoring a backup",
 	  .example = "ledger advance 25000",
 	  OPENS_LEDGER(0),
-	  .run = run_advance,
-	  .print = print_advance },
+	  .run = run_ledger_advance,
+	  .print = print_next_serial_number },
 	{ .name = "ledger upgrade",
 	  .arguments = "",
 	  .summary = "Bring a ledger of release 1.0.0 to the newest format",
 	  .example = "ledger upgrade",
 	  OPENS_LEDGER(0),
-	  .run = run_upgrade,
-	  .print = print_upgrade },
+	  .run = run_ledger_upgrade,
+	  .print = print_ledger_format_version },
 	{ .name = "ledger scrap",
 	  .arguments = "SERIAL",
 	  .min_arguments = 1,
@@ -475,7 +481,7 @@ const struct command ledger_commands[] = {
 	  .example = "ledger scrap PK000001 --reason 'swollen cell'",
 	  OPENS_LEDGER(OPTION_BIT(OPTION_REASON) | OPTION_BIT(OPTION_OPERATOR) |
 		       OPTION_BIT(OPTION_STATION_NAME)),
-	  .run = run_scrap,
-	  .print = print_scrap },
+	  .run = run_ledger_scrap,
+	  .print = print_scrap_result },
 	{ 0 },
 };

@@ -15,7 +15,7 @@
 #define MAX_RETRIES 2
 
 /* The recipe, ledger and other state that the provision and inspect commands use. */
-struct line_data {
+struct production_line_data {
 	struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
 	bool scans; /* serials come from a barcode scanner on stdin */
@@ -29,7 +29,7 @@ struct line_data {
 static enum gauge_status load_recipe_and_ledger(struct invocation *invocation,
 						struct gauge_error *error)
 {
-	struct line_data *line = calloc(1, sizeof(*line));
+	struct production_line_data *line = calloc(1, sizeof(*line));
 	const char *serial = option_value(invocation, OPTION_SERIAL);
 
 	if (!line)
@@ -58,7 +58,7 @@ static enum gauge_status load_recipe_and_ledger(struct invocation *invocation,
 
 static void free_recipe_and_ledger(void *command_data)
 {
-	struct line_data *line = command_data;
+	struct production_line_data *line = command_data;
 
 	scanner_close();
 	gauge_ledger_close(line->ledger);
@@ -70,7 +70,7 @@ static void free_recipe_and_ledger(void *command_data)
  * Clears the previous pack's verdict from the slot's display, and lets the scanner accept a new
  * label for the slot.
  */
-static void forget_last_pack(const struct gauge_slot *slot)
+static void reset_slot_display_and_scanner(const struct gauge_slot *slot)
 {
 	console_lock();
 	slot_rows_clear_result(slot->index);
@@ -83,11 +83,11 @@ static enum gauge_status wait_for_pack(struct command_run *run, bool is_retry)
 {
 	if (run->earlier_runs > 0 && !is_retry) {
 		TRY(gauge_await(run->pack, GAUGE_SLOT_EMPTY, &run->error));
-		forget_last_pack(run->slot);
+		reset_slot_display_and_scanner(run->slot);
 	}
 	TRY(gauge_await(run->pack, GAUGE_SLOT_FILLED, &run->error));
 	if (is_retry)
-		forget_last_pack(run->slot);
+		reset_slot_display_and_scanner(run->slot);
 	return GAUGE_OK;
 }
 
@@ -101,7 +101,7 @@ static enum gauge_status end_loop(struct command_run *run)
 static enum gauge_status run_provision(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
-	struct line_data *line = invocation->command_data;
+	struct production_line_data *line = invocation->command_data;
 	const char *serial = option_value(invocation, OPTION_SERIAL);
 	const char *station = option_value(invocation, OPTION_STATION_NAME);
 	const bool loops = option_value(invocation, OPTION_LOOP);
@@ -125,7 +125,7 @@ static enum gauge_status run_provision(struct command_run *run)
 				 option_value(invocation, OPTION_OPERATOR), serial, run->report,
 				 &run->error);
 	if (status == GAUGE_OK)
-		scanner_pack_passed(run->slot->index);
+		scanner_record_pack_passed(run->slot->index);
 	/* Retry a pack that stopped part-way, unless it needs an HDQ adapter to finish. */
 	if (status == GAUGE_UNFINISHED && *retries < MAX_RETRIES &&
 	    strcmp(run->error.code, GAUGE_ERROR_NEEDS_HDQ) != 0)
@@ -140,10 +140,10 @@ static void print_provision(const struct invocation *invocation, const cJSON *re
 {
 	static const char *const step_keys[] = { "name", "result", "duration_ms", NULL };
 	const bool loops = option_value(invocation, OPTION_LOOP);
-	const bool passed = result_is(result, "pass");
-	const char *serial = text_of(result, "serial"), *note = result_advice(result);
+	const bool passed = result_has_outcome(result, "pass");
+	const char *serial = get_json_text(result, "serial"), *note = result_advice(result);
 
-	if (result_is(result, "dry-run")) {
+	if (result_has_outcome(result, "dry-run")) {
 		print_field(result, "serial");
 		print_change_summary(invocation, result);
 		return;
@@ -168,7 +168,7 @@ static void print_provision(const struct invocation *invocation, const cJSON *re
 
 static enum gauge_status run_inspect(struct command_run *run)
 {
-	const struct line_data *line = run->invocation->command_data;
+	const struct production_line_data *line = run->invocation->command_data;
 
 	return gauge_inspect(run->pack, line->ledger, run->report, &run->error);
 }

@@ -25,7 +25,7 @@ static enum gauge_status run_log(struct command_run *run)
 			 option_value(invocation, OPTION_INTERVAL), rows, run->report, &run->error);
 }
 
-static enum gauge_status run_check(struct command_run *run)
+static enum gauge_status run_log_check(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 
@@ -34,12 +34,12 @@ static enum gauge_status run_check(struct command_run *run)
 			       option_value(invocation, OPTION_HTML), run->report, &run->error);
 }
 
-static double number_of(const cJSON *object, const char *key)
+static double get_json_number(const cJSON *object, const char *key)
 {
 	return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
 
-static void print_check(const struct invocation *invocation, const cJSON *result)
+static void print_log_check_result(const struct invocation *invocation, const cJSON *result)
 {
 	const cJSON *item;
 	size_t number = 0;
@@ -51,20 +51,23 @@ static void print_check(const struct invocation *invocation, const cJSON *result
 			puts("phase  kind       start h  length h     mAh  mean mA  end mV  "
 			     "status");
 		printf("%5zu  %-9s  %7.2f  %8.2f  %6.0f  %7.0f  %6.0f", ++number,
-		       text_of(item, "kind"), number_of(item, "start_s") / 3600,
-		       number_of(item, "duration_s") / 3600, number_of(item, "charge_mah"),
-		       number_of(item, "mean_current_ma"), number_of(item, "end_voltage_mv"));
+		       get_json_text(item, "kind"), get_json_number(item, "start_s") / 3600,
+		       get_json_number(item, "duration_s") / 3600,
+		       get_json_number(item, "charge_mah"),
+		       get_json_number(item, "mean_current_ma"),
+		       get_json_number(item, "end_voltage_mv"));
 		if (cJSON_HasObjectItem(item, "update_status"))
-			printf("  %02x", (uint32_t)number_of(item, "update_status"));
+			printf("  %02x", (uint32_t)get_json_number(item, "update_status"));
 		putchar('\n');
 	}
 	cJSON_ArrayForEach (item, cJSON_GetObjectItemCaseSensitive(result, "findings"))
-		printf("%s, phase %.0f: %s\n  %s\n", text_of(item, "code"),
-		       number_of(item, "phase"), text_of(item, "message"), text_of(item, "cure"));
+		printf("%s, phase %.0f: %s\n  %s\n", get_json_text(item, "code"),
+		       get_json_number(item, "phase"), get_json_text(item, "message"),
+		       get_json_text(item, "cure"));
 	print_field(result, "file");
 }
 
-static enum gauge_status run_export(struct command_run *run)
+static enum gauge_status run_log_export(struct command_run *run)
 {
 	const struct invocation *invocation = run->invocation;
 
@@ -99,8 +102,8 @@ const struct command log_commands[] = {
 	  .summary = "Split a log into phases, and say why learning failed",
 	  .example = "log check examples/simulated-cycle.csv --html cycle.html",
 	  .options = OPTION_BIT(OPTION_HTML) | OPTION_BIT(OPTION_CAPACITY),
-	  .run = run_check,
-	  .print = print_check },
+	  .run = run_log_check,
+	  .print = print_log_check_result },
 	{ .name = "log export",
 	  .arguments = "LOG",
 	  .min_arguments = 1,
@@ -109,7 +112,7 @@ const struct command log_commands[] = {
 	  .example = "log export examples/simulated-cycle.csv --gpcchem -o gpcchem",
 	  .options = OPTION_BIT(OPTION_GPCCHEM) | OPTION_BIT(OPTION_OUTPUT),
 	  .prepare = require_output_option,
-	  .run = run_export },
+	  .run = run_log_export },
 	{ .name = "learn",
 	  .arguments = "PLAN",
 	  .min_arguments = 1,

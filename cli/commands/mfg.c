@@ -16,7 +16,7 @@ static enum gauge_status parse_block_letter(const char *word, char *letter,
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_get(struct command_run *run)
+static enum gauge_status run_mfg_get(struct command_run *run)
 {
 	char letter = 0;
 
@@ -25,7 +25,7 @@ static enum gauge_status run_get(struct command_run *run)
 	return gauge_mfg_get(run->pack, letter, run->report, &run->error);
 }
 
-static enum gauge_status run_set(struct command_run *run)
+static enum gauge_status run_mfg_set(struct command_run *run)
 {
 	const char *const *arguments = run->invocation->arguments;
 	uint8_t data[GAUGE_BLOCK_SIZE];
@@ -36,7 +36,7 @@ static enum gauge_status run_set(struct command_run *run)
 	if (!option_value(run->invocation, OPTION_HEX))
 		return gauge_mfg_set(run->pack, letter, (const uint8_t *)arguments[1],
 				     strlen(arguments[1]), run->report, &run->error);
-	TRY(parse_bytes(&arguments[1], 1, data, sizeof(data), &size, &run->error));
+	TRY(parse_hex_bytes(&arguments[1], 1, data, sizeof(data), &size, &run->error));
 	return gauge_mfg_set(run->pack, letter, data, size, run->report, &run->error);
 }
 
@@ -46,8 +46,8 @@ static void print_blocks(const struct invocation *invocation, const cJSON *resul
 
 	(void)invocation;
 	cJSON_ArrayForEach (block, cJSON_GetObjectItem(result, "blocks"))
-		printf("%s: %s  %s\n", block->string, text_of(block, "hex"),
-		       text_of(block, "ascii"));
+		printf("%s: %s  %s\n", block->string, get_json_text(block, "hex"),
+		       get_json_text(block, "ascii"));
 }
 
 const struct command mfg_commands[] = {
@@ -58,7 +58,7 @@ const struct command mfg_commands[] = {
 	  .example = "-a sim:pack.sim mfg get",
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
-	  .run = run_get,
+	  .run = run_mfg_get,
 	  .print = print_blocks },
 	{ .name = "mfg set",
 	  .arguments = "BLOCK TEXT",
@@ -68,7 +68,7 @@ const struct command mfg_commands[] = {
 	  .example = "-a sim:pack.sim mfg set B 'lot 7'",
 	  .options = OPTION_BIT(OPTION_HEX),
 	  .target = TARGET_ONE_PACK,
-	  .run = run_set,
+	  .run = run_mfg_set,
 	  .print = print_changes },
 	{ 0 },
 };

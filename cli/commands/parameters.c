@@ -3,7 +3,7 @@
 #include "commands.h"
 #include "print.h"
 
-static enum gauge_status run_get(struct command_run *run)
+static enum gauge_status run_get_parameters(struct command_run *run)
 {
 	return gauge_get(run->pack, run->invocation->arguments, run->invocation->argument_count,
 			 run->report, &run->error);
@@ -22,7 +22,7 @@ static void print_parameters(const struct invocation *invocation, const cJSON *r
 	}
 }
 
-static enum gauge_status run_set(struct command_run *run)
+static enum gauge_status run_set_parameters(struct command_run *run)
 {
 	return gauge_set(run->pack, run->invocation->arguments, run->invocation->argument_count,
 			 run->report, &run->error);
@@ -38,7 +38,7 @@ const struct command parameter_commands[] = {
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
-	  .run = run_get,
+	  .run = run_get_parameters,
 	  .print = print_parameters },
 	{ .name = "set",
 	  .arguments = "NAME=VALUE...",
@@ -47,7 +47,7 @@ const struct command parameter_commands[] = {
 	  .summary = "Write parameters and read them back",
 	  .example = "-a sim:pack.sim set design_capacity=2200 ot_chg=50C",
 	  .target = TARGET_ONE_PACK,
-	  .run = run_set,
+	  .run = run_set_parameters,
 	  .print = print_changes },
 	{ 0 },
 };

@@ -16,16 +16,16 @@ static enum gauge_status run_parts(struct command_run *run)
  * Shortens the columns of one parameter's row, so that the row fits on one line of the terminal.
  * --json still prints the full values.
  */
-static void shorten_row(cJSON *row)
+static void shorten_parameter_row(cJSON *row)
 {
-	const char *factory_value = text_of(row, "default");
+	const char *factory_value = get_json_text(row, "default");
 	char text[16];
 
-	snprintf(text, sizeof(text), "%s:%s", text_of(row, "at"), text_of(row, "type"));
+	snprintf(text, sizeof(text), "%s:%s", get_json_text(row, "at"), get_json_text(row, "type"));
 	cJSON_AddStringToObject(row, "location", text);
-	snprintf(text, sizeof(text), "%c", toupper((unsigned char)*text_of(row, "evidence")));
+	snprintf(text, sizeof(text), "%c", toupper((unsigned char)*get_json_text(row, "evidence")));
 	cJSON_AddStringToObject(row, "ev", text);
-	if (strcmp(text_of(row, "group"), "none") == 0)
+	if (strcmp(get_json_text(row, "group"), "none") == 0)
 		cJSON_DeleteItemFromObject(row, "group");
 	if (strlen(factory_value) > 9) {
 		snprintf(text, sizeof(text), "%.6s...", factory_value);
@@ -50,7 +50,7 @@ static void print_parts(const struct invocation *invocation, const cJSON *result
 	puts("\nThe column ev gives each row's evidence: D datasheet, R real data, U "
 	     "unconfirmed.\n");
 	cJSON_ArrayForEach (row, rows)
-		shorten_row(row);
+		shorten_parameter_row(row);
 	print_table(rows, row_keys);
 	cJSON_Delete(rows);
 }

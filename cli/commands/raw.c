@@ -33,9 +33,9 @@ static enum gauge_status parse_register_argument(struct command_run *run, uint8_
 static enum gauge_status parse_data_arguments(struct command_run *run, size_t first, uint8_t *data,
 					      size_t *size)
 {
-	return parse_bytes(run->invocation->arguments + first,
-			   run->invocation->argument_count - first, data, GAUGE_BLOCK_SIZE, size,
-			   &run->error);
+	return parse_hex_bytes(run->invocation->arguments + first,
+			       run->invocation->argument_count - first, data, GAUGE_BLOCK_SIZE,
+			       size, &run->error);
 }
 
 static enum gauge_status run_control(struct command_run *run)
@@ -43,7 +43,7 @@ static enum gauge_status run_control(struct command_run *run)
 	return gauge_control(run->pack, run->invocation->arguments[0], run->report, &run->error);
 }
 
-static enum gauge_status run_block(struct command_run *run)
+static enum gauge_status run_block_read_or_write(struct command_run *run)
 {
 	uint8_t subclass = 0, index = 0, data[GAUGE_BLOCK_SIZE];
 	size_t size;
@@ -78,7 +78,7 @@ static enum gauge_status run_raw_write(struct command_run *run)
 static void print_reply(const struct invocation *invocation, const cJSON *result)
 {
 	const char *answer =
-		text_of(result, cJSON_HasObjectItem(result, "reply") ? "reply" : "data");
+		get_json_text(result, cJSON_HasObjectItem(result, "reply") ? "reply" : "data");
 
 	(void)invocation;
 	if (*answer)
@@ -105,7 +105,7 @@ const struct command raw_commands[] = {
 	  .options = OPTION_BIT(OPTION_WITH_KEYS),
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
-	  .run = run_block,
+	  .run = run_block_read_or_write,
 	  .print = print_reply },
 	{ .name = "block write",
 	  .arguments = "SUBCLASS BLOCK HEX...",
@@ -114,7 +114,7 @@ const struct command raw_commands[] = {
 	  .summary = "Replace the first bytes of a block, and read them back",
 	  .example = "-a sim:pack.sim block write 58 1 cafe",
 	  .target = TARGET_ONE_PACK,
-	  .run = run_block,
+	  .run = run_block_read_or_write,
 	  .print = print_changes },
 	{ .name = "raw read",
 	  .arguments = "REGISTER [COUNT]",

@@ -72,9 +72,9 @@ static enum gauge_status run_restore(struct command_run *run)
 	return GAUGE_OK;
 }
 
-static void print_restore(const struct invocation *invocation, const cJSON *result)
+static void print_restore_result(const struct invocation *invocation, const cJSON *result)
 {
-	if (!result_is(result, "pass")) {
+	if (!result_has_outcome(result, "pass")) {
 		print_changes(invocation, result);
 	} else if (cJSON_IsTrue(cJSON_GetObjectItem(result, "restored"))) {
 		print_verdict(result, "the gauge had lost the image; written and verified");
@@ -97,6 +97,6 @@ const struct command restore_commands[] = {
 	  .prepare = load_image,
 	  .release = free_state,
 	  .run = run_restore,
-	  .print = print_restore },
+	  .print = print_restore_result },
 	{ 0 },
 };

@@ -16,9 +16,10 @@ static void print_checks(const cJSON *checks)
 	const cJSON *check;
 
 	cJSON_ArrayForEach (check, checks) {
-		const int column = printf("%-8s %-22s ", text_of(check, "outcome"), check->string);
+		const int column =
+			printf("%-8s %-22s ", get_json_text(check, "outcome"), check->string);
 
-		print_wrapped(text_of(check, "text"), column, column);
+		print_wrapped(get_json_text(check, "text"), column, column);
 	}
 }
 
@@ -31,7 +32,7 @@ static void print_quirks(const cJSON *quirks, const char *outcome, const char *t
 	cJSON_ArrayForEach (quirk, quirks) {
 		const size_t used = strlen(names);
 
-		if (strcmp(text_of(quirks, quirk->string), outcome) == 0)
+		if (strcmp(get_json_text(quirks, quirk->string), outcome) == 0)
 			snprintf(names + used, sizeof(names) - used, "%s%s", used ? ", " : "",
 				 quirk->string);
 	}
@@ -45,7 +46,7 @@ static void print_quirks(const cJSON *quirks, const char *outcome, const char *t
  * Prints the parameters whose values differ from the part table's defaults or are outside its
  * limits. All other parameters are omitted, so that the unexpected values are easy to see.
  */
-static void print_unexpected_rows(const cJSON *rows)
+static void print_unexpected_parameters(const cJSON *rows)
 {
 	static const char *const keys[] = { "name",  "at",      "evidence",   "outcome",
 					    "found", "default", "default_at", NULL };
@@ -53,7 +54,7 @@ static void print_unexpected_rows(const cJSON *rows)
 	const cJSON *row;
 
 	cJSON_ArrayForEach (row, rows) {
-		const char *outcome = text_of(row, "outcome");
+		const char *outcome = get_json_text(row, "outcome");
 
 		if (strcmp(outcome, "differs") == 0 || strcmp(outcome, "outside-limits") == 0)
 			cJSON_AddItemToObject(table, row->string, cJSON_Duplicate(row, true));
@@ -69,14 +70,14 @@ static void print_selftest(const struct invocation *invocation, const cJSON *res
 		cJSON_GetObjectItem(cJSON_GetObjectItem(result, "map"), "parameters"));
 
 	(void)invocation;
-	if (result_is(result, "pass"))
+	if (result_has_outcome(result, "pass"))
 		print_verdict(result, "no check failed");
-	else if (result_is(result, "fail"))
+	else if (result_has_outcome(result, "fail"))
 		print_verdict(result, "a check failed; see below");
 	else
 		print_verdict(result, "%s", result_advice(result));
 	print_checks(cJSON_GetObjectItem(result, "checks"));
-	print_unexpected_rows(cJSON_GetObjectItem(result, "rows"));
+	print_unexpected_parameters(cJSON_GetObjectItem(result, "rows"));
 	if (quirks) {
 		print_quirks(quirks, "seen", "quirks seen:");
 		print_quirks(quirks, "not-seen", "quirks not seen:");

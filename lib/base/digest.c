@@ -5,8 +5,8 @@
 #include <openssl/rand.h>
 #include <openssl/sha.h>
 
-enum gauge_status digest_text(const void *data, size_t size, char text[DIGEST_TEXT_SIZE],
-			      struct gauge_error *error)
+enum gauge_status digest_as_hex(const void *data, size_t size, char text[DIGEST_TEXT_SIZE],
+				struct gauge_error *error)
 {
 	uint8_t digest[SHA256_DIGEST_LENGTH];
 
@@ -16,7 +16,7 @@ enum gauge_status digest_text(const void *data, size_t size, char text[DIGEST_TE
 	return GAUGE_OK;
 }
 
-enum gauge_status random_bytes(uint8_t *data, size_t size, struct gauge_error *error)
+enum gauge_status generate_random_bytes(uint8_t *data, size_t size, struct gauge_error *error)
 {
 	if (RAND_bytes(data, (int)size) != 1)
 		return FAIL(error, GAUGE_STATION, "crypto", "OpenSSL has no random numbers");

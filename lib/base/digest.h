@@ -9,10 +9,10 @@
 #define DIGEST_TEXT_SIZE HEX_SIZE(32)
 
 /* Computes the SHA-256 of the data in hex, as sha256sum prints it. */
-enum gauge_status digest_text(const void *data, size_t size, char text[DIGEST_TEXT_SIZE],
-			      struct gauge_error *error);
+enum gauge_status digest_as_hex(const void *data, size_t size, char text[DIGEST_TEXT_SIZE],
+				struct gauge_error *error);
 
 /* Fills `data` with cryptographically secure random bytes, for keys and challenges. */
-enum gauge_status random_bytes(uint8_t *data, size_t size, struct gauge_error *error);
+enum gauge_status generate_random_bytes(uint8_t *data, size_t size, struct gauge_error *error);
 
 #endif

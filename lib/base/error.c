@@ -36,7 +36,7 @@ void error_set(struct gauge_error *error, const char *code, const char *format, 
 	error->code[sizeof(error->code) - 1] = '\0';
 }
 
-void error_prefix(struct gauge_error *error, const char *format, ...)
+void error_prepend(struct gauge_error *error, const char *format, ...)
 {
 	va_list arguments;
 

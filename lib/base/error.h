@@ -30,10 +30,10 @@
  */
 void error_set(struct gauge_error *error, const char *code, const char *format, ...) PRINTF_LIKE(3);
 /*
- * error_prefix() adds text, such as "FILE:LINE: ", before the error's existing message.
+ * error_prepend() adds text, such as "FILE:LINE: ", before the error's existing message.
  * error_append() adds text after it.
  */
-void error_prefix(struct gauge_error *error, const char *format, ...) PRINTF_LIKE(2);
+void error_prepend(struct gauge_error *error, const char *format, ...) PRINTF_LIKE(2);
 void error_append(struct gauge_error *error, const char *format, ...) PRINTF_LIKE(2);
 
 /*

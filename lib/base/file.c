@@ -255,7 +255,8 @@ static enum gauge_status check_path_length(int size, const char *name, struct ga
 	return GAUGE_OK;
 }
 
-enum gauge_status file_state_path(const char *name, char path[PATH_MAX], struct gauge_error *error)
+enum gauge_status file_build_state_path(const char *name, char path[PATH_MAX],
+					struct gauge_error *error)
 {
 	static const char *const places[][2] = {
 		{ "GAUGE_STATE_DIR", "" },

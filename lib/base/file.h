@@ -34,7 +34,8 @@ enum gauge_status file_write(const char *path, const void *data, size_t size, ui
  * Builds the path of the file `name` in the state folder. That folder is $GAUGE_STATE_DIR, or else
  * $XDG_STATE_HOME/gauge, or else ~/.local/state/gauge.
  */
-enum gauge_status file_state_path(const char *name, char path[PATH_MAX], struct gauge_error *error);
+enum gauge_status file_build_state_path(const char *name, char path[PATH_MAX],
+					struct gauge_error *error);
 
 /* Creates any missing parent folders of the path, with mode 0700. */
 enum gauge_status file_make_parents(const char *path, struct gauge_error *error);

@@ -16,7 +16,7 @@ char *hex_encode(const uint8_t *data, size_t size, char *text)
 	return text;
 }
 
-int hex_digit(char digit)
+int hex_digit_value(char digit)
 {
 	if (digit >= '0' && digit <= '9')
 		return digit - '0';
@@ -34,7 +34,7 @@ bool hex_decode(const char *text, uint8_t *data, size_t capacity, size_t *size)
 		if (*text == '\0')
 			return true;
 
-		const int high = hex_digit(text[0]), low = hex_digit(text[1]);
+		const int high = hex_digit_value(text[0]), low = hex_digit_value(text[1]);
 
 		if (high < 0 || low < 0 || *size == capacity)
 			return false;
@@ -57,7 +57,7 @@ bool parse_unsigned(const char *text, uint32_t max, uint32_t *value)
 
 	text += is_hex ? 2 : 0;
 	do {
-		const int digit = hex_digit(*text);
+		const int digit = hex_digit_value(*text);
 
 		if (digit < 0 || digit >= base)
 			return false;

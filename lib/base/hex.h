@@ -20,7 +20,7 @@ bool hex_decode(const char *text, uint8_t *data, size_t capacity, size_t *size);
 /* Like hex_decode(), but also returns false unless the text holds exactly size bytes. */
 bool hex_decode_exact(const char *text, uint8_t *data, size_t size);
 /* Returns the value of a hex digit, or -1 for any other character. */
-int hex_digit(char digit);
+int hex_digit_value(char digit);
 
 /*
  * Parses the whole text as a decimal number, or as a hex number if it starts with 0x. Returns false

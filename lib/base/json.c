@@ -36,7 +36,7 @@ static size_t line_number_at(const struct json_file *file, const char *place)
  * Walks the JSON tree in file order, starting at `from`, and adds 1 to *count for each member name
  * up to and including that of `item`. Returns true once `item` is reached.
  */
-static bool count_keys(const cJSON *from, const cJSON *item, size_t *count)
+static bool count_member_names_up_to(const cJSON *from, const cJSON *item, size_t *count)
 {
 	for (; from; from = from->next) {
 		*count += from->string != NULL;
@@ -48,18 +48,18 @@ static bool count_keys(const cJSON *from, const cJSON *item, size_t *count)
 			*count += !from->string && cJSON_IsObject(from) && from->child;
 			return true;
 		}
-		if (count_keys(from->child, item, count))
+		if (count_member_names_up_to(from->child, item, count))
 			return true;
 	}
 	return false;
 }
 
-size_t json_line(const struct json_file *file, const cJSON *item)
+size_t json_find_line_number(const struct json_file *file, const cJSON *item)
 {
 	const char *at = file->text.text;
 	size_t keys = 0;
 
-	if (!count_keys(file->root, item, &keys))
+	if (!count_member_names_up_to(file->root, item, &keys))
 		return 1;
 	for (; keys > 0 && *at; at++) {
 		if (*at == '"')
@@ -73,7 +73,7 @@ size_t json_line(const struct json_file *file, const cJSON *item)
 void json_prefix_error_location(const struct json_file *file, const cJSON *item,
 				struct gauge_error *error)
 {
-	error_prefix(error, "%s:%zu: ", file->path, json_line(file, item));
+	error_prepend(error, "%s:%zu: ", file->path, json_find_line_number(file, item));
 }
 
 static enum gauge_status check_depth_and_item_limits(const struct json_file *file,
@@ -113,19 +113,19 @@ static enum gauge_status check_no_nul_escape(const struct json_file *file,
 	return GAUGE_OK;
 }
 
-static int compare_keys(const void *a, const void *b)
+static int compare_member_names(const void *a, const void *b)
 {
 	return strcmp((*(const cJSON *const *)a)->string, (*(const cJSON *const *)b)->string);
 }
 
-static enum gauge_status check_no_repeated_keys(const struct json_file *file, const cJSON *item,
-						struct gauge_error *error)
+static enum gauge_status check_no_repeated_members(const struct json_file *file, const cJSON *item,
+						   struct gauge_error *error)
 {
 	const cJSON *child, *repeated = NULL;
 	size_t count = 0;
 
 	cJSON_ArrayForEach (child, item) {
-		TRY(check_no_repeated_keys(file, child, error));
+		TRY(check_no_repeated_members(file, child, error));
 		count++;
 	}
 	if (!cJSON_IsObject(item) || count < 2)
@@ -138,9 +138,9 @@ static enum gauge_status check_no_repeated_keys(const struct json_file *file, co
 	count = 0;
 	cJSON_ArrayForEach (child, item)
 		members[count++] = child;
-	qsort(members, count, sizeof(*members), compare_keys);
+	qsort(members, count, sizeof(*members), compare_member_names);
 	for (size_t i = 1; i < count && !repeated; i++)
-		if (compare_keys(&members[i - 1], &members[i]) == 0)
+		if (compare_member_names(&members[i - 1], &members[i]) == 0)
 			repeated = members[i];
 	free(members);
 	if (repeated)
@@ -169,7 +169,8 @@ static const char *syntax_error_hint(const struct json_file *file, const char *f
 	return "look for a missing or extra comma, quote or bracket";
 }
 
-static enum gauge_status parse_text(struct json_file *file, struct gauge_error *error)
+static enum gauge_status parse_and_check_json_text(struct json_file *file,
+						   struct gauge_error *error)
 {
 	const char *end = file->text.text;
 
@@ -182,7 +183,7 @@ static enum gauge_status parse_text(struct json_file *file, struct gauge_error *
 			    file->path, line_number_at(file, end), syntax_error_hint(file, end));
 	if (!cJSON_IsObject(file->root))
 		return JSON_FAIL(file, file->root, error, "expected a JSON object");
-	return check_no_repeated_keys(file, file->root, error);
+	return check_no_repeated_members(file, file->root, error);
 }
 
 enum gauge_status json_parse(const char *path, const void *data, size_t size,
@@ -194,7 +195,7 @@ enum gauge_status json_parse(const char *path, const void *data, size_t size,
 					      : FAIL_NO_MEMORY(error);
 
 	if (status == GAUGE_OK)
-		status = parse_text(file, error);
+		status = parse_and_check_json_text(file, error);
 	if (status != GAUGE_OK)
 		json_close(file);
 	return status;
@@ -255,8 +256,8 @@ enum gauge_status json_check_format(const struct json_file *file, const char *fo
 	return GAUGE_OK;
 }
 
-enum gauge_status json_check_keys(const struct json_file *file, const cJSON *object,
-				  const char *const *keys, struct gauge_error *error)
+enum gauge_status json_check_member_names(const struct json_file *file, const cJSON *object,
+					  const char *const *keys, struct gauge_error *error)
 {
 	const cJSON *member;
 	size_t index;
@@ -266,7 +267,7 @@ enum gauge_status json_check_keys(const struct json_file *file, const cJSON *obj
 	cJSON_ArrayForEach (member, object) {
 		if (object == file->root && strcmp(member->string, "$schema") == 0)
 			continue;
-		if (choose_name("key", member->string, keys, &index, error) != GAUGE_OK) {
+		if (look_up_name("key", member->string, keys, &index, error) != GAUGE_OK) {
 			json_prefix_error_location(file, member, error);
 			return GAUGE_BAD_INPUT;
 		}
@@ -279,8 +280,8 @@ enum gauge_status json_check_keys(const struct json_file *file, const cJSON *obj
 }
 
 static enum gauge_status find_member(const struct json_file *file, const cJSON *object,
-				     const char *key, enum json_need need, const cJSON **member,
-				     struct gauge_error *error)
+				     const char *key, enum json_member_presence need,
+				     const cJSON **member, struct gauge_error *error)
 {
 	*member = cJSON_GetObjectItemCaseSensitive(object, key);
 	if (!*member && need == JSON_REQUIRED)
@@ -289,7 +290,8 @@ static enum gauge_status find_member(const struct json_file *file, const cJSON *
 }
 
 enum gauge_status json_get_text(const struct json_file *file, const cJSON *object, const char *key,
-				enum json_need need, const char **value, struct gauge_error *error)
+				enum json_member_presence need, const char **value,
+				struct gauge_error *error)
 {
 	const cJSON *member;
 
@@ -314,7 +316,7 @@ enum gauge_status json_get_bool(const struct json_file *file, const cJSON *objec
 }
 
 enum gauge_status json_get_unsigned(const struct json_file *file, const cJSON *object,
-				    const char *key, enum json_need need, uint32_t max,
+				    const char *key, enum json_member_presence need, uint32_t max,
 				    uint32_t *value, struct gauge_error *error)
 {
 	const cJSON *member;

@@ -41,14 +41,14 @@ enum gauge_status json_check_format(const struct json_file *file, const char *fo
  * Checks that `object` is a JSON object and that each of its member names is in `keys`, a list that
  * ends with NULL. A file's top-level object may also have "$schema", which text editors use.
  */
-enum gauge_status json_check_keys(const struct json_file *file, const cJSON *object,
-				  const char *const *keys, struct gauge_error *error);
+enum gauge_status json_check_member_names(const struct json_file *file, const cJSON *object,
+					  const char *const *keys, struct gauge_error *error);
 
 /*
  * Returns the number of the line that contains the item's member name. For an unnamed item, the
  * nearest name is used. This is slow, because it scans the text from the start.
  */
-size_t json_line(const struct json_file *file, const cJSON *item);
+size_t json_find_line_number(const struct json_file *file, const cJSON *item);
 /* Puts the item's position in the file, as "FILE:LINE: ", before the error's message. */
 void json_prefix_error_location(const struct json_file *file, const cJSON *item,
 				struct gauge_error *error);
@@ -56,18 +56,19 @@ void json_prefix_error_location(const struct json_file *file, const cJSON *item,
 	(error_set((error), "syntax", __VA_ARGS__),                                                \
 	 json_prefix_error_location((file), (item), (error)), (enum gauge_status)GAUGE_BAD_INPUT)
 
-enum json_need {
+enum json_member_presence {
 	JSON_OPTIONAL, /* if the key is absent, *value is left as it was */
 	JSON_REQUIRED,
 };
 
 enum gauge_status json_get_text(const struct json_file *file, const cJSON *object, const char *key,
-				enum json_need need, const char **value, struct gauge_error *error);
+				enum json_member_presence need, const char **value,
+				struct gauge_error *error);
 enum gauge_status json_get_bool(const struct json_file *file, const cJSON *object, const char *key,
 				bool *value, struct gauge_error *error);
 /* Reads a whole number from 0 to max, written as a number or as text such as "0x0541". */
 enum gauge_status json_get_unsigned(const struct json_file *file, const cJSON *object,
-				    const char *key, enum json_need need, uint32_t max,
+				    const char *key, enum json_member_presence need, uint32_t max,
 				    uint32_t *value, struct gauge_error *error);
 
 /* Adds or replaces a member, and returns it. On failure it frees the item and returns NULL. */
@@ -77,14 +78,14 @@ void json_set_text(cJSON *object, const char *key, const char *text);
 void json_set_number(cJSON *object, const char *key, double number);
 void json_set_bool(cJSON *object, const char *key, bool value);
 /* Sets the member to a 16-bit value written as hex text, such as "0x0541". */
-void json_set_word(cJSON *object, const char *key, uint16_t word);
+void json_set_hex16(cJSON *object, const char *key, uint16_t word);
 void json_set_hex(cJSON *object, const char *key, const uint8_t *data, size_t size);
 /*
- * json_array() and json_object() return the member named `key`. If it does not exist, they first
- * add it as an empty array or object.
+ * json_get_or_add_array() and json_get_or_add_object() return the member named `key`. If it does
+ * not exist, they first add it as an empty array or object.
  */
-cJSON *json_array(cJSON *object, const char *key);
-cJSON *json_object(cJSON *object, const char *key);
+cJSON *json_get_or_add_array(cJSON *object, const char *key);
+cJSON *json_get_or_add_object(cJSON *object, const char *key);
 /* Appends the item to an array, and returns it. On failure it frees the item and returns NULL. */
 cJSON *json_append(cJSON *array, cJSON *item);
 

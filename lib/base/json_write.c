@@ -37,7 +37,7 @@ void json_set_bool(cJSON *object, const char *key, bool value)
 	json_set(object, key, cJSON_CreateBool(value));
 }
 
-void json_set_word(cJSON *object, const char *key, uint16_t word)
+void json_set_hex16(cJSON *object, const char *key, uint16_t word)
 {
 	char text[sizeof("0x0000")];
 
@@ -56,14 +56,14 @@ void json_set_hex(cJSON *object, const char *key, const uint8_t *data, size_t si
 	free(text);
 }
 
-cJSON *json_array(cJSON *object, const char *key)
+cJSON *json_get_or_add_array(cJSON *object, const char *key)
 {
 	cJSON *member = cJSON_GetObjectItemCaseSensitive(object, key);
 
 	return member ? member : json_set(object, key, cJSON_CreateArray());
 }
 
-cJSON *json_object(cJSON *object, const char *key)
+cJSON *json_get_or_add_object(cJSON *object, const char *key)
 {
 	cJSON *member = cJSON_GetObjectItemCaseSensitive(object, key);
 

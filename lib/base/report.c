@@ -32,7 +32,7 @@ cJSON *report_fields(struct gauge_report *report)
 	return report ? report->fields : NULL;
 }
 
-cJSON *report_restart(struct gauge_report *report)
+cJSON *report_clear_fields(struct gauge_report *report)
 {
 	cJSON *fields = report_fields(report);
 

@@ -15,6 +15,6 @@ cJSON *report_fields(struct gauge_report *report);
  * Empties the report, which may contain an earlier operation's fields, and returns its JSON object.
  * Returns NULL if `report` is NULL.
  */
-cJSON *report_restart(struct gauge_report *report);
+cJSON *report_clear_fields(struct gauge_report *report);
 
 #endif

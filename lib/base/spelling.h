@@ -10,7 +10,7 @@
 
 /*
  * A search for the known name nearest to a misspelt word. Initialise it with { .word = misspelt },
- * call suggestion_offer() for every known name, then read `best`.
+ * call suggestion_consider_candidate() for every known name, then read `best`.
  */
 struct suggestion {
 	const char *word;
@@ -18,6 +18,6 @@ struct suggestion {
 	size_t distance;  /* how far `best` is from `word`; smaller is better */
 };
 
-void suggestion_offer(struct suggestion *suggestion, const char *candidate);
+void suggestion_consider_candidate(struct suggestion *suggestion, const char *candidate);
 
 #endif

@@ -6,14 +6,14 @@
 #include <string.h>
 #include <strings.h>
 
-void suggestion_append(const struct suggestion *suggestion, struct gauge_error *error)
+void suggestion_append_to_error(const struct suggestion *suggestion, struct gauge_error *error)
 {
 	if (suggestion->best)
 		error_append(error, "; did you mean '%s'?", suggestion->best);
 }
 
-enum gauge_status choose_name(const char *what, const char *word, const char *const *names,
-			      size_t *index, struct gauge_error *error)
+enum gauge_status look_up_name(const char *what, const char *word, const char *const *names,
+			       size_t *index, struct gauge_error *error)
 {
 	struct suggestion suggestion = { .word = word };
 
@@ -23,15 +23,16 @@ enum gauge_status choose_name(const char *what, const char *word, const char *co
 
 	error_set(error, "unknown-name", "unknown %s '%.80s'", what, word);
 	for (size_t i = 0; names[i]; i++)
-		suggestion_offer(&suggestion, names[i]);
-	suggestion_append(&suggestion, error);
+		suggestion_consider_candidate(&suggestion, names[i]);
+	suggestion_append_to_error(&suggestion, error);
 	for (size_t i = 0; !suggestion.best && names[i]; i++)
 		error_append(error, "%s%s", i == 0 ? "; known: " : ", ", names[i]);
 	return GAUGE_BAD_INPUT;
 }
 
-enum gauge_status choose_names(const char *what, const char *words, const char *const *names,
-			       uint32_t *bits, struct gauge_error *error)
+enum gauge_status look_up_names_as_bits(const char *what, const char *words,
+					const char *const *names, uint32_t *bits,
+					struct gauge_error *error)
 {
 	*bits = 0;
 	while (words && *(words += strspn(words, ", "))) {
@@ -40,7 +41,7 @@ enum gauge_status choose_names(const char *what, const char *words, const char *
 		size_t index;
 
 		snprintf(word, sizeof(word), "%.*s", (int)strnlen(words, size), words);
-		TRY(choose_name(what, word, names, &index, error));
+		TRY(look_up_name(what, word, names, &index, error));
 		*bits |= 1u << index;
 		words += size;
 	}

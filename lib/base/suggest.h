@@ -7,20 +7,21 @@
 #include "base/spelling.h"
 
 /* Appends "; did you mean 'x'?" to the error's message, if a similar name was found. */
-void suggestion_append(const struct suggestion *suggestion, struct gauge_error *error);
+void suggestion_append_to_error(const struct suggestion *suggestion, struct gauge_error *error);
 
 /*
  * Finds `word` in `names`, a list that ends with NULL, ignoring letter case, and sets *index. If
  * the word is not there, returns GAUGE_BAD_INPUT with the message "unknown WHAT 'word'", followed
  * by the most similar name or, if none is similar, by the whole list.
  */
-enum gauge_status choose_name(const char *what, const char *word, const char *const *names,
-			      size_t *index, struct gauge_error *error);
+enum gauge_status look_up_name(const char *what, const char *word, const char *const *names,
+			       size_t *index, struct gauge_error *error);
 /*
- * Looks up each of the comma-separated `words` with choose_name(), and sets bit n of *bits for a
+ * Looks up each of the comma-separated `words` with look_up_name(), and sets bit n of *bits for a
  * word that equals names[n]. If `words` is NULL, *bits is 0.
  */
-enum gauge_status choose_names(const char *what, const char *words, const char *const *names,
-			       uint32_t *bits, struct gauge_error *error);
+enum gauge_status look_up_names_as_bits(const char *what, const char *words,
+					const char *const *names, uint32_t *bits,
+					struct gauge_error *error);
 
 #endif

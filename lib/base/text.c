@@ -46,7 +46,7 @@ static bool starts_with(const uint8_t *data, size_t size, const char *mark, size
  * Returns iconv's name for the encoding, or NULL for UTF-8. Without a byte-order mark, UTF-16 and
  * UTF-32 are recognised by the zero bytes around the first letter.
  */
-static const char *find_encoding(const uint8_t *data, size_t size)
+static const char *detect_encoding(const uint8_t *data, size_t size)
 {
 	if (starts_with(data, size, "\xff\xfe\0\0", 4) ||
 	    (size >= 4 && data[0] && !data[1] && !data[2] && !data[3]))
@@ -124,7 +124,7 @@ static void normalise_line_ends(struct buffer *text)
 enum gauge_status text_decode(const char *path, const void *data, size_t size, struct buffer *text,
 			      struct gauge_error *error)
 {
-	const char *encoding = find_encoding(data, size);
+	const char *encoding = detect_encoding(data, size);
 
 	buffer_add(text, data, encoding ? 0 : size);
 

@@ -10,7 +10,7 @@
 
 static void report_phases(const struct log_summary *summary, cJSON *fields)
 {
-	cJSON *list = json_array(fields, "phases");
+	cJSON *list = json_get_or_add_array(fields, "phases");
 
 	for (size_t i = 0; i < summary->phase_count; i++) {
 		const struct phase *phase = &summary->phases[i];
@@ -54,7 +54,7 @@ static enum gauge_status check_log(const struct gauge_options *options, const ch
 
 	TRY(log_summarise(options, path, summary, plot ? plot_add_row : NULL, plot, error));
 	log_summary_warn(summary, options, path, fields);
-	diagnose(summary, capacity_mah, &diagnosis);
+	diagnose_log(summary, capacity_mah, &diagnosis);
 	if (isnan(diagnosis.capacity_mah) && diagnosis.verdict != LOG_LEARNED)
 		options_warn(options, NULL, fields,
 			     "the log does not give the cell's capacity, so the swing is not "
@@ -63,7 +63,7 @@ static enum gauge_status check_log(const struct gauge_options *options, const ch
 	if (plot) {
 		struct buffer page = { 0 };
 
-		page_write(path, summary, &diagnosis, plot, &page);
+		page_render_html(path, summary, &diagnosis, plot, &page);
 
 		const enum gauge_status written =
 			page.failed ? FAIL_NO_MEMORY(error)
@@ -80,7 +80,7 @@ enum gauge_status gauge_log_check(const struct gauge_options *options, const cha
 				  const char *capacity, const char *html,
 				  struct gauge_report *report, struct gauge_error *error)
 {
-	cJSON *fields = report_restart(report);
+	cJSON *fields = report_clear_fields(report);
 	struct log_summary summary = { 0 };
 	struct plot *plot = NULL;
 	double capacity_mah = NAN;

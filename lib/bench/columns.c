@@ -70,13 +70,13 @@ void name_simplify(const char *name, char *simple, size_t capacity)
 	simple[size] = '\0';
 }
 
-static void keep_better_match(struct column_place *place, struct column_place candidate)
+static void keep_better_match(struct column_match *place, struct column_match candidate)
 {
 	if (!place->present || candidate.rank < place->rank)
 		*place = candidate;
 }
 
-static void match_column(const char *name, size_t cell, size_t column, struct column_place *place)
+static void match_column(const char *name, size_t cell, size_t column, struct column_match *place)
 {
 	char own[NAME_SIZE];
 
@@ -84,7 +84,7 @@ static void match_column(const char *name, size_t cell, size_t column, struct co
 		name_simplify(column_formats[column].name, own, sizeof(own));
 		if (strcmp(name, own) == 0)
 			keep_better_match(place,
-					  (struct column_place){ true, cell, 0, 1, 0, true });
+					  (struct column_match){ true, cell, 0, 1, 0, true });
 	}
 	for (size_t rank = 0; other_names[column][rank]; rank++) {
 		const size_t length = strlen(other_names[column][rank]);
@@ -95,13 +95,14 @@ static void match_column(const char *name, size_t cell, size_t column, struct co
 			if ((units[i].column == column || units[i].column == READ_COLUMNS) &&
 			    strcmp(name + length, units[i].suffix) == 0)
 				keep_better_match(
-					place, (struct column_place){ true, cell, rank + 1,
+					place, (struct column_match){ true, cell, rank + 1,
 								      units[i].scale, units[i].zero,
 								      name[length] != '\0' });
 	}
 }
 
-static size_t try_separator(const char *line, char separator, struct log_layout *layout)
+static size_t match_columns_with_separator(const char *line, char separator,
+					   struct log_layout *layout)
 {
 	char copy[LINE_SIZE_LIMIT + 1], name[NAME_SIZE] = "";
 	struct cells cells;
@@ -127,7 +128,7 @@ size_t columns_find(const char *line, struct log_layout *layout)
 
 	for (const char *separator = ",\t;| "; *separator; separator++) {
 		struct log_layout tried;
-		const size_t found = try_separator(line, *separator, &tried);
+		const size_t found = match_columns_with_separator(line, *separator, &tried);
 
 		if (found > best) {
 			best = found;

@@ -16,7 +16,7 @@ enum {
 	READ_COLUMNS,
 };
 
-struct column_place {
+struct column_match {
 	bool present;
 	size_t cell;
 	size_t rank;        /* preference of the name that matched; the lowest wins */
@@ -28,7 +28,7 @@ struct log_layout {
 	char separator;
 	size_t cell_count; /* number of header fields, up to the last one that has a name */
 	size_t width;      /* number of header fields, including empty ones at the end */
-	struct column_place place[READ_COLUMNS];
+	struct column_match place[READ_COLUMNS];
 };
 
 /*

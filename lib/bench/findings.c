@@ -75,14 +75,14 @@ const struct finding_text finding_texts[FINDING_COUNT] = {
 
 const char *const log_verdict_names[] = { "learned", "failed", "unfinished", "unknown" };
 
-struct review {
+struct phase_review {
 	const struct log_summary *summary;
 	struct diagnosis *diagnosis;
 	size_t index; /* of the phase under review */
 };
 
-static void PRINTF_LIKE(3)
-	add_finding(const struct review *review, enum finding_code code, const char *format, ...)
+static void PRINTF_LIKE(3) add_finding(const struct phase_review *review, enum finding_code code,
+				       const char *format, ...)
 {
 	struct finding *finding = &review->diagnosis->findings[code];
 	va_list arguments;
@@ -97,7 +97,7 @@ static void PRINTF_LIKE(3)
 }
 
 /* Returns the phase at this offset from the one under review, or NULL if the log has none. */
-static const struct phase *phase_at_offset(const struct review *review, int32_t offset)
+static const struct phase *phase_at_offset(const struct phase_review *review, int32_t offset)
 {
 	const int64_t index = (int64_t)review->index + offset;
 
@@ -106,7 +106,7 @@ static const struct phase *phase_at_offset(const struct review *review, int32_t 
 	return &review->summary->phases[index];
 }
 
-static bool is_kind(const struct phase *phase, enum phase_kind kind)
+static bool phase_has_kind(const struct phase *phase, enum phase_kind kind)
 {
 	return phase && phase->kind == kind;
 }
@@ -117,9 +117,10 @@ static bool is_kind(const struct phase *phase, enum phase_kind kind)
  */
 static bool rest_is_complete(const struct phase *rest, const struct phase *before)
 {
-	const double needed = is_kind(before, PHASE_CHARGE) ? REST_AFTER_CHARGE_S : LONGEST_REST_S;
+	const double needed =
+		phase_has_kind(before, PHASE_CHARGE) ? REST_AFTER_CHARGE_S : LONGEST_REST_S;
 
-	if (!is_kind(rest, PHASE_REST))
+	if (!phase_has_kind(rest, PHASE_REST))
 		return false;
 	if (!isnan(rest->reading_temperature_c) ||
 	    (rest->first.rup_dis == 1 && rest->last.rup_dis == 0))
@@ -127,7 +128,7 @@ static bool rest_is_complete(const struct phase *rest, const struct phase *befor
 	return rest->last.vok != 1 && rest->duration_s >= needed * (1 - SLACK);
 }
 
-static void review_rest(const struct review *review, const struct phase *rest)
+static void review_rest(const struct phase_review *review, const struct phase *rest)
 {
 	const struct phase *before = phase_at_offset(review, -1),
 			   *after = phase_at_offset(review, 1);
@@ -141,7 +142,7 @@ static void review_rest(const struct review *review, const struct phase *rest)
 	 * Skip a rest at the start of the log unless a charge follows. The learning cycle uses the
 	 * rest's open-circuit reading only if a charge follows.
 	 */
-	if (!before && !is_kind(after, PHASE_CHARGE))
+	if (!before && !phase_has_kind(after, PHASE_CHARGE))
 		return;
 	if (isnan(celsius))
 		celsius = rest->last.temperature_c;
@@ -179,7 +180,7 @@ static void review_rest(const struct review *review, const struct phase *rest)
 }
 
 /* Adds a finding, and returns true, if a standby current flowed where a rest should have been. */
-static bool review_missing_rest(const struct review *review, const struct phase *phase)
+static bool detect_missing_rest(const struct phase_review *review, const struct phase *phase)
 {
 	const struct phase *before = phase_at_offset(review, -1),
 			   *after = phase_at_offset(review, 1);
@@ -191,13 +192,13 @@ static bool review_missing_rest(const struct review *review, const struct phase 
 	const double standby_ma =
 		fmax(review->diagnosis->capacity_mah / 12, 2.5 * DEFAULT_QUIT_CURRENT_MA);
 	const bool is_slow_discharge = phase->kind == PHASE_DISCHARGE &&
-				       is_kind(before, PHASE_REST) &&
+				       phase_has_kind(before, PHASE_REST) &&
 				       steady_s > phase->duration_s / 2;
 
 	if (phase->last.vok == 0 && phase->last.rup_dis != 1)
 		return false;
-	if (!is_kind(after, PHASE_REST) && !is_slow_discharge && steady_s >= SECONDS_PER_HOUR &&
-	    fabs(phase->steady_ma) <= standby_ma) {
+	if (!phase_has_kind(after, PHASE_REST) && !is_slow_discharge &&
+	    steady_s >= SECONDS_PER_HOUR && fabs(phase->steady_ma) <= standby_ma) {
 		add_finding(
 			review, FINDING_NEVER_RESTED,
 			"A current of %.0f mA, which is above Quit Current, flowed for %.0f min in "
@@ -208,14 +209,14 @@ static bool review_missing_rest(const struct review *review, const struct phase 
 	return false;
 }
 
-static void review_charge(const struct review *review, const struct phase *charge)
+static void review_charge(const struct phase_review *review, const struct phase *charge)
 {
 	const struct phase *rest = phase_at_offset(review, 1);
 	const double capacity = review->diagnosis->capacity_mah;
 	const double qmax = review->summary->state.value[COLUMN_QMAX];
 
-	if (!is_kind(rest, PHASE_REST) || rest->last.progress >= PROGRESS_QMAX ||
-	    !is_kind(phase_at_offset(review, -1), PHASE_REST))
+	if (!phase_has_kind(rest, PHASE_REST) || rest->last.progress >= PROGRESS_QMAX ||
+	    !phase_has_kind(phase_at_offset(review, -1), PHASE_REST))
 		return;
 	if (!rest_is_complete(rest, charge) && !phase_at_offset(review, 2))
 		return;
@@ -232,7 +233,7 @@ static void review_charge(const struct review *review, const struct phase *charg
 			    capacity);
 }
 
-static void review_discharge(const struct review *review, const struct phase *discharge)
+static void review_discharge(const struct phase_review *review, const struct phase *discharge)
 {
 	const struct phase *rest = phase_at_offset(review, 1);
 	const double terminate = review->summary->state.value[COLUMN_TERMINATE_VOLTAGE];
@@ -240,8 +241,8 @@ static void review_discharge(const struct review *review, const struct phase *di
 	const double cell_mv =
 		discharge->last.voltage_mv / row_series_cells(&review->summary->state);
 	const double current = -phase_mean_current(discharge);
-	const bool follows_full_rest = is_kind(phase_at_offset(review, -1), PHASE_REST) &&
-				       is_kind(phase_at_offset(review, -2), PHASE_CHARGE);
+	const bool follows_full_rest = phase_has_kind(phase_at_offset(review, -1), PHASE_REST) &&
+				       phase_has_kind(phase_at_offset(review, -2), PHASE_CHARGE);
 	/*
 	 * The gauge learns resistance only after Qmax. So the rate limits below do not apply to the
 	 * first discharge, which only empties the cell.
@@ -277,7 +278,7 @@ static void review_discharge(const struct review *review, const struct phase *di
 			    capacity / FASTEST_DISCHARGE_H);
 }
 
-static void review_phase(const struct review *review)
+static void review_phase(const struct phase_review *review)
 {
 	const struct phase *phase = phase_at_offset(review, 0), *after = phase_at_offset(review, 1);
 
@@ -285,7 +286,7 @@ static void review_phase(const struct review *review)
 		review_rest(review, phase);
 		return;
 	}
-	if (review_missing_rest(review, phase))
+	if (detect_missing_rest(review, phase))
 		return;
 	/*
 	 * Report a missing rest between two currents. One case is allowed: a log may start with a
@@ -317,7 +318,7 @@ static bool has_fault(const struct diagnosis *diagnosis)
  * Returns the index of the first phase to review. Phases before the last advance of Update Status
  * are skipped, because they did not stop the learning.
  */
-static size_t first_judged_phase(const struct log_summary *summary)
+static size_t find_first_phase_to_review(const struct log_summary *summary)
 {
 	for (size_t i = summary->phase_count - 1; i > 0; i--) {
 		const struct phase *phase = &summary->phases[i];
@@ -329,10 +330,10 @@ static size_t first_judged_phase(const struct log_summary *summary)
 	return 0;
 }
 
-static void review_phases(struct review *review)
+static void review_phases(struct phase_review *review)
 {
 	const struct log_summary *summary = review->summary;
-	const size_t first = first_judged_phase(summary);
+	const size_t first = find_first_phase_to_review(summary);
 	const bool has_fc = !isnan(summary->state.value[COLUMN_FC]);
 
 	for (review->index = 0; review->index < summary->phase_count; review->index++) {
@@ -345,7 +346,7 @@ static void review_phases(struct review *review)
 		 * no more progress.
 		 */
 		if (review->index + 2 >= first && phase->kind == PHASE_CHARGE && has_fc &&
-		    is_kind(after, PHASE_REST) && !phase->saw_fc && !after->saw_fc)
+		    phase_has_kind(after, PHASE_REST) && !phase->saw_fc && !after->saw_fc)
 			add_finding(review, FINDING_CHARGE_NOT_FULL,
 				    "The charge stopped at %.0f mV and %.0f mA, with FC clear.",
 				    phase->last.voltage_mv, phase->last.current_ma);
@@ -357,7 +358,7 @@ static void review_phases(struct review *review)
 
 		if (!has_fault(review->diagnosis) && phase->kind == PHASE_DISCHARGE &&
 		    phase->last.progress != PROGRESS_UNKNOWN &&
-		    is_kind(phase_at_offset(review, -2), PHASE_CHARGE) &&
+		    phase_has_kind(phase_at_offset(review, -2), PHASE_CHARGE) &&
 		    rest_is_complete(phase_at_offset(review, 1), phase))
 			add_finding(review, FINDING_UNEXPLAINED,
 				    "The cycle is complete and looks right, but the gauge has not "
@@ -367,11 +368,12 @@ static void review_phases(struct review *review)
 	}
 }
 
-void diagnose(const struct log_summary *summary, double capacity_mah, struct diagnosis *diagnosis)
+void diagnose_log(const struct log_summary *summary, double capacity_mah,
+		  struct diagnosis *diagnosis)
 {
 	const struct log_row *state = &summary->state;
 	const enum progress progress = row_progress(state);
-	struct review review = { summary, diagnosis, 0 };
+	struct phase_review review = { summary, diagnosis, 0 };
 	/* A log of an idle pack shows no attempt to learn, unless the learn command wrote it. */
 	const bool was_tried = summary->phase_count > 1 || summary->phases[0].kind != PHASE_REST ||
 			       *ROW_TEXT(state, COLUMN_STEP);
@@ -412,7 +414,7 @@ enum gauge_status diagnosis_report(const struct diagnosis *diagnosis, cJSON *fie
 
 	json_set_text(fields, "verdict", log_verdict_names[diagnosis->verdict]);
 
-	cJSON *list = json_array(fields, "findings");
+	cJSON *list = json_get_or_add_array(fields, "findings");
 
 	for (size_t code = 0; code < FINDING_COUNT; code++) {
 		const struct finding *finding = &diagnosis->findings[code];

@@ -61,7 +61,8 @@ struct diagnosis {
  * Computes the verdict and findings of a log. capacity_mah is the Design Capacity, or NAN to use
  * the one in the log.
  */
-void diagnose(const struct log_summary *summary, double capacity_mah, struct diagnosis *diagnosis);
+void diagnose_log(const struct log_summary *summary, double capacity_mah,
+		  struct diagnosis *diagnosis);
 /*
  * Adds "verdict" and "findings" to the fields. If a finding is a fault, returns GAUGE_FAILED with
  * the first such finding as the error.

@@ -21,7 +21,7 @@
 #define DISCHARGE_H 10
 #define LAST_REST_H 5
 
-struct extract {
+struct gpcchem_export {
 	const char *path;
 	double start_s, end_s;
 	double last_s; /* time of the last row that was exported */
@@ -58,7 +58,7 @@ static const struct phase *choose_discharge(const struct log_summary *summary)
 static enum gauge_status export_row(void *user, const struct log_row *row,
 				    struct gauge_error *error)
 {
-	struct extract *extract = user;
+	struct gpcchem_export *extract = user;
 	const double *value = row->value, time = value[COLUMN_ELAPSED];
 	char line[128];
 
@@ -80,8 +80,8 @@ static enum gauge_status export_row(void *user, const struct log_row *row,
 }
 
 static void warn_if_unlike_ti_profile(const struct gauge_options *options,
-				      const struct phase *discharge, const struct extract *extract,
-				      cJSON *fields)
+				      const struct phase *discharge,
+				      const struct gpcchem_export *extract, cJSON *fields)
 {
 	const double hours = discharge->duration_s / SECONDS_PER_HOUR;
 
@@ -123,12 +123,12 @@ static enum gauge_status write_export_file(const struct gauge_options *options, 
 		TRY(file_make_parents(path, error));
 		TRY(file_write(path, text->text, text->size, 0, error));
 	}
-	json_append(json_array(fields, "files"), cJSON_CreateString(path));
+	json_append(json_get_or_add_array(fields, "files"), cJSON_CreateString(path));
 	return GAUGE_OK;
 }
 
 static enum gauge_status export_gpcchem(const struct gauge_options *options, const char *folder,
-					struct log_summary *summary, struct extract *extract,
+					struct log_summary *summary, struct gpcchem_export *extract,
 					cJSON *fields, struct gauge_error *error)
 {
 	const char *path = extract->path;
@@ -185,12 +185,12 @@ enum gauge_status gauge_log_export(const struct gauge_options *options, const ch
 				   struct gauge_report *report, struct gauge_error *error)
 {
 	static const char *const formats[] = { "gpcchem", NULL };
-	cJSON *fields = report_restart(report);
+	cJSON *fields = report_clear_fields(report);
 	struct log_summary summary = { 0 };
-	struct extract extract = { .path = path };
+	struct gpcchem_export extract = { .path = path };
 	size_t index;
 
-	TRY(choose_name("format", format, formats, &index, error));
+	TRY(look_up_name("format", format, formats, &index, error));
 
 	const enum gauge_status status =
 		export_gpcchem(options, folder, &summary, &extract, fields, error);

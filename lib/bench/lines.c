@@ -42,7 +42,7 @@ static int64_t read_code_unit(struct lines *lines)
  * Detects UTF-8, UTF-16 or UTF-32 from the byte-order mark, or else from the zero bytes around the
  * first letter.
  */
-static void find_encoding(struct lines *lines)
+static void detect_code_unit_layout(struct lines *lines)
 {
 	const uint8_t *start = lines->chunk;
 
@@ -71,11 +71,11 @@ enum gauge_status lines_open(struct lines *lines, const char *path, struct gauge
 	lines->chunk_size = fread(lines->chunk, 1, sizeof(lines->chunk), lines->file);
 	if (ferror(lines->file))
 		return fail_cannot_read(path, error);
-	find_encoding(lines);
+	detect_code_unit_layout(lines);
 	return GAUGE_OK;
 }
 
-enum gauge_status lines_next(struct lines *lines, bool *found, struct gauge_error *error)
+enum gauge_status lines_read_next(struct lines *lines, bool *found, struct gauge_error *error)
 {
 	size_t size = 0;
 	int64_t unit;
@@ -115,7 +115,7 @@ void lines_close(struct lines *lines)
  * Returns the size in bytes of the blank at the start of text, or 0 if there is none. A no-break
  * space, which spreadsheets write, counts as a blank.
  */
-static size_t blank_size(const char *text, char separator)
+static size_t leading_blank_size(const char *text, char separator)
 {
 	if (*text == ' ' || (*text == '\t' && separator != '\t'))
 		return 1;
@@ -127,8 +127,8 @@ void cells_split(char *line, char separator, struct cells *cells)
 	char *in = line;
 
 	for (cells->count = 0; cells->count < CELL_LIMIT; in++) {
-		while (blank_size(in, separator))
-			in += blank_size(in, separator);
+		while (leading_blank_size(in, separator))
+			in += leading_blank_size(in, separator);
 
 		char *out = in, *end = in;
 		bool quoted = *in == '"';
@@ -142,7 +142,7 @@ void cells_split(char *line, char separator, struct cells *cells)
 			if (quoted && *in == '"')
 				in++;
 
-			const size_t blank = blank_size(in, separator);
+			const size_t blank = leading_blank_size(in, separator);
 
 			if (blank) {
 				in += blank - 1;

@@ -30,7 +30,7 @@ struct cells {
 
 enum gauge_status lines_open(struct lines *lines, const char *path, struct gauge_error *error);
 /* Reads the next line into lines->text. Wide characters outside ASCII become '?'. */
-enum gauge_status lines_next(struct lines *lines, bool *found, struct gauge_error *error);
+enum gauge_status lines_read_next(struct lines *lines, bool *found, struct gauge_error *error);
 void lines_close(struct lines *lines);
 
 /*

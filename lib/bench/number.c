@@ -54,8 +54,8 @@ double number_read_hex(const char *text, enum number_form *form)
 	const char *digits = text + (strncasecmp(text, "0x", 2) == 0 ? 2 : 0), *end = digits;
 	double word = 0;
 
-	for (; hex_digit(*end) >= 0; end++)
-		word = word * 16 + hex_digit(*end);
+	for (; hex_digit_value(*end) >= 0; end++)
+		word = word * 16 + hex_digit_value(*end);
 	if (*end || end == digits) {
 		*form = classify_unparsed_cell(text);
 		return NAN;

@@ -35,14 +35,14 @@ static const char head[] =
 	".set{fill:#1d4f91}.value{fill:#c9d9ef;stroke:#fff}\n"
 	"</style></head><body>\n";
 
-static void clear_bucket(struct bucket *bucket)
+static void clear_bucket(struct plot_bucket *bucket)
 {
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
 		bucket->min[i] = bucket->max[i] = NAN;
 }
 
 /* Extends the bucket's ranges to include min and max. fmin() and fmax() ignore a NAN. */
-static void widen_bucket(struct bucket *bucket, const double *min, const double *max)
+static void widen_bucket(struct plot_bucket *bucket, const double *min, const double *max)
 {
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++) {
 		bucket->min[i] = fmin(bucket->min[i], min[i]);
@@ -53,7 +53,7 @@ static void widen_bucket(struct bucket *bucket, const double *min, const double 
 enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gauge_error *error)
 {
 	struct plot *plot = user;
-	struct bucket *buckets = plot->buckets;
+	struct plot_bucket *buckets = plot->buckets;
 
 	(void)error;
 	plot->end_s = row->value[COLUMN_ELAPSED];
@@ -116,7 +116,7 @@ static double bucket_x(const struct plot *plot, size_t index)
  * Returns the distance between axis ticks: 1, 2 or 5 times a power of ten, chosen so that the range
  * has at most `most` steps.
  */
-static double tick_step(double range, double most)
+static double choose_tick_step(double range, double most)
 {
 	const double power = pow(10, floor(log10(range / most)));
 
@@ -128,12 +128,12 @@ static double tick_step(double range, double most)
 }
 
 /* Starts a drawing with the phases as its background, and the time axis below it. */
-static void open_drawing(struct buffer *page, const char *id, const char *title, size_t height,
-			 const struct log_summary *summary, const struct plot *plot)
+static void begin_svg_chart(struct buffer *page, const char *id, const char *title, size_t height,
+			    const struct log_summary *summary, const struct plot *plot)
 {
 	const bool in_hours = plot_span(plot) >= 2 * SECONDS_PER_HOUR;
 	const double unit_s = in_hours ? SECONDS_PER_HOUR : 60, span = plot_span(plot) / unit_s;
-	const double step = tick_step(span, 12);
+	const double step = choose_tick_step(span, 12);
 	char label[32];
 
 	buffer_printf(page,
@@ -166,8 +166,9 @@ static void open_drawing(struct buffer *page, const char *id, const char *title,
 	}
 }
 
-static void add_curve(struct buffer *page, enum column column, const char *id, const char *title,
-		      const struct log_summary *summary, const struct plot *plot)
+static void draw_curve_chart(struct buffer *page, enum column column, const char *id,
+			     const char *title, const struct log_summary *summary,
+			     const struct plot *plot)
 {
 	double low = NAN, high = NAN;
 
@@ -178,14 +179,14 @@ static void add_curve(struct buffer *page, enum column column, const char *id, c
 	if (isnan(low))
 		return;
 
-	const double step = tick_step(fmax(high - low, 5), 5);
+	const double step = choose_tick_step(fmax(high - low, 5), 5);
 
 	low = floor(low / step) * step;
 
 	const uint32_t steps = (uint32_t)fmax(ceil((high - low) / step), 1);
 	const double scale = PLOT_HEIGHT / (steps * step);
 
-	open_drawing(page, id, title, PLOT_HEIGHT, summary, plot);
+	begin_svg_chart(page, id, title, PLOT_HEIGHT, summary, plot);
 	for (uint32_t i = 0; i <= steps; i++) {
 		const double y = PLOT_HEIGHT - i * step * scale;
 
@@ -201,7 +202,7 @@ static void add_curve(struct buffer *page, enum column column, const char *id, c
 	 */
 	buffer_printf(page, "<polyline points=\"");
 	for (size_t i = 0; i < plot->count; i++) {
-		const struct bucket *bucket = &plot->buckets[i];
+		const struct plot_bucket *bucket = &plot->buckets[i];
 
 		if (!isnan(bucket->min[column]))
 			buffer_printf(page, "%.0f,%.0f %.0f,%.0f ", bucket_x(plot, i),
@@ -244,8 +245,8 @@ static void draw_flag_bars(struct buffer *page, enum column column, size_t top,
 	}
 }
 
-static void add_flags(struct buffer *page, const struct log_summary *summary,
-		      const struct plot *plot)
+static void draw_flags_chart(struct buffer *page, const struct log_summary *summary,
+			     const struct plot *plot)
 {
 	static const char *const labels[NUMBER_COLUMNS] = {
 		[COLUMN_FC] = "FC",
@@ -266,7 +267,7 @@ static void add_flags(struct buffer *page, const struct log_summary *summary,
 			lanes[count++] = column;
 	if (count == 0)
 		return;
-	open_drawing(page, "flags", "Flags", count * LANE_HEIGHT, summary, plot);
+	begin_svg_chart(page, "flags", "Flags", count * LANE_HEIGHT, summary, plot);
 	for (size_t i = 0; i < count; i++) {
 		buffer_printf(page, "<text x=\"%d\" y=\"%zu\" text-anchor=\"end\">%s</text>\n",
 			      PLOT_LEFT - 8, i * LANE_HEIGHT + 15, labels[lanes[i]]);
@@ -275,8 +276,8 @@ static void add_flags(struct buffer *page, const struct log_summary *summary,
 	buffer_printf(page, "</svg>\n");
 }
 
-static void add_phases(struct buffer *page, const struct log_summary *summary,
-		       const struct plot *plot)
+static void add_phase_table(struct buffer *page, const struct log_summary *summary,
+			    const struct plot *plot)
 {
 	char cells[256];
 
@@ -298,8 +299,9 @@ static void add_phases(struct buffer *page, const struct log_summary *summary,
 		buffer_printf(page, "<p>And %zu more.</p>\n", summary->phase_count - PHASES_LISTED);
 }
 
-void page_write(const char *log_path, const struct log_summary *summary,
-		const struct diagnosis *diagnosis, const struct plot *plot, struct buffer *page)
+void page_render_html(const char *log_path, const struct log_summary *summary,
+		      const struct diagnosis *diagnosis, const struct plot *plot,
+		      struct buffer *page)
 {
 	static const char *const headlines[] = {
 		[LOG_LEARNED] = "The gauge has learned",
@@ -332,10 +334,11 @@ void page_write(const char *log_path, const struct log_summary *summary,
 		add_escaped_text(page, "", finding->message, "<br>");
 		add_escaped_text(page, "", finding_texts[code].cure, "</p>\n");
 	}
-	add_curve(page, COLUMN_VOLTAGE, "voltage", "Voltage, mV", summary, plot);
-	add_curve(page, COLUMN_CURRENT, "current", "Current, mA", summary, plot);
-	add_curve(page, COLUMN_TEMPERATURE, "temperature", "Temperature, &deg;C", summary, plot);
-	add_flags(page, summary, plot);
-	add_phases(page, summary, plot);
+	draw_curve_chart(page, COLUMN_VOLTAGE, "voltage", "Voltage, mV", summary, plot);
+	draw_curve_chart(page, COLUMN_CURRENT, "current", "Current, mA", summary, plot);
+	draw_curve_chart(page, COLUMN_TEMPERATURE, "temperature", "Temperature, &deg;C", summary,
+			 plot);
+	draw_flags_chart(page, summary, plot);
+	add_phase_table(page, summary, plot);
 	buffer_printf(page, "</body></html>\n");
 }

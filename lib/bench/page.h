@@ -8,7 +8,7 @@
 #define PLOT_BUCKETS 1024
 
 /* The lowest and highest value of each column in one span of time; NAN if it had no value. */
-struct bucket {
+struct plot_bucket {
 	double min[NUMBER_COLUMNS], max[NUMBER_COLUMNS];
 };
 
@@ -17,7 +17,7 @@ struct bucket {
  * bucket's span of time is doubled.
  */
 struct plot {
-	struct bucket buckets[PLOT_BUCKETS];
+	struct plot_bucket buckets[PLOT_BUCKETS];
 	size_t count;
 	double start_s, end_s, bucket_s;
 };
@@ -25,7 +25,8 @@ struct plot {
 /* Adds a row to the plot. This is a row_visitor: `user` points to the struct plot. */
 enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gauge_error *error);
 
-void page_write(const char *log_path, const struct log_summary *summary,
-		const struct diagnosis *diagnosis, const struct plot *plot, struct buffer *page);
+void page_render_html(const char *log_path, const struct log_summary *summary,
+		      const struct diagnosis *diagnosis, const struct plot *plot,
+		      struct buffer *page);
 
 #endif

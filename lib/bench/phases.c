@@ -19,7 +19,7 @@
 
 const char *const phase_kind_names[] = { "rest", "charge", "discharge" };
 
-struct splitter {
+struct phase_splitter {
 	const char *path;
 	struct log_summary *summary;
 	row_visitor visit;
@@ -41,7 +41,7 @@ struct splitter {
 	size_t capacity;
 };
 
-static enum gauge_status close_phase(struct splitter *splitter, struct gauge_error *error)
+static enum gauge_status close_phase(struct phase_splitter *splitter, struct gauge_error *error)
 {
 	struct log_summary *summary = splitter->summary;
 
@@ -67,7 +67,7 @@ static enum gauge_status close_phase(struct splitter *splitter, struct gauge_err
  * Adds the candidate rows, which were too few for a phase, to the totals of the open phase.
  * open->last is not updated, because those rows are not typical of the phase.
  */
-static void absorb_candidate(struct splitter *splitter)
+static void absorb_candidate(struct phase_splitter *splitter)
 {
 	struct phase *open = &splitter->open, *candidate = &splitter->candidate;
 
@@ -78,7 +78,7 @@ static void absorb_candidate(struct splitter *splitter)
 	*candidate = (struct phase){ 0 };
 }
 
-static bool candidate_is_phase(const struct splitter *splitter)
+static bool candidate_is_phase(const struct phase_splitter *splitter)
 {
 	const struct phase *candidate = &splitter->candidate;
 
@@ -87,7 +87,8 @@ static bool candidate_is_phase(const struct splitter *splitter)
 	return splitter->open.kind == PHASE_REST || candidate->duration_s >= RELAX_TIME_S;
 }
 
-static enum gauge_status promote_candidate(struct splitter *splitter, struct gauge_error *error)
+static enum gauge_status promote_candidate(struct phase_splitter *splitter,
+					   struct gauge_error *error)
 {
 	const struct phase *open = &splitter->open;
 	/*
@@ -126,14 +127,14 @@ static void extend_phase(struct phase *phase, enum phase_kind kind,
 {
 	const struct log_row *row = &summary->state;
 	const double *value = row->value;
-	const struct phase_end end = { .time_s = value[COLUMN_ELAPSED],
-				       .voltage_mv = value[COLUMN_VOLTAGE],
-				       .current_ma = value[COLUMN_CURRENT],
-				       .temperature_c = value[COLUMN_TEMPERATURE],
-				       .vok = value[COLUMN_VOK],
-				       .rup_dis = value[COLUMN_RUP_DIS],
-				       .update_status = row_update_status(row),
-				       .progress = progress_so_far(summary) };
+	const struct phase_boundary end = { .time_s = value[COLUMN_ELAPSED],
+					    .voltage_mv = value[COLUMN_VOLTAGE],
+					    .current_ma = value[COLUMN_CURRENT],
+					    .temperature_c = value[COLUMN_TEMPERATURE],
+					    .vok = value[COLUMN_VOK],
+					    .rup_dis = value[COLUMN_RUP_DIS],
+					    .update_status = row_update_status(row),
+					    .progress = progress_so_far(summary) };
 
 	if (phase->rows == 0)
 		*phase = (struct phase){ .kind = kind,
@@ -168,7 +169,7 @@ static enum phase_kind phase_kind_of_row(const struct log_row *row)
  * Adds the time and charge up to until_s to the latest phase. The last row's current is assumed to
  * flow for all of that time.
  */
-static void add_time_and_charge(struct splitter *splitter, double until_s)
+static void add_time_and_charge(struct phase_splitter *splitter, double until_s)
 {
 	struct log_summary *summary = splitter->summary;
 	struct phase *phase = splitter->candidate.rows ? &splitter->candidate : &splitter->open;
@@ -180,8 +181,8 @@ static void add_time_and_charge(struct splitter *splitter, double until_s)
 		summary->longest_gap_s = fmax(summary->longest_gap_s, seconds);
 }
 
-static enum gauge_status add_row(struct splitter *splitter, const struct log_row *row,
-				 struct gauge_error *error)
+static enum gauge_status add_row_to_phases(struct phase_splitter *splitter,
+					   const struct log_row *row, struct gauge_error *error)
 {
 	struct log_summary *summary = splitter->summary;
 	struct log_row *state = &summary->state;
@@ -219,7 +220,7 @@ static enum gauge_status add_row(struct splitter *splitter, const struct log_row
 static enum gauge_status filter_and_add_row(void *user, const struct log_row *row,
 					    struct gauge_error *error)
 {
-	struct splitter *splitter = user;
+	struct phase_splitter *splitter = user;
 	const double *before = splitter->summary->state.value;
 
 	if (!row_has_readings(row))
@@ -234,7 +235,7 @@ static enum gauge_status filter_and_add_row(void *user, const struct log_row *ro
 			    row->value[COLUMN_ELAPSED] - before[COLUMN_ELAPSED] < RELAX_TIME_S &&
 			    !(i == COLUMN_VOK && splitter->held.value[i] == 0))
 				splitter->held.value[i] = before[i];
-		TRY(add_row(splitter, &splitter->held, error));
+		TRY(add_row_to_phases(splitter, &splitter->held, error));
 	}
 	splitter->held = *row;
 	splitter->holds_row = true;
@@ -246,7 +247,7 @@ static enum gauge_status filter_and_add_row(void *user, const struct log_row *ro
  * has learned. No later row can show whether the reading was garbled, so it must not produce the
  * verdict "learned".
  */
-static void ignore_unconfirmed_learning(const struct splitter *splitter)
+static void ignore_unconfirmed_learning(const struct phase_splitter *splitter)
 {
 	struct log_summary *summary = splitter->summary;
 
@@ -256,7 +257,8 @@ static void ignore_unconfirmed_learning(const struct splitter *splitter)
 	for (size_t i = COLUMN_QMAX_UP; i <= COLUMN_UPDATE_STATUS_1; i++)
 		summary->state.value[i] = splitter->before_learned.value[i];
 	for (size_t i = 0; i < summary->phase_count; i++) {
-		struct phase_end *ends[] = { &summary->phases[i].first, &summary->phases[i].last };
+		struct phase_boundary *ends[] = { &summary->phases[i].first,
+						  &summary->phases[i].last };
 
 		for (size_t j = 0; j < COUNT(ends); j++) {
 			if (ends[j]->time_s < splitter->learned_at_s)
@@ -271,7 +273,7 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 				struct log_summary *summary, row_visitor visit, void *user,
 				struct gauge_error *error)
 {
-	struct splitter splitter = {
+	struct phase_splitter splitter = {
 		.path = path, .summary = summary, .visit = visit, .user = user
 	};
 
@@ -281,7 +283,7 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 	if (!splitter.holds_row)
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",
 			    "%s has no row with a time, a voltage and a current", path);
-	TRY(add_row(&splitter, &splitter.held, error));
+	TRY(add_row_to_phases(&splitter, &splitter.held, error));
 	/*
 	 * Two candidate rows at the end of the log are enough for a phase, because no later row can
 	 * disprove it.

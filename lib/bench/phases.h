@@ -18,7 +18,7 @@ enum phase_kind {
 extern const char *const phase_kind_names[];
 
 /* What the gauge showed at one end of a phase. A number that the log lacks is NAN. */
-struct phase_end {
+struct phase_boundary {
 	double time_s, voltage_mv, current_ma, temperature_c;
 	double vok, rup_dis, update_status;
 	enum progress progress;
@@ -27,7 +27,7 @@ struct phase_end {
 struct phase {
 	enum phase_kind kind;
 	size_t rows;
-	struct phase_end first, last;
+	struct phase_boundary first, last;
 	double duration_s; /* up to the first row of the next phase */
 	double charge_mah; /* negative for a discharge */
 	/* temperature when VOK last cleared; NAN if it never did */

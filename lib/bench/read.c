@@ -50,7 +50,7 @@ static const struct {
 /*
  * Counts the CSV fields that use one number notation, and keeps the position and text of the first.
  */
-struct sighting {
+struct csv_field_tally {
 	size_t count, line, cell;
 	char text[41];
 };
@@ -65,15 +65,15 @@ struct reader {
 	/* number of rows skipped because a field was invalid, not merely empty */
 	size_t unreadable_rows;
 	size_t first_restart_line;
-	struct sighting forms[READ_COLUMNS][NUMBER_FORMS];
-	struct sighting extra_cells;
+	struct csv_field_tally forms[READ_COLUMNS][NUMBER_FORMS];
+	struct csv_field_tally extra_cells;
 };
 
 /*
  * If source->part is still unknown, sets it to the gauge model with the longest name that occurs in
  * the text. Punctuation and letter case are ignored.
  */
-static void find_part(struct reader *reader, const char *text)
+static void detect_part_from_text(struct reader *reader, const char *text)
 {
 	const struct catalog *catalog = &reader->options->catalog;
 	char simple[256], name[64];
@@ -98,7 +98,7 @@ static void read_heading_line(struct reader *reader)
 	char *text = reader->lines.text, simple[32];
 	uint32_t cells;
 
-	find_part(reader, text);
+	detect_part_from_text(reader, text);
 	name_simplify(text, simple, sizeof(simple));
 	if (strncmp(simple, cells_key, strlen(cells_key)) == 0 &&
 	    parse_unsigned(simple + strlen(cells_key), 99, &cells))
@@ -120,7 +120,7 @@ static enum gauge_status read_heading(struct reader *reader, struct gauge_error 
 	while (lines->number < HEADING_LINE_LIMIT) {
 		bool found;
 
-		TRY(lines_next(lines, &found, error));
+		TRY(lines_read_next(lines, &found, error));
 		if (!found)
 			break;
 
@@ -151,16 +151,17 @@ static enum gauge_status read_heading(struct reader *reader, struct gauge_error 
 /*
  * Returns the text of this column in the current row, or NULL if the row does not have the column.
  */
-static char *cell_text(const struct reader *reader, size_t column)
+static char *column_text_in_row(const struct reader *reader, size_t column)
 {
-	const struct column_place *place = &reader->layout.place[column];
+	const struct column_match *place = &reader->layout.place[column];
 
 	if (!place->present || place->cell >= reader->cells.count)
 		return NULL;
 	return reader->cells.text[place->cell];
 }
 
-static void count_sighting(const struct reader *reader, size_t cell, struct sighting *sighting)
+static void tally_csv_field(const struct reader *reader, size_t cell,
+			    struct csv_field_tally *sighting)
 {
 	if (sighting->count++ > 0)
 		return;
@@ -185,8 +186,8 @@ static bool is_hex_column(size_t column)
 
 static double read_number(struct reader *reader, size_t column)
 {
-	const struct column_place *place = &reader->layout.place[column];
-	char *text = cell_text(reader, column);
+	const struct column_match *place = &reader->layout.place[column];
+	char *text = column_text_in_row(reader, column);
 	enum number_form form;
 
 	if (!text || !*text)
@@ -202,7 +203,7 @@ static double read_number(struct reader *reader, size_t column)
 	if (form == NUMBER_AMBIGUOUS &&
 	    (place->scale > 1 || !is_plausible(column, number * 1000 * place->scale + place->zero)))
 		form = NUMBER_DECIMAL;
-	count_sighting(reader, place->cell, &reader->forms[column][form]);
+	tally_csv_field(reader, place->cell, &reader->forms[column][form]);
 	/* Some loggers copy Temperature() as it is, in tenths of a kelvin. */
 	if (column == COLUMN_TEMPERATURE && !place->has_unit && number > 2000)
 		return number / 10 - 273.15;
@@ -213,9 +214,9 @@ static double read_number(struct reader *reader, size_t column)
  * Removes the time-of-day fields that follow a date. With blanks as separators, "2024-01-31 9:15:00
  * PM" splits into three fields but has only one column name.
  */
-static void drop_clock_cells(struct reader *reader)
+static void drop_time_of_day_fields(struct reader *reader)
 {
-	const struct column_place *date = &reader->layout.place[COLUMN_DATE_TIME];
+	const struct column_match *date = &reader->layout.place[COLUMN_DATE_TIME];
 	struct cells *cells = &reader->cells;
 	const size_t next = date->cell + 1;
 
@@ -228,14 +229,14 @@ static void drop_clock_cells(struct reader *reader)
 	}
 }
 
-static void fill_row(struct reader *reader, struct log_row *row)
+static void parse_fields_into_row(struct reader *reader, struct log_row *row)
 {
 	double *value = row->value;
 
 	for (size_t column = 0; column < NUMBER_COLUMNS; column++)
 		value[column] = read_number(reader, column);
 	for (size_t column = NUMBER_COLUMNS; column < COLUMN_COUNT; column++) {
-		const char *text = cell_text(reader, column);
+		const char *text = column_text_in_row(reader, column);
 
 		text_copy(ROW_TEXT(row, column), ROW_TEXT_SIZE, text ? text : "");
 	}
@@ -243,7 +244,7 @@ static void fill_row(struct reader *reader, struct log_row *row)
 		if (!is_plausible(plausible[i].column, value[plausible[i].column]))
 			value[plausible[i].column] = NAN;
 	if (reader->source->rows == 0)
-		find_part(reader, ROW_TEXT(row, COLUMN_PART));
+		detect_part_from_text(reader, ROW_TEXT(row, COLUMN_PART));
 	if (reader->layout.place[COLUMN_VOK].present && reader->layout.place[COLUMN_FC].present)
 		return;
 
@@ -270,7 +271,7 @@ static void fill_row(struct reader *reader, struct log_row *row)
 		value[COLUMN_QEN] = (uint32_t)value[COLUMN_CONTROL_STATUS] & 1;
 }
 
-static void note_skipped(struct reader *reader, const struct log_row *row)
+static void record_skipped_row(struct reader *reader, const struct log_row *row)
 {
 	static const char *const wanted[] = { [COLUMN_ELAPSED] = "a time in seconds",
 					      [COLUMN_VOLTAGE] = "a voltage in mV",
@@ -281,7 +282,7 @@ static void note_skipped(struct reader *reader, const struct log_row *row)
 	while (column < COLUMN_CURRENT && !isnan(row->value[column]))
 		column++;
 
-	const char *text = cell_text(reader, column);
+	const char *text = column_text_in_row(reader, column);
 	const bool is_empty = !text || !*text;
 
 	if (!is_empty)
@@ -315,14 +316,14 @@ static void make_time_monotonic(struct reader *reader, struct log_row *row)
  * Counts the current row if it has more fields than there are columns. An unquoted decimal comma
  * adds a field, and shifts later fields into the wrong columns.
  */
-static void note_extra_cells(struct reader *reader)
+static void count_row_with_extra_fields(struct reader *reader)
 {
 	size_t count = reader->cells.count;
 
 	while (count > 0 && !*reader->cells.text[count - 1])
 		count--;
 	if (reader->layout.separator == ',' && count > reader->layout.width)
-		count_sighting(reader, count - 1, &reader->extra_cells);
+		tally_csv_field(reader, count - 1, &reader->extra_cells);
 }
 
 static enum gauge_status read_rows(struct reader *reader, row_visitor visit, void *user,
@@ -335,24 +336,24 @@ static enum gauge_status read_rows(struct reader *reader, row_visitor visit, voi
 	for (;;) {
 		bool found;
 
-		TRY(lines_next(lines, &found, error));
+		TRY(lines_read_next(lines, &found, error));
 		if (!found)
 			return GAUGE_OK;
 		if (lines->text[strspn(lines->text, ",;|\t \"")] == '\0')
 			continue;
 		cells_split(lines->text, reader->layout.separator, &reader->cells);
 		if (reader->layout.separator == ' ')
-			drop_clock_cells(reader);
+			drop_time_of_day_fields(reader);
 		/*
 		 * Ignore an incomplete last line: a killed logger may have stopped within a number.
 		 */
 		if (!lines->has_line_end && reader->cells.count < reader->layout.cell_count)
 			return GAUGE_OK;
-		fill_row(reader, &row);
+		parse_fields_into_row(reader, &row);
 		if (isnan(row.value[COLUMN_ELAPSED]) || !row_has_readings(&row)) {
-			note_skipped(reader, &row);
+			record_skipped_row(reader, &row);
 		} else {
-			note_extra_cells(reader);
+			count_row_with_extra_fields(reader);
 			source->rows++;
 		}
 		if (isnan(row.value[COLUMN_ELAPSED]))
@@ -370,7 +371,7 @@ static enum gauge_status check_number_forms(const struct reader *reader, struct 
 {
 	/* Tolerate a few bad lines, which a logger leaves when it is killed or loses bytes. */
 	const size_t tolerated = 2 + reader->source->rows / 1000;
-	const struct sighting *extra = &reader->extra_cells;
+	const struct csv_field_tally *extra = &reader->extra_cells;
 	const char *path = reader->lines.path;
 
 	if (extra->count > tolerated)
@@ -379,9 +380,9 @@ static enum gauge_status check_number_forms(const struct reader *reader, struct 
 			    "around a cell with a decimal comma",
 			    path, extra->line, extra->cell, reader->layout.width);
 	for (size_t column = 0; column < READ_COLUMNS; column++) {
-		const struct sighting *forms = reader->forms[column];
-		const struct sighting *odd = &forms[NUMBER_NOT_PLAIN];
-		const struct sighting *group = &forms[NUMBER_AMBIGUOUS];
+		const struct csv_field_tally *forms = reader->forms[column];
+		const struct csv_field_tally *odd = &forms[NUMBER_NOT_PLAIN];
+		const struct csv_field_tally *group = &forms[NUMBER_AMBIGUOUS];
 
 		if (odd->count > tolerated)
 			return FAIL(error, GAUGE_BAD_INPUT, "syntax",

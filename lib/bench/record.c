@@ -33,14 +33,14 @@ static enum gauge_status read_row(struct recording *recording, struct log_row *r
 				  struct gauge_error *error)
 {
 	struct sampler *sampler = &recording->sampler;
-	const enum gauge_status status = sampler_read(sampler, row, error);
+	const enum gauge_status status = sampler_read_row(sampler, row, error);
 
 	if (status != GAUGE_LOCKED)
 		return status;
 	options_warn(sampler->options, sampler->adapter, recording->fields,
 		     "the log will lack Update Status and Qmax: %s", error->message);
 	sampler->skips_flash = true;
-	return sampler_read(sampler, row, error);
+	return sampler_read_row(sampler, row, error);
 }
 
 /*
@@ -74,7 +74,7 @@ static void show_progress(const struct recording *recording, const struct log_ro
 			       row->value[COLUMN_TEMPERATURE]);
 	else
 		decimal_printf(text, sizeof(text), "row %zu: no contact", rows);
-	sampler_progress(&recording->sampler, text, (uint32_t)rows, count);
+	sampler_report_progress(&recording->sampler, text, (uint32_t)rows, count);
 }
 
 static enum gauge_status record_rows(struct recording *recording, const char *path,
@@ -92,7 +92,7 @@ static enum gauge_status record_rows(struct recording *recording, const char *pa
 	json_set_text(recording->fields, "file", path);
 	for (uint64_t due = sampler->read_at;;) {
 		if (recording->has_contact)
-			TRY(log_writer_check_pack(writer, &row, error));
+			TRY(log_writer_check_same_pack(writer, &row, error));
 		TRY(log_writer_add(writer, &row, sampler->read_at, error));
 		show_progress(recording, &row, count);
 		/*
@@ -126,7 +126,7 @@ enum gauge_status gauge_log(struct gauge_pack *pack, const char *path, const cha
 			    uint32_t count, struct gauge_report *report, struct gauge_error *error)
 {
 	struct recording recording = { .writer.fd = -1,
-				       .fields = report_restart(report),
+				       .fields = report_clear_fields(report),
 				       .has_contact = true };
 	double seconds = DEFAULT_INTERVAL_S;
 

@@ -75,9 +75,9 @@ void row_decode_bits(struct log_row *row, const struct part *part)
 
 	for (size_t i = 0; i < COUNT(bits); i++) {
 		const double word = row->value[bits[i].word];
-		const uint16_t mask =
-			bit_mask(bits[i].word == COLUMN_FLAGS ? flag_names : &part->status_bits,
-				 bits[i].name);
+		const uint16_t mask = bit_mask_for_name(
+			bits[i].word == COLUMN_FLAGS ? flag_names : &part->status_bits,
+			bits[i].name);
 
 		if (mask && !isnan(word))
 			row->value[bits[i].column] = ((uint32_t)word & mask) != 0;

@@ -75,7 +75,7 @@ static enum gauge_status read_parameters(struct session *session,
 		if (!parameter || !value_is_number(parameter->type))
 			continue;
 		TRY(block_get_value(session, parameter, bytes));
-		*value = value_number(parameter->type, bytes);
+		*value = value_decode_number(parameter->type, bytes);
 		/*
 		 * Some gauge models store a current as the time in which that current would empty
 		 * the cell.
@@ -90,8 +90,8 @@ static enum gauge_status read_parameters(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_flash(const struct sampler *sampler, struct session *session,
-				    struct log_row *row)
+static enum gauge_status read_data_flash_if_needed(const struct sampler *sampler,
+						   struct session *session, struct log_row *row)
 {
 	const double *last = sampler->last.value, *value = row->value;
 	const bool is_due = sampler->read_at >= sampler->flash_due_at;
@@ -137,16 +137,16 @@ static enum gauge_status read_row(struct sampler *sampler, struct session *sessi
 
 		if (!is_needed && !part_command(session->part, readings[i].id))
 			continue;
-		TRY(reading_get(session, readings[i].id, &value));
+		TRY(reading_read_by_id(session, readings[i].id, &value));
 		row->value[readings[i].column] = value;
 	}
 	row->value[COLUMN_TEMPERATURE] = reading_to_celsius(row->value[COLUMN_TEMPERATURE]);
 	row_decode_bits(row, session->part);
-	return read_flash(sampler, session, row);
+	return read_data_flash_if_needed(sampler, session, row);
 }
 
-enum gauge_status sampler_read(struct sampler *sampler, struct log_row *row,
-			       struct gauge_error *error)
+enum gauge_status sampler_read_row(struct sampler *sampler, struct log_row *row,
+				   struct gauge_error *error)
 {
 	struct session session;
 
@@ -207,17 +207,17 @@ bool sampler_wait_until(const struct sampler *sampler, uint64_t time)
 	return false;
 }
 
-void sampler_progress(const struct sampler *sampler, const char *text, uint32_t done,
-		      uint32_t total)
+void sampler_report_progress(const struct sampler *sampler, const char *text, uint32_t done,
+			     uint32_t total)
 {
-	options_notify(sampler->options, &(struct gauge_event){ .kind = GAUGE_EVENT_PROGRESS,
-								.adapter = sampler->adapter,
-								.text = text,
-								.done = done,
-								.total = total });
+	options_send_event(sampler->options, &(struct gauge_event){ .kind = GAUGE_EVENT_PROGRESS,
+								    .adapter = sampler->adapter,
+								    .text = text,
+								    .done = done,
+								    .total = total });
 }
 
-void sampler_notice(const struct sampler *sampler, const char *format, ...)
+void sampler_notify_operator(const struct sampler *sampler, const char *format, ...)
 {
 	char text[256];
 	va_list arguments;
@@ -225,7 +225,7 @@ void sampler_notice(const struct sampler *sampler, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
-	options_notify(sampler->options, &(struct gauge_event){ .kind = GAUGE_EVENT_NOTICE,
-								.adapter = sampler->adapter,
-								.text = text });
+	options_send_event(sampler->options, &(struct gauge_event){ .kind = GAUGE_EVENT_NOTICE,
+								    .adapter = sampler->adapter,
+								    .text = text });
 }

@@ -32,17 +32,17 @@ void sampler_init(struct sampler *sampler, struct gauge_pack *pack);
  * resealed only every 15 minutes and when a status bit changes. In other rows the data flash
  * columns are empty. After a failure, the row contains only the error code, in its note column.
  */
-enum gauge_status sampler_read(struct sampler *sampler, struct log_row *row,
-			       struct gauge_error *error);
+enum gauge_status sampler_read_row(struct sampler *sampler, struct log_row *row,
+				   struct gauge_error *error);
 
 uint64_t sampler_now(const struct sampler *sampler);
 /* Waits until this time on the bus clock. Returns false early if a stop is requested. */
 bool sampler_wait_until(const struct sampler *sampler, uint64_t time);
 /* Sleeps on the bus clock, even if a stop is requested. */
 void sampler_sleep(const struct sampler *sampler, uint64_t microseconds);
-void sampler_progress(const struct sampler *sampler, const char *text, uint32_t done,
-		      uint32_t total);
+void sampler_report_progress(const struct sampler *sampler, const char *text, uint32_t done,
+			     uint32_t total);
 /* Sends the operator a notice, such as the start of a step or an action to take. */
-void sampler_notice(const struct sampler *sampler, const char *format, ...) PRINTF_LIKE(2);
+void sampler_notify_operator(const struct sampler *sampler, const char *format, ...) PRINTF_LIKE(2);
 
 #endif

@@ -26,7 +26,7 @@ static enum gauge_status fail_cannot_write(const char *path, enum gauge_status s
 	return FAIL(error, status, "file", "cannot write %s: %s", path, strerror(errno));
 }
 
-static void make_heading(char heading[HEADING_SIZE])
+static void format_heading_line(char heading[HEADING_SIZE])
 {
 	size_t size = 0;
 
@@ -41,7 +41,7 @@ static enum gauge_status prepare_to_append(struct log_writer *writer, off_t size
 {
 	char heading[HEADING_SIZE], found[HEADING_SIZE], last = '\0';
 
-	make_heading(heading);
+	format_heading_line(heading);
 	if (pread(writer->fd, found, strlen(heading), 0) != (ssize_t)strlen(heading) ||
 	    memcmp(found, heading, strlen(heading)) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
@@ -55,7 +55,7 @@ static enum gauge_status prepare_to_append(struct log_writer *writer, off_t size
 	return GAUGE_OK;
 }
 
-struct earlier_rows {
+struct existing_row_visit {
 	struct log_writer *writer;
 	row_visitor visit;
 	void *user;
@@ -64,7 +64,7 @@ struct earlier_rows {
 static enum gauge_status remember_last_row(void *user, const struct log_row *row,
 					   struct gauge_error *error)
 {
-	const struct earlier_rows *earlier = user;
+	const struct existing_row_visit *earlier = user;
 
 	earlier->writer->last = *row;
 	return earlier->visit ? earlier->visit(earlier->user, row, error) : GAUGE_OK;
@@ -74,7 +74,7 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 				  const char *path, row_visitor visit, void *user,
 				  struct gauge_error *error)
 {
-	struct earlier_rows earlier = { writer, visit, user };
+	struct existing_row_visit earlier = { writer, visit, user };
 	struct log_source source;
 	struct stat info;
 	/*
@@ -106,7 +106,7 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
  * Compares a logged text with a new one. Ignores outer blanks, and the apostrophe that the log puts
  * before a text such as "=1".
  */
-static bool is_same_text(const char *logged, const char *text)
+static bool logged_text_matches(const char *logged, const char *text)
 {
 	text += strspn(text, "' ");
 	logged += strspn(logged, "' ");
@@ -116,14 +116,14 @@ static bool is_same_text(const char *logged, const char *text)
 	return strncmp(logged, text, size) == 0 && text[size + strspn(text + size, " ")] == '\0';
 }
 
-enum gauge_status log_writer_check_pack(const struct log_writer *writer, const struct log_row *row,
-					struct gauge_error *error)
+enum gauge_status log_writer_check_same_pack(const struct log_writer *writer,
+					     const struct log_row *row, struct gauge_error *error)
 {
 	const char *part = ROW_TEXT(&writer->last, COLUMN_PART);
 	const char *serial = ROW_TEXT(&writer->last, COLUMN_SERIAL);
 
-	if (!*part || (is_same_text(part, ROW_TEXT(row, COLUMN_PART)) &&
-		       is_same_text(serial, ROW_TEXT(row, COLUMN_SERIAL))))
+	if (!*part || (logged_text_matches(part, ROW_TEXT(row, COLUMN_PART)) &&
+		       logged_text_matches(serial, ROW_TEXT(row, COLUMN_SERIAL))))
 		return GAUGE_OK;
 	return FAIL(error, GAUGE_REFUSED, "other-pack",
 		    "%s is the log of a %s with the serial '%s', but this pack is a %s with the "
@@ -136,7 +136,7 @@ enum gauge_status log_writer_check_pack(const struct log_writer *writer, const s
  * Sets the date and elapsed time of this run's first row. When a log is continued, the pause since
  * its last row is added to the elapsed time, and is at least one second.
  */
-static void start_clock(struct log_writer *writer, uint64_t read_at)
+static void set_first_row_times(struct log_writer *writer, uint64_t read_at)
 {
 	const double last_elapsed = writer->last.value[COLUMN_ELAPSED];
 	struct tm last = { 0 };
@@ -200,7 +200,7 @@ enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row,
 	struct tm date;
 
 	if (writer->rows == 0)
-		start_clock(writer, read_at);
+		set_first_row_times(writer, read_at);
 
 	const double since_first = (double)(read_at - writer->first_at) / 1e6;
 	const time_t seconds = (time_t)(writer->first_date_s + since_first);
@@ -214,7 +214,7 @@ enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row,
 	for (size_t i = COLUMN_PART; !row_has_readings(row) && i <= COLUMN_SERIAL; i++)
 		text_copy(ROW_TEXT(row, i), ROW_TEXT_SIZE, ROW_TEXT(&writer->last, i));
 	if (writer->needs_heading) {
-		make_heading(heading);
+		format_heading_line(heading);
 		buffer_add(&line, heading, strlen(heading));
 	}
 	format_row(row, &line);

@@ -28,8 +28,8 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
  * Fails with GAUGE_REFUSED, "other-pack", if the row's gauge model or serial number differs from
  * that in the log's last row.
  */
-enum gauge_status log_writer_check_pack(const struct log_writer *writer, const struct log_row *row,
-					struct gauge_error *error);
+enum gauge_status log_writer_check_same_pack(const struct log_writer *writer,
+					     const struct log_row *row, struct gauge_error *error);
 /* Fills in the row's time columns and appends it. read_at is the bus clock time of the reading. */
 enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row, uint64_t read_at,
 				 struct gauge_error *error);

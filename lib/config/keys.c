@@ -54,8 +54,8 @@ static enum gauge_status read_secret(const struct json_file *json, const char *n
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_token(const struct json_file *json, struct key_file *file,
-				    struct gauge_error *error)
+static enum gauge_status read_token_members(const struct json_file *json, struct key_file *file,
+					    struct gauge_error *error)
 {
 	const cJSON *item = cJSON_GetObjectItemCaseSensitive(json->root, "token");
 	const char *uri = NULL;
@@ -90,7 +90,7 @@ static enum gauge_status read_key_file(const struct json_file *json, struct key_
 	const char *id = "";
 
 	TRY(json_check_format(json, "gauge-keys", 1, error));
-	TRY(json_check_keys(json, json->root, names, error));
+	TRY(json_check_member_names(json, json->root, names, error));
 	TRY(json_get_text(json, json->root, "id", JSON_OPTIONAL, &id, error));
 	TRY(json_get_bool(json, json->root, "demo", &file->demo, error));
 	if (!text_copy(file->id, sizeof(file->id), id))
@@ -102,7 +102,7 @@ static enum gauge_status read_key_file(const struct json_file *json, struct key_
 			&file->has_full_access, error));
 	TRY(read_secret(json, "auth", file->fixed.auth, AUTH_KEY_SIZE, &file->has_auth, error));
 	TRY(read_secret(json, "master", file->master, MASTER_SIZE, &file->has_master, error));
-	TRY(read_token(json, file, error));
+	TRY(read_token_members(json, file, error));
 	if (!file->has_unseal && !file->has_full_access && !file->has_auth && !file->has_master)
 		return JSON_FAIL(
 			json, json->root, error,
@@ -129,7 +129,8 @@ enum gauge_status key_file_parse(const char *path, const void *data, size_t size
  * Logs in to the PKCS#11 token, and checks that it holds the master secret that the key file was
  * made for. Keys derived from any other master secret would have no backup.
  */
-static enum gauge_status open_token(const struct key_file *file, struct gauge_error *error)
+static enum gauge_status open_token_and_check_master(const struct key_file *file,
+						     struct gauge_error *error)
 {
 	uint8_t check[MASTER_CHECK_SIZE];
 	bool found;
@@ -158,9 +159,9 @@ enum gauge_status key_file_load(const char *path, struct key_file *file, struct 
 	buffer_free(&content);
 	if (status != GAUGE_OK || !file->token)
 		return status;
-	status = open_token(file, error);
+	status = open_token_and_check_master(file, error);
 	if (status != GAUGE_OK) {
-		error_prefix(error, "%s: ", path);
+		error_prepend(error, "%s: ", path);
 		key_file_close(file);
 	}
 	return status;
@@ -172,7 +173,7 @@ void key_file_close(struct key_file *file)
 	OPENSSL_cleanse(file, sizeof(*file));
 }
 
-bool key_file_derives(const struct key_file *file)
+bool key_file_has_derived_keys(const struct key_file *file)
 {
 	return file->has_master && !(file->has_unseal && file->has_full_access && file->has_auth);
 }

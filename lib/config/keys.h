@@ -37,7 +37,7 @@ enum gauge_status key_file_load(const char *path, struct key_file *file, struct 
 /* Releases the PKCS#11 token and wipes the keys. It is safe to call on a zeroed struct. */
 void key_file_close(struct key_file *file);
 /* True if at least one key is derived from the master secret, and so differs for each pack. */
-bool key_file_derives(const struct key_file *file);
+bool key_file_has_derived_keys(const struct key_file *file);
 /*
  * Computes the keys of the pack with this serial. If the serial is "", nothing is derived: the keys
  * that would be derived get their factory values. Returns GAUGE_STATION if the PKCS#11 token is no

@@ -64,7 +64,7 @@ enum gauge_status gauge_options_allow(struct gauge_options *options, const char 
 {
 	uint32_t lifted = 0;
 
-	TRY(choose_names("refusal", names, allowance_names, &lifted, error));
+	TRY(look_up_names_as_bits("refusal", names, allowance_names, &lifted, error));
 	options->allowed |= lifted;
 	return GAUGE_OK;
 }
@@ -72,7 +72,7 @@ enum gauge_status gauge_options_allow(struct gauge_options *options, const char 
 enum gauge_status gauge_options_load_map(struct gauge_options *options, const char *path,
 					 struct gauge_error *error)
 {
-	return catalog_load(&options->catalog, path, error);
+	return catalog_load_user_table(&options->catalog, path, error);
 }
 
 enum gauge_status gauge_options_set_part(struct gauge_options *options, const char *name,
@@ -105,7 +105,7 @@ enum gauge_status gauge_options_load_keys(struct gauge_options *options, const c
 	return gauge_options_add_keys(options, path, error);
 }
 
-void options_prefer_keys(struct gauge_options *options, const char *id)
+void options_move_key_files_to_front(struct gauge_options *options, const char *id)
 {
 	struct key_file *files = options->key_files, found;
 	size_t moved = 0;
@@ -147,7 +147,7 @@ enum gauge_status gauge_parts(const struct gauge_options *options, const char *n
 	return catalog_report(&options->catalog, name, report_fields(report), error);
 }
 
-void options_notify(const struct gauge_options *options, const struct gauge_event *event)
+void options_send_event(const struct gauge_options *options, const struct gauge_event *event)
 {
 	if (options->observe)
 		options->observe(options->observer, event);
@@ -163,14 +163,14 @@ void options_warn(const struct gauge_options *options, const char *adapter, cJSO
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
 	text_make_printable(text);
-	json_append(json_array(fields, "warnings"), cJSON_CreateString(text));
-	options_notify(options, &(struct gauge_event){ .kind = GAUGE_EVENT_WARNING,
-						       .adapter = adapter,
-						       .text = text });
+	json_append(json_get_or_add_array(fields, "warnings"), cJSON_CreateString(text));
+	options_send_event(options, &(struct gauge_event){ .kind = GAUGE_EVENT_WARNING,
+							   .adapter = adapter,
+							   .text = text });
 }
 
-void options_detail(const struct gauge_options *options, const char *adapter, const char *format,
-		    ...)
+void options_send_diagnostic(const struct gauge_options *options, const char *adapter,
+			     const char *format, ...)
 {
 	char text[1024];
 	va_list arguments;
@@ -179,9 +179,9 @@ void options_detail(const struct gauge_options *options, const char *adapter, co
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
 	text_make_printable(text);
-	options_notify(options, &(struct gauge_event){ .kind = GAUGE_EVENT_DETAIL,
-						       .adapter = adapter,
-						       .text = text });
+	options_send_event(options, &(struct gauge_event){ .kind = GAUGE_EVENT_DETAIL,
+							   .adapter = adapter,
+							   .text = text });
 }
 
 bool options_stop_requested(const struct gauge_options *options)

@@ -53,9 +53,9 @@ struct gauge_options {
  * Moves the key files that have this id to the front of the list, so that their keys are tried
  * first.
  */
-void options_prefer_keys(struct gauge_options *options, const char *id);
+void options_move_key_files_to_front(struct gauge_options *options, const char *id);
 
-void options_notify(const struct gauge_options *options, const struct gauge_event *event);
+void options_send_event(const struct gauge_options *options, const struct gauge_event *event);
 /*
  * Sends a warning to the caller's event callback, and appends it to the "warnings" array in
  * `fields`. `adapter` may be NULL.
@@ -66,8 +66,8 @@ void options_warn(const struct gauge_options *options, const char *adapter, cJSO
  * Sends a diagnostic message to the caller's event callback; gaugectl -v prints these. The message
  * must never contain a secret key.
  */
-void options_detail(const struct gauge_options *options, const char *adapter, const char *format,
-		    ...) PRINTF_LIKE(3);
+void options_send_diagnostic(const struct gauge_options *options, const char *adapter,
+			     const char *format, ...) PRINTF_LIKE(3);
 bool options_stop_requested(const struct gauge_options *options);
 
 #endif

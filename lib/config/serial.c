@@ -24,7 +24,7 @@ enum gauge_status serial_check(const char *serial, struct gauge_error *error)
 	return GAUGE_OK;
 }
 
-void serial_from_block(const uint8_t *block, size_t size, char serial[SERIAL_SIZE])
+void serial_extract_from_block(const uint8_t *block, size_t size, char serial[SERIAL_SIZE])
 {
 	const size_t length = printable_length(block, size);
 

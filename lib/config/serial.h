@@ -14,6 +14,6 @@ enum gauge_status serial_check(const char *serial, struct gauge_error *error);
  * Copies the serial number from the start of Manufacturer Info Block A into `serial`. Sets `serial`
  * to "" if the block does not start with one.
  */
-void serial_from_block(const uint8_t *block, size_t size, char serial[SERIAL_SIZE]);
+void serial_extract_from_block(const uint8_t *block, size_t size, char serial[SERIAL_SIZE]);
 
 #endif

@@ -140,8 +140,8 @@ static enum gauge_status find_slot(const struct token *token, CK_SLOT_ID *slot, 
 	return GAUGE_OK;
 }
 
-static enum gauge_status log_in(const struct token *token, CK_FLAGS flags,
-				struct gauge_error *error)
+static enum gauge_status log_in_to_token(const struct token *token, CK_FLAGS flags,
+					 struct gauge_error *error)
 {
 	struct buffer pin = { 0 };
 	CK_RV result = CKR_OK;
@@ -228,7 +228,7 @@ enum gauge_status token_open(struct token *token, enum token_access access, bool
 	TRY(check_pkcs11_result(token->module->C_OpenSession(slot, mode, NULL, NULL, &session),
 				"open a session", error));
 	token->session = session;
-	TRY(log_in(token, flags, error));
+	TRY(log_in_to_token(token, flags, error));
 	return find_key(token, key_found, error);
 }
 

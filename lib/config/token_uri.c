@@ -23,7 +23,7 @@ static bool starts_with(const char *text, const char *start)
 }
 
 /* Returns the file path in a pin-source, which may be /PATH, file:/PATH or file:///PATH. */
-static const char *pin_path(const char *source)
+static const char *strip_file_scheme(const char *source)
 {
 	if (starts_with(source, "file://"))
 		return source + strlen("file://");
@@ -54,8 +54,8 @@ static bool has_attribute(P11KitUri *uri, CK_ATTRIBUTE_TYPE type)
 	return attribute && attribute->ulValueLen > 0;
 }
 
-static enum gauge_status parse_and_check(const char *text, P11KitUri *uri,
-					 struct gauge_error *error)
+static enum gauge_status parse_and_check_uri(const char *text, P11KitUri *uri,
+					     struct gauge_error *error)
 {
 	if (strlen(text) > URI_SIZE_LIMIT)
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
@@ -96,7 +96,7 @@ static enum gauge_status parse_and_check(const char *text, P11KitUri *uri,
 
 	if (!module || *module != '/')
 		return URI_FAIL(error, "needs a module-path that starts with '/', as in " URI_FORM);
-	if (source && *pin_path(source) != '/')
+	if (source && *strip_file_scheme(source) != '/')
 		return URI_FAIL(error, "has a pin-source that is not a file's full path; write "
 				       "pin-source=/PATH/TO/FILE");
 	/*
@@ -118,7 +118,7 @@ enum gauge_status token_uri_parse(const char *text, P11KitUri **uri, struct gaug
 	if (!*uri)
 		return FAIL_NO_MEMORY(error);
 
-	const enum gauge_status status = parse_and_check(text, *uri, error);
+	const enum gauge_status status = parse_and_check_uri(text, *uri, error);
 
 	if (status != GAUGE_OK) {
 		p11_kit_uri_free(*uri);
@@ -160,7 +160,7 @@ enum gauge_status token_uri_read_pin(const P11KitUri *uri, struct buffer *pin,
 	const char *variable = getenv("GAUGE_TOKEN_PIN");
 
 	if (source)
-		return read_pin_file(pin_path(source), pin, error);
+		return read_pin_file(strip_file_scheme(source), pin, error);
 	if (!variable || !*variable)
 		return FAIL(error, GAUGE_STATION, "token-pin",
 			    "no PIN for the token: set GAUGE_TOKEN_PIN, or add "

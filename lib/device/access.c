@@ -25,8 +25,9 @@ struct key_list {
 	size_t count;
 };
 
-static enum gauge_status try_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE],
-				 uint64_t patience)
+static enum gauge_status send_key_and_await_unlock(struct session *session,
+						   const uint8_t key[ACCESS_KEY_SIZE],
+						   uint64_t patience)
 {
 	const enum gauge_access before = session->access;
 
@@ -58,7 +59,8 @@ static enum gauge_status try_key(struct session *session, const uint8_t key[ACCE
 
 enum gauge_status access_try_wrong_key(struct session *session, const uint8_t key[ACCESS_KEY_SIZE])
 {
-	return try_key(session, key, session->unseal_time ? session->unseal_time : KEY_PATIENCE);
+	return send_key_and_await_unlock(
+		session, key, session->unseal_time ? session->unseal_time : KEY_PATIENCE);
 }
 
 void access_start_key_delay(struct session *session)
@@ -73,7 +75,7 @@ enum gauge_status access_seal(struct session *session)
 	 * Check that the same pack is still connected. Give up if another pack answers or the link
 	 * is down. If only reading the serial fails, seal the pack anyway.
 	 */
-	if (identity_confirm(session) != GAUGE_OK && link_is_down(session->link))
+	if (identity_confirm_same_pack(session) != GAUGE_OK && link_is_down(session->link))
 		return GAUGE_STATION;
 	if (session->access == GAUGE_SEALED || session->access_knowledge != ACCESS_KNOWN)
 		TRY(control_read_status(session));
@@ -81,7 +83,7 @@ enum gauge_status access_seal(struct session *session)
 		const uint64_t deadline = link_now(session->link) + LINK_PATIENCE;
 
 		SESSION_DETAIL(session, "sealing the pack");
-		TRY(block_hide_keys(session));
+		TRY(block_deselect_keys(session));
 		session_expect_reset(session);
 		TRY(control_send(session, CONTROL_SEALED));
 		for (;;) {
@@ -109,7 +111,7 @@ void access_expect_keys(struct session *session, const struct keys *keys)
 	session->has_keys = true;
 }
 
-const char *access_serial(const struct session *session)
+const char *access_serial_for_key_derivation(const struct session *session)
 {
 	return *session->serial ? session->serial : session->options->serial;
 }
@@ -136,7 +138,7 @@ static enum gauge_status add_keys_from_file(const struct session *session,
  * Lists the keys to try on the pack. The likeliest keys come first, because a wrong key can make
  * the gauge ignore the right one.
  */
-static enum gauge_status list_keys(const struct session *session, struct key_list *list)
+static enum gauge_status list_keys_to_try(const struct session *session, struct key_list *list)
 {
 	list->count = 0;
 	if (session->has_keys) {
@@ -174,7 +176,7 @@ static bool list_contains_key(const struct key_list *list, size_t count, enum ga
 	return matches > 0;
 }
 
-static enum gauge_status refuse_locked(const struct session *session)
+static enum gauge_status fail_no_key_unlocks(const struct session *session)
 {
 	const struct gauge_options *options = session->options;
 
@@ -183,8 +185,8 @@ static enum gauge_status refuse_locked(const struct session *session)
 						  : "no key gives full access to the pack",
 		  options->key_file_count ? "the keys given and the factory's"
 					  : "the factory's; give its key file with --keys");
-	if (options->key_file_count && key_file_derives(&options->key_files[0]) &&
-	    !*access_serial(session))
+	if (options->key_file_count && key_file_has_derived_keys(&options->key_files[0]) &&
+	    !*access_serial_for_key_derivation(session))
 		error_append(session->error,
 			     "; it shows no serial to derive keys from: give one with --serial");
 	return GAUGE_LOCKED;
@@ -203,12 +205,12 @@ static enum gauge_status unlock_next_level(struct session *session, struct key_l
 			if (list_contains_key(list, i, from,
 					      key_to_leave_level(&list->keys[i], from)))
 				continue;
-			TRY(session_may_go_on(session));
+			TRY(session_check_stop_request(session));
 			if (round == KEY_ROUNDS - 1)
 				link_sleep(session->link, KEY_LOCKOUT);
-			TRY(identity_confirm(session));
-			TRY(try_key(session, key_to_leave_level(&list->keys[i], from),
-				    KEY_PATIENCE));
+			TRY(identity_confirm_same_pack(session));
+			TRY(send_key_and_await_unlock(
+				session, key_to_leave_level(&list->keys[i], from), KEY_PATIENCE));
 			if (session->access == from)
 				continue;
 			access_expect_keys(session, &list->keys[i]);
@@ -217,7 +219,7 @@ static enum gauge_status unlock_next_level(struct session *session, struct key_l
 			return GAUGE_OK;
 		}
 	}
-	return refuse_locked(session);
+	return fail_no_key_unlocks(session);
 }
 
 static enum gauge_status unlock_to_level(struct session *session, struct key_list *list,
@@ -231,10 +233,11 @@ static enum gauge_status unlock_to_level(struct session *session, struct key_lis
 	return status;
 }
 
-enum gauge_status access_keys_are_known(struct session *session, const uint8_t *stored, bool *known)
+enum gauge_status access_check_keys_known(struct session *session, const uint8_t *stored,
+					  bool *known)
 {
 	struct key_list list;
-	const enum gauge_status status = list_keys(session, &list);
+	const enum gauge_status status = list_keys_to_try(session, &list);
 
 	*known = status == GAUGE_OK && list_contains_key(&list, list.count, GAUGE_SEALED, stored) &&
 		 (!session->traits->has_full_access ||
@@ -243,7 +246,7 @@ enum gauge_status access_keys_are_known(struct session *session, const uint8_t *
 	return status;
 }
 
-static enum gauge_status find_key_block(struct session *session, const struct block **block)
+static enum gauge_status get_or_read_key_block(struct session *session, const struct block **block)
 {
 	const uint8_t subclass = session->traits->key_subclass;
 
@@ -253,19 +256,20 @@ static enum gauge_status find_key_block(struct session *session, const struct bl
 	return GAUGE_OK;
 }
 
-enum gauge_status access_can_reopen(struct session *session, const struct block *change, bool *can)
+enum gauge_status access_check_can_unlock_again(struct session *session, const struct block *change,
+						bool *can)
 {
 	static const struct block no_change;
 	const struct block *stored;
 	uint8_t keys[BLOCK_SIZE];
 
 	*can = true;
-	if (session->access != access_highest(session))
+	if (session->access != access_highest_level(session))
 		return GAUGE_OK;
-	TRY(find_key_block(session, &stored));
+	TRY(get_or_read_key_block(session, &stored));
 	block_overlay(stored, change ? change : &no_change, keys);
 
-	const enum gauge_status status = access_keys_are_known(session, keys, can);
+	const enum gauge_status status = access_check_keys_known(session, keys, can);
 
 	OPENSSL_cleanse(keys, sizeof(keys));
 	return status;
@@ -291,7 +295,7 @@ void access_journal_new_serial(struct session *session)
 		write_journal(session, true, "", &ignored);
 }
 
-enum gauge_status access_journal_erase(struct session *session, const char *sha256)
+enum gauge_status access_write_journal_before_rom(struct session *session, const char *sha256)
 {
 	TRY(write_journal(session, true, sha256, session->error));
 	if (session->seal != SEAL_AT_END)
@@ -299,7 +303,7 @@ enum gauge_status access_journal_erase(struct session *session, const char *sha2
 	return GAUGE_OK;
 }
 
-void access_resume_from_rom(struct session *session, struct journal *journal)
+void access_load_journal_in_rom_mode(struct session *session, struct journal *journal)
 {
 	if (!journal_read(session->pack->bus.name, journal))
 		*journal = (struct journal){ 0 };
@@ -311,7 +315,7 @@ void access_seal_at_end(struct session *session)
 	session->seal = SEAL_AT_END;
 }
 
-void access_leave_as_is(struct session *session)
+void access_skip_seal_at_end(struct session *session)
 {
 	session->seal = SEAL_LEAVE;
 }
@@ -343,12 +347,12 @@ static enum gauge_status choose_seal_policy(struct session *session)
 		return GAUGE_OK;
 	}
 	session->seal = SEAL_NOT_NEEDED;
-	if (session_has(session, GAUGE_DRY_RUN) ||
+	if (session_has_flag(session, GAUGE_DRY_RUN) ||
 	    !journal_read(session->pack->bus.name, &journal) || !journal.sealed ||
 	    journal.device_type != session->device_type ||
 	    (!journal.any_serial && strcmp(journal.serial, session->serial) != 0))
 		return GAUGE_OK;
-	TRY(access_can_reopen(session, NULL, &can_reopen));
+	TRY(access_check_can_unlock_again(session, NULL, &can_reopen));
 	if (can_reopen)
 		session->seal = SEAL_AT_END;
 	SESSION_WARN(session, "a run in this slot was cut short with its pack unsealed; %s",
@@ -357,34 +361,34 @@ static enum gauge_status choose_seal_policy(struct session *session)
 	return GAUGE_OK;
 }
 
-enum gauge_status access_open(struct session *session, enum gauge_access level)
+enum gauge_status access_unlock(struct session *session, enum gauge_access level)
 {
 	struct key_list list;
 
-	TRY(identity_confirm(session));
+	TRY(identity_confirm_same_pack(session));
 	if (session->access_knowledge != ACCESS_KNOWN)
 		TRY(control_read_status(session));
 	if (session->seal == SEAL_UNDECIDED)
 		TRY(choose_seal_policy(session));
-	if (level > access_highest(session))
-		level = access_highest(session);
+	if (level > access_highest_level(session))
+		level = access_highest_level(session);
 	if (session->access >= level)
 		return GAUGE_OK;
 	SESSION_DETAIL(session, "opening the pack to %s",
 		       level == GAUGE_UNSEALED ? "unsealed" : "full access");
-	TRY(list_keys(session, &list));
+	TRY(list_keys_to_try(session, &list));
 	return unlock_to_level(session, &list, level);
 }
 
-enum gauge_status access_open_with(struct session *session, const struct keys *keys,
-				   bool *keys_worked)
+enum gauge_status access_unlock_with_keys(struct session *session, const struct keys *keys,
+					  bool *keys_worked)
 {
 	*keys_worked = true;
-	while (session->access < access_highest(session)) {
+	while (session->access < access_highest_level(session)) {
 		const enum gauge_access from = session->access;
 
 		access_expect_keys(session, keys);
-		TRY(access_open(session, from + 1));
+		TRY(access_unlock(session, from + 1));
 		if (!secrets_equal(key_to_leave_level(&session->keys, from),
 				   key_to_leave_level(keys, from), ACCESS_KEY_SIZE))
 			*keys_worked = false;
@@ -397,8 +401,8 @@ enum gauge_status access_read_keys(struct session *session)
 	const struct block *stored;
 	struct keys keys;
 
-	TRY(access_open(session, GAUGE_FULL_ACCESS));
-	TRY(find_key_block(session, &stored));
+	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
+	TRY(get_or_read_key_block(session, &stored));
 	memcpy(&keys, stored->data, sizeof(keys));
 	access_expect_keys(session, &keys);
 	OPENSSL_cleanse(&keys, sizeof(keys));

@@ -14,13 +14,13 @@
  * Tries the user's keys, then the factory keys. A pack that was sealed is sealed again when the
  * session ends.
  */
-enum gauge_status access_open(struct session *session, enum gauge_access level);
+enum gauge_status access_unlock(struct session *session, enum gauge_access level);
 /*
  * Unlocks the pack to its highest access level, trying `keys` first. Sets *keys_worked to false if
  * any step needed a different key.
  */
-enum gauge_status access_open_with(struct session *session, const struct keys *keys,
-				   bool *keys_worked);
+enum gauge_status access_unlock_with_keys(struct session *session, const struct keys *keys,
+					  bool *keys_worked);
 /* Makes later unlocking try these keys first, and the session's previous keys second. */
 void access_expect_keys(struct session *session, const struct keys *keys);
 /*
@@ -44,7 +44,7 @@ void access_start_key_delay(struct session *session);
 /* Makes the session seal the pack when the session ends. */
 void access_seal_at_end(struct session *session);
 /* Makes the session end without sealing the pack, and clear the slot's journal. */
-void access_leave_as_is(struct session *session);
+void access_skip_seal_at_end(struct session *session);
 /* True if the pack must be sealed at the end of the session and is not known to be sealed now. */
 bool access_needs_seal(const struct session *session);
 
@@ -57,26 +57,27 @@ void access_journal_new_serial(struct session *session);
  * Writes the slot's journal before ROM mode is used. `sha256` identifies the image for which the
  * gauge is about to be erased; it is "" if nothing will be erased.
  */
-enum gauge_status access_journal_erase(struct session *session, const char *sha256);
+enum gauge_status access_write_journal_before_rom(struct session *session, const char *sha256);
 /*
  * Reads the slot's journal for a gauge that was found in ROM mode. If the journal says that the
  * pack was sealed, the session will seal it at the end.
  */
-void access_resume_from_rom(struct session *session, struct journal *journal);
+void access_load_journal_in_rom_mode(struct session *session, struct journal *journal);
 
 /* Returns the serial to derive keys from: the pack's own, or --serial if the pack has none. */
-const char *access_serial(const struct session *session);
+const char *access_serial_for_key_derivation(const struct session *session);
 /*
  * Sets *known to whether the access keys in `stored` are among the keys that the session would try.
  * `stored` has the layout of the key block.
  */
-enum gauge_status access_keys_are_known(struct session *session, const uint8_t *stored,
-					bool *known);
+enum gauge_status access_check_keys_known(struct session *session, const uint8_t *stored,
+					  bool *known);
 /*
  * Sets *can to whether the session has the keys to unlock the pack again after sealing it.
  * `change`, unless NULL, is a planned write to the key block and is taken into account. *can is
  * also true if the access level is too low to read the key block.
  */
-enum gauge_status access_can_reopen(struct session *session, const struct block *change, bool *can);
+enum gauge_status access_check_can_unlock_again(struct session *session, const struct block *change,
+						bool *can);
 
 #endif

@@ -55,7 +55,7 @@ bool auth_answer_matches_key(const struct auth_answer *answer, const uint8_t key
 
 enum gauge_status auth_check_support(struct session *session)
 {
-	TRY(session_need(session, NEED_TABLE));
+	TRY(session_require(session, NEED_TABLE));
 	if (!session->traits->authenticates)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
 			    "the %s has no authentication", session->part->name);
@@ -67,7 +67,7 @@ static enum gauge_status exchange_challenge(struct session *session, const uint8
 {
 	struct link *link = session->link;
 
-	TRY(identity_confirm(session));
+	TRY(identity_confirm_same_pack(session));
 	link->selection.is_known = false;
 	session->registers.control_is_zero = session->registers.data_is_known = false;
 	if (session->access != GAUGE_SEALED)
@@ -94,13 +94,13 @@ static bool is_echo(const struct auth_answer *answer)
 	return same > CHALLENGE_SIZE / 2;
 }
 
-enum gauge_status auth_ask(struct session *session, struct auth_answer *answer,
-			   const uint8_t *expected)
+enum gauge_status auth_send_challenge(struct session *session, struct auth_answer *answer,
+				      const uint8_t *expected)
 {
 	uint8_t before[CHALLENGE_SIZE];
 
 	TRY(auth_check_support(session));
-	TRY(block_hide_keys(session));
+	TRY(block_deselect_keys(session));
 	for (size_t attempt = 0; attempt < ASK_TRIES; attempt++) {
 		TRY(exchange_challenge(session, answer->challenge, answer->response,
 				       HASH_WAIT << attempt));
@@ -122,12 +122,13 @@ enum gauge_status auth_ask(struct session *session, struct auth_answer *answer,
 			    : "the gauge never answers one challenge the same way twice");
 }
 
-enum gauge_status auth_ask_random(struct session *session, const uint8_t key[AUTH_KEY_SIZE],
-				  struct auth_answer *answer)
+enum gauge_status auth_send_random_challenge(struct session *session,
+					     const uint8_t key[AUTH_KEY_SIZE],
+					     struct auth_answer *answer)
 {
 	uint8_t expected[CHALLENGE_SIZE];
 
-	TRY(random_bytes(answer->challenge, CHALLENGE_SIZE, session->error));
+	TRY(generate_random_bytes(answer->challenge, CHALLENGE_SIZE, session->error));
 	TRY(auth_compute_response(key, answer->challenge, expected, session->error));
-	return auth_ask(session, answer, expected);
+	return auth_send_challenge(session, answer, expected);
 }

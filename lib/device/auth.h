@@ -24,11 +24,13 @@ enum gauge_status auth_check_support(struct session *session);
  * equals `expected` (which may be NULL) is accepted at once. Any other must be received twice in a
  * row, so that a bus fault cannot make a good pack fail.
  */
-enum gauge_status auth_ask(struct session *session, struct auth_answer *answer,
-			   const uint8_t *expected);
-/* Calls auth_ask() with a new random challenge, expecting the response that this key gives. */
-enum gauge_status auth_ask_random(struct session *session, const uint8_t key[AUTH_KEY_SIZE],
-				  struct auth_answer *answer);
+enum gauge_status auth_send_challenge(struct session *session, struct auth_answer *answer,
+				      const uint8_t *expected);
+/* Calls auth_send_challenge() with a new random challenge, expecting the response that this key
+ * gives. */
+enum gauge_status auth_send_random_challenge(struct session *session,
+					     const uint8_t key[AUTH_KEY_SIZE],
+					     struct auth_answer *answer);
 /*
  * True if the answer's response is the one that this key gives to the answer's challenge. Returns
  * false if the hash cannot be computed.

@@ -19,13 +19,14 @@
 
 static enum gauge_access access_needed_to_read(const struct session *session, uint8_t subclass)
 {
-	return subclass == session->traits->key_subclass ? access_highest(session) : GAUGE_UNSEALED;
+	return subclass == session->traits->key_subclass ? access_highest_level(session)
+							 : GAUGE_UNSEALED;
 }
 
 enum gauge_access block_access_needed_to_write(const struct session *session,
 					       const struct block *block)
 {
-	if (block_is_info(session, block->subclass, block->index) &&
+	if (block_is_manufacturer_info(session, block->subclass, block->index) &&
 	    session->traits->info_sealed_writable >> block->index & 1)
 		return GAUGE_SEALED;
 	return access_needed_to_read(session, block->subclass);
@@ -37,17 +38,17 @@ enum gauge_access block_access_needed_to_write(const struct session *session,
  */
 static enum gauge_status confirm_pack_and_unlock(struct session *session, enum gauge_access level)
 {
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	if (level != GAUGE_SEALED)
-		return access_open(session, level);
-	TRY(identity_confirm(session));
+		return access_unlock(session, level);
+	TRY(identity_confirm_same_pack(session));
 	return session->access_knowledge == ACCESS_KNOWN ? GAUGE_OK : control_read_status(session);
 }
 
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
 			     const struct block **block)
 {
-	TRY(confirm_pack_and_unlock(session, block_is_info(session, subclass, index)
+	TRY(confirm_pack_and_unlock(session, block_is_manufacturer_info(session, subclass, index)
 						     ? GAUGE_SEALED
 						     : access_needed_to_read(session, subclass)));
 	TRY(block_load(session, subclass, index));
@@ -55,14 +56,14 @@ enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t 
 	return GAUGE_OK;
 }
 
-enum gauge_status block_get(struct session *session, uint8_t subclass, uint8_t index,
-			    const struct block **block)
+enum gauge_status block_get_or_read(struct session *session, uint8_t subclass, uint8_t index,
+				    const struct block **block)
 {
 	*block = block_set_find(&session->block_cache, subclass, index);
 	return *block ? GAUGE_OK : block_read(session, subclass, index, block);
 }
 
-static bool is_fresh(const struct session *session, const struct block *block)
+static bool was_read_since_last_write(const struct session *session, const struct block *block)
 {
 	return session->fresh_pauses == session->link->blind_pauses &&
 	       session->fresh[block->subclass] >> block->index & 1;
@@ -73,8 +74,8 @@ static bool is_fresh(const struct session *session, const struct block *block)
  * the last write. A possible break in contact with the pack empties the cache, so the function then
  * starts again.
  */
-static enum gauge_status read_blocks(struct session *session, const struct block_set *blocks,
-				     bool fresh)
+static enum gauge_status read_blocks_into_cache(struct session *session,
+						const struct block_set *blocks, bool fresh)
 {
 	for (size_t round = 0; round < REFRESH_ROUNDS; round++) {
 		const uint32_t breaks = session->doubts + session->link->blind_pauses;
@@ -82,27 +83,29 @@ static enum gauge_status read_blocks(struct session *session, const struct block
 		for (size_t i = 0; i < blocks->count; i++) {
 			const struct block *block = &blocks->blocks[i], *found;
 
-			session_progress(session, "reading", i, blocks->count);
+			session_report_progress(session, "reading", i, blocks->count);
 			if (!fresh)
-				TRY(block_get(session, block->subclass, block->index, &found));
-			else if (block->index >= CHAR_BIT || !is_fresh(session, block))
+				TRY(block_get_or_read(session, block->subclass, block->index,
+						      &found));
+			else if (block->index >= CHAR_BIT ||
+				 !was_read_since_last_write(session, block))
 				TRY(block_read(session, block->subclass, block->index, &found));
 		}
 		if (breaks == session->doubts + session->link->blind_pauses)
 			return GAUGE_OK;
 	}
-	return session_lose_contact(session, "contact breaks again and again");
+	return session_fail_contact_lost(session, "contact breaks again and again");
 }
 
-enum gauge_status block_get_each(struct session *session, const struct block_set *blocks)
+enum gauge_status block_cache_missing(struct session *session, const struct block_set *blocks)
 {
-	return read_blocks(session, blocks, false);
+	return read_blocks_into_cache(session, blocks, false);
 }
 
 enum gauge_status block_refresh_each(struct session *session, const struct block_set *blocks)
 {
-	TRY(identity_confirm(session));
-	return read_blocks(session, blocks, true);
+	TRY(identity_confirm_same_pack(session));
+	return read_blocks_into_cache(session, blocks, true);
 }
 
 enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
@@ -114,11 +117,12 @@ enum gauge_status block_get_value(struct session *session, const struct part_par
 
 	for (size_t round = 0; round < REFRESH_ROUNDS; round++) {
 		for (size_t index = first; index <= last; index++)
-			TRY(block_get(session, parameter->subclass, (uint8_t)index, &block));
-		if (block_set_value(&session->block_cache, parameter, bytes))
+			TRY(block_get_or_read(session, parameter->subclass, (uint8_t)index,
+					      &block));
+		if (block_set_get_value(&session->block_cache, parameter, bytes))
 			return GAUGE_OK;
 	}
-	return session_lose_contact(session, "contact breaks again and again");
+	return session_fail_contact_lost(session, "contact breaks again and again");
 }
 
 enum gauge_status block_list_all(struct session *session, bool with_keys, struct block_set *blocks)
@@ -154,9 +158,9 @@ enum gauge_status block_predict_serial(struct session *session, const struct blo
 	memcpy(serial, session->serial, SERIAL_SIZE);
 	if (!session->traits->info_blocks || !block)
 		return GAUGE_OK;
-	TRY(block_get(session, block->subclass, 0, &old));
+	TRY(block_get_or_read(session, block->subclass, 0, &old));
 	block_overlay(old, block, data);
-	serial_from_block(data, sizeof(data), serial);
+	serial_extract_from_block(data, sizeof(data), serial);
 	return GAUGE_OK;
 }
 
@@ -165,7 +169,7 @@ bool block_needs_commit(const struct session *session, const struct block *wante
 	const struct block *block =
 		block_set_find(&session->block_cache, wanted->subclass, wanted->index);
 
-	return session_has(session, GAUGE_REWRITE) || !block || !block_matches(block, wanted);
+	return session_has_flag(session, GAUGE_REWRITE) || !block || !block_matches(block, wanted);
 }
 
 bool block_any_needs_commit(const struct session *session, const struct block_set *wanted)
@@ -183,8 +187,9 @@ struct write_progress {
 	enum commit_result worst; /* the worst result of the commits in this round */
 };
 
-static enum gauge_status commit_pending(struct session *session, const struct block_set *wanted,
-					struct write_progress *progress)
+static enum gauge_status commit_pending_blocks(struct session *session,
+					       const struct block_set *wanted,
+					       struct write_progress *progress)
 {
 	const bool was_in_config_update = session->mode == MODE_CONFIG_UPDATE;
 	size_t done = 0;
@@ -197,7 +202,7 @@ static enum gauge_status commit_pending(struct session *session, const struct bl
 
 		if (!progress->pending[i])
 			continue;
-		session_progress(session, "writing", done++, progress->pending_count);
+		session_report_progress(session, "writing", done++, progress->pending_count);
 		TRY(confirm_pack_and_unlock(session, block_access_needed_to_write(session, block)));
 		SESSION_DETAIL(session, "writing block %u of subclass %u", block->index,
 			       block->subclass);
@@ -206,7 +211,7 @@ static enum gauge_status commit_pending(struct session *session, const struct bl
 			SESSION_DETAIL(
 				session,
 				"the sealed gauge does not take the whole block; unsealing it");
-			TRY(access_open(session, GAUGE_UNSEALED));
+			TRY(access_unlock(session, GAUGE_UNSEALED));
 			TRY(block_store(session, block, &result));
 		}
 		if (result < progress->worst)
@@ -215,8 +220,9 @@ static enum gauge_status commit_pending(struct session *session, const struct bl
 	return was_in_config_update ? GAUGE_OK : config_update_leave(session);
 }
 
-static enum gauge_status read_back_pending(struct session *session, const struct block_set *wanted,
-					   struct write_progress *progress)
+static enum gauge_status read_back_pending_blocks(struct session *session,
+						  const struct block_set *wanted,
+						  struct write_progress *progress)
 {
 	for (size_t i = 0; i < wanted->count; i++) {
 		const struct block *block = &wanted->blocks[i], *found;
@@ -224,8 +230,8 @@ static enum gauge_status read_back_pending(struct session *session, const struct
 		if (!progress->pending[i])
 			continue;
 		TRY(block_read(session, block->subclass, block->index, &found));
-		if (block_is_info(session, block->subclass, block->index) && block->index == 0 &&
-		    block_matches(found, block))
+		if (block_is_manufacturer_info(session, block->subclass, block->index) &&
+		    block->index == 0 && block_matches(found, block))
 			identity_update_serial(session);
 		if (block_matches(found, block)) {
 			progress->pending[i] = false;
@@ -246,7 +252,7 @@ static enum gauge_status fail_readback_mismatch(struct session *session,
 	block_set_diff(session->part, wanted, &session->block_cache,
 		       (struct diff_labels){ "expected", "found" }, list);
 	error_set(session->error, "not-stored", "a write did not stick");
-	diff_summarize(list, session->error);
+	diff_append_summary_to_error(list, session->error);
 	json_set(session->fields, "differences", list);
 	if (worst == COMMIT_ACKNOWLEDGED)
 		return GAUGE_FAILED;
@@ -285,7 +291,7 @@ enum gauge_status block_write_each(struct session *session, const struct block_s
 	struct write_progress progress = { 0 };
 	size_t forgotten = 0;
 
-	TRY(block_get_each(session, wanted));
+	TRY(block_cache_missing(session, wanted));
 	for (size_t i = 0; i < wanted->count; i++) {
 		progress.pending[i] = block_needs_commit(session, &wanted->blocks[i]);
 		progress.pending_count += progress.pending[i];
@@ -295,8 +301,8 @@ enum gauge_status block_write_each(struct session *session, const struct block_s
 
 		if (round == WRITE_ROUNDS || forgotten == FORGOTTEN_LIMIT)
 			return fail_readback_mismatch(session, wanted, progress.worst);
-		TRY(commit_pending(session, wanted, &progress));
-		TRY(read_back_pending(session, wanted, &progress));
+		TRY(commit_pending_blocks(session, wanted, &progress));
+		TRY(read_back_pending_blocks(session, wanted, &progress));
 		if (!progress.pending_count)
 			break;
 		/*
@@ -307,7 +313,7 @@ enum gauge_status block_write_each(struct session *session, const struct block_s
 		if (session->doubts != doubts ||
 		    (strcmp(session->written_serial, session->serial) != 0 &&
 		     session->link->silences != silences))
-			return session_lose_contact(
+			return session_fail_contact_lost(
 				session, "a block that was just written reads as before");
 		if (progress.worst == COMMIT_ACKNOWLEDGED)
 			forgotten++;

@@ -12,13 +12,13 @@
 enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t index,
 			     const struct block **block);
 /* Returns the cached block, or reads it if it is not cached. Do not use this to verify a write. */
-enum gauge_status block_get(struct session *session, uint8_t subclass, uint8_t index,
-			    const struct block **block);
+enum gauge_status block_get_or_read(struct session *session, uint8_t subclass, uint8_t index,
+				    const struct block **block);
 /* Copies the bytes of one parameter from the cache, reading its blocks if they are not cached. */
 enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
 				  uint8_t *bytes);
 /* Reads every block of the set that is not cached yet. */
-enum gauge_status block_get_each(struct session *session, const struct block_set *blocks);
+enum gauge_status block_cache_missing(struct session *session, const struct block_set *blocks);
 /*
  * Prepares the cache for verifying. On success, every block of the set has been read after the last
  * write and the last subcommand, with no break in contact between the reads.

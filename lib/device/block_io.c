@@ -15,12 +15,12 @@
 /* The subclass "Data", which every gauge of the family has. */
 #define DATA_SUBCLASS 48
 
-bool block_is_info(const struct session *session, uint8_t subclass, uint8_t index)
+bool block_is_manufacturer_info(const struct session *session, uint8_t subclass, uint8_t index)
 {
 	return subclass == session->traits->info_subclass && index < session->traits->info_blocks;
 }
 
-static bool is_secret(const struct session *session, uint8_t subclass)
+static bool is_secret_subclass(const struct session *session, uint8_t subclass)
 {
 	return subclass == session->traits->key_subclass ||
 	       part_subclass_is_secret(session->part, subclass);
@@ -42,7 +42,7 @@ static uint8_t sealed_block_number(uint8_t index)
 	return (uint8_t)(index + 1);
 }
 
-static uint8_t subclass_on_pack(const struct session *session, uint8_t subclass)
+static uint8_t actual_subclass_id(const struct session *session, uint8_t subclass)
 {
 	if (subclass == session->traits->info_subclass && session->info_subclass)
 		return session->info_subclass;
@@ -51,21 +51,21 @@ static uint8_t subclass_on_pack(const struct session *session, uint8_t subclass)
 
 static enum gauge_status send_selection(struct session *session, uint8_t subclass, uint8_t index)
 {
-	const uint8_t selection[] = { subclass_on_pack(session, subclass), index };
+	const uint8_t selection[] = { actual_subclass_id(session, subclass), index };
 	struct link *link = session->link;
 
 	TRY(link_check_contact(link, session->error));
 	link->selection.is_known = false;
 	if (session->access == GAUGE_SEALED)
 		return link_write_byte(link, REG_BLOCK, sealed_block_number(index), session->error);
-	if (is_secret(session, subclass))
+	if (is_secret_subclass(session, subclass))
 		session->registers.data_is_secret = true;
 	if (!session->registers.control_is_zero)
 		TRY(link_write_byte(link, REG_BLOCK_CONTROL, 0, session->error));
 	return link_write(link, REG_CLASS, selection, sizeof(selection), session->error);
 }
 
-enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index)
+enum gauge_status block_send_selection(struct session *session, uint8_t subclass, uint8_t index)
 {
 	session->registers.control_is_zero = false;
 	session->registers.data_is_known = false;
@@ -81,7 +81,7 @@ enum gauge_status block_request(struct session *session, uint8_t subclass, uint8
 static enum gauge_status check_selection(struct session *session, uint8_t subclass, uint8_t index,
 					 uint8_t control, bool *is_right)
 {
-	const uint8_t on_pack = subclass_on_pack(session, subclass);
+	const uint8_t on_pack = actual_subclass_id(session, subclass);
 	struct link *link = session->link;
 	uint8_t found[2];
 
@@ -151,8 +151,9 @@ static enum gauge_status confirm_by_second_read(struct session *session,
  * Reads the selected block and checks it against its checksum. If it is corrupt, clears *is_whole
  * and describes the fault in session->error.
  */
-static enum gauge_status read_data(struct session *session, uint8_t data[BLOCK_SIZE],
-				   uint8_t *control, bool *is_whole)
+static enum gauge_status read_and_check_block_data(struct session *session,
+						   uint8_t data[BLOCK_SIZE], uint8_t *control,
+						   bool *is_whole)
 {
 	uint8_t checksum;
 
@@ -192,14 +193,15 @@ static bool may_be_previous_block(const struct block_registers *registers,
 	       secrets_equal(data, registers->data[1], BLOCK_SIZE);
 }
 
-static enum gauge_status select_and_read(struct session *session, uint8_t subclass, uint8_t index,
-					 uint64_t wait, uint8_t data[BLOCK_SIZE], bool *is_good)
+static enum gauge_status select_and_read_block(struct session *session, uint8_t subclass,
+					       uint8_t index, uint64_t wait,
+					       uint8_t data[BLOCK_SIZE], bool *is_good)
 {
 	struct block_registers *registers = &session->registers;
 	const bool was_known = registers->data_is_known;
 	uint8_t control;
 
-	if (wait < BLOCK_SETTLED_WAIT && (!was_known || session_has(session, GAUGE_SLOW)))
+	if (wait < BLOCK_SETTLED_WAIT && (!was_known || session_has_flag(session, GAUGE_SLOW)))
 		wait = BLOCK_SETTLED_WAIT;
 	registers->data_is_known = false;
 	TRY(send_selection(session, subclass, index));
@@ -220,16 +222,16 @@ static enum gauge_status select_and_read(struct session *session, uint8_t subcla
 			return GAUGE_OK;
 	}
 	link_sleep_until(session->link, selected_at + wait);
-	TRY(read_data(session, data, &control, is_good));
+	TRY(read_and_check_block_data(session, data, &control, is_good));
 	if (*is_good && wait < BLOCK_SETTLED_WAIT && may_be_previous_block(registers, data)) {
 		link_sleep_until(session->link, selected_at + BLOCK_SETTLED_WAIT);
-		TRY(read_data(session, data, &control, is_good));
+		TRY(read_and_check_block_data(session, data, &control, is_good));
 	}
 	if (*is_good)
 		TRY(check_selection(session, subclass, index, control, is_good));
 	if (*is_good) {
 		registers->data_is_known = true;
-		registers->data_is_secret = is_secret(session, subclass);
+		registers->data_is_secret = is_secret_subclass(session, subclass);
 		memcpy(registers->data[0], data, BLOCK_SIZE);
 		memcpy(registers->data[1], data, BLOCK_SIZE);
 	}
@@ -244,15 +246,15 @@ static enum gauge_status read_block_with_retries(struct session *session, uint8_
 	 * A gauge that has just reset returns zeros. So an all-zero block is read twice, unless
 	 * zeros are expected there.
 	 */
-	bool expects_zeros =
-		cached ? is_zero(cached->data) : block_is_info(session, subclass, index);
+	bool expects_zeros = cached ? is_zero(cached->data)
+				    : block_is_manufacturer_info(session, subclass, index);
 
 	for (size_t failures = 0; failures < READ_TRIES;) {
 		const size_t doublings = failures < MOST_DOUBLINGS ? failures : MOST_DOUBLINGS;
 		bool is_good;
 
-		TRY(select_and_read(session, subclass, index, BLOCK_SELECT_WAIT << doublings, data,
-				    &is_good));
+		TRY(select_and_read_block(session, subclass, index, BLOCK_SELECT_WAIT << doublings,
+					  data, &is_good));
 		if (is_good && (expects_zeros || !is_zero(data)))
 			return GAUGE_OK;
 		if (is_good) {
@@ -273,7 +275,7 @@ static enum gauge_status read_block_with_retries(struct session *session, uint8_
 		session->link->retries++;
 		failures++;
 	}
-	error_prefix(session->error, "block %u of subclass %u cannot be read: ", index, subclass);
+	error_prepend(session->error, "block %u of subclass %u cannot be read: ", index, subclass);
 	error_append(session->error, "; check the wiring and that nothing else talks to the gauge, "
 				     "then run 'gaugectl selftest'");
 	return GAUGE_STATION;
@@ -283,7 +285,7 @@ static enum gauge_status read_block_with_retries(struct session *session, uint8_
  * True if Manufacturer Info may be in either of two subclasses. For some gauge models, the
  * datasheet gives one subclass and real gauges use another.
  */
-static bool info_may_have_moved(const struct session *session, uint8_t subclass)
+static bool info_has_two_possible_subclasses(const struct session *session, uint8_t subclass)
 {
 	return subclass == session->traits->info_subclass && session->traits->other_info_subclass &&
 	       session->access != GAUGE_SEALED;
@@ -293,8 +295,8 @@ static bool info_may_have_moved(const struct session *session, uint8_t subclass)
  * Reads a Manufacturer Info block from the first of its two possible subclasses in which it is not
  * all zeros, and remembers that subclass.
  */
-static enum gauge_status find_manufacturer_info(struct session *session, uint8_t index,
-						uint8_t data[BLOCK_SIZE])
+static enum gauge_status read_info_from_either_subclass(struct session *session, uint8_t index,
+							uint8_t data[BLOCK_SIZE])
 {
 	const struct part_traits *traits = session->traits;
 	const uint8_t candidates[] = { traits->info_subclass, traits->other_info_subclass };
@@ -314,8 +316,8 @@ enum gauge_status block_load(struct session *session, uint8_t subclass, uint8_t 
 	uint8_t data[BLOCK_SIZE];
 	enum gauge_status status;
 
-	if (info_may_have_moved(session, subclass) && !session->info_subclass)
-		status = find_manufacturer_info(session, index, data);
+	if (info_has_two_possible_subclasses(session, subclass) && !session->info_subclass)
+		status = read_info_from_either_subclass(session, index, data);
 	else
 		status = read_block_with_retries(session, subclass, index, data);
 	if (status == GAUGE_OK)
@@ -336,8 +338,8 @@ enum gauge_status block_load(struct session *session, uint8_t subclass, uint8_t 
  * the cached copy. Only the checksum is compared. That saves a full read, and is safe because the
  * whole block is read back before the commit.
  */
-static enum gauge_status select_cached(struct session *session, const struct block *cached,
-				       bool *is_shown)
+static enum gauge_status select_block_and_match_cache(struct session *session,
+						      const struct block *cached, bool *is_shown)
 {
 	struct block_registers *registers = &session->registers;
 	const struct selection *selection = &session->link->selection;
@@ -345,12 +347,12 @@ static enum gauge_status select_cached(struct session *session, const struct blo
 	uint8_t checksum, control;
 
 	*is_shown = registers->data_is_known && selection->is_known &&
-		    selection->subclass == subclass_on_pack(session, cached->subclass) &&
+		    selection->subclass == actual_subclass_id(session, cached->subclass) &&
 		    selection->index == cached->index &&
 		    secrets_equal(registers->data[0], cached->data, BLOCK_SIZE) &&
 		    secrets_equal(registers->data[1], cached->data, BLOCK_SIZE);
 	if (*is_shown || !registers->data_is_known ||
-	    session_has(session, GAUGE_REWRITE | GAUGE_SLOW) ||
+	    session_has_flag(session, GAUGE_REWRITE | GAUGE_SLOW) ||
 	    expected == block_checksum(registers->data[0], BLOCK_SIZE) ||
 	    expected == block_checksum(registers->data[1], BLOCK_SIZE))
 		return GAUGE_OK;
@@ -370,13 +372,13 @@ static enum gauge_status select_cached(struct session *session, const struct blo
 static enum gauge_status stage_block(struct session *session, const struct block *old,
 				     const uint8_t data[BLOCK_SIZE], bool *is_staged)
 {
-	const bool all = session_has(session, GAUGE_REWRITE);
+	const bool all = session_has_flag(session, GAUGE_REWRITE);
 	struct link *link = session->link;
 	enum gauge_status status = GAUGE_OK;
 	uint8_t found[BLOCK_SIZE];
 
 	*is_staged = false;
-	link->secret = is_secret(session, old->subclass);
+	link->secret = is_secret_subclass(session, old->subclass);
 	for (size_t start = 0, end; start < BLOCK_SIZE && status == GAUGE_OK; start = end + 1) {
 		for (end = start; end < BLOCK_SIZE && (all || old->data[end] != data[end]);)
 			end++;
@@ -407,18 +409,18 @@ static enum gauge_status commit_block(struct session *session, const struct bloc
 	uint32_t wait_ms = session->traits->commit_ms;
 	struct link *link = session->link;
 
-	if (session_has(session, GAUGE_SLOW) && wait_ms < SLOW_COMMIT_MS)
+	if (session_has_flag(session, GAUGE_SLOW) && wait_ms < SLOW_COMMIT_MS)
 		wait_ms = SLOW_COMMIT_MS;
 	TRY(link_check_contact(link, session->error));
 	if (link->contact == CONTACT_IN_DOUBT)
-		return session_lose_contact(
+		return session_fail_contact_lost(
 			session, "a block that was about to be committed is no longer selected");
-	session_begin_write(session);
-	if (block_is_info(session, old->subclass, old->index) && old->index == 0)
-		serial_from_block(data, BLOCK_SIZE, session->written_serial);
+	session_note_write(session);
+	if (block_is_manufacturer_info(session, old->subclass, old->index) && old->index == 0)
+		serial_extract_from_block(data, BLOCK_SIZE, session->written_serial);
 	registers->control_is_zero = false;
 	registers->data_is_known = true;
-	registers->data_is_secret = is_secret(session, old->subclass);
+	registers->data_is_secret = is_secret_subclass(session, old->subclass);
 	memcpy(registers->data[0], old->data, BLOCK_SIZE);
 	memcpy(registers->data[1], data, BLOCK_SIZE);
 	link->secret = registers->data_is_secret;
@@ -446,10 +448,10 @@ enum gauge_status block_store(struct session *session, const struct block *wante
 	uint8_t data[BLOCK_SIZE];
 
 	*result = COMMIT_NOT_STAGED;
-	if (info_may_have_moved(session, wanted->subclass) && !session->info_subclass)
+	if (info_has_two_possible_subclasses(session, wanted->subclass) && !session->info_subclass)
 		session->info_subclass = wanted->subclass;
 	if (old)
-		TRY(select_cached(session, old, &is_shown));
+		TRY(select_block_and_match_cache(session, old, &is_shown));
 	for (size_t i = 0; i < STAGE_TRIES && !is_staged && status == GAUGE_OK; i++) {
 		if (i > 0 || !is_shown)
 			status = block_load(session, wanted->subclass, wanted->index);
@@ -466,7 +468,7 @@ enum gauge_status block_store(struct session *session, const struct block *wante
 	return status;
 }
 
-enum gauge_status block_hide_keys(struct session *session)
+enum gauge_status block_deselect_keys(struct session *session)
 {
 	const uint8_t subclass = session->part && session->part->subclass_count
 					 ? session->part->subclasses[0].id
@@ -474,10 +476,11 @@ enum gauge_status block_hide_keys(struct session *session)
 
 	if (!session->registers.data_is_secret || session->access == GAUGE_SEALED)
 		return GAUGE_OK;
-	return block_load(session, is_secret(session, subclass) ? DATA_SUBCLASS : subclass, 0);
+	return block_load(session, is_secret_subclass(session, subclass) ? DATA_SUBCLASS : subclass,
+			  0);
 }
 
-enum gauge_status block_keys_are_selected(struct session *session, bool *are_selected)
+enum gauge_status block_check_keys_selected(struct session *session, bool *are_selected)
 {
 	uint8_t subclass;
 
@@ -486,6 +489,6 @@ enum gauge_status block_keys_are_selected(struct session *session, bool *are_sel
 	if (session->access == GAUGE_SEALED)
 		return GAUGE_OK;
 	TRY(link_read(session->link, REG_CLASS, &subclass, 1, session->error));
-	*are_selected = is_secret(session, subclass);
+	*are_selected = is_secret_subclass(session, subclass);
 	return GAUGE_OK;
 }

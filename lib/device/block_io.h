@@ -13,7 +13,7 @@
 #define BLOCK_SETTLED_WAIT MILLISECONDS(20)
 
 /* Sends the register writes that select a block. Does not wait, and does not check the result. */
-enum gauge_status block_request(struct session *session, uint8_t subclass, uint8_t index);
+enum gauge_status block_send_selection(struct session *session, uint8_t subclass, uint8_t index);
 /*
  * Reads a block into the session's cache. Checks its checksum, and that the gauge returned the
  * requested block.
@@ -33,13 +33,13 @@ enum commit_result {
 enum gauge_status block_store(struct session *session, const struct block *wanted,
 			      enum commit_result *result);
 /* If the key block is still selected, selects another, so that no later tool can read the keys. */
-enum gauge_status block_hide_keys(struct session *session);
+enum gauge_status block_deselect_keys(struct session *session);
 /*
  * Reads from the gauge whether the key block is selected. Either this session or another tool may
  * have selected it.
  */
-enum gauge_status block_keys_are_selected(struct session *session, bool *are_selected);
+enum gauge_status block_check_keys_selected(struct session *session, bool *are_selected);
 /* True for a Manufacturer Info block. These blocks can be read even from a sealed gauge. */
-bool block_is_info(const struct session *session, uint8_t subclass, uint8_t index);
+bool block_is_manufacturer_info(const struct session *session, uint8_t subclass, uint8_t index);
 
 #endif

@@ -11,8 +11,8 @@
 #define POLLS 6
 #define ROUNDS 2
 
-void config_update_follow_stream(struct session *session, struct part_subcommand entry,
-				 struct part_subcommand exit)
+void config_update_set_subcommands(struct session *session, struct part_subcommand entry,
+				   struct part_subcommand exit)
 {
 	session->config_entry = entry;
 	session->config_exit = exit;
@@ -22,8 +22,9 @@ static enum gauge_status read_cfgupmode_flag(struct session *session, bool *is_s
 {
 	int32_t flags;
 
-	TRY(reading_get(session, "flags", &flags));
-	*is_set = flags & bit_mask(part_command(session->part, "flags")->bits, "cfgupmode");
+	TRY(reading_read_by_id(session, "flags", &flags));
+	*is_set =
+		flags & bit_mask_for_name(part_command(session->part, "flags")->bits, "cfgupmode");
 	return GAUGE_OK;
 }
 
@@ -32,21 +33,22 @@ static enum gauge_status read_cfgupmode_flag(struct session *session, bool *is_s
  * bq27425 never change that flag, so a timeout is only a warning: reading the blocks back will show
  * whether the writes worked.
  */
-static enum gauge_status switch_mode(struct session *session,
-				     const struct part_subcommand *subcommand, bool on)
+static enum gauge_status switch_config_update_mode(struct session *session,
+						   const struct part_subcommand *subcommand,
+						   bool on)
 {
 	/*
 	 * If CFGUPMODE has already failed to change in this session, do not poll it. Wait a fixed
 	 * time, as TI's files do.
 	 */
 	if (session->warned & WARNING_CONFIG_FLAG && !on) {
-		TRY(control_perform(session, subcommand, NULL));
+		TRY(control_run_subcommand(session, subcommand, NULL));
 		link_sleep(session->link, EXIT_WAIT);
 		return GAUGE_OK;
 	}
 	for (size_t round = 0; round < ROUNDS; round++) {
-		TRY(access_open(session, GAUGE_UNSEALED));
-		TRY(control_perform(session, subcommand, NULL));
+		TRY(access_unlock(session, GAUGE_UNSEALED));
+		TRY(control_run_subcommand(session, subcommand, NULL));
 		link_sleep(session->link,
 			   session->warned & WARNING_CONFIG_FLAG ? ENTRY_WAIT : READING_INTERVAL);
 		for (size_t poll = 0; poll < POLLS; poll++) {
@@ -57,7 +59,7 @@ static enum gauge_status switch_mode(struct session *session,
 				return GAUGE_OK;
 		}
 	}
-	if (session_should_warn(session, WARNING_CONFIG_FLAG))
+	if (session_mark_first_warning(session, WARNING_CONFIG_FLAG))
 		SESSION_WARN(session,
 			     "the gauge does not confirm that it has %s CONFIG UPDATE mode; going "
 			     "by what reads back",
@@ -71,12 +73,13 @@ enum gauge_status config_update_enter(struct session *session)
 
 	if (session->mode == MODE_CONFIG_UPDATE || (!by_table && !session->config_entry.code))
 		return GAUGE_OK;
-	TRY(control_check_shutdown(session, CONTROL_SET_CFGUPDATE));
-	TRY(access_open(session, GAUGE_UNSEALED));
+	TRY(control_refuse_shutdown(session, CONTROL_SET_CFGUPDATE));
+	TRY(access_unlock(session, GAUGE_UNSEALED));
 	session->mode = MODE_CONFIG_UPDATE;
 	if (!by_table)
-		return control_perform(session, &session->config_entry, NULL);
-	return switch_mode(session, part_subcommand(session->part, "set_cfgupdate"), true);
+		return control_run_subcommand(session, &session->config_entry, NULL);
+	return switch_config_update_mode(session, part_subcommand(session->part, "set_cfgupdate"),
+					 true);
 }
 
 enum gauge_status config_update_leave(struct session *session)
@@ -90,14 +93,15 @@ enum gauge_status config_update_leave(struct session *session)
 		TRY(read_cfgupmode_flag(session, &is_in_mode));
 	if (!is_in_mode)
 		return GAUGE_OK;
-	TRY(access_open(session, GAUGE_UNSEALED));
+	TRY(access_unlock(session, GAUGE_UNSEALED));
 	session->mode = MODE_CONFIG_UPDATE;
 	if (!session->traits->config_update)
-		TRY(control_perform(session, &session->config_exit, NULL));
+		TRY(control_run_subcommand(session, &session->config_exit, NULL));
 	else if (exit && session->config_exit.code)
-		TRY(switch_mode(session, exit, false));
+		TRY(switch_config_update_mode(session, exit, false));
 	else
-		TRY(switch_mode(session, part_subcommand(session->part, "soft_reset"), false));
+		TRY(switch_config_update_mode(session, part_subcommand(session->part, "soft_reset"),
+					      false));
 	session->mode = MODE_FIRMWARE;
 	/*
 	 * Read the access level again, because some gauge models seal themselves when they leave

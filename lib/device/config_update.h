@@ -21,7 +21,7 @@ enum gauge_status config_update_leave(struct session *session);
  * table describes the mode, both are used. Otherwise only `exit` is used, and only if the table
  * lists that subcommand.
  */
-void config_update_follow_stream(struct session *session, struct part_subcommand entry,
-				 struct part_subcommand exit);
+void config_update_set_subcommands(struct session *session, struct part_subcommand entry,
+				   struct part_subcommand exit);
 
 #endif

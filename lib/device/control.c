@@ -22,7 +22,7 @@
  * because the subcommand may have run anyway. It then resends both bytes: register 0 may now
  * contain a reply, so the high byte alone would run a different subcommand.
  */
-static enum gauge_status send_word(struct session *session, uint16_t code, uint64_t wait)
+static enum gauge_status write_control_word(struct session *session, uint16_t code, uint64_t wait)
 {
 	const uint8_t bytes[] = { (uint8_t)code, (uint8_t)(code >> 8) };
 	struct link *link = session->link;
@@ -62,7 +62,7 @@ static enum gauge_status send_word(struct session *session, uint16_t code, uint6
 
 enum gauge_status control_send(struct session *session, uint16_t code)
 {
-	return send_word(session, code, 0);
+	return write_control_word(session, code, 0);
 }
 
 /*
@@ -91,7 +91,7 @@ enum gauge_status control_read_reply(struct session *session, uint16_t *reply)
 	return GAUGE_OK;
 }
 
-enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply)
+enum gauge_status control_query(struct session *session, uint16_t code, uint16_t *reply)
 {
 	TRY(control_send(session, code));
 	/*
@@ -102,14 +102,15 @@ enum gauge_status control_read(struct session *session, uint16_t code, uint16_t 
 	return control_read_reply(session, reply);
 }
 
-enum gauge_status control_check_shutdown(struct session *session, uint16_t code)
+enum gauge_status control_refuse_shutdown(struct session *session, uint16_t code)
 {
 	/*
 	 * Check both the table in use and the table of the gauge's real family. They can differ
 	 * when --allow=part was given.
 	 */
-	const struct part *parts[] = { session->part, catalog_family(&session->options->catalog,
-								     session->device_type) };
+	const struct part *parts[] = { session->part,
+				       catalog_find_by_device_type(&session->options->catalog,
+								   session->device_type) };
 
 	for (size_t i = 0; i < COUNT(parts) && !session_allows(session, ALLOW_SUBCOMMAND); i++) {
 		const struct part_subcommand *subcommand = part_subcommand_by_code(parts[i], code);
@@ -123,37 +124,38 @@ enum gauge_status control_check_shutdown(struct session *session, uint16_t code)
 	return GAUGE_OK;
 }
 
-enum gauge_status control_perform(struct session *session, const struct part_subcommand *subcommand,
-				  uint16_t *reply)
+enum gauge_status control_run_subcommand(struct session *session,
+					 const struct part_subcommand *subcommand, uint16_t *reply)
 {
-	TRY(control_check_shutdown(session, subcommand->code));
+	TRY(control_refuse_shutdown(session, subcommand->code));
 	if (subcommand->code >= CONTROL_RESET && subcommand->code <= CONTROL_EXIT_RESIM) {
 		TRY(link_check_contact(session->link, session->error));
 		session_expect_reset(session);
 	}
-	TRY(send_word(session, subcommand->code, MILLISECONDS(subcommand->wait_ms)));
+	TRY(write_control_word(session, subcommand->code, MILLISECONDS(subcommand->wait_ms)));
 	return reply ? control_read_reply(session, reply) : GAUGE_OK;
 }
 
-enum gauge_status control_run(struct session *session, const char *id, uint16_t *reply)
+enum gauge_status control_run_by_id(struct session *session, const char *id, uint16_t *reply)
 {
-	TRY(session_need(session, NEED_TABLE));
+	TRY(session_require(session, NEED_TABLE));
 
 	const struct part_subcommand *subcommand = part_subcommand(session->part, id);
 
 	if (!subcommand)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
 			    "the %s has no subcommand %s", session->part->name, id);
-	return control_perform(session, subcommand, reply);
+	return control_run_subcommand(session, subcommand, reply);
 }
 
-enum gauge_status control_run_twice(struct session *session, const char *id, uint16_t *reply)
+enum gauge_status control_run_until_replies_agree(struct session *session, const char *id,
+						  uint16_t *reply)
 {
-	TRY(control_run(session, id, reply));
+	TRY(control_run_by_id(session, id, reply));
 	for (size_t i = 1; i < READ_TRIES; i++) {
 		const uint16_t before = *reply;
 
-		TRY(control_run(session, id, reply));
+		TRY(control_run_by_id(session, id, reply));
 		if (*reply == before)
 			return GAUGE_OK;
 	}
@@ -161,7 +163,7 @@ enum gauge_status control_run_twice(struct session *session, const char *id, uin
 		    "the gauge never gives the same %s twice; check the wiring", id);
 }
 
-enum gauge_access access_highest(const struct session *session)
+enum gauge_access access_highest_level(const struct session *session)
 {
 	return session->traits->has_full_access ? GAUGE_FULL_ACCESS : GAUGE_UNSEALED;
 }
@@ -170,7 +172,7 @@ static enum gauge_access access_level_from_status(const struct session *session,
 {
 	if (status & STATUS_SEALED)
 		return GAUGE_SEALED;
-	return status & STATUS_NO_FULL_ACCESS ? GAUGE_UNSEALED : access_highest(session);
+	return status & STATUS_NO_FULL_ACCESS ? GAUGE_UNSEALED : access_highest_level(session);
 }
 
 /*
@@ -184,7 +186,7 @@ enum gauge_status control_read_status(struct session *session)
 	for (size_t i = 0; i < READ_TRIES; i++) {
 		const uint16_t before = session->status;
 
-		TRY(control_read(session, CONTROL_STATUS, &session->status));
+		TRY(control_query(session, CONTROL_STATUS, &session->status));
 
 		const enum gauge_access level = access_level_from_status(session, session->status);
 		const bool was_known = session->access_knowledge != ACCESS_UNKNOWN;
@@ -192,7 +194,7 @@ enum gauge_status control_read_status(struct session *session)
 		if (i == 0 ? !was_known || level != session->access : session->status != before)
 			continue;
 		if (was_known && level < session->access)
-			return session_lose_contact(session, "the pack has sealed itself");
+			return session_fail_contact_lost(session, "the pack has sealed itself");
 		session->access = level;
 		session->access_knowledge = ACCESS_KNOWN;
 		json_set_text(session->fields, "access", names[level]);
@@ -202,7 +204,7 @@ enum gauge_status control_read_status(struct session *session)
 		    "the gauge never gives the same status twice; check the wiring");
 }
 
-enum gauge_status control_read_status_twice(struct session *session)
+enum gauge_status control_read_stable_status(struct session *session)
 {
 	for (size_t i = 0; i < READ_TRIES; i++) {
 		const uint16_t before = session->status;
@@ -217,5 +219,6 @@ enum gauge_status control_read_status_twice(struct session *session)
 
 bool control_status_has(const struct session *session, const char *bit)
 {
-	return session->part && session->status & bit_mask(&session->part->status_bits, bit);
+	return session->part &&
+	       session->status & bit_mask_for_name(&session->part->status_bits, bit);
 }

@@ -11,19 +11,21 @@ enum gauge_status control_send(struct session *session, uint16_t code);
 /* Reads the reply to the subcommand that was sent last. */
 enum gauge_status control_read_reply(struct session *session, uint16_t *reply);
 /* Sends a subcommand that returns a value and changes nothing, and reads its reply. */
-enum gauge_status control_read(struct session *session, uint16_t code, uint16_t *reply);
+enum gauge_status control_query(struct session *session, uint16_t code, uint16_t *reply);
 /* Refuses a subcommand that would shut the gauge down, unless --allow=subcommand was given. */
-enum gauge_status control_check_shutdown(struct session *session, uint16_t code);
+enum gauge_status control_refuse_shutdown(struct session *session, uint16_t code);
 /* Sends a subcommand and waits for its documented time. Reads its reply, unless `reply` is NULL. */
-enum gauge_status control_perform(struct session *session, const struct part_subcommand *subcommand,
-				  uint16_t *reply);
+enum gauge_status control_run_subcommand(struct session *session,
+					 const struct part_subcommand *subcommand, uint16_t *reply);
 /*
- * Looks up a subcommand by id and calls control_perform(). Fails with GAUGE_REFUSED, "unsupported",
- * if the part's table lacks the id.
+ * Looks up a subcommand by id and calls control_run_subcommand(). Fails with GAUGE_REFUSED,
+ * "unsupported", if the part's table lacks the id.
  */
-enum gauge_status control_run(struct session *session, const char *id, uint16_t *reply);
-/* Repeats control_run() until the same reply comes twice in a row, as replies have no checksum. */
-enum gauge_status control_run_twice(struct session *session, const char *id, uint16_t *reply);
+enum gauge_status control_run_by_id(struct session *session, const char *id, uint16_t *reply);
+/* Repeats control_run_by_id() until the same reply comes twice in a row, as replies have no
+ * checksum. */
+enum gauge_status control_run_until_replies_agree(struct session *session, const char *id,
+						  uint16_t *reply);
 
 /*
  * Reads CONTROL_STATUS into the session, and updates the access level in the session and the
@@ -34,13 +36,13 @@ enum gauge_status control_read_status(struct session *session);
  * Repeats control_read_status() until the same status comes twice in a row. Use it when a decision
  * depends on a status bit.
  */
-enum gauge_status control_read_status_twice(struct session *session);
+enum gauge_status control_read_stable_status(struct session *session);
 /* True if the named bit was set in CONTROL_STATUS when that was last read. */
 bool control_status_has(const struct session *session, const char *bit);
 /*
  * Returns the highest access level of the gauge model: full access if the model supports it, and
  * otherwise unsealed.
  */
-enum gauge_access access_highest(const struct session *session);
+enum gauge_access access_highest_level(const struct session *session);
 
 #endif

@@ -20,16 +20,17 @@
  * Sends a subcommand until the same reply comes twice in a row. The identity must not be misread,
  * because all later steps rely on it.
  */
-static enum gauge_status read_reply_twice(struct session *session, uint16_t code, uint16_t *word)
+static enum gauge_status query_until_replies_agree(struct session *session, uint16_t code,
+						   uint16_t *word)
 {
 	uint16_t before = 0, ignored;
 
 	for (size_t i = 0; i < READ_TRIES; i++) {
-		TRY(control_read(session, code, word));
+		TRY(control_query(session, code, word));
 		if (i > 0 && *word == before)
 			return GAUGE_OK;
 		before = *word;
-		TRY(control_read(session, CONTROL_STATUS, &ignored));
+		TRY(control_query(session, CONTROL_STATUS, &ignored));
 	}
 	return FAIL(session->error, GAUGE_STATION, "bus-fault",
 		    "the gauge never gives the same identity twice; check the wiring");
@@ -39,7 +40,7 @@ static enum gauge_status read_reply_twice(struct session *session, uint16_t code
  * Sets safe traits for a gauge without a part table: single-byte writes and the longest commit
  * time. The key layout and the factory keys are those of `family`, unless that is NULL.
  */
-static void assume_traits(struct session *session, const struct part *family)
+static void set_fallback_traits(struct session *session, const struct part *family)
 {
 	const struct part_traits *known = part_traits(family);
 
@@ -52,7 +53,7 @@ static void assume_traits(struct session *session, const struct part *family)
 	session->traits = &session->assumed_traits;
 }
 
-static enum gauge_status choose_table(struct session *session, enum part_match match)
+static enum gauge_status choose_part_table(struct session *session, enum part_match match)
 {
 	const struct catalog *catalog = &session->options->catalog;
 	const struct part *named = session->options->part;
@@ -71,7 +72,7 @@ static enum gauge_status choose_table(struct session *session, enum part_match m
 				    named->name, proved ? proved->name : "gauge with no table",
 				    session->device_type, session->firmware);
 	}
-	assume_traits(session, catalog_family(catalog, session->device_type));
+	set_fallback_traits(session, catalog_find_by_device_type(catalog, session->device_type));
 	session->part = named ? named : proved;
 	if (session->part) {
 		session->traits = &session->part->traits;
@@ -90,7 +91,7 @@ enum gauge_status identity_read(struct session *session, enum part_match match)
 {
 	static const char *const names[] = { "part", "device_type", "firmware", "serial" };
 
-	assume_traits(session, NULL);
+	set_fallback_traits(session, NULL);
 	session->device_type = session->firmware = 0;
 	session->serial[0] = session->written_serial[0] = '\0';
 	session->info_subclass = 0;
@@ -103,7 +104,7 @@ enum gauge_status identity_read(struct session *session, enum part_match match)
 		return GAUGE_OK;
 
 	/* Read the status first, because it shows whether the gauge may be polled quickly. */
-	TRY(control_read(session, CONTROL_STATUS, &session->status));
+	TRY(control_query(session, CONTROL_STATUS, &session->status));
 
 	const uint16_t first_status = session->status;
 
@@ -111,16 +112,16 @@ enum gauge_status identity_read(struct session *session, enum part_match match)
 	 * mode_find_gauge() has polled Control() too, so delay the next poll by one more interval.
 	 */
 	session->next_status_at += READING_INTERVAL;
-	TRY(read_reply_twice(session, CONTROL_DEVICE_TYPE, &session->device_type));
-	TRY(read_reply_twice(session, CONTROL_FW_VERSION, &session->firmware));
+	TRY(query_until_replies_agree(session, CONTROL_DEVICE_TYPE, &session->device_type));
+	TRY(query_until_replies_agree(session, CONTROL_FW_VERSION, &session->firmware));
 	if (session->device_type == 0 || session->device_type == UINT16_MAX)
 		return FAIL(session->error, GAUGE_STATION, "no-gauge",
 			    "what answers on %s gives the device type 0x%04x, which no gauge has",
 			    session->pack->bus.name, session->device_type);
-	json_set_word(session->fields, "device_type", session->device_type);
-	json_set_word(session->fields, "firmware", session->firmware);
-	TRY(choose_table(session, match));
-	if (session->part && first_status & bit_mask(&session->part->status_bits, "qen"))
+	json_set_hex16(session->fields, "device_type", session->device_type);
+	json_set_hex16(session->fields, "firmware", session->firmware);
+	TRY(choose_part_table(session, match));
+	if (session->part && first_status & bit_mask_for_name(&session->part->status_bits, "qen"))
 		session->may_start_gauging = true;
 	session->confirmed_pauses = session->link->blind_pauses;
 	return control_read_status(session);
@@ -133,7 +134,7 @@ static void copy_cached_serial(const struct session *session, char serial[SERIAL
 
 	serial[0] = '\0';
 	if (block && session->traits->info_blocks)
-		serial_from_block(block->data, BLOCK_SIZE, serial);
+		serial_extract_from_block(block->data, BLOCK_SIZE, serial);
 }
 
 void identity_update_serial(struct session *session)
@@ -153,13 +154,13 @@ enum gauge_status identity_read_serial(struct session *session)
 	return GAUGE_OK;
 }
 
-enum gauge_status identity_compare(struct session *session, bool *is_same)
+enum gauge_status identity_reread_and_compare(struct session *session, bool *is_same)
 {
 	uint16_t device_type, firmware;
 	char serial[SERIAL_SIZE];
 
-	TRY(read_reply_twice(session, CONTROL_DEVICE_TYPE, &device_type));
-	TRY(read_reply_twice(session, CONTROL_FW_VERSION, &firmware));
+	TRY(query_until_replies_agree(session, CONTROL_DEVICE_TYPE, &device_type));
+	TRY(query_until_replies_agree(session, CONTROL_FW_VERSION, &firmware));
 	*is_same = device_type == session->device_type && firmware == session->firmware;
 	if (!*is_same)
 		return GAUGE_OK;
@@ -173,7 +174,7 @@ enum gauge_status identity_compare(struct session *session, bool *is_same)
 	return GAUGE_OK;
 }
 
-enum gauge_status identity_confirm(struct session *session)
+enum gauge_status identity_confirm_same_pack(struct session *session)
 {
 	struct link *link = session->link;
 	bool is_same;
@@ -182,7 +183,7 @@ enum gauge_status identity_confirm(struct session *session)
 	if (session_in_rom(session) || !session->device_type)
 		return GAUGE_OK;
 	if (link->contact == CONTACT_IN_DOUBT) {
-		link_watch(link, true);
+		link_set_swap_detection(link, true);
 		session->doubts++;
 		session->voltage_mv = 0;
 	} else if (session->confirmed_pauses == link->blind_pauses) {
@@ -192,7 +193,7 @@ enum gauge_status identity_confirm(struct session *session)
 	session->confirmed_pauses = link->blind_pauses;
 	session->registers.control_is_zero = session->registers.data_is_known = false;
 	session_forget_blocks(session);
-	TRY(identity_compare(session, &is_same));
+	TRY(identity_reread_and_compare(session, &is_same));
 	if (is_same)
 		return GAUGE_OK;
 	/*
@@ -200,6 +201,6 @@ enum gauge_status identity_confirm(struct session *session)
 	 * original pack may have been left unsealed.
 	 */
 	session->access_knowledge = ACCESS_UNKNOWN;
-	return session_lose_contact(session,
-				    "the pack shows another identity or serial than before");
+	return session_fail_contact_lost(session,
+					 "the pack shows another identity or serial than before");
 }

@@ -22,8 +22,8 @@ void identity_update_serial(struct session *session);
  * reach another pack. If the pack may have been reset or exchanged, the function empties the block
  * cache and identifies the pack again. Fails with "contact-lost" if a different pack answers.
  */
-enum gauge_status identity_confirm(struct session *session);
+enum gauge_status identity_confirm_same_pack(struct session *session);
 /* Reads the identity and the serial again, and compares them with the session's. */
-enum gauge_status identity_compare(struct session *session, bool *is_same);
+enum gauge_status identity_reread_and_compare(struct session *session, bool *is_same);
 
 #endif

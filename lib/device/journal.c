@@ -14,14 +14,14 @@
 
 #define FORMAT "gauge-journal"
 
-enum gauge_status journal_path(const char *slot, const char *suffix, char path[PATH_MAX],
-			       struct gauge_error *error)
+enum gauge_status journal_build_path(const char *slot, const char *suffix, char path[PATH_MAX],
+				     struct gauge_error *error)
 {
 	char digest[DIGEST_TEXT_SIZE], name[NAME_MAX];
 
-	TRY(digest_text(slot, strlen(slot), digest, error));
+	TRY(digest_as_hex(slot, strlen(slot), digest, error));
 	snprintf(name, sizeof(name), "journal/%.16s%s", digest, suffix);
-	return file_state_path(name, path, error);
+	return file_build_state_path(name, path, error);
 }
 
 void journal_rename_slot(const char *former_slot, const char *slot)
@@ -29,7 +29,7 @@ void journal_rename_slot(const char *former_slot, const char *slot)
 	char folder[PATH_MAX], from[PATH_MAX], to[PATH_MAX];
 	struct gauge_error error;
 
-	if (journal_path(former_slot, "", folder, &error) != GAUGE_OK)
+	if (journal_build_path(former_slot, "", folder, &error) != GAUGE_OK)
 		return;
 
 	char *prefix = strrchr(folder, '/');
@@ -46,15 +46,16 @@ void journal_rename_slot(const char *former_slot, const char *slot)
 
 		const char *suffix = entry->d_name + strlen(prefix);
 
-		if (journal_path(former_slot, suffix, from, &error) == GAUGE_OK &&
-		    journal_path(slot, suffix, to, &error) == GAUGE_OK && access(to, F_OK) != 0)
+		if (journal_build_path(former_slot, suffix, from, &error) == GAUGE_OK &&
+		    journal_build_path(slot, suffix, to, &error) == GAUGE_OK &&
+		    access(to, F_OK) != 0)
 			rename(from, to);
 	}
 	closedir(listing);
 }
 
-static enum gauge_status read_fields(const struct json_file *file, struct journal *journal,
-				     struct gauge_error *error)
+static enum gauge_status parse_journal_fields(const struct json_file *file, struct journal *journal,
+					      struct gauge_error *error)
 {
 	const char *serial = "", *image = "";
 	uint32_t device_type = 0;
@@ -77,11 +78,11 @@ bool journal_read(const char *slot, struct journal *journal)
 	struct json_file file;
 	char path[PATH_MAX];
 
-	if (journal_path(slot, ".json", path, &error) != GAUGE_OK)
+	if (journal_build_path(slot, ".json", path, &error) != GAUGE_OK)
 		return false;
 
 	const bool found = json_load(path, &file, &error) == GAUGE_OK &&
-			   read_fields(&file, journal, &error) == GAUGE_OK;
+			   parse_journal_fields(&file, journal, &error) == GAUGE_OK;
 
 	json_close(&file);
 	return found;
@@ -92,7 +93,7 @@ enum gauge_status journal_write(const char *slot, const struct journal *journal,
 {
 	char path[PATH_MAX];
 
-	TRY(journal_path(slot, ".json", path, error));
+	TRY(journal_build_path(slot, ".json", path, error));
 	TRY(file_make_parents(path, error));
 
 	cJSON *root = cJSON_CreateObject();
@@ -101,7 +102,7 @@ enum gauge_status journal_write(const char *slot, const struct journal *journal,
 	json_set_number(root, "version", 1);
 	json_set_text(root, "adapter", slot);
 	json_set_text(root, "serial", journal->serial);
-	json_set_word(root, "device_type", journal->device_type);
+	json_set_hex16(root, "device_type", journal->device_type);
 	json_set_bool(root, "sealed", journal->sealed);
 	json_set_bool(root, "any_serial", journal->any_serial);
 	json_set_text(root, "erasing_for", journal->erasing_for);
@@ -118,6 +119,6 @@ void journal_clear(const char *slot)
 	struct gauge_error error;
 	char path[PATH_MAX];
 
-	if (journal_path(slot, ".json", path, &error) == GAUGE_OK)
+	if (journal_build_path(slot, ".json", path, &error) == GAUGE_OK)
 		unlink(path);
 }

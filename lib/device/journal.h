@@ -19,8 +19,8 @@ struct journal {
 };
 
 /* Builds the path of one of the slot's journal files. `suffix` is the end of the file's name. */
-enum gauge_status journal_path(const char *slot, const char *suffix, char path[PATH_MAX],
-			       struct gauge_error *error);
+enum gauge_status journal_build_path(const char *slot, const char *suffix, char path[PATH_MAX],
+				     struct gauge_error *error);
 
 /*
  * Renames the journal files of `former_slot` so that they belong to `slot`. Never overwrites a file

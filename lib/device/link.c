@@ -42,7 +42,7 @@ void link_wait_for_gauge(struct link *link, uint64_t microseconds)
 	link_sleep(link, microseconds);
 }
 
-void link_watch(struct link *link, bool on)
+void link_set_swap_detection(struct link *link, bool on)
 {
 	link->contact = on ? CONTACT_UNBROKEN : CONTACT_UNWATCHED;
 	link->selection.is_known = false;
@@ -126,7 +126,7 @@ static uint64_t pause_before_retry(struct link *link, uint64_t pause)
 	return 2 * pause < LONGEST_PAUSE ? 2 * pause : LONGEST_PAUSE;
 }
 
-bool link_shows_selection(struct link *link, struct selection selection)
+bool link_block_is_still_selected(struct link *link, struct selection selection)
 {
 	uint8_t found[2];
 
@@ -141,7 +141,7 @@ bool link_shows_selection(struct link *link, struct selection selection)
 void link_check_selection(struct link *link)
 {
 	if (link->contact != CONTACT_UNBROKEN || !link->selection.is_known ||
-	    link_shows_selection(link, link->selection))
+	    link_block_is_still_selected(link, link->selection))
 		return;
 	link->contact = CONTACT_IN_DOUBT;
 	link->selection.is_known = false;
@@ -176,7 +176,7 @@ static void check_contact_after_pause(struct link *link)
 			break;
 	}
 	link->silences += was_silent;
-	if (is_in_rom || link_shows_selection(link, link->selection))
+	if (is_in_rom || link_block_is_still_selected(link, link->selection))
 		return;
 	if (link->selection.is_known && was_silent)
 		link->contact = CONTACT_LOST;

@@ -30,7 +30,7 @@ enum contact {
 	CONTACT_UNWATCHED, /* no gauge is identified, or it is changing mode */
 	CONTACT_UNBROKEN,
 	CONTACT_IN_DOUBT, /* the pack must be identified again before anything is written */
-	CONTACT_LOST,     /* every transfer fails, until link_watch() is called again */
+	CONTACT_LOST, /* every transfer fails, until link_set_swap_detection() is called again */
 };
 
 /*
@@ -76,7 +76,7 @@ void link_sleep_until(const struct link *link, uint64_t time);
 void link_wait_for_gauge(struct link *link, uint64_t microseconds);
 
 /* Starts or stops watching for a change of pack. */
-void link_watch(struct link *link, bool on);
+void link_set_swap_detection(struct link *link, bool on);
 /*
  * Checks whether the pack may have been exchanged since the gauge last answered. Fails if contact
  * is lost. Every transfer calls this first.
@@ -86,7 +86,7 @@ enum gauge_status link_check_contact(struct link *link, struct gauge_error *erro
  * True if the gauge still has this block selected. False if `selection` is not known, or if the
  * registers cannot be read.
  */
-bool link_shows_selection(struct link *link, struct selection selection);
+bool link_block_is_still_selected(struct link *link, struct selection selection);
 /*
  * Reads back which block is selected, and sets CONTACT_IN_DOUBT if it has changed. This detects
  * even a reset that caused no pause on the bus.

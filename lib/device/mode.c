@@ -27,7 +27,7 @@ static enum gauge_status probe_rom_data_register(struct session *session, bool *
 	return GAUGE_OK;
 }
 
-static uint32_t probe_i2c(struct session *session, uint32_t probes)
+static uint32_t detect_mode_over_i2c(struct session *session, uint32_t probes)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error at_rom;
@@ -53,7 +53,7 @@ static uint32_t probe_i2c(struct session *session, uint32_t probes)
  * Returns the mode in which the gauge answers over HDQ, or 0. A gauge in FULLSLEEP wakes up on the
  * first read, but does not answer it.
  */
-static uint32_t probe_hdq(struct session *session)
+static uint32_t detect_mode_over_hdq(struct session *session)
 {
 	bool is_rom;
 
@@ -62,7 +62,8 @@ static uint32_t probe_hdq(struct session *session)
 	return is_rom ? PROBE_ROM : PROBE_FIRMWARE;
 }
 
-enum gauge_status mode_await(struct session *session, uint32_t probes, uint64_t patience)
+enum gauge_status mode_poll_until_gauge_answers(struct session *session, uint32_t probes,
+						uint64_t patience)
 {
 	struct link *link = session->link;
 	const uint64_t started_at = link_now(link);
@@ -70,15 +71,16 @@ enum gauge_status mode_await(struct session *session, uint32_t probes, uint64_t 
 	const bool single_bytes = !session->traits->multi_byte_writes;
 	uint32_t found;
 
-	link_watch(link, false);
+	link_set_swap_detection(link, false);
 	for (;;) {
 		/*
 		 * Mask the probe in traces: in ROM mode the probed register may still contain key
 		 * bytes.
 		 */
 		link->secret = session_in_rom(session) || link->bus->wire == GAUGE_WIRE_I2C;
-		found = probes & (link->bus->wire == GAUGE_WIRE_HDQ ? probe_hdq(session)
-								    : probe_i2c(session, probes));
+		found = probes &
+			(link->bus->wire == GAUGE_WIRE_HDQ ? detect_mode_over_hdq(session)
+							   : detect_mode_over_i2c(session, probes));
 		link->secret = false;
 
 		const uint64_t waited = link_now(link) - started_at;
@@ -99,16 +101,17 @@ enum gauge_status mode_await(struct session *session, uint32_t probes, uint64_t 
 		json_set_text(session->fields, "access", "rom");
 	if (link_now(link) - answered_at >= LINK_SWAP_TIME)
 		link->silences++;
-	link_watch(link, true);
+	link_set_swap_detection(link, true);
 	return GAUGE_OK;
 }
 
 enum gauge_status mode_find_gauge(struct session *session)
 {
-	if (mode_await(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) == GAUGE_OK)
+	if (mode_poll_until_gauge_answers(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) ==
+	    GAUGE_OK)
 		return GAUGE_OK;
 	if (error_is(session->error, "no-gauge"))
-		error_prefix(session->error, "no gauge answers: ");
+		error_prepend(session->error, "no gauge answers: ");
 	return GAUGE_STATION;
 }
 
@@ -123,5 +126,5 @@ bool mode_anything_answers(struct session *session)
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
 		return link_try_read(session->link, REG_CONTROL, &byte, 1, session->error) ==
 		       GAUGE_OK;
-	return mode_await(session, PROBE_FIRMWARE | PROBE_ROM, 0) == GAUGE_OK;
+	return mode_poll_until_gauge_answers(session, PROBE_FIRMWARE | PROBE_ROM, 0) == GAUGE_OK;
 }

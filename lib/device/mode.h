@@ -15,7 +15,8 @@ enum probe {
  * the link's address to match. Silence is expected while polling, so the link's watch for a change
  * of pack is off until the gauge answers.
  */
-enum gauge_status mode_await(struct session *session, uint32_t probes, uint64_t patience);
+enum gauge_status mode_poll_until_gauge_answers(struct session *session, uint32_t probes,
+						uint64_t patience);
 /* Waits for a gauge in firmware or ROM mode. Fails with GAUGE_STATION if none answers. */
 enum gauge_status mode_find_gauge(struct session *session);
 /*

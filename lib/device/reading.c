@@ -14,8 +14,8 @@
 #define START_POLLS 10
 #define LOWEST_PLAUSIBLE_MV 1000
 
-static enum gauge_status read_now(struct session *session, const struct part_command *command,
-				  int32_t *value)
+static enum gauge_status read_without_rate_limit(struct session *session,
+						 const struct part_command *command, int32_t *value)
 {
 	const bool is_signed = command->type.kind == VALUE_SIGNED;
 	uint16_t word;
@@ -31,19 +31,19 @@ static enum gauge_status read_now(struct session *session, const struct part_com
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_take(struct session *session, const struct part_command *command,
-			       int32_t *value)
+enum gauge_status reading_read_number(struct session *session, const struct part_command *command,
+				      int32_t *value)
 {
 	uint64_t *next_poll_at = &session->pack->next_poll_at[command->code];
 
 	link_sleep_until(session->link, *next_poll_at);
-	TRY(read_now(session, command, value));
+	TRY(read_without_rate_limit(session, command, value));
 	*next_poll_at = link_now(session->link) + READING_INTERVAL;
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_take_twice(struct session *session, const struct part_command *command,
-				     int32_t *value)
+enum gauge_status reading_read_confirmed(struct session *session,
+					 const struct part_command *command, int32_t *value)
 {
 	uint64_t *next_poll_at = &session->pack->next_poll_at[command->code];
 	const uint64_t second_at = *next_poll_at ? *next_poll_at + READING_INTERVAL : 0;
@@ -53,14 +53,14 @@ enum gauge_status reading_take_twice(struct session *session, const struct part_
 	 * The datasheets allow two polls per second, and the two may come back to back. So read
 	 * twice without a full interval between, then wait two intervals before the next poll.
 	 */
-	TRY(reading_take(session, command, &first));
+	TRY(reading_read_number(session, command, &first));
 	link_sleep_until(session->link, second_at);
-	TRY(read_now(session, command, &second));
+	TRY(read_without_rate_limit(session, command, &second));
 	*next_poll_at = link_now(session->link) + 2 * READING_INTERVAL;
 	*value = first;
 	if (first == second)
 		return GAUGE_OK;
-	TRY(reading_take(session, command, value));
+	TRY(reading_read_number(session, command, value));
 
 	const int32_t low = first < second ? first : second, high = first + second - low;
 
@@ -71,7 +71,7 @@ enum gauge_status reading_take_twice(struct session *session, const struct part_
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_take_bytes(struct session *session, const struct part_command *command,
+enum gauge_status reading_read_bytes(struct session *session, const struct part_command *command,
 				     uint8_t *bytes)
 {
 	int32_t value;
@@ -79,16 +79,16 @@ enum gauge_status reading_take_bytes(struct session *session, const struct part_
 	if (!value_is_number(command->type) || command->type.size > 2)
 		return link_read(session->link, command->code, bytes, command->type.size,
 				 session->error);
-	TRY(reading_take(session, command, &value));
+	TRY(reading_read_number(session, command, &value));
 	bytes[0] = (uint8_t)((uint32_t)value >> 8);
 	bytes[command->type.size - 1] = (uint8_t)value;
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_find(struct session *session, const char *id,
-			       const struct part_command **command)
+enum gauge_status reading_find_command(struct session *session, const char *id,
+				       const struct part_command **command)
 {
-	TRY(session_need(session, NEED_TABLE));
+	TRY(session_require(session, NEED_TABLE));
 	*command = part_command(session->part, id);
 	if (!*command)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
@@ -96,12 +96,12 @@ enum gauge_status reading_find(struct session *session, const char *id,
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_get(struct session *session, const char *id, int32_t *value)
+enum gauge_status reading_read_by_id(struct session *session, const char *id, int32_t *value)
 {
 	const struct part_command *command;
 
-	TRY(reading_find(session, id, &command));
-	return reading_take(session, command, value);
+	TRY(reading_find_command(session, id, &command));
+	return reading_read_number(session, command, value);
 }
 
 bool reading_voltage_is_plausible(int32_t millivolts)
@@ -117,18 +117,19 @@ enum gauge_status reading_await_voltage(struct session *session)
 
 	for (size_t i = 0; command && i < START_POLLS && !reading_voltage_is_plausible(voltage);
 	     i++)
-		TRY(reading_take(session, command, &voltage));
+		TRY(reading_read_number(session, command, &voltage));
 	return GAUGE_OK;
 }
 
-enum gauge_status reading_take_voltage(struct session *session, const struct part_command *command)
+enum gauge_status reading_update_session_voltage(struct session *session,
+						 const struct part_command *command)
 {
 	int32_t voltage;
 
-	TRY(reading_take_twice(session, command, &voltage));
+	TRY(reading_read_confirmed(session, command, &voltage));
 	if (!reading_voltage_is_plausible(voltage) && session->part) {
 		TRY(reading_await_voltage(session));
-		TRY(reading_take_twice(session, command, &voltage));
+		TRY(reading_read_confirmed(session, command, &voltage));
 	}
 	session->voltage_mv = (uint16_t)voltage;
 	return GAUGE_OK;
@@ -144,14 +145,15 @@ static bool is_scale_command(const struct part_command *command)
 void reading_warn_if_scaled(struct session *session, const struct part_command *command,
 			    int32_t value)
 {
-	if (value & bit_mask(command->bits, "scaled") &&
-	    session_should_warn(session, WARNING_SCALED))
+	if (value & bit_mask_for_name(command->bits, "scaled") &&
+	    session_mark_first_warning(session, WARNING_SCALED))
 		SESSION_WARN(
 			session,
 			"the pack's SCALED bit is set, so its mA, mAh and mWh are the true values "
 			"divided by a factor that it does not store; gaugectl shows and takes them "
 			"as the gauge counts them");
-	if (is_scale_command(command) && value > 1 && session_should_warn(session, WARNING_SCALED))
+	if (is_scale_command(command) && value > 1 &&
+	    session_mark_first_warning(session, WARNING_SCALED))
 		SESSION_WARN(
 			session,
 			"the pack's %s is %d, so some of its values are the true ones divided by "
@@ -159,15 +161,15 @@ void reading_warn_if_scaled(struct session *session, const struct part_command *
 			command->id, (int)value);
 }
 
-enum gauge_status reading_check_scales(struct session *session)
+enum gauge_status reading_read_scales_and_warn(struct session *session)
 {
 	for (size_t i = 0; session->part && i < session->part->command_count; i++) {
 		const struct part_command *command = &session->part->commands[i];
 		int32_t value;
 
-		if (!is_scale_command(command) && !bit_mask(command->bits, "scaled"))
+		if (!is_scale_command(command) && !bit_mask_for_name(command->bits, "scaled"))
 			continue;
-		TRY(reading_take(session, command, &value));
+		TRY(reading_read_number(session, command, &value));
 		reading_warn_if_scaled(session, command, value);
 	}
 	return GAUGE_OK;

@@ -11,30 +11,31 @@
 #define READING_INTERVAL MILLISECONDS(500)
 
 /* Reads a numeric standard command. The value is in the command's own unit. */
-enum gauge_status reading_take(struct session *session, const struct part_command *command,
-			       int32_t *value);
+enum gauge_status reading_read_number(struct session *session, const struct part_command *command,
+				      int32_t *value);
 /*
  * Reads a numeric standard command twice, because readings have no checksum. If the two values
  * differ, reads a third and returns the median. Use it when a decision depends on the value.
  */
-enum gauge_status reading_take_twice(struct session *session, const struct part_command *command,
-				     int32_t *value);
+enum gauge_status reading_read_confirmed(struct session *session,
+					 const struct part_command *command, int32_t *value);
 /* Reads a standard command of any type as bytes. Numbers are big-endian, as in data flash. */
-enum gauge_status reading_take_bytes(struct session *session, const struct part_command *command,
+enum gauge_status reading_read_bytes(struct session *session, const struct part_command *command,
 				     uint8_t *bytes);
 /*
  * Finds a standard command by id. Fails with GAUGE_REFUSED, "unsupported", if the gauge model does
  * not have that command.
  */
-enum gauge_status reading_find(struct session *session, const char *id,
-			       const struct part_command **command);
-/* Looks up a standard command by id and calls reading_take(). */
-enum gauge_status reading_get(struct session *session, const char *id, int32_t *value);
+enum gauge_status reading_find_command(struct session *session, const char *id,
+				       const struct part_command **command);
+/* Looks up a standard command by id and calls reading_read_number(). */
+enum gauge_status reading_read_by_id(struct session *session, const char *id, int32_t *value);
 /*
  * Reads Voltage() twice and stores it in session->voltage_mv. If the gauge has only just started,
  * waits for a plausible voltage.
  */
-enum gauge_status reading_take_voltage(struct session *session, const struct part_command *command);
+enum gauge_status reading_update_session_voltage(struct session *session,
+						 const struct part_command *command);
 /*
  * Waits a few seconds at most for a gauge that has just started to report a plausible voltage.
  * Before that, the gauge does not write its flash.
@@ -50,7 +51,7 @@ bool reading_voltage_is_plausible(int32_t millivolts);
 void reading_warn_if_scaled(struct session *session, const struct part_command *command,
 			    int32_t value);
 /* Reads every command that can show whether the pack reports scaled units, and warns if it does. */
-enum gauge_status reading_check_scales(struct session *session);
+enum gauge_status reading_read_scales_and_warn(struct session *session);
 
 /* Converts a Temperature() value from tenths of a kelvin to degrees Celsius. */
 double reading_to_celsius(double tenths_of_kelvin);

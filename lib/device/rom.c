@@ -25,7 +25,7 @@ enum gauge_status rom_enter(struct session *session)
 	struct link *link = session->link;
 
 	for (size_t round = 0; round < MODE_ROUNDS && !session_in_rom(session); round++) {
-		TRY(access_open(session, GAUGE_FULL_ACCESS));
+		TRY(access_unlock(session, GAUGE_FULL_ACCESS));
 		/*
 		 * Make sure that a block is selected. If the gauge fails to enter ROM mode, the
 		 * unchanged selection proves that it is still the same gauge.
@@ -44,20 +44,21 @@ enum gauge_status rom_enter(struct session *session)
 			       session->error);
 		if (link_is_down(link))
 			return GAUGE_STATION;
-		link_sleep(link, session_has(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
-		if (mode_await(session, PROBE_ROM, ENTRY_WAIT) != GAUGE_OK &&
-		    mode_await(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) != GAUGE_OK) {
+		link_sleep(link, session_has_flag(session, GAUGE_SLOW) ? ENTRY_WAIT : POLL_PAUSE);
+		if (mode_poll_until_gauge_answers(session, PROBE_ROM, ENTRY_WAIT) != GAUGE_OK &&
+		    mode_poll_until_gauge_answers(session, PROBE_FIRMWARE | PROBE_ROM,
+						  LINK_PATIENCE) != GAUGE_OK) {
 			session->mode = MODE_GONE;
-			session_begin_write(session);
+			session_note_write(session);
 			return GAUGE_STATION;
 		}
 		if (session_in_rom(session)) {
 			session->mode = MODE_ROM_ENTERED;
 			session->registers = (struct block_registers){ 0 };
-		} else if (link_shows_selection(link, selection)) {
+		} else if (link_block_is_still_selected(link, selection)) {
 			link->selection = selection;
 		} else {
-			return session_lose_contact(
+			return session_fail_contact_lost(
 				session, "the gauge fell silent instead of entering ROM mode");
 		}
 	}
@@ -72,8 +73,9 @@ enum gauge_status rom_enter(struct session *session)
  * it. Unused registers in between are written as zero, since it is not known whether the ROM
  * includes them in the checksum.
  */
-static enum gauge_status load_command(struct session *session, const struct rom_command_info *info,
-				      const uint8_t *input, uint8_t checksum[2])
+static enum gauge_status write_rom_command_registers(struct session *session,
+						     const struct rom_command_info *info,
+						     const uint8_t *input, uint8_t checksum[2])
 {
 	uint8_t registers[ROM_REG_CHECKSUM] = { (uint8_t)info->code };
 	const size_t size = (size_t)info->first + info->size;
@@ -101,7 +103,7 @@ static enum gauge_status start_command(struct session *session, const struct rom
 	uint8_t checksum[2];
 
 	for (;;) {
-		TRY(load_command(session, info, input, checksum));
+		TRY(write_rom_command_registers(session, info, input, checksum));
 		status = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
 					session->error);
 		/*
@@ -136,27 +138,29 @@ static enum gauge_status run_command(struct session *session, const struct rom_c
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_run(struct session *session, enum rom_command code, const uint8_t *input,
-			  uint32_t wait_ms)
+enum gauge_status rom_run_command(struct session *session, enum rom_command code,
+				  const uint8_t *input, uint32_t wait_ms)
 {
 	return run_command(session, rom_command_info((uint8_t)code), input, wait_ms);
 }
 
-enum gauge_status rom_sum(struct session *session, enum rom_command code, uint32_t wait_ms,
-			  uint32_t *sum)
+enum gauge_status rom_run_checksum_command(struct session *session, enum rom_command code,
+					   uint32_t wait_ms, uint32_t *sum)
 {
 	uint8_t bytes[4] = { 0 };
 
-	TRY(rom_run(session, code, NULL, wait_ms));
+	TRY(rom_run_command(session, code, NULL, wait_ms));
 	TRY(link_read(session->link, ROM_REG_DATA, bytes, code == ROM_SUM_DATA ? 2 : 4,
 		      session->error));
-	*sum = rom_word(bytes, 0) | (uint32_t)bytes[3] << 24;
+	*sum = rom_get_word(bytes, 0) | (uint32_t)bytes[3] << 24;
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_read_row(struct session *session, uint16_t row, uint8_t data[ROM_ROW_SIZE])
+enum gauge_status rom_read_instruction_row(struct session *session, uint16_t row,
+					   uint8_t data[ROM_ROW_SIZE])
 {
-	TRY(rom_run(session, ROM_READ_ROW, (uint8_t[]){ (uint8_t)row, (uint8_t)(row >> 8) }, 0));
+	TRY(rom_run_command(session, ROM_READ_ROW, (uint8_t[]){ (uint8_t)row, (uint8_t)(row >> 8) },
+			    0));
 	return link_read(session->link, ROM_REG_DATA, data, ROM_ROW_SIZE, session->error);
 }
 
@@ -185,10 +189,10 @@ enum gauge_status rom_check_firmware(struct session *session)
 {
 	uint8_t row[ROM_ROW_SIZE];
 
-	TRY(rom_read_row(session, 0, row));
-	if (rom_word(row, ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD)
+	TRY(rom_read_instruction_row(session, 0, row));
+	if (rom_get_word(row, ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD)
 		return GAUGE_OK;
-	return session_need(session, NEED_FIRMWARE);
+	return session_require(session, NEED_FIRMWARE);
 }
 
 static enum gauge_status start_firmware(struct session *session, bool *acknowledged)
@@ -197,13 +201,14 @@ static enum gauge_status start_firmware(struct session *session, bool *acknowled
 
 	session_forget_blocks(session);
 	session_expect_reset(session);
-	TRY(load_command(session, rom_command_info(ROM_RUN_FIRMWARE), NULL, checksum));
+	TRY(write_rom_command_registers(session, rom_command_info(ROM_RUN_FIRMWARE), NULL,
+					checksum));
 	/*
 	 * A missing acknowledge is not an error: the firmware may start before the ROM has sent it.
 	 */
 	*acknowledged = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
 				       session->error) == GAUGE_OK;
-	link_sleep(session->link, session_has(session, GAUGE_SLOW) ? EXIT_WAIT : POLL_PAUSE);
+	link_sleep(session->link, session_has_flag(session, GAUGE_SLOW) ? EXIT_WAIT : POLL_PAUSE);
 	return link_is_down(session->link) ? GAUGE_STATION : GAUGE_OK;
 }
 
@@ -219,9 +224,10 @@ enum gauge_status rom_leave(struct session *session)
 		 * Restart the link's silence timer, so that the deliberate wait of --slow is not
 		 * counted as a silence.
 		 */
-		link_watch(link, false);
-		if (mode_await(session, PROBE_FIRMWARE, EXIT_WAIT) != GAUGE_OK &&
-		    mode_await(session, PROBE_FIRMWARE | PROBE_ROM, LINK_PATIENCE) != GAUGE_OK) {
+		link_set_swap_detection(link, false);
+		if (mode_poll_until_gauge_answers(session, PROBE_FIRMWARE, EXIT_WAIT) != GAUGE_OK &&
+		    mode_poll_until_gauge_answers(session, PROBE_FIRMWARE | PROBE_ROM,
+						  LINK_PATIENCE) != GAUGE_OK) {
 			session->mode = MODE_GONE;
 			return GAUGE_STATION;
 		}
@@ -242,14 +248,14 @@ enum gauge_status rom_switch_to_hdq(struct session *session, bool *acknowledged)
 	session_allow_stop(session);
 	TRY(entered);
 	session->mode = MODE_ROM_ENTERED;
-	session_begin_write(session);
-	TRY(rom_run(session, ROM_CHOOSE_BUS, &(uint8_t){ BUS_HDQ }, SWITCH_WAIT_MS));
+	session_note_write(session);
+	TRY(rom_run_command(session, ROM_CHOOSE_BUS, &(uint8_t){ BUS_HDQ }, SWITCH_WAIT_MS));
 	TRY(start_firmware(session, acknowledged));
-	if (mode_await(session, PROBE_FIRMWARE, EXIT_WAIT) == GAUGE_OK)
+	if (mode_poll_until_gauge_answers(session, PROBE_FIRMWARE, EXIT_WAIT) == GAUGE_OK)
 		return FAIL(session->error, GAUGE_FAILED, "hdq", "the gauge still answers on I2C");
 	if (session->link->lost)
 		return GAUGE_STATION;
-	if (mode_await(session, PROBE_ROM, 0) == GAUGE_OK)
+	if (mode_poll_until_gauge_answers(session, PROBE_ROM, 0) == GAUGE_OK)
 		return FAIL(session->error, GAUGE_UNFINISHED, "rom-exit",
 			    "the gauge does not leave ROM mode");
 	session->mode = MODE_GONE;

@@ -25,15 +25,16 @@ enum gauge_status rom_check_firmware(struct session *session);
  * Runs a ROM command with the given input. Waits for `wait_ms` or the command's documented time,
  * whichever is longer. Fails with GAUGE_FAILED if the ROM then reports an error status.
  */
-enum gauge_status rom_run(struct session *session, enum rom_command code, const uint8_t *input,
-			  uint32_t wait_ms);
+enum gauge_status rom_run_command(struct session *session, enum rom_command code,
+				  const uint8_t *input, uint32_t wait_ms);
 /*
  * Runs the ROM command ROM_SUM_FIRMWARE or ROM_SUM_DATA, and stores the checksum that the ROM
  * computed in *sum.
  */
-enum gauge_status rom_sum(struct session *session, enum rom_command code, uint32_t wait_ms,
-			  uint32_t *sum);
-enum gauge_status rom_read_row(struct session *session, uint16_t row, uint8_t data[ROM_ROW_SIZE]);
+enum gauge_status rom_run_checksum_command(struct session *session, enum rom_command code,
+					   uint32_t wait_ms, uint32_t *sum);
+enum gauge_status rom_read_instruction_row(struct session *session, uint16_t row,
+					   uint8_t data[ROM_ROW_SIZE]);
 /* Sends ROM_READ_DATA, and keeps the reply out of traces. Only rom_read.c may call it. */
 enum gauge_status rom_read_data_row(struct session *session, size_t row,
 				    uint8_t data[ROM_DATA_ROW_SIZE]);

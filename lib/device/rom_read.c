@@ -15,7 +15,7 @@
 #define MOST_READS 6
 #define USE_DUMP "; use 'dump' instead of 'capture', and leave out --readback"
 
-enum gauge_status rom_need_read_out(struct session *session)
+enum gauge_status rom_check_read_out_supported(struct session *session)
 {
 	if (session->traits->storage == STORAGE_FLASH)
 		return GAUGE_OK;
@@ -37,8 +37,8 @@ static enum gauge_status read_data_rows(struct session *session, uint8_t data[RO
 	for (size_t row = 0; row < ROM_DATA_ROWS; row++) {
 		enum gauge_status status = GAUGE_FAILED;
 
-		TRY(session_may_go_on(session));
-		session_progress(session, "reading data flash", row, ROM_DATA_ROWS);
+		TRY(session_check_stop_request(session));
+		session_report_progress(session, "reading data flash", row, ROM_DATA_ROWS);
 		for (size_t i = 0; i < MOST_READS && status == GAUGE_FAILED; i++)
 			status = rom_read_data_row(session, row, &data[row * ROM_DATA_ROW_SIZE]);
 		if (status == GAUGE_FAILED)
@@ -56,7 +56,7 @@ enum gauge_status rom_read_sum(struct session *session, enum rom_command code, u
 	uint32_t previous = 0;
 
 	for (size_t i = 0; i < MOST_READS; i++) {
-		const enum gauge_status status = rom_sum(session, code, 0, sum);
+		const enum gauge_status status = rom_run_checksum_command(session, code, 0, sum);
 
 		if (status == GAUGE_FAILED)
 			continue;
@@ -69,8 +69,9 @@ enum gauge_status rom_read_sum(struct session *session, enum rom_command code, u
 	return fail_reads_disagree(session, "the ROM's sum");
 }
 
-static enum gauge_status read_data_twice(struct session *session, uint8_t data[ROM_DATA_SIZE],
-					 uint8_t previous[ROM_DATA_SIZE])
+static enum gauge_status read_data_until_reads_agree(struct session *session,
+						     uint8_t data[ROM_DATA_SIZE],
+						     uint8_t previous[ROM_DATA_SIZE])
 {
 	TRY(read_data_rows(session, data));
 	for (size_t i = 1; i < MOST_READS; i++) {
@@ -85,7 +86,7 @@ static enum gauge_status read_data_twice(struct session *session, uint8_t data[R
 enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_SIZE])
 {
 	uint8_t previous[ROM_DATA_SIZE];
-	const enum gauge_status status = read_data_twice(session, data, previous);
+	const enum gauge_status status = read_data_until_reads_agree(session, data, previous);
 	uint32_t sum;
 
 	explicit_bzero(previous, sizeof(previous));
@@ -98,14 +99,15 @@ enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_S
 		    "flash, so this gauge cannot be read out" USE_DUMP);
 }
 
-static enum gauge_status read_row_twice(struct session *session, size_t row,
-					uint8_t data[ROM_ROW_SIZE])
+static enum gauge_status read_row_until_reads_agree(struct session *session, size_t row,
+						    uint8_t data[ROM_ROW_SIZE])
 {
 	uint8_t previous[ROM_ROW_SIZE];
 	bool has_previous = false;
 
 	for (size_t i = 0; i < MOST_READS; i++) {
-		const enum gauge_status status = rom_read_row(session, (uint16_t)row, data);
+		const enum gauge_status status =
+			rom_read_instruction_row(session, (uint16_t)row, data);
 
 		if (status == GAUGE_FAILED)
 			continue;
@@ -122,9 +124,9 @@ enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][
 					size_t count, uint32_t *sum)
 {
 	for (size_t row = 0; row < count; row++) {
-		TRY(session_may_go_on(session));
-		session_progress(session, "reading firmware", row, count);
-		TRY(read_row_twice(session, row, rows[row]));
+		TRY(session_check_stop_request(session));
+		session_report_progress(session, "reading firmware", row, count);
+		TRY(read_row_until_reads_agree(session, row, rows[row]));
 	}
 	TRY(rom_read_sum(session, ROM_SUM_FIRMWARE, sum));
 	if (count < ROM_ROWS || *sum == rom_sum_rows((const uint8_t *)rows, count))
@@ -134,7 +136,7 @@ enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][
 		    "firmware cannot be read out; capture a .df.fs instead");
 }
 
-enum gauge_status rom_read_data_once(struct session *session, uint8_t data[ROM_DATA_SIZE])
+enum gauge_status rom_read_data_fast(struct session *session, uint8_t data[ROM_DATA_SIZE])
 {
 	uint32_t sum;
 
@@ -148,14 +150,14 @@ enum gauge_status rom_compare_row(struct session *session, size_t row,
 {
 	uint8_t found[ROM_ROW_SIZE];
 
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 
-	const enum gauge_status status = rom_read_row(session, (uint16_t)row, found);
+	const enum gauge_status status = rom_read_instruction_row(session, (uint16_t)row, found);
 
 	*matches = status == GAUGE_OK && memcmp(found, expected, ROM_ROW_SIZE) == 0;
 	if (*matches || (status != GAUGE_OK && status != GAUGE_FAILED))
 		return status;
-	TRY(read_row_twice(session, row, found));
+	TRY(read_row_until_reads_agree(session, row, found));
 	*matches = memcmp(found, expected, ROM_ROW_SIZE) == 0;
 	return GAUGE_OK;
 }

@@ -14,7 +14,7 @@
  * Fails with GAUGE_REFUSED if the gauge model keeps its settings in EEPROM or RAM, which cannot be
  * read in ROM mode. Does not use the bus.
  */
-enum gauge_status rom_need_read_out(struct session *session);
+enum gauge_status rom_check_read_out_supported(struct session *session);
 
 /*
  * Reads all of data flash. Succeeds only if two reads agree and the data matches the ROM's own
@@ -36,7 +36,7 @@ enum gauge_status rom_read_sum(struct session *session, enum rom_command code, u
  * Reads all of data flash once. Falls back to rom_read_data() if the data does not match the ROM's
  * checksum.
  */
-enum gauge_status rom_read_data_once(struct session *session, uint8_t data[ROM_DATA_SIZE]);
+enum gauge_status rom_read_data_fast(struct session *session, uint8_t data[ROM_DATA_SIZE]);
 /* Compares a row of instruction flash with `expected`. A mismatch is confirmed by rereading. */
 enum gauge_status rom_compare_row(struct session *session, size_t row,
 				  const uint8_t expected[ROM_ROW_SIZE], bool *matches);

@@ -26,7 +26,7 @@ void session_init(struct session *session, struct gauge_pack *pack, struct gauge
 				     .options = pack->options,
 				     .link = link,
 				     .report = report,
-				     .fields = report_restart(report),
+				     .fields = report_clear_fields(report),
 				     .error = error,
 				     .traits = &default_traits,
 				     .started_at = link_now(link) };
@@ -34,7 +34,7 @@ void session_init(struct session *session, struct gauge_pack *pack, struct gauge
 	link->retries = link->silences = link->blind_pauses = 0;
 	link->address = FIRMWARE_ADDRESS;
 	link->single_bytes = link->may_write_eeprom = true;
-	link_watch(link, false);
+	link_set_swap_detection(link, false);
 }
 
 static enum gauge_status identify(struct session *session, enum part_match match, enum need need)
@@ -45,10 +45,10 @@ static enum gauge_status identify(struct session *session, enum part_match match
 	if (!session_in_rom(session))
 		TRY(identity_read_serial(session));
 	if (*session->serial && *given && strcmp(session->serial, given) != 0 &&
-	    session_should_warn(session, WARNING_SERIAL))
+	    session_mark_first_warning(session, WARNING_SERIAL))
 		SESSION_WARN(session, "the pack shows the serial '%s', not '%s'", session->serial,
 			     given);
-	return session_need(session, need);
+	return session_require(session, need);
 }
 
 enum gauge_status session_identify(struct session *session, enum need need)
@@ -64,13 +64,13 @@ enum gauge_status session_identify_for_firmware(struct session *session)
 /*
  * True if nothing was written to the pack, and it needs neither to leave a mode nor to be resealed.
  */
-static bool is_as_found(const struct session *session)
+static bool pack_is_unchanged(const struct session *session)
 {
 	return session->phase == PHASE_UNTOUCHED && session->mode != MODE_ROM_ENTERED &&
 	       session->mode != MODE_CONFIG_UPDATE && !access_needs_seal(session);
 }
 
-enum found_again {
+enum pack_search_result {
 	FOUND_NOTHING,
 	FOUND_SAME_PACK,
 	FOUND_SOME_PACK, /* another pack, or one that cannot be proved to be the same */
@@ -81,7 +81,7 @@ enum found_again {
  * matches, and either its serial or its selected block is unchanged. If the pack was in ROM mode,
  * any gauge in ROM mode is accepted.
  */
-static enum found_again look_for_pack(struct session *session)
+static enum pack_search_result search_for_same_pack(struct session *session)
 {
 	const struct selection selection = session->link->selection;
 	const bool was_in_rom = session_in_rom(session);
@@ -97,10 +97,10 @@ static enum found_again look_for_pack(struct session *session)
 	if (!session->device_type || control_read_status(session) != GAUGE_OK)
 		return FOUND_SOME_PACK;
 
-	const bool kept_selection =
-		session->access != GAUGE_SEALED && link_shows_selection(session->link, selection);
+	const bool kept_selection = session->access != GAUGE_SEALED &&
+				    link_block_is_still_selected(session->link, selection);
 
-	if (identity_compare(session, &is_alike) != GAUGE_OK || !is_alike)
+	if (identity_reread_and_compare(session, &is_alike) != GAUGE_OK || !is_alike)
 		return FOUND_SOME_PACK;
 	/*
 	 * If a new serial was committed but this pack does not show it, the commit may have gone to
@@ -115,7 +115,7 @@ static enum found_again look_for_pack(struct session *session)
  * If contact is lost, looks for the pack again. Unless the same pack is found, the session's mode
  * becomes MODE_GONE.
  */
-static enum found_again find_pack_again(struct session *session)
+static enum pack_search_result find_pack_if_contact_lost(struct session *session)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error ignored;
@@ -125,13 +125,13 @@ static enum found_again find_pack_again(struct session *session)
 	if (session->link->contact != CONTACT_LOST)
 		return FOUND_SAME_PACK;
 
-	const bool was_as_found = is_as_found(session);
+	const bool was_as_found = pack_is_unchanged(session);
 	cJSON *const fields = session->fields;
 
 	session->error = &ignored;
 	session->fields = NULL;
 
-	const enum found_again found = look_for_pack(session);
+	const enum pack_search_result found = search_for_same_pack(session);
 
 	session->error = error;
 	session->fields = fields;
@@ -154,10 +154,10 @@ static enum found_again find_pack_again(struct session *session)
 
 bool session_regain_contact(struct session *session)
 {
-	return find_pack_again(session) == FOUND_SAME_PACK;
+	return find_pack_if_contact_lost(session) == FOUND_SAME_PACK;
 }
 
-bool session_restart(struct session *session, enum gauge_status status)
+bool session_prepare_retry(struct session *session, enum gauge_status status)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error ignored;
@@ -177,7 +177,7 @@ bool session_restart(struct session *session, enum gauge_status status)
 	if (session->link->contact != CONTACT_LOST)
 		return false;
 
-	const enum found_again found = find_pack_again(session);
+	const enum pack_search_result found = find_pack_if_contact_lost(session);
 
 	if (found == FOUND_NOTHING)
 		return false;
@@ -197,7 +197,7 @@ bool session_restart(struct session *session, enum gauge_status status)
 		session->mode = MODE_UNKNOWN;
 	session->restarts++;
 	session->warned = 0;
-	session->fields = report_restart(session->report);
+	session->fields = report_clear_fields(session->report);
 	SESSION_WARN(session, "contact with the pack was lost for a moment, so the work starts "
 			      "again; check the contacts");
 	return true;
@@ -216,8 +216,8 @@ static enum gauge_status leave_modes_and_reseal(struct session *session)
 	if (session->mode == MODE_CONFIG_UPDATE)
 		TRY(config_update_leave(session));
 	if (session->mode == MODE_FIRMWARE && session->registers.data_is_secret) {
-		TRY(identity_confirm(session));
-		TRY(block_hide_keys(session));
+		TRY(identity_confirm_same_pack(session));
+		TRY(block_deselect_keys(session));
 	}
 	if (access_needs_seal(session))
 		TRY(access_seal(session));
@@ -226,21 +226,21 @@ static enum gauge_status leave_modes_and_reseal(struct session *session)
 	 * another pack.
 	 */
 	if (session->seal == SEAL_AT_END && session->link->contact == CONTACT_IN_DOUBT)
-		TRY(identity_confirm(session));
+		TRY(identity_confirm_same_pack(session));
 	if (session->seal == SEAL_AT_END || session->seal == SEAL_LEAVE)
 		journal_clear(session->pack->bus.name);
 	return GAUGE_OK;
 }
 
-enum gauge_status session_put_back(struct session *session, enum gauge_status status)
+enum gauge_status session_leave_modes_and_reseal(struct session *session, enum gauge_status status)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error trouble;
 
 	if (session->phase == PHASE_UNSAFE)
 		return status;
-	if (status != GAUGE_OK && !is_as_found(session))
-		find_pack_again(session);
+	if (status != GAUGE_OK && !pack_is_unchanged(session))
+		find_pack_if_contact_lost(session);
 	session->error = &trouble;
 	session_defer_stop(session);
 
@@ -283,7 +283,7 @@ static enum gauge_status confirm_pack_is_at_fault(struct session *session, enum 
 		return status;
 	session->error = &trouble;
 
-	enum gauge_status checked = identity_confirm(session);
+	enum gauge_status checked = identity_confirm_same_pack(session);
 
 	if (checked == GAUGE_OK && status == GAUGE_FAILED && session->doubts > session->restarts)
 		checked = FAIL(&trouble, GAUGE_STATION, "contact-lost",
@@ -347,7 +347,7 @@ static void warn_of_stray_subcommands(struct session *session, enum gauge_status
 enum gauge_status session_end(struct session *session, enum gauge_status status)
 {
 	status = confirm_pack_is_at_fault(session, status);
-	status = adjust_status_for_writes(session, session_put_back(session, status));
+	status = adjust_status_for_writes(session, session_leave_modes_and_reseal(session, status));
 	warn_of_stray_subcommands(session, status);
 
 	const uint64_t elapsed_ms =
@@ -357,7 +357,7 @@ enum gauge_status session_end(struct session *session, enum gauge_status status)
 	if (session->link->retries)
 		json_set_number(session->fields, "retries", session->link->retries);
 	session->link->secret = false;
-	link_watch(session->link, false);
+	link_set_swap_detection(session->link, false);
 	OPENSSL_cleanse(session, sizeof(*session));
 	return status;
 }

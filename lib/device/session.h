@@ -27,12 +27,13 @@ enum gauge_status session_identify_for_firmware(struct session *session);
  * If `status` is due to lost contact, looks for the pack again. Returns true if the operation may
  * start over: either the same pack was found, or the first pack was left unchanged.
  */
-bool session_restart(struct session *session, enum gauge_status status);
-/* Evaluates `call` and stores its result in `status`. Repeats while session_restart() is true. */
+bool session_prepare_retry(struct session *session, enum gauge_status status);
+/* Evaluates `call` and stores its result in `status`. Repeats while session_prepare_retry() is
+ * true. */
 #define SESSION_REPEAT(session, status, call)                                                      \
 	do {                                                                                       \
 		(status) = (call);                                                                 \
-	} while (session_restart((session), (status)))
+	} while (session_prepare_retry((session), (status)))
 /* If contact is lost, looks for the pack again. True only if the same pack is connected. */
 bool session_regain_contact(struct session *session);
 
@@ -40,10 +41,10 @@ bool session_regain_contact(struct session *session);
  * Leaves ROM mode or CONFIG UPDATE if the session entered it, and reseals the pack. Returns
  * `status`, unless that work fails. May be called before session_end().
  */
-enum gauge_status session_put_back(struct session *session, enum gauge_status status);
+enum gauge_status session_leave_modes_and_reseal(struct session *session, enum gauge_status status);
 /*
- * Ends the session: calls session_put_back(), and wipes the keys from memory. Returns the status to
- * report, which becomes GAUGE_UNFINISHED if an error left the pack partly changed.
+ * Ends the session: calls session_leave_modes_and_reseal(), and wipes the keys from memory. Returns
+ * the status to report, which becomes GAUGE_UNFINISHED if an error left the pack partly changed.
  */
 enum gauge_status session_end(struct session *session, enum gauge_status status);
 

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-void session_begin_write(struct session *session)
+void session_note_write(struct session *session)
 {
 	if (session->phase == PHASE_UNTOUCHED)
 		session->phase = PHASE_CHANGED;
@@ -14,7 +14,7 @@ void session_begin_write(struct session *session)
 	memset(session->fresh, 0, sizeof(session->fresh));
 }
 
-void session_undo_writes(struct session *session, enum write_phase earlier)
+void session_note_writes_undone(struct session *session, enum write_phase earlier)
 {
 	if (session->phase == PHASE_CHANGED && earlier == PHASE_UNTOUCHED)
 		session->phase = PHASE_UNTOUCHED;
@@ -48,7 +48,7 @@ void session_abandon_pack(struct session *session)
 	session->mode = MODE_GONE;
 }
 
-enum gauge_status session_lose_contact(struct session *session, const char *reason)
+enum gauge_status session_fail_contact_lost(struct session *session, const char *reason)
 {
 	error_set(session->error, "contact-lost",
 		  "%s: the gauge was reset, or the pack was exchanged; check the contacts and the "
@@ -59,7 +59,7 @@ enum gauge_status session_lose_contact(struct session *session, const char *reas
 	return GAUGE_STATION;
 }
 
-enum gauge_status session_need(struct session *session, enum need need)
+enum gauge_status session_require(struct session *session, enum need need)
 {
 	if (need >= NEED_FIRMWARE && session_in_rom(session))
 		return FAIL(
@@ -75,7 +75,7 @@ enum gauge_status session_need(struct session *session, enum need need)
 	return GAUGE_OK;
 }
 
-enum gauge_status session_may_go_on(struct session *session)
+enum gauge_status session_check_stop_request(struct session *session)
 {
 	if (session->stop_deferrals || !options_stop_requested(session->options))
 		return GAUGE_OK;
@@ -92,16 +92,18 @@ void session_allow_stop(struct session *session)
 	session->stop_deferrals--;
 }
 
-void session_progress(const struct session *session, const char *text, size_t done, size_t total)
+void session_report_progress(const struct session *session, const char *text, size_t done,
+			     size_t total)
 {
-	options_notify(session->options, &(struct gauge_event){ .kind = GAUGE_EVENT_PROGRESS,
-								.adapter = session->pack->bus.name,
-								.text = text,
-								.done = (uint32_t)done,
-								.total = (uint32_t)total });
+	options_send_event(session->options,
+			   &(struct gauge_event){ .kind = GAUGE_EVENT_PROGRESS,
+						  .adapter = session->pack->bus.name,
+						  .text = text,
+						  .done = (uint32_t)done,
+						  .total = (uint32_t)total });
 }
 
-bool session_should_warn(struct session *session, enum warning warning)
+bool session_mark_first_warning(struct session *session, enum warning warning)
 {
 	const bool first = !(session->warned & warning);
 

@@ -127,12 +127,12 @@ enum warning {
  * Records that the pack may no longer be unchanged. Call this before each commit or command that
  * may change the pack.
  */
-void session_begin_write(struct session *session);
+void session_note_write(struct session *session);
 /*
  * Marks the pack as untouched again if `earlier` is PHASE_UNTOUCHED. `earlier` is the phase before
  * the writes. Call this after those writes have been undone and read back.
  */
-void session_undo_writes(struct session *session, enum write_phase earlier);
+void session_note_writes_undone(struct session *session, enum write_phase earlier);
 /* Enters or leaves PHASE_UNSAFE, in which sealing the pack or leaving ROM mode could ruin it. */
 void session_set_unsafe(struct session *session, bool unsafe);
 
@@ -149,12 +149,12 @@ void session_expect_reset(struct session *session);
  */
 void session_abandon_pack(struct session *session);
 /* Marks contact as lost, for the reason given. Returns GAUGE_STATION, "contact-lost". */
-enum gauge_status session_lose_contact(struct session *session, const char *reason);
+enum gauge_status session_fail_contact_lost(struct session *session, const char *reason);
 
 /* Fails with GAUGE_REFUSED if the gauge does not meet `need`. */
-enum gauge_status session_need(struct session *session, enum need need);
+enum gauge_status session_require(struct session *session, enum need need);
 /* Fails with GAUGE_UNFINISHED if the user has asked to stop. Call it wherever stopping is safe. */
-enum gauge_status session_may_go_on(struct session *session);
+enum gauge_status session_check_stop_request(struct session *session);
 /*
  * From session_defer_stop() to session_allow_stop(), requests to stop are postponed. The calls may
  * be nested.
@@ -162,21 +162,22 @@ enum gauge_status session_may_go_on(struct session *session);
 void session_defer_stop(struct session *session);
 void session_allow_stop(struct session *session);
 
-void session_progress(const struct session *session, const char *text, size_t done, size_t total);
+void session_report_progress(const struct session *session, const char *text, size_t done,
+			     size_t total);
 /* Marks the warning as given. Returns true if it had not yet been given in this session. */
-bool session_should_warn(struct session *session, enum warning warning);
+bool session_mark_first_warning(struct session *session, enum warning warning);
 
 #define SESSION_WARN(session, ...)                                                                 \
 	options_warn((session)->options, (session)->pack->bus.name, (session)->fields, __VA_ARGS__)
 #define SESSION_DETAIL(session, ...)                                                               \
-	options_detail((session)->options, (session)->pack->bus.name, __VA_ARGS__)
+	options_send_diagnostic((session)->options, (session)->pack->bus.name, __VA_ARGS__)
 
 static inline bool session_in_rom(const struct session *session)
 {
 	return session->mode == MODE_ROM_FOUND || session->mode == MODE_ROM_ENTERED;
 }
 
-static inline bool session_has(const struct session *session, enum gauge_flag flag)
+static inline bool session_has_flag(const struct session *session, enum gauge_flag flag)
 {
 	return session->options->flags & flag;
 }

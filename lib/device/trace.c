@@ -4,8 +4,8 @@
 
 #include <inttypes.h>
 
-static void trace_line(const struct link *link, const struct transfer *transfer,
-		       struct buffer *text)
+static void format_trace_line(const struct link *link, const struct transfer *transfer,
+			      struct buffer *text)
 {
 	const uint64_t time = transfer->started_at - link->opened_at;
 
@@ -24,7 +24,7 @@ static void trace_line(const struct link *link, const struct transfer *transfer,
 		buffer_printf(text, " failed: %s", transfer->error->code);
 }
 
-static void trace_waveform(struct link *link, struct buffer *text)
+static void format_vcd_edges(struct link *link, struct buffer *text)
 {
 	const uint64_t origin = link->opened_at * 1000;
 	const uint64_t *times = NULL;
@@ -52,9 +52,9 @@ static void trace_waveform(struct link *link, struct buffer *text)
 static void send_event(const struct link *link, enum gauge_event_kind kind, struct buffer *text)
 {
 	if (text->text)
-		options_notify(link->options, &(struct gauge_event){ .kind = kind,
-								     .adapter = link->bus->name,
-								     .text = text->text });
+		options_send_event(link->options, &(struct gauge_event){ .kind = kind,
+									 .adapter = link->bus->name,
+									 .text = text->text });
 	buffer_free(text);
 }
 
@@ -63,9 +63,9 @@ void trace_transfer(struct link *link, const struct transfer *transfer)
 	struct buffer waveform = { 0 }, line = { 0 };
 
 	if (link->options->flags & GAUGE_WAVEFORM)
-		trace_waveform(link, &waveform);
+		format_vcd_edges(link, &waveform);
 	if (link->options->flags & GAUGE_TRACE)
-		trace_line(link, transfer, &line);
+		format_trace_line(link, transfer, &line);
 	send_event(link, GAUGE_EVENT_WAVEFORM, &waveform);
 	send_event(link, GAUGE_EVENT_TRACE, &line);
 }

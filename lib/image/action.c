@@ -63,8 +63,8 @@ void action_list_free(struct action_list *list)
 	*list = (struct action_list){ 0 };
 }
 
-void action_list_name_subcommands(const struct action_list *list, const struct part *part,
-				  struct buffer *text)
+void action_list_format_subcommands(const struct action_list *list, const struct part *part,
+				    struct buffer *text)
 {
 	for (size_t i = 0; i < list->count; i++) {
 		const struct action *action = &list->items[i];

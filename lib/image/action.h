@@ -53,7 +53,7 @@ void action_list_free(struct action_list *list);
  * "it_enable, sealed". A subcommand that is not in the part table is given as a number. Block
  * writes are not listed, so `text` may stay empty.
  */
-void action_list_name_subcommands(const struct action_list *list, const struct part *part,
-				  struct buffer *text);
+void action_list_format_subcommands(const struct action_list *list, const struct part *part,
+				    struct buffer *text);
 
 #endif

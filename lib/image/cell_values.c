@@ -71,6 +71,7 @@ bool taper_voltage_is_absolute(const struct part_parameter *parameter)
 
 double parameter_default(const struct part_parameter *parameter)
 {
-	return parameter && parameter->factory ? value_number(parameter->type, parameter->factory)
-					       : NAN;
+	return parameter && parameter->factory
+		       ? value_decode_number(parameter->type, parameter->factory)
+		       : NAN;
 }

@@ -35,7 +35,7 @@ static enum gauge_status check_limits(const struct gauge_image *image, const str
 		status = limits_check(part, image->rom ? &image->blocks : contents, NULL,
 				      LIMITS_OF_ALL, &offender, error);
 	if (status != GAUGE_OK)
-		image_locate_value(image, part, offender, error);
+		image_prefix_error_with_line(image, part, offender, error);
 	block_set_wipe(&values);
 	return status;
 }
@@ -60,12 +60,12 @@ enum gauge_status image_check_values(const struct gauge_options *options,
 
 	explicit_bzero(keys, sizeof(keys));
 	if (status != GAUGE_OK)
-		error_prefix(error, "%s: ", image->path);
+		error_prepend(error, "%s: ", image->path);
 	return status;
 }
 
-enum gauge_status image_refuse_without_evidence(const struct gauge_image *image,
-						struct gauge_error *error)
+enum gauge_status image_refuse_unproven_target(const struct gauge_image *image,
+					       struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_REFUSED, "firmware",
 		    "nothing shows that %s is for this part: it has no check of the device type, "

@@ -19,7 +19,7 @@ struct image_pair {
 	size_t count;
 };
 
-static cJSON *add_entry(struct image_pair *pair, const char *name, const char *text)
+static cJSON *add_difference_entry(struct image_pair *pair, const char *name, const char *text)
 {
 	cJSON *entry = json_append(pair->list, cJSON_CreateObject());
 
@@ -38,7 +38,7 @@ static void compare_texts(struct image_pair *pair, const char *name, const char 
 		return;
 	snprintf(text, sizeof(text), "%s %s, %s %s", labels[0], first, labels[1], second);
 
-	cJSON *entry = add_entry(pair, name, text);
+	cJSON *entry = add_difference_entry(pair, name, text);
 
 	json_set_text(entry, labels[0], first);
 	json_set_text(entry, labels[1], second);
@@ -78,8 +78,8 @@ static bool layout_covers(const struct part_layout *layout, size_t address)
  * Reports each data flash row that differs in bytes outside the layout's subclasses. The bytes are
  * not shown, because they may be keys.
  */
-static void compare_rows(struct image_pair *pair, const struct rom_image *a,
-			 const struct rom_image *b, const struct part_layout *layout)
+static void compare_data_flash_rows(struct image_pair *pair, const struct rom_image *a,
+				    const struct rom_image *b, const struct part_layout *layout)
 {
 	char name[48];
 
@@ -94,7 +94,7 @@ static void compare_rows(struct image_pair *pair, const struct rom_image *a,
 				differs = true;
 		snprintf(name, sizeof(name), "row_%02zx", row / ROM_DATA_ROW_SIZE);
 		if (differs)
-			add_entry(pair, name, "bytes that no layout names differ");
+			add_difference_entry(pair, name, "bytes that no layout names differ");
 	}
 }
 
@@ -113,13 +113,14 @@ static void compare_rom_images(struct image_pair *pair)
 		compare_words(pair, "firmware_sum", a->firmware_sum, b->firmware_sum);
 	else if (both_have_sums &&
 		 memcmp(a->instructions, b->instructions, rows * ROM_ROW_SIZE) != 0)
-		add_entry(pair, "instructions", "the firmware differs, though its sum does not");
+		add_difference_entry(pair, "instructions",
+				     "the firmware differs, though its sum does not");
 	/*
 	 * Compare the raw data flash rows, unless the two images are known to have different
 	 * layouts. In that case the same row holds different data in each.
 	 */
 	if (!layout_a || !layout_b || layout_a == layout_b)
-		compare_rows(pair, a, b, layout_a == layout_b ? layout_a : NULL);
+		compare_data_flash_rows(pair, a, b, layout_a == layout_b ? layout_a : NULL);
 }
 
 static void compare_subcommands(struct image_pair *pair)
@@ -127,22 +128,22 @@ static void compare_subcommands(struct image_pair *pair)
 	struct buffer names[2] = { { 0 }, { 0 } };
 
 	for (size_t side = 0; side < 2; side++)
-		action_list_name_subcommands(&pair->images[side]->actions, pair->part,
-					     &names[side]);
+		action_list_format_subcommands(&pair->images[side]->actions, pair->part,
+					       &names[side]);
 	compare_texts(pair, "subcommands", names[0].text ? names[0].text : "none",
 		      names[1].text ? names[1].text : "none");
 	buffer_free(&names[0]);
 	buffer_free(&names[1]);
 }
 
-static void add_only_in_one(struct image_pair *pair, size_t side, const char *name, const char *at,
-			    cJSON *value, const char *shown)
+static void add_one_sided_difference(struct image_pair *pair, size_t side, const char *name,
+				     const char *at, cJSON *value, const char *shown)
 {
 	char text[VALUE_TEXT_SIZE + 32];
 
 	snprintf(text, sizeof(text), "only in the %s: %s", labels[side], shown);
 
-	cJSON *entry = add_entry(pair, name, text);
+	cJSON *entry = add_difference_entry(pair, name, text);
 
 	json_set_text(entry, "at", at);
 	json_set(entry, labels[side], value);
@@ -155,8 +156,8 @@ static bool has_bits_other_lacks(const struct image_pair *pair, size_t side, uin
 	uint8_t ignored;
 
 	for (size_t i = offset; i < offset + size; i++)
-		if (block_set_byte(&pair->contents[side], subclass, i, &ignored) &
-		    ~block_set_byte(&pair->contents[!side], subclass, i, &ignored))
+		if (block_set_get_byte(&pair->contents[side], subclass, i, &ignored) &
+		    ~block_set_get_byte(&pair->contents[!side], subclass, i, &ignored))
 			return true;
 	return false;
 }
@@ -174,12 +175,13 @@ static void add_parameters_only_in(struct image_pair *pair, size_t side)
 					  parameter->type.size))
 			continue;
 
-		const bool whole = block_set_value(&pair->contents[side], parameter, bytes);
+		const bool whole = block_set_get_value(&pair->contents[side], parameter, bytes);
 
 		snprintf(at, sizeof(at), "%u/%u", parameter->subclass, parameter->offset);
-		add_only_in_one(pair, side, parameter->id, at,
-				whole ? value_to_json(parameter, bytes) : cJSON_CreateNull(),
-				whole ? value_text(parameter, bytes, shown) : "some of its bits");
+		add_one_sided_difference(
+			pair, side, parameter->id, at,
+			whole ? value_to_json(parameter, bytes) : cJSON_CreateNull(),
+			whole ? value_format_text(parameter, bytes, shown) : "some of its bits");
 	}
 }
 
@@ -218,7 +220,7 @@ static void add_unnamed_bytes_only_in(struct image_pair *pair, size_t side)
 			snprintf(at, sizeof(at), "%u/%zu", block->subclass,
 				 (size_t)block->index * BLOCK_SIZE + start);
 			hex_encode(block->data + start, end - start, hex);
-			add_only_in_one(pair, side, at, at, cJSON_CreateString(hex), hex);
+			add_one_sided_difference(pair, side, at, at, cJSON_CreateString(hex), hex);
 		}
 }
 
@@ -261,7 +263,7 @@ static enum gauge_status relocate_second_image_values(struct image_pair *pair,
 		const struct part_parameter *from = &own->parameters[i];
 		const struct part_parameter *to = part_parameter(pair->part, from->id);
 
-		if (!block_set_value(&pair->contents[1], from, bytes))
+		if (!block_set_get_value(&pair->contents[1], from, bytes))
 			continue;
 		snprintf(at, sizeof(at), "%u/%u", from->subclass, from->offset);
 		if (to && to->type.size == from->type.size &&
@@ -269,8 +271,8 @@ static enum gauge_status relocate_second_image_values(struct image_pair *pair,
 			status = block_set_put(&moved, to->subclass, to->offset, bytes,
 					       to->type.size, error);
 		else if (from->group != GROUP_KEYS)
-			add_only_in_one(pair, 1, from->id, at, value_to_json(from, bytes),
-					value_text(from, bytes, shown));
+			add_one_sided_difference(pair, 1, from->id, at, value_to_json(from, bytes),
+						 value_format_text(from, bytes, shown));
 	}
 	block_set_wipe(&pair->contents[1]);
 	pair->contents[1] = moved;
@@ -285,7 +287,7 @@ static enum gauge_status resolve_both_images(struct image_pair *pair, struct gau
 		const struct gauge_image *image = pair->images[side], *other = pair->images[!side];
 		const struct part *part = image->target.part;
 
-		if (!part && pair->part && image_target_admits(&image->target, pair->part))
+		if (!part && pair->part && image_target_matches_part(&image->target, pair->part))
 			part = pair->part;
 		if (image->rom && !other->rom && !image_layout(image, part))
 			return FAIL(
@@ -307,7 +309,8 @@ static enum gauge_status compare_images(struct image_pair *pair, struct gauge_er
 	if (b->target.part && b->target.part != pair->part)
 		TRY(relocate_second_image_values(pair, error));
 	if (image_switches_to_hdq(a) != image_switches_to_hdq(b))
-		add_entry(pair, "switches_to_hdq", "only one of them switches the gauge to HDQ");
+		add_difference_entry(pair, "switches_to_hdq",
+				     "only one of them switches the gauge to HDQ");
 	compare_subcommands(pair);
 	if (a->rom && b->rom) {
 		compare_rom_images(pair);
@@ -328,12 +331,13 @@ enum gauge_status gauge_image_diff(const struct gauge_options *options,
 				   const struct gauge_image *second, struct gauge_report *report,
 				   struct gauge_error *error)
 {
-	struct image_pair pair = { .options = options,
-				   .images = { first, second },
-				   .part = first->target.part ? first->target.part
-							      : second->target.part,
-				   .fields = report_fields(report),
-				   .list = json_array(report_fields(report), "differences") };
+	struct image_pair pair = {
+		.options = options,
+		.images = { first, second },
+		.part = first->target.part ? first->target.part : second->target.part,
+		.fields = report_fields(report),
+		.list = json_get_or_add_array(report_fields(report), "differences")
+	};
 	const enum gauge_status status = compare_images(&pair, error);
 
 	block_set_wipe(&pair.contents[0]);

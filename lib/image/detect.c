@@ -45,7 +45,7 @@ static enum gauge_status refuse_unknown_format(const struct gauge_image *image, 
 	return LINE_FAIL(image, 1, error, "unknown-format", "not an image: %s", why);
 }
 
-static bool is_json(const char *start)
+static bool looks_like_json(const char *start)
 {
 	const char next = start[*start ? 1 + strspn(start + 1, BLANKS "\n") : 0];
 
@@ -80,8 +80,9 @@ static const char *replace_no_break_spaces(char *text)
 	return text + strspn(text, BLANKS "\n");
 }
 
-static enum gauge_status read_text(const struct gauge_options *options, struct gauge_image *image,
-				   struct buffer *text, struct gauge_error *error)
+static enum gauge_status detect_and_read_text_format(const struct gauge_options *options,
+						     struct gauge_image *image, struct buffer *text,
+						     struct gauge_error *error)
 {
 	const char *start = replace_no_break_spaces(text->text);
 
@@ -130,7 +131,7 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 			error);
 	}
 	TRY(status);
-	if (is_json(text.text + strspn(text.text, BLANKS "\n"))) {
+	if (looks_like_json(text.text + strspn(text.text, BLANKS "\n"))) {
 		const bool grew_too_large = text.size > FILE_SIZE_LIMIT;
 
 		buffer_free(&text);
@@ -140,7 +141,7 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
 				    image->path, FILE_SIZE_LIMIT >> 20);
 		return json_image_read(options, image, data, size, error);
 	}
-	status = read_text(options, image, &text, error);
+	status = detect_and_read_text_format(options, image, &text, error);
 	buffer_free(&text);
 	return status;
 }

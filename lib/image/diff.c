@@ -20,8 +20,8 @@ struct comparison {
 static bool differs_at(const struct comparison *comparison, uint8_t subclass, size_t offset)
 {
 	uint8_t first, second;
-	const uint8_t known = block_set_byte(comparison->sides[0], subclass, offset, &first) &
-			      block_set_byte(comparison->sides[1], subclass, offset, &second);
+	const uint8_t known = block_set_get_byte(comparison->sides[0], subclass, offset, &first) &
+			      block_set_get_byte(comparison->sides[1], subclass, offset, &second);
 
 	return ((first ^ second) & known) != 0;
 }
@@ -36,9 +36,9 @@ static void read_bytes_of_side(const struct comparison *comparison, size_t side,
 	for (size_t i = 0; i < size; i++) {
 		uint8_t own, other;
 		const uint8_t known =
-			block_set_byte(comparison->sides[side], subclass, offset + i, &own);
+			block_set_get_byte(comparison->sides[side], subclass, offset + i, &own);
 
-		block_set_byte(comparison->sides[!side], subclass, offset + i, &other);
+		block_set_get_byte(comparison->sides[!side], subclass, offset + i, &other);
 		bytes[i] = (uint8_t)((own & known) | (other & ~known));
 	}
 }
@@ -52,9 +52,9 @@ static const struct part_parameter *parameter_with_scale(const struct comparison
 			   comparison->sides[!side], storage);
 }
 
-static void add_values(const struct comparison *comparison, cJSON *entry,
-		       const struct part_parameter *parameter, uint8_t subclass, size_t offset,
-		       size_t size)
+static void add_both_values_to_entry(const struct comparison *comparison, cJSON *entry,
+				     const struct part_parameter *parameter, uint8_t subclass,
+				     size_t offset, size_t size)
 {
 	const char *const labels[] = { comparison->labels.first, comparison->labels.second };
 	uint8_t bytes[2][VALUE_MAX_SIZE];
@@ -66,8 +66,9 @@ static void add_values(const struct comparison *comparison, cJSON *entry,
 		read_bytes_of_side(comparison, side, subclass, offset, bytes[side], size);
 		hex_encode(bytes[side], size, raw[side]);
 		if (parameter)
-			value_text(parameter_with_scale(comparison, side, parameter, &storage),
-				   bytes[side], shown[side]);
+			value_format_text(
+				parameter_with_scale(comparison, side, parameter, &storage),
+				bytes[side], shown[side]);
 		json_set(entry, labels[side],
 			 parameter ? value_to_json(parameter, bytes[side])
 				   : cJSON_CreateString(raw[side]));
@@ -102,7 +103,7 @@ static void add_difference(const struct comparison *comparison,
 				: "");
 	json_set_text(entry, "group", group_name(group));
 	if (group != GROUP_KEYS) {
-		add_values(comparison, entry, parameter, subclass, offset, size);
+		add_both_values_to_entry(comparison, entry, parameter, subclass, offset, size);
 		return;
 	}
 	json_set_text(entry, comparison->labels.first, NULL);
@@ -171,7 +172,7 @@ size_t block_set_diff(const struct part *part, const struct block_set *first,
 	return count;
 }
 
-void diff_summarize(const cJSON *list, struct gauge_error *error)
+void diff_append_summary_to_error(const cJSON *list, struct gauge_error *error)
 {
 	const cJSON *first = cJSON_GetArrayItem(list, 0);
 	const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(first, "name"));

@@ -26,6 +26,6 @@ size_t block_set_diff(const struct part *part, const struct block_set *first,
 		      const struct block_set *second, struct diff_labels labels, cJSON *list);
 
 /* Appends to the error's message the first difference in `list`, and the number of others. */
-void diff_summarize(const cJSON *list, struct gauge_error *error);
+void diff_append_summary_to_error(const cJSON *list, struct gauge_error *error);
 
 #endif

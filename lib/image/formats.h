@@ -26,9 +26,9 @@ enum gauge_status image_read(const struct gauge_options *options, struct gauge_i
  * Finds the parameter or bit that a member of the JSON "parameters" object refers to. If the
  * member's name is a location such as "48/23:I2", `field` keeps a pointer to that name.
  */
-enum gauge_status json_image_field(const struct gauge_image *image, const struct part *part,
-				   const cJSON *member, struct part_field *field,
-				   struct gauge_error *error);
+enum gauge_status json_image_resolve_field(const struct gauge_image *image, const struct part *part,
+					   const cJSON *member, struct part_field *field,
+					   struct gauge_error *error);
 /*
  * Parses a member name of the JSON "blocks" object: SUBCLASS ("48") or SUBCLASS/OFFSET ("48/12").
  * Returns false if it is malformed.
@@ -61,8 +61,8 @@ enum gauge_status image_contents_unchecked(const struct gauge_image *image, cons
  * Before calling, put into image->target whatever the file states, such as a device type in its
  * header.
  */
-enum gauge_status image_take_rom(const struct gauge_options *options, struct gauge_image *image,
-				 struct rom_image *rom, struct gauge_error *error);
+enum gauge_status image_attach_rom(const struct gauge_options *options, struct gauge_image *image,
+				   struct rom_image *rom, struct gauge_error *error);
 /*
  * The numbers of the FlashStream lines that check the device type, firmware version and firmware
  * checksum. They are used in error messages. A number is 0 if the file has no such check.
@@ -90,15 +90,16 @@ bool part_get_sole_firmware(const struct part *part, uint16_t *firmware);
 void image_target_to_json(const struct image_target *target, cJSON *fields);
 
 /*
- * Stores a warning in the image, for image_warn() to report later. `line` is the line of the file
- * that it concerns, or 0 for the whole file.
+ * Stores a warning in the image, for image_report_warnings() to report later. `line` is the line of
+ * the file that it concerns, or 0 for the whole file.
  */
-void image_note(struct gauge_image *image, size_t line, const char *format, ...) PRINTF_LIKE(3);
+void image_store_warning(struct gauge_image *image, size_t line, const char *format, ...)
+	PRINTF_LIKE(3);
 /*
  * Stores a warning about a defect in the file that flashing works around. Only "image check"
  * reports such warnings.
  */
-void image_note_handled(struct gauge_image *image, size_t line, const char *text);
+void image_store_handled_warning(struct gauge_image *image, size_t line, const char *text);
 /*
  * If the parameter is a secret key, replaces the error's message with a general one, because the
  * original message might quote the key.
@@ -107,7 +108,7 @@ void error_hide_key(const struct part_parameter *parameter, struct gauge_error *
 
 #define LINE_FAIL(image, line, error, code, ...)                                                   \
 	(error_set((error), (code), __VA_ARGS__),                                                  \
-	 error_prefix((error), "%s:%zu: ", (image)->path, (size_t)(line)),                         \
+	 error_prepend((error), "%s:%zu: ", (image)->path, (size_t)(line)),                        \
 	 (enum gauge_status)GAUGE_BAD_INPUT)
 
 #endif

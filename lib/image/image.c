@@ -41,7 +41,8 @@ void gauge_image_free(struct gauge_image *image)
  * Checks the image's parameter names and values at load time, so that a mistake is reported before
  * any pack is touched.
  */
-static enum gauge_status check_values(const struct gauge_image *image, struct gauge_error *error)
+static enum gauge_status check_values_can_be_encoded(const struct gauge_image *image,
+						     struct gauge_error *error)
 {
 	struct block_set contents = { 0 };
 
@@ -64,9 +65,9 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
 	enum gauge_status status = image_read(options, *image, data, size, error);
 
 	if (status == GAUGE_OK)
-		status = check_values(*image, error);
+		status = check_values_can_be_encoded(*image, error);
 	if (status == GAUGE_OK)
-		status = digest_text(data, size, (*image)->sha256, error);
+		status = digest_as_hex(data, size, (*image)->sha256, error);
 	if (status != GAUGE_OK) {
 		gauge_image_free(*image);
 		*image = NULL;
@@ -117,7 +118,7 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
 	}
 	(*image)->format = "flashstream";
 	(*image)->target = *target;
-	status = image_take_rom(options, *image, rom, error);
+	status = image_attach_rom(options, *image, rom, error);
 	if (status != GAUGE_OK) {
 		gauge_image_free(*image);
 		*image = NULL;
@@ -129,7 +130,7 @@ const struct part_layout *image_layout(const struct gauge_image *image, const st
 {
 	const struct image_target *target = &image->target;
 
-	if (!image->rom || !part || !image_target_admits(target, part))
+	if (!image->rom || !part || !image_target_matches_part(target, part))
 		return NULL;
 	return rom_image_layout(image->rom, part, target->has_firmware ? &target->firmware : NULL);
 }
@@ -142,16 +143,16 @@ static enum gauge_status resolve_contents(const struct gauge_image *image, const
 	if (image->source == SOURCE_JSON)
 		return json_image_contents(image, part, check_limits, pack, contents, error);
 	if (image->source == SOURCE_GG)
-		return gg_contents(image, part, check_limits, contents, error);
+		return gg_build_contents(image, part, check_limits, contents, error);
 	if (!image->rom)
 		return GAUGE_OK;
 	block_set_wipe(contents);
-	TRY(rom_image_contents(image->rom, image_layout(image, part), contents, error));
+	TRY(rom_image_extract_subclasses(image->rom, image_layout(image, part), contents, error));
 	return block_set_merge(contents, &image->blocks, error);
 }
 
-void image_locate_value(const struct gauge_image *image, const struct part *part,
-			const struct part_parameter *parameter, struct gauge_error *error)
+void image_prefix_error_with_line(const struct gauge_image *image, const struct part *part,
+				  const struct part_parameter *parameter, struct gauge_error *error)
 {
 	size_t line = 0;
 
@@ -168,9 +169,9 @@ void image_locate_value(const struct gauge_image *image, const struct part *part
 			line = action->line;
 	}
 	if (line)
-		error_prefix(error, "%s:%zu: ", image->path, line);
+		error_prepend(error, "%s:%zu: ", image->path, line);
 	else
-		error_prefix(error, "%s: ", image->path);
+		error_prepend(error, "%s: ", image->path);
 }
 
 enum gauge_status image_contents(const struct gauge_options *options,
@@ -194,7 +195,7 @@ enum gauge_status image_contents_for_pack(const struct gauge_options *options,
 	TRY(resolve_contents(image, part, true, pack, contents, error));
 	if (limits_check(part, contents, NULL, LIMITS_OF_NAMED, &offender, error) == GAUGE_OK)
 		return GAUGE_OK;
-	image_locate_value(image, part, offender, error);
+	image_prefix_error_with_line(image, part, offender, error);
 	return GAUGE_REFUSED;
 }
 
@@ -204,7 +205,7 @@ enum gauge_status image_contents_unchecked(const struct gauge_image *image, cons
 	return resolve_contents(image, part, false, NULL, contents, error);
 }
 
-bool image_target_admits(const struct image_target *target, const struct part *part)
+bool image_target_matches_part(const struct image_target *target, const struct part *part)
 {
 	if (target->part)
 		return target->part == part;
@@ -232,13 +233,14 @@ bool part_get_sole_firmware(const struct part *part, uint16_t *firmware)
 
 void image_choose_part(const struct gauge_options *options, struct image_target *target)
 {
-	if (!target->part && options->part && image_target_admits(target, options->part))
+	if (!target->part && options->part && image_target_matches_part(target, options->part))
 		target->part = options->part;
 	if (!target->part && target->has_device_type && target->has_firmware)
 		target->part =
 			catalog_identify(&options->catalog, target->device_type, target->firmware);
 	if (target->has_device_type)
-		target->family = catalog_family(&options->catalog, target->device_type);
+		target->family =
+			catalog_find_by_device_type(&options->catalog, target->device_type);
 }
 
 void image_target_to_json(const struct image_target *target, cJSON *fields)
@@ -246,12 +248,13 @@ void image_target_to_json(const struct image_target *target, cJSON *fields)
 	if (target->part)
 		json_set_text(fields, "part", target->part->name);
 	if (target->has_device_type)
-		json_set_word(fields, "device_type", target->device_type);
+		json_set_hex16(fields, "device_type", target->device_type);
 	if (target->has_firmware)
-		json_set_word(fields, "firmware", target->firmware);
+		json_set_hex16(fields, "firmware", target->firmware);
 }
 
-static void store_warning(struct gauge_image *image, size_t line, const char *text, bool is_handled)
+static void append_warning_with_location(struct gauge_image *image, size_t line, const char *text,
+					 bool is_handled)
 {
 	const bool is_last = image->warning_count == IMAGE_WARNING_LIMIT;
 	struct gauge_error note;
@@ -260,9 +263,9 @@ static void store_warning(struct gauge_image *image, size_t line, const char *te
 		return;
 	error_set(&note, "", "%s", is_last ? "further warnings are left out" : text);
 	if (line > 0)
-		error_prefix(&note, "%s:%zu: ", image->path, line);
+		error_prepend(&note, "%s:%zu: ", image->path, line);
 	else
-		error_prefix(&note, "%s: ", image->path);
+		error_prepend(&note, "%s: ", image->path);
 
 	char *copy = strdup(note.message);
 
@@ -271,7 +274,7 @@ static void store_warning(struct gauge_image *image, size_t line, const char *te
 			(struct image_warning){ copy, is_handled && !is_last };
 }
 
-void image_note(struct gauge_image *image, size_t line, const char *format, ...)
+void image_store_warning(struct gauge_image *image, size_t line, const char *format, ...)
 {
 	char text[sizeof(struct gauge_error)];
 	va_list arguments;
@@ -279,23 +282,23 @@ void image_note(struct gauge_image *image, size_t line, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
-	store_warning(image, line, text, false);
+	append_warning_with_location(image, line, text, false);
 }
 
-void image_note_handled(struct gauge_image *image, size_t line, const char *text)
+void image_store_handled_warning(struct gauge_image *image, size_t line, const char *text)
 {
-	store_warning(image, line, text, true);
+	append_warning_with_location(image, line, text, true);
 }
 
-void image_warn(const struct gauge_options *options, const struct gauge_image *image,
-		enum warnings which, const char *adapter, cJSON *fields)
+void image_report_warnings(const struct gauge_options *options, const struct gauge_image *image,
+			   enum warnings which, const char *adapter, cJSON *fields)
 {
 	for (size_t i = 0; i < image->warning_count; i++)
 		if (which == WARNINGS_ALL || !image->warnings[i].is_handled)
 			options_warn(options, adapter, fields, "%s", image->warnings[i].text);
 }
 
-bool image_holds_text(const struct gauge_image *image, const char *text)
+bool image_contains_text(const struct gauge_image *image, const char *text)
 {
 	const size_t size = strlen(text) + 1;
 

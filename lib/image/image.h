@@ -123,12 +123,13 @@ enum gauge_status image_check_values(const struct gauge_options *options,
  * Sets the error for a ROM image that has no evidence of being meant for the connected gauge's
  * model. Always returns GAUGE_REFUSED, with the code "firmware".
  */
-enum gauge_status image_refuse_without_evidence(const struct gauge_image *image,
-						struct gauge_error *error);
+enum gauge_status image_refuse_unproven_target(const struct gauge_image *image,
+					       struct gauge_error *error);
 
 /* Puts "FILE:LINE: " before the error's message, naming the line that sets the parameter. */
-void image_locate_value(const struct gauge_image *image, const struct part *part,
-			const struct part_parameter *parameter, struct gauge_error *error);
+void image_prefix_error_with_line(const struct gauge_image *image, const struct part *part,
+				  const struct part_parameter *parameter,
+				  struct gauge_error *error);
 
 /* Makes a snapshot of the blocks that were read from a pack. serial may be "". */
 enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
@@ -173,7 +174,7 @@ static inline bool image_switches_to_hdq(const struct gauge_image *image)
  * True if the image's data flash contains this text, followed by a NUL, at any position. It is used
  * to find out whether the image contains a pack's serial number.
  */
-bool image_holds_text(const struct gauge_image *image, const char *text);
+bool image_contains_text(const struct gauge_image *image, const char *text);
 
 /* True if flashing the stream overwrites the gauge's keys. `part` may be NULL. */
 bool image_writes_keys(const struct gauge_image *image, const struct part *part);
@@ -192,7 +193,7 @@ bool image_installs_factory_keys(const struct gauge_image *image, const struct p
  * `part`. Otherwise the target's device type and firmware version, where known, must match those of
  * `part`.
  */
-bool image_target_admits(const struct image_target *target, const struct part *part);
+bool image_target_matches_part(const struct image_target *target, const struct part *part);
 
 /*
  * Builds the JSON object that gauge-image(5) describes. Secret keys are included only if the flag
@@ -219,7 +220,7 @@ enum warnings {
 };
 
 /* Reports the warnings that were stored while loading the image, through options_warn(). */
-void image_warn(const struct gauge_options *options, const struct gauge_image *image,
-		enum warnings which, const char *adapter, cJSON *fields);
+void image_report_warnings(const struct gauge_options *options, const struct gauge_image *image,
+			   enum warnings which, const char *adapter, cJSON *fields);
 
 #endif

@@ -7,8 +7,8 @@
 /*
  * Returns the gauge model's traits. If `part` is NULL, uses any model with the image's device type.
  */
-static const struct part_traits *traits_for(const struct gauge_image *image,
-					    const struct part *part)
+static const struct part_traits *traits_of_part_or_family(const struct gauge_image *image,
+							  const struct part *part)
 {
 	return part_traits(part ? part : image->target.family);
 }
@@ -21,13 +21,14 @@ static bool programs_flash(const struct gauge_image *image)
 bool image_writes_keys(const struct gauge_image *image, const struct part *part)
 {
 	return programs_flash(image) ||
-	       block_set_find(&image->blocks, traits_for(image, part)->key_subclass, 0);
+	       block_set_find(&image->blocks, traits_of_part_or_family(image, part)->key_subclass,
+			      0);
 }
 
 bool image_installs_keys(const struct gauge_image *image, const struct part *part,
 			 const struct keys *keys, size_t size)
 {
-	const uint8_t subclass = traits_for(image, part)->key_subclass;
+	const uint8_t subclass = traits_of_part_or_family(image, part)->key_subclass;
 	const struct block *block = block_set_find(&image->blocks, subclass, 0);
 	const struct part_layout *layout = programs_flash(image) ? image_layout(image, part) : NULL;
 	const struct part_region *region = NULL;
@@ -54,7 +55,7 @@ bool image_installs_keys(const struct gauge_image *image, const struct part *par
 
 bool image_installs_factory_keys(const struct gauge_image *image, const struct part *part)
 {
-	const struct part_traits *traits = traits_for(image, part);
+	const struct part_traits *traits = traits_of_part_or_family(image, part);
 
 	return image_installs_keys(image, part, &traits->factory_keys, access_keys_size(traits));
 }

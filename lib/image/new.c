@@ -45,7 +45,7 @@ static enum gauge_status parse_datasheet_figure(const char *name, const char *te
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "give --%s, such as %s", name,
 			    example);
 	if (quantity_parse(text, unit, value, error) != GAUGE_OK) {
-		error_prefix(error, "--%s: ", name);
+		error_prepend(error, "--%s: ", name);
 		return GAUGE_BAD_INPUT;
 	}
 	if (!(*value >= lowest && *value <= highest))
@@ -113,7 +113,7 @@ static enum gauge_status set_value(struct image_draft *draft,
 				    strcmp(parameter->unit, "mA") == 0 ||
 				    strcmp(parameter->unit, "mAh") == 0;
 
-	snprintf(text, sizeof(text), "%.0f%.3s", value_number(parameter->type, bytes),
+	snprintf(text, sizeof(text), "%.0f%.3s", value_decode_number(parameter->type, bytes),
 		 parameter->unit);
 	if (!json_set(draft->parameters, parameter->id,
 		      has_plain_unit ? cJSON_CreateString(text) : value_to_json(parameter, bytes)))
@@ -288,7 +288,7 @@ static enum gauge_status build_json(struct image_draft *draft, cJSON *root,
 	json_set_number(root, "version", 1);
 	json_set_text(root, "comment", comment);
 	json_set_text(root, "part", draft->part->name);
-	draft->parameters = json_object(root, "parameters");
+	draft->parameters = json_get_or_add_object(root, "parameters");
 	TRY(set_capacity(draft, error));
 	TRY(set_charge_voltages(draft, error));
 	TRY(set_currents(draft, error));
@@ -338,7 +338,7 @@ enum gauge_status gauge_image_new(const struct gauge_options *options, const cha
 {
 	struct image_draft draft = { .options = options,
 				     .part = options->part,
-				     .fields = report_restart(report) };
+				     .fields = report_clear_fields(report) };
 	struct cell_datasheet *cell = &draft.cell;
 
 	*image = NULL;

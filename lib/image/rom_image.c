@@ -34,7 +34,7 @@ bool rom_image_fills_eeprom(const struct rom_image *rom)
 	       &rom->eeprom_written[EEPROM_LAST_BYTE];
 }
 
-bool rom_image_stores_sum(const struct rom_image *rom, uint32_t firmware_sum)
+bool rom_image_contains_checksum(const struct rom_image *rom, uint32_t firmware_sum)
 {
 	const uint8_t bytes[] = { (uint8_t)(firmware_sum >> 24), (uint8_t)(firmware_sum >> 16),
 				  (uint8_t)(firmware_sum >> 8), (uint8_t)firmware_sum };
@@ -65,8 +65,10 @@ const struct part_layout *rom_image_layout(const struct rom_image *rom, const st
 	return NULL;
 }
 
-enum gauge_status rom_image_contents(const struct rom_image *rom, const struct part_layout *layout,
-				     struct block_set *contents, struct gauge_error *error)
+enum gauge_status rom_image_extract_subclasses(const struct rom_image *rom,
+					       const struct part_layout *layout,
+					       struct block_set *contents,
+					       struct gauge_error *error)
 {
 	for (size_t i = 0; layout && i < layout->region_count; i++) {
 		const struct part_region *region = &layout->regions[i];

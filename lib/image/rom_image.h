@@ -46,7 +46,7 @@ bool rom_image_fills_eeprom(const struct rom_image *rom);
  * True if the image's data flash contains this firmware checksum, high byte first. Most firmware
  * keeps its own checksum there, so this identifies the firmware.
  */
-bool rom_image_stores_sum(const struct rom_image *rom, uint32_t firmware_sum);
+bool rom_image_contains_checksum(const struct rom_image *rom, uint32_t firmware_sum);
 /*
  * Returns the gauge model's data flash layout that matches this ROM image, or NULL. `firmware` is
  * the firmware version. It is needed only for a .dfi, and may be NULL.
@@ -57,7 +57,9 @@ const struct part_layout *rom_image_layout(const struct rom_image *rom, const st
  * Copies each subclass from the ROM image into `contents`, using the addresses in `layout`. Does
  * nothing if `layout` is NULL.
  */
-enum gauge_status rom_image_contents(const struct rom_image *rom, const struct part_layout *layout,
-				     struct block_set *contents, struct gauge_error *error);
+enum gauge_status rom_image_extract_subclasses(const struct rom_image *rom,
+					       const struct part_layout *layout,
+					       struct block_set *contents,
+					       struct gauge_error *error);
 
 #endif

@@ -17,7 +17,7 @@ static enum gauge_status check_image_suffices_for_format(const struct gauge_imag
 	else if (needed != ROM_IMAGE_DFI && (rom->kind == ROM_IMAGE_DFI || !rom->has_firmware_sum))
 		lacking = "the firmware's first two rows and its sum";
 	else if (needed != ROM_IMAGE_DFI &&
-		 rom_word(rom->instructions[0], ROM_INTEGRITY_INDEX) != ROM_INTEGRITY_WORD)
+		 rom_get_word(rom->instructions[0], ROM_INTEGRITY_INDEX) != ROM_INTEGRITY_WORD)
 		lacking = "the integrity word, without which the gauge would not start";
 	if (lacking)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
@@ -56,8 +56,8 @@ enum gauge_status rom_output_check(const struct output *output, const char *form
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_output_read_back(const struct output *output, const char *format,
-				       struct gauge_error *error)
+enum gauge_status rom_output_verify_by_reloading(const struct output *output, const char *format,
+						 struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
 	struct gauge_image *again;

@@ -36,8 +36,8 @@ struct rule_check {
 	struct rule_input values[CELL_VALUE_COUNT];
 };
 
-static void read_value(struct rule_check *check, const struct part *part,
-		       const struct block_set *contents, enum cell_value which)
+static void load_rule_input(struct rule_check *check, const struct part *part,
+			    const struct block_set *contents, enum cell_value which)
 {
 	const struct part_parameter *parameter = cell_parameter(part, which);
 	const struct rule_input *capacity = &check->values[CELL_CAPACITY];
@@ -48,9 +48,9 @@ static void read_value(struct rule_check *check, const struct part *part,
 				      .number = parameter_default(parameter) };
 	if (!parameter)
 		return;
-	value->is_set = block_set_value(contents, parameter, bytes);
+	value->is_set = block_set_get_value(contents, parameter, bytes);
 	if (value->is_set)
-		value->number = value_number(parameter->type, bytes);
+		value->number = value_decode_number(parameter->type, bytes);
 
 	const char *origin = value->is_set ? "" : ", the default";
 	const double stored = value->number;
@@ -80,7 +80,7 @@ static void report_broken_rule(const struct rule_check *check, const char *rule,
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
 	options_warn(check->options, NULL, check->fields, "%s: %s", check->path, text);
-	json_append(json_array(check->fields, "broken_rules"), cJSON_CreateString(rule));
+	json_append(json_get_or_add_array(check->fields, "broken_rules"), cJSON_CreateString(rule));
 }
 
 static void check_qmax(const struct rule_check *check, enum cell_value which,
@@ -98,7 +98,7 @@ static void check_qmax(const struct rule_check *check, enum cell_value which,
 				   qmax->text, capacity->text);
 }
 
-static void check_capacity(const struct rule_check *check)
+static void check_capacity_rules(const struct rule_check *check)
 {
 	const struct rule_input *capacity = &check->values[CELL_CAPACITY];
 	const struct rule_input *threshold = &check->values[CELL_CC_THRESHOLD];
@@ -144,7 +144,7 @@ static void check_energy(const struct rule_check *check)
 				   scale->parameter ? ", divided by design_energy_scale" : "");
 }
 
-static void check_full_charge(const struct rule_check *check)
+static void check_full_charge_rules(const struct rule_check *check)
 {
 	const struct rule_input *values = check->values, *taper = &values[CELL_TAPER];
 	const struct rule_input *capacity = &values[CELL_CAPACITY],
@@ -270,15 +270,15 @@ void rules_check(const struct gauge_options *options, const struct gauge_image *
 {
 	struct rule_check check = { .options = options, .path = image->path, .fields = fields };
 
-	json_array(fields, "broken_rules");
+	json_get_or_add_array(fields, "broken_rules");
 	if (!image->target.part)
 		return;
 	/* The capacity is read first, because converting an hour rate to mA needs it. */
 	for (enum cell_value which = CELL_CAPACITY; which < CELL_VALUE_COUNT; which++)
-		read_value(&check, image->target.part, contents, which);
-	check_capacity(&check);
+		load_rule_input(&check, image->target.part, contents, which);
+	check_capacity_rules(&check);
 	check_energy(&check);
-	check_full_charge(&check);
+	check_full_charge_rules(&check);
 	check_currents(&check);
 	check_terminate_voltage(&check);
 	check_fast_learning(&check, image->target.part);

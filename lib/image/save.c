@@ -45,7 +45,7 @@ static const struct {
 	[FORMAT_GG_CSV] = { .write = write_gg_csv },
 	[FORMAT_CSV] = { .write = write_plain_csv },
 	[FORMAT_BLOCK_STREAM] = { .write = write_flashstream },
-	[FORMAT_PART] = { .write = write_part },
+	[FORMAT_PART] = { .write = write_part_table },
 	[FORMAT_SREC] = { write_srec, true, ROM_IMAGE_FIRMWARE },
 	[FORMAT_DF_FS] = { write_df_fs, true, ROM_IMAGE_DATA_FLASH },
 	[FORMAT_BQ_FS] = { write_bq_fs, true, ROM_IMAGE_FIRMWARE },
@@ -90,12 +90,12 @@ static enum gauge_status format_for_name(const char *name, enum format *format,
 {
 	size_t index;
 
-	TRY(choose_name("format", name, format_names, &index, error));
+	TRY(look_up_name("format", name, format_names, &index, error));
 	*format = (enum format)index;
 	return GAUGE_OK;
 }
 
-bool output_device_type(const struct output *output, uint16_t *device_type)
+bool output_get_device_type(const struct output *output, uint16_t *device_type)
 {
 	const struct image_target *target = &output->image->target;
 
@@ -106,7 +106,7 @@ bool output_device_type(const struct output *output, uint16_t *device_type)
 	return true;
 }
 
-bool output_firmware(const struct output *output, uint16_t *firmware)
+bool output_get_firmware_version(const struct output *output, uint16_t *firmware)
 {
 	const struct image_target *target = &output->image->target;
 
@@ -146,7 +146,7 @@ static void warn_of_lost_commands(const struct output *output, enum format forma
 	struct buffer names = { 0 };
 
 	if (format != FORMAT_BLOCK_STREAM || image->rom)
-		action_list_name_subcommands(&image->actions, image->target.part, &names);
+		action_list_format_subcommands(&image->actions, image->target.part, &names);
 	if (image_switches_to_hdq(image))
 		buffer_printf(&names, "%sthe switch to HDQ", names.size ? ", " : "");
 	if (names.size)
@@ -174,8 +174,9 @@ static enum gauge_status render_image(struct output *output, enum format format,
 		return FAIL_NO_MEMORY(error);
 	if (format != FORMAT_PART)
 		warn_of_lost_commands(output, format);
-	return writers[format].is_rom ? rom_output_read_back(output, format_names[format], error)
-				      : GAUGE_OK;
+	return writers[format].is_rom
+		       ? rom_output_verify_by_reloading(output, format_names[format], error)
+		       : GAUGE_OK;
 }
 
 enum gauge_status gauge_image_format(const struct gauge_options *options,
@@ -237,7 +238,7 @@ static enum gauge_status save_image(const struct gauge_options *options,
 	enum gauge_status status = render_image(&output, chosen, error);
 
 	if (status == GAUGE_OK && sha256)
-		status = digest_text(output.text.text, output.text.size, sha256, error);
+		status = digest_as_hex(output.text.text, output.text.size, sha256, error);
 	if (status == GAUGE_OK)
 		status = file_write(path, output.text.text, output.text.size, file_flags, error);
 	buffer_free(&output.text);

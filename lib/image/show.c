@@ -29,7 +29,7 @@ static const char *image_kind_name(const struct gauge_image *image)
  * Estimates how long the stream takes to play, and adds that to the report. Besides its data, a
  * write transfers 2 bytes (I2C address, register) and a read 3 (address, register, address).
  */
-static void report_duration(const struct stream *stream, cJSON *fields)
+static void report_estimated_duration(const struct stream *stream, cJSON *fields)
 {
 	uint64_t delays = 0, bytes = 0;
 
@@ -96,12 +96,12 @@ static void report_summary(const struct gauge_image *image, const struct block_s
 	if (image->stream) {
 		struct buffer names = { 0 };
 
-		action_list_name_subcommands(&image->actions, image->target.part, &names);
+		action_list_format_subcommands(&image->actions, image->target.part, &names);
 		if (names.text)
 			json_set_text(fields, "subcommands", names.text);
 		buffer_free(&names);
 		json_set_bool(fields, "switches_to_hdq", image_switches_to_hdq(image));
-		report_duration(image->stream, fields);
+		report_estimated_duration(image->stream, fields);
 	}
 	if (image->sha256[0])
 		json_set_text(fields, "sha256", image->sha256);
@@ -137,11 +137,12 @@ static bool image_can_run_on(const struct gauge_image *image, const struct part 
 						 .device_type = image->target.device_type };
 	const bool has_firmware = image->rom && image->rom->kind == ROM_IMAGE_FIRMWARE;
 
-	return image_target_admits(has_firmware ? &type_alone : &image->target, part);
+	return image_target_matches_part(has_firmware ? &type_alone : &image->target, part);
 }
 
-static enum gauge_status check_part(const struct gauge_options *options,
-				    const struct gauge_image *image, struct gauge_error *error)
+static enum gauge_status check_image_suits_given_part(const struct gauge_options *options,
+						      const struct gauge_image *image,
+						      struct gauge_error *error)
 {
 	const struct image_target *target = &image->target;
 
@@ -167,8 +168,8 @@ static enum gauge_status check_image(const struct gauge_options *options,
 	const struct part *part = image->target.part;
 	struct block_set contents = { 0 };
 
-	image_warn(options, image, WARNINGS_ALL, NULL, fields);
-	TRY(check_part(options, image, error));
+	image_report_warnings(options, image, WARNINGS_ALL, NULL, fields);
+	TRY(check_image_suits_given_part(options, image, error));
 
 	enum gauge_status status = image_contents(options, image, part, &contents, error);
 
@@ -176,7 +177,7 @@ static enum gauge_status check_image(const struct gauge_options *options,
 		status = image_check_values(options, image, part, &contents, error);
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
-		json_array(fields, "warnings");
+		json_get_or_add_array(fields, "warnings");
 		rules_check(options, image, &contents, fields);
 	}
 	block_set_wipe(&contents);

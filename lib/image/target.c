@@ -14,7 +14,7 @@ static enum gauge_status read_version_word(struct gauge_image *image, uint32_t l
 					   struct gauge_error *error)
 {
 	struct image_target *target = &image->target;
-	const uint32_t word = rom_word(image->rom->instructions[0], ROM_VERSION_INDEX);
+	const uint32_t word = rom_get_word(image->rom->instructions[0], ROM_VERSION_INDEX);
 
 	if (word >> 16 != ROM_ERASED_WORD >> 16 || word == ROM_ERASED_WORD)
 		return GAUGE_OK;
@@ -55,7 +55,7 @@ static enum gauge_status match_firmware_checksum(struct gauge_image *image,
 			target->has_firmware && target->firmware == known->firmware;
 
 		if (rom->kind == ROM_IMAGE_DFI) {
-			if (!rom_image_stores_sum(rom, known->firmware_sum))
+			if (!rom_image_contains_checksum(rom, known->firmware_sum))
 				continue;
 			/*
 			 * Use the version that the checksum in the .dfi identifies, even if
@@ -97,7 +97,7 @@ static enum gauge_status match_firmware_checksum(struct gauge_image *image,
  * True if data flash contains this gauge model's Device Name. A Device Name is a length byte
  * followed by text that starts with the model's name, without any suffix such as "-G1".
  */
-static bool holds_device_name(const struct rom_image *rom, const struct part *part)
+static bool contains_device_name(const struct rom_image *rom, const struct part *part)
 {
 	const size_t length = strcspn(part->name, "-");
 
@@ -121,7 +121,7 @@ static void match_device_name(const struct catalog *catalog, struct gauge_image 
 						  ? catalog->parts[i]
 						  : catalog->relatives[i - catalog->count];
 
-		if (!holds_device_name(image->rom, part))
+		if (!contains_device_name(image->rom, part))
 			continue;
 		if (found && found->identities[0].device_type != part->identities[0].device_type)
 			return;
@@ -133,9 +133,10 @@ static void match_device_name(const struct catalog *catalog, struct gauge_image 
 	}
 }
 
-static enum gauge_status match_firmware(const struct gauge_options *options,
-					struct gauge_image *image, struct identity_lines lines,
-					struct gauge_error *error)
+static enum gauge_status identify_target_from_firmware(const struct gauge_options *options,
+						       struct gauge_image *image,
+						       struct identity_lines lines,
+						       struct gauge_error *error)
 {
 	const struct catalog *catalog = &options->catalog;
 
@@ -161,7 +162,8 @@ static enum gauge_status match_firmware(const struct gauge_options *options,
  * Finds the gauge model for an EEPROM image. An EEPROM image has no firmware checksum, so it is
  * matched to a model's layout by its size alone.
  */
-static void match_eeprom(const struct gauge_options *options, struct gauge_image *image)
+static void identify_part_from_eeprom(const struct gauge_options *options,
+				      struct gauge_image *image)
 {
 	if (image_layout(image, options->part))
 		image->target.part = options->part;
@@ -174,20 +176,21 @@ enum gauge_status image_find_target(const struct gauge_options *options, struct 
 				    struct identity_lines lines, struct gauge_error *error)
 {
 	if (image->rom && image->rom->kind == ROM_IMAGE_EEPROM)
-		match_eeprom(options, image);
+		identify_part_from_eeprom(options, image);
 	else if (image->rom)
-		TRY(match_firmware(options, image, lines, error));
+		TRY(identify_target_from_firmware(options, image, lines, error));
 	image_choose_part(options, &image->target);
 	if (image_writes_keys(image, image->target.part) &&
 	    !image_installs_factory_keys(image, image->target.part))
-		image_note(image, 0,
-			   "it installs access keys other than the factory's: keep it secret, and "
-			   "make sure that you have them");
+		image_store_warning(
+			image, 0,
+			"it installs access keys other than the factory's: keep it secret, and "
+			"make sure that you have them");
 	return GAUGE_OK;
 }
 
-enum gauge_status image_take_rom(const struct gauge_options *options, struct gauge_image *image,
-				 struct rom_image *rom, struct gauge_error *error)
+enum gauge_status image_attach_rom(const struct gauge_options *options, struct gauge_image *image,
+				   struct rom_image *rom, struct gauge_error *error)
 {
 	image->source = SOURCE_STREAM;
 	image->rom = rom;
@@ -207,15 +210,17 @@ enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_ima
 	image->format = "dfi";
 	image->target.firmware = options->firmware;
 	image->target.has_firmware = options->has_firmware;
-	TRY(image_take_rom(options, image, rom, error));
+	TRY(image_attach_rom(options, image, rom, error));
 	if (!image->target.has_firmware)
-		image_note(image, 0,
-			   "a .dfi does not say which firmware it is for, and stops any other from "
-			   "starting; name it with --firmware to flash it");
+		image_store_warning(
+			image, 0,
+			"a .dfi does not say which firmware it is for, and stops any other from "
+			"starting; name it with --firmware to flash it");
 	else if (options->has_firmware && options->firmware != image->target.firmware)
-		image_note(image, 0,
-			   "it stores the sum of firmware 0x%04x, so it is not for the 0x%04x that "
-			   "--firmware names",
-			   image->target.firmware, options->firmware);
+		image_store_warning(
+			image, 0,
+			"it stores the sum of firmware 0x%04x, so it is not for the 0x%04x that "
+			"--firmware names",
+			image->target.firmware, options->firmware);
 	return GAUGE_OK;
 }

@@ -16,13 +16,13 @@ struct output {
 enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error);
 enum gauge_status write_plain_csv(struct output *output, struct gauge_error *error);
 enum gauge_status write_flashstream(struct output *output, struct gauge_error *error);
-enum gauge_status write_part(struct output *output, struct gauge_error *error);
+enum gauge_status write_part_table(struct output *output, struct gauge_error *error);
 
 /*
  * Checks that the image contains everything that a ROM format (.srec, .df.fs, .bq.fs or .dfi)
  * needs, and that its keys may be written to a file. Call it before one of the four writers below.
- * Afterwards call rom_output_read_back(), which loads the output again to check it like any input
- * file.
+ * Afterwards call rom_output_verify_by_reloading(), which loads the output again to check it like
+ * any input file.
  */
 enum gauge_status rom_output_check(const struct output *output, const char *format,
 				   enum rom_image_kind needed, struct gauge_error *error);
@@ -30,15 +30,15 @@ enum gauge_status write_srec(struct output *output, struct gauge_error *error);
 enum gauge_status write_df_fs(struct output *output, struct gauge_error *error);
 enum gauge_status write_bq_fs(struct output *output, struct gauge_error *error);
 enum gauge_status write_dfi(struct output *output, struct gauge_error *error);
-enum gauge_status rom_output_read_back(const struct output *output, const char *format,
-				       struct gauge_error *error);
+enum gauge_status rom_output_verify_by_reloading(const struct output *output, const char *format,
+						 struct gauge_error *error);
 
 /*
  * The two functions below get the device type and the firmware version to put in the output. Each
  * uses the image's value, or else the value in the gauge model's table. Each returns false if the
  * value is unknown.
  */
-bool output_device_type(const struct output *output, uint16_t *device_type);
-bool output_firmware(const struct output *output, uint16_t *firmware);
+bool output_get_device_type(const struct output *output, uint16_t *device_type);
+bool output_get_firmware_version(const struct output *output, uint16_t *firmware);
 
 #endif

@@ -27,12 +27,13 @@ static const struct {
 	[LEDGER_KEY_CHANGE] = { "key-change", "key-changed" },
 };
 
-void ledger_default_names(struct ledger_start *start, struct ledger_names *names)
+void ledger_fill_default_names(struct ledger_start *start,
+			       struct ledger_default_name_buffers *names)
 {
 	struct passwd entry, *found = NULL;
 	char storage[4096];
 
-	*names = (struct ledger_names){ 0 };
+	*names = (struct ledger_default_name_buffers){ 0 };
 	if (!start->station) {
 		gethostname(names->host, sizeof(names->host) - 1);
 		start->station = names->host;
@@ -54,8 +55,9 @@ static enum gauge_status build_start_row(const struct ledger_start *start, const
 	char id[LEDGER_ID_SIZE], now[TIME_SIZE];
 	cJSON *row = *made = cJSON_CreateObject();
 
-	TRY(make_id(id, error));
-	if (row_set_text(row, "attempt", id) && row_set_text(row, "started", time_now(now)) &&
+	TRY(make_time_ordered_id(id, error));
+	if (row_set_text(row, "attempt", id) &&
+	    row_set_text(row, "started", format_current_utc_time(now)) &&
 	    row_set_text(row, "station", start->station) &&
 	    row_set_text(row, "adapter", start->adapter) &&
 	    row_set_text(row, "operator", start->operator_name) &&
@@ -102,8 +104,8 @@ struct new_record {
  * Stores a rework, a key change or a scrapping. If the attempt has a serial, also links the attempt
  * to that serial in gauge_claims.
  */
-static enum gauge_status store_change(struct db *db, const struct new_record *change,
-				      struct gauge_error *error)
+static enum gauge_status store_change_attempt(struct db *db, const struct new_record *change,
+					      struct gauge_error *error)
 {
 	TRY(store_attempt(db, change->row, change->history.entry.record, error));
 	if (row_text(change->row, "serial"))
@@ -111,12 +113,13 @@ static enum gauge_status store_change(struct db *db, const struct new_record *ch
 	return table_insert(db, TABLE_CHANGES, change->row, error);
 }
 
-static enum gauge_status store_start(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status store_attempt_start(struct db *db, void *context,
+					     struct gauge_error *error)
 {
 	struct new_record *start = context;
 	const struct ledger_entry *entry = &start->history.entry;
 	const char *serial = row_text(start->row, "serial");
-	const bool is_rework = row_is(start->row, "kind", kinds[LEDGER_REWORK].name);
+	const bool is_rework = row_column_equals(start->row, "kind", kinds[LEDGER_REWORK].name);
 	uint64_t last_number;
 
 	/*
@@ -128,14 +131,14 @@ static enum gauge_status store_start(struct db *db, void *context, struct gauge_
 			    "an earlier result waits in the state folder's unsent/, and no pack "
 			    "starts until the ledger takes it: %s",
 			    db->rejection.message);
-	if (row_is(start->row, "kind", kinds[LEDGER_PROVISION].name))
+	if (row_column_equals(start->row, "kind", kinds[LEDGER_PROVISION].name))
 		return store_attempt(db, start->row, NULL, error);
 	if (!serial)
-		return store_change(db, start, error);
+		return store_change_attempt(db, start, error);
 
 	TRY(history_read(db, serial, &start->history, error));
 	if (entry->state < LEDGER_WRITING)
-		return marks_fail_unknown(db, serial, GAUGE_REFUSED, error);
+		return marks_fail_unknown_serial(db, serial, GAUGE_REFUSED, error);
 	if (is_rework)
 		TRY(marks_refuse_scrapped(db, serial, GAUGE_FAILED, error));
 	if (is_rework && entry->state != LEDGER_PASSED)
@@ -146,14 +149,15 @@ static enum gauge_status store_start(struct db *db, void *context, struct gauge_
 	 * Give the rework or key change the serial's next sequence number. Times cannot order the
 	 * changes, because the stations' clocks may disagree.
 	 */
-	TRY(db_number(db, "SELECT max(number) FROM gauge_changes WHERE serial = $1",
-		      DB_VALUES(serial), &last_number, error));
+	TRY(db_query_number(db, "SELECT max(number) FROM gauge_changes WHERE serial = $1",
+			    DB_VALUES(serial), &last_number, error));
 	if (entry->state == LEDGER_PASSED && !row_set_number(start->row, "number", last_number + 1))
 		return DB_FAIL_NO_MEMORY(db, error);
-	return store_change(db, start, error);
+	return store_change_attempt(db, start, error);
 }
 
-static enum gauge_status check_start(const struct ledger_start *start, struct gauge_error *error)
+static enum gauge_status validate_start_info_and_serial(const struct ledger_start *start,
+							struct gauge_error *error)
 {
 	cJSON *info = info_parse(start->info);
 	const bool info_is_valid = info || !start->info || !*start->info;
@@ -166,13 +170,14 @@ static enum gauge_status check_start(const struct ledger_start *start, struct ga
 	return start->serial ? serial_check(start->serial, error) : GAUGE_OK;
 }
 
-enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_start *start,
-			       struct ledger_attempt *attempt, struct gauge_error *error)
+enum gauge_status ledger_begin_attempt(struct gauge_ledger *ledger,
+				       const struct ledger_start *start,
+				       struct ledger_attempt *attempt, struct gauge_error *error)
 {
 	struct new_record record = { 0 };
 
 	*attempt = (struct ledger_attempt){ .kind = start->kind };
-	TRY(check_start(start, error));
+	TRY(validate_start_info_and_serial(start, error));
 	if (start->kind != LEDGER_PROVISION)
 		TRY(upgrade_if_needed(ledger, error));
 
@@ -180,7 +185,8 @@ enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_
 		build_start_row(start, kinds[start->kind].name, &record.row, error);
 
 	if (status == GAUGE_OK)
-		status = ledger_run(ledger, DB_WRITE, store_start, &record, error);
+		status = ledger_run_in_transaction(ledger, DB_WRITE, store_attempt_start, &record,
+						   error);
 	if (status == GAUGE_OK) {
 		text_copy(attempt->id, sizeof(attempt->id), row_text(record.row, "attempt"));
 		text_copy(attempt->info, sizeof(attempt->info), start->info ? start->info : "");
@@ -198,7 +204,7 @@ enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_
  * Sets the column "record" to the JSON text of the object, or to null if the object is empty. Frees
  * the object. Returns false when out of memory.
  */
-static bool set_record(cJSON *row, cJSON *record)
+static bool set_record_column(cJSON *row, cJSON *record)
 {
 	char *text = record && record->child ? cJSON_PrintUnformatted(record) : NULL;
 	const bool stored = record && (text || !record->child) && row_set_text(row, "record", text);
@@ -237,13 +243,13 @@ static bool fill_result_row(cJSON *row, const struct ledger_attempt *attempt,
 	if (pair_count > 0)
 		json_set_hex(row, "pairs", (const uint8_t *)result->pairs,
 			     pair_count * sizeof(*result->pairs));
-	return set_record(row, record) && row_set_text(row, "attempt", attempt->id) &&
+	return set_record_column(row, record) && row_set_text(row, "attempt", attempt->id) &&
 	       row_set_text(row, "serial", serial) &&
 	       row_set_text(row, "outcome", outcomes[result->outcome]) &&
 	       row_set_number(row, "exit", result->exit) &&
 	       row_set_text(row, "error_code", cause ? cause->code : NULL) &&
 	       row_set_text(row, "error_message", cause ? cause->message : NULL) &&
-	       row_set_text(row, "ended", time_now(now)) &&
+	       row_set_text(row, "ended", format_current_utc_time(now)) &&
 	       row_set_number(row, "elapsed_ms", result->elapsed_ms) &&
 	       row_set_number(row, "pair_count", pair_count) &&
 	       (pair_count == 0 || row_text(row, "pairs"));
@@ -266,9 +272,11 @@ static enum gauge_status store_or_defer_result(struct gauge_ledger *ledger,
 		return FAIL_NO_MEMORY(error);
 	}
 
-	enum gauge_status status = ledger_run(ledger, DB_WRITE, result_store, row, &store_error);
+	enum gauge_status status =
+		ledger_run_in_transaction(ledger, DB_WRITE, result_store, row, &store_error);
 
-	if (status == GAUGE_STATION && unsent_keep(ledger->id, row, &keep_error) == GAUGE_OK) {
+	if (status == GAUGE_STATION &&
+	    unsent_save_result(ledger->id, row, &keep_error) == GAUGE_OK) {
 		attempt->deferred = true;
 		status = GAUGE_OK;
 	}
@@ -281,8 +289,9 @@ static enum gauge_status store_or_defer_result(struct gauge_ledger *ledger,
 	return status;
 }
 
-enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				const struct ledger_result *result, struct gauge_error *error)
+enum gauge_status ledger_finish_attempt(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+					const struct ledger_result *result,
+					struct gauge_error *error)
 {
 	/*
 	 * Before recording that the pack passed, make sure that this attempt owns the serial. If
@@ -322,11 +331,11 @@ enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
 {
 	struct new_record inspection = { 0 };
 	struct ledger_start named = *start;
-	struct ledger_names names;
+	struct ledger_default_name_buffers names;
 
 	if (named.serial && !*named.serial)
 		named.serial = NULL;
-	ledger_default_names(&named, &names);
+	ledger_fill_default_names(&named, &names);
 	TRY(upgrade_if_needed(ledger, error));
 
 	enum gauge_status status = build_start_row(&named, NULL, &inspection.row, error);
@@ -334,7 +343,8 @@ enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
 	json_set_text(inspection.row, "verdict", verdict);
 	json_set_number(inspection.row, "exit", exit);
 	if (status == GAUGE_OK)
-		status = ledger_run(ledger, DB_WRITE, store_inspection, &inspection, error);
+		status = ledger_run_in_transaction(ledger, DB_WRITE, store_inspection, &inspection,
+						   error);
 	cJSON_Delete(inspection.row);
 	cJSON_Delete(inspection.history.entry.record);
 	return status;
@@ -351,24 +361,25 @@ static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_
 	char earlier[LEDGER_ID_SIZE];
 
 	TRY(history_read(db, serial, &scrap->history, error));
-	TRY(marks_owner(db, serial, MARK_SCRAPPED, earlier, error));
+	TRY(marks_read_setting_attempt(db, serial, MARK_SCRAPPED, earlier, error));
 	json_set_bool(scrap->row, "already_scrapped", *earlier && strcmp(earlier, id) != 0);
 	if (*earlier)
 		return GAUGE_OK;
 	json_set_text(scrap->row, "part", row_text(scrap->history.entry.record, "part"));
-	TRY(store_change(db, scrap, error));
-	TRY(marks_set(db, serial, MARK_SCRAPPED, id, NULL, error));
+	TRY(store_change_attempt(db, scrap, error));
+	TRY(marks_set_if_absent(db, serial, MARK_SCRAPPED, id, NULL, error));
 	return result_store(db, scrap->row, error);
 }
 
-static enum gauge_status require_serial(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status check_serial_is_known(struct db *db, void *context,
+					       struct gauge_error *error)
 {
 	const struct ledger_start *start = context;
 	enum ledger_state state;
 
-	TRY(marks_state(db, start->serial, &state, error));
+	TRY(marks_read_serial_state(db, start->serial, &state, error));
 	if (state == LEDGER_UNKNOWN)
-		return marks_fail_unknown(db, start->serial, GAUGE_FAILED, error);
+		return marks_fail_unknown_serial(db, start->serial, GAUGE_FAILED, error);
 	return GAUGE_OK;
 }
 
@@ -379,7 +390,7 @@ enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *se
 {
 	struct ledger_start start = { station, .operator_name = operator_name, .serial = serial };
 	struct new_record scrap = { 0 };
-	struct ledger_names names;
+	struct ledger_default_name_buffers names;
 	char now[TIME_SIZE];
 
 	TRY(serial_check(serial, error));
@@ -388,24 +399,24 @@ enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *se
 			    "say why the pack is scrapped, in at most %d bytes, such as --reason "
 			    "'swollen cell'",
 			    MAX_REASON_SIZE);
-	ledger_default_names(&start, &names);
+	ledger_fill_default_names(&start, &names);
 	/*
 	 * Check that the serial exists before upgrading the ledger's format, because an upgrade
 	 * cannot be undone.
 	 */
-	TRY(ledger_run(ledger, DB_READ, require_serial, &start, error));
+	TRY(ledger_run_in_transaction(ledger, DB_READ, check_serial_is_known, &start, error));
 	TRY(upgrade_if_needed(ledger, error));
 
 	enum gauge_status status = build_start_row(&start, "scrap", &scrap.row, error);
 	cJSON *record = cJSON_CreateObject();
 	const bool has_reason = row_set_text(record, "reason", reason);
 
-	if (!set_record(scrap.row, record) || !has_reason ||
+	if (!set_record_column(scrap.row, record) || !has_reason ||
 	    !row_set_text(scrap.row, "outcome", "scrapped") ||
-	    !row_set_text(scrap.row, "ended", time_now(now)))
+	    !row_set_text(scrap.row, "ended", format_current_utc_time(now)))
 		status = FAIL_NO_MEMORY(error);
 	if (status == GAUGE_OK)
-		status = ledger_run(ledger, DB_WRITE, store_scrap, &scrap, error);
+		status = ledger_run_in_transaction(ledger, DB_WRITE, store_scrap, &scrap, error);
 	if (status == GAUGE_OK) {
 		json_set_text(report_fields(report), "serial", serial);
 		json_set_bool(report_fields(report), "already_scrapped",

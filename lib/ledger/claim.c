@@ -20,22 +20,23 @@ struct claim {
 	bool counted; /* this call took a new serial from the counter */
 };
 
-static enum gauge_status fail_taken(const char *serial, struct gauge_error *error)
+static enum gauge_status fail_serial_taken(const char *serial, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_REFUSED, "serial-taken",
 		    "serial %s has gone to another pack; see 'gaugectl ledger show'", serial);
 }
 
 /* Advances *number past the ranges of counter numbers that imported ledgers have used. */
-static enum gauge_status skip_imported(struct db *db, uint64_t *number, struct gauge_error *error)
+static enum gauge_status skip_imported_numbers(struct db *db, uint64_t *number,
+					       struct gauge_error *error)
 {
 	char text[DB_NUMBER_SIZE];
 
 	for (uint64_t beyond = *number;; *number = beyond) {
-		TRY(db_number(db,
-			      "SELECT max(next_number) FROM gauge_imports "
-			      "WHERE first_number <= $1 AND next_number > $1",
-			      DB_VALUES(db_format_number(*number, text)), &beyond, error));
+		TRY(db_query_number(db,
+				    "SELECT max(next_number) FROM gauge_imports "
+				    "WHERE first_number <= $1 AND next_number > $1",
+				    DB_VALUES(db_format_number(*number, text)), &beyond, error));
 		if (beyond <= *number)
 			return GAUGE_OK;
 	}
@@ -48,39 +49,43 @@ static enum gauge_status find_unused_serial(struct db *db, void *context, struct
 	enum ledger_state state;
 	uint64_t last;
 
-	TRY(db_number(db, "SELECT last_number FROM gauge_ledger", DB_NO_VALUES, &last, error));
-	TRY(db_number(db, "SELECT first_number FROM gauge_ledger", DB_NO_VALUES,
-		      &claim->first_number, error));
-	TRY(db_number(db, "SELECT next_number FROM gauge_counter", DB_NO_VALUES, number, error));
+	TRY(db_query_number(db, "SELECT last_number FROM gauge_ledger", DB_NO_VALUES, &last,
+			    error));
+	TRY(db_query_number(db, "SELECT first_number FROM gauge_ledger", DB_NO_VALUES,
+			    &claim->first_number, error));
+	TRY(db_query_number(db, "SELECT next_number FROM gauge_counter", DB_NO_VALUES, number,
+			    error));
 	for (;; ++*number) {
-		TRY(skip_imported(db, number, error));
+		TRY(skip_imported_numbers(db, number, error));
 		if (*number > last)
 			return FAIL(error, GAUGE_STATION, "serials-used-up",
 				    "ledger %s has used up its range, which ends at %" PRIu64
 				    "; raise last_number in its table gauge_ledger",
 				    db->name, last);
 		TRY(serial_format(claim->pattern, &claim->fields, claim->serial, error));
-		TRY(marks_state(db, claim->serial, &state, error));
+		TRY(marks_read_serial_state(db, claim->serial, &state, error));
 		if (state == LEDGER_UNKNOWN)
-			return counter_memory_check(claim->counter_notes, db, *number, error);
+			return counter_memory_check_unused(claim->counter_notes, db, *number,
+							   error);
 	}
 }
 
 static enum gauge_status read_claimed_serial(struct db *db, const struct claim *claim,
 					     char serial[SERIAL_SIZE], struct gauge_error *error)
 {
-	return db_text(db, "SELECT serial FROM gauge_claims WHERE attempt = $1",
-		       DB_VALUES(claim->attempt), serial, SERIAL_SIZE, error);
+	return db_query_text(db, "SELECT serial FROM gauge_claims WHERE attempt = $1",
+			     DB_VALUES(claim->attempt), serial, SERIAL_SIZE, error);
 }
 
-static enum gauge_status add_claim(struct db *db, const struct claim *claim,
-				   struct gauge_error *error)
+static enum gauge_status insert_claim_row(struct db *db, const struct claim *claim,
+					  struct gauge_error *error)
 {
-	return db_run(db, "INSERT INTO gauge_claims VALUES ($1, $2) ON CONFLICT DO NOTHING",
-		      DB_VALUES(claim->attempt, claim->serial), error);
+	return db_execute_sql(db, "INSERT INTO gauge_claims VALUES ($1, $2) ON CONFLICT DO NOTHING",
+			      DB_VALUES(claim->attempt, claim->serial), error);
 }
 
-static enum gauge_status take_from_counter(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status assign_serial_from_counter(struct db *db, void *context,
+						    struct gauge_error *error)
 {
 	struct claim *claim = context;
 	char next[DB_NUMBER_SIZE];
@@ -94,22 +99,22 @@ static enum gauge_status take_from_counter(struct db *db, void *context, struct 
 		return GAUGE_OK;
 	TRY(find_unused_serial(db, claim, error));
 	claim->counted = true;
-	TRY(db_run(db, "UPDATE gauge_counter SET next_number = $1",
-		   DB_VALUES(db_format_number(claim->fields.number + 1, next)), error));
-	return add_claim(db, claim, error);
+	TRY(db_execute_sql(db, "UPDATE gauge_counter SET next_number = $1",
+			   DB_VALUES(db_format_number(claim->fields.number + 1, next)), error));
+	return insert_claim_row(db, claim, error);
 }
 
-enum gauge_status ledger_take_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				     const char *pattern, const char *station,
-				     struct gauge_error *error)
+enum gauge_status ledger_assign_next_serial(struct gauge_ledger *ledger,
+					    struct ledger_attempt *attempt, const char *pattern,
+					    const char *station, struct gauge_error *error)
 {
 	struct claim claim = { attempt->id, .pattern = pattern,
 			       .fields = { 0, time(NULL), station } };
 
 	claim.counter_notes = counter_memory_load(ledger);
 
-	const enum gauge_status status =
-		ledger_run(ledger, DB_WRITE, take_from_counter, &claim, error);
+	const enum gauge_status status = ledger_run_in_transaction(
+		ledger, DB_WRITE, assign_serial_from_counter, &claim, error);
 
 	cJSON_Delete(claim.counter_notes);
 	TRY(status);
@@ -129,7 +134,7 @@ enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pa
 	claim.counter_notes = counter_memory_load(ledger);
 
 	const enum gauge_status status =
-		ledger_run(ledger, DB_READ, find_unused_serial, &claim, error);
+		ledger_run_in_transaction(ledger, DB_READ, find_unused_serial, &claim, error);
 
 	cJSON_Delete(claim.counter_notes);
 	if (status == GAUGE_OK)
@@ -143,8 +148,10 @@ static enum gauge_status advance_counter(struct db *db, void *context, struct ga
 	char text[DB_NUMBER_SIZE];
 	uint64_t next, last;
 
-	TRY(db_number(db, "SELECT last_number FROM gauge_ledger", DB_NO_VALUES, &last, error));
-	TRY(db_number(db, "SELECT next_number FROM gauge_counter", DB_NO_VALUES, &next, error));
+	TRY(db_query_number(db, "SELECT last_number FROM gauge_ledger", DB_NO_VALUES, &last,
+			    error));
+	TRY(db_query_number(db, "SELECT next_number FROM gauge_counter", DB_NO_VALUES, &next,
+			    error));
 	if (*wanted < next)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "the counter is already at %" PRIu64 ", and never moves back", next);
@@ -152,14 +159,14 @@ static enum gauge_status advance_counter(struct db *db, void *context, struct ga
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "the ledger's range ends at %" PRIu64 "; give a number within it",
 			    last);
-	return db_run(db, "UPDATE gauge_counter SET next_number = $1",
-		      DB_VALUES(db_format_number(*wanted, text)), error);
+	return db_execute_sql(db, "UPDATE gauge_counter SET next_number = $1",
+			      DB_VALUES(db_format_number(*wanted, text)), error);
 }
 
 enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, uint64_t next,
 				       struct gauge_report *report, struct gauge_error *error)
 {
-	TRY(ledger_run(ledger, DB_WRITE, advance_counter, &next, error));
+	TRY(ledger_run_in_transaction(ledger, DB_WRITE, advance_counter, &next, error));
 	json_set_number(report_fields(report), "next", (double)next);
 	return GAUGE_OK;
 }
@@ -179,18 +186,20 @@ static enum gauge_status claim_given_serial(struct db *db, void *context, struct
 		 * Link the attempt to the serial before refusing a scrapped serial, so that the
 		 * serial's history shows this attempt.
 		 */
-		TRY(add_claim(db, claim, error));
+		TRY(insert_claim_row(db, claim, error));
 		TRY(marks_refuse_scrapped(db, claim->serial, GAUGE_FAILED, error));
-		TRY(marks_set(db, claim->serial, MARK_WRITING, claim->attempt, NULL, error));
-		return marks_set(db, claim->serial, MARK_WRITTEN, claim->attempt, NULL, error);
+		TRY(marks_set_if_absent(db, claim->serial, MARK_WRITING, claim->attempt, NULL,
+					error));
+		return marks_set_if_absent(db, claim->serial, MARK_WRITTEN, claim->attempt, NULL,
+					   error);
 	}
 	if (!held[0]) {
 		TRY(marks_refuse_scrapped(db, claim->serial, GAUGE_REFUSED, error));
-		TRY(marks_state(db, claim->serial, &state, error));
+		TRY(marks_read_serial_state(db, claim->serial, &state, error));
 		if (state > LEDGER_RESERVED)
-			return fail_taken(claim->serial, error);
+			return fail_serial_taken(claim->serial, error);
 	}
-	return add_claim(db, claim, error);
+	return insert_claim_row(db, claim, error);
 }
 
 enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
@@ -208,7 +217,7 @@ enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger
 	text_copy(given.serial, SERIAL_SIZE, serial);
 
 	const enum gauge_status status =
-		ledger_run(ledger, DB_WRITE, claim_given_serial, &given, error);
+		ledger_run_in_transaction(ledger, DB_WRITE, claim_given_serial, &given, error);
 
 	/*
 	 * Copy the serial into the attempt even for GAUGE_FAILED, which means a scrapped pack, so
@@ -226,12 +235,12 @@ static enum gauge_status mark_writing(struct db *db, void *context, struct gauge
 	const struct ledger_attempt *attempt = context;
 	bool is_own;
 
-	TRY(marks_set(db, attempt->serial, MARK_WRITING, attempt->id, &is_own, error));
+	TRY(marks_set_if_absent(db, attempt->serial, MARK_WRITING, attempt->id, &is_own, error));
 	if (!is_own)
-		return fail_taken(attempt->serial, error);
+		return fail_serial_taken(attempt->serial, error);
 	if (!attempt->from_counter)
 		return GAUGE_OK;
-	return marks_set(db, attempt->serial, MARK_COUNTED, attempt->id, NULL, error);
+	return marks_set_if_absent(db, attempt->serial, MARK_COUNTED, attempt->id, NULL, error);
 }
 
 enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
@@ -239,7 +248,7 @@ enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger
 {
 	TRY(serial_check(attempt->serial, error));
 	if (!attempt->owns_serial)
-		TRY(ledger_run(ledger, DB_WRITE, mark_writing, attempt, error));
+		TRY(ledger_run_in_transaction(ledger, DB_WRITE, mark_writing, attempt, error));
 	attempt->owns_serial = true;
 	return GAUGE_OK;
 }
@@ -248,12 +257,12 @@ static enum gauge_status mark_written(struct db *db, void *context, struct gauge
 {
 	const struct ledger_attempt *attempt = context;
 
-	return marks_set(db, attempt->serial, MARK_WRITTEN, attempt->id, NULL, error);
+	return marks_set_if_absent(db, attempt->serial, MARK_WRITTEN, attempt->id, NULL, error);
 }
 
 enum gauge_status ledger_mark_written(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      struct gauge_error *error)
 {
 	TRY(ledger_mark_writing(ledger, attempt, error));
-	return ledger_run(ledger, DB_WRITE, mark_written, attempt, error);
+	return ledger_run_in_transaction(ledger, DB_WRITE, mark_written, attempt, error);
 }

@@ -16,20 +16,20 @@
 
 #define FORMAT "gauge-counter"
 
-static enum gauge_status note_path(const char *ledger_id, char path[PATH_MAX],
-				   struct gauge_error *error)
+static enum gauge_status get_counter_file_path(const char *ledger_id, char path[PATH_MAX],
+					       struct gauge_error *error)
 {
 	char name[sizeof("counters/.json") + LEDGER_ID_SIZE];
 
 	snprintf(name, sizeof(name), "counters/%.*s.json", LEDGER_ID_SIZE - 1, ledger_id);
-	return file_state_path(name, path, error);
+	return file_build_state_path(name, path, error);
 }
 
 /*
  * Loads the file that records the value of a ledger's serial counter. Returns NULL if the file is
  * missing or damaged. Such a file is written again when the next serial is assigned.
  */
-static cJSON *load_note(const char *path)
+static cJSON *load_counter_file(const char *path)
 {
 	struct gauge_error ignored;
 	struct json_file file;
@@ -42,30 +42,31 @@ static cJSON *load_note(const char *path)
 	return note;
 }
 
-static DIR *open_folder(void)
+static DIR *open_counters_folder(void)
 {
 	struct gauge_error ignored;
 	char path[PATH_MAX];
 
-	return file_state_path("counters", path, &ignored) == GAUGE_OK ? opendir(path) : NULL;
+	return file_build_state_path("counters", path, &ignored) == GAUGE_OK ? opendir(path) : NULL;
 }
 
 cJSON *counter_memory_load(const struct gauge_ledger *ledger)
 {
 	cJSON *notes = cJSON_CreateArray();
-	DIR *folder = open_folder();
+	DIR *folder = open_counters_folder();
 	const struct dirent *entry;
 	struct gauge_error ignored;
 	char path[PATH_MAX];
 
 	while (folder && (entry = readdir(folder))) {
 		if (strlen(entry->d_name) != LEDGER_ID_SIZE - 1 + strlen(".json") ||
-		    note_path(entry->d_name, path, &ignored) != GAUGE_OK)
+		    get_counter_file_path(entry->d_name, path, &ignored) != GAUGE_OK)
 			continue;
 
-		cJSON *note = load_note(path);
+		cJSON *note = load_counter_file(path);
 
-		if (row_is(note, "ledger", ledger->id) || row_is(note, "place", ledger->db.place))
+		if (row_column_equals(note, "ledger", ledger->id) ||
+		    row_column_equals(note, "place", ledger->db.place))
 			json_append(notes, note);
 		else
 			cJSON_Delete(note);
@@ -75,8 +76,8 @@ cJSON *counter_memory_load(const struct gauge_ledger *ledger)
 	return notes;
 }
 
-enum gauge_status counter_memory_check(const cJSON *notes, const struct db *db, uint64_t number,
-				       struct gauge_error *error)
+enum gauge_status counter_memory_check_unused(const cJSON *notes, const struct db *db,
+					      uint64_t number, struct gauge_error *error)
 {
 	const cJSON *note;
 	uint64_t next = 0;
@@ -98,16 +99,16 @@ enum gauge_status counter_memory_check(const cJSON *notes, const struct db *db, 
 		    number, next - 1, next, db->name);
 }
 
-static enum gauge_status write_note(const struct gauge_ledger *ledger, uint64_t first,
-				    uint64_t next, struct gauge_error *error)
+static enum gauge_status write_counter_file(const struct gauge_ledger *ledger, uint64_t first,
+					    uint64_t next, struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 	char path[PATH_MAX];
 
-	TRY(note_path(ledger->id, path, error));
+	TRY(get_counter_file_path(ledger->id, path, error));
 	TRY(file_make_parents(path, error));
 
-	DIR *folder = open_folder();
+	DIR *folder = open_counters_folder();
 
 	if (!folder)
 		return FAIL(error, GAUGE_STATION, "ledger", "cannot write %s: %s", path,
@@ -117,7 +118,7 @@ static enum gauge_status write_note(const struct gauge_ledger *ledger, uint64_t 
 	 */
 	flock(dirfd(folder), LOCK_EX);
 
-	cJSON *old = load_note(path), *note = cJSON_CreateObject();
+	cJSON *old = load_counter_file(path), *note = cJSON_CreateObject();
 
 	json_set_text(note, "format", FORMAT);
 	json_set_number(note, "version", 1);
@@ -153,7 +154,7 @@ enum gauge_status counter_memory_save(struct gauge_ledger *ledger, uint64_t firs
 
 		ledger->is_writing_note = true;
 		pthread_mutex_unlock(&ledger->mutex);
-		status = write_note(ledger, first, reached, error);
+		status = write_counter_file(ledger, first, reached, error);
 		pthread_mutex_lock(&ledger->mutex);
 		ledger->is_writing_note = false;
 		if (status == GAUGE_OK)

@@ -13,7 +13,7 @@
 #define DEFAULT_TIMEOUT_S 20
 #define LONGEST_TIMEOUT_S 86400
 
-static enum gauge_status read_timeout(uint32_t *seconds, struct gauge_error *error)
+static enum gauge_status read_timeout_from_env(uint32_t *seconds, struct gauge_error *error)
 {
 	const char *text = getenv("GAUGE_LEDGER_TIMEOUT");
 
@@ -52,10 +52,11 @@ static enum gauge_status choose_driver(struct db *db, const char *location,
 	return GAUGE_OK;
 }
 
-enum gauge_status db_prepare(struct db *db, const char *location, struct gauge_error *error)
+enum gauge_status db_init_for_location(struct db *db, const char *location,
+				       struct gauge_error *error)
 {
 	*db = (struct db){ 0 };
-	TRY(read_timeout(&db->timeout_s, error));
+	TRY(read_timeout_from_env(&db->timeout_s, error));
 	TRY(choose_driver(db, location, error));
 	db->location = strdup(location);
 	return db->location ? db->driver->describe(db, error) : FAIL_NO_MEMORY(error);
@@ -92,14 +93,14 @@ enum gauge_status db_fail_no_ledger(struct db *db, struct gauge_error *error)
 		    db->name);
 }
 
-enum gauge_status db_run(struct db *db, const char *sql, struct db_values values,
-			 struct gauge_error *error)
+enum gauge_status db_execute_sql(struct db *db, const char *sql, struct db_values values,
+				 struct gauge_error *error)
 {
 	return db->driver->run(db, sql, values, NULL, error);
 }
 
-enum gauge_status db_rows(struct db *db, const char *sql, struct db_values values, cJSON **rows,
-			  struct gauge_error *error)
+enum gauge_status db_query_rows(struct db *db, const char *sql, struct db_values values,
+				cJSON **rows, struct gauge_error *error)
 {
 	*rows = cJSON_CreateArray();
 	if (!*rows)
@@ -114,48 +115,48 @@ enum gauge_status db_rows(struct db *db, const char *sql, struct db_values value
 	return status;
 }
 
-enum gauge_status db_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
-			 struct gauge_error *error)
+enum gauge_status db_query_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
+			       struct gauge_error *error)
 {
 	cJSON *rows;
 
 	*row = NULL;
-	TRY(db_rows(db, sql, values, &rows, error));
+	TRY(db_query_rows(db, sql, values, &rows, error));
 	*row = cJSON_DetachItemFromArray(rows, 0);
 	cJSON_Delete(rows);
 	return GAUGE_OK;
 }
 
-enum gauge_status db_text(struct db *db, const char *sql, struct db_values values, char *text,
-			  size_t capacity, struct gauge_error *error)
+enum gauge_status db_query_text(struct db *db, const char *sql, struct db_values values, char *text,
+				size_t capacity, struct gauge_error *error)
 {
 	cJSON *row;
 
-	TRY(db_row(db, sql, values, &row, error));
+	TRY(db_query_row(db, sql, values, &row, error));
 	text_copy(text, capacity, row && cJSON_IsString(row->child) ? row->child->valuestring : "");
 	json_wipe_and_delete(row);
 	return GAUGE_OK;
 }
 
-static uint64_t whole_number(const cJSON *item)
+static uint64_t json_to_uint64(const cJSON *item)
 {
 	const double number = cJSON_GetNumberValue(item);
 
 	return number > 0 && number < 0x1p63 ? (uint64_t)number : 0;
 }
 
-enum gauge_status db_number(struct db *db, const char *sql, struct db_values values,
-			    uint64_t *number, struct gauge_error *error)
+enum gauge_status db_query_number(struct db *db, const char *sql, struct db_values values,
+				  uint64_t *number, struct gauge_error *error)
 {
 	cJSON *row;
 
-	TRY(db_row(db, sql, values, &row, error));
-	*number = row ? whole_number(row->child) : 0;
+	TRY(db_query_row(db, sql, values, &row, error));
+	*number = row ? json_to_uint64(row->child) : 0;
 	cJSON_Delete(row);
 	return GAUGE_OK;
 }
 
-void query_add(struct query *query, const char *sql, const char *value)
+void query_append_with_value(struct query *query, const char *sql, const char *value)
 {
 	if (query->count == QUERY_MAX_VALUES) {
 		query->sql.failed = true;
@@ -165,8 +166,8 @@ void query_add(struct query *query, const char *sql, const char *value)
 	buffer_printf(&query->sql, "%s$%zu", sql, query->count);
 }
 
-enum gauge_status query_rows(struct db *db, struct query *query, cJSON **rows,
-			     struct gauge_error *error)
+enum gauge_status query_fetch_rows(struct db *db, struct query *query, cJSON **rows,
+				   struct gauge_error *error)
 {
 	const struct db_values values = { query->values, query->count };
 
@@ -174,7 +175,7 @@ enum gauge_status query_rows(struct db *db, struct query *query, cJSON **rows,
 
 	const enum gauge_status status =
 		query->sql.failed ? DB_FAIL_NO_MEMORY(db, error)
-				  : db_rows(db, query->sql.text, values, rows, error);
+				  : db_query_rows(db, query->sql.text, values, rows, error);
 
 	buffer_free(&query->sql);
 	return status;
@@ -198,10 +199,10 @@ const char *row_text(const cJSON *row, const char *column)
 
 uint64_t row_number(const cJSON *row, const char *column)
 {
-	return whole_number(row_member(row, column));
+	return json_to_uint64(row_member(row, column));
 }
 
-bool row_is(const cJSON *row, const char *column, const char *text)
+bool row_column_equals(const cJSON *row, const char *column, const char *text)
 {
 	const char *found = row_text(row, column);
 

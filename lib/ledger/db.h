@@ -78,7 +78,8 @@ struct db {
 };
 
 /* Chooses the driver, but does not connect yet. Call db_free() even after a failure. */
-enum gauge_status db_prepare(struct db *db, const char *location, struct gauge_error *error);
+enum gauge_status db_init_for_location(struct db *db, const char *location,
+				       struct gauge_error *error);
 void db_disconnect(struct db *db);
 void db_free(struct db *db);
 
@@ -90,22 +91,22 @@ void db_set_fault(struct db *db, enum db_fault fault, const char *cause, struct 
 /* Fails with the message that there is no ledger at db's location. */
 enum gauge_status db_fail_no_ledger(struct db *db, struct gauge_error *error);
 
-enum gauge_status db_run(struct db *db, const char *sql, struct db_values values,
-			 struct gauge_error *error);
+enum gauge_status db_execute_sql(struct db *db, const char *sql, struct db_values values,
+				 struct gauge_error *error);
 /* Runs a query. Sets *rows to an array that the caller deletes, or to NULL on failure. */
-enum gauge_status db_rows(struct db *db, const char *sql, struct db_values values, cJSON **rows,
-			  struct gauge_error *error);
+enum gauge_status db_query_rows(struct db *db, const char *sql, struct db_values values,
+				cJSON **rows, struct gauge_error *error);
 /* Runs a query. Sets *row to its first row, which the caller deletes, or to NULL if it has none. */
-enum gauge_status db_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
-			 struct gauge_error *error);
+enum gauge_status db_query_row(struct db *db, const char *sql, struct db_values values, cJSON **row,
+			       struct gauge_error *error);
 /*
  * Each of the next two functions runs a query, and returns the first column of the first row. If
  * there is no row, the result is "" or 0.
  */
-enum gauge_status db_text(struct db *db, const char *sql, struct db_values values, char *text,
-			  size_t capacity, struct gauge_error *error);
-enum gauge_status db_number(struct db *db, const char *sql, struct db_values values,
-			    uint64_t *number, struct gauge_error *error);
+enum gauge_status db_query_text(struct db *db, const char *sql, struct db_values values, char *text,
+				size_t capacity, struct gauge_error *error);
+enum gauge_status db_query_number(struct db *db, const char *sql, struct db_values values,
+				  uint64_t *number, struct gauge_error *error);
 
 #define QUERY_MAX_VALUES 48
 
@@ -117,10 +118,10 @@ struct query {
 };
 
 /* Appends the SQL, and after it a parameter with this value, which is not copied. */
-void query_add(struct query *query, const char *sql, const char *value);
-/* Runs the query as db_rows() does, and frees its SQL text. */
-enum gauge_status query_rows(struct db *db, struct query *query, cJSON **rows,
-			     struct gauge_error *error);
+void query_append_with_value(struct query *query, const char *sql, const char *value);
+/* Runs the query as db_query_rows() does, and frees its SQL text. */
+enum gauge_status query_fetch_rows(struct db *db, struct query *query, cJSON **rows,
+				   struct gauge_error *error);
 
 /* Formats a number for use as an SQL parameter. Returns `text`. */
 const char *db_format_number(uint64_t number, char text[DB_NUMBER_SIZE]);
@@ -131,7 +132,7 @@ const char *db_format_number(uint64_t number, char text[DB_NUMBER_SIZE]);
 cJSON *row_member(const cJSON *row, const char *column);
 const char *row_text(const cJSON *row, const char *column);
 uint64_t row_number(const cJSON *row, const char *column);
-bool row_is(const cJSON *row, const char *column, const char *text);
+bool row_column_equals(const cJSON *row, const char *column, const char *text);
 /*
  * The next two functions set one column of a row, and return false when out of memory. A NULL text
  * stores null. Text is made printable, because PostgreSQL would reject invalid UTF-8 and a terminal

@@ -13,7 +13,7 @@ struct listing {
 	bool out_of_memory;
 };
 
-static bool list_record(void *user, cJSON *record)
+static bool pass_record_to_visitor(void *user, cJSON *record)
 {
 	struct listing *listing = user;
 	struct gauge_report *report = gauge_report_new();
@@ -38,7 +38,8 @@ gauge_ledger_list_where(struct gauge_ledger *ledger, const struct gauge_ledger_f
 {
 	struct listing listing = { visit, user, false };
 
-	TRY(records_walk(ledger, filter, RECORD_BRIEF, list_record, &listing, error));
+	TRY(records_visit_matching(ledger, filter, RECORD_BRIEF, pass_record_to_visitor, &listing,
+				   error));
 	return listing.out_of_memory ? FAIL_NO_MEMORY(error) : GAUGE_OK;
 }
 
@@ -96,7 +97,7 @@ static void add_json(struct buffer *line, const cJSON *item, bool as_csv_text)
 	free(text);
 }
 
-static const cJSON *csv_cell(const cJSON *record, const char *column)
+static const cJSON *find_value_for_csv_column(const cJSON *record, const char *column)
 {
 	static const char nested[] = "error_";
 
@@ -111,7 +112,7 @@ static const cJSON *csv_cell(const cJSON *record, const char *column)
 static void add_csv_line(struct buffer *line, const cJSON *record)
 {
 	for (size_t i = 0; i < COUNT(csv_columns); i++) {
-		const cJSON *cell = csv_cell(record, csv_columns[i]);
+		const cJSON *cell = find_value_for_csv_column(record, csv_columns[i]);
 
 		if (!record)
 			buffer_printf(line, "%s", csv_columns[i]);
@@ -131,7 +132,7 @@ struct exporter {
 	bool heading_is_due;
 };
 
-static bool write_line(struct exporter *exporter, const cJSON *record)
+static bool write_record_line(struct exporter *exporter, const cJSON *record)
 {
 	exporter->line.size = 0;
 	if (exporter->format == GAUGE_LEDGER_CSV) {
@@ -153,9 +154,9 @@ static bool export_record(void *user, cJSON *record)
 	const bool heading_is_due = exporter->heading_is_due;
 
 	exporter->heading_is_due = false;
-	if (heading_is_due && !write_line(exporter, NULL))
+	if (heading_is_due && !write_record_line(exporter, NULL))
 		return false;
-	return write_line(exporter, record);
+	return write_record_line(exporter, record);
 }
 
 enum gauge_status gauge_ledger_export_where(struct gauge_ledger *ledger,
@@ -172,11 +173,11 @@ enum gauge_status gauge_ledger_export_where(struct gauge_ledger *ledger,
 	if (format != GAUGE_LEDGER_JSON_LINES && format != GAUGE_LEDGER_CSV)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown export format %d", format);
 
-	enum gauge_status status =
-		records_walk(ledger, filter, RECORD_WHOLE, export_record, &exporter, error);
+	enum gauge_status status = records_visit_matching(ledger, filter, RECORD_WHOLE,
+							  export_record, &exporter, error);
 
 	if (status == GAUGE_OK && exporter.heading_is_due)
-		write_line(&exporter, NULL);
+		write_record_line(&exporter, NULL);
 	if (exporter.line.failed)
 		status = FAIL_NO_MEMORY(error);
 	buffer_free(&exporter.line);

@@ -86,14 +86,14 @@ static enum gauge_status parse_condition(const char *text, struct filter_conditi
 		if (strcmp(condition->name, fields[i].name) == 0)
 			condition->field = &fields[i];
 	if (condition->field && condition->field->values) {
-		TRY(choose_name(condition->name, condition->value, condition->field->values, &index,
-				error));
+		TRY(look_up_name(condition->name, condition->value, condition->field->values,
+				 &index, error));
 		condition->value = condition->field->values[index];
 	}
 	return GAUGE_OK;
 }
 
-static bool is_field(const struct filter_condition *condition, const char *name)
+static bool condition_is_on_field(const struct filter_condition *condition, const char *name)
 {
 	return strcmp(condition->name, name) == 0;
 }
@@ -120,21 +120,24 @@ enum gauge_status filter_parse(const struct gauge_ledger_filter *given, struct f
 		struct filter_condition *condition = &filter->conditions[filter->count++];
 
 		TRY(parse_condition(*text, condition, error));
-		if ((is_field(condition, "kind") && strcmp(condition->value, "inspection") == 0) ||
-		    (is_field(condition, "outcome") && strcmp(condition->value, "inspected") == 0))
+		if ((condition_is_on_field(condition, "kind") &&
+		     strcmp(condition->value, "inspection") == 0) ||
+		    (condition_is_on_field(condition, "outcome") &&
+		     strcmp(condition->value, "inspected") == 0))
 			filter->wants_inspections = true;
 	}
 	return GAUGE_OK;
 }
 
-static enum table table_of(const struct filter_condition *condition)
+static enum table table_for_condition(const struct filter_condition *condition)
 {
 	return condition->field ? condition->field->table : TABLE_INFO;
 }
 
-static bool has_table(const struct db *db, const struct filter_condition *condition)
+static bool ledger_has_condition_table(const struct db *db,
+				       const struct filter_condition *condition)
 {
-	return db->version > 1 || table_of(condition) < TABLE_COUNT_IN_VERSION_1;
+	return db->version > 1 || table_for_condition(condition) < TABLE_COUNT_IN_VERSION_1;
 }
 
 static bool matches_missing_row(const struct filter_condition *condition)
@@ -149,18 +152,19 @@ static bool matches_missing_row(const struct filter_condition *condition)
 static void add_condition_sql(const struct filter_condition *condition, struct query *query)
 {
 	if (!condition->field) {
-		query_add(query, "name = ", condition->name);
-		query_add(query, " AND value = ", condition->value);
-	} else if (is_field(condition, "part")) {
+		query_append_with_value(query, "name = ", condition->name);
+		query_append_with_value(query, " AND value = ", condition->value);
+	} else if (condition_is_on_field(condition, "part")) {
 		/*
 		 * Match the gauge model in any letter case. Also match an empty model, because an
 		 * attempt that installs new firmware records the model only in its result.
 		 */
-		query_add(query, "lower(coalesce(part, '')) IN ('', lower(", condition->value);
+		query_append_with_value(query, "lower(coalesce(part, '')) IN ('', lower(",
+					condition->value);
 		buffer_printf(&query->sql, "))");
 	} else {
 		buffer_printf(&query->sql, "%s", condition->field->column);
-		query_add(query, " = ", condition->value);
+		query_append_with_value(query, " = ", condition->value);
 	}
 }
 
@@ -168,24 +172,26 @@ static void add_condition_sql(const struct filter_condition *condition, struct q
  * Appends a SELECT of the attempt ids that meet the condition (all ids if it is NULL), up to the
  * last id in the filter's period.
  */
-static void add_candidates(const struct filter *filter, const struct filter_condition *condition,
-			   struct query *query)
+static void append_candidate_ids_query(const struct filter *filter,
+				       const struct filter_condition *condition,
+				       struct query *query)
 {
 	buffer_printf(&query->sql, "SELECT attempt FROM %s d WHERE ",
-		      table_name(condition ? table_of(condition) : TABLE_ATTEMPTS));
+		      table_name(condition ? table_for_condition(condition) : TABLE_ATTEMPTS));
 	if (condition)
 		add_condition_sql(condition, query);
 	else
 		buffer_printf(&query->sql, "1 = 1");
 	if (filter->has_dates)
-		query_add(query, " AND attempt <= ", filter->last_id);
+		query_append_with_value(query, " AND attempt <= ", filter->last_id);
 }
 
 /*
  * Fails if no record has an info field of this name. A misspelt name would otherwise just match
  * nothing.
  */
-static enum gauge_status check_info_name(struct db *db, const char *name, struct gauge_error *error)
+static enum gauge_status check_info_field_exists(struct db *db, const char *name,
+						 struct gauge_error *error)
 {
 	static const char *const usual[] = { "lot", "date" };
 	struct suggestion suggestion = { .word = name };
@@ -194,19 +200,19 @@ static enum gauge_status check_info_name(struct db *db, const char *name, struct
 	for (size_t i = 0; i < COUNT(usual); i++) {
 		if (strcmp(name, usual[i]) == 0)
 			return GAUGE_OK;
-		suggestion_offer(&suggestion, usual[i]);
+		suggestion_consider_candidate(&suggestion, usual[i]);
 	}
-	TRY(db_text(db, "SELECT min(name) FROM gauge_info WHERE name >= $1", DB_VALUES(name), found,
-		    sizeof(found), error));
+	TRY(db_query_text(db, "SELECT min(name) FROM gauge_info WHERE name >= $1", DB_VALUES(name),
+			  found, sizeof(found), error));
 	if (strcmp(found, name) == 0)
 		return GAUGE_OK;
 	for (size_t i = 0; i < COUNT(fields); i++)
-		suggestion_offer(&suggestion, fields[i].name);
+		suggestion_consider_candidate(&suggestion, fields[i].name);
 	error_set(error, "usage",
 		  "no record has a field '%s'; there are station, operator, part, outcome, error, "
 		  "kind, and the names in the recipe's info",
 		  name);
-	suggestion_append(&suggestion, error);
+	suggestion_append_to_error(&suggestion, error);
 	return GAUGE_BAD_INPUT;
 }
 
@@ -223,10 +229,11 @@ static enum gauge_status find_id_range(struct db *db, struct filter *filter,
 	 * count(*) makes both databases use the index on `started`. Without it they would scan the
 	 * primary key for the minimum and the maximum.
 	 */
-	TRY(db_row(db,
-		   "SELECT coalesce(min(attempt), '') AS low, coalesce(max(attempt), '') AS high, "
-		   "count(*) FROM gauge_attempts WHERE started BETWEEN $1 AND $2",
-		   DB_VALUES(filter->since, filter->until), &range, error));
+	TRY(db_query_row(
+		db,
+		"SELECT coalesce(min(attempt), '') AS low, coalesce(max(attempt), '') AS high, "
+		"count(*) FROM gauge_attempts WHERE started BETWEEN $1 AND $2",
+		DB_VALUES(filter->since, filter->until), &range, error));
 	text_copy(filter->first_id, sizeof(filter->first_id), row_text(range, "low"));
 	text_copy(filter->last_id, sizeof(filter->last_id), row_text(range, "high"));
 	cJSON_Delete(range);
@@ -237,7 +244,8 @@ static enum gauge_status find_id_range(struct db *db, struct filter *filter,
  * Chooses the index to search, by counting the matches of each condition and choosing the condition
  * with the fewest. SQLite keeps no statistics with which to choose an index itself.
  */
-enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge_error *error)
+enum gauge_status filter_choose_index(struct db *db, struct filter *filter,
+				      struct gauge_error *error)
 {
 	uint64_t fewest = UINT64_MAX;
 
@@ -250,14 +258,14 @@ enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge
 		cJSON *rows;
 
 		if (!condition->field)
-			TRY(check_info_name(db, condition->name, error));
+			TRY(check_info_field_exists(db, condition->name, error));
 		if (matches_missing_row(condition))
 			continue;
 		buffer_printf(&query.sql, "SELECT count(*) AS matches FROM (");
-		add_candidates(filter, condition, &query);
-		query_add(&query, " AND attempt >= ", filter->first_id);
+		append_candidate_ids_query(filter, condition, &query);
+		query_append_with_value(&query, " AND attempt >= ", filter->first_id);
 		buffer_printf(&query.sql, " LIMIT " COUNT_LIMIT ") candidates");
-		TRY(query_rows(db, &query, &rows, error));
+		TRY(query_fetch_rows(db, &query, &rows, error));
 
 		const uint64_t matches = row_number(rows->child, "matches");
 
@@ -267,7 +275,8 @@ enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge
 		 * condition covers two ranges of the index (the name, and an empty name), so all
 		 * its matches would be sorted again for each page.
 		 */
-		if (matches < fewest && !(is_field(condition, "part") && matches > 5000)) {
+		if (matches < fewest &&
+		    !(condition_is_on_field(condition, "part") && matches > 5000)) {
 			fewest = matches;
 			filter->rarest = condition;
 		}
@@ -278,20 +287,20 @@ enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge
 void filter_add_select(const struct db *db, const struct filter *filter, const char *after,
 		       struct query *query)
 {
-	add_candidates(filter, filter->rarest, query);
+	append_candidate_ids_query(filter, filter->rarest, query);
 	if (*after)
-		query_add(query, " AND attempt > ", after);
+		query_append_with_value(query, " AND attempt > ", after);
 	else
-		query_add(query, " AND attempt >= ", filter->first_id);
+		query_append_with_value(query, " AND attempt >= ", filter->first_id);
 	for (size_t i = 0; i < filter->count; i++) {
 		const struct filter_condition *condition = &filter->conditions[i];
 
-		if (condition == filter->rarest || !has_table(db, condition))
+		if (condition == filter->rarest || !ledger_has_condition_table(db, condition))
 			continue;
 		buffer_printf(&query->sql,
 			      " AND %sEXISTS (SELECT 1 FROM %s t WHERE t.attempt = d.attempt",
 			      matches_missing_row(condition) ? "NOT " : "",
-			      table_name(table_of(condition)));
+			      table_name(table_for_condition(condition)));
 		if (!matches_missing_row(condition)) {
 			buffer_printf(&query->sql, " AND ");
 			add_condition_sql(condition, query);
@@ -300,7 +309,7 @@ void filter_add_select(const struct db *db, const struct filter *filter, const c
 			 * Repeat the lower bound, or PostgreSQL scans this table from its start for
 			 * each page.
 			 */
-			query_add(query, " AND t.attempt > ", after);
+			query_append_with_value(query, " AND t.attempt > ", after);
 		}
 		buffer_printf(&query->sql, ")");
 	}
@@ -312,12 +321,13 @@ static bool condition_matches(const struct filter_condition *condition, const cJ
 	const char *part = row_text(record, "part");
 
 	if (!condition->field)
-		return row_is(row_member(record, "info"), condition->name, condition->value);
-	if (is_field(condition, "error"))
-		return row_is(row_member(record, "error"), "code", condition->value);
-	if (is_field(condition, "part"))
+		return row_column_equals(row_member(record, "info"), condition->name,
+					 condition->value);
+	if (condition_is_on_field(condition, "error"))
+		return row_column_equals(row_member(record, "error"), "code", condition->value);
+	if (condition_is_on_field(condition, "part"))
 		return part && strcasecmp(part, condition->value) == 0;
-	return row_is(record, condition->name, condition->value);
+	return row_column_equals(record, condition->name, condition->value);
 }
 
 bool filter_matches(const struct filter *filter, const cJSON *record)

@@ -36,7 +36,8 @@ enum gauge_status filter_parse(const struct gauge_ledger_filter *given, struct f
  * Chooses the index and id range to search. Fails with GAUGE_BAD_INPUT for a field that no record
  * has.
  */
-enum gauge_status filter_plan(struct db *db, struct filter *filter, struct gauge_error *error);
+enum gauge_status filter_choose_index(struct db *db, struct filter *filter,
+				      struct gauge_error *error);
 /* Adds a SELECT of the ids of the next page of attempts that may match. */
 void filter_add_select(const struct db *db, const struct filter *filter, const char *after,
 		       struct query *query);

@@ -42,13 +42,13 @@ static void apply_changes(struct history *history, const cJSON *changes, cJSON *
 			continue;
 		if (board > entry->highest_board)
 			entry->highest_board = board;
-		if (row_is(change, "outcome", "reworked")) {
+		if (row_column_equals(change, "outcome", "reworked")) {
 			cJSON_Delete(entry->record);
 			entry->record = cJSON_Duplicate(change, true);
 			entry->rework_unfinished = false;
 			if (board > 0)
 				entry->board = board;
-		} else if (row_is(change, "outcome", "key-changed")) {
+		} else if (row_column_equals(change, "outcome", "key-changed")) {
 			json_set_text(entry->record, "key_id", row_text(change, "key_id"));
 			entry->keys_changed = true;
 		} else {
@@ -56,7 +56,7 @@ static void apply_changes(struct history *history, const cJSON *changes, cJSON *
 			 * This change is unfinished or failed, so the pack may have either the old
 			 * keys or the new keys.
 			 */
-			if (row_is(change, "kind", "rework"))
+			if (row_column_equals(change, "kind", "rework"))
 				entry->rework_unfinished = true;
 			entry->pairs_in_doubt = true;
 			add_key_id(key_ids, change);
@@ -75,10 +75,10 @@ static enum gauge_status count_unused_pairs(struct db *db, struct history *histo
 {
 	uint64_t stored;
 
-	TRY(db_number(db, "SELECT pair_count FROM gauge_results WHERE attempt = $1",
-		      DB_VALUES(history->pairs_attempt), &stored, error));
-	TRY(db_number(db, "SELECT max(number) FROM gauge_pairs_used WHERE attempt = $1",
-		      DB_VALUES(history->pairs_attempt), &history->pairs_used, error));
+	TRY(db_query_number(db, "SELECT pair_count FROM gauge_results WHERE attempt = $1",
+			    DB_VALUES(history->pairs_attempt), &stored, error));
+	TRY(db_query_number(db, "SELECT max(number) FROM gauge_pairs_used WHERE attempt = $1",
+			    DB_VALUES(history->pairs_attempt), &history->pairs_used, error));
 	history->entry.pairs_stored = (size_t)stored;
 	if (history->pairs_used < stored)
 		history->entry.pairs_left = (size_t)(stored - history->pairs_used);
@@ -95,21 +95,22 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 
 	cJSON_Delete(entry->record);
 	*history = (struct history){ 0 };
-	TRY(marks_state(db, serial, &entry->state, error));
+	TRY(marks_read_serial_state(db, serial, &entry->state, error));
 	if (entry->state == LEDGER_UNKNOWN)
 		return GAUGE_OK;
 	TRY(marks_is_scrapped(db, serial, &entry->scrapped, error));
 
 	const bool passed = entry->state == LEDGER_PASSED;
 
-	TRY(marks_owner(db, serial, passed ? MARK_PASSED : MARK_WRITING, first, error));
-	TRY(record_of_attempt(db, first, &entry->record, error));
+	TRY(marks_read_setting_attempt(db, serial, passed ? MARK_PASSED : MARK_WRITING, first,
+				       error));
+	TRY(records_read_attempt(db, first, &entry->record, error));
 	if (!entry->record)
 		return GAUGE_OK;
 	if (passed)
-		TRY(records_of_changes(db, serial, first, &others, error));
+		TRY(records_read_changes(db, serial, first, &others, error));
 	else
-		TRY(records_of_serial(db, serial, &others, error));
+		TRY(records_read_for_serial(db, serial, &others, error));
 
 	cJSON *key_ids = cJSON_CreateArray(), *former_key_ids = cJSON_CreateArray();
 
@@ -122,7 +123,7 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 		 * attempt that used the serial.
 		 */
 		cJSON_ArrayForEach (record, others)
-			if (!row_is(record, "kind", "scrap"))
+			if (!row_column_equals(record, "kind", "scrap"))
 				add_key_id(key_ids, record);
 	}
 	cJSON_Delete(others);
@@ -139,15 +140,16 @@ struct search {
 	cJSON *attempts, *inspections; /* only for gauge_ledger_show() */
 };
 
-static enum gauge_status read_entry(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status read_serial_history(struct db *db, void *context,
+					     struct gauge_error *error)
 {
 	struct search *search = context;
 
 	return history_read(db, search->serial, &search->history, error);
 }
 
-enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
-			      struct ledger_entry *entry, struct gauge_error *error)
+enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *serial,
+				     struct ledger_entry *entry, struct gauge_error *error)
 {
 	struct search search = { .serial = serial };
 	struct gauge_error ignored;
@@ -156,7 +158,8 @@ enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
 	if (serial_check(serial, &ignored) != GAUGE_OK)
 		return GAUGE_OK;
 
-	const enum gauge_status status = ledger_run(ledger, DB_READ, read_entry, &search, error);
+	const enum gauge_status status =
+		ledger_run_in_transaction(ledger, DB_READ, read_serial_history, &search, error);
 
 	if (status == GAUGE_OK)
 		*entry = search.history.entry;
@@ -174,8 +177,8 @@ static enum gauge_status read_history_and_records(struct db *db, void *context,
 	cJSON_Delete(search->inspections);
 	search->attempts = search->inspections = NULL;
 	TRY(history_read(db, search->serial, &search->history, error));
-	TRY(records_of_serial(db, search->serial, &search->attempts, error));
-	return records_of_inspections(db, search->serial, &search->inspections, error);
+	TRY(records_read_for_serial(db, search->serial, &search->attempts, error));
+	return records_read_inspections(db, search->serial, &search->inspections, error);
 }
 
 enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *serial,
@@ -187,13 +190,13 @@ enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *ser
 
 	TRY(serial_check(serial, error));
 
-	enum gauge_status status =
-		ledger_run(ledger, DB_READ, read_history_and_records, &search, error);
+	enum gauge_status status = ledger_run_in_transaction(
+		ledger, DB_READ, read_history_and_records, &search, error);
 
 	if (status == GAUGE_OK) {
 		json_set_text(fields, "serial", serial);
 		json_set_text(fields, "state",
-			      entry->scrapped ? MARK_SCRAPPED : state_name(entry->state));
+			      entry->scrapped ? MARK_SCRAPPED : serial_state_name(entry->state));
 		json_set_number(fields, "challenges_left", (double)entry->pairs_left);
 		json_set_bool(fields, "challenges_in_doubt", entry->pairs_in_doubt);
 		json_set(fields, "key_ids",
@@ -202,7 +205,8 @@ enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *ser
 		json_set(fields, "attempts", cJSON_Duplicate(search.attempts, true));
 		json_set(fields, "inspections", cJSON_Duplicate(search.inspections, true));
 		if (entry->state == LEDGER_UNKNOWN)
-			status = marks_fail_unknown(&ledger->db, serial, GAUGE_FAILED, error);
+			status =
+				marks_fail_unknown_serial(&ledger->db, serial, GAUGE_FAILED, error);
 	}
 	cJSON_Delete(entry->record);
 	cJSON_Delete(search.attempts);

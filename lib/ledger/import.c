@@ -50,11 +50,11 @@ static enum gauge_status check_conflicts(struct db *db, const struct db *source,
 		size += (size_t)snprintf(sql + size, sizeof(sql) - size, "$%zu%s", count,
 					 row->next ? ", " : ")");
 	}
-	TRY(db_rows(db, sql, (struct db_values){ serials, count }, &own_rows, error));
+	TRY(db_query_rows(db, sql, (struct db_values){ serials, count }, &own_rows, error));
 	cJSON_ArrayForEach (own, own_rows)
 		cJSON_ArrayForEach (row, rows)
-			if (row_is(row, "serial", row_text(own, "serial")) &&
-			    !row_is(row, "attempt", row_text(own, "attempt")) &&
+			if (row_column_equals(row, "serial", row_text(own, "serial")) &&
+			    !row_column_equals(row, "attempt", row_text(own, "attempt")) &&
 			    cJSON_Compare(row_member(row, rule->column),
 					  row_member(own, rule->column), true))
 				status = FAIL(error, GAUGE_REFUSED, "serial-taken",
@@ -79,7 +79,7 @@ static enum gauge_status copy_table(struct db *db, struct db *source, enum table
 	do {
 		cJSON *rows;
 
-		TRY(db_rows(source, sql, DB_VALUES(after), &rows, error));
+		TRY(db_query_rows(source, sql, DB_VALUES(after), &rows, error));
 		count = cJSON_GetArraySize(rows);
 		for (size_t i = 0; count > 0 && i < COUNT(conflict_rules); i++)
 			if (conflict_rules[i].table == table)
@@ -93,11 +93,12 @@ static enum gauge_status copy_table(struct db *db, struct db *source, enum table
 	return status;
 }
 
-static enum gauge_status copy_counter(struct db *db, struct db *source, struct gauge_error *error)
+static enum gauge_status record_imported_counter_range(struct db *db, struct db *source,
+						       struct gauge_error *error)
 {
 	cJSON *row;
 
-	TRY(db_row(
+	TRY(db_query_row(
 		source,
 		"SELECT id AS ledger, first_number, next_number FROM gauge_ledger, gauge_counter",
 		DB_NO_VALUES, &row, error));
@@ -110,10 +111,12 @@ static enum gauge_status copy_counter(struct db *db, struct db *source, struct g
 
 static enum gauge_status count_attempts(struct db *db, uint64_t *count, struct gauge_error *error)
 {
-	return db_number(db, "SELECT count(*) FROM gauge_attempts", DB_NO_VALUES, count, error);
+	return db_query_number(db, "SELECT count(*) FROM gauge_attempts", DB_NO_VALUES, count,
+			       error);
 }
 
-static enum gauge_status copy_all(struct db *db, struct import *import, struct gauge_error *error)
+static enum gauge_status copy_all_tables(struct db *db, struct import *import,
+					 struct gauge_error *error)
 {
 	const enum table end =
 		import->source->version == 1 ? TABLE_COUNT_IN_VERSION_1 : TABLE_COUNT;
@@ -125,7 +128,7 @@ static enum gauge_status copy_all(struct db *db, struct import *import, struct g
 	TRY(count_attempts(db, &before, error));
 	for (enum table table = 0; table < end; table++)
 		TRY(copy_table(db, import->source, table, error));
-	TRY(copy_counter(db, import->source, error));
+	TRY(record_imported_counter_range(db, import->source, error));
 	if (db->version > 1)
 		TRY(upgrade_fill_info(db, error));
 	TRY(count_attempts(db, &after, error));
@@ -137,9 +140,10 @@ static enum gauge_status copy_all(struct db *db, struct import *import, struct g
  * Copies the source ledger, and marks any failure as a database fault. Only a fault rolls the
  * transaction back. After any other error the partial copy would be committed.
  */
-static enum gauge_status copy_or_undo(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status copy_tables_or_roll_back(struct db *db, void *context,
+						  struct gauge_error *error)
 {
-	const enum gauge_status status = copy_all(db, context, error);
+	const enum gauge_status status = copy_all_tables(db, context, error);
 
 	if (status != GAUGE_OK && db->fault == DB_NO_FAULT)
 		db->fault = DB_PERMANENT;
@@ -162,11 +166,13 @@ static enum gauge_status copy_from_snapshot(struct db *source, void *context,
 
 	transfer->import.source = source;
 	TRY(count_attempts(source, &transfer->import.attempts, error));
-	return ledger_run(transfer->target, DB_WRITE, copy_or_undo, &transfer->import, error);
+	return ledger_run_in_transaction(transfer->target, DB_WRITE, copy_tables_or_roll_back,
+					 &transfer->import, error);
 }
 
-static enum gauge_status check_source(const struct gauge_ledger *ledger,
-				      const struct gauge_ledger *source, struct gauge_error *error)
+static enum gauge_status check_source_is_importable(const struct gauge_ledger *ledger,
+						    const struct gauge_ledger *source,
+						    struct gauge_error *error)
 {
 	if (source->db.driver != &sqlite_driver)
 		return FAIL(error, GAUGE_BAD_INPUT, "ledger",
@@ -185,12 +191,13 @@ enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *p
 
 	TRY(gauge_ledger_open(path, &source, error));
 
-	enum gauge_status status = check_source(ledger, source, error);
+	enum gauge_status status = check_source_is_importable(ledger, source, error);
 
 	if (status == GAUGE_OK && source->db.version > 1)
 		status = upgrade_prepare(ledger, &transfer.import.needs_upgrade, error);
 	if (status == GAUGE_OK)
-		status = ledger_run(source, DB_READ, copy_from_snapshot, &transfer, error);
+		status = ledger_run_in_transaction(source, DB_READ, copy_from_snapshot, &transfer,
+						   error);
 	gauge_ledger_close(source);
 	if (status == GAUGE_OK) {
 		json_set_number(report_fields(report), "attempts",

@@ -62,7 +62,7 @@ cJSON *info_parse(const char *text)
  * a gauge with one block. Returns NULL if the dump has another serial, because its info then
  * predates this attempt.
  */
-static cJSON *info_in_subclass(const char *hex, const char *serial)
+static cJSON *parse_info_from_subclass(const char *hex, const char *serial)
 {
 	char bytes[LEDGER_INFO_SIZE + 1] = "";
 	size_t size;
@@ -76,7 +76,7 @@ static cJSON *info_in_subclass(const char *hex, const char *serial)
 	return info ? info : info_parse(bytes + strlen(bytes) + 1);
 }
 
-cJSON *info_of_result(const cJSON *result)
+cJSON *info_extract_from_result(const cJSON *result)
 {
 	/* The subclass numbers of Manufacturer Info on the gauges that release 1.0.0 supported. */
 	static const char *const subclasses[] = { "58", "57" };
@@ -88,9 +88,9 @@ cJSON *info_of_result(const cJSON *result)
 	 * Look for the info in the recorded data flash. Skip an attempt that failed before it had a
 	 * serial, because that attempt wrote no info.
 	 */
-	if (serial || row_is(result, "outcome", "pass"))
+	if (serial || row_column_equals(result, "outcome", "pass"))
 		for (size_t i = 0; !info && i < COUNT(subclasses); i++)
-			info = info_in_subclass(
+			info = parse_info_from_subclass(
 				row_text(row_member(record, "contents"), subclasses[i]), serial);
 	cJSON_Delete(record);
 	return info;

@@ -16,7 +16,7 @@ cJSON *info_parse(const char *text);
  * caller deletes the result. Release 1.0.0 did not store the info, so for that release's rows the
  * info is read from the recorded Manufacturer Info.
  */
-cJSON *info_of_result(const cJSON *result);
+cJSON *info_extract_from_result(const cJSON *result);
 
 /*
  * Appends the attempt's rows of gauge_info to an array. An attempt without info gets one row with

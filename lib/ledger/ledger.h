@@ -8,13 +8,15 @@
  * lost connection is retried. A ledger that is out of reach, or a full disk, is GAUGE_STATION with
  * the code "ledger".
  *
- * A run goes: ledger_begin(); ledger_take_serial() or ledger_claim_serial(); ledger_mark_writing();
- * write the serial to the pack and read it back; ledger_mark_written(); ledger_finish(). After
- * ledger_begin() has succeeded, call ledger_finish() whatever else fails.
+ * A run goes: ledger_begin_attempt(); ledger_assign_next_serial() or ledger_claim_serial();
+ * ledger_mark_writing(); write the serial to the pack and read it back; ledger_mark_written();
+ * ledger_finish_attempt(). After ledger_begin_attempt() has succeeded, call ledger_finish_attempt()
+ * whatever else fails.
  *
- * A rework or a key change goes: ledger_find(); ledger_begin() with its kind, the serial and the
- * NEW key id, BEFORE the first write to the pack; ledger_finish() with fresh pairs. An inspection
- * goes: ledger_find(); perhaps ledger_take_pair(); ledger_record_inspection().
+ * A rework or a key change goes: ledger_find_serial(); ledger_begin_attempt() with its kind, the
+ * serial and the NEW key id, BEFORE the first write to the pack; ledger_finish_attempt() with fresh
+ * pairs. An inspection goes: ledger_find_serial(); perhaps ledger_consume_challenge_pair();
+ * ledger_record_inspection().
  *
  * A ledger of format version 1 holds only provisioning. The first rework, key change or inspection
  * upgrades an SQLite file. On PostgreSQL it is GAUGE_STATION, "ledger-upgrade", until the owner has
@@ -33,8 +35,8 @@
 #define LEDGER_INFO_SIZE 257
 
 /*
- * The kinds of attempt that ledger_begin() starts. Inspections and scrappings are not listed,
- * because each is recorded by a single call.
+ * The kinds of attempt that ledger_begin_attempt() starts. Inspections and scrappings are not
+ * listed, because each is recorded by a single call.
  */
 enum ledger_kind {
 	LEDGER_PROVISION,
@@ -69,12 +71,13 @@ struct ledger_start {
 	uint32_t new_board;
 };
 
-struct ledger_names {
+struct ledger_default_name_buffers {
 	char host[256], login[256];
 };
 
 /* Replaces a NULL station with the host name, and a NULL operator with the login name. */
-void ledger_default_names(struct ledger_start *start, struct ledger_names *names);
+void ledger_fill_default_names(struct ledger_start *start,
+			       struct ledger_default_name_buffers *names);
 
 /*
  * One attempt on one pack, while it is in progress. The functions below fill in this struct, and
@@ -85,7 +88,7 @@ struct ledger_attempt {
 	enum ledger_kind kind;
 	char info[LEDGER_INFO_SIZE];
 	char serial[SERIAL_SIZE]; /* empty until a serial is assigned or claimed */
-	bool from_counter;        /* the serial came from ledger_take_serial() */
+	bool from_counter;        /* the serial came from ledger_assign_next_serial() */
 	bool owns_serial;         /* true once no other pack can receive the serial */
 	/* the result is kept on this station's disk, not yet in the ledger */
 	bool deferred;
@@ -99,8 +102,9 @@ struct ledger_attempt {
  * gives GAUGE_REFUSED, "unknown-serial". A rework gives GAUGE_REFUSED, "serial", if the serial has
  * never passed, and GAUGE_FAILED, "scrapped", if the serial is scrapped.
  */
-enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_start *start,
-			       struct ledger_attempt *attempt, struct gauge_error *error);
+enum gauge_status ledger_begin_attempt(struct gauge_ledger *ledger,
+				       const struct ledger_start *start,
+				       struct ledger_attempt *attempt, struct gauge_error *error);
 
 /*
  * Assigns the attempt the next unused serial from the ledger's counter. The counter never produces
@@ -108,10 +112,11 @@ enum gauge_status ledger_begin(struct gauge_ledger *ledger, const struct ledger_
  * counter's range. Fails with "ledger-behind" if this station's own record shows that the number
  * was already assigned.
  */
-enum gauge_status ledger_take_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				     const char *pattern, const char *station,
-				     struct gauge_error *error);
-/* Gets the serial that ledger_take_serial() would assign now, without using it up. For dry runs. */
+enum gauge_status ledger_assign_next_serial(struct gauge_ledger *ledger,
+					    struct ledger_attempt *attempt, const char *pattern,
+					    const char *station, struct gauge_error *error);
+/* Gets the serial that ledger_assign_next_serial() would assign now, without using it up. For dry
+ * runs. */
 enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pattern,
 				     const char *station, char serial[SERIAL_SIZE],
 				     struct gauge_error *error);
@@ -196,8 +201,9 @@ struct ledger_result {
  * ("scrapped"), a passing result is recorded as a failure and the status is GAUGE_FAILED. `error`
  * may be result->error, because `error` is not changed on success.
  */
-enum gauge_status ledger_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				const struct ledger_result *result, struct gauge_error *error);
+enum gauge_status ledger_finish_attempt(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+					const struct ledger_result *result,
+					struct gauge_error *error);
 
 /* The states of a serial, in order. A serial never returns to an earlier state. */
 enum ledger_state {
@@ -247,8 +253,8 @@ struct ledger_entry {
  * Looks up a serial. An unknown serial gives GAUGE_OK and the state LEDGER_UNKNOWN. After a failure
  * there is nothing to free.
  */
-enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
-			      struct ledger_entry *entry, struct gauge_error *error);
+enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *serial,
+				     struct ledger_entry *entry, struct gauge_error *error);
 
 /*
  * Returns one unused challenge-response pair that was stored when the serial passed, and marks the
@@ -257,9 +263,9 @@ enum gauge_status ledger_find(struct gauge_ledger *ledger, const char *serial,
  * replaced the key. The pair can then prove the pack genuine, but not counterfeit. If in_doubt is
  * NULL, the call fails in that case.
  */
-enum gauge_status ledger_take_pair(struct gauge_ledger *ledger, const char *serial,
-				   struct ledger_pair *pair, size_t *left, bool *in_doubt,
-				   struct gauge_error *error);
+enum gauge_status ledger_consume_challenge_pair(struct gauge_ledger *ledger, const char *serial,
+						struct ledger_pair *pair, size_t *left,
+						bool *in_doubt, struct gauge_error *error);
 
 /*
  * Records an inspection with its verdict, such as "genuine", and its exit status. Uses the serial

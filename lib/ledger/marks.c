@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-const char *state_name(enum ledger_state state)
+const char *serial_state_name(enum ledger_state state)
 {
 	static const char *const names[] = {
 		[LEDGER_UNKNOWN] = "unknown",    [LEDGER_RESERVED] = "reserved",
@@ -18,42 +18,43 @@ const char *state_name(enum ledger_state state)
 	return names[state];
 }
 
-enum gauge_status marks_state(struct db *db, const char *serial, enum ledger_state *state,
-			      struct gauge_error *error)
+enum gauge_status marks_read_serial_state(struct db *db, const char *serial,
+					  enum ledger_state *state, struct gauge_error *error)
 {
 	const cJSON *row;
 	cJSON *rows;
 
-	TRY(db_rows(db,
-		    "SELECT mark FROM gauge_marks WHERE serial = $1 "
-		    "UNION SELECT 'reserved' FROM gauge_claims WHERE serial = $1",
-		    DB_VALUES(serial), &rows, error));
+	TRY(db_query_rows(db,
+			  "SELECT mark FROM gauge_marks WHERE serial = $1 "
+			  "UNION SELECT 'reserved' FROM gauge_claims WHERE serial = $1",
+			  DB_VALUES(serial), &rows, error));
 	*state = LEDGER_UNKNOWN;
 	cJSON_ArrayForEach (row, rows)
 		for (enum ledger_state later = *state; later <= LEDGER_PASSED; later++)
-			if (row_is(row, "mark", state_name(later)))
+			if (row_column_equals(row, "mark", serial_state_name(later)))
 				*state = later;
 	cJSON_Delete(rows);
 	return GAUGE_OK;
 }
 
-enum gauge_status marks_owner(struct db *db, const char *serial, const char *mark,
-			      char attempt[LEDGER_ID_SIZE], struct gauge_error *error)
+enum gauge_status marks_read_setting_attempt(struct db *db, const char *serial, const char *mark,
+					     char attempt[LEDGER_ID_SIZE],
+					     struct gauge_error *error)
 {
-	return db_text(db, "SELECT attempt FROM gauge_marks WHERE serial = $1 AND mark = $2",
-		       DB_VALUES(serial, mark), attempt, LEDGER_ID_SIZE, error);
+	return db_query_text(db, "SELECT attempt FROM gauge_marks WHERE serial = $1 AND mark = $2",
+			     DB_VALUES(serial, mark), attempt, LEDGER_ID_SIZE, error);
 }
 
-enum gauge_status marks_set(struct db *db, const char *serial, const char *mark,
-			    const char *attempt, bool *is_own, struct gauge_error *error)
+enum gauge_status marks_set_if_absent(struct db *db, const char *serial, const char *mark,
+				      const char *attempt, bool *is_own, struct gauge_error *error)
 {
 	char owner[LEDGER_ID_SIZE];
 
-	TRY(db_run(db, "INSERT INTO gauge_marks VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
-		   DB_VALUES(serial, mark, attempt), error));
+	TRY(db_execute_sql(db, "INSERT INTO gauge_marks VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
+			   DB_VALUES(serial, mark, attempt), error));
 	if (!is_own)
 		return GAUGE_OK;
-	TRY(marks_owner(db, serial, mark, owner, error));
+	TRY(marks_read_setting_attempt(db, serial, mark, owner, error));
 	*is_own = strcmp(owner, attempt) == 0;
 	return GAUGE_OK;
 }
@@ -63,7 +64,7 @@ enum gauge_status marks_is_scrapped(struct db *db, const char *serial, bool *scr
 {
 	char attempt[LEDGER_ID_SIZE];
 
-	TRY(marks_owner(db, serial, MARK_SCRAPPED, attempt, error));
+	TRY(marks_read_setting_attempt(db, serial, MARK_SCRAPPED, attempt, error));
 	*scrapped = attempt[0];
 	return GAUGE_OK;
 }
@@ -82,8 +83,8 @@ enum gauge_status marks_refuse_scrapped(struct db *db, const char *serial, enum 
 		    serial);
 }
 
-enum gauge_status marks_fail_unknown(const struct db *db, const char *serial,
-				     enum gauge_status status, struct gauge_error *error)
+enum gauge_status marks_fail_unknown_serial(const struct db *db, const char *serial,
+					    enum gauge_status status, struct gauge_error *error)
 {
 	return FAIL(error, status, "unknown-serial",
 		    "ledger %s has no serial %s; check the spelling, and --ledger", db->name,

@@ -18,18 +18,19 @@
  */
 #define MARK_COUNTED "counted"
 
-const char *state_name(enum ledger_state state);
-enum gauge_status marks_state(struct db *db, const char *serial, enum ledger_state *state,
-			      struct gauge_error *error);
+const char *serial_state_name(enum ledger_state state);
+enum gauge_status marks_read_serial_state(struct db *db, const char *serial,
+					  enum ledger_state *state, struct gauge_error *error);
 /* Gets the id of the attempt that set the mark, or "" if it is not set. */
-enum gauge_status marks_owner(struct db *db, const char *serial, const char *mark,
-			      char attempt[LEDGER_ID_SIZE], struct gauge_error *error);
+enum gauge_status marks_read_setting_attempt(struct db *db, const char *serial, const char *mark,
+					     char attempt[LEDGER_ID_SIZE],
+					     struct gauge_error *error);
 /*
  * Sets the mark on the serial, unless the mark is already set. If is_own is not NULL, *is_own is
  * set to true if the mark belongs to this attempt.
  */
-enum gauge_status marks_set(struct db *db, const char *serial, const char *mark,
-			    const char *attempt, bool *is_own, struct gauge_error *error);
+enum gauge_status marks_set_if_absent(struct db *db, const char *serial, const char *mark,
+				      const char *attempt, bool *is_own, struct gauge_error *error);
 
 enum gauge_status marks_is_scrapped(struct db *db, const char *serial, bool *scrapped,
 				    struct gauge_error *error);
@@ -40,7 +41,7 @@ enum gauge_status marks_refuse_scrapped(struct db *db, const char *serial, enum 
  * Sets the error "unknown-serial", which says that the ledger does not have this serial. Returns
  * `status`.
  */
-enum gauge_status marks_fail_unknown(const struct db *db, const char *serial,
-				     enum gauge_status status, struct gauge_error *error);
+enum gauge_status marks_fail_unknown_serial(const struct db *db, const char *serial,
+					    enum gauge_status status, struct gauge_error *error);
 
 #endif

@@ -8,18 +8,18 @@
 #include "base/report.h"
 #include "ledger/queue.h"
 
-static enum gauge_status locate_ledger(struct db *db, const char *location, bool make_folder,
-				       struct gauge_error *error)
+static enum gauge_status init_db_at_ledger_location(struct db *db, const char *location,
+						    bool make_folder, struct gauge_error *error)
 {
 	const char *from_environment = getenv("GAUGE_LEDGER");
 	char path[PATH_MAX];
 
 	if (location || (from_environment && *from_environment))
-		return db_prepare(db, location ? location : from_environment, error);
-	TRY(file_state_path("ledger.db", path, error));
+		return db_init_for_location(db, location ? location : from_environment, error);
+	TRY(file_build_state_path("ledger.db", path, error));
 	if (make_folder)
 		TRY(file_make_parents(path, error));
-	return db_prepare(db, path, error);
+	return db_init_for_location(db, path, error);
 }
 
 static enum gauge_status create_tables(struct db *db, uint64_t first, uint64_t last,
@@ -28,12 +28,12 @@ static enum gauge_status create_tables(struct db *db, uint64_t first, uint64_t l
 	uint64_t found;
 
 	TRY(db->driver->begin(db, DB_WRITE, error));
-	TRY(db_number(db, db->driver->find_ledger, DB_NO_VALUES, &found, error));
+	TRY(db_query_number(db, db->driver->find_ledger, DB_NO_VALUES, &found, error));
 	if (found)
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
 			    "the ledger %s exists and is never overwritten", db->name);
 	TRY(schema_create(db, first, last, error));
-	return db_run(db, "COMMIT", DB_NO_VALUES, error);
+	return db_execute_sql(db, "COMMIT", DB_NO_VALUES, error);
 }
 
 static enum gauge_status create_ledger(struct db *db, uint64_t first, uint64_t last,
@@ -61,7 +61,7 @@ enum gauge_status gauge_ledger_init(const char *location, uint64_t first, uint64
 			    "a ledger's range must run upwards, to %" PRIu64 " at most",
 			    GAUGE_LEDGER_LAST);
 
-	enum gauge_status status = locate_ledger(&db, location, true, error);
+	enum gauge_status status = init_db_at_ledger_location(&db, location, true, error);
 
 	if (status == GAUGE_OK)
 		status = create_ledger(&db, first, last, error);
@@ -92,11 +92,11 @@ enum gauge_status gauge_ledger_open(const char *location, struct gauge_ledger **
 	pthread_cond_init(&made->note_written, NULL);
 	pthread_cond_init(&made->batch_done, NULL);
 
-	enum gauge_status status = locate_ledger(&made->db, location, false, error);
+	enum gauge_status status = init_db_at_ledger_location(&made->db, location, false, error);
 
 	if (status == GAUGE_OK)
 		/* Run an empty transaction, to connect and to check the ledger. */
-		status = ledger_run(made, DB_READ, do_nothing, NULL, error);
+		status = ledger_run_in_transaction(made, DB_READ, do_nothing, NULL, error);
 	if (status == GAUGE_OK)
 		*ledger = made;
 	else

@@ -21,12 +21,12 @@ static enum gauge_status read_pair(struct db *db, const char *attempt, uint64_t 
 {
 	char digits[PAIR_DIGITS + 1], from[DB_NUMBER_SIZE], size[DB_NUMBER_SIZE];
 
-	TRY(db_text(db,
-		    "SELECT substr(pairs, CAST($2 AS INTEGER), CAST($3 AS INTEGER)) "
-		    "FROM gauge_pairs WHERE attempt = $1",
-		    DB_VALUES(attempt, db_format_number((number - 1) * PAIR_DIGITS + 1, from),
-			      db_format_number(PAIR_DIGITS, size)),
-		    digits, sizeof(digits), error));
+	TRY(db_query_text(db,
+			  "SELECT substr(pairs, CAST($2 AS INTEGER), CAST($3 AS INTEGER)) "
+			  "FROM gauge_pairs WHERE attempt = $1",
+			  DB_VALUES(attempt, db_format_number((number - 1) * PAIR_DIGITS + 1, from),
+				    db_format_number(PAIR_DIGITS, size)),
+			  digits, sizeof(digits), error));
 
 	const bool valid = hex_decode_exact(digits, (uint8_t *)pair, sizeof(*pair));
 
@@ -37,7 +37,7 @@ static enum gauge_status read_pair(struct db *db, const char *attempt, uint64_t 
 	return GAUGE_OK;
 }
 
-static enum gauge_status use_pair(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status consume_next_pair(struct db *db, void *context, struct gauge_error *error)
 {
 	struct pair_request *request = context;
 	struct history *history = &request->history;
@@ -54,8 +54,9 @@ static enum gauge_status use_pair(struct db *db, void *context, struct gauge_err
 	 * If the request is repeated because the reply to its commit was lost, return the same pair
 	 * again.
 	 */
-	TRY(db_number(db, "SELECT number FROM gauge_pairs_used WHERE attempt = $1 AND request = $2",
-		      DB_VALUES(history->pairs_attempt, request->id), &number, error));
+	TRY(db_query_number(
+		db, "SELECT number FROM gauge_pairs_used WHERE attempt = $1 AND request = $2",
+		DB_VALUES(history->pairs_attempt, request->id), &number, error));
 	if (number == 0) {
 		if (history->entry.pairs_left == 0)
 			return FAIL(error, GAUGE_LOCKED, "unverifiable",
@@ -64,24 +65,25 @@ static enum gauge_status use_pair(struct db *db, void *context, struct gauge_err
 				    request->serial);
 		number = history->pairs_used + 1;
 		history->entry.pairs_left--;
-		TRY(db_run(db, "INSERT INTO gauge_pairs_used VALUES ($1, $2, $3, $4)",
-			   DB_VALUES(history->pairs_attempt, db_format_number(number, text),
-				     request->id, time_now(now)),
-			   error));
+		TRY(db_execute_sql(db, "INSERT INTO gauge_pairs_used VALUES ($1, $2, $3, $4)",
+				   DB_VALUES(history->pairs_attempt, db_format_number(number, text),
+					     request->id, format_current_utc_time(now)),
+				   error));
 	}
 	return read_pair(db, history->pairs_attempt, number, request->pair, error);
 }
 
-enum gauge_status ledger_take_pair(struct gauge_ledger *ledger, const char *serial,
-				   struct ledger_pair *pair, size_t *left, bool *in_doubt,
-				   struct gauge_error *error)
+enum gauge_status ledger_consume_challenge_pair(struct gauge_ledger *ledger, const char *serial,
+						struct ledger_pair *pair, size_t *left,
+						bool *in_doubt, struct gauge_error *error)
 {
 	struct pair_request request = { .serial = serial, .accepts_doubt = in_doubt, .pair = pair };
 
 	*left = 0;
-	TRY(make_id(request.id, error));
+	TRY(make_time_ordered_id(request.id, error));
 
-	const enum gauge_status status = ledger_run(ledger, DB_WRITE, use_pair, &request, error);
+	const enum gauge_status status =
+		ledger_run_in_transaction(ledger, DB_WRITE, consume_next_pair, &request, error);
 
 	if (in_doubt)
 		*in_doubt = request.history.entry.pairs_in_doubt;

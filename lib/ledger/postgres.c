@@ -152,7 +152,8 @@ static enum gauge_status fail_statement(struct db *db, const PGresult *result,
 	return GAUGE_STATION;
 }
 
-static cJSON *read_cell(const struct libpq *pq, const PGresult *result, int row, int column)
+static cJSON *result_value_to_json(const struct libpq *pq, const PGresult *result, int row,
+				   int column)
 {
 	const char *text = pq->PQgetvalue(result, row, column);
 	const Oid type = pq->PQftype(result, column);
@@ -164,8 +165,8 @@ static cJSON *read_cell(const struct libpq *pq, const PGresult *result, int row,
 	return cJSON_CreateString(text);
 }
 
-static enum gauge_status read_result(struct db *db, const PGresult *result, cJSON *rows,
-				     struct gauge_error *error)
+static enum gauge_status append_result_rows(struct db *db, const PGresult *result, cJSON *rows,
+					    struct gauge_error *error)
 {
 	const struct libpq *pq = &((const struct postgres_link *)db->connection)->pq;
 	const ExecStatusType status = pq->PQresultStatus(result);
@@ -176,7 +177,8 @@ static enum gauge_status read_result(struct db *db, const PGresult *result, cJSO
 		cJSON *row = json_append(rows, cJSON_CreateObject());
 
 		for (int j = 0; j < pq->PQnfields(result); j++)
-			if (!json_set(row, pq->PQfname(result, j), read_cell(pq, result, i, j)))
+			if (!json_set(row, pq->PQfname(result, j),
+				      result_value_to_json(pq, result, i, j)))
 				return DB_FAIL_NO_MEMORY(db, error);
 	}
 	return GAUGE_OK;
@@ -213,7 +215,7 @@ static enum gauge_status read_results(struct db *db, cJSON *rows, struct gauge_e
 		if (!result)
 			return status;
 		if (status == GAUGE_OK)
-			status = read_result(db, result, rows, error);
+			status = append_result_rows(db, result, rows, error);
 		link->pq.PQclear(result);
 	}
 }
@@ -244,8 +246,8 @@ static enum gauge_status begin_transaction(struct db *db, enum db_access access,
 	char sql[600];
 
 	if (access == DB_READ)
-		return db_run(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", DB_NO_VALUES,
-			      error);
+		return db_execute_sql(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+				      DB_NO_VALUES, error);
 	snprintf(sql, sizeof(sql),
 		 "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL synchronous_commit = on;"
 		 "SET LOCAL idle_in_transaction_session_timeout = '5s';"
@@ -253,11 +255,11 @@ static enum gauge_status begin_transaction(struct db *db, enum db_access access,
 		 "SET LOCAL tcp_keepalives_count = 3; SET LOCAL tcp_user_timeout = 10000;"
 		 "SET LOCAL lock_timeout = '%us'; SELECT pg_advisory_xact_lock(" WRITER_LOCK ")",
 		 db->timeout_s);
-	return db_run(db, sql, DB_NO_VALUES, error);
+	return db_execute_sql(db, sql, DB_NO_VALUES, error);
 }
 
 const struct db_driver postgres_driver = {
-	.describe = postgres_describe,
+	.describe = postgres_parse_location,
 	.connect = connect_server,
 	.disconnect = disconnect_server,
 	.begin = begin_transaction,

@@ -19,7 +19,7 @@ static const char *find_option(const PQconninfoOption *options, const char *keyw
  * Returns false if the URL's password contains an unescaped @, / or ?. libpq would then treat a
  * portion of the password as the host name, and print it.
  */
-static bool password_is_delimited(const char *url)
+static bool password_is_properly_escaped(const char *url)
 {
 	const char *start = strstr(url, "://") + 3;
 	const char *last = strrchr(start, '@');
@@ -43,7 +43,7 @@ static bool format_ledger_name(const PQconninfoOption *options, char name[DB_NAM
 	return true;
 }
 
-enum gauge_status postgres_describe(struct db *db, struct gauge_error *error)
+enum gauge_status postgres_parse_location(struct db *db, struct gauge_error *error)
 {
 	struct libpq pq;
 
@@ -51,7 +51,7 @@ enum gauge_status postgres_describe(struct db *db, struct gauge_error *error)
 
 	/* Do not ask for libpq's error message, because it quotes the URL with its password. */
 	PQconninfoOption *options = pq.PQconninfoParse(db->location, NULL);
-	const bool valid = options && password_is_delimited(db->location) &&
+	const bool valid = options && password_is_properly_escaped(db->location) &&
 			   format_ledger_name(options, db->name);
 
 	if (valid)

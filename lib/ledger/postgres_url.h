@@ -9,6 +9,6 @@
  * Validates the URL in db->location, and sets db->name and db->place from it. db->name contains
  * only the user, host, port and database.
  */
-enum gauge_status postgres_describe(struct db *db, struct gauge_error *error);
+enum gauge_status postgres_parse_location(struct db *db, struct gauge_error *error);
 
 #endif

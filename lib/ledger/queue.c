@@ -20,13 +20,14 @@ struct ledger_job {
 	bool done;
 };
 
-static enum gauge_status connect_checked(struct gauge_ledger *ledger, struct gauge_error *error)
+static enum gauge_status connect_and_check_ledger(struct gauge_ledger *ledger,
+						  struct gauge_error *error)
 {
 	struct db *db = &ledger->db;
 	char id[LEDGER_ID_SIZE];
 
 	TRY(db->driver->connect(db, error));
-	TRY(schema_check(db, id, error));
+	TRY(schema_check_and_read_id(db, id, error));
 	if (!ledger->id[0])
 		memcpy(ledger->id, id, sizeof(id));
 	else if (strcmp(ledger->id, id) != 0)
@@ -37,15 +38,17 @@ static enum gauge_status connect_checked(struct gauge_ledger *ledger, struct gau
 }
 
 /* Runs the jobs from `first` up to, but not including, `end` in one transaction. */
-static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct ledger_job *first,
-				  const struct ledger_job *end, struct gauge_error *error)
+static enum gauge_status run_jobs_in_one_transaction(struct gauge_ledger *ledger,
+						     struct ledger_job *first,
+						     const struct ledger_job *end,
+						     struct gauge_error *error)
 {
 	struct db *db = &ledger->db;
 	enum db_access access = DB_READ;
 
 	db->fault = DB_NO_FAULT;
 	if (!db->connection)
-		TRY(connect_checked(ledger, error));
+		TRY(connect_and_check_ledger(ledger, error));
 	for (const struct ledger_job *job = first; job != end; job = job->next)
 		if (job->access == DB_WRITE)
 			access = DB_WRITE;
@@ -62,21 +65,21 @@ static enum gauge_status try_jobs(struct gauge_ledger *ledger, struct ledger_job
 			return job->status;
 		}
 	}
-	return db_run(db, "COMMIT", DB_NO_VALUES, error);
+	return db_execute_sql(db, "COMMIT", DB_NO_VALUES, error);
 }
 
 /*
  * Runs and commits the jobs, retrying transient faults until the deadline. Returns true on success;
  * otherwise gives every job the error.
  */
-static bool commit_jobs(struct gauge_ledger *ledger, struct ledger_job *first,
-			const struct ledger_job *end, uint64_t deadline)
+static bool commit_jobs_with_retry(struct gauge_ledger *ledger, struct ledger_job *first,
+				   const struct ledger_job *end, uint64_t deadline)
 {
 	struct gauge_error error;
 	enum gauge_status status;
 	uint64_t pause = 0;
 
-	while ((status = try_jobs(ledger, first, end, &error)) != GAUGE_OK) {
+	while ((status = run_jobs_in_one_transaction(ledger, first, end, &error)) != GAUGE_OK) {
 		/*
 		 * Disconnect to roll the transaction back. Disconnecting works in any state of the
 		 * connection.
@@ -108,7 +111,7 @@ static enum unsent_action store_unsent_result(void *user, cJSON *result)
 	const struct delivery *delivery = user;
 	struct ledger_job job = { .access = DB_WRITE, .work = result_store, .context = result };
 
-	if (commit_jobs(delivery->ledger, &job, NULL, delivery->deadline))
+	if (commit_jobs_with_retry(delivery->ledger, &job, NULL, delivery->deadline))
 		return UNSENT_STORED;
 	if (delivery->ledger->db.fault == DB_TRANSIENT)
 		return UNSENT_STOP;
@@ -122,9 +125,9 @@ static void run_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
 
 	ledger->db.rejection.code[0] = '\0';
 	if (ledger->id[0])
-		unsent_send(ledger->id, store_unsent_result,
-			    &(struct delivery){ ledger, deadline });
-	if (commit_jobs(ledger, batch, NULL, deadline) || !batch->next)
+		unsent_send_results(ledger->id, store_unsent_result,
+				    &(struct delivery){ ledger, deadline });
+	if (commit_jobs_with_retry(ledger, batch, NULL, deadline) || !batch->next)
 		return;
 	/*
 	 * The batch failed. Run its jobs one by one, so that a rejected job does not fail the
@@ -132,7 +135,7 @@ static void run_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
 	 */
 	for (struct ledger_job *job = batch; job && ledger->db.fault != DB_TRANSIENT;
 	     job = job->next)
-		commit_jobs(ledger, job, job->next, deadline);
+		commit_jobs_with_retry(ledger, job, job->next, deadline);
 }
 
 /*
@@ -154,8 +157,9 @@ static void run_waiting_jobs(struct gauge_ledger *ledger)
 	pthread_cond_broadcast(&ledger->batch_done);
 }
 
-enum gauge_status ledger_run(struct gauge_ledger *ledger, enum db_access access, ledger_work *work,
-			     void *context, struct gauge_error *error)
+enum gauge_status ledger_run_in_transaction(struct gauge_ledger *ledger, enum db_access access,
+					    ledger_work *work, void *context,
+					    struct gauge_error *error)
 {
 	struct ledger_job job = { .access = access, .work = work, .context = context };
 	struct ledger_job **last = &ledger->waiting;

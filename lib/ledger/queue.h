@@ -8,9 +8,9 @@
 #include "ledger/schema.h"
 
 /*
- * A function that ledger_run() calls inside a transaction, perhaps on another thread. It may be
- * called again after a rollback, or after a commit whose reply was lost. Its writes are committed
- * even if it returns an error, unless db->fault is set.
+ * A function that ledger_run_in_transaction() calls inside a transaction, perhaps on another
+ * thread. It may be called again after a rollback, or after a commit whose reply was lost. Its
+ * writes are committed even if it returns an error, unless db->fault is set.
  */
 typedef enum gauge_status ledger_work(struct db *db, void *context, struct gauge_error *error);
 
@@ -35,7 +35,8 @@ struct gauge_ledger {
 };
 
 /* Runs `work` in a transaction, and returns when that is committed or has failed. */
-enum gauge_status ledger_run(struct gauge_ledger *ledger, enum db_access access, ledger_work *work,
-			     void *context, struct gauge_error *error);
+enum gauge_status ledger_run_in_transaction(struct gauge_ledger *ledger, enum db_access access,
+					    ledger_work *work, void *context,
+					    struct gauge_error *error);
 
 #endif

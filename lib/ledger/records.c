@@ -22,7 +22,8 @@ static void add_info_column(const struct db *db, const char *attempt_column, str
  * Starts an SQL query for attempts. The caller appends the condition on a.attempt, and the ORDER BY
  * clause.
  */
-static void select_attempts(const struct db *db, enum record_detail detail, struct query *query)
+static void begin_attempts_query(const struct db *db, enum record_detail detail,
+				 struct query *query)
 {
 	struct buffer *sql = &query->sql;
 
@@ -69,7 +70,7 @@ static void select_attempts(const struct db *db, enum record_detail detail, stru
  * Starts a query for inspections, with the same columns as for attempts. The caller adds the
  * condition after WHERE.
  */
-static void select_inspections(const struct db *db, struct query *query)
+static void begin_inspections_query(const struct db *db, struct query *query)
 {
 	buffer_printf(
 		&query->sql,
@@ -85,7 +86,7 @@ static void select_inspections(const struct db *db, struct query *query)
  * Replaces the row's column "record", a JSON text, by its members. Columns that already have a
  * value are kept.
  */
-static void join_members(cJSON *row)
+static void expand_record_column(cJSON *row)
 {
 	cJSON *text = cJSON_DetachItemFromObjectCaseSensitive(row, "record");
 	cJSON *members = cJSON_IsString(text) ? cJSON_Parse(text->valuestring) : NULL;
@@ -113,7 +114,7 @@ static void row_to_record(cJSON *row)
 	cJSON *info = info_parse(row_text(row, "info"));
 
 	if (!info)
-		info = info_of_result(row);
+		info = info_extract_from_result(row);
 	json_set(row, "info", info ? info : cJSON_CreateObject());
 	if (row_text(row, "error")) {
 		cJSON *nested = cJSON_CreateObject();
@@ -125,7 +126,7 @@ static void row_to_record(cJSON *row)
 	cJSON_DeleteItemFromObjectCaseSensitive(row, "error_message");
 	if (row_number(row, "new_board") == 0)
 		cJSON_DeleteItemFromObjectCaseSensitive(row, "new_board");
-	join_members(row);
+	expand_record_column(row);
 }
 
 static enum gauge_status query_records(struct db *db, struct query *query, cJSON **records,
@@ -133,7 +134,7 @@ static enum gauge_status query_records(struct db *db, struct query *query, cJSON
 {
 	cJSON *row;
 
-	TRY(query_rows(db, query, records, error));
+	TRY(query_fetch_rows(db, query, records, error));
 	cJSON_ArrayForEach (row, *records)
 		row_to_record(row);
 	return GAUGE_OK;
@@ -146,41 +147,42 @@ static enum gauge_status return_empty_list(struct db *db, cJSON **records,
 	return *records ? GAUGE_OK : DB_FAIL_NO_MEMORY(db, error);
 }
 
-enum gauge_status record_of_attempt(struct db *db, const char *attempt, cJSON **record,
-				    struct gauge_error *error)
+enum gauge_status records_read_attempt(struct db *db, const char *attempt, cJSON **record,
+				       struct gauge_error *error)
 {
 	struct query query = { 0 };
 	cJSON *records;
 
 	*record = NULL;
-	select_attempts(db, RECORD_WHOLE, &query);
-	query_add(&query, "= ", attempt);
+	begin_attempts_query(db, RECORD_WHOLE, &query);
+	query_append_with_value(&query, "= ", attempt);
 	TRY(query_records(db, &query, &records, error));
 	*record = cJSON_DetachItemFromArray(records, 0);
 	cJSON_Delete(records);
 	return GAUGE_OK;
 }
 
-enum gauge_status records_of_serial(struct db *db, const char *serial, cJSON **records,
-				    struct gauge_error *error)
+enum gauge_status records_read_for_serial(struct db *db, const char *serial, cJSON **records,
+					  struct gauge_error *error)
 {
 	struct query query = { 0 };
 
-	select_attempts(db, RECORD_WHOLE, &query);
-	query_add(&query, "IN (SELECT attempt FROM gauge_claims WHERE serial = ", serial);
+	begin_attempts_query(db, RECORD_WHOLE, &query);
+	query_append_with_value(&query,
+				"IN (SELECT attempt FROM gauge_claims WHERE serial = ", serial);
 	buffer_printf(&query.sql, ") ORDER BY a.attempt");
 	return query_records(db, &query, records, error);
 }
 
-enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSON **records,
-					 struct gauge_error *error)
+enum gauge_status records_read_inspections(struct db *db, const char *serial, cJSON **records,
+					   struct gauge_error *error)
 {
 	struct query query = { 0 };
 
 	if (db->version == 1)
 		return return_empty_list(db, records, error);
-	select_inspections(db, &query);
-	query_add(&query, "serial = ", serial);
+	begin_inspections_query(db, &query);
+	query_append_with_value(&query, "serial = ", serial);
 	buffer_printf(&query.sql, " ORDER BY attempt");
 	return query_records(db, &query, records, error);
 }
@@ -191,16 +193,17 @@ enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSO
  * then have been waiting on another station's disk. So a change with number 0 is included if its
  * id, which is a timestamp, is later than the attempt id `pass`.
  */
-enum gauge_status records_of_changes(struct db *db, const char *serial, const char *pass,
-				     cJSON **records, struct gauge_error *error)
+enum gauge_status records_read_changes(struct db *db, const char *serial, const char *pass,
+				       cJSON **records, struct gauge_error *error)
 {
 	struct query query = { 0 };
 
 	if (db->version == 1)
 		return return_empty_list(db, records, error);
-	select_attempts(db, RECORD_WHOLE, &query);
-	query_add(&query, "IN (SELECT attempt FROM gauge_changes WHERE serial = ", serial);
-	query_add(&query, " AND kind <> 'scrap' AND (number > 0 OR attempt > ", pass);
+	begin_attempts_query(db, RECORD_WHOLE, &query);
+	query_append_with_value(&query,
+				"IN (SELECT attempt FROM gauge_changes WHERE serial = ", serial);
+	query_append_with_value(&query, " AND kind <> 'scrap' AND (number > 0 OR attempt > ", pass);
 	buffer_printf(&query.sql, ")) ORDER BY h.number, a.attempt");
 	return query_records(db, &query, records, error);
 }
@@ -220,25 +223,27 @@ static enum gauge_status read_page(struct db *db, void *context, struct gauge_er
 	cJSON_Delete(page->rows);
 	page->rows = NULL;
 	if (!page->after[0])
-		TRY(filter_plan(db, &page->filter, error));
+		TRY(filter_choose_index(db, &page->filter, error));
 	if (!page->filter.wants_inspections) {
-		select_attempts(db, page->detail, &query);
+		begin_attempts_query(db, page->detail, &query);
 		buffer_printf(&query.sql, "IN (");
 		filter_add_select(db, &page->filter, page->after, &query);
 		buffer_printf(&query.sql, ") ORDER BY a.attempt");
 	} else if (db->version > 1) {
-		select_inspections(db, &query);
-		query_add(&query, "attempt > ", page->after);
+		begin_inspections_query(db, &query);
+		query_append_with_value(&query, "attempt > ", page->after);
 		buffer_printf(&query.sql, " ORDER BY attempt LIMIT 200");
 	} else {
 		return return_empty_list(db, &page->rows, error);
 	}
-	return query_rows(db, &query, &page->rows, error);
+	return query_fetch_rows(db, &query, &page->rows, error);
 }
 
-enum gauge_status records_walk(struct gauge_ledger *ledger, const struct gauge_ledger_filter *given,
-			       enum record_detail detail, bool (*visit)(void *user, cJSON *record),
-			       void *user, struct gauge_error *error)
+enum gauge_status records_visit_matching(struct gauge_ledger *ledger,
+					 const struct gauge_ledger_filter *given,
+					 enum record_detail detail,
+					 bool (*visit)(void *user, cJSON *record), void *user,
+					 struct gauge_error *error)
 {
 	struct page page = { .detail = detail };
 	enum gauge_status status;
@@ -246,7 +251,7 @@ enum gauge_status records_walk(struct gauge_ledger *ledger, const struct gauge_l
 
 	TRY(filter_parse(given, &page.filter, error));
 	do {
-		status = ledger_run(ledger, DB_READ, read_page, &page, error);
+		status = ledger_run_in_transaction(ledger, DB_READ, read_page, &page, error);
 		more = status == GAUGE_OK && page.rows->child;
 		for (cJSON *row = more ? page.rows->child : NULL; row && more; row = row->next) {
 			const char *id = row_text(row, "attempt");

@@ -19,24 +19,26 @@ enum record_detail {
  * Reads one attempt's record, or sets *record to NULL if there is none. The caller deletes the
  * record. The caller also deletes the arrays that the functions below return.
  */
-enum gauge_status record_of_attempt(struct db *db, const char *attempt, cJSON **record,
-				    struct gauge_error *error);
+enum gauge_status records_read_attempt(struct db *db, const char *attempt, cJSON **record,
+				       struct gauge_error *error);
 /* Gets the records of all attempts on the serial, oldest first. */
-enum gauge_status records_of_serial(struct db *db, const char *serial, cJSON **records,
-				    struct gauge_error *error);
+enum gauge_status records_read_for_serial(struct db *db, const char *serial, cJSON **records,
+					  struct gauge_error *error);
 /* Gets the serial's inspections, oldest first. */
-enum gauge_status records_of_inspections(struct db *db, const char *serial, cJSON **records,
-					 struct gauge_error *error);
+enum gauge_status records_read_inspections(struct db *db, const char *serial, cJSON **records,
+					   struct gauge_error *error);
 /* Gets the serial's reworks and key changes after the attempt `pass`, in the order they began. */
-enum gauge_status records_of_changes(struct db *db, const char *serial, const char *pass,
-				     cJSON **records, struct gauge_error *error);
+enum gauge_status records_read_changes(struct db *db, const char *serial, const char *pass,
+				       cJSON **records, struct gauge_error *error);
 
 /*
  * Calls `visit` for every record that matches the filter, oldest first, until `visit` returns
  * false. `visit` runs outside any transaction, so a slow callback does not block other stations.
  */
-enum gauge_status records_walk(struct gauge_ledger *ledger, const struct gauge_ledger_filter *given,
-			       enum record_detail detail, bool (*visit)(void *user, cJSON *record),
-			       void *user, struct gauge_error *error);
+enum gauge_status records_visit_matching(struct gauge_ledger *ledger,
+					 const struct gauge_ledger_filter *given,
+					 enum record_detail detail,
+					 bool (*visit)(void *user, cJSON *record), void *user,
+					 struct gauge_error *error);
 
 #endif

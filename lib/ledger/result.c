@@ -12,20 +12,21 @@
  * Marks the result's serial as passed, if the pack passed. Returns GAUGE_FAILED if the serial has
  * been scrapped since the attempt began, or has passed in another attempt.
  */
-static enum gauge_status mark_pass(struct db *db, const cJSON *result, struct gauge_error *error)
+static enum gauge_status mark_serial_as_passed(struct db *db, const cJSON *result,
+					       struct gauge_error *error)
 {
 	const char *serial = row_text(result, "serial");
-	const bool is_first_pass = row_is(result, "outcome", "pass");
+	const bool is_first_pass = row_column_equals(result, "outcome", "pass");
 	bool is_own = true;
 
 	if (!serial)
 		return GAUGE_OK;
-	if (is_first_pass || row_is(result, "outcome", "already-passed") ||
-	    row_is(result, "outcome", "reworked"))
+	if (is_first_pass || row_column_equals(result, "outcome", "already-passed") ||
+	    row_column_equals(result, "outcome", "reworked"))
 		TRY(marks_refuse_scrapped(db, serial, GAUGE_FAILED, error));
 	if (is_first_pass)
-		TRY(marks_set(db, serial, MARK_PASSED, row_text(result, "attempt"), &is_own,
-			      error));
+		TRY(marks_set_if_absent(db, serial, MARK_PASSED, row_text(result, "attempt"),
+					&is_own, error));
 	if (!is_own)
 		return FAIL(error, GAUGE_FAILED, "serial-taken",
 			    "serial %s has passed in another attempt; see 'gaugectl ledger show'",
@@ -63,12 +64,12 @@ static enum gauge_status store_missing_info(struct db *db, const cJSON *result,
 	const char *attempt = row_text(result, "attempt");
 	uint64_t stored;
 
-	TRY(db_number(db, "SELECT count(*) FROM gauge_info WHERE attempt = $1", DB_VALUES(attempt),
-		      &stored, error));
+	TRY(db_query_number(db, "SELECT count(*) FROM gauge_info WHERE attempt = $1",
+			    DB_VALUES(attempt), &stored, error));
 	if (stored)
 		return GAUGE_OK;
 
-	cJSON *info = info_of_result(result);
+	cJSON *info = info_extract_from_result(result);
 	const enum gauge_status status = info_store(db, attempt, info, error);
 
 	cJSON_Delete(info);
@@ -82,7 +83,7 @@ enum gauge_status result_store(struct db *db, void *context, struct gauge_error 
 	if (db->version > 1)
 		TRY(store_missing_info(db, result, error));
 
-	const enum gauge_status status = mark_pass(db, result, error);
+	const enum gauge_status status = mark_serial_as_passed(db, result, error);
 
 	if (status == GAUGE_FAILED)
 		return store_as_failure(db, result, error);

@@ -167,11 +167,11 @@ const char *table_name(enum table table)
 	return layouts[table].name;
 }
 
-static enum gauge_status run_and_free(struct db *db, struct buffer *sql, struct db_values values,
-				      struct gauge_error *error)
+static enum gauge_status execute_and_free_sql(struct db *db, struct buffer *sql,
+					      struct db_values values, struct gauge_error *error)
 {
-	const enum gauge_status status =
-		sql->failed ? DB_FAIL_NO_MEMORY(db, error) : db_run(db, sql->text, values, error);
+	const enum gauge_status status = sql->failed ? DB_FAIL_NO_MEMORY(db, error)
+						     : db_execute_sql(db, sql->text, values, error);
 
 	buffer_free(sql);
 	return status;
@@ -214,8 +214,9 @@ static enum gauge_status insert_rows(struct db *db, const struct layout *layout,
 		add_row(insertion, layout->columns, rows);
 	}
 	buffer_printf(&insertion->sql, " ON CONFLICT DO NOTHING");
-	return run_and_free(db, &insertion->sql,
-			    (struct db_values){ insertion->values, insertion->count }, error);
+	return execute_and_free_sql(db, &insertion->sql,
+				    (struct db_values){ insertion->values, insertion->count },
+				    error);
 }
 
 enum gauge_status table_insert(struct db *db, enum table table, const cJSON *rows,
@@ -250,7 +251,7 @@ enum gauge_status table_create(struct db *db, enum table table, struct gauge_err
 		buffer_printf(&sql, "%s %s %s, ", column->name, types[column->type],
 			      column->constraint);
 	buffer_printf(&sql, "PRIMARY KEY (%s))", layout->key);
-	return run_and_free(db, &sql, DB_NO_VALUES, error);
+	return execute_and_free_sql(db, &sql, DB_NO_VALUES, error);
 }
 
 enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
@@ -264,24 +265,27 @@ enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 	};
 	char id[LEDGER_ID_SIZE], now[TIME_SIZE], numbers[3][DB_NUMBER_SIZE];
 
-	TRY(make_id(id, error));
+	TRY(make_time_ordered_id(id, error));
 	for (enum table table = 0; table < TABLE_COUNT; table++)
 		TRY(table_create(db, table, error));
 	for (size_t i = 0; schema_indexes[i]; i++)
-		TRY(db_run(db, schema_indexes[i], DB_NO_VALUES, error));
+		TRY(db_execute_sql(db, schema_indexes[i], DB_NO_VALUES, error));
 	for (size_t i = 0; i < COUNT(others); i++)
-		TRY(db_run(db, others[i], DB_NO_VALUES, error));
-	TRY(db_run(db, "INSERT INTO gauge_ledger VALUES ($1, $2, $3, $4, $5)",
-		   DB_VALUES(db_format_number(SCHEMA_VERSION, numbers[0]), id, time_now(now),
-			     db_format_number(first, numbers[1]),
-			     db_format_number(last, numbers[2])),
-		   error));
-	return db_run(db, "INSERT INTO gauge_counter VALUES ($1)", DB_VALUES(numbers[1]), error);
+		TRY(db_execute_sql(db, others[i], DB_NO_VALUES, error));
+	TRY(db_execute_sql(db, "INSERT INTO gauge_ledger VALUES ($1, $2, $3, $4, $5)",
+			   DB_VALUES(db_format_number(SCHEMA_VERSION, numbers[0]), id,
+				     format_current_utc_time(now),
+				     db_format_number(first, numbers[1]),
+				     db_format_number(last, numbers[2])),
+			   error));
+	return db_execute_sql(db, "INSERT INTO gauge_counter VALUES ($1)", DB_VALUES(numbers[1]),
+			      error);
 }
 
 enum gauge_status schema_read_version(struct db *db, struct gauge_error *error)
 {
-	TRY(db_number(db, "SELECT version FROM gauge_ledger", DB_NO_VALUES, &db->version, error));
+	TRY(db_query_number(db, "SELECT version FROM gauge_ledger", DB_NO_VALUES, &db->version,
+			    error));
 	if (db->version >= 1 && db->version <= SCHEMA_VERSION)
 		return GAUGE_OK;
 	db->fault = DB_PERMANENT;
@@ -292,27 +296,29 @@ enum gauge_status schema_read_version(struct db *db, struct gauge_error *error)
 		    db->name, db->version, SCHEMA_VERSION);
 }
 
-enum gauge_status schema_check(struct db *db, char id[LEDGER_ID_SIZE], struct gauge_error *error)
+enum gauge_status schema_check_and_read_id(struct db *db, char id[LEDGER_ID_SIZE],
+					   struct gauge_error *error)
 {
 	uint64_t found;
 
-	TRY(db_number(db, db->driver->find_ledger, DB_NO_VALUES, &found, error));
+	TRY(db_query_number(db, db->driver->find_ledger, DB_NO_VALUES, &found, error));
 	if (!found)
 		return db_fail_no_ledger(db, error);
 	TRY(schema_read_version(db, error));
-	TRY(db_text(db, "SELECT id FROM gauge_ledger", DB_NO_VALUES, id, LEDGER_ID_SIZE, error));
+	TRY(db_query_text(db, "SELECT id FROM gauge_ledger", DB_NO_VALUES, id, LEDGER_ID_SIZE,
+			  error));
 	/* Check that the id is plain hex, because each station uses it as a folder name. */
 	if (strspn(id, "0123456789abcdef") != LEDGER_ID_SIZE - 1)
 		return DB_FAIL(db, DB_PERMANENT, "its id is damaged; restore a backup", error);
 	return GAUGE_OK;
 }
 
-enum gauge_status make_id(char id[LEDGER_ID_SIZE], struct gauge_error *error)
+enum gauge_status make_time_ordered_id(char id[LEDGER_ID_SIZE], struct gauge_error *error)
 {
 	struct timespec now;
 	uint8_t noise[8];
 
-	TRY(random_bytes(noise, sizeof(noise), error));
+	TRY(generate_random_bytes(noise, sizeof(noise), error));
 	clock_gettime(CLOCK_REALTIME, &now);
 	snprintf(id, LEDGER_ID_SIZE, "%016" PRIx64,
 		 (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec);
@@ -320,7 +326,7 @@ enum gauge_status make_id(char id[LEDGER_ID_SIZE], struct gauge_error *error)
 	return GAUGE_OK;
 }
 
-const char *time_now(char text[TIME_SIZE])
+const char *format_current_utc_time(char text[TIME_SIZE])
 {
 	struct timespec now;
 	struct tm date;

@@ -45,15 +45,16 @@ extern const char *const schema_indexes[];
 enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 				struct gauge_error *error);
 /* Checks that there is a ledger that this release can use, and gives its id. */
-enum gauge_status schema_check(struct db *db, char id[LEDGER_ID_SIZE], struct gauge_error *error);
+enum gauge_status schema_check_and_read_id(struct db *db, char id[LEDGER_ID_SIZE],
+					   struct gauge_error *error);
 /* Sets db->version. A version that this release does not know is an error. */
 enum gauge_status schema_read_version(struct db *db, struct gauge_error *error);
 
 #define TIME_SIZE sizeof("2026-12-21T12:00:00.000Z")
 
 /* Makes a new unique id. Ids sort by the time at which they were made. */
-enum gauge_status make_id(char id[LEDGER_ID_SIZE], struct gauge_error *error);
+enum gauge_status make_time_ordered_id(char id[LEDGER_ID_SIZE], struct gauge_error *error);
 /* Formats the current UTC time as records store it. Returns `text`. */
-const char *time_now(char text[TIME_SIZE]);
+const char *format_current_utc_time(char text[TIME_SIZE]);
 
 #endif

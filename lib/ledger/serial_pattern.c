@@ -17,7 +17,7 @@ struct expansion {
 	struct buffer text;
 };
 
-static bool add_counter(struct expansion *expansion, const char *name)
+static bool expand_counter_field(struct expansion *expansion, const char *name)
 {
 	unsigned long width = 0;
 
@@ -31,7 +31,7 @@ static bool add_counter(struct expansion *expansion, const char *name)
 	return true;
 }
 
-static bool add_date(struct expansion *expansion, const char *name)
+static bool expand_date_field(struct expansion *expansion, const char *name)
 {
 	const struct tm *date = &expansion->date;
 	char week[8], week_year[16];
@@ -61,12 +61,12 @@ static bool add_date(struct expansion *expansion, const char *name)
 	return false;
 }
 
-static enum gauge_status add_field(struct expansion *expansion, const char *name,
-				   struct gauge_error *error)
+static enum gauge_status expand_pattern_field(struct expansion *expansion, const char *name,
+					      struct gauge_error *error)
 {
 	const char *station = expansion->fields->station;
 
-	if (add_counter(expansion, name) || add_date(expansion, name))
+	if (expand_counter_field(expansion, name) || expand_date_field(expansion, name))
 		return GAUGE_OK;
 	if (strcmp(name, "station") != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "serial",
@@ -94,7 +94,7 @@ static enum gauge_status expand_pattern(struct expansion *expansion, const char 
 		if (at[0] != '{' || at[size + 1] != '}')
 			return FAIL(error, GAUGE_BAD_INPUT, "serial", "its braces do not match");
 		text_copy(name, size < sizeof(name) ? size + 1 : sizeof(name), at + 1);
-		TRY(add_field(expansion, name, error));
+		TRY(expand_pattern_field(expansion, name, error));
 		at += size + 2;
 	}
 	if (expansion->text.failed)
@@ -118,7 +118,7 @@ enum gauge_status serial_format(const char *pattern, const struct serial_fields 
 	if (status == GAUGE_OK)
 		text_copy(serial, SERIAL_SIZE, expansion.text.text);
 	else
-		error_prefix(error, "serial pattern '%.80s': ", pattern);
+		error_prepend(error, "serial pattern '%.80s': ", pattern);
 	buffer_free(&expansion.text);
 	return status;
 }

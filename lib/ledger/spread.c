@@ -36,7 +36,7 @@ static double quantile(const struct spread *sorted, double share)
 	return below + (sorted->values[(size_t)ceil(place)] - below) * (place - floor(place));
 }
 
-static void report_moments(const struct spread *spread, cJSON *object)
+static void report_mean_and_stddev(const struct spread *spread, cJSON *object)
 {
 	double mean = 0, squares = 0;
 
@@ -80,7 +80,7 @@ static void report_histogram(const struct spread *sorted, cJSON *object)
 	json_set(object, "histogram", cJSON_CreateDoubleArray(bins, last + 1));
 }
 
-void spread_report(struct spread *spread, cJSON *object)
+void spread_report_statistics(struct spread *spread, cJSON *object)
 {
 	json_set_number(object, "count", (double)spread->count);
 	if (spread->count == 0)
@@ -90,11 +90,11 @@ void spread_report(struct spread *spread, cJSON *object)
 	json_set_number(object, "median", quantile(spread, 0.5));
 	json_set_number(object, "p95", quantile(spread, 0.95));
 	json_set_number(object, "max", spread->values[spread->count - 1]);
-	report_moments(spread, object);
+	report_mean_and_stddev(spread, object);
 	report_histogram(spread, object);
 }
 
-void spread_report_plot(const struct spread *sorted, cJSON *object)
+void spread_report_plot_histogram(const struct spread *sorted, cJSON *object)
 {
 	/*
 	 * Plot the middle 80 % of the values. Also plot other values that lie within twice the

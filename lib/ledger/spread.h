@@ -18,12 +18,13 @@ bool spread_add(struct spread *spread, double value);
  * Sorts the values and sets "count" in the object. If there are any, also sets min, median, p95,
  * max, mean, stddev, bin_width and histogram. The histogram's first bin starts at min.
  */
-void spread_report(struct spread *spread, cJSON *object);
+void spread_report_statistics(struct spread *spread, cJSON *object);
 /*
  * Sets "from", "bin_width" and "histogram" in the object, for drawing. Far outliers are left out,
- * and counted in "below" and "above". Call it after spread_report(), with at least one value.
+ * and counted in "below" and "above". Call it after spread_report_statistics(), with at least one
+ * value.
  */
-void spread_report_plot(const struct spread *sorted, cJSON *object);
+void spread_report_plot_histogram(const struct spread *sorted, cJSON *object);
 void spread_free(struct spread *spread);
 
 #endif

@@ -37,7 +37,7 @@ static enum gauge_status run_script(struct db *db, const char *sql, struct gauge
 	return GAUGE_OK;
 }
 
-static enum gauge_status set_name_and_place(struct db *db, struct gauge_error *error)
+static enum gauge_status set_name_and_canonical_path(struct db *db, struct gauge_error *error)
 {
 	(void)error;
 	text_copy(db->name, sizeof(db->name), db->location);
@@ -153,7 +153,7 @@ static enum gauge_status begin_transaction(struct db *db, enum db_access access,
 	return run_script(db, access == DB_WRITE ? "BEGIN IMMEDIATE" : "BEGIN", error);
 }
 
-static cJSON *read_cell(sqlite3_stmt *statement, int column)
+static cJSON *column_value_to_json(sqlite3_stmt *statement, int column)
 {
 	switch (sqlite3_column_type(statement, column)) {
 	case SQLITE_NULL:
@@ -165,12 +165,13 @@ static cJSON *read_cell(sqlite3_stmt *statement, int column)
 	}
 }
 
-static bool read_row(sqlite3_stmt *statement, cJSON *rows)
+static bool append_result_row(sqlite3_stmt *statement, cJSON *rows)
 {
 	cJSON *row = json_append(rows, cJSON_CreateObject());
 
 	for (int i = 0; i < sqlite3_column_count(statement); i++)
-		if (!json_set(row, sqlite3_column_name(statement, i), read_cell(statement, i)))
+		if (!json_set(row, sqlite3_column_name(statement, i),
+			      column_value_to_json(statement, i)))
 			return false;
 	return true;
 }
@@ -186,7 +187,7 @@ static enum gauge_status bind_and_step(struct db *db, sqlite3_stmt *statement,
 		    SQLITE_OK)
 			return fail_sqlite(db, error);
 	while ((code = sqlite3_step(statement)) == SQLITE_ROW)
-		if (rows && !read_row(statement, rows))
+		if (rows && !append_result_row(statement, rows))
 			return DB_FAIL_NO_MEMORY(db, error);
 	return code == SQLITE_DONE ? GAUGE_OK : fail_sqlite(db, error);
 }
@@ -257,7 +258,7 @@ enum gauge_status sqlite_create(struct db *db, struct gauge_error *error)
 }
 
 const struct db_driver sqlite_driver = {
-	.describe = set_name_and_place,
+	.describe = set_name_and_canonical_path,
 	.connect = open_file,
 	.disconnect = close_file,
 	.begin = begin_transaction,

@@ -37,7 +37,7 @@ struct stats {
 };
 
 /* Adds 1 to the named counter if `counts` is true. A missing counter is created in either case. */
-static void count_if(cJSON *object, const char *name, bool counts)
+static void increment_counter_if(cJSON *object, const char *name, bool counts)
 {
 	cJSON *number = row_member(object, name);
 
@@ -53,25 +53,28 @@ static void count_if(cJSON *object, const char *name, bool counts)
  */
 static void count_record(cJSON *group, const cJSON *record)
 {
-	const bool provisions = row_is(record, "kind", "provision");
-	const bool passed = row_is(record, "outcome", "pass");
+	const bool provisions = row_column_equals(record, "kind", "provision");
+	const bool passed = row_column_equals(record, "outcome", "pass");
 	/*
 	 * Count each pack once, when it first passes or fails. Retries and later checks are left
 	 * out.
 	 */
-	const bool is_first_verdict = provisions && (passed || row_is(record, "outcome", "fail")) &&
+	const bool is_first_verdict = provisions &&
+				      (passed || row_column_equals(record, "outcome", "fail")) &&
 				      !row_number(record, "judged_before");
 
-	count_if(group, "attempts", provisions);
+	increment_counter_if(group, "attempts", provisions);
 	for (size_t i = 0; i < COUNT(counters); i++)
-		count_if(group, counters[i].field,
-			 provisions && row_is(record, "outcome", counters[i].outcome));
-	count_if(group, "packs", is_first_verdict);
-	count_if(group, "first_passes", is_first_verdict && passed);
-	count_if(group, "reworked", row_is(record, "outcome", "reworked"));
-	count_if(group, "key_changes", row_is(record, "outcome", "key-changed"));
-	count_if(group, "scrapped", row_is(record, "outcome", "scrapped"));
-	count_if(group, "returned", passed && row_number(record, "returned"));
+		increment_counter_if(
+			group, counters[i].field,
+			provisions && row_column_equals(record, "outcome", counters[i].outcome));
+	increment_counter_if(group, "packs", is_first_verdict);
+	increment_counter_if(group, "first_passes", is_first_verdict && passed);
+	increment_counter_if(group, "reworked", row_column_equals(record, "outcome", "reworked"));
+	increment_counter_if(group, "key_changes",
+			     row_column_equals(record, "outcome", "key-changed"));
+	increment_counter_if(group, "scrapped", row_column_equals(record, "outcome", "scrapped"));
+	increment_counter_if(group, "returned", passed && row_number(record, "returned"));
 }
 
 static void set_ratio(cJSON *group, const char *name, uint64_t part, uint64_t whole)
@@ -101,7 +104,7 @@ static cJSON *find_or_add_group(cJSON *groups, const char *key, const char *name
 {
 	for (cJSON *group = groups ? groups->child : NULL; group;) {
 		group = group->prev;
-		if (row_is(group, key, name))
+		if (row_column_equals(group, key, name))
 			return group;
 		if (group == groups->child)
 			break;
@@ -121,7 +124,7 @@ static void count_failure(struct stats *stats, const cJSON *cause)
 	cJSON *failure = find_or_add_group(row_member(stats->fields, "failures"), "code",
 					   row_text(cause, "code"));
 
-	count_if(failure, "count", true);
+	increment_counter_if(failure, "count", true);
 	json_set_text(failure, "latest", row_text(cause, "message"));
 }
 
@@ -133,7 +136,8 @@ static bool add_measurement(struct stats *stats, const cJSON *measurement)
 	if (!isfinite(value) || !measurement->string)
 		return true;
 
-	cJSON *fields = json_object(row_member(stats->fields, "calibration"), measurement->string);
+	cJSON *fields = json_get_or_add_object(row_member(stats->fields, "calibration"),
+					       measurement->string);
 
 	while (measured && measured->fields != fields)
 		measured = measured->next;
@@ -149,13 +153,14 @@ static bool add_measurement(struct stats *stats, const cJSON *measurement)
 	return spread_add(&measured->spread, value);
 }
 
-static bool add_calibration(struct stats *stats, const cJSON *steps)
+static bool add_calibration_measurements(struct stats *stats, const cJSON *steps)
 {
 	const cJSON *step, *measurement;
 
 	cJSON_ArrayForEach (step, steps) {
-		const cJSON *measurements =
-			row_is(step, "name", "calibrate") ? row_member(step, "measurements") : NULL;
+		const cJSON *measurements = row_column_equals(step, "name", "calibrate")
+						    ? row_member(step, "measurements")
+						    : NULL;
 
 		cJSON_ArrayForEach (measurement, measurements)
 			if (!add_measurement(stats, measurement))
@@ -164,7 +169,7 @@ static bool add_calibration(struct stats *stats, const cJSON *steps)
 	return true;
 }
 
-static bool add_record(void *user, cJSON *record)
+static bool add_record_to_stats(void *user, cJSON *record)
 {
 	struct stats *stats = user;
 	const char *station = row_text(record, "station"), *started = row_text(record, "started");
@@ -179,12 +184,12 @@ static bool add_record(void *user, cJSON *record)
 		     record);
 	count_record(find_or_add_group(row_member(stats->fields, "lots"), "lot", lot ? lot : ""),
 		     record);
-	if (!row_is(record, "kind", "provision"))
+	if (!row_column_equals(record, "kind", "provision"))
 		return true;
 	count_failure(stats, row_member(record, "error"));
-	if (!add_calibration(stats, row_member(record, "steps")))
+	if (!add_calibration_measurements(stats, row_member(record, "steps")))
 		stats->out_of_memory = true;
-	if (row_is(record, "outcome", "pass") &&
+	if (row_column_equals(record, "outcome", "pass") &&
 	    !spread_add(&stats->cycle, (double)row_number(record, "elapsed_ms")))
 		stats->out_of_memory = true;
 	return !stats->out_of_memory;
@@ -202,11 +207,11 @@ static void sort_commonest_first(cJSON *failures)
 	}
 }
 
-static void report_spread(struct spread *spread, cJSON *fields, bool for_page)
+static void report_and_free_spread(struct spread *spread, cJSON *fields, bool for_page)
 {
-	spread_report(spread, fields);
+	spread_report_statistics(spread, fields);
 	if (for_page && spread->count > 0)
-		spread_report_plot(spread, json_object(fields, "plot"));
+		spread_report_plot_histogram(spread, json_get_or_add_object(fields, "plot"));
 	spread_free(spread);
 }
 
@@ -224,30 +229,31 @@ static enum gauge_status gather_stats(struct gauge_ledger *ledger,
 
 	json_set_text(fields, "ledger", ledger->db.name);
 	count_record(fields, NULL);
-	if (!json_array(fields, "failures") || !json_object(fields, "cycle_ms") ||
-	    !json_object(fields, "calibration"))
+	if (!json_get_or_add_array(fields, "failures") ||
+	    !json_get_or_add_object(fields, "cycle_ms") ||
+	    !json_get_or_add_object(fields, "calibration"))
 		return FAIL_NO_MEMORY(error);
 	for (size_t i = 0; i < COUNT(groupings); i++)
-		if (!json_array(fields, groupings[i]))
+		if (!json_get_or_add_array(fields, groupings[i]))
 			return FAIL_NO_MEMORY(error);
 
-	const enum gauge_status status =
-		records_walk(ledger, filter, RECORD_FOR_STATS, add_record, &stats, error);
+	const enum gauge_status status = records_visit_matching(ledger, filter, RECORD_FOR_STATS,
+								add_record_to_stats, &stats, error);
 
 	set_yields(fields);
 	for (size_t i = 0; i < COUNT(groupings); i++)
 		for (group = row_member(fields, groupings[i])->child; group; group = group->next)
 			set_yields(group);
 	sort_commonest_first(row_member(fields, "failures"));
-	report_spread(&stats.cycle, row_member(fields, "cycle_ms"), for_page);
+	report_and_free_spread(&stats.cycle, row_member(fields, "cycle_ms"), for_page);
 	while (stats.measured) {
 		struct measured *measured = stats.measured;
 
 		stats.measured = measured->next;
-		report_spread(&measured->spread, measured->fields, for_page);
+		report_and_free_spread(&measured->spread, measured->fields, for_page);
 		free(measured);
 	}
-	json_set_number(fields, "unsent", (double)unsent_count());
+	json_set_number(fields, "unsent", (double)unsent_count_results());
 	return stats.out_of_memory ? FAIL_NO_MEMORY(error) : status;
 }
 

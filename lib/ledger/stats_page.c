@@ -40,7 +40,7 @@ static const char page_head[] =
 	"</style></head><body>\n<h1>Production statistics</h1>\n";
 
 /* Returns the object's member of this name, or NAN if it is not a number. */
-static double number(const cJSON *object, const char *name)
+static double get_json_number(const cJSON *object, const char *name)
 {
 	return cJSON_GetNumberValue(row_member(object, name));
 }
@@ -88,7 +88,7 @@ static void add_bar(struct buffer *page, const char *class, double left, double 
 }
 
 /* Draws a tick on the horizontal axis, and opens its label. */
-static void open_label(struct buffer *page, double place)
+static void open_axis_label(struct buffer *page, double place)
 {
 	const double x = place * PLOT_WIDTH;
 
@@ -114,7 +114,7 @@ static void add_round_labels(struct buffer *page, double from, double to)
 
 		if (!(value <= to))
 			break;
-		open_label(page, (value - from) / (to - from));
+		open_axis_label(page, (value - from) / (to - from));
 		buffer_printf(page, "%.8g</text>", value);
 	}
 }
@@ -123,23 +123,26 @@ static void add_histogram_caption(struct buffer *page, const char *title, const 
 {
 	static const char *const sides[] = { "below", "above" };
 	static const char *const limits[] = { "low", "high" };
-	const double limit_values[] = { number(spread, "low_limit"), number(spread, "high_limit") };
+	const double limit_values[] = { get_json_number(spread, "low_limit"),
+					get_json_number(spread, "high_limit") };
 
 	add_escaped_text(page, "</svg>\n<figcaption><b>", title, "</b>: ");
 	buffer_printf(
 		page,
 		"%.0f values from %.6g to %.6g; median %.6g, 95th percentile %.6g, mean %.6g, "
 		"standard deviation %.3g.",
-		number(spread, "count"), number(spread, "min"), number(spread, "max"),
-		number(spread, "median"), number(spread, "p95"), number(spread, "mean"),
-		number(spread, "stddev"));
+		get_json_number(spread, "count"), get_json_number(spread, "min"),
+		get_json_number(spread, "max"), get_json_number(spread, "median"),
+		get_json_number(spread, "p95"), get_json_number(spread, "mean"),
+		get_json_number(spread, "stddev"));
 	for (size_t i = 0; i < COUNT(limits); i++)
 		if (isfinite(limit_values[i]))
 			buffer_printf(page, " Latest %s limit: %.6g.", limits[i], limit_values[i]);
 	for (size_t i = 0; i < COUNT(sides); i++)
-		if (number(row_member(spread, "plot"), sides[i]) > 0)
+		if (get_json_number(row_member(spread, "plot"), sides[i]) > 0)
 			buffer_printf(page, " <b>Not drawn: %.0f far %s the rest.</b>",
-				      number(row_member(spread, "plot"), sides[i]), sides[i]);
+				      get_json_number(row_member(spread, "plot"), sides[i]),
+				      sides[i]);
 	buffer_printf(page, "</figcaption></figure>\n");
 }
 
@@ -150,8 +153,10 @@ static void add_histogram_caption(struct buffer *page, const char *title, const 
 static void add_histogram(struct buffer *page, const char *title, const cJSON *spread)
 {
 	const cJSON *plot = row_member(spread, "plot"), *bins = row_member(plot, "histogram"), *bin;
-	const double limits[] = { number(spread, "low_limit"), number(spread, "high_limit") };
-	double start = number(plot, "from"), bin_width = number(plot, "bin_width"), tallest = 0;
+	const double limits[] = { get_json_number(spread, "low_limit"),
+				  get_json_number(spread, "high_limit") };
+	double start = get_json_number(plot, "from"),
+	       bin_width = get_json_number(plot, "bin_width"), tallest = 0;
 
 	if (!(bin_width > 0)) {
 		/*
@@ -203,7 +208,7 @@ static void close_day_plot(struct buffer *page, const cJSON *first, int count, c
 
 	for (const cJSON *day = first; day; day = day->next, index++) {
 		if (day == first || !day->next) {
-			open_label(page, (index + 0.5) / count);
+			open_axis_label(page, (index + 0.5) / count);
 			add_escaped_text(page, "", row_text(day, "day"), "</text>");
 		}
 	}
@@ -217,11 +222,12 @@ static void add_yield_plot(struct buffer *page, const cJSON *first, int count)
 	int index = 0;
 
 	for (const cJSON *day = first; day; day = day->next)
-		lowest = fmin(lowest, floor(number(day, "first_pass_yield") * 20) / 20);
+		lowest = fmin(lowest, floor(get_json_number(day, "first_pass_yield") * 20) / 20);
 	open_plot(page, 100 * lowest, 100, " %");
 	for (const cJSON *day = first; day; day = day->next, index++) {
 		const double x = (index + 0.5) / count * PLOT_WIDTH;
-		const double y = (1 - number(day, "first_pass_yield")) / (1 - lowest) * PLOT_HEIGHT;
+		const double y =
+			(1 - get_json_number(day, "first_pass_yield")) / (1 - lowest) * PLOT_HEIGHT;
 
 		if (!isfinite(y))
 			continue;
@@ -239,11 +245,12 @@ static void add_attempts_plot(struct buffer *page, const cJSON *first, int count
 	double tallest = 1, left = 0;
 
 	for (const cJSON *day = first; day; day = day->next)
-		tallest = fmax(tallest, number(day, "attempts"));
+		tallest = fmax(tallest, get_json_number(day, "attempts"));
 	open_plot(page, 0, tallest, "");
 	for (const cJSON *day = first; day; day = day->next) {
-		const double passed = number(day, "passed"), failed = number(day, "failed");
-		const double other = number(day, "attempts") - passed - failed;
+		const double passed = get_json_number(day, "passed"),
+			     failed = get_json_number(day, "failed");
+		const double other = get_json_number(day, "attempts") - passed - failed;
 
 		add_bar(page, "passed", left, width, 0, passed / tallest);
 		add_bar(page, "other", left, width, (passed + failed) / tallest, other / tallest);
@@ -276,7 +283,7 @@ static void add_bar_cell(struct buffer *page, double share)
  * Starts the HTML table row of a station, day or lot. The first column shows the group's member
  * `key`.
  */
-static void open_row(struct buffer *page, const cJSON *group, const char *key)
+static void open_group_table_row(struct buffer *page, const cJSON *group, const char *key)
 {
 	const char *name = row_text(group, key);
 
@@ -295,10 +302,10 @@ static void add_yield_table(struct buffer *page, const char *heading, const char
 		      "<th>Already passed</th><th>Unfinished</th></tr>\n",
 		      heading);
 	for (const cJSON *group = first; group; group = group->next) {
-		open_row(page, group, key);
-		add_percent_cell(page, number(group, "first_pass_yield"));
+		open_group_table_row(page, group, key);
+		add_percent_cell(page, get_json_number(group, "first_pass_yield"));
 		buffer_printf(page, "<td>%" PRIu64 "</td>", row_number(group, "packs"));
-		add_percent_cell(page, number(group, "yield"));
+		add_percent_cell(page, get_json_number(group, "yield"));
 		for (size_t i = 0; i < COUNT(counts); i++)
 			buffer_printf(page, "<td>%" PRIu64 "</td>", row_number(group, counts[i]));
 		buffer_printf(page, "</tr>\n");
@@ -306,7 +313,7 @@ static void add_yield_table(struct buffer *page, const char *heading, const char
 	buffer_printf(page, "</table>\n");
 }
 
-static void add_yields(struct buffer *page, const cJSON *stats)
+static void add_yield_sections(struct buffer *page, const cJSON *stats)
 {
 	const cJSON *days = row_member(stats, "days");
 	const int count = cJSON_GetArraySize(days);
@@ -324,33 +331,35 @@ static void add_yields(struct buffer *page, const cJSON *stats)
 	add_yield_table(page, "Station", "station", row_member(stats, "stations")->child);
 }
 
-static void add_returns(struct buffer *page, const cJSON *stats)
+static void add_returns_by_lot_table(struct buffer *page, const cJSON *stats)
 {
 	const cJSON *lots = row_member(stats, "lots"), *lot;
 	double highest = 0;
 
 	cJSON_ArrayForEach (lot, lots)
-		highest = fmax(highest, number(lot, "returned") / number(lot, "passed"));
+		highest = fmax(highest,
+			       get_json_number(lot, "returned") / get_json_number(lot, "passed"));
 	buffer_printf(page, "<h2>Returns by lot</h2>\n<table><tr><th class=\"text\">Lot</th>"
 			    "<th>Passed</th><th>Returned</th><th>Return rate</th><th></th>"
 			    "<th>Reworked</th><th>Scrapped</th></tr>\n");
 	cJSON_ArrayForEach (lot, lots) {
-		const double rate = number(lot, "returned") / number(lot, "passed");
+		const double rate =
+			get_json_number(lot, "returned") / get_json_number(lot, "passed");
 
-		open_row(page, lot, "lot");
-		buffer_printf(page, "<td>%.0f</td><td>%.0f</td>", number(lot, "passed"),
-			      number(lot, "returned"));
+		open_group_table_row(page, lot, "lot");
+		buffer_printf(page, "<td>%.0f</td><td>%.0f</td>", get_json_number(lot, "passed"),
+			      get_json_number(lot, "returned"));
 		add_percent_cell(page, rate);
 		add_bar_cell(page, rate / highest);
-		buffer_printf(page, "<td>%.0f</td><td>%.0f</td></tr>\n", number(lot, "reworked"),
-			      number(lot, "scrapped"));
+		buffer_printf(page, "<td>%.0f</td><td>%.0f</td></tr>\n",
+			      get_json_number(lot, "reworked"), get_json_number(lot, "scrapped"));
 	}
 	buffer_printf(page,
 		      "</table>\n<p class=\"note\">A pack counts as returned once it has been "
 		      "inspected.</p>\n");
 }
 
-static void add_failures(struct buffer *page, const cJSON *failures)
+static void add_failures_table(struct buffer *page, const cJSON *failures)
 {
 	const cJSON *failure;
 
@@ -362,16 +371,17 @@ static void add_failures(struct buffer *page, const cJSON *failures)
 	cJSON_ArrayForEach (failure, failures) {
 		add_escaped_text(page, "<tr><td class=\"text code\">", row_text(failure, "code"),
 				 "</td>");
-		buffer_printf(page, "<td>%.0f</td>", number(failure, "count"));
-		add_bar_cell(page, number(failure, "count") / number(failures->child, "count"));
+		buffer_printf(page, "<td>%.0f</td>", get_json_number(failure, "count"));
+		add_bar_cell(page, get_json_number(failure, "count") /
+					   get_json_number(failures->child, "count"));
 		add_escaped_text(page, "<td class=\"text\">", row_text(failure, "latest"),
 				 "</td></tr>\n");
 	}
 	buffer_printf(page, "</table>\n");
 }
 
-static void add_page(struct buffer *page, const cJSON *stats,
-		     const struct gauge_ledger_filter *filter)
+static void build_stats_page(struct buffer *page, const cJSON *stats,
+			     const struct gauge_ledger_filter *filter)
 {
 	const cJSON *calibration = row_member(stats, "calibration"), *spread;
 	char now[TIME_SIZE];
@@ -381,15 +391,16 @@ static void add_page(struct buffer *page, const cJSON *stats,
 		buffer_printf(page,
 			      "<p class=\"verdict\"><b>First-pass yield %.2f %%</b>: %.0f of %.0f "
 			      "packs passed at the first try.</p>\n",
-			      100 * number(stats, "first_pass_yield"),
-			      number(stats, "first_passes"), number(stats, "packs"));
-	if (isfinite(number(stats, "yield")))
+			      100 * get_json_number(stats, "first_pass_yield"),
+			      get_json_number(stats, "first_passes"),
+			      get_json_number(stats, "packs"));
+	if (isfinite(get_json_number(stats, "yield")))
 		buffer_printf(page,
 			      "<p>Yield %.2f %%: %.0f attempts passed, and %.0f failed.</p>\n",
-			      100 * number(stats, "yield"), number(stats, "passed"),
-			      number(stats, "failed"));
+			      100 * get_json_number(stats, "yield"),
+			      get_json_number(stats, "passed"), get_json_number(stats, "failed"));
 	add_escaped_text(page, "<p class=\"note\">Ledger ", row_text(stats, "ledger"), ", at ");
-	buffer_printf(page, "%s", time_now(now));
+	buffer_printf(page, "%s", format_current_utc_time(now));
 	if (filter && filter->since)
 		add_escaped_text(page, "; since ", filter->since, "");
 	if (filter && filter->until)
@@ -400,10 +411,10 @@ static void add_page(struct buffer *page, const cJSON *stats,
 	if (cJSON_GetArraySize(row_member(stats, "days")) == 0) {
 		buffer_printf(page, "<p>There are no records.</p>\n");
 	} else {
-		add_yields(page, stats);
-		add_returns(page, stats);
+		add_yield_sections(page, stats);
+		add_returns_by_lot_table(page, stats);
 	}
-	add_failures(page, row_member(stats, "failures"));
+	add_failures_table(page, row_member(stats, "failures"));
 	if (row_number(row_member(stats, "cycle_ms"), "count") > 0) {
 		buffer_printf(page, "<h2>Cycle time</h2>\n");
 		add_histogram(page, "Cycle time of passes, in ms", row_member(stats, "cycle_ms"));
@@ -429,7 +440,7 @@ enum gauge_status stats_page_write(const cJSON *stats, const struct gauge_ledger
 
 	const locale_t chosen = uselocale(plain);
 
-	add_page(&page, stats, filter);
+	build_stats_page(&page, stats, filter);
 	uselocale(chosen);
 	freelocale(plain);
 

@@ -23,10 +23,11 @@ static enum gauge_status result_path(const char *ledger_id, const char *stem, co
 	char name[PATH_MAX];
 
 	snprintf(name, sizeof(name), "unsent/%s/%s%s", ledger_id, stem, suffix);
-	return file_state_path(name, path, error);
+	return file_build_state_path(name, path, error);
 }
 
-enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge_error *error)
+enum gauge_status unsent_save_result(const char *ledger_id, cJSON *result,
+				     struct gauge_error *error)
 {
 	char path[PATH_MAX];
 
@@ -38,7 +39,7 @@ enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge
 }
 
 /* True for a complete result file. A file that is still being written has another suffix. */
-static int is_result(const struct dirent *entry)
+static int is_complete_result_file(const struct dirent *entry)
 {
 	const char *suffix = strrchr(entry->d_name, '.');
 
@@ -75,7 +76,7 @@ static size_t visit_files(const char *ledger_id,
 	if (result_path(ledger_id, "", "", path, &ignored) != GAUGE_OK)
 		return 0;
 
-	const int count = scandir(path, &entries, is_result, alphasort);
+	const int count = scandir(path, &entries, is_complete_result_file, alphasort);
 
 	if (count < 0)
 		return 0;
@@ -90,19 +91,20 @@ static size_t visit_files(const char *ledger_id,
 	return (size_t)count;
 }
 
-void unsent_send(const char *ledger_id, enum unsent_action (*send)(void *user, cJSON *result),
-		 void *user)
+void unsent_send_results(const char *ledger_id,
+			 enum unsent_action (*send)(void *user, cJSON *result), void *user)
 {
 	visit_files(ledger_id, send, user);
 }
 
-size_t unsent_count(void)
+size_t unsent_count_results(void)
 {
 	char path[PATH_MAX];
 	struct gauge_error ignored;
 	const struct dirent *entry;
 	size_t count = 0;
-	DIR *ledgers = file_state_path("unsent", path, &ignored) == GAUGE_OK ? opendir(path) : NULL;
+	DIR *ledgers =
+		file_build_state_path("unsent", path, &ignored) == GAUGE_OK ? opendir(path) : NULL;
 
 	while (ledgers && (entry = readdir(ledgers)))
 		if (entry->d_name[0] != '.')

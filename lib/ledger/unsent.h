@@ -15,17 +15,18 @@ enum unsent_action {
 };
 
 /* Saves a gauge_results row in a file on this station, to be sent later. */
-enum gauge_status unsent_keep(const char *ledger_id, cJSON *result, struct gauge_error *error);
+enum gauge_status unsent_save_result(const char *ledger_id, cJSON *result,
+				     struct gauge_error *error);
 /*
  * Passes each saved result to `send`, oldest first. Other processes may be sending the same results
  * at the same time.
  */
-void unsent_send(const char *ledger_id, enum unsent_action (*send)(void *user, cJSON *result),
-		 void *user);
+void unsent_send_results(const char *ledger_id,
+			 enum unsent_action (*send)(void *user, cJSON *result), void *user);
 /*
  * Counts the unsent results of all ledgers, so that results for a ledger that was replaced are
  * still reported.
  */
-size_t unsent_count(void);
+size_t unsent_count_results(void);
 
 #endif

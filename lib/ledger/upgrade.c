@@ -19,25 +19,27 @@ static enum gauge_status copy_grants(struct db *db, struct gauge_error *error)
 	enum gauge_status status = GAUGE_OK;
 	cJSON *grants;
 
-	TRY(db_rows(db,
-		    "SELECT format('GRANT %s ON %s TO %s', privilege, new_tables, CASE grantee "
-		    "WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END) AS statement "
-		    "FROM (VALUES "
-		    "('SELECT', 'gauge_results', 'gauge_changes, gauge_info, gauge_inspections'), "
-		    "('INSERT', 'gauge_results', 'gauge_changes, gauge_info'), "
-		    "('INSERT', 'gauge_pairs_used', 'gauge_inspections')) "
-		    "AS rule (privilege, old_table, new_tables) "
-		    "JOIN pg_class ON oid = old_table::regclass, "
-		    "aclexplode(coalesce(relacl, acldefault('r', relowner))) "
-		    "WHERE privilege_type = privilege",
-		    DB_NO_VALUES, &grants, error));
+	TRY(db_query_rows(
+		db,
+		"SELECT format('GRANT %s ON %s TO %s', privilege, new_tables, CASE grantee "
+		"WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END) AS statement "
+		"FROM (VALUES "
+		"('SELECT', 'gauge_results', 'gauge_changes, gauge_info, gauge_inspections'), "
+		"('INSERT', 'gauge_results', 'gauge_changes, gauge_info'), "
+		"('INSERT', 'gauge_pairs_used', 'gauge_inspections')) "
+		"AS rule (privilege, old_table, new_tables) "
+		"JOIN pg_class ON oid = old_table::regclass, "
+		"aclexplode(coalesce(relacl, acldefault('r', relowner))) "
+		"WHERE privilege_type = privilege",
+		DB_NO_VALUES, &grants, error));
 	for (const cJSON *grant = grants->child; grant && status == GAUGE_OK; grant = grant->next)
-		status = db_run(db, row_text(grant, "statement"), DB_NO_VALUES, error);
+		status = db_execute_sql(db, row_text(grant, "statement"), DB_NO_VALUES, error);
 	cJSON_Delete(grants);
 	return status;
 }
 
-static enum gauge_status add_tables(struct db *db, void *context, struct gauge_error *error)
+static enum gauge_status create_version_2_tables(struct db *db, void *context,
+						 struct gauge_error *error)
 {
 	(void)context;
 	for (enum table table = TABLE_COUNT_IN_VERSION_1; table < TABLE_COUNT; table++)
@@ -51,7 +53,8 @@ static enum gauge_status add_index(struct db *db, void *context, struct gauge_er
 
 	db->statement_is_slow = true;
 
-	const enum gauge_status status = db_run(db, schema_indexes[*index], DB_NO_VALUES, error);
+	const enum gauge_status status =
+		db_execute_sql(db, schema_indexes[*index], DB_NO_VALUES, error);
 
 	db->statement_is_slow = false;
 	return status;
@@ -68,19 +71,20 @@ static enum gauge_status read_info_page(struct db *db, void *context, struct gau
 	const cJSON *result;
 	cJSON *results;
 
-	TRY(db_rows(db,
-		    "SELECT attempt, serial, outcome, record FROM gauge_results WHERE attempt IN "
-		    "(SELECT attempt FROM gauge_results r WHERE attempt > $1 AND NOT EXISTS "
-		    "(SELECT 1 FROM gauge_info i WHERE i.attempt = r.attempt AND i.attempt > $1) "
-		    "ORDER BY attempt LIMIT 500) ORDER BY attempt",
-		    DB_VALUES(page->after), &results, error));
+	TRY(db_query_rows(
+		db,
+		"SELECT attempt, serial, outcome, record FROM gauge_results WHERE attempt IN "
+		"(SELECT attempt FROM gauge_results r WHERE attempt > $1 AND NOT EXISTS "
+		"(SELECT 1 FROM gauge_info i WHERE i.attempt = r.attempt AND i.attempt > $1) "
+		"ORDER BY attempt LIMIT 500) ORDER BY attempt",
+		DB_VALUES(page->after), &results, error));
 	cJSON_Delete(page->rows);
 	page->rows = cJSON_CreateArray();
 
 	bool complete = page->rows;
 
 	cJSON_ArrayForEach (result, results) {
-		cJSON *info = info_of_result(result);
+		cJSON *info = info_extract_from_result(result);
 
 		if (!info_add_rows(page->rows, row_text(result, "attempt"), info))
 			complete = false;
@@ -119,8 +123,8 @@ enum gauge_status upgrade_complete(struct db *db, void *context, struct gauge_er
 
 	(void)context;
 	TRY(upgrade_fill_info(db, error));
-	TRY(db_run(db, "UPDATE gauge_ledger SET version = $1",
-		   DB_VALUES(db_format_number(SCHEMA_VERSION, version)), error));
+	TRY(db_execute_sql(db, "UPDATE gauge_ledger SET version = $1",
+			   DB_VALUES(db_format_number(SCHEMA_VERSION, version)), error));
 	db->version = SCHEMA_VERSION;
 	return GAUGE_OK;
 }
@@ -131,13 +135,14 @@ static enum gauge_status prepare_tables(struct gauge_ledger *ledger, struct gaug
 	struct info_page page = { 0 };
 	enum gauge_status status;
 
-	TRY(ledger_run(ledger, DB_WRITE, add_tables, NULL, error));
+	TRY(ledger_run_in_transaction(ledger, DB_WRITE, create_version_2_tables, NULL, error));
 	for (size_t i = 0; schema_indexes[i]; i++)
-		TRY(ledger_run(ledger, DB_WRITE, add_index, &i, error));
+		TRY(ledger_run_in_transaction(ledger, DB_WRITE, add_index, &i, error));
 	do {
-		status = ledger_run(ledger, DB_READ, read_info_page, &page, error);
+		status = ledger_run_in_transaction(ledger, DB_READ, read_info_page, &page, error);
 		if (status == GAUGE_OK && page.rows->child)
-			status = ledger_run(ledger, DB_WRITE, store_info_page, &page, error);
+			status = ledger_run_in_transaction(ledger, DB_WRITE, store_info_page, &page,
+							   error);
 	} while (status == GAUGE_OK && page.rows->child);
 	cJSON_Delete(page.rows);
 	return status;
@@ -146,7 +151,7 @@ static enum gauge_status prepare_tables(struct gauge_ledger *ledger, struct gaug
 static enum gauge_status upgrade_ledger(struct gauge_ledger *ledger, struct gauge_error *error)
 {
 	TRY(prepare_tables(ledger, error));
-	return ledger_run(ledger, DB_WRITE, upgrade_complete, NULL, error);
+	return ledger_run_in_transaction(ledger, DB_WRITE, upgrade_complete, NULL, error);
 }
 
 static enum gauge_status get_version(struct db *db, void *version, struct gauge_error *error)
@@ -161,7 +166,7 @@ enum gauge_status upgrade_prepare(struct gauge_ledger *ledger, bool *is_needed,
 {
 	uint64_t version = 0;
 
-	TRY(ledger_run(ledger, DB_READ, get_version, &version, error));
+	TRY(ledger_run_in_transaction(ledger, DB_READ, get_version, &version, error));
 	*is_needed = version != SCHEMA_VERSION;
 	if (!*is_needed)
 		return GAUGE_OK;
@@ -179,7 +184,9 @@ enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_er
 	bool is_needed = false;
 
 	TRY(upgrade_prepare(ledger, &is_needed, error));
-	return is_needed ? ledger_run(ledger, DB_WRITE, upgrade_complete, NULL, error) : GAUGE_OK;
+	return is_needed
+		       ? ledger_run_in_transaction(ledger, DB_WRITE, upgrade_complete, NULL, error)
+		       : GAUGE_OK;
 }
 
 enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger, struct gauge_report *report,
@@ -187,7 +194,7 @@ enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger, struct gauge
 {
 	uint64_t before = 0;
 
-	TRY(ledger_run(ledger, DB_READ, get_version, &before, error));
+	TRY(ledger_run_in_transaction(ledger, DB_READ, get_version, &before, error));
 
 	const enum gauge_status status = upgrade_ledger(ledger, error);
 

@@ -20,8 +20,8 @@ static enum gauge_status await_adapter(struct session *session)
 	enum gauge_io io = GAUGE_IO_LOST;
 
 	while (bus->reopen && (io = bus->reopen(bus->context, session->error)) == GAUGE_IO_RETRY) {
-		TRY(session_may_go_on(session));
-		session_progress(session, "plug the adapter in again", 0, 0);
+		TRY(session_check_stop_request(session));
+		session_report_progress(session, "plug the adapter in again", 0, 0);
 		link_sleep(session->link, REOPEN_PAUSE);
 	}
 	if (io != GAUGE_IO_OK)
@@ -30,13 +30,14 @@ static enum gauge_status await_adapter(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status poll_slot(struct session *session, bool filled)
+static enum gauge_status poll_until_slot_filled_or_empty(struct session *session, bool filled)
 {
 	const size_t needed = filled ? POLLS_TO_BE_FILLED : POLLS_TO_BE_EMPTY;
 
 	for (size_t in_a_row = 0; in_a_row < needed;) {
-		TRY(session_may_go_on(session));
-		session_progress(session, filled ? "insert a pack" : "remove the pack", 0, 0);
+		TRY(session_check_stop_request(session));
+		session_report_progress(session, filled ? "insert a pack" : "remove the pack", 0,
+					0);
 		link_sleep(session->link, POLL_PAUSE);
 
 		const bool answers = mode_anything_answers(session);
@@ -64,8 +65,8 @@ enum gauge_status gauge_await(struct gauge_pack *pack, enum gauge_presence prese
 	barrier_leave(pack->barrier);
 	session_init(&session, pack, NULL, error);
 
-	const enum gauge_status status =
-		session_end(&session, poll_slot(&session, presence == GAUGE_SLOT_FILLED));
+	const enum gauge_status status = session_end(
+		&session, poll_until_slot_filled_or_empty(&session, presence == GAUGE_SLOT_FILLED));
 
 	barrier_join(pack->barrier);
 	return status;

@@ -14,21 +14,21 @@
 #include "ops/gauging.h"
 #include "ops/write/compare.h"
 
-static enum gauge_status check_limit(struct provision_run *run, enum limit which)
+static enum gauge_status check_reading_against_limit(struct provision_run *run, enum limit which)
 {
 	static const char *const commands[] = { "voltage", "average_current", "temperature" };
 	const struct recipe_limit *limit = &run->recipe->limits[which];
-	cJSON *entry = json_object(run->measurements, limit_names[which]);
+	cJSON *entry = json_get_or_add_object(run->measurements, limit_names[which]);
 	struct session *session = &run->session;
 	const struct part_command *command;
 	int32_t reading;
 
-	TRY(reading_find(session, commands[which], &command));
+	TRY(reading_find_command(session, commands[which], &command));
 	if (which == LIMIT_VOLTAGE) {
-		TRY(reading_take_voltage(session, command));
+		TRY(reading_update_session_voltage(session, command));
 		reading = session->voltage_mv;
 	} else {
-		TRY(reading_take_twice(session, command, &reading));
+		TRY(reading_read_confirmed(session, command, &reading));
 	}
 
 	const double value = which == LIMIT_TEMPERATURE ? reading_to_celsius(reading) : reading;
@@ -49,7 +49,7 @@ enum gauge_status run_check_limits(struct provision_run *run)
 	run->pauses = run->session.link->blind_pauses;
 	for (enum limit which = 0; which < LIMIT_COUNT; which++)
 		if (run->recipe->limits[which].given)
-			TRY(check_limit(run, which));
+			TRY(check_reading_against_limit(run, which));
 	return GAUGE_OK;
 }
 
@@ -60,7 +60,7 @@ static bool contact_was_broken(const struct provision_run *run)
 
 enum gauge_status run_recheck_limits(struct provision_run *run)
 {
-	TRY(identity_confirm(&run->session));
+	TRY(identity_confirm_same_pack(&run->session));
 	if (run->has_checked_limits && contact_was_broken(run))
 		return run_check_limits(run);
 	run->doubts = run->session.doubts;
@@ -68,11 +68,11 @@ enum gauge_status run_recheck_limits(struct provision_run *run)
 	return GAUGE_OK;
 }
 
-enum gauge_status run_confirm_pack(struct provision_run *run)
+enum gauge_status run_confirm_same_pack(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
-	TRY(identity_confirm(session));
+	TRY(identity_confirm_same_pack(session));
 	if (session->doubts == run->doubts)
 		return GAUGE_OK;
 	/*
@@ -82,27 +82,28 @@ enum gauge_status run_confirm_pack(struct provision_run *run)
 	 */
 	if (!run->is_verified && (!*run->serial || strcmp(session->serial, run->serial) == 0))
 		return GAUGE_OK;
-	return session_lose_contact(session, "contact with the pack was broken between two steps");
+	return session_fail_contact_lost(session,
+					 "contact with the pack was broken between two steps");
 }
 
 /*
  * Compares a pack that has already passed with the data flash contents in its ledger record. This
  * comparison also covers bytes that the recipe does not specify.
  */
-static enum gauge_status compare_with_record(struct provision_run *run)
+static enum gauge_status compare_pack_with_ledger_record(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
 	struct block_set recorded = { 0 };
 
 	if (run_programs_rom(run) &&
-	    strcmp(record_text(run->entry.record, "image_sha256"), image->sha256) != 0)
+	    strcmp(record_get_text(run->entry.record, "image_sha256"), image->sha256) != 0)
 		return FAIL(session->error, GAUGE_FAILED, "differs",
 			    "the pack passed with another image than %s", image->path);
 	TRY(record_load_contents(session, run->entry.record, &recorded));
 	/* Ignore the values that the gauge and its host change in normal use. */
 	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
-	return compare_and_report(session, &recorded, 0);
+	return compare_pack_and_list_differences(session, &recorded, 0);
 }
 
 /*
@@ -139,11 +140,11 @@ static enum gauge_status collect_expected_values(const struct provision_run *run
  * Fails if the gauge is measuring its board offset. One flipped bit on the bus can start that
  * measurement, and the gauge would store the result after the pack had passed.
  */
-static enum gauge_status check_no_offset_is_measured(struct session *session)
+static enum gauge_status fail_if_measuring_board_offset(struct session *session)
 {
 	TRY(control_read_status(session));
 	if (control_status_has(session, "bca"))
-		TRY(control_read_status_twice(session));
+		TRY(control_read_stable_status(session));
 	if (!control_status_has(session, "bca"))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_STATION, "bus-fault",
@@ -156,8 +157,8 @@ static enum gauge_status verify_and_record_contents(struct provision_run *run,
 {
 	struct session *session = &run->session;
 
-	TRY(session_need(session, NEED_TABLE));
-	TRY(check_no_offset_is_measured(session));
+	TRY(session_require(session, NEED_TABLE));
+	TRY(fail_if_measuring_board_offset(session));
 	if (run->history != HISTORY_PASSED && run_programs_rom(run) && !*run->serial &&
 	    !image_layout(run->recipe->image, session->part) && contact_was_broken(run))
 		TRY(rom_flash_confirm_pack(session, &run->image));
@@ -171,17 +172,18 @@ static enum gauge_status verify_and_record_contents(struct provision_run *run,
 	 * After IT_ENABLE or RESET, allow the history group to differ: the gauge updates its
 	 * lifetime data and counts its resets.
 	 */
-	TRY(compare_and_report(session, wanted,
-			       run->recipe->it_enable || run->recipe->reset ? GROUP_HISTORY : 0));
+	TRY(compare_pack_and_list_differences(
+		session, wanted, run->recipe->it_enable || run->recipe->reset ? GROUP_HISTORY : 0));
 	if (run->history == HISTORY_PASSED)
-		TRY(compare_with_record(run));
-	json_set(run->record, "contents", record_contents(session->part, &session->block_cache));
+		TRY(compare_pack_with_ledger_record(run));
+	json_set(run->record, "contents",
+		 record_encode_data_flash(session->part, &session->block_cache));
 	run->doubts = session->doubts;
 	run->is_verified = true;
 	return GAUGE_OK;
 }
 
-enum gauge_status run_verify(struct provision_run *run)
+enum gauge_status run_verify_data_flash(struct provision_run *run)
 {
 	const struct gauge_image *image = run->recipe->image;
 	struct block_set wanted = { 0 };
@@ -189,7 +191,7 @@ enum gauge_status run_verify(struct provision_run *run)
 
 	block_set_wipe(&wanted);
 	if (status != GAUGE_FAILED || run->history != HISTORY_PASSED || !image ||
-	    strcmp(record_text(run->entry.record, "image_sha256"), image->sha256) == 0)
+	    strcmp(record_get_text(run->entry.record, "image_sha256"), image->sha256) == 0)
 		return status;
 	/* The pack has passed with another image, so differing from this one is not its fault. */
 	return FAIL(run->session.error, GAUGE_REFUSED, "needs-rework",

@@ -91,15 +91,16 @@ enum gauge_status gauge_gang_add(struct gauge_gang *gang, const char *spec,
 	return add_slot(gang, NULL, spec, error);
 }
 
-static enum gauge_status read_station(struct gauge_gang *gang, const struct json_file *file,
-				      struct gauge_error *error)
+static enum gauge_status add_slots_from_station_file(struct gauge_gang *gang,
+						     const struct json_file *file,
+						     struct gauge_error *error)
 {
 	static const char *const keys[] = { "format", "version", "comment", "name", "slots", NULL };
 	const cJSON *slots = cJSON_GetObjectItemCaseSensitive(file->root, "slots"), *item;
 	const char *name = NULL;
 
 	TRY(json_check_format(file, "gauge-station", 1, error));
-	TRY(json_check_keys(file, file->root, keys, error));
+	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(json_get_text(file, file->root, "name", JSON_OPTIONAL, &name, error));
 	if (!cJSON_IsObject(slots) || !slots->child)
 		return JSON_FAIL(file, slots ? slots : file->root, error,
@@ -129,7 +130,7 @@ enum gauge_status gauge_gang_load(struct gauge_gang *gang, const char *path,
 	enum gauge_status status = json_load(path, &file, error);
 
 	if (status == GAUGE_OK)
-		status = read_station(gang, &file, error);
+		status = add_slots_from_station_file(gang, &file, error);
 	json_close(&file);
 	return status;
 }
@@ -165,7 +166,7 @@ static void close_slot(struct slot *slot)
 	slot->bus = NULL;
 }
 
-static void close_all(struct gauge_gang *gang)
+static void close_all_slots(struct gauge_gang *gang)
 {
 	for (size_t i = 0; i < gang->count; i++)
 		close_slot(gang->slots[i]);
@@ -176,8 +177,9 @@ static bool is_busy(const struct slot *slot)
 	return slot->status != GAUGE_OK && strcmp(slot->info.error.code, "busy") == 0;
 }
 
-static enum gauge_status open_all(struct gauge_gang *gang, const struct gauge_options *options,
-				  struct gauge_error *error)
+static enum gauge_status open_all_slots(struct gauge_gang *gang,
+					const struct gauge_options *options,
+					struct gauge_error *error)
 {
 	bool any_busy = false;
 
@@ -198,7 +200,7 @@ static enum gauge_status open_all(struct gauge_gang *gang, const struct gauge_op
 	 * Detect a slot that was given twice under different names. Such a slot is busy now, but
 	 * can be opened once all other slots are closed.
 	 */
-	close_all(gang);
+	close_all_slots(gang);
 	for (size_t i = 0; i < gang->count; i++) {
 		if (!is_busy(gang->slots[i]))
 			continue;
@@ -212,7 +214,7 @@ static enum gauge_status open_all(struct gauge_gang *gang, const struct gauge_op
 	return GAUGE_OK;
 }
 
-static void *run_job(void *argument)
+static void *run_job_in_slot(void *argument)
 {
 	struct slot *slot = argument;
 
@@ -235,7 +237,7 @@ static void run_all_jobs(struct gauge_gang *gang)
 	for (size_t i = 0; i < gang->count; i++)
 		barrier_join(&gang->barrier);
 	if (gang->count == 1) {
-		run_job(gang->slots[0]);
+		run_job_in_slot(gang->slots[0]);
 		return;
 	}
 	pthread_attr_init(&attributes);
@@ -243,7 +245,8 @@ static void run_all_jobs(struct gauge_gang *gang)
 	for (size_t i = 0; i < gang->count; i++) {
 		struct slot *slot = gang->slots[i];
 
-		slot->has_thread = pthread_create(&slot->thread, &attributes, run_job, slot) == 0;
+		slot->has_thread =
+			pthread_create(&slot->thread, &attributes, run_job_in_slot, slot) == 0;
 		if (slot->has_thread)
 			continue;
 		/*
@@ -252,7 +255,7 @@ static void run_all_jobs(struct gauge_gang *gang)
 		 */
 		close_slot(slot);
 		error_set(&slot->info.error, "no-memory", "cannot start a thread for this slot");
-		run_job(slot);
+		run_job_in_slot(slot);
 	}
 	pthread_attr_destroy(&attributes);
 	for (size_t i = 0; i < gang->count; i++)
@@ -288,7 +291,7 @@ enum gauge_status gauge_gang_run(struct gauge_gang *gang, const struct gauge_opt
 	if (gang->count == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "the gang has no slots");
 
-	enum gauge_status status = open_all(gang, options, error);
+	enum gauge_status status = open_all_slots(gang, options, error);
 
 	gang->job = job;
 	gang->user = user;
@@ -296,6 +299,6 @@ enum gauge_status gauge_gang_run(struct gauge_gang *gang, const struct gauge_opt
 		run_all_jobs(gang);
 		status = combined_status(gang, error);
 	}
-	close_all(gang);
+	close_all_slots(gang);
 	return status;
 }

@@ -48,14 +48,16 @@ static enum gauge_status look_up_in_ledger(struct inspection *inspection)
 			     "have been scrapped, or its keys or its board replaced");
 		return GAUGE_OK;
 	}
-	if (*access_serial(session))
-		TRY(ledger_find(inspection->ledger, access_serial(session), &inspection->entry,
-				session->error));
-	prefer_recorded_keys(&inspection->options, entry);
-	inspection->is_replaced = *session->serial && board_number(session, entry) < entry->board;
+	if (*access_serial_for_key_derivation(session))
+		TRY(ledger_find_serial(inspection->ledger,
+				       access_serial_for_key_derivation(session),
+				       &inspection->entry, session->error));
+	move_recorded_key_files_first(&inspection->options, entry);
+	inspection->is_replaced =
+		*session->serial && get_cached_board_number(session, entry) < entry->board;
 	if (!has_passed(inspection)) {
 		SESSION_WARN(session, "%s",
-			     *access_serial(session)
+			     *access_serial_for_key_derivation(session)
 				     ? "no pack with this serial has passed, by this ledger"
 				     : "the pack shows no serial");
 		return GAUGE_OK;
@@ -69,9 +71,10 @@ static enum gauge_status look_up_in_ledger(struct inspection *inspection)
 			entry->rework_unfinished ? "rework" : "key change");
 	json_set(session->fields, "made", cJSON_CreateObject());
 	for (size_t i = 0; i < COUNT(shown); i++)
-		json_set_text(json_object(session->fields, "made"), i ? shown[i] : "time",
-			      *record_text(entry->record, shown[i])
-				      ? record_text(entry->record, shown[i])
+		json_set_text(json_get_or_add_object(session->fields, "made"),
+			      i ? shown[i] : "time",
+			      *record_get_text(entry->record, shown[i])
+				      ? record_get_text(entry->record, shown[i])
 				      : NULL);
 	return GAUGE_OK;
 }
@@ -80,15 +83,15 @@ static enum gauge_status look_up_in_ledger(struct inspection *inspection)
  * True if one of the given key files may be the key file in the pack's ledger record. If none is, a
  * key mismatch proves nothing, because the files may be for another product.
  */
-static bool has_recorded_file(const struct inspection *inspection, bool must_authenticate)
+static bool may_have_recorded_key_file(const struct inspection *inspection, bool must_authenticate)
 {
-	const char *recorded = record_text(inspection->entry.record, "key_id");
+	const char *recorded = record_get_text(inspection->entry.record, "key_id");
 
 	for (size_t i = 0; i < inspection->options.key_file_count; i++) {
 		const struct key_file *file = &inspection->options.key_files[i];
 
 		if (key_file_may_have_id(file, recorded) &&
-		    (!must_authenticate || key_file_authenticates(file)))
+		    (!must_authenticate || key_file_provides_auth_key(file)))
 			return true;
 	}
 	return false;
@@ -106,7 +109,7 @@ static enum gauge_status report_wear(struct session *session)
 		json_set_text(session->fields, fields[i], NULL);
 		if (!part_command(session->part, ids[i]))
 			continue;
-		TRY(reading_get(session, ids[i], &values[i]));
+		TRY(reading_read_by_id(session, ids[i], &values[i]));
 		json_set_number(session->fields, fields[i], values[i]);
 	}
 	json_set_text(session->fields, "capacity_percent", NULL);
@@ -116,19 +119,19 @@ static enum gauge_status report_wear(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status ask_stored_challenge(struct inspection *inspection,
-					      struct ledger_pair *pair)
+static enum gauge_status send_stored_challenge(struct inspection *inspection,
+					       struct ledger_pair *pair)
 {
 	struct session *session = &inspection->session;
 	struct auth_answer answer;
 
-	TRY(ledger_take_pair(inspection->ledger, access_serial(session), pair,
-			     &inspection->entry.pairs_left, &inspection->entry.pairs_in_doubt,
-			     session->error));
+	TRY(ledger_consume_challenge_pair(
+		inspection->ledger, access_serial_for_key_derivation(session), pair,
+		&inspection->entry.pairs_left, &inspection->entry.pairs_in_doubt, session->error));
 	memcpy(answer.challenge, pair->challenge, CHALLENGE_SIZE);
 	session->link->secret = true;
 
-	const enum gauge_status status = auth_ask(session, &answer, pair->response);
+	const enum gauge_status status = auth_send_challenge(session, &answer, pair->response);
 
 	session->link->secret = false;
 	if (status == GAUGE_OK)
@@ -146,7 +149,7 @@ static enum gauge_status determine_verdict_from_key_files(struct inspection *ins
 {
 	struct session *session = &inspection->session;
 	const struct ledger_entry *entry = &inspection->entry;
-	const char *recorded = record_text(entry->record, "key_id");
+	const char *recorded = record_get_text(entry->record, "key_id");
 	const struct key_file *file;
 
 	TRY(authenticate(session, &inspection->verdict, &file));
@@ -166,9 +169,9 @@ static enum gauge_status determine_verdict_from_key_files(struct inspection *ins
 				file->id);
 		inspection->has_keys = true;
 		text_copy(id, sizeof(id), file->id);
-		options_prefer_keys(&inspection->options, id);
+		options_move_key_files_to_front(&inspection->options, id);
 	} else if (inspection->verdict == VERDICT_WRONG_KEY &&
-		   !has_recorded_file(inspection, true)) {
+		   !may_have_recorded_key_file(inspection, true)) {
 		inspection->verdict = VERDICT_UNVERIFIABLE;
 		if (!entry->pairs_in_doubt)
 			SESSION_WARN(session,
@@ -191,13 +194,13 @@ static enum gauge_status determine_verdict(struct inspection *inspection)
 	struct ledger_pair pair;
 
 	inspection->verdict = VERDICT_UNVERIFIABLE;
-	inspection->has_keys = has_recorded_file(inspection, false);
+	inspection->has_keys = may_have_recorded_key_file(inspection, false);
 	if (!session->traits->authenticates)
 		return GAUGE_OK;
 	TRY(determine_verdict_from_key_files(inspection));
 	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left && !entry->scrapped &&
-	    !inspection->is_replaced && !session_has(session, GAUGE_DRY_RUN))
-		status = ask_stored_challenge(inspection, &pair);
+	    !inspection->is_replaced && !session_has_flag(session, GAUGE_DRY_RUN))
+		status = send_stored_challenge(inspection, &pair);
 	explicit_bzero(&pair, sizeof(pair));
 	/*
 	 * A wrong key proves nothing after an unfinished key change, since the pack may have the
@@ -230,8 +233,9 @@ static enum gauge_status report_lifetime(struct session *session)
 		    strncmp(parameter->id, prefix, strlen(prefix)) != 0)
 			continue;
 		TRY(block_get_value(session, parameter, bytes));
-		json_set_text(json_set(lifetime, parameter->id, value_describe(parameter, bytes)),
-			      "text", value_text(parameter, bytes, text));
+		json_set_text(json_set(lifetime, parameter->id,
+				       value_to_json_with_location(parameter, bytes)),
+			      "text", value_format_text(parameter, bytes, text));
 	}
 	return GAUGE_OK;
 }
@@ -248,10 +252,11 @@ static enum gauge_status report_differences(struct inspection *inspection)
 	return GAUGE_OK;
 }
 
-static void mark_unchecked(struct session *session, const char *field)
+static void mark_field_not_checked(struct session *session, const char *field)
 {
 	json_set_text(session->fields, field, NULL);
-	json_append(json_array(session->fields, "not_checked"), cJSON_CreateString(field));
+	json_append(json_get_or_add_array(session->fields, "not_checked"),
+		    cJSON_CreateString(field));
 }
 
 static enum gauge_status unseal_and_report_data_flash(struct inspection *inspection)
@@ -259,24 +264,24 @@ static enum gauge_status unseal_and_report_data_flash(struct inspection *inspect
 	struct session *session = &inspection->session;
 	const bool may_open = inspection->has_keys && inspection->verdict != VERDICT_WRONG_KEY;
 	const enum gauge_status opened =
-		may_open ? access_open(session, GAUGE_UNSEALED) : GAUGE_LOCKED;
+		may_open ? access_unlock(session, GAUGE_UNSEALED) : GAUGE_LOCKED;
 
 	if (opened != GAUGE_OK && opened != GAUGE_LOCKED)
 		return opened;
 	if (may_open && opened == GAUGE_LOCKED)
 		SESSION_WARN(session, "%s", session->error->message);
-	json_array(session->fields, "not_checked");
+	json_get_or_add_array(session->fields, "not_checked");
 	if (opened == GAUGE_OK && has_passed(inspection))
 		TRY(report_differences(inspection));
 	else
-		mark_unchecked(session, "differences");
+		mark_field_not_checked(session, "differences");
 	if (opened == GAUGE_OK)
 		return report_lifetime(session);
-	mark_unchecked(session, "lifetime");
+	mark_field_not_checked(session, "lifetime");
 	return GAUGE_OK;
 }
 
-static const char *why_unverifiable(const struct inspection *inspection)
+static const char *explain_unverifiable_verdict(const struct inspection *inspection)
 {
 	if (!inspection->session.traits->authenticates)
 		return "this part has no authentication";
@@ -300,17 +305,17 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 			      entry->scrapped ? "scrapped" : "replaced");
 		json_set_bool(session->fields, "copied_serial", false);
 		if (!entry->scrapped)
-			return board_fail_replaced(session);
+			return fail_board_was_replaced(session);
 		return FAIL(session->error, GAUGE_FAILED, "scrapped",
 			    "the serial '%s' has been scrapped; 'gaugectl ledger show' gives the "
 			    "reason",
-			    access_serial(session));
+			    access_serial_for_key_derivation(session));
 	}
 	/*
 	 * A dry run does not use up a stored challenge, so it gives no verdict that would need one.
 	 */
 	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left &&
-	    session_has(session, GAUGE_DRY_RUN))
+	    session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 
 	const enum gauge_status status = verdict_report(session, inspection->verdict);
@@ -318,7 +323,7 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 	 * Do not report a copied serial after an unfinished rework, which can leave a genuine pack
 	 * with the factory key.
 	 */
-	const bool copied = status == GAUGE_FAILED && entry_has_keys(entry) &&
+	const bool copied = status == GAUGE_FAILED && entry_shows_keys_installed(entry) &&
 			    (!entry->pairs_in_doubt || inspection->has_retired_key);
 
 	json_set_bool(session->fields, "copied_serial", copied);
@@ -327,9 +332,11 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 			session->error, GAUGE_FAILED, "copied-serial",
 			"the serial '%s' is ours, but the pack answers with %s key: the serial is "
 			"copied, or the pack was reprogrammed with no ledger at hand",
-			access_serial(session), inspection->has_retired_key ? "a retired" : whose);
+			access_serial_for_key_derivation(session),
+			inspection->has_retired_key ? "a retired" : whose);
 	if (inspection->verdict == VERDICT_UNVERIFIABLE)
-		error_set(session->error, "unverifiable", "%s", why_unverifiable(inspection));
+		error_set(session->error, "unverifiable", "%s",
+			  explain_unverifiable_verdict(inspection));
 	return status;
 }
 
@@ -350,14 +357,14 @@ static void record_verdict(struct gauge_ledger *ledger, const struct gauge_pack 
 	const cJSON *key_id = cJSON_GetObjectItem(fields, "key_id");
 	const struct ledger_start start = {
 		.adapter = pack->bus.name,
-		.serial = record_text(fields, "serial"),
-		.part = record_text(fields, "part"),
-		.firmware = record_text(fields, "firmware"),
+		.serial = record_get_text(fields, "serial"),
+		.part = record_get_text(fields, "part"),
+		.firmware = record_get_text(fields, "firmware"),
 		.key_id = cJSON_GetStringValue(key_id),
 	};
 	struct gauge_error error;
 
-	if (ledger_record_inspection(ledger, &start, record_text(fields, "verdict"), status,
+	if (ledger_record_inspection(ledger, &start, record_get_text(fields, "verdict"), status,
 				     &error) != GAUGE_OK)
 		options_warn(pack->options, pack->bus.name, fields,
 			     "this inspection is not recorded: %s", error.message);
@@ -383,7 +390,8 @@ enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *le
 	 * Record only a verdict that is about this pack. After a station fault, another pack may
 	 * have answered.
 	 */
-	if (ledger && *record_text(fields, "verdict") && !(pack->options->flags & GAUGE_DRY_RUN) &&
+	if (ledger && *record_get_text(fields, "verdict") &&
+	    !(pack->options->flags & GAUGE_DRY_RUN) &&
 	    (status == GAUGE_OK || status == GAUGE_FAILED || status == GAUGE_LOCKED))
 		record_verdict(ledger, pack, fields, status);
 	gauge_report_free(own_report);

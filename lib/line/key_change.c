@@ -19,7 +19,7 @@ struct key_change {
 	struct gauge_ledger *ledger;
 	struct ledger_start start;
 	struct ledger_entry entry;
-	struct ledger_attempt attempt; /* its id is empty until ledger_begin() has run */
+	struct ledger_attempt attempt; /* its id is empty until ledger_begin_attempt() has run */
 	struct ledger_pair pairs[RECIPE_MAX_CHALLENGES];
 	size_t pair_count;
 };
@@ -29,7 +29,7 @@ struct key_change {
  * serial is really this pack's. A counterfeit's new keys must not replace the real pack's keys in
  * the ledger.
  */
-static enum gauge_status begin_record(struct key_change *change)
+static enum gauge_status begin_key_change_record(struct key_change *change)
 {
 	struct session *session = &change->session;
 	struct ledger_start start = change->start;
@@ -37,24 +37,24 @@ static enum gauge_status begin_record(struct key_change *change)
 	const struct key_file *file;
 	enum ownership ownership;
 
-	TRY(ownership_check(session, &change->entry, &ownership, &file));
+	TRY(match_pack_to_history(session, &change->entry, &ownership, &file));
 	if (ownership != OWNERSHIP_PROVED) {
 		SESSION_WARN(
 			session,
 			"the ledger has the serial '%s', but nothing shows that this is its pack, "
 			"so the change is not recorded; if it is, run this again with its "
 			"record's key file '%s' among --keys",
-			session->serial, record_text(change->entry.record, "key_id"));
+			session->serial, record_get_text(change->entry.record, "key_id"));
 		return GAUGE_OK;
 	}
-	if (session_has(session, GAUGE_DRY_RUN))
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
 	start.serial = session->serial;
 	start.part = session->part->name;
 	start.firmware = firmware;
 	start.key_id = *change->file.id ? change->file.id : NULL;
-	return ledger_begin(change->ledger, &start, &change->attempt, session->error);
+	return ledger_begin_attempt(change->ledger, &start, &change->attempt, session->error);
 }
 
 /*
@@ -69,15 +69,17 @@ static enum gauge_status change_keys(struct key_change *change)
 
 	TRY(session_identify(session, NEED_TABLE));
 	if (has_begun && strcmp(session->serial, change->attempt.serial) != 0)
-		return session_lose_contact(session, "the pack shows another serial than before");
+		return session_fail_contact_lost(session,
+						 "the pack shows another serial than before");
 	if (!has_begun) {
 		cJSON_Delete(change->entry.record);
-		TRY(ledger_find(change->ledger, session->serial, &change->entry, session->error));
-		prefer_recorded_keys(&change->options, entry);
+		TRY(ledger_find_serial(change->ledger, session->serial, &change->entry,
+				       session->error));
+		move_recorded_key_files_first(&change->options, entry);
 	}
-	TRY(install_plan(session, &change->plan));
+	TRY(install_build_key_plan(session, &change->plan));
 	if (!has_begun && entry->state >= LEDGER_WRITING)
-		TRY(begin_record(change));
+		TRY(begin_key_change_record(change));
 	TRY(plan_run(session, &change->plan));
 	if (!*change->attempt.id || !session->traits->authenticates)
 		return GAUGE_OK;
@@ -85,15 +87,18 @@ static enum gauge_status change_keys(struct key_change *change)
 	 * Make as many new challenge-response pairs as were stored for this serial before, or the
 	 * default number if it had no keys.
 	 */
-	change->pair_count = entry_has_keys(entry) ? entry->pairs_stored : RECIPE_USUAL_CHALLENGES;
+	change->pair_count =
+		entry_shows_keys_installed(entry) ? entry->pairs_stored : RECIPE_USUAL_CHALLENGES;
 	if (change->pair_count > COUNT(change->pairs))
 		change->pair_count = COUNT(change->pairs);
 	return make_challenge_pairs(session->keys.auth, change->pairs, change->pair_count,
 				    session->error);
 }
 
-static enum gauge_status change_and_record(struct key_change *change, struct gauge_pack *pack,
-					   struct gauge_report *report, struct gauge_error *error)
+static enum gauge_status change_keys_and_record_result(struct key_change *change,
+						       struct gauge_pack *pack,
+						       struct gauge_report *report,
+						       struct gauge_error *error)
 {
 	struct session *session = &change->session;
 	struct ledger_result result = { .error = error, .pairs = change->pairs };
@@ -109,10 +114,10 @@ static enum gauge_status change_and_record(struct key_change *change, struct gau
 	result.exit = session_end(session, result.exit);
 	if (!*change->attempt.id)
 		return result.exit;
-	result.outcome = record_outcome(result.exit);
+	result.outcome = record_outcome_for_status(result.exit);
 	result.elapsed_ms = (link_now(&pack->link) - started_at) / MILLISECONDS(1);
 	result.pair_count = change->pair_count;
-	return record_finish(change->ledger, &change->attempt, &result, pack, report, error);
+	return record_store_result(change->ledger, &change->attempt, &result, pack, report, error);
 }
 
 enum gauge_status gauge_change_keys(struct gauge_pack *pack, const char *path,
@@ -120,7 +125,7 @@ enum gauge_status gauge_change_keys(struct gauge_pack *pack, const char *path,
 				    const char *operator_name, struct gauge_report *report,
 				    struct gauge_error *error)
 {
-	struct ledger_names names;
+	struct ledger_default_name_buffers names;
 
 	if (!ledger)
 		return gauge_set_keys(pack, path, report, error);
@@ -133,12 +138,12 @@ enum gauge_status gauge_change_keys(struct gauge_pack *pack, const char *path,
 	change->ledger = ledger;
 	change->start = (struct ledger_start){ station, pack->bus.name, operator_name,
 					       .kind = LEDGER_KEY_CHANGE };
-	ledger_default_names(&change->start, &names);
+	ledger_fill_default_names(&change->start, &names);
 
 	enum gauge_status status = key_file_load(path, &change->file, error);
 
 	if (status == GAUGE_OK) {
-		status = change_and_record(change, pack, report, error);
+		status = change_keys_and_record_result(change, pack, report, error);
 		key_file_close(&change->file);
 	}
 	plan_free(&change->plan);

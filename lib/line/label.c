@@ -33,8 +33,8 @@ static bool means_today(const cJSON *item)
 	return word[strspn(word, " .")] == '\0';
 }
 
-static enum gauge_status add_entry(const cJSON *item, struct buffer *text,
-				   struct gauge_error *error)
+static enum gauge_status append_info_entry(const cJSON *item, struct buffer *text,
+					   struct gauge_error *error)
 {
 	const char *value = cJSON_GetStringValue(item);
 	const time_t now = time(NULL);
@@ -84,8 +84,8 @@ static enum gauge_status put_info_text(const struct part *part, const char *seri
 	return GAUGE_OK;
 }
 
-enum gauge_status recipe_info_text(const struct gauge_recipe *recipe, struct buffer *text,
-				   struct gauge_error *error)
+enum gauge_status recipe_format_info_text(const struct gauge_recipe *recipe, struct buffer *text,
+					  struct gauge_error *error)
 {
 	const cJSON *item;
 
@@ -93,19 +93,19 @@ enum gauge_status recipe_info_text(const struct gauge_recipe *recipe, struct buf
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "must be an object such as { \"date\": \"today\", \"lot\": \"L7\" }");
 	cJSON_ArrayForEach (item, recipe->info)
-		TRY(add_entry(item, text, error));
+		TRY(append_info_entry(item, text, error));
 	return text->failed ? FAIL_NO_MEMORY(error) : GAUGE_OK;
 }
 
-enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
-			       struct block_set *contents, struct gauge_error *error)
+enum gauge_status recipe_add_serial_and_info(const struct gauge_recipe *recipe, const char *serial,
+					     struct block_set *contents, struct gauge_error *error)
 {
 	struct buffer text = { 0 };
 
 	if (*serial)
 		TRY(mfg_put_serial(recipe->part, serial, contents, error));
 
-	enum gauge_status status = recipe_info_text(recipe, &text, error);
+	enum gauge_status status = recipe_format_info_text(recipe, &text, error);
 
 	if (status == GAUGE_OK && text.size)
 		status = put_info_text(recipe->part, serial, &text, contents, error);

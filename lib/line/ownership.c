@@ -11,7 +11,7 @@
 #include "ops/keys/rekey.h"
 #include "ops/mfg.h"
 
-bool entry_has_keys(const struct ledger_entry *entry)
+bool entry_shows_keys_installed(const struct ledger_entry *entry)
 {
 	return entry->state == LEDGER_PASSED &&
 	       (entry->keys_changed || record_has_step(entry->record, "keys"));
@@ -38,11 +38,11 @@ bool key_file_is_retired(const struct key_file *file, const struct ledger_entry 
 	       !key_ids_contain(entry->key_ids, file->id);
 }
 
-void prefer_recorded_keys(struct gauge_options *options, const struct ledger_entry *entry)
+void move_recorded_key_files_first(struct gauge_options *options, const struct ledger_entry *entry)
 {
 	for (int i = cJSON_GetArraySize(entry->key_ids); i > 0; i--)
-		options_prefer_keys(options,
-				    cJSON_GetArrayItem(entry->key_ids, i - 1)->valuestring);
+		options_move_key_files_to_front(
+			options, cJSON_GetArrayItem(entry->key_ids, i - 1)->valuestring);
 }
 
 size_t board_number_offset(const struct part *part)
@@ -50,17 +50,17 @@ size_t board_number_offset(const struct part *part)
 	return mfg_block_size(part, 0) - 1;
 }
 
-uint8_t board_number(const struct session *session, const struct ledger_entry *entry)
+uint8_t get_cached_board_number(const struct session *session, const struct ledger_entry *entry)
 {
 	uint8_t number = 0;
 
 	if (entry->highest_board > 0 && session->part && *session->serial)
-		block_set_byte(&session->block_cache, session->traits->info_subclass,
-			       board_number_offset(session->part), &number);
+		block_set_get_byte(&session->block_cache, session->traits->info_subclass,
+				   board_number_offset(session->part), &number);
 	return number;
 }
 
-enum gauge_status board_fail_replaced(struct session *session)
+enum gauge_status fail_board_was_replaced(struct session *session)
 {
 	return FAIL(session->error, GAUGE_FAILED, "replaced",
 		    "another gauge board has taken over the serial '%s', so this one must not be "
@@ -81,10 +81,10 @@ static const struct key_file *key_file_at(const struct session *session, size_t 
 	return index == options->key_file_count ? session->new_keys : NULL;
 }
 
-enum gauge_status ownership_check(struct session *session, const struct ledger_entry *entry,
-				  enum ownership *ownership, const struct key_file **file)
+enum gauge_status match_pack_to_history(struct session *session, const struct ledger_entry *entry,
+					enum ownership *ownership, const struct key_file **file)
 {
-	const uint8_t board = board_number(session, entry);
+	const uint8_t board = get_cached_board_number(session, entry);
 	const struct key_file *given;
 	bool has_recorded_file = false;
 	const cJSON *id;
@@ -102,7 +102,7 @@ enum gauge_status ownership_check(struct session *session, const struct ledger_e
 		 * Two key files may give the same keys under different ids. Prefer a file whose id
 		 * has not been replaced by a recorded key change.
 		 */
-		if (secrets_equal(&keys, &session->keys, rekey_size(session->traits)) &&
+		if (secrets_equal(&keys, &session->keys, rekey_stored_keys_size(session->traits)) &&
 		    (!*file || key_file_is_retired(*file, entry)))
 			*file = given;
 		explicit_bzero(&keys, sizeof(keys));
@@ -125,7 +125,8 @@ enum gauge_status ownership_check(struct session *session, const struct ledger_e
 	else if (rekey_has_custom_keys(session))
 		*ownership = OWNERSHIP_UNKNOWN_KEYS;
 	else
-		*ownership = entry_has_keys(entry) ? OWNERSHIP_FACTORY_KEYS : OWNERSHIP_PROVED;
+		*ownership = entry_shows_keys_installed(entry) ? OWNERSHIP_FACTORY_KEYS
+							       : OWNERSHIP_PROVED;
 	return GAUGE_OK;
 }
 
@@ -133,7 +134,7 @@ enum gauge_status make_challenge_pairs(const uint8_t key[AUTH_KEY_SIZE], struct 
 				       size_t count, struct gauge_error *error)
 {
 	for (size_t i = 0; i < count; i++) {
-		TRY(random_bytes(pairs[i].challenge, sizeof(pairs[i].challenge), error));
+		TRY(generate_random_bytes(pairs[i].challenge, sizeof(pairs[i].challenge), error));
 		TRY(auth_compute_response(key, pairs[i].challenge, pairs[i].response, error));
 	}
 	return GAUGE_OK;

@@ -18,7 +18,7 @@ static enum gauge_status pack_has_recipe_keys(struct provision_run *run, bool *o
 	const struct block *stored;
 
 	TRY(access_read_keys(session));
-	TRY(block_get(session, session->traits->key_subclass, 0, &stored));
+	TRY(block_get_or_read(session, session->traits->key_subclass, 0, &stored));
 
 	const enum gauge_status status = rekey_add_key_block(
 		session, run->recipe->part, &run->recipe->keys, session->serial, &keys);
@@ -42,16 +42,16 @@ static bool serial_came_from_image(const struct provision_run *run, bool has_key
 	char serial[SERIAL_SIZE] = "";
 
 	if (image && image->source == SOURCE_STREAM)
-		return image_holds_text(image, session->serial) &&
+		return image_contains_text(image, session->serial) &&
 		       (!has_keys || image_installs_keys(image, session->part, &session->keys,
-							 rekey_size(session->traits)));
+							 rekey_stored_keys_size(session->traits)));
 	if (block)
-		serial_from_block(block->data, BLOCK_SIZE, serial);
+		serial_extract_from_block(block->data, BLOCK_SIZE, serial);
 	return strcmp(serial, session->serial) == 0 &&
-	       !(has_keys && key_file_derives(&run->recipe->keys));
+	       !(has_keys && key_file_has_derived_keys(&run->recipe->keys));
 }
 
-static enum pack_history decide_history(const struct provision_run *run, bool has_keys)
+static enum pack_history classify_pack_history(const struct provision_run *run, bool has_keys)
 {
 	const struct gauge_recipe *recipe = run->recipe;
 	const char *given = run->options.serial;
@@ -68,7 +68,7 @@ static enum pack_history decide_history(const struct provision_run *run, bool ha
 		return has_keys || !recipe->has_keys ? HISTORY_PASSED : HISTORY_NEW;
 	if (run->entry.state >= LEDGER_WRITING)
 		return HISTORY_RESUMED;
-	if ((has_keys && key_file_derives(&recipe->keys)) ||
+	if ((has_keys && key_file_has_derived_keys(&recipe->keys)) ||
 	    (*given ? strcmp(given, run->session.serial) == 0 : !recipe->serial))
 		return HISTORY_ADOPTED;
 	return HISTORY_NEW;
@@ -82,12 +82,12 @@ enum gauge_status run_find_history(struct provision_run *run)
 
 	if (!*session->serial)
 		return GAUGE_OK;
-	TRY(ledger_find(run->ledger, session->serial, &run->entry, session->error));
-	prefer_recorded_keys(&run->options, &run->entry);
+	TRY(ledger_find_serial(run->ledger, session->serial, &run->entry, session->error));
+	move_recorded_key_files_first(&run->options, &run->entry);
 	if (run->recipe->has_keys)
 		TRY(pack_has_recipe_keys(run, &has_keys));
-	run->history = decide_history(run, has_keys);
-	TRY(rework_refuse_if_needed(run, serial_came_from_image(run, has_keys)));
+	run->history = classify_pack_history(run, has_keys);
+	TRY(rework_refuse_pack_needing_it(run, serial_came_from_image(run, has_keys)));
 	if (run->history == HISTORY_NEW) {
 		SESSION_WARN(session,
 			     "the pack shows the serial '%s', but the ledger and its keys "
@@ -114,13 +114,14 @@ enum gauge_status run_find_history(struct provision_run *run)
 /*
  * True if the ledger shows that a run in this same slot was interrupted while writing this serial.
  */
-static bool was_cut_short_here(const struct provision_run *run, const struct ledger_entry *entry)
+static bool was_interrupted_in_this_slot(const struct provision_run *run,
+					 const struct ledger_entry *entry)
 {
-	const char *adapter = record_text(entry->record, "adapter");
+	const char *adapter = record_get_text(entry->record, "adapter");
 	const char *former_name = run->session.pack->bus.former_name;
 
 	return entry->state == LEDGER_WRITING &&
-	       strcmp(record_text(entry->record, "station"), run->start.station) == 0 &&
+	       strcmp(record_get_text(entry->record, "station"), run->start.station) == 0 &&
 	       (strcmp(adapter, run->start.adapter) == 0 ||
 		(former_name && strcmp(adapter, former_name) == 0));
 }
@@ -131,9 +132,9 @@ static enum gauge_status claim_serial_from_options(struct provision_run *run)
 	struct ledger_entry entry;
 
 	text_copy(run->serial, sizeof(run->serial), run->options.serial);
-	TRY(ledger_find(run->ledger, run->serial, &entry, error));
+	TRY(ledger_find_serial(run->ledger, run->serial, &entry, error));
 
-	const bool is_reused = was_cut_short_here(run, &entry);
+	const bool is_reused = was_interrupted_in_this_slot(run, &entry);
 
 	cJSON_Delete(entry.record);
 	if (!is_reused && entry.state > LEDGER_RESERVED)
@@ -158,7 +159,7 @@ static enum gauge_status claim_serial_from_options(struct provision_run *run)
 					       LEDGER_CLAIM_NEW, error);
 }
 
-enum gauge_status run_take_serial(struct provision_run *run)
+enum gauge_status run_choose_and_reserve_serial(struct provision_run *run)
 {
 	const struct gauge_recipe *recipe = run->recipe;
 	struct gauge_error *error = run->session.error;
@@ -168,7 +169,7 @@ enum gauge_status run_take_serial(struct provision_run *run)
 		return GAUGE_OK;
 	if (*run->options.serial)
 		return claim_serial_from_options(run);
-	if (!recipe->serial && recipe->has_keys && key_file_derives(&recipe->keys))
+	if (!recipe->serial && recipe->has_keys && key_file_has_derived_keys(&recipe->keys))
 		return FAIL(
 			error, GAUGE_BAD_INPUT, "serial",
 			"%s derives keys from the serial, and the pack has none: give the recipe "
@@ -179,8 +180,8 @@ enum gauge_status run_take_serial(struct provision_run *run)
 	if (!run->is_recorded)
 		return ledger_peek_serial(run->ledger, recipe->serial, run->start.station,
 					  run->serial, error);
-	TRY(ledger_take_serial(run->ledger, &run->attempt, recipe->serial, run->start.station,
-			       error));
+	TRY(ledger_assign_next_serial(run->ledger, &run->attempt, recipe->serial,
+				      run->start.station, error));
 	text_copy(run->serial, sizeof(run->serial), run->attempt.serial);
 	return GAUGE_OK;
 }

@@ -10,7 +10,8 @@
 #include "line/record.h"
 #include "line/run.h"
 
-static enum gauge_status begin_record(struct provision_run *run, struct gauge_error *error)
+static enum gauge_status begin_provision_record(struct provision_run *run,
+						struct gauge_error *error)
 {
 	const struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
@@ -18,7 +19,7 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 	char firmware[sizeof("0x0000")];
 	struct buffer info = { 0 };
 
-	if (session_has(session, GAUGE_DRY_RUN))
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
 	/*
@@ -33,11 +34,11 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
 	start.image_sha256 = recipe->image ? recipe->image->sha256 : NULL;
 	start.key_id = *recipe->keys.id ? recipe->keys.id : NULL;
 
-	enum gauge_status status = recipe_info_text(recipe, &info, error);
+	enum gauge_status status = recipe_format_info_text(recipe, &info, error);
 
 	start.info = info.text;
 	if (status == GAUGE_OK)
-		status = ledger_begin(run->ledger, &start, &run->attempt, error);
+		status = ledger_begin_attempt(run->ledger, &start, &run->attempt, error);
 	buffer_free(&info);
 	run->is_recorded = status == GAUGE_OK;
 	return status;
@@ -47,7 +48,7 @@ static enum gauge_status begin_record(struct provision_run *run, struct gauge_er
  * If several key files were given, moves the file listed in the pack's ledger record to the front.
  * Call this before planning the image, because planning may unseal the pack.
  */
-static enum gauge_status choose_key_file(struct provision_run *run)
+static enum gauge_status put_recorded_key_file_first(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	struct ledger_entry entry;
@@ -63,8 +64,8 @@ static enum gauge_status choose_key_file(struct provision_run *run)
 	 */
 	if (status != GAUGE_OK || !*session->serial)
 		return status == GAUGE_STATION ? status : GAUGE_OK;
-	TRY(ledger_find(run->ledger, session->serial, &entry, session->error));
-	prefer_recorded_keys(&run->options, &entry);
+	TRY(ledger_find_serial(run->ledger, session->serial, &entry, session->error));
+	move_recorded_key_files_first(&run->options, &entry);
 	cJSON_Delete(entry.record);
 	return GAUGE_OK;
 }
@@ -75,7 +76,7 @@ static enum gauge_status identify_and_plan_image(struct provision_run *run, bool
 
 	if (!recipe->image)
 		return session_identify(&run->session, NEED_TABLE);
-	TRY(choose_key_file(run));
+	TRY(put_recorded_key_file_first(run));
 	return plan_from_image(&run->session, recipe->image,
 			       is_rework ? rework_kept_groups(recipe) : recipe->keep,
 			       recipe->include, &run->image);
@@ -93,8 +94,8 @@ static enum gauge_status identify_and_begin_record(struct provision_run *run)
 	struct gauge_error unrecorded;
 
 	if (found == GAUGE_OK && is_rework)
-		found = rework_recognise(run);
-	if (begin_record(run, &unrecorded) != GAUGE_OK) {
+		found = rework_choose_serial_and_board(run);
+	if (begin_provision_record(run, &unrecorded) != GAUGE_OK) {
 		*session->error = unrecorded;
 		return GAUGE_STATION;
 	}
@@ -109,7 +110,7 @@ static enum gauge_status identify_and_run_steps(struct provision_run *run)
 	json_set_bool(session->fields, "already_passed", run->history == HISTORY_PASSED);
 	if (run->history == HISTORY_REWORK)
 		json_set_bool(session->fields, "rework", true);
-	TRY(run_steps(run));
+	TRY(run_recipe_steps(run));
 	if (run->is_recorded && run->recipe->has_keys && session->traits->authenticates)
 		run->pair_count = run->recipe->challenges;
 	return make_challenge_pairs(session->keys.auth, run->pairs, run->pair_count,
@@ -132,12 +133,13 @@ static enum gauge_status provision_and_record(struct provision_run *run, struct 
 
 	if (session->part) {
 		json_set_text(run->record, "part", session->part->name);
-		json_set_word(run->record, "firmware", session->firmware);
+		json_set_hex16(run->record, "firmware", session->firmware);
 	}
 	if (!run->is_verified)
 		json_set(run->record, "contents",
-			 record_contents(session->part, &session->block_cache));
-	json_set(fields, "steps", cJSON_Duplicate(json_array(run->record, "steps"), true));
+			 record_encode_data_flash(session->part, &session->block_cache));
+	json_set(fields, "steps",
+		 cJSON_Duplicate(json_get_or_add_array(run->record, "steps"), true));
 	if (*run->serial && (status == GAUGE_OK || run->attempt.owns_serial))
 		json_set_text(fields, "serial", run->serial);
 
@@ -150,11 +152,11 @@ static enum gauge_status provision_and_record(struct provision_run *run, struct 
 	result.exit = session_end(session, status);
 	if (!run->is_recorded)
 		return result.exit;
-	result.outcome = record_outcome(result.exit);
+	result.outcome = record_outcome_for_status(result.exit);
 	if (result.exit == GAUGE_OK && run->history == HISTORY_PASSED)
 		result.outcome = LEDGER_ALREADY_PASSED;
 	result.elapsed_ms = (link_now(&pack->link) - started_at) / MILLISECONDS(1);
-	return record_finish(run->ledger, &run->attempt, &result, pack, report, error);
+	return record_store_result(run->ledger, &run->attempt, &result, pack, report, error);
 }
 
 enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_recipe *recipe,
@@ -162,7 +164,7 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 				  const char *operator_name, const char *serial,
 				  struct gauge_report *report, struct gauge_error *error)
 {
-	struct ledger_names names;
+	struct ledger_default_name_buffers names;
 
 	if (serial)
 		TRY(serial_check(serial, error));
@@ -186,7 +188,7 @@ enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_re
 	run->start.operator_name = operator_name;
 	run->start.adapter = pack->bus.name;
 	run->start.kind = run->options.flags & GAUGE_REWORK ? LEDGER_REWORK : LEDGER_PROVISION;
-	ledger_default_names(&run->start, &names);
+	ledger_fill_default_names(&run->start, &names);
 
 	const enum gauge_status status = provision_and_record(run, pack, report, error);
 

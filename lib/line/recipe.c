@@ -20,11 +20,12 @@ const char *const limit_names[] = { "voltage_mv", "current_ma", "temperature_c",
  * If `status` is an error, prefixes its message with the file position and the name of the recipe's
  * JSON member `key`. Returns `status`.
  */
-static enum gauge_status add_member_to_error(const struct gauge_recipe *recipe, const char *key,
-					     enum gauge_status status, struct gauge_error *error)
+static enum gauge_status prefix_error_with_recipe_key(const struct gauge_recipe *recipe,
+						      const char *key, enum gauge_status status,
+						      struct gauge_error *error)
 {
 	if (status != GAUGE_OK) {
-		error_prefix(error, "\"%s\": ", key);
+		error_prepend(error, "\"%s\": ", key);
 		json_prefix_error_location(
 			&recipe->file,
 			MEMBER(recipe, key) ? MEMBER(recipe, key) : recipe->file.root, error);
@@ -32,8 +33,8 @@ static enum gauge_status add_member_to_error(const struct gauge_recipe *recipe, 
 	return status;
 }
 
-static enum gauge_status read_allow(struct gauge_recipe *recipe, struct gauge_options *options,
-				    struct gauge_error *error)
+static enum gauge_status read_allow_list(struct gauge_recipe *recipe, struct gauge_options *options,
+					 struct gauge_error *error)
 {
 	const cJSON *list = MEMBER(recipe, "allow"), *item;
 
@@ -41,7 +42,7 @@ static enum gauge_status read_allow(struct gauge_recipe *recipe, struct gauge_op
 		return JSON_FAIL(&recipe->file, list, error,
 				 "\"allow\" must be a list such as [\"unconfirmed\"]");
 	cJSON_ArrayForEach (item, list)
-		TRY(add_member_to_error(
+		TRY(prefix_error_with_recipe_key(
 			recipe, "allow",
 			gauge_options_allow(options, cJSON_IsString(item) ? item->valuestring : "?",
 					    error),
@@ -50,8 +51,9 @@ static enum gauge_status read_allow(struct gauge_recipe *recipe, struct gauge_op
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_part(struct gauge_recipe *recipe, struct gauge_options *options,
-				   struct gauge_error *error)
+static enum gauge_status read_part_and_firmware(struct gauge_recipe *recipe,
+						struct gauge_options *options,
+						struct gauge_error *error)
 {
 	const struct part *expected = options->part;
 	const char *name = NULL;
@@ -63,13 +65,14 @@ static enum gauge_status read_part(struct gauge_recipe *recipe, struct gauge_opt
 		gauge_options_set_firmware(options, (uint16_t)firmware);
 	TRY(json_get_text(&recipe->file, recipe->file.root, "part", JSON_OPTIONAL, &name, error));
 	if (name)
-		TRY(add_member_to_error(recipe, "part",
-					gauge_options_set_part(options, name, error), error));
+		TRY(prefix_error_with_recipe_key(
+			recipe, "part", gauge_options_set_part(options, name, error), error));
 	if (expected && expected != options->part)
-		return add_member_to_error(recipe, "part",
-					   FAIL(error, GAUGE_REFUSED, "part",
-						"the recipe is not for the %s", expected->name),
-					   error);
+		return prefix_error_with_recipe_key(recipe, "part",
+						    FAIL(error, GAUGE_REFUSED, "part",
+							 "the recipe is not for the %s",
+							 expected->name),
+						    error);
 	recipe->part = options->part;
 	return GAUGE_OK;
 }
@@ -87,27 +90,28 @@ static enum gauge_status read_path(const struct gauge_recipe *recipe, const char
 	TRY(json_get_text(&recipe->file, recipe->file.root, key, JSON_OPTIONAL, &name, error));
 	if (name && !*name)
 		return JSON_FAIL(&recipe->file, MEMBER(recipe, key), error, "\"%s\" is empty", key);
-	return name ? add_member_to_error(
+	return name ? prefix_error_with_recipe_key(
 			      recipe, key,
 			      file_resolve_relative_to(recipe->file.path, name, path, error), error)
 		    : GAUGE_OK;
 }
 
-static enum gauge_status read_files(struct gauge_recipe *recipe,
-				    const struct gauge_options *options, struct gauge_error *error)
+static enum gauge_status load_image_and_key_files(struct gauge_recipe *recipe,
+						  const struct gauge_options *options,
+						  struct gauge_error *error)
 {
 	char path[PATH_MAX];
 
 	TRY(read_path(recipe, "image", path, error));
 	if (*path)
-		TRY(add_member_to_error(recipe, "image",
-					gauge_image_load(options, path, &recipe->image, error),
-					error));
+		TRY(prefix_error_with_recipe_key(
+			recipe, "image", gauge_image_load(options, path, &recipe->image, error),
+			error));
 	TRY(read_path(recipe, "keys", path, error));
 	recipe->has_keys = *path;
 	if (*path)
-		TRY(add_member_to_error(recipe, "keys", key_file_load(path, &recipe->keys, error),
-					error));
+		TRY(prefix_error_with_recipe_key(recipe, "keys",
+						 key_file_load(path, &recipe->keys, error), error));
 	if (!recipe->part && recipe->image)
 		recipe->part = recipe->image->target.part;
 	if (!recipe->part)
@@ -121,7 +125,7 @@ static enum gauge_status read_limits(struct gauge_recipe *recipe, struct gauge_e
 	const cJSON *limits = MEMBER(recipe, "limits");
 
 	if (limits)
-		TRY(json_check_keys(&recipe->file, limits, limit_names, error));
+		TRY(json_check_member_names(&recipe->file, limits, limit_names, error));
 	for (size_t i = 0; i < LIMIT_COUNT; i++) {
 		const cJSON *pair = cJSON_GetObjectItemCaseSensitive(limits, limit_names[i]);
 		const double min = cJSON_GetNumberValue(cJSON_GetArrayItem(pair, 0));
@@ -139,7 +143,7 @@ static enum gauge_status read_limits(struct gauge_recipe *recipe, struct gauge_e
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_steps(struct gauge_recipe *recipe, struct gauge_error *error)
+static enum gauge_status read_step_settings(struct gauge_recipe *recipe, struct gauge_error *error)
 {
 	const struct json_file *file = &recipe->file;
 
@@ -163,13 +167,15 @@ static enum gauge_status read_steps(struct gauge_recipe *recipe, struct gauge_er
 	return read_limits(recipe, error);
 }
 
-static enum gauge_status check_image(const struct gauge_recipe *recipe,
-				     const struct gauge_options *options, struct gauge_error *error)
+static enum gauge_status check_image_suits_recipe(const struct gauge_recipe *recipe,
+						  const struct gauge_options *options,
+						  struct gauge_error *error)
 {
 	const struct gauge_image *image = recipe->image;
 	struct block_set contents = { 0 };
 
-	if (!image_target_admits(&image->target, recipe->part) && !(recipe->allowed & ALLOW_PART))
+	if (!image_target_matches_part(&image->target, recipe->part) &&
+	    !(recipe->allowed & ALLOW_PART))
 		return FAIL(error, GAUGE_BAD_INPUT, "part", "%s is not for the %s", image->path,
 			    recipe->part->name);
 	if (image->rom)
@@ -186,9 +192,10 @@ static enum gauge_status check_image(const struct gauge_recipe *recipe,
 	return status;
 }
 
-static enum gauge_status check_keys(const struct gauge_recipe *recipe, struct gauge_error *error)
+static enum gauge_status check_recipe_keys_are_usable(const struct gauge_recipe *recipe,
+						      struct gauge_error *error)
 {
-	if (rekey_check_part(recipe->part, error) != GAUGE_OK)
+	if (rekey_check_part_is_supported(recipe->part, error) != GAUGE_OK)
 		return GAUGE_BAD_INPUT;
 	if (!(recipe->allowed & ALLOW_DEMO_KEYS) &&
 	    (recipe->keys.demo || rekey_leaves_factory_key(&recipe->keys, &recipe->part->traits)))
@@ -200,25 +207,28 @@ static enum gauge_status check_keys(const struct gauge_recipe *recipe, struct ga
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_label(const struct gauge_recipe *recipe, struct gauge_error *error)
+static enum gauge_status check_serial_and_info_fit(const struct gauge_recipe *recipe,
+						   struct gauge_error *error)
 {
 	const struct serial_fields fields = { .number = 1, .station = "s" };
 	struct block_set contents = { 0 };
 	char serial[SERIAL_SIZE] = "";
 
 	if (recipe->serial) {
-		TRY(add_member_to_error(recipe, "serial",
-					serial_format(recipe->serial, &fields, serial, error),
-					error));
-		TRY(add_member_to_error(recipe, "serial",
-					mfg_put_serial(recipe->part, serial, &contents, error),
-					error));
+		TRY(prefix_error_with_recipe_key(
+			recipe, "serial", serial_format(recipe->serial, &fields, serial, error),
+			error));
+		TRY(prefix_error_with_recipe_key(
+			recipe, "serial", mfg_put_serial(recipe->part, serial, &contents, error),
+			error));
 	}
-	return add_member_to_error(recipe, "info", recipe_label(recipe, serial, &contents, error),
-				   error);
+	return prefix_error_with_recipe_key(
+		recipe, "info", recipe_add_serial_and_info(recipe, serial, &contents, error),
+		error);
 }
 
-static enum gauge_status check_hdq(struct gauge_recipe *recipe, struct gauge_error *error)
+static enum gauge_status detect_and_check_hdq_switch(struct gauge_recipe *recipe,
+						     struct gauge_error *error)
 {
 	const bool by_stream = recipe->image && image_switches_to_hdq(recipe->image);
 
@@ -235,7 +245,8 @@ static enum gauge_status check_hdq(struct gauge_recipe *recipe, struct gauge_err
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_reset(const struct gauge_recipe *recipe, struct gauge_error *error)
+static enum gauge_status check_reset_is_supported(const struct gauge_recipe *recipe,
+						  struct gauge_error *error)
 {
 	const struct part *part = recipe->part;
 
@@ -265,7 +276,7 @@ static enum gauge_status check_steps_survive_power_off(const struct gauge_recipe
 
 	for (size_t i = 0; recipe->part->traits.storage == STORAGE_RAM && i < COUNT(steps); i++)
 		if (steps[i].is_given)
-			return add_member_to_error(
+			return prefix_error_with_recipe_key(
 				recipe, steps[i].key,
 				FAIL(error, GAUGE_BAD_INPUT, "unsupported",
 				     "the %s loses all that is written to it at power-off, so this "
@@ -280,17 +291,20 @@ static enum gauge_status check_recipe(struct gauge_recipe *recipe,
 				      struct gauge_error *error)
 {
 	TRY(check_steps_survive_power_off(recipe, error));
-	TRY(check_label(recipe, error));
-	TRY(add_member_to_error(recipe, "reset", check_reset(recipe, error), error));
+	TRY(check_serial_and_info_fit(recipe, error));
+	TRY(prefix_error_with_recipe_key(recipe, "reset", check_reset_is_supported(recipe, error),
+					 error));
 	if (recipe->calibration &&
 	    calibration_check_part(recipe->calibration, recipe->part, error) != GAUGE_OK)
-		return add_member_to_error(recipe, "calibrate", GAUGE_BAD_INPUT, error);
+		return prefix_error_with_recipe_key(recipe, "calibrate", GAUGE_BAD_INPUT, error);
 	if (recipe->image)
-		TRY(add_member_to_error(recipe, "image", check_image(recipe, options, error),
-					error));
+		TRY(prefix_error_with_recipe_key(
+			recipe, "image", check_image_suits_recipe(recipe, options, error), error));
 	if (recipe->has_keys)
-		TRY(add_member_to_error(recipe, "keys", check_keys(recipe, error), error));
-	return add_member_to_error(recipe, "hdq", check_hdq(recipe, error), error);
+		TRY(prefix_error_with_recipe_key(
+			recipe, "keys", check_recipe_keys_are_usable(recipe, error), error));
+	return prefix_error_with_recipe_key(recipe, "hdq",
+					    detect_and_check_hdq_switch(recipe, error), error);
 }
 
 static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_options *options,
@@ -304,13 +318,13 @@ static enum gauge_status read_recipe(struct gauge_recipe *recipe, struct gauge_o
 	};
 
 	TRY(json_check_format(&recipe->file, "gauge-recipe", 1, error));
-	TRY(json_check_keys(&recipe->file, recipe->file.root, keys, error));
-	TRY(read_allow(recipe, options, error));
-	TRY(read_part(recipe, options, error));
-	TRY(read_steps(recipe, error));
+	TRY(json_check_member_names(&recipe->file, recipe->file.root, keys, error));
+	TRY(read_allow_list(recipe, options, error));
+	TRY(read_part_and_firmware(recipe, options, error));
+	TRY(read_step_settings(recipe, error));
 	if (recipe->readback)
 		options->flags |= GAUGE_READBACK;
-	TRY(read_files(recipe, options, error));
+	TRY(load_image_and_key_files(recipe, options, error));
 	return check_recipe(recipe, options, error);
 }
 
@@ -328,7 +342,7 @@ enum gauge_status recipe_parse(const struct gauge_options *options, const char *
 	if (status == GAUGE_OK)
 		status = read_recipe(*recipe, &variant, error);
 	if (status == GAUGE_OK)
-		status = digest_text(data, size, (*recipe)->sha256, error);
+		status = digest_as_hex(data, size, (*recipe)->sha256, error);
 	explicit_bzero(&variant, sizeof(variant));
 	if (status != GAUGE_OK) {
 		gauge_recipe_free(*recipe);
@@ -348,7 +362,7 @@ enum gauge_status gauge_recipe_load(const struct gauge_options *options, const c
 		status = recipe_parse(options, path, content.text, content.size, recipe, error);
 	buffer_free(&content);
 	if (status == GAUGE_OK && (*recipe)->image)
-		image_warn(options, (*recipe)->image, WARNINGS_UNHANDLED, NULL, NULL);
+		image_report_warnings(options, (*recipe)->image, WARNINGS_UNHANDLED, NULL, NULL);
 	return status;
 }
 

@@ -49,10 +49,10 @@ enum gauge_status recipe_parse(const struct gauge_options *options, const char *
 			       struct gauge_error *error);
 
 /* Appends the recipe's "info" as text for a pack, with today's date: "date=2026-12-21;lot=L7". */
-enum gauge_status recipe_info_text(const struct gauge_recipe *recipe, struct buffer *text,
-				   struct gauge_error *error);
+enum gauge_status recipe_format_info_text(const struct gauge_recipe *recipe, struct buffer *text,
+					  struct gauge_error *error);
 /* Adds the serial, which may be "", and the recipe's "info" to `contents` as Manufacturer Info. */
-enum gauge_status recipe_label(const struct gauge_recipe *recipe, const char *serial,
-			       struct block_set *contents, struct gauge_error *error);
+enum gauge_status recipe_add_serial_and_info(const struct gauge_recipe *recipe, const char *serial,
+					     struct block_set *contents, struct gauge_error *error);
 
 #endif

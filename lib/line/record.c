@@ -9,7 +9,7 @@
 #include "base/report.h"
 #include "device/block.h"
 
-cJSON *record_contents(const struct part *part, const struct block_set *contents)
+cJSON *record_encode_data_flash(const struct part *part, const struct block_set *contents)
 {
 	cJSON *object = cJSON_CreateObject();
 	uint8_t bytes[SUBCLASS_MAX_SIZE];
@@ -47,22 +47,24 @@ enum gauge_status record_load_contents(struct session *session, const cJSON *rec
 				    "the ledger's record of '%s' is damaged", session->serial);
 		TRY(block_set_put(contents, (uint8_t)subclass, 0, bytes, size, session->error));
 	}
-	return block_get_each(session, contents);
+	return block_cache_missing(session, contents);
 }
 
-enum ledger_outcome record_outcome(enum gauge_status status)
+enum ledger_outcome record_outcome_for_status(enum gauge_status status)
 {
 	if (status == GAUGE_OK)
 		return LEDGER_PASS;
 	return status == GAUGE_FAILED ? LEDGER_FAIL : LEDGER_ERROR;
 }
 
-enum gauge_status record_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				const struct ledger_result *result, const struct gauge_pack *pack,
-				struct gauge_report *report, struct gauge_error *error)
+enum gauge_status record_store_result(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+				      const struct ledger_result *result,
+				      const struct gauge_pack *pack, struct gauge_report *report,
+				      struct gauge_error *error)
 {
 	struct gauge_error unrecorded;
-	const enum gauge_status stored = ledger_finish(ledger, attempt, result, &unrecorded);
+	const enum gauge_status stored =
+		ledger_finish_attempt(ledger, attempt, result, &unrecorded);
 
 	json_set_text(report_fields(report), "attempt", attempt->id);
 	if (attempt->deferred)
@@ -84,12 +86,12 @@ bool record_has_step(const cJSON *record, const char *name)
 	const cJSON *step;
 
 	cJSON_ArrayForEach (step, cJSON_GetObjectItemCaseSensitive(record, "steps"))
-		if (strcmp(record_text(step, "name"), name) == 0)
+		if (strcmp(record_get_text(step, "name"), name) == 0)
 			return true;
 	return false;
 }
 
-const char *record_text(const cJSON *record, const char *key)
+const char *record_get_text(const cJSON *record, const char *key)
 {
 	const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(record, key));
 

@@ -9,7 +9,7 @@
 #include "device/session.h"
 #include "ledger/ledger.h"
 
-cJSON *record_contents(const struct part *part, const struct block_set *contents);
+cJSON *record_encode_data_flash(const struct part *part, const struct block_set *contents);
 /*
  * Decodes the data flash stored in the record into `contents`, and reads the same blocks from the
  * pack into the session's cache.
@@ -18,17 +18,18 @@ enum gauge_status record_load_contents(struct session *session, const cJSON *rec
 				       struct block_set *contents);
 
 /* The outcome of an attempt that ends with this status. */
-enum ledger_outcome record_outcome(enum gauge_status status);
+enum ledger_outcome record_outcome_for_status(enum gauge_status status);
 /*
  * Stores the result in the ledger, and returns result->exit. If a successful result cannot be
  * stored, returns an error instead.
  */
-enum gauge_status record_finish(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				const struct ledger_result *result, const struct gauge_pack *pack,
-				struct gauge_report *report, struct gauge_error *error);
+enum gauge_status record_store_result(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
+				      const struct ledger_result *result,
+				      const struct gauge_pack *pack, struct gauge_report *report,
+				      struct gauge_error *error);
 
 bool record_has_step(const cJSON *record, const char *name);
 /* Returns the text of the record's JSON member `key`, or "" if there is none. */
-const char *record_text(const cJSON *record, const char *key);
+const char *record_get_text(const cJSON *record, const char *key);
 
 #endif

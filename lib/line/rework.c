@@ -30,17 +30,17 @@ uint32_t rework_kept_groups(const struct gauge_recipe *recipe)
  * from a pack copies that pack's serial to every pack. Such a serial is the pack's own only if the
  * pack's keys differ from the image's keys.
  */
-static enum gauge_status shows_own_serial(struct provision_run *run, bool *is_own)
+static enum gauge_status detect_pack_own_serial(struct provision_run *run, bool *is_own)
 {
 	struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
 
 	*is_own = *session->serial;
-	if (!*is_own || !run_programs_rom(run) || !image_holds_text(image, session->serial))
+	if (!*is_own || !run_programs_rom(run) || !image_contains_text(image, session->serial))
 		return GAUGE_OK;
 	TRY(access_read_keys(session));
 	*is_own = !image_installs_keys(image, session->part, &session->keys,
-				       rekey_size(session->traits));
+				       rekey_stored_keys_size(session->traits));
 	return GAUGE_OK;
 }
 
@@ -48,8 +48,8 @@ static enum gauge_status check_serial_has_passed(struct provision_run *run, cons
 {
 	struct gauge_error *error = run->session.error;
 
-	TRY(ledger_find(run->ledger, serial, &run->entry, error));
-	prefer_recorded_keys(&run->options, &run->entry);
+	TRY(ledger_find_serial(run->ledger, serial, &run->entry, error));
+	move_recorded_key_files_first(&run->options, &run->entry);
 	if (run->entry.scrapped)
 		return FAIL(error, GAUGE_FAILED, "scrapped",
 			    "serial %s has been scrapped, and can never pass again", serial);
@@ -66,11 +66,12 @@ static enum gauge_status check_serial_has_passed(struct provision_run *run, cons
  * If the recipe has no keys but the pack had some, adds the pack's key file to a copy of the
  * recipe. The pack then keeps its keys, and they are tested like a recipe's own.
  */
-static enum gauge_status keep_keys(struct provision_run *run, const struct key_file *file)
+static enum gauge_status add_pack_key_file_to_recipe(struct provision_run *run,
+						     const struct key_file *file)
 {
-	const char *recorded = record_text(run->entry.record, "key_id");
+	const char *recorded = record_get_text(run->entry.record, "key_id");
 
-	if (run->recipe->has_keys || (!file && !entry_has_keys(&run->entry)))
+	if (run->recipe->has_keys || (!file && !entry_shows_keys_installed(&run->entry)))
 		return GAUGE_OK;
 	for (size_t i = 0; !file && i < run->options.key_file_count; i++)
 		if (key_file_may_have_id(&run->options.key_files[i], recorded))
@@ -100,12 +101,12 @@ static uint8_t recorded_board_byte(const struct provision_run *run)
 	size_t size;
 
 	snprintf(subclass, sizeof(subclass), "%u", part->traits.info_subclass);
-	hex_decode(record_text(cJSON_GetObjectItem(run->entry.record, "contents"), subclass), bytes,
-		   sizeof(bytes), &size);
+	hex_decode(record_get_text(cJSON_GetObjectItem(run->entry.record, "contents"), subclass),
+		   bytes, sizeof(bytes), &size);
 	return bytes[board_number_offset(part)];
 }
 
-static enum gauge_status fail_no_room(struct provision_run *run)
+static enum gauge_status fail_no_room_for_board_number(struct provision_run *run)
 {
 	return FAIL(run->session.error, GAUGE_REFUSED, "too-long",
 		    "the last two bytes of Manufacturer Info Block A must be free, to tell a new "
@@ -117,8 +118,8 @@ static enum gauge_status fail_no_room(struct provision_run *run)
  * Prepares a replacement gauge board to take over the serial, and chooses its board number. `shown`
  * is the number that this board got in an earlier, unfinished rework, or 0.
  */
-static enum gauge_status take_over_serial(struct provision_run *run, const char *serial,
-					  uint8_t shown)
+static enum gauge_status assign_serial_to_new_board(struct provision_run *run, const char *serial,
+						    uint8_t shown)
 {
 	struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
@@ -128,7 +129,7 @@ static enum gauge_status take_over_serial(struct provision_run *run, const char 
 	run->board = shown > 0 && shown == highest ? shown : highest + 1;
 	if (!recipe->part->traits.info_blocks || run->board > UINT8_MAX ||
 	    recorded_board_byte(run) != run->entry.board)
-		return fail_no_room(run);
+		return fail_no_room_for_board_number(run);
 	run->start.new_board = run->board;
 	SESSION_WARN(session,
 		     "this board takes over the serial '%s'; once it has passed, the old board "
@@ -143,7 +144,8 @@ static enum gauge_status take_over_serial(struct provision_run *run, const char 
 	text_copy(first_seen, sizeof(first_seen), session->serial);
 	TRY(plan_from_image(session, recipe->image, recipe->keep, recipe->include, &run->image));
 	if (strcmp(first_seen, session->serial) != 0)
-		return session_lose_contact(session, "the pack shows another serial than before");
+		return session_fail_contact_lost(session,
+						 "the pack shows another serial than before");
 	return GAUGE_OK;
 }
 
@@ -151,7 +153,8 @@ static enum gauge_status take_over_serial(struct provision_run *run, const char 
  * Handles the rework of a board that has no serial. It is either a replacement board, or the
  * original one after an interrupted flash erased it.
  */
-static enum gauge_status recognise_blank_board(struct provision_run *run, const char *serial)
+static enum gauge_status prepare_rework_of_blank_board(struct provision_run *run,
+						       const char *serial)
 {
 	struct session *session = &run->session;
 	const struct ledger_entry *entry = &run->entry;
@@ -159,7 +162,7 @@ static enum gauge_status recognise_blank_board(struct provision_run *run, const 
 	enum gauge_status status = GAUGE_OK;
 
 	if (run_programs_rom(run))
-		status = preserve_read(session, run->recipe->image, run->image.keep, saved);
+		status = preserve_load_groups(session, run->recipe->image, run->image.keep, saved);
 
 	const bool was_erased = saved->is_from_disk;
 	/*
@@ -173,18 +176,18 @@ static enum gauge_status recognise_blank_board(struct provision_run *run, const 
 	if (!is_erased_new_board)
 		TRY(status);
 	if (!was_erased)
-		TRY(take_over_serial(run, serial, 0));
-	return keep_keys(run, NULL);
+		TRY(assign_serial_to_new_board(run, serial, 0));
+	return add_pack_key_file_to_recipe(run, NULL);
 }
 
-static enum gauge_status recognise_pack(struct provision_run *run, const char *serial)
+static enum gauge_status check_pack_may_be_reworked(struct provision_run *run, const char *serial)
 {
 	struct session *session = &run->session;
-	const uint8_t board = board_number(session, &run->entry);
+	const uint8_t board = get_cached_board_number(session, &run->entry);
 	const struct key_file *file;
 	enum ownership ownership;
 
-	TRY(ownership_check(session, &run->entry, &ownership, &file));
+	TRY(match_pack_to_history(session, &run->entry, &ownership, &file));
 	/*
 	 * Accept factory keys after an unfinished rework with a ROM image. That rework may have
 	 * been interrupted after restoring the serial, but before writing the keys.
@@ -196,16 +199,16 @@ static enum gauge_status recognise_pack(struct provision_run *run, const char *s
 	case OWNERSHIP_PROVED:
 		break;
 	case OWNERSHIP_NEW_BOARD:
-		TRY(take_over_serial(run, serial, board));
+		TRY(assign_serial_to_new_board(run, serial, board));
 		break;
 	case OWNERSHIP_REPLACED:
-		return board_fail_replaced(session);
+		return fail_board_was_replaced(session);
 	case OWNERSHIP_UNKNOWN_KEYS:
 		return FAIL(
 			session->error, GAUGE_LOCKED, "locked",
 			"the pack's keys do not show that it is ours; give the key file '%s' of "
 			"its record, and any later one, with --keys",
-			record_text(run->entry.record, "key_id"));
+			record_get_text(run->entry.record, "key_id"));
 	case OWNERSHIP_FACTORY_KEYS:
 	case OWNERSHIP_RETIRED_KEYS:
 		return FAIL(
@@ -214,17 +217,17 @@ static enum gauge_status recognise_pack(struct provision_run *run, const char *s
 			"if it is not, first give it the keys of its record with 'keys set'",
 			serial, ownership == OWNERSHIP_FACTORY_KEYS ? "the factory" : "retired");
 	}
-	return keep_keys(run, rekey_has_custom_keys(session) ? file : NULL);
+	return add_pack_key_file_to_recipe(run, rekey_has_custom_keys(session) ? file : NULL);
 }
 
-enum gauge_status rework_recognise(struct provision_run *run)
+enum gauge_status rework_choose_serial_and_board(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const char *given = run->options.serial;
 	char serial[SERIAL_SIZE];
 	bool has_serial;
 
-	TRY(shows_own_serial(run, &has_serial));
+	TRY(detect_pack_own_serial(run, &has_serial));
 	if (!has_serial && !*given)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "serial",
@@ -237,7 +240,8 @@ enum gauge_status rework_recognise(struct provision_run *run)
 	text_copy(serial, sizeof(serial), has_serial ? session->serial : given);
 	TRY(check_serial_has_passed(run, serial));
 	run->board = run->entry.board;
-	TRY(has_serial ? recognise_pack(run, serial) : recognise_blank_board(run, serial));
+	TRY(has_serial ? check_pack_may_be_reworked(run, serial)
+		       : prepare_rework_of_blank_board(run, serial));
 	run->history = HISTORY_REWORK;
 	text_copy(run->serial, sizeof(run->serial), serial);
 	run->start.serial = run->serial;
@@ -258,7 +262,7 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
 
 	block_set_get(label, part->traits.info_subclass, offset, used, sizeof(used));
 	if (used[0] || used[1])
-		return fail_no_room(run);
+		return fail_no_room_for_board_number(run);
 	return block_set_put(label, part->traits.info_subclass, offset, number, sizeof(number),
 			     run->session.error);
 }
@@ -274,18 +278,18 @@ static enum gauge_status has_recorded_settings(struct provision_run *run, bool *
 	TRY(record_load_contents(session, run->entry.record, &recorded));
 	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
 
-	const enum gauge_status status = compare_pack(session, &recorded, 0);
+	const enum gauge_status status = compare_pack_with_wanted(session, &recorded, 0);
 
 	*has = status == GAUGE_OK;
 	return status == GAUGE_FAILED ? GAUGE_OK : status;
 }
 
-enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial_is_in_image)
+enum gauge_status rework_refuse_pack_needing_it(struct provision_run *run, bool serial_is_in_image)
 {
 	struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
 	const struct ledger_entry *entry = &run->entry;
-	const uint8_t board = board_number(session, entry);
+	const uint8_t board = get_cached_board_number(session, entry);
 	bool is_ours = true;
 
 	if (entry->state != LEDGER_PASSED || (entry->scrapped && !serial_is_in_image))
@@ -297,10 +301,10 @@ enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial
 	if (serial_is_in_image && (!run->recipe->has_keys || !rekey_has_custom_keys(session) ||
 				   image->source != SOURCE_STREAM ||
 				   image_installs_keys(image, session->part, &session->keys,
-						       rekey_size(session->traits))))
+						       rekey_stored_keys_size(session->traits))))
 		return GAUGE_OK;
 	if (board < entry->board)
-		return board_fail_replaced(session);
+		return fail_board_was_replaced(session);
 	if (entry->rework_unfinished || entry->pairs_in_doubt || board > entry->board)
 		return FAIL(session->error, GAUGE_REFUSED, "needs-rework",
 			    "a rework or key change of the serial '%s' did not finish; run that "
@@ -312,7 +316,7 @@ enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial
 	 * A pack with neither the recorded keys nor the recorded settings is a different pack with
 	 * a copied serial, so it needs no rework.
 	 */
-	if (entry_has_keys(entry) && !rekey_has_custom_keys(session))
+	if (entry_shows_keys_installed(entry) && !rekey_has_custom_keys(session))
 		TRY(has_recorded_settings(run, &is_ours));
 	if (!is_ours)
 		return GAUGE_OK;

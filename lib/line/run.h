@@ -71,7 +71,7 @@ static inline bool run_programs_rom(const struct provision_run *run)
 /* Looks up the pack's serial in the ledger, and sets run->history. */
 enum gauge_status run_find_history(struct provision_run *run);
 /* Chooses the serial that the pack is to have, and reserves it in the ledger. */
-enum gauge_status run_take_serial(struct provision_run *run);
+enum gauge_status run_choose_and_reserve_serial(struct provision_run *run);
 
 /* Defined in rework.c. */
 
@@ -81,14 +81,14 @@ uint32_t rework_kept_groups(const struct gauge_recipe *recipe);
  * Decides which serial and board number the reworked pack gets, or refuses the pack. A rework calls
  * this instead of run_find_history(), before its ledger record is started.
  */
-enum gauge_status rework_recognise(struct provision_run *run);
+enum gauge_status rework_choose_serial_and_board(struct provision_run *run);
 /* Adds the run's board number, if it has one, to what goes into Manufacturer Info. */
 enum gauge_status rework_add_board_number(struct provision_run *run, struct block_set *label);
 /*
  * Refuses a pack that needs --rework: one that passed with other keys, or whose rework or key
  * change did not finish. Called only when --rework was not given.
  */
-enum gauge_status rework_refuse_if_needed(struct provision_run *run, bool serial_is_in_image);
+enum gauge_status rework_refuse_pack_needing_it(struct provision_run *run, bool serial_is_in_image);
 
 /* Defined in checks.c. */
 
@@ -97,9 +97,9 @@ enum gauge_status run_check_limits(struct provision_run *run);
 /* Checks the limits again if the pack may have been exchanged since they were checked. */
 enum gauge_status run_recheck_limits(struct provision_run *run);
 /* Fails with "contact-lost" if the pack may have been exchanged since the earlier steps. */
-enum gauge_status run_confirm_pack(struct provision_run *run);
+enum gauge_status run_confirm_same_pack(struct provision_run *run);
 /* Reads all data flash afresh, compares it with the recipe, and puts it into the record. */
-enum gauge_status run_verify(struct provision_run *run);
+enum gauge_status run_verify_data_flash(struct provision_run *run);
 
 /* Defined in steps.c. */
 
@@ -107,6 +107,6 @@ enum gauge_status run_verify(struct provision_run *run);
 enum gauge_status run_record_step(struct provision_run *run, const char *name, uint64_t started_at,
 				  enum gauge_status status);
 /* Runs each step of the recipe that this pack needs, and adds it to the record. */
-enum gauge_status run_steps(struct provision_run *run);
+enum gauge_status run_recipe_steps(struct provision_run *run);
 
 #endif

@@ -25,9 +25,9 @@ static bool has_limits(const struct gauge_recipe *recipe)
 	return false;
 }
 
-static bool ends_sealed(const struct provision_run *run)
+static bool pack_must_end_sealed(const struct provision_run *run)
 {
-	return run->recipe->seal || plan_has(&run->image, ACTION_SEAL);
+	return run->recipe->seal || plan_has_action(&run->image, ACTION_SEAL);
 }
 
 static bool needs_image(const struct provision_run *run)
@@ -43,10 +43,11 @@ static bool needs_image(const struct provision_run *run)
 static enum gauge_status detect_rom_image_on_pack(struct provision_run *run)
 {
 	if (!run_programs_rom(run) || run->history != HISTORY_RESUMED ||
-	    strcmp(record_text(run->entry.record, "image_sha256"), run->recipe->image->sha256) != 0)
+	    strcmp(record_get_text(run->entry.record, "image_sha256"),
+		   run->recipe->image->sha256) != 0)
 		return GAUGE_OK;
-	return rom_flash_holds_image(&run->session, &run->image, GROUPS_PER_PACK | run->image.keep,
-				     &run->has_rom_image);
+	return rom_flash_compare_with_image(&run->session, &run->image,
+					    GROUPS_PER_PACK | run->image.keep, &run->has_rom_image);
 }
 
 /*
@@ -71,16 +72,17 @@ static enum gauge_status detect_divider_change(struct provision_run *run)
 		(run_programs_rom(run) && !image_layout(recipe->image, recipe->part));
 	if (run->changes_divider)
 		return GAUGE_OK;
-	return divider_changes_reading(session, &run->image.wanted, &run->changes_divider);
+	return divider_predict_reading_change(session, &run->image.wanted, &run->changes_divider);
 }
 
-static enum gauge_status plan_label_and_keys(struct provision_run *run, struct block_set *blocks)
+static enum gauge_status plan_serial_info_and_keys(struct provision_run *run,
+						   struct block_set *blocks)
 {
 	struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
 
 	run->label.is_intermediate = run->keys.is_intermediate = true;
-	TRY(recipe_label(recipe, run->serial, blocks, session->error));
+	TRY(recipe_add_serial_and_info(recipe, run->serial, blocks, session->error));
 	TRY(rework_add_board_number(run, blocks));
 	TRY(plan_add_blocks(&run->label, blocks, session->error));
 	if (!recipe->has_keys)
@@ -106,12 +108,12 @@ static enum gauge_status check_plans_and_choose_serial(struct provision_run *run
 	}
 	TRY(detect_rom_image_on_pack(run));
 	if (needs_image(run))
-		TRY(gate_check(session, &run->image));
+		TRY(gate_check_plan(session, &run->image));
 	if (recipe->seal)
 		TRY(gate_check_seal(session, &run->image));
-	TRY(run_take_serial(run));
+	TRY(run_choose_and_reserve_serial(run));
 
-	const enum gauge_status planned = plan_label_and_keys(run, &blocks);
+	const enum gauge_status planned = plan_serial_info_and_keys(run, &blocks);
 
 	block_set_wipe(&blocks);
 	TRY(planned);
@@ -120,8 +122,8 @@ static enum gauge_status check_plans_and_choose_serial(struct provision_run *run
 	 * replace the data that the checks depend on. plan_run() then checks them later.
 	 */
 	if (!run_programs_rom(run) || !needs_image(run)) {
-		TRY(gate_check(session, &run->label));
-		TRY(gate_check(session, &run->keys));
+		TRY(gate_check_plan(session, &run->label));
+		TRY(gate_check_plan(session, &run->keys));
 	}
 	return run_recheck_limits(run);
 }
@@ -132,7 +134,7 @@ static enum gauge_status write_image(struct provision_run *run)
 	const uint32_t silences = session->link->silences;
 
 	TRY(plan_run(session, &run->image));
-	if (session_has(session, GAUGE_DRY_RUN))
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	if (session->part != run->recipe->part)
 		return FAIL(session->error, GAUGE_FAILED, "part",
@@ -163,7 +165,7 @@ static enum gauge_status calibrate_pack(struct provision_run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status write_label(struct provision_run *run)
+static enum gauge_status write_serial_and_info(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const bool records_serial = *run->serial && run->is_recorded;
@@ -174,7 +176,7 @@ static enum gauge_status write_label(struct provision_run *run)
 		 * Check the pack again: it could have been exchanged while we waited for the
 		 * ledger.
 		 */
-		TRY(run_confirm_pack(run));
+		TRY(run_confirm_same_pack(run));
 	}
 	TRY(plan_run(session, &run->label));
 	if (!records_serial)
@@ -190,9 +192,9 @@ static enum gauge_status write_keys(struct provision_run *run)
 	return plan_run(&run->session, &run->keys);
 }
 
-static enum gauge_status prove_keys(struct provision_run *run)
+static enum gauge_status test_installed_keys(struct provision_run *run)
 {
-	return rekey_prove(&run->session);
+	return rekey_test_stored_keys(&run->session);
 }
 
 /*
@@ -214,7 +216,7 @@ static enum gauge_status start_gauging(struct provision_run *run)
 
 static enum gauge_status reset_gauge(struct provision_run *run)
 {
-	return gauging_reset(&run->session);
+	return gauging_reset_gauge(&run->session);
 }
 
 /*
@@ -230,14 +232,14 @@ static enum gauge_status switch_to_hdq(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
-	if (ends_sealed(run))
+	if (pack_must_end_sealed(run))
 		access_seal_at_end(session);
 	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
 	/*
 	 * Mark the pack as untouched, so that session_end() does not advise running the same
 	 * command again. The gauge now uses HDQ, so repeating the command on I2C would not help.
 	 */
-	session_undo_writes(session, PHASE_UNTOUCHED);
+	session_note_writes_undone(session, PHASE_UNTOUCHED);
 	return FAIL(
 		session->error, GAUGE_UNFINISHED, "needs-hdq",
 		"the pack is switched to HDQ, and passes only once it is read there: run the same "
@@ -270,12 +272,13 @@ static enum gauge_status seal_and_check_pack(struct provision_run *run)
 			    "once sealed, the pack shows the serial '%s', not '%s'",
 			    session->serial, run->serial);
 	if (run->recipe->has_keys)
-		TRY(rekey_prove_factory_key_refused(session));
+		TRY(rekey_test_factory_key_refused(session));
 	if (!*run->serial && *session->serial)
 		SESSION_WARN(session,
 			     "the image gives every pack '%s' for a serial, and the ledger none",
 			     session->serial);
-	if (!run->recipe->has_keys && rekey_check_part(session->part, &ignored) == GAUGE_OK)
+	if (!run->recipe->has_keys &&
+	    rekey_check_part_is_supported(session->part, &ignored) == GAUGE_OK)
 		SESSION_WARN(
 			session,
 			"the recipe seals without \"keys\": the pack keeps those it came with");
@@ -311,16 +314,17 @@ static const struct step {
 	[STEP_IMAGE] = { "image", write_image, NULL, false },
 	[STEP_LIMITS_AFTER_IMAGE] = { "limits", run_check_limits, NULL, false },
 	[STEP_CALIBRATE] = { "calibrate", calibrate_pack, "calibrate the pack", false },
-	[STEP_SERIAL] = { "serial", write_label, NULL, false },
+	[STEP_SERIAL] = { "serial", write_serial_and_info, NULL, false },
 	[STEP_KEYS] = { "keys", write_keys, NULL, false },
-	[STEP_PROVE] = { "prove", prove_keys, "seal, open with the keys, and challenge", true },
+	[STEP_PROVE] = { "prove", test_installed_keys, "seal, open with the keys, and challenge",
+			 true },
 	[STEP_CHEMISTRY] = { "chemistry", store_chemistry_checksum, "store the chemistry checksum",
 			     false },
 	[STEP_IT_ENABLE] = { "it-enable", start_gauging, "send IT_ENABLE", false },
 	[STEP_RESET] = { "reset", reset_gauge, "send RESET", false },
 	[STEP_CHECKSUMS] = { "checksums", store_other_checksums, "store the data flash checksums",
 			     false },
-	[STEP_VERIFY] = { "verify", run_verify, "read everything back", true },
+	[STEP_VERIFY] = { "verify", run_verify_data_flash, "read everything back", true },
 	[STEP_HDQ] = { "hdq", switch_to_hdq, "switch the gauge to HDQ, for ever", true },
 	[STEP_SEAL] = { "seal", seal_and_check_pack, "seal the pack", true },
 };
@@ -367,7 +371,7 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
 	const bool has_table = session->part == run->recipe->part;
 
 	if (id == STEP_SEAL)
-		return ends_sealed(run);
+		return pack_must_end_sealed(run);
 	if (!is_in_recipe(run->recipe, id) ||
 	    (run->history == HISTORY_PASSED && !steps[id].is_also_for_passed))
 		return false;
@@ -375,7 +379,7 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
 	case STEP_LIMITS:
 	case STEP_LIMITS_AFTER_IMAGE:
 		if (run->changes_divider &&
-		    (id == STEP_LIMITS || session_has(session, GAUGE_DRY_RUN)))
+		    (id == STEP_LIMITS || session_has_flag(session, GAUGE_DRY_RUN)))
 			return false;
 		/*
 		 * Check the limits only once, and not in ROM mode, where the gauge has no readings.
@@ -398,7 +402,7 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
  * Refuses a pack that has already passed, if one of this recipe's steps is missing from the pack's
  * ledger record.
  */
-static enum gauge_status check_earlier_pass(struct provision_run *run)
+static enum gauge_status check_record_has_recipe_steps(struct provision_run *run)
 {
 	for (enum step_id id = 0; id < COUNT(steps); id++) {
 		/*
@@ -423,7 +427,8 @@ enum gauge_status run_record_step(struct provision_run *run, const char *name, u
 				  enum gauge_status status)
 {
 	const uint64_t duration_ms = (link_now(run->session.link) - started_at) / MILLISECONDS(1);
-	cJSON *step = json_append(json_array(run->record, "steps"), cJSON_CreateObject());
+	cJSON *step =
+		json_append(json_get_or_add_array(run->record, "steps"), cJSON_CreateObject());
 	const char *result = status == GAUGE_FAILED ? "fail" : "error";
 
 	json_set_text(step, "name", name);
@@ -435,31 +440,31 @@ enum gauge_status run_record_step(struct provision_run *run, const char *name, u
 	return status;
 }
 
-enum gauge_status run_steps(struct provision_run *run)
+enum gauge_status run_recipe_steps(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const bool has_passed = run->history == HISTORY_PASSED;
 
-	TRY(has_passed ? check_earlier_pass(run) : detect_divider_change(run));
+	TRY(has_passed ? check_record_has_recipe_steps(run) : detect_divider_change(run));
 	for (enum step_id id = 0; id < COUNT(steps); id++) {
 		const struct step *step = &steps[id];
 
 		if (!step_is_needed(run, id))
 			continue;
-		if (session_has(session, GAUGE_DRY_RUN) && step->description &&
+		if (session_has_flag(session, GAUGE_DRY_RUN) && step->description &&
 		    !(has_passed && id == STEP_VERIFY)) {
-			describe_step(session, step->name, "%s", step->description);
+			describe_dry_run_step(session, step->name, "%s", step->description);
 			continue;
 		}
-		TRY(session_may_go_on(session));
+		TRY(session_check_stop_request(session));
 		if (id > STEP_IMAGE)
-			TRY(run_confirm_pack(run));
+			TRY(run_confirm_same_pack(run));
 
 		const uint64_t started_at = link_now(session->link);
 
-		session_progress(session, step->name, id, COUNT(steps));
+		session_report_progress(session, step->name, id, COUNT(steps));
 		run->measurements = cJSON_CreateObject();
 		TRY(run_record_step(run, step->name, started_at, step->run(run)));
 	}
-	return run_confirm_pack(run);
+	return run_confirm_same_pack(run);
 }

@@ -34,8 +34,8 @@ struct capture {
 static enum gauge_status identify_running_gauge(struct session *session)
 {
 	TRY(session_identify(session, NEED_GAUGE));
-	if (!session_in_rom(session) || session_has(session, GAUGE_DRY_RUN))
-		return session_need(session, NEED_FIRMWARE);
+	if (!session_in_rom(session) || session_has_flag(session, GAUGE_DRY_RUN))
+		return session_require(session, NEED_FIRMWARE);
 	TRY(rom_check_firmware(session));
 	TRY(rom_leave(session));
 	return session_identify(session, NEED_FIRMWARE);
@@ -52,7 +52,7 @@ static enum gauge_status check_keys_may_be_saved(struct session *session)
 								   : access_keys_size(traits);
 	const struct block *block;
 
-	if (session_has(session, GAUGE_WITH_KEYS))
+	if (session_has_flag(session, GAUGE_WITH_KEYS))
 		return GAUGE_OK;
 	TRY(block_read(session, traits->key_subclass, 0, &block));
 	if (secrets_equal(block->data, &traits->factory_keys, size))
@@ -63,7 +63,8 @@ static enum gauge_status check_keys_may_be_saved(struct session *session)
 }
 
 /* Returns the subclass's first parameter with limits narrower than its type, or NULL. */
-static const struct part_parameter *row_with_limits(const struct part *part, uint8_t subclass)
+static const struct part_parameter *find_parameter_with_limits(const struct part *part,
+							       uint8_t subclass)
 {
 	for (size_t i = 0; i < part->parameter_count; i++)
 		if (part->parameters[i].subclass == subclass && part->parameters[i].has_limits)
@@ -73,31 +74,32 @@ static const struct part_parameter *row_with_limits(const struct part *part, uin
 
 /*
  * Checks the location of a parameter that the golden image changes, because a wrong location would
- * corrupt every pack made from the image. The usual test, gate_check_row(), needs the parameter to
- * have its default value or limits. A used pack no longer has the defaults, and many of these
- * parameters have no limits. Other evidence of the location is therefore tried first.
+ * corrupt every pack made from the image. The usual test, gate_check_parameter_location(), needs
+ * the parameter to have its default value or limits. A used pack no longer has the defaults, and
+ * many of these parameters have no limits. Other evidence of the location is therefore tried first.
  */
-static enum gauge_status check_location(struct session *session, const struct part_parameter *row)
+static enum gauge_status check_parameter_location(struct session *session,
+						  const struct part_parameter *row)
 {
 	const struct part *part = session->part;
 	const struct part_command *cycle_count = part_command(part, "cycle_count");
-	const struct part_parameter *neighbour = row_with_limits(part, row->subclass);
+	const struct part_parameter *neighbour = find_parameter_with_limits(part, row->subclass);
 	uint8_t bytes[VALUE_MAX_SIZE];
 	int32_t reading;
 
 	if (row->evidence != EVIDENCE_UNCONFIRMED)
 		return GAUGE_OK;
 	/*
-	 * Warn here, so that gate_check_row() omits its own warning, which is about writing to the
-	 * pack.
+	 * Warn here, so that gate_check_parameter_location() omits its own warning, which is about
+	 * writing to the pack.
 	 */
-	if (session_should_warn(session, WARNING_UNCONFIRMED))
+	if (session_mark_first_warning(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "the image is edited at rows that are unconfirmed on the %s, such as "
 			     "%s: their locations come from a related part",
 			     part->name, row->id);
 	if (row->group == GROUP_KEYS)
-		return gate_check_row(session, row);
+		return gate_check_parameter_location(session, row);
 	TRY(block_get_value(session, row, bytes));
 	if (strcmp(row->id, "update_status") == 0 && bytes[0] == UPDATE_STATUS_AFTER_LEARNING &&
 	    control_status_has(session, "qen"))
@@ -105,8 +107,8 @@ static enum gauge_status check_location(struct session *session, const struct pa
 	if (row->subclass == session->traits->info_subclass && *session->serial)
 		return GAUGE_OK;
 	if (strstr(row->id, "cycle_count") && cycle_count) {
-		TRY(reading_take_twice(session, cycle_count, &reading));
-		if (reading == value_number(row->type, bytes))
+		TRY(reading_read_confirmed(session, cycle_count, &reading));
+		if (reading == value_decode_number(row->type, bytes))
 			return GAUGE_OK;
 	}
 	/*
@@ -115,32 +117,32 @@ static enum gauge_status check_location(struct session *session, const struct pa
 	 */
 	if (part_subclass(part, row->subclass)->group == GROUP_HISTORY && !row->has_limits &&
 	    neighbour)
-		return gate_check_row(session, neighbour);
-	return gate_check_row(session, row);
+		return gate_check_parameter_location(session, neighbour);
+	return gate_check_parameter_location(session, row);
 }
 
 /*
  * Works out the changes that turn the pack's values into a golden image. This runs before ROM mode
  * is entered, so that a pack that is still learning is refused without being restarted.
  */
-static enum gauge_status choose_edits(struct session *session, struct capture *capture)
+static enum gauge_status compute_golden_edits(struct session *session, struct capture *capture)
 {
-	TRY(session_need(session, NEED_TABLE));
+	TRY(session_require(session, NEED_TABLE));
 	TRY(block_refresh_all(session, true));
 	capture->donor = session->block_cache;
 	block_set_wipe(&capture->edits);
-	TRY(golden_edits(session->options, session->part, &capture->donor, &capture->edits,
-			 session->fields, session->error));
+	TRY(golden_compute_edits(session->options, session->part, &capture->donor, &capture->edits,
+				 session->fields, session->error));
 	block_set_diff(session->part, &capture->donor, &capture->edits,
 		       (struct diff_labels){ "pack", "image" },
-		       json_array(session->fields, "edits"));
+		       json_get_or_add_array(session->fields, "edits"));
 	for (size_t i = 0; i < session->part->parameter_count; i++)
 		if (block_set_has_any_bit(&capture->edits, &session->part->parameters[i]))
-			TRY(check_location(session, &session->part->parameters[i]));
+			TRY(check_parameter_location(session, &session->part->parameters[i]));
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_memory(struct session *session, struct rom_image *rom)
+static enum gauge_status read_flash_in_rom_mode(struct session *session, struct rom_image *rom)
 {
 	TRY(rom_enter(session));
 	TRY(rom_read_data(session, rom->data));
@@ -155,15 +157,16 @@ static enum gauge_status read_memory(struct session *session, struct rom_image *
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_pack(struct session *session, struct capture *capture)
+static enum gauge_status capture_pack_image(struct session *session, struct capture *capture)
 {
 	TRY(identify_running_gauge(session));
-	TRY(rom_need_read_out(session));
-	TRY(access_open(session, GAUGE_FULL_ACCESS));
-	TRY(capture->is_golden ? choose_edits(session, capture) : check_keys_may_be_saved(session));
-	if (session_has(session, GAUGE_DRY_RUN))
+	TRY(rom_check_read_out_supported(session));
+	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
+	TRY(capture->is_golden ? compute_golden_edits(session, capture)
+			       : check_keys_may_be_saved(session));
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	capture->target = (struct image_target){ .part = session->part,
 						 .has_device_type = true,
 						 .has_firmware = true,
@@ -177,7 +180,7 @@ static enum gauge_status read_pack(struct session *session, struct capture *capt
 	if (!rom)
 		return FAIL_NO_MEMORY(session->error);
 
-	const enum gauge_status status = read_memory(session, rom);
+	const enum gauge_status status = read_flash_in_rom_mode(session, rom);
 
 	if (status == GAUGE_OK)
 		capture->rom = rom;
@@ -221,7 +224,7 @@ enum gauge_status gauge_capture(struct gauge_pack *pack, const char *format, con
 	enum gauge_status status = image_check_rom_save(format, path, &capture.kind, error);
 
 	if (status == GAUGE_OK)
-		SESSION_REPEAT(&session, status, read_pack(&session, &capture));
+		SESSION_REPEAT(&session, status, capture_pack_image(&session, &capture));
 	/*
 	 * End the session before saving, so that the file is written only after the gauge has left
 	 * ROM mode.

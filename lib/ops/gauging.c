@@ -58,7 +58,7 @@ static enum gauge_status plan_checksum_update(struct session *session,
 	uint16_t reply;
 
 	TRY(block_get_value(session, word, old));
-	TRY(control_run(session, word->id, &reply));
+	TRY(control_run_by_id(session, word->id, &reply));
 	/*
 	 * A single reply is enough if it equals the stored checksum. A corrupted reply that gets
 	 * stored is corrected in the next round.
@@ -66,7 +66,7 @@ static enum gauge_status plan_checksum_update(struct session *session,
 	if (reply == (old[0] << 8 | old[1]) && *shift == 0)
 		return GAUGE_OK;
 	if (block_set_has_any_bit(image, word)) {
-		TRY(control_run_twice(session, word->id, &reply));
+		TRY(control_run_until_replies_agree(session, word->id, &reply));
 		if (!(reply & MISMATCH))
 			return GAUGE_OK;
 		return FAIL(session->error, GAUGE_FAILED, "stored-checksum",
@@ -85,7 +85,7 @@ static enum gauge_status plan_checksum_update(struct session *session,
 enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
 					  const struct block_set *image)
 {
-	TRY(access_open(session, GAUGE_UNSEALED));
+	TRY(access_unlock(session, GAUGE_UNSEALED));
 	for (size_t round = 0; round < CHECKSUM_ROUNDS; round++) {
 		struct block_set wanted = { 0 };
 		uint32_t shift = 0;
@@ -117,7 +117,7 @@ static enum gauge_status send_subcommand(struct session *session, uint16_t code)
 			       &(struct action){ .kind = ACTION_SUBCOMMAND, .code = code });
 }
 
-enum gauge_status gauging_reset(struct session *session)
+enum gauge_status gauging_reset_gauge(struct session *session)
 {
 	TRY(send_subcommand(session, CONTROL_RESET));
 	TRY(control_read_status(session));
@@ -127,7 +127,7 @@ enum gauge_status gauging_reset(struct session *session)
 enum gauge_status gauging_start(struct session *session)
 {
 	for (size_t poll = 0; poll < QEN_POLLS; poll++) {
-		TRY(session_may_go_on(session));
+		TRY(session_check_stop_request(session));
 		if (poll % POLLS_PER_COMMAND == 0)
 			TRY(send_subcommand(session,
 					    part_subcommand(session->part, "it_enable")->code));
@@ -135,10 +135,10 @@ enum gauge_status gauging_start(struct session *session)
 							: MILLISECONDS(session->traits->commit_ms));
 		TRY(control_read_status(session));
 		if (control_status_has(session, "qen"))
-			TRY(control_read_status_twice(session));
+			TRY(control_read_stable_status(session));
 		if (control_status_has(session, "qen"))
 			return GAUGE_OK;
-		session_progress(session, "waiting for QEN", poll, QEN_POLLS);
+		session_report_progress(session, "waiting for QEN", poll, QEN_POLLS);
 	}
 	return FAIL(session->error, GAUGE_FAILED, "it-enable",
 		    "QEN is still clear %d s after IT_ENABLE (status 0x%04x)%s", QEN_POLLS / 2,

@@ -25,7 +25,7 @@ void gauging_drop_checksums(const struct part *part, enum checksums which,
 			    struct block_set *contents);
 
 /* Sends RESET so that the gauge starts using the values written, and waits until it runs again. */
-enum gauge_status gauging_reset(struct session *session);
+enum gauge_status gauging_reset_gauge(struct session *session);
 /* Sends IT_ENABLE and waits for QEN. */
 enum gauge_status gauging_start(struct session *session);
 

@@ -23,39 +23,39 @@ static cJSON *names_of_set_bits(const struct bit_names *names, uint16_t word)
 
 static void report_status(struct session *session)
 {
-	json_set_word(session->fields, "control_status", session->status);
+	json_set_hex16(session->fields, "control_status", session->status);
 	if (session->part)
 		json_set(session->fields, "status_bits",
 			 names_of_set_bits(&session->part->status_bits, session->status));
 }
 
-static void report_candidates(struct session *session)
+static void report_possible_parts(struct session *session)
 {
 	const struct catalog *catalog = &session->options->catalog;
-	cJSON *names = json_array(session->fields, "may_be");
+	cJSON *names = json_get_or_add_array(session->fields, "may_be");
 
 	for (size_t i = 0; i < catalog->count; i++)
-		if (!catalog_hides(catalog, i) &&
+		if (!catalog_entry_is_shadowed(catalog, i) &&
 		    part_has_identity(catalog->parts[i], session->device_type, session->firmware))
 			json_append(names, cJSON_CreateString(catalog->parts[i]->name));
 }
 
-enum gauge_status info_report(struct session *session)
+enum gauge_status info_report_status_and_versions(struct session *session)
 {
 	static const char *const versions[] = { "hw_version", "chem_id" };
 	uint16_t reply;
 
 	report_status(session);
 	if (!session->part)
-		report_candidates(session);
+		report_possible_parts(session);
 	for (size_t i = 0; session->part && i < COUNT(versions); i++) {
 		const struct part_subcommand *subcommand =
 			part_subcommand(session->part, versions[i]);
 
 		if (!subcommand || (session->access == GAUGE_SEALED && !subcommand->when_sealed))
 			continue;
-		TRY(control_run(session, versions[i], &reply));
-		json_set_word(session->fields, versions[i], reply);
+		TRY(control_run_by_id(session, versions[i], &reply));
+		json_set_hex16(session->fields, versions[i], reply);
 	}
 	return GAUGE_OK;
 }
@@ -64,11 +64,11 @@ static enum gauge_status identify_and_report(struct session *session)
 {
 	TRY(session_identify(session, NEED_GAUGE));
 	if (session_in_rom(session)) {
-		session_need(session, NEED_FIRMWARE);
+		session_require(session, NEED_FIRMWARE);
 		SESSION_WARN(session, "%s", session->error->message);
 		return GAUGE_OK;
 	}
-	return info_report(session);
+	return info_report_status_and_versions(session);
 }
 
 enum gauge_status gauge_info(struct gauge_pack *pack, struct gauge_report *report,
@@ -102,15 +102,15 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 	char text[VALUE_TEXT_SIZE];
 	int32_t value = 0;
 
-	TRY(reading_take_bytes(session, command, bytes));
+	TRY(reading_read_bytes(session, command, bytes));
 	if (value_is_number(command->type) && command->type.size <= 2) {
-		value = (int32_t)value_number(command->type, bytes);
+		value = (int32_t)value_decode_number(command->type, bytes);
 		reading_warn_if_scaled(session, command, value);
 		report_top_level_field(session, command->id, value);
 	}
 	json_set(entry, "value", value_to_json(&shape, bytes));
 	json_set_text(entry, "unit", command->unit);
-	value_text(&shape, bytes, text);
+	value_format_text(&shape, bytes, text);
 	/*
 	 * Report the name of the scale parameter instead of applying the scale. The parameter is in
 	 * data flash, which cannot be read from a sealed gauge.
@@ -121,7 +121,7 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 			 command->scaled_by);
 	}
 	json_set_text(entry, "text", text);
-	json_set_text(entry, "display", reading_text(command, bytes, text));
+	json_set_text(entry, "display", reading_format_text(command, bytes, text));
 	if (command->bits)
 		json_set(entry, "bits", names_of_set_bits(command->bits, (uint16_t)value));
 	return GAUGE_OK;
@@ -131,7 +131,7 @@ static enum gauge_status report_reading(struct session *session, const struct pa
  * Reports the readings of a gauge whose firmware has no part table. Reads only those commands that
  * are identical in all tables of its device type.
  */
-static enum gauge_status take_shared_readings(struct session *session)
+static enum gauge_status report_readings_without_table(struct session *session)
 {
 	struct part_command command;
 	struct bit_names bits;
@@ -141,9 +141,11 @@ static enum gauge_status take_shared_readings(struct session *session)
 		if (command.code != REG_CONTROL)
 			TRY(report_reading(
 				session, &command,
-				json_object(json_object(session->fields, "readings"), command.id)));
+				json_get_or_add_object(
+					json_get_or_add_object(session->fields, "readings"),
+					command.id)));
 	if (!cJSON_HasObjectItem(session->fields, "readings"))
-		return session_need(session, NEED_TABLE);
+		return session_require(session, NEED_TABLE);
 	SESSION_WARN(
 		session,
 		"no table is known to fit firmware 0x%04x, so these are only the readings that "
@@ -153,21 +155,23 @@ static enum gauge_status take_shared_readings(struct session *session)
 	return GAUGE_OK;
 }
 
-static enum gauge_status take_readings(struct session *session)
+static enum gauge_status identify_and_report_readings(struct session *session)
 {
 	link_sleep_until(session->link, session->pack->next_poll_at[REG_CONTROL]);
 	session->pack->next_poll_at[REG_CONTROL] = link_now(session->link) + READING_INTERVAL;
 	TRY(session_identify(session, NEED_FIRMWARE));
 	report_status(session);
 	if (!session->part)
-		return take_shared_readings(session);
+		return report_readings_without_table(session);
 	for (size_t i = 0; i < session->part->command_count; i++) {
 		const struct part_command *command = &session->part->commands[i];
 
 		if (command->code != REG_CONTROL)
-			TRY(report_reading(session, command,
-					   json_object(json_object(session->fields, "readings"),
-						       command->id)));
+			TRY(report_reading(
+				session, command,
+				json_get_or_add_object(
+					json_get_or_add_object(session->fields, "readings"),
+					command->id)));
 	}
 	return GAUGE_OK;
 }
@@ -178,5 +182,5 @@ enum gauge_status gauge_readings(struct gauge_pack *pack, struct gauge_report *r
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, take_readings(&session));
+	return session_end(&session, identify_and_report_readings(&session));
 }

@@ -9,6 +9,6 @@
  * Reports the status and versions of a gauge that runs its firmware. For an unrecognised gauge,
  * also lists the models that it may be.
  */
-enum gauge_status info_report(struct session *session);
+enum gauge_status info_report_status_and_versions(struct session *session);
 
 #endif

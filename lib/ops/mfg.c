@@ -71,21 +71,22 @@ static enum gauge_status report_block(struct session *session, size_t index)
 	const struct block *block;
 	size_t length = size;
 
-	TRY(block_get(session, session->traits->info_subclass, (uint8_t)index, &block));
+	TRY(block_get_or_read(session, session->traits->info_subclass, (uint8_t)index, &block));
 	while (length > 0 && block->data[length - 1] == 0)
 		length--;
 	for (size_t i = 0; i < length; i++)
 		text[i] = (char)(block->data[i] >= ' ' && block->data[i] <= '~' ? block->data[i]
 										: '.');
 
-	cJSON *entry = json_object(json_object(session->fields, "blocks"), name);
+	cJSON *entry =
+		json_get_or_add_object(json_get_or_add_object(session->fields, "blocks"), name);
 
 	json_set_hex(entry, "hex", block->data, size);
 	json_set_text(entry, "ascii", text);
 	return GAUGE_OK;
 }
 
-static enum gauge_status get_blocks(struct session *session, char letter)
+static enum gauge_status report_manufacturer_info(struct session *session, char letter)
 {
 	TRY(session_identify(session, NEED_TABLE));
 	TRY(check_data_fits_block(session->part, letter ? block_index_from_letter(letter) : 0, 0,
@@ -104,12 +105,12 @@ enum gauge_status gauge_mfg_get(struct gauge_pack *pack, char block, struct gaug
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, get_blocks(&session, block));
+	SESSION_REPEAT(&session, status, report_manufacturer_info(&session, block));
 	return session_end(&session, status);
 }
 
-static enum gauge_status set_block(struct session *session, size_t index, const uint8_t *data,
-				   size_t size)
+static enum gauge_status write_manufacturer_info_block(struct session *session, size_t index,
+						       const uint8_t *data, size_t size)
 {
 	struct block_set wanted = { 0 };
 
@@ -127,6 +128,7 @@ enum gauge_status gauge_mfg_set(struct gauge_pack *pack, char block, const uint8
 
 	session_init(&session, pack, report, error);
 	SESSION_REPEAT(&session, status,
-		       set_block(&session, block_index_from_letter(block), data, size));
+		       write_manufacturer_info_block(&session, block_index_from_letter(block), data,
+						     size));
 	return session_end(&session, status);
 }

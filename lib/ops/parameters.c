@@ -11,43 +11,44 @@
 #include "parts/missing.h"
 #include "parts/settings.h"
 
-static enum gauge_status get_field(struct session *session, const char *name)
+static enum gauge_status read_and_report_named_value(struct session *session, const char *name)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct part_field field;
 
 	if (register_find(session->part, name))
-		return register_get(session, register_find(session->part, name));
+		return register_read_and_report(session, register_find(session->part, name));
 	TRY(part_find_field(session->part, name, &field, session->error));
-	if (field_scale(session->part, &field))
-		TRY(block_get_value(session, field_scale(session->part, &field), bytes));
+	if (field_find_scale_parameter(session->part, &field))
+		TRY(block_get_value(session, field_find_scale_parameter(session->part, &field),
+				    bytes));
 	TRY(block_get_value(session, &field.parameter, bytes));
 	explicit_bzero(bytes, sizeof(bytes));
 	field_report(session->part, &field, &session->block_cache, session->fields);
 	return GAUGE_OK;
 }
 
-static enum gauge_status get_named_values(struct session *session, const char *const *names,
-					  size_t count)
+static enum gauge_status read_and_report_named_values(struct session *session,
+						      const char *const *names, size_t count)
 {
 	struct part_field field;
 
 	TRY(session_identify(session, NEED_FIRMWARE));
 	if (settings_need_table(names, count))
-		TRY(session_need(session, NEED_TABLE));
+		TRY(session_require(session, NEED_TABLE));
 	for (size_t i = 0; i < count; i++) {
 		if (register_find(session->part, names[i]))
 			continue;
 		TRY(part_find_field(session->part, names[i], &field, session->error));
 		if (field_touches_keys(session->part, &field) && strchr(names[i], '/') &&
-		    !session_has(session, GAUGE_WITH_KEYS))
+		    !session_has_flag(session, GAUGE_WITH_KEYS))
 			return FAIL(session->error, GAUGE_REFUSED, "keys",
 				    "%s lies among the keys; ask for a key by name, or add "
 				    "--with-keys",
 				    names[i]);
 	}
 	for (size_t i = 0; i < count; i++)
-		TRY(get_field(session, names[i]));
+		TRY(read_and_report_named_value(session, names[i]));
 	return GAUGE_OK;
 }
 
@@ -58,7 +59,7 @@ enum gauge_status gauge_get(struct gauge_pack *pack, const char *const *names, s
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, get_named_values(&session, names, count));
+	SESSION_REPEAT(&session, status, read_and_report_named_values(&session, names, count));
 	return session_end(&session, status);
 }
 
@@ -78,9 +79,9 @@ static enum gauge_status set_parameters(struct session *session, const char *con
 			TRY(block_get_value(session, scale, bytes));
 	} while (scale);
 	TRY(plan_run_blocks(session, &wanted));
-	for (size_t i = 0; i < count && !session_has(session, GAUGE_DRY_RUN); i++) {
+	for (size_t i = 0; i < count && !session_has_flag(session, GAUGE_DRY_RUN); i++) {
 		TRY(setting_split(settings[i], name, &value, session->error));
-		TRY(get_field(session, name));
+		TRY(read_and_report_named_value(session, name));
 	}
 	return GAUGE_OK;
 }
@@ -89,15 +90,17 @@ static enum gauge_status set_parameters(struct session *session, const char *con
  * Parses a NAME=VALUE setting that names a standard command. Sets *command to NULL if the setting
  * names a data flash parameter instead.
  */
-static enum gauge_status parse_register(struct session *session, const char *setting,
-					const struct part_command **command, int32_t *value)
+static enum gauge_status parse_standard_command_setting(struct session *session,
+							const char *setting,
+							const struct part_command **command,
+							int32_t *value)
 {
 	char name[SETTING_NAME_SIZE];
 	const char *text;
 
 	TRY(setting_split(setting, name, &text, session->error));
 	*command = register_find(session->part, name);
-	return *command ? register_parse(session, *command, text, value) : GAUGE_OK;
+	return *command ? register_parse_value(session, *command, text, value) : GAUGE_OK;
 }
 
 /* Applies all the settings. `parameters` is a work array with room for `count` pointers. */
@@ -114,9 +117,9 @@ static enum gauge_status apply_settings(struct session *session, const char *con
 		TRY(setting_split(settings[i], name, &text, session->error));
 	TRY(session_identify(session, NEED_FIRMWARE));
 	if (settings_need_table(settings, count))
-		TRY(session_need(session, NEED_TABLE));
+		TRY(session_require(session, NEED_TABLE));
 	for (size_t i = 0; i < count; i++) {
-		TRY(parse_register(session, settings[i], &command, &value));
+		TRY(parse_standard_command_setting(session, settings[i], &command, &value));
 		if (!command)
 			parameters[parameter_count++] = settings[i];
 	}
@@ -126,7 +129,7 @@ static enum gauge_status apply_settings(struct session *session, const char *con
 	 * clears those registers.
 	 */
 	for (size_t i = 0; i < count; i++) {
-		TRY(parse_register(session, settings[i], &command, &value));
+		TRY(parse_standard_command_setting(session, settings[i], &command, &value));
 		if (command)
 			TRY(register_set(session, command, value));
 	}
@@ -150,15 +153,15 @@ enum gauge_status gauge_set(struct gauge_pack *pack, const char *const *settings
 
 static enum gauge_status dump_data_flash(struct session *session, struct gauge_image **image)
 {
-	const bool with_keys = session_has(session, GAUGE_WITH_KEYS);
+	const bool with_keys = session_has_flag(session, GAUGE_WITH_KEYS);
 	char lacks[MISSING_TEXT_SIZE];
 
 	TRY(session_identify(session, NEED_TABLE));
-	TRY(access_open(session, GAUGE_UNSEALED));
+	TRY(access_unlock(session, GAUGE_UNSEALED));
 	TRY(block_refresh_all(session, with_keys));
 	if (!with_keys)
 		block_set_drop_groups(&session->block_cache, session->part, GROUP_KEYS);
-	if (missing_report(session->part, &session->block_cache, session->fields, lacks))
+	if (missing_report_subclasses(session->part, &session->block_cache, session->fields, lacks))
 		SESSION_WARN(session, "%s", lacks);
 	/*
 	 * Omit an empty serial from the report. The report's fields are merged into the JSON image,

@@ -15,11 +15,11 @@ static enum gauge_status report_block(struct session *session, uint8_t subclass,
 {
 	const struct block *block;
 
-	TRY(block_get(session, subclass, index, &block));
+	TRY(block_get_or_read(session, subclass, index, &block));
 	json_set_number(session->fields, "subclass", subclass);
 	json_set_number(session->fields, "block", index);
 	if (!part_subclass_is_secret(session->part, subclass) ||
-	    session_has(session, GAUGE_WITH_KEYS)) {
+	    session_has_flag(session, GAUGE_WITH_KEYS)) {
 		json_set_hex(session->fields, "data", block->data, BLOCK_SIZE);
 		return GAUGE_OK;
 	}
@@ -28,7 +28,8 @@ static enum gauge_status report_block(struct session *session, uint8_t subclass,
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_block(struct session *session, uint8_t subclass, uint8_t index)
+static enum gauge_status identify_and_report_block(struct session *session, uint8_t subclass,
+						   uint8_t index)
 {
 	TRY(session_identify(session, NEED_FIRMWARE));
 	return report_block(session, subclass, index);
@@ -41,7 +42,7 @@ enum gauge_status gauge_block_read(struct gauge_pack *pack, uint8_t subclass, ui
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, read_block(&session, subclass, index));
+	SESSION_REPEAT(&session, status, identify_and_report_block(&session, subclass, index));
 	return session_end(&session, status);
 }
 
@@ -94,23 +95,24 @@ static enum gauge_status check_span_and_find_gauge(struct session *session, stru
 	return mode_find_gauge(session);
 }
 
-static enum gauge_status may_show_keys(struct session *session, struct span span, bool *may)
+static enum gauge_status check_span_may_contain_keys(struct session *session, struct span span,
+						     bool *may)
 {
 	*may = session_in_rom(session) && span_overlaps(span, ROM_REG_DATA, ROM_REG_CHECKSUM + 1);
 	if (session_in_rom(session) || !span_overlaps(span, REG_DATA, REG_CHECKSUM))
 		return GAUGE_OK;
-	return block_keys_are_selected(session, may);
+	return block_check_keys_selected(session, may);
 }
 
-static enum gauge_status read_raw(struct session *session, struct span span)
+static enum gauge_status read_and_report_registers(struct session *session, struct span span)
 {
 	uint8_t data[REGISTER_COUNT];
 	bool is_secret;
 
 	TRY(check_span_and_find_gauge(session, span));
-	TRY(may_show_keys(session, span, &is_secret));
+	TRY(check_span_may_contain_keys(session, span, &is_secret));
 	session->link->secret = is_secret;
-	if (is_secret && !session_has(session, GAUGE_WITH_KEYS))
+	if (is_secret && !session_has_flag(session, GAUGE_WITH_KEYS))
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "these registers may hold keys just now; --with-keys shows them");
 	TRY(link_read(session->link, span.reg, data, span.size, session->error));
@@ -125,10 +127,11 @@ enum gauge_status gauge_raw_read(struct gauge_pack *pack, uint8_t reg, size_t si
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, read_raw(&session, (struct span){ reg, size }));
+	return session_end(&session,
+			   read_and_report_registers(&session, (struct span){ reg, size }));
 }
 
-static bool shuts_down_some_part(const struct catalog *catalog, uint16_t code)
+static bool is_shutdown_code_on_any_model(const struct catalog *catalog, uint16_t code)
 {
 	for (size_t i = 0; i < catalog->count; i++) {
 		const struct part_subcommand *subcommand =
@@ -140,10 +143,11 @@ static bool shuts_down_some_part(const struct catalog *catalog, uint16_t code)
 	return false;
 }
 
-static enum gauge_status write_raw(struct session *session, struct span span, const uint8_t *data)
+static enum gauge_status write_raw_registers(struct session *session, struct span span,
+					     const uint8_t *data)
 {
 	TRY(check_span_and_find_gauge(session, span));
-	TRY(session_need(session, NEED_FIRMWARE));
+	TRY(session_require(session, NEED_FIRMWARE));
 	if (span.reg == REG_CONTROL && span.size == 2 &&
 	    (data[0] | data[1] << 8) == CONTROL_SEALED) {
 		TRY(session_identify(session, NEED_FIRMWARE));
@@ -155,7 +159,8 @@ static enum gauge_status write_raw(struct session *session, struct span span, co
 	 * shut this gauge down.
 	 */
 	if (span.reg == REG_CONTROL && span.size == 2 &&
-	    shuts_down_some_part(&session->options->catalog, (uint16_t)(data[0] | data[1] << 8)))
+	    is_shutdown_code_on_any_model(&session->options->catalog,
+					  (uint16_t)(data[0] | data[1] << 8)))
 		TRY(session_identify(session, NEED_FIRMWARE));
 	return plan_run_action(session, &(struct action){ .kind = ACTION_WRITE_REGISTERS,
 							  .code = span.reg,
@@ -170,5 +175,6 @@ enum gauge_status gauge_raw_write(struct gauge_pack *pack, uint8_t reg, const ui
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session, write_raw(&session, (struct span){ reg, size }, data));
+	return session_end(&session,
+			   write_raw_registers(&session, (struct span){ reg, size }, data));
 }

@@ -67,7 +67,7 @@ static bool is_temperature(const struct part_command *command)
  * Describes the command as a parameter, so that the code for parsing and formatting parameters can
  * be used on it.
  */
-static struct part_parameter as_parameter(const struct part_command *command)
+static struct part_parameter command_as_parameter(const struct part_command *command)
 {
 	return (struct part_parameter){ .id = command->id,
 					.type = command->type,
@@ -80,15 +80,16 @@ static struct part_parameter as_parameter(const struct part_command *command)
 static char *format_value(const struct part_command *command, int32_t value,
 			  char text[VALUE_TEXT_SIZE])
 {
-	const struct part_parameter parameter = as_parameter(command);
+	const struct part_parameter parameter = command_as_parameter(command);
 	const uint8_t bytes[] = { (uint8_t)((uint32_t)value >> 8), (uint8_t)value };
 
-	return value_text(&parameter, bytes + sizeof(bytes) - command->type.size, text);
+	return value_format_text(&parameter, bytes + sizeof(bytes) - command->type.size, text);
 }
 
 static void report_value(struct session *session, const struct part_command *command, int32_t value)
 {
-	cJSON *entry = json_object(json_object(session->fields, "parameters"), command->id);
+	cJSON *entry = json_get_or_add_object(json_get_or_add_object(session->fields, "parameters"),
+					      command->id);
 	char text[VALUE_TEXT_SIZE];
 
 	json_set_number(entry, "value", value);
@@ -98,19 +99,20 @@ static void report_value(struct session *session, const struct part_command *com
 	json_set_text(entry, "text", format_value(command, value, text));
 }
 
-enum gauge_status register_get(struct session *session, const struct part_command *command)
+enum gauge_status register_read_and_report(struct session *session,
+					   const struct part_command *command)
 {
 	int32_t value;
 
-	TRY(reading_take(session, command, &value));
+	TRY(reading_read_number(session, command, &value));
 	report_value(session, command, value);
 	return GAUGE_OK;
 }
 
-enum gauge_status register_parse(struct session *session, const struct part_command *command,
-				 const char *text, int32_t *value)
+enum gauge_status register_parse_value(struct session *session, const struct part_command *command,
+				       const char *text, int32_t *value)
 {
-	const struct part_parameter parameter = as_parameter(command);
+	const struct part_parameter parameter = command_as_parameter(command);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	if (!command->writable)
@@ -120,11 +122,11 @@ enum gauge_status register_parse(struct session *session, const struct part_comm
 	TRY(value_parse(&parameter, text, bytes, session->error));
 	if (!session_allows(session, ALLOW_RANGE))
 		TRY(value_check_limits(&parameter, bytes, session->error));
-	*value = (int32_t)value_number(command->type, bytes);
+	*value = (int32_t)value_decode_number(command->type, bytes);
 	return GAUGE_OK;
 }
 
-static enum gauge_status refuse_own_sensor(struct session *session)
+static enum gauge_status fail_host_temperature_ignored(struct session *session)
 {
 	return FAIL(session->error, GAUGE_REFUSED, "unsupported",
 		    "the gauge uses its own temperature sensor, and ignores a temperature from the "
@@ -137,41 +139,42 @@ enum gauge_status register_set(struct session *session, const struct part_comman
 {
 	const struct part_command *configuration =
 		part_command(session->part, "pack_configuration");
-	const uint16_t wrtemp = configuration ? bit_mask(configuration->bits, "wrtemp") : 0;
+	const uint16_t wrtemp =
+		configuration ? bit_mask_for_name(configuration->bits, "wrtemp") : 0;
 	const uint8_t data[] = { (uint8_t)value, (uint8_t)((uint32_t)value >> 8) };
 	const enum write_phase phase = session->phase;
 	char old_text[VALUE_TEXT_SIZE], new_text[VALUE_TEXT_SIZE], text[2 * VALUE_TEXT_SIZE + 16];
 	int32_t old, found;
 
-	if (is_temperature(command) && wrtemp && !session_has(session, GAUGE_DRY_RUN)) {
-		TRY(reading_take_twice(session, configuration, &found));
+	if (is_temperature(command) && wrtemp && !session_has_flag(session, GAUGE_DRY_RUN)) {
+		TRY(reading_read_confirmed(session, configuration, &found));
 		if (!(found & wrtemp))
-			return refuse_own_sensor(session);
+			return fail_host_temperature_ignored(session);
 	}
-	TRY(reading_take(session, command, &old));
+	TRY(reading_read_number(session, command, &old));
 	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_WRITE_REGISTERS,
 						       .code = command->code,
 						       .count = command->type.size,
 						       .data = data }));
 	found = value;
-	for (size_t i = 0; i < READ_BACK_TRIES && !session_has(session, GAUGE_DRY_RUN); i++) {
-		TRY(reading_take(session, command, &found));
+	for (size_t i = 0; i < READ_BACK_TRIES && !session_has_flag(session, GAUGE_DRY_RUN); i++) {
+		TRY(reading_read_number(session, command, &found));
 		if (found == value)
 			break;
 	}
 	if (found != value && is_temperature(command)) {
-		session_undo_writes(session, phase);
-		return refuse_own_sensor(session);
+		session_note_writes_undone(session, phase);
+		return fail_host_temperature_ignored(session);
 	}
 	if (found != value)
 		return FAIL(session->error, GAUGE_FAILED, "not-stored",
 			    "a write did not stick: %s: expected %.40s, found %.40s", command->id,
 			    format_value(command, value, new_text),
 			    format_value(command, found, old_text));
-	if (!session_has(session, GAUGE_DRY_RUN))
+	if (!session_has_flag(session, GAUGE_DRY_RUN))
 		report_value(session, command, found);
 
-	cJSON *changes = json_array(session->fields, "changed");
+	cJSON *changes = json_get_or_add_array(session->fields, "changed");
 
 	if (old == value)
 		return GAUGE_OK;

@@ -14,13 +14,14 @@
  */
 const struct part_command *register_find(const struct part *part, const char *name);
 /* Reads the command into the report's "parameters". */
-enum gauge_status register_get(struct session *session, const struct part_command *command);
+enum gauge_status register_read_and_report(struct session *session,
+					   const struct part_command *command);
 /*
  * Parses a value for a standard command. Fails if the command is read-only or the value is out of
  * range.
  */
-enum gauge_status register_parse(struct session *session, const struct part_command *command,
-				 const char *text, int32_t *value);
+enum gauge_status register_parse_value(struct session *session, const struct part_command *command,
+				       const char *text, int32_t *value);
 /* Writes the value, reads it back, and reports the change. */
 enum gauge_status register_set(struct session *session, const struct part_command *command,
 			       int32_t value);

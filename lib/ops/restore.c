@@ -21,14 +21,14 @@ static enum gauge_status read_itpor(struct session *session, bool *is_set)
 	const struct part_command *flags = part_command(session->part, "flags");
 	int32_t value;
 
-	if (!flags || !bit_mask(flags->bits, "itpor") || !session->traits->config_update)
+	if (!flags || !bit_mask_for_name(flags->bits, "itpor") || !session->traits->config_update)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "unsupported",
 			"the %s keeps its settings at power-off, so there is nothing to restore; "
 			"use 'flash'",
 			session->part->name);
-	TRY(reading_take_twice(session, flags, &value));
-	*is_set = value & bit_mask(flags->bits, "itpor");
+	TRY(reading_read_confirmed(session, flags, &value));
+	*is_set = value & bit_mask_for_name(flags->bits, "itpor");
 	return GAUGE_OK;
 }
 
@@ -49,8 +49,8 @@ static enum gauge_status restore_if_lost(struct session *session, const struct g
 	TRY(read_itpor(session, &was_reset));
 	if (!was_reset && was_checked && session->restarts == 0)
 		return GAUGE_OK;
-	image_warn(session->options, image, WARNINGS_UNHANDLED, session->pack->bus.name,
-		   session->fields);
+	image_report_warnings(session->options, image, WARNINGS_UNHANDLED, session->pack->bus.name,
+			      session->fields);
 	TRY(plan_from_image(session, image, 0, include, plan));
 	if (plan->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to restore",
@@ -59,20 +59,20 @@ static enum gauge_status restore_if_lost(struct session *session, const struct g
 	 * Suppress the warning that the gauge keeps its values only in RAM. A user who runs
 	 * 'restore' already knows that.
 	 */
-	session_should_warn(session, WARNING_RAM);
+	session_mark_first_warning(session, WARNING_RAM);
 	/*
 	 * Compare the values even though ITPOR is clear, because any other write or an interrupted
 	 * restore also clears it. Ignore what the gauge has learned since the last restore.
 	 */
 	if (!was_reset) {
 		const enum gauge_status compared =
-			compare_pack(session, &plan->wanted, GROUP_LEARNED);
+			compare_pack_with_wanted(session, &plan->wanted, GROUP_LEARNED);
 
 		if (compared != GAUGE_FAILED)
 			return compared;
 	}
 	TRY(plan_run(session, plan));
-	if (session_has(session, GAUGE_DRY_RUN))
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/*
 	 * If the image equals the defaults, nothing was written and ITPOR is still set. Clear it by

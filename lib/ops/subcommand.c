@@ -44,13 +44,13 @@ static enum gauge_status find_subcommand(struct session *session, const char *na
 			*found = list[i];
 			return GAUGE_OK;
 		}
-		suggestion_offer(&suggestion, list[i].id);
+		suggestion_consider_candidate(&suggestion, list[i].id);
 	}
 	*found = (struct part_subcommand){ .code = (uint16_t)code, .when_sealed = true };
 	if (is_number)
 		return GAUGE_OK;
 	error_set(session->error, "unknown-name", "unknown subcommand '%.60s'", name);
-	suggestion_append(&suggestion, session->error);
+	suggestion_append_to_error(&suggestion, session->error);
 	return GAUGE_BAD_INPUT;
 }
 
@@ -66,25 +66,25 @@ static enum gauge_status send_named_subcommand(struct session *session, const ch
 		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
 	if (subcommand.replies) {
 		if (!subcommand.when_sealed)
-			TRY(access_open(session, GAUGE_UNSEALED));
-		TRY(control_perform(session, &subcommand, NULL));
+			TRY(access_unlock(session, GAUGE_UNSEALED));
+		TRY(control_run_subcommand(session, &subcommand, NULL));
 	} else {
 		TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SUBCOMMAND,
 							       .code = subcommand.code }));
-		if (subcommand.shuts_down && !session_has(session, GAUGE_DRY_RUN))
-			access_leave_as_is(session);
-		if (session_has(session, GAUGE_DRY_RUN) ||
+		if (subcommand.shuts_down && !session_has_flag(session, GAUGE_DRY_RUN))
+			access_skip_seal_at_end(session);
+		if (session_has_flag(session, GAUGE_DRY_RUN) ||
 		    subcommand.code >= CONTROL_FIRST_KEY_WORD)
 			return GAUGE_OK;
 	}
-	json_set_word(session->fields, "code", subcommand.code);
+	json_set_hex16(session->fields, "code", subcommand.code);
 	/* After a shutdown subcommand, read nothing more: the gauge may already be off. */
 	if (subcommand.shuts_down)
 		return GAUGE_OK;
 	if (subcommand.id && !subcommand.replies)
 		return control_read_status(session);
 	TRY(control_read_reply(session, &reply));
-	json_set_word(session->fields, "reply", reply);
+	json_set_hex16(session->fields, "reply", reply);
 	return GAUGE_OK;
 }
 

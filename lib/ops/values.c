@@ -31,7 +31,7 @@ enum gauge_status gauge_get_identity(struct gauge_pack *pack, struct gauge_ident
 	 * Call session_leave_modes_and_reseal() before copying the access level, because that call
 	 * may seal a pack that an interrupted run left unsealed.
 	 */
-	status = session_put_back(&session, status);
+	status = session_leave_modes_and_reseal(&session, status);
 	found.part = session.part ? session.part->name : NULL;
 	found.device_type = session.device_type;
 	found.firmware = session.firmware;
@@ -50,13 +50,14 @@ static enum gauge_status fail_unknown_reading(struct session *session, const cha
 		  session->part->name, name);
 	for (size_t i = 0; i < session->part->command_count; i++)
 		if (session->part->commands[i].code != REG_CONTROL)
-			suggestion_offer(&suggestion, session->part->commands[i].id);
-	suggestion_append(&suggestion, session->error);
+			suggestion_consider_candidate(&suggestion, session->part->commands[i].id);
+	suggestion_append_to_error(&suggestion, session->error);
 	return GAUGE_BAD_INPUT;
 }
 
-static enum gauge_status read_readings(struct session *session, const char *const *names,
-				       size_t count, struct gauge_value *values)
+static enum gauge_status read_named_standard_commands(struct session *session,
+						      const char *const *names, size_t count,
+						      struct gauge_value *values)
 {
 	/* Limit calls to two per second, because identifying the gauge polls Control(). */
 	link_sleep_until(session->link, session->pack->next_poll_at[REG_CONTROL]);
@@ -68,13 +69,13 @@ static enum gauge_status read_readings(struct session *session, const char *cons
 
 		if (!command || command->code == REG_CONTROL)
 			return fail_unknown_reading(session, names[i]);
-		TRY(reading_take_bytes(session, command, bytes));
+		TRY(reading_read_bytes(session, command, bytes));
 		values[i] = (struct gauge_value){ .is_number = value_is_number(command->type),
 						  .unit = command->unit,
 						  .scaled_by = command->scaled_by };
 		if (values[i].is_number)
-			values[i].number = value_number(command->type, bytes);
-		reading_text(command, bytes, values[i].text);
+			values[i].number = value_decode_number(command->type, bytes);
+		reading_format_text(command, bytes, values[i].text);
 	}
 	return GAUGE_OK;
 }
@@ -88,10 +89,10 @@ static enum gauge_status read_parameter(struct session *session, const char *nam
 
 	/* Only a location, such as 48/23:I2, can be read without the part's table. */
 	if (!strchr(name, '/'))
-		TRY(session_need(session, NEED_TABLE));
+		TRY(session_require(session, NEED_TABLE));
 	TRY(part_find_field(session->part, name, &field, session->error));
 	if (part_subclass_is_secret(session->part, parameter->subclass) &&
-	    !session_has(session, GAUGE_WITH_KEYS))
+	    !session_has_flag(session, GAUGE_WITH_KEYS))
 		return FAIL(session->error, GAUGE_REFUSED, "keys",
 			    "%.80s lies among the keys; set GAUGE_WITH_KEYS to read it", name);
 	TRY(block_get_value(session, parameter, bytes));
@@ -99,14 +100,14 @@ static enum gauge_status read_parameter(struct session *session, const char *nam
 				       .unit = parameter->unit,
 				       .scaled_by = parameter->scaled_by };
 	if (value->is_number)
-		value->number = value_number(parameter->type, bytes);
+		value->number = value_decode_number(parameter->type, bytes);
 	if (field.bit >= 0) {
 		const uint32_t bit = (uint32_t)value->number >> field.bit & 1;
 
 		value->number = bit;
 		snprintf(value->text, sizeof(value->text), "%u", bit);
 	} else {
-		value_text(parameter, bytes, value->text);
+		value_format_text(parameter, bytes, value->text);
 	}
 	explicit_bzero(bytes, sizeof(bytes));
 	return GAUGE_OK;
@@ -121,7 +122,7 @@ enum gauge_status gauge_get_readings(struct gauge_pack *pack, const char *const 
 	session_init(&session, pack, NULL, error);
 
 	const enum gauge_status status =
-		session_end(&session, read_readings(&session, names, count, values));
+		session_end(&session, read_named_standard_commands(&session, names, count, values));
 
 	if (status != GAUGE_OK && count > 0)
 		explicit_bzero(values, count * sizeof(*values));

@@ -28,7 +28,7 @@ static bool interpret_as_bqstudio_value(const struct part_parameter *parameter, 
 	 * bqStudio shows a value that is stored in tenths with one decimal, such as 55.0 for 550,
 	 * unless the part table gives another display format.
 	 */
-	*suffix = unit_for_people(parameter->unit);
+	*suffix = unit_everyday_equivalent(parameter->unit);
 	if (parameter->display_count > 0 || !*suffix || strncmp(parameter->unit, "0.1", 3) != 0)
 		return false;
 	if (strcmp(*suffix, "°C") == 0)
@@ -36,8 +36,9 @@ static bool interpret_as_bqstudio_value(const struct part_parameter *parameter, 
 	return unit_convert(number, *suffix, parameter->unit, stored);
 }
 
-enum gauge_status bare_value_check(const struct part_parameter *parameter, const char *name,
-				   const char *text, struct gauge_error *error)
+enum gauge_status bare_value_refuse_if_ambiguous(const struct part_parameter *parameter,
+						 const char *name, const char *text,
+						 struct gauge_error *error)
 {
 	char type[VALUE_TYPE_TEXT_SIZE], shown[VALUE_TEXT_SIZE];
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -64,17 +65,17 @@ enum gauge_status bare_value_check(const struct part_parameter *parameter, const
 	    !interpret_as_bqstudio_value(parameter, number, &stored, &suffix))
 		return GAUGE_OK;
 
-	const double usual = value_number(parameter->type, parameter->factory);
+	const double usual = value_decode_number(parameter->type, parameter->factory);
 
 	if (fabs(stored - usual) >= fabs(number - usual))
 		return GAUGE_OK;
 	if (value_from_number(parameter, number, bytes, error) == GAUGE_OK)
-		value_text(parameter, bytes, shown);
+		value_format_text(parameter, bytes, shown);
 	else
 		snprintf(shown, sizeof(shown), "%.20s", text);
 	return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
 		    "%s: %.20s may be in %s, as bqStudio shows it, or the stored value %s; write "
 		    "%.20s%s for the first, or name it %u/%u:%s for the second",
 		    parameter->id, text, suffix, shown, text, suffix, parameter->subclass,
-		    parameter->offset, value_type_text(parameter->type, type));
+		    parameter->offset, value_type_format(parameter->type, type));
 }

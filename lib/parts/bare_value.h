@@ -12,7 +12,8 @@
  * given by TI's name, and the number is 10 or more. The message shows how to write each meaning.
  * `name` is the name that the user typed. A value for a SUBCLASS/OFFSET name is never refused.
  */
-enum gauge_status bare_value_check(const struct part_parameter *parameter, const char *name,
-				   const char *text, struct gauge_error *error);
+enum gauge_status bare_value_refuse_if_ambiguous(const struct part_parameter *parameter,
+						 const char *name, const char *text,
+						 struct gauge_error *error);
 
 #endif

@@ -137,8 +137,8 @@ void block_set_drop_subclass(struct block_set *contents, uint8_t subclass)
 	contents->count = kept;
 }
 
-uint8_t block_set_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
-		       uint8_t *value)
+uint8_t block_set_get_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
+			   uint8_t *value)
 {
 	const struct block *block =
 		block_set_find(contents, subclass, (uint8_t)(offset / BLOCK_SIZE));
@@ -153,12 +153,12 @@ bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t of
 	uint8_t known = 0xff;
 
 	for (size_t i = 0; i < size; i++)
-		known &= block_set_byte(contents, subclass, offset + i, &data[i]);
+		known &= block_set_get_byte(contents, subclass, offset + i, &data[i]);
 	return known == 0xff;
 }
 
-bool block_set_value(const struct block_set *contents, const struct part_parameter *parameter,
-		     uint8_t *data)
+bool block_set_get_value(const struct block_set *contents, const struct part_parameter *parameter,
+			 uint8_t *data)
 {
 	return block_set_get(contents, parameter->subclass, parameter->offset, data,
 			     parameter->type.size);
@@ -169,29 +169,30 @@ bool block_set_has_any_bit(const struct block_set *contents, const struct part_p
 	uint8_t ignored;
 
 	for (size_t i = 0; i < parameter->type.size; i++)
-		if (block_set_byte(contents, parameter->subclass, parameter->offset + i, &ignored))
+		if (block_set_get_byte(contents, parameter->subclass, parameter->offset + i,
+				       &ignored))
 			return true;
 	return false;
 }
 
-static bool holds_unnamed_byte(const struct block_set *contents, const struct part *part,
-			       uint8_t subclass)
+static bool contains_unnamed_byte(const struct block_set *contents, const struct part *part,
+				  uint8_t subclass)
 {
 	uint8_t ignored;
 
 	for (size_t offset = 0; offset < SUBCLASS_MAX_SIZE; offset++)
-		if (block_set_byte(contents, subclass, offset, &ignored) &&
+		if (block_set_get_byte(contents, subclass, offset, &ignored) &&
 		    !part_parameter_at(part, subclass, offset))
 			return true;
 	return false;
 }
 
-bool block_set_holds_chemistry(const struct block_set *contents, const struct part *part)
+bool block_set_contains_chemistry(const struct block_set *contents, const struct part *part)
 {
 	if (!part || part->chemistry.count == 0)
 		return false;
 	for (size_t i = 0; i < part->chemistry.count; i++)
-		if (!holds_unnamed_byte(contents, part, part->chemistry.ids[i]))
+		if (!contains_unnamed_byte(contents, part, part->chemistry.ids[i]))
 			return false;
 	return true;
 }

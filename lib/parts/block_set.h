@@ -56,16 +56,16 @@ enum gauge_status block_set_merge(struct block_set *base, const struct block_set
 				  struct gauge_error *error);
 
 /* Reads one byte into value, and returns the mask of its known bits. */
-uint8_t block_set_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
-		       uint8_t *value);
+uint8_t block_set_get_byte(const struct block_set *contents, uint8_t subclass, size_t offset,
+			   uint8_t *value);
 /*
  * The two functions below copy bytes out of the set into `data`. Each returns true if every bit is
  * known. Unknown bits read as 0.
  */
 bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t offset, uint8_t *data,
 		   size_t size);
-bool block_set_value(const struct block_set *contents, const struct part_parameter *parameter,
-		     uint8_t *data);
+bool block_set_get_value(const struct block_set *contents, const struct part_parameter *parameter,
+			 uint8_t *data);
 /* True if any bit of the parameter is known. */
 bool block_set_has_any_bit(const struct block_set *contents,
 			   const struct part_parameter *parameter);
@@ -74,7 +74,7 @@ bool block_set_has_any_bit(const struct block_set *contents,
  * chemistry subclass has a known byte that belongs to no parameter. False if `part` is NULL or
  * lists no chemistry subclasses.
  */
-bool block_set_holds_chemistry(const struct block_set *contents, const struct part *part);
+bool block_set_contains_chemistry(const struct block_set *contents, const struct part *part);
 
 /*
  * block_set_drop_groups() removes the bytes that belong to these groups. block_set_keep_groups()

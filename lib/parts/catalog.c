@@ -17,7 +17,7 @@ static enum gauge_status fail_unknown_part(const struct suggestion *suggestion,
 					   struct gauge_error *error)
 {
 	error_set(error, "unknown-name", "unknown part '%.80s'", suggestion->word);
-	suggestion_append(suggestion, error);
+	suggestion_append_to_error(suggestion, error);
 	if (!suggestion->best)
 		error_append(error, "; 'gaugectl parts' lists them");
 	return GAUGE_BAD_INPUT;
@@ -31,7 +31,7 @@ enum gauge_status part_load_builtin(const char *name, struct part **part, struct
 	for (size_t i = 0; i < builtin_table_count; i++) {
 		if (strcasecmp(builtin_tables[i].name, name) == 0)
 			return builtin_parse(&builtin_tables[i], part, error);
-		suggestion_offer(&suggestion, builtin_tables[i].name);
+		suggestion_consider_candidate(&suggestion, builtin_tables[i].name);
 	}
 	/* An alias is stated inside its table, so every table has to be parsed to find one. */
 	for (size_t i = 0; i < builtin_table_count; i++) {
@@ -71,7 +71,8 @@ enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *erro
 	return status;
 }
 
-enum gauge_status catalog_load(struct catalog *catalog, const char *path, struct gauge_error *error)
+enum gauge_status catalog_load_user_table(struct catalog *catalog, const char *path,
+					  struct gauge_error *error)
 {
 	struct part **parts =
 		reallocarray(catalog->parts, catalog->count + 1, sizeof(struct part *));
@@ -103,7 +104,7 @@ void catalog_free(struct catalog *catalog)
 	*catalog = (struct catalog){ 0 };
 }
 
-bool catalog_hides(const struct catalog *catalog, size_t index)
+bool catalog_entry_is_shadowed(const struct catalog *catalog, size_t index)
 {
 	for (size_t i = 0; i < index; i++)
 		if (strcasecmp(catalog->parts[i]->name, catalog->parts[index]->name) == 0)
@@ -129,7 +130,7 @@ enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 			*part = catalog->parts[i];
 			return GAUGE_OK;
 		}
-		suggestion_offer(&suggestion, catalog->parts[i]->name);
+		suggestion_consider_candidate(&suggestion, catalog->parts[i]->name);
 	}
 	return fail_unknown_part(&suggestion, error);
 }
@@ -152,7 +153,7 @@ const struct part *catalog_identify(const struct catalog *catalog, uint16_t devi
 {
 	for (size_t i = 0; i < catalog->count; i++)
 		if (has_identity(catalog->parts[i], device_type, firmware, false) &&
-		    !catalog_hides(catalog, i))
+		    !catalog_entry_is_shadowed(catalog, i))
 			return catalog->parts[i];
 	return NULL;
 }
@@ -170,7 +171,7 @@ bool part_has_device_type(const struct part *part, uint16_t device_type)
 	return false;
 }
 
-const struct part *catalog_family(const struct catalog *catalog, uint16_t device_type)
+const struct part *catalog_find_by_device_type(const struct catalog *catalog, uint16_t device_type)
 {
 	for (size_t i = 0; i < catalog->count; i++)
 		if (part_has_device_type(catalog->parts[i], device_type))
@@ -185,8 +186,8 @@ const struct part *catalog_family(const struct catalog *catalog, uint16_t device
  * True if `part` has a command with the same id, code, type and unit. In that case, also removes
  * from `bits` each bit name that `part` does not have at the same position.
  */
-static bool shares_command(const struct part *part, struct part_command *command,
-			   struct bit_names *bits)
+static bool intersect_command_with_part(const struct part *part, struct part_command *command,
+					struct bit_names *bits)
 {
 	const struct part_command *twin = part_command(part, command->id);
 
@@ -196,7 +197,7 @@ static bool shares_command(const struct part *part, struct part_command *command
 	if (twin->scaled_by)
 		command->scaled_by = twin->scaled_by;
 	for (size_t bit = 0; bit < COUNT(bits->name); bit++)
-		if (bits->name[bit] && bit_mask(twin->bits, bits->name[bit]) != 1u << bit)
+		if (bits->name[bit] && bit_mask_for_name(twin->bits, bits->name[bit]) != 1u << bit)
 			bits->name[bit] = NULL;
 	return true;
 }
@@ -204,7 +205,7 @@ static bool shares_command(const struct part *part, struct part_command *command
 bool catalog_next_shared_command(const struct catalog *catalog, uint16_t device_type, size_t *index,
 				 struct part_command *command, struct bit_names *bits)
 {
-	const struct part *first = catalog_family(catalog, device_type);
+	const struct part *first = catalog_find_by_device_type(catalog, device_type);
 
 	while (first && *index < first->command_count) {
 		bool is_shared = true;
@@ -217,8 +218,9 @@ bool catalog_next_shared_command(const struct catalog *catalog, uint16_t device_
 		}
 		for (size_t i = 0; is_shared && i < catalog->count; i++)
 			if (part_has_device_type(catalog->parts[i], device_type) &&
-			    !catalog_hides(catalog, i))
-				is_shared = shares_command(catalog->parts[i], command, bits);
+			    !catalog_entry_is_shadowed(catalog, i))
+				is_shared = intersect_command_with_part(catalog->parts[i], command,
+									bits);
 		if (is_shared)
 			return true;
 	}

@@ -22,10 +22,10 @@ enum gauge_status catalog_init(struct catalog *catalog, struct gauge_error *erro
  * Loads a user's table (--map) and puts it first in the catalog, where it hides any table of the
  * same name. Pointers to parts already in the catalog stay valid.
  */
-enum gauge_status catalog_load(struct catalog *catalog, const char *path,
-			       struct gauge_error *error);
+enum gauge_status catalog_load_user_table(struct catalog *catalog, const char *path,
+					  struct gauge_error *error);
 /* True if the table at `index` is overridden by an earlier table with the same name. */
-bool catalog_hides(const struct catalog *catalog, size_t index);
+bool catalog_entry_is_shadowed(const struct catalog *catalog, size_t index);
 /* True if the part is a built-in table, false if it was loaded by --map. */
 bool catalog_is_builtin(const struct catalog *catalog, const struct part *part);
 void catalog_free(struct catalog *catalog);
@@ -46,7 +46,7 @@ const struct part *catalog_identify(const struct catalog *catalog, uint16_t devi
  * Returns the first gauge model with this device type, whatever its firmware, or NULL. Also
  * searches catalog->relatives, the models that have no full table.
  */
-const struct part *catalog_family(const struct catalog *catalog, uint16_t device_type);
+const struct part *catalog_find_by_device_type(const struct catalog *catalog, uint16_t device_type);
 bool part_has_device_type(const struct part *part, uint16_t device_type);
 /*
  * True if the gauge model has this device type and firmware. Includes identities that match only

@@ -12,15 +12,15 @@ static void add_identity(cJSON *object, const struct part *part)
 		json_set_text(object, "alias", part->alias);
 	json_set_text(object, "evidence", part->evidence);
 
-	cJSON *list = json_array(object, "identities");
+	cJSON *list = json_get_or_add_array(object, "identities");
 
 	for (size_t i = 0; i < part->identity_count; i++) {
 		const struct part_identity *identity = &part->identities[i];
 		cJSON *item = json_append(list, cJSON_CreateObject());
 
-		json_set_word(item, "device_type", identity->device_type);
-		json_set_word(item, "firmware", identity->firmware_min);
-		json_set_word(item, "firmware_max", identity->firmware_max);
+		json_set_hex16(item, "device_type", identity->device_type);
+		json_set_hex16(item, "firmware", identity->firmware_min);
+		json_set_hex16(item, "firmware_max", identity->firmware_max);
 		json_set_bool(item, "needs_part", identity->needs_part);
 	}
 }
@@ -56,24 +56,25 @@ static void add_traits(cJSON *object, const struct part_traits *traits)
 	json_set_number(object, "other_info_subclass", traits->other_info_subclass);
 	json_set_number(object, "key_subclass", traits->key_subclass);
 
-	cJSON *keys = json_object(object, "factory_keys");
+	cJSON *keys = json_get_or_add_object(object, "factory_keys");
 
 	json_set_hex(keys, "unseal", traits->factory_keys.unseal, ACCESS_KEY_SIZE);
 	json_set_hex(keys, "full_access", traits->factory_keys.full_access, ACCESS_KEY_SIZE);
 	json_set_hex(keys, "auth", traits->factory_keys.auth, AUTH_KEY_SIZE);
 }
 
-static void add_bits(cJSON *object, const char *key, const struct bit_names *names)
+static void add_bit_names(cJSON *object, const char *key, const struct bit_names *names)
 {
 	for (size_t bit = 0; names && bit < COUNT(names->name); bit++)
 		if (names->name[bit])
-			json_set_number(json_object(object, key), names->name[bit], (double)bit);
+			json_set_number(json_get_or_add_object(object, key), names->name[bit],
+					(double)bit);
 	for (size_t i = 0; names && i < names->alias_count; i++) {
 		const struct bit_alias *alias = &names->aliases[i];
 		char place[80];
 
 		snprintf(place, sizeof(place), "%.64s.%u", alias->parameter, alias->bit);
-		json_set_text(json_object(object, key), alias->name, place);
+		json_set_text(json_get_or_add_object(object, key), alias->name, place);
 	}
 }
 
@@ -84,32 +85,32 @@ static void add_group(cJSON *object, enum group group)
 
 static void add_command(cJSON *commands, const struct part_command *command)
 {
-	cJSON *item = json_object(commands, command->id);
+	cJSON *item = json_get_or_add_object(commands, command->id);
 	char code[sizeof("0x00")], type[VALUE_TYPE_TEXT_SIZE];
 
 	snprintf(code, sizeof(code), "0x%02x", command->code);
 	json_set_text(item, "code", code);
-	json_set_text(item, "type", value_type_text(command->type, type));
+	json_set_text(item, "type", value_type_format(command->type, type));
 	if (*command->unit)
 		json_set_text(item, "unit", command->unit);
 	json_set_bool(item, "writable", command->writable);
-	add_bits(item, "bits", command->bits);
+	add_bit_names(item, "bits", command->bits);
 	if (command->scaled_by)
 		json_set_text(item, "scaled_by", command->scaled_by);
 }
 
 static void add_subcommand(cJSON *subcommands, const struct part_subcommand *subcommand)
 {
-	cJSON *item = json_object(subcommands, subcommand->id);
+	cJSON *item = json_get_or_add_object(subcommands, subcommand->id);
 
-	json_set_word(item, "code", subcommand->code);
+	json_set_hex16(item, "code", subcommand->code);
 	json_set_bool(item, "when_sealed", subcommand->when_sealed);
 	json_set_bool(item, "replies", subcommand->replies);
 	json_set_number(item, "wait_ms", subcommand->wait_ms);
 	if (subcommand->shuts_down)
 		json_set_bool(item, "shuts_down", true);
 	if (subcommand->selects_chem_id)
-		json_set_word(item, "selects_chem_id", subcommand->selects_chem_id);
+		json_set_hex16(item, "selects_chem_id", subcommand->selects_chem_id);
 }
 
 static void add_subclass(cJSON *subclasses, const struct part_subclass *subclass)
@@ -118,7 +119,7 @@ static void add_subclass(cJSON *subclasses, const struct part_subclass *subclass
 
 	snprintf(id, sizeof(id), "%u", subclass->id);
 
-	cJSON *item = json_object(subclasses, id);
+	cJSON *item = json_get_or_add_object(subclasses, id);
 
 	json_set_text(item, "class", subclass->class_name);
 	json_set_text(item, "name", subclass->name);
@@ -129,7 +130,8 @@ static void add_subclass(cJSON *subclasses, const struct part_subclass *subclass
 
 static void add_parameter(cJSON *parameters, const struct part_parameter *parameter)
 {
-	cJSON *item = json_set(parameters, parameter->id, value_describe(parameter, NULL));
+	cJSON *item =
+		json_set(parameters, parameter->id, value_to_json_with_location(parameter, NULL));
 
 	json_set_text(item, "name", parameter->name);
 	if (parameter->has_limits) {
@@ -140,15 +142,16 @@ static void add_parameter(cJSON *parameters, const struct part_parameter *parame
 		json_set(item, "default", value_to_json(parameter, parameter->factory));
 	add_group(item, parameter->group);
 	json_set_text(item, "evidence", evidence_names[parameter->evidence]);
-	add_bits(item, "bits", parameter->bits);
+	add_bit_names(item, "bits", parameter->bits);
 	if (parameter->scaled_by)
 		json_set_text(item, "scaled_by", parameter->scaled_by);
 	if (parameter->takes_minus_one)
 		json_set_bool(item, "takes_minus_one", true);
 	for (size_t i = 0; i < parameter->sum_count; i++)
-		json_append(json_array(item, "sum_of"), cJSON_CreateString(parameter->sum_of[i]));
+		json_append(json_get_or_add_array(item, "sum_of"),
+			    cJSON_CreateString(parameter->sum_of[i]));
 
-	cJSON *list = parameter->displays ? json_array(item, "display") : NULL;
+	cJSON *list = parameter->displays ? json_get_or_add_array(item, "display") : NULL;
 
 	for (size_t i = 0; parameter->displays && i < parameter->display_count; i++) {
 		const struct display *display = &parameter->displays[i];
@@ -166,24 +169,24 @@ static void add_parameter(cJSON *parameters, const struct part_parameter *parame
 
 static void add_subclass_list(cJSON *object, const char *key, const struct subclass_list *list)
 {
-	cJSON *ids = list->is_stated ? json_array(object, key) : NULL;
+	cJSON *ids = list->is_stated ? json_get_or_add_array(object, key) : NULL;
 
 	for (size_t i = 0; i < list->count; i++)
 		json_append(ids, cJSON_CreateNumber(list->ids[i]));
 }
 
-static void add_table(cJSON *object, const struct part *part)
+static void add_full_part_table(cJSON *object, const struct part *part)
 {
 	add_identity(object, part);
-	add_traits(json_object(object, "traits"), &part->traits);
-	add_bits(object, "status_bits", &part->status_bits);
+	add_traits(json_get_or_add_object(object, "traits"), &part->traits);
+	add_bit_names(object, "status_bits", &part->status_bits);
 	add_subclass_list(object, "chemistry", &part->chemistry);
 	add_subclass_list(object, "undescribed_subclasses", &part->undescribed);
 
-	cJSON *commands = json_object(object, "commands");
-	cJSON *subcommands = json_object(object, "subcommands");
-	cJSON *subclasses = json_object(object, "subclasses");
-	cJSON *parameters = json_object(object, "parameters");
+	cJSON *commands = json_get_or_add_object(object, "commands");
+	cJSON *subcommands = json_get_or_add_object(object, "subcommands");
+	cJSON *subclasses = json_get_or_add_object(object, "subclasses");
+	cJSON *parameters = json_get_or_add_object(object, "parameters");
 
 	for (size_t i = 0; i < part->command_count; i++)
 		add_command(commands, &part->commands[i]);
@@ -202,12 +205,13 @@ enum gauge_status catalog_report(const struct catalog *catalog, const char *name
 
 	if (name) {
 		TRY(catalog_find(catalog, name, &part, error));
-		add_table(fields, part);
+		add_full_part_table(fields, part);
 		return GAUGE_OK;
 	}
 	for (size_t i = 0; i < catalog->count; i++)
-		if (!catalog_hides(catalog, i))
-			add_summary(json_append(json_array(fields, "parts"), cJSON_CreateObject()),
+		if (!catalog_entry_is_shadowed(catalog, i))
+			add_summary(json_append(json_get_or_add_array(fields, "parts"),
+						cJSON_CreateObject()),
 				    catalog->parts[i]);
 	return GAUGE_OK;
 }

@@ -29,8 +29,8 @@ static void leave_c_locale(locale_t before)
 
 static const char *scan_hex(const char *digits, double *number)
 {
-	for (*number = 0; hex_digit(*digits) >= 0; digits++)
-		*number = *number * 16 + hex_digit(*digits);
+	for (*number = 0; hex_digit_value(*digits) >= 0; digits++)
+		*number = *number * 16 + hex_digit_value(*digits);
 	return digits;
 }
 
@@ -46,8 +46,8 @@ const char *decimal_scan(const char *text, double *number)
 	if (strspn(digits + (*digits == '.'), "0123456789") == 0)
 		return NULL;
 	if (digits[0] == '0' && (digits[1] == 'x' || digits[1] == 'X'))
-		return digits == text && hex_digit(text[2]) >= 0 ? scan_hex(text + 2, number)
-								 : NULL;
+		return digits == text && hex_digit_value(text[2]) >= 0 ? scan_hex(text + 2, number)
+								       : NULL;
 
 	const locale_t before = enter_c_locale();
 

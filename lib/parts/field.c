@@ -10,7 +10,7 @@
 
 #define NAME_SIZE 128
 
-static const char *scan_byte(const char *text, uint8_t *byte)
+static const char *scan_decimal_byte(const char *text, uint8_t *byte)
 {
 	const size_t digits = strspn(text, "0123456789");
 	uint32_t number = 0;
@@ -23,8 +23,8 @@ static const char *scan_byte(const char *text, uint8_t *byte)
 
 const char *location_scan(const char *text, uint8_t *subclass, uint8_t *offset)
 {
-	text = scan_byte(text, subclass);
-	return text && *text == '/' ? scan_byte(text + 1, offset) : NULL;
+	text = scan_decimal_byte(text, subclass);
+	return text && *text == '/' ? scan_decimal_byte(text + 1, offset) : NULL;
 }
 
 static bool is_location(const char *name)
@@ -32,8 +32,9 @@ static bool is_location(const char *name)
 	return name[strspn(name, "0123456789")] == '/';
 }
 
-static enum gauge_status find_location(const struct part *part, const char *text, const char *id,
-				       struct part_field *field, struct gauge_error *error)
+static enum gauge_status resolve_raw_location(const struct part *part, const char *text,
+					      const char *id, struct part_field *field,
+					      struct gauge_error *error)
 {
 	struct part_parameter place = { .id = id, .name = id, .unit = "" };
 	const char *rest = location_scan(text, &place.subclass, &place.offset);
@@ -88,7 +89,7 @@ static enum gauge_status fail_unknown_parameter(const struct part *part, const c
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const char *id = part->parameters[i].id;
 
-		suggestion_offer(&suggestion, id);
+		suggestion_consider_candidate(&suggestion, id);
 		if (strncmp(id, snake, size) == 0 && id[size] == '_' && count++ < COUNT(longer))
 			longer[count - 1] = id;
 	}
@@ -101,7 +102,7 @@ static enum gauge_status fail_unknown_parameter(const struct part *part, const c
 		error_append(error, "%s?", count > COUNT(longer) ? ", ..." : "");
 		return GAUGE_BAD_INPUT;
 	}
-	suggestion_append(&suggestion, error);
+	suggestion_append_to_error(&suggestion, error);
 	if (!suggestion.best)
 		error_append(error, "; 'gaugectl parts %s' lists them", part->name);
 	return GAUGE_BAD_INPUT;
@@ -141,8 +142,8 @@ static enum gauge_status find_parameter_by_name(const struct part *part, const c
 	return GAUGE_OK;
 }
 
-static enum gauge_status follow_alias(const struct part *part, const struct bit_alias *alias,
-				      struct part_field *field, struct gauge_error *error)
+static enum gauge_status resolve_bit_alias(const struct part *part, const struct bit_alias *alias,
+					   struct part_field *field, struct gauge_error *error)
 {
 	const struct part_parameter *owner = part_parameter(part, alias->parameter);
 
@@ -160,7 +161,7 @@ static enum gauge_status find_bit(const struct part *part, const char *name,
 				  struct part_field *field, struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &field->parameter;
-	const uint16_t mask = bit_mask(parameter->bits, name);
+	const uint16_t mask = bit_mask_for_name(parameter->bits, name);
 	const uint32_t last = parameter->type.size * 8u - 1;
 	struct suggestion suggestion = { .word = name };
 	uint32_t bit = (uint32_t)ffs(mask) - 1;
@@ -174,12 +175,12 @@ static enum gauge_status find_bit(const struct part *part, const char *name,
 	}
 	for (size_t i = 0; part && parameter->bits && i < parameter->bits->alias_count; i++)
 		if (strcasecmp(parameter->bits->aliases[i].name, name) == 0)
-			return follow_alias(part, &parameter->bits->aliases[i], field, error);
+			return resolve_bit_alias(part, &parameter->bits->aliases[i], field, error);
 	for (size_t i = 0; parameter->bits && i < COUNT(parameter->bits->name); i++)
 		if (parameter->bits->name[i])
-			suggestion_offer(&suggestion, parameter->bits->name[i]);
+			suggestion_consider_candidate(&suggestion, parameter->bits->name[i]);
 	error_set(error, "unknown-name", "%s has no bit '%s'", parameter->id, name);
-	suggestion_append(&suggestion, error);
+	suggestion_append_to_error(&suggestion, error);
 	if (!suggestion.best)
 		error_append(error, "; a bit's number, from 0 to %u, works too", last);
 	return GAUGE_BAD_INPUT;
@@ -201,7 +202,7 @@ enum gauge_status part_find_field(const struct part *part, const char *name,
 		return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
 			    "the name '%.40s...' is too long", name);
 	if (is_location(whole))
-		TRY(find_location(part, whole, name, field, error));
+		TRY(resolve_raw_location(part, whole, name, field, error));
 	else if (part)
 		TRY(find_parameter_by_name(part, whole, field, error));
 	else

@@ -22,7 +22,7 @@ const char *group_name(enum group group)
 
 enum gauge_status groups_parse(const char *names, uint32_t *groups, struct gauge_error *error)
 {
-	return choose_names("group", names, names_by_bit, groups, error);
+	return look_up_names_as_bits("group", names, names_by_bit, groups, error);
 }
 
 enum gauge_status groups_from_json(const struct json_file *file, const cJSON *object,
@@ -38,7 +38,7 @@ enum gauge_status groups_from_json(const struct json_file *file, const cJSON *ob
 	cJSON_ArrayForEach (item, list) {
 		const char *name = cJSON_IsString(item) ? item->valuestring : "";
 
-		if (choose_name("group", name, names_by_bit, &bit, error) != GAUGE_OK) {
+		if (look_up_name("group", name, names_by_bit, &bit, error) != GAUGE_OK) {
 			json_prefix_error_location(file, list, error);
 			return GAUGE_BAD_INPUT;
 		}

@@ -9,8 +9,9 @@
 
 #define SIGN_BIT 0x80
 
-void value_after_write(const struct part_parameter *parameter, const struct block_set *wanted,
-		       const struct block_set *current, struct value_after *after)
+void value_compute_after_write(const struct part_parameter *parameter,
+			       const struct block_set *wanted, const struct block_set *current,
+			       struct value_after *after)
 {
 	*after = (struct value_after){ 0 };
 	for (size_t i = 0; i < parameter->type.size; i++) {
@@ -19,8 +20,8 @@ void value_after_write(const struct part_parameter *parameter, const struct bloc
 			block_set_find(wanted, parameter->subclass, (uint8_t)(offset / BLOCK_SIZE));
 
 		if (current)
-			after->known[i] = block_set_byte(current, parameter->subclass, offset,
-							 &after->bytes[i]);
+			after->known[i] = block_set_get_byte(current, parameter->subclass, offset,
+							     &after->bytes[i]);
 		if (!block || !block->known[at])
 			continue;
 
@@ -50,8 +51,9 @@ static void fill_unknown_bits(struct value_type type, const struct value_after *
 	}
 }
 
-static enum gauge_status check_value(const struct part_parameter *parameter,
-				     const struct value_after *after, struct gauge_error *error)
+static enum gauge_status check_partly_known_value(const struct part_parameter *parameter,
+						  const struct value_after *after,
+						  struct gauge_error *error)
 {
 	const struct value_type type = parameter->type;
 	uint8_t lowest[VALUE_MAX_SIZE], highest[VALUE_MAX_SIZE];
@@ -62,9 +64,9 @@ static enum gauge_status check_value(const struct part_parameter *parameter,
 		return value_check_limits(parameter, lowest, error);
 	if (type.kind == VALUE_FLOAT)
 		return GAUGE_OK;
-	if (value_number(type, lowest) > parameter->max)
+	if (value_decode_number(type, lowest) > parameter->max)
 		return value_check_limits(parameter, lowest, error);
-	if (value_number(type, highest) < parameter->min)
+	if (value_decode_number(type, highest) < parameter->min)
 		return value_check_limits(parameter, highest, error);
 	return GAUGE_OK;
 }
@@ -84,13 +86,13 @@ enum gauge_status limits_check(const struct part *part, const struct block_set *
 		 */
 		if (!parameter->has_limits || parameter->group == GROUP_KEYS)
 			continue;
-		value_after_write(parameter, wanted, current, &after);
+		value_compute_after_write(parameter, wanted, current, &after);
 		if (!after.is_edited ||
 		    !(after.is_named || (scope == LIMITS_OF_ALL && after.is_changed)))
 			continue;
 		*offender = parameter;
-		TRY(check_value(scale_apply(part, parameter, wanted, current, &room), &after,
-				error));
+		TRY(check_partly_known_value(scale_apply(part, parameter, wanted, current, &room),
+					     &after, error));
 	}
 	return GAUGE_OK;
 }

@@ -25,8 +25,9 @@ struct value_after {
  * Computes a parameter's value after `wanted` is written over `current`. `current` may be NULL, and
  * need not contain the parameter.
  */
-void value_after_write(const struct part_parameter *parameter, const struct block_set *wanted,
-		       const struct block_set *current, struct value_after *after);
+void value_compute_after_write(const struct part_parameter *parameter,
+			       const struct block_set *wanted, const struct block_set *current,
+			       struct value_after *after);
 
 enum limit_scope {
 	LIMITS_OF_NAMED, /* checks only values set by name; for use before the pack is read */

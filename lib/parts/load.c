@@ -13,16 +13,16 @@
 #define CHUNK_SIZE 4096
 #define PART_NAME_MAX_SIZE 31
 
-struct chunk {
-	struct chunk *next;
+struct memory_chunk {
+	struct memory_chunk *next;
 	size_t used, capacity;
 	max_align_t data[];
 };
 
-struct table {
+struct part_with_memory {
 	struct part part; /* first, so that a pointer to the part can be cast to its table */
 	struct part *base;
-	struct chunk *chunks;
+	struct memory_chunk *chunks;
 };
 
 /* The base for a table that has no "base" member. Every bq27xxx has these two status bits. */
@@ -34,10 +34,10 @@ static const struct part no_base = {
 
 void *load_allocate(const struct loader *loader, size_t count, size_t size)
 {
-	struct table *table = (struct table *)loader->part;
+	struct part_with_memory *table = (struct part_with_memory *)loader->part;
 	const size_t alignment = _Alignof(max_align_t);
 	const size_t needed = (count * size + alignment - 1) / alignment * alignment;
-	struct chunk *chunk = table->chunks;
+	struct memory_chunk *chunk = table->chunks;
 
 	if (!chunk || chunk->capacity - chunk->used < needed) {
 		const size_t capacity = needed > CHUNK_SIZE ? needed : CHUNK_SIZE;
@@ -55,11 +55,11 @@ void *load_allocate(const struct loader *loader, size_t count, size_t size)
 
 void part_free(struct part *part)
 {
-	struct table *table = (struct table *)part;
+	struct part_with_memory *table = (struct part_with_memory *)part;
 
 	if (!table)
 		return;
-	for (struct chunk *chunk = table->chunks, *next; chunk; chunk = next) {
+	for (struct memory_chunk *chunk = table->chunks, *next; chunk; chunk = next) {
 		next = chunk->next;
 		free(chunk);
 	}
@@ -73,7 +73,7 @@ static enum gauge_status read_identity(const struct loader *loader, const cJSON 
 					    NULL };
 	struct part_identity *identity = row;
 
-	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(json_check_member_names(loader->file, item, keys, loader->error));
 	TRY(load_require(loader, item, "device_type"));
 	TRY(load_word(loader, item, "device_type", &identity->device_type));
 	TRY(load_word(loader, item, "firmware", &identity->firmware_min));
@@ -122,7 +122,7 @@ static enum gauge_status load_factory_keys(const struct loader *loader, const cJ
 
 	if (!item)
 		return GAUGE_OK;
-	TRY(json_check_keys(loader->file, item, names, loader->error));
+	TRY(json_check_member_names(loader->file, item, names, loader->error));
 	for (size_t i = 0; names[i]; i++) {
 		const cJSON *key = MEMBER(item, names[i]);
 
@@ -162,7 +162,7 @@ static enum gauge_status load_traits(const struct loader *loader)
 
 	if (!item)
 		return GAUGE_OK;
-	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(json_check_member_names(loader->file, item, keys, loader->error));
 	TRY(load_choice(loader, item, "storage", storage_names, &storage));
 	TRY(load_choice(loader, item, "calibration", calibration_names, &calibration));
 	traits->storage = (enum part_storage)storage;
@@ -196,8 +196,8 @@ static enum gauge_status load_status_bits(const struct loader *loader)
 	const struct bit_names *bits = &loader->base->status_bits;
 
 	TRY(load_bits(loader, root, "status_bits", (struct value_type){ VALUE_HEX, 2 }, &bits));
-	if (!bit_mask(bits, "ss") ||
-	    (loader->part->traits.has_full_access && !bit_mask(bits, "fas")))
+	if (!bit_mask_for_name(bits, "ss") ||
+	    (loader->part->traits.has_full_access && !bit_mask_for_name(bits, "fas")))
 		return LOAD_FAIL(loader, MEMBER(root, "status_bits"),
 				 "'status_bits' must name 'ss', and with full access 'fas'");
 	loader->part->status_bits = *bits;
@@ -302,21 +302,21 @@ static enum gauge_status load_subcommands(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_config_update(const struct loader *loader)
+static enum gauge_status check_config_update_support(const struct loader *loader)
 {
 	const struct part *part = loader->part;
 	const struct part_command *flags = part_command(part, "flags");
 
 	if (part->traits.config_update &&
 	    !(part_subcommand(part, "set_cfgupdate") && part_subcommand(part, "soft_reset") &&
-	      flags && bit_mask(flags->bits, "cfgupmode")))
+	      flags && bit_mask_for_name(flags->bits, "cfgupmode")))
 		return LOAD_FAIL(loader, MEMBER(loader->file->root, "traits"),
 				 "'config_update' needs the subcommands 'set_cfgupdate' and "
 				 "'soft_reset', and the bit 'cfgupmode' of the command 'flags'");
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_table(const struct json_file *file, struct table *table,
+static enum gauge_status load_table(const struct json_file *file, struct part_with_memory *table,
 				    struct gauge_error *error)
 {
 	static const char *const keys[] = {
@@ -330,7 +330,7 @@ static enum gauge_status load_table(const struct json_file *file, struct table *
 	const char *base = NULL;
 
 	TRY(json_check_format(file, "gauge-part", 1, error));
-	TRY(json_check_keys(file, file->root, keys, error));
+	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(json_get_text(file, file->root, "base", JSON_OPTIONAL, &base, error));
 	if (base) {
 		TRY(load_add_error_location(&loader, MEMBER(file->root, "base"),
@@ -345,14 +345,14 @@ static enum gauge_status load_table(const struct json_file *file, struct table *
 	TRY(load_status_bits(&loader));
 	TRY(load_commands(&loader));
 	TRY(load_subcommands(&loader));
-	TRY(check_config_update(&loader));
+	TRY(check_config_update_support(&loader));
 	return load_data_flash(&loader);
 }
 
-static enum gauge_status make_part(const struct json_file *file, struct part **part,
-				   struct gauge_error *error)
+static enum gauge_status build_part_from_json(const struct json_file *file, struct part **part,
+					      struct gauge_error *error)
 {
-	struct table *table = calloc(1, sizeof(*table));
+	struct part_with_memory *table = calloc(1, sizeof(*table));
 	const enum gauge_status status =
 		table ? load_table(file, table, error) : FAIL_NO_MEMORY(error);
 
@@ -373,7 +373,7 @@ static enum gauge_status make_part_from_report(struct json_file report, struct p
 		return FAIL(error, GAUGE_BAD_INPUT, "missing",
 			    "%s confirms no row; run selftest on a new pack, without --map",
 			    report.path);
-	return make_part(&report, part, error);
+	return build_part_from_json(&report, part, error);
 }
 
 enum gauge_status part_parse(const char *path, const void *data, size_t size, struct part **part,
@@ -387,7 +387,7 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 	const char *format = cJSON_GetStringValue(MEMBER(file.root, "format"));
 	const enum gauge_status status = format && strcmp(format, "gauge-selftest") == 0
 						 ? make_part_from_report(file, part, error)
-						 : make_part(&file, part, error);
+						 : build_part_from_json(&file, part, error);
 
 	json_close(&file);
 	return status;
@@ -410,7 +410,7 @@ enum gauge_status builtin_parse(const struct builtin_table *table, struct part *
 	if (!file.root)
 		return part_parse(table->name, table->text, strlen(table->text), part, error);
 
-	const enum gauge_status status = make_part(&file, part, error);
+	const enum gauge_status status = build_part_from_json(&file, part, error);
 
 	cJSON_Delete(file.root);
 	return status;

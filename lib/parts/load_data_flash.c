@@ -109,7 +109,8 @@ static enum gauge_status read_limit(const struct loader *loader, const cJSON *it
 	}
 	TRY(load_add_error_location(loader, item,
 				    value_from_json(parameter, item, bytes, loader->error)));
-	*limit = cJSON_IsNumber(item) ? item->valuedouble : value_number(parameter->type, bytes);
+	*limit = cJSON_IsNumber(item) ? item->valuedouble
+				      : value_decode_number(parameter->type, bytes);
 	return GAUGE_OK;
 }
 
@@ -178,8 +179,8 @@ static bool is_unsigned(const struct part_parameter *parameter)
 	       (parameter->type.kind == VALUE_UNSIGNED || parameter->type.kind == VALUE_HEX);
 }
 
-static enum gauge_status read_sum_of(const struct loader *loader, const cJSON *item,
-				     struct part_parameter *parameter)
+static enum gauge_status read_checksum_term_ids(const struct loader *loader, const cJSON *item,
+						struct part_parameter *parameter)
 {
 	const cJSON *list = MEMBER(item, "sum_of"), *id;
 
@@ -217,7 +218,7 @@ static enum gauge_status read_parameter(const struct loader *loader, const cJSON
 	TRY(load_scaled_by(loader, item, &parameter->scaled_by));
 	TRY(json_get_bool(loader->file, item, "takes_minus_one", &parameter->takes_minus_one,
 			  loader->error));
-	TRY(read_sum_of(loader, item, parameter));
+	TRY(read_checksum_term_ids(loader, item, parameter));
 	TRY(read_limits(loader, item, parameter));
 	TRY(read_default(loader, item, parameter));
 	TRY(load_bits(loader, item, "bits", parameter->type, &parameter->bits));
@@ -304,7 +305,7 @@ static enum gauge_status grow_subclasses_to_fit(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_info(const struct loader *loader)
+static enum gauge_status check_manufacturer_info_fits(const struct loader *loader)
 {
 	const struct part_traits *traits = &loader->part->traits;
 	const struct part_subclass *info = part_subclass(loader->part, traits->info_subclass);
@@ -329,7 +330,7 @@ static enum gauge_status read_region(const struct loader *loader, const cJSON *i
 		return LOAD_FAIL(loader, item, "subclass %.20s is not among 'subclasses'",
 				 item->string);
 	*region = (struct part_region){ .subclass = subclass->id, .size = subclass->size };
-	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(json_check_member_names(loader->file, item, keys, loader->error));
 	TRY(load_require(loader, item, "address"));
 	TRY(load_word(loader, item, "address", &region->address));
 	TRY(load_word(loader, item, "size", &region->size));
@@ -352,7 +353,7 @@ static enum gauge_status read_layout(const struct loader *loader, const cJSON *i
 	struct part_layout *layout = row;
 	const cJSON *list = MEMBER(item, "regions"), *region;
 
-	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(json_check_member_names(loader->file, item, keys, loader->error));
 	TRY(load_word(loader, item, "firmware", &layout->firmware));
 	TRY(json_get_unsigned(loader->file, item, "firmware_sum",
 			      loader->part->traits.storage == STORAGE_FLASH ? JSON_REQUIRED
@@ -414,7 +415,7 @@ static enum gauge_status load_subclass_list(const struct loader *loader, const c
  * Loads "undescribed_subclasses". If the file has no such list, the base table's list is used,
  * without the subclasses that the file describes.
  */
-static enum gauge_status load_undescribed(const struct loader *loader)
+static enum gauge_status load_undescribed_subclasses(const struct loader *loader)
 {
 	const cJSON *described = MEMBER(loader->file->root, "subclasses");
 	const struct subclass_list *inherited = &loader->base->undescribed;
@@ -438,7 +439,8 @@ static enum gauge_status load_undescribed(const struct loader *loader)
  * Checks each "scaled_by" in a section. Inherited rows are not checked, so that a file may remove a
  * scale parameter that a row of the base table refers to.
  */
-static enum gauge_status check_scales(const struct loader *loader, const char *section)
+static enum gauge_status check_scaled_by_references(const struct loader *loader,
+						    const char *section)
 {
 	const cJSON *item;
 
@@ -455,7 +457,7 @@ static enum gauge_status check_scales(const struct loader *loader, const char *s
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_sums(const struct loader *loader)
+static enum gauge_status check_sum_of_references(const struct loader *loader)
 {
 	const struct part *part = loader->part;
 
@@ -480,11 +482,11 @@ enum gauge_status load_data_flash(const struct loader *loader)
 	TRY(load_subclasses(loader));
 	TRY(load_parameters(loader));
 	TRY(grow_subclasses_to_fit(loader));
-	TRY(check_info(loader));
+	TRY(check_manufacturer_info_fits(loader));
 	TRY(load_subclass_list(loader, "chemistry", &loader->part->chemistry));
-	TRY(load_undescribed(loader));
-	TRY(check_scales(loader, "parameters"));
-	TRY(check_scales(loader, "commands"));
-	TRY(check_sums(loader));
+	TRY(load_undescribed_subclasses(loader));
+	TRY(check_scaled_by_references(loader, "parameters"));
+	TRY(check_scaled_by_references(loader, "commands"));
+	TRY(check_sum_of_references(loader));
 	return load_layouts(loader);
 }

@@ -43,7 +43,7 @@ static enum gauge_status read_display(const struct loader *loader, const cJSON *
 {
 	static const char *const keys[] = { "unit", "factor", "constant", "doubtful", NULL };
 
-	TRY(json_check_keys(loader->file, item, keys, loader->error));
+	TRY(json_check_member_names(loader->file, item, keys, loader->error));
 	TRY(load_require(loader, item, "unit"));
 	TRY(load_text(loader, item, "unit", &display->unit));
 

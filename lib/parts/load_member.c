@@ -72,7 +72,7 @@ enum gauge_status load_choice(const struct loader *loader, const cJSON *object, 
 	if (!text)
 		return GAUGE_OK;
 	return load_add_error_location(loader, MEMBER(object, key),
-				       choose_name(key, text, names, index, loader->error));
+				       look_up_name(key, text, names, index, loader->error));
 }
 
 enum gauge_status load_type(const struct loader *loader, const cJSON *object,
@@ -120,8 +120,8 @@ enum gauge_status load_id(const struct loader *loader, const cJSON *item, const 
  * Reads the name of a bit that is in another parameter, written like "se_pol":
  * "pack_configuration_d.6".
  */
-static enum gauge_status read_alias(const struct loader *loader, const char *owner,
-				    const cJSON *item, struct bit_alias *alias)
+static enum gauge_status read_bit_alias(const struct loader *loader, const char *owner,
+					const cJSON *item, struct bit_alias *alias)
 {
 	char id[2 * ID_MAX_SIZE + 2];
 	uint32_t bit;
@@ -164,8 +164,8 @@ enum gauge_status load_bits(const struct loader *loader, const cJSON *object, co
 		uint32_t bit = 0;
 
 		if (cJSON_IsString(item) && strchr(item->valuestring, '.')) {
-			TRY(read_alias(loader, object->string ? object->string : key, item,
-				       &aliases[names->alias_count++]));
+			TRY(read_bit_alias(loader, object->string ? object->string : key, item,
+					   &aliases[names->alias_count++]));
 			continue;
 		}
 		TRY(json_get_unsigned(loader->file, list, item->string, JSON_REQUIRED,

@@ -54,7 +54,7 @@ static enum gauge_status read_row(struct merge *merge, const cJSON *item)
 				       item->string);
 	if (old)
 		memcpy(row, old, section->row_size);
-	TRY(json_check_keys(loader->file, item, section->row_keys, loader->error));
+	TRY(json_check_member_names(loader->file, item, section->row_keys, loader->error));
 	TRY(section->read(loader, item, row));
 	merge->entries[merge->count++] = (struct entry){ row, item, section->span(row) };
 	return GAUGE_OK;

@@ -5,11 +5,11 @@
 #include <stdio.h>
 #include <string.h>
 
-bool missing_report(const struct part *part, const struct block_set *dump, cJSON *fields,
-		    char text[MISSING_TEXT_SIZE])
+bool missing_report_subclasses(const struct part *part, const struct block_set *dump, cJSON *fields,
+			       char text[MISSING_TEXT_SIZE])
 {
 	const struct subclass_list *undescribed = &part->undescribed;
-	const bool has_chemistry = block_set_holds_chemistry(dump, part);
+	const bool has_chemistry = block_set_contains_chemistry(dump, part);
 	const bool is_chemistry_fixed = part->chemistry.is_stated && part->chemistry.count == 0;
 	const bool lacks_chemistry = !has_chemistry && !is_chemistry_fixed;
 	cJSON *list = json_set(fields, "missing_subclasses", cJSON_CreateArray());

@@ -130,7 +130,7 @@ bool parameter_touches_keys(const struct part *part, const struct part_parameter
 	return false;
 }
 
-uint16_t bit_mask(const struct bit_names *names, const char *name)
+uint16_t bit_mask_for_name(const struct bit_names *names, const char *name)
 {
 	for (size_t bit = 0; names && bit < COUNT(names->name); bit++)
 		if (names->name[bit] && strcasecmp(names->name[bit], name) == 0)

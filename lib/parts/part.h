@@ -259,7 +259,7 @@ bool parameters_overlap(const struct part_parameter *a, const struct part_parame
 /* Whether any byte of the parameter belongs to a key. part may be NULL. */
 bool parameter_touches_keys(const struct part *part, const struct part_parameter *parameter);
 /* Returns the mask of the bit with this name, or 0 if there is none. `names` may be NULL. */
-uint16_t bit_mask(const struct bit_names *names, const char *name);
+uint16_t bit_mask_for_name(const struct bit_names *names, const char *name);
 
 /* Reads SUBCLASS/OFFSET, in decimal. Returns what follows it, or NULL if it is malformed. */
 const char *location_scan(const char *text, uint8_t *subclass, uint8_t *offset);

@@ -20,19 +20,19 @@ static const char *explain_no_prediction(const char *id)
 	return "not discharging";
 }
 
-char *reading_text(const struct part_command *command, const uint8_t *bytes,
-		   char text[VALUE_TEXT_SIZE])
+char *reading_format_text(const struct part_command *command, const uint8_t *bytes,
+			  char text[VALUE_TEXT_SIZE])
 {
 	const struct part_parameter shape = { .id = command->id,
 					      .type = command->type,
 					      .unit = command->unit };
-	const char *everyday_unit = unit_for_people(command->unit);
+	const char *everyday_unit = unit_everyday_equivalent(command->unit);
 	double converted;
 
 	if (!value_is_number(command->type))
-		return value_text(&shape, bytes, text);
+		return value_format_text(&shape, bytes, text);
 
-	const double number = value_number(command->type, bytes);
+	const double number = value_decode_number(command->type, bytes);
 	const bool is_time = strcmp(command->unit, "min") == 0;
 
 	/*
@@ -52,5 +52,5 @@ char *reading_text(const struct part_command *command, const uint8_t *bytes,
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%.*f %s",
 				      converted == floor(converted) ? 0 : 1, converted,
 				      everyday_unit);
-	return value_text(&shape, bytes, text);
+	return value_format_text(&shape, bytes, text);
 }

@@ -9,7 +9,7 @@
  * Writes a reading, given as big-endian bytes, in everyday units: "25.1 °C" for 2982 tenths of a
  * kelvin, and "not discharging" for a time to empty of 65535. Returns text.
  */
-char *reading_text(const struct part_command *command, const uint8_t *bytes,
-		   char text[VALUE_TEXT_SIZE]);
+char *reading_format_text(const struct part_command *command, const uint8_t *bytes,
+			  char text[VALUE_TEXT_SIZE]);
 
 #endif

@@ -17,12 +17,12 @@ uint32_t scale_factor_after_write(const struct part_parameter *scale, const stru
 {
 	struct value_after after;
 
-	value_after_write(scale, top, base, &after);
+	value_compute_after_write(scale, top, base, &after);
 	for (size_t i = 0; i < scale->type.size; i++)
 		if (after.known[i] != UINT8_MAX)
 			return 0;
 
-	const double value = value_number(scale->type, after.bytes);
+	const double value = value_decode_number(scale->type, after.bytes);
 
 	/* Some tables allow a scale of 0. Treat it as 1. */
 	return value >= 1 && value <= UINT32_MAX ? (uint32_t)value : 1;

@@ -43,7 +43,8 @@ bool field_touches_keys(const struct part *part, const struct part_field *field)
 	return parameter_touches_keys(part, &field->parameter);
 }
 
-const struct part_parameter *field_scale(const struct part *part, const struct part_field *field)
+const struct part_parameter *field_find_scale_parameter(const struct part *part,
+							const struct part_field *field)
 {
 	return field->bit < 0 ? scale_find_parameter(part, &field->parameter) : NULL;
 }
@@ -69,10 +70,10 @@ static const char *trim_value(const struct part_field *field, const char *value,
 	return room;
 }
 
-static enum gauge_status put_setting(const struct part *part, const struct part_field *field,
-				     const char *name, const char *value,
-				     const struct block_set *current, struct block_set *wanted,
-				     struct gauge_error *error)
+static enum gauge_status
+parse_setting_into_blocks(const struct part *part, const struct part_field *field, const char *name,
+			  const char *value, const struct block_set *current,
+			  struct block_set *wanted, struct gauge_error *error)
 {
 	struct scaled_parameter room;
 	const struct part_parameter *parameter =
@@ -82,7 +83,7 @@ static enum gauge_status put_setting(const struct part *part, const struct part_
 
 	value = trim_value(field, value, tidy);
 	if (field->bit < 0) {
-		TRY(bare_value_check(parameter, name, value, error));
+		TRY(bare_value_refuse_if_ambiguous(parameter, name, value, error));
 		TRY(value_parse(parameter, value, bytes, error));
 	} else if (strcmp(value, "0") == 0 || strcmp(value, "1") == 0) {
 		memset(bytes, *value == '1' ? UINT8_MAX : 0, sizeof(bytes));
@@ -115,14 +116,16 @@ enum gauge_status settings_parse(const struct part *part, const char *const *set
 					error, GAUGE_REFUSED, "keys",
 					"keys never go on the command line: use 'keys set FILE'");
 
-			const struct part_parameter *scale = field_scale(part, &field);
+			const struct part_parameter *scale =
+				field_find_scale_parameter(part, &field);
 
 			if (scale && pass == 1)
 				continue;
 			if (scale && scale_factor_after_write(scale, wanted, current) == 0)
 				*needed = scale;
 			else
-				TRY(put_setting(part, &field, name, value, current, wanted, error));
+				TRY(parse_setting_into_blocks(part, &field, name, value, current,
+							      wanted, error));
 		}
 	}
 	return GAUGE_OK;
@@ -139,12 +142,12 @@ void field_report(const struct part *part, const struct part_field *field,
 	char name[SETTING_NAME_SIZE], text[VALUE_TEXT_SIZE];
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	block_set_value(contents, parameter, bytes);
+	block_set_get_value(contents, parameter, bytes);
 
-	cJSON *entry = value_describe(parameter, bytes);
+	cJSON *entry = value_to_json_with_location(parameter, bytes);
 
 	snprintf(name, sizeof(name), "%s", parameter->id);
-	value_text(parameter, bytes, text);
+	value_format_text(parameter, bytes, text);
 	if (field->bit >= 0) {
 		const size_t byte = parameter->type.size - 1u - (size_t)field->bit / 8;
 		const uint8_t bit = bytes[byte] >> field->bit % 8 & 1;
@@ -165,7 +168,7 @@ void field_report(const struct part *part, const struct part_field *field,
 	json_set_text(entry, "text", text);
 	if (subclass && subclass->in_ram)
 		json_set_bool(entry, "in_ram", true);
-	json_set(json_object(fields, "parameters"), name, entry);
+	json_set(json_get_or_add_object(fields, "parameters"), name, entry);
 	explicit_bzero(text, sizeof(text));
 	explicit_bzero(bytes, sizeof(bytes));
 }

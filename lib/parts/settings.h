@@ -33,7 +33,8 @@ enum gauge_status settings_parse(const struct part *part, const char *const *set
 /* Whether any byte of the field belongs to a key. */
 bool field_touches_keys(const struct part *part, const struct part_field *field);
 /* Returns the parameter that scales the field's unit, or NULL. */
-const struct part_parameter *field_scale(const struct part *part, const struct part_field *field);
+const struct part_parameter *field_find_scale_parameter(const struct part *part,
+							const struct part_field *field);
 /*
  * Adds the field's value to the JSON object "parameters" in `fields`. `contents` must contain the
  * field, and its scale parameter if it has one.

@@ -96,7 +96,7 @@ bool unit_convert(double number, const char *from, const char *to, double *conve
 	return true;
 }
 
-const char *unit_for_people(const char *unit)
+const char *unit_everyday_equivalent(const char *unit)
 {
 	struct unit found;
 	double factor;

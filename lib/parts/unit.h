@@ -11,7 +11,7 @@ bool unit_convert(double number, const char *from, const char *to, double *conve
  * Returns the everyday unit, such as "°C" for "0.1K". Returns NULL if `unit` is unknown or is
  * already an everyday unit.
  */
-const char *unit_for_people(const char *unit);
+const char *unit_everyday_equivalent(const char *unit);
 /* Splits "4.2 V" into a number and a suffix, which may be "". */
 enum gauge_status quantity_split(const char *text, double *number, const char **suffix,
 				 struct gauge_error *error);

@@ -44,7 +44,7 @@ bool value_type_parse(const char *text, struct value_type *type)
 	}
 }
 
-char *value_type_text(struct value_type type, char text[VALUE_TYPE_TEXT_SIZE])
+char *value_type_format(struct value_type type, char text[VALUE_TYPE_TEXT_SIZE])
 {
 	snprintf(text, VALUE_TYPE_TEXT_SIZE, "%c%u", kind_letters[type.kind], type.size);
 	return text;
@@ -101,7 +101,7 @@ void value_type_range(struct value_type type, double *min, double *max)
 	}
 }
 
-double value_number(struct value_type type, const uint8_t *bytes)
+double value_decode_number(struct value_type type, const uint8_t *bytes)
 {
 	uint32_t word = 0;
 
@@ -124,7 +124,7 @@ static enum gauge_status fail_does_not_fit(const struct part_parameter *paramete
 	if (parameter->group != GROUP_KEYS)
 		decimal_printf(given, sizeof(given), "%.10g", number);
 	error_set(error, "range", "%s: %s does not fit its type %s, ", parameter->id, given,
-		  value_type_text(parameter->type, type));
+		  value_type_format(parameter->type, type));
 	if (parameter->type.kind == VALUE_FLOAT)
 		error_append(error, "which has no zero and holds 1e-38 to 1e38 of either sign");
 	else
@@ -180,7 +180,7 @@ static double round_limit(struct value_type type, double limit)
 enum gauge_status value_check_limits(const struct part_parameter *parameter, const uint8_t *bytes,
 				     struct gauge_error *error)
 {
-	const double number = value_number(parameter->type, bytes);
+	const double number = value_decode_number(parameter->type, bytes);
 	char given[VALUE_TEXT_SIZE], limits[64];
 
 	if (!parameter->has_limits || (number >= round_limit(parameter->type, parameter->min) &&
@@ -189,5 +189,5 @@ enum gauge_status value_check_limits(const struct part_parameter *parameter, con
 	decimal_printf(limits, sizeof(limits), "%.10g to %.10g", parameter->min, parameter->max);
 	return FAIL(error, GAUGE_REFUSED, "range",
 		    "%s: %s is outside its limits of %s; --allow=range writes it all the same",
-		    parameter->id, value_text(parameter, bytes, given), limits);
+		    parameter->id, value_format_text(parameter, bytes, given), limits);
 }

@@ -9,10 +9,10 @@
 #define VALUE_TEXT_SIZE 272
 
 bool value_type_parse(const char *text, struct value_type *type);
-char *value_type_text(struct value_type type, char text[VALUE_TYPE_TEXT_SIZE]);
+char *value_type_format(struct value_type type, char text[VALUE_TYPE_TEXT_SIZE]);
 /* True unless the type is a string, or a hex field whose size is not 1, 2 or 4. */
 bool value_is_number(struct value_type type);
-double value_number(struct value_type type, const uint8_t *bytes);
+double value_decode_number(struct value_type type, const uint8_t *bytes);
 /* Gives the lowest and highest number that the type can store; 0 and 0 if it is not a number. */
 void value_type_range(struct value_type type, double *min, double *max);
 
@@ -46,13 +46,13 @@ cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *byte
  * Returns an object such as { "value": 2200, "unit": "mAh", "at": "48/12", "type": "I2" }. If
  * `bytes` is NULL, "value" is left out.
  */
-cJSON *value_describe(const struct part_parameter *parameter, const uint8_t *bytes);
+cJSON *value_to_json_with_location(const struct part_parameter *parameter, const uint8_t *bytes);
 /*
  * Formats a value for people, such as "550 (55.0 °C)", "2200 mAh" or "0x0135". Control characters
  * are escaped, so the text is safe to print.
  */
-char *value_text(const struct part_parameter *parameter, const uint8_t *bytes,
-		 char text[VALUE_TEXT_SIZE]);
+char *value_format_text(const struct part_parameter *parameter, const uint8_t *bytes,
+			char text[VALUE_TEXT_SIZE]);
 
 /*
  * Parses a quantity and converts it to `unit`: "3.8V" with the unit "mV" gives 3800. A number with

@@ -19,9 +19,9 @@ static size_t scan_character(const char *text, uint8_t *byte)
 		return *byte >= ' ' && *byte <= '~';
 	if (text[1] == '\\')
 		return 2;
-	if (text[1] != 'x' || hex_digit(text[2]) < 0 || hex_digit(text[3]) < 0)
+	if (text[1] != 'x' || hex_digit_value(text[2]) < 0 || hex_digit_value(text[3]) < 0)
 		return 0;
-	*byte = (uint8_t)(hex_digit(text[2]) * 16 + hex_digit(text[3]));
+	*byte = (uint8_t)(hex_digit_value(text[2]) * 16 + hex_digit_value(text[3]));
 	return 4;
 }
 
@@ -50,8 +50,9 @@ static enum gauge_status parse_string(const struct part_parameter *parameter, co
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_bytes(const struct part_parameter *parameter, const char *text,
-				     uint8_t *bytes, struct gauge_error *error)
+static enum gauge_status parse_hex_byte_array(const struct part_parameter *parameter,
+					      const char *text, uint8_t *bytes,
+					      struct gauge_error *error)
 {
 	if (!hex_decode_exact(text + (strncasecmp(text, "0x", 2) == 0 ? 2 : 0), bytes,
 			      parameter->type.size))
@@ -68,7 +69,7 @@ static enum gauge_status parse_hex_number(const struct part_parameter *parameter
 	 * A number with a leading zero and no 0x is refused below. TI's programs print hex without
 	 * 0x, so 0135 is more likely 0x0135 than 135.
 	 */
-	const bool bare_hex = text[0] == '0' && hex_digit(text[1]) >= 0;
+	const bool bare_hex = text[0] == '0' && hex_digit_value(text[1]) >= 0;
 	const bool prefixed = strncasecmp(text, "0x", 2) == 0;
 	const bool decimal = text[strspn(text, "-0123456789")] == '\0';
 
@@ -88,13 +89,13 @@ static enum gauge_status parse_hex_number(const struct part_parameter *parameter
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_whole(const struct part_parameter *parameter, bool whole,
-				     struct gauge_error *error)
+static enum gauge_status require_integer_unless_float(const struct part_parameter *parameter,
+						      bool whole, struct gauge_error *error)
 {
 	if (parameter->type.kind == VALUE_FLOAT || whole)
 		return GAUGE_OK;
 
-	const char *friendly = unit_for_people(parameter->unit);
+	const char *friendly = unit_everyday_equivalent(parameter->unit);
 
 	error_set(error, "value", "%s: a bare number must be whole", parameter->id);
 	if (*parameter->unit)
@@ -113,7 +114,7 @@ static enum gauge_status parse_quantity(const struct part_parameter *parameter, 
 	if (quantity_split(text, number, &suffix, error) != GAUGE_OK ||
 	    quantity_parse(text, constant > 0 ? "mΩ" : parameter->unit, number, error) !=
 		    GAUGE_OK) {
-		error_prefix(error, "%s: ", parameter->id);
+		error_prepend(error, "%s: ", parameter->id);
 		return GAUGE_BAD_INPUT;
 	}
 	/*
@@ -121,8 +122,8 @@ static enum gauge_status parse_quantity(const struct part_parameter *parameter, 
 	 * means degrees, not 55 tenths of a degree.
 	 */
 	if (!*suffix)
-		return check_whole(parameter, *number == floor(*number) && !strchr(text, '.'),
-				   error);
+		return require_integer_unless_float(
+			parameter, *number == floor(*number) && !strchr(text, '.'), error);
 	if (constant > 0)
 		*number = *number != 0 ? constant / *number : INFINITY;
 	return GAUGE_OK;
@@ -136,7 +137,7 @@ enum gauge_status value_parse(const struct part_parameter *parameter, const char
 	if (parameter->type.kind == VALUE_STRING)
 		return parse_string(parameter, text, bytes, error);
 	if (!value_is_number(parameter->type))
-		return parse_bytes(parameter, text, bytes, error);
+		return parse_hex_byte_array(parameter, text, bytes, error);
 	if (parameter->type.kind == VALUE_HEX)
 		TRY(parse_hex_number(parameter, text, &number, error));
 	else
@@ -152,6 +153,7 @@ enum gauge_status value_from_json(const struct part_parameter *parameter, const 
 	if (!cJSON_IsNumber(item))
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
 			    "%s: expected a number, or text in quotes", parameter->id);
-	TRY(check_whole(parameter, item->valuedouble == floor(item->valuedouble), error));
+	TRY(require_integer_unless_float(parameter, item->valuedouble == floor(item->valuedouble),
+					 error));
 	return value_from_number(parameter, item->valuedouble, bytes, error);
 }

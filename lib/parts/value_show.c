@@ -38,7 +38,7 @@ static char *format_string(struct value_type type, const uint8_t *bytes, char te
  */
 static double shortest_decimal(const struct part_parameter *parameter, const uint8_t *bytes)
 {
-	const double exact = value_number(parameter->type, bytes);
+	const double exact = value_decode_number(parameter->type, bytes);
 
 	for (int digits = 1; parameter->type.kind == VALUE_FLOAT && digits <= F4_DIGITS; digits++) {
 		struct gauge_error ignored;
@@ -61,10 +61,10 @@ cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *byte
 
 	if (value_is_number(parameter->type))
 		return cJSON_CreateNumber(shortest_decimal(parameter, bytes));
-	return cJSON_CreateString(value_text(parameter, bytes, text));
+	return cJSON_CreateString(value_format_text(parameter, bytes, text));
 }
 
-cJSON *value_describe(const struct part_parameter *parameter, const uint8_t *bytes)
+cJSON *value_to_json_with_location(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	cJSON *object = cJSON_CreateObject();
 	char at[sizeof("255/255")], type[VALUE_TYPE_TEXT_SIZE];
@@ -75,7 +75,7 @@ cJSON *value_describe(const struct part_parameter *parameter, const uint8_t *byt
 	if (*parameter->unit)
 		json_set_text(object, "unit", parameter->unit);
 	json_set_text(object, "at", at);
-	json_set_text(object, "type", value_type_text(parameter->type, type));
+	json_set_text(object, "type", value_type_format(parameter->type, type));
 	return object;
 }
 
@@ -96,7 +96,7 @@ static char *format_number(const struct part_parameter *parameter, double number
 			   char text[VALUE_TEXT_SIZE])
 {
 	const double constant = sense_resistor_constant(parameter);
-	const char *unit = parameter->unit, *shown = unit_for_people(unit);
+	const char *unit = parameter->unit, *shown = unit_everyday_equivalent(unit);
 	double converted;
 
 	if (constant > 0)
@@ -110,8 +110,8 @@ static char *format_number(const struct part_parameter *parameter, double number
 	return decimal_printf(text, VALUE_TEXT_SIZE, "%.10g%s%s", number, *unit ? " " : "", unit);
 }
 
-char *value_text(const struct part_parameter *parameter, const uint8_t *bytes,
-		 char text[VALUE_TEXT_SIZE])
+char *value_format_text(const struct part_parameter *parameter, const uint8_t *bytes,
+			char text[VALUE_TEXT_SIZE])
 {
 	const struct value_type type = parameter->type;
 

@@ -28,7 +28,7 @@ const struct rom_command_info *rom_command_info(uint8_t code)
 	return NULL;
 }
 
-uint32_t rom_word(const uint8_t *row, size_t index)
+uint32_t rom_get_word(const uint8_t *row, size_t index)
 {
 	const uint8_t *bytes = row + index * ROM_WORD_SIZE;
 
@@ -46,7 +46,7 @@ uint32_t rom_sum_rows(const uint8_t *rows, size_t count)
 	uint32_t sum = 0;
 
 	for (size_t i = 0; i < count * ROM_ROW_SIZE / ROM_WORD_SIZE; i++)
-		sum += rom_word(rows, i);
+		sum += rom_get_word(rows, i);
 	return sum;
 }
 

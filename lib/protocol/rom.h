@@ -84,8 +84,8 @@ struct rom_command_info {
 /* Returns the description of the boot ROM command with this code, or NULL if it is unknown. */
 const struct rom_command_info *rom_command_info(uint8_t code);
 
-/* rom_word() reads, and rom_set_word() writes, word `index` of an instruction flash row. */
-uint32_t rom_word(const uint8_t *row, size_t index);
+/* rom_get_word() reads, and rom_set_word() writes, word `index` of an instruction flash row. */
+uint32_t rom_get_word(const uint8_t *row, size_t index);
 void rom_set_word(uint8_t *row, size_t index, uint32_t word);
 /* Computes the checksum that ROM_SUM_FIRMWARE returns, over `count` instruction flash rows. */
 uint32_t rom_sum_rows(const uint8_t *rows, size_t count);

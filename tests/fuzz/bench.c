@@ -21,11 +21,11 @@ static void check_summary(const struct log_summary *summary, const struct plot *
 		REQUIRE(isfinite(summary->phases[i].charge_mah));
 		REQUIRE(i == 0 || summary->phases[i].kind != summary->phases[i - 1].kind);
 	}
-	diagnose(summary, NAN, &diagnosis);
+	diagnose_log(summary, NAN, &diagnosis);
 	REQUIRE(passed(diagnosis_report(&diagnosis, report_fields(report), &error), &error) ==
 		(diagnosis.verdict != LOG_FAILED));
 	finish_report(report);
-	page_write("input", summary, &diagnosis, plot, &page);
+	page_render_html("input", summary, &diagnosis, plot, &page);
 	REQUIRE(!page.failed && page.size < 4 << 20 && !strcasestr(page.text, "<script"));
 	buffer_free(&page);
 }

@@ -248,13 +248,13 @@ static void check_pass(const struct sim_pack *pack, enum operation operation, ui
 	if (seals || (setup & SETUP_SEALED && operation != UNSEAL && operation != SWITCH_TO_HDQ))
 		REQUIRE(pack->state.access == SIM_SEALED);
 	if (operation == SET || operation == FLASH)
-		REQUIRE(sim_stored(pack, "design_capacity", 0) == 2200);
+		REQUIRE(sim_get_stored_value(pack, "design_capacity", 0) == 2200);
 	if (operation == MFG_SET)
 		REQUIRE(memcmp(info, "PK1", sizeof("PK1")) == 0);
 	if (operation == SELFTEST)
 		REQUIRE(memcmp(info, blank, sizeof(blank)) == 0);
 	if (operation == SET_KEYS)
-		REQUIRE(sim_big_endian(pack->subclasses[KEY_SUBCLASS].data, 4) == 0xd3a05ea1);
+		REQUIRE(sim_read_big_endian(pack->subclasses[KEY_SUBCLASS].data, 4) == 0xd3a05ea1);
 }
 
 /* The part, the operation, enum setup, and then the liar's script. */

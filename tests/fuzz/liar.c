@@ -66,7 +66,7 @@ static bool is_heard(struct liar *liar, enum lie lie, uint8_t address, uint8_t r
 	int64_t stretch = 0;
 	const bool heard =
 		!liar->silent && lie != LIE_REFUSE && lie != LIE_UNPLUG &&
-		sim_pack_answers(liar->pack, liar->pack->state.hdq, address, reg, &stretch);
+		sim_pack_begin_transfer(liar->pack, liar->pack->state.hdq, address, reg, &stretch);
 
 	REQUIRE(liar->transfers++ < TRANSFER_LIMIT);
 	liar_sleep(liar, (uint64_t)(TRANSFER_US + stretch));
@@ -158,10 +158,11 @@ bool has_same_flash(const struct sim_pack *pack, const struct sim_pack *model)
 	/* A gauge with RAM sets a bit of its own when it is sealed. That is not a write. */
 	expected = *model;
 	if (reseal->parameter)
-		sim_store(&expected, reseal->parameter->id,
-			  (int32_t)sim_stored(model, reseal->parameter->id, 0) |
-				  ((int32_t)sim_stored(pack, reseal->parameter->id, 0) &
-				   reseal->mask));
+		sim_store_value(
+			&expected, reseal->parameter->id,
+			(int32_t)sim_get_stored_value(model, reseal->parameter->id, 0) |
+				((int32_t)sim_get_stored_value(pack, reseal->parameter->id, 0) &
+				 reseal->mask));
 	return memcmp(pack->subclasses, expected.subclasses, sizeof(expected.subclasses)) == 0 &&
 	       pack->state.erases == model->state.erases;
 }

@@ -110,7 +110,7 @@ static enum gauge_status run_job(const struct product *product, enum job job, st
 			       : gauge_provision(pack, product->recipes[job == REWORK], ledger,
 						 "station", "operator", NULL, report, error);
 
-	REQUIRE_OK(ledger_find(ledger, SERIAL, &entry, &other), &other);
+	REQUIRE_OK(ledger_find_serial(ledger, SERIAL, &entry, &other), &other);
 	*recorded_keys = -1;
 	if (entry.state == LEDGER_PASSED)
 		*recorded_keys =
@@ -147,8 +147,8 @@ static bool has_access_keys(const struct sim_pack *pack, const char *unseal,
 {
 	const uint8_t *keys = pack->subclasses[KEY_SUBCLASS].data;
 
-	return sim_big_endian(keys, 4) == strtoul(unseal, NULL, 16) &&
-	       sim_big_endian(keys + 4, 4) == strtoul(full_access, NULL, 16);
+	return sim_read_big_endian(keys, 4) == strtoul(unseal, NULL, 16) &&
+	       sim_read_big_endian(keys + 4, 4) == strtoul(full_access, NULL, 16);
 }
 
 static bool has_keys_of(const struct sim_pack *pack, size_t generation)
@@ -169,7 +169,8 @@ static void check_written_pack(const struct sim_pack *pack, size_t generation, b
 		return;
 	REQUIRE(pack->state.access == SIM_SEALED && pack->state.mode == SIM_FIRMWARE);
 	REQUIRE(has_keys_of(pack, generation));
-	REQUIRE(sim_stored(pack, "design_capacity", 0) == generations[generation].capacity);
+	REQUIRE(sim_get_stored_value(pack, "design_capacity", 0) ==
+		generations[generation].capacity);
 	REQUIRE(memcmp(info, SERIAL, sizeof(SERIAL)) == 0);
 }
 

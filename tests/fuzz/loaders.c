@@ -25,7 +25,7 @@ static void check_rows(const struct part *part)
 		REQUIRE(part_parameter(part, row->id) == row);
 		REQUIRE(part_parameter_at(part, row->subclass, row->offset) == row);
 		if (row->factory)
-			value_text(row, row->factory, text);
+			value_format_text(row, row->factory, text);
 	}
 }
 
@@ -98,7 +98,7 @@ void fuzz_recipe(struct input input)
 	REQUIRE(recipe->part && recipe->challenges <= RECIPE_MAX_CHALLENGES);
 	for (size_t i = 0; i < LIMIT_COUNT; i++)
 		REQUIRE(!recipe->limits[i].given || recipe->limits[i].min <= recipe->limits[i].max);
-	passed(recipe_label(recipe, "PK1", &label, &error), &error);
+	passed(recipe_add_serial_and_info(recipe, "PK1", &label, &error), &error);
 	gauge_recipe_free(recipe);
 }
 
@@ -118,7 +118,7 @@ static bool load_pack(struct input input, struct sim_pack **pack, struct gauge_e
 	static const struct sim_settings no_settings;
 
 	*pack = NULL;
-	return sim_format_load(as_file(input), &no_settings, pack, error) == GAUGE_OK;
+	return sim_format_load_pack(as_file(input), &no_settings, pack, error) == GAUGE_OK;
 }
 
 static void talk_to(struct sim_pack *pack)
@@ -133,7 +133,7 @@ static void talk_to(struct sim_pack *pack)
 		const uint8_t reg = registers[i / 2];
 
 		sim_pack_advance_time(pack, pack->state.now + SIM_SECOND);
-		if (sim_pack_answers(pack, false, i % 2 ? 0x55 : 0x0b, reg, &stretch) &&
+		if (sim_pack_begin_transfer(pack, false, i % 2 ? 0x55 : 0x0b, reg, &stretch) &&
 		    sim_pack_read(pack, reg, word, sizeof(word)) == SIM_ACKNOWLEDGED)
 			sim_pack_write(pack, reg, word, sizeof(word));
 	}
@@ -149,7 +149,7 @@ void fuzz_sim(struct input input)
 
 	if (load_pack(input, &pack, &error)) {
 		sim_format_head(pack, &text);
-		sim_format_rows(pack, 0, sim_format_row_count(pack), &text);
+		sim_format_instruction_rows(pack, 0, sim_format_row_count(pack), &text);
 		if (!load_pack((struct input){ (uint8_t *)text.text, text.size }, &again, &error))
 			broken("the saved pack loads", error.message, __FILE__, __LINE__);
 		talk_to(pack);

@@ -41,7 +41,7 @@ static void echo_frame(enum ev_model model, const struct ev_frame *frame)
 		return;
 	ev_make_report(model, frame, report);
 	ev_stream_append_report(&stream, model, report, sizeof(report));
-	REQUIRE(ev_stream_next(&stream, &again) && memcmp(frame, &again, sizeof(again)) == 0);
+	REQUIRE(ev_stream_pop_frame(&stream, &again) && memcmp(frame, &again, sizeof(again)) == 0);
 }
 
 /* The model, a request of four bytes, then reports, each after its size. */
@@ -59,7 +59,7 @@ void fuzz_ev2300(struct input input)
 
 		ev_stream_append_report(&stream, model, report, size);
 		free(report);
-		while (ev_stream_next(&stream, &frame)) {
+		while (ev_stream_pop_frame(&stream, &frame)) {
 			judge_frame(&request, &frame);
 			echo_frame(model, &frame);
 		}
@@ -86,7 +86,7 @@ static void decode_chars(struct hdq_message message, struct input input)
 	uint64_t times[2 * HDQ_MAX_CHARS];
 
 	judge_outcome(hdq_chars_decode(&message, chars, count), times,
-		      hdq_chars_edges(chars, count, 0, times));
+		      hdq_chars_to_edge_times(chars, count, 0, times));
 	free(chars);
 }
 
@@ -101,7 +101,7 @@ static void decode_wave(struct hdq_message message, uint8_t inverted, struct inp
 	REQUIRE(samples && count <= HDQ_LONGEST_WAVE);
 	hdq_wave_encode(&pins, &message, sent);
 	for (size_t i = 0; i < count; i++) {
-		const uint8_t out = i ? sent[i - 1] : hdq_wave_idle(&pins);
+		const uint8_t out = i ? sent[i - 1] : hdq_wave_idle_sample(&pins);
 		const bool high = (out ^ inverted) & pins.out;
 
 		samples[i] = (out & pins.out) | (((high ? pins.in : 0) ^ inverted) & pins.in);
@@ -112,7 +112,7 @@ static void decode_wave(struct hdq_message message, uint8_t inverted, struct inp
 			samples[at++] ^= pins.in;
 	}
 	judge_outcome(hdq_wave_decode(&pins, &message, samples), times,
-		      hdq_wave_edges(&pins, samples, count, 0, times));
+		      hdq_wave_to_edge_times(&pins, samples, count, 0, times));
 	free(samples);
 }
 

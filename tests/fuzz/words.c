@@ -36,7 +36,7 @@ static void read_value(const struct part_parameter *parameter, const char *text)
 	if (!passed(value_parse(parameter, text, bytes, &error), &error))
 		return;
 	passed(value_check_limits(parameter, bytes, &error), &error);
-	value_text(parameter, bytes, shown);
+	value_format_text(parameter, bytes, shown);
 
 	cJSON *item = value_to_json(parameter, bytes);
 
@@ -87,8 +87,8 @@ static void shape_pack(const struct spec *spec)
 	    spec_value(spec, "firmware"))
 		return;
 	REQUIRE_OK(sim_pack_new("generic", &settings.identity, &pack, &error), &error);
-	passed(sim_pack_set_up(pack, &settings, &error), &error);
-	passed(sim_applied_from_spec(spec, pack, &error), &error);
+	passed(sim_pack_apply_creation_settings(pack, &settings, &error), &error);
+	passed(sim_apply_input_settings(spec, pack, &error), &error);
 	sim_pack_free(pack);
 }
 

@@ -30,8 +30,8 @@ const struct step_description learn_steps[STEP_COUNT] = {
 
 static void announce_step(const struct learn_run *run, const char *goal)
 {
-	sampler_notice(&run->sampler, "step %d of %d, %s: waiting for %s", (int)run->step,
-		       STEP_DISCHARGE_REST, learn_steps[run->step].name, goal);
+	sampler_notify_operator(&run->sampler, "step %d of %d, %s: waiting for %s", (int)run->step,
+				STEP_DISCHARGE_REST, learn_steps[run->step].name, goal);
 }
 
 /* Checks the step's time limit, shows the progress, and reads the next row after wait_s. */
@@ -49,15 +49,15 @@ static enum gauge_status wait_for_next_row(struct learn_run *run, const char *go
 	decimal_printf(text, sizeof(text), "%s %.1f h, %.0f mV, %.0f mA, %.1f C; waiting for %s",
 		       step->name, hours, value[COLUMN_VOLTAGE], value[COLUMN_CURRENT],
 		       value[COLUMN_TEMPERATURE], goal);
-	sampler_progress(&run->sampler, text, run->step, STEP_DONE);
-	return monitor_next(run, wait_s);
+	sampler_report_progress(&run->sampler, text, run->step, STEP_DONE);
+	return monitor_sample_and_check(run, wait_s);
 }
 
 /*
  * Waits until two consecutive rows show no current. A fixture has SWITCH_TIME_S to switch off; an
  * operator has the step's whole time limit.
  */
-static enum gauge_status confirm_off(struct learn_run *run)
+static enum gauge_status confirm_current_stopped(struct learn_run *run)
 {
 	const double since_s = run->step_s;
 
@@ -88,13 +88,13 @@ static enum gauge_status run_rest_step(struct learn_run *run)
 			unsettled_at_s = run->step_s;
 		if (monitor_current_flows(run)) {
 			TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
-			TRY(confirm_off(run));
+			TRY(confirm_current_stopped(run));
 		}
 	}
 	return GAUGE_OK;
 }
 
-static bool is_at_goal(const struct learn_run *run)
+static bool is_charge_or_discharge_done(const struct learn_run *run)
 {
 	if (learn_steps[run->step].state == FIXTURE_CHARGE)
 		return run->row.value[COLUMN_FC] == 1;
@@ -125,9 +125,9 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 	if (!is_charge)
 		decimal_printf(goal, sizeof(goal), "%.0f mV", run->plan.discharge.voltage_mv);
 	announce_step(run, goal);
-	if (is_at_goal(run)) {
-		TRY(monitor_next(run, 0));
-		if (is_at_goal(run))
+	if (is_charge_or_discharge_done(run)) {
+		TRY(monitor_sample_and_check(run, 0));
+		if (is_charge_or_discharge_done(run))
 			return GAUGE_OK;
 	}
 	TRY(fixture_switch(&run->fixture, state, run->error));
@@ -137,14 +137,14 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 	 */
 	sampler_sleep(&run->sampler, SECONDS(1));
 	for (double wait_s = 0;;) {
-		const bool was_at_goal = is_at_goal(run);
+		const bool was_at_goal = is_charge_or_discharge_done(run);
 
 		TRY(wait_for_next_row(run, goal, wait_s));
 
 		const bool flows = monitor_current_flows(run);
 		const bool is_reversed = flows && (value[COLUMN_CURRENT] > 0) != is_charge;
 
-		if (was_at_goal && is_at_goal(run))
+		if (was_at_goal && is_charge_or_discharge_done(run))
 			return GAUGE_OK;
 		if (was_reversed && is_reversed)
 			return FAIL(run->error, GAUGE_STATION, "wrong-current",
@@ -152,7 +152,7 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 				    "which instrument is on",
 				    value[COLUMN_CURRENT], name);
 		was_reversed = is_reversed;
-		wait_s = is_reversed || is_at_goal(run) ? 0 : run->plan.interval_s;
+		wait_s = is_reversed || is_charge_or_discharge_done(run) ? 0 : run->plan.interval_s;
 		if (flows) {
 			has_flowed = true;
 			flowed_at_s = run->step_s;
@@ -180,12 +180,12 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
  * Sets *has_learned only if two consecutive reads show that the gauge has learned. One garbled read
  * therefore cannot fake success.
  */
-static enum gauge_status check_learned(struct learn_run *run, bool *has_learned)
+static enum gauge_status confirm_gauge_learned(struct learn_run *run, bool *has_learned)
 {
 	*has_learned = true;
 	for (size_t i = 0; i < 2 && *has_learned; i++) {
 		run->sampler.flash_due_at = 0;
-		TRY(monitor_next(run, 0));
+		TRY(monitor_sample_and_check(run, 0));
 		*has_learned = row_progress(&run->row) == PROGRESS_LEARNED;
 	}
 	return GAUGE_OK;
@@ -198,14 +198,14 @@ static enum gauge_status enter_step(struct learn_run *run, enum learn_step step)
 {
 	run->step = step;
 	run->step_s = 0;
-	return monitor_next(run, 0);
+	return monitor_sample_and_check(run, 0);
 }
 
 enum gauge_status cycle_run(struct learn_run *run)
 {
 	uint32_t cycles = 0;
 
-	TRY(confirm_off(run));
+	TRY(confirm_current_stopped(run));
 	if (run->step == STEP_ENABLE) {
 		TRY(prepare_gauge(run));
 		TRY(enter_step(run, STEP_EMPTY));
@@ -228,11 +228,11 @@ enum gauge_status cycle_run(struct learn_run *run)
 			TRY(charge_or_discharge(run));
 			TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
 			TRY(enter_step(run, next));
-			TRY(confirm_off(run));
+			TRY(confirm_current_stopped(run));
 			continue;
 		}
 		TRY(run_rest_step(run));
-		TRY(check_learned(run, &has_learned));
+		TRY(confirm_gauge_learned(run, &has_learned));
 		if (has_learned)
 			next = STEP_DONE;
 		else if (next == STEP_DONE)

@@ -75,10 +75,10 @@ static enum gauge_status spawn_watchdog(struct fixture *fixture, const int *desc
 	char limit[16];
 	const char *const shell[] = { "/bin/sh", "-c", watchdog_script, "learn-watchdog", limit };
 	const struct command *off = &fixture->plan->commands[FIXTURE_OFF];
-	const struct command_setting setting = { .folder = fixture->plan->folder,
-						 .variables = (const char *const[]){ NULL },
-						 .descriptors = descriptors,
-						 .descriptor_count = count };
+	const struct command_run_options setting = { .folder = fixture->plan->folder,
+						     .variables = (const char *const[]){ NULL },
+						     .descriptors = descriptors,
+						     .descriptor_count = count };
 	struct command command = { 0 };
 	enum gauge_status status = GAUGE_OK;
 
@@ -113,7 +113,7 @@ enum gauge_status fixture_start_watchdog(struct fixture *fixture, int log_fd,
 		if (passed[i] >= 0)
 			close(passed[i]);
 	if (status != GAUGE_OK)
-		error_prefix(error, "the watchdog for the off command: ");
+		error_prepend(error, "the watchdog for the off command: ");
 	return status;
 }
 
@@ -155,30 +155,33 @@ static void prompt_operator(const struct fixture *fixture, enum fixture_state st
 	const struct learn_plan *plan = fixture->plan;
 
 	if (state == FIXTURE_CHARGE)
-		sampler_notice(
+		sampler_notify_operator(
 			fixture->sampler,
 			"ACTION: with the load off, switch the supply on at %.0f mV and %.0f mA",
 			plan->charge.voltage_mv, plan->charge.current_ma);
 	else if (state == FIXTURE_DISCHARGE)
-		sampler_notice(fixture->sampler,
-			       "ACTION: with the supply off, switch the load on at %.0f mA, and "
-			       "set it to stop at %.0f mV",
-			       plan->discharge.current_ma, plan->discharge.voltage_mv);
+		sampler_notify_operator(
+			fixture->sampler,
+			"ACTION: with the supply off, switch the load on at %.0f mA, and "
+			"set it to stop at %.0f mV",
+			plan->discharge.current_ma, plan->discharge.voltage_mv);
 	else
-		sampler_notice(fixture->sampler, "ACTION: switch the supply and the load off");
+		sampler_notify_operator(fixture->sampler,
+					"ACTION: switch the supply and the load off");
 }
 
-static enum gauge_status run_command(const struct fixture *fixture, enum fixture_state state,
-				     struct gauge_error *error)
+static enum gauge_status run_command_for_fixture_state(const struct fixture *fixture,
+						       enum fixture_state state,
+						       struct gauge_error *error)
 {
 	const struct learn_plan *plan = fixture->plan;
 	const struct setpoint *setpoint =
 		state == FIXTURE_CHARGE ? &plan->charge : &plan->discharge;
 	char values[4][48], line[COMMAND_LINE_SIZE];
 	const char *variables[COUNT(values) + 1] = { NULL };
-	struct command_setting setting = { .folder = plan->folder,
-					   .variables = variables,
-					   .timeout_s = plan->timeout_s };
+	struct command_run_options setting = { .folder = plan->folder,
+					       .variables = variables,
+					       .timeout_s = plan->timeout_s };
 
 	if (state != FIXTURE_OFF) {
 		snprintf(values[0], sizeof(values[0]), "GAUGE_VOLTAGE_MV=%.0f",
@@ -199,7 +202,7 @@ static enum gauge_status run_command(const struct fixture *fixture, enum fixture
 	const enum gauge_status status = command_run(&plan->commands[state], &setting, line, error);
 
 	if (status != GAUGE_OK)
-		error_prefix(error, "the fixture's %s command ", fixture_state_names[state]);
+		error_prepend(error, "the fixture's %s command ", fixture_state_names[state]);
 	return status;
 }
 
@@ -216,7 +219,8 @@ enum gauge_status fixture_switch(struct fixture *fixture, enum fixture_state sta
 		if (fed != GAUGE_OK && state != FIXTURE_OFF)
 			return fed;
 
-		const enum gauge_status status = run_command(fixture, state, error);
+		const enum gauge_status status =
+			run_command_for_fixture_state(fixture, state, error);
 
 		if (status == GAUGE_OK || state != FIXTURE_OFF || tries == OFF_TRIES)
 			return status;

@@ -18,7 +18,7 @@
 #define LONGEST_ROW_GAP_S 90
 
 /* The step, times and learning progress that earlier runs of learn reached, read from the log. */
-struct history {
+struct learn_history {
 	enum learn_step step;
 	double step_s, last_s;
 	enum progress progress;
@@ -27,7 +27,7 @@ struct history {
 static enum gauge_status add_to_history(void *user, const struct log_row *row,
 					struct gauge_error *error)
 {
-	struct history *history = user;
+	struct learn_history *history = user;
 	const double gap_s = row->value[COLUMN_ELAPSED] - history->last_s;
 
 	(void)error;
@@ -46,7 +46,8 @@ static enum gauge_status add_to_history(void *user, const struct log_row *row,
 	return GAUGE_OK;
 }
 
-static enum gauge_status open_log(struct learn_run *run, const char *path, struct history *history)
+static enum gauge_status open_log(struct learn_run *run, const char *path,
+				  struct learn_history *history)
 {
 	const uint64_t deadline = clock_now(NULL) + LOCK_WAIT;
 	struct stat info;
@@ -67,9 +68,9 @@ static enum gauge_status open_log(struct learn_run *run, const char *path, struc
 	}
 }
 
-static enum gauge_status check_pack(struct learn_run *run)
+static enum gauge_status check_pack_matches_plan(struct learn_run *run)
 {
-	TRY(monitor_read(run));
+	TRY(monitor_read_row(run));
 
 	const char *part = run->sampler.part->name;
 	const double *value = run->row.value;
@@ -95,7 +96,8 @@ static enum gauge_status check_pack(struct learn_run *run)
 	return monitor_check_limits(run);
 }
 
-static enum gauge_status choose_step(struct learn_run *run, const struct history *history)
+static enum gauge_status choose_starting_step(struct learn_run *run,
+					      const struct learn_history *history)
 {
 	const enum progress progress = row_progress(&run->row);
 	const bool has_lost_state = run->row.value[COLUMN_QEN] == 0 || progress < history->progress;
@@ -119,7 +121,7 @@ static enum gauge_status choose_step(struct learn_run *run, const struct history
 }
 
 /* Diagnoses the log as `log check` does, and fails with the cause that the diagnosis finds. */
-static enum gauge_status explain_failure(struct learn_run *run)
+static enum gauge_status fail_with_log_diagnosis(struct learn_run *run)
 {
 	struct log_summary summary = { 0 };
 	struct diagnosis diagnosis;
@@ -127,7 +129,7 @@ static enum gauge_status explain_failure(struct learn_run *run)
 						 NULL, NULL, run->error);
 
 	if (status == GAUGE_OK) {
-		diagnose(&summary, NAN, &diagnosis);
+		diagnose_log(&summary, NAN, &diagnosis);
 		status = diagnosis_report(&diagnosis, run->fields, run->error);
 	}
 	log_summary_free(&summary);
@@ -143,17 +145,17 @@ static enum gauge_status run_cycle(struct learn_run *run)
 	run->sampler.flash_due_at = 0;
 	TRY(cycle_run(run));
 	TRY(set_fast_learning(run, false));
-	return run->step == STEP_DONE ? GAUGE_OK : explain_failure(run);
+	return run->step == STEP_DONE ? GAUGE_OK : fail_with_log_diagnosis(run);
 }
 
 static enum gauge_status load_plan_and_learn(struct learn_run *run, const char *plan,
 					     const char *log)
 {
-	struct history history = { 0 };
+	struct learn_history history = { 0 };
 
 	TRY(learn_plan_load(plan, &run->plan, run->error));
 	if (run->sampler.options->flags & GAUGE_DRY_RUN)
-		return check_pack(run);
+		return check_pack_matches_plan(run);
 	/* Lock the log first, so that no instrument is switched while another run is using it. */
 	TRY(open_log(run, log, &history));
 	json_set_text(run->fields, "file", log);
@@ -167,10 +169,10 @@ static enum gauge_status load_plan_and_learn(struct learn_run *run, const char *
 		return GAUGE_STATION;
 	}
 
-	enum gauge_status status = check_pack(run);
+	enum gauge_status status = check_pack_matches_plan(run);
 
 	if (status == GAUGE_OK)
-		status = choose_step(run, &history);
+		status = choose_starting_step(run, &history);
 	/*
 	 * Check the current even when the pack is refused: an earlier run may have left an
 	 * instrument on.
@@ -196,7 +198,7 @@ enum gauge_status gauge_learn(struct gauge_pack *pack, const char *plan, const c
 			      struct gauge_report *report, struct gauge_error *error)
 {
 	struct learn_run run = { .writer.fd = -1,
-				 .fields = report_restart(report),
+				 .fields = report_clear_fields(report),
 				 .error = error };
 
 	sampler_init(&run.sampler, pack);

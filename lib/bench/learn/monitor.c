@@ -5,17 +5,17 @@
 #include "base/text.h"
 #include "bench/phases.h"
 
-enum gauge_status monitor_read(struct learn_run *run)
+enum gauge_status monitor_read_row(struct learn_run *run)
 {
-	TRY(sampler_read(&run->sampler, &run->row, run->error));
-	TRY(log_writer_check_pack(&run->writer, &run->row, run->error));
+	TRY(sampler_read_row(&run->sampler, &run->row, run->error));
+	TRY(log_writer_check_same_pack(&run->writer, &run->row, run->error));
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
 		if (!isnan(run->row.value[i]))
 			run->state.value[i] = run->row.value[i];
 	return GAUGE_OK;
 }
 
-enum gauge_status monitor_log(struct learn_run *run)
+enum gauge_status monitor_log_row(struct learn_run *run)
 {
 	text_copy(ROW_TEXT(&run->row, COLUMN_STEP), ROW_TEXT_SIZE, learn_steps[run->step].name);
 	return log_writer_add(&run->writer, &run->row, run->sampler.read_at, run->error);
@@ -51,13 +51,13 @@ static enum gauge_status read_and_log_row(struct learn_run *run, double wait_s)
 
 	if (!sampler_wait_until(&run->sampler, last_at + SECONDS(wait_s)))
 		return FAIL(run->error, GAUGE_UNFINISHED, "interrupted", "interrupted");
-	TRY(monitor_read(run));
+	TRY(monitor_read_row(run));
 	run->step_s += (double)(run->sampler.read_at - last_at) / 1e6;
-	TRY(monitor_log(run));
+	TRY(monitor_log_row(run));
 	return fixture_feed_watchdog(&run->fixture, run->error);
 }
 
-enum gauge_status monitor_next(struct learn_run *run, double wait_s)
+enum gauge_status monitor_sample_and_check(struct learn_run *run, double wait_s)
 {
 	TRY(read_and_log_row(run, wait_s));
 	if (monitor_check_limits(run) == GAUGE_OK)
@@ -109,7 +109,7 @@ static enum current_check wait_for_no_current(struct learn_run *run)
 	while (quiet_rows < 2 && sampler_now(sampler) < deadline && !sampler->adapter_gone) {
 		sampler_sleep(sampler, SECONDS(1));
 
-		const bool was_read = monitor_read(run) == GAUGE_OK;
+		const bool was_read = monitor_read_row(run) == GAUGE_OK;
 
 		if (was_read && monitor_current_flows(run))
 			check = CURRENT_FLOWS;
@@ -119,7 +119,7 @@ static enum current_check wait_for_no_current(struct learn_run *run)
 		 * failure to write must not end the check.
 		 */
 		if (run->writer.rows > 0 && (was_read || !row_has_readings(&run->row)))
-			(void)monitor_log(run);
+			(void)monitor_log_row(run);
 	}
 	return quiet_rows == 2 ? CURRENT_STOPPED : check;
 }
@@ -134,8 +134,9 @@ enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status sta
 	 * after the wait below.
 	 */
 	if (status != GAUGE_OK && !run->plan.has_fixture)
-		sampler_notice(&run->sampler, "ACTION: switch the supply and the load off NOW: %s",
-			       error->message);
+		sampler_notify_operator(&run->sampler,
+					"ACTION: switch the supply and the load off NOW: %s",
+					error->message);
 	else
 		switched = fixture_switch(&run->fixture, FIXTURE_OFF, &off_error);
 	run->error = &read_error;

@@ -21,8 +21,9 @@ static const struct limit any_voltage_mv = { 1000, 65000 }, any_current_ma = { -
 const char *const fixture_state_names[] = { "off", "charge", "discharge" };
 const char *const time_limit_names[] = { "rest_h", "charge_h", "discharge_h" };
 
-static enum gauge_status get_member(const struct json_file *file, const cJSON *object,
-				    const char *key, const cJSON **item, struct gauge_error *error)
+static enum gauge_status get_required_member(const struct json_file *file, const cJSON *object,
+					     const char *key, const cJSON **item,
+					     struct gauge_error *error)
 {
 	*item = cJSON_GetObjectItemCaseSensitive(object, key);
 	if (!*item)
@@ -30,22 +31,22 @@ static enum gauge_status get_member(const struct json_file *file, const cJSON *o
 	return GAUGE_OK;
 }
 
-static bool is_within(const cJSON *item, struct limit range)
+static bool is_number_in_range(const cJSON *item, struct limit range)
 {
 	return item && cJSON_IsNumber(item) && item->valuedouble >= range.min &&
 	       item->valuedouble <= range.max;
 }
 
 static enum gauge_status get_number(const struct json_file *file, const cJSON *object,
-				    const char *key, enum json_need need, struct limit range,
-				    double *value, struct gauge_error *error)
+				    const char *key, enum json_member_presence need,
+				    struct limit range, double *value, struct gauge_error *error)
 {
 	const cJSON *item;
 
 	if (need == JSON_OPTIONAL && !cJSON_GetObjectItemCaseSensitive(object, key))
 		return GAUGE_OK;
-	TRY(get_member(file, object, key, &item, error));
-	if (!is_within(item, range))
+	TRY(get_required_member(file, object, key, &item, error));
+	if (!is_number_in_range(item, range))
 		return JSON_FAIL(file, item, error, "'%s' must be a number from %g to %g", key,
 				 range.min, range.max);
 	*value = item->valuedouble;
@@ -58,12 +59,13 @@ static enum gauge_status get_limit(const struct json_file *file, const cJSON *li
 {
 	const cJSON *item;
 
-	TRY(get_member(file, limits, key, &item, error));
+	TRY(get_required_member(file, limits, key, &item, error));
 
 	const cJSON *min = cJSON_GetArrayItem(item, 0), *max = cJSON_GetArrayItem(item, 1);
 
-	if (!cJSON_IsArray(item) || cJSON_GetArraySize(item) != 2 || !is_within(min, range) ||
-	    !is_within(max, range) || min->valuedouble >= max->valuedouble)
+	if (!cJSON_IsArray(item) || cJSON_GetArraySize(item) != 2 ||
+	    !is_number_in_range(min, range) || !is_number_in_range(max, range) ||
+	    min->valuedouble >= max->valuedouble)
 		return JSON_FAIL(file, item, error,
 				 "'%s' must be [lowest, highest], two numbers from %g to %g", key,
 				 range.min, range.max);
@@ -79,8 +81,8 @@ static enum gauge_status load_limits(const struct json_file *file, struct learn_
 					    NULL };
 	const cJSON *limits;
 
-	TRY(get_member(file, file->root, "limits", &limits, error));
-	TRY(json_check_keys(file, limits, keys, error));
+	TRY(get_required_member(file, file->root, "limits", &limits, error));
+	TRY(json_check_member_names(file, limits, keys, error));
 	TRY(get_limit(file, limits, "voltage_mv", any_voltage_mv, &plan->voltage_mv, error));
 	TRY(get_limit(file, limits, "current_ma", any_current_ma, &plan->current_ma, error));
 	TRY(get_limit(file, limits, "temperature_c", any_temperature_c, &plan->temperature_c,
@@ -100,8 +102,8 @@ static enum gauge_status load_setpoint(const struct json_file *file, struct lear
 	struct setpoint *setpoint = is_charge ? &plan->charge : &plan->discharge;
 	const cJSON *item;
 
-	TRY(get_member(file, file->root, name, &item, error));
-	TRY(json_check_keys(file, item, keys, error));
+	TRY(get_required_member(file, file->root, name, &item, error));
+	TRY(json_check_member_names(file, item, keys, error));
 	TRY(get_number(file, item, "voltage_mv", JSON_REQUIRED, any_voltage_mv,
 		       &setpoint->voltage_mv, error));
 	TRY(get_number(file, item, "current_ma", JSON_REQUIRED,
@@ -127,8 +129,8 @@ static enum gauge_status load_setpoint(const struct json_file *file, struct lear
 }
 
 /* Parses a fixture command, which the plan gives as one string or as an array of words. */
-static enum gauge_status split_command(const cJSON *item, struct command *command,
-				       struct gauge_error *error)
+static enum gauge_status parse_plan_command(const cJSON *item, struct command *command,
+					    struct gauge_error *error)
 {
 	const cJSON *word;
 
@@ -154,11 +156,12 @@ static enum gauge_status load_fixture(const struct json_file *file, struct learn
 	if (!fixture)
 		return GAUGE_OK;
 	plan->has_fixture = true;
-	TRY(json_check_keys(file, fixture, keys, error));
+	TRY(json_check_member_names(file, fixture, keys, error));
 	for (size_t i = 0; i < FIXTURE_STATES; i++) {
-		TRY(get_member(file, fixture, fixture_state_names[i], &item, error));
+		TRY(get_required_member(file, fixture, fixture_state_names[i], &item, error));
 
-		const enum gauge_status status = split_command(item, &plan->commands[i], error);
+		const enum gauge_status status =
+			parse_plan_command(item, &plan->commands[i], error);
 
 		if (status != GAUGE_OK) {
 			json_prefix_error_location(file, item, error);
@@ -178,7 +181,7 @@ static enum gauge_status parse_plan(const struct json_file *file, struct learn_p
 	const char *part;
 
 	TRY(json_check_format(file, "gauge-learn", 1, error));
-	TRY(json_check_keys(file, file->root, keys, error));
+	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(json_get_text(file, file->root, "part", JSON_REQUIRED, &part, error));
 	text_copy(plan->part, sizeof(plan->part), part);
 	TRY(load_limits(file, plan, error));

@@ -70,7 +70,7 @@ enum gauge_status prepare_gauge(struct learn_run *run)
 				    "checksum does not match, flash an image that holds the whole "
 				    "chemistry",
 				    QEN_WAIT_S);
-		TRY(monitor_next(run, QEN_POLL_S));
+		TRY(monitor_sample_and_check(run, QEN_POLL_S));
 	}
 	/* RESET sets RUP_DIS, so that the gauge learns nothing from the first discharge. */
 	TRY(gauge_control(pack, "reset", NULL, run->error));

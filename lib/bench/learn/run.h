@@ -50,13 +50,13 @@ struct learn_run {
 /* monitor.c */
 
 /* Reads run->row, without logging it. */
-enum gauge_status monitor_read(struct learn_run *run);
+enum gauge_status monitor_read_row(struct learn_run *run);
 /* Appends run->row to the log, under the present step. */
-enum gauge_status monitor_log(struct learn_run *run);
+enum gauge_status monitor_log_row(struct learn_run *run);
 /* Fails if run->row is outside the plan's voltage, current or temperature. */
 enum gauge_status monitor_check_limits(const struct learn_run *run);
 /* Waits until wait_s after the last row, then reads and logs a row and checks the plan's limits. */
-enum gauge_status monitor_next(struct learn_run *run, double wait_s);
+enum gauge_status monitor_sample_and_check(struct learn_run *run, double wait_s);
 /* Whether run->row shows a current that is too large for a rest. */
 bool monitor_current_flows(const struct learn_run *run);
 /*

@@ -14,9 +14,9 @@ void analysis_warn(struct stream_analysis *analysis, enum analysis_warning warni
 		return;
 	analysis->warned |= warning;
 	if (warning & (WARN_NO_ENTRY | WARN_INTEGRITY_TOO_EARLY | WARN_HDQ))
-		image_note_handled(analysis->image, analysis->step->line, text);
+		image_store_handled_warning(analysis->image, analysis->step->line, text);
 	else
-		image_note(analysis->image, analysis->step->line, "%s", text);
+		image_store_warning(analysis->image, analysis->step->line, "%s", text);
 }
 
 enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct action action)
@@ -70,7 +70,7 @@ static bool hdq_starts_in_rom(const struct stream *stream)
 	return false;
 }
 
-static enum gauge_status play_step(struct stream_analysis *analysis)
+static enum gauge_status simulate_stream_step(struct stream_analysis *analysis)
 {
 	struct action_list *actions = &analysis->image->actions;
 	struct stream_step *step = analysis->step;
@@ -110,7 +110,7 @@ static enum gauge_status analyse_stream(const struct gauge_options *options,
 	analysis->rom.sum = rom_sum_rows((const uint8_t *)analysis->memory->instructions, ROM_ROWS);
 	for (size_t i = 0; i < stream->step_count; i++) {
 		analysis->step = &stream->steps[i];
-		TRY(play_step(analysis));
+		TRY(simulate_stream_step(analysis));
 	}
 	TRY(analysis_memory_finish(analysis));
 	TRY(analysis_rom_finish(analysis));
@@ -129,11 +129,13 @@ static enum gauge_status analyse_stream(const struct gauge_options *options,
 						       analysis->rom.sum_line },
 			      analysis->error));
 	if (!firmware->version_line && image->target.has_firmware)
-		image_note_handled(image, 0,
-				   "the stream does not check the gauge's firmware version; "
-				   "flashing goes by the one in its instruction rows");
+		image_store_handled_warning(
+			image, 0,
+			"the stream does not check the gauge's firmware version; "
+			"flashing goes by the one in its instruction rows");
 	else if (!firmware->version_line)
-		image_note(image, 0, "the stream does not check the gauge's firmware version");
+		image_store_warning(image, 0,
+				    "the stream does not check the gauge's firmware version");
 	return GAUGE_OK;
 }
 

@@ -122,7 +122,7 @@ enum gauge_status analysis_firmware_play(struct stream_analysis *analysis);
 enum gauge_status analysis_firmware_finish(struct stream_analysis *analysis);
 
 /* Applies the command in the ROM's registers to the modelled memory. */
-enum gauge_status analysis_memory_run(struct stream_analysis *analysis);
+enum gauge_status analysis_memory_apply_command(struct stream_analysis *analysis);
 /* Checks that the stream has programmed all that it erased, and records the firmware checksum. */
 enum gauge_status analysis_memory_finish(struct stream_analysis *analysis);
 

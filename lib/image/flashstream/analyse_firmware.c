@@ -33,7 +33,7 @@ static enum step_role leave_config_update(struct stream_analysis *analysis)
 }
 
 /* Applies the subcommand to the model, and returns the role of the lines that sent it. */
-static enum step_role run_subcommand(struct stream_analysis *analysis)
+static enum step_role simulate_subcommand(struct stream_analysis *analysis)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
 	const uint16_t word = firmware->subcommand;
@@ -64,7 +64,8 @@ static enum step_role run_subcommand(struct stream_analysis *analysis)
 	return word == CONTROL_SEALED ? ROLE_SEAL : ROLE_OTHER;
 }
 
-static enum gauge_status write_control(struct stream_analysis *analysis, size_t reg, uint8_t value)
+static enum gauge_status simulate_control_write(struct stream_analysis *analysis, size_t reg,
+						uint8_t value)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
 
@@ -82,7 +83,7 @@ static enum gauge_status write_control(struct stream_analysis *analysis, size_t 
 				     "CAL_MODE (0x0040) is never sent: no way out of it is known");
 	firmware->reply = (struct analysis_reply){ 0 };
 
-	const enum step_role role = run_subcommand(analysis);
+	const enum step_role role = simulate_subcommand(analysis);
 	struct action action = { .kind = ACTION_SUBCOMMAND, .code = firmware->subcommand };
 
 	analysis_set_role(analysis, firmware->control_step, role);
@@ -100,7 +101,7 @@ static enum gauge_status write_control(struct stream_analysis *analysis, size_t 
 	return analysis_add_action(analysis, action);
 }
 
-static enum gauge_status check_committed(struct stream_analysis *analysis)
+static enum gauge_status check_block_was_committed(struct stream_analysis *analysis)
 {
 	if (!analysis->firmware.uncommitted)
 		return GAUGE_OK;
@@ -147,20 +148,21 @@ static enum gauge_status commit_block(struct stream_analysis *analysis, uint8_t 
 	return analysis_add_action(analysis, action);
 }
 
-static enum gauge_status write_register(struct stream_analysis *analysis, size_t reg, uint8_t value)
+static enum gauge_status simulate_register_write(struct stream_analysis *analysis, size_t reg,
+						 uint8_t value)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
 
 	if (reg <= REG_CONTROL + 1)
-		return write_control(analysis, reg, value);
+		return simulate_control_write(analysis, reg, value);
 	if (reg == REG_CHECKSUM)
 		return commit_block(analysis, value);
 	if (reg == REG_CLASS) {
-		TRY(check_committed(analysis));
+		TRY(check_block_was_committed(analysis));
 		firmware->subclass = value;
 		firmware->has_subclass = true;
 	} else if (reg == REG_BLOCK) {
-		TRY(check_committed(analysis));
+		TRY(check_block_was_committed(analysis));
 		firmware->index = value;
 	} else if (reg >= REG_DATA && reg < REG_CHECKSUM) {
 		firmware->data[reg - REG_DATA] = value;
@@ -169,8 +171,8 @@ static enum gauge_status write_register(struct stream_analysis *analysis, size_t
 	return GAUGE_OK;
 }
 
-static enum gauge_status compare_identity(struct stream_analysis *analysis, size_t index,
-					  uint8_t value)
+static enum gauge_status record_identity_compare(struct stream_analysis *analysis, size_t index,
+						 uint8_t value)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
 	struct analysis_reply *reply = &firmware->reply;
@@ -194,7 +196,8 @@ static enum gauge_status compare_identity(struct stream_analysis *analysis, size
 	return GAUGE_OK;
 }
 
-static enum gauge_status compare_block(struct stream_analysis *analysis, size_t reg, uint8_t value)
+static enum gauge_status simulate_block_compare(struct stream_analysis *analysis, size_t reg,
+						uint8_t value)
 {
 	struct analysis_firmware *firmware = &analysis->firmware;
 	const struct block_set *blocks = &analysis->image->blocks;
@@ -275,11 +278,11 @@ enum gauge_status analysis_firmware_play(struct stream_analysis *analysis)
 		step->role = ROLE_IDENTITY;
 	for (size_t i = 0, reg = step->reg; step->data && i < step->count; i++, reg++) {
 		if (step->verb == STEP_WRITE)
-			TRY(write_register(analysis, reg, step->data[i]));
+			TRY(simulate_register_write(analysis, reg, step->data[i]));
 		else if (reg < analysis->firmware.reply.size)
-			TRY(compare_identity(analysis, reg, step->data[i]));
+			TRY(record_identity_compare(analysis, reg, step->data[i]));
 		else if (reg >= REG_DATA && reg <= REG_CHECKSUM)
-			TRY(compare_block(analysis, reg, step->data[i]));
+			TRY(simulate_block_compare(analysis, reg, step->data[i]));
 	}
 	return add_register_action(analysis);
 }
@@ -288,7 +291,7 @@ enum gauge_status analysis_firmware_finish(struct stream_analysis *analysis)
 {
 	const struct analysis_firmware *firmware = &analysis->firmware;
 
-	TRY(check_committed(analysis));
+	TRY(check_block_was_committed(analysis));
 	if (firmware->control_step)
 		return ANALYSIS_FAIL(analysis, "the subcommand on line %u lacks its second byte",
 				     firmware->control_step->line);

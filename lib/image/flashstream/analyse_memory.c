@@ -17,15 +17,17 @@ static const uint8_t *data_registers(const struct stream_analysis *analysis)
 
 static bool has_integrity_word(const struct stream_analysis *analysis)
 {
-	return !analysis->rom.page_erased || rom_word(analysis->memory->instructions[0],
-						      ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
+	return !analysis->rom.page_erased ||
+	       rom_get_word(analysis->memory->instructions[0], ROM_INTEGRITY_INDEX) ==
+		       ROM_INTEGRITY_WORD;
 }
 
-static void set_word(struct stream_analysis *analysis, size_t row, size_t index, uint32_t word)
+static void set_instruction_word(struct stream_analysis *analysis, size_t row, size_t index,
+				 uint32_t word)
 {
 	uint8_t *bytes = analysis->memory->instructions[row];
 
-	analysis->rom.sum += word - rom_word(bytes, index);
+	analysis->rom.sum += word - rom_get_word(bytes, index);
 	rom_set_word(bytes, index, word);
 }
 
@@ -68,7 +70,7 @@ static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t cou
 	TRY(record_rom_programming(analysis, kind));
 	for (size_t row = 0; row < count; row++) {
 		for (size_t i = 0; rom->row_written[row] && i < ROM_ROW_WORDS; i++)
-			set_word(analysis, row, i, ROM_ERASED_WORD);
+			set_instruction_word(analysis, row, i, ROM_ERASED_WORD);
 		rom->row_written[row] = false;
 	}
 	if (kind == ROM_IMAGE_FIRMWARE)
@@ -78,7 +80,8 @@ static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t cou
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_data_rows(struct stream_analysis *analysis, const char *when)
+static enum gauge_status check_all_data_rows_written(struct stream_analysis *analysis,
+						     const char *when)
 {
 	for (size_t row = 0; row < ROM_DATA_ROWS; row++)
 		if (!(analysis->rom.data_rows >> row & 1))
@@ -89,7 +92,7 @@ static enum gauge_status check_data_rows(struct stream_analysis *analysis, const
 
 static enum gauge_status check_integrity_word_timing(struct stream_analysis *analysis)
 {
-	TRY(check_data_rows(analysis, "the integrity word is restored here"));
+	TRY(check_all_data_rows_written(analysis, "the integrity word is restored here"));
 	if (analysis->memory->kind == ROM_IMAGE_DATA_FLASH && !analysis->rom.sum_line)
 		analysis_warn(
 			analysis, WARN_INTEGRITY_TOO_EARLY,
@@ -98,7 +101,8 @@ static enum gauge_status check_integrity_word_timing(struct stream_analysis *ana
 	return GAUGE_OK;
 }
 
-static enum gauge_status write_words(struct stream_analysis *analysis, size_t first, size_t count)
+static enum gauge_status write_instruction_words(struct stream_analysis *analysis, size_t first,
+						 size_t count)
 {
 	struct analysis_rom *rom = &analysis->rom;
 	const size_t row = row_register(analysis);
@@ -110,17 +114,17 @@ static enum gauge_status write_words(struct stream_analysis *analysis, size_t fi
 		return ANALYSIS_FAIL(analysis, "instruction row %03zX, word %zu is out of range",
 				     row, first);
 	for (size_t i = 0; i < count; i++) {
-		const uint32_t word = rom_word(data_registers(analysis), i);
+		const uint32_t word = rom_get_word(data_registers(analysis), i);
 
 		if (!row_was_erased ||
-		    rom_word(analysis->memory->instructions[row], first + i) != ROM_ERASED_WORD)
+		    rom_get_word(analysis->memory->instructions[row], first + i) != ROM_ERASED_WORD)
 			return ANALYSIS_FAIL(
 				analysis, "instruction row %03zX is written without an erase", row);
 		if (word > ROM_ERASED_WORD)
 			return ANALYSIS_FAIL(analysis,
 					     "the third byte of instruction word %zu is above 3F",
 					     first + i);
-		set_word(analysis, row, first + i, word);
+		set_instruction_word(analysis, row, first + i, word);
 	}
 	rom->row_written[row] = true;
 	if (!was_intact && has_integrity_word(analysis))
@@ -178,7 +182,7 @@ static enum gauge_status write_eeprom(struct stream_analysis *analysis)
 	return GAUGE_OK;
 }
 
-enum gauge_status analysis_memory_run(struct stream_analysis *analysis)
+enum gauge_status analysis_memory_apply_command(struct stream_analysis *analysis)
 {
 	switch (analysis->rom.command) {
 	case ROM_ERASE_PAGE:
@@ -192,9 +196,9 @@ enum gauge_status analysis_memory_run(struct stream_analysis *analysis)
 		TRY(check_erase_key(analysis));
 		return erase_rows(analysis, ROM_ROWS, ROM_IMAGE_FIRMWARE);
 	case ROM_WRITE_ROW:
-		return write_words(analysis, 0, ROM_ROW_WORDS);
+		return write_instruction_words(analysis, 0, ROM_ROW_WORDS);
 	case ROM_WRITE_WORD:
-		return write_words(analysis, analysis->rom.registers[ROM_REG_WORD], 1);
+		return write_instruction_words(analysis, analysis->rom.registers[ROM_REG_WORD], 1);
 	case ROM_ERASE_DATA:
 		return erase_data(analysis);
 	case ROM_WRITE_DATA_ROW:
@@ -237,7 +241,7 @@ enum gauge_status analysis_memory_finish(struct stream_analysis *analysis)
 	const struct analysis_rom *rom = &analysis->rom;
 
 	if (analysis->memory->kind == ROM_IMAGE_EEPROM && !rom_image_fills_eeprom(analysis->memory))
-		image_note(
+		image_store_warning(
 			analysis->image, analysis->step->line,
 			"the EEPROM writes do not end at 40DF, as known files do: make sure that "
 			"the file is whole");
@@ -256,9 +260,10 @@ enum gauge_status analysis_memory_finish(struct stream_analysis *analysis)
 	analysis->memory->firmware_sum =
 		analysis->memory->has_firmware_sum ? rom->sum + rom->sum_offset : 0;
 	if (!rom->data_summed)
-		image_note(analysis->image, 0, "the stream never compares the sum of data flash");
+		image_store_warning(analysis->image, 0,
+				    "the stream never compares the sum of data flash");
 	if (!rom->sum_line)
-		image_note(analysis->image, 0,
-			   "the stream never compares the sum of instruction flash");
+		image_store_warning(analysis->image, 0,
+				    "the stream never compares the sum of instruction flash");
 	return GAUGE_OK;
 }

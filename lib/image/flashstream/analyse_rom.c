@@ -26,16 +26,17 @@ static void check_wait_and_status(struct stream_analysis *analysis)
 	if (rom->waited_ms > *longest)
 		*longest = rom->waited_ms;
 	if (info && rom->waited_ms < info->wait_ms && !rom->wait_warned[rom->command]) {
-		image_note(analysis->image, rom->run_step->line,
-			   "the stream waits %u ms after ROM command %02X, which takes %u ms",
-			   rom->waited_ms, rom->command, info->wait_ms);
+		image_store_warning(
+			analysis->image, rom->run_step->line,
+			"the stream waits %u ms after ROM command %02X, which takes %u ms",
+			rom->waited_ms, rom->command, info->wait_ms);
 		rom->wait_warned[rom->command] = true;
 	}
 	if (changes_memory(rom->command) && !rom->status_checked &&
 	    !(analysis->warned & WARN_NO_STATUS)) {
-		image_note(analysis->image, rom->run_step->line,
-			   "the stream does not check the status of ROM command %02X",
-			   rom->command);
+		image_store_warning(analysis->image, rom->run_step->line,
+				    "the stream does not check the status of ROM command %02X",
+				    rom->command);
 		analysis->warned |= WARN_NO_STATUS;
 	}
 	rom->run_step = NULL;
@@ -51,8 +52,8 @@ static bool register_is_optional(uint8_t command, size_t reg)
 	return reg == ROM_REG_WORD && (command == ROM_WRITE_ROW || command == ROM_WRITE_DATA_ROW);
 }
 
-static enum gauge_status check_inputs(struct stream_analysis *analysis,
-				      const struct rom_command_info *info)
+static enum gauge_status check_command_inputs_written(struct stream_analysis *analysis,
+						      const struct rom_command_info *info)
 {
 	const struct analysis_rom *rom = &analysis->rom;
 
@@ -87,7 +88,7 @@ static enum gauge_status check_command(struct stream_analysis *analysis)
 		return ANALYSIS_FAIL(analysis,
 				     "ROM command 06 has left a gauge dead, and is never sent");
 	if (info)
-		TRY(check_inputs(analysis, info));
+		TRY(check_command_inputs_written(analysis, info));
 	for (size_t reg = 0; reg < ROM_REG_CHECKSUM; reg++)
 		if (rom->register_written[reg])
 			sum += rom->registers[reg];
@@ -134,13 +135,13 @@ static enum step_role prepare_reply_and_role(struct stream_analysis *analysis)
 	return ROLE_ROM;
 }
 
-static enum gauge_status run_command(struct stream_analysis *analysis)
+static enum gauge_status simulate_rom_command(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
 
 	rom->command = rom->registers[ROM_REG_COMMAND];
 	TRY(check_command(analysis));
-	TRY(analysis_memory_run(analysis));
+	TRY(analysis_memory_apply_command(analysis));
 	analysis_set_role(analysis, rom->setup_step, prepare_reply_and_role(analysis));
 	if (rom->command == ROM_CHOOSE_BUS && !image_switches_to_hdq(analysis->image))
 		TRY(analysis_add_action(analysis, (struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
@@ -153,7 +154,7 @@ static enum gauge_status run_command(struct stream_analysis *analysis)
 	return GAUGE_OK;
 }
 
-static enum gauge_status play_write(struct stream_analysis *analysis)
+static enum gauge_status simulate_rom_write(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
 	struct stream_step *step = analysis->step;
@@ -168,7 +169,7 @@ static enum gauge_status play_write(struct stream_analysis *analysis)
 		rom->registers[reg] = step->data[reg - step->reg];
 		rom->register_written[reg] = true;
 	}
-	return end == ROM_REG_STATUS ? run_command(analysis) : GAUGE_OK;
+	return end == ROM_REG_STATUS ? simulate_rom_command(analysis) : GAUGE_OK;
 }
 
 /*
@@ -210,7 +211,7 @@ static enum gauge_status compare_reply(struct stream_analysis *analysis, size_t 
 	return GAUGE_OK;
 }
 
-static enum gauge_status play_compare(struct stream_analysis *analysis)
+static enum gauge_status simulate_rom_compare(struct stream_analysis *analysis)
 {
 	struct analysis_rom *rom = &analysis->rom;
 	const struct stream_step *step = analysis->step;
@@ -244,10 +245,10 @@ enum gauge_status analysis_rom_play(struct stream_analysis *analysis)
 	}
 	rom->waiting = false;
 	if (step->verb == STEP_WRITE)
-		return play_write(analysis);
+		return simulate_rom_write(analysis);
 	if (rom->run_step && rom->run_step->role == ROLE_HDQ_SWITCH)
 		step->role = ROLE_HDQ_SWITCH;
-	return step->verb == STEP_COMPARE ? play_compare(analysis) : GAUGE_OK;
+	return step->verb == STEP_COMPARE ? simulate_rom_compare(analysis) : GAUGE_OK;
 }
 
 enum gauge_status analysis_rom_finish(struct stream_analysis *analysis)
@@ -260,7 +261,8 @@ enum gauge_status analysis_rom_finish(struct stream_analysis *analysis)
 			analysis->rom.setup_step->line);
 	check_wait_and_status(analysis);
 	if (analysis->in_rom)
-		image_note_handled(analysis->image, analysis->step->line,
-				   "the stream does not leave ROM mode; flashing adds that");
+		image_store_handled_warning(
+			analysis->image, analysis->step->line,
+			"the stream does not leave ROM mode; flashing adds that");
 	return GAUGE_OK;
 }

@@ -33,7 +33,7 @@ static enum gauge_status parse_bytes(struct parser *parser, const char *text, ui
 				     size_t *count)
 {
 	for (*count = 0; *(text += strspn(text, BLANKS)); text += 2) {
-		const int high = hex_digit(text[0]), low = hex_digit(text[1]);
+		const int high = hex_digit_value(text[0]), low = hex_digit_value(text[1]);
 
 		if (high < 0 || low < 0 || (text[2] && !isblank((uint8_t)text[2])))
 			return SYNTAX_FAIL(parser, "field %zu is not two hex digits", *count + 1);

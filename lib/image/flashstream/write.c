@@ -34,14 +34,14 @@ static void add_wait(struct output *output, unsigned milliseconds)
 	buffer_printf(&output->text, "X: %u\n", milliseconds);
 }
 
-static void add_control(struct output *output, uint16_t word)
+static void add_control_write(struct output *output, uint16_t word)
 {
 	add_write(output, REG_CONTROL, (uint8_t[]){ (uint8_t)word, (uint8_t)(word >> 8) }, 2);
 }
 
 static void add_identity_check(struct output *output, uint16_t subcommand, uint16_t expected)
 {
-	add_control(output, subcommand);
+	add_control_write(output, subcommand);
 	add_wait(output, SELECT_MS);
 	add_line(&output->text, 'C', REG_CONTROL,
 		 (uint8_t[]){ (uint8_t)expected, (uint8_t)(expected >> 8) }, 2);
@@ -49,8 +49,8 @@ static void add_identity_check(struct output *output, uint16_t subcommand, uint1
 
 static void add_factory_key(struct output *output, const uint8_t key[ACCESS_KEY_SIZE])
 {
-	add_control(output, (uint16_t)(key[2] << 8 | key[3]));
-	add_control(output, (uint16_t)(key[0] << 8 | key[1]));
+	add_control_write(output, (uint16_t)(key[2] << 8 | key[3]));
+	add_control_write(output, (uint16_t)(key[0] << 8 | key[1]));
 	add_wait(output, UNSEAL_MS);
 }
 
@@ -63,9 +63,9 @@ static void add_identity_checks_and_unseal(struct output *output, const struct p
 		      "; Leave 66 us between transfers, and stop at the first compare that fails.\n"
 		      "; Check the gauge\n",
 		      part ? "the " : "a gauge with no table", part ? part->name : "");
-	if (output_device_type(output, &word))
+	if (output_get_device_type(output, &word))
 		add_identity_check(output, CONTROL_DEVICE_TYPE, word);
-	if (output_firmware(output, &word))
+	if (output_get_firmware_version(output, &word))
 		add_identity_check(output, CONTROL_FW_VERSION, word);
 	buffer_printf(&output->text, "; Open it with the factory keys\n");
 	add_factory_key(output, part_traits(part)->factory_keys.unseal);
@@ -98,7 +98,7 @@ static void add_blocks(struct output *output, const struct part *part)
 	const bool config_update = part && part->traits.config_update;
 
 	if (config_update) {
-		add_control(output, CONTROL_SET_CFGUPDATE);
+		add_control_write(output, CONTROL_SET_CFGUPDATE);
 		add_wait(output, CONFIG_ENTRY_MS);
 	}
 	add_write(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
@@ -118,7 +118,7 @@ static void add_blocks(struct output *output, const struct part *part)
 	if (!config_update)
 		return;
 	buffer_printf(&output->text, "; Leave CONFIG UPDATE, and read back\n");
-	add_control(output, CONTROL_SOFT_RESET);
+	add_control_write(output, CONTROL_SOFT_RESET);
 	add_wait(output, CONFIG_EXIT_MS);
 	add_write(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
 	for (size_t i = 0; i < contents->count; i++)
@@ -132,7 +132,7 @@ static void add_blocks(struct output *output, const struct part *part)
 static void add_action(struct output *output, const struct action *action)
 {
 	if (action->kind == ACTION_SUBCOMMAND)
-		add_control(output, action->code);
+		add_control_write(output, action->code);
 	else if (action->kind == ACTION_WRITE_REGISTERS)
 		add_write(output, action->code, action->data, action->count);
 	else if (action->kind == ACTION_COMPARE_REGISTERS)
@@ -167,7 +167,7 @@ static void add_blocks_and_actions(struct output *output)
 			is_reordered = true;
 	}
 	if (action_list_find(actions, ACTION_SEAL))
-		add_control(output, CONTROL_SEALED);
+		add_control_write(output, CONTROL_SEALED);
 	if (is_reordered)
 		options_warn(output->options, NULL, NULL,
 			     "the subcommands between the blocks of %s now follow its last block",
@@ -225,7 +225,8 @@ static uint32_t per_pack_groups_in(const struct part *part, const struct block *
 	return groups;
 }
 
-static void warn_of_groups(const struct output *output, uint32_t groups, const char *what)
+static void warn_about_snapshot_groups(const struct output *output, uint32_t groups,
+				       const char *what)
 {
 	for (uint32_t group = 1; group <= groups; group <<= 1)
 		if (groups & group)
@@ -259,8 +260,10 @@ static void drop_per_pack_blocks(struct output *output)
 	}
 	explicit_bzero(&contents->blocks[kept], (contents->count - kept) * sizeof(struct block));
 	contents->count = kept;
-	warn_of_groups(output, dropped, "blocks are left out, unless its \"include\" names them");
-	warn_of_groups(output, carried, "values that share a block with settings go to every pack");
+	warn_about_snapshot_groups(output, dropped,
+				   "blocks are left out, unless its \"include\" names them");
+	warn_about_snapshot_groups(output, carried,
+				   "values that share a block with settings go to every pack");
 }
 
 enum gauge_status write_flashstream(struct output *output, struct gauge_error *error)

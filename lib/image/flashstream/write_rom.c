@@ -10,8 +10,8 @@
 #define WRITE_WORD_MS 20
 #define RESTART_MS 4000
 
-static void add_number(struct buffer *text, char verb, uint8_t address, uint8_t reg,
-		       uint32_t number, size_t size)
+static void add_line_with_number(struct buffer *text, char verb, uint8_t address, uint8_t reg,
+				 uint32_t number, size_t size)
 {
 	buffer_printf(text, "%c: %02X %02X", verb, address, reg);
 	for (size_t i = 0; i < size; i++)
@@ -19,22 +19,22 @@ static void add_number(struct buffer *text, char verb, uint8_t address, uint8_t 
 	buffer_printf(text, "\n");
 }
 
-static void add_control(struct buffer *text, char verb, uint16_t word)
+static void add_control_line(struct buffer *text, char verb, uint16_t word)
 {
-	add_number(text, verb, STREAM_FIRMWARE_ADDRESS, REG_CONTROL, word, 2);
+	add_line_with_number(text, verb, STREAM_FIRMWARE_ADDRESS, REG_CONTROL, word, 2);
 }
 
-static void add_key(struct buffer *text, const uint8_t key[ACCESS_KEY_SIZE])
+static void add_access_key_writes(struct buffer *text, const uint8_t key[ACCESS_KEY_SIZE])
 {
-	add_control(text, 'W', (uint16_t)(key[2] << 8 | key[3]));
-	add_control(text, 'W', (uint16_t)(key[0] << 8 | key[1]));
+	add_control_line(text, 'W', (uint16_t)(key[2] << 8 | key[3]));
+	add_control_line(text, 'W', (uint16_t)(key[0] << 8 | key[1]));
 }
 
 /*
  * Returns how many milliseconds to wait after a ROM command: bqStudio's usual wait, or the wait in
  * the source file if that is longer.
  */
-static uint32_t wait_after(const struct gauge_image *image, enum rom_command code)
+static uint32_t rom_command_wait_ms(const struct gauge_image *image, enum rom_command code)
 {
 	const uint32_t in_file = image->rom->wait_ms[code];
 	uint32_t usual = rom_command_info((uint8_t)code)->wait_ms;
@@ -52,8 +52,8 @@ static uint32_t wait_after(const struct gauge_image *image, enum rom_command cod
  * Adds the lines for one ROM command. They write its code and inputs, write the checksum that
  * executes it, wait, and compare its status.
  */
-static void add_command(struct output *output, enum rom_command code, size_t row, uint8_t word,
-			const uint8_t *data)
+static void add_rom_command(struct output *output, enum rom_command code, size_t row, uint8_t word,
+			    const uint8_t *data)
 {
 	const struct rom_command_info *info = rom_command_info((uint8_t)code);
 	uint8_t registers[ROM_REG_DATA + ROM_ROW_SIZE] = { (uint8_t)code, (uint8_t)row,
@@ -71,24 +71,24 @@ static void add_command(struct output *output, enum rom_command code, size_t row
 	}
 	explicit_bzero(registers, sizeof(registers));
 	buffer_printf(text, "\n");
-	add_number(text, 'W', STREAM_ROM_ADDRESS, ROM_REG_CHECKSUM, sum, 2);
-	buffer_printf(text, "X: %u\n", wait_after(output->image, code));
+	add_line_with_number(text, 'W', STREAM_ROM_ADDRESS, ROM_REG_CHECKSUM, sum, 2);
+	buffer_printf(text, "X: %u\n", rom_command_wait_ms(output->image, code));
 	if (code != ROM_RUN_FIRMWARE)
-		add_number(text, 'C', STREAM_ROM_ADDRESS, ROM_REG_STATUS, 0, 1);
+		add_line_with_number(text, 'C', STREAM_ROM_ADDRESS, ROM_REG_STATUS, 0, 1);
 }
 
 static void add_sum_check(struct output *output, enum rom_command code, uint32_t expected)
 {
-	add_command(output, code, 0, 0, NULL);
-	add_number(&output->text, 'C', STREAM_ROM_ADDRESS, ROM_REG_DATA, expected,
-		   code == ROM_SUM_DATA ? 2 : 4);
+	add_rom_command(output, code, 0, 0, NULL);
+	add_line_with_number(&output->text, 'C', STREAM_ROM_ADDRESS, ROM_REG_DATA, expected,
+			     code == ROM_SUM_DATA ? 2 : 4);
 }
 
 /*
  * Adds the lines that unseal the gauge, enter ROM mode and program it. The integrity word is
  * written only after everything else is verified, so that an interrupted gauge stays in ROM mode.
  */
-static void add_programming(struct output *output, bool with_firmware)
+static void add_rom_programming_lines(struct output *output, bool with_firmware)
 {
 	static const uint8_t erase_key[] = { 0x83, 0xde };
 	const struct image_target *target = &output->image->target;
@@ -100,33 +100,34 @@ static void add_programming(struct output *output, bool with_firmware)
 	uint8_t first_row[ROM_ROW_SIZE];
 
 	buffer_printf(text, "; Unseal with the factory keys\n");
-	add_key(text, traits->factory_keys.unseal);
-	add_key(text, traits->factory_keys.full_access);
+	add_access_key_writes(text, traits->factory_keys.unseal);
+	add_access_key_writes(text, traits->factory_keys.full_access);
 	buffer_printf(text, "X: %d\n; Enter ROM mode\n", MODE_CHANGE_MS);
-	add_control(text, 'W', CONTROL_ROM_MODE);
+	add_control_line(text, 'W', CONTROL_ROM_MODE);
 	buffer_printf(text, "X: %d\n; Write instruction flash, without the integrity word\n",
 		      MODE_CHANGE_MS);
-	add_command(output, with_firmware ? ROM_ERASE_FIRMWARE : ROM_ERASE_PAGE, 0, 0, erase_key);
+	add_rom_command(output, with_firmware ? ROM_ERASE_FIRMWARE : ROM_ERASE_PAGE, 0, 0,
+			erase_key);
 	memcpy(first_row, rom->instructions[0], sizeof(first_row));
 	rom_set_word(first_row, ROM_INTEGRITY_INDEX, ROM_ERASED_WORD);
 	for (size_t row = 0; row < (with_firmware ? ROM_ROWS : ROM_FIRST_PAGE_ROWS); row++)
-		add_command(output, ROM_WRITE_ROW, row, 0,
-			    row ? rom->instructions[row] : first_row);
+		add_rom_command(output, ROM_WRITE_ROW, row, 0,
+				row ? rom->instructions[row] : first_row);
 	add_sum_check(output, ROM_SUM_FIRMWARE, blank_sum);
 
 	buffer_printf(text, "; Write data flash\n");
-	add_command(output, ROM_ERASE_DATA, 0, 0, erase_key);
+	add_rom_command(output, ROM_ERASE_DATA, 0, 0, erase_key);
 	for (size_t row = 0; row < ROM_DATA_ROWS; row++)
-		add_command(output, ROM_WRITE_DATA_ROW, row, 0,
-			    &rom->data[row * ROM_DATA_ROW_SIZE]);
+		add_rom_command(output, ROM_WRITE_DATA_ROW, row, 0,
+				&rom->data[row * ROM_DATA_ROW_SIZE]);
 	add_sum_check(output, ROM_SUM_DATA, rom_sum_data(rom->data));
 	add_sum_check(output, ROM_SUM_FIRMWARE, blank_sum);
 
 	buffer_printf(text, "; Restore the integrity word, and start the firmware\n");
-	add_command(output, ROM_WRITE_WORD, 0, ROM_INTEGRITY_INDEX,
-		    &rom->instructions[0][(size_t)ROM_INTEGRITY_INDEX * ROM_WORD_SIZE]);
+	add_rom_command(output, ROM_WRITE_WORD, 0, ROM_INTEGRITY_INDEX,
+			&rom->instructions[0][(size_t)ROM_INTEGRITY_INDEX * ROM_WORD_SIZE]);
 	add_sum_check(output, ROM_SUM_FIRMWARE, rom->firmware_sum);
-	add_command(output, ROM_RUN_FIRMWARE, 0, 0, NULL);
+	add_rom_command(output, ROM_RUN_FIRMWARE, 0, 0, NULL);
 }
 
 enum gauge_status write_df_fs(struct output *output, struct gauge_error *error)
@@ -143,18 +144,18 @@ enum gauge_status write_df_fs(struct output *output, struct gauge_error *error)
 	 * gauge model.
 	 */
 	if (target->has_device_type) {
-		add_control(text, 'W', CONTROL_DEVICE_TYPE);
-		add_control(text, 'C', target->device_type);
+		add_control_line(text, 'W', CONTROL_DEVICE_TYPE);
+		add_control_line(text, 'C', target->device_type);
 	} else {
 		options_warn(output->options, NULL, NULL,
 			     "%s does not show its device type, so the stream does not check it",
 			     output->image->path);
 	}
 	if (target->has_firmware) {
-		add_control(text, 'W', CONTROL_FW_VERSION);
-		add_control(text, 'C', target->firmware);
+		add_control_line(text, 'W', CONTROL_FW_VERSION);
+		add_control_line(text, 'C', target->firmware);
 	}
-	add_programming(output, false);
+	add_rom_programming_lines(output, false);
 	return GAUGE_OK;
 }
 
@@ -163,6 +164,6 @@ enum gauge_status write_bq_fs(struct output *output, struct gauge_error *error)
 	(void)error;
 	buffer_printf(&output->text, "; Firmware and data flash, written by libgauge. Stop at the "
 				     "first compare that fails.\n");
-	add_programming(output, true);
+	add_rom_programming_lines(output, true);
 	return GAUGE_OK;
 }

@@ -48,7 +48,7 @@ char *csv_trim(char *text)
  * Unquotes one CSV field in place, moves *text past the field, and returns the character that ended
  * it.
  */
-static char read_cell(char **text, char separator, struct csv_row *row)
+static char read_csv_field(char **text, char separator, struct csv_row *row)
 {
 	char *out = *text, *in = *text + strspn(*text, separator == '\t' ? " " : " \t");
 
@@ -79,7 +79,7 @@ void csv_read_row(char **text, char separator, struct csv_row *row)
 	do {
 		char *cell = *text;
 
-		end = read_cell(text, separator, row);
+		end = read_csv_field(text, separator, row);
 		cell = csv_trim(cell);
 		if (row->count < CSV_MAX_CELLS)
 			row->cells[row->count] = cell;

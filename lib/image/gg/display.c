@@ -115,7 +115,7 @@ enum gauge_status display_read_hex(const struct part_parameter *parameter, const
 
 	memset(bytes, 0, size);
 	for (size_t i = 0; i < count && fits; i++) {
-		const int digit = hex_digit(digits[count - 1 - i]);
+		const int digit = hex_digit_value(digits[count - 1 - i]);
 
 		fits = digit == 0 || (digit > 0 && i / 2 < size);
 		if (fits && digit)

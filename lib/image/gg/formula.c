@@ -62,7 +62,7 @@ struct evaluation {
 	bool failed;
 };
 
-static double read_sum(struct evaluation *evaluation);
+static double evaluate_sum(struct evaluation *evaluation);
 
 static bool accept_character(struct evaluation *evaluation, char wanted)
 {
@@ -73,14 +73,14 @@ static bool accept_character(struct evaluation *evaluation, char wanted)
 	return true;
 }
 
-static double read_factor(struct evaluation *evaluation)
+static double evaluate_factor(struct evaluation *evaluation)
 {
 	double value = 0;
 
 	if (accept_character(evaluation, '-'))
-		return -read_factor(evaluation);
+		return -evaluate_factor(evaluation);
 	if (accept_character(evaluation, '+'))
-		return read_factor(evaluation);
+		return evaluate_factor(evaluation);
 	if (accept_character(evaluation, 'x'))
 		return evaluation->x;
 	if (!accept_character(evaluation, '(')) {
@@ -89,22 +89,22 @@ static double read_factor(struct evaluation *evaluation)
 		return value;
 	}
 	if (++evaluation->depth <= FORMULA_DEPTH_LIMIT)
-		value = read_sum(evaluation);
+		value = evaluate_sum(evaluation);
 	if (evaluation->depth > FORMULA_DEPTH_LIMIT || !accept_character(evaluation, ')'))
 		evaluation->failed = true;
 	evaluation->depth--;
 	return value;
 }
 
-static double read_product(struct evaluation *evaluation)
+static double evaluate_product(struct evaluation *evaluation)
 {
-	double value = read_factor(evaluation);
+	double value = evaluate_factor(evaluation);
 
 	while (!evaluation->failed) {
 		if (accept_character(evaluation, '*')) {
-			value *= read_factor(evaluation);
+			value *= evaluate_factor(evaluation);
 		} else if (accept_character(evaluation, '/')) {
-			const double divisor = read_factor(evaluation);
+			const double divisor = evaluate_factor(evaluation);
 
 			value = divisor != 0 ? value / divisor : NAN;
 		} else {
@@ -114,15 +114,15 @@ static double read_product(struct evaluation *evaluation)
 	return value;
 }
 
-static double read_sum(struct evaluation *evaluation)
+static double evaluate_sum(struct evaluation *evaluation)
 {
-	double value = read_product(evaluation);
+	double value = evaluate_product(evaluation);
 
 	while (!evaluation->failed) {
 		if (accept_character(evaluation, '+'))
-			value += read_product(evaluation);
+			value += evaluate_product(evaluation);
 		else if (accept_character(evaluation, '-'))
-			value -= read_product(evaluation);
+			value -= evaluate_product(evaluation);
 		else
 			break;
 	}
@@ -137,7 +137,7 @@ enum gauge_status formula_evaluate(const char *formula, double x, double *result
 	if (strnlen(formula, FORMULA_MAX_SIZE + 1) > FORMULA_MAX_SIZE)
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
 			    "a formula is over the limit of %d characters", FORMULA_MAX_SIZE);
-	*result = read_sum(&evaluation);
+	*result = evaluate_sum(&evaluation);
 	if (evaluation.failed || !accept_character(&evaluation, '\0'))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "cannot work out the formula '%s': it may hold numbers, x, + - * / and "

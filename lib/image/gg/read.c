@@ -43,7 +43,7 @@ static bool knows_device_type(const struct catalog *catalog, const struct image_
 						 .device_type = target->device_type };
 
 	for (size_t i = 0; i < catalog->count; i++)
-		if (image_target_admits(&type_alone, catalog->parts[i]))
+		if (image_target_matches_part(&type_alone, catalog->parts[i]))
 			return true;
 	return false;
 }
@@ -97,7 +97,7 @@ enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
 	const struct part_parameter *parameter = &value->parameter;
 	const size_t size = parameter->type.size;
 	uint8_t before[VALUE_MAX_SIZE];
-	const bool repeats = block_set_value(&gg->placed, parameter, before) &&
+	const bool repeats = block_set_get_value(&gg->placed, parameter, before) &&
 			     memcmp(before, value->bytes, size) == 0;
 
 	explicit_bzero(before, sizeof(before));
@@ -133,7 +133,7 @@ enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_i
 		status = gg_keep_value(gg, &value, error);
 	explicit_bzero(&value, sizeof(value));
 	if (status != GAUGE_OK)
-		error_prefix(error, "%s:%zu: ", image->path, row->line);
+		error_prepend(error, "%s:%zu: ", image->path, row->line);
 	return status;
 }
 
@@ -145,8 +145,8 @@ static bool same_type(const struct part_parameter *a, const struct part_paramete
 }
 
 /* Returns the parameter of the part's table that corresponds to an exported value, or NULL. */
-static const struct part_parameter *find_table_row(const struct part *part,
-						   const struct gg_value *value)
+static const struct part_parameter *find_matching_parameter(const struct part *part,
+							    const struct gg_value *value)
 {
 	const struct part_parameter *own = &value->parameter, *row;
 
@@ -164,11 +164,11 @@ static enum gauge_status put_value_in_blocks(const struct gauge_image *image,
 					     bool check_limits, struct block_set *contents,
 					     struct gauge_error *error)
 {
-	const struct part_parameter *row = find_table_row(part, value);
+	const struct part_parameter *row = find_matching_parameter(part, value);
 	struct part_field field = { .parameter = value->parameter, .bit = -1 };
 
 	if (image->gg->is_plain && part)
-		TRY(plain_row_check(part, value, error));
+		TRY(plain_row_check_against_table(part, value, error));
 	if (value->by_name && part != image->target.part) {
 		if (!row)
 			return FAIL(error, GAUGE_BAD_INPUT, "unknown-name",
@@ -191,9 +191,9 @@ static enum gauge_status put_value_in_blocks(const struct gauge_image *image,
 	return GAUGE_OK;
 }
 
-enum gauge_status gg_contents(const struct gauge_image *image, const struct part *part,
-			      bool check_limits, struct block_set *contents,
-			      struct gauge_error *error)
+enum gauge_status gg_build_contents(const struct gauge_image *image, const struct part *part,
+				    bool check_limits, struct block_set *contents,
+				    struct gauge_error *error)
 {
 	for (size_t i = 0; i < image->gg->count; i++) {
 		const struct gg_value *value = &image->gg->values[i];
@@ -201,7 +201,7 @@ enum gauge_status gg_contents(const struct gauge_image *image, const struct part
 			put_value_in_blocks(image, part, value, check_limits, contents, error);
 
 		if (status != GAUGE_OK) {
-			error_prefix(error, "%s:%zu: ", image->path, value->line);
+			error_prepend(error, "%s:%zu: ", image->path, value->line);
 			return status;
 		}
 	}
@@ -213,7 +213,7 @@ size_t gg_line_of(const struct gauge_image *image, const struct part *part,
 {
 	for (size_t i = 0; i < image->gg->count; i++) {
 		const struct gg_value *value = &image->gg->values[i];
-		const struct part_parameter *row = find_table_row(part, value);
+		const struct part_parameter *row = find_matching_parameter(part, value);
 
 		if (parameters_overlap(row ? row : &value->parameter, parameter))
 			return value->line;

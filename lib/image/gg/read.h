@@ -95,9 +95,9 @@ enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
  */
 enum gauge_status gg_refuse_other_part(const struct gauge_image *image, const char *why,
 				       struct gauge_error *error);
-enum gauge_status gg_contents(const struct gauge_image *image, const struct part *part,
-			      bool check_limits, struct block_set *contents,
-			      struct gauge_error *error);
+enum gauge_status gg_build_contents(const struct gauge_image *image, const struct part *part,
+				    bool check_limits, struct block_set *contents,
+				    struct gauge_error *error);
 /* Returns the number of the first line of the file that sets a byte of the parameter, or 0. */
 size_t gg_line_of(const struct gauge_image *image, const struct part *part,
 		  const struct part_parameter *parameter);
@@ -124,8 +124,9 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
  * Checks that the part's table has the same name, location, type and unit as this row of a plain
  * CSV. A wrong unit is GAUGE_BAD_INPUT; any other difference is GAUGE_REFUSED, code "part".
  */
-enum gauge_status plain_row_check(const struct part *part, const struct gg_value *value,
-				  struct gauge_error *error);
+enum gauge_status plain_row_check_against_table(const struct part *part,
+						const struct gg_value *value,
+						struct gauge_error *error);
 
 #define DISPLAY_FORMULA_SIZE 32
 

@@ -72,8 +72,8 @@ static enum gauge_status read_type(const struct gg_row *row, struct display_form
  * Parses a CSV field that is in the gauge's own units: a default, a limit or the raw value. Returns
  * false if the field is empty or does not fit the type.
  */
-static bool parse_stored_cell(const struct part_parameter *parameter, const char *text,
-			      uint8_t *bytes)
+static bool parse_unscaled_field(const struct part_parameter *parameter, const char *text,
+				 uint8_t *bytes)
 {
 	struct gauge_error ignored;
 	double number;
@@ -103,15 +103,15 @@ static void read_limits(const struct gg_row *row, struct part_parameter *paramet
 		return;
 	value_type_range(type, &parameter->min, &parameter->max);
 
-	const bool has_min = parse_stored_cell(parameter, row->cells[COLUMN_MIN], bytes);
+	const bool has_min = parse_unscaled_field(parameter, row->cells[COLUMN_MIN], bytes);
 
 	if (has_min)
-		parameter->min = value_number(type, bytes);
+		parameter->min = value_decode_number(type, bytes);
 
-	const bool has_max = parse_stored_cell(parameter, row->cells[COLUMN_MAX], bytes);
+	const bool has_max = parse_unscaled_field(parameter, row->cells[COLUMN_MAX], bytes);
 
 	if (has_max)
-		parameter->max = value_number(type, bytes);
+		parameter->max = value_decode_number(type, bytes);
 	parameter->has_limits = (has_min || has_max) && parameter->min <= parameter->max;
 }
 
@@ -135,7 +135,7 @@ static bool raw_matches_shown(const struct gg_row *row, const struct part_parame
 		decimals = display.decimals;
 	if (decimals < 3 && parameter->type.kind == VALUE_FLOAT)
 		decimals = 3;
-	return formula_evaluate(row->cells[COLUMN_READ], value_number(parameter->type, raw),
+	return formula_evaluate(row->cells[COLUMN_READ], value_decode_number(parameter->type, raw),
 				&expected, &ignored) == GAUGE_OK &&
 	       fabs(expected / display.scale - shown) <= 0.500001 * pow(10, -decimals);
 }
@@ -172,7 +172,7 @@ static enum gauge_status read_value(const struct gg_row *row, struct gg_value *v
 	const struct part_parameter *parameter = &value->parameter;
 	const char *text = row->cells[COLUMN_VALUE];
 	uint8_t raw[VALUE_MAX_SIZE];
-	const bool has_raw = parse_stored_cell(parameter, row->cells[COLUMN_RAW], raw);
+	const bool has_raw = parse_unscaled_field(parameter, row->cells[COLUMN_RAW], raw);
 	enum gauge_status status;
 
 	if (parameter->type.kind == VALUE_STRING)
@@ -207,6 +207,6 @@ enum gauge_status long_row_read(const struct gauge_image *image, const struct gg
 			    "%.80s is in hex, which cannot go through a formula", parameter->id);
 	read_limits(row, parameter);
 	value->has_factory =
-		parse_stored_cell(parameter, row->cells[COLUMN_DEFAULT], value->factory);
+		parse_unscaled_field(parameter, row->cells[COLUMN_DEFAULT], value->factory);
 	return read_value(row, value, error);
 }

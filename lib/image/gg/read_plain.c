@@ -24,7 +24,7 @@ enum plain_column {
  * Finds the position of each heading in the row, and stores it in cell_of. Returns false if a
  * heading is missing.
  */
-static bool read_headings(const struct csv_row *row, size_t cell_of[PLAIN_COUNT])
+static bool locate_plain_columns(const struct csv_row *row, size_t cell_of[PLAIN_COUNT])
 {
 	static const char *const headings[PLAIN_COUNT] = { "name",     "value",  "unit",
 							   "subclass", "offset", "type" };
@@ -53,7 +53,7 @@ static const char *find_headings(const char *text)
 
 		snprintf(line, sizeof(line), "%.*s", (int)size, text);
 		csv_read_row(&rest, csv_guess_separator(line), &row);
-		if (read_headings(&row, cell_of))
+		if (locate_plain_columns(&row, cell_of))
 			return text;
 		text += size + (text[size] != '\0');
 	}
@@ -65,7 +65,7 @@ bool plain_csv_recognise(const char *text)
 	return find_headings(text) != NULL;
 }
 
-static bool read_byte(const char *text, uint8_t *byte)
+static bool parse_decimal_byte(const char *text, uint8_t *byte)
 {
 	const struct part_parameter shape = { .id = "", .type = { VALUE_UNSIGNED, 1 } };
 	struct gauge_error ignored;
@@ -111,8 +111,8 @@ static enum gauge_status read_row(const struct part *part, const struct csv_row 
 		cells[i] = cell_of[i] < row->count ? row->cells[cell_of[i]] : "";
 	parameter->id = parameter->name = cells[PLAIN_NAME];
 	parameter->unit = cells[PLAIN_UNIT];
-	if (!read_byte(cells[PLAIN_SUBCLASS], &parameter->subclass) ||
-	    !read_byte(cells[PLAIN_OFFSET], &parameter->offset) ||
+	if (!parse_decimal_byte(cells[PLAIN_SUBCLASS], &parameter->subclass) ||
+	    !parse_decimal_byte(cells[PLAIN_OFFSET], &parameter->offset) ||
 	    !value_type_parse(cells[PLAIN_TYPE], &parameter->type) ||
 	    parameter->offset + parameter->type.size > SUBCLASS_MAX_SIZE)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
@@ -128,8 +128,9 @@ static enum gauge_status read_row(const struct part *part, const struct csv_row 
 	return status;
 }
 
-enum gauge_status plain_row_check(const struct part *part, const struct gg_value *value,
-				  struct gauge_error *error)
+enum gauge_status plain_row_check_against_table(const struct part *part,
+						const struct gg_value *value,
+						struct gauge_error *error)
 {
 	const struct part_parameter *own = &value->parameter;
 	const struct part_parameter *row = part_parameter_at(part, own->subclass, own->offset);
@@ -167,7 +168,7 @@ static size_t count_rows_not_in_table(const struct gg_file *gg, const struct par
 	size_t count = 0;
 
 	for (size_t i = 0; i < gg->count; i++)
-		if (plain_row_check(part, &gg->values[i], &ignored) == GAUGE_REFUSED)
+		if (plain_row_check_against_table(part, &gg->values[i], &ignored) == GAUGE_REFUSED)
 			count++;
 	return count;
 }
@@ -177,13 +178,14 @@ static size_t count_rows_not_in_table(const struct gg_file *gg, const struct par
  * several tables fit, returns NULL, and the connected gauge determines the model later. If no table
  * fits, returns the closest model, so that the error can show the first row that differs.
  */
-static const struct part *choose_part(const struct catalog *catalog, const struct gg_file *gg)
+static const struct part *find_part_that_fits_rows(const struct catalog *catalog,
+						   const struct gg_file *gg)
 {
 	const struct part *nearest = NULL;
 	size_t fewest = SIZE_MAX;
 
 	for (size_t i = 0; i < catalog->count; i++) {
-		if (catalog_hides(catalog, i))
+		if (catalog_entry_is_shadowed(catalog, i))
 			continue;
 
 		const size_t misfits = count_rows_not_in_table(gg, catalog->parts[i]);
@@ -212,7 +214,7 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
 	for (const char *at = gg->text.text; at < next; at++)
 		line += *at == '\n';
 	csv_read_row(&next, separator, &row);
-	if (!read_headings(&row, cell_of))
+	if (!locate_plain_columns(&row, cell_of))
 		return LINE_FAIL(image, line, error, "syntax", "the line of headings is too long");
 	while (*next) {
 		line += row.lines;
@@ -230,13 +232,14 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
 			status = gg_keep_value(gg, &value, error);
 		explicit_bzero(&value, sizeof(value));
 		if (status != GAUGE_OK) {
-			error_prefix(error, "%s:%zu: ", image->path, line);
+			error_prepend(error, "%s:%zu: ", image->path, line);
 			return status;
 		}
 	}
 	if (gg->rows == 0)
 		return LINE_FAIL(image, line, error, "syntax",
 				 "the file has headings, but no rows");
-	image->target.part = options->part ? options->part : choose_part(&options->catalog, gg);
+	image->target.part =
+		options->part ? options->part : find_part_that_fits_rows(&options->catalog, gg);
 	return GAUGE_OK;
 }

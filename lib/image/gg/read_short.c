@@ -100,8 +100,8 @@ static enum gauge_status fail_unknown_name(const struct part *part, const struct
 		  part->name, row->cells[COLUMN_NAME], row->cells[COLUMN_SUBCLASS]);
 	for (size_t i = 0; i < part->parameter_count; i++)
 		if (!names_match(part->parameters[i].name, suggestion.word))
-			suggestion_offer(&suggestion, part->parameters[i].name);
-	suggestion_append(&suggestion, error);
+			suggestion_consider_candidate(&suggestion, part->parameters[i].name);
+	suggestion_append_to_error(&suggestion, error);
 	return GAUGE_BAD_INPUT;
 }
 
@@ -137,14 +137,15 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 }
 
 /* The value of a row as TI's software displayed it, parsed as a decimal number. */
-struct shown {
+struct displayed_value {
 	const char *text, *unit; /* the unit is NULL in a .gg */
 	double number;
 	int decimals;
 };
 
 static enum gauge_status fail_ambiguous(const struct part_parameter *parameter,
-					const struct shown *shown, struct gauge_error *error)
+					const struct displayed_value *shown,
+					struct gauge_error *error)
 {
 	return FAIL(
 		error, GAUGE_BAD_INPUT, "ambiguous",
@@ -154,7 +155,7 @@ static enum gauge_status fail_ambiguous(const struct part_parameter *parameter,
 }
 
 static enum gauge_status encode_temperature(const struct part_parameter *parameter,
-					    const struct shown *shown, uint8_t *bytes,
+					    const struct displayed_value *shown, uint8_t *bytes,
 					    struct gauge_error *error)
 {
 	const char *unit = shown->unit ? shown->unit : "";
@@ -175,7 +176,7 @@ static enum gauge_status encode_temperature(const struct part_parameter *paramet
 	 * the default.
 	 */
 	if (parameter->factory &&
-	    shown->number == value_number(parameter->type, parameter->factory))
+	    shown->number == value_decode_number(parameter->type, parameter->factory))
 		return display_encode_number(parameter, shown->number, bytes, error);
 	return FAIL(
 		error, GAUGE_BAD_INPUT, "ambiguous",
@@ -190,7 +191,7 @@ static enum gauge_status encode_temperature(const struct part_parameter *paramet
  * for mAh.
  */
 static enum gauge_status encode_quantity(const struct part_parameter *parameter,
-					 const struct shown *shown, uint8_t *bytes,
+					 const struct displayed_value *shown, uint8_t *bytes,
 					 struct gauge_error *error)
 {
 	const char *unit = shown->unit ? shown->unit : "";
@@ -219,23 +220,27 @@ static enum gauge_status encode_quantity(const struct part_parameter *parameter,
 	return display_encode_number(parameter, shown->number, bytes, error);
 }
 
-static enum gauge_status encode_by_display(struct gauge_image *image, const struct display *display,
-					   const struct shown *shown, struct gg_value *value,
-					   struct gauge_error *error)
+static enum gauge_status encode_with_display_format(struct gauge_image *image,
+						    const struct display *display,
+						    const struct displayed_value *shown,
+						    struct gg_value *value,
+						    struct gauge_error *error)
 {
 	char read[DISPLAY_FORMULA_SIZE], write[DISPLAY_FORMULA_SIZE];
 
 	if (display_integer_means_stored(display) && !shown->unit && shown->number != 0) {
-		image_note(image, value->line, "%s is left out: a .gg does not tell its unit",
-			   value->parameter.id);
+		image_store_warning(image, value->line,
+				    "%s is left out: a .gg does not tell its unit",
+				    value->parameter.id);
 		value->parameter.type.size = 0;
 		return GAUGE_OK;
 	}
 	display_format_formulas(display, read, write);
 	if (display->is_doubtful && shown->number != 0)
-		image_note(image, value->line,
-			   "%s is taken to be shown as %s, x being the stored value; check that",
-			   value->parameter.id, read);
+		image_store_warning(
+			image, value->line,
+			"%s is taken to be shown as %s, x being the stored value; check that",
+			value->parameter.id, read);
 	return value_from_number(&value->parameter, display_to_stored(display, shown->number),
 				 value->bytes, error);
 }
@@ -244,8 +249,8 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 				      struct gg_value *value, struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &value->parameter;
-	struct shown shown = { .text = row->cells[COLUMN_VALUE],
-			       .unit = row->has_unit ? row->cells[COLUMN_UNIT] : NULL };
+	struct displayed_value shown = { .text = row->cells[COLUMN_VALUE],
+					 .unit = row->has_unit ? row->cells[COLUMN_UNIT] : NULL };
 	const struct display *display = display_find(parameter, shown.unit);
 	char plain[32];
 
@@ -268,22 +273,23 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 	    parameter->type.kind != VALUE_FLOAT &&
 	    (display_integer_means_stored(display) || !shown.unit)) {
 		if (shown.unit && shown.number != 0)
-			image_note(image, value->line,
-				   "%s has no decimals, so it is taken as stored, not in %s; if a "
-				   "spreadsheet dropped them, write %.20s.0",
-				   parameter->id, display->unit, shown.text);
+			image_store_warning(
+				image, value->line,
+				"%s has no decimals, so it is taken as stored, not in %s; if a "
+				"spreadsheet dropped them, write %.20s.0",
+				parameter->id, display->unit, shown.text);
 		return display_encode_number(parameter, shown.number, value->bytes, error);
 	}
 	if (display)
-		return encode_by_display(image, display, &shown, value, error);
+		return encode_with_display_format(image, display, &shown, value, error);
 	/*
 	 * Refuse a CC Gain or CC Delta that looks like milliohms but lacks that unit. Stored
 	 * unconverted, 9.999 would be a gain twenty times too high.
 	 */
 	if (sense_resistor_constant(parameter) > 0 &&
-	    bare_value_check(parameter, parameter->id,
-			     decimal_printf(plain, sizeof(plain), "%.10g", shown.number),
-			     error) != GAUGE_OK)
+	    bare_value_refuse_if_ambiguous(
+		    parameter, parameter->id,
+		    decimal_printf(plain, sizeof(plain), "%.10g", shown.number), error) != GAUGE_OK)
 		return FAIL(
 			error, GAUGE_BAD_INPUT, "ambiguous",
 			"'%.40s' is ambiguous: it looks like milliohms, but its unit is '%.20s'; "

@@ -48,7 +48,7 @@ struct reader {
 #define READ_FAIL(reader, ...)                                                                     \
 	LINE_FAIL((reader)->image, (reader)->line, (reader)->error, "syntax", __VA_ARGS__)
 
-static bool has_sections(const char *text)
+static bool has_gg_section_headers(const char *text)
 {
 	for (const char *line = text, *end; *(line += strspn(line, BLANKS "\n")); line = end) {
 		end = strchrnul(line, '\n');
@@ -65,7 +65,7 @@ static bool has_headings(const char *text)
 
 bool gg_recognise(const char *text)
 {
-	return strcasestr(text, TITLE) || has_headings(text) || has_sections(text) ||
+	return strcasestr(text, TITLE) || has_headings(text) || has_gg_section_headers(text) ||
 	       plain_csv_recognise(text);
 }
 
@@ -73,7 +73,7 @@ bool gg_recognise(const char *text)
  * If the text starts with these words, in any letter case and spacing, moves *text past them and
  * returns true.
  */
-static bool skip_words(const char **text, const char *words)
+static bool skip_words_if_present(const char **text, const char *words)
 {
 	const char *at = *text;
 
@@ -90,8 +90,8 @@ static bool scan_hex(const char **text, uint32_t max, uint32_t *value)
 {
 	const char *digits = *text + (strncasecmp(*text, "0x", 2) == 0 ? 2 : 0);
 
-	for (*value = 0, *text = digits; hex_digit(**text) >= 0 && *value <= max; (*text)++)
-		*value = *value << 4 | (uint32_t)hex_digit(**text);
+	for (*value = 0, *text = digits; hex_digit_value(**text) >= 0 && *value <= max; (*text)++)
+		*value = *value << 4 | (uint32_t)hex_digit_value(**text);
 	return *text > digits && *value <= max;
 }
 
@@ -109,7 +109,7 @@ static bool read_version(const char *text, struct image_target *target)
 }
 
 /* Reads the device type and firmware from a name such as "bq27541 v2.00". */
-static void read_device_name(const char *text, struct image_target *target)
+static void parse_identity_from_name(const char *text, struct image_target *target)
 {
 	const char *digits = text + strlen("bq27");
 	uint32_t type;
@@ -123,21 +123,21 @@ static void read_device_name(const char *text, struct image_target *target)
 			return;
 }
 
-static enum gauge_status read_identity(struct reader *reader, const char *text)
+static enum gauge_status parse_identity_header_line(struct reader *reader, const char *text)
 {
 	struct image_target *target = &reader->image->target;
 	uint32_t type = 0;
 
-	if (skip_words(&text, "Device Number")) {
+	if (skip_words_if_present(&text, "Device Number")) {
 		target->has_device_type = scan_hex(&text, UINT16_MAX, &type);
 		target->device_type = (uint16_t)type;
 		if (!target->has_device_type)
 			return READ_FAIL(reader, "expected a Device Number in hex, such as 541");
-	} else if (skip_words(&text, "Firmware Version")) {
+	} else if (skip_words_if_present(&text, "Firmware Version")) {
 		if (!read_version(text, target))
 			return READ_FAIL(reader, "expected a Firmware Version such as 2.24");
-	} else if (skip_words(&text, "Device Name") && !target->has_device_type) {
-		read_device_name(text, target);
+	} else if (skip_words_if_present(&text, "Device Name") && !target->has_device_type) {
+		parse_identity_from_name(text, target);
 	}
 	return GAUGE_OK;
 }
@@ -152,7 +152,7 @@ static void find_device_name(const char *text, struct gg_file *gg)
 		const char *name = at;
 		int size = 0;
 
-		if (!skip_words(&name, "Device Name") || strncasecmp(name, "bq", 2) != 0)
+		if (!skip_words_if_present(&name, "Device Name") || strncasecmp(name, "bq", 2) != 0)
 			continue;
 		while (size < 24 && (isalnum((uint8_t)name[size]) || name[size] == '-'))
 			size++;
@@ -291,7 +291,7 @@ static bool is_heading_line(char *line)
 	return found;
 }
 
-static enum gauge_status read_csv_line(struct reader *reader, char *start)
+static enum gauge_status read_csv_header_or_row(struct reader *reader, char *start)
 {
 	const bool is_comment = *start == '*';
 
@@ -303,7 +303,7 @@ static enum gauge_status read_csv_line(struct reader *reader, char *start)
 	if (!is_comment)
 		return read_csv_row(reader);
 	read_next_line(reader);
-	return reader->image->gg->rows ? GAUGE_OK : read_identity(reader, start + 1);
+	return reader->image->gg->rows ? GAUGE_OK : parse_identity_header_line(reader, start + 1);
 }
 
 static enum gauge_status read_gg_line(struct reader *reader)
@@ -320,8 +320,9 @@ static enum gauge_status read_gg_line(struct reader *reader)
 		return GAUGE_OK;
 	}
 	if (!reader->subclass)
-		return reader->image->gg->rows ? GAUGE_OK
-					       : read_identity(reader, line + (*line == '*'));
+		return reader->image->gg->rows
+			       ? GAUGE_OK
+			       : parse_identity_header_line(reader, line + (*line == '*'));
 	if (*line == '*' || !*line)
 		return GAUGE_OK;
 	if (!equals)
@@ -346,7 +347,7 @@ static enum gauge_status read_lines(struct reader *reader, bool is_gg)
 		if (++reader->lines_with_text > GG_ROW_LIMIT)
 			return LINE_FAIL(reader->image, reader->line, reader->error, "too-large",
 					 "over the limit of %d rows", GG_ROW_LIMIT);
-		TRY(is_gg ? read_gg_line(reader) : read_csv_line(reader, start));
+		TRY(is_gg ? read_gg_line(reader) : read_csv_header_or_row(reader, start));
 	}
 	if (reader->image->gg->rows == 0)
 		return READ_FAIL(reader, "the export ends before its first parameter");
@@ -366,7 +367,7 @@ static enum gauge_status refuse_hex_dump(struct gauge_image *image, struct gauge
 			error, GAUGE_BAD_INPUT, "unsupported",
 			"this is a hex dump, not an export of parameters; export a .gg.csv under "
 			"Data Memory in bqStudio");
-	error_prefix(error, "%s: ", image->path);
+	error_prepend(error, "%s: ", image->path);
 	return status;
 }
 
@@ -383,7 +384,7 @@ enum gauge_status gg_read(const struct gauge_options *options, struct gauge_imag
 		.column_count = 5,
 		.awaits_headings = has_headings(text->text),
 	};
-	const bool is_gg = has_sections(text->text);
+	const bool is_gg = has_gg_section_headers(text->text);
 
 	if (!(image->gg = calloc(1, sizeof(*image->gg))))
 		return FAIL_NO_MEMORY(error);

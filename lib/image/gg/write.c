@@ -15,7 +15,7 @@
 
 #define CELL_SIZE HEX_SIZE(VALUE_MAX_SIZE)
 
-struct cells {
+struct gg_row_fields {
 	char text[COLUMN_COUNT][CELL_SIZE];
 };
 
@@ -23,7 +23,7 @@ struct cells {
  * Copies a label into a CSV field. Separators and quotes become blanks, because bqtool cannot read
  * quoted fields. Leading characters that would start a spreadsheet formula are dropped.
  */
-static void format_label(char cell[CELL_SIZE], const char *label)
+static void sanitise_csv_label(char cell[CELL_SIZE], const char *label)
 {
 	text_copy(cell, CELL_SIZE, label + strspn(label, "=+-@* "));
 	text_make_printable(cell);
@@ -39,7 +39,8 @@ static void format_stored_value(char cell[CELL_SIZE], const struct part_paramete
 	else if (parameter->type.kind == VALUE_STRING)
 		snprintf(cell, CELL_SIZE, "%.*s", bytes[0], (const char *)bytes + 1);
 	else
-		decimal_printf(cell, CELL_SIZE, "%.10g", value_number(parameter->type, bytes));
+		decimal_printf(cell, CELL_SIZE, "%.10g",
+			       value_decode_number(parameter->type, bytes));
 }
 
 static void format_limit(char cell[CELL_SIZE], const struct part_parameter *parameter, double limit)
@@ -51,14 +52,14 @@ static void format_limit(char cell[CELL_SIZE], const struct part_parameter *para
 }
 
 /* Writes a number as bqStudio shows it, because bqStudio reads it back in that form. */
-static void format_shown_number(struct cells *cells, const struct part_parameter *parameter,
+static void format_shown_number(struct gg_row_fields *cells, const struct part_parameter *parameter,
 				double stored)
 {
 	const struct display *display = parameter->display_count ? parameter->displays : NULL;
 
 	if (display && display->factor == 1 && !display->is_doubtful) {
-		format_label(cells->text[COLUMN_FORMAT], "d");
-		format_label(cells->text[COLUMN_UNIT], display->unit);
+		sanitise_csv_label(cells->text[COLUMN_FORMAT], "d");
+		sanitise_csv_label(cells->text[COLUMN_UNIT], display->unit);
 	} else if (display && !display->is_doubtful &&
 		   fabs(display_to_shown(display, stored)) < 1e9) {
 		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.*f",
@@ -67,29 +68,29 @@ static void format_shown_number(struct cells *cells, const struct part_parameter
 			 "ffffffff");
 		display_format_formulas(display, cells->text[COLUMN_READ],
 					cells->text[COLUMN_WRITE]);
-		format_label(cells->text[COLUMN_UNIT], display->unit);
+		sanitise_csv_label(cells->text[COLUMN_UNIT], display->unit);
 	} else if (display_is_tenths_of_degree(parameter)) {
 		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.1f", stored / 10);
-		format_label(cells->text[COLUMN_FORMAT], "ddd.d");
-		format_label(cells->text[COLUMN_UNIT], "degC");
-		format_label(cells->text[COLUMN_NATIVE_UNIT], "0.1degC");
+		sanitise_csv_label(cells->text[COLUMN_FORMAT], "ddd.d");
+		sanitise_csv_label(cells->text[COLUMN_UNIT], "degC");
+		sanitise_csv_label(cells->text[COLUMN_NATIVE_UNIT], "0.1degC");
 	} else {
-		format_label(cells->text[COLUMN_FORMAT],
-			     parameter->type.kind == VALUE_FLOAT ? "f" : "d");
+		sanitise_csv_label(cells->text[COLUMN_FORMAT],
+				   parameter->type.kind == VALUE_FLOAT ? "f" : "d");
 	}
 }
 
-static void format_value_cells(struct cells *cells, const struct part_parameter *parameter,
+static void format_value_cells(struct gg_row_fields *cells, const struct part_parameter *parameter,
 			       const uint8_t *bytes)
 {
 	format_stored_value(cells->text[COLUMN_VALUE], parameter, bytes);
 	format_stored_value(cells->text[COLUMN_RAW], parameter, bytes);
-	format_label(cells->text[COLUMN_READ], "x");
-	format_label(cells->text[COLUMN_WRITE], "x");
-	format_label(cells->text[COLUMN_UNIT], parameter->unit);
-	format_label(cells->text[COLUMN_NATIVE_UNIT], parameter->unit);
+	sanitise_csv_label(cells->text[COLUMN_READ], "x");
+	sanitise_csv_label(cells->text[COLUMN_WRITE], "x");
+	sanitise_csv_label(cells->text[COLUMN_UNIT], parameter->unit);
+	sanitise_csv_label(cells->text[COLUMN_NATIVE_UNIT], parameter->unit);
 	if (parameter->type.kind == VALUE_STRING) {
-		format_label(cells->text[COLUMN_FORMAT], "s");
+		sanitise_csv_label(cells->text[COLUMN_FORMAT], "s");
 		return;
 	}
 	if (parameter->factory)
@@ -97,12 +98,12 @@ static void format_value_cells(struct cells *cells, const struct part_parameter 
 	format_limit(cells->text[COLUMN_MIN], parameter, parameter->min);
 	format_limit(cells->text[COLUMN_MAX], parameter, parameter->max);
 	if (parameter->type.kind != VALUE_HEX) {
-		format_shown_number(cells, parameter, value_number(parameter->type, bytes));
+		format_shown_number(cells, parameter, value_decode_number(parameter->type, bytes));
 		return;
 	}
 	snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "%.*s", 2 * parameter->type.size,
 		 "hhhhhhhh");
-	format_label(cells->text[COLUMN_UNIT], "hex");
+	sanitise_csv_label(cells->text[COLUMN_UNIT], "hex");
 }
 
 static void add_gg_row(struct output *output, const struct part_parameter *parameter,
@@ -115,17 +116,17 @@ static void add_gg_row(struct output *output, const struct part_parameter *param
 					       [VALUE_STRING] = "S" };
 	const struct part_subclass *subclass =
 		part_subclass(output->image->target.part, parameter->subclass);
-	struct cells cells = { 0 };
+	struct gg_row_fields cells = { 0 };
 
-	format_label(cells.text[COLUMN_CLASS], subclass ? subclass->class_name : "");
-	format_label(cells.text[COLUMN_SUBCLASS], subclass ? subclass->name : "");
-	format_label(cells.text[COLUMN_NAME], parameter->name);
-	format_label(cells.text[COLUMN_TYPE], letters[parameter->type.kind]);
+	sanitise_csv_label(cells.text[COLUMN_CLASS], subclass ? subclass->class_name : "");
+	sanitise_csv_label(cells.text[COLUMN_SUBCLASS], subclass ? subclass->name : "");
+	sanitise_csv_label(cells.text[COLUMN_NAME], parameter->name);
+	sanitise_csv_label(cells.text[COLUMN_TYPE], letters[parameter->type.kind]);
 	snprintf(cells.text[COLUMN_LENGTH], CELL_SIZE, "%u", parameter->type.size);
 	snprintf(cells.text[COLUMN_ADDRESS], CELL_SIZE, "0x%02x0000%02x", parameter->subclass,
 		 parameter->offset);
 	if (parameter->evidence == EVIDENCE_UNCONFIRMED)
-		format_label(cells.text[COLUMN_HELP], GG_UNCONFIRMED);
+		sanitise_csv_label(cells.text[COLUMN_HELP], GG_UNCONFIRMED);
 	format_value_cells(&cells, parameter, bytes);
 	for (size_t i = 0; i < COLUMN_COUNT; i++)
 		buffer_printf(&output->text, "%s%s", cells.text[i],
@@ -137,7 +138,7 @@ static void add_gg_row(struct output *output, const struct part_parameter *param
  * True if the value can be written exactly in one unquoted CSV field that no spreadsheet would
  * alter.
  */
-static bool fits_cell(const struct part_parameter *parameter, const uint8_t *bytes)
+static bool value_fits_one_csv_field(const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	if (parameter->type.kind != VALUE_STRING)
 		return value_is_number(parameter->type);
@@ -155,8 +156,8 @@ static bool fits_cell(const struct part_parameter *parameter, const uint8_t *byt
 	return true;
 }
 
-static void add_gg_bytes(struct output *output, const struct part_parameter *parameter,
-			 const uint8_t *bytes)
+static void add_gg_row_for_each_byte(struct output *output, const struct part_parameter *parameter,
+				     const uint8_t *bytes)
 {
 	char name[CELL_SIZE];
 	struct part_parameter byte = { .id = "",
@@ -182,9 +183,9 @@ static void add_gg_header(struct output *output)
 		&output->text,
 		"* Texas Instruments Data Flash File\r\n* Written by libgauge for the %s\r\n*\r\n",
 		output->image->target.part->name);
-	if (output_device_type(output, &word))
+	if (output_get_device_type(output, &word))
 		buffer_printf(&output->text, "* Device Number %x\r\n", word);
-	if (output_firmware(output, &word))
+	if (output_get_firmware_version(output, &word))
 		buffer_printf(&output->text, "* Firmware Version %x.%02x\r\n", word >> 8,
 			      word & 0xff);
 	buffer_printf(&output->text, "* Build Number not available\r\n"
@@ -225,17 +226,18 @@ static void warn_of_unnamed_bytes(const struct output *output, const struct part
 			     count);
 }
 
-static enum gauge_status add_parameters(struct output *output, const struct part *part,
-					void (*add)(struct output *, const struct part_parameter *,
-						    const uint8_t *),
-					struct gauge_error *error)
+static enum gauge_status add_row_for_each_parameter(struct output *output, const struct part *part,
+						    void (*add)(struct output *,
+								const struct part_parameter *,
+								const uint8_t *),
+						    struct gauge_error *error)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	for (size_t i = 0; part && i < part->parameter_count; i++) {
 		const struct part_parameter *parameter = &part->parameters[i];
 
-		if (block_set_value(&output->contents, parameter, bytes))
+		if (block_set_get_value(&output->contents, parameter, bytes))
 			add(output, parameter, bytes);
 		else if (block_set_has_any_bit(&output->contents, parameter))
 			return FAIL(
@@ -251,10 +253,10 @@ static enum gauge_status add_parameters(struct output *output, const struct part
 static void add_gg_parameter(struct output *output, const struct part_parameter *parameter,
 			     const uint8_t *bytes)
 {
-	if (fits_cell(parameter, bytes))
+	if (value_fits_one_csv_field(parameter, bytes))
 		add_gg_row(output, parameter, bytes);
 	else
-		add_gg_bytes(output, parameter, bytes);
+		add_gg_row_for_each_byte(output, parameter, bytes);
 }
 
 static void warn_of_per_pack_values(const struct output *output, const struct part *part)
@@ -283,7 +285,7 @@ enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error)
 	add_gg_header(output);
 	warn_of_unnamed_bytes(output, part);
 	warn_of_per_pack_values(output, part);
-	return add_parameters(output, part, add_gg_parameter, error);
+	return add_row_for_each_parameter(output, part, add_gg_parameter, error);
 }
 
 static void add_plain_row(struct output *output, const struct part_parameter *parameter,
@@ -313,7 +315,7 @@ static void add_plain_row(struct output *output, const struct part_parameter *pa
 				       NULL, &room)
 				   ->unit);
 	buffer_printf(text, ",%u,%u,%s,%s\r\n", parameter->subclass, parameter->offset,
-		      value_type_text(parameter->type, type), group ? group : "");
+		      value_type_format(parameter->type, type), group ? group : "");
 	explicit_bzero(cell, sizeof(cell));
 }
 
@@ -322,7 +324,7 @@ enum gauge_status write_plain_csv(struct output *output, struct gauge_error *err
 	const struct part *part = output->image->target.part;
 
 	buffer_printf(&output->text, "name,value,unit,subclass,offset,type,group\r\n");
-	TRY(add_parameters(output, part, add_plain_row, error));
+	TRY(add_row_for_each_parameter(output, part, add_plain_row, error));
 	for (size_t i = 0; i < output->contents.count; i++) {
 		const struct block *block = &output->contents.blocks[i];
 

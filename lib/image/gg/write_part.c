@@ -12,12 +12,12 @@
 /* An id made from a name is cut to this length, which leaves room to append _SUBCLASS_OFFSET. */
 #define ID_STEM_SIZE 52
 
-struct table {
+struct part_table_draft {
 	const struct part *base; /* the built-in table that the new table extends, or NULL */
 	cJSON *subclasses, *parameters;
 };
 
-static void set_label(cJSON *object, const char *key, const char *text)
+static void set_printable_label(cJSON *object, const char *key, const char *text)
 {
 	char label[ID_SIZE];
 
@@ -46,7 +46,7 @@ static enum group guess_group(const struct gg_value *value)
 	return GROUP_NONE;
 }
 
-static void add_subclass(struct table *table, const struct gg_value *value)
+static void add_subclass(struct part_table_draft *table, const struct gg_value *value)
 {
 	const uint8_t id = value->parameter.subclass;
 	char key[4];
@@ -55,11 +55,11 @@ static void add_subclass(struct table *table, const struct gg_value *value)
 	if (cJSON_GetObjectItem(table->subclasses, key))
 		return;
 
-	cJSON *entry = json_object(table->subclasses, key);
+	cJSON *entry = json_get_or_add_object(table->subclasses, key);
 	const char *group = group_name(guess_group(value));
 
-	set_label(entry, "class", value->class_name);
-	set_label(entry, "name", value->subclass_name);
+	set_printable_label(entry, "class", value->class_name);
+	set_printable_label(entry, "name", value->subclass_name);
 	if (group && !(table->base && part_subclass(table->base, id)))
 		json_set_text(entry, "group", group);
 }
@@ -68,7 +68,7 @@ static void add_subclass(struct table *table, const struct gg_value *value)
  * Finds the parameter of the base table that corresponds to an exported parameter. Tries subclass
  * and name first. Then tries location and size, but only if the base table's location is confirmed.
  */
-static const struct part_parameter *find_base_parameter(const struct table *table,
+static const struct part_parameter *find_base_parameter(const struct part_table_draft *table,
 							const struct part_parameter *own)
 {
 	const struct part *base = table->base;
@@ -90,7 +90,8 @@ static const struct part_parameter *find_base_parameter(const struct table *tabl
 	return row;
 }
 
-static void make_id(const struct table *table, const struct part_parameter *own, char id[ID_SIZE])
+static void make_parameter_id(const struct part_table_draft *table,
+			      const struct part_parameter *own, char id[ID_SIZE])
 {
 	size_t size = 0;
 	bool gap = false;
@@ -132,7 +133,7 @@ static void add_limits(cJSON *entry, const struct gg_value *value, bool has_base
 		 value->has_factory ? value_to_json(own, value->factory) : cJSON_CreateNull());
 }
 
-static void add_parameter(struct table *table, const struct gg_value *value)
+static void add_parameter(struct part_table_draft *table, const struct gg_value *value)
 {
 	const struct part_parameter *own = &value->parameter,
 				    *row = find_base_parameter(table, own);
@@ -143,9 +144,9 @@ static void add_parameter(struct table *table, const struct gg_value *value)
 	if (row)
 		text_copy(id, sizeof(id), row->id);
 	else
-		make_id(table, own, id);
+		make_parameter_id(table, own, id);
 
-	cJSON *entry = json_object(table->parameters, id);
+	cJSON *entry = json_get_or_add_object(table->parameters, id);
 	/*
 	 * If the base table has this parameter as hex and the export has it as unsigned, keep hex.
 	 * A parameter whose type changes would lose its bit names.
@@ -155,12 +156,12 @@ static void add_parameter(struct table *table, const struct gg_value *value)
 				row->type.size == own->type.size;
 
 	snprintf(at, sizeof(at), "%u/%u", own->subclass, own->offset);
-	set_label(entry, "name", own->name);
+	set_printable_label(entry, "name", own->name);
 	json_set_text(entry, "at", at);
-	json_set_text(entry, "type", value_type_text(keeps_type ? row->type : own->type, type));
+	json_set_text(entry, "type", value_type_format(keeps_type ? row->type : own->type, type));
 	add_limits(entry, value, row != NULL);
 	if (!row && *own->unit && !names_match(own->unit, "num"))
-		set_label(entry, "unit", own->unit);
+		set_printable_label(entry, "unit", own->unit);
 	if (!row && strcasestr(own->name, "Cycle Count"))
 		json_set_text(entry, "group", group_name(GROUP_HISTORY));
 	if (own->evidence == EVIDENCE_UNCONFIRMED)
@@ -185,7 +186,8 @@ static enum gauge_status add_identity(const struct output *output, cJSON *root,
 				      struct gauge_error *error)
 {
 	const struct image_target *target = &output->image->target;
-	cJSON *identity = json_append(json_array(root, "identities"), cJSON_CreateObject());
+	cJSON *identity =
+		json_append(json_get_or_add_array(root, "identities"), cJSON_CreateObject());
 	char name[32];
 
 	if (!target->has_device_type || !target->has_firmware)
@@ -193,8 +195,8 @@ static enum gauge_status add_identity(const struct output *output, cJSON *root,
 			error, GAUGE_BAD_INPUT, "unknown-part",
 			"%s lacks its Device Number or Firmware Version; name the part with --part",
 			output->image->path);
-	json_set_word(identity, "device_type", target->device_type);
-	json_set_word(identity, "firmware", target->firmware);
+	json_set_hex16(identity, "device_type", target->device_type);
+	json_set_hex16(identity, "firmware", target->firmware);
 	snprintf(name, sizeof(name), "gauge-%04x-V%x", target->device_type, target->firmware);
 	json_set_text(root, "part", name);
 	options_warn(
@@ -204,11 +206,11 @@ static enum gauge_status add_identity(const struct output *output, cJSON *root,
 	return GAUGE_OK;
 }
 
-static enum gauge_status make_table(struct output *output, const struct part *base, cJSON *root,
-				    struct gauge_error *error)
+static enum gauge_status build_part_table_json(struct output *output, const struct part *base,
+					       cJSON *root, struct gauge_error *error)
 {
 	const struct gg_file *gg = output->image->gg;
-	struct table table = { .base = base };
+	struct part_table_draft table = { .base = base };
 
 	json_set_text(root, "format", "gauge-part");
 	json_set_number(root, "version", 1);
@@ -219,8 +221,8 @@ static enum gauge_status make_table(struct output *output, const struct part *ba
 	json_set_text(root, "evidence",
 		      base ? "The built-in table, and over it the rows of a long .gg.csv export."
 			   : "The rows of a long .gg.csv export.");
-	table.subclasses = json_object(root, "subclasses");
-	table.parameters = json_object(root, "parameters");
+	table.subclasses = json_get_or_add_object(root, "subclasses");
+	table.parameters = json_get_or_add_object(root, "parameters");
 	for (size_t i = 0; i < gg->count; i++) {
 		if (is_byte_of_longer_field(base, &gg->values[i].parameter))
 			continue;
@@ -231,7 +233,7 @@ static enum gauge_status make_table(struct output *output, const struct part *ba
 	return output->text.failed ? FAIL_NO_MEMORY(error) : GAUGE_OK;
 }
 
-enum gauge_status write_part(struct output *output, struct gauge_error *error)
+enum gauge_status write_part_table(struct output *output, struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
 	struct part *base = NULL, *loaded = NULL;
@@ -249,7 +251,7 @@ enum gauge_status write_part(struct output *output, struct gauge_error *error)
 
 	cJSON *root = cJSON_CreateObject();
 	enum gauge_status status =
-		root ? make_table(output, base, root, error) : FAIL_NO_MEMORY(error);
+		root ? build_part_table_json(output, base, root, error) : FAIL_NO_MEMORY(error);
 
 	/* Parse the new table as a check, so that no table is written that --map would refuse. */
 	if (status == GAUGE_OK)

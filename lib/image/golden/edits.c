@@ -29,7 +29,7 @@
 #define RA_JUMP_FACTOR 3
 #define RA_STEEP_POINT 11
 
-struct editor {
+struct golden_editor {
 	const struct gauge_options *options;
 	const struct part *part;
 	const struct block_set *donor;
@@ -41,28 +41,29 @@ struct editor {
 /*
  * Returns the donor pack's value of a parameter, or NAN if this gauge model has no such parameter.
  */
-static double donor_number(const struct editor *editor, const char *id)
+static double donor_parameter_value(const struct golden_editor *editor, const char *id)
 {
 	const struct part_parameter *parameter = part_parameter(editor->part, id);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	if (!parameter || !value_is_number(parameter->type) ||
-	    !block_set_value(editor->donor, parameter, bytes))
+	    !block_set_get_value(editor->donor, parameter, bytes))
 		return NAN;
-	return value_number(parameter->type, bytes);
+	return value_decode_number(parameter->type, bytes);
 }
 
-static bool shows_learning(double update_status)
+static bool update_status_is_learned(double update_status)
 {
 	return !isnan(update_status) && ((uint32_t)update_status & STATUS_LEARNED);
 }
 
 /* Records an edit, unless the donor pack already contains these bytes. */
-static enum gauge_status set_bytes(struct editor *editor, const struct part_parameter *parameter,
-				   const uint8_t *bytes)
+static enum gauge_status record_edit_if_changed(struct golden_editor *editor,
+						const struct part_parameter *parameter,
+						const uint8_t *bytes)
 {
 	uint8_t old[VALUE_MAX_SIZE];
-	const bool is_same = block_set_value(editor->donor, parameter, old) &&
+	const bool is_same = block_set_get_value(editor->donor, parameter, old) &&
 			     memcmp(old, bytes, parameter->type.size) == 0;
 
 	explicit_bzero(old, sizeof(old));
@@ -76,7 +77,8 @@ static enum gauge_status set_bytes(struct editor *editor, const struct part_para
  * Records an edit that sets a parameter to the number. Does nothing if this gauge model has no such
  * parameter.
  */
-static enum gauge_status set_number(struct editor *editor, const char *id, double number)
+static enum gauge_status record_number_edit(struct golden_editor *editor, const char *id,
+					    double number)
 {
 	const struct part_parameter *parameter = part_parameter(editor->part, id);
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -84,10 +86,10 @@ static enum gauge_status set_number(struct editor *editor, const char *id, doubl
 	if (!parameter)
 		return GAUGE_OK;
 	TRY(value_from_number(parameter, number, bytes, editor->error));
-	return set_bytes(editor, parameter, bytes);
+	return record_edit_if_changed(editor, parameter, bytes);
 }
 
-static enum gauge_status restore_defaults(struct editor *editor)
+static enum gauge_status reset_keys_info_and_history(struct golden_editor *editor)
 {
 	const struct part *part = editor->part;
 
@@ -107,7 +109,7 @@ static enum gauge_status restore_defaults(struct editor *editor)
 				    "the table of the %s has no default for %s, so the donor's "
 				    "value cannot be replaced; give a fuller table with --map",
 				    part->name, parameter->id);
-		TRY(set_bytes(editor, parameter, parameter->factory));
+		TRY(record_edit_if_changed(editor, parameter, parameter->factory));
 	}
 	return GAUGE_OK;
 }
@@ -116,7 +118,7 @@ static enum gauge_status restore_defaults(struct editor *editor)
  * Returns GAUGE_REFUSED with the error that the caller has set. With --allow=unlearned, reports
  * that error as a warning and returns GAUGE_OK instead.
  */
-static enum gauge_status refuse_unlearned(struct editor *editor)
+static enum gauge_status refuse_or_warn_unlearned(struct golden_editor *editor)
 {
 	if (!(editor->options->allowed & ALLOW_UNLEARNED)) {
 		error_append(editor->error, "; --allow=unlearned lifts this");
@@ -126,36 +128,37 @@ static enum gauge_status refuse_unlearned(struct editor *editor)
 	return GAUGE_OK;
 }
 
-static enum gauge_status refuse_ra_flags(struct editor *editor)
+static enum gauge_status refuse_unfinished_ra_update(struct golden_editor *editor)
 {
 	error_set(editor->error, "unlearned",
 		  "no Ra table has the flag 0x0055, which marks a finished update; let the pack "
 		  "rest after its discharge, or repeat the learning cycle");
-	return refuse_unlearned(editor);
+	return refuse_or_warn_unlearned(editor);
 }
 
 /*
  * Checks the learned resistance (Ra) table, and sets Ra Max Delta from it. Used for gauge models
  * that have one battery profile, with a separate parameter for every Ra point.
  */
-static enum gauge_status check_ra_points(struct editor *editor)
+static enum gauge_status check_ra_and_set_max_delta(struct golden_editor *editor)
 {
-	const char *table = donor_number(editor, "rax_flag") == RA_FLAG_IN_USE ? "rax" : "ra";
+	const char *table =
+		donor_parameter_value(editor, "rax_flag") == RA_FLAG_IN_USE ? "rax" : "ra";
 	double points[RA_POINTS];
 	char id[16];
 
 	snprintf(id, sizeof(id), "%s_flag", table);
-	if (donor_number(editor, id) != RA_FLAG_IN_USE)
-		return refuse_ra_flags(editor);
+	if (donor_parameter_value(editor, id) != RA_FLAG_IN_USE)
+		return refuse_unfinished_ra_update(editor);
 	for (size_t i = 0; i < RA_POINTS; i++) {
 		snprintf(id, sizeof(id), "%s_%zu", table, i);
-		points[i] = donor_number(editor, id);
+		points[i] = donor_parameter_value(editor, id);
 		if (points[i] < 0) {
 			error_set(editor->error, "unlearned",
 				  "%s is %.0f, and no cell has a negative resistance; the "
 				  "chemistry is probably wrong for this cell",
 				  id, points[i]);
-			return refuse_unlearned(editor);
+			return refuse_or_warn_unlearned(editor);
 		}
 		if (i > 0 && i < RA_STEEP_POINT &&
 		    fmax(points[i], points[i - 1]) >
@@ -168,8 +171,8 @@ static enum gauge_status check_ra_points(struct editor *editor)
 	}
 	if (isnan(points[RA_MAX_DELTA_POINT]))
 		return GAUGE_OK;
-	return set_number(editor, "ra_max_delta",
-			  fmax(RA_MAX_DELTA_SHARE * points[RA_MAX_DELTA_POINT], 1));
+	return record_number_edit(editor, "ra_max_delta",
+				  fmax(RA_MAX_DELTA_SHARE * points[RA_MAX_DELTA_POINT], 1));
 }
 
 /*
@@ -177,7 +180,7 @@ static enum gauge_status check_ra_points(struct editor *editor)
  * and starts each newly inserted battery from its default profiles, so every profile needs the
  * learned values.
  */
-static enum gauge_status copy_learned_profile(struct editor *editor, size_t profile)
+static enum gauge_status copy_learned_profile(struct golden_editor *editor, size_t profile)
 {
 	static const char *const qmax_ids[] = { "qmax_cell_0", "qmax_cell_1", "default_qmax",
 						"default_qmax_1" };
@@ -202,23 +205,24 @@ static enum gauge_status copy_learned_profile(struct editor *editor, size_t prof
 			part_parameter(editor->part, sources[profile][i]);
 
 		if (source && source->type.size > RA_FLAG_SIZE &&
-		    block_set_value(editor->donor, source, table) &&
+		    block_set_get_value(editor->donor, source, table) &&
 		    (table[0] << 8 | table[1]) == RA_FLAG_IN_USE)
 			learned = source;
 	}
 	if (!learned)
-		return refuse_ra_flags(editor);
+		return refuse_unfinished_ra_update(editor);
 	for (size_t i = 0; i < COUNT(copies); i++) {
 		const struct part_parameter *copy = part_parameter(editor->part, copies[i].id);
 
 		table[0] = (uint8_t)(copies[i].flag >> 8);
 		table[1] = (uint8_t)copies[i].flag;
 		if (copy && copy->type.size == learned->type.size)
-			TRY(set_bytes(editor, copy, table));
+			TRY(record_edit_if_changed(editor, copy, table));
 	}
 	for (size_t i = 0; i < COUNT(qmax_ids); i++) {
-		TRY(set_number(editor, qmax_ids[i], donor_number(editor, qmax_ids[profile])));
-		TRY(set_number(editor, status_ids[i], STATUS_LEARNED));
+		TRY(record_number_edit(editor, qmax_ids[i],
+				       donor_parameter_value(editor, qmax_ids[profile])));
+		TRY(record_number_edit(editor, status_ids[i], STATUS_LEARNED));
 	}
 	if (!part_parameter(editor->part, "default_ra_0"))
 		options_warn(editor->options, NULL, editor->fields,
@@ -228,13 +232,13 @@ static enum gauge_status copy_learned_profile(struct editor *editor, size_t prof
 	return GAUGE_OK;
 }
 
-enum gauge_status golden_edits(const struct gauge_options *options, const struct part *part,
-			       const struct block_set *donor, struct block_set *edits,
-			       cJSON *fields, struct gauge_error *error)
+enum gauge_status golden_compute_edits(const struct gauge_options *options, const struct part *part,
+				       const struct block_set *donor, struct block_set *edits,
+				       cJSON *fields, struct gauge_error *error)
 {
-	struct editor editor = { options, part, donor, edits, fields, error };
-	const double status = donor_number(&editor, "update_status");
-	const double second_status = donor_number(&editor, "update_status_1");
+	struct golden_editor editor = { options, part, donor, edits, fields, error };
+	const double status = donor_parameter_value(&editor, "update_status");
+	const double second_status = donor_parameter_value(&editor, "update_status_1");
 
 	if (isnan(status))
 		return FAIL(error, GAUGE_REFUSED, "golden",
@@ -246,20 +250,20 @@ enum gauge_status golden_edits(const struct gauge_options *options, const struct
 			     "the table of the %s does not describe subclass %u, so the image has "
 			     "the donor's values there",
 			     part->name, part->undescribed.ids[i]);
-	TRY(restore_defaults(&editor));
+	TRY(reset_keys_info_and_history(&editor));
 	/* Clear IT Enable in the image. Each pack gets IT_ENABLE as the last step of production. */
-	TRY(set_number(&editor, "it_enable", 0));
-	if (!shows_learning(status) && !shows_learning(second_status)) {
+	TRY(record_number_edit(&editor, "it_enable", 0));
+	if (!update_status_is_learned(status) && !update_status_is_learned(second_status)) {
 		error_set(
 			error, "unlearned",
 			"Update Status is 0x%02x, so the pack has not finished its learning cycle",
 			(uint32_t)status);
-		TRY(refuse_unlearned(&editor));
-		return set_number(&editor, "update_status",
-				  (uint32_t)status & ~(uint32_t)STATUS_IT_ENABLED);
+		TRY(refuse_or_warn_unlearned(&editor));
+		return record_number_edit(&editor, "update_status",
+					  (uint32_t)status & ~(uint32_t)STATUS_IT_ENABLED);
 	}
 	if (!isnan(second_status))
-		return copy_learned_profile(&editor, shows_learning(status) ? 0 : 1);
-	TRY(set_number(&editor, "update_status", STATUS_LEARNED));
-	return part_parameter(part, "ra_flag") ? check_ra_points(&editor) : GAUGE_OK;
+		return copy_learned_profile(&editor, update_status_is_learned(status) ? 0 : 1);
+	TRY(record_number_edit(&editor, "update_status", STATUS_LEARNED));
+	return part_parameter(part, "ra_flag") ? check_ra_and_set_max_delta(&editor) : GAUGE_OK;
 }

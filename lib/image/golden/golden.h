@@ -13,15 +13,15 @@
  * subclass, including the keys. Fails with GAUGE_REFUSED if the donor has not learned, or if the
  * table lacks a needed parameter. Warnings are added to `fields`, which may be NULL.
  */
-enum gauge_status golden_edits(const struct gauge_options *options, const struct part *part,
-			       const struct block_set *donor, struct block_set *edits,
-			       cJSON *fields, struct gauge_error *error);
+enum gauge_status golden_compute_edits(const struct gauge_options *options, const struct part *part,
+				       const struct block_set *donor, struct block_set *edits,
+				       cJSON *fields, struct gauge_error *error);
 
 /*
- * Applies the edits from golden_edits() to `data`, the donor's raw data flash from ROM mode. If
- * layout is NULL, each subclass is located by searching for its bytes. Fails with GAUGE_REFUSED if
- * an edit's address is uncertain, or if the donor's keys or serial would remain; discard `data`
- * then.
+ * Applies the edits from golden_compute_edits() to `data`, the donor's raw data flash from ROM
+ * mode. If layout is NULL, each subclass is located by searching for its bytes. Fails with
+ * GAUGE_REFUSED if an edit's address is uncertain, or if the donor's keys or serial would remain;
+ * discard `data` then.
  */
 enum gauge_status golden_patch(const struct part *part, const struct part_layout *layout,
 			       const struct block_set *donor, const struct block_set *edits,

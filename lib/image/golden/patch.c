@@ -25,13 +25,13 @@ struct patcher {
 };
 
 /* Returns the offset of the first edited byte in the subclass, or SUBCLASS_MAX_SIZE. */
-static size_t first_edit(const struct patcher *patcher, uint8_t subclass)
+static size_t find_first_edited_offset(const struct patcher *patcher, uint8_t subclass)
 {
 	size_t offset = 0;
 	uint8_t value;
 
 	while (offset < SUBCLASS_MAX_SIZE &&
-	       !block_set_byte(patcher->edits, subclass, offset, &value))
+	       !block_set_get_byte(patcher->edits, subclass, offset, &value))
 		offset++;
 	return offset;
 }
@@ -42,11 +42,12 @@ static void edit_subclass(const struct patcher *patcher, uint8_t subclass, uint8
 	uint8_t value;
 
 	for (size_t offset = 0; offset < size; offset++)
-		if (block_set_byte(patcher->edits, subclass, offset, &value))
+		if (block_set_get_byte(patcher->edits, subclass, offset, &value))
 			bytes[offset] = value;
 }
 
-static void place_subclass(struct patcher *patcher, uint8_t subclass, size_t address, size_t size)
+static void patch_subclass_at_address(struct patcher *patcher, uint8_t subclass, size_t address,
+				      size_t size)
 {
 	edit_subclass(patcher, subclass, patcher->data + address, size);
 	patcher->is_placed[subclass] = true;
@@ -58,8 +59,9 @@ static void place_subclass(struct patcher *patcher, uint8_t subclass, size_t add
  * Lists each address where raw data flash contains the donor's bytes of this subclass, skipping
  * subclasses that are already located. Returns the number of addresses.
  */
-static size_t find_places(const struct patcher *patcher, const struct part_subclass *subclass,
-			  uint16_t places[ROM_COPY_BUFFER])
+static size_t find_candidate_addresses(const struct patcher *patcher,
+				       const struct part_subclass *subclass,
+				       uint16_t places[ROM_COPY_BUFFER])
 {
 	uint8_t bytes[SUBCLASS_MAX_SIZE];
 	size_t count = 0;
@@ -99,12 +101,13 @@ static bool are_interchangeable(const struct patcher *patcher, const struct part
  * occur N times, as copies of an Ra table do, it locates them all, since their order does not
  * matter.
  */
-static bool place_if_certain(struct patcher *patcher, const struct part_subclass *subclass)
+static bool patch_subclass_if_unambiguous(struct patcher *patcher,
+					  const struct part_subclass *subclass)
 {
 	const struct part *part = patcher->part;
 	uint16_t places[ROM_COPY_BUFFER];
 	uint8_t alike[UINT8_MAX + 1];
-	const size_t count = find_places(patcher, subclass, places);
+	const size_t count = find_candidate_addresses(patcher, subclass, places);
 	size_t alike_count = 0;
 
 	for (size_t i = 0; i < part->subclass_count; i++)
@@ -117,7 +120,7 @@ static bool place_if_certain(struct patcher *patcher, const struct part_subclass
 		if (places[i] < places[i - 1] + subclass->size)
 			return false;
 	for (size_t i = 0; i < count; i++)
-		place_subclass(patcher, alike[i], places[i], subclass->size);
+		patch_subclass_at_address(patcher, alike[i], places[i], subclass->size);
 	return true;
 }
 
@@ -130,7 +133,7 @@ static enum gauge_status refuse_changed_subclass(const struct patcher *patcher, 
 		    subclass, patcher->part->name);
 }
 
-static enum gauge_status place_by_search(struct patcher *patcher)
+static enum gauge_status patch_subclasses_by_search(struct patcher *patcher)
 {
 	const struct part *part = patcher->part;
 	uint16_t places[ROM_COPY_BUFFER];
@@ -143,19 +146,19 @@ static enum gauge_status place_by_search(struct patcher *patcher)
 		placed_one = false;
 		for (size_t i = 0; i < part->subclass_count; i++)
 			if (!patcher->is_placed[part->subclasses[i].id] &&
-			    place_if_certain(patcher, &part->subclasses[i]))
+			    patch_subclass_if_unambiguous(patcher, &part->subclasses[i]))
 				placed_one = true;
 	}
 	for (size_t i = 0; i < part->subclass_count; i++) {
 		const struct part_subclass *subclass = &part->subclasses[i];
-		const size_t edit = first_edit(patcher, subclass->id);
+		const size_t edit = find_first_edited_offset(patcher, subclass->id);
 		const bool is_edited = edit < SUBCLASS_MAX_SIZE;
 
 		if (patcher->is_placed[subclass->id] ||
 		    (!is_edited && subclass->group == GROUP_NONE))
 			continue;
 
-		const size_t count = find_places(patcher, subclass, places);
+		const size_t count = find_candidate_addresses(patcher, subclass, places);
 
 		if (count == 0)
 			return refuse_changed_subclass(patcher, subclass->id);
@@ -171,7 +174,8 @@ static enum gauge_status place_by_search(struct patcher *patcher)
 	return GAUGE_OK;
 }
 
-static enum gauge_status place_by_layout(struct patcher *patcher, const struct part_layout *layout)
+static enum gauge_status patch_subclasses_by_layout(struct patcher *patcher,
+						    const struct part_layout *layout)
 {
 	for (size_t i = 0; i < layout->region_count; i++) {
 		const struct part_region *region = &layout->regions[i];
@@ -183,10 +187,10 @@ static enum gauge_status place_by_layout(struct patcher *patcher, const struct p
 		 */
 		for (size_t offset = 0; offset < region->size; offset++)
 			if (group_at(patcher->part, region->subclass, offset) != GROUP_NONE &&
-			    block_set_byte(patcher->donor, region->subclass, offset, &value) &&
+			    block_set_get_byte(patcher->donor, region->subclass, offset, &value) &&
 			    value != patcher->original[region->address + offset])
 				return refuse_changed_subclass(patcher, region->subclass);
-		place_subclass(patcher, region->subclass, region->address, region->size);
+		patch_subclass_at_address(patcher, region->subclass, region->address, region->size);
 	}
 	for (size_t i = 0; i < patcher->edits->count; i++)
 		if (!patcher->is_placed[patcher->edits->blocks[i].subclass])
@@ -230,7 +234,8 @@ static bool key_remains(const uint8_t *data, const uint8_t *key, const uint8_t *
 	       memmem(data, ROM_DATA_SIZE, key, size);
 }
 
-static enum gauge_status check_nothing_remains(const struct patcher *patcher, const char *serial)
+static enum gauge_status check_keys_and_serial_removed(const struct patcher *patcher,
+						       const char *serial)
 {
 	const struct part_traits *traits = &patcher->part->traits;
 	const struct part_subclass *subclass = part_subclass(patcher->part, traits->key_subclass);
@@ -269,13 +274,13 @@ enum gauge_status golden_patch(const struct part *part, const struct part_layout
 
 	memcpy(patcher.original, data, ROM_DATA_SIZE);
 
-	enum gauge_status status =
-		layout ? place_by_layout(&patcher, layout) : place_by_search(&patcher);
+	enum gauge_status status = layout ? patch_subclasses_by_layout(&patcher, layout)
+					  : patch_subclasses_by_search(&patcher);
 
 	if (status == GAUGE_OK)
 		status = update_copy_buffer(&patcher);
 	if (status == GAUGE_OK)
-		status = check_nothing_remains(&patcher, serial);
+		status = check_keys_and_serial_removed(&patcher, serial);
 	explicit_bzero(&patcher, sizeof(patcher));
 	return status;
 }

@@ -21,16 +21,17 @@ static const cJSON *member_of(const cJSON *object, const char *key)
 	return cJSON_GetObjectItemCaseSensitive(object, key);
 }
 
-static enum gauge_status locate_error(const struct gauge_image *image, const cJSON *item,
-				      enum gauge_status status, struct gauge_error *error)
+static enum gauge_status prefix_json_location_on_error(const struct gauge_image *image,
+						       const cJSON *item, enum gauge_status status,
+						       struct gauge_error *error)
 {
 	if (status != GAUGE_OK)
 		json_prefix_error_location(&image->json, item, error);
 	return status;
 }
 
-static enum gauge_status read_word(const struct json_file *file, const char *key, bool *given,
-				   uint16_t *word, struct gauge_error *error)
+static enum gauge_status read_optional_word(const struct json_file *file, const char *key,
+					    bool *given, uint16_t *word, struct gauge_error *error)
 {
 	uint32_t value = 0;
 
@@ -47,8 +48,9 @@ static enum gauge_status read_target(const struct gauge_options *options, struct
 	struct image_target *target = &image->target;
 	const char *name = NULL, *serial = "";
 
-	TRY(read_word(file, "device_type", &target->has_device_type, &target->device_type, error));
-	TRY(read_word(file, "firmware", &target->has_firmware, &target->firmware, error));
+	TRY(read_optional_word(file, "device_type", &target->has_device_type, &target->device_type,
+			       error));
+	TRY(read_optional_word(file, "firmware", &target->has_firmware, &target->firmware, error));
 	if (!cJSON_IsNull(member_of(file->root, "serial")))
 		TRY(json_get_text(file, file->root, "serial", JSON_OPTIONAL, &serial, error));
 	text_copy(image->serial, sizeof(image->serial), serial);
@@ -56,9 +58,9 @@ static enum gauge_status read_target(const struct gauge_options *options, struct
 	if (!cJSON_IsNull(member_of(file->root, "part")))
 		TRY(json_get_text(file, file->root, "part", JSON_OPTIONAL, &name, error));
 	if (name)
-		TRY(locate_error(image, member_of(file->root, "part"),
-				 catalog_find(&options->catalog, name, &target->part, error),
-				 error));
+		TRY(prefix_json_location_on_error(
+			image, member_of(file->root, "part"),
+			catalog_find(&options->catalog, name, &target->part, error), error));
 	image_choose_part(options, target);
 	return GAUGE_OK;
 }
@@ -98,11 +100,11 @@ static enum gauge_status read_block(struct gauge_image *image, const cJSON *memb
 	if (status == GAUGE_OK && image->snapshot)
 		block_set_mark_from_donor(&image->blocks, subclass, offset, size);
 	explicit_bzero(bytes, sizeof(bytes));
-	return locate_error(image, member, status, error);
+	return prefix_json_location_on_error(image, member, status, error);
 }
 
-static enum gauge_status check_object(const struct json_file *file, const char *key,
-				      struct gauge_error *error)
+static enum gauge_status check_member_is_object(const struct json_file *file, const char *key,
+						struct gauge_error *error)
 {
 	const cJSON *member = member_of(file->root, key);
 
@@ -111,12 +113,12 @@ static enum gauge_status check_object(const struct json_file *file, const char *
 	return GAUGE_OK;
 }
 
-static size_t text_size(const cJSON *item)
+static size_t total_string_size(const cJSON *item)
 {
 	size_t size = item->valuestring ? strlen(item->valuestring) : 0;
 
 	for (const cJSON *child = item->child; child; child = child->next)
-		size += (child->string ? strlen(child->string) : 0) + text_size(child);
+		size += (child->string ? strlen(child->string) : 0) + total_string_size(child);
 	return size;
 }
 
@@ -124,7 +126,7 @@ static size_t text_size(const cJSON *item)
  * Warns of each number without a unit that looks as if it was copied from bqStudio's display. Such
  * a number is still taken as the raw stored value.
  */
-static void warn_of_bare_values(struct gauge_image *image)
+static void warn_of_unitless_values(struct gauge_image *image)
 {
 	const cJSON *member;
 
@@ -140,9 +142,10 @@ static void warn_of_bare_values(struct gauge_image *image)
 		    part_find_field(image->target.part, member->string, &field, &doubt) ==
 			    GAUGE_OK &&
 		    field.bit < 0 &&
-		    bare_value_check(&field.parameter, member->string, text, &doubt) != GAUGE_OK)
-			image_note(image, json_line(&image->json, member), "%s. The second is used",
-				   doubt.message);
+		    bare_value_refuse_if_ambiguous(&field.parameter, member->string, text,
+						   &doubt) != GAUGE_OK)
+			image_store_warning(image, json_find_line_number(&image->json, member),
+					    "%s. The second is used", doubt.message);
 	}
 }
 
@@ -166,22 +169,22 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 	image->source = SOURCE_JSON;
 	image->format = "json";
 	TRY(json_parse(image->path, data, size, file, error));
-	if (text_size(file->root) > TEXT_LIMIT)
+	if (total_string_size(file->root) > TEXT_LIMIT)
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",
 			    "%s is over the limit of %zu MiB of text in quotes", image->path,
 			    TEXT_LIMIT >> 20);
 	TRY(json_check_format(file, "gauge-image", 1, error));
-	TRY(json_check_keys(file, file->root, keys, error));
+	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(read_target(options, image, error));
 	TRY(json_get_bool(file, file->root, "snapshot", &image->snapshot, error));
 	TRY(groups_from_json(file, file->root, "include", &image->include, error));
-	TRY(check_object(file, "blocks", error));
-	TRY(check_object(file, "parameters", error));
+	TRY(check_member_is_object(file, "blocks", error));
+	TRY(check_member_is_object(file, "parameters", error));
 	cJSON_ArrayForEach (member, member_of(file->root, "blocks"))
 		TRY(read_block(image, member, error));
 	if (!member_of(file->root, "blocks") && !member_of(file->root, "parameters"))
 		return JSON_FAIL(file, file->root, error, "'parameters' is missing");
-	warn_of_bare_values(image);
+	warn_of_unitless_values(image);
 	return GAUGE_OK;
 }
 
@@ -207,9 +210,9 @@ static void complete_relocated_parameter(const struct part *part, const char *id
 	}
 }
 
-enum gauge_status json_image_field(const struct gauge_image *image, const struct part *part,
-				   const cJSON *member, struct part_field *field,
-				   struct gauge_error *error)
+enum gauge_status json_image_resolve_field(const struct gauge_image *image, const struct part *part,
+					   const cJSON *member, struct part_field *field,
+					   struct gauge_error *error)
 {
 	static const char *const keys[] = { "value", "unit", "at", "type", NULL };
 	const struct json_file *file = &image->json;
@@ -217,17 +220,18 @@ enum gauge_status json_image_field(const struct gauge_image *image, const struct
 	char location[48];
 
 	if (cJSON_IsObject(member)) {
-		TRY(json_check_keys(file, member, keys, error));
+		TRY(json_check_member_names(file, member, keys, error));
 		TRY(json_get_text(file, member, "unit", JSON_OPTIONAL, &unit, error));
 		TRY(json_get_text(file, member, "at", JSON_OPTIONAL, &at, error));
 		TRY(json_get_text(file, member, "type", at ? JSON_REQUIRED : JSON_OPTIONAL, &type,
 				  error));
 	}
 	if (!at)
-		return locate_error(image, member,
-				    part_find_field(part, member->string, field, error), error);
+		return prefix_json_location_on_error(
+			image, member, part_find_field(part, member->string, field, error), error);
 	snprintf(location, sizeof(location), "%.20s:%.20s", at, type);
-	TRY(locate_error(image, member, part_find_field(part, location, field, error), error));
+	TRY(prefix_json_location_on_error(image, member,
+					  part_find_field(part, location, field, error), error));
 	if (!field->in_table)
 		complete_relocated_parameter(part, member->string, unit, &field->parameter);
 	return GAUGE_OK;
@@ -242,7 +246,7 @@ static bool value_equals_block_bytes(const struct gauge_image *image,
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	if (!block_set_value(&image->blocks, parameter, bytes))
+	if (!block_set_get_value(&image->blocks, parameter, bytes))
 		return false;
 
 	cJSON *stored = value_to_json(parameter, bytes);
@@ -357,14 +361,15 @@ static enum gauge_status apply_edits(const struct gauge_image *image, struct par
 	cJSON_ArrayForEach (member, member_of(image->json.root, "parameters")) {
 		const cJSON *value = cJSON_IsObject(member) ? member_of(member, "value") : member;
 
-		TRY(json_image_field(image, edits->part, member, &field, error));
+		TRY(json_image_resolve_field(image, edits->part, member, &field, error));
 		if (!value)
 			return JSON_FAIL(&image->json, member, error, "'value' is missing");
 		if ((field.parameter.scaled_by != NULL) != scaled)
 			continue;
 		if (field.bit >= 0 || !value_equals_block_bytes(image, &field.parameter, value))
-			TRY(locate_error(image, member,
-					 add_edit(edits, &field, member, value, error), error));
+			TRY(prefix_json_location_on_error(
+				image, member, add_edit(edits, &field, member, value, error),
+				error));
 	}
 	TRY(block_set_merge(edits->contents, &edits->values, error));
 	return block_set_merge(edits->contents, &edits->bits, error);
@@ -400,8 +405,8 @@ size_t json_image_line_of(const struct gauge_image *image, const struct part *pa
 		    offset < (size_t)parameter->offset + parameter->type.size)
 			found = member;
 	cJSON_ArrayForEach (member, member_of(image->json.root, "parameters"))
-		if (json_image_field(image, part, member, &field, &ignored) == GAUGE_OK &&
+		if (json_image_resolve_field(image, part, member, &field, &ignored) == GAUGE_OK &&
 		    parameters_overlap(&field.parameter, parameter))
 			found = member;
-	return found ? json_line(&image->json, found) : 0;
+	return found ? json_find_line_number(&image->json, found) : 0;
 }

@@ -11,8 +11,8 @@
 #include "parts/scale.h"
 #include "parts/value.h"
 
-static void add_bits(cJSON *parameters, const struct part_parameter *parameter,
-		     const struct block_set *contents)
+static void add_known_bits_as_members(cJSON *parameters, const struct part_parameter *parameter,
+				      const struct block_set *contents)
 {
 	char name[160];
 
@@ -28,7 +28,7 @@ static void add_bits(cJSON *parameters, const struct part_parameter *parameter,
 		if (!block || !(block->known[offset % BLOCK_SIZE] >> bit % 8 & 1))
 			continue;
 		snprintf(name, sizeof(name), "%s.%s", parameter->id, parameter->bits->name[bit]);
-		json_set_number(json_object(parameters, name), "value",
+		json_set_number(json_get_or_add_object(parameters, name), "value",
 				block->data[offset % BLOCK_SIZE] >> bit % 8 & 1);
 	}
 }
@@ -36,7 +36,7 @@ static void add_bits(cJSON *parameters, const struct part_parameter *parameter,
 void json_add_parameters(cJSON *root, const struct part *part, const struct block_set *contents,
 			 bool with_text)
 {
-	cJSON *parameters = json_object(root, "parameters");
+	cJSON *parameters = json_get_or_add_object(root, "parameters");
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char text[VALUE_TEXT_SIZE];
 
@@ -45,21 +45,22 @@ void json_add_parameters(cJSON *root, const struct part *part, const struct bloc
 		const struct part_parameter *parameter =
 			scale_apply(part, &part->parameters[i], contents, NULL, &room);
 
-		if (!block_set_value(contents, parameter, bytes)) {
-			add_bits(parameters, parameter, contents);
+		if (!block_set_get_value(contents, parameter, bytes)) {
+			add_known_bits_as_members(parameters, parameter, contents);
 			continue;
 		}
 
-		cJSON *entry =
-			json_set(parameters, parameter->id, value_describe(parameter, bytes));
+		cJSON *entry = json_set(parameters, parameter->id,
+					value_to_json_with_location(parameter, bytes));
 
 		if (with_text)
-			json_set_text(entry, "text", value_text(parameter, bytes, text));
+			json_set_text(entry, "text", value_format_text(parameter, bytes, text));
 	}
 	explicit_bzero(bytes, sizeof(bytes));
 }
 
-static bool is_block_byte(const struct block_set *contents, uint8_t subclass, size_t offset)
+static bool byte_belongs_under_blocks(const struct block_set *contents, uint8_t subclass,
+				      size_t offset)
 {
 	const struct block *block =
 		block_set_find(contents, subclass, (uint8_t)(offset / BLOCK_SIZE));
@@ -78,13 +79,14 @@ static void add_subclass(cJSON *root, const struct block_set *contents, uint8_t 
 	char key[32];
 
 	for (size_t start = 0, end; start < sizeof(bytes); start = end + 1) {
-		for (end = start; end < sizeof(bytes) && is_block_byte(contents, subclass, end);)
+		for (end = start;
+		     end < sizeof(bytes) && byte_belongs_under_blocks(contents, subclass, end);)
 			end++;
 		if (end == start)
 			continue;
 		snprintf(key, sizeof(key), start ? "%u/%zu" : "%u", subclass, start);
 		block_set_get(contents, subclass, start, bytes, end - start);
-		json_set_hex(json_object(root, "blocks"), key, bytes, end - start);
+		json_set_hex(json_get_or_add_object(root, "blocks"), key, bytes, end - start);
 	}
 	explicit_bzero(bytes, sizeof(bytes));
 }
@@ -103,7 +105,7 @@ static cJSON *build_long_form(const struct gauge_image *image, const struct bloc
 	if (image->target.part)
 		json_add_parameters(root, image->target.part, contents, false);
 	else
-		json_object(root, "blocks");
+		json_get_or_add_object(root, "blocks");
 	for (size_t i = 0; i < contents->count; i++)
 		if (i == 0 || contents->blocks[i].subclass != contents->blocks[i - 1].subclass)
 			add_subclass(root, contents, contents->blocks[i].subclass);
@@ -119,8 +121,8 @@ static void delete_member(cJSON *object, cJSON *member)
  * Removes the secret keys from `copy`, a duplicate of the image's JSON tree. The duplicate's
  * members must be in the original order.
  */
-static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
-				   struct gauge_error *error)
+static enum gauge_status remove_secret_keys(const struct gauge_image *image, cJSON *copy,
+					    struct gauge_error *error)
 {
 	const struct part *part = image->target.part;
 	struct block_set rest = image->blocks;
@@ -149,7 +151,7 @@ static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 	member = cJSON_GetObjectItem(image->json.root, "parameters");
 	for (member = member ? member->child : NULL; member && copied; member = member->next) {
 		next = copied->next;
-		TRY(json_image_field(image, part, member, &field, error));
+		TRY(json_image_resolve_field(image, part, member, &field, error));
 		if (field.parameter.group == GROUP_KEYS)
 			delete_member(parameters, copied);
 		copied = next;
@@ -157,7 +159,7 @@ static enum gauge_status drop_keys(const struct gauge_image *image, cJSON *copy,
 	return GAUGE_OK;
 }
 
-static cJSON *copy_tree(const struct gauge_image *image)
+static cJSON *copy_json_with_include_list(const struct gauge_image *image)
 {
 	cJSON *root = cJSON_Duplicate(image->json.root, true);
 
@@ -179,13 +181,13 @@ enum gauge_status image_to_json(const struct gauge_options *options,
 	if (!with_keys)
 		block_set_drop_groups(&contents, image->target.part, GROUP_KEYS);
 	if (status == GAUGE_OK) {
-		*root = image->source == SOURCE_JSON ? copy_tree(image)
+		*root = image->source == SOURCE_JSON ? copy_json_with_include_list(image)
 						     : build_long_form(image, &contents);
 		status = *root ? GAUGE_OK : FAIL_NO_MEMORY(error);
 	}
 	block_set_wipe(&contents);
 	if (status == GAUGE_OK && image->source == SOURCE_JSON && !with_keys)
-		status = drop_keys(image, *root, error);
+		status = remove_secret_keys(image, *root, error);
 	if (status != GAUGE_OK) {
 		json_wipe_and_delete(*root);
 		*root = NULL;
@@ -213,9 +215,9 @@ enum gauge_status image_set_value(struct gauge_image *image, const struct part *
 	TRY(check_editable(image, error));
 	if (!image->target.part)
 		image->target.part = part;
-	parameters = json_object(image->json.root, "parameters");
+	parameters = json_get_or_add_object(image->json.root, "parameters");
 	cJSON_ArrayForEach (member, parameters) {
-		TRY(json_image_field(image, part, member, &field, error));
+		TRY(json_image_resolve_field(image, part, member, &field, error));
 		found = field.bit < 0 && field.parameter.subclass == parameter->subclass &&
 			field.parameter.offset == parameter->offset &&
 			field.parameter.type.kind == parameter->type.kind &&
@@ -246,7 +248,7 @@ enum gauge_status image_write_back(const struct gauge_image *image, const char *
 	enum gauge_status status =
 		image_contents_unchecked(image, image->target.part, &contents, error);
 	const bool has_keys = block_set_drop_groups(&contents, image->target.part, GROUP_KEYS) != 0;
-	cJSON *root = copy_tree(image);
+	cJSON *root = copy_json_with_include_list(image);
 
 	if (status == GAUGE_OK)
 		status = json_save(path, root, has_keys ? FILE_SECRET : 0, error);

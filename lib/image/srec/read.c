@@ -58,7 +58,7 @@ static enum gauge_status read_header(struct srec_reader *reader, const uint8_t *
 	if (size != strlen(form))
 		return GAUGE_OK;
 	for (size_t i = 0; i < size; i++) {
-		const int digit = hex_digit((char)text[i]);
+		const int digit = hex_digit_value((char)text[i]);
 
 		if (form[i] == '#' && digit >= 0)
 			identity = identity << 4 | (uint32_t)digit;
@@ -71,8 +71,8 @@ static enum gauge_status read_header(struct srec_reader *reader, const uint8_t *
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_data(struct srec_reader *reader, uint64_t address,
-				   const uint8_t *data, size_t size)
+static enum gauge_status store_record_data(struct srec_reader *reader, uint64_t address,
+					   const uint8_t *data, size_t size)
 {
 	size_t at;
 
@@ -137,7 +137,7 @@ static enum gauge_status read_record(struct srec_reader *reader, const char *tex
 	if (type == 0)
 		return read_header(reader, data, data_size);
 	if (type <= 3)
-		return read_data(reader, address, data, data_size);
+		return store_record_data(reader, address, data, data_size);
 	if (type >= 7)
 		reader->end_line = reader->line;
 	else if (address != reader->data_records)
@@ -151,7 +151,7 @@ static enum gauge_status read_record(struct srec_reader *reader, const char *tex
  * Fails unless the file gives every byte of both flash areas. An .srec has no overall checksum, so
  * a gap is the only sign of a lost line. (TI's own reader fills gaps with FF.)
  */
-static enum gauge_status check_complete(const struct srec_reader *reader)
+static enum gauge_status check_no_bytes_missing(const struct srec_reader *reader)
 {
 	for (size_t at = 0; at < MEMORY_SIZE; at++) {
 		const bool is_data = at < ROM_DATA_SIZE;
@@ -169,7 +169,8 @@ static enum gauge_status check_complete(const struct srec_reader *reader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status fill_rom(const struct srec_reader *reader, struct rom_image *rom)
+static enum gauge_status copy_memory_to_rom_image(const struct srec_reader *reader,
+						  struct rom_image *rom)
 {
 	memcpy(rom->data, reader->memory, ROM_DATA_SIZE);
 	for (size_t i = 0; i < SREC_FIRMWARE_SIZE / SREC_WORD_SIZE; i++) {
@@ -182,7 +183,7 @@ static enum gauge_status fill_rom(const struct srec_reader *reader, struct rom_i
 					 SREC_FIRMWARE_ADDRESS + i * SREC_WORD_SIZE);
 		rom_set_word(rom->instructions[i / ROM_ROW_WORDS], i % ROM_ROW_WORDS, word);
 	}
-	if (rom_word(rom->instructions[0], ROM_INTEGRITY_INDEX) != ROM_INTEGRITY_WORD)
+	if (rom_get_word(rom->instructions[0], ROM_INTEGRITY_INDEX) != ROM_INTEGRITY_WORD)
 		return SREC_FAIL(
 			reader, reader->line_of[INTEGRITY_AT],
 			"the integrity word is missing, so the gauge would not start; export the "
@@ -202,8 +203,8 @@ static enum gauge_status read_records(struct srec_reader *reader, char *text, st
 		if (*line)
 			TRY(read_record(reader, line));
 	}
-	TRY(check_complete(reader));
-	return fill_rom(reader, rom);
+	TRY(check_no_bytes_missing(reader));
+	return copy_memory_to_rom_image(reader, rom);
 }
 
 enum gauge_status srec_read(const struct gauge_options *options, struct gauge_image *image,
@@ -227,7 +228,7 @@ enum gauge_status srec_read(const struct gauge_options *options, struct gauge_im
 		return status;
 	}
 	image->format = "srec";
-	TRY(image_take_rom(options, image, rom, error));
+	TRY(image_attach_rom(options, image, rom, error));
 	/*
 	 * An .srec contains no erase times, so use those of the gauge model, which come from TI's
 	 * FlashStream files.

@@ -24,7 +24,8 @@ static void add_record(struct buffer *text, int type, uint32_t address, const ui
 	buffer_printf(text, "%02X\n", (uint8_t)~sum);
 }
 
-static void add_area(struct buffer *text, uint32_t address, const uint8_t *data, size_t size)
+static void add_records_for_memory_area(struct buffer *text, uint32_t address, const uint8_t *data,
+					size_t size)
 {
 	for (size_t at = 0; at < size; at += RECORD_DATA_SIZE)
 		add_record(text, 3, address + (uint32_t)at, data + at,
@@ -42,8 +43,8 @@ enum gauge_status write_srec(struct output *output, struct gauge_error *error)
 		return FAIL_NO_MEMORY(error);
 	for (size_t at = 0; at < SREC_FIRMWARE_SIZE; at++) {
 		const size_t index = at / SREC_WORD_SIZE;
-		const uint32_t word =
-			rom_word(rom->instructions[index / ROM_ROW_WORDS], index % ROM_ROW_WORDS);
+		const uint32_t word = rom_get_word(rom->instructions[index / ROM_ROW_WORDS],
+						   index % ROM_ROW_WORDS);
 
 		firmware[at] = (uint8_t)(word >> 8 * (SREC_WORD_SIZE - 1 - at % SREC_WORD_SIZE));
 	}
@@ -56,8 +57,9 @@ enum gauge_status write_srec(struct output *output, struct gauge_error *error)
 		snprintf(header, sizeof(header), "FW%04X_%02X_%02X", target->device_type,
 			 (uint8_t)(target->firmware >> 8), (uint8_t)target->firmware);
 	add_record(&output->text, 0, 0, (const uint8_t *)header, strlen(header));
-	add_area(&output->text, ROM_DATA_ADDRESS, rom->data, ROM_DATA_SIZE);
-	add_area(&output->text, SREC_FIRMWARE_ADDRESS, firmware, SREC_FIRMWARE_SIZE);
+	add_records_for_memory_area(&output->text, ROM_DATA_ADDRESS, rom->data, ROM_DATA_SIZE);
+	add_records_for_memory_area(&output->text, SREC_FIRMWARE_ADDRESS, firmware,
+				    SREC_FIRMWARE_SIZE);
 	add_record(&output->text, 7, SREC_FIRMWARE_ADDRESS, NULL, 0);
 	free(firmware);
 	return GAUGE_OK;

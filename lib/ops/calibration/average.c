@@ -34,7 +34,8 @@ struct averaging {
 	struct gauge_error *error;
 };
 
-static enum gauge_status check_part(struct averaging *run, const struct gauge_image *image)
+static enum gauge_status check_image_is_for_part(struct averaging *run,
+						 const struct gauge_image *image)
 {
 	const struct part *named = image->target.part;
 
@@ -44,28 +45,29 @@ static enum gauge_status check_part(struct averaging *run, const struct gauge_im
 		return FAIL(run->error, GAUGE_BAD_INPUT, "unknown-part",
 			    "%s does not say which part it is for; name it with --part",
 			    image->path);
-	if (!image_target_admits(&image->target, run->part))
+	if (!image_target_matches_part(&image->target, run->part))
 		return FAIL(run->error, GAUGE_BAD_INPUT, "part", "%s is for %s, not for the %s",
 			    image->path, named ? named->name : "another part", run->part->name);
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_values(struct averaging *run, const struct gauge_image *dump,
-				     size_t index, struct block_set *contents)
+static enum gauge_status read_calibration_values(struct averaging *run,
+						 const struct gauge_image *dump, size_t index,
+						 struct block_set *contents)
 {
-	TRY(check_part(run, dump));
+	TRY(check_image_is_for_part(run, dump));
 	TRY(image_contents(run->options, dump, run->part, contents, run->error));
 	for (enum row row = 0; row < ROW_COUNT; row++) {
-		const struct part_parameter *parameter = stored_row(run->part, row);
+		const struct part_parameter *parameter = stored_find_parameter(run->part, row);
 		uint8_t bytes[VALUE_MAX_SIZE];
 
 		if (!parameter)
 			continue;
-		if (!block_set_value(contents, parameter, bytes))
+		if (!block_set_get_value(contents, parameter, bytes))
 			return FAIL(run->error, GAUGE_BAD_INPUT, "missing",
 				    "%s holds no %s; give the dumps of calibrated packs",
 				    dump->path, parameter->id);
-		run->values[row][index] = value_number(parameter->type, bytes);
+		run->values[row][index] = value_decode_number(parameter->type, bytes);
 	}
 	return GAUGE_OK;
 }
@@ -77,7 +79,7 @@ static enum gauge_status read_dump(struct averaging *run, size_t index)
 
 	TRY(gauge_image_load(run->options, run->paths[index], &dump, run->error));
 
-	const enum gauge_status status = read_values(run, dump, index, &contents);
+	const enum gauge_status status = read_calibration_values(run, dump, index, &contents);
 
 	block_set_wipe(&contents);
 	gauge_image_free(dump);
@@ -103,7 +105,7 @@ static double median(double *values, size_t count)
  */
 static size_t drop_outliers(struct averaging *run, enum row row, cJSON *outliers)
 {
-	const struct part_parameter *parameter = stored_row(run->part, row);
+	const struct part_parameter *parameter = stored_find_parameter(run->part, row);
 	const double *values = run->values[row];
 	const size_t count = run->count;
 	const double middle = median(memcpy(run->scratch, values, count * sizeof(*values)), count);
@@ -136,9 +138,10 @@ static size_t drop_outliers(struct averaging *run, enum row row, cJSON *outliers
 
 static enum gauge_status report_mean(struct averaging *run, enum row row)
 {
-	const struct part_parameter *parameter = stored_row(run->part, row);
-	cJSON *object = json_object(json_object(run->fields, "parameters"), parameter->id);
-	const size_t count = drop_outliers(run, row, json_array(object, "outliers"));
+	const struct part_parameter *parameter = stored_find_parameter(run->part, row);
+	cJSON *object = json_get_or_add_object(json_get_or_add_object(run->fields, "parameters"),
+					       parameter->id);
+	const size_t count = drop_outliers(run, row, json_get_or_add_array(object, "outliers"));
 	const double *values = run->scratch;
 	double sum = 0, squares = 0;
 
@@ -158,12 +161,12 @@ static enum gauge_status report_mean(struct averaging *run, enum row row)
 	return GAUGE_OK;
 }
 
-static enum gauge_status edit_golden(struct averaging *run, struct gauge_image *golden,
-				     const char *path)
+static enum gauge_status write_means_to_golden(struct averaging *run, struct gauge_image *golden,
+					       const char *path)
 {
-	TRY(check_part(run, golden));
+	TRY(check_image_is_for_part(run, golden));
 	for (enum row row = 0; row < ROW_COUNT; row++) {
-		const struct part_parameter *parameter = stored_row(run->part, row);
+		const struct part_parameter *parameter = stored_find_parameter(run->part, row);
 
 		if (!parameter)
 			continue;
@@ -188,13 +191,13 @@ static enum gauge_status average_dumps(struct averaging *run, const char *path)
 	json_set_text(run->fields, "part", run->part->name);
 	json_set_number(run->fields, "packs", (double)run->count);
 	for (enum row row = 0; row < ROW_COUNT; row++)
-		if (stored_row(run->part, row))
+		if (stored_find_parameter(run->part, row))
 			TRY(report_mean(run, row));
 	if (!path)
 		return GAUGE_OK;
 	TRY(gauge_image_load(run->options, path, &golden, run->error));
 
-	const enum gauge_status status = edit_golden(run, golden, path);
+	const enum gauge_status status = write_means_to_golden(run, golden, path);
 
 	gauge_image_free(golden);
 	return status;

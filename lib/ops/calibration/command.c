@@ -108,7 +108,7 @@ static const char **make_environment(const char *const *added)
 
 /* Sets up the child's descriptors and working directory. Returns 0 or an errno value. */
 static int add_file_actions(posix_spawn_file_actions_t *actions,
-			    const struct command_setting *setting, const struct tail *tails)
+			    const struct command_run_options *setting, const struct tail *tails)
 {
 	const char *folder = setting->folder;
 	int next = STDERR_FILENO + 1;
@@ -128,7 +128,7 @@ static int add_file_actions(posix_spawn_file_actions_t *actions,
 	return failed ? ENOMEM : 0;
 }
 
-static int spawn(const struct command *command, const struct command_setting *setting,
+static int spawn(const struct command *command, const struct command_run_options *setting,
 		 const struct tail *tails, pid_t *pid)
 {
 	const char **variables = make_environment(setting->variables);
@@ -156,7 +156,7 @@ static int spawn(const struct command *command, const struct command_setting *se
 	return cause;
 }
 
-static int open_tail(struct tail *tail)
+static int open_output_pipe(struct tail *tail)
 {
 	int ends[2];
 
@@ -167,14 +167,14 @@ static int open_tail(struct tail *tail)
 	return fcntl(tail->reader, F_SETFL, O_NONBLOCK) == 0 ? 0 : errno;
 }
 
-static void close_end(int *end)
+static void close_descriptor(int *end)
 {
 	if (*end >= 0)
 		close(*end);
 	*end = -1;
 }
 
-static void tail_append(struct tail *tail, char character)
+static void add_character_to_last_line(struct tail *tail, char character)
 {
 	if (tail->ended && !isspace((unsigned char)character)) {
 		tail->length = 0;
@@ -186,18 +186,18 @@ static void tail_append(struct tail *tail, char character)
 		tail->line[tail->length++] = (char)(character ? character : '?');
 }
 
-static void tail_read(struct tail *tail)
+static void read_output_pipe(struct tail *tail)
 {
 	char data[PIPE_CAPACITY];
 	const ssize_t size = tail->reader < 0 ? 0 : read(tail->reader, data, sizeof(data));
 
 	if (size == 0)
-		close_end(&tail->reader);
+		close_descriptor(&tail->reader);
 	for (ssize_t i = 0; i < size; i++)
-		tail_append(tail, data[i]);
+		add_character_to_last_line(tail, data[i]);
 }
 
-static const char *last_line(struct tail *tail)
+static const char *trim_last_line(struct tail *tail)
 {
 	while (tail->length && isspace((unsigned char)tail->line[tail->length - 1]))
 		tail->length--;
@@ -205,7 +205,7 @@ static const char *last_line(struct tail *tail)
 	return tail->line;
 }
 
-static enum gauge_status check_stop_request(const struct command_setting *setting,
+static enum gauge_status check_stop_request(const struct command_run_options *setting,
 					    struct gauge_error *error)
 {
 	if (setting->stopper && options_stop_requested(setting->stopper))
@@ -217,7 +217,7 @@ static enum gauge_status check_stop_request(const struct command_setting *settin
  * Collects the output until the process exits. The process is not reaped, so that its pid stays
  * valid for killing its group.
  */
-static enum gauge_status await_exit(pid_t pid, const struct command_setting *setting,
+static enum gauge_status await_exit(pid_t pid, const struct command_run_options *setting,
 				    struct tail *tails, struct gauge_error *error)
 {
 	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(setting->timeout_s * 1000);
@@ -231,8 +231,8 @@ static enum gauge_status await_exit(pid_t pid, const struct command_setting *set
 		if (waitid(P_PID, (id_t)pid, &end, WEXITED | WNOHANG | WNOWAIT) != 0)
 			return FAIL(error, GAUGE_STATION, "fixture", "cannot be waited for: %s",
 				    strerror(errno));
-		tail_read(&tails[OUT]);
-		tail_read(&tails[ERR]);
+		read_output_pipe(&tails[OUT]);
+		read_output_pipe(&tails[ERR]);
 		if (end.si_pid && end.si_code != CLD_EXITED)
 			return FAIL(error, GAUGE_STATION, "fixture", "was ended by signal %d",
 				    end.si_status);
@@ -249,19 +249,19 @@ static enum gauge_status await_exit(pid_t pid, const struct command_setting *set
 }
 
 static enum gauge_status spawn_and_wait(const struct command *command,
-					const struct command_setting *setting, struct tail *tails,
-					struct gauge_error *error)
+					const struct command_run_options *setting,
+					struct tail *tails, struct gauge_error *error)
 {
 	int cause = 0;
 	pid_t pid = 0;
 
 	TRY(check_stop_request(setting, error));
 	for (size_t i = 0; i < STREAMS && cause == 0; i++)
-		cause = open_tail(&tails[i]);
+		cause = open_output_pipe(&tails[i]);
 	if (cause == 0)
 		cause = spawn(command, setting, tails, &pid);
 	for (size_t i = 0; i < STREAMS; i++)
-		close_end(&tails[i].writer);
+		close_descriptor(&tails[i].writer);
 	if (cause != 0)
 		return FAIL(error, GAUGE_STATION, "fixture", "cannot be run: %s", strerror(cause));
 
@@ -277,7 +277,8 @@ static enum gauge_status spawn_and_wait(const struct command *command,
 	return status;
 }
 
-enum gauge_status command_run(const struct command *command, const struct command_setting *setting,
+enum gauge_status command_run(const struct command *command,
+			      const struct command_run_options *setting,
 			      char line[COMMAND_LINE_SIZE], struct gauge_error *error)
 {
 	const struct tail empty = { .reader = -1, .writer = -1, .ended = true };
@@ -285,22 +286,22 @@ enum gauge_status command_run(const struct command *command, const struct comman
 	const enum gauge_status status = spawn_and_wait(command, setting, tails, error);
 
 	for (size_t i = 0; i < STREAMS; i++)
-		close_end(&tails[i].reader);
-	memcpy(line, last_line(&tails[OUT]), COMMAND_LINE_SIZE);
-	if (status != GAUGE_OK && *last_line(&tails[ERR]))
+		close_descriptor(&tails[i].reader);
+	memcpy(line, trim_last_line(&tails[OUT]), COMMAND_LINE_SIZE);
+	if (status != GAUGE_OK && *trim_last_line(&tails[ERR]))
 		error_append(error, ": %s", tails[ERR].line);
 	return status;
 }
 
 enum gauge_status command_start(const struct command *command,
-				const struct command_setting *setting, pid_t *pid,
+				const struct command_run_options *setting, pid_t *pid,
 				struct gauge_error *error)
 {
 	int sink = open("/dev/null", O_WRONLY | O_CLOEXEC);
 	const struct tail tails[STREAMS] = { { .writer = sink }, { .writer = sink } };
 	const int cause = sink < 0 ? errno : spawn(command, setting, tails, pid);
 
-	close_end(&sink);
+	close_descriptor(&sink);
 	if (cause != 0)
 		return FAIL(error, GAUGE_STATION, "fixture", "cannot be run: %s", strerror(cause));
 	return GAUGE_OK;

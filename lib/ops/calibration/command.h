@@ -26,7 +26,7 @@ enum gauge_status command_split(struct command *command, const char *text,
 				struct gauge_error *error);
 void command_free(struct command *command);
 
-struct command_setting {
+struct command_run_options {
 	const char *folder;           /* working directory; NULL for the current one */
 	const char *const *variables; /* each NAME=VALUE; ends with NULL */
 	double timeout_s;
@@ -45,11 +45,12 @@ struct command_setting {
  * only the descriptors in `setting`. It inherits no GAUGE_* or PG* variables, which can reveal keys
  * and passwords. On failure its process group is killed.
  */
-enum gauge_status command_run(const struct command *command, const struct command_setting *setting,
+enum gauge_status command_run(const struct command *command,
+			      const struct command_run_options *setting,
 			      char line[COMMAND_LINE_SIZE], struct gauge_error *error);
 /* Starts the command with no output and no time limit. The caller waits for the process. */
 enum gauge_status command_start(const struct command *command,
-				const struct command_setting *setting, pid_t *pid,
+				const struct command_run_options *setting, pid_t *pid,
 				struct gauge_error *error);
 
 #endif

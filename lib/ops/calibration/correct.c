@@ -48,7 +48,7 @@ static enum gauge_status check_current_is_large_enough(struct calibration_run *r
 		    milliamps, percent, least);
 }
 
-enum gauge_status correct_check_values(struct calibration_run *run)
+enum gauge_status correct_check_planned_current(struct calibration_run *run)
 {
 	const struct planned_step *current = &run->plan->steps[STEP_CURRENT];
 
@@ -57,10 +57,11 @@ enum gauge_status correct_check_values(struct calibration_run *run)
 	return check_current_is_large_enough(run, current->value);
 }
 
-enum gauge_status correct_check_voltage(const struct part *part, double millivolts,
-					struct gauge_error *error)
+enum gauge_status correct_check_planned_voltage(const struct part *part, double millivolts,
+						struct gauge_error *error)
 {
-	if (millivolts <= HIGHEST_SINGLE_CELL_MV || stored_voltage_row(part) == ROW_VOLTAGE_DIVIDER)
+	if (millivolts <= HIGHEST_SINGLE_CELL_MV ||
+	    stored_choose_voltage_parameter(part) == ROW_VOLTAGE_DIVIDER)
 		return GAUGE_OK;
 	return FAIL(error, GAUGE_BAD_INPUT, "value",
 		    "the voltage of %g mV is not from %g to %d mV, and the %s measures one cell; "
@@ -72,20 +73,20 @@ enum gauge_status correct_check_voltage(const struct part *part, double millivol
 static bool uses_divider(const struct calibration_run *run, enum step step)
 {
 	return step == STEP_VOLTAGE &&
-	       stored_voltage_row(run->session->part) == ROW_VOLTAGE_DIVIDER;
+	       stored_choose_voltage_parameter(run->session->part) == ROW_VOLTAGE_DIVIDER;
 }
 
-static enum row offset_row(const struct calibration_run *run, enum step step)
+static enum row offset_parameter_for_step(const struct calibration_run *run, enum step step)
 {
 	return step == STEP_VOLTAGE ? ROW_PACK_V_OFFSET : run->temperature_row;
 }
 
-static enum gauge_status find_reference(struct calibration_run *run, enum step step)
+static enum gauge_status get_reference_and_tolerance(struct calibration_run *run, enum step step)
 {
 	struct finding *finding = &run->findings[step];
 	const double tolerance = run->plan->steps[step].tolerance;
 
-	TRY(fixture_apply(run, step));
+	TRY(fixture_run_step_command(run, step));
 	if (step == STEP_CURRENT) {
 		finding->tolerance = fabs(finding->reference) * tolerance / 100;
 		return check_current_is_large_enough(run, finding->reference);
@@ -108,27 +109,29 @@ static enum gauge_status find_reference(struct calibration_run *run, enum step s
 		 * Widen the tolerance to the voltage change that one unit of Voltage Divider
 		 * causes, because no finer correction is possible.
 		 */
-		TRY(stored_get(run->session, ROW_VOLTAGE_DIVIDER, &divider));
+		TRY(stored_read_value(run->session, ROW_VOLTAGE_DIVIDER, &divider));
 		finding->tolerance = fmax(tolerance, finding->reference / fmax(divider, 1));
 		return GAUGE_OK;
 	}
 	finding->tolerance =
-		fmax(tolerance, stored_resolution(run->session->part, offset_row(run, step)));
+		fmax(tolerance, stored_offset_resolution(run->session->part,
+							 offset_parameter_for_step(run, step)));
 	return GAUGE_OK;
 }
 
-static enum gauge_status sample_steps(struct calibration_run *run, struct sampling *sampling)
+static enum gauge_status sample_wanted_readings(struct calibration_run *run,
+						struct sampling *sampling)
 {
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (run_wants(run, step))
+		if (run_includes_step(run, step))
 			sampling->max_spread[step] =
 				fmax(2 * run->findings[step].tolerance,
 				     NOISE_SPREAD * step_info[step].resolution);
-	return sample_take(run, sampling);
+	return sample_average_readings(run, sampling);
 }
 
-static enum gauge_status check_plausible(struct calibration_run *run, enum step step,
-					 double correction, double limit)
+static enum gauge_status check_correction_is_plausible(struct calibration_run *run, enum step step,
+						       double correction, double limit)
 {
 	const struct finding *finding = &run->findings[step];
 	const char *unit = step_info[step].unit;
@@ -144,20 +147,20 @@ static enum gauge_status check_plausible(struct calibration_run *run, enum step 
 		step == STEP_CURRENT ? ", and that cc_gain suits the sense resistor" : "");
 }
 
-static enum gauge_status put_correction(struct session *session, enum row row, double value,
-					struct block_set *wanted)
+static enum gauge_status add_correction_to_blocks(struct session *session, enum row row,
+						  double value, struct block_set *wanted)
 {
-	const struct part_parameter *parameter = stored_row(session->part, row);
+	const struct part_parameter *parameter = stored_find_parameter(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
 	enum gauge_status status = value_from_number(parameter, value, bytes, session->error);
 
 	if (status == GAUGE_OK && row != ROW_CC_DELTA && !session_allows(session, ALLOW_RANGE))
 		status = value_check_limits(parameter, bytes, session->error);
 	if (status != GAUGE_OK) {
-		error_prefix(session->error, "the correction is too large: ");
+		error_prepend(session->error, "the correction is too large: ");
 		return status;
 	}
-	TRY(stored_put(parameter, bytes, wanted, session->error));
+	TRY(stored_add_value_to_blocks(parameter, bytes, wanted, session->error));
 	/*
 	 * Exempt CC Delta from the limit check. It is computed from CC Gain, and the table's limits
 	 * for the two contradict each other.
@@ -168,7 +171,8 @@ static enum gauge_status put_correction(struct session *session, enum row row, d
 	return GAUGE_OK;
 }
 
-static enum gauge_status correct_gain(struct calibration_run *run, struct block_set *wanted)
+static enum gauge_status compute_gain_correction(struct calibration_run *run,
+						 struct block_set *wanted)
 {
 	struct session *session = run->session;
 	const struct finding *finding = &run->findings[STEP_CURRENT];
@@ -180,7 +184,7 @@ static enum gauge_status correct_gain(struct calibration_run *run, struct block_
 			    "the gauge reads %.1f mA, too little to resolve, where the reference "
 			    "is %.1f mA; check that the load is connected",
 			    finding->before, finding->reference);
-	TRY(stored_get(session, ROW_CC_GAIN, &gain));
+	TRY(stored_read_value(session, ROW_CC_GAIN, &gain));
 
 	/*
 	 * With a negative gain, the reading must have the opposite sign to the reference. Dividing
@@ -199,43 +203,47 @@ static enum gauge_status correct_gain(struct calibration_run *run, struct block_
 			    "the gauge reads %.1f mA where the reference is %.1f mA; discharge is "
 			    "negative, so check the sign and the sense resistor's wiring",
 			    finding->before, finding->reference);
-	TRY(put_correction(session, ROW_CC_GAIN, gain / share, wanted));
-	TRY(put_correction(session, ROW_CC_DELTA, gain / share * DELTA_PER_GAIN, wanted));
-	return check_plausible(run, STEP_CURRENT, 100 / fabs(share) - 100, PLAUSIBLE_PERCENT);
+	TRY(add_correction_to_blocks(session, ROW_CC_GAIN, gain / share, wanted));
+	TRY(add_correction_to_blocks(session, ROW_CC_DELTA, gain / share * DELTA_PER_GAIN, wanted));
+	return check_correction_is_plausible(run, STEP_CURRENT, 100 / fabs(share) - 100,
+					     PLAUSIBLE_PERCENT);
 }
 
 /*
  * Computes the corrected Voltage Divider. The safety checks before the write later refuse a value
  * that would make the gauge measure too low a voltage for further flash writes.
  */
-static enum gauge_status correct_divider(struct calibration_run *run, struct block_set *wanted)
+static enum gauge_status compute_divider_correction(struct calibration_run *run,
+						    struct block_set *wanted)
 {
 	const struct finding *finding = &run->findings[STEP_VOLTAGE];
 	const double ratio = finding->reference / fmax(finding->before, 1);
 	double divider;
 
-	TRY(check_plausible(run, STEP_VOLTAGE, 100 * ratio - 100, PLAUSIBLE_DIVIDER_PERCENT));
-	TRY(stored_get(run->session, ROW_VOLTAGE_DIVIDER, &divider));
-	return put_correction(run->session, ROW_VOLTAGE_DIVIDER, round(divider * ratio), wanted);
+	TRY(check_correction_is_plausible(run, STEP_VOLTAGE, 100 * ratio - 100,
+					  PLAUSIBLE_DIVIDER_PERCENT));
+	TRY(stored_read_value(run->session, ROW_VOLTAGE_DIVIDER, &divider));
+	return add_correction_to_blocks(run->session, ROW_VOLTAGE_DIVIDER, round(divider * ratio),
+					wanted);
 }
 
-static enum gauge_status correct_offset(struct calibration_run *run, enum step step,
-					struct block_set *wanted)
+static enum gauge_status compute_offset_correction(struct calibration_run *run, enum step step,
+						   struct block_set *wanted)
 {
 	struct session *session = run->session;
-	const enum row row = offset_row(run, step);
+	const enum row row = offset_parameter_for_step(run, step);
 	const double correction = run->findings[step].reference - run->findings[step].before;
 	double offset;
 
-	TRY(stored_get(session, row, &offset));
-	TRY(put_correction(session, row,
-			   round(offset + correction / stored_resolution(session->part, row)),
-			   wanted));
-	return check_plausible(run, step, correction,
-			       step == STEP_VOLTAGE ? PLAUSIBLE_MV : PLAUSIBLE_CELSIUS);
+	TRY(stored_read_value(session, row, &offset));
+	TRY(add_correction_to_blocks(
+		session, row,
+		round(offset + correction / stored_offset_resolution(session->part, row)), wanted));
+	return check_correction_is_plausible(
+		run, step, correction, step == STEP_VOLTAGE ? PLAUSIBLE_MV : PLAUSIBLE_CELSIUS);
 }
 
-static enum gauge_status check_residual(const struct calibration_run *run, enum step step)
+static enum gauge_status check_remaining_error(const struct calibration_run *run, enum step step)
 {
 	const struct finding *finding = &run->findings[step];
 	const double before = finding->before - finding->reference;
@@ -257,37 +265,38 @@ static enum gauge_status check_residual(const struct calibration_run *run, enum 
  * Verifies the calibration with the gauge's standard readings, not the raw ones, because the pack's
  * users will see the standard readings.
  */
-static enum gauge_status check_readings(struct calibration_run *run, size_t count)
+static enum gauge_status verify_corrected_readings(struct calibration_run *run, size_t count)
 {
 	struct sampling sampling = { .title = "checking", .count = count };
 
-	TRY(sample_steps(run, &sampling));
+	TRY(sample_wanted_readings(run, &sampling));
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].after = sampling.reading[step];
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (run_wants(run, step))
-			TRY(check_residual(run, step));
+		if (run_includes_step(run, step))
+			TRY(check_remaining_error(run, step));
 	return GAUGE_OK;
 }
 
-static enum gauge_status find_corrections(struct calibration_run *run, struct block_set *wanted)
+static enum gauge_status sample_and_compute_corrections(struct calibration_run *run,
+							struct block_set *wanted)
 {
 	struct sampling sampling = { .title = "sampling",
 				     .raw = run_uses_raw_readings(run),
 				     .count = FIRST_SAMPLES };
 
-	TRY(sample_steps(run, &sampling));
+	TRY(sample_wanted_readings(run, &sampling));
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].before = sampling.reading[step];
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
-		if (!run_wants(run, step))
+		if (!run_includes_step(run, step))
 			continue;
 		if (step == STEP_CURRENT)
-			TRY(correct_gain(run, wanted));
+			TRY(compute_gain_correction(run, wanted));
 		else if (uses_divider(run, step))
-			TRY(correct_divider(run, wanted));
+			TRY(compute_divider_correction(run, wanted));
 		else
-			TRY(correct_offset(run, step, wanted));
+			TRY(compute_offset_correction(run, step, wanted));
 	}
 	return GAUGE_OK;
 }
@@ -298,27 +307,27 @@ enum gauge_status correct_readings(struct calibration_run *run)
 	struct block_set wanted = { 0 };
 
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (run_wants(run, step))
-			TRY(find_reference(run, step));
+		if (run_includes_step(run, step))
+			TRY(get_reference_and_tolerance(run, step));
 	/* Exit calibration mode, in which a killed run may have left the gauge. */
 	if (!run_uses_raw_readings(run))
-		TRY(mode_leave(run));
-	TRY(find_corrections(run, &wanted));
+		TRY(calibration_mode_leave(run));
+	TRY(sample_and_compute_corrections(run, &wanted));
 	/*
 	 * Store the voltage just sampled in the session, so that the safety checks before the write
 	 * need not read the voltage again.
 	 */
-	if (run_wants(run, STEP_VOLTAGE) && !run_uses_raw_readings(run))
+	if (run_includes_step(run, STEP_VOLTAGE) && !run_uses_raw_readings(run))
 		session->voltage_mv = (uint16_t)run->findings[STEP_VOLTAGE].before;
-	TRY(mode_leave(run));
+	TRY(calibration_mode_leave(run));
 	TRY(run_check_contact(run));
 	TRY(plan_run_blocks(session, &wanted));
-	if (session_has(session, GAUGE_DRY_RUN))
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 
-	const enum gauge_status status = check_readings(run, CHECK_SAMPLES);
+	const enum gauge_status status = verify_corrected_readings(run, CHECK_SAMPLES);
 
 	/* If the short check fails, repeat it with more samples before rejecting the pack. */
-	return status == GAUGE_FAILED ? check_readings(run, LONG_SAMPLE) : status;
+	return status == GAUGE_FAILED ? verify_corrected_readings(run, LONG_SAMPLE) : status;
 }

@@ -35,15 +35,15 @@ static const char *stage_name(enum step stage)
  * Runs the fixture command, and parses the reading that it prints. The offset steps and the finish
  * command need not print one.
  */
-static enum gauge_status run_command(const struct fixture_call *call, double *value,
-				     struct gauge_error *error)
+static enum gauge_status run_fixture_command(const struct fixture_call *call, double *value,
+					     struct gauge_error *error)
 {
 	const struct session *session = call->session;
 	const struct gauge_slot *slot = session->pack->slot;
 	char step[32], number[48], name[PATH_MAX], adapter[PATH_MAX], line[COMMAND_LINE_SIZE];
 	const char *variables[] = { step, call->fixture->per_slot ? number : NULL, name, adapter,
 				    NULL };
-	const struct command_setting setting = {
+	const struct command_run_options setting = {
 		.folder = call->plan->folder,
 		.variables = variables,
 		.timeout_s = call->plan->timeout_s,
@@ -64,37 +64,38 @@ static enum gauge_status run_command(const struct fixture_call *call, double *va
 			    step_info[call->stage].example);
 	if (reference_parse(call->stage, line, value, error) == GAUGE_OK)
 		return GAUGE_OK;
-	error_prefix(error, "printed no reading: ");
+	error_prepend(error, "printed no reading: ");
 	snprintf(error->code, sizeof(error->code), "fixture");
 	return GAUGE_STATION;
 }
 
-static void call_at_barrier(void *user, struct barrier_outcome *outcome)
+static void run_fixture_for_all_slots(void *user, struct barrier_outcome *outcome)
 {
 	const struct fixture_call *call = user;
 
-	outcome->status = run_command(call, &outcome->value, &outcome->error);
+	outcome->status = run_fixture_command(call, &outcome->value, &outcome->error);
 	if (outcome->status != GAUGE_OK)
-		error_prefix(&outcome->error, "the %s command '%.200s' ", stage_name(call->stage),
-			     call->fixture->command.words[0]);
+		error_prepend(&outcome->error, "the %s command '%.200s' ", stage_name(call->stage),
+			      call->fixture->command.words[0]);
 }
 
-static void call_fixture(struct fixture_call *call, struct barrier_outcome *outcome)
+static void wait_for_slots_and_run_fixture(struct fixture_call *call,
+					   struct barrier_outcome *outcome)
 {
 	struct barrier *barrier = call->fixture->per_slot ? NULL : call->session->pack->barrier;
 
-	session_progress(call->session, "waiting for the fixture", 0, 0);
-	barrier_wait(barrier, call->stage, call_at_barrier, call, outcome);
+	session_report_progress(call->session, "waiting for the fixture", 0, 0);
+	barrier_wait(barrier, call->stage, run_fixture_for_all_slots, call, outcome);
 }
 
-enum gauge_status fixture_apply(struct calibration_run *run, enum step step)
+enum gauge_status fixture_run_step_command(struct calibration_run *run, enum step step)
 {
 	const struct planned_step *planned = &run->plan->steps[step];
 	struct fixture_call call = { run->session, run->plan, &planned->fixture, step };
 	struct barrier_outcome outcome = { .value = planned->value };
 
 	if (planned->fixture.command.count) {
-		call_fixture(&call, &outcome);
+		wait_for_slots_and_run_fixture(&call, &outcome);
 		/*
 		 * Wait for two ADC conversions, because the conversion in progress partly measured
 		 * the previous load.
@@ -108,14 +109,15 @@ enum gauge_status fixture_apply(struct calibration_run *run, enum step step)
 	return outcome.status;
 }
 
-enum gauge_status fixture_finish(struct session *session, const struct gauge_calibration *plan,
-				 enum gauge_status status)
+enum gauge_status fixture_run_finish_command(struct session *session,
+					     const struct gauge_calibration *plan,
+					     enum gauge_status status)
 {
 	struct fixture_call call = { session, plan, &plan->finish, STAGE_FINISH };
 	struct barrier_outcome outcome = { 0 };
 
 	if (plan->finish.command.count)
-		call_fixture(&call, &outcome);
+		wait_for_slots_and_run_fixture(&call, &outcome);
 	if (outcome.status == GAUGE_OK)
 		return status;
 	if (status == GAUGE_OK)
@@ -130,13 +132,13 @@ enum gauge_status fixture_finish(struct session *session, const struct gauge_cal
  * Records whether this calibration passed. Returns true if the previous one on this adapter passed
  * within the last RECENT_S.
  */
-static bool exchange_last_outcome(const struct session *session, bool has_passed)
+static bool record_outcome_and_get_previous(const struct session *session, bool has_passed)
 {
 	struct gauge_error ignored;
 	char path[PATH_MAX];
 	struct stat file;
 
-	if (journal_path(session->pack->bus.name, ".fixture", path, &ignored) != GAUGE_OK)
+	if (journal_build_path(session->pack->bus.name, ".fixture", path, &ignored) != GAUGE_OK)
 		return false;
 
 	const bool had_passed = stat(path, &file) == 0 && time(NULL) - file.st_mtime < RECENT_S;
@@ -152,7 +154,7 @@ enum gauge_status fixture_assign_fault(struct session *session, enum gauge_statu
 	static const char *const codes[] = { GAUGE_ERROR_SMALL_CURRENT, GAUGE_ERROR_WRONG_SIGN,
 					     GAUGE_ERROR_UNSTEADY,      GAUGE_ERROR_CORRECTION,
 					     GAUGE_ERROR_CURRENT_FLOWS, GAUGE_ERROR_RANGE };
-	const bool has_just_worked = exchange_last_outcome(session, status == GAUGE_OK);
+	const bool has_just_worked = record_outcome_and_get_previous(session, status == GAUGE_OK);
 
 	for (size_t i = 0; status == GAUGE_REFUSED && i < COUNT(codes); i++) {
 		if (!error_is(session->error, codes[i]))

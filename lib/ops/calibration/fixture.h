@@ -12,10 +12,11 @@
  * Runs the step's fixture command, if any, and stores its reference: the given value, or what the
  * command prints.
  */
-enum gauge_status fixture_apply(struct calibration_run *run, enum step step);
+enum gauge_status fixture_run_step_command(struct calibration_run *run, enum step step);
 /* Runs the finish command, if there is one. Returns `status` if that is already a failure. */
-enum gauge_status fixture_finish(struct session *session, const struct gauge_calibration *plan,
-				 enum gauge_status status);
+enum gauge_status fixture_run_finish_command(struct session *session,
+					     const struct gauge_calibration *plan,
+					     enum gauge_status status);
 /*
  * Decides who is at fault when a load is missing, unsteady or implausible. Returns GAUGE_FAILED
  * (the pack) if the slot's fixture has just calibrated another pack, and otherwise GAUGE_STATION

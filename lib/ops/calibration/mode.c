@@ -11,13 +11,13 @@
 #define EXIT_TRIES 10
 #define MOST_TOGGLES 5
 
-static enum gauge_status switch_mode(struct calibration_run *run, bool on, size_t tries)
+static enum gauge_status switch_calibration_mode(struct calibration_run *run, bool on, size_t tries)
 {
 	struct session *session = run->session;
 
 	for (size_t i = 0; i < tries; i++) {
 		run->in_mode = true;
-		TRY(control_run(session, on ? "enter_cal" : "exit_cal", NULL));
+		TRY(control_run_by_id(session, on ? "enter_cal" : "exit_cal", NULL));
 		TRY(control_read_status(session));
 		link_sleep(session->link, run->is_measuring ? READING_INTERVAL : STATUS_WAIT);
 		run->in_mode = control_status_has(session, "calmode");
@@ -27,7 +27,7 @@ static enum gauge_status switch_mode(struct calibration_run *run, bool on, size_
 	return GAUGE_OK;
 }
 
-static bool can_toggle(const struct calibration_run *run)
+static bool has_cal_enable_subcommand(const struct calibration_run *run)
 {
 	return part_subcommand(run->session->part, "cal_enable") != NULL;
 }
@@ -36,16 +36,17 @@ static bool can_toggle(const struct calibration_run *run)
  * Tries ENTER_CAL first, and sends CAL_ENABLE only if that fails. CAL_ENABLE is a toggle whose
  * state cannot be read.
  */
-enum gauge_status mode_enter(struct calibration_run *run)
+enum gauge_status calibration_mode_enter(struct calibration_run *run)
 {
 	if (!run_needs_calibration_mode(run) || run->in_mode)
 		return GAUGE_OK;
-	TRY(access_open(run->session, GAUGE_UNSEALED));
-	TRY(switch_mode(run, true, ENTER_TRIES));
-	for (size_t i = 0; i < MOST_TOGGLES && !run->in_mode && can_toggle(run); i++) {
-		TRY(control_run(run->session, "cal_enable", NULL));
+	TRY(access_unlock(run->session, GAUGE_UNSEALED));
+	TRY(switch_calibration_mode(run, true, ENTER_TRIES));
+	for (size_t i = 0; i < MOST_TOGGLES && !run->in_mode && has_cal_enable_subcommand(run);
+	     i++) {
+		TRY(control_run_by_id(run->session, "cal_enable", NULL));
 		run->has_toggled = !run->has_toggled;
-		TRY(switch_mode(run, true, ENTER_TRIES));
+		TRY(switch_calibration_mode(run, true, ENTER_TRIES));
 	}
 	if (!run->in_mode)
 		return FAIL(run->session->error, GAUGE_FAILED, "calibration-mode",
@@ -54,9 +55,9 @@ enum gauge_status mode_enter(struct calibration_run *run)
 	return GAUGE_OK;
 }
 
-static enum gauge_status exit_mode(struct calibration_run *run)
+static enum gauge_status send_exit_cal_and_confirm(struct calibration_run *run)
 {
-	TRY(switch_mode(run, false, EXIT_TRIES));
+	TRY(switch_calibration_mode(run, false, EXIT_TRIES));
 	if (run->in_mode)
 		return FAIL(run->session->error, GAUGE_UNFINISHED, "calibration-mode",
 			    "the gauge does not leave calibration mode");
@@ -67,11 +68,11 @@ static enum gauge_status exit_mode(struct calibration_run *run)
  * Sends CAL_ENABLE, which is a toggle. Sets *sure to false if the transfer was retried, because the
  * gauge may then have toggled twice.
  */
-static enum gauge_status toggle_back(struct calibration_run *run, bool *sure)
+static enum gauge_status toggle_cal_enable(struct calibration_run *run, bool *sure)
 {
 	const uint32_t retries = run->session->link->retries;
 
-	TRY(control_run(run->session, "cal_enable", NULL));
+	TRY(control_run_by_id(run->session, "cal_enable", NULL));
 	*sure = run->session->link->retries == retries;
 	return GAUGE_OK;
 }
@@ -80,36 +81,37 @@ static enum gauge_status toggle_back(struct calibration_run *run, bool *sure)
  * Toggles CAL_ENABLE until ENTER_CAL stops working, because a killed run may have left it on. Gives
  * up after two toggles, because a gauge that ignores CAL_ENABLE always enters the mode.
  */
-static enum gauge_status disable_by_trial(struct calibration_run *run)
+static enum gauge_status toggle_cal_enable_until_off(struct calibration_run *run)
 {
 	size_t sure_toggles = 0;
 	bool sure;
 
 	for (size_t i = 0; i < MOST_TOGGLES && sure_toggles < 2; i++) {
-		TRY(switch_mode(run, true, ENTER_TRIES));
+		TRY(switch_calibration_mode(run, true, ENTER_TRIES));
 
 		const bool entered = run->in_mode;
 
-		TRY(exit_mode(run));
+		TRY(send_exit_cal_and_confirm(run));
 		if (!entered)
 			break;
-		TRY(toggle_back(run, &sure));
+		TRY(toggle_cal_enable(run, &sure));
 		sure_toggles += sure;
 	}
 	return GAUGE_OK;
 }
 
-enum gauge_status mode_leave(struct calibration_run *run)
+enum gauge_status calibration_mode_leave(struct calibration_run *run)
 {
 	bool sure = false;
 
 	if (!run->in_mode && !run->has_toggled)
 		return GAUGE_OK;
-	TRY(access_open(run->session, GAUGE_UNSEALED));
-	TRY(exit_mode(run));
+	TRY(access_unlock(run->session, GAUGE_UNSEALED));
+	TRY(send_exit_cal_and_confirm(run));
 	if (run->has_toggled) {
 		run->has_toggled = false;
-		TRY(toggle_back(run, &sure));
+		TRY(toggle_cal_enable(run, &sure));
 	}
-	return sure || !can_toggle(run) ? GAUGE_OK : disable_by_trial(run);
+	return sure || !has_cal_enable_subcommand(run) ? GAUGE_OK
+						       : toggle_cal_enable_until_off(run);
 }

@@ -7,7 +7,7 @@
 
 #include "ops/calibration/run.h"
 
-enum gauge_status mode_enter(struct calibration_run *run);
-enum gauge_status mode_leave(struct calibration_run *run);
+enum gauge_status calibration_mode_enter(struct calibration_run *run);
+enum gauge_status calibration_mode_leave(struct calibration_run *run);
 
 #endif

@@ -43,7 +43,8 @@ static const struct offset_step offset_steps[] = {
 	[STEP_BOARD_OFFSET] = { "board_offset", "bca", "measuring the board offset", 32 },
 };
 
-static enum gauge_status refuse_current(struct session *session, const char *who, double milliamps)
+static enum gauge_status fail_current_is_flowing(struct session *session, const char *who,
+						 double milliamps)
 {
 	return FAIL(session->error, GAUGE_REFUSED, "current-flows",
 		    "%s %.1f mA, and an offset step needs no current at all; take the load and "
@@ -51,12 +52,12 @@ static enum gauge_status refuse_current(struct session *session, const char *who
 		    who, milliamps);
 }
 
-static bool shows_measurement(const struct session *session)
+static bool status_shows_offset_measurement(const struct session *session)
 {
 	return control_status_has(session, "cca") || control_status_has(session, "bca");
 }
 
-static enum gauge_status poll_status(struct calibration_run *run)
+static enum gauge_status poll_measurement_status(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
@@ -65,9 +66,9 @@ static enum gauge_status poll_status(struct calibration_run *run)
 	/*
 	 * Confirm the end of the measurement by reading again, because the status has no checksum.
 	 */
-	if (!shows_measurement(session))
-		TRY(control_read_status_twice(session));
-	run->is_measuring = shows_measurement(session);
+	if (!status_shows_offset_measurement(session))
+		TRY(control_read_stable_status(session));
+	run->is_measuring = status_shows_offset_measurement(session);
 	return GAUGE_OK;
 }
 
@@ -89,13 +90,13 @@ static enum gauge_status await_measurement(struct calibration_run *run, const ch
 		if (seconds >= LONGEST_S)
 			return FAIL(session->error, GAUGE_FAILED, "offset-timeout",
 				    "the gauge is still measuring an offset after %d s", LONGEST_S);
-		TRY(session_may_go_on(session));
-		session_progress(session, title, seconds < usual_s ? (size_t)seconds : usual_s,
-				 usual_s);
-		TRY(poll_status(run));
+		TRY(session_check_stop_request(session));
+		session_report_progress(session, title,
+					seconds < usual_s ? (size_t)seconds : usual_s, usual_s);
+		TRY(poll_measurement_status(run));
 		if (!peak)
 			continue;
-		TRY(reading_get(session, "average_current", &milliamps));
+		TRY(reading_read_by_id(session, "average_current", &milliamps));
 		if (abs(milliamps) > abs(largest)) {
 			*peak = largest;
 			largest = milliamps;
@@ -113,7 +114,7 @@ enum gauge_status offsets_await_idle(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
-	run->is_measuring = shows_measurement(session);
+	run->is_measuring = status_shows_offset_measurement(session);
 	if (!run->is_measuring)
 		return GAUGE_OK;
 
@@ -125,7 +126,7 @@ enum gauge_status offsets_await_idle(struct calibration_run *run)
 	 * bit.
 	 */
 	if (status != GAUGE_FAILED || control_status_has(session, "bca") ||
-	    plan_has_any(run->plan, 0, FIRST_REFERENCED))
+	    plan_has_step_in_range(run->plan, 0, FIRST_REFERENCED))
 		return status;
 	SESSION_WARN(session, "CCA is still set after %d s; calibrating all the same", LONGEST_S);
 	run->is_measuring = session->pack->is_calibrating = false;
@@ -137,13 +138,13 @@ static enum gauge_status start_measurement(struct calibration_run *run,
 {
 	struct session *session = run->session;
 
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	TRY(run_check_contact(run));
-	session_begin_write(session);
+	session_note_write(session);
 	for (size_t i = 0; i < START_TRIES; i++) {
 		run->is_measuring = true;
-		TRY(control_run(session, offset_step->subcommand, NULL));
-		TRY(poll_status(run));
+		TRY(control_run_by_id(session, offset_step->subcommand, NULL));
+		TRY(poll_measurement_status(run));
 		if (control_status_has(session, offset_step->bit))
 			return GAUGE_OK;
 	}
@@ -156,7 +157,7 @@ static enum gauge_status measure_offset(struct calibration_run *run, enum step s
 	struct session *session = run->session;
 	int32_t peak = 0;
 
-	TRY(mode_enter(run));
+	TRY(calibration_mode_enter(run));
 	TRY(start_measurement(run, &offset_steps[step]));
 	TRY(await_measurement(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
 	/*
@@ -165,10 +166,11 @@ static enum gauge_status measure_offset(struct calibration_run *run, enum step s
 	 */
 	TRY(run_check_contact(run));
 	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
-		return refuse_current(session, "during the measurement the gauge read", peak);
+		return fail_current_is_flowing(session, "during the measurement the gauge read",
+					       peak);
 	if (step == STEP_BOARD_OFFSET && !run_needs_calibration_mode(run))
 		return GAUGE_OK;
-	TRY(control_run(session, "cc_offset_save", NULL));
+	TRY(control_run_by_id(session, "cc_offset_save", NULL));
 	link_sleep(session->link, MILLISECONDS(session->traits->commit_ms));
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
 	return GAUGE_OK;
@@ -182,12 +184,12 @@ static enum gauge_status read_idle_current(struct calibration_run *run, const ch
 				     .count = IDLE_SAMPLES,
 				     .max_spread[STEP_CURRENT] = IDLE_SPREAD_MA };
 
-	TRY(sample_take(run, &sampling));
+	TRY(sample_average_readings(run, &sampling));
 	*milliamps = sampling.reading[STEP_CURRENT];
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_offset(struct calibration_run *run, enum step step)
+static enum gauge_status check_offset_result(struct calibration_run *run, enum step step)
 {
 	struct session *session = run->session;
 	struct finding *finding = &run->findings[step];
@@ -199,8 +201,9 @@ static enum gauge_status check_offset(struct calibration_run *run, enum step ste
 	if (step == STEP_BOARD_OFFSET) {
 		double value, min, max;
 
-		TRY(stored_get(session, ROW_BOARD_OFFSET, &value));
-		value_type_range(stored_row(session->part, ROW_BOARD_OFFSET)->type, &min, &max);
+		TRY(stored_read_value(session, ROW_BOARD_OFFSET, &value));
+		value_type_range(stored_find_parameter(session->part, ROW_BOARD_OFFSET)->type, &min,
+				 &max);
 		if (value <= min || value >= max)
 			return FAIL(session->error, GAUGE_REFUSED, "current-flows",
 				    "the board offset does not fit its field, as happens when a "
@@ -213,31 +216,31 @@ static enum gauge_status check_offset(struct calibration_run *run, enum step ste
 			return GAUGE_OK;
 	}
 	if (step == STEP_CC_OFFSET)
-		return refuse_current(session, "with its new offset the gauge still reads",
-				      finding->after);
+		return fail_current_is_flowing(session, "with its new offset the gauge still reads",
+					       finding->after);
 	return FAIL(session->error, GAUGE_FAILED, "tolerance",
 		    "with its new offsets the gauge reads %.1f mA, and may be off by %.1f mA",
 		    finding->after, finding->tolerance);
 }
 
 /*
- * Lists the new offsets under "changed" in the report. describe_changes() compares with the block
- * cache, so the original values are put there first.
+ * Lists the new offsets under "changed" in the report. describe_changed_values() compares with the
+ * block cache, so the original values are put there first.
  */
-static enum gauge_status report_changes(struct calibration_run *run)
+static enum gauge_status report_changed_offsets(struct calibration_run *run)
 {
 	struct session *session = run->session;
 	struct block_set now = { 0 };
 
 	for (enum row row = ROW_CC_OFFSET; row <= ROW_BOARD_OFFSET; row++)
 		if (run->rows >> row & 1)
-			TRY(stored_copy(session, row, &now));
+			TRY(stored_read_into_blocks(session, row, &now));
 
 	const enum gauge_status status =
 		block_set_merge(&session->block_cache, &run->original, session->error);
 
 	if (status == GAUGE_OK)
-		describe_changes(session, &now);
+		describe_changed_values(session, &now);
 	session_forget_blocks(session);
 	return status;
 }
@@ -245,31 +248,31 @@ static enum gauge_status report_changes(struct calibration_run *run)
 enum gauge_status offsets_calibrate(struct calibration_run *run)
 {
 	struct session *session = run->session;
-	const bool board = run_wants(run, STEP_BOARD_OFFSET);
+	const bool board = run_includes_step(run, STEP_BOARD_OFFSET);
 	const enum step last = board ? STEP_BOARD_OFFSET : STEP_CC_OFFSET;
 	struct finding *finding = &run->findings[last];
 
 	finding->tolerance = board ? BOARD_OFFSET_TOLERANCE_MA : CC_OFFSET_TOLERANCE_MA;
 	for (enum step step = 0; step < FIRST_REFERENCED; step++) {
-		if (!run_wants(run, step))
+		if (!run_includes_step(run, step))
 			continue;
-		TRY(fixture_apply(run, step));
+		TRY(fixture_run_step_command(run, step));
 		if (fabs(run->findings[step].reference) > METER_IDLE_MA)
-			return refuse_current(session, "the meter reads",
-					      run->findings[step].reference);
+			return fail_current_is_flowing(session, "the meter reads",
+						       run->findings[step].reference);
 		run->findings[step].reference = 0;
 	}
 	TRY(gate_check_voltage(session, NULL));
 	TRY(read_idle_current(run, "sampling", &finding->before));
 	if (fabs(finding->before) > UNCALIBRATED_IDLE_MA)
-		return refuse_current(session, "the gauge reads", finding->before);
-	if (session_has(session, GAUGE_DRY_RUN))
+		return fail_current_is_flowing(session, "the gauge reads", finding->before);
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/*
 	 * Skip the separate CC offset measurement if the board offset is measured in calibration
 	 * mode, because that board offset measurement also measures the CC offset.
 	 */
-	if (run_wants(run, STEP_CC_OFFSET) && !(board && run_needs_calibration_mode(run)))
+	if (run_includes_step(run, STEP_CC_OFFSET) && !(board && run_needs_calibration_mode(run)))
 		TRY(measure_offset(run, STEP_CC_OFFSET));
 	if (board)
 		TRY(measure_offset(run, STEP_BOARD_OFFSET));
@@ -277,8 +280,8 @@ enum gauge_status offsets_calibrate(struct calibration_run *run)
 	 * Exit calibration mode first, because the standard readings are unreliable in that mode.
 	 */
 	if (!run_uses_raw_readings(run))
-		TRY(mode_leave(run));
-	TRY(check_offset(run, last));
+		TRY(calibration_mode_leave(run));
+	TRY(check_offset_result(run, last));
 	run->findings[STEP_CC_OFFSET] = *finding;
-	return report_changes(run);
+	return report_changed_offsets(run);
 }

@@ -47,7 +47,7 @@ void gauge_calibration_free(struct gauge_calibration *calibration)
 	free(calibration);
 }
 
-bool plan_has_any(const struct gauge_calibration *plan, enum step first, enum step end)
+bool plan_has_step_in_range(const struct gauge_calibration *plan, enum step first, enum step end)
 {
 	for (enum step step = first; step < end; step++)
 		if (plan->steps[step].wanted)
@@ -77,8 +77,8 @@ enum gauge_status reference_parse(enum step step, const char *text, double *valu
 	return GAUGE_OK;
 }
 
-static enum gauge_status set_fixture(struct fixture *fixture, const char *text,
-				     struct gauge_error *error)
+static enum gauge_status parse_fixture_command(struct fixture *fixture, const char *text,
+					       struct gauge_error *error)
 {
 	const bool per_slot = strncmp(text, "each:", 5) == 0;
 	struct command command = { 0 };
@@ -112,7 +112,7 @@ static enum gauge_status set_reference(struct planned_step *planned, enum step s
 			    "needs a reference, such as %s or run:COMMAND",
 			    step_info[step].example);
 	if (step < FIRST_REFERENCED || strchr(reference, ':'))
-		return set_fixture(&planned->fixture, reference, error);
+		return parse_fixture_command(&planned->fixture, reference, error);
 	return reference_parse(step, reference, &planned->value, error);
 }
 
@@ -121,7 +121,7 @@ enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration, c
 {
 	size_t index;
 
-	TRY(choose_name("calibration step", step, step_names, &index, error));
+	TRY(look_up_name("calibration step", step, step_names, &index, error));
 
 	const enum gauge_status status =
 		set_reference(&calibration->steps[index], (enum step)index, reference, error);
@@ -129,7 +129,7 @@ enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration, c
 	if (status == GAUGE_OK)
 		calibration->steps[index].wanted = true;
 	else
-		error_prefix(error, "%s: ", step_names[index]);
+		error_prepend(error, "%s: ", step_names[index]);
 	return status;
 }
 
@@ -172,9 +172,9 @@ enum gauge_status gauge_calibration_set(struct gauge_calibration *calibration, c
 	static const char *const names[] = { "tolerance", "timeout", "finish", NULL };
 	size_t index;
 
-	TRY(choose_name("calibration setting", setting, names, &index, error));
+	TRY(look_up_name("calibration setting", setting, names, &index, error));
 	if (strcmp(names[index], "finish") == 0)
-		return set_fixture(&calibration->finish, value, error);
+		return parse_fixture_command(&calibration->finish, value, error);
 	if (strcmp(names[index], "timeout") == 0) {
 		double seconds;
 

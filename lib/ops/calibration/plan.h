@@ -56,7 +56,7 @@ struct gauge_calibration {
 	char *folder; /* working directory of fixture commands; NULL for the current one */
 };
 
-bool plan_has_any(const struct gauge_calibration *plan, enum step first, enum step end);
+bool plan_has_step_in_range(const struct gauge_calibration *plan, enum step first, enum step end);
 enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step step,
 				     const char *text, struct gauge_error *error);
 /* Parses a reference that the user or a fixture command gave, into the step's unit. */

@@ -7,8 +7,8 @@
 #include "base/file.h"
 #include "ops/calibration/plan.h"
 
-static enum gauge_status locate_failure(const struct json_file *file, const cJSON *item,
-					enum gauge_status status, struct gauge_error *error)
+static enum gauge_status add_location_if_failed(const struct json_file *file, const cJSON *item,
+						enum gauge_status status, struct gauge_error *error)
 {
 	if (status != GAUGE_OK)
 		json_prefix_error_location(file, item, error);
@@ -21,7 +21,7 @@ static enum gauge_status read_fixture(const struct json_file *file, const cJSON 
 	static const char *const keys[] = { "command", "per_slot", NULL };
 	const cJSON *words = cJSON_GetObjectItemCaseSensitive(object, "command"), *word;
 
-	TRY(json_check_keys(file, object, keys, error));
+	TRY(json_check_member_names(file, object, keys, error));
 	TRY(json_get_bool(file, object, "per_slot", &fixture->per_slot, error));
 
 	bool all_text = cJSON_IsArray(words) && words->child;
@@ -34,9 +34,9 @@ static enum gauge_status read_fixture(const struct json_file *file, const cJSON 
 				 "[\"./meter\", \"voltage\"]",
 				 object->string);
 	cJSON_ArrayForEach (word, words)
-		TRY(locate_failure(file, words,
-				   command_add_word(&fixture->command, word->valuestring, error),
-				   error));
+		TRY(add_location_if_failed(
+			file, words, command_add_word(&fixture->command, word->valuestring, error),
+			error));
 	return GAUGE_OK;
 }
 
@@ -60,7 +60,7 @@ static enum gauge_status read_step(const struct json_file *file, const cJSON *it
 	if (!cJSON_IsString(item) && !cJSON_IsTrue(item))
 		return JSON_FAIL(file, item, error,
 				 "%s must be true, false or { \"command\": [...] }", item->string);
-	return locate_failure(
+	return add_location_if_failed(
 		file, item,
 		gauge_calibration_add(plan, step_names[step], cJSON_GetStringValue(item), error),
 		error);
@@ -69,14 +69,15 @@ static enum gauge_status read_step(const struct json_file *file, const cJSON *it
 static enum gauge_status read_tolerances(const struct json_file *file, const cJSON *object,
 					 struct gauge_calibration *plan, struct gauge_error *error)
 {
-	TRY(json_check_keys(file, object, &step_names[FIRST_REFERENCED], error));
+	TRY(json_check_member_names(file, object, &step_names[FIRST_REFERENCED], error));
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 		const char *key = step_names[step], *text = NULL;
 
 		TRY(json_get_text(file, object, key, JSON_OPTIONAL, &text, error));
 		if (text)
-			TRY(locate_failure(file, cJSON_GetObjectItemCaseSensitive(object, key),
-					   plan_set_tolerance(plan, step, text, error), error));
+			TRY(add_location_if_failed(
+				file, cJSON_GetObjectItemCaseSensitive(object, key),
+				plan_set_tolerance(plan, step, text, error), error));
 	}
 	return GAUGE_OK;
 }
@@ -99,7 +100,8 @@ static enum gauge_status read_setting(const struct json_file *file, const cJSON 
 	TRY(json_get_text(file, object, key, JSON_OPTIONAL, &text, error));
 	if (!text)
 		return GAUGE_OK;
-	return locate_failure(file, item, gauge_calibration_set(plan, key, text, error), error);
+	return add_location_if_failed(file, item, gauge_calibration_set(plan, key, text, error),
+				      error);
 }
 
 static enum gauge_status read_plan(const struct json_file *file, const cJSON *object,
@@ -110,13 +112,13 @@ static enum gauge_status read_plan(const struct json_file *file, const cJSON *ob
 
 	for (enum step step = 0; step < STEP_COUNT; step++)
 		keys[step] = step_info[step].key;
-	TRY(json_check_keys(file, object, keys, error));
+	TRY(json_check_member_names(file, object, keys, error));
 	for (enum step step = 0; step < STEP_COUNT; step++)
 		TRY(read_step(file, cJSON_GetObjectItemCaseSensitive(object, keys[step]), plan,
 			      step, error));
 	for (size_t i = STEP_COUNT; keys[i]; i++)
 		TRY(read_setting(file, object, keys[i], plan, error));
-	if (!plan_has_any(plan, 0, STEP_COUNT))
+	if (!plan_has_step_in_range(plan, 0, STEP_COUNT))
 		return JSON_FAIL(file, object, error, "\"calibrate\" names no step");
 	TRY(file_resolve_relative_to(file->path, ".", folder, error));
 	plan->folder = realpath(folder, NULL);

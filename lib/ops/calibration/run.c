@@ -18,45 +18,46 @@ enum gauge_status calibration_check_part(const struct gauge_calibration *calibra
 					 const struct part *part, struct gauge_error *error)
 {
 	for (enum step step = 0; step < STEP_COUNT; step++)
-		if (calibration->steps[step].wanted && !stored_supports(part, step))
+		if (calibration->steps[step].wanted && !stored_part_supports_step(part, step))
 			return FAIL(error, GAUGE_REFUSED, "unsupported",
 				    "the %s has no known way to do the %s step; leave it out",
 				    part->name, step_names[step]);
 	if (calibration->steps[STEP_VOLTAGE].fixture.command.count)
 		return GAUGE_OK;
-	return correct_check_voltage(part, calibration->steps[STEP_VOLTAGE].value, error);
+	return correct_check_planned_voltage(part, calibration->steps[STEP_VOLTAGE].value, error);
 }
 
 enum gauge_status run_check_contact(const struct calibration_run *run)
 {
 	TRY(link_check_contact(run->session->link, run->session->error));
 	link_check_selection(run->session->link);
-	TRY(identity_confirm(run->session));
+	TRY(identity_confirm_same_pack(run->session));
 	if (run->session->doubts == run->doubts)
 		return GAUGE_OK;
-	return session_lose_contact(run->session, "contact was broken during the calibration");
+	return session_fail_contact_lost(run->session, "contact was broken during the calibration");
 }
 
-static enum gauge_status save_original_rows(struct calibration_run *run)
+static enum gauge_status save_original_parameters(struct calibration_run *run)
 {
-	if (run_wants(run, STEP_TEMPERATURE))
-		TRY(stored_temperature_row(run->session, &run->temperature_row));
+	if (run_includes_step(run, STEP_TEMPERATURE))
+		TRY(stored_find_temperature_offset(run->session, &run->temperature_row));
 
 	const uint32_t rows[STEP_COUNT] = {
 		[STEP_CC_OFFSET] = 1u << ROW_CC_OFFSET,
 		[STEP_BOARD_OFFSET] = 1u << ROW_CC_OFFSET | 1u << ROW_BOARD_OFFSET,
 		[STEP_CURRENT] = 1u << ROW_CC_GAIN | 1u << ROW_CC_DELTA,
-		[STEP_VOLTAGE] = 1u << stored_voltage_row(run->session->part),
+		[STEP_VOLTAGE] = 1u << stored_choose_voltage_parameter(run->session->part),
 		[STEP_TEMPERATURE] = 1u << run->temperature_row,
 	};
 
 	for (enum step step = 0; step < STEP_COUNT; step++)
-		run->rows |= run_wants(run, step) ? rows[step] : 0;
+		run->rows |= run_includes_step(run, step) ? rows[step] : 0;
 	for (enum row row = 0; row < ROW_COUNT; row++) {
 		if (!(run->rows >> row & 1))
 			continue;
-		TRY(gate_check_row(run->session, stored_row(run->session->part, row)));
-		TRY(stored_copy(run->session, row, &run->original));
+		TRY(gate_check_parameter_location(run->session,
+						  stored_find_parameter(run->session->part, row)));
+		TRY(stored_read_into_blocks(run->session, row, &run->original));
 	}
 	return GAUGE_OK;
 }
@@ -65,22 +66,22 @@ static enum gauge_status run_steps(struct calibration_run *run)
 {
 	struct session *session = run->session;
 
-	TRY(session_need(session, NEED_TABLE));
+	TRY(session_require(session, NEED_TABLE));
 	/*
 	 * Note whether the gauge is already in calibration mode. An interrupted run may have left
 	 * the gauge in that mode, in CONFIG UPDATE, or measuring an offset.
 	 */
 	run->in_mode = run_needs_calibration_mode(run) && control_status_has(session, "calmode");
 	TRY(calibration_check_part(run->plan, session->part, session->error));
-	TRY(correct_check_values(run));
+	TRY(correct_check_planned_current(run));
 	TRY(offsets_await_idle(run));
 	TRY(config_update_leave(session));
-	TRY(access_open(session, GAUGE_UNSEALED));
-	TRY(save_original_rows(run));
-	TRY(reading_check_scales(session));
-	if (plan_has_any(run->plan, 0, FIRST_REFERENCED))
+	TRY(access_unlock(session, GAUGE_UNSEALED));
+	TRY(save_original_parameters(run));
+	TRY(reading_read_scales_and_warn(session));
+	if (plan_has_step_in_range(run->plan, 0, FIRST_REFERENCED))
 		TRY(offsets_calibrate(run));
-	if (plan_has_any(run->plan, FIRST_REFERENCED, STEP_COUNT))
+	if (plan_has_step_in_range(run->plan, FIRST_REFERENCED, STEP_COUNT))
 		TRY(correct_readings(run));
 	return run_check_contact(run);
 }
@@ -89,9 +90,9 @@ static enum gauge_status run_steps(struct calibration_run *run)
  * Runs a clean-up step, which reports any error in `trouble`, and returns true on success. A stop
  * request is deferred until the step has ended.
  */
-static bool clean_up(struct calibration_run *run,
-		     enum gauge_status (*step)(struct calibration_run *),
-		     struct gauge_error *trouble)
+static bool run_cleanup_step(struct calibration_run *run,
+			     enum gauge_status (*step)(struct calibration_run *),
+			     struct gauge_error *trouble)
 {
 	struct session *session = run->session;
 	struct gauge_error *const error = session->error;
@@ -106,7 +107,8 @@ static bool clean_up(struct calibration_run *run,
 	return status == GAUGE_OK;
 }
 
-static enum gauge_status leave_mode(struct calibration_run *run, enum gauge_status status)
+static enum gauge_status leave_calibration_mode_at_end(struct calibration_run *run,
+						       enum gauge_status status)
 {
 	struct gauge_error trouble;
 
@@ -114,7 +116,7 @@ static enum gauge_status leave_mode(struct calibration_run *run, enum gauge_stat
 		return status;
 	if (run->is_measuring)
 		link_sleep(run->session->link, READING_INTERVAL);
-	if (clean_up(run, mode_leave, &trouble))
+	if (run_cleanup_step(run, calibration_mode_leave, &trouble))
 		return status;
 	if (status == GAUGE_OK)
 		*run->session->error = trouble;
@@ -122,16 +124,16 @@ static enum gauge_status leave_mode(struct calibration_run *run, enum gauge_stat
 	return status == GAUGE_FAILED ? status : GAUGE_UNFINISHED;
 }
 
-static enum gauge_status write_original(struct calibration_run *run)
+static enum gauge_status write_original_parameters(struct calibration_run *run)
 {
 	TRY(run_check_contact(run));
 	session_forget_blocks(run->session);
-	TRY(block_get_each(run->session, &run->original));
+	TRY(block_cache_missing(run->session, &run->original));
 	return block_write_each(run->session, &run->original);
 }
 
 /* Writes the original values back. Returns true if the pack is known to hold them again. */
-static bool restore_rows(struct calibration_run *run)
+static bool restore_original_parameters(struct calibration_run *run)
 {
 	struct gauge_error *error = run->session->error, trouble;
 
@@ -141,7 +143,7 @@ static bool restore_rows(struct calibration_run *run)
 	 */
 	if (run->session->doubts != run->doubts || link_is_down(run->session->link))
 		return false;
-	if (!clean_up(run, write_original, &trouble)) {
+	if (!run_cleanup_step(run, write_original_parameters, &trouble)) {
 		error_append(error, "; the old values could not be put back: %s", trouble.message);
 		return false;
 	}
@@ -153,7 +155,7 @@ static bool restore_rows(struct calibration_run *run)
 	return !run->is_measuring;
 }
 
-static void set_reading(cJSON *object, const char *key, double value)
+static void set_rounded_json_number(cJSON *object, const char *key, double value)
 {
 	if (!isnan(value))
 		json_set_number(object, key, round(value * 100) / 100 + 0.0);
@@ -163,42 +165,43 @@ static void report_step(const struct calibration_run *run, enum step step, cJSON
 			cJSON *measurements)
 {
 	const struct finding *finding = &run->findings[step];
-	cJSON *object = json_object(steps, step_info[step].key);
+	cJSON *object = json_get_or_add_object(steps, step_info[step].key);
 
 	json_set_text(object, "unit", step_info[step].unit);
-	set_reading(object, "reference", finding->reference);
-	set_reading(object, "before", finding->before);
-	set_reading(object, "after", finding->after);
-	set_reading(object, "residual", finding->after - finding->reference);
-	set_reading(object, "tolerance", finding->tolerance);
+	set_rounded_json_number(object, "reference", finding->reference);
+	set_rounded_json_number(object, "before", finding->before);
+	set_rounded_json_number(object, "after", finding->after);
+	set_rounded_json_number(object, "residual", finding->after - finding->reference);
+	set_rounded_json_number(object, "tolerance", finding->tolerance);
 	if (isnan(finding->after))
 		return;
-	object = json_object(measurements, step_info[step].measurement);
-	set_reading(object, "value", finding->after - finding->reference);
-	set_reading(object, "min", -finding->tolerance);
-	set_reading(object, "max", finding->tolerance);
+	object = json_get_or_add_object(measurements, step_info[step].measurement);
+	set_rounded_json_number(object, "value", finding->after - finding->reference);
+	set_rounded_json_number(object, "min", -finding->tolerance);
+	set_rounded_json_number(object, "max", finding->tolerance);
 }
 
-static enum gauge_status record_rows(const struct calibration_run *run, cJSON *measurements,
-				     struct block_set *stored)
+static enum gauge_status record_stored_parameters(const struct calibration_run *run,
+						  cJSON *measurements, struct block_set *stored)
 {
 	for (enum row row = 0; row < ROW_COUNT; row++) {
 		if (!(run->rows >> row & 1))
 			continue;
 
 		const struct part *part = run->session->part;
-		const struct part_parameter *parameter = stored_row(part, row);
+		const struct part_parameter *parameter = stored_find_parameter(part, row);
 		const bool is_delta = row == ROW_CC_DELTA;
 		const struct part_parameter *limits =
-			stored_row(part, is_delta ? ROW_CC_GAIN : row);
+			stored_find_parameter(part, is_delta ? ROW_CC_GAIN : row);
 		const double scale = is_delta ? DELTA_PER_GAIN : 1;
 		uint8_t bytes[VALUE_MAX_SIZE];
 
 		TRY(block_get_value(run->session, parameter, bytes));
 		if (stored)
-			TRY(stored_put(parameter, bytes, stored, run->session->error));
+			TRY(stored_add_value_to_blocks(parameter, bytes, stored,
+						       run->session->error));
 
-		cJSON *object = json_object(measurements, parameter->id);
+		cJSON *object = json_get_or_add_object(measurements, parameter->id);
 
 		json_set(object, "value", value_to_json(parameter, bytes));
 		json_set_number(object, "min", limits->min * scale);
@@ -207,14 +210,15 @@ static enum gauge_status record_rows(const struct calibration_run *run, cJSON *m
 	return GAUGE_OK;
 }
 
-static enum gauge_status calibrate(struct session *session, const struct gauge_calibration *plan,
-				   cJSON *measurements, struct block_set *stored)
+static enum gauge_status calibrate_or_roll_back(struct session *session,
+						const struct gauge_calibration *plan,
+						cJSON *measurements, struct block_set *stored)
 {
 	struct calibration_run run = { .session = session,
 				       .plan = plan,
 				       .doubts = session->doubts,
 				       .temperature_row = ROW_INT_TEMP_OFFSET };
-	cJSON *changes = json_array(session->fields, "changed");
+	cJSON *changes = json_get_or_add_array(session->fields, "changed");
 	const int earlier_changes = cJSON_GetArraySize(changes);
 	const enum write_phase phase = session->phase;
 	const uint32_t writes = session->writes;
@@ -223,22 +227,23 @@ static enum gauge_status calibrate(struct session *session, const struct gauge_c
 		run.findings[step] = (struct finding){ NAN, NAN, NAN, NAN };
 	session->pack->is_calibrating = true;
 
-	enum gauge_status status = leave_mode(&run, run_steps(&run));
+	enum gauge_status status = leave_calibration_mode_at_end(&run, run_steps(&run));
 	bool is_changed = session->writes != writes;
 
-	if (status == GAUGE_OK && !session_has(session, GAUGE_DRY_RUN))
-		status = record_rows(&run, measurements, stored);
-	if (status != GAUGE_OK && is_changed && restore_rows(&run)) {
+	if (status == GAUGE_OK && !session_has_flag(session, GAUGE_DRY_RUN))
+		status = record_stored_parameters(&run, measurements, stored);
+	if (status != GAUGE_OK && is_changed && restore_original_parameters(&run)) {
 		json_set_bool(session->fields, "restored", true);
-		session_undo_writes(session, phase);
+		session_note_writes_undone(session, phase);
 		is_changed = false;
 	}
 	session->pack->is_calibrating = run.is_measuring;
 	while (status != GAUGE_OK && !is_changed && cJSON_GetArraySize(changes) > earlier_changes)
 		cJSON_DeleteItemFromArray(changes, earlier_changes);
 	for (enum step step = 0; step < STEP_COUNT; step++)
-		if (run_wants(&run, step))
-			report_step(&run, step, json_object(session->fields, "calibration"),
+		if (run_includes_step(&run, step))
+			report_step(&run, step,
+				    json_get_or_add_object(session->fields, "calibration"),
 				    measurements);
 	return status;
 }
@@ -247,9 +252,11 @@ enum gauge_status calibration_run(struct session *session,
 				  const struct gauge_calibration *calibration, cJSON *measurements,
 				  struct block_set *stored)
 {
-	const enum gauge_status status = calibrate(session, calibration, measurements, stored);
+	const enum gauge_status status =
+		calibrate_or_roll_back(session, calibration, measurements, stored);
 
-	return fixture_finish(session, calibration, fixture_assign_fault(session, status));
+	return fixture_run_finish_command(session, calibration,
+					  fixture_assign_fault(session, status));
 }
 
 enum gauge_status gauge_calibrate(struct gauge_pack *pack,
@@ -258,7 +265,7 @@ enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 {
 	struct session session;
 
-	if (!plan_has_any(calibration, 0, STEP_COUNT))
+	if (!plan_has_step_in_range(calibration, 0, STEP_COUNT))
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "the calibration has no step");
 	session_init(&session, pack, report, error);
 	pack->is_calibrating = true;
@@ -266,10 +273,10 @@ enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 	enum gauge_status status = session_identify(&session, NEED_TABLE);
 
 	if (status == GAUGE_OK)
-		status = calibrate(&session, calibration, NULL, NULL);
+		status = calibrate_or_roll_back(&session, calibration, NULL, NULL);
 	/* Reseal the pack before the finish command, which may wait for the other slots. */
-	status = session_put_back(&session, status);
-	status = session_end(&session, fixture_finish(&session, calibration, status));
+	status = session_leave_modes_and_reseal(&session, status);
+	status = session_end(&session, fixture_run_finish_command(&session, calibration, status));
 	pack->is_calibrating = false;
 	return status;
 }

@@ -28,7 +28,7 @@ struct calibration_run {
 	bool is_measuring;         /* the gauge may be measuring an offset */
 };
 
-static inline bool run_wants(const struct calibration_run *run, enum step step)
+static inline bool run_includes_step(const struct calibration_run *run, enum step step)
 {
 	return run->plan->steps[step].wanted;
 }
@@ -56,13 +56,13 @@ enum gauge_status offsets_await_idle(struct calibration_run *run);
 enum gauge_status offsets_calibrate(struct calibration_run *run);
 
 /* The correct_*() functions, in correct.c, calibrate current, voltage and temperature. */
-enum gauge_status correct_check_values(struct calibration_run *run);
+enum gauge_status correct_check_planned_current(struct calibration_run *run);
 /*
  * Fails with GAUGE_BAD_INPUT if the gauge model measures a single cell and the voltage is too high
  * for one cell.
  */
-enum gauge_status correct_check_voltage(const struct part *part, double millivolts,
-					struct gauge_error *error);
+enum gauge_status correct_check_planned_voltage(const struct part *part, double millivolts,
+						struct gauge_error *error);
 enum gauge_status correct_readings(struct calibration_run *run);
 
 #endif

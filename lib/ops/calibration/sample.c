@@ -28,12 +28,12 @@ struct series {
  * Converts raw ADC values to readings: reading = scale * raw + zero. `counter` is the gauge's
  * conversion counter as last read.
  */
-struct raw_source {
+struct raw_conversion_state {
 	double scale[STEP_COUNT], zero[STEP_COUNT];
 	uint8_t counter;
 };
 
-static enum gauge_status poll_raw(struct session *session, uint8_t bytes[RAW_SIZE])
+static enum gauge_status read_raw_registers(struct session *session, uint8_t bytes[RAW_SIZE])
 {
 	uint64_t *next_poll_at = &session->pack->next_poll_at[REG_RAW];
 
@@ -54,14 +54,15 @@ static enum gauge_status poll_raw(struct session *session, uint8_t bytes[RAW_SIZ
 	return GAUGE_OK;
 }
 
-static enum gauge_status start_raw(struct calibration_run *run, struct raw_source *source)
+static enum gauge_status prepare_raw_sampling(struct calibration_run *run,
+					      struct raw_conversion_state *source)
 {
 	const struct part *part = run->session->part;
 	uint8_t bytes[RAW_SIZE] = { 0 };
 	double stored[ROW_COUNT];
 
 	for (enum row row = 0; row < ROW_COUNT; row++)
-		TRY(stored_get(run->session, row, &stored[row]));
+		TRY(stored_read_value(run->session, row, &stored[row]));
 	/* The raw current is positive when discharging. */
 	source->scale[STEP_CURRENT] = -stored[ROW_CC_GAIN];
 	source->zero[STEP_CURRENT] = stored[ROW_CC_GAIN] *
@@ -69,34 +70,35 @@ static enum gauge_status start_raw(struct calibration_run *run, struct raw_sourc
 				     OFFSET_STEPS;
 	source->scale[STEP_VOLTAGE] = 1;
 	source->zero[STEP_VOLTAGE] =
-		stored[ROW_PACK_V_OFFSET] * stored_resolution(part, ROW_PACK_V_OFFSET);
+		stored[ROW_PACK_V_OFFSET] * stored_offset_resolution(part, ROW_PACK_V_OFFSET);
 	source->scale[STEP_TEMPERATURE] = 0.1;
 	source->zero[STEP_TEMPERATURE] =
 		reading_to_celsius(0) +
-		stored[run->temperature_row] * stored_resolution(part, run->temperature_row);
-	TRY(mode_enter(run));
+		stored[run->temperature_row] * stored_offset_resolution(part, run->temperature_row);
+	TRY(calibration_mode_enter(run));
 	/*
 	 * Read the gauge's conversion counter one conversion time before the readings settle.
 	 * Sampling starts when that counter next changes.
 	 */
 	if (run->settled_at > CONVERSION_TIME)
 		link_sleep_until(run->session->link, run->settled_at - CONVERSION_TIME);
-	TRY(poll_raw(run->session, bytes));
+	TRY(read_raw_registers(run->session, bytes));
 	source->counter = bytes[0];
 	return GAUGE_OK;
 }
 
 static enum gauge_status fail_no_conversion(struct session *session)
 {
-	TRY(control_read_status_twice(session));
+	TRY(control_read_stable_status(session));
 	if (!control_status_has(session, "calmode"))
-		return session_lose_contact(session, "the gauge has left calibration mode");
+		return session_fail_contact_lost(session, "the gauge has left calibration mode");
 	return FAIL(session->error, GAUGE_FAILED, "no-conversion",
 		    "the gauge gives no new raw readings in calibration mode");
 }
 
-static enum gauge_status read_raw(struct session *session, struct raw_source *source,
-				  double reading[STEP_COUNT])
+static enum gauge_status read_next_raw_conversion(struct session *session,
+						  struct raw_conversion_state *source,
+						  double reading[STEP_COUNT])
 {
 	uint8_t bytes[RAW_SIZE] = { source->counter };
 	const uint8_t *word = bytes + 1;
@@ -104,7 +106,7 @@ static enum gauge_status read_raw(struct session *session, struct raw_source *so
 	for (size_t polls = 0; bytes[0] == source->counter; polls++) {
 		if (polls == MOST_IDLE_POLLS)
 			return fail_no_conversion(session);
-		TRY(poll_raw(session, bytes));
+		TRY(read_raw_registers(session, bytes));
 	}
 	source->counter = bytes[0];
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++, word += 2) {
@@ -130,8 +132,9 @@ static const char *reading_name_for_step(const struct calibration_run *run, enum
  * Reads the standard commands. They have no conversion counter, so calls are spaced one conversion
  * time apart.
  */
-static enum gauge_status read_ordinary(struct calibration_run *run, const struct sampling *sampling,
-				       double reading[STEP_COUNT])
+static enum gauge_status read_standard_readings(struct calibration_run *run,
+						const struct sampling *sampling,
+						double reading[STEP_COUNT])
 {
 	struct session *session = run->session;
 	int32_t value;
@@ -141,7 +144,7 @@ static enum gauge_status read_ordinary(struct calibration_run *run, const struct
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 		if (sampling->max_spread[step] == 0)
 			continue;
-		TRY(reading_get(session, reading_name_for_step(run, step), &value));
+		TRY(reading_read_by_id(session, reading_name_for_step(run, step), &value));
 		reading[step] = step == STEP_TEMPERATURE ? reading_to_celsius(value) : value;
 	}
 	return GAUGE_OK;
@@ -151,19 +154,19 @@ static enum gauge_status collect_series(struct calibration_run *run,
 					const struct sampling *sampling, size_t count,
 					struct series series[STEP_COUNT])
 {
-	struct raw_source source = { 0 };
+	struct raw_conversion_state source = { 0 };
 
 	if (sampling->raw)
-		TRY(start_raw(run, &source));
+		TRY(prepare_raw_sampling(run, &source));
 	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		series[step] = (struct series){ 0, INFINITY, -INFINITY };
 	for (size_t i = 0; i < count; i++) {
 		double reading[STEP_COUNT] = { 0 };
 
-		TRY(session_may_go_on(run->session));
-		session_progress(run->session, sampling->title, i, count);
-		TRY(sampling->raw ? read_raw(run->session, &source, reading)
-				  : read_ordinary(run, sampling, reading));
+		TRY(session_check_stop_request(run->session));
+		session_report_progress(run->session, sampling->title, i, count);
+		TRY(sampling->raw ? read_next_raw_conversion(run->session, &source, reading)
+				  : read_standard_readings(run, sampling, reading));
 		for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 			series[step].sum += reading[step];
 			series[step].min = fmin(series[step].min, reading[step]);
@@ -192,7 +195,7 @@ static enum gauge_status average_if_steady(const struct series series[STEP_COUNT
 	return GAUGE_OK;
 }
 
-enum gauge_status sample_take(struct calibration_run *run, struct sampling *sampling)
+enum gauge_status sample_average_readings(struct calibration_run *run, struct sampling *sampling)
 {
 	struct series series[STEP_COUNT];
 

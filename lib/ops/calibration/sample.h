@@ -21,6 +21,6 @@ struct sampling {
  * Fills in sampling->reading. Unsteady readings are retried with LONG_SAMPLE conversions, and then
  * fail with GAUGE_REFUSED, "unsteady".
  */
-enum gauge_status sample_take(struct calibration_run *run, struct sampling *sampling);
+enum gauge_status sample_average_readings(struct calibration_run *run, struct sampling *sampling);
 
 #endif

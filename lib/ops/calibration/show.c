@@ -15,13 +15,13 @@ static enum gauge_status report_stored_calibration(struct session *session)
 	TRY(session_identify(session, NEED_TABLE));
 	json_set_text(session->fields, "method", calibration_names[session->traits->calibration]);
 
-	cJSON *steps = json_array(session->fields, "steps");
+	cJSON *steps = json_get_or_add_array(session->fields, "steps");
 
 	for (enum step step = 0; step < STEP_COUNT; step++)
-		if (stored_supports(session->part, step))
+		if (stored_part_supports_step(session->part, step))
 			json_append(steps, cJSON_CreateString(step_names[step]));
 	for (enum row row = 0; row < ROW_COUNT; row++) {
-		const struct part_parameter *parameter = stored_row(session->part, row);
+		const struct part_parameter *parameter = stored_find_parameter(session->part, row);
 		uint8_t bytes[VALUE_MAX_SIZE];
 		char text[VALUE_TEXT_SIZE];
 
@@ -30,14 +30,16 @@ static enum gauge_status report_stored_calibration(struct session *session)
 		TRY(block_get_value(session, parameter, bytes));
 
 		const double constant = sense_resistor_constant(parameter);
-		cJSON *object = json_set(json_object(session->fields, "parameters"), parameter->id,
-					 value_describe(parameter, bytes));
+		cJSON *object =
+			json_set(json_get_or_add_object(session->fields, "parameters"),
+				 parameter->id, value_to_json_with_location(parameter, bytes));
 
-		json_set_text(object, "text", value_text(parameter, bytes, text));
+		json_set_text(object, "text", value_format_text(parameter, bytes, text));
 		if (constant <= 0)
 			continue;
-		json_set_number(object, "milliohms",
-				round(constant / value_number(parameter->type, bytes) * 1e4) / 1e4);
+		json_set_number(
+			object, "milliohms",
+			round(constant / value_decode_number(parameter->type, bytes) * 1e4) / 1e4);
 		json_set_number(object, "milliohm_constant", constant);
 	}
 	return GAUGE_OK;

@@ -6,7 +6,7 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-const struct part_parameter *stored_row(const struct part *part, enum row row)
+const struct part_parameter *stored_find_parameter(const struct part *part, enum row row)
 {
 	static const char *const ids[ROW_COUNT] = {
 		"cc_gain",         "cc_delta",        "cc_offset",     "board_offset",
@@ -17,9 +17,10 @@ const struct part_parameter *stored_row(const struct part *part, enum row row)
 	return parameter && value_is_number(parameter->type) ? parameter : NULL;
 }
 
-enum row stored_voltage_row(const struct part *part)
+enum row stored_choose_voltage_parameter(const struct part *part)
 {
-	return stored_row(part, ROW_VOLTAGE_DIVIDER) ? ROW_VOLTAGE_DIVIDER : ROW_PACK_V_OFFSET;
+	return stored_find_parameter(part, ROW_VOLTAGE_DIVIDER) ? ROW_VOLTAGE_DIVIDER
+								: ROW_PACK_V_OFFSET;
 }
 
 static bool can_sample(const struct part *part, const char *command)
@@ -33,31 +34,35 @@ static bool can_sample(const struct part *part, const char *command)
 static bool can_measure_offset(const struct part *part, const char *subcommand, const char *bit)
 {
 	return part_subcommand(part, subcommand) && part_subcommand(part, "cc_offset_save") &&
-	       bit_mask(&part->status_bits, bit) && stored_row(part, ROW_CC_OFFSET) &&
-	       stored_row(part, ROW_CC_GAIN) && can_sample(part, "average_current");
+	       bit_mask_for_name(&part->status_bits, bit) &&
+	       stored_find_parameter(part, ROW_CC_OFFSET) &&
+	       stored_find_parameter(part, ROW_CC_GAIN) && can_sample(part, "average_current");
 }
 
-bool stored_supports(const struct part *part, enum step step)
+bool stored_part_supports_step(const struct part *part, enum step step)
 {
 	switch (step) {
 	case STEP_CC_OFFSET:
 		return can_measure_offset(part, "cc_offset", "cca");
 	case STEP_BOARD_OFFSET:
 		return can_measure_offset(part, "board_offset", "bca") &&
-		       stored_row(part, ROW_BOARD_OFFSET);
+		       stored_find_parameter(part, ROW_BOARD_OFFSET);
 	case STEP_CURRENT:
-		return stored_row(part, ROW_CC_GAIN) && stored_row(part, ROW_CC_DELTA) &&
+		return stored_find_parameter(part, ROW_CC_GAIN) &&
+		       stored_find_parameter(part, ROW_CC_DELTA) &&
 		       can_sample(part, "average_current");
 	case STEP_VOLTAGE:
-		return stored_row(part, stored_voltage_row(part)) && can_sample(part, "voltage");
+		return stored_find_parameter(part, stored_choose_voltage_parameter(part)) &&
+		       can_sample(part, "voltage");
 	default:
-		return stored_row(part, ROW_INT_TEMP_OFFSET) && can_sample(part, "temperature");
+		return stored_find_parameter(part, ROW_INT_TEMP_OFFSET) &&
+		       can_sample(part, "temperature");
 	}
 }
 
-double stored_resolution(const struct part *part, enum row row)
+double stored_offset_resolution(const struct part *part, enum row row)
 {
-	const struct part_parameter *parameter = stored_row(part, row);
+	const struct part_parameter *parameter = stored_find_parameter(part, row);
 	const struct step_info *info =
 		&step_info[row == ROW_PACK_V_OFFSET ? STEP_VOLTAGE : STEP_TEMPERATURE];
 	double zero, one;
@@ -68,44 +73,46 @@ double stored_resolution(const struct part *part, enum row row)
 	return info->resolution;
 }
 
-enum gauge_status stored_get(struct session *session, enum row row, double *value)
+enum gauge_status stored_read_value(struct session *session, enum row row, double *value)
 {
-	const struct part_parameter *parameter = stored_row(session->part, row);
+	const struct part_parameter *parameter = stored_find_parameter(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	*value = 0;
 	if (!parameter)
 		return GAUGE_OK;
 	TRY(block_get_value(session, parameter, bytes));
-	*value = value_number(parameter->type, bytes);
+	*value = value_decode_number(parameter->type, bytes);
 	return GAUGE_OK;
 }
 
-enum gauge_status stored_put(const struct part_parameter *parameter, const uint8_t *bytes,
-			     struct block_set *contents, struct gauge_error *error)
+enum gauge_status stored_add_value_to_blocks(const struct part_parameter *parameter,
+					     const uint8_t *bytes, struct block_set *contents,
+					     struct gauge_error *error)
 {
 	const struct part_field field = { .parameter = *parameter, .in_table = true, .bit = -1 };
 
 	return block_set_put_field(contents, &field, bytes, error);
 }
 
-enum gauge_status stored_copy(struct session *session, enum row row, struct block_set *contents)
+enum gauge_status stored_read_into_blocks(struct session *session, enum row row,
+					  struct block_set *contents)
 {
-	const struct part_parameter *parameter = stored_row(session->part, row);
+	const struct part_parameter *parameter = stored_find_parameter(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	TRY(block_get_value(session, parameter, bytes));
-	return stored_put(parameter, bytes, contents, session->error);
+	return stored_add_value_to_blocks(parameter, bytes, contents, session->error);
 }
 
-enum gauge_status stored_temperature_row(struct session *session, enum row *row)
+enum gauge_status stored_find_temperature_offset(struct session *session, enum row *row)
 {
 	const struct part_parameter *setting = part_parameter(session->part, "pack_configuration");
-	const uint16_t thermistor = setting ? bit_mask(setting->bits, "temps") : 0;
+	const uint16_t thermistor = setting ? bit_mask_for_name(setting->bits, "temps") : 0;
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	*row = ROW_INT_TEMP_OFFSET;
-	if (!stored_row(session->part, ROW_EXT_TEMP_OFFSET))
+	if (!stored_find_parameter(session->part, ROW_EXT_TEMP_OFFSET))
 		return GAUGE_OK;
 	if (!thermistor)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",
@@ -113,7 +120,7 @@ enum gauge_status stored_temperature_row(struct session *session, enum row *row)
 			    "leave out the temperature step",
 			    session->part->name);
 	TRY(block_get_value(session, setting, bytes));
-	if ((int64_t)value_number(setting->type, bytes) & thermistor)
+	if ((int64_t)value_decode_number(setting->type, bytes) & thermistor)
 		*row = ROW_EXT_TEMP_OFFSET;
 	return GAUGE_OK;
 }

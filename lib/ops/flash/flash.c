@@ -10,8 +10,8 @@ static enum gauge_status flash_image(struct session *session, const struct gauge
 
 	TRY(groups_parse(keep_names, &keep, session->error));
 	TRY(groups_parse(include_names, &include, session->error));
-	image_warn(session->options, image, WARNINGS_UNHANDLED, session->pack->bus.name,
-		   session->fields);
+	image_report_warnings(session->options, image, WARNINGS_UNHANDLED, session->pack->bus.name,
+			      session->fields);
 	TRY(plan_from_image(session, image, keep, include, plan));
 	if (image->source != SOURCE_STREAM && plan->wanted.count == 0)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to flash",

@@ -32,10 +32,10 @@ static enum gauge_status read_and_compare(struct session *session, const struct 
 		    hex_encode(data, shown, found));
 }
 
-enum gauge_status play_wait(struct session *session, uint64_t milliseconds)
+enum gauge_status play_wait_interruptibly(struct session *session, uint64_t milliseconds)
 {
 	for (; milliseconds > WAIT_SLICE_MS; milliseconds -= WAIT_SLICE_MS) {
-		TRY(session_may_go_on(session));
+		TRY(session_check_stop_request(session));
 		link_sleep(session->link, MILLISECONDS(WAIT_SLICE_MS));
 	}
 	if (milliseconds)
@@ -47,7 +47,7 @@ enum gauge_status play_wait(struct session *session, uint64_t milliseconds)
  * Returns TI's documented wait if this step starts a ROM command, or else 0. That wait applies even
  * if the file's own is missing or shorter. *command tracks the last command code written.
  */
-static uint32_t documented_wait(const struct stream_step *step, uint8_t *command)
+static uint32_t documented_wait_after_step(const struct stream_step *step, uint8_t *command)
 {
 	if (step->verb != STEP_WRITE)
 		return 0;
@@ -86,14 +86,15 @@ enum gauge_status play_rom_section(struct session *session, const struct stream 
 
 		if (step->role != ROLE_ROM)
 			continue;
-		session_progress(session, "playing the stream", i, stream->step_count);
+		session_report_progress(session, "playing the stream", i, stream->step_count);
 		if (step->verb == STEP_WAIT) {
-			TRY(play_wait(session, (uint64_t)step->count + extra_ms));
+			TRY(play_wait_interruptibly(session, (uint64_t)step->count + extra_ms));
 			continue;
 		}
 		link_sleep_until(session->link, ready_at);
 		TRY(play_step(session, step));
-		ready_at = link_now(session->link) + MILLISECONDS(documented_wait(step, &command));
+		ready_at = link_now(session->link) +
+			   MILLISECONDS(documented_wait_after_step(step, &command));
 	}
 	link_sleep_until(session->link, ready_at);
 	return GAUGE_OK;

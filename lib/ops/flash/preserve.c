@@ -24,7 +24,7 @@
  */
 static bool has_own_serial(const struct session *session, const struct gauge_image *image)
 {
-	return *session->serial && !image_holds_text(image, session->serial);
+	return *session->serial && !image_contains_text(image, session->serial);
 }
 
 static const char *serial_of_pack(const struct session *session, const struct gauge_image *image)
@@ -39,9 +39,9 @@ static enum gauge_status build_saved_file_path(const struct session *session, co
 {
 	char digest[DIGEST_TEXT_SIZE], suffix[64];
 
-	TRY(digest_text(serial, strlen(serial), digest, session->error));
+	TRY(digest_as_hex(serial, strlen(serial), digest, session->error));
 	snprintf(suffix, sizeof(suffix), "-%.16s" ENDING, digest);
-	return journal_path(session->pack->bus.name, suffix, path, session->error);
+	return journal_build_path(session->pack->bus.name, suffix, path, session->error);
 }
 
 static enum gauge_status load_saved_file(struct session *session, const char *path,
@@ -63,8 +63,8 @@ static enum gauge_status load_saved_file(struct session *session, const char *pa
  * True if the pack's block no longer matches the saved values in `kept`, and instead contains bytes
  * that occur in the image.
  */
-static bool is_overwritten(const struct block *block, const struct block *kept,
-			   const struct gauge_image *image)
+static bool was_overwritten_by_image(const struct block *block, const struct block *kept,
+				     const struct gauge_image *image)
 {
 	size_t start = 0, end = BLOCK_SIZE;
 
@@ -77,18 +77,18 @@ static bool is_overwritten(const struct block *block, const struct block *kept,
 }
 
 /* Sets *may if the connected pack could be the one whose values were saved in `kept`. */
-static enum gauge_status may_belong_to_pack(struct session *session,
-					    const struct gauge_image *image,
-					    const struct block_set *kept, const char *serial,
-					    bool *may)
+static enum gauge_status check_saved_values_may_fit_pack(struct session *session,
+							 const struct gauge_image *image,
+							 const struct block_set *kept,
+							 const char *serial, bool *may)
 {
 	*may = session_in_rom(session);
 	if (session_in_rom(session) ||
 	    (has_own_serial(session, image) && strcmp(serial, session->serial) != 0))
 		return GAUGE_OK;
-	TRY(block_get_each(session, kept));
+	TRY(block_cache_missing(session, kept));
 	for (const struct block *block = kept->blocks; block < kept->blocks + kept->count; block++)
-		*may |= is_overwritten(
+		*may |= was_overwritten_by_image(
 			block_set_find(&session->block_cache, block->subclass, block->index), block,
 			image);
 	return GAUGE_OK;
@@ -108,15 +108,16 @@ static bool is_confirmed_as_owner(const struct session *session, const struct ga
  * belong to the pack but nothing confirms this, sets only kept->path, and explains in `refusal` how
  * the user can confirm the pack.
  */
-static enum gauge_status try_saved_file(struct session *session, const struct gauge_image *image,
-					const char *path, struct preserved *kept,
-					struct gauge_error *refusal)
+static enum gauge_status load_saved_file_if_for_pack(struct session *session,
+						     const struct gauge_image *image,
+						     const char *path, struct preserved *kept,
+						     struct gauge_error *refusal)
 {
 	char serial[SERIAL_SIZE];
 	bool may;
 
 	TRY(load_saved_file(session, path, &kept->contents, serial));
-	TRY(may_belong_to_pack(session, image, &kept->contents, serial, &may));
+	TRY(check_saved_values_may_fit_pack(session, image, &kept->contents, serial, &may));
 	kept->is_from_disk = may && is_confirmed_as_owner(session, image, serial);
 	if (may)
 		text_copy(kept->path, sizeof(kept->path), path);
@@ -143,7 +144,7 @@ static enum gauge_status find_saved_file(struct session *session, const struct g
 	char folder[PATH_MAX], path[PATH_MAX + NAME_MAX + 1];
 	const struct dirent *entry;
 
-	TRY(journal_path(session->pack->bus.name, "-", folder, session->error));
+	TRY(journal_build_path(session->pack->bus.name, "-", folder, session->error));
 
 	char *prefix = strrchr(folder, '/');
 
@@ -158,7 +159,7 @@ static enum gauge_status find_saved_file(struct session *session, const struct g
 		    strcmp(ending, ENDING) != 0)
 			continue;
 		snprintf(path, sizeof(path), "%s/%s", folder, entry->d_name);
-		status = try_saved_file(session, image, path, kept, refusal);
+		status = load_saved_file_if_for_pack(session, image, path, kept, refusal);
 	}
 	if (listing)
 		closedir(listing);
@@ -179,8 +180,8 @@ static enum gauge_status read_groups(struct session *session, const struct gauge
 	return build_saved_file_path(session, serial_of_pack(session, image), kept->path);
 }
 
-enum gauge_status preserve_read(struct session *session, const struct gauge_image *image,
-				uint32_t groups, struct preserved *kept)
+enum gauge_status preserve_load_groups(struct session *session, const struct gauge_image *image,
+				       uint32_t groups, struct preserved *kept)
 {
 	struct gauge_error refusal;
 
@@ -227,8 +228,8 @@ static void rename_other_packs_file(struct session *session, const struct preser
 		SESSION_WARN(session, "the groups kept from an earlier pack are now in %s", aside);
 }
 
-enum gauge_status preserve_save(struct session *session, const struct gauge_image *image,
-				const struct preserved *kept)
+enum gauge_status preserve_save_groups(struct session *session, const struct gauge_image *image,
+				       const struct preserved *kept)
 {
 	const struct image_target target = { .part = session->part };
 	const struct gauge_options with_keys = { .flags = GAUGE_WITH_KEYS };
@@ -248,13 +249,13 @@ enum gauge_status preserve_save(struct session *session, const struct gauge_imag
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-void preserve_discard(const struct preserved *kept)
+void preserve_delete_saved_file(const struct preserved *kept)
 {
 	if (*kept->path && !kept->is_from_disk)
 		unlink(kept->path);
 }
 
-enum gauge_status preserve_restore(struct session *session, const struct preserved *kept)
+enum gauge_status preserve_restore_groups(struct session *session, const struct preserved *kept)
 {
 	if (!*kept->path)
 		return GAUGE_OK;
@@ -272,15 +273,15 @@ enum gauge_status preserve_restore(struct session *session, const struct preserv
 	enum gauge_status status = block_write_each(session, &others);
 
 	if (status == GAUGE_OK && keys.count)
-		status = rekey_write(session, &keys, &changed_keys);
+		status = rekey_write_key_block(session, &keys, &changed_keys);
 	if (status == GAUGE_OK && keys.count && (changed_keys || rekey_has_custom_keys(session)))
-		status = rekey_prove(session);
+		status = rekey_test_stored_keys(session);
 	/* Report the keys as unchanged, since the pack's original keys were restored. */
 	if (keys.count)
 		json_set_bool(session->fields, "keys_changed", false);
 	block_set_wipe(&keys);
 	TRY(status);
-	TRY(compare_pack(session, &others, GROUP_HISTORY));
+	TRY(compare_pack_with_wanted(session, &others, GROUP_HISTORY));
 	unlink(kept->path);
 	return GAUGE_OK;
 }

@@ -21,14 +21,14 @@ struct preserved {
  * Reads the parameter groups to keep from the pack. If an interrupted run has already erased them,
  * loads them from that run's file instead.
  */
-enum gauge_status preserve_read(struct session *session, const struct gauge_image *image,
-				uint32_t groups, struct preserved *kept);
+enum gauge_status preserve_load_groups(struct session *session, const struct gauge_image *image,
+				       uint32_t groups, struct preserved *kept);
 /* Saves the kept groups to disk. Call it before the erase. */
-enum gauge_status preserve_save(struct session *session, const struct gauge_image *image,
-				const struct preserved *kept);
-/* Removes the file that preserve_save() wrote, when nothing will be erased after all. */
-void preserve_discard(const struct preserved *kept);
+enum gauge_status preserve_save_groups(struct session *session, const struct gauge_image *image,
+				       const struct preserved *kept);
+/* Removes the file that preserve_save_groups() wrote, when nothing will be erased after all. */
+void preserve_delete_saved_file(const struct preserved *kept);
 /* Writes the kept groups back to the pack, tests any restored keys, and removes the saved file. */
-enum gauge_status preserve_restore(struct session *session, const struct preserved *kept);
+enum gauge_status preserve_restore_groups(struct session *session, const struct preserved *kept);
 
 #endif

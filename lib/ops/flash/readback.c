@@ -20,13 +20,14 @@ static enum gauge_status fail_data_differs(struct session *session, const struct
 		    image->path, offset / ROM_DATA_ROW_SIZE, ROM_DATA_ADDRESS + offset);
 }
 
-static enum gauge_status check_rows(struct session *session, const struct gauge_image *image,
-				    const uint8_t *expected, size_t first, size_t end)
+static enum gauge_status compare_instruction_rows(struct session *session,
+						  const struct gauge_image *image,
+						  const uint8_t *expected, size_t first, size_t end)
 {
 	for (size_t row = first; row < end; row++) {
 		bool matches;
 
-		session_progress(session, "comparing firmware", row, end);
+		session_report_progress(session, "comparing firmware", row, end);
 		TRY(rom_compare_row(session, row, &expected[row * ROM_ROW_SIZE], &matches));
 		if (!matches)
 			return FAIL(session->error, GAUGE_FAILED, "differs",
@@ -46,7 +47,7 @@ enum gauge_status readback_prepare(struct rom_program *program, const struct pla
 	if (!before)
 		return FAIL_NO_MEMORY(session->error);
 
-	enum gauge_status status = rom_read_data_once(session, before->data);
+	enum gauge_status status = rom_read_data_fast(session, before->data);
 
 	/*
 	 * List the planned changes from the data just read, which is faster than reading each
@@ -54,19 +55,19 @@ enum gauge_status readback_prepare(struct rom_program *program, const struct pla
 	 */
 	if (status == GAUGE_OK && session->mode == MODE_ROM_ENTERED &&
 	    image->target.firmware == session->firmware) {
-		status = rom_image_contents(before, image_layout(image, plan->part), &blocks,
-					    session->error);
+		status = rom_image_extract_subclasses(before, image_layout(image, plan->part),
+						      &blocks, session->error);
 		block_set_diff(session->part, &blocks, &plan->wanted,
 			       (struct diff_labels){ "old", "new" },
-			       json_array(session->fields, "changed"));
+			       json_get_or_add_array(session->fields, "changed"));
 	}
 	block_set_wipe(&blocks);
 	rom_image_free(before);
 	if (status != GAUGE_OK || image->rom->kind != ROM_IMAGE_FIRMWARE ||
 	    program->writes_firmware)
 		return status;
-	status = check_rows(session, image, (const uint8_t *)image->rom->instructions,
-			    ROM_FIRST_PAGE_ROWS, ROM_ROWS);
+	status = compare_instruction_rows(session, image, (const uint8_t *)image->rom->instructions,
+					  ROM_FIRST_PAGE_ROWS, ROM_ROWS);
 	program->writes_firmware = status == GAUGE_FAILED;
 	return program->writes_firmware ? GAUGE_OK : status;
 }
@@ -86,11 +87,12 @@ static size_t first_difference(const uint8_t *found, const uint8_t *expected,
  * Compares data flash with the image. One read is enough if they match. A difference is reported
  * only after two reads have agreed.
  */
-static enum gauge_status compare_data(struct session *session, const struct gauge_image *image,
-				      const bool ignored[ROM_DATA_SIZE], size_t size,
-				      uint8_t found[ROM_DATA_SIZE])
+static enum gauge_status compare_data_flash(struct session *session,
+					    const struct gauge_image *image,
+					    const bool ignored[ROM_DATA_SIZE], size_t size,
+					    uint8_t found[ROM_DATA_SIZE])
 {
-	TRY(rom_read_data_once(session, found));
+	TRY(rom_read_data_fast(session, found));
 	if (first_difference(found, image->rom->data, ignored, size) == size)
 		return GAUGE_OK;
 	TRY(rom_read_data(session, found));
@@ -105,7 +107,7 @@ enum gauge_status readback_check_data(const struct rom_program *program)
 	static const bool none[ROM_DATA_SIZE];
 	uint8_t found[ROM_DATA_SIZE];
 	const enum gauge_status status =
-		compare_data(program->session, program->image, none, ROM_DATA_SIZE, found);
+		compare_data_flash(program->session, program->image, none, ROM_DATA_SIZE, found);
 
 	explicit_bzero(found, sizeof(found));
 	return status;
@@ -119,12 +121,13 @@ enum gauge_status readback_check_rows(const struct rom_program *program, bool al
 
 	memcpy(first_page, program->first_page, sizeof(first_page));
 	rom_set_word(first_page[0], ROM_INTEGRITY_INDEX, integrity_word);
-	TRY(check_rows(program->session, image, (const uint8_t *)first_page, 0,
-		       ROM_FIRST_PAGE_ROWS));
+	TRY(compare_instruction_rows(program->session, image, (const uint8_t *)first_page, 0,
+				     ROM_FIRST_PAGE_ROWS));
 	if (!all_rows)
 		return GAUGE_OK;
-	return check_rows(program->session, image, (const uint8_t *)image->rom->instructions,
-			  ROM_FIRST_PAGE_ROWS, ROM_ROWS);
+	return compare_instruction_rows(program->session, image,
+					(const uint8_t *)image->rom->instructions,
+					ROM_FIRST_PAGE_ROWS, ROM_ROWS);
 }
 
 /*
@@ -140,7 +143,7 @@ static enum gauge_status compare_after_restart(struct session *session,
 	size_t changed = 0;
 
 	TRY(rom_leave(session));
-	TRY(identity_confirm(session));
+	TRY(identity_confirm_same_pack(session));
 	TRY(rom_enter(session));
 	TRY(rom_read_data(session, after));
 	for (size_t at = 0; at < ROM_COPY_BUFFER; at++)
@@ -182,12 +185,13 @@ enum gauge_status readback_verify(struct session *session, const struct plan *pl
 		memset(&ignored[layout->regions[i].address], true, layout->regions[i].size);
 	TRY(rom_compare_sums(session, image, false));
 	if (image->rom->kind != ROM_IMAGE_DFI)
-		TRY(check_rows(session, image, (const uint8_t *)image->rom->instructions, 0,
-			       image->rom->kind == ROM_IMAGE_FIRMWARE ? ROM_ROWS
-								      : ROM_FIRST_PAGE_ROWS));
+		TRY(compare_instruction_rows(
+			session, image, (const uint8_t *)image->rom->instructions, 0,
+			image->rom->kind == ROM_IMAGE_FIRMWARE ? ROM_ROWS : ROM_FIRST_PAGE_ROWS));
 
 	/* Compare only up to the gauge's copy buffer, which changes with every block write. */
-	enum gauge_status status = compare_data(session, image, ignored, ROM_COPY_BUFFER, found[0]);
+	enum gauge_status status =
+		compare_data_flash(session, image, ignored, ROM_COPY_BUFFER, found[0]);
 
 	if (status == GAUGE_FAILED)
 		status = compare_after_restart(session, image, ignored, found[0], found[1]);

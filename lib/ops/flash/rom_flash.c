@@ -24,7 +24,7 @@ static bool resume_from_rom(struct session *session, const struct gauge_image *i
 	struct journal journal;
 
 	SESSION_WARN(session, "the gauge is in ROM mode, as a flash that was cut short leaves it");
-	access_resume_from_rom(session, &journal);
+	access_load_journal_in_rom_mode(session, &journal);
 	if (strcmp(journal.erasing_for, image->sha256) == 0)
 		return true;
 	if (target->has_device_type && target->device_type == journal.device_type)
@@ -60,8 +60,8 @@ static bool image_holds_block(const struct session *session, const struct rom_im
 	return false;
 }
 
-enum gauge_status rom_flash_holds_image(struct session *session, const struct plan *plan,
-					uint32_t lenient, bool *holds)
+enum gauge_status rom_flash_compare_with_image(struct session *session, const struct plan *plan,
+					       uint32_t lenient, bool *holds)
 {
 	const struct rom_image *rom = plan->image->rom;
 	const struct part_layout *layout = image_layout(plan->image, plan->part);
@@ -69,10 +69,11 @@ enum gauge_status rom_flash_holds_image(struct session *session, const struct pl
 
 	*holds = true;
 	if (layout) {
-		enum gauge_status status = rom_image_contents(rom, layout, &blocks, session->error);
+		enum gauge_status status =
+			rom_image_extract_subclasses(rom, layout, &blocks, session->error);
 
 		if (status == GAUGE_OK)
-			status = compare_pack(session, &blocks, lenient);
+			status = compare_pack_with_wanted(session, &blocks, lenient);
 		block_set_wipe(&blocks);
 		*holds = status == GAUGE_OK;
 		return status == GAUGE_FAILED ? GAUGE_OK : status;
@@ -92,8 +93,9 @@ enum gauge_status rom_flash_holds_image(struct session *session, const struct pl
 static enum gauge_status fail_other_pack(struct session *session)
 {
 	session_abandon_pack(session);
-	return session_lose_contact(session, "after ROM mode the gauge was silent for a while, and "
-					     "now it does not show the image's values");
+	return session_fail_contact_lost(session,
+					 "after ROM mode the gauge was silent for a while, and "
+					 "now it does not show the image's values");
 }
 
 enum gauge_status rom_flash_confirm_pack(struct session *session, const struct plan *plan)
@@ -101,7 +103,7 @@ enum gauge_status rom_flash_confirm_pack(struct session *session, const struct p
 	bool holds = true;
 
 	if (!session_allows(session, ALLOW_UNVERIFIED))
-		TRY(rom_flash_holds_image(session, plan, GROUP_HISTORY, &holds));
+		TRY(rom_flash_compare_with_image(session, plan, GROUP_HISTORY, &holds));
 	return holds ? GAUGE_OK : fail_other_pack(session);
 }
 
@@ -128,23 +130,24 @@ static enum gauge_status unlock_after_flashing(struct session *session, const st
 		return status;
 	SESSION_WARN(session, "the pack now has the image's own keys, which were not given, so "
 			      "only its sums are verified");
-	access_leave_as_is(session);
+	access_skip_seal_at_end(session);
 	return GAUGE_OK;
 }
 
-static enum gauge_status restart_firmware(struct session *session, const struct plan *plan)
+static enum gauge_status restart_firmware_and_check_pack(struct session *session,
+							 const struct plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 	const enum rom_image_kind kind = image->rom->kind;
 	const uint32_t silences = session->link->silences;
 
 	json_set_text(session->fields, "verified_by", kind == ROM_IMAGE_EEPROM ? NULL : "sums");
-	if (session_has(session, GAUGE_READBACK))
+	if (session_has_flag(session, GAUGE_READBACK))
 		json_set_text(session->fields, "verified_by", "readback");
 	TRY(rom_leave(session));
 	TRY(kind == ROM_IMAGE_FIRMWARE ? session_identify_for_firmware(session)
 				       : session_identify(session, NEED_GAUGE));
-	TRY(session_need(session, NEED_FIRMWARE));
+	TRY(session_require(session, NEED_FIRMWARE));
 
 	/*
 	 * If the gauge was silent for long enough to exchange the pack, check that this pack
@@ -153,11 +156,11 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 	const bool needs_proof = session->link->silences != silences;
 
 	if (needs_proof && kind != ROM_IMAGE_EEPROM && *session->serial &&
-	    !image_holds_text(image, session->serial))
+	    !image_contains_text(image, session->serial))
 		return fail_other_pack(session);
 	TRY(unlock_after_flashing(session, plan));
 
-	const bool is_open = session->access == access_highest(session);
+	const bool is_open = session->access == access_highest_level(session);
 
 	if (needs_proof && is_open)
 		TRY(rom_flash_confirm_pack(session, plan));
@@ -165,7 +168,7 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 	if (is_open && image_writes_keys(image, plan->part) &&
 	    access_keys_check_usable((const uint8_t *)&session->keys, session->traits,
 				     session->error) != GAUGE_OK) {
-		access_leave_as_is(session);
+		access_skip_seal_at_end(session);
 		return GAUGE_FAILED;
 	}
 	if (kind == ROM_IMAGE_FIRMWARE && image->target.has_firmware &&
@@ -179,12 +182,12 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 	 * The ROM's checksums miss swapped bytes. So if the image's layout is known, plan_run()
 	 * also compares the blocks afterwards.
 	 */
-	if (image_layout(image, plan->part) && !session_has(session, GAUGE_READBACK))
+	if (image_layout(image, plan->part) && !session_has_flag(session, GAUGE_READBACK))
 		json_set_text(session->fields, "verified_by", "blocks");
-	if (plan->keep || plan->is_intermediate || plan_has(plan, ACTION_WRITE_BLOCK) ||
-	    plan_has(plan, ACTION_SUBCOMMAND))
+	if (plan->keep || plan->is_intermediate || plan_has_action(plan, ACTION_WRITE_BLOCK) ||
+	    plan_has_action(plan, ACTION_SUBCOMMAND))
 		TRY(reading_await_voltage(session));
-	TRY(preserve_restore(session, &plan->preserved));
+	TRY(preserve_restore_groups(session, &plan->preserved));
 	/*
 	 * If the history group was kept, it contains the checksum of the old chemistry, so store
 	 * the new one. A recipe does this in a later step.
@@ -195,27 +198,28 @@ static enum gauge_status restart_firmware(struct session *session, const struct 
 	return gauging_store_checksums(session, CHECKSUM_CHEMISTRY, &(struct block_set){ 0 });
 }
 
-enum gauge_status rom_flash(struct session *session, const struct plan *plan, bool *changed_keys)
+enum gauge_status rom_flash_image(struct session *session, const struct plan *plan,
+				  bool *changed_keys)
 {
 	const struct gauge_image *image = plan->image;
 	struct rom_program program = { .session = session, .image = image };
 
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	if (session_in_rom(session)) {
 		program.is_for_this_part = resume_from_rom(session, image);
 	} else {
 		TRY(access_read_keys(session));
 		*changed_keys = image_writes_keys(image, plan->part) &&
 				!image_installs_keys(image, plan->part, &session->keys,
-						     rekey_size(session->traits));
+						     rekey_stored_keys_size(session->traits));
 		program.is_for_this_part =
 			image->target.has_device_type || image->rom->kind == ROM_IMAGE_EEPROM;
-		TRY(access_journal_erase(session, ""));
+		TRY(access_write_journal_before_rom(session, ""));
 		/*
 		 * Save the kept groups before entering ROM mode. A pack that is removed in ROM mode
 		 * stays in it, and its groups can then no longer be read.
 		 */
-		TRY(preserve_save(session, image, &plan->preserved));
+		TRY(preserve_save_groups(session, image, &plan->preserved));
 		TRY(rom_enter(session));
 	}
 	if (session_allows(session, ALLOW_FIRMWARE | ALLOW_PART))
@@ -223,22 +227,22 @@ enum gauge_status rom_flash(struct session *session, const struct plan *plan, bo
 
 	enum gauge_status status = rom_program_prepare(&program);
 
-	if (status == GAUGE_OK && session_has(session, GAUGE_READBACK))
+	if (status == GAUGE_OK && session_has_flag(session, GAUGE_READBACK))
 		status = readback_prepare(&program, plan);
 	if (status == GAUGE_REFUSED)
-		preserve_discard(&plan->preserved);
+		preserve_delete_saved_file(&plan->preserved);
 	TRY(status);
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	/*
 	 * Record the image in the journal only now that all checks have passed, because a resumed
 	 * run trusts the image that is recorded there.
 	 */
 	if (session->mode == MODE_ROM_ENTERED)
-		TRY(access_journal_erase(session, image->sha256));
+		TRY(access_write_journal_before_rom(session, image->sha256));
 	session_defer_stop(session);
 	status = rom_program_run(&program);
 	if (status == GAUGE_OK)
-		status = restart_firmware(session, plan);
+		status = restart_firmware_and_check_pack(session, plan);
 	session_allow_stop(session);
 	return status;
 }

@@ -16,21 +16,22 @@ struct firmware {
 	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
 };
 
-static bool is_intact(const struct firmware *firmware)
+static bool first_page_has_integrity_word(const struct firmware *firmware)
 {
-	return rom_word(firmware->first_page[0], ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
+	return rom_get_word(firmware->first_page[0], ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
 }
 
-static enum gauge_status read_firmware_once(struct rom_program *program, const uint32_t *expected,
-					    struct firmware *firmware, bool *as_expected)
+static enum gauge_status read_firmware_identity_once(struct rom_program *program,
+						     const uint32_t *expected,
+						     struct firmware *firmware, bool *as_expected)
 {
 	uint32_t sum;
 
-	TRY(rom_sum(program->session, ROM_SUM_FIRMWARE, rom_program_wait(program, ROM_SUM_FIRMWARE),
-		    &sum));
+	TRY(rom_run_checksum_command(program->session, ROM_SUM_FIRMWARE,
+				     rom_program_command_wait_ms(program, ROM_SUM_FIRMWARE), &sum));
 	*as_expected = expected && sum == *expected;
 	for (uint16_t row = 0; row < ROM_FIRST_PAGE_ROWS && !*as_expected; row++)
-		TRY(rom_read_row(program->session, row, firmware->first_page[row]));
+		TRY(rom_read_instruction_row(program->session, row, firmware->first_page[row]));
 	firmware->rest_sum =
 		sum - rom_sum_rows((const uint8_t *)firmware->first_page, ROM_FIRST_PAGE_ROWS);
 	return GAUGE_OK;
@@ -40,15 +41,16 @@ static enum gauge_status read_firmware_once(struct rom_program *program, const u
  * Reads the firmware's checksum and first page. A checksum that equals *expected is accepted at
  * once, without the page. Otherwise two reads in a row must agree.
  */
-static enum gauge_status read_firmware(struct rom_program *program, const uint32_t *expected,
-				       struct firmware *firmware, bool *as_expected)
+static enum gauge_status read_firmware_identity(struct rom_program *program,
+						const uint32_t *expected, struct firmware *firmware,
+						bool *as_expected)
 {
 	struct firmware before = { 0 };
 
 	*firmware = before;
 	for (size_t i = 0; i < ROM_PROGRAM_ATTEMPTS + 2; i++) {
 		const enum gauge_status status =
-			read_firmware_once(program, expected, firmware, as_expected);
+			read_firmware_identity_once(program, expected, firmware, as_expected);
 
 		if (status == GAUGE_OK &&
 		    (*as_expected || (i && !memcmp(&before, firmware, sizeof(before)))))
@@ -69,7 +71,7 @@ static enum gauge_status build_first_page_path(uint32_t rest_sum, char path[PATH
 	char name[64];
 
 	snprintf(name, sizeof(name), "journal/rows-%08x.json", rest_sum);
-	return file_state_path(name, path, error);
+	return file_build_state_path(name, path, error);
 }
 
 static enum gauge_status save_first_page(const struct firmware *firmware, struct gauge_error *error)
@@ -105,7 +107,8 @@ static enum gauge_status parse_first_page(const struct json_file *file, struct f
 	TRY(json_get_text(file, file->root, "rows", JSON_REQUIRED, &rows, error));
 	TRY(json_get_unsigned(file, file->root, "sum", JSON_REQUIRED, UINT32_MAX, &sum, error));
 	if (!hex_decode_exact(rows, bytes, sizeof(firmware->first_page)) ||
-	    rom_sum_rows(bytes, ROM_FIRST_PAGE_ROWS) != sum || !is_intact(firmware))
+	    rom_sum_rows(bytes, ROM_FIRST_PAGE_ROWS) != sum ||
+	    !first_page_has_integrity_word(firmware))
 		return JSON_FAIL(file, file->root, error, "the rows are damaged");
 	return GAUGE_OK;
 }
@@ -124,13 +127,13 @@ static enum gauge_status load_first_page(struct firmware *firmware, struct gauge
 	json_close(&file);
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
-	error_prefix(error,
-		     "the gauge has lost two rows of its firmware, which a .dfi lacks; use the "
-		     "station that saved them, or a FlashStream file: ");
+	error_prepend(error,
+		      "the gauge has lost two rows of its firmware, which a .dfi lacks; use the "
+		      "station that saved them, or a FlashStream file: ");
 	return GAUGE_REFUSED;
 }
 
-static enum gauge_status check_part_is_known(const struct rom_program *program)
+static enum gauge_status check_image_is_for_this_gauge(const struct rom_program *program)
 {
 	const struct gauge_image *image = program->image;
 	struct gauge_error *error = program->session->error;
@@ -138,7 +141,7 @@ static enum gauge_status check_part_is_known(const struct rom_program *program)
 	if (program->is_for_this_part)
 		return GAUGE_OK;
 	if (!image->target.has_device_type && image->rom->kind != ROM_IMAGE_EEPROM)
-		return image_refuse_without_evidence(image, error);
+		return image_refuse_unproven_target(image, error);
 	return FAIL(
 		error, GAUGE_REFUSED, "part",
 		"a gauge in ROM mode does not tell its type, and nothing shows that %s is for this "
@@ -158,11 +161,11 @@ static enum gauge_status prepare_dfi(struct rom_program *program)
 	struct firmware firmware;
 	bool ignored;
 
-	TRY(read_firmware(program, NULL, &firmware, &ignored));
-	TRY(is_intact(&firmware) ? save_first_page(&firmware, session->error)
-				 : load_first_page(&firmware, session->error));
+	TRY(read_firmware_identity(program, NULL, &firmware, &ignored));
+	TRY(first_page_has_integrity_word(&firmware) ? save_first_page(&firmware, session->error)
+						     : load_first_page(&firmware, session->error));
 
-	const uint16_t version = (uint16_t)rom_word(firmware.first_page[0], ROM_VERSION_INDEX);
+	const uint16_t version = (uint16_t)rom_get_word(firmware.first_page[0], ROM_VERSION_INDEX);
 
 	if (session->mode == MODE_ROM_FOUND && version != named)
 		return FAIL(session->error, GAUGE_REFUSED, "firmware",
@@ -172,24 +175,24 @@ static enum gauge_status prepare_dfi(struct rom_program *program)
 	program->firmware_sum =
 		firmware.rest_sum +
 		rom_sum_rows((const uint8_t *)program->first_page, ROM_FIRST_PAGE_ROWS);
-	if (rom_image_stores_sum(program->image->rom, program->firmware_sum))
+	if (rom_image_contains_checksum(program->image->rom, program->firmware_sum))
 		return GAUGE_OK;
-	return check_part_is_known(program);
+	return check_image_is_for_this_gauge(program);
 }
 
-static enum gauge_status has_firmware_of_stream(struct rom_program *program, bool *same)
+static enum gauge_status compare_firmware_with_stream(struct rom_program *program, bool *same)
 {
 	const struct rom_image *rom = program->image->rom;
 	const uint32_t first_page_sum =
 		rom_sum_rows((const uint8_t *)program->first_page, ROM_FIRST_PAGE_ROWS);
 	struct firmware firmware;
 
-	TRY(read_firmware(program, rom->has_firmware_sum ? &rom->firmware_sum : NULL, &firmware,
-			  same));
+	TRY(read_firmware_identity(program, rom->has_firmware_sum ? &rom->firmware_sum : NULL,
+				   &firmware, same));
 	if (*same)
 		return GAUGE_OK;
 	if (rom->has_firmware_sum) {
-		*same = !is_intact(&firmware) &&
+		*same = !first_page_has_integrity_word(&firmware) &&
 			firmware.rest_sum + first_page_sum == rom->firmware_sum;
 		return GAUGE_OK;
 	}
@@ -201,7 +204,7 @@ static enum gauge_status has_firmware_of_stream(struct rom_program *program, boo
 	program->firmware_sum = firmware.rest_sum + first_page_sum;
 	if (*same)
 		return save_first_page(&firmware, program->session->error);
-	*same = !is_intact(&firmware) &&
+	*same = !first_page_has_integrity_word(&firmware) &&
 		load_first_page(&firmware, program->session->error) == GAUGE_OK &&
 		memcmp(firmware.first_page, program->first_page, sizeof(program->first_page)) == 0;
 	return GAUGE_OK;
@@ -215,7 +218,7 @@ enum gauge_status rom_program_prepare(struct rom_program *program)
 	bool same = false;
 
 	if (rom->kind == ROM_IMAGE_EEPROM)
-		return check_part_is_known(program);
+		return check_image_is_for_this_gauge(program);
 	if (rom->kind == ROM_IMAGE_DFI)
 		return prepare_dfi(program);
 	memcpy(program->first_page, rom->instructions, sizeof(program->first_page));
@@ -223,8 +226,8 @@ enum gauge_status rom_program_prepare(struct rom_program *program)
 	program->writes_firmware = rom->kind == ROM_IMAGE_FIRMWARE;
 	if (program->writes_firmware && session->mode == MODE_ROM_ENTERED &&
 	    image->target.firmware != session->firmware)
-		return check_part_is_known(program);
-	TRY(has_firmware_of_stream(program, &same));
+		return check_image_is_for_this_gauge(program);
+	TRY(compare_firmware_with_stream(program, &same));
 	if (!same && !program->writes_firmware)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "firmware",
@@ -232,8 +235,8 @@ enum gauge_status rom_program_prepare(struct rom_program *program)
 			"it is for; use a file that holds the firmware too (.bqfs)",
 			image->path);
 	if (!same)
-		return check_part_is_known(program);
-	if (!session_has(session, GAUGE_REWRITE))
+		return check_image_is_for_this_gauge(program);
+	if (!session_has_flag(session, GAUGE_REWRITE))
 		program->writes_firmware = false;
 	return GAUGE_OK;
 }

@@ -23,7 +23,7 @@ static const uint8_t erase_key[] = { 0x83, 0xde };
  */
 static const uint32_t extra_ms[ROM_PROGRAM_ATTEMPTS] = { 0, 10, 40, 200 };
 
-uint32_t rom_program_wait(const struct rom_program *program, enum rom_command code)
+uint32_t rom_program_command_wait_ms(const struct rom_program *program, enum rom_command code)
 {
 	const uint32_t documented = rom_command_info((uint8_t)code)->wait_ms;
 	const uint32_t in_file = program->image->rom->wait_ms[code];
@@ -35,7 +35,8 @@ uint32_t rom_program_wait(const struct rom_program *program, enum rom_command co
 static enum gauge_status run_rom_command(const struct rom_program *program, enum rom_command code,
 					 const uint8_t *input)
 {
-	return rom_run(program->session, code, input, rom_program_wait(program, code));
+	return rom_run_command(program->session, code, input,
+			       rom_program_command_wait_ms(program, code));
 }
 
 static enum gauge_status write_row(const struct rom_program *program, enum rom_command code,
@@ -56,7 +57,8 @@ static enum gauge_status check_rom_sum(const struct rom_program *program, enum r
 {
 	uint32_t found;
 
-	TRY(rom_sum(program->session, code, rom_program_wait(program, code), &found));
+	TRY(rom_run_checksum_command(program->session, code,
+				     rom_program_command_wait_ms(program, code), &found));
 	if (found == expected)
 		return GAUGE_OK;
 	return FAIL(program->session->error, GAUGE_FAILED, "rom-sum", "the sum of %s is %X, not %X",
@@ -76,7 +78,7 @@ static enum gauge_status write_instructions(const struct rom_program *program)
 		if (row == 0)
 			rom_set_word(data, ROM_INTEGRITY_INDEX, ROM_ERASED_WORD);
 		if (program->writes_firmware)
-			session_progress(program->session, "writing firmware", row, rows);
+			session_report_progress(program->session, "writing firmware", row, rows);
 		if (rom_sum_rows(data, 1) != ROM_ERASED_WORD * (ROM_ROW_SIZE / ROM_WORD_SIZE))
 			TRY(write_row(program, ROM_WRITE_ROW, row, data, sizeof(data)));
 	}
@@ -88,13 +90,13 @@ static bool is_blank(const uint8_t *data, size_t size)
 	return data[0] == UINT8_MAX && memcmp(data, data + 1, size - 1) == 0;
 }
 
-static enum gauge_status write_data(const struct rom_program *program)
+static enum gauge_status erase_and_write_data_flash(const struct rom_program *program)
 {
 	const uint8_t *data = program->image->rom->data;
 
 	TRY(run_rom_command(program, ROM_ERASE_DATA, erase_key));
 	for (size_t row = 0; row < ROM_DATA_ROWS; row++, data += ROM_DATA_ROW_SIZE) {
-		session_progress(program->session, "writing data flash", row, ROM_DATA_ROWS);
+		session_report_progress(program->session, "writing data flash", row, ROM_DATA_ROWS);
 		if (!is_blank(data, ROM_DATA_ROW_SIZE))
 			TRY(write_row(program, ROM_WRITE_DATA_ROW, row, data, ROM_DATA_ROW_SIZE));
 	}
@@ -108,7 +110,7 @@ static enum gauge_status erase_first_page(const struct rom_program *program)
 
 static enum gauge_status program_flash(const struct rom_program *program)
 {
-	const bool reads_back = session_has(program->session, GAUGE_READBACK);
+	const bool reads_back = session_has_flag(program->session, GAUGE_READBACK);
 	uint8_t word[ADDRESS_SIZE + ROM_WORD_SIZE] = { 0, 0, ROM_INTEGRITY_INDEX };
 	const uint32_t unfinished_sum =
 		program->firmware_sum + ROM_ERASED_WORD - ROM_INTEGRITY_WORD;
@@ -124,7 +126,7 @@ static enum gauge_status program_flash(const struct rom_program *program)
 		TRY(readback_check_rows(program, program->writes_firmware, ROM_ERASED_WORD));
 	else
 		TRY(check_rom_sum(program, ROM_SUM_FIRMWARE, unfinished_sum));
-	TRY(write_data(program));
+	TRY(erase_and_write_data_flash(program));
 	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_sum_data(program->image->rom->data)));
 	if (reads_back)
 		TRY(readback_check_data(program));
@@ -140,7 +142,8 @@ static enum gauge_status program_eeprom(const struct rom_program *program)
 	TRY(run_rom_command(program, ROM_ENABLE_EEPROM,
 			    (uint8_t[]){ 0x00, 0x00, 0x00, 0xd2, 0xff }));
 	for (size_t at = 0; at < ROM_EEPROM_SIZE; at++) {
-		session_progress(program->session, "writing the EEPROM", at, ROM_EEPROM_SIZE);
+		session_report_progress(program->session, "writing the EEPROM", at,
+					ROM_EEPROM_SIZE);
 		if (rom->eeprom_written[at])
 			TRY(run_rom_command(
 				program, ROM_WRITE_EEPROM,
@@ -154,7 +157,7 @@ static bool plays_file_literally(const struct rom_program *program)
 	const struct stream *stream = program->image->stream;
 
 	return stream &&
-	       (stream->has_unknown_commands || session_has(program->session, GAUGE_SLOW));
+	       (stream->has_unknown_commands || session_has_flag(program->session, GAUGE_SLOW));
 }
 
 static enum gauge_status program_once(const struct rom_program *program)
@@ -172,7 +175,7 @@ static enum gauge_status program_once(const struct rom_program *program)
 	 * Verify the checksums after playing the file, because it may contain no checks of its own.
 	 */
 	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_sum_data(rom->data)));
-	if (session_has(program->session, GAUGE_READBACK)) {
+	if (session_has_flag(program->session, GAUGE_READBACK)) {
 		TRY(readback_check_data(program));
 		TRY(readback_check_rows(program, rom->kind == ROM_IMAGE_FIRMWARE,
 					ROM_INTEGRITY_WORD));
@@ -203,7 +206,7 @@ enum gauge_status rom_program_run(struct rom_program *program)
 	SESSION_DETAIL(session, "programming %s in ROM mode",
 		       program->writes_firmware ? "the firmware and data flash"
 						: "the data, but no firmware,");
-	session_begin_write(session);
+	session_note_write(session);
 	session_set_unsafe(session, true);
 	json_set_bool(session->fields, "firmware_written",
 		      program->writes_firmware ||
@@ -223,7 +226,8 @@ enum gauge_status rom_program_run(struct rom_program *program)
 		 * Wait before the next attempt, because the command that failed may still be
 		 * running.
 		 */
-		link_sleep(session->link, MILLISECONDS(rom_program_wait(program, ROM_ERASE_DATA)));
+		link_sleep(session->link,
+			   MILLISECONDS(rom_program_command_wait_ms(program, ROM_ERASE_DATA)));
 	}
 }
 
@@ -240,8 +244,8 @@ static enum gauge_status check_rom_sum_with_retries(struct rom_program *program,
 	     program->attempt < ROM_PROGRAM_ATTEMPTS && status == GAUGE_FAILED; program->attempt++)
 		status = check_rom_sum(program, code, expected);
 	if (status == GAUGE_FAILED)
-		error_prefix(program->session->error,
-			     "the pack differs from %s: ", program->image->path);
+		error_prepend(program->session->error,
+			      "the pack differs from %s: ", program->image->path);
 	return status;
 }
 

@@ -36,7 +36,7 @@ enum gauge_status rom_program_run(struct rom_program *program);
  * Returns how many milliseconds to wait after this ROM command. The wait grows with each
  * programming attempt.
  */
-uint32_t rom_program_wait(const struct rom_program *program, enum rom_command code);
+uint32_t rom_program_command_wait_ms(const struct rom_program *program, enum rom_command code);
 
 /*
  * Enters ROM mode and compares the gauge's firmware checksum with the image's. With `with_data`,

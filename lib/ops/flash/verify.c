@@ -21,18 +21,19 @@ static enum gauge_status verify_rom_image(struct session *session, const struct 
 			    "where %s puts each subclass is not known, and no sum can stand in for "
 			    "that here; verify against a dump of a good pack instead",
 			    image->path);
-	if (session_has(session, GAUGE_READBACK))
-		TRY(rom_need_read_out(session));
+	if (session_has_flag(session, GAUGE_READBACK))
+		TRY(rom_check_read_out_supported(session));
 	json_set_text(session->fields, "verified_by", has_layout ? "blocks" : NULL);
-	TRY(compare_and_report(session, &plan->wanted, 0));
-	TRY(implied_verify(session, plan));
-	if (session_has(session, GAUGE_READBACK) && !session_has(session, GAUGE_DRY_RUN)) {
+	TRY(compare_pack_and_list_differences(session, &plan->wanted, 0));
+	TRY(implied_verify_on_pack(session, plan));
+	if (session_has_flag(session, GAUGE_READBACK) &&
+	    !session_has_flag(session, GAUGE_DRY_RUN)) {
 		json_set_text(session->fields, "verified_by", "readback");
 		return readback_verify(session, plan);
 	}
 	if (has_layout && image->rom->kind != ROM_IMAGE_FIRMWARE)
 		return GAUGE_OK;
-	if (session_has(session, GAUGE_DRY_RUN)) {
+	if (session_has_flag(session, GAUGE_DRY_RUN)) {
 		SESSION_WARN(session,
 			     "%s compared: that needs ROM mode, which a dry run does not enter",
 			     has_layout ? "the firmware was not" : "nothing was");
@@ -56,12 +57,12 @@ static enum gauge_status verify_image(struct session *session, const struct gaug
 	 * interrupted there while comparing checksums.
 	 */
 	if (session_in_rom(session) && image->rom->kind != ROM_IMAGE_EEPROM &&
-	    !session_has(session, GAUGE_DRY_RUN)) {
+	    !session_has_flag(session, GAUGE_DRY_RUN)) {
 		TRY(rom_check_firmware(session));
 		TRY(rom_leave(session));
 		TRY(plan_from_image(session, image, keep, include, plan));
 	}
-	TRY(session_need(session, NEED_FIRMWARE));
+	TRY(session_require(session, NEED_FIRMWARE));
 	if (image->rom)
 		return verify_rom_image(session, plan);
 	if (plan->wanted.count == 0)
@@ -71,8 +72,9 @@ static enum gauge_status verify_image(struct session *session, const struct gaug
 	 * Ignore learned values on a gauge that keeps its data in RAM: it has no IT_ENABLE, and is
 	 * always learning.
 	 */
-	return compare_and_report(session, &plan->wanted,
-				  session->traits->storage == STORAGE_RAM ? GROUP_LEARNED : 0);
+	return compare_pack_and_list_differences(
+		session, &plan->wanted,
+		session->traits->storage == STORAGE_RAM ? GROUP_LEARNED : 0);
 }
 
 enum gauge_status gauge_verify(struct gauge_pack *pack, const struct gauge_image *image,

@@ -10,7 +10,7 @@
 #include "device/access.h"
 #include "device/auth.h"
 
-bool key_file_authenticates(const struct key_file *file)
+bool key_file_provides_auth_key(const struct key_file *file)
 {
 	return file->has_auth || file->has_master;
 }
@@ -25,9 +25,9 @@ static enum gauge_status challenge_and_find_key(struct session *session, const s
 	const struct gauge_options *options = session->options;
 	struct auth_answer answer;
 
-	TRY(auth_ask_random(session, keys[0].auth, &answer));
+	TRY(auth_send_random_challenge(session, keys[0].auth, &answer));
 	/* Check that the pack that answered is the one whose serial the keys were derived from. */
-	TRY(identity_confirm(session));
+	TRY(identity_confirm_same_pack(session));
 	*verdict = VERDICT_FACTORY_KEY;
 	if (auth_answer_matches_key(&answer, session->traits->factory_keys.auth))
 		return GAUGE_OK;
@@ -38,7 +38,7 @@ static enum gauge_status challenge_and_find_key(struct session *session, const s
 			*file = &options->key_files[i];
 			break;
 		}
-		if (key_file_authenticates(&options->key_files[i]))
+		if (key_file_provides_auth_key(&options->key_files[i]))
 			*verdict = VERDICT_WRONG_KEY;
 	}
 	return GAUGE_OK;
@@ -53,8 +53,9 @@ enum gauge_status authenticate(struct session *session, enum verdict *verdict,
 
 	*file = NULL;
 	for (size_t i = 0; i < options->key_file_count && status == GAUGE_OK; i++)
-		status = key_file_compute_keys(&options->key_files[i], access_serial(session),
-					       &keys[i], session->error);
+		status = key_file_compute_keys(&options->key_files[i],
+					       access_serial_for_key_derivation(session), &keys[i],
+					       session->error);
 	if (status == GAUGE_OK)
 		status = challenge_and_find_key(session, keys, verdict, file);
 	explicit_bzero(keys, sizeof(keys));

@@ -14,7 +14,7 @@ enum verdict {
 };
 
 /* Whether the file gives packs an authentication key. */
-bool key_file_authenticates(const struct key_file *file);
+bool key_file_provides_auth_key(const struct key_file *file);
 /*
  * Challenges the pack, and compares its response with the factory key and the options' key files.
  * Sets *file to the key file that matches, or to NULL.

@@ -8,8 +8,8 @@
 /*
  * Replaces the plan with one that writes session->new_keys to an identified pack and seals the
  * pack. If the pack has no serial, the plan also writes the serial given with --serial. Runs the
- * safety checks of gate_check() on the plan.
+ * safety checks of gate_check_plan() on the plan.
  */
-enum gauge_status install_plan(struct session *session, struct plan *plan);
+enum gauge_status install_build_key_plan(struct session *session, struct plan *plan);
 
 #endif

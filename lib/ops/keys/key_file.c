@@ -16,7 +16,7 @@ static enum gauge_status add_random_hex(cJSON *root, const char *name, size_t si
 	uint8_t bytes[MASTER_SIZE];
 
 	do
-		TRY(random_bytes(bytes, size, error));
+		TRY(generate_random_bytes(bytes, size, error));
 	while (size == ACCESS_KEY_SIZE &&
 	       (!access_key_is_usable(bytes) || access_key_is_factory(bytes)));
 	json_set_hex(root, name, bytes, size);

@@ -11,7 +11,7 @@
 /* How long to wait after RESET on a gauge that has no part table. */
 #define RESET_WAIT_MS 1000
 
-enum gauge_status rekey_check_part(const struct part *part, struct gauge_error *error)
+enum gauge_status rekey_check_part_is_supported(const struct part *part, struct gauge_error *error)
 {
 	const struct part_subclass *subclass = part_subclass(part, part->traits.key_subclass);
 
@@ -25,7 +25,7 @@ enum gauge_status rekey_check_part(const struct part *part, struct gauge_error *
 	return GAUGE_OK;
 }
 
-size_t rekey_size(const struct part_traits *traits)
+size_t rekey_stored_keys_size(const struct part_traits *traits)
 {
 	return traits->authenticates ? sizeof(struct keys) : access_keys_size(traits);
 }
@@ -39,8 +39,8 @@ enum gauge_status rekey_add_key_block(struct session *session, const struct part
 
 	if (status == GAUGE_OK)
 		status = block_set_put(contents, part->traits.key_subclass, 0,
-				       (const uint8_t *)&keys, rekey_size(&part->traits),
-				       session->error);
+				       (const uint8_t *)&keys,
+				       rekey_stored_keys_size(&part->traits), session->error);
 	explicit_bzero(&keys, sizeof(keys));
 	return status;
 }
@@ -48,7 +48,7 @@ enum gauge_status rekey_add_key_block(struct session *session, const struct part
 bool rekey_has_custom_keys(const struct session *session)
 {
 	return session->part && !secrets_equal(&session->keys, &session->traits->factory_keys,
-					       rekey_size(session->traits));
+					       rekey_stored_keys_size(session->traits));
 }
 
 /* Only the file's fixed keys are checked, because a derived key is never a factory key. */
@@ -63,16 +63,17 @@ bool rekey_leaves_factory_key(const struct key_file *file, const struct part_tra
 	       secrets_equal(file->fixed.auth, traits->factory_keys.auth, AUTH_KEY_SIZE);
 }
 
-enum gauge_status rekey_write(struct session *session, const struct block_set *keys, bool *changed)
+enum gauge_status rekey_write_key_block(struct session *session, const struct block_set *keys,
+					bool *changed)
 {
 	const uint8_t subclass = session->traits->key_subclass;
 	const struct block *wanted = block_set_find(keys, subclass, 0), *stored;
 	const uint32_t writes = session->writes;
 	struct block after = { 0 };
 
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	TRY(access_read_keys(session));
-	TRY(block_get_each(session, keys));
+	TRY(block_cache_missing(session, keys));
 	if (block_any_needs_commit(session, keys))
 		*changed = true;
 	json_set_bool(session->fields, "keys_changed", *changed);
@@ -117,67 +118,67 @@ enum gauge_status rekey_write(struct session *session, const struct block_set *k
 	return status;
 }
 
-static enum gauge_status fail_unproved(struct session *session, const char *finding)
+static enum gauge_status fail_key_test(struct session *session, const char *finding)
 {
 	return FAIL(session->error, GAUGE_FAILED, "keys-unproved",
 		    "the new keys are stored and were read back, but %s", finding);
 }
 
-static enum gauge_status prove_once(struct session *session, const struct keys *keys)
+static enum gauge_status seal_and_test_keys(struct session *session, const struct keys *keys)
 {
 	struct auth_answer answer;
 	bool did_open;
 
 	TRY(access_seal(session));
 
-	const enum gauge_status opened = access_open_with(session, keys, &did_open);
+	const enum gauge_status opened = access_unlock_with_keys(session, keys, &did_open);
 
 	if (opened == GAUGE_LOCKED || (opened == GAUGE_OK && !did_open))
-		return fail_unproved(session, "they do not open the pack");
+		return fail_key_test(session, "they do not open the pack");
 	TRY(opened);
 	if (!session->traits->authenticates)
 		return GAUGE_OK;
-	TRY(auth_ask_random(session, keys->auth, &answer));
+	TRY(auth_send_random_challenge(session, keys->auth, &answer));
 	if (!auth_answer_matches_key(&answer, keys->auth))
-		return fail_unproved(session, "the pack answers a challenge with another key");
+		return fail_key_test(session, "the pack answers a challenge with another key");
 	return GAUGE_OK;
 }
 
 /*
  * Resets the gauge and tests the keys again. Some gauges use their old keys until they are reset.
  */
-static enum gauge_status prove_after_reset(struct session *session, const struct keys *keys)
+static enum gauge_status reset_and_test_keys(struct session *session, const struct keys *keys)
 {
 	static const struct part_subcommand usual_reset = { .code = CONTROL_RESET,
 							    .wait_ms = RESET_WAIT_MS };
 	const struct part_subcommand *reset = part_subcommand_by_code(session->part, CONTROL_RESET);
 
 	SESSION_DETAIL(session, "the gauge does not go by its new keys yet; resetting it");
-	session_begin_write(session);
-	TRY(control_perform(session, reset ? reset : &usual_reset, NULL));
-	return prove_once(session, keys);
+	session_note_write(session);
+	TRY(control_run_subcommand(session, reset ? reset : &usual_reset, NULL));
+	return seal_and_test_keys(session, keys);
 }
 
-enum gauge_status rekey_prove(struct session *session)
+enum gauge_status rekey_test_stored_keys(struct session *session)
 {
 	TRY(access_read_keys(session));
 
 	struct keys keys = session->keys;
 
-	session_progress(session, "proving the keys", 0, 0);
+	session_report_progress(session, "proving the keys", 0, 0);
 	session_defer_stop(session);
 
-	enum gauge_status status = prove_once(session, &keys);
+	enum gauge_status status = seal_and_test_keys(session, &keys);
 
 	if (status == GAUGE_FAILED && session->access != GAUGE_SEALED)
-		status = prove_after_reset(session, &keys);
+		status = reset_and_test_keys(session, &keys);
 	session_allow_stop(session);
 	explicit_bzero(&keys, sizeof(keys));
 	json_set_bool(session->fields, "keys_proved", status == GAUGE_OK);
 	return status;
 }
 
-enum gauge_status rekey_prove_factory_key_refused(struct session *session)
+enum gauge_status rekey_test_factory_key_refused(struct session *session)
 {
 	const uint8_t *factory_key = session->traits->factory_keys.unseal;
 
@@ -187,5 +188,5 @@ enum gauge_status rekey_prove_factory_key_refused(struct session *session)
 	if (session->access == GAUGE_SEALED)
 		return GAUGE_OK;
 	json_set_bool(session->fields, "keys_proved", false);
-	return fail_unproved(session, "the factory key still opens the pack");
+	return fail_key_test(session, "the factory key still opens the pack");
 }

@@ -6,9 +6,9 @@
 #include "device/session.h"
 
 /* Refuses a gauge model whose keys are at an unknown location, or would not survive a reset. */
-enum gauge_status rekey_check_part(const struct part *part, struct gauge_error *error);
+enum gauge_status rekey_check_part_is_supported(const struct part *part, struct gauge_error *error);
 /* Returns how many of the leading bytes of struct keys this gauge model stores. */
-size_t rekey_size(const struct part_traits *traits);
+size_t rekey_stored_keys_size(const struct part_traits *traits);
 /* Adds to `contents` the key block that the key file gives a pack with this serial. */
 enum gauge_status rekey_add_key_block(struct session *session, const struct part *part,
 				      const struct key_file *file, const char *serial,
@@ -27,16 +27,17 @@ bool rekey_has_custom_keys(const struct session *session);
  * the keys cannot be read back, the pack is left unsealed. Makes no safety check, so call it only
  * to carry out a checked plan or to restore the pack's own keys.
  */
-enum gauge_status rekey_write(struct session *session, const struct block_set *keys, bool *changed);
+enum gauge_status rekey_write_key_block(struct session *session, const struct block_set *keys,
+					bool *changed);
 /*
  * Tests the pack's stored keys: seals it, unlocks it with them, and sends it an authentication
  * challenge. Leaves the pack unlocked.
  */
-enum gauge_status rekey_prove(struct session *session);
+enum gauge_status rekey_test_stored_keys(struct session *session);
 /*
  * Tests that the factory key no longer unseals the pack. Call it after the final seal, because some
  * gauges ignore all keys for a while after a wrong one.
  */
-enum gauge_status rekey_prove_factory_key_refused(struct session *session);
+enum gauge_status rekey_test_factory_key_refused(struct session *session);
 
 #endif

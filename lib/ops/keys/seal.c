@@ -8,7 +8,7 @@
 #include "ops/mfg.h"
 #include "ops/write/gate.h"
 
-static enum gauge_status set_access(struct session *session, enum gauge_access access)
+static enum gauge_status seal_or_unseal_pack(struct session *session, enum gauge_access access)
 {
 	if ((uint32_t)access > GAUGE_FULL_ACCESS)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage", "unknown access level %d",
@@ -16,16 +16,16 @@ static enum gauge_status set_access(struct session *session, enum gauge_access a
 	TRY(session_identify(session, NEED_FIRMWARE));
 	if (access == GAUGE_SEALED)
 		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
-	if (session_has(session, GAUGE_DRY_RUN))
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/*
 	 * The user has asked for an unsealed pack, so do not reseal it, even if the slot's journal
 	 * says so.
 	 */
 	if (session->access != GAUGE_SEALED)
-		access_leave_as_is(session);
-	TRY(access_open(session, access));
-	access_leave_as_is(session);
+		access_skip_seal_at_end(session);
+	TRY(access_unlock(session, access));
+	access_skip_seal_at_end(session);
 	return GAUGE_OK;
 }
 
@@ -36,11 +36,12 @@ enum gauge_status gauge_set_access(struct gauge_pack *pack, enum gauge_access ac
 	enum gauge_status status;
 
 	session_init(&session, pack, report, error);
-	SESSION_REPEAT(&session, status, set_access(&session, access));
+	SESSION_REPEAT(&session, status, seal_or_unseal_pack(&session, access));
 	return session_end(&session, status);
 }
 
-static enum gauge_status plan_serial(struct session *session, struct block_set *serial)
+static enum gauge_status add_serial_if_pack_has_none(struct session *session,
+						     struct block_set *serial)
 {
 	const char *given = session->options->serial;
 
@@ -48,7 +49,8 @@ static enum gauge_status plan_serial(struct session *session, struct block_set *
 		return FAIL(session->error, GAUGE_REFUSED, "serial",
 			    "the pack already has the serial '%s', not '%s'", session->serial,
 			    given);
-	if (key_file_derives(session->new_keys) && !*access_serial(session))
+	if (key_file_has_derived_keys(session->new_keys) &&
+	    !*access_serial_for_key_derivation(session))
 		return FAIL(
 			session->error, GAUGE_REFUSED, "serial",
 			"these keys are derived from the pack's serial, and it has none; assign "
@@ -58,24 +60,24 @@ static enum gauge_status plan_serial(struct session *session, struct block_set *
 	return GAUGE_OK;
 }
 
-enum gauge_status install_plan(struct session *session, struct plan *plan)
+enum gauge_status install_build_key_plan(struct session *session, struct plan *plan)
 {
 	const struct key_file *file = session->new_keys;
 	struct block_set blocks = { 0 };
 
 	plan_free(plan);
-	TRY(rekey_check_part(session->part, session->error));
-	TRY(plan_serial(session, &blocks));
+	TRY(rekey_check_part_is_supported(session->part, session->error));
+	TRY(add_serial_if_pack_has_none(session, &blocks));
 
-	enum gauge_status status =
-		rekey_add_key_block(session, session->part, file, access_serial(session), &blocks);
+	enum gauge_status status = rekey_add_key_block(
+		session, session->part, file, access_serial_for_key_derivation(session), &blocks);
 
 	if (status == GAUGE_OK)
 		status = plan_add_blocks(plan, &blocks, session->error);
 	block_set_wipe(&blocks);
 	TRY(status);
 	TRY(plan_add_seal(plan, session->error));
-	TRY(gate_check(session, plan));
+	TRY(gate_check_plan(session, plan));
 	if (file->demo)
 		SESSION_WARN(session,
 			     "these are demo keys: they are published, and protect nothing");
@@ -89,7 +91,7 @@ enum gauge_status install_plan(struct session *session, struct plan *plan)
 static enum gauge_status install_keys(struct session *session, struct plan *plan)
 {
 	TRY(session_identify(session, NEED_TABLE));
-	TRY(install_plan(session, plan));
+	TRY(install_build_key_plan(session, plan));
 	return plan_run(session, plan);
 }
 

@@ -20,8 +20,8 @@ struct token_import {
  * Sets *equal if the token derives the same keys as the original key file. Tries the shortest
  * serial, a typical one and the longest.
  */
-static enum gauge_status compare_keys(struct token_import *import, bool *equal,
-				      struct gauge_error *error)
+static enum gauge_status compare_token_keys_with_file(struct token_import *import, bool *equal,
+						      struct gauge_error *error)
 {
 	static const char *const serials[] = { "1", "PK000001", "0123456789ABCDEFGHIJKLMNOPQRSTU" };
 	struct keys expected, found;
@@ -111,7 +111,7 @@ static enum gauge_status read_old_file(struct token_import *import, struct gauge
 			    "the master of %s is in a token, and cannot be read out; give the "
 			    "original key file",
 			    import->path);
-	if (!key_file_derives(&import->old_file))
+	if (!key_file_has_derived_keys(&import->old_file))
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "%s derives no key from a master, and a token holds only a master; "
 			    "'gaugectl keys new --master' makes one",
@@ -119,8 +119,8 @@ static enum gauge_status read_old_file(struct token_import *import, struct gauge
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_import(struct token_import *import, cJSON *fields,
-				    struct gauge_error *error)
+static enum gauge_status import_master_into_token(struct token_import *import, cJSON *fields,
+						  struct gauge_error *error)
 {
 	const bool dry_run = import->options->flags & GAUGE_DRY_RUN;
 	struct key_file *file = &import->new_file;
@@ -139,7 +139,7 @@ static enum gauge_status run_import(struct token_import *import, cJSON *fields,
 	if (!found && !dry_run)
 		TRY(store_master(import, error));
 	if (found || import->created) {
-		TRY(compare_keys(import, &equal, error));
+		TRY(compare_token_keys_with_file(import, &equal, error));
 		if (!equal && found)
 			return FAIL(error, GAUGE_BAD_INPUT, "exists",
 				    "the token holds another key of that name, which is never "
@@ -174,7 +174,8 @@ enum gauge_status gauge_keys_to_token(const struct gauge_options *options, const
 	struct token_import import = {
 		.options = options, .path = path, .uri = uri, .new_path = new_path
 	};
-	const enum gauge_status status = run_import(&import, report_restart(report), error);
+	const enum gauge_status status =
+		import_master_into_token(&import, report_clear_fields(report), error);
 
 	if (status != GAUGE_OK && import.created && !token_destroy_key(import.new_file.token))
 		error_append(error, "; the new key could not be removed from the token");

@@ -17,7 +17,8 @@ enum order {
 	ORDERS = 1 << 4,
 };
 
-static bool fits_in_order(const struct auth_answer *answer, const uint8_t *key, uint32_t order)
+static bool key_matches_with_byte_order(const struct auth_answer *answer, const uint8_t *key,
+					uint32_t order)
 {
 	const size_t key_swap = (order & ORDER_KEY_WORDS ? AUTH_KEY_SIZE - WORD_SIZE : 0) |
 				(order & ORDER_KEY_BYTES ? WORD_SIZE - 1 : 0);
@@ -48,12 +49,12 @@ static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_ans
 						  "with each word reversed", "reversed" };
 	uint32_t order = 0;
 
-	while (order < ORDERS && !fits_in_order(answer, key, order))
+	while (order < ORDERS && !key_matches_with_byte_order(answer, key, order))
 		order++;
 	if (order == 0)
-		set_outcome(test, OUTCOME_PASS, "the answer fits %s", whose);
+		record_check_outcome(test, OUTCOME_PASS, "the answer fits %s", whose);
 	else if (order < ORDERS)
-		set_outcome(
+		record_check_outcome(
 			test, OUTCOME_FAIL,
 			"the answer fits %s only in another order than the library's: challenge "
 			"%s, response %s, key %s",
@@ -63,18 +64,19 @@ static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_ans
 	return order < ORDERS;
 }
 
-static enum gauge_status check_answer(struct selftest *test, const struct keys *given)
+static enum gauge_status challenge_and_check_response(struct selftest *test,
+						      const struct keys *given)
 {
 	struct auth_answer answer;
 
-	TRY(auth_ask_random(&test->session, default_traits.factory_keys.auth, &answer));
+	TRY(auth_send_random_challenge(&test->session, default_traits.factory_keys.auth, &answer));
 	json_set_hex(test->check, "challenge", answer.challenge, CHALLENGE_SIZE);
 	json_set_hex(test->check, "response", answer.response, CHALLENGE_SIZE);
 	if (set_outcome_if_key_fits(test, &answer, default_traits.factory_keys.auth,
 				    "the factory key") ||
 	    set_outcome_if_key_fits(test, &answer, given->auth, "the key given"))
 		return GAUGE_OK;
-	return set_outcome(
+	return record_check_outcome(
 		test, OUTCOME_FAIL,
 		"the answer fits no key that we have, in any order; if the pack has a key "
 		"of its own, give it with --keys");
@@ -86,12 +88,14 @@ enum gauge_status check_authentication(struct selftest *test)
 	struct keys given = default_traits.factory_keys;
 
 	if (!session->traits->authenticates)
-		return set_outcome(test, OUTCOME_SKIPPED, "the part has no authentication");
+		return record_check_outcome(test, OUTCOME_SKIPPED,
+					    "the part has no authentication");
 	if (session->options->key_file_count)
-		TRY(key_file_compute_keys(&session->options->key_files[0], access_serial(session),
-					  &given, session->error));
+		TRY(key_file_compute_keys(&session->options->key_files[0],
+					  access_serial_for_key_derivation(session), &given,
+					  session->error));
 
-	const enum gauge_status status = check_answer(test, &given);
+	const enum gauge_status status = challenge_and_check_response(test, &given);
 
 	explicit_bzero(&given, sizeof(given));
 	return status;
@@ -104,6 +108,6 @@ enum gauge_status check_authentication(struct selftest *test)
 enum gauge_status check_sealed_authentication(struct selftest *test)
 {
 	if (test->session.access != GAUGE_SEALED)
-		return set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
+		return record_check_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
 	return check_authentication(test);
 }

@@ -19,8 +19,8 @@
 static enum gauge_status select_and_wait(struct session *session, const struct raw_block *raw,
 					 uint64_t wait)
 {
-	TRY(session_may_go_on(session));
-	TRY(block_request(session, raw->subclass, raw->index));
+	TRY(session_check_stop_request(session));
+	TRY(block_send_selection(session, raw->subclass, raw->index));
 	link_sleep(session->link, wait);
 	return GAUGE_OK;
 }
@@ -45,7 +45,7 @@ enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct ra
 	return status;
 }
 
-bool fits_checksum(const struct raw_block *raw)
+bool raw_block_matches_checksum(const struct raw_block *raw)
 {
 	return raw->checksum == block_checksum(raw->data, BLOCK_SIZE);
 }
@@ -72,11 +72,12 @@ enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw,
 	*found = size > STAGED_SIZE;
 	if (*found) {
 		TRY(read_raw_block(test, test->select_wait, raw));
-		*found = fits_checksum(raw) && (raw->index > 0 || is_blank(raw->data, size));
+		*found = raw_block_matches_checksum(raw) &&
+			 (raw->index > 0 || is_blank(raw->data, size));
 	}
 	return *found ? GAUGE_OK
-		      : set_outcome(test, OUTCOME_SKIPPED,
-				    "the pack has no Manufacturer Info block to spare");
+		      : record_check_outcome(test, OUTCOME_SKIPPED,
+					     "the pack has no Manufacturer Info block to spare");
 }
 
 static enum gauge_status read_by_bytes(struct session *session, struct raw_block *raw)
@@ -89,7 +90,7 @@ static enum gauge_status read_by_bytes(struct session *session, struct raw_block
 	return GAUGE_OK;
 }
 
-enum gauge_status check_sealed_info(struct selftest *test)
+enum gauge_status check_sealed_manufacturer_info(struct selftest *test)
 {
 	struct session *session = &test->session;
 	const bool is_sealed = session->access == GAUGE_SEALED;
@@ -97,14 +98,15 @@ enum gauge_status check_sealed_info(struct selftest *test)
 	uint8_t number;
 
 	if (!session->traits->info_blocks)
-		return set_outcome(test, OUTCOME_SKIPPED, "the part has no Manufacturer Info");
+		return record_check_outcome(test, OUTCOME_SKIPPED,
+					    "the part has no Manufacturer Info");
 	/*
 	 * Read Block A on an unsealed pack too, because its serial is needed to find its keys and
 	 * journal.
 	 */
 	TRY(read_raw_block(test, LONGEST_WAIT, &raw));
 
-	const bool has_checksum = fits_checksum(&raw);
+	const bool has_checksum = raw_block_matches_checksum(&raw);
 	bool is_right = has_checksum;
 
 	if (is_sealed && !has_checksum) {
@@ -112,26 +114,27 @@ enum gauge_status check_sealed_info(struct selftest *test)
 		is_right = memcmp(raw.data, again.data, BLOCK_SIZE) == 0;
 	}
 	if (is_right) {
-		serial_from_block(raw.data, BLOCK_SIZE, session->serial);
+		serial_extract_from_block(raw.data, BLOCK_SIZE, session->serial);
 		memcpy(session->written_serial, session->serial, SERIAL_SIZE);
 		json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
 	}
 	if (!is_sealed)
-		return set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
+		return record_check_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
 	if (!is_right)
-		return set_outcome(
+		return record_check_outcome(
 			test, OUTCOME_FAIL,
 			"Block A does not fit its checksum, and reads otherwise byte by byte");
 	report_quirk(test, QUIRK_SEALED_NO_CHECKSUM, !has_checksum);
 	TRY(link_read(session->link, REG_BLOCK, &number, 1, session->error));
 	if (number != 1)
-		return set_outcome(test, OUTCOME_FAIL, "0x3F reads %02x after 01 was written",
-				   number);
+		return record_check_outcome(test, OUTCOME_FAIL,
+					    "0x3F reads %02x after 01 was written", number);
 	if (!has_checksum)
-		return set_outcome(
+		return record_check_outcome(
 			test, OUTCOME_NOTE,
 			"Block A does not fit the checksum at 0x60, but reads alike twice");
-	return set_outcome(test, OUTCOME_PASS, "Block A fits its checksum, and 0x3F reads back");
+	return record_check_outcome(test, OUTCOME_PASS,
+				    "Block A fits its checksum, and 0x3F reads back");
 }
 
 /*
@@ -149,7 +152,7 @@ static bool get_sample_subclass(const struct part *part, size_t number, uint8_t 
 	return *subclass != part_traits(part)->key_subclass;
 }
 
-static enum gauge_status find_samples(struct selftest *test)
+static enum gauge_status find_two_different_blocks(struct selftest *test)
 {
 	struct raw_block *first = &test->samples[0], *second = &test->samples[1];
 	uint8_t subclass;
@@ -170,30 +173,33 @@ static enum gauge_status find_samples(struct selftest *test)
 
 enum gauge_status check_block_read(struct selftest *test)
 {
-	TRY(find_samples(test));
+	TRY(find_two_different_blocks(test));
 
 	struct raw_block again = test->samples[0];
 
 	report_quirk(test, QUIRK_CHECKSUM_READS_ZERO,
 		     test->samples[0].checksum == 0 && test->samples[1].checksum == 0 &&
-			     !fits_checksum(&test->samples[0]));
+			     !raw_block_matches_checksum(&test->samples[0]));
 	for (size_t i = 0; i < COUNT(test->samples); i++)
-		if (!fits_checksum(&test->samples[i]))
-			return set_outcome(test, OUTCOME_FAIL,
-					   "subclass %u does not fit the checksum at 0x60",
-					   test->samples[i].subclass);
+		if (!raw_block_matches_checksum(&test->samples[i]))
+			return record_check_outcome(test, OUTCOME_FAIL,
+						    "subclass %u does not fit the checksum at 0x60",
+						    test->samples[i].subclass);
 	if (blocks_are_equal(&test->samples[0], &test->samples[1]))
-		return set_outcome(test, OUTCOME_FAIL,
-				   "every subclass reads the same, as if none were ever selected");
+		return record_check_outcome(
+			test, OUTCOME_FAIL,
+			"every subclass reads the same, as if none were ever selected");
 	TRY(read_by_bytes(&test->session, &again));
 	if (!blocks_are_equal(&again, &test->samples[0]))
-		return set_outcome(test, OUTCOME_FAIL,
-				   "subclass %u reads otherwise byte by byte than in one piece",
-				   again.subclass);
+		return record_check_outcome(
+			test, OUTCOME_FAIL,
+			"subclass %u reads otherwise byte by byte than in one piece",
+			again.subclass);
 	test->proved |= READS_WORK;
 	test->select_wait = LONGEST_WAIT;
-	return set_outcome(test, OUTCOME_PASS,
-			   "blocks fit their checksums, and read alike whole and byte by byte");
+	return record_check_outcome(
+		test, OUTCOME_PASS,
+		"blocks fit their checksums, and read alike whole and byte by byte");
 }
 
 enum gauge_status check_selection(struct selftest *test)
@@ -216,13 +222,13 @@ enum gauge_status check_selection(struct selftest *test)
 	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
 	report_quirk(test, QUIRK_CLASS_READS_ZERO, found[0] == 0 && raw.subclass != 0);
 	if (found[0] != raw.subclass || found[1] != raw.index || control != 0)
-		return set_outcome(
+		return record_check_outcome(
 			test, OUTCOME_FAIL,
 			"0x3E, 0x3F and 0x61 read %02x %02x %02x after %02x %02x 00 were "
 			"written, so no other command trusts a block",
 			found[0], found[1], control, raw.subclass, raw.index);
 	test->proved |= SELECTION_WORKS;
-	return set_outcome(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
+	return record_check_outcome(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
 }
 
 /* True if every byte of raw equals the byte at that offset in one of the two blocks. */
@@ -263,8 +269,8 @@ enum gauge_status check_block_timing(struct selftest *test)
 
 	report_quirk(test, QUIRK_STALE_BLOCK, was_stale);
 	if (wait > LONGEST_WAIT)
-		return set_outcome(test, OUTCOME_FAIL, "blocks read wrong even after %u ms",
-				   wait_ms / 2);
+		return record_check_outcome(test, OUTCOME_FAIL,
+					    "blocks read wrong even after %u ms", wait_ms / 2);
 	json_set_number(test->check, "wait_ms", wait_ms);
 	/*
 	 * Later checks wait at least BLOCK_SETTLED_WAIT, because a stale block may be too rare to
@@ -272,16 +278,18 @@ enum gauge_status check_block_timing(struct selftest *test)
 	 */
 	test->select_wait = wait > BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT;
 	if (was_garbled || wait > BLOCK_SETTLED_WAIT)
-		return set_outcome(test, OUTCOME_FAIL,
-				   "a block takes between %u and %u ms to load, longer than the "
-				   "library waits",
-				   wait_ms / 2, wait_ms);
+		return record_check_outcome(
+			test, OUTCOME_FAIL,
+			"a block takes between %u and %u ms to load, longer than the "
+			"library waits",
+			wait_ms / 2, wait_ms);
 	test->proved |= TIMING_WORKS;
 	if (was_stale)
-		return set_outcome(test, OUTCOME_NOTE,
-				   "the previous block sometimes shows for between %u and %u ms",
-				   wait_ms / 2, wait_ms);
-	return set_outcome(test, OUTCOME_PASS, "a block has loaded after %u ms", wait_ms);
+		return record_check_outcome(
+			test, OUTCOME_NOTE,
+			"the previous block sometimes shows for between %u and %u ms", wait_ms / 2,
+			wait_ms);
+	return record_check_outcome(test, OUTCOME_PASS, "a block has loaded after %u ms", wait_ms);
 }
 
 /*
@@ -289,8 +297,8 @@ enum gauge_status check_block_timing(struct selftest *test)
  * the old bytes. With `at_once`, the four bytes are sent in one transfer. No checksum is written,
  * so nothing is stored. A failed attempt is repeated once, because the cause may be a bus fault.
  */
-static enum gauge_status try_staging(struct selftest *test, const struct raw_block *raw,
-				     uint8_t offset, bool at_once, bool *shows)
+static enum gauge_status try_uncommitted_write(struct selftest *test, const struct raw_block *raw,
+					       uint8_t offset, bool at_once, bool *shows)
 {
 	struct session *session = &test->session;
 	struct link *link = session->link;
@@ -326,7 +334,7 @@ static enum gauge_status try_staging(struct selftest *test, const struct raw_blo
  * Finds out whether a sealed gauge accepts bytes at the end of its last Manufacturer Info block, as
  * well as at the start. Nothing is committed.
  */
-enum gauge_status probe_sealed_tail(struct selftest *test)
+enum gauge_status probe_sealed_write_at_block_end(struct selftest *test)
 {
 	const struct part_traits *traits = test->session.traits;
 	struct raw_block raw = { .subclass = traits->info_subclass,
@@ -337,15 +345,15 @@ enum gauge_status probe_sealed_tail(struct selftest *test)
 	    !(traits->info_sealed_writable >> raw.index & 1))
 		return GAUGE_OK;
 	TRY(read_raw_block(test, LONGEST_WAIT, &raw));
-	TRY(try_staging(test, &raw, 0, false, &shows));
+	TRY(try_uncommitted_write(test, &raw, 0, false, &shows));
 	if (!shows)
 		return GAUGE_OK;
-	TRY(try_staging(test, &raw, BLOCK_SIZE - STAGED_SIZE, false, &shows));
+	TRY(try_uncommitted_write(test, &raw, BLOCK_SIZE - STAGED_SIZE, false, &shows));
 	report_quirk(test, QUIRK_SEALED_READ_ONLY_TAIL, !shows);
 	return GAUGE_OK;
 }
 
-enum gauge_status check_staging(struct selftest *test)
+enum gauge_status check_uncommitted_write(struct selftest *test)
 {
 	struct raw_block raw;
 	bool found, shows;
@@ -353,40 +361,43 @@ enum gauge_status check_staging(struct selftest *test)
 	TRY(read_spare_block(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
-	TRY(try_staging(test, &raw, 0, false, &shows));
+	TRY(try_uncommitted_write(test, &raw, 0, false, &shows));
 	if (!shows)
-		return set_outcome(
+		return record_check_outcome(
 			test, OUTCOME_FAIL,
 			"bytes written to a block do not read back before its commit%s, so "
 			"no other command would commit",
 			test->session.traits->config_update ? " (outside CONFIG UPDATE)" : "");
 	test->proved |= STAGING_WORKS;
-	return set_outcome(test, OUTCOME_PASS,
-			   "bytes written to a block read back before its commit");
+	return record_check_outcome(test, OUTCOME_PASS,
+				    "bytes written to a block read back before its commit");
 }
 
-enum gauge_status check_multi_byte(struct selftest *test)
+enum gauge_status check_multi_byte_write(struct selftest *test)
 {
 	const bool by_table = test->session.traits->multi_byte_writes;
 	bool found, works;
 	struct raw_block raw;
 
 	if (test->max_write < STAGED_SIZE || test->session.link->bus->wire == GAUGE_WIRE_HDQ)
-		return set_outcome(test, OUTCOME_SKIPPED, "the adapter carries too few bytes");
+		return record_check_outcome(test, OUTCOME_SKIPPED,
+					    "the adapter carries too few bytes");
 	TRY(read_spare_block(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
-	TRY(try_staging(test, &raw, 0, true, &works));
+	TRY(try_uncommitted_write(test, &raw, 0, true, &works));
 	if (works)
 		test->session.pack->bus.max_write = test->max_write;
 	json_set_bool(test->check, "works", works);
 	if (by_table)
 		report_quirk(test, QUIRK_NO_MULTI_BYTE, !works);
 	if (works == by_table)
-		return set_outcome(test, OUTCOME_PASS,
-				   "the gauge %s several bytes in one write, as its table says",
-				   works ? "takes" : "refuses");
-	return set_outcome(test, works ? OUTCOME_NOTE : OUTCOME_FAIL,
-			   "the gauge %s several bytes in one write, unlike what its table says",
-			   works ? "takes" : "refuses");
+		return record_check_outcome(
+			test, OUTCOME_PASS,
+			"the gauge %s several bytes in one write, as its table says",
+			works ? "takes" : "refuses");
+	return record_check_outcome(
+		test, works ? OUTCOME_NOTE : OUTCOME_FAIL,
+		"the gauge %s several bytes in one write, unlike what its table says",
+		works ? "takes" : "refuses");
 }

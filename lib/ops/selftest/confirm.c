@@ -9,14 +9,15 @@
  * Returns false if the parameter at neighbour_index is in the same subclass as `row` and does not
  * have its expected default. Returns true in all other cases.
  */
-static bool neighbour_agrees(const struct selftest *test, const struct part_parameter *row,
-			     size_t neighbour_index)
+static bool neighbour_has_expected_value(const struct selftest *test,
+					 const struct part_parameter *row, size_t neighbour_index)
 {
 	const struct part *part = test->session.part;
 
 	return neighbour_index >= part->parameter_count ||
 	       part->parameters[neighbour_index].subclass != row->subclass ||
-	       classify_row(&test->blocks, &part->parameters[neighbour_index]) < ROW_OWN;
+	       compare_parameter_with_default(&test->blocks, &part->parameters[neighbour_index]) <
+		       ROW_OWN;
 }
 
 /*
@@ -24,19 +25,19 @@ static bool neighbour_agrees(const struct selftest *test, const struct part_para
  * value, and that default must be non-zero, because most bytes are zero anyway. The neighbouring
  * parameters must have their expected values too, because a single match could be chance.
  */
-static bool is_confirmed(const struct selftest *test, size_t index)
+static bool is_location_confirmed(const struct selftest *test, size_t index)
 {
 	const struct session *session = &test->session;
 	const struct part_parameter *row = &session->part->parameters[index];
 
 	if (row->subclass == session->traits->info_subclass && test->has_proved_info_subclass)
 		return true;
-	return classify_row(&test->blocks, row) == ROW_DEFAULT &&
-	       (index == 0 || neighbour_agrees(test, row, index - 1)) &&
-	       neighbour_agrees(test, row, index + 1);
+	return compare_parameter_with_default(&test->blocks, row) == ROW_DEFAULT &&
+	       (index == 0 || neighbour_has_expected_value(test, row, index - 1)) &&
+	       neighbour_has_expected_value(test, row, index + 1);
 }
 
-enum gauge_status confirm_rows(struct selftest *test)
+enum gauge_status report_confirmed_part_table(struct selftest *test)
 {
 	const struct session *session = &test->session;
 	const struct catalog *catalog = &session->options->catalog;
@@ -50,7 +51,7 @@ enum gauge_status confirm_rows(struct selftest *test)
 	    !part_has_identity(part, session->device_type, session->firmware))
 		return GAUGE_OK;
 
-	cJSON *map = json_object(session->fields, "map");
+	cJSON *map = json_get_or_add_object(session->fields, "map");
 
 	json_set_text(map, "format", "gauge-part");
 	json_set_number(map, "version", 1);
@@ -60,22 +61,24 @@ enum gauge_status confirm_rows(struct selftest *test)
 	 * Limit the table to this firmware, because another version may store the parameters
 	 * elsewhere.
 	 */
-	cJSON *identity = json_append(json_array(map, "identities"), cJSON_CreateObject());
+	cJSON *identity =
+		json_append(json_get_or_add_array(map, "identities"), cJSON_CreateObject());
 
-	json_set_word(identity, "device_type", session->device_type);
-	json_set_word(identity, "firmware", session->firmware);
+	json_set_hex16(identity, "device_type", session->device_type);
+	json_set_hex16(identity, "firmware", session->firmware);
 	json_set_bool(identity, "needs_part",
 		      catalog_identify(catalog, session->device_type, session->firmware) != part);
 
-	cJSON *rows = json_object(map, "parameters");
+	cJSON *rows = json_get_or_add_object(map, "parameters");
 
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
 
-		if (row->evidence != EVIDENCE_UNCONFIRMED || !is_confirmed(test, i))
+		if (row->evidence != EVIDENCE_UNCONFIRMED || !is_location_confirmed(test, i))
 			continue;
-		set_location(json_object(rows, row->id), "at", row->subclass, row->offset);
-		json_set_text(json_object(rows, row->id), "evidence",
+		report_parameter_location(json_get_or_add_object(rows, row->id), "at",
+					  row->subclass, row->offset);
+		json_set_text(json_get_or_add_object(rows, row->id), "evidence",
 			      evidence_names[EVIDENCE_REAL_DATA]);
 	}
 	if (!rows || !rows->child)

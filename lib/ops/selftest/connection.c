@@ -27,12 +27,12 @@ enum gauge_status check_identity(struct selftest *test)
 	 * Turn off the link's check for lost contact. The self-test's long pauses would trigger
 	 * that check, and the check relies on registers that have not been tested yet.
 	 */
-	link_watch(session->link, false);
-	TRY(session_need(session, NEED_FIRMWARE));
+	link_set_swap_detection(session->link, false);
+	TRY(session_require(session, NEED_FIRMWARE));
 	test->found_access = session->access;
-	TRY(info_report(session));
+	TRY(info_report_status_and_versions(session));
 	if (!session->part)
-		return set_outcome(
+		return record_check_outcome(
 			test, OUTCOME_FAIL,
 			"no table is known to fit device type 0x%04x with firmware 0x%04x; "
 			"--part or --map names one to try",
@@ -41,10 +41,10 @@ enum gauge_status check_identity(struct selftest *test)
 
 	const bool fits = part_has_identity(session->part, session->device_type, session->firmware);
 
-	return set_outcome(test, fits ? OUTCOME_PASS : OUTCOME_FAIL,
-			   "device type 0x%04x with firmware 0x%04x is %swhat a %s gives",
-			   session->device_type, session->firmware, fits ? "" : "not ",
-			   session->part->name);
+	return record_check_outcome(test, fits ? OUTCOME_PASS : OUTCOME_FAIL,
+				    "device type 0x%04x with firmware 0x%04x is %swhat a %s gives",
+				    session->device_type, session->firmware, fits ? "" : "not ",
+				    session->part->name);
 }
 
 static double to_milliseconds(uint64_t microseconds)
@@ -84,17 +84,17 @@ enum gauge_status check_adapter(struct selftest *test)
 	json_set_number(test->check, "mean_ms", to_milliseconds(mean));
 	json_set_number(test->check, "slowest_ms", to_milliseconds(test->slowest_read));
 	if (failed) {
-		error_prefix(test->session.error, "%u of %d reads failed: ", failed, TIMED_READS);
+		error_prepend(test->session.error, "%u of %d reads failed: ", failed, TIMED_READS);
 		return GAUGE_STATION;
 	}
 	if (mean > SLOW_READ)
 		outcome = OUTCOME_NOTE;
 	if (slept < TIMED_SLEEP)
 		outcome = OUTCOME_FAIL;
-	return set_outcome(test, outcome,
-			   "a read takes %.2f ms%s and at most %.2f; a wait of 5 ms takes %.2f",
-			   to_milliseconds(mean), mean > SLOW_READ ? ", which is slow," : "",
-			   to_milliseconds(test->slowest_read), to_milliseconds(slept));
+	return record_check_outcome(
+		test, outcome, "a read takes %.2f ms%s and at most %.2f; a wait of 5 ms takes %.2f",
+		to_milliseconds(mean), mean > SLOW_READ ? ", which is slow," : "",
+		to_milliseconds(test->slowest_read), to_milliseconds(slept));
 }
 
 /*
@@ -107,26 +107,28 @@ enum gauge_status check_readings(struct selftest *test)
 	int32_t voltage, temperature;
 
 	if (!part_command(part, "voltage") || !part_command(part, "temperature"))
-		return set_outcome(test, OUTCOME_SKIPPED, "the table lacks voltage or temperature");
-	TRY(reading_get(&test->session, "voltage", &voltage));
-	TRY(reading_get(&test->session, "temperature", &temperature));
+		return record_check_outcome(test, OUTCOME_SKIPPED,
+					    "the table lacks voltage or temperature");
+	TRY(reading_read_by_id(&test->session, "voltage", &voltage));
+	TRY(reading_read_by_id(&test->session, "temperature", &temperature));
 
 	const double celsius = reading_to_celsius(temperature);
 	const bool likely = voltage >= 2000 && voltage <= 5000 && celsius >= 0 && celsius <= 60;
 
-	return set_outcome(test, likely ? OUTCOME_PASS : OUTCOME_FAIL, "%d mV and %.1f °C%s",
-			   voltage, celsius, likely ? "" : " are not those of a cell on a bench");
+	return record_check_outcome(test, likely ? OUTCOME_PASS : OUTCOME_FAIL,
+				    "%d mV and %.1f °C%s", voltage, celsius,
+				    likely ? "" : " are not those of a cell on a bench");
 }
 
 enum gauge_status check_unseal(struct selftest *test)
 {
-	const enum gauge_status status = access_open(&test->session, GAUGE_UNSEALED);
+	const enum gauge_status status = access_unlock(&test->session, GAUGE_UNSEALED);
 
 	if (status == GAUGE_LOCKED)
-		return set_outcome(test, OUTCOME_FAIL, "%s", test->session.error->message);
+		return record_check_outcome(test, OUTCOME_FAIL, "%s", test->session.error->message);
 	TRY(status);
 	test->proved |= IS_OPEN;
 	if (test->found_access != GAUGE_SEALED)
-		return set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
-	return set_outcome(test, OUTCOME_PASS, "the key opens the pack, low word first");
+		return record_check_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
+	return record_check_outcome(test, OUTCOME_PASS, "the key opens the pack, low word first");
 }

@@ -35,13 +35,13 @@ static const char *const quirk_names[QUIRK_COUNT] = {
 void report_quirks_not_probed(struct selftest *test)
 {
 	for (size_t i = 0; i < QUIRK_COUNT; i++)
-		json_set_text(json_object(test->session.fields, "quirks"), quirk_names[i],
-			      "not-probed");
+		json_set_text(json_get_or_add_object(test->session.fields, "quirks"),
+			      quirk_names[i], "not-probed");
 }
 
 void report_quirk(struct selftest *test, enum quirk quirk, bool is_seen)
 {
-	json_set_text(json_object(test->session.fields, "quirks"), quirk_names[quirk],
+	json_set_text(json_get_or_add_object(test->session.fields, "quirks"), quirk_names[quirk],
 		      is_seen ? "seen" : "not-seen");
 }
 
@@ -70,21 +70,21 @@ enum gauge_status probe_key_lockout(struct selftest *test)
 
 	explicit_bzero(wrong_key, sizeof(wrong_key));
 	TRY(status);
-	TRY(access_open(session, GAUGE_UNSEALED));
+	TRY(access_unlock(session, GAUGE_UNSEALED));
 	test->proved |= IS_OPEN;
 	report_quirk(test, QUIRK_KEY_LOCKOUT, link_now(session->link) - sent_at >= KEY_LOCKOUT);
 	return GAUGE_OK;
 }
 
-enum gauge_status probe_cca(struct selftest *test)
+enum gauge_status probe_cca_bit_stuck(struct selftest *test)
 {
 	struct session *session = &test->session;
 
-	if (!bit_mask(&session->part->status_bits, "cca"))
+	if (!bit_mask_for_name(&session->part->status_bits, "cca"))
 		return GAUGE_OK;
 	for (size_t poll = 0; poll < CCA_POLLS && control_status_has(session, "cca"); poll++) {
-		TRY(session_may_go_on(session));
-		session_progress(session, "waiting for CCA to clear", poll, CCA_POLLS);
+		TRY(session_check_stop_request(session));
+		session_report_progress(session, "waiting for CCA to clear", poll, CCA_POLLS);
 		link_sleep(session->link, CCA_POLL_PAUSE);
 		TRY(control_read_status(session));
 	}

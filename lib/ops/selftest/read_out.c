@@ -24,7 +24,7 @@ static enum gauge_status probe_restart(struct selftest *test)
 	TRY(rom_read_sum(session, ROM_SUM_DATA, &before));
 	TRY(rom_leave(session));
 	if (session->part && part_command(session->part, "voltage")) {
-		TRY(reading_get(session, "voltage", &voltage));
+		TRY(reading_read_by_id(session, "voltage", &voltage));
 		report_quirk(test, QUIRK_SLOW_START, !reading_voltage_is_plausible(voltage));
 		TRY(reading_await_voltage(session));
 	}
@@ -47,15 +47,15 @@ static enum gauge_status read_and_check_data_flash(struct selftest *test,
 	if (status != GAUGE_REFUSED)
 		TRY(status);
 	if (status == GAUGE_REFUSED)
-		set_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
+		record_check_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
 	else if (!memmem(data, ROM_COPY_BUFFER, &session->keys, access_keys_size(session->traits)))
-		set_outcome(
+		record_check_outcome(
 			test, OUTCOME_FAIL,
 			"data flash adds up to the ROM's sum, but lacks the access keys that the "
 			"gauge shows, so its bytes may be out of order");
 	else
-		set_outcome(test, OUTCOME_PASS,
-			    "data flash reads alike twice, and adds up to the ROM's sum");
+		record_check_outcome(test, OUTCOME_PASS,
+				     "data flash reads alike twice, and adds up to the ROM's sum");
 	return probe_restart(test);
 }
 
@@ -65,14 +65,14 @@ enum gauge_status check_rom_read(struct selftest *test)
 	uint8_t data[ROM_DATA_SIZE];
 
 	if (session->traits->storage != STORAGE_FLASH)
-		return set_outcome(test, OUTCOME_SKIPPED,
-				   "this gauge has no data flash to read out");
+		return record_check_outcome(test, OUTCOME_SKIPPED,
+					    "this gauge has no data flash to read out");
 	if (!session_allows(session, ALLOW_ROM_READ))
-		return set_outcome(
+		return record_check_outcome(
 			test, OUTCOME_SKIPPED,
 			"it restarts the gauge through ROM mode; --allow=rom-read lets it");
-	if (session_has(session, GAUGE_DRY_RUN))
-		return set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
+	if (session_has_flag(session, GAUGE_DRY_RUN))
+		return record_check_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
 
 	const enum gauge_status status = read_and_check_data_flash(test, data);
 

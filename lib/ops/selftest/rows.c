@@ -32,7 +32,7 @@ static enum gauge_status read_all_but_keys(struct selftest *test)
 
 		for (size_t attempt = 0; attempt < READ_TRIES && !is_read; attempt++) {
 			TRY(read_raw_block(test, test->select_wait << attempt, &raw));
-			is_read = fits_checksum(&raw);
+			is_read = raw_block_matches_checksum(&raw);
 		}
 		if (is_read)
 			TRY(block_set_put(&test->blocks, raw.subclass,
@@ -47,8 +47,8 @@ static bool is_zero(const uint8_t *bytes, size_t size)
 	return bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0;
 }
 
-static bool holds_default_at(const struct block_set *blocks, const struct part_parameter *row,
-			     size_t offset)
+static bool has_default_at_offset(const struct block_set *blocks, const struct part_parameter *row,
+				  size_t offset)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	const bool holds = block_set_get(blocks, row->subclass, offset, bytes, row->type.size) &&
@@ -58,18 +58,19 @@ static bool holds_default_at(const struct block_set *blocks, const struct part_p
 	return holds;
 }
 
-enum row_outcome classify_row(const struct block_set *blocks, const struct part_parameter *row)
+enum default_comparison compare_parameter_with_default(const struct block_set *blocks,
+						       const struct part_parameter *row)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct gauge_error outside;
 
 	if (!block_set_has_any_bit(blocks, row))
 		return ROW_UNREAD;
-	if (row->factory && holds_default_at(blocks, row, row->offset))
+	if (row->factory && has_default_at_offset(blocks, row, row->offset))
 		return is_zero(row->factory, row->type.size) ? ROW_ZERO : ROW_DEFAULT;
 	if (row->group == GROUP_KEYS)
 		return row->factory ? ROW_OWN : ROW_NO_DEFAULT;
-	if (!block_set_value(blocks, row, bytes))
+	if (!block_set_get_value(blocks, row, bytes))
 		return ROW_UNREAD;
 	if (!row->factory)
 		return ROW_NO_DEFAULT;
@@ -78,7 +79,7 @@ enum row_outcome classify_row(const struct block_set *blocks, const struct part_
 	return row->group == GROUP_NONE ? ROW_DIFFERS : ROW_OWN;
 }
 
-void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset)
+void report_parameter_location(cJSON *entry, const char *key, uint8_t subclass, int offset)
 {
 	char text[sizeof("255/-2147483648")];
 
@@ -96,26 +97,26 @@ static void report_default_nearby(cJSON *entry, const struct block_set *blocks,
 		const int offset = row->offset + (step % 2 ? -(step / 2) : step / 2);
 
 		if (offset >= 0 && offset + row->type.size <= SUBCLASS_MAX_SIZE &&
-		    holds_default_at(blocks, row, (size_t)offset)) {
-			set_location(entry, "default_at", row->subclass, offset);
+		    has_default_at_offset(blocks, row, (size_t)offset)) {
+			report_parameter_location(entry, "default_at", row->subclass, offset);
 			return;
 		}
 	}
 }
 
-static void report_row(struct selftest *test, const struct part_parameter *row,
-		       enum row_outcome outcome)
+static void report_parameter_outcome(struct selftest *test, const struct part_parameter *row,
+				     enum default_comparison outcome)
 {
 	const struct session *session = &test->session;
-	cJSON *entry =
-		json_set(json_object(session->fields, "rows"), row->id, cJSON_CreateObject());
+	cJSON *entry = json_set(json_get_or_add_object(session->fields, "rows"), row->id,
+				cJSON_CreateObject());
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	set_location(entry, "at", row->subclass, row->offset);
+	report_parameter_location(entry, "at", row->subclass, row->offset);
 	json_set_text(entry, "evidence", evidence_names[row->evidence]);
 	json_set_text(entry, "outcome", outcome_names[outcome]);
 	if (row->subclass == session->traits->key_subclass ||
-	    !block_set_value(&test->blocks, row, bytes))
+	    !block_set_get_value(&test->blocks, row, bytes))
 		return;
 	json_set(entry, "found", value_to_json(row, bytes));
 	if (!row->factory)
@@ -129,10 +130,11 @@ static void report_row(struct selftest *test, const struct part_parameter *row,
  * Reports the parameters of the key subclass if of_keys is set, and otherwise all the others.
  * Returns how many of them suggest that the table is wrong.
  */
-static size_t report_rows(struct selftest *test, bool of_keys, size_t counts[ROW_OUTCOMES])
+static size_t report_parameter_outcomes(struct selftest *test, bool of_keys,
+					size_t counts[ROW_OUTCOMES])
 {
 	const struct session *session = &test->session;
-	cJSON *rows = json_object(session->fields, "rows");
+	cJSON *rows = json_get_or_add_object(session->fields, "rows");
 	size_t doubtful = 0;
 
 	for (size_t i = 0; i < session->part->parameter_count; i++) {
@@ -142,12 +144,13 @@ static size_t report_rows(struct selftest *test, bool of_keys, size_t counts[ROW
 		if ((row->subclass == session->traits->key_subclass) != of_keys)
 			continue;
 
-		const enum row_outcome outcome = classify_row(&test->blocks, row);
+		const enum default_comparison outcome =
+			compare_parameter_with_default(&test->blocks, row);
 
 		counts[outcome]++;
 		doubtful += outcome > ROW_DIFFERS || (outcome == ROW_DIFFERS && unconfirmed);
 		if (unconfirmed || outcome >= ROW_OWN)
-			report_row(test, row, outcome);
+			report_parameter_outcome(test, row, outcome);
 		else
 			cJSON_DeleteItemFromObjectCaseSensitive(rows, row->id);
 	}
@@ -161,18 +164,18 @@ enum gauge_status check_defaults(struct selftest *test)
 
 	TRY(read_all_but_keys(test));
 
-	const size_t doubtful = report_rows(test, false, counts);
+	const size_t doubtful = report_parameter_outcomes(test, false, counts);
 
 	/* Report the key parameters as unread for now. check_key_block() reads them later. */
-	report_rows(test, true, of_keys);
+	report_parameter_outcomes(test, true, of_keys);
 	for (size_t i = 0; i < ROW_OUTCOMES; i++)
-		json_set_number(json_object(test->check, "counts"), outcome_names[i],
+		json_set_number(json_get_or_add_object(test->check, "counts"), outcome_names[i],
 				(double)counts[i]);
 	if (counts[ROW_DIFFERS])
 		outcome = OUTCOME_NOTE;
 	if (doubtful)
 		outcome = OUTCOME_FAIL;
-	return set_outcome(
+	return record_check_outcome(
 		test, outcome, "%zu rows hold their defaults, %zu differ and %zu have none%s",
 		counts[ROW_DEFAULT] + counts[ROW_ZERO],
 		counts[ROW_OWN] + counts[ROW_DIFFERS] + counts[ROW_OUTSIDE_LIMITS] +
@@ -188,8 +191,8 @@ enum gauge_status check_key_block(struct selftest *test)
 	const struct block *block;
 	bool known;
 
-	if (test->found_access != GAUGE_SEALED && session->access < access_highest(session))
-		return set_outcome(
+	if (test->found_access != GAUGE_SEALED && session->access < access_highest_level(session))
+		return record_check_outcome(
 			test, OUTCOME_SKIPPED,
 			"it takes full access, from which there is no way back to unsealed");
 
@@ -197,16 +200,17 @@ enum gauge_status check_key_block(struct selftest *test)
 		block_read(session, session->traits->key_subclass, 0, &block);
 
 	if (status == GAUGE_LOCKED)
-		return set_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
+		return record_check_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
 	TRY(status);
-	TRY(access_keys_are_known(session, block->data, &known));
+	TRY(access_check_keys_known(session, block->data, &known));
 	TRY(block_set_put(&test->blocks, block->subclass, 0, block->data, BLOCK_SIZE,
 			  session->error));
-	report_rows(test, true, counts);
+	report_parameter_outcomes(test, true, counts);
 	if (!known)
-		return set_outcome(
+		return record_check_outcome(
 			test, OUTCOME_FAIL,
 			"subclass 112 does not start with access keys that we have; if the "
 			"pack has its own, give them with --keys");
-	return set_outcome(test, OUTCOME_PASS, "subclass 112 starts with access keys that we have");
+	return record_check_outcome(test, OUTCOME_PASS,
+				    "subclass 112 starts with access keys that we have");
 }

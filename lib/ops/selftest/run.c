@@ -26,9 +26,9 @@ static const struct check {
 	{ "identity", check_identity, 0 },
 	{ "adapter", check_adapter, 0 },
 	{ "readings", check_readings, HAS_TABLE },
-	{ NULL, probe_cca, HAS_TABLE },
-	{ "sealed_info", check_sealed_info, HAS_TABLE },
-	{ NULL, probe_sealed_tail, HAS_TABLE },
+	{ NULL, probe_cca_bit_stuck, HAS_TABLE },
+	{ "sealed_info", check_sealed_manufacturer_info, HAS_TABLE },
+	{ NULL, probe_sealed_write_at_block_end, HAS_TABLE },
 	{ "sealed_authentication", check_sealed_authentication, HAS_TABLE },
 	{ "unseal", check_unseal, 0 },
 	{ NULL, probe_key_lockout, IS_OPEN },
@@ -36,17 +36,18 @@ static const struct check {
 	{ "selection", check_selection, IS_OPEN },
 	{ "block_timing", check_block_timing, IS_OPEN | READS_WORK },
 	{ NULL, probe_info_subclass, NEEDS_DRIVER },
-	{ "staging", check_staging, NEEDS_BLOCKS },
-	{ "multi_byte", check_multi_byte, NEEDS_BLOCKS | STAGING_WORKS },
+	{ "staging", check_uncommitted_write, NEEDS_BLOCKS },
+	{ "multi_byte", check_multi_byte_write, NEEDS_BLOCKS | STAGING_WORKS },
 	{ "defaults", check_defaults, NEEDS_BLOCKS },
 	{ "authentication", check_authentication, HAS_TABLE | IS_OPEN },
 	{ "commit", check_commit, NEEDS_DRIVER | STAGING_WORKS },
 	{ "key_block", check_key_block, NEEDS_DRIVER },
-	{ NULL, confirm_rows, NEEDS_BLOCKS },
+	{ NULL, report_confirmed_part_table, NEEDS_BLOCKS },
 	{ "rom_read", check_rom_read, IS_OPEN | READS_WORK | SELECTION_WORKS | TIMING_WORKS },
 };
 
-enum gauge_status set_outcome(struct selftest *test, enum outcome outcome, const char *format, ...)
+enum gauge_status record_check_outcome(struct selftest *test, enum outcome outcome,
+				       const char *format, ...)
 {
 	static const char *const names[] = { "pass", "note", "fail", "skipped" };
 	char text[sizeof(test->session.error->message)];
@@ -65,7 +66,7 @@ enum gauge_status set_outcome(struct selftest *test, enum outcome outcome, const
  * True if the remaining checks can run after one has failed: the gauge is unchanged and still
  * answers.
  */
-static bool can_go_on(struct session *session, enum gauge_status status)
+static bool can_continue_after_failure(struct session *session, enum gauge_status status)
 {
 	struct gauge_error *const error = session->error;
 	struct gauge_error ignored;
@@ -89,26 +90,28 @@ static enum gauge_status run_check(struct selftest *test, const struct check *ch
 	const uint32_t missing = check->needs & ~test->proved;
 	struct session *session = &test->session;
 
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	test->check = NULL;
 	if (check->name) {
-		session_progress(session, check->name, (size_t)(check - checks), COUNT(checks));
-		test->check = json_object(json_object(session->fields, "checks"), check->name);
+		session_report_progress(session, check->name, (size_t)(check - checks),
+					COUNT(checks));
+		test->check = json_get_or_add_object(
+			json_get_or_add_object(session->fields, "checks"), check->name);
 		if (!test->check)
 			return FAIL_NO_MEMORY(session->error);
 	}
 	if (missing)
-		return set_outcome(test, OUTCOME_SKIPPED, "depends on %s",
-				   provers[__builtin_ctz(missing)]);
+		return record_check_outcome(test, OUTCOME_SKIPPED, "depends on %s",
+					    provers[__builtin_ctz(missing)]);
 
 	const enum gauge_status status = check->run(test);
 
 	session->link->secret = false;
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
-	set_outcome(test, status == GAUGE_UNFINISHED ? OUTCOME_SKIPPED : OUTCOME_FAIL, "%s",
-		    session->error->message);
-	if (check == checks || !check->name || !can_go_on(session, status))
+	record_check_outcome(test, status == GAUGE_UNFINISHED ? OUTCOME_SKIPPED : OUTCOME_FAIL,
+			     "%s", session->error->message);
+	if (check == checks || !check->name || !can_continue_after_failure(session, status))
 		return status;
 	return GAUGE_OK;
 }
@@ -123,7 +126,7 @@ static enum gauge_status run_checks(struct selftest *test)
 	for (size_t i = 0; i < COUNT(checks); i++)
 		TRY(run_check(test, &checks[i]));
 	error_set(error, "selftest", "these checks failed:");
-	cJSON_ArrayForEach (check, json_object(test->session.fields, "checks")) {
+	cJSON_ArrayForEach (check, json_get_or_add_object(test->session.fields, "checks")) {
 		const char *outcome = cJSON_GetStringValue(cJSON_GetObjectItem(check, "outcome"));
 
 		if (!outcome || strcmp(outcome, "fail") == 0)
@@ -152,7 +155,7 @@ static void record_event(void *user, const struct gauge_event *event)
 	if (event->kind == GAUGE_EVENT_TRACE && recorder->trace)
 		json_append(recorder->trace, cJSON_CreateString(event->text));
 	if (event->kind != GAUGE_EVENT_TRACE || recorder->caller_options->flags & GAUGE_TRACE)
-		options_notify(recorder->caller_options, event);
+		options_send_event(recorder->caller_options, event);
 }
 
 static enum gauge_status test_pack(struct gauge_pack *pack, cJSON *trace,
@@ -177,8 +180,9 @@ static enum gauge_status test_pack(struct gauge_pack *pack, cJSON *trace,
 	return status;
 }
 
-static enum gauge_status test_into_file(struct gauge_pack *pack, const char *path, cJSON *root,
-					struct gauge_report *report, struct gauge_error *error)
+static enum gauge_status test_pack_and_save_report(struct gauge_pack *pack, const char *path,
+						   cJSON *root, struct gauge_report *report,
+						   struct gauge_error *error)
 {
 	struct gauge_error unsaved;
 	const cJSON *field;
@@ -195,8 +199,8 @@ static enum gauge_status test_into_file(struct gauge_pack *pack, const char *pat
 
 	json_set_number(root, "exit", status);
 	if (status != GAUGE_OK) {
-		json_set_text(json_object(root, "error"), "code", error->code);
-		json_set_text(json_object(root, "error"), "message", error->message);
+		json_set_text(json_get_or_add_object(root, "error"), "code", error->code);
+		json_set_text(json_get_or_add_object(root, "error"), "message", error->message);
 	}
 	cJSON_ArrayForEach (field, report_fields(report))
 		json_set(root, field->string, cJSON_Duplicate(field, true));
@@ -221,7 +225,7 @@ enum gauge_status gauge_selftest(struct gauge_pack *pack, const char *path,
 	if (!findings || !root)
 		status = FAIL_NO_MEMORY(error);
 	else if (path)
-		status = test_into_file(pack, path, root, findings, error);
+		status = test_pack_and_save_report(pack, path, root, findings, error);
 	else
 		status = test_pack(pack, NULL, findings, error);
 	cJSON_Delete(root);

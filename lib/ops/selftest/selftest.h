@@ -46,7 +46,7 @@ enum quirk {
  * How the pack's value of a parameter compares with the table's default. ROW_OWN and all later
  * outcomes mean that the default was not found.
  */
-enum row_outcome {
+enum default_comparison {
 	ROW_DEFAULT,
 	ROW_ZERO, /* matches a default of zero, which proves little */
 	ROW_NO_DEFAULT,
@@ -81,20 +81,21 @@ struct selftest {
 };
 
 /* Records the outcome of the running check, and returns GAUGE_OK. */
-enum gauge_status set_outcome(struct selftest *test, enum outcome outcome, const char *format, ...)
-	PRINTF_LIKE(3);
+enum gauge_status record_check_outcome(struct selftest *test, enum outcome outcome,
+				       const char *format, ...) PRINTF_LIKE(3);
 
 void report_quirks_not_probed(struct selftest *test);
 void report_quirk(struct selftest *test, enum quirk quirk, bool is_seen);
 /* Reports QUIRK_INFO_IN_57, if the session has found where the pack keeps Manufacturer Info. */
 void report_info_subclass(struct selftest *test);
 
-enum row_outcome classify_row(const struct block_set *blocks, const struct part_parameter *row);
-void set_location(cJSON *entry, const char *key, uint8_t subclass, int offset);
+enum default_comparison compare_parameter_with_default(const struct block_set *blocks,
+						       const struct part_parameter *row);
+void report_parameter_location(cJSON *entry, const char *key, uint8_t subclass, int offset);
 
 /* Selects a block, waits, and reads it, without checking that the selection reads back. */
 enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct raw_block *raw);
-bool fits_checksum(const struct raw_block *raw);
+bool raw_block_matches_checksum(const struct raw_block *raw);
 /*
  * Reads a Manufacturer Info block that contains no serial, and so is safe for test writes. If there
  * is no such block, clears *found and marks the running check as skipped.
@@ -108,14 +109,14 @@ enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw,
 enum gauge_status check_identity(struct selftest *test);
 enum gauge_status check_adapter(struct selftest *test);
 enum gauge_status check_readings(struct selftest *test);
-enum gauge_status check_sealed_info(struct selftest *test);
+enum gauge_status check_sealed_manufacturer_info(struct selftest *test);
 enum gauge_status check_sealed_authentication(struct selftest *test);
 enum gauge_status check_unseal(struct selftest *test);
 enum gauge_status check_block_read(struct selftest *test);
 enum gauge_status check_selection(struct selftest *test);
 enum gauge_status check_block_timing(struct selftest *test);
-enum gauge_status check_staging(struct selftest *test);
-enum gauge_status check_multi_byte(struct selftest *test);
+enum gauge_status check_uncommitted_write(struct selftest *test);
+enum gauge_status check_multi_byte_write(struct selftest *test);
 enum gauge_status check_defaults(struct selftest *test);
 enum gauge_status check_authentication(struct selftest *test);
 enum gauge_status check_commit(struct selftest *test);
@@ -123,10 +124,10 @@ enum gauge_status check_key_block(struct selftest *test);
 enum gauge_status check_rom_read(struct selftest *test);
 
 /* These steps only add information to the report. They record no pass or fail result. */
-enum gauge_status probe_cca(struct selftest *test);
-enum gauge_status probe_sealed_tail(struct selftest *test);
+enum gauge_status probe_cca_bit_stuck(struct selftest *test);
+enum gauge_status probe_sealed_write_at_block_end(struct selftest *test);
 enum gauge_status probe_key_lockout(struct selftest *test);
 enum gauge_status probe_info_subclass(struct selftest *test);
-enum gauge_status confirm_rows(struct selftest *test);
+enum gauge_status report_confirmed_part_table(struct selftest *test);
 
 #endif

@@ -41,7 +41,7 @@ static enum gauge_status plan_test_write(struct session *session, uint8_t index,
 
 	TRY(gate_check_voltage(session, NULL));
 	if (row)
-		TRY(gate_check_row(session, row));
+		TRY(gate_check_parameter_location(session, row));
 	TRY(block_read(session, subclass, index, &block));
 	change->letter = (char)('A' + index);
 	hex_encode(block->data, size, change->original_hex);
@@ -58,7 +58,7 @@ static enum gauge_status plan_test_write(struct session *session, uint8_t index,
  * number, without a subclass. If that read shows the change, the part table has the right subclass
  * for Manufacturer Info.
  */
-static enum gauge_status prove_info_subclass(struct selftest *test, const struct block *changed)
+static enum gauge_status confirm_info_subclass(struct selftest *test, const struct block *changed)
 {
 	struct session *session = &test->session;
 	const struct part_parameter *row = part_parameter_at(session->part, changed->subclass,
@@ -72,7 +72,7 @@ static enum gauge_status prove_info_subclass(struct selftest *test, const struct
 	 * Select another block first. Otherwise a gauge that ignores BlockDataControl() would still
 	 * show the changed block, and seem to prove the subclass.
 	 */
-	TRY(block_request(session, test->samples[0].subclass, 0));
+	TRY(block_send_selection(session, test->samples[0].subclass, 0));
 	link_sleep(session->link, test->select_wait);
 	TRY(link_write_byte(session->link, REG_BLOCK_CONTROL, 1, session->error));
 	TRY(link_write_byte(session->link, REG_BLOCK, (uint8_t)(changed->index + 1),
@@ -87,7 +87,8 @@ static enum gauge_status prove_info_subclass(struct selftest *test, const struct
  * Writes the changed block and measures how long the gauge stays busy. It times a read of
  * Control(), because the block registers may be unsafe to read during a commit.
  */
-static enum gauge_status write_and_time(struct selftest *test, struct test_write *change)
+static enum gauge_status write_block_and_time_commit(struct selftest *test,
+						     struct test_write *change)
 {
 	const struct block *wanted = &change->changed.blocks[0], *found;
 	struct session *session = &test->session;
@@ -95,7 +96,7 @@ static enum gauge_status write_and_time(struct selftest *test, struct test_write
 	enum commit_result result;
 
 	TRY(config_update_enter(session));
-	TRY(access_open(session, block_access_needed_to_write(session, wanted)));
+	TRY(access_unlock(session, block_access_needed_to_write(session, wanted)));
 	TRY(block_store(session, wanted, &result));
 	/* Try once more, because a single refusal may be a bus fault. */
 	if (result != COMMIT_ACKNOWLEDGED)
@@ -128,7 +129,7 @@ static enum gauge_status write_and_time(struct selftest *test, struct test_write
 	if (!change->stored)
 		return GAUGE_OK;
 	report_info_subclass(test);
-	return prove_info_subclass(test, wanted);
+	return confirm_info_subclass(test, wanted);
 }
 
 /*
@@ -143,14 +144,14 @@ static enum gauge_status restore_block(struct session *session, const struct tes
 
 	cJSON_DeleteItemFromObjectCaseSensitive(session->fields, "blocks_written");
 	if (status == GAUGE_OK) {
-		session_undo_writes(session, PHASE_UNTOUCHED);
+		session_note_writes_undone(session, PHASE_UNTOUCHED);
 		return GAUGE_OK;
 	}
 	snprintf(session->error->code, sizeof(session->error->code), "not-restored");
-	error_prefix(session->error,
-		     "Manufacturer Info block %c may be left changed: put it back with 'gaugectl "
-		     "mfg set --hex %c %s'; ",
-		     change->letter, change->letter, change->original_hex);
+	error_prepend(session->error,
+		      "Manufacturer Info block %c may be left changed: put it back with 'gaugectl "
+		      "mfg set --hex %c %s'; ",
+		      change->letter, change->letter, change->original_hex);
 	return GAUGE_FAILED;
 }
 
@@ -162,10 +163,11 @@ enum gauge_status check_commit(struct selftest *test)
 	bool found;
 
 	if (!session_allows(session, ALLOW_TEST_WRITE))
-		return set_outcome(test, OUTCOME_SKIPPED,
-				   "it writes to Manufacturer Info; --allow=test-write lets it");
-	if (session_has(session, GAUGE_DRY_RUN))
-		return set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
+		return record_check_outcome(
+			test, OUTCOME_SKIPPED,
+			"it writes to Manufacturer Info; --allow=test-write lets it");
+	if (session_has_flag(session, GAUGE_DRY_RUN))
+		return record_check_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
 	TRY(read_spare_block(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
@@ -173,7 +175,7 @@ enum gauge_status check_commit(struct selftest *test)
 	enum gauge_status status = plan_test_write(session, raw.index, &change);
 
 	if (status == GAUGE_REFUSED)
-		return set_outcome(test, OUTCOME_SKIPPED, "%s", session->error->message);
+		return record_check_outcome(test, OUTCOME_SKIPPED, "%s", session->error->message);
 	TRY(status);
 	/*
 	 * Print the original contents before writing, in case the process is killed or the power
@@ -182,7 +184,7 @@ enum gauge_status check_commit(struct selftest *test)
 	SESSION_WARN(session, "changing Manufacturer Info block %c for a moment; it holds %s",
 		     change.letter, change.original_hex);
 	session_defer_stop(session);
-	status = write_and_time(test, &change);
+	status = write_block_and_time_commit(test, &change);
 
 	const struct gauge_error cause = *session->error;
 	const enum gauge_status restored =
@@ -194,19 +196,20 @@ enum gauge_status check_commit(struct selftest *test)
 	*session->error = cause;
 	TRY(status);
 	if (!change.stored)
-		return set_outcome(test, OUTCOME_FAIL, "a write to block %c was not stored",
-				   change.letter);
+		return record_check_outcome(test, OUTCOME_FAIL,
+					    "a write to block %c was not stored", change.letter);
 	json_set_number(test->check, "overrun_ms", overrun_ms);
 	if (!change.overrun)
-		return set_outcome(test, OUTCOME_PASS,
-				   "block %c was written within the library's wait, and put back",
-				   change.letter);
+		return record_check_outcome(
+			test, OUTCOME_PASS,
+			"block %c was written within the library's wait, and put back",
+			change.letter);
 	/*
 	 * The gauge was busy for longer than the driver waits. The driver copes by retrying, so
 	 * normally this is only a note. On a gauge with an EEPROM it is a failure, because a retry
 	 * can corrupt data.
 	 */
-	return set_outcome(
+	return record_check_outcome(
 		test, session->traits->storage == STORAGE_EEPROM ? OUTCOME_FAIL : OUTCOME_NOTE,
 		"block %c was written and put back, but the gauge was busy for %u ms more "
 		"than the library waits",

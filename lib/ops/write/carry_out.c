@@ -48,14 +48,14 @@ static enum gauge_status write_unlisted_bytes(struct session *session,
 	const uint32_t blocks_written = session->blocks_written;
 	struct block_set unlisted = { 0 };
 
-	TRY(gate_find_unlisted(session, batch, &unlisted));
+	TRY(gate_find_unlisted_bytes(session, batch, &unlisted));
 
 	const enum gauge_status status = block_write_each(session, &unlisted);
 
 	if (status != GAUGE_FAILED)
 		return status;
 	if (session->blocks_written == blocks_written)
-		session_undo_writes(session, phase);
+		session_note_writes_undone(session, phase);
 	error_append(session->error, "; the table of the %s has no such byte: check the location",
 		     session->part->name);
 	return GAUGE_REFUSED;
@@ -69,7 +69,7 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 	block_set_drop_subclass(batch, session->traits->key_subclass);
 	if (progress->awaits_rom || batch->count == 0)
 		return GAUGE_OK;
-	TRY(block_get_each(session, batch));
+	TRY(block_cache_missing(session, batch));
 	if (block_any_needs_commit(session, batch)) {
 		if (block_set_find(batch, session->traits->info_subclass, 0))
 			access_journal_new_serial(session);
@@ -77,7 +77,7 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 			TRY(config_update_enter(session));
 		TRY(write_unlisted_bytes(session, batch));
 		if (part_has_divider(session->part))
-			TRY(divider_write_raising_blocks(session, batch));
+			TRY(divider_write_voltage_raising_first(session, batch));
 		TRY(block_write_each(session, batch));
 	}
 	block_set_wipe(batch);
@@ -98,8 +98,8 @@ static void request_config_update(struct plan_progress *progress, const struct a
 	 */
 	while (exit->kind != ACTION_LEAVE_CONFIG_UPDATE)
 		exit++;
-	config_update_follow_stream(progress->session, action_as_subcommand(entry),
-				    action_as_subcommand(exit));
+	config_update_set_subcommands(progress->session, action_as_subcommand(entry),
+				      action_as_subcommand(exit));
 	progress->wants_config_update = true;
 }
 
@@ -111,12 +111,12 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 	const struct part_subcommand subcommand = known ? *known : action_as_subcommand(action);
 
 	if (known ? !known->when_sealed : !progress->plan->is_explicit_request)
-		TRY(access_open(session, GAUGE_UNSEALED));
-	TRY(identity_confirm(session));
+		TRY(access_unlock(session, GAUGE_UNSEALED));
+	TRY(identity_confirm_same_pack(session));
 	if (!subcommand.replies && action->code != CONTROL_STATUS) {
 		if (progress->wants_config_update)
 			TRY(config_update_enter(session));
-		session_begin_write(session);
+		session_note_write(session);
 		/*
 		 * Empty the block cache, because the subcommand may change data flash. IT_ENABLE
 		 * changes only learned values, so the cache is kept for it if the plan writes no
@@ -126,10 +126,10 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 			session_forget_blocks(session);
 		progress->sent_subcommand = true;
 	}
-	TRY(control_perform(session, &subcommand, NULL));
+	TRY(control_run_subcommand(session, &subcommand, NULL));
 	if (action->wait_ms <= subcommand.wait_ms)
 		return GAUGE_OK;
-	return play_wait(session, action->wait_ms - subcommand.wait_ms);
+	return play_wait_interruptibly(session, action->wait_ms - subcommand.wait_ms);
 }
 
 static enum gauge_status run_register_action(struct plan_progress *progress,
@@ -148,11 +148,11 @@ static enum gauge_status run_register_action(struct plan_progress *progress,
 		step.verb = STEP_READ;
 	if (step.verb == STEP_WRITE) {
 		if (!progress->plan->is_explicit_request)
-			TRY(access_open(session, GAUGE_UNSEALED));
-		session_begin_write(session);
+			TRY(access_unlock(session, GAUGE_UNSEALED));
+		session_note_write(session);
 	}
 	TRY(play_step(session, &step));
-	return play_wait(session, action->wait_ms);
+	return play_wait_interruptibly(session, action->wait_ms);
 }
 
 static enum gauge_status run_action(struct plan_progress *progress, const struct action *action)
@@ -160,10 +160,11 @@ static enum gauge_status run_action(struct plan_progress *progress, const struct
 	struct session *session = progress->session;
 
 	if (action->kind == ACTION_WRITE_BLOCK)
-		return plan_collect_block(progress->plan, action, &progress->batch, session->error);
+		return plan_add_action_bits_to_blocks(progress->plan, action, &progress->batch,
+						      session->error);
 	if (action->kind == ACTION_PROGRAM_ROM) {
 		progress->awaits_rom = false;
-		TRY(rom_flash(session, progress->plan, &progress->changed_keys));
+		TRY(rom_flash_image(session, progress->plan, &progress->changed_keys));
 		/*
 		 * Data flash was erased, so postpone any request to stop until the plan is complete
 		 * and verified.
@@ -180,7 +181,7 @@ static enum gauge_status run_action(struct plan_progress *progress, const struct
 	if (action->kind == ACTION_SEAL || action->kind == ACTION_SWITCH_TO_HDQ ||
 	    session_in_rom(session))
 		return GAUGE_OK;
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	TRY(write_batch(progress));
 	switch (action->kind) {
 	case ACTION_ENTER_CONFIG_UPDATE:
@@ -196,11 +197,11 @@ static enum gauge_status run_action(struct plan_progress *progress, const struct
 	}
 }
 
-static enum gauge_status write_and_prove_keys(struct plan_progress *progress)
+static enum gauge_status write_and_test_keys(struct plan_progress *progress)
 {
 	struct session *session = progress->session;
 	const struct plan *plan = progress->plan;
-	const bool rom_has_keys = plan_rom(plan) && !(plan->keep & GROUP_KEYS) &&
+	const bool rom_has_keys = plan_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
 				  image_writes_keys(plan->image, plan->part);
 	struct block_set *keys = &progress->batch;
 
@@ -209,13 +210,13 @@ static enum gauge_status write_and_prove_keys(struct plan_progress *progress)
 
 		if (action->kind == ACTION_WRITE_BLOCK &&
 		    action->block.subclass == session->traits->key_subclass)
-			TRY(plan_collect_block(plan, action, keys, session->error));
+			TRY(plan_add_action_bits_to_blocks(plan, action, keys, session->error));
 	}
 	if (keys->count)
-		TRY(rekey_write(session, keys, &progress->changed_keys));
+		TRY(rekey_write_key_block(session, keys, &progress->changed_keys));
 	else if (!rom_has_keys)
 		return GAUGE_OK;
-	if (plan_has(plan, ACTION_SEAL) && !plan->is_intermediate)
+	if (plan_has_action(plan, ACTION_SEAL) && !plan->is_intermediate)
 		access_seal_at_end(session);
 	/* A recipe that installs keys tests them in a later step, so do not test them here. */
 	if (plan->is_intermediate && session->new_keys)
@@ -227,37 +228,38 @@ static enum gauge_status write_and_prove_keys(struct plan_progress *progress)
 	if (!progress->changed_keys && !session->new_keys && !rekey_has_custom_keys(session))
 		return GAUGE_OK;
 	progress->proved_keys = true;
-	return rekey_prove(session);
+	return rekey_test_stored_keys(session);
 }
 
-static enum gauge_status verify_plan(const struct plan_progress *progress)
+static enum gauge_status verify_pack_after_writes(const struct plan_progress *progress)
 {
 	struct session *session = progress->session;
 	const struct plan *plan = progress->plan;
 
 	if (progress->sent_subcommand && !plan->is_explicit_request)
 		TRY(control_read_status(session));
-	TRY(implied_verify(session, plan));
+	TRY(implied_verify_on_pack(session, plan));
 	if (plan->is_intermediate)
 		return GAUGE_OK;
 	/*
 	 * Skip the comparison if --readback has compared every byte in ROM mode and nothing has
 	 * been written since.
 	 */
-	if (plan_rom(plan) && session_has(session, GAUGE_READBACK) && !plan->keep &&
-	    !plan_has(plan, ACTION_WRITE_BLOCK) && !progress->sent_subcommand) {
-		json_array(session->fields, "differences");
+	if (plan_rom_image(plan) && session_has_flag(session, GAUGE_READBACK) && !plan->keep &&
+	    !plan_has_action(plan, ACTION_WRITE_BLOCK) && !progress->sent_subcommand) {
+		json_get_or_add_array(session->fields, "differences");
 		return GAUGE_OK;
 	}
 	/*
 	 * After a ROM image, allow the history parameter group to differ. Leaving ROM mode resets
 	 * the gauge, and the gauge's reset counter is in that group.
 	 */
-	if (plan_rom(plan))
-		return compare_and_report(session, &plan->wanted, GROUP_HISTORY);
+	if (plan_rom_image(plan))
+		return compare_pack_and_list_differences(session, &plan->wanted, GROUP_HISTORY);
 	if (plan->wanted.count == 0)
 		return GAUGE_OK;
-	return compare_pack(session, &plan->wanted, progress->sent_subcommand ? GROUP_HISTORY : 0);
+	return compare_pack_with_wanted(session, &plan->wanted,
+					progress->sent_subcommand ? GROUP_HISTORY : 0);
 }
 
 static enum gauge_status seal_pack(struct session *session)
@@ -266,7 +268,7 @@ static enum gauge_status seal_pack(struct session *session)
 	if (!access_needs_seal(session))
 		return GAUGE_OK;
 	TRY(config_update_leave(session));
-	session_begin_write(session);
+	session_note_write(session);
 	return access_seal(session);
 }
 
@@ -274,7 +276,7 @@ static enum gauge_status switch_to_hdq(struct session *session)
 {
 	bool acknowledged;
 
-	TRY(session_may_go_on(session));
+	TRY(session_check_stop_request(session));
 	/*
 	 * Seal the pack first, because it cannot be reached after the switch. A gauge that has been
 	 * sealed once is sealed again whenever it restarts.
@@ -283,7 +285,7 @@ static enum gauge_status switch_to_hdq(struct session *session)
 		TRY(access_seal(session));
 	TRY(rom_switch_to_hdq(session, &acknowledged));
 	if (!acknowledged) {
-		session_undo_writes(session, PHASE_UNTOUCHED);
+		session_note_writes_undone(session, PHASE_UNTOUCHED);
 		return FAIL(session->error, GAUGE_UNFINISHED, "needs-hdq",
 			    "the gauge fell silent before it confirmed its restart: look for it "
 			    "over HDQ, and if it is not there, run the same command again");
@@ -306,7 +308,8 @@ static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
 		 * Stop here if the pack could not be unlocked after the ROM image. With
 		 * --allow=image-keys the image may have installed unknown keys.
 		 */
-		if (action->kind == ACTION_PROGRAM_ROM && session->access < access_highest(session))
+		if (action->kind == ACTION_PROGRAM_ROM &&
+		    session->access < access_highest_level(session))
 			return GAUGE_OK;
 	}
 	TRY(write_batch(progress));
@@ -316,23 +319,23 @@ static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
 	 */
 	if (plan->wanted.count && session->writes == 0)
 		TRY(config_update_leave(session));
-	TRY(write_and_prove_keys(progress));
-	return verify_plan(progress);
+	TRY(write_and_test_keys(progress));
+	return verify_pack_after_writes(progress);
 }
 
 enum gauge_status plan_run(struct session *session, struct plan *plan)
 {
 	if (!plan->has_passed_gate)
-		TRY(gate_check(session, plan));
-	TRY(describe_effects(session, plan));
-	if (session_has(session, GAUGE_DRY_RUN)) {
-		describe_actions(session, plan);
+		TRY(gate_check_plan(session, plan));
+	TRY(describe_plan_changes(session, plan));
+	if (session_has_flag(session, GAUGE_DRY_RUN)) {
+		describe_dry_run_actions(session, plan);
 		return GAUGE_OK;
 	}
 
 	struct plan_progress progress = { .session = session,
 					  .plan = plan,
-					  .awaits_rom = plan_rom(plan) != NULL };
+					  .awaits_rom = plan_rom_image(plan) != NULL };
 	const enum gauge_status status = run_actions_and_verify(&progress);
 
 	block_set_wipe(&progress.batch);
@@ -341,17 +344,19 @@ enum gauge_status plan_run(struct session *session, struct plan *plan)
 	TRY(status);
 	if (plan->is_intermediate)
 		return GAUGE_OK;
-	if (plan_has(plan, ACTION_SEAL) || (progress.proved_keys && session->seal == SEAL_AT_END))
+	if (plan_has_action(plan, ACTION_SEAL) ||
+	    (progress.proved_keys && session->seal == SEAL_AT_END))
 		TRY(seal_pack(session));
 	if (progress.proved_keys && session->access == GAUGE_SEALED)
-		TRY(rekey_prove_factory_key_refused(session));
-	if (plan_has(plan, ACTION_SWITCH_TO_HDQ) && session->link->bus->wire != GAUGE_WIRE_HDQ)
+		TRY(rekey_test_factory_key_refused(session));
+	if (plan_has_action(plan, ACTION_SWITCH_TO_HDQ) &&
+	    session->link->bus->wire != GAUGE_WIRE_HDQ)
 		return switch_to_hdq(session);
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_and_free(struct session *session, struct plan *plan,
-				      enum gauge_status built)
+static enum gauge_status run_and_free_plan(struct session *session, struct plan *plan,
+					   enum gauge_status built)
 {
 	const enum gauge_status status = built == GAUGE_OK ? plan_run(session, plan) : built;
 
@@ -363,12 +368,13 @@ enum gauge_status plan_run_blocks(struct session *session, const struct block_se
 {
 	struct plan plan = { 0 };
 
-	return run_and_free(session, &plan, plan_add_blocks(&plan, blocks, session->error));
+	return run_and_free_plan(session, &plan, plan_add_blocks(&plan, blocks, session->error));
 }
 
 enum gauge_status plan_run_action(struct session *session, const struct action *action)
 {
 	struct plan plan = { .is_explicit_request = true };
 
-	return run_and_free(session, &plan, action_list_add(&plan.actions, action, session->error));
+	return run_and_free_plan(session, &plan,
+				 action_list_add(&plan.actions, action, session->error));
 }

@@ -23,15 +23,15 @@ static enum gauge_status fail_if_different(struct session *session, const struct
 
 	if (count) {
 		error_set(session->error, "differs", "the pack differs from the image");
-		diff_summarize(list, session->error);
+		diff_append_summary_to_error(list, session->error);
 	}
 	cJSON_Delete(list);
 	block_set_wipe(&strict);
 	return count ? GAUGE_FAILED : GAUGE_OK;
 }
 
-enum gauge_status compare_pack(struct session *session, const struct block_set *wanted,
-			       uint32_t lenient)
+enum gauge_status compare_pack_with_wanted(struct session *session, const struct block_set *wanted,
+					   uint32_t lenient)
 {
 	TRY(block_refresh_each(session, wanted));
 	/*
@@ -39,22 +39,23 @@ enum gauge_status compare_pack(struct session *session, const struct block_set *
 	 * read, because the status has no checksum.
 	 */
 	if (control_status_has(session, "qen"))
-		TRY(control_read_status_twice(session));
+		TRY(control_read_stable_status(session));
 	if (fail_if_different(session, wanted, lenient) == GAUGE_OK)
 		return GAUGE_OK;
-	TRY(control_read_status_twice(session));
+	TRY(control_read_stable_status(session));
 	session_forget_blocks(session);
 	TRY(block_refresh_each(session, wanted));
 	return fail_if_different(session, wanted, lenient);
 }
 
-enum gauge_status compare_and_report(struct session *session, const struct block_set *wanted,
-				     uint32_t lenient)
+enum gauge_status compare_pack_and_list_differences(struct session *session,
+						    const struct block_set *wanted,
+						    uint32_t lenient)
 {
-	const enum gauge_status status = compare_pack(session, wanted, lenient);
+	const enum gauge_status status = compare_pack_with_wanted(session, wanted, lenient);
 
 	if (status == GAUGE_OK || status == GAUGE_FAILED)
 		block_set_diff(session->part, wanted, &session->block_cache, labels,
-			       json_array(session->fields, "differences"));
+			       json_get_or_add_array(session->fields, "differences"));
 	return status;
 }

@@ -10,10 +10,12 @@
  * last subcommand. Fails with GAUGE_FAILED, "differs", if a second read confirms a difference.
  * Ignores the groups in `lenient`, and also the learned values if Impedance Track is running.
  */
-enum gauge_status compare_pack(struct session *session, const struct block_set *wanted,
-			       uint32_t lenient);
-/* Calls compare_pack(), then lists all differences in the report, including the ignored ones. */
-enum gauge_status compare_and_report(struct session *session, const struct block_set *wanted,
-				     uint32_t lenient);
+enum gauge_status compare_pack_with_wanted(struct session *session, const struct block_set *wanted,
+					   uint32_t lenient);
+/* Calls compare_pack_with_wanted(), then lists all differences in the report, including the ignored
+ * ones. */
+enum gauge_status compare_pack_and_list_differences(struct session *session,
+						    const struct block_set *wanted,
+						    uint32_t lenient);
 
 #endif

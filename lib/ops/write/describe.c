@@ -10,18 +10,18 @@
 #include "image/diff.h"
 #include "ops/keys/rekey.h"
 
-void describe_changes(struct session *session, const struct block_set *wanted)
+void describe_changed_values(struct session *session, const struct block_set *wanted)
 {
 	block_set_diff(session->part, &session->block_cache, wanted,
 		       (struct diff_labels){ "old", "new" },
-		       json_array(session->fields, "changed"));
+		       json_get_or_add_array(session->fields, "changed"));
 }
 
-static enum gauge_status describe_rom_effects(struct session *session, const struct plan *plan)
+static enum gauge_status report_rom_image_changes(struct session *session, const struct plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 
-	json_array(session->fields, "changed");
+	json_get_or_add_array(session->fields, "changed");
 	if (session_in_rom(session))
 		return GAUGE_OK;
 	/*
@@ -29,12 +29,13 @@ static enum gauge_status describe_rom_effects(struct session *session, const str
 	 * --readback, readback_prepare() lists them later instead, from its read in ROM mode.
 	 */
 	if ((!image->target.has_firmware || image->target.firmware == session->firmware) &&
-	    (!session_has(session, GAUGE_READBACK) || session_has(session, GAUGE_DRY_RUN))) {
-		TRY(block_get_each(session, &plan->wanted));
-		describe_changes(session, &plan->wanted);
+	    (!session_has_flag(session, GAUGE_READBACK) ||
+	     session_has_flag(session, GAUGE_DRY_RUN))) {
+		TRY(block_cache_missing(session, &plan->wanted));
+		describe_changed_values(session, &plan->wanted);
 	}
 	if (*session->serial && !(plan->keep & GROUP_INFO) &&
-	    image->rom->kind != ROM_IMAGE_EEPROM && !image_holds_text(image, session->serial))
+	    image->rom->kind != ROM_IMAGE_EEPROM && !image_contains_text(image, session->serial))
 		SESSION_WARN(session, "%s erases the serial '%s'; --keep info prevents that",
 			     image->path, session->serial);
 	TRY(access_read_keys(session));
@@ -42,7 +43,7 @@ static enum gauge_status describe_rom_effects(struct session *session, const str
 	const bool changes_keys = !(plan->keep & GROUP_KEYS) &&
 				  image_writes_keys(image, plan->part) &&
 				  !image_installs_keys(image, plan->part, &session->keys,
-						       rekey_size(session->traits));
+						       rekey_stored_keys_size(session->traits));
 
 	json_set_bool(session->fields, "keys_changed", changes_keys);
 	if (changes_keys)
@@ -54,21 +55,22 @@ static enum gauge_status describe_rom_effects(struct session *session, const str
 	return GAUGE_OK;
 }
 
-enum gauge_status describe_effects(struct session *session, const struct plan *plan)
+enum gauge_status describe_plan_changes(struct session *session, const struct plan *plan)
 {
-	if (plan_rom(plan))
-		return describe_rom_effects(session, plan);
+	if (plan_rom_image(plan))
+		return report_rom_image_changes(session, plan);
 	if (plan->wanted.count == 0 && !plan->image)
 		return GAUGE_OK;
-	TRY(block_get_each(session, &plan->wanted));
-	describe_changes(session, &plan->wanted);
+	TRY(block_cache_missing(session, &plan->wanted));
+	describe_changed_values(session, &plan->wanted);
 	json_set_number(session->fields, "blocks_written", session->blocks_written);
 	return GAUGE_OK;
 }
 
-void describe_step(struct session *session, const char *step, const char *format, ...)
+void describe_dry_run_step(struct session *session, const char *step, const char *format, ...)
 {
-	cJSON *entry = json_append(json_array(session->fields, "plan"), cJSON_CreateObject());
+	cJSON *entry =
+		json_append(json_get_or_add_array(session->fields, "plan"), cJSON_CreateObject());
 	char text[sizeof(session->error->message)];
 	va_list arguments;
 
@@ -79,25 +81,25 @@ void describe_step(struct session *session, const char *step, const char *format
 	json_set_text(entry, "text", text);
 }
 
-static void describe_block(struct session *session, const struct plan *plan,
-			   const struct block *block)
+static void report_planned_block_write(struct session *session, const struct plan *plan,
+				       const struct block *block)
 {
 	const struct block *wanted = block_set_find(&plan->wanted, block->subclass, block->index);
 	const struct part_subclass *subclass =
 		session->part ? part_subclass(session->part, block->subclass) : NULL;
 
-	if (!wanted || !(plan_rom(plan) || block_needs_commit(session, wanted)))
+	if (!wanted || !(plan_rom_image(plan) || block_needs_commit(session, wanted)))
 		return;
 	if (block->subclass == session->traits->key_subclass)
-		describe_step(session, "write-keys", "write the keys, and prove them");
+		describe_dry_run_step(session, "write-keys", "write the keys, and prove them");
 	else
-		describe_step(session, "write-block", "write block %u of subclass %u (%s)",
-			      block->index, block->subclass,
-			      subclass ? subclass->name : "not in the table");
+		describe_dry_run_step(session, "write-block", "write block %u of subclass %u (%s)",
+				      block->index, block->subclass,
+				      subclass ? subclass->name : "not in the table");
 }
 
-static void describe_action(struct session *session, const struct plan *plan,
-			    const struct action *action)
+static void report_planned_action(struct session *session, const struct plan *plan,
+				  const struct action *action)
 {
 	static const char *const memories[] = {
 		[ROM_IMAGE_DATA_FLASH] = "data flash",
@@ -109,43 +111,47 @@ static void describe_action(struct session *session, const struct plan *plan,
 
 	switch (action->kind) {
 	case ACTION_PROGRAM_ROM:
-		describe_step(session, "program-rom", "in ROM mode, erase and program %s",
-			      memories[plan_rom(plan)->kind]);
+		describe_dry_run_step(session, "program-rom", "in ROM mode, erase and program %s",
+				      memories[plan_rom_image(plan)->kind]);
 		if (plan->keep)
-			describe_step(session, "restore", "write back the groups that are kept");
+			describe_dry_run_step(session, "restore",
+					      "write back the groups that are kept");
 		break;
 	case ACTION_WRITE_BLOCK:
-		describe_block(session, plan, &action->block);
+		report_planned_block_write(session, plan, &action->block);
 		break;
 	case ACTION_SUBCOMMAND:
 		if (action->code >= CONTROL_FIRST_KEY_WORD)
-			describe_step(session, "subcommand", "send a key word");
+			describe_dry_run_step(session, "subcommand", "send a key word");
 		else
-			describe_step(session, "subcommand", "send subcommand 0x%04x (%s)",
-				      action->code, known ? known->id : "not in the table");
+			describe_dry_run_step(session, "subcommand", "send subcommand 0x%04x (%s)",
+					      action->code, known ? known->id : "not in the table");
 		break;
 	case ACTION_WRITE_REGISTERS:
-		describe_step(session, "write-registers", "write %u bytes at register 0x%02x",
-			      action->count, action->code);
+		describe_dry_run_step(session, "write-registers",
+				      "write %u bytes at register 0x%02x", action->count,
+				      action->code);
 		break;
 	case ACTION_COMPARE_REGISTERS:
-		describe_step(session, "compare-registers", "compare %u bytes at register 0x%02x",
-			      action->count, action->code);
+		describe_dry_run_step(session, "compare-registers",
+				      "compare %u bytes at register 0x%02x", action->count,
+				      action->code);
 		break;
 	default:
 		break;
 	}
 }
 
-void describe_actions(struct session *session, const struct plan *plan)
+void describe_dry_run_actions(struct session *session, const struct plan *plan)
 {
-	json_array(session->fields, "plan");
+	json_get_or_add_array(session->fields, "plan");
 	for (size_t i = 0; i < plan->actions.count; i++)
-		describe_action(session, plan, &plan->actions.items[i]);
+		report_planned_action(session, plan, &plan->actions.items[i]);
 	if (plan->is_intermediate)
 		return;
-	if (plan_has(plan, ACTION_SEAL))
-		describe_step(session, "seal", "seal the pack");
-	if (plan_has(plan, ACTION_SWITCH_TO_HDQ) && session->link->bus->wire != GAUGE_WIRE_HDQ)
-		describe_step(session, "hdq", "switch the gauge to HDQ, for ever");
+	if (plan_has_action(plan, ACTION_SEAL))
+		describe_dry_run_step(session, "seal", "seal the pack");
+	if (plan_has_action(plan, ACTION_SWITCH_TO_HDQ) &&
+	    session->link->bus->wire != GAUGE_WIRE_HDQ)
+		describe_dry_run_step(session, "hdq", "switch the gauge to HDQ, for ever");
 }

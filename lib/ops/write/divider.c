@@ -43,14 +43,15 @@ static enum gauge_status read_parameter_value(struct session *session,
 		return GAUGE_OK;
 	TRY(block_get_value(session, row, after.bytes));
 	if (wanted)
-		value_after_write(row, wanted, &session->block_cache, &after);
-	*number = value_number(row->type, after.bytes);
+		value_compute_after_write(row, wanted, &session->block_cache, &after);
+	*number = value_decode_number(row->type, after.bytes);
 	return GAUGE_OK;
 }
 
 /* Gets the settings as they will be after `wanted` is written, or as they are now if it is NULL. */
-static enum gauge_status read_settings(struct session *session, const struct block_set *wanted,
-				       struct voltage_settings *settings)
+static enum gauge_status read_voltage_settings(struct session *session,
+					       const struct block_set *wanted,
+					       struct voltage_settings *settings)
 {
 	const struct part_parameter *row = part_parameter(session->part, "pack_configuration");
 	double configuration = 0;
@@ -61,7 +62,7 @@ static enum gauge_status read_settings(struct session *session, const struct blo
 	TRY(read_parameter_value(session, wanted, "flash_update_ok_voltage",
 				 &settings->lowest_cell_mv));
 	TRY(read_parameter_value(session, wanted, "pack_configuration", &configuration));
-	if (row && (int64_t)configuration & bit_mask(row->bits, "voltsel"))
+	if (row && (int64_t)configuration & bit_mask_for_name(row->bits, "voltsel"))
 		settings->gain *= INTERNAL_DIVIDER;
 	settings->cells = fmax(settings->cells, 1);
 	return GAUGE_OK;
@@ -71,10 +72,11 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
 {
 	struct voltage_settings now, after;
 
-	TRY(read_settings(session, NULL, &now));
-	TRY(read_settings(session, wanted, &after));
+	TRY(read_voltage_settings(session, NULL, &now));
+	TRY(read_voltage_settings(session, wanted, &after));
 	if (!session->voltage_mv || session->voltage_mv < now.cells * now.lowest_cell_mv)
-		TRY(reading_take_voltage(session, part_command(session->part, "voltage")));
+		TRY(reading_update_session_voltage(session,
+						   part_command(session->part, "voltage")));
 	if (session->voltage_mv < now.cells * now.lowest_cell_mv)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "low-voltage",
@@ -114,17 +116,17 @@ static double relative_voltage_margin(const struct voltage_settings *settings)
 	return settings->gain / settings->cells / fmax(settings->lowest_cell_mv, 1);
 }
 
-enum gauge_status divider_write_raising_blocks(struct session *session,
-					       const struct block_set *batch)
+enum gauge_status divider_write_voltage_raising_first(struct session *session,
+						      const struct block_set *batch)
 {
 	struct block_set raising = { 0 }, one = { 0 };
 	struct voltage_settings now, after;
 
-	TRY(read_settings(session, NULL, &now));
+	TRY(read_voltage_settings(session, NULL, &now));
 	for (size_t i = 0; i < batch->count; i++) {
 		block_set_wipe(&one);
 		TRY(block_set_merge_block(&one, &batch->blocks[i], session->error));
-		TRY(read_settings(session, &one, &after));
+		TRY(read_voltage_settings(session, &one, &after));
 		/* The reported voltage is about to change, so discard the stored reading. */
 		if (after.gain != now.gain)
 			session->voltage_mv = 0;
@@ -138,13 +140,13 @@ enum gauge_status divider_write_raising_blocks(struct session *session,
 	return GAUGE_OK;
 }
 
-enum gauge_status divider_changes_reading(struct session *session, const struct block_set *wanted,
-					  bool *changes)
+enum gauge_status divider_predict_reading_change(struct session *session,
+						 const struct block_set *wanted, bool *changes)
 {
 	struct voltage_settings now, after;
 
-	TRY(read_settings(session, NULL, &now));
-	TRY(read_settings(session, wanted, &after));
+	TRY(read_voltage_settings(session, NULL, &now));
+	TRY(read_voltage_settings(session, wanted, &after));
 	*changes = after.gain != now.gain;
 	return GAUGE_OK;
 }

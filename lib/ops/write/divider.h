@@ -24,11 +24,11 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
  * voltage for flash writes. Call it first: the other blocks can then be written in any order
  * without making the gauge unwritable. The batch's blocks must be in the cache.
  */
-enum gauge_status divider_write_raising_blocks(struct session *session,
-					       const struct block_set *batch);
+enum gauge_status divider_write_voltage_raising_first(struct session *session,
+						      const struct block_set *batch);
 /* Sets *changes if writing `wanted` will change the voltage that the gauge reports. */
-enum gauge_status divider_changes_reading(struct session *session, const struct block_set *wanted,
-					  bool *changes);
+enum gauge_status divider_predict_reading_change(struct session *session,
+						 const struct block_set *wanted, bool *changes);
 /* Waits until the gauge has measured with the values that were last written. */
 void divider_await_reading(struct session *session);
 

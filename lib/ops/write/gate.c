@@ -21,7 +21,7 @@ static enum gauge_status add_file_position_to_refusal(const struct plan *plan,
 						      struct gauge_error *error)
 {
 	if (status == GAUGE_REFUSED && plan->image && action->line)
-		error_prefix(error, "%s:%u: ", plan->image->path, action->line);
+		error_prepend(error, "%s:%u: ", plan->image->path, action->line);
 	return status;
 }
 
@@ -29,8 +29,9 @@ static enum gauge_status add_file_position_to_refusal(const struct plan *plan,
  * Refuses a RESET that would undo a value that the plan writes to RAM. RESET returns all such
  * values to their defaults, so verification would always fail.
  */
-static enum gauge_status check_reset(struct session *session, const struct plan *plan,
-				     const struct action *reset)
+static enum gauge_status check_reset_keeps_ram_values(struct session *session,
+						      const struct plan *plan,
+						      const struct action *reset)
 {
 	const struct action *end = plan->actions.items + plan->actions.count;
 	const struct part *part = session->part;
@@ -43,7 +44,7 @@ static enum gauge_status check_reset(struct session *session, const struct plan 
 
 		if (!subclass || !subclass->in_ram || !row->factory ||
 		    (plan->chosen_chem_id && strcmp(row->id, "chem_id") == 0) ||
-		    !block_set_value(&plan->wanted, row, bytes) ||
+		    !block_set_get_value(&plan->wanted, row, bytes) ||
 		    memcmp(bytes, row->factory, row->type.size) == 0)
 			continue;
 		for (const struct action *later = reset + 1; later < end; later++)
@@ -68,7 +69,7 @@ static enum gauge_status check_subcommand(struct session *session, const struct 
 		return FAIL(session->error, GAUGE_REFUSED, "mode",
 			    "subcommand 0x%04x enters a mode that this command could not leave",
 			    code);
-	TRY(control_check_shutdown(session, code));
+	TRY(control_refuse_shutdown(session, code));
 	if (session_allows(session, ALLOW_SUBCOMMAND))
 		return GAUGE_OK;
 	if (code >= CONTROL_FIRST_KEY_WORD)
@@ -101,7 +102,7 @@ static enum gauge_status check_register_write(struct session *session, const str
 		return FAIL(session->error, GAUGE_REFUSED, "commit",
 			    "writing register 0x60 commits a block unchecked: use 'block write'");
 	if (action_covers_registers(action, REG_DATA, REG_CHECKSUM)) {
-		TRY(block_keys_are_selected(session, &has_keys_selected));
+		TRY(block_check_keys_selected(session, &has_keys_selected));
 		if (action_covers_registers(action, REG_CLASS, REG_CLASS) &&
 		    part_subclass_is_secret(session->part, action->data[REG_CLASS - action->code]))
 			has_keys_selected = true;
@@ -133,13 +134,13 @@ static enum gauge_status check_intermediate_values(struct session *session, cons
 	if (!last || block_matches(&action->block, last) || session_in_rom(session) ||
 	    last->subclass == session->traits->key_subclass || session_allows(session, ALLOW_RANGE))
 		return GAUGE_OK;
-	TRY(plan_collect_block(plan, action, &passing, session->error));
-	TRY(block_get_each(session, &passing));
+	TRY(plan_add_action_bits_to_blocks(plan, action, &passing, session->error));
+	TRY(block_cache_missing(session, &passing));
 	return limits_check(session->part, &passing, &session->block_cache, LIMITS_OF_ALL,
 			    &offender, session->error);
 }
 
-static enum gauge_status check_hdq(struct session *session)
+static enum gauge_status check_hdq_switch_allowed(struct session *session)
 {
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
 		return GAUGE_OK;
@@ -151,7 +152,7 @@ static enum gauge_status check_hdq(struct session *session)
 			    "the switch to HDQ can never be undone; --allow=hdq lifts this");
 	if (session_in_rom(session))
 		return GAUGE_OK;
-	TRY(access_open(session, GAUGE_FULL_ACCESS));
+	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
 	return gate_check_voltage(session, NULL);
 }
 
@@ -163,7 +164,7 @@ static enum gauge_status check_action(struct session *session, const struct plan
 		return check_intermediate_values(session, plan, action);
 	case ACTION_SUBCOMMAND:
 		if (action->code == CONTROL_RESET)
-			TRY(check_reset(session, plan, action));
+			TRY(check_reset_keeps_ram_values(session, plan, action));
 		return check_subcommand(session, plan, action->code);
 	case ACTION_ENTER_CONFIG_UPDATE:
 		/*
@@ -179,16 +180,16 @@ static enum gauge_status check_action(struct session *session, const struct plan
 	case ACTION_WRITE_REGISTERS:
 		return check_register_write(session, plan, action);
 	case ACTION_SWITCH_TO_HDQ:
-		if (session_in_rom(session) && !plan_rom(plan))
+		if (session_in_rom(session) && !plan_rom_image(plan))
 			TRY(rom_check_firmware(session));
-		return check_hdq(session);
+		return check_hdq_switch_allowed(session);
 	default:
 		return GAUGE_OK;
 	}
 }
 
-static bool installs_keys_of(const struct gauge_image *image, const struct part *part,
-			     const struct key_file *file)
+static bool image_installs_keys_from_file(const struct gauge_image *image, const struct part *part,
+					  const struct key_file *file)
 {
 	return file && image_installs_keys(image, part, &file->fixed, offsetof(struct keys, auth));
 }
@@ -223,10 +224,11 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 			image->path);
 	for (size_t i = 0; i < options->key_file_count; i++)
 		if (image_writes_keys(image, part) &&
-		    installs_keys_of(image, part, &options->key_files[i]))
+		    image_installs_keys_from_file(image, part, &options->key_files[i]))
 			return GAUGE_OK;
 	if (!image_writes_keys(image, part) || image_installs_factory_keys(image, part) ||
-	    options->allowed & ALLOW_IMAGE_KEYS || installs_keys_of(image, part, new_keys))
+	    options->allowed & ALLOW_IMAGE_KEYS ||
+	    image_installs_keys_from_file(image, part, new_keys))
 		return GAUGE_OK;
 	return FAIL(error, GAUGE_REFUSED, "image-keys",
 		    "%s would install access keys that are neither the factory's nor those of "
@@ -272,17 +274,17 @@ static enum gauge_status check_rom_image(struct session *session, struct plan *p
 
 	TRY(gate_check_rom_file(session->options, image, plan->part, session->new_keys,
 				session->error));
-	TRY(gate_check_evidence(session, image));
+	TRY(gate_check_image_model_is_known(session, image));
 	TRY(image_check_values(session->options, image, plan->part, &plan->wanted, session->error));
 	if (session_in_rom(session))
-		return preserve_read(session, image, plan->keep, &plan->preserved);
-	TRY(access_open(session, GAUGE_FULL_ACCESS));
+		return preserve_load_groups(session, image, plan->keep, &plan->preserved);
+	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
 	TRY(kind == ROM_IMAGE_EEPROM ? gate_check_voltage(session, NULL)
 				     : gate_check_erase_voltage(session));
 	if (part_has_divider(session->part) && plan->part == session->part)
 		TRY(check_rom_divider(session, plan));
 	if (plan->keep & ~(uint32_t)GROUP_KEYS) {
-		TRY(session_need(session, NEED_TABLE));
+		TRY(session_require(session, NEED_TABLE));
 		if (kind == ROM_IMAGE_FIRMWARE &&
 		    !part_has_identity(session->part, session->device_type, image->target.firmware))
 			return FAIL(session->error, GAUGE_REFUSED, "keep",
@@ -291,11 +293,11 @@ static enum gauge_status check_rom_image(struct session *session, struct plan *p
 				    image->path, session->part->name);
 	}
 	if (plan->keep & GROUP_KEYS && !(plan->keep & GROUP_INFO))
-		TRY(gate_check_losing_serial(session));
-	return preserve_read(session, image, plan->keep, &plan->preserved);
+		TRY(gate_check_serial_may_change(session));
+	return preserve_load_groups(session, image, plan->keep, &plan->preserved);
 }
 
-enum gauge_status gate_check(struct session *session, struct plan *plan)
+enum gauge_status gate_check_plan(struct session *session, struct plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 
@@ -306,10 +308,10 @@ enum gauge_status gate_check(struct session *session, struct plan *plan)
 			    "%s holds only ROM commands that are not known, so what it would do "
 			    "cannot be checked",
 			    image->path);
-	if (image && plan_rom(plan)) {
+	if (image && plan_rom_image(plan)) {
 		TRY(check_rom_image(session, plan));
 	} else {
-		TRY(implied_add(session, plan));
+		TRY(implied_add_writes_to_plan(session, plan));
 		TRY(gate_check_values(session, plan));
 		TRY(gate_check_keys(session, &plan->wanted));
 	}
@@ -319,7 +321,7 @@ enum gauge_status gate_check(struct session *session, struct plan *plan)
 		TRY(add_file_position_to_refusal(plan, action, check_action(session, plan, action),
 						 session->error));
 	}
-	if (plan_has(plan, ACTION_SEAL))
+	if (plan_has_action(plan, ACTION_SEAL))
 		TRY(gate_check_seal(session, plan));
 	plan->has_passed_gate = true;
 	return GAUGE_OK;

@@ -9,13 +9,13 @@
 
 #include "ops/write/plan.h"
 
-enum gauge_status gate_check(struct session *session, struct plan *plan);
+enum gauge_status gate_check_plan(struct session *session, struct plan *plan);
 /* Runs those checks of a ROM image that need no pack. `part` and `new_keys` may be NULL. */
 enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 				      const struct gauge_image *image, const struct part *part,
 				      const struct key_file *new_keys, struct gauge_error *error);
 
-/* The functions below are the individual checks of gate_check(), grouped by source file. */
+/* The functions below are the individual checks of gate_check_plan(), grouped by source file. */
 
 /* gate_target.c */
 
@@ -25,7 +25,8 @@ enum gauge_status gate_check_target(struct session *session, const struct gauge_
  * Refuses an image of firmware or raw data flash if nothing shows that the image is for this gauge
  * model.
  */
-enum gauge_status gate_check_evidence(struct session *session, const struct gauge_image *image);
+enum gauge_status gate_check_image_model_is_known(struct session *session,
+						  const struct gauge_image *image);
 
 /* gate_values.c */
 
@@ -40,7 +41,8 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
  * If the parameter's location is unconfirmed on this gauge model, refuses to write the parameter
  * unless the value now stored at that location is plausible for it.
  */
-enum gauge_status gate_check_row(struct session *session, const struct part_parameter *row);
+enum gauge_status gate_check_parameter_location(struct session *session,
+						const struct part_parameter *row);
 /*
  * Checks the cell voltage before an erase. Unlike gate_check_voltage(), it also checks a gauge that
  * has no part table.
@@ -49,8 +51,9 @@ enum gauge_status gate_check_erase_voltage(struct session *session);
 /*
  * Adds to `unlisted` the bytes that `wanted` would change and that the part's table does not list.
  */
-enum gauge_status gate_find_unlisted(const struct session *session, const struct block_set *wanted,
-				     struct block_set *unlisted);
+enum gauge_status gate_find_unlisted_bytes(const struct session *session,
+					   const struct block_set *wanted,
+					   struct block_set *unlisted);
 
 /* gate_keys.c */
 
@@ -60,7 +63,7 @@ enum gauge_status gate_find_unlisted(const struct session *session, const struct
  */
 enum gauge_status gate_check_keys(struct session *session, const struct block_set *wanted);
 /* Refuses to change or erase the serial of a pack whose keys may be derived from that serial. */
-enum gauge_status gate_check_losing_serial(struct session *session);
+enum gauge_status gate_check_serial_may_change(struct session *session);
 /* Refuses to seal a pack that none of the known keys could unseal again. */
 enum gauge_status gate_check_seal(struct session *session, const struct plan *plan);
 

@@ -14,8 +14,8 @@
  * True if the stored key at `offset` does not depend on the serial: it is a factory key, or a fixed
  * key from a key file.
  */
-static bool is_shared_key(const struct session *session, const struct block *stored, size_t offset,
-			  size_t size)
+static bool is_key_independent_of_serial(const struct session *session, const struct block *stored,
+					 size_t offset, size_t size)
 {
 	const struct gauge_options *options = session->options;
 	const struct keys *sets[2 + MAX_KEY_FILES] = { &session->traits->factory_keys };
@@ -31,19 +31,22 @@ static bool is_shared_key(const struct session *session, const struct block *sto
 	return matches > 0;
 }
 
-enum gauge_status gate_check_losing_serial(struct session *session)
+enum gauge_status gate_check_serial_may_change(struct session *session)
 {
 	const struct part_traits *traits = session->traits;
 	const struct block *stored;
 
 	if (session->part && !*session->serial)
 		return GAUGE_OK;
-	TRY(block_get(session, traits->key_subclass, 0, &stored));
-	if (is_shared_key(session, stored, offsetof(struct keys, unseal), ACCESS_KEY_SIZE) &&
+	TRY(block_get_or_read(session, traits->key_subclass, 0, &stored));
+	if (is_key_independent_of_serial(session, stored, offsetof(struct keys, unseal),
+					 ACCESS_KEY_SIZE) &&
 	    (!traits->has_full_access ||
-	     is_shared_key(session, stored, offsetof(struct keys, full_access), ACCESS_KEY_SIZE)) &&
+	     is_key_independent_of_serial(session, stored, offsetof(struct keys, full_access),
+					  ACCESS_KEY_SIZE)) &&
 	    (!traits->authenticates ||
-	     is_shared_key(session, stored, offsetof(struct keys, auth), AUTH_KEY_SIZE)))
+	     is_key_independent_of_serial(session, stored, offsetof(struct keys, auth),
+					  AUTH_KEY_SIZE)))
 		return GAUGE_OK;
 	return FAIL(
 		session->error, GAUGE_REFUSED, "serial-keys",
@@ -65,7 +68,7 @@ static bool may_change_serial(const struct session *session, const struct block_
 
 		if (!block || !old || block_matches(old, block))
 			continue;
-		serial_from_block(old->data, BLOCK_SIZE, serial);
+		serial_extract_from_block(old->data, BLOCK_SIZE, serial);
 		if (*serial)
 			return true;
 	}
@@ -98,7 +101,7 @@ static enum gauge_status check_new_keys(struct session *session, const uint8_t *
 			session->error, GAUGE_REFUSED, "image-keys",
 			"the image would install access keys that are neither the factory's nor "
 			"those of --keys; --allow=image-keys lifts this");
-	if (session_should_warn(session, WARNING_KEYS))
+	if (session_mark_first_warning(session, WARNING_KEYS))
 		SESSION_WARN(session, "the image changes the pack's keys");
 	return GAUGE_OK;
 }
@@ -113,19 +116,19 @@ enum gauge_status gate_check_keys(struct session *session, const struct block_se
 	TRY(block_predict_serial(session, wanted, serial));
 	if (session->part ? strcmp(serial, session->serial) != 0
 			  : may_change_serial(session, wanted))
-		TRY(gate_check_losing_serial(session));
+		TRY(gate_check_serial_may_change(session));
 	if (!block)
 		return GAUGE_OK;
-	TRY(block_get(session, subclass, 0, &old));
+	TRY(block_get_or_read(session, subclass, 0, &old));
 	if (block_matches(old, block))
 		return GAUGE_OK;
 	if (session->part) {
 		const struct part_parameter *row = part_parameter_at(session->part, subclass, 0);
 
-		TRY(rekey_check_part(session->part, session->error));
+		TRY(rekey_check_part_is_supported(session->part, session->error));
 		if (row)
-			TRY(gate_check_row(session, row));
-		TRY(block_get(session, subclass, 0, &old));
+			TRY(gate_check_parameter_location(session, row));
+		TRY(block_get_or_read(session, subclass, 0, &old));
 	}
 	block_overlay(old, block, keys);
 
@@ -138,7 +141,7 @@ enum gauge_status gate_check_keys(struct session *session, const struct block_se
 /* Whether both access keys are about to be replaced, by keys that other checks have accepted. */
 static bool replaces_access_keys(const struct session *session, const struct plan *plan)
 {
-	return session->new_keys || (plan_rom(plan) && !(plan->keep & GROUP_KEYS) &&
+	return session->new_keys || (plan_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
 				     image_writes_keys(plan->image, plan->part));
 }
 
@@ -162,11 +165,11 @@ enum gauge_status gate_check_seal(struct session *session, const struct plan *pl
 	 * user's command was only to seal the pack.
 	 */
 	const enum gauge_status opened =
-		plan->is_explicit_request ? GAUGE_OK : access_open(session, GAUGE_FULL_ACCESS);
+		plan->is_explicit_request ? GAUGE_OK : access_unlock(session, GAUGE_FULL_ACCESS);
 
 	if (opened != GAUGE_LOCKED) {
 		TRY(opened);
-		TRY(access_can_reopen(session, keys, &can_reopen));
+		TRY(access_check_can_unlock_again(session, keys, &can_reopen));
 	}
 	if (can_reopen)
 		return GAUGE_OK;

@@ -6,11 +6,12 @@
  * Refuses the image, unless --allow=part was given. session->error must already say what the image
  * is for; this adds the file's name and the pack's identity.
  */
-static enum gauge_status refuse_part(const struct session *session, const struct gauge_image *image)
+static enum gauge_status refuse_wrong_model_unless_allowed(const struct session *session,
+							   const struct gauge_image *image)
 {
 	if (session_allows(session, ALLOW_PART))
 		return GAUGE_OK;
-	error_prefix(session->error, "%s ", image->path);
+	error_prepend(session->error, "%s ", image->path);
 	error_append(session->error,
 		     ", and the pack is a %s (device type 0x%04x, firmware 0x%04x); --allow=part "
 		     "lifts this",
@@ -20,15 +21,16 @@ static enum gauge_status refuse_part(const struct session *session, const struct
 }
 
 #define REFUSE_PART(session, image, code, ...)                                                     \
-	(error_set((session)->error, (code), __VA_ARGS__), refuse_part((session), (image)))
+	(error_set((session)->error, (code), __VA_ARGS__),                                         \
+	 refuse_wrong_model_unless_allowed((session), (image)))
 
-static enum gauge_status check_parameter_file(struct session *session,
-					      const struct gauge_image *image)
+static enum gauge_status check_parameter_file_target(struct session *session,
+						     const struct gauge_image *image)
 {
 	const struct image_target *target = &image->target;
 
 	if (target->part && !session->part)
-		return session_need(session, NEED_TABLE);
+		return session_require(session, NEED_TABLE);
 	if (target->part && target->part != session->part)
 		return REFUSE_PART(session, image, "part", "is for the %s", target->part->name);
 	if (!target->part && target->has_device_type && target->device_type != session->device_type)
@@ -53,7 +55,8 @@ static bool has_same_device_type(const struct session *session, const struct ima
 		part_has_device_type(session->part, session->device_type));
 }
 
-static enum gauge_status check_stream(struct session *session, const struct gauge_image *image)
+static enum gauge_status check_stream_target(struct session *session,
+					     const struct gauge_image *image)
 {
 	const struct image_target *target = &image->target;
 	const struct rom_image *rom = image->rom;
@@ -96,9 +99,9 @@ enum gauge_status gate_check_target(struct session *session, const struct gauge_
 	const struct part *named = session->options->part;
 
 	if (!session_in_rom(session))
-		return image->source == SOURCE_STREAM ? check_stream(session, image)
-						      : check_parameter_file(session, image);
-	if (named && !image_target_admits(&image->target, named) &&
+		return image->source == SOURCE_STREAM ? check_stream_target(session, image)
+						      : check_parameter_file_target(session, image);
+	if (named && !image_target_matches_part(&image->target, named) &&
 	    !session_allows(session, ALLOW_PART))
 		return FAIL(session->error, GAUGE_REFUSED, "part",
 			    "%s is not for the %s; --allow=part lifts this", image->path,
@@ -111,7 +114,8 @@ enum gauge_status gate_check_target(struct session *session, const struct gauge_
  * device type is still accepted if it has the same firmware checksum as the gauge. That checksum
  * can be read only in ROM mode, so rom_program_prepare() compares it later, before the erase.
  */
-enum gauge_status gate_check_evidence(struct session *session, const struct gauge_image *image)
+enum gauge_status gate_check_image_model_is_known(struct session *session,
+						  const struct gauge_image *image)
 {
 	const enum rom_image_kind kind = image->rom->kind;
 	bool knows_own_sum = false;
@@ -129,8 +133,8 @@ enum gauge_status gate_check_evidence(struct session *session, const struct gaug
 			knows_own_sum = true;
 	if (knows_own_sum || !image->target.has_firmware ||
 	    image->target.firmware != session->firmware)
-		return image_refuse_without_evidence(image, session->error);
-	if (session_has(session, GAUGE_DRY_RUN))
+		return image_refuse_unproven_target(image, session->error);
+	if (session_has_flag(session, GAUGE_DRY_RUN))
 		SESSION_WARN(session,
 			     "%s does not show which part it is for; the real run reads the "
 			     "gauge's firmware sum, and refuses the file unless it has that sum",

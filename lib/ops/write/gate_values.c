@@ -17,8 +17,8 @@
 #define USUAL_FLASH_MV 2800
 #define HIGHEST_FLASH_MV 5000
 
-static enum gauge_status find_flash_threshold(struct session *session,
-					      const struct block_set *wanted, double *threshold)
+static enum gauge_status find_min_flash_voltage(struct session *session,
+						const struct block_set *wanted, double *threshold)
 {
 	const struct part_parameter *row = part_parameter(session->part, "flash_update_ok_voltage");
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -28,7 +28,7 @@ static enum gauge_status find_flash_threshold(struct session *session,
 		return GAUGE_OK;
 	TRY(block_get_value(session, row, bytes));
 
-	const double stored = value_number(row->type, bytes);
+	const double stored = value_decode_number(row->type, bytes);
 
 	/*
 	 * Use the pack's stored limit. If the parameter's location is unconfirmed, those bytes may
@@ -37,9 +37,9 @@ static enum gauge_status find_flash_threshold(struct session *session,
 	if (row->evidence != EVIDENCE_UNCONFIRMED ||
 	    (stored > USUAL_FLASH_MV && stored <= HIGHEST_FLASH_MV))
 		*threshold = stored;
-	if (wanted && block_set_value(wanted, row, bytes) &&
-	    value_number(row->type, bytes) > *threshold)
-		*threshold = value_number(row->type, bytes);
+	if (wanted && block_set_get_value(wanted, row, bytes) &&
+	    value_decode_number(row->type, bytes) > *threshold)
+		*threshold = value_decode_number(row->type, bytes);
 	return GAUGE_OK;
 }
 
@@ -47,7 +47,7 @@ static enum gauge_status check_voltage(struct session *session, const struct par
 				       double threshold)
 {
 	if (!session->voltage_mv || session->voltage_mv < threshold)
-		TRY(reading_take_voltage(session, command));
+		TRY(reading_update_session_voltage(session, command));
 	if (session->voltage_mv < threshold)
 		return FAIL(session->error, GAUGE_REFUSED, "low-voltage",
 			    "the cell is at %d mV, and the gauge writes no flash below %d mV; "
@@ -63,7 +63,7 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
 	double threshold;
 
 	if (!command) {
-		if (session_should_warn(session, WARNING_VOLTAGE))
+		if (session_mark_first_warning(session, WARNING_VOLTAGE))
 			SESSION_WARN(session, "without a table the cell voltage cannot be checked");
 		return GAUGE_OK;
 	}
@@ -72,7 +72,7 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
 		return GAUGE_OK;
 	if (part_has_divider(session->part))
 		return divider_check_voltage(session, wanted);
-	TRY(find_flash_threshold(session, wanted, &threshold));
+	TRY(find_min_flash_voltage(session, wanted, &threshold));
 	return check_voltage(session, command, threshold);
 }
 
@@ -103,9 +103,9 @@ enum gauge_status gate_check_erase_voltage(struct session *session)
  * within its limits. Stored keys are plausible only if the session knows them. For an implausible
  * value, session->error describes what was found.
  */
-static enum gauge_status stored_value_is_plausible(struct session *session,
-						   const struct part_parameter *row,
-						   bool *is_plausible)
+static enum gauge_status check_stored_value_plausible(struct session *session,
+						      const struct part_parameter *row,
+						      bool *is_plausible)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char text[VALUE_TEXT_SIZE];
@@ -114,8 +114,8 @@ static enum gauge_status stored_value_is_plausible(struct session *session,
 	if (row->subclass == session->traits->key_subclass) {
 		const struct block *block;
 
-		TRY(block_get(session, row->subclass, 0, &block));
-		TRY(access_keys_are_known(session, block->data, is_plausible));
+		TRY(block_get_or_read(session, row->subclass, 0, &block));
+		TRY(access_check_keys_known(session, block->data, is_plausible));
 		error_set(session->error, "unconfirmed",
 			  "subclass %u does not start with access keys that we hold",
 			  row->subclass);
@@ -124,20 +124,21 @@ static enum gauge_status stored_value_is_plausible(struct session *session,
 	TRY(block_get_value(session, row, bytes));
 	error_set(session->error, "unconfirmed",
 		  "the pack holds %.80s for %s, which does not show that the location is right",
-		  value_text(row, bytes, text), row->id);
+		  value_format_text(row, bytes, text), row->id);
 	/*
 	 * On this gauge model CC Gain may be negative, but the table's limits are positive. So
 	 * compare the absolute value with the limits.
 	 */
 	if (session->traits->cc_gain_may_be_negative && strcmp(row->id, "cc_gain") == 0)
-		TRY(value_from_number(row, fabs(value_number(row->type, bytes)), bytes,
+		TRY(value_from_number(row, fabs(value_decode_number(row->type, bytes)), bytes,
 				      session->error));
 	*is_plausible = (row->factory && memcmp(bytes, row->factory, row->type.size) == 0) ||
 			(row->has_limits && value_check_limits(row, bytes, &outside) == GAUGE_OK);
 	return GAUGE_OK;
 }
 
-enum gauge_status gate_check_row(struct session *session, const struct part_parameter *row)
+enum gauge_status gate_check_parameter_location(struct session *session,
+						const struct part_parameter *row)
 {
 	/*
 	 * For a calibration parameter, check CC Gain instead: an offset can have almost any value,
@@ -148,16 +149,16 @@ enum gauge_status gate_check_row(struct session *session, const struct part_para
 
 	if (row->evidence != EVIDENCE_UNCONFIRMED)
 		return GAUGE_OK;
-	TRY(stored_value_is_plausible(session, gain && row->group == GROUP_CALIBRATION ? gain : row,
-				      &is_plausible));
+	TRY(check_stored_value_plausible(
+		session, gain && row->group == GROUP_CALIBRATION ? gain : row, &is_plausible));
 	if (!is_plausible && !session_allows(session, ALLOW_UNCONFIRMED)) {
-		error_prefix(session->error,
-			     "the location of %s, %u/%u, is unconfirmed on the %s: ", row->id,
-			     row->subclass, row->offset, session->part->name);
+		error_prepend(session->error,
+			      "the location of %s, %u/%u, is unconfirmed on the %s: ", row->id,
+			      row->subclass, row->offset, session->part->name);
 		error_append(session->error, "; --allow=unconfirmed lifts this");
 		return GAUGE_REFUSED;
 	}
-	if (session_should_warn(session, WARNING_UNCONFIRMED))
+	if (session_mark_first_warning(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "writing rows that are unconfirmed on the %s, such as %s: their "
 			     "locations come from a related part; on a new pack, 'selftest -o "
@@ -176,8 +177,9 @@ static bool table_lists_byte(const struct part *part, uint8_t subclass, size_t o
 		memchr(part->undescribed.ids, subclass, part->undescribed.count));
 }
 
-enum gauge_status gate_find_unlisted(const struct session *session, const struct block_set *wanted,
-				     struct block_set *unlisted)
+enum gauge_status gate_find_unlisted_bytes(const struct session *session,
+					   const struct block_set *wanted,
+					   struct block_set *unlisted)
 {
 	for (size_t i = 0; session->part && i < wanted->count; i++) {
 		struct block block = wanted->blocks[i];
@@ -201,11 +203,12 @@ enum gauge_status gate_find_unlisted(const struct session *session, const struct
  * the first such byte to its end. A gauge returns zeros where it has no memory, so those bytes may
  * not exist.
  */
-static enum gauge_status check_unlisted(struct session *session, const struct block_set *wanted)
+static enum gauge_status check_unlisted_bytes_exist(struct session *session,
+						    const struct block_set *wanted)
 {
 	struct block_set unlisted = { 0 };
 
-	TRY(gate_find_unlisted(session, wanted, &unlisted));
+	TRY(gate_find_unlisted_bytes(session, wanted, &unlisted));
 	for (size_t i = 0; i < unlisted.count; i++) {
 		const struct block *block = &unlisted.blocks[i];
 		const struct block *old =
@@ -231,12 +234,13 @@ static enum gauge_status check_unlisted(struct session *session, const struct bl
  * Refuses to change the Chem ID without the chemistry's tables. The ID is only a label, so changing
  * it alone would hide which tables the gauge really uses.
  */
-static enum gauge_status check_chemistry(struct session *session, const struct block_set *wanted)
+static enum gauge_status check_chem_id_has_its_tables(struct session *session,
+						      const struct block_set *wanted)
 {
 	static const char *const ids[] = { "chem_id", "chem_id_1" };
 	const struct part *part = session->part;
 
-	if (session_allows(session, ALLOW_CHEMISTRY) || block_set_holds_chemistry(wanted, part))
+	if (session_allows(session, ALLOW_CHEMISTRY) || block_set_contains_chemistry(wanted, part))
 		return GAUGE_OK;
 	for (size_t i = 0; i < COUNT(ids); i++) {
 		const struct part_parameter *row = part_parameter(part, ids[i]);
@@ -247,14 +251,15 @@ static enum gauge_status check_chemistry(struct session *session, const struct b
 		if (!row || !block_set_has_any_bit(wanted, row))
 			continue;
 		TRY(block_get_value(session, row, old));
-		value_after_write(row, wanted, &session->block_cache, &after);
+		value_compute_after_write(row, wanted, &session->block_cache, &after);
 		if (!after.is_changed)
 			continue;
 		error_set(session->error, "chemistry",
 			  "this would change the Chem ID from %.10s to %.10s without the "
 			  "chemistry's tables, so only the label would change; flash a file that "
 			  "holds them (%s)",
-			  value_text(row, old, old_text), value_text(row, after.bytes, new_text),
+			  value_format_text(row, old, old_text),
+			  value_format_text(row, after.bytes, new_text),
 			  part->traits.storage == STORAGE_RAM ? ".gm.fs"
 							      : ".dffs, .df.fs or .srec");
 		for (size_t j = 0, listed = 0; j < part->subcommand_count; j++)
@@ -278,7 +283,7 @@ static enum gauge_status check_limits(struct session *session, const struct plan
 		    GAUGE_OK)
 		return GAUGE_OK;
 	if (plan->image)
-		image_locate_value(plan->image, session->part, offender, session->error);
+		image_prefix_error_with_line(plan->image, session->part, offender, session->error);
 	return GAUGE_REFUSED;
 }
 
@@ -290,7 +295,7 @@ static void warn_of_values_in_ram(struct session *session, const struct block_se
 			part_subclass(session->part, block->subclass);
 
 		if (!subclass || !subclass->in_ram || !block_needs_commit(session, block) ||
-		    !session_should_warn(session, WARNING_RAM))
+		    !session_mark_first_warning(session, WARNING_RAM))
 			continue;
 		if (session->traits->storage == STORAGE_RAM)
 			SESSION_WARN(
@@ -323,8 +328,8 @@ static enum gauge_status check_against_part_table(struct session *session, const
 			TRY(block_get_value(session, &part->parameters[i], bytes));
 	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_ALL));
 	if (!plan->chosen_chem_id)
-		TRY(check_chemistry(session, wanted));
-	TRY(check_unlisted(session, wanted));
+		TRY(check_chem_id_has_its_tables(session, wanted));
+	TRY(check_unlisted_bytes_exist(session, wanted));
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
 		struct value_after after;
@@ -336,9 +341,9 @@ static enum gauge_status check_against_part_table(struct session *session, const
 		if (row->subclass == session->traits->key_subclass ||
 		    (plan->chosen_chem_id && strcmp(row->id, "chem_id") == 0))
 			continue;
-		value_after_write(row, wanted, &session->block_cache, &after);
+		value_compute_after_write(row, wanted, &session->block_cache, &after);
 		if (after.is_named && after.is_changed)
-			TRY(gate_check_row(session, row));
+			TRY(gate_check_parameter_location(session, row));
 		/*
 		 * Note whether a changed value has a unit that the pack may scale. All such units
 		 * (mV, mA, mAh, mW, mWh) start with 'm'.
@@ -347,7 +352,7 @@ static enum gauge_status check_against_part_table(struct session *session, const
 			has_scaled_unit = true;
 	}
 	warn_of_values_in_ram(session, wanted);
-	return has_scaled_unit ? reading_check_scales(session) : GAUGE_OK;
+	return has_scaled_unit ? reading_read_scales_and_warn(session) : GAUGE_OK;
 }
 
 enum gauge_status gate_check_values(struct session *session, const struct plan *plan)
@@ -364,11 +369,11 @@ enum gauge_status gate_check_values(struct session *session, const struct plan *
 			block_access_needed_to_write(session, &wanted->blocks[i]);
 
 		if (level != GAUGE_SEALED)
-			TRY(access_open(session, level));
+			TRY(access_unlock(session, level));
 	}
 	if (wanted->count == 0)
 		return GAUGE_OK;
-	TRY(block_get_each(session, wanted));
+	TRY(block_cache_missing(session, wanted));
 	if (!block_any_needs_commit(session, wanted))
 		return GAUGE_OK;
 	if (session->part)

@@ -23,8 +23,8 @@ static enum gauge_status compute_value_after_write(struct session *session,
 	struct value_after after;
 
 	TRY(block_get_value(session, row, after.bytes));
-	value_after_write(row, wanted, &session->block_cache, &after);
-	*number = value_number(row->type, after.bytes);
+	value_compute_after_write(row, wanted, &session->block_cache, &after);
+	*number = value_decode_number(row->type, after.bytes);
 	return GAUGE_OK;
 }
 
@@ -36,7 +36,7 @@ static bool is_edited(const struct block_set *wanted, const struct part_paramete
 {
 	struct value_after after;
 
-	value_after_write(row, wanted, NULL, &after);
+	value_compute_after_write(row, wanted, NULL, &after);
 	return after.is_edited;
 }
 
@@ -111,7 +111,8 @@ static enum gauge_status add_checksum(struct session *session, struct plan *plan
 		return GAUGE_OK;
 	TRY(compute_checksum(session, &plan->wanted, checksum, bytes));
 	TRY(compute_value_after_write(session, &plan->wanted, checksum, &given));
-	if (is_edited(&plan->wanted, checksum) && given != value_number(checksum->type, bytes)) {
+	if (is_edited(&plan->wanted, checksum) &&
+	    given != value_decode_number(checksum->type, bytes)) {
 		if (session_allows(session, ALLOW_RANGE))
 			return GAUGE_OK;
 		return FAIL(
@@ -119,7 +120,7 @@ static enum gauge_status add_checksum(struct session *session, struct plan *plan
 			"%s must be %.20s to match the values that it adds up, or the gauge turns "
 			"the pack's output off; give that, or leave it out to have it worked "
 			"out; --allow=range lifts this",
-			checksum->id, value_text(checksum, bytes, text));
+			checksum->id, value_format_text(checksum, bytes, text));
 	}
 	return add_field_to_plan(plan, &(struct part_field){ *checksum, true, -1 }, bytes,
 				 session->error);
@@ -130,7 +131,7 @@ static enum gauge_status add_checksum(struct session *session, struct plan *plan
  * value is outside the limits, because the bytes at an unconfirmed location may not be CC Gain at
  * all.
  */
-static enum gauge_status add_positive_gain(struct session *session, struct plan *plan)
+static enum gauge_status add_cc_gain_sign_correction(struct session *session, struct plan *plan)
 {
 	static const uint8_t cleared[VALUE_MAX_SIZE];
 	const struct part_parameter *row = part_parameter(session->part, "cc_gain");
@@ -237,10 +238,12 @@ static enum gauge_status expect_chosen_chemistry(struct session *session, struct
 static enum gauge_status turn_reseal_bit_into_seal(struct session *session, struct plan *plan)
 {
 	const struct part_parameter *row = part_parameter(session->part, "update_status");
-	const uint16_t mask = row && row->type.size == 1 ? bit_mask(row->bits, "reseal") : 0;
+	const uint16_t mask =
+		row && row->type.size == 1 ? bit_mask_for_name(row->bits, "reseal") : 0;
 	uint8_t value;
 
-	if (!mask || !(block_set_byte(&plan->wanted, row->subclass, row->offset, &value) & mask))
+	if (!mask ||
+	    !(block_set_get_byte(&plan->wanted, row->subclass, row->offset, &value) & mask))
 		return GAUGE_OK;
 
 	const struct block *found =
@@ -252,12 +255,12 @@ static enum gauge_status turn_reseal_bit_into_seal(struct session *session, stru
 	return value & mask ? plan_add_seal(plan, session->error) : GAUGE_OK;
 }
 
-enum gauge_status implied_add(struct session *session, struct plan *plan)
+enum gauge_status implied_add_writes_to_plan(struct session *session, struct plan *plan)
 {
 	const struct part *part = session->part;
 	const bool is_stream = plan->image && plan->image->source == SOURCE_STREAM;
 
-	if (!part || plan_rom(plan) || plan->has_implied_values)
+	if (!part || plan_rom_image(plan) || plan->has_implied_values)
 		return GAUGE_OK;
 	if (is_stream)
 		TRY(expect_chosen_chemistry(session, plan));
@@ -268,13 +271,13 @@ enum gauge_status implied_add(struct session *session, struct plan *plan)
 		if (part->parameters[i].sum_count > 0)
 			TRY(add_checksum(session, plan, &part->parameters[i]));
 	if (part->traits.cc_gain_may_be_negative)
-		TRY(add_positive_gain(session, plan));
+		TRY(add_cc_gain_sign_correction(session, plan));
 	if (plan->image)
 		TRY(turn_reseal_bit_into_seal(session, plan));
 	return is_stream ? GAUGE_OK : add_chemistry_choice(session, plan);
 }
 
-enum gauge_status implied_verify(struct session *session, const struct plan *plan)
+enum gauge_status implied_verify_on_pack(struct session *session, const struct plan *plan)
 {
 	const struct part *part = session->part;
 	uint16_t chem_id;
@@ -283,7 +286,7 @@ enum gauge_status implied_verify(struct session *session, const struct plan *pla
 	 * After a ROM image, verify each checksum parameter against the values read from the pack.
 	 * The image's layout may be unknown, so this cannot be checked in the file.
 	 */
-	for (size_t i = 0; part && plan_rom(plan) && i < part->parameter_count; i++) {
+	for (size_t i = 0; part && plan_rom_image(plan) && i < part->parameter_count; i++) {
 		const struct part_field field = { part->parameters[i], true, -1 };
 		struct block_set expected = { 0 };
 		uint8_t bytes[VALUE_MAX_SIZE];
@@ -292,11 +295,11 @@ enum gauge_status implied_verify(struct session *session, const struct plan *pla
 			continue;
 		TRY(compute_checksum(session, &expected, &field.parameter, bytes));
 		TRY(block_set_put_field(&expected, &field, bytes, session->error));
-		TRY(compare_pack(session, &expected, 0));
+		TRY(compare_pack_with_wanted(session, &expected, 0));
 	}
 	if (!plan->chosen_chem_id)
 		return GAUGE_OK;
-	TRY(control_run_twice(session, "chem_id", &chem_id));
+	TRY(control_run_until_replies_agree(session, "chem_id", &chem_id));
 	if (chem_id != plan->chosen_chem_id)
 		return FAIL(session->error, GAUGE_FAILED, "differs",
 			    "the gauge was told to use chemistry 0x%04x, but reports 0x%04x",

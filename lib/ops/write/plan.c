@@ -41,18 +41,20 @@ void plan_free(struct plan *plan)
 	explicit_bzero(plan, sizeof(*plan));
 }
 
-const struct rom_image *plan_rom(const struct plan *plan)
+const struct rom_image *plan_rom_image(const struct plan *plan)
 {
 	return plan->image ? plan->image->rom : NULL;
 }
 
-bool plan_has(const struct plan *plan, enum action_kind kind)
+bool plan_has_action(const struct plan *plan, enum action_kind kind)
 {
 	return action_list_find(&plan->actions, kind) != NULL;
 }
 
-enum gauge_status plan_collect_block(const struct plan *plan, const struct action *action,
-				     struct block_set *blocks, struct gauge_error *error)
+enum gauge_status plan_add_action_bits_to_blocks(const struct plan *plan,
+						 const struct action *action,
+						 struct block_set *blocks,
+						 struct gauge_error *error)
 {
 	const struct block *wanted =
 		block_set_find(&plan->wanted, action->block.subclass, action->block.index);
@@ -98,7 +100,8 @@ static enum gauge_status drop_kept_groups(struct plan *plan, bool has_own_histor
 		plan->part ? part_parameter(plan->part, "static_chem_chksum") : NULL;
 	uint8_t bytes[VALUE_MAX_SIZE];
 	const bool sets_checksum = row && plan->keep & row->group && has_own_history &&
-				   !plan_rom(plan) && block_set_value(&plan->wanted, row, bytes);
+				   !plan_rom_image(plan) &&
+				   block_set_get_value(&plan->wanted, row, bytes);
 
 	block_set_drop_groups(&plan->wanted, plan->part, plan->keep);
 	if (!sets_checksum)
@@ -127,7 +130,7 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 	 */
 	plan->part = is_stream && image->target.part ? image->target.part : session->part;
 	if (keep & ~(uint32_t)GROUP_KEYS && !plan->part && !session_in_rom(session))
-		TRY(session_need(session, NEED_TABLE));
+		TRY(session_require(session, NEED_TABLE));
 	TRY(read_image_values(session, plan));
 	TRY(drop_kept_groups(plan, !image->snapshot || (include | image->include) & GROUP_HISTORY,
 			     session->error));
@@ -135,7 +138,7 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 		for (size_t i = 0; i < image->actions.count; i++)
 			TRY(action_list_add(&plan->actions, &image->actions.items[i],
 					    session->error));
-		return implied_add(session, plan);
+		return implied_add_writes_to_plan(session, plan);
 	}
 	if (image->snapshot) {
 		const uint32_t skipped = block_set_drop_groups(
@@ -144,5 +147,5 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 		json_set(session->fields, "skipped_groups", groups_to_json(skipped));
 	}
 	TRY(add_block_actions(plan, &plan->wanted, session->error));
-	return implied_add(session, plan);
+	return implied_add_writes_to_plan(session, plan);
 }

@@ -39,7 +39,7 @@ struct plan {
 	 * switch to HDQ.
 	 */
 	bool is_intermediate;
-	bool has_implied_values; /* implied_add() has run */
+	bool has_implied_values; /* implied_add_writes_to_plan() has run */
 	uint16_t chosen_chem_id; /* the built-in chemistry that the actions select, or 0 */
 	bool has_passed_gate;
 };
@@ -57,11 +57,13 @@ enum gauge_status plan_add_seal(struct plan *plan, struct gauge_error *error);
 void plan_free(struct plan *plan);
 
 /* Returns the image that the plan programs in ROM mode, or NULL. */
-const struct rom_image *plan_rom(const struct plan *plan);
-bool plan_has(const struct plan *plan, enum action_kind kind);
+const struct rom_image *plan_rom_image(const struct plan *plan);
+bool plan_has_action(const struct plan *plan, enum action_kind kind);
 /* Adds to `blocks` the bits that one ACTION_WRITE_BLOCK of this plan writes. */
-enum gauge_status plan_collect_block(const struct plan *plan, const struct action *action,
-				     struct block_set *blocks, struct gauge_error *error);
+enum gauge_status plan_add_action_bits_to_blocks(const struct plan *plan,
+						 const struct action *action,
+						 struct block_set *blocks,
+						 struct gauge_error *error);
 
 /*
  * Runs the plan on an identified pack. First runs the safety checks of gate_check_plan(), unless

@@ -70,7 +70,7 @@ static bool reads_true(struct sim_pack *pack, struct gauge_error *fault)
 	const struct sim_applied *applied = &pack->state.applied;
 	const struct sim_sample *sample = &pack->sample;
 
-	sim_analog_convert(pack);
+	sim_analog_update_readings(pack);
 	if (fabs(sample->voltage - (double)applied->microvolts / 1000) <= CALIBRATED_MV &&
 	    fabs(sample->current - (double)applied->microamps / 1000) <= CALIBRATED_MA &&
 	    fabs(sample->temperature - (double)(applied->millicelsius + 273150) / 100) <=
@@ -106,7 +106,8 @@ static bool matches_model(const struct station *station, struct sim_pack *pack,
 					     model->subclasses[id].data[at]);
 	for (enum sim_checksum kind = CHECKSUM_ALL; kind <= CHECKSUM_STATIC; kind++)
 		if (station->recipe && !has_same_flash(pack, model) &&
-		    sim_checksum(pack, kind) & ~sim_checksum(model, kind) & CHECKSUM_MISMATCH)
+		    sim_compute_flash_checksum(pack, kind) &
+			    ~sim_compute_flash_checksum(model, kind) & CHECKSUM_MISMATCH)
 			return WRONG(fault, "", "a stored checksum is wrong");
 	return !station->scenario->calibrates || reads_true(pack, fault);
 }

@@ -78,7 +78,7 @@ struct sim_pack *station_load_pack(const struct station *station, enum pack_id i
 	struct sim_pack *pack = NULL;
 	struct gauge_error error;
 
-	assert_ok(sim_format_load(station->paths[id], &settings, &pack, &error), &error);
+	assert_ok(sim_format_load_pack(station->paths[id], &settings, &pack, &error), &error);
 	return pack;
 }
 

@@ -17,7 +17,7 @@ static const uint8_t *frame_of(const struct vector *row)
 static bool parse(const struct vector *row, struct ev_stream *stream, struct ev_frame *frame)
 {
 	ev_stream_append_report(stream, model_of(row), row->report, sizeof(row->report));
-	return ev_stream_next(stream, frame);
+	return ev_stream_pop_frame(stream, frame);
 }
 
 static void every_request_is_made_exactly(void **state)

@@ -142,16 +142,17 @@ static void the_state_folder_follows_the_environment(void **state)
 	setenv("GAUGE_STATE_DIR", "/a", 1);
 	setenv("XDG_STATE_HOME", "/b", 1);
 	setenv("HOME", "/c", 1);
-	assert_ok(file_state_path("x", path, &error), &error);
+	assert_ok(file_build_state_path("x", path, &error), &error);
 	assert_string_equal(path, "/a/x");
 	setenv("GAUGE_STATE_DIR", "", 1);
-	assert_ok(file_state_path("x", path, &error), &error);
+	assert_ok(file_build_state_path("x", path, &error), &error);
 	assert_string_equal(path, "/b/gauge/x");
 	unsetenv("XDG_STATE_HOME");
-	assert_ok(file_state_path("x", path, &error), &error);
+	assert_ok(file_build_state_path("x", path, &error), &error);
 	assert_string_equal(path, "/c/.local/state/gauge/x");
 	unsetenv("HOME");
-	assert_error(file_state_path("x", path, &error), GAUGE_STATION, "GAUGE_STATE_DIR", &error);
+	assert_error(file_build_state_path("x", path, &error), GAUGE_STATION, "GAUGE_STATE_DIR",
+		     &error);
 }
 
 static void parents_are_made_private(void **state)

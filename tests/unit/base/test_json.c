@@ -93,10 +93,11 @@ static void a_misspelt_key_suggests_the_nearest(void **state)
 	(void)state;
 	assert_ok(parse("{ \"a\": [\n{ \"seriel\": 1 },\n{ \"Serial\": 1 }, 5 ] }"), &error);
 	for (size_t i = 0; i < COUNT(messages); i++)
-		assert_error(json_check_keys(&file, cJSON_GetArrayItem(file.root->child, (int)i),
-					     keys, &error),
+		assert_error(json_check_member_names(&file,
+						     cJSON_GetArrayItem(file.root->child, (int)i),
+						     keys, &error),
 			     GAUGE_BAD_INPUT, messages[i], &error);
-	assert_int_equal(json_line(&file, file.root->child->child->next), 3);
+	assert_int_equal(json_find_line_number(&file, file.root->child->child->next), 3);
 }
 
 static void members_must_be_of_their_kind(void **state)
@@ -130,11 +131,12 @@ static void fill(cJSON *root)
 	json_set_number(root, "n", 1);
 	json_set_text(root, "a\"b", "line\n");
 	json_set_number(root, "n", 2.5);
-	json_set_word(json_object(root, "48"), "type", 0x541);
-	json_set_hex(json_object(root, "48"), "key", (const uint8_t *)"\x01\xab", 2);
+	json_set_hex16(json_get_or_add_object(root, "48"), "type", 0x541);
+	json_set_hex(json_get_or_add_object(root, "48"), "key", (const uint8_t *)"\x01\xab", 2);
 	json_set_bool(root, "48/2:U1", true);
-	json_set_text(json_append(json_array(root, "list"), cJSON_CreateObject()), "none", NULL);
-	json_append(json_array(root, "list"), cJSON_CreateNumber(9));
+	json_set_text(json_append(json_get_or_add_array(root, "list"), cJSON_CreateObject()),
+		      "none", NULL);
+	json_append(json_get_or_add_array(root, "list"), cJSON_CreateNumber(9));
 }
 
 static void saved_files_are_laid_out_for_people(void **state)

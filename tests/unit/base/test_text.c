@@ -117,7 +117,7 @@ static void errors_gain_context_and_stay_in_bounds(void **state)
 {
 	(void)state;
 	error_set(&error, "code", "bad %s", "\x1b");
-	error_prefix(&error, "f:%d: ", 3);
+	error_prepend(&error, "f:%d: ", 3);
 	error_append(&error, "; %s", "fix");
 	assert_string_equal(error.message, "f:3: bad ?; fix");
 	error_set(&error, error.code, "(%s)", error.message);
@@ -167,20 +167,21 @@ static void a_wrong_name_gets_the_nearest_or_all(void **state)
 	size_t index;
 
 	(void)state;
-	assert_ok(choose_name("step", "UNSEAL", names, &index, &error), &error);
+	assert_ok(look_up_name("step", "UNSEAL", names, &index, &error), &error);
 	assert_int_equal(index, 1);
-	assert_error(choose_name("step", "unsael", names, &index, &error), GAUGE_BAD_INPUT,
+	assert_error(look_up_name("step", "unsael", names, &index, &error), GAUGE_BAD_INPUT,
 		     "unknown step 'unsael'; did you mean 'unseal'?", &error);
-	assert_error(choose_name("step", "full", names, &index, &error), GAUGE_BAD_INPUT,
+	assert_error(look_up_name("step", "full", names, &index, &error), GAUGE_BAD_INPUT,
 		     "did you mean 'full-access'?", &error);
-	assert_error(choose_name("step", "", names, &index, &error), GAUGE_BAD_INPUT,
+	assert_error(look_up_name("step", "", names, &index, &error), GAUGE_BAD_INPUT,
 		     "known: seal, unseal, full-access", &error);
-	assert_ok(choose_names("step", "full-access, seal,", names, &bits, &error), &error);
+	assert_ok(look_up_names_as_bits("step", "full-access, seal,", names, &bits, &error),
+		  &error);
 	assert_int_equal(bits, 5);
-	assert_ok(choose_names("step", NULL, names, &bits, &error), &error);
+	assert_ok(look_up_names_as_bits("step", NULL, names, &bits, &error), &error);
 	assert_int_equal(bits, 0);
 	memset(endless, 's', sizeof(endless) - 1);
-	assert_error(choose_names("step", endless, names, &bits, &error), GAUGE_BAD_INPUT,
+	assert_error(look_up_names_as_bits("step", endless, names, &bits, &error), GAUGE_BAD_INPUT,
 		     "known:", &error);
 }
 
@@ -190,7 +191,7 @@ static void the_digest_is_sha256(void **state)
 	char text[DIGEST_TEXT_SIZE];
 
 	(void)state;
-	assert_ok(digest_text("abc", 3, text, &error), &error);
+	assert_ok(digest_as_hex("abc", 3, text, &error), &error);
 	assert_string_equal(text,
 			    "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
 }
@@ -200,8 +201,8 @@ static void random_bytes_do_not_repeat(void **state)
 	uint8_t first[16] = { 0 }, second[16] = { 0 };
 
 	(void)state;
-	assert_ok(random_bytes(first, sizeof(first), &error), &error);
-	assert_ok(random_bytes(second, sizeof(second), &error), &error);
+	assert_ok(generate_random_bytes(first, sizeof(first), &error), &error);
+	assert_ok(generate_random_bytes(second, sizeof(second), &error), &error);
 	assert_memory_not_equal(first, second, sizeof(first));
 }
 

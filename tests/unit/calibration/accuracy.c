@@ -28,7 +28,7 @@ struct worst {
 
 struct judge {
 	struct sim_pack *model;
-	struct sim_truth truth;
+	struct sim_ideal_calibration truth;
 	struct worst worst;
 };
 
@@ -41,7 +41,7 @@ static void within(double value, double limit, double *worst, const struct judge
 
 static void judge_current(struct judge *judge)
 {
-	const struct sim_truth *truth = &judge->truth;
+	const struct sim_ideal_calibration *truth = &judge->truth;
 	const double offset = truth->cc_offset + truth->board_offset - stored_number("cc_offset") -
 			      stored_number("board_offset");
 	const double milliamps = (1000 / truth->gain + offset / 16) * stored_number("cc_gain");
@@ -52,7 +52,7 @@ static void judge_current(struct judge *judge)
 
 static void judge_voltage(struct judge *judge)
 {
-	const struct sim_truth *truth = &judge->truth;
+	const struct sim_ideal_calibration *truth = &judge->truth;
 	/* A wrong divider does most harm at the voltage of a full cell. */
 	const double millivolts =
 		part_parameter(judge->model->part, "voltage_divider")
@@ -130,7 +130,7 @@ static void packs_end_true(void **state)
 	assert_ok(sim_pack_new(part, &usual, &judge.model, &error), &error);
 	for (long seed = 1; seed <= packs; seed++) {
 		judge.model->state.seed = seed;
-		judge.truth = sim_analog_truth(judge.model);
+		judge.truth = sim_analog_ideal_calibration(judge.model);
 		new_pack("part=%s,seed=%ld", part, seed);
 		one_by_one(part, &judge);
 		new_pack("part=%s,seed=%ld", part, seed);

@@ -187,7 +187,7 @@ double stored_number(const char *id)
 
 	snprintf(key, sizeof(key), "%u", parameter->subclass);
 	assert_true(hex_decode(pack_state("flash", key)->valuestring, bytes, sizeof(bytes), &size));
-	return value_number(parameter->type, bytes + parameter->offset);
+	return value_decode_number(parameter->type, bytes + parameter->offset);
 }
 
 bool flash_is_as_new(void)

@@ -59,7 +59,7 @@ char *replaced(const char *text, const char *old, const char *new)
 	return keep(result.text);
 }
 
-enum gauge_status parse_bytes(const void *data, size_t size)
+enum gauge_status parse_hex_bytes(const void *data, size_t size)
 {
 	gauge_image_free(image);
 	return image_parse(options, "file", data, size, &image, &error);
@@ -67,7 +67,7 @@ enum gauge_status parse_bytes(const void *data, size_t size)
 
 enum gauge_status parse(const char *text)
 {
-	return parse_bytes(text, strlen(text));
+	return parse_hex_bytes(text, strlen(text));
 }
 
 void load(const char *text)

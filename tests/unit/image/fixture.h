@@ -38,7 +38,7 @@ char *sample_text(const char *name);
 char *replaced(const char *text, const char *old, const char *new);
 
 /* The file is named "file" in messages. */
-enum gauge_status parse_bytes(const void *data, size_t size);
+enum gauge_status parse_hex_bytes(const void *data, size_t size);
 enum gauge_status parse(const char *text);
 void load(const char *text);
 void load_sample(const char *name);

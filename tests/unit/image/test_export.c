@@ -19,8 +19,8 @@
 
 static double float_at(uint8_t subclass, size_t offset)
 {
-	return value_number((struct value_type){ VALUE_FLOAT, 4 },
-			    block_at(subclass, 0)->data + offset);
+	return value_decode_number((struct value_type){ VALUE_FLOAT, 4 },
+				   block_at(subclass, 0)->data + offset);
 }
 
 static void long_sample_places_its_values(void **state)

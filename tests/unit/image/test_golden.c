@@ -54,9 +54,9 @@ static enum gauge_status make_golden(bool with_layout)
 	block_set_wipe(&edits);
 	gauge_report_free(report);
 	report = gauge_report_new();
-	assert_ok(rom_image_contents(image->rom, layout, &donor, &error), &error);
+	assert_ok(rom_image_extract_subclasses(image->rom, layout, &donor, &error), &error);
 	memcpy(golden, image->rom->data, ROM_DATA_SIZE);
-	TRY(golden_edits(options, part, &donor, &edits, report_fields(report), &error));
+	TRY(golden_compute_edits(options, part, &donor, &edits, report_fields(report), &error));
 	return golden_patch(part, with_layout ? layout : NULL, &donor, &edits, SERIAL, golden,
 			    &error);
 }

@@ -122,15 +122,15 @@ static void cuts_are_refused(void **state)
 		const size_t safe =
 			(size_t)(strstr(text, samples[i].last) - text) + strlen(samples[i].last);
 
-		assert_ok(parse_bytes(text, safe), &error);
-		assert_names_a_line(parse_bytes(text, safe - 1), samples[i].name, safe - 1);
+		assert_ok(parse_hex_bytes(text, safe), &error);
+		assert_names_a_line(parse_hex_bytes(text, safe - 1), samples[i].name, safe - 1);
 		for (int n = 0; n < samples[i].tries; n++) {
 			size_t size = next_random(&seed) % safe;
 
-			assert_names_a_line(parse_bytes(text, size), samples[i].name, size);
+			assert_names_a_line(parse_hex_bytes(text, size), samples[i].name, size);
 			while (size > 0 && text[size - 1] != '\n')
 				size--;
-			assert_names_a_line(parse_bytes(text, size), samples[i].name, size);
+			assert_names_a_line(parse_hex_bytes(text, size), samples[i].name, size);
 		}
 	}
 }
@@ -369,18 +369,19 @@ static void dfi_needs_its_firmware_named(void **state)
 	load_sample(HUAWEI_DFFS);
 	memcpy(data, image->rom->data, sizeof(data));
 	assert_ok(gauge_options_set_part(options, "bq27510-G3", &error), &error);
-	assert_ok(parse_bytes(data, sizeof(data)), &error);
+	assert_ok(parse_hex_bytes(data, sizeof(data)), &error);
 	/* Naming the part that is expected says nothing about the file. */
 	assert_false(image->target.has_firmware);
 
 	/* This part has two firmwares, with different layouts. */
 	assert_ok(gauge_options_set_part(options, "bq27510-G2", &error), &error);
-	assert_ok(parse_bytes(data, sizeof(data)), &error);
+	assert_ok(parse_hex_bytes(data, sizeof(data)), &error);
 	assert_false(image->target.has_firmware);
 	gauge_options_set_firmware(options, 0x0123);
-	assert_ok(parse_bytes(data, sizeof(data)), &error);
+	assert_ok(parse_hex_bytes(data, sizeof(data)), &error);
 	assert_string_equal(bytes_at(48, 10, 2), "19c8");
-	assert_error(parse_bytes(data, sizeof(data) - 1), GAUGE_BAD_INPUT, "not an image", &error);
+	assert_error(parse_hex_bytes(data, sizeof(data) - 1), GAUGE_BAD_INPUT, "not an image",
+		     &error);
 }
 
 int main(void)

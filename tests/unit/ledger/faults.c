@@ -86,7 +86,7 @@ static void a_result_waits_and_is_stored_once(void **state)
 	wire.down = true;
 	assert_ok(finish_pass(ledger, &attempt, &error), &error);
 	assert_true(attempt.deferred);
-	assert_error(ledger_begin(ledger, &(struct ledger_start){ 0 }, &refused, &error),
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &refused, &error),
 		     GAUGE_STATION, "cable cut (tried for 1 s)", &error);
 	assert_string_equal(error.code, "ledger");
 	wire.down = false;
@@ -130,8 +130,8 @@ static void files_that_cannot_be_sent_are_kept_and_a_rejected_one_stops_the_line
 	}
 	assert_ok(gauge_ledger_stats(ledger, NULL, report, &error), &error);
 	assert_int_equal(row_number(report_fields(report), "unsent"), 2);
-	assert_error(ledger_begin(ledger, &(struct ledger_start){ 0 },
-				  &(struct ledger_attempt){ 0 }, &error),
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 },
+					  &(struct ledger_attempt){ 0 }, &error),
 		     GAUGE_STATION, "unsent/", &error);
 	assert_int_equal(remove(unsent_path(ledger, "2")), 0);
 	pass_pack(ledger, NULL);
@@ -156,7 +156,7 @@ static void a_full_disk_is_never_a_pass(void **state)
 	setrlimit(RLIMIT_FSIZE, &(struct rlimit){ 0, before.rlim_max });
 
 	const enum gauge_status began =
-		ledger_begin(ledger, &(struct ledger_start){ 0 }, &refused, &begin_error);
+		ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &refused, &begin_error);
 	const enum gauge_status finished = finish_pass(ledger, &attempt, &finish_error);
 
 	setrlimit(RLIMIT_FSIZE, &before);
@@ -176,10 +176,10 @@ static void a_file_that_is_deleted_or_replaced_is_noticed(void **state)
 
 	(void)state;
 	unlink(path);
-	assert_error(ledger_begin(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
 		     GAUGE_STATION, "no ledger", &error);
 	gauge_ledger_close(make_ledger(path, 1, 9));
-	assert_error(ledger_begin(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
 		     GAUGE_STATION, "another ledger", &error);
 	gauge_ledger_close(ledger);
 }
@@ -194,7 +194,7 @@ static void a_writer_that_never_ends_stops_writers_but_not_readers(void **state)
 	(void)state;
 	assert_ok(stuck->db.driver->begin(&stuck->db, DB_WRITE, &error), &error);
 	assert_history(ledger, "");
-	assert_error(ledger_begin(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
 		     GAUGE_STATION, "lock", &error);
 	gauge_ledger_close(stuck);
 	pass_pack(ledger, NULL);
@@ -206,7 +206,7 @@ static enum gauge_status run_next(struct db *db, void *context, struct gauge_err
 {
 	const char *const **next = context;
 
-	return db_run(db, *(*next)++, DB_NO_VALUES, error);
+	return db_execute_sql(db, *(*next)++, DB_NO_VALUES, error);
 }
 
 static void a_connection_that_the_server_ends_is_made_again(void **state)
@@ -218,7 +218,7 @@ static void a_connection_that_the_server_ends_is_made_again(void **state)
 	struct gauge_error error;
 
 	(void)state;
-	assert_ok(ledger_run(ledger, DB_WRITE, run_next, &next, &error), &error);
+	assert_ok(ledger_run_in_transaction(ledger, DB_WRITE, run_next, &next, &error), &error);
 	assert_null(*next);
 	gauge_ledger_close(ledger);
 }
@@ -231,8 +231,8 @@ static void a_server_that_hangs_is_given_up(void **state)
 	struct gauge_error error;
 
 	(void)state;
-	assert_error(ledger_run(ledger, DB_READ, run_next, &next, &error), GAUGE_STATION,
-		     "does not answer", &error);
+	assert_error(ledger_run_in_transaction(ledger, DB_READ, run_next, &next, &error),
+		     GAUGE_STATION, "does not answer", &error);
 	gauge_ledger_close(ledger);
 }
 

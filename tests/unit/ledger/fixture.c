@@ -39,9 +39,9 @@ void run_sql(const char *location, const char *sql)
 	struct gauge_error error;
 	struct db db;
 
-	assert_ok(db_prepare(&db, location, &error), &error);
+	assert_ok(db_init_for_location(&db, location, &error), &error);
 	assert_ok(db.driver->connect(&db, &error), &error);
-	assert_ok(db_run(&db, sql, DB_NO_VALUES, &error), &error);
+	assert_ok(db_execute_sql(&db, sql, DB_NO_VALUES, &error), &error);
 	db_free(&db);
 }
 
@@ -67,8 +67,8 @@ struct ledger_attempt begin(struct gauge_ledger *ledger)
 	struct ledger_attempt attempt;
 	struct gauge_error error;
 
-	assert_ok(ledger_begin(ledger, &(struct ledger_start){ .station = "line-1" }, &attempt,
-			       &error),
+	assert_ok(ledger_begin_attempt(ledger, &(struct ledger_start){ .station = "line-1" },
+				       &attempt, &error),
 		  &error);
 	return attempt;
 }
@@ -79,7 +79,7 @@ struct ledger_attempt write_serial(struct gauge_ledger *ledger, const char *seri
 	struct gauge_error error;
 
 	assert_ok(serial ? ledger_claim_serial(ledger, &attempt, serial, LEDGER_CLAIM_NEW, &error)
-			 : ledger_take_serial(ledger, &attempt, PATTERN, NULL, &error),
+			 : ledger_assign_next_serial(ledger, &attempt, PATTERN, NULL, &error),
 		  &error);
 	assert_ok(ledger_mark_writing(ledger, &attempt, &error), &error);
 	assert_ok(ledger_mark_written(ledger, &attempt, &error), &error);
@@ -104,7 +104,7 @@ enum gauge_status finish_pass(struct gauge_ledger *ledger, struct ledger_attempt
 					      .pairs = pairs,
 					      .pair_count = PAIR_COUNT };
 
-	return ledger_finish(ledger, attempt, &result, error);
+	return ledger_finish_attempt(ledger, attempt, &result, error);
 }
 
 void assert_next_pair(struct gauge_ledger *ledger, const char *serial, size_t index)
@@ -114,7 +114,8 @@ void assert_next_pair(struct gauge_ledger *ledger, const char *serial, size_t in
 	struct ledger_pair pair;
 	size_t left;
 
-	assert_ok(ledger_take_pair(ledger, serial, &pair, &left, NULL, &error), &error);
+	assert_ok(ledger_consume_challenge_pair(ledger, serial, &pair, &left, NULL, &error),
+		  &error);
 	assert_memory_equal(&pair, &expected, sizeof(pair));
 	assert_int_equal(left, PAIR_COUNT - 1 - index);
 }
@@ -134,7 +135,7 @@ enum ledger_state state_of(struct gauge_ledger *ledger, const char *serial)
 	struct ledger_entry entry;
 	struct gauge_error error;
 
-	assert_ok(ledger_find(ledger, serial, &entry, &error), &error);
+	assert_ok(ledger_find_serial(ledger, serial, &entry, &error), &error);
 	cJSON_Delete(entry.record);
 	return entry.state;
 }

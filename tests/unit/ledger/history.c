@@ -9,7 +9,7 @@ static struct ledger_attempt begin_with(struct gauge_ledger *ledger, struct ledg
 	struct ledger_attempt attempt;
 	struct gauge_error error;
 
-	assert_ok(ledger_begin(ledger, &start, &attempt, &error), &error);
+	assert_ok(ledger_begin_attempt(ledger, &start, &attempt, &error), &error);
 	return attempt;
 }
 
@@ -33,7 +33,7 @@ static void reject(struct gauge_ledger *ledger, struct ledger_attempt attempt, b
 	const struct ledger_result result = { LEDGER_FAIL, GAUGE_FAILED, &error,
 					      .pack_untouched = pack_untouched };
 
-	assert_ok(ledger_finish(ledger, &attempt, &result, &error), &error);
+	assert_ok(ledger_finish_attempt(ledger, &attempt, &result, &error), &error);
 }
 
 /* Begins to provision the pack with this serial, which may have been tried before. */
@@ -64,7 +64,7 @@ static void assert_keys(struct gauge_ledger *ledger, const char *key_ids, bool i
 	struct ledger_entry entry;
 	struct gauge_error error;
 
-	assert_ok(ledger_find(ledger, "PK0001", &entry, &error), &error);
+	assert_ok(ledger_find_serial(ledger, "PK0001", &entry, &error), &error);
 
 	char *found = cJSON_PrintUnformatted(entry.key_ids);
 
@@ -90,8 +90,8 @@ static void the_keys_in_force_follow_the_changes(void **state)
 	begin_change(ledger, LEDGER_REWORK, "killed");
 	reject(ledger, begin_change(ledger, LEDGER_KEY_CHANGE, "cut"), false);
 	assert_keys(ledger, "[\"old\",\"killed\",\"cut\"]", true);
-	assert_error(ledger_take_pair(ledger, "PK0001", &pair, &left, NULL, &error), GAUGE_LOCKED,
-		     "did not finish", &error);
+	assert_error(ledger_consume_challenge_pair(ledger, "PK0001", &pair, &left, NULL, &error),
+		     GAUGE_LOCKED, "did not finish", &error);
 
 	pass(ledger, begin_change(ledger, LEDGER_KEY_CHANGE, "new"));
 	assert_keys(ledger, "[\"new\"]", false);
@@ -111,11 +111,11 @@ static void only_a_pack_that_has_passed_is_reworked(void **state)
 	struct gauge_error error;
 
 	(void)state;
-	assert_error(ledger_begin(ledger, &start, &attempt, &error), GAUGE_REFUSED, "no serial",
-		     &error);
+	assert_error(ledger_begin_attempt(ledger, &start, &attempt, &error), GAUGE_REFUSED,
+		     "no serial", &error);
 	write_serial(ledger, "PK0001");
-	assert_error(ledger_begin(ledger, &start, &attempt, &error), GAUGE_REFUSED, "never passed",
-		     &error);
+	assert_error(ledger_begin_attempt(ledger, &start, &attempt, &error), GAUGE_REFUSED,
+		     "never passed", &error);
 	assert_history(ledger, "PK0001:unfinished ");
 	gauge_ledger_close(ledger);
 }

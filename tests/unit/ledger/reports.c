@@ -15,9 +15,9 @@ static void record(struct gauge_ledger *ledger, const struct ledger_start *start
 					      .record = parsed };
 
 	snprintf(error.code, sizeof(error.code), "%s", code ? code : "");
-	assert_ok(ledger_begin(ledger, start, &attempt, &error), &error);
-	assert_ok(ledger_take_serial(ledger, &attempt, PATTERN, NULL, &error), &error);
-	assert_ok(ledger_finish(ledger, &attempt, &result, &error), &error);
+	assert_ok(ledger_begin_attempt(ledger, start, &attempt, &error), &error);
+	assert_ok(ledger_assign_next_serial(ledger, &attempt, PATTERN, NULL, &error), &error);
+	assert_ok(ledger_finish_attempt(ledger, &attempt, &result, &error), &error);
 	assert_string_equal(error.message, "a \"cause\", <b>");
 	cJSON_Delete(parsed);
 }

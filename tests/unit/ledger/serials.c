@@ -47,11 +47,11 @@ static void the_counter_skips_what_is_held_and_stops_at_its_end(void **state)
 
 	struct ledger_attempt attempt = begin(ledger);
 
-	assert_error(ledger_take_serial(ledger, &attempt, "{n:040}", NULL, &error), GAUGE_BAD_INPUT,
-		     "1 to 31", &error);
+	assert_error(ledger_assign_next_serial(ledger, &attempt, "{n:040}", NULL, &error),
+		     GAUGE_BAD_INPUT, "1 to 31", &error);
 	write_serial(ledger, NULL);
-	assert_error(ledger_take_serial(ledger, &attempt, "X{n}", NULL, &error), GAUGE_STATION,
-		     "ends at 9", &error);
+	assert_error(ledger_assign_next_serial(ledger, &attempt, "X{n}", NULL, &error),
+		     GAUGE_STATION, "ends at 9", &error);
 	assert_string_equal(error.code, "serials-used-up");
 	assert_history(ledger,
 		       "PK0008:unfinished PK0007:unfinished :unfinished PK0009:unfinished ");
@@ -80,7 +80,7 @@ static void only_one_attempt_may_write_a_serial(void **state)
 	struct gauge_error error;
 
 	(void)state;
-	assert_ok(ledger_take_serial(ledger, &slow, PATTERN, NULL, &error), &error);
+	assert_ok(ledger_assign_next_serial(ledger, &slow, PATTERN, NULL, &error), &error);
 	assert_false(slow.owns_serial);
 	assert_int_equal(state_of(ledger, "PK0001"), LEDGER_RESERVED);
 	assert_error(ledger_claim_serial(ledger, &slow, "OTHER", LEDGER_CLAIM_NEW, &error),
@@ -116,7 +116,7 @@ static void assert_record_is(struct gauge_ledger *ledger, const struct ledger_at
 	struct ledger_entry entry;
 	struct gauge_error error;
 
-	assert_ok(ledger_find(ledger, attempt->serial, &entry, &error), &error);
+	assert_ok(ledger_find_serial(ledger, attempt->serial, &entry, &error), &error);
 	assert_string_equal(row_text(entry.record, "attempt"), attempt->id);
 	cJSON_Delete(entry.record);
 }
@@ -138,9 +138,9 @@ static void a_serial_passes_once(void **state)
 
 	assert_error(finish_pass(ledger, &twin, &error), GAUGE_FAILED, "has passed", &error);
 	assert_string_equal(error.code, "serial-taken");
-	assert_ok(ledger_finish(ledger, &check,
-				&(struct ledger_result){ .outcome = LEDGER_ALREADY_PASSED },
-				&error),
+	assert_ok(ledger_finish_attempt(ledger, &check,
+					&(struct ledger_result){ .outcome = LEDGER_ALREADY_PASSED },
+					&error),
 		  &error);
 	assert_int_equal(state_of(ledger, killed.serial), LEDGER_PASSED);
 	assert_record_is(ledger, &second);
@@ -162,7 +162,7 @@ static void each_pair_is_handed_out_once(void **state)
 	pass_pack(desks[0], "A");
 	write_serial(desks[0], "UNFINISHED");
 	for (size_t i = 0; i < PAIR_COUNT; i++) {
-		assert_ok(ledger_find(desks[0], "A", &entry, &error), &error);
+		assert_ok(ledger_find_serial(desks[0], "A", &entry, &error), &error);
 		assert_int_equal(entry.pairs_left, PAIR_COUNT - i);
 		cJSON_Delete(entry.record);
 		assert_next_pair(desks[i % 2], "A", i);
@@ -170,7 +170,8 @@ static void each_pair_is_handed_out_once(void **state)
 	for (const char *const *serial =
 		     (const char *const[]){ "A", "UNFINISHED", "UNKNOWN", NULL };
 	     *serial; serial++) {
-		assert_error(ledger_take_pair(desks[0], *serial, &pair, &left, NULL, &error),
+		assert_error(ledger_consume_challenge_pair(desks[0], *serial, &pair, &left, NULL,
+							   &error),
 			     GAUGE_LOCKED, *serial, &error);
 		assert_string_equal(error.code, "unverifiable");
 	}

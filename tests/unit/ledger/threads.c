@@ -34,9 +34,9 @@ static enum gauge_status provision(struct slot *slot, struct ledger_attempt *att
 {
 	struct gauge_error *error = &slot->error;
 
-	TRY(ledger_begin(slot->ledger, &(struct ledger_start){ 0 }, attempt, error));
+	TRY(ledger_begin_attempt(slot->ledger, &(struct ledger_start){ 0 }, attempt, error));
 	TRY(serial ? ledger_claim_serial(slot->ledger, attempt, serial, LEDGER_CLAIM_NEW, error)
-		   : ledger_take_serial(slot->ledger, attempt, "{n}", NULL, error));
+		   : ledger_assign_next_serial(slot->ledger, attempt, "{n}", NULL, error));
 	TRY(ledger_mark_writing(slot->ledger, attempt, error));
 	TRY(ledger_mark_written(slot->ledger, attempt, error));
 	return finish_pass(slot->ledger, attempt, error);
@@ -45,7 +45,7 @@ static enum gauge_status provision(struct slot *slot, struct ledger_attempt *att
 static enum gauge_status bad_statement(struct db *db, void *context, struct gauge_error *error)
 {
 	(void)context;
-	return db_run(db, "SELECT * FROM no_such_table", DB_NO_VALUES, error);
+	return db_execute_sql(db, "SELECT * FROM no_such_table", DB_NO_VALUES, error);
 }
 
 static void *provision_packs(void *user)
@@ -55,8 +55,9 @@ static void *provision_packs(void *user)
 
 	for (size_t i = 0; i < ROUNDS && slot->status == GAUGE_OK; i++) {
 		/* It spoils a shared transaction, but must fail nobody else. */
-		if (++started % 50 == 0 && ledger_run(slot->ledger, DB_WRITE, bad_statement, NULL,
-						      &slot->error) == GAUGE_OK)
+		if (++started % 50 == 0 &&
+		    ledger_run_in_transaction(slot->ledger, DB_WRITE, bad_statement, NULL,
+					      &slot->error) == GAUGE_OK)
 			abort();
 		slot->status = provision(slot, &slot->attempts[i], NULL);
 	}

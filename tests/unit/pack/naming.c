@@ -129,7 +129,7 @@ static enum gauge_status flash_stream(struct trial *trial, const uint8_t *bytes)
 
 static bool is_inside(const struct part_parameter *row, const uint8_t *bytes)
 {
-	const double number = value_number(row->type, bytes);
+	const double number = value_decode_number(row->type, bytes);
 
 	return !row->has_limits || (number >= row->min - fabs(row->min) * 1e-7 &&
 				    number <= row->max + fabs(row->max) * 1e-7);
@@ -168,9 +168,10 @@ static enum gauge_status write_value(struct trial *trial, enum way way, uint32_t
 
 	hex_encode(bytes, size, hex + 2);
 	if (value_is_number(row->type) && row->type.kind != VALUE_HEX)
-		decimal_printf(value, sizeof(value), "%.10g", value_number(row->type, bytes));
+		decimal_printf(value, sizeof(value), "%.10g",
+			       value_decode_number(row->type, bytes));
 	else
-		value_text(row, bytes, value);
+		value_format_text(row, bytes, value);
 
 	switch (way) {
 	case BY_ID:
@@ -233,7 +234,7 @@ static void try_way(struct trial *trial, enum way way, const uint8_t *before)
 	const uint32_t which = change(trial, way, wanted);
 
 	/* The reseal bit is the gauge's own: once it has sealed, it sets the bit again. */
-	wanted[0] &= (uint8_t)~bit_mask(row->bits, "reseal");
+	wanted[0] &= (uint8_t)~bit_mask_for_name(row->bits, "reseal");
 
 	const enum gauge_status status = write_value(trial, way, which, wanted);
 
@@ -243,7 +244,8 @@ static void try_way(struct trial *trial, enum way way, const uint8_t *before)
 	    (status != GAUGE_OK && status != GAUGE_REFUSED && status != GAUGE_BAD_INPUT))
 		fail_msg("%s %s, way %d: status %d (%s), from %g to %g", trial->part->name, row->id,
 			 way, status, status == GAUGE_OK ? "" : trial->slot->error.message,
-			 value_number(row->type, before), value_number(row->type, after));
+			 value_decode_number(row->type, before),
+			 value_decode_number(row->type, after));
 	if (status == GAUGE_OK)
 		trial->written[way]++;
 	else if (!is_inside(row, wanted))

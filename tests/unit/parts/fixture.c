@@ -40,7 +40,7 @@ const struct part_parameter *row_of(const struct part *part, const char *id)
 double default_of(const struct part_parameter *parameter)
 {
 	assert_text(parameter->factory, "%s has no default", parameter->id);
-	return value_number(parameter->type, parameter->factory);
+	return value_decode_number(parameter->type, parameter->factory);
 }
 
 void tsv_open(struct tsv *tsv, const char *sample)

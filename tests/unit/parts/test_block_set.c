@@ -43,11 +43,11 @@ static void a_bit_leaves_its_neighbours_alone(void **state)
 	put_named(&top, "pack_configuration.sleep", "\x00\x00");
 	put_named(&top, "pack_configuration.rescap", "\xff\xff");
 	assert_true(block_set_has_any_bit(&top, row));
-	assert_false(block_set_value(&top, row, found));
+	assert_false(block_set_get_value(&top, row, found));
 	assert_ok(block_set_put(&contents, 64, 0, (const uint8_t *)"\x01\x35\x07", 3, &error),
 		  &error);
 	assert_ok(block_set_merge(&contents, &top, &error), &error);
-	assert_true(block_set_value(&contents, row, found));
+	assert_true(block_set_get_value(&contents, row, found));
 	assert_memory_equal(found, "\x81\x15", 2);
 	assert_int_equal(contents.blocks[0].named, 0x3);
 }

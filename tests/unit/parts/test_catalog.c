@@ -60,18 +60,18 @@ static void a_map_hides_the_table_of_its_name(void **state)
 	(void)state;
 	assert_ok(catalog_init(&own, &error), &error);
 	assert_ok(catalog_find(&own, "bq27541", &before, &error), &error);
-	assert_error(catalog_load(&own, scratch_path("none"), &error), GAUGE_BAD_INPUT,
+	assert_error(catalog_load_user_table(&own, scratch_path("none"), &error), GAUGE_BAD_INPUT,
 		     "cannot read", &error);
-	assert_error(catalog_load(&own, scratch_file("bad", "{}"), &error), GAUGE_BAD_INPUT,
-		     "gauge-part", &error);
-	assert_ok(catalog_load(&own, path, &error), &error);
+	assert_error(catalog_load_user_table(&own, scratch_file("bad", "{}"), &error),
+		     GAUGE_BAD_INPUT, "gauge-part", &error);
+	assert_ok(catalog_load_user_table(&own, path, &error), &error);
 	assert_ok(catalog_find(&own, "bq27541", &after, &error), &error);
 	assert_ptr_not_equal(after, before);
 	assert_true(part_has_identity(before, 0x0541, 0x0112));
 	assert_ptr_equal(catalog_identify(&own, 0x0541, 0x0135), after);
 	assert_null(catalog_identify(&own, 0x0541, 0x0112));
 	assert_ok(catalog_report(&own, NULL, fields, &error), &error);
-	assert_int_equal(cJSON_GetArraySize(json_array(fields, "parts")), catalog.count);
+	assert_int_equal(cJSON_GetArraySize(json_get_or_add_array(fields, "parts")), catalog.count);
 	cJSON_Delete(fields);
 	catalog_free(&own);
 }
@@ -95,7 +95,8 @@ static void a_reported_table_loads_as_a_map(void **state)
 		char *text = cJSON_PrintUnformatted(table);
 		struct catalog own = { 0 };
 
-		assert_ok(catalog_load(&own, scratch_file("table.json", text), &error), &error);
+		assert_ok(catalog_load_user_table(&own, scratch_file("table.json", text), &error),
+			  &error);
 		assert_int_equal(own.parts[0]->parameter_count, part->parameter_count);
 
 		cJSON *again = table_of(&own, part->name);

@@ -32,7 +32,7 @@ static size_t check_golden(const struct part *part)
 		assert_true(part->traits.storage == STORAGE_RAM ||
 			    !part_subclass(part, row->subclass)->in_ram);
 		/* A known default is the sign that lets an unconfirmed row be written. */
-		if (value_number(row->type, bytes) != default_of(row))
+		if (value_decode_number(row->type, bytes) != default_of(row))
 			assert_ok(block_set_put_field(&changes, &field, bytes, &error), &error);
 	}
 	json_close(&file);
@@ -63,7 +63,7 @@ static double value_after_golden(const struct part *part, const char *id)
 
 	if (item) {
 		assert_ok(value_from_json(row, item, bytes, &error), &error);
-		value = value_number(row->type, bytes);
+		value = value_decode_number(row->type, bytes);
 	}
 	json_close(&file);
 	return value;
@@ -98,7 +98,7 @@ static void the_demo_keys_say_that_they_are(void **state)
 
 	(void)state;
 	assert_ok(key_file_load(source_path("golden/demo.keys"), &keys, &error), &error);
-	assert_true(keys.demo && key_file_derives(&keys));
+	assert_true(keys.demo && key_file_has_derived_keys(&keys));
 	assert_ok(key_file_load(source_path("golden/demo-fixed.keys"), &keys, &error), &error);
 	assert_true(keys.demo && keys.has_unseal && keys.has_full_access && keys.has_auth);
 	assert_false(access_key_is_factory(keys.fixed.unseal) ||

@@ -34,7 +34,7 @@ static void a_table_can_stand_alone(void **state)
 		  &error);
 	assert_true(part_has_identity(map, 0x0500, 0x0000) &&
 		    part_has_identity(map, 0x0500, 0xffff));
-	assert_int_equal(bit_mask(&map->status_bits, "ss"), 0x2000);
+	assert_int_equal(bit_mask_for_name(&map->status_bits, "ss"), 0x2000);
 	assert_int_equal(map->subclasses[0].size, 40);
 	assert_int_equal(map->subclasses[1].size, 8);
 	assert_string_equal(map->parameters[0].name, "A?");

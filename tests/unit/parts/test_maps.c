@@ -32,7 +32,7 @@ static bool figures_agree(const struct tsv *map, const struct part_parameter *ro
 
 	if (row->type.kind == VALUE_STRING)
 		return !*map->cell[DEFAULT] ||
-		       strcmp(value_text(row, row->factory, text), map->cell[DEFAULT]) == 0;
+		       strcmp(value_format_text(row, row->factory, text), map->cell[DEFAULT]) == 0;
 	if (*map->cell[DEFAULT] &&
 	    !agrees(map->cell[DEFAULT], default_of(row), is_float ? 1e-7 : 0))
 		return false;
@@ -47,7 +47,9 @@ static bool piece_agrees(const struct tsv *map, const struct part_parameter *row
 {
 	return (row->group & (GROUP_KEYS | GROUP_INFO)) &&
 	       agrees(map->cell[DEFAULT],
-		      value_number(piece, row->factory + tsv_byte(map, OFFSET) - row->offset), 0);
+		      value_decode_number(piece,
+					  row->factory + tsv_byte(map, OFFSET) - row->offset),
+		      0);
 }
 
 static bool row_agrees(const struct tsv *map, const struct part_parameter *row)
@@ -162,7 +164,7 @@ static void describe(const struct part *part, const struct part_parameter *row, 
 	if (row->factory)
 		snprintf(factory, sizeof(factory), "%.7g", default_of(row));
 	snprintf(text, size, "%s %u/%u %s %s %.7g..%.7g %s%s%s", part->name, row->subclass,
-		 row->offset, row->id, value_type_text(row->type, type), row->min, row->max,
+		 row->offset, row->id, value_type_format(row->type, type), row->min, row->max,
 		 factory, *row->unit ? " " : "", row->unit);
 }
 

@@ -78,13 +78,13 @@ static size_t check_image(const struct part *part, const char *sample, const cha
 		assert_ok(value_check_limits(row, bytes, &error), &error);
 		snprintf(entry, sizeof(entry), " %s=", row->id);
 		if (strstr(changed, entry)) {
-			value_text(row, bytes, text);
+			value_format_text(row, bytes, text);
 			snprintf(entry, sizeof(entry), " %s=%.*s ", row->id,
 				 (int)strcspn(text, " "), text);
 			assert_text(strstr(changed, entry), "found%s", entry);
 		} else if (row->factory) {
 			assert_text(memcmp(bytes, row->factory, row->type.size) == 0, "found %s=%s",
-				    row->id, value_text(row, bytes, text));
+				    row->id, value_format_text(row, bytes, text));
 		}
 		checked++;
 	}
@@ -122,7 +122,7 @@ static void the_bq27510_g2_layout_belongs_to_the_images_firmware(void **state)
 	(void)state;
 	unpack("images/bq27510_huawei-s10-101_firmware.bqfs", &memory);
 	/* The firmware keeps its own sum in data flash. */
-	assert_true(value_number(word, memory.data + 0x29e) == layout->firmware_sum);
+	assert_true(value_decode_number(word, memory.data + 0x29e) == layout->firmware_sum);
 	assert_int_equal(layout->firmware, 0x0123);
 }
 
@@ -160,12 +160,12 @@ static void check_layout_against_map(const char *name, const char *sample)
 		assert_non_null(bytes);
 		assert_ok(value_check_limits(row, bytes, &error), &error);
 		if (row->type.kind == VALUE_STRING) {
-			assert_non_null(strstr(seen, value_text(row, bytes, text)));
+			assert_non_null(strstr(seen, value_format_text(row, bytes, text)));
 			assert_true(bytes[0] >= 4);
 		} else if (seen) {
 			const double expected = strtod(seen + strlen("image: "), NULL);
 
-			assert_text(fabs(value_number(row->type, bytes) - expected) <=
+			assert_text(fabs(value_decode_number(row->type, bytes) - expected) <=
 					    fabs(expected) * 1e-5,
 				    "%s: %s", name, row->id);
 		} else {
@@ -196,10 +196,11 @@ static void the_bq34z100_r2s_learned_power_fits_its_learned_current(void **state
 
 	(void)state;
 	unpack("bqstudio/bq34z100-r2_sourccey.df.fs", &memory);
-	assert_true(unit_convert(value_number(power->type, bytes_of(part, &memory, power)),
+	assert_true(unit_convert(value_decode_number(power->type, bytes_of(part, &memory, power)),
 				 power->unit, "mW", &milliwatts));
 
-	const double milliamps = value_number(current->type, bytes_of(part, &memory, current));
+	const double milliamps =
+		value_decode_number(current->type, bytes_of(part, &memory, current));
 
 	assert_true(fabs(milliwatts / milliamps - 12.8) < 0.5);
 }
@@ -227,7 +228,7 @@ static void the_bq27542_g1_fits_real_blocks(void **state)
 				part_parameter_at(part, blocks[i].subclass, at);
 
 			if (row)
-				assert_true(value_number(row->type, data + row->offset) ==
+				assert_true(value_decode_number(row->type, data + row->offset) ==
 					    (row->group == GROUP_HISTORY ? 5 : default_of(row)));
 		}
 	}

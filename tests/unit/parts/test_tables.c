@@ -151,7 +151,7 @@ static void check_main_job(const struct part *part)
 	assert_memory_equal(row_of(part, "unseal_key")->factory, part->traits.factory_keys.unseal,
 			    ACCESS_KEY_SIZE);
 	assert_true(in_ram || group_at(part, part->traits.info_subclass, 0) == GROUP_INFO);
-	assert_int_equal(bit_mask(&part->status_bits, "ss"), 0x2000);
+	assert_int_equal(bit_mask_for_name(&part->status_bits, "ss"), 0x2000);
 }
 
 static void check_traits(const struct part *part)
@@ -160,18 +160,20 @@ static void check_traits(const struct part *part)
 					    "cc_offset",  "cc_offset_save", "board_offset" };
 	const struct part_traits *traits = &part->traits;
 
-	assert_int_equal(bit_mask(&part->status_bits, "fas"), traits->has_full_access ? 0x4000 : 0);
+	assert_int_equal(bit_mask_for_name(&part->status_bits, "fas"),
+			 traits->has_full_access ? 0x4000 : 0);
 	assert_int_equal(part_parameter(part, "full_access_key") != NULL, traits->has_full_access);
 	assert_true(!traits->authenticates || part_subclass(part, KEY_SUBCLASS)->size == 24);
 	assert_false(traits->info_sealed_writable & 1);
 	for (size_t i = 0; traits->calibration == CALIBRATION_HOST && i < COUNT(host); i++)
 		assert_true(part_subcommand(part, host[i]) &&
-			    bit_mask(&part->status_bits, "calmode"));
+			    bit_mask_for_name(&part->status_bits, "calmode"));
 	if (traits->storage == STORAGE_FLASH) {
 		assert_true(default_of(row_of(part, "flash_update_ok_voltage")) == 2800);
 		assert_int_equal(row_of(part, "cycle_count")->group, GROUP_HISTORY);
 		assert_int_equal(row_of(part, "qmax_cell_0")->group, GROUP_LEARNED);
-		assert_int_equal(bit_mask(row_of(part, "pack_configuration")->bits, "temps"), 1);
+		assert_int_equal(
+			bit_mask_for_name(row_of(part, "pack_configuration")->bits, "temps"), 1);
 	}
 }
 

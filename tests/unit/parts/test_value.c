@@ -33,7 +33,7 @@ static void assert_shows(struct part_parameter parameter, const char *hex, const
 	char text[VALUE_TEXT_SIZE];
 
 	assert_true(hex_decode_exact(hex, bytes, parameter.type.size));
-	assert_string_equal(value_text(&parameter, bytes, text), expected);
+	assert_string_equal(value_format_text(&parameter, bytes, text), expected);
 }
 
 static void types_are_spelt_as_ti_does(void **state)
@@ -48,7 +48,7 @@ static void types_are_spelt_as_ti_does(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < COUNT(good); i++)
-		assert_string_equal(value_type_text(make("x", good[i], "").type, text), good[i]);
+		assert_string_equal(value_type_format(make("x", good[i], "").type, text), good[i]);
 	for (size_t i = 0; i < COUNT(bad); i++)
 		assert_text(!value_type_parse(bad[i], &type), "took '%s'", bad[i]);
 }
@@ -163,7 +163,8 @@ static void every_f4_vector_passes(void **state)
 		uint8_t stored[4], encoded[4];
 
 		assert_true(hex_decode_exact(tsv.cell[0], stored, 4));
-		assert_true(value_number(parameter.type, stored) == strtod(tsv.cell[1], NULL));
+		assert_true(value_decode_number(parameter.type, stored) ==
+			    strtod(tsv.cell[1], NULL));
 		assert_ok(value_parse(&parameter, tsv.cell[1], encoded, &error), &error);
 		assert_memory_equal(encoded, stored, 4);
 	}
@@ -283,7 +284,7 @@ static void json_of_the_wrong_kind_is_refused(void **state)
 static void a_description_says_where_the_value_is(void **state)
 {
 	const struct part_parameter parameter = make("design_capacity", "I2", "mAh");
-	cJSON *item = value_describe(&parameter, (const uint8_t[]){ 0x08, 0x98 });
+	cJSON *item = value_to_json_with_location(&parameter, (const uint8_t[]){ 0x08, 0x98 });
 	char *text = cJSON_PrintUnformatted(item);
 
 	(void)state;

@@ -50,7 +50,7 @@ static void copy_contents(const char *capture)
 			continue;
 		memcpy(contents[selected[0]] + 32 * selected[1], transfer.data, transfer.count);
 		snprintf(id, sizeof(id), "%u", selected[0]);
-		json_set_hex(json_object(root, "flash"), id, contents[selected[0]], 128);
+		json_set_hex(json_get_or_add_object(root, "flash"), id, contents[selected[0]], 128);
 	}
 	fclose(file);
 	assert_ok(json_save(pack_path(), root, 0, &error), &error);

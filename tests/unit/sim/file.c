@@ -45,7 +45,7 @@ static void a_table_can_come_from_a_file(void **state)
 	assert_int_equal(ask(0x0001), 0x0777);
 	assert_error(try_open(""), GAUGE_BAD_INPUT, "unknown part 'mine'", &error);
 	assert_ok(catalog_init(&catalog, &error), &error);
-	assert_ok(catalog_load(&catalog, map, &error), &error);
+	assert_ok(catalog_load_user_table(&catalog, map, &error), &error);
 	snprintf(spec, sizeof(spec), "sim:%s", pack_path());
 	assert_ok(bus_open_with_catalog(spec, &catalog, &bus, &error), &error);
 	expect_stored(2, 0, BYTES(0x02, 0x26));
