@@ -84,7 +84,7 @@ refused() {
 	need_samples
 	while read -r pattern takers; do
 		for file in "$GAUGE_SAMPLES"/*/$pattern; do
-			for part in $(gaugectl --json parts | jq -r '.parts[].part'); do
+			for part in $(built_in_parts); do
 				rm -f pack.sim
 				pack=(-p "$part" -a "sim:pack.sim,part=$part,sealed") firmware=()
 				if [[ $file == *.dfi ]]; then

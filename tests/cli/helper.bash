@@ -19,6 +19,11 @@ need_samples() {
 	[[ -d $GAUGE_SAMPLES ]] || skip "no samples folder"
 }
 
+# built_in_parts: their names, from the source, so that a loop over them cannot be empty.
+built_in_parts() {
+	basename -s .json "$GAUGE_SOURCE"/lib/parts/tables/*.json
+}
+
 # make_stream PART [OPTION]... [VALUE]...: prints a FlashStream or .dfi. With no PART it lists its options.
 make_stream() {
 	"$GAUGE_BUILD/tests/unit/make-stream" "$@"

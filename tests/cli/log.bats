@@ -36,7 +36,7 @@ finds() {
 @test "log works on every part, and its log of an idle pack shows no failure" {
 	local part
 
-	for part in $(gaugectl --json parts | jq -r '.parts[].part'); do
+	for part in $(built_in_parts); do
 		gauge 0 -a "sim:$part.sim,part=$part" -p "$part" log -o "$part.csv" --count 2
 		untouched "$part.sim"
 		gauge 0 log check "$part.csv"

@@ -51,7 +51,7 @@ fits() {
 
 	fits --help
 	fits parts
-	for part in $(gaugectl --json parts | jq -r '.parts[].part'); do
+	for part in $(built_in_parts); do
 		fits parts "$part"
 		diff <(sed '1,/^id /d; /^ /d; s/ .*//' output.txt) \
 			<(gaugectl --json parts "$part" | jq -r '.parameters | keys_unsorted[]')

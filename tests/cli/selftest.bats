@@ -31,7 +31,7 @@ first_commit() {
 @test "every part's ordinary pack passes, is not written to, and stays sealed or open" {
 	local part sealed
 
-	for part in $(gaugectl --json parts | jq -r '.parts[].part'); do
+	for part in $(built_in_parts); do
 		for sealed in yes no; do
 			gaugectl --json -a "sim:$part.$sealed,part=$part,sealed=$sealed" -p "$part" selftest >>results
 		done
@@ -151,7 +151,7 @@ first_commit() {
 @test "when allowed it commits twice and leaves flash as it was, on every part with Manufacturer Info" {
 	local part
 
-	for part in $(gaugectl --json parts | jq -r '.parts[].part'); do
+	for part in $(built_in_parts); do
 		gaugectl --json parts "$part" | jq -e '.traits.info_blocks > 0' >/dev/null || continue
 		gauge 0 -a "sim:$part.old,part=$part,sealed" -p "$part" info
 		cp "$part.old" "$part.new"
