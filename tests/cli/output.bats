@@ -7,6 +7,7 @@ load helper
 # fits ARG...: the command succeeds, and no line of its output is wider than 100 columns.
 fits() {
 	gaugectl "$@" >output.txt
+	[[ -s output.txt ]]
 	(($(LC_ALL=C.UTF-8 wc -L <output.txt) <= 100))
 }
 
