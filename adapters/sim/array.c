@@ -147,7 +147,10 @@ static bool load_or_invent_layout(const struct sim_pack *pack, struct layout *la
 	return false;
 }
 
-/* Fills in `layout`, and returns true if the current contents of pack->array use that layout. */
+/*
+ * Sets *layout to the data flash layout of this gauge model, or to an invented one if none is
+ * known. Returns true if the simulated flash (pack->array) is stored in that layout.
+ */
 static bool array_uses_expected_layout(const struct sim_pack *pack, struct layout *layout)
 {
 	if (!load_or_invent_layout(pack, layout) || !pack->has_array)

@@ -84,7 +84,11 @@ struct session {
 	 * or unchecked pause.
 	 */
 	uint8_t fresh[UINT8_MAX + 1];
-	/* link->blind_pauses at the time when the blocks in `fresh` were read */
+	/*
+	 * The number of pauses in which the pack could have been exchanged unseen
+	 * (link->blind_pauses), as it was when the blocks in `fresh` were read. If that number has
+	 * grown since, the blocks must be read again.
+	 */
 	uint32_t fresh_pauses;
 
 	const struct key_file *new_keys; /* keys being installed; the pack may have them already */

@@ -80,11 +80,14 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
 			      struct gauge_error *error);
 
 /*
- * Computes the bytes that the image writes on this gauge model, including per-pack groups and keys.
- * `part` is NULL for a gauge with no part table. For a stream, the result is the subclasses in its
- * ROM image (if their layout is known), overlaid with its block writes. Values set by name are
- * checked against their limits, and an error gives the file and line. That check is skipped with
- * ALLOW_RANGE, and for unedited values of a snapshot.
+ * Computes the data flash bytes that the image writes on this gauge model, including keys and
+ * values that differ for each pack. `part` is NULL for a gauge with no part table.
+ *
+ * For a stream, starts with the subclasses that it programs in ROM mode, if their addresses are
+ * known. Then applies the stream's block writes.
+ *
+ * A value that is set by name must be within its limits, or else the error gives the file and
+ * line. ALLOW_RANGE skips this check. So does a value that was dumped from a pack and not edited.
  */
 enum gauge_status image_contents(const struct gauge_options *options,
 				 const struct gauge_image *image, const struct part *part,

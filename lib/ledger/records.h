@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Records as users see them: an attempt's start, serial, info and result, as one object. */
+/*
+ * Reads the ledger's records for display. One record is a JSON object that combines an attempt's
+ * start, its serial, its lot and date, and its result.
+ */
 #ifndef LEDGER_RECORDS_H
 #define LEDGER_RECORDS_H
 
