@@ -15,7 +15,7 @@ struct adapter {
 	 */
 	const char *const *keys;
 	/* Fills in the bus. The caller has already set its size, now and sleep. */
-	enum gauge_status (*open)(const struct spec *spec, struct gauge_bus *bus,
+	enum gauge_status (*open)(const struct parsed_adapter_spec *spec, struct gauge_bus *bus,
 				  struct gauge_error *error);
 	/*
 	 * Optional: appends { "spec", "description" } to the list for each attached adapter of this

@@ -90,7 +90,7 @@ void node_resolve_path(const char *path, char resolved[PATH_MAX])
 		resolved[0] = '\0';
 }
 
-void node_read_attribute(const char *folder, const char *file, char *text, size_t capacity)
+void node_read_sysfs_attribute(const char *folder, const char *file, char *text, size_t capacity)
 {
 	char path[PATH_MAX];
 
@@ -119,7 +119,7 @@ void node_visit_folder_entries(const char *folder, void (*visit)(const char *ent
 	free(entries);
 }
 
-void node_append_adapter(cJSON *list, const char *spec, const char *description)
+void node_append_adapter_to_list(cJSON *list, const char *spec, const char *description)
 {
 	cJSON *entry = json_append(list, cJSON_CreateObject());
 	char printable[256];

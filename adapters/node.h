@@ -52,12 +52,12 @@ enum gauge_io node_fail_transfer(const char *name, const char *sysfs_path,
 /* Writes the path with all symbolic links resolved, or "" if the path does not exist. */
 void node_resolve_path(const char *path, char resolved[PATH_MAX]);
 /* Reads the first line of a file in sysfs, or "" if it cannot be read. */
-void node_read_attribute(const char *folder, const char *file, char *text, size_t capacity);
+void node_read_sysfs_attribute(const char *folder, const char *file, char *text, size_t capacity);
 /* Calls visit() for each entry of a folder, except hidden entries, in versionsort() order. */
 void node_visit_folder_entries(const char *folder, void (*visit)(const char *entry, void *context),
 			       void *context);
 
 /* Appends one adapter to the list that gauge_adapters() reports. */
-void node_append_adapter(cJSON *list, const char *spec, const char *description);
+void node_append_adapter_to_list(cJSON *list, const char *spec, const char *description);
 
 #endif

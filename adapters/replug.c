@@ -13,7 +13,7 @@
 #include "base/text.h"
 #include "node.h"
 
-struct replug {
+struct reopenable_bus {
 	const struct adapter *adapter;
 	struct gauge_bus bus; /* the wrapped bus, as the adapter opened it */
 	bool is_open;
@@ -22,12 +22,12 @@ struct replug {
 	 * The spec that reopens the adapter. It has the user's settings, but its target (such as
 	 * the USB port) is copied from the bus's name.
 	 */
-	struct spec spec;
-	struct spec parsed_name;
+	struct parsed_adapter_spec spec;
+	struct parsed_adapter_spec parsed_name;
 	char name[NODE_NAME_SIZE], former_name[NODE_NAME_SIZE];
 };
 
-static void close_adapter(struct replug *replug)
+static void close_adapter(struct reopenable_bus *replug)
 {
 	if (replug->is_open)
 		replug->bus.close(replug->bus.context);
@@ -38,7 +38,7 @@ static void close_adapter(struct replug *replug)
  * Closes the adapter if the transfer failed because the adapter is unplugged or has stopped
  * answering. Returns `io` unchanged.
  */
-static enum gauge_io close_if_gone(struct replug *replug, enum gauge_io io,
+static enum gauge_io close_if_gone(struct reopenable_bus *replug, enum gauge_io io,
 				   const struct gauge_error *error)
 {
 	if (io == GAUGE_IO_LOST && (error_is(error, GAUGE_ERROR_UNPLUGGED) ||
@@ -49,7 +49,8 @@ static enum gauge_io close_if_gone(struct replug *replug, enum gauge_io io,
 	return io;
 }
 
-static enum gauge_io fail_with_saved_error(const struct replug *replug, struct gauge_error *error)
+static enum gauge_io fail_with_saved_error(const struct reopenable_bus *replug,
+					   struct gauge_error *error)
 {
 	*error = replug->loss;
 	return GAUGE_IO_LOST;
@@ -58,7 +59,7 @@ static enum gauge_io fail_with_saved_error(const struct replug *replug, struct g
 static enum gauge_io replug_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
 				 size_t count, struct gauge_error *error)
 {
-	struct replug *replug = context;
+	struct reopenable_bus *replug = context;
 	const struct gauge_bus *bus = &replug->bus;
 
 	if (!replug->is_open)
@@ -70,7 +71,7 @@ static enum gauge_io replug_read(void *context, uint8_t address, uint8_t reg, ui
 static enum gauge_io replug_write(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
 				  size_t count, struct gauge_error *error)
 {
-	struct replug *replug = context;
+	struct reopenable_bus *replug = context;
 	const struct gauge_bus *bus = &replug->bus;
 
 	if (!replug->is_open)
@@ -81,7 +82,7 @@ static enum gauge_io replug_write(void *context, uint8_t address, uint8_t reg, c
 
 static size_t replug_get_edge_times(void *context, const uint64_t **times)
 {
-	const struct replug *replug = context;
+	const struct reopenable_bus *replug = context;
 
 	*times = NULL;
 	return replug->is_open ? replug->bus.edges(replug->bus.context, times) : 0;
@@ -89,7 +90,7 @@ static size_t replug_get_edge_times(void *context, const uint64_t **times)
 
 static enum gauge_io replug_reopen(void *context, struct gauge_error *error)
 {
-	struct replug *replug = context;
+	struct reopenable_bus *replug = context;
 	struct gauge_bus bus = { .size = sizeof(bus), .now = clock_now, .sleep = clock_sleep };
 
 	if (replug->is_open)
@@ -124,7 +125,7 @@ static void replug_close(void *context)
 enum gauge_status replug_wrap_bus(const struct adapter *adapter, const char *spec,
 				  struct gauge_bus *bus, struct gauge_error *error)
 {
-	struct replug *replug = calloc(1, sizeof(*replug));
+	struct reopenable_bus *replug = calloc(1, sizeof(*replug));
 
 	if (!replug) {
 		bus->close(bus->context);

@@ -23,7 +23,8 @@ static const char *split_at(char *text, char separator)
 	return at + 1;
 }
 
-enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_error *error)
+enum gauge_status spec_parse(const char *text, struct parsed_adapter_spec *spec,
+			     struct gauge_error *error)
 {
 	char *rest = spec->storage;
 
@@ -50,7 +51,7 @@ enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_e
 	return GAUGE_OK;
 }
 
-const char *spec_value(const struct spec *spec, const char *key)
+const char *spec_value(const struct parsed_adapter_spec *spec, const char *key)
 {
 	for (size_t i = spec->setting_count; i-- > 0;)
 		if (strcasecmp(spec->settings[i].key, key) == 0)
@@ -58,8 +59,8 @@ const char *spec_value(const struct spec *spec, const char *key)
 	return NULL;
 }
 
-enum gauge_status spec_parse_unsigned(const struct spec *spec, const char *key, uint32_t max,
-				      uint32_t *value, struct gauge_error *error)
+enum gauge_status spec_parse_unsigned(const struct parsed_adapter_spec *spec, const char *key,
+				      uint32_t max, uint32_t *value, struct gauge_error *error)
 {
 	const char *text = spec_value(spec, key);
 
@@ -70,7 +71,7 @@ enum gauge_status spec_parse_unsigned(const struct spec *spec, const char *key, 
 	return GAUGE_OK;
 }
 
-enum gauge_status spec_parse_choice(const struct spec *spec, const char *key,
+enum gauge_status spec_parse_choice(const struct parsed_adapter_spec *spec, const char *key,
 				    const char *const *words, size_t *index,
 				    struct gauge_error *error)
 {

@@ -16,7 +16,7 @@ struct spec_setting {
 
 struct catalog;
 
-struct spec {
+struct parsed_adapter_spec {
 	const struct catalog *catalog; /* the part tables that the caller has loaded, or NULL */
 	const char *name;
 	const char *target; /* "" if there is none */
@@ -25,17 +25,18 @@ struct spec {
 	char storage[2 * PATH_MAX]; /* the name, target and settings point into this buffer */
 };
 
-enum gauge_status spec_parse(const char *text, struct spec *spec, struct gauge_error *error);
+enum gauge_status spec_parse(const char *text, struct parsed_adapter_spec *spec,
+			     struct gauge_error *error);
 /* Returns the value of the last setting named `key`, or NULL if there is no such setting. */
-const char *spec_value(const struct spec *spec, const char *key);
+const char *spec_value(const struct parsed_adapter_spec *spec, const char *key);
 /* Parses a setting as a number up to `max`. If the setting is absent, *value is unchanged. */
-enum gauge_status spec_parse_unsigned(const struct spec *spec, const char *key, uint32_t max,
-				      uint32_t *value, struct gauge_error *error);
+enum gauge_status spec_parse_unsigned(const struct parsed_adapter_spec *spec, const char *key,
+				      uint32_t max, uint32_t *value, struct gauge_error *error);
 /*
  * Finds a setting's value in `words`, which ends with NULL, and stores its position in *index. If
  * the setting is absent, *index is unchanged.
  */
-enum gauge_status spec_parse_choice(const struct spec *spec, const char *key,
+enum gauge_status spec_parse_choice(const struct parsed_adapter_spec *spec, const char *key,
 				    const char *const *words, size_t *index,
 				    struct gauge_error *error);
 

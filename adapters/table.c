@@ -46,7 +46,7 @@ static const struct {
 enum gauge_status bus_open_with_catalog(const char *spec, const struct catalog *catalog,
 					struct gauge_bus **bus, struct gauge_error *error)
 {
-	struct spec parsed;
+	struct parsed_adapter_spec parsed;
 	size_t index;
 
 	*bus = NULL;

@@ -32,7 +32,7 @@ struct invocation {
 	const struct command *command;
 	const char **arguments; /* the words after the command's name, then NULL */
 	size_t argument_count;
-	struct option_values given; /* the options on the command line */
+	struct given_option_list given; /* the options on the command line */
 	struct gauge_options *options;
 	struct gauge_gang *gang;
 	size_t slot_count;
@@ -100,13 +100,14 @@ const char *option_value(const struct invocation *invocation, enum option_id id)
 bool is_option_or_variable_set(const struct invocation *invocation, enum option_id id,
 			       const char *variable);
 
-/* fail() and the FAIL_ macros fill in the error, and return the status. */
-enum gauge_status fail(struct gauge_error *error, enum gauge_status status, const char *code,
-		       const char *format, ...) PRINTF_LIKE(4);
+/* fail_with_message() and the FAIL_ macros fill in the error, and return the status. */
+enum gauge_status fail_with_message(struct gauge_error *error, enum gauge_status status,
+				    const char *code, const char *format, ...) PRINTF_LIKE(4);
 #define FAIL_USAGE(error, ...)                                                                     \
-	(fail((error), GAUGE_BAD_INPUT, "usage", __VA_ARGS__), (enum gauge_status)GAUGE_BAD_INPUT)
+	(fail_with_message((error), GAUGE_BAD_INPUT, "usage", __VA_ARGS__),                        \
+	 (enum gauge_status)GAUGE_BAD_INPUT)
 #define FAIL_NO_MEMORY(error)                                                                      \
-	(fail((error), GAUGE_STATION, "no-memory", "out of memory"),                               \
+	(fail_with_message((error), GAUGE_STATION, "no-memory", "out of memory"),                  \
 	 (enum gauge_status)GAUGE_STATION)
 
 #endif

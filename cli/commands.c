@@ -21,8 +21,8 @@ const struct command *command_at(size_t index)
 	return NULL;
 }
 
-enum gauge_status fail(struct gauge_error *error, enum gauge_status status, const char *code,
-		       const char *format, ...)
+enum gauge_status fail_with_message(struct gauge_error *error, enum gauge_status status,
+				    const char *code, const char *format, ...)
 {
 	va_list arguments;
 

@@ -77,7 +77,7 @@ static void offer_commands(const struct completion_request *request, const char 
  * Returns the part table of the gauge model `part` as JSON. If `part` is NULL, returns the list of
  * all models. Returns NULL on failure.
  */
-static cJSON *read_part_table(const struct completion_request *request, const char *part)
+static cJSON *query_parts_as_json(const struct completion_request *request, const char *part)
 {
 	struct gauge_report *report = gauge_report_new();
 	struct gauge_error ignored;
@@ -92,7 +92,7 @@ static cJSON *read_part_table(const struct completion_request *request, const ch
 
 static void offer_parts(const struct completion_request *request)
 {
-	cJSON *result = read_part_table(request, NULL), *part;
+	cJSON *result = query_parts_as_json(request, NULL), *part;
 
 	cJSON_ArrayForEach (part, cJSON_GetObjectItem(result, "parts"))
 		offer_candidate(request, "%s", get_json_text(part, "part"));
@@ -103,7 +103,7 @@ static void offer_names_from_part_table(const struct completion_request *request
 					const char *section, const char *ending)
 {
 	const bool wants_bits = strchr(request->typed, '.');
-	cJSON *result = read_part_table(request, part), *row, *bit;
+	cJSON *result = query_parts_as_json(request, part), *row, *bit;
 
 	cJSON_ArrayForEach (row, cJSON_GetObjectItem(result, section)) {
 		offer_candidate(request, "%s%s", row->string, ending);
@@ -119,11 +119,11 @@ static void offer_names_from_part_table(const struct completion_request *request
  * Offers the names in one section of a part table, such as "parameters". Uses the gauge model given
  * by --part, or all models if that option is absent.
  */
-static void offer_table_names(const struct completion_request *request, const char *section,
-			      const char *ending)
+static void offer_names_from_relevant_parts(const struct completion_request *request,
+					    const char *section, const char *ending)
 {
 	const char *named = option_value(&request->invocation, OPTION_PART);
-	cJSON *result = named ? NULL : read_part_table(request, NULL), *part;
+	cJSON *result = named ? NULL : query_parts_as_json(request, NULL), *part;
 
 	if (named)
 		offer_names_from_part_table(request, named, section, ending);
@@ -145,7 +145,7 @@ static void offer_calibration_steps(const struct completion_request *request)
  * Returns COMPLETE_FILES if the help text's placeholders include one that means a file, such as
  * FILE or IMAGE. Otherwise returns COMPLETE_WORDS.
  */
-static enum completion completion_for_placeholders(const char *placeholders)
+static enum completion_kind completion_for_placeholders(const char *placeholders)
 {
 	static const char *const names[] = { "FILE",   "DB",   "IMAGE", "FIRST ",
 					     "RECIPE", "DUMP", "LOG",   "PLAN" };
@@ -156,7 +156,7 @@ static enum completion completion_for_placeholders(const char *placeholders)
 	return COMPLETE_WORDS;
 }
 
-static enum completion offer_arguments(const struct completion_request *request)
+static enum completion_kind offer_arguments(const struct completion_request *request)
 {
 	const struct invocation *invocation = &request->invocation;
 	const char *name = invocation->command->name;
@@ -166,11 +166,11 @@ static enum completion offer_arguments(const struct completion_request *request)
 	if (invocation->argument_count == 1)
 		offer_commands(request, name);
 	if (strcmp(name, "get") == 0)
-		offer_table_names(request, "parameters", "");
+		offer_names_from_relevant_parts(request, "parameters", "");
 	else if (strcmp(name, "set") == 0)
-		offer_table_names(request, "parameters", "=");
+		offer_names_from_relevant_parts(request, "parameters", "=");
 	else if (strcmp(name, "control") == 0)
-		offer_table_names(request, "subcommands", "");
+		offer_names_from_relevant_parts(request, "subcommands", "");
 	else if (strcmp(name, "parts") == 0)
 		offer_parts(request);
 	else if (strcmp(name, "calibrate") == 0)
@@ -178,12 +178,12 @@ static enum completion offer_arguments(const struct completion_request *request)
 	return completion_for_placeholders(invocation->command->arguments);
 }
 
-static enum completion offer_completions_at_cursor(struct completion_request *request)
+static enum completion_kind offer_completions_at_cursor(struct completion_request *request)
 {
 	const struct invocation *invocation = &request->invocation;
 
 	for (size_t i = 0; i < invocation->given.count; i++) {
-		const struct option_use *use = &invocation->given.uses[i];
+		const struct given_option *use = &invocation->given.uses[i];
 
 		if (!strstr(use->value, CURSOR))
 			continue;
@@ -213,11 +213,11 @@ static void load_part_tables_from_options(struct invocation *invocation)
 					       &ignored);
 }
 
-enum completion complete(int count, char **words)
+enum completion_kind print_shell_completions(int count, char **words)
 {
 	struct completion_request request = { .typed = words[count - 1] };
 	const bool names_option = request.typed[0] == '-' && !strchr(request.typed, '=');
-	enum completion completion = COMPLETE_WORDS;
+	enum completion_kind completion = COMPLETE_WORDS;
 	struct gauge_error ignored;
 	char *marked = NULL;
 

@@ -8,7 +8,7 @@
  */
 #define COMPLETE_WORD "__complete"
 
-enum completion {
+enum completion_kind {
 	COMPLETE_WORDS = 0, /* the candidates were printed, one on each line */
 	COMPLETE_FILES = 1, /* the shell should offer file names */
 };
@@ -17,6 +17,6 @@ enum completion {
  * Prints the possible completions of the last of `words`. words[0] is ignored, like argv[0]. No
  * adapter is opened.
  */
-enum completion complete(int count, char **words);
+enum completion_kind print_shell_completions(int count, char **words);
 
 #endif

@@ -76,7 +76,7 @@ static void print_slot_prefix(FILE *stream)
 	}
 }
 
-void console_message(const char *prefix, const char *text)
+void console_print_message(const char *prefix, const char *text)
 {
 	fflush(stdout);
 	fputs("gaugectl: ", stderr);
@@ -95,11 +95,11 @@ static void display_library_event(void *user, const struct gauge_event *event)
 		slot_rows_refresh();
 	} else if (event->kind == GAUGE_EVENT_WARNING) {
 		slot_rows_erase();
-		console_message("warning: ", event->text);
+		console_print_message("warning: ", event->text);
 	} else if (event->kind == GAUGE_EVENT_NOTICE ||
 		   (event->kind == GAUGE_EVENT_DETAIL && verbose)) {
 		slot_rows_erase();
-		console_message("", event->text);
+		console_print_message("", event->text);
 	} else if (event->kind == GAUGE_EVENT_TRACE && trace) {
 		print_slot_prefix(trace);
 		fprintf(trace, "%s\n", event->text);
@@ -136,9 +136,10 @@ static enum gauge_status open_trace(const char *path, struct gauge_error *error)
 	const bool to_stderr = strcmp(path, "-") == 0 || strcmp(path, "/dev/stderr") == 0;
 
 	if (!to_stderr && is_existing_non_trace_file(path))
-		return fail(error, GAUGE_BAD_INPUT, "exists",
-			    "%s is not a trace, and is not overwritten by one; choose another name",
-			    path);
+		return fail_with_message(
+			error, GAUGE_BAD_INPUT, "exists",
+			"%s is not a trace, and is not overwritten by one; choose another name",
+			path);
 	trace = to_stderr ? fdopen(fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0), "w")
 			  : fopen(path, "we");
 	if (!trace)
@@ -170,12 +171,12 @@ void console_close(void)
 {
 	slot_rows_close();
 	if (trace && (ferror(trace) | fclose(trace)))
-		console_message("warning: ",
-				"the trace is incomplete; check the space on its disk");
+		console_print_message("warning: ",
+				      "the trace is incomplete; check the space on its disk");
 	trace = NULL;
 }
 
-void console_set_slot(const struct gauge_slot *slot)
+void console_set_thread_slot(const struct gauge_slot *slot)
 {
 	thread_slot = slot;
 }

@@ -15,7 +15,7 @@ bool console_was_interrupted(void);
  * Sets the fixture slot that the calling thread works on. With several slots, the thread's messages
  * then start with that slot's name.
  */
-void console_set_slot(const struct gauge_slot *slot);
+void console_set_thread_slot(const struct gauge_slot *slot);
 
 /*
  * console_lock() stops other threads from printing, and erases the slots' progress rows.
@@ -28,7 +28,7 @@ void console_unlock(void);
  * Prints one line on stderr: "gaugectl: ", the slot's name in a gang, the prefix and the text. If
  * other threads are running, call console_lock() first.
  */
-void console_message(const char *prefix, const char *text);
+void console_print_message(const char *prefix, const char *text);
 /* Returns a slot's name, or its adapter spec if it has none. */
 const char *slot_label(const struct gauge_slot *slot);
 

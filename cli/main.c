@@ -41,7 +41,7 @@ int main(int argc, char **argv)
 	struct invocation invocation = { 0 };
 
 	if (argc > 2 && strcmp(argv[1], COMPLETE_WORD) == 0)
-		return (int)complete(argc - 1, argv + 1);
+		return (int)print_shell_completions(argc - 1, argv + 1);
 	setvbuf(stderr, NULL, _IOLBF, 0);
 
 	enum gauge_status status = parse_and_run(argc, argv, &invocation);
@@ -58,7 +58,8 @@ int main(int argc, char **argv)
 	 * Fail if stdout could not be written, so that a dump to a full disk does not exit with 0.
 	 */
 	if (fflush(stdout) != 0 || ferror(stdout)) {
-		console_message("", "cannot write to standard output; check the disk or the pipe");
+		console_print_message(
+			"", "cannot write to standard output; check the disk or the pipe");
 		if (status == GAUGE_OK)
 			status = GAUGE_STATION;
 	}

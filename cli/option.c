@@ -87,7 +87,7 @@ const struct option_info option_table[OPTION_END] = {
 
 const char *option_value(const struct invocation *invocation, enum option_id id)
 {
-	const struct option_values *given = &invocation->given;
+	const struct given_option_list *given = &invocation->given;
 
 	for (size_t i = 0; i < given->count; i++)
 		if (given->uses[i].id == id)

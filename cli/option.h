@@ -82,13 +82,13 @@ struct option_info {
 extern const struct option_info option_table[OPTION_END];
 
 /* One occurrence of an option on the command line. */
-struct option_use {
+struct given_option {
 	enum option_id id;
 	const char *value; /* "" for a switch */
 };
 
-struct option_values {
-	struct option_use *uses; /* in the order given */
+struct given_option_list {
+	struct given_option *uses; /* in the order given */
 	size_t count;
 };
 

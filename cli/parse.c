@@ -26,7 +26,7 @@ static enum gauge_status find_option(const char *word, enum option_id *id, const
 	const bool is_long = word[1] == '-';
 	const int length = is_long ? (int)strcspn(word, "=") : 2;
 	char name[64];
-	struct suggestion suggestion = { .word = name };
+	struct spelling_suggestion suggestion = { .word = name };
 
 	snprintf(name, sizeof(name), "%.*s", length - 2, word + 2);
 	*value = NULL;
@@ -70,7 +70,7 @@ static enum gauge_status parse_option(char ***words, struct invocation *invocati
 	if (info->value && !info->repeats && option_value(invocation, id))
 		return FAIL_USAGE(error, "--%s is given twice; give it once", info->name);
 	invocation->given.uses[invocation->given.count++] =
-		(struct option_use){ id, value ? value : "" };
+		(struct given_option){ id, value ? value : "" };
 	return GAUGE_OK;
 }
 
@@ -84,7 +84,7 @@ static bool starts_with_word(const char *name, const char *word)
 static enum gauge_status fail_unknown_command(const char *word, struct gauge_error *error)
 {
 	const struct command *command;
-	struct suggestion suggestion = { .word = word };
+	struct spelling_suggestion suggestion = { .word = word };
 	char choices[256] = "";
 
 	for (size_t i = 0; (command = command_at(i)); i++) {
@@ -157,7 +157,7 @@ static enum gauge_status choose_command(struct invocation *invocation, struct ga
 {
 	if (invocation->arguments[0] && strcmp(invocation->arguments[0], "help") == 0) {
 		invocation->given.uses[invocation->given.count++] =
-			(struct option_use){ OPTION_HELP, "" };
+			(struct given_option){ OPTION_HELP, "" };
 		drop_arguments(invocation, 1);
 	}
 	if (invocation->arguments[0])

@@ -297,7 +297,7 @@ void print_change_summary(const struct invocation *invocation, const cJSON *resu
 	print_field(result, "verified_by");
 }
 
-void print_changes(const struct invocation *invocation, const cJSON *result)
+void print_verdict_and_changes(const struct invocation *invocation, const cJSON *result)
 {
 	if (!result_has_outcome(result, "pass"))
 		print_verdict(result, "%s", result_advice(result));

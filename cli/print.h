@@ -57,7 +57,7 @@ void print_field(const cJSON *result, const char *key);
 void print_plan(const cJSON *result);
 
 /* Prints the result of a write: the verdict, then what print_change_summary() prints. */
-void print_changes(const struct invocation *invocation, const cJSON *result);
+void print_verdict_and_changes(const struct invocation *invocation, const cJSON *result);
 /*
  * Prints how many values a write changed. Also lists them if there are few, in a dry run, or with
  * -v.

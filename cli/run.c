@@ -14,7 +14,7 @@
 #include "slot_rows.h"
 
 /* What the threads of all slots share. */
-struct shared_state {
+struct slot_threads_shared_state {
 	const struct invocation *invocation;
 	uint32_t max_runs; /* for each slot, from --count; 0 for no limit */
 	atomic_bool any_slot_started;
@@ -121,9 +121,9 @@ static void print_result(const struct command_run *run, enum gauge_status status
 			print_fields(invocation, result);
 	}
 	if (status != GAUGE_OK)
-		console_message("", run->error.message);
+		console_print_message("", run->error.message);
 	else if (is_dry_run && !shows_plan)
-		console_message("", "dry run: nothing was written");
+		console_print_message("", "dry run: nothing was written");
 	if (run->slot)
 		slot_rows_set_result(run->slot->index, result);
 	console_unlock();
@@ -142,13 +142,13 @@ enum gauge_status print_early_failure(const struct invocation *invocation, enum 
  * a command that works on files. Returns GAUGE_FAILED if any pack was rejected, or else the status
  * of the first failure.
  */
-static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
+static enum gauge_status run_command_in_slot(void *user, const struct gauge_slot *slot)
 {
-	struct shared_state *shared = user;
+	struct slot_threads_shared_state *shared = user;
 	enum gauge_status slot_status = GAUGE_OK;
 
 	atomic_store(&shared->any_slot_started, true);
-	console_set_slot(slot);
+	console_set_thread_slot(slot);
 	for (uint32_t done = 0; !shared->max_runs || done < shared->max_runs; done++) {
 		struct command_run run = { .invocation = shared->invocation,
 					   .slot = slot,
@@ -173,7 +173,7 @@ static enum gauge_status run_in_slot(void *user, const struct gauge_slot *slot)
 		if (!run.repeat || console_was_interrupted())
 			break;
 	}
-	console_set_slot(NULL);
+	console_set_thread_slot(NULL);
 	return slot_status;
 }
 
@@ -191,19 +191,19 @@ static void set_heap_growth_step(void)
 enum gauge_status run_command(struct invocation *invocation)
 {
 	const char *count = option_value(invocation, OPTION_COUNT);
-	struct shared_state shared = { .invocation = invocation };
+	struct slot_threads_shared_state shared = { .invocation = invocation };
 	struct gauge_error error;
 
 	if (count &&
 	    parse_number("--count", count, UINT32_MAX, &shared.max_runs, &error) != GAUGE_OK)
 		return print_early_failure(invocation, GAUGE_BAD_INPUT, &error);
 	if (invocation->command->target == TARGET_FILES)
-		return run_in_slot(&shared, NULL);
+		return run_command_in_slot(&shared, NULL);
 	if (invocation->slot_count > 1)
 		set_heap_growth_step();
 
-	const enum gauge_status status =
-		gauge_gang_run(invocation->gang, invocation->options, run_in_slot, &shared, &error);
+	const enum gauge_status status = gauge_gang_run(invocation->gang, invocation->options,
+							run_command_in_slot, &shared, &error);
 
 	if (!atomic_load(&shared.any_slot_started))
 		return print_early_failure(invocation, status, &error);

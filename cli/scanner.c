@@ -66,7 +66,7 @@ static void tell_operator(const char *format, ...)
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
 	console_lock();
-	console_message("", text);
+	console_print_message("", text);
 	console_unlock();
 }
 
@@ -299,7 +299,7 @@ bool scanner_wait_for_label(size_t slot, char label[SCAN_SIZE])
 	pthread_mutex_lock(&scanner.mutex);
 	console_lock();
 	if (scanner.invocation->slot_count == 1)
-		console_message("", "scan the pack's serial");
+		console_print_message("", "scan the pack's serial");
 	else
 		slot_rows_set_progress(slot, "scan this slot, then the pack's label", 0, 0);
 	console_unlock();

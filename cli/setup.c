@@ -50,7 +50,7 @@ static uint32_t options_to_library_flags(const struct invocation *invocation)
 	return flags;
 }
 
-static enum gauge_status apply_option(struct invocation *invocation, const struct option_use *use,
+static enum gauge_status apply_option(struct invocation *invocation, const struct given_option *use,
 				      struct gauge_error *error)
 {
 	const bool needs_pack = invocation->command->target != TARGET_FILES;
@@ -143,7 +143,7 @@ static void warn_of_unused_options(struct invocation *invocation)
 			remedy = repeating & OPTION_BIT(OPTION_LOOP) ? "add --loop" : "add --watch";
 		snprintf(text, sizeof(text), "--%s has no effect on '%s'; %s",
 			 option_table[id].name, command->name, remedy);
-		console_message("warning: ", text);
+		console_print_message("warning: ", text);
 		cJSON_AddItemToArray(invocation->warnings, cJSON_CreateString(text));
 	}
 }

@@ -21,7 +21,7 @@
 /* With one slot, its row is first drawn after this delay, so that a quick command shows none. */
 #define FIRST_DRAW_MS 300
 
-struct row {
+struct slot_status_row {
 	const char *label; /* the slot's name; NULL unless there are several slots */
 	char progress[64];
 	uint32_t done, total;
@@ -30,7 +30,7 @@ struct row {
 	char *reason; /* the advice and error message if the last result was a failure, or NULL */
 };
 
-static struct row rows[GAUGE_GANG_LIMIT];
+static struct slot_status_row rows[GAUGE_GANG_LIMIT];
 static size_t row_count; /* 0 unless stderr is a terminal */
 static int label_width, lines_drawn;
 static uint64_t next_draw_ms;
@@ -88,13 +88,13 @@ void slot_rows_set_serial(size_t slot, const char *serial)
 void slot_rows_clear_result(size_t slot)
 {
 	free(rows[slot].reason);
-	rows[slot] = (struct row){ .label = rows[slot].label };
+	rows[slot] = (struct slot_status_row){ .label = rows[slot].label };
 }
 
 void slot_rows_set_result(size_t slot, const cJSON *result)
 {
 	const cJSON *error = cJSON_GetObjectItemCaseSensitive(result, "error");
-	struct row *row = &rows[slot];
+	struct slot_status_row *row = &rows[slot];
 
 	slot_rows_set_progress(slot, "", 0, 0);
 	if (row_count < 2)
@@ -120,7 +120,7 @@ static int pad_field(int used, int width)
 }
 
 /* Draws the slot's name, verdict and serial, and returns their width in columns. */
-static int draw_name_verdict_and_serial(const struct row *row)
+static int draw_name_verdict_and_serial(const struct slot_status_row *row)
 {
 	const char *label = row->label;
 	const int width = label_width < LABEL_MAX_WIDTH ? label_width : LABEL_MAX_WIDTH;
@@ -146,7 +146,7 @@ static int draw_name_verdict_and_serial(const struct row *row)
  * Draws one slot's row, and returns the number of terminal lines used. Text that needs more than
  * max_lines is cut off.
  */
-static int draw_row(const struct row *row, int columns, int max_lines)
+static int draw_row(const struct slot_status_row *row, int columns, int max_lines)
 {
 	const char *text = row->reason ? row->reason : row->progress;
 	int column = draw_name_verdict_and_serial(row), lines = 1;
@@ -176,14 +176,14 @@ static int draw_row(const struct row *row, int columns, int max_lines)
 }
 
 /* Which rows are shown first when the terminal is too short for all of them. */
-enum priority {
+enum row_display_priority {
 	PRIORITY_NOT_PASSED,
 	PRIORITY_PASSED,
 	PRIORITY_NO_VERDICT,
 	PRIORITY_END
 };
 
-static enum priority get_row_priority(const struct row *row)
+static enum row_display_priority get_row_priority(const struct slot_status_row *row)
 {
 	if (row->reason)
 		return PRIORITY_NOT_PASSED;

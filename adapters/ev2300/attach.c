@@ -189,7 +189,8 @@ static enum gauge_status open_board_after_restart(struct ev_board *board, const 
 
 static enum gauge_status load_firmware_and_open(struct ev_board *board,
 						const struct usb_match *match,
-						const struct spec *spec, struct gauge_error *error)
+						const struct parsed_adapter_spec *spec,
+						struct gauge_error *error)
 {
 	snprintf(board->name, sizeof(board->name), "%s:%s", (const char *)match->model->details,
 		 match->port);
@@ -204,7 +205,7 @@ static enum gauge_status load_firmware_and_open(struct ev_board *board,
 	return open_board_after_restart(board, match->port, error);
 }
 
-enum gauge_status ev_open_board(struct ev_board *board, const struct spec *spec,
+enum gauge_status ev_open_board(struct ev_board *board, const struct parsed_adapter_spec *spec,
 				struct gauge_error *error)
 {
 	const struct usb_model *models = board->model == EV2300 ? ev2300_models : ev2400_models;
@@ -233,7 +234,7 @@ static void append_board_to_list(const struct usb_match *match, const char *desc
 	char spec[64];
 
 	snprintf(spec, sizeof(spec), "%s:%s", (const char *)match->model->details, match->port);
-	node_append_adapter(list, spec, description);
+	node_append_adapter_to_list(list, spec, description);
 }
 
 void ev2300_list_boards(cJSON *list)

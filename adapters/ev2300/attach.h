@@ -10,7 +10,7 @@
  * Opens the board that `spec` selects. The caller sets board->model first. This function fills in
  * the USB handle, the name and the sysfs path.
  */
-enum gauge_status ev_open_board(struct ev_board *board, const struct spec *spec,
+enum gauge_status ev_open_board(struct ev_board *board, const struct parsed_adapter_spec *spec,
 				struct gauge_error *error);
 void ev_close_board(struct ev_board *board);
 

@@ -13,14 +13,14 @@
 #define QUIET_MS 20
 #define MAX_STALE_REPORTS 64
 
-enum ev_code {
+enum ev_error_code {
 	EV_UNKNOWN_OPCODE = 0x80,
 	EV_NACK = 0x93,
 	EV_UNSPECIFIED = 0x96,
 };
 
 /* The board's reply to one request. */
-struct reply {
+struct ev_reply {
 	bool answered, failed;
 	uint8_t code;
 	struct ev_frame frame;
@@ -60,14 +60,14 @@ static enum gauge_io discard_input(struct ev_board *board, int quiet_ms, struct 
 
 static enum gauge_io send_request_and_await_reply(struct ev_board *board,
 						  const struct ev_frame *request, int timeout_ms,
-						  struct reply *reply, struct gauge_error *error)
+						  struct ev_reply *reply, struct gauge_error *error)
 {
 	TRY_IO(send_frame(board, request, error));
 
 	uint64_t now = clock_now(NULL);
 	const uint64_t deadline = now + MILLISECONDS(timeout_ms);
 
-	for (*reply = (struct reply){ 0 }; !reply->answered && now < deadline;
+	for (*reply = (struct ev_reply){ 0 }; !reply->answered && now < deadline;
 	     now = clock_now(NULL)) {
 		uint8_t report[EV_REPORT_SIZE];
 		const int size = hid_read_timeout(board->hid, report, sizeof(report),
@@ -75,8 +75,9 @@ static enum gauge_io send_request_and_await_reply(struct ev_board *board,
 
 		if (size < 0)
 			return node_fail_transfer(board->name, board->sysfs_path, error);
-		ev_stream_append_report(&board->stream, board->model, report, (size_t)size);
-		while (!reply->answered && ev_stream_pop_frame(&board->stream, &reply->frame)) {
+		ev_receive_buffer_append_report(&board->stream, board->model, report, (size_t)size);
+		while (!reply->answered &&
+		       ev_receive_buffer_pop_frame(&board->stream, &reply->frame)) {
 			uint8_t code;
 
 			if (!ev_is_error(&reply->frame, &code)) {
@@ -98,7 +99,7 @@ static enum gauge_io send_request_and_await_reply(struct ev_board *board,
 
 enum gauge_io ev_flush_and_read_version(struct ev_board *board, struct gauge_error *error)
 {
-	struct reply reply;
+	struct ev_reply reply;
 
 	/*
 	 * Send the version query up to SYNCHRONISE_TRIES times, because after an interrupted
@@ -144,7 +145,7 @@ static enum gauge_io fail_with_board_error(const struct ev_board *board, uint8_t
 
 /* Sends `command` unless it is NULL, then sends `query` and waits for the reply. */
 static enum gauge_io send_command_and_query(struct ev_board *board, const struct ev_frame *command,
-					    const struct ev_frame *query, struct reply *reply,
+					    const struct ev_frame *query, struct ev_reply *reply,
 					    struct gauge_error *error)
 {
 	TRY_IO(discard_input(board, 0, error));
@@ -163,7 +164,7 @@ static enum gauge_io send_command_and_query(struct ev_board *board, const struct
 enum gauge_io ev_send_query(struct ev_board *board, const struct ev_frame *request, uint8_t *data,
 			    size_t count, struct gauge_error *error)
 {
-	struct reply reply;
+	struct ev_reply reply;
 	const enum gauge_io io = send_command_and_query(board, NULL, request, &reply, error);
 
 	if (io == GAUGE_IO_OK)
@@ -179,7 +180,7 @@ enum gauge_io ev_send_query(struct ev_board *board, const struct ev_frame *reque
 enum gauge_io ev_send_command(struct ev_board *board, const struct ev_frame *request,
 			      struct gauge_error *error)
 {
-	struct reply reply;
+	struct ev_reply reply;
 
 	return send_command_and_query(board, request, &version_query, &reply, error);
 }

@@ -17,7 +17,7 @@ struct ev_board {
 	char name[64];
 	char sysfs_path[PATH_MAX];
 	uint8_t version[EV_VERSION_SIZE];
-	struct ev_stream stream;
+	struct ev_receive_buffer stream;
 };
 
 /* Discards replies left over from earlier requests, and reads the board's firmware version. */

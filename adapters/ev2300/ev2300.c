@@ -17,13 +17,13 @@
 /* TI's library waits this long after each byte that an EV2300 writes on HDQ. */
 #define EV2300_HDQ_PAUSE_MS 30
 
-enum vout {
+enum vout_setting {
 	VOUT_OFF,
 	VOUT_ON,
 	VOUT_UNCHANGED,
 };
 
-enum speed {
+enum i2c_speed_setting {
 	SPEED_100,
 	SPEED_400,
 	SPEED_UNCHANGED,
@@ -130,7 +130,8 @@ static void slot_close(void *context)
 	free(slot);
 }
 
-static enum gauge_status open_and_configure_board(struct ev_slot *slot, const struct spec *spec,
+static enum gauge_status open_and_configure_board(struct ev_slot *slot,
+						  const struct parsed_adapter_spec *spec,
 						  struct gauge_error *error)
 {
 	struct ev_board *board = &slot->board;
@@ -174,7 +175,8 @@ static enum gauge_status open_and_configure_board(struct ev_slot *slot, const st
 	return GAUGE_OK;
 }
 
-static enum gauge_status open_bus_for_model(enum ev_model model, const struct spec *spec,
+static enum gauge_status open_bus_for_model(enum ev_model model,
+					    const struct parsed_adapter_spec *spec,
 					    struct gauge_bus *bus, struct gauge_error *error)
 {
 	struct ev_slot *slot = calloc(1, sizeof(*slot));
@@ -202,13 +204,13 @@ static enum gauge_status open_bus_for_model(enum ev_model model, const struct sp
 	return GAUGE_OK;
 }
 
-static enum gauge_status ev2300_open(const struct spec *spec, struct gauge_bus *bus,
+static enum gauge_status ev2300_open(const struct parsed_adapter_spec *spec, struct gauge_bus *bus,
 				     struct gauge_error *error)
 {
 	return open_bus_for_model(EV2300, spec, bus, error);
 }
 
-static enum gauge_status ev2400_open(const struct spec *spec, struct gauge_bus *bus,
+static enum gauge_status ev2400_open(const struct parsed_adapter_spec *spec, struct gauge_bus *bus,
 				     struct gauge_error *error)
 {
 	return open_bus_for_model(EV2400, spec, bus, error);

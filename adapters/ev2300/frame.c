@@ -42,8 +42,8 @@ void ev_make_report(enum ev_model model, const struct ev_frame *frame,
 	report[PAYLOAD_OFFSET + frame->size + 1] = FRAME_END;
 }
 
-void ev_stream_append_report(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
-			     size_t size)
+void ev_receive_buffer_append_report(struct ev_receive_buffer *stream, enum ev_model model,
+				     const uint8_t *report, size_t size)
 {
 	const size_t header = model == EV2400 ? 2 : 1;
 
@@ -62,13 +62,13 @@ void ev_stream_append_report(struct ev_stream *stream, enum ev_model model, cons
 	stream->size += count;
 }
 
-static void drop_bytes(struct ev_stream *stream, size_t count)
+static void drop_bytes(struct ev_receive_buffer *stream, size_t count)
 {
 	stream->size -= count;
 	memmove(stream->bytes, stream->bytes + count, stream->size);
 }
 
-bool ev_stream_pop_frame(struct ev_stream *stream, struct ev_frame *frame)
+bool ev_receive_buffer_pop_frame(struct ev_receive_buffer *stream, struct ev_frame *frame)
 {
 	const uint8_t *bytes = stream->bytes;
 

@@ -44,7 +44,7 @@ struct ev_frame {
 };
 
 /* The bytes received and not yet decoded: a frame may span several reports. Initialise to { 0 }. */
-struct ev_stream {
+struct ev_receive_buffer {
 	uint8_t bytes[UINT8_MAX + EV_FRAME_OVERHEAD + EV_REPORT_SIZE];
 	size_t size;
 };
@@ -55,15 +55,15 @@ void ev_make_report(enum ev_model model, const struct ev_frame *frame,
 
 /*
  * Appends the bytes of a USB report to the stream, or ignores the report if it is malformed. Call
- * ev_stream_pop_frame() until it returns false before appending another report.
+ * ev_receive_buffer_pop_frame() until it returns false before appending another report.
  */
-void ev_stream_append_report(struct ev_stream *stream, enum ev_model model, const uint8_t *report,
-			     size_t size);
+void ev_receive_buffer_append_report(struct ev_receive_buffer *stream, enum ev_model model,
+				     const uint8_t *report, size_t size);
 /*
  * Removes the next complete frame with a correct CRC from the stream, and drops the bytes before
  * it. Returns false if there is no such frame yet.
  */
-bool ev_stream_pop_frame(struct ev_stream *stream, struct ev_frame *frame);
+bool ev_receive_buffer_pop_frame(struct ev_receive_buffer *stream, struct ev_frame *frame);
 
 /* Whether the frame is the successful answer to the request. If so, *data points at its data. */
 bool ev_is_answer_to(const struct ev_frame *request, const struct ev_frame *frame,

@@ -10,25 +10,26 @@
 #define LAST_PIN 7
 #define HIGH_SPEED_PACKET 512
 
-enum mode {
+enum hdq_drive_mode {
 	MODE_AUTO,
 	MODE_BIT_BANG,
 	MODE_UART,
 };
 
-enum inversion {
+enum pin_inversion {
 	INVERT_OUT = 1 << 0,
 	INVERT_IN = 1 << 1,
 };
 
-struct settings {
+struct ftdi_adapter_settings {
 	size_t mode, channel;
 	struct hdq_pins pins;
-	enum hdq_break break_method;
+	enum hdq_break_method break_method;
 	bool measure_rate;
 };
 
-static enum gauge_status read_settings(const struct spec *spec, struct settings *settings,
+static enum gauge_status read_settings(const struct parsed_adapter_spec *spec,
+				       struct ftdi_adapter_settings *settings,
 				       struct gauge_error *error)
 {
 	struct hdq_pins *pins = &settings->pins;
@@ -61,15 +62,15 @@ static enum gauge_status read_settings(const struct spec *spec, struct settings 
 	return GAUGE_OK;
 }
 
-static enum gauge_status open_adapter(const struct spec *spec, struct gauge_bus *bus,
+static enum gauge_status open_adapter(const struct parsed_adapter_spec *spec, struct gauge_bus *bus,
 				      struct gauge_error *error)
 {
-	struct settings settings = { .mode = MODE_AUTO };
+	struct ftdi_adapter_settings settings = { .mode = MODE_AUTO };
 	const struct hdq_pins *pins = &settings.pins;
 
 	TRY(read_settings(spec, &settings, error));
 
-	struct chip *chip = calloc(1, sizeof(*chip));
+	struct opened_ftdi_chip *chip = calloc(1, sizeof(*chip));
 
 	if (!chip)
 		return FAIL_NO_MEMORY(error);

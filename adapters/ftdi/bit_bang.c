@@ -17,8 +17,8 @@
 #define MAX_WRITES 8
 #define MAX_SAMPLES (MAX_READS * HDQ_LONGEST_WAVE)
 
-struct bit_bang {
-	struct sampler sampler;
+struct bit_bang_port {
+	struct bit_bang_sampler sampler;
 	uint8_t out[MAX_SAMPLES], in[MAX_SAMPLES];
 	size_t samples;    /* how many of in[] the last transfer filled */
 	uint64_t start_ns; /* the time at which in[0] was sampled */
@@ -26,7 +26,7 @@ struct bit_bang {
 };
 
 /* Reads `count` registers into `in`. If `in` is NULL, writes them from `out` instead. */
-static enum gauge_io transfer_batch(struct bit_bang *port, uint8_t reg, const uint8_t *out,
+static enum gauge_io transfer_batch(struct bit_bang_port *port, uint8_t reg, const uint8_t *out,
 				    uint8_t *in, size_t count, struct gauge_error *error)
 {
 	struct hdq_message messages[MAX_READS] = { 0 };
@@ -82,7 +82,7 @@ static enum gauge_io bit_bang_write(void *context, uint8_t address, uint8_t reg,
 
 static size_t bit_bang_get_edge_times(void *context, const uint64_t **times)
 {
-	struct bit_bang *port = context;
+	struct bit_bang_port *port = context;
 
 	*times = port->edges;
 	return hdq_wave_to_edge_times(&port->sampler.pins, port->in, port->samples, port->start_ns,
@@ -91,24 +91,24 @@ static size_t bit_bang_get_edge_times(void *context, const uint64_t **times)
 
 static void bit_bang_close(void *context)
 {
-	struct bit_bang *port = context;
+	struct bit_bang_port *port = context;
 
 	chip_close(port->sampler.chip);
 	explicit_bzero(port, sizeof(*port));
 	free(port);
 }
 
-enum gauge_status chip_make_bit_bang_bus(struct chip *chip, const struct hdq_pins *pins,
+enum gauge_status chip_make_bit_bang_bus(struct opened_ftdi_chip *chip, const struct hdq_pins *pins,
 					 bool measure, struct gauge_bus *bus,
 					 struct gauge_error *error)
 {
-	struct bit_bang *port = calloc(1, sizeof(*port));
+	struct bit_bang_port *port = calloc(1, sizeof(*port));
 
 	if (!port) {
 		chip_close(chip);
 		return FAIL_NO_MEMORY(error);
 	}
-	port->sampler = (struct sampler){ .chip = chip, .pins = *pins };
+	port->sampler = (struct bit_bang_sampler){ .chip = chip, .pins = *pins };
 	chip->stay_in_bit_bang = pins->inverted & pins->out;
 
 	const enum gauge_status status = sampler_start(&port->sampler, measure, error);

@@ -55,8 +55,9 @@ static void detect_locked_tty(const char *entry, void *locked)
 	close(fd);
 }
 
-static enum gauge_status open_found_chip(struct chip *chip, const struct usb_match *match,
-					 uint32_t channel, struct gauge_error *error)
+static enum gauge_status open_found_chip(struct opened_ftdi_chip *chip,
+					 const struct usb_match *match, uint32_t channel,
+					 struct gauge_error *error)
 {
 	libusb_device_handle *handle;
 	char interface[128];
@@ -94,7 +95,7 @@ static enum gauge_status open_found_chip(struct chip *chip, const struct usb_mat
 			     result == CANNOT_CLAIM ? LIBUSB_ERROR_BUSY : LIBUSB_ERROR_IO, error);
 }
 
-enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t channel,
+enum gauge_status chip_open(struct opened_ftdi_chip *chip, const char *target, uint32_t channel,
 			    struct gauge_error *error)
 {
 	struct usb_match match;
@@ -112,7 +113,7 @@ enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t chan
 
 void chip_close(void *port)
 {
-	struct chip *chip = port;
+	struct opened_ftdi_chip *chip = port;
 
 	if (chip->ftdi && chip->ftdi->usb_dev) {
 		if (chip->ftdi->bitbang_enabled && !chip->stay_in_bit_bang)
@@ -127,7 +128,7 @@ void chip_close(void *port)
 	free(chip);
 }
 
-enum gauge_io chip_fail_transfer(const struct chip *chip, struct gauge_error *error)
+enum gauge_io chip_fail_transfer(const struct opened_ftdi_chip *chip, struct gauge_error *error)
 {
 	return node_fail_transfer(chip->name, chip->sysfs_path, error);
 }
@@ -142,23 +143,24 @@ ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeou
 	int got;
 
 	do
-		got = ftdi_read_data(((struct chip *)chip)->ftdi, data, (int)capacity);
+		got = ftdi_read_data(((struct opened_ftdi_chip *)chip)->ftdi, data, (int)capacity);
 	while (got == 0 && clock_now(NULL) < deadline);
 	return got < 0 ? -1 : got;
 }
 
-static void list_channels(const struct usb_match *match, const char *description, cJSON *list)
+static void append_channels_to_list(const struct usb_match *match, const char *description,
+				    cJSON *list)
 {
 	const struct chip_model *model = match->model->details;
 	char spec[64];
 
 	for (uint32_t channel = 0; channel < model->channels; channel++) {
 		format_chip_spec(spec, sizeof(spec), match->port, channel);
-		node_append_adapter(list, spec, description);
+		node_append_adapter_to_list(list, spec, description);
 	}
 }
 
 void chip_list_attached(cJSON *list)
 {
-	usb_list_devices(models, list, list_channels);
+	usb_list_devices(models, list, append_channels_to_list);
 }

@@ -16,7 +16,7 @@ struct chip_model {
 	bool steady_clock; /* true if its bit-bang samples are known to be evenly spaced */
 };
 
-struct chip {
+struct opened_ftdi_chip {
 	struct ftdi_context *ftdi;
 	const struct chip_model *model;
 	char name[64];
@@ -32,12 +32,12 @@ struct chip {
  * Finds the chip with the port or serial number `target`, and opens one channel. Even if this
  * fails, the caller must call chip_close(), which also frees the struct.
  */
-enum gauge_status chip_open(struct chip *chip, const char *target, uint32_t channel,
+enum gauge_status chip_open(struct opened_ftdi_chip *chip, const char *target, uint32_t channel,
 			    struct gauge_error *error);
 void chip_close(void *port);
 void chip_list_attached(cJSON *list);
 /* Sets the error after a libftdi call has failed, and returns GAUGE_IO_LOST. */
-enum gauge_io chip_fail_transfer(const struct chip *chip, struct gauge_error *error);
+enum gauge_io chip_fail_transfer(const struct opened_ftdi_chip *chip, struct gauge_error *error);
 
 /* Waits for data and returns its size: 0 after the time-out, or -1 if the chip is gone. */
 ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us);
@@ -46,9 +46,10 @@ ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeou
  * chip_make_uart_bus() and chip_make_bit_bang_bus() each make an HDQ bus that owns the open chip.
  * On failure they close the chip.
  */
-enum gauge_status chip_make_uart_bus(struct chip *chip, enum hdq_break break_method,
-				     struct gauge_bus *bus, struct gauge_error *error);
-enum gauge_status chip_make_bit_bang_bus(struct chip *chip, const struct hdq_pins *pins,
+enum gauge_status chip_make_uart_bus(struct opened_ftdi_chip *chip,
+				     enum hdq_break_method break_method, struct gauge_bus *bus,
+				     struct gauge_error *error);
+enum gauge_status chip_make_bit_bang_bus(struct opened_ftdi_chip *chip, const struct hdq_pins *pins,
 					 bool measure, struct gauge_bus *bus,
 					 struct gauge_error *error);
 

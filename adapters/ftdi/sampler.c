@@ -29,7 +29,8 @@
  * Returns how many samples to write next. A wave that is too long for one write is split at a
  * sample where the HDQ line is idle.
  */
-static size_t next_piece_size(const struct sampler *sampler, const uint8_t *out, size_t left)
+static size_t next_piece_size(const struct bit_bang_sampler *sampler, const uint8_t *out,
+			      size_t left)
 {
 	const size_t half = sampler->chip->model->fifo / 2;
 	const size_t limit = half < PACKET_SIZE ? half : PACKET_SIZE;
@@ -44,8 +45,8 @@ static size_t next_piece_size(const struct sampler *sampler, const uint8_t *out,
 	return piece;
 }
 
-static enum gauge_io receive_samples(const struct sampler *sampler, uint8_t *in, size_t *received,
-				     size_t wanted, struct gauge_error *error)
+static enum gauge_io receive_samples(const struct bit_bang_sampler *sampler, uint8_t *in,
+				     size_t *received, size_t wanted, struct gauge_error *error)
 {
 	while (*received < wanted) {
 		const ssize_t got = chip_receive(sampler->chip, in + *received, wanted - *received,
@@ -67,8 +68,8 @@ static enum gauge_io receive_samples(const struct sampler *sampler, uint8_t *in,
  * True if the `left` remaining samples do not fit in the FIFO, and every sample that does not fit
  * is an idle sample.
  */
-static bool is_fifo_overflow_all_idle(const struct sampler *sampler, const uint8_t *out,
-				      size_t left)
+static bool has_only_idle_samples_beyond_fifo(const struct bit_bang_sampler *sampler,
+					      const uint8_t *out, size_t left)
 {
 	const size_t fifo = sampler->chip->model->fifo;
 
@@ -83,7 +84,7 @@ static bool is_fifo_overflow_all_idle(const struct sampler *sampler, const uint8
  * FIFO would fill up and stop the sampling while the gauge goes on with its reply. The caller has
  * emptied the FIFO, so all the host's pulses fit in it.
  */
-static enum gauge_io write_while_reading(const struct sampler *sampler, const uint8_t *out,
+static enum gauge_io write_while_reading(const struct bit_bang_sampler *sampler, const uint8_t *out,
 					 uint8_t *in, size_t *received, size_t count,
 					 struct gauge_error *error)
 {
@@ -107,10 +108,10 @@ static enum gauge_io write_while_reading(const struct sampler *sampler, const ui
  * Writes a pulse only when the FIFO has room for all its samples, because a pause in the output
  * would lengthen the pulse.
  */
-enum gauge_io sampler_send_waves(struct sampler *sampler, const uint8_t *out, uint8_t *in,
+enum gauge_io sampler_send_waves(struct bit_bang_sampler *sampler, const uint8_t *out, uint8_t *in,
 				 size_t size, size_t count, struct gauge_error *error)
 {
-	const struct chip *chip = sampler->chip;
+	const struct opened_ftdi_chip *chip = sampler->chip;
 	size_t received = 0;
 
 	if (!sampler->fifos_empty && ftdi_tcioflush(chip->ftdi) != 0)
@@ -118,7 +119,7 @@ enum gauge_io sampler_send_waves(struct sampler *sampler, const uint8_t *out, ui
 	sampler->fifos_empty = false;
 	for (size_t sent = 0, piece; sent < size * count; sent += piece) {
 		piece = size - sent % size;
-		if (is_fifo_overflow_all_idle(sampler, out + sent, piece)) {
+		if (has_only_idle_samples_beyond_fifo(sampler, out + sent, piece)) {
 			TRY_IO(receive_samples(sampler, in, &received, sent, error));
 			TRY_IO(write_while_reading(sampler, out + sent, in, &received, piece,
 						   error));
@@ -136,8 +137,9 @@ enum gauge_io sampler_send_waves(struct sampler *sampler, const uint8_t *out, ui
 	return GAUGE_IO_OK;
 }
 
-static enum gauge_status time_idle_samples(struct sampler *sampler, size_t count, double *seconds,
-					   struct gauge_error *error)
+static enum gauge_status measure_idle_samples_duration(struct bit_bang_sampler *sampler,
+						       size_t count, double *seconds,
+						       struct gauge_error *error)
 {
 	uint8_t out[TIMED_SAMPLES], in[TIMED_SAMPLES];
 
@@ -160,7 +162,7 @@ static bool is_near_one(double ratio, double tolerance)
  * used, because a busy host can only add time. A ratio that is not near 1 is accepted only when two
  * more timings agree with it; otherwise *ratio is 0.
  */
-static enum gauge_status measure_rate_ratio(struct sampler *sampler, double *ratio,
+static enum gauge_status measure_rate_ratio(struct bit_bang_sampler *sampler, double *ratio,
 					    struct gauge_error *error)
 {
 	const double expected = (TIMED_SAMPLES - 1.0) * SLOWDOWN / HDQ_SAMPLE_RATE;
@@ -169,10 +171,10 @@ static enum gauge_status measure_rate_ratio(struct sampler *sampler, double *rat
 
 	for (int i = 0; i < MAX_TIMINGS && agreeing < 2; i++) {
 		for (int j = 0; j < OVERHEAD_TIMINGS; j++) {
-			TRY(time_idle_samples(sampler, 1, &seconds, error));
+			TRY(measure_idle_samples_duration(sampler, 1, &seconds, error));
 			overhead = fmin(overhead, seconds);
 		}
-		TRY(time_idle_samples(sampler, TIMED_SAMPLES, &seconds, error));
+		TRY(measure_idle_samples_duration(sampler, TIMED_SAMPLES, &seconds, error));
 		if (is_near_one(seconds / shortest, TIMING_AGREEMENT))
 			agreeing++;
 		else if (seconds < shortest)
@@ -187,7 +189,7 @@ static enum gauge_status measure_rate_ratio(struct sampler *sampler, double *rat
 	return GAUGE_OK;
 }
 
-static enum gauge_status fail_wrong_sample_rate(const struct sampler *sampler,
+static enum gauge_status fail_wrong_sample_rate(const struct bit_bang_sampler *sampler,
 						struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_STATION, "adapter-clock",
@@ -196,7 +198,7 @@ static enum gauge_status fail_wrong_sample_rate(const struct sampler *sampler,
 		    sampler->chip->name, HDQ_SAMPLE_RATE);
 }
 
-static enum gauge_status set_baud(const struct sampler *sampler, double baud,
+static enum gauge_status set_baud(const struct bit_bang_sampler *sampler, double baud,
 				  struct gauge_error *error)
 {
 	if (ftdi_set_baudrate(sampler->chip->ftdi, (int)lround(baud)) == 0)
@@ -204,7 +206,7 @@ static enum gauge_status set_baud(const struct sampler *sampler, double baud,
 	return io_to_open_status(chip_fail_transfer(sampler->chip, error));
 }
 
-static enum gauge_status measure_and_correct_rate(struct sampler *sampler, double baud,
+static enum gauge_status measure_and_correct_rate(struct bit_bang_sampler *sampler, double baud,
 						  struct gauge_error *error)
 {
 	double ratio = 0, seconds;
@@ -224,15 +226,16 @@ static enum gauge_status measure_and_correct_rate(struct sampler *sampler, doubl
 	 * Time the samples again at full speed. Fail only if the clock is too fast, because a slow
 	 * clock cannot be distinguished from a busy host.
 	 */
-	TRY(time_idle_samples(sampler, TIMED_SAMPLES, &seconds, error));
+	TRY(measure_idle_samples_duration(sampler, TIMED_SAMPLES, &seconds, error));
 	if (seconds * HDQ_SAMPLE_RATE < TIMED_SAMPLES * (1 - 2 * RATE_TOLERANCE))
 		return fail_wrong_sample_rate(sampler, error);
 	return GAUGE_OK;
 }
 
-enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct gauge_error *error)
+enum gauge_status sampler_start(struct bit_bang_sampler *sampler, bool measure,
+				struct gauge_error *error)
 {
-	const struct chip *chip = sampler->chip;
+	const struct opened_ftdi_chip *chip = sampler->chip;
 	const double baud = (double)HDQ_SAMPLE_RATE / chip->model->samples_per_baud;
 	double seconds;
 
@@ -246,6 +249,6 @@ enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct ga
 	 * Send idle samples to let the gauge recover. The change of mode may have pulled the output
 	 * low, which the gauge treats as a break.
 	 */
-	TRY(time_idle_samples(sampler, HDQ_LONGEST_WAVE, &seconds, error));
+	TRY(measure_idle_samples_duration(sampler, HDQ_LONGEST_WAVE, &seconds, error));
 	return measure ? measure_and_correct_rate(sampler, baud, error) : GAUGE_OK;
 }

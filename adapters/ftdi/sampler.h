@@ -5,8 +5,8 @@
 
 #include "chip.h"
 
-struct sampler {
-	struct chip *chip;
+struct bit_bang_sampler {
+	struct opened_ftdi_chip *chip;
 	struct hdq_pins pins;
 	bool fifos_empty; /* if false, the chip's FIFOs are flushed before the next samples */
 };
@@ -15,13 +15,14 @@ struct sampler {
  * Puts the chip in bit-bang mode. If `measure` is true, also measures and corrects the sample rate.
  * The HDQ line stays idle.
  */
-enum gauge_status sampler_start(struct sampler *sampler, bool measure, struct gauge_error *error);
+enum gauge_status sampler_start(struct bit_bang_sampler *sampler, bool measure,
+				struct gauge_error *error);
 
 /*
  * Sends count waves (one HDQ message each) of size samples, and reads the pins back into in. A late
  * USB packet only lengthens the pause between two waves.
  */
-enum gauge_io sampler_send_waves(struct sampler *sampler, const uint8_t *out, uint8_t *in,
+enum gauge_io sampler_send_waves(struct bit_bang_sampler *sampler, const uint8_t *out, uint8_t *in,
 				 size_t size, size_t count, struct gauge_error *error);
 
 #endif

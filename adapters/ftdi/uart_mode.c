@@ -7,7 +7,7 @@
 
 static struct ftdi_context *get_ftdi_context(void *port)
 {
-	return ((struct chip *)port)->ftdi;
+	return ((struct opened_ftdi_chip *)port)->ftdi;
 }
 
 static bool uart_send(void *port, const uint8_t *chars, size_t count)
@@ -38,7 +38,7 @@ static bool uart_line_is_low(void *port)
 	return ftdi_read_pins(get_ftdi_context(port), &pins) == 0 && !(pins & RXD_PIN);
 }
 
-static const struct hdq_port uart_port = {
+static const struct hdq_port_operations uart_port = {
 	.send = uart_send,
 	.receive = chip_receive,
 	.flush = uart_flush,
@@ -48,8 +48,9 @@ static const struct hdq_port uart_port = {
 	.close = chip_close,
 };
 
-enum gauge_status chip_make_uart_bus(struct chip *chip, enum hdq_break break_method,
-				     struct gauge_bus *bus, struct gauge_error *error)
+enum gauge_status chip_make_uart_bus(struct opened_ftdi_chip *chip,
+				     enum hdq_break_method break_method, struct gauge_bus *bus,
+				     struct gauge_error *error)
 {
 	const struct hdq_serial_settings settings = { .name = chip->name,
 						      .sysfs_path = chip->sysfs_path,

@@ -26,8 +26,8 @@
  */
 #define AFTER_ECHO_US 50
 
-struct serial {
-	const struct hdq_port *operations;
+struct hdq_serial_bus {
+	const struct hdq_port_operations *operations;
 	void *port;
 	struct hdq_serial_settings settings;
 	bool break_signal_works;
@@ -38,7 +38,7 @@ struct serial {
 	size_t edge_count;
 };
 
-static enum gauge_io fail_port_lost(const struct serial *serial, struct gauge_error *error)
+static enum gauge_io fail_port_lost(const struct hdq_serial_bus *serial, struct gauge_error *error)
 {
 	return node_fail_transfer(serial->settings.name, serial->settings.sysfs_path, error);
 }
@@ -47,7 +47,7 @@ static enum gauge_io fail_port_lost(const struct serial *serial, struct gauge_er
  * Appends the characters that arrive next to serial->chars. Like the other bool functions in this
  * file, it returns false if the port is gone.
  */
-static bool receive_next_chars(struct serial *serial, uint64_t timeout_us)
+static bool receive_next_chars(struct hdq_serial_bus *serial, uint64_t timeout_us)
 {
 	if (serial->count == HDQ_MAX_CHARS)
 		return true;
@@ -59,12 +59,13 @@ static bool receive_next_chars(struct serial *serial, uint64_t timeout_us)
 	return got >= 0;
 }
 
-static size_t count_chars_after_break(const struct serial *serial)
+static size_t count_chars_after_break(const struct hdq_serial_bus *serial)
 {
 	return serial->count - hdq_chars_count_leading_nuls(serial->chars, serial->count);
 }
 
-static bool receive_chars_until_count(struct serial *serial, size_t wanted, uint64_t timeout_us)
+static bool receive_chars_until_count(struct hdq_serial_bus *serial, size_t wanted,
+				      uint64_t timeout_us)
 {
 	uint64_t now = clock_now(NULL);
 
@@ -77,9 +78,9 @@ static bool receive_chars_until_count(struct serial *serial, size_t wanted, uint
 	return true;
 }
 
-static bool send_break_as_nul(struct serial *serial)
+static bool send_break_as_nul(struct hdq_serial_bus *serial)
 {
-	const struct hdq_port *operations = serial->operations;
+	const struct hdq_port_operations *operations = serial->operations;
 	const uint8_t nul = 0;
 
 	if (!operations->set_baud(serial->port, NUL_BAUD))
@@ -96,7 +97,7 @@ static bool send_break_as_nul(struct serial *serial)
 	return operations->set_baud(serial->port, HDQ_BAUD);
 }
 
-static bool send_break_as_signal(struct serial *serial)
+static bool send_break_as_signal(struct hdq_serial_bus *serial)
 {
 	if (!serial->operations->set_break(serial->port, true))
 		return false;
@@ -113,9 +114,9 @@ static bool send_break_as_signal(struct serial *serial)
  * Sends an HDQ break, by the port's break signal or as a slow NUL character. With break=auto, a
  * port whose break signal fails once uses the NUL from then on.
  */
-static enum gauge_io send_break(struct serial *serial, struct gauge_error *error)
+static enum gauge_io send_break(struct hdq_serial_bus *serial, struct gauge_error *error)
 {
-	const enum hdq_break method = serial->settings.break_method;
+	const enum hdq_break_method method = serial->settings.break_method;
 
 	if (method != HDQ_BREAK_NUL && send_break_as_signal(serial)) {
 		/*
@@ -145,7 +146,8 @@ static enum gauge_io send_break(struct serial *serial, struct gauge_error *error
  * close together for HDQ. In that case each character waits for the echo of the previous character,
  * and a missing echo ends the message.
  */
-static bool send_chars(struct serial *serial, const uint8_t *chars, size_t count)
+static bool send_chars_and_await_echo(struct hdq_serial_bus *serial, const uint8_t *chars,
+				      size_t count)
 {
 	if (!serial->settings.one_stop_bit)
 		return serial->operations->send(serial->port, chars, count) &&
@@ -159,14 +161,15 @@ static bool send_chars(struct serial *serial, const uint8_t *chars, size_t count
 	return true;
 }
 
-static bool send_message_and_receive_reply(struct serial *serial, const struct hdq_message *message)
+static bool send_message_and_receive_reply(struct hdq_serial_bus *serial,
+					   const struct hdq_message *message)
 {
 	const size_t size = hdq_host_bit_count(message);
 	const uint64_t start = clock_now(NULL);
 	uint8_t chars[HDQ_MESSAGE_CHARS];
 
 	hdq_chars_encode(message, chars);
-	if (!send_chars(serial, chars, size) ||
+	if (!send_chars_and_await_echo(serial, chars, size) ||
 	    !receive_chars_until_count(serial, size, REPLY_TIMEOUT) ||
 	    !receive_chars_until_count(serial, HDQ_MESSAGE_CHARS, REPLY_TIMEOUT) ||
 	    !receive_next_chars(serial, TURNAROUND_US))
@@ -181,7 +184,7 @@ static bool send_message_and_receive_reply(struct serial *serial, const struct h
 	return true;
 }
 
-static enum gauge_io transfer_message(struct serial *serial, struct hdq_message *message,
+static enum gauge_io transfer_message(struct hdq_serial_bus *serial, struct hdq_message *message,
 				      struct gauge_error *error)
 {
 	const bool flushed = serial->last_message_ok || serial->operations->flush(serial->port);
@@ -248,7 +251,7 @@ static enum gauge_io serial_write(void *context, uint8_t address, uint8_t reg, c
 
 static size_t serial_get_edge_times(void *context, const uint64_t **times)
 {
-	const struct serial *serial = context;
+	const struct hdq_serial_bus *serial = context;
 
 	*times = serial->edges;
 	return serial->edge_count;
@@ -256,35 +259,38 @@ static size_t serial_get_edge_times(void *context, const uint64_t **times)
 
 static void serial_close(void *context)
 {
-	struct serial *serial = context;
+	struct hdq_serial_bus *serial = context;
 
 	serial->operations->close(serial->port);
 	explicit_bzero(serial, sizeof(*serial));
 	free(serial);
 }
 
-enum gauge_status hdq_parse_break_method(const struct spec *spec, enum hdq_break *break_method,
+enum gauge_status hdq_parse_break_method(const struct parsed_adapter_spec *spec,
+					 enum hdq_break_method *break_method,
 					 struct gauge_error *error)
 {
 	size_t index = HDQ_BREAK_AUTO;
 
 	TRY(spec_parse_choice(spec, "break", (const char *const[]){ "signal", "nul", "auto", NULL },
 			      &index, error));
-	*break_method = (enum hdq_break)index;
+	*break_method = (enum hdq_break_method)index;
 	return GAUGE_OK;
 }
 
-enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port,
+enum gauge_status hdq_serial_open(const struct hdq_port_operations *operations, void *port,
 				  const struct hdq_serial_settings *settings, struct gauge_bus *bus,
 				  struct gauge_error *error)
 {
-	struct serial *serial = malloc(sizeof(*serial));
+	struct hdq_serial_bus *serial = malloc(sizeof(*serial));
 
 	if (!serial) {
 		operations->close(port);
 		return FAIL_NO_MEMORY(error);
 	}
-	*serial = (struct serial){ .operations = operations, .port = port, .settings = *settings };
+	*serial = (struct hdq_serial_bus){ .operations = operations,
+					   .port = port,
+					   .settings = *settings };
 	bus->context = serial;
 	bus->name = settings->name;
 	bus->wire = GAUGE_WIRE_HDQ;

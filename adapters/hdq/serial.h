@@ -14,7 +14,7 @@
  * The operations of a UART that is set to HDQ_BAUD, 8N2. Each returns false or -1 if the port is
  * gone.
  */
-struct hdq_port {
+struct hdq_port_operations {
 	bool (*send)(void *port, const uint8_t *chars, size_t count);
 	/* Waits for characters and returns their number, or returns 0 after the time-out. */
 	ssize_t (*receive)(void *port, uint8_t *chars, size_t capacity, uint64_t timeout_us);
@@ -27,7 +27,7 @@ struct hdq_port {
 	void (*close)(void *port);
 };
 
-enum hdq_break {
+enum hdq_break_method {
 	HDQ_BREAK_SIGNAL,
 	HDQ_BREAK_NUL,  /* a NUL at 9600 baud */
 	HDQ_BREAK_AUTO, /* the break signal if it works, otherwise a NUL */
@@ -35,15 +35,16 @@ enum hdq_break {
 
 struct hdq_serial_settings {
 	const char *name, *sysfs_path; /* both strings must stay valid until the port is closed */
-	enum hdq_break break_method;
+	enum hdq_break_method break_method;
 	bool one_stop_bit; /* true if the UART may send one stop bit although it is set to two */
 };
 
 /* Parses the `break=` setting of an adapter spec. */
-enum gauge_status hdq_parse_break_method(const struct spec *spec, enum hdq_break *break_method,
+enum gauge_status hdq_parse_break_method(const struct parsed_adapter_spec *spec,
+					 enum hdq_break_method *break_method,
 					 struct gauge_error *error);
 /* Makes an HDQ bus that owns the open port. Closes the port on failure. */
-enum gauge_status hdq_serial_open(const struct hdq_port *operations, void *port,
+enum gauge_status hdq_serial_open(const struct hdq_port_operations *operations, void *port,
 				  const struct hdq_serial_settings *settings, struct gauge_bus *bus,
 				  struct gauge_error *error);
 

@@ -20,27 +20,29 @@ enum {
  * A range of durations, in samples, that is accepted from the gauge: the datasheets' limits plus
  * the sampling error.
  */
-struct range {
+struct sample_count_range {
 	size_t min, max;
 };
 
-static const struct range response = { 18, 96 };   /* 190 to 950 us after the R/W bit begins */
-static const struct range gauge_cell = { 18, 26 }; /* 190 to 250 us */
-static const struct range gauge_one = { 3, 6 };    /* 32 to 50 us */
-static const struct range gauge_zero = { 8, 15 };  /* 80 to 145 us */
+static const struct sample_count_range response = {
+	18, 96
+}; /* 190 to 950 us after the R/W bit begins */
+static const struct sample_count_range gauge_cell = { 18, 26 }; /* 190 to 250 us */
+static const struct sample_count_range gauge_one = { 3, 6 };    /* 32 to 50 us */
+static const struct sample_count_range gauge_zero = { 8, 15 };  /* 80 to 145 us */
 
 /*
  * The HDQ line during one message. For each sample, `driven` is true if the host pulled the line
  * low, and `low` is true if the line was measured low.
  */
-struct line {
+struct sampled_line_levels {
 	bool driven[HDQ_LONGEST_WAVE], low[HDQ_LONGEST_WAVE];
 	size_t size;
 	size_t host_end;  /* the first sample at which the gauge may pull the line low */
 	size_t last_fall; /* the sample at which the host's last bit begins */
 };
 
-static bool is_in_range(struct range range, size_t value)
+static bool is_in_range(struct sample_count_range range, size_t value)
 {
 	return value >= range.min && value <= range.max;
 }
@@ -84,14 +86,14 @@ void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *mess
  * Returns the index of the first sample, at or after `from`, whose level differs from `low`.
  * Returns line->size if there is none.
  */
-static size_t find_level_change(const struct line *line, size_t from, bool low)
+static size_t find_level_change(const struct sampled_line_levels *line, size_t from, bool low)
 {
 	while (from < line->size && line->low[from] == low)
 		from++;
 	return from;
 }
 
-static enum hdq_outcome check_echo(const struct line *line)
+static enum hdq_outcome check_echo(const struct sampled_line_levels *line)
 {
 	size_t missed = 0, extra = 0, driven = 0, releases = 0, late_rises = 0;
 
@@ -115,7 +117,7 @@ static enum hdq_outcome check_echo(const struct line *line)
 	return missed == 0 && late_rises == releases ? HDQ_NO_PULL_UP : HDQ_COLLISION;
 }
 
-static enum hdq_outcome decode_reply_byte(const struct line *line, uint8_t *value)
+static enum hdq_outcome decode_reply_byte(const struct sampled_line_levels *line, uint8_t *value)
 {
 	size_t before = line->last_fall, fall = find_level_change(line, line->host_end, false);
 	uint8_t bits = 0;
@@ -143,9 +145,9 @@ static enum hdq_outcome decode_reply_byte(const struct line *line, uint8_t *valu
 enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message *message,
 				 const uint8_t *samples)
 {
-	struct line line = { .size = hdq_wave_size(message) - 1,
-			     .last_fall =
-				     FIRST_BIT + (hdq_host_bit_count(message) - 1) * HOST_CELL };
+	struct sampled_line_levels line = { .size = hdq_wave_size(message) - 1,
+					    .last_fall = FIRST_BIT + (hdq_host_bit_count(message) -
+								      1) * HOST_CELL };
 	bool aligned = true;
 
 	line.host_end = message->write ? line.size : line.last_fall + HOST_ZERO + 1;

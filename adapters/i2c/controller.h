@@ -18,7 +18,7 @@ struct i2c_controller {
 	uint32_t bus_number;
 	/* The bus's standard name, such as "i2c:1" or "i2c:1-4.2", whichever form the user gave. */
 	char name[PATH_MAX + 8];
-	struct i2c_sysfs sysfs;
+	struct i2c_sysfs_bus_info sysfs;
 };
 
 /* Opens the device node of an I2C bus. Call i2c_controller_close() even if this fails. */

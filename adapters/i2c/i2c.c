@@ -85,7 +85,7 @@ static enum gauge_status find_device_node(const char *target, char path[PATH_MAX
 	return GAUGE_OK;
 }
 
-static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spec,
+static enum gauge_status open_slot(struct i2c_slot *slot, const struct parsed_adapter_spec *spec,
 				   struct gauge_error *error)
 {
 	/*
@@ -125,8 +125,8 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spe
 	 * the bus, because this gauge would also receive the transfers meant for gauges behind a
 	 * mux.
 	 */
-	if (!i2c_lock_slots(slot->controller.fd, mux ? i2c_mux_slot_number(&slot->mux) : 0,
-			    mux ? 1 : I2C_SLOTS))
+	if (!i2c_lock_mux_channels(slot->controller.fd, mux ? i2c_mux_slot_number(&slot->mux) : 0,
+				   mux ? 1 : I2C_SLOTS))
 		return node_fail_busy(slot->name, error);
 	for (size_t i = 0; i < COUNT(gauge_addresses); i++)
 		TRY(io_to_open_status(i2c_controller_select_address(&slot->controller,
@@ -134,7 +134,7 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct spec *spe
 	return mux ? i2c_mux_probe_and_switch_off(&slot->mux, error) : GAUGE_OK;
 }
 
-static enum gauge_status i2c_open(const struct spec *spec, struct gauge_bus *bus,
+static enum gauge_status i2c_open(const struct parsed_adapter_spec *spec, struct gauge_bus *bus,
 				  struct gauge_error *error)
 {
 	uint32_t max = I2C_LONGEST_TRANSFER;
@@ -170,14 +170,14 @@ static enum gauge_status i2c_open(const struct spec *spec, struct gauge_bus *bus
 static void append_bus_to_list(const char *entry, void *list)
 {
 	char spec[128], name[128], description[256];
-	struct i2c_sysfs sysfs;
+	struct i2c_sysfs_bus_info sysfs;
 	uint32_t number;
 
 	if (!parse_unsigned(entry + strlen("i2c-"), UINT32_MAX, &number))
 		return;
 	i2c_sysfs_read(number, &sysfs);
 	i2c_sysfs_format_spec(&sysfs, number, spec, sizeof(spec));
-	node_read_attribute(sysfs.path, "name", name, sizeof(name));
+	node_read_sysfs_attribute(sysfs.path, "name", name, sizeof(name));
 	if (sysfs.port[0])
 		snprintf(description, sizeof(description), "%s, now /dev/i2c-%u", name, number);
 	else if (i2c_sysfs_is_pc_smbus(&sysfs))
@@ -185,7 +185,7 @@ static void append_bus_to_list(const char *entry, void *list)
 			 name);
 	else
 		text_copy(description, sizeof(description), name);
-	node_append_adapter(list, spec, description);
+	node_append_adapter_to_list(list, spec, description);
 }
 
 static void i2c_list_buses(cJSON *list)

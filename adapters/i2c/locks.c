@@ -29,12 +29,12 @@ static bool is_locked(int fd, uint32_t first, uint32_t count)
 	return fcntl(fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
 }
 
-bool i2c_lock_slots(int fd, uint32_t first, uint32_t count)
+bool i2c_lock_mux_channels(int fd, uint32_t first, uint32_t count)
 {
 	return set_lock(fd, F_WRLCK, first, count);
 }
 
-uint64_t i2c_slots_in_use(int fd)
+uint64_t i2c_get_locked_mux_channels(int fd)
 {
 	uint64_t slots = 0;
 

@@ -17,9 +17,9 @@
 #define I2C_SLOTS (I2C_MUXES * I2C_CHANNELS)
 
 /* Locks a range of slots until the file is closed. False if someone else holds any of them. */
-bool i2c_lock_slots(int fd, uint32_t first, uint32_t count);
+bool i2c_lock_mux_channels(int fd, uint32_t first, uint32_t count);
 /* Returns a mask in which bit n is set if another open file has locked slot n. */
-uint64_t i2c_slots_in_use(int fd);
+uint64_t i2c_get_locked_mux_channels(int fd);
 
 /*
  * Locks the whole bus, which is required before switching a mux channel on. Returns false if the

@@ -94,7 +94,7 @@ enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux *mux, struct gauge
 
 	for (int i = 0; io == GAUGE_IO_RETRY && i < SWITCH_OFF_TRIES; i++)
 		io = set_channels(mux, 0, error);
-	mux->other_slots = i2c_slots_in_use(mux->controller->fd);
+	mux->other_slots = i2c_get_locked_mux_channels(mux->controller->fd);
 	i2c_unlock_bus(mux->controller->fd);
 	return io_to_open_status(io);
 }
@@ -129,7 +129,7 @@ enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge
 	 * Switch off the mux of each slot (mux channel) whose lock was released since the last
 	 * transfer, because a killed process leaves its channel on.
 	 */
-	const uint64_t in_use = i2c_slots_in_use(mux->controller->fd);
+	const uint64_t in_use = i2c_get_locked_mux_channels(mux->controller->fd);
 
 	switch_muxes_off(mux, mux->other_slots & ~in_use);
 	mux->other_slots = in_use;

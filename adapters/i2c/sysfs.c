@@ -14,13 +14,13 @@
  * Appends "@ADDRESS.CHANNEL" to sysfs->port if the bus is a channel of a mux that the kernel
  * drives. The folder of such a bus has a "mux_device" link that ends with BUS-ADDRESS.
  */
-static void append_mux_channel(const char *folder, struct i2c_sysfs *sysfs)
+static void append_mux_channel(const char *folder, struct i2c_sysfs_bus_info *sysfs)
 {
 	const size_t used = strlen(sysfs->port);
 	char link[PATH_MAX + 16], mux[PATH_MAX], name[128];
 
 	snprintf(link, sizeof(link), "%s/mux_device", folder);
-	node_read_attribute(folder, "name", name, sizeof(name));
+	node_read_sysfs_attribute(folder, "name", name, sizeof(name));
 
 	/* The name has the form "i2c-7-mux (chan_id 3)". */
 	const char *channel = strrchr(name, ' ');
@@ -34,11 +34,11 @@ static void append_mux_channel(const char *folder, struct i2c_sysfs *sysfs)
  * Fills in `sysfs` from the folders in the bus's path. The path has the form
  * .../usb1/1-4/1-4:1.0/i2c-7/i2c-dev/i2c-7, with one more i2c-N folder for each mux.
  */
-void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs)
+void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs_bus_info *sysfs)
 {
 	char folder[PATH_MAX];
 
-	*sysfs = (struct i2c_sysfs){ 0 };
+	*sysfs = (struct i2c_sysfs_bus_info){ 0 };
 	snprintf(folder, sizeof(folder), I2C_CLASS_FOLDER "/i2c-%u", bus_number);
 	node_resolve_path(folder, sysfs->path);
 	for (const char *end = sysfs->path; *end;) {
@@ -53,8 +53,8 @@ void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs)
 				*strchrnul(sysfs->port, ':') = '\0';
 		} else if (fnmatch("i2c-+([0-9])", name, FNM_EXTMATCH) == 0) {
 			if (!sysfs->controller[0])
-				node_read_attribute(folder, "name", sysfs->controller,
-						    sizeof(sysfs->controller));
+				node_read_sysfs_attribute(folder, "name", sysfs->controller,
+							  sizeof(sysfs->controller));
 			else if (sysfs->port[0])
 				append_mux_channel(folder, sysfs);
 		}
@@ -69,7 +69,7 @@ struct port_search {
 static void count_bus_if_port_matches(const char *entry, void *context)
 {
 	struct port_search *port_search = context;
-	struct i2c_sysfs sysfs;
+	struct i2c_sysfs_bus_info sysfs;
 	uint32_t number;
 
 	if (!parse_unsigned(entry + strlen("i2c-"), UINT32_MAX, &number))
@@ -94,12 +94,12 @@ bool i2c_sysfs_find_bus_at_port(const char *port, uint32_t *bus_number)
  * Recognises a PC's SMBus by its controller name. Every chipset driver has "SMBus" in that name, as
  * in "SMBus I801 adapter" or "SiS96x SMBus adapter".
  */
-bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs *sysfs)
+bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs_bus_info *sysfs)
 {
 	return !sysfs->port[0] && strstr(sysfs->controller, "SMBus");
 }
 
-void i2c_sysfs_format_spec(const struct i2c_sysfs *sysfs, uint32_t bus_number, char *spec,
+void i2c_sysfs_format_spec(const struct i2c_sysfs_bus_info *sysfs, uint32_t bus_number, char *spec,
 			   size_t capacity)
 {
 	uint32_t found;

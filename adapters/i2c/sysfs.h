@@ -10,7 +10,7 @@
 #define I2C_CLASS_FOLDER "/sys/class/i2c-dev"
 
 /* The sysfs data of one bus. A member is "" if sysfs does not provide it. */
-struct i2c_sysfs {
+struct i2c_sysfs_bus_info {
 	char path[PATH_MAX];  /* the bus's folder, which vanishes when the adapter is unplugged */
 	char controller[128]; /* the name that the driver gives the hardware */
 	/*
@@ -20,13 +20,13 @@ struct i2c_sysfs {
 	char port[96];
 };
 
-void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs *sysfs);
+void i2c_sysfs_read(uint32_t bus_number, struct i2c_sysfs_bus_info *sysfs);
 /* Finds the number of the bus at a USB port. False if there is none, or more than one. */
 bool i2c_sysfs_find_bus_at_port(const char *port, uint32_t *bus_number);
 /* Whether the bus is the SMBus of a PC's chipset, which its memory modules are on. */
-bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs *sysfs);
+bool i2c_sysfs_is_pc_smbus(const struct i2c_sysfs_bus_info *sysfs);
 /* Writes the spec for a bus: i2c:PORT if a USB port identifies it, and otherwise i2c:NUMBER. */
-void i2c_sysfs_format_spec(const struct i2c_sysfs *sysfs, uint32_t bus_number, char *spec,
+void i2c_sysfs_format_spec(const struct i2c_sysfs_bus_info *sysfs, uint32_t bus_number, char *spec,
 			   size_t capacity);
 
 #endif

@@ -51,9 +51,9 @@ bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
  * Seals the gauge and records that it was sealed. A gauge model with a reseal bit records this in
  * that bit, which is lost with the RAM. Other models seal themselves again at every reset.
  */
-void sim_access_store_seal(struct sim_pack *pack)
+void sim_access_seal_persistently(struct sim_pack *pack)
 {
-	const struct sim_bit *reseal = &pack->bits[BIT_RESEAL];
+	const struct sim_config_bit *reseal = &pack->bits[BIT_RESEAL];
 
 	pack->state.access = SIM_SEALED;
 	if (reseal->parameter)
@@ -64,11 +64,11 @@ void sim_access_store_seal(struct sim_pack *pack)
 		pack->state.seals_on_reset = true;
 }
 
-void sim_access_seal_at(struct sim_pack *pack, int64_t lock_starts_at)
+void sim_access_seal_and_start_lockout(struct sim_pack *pack, int64_t lock_starts_at)
 {
 	const int64_t lock = pack->part->traits.unseal_delay_ms * SIM_MS;
 
-	sim_access_store_seal(pack);
+	sim_access_seal_persistently(pack);
 	if (lock > 0)
 		lock_keys_until(pack, lock_starts_at + lock);
 	pack->last_work_at = pack->state.now;
@@ -77,7 +77,7 @@ void sim_access_seal_at(struct sim_pack *pack, int64_t lock_starts_at)
 
 void sim_access_seal(struct sim_pack *pack)
 {
-	sim_access_seal_at(pack, pack->state.now);
+	sim_access_seal_and_start_lockout(pack, pack->state.now);
 	if (pack->table && pack->part->traits.config_update)
 		pack->ss_bit_set_at = pack->state.now + SS_DELAY;
 }

@@ -100,7 +100,7 @@ static double average_milliamps(const struct sim_pack *pack, int64_t number)
 
 static void measure_raw_sample(struct sim_pack *pack)
 {
-	const struct sim_applied applied = sim_get_terminal_values(pack);
+	const struct sim_physical_inputs applied = sim_get_terminal_values(pack);
 	const struct sim_ideal_calibration truth = sim_analog_ideal_calibration(pack);
 	const int64_t number = pack->state.now / SIM_SECOND;
 	const uint32_t level = pack->variations.noise;
@@ -109,7 +109,7 @@ static void measure_raw_sample(struct sim_pack *pack)
 	uint64_t random = (uint64_t)pack->state.seed << 32 ^ (uint64_t)number;
 	const double milliamps =
 		average_milliamps(pack, number) + noise * sim_random_signed_fraction(&random);
-	struct sim_sample *sample = &pack->sample;
+	struct sim_measurement *sample = &pack->sample;
 
 	sample->counts = clamp(-milliamps / truth.gain +
 				       (truth.cc_offset + truth.board_offset) / OFFSET_STEPS,
@@ -163,7 +163,7 @@ int32_t sim_analog_cell_voltage(const struct sim_pack *pack)
 
 void sim_analog_update_readings(struct sim_pack *pack)
 {
-	struct sim_sample *sample = &pack->sample;
+	struct sim_measurement *sample = &pack->sample;
 	const double offsets = sim_get_stored_value(pack, "cc_offset", 0) +
 			       sim_get_stored_value(pack, "board_offset", 0);
 
@@ -185,11 +185,11 @@ void sim_analog_update_readings(struct sim_pack *pack)
 			sample->external_dk + sim_get_stored_value(pack, "ext_temp_offset", 0), 0,
 			UINT16_MAX);
 	if (sim_uses_host_temperature(pack)) {
-		const uint16_t written = sim_written_word(pack, "temperature");
+		const uint16_t written = sim_get_host_written_word(pack, "temperature");
 
 		sample->temperature = written != 0 ? written : HOST_DEFAULT_DK;
 	}
-	sample->at_rate = (int16_t)sim_written_word(pack, "at_rate");
+	sample->at_rate = (int16_t)sim_get_host_written_word(pack, "at_rate");
 	sim_flags_update_low_charge(pack);
 }
 
@@ -203,7 +203,7 @@ bool sim_analog_is_measuring_cc_offset(const struct sim_pack *pack)
  * Finishes a CC_OFFSET or BOARD_OFFSET calibration once its time has passed. The CC offset is
  * measured with the inputs shorted, so any current that flows affects only the board offset.
  */
-void sim_analog_finish_offset_job(struct sim_pack *pack)
+void sim_analog_finish_offset_job_if_due(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
 

@@ -24,8 +24,8 @@
 #define LEADING_TABLE_SIZE 30
 #define HIDDEN_CHEMISTRY_SIZE 220
 
-struct layout {
-	struct part_region regions[SIM_SUBCLASSES];
+struct flash_array_layout {
+	struct part_subclass_region regions[SIM_SUBCLASSES];
 	size_t count;
 	size_t chemistry_at, chemistry_size; /* the chemistry tables outside all subclasses */
 	/* true if the hidden chemistry tables start with the Chem ID */
@@ -42,10 +42,10 @@ static void put_big_endian(uint8_t *bytes, uint32_t value)
 		bytes[i] = (uint8_t)(value >> (24 - 8 * i));
 }
 
-const struct part_layout *sim_table_layout(const struct sim_pack *pack)
+const struct part_memory_layout *sim_find_layout_in_part_table(const struct sim_pack *pack)
 {
 	for (size_t i = 0; i < pack->part->layout_count; i++) {
-		const struct part_layout *layout = &pack->part->layouts[i];
+		const struct part_memory_layout *layout = &pack->part->layouts[i];
 
 		if (layout->region_count > 0 && (layout->firmware == pack->state.fw_version ||
 						 pack->part->traits.storage != STORAGE_FLASH))
@@ -54,10 +54,11 @@ const struct part_layout *sim_table_layout(const struct sim_pack *pack)
 	return NULL;
 }
 
-static void copy_layout_from_table(const struct part_layout *known, struct layout *layout)
+static void copy_layout_from_table(const struct part_memory_layout *known,
+				   struct flash_array_layout *layout)
 {
 	for (size_t i = 0; i < known->region_count && layout->count < SIM_SUBCLASSES; i++) {
-		struct part_region region = known->regions[i];
+		struct part_subclass_region region = known->regions[i];
 
 		region.address %= SIM_ARRAY_SIZE;
 		if (region.size > SIM_SUBCLASS_SIZE ||
@@ -85,7 +86,7 @@ static void copy_layout_from_table(const struct part_layout *known, struct layou
  * Invents a layout by placing the part's subclasses end to end. Returns false if they do not fit in
  * data flash.
  */
-static bool invent_layout(const struct sim_pack *pack, struct layout *layout)
+static bool invent_layout(const struct sim_pack *pack, struct flash_array_layout *layout)
 {
 	size_t address = LEADING_TABLE_SIZE;
 
@@ -101,12 +102,13 @@ static bool invent_layout(const struct sim_pack *pack, struct layout *layout)
 			const uint8_t shown_as = is_info ? sim_info_subclass(pack) : id;
 
 			layout->regions[layout->count++] =
-				(struct part_region){ shown_as, (uint16_t)address, size };
+				(struct part_subclass_region){ shown_as, (uint16_t)address, size };
 			layout->mark = (layout->mark + id * 0x10000U + size) * 0x9e3779b1U;
 		}
 		if (id == pack->part->traits.key_subclass) {
 			layout->keys_at = address;
-			address += size > sizeof(struct keys) ? size : sizeof(struct keys);
+			address +=
+				size > sizeof(struct pack_keys) ? size : sizeof(struct pack_keys);
 		} else {
 			address += size;
 		}
@@ -124,13 +126,13 @@ static bool invent_layout(const struct sim_pack *pack, struct layout *layout)
  * Gets the pack's data flash layout from the part table, or else invents one. If neither is
  * possible, returns false and leaves `layout` empty.
  */
-static bool load_or_invent_layout(const struct sim_pack *pack, struct layout *layout)
+static bool load_or_invent_layout(const struct sim_pack *pack, struct flash_array_layout *layout)
 {
-	const struct part_layout *known = sim_table_layout(pack);
+	const struct part_memory_layout *known = sim_find_layout_in_part_table(pack);
 
-	*layout = (struct layout){ 0 };
+	*layout = (struct flash_array_layout){ 0 };
 	if (known) {
-		const uint16_t chem_id_at = sim_hidden_addresses(pack).chem_id;
+		const uint16_t chem_id_at = sim_get_hidden_addresses(pack).chem_id;
 
 		copy_layout_from_table(known, layout);
 		if (chem_id_at != 0) {
@@ -143,7 +145,7 @@ static bool load_or_invent_layout(const struct sim_pack *pack, struct layout *la
 	if (pack->table && pack->part->traits.storage == STORAGE_FLASH &&
 	    invent_layout(pack, layout))
 		return true;
-	*layout = (struct layout){ 0 };
+	*layout = (struct flash_array_layout){ 0 };
 	return false;
 }
 
@@ -151,7 +153,8 @@ static bool load_or_invent_layout(const struct sim_pack *pack, struct layout *la
  * Sets *layout to the data flash layout of this gauge model, or to an invented one if none is
  * known. Returns true if the simulated flash (pack->array) is stored in that layout.
  */
-static bool array_uses_expected_layout(const struct sim_pack *pack, struct layout *layout)
+static bool array_uses_expected_layout(const struct sim_pack *pack,
+				       struct flash_array_layout *layout)
 {
 	if (!load_or_invent_layout(pack, layout) || !pack->has_array)
 		return false;
@@ -160,10 +163,11 @@ static bool array_uses_expected_layout(const struct sim_pack *pack, struct layou
 }
 
 /* Returns the subclass region that contains this data flash address, or NULL. */
-static const struct part_region *region_at(const struct layout *layout, size_t address)
+static const struct part_subclass_region *region_at(const struct flash_array_layout *layout,
+						    size_t address)
 {
 	for (size_t i = 0; i < layout->count; i++) {
-		const struct part_region *region = &layout->regions[i];
+		const struct part_subclass_region *region = &layout->regions[i];
 
 		if (address >= region->address && address - region->address < region->size)
 			return region;
@@ -175,13 +179,13 @@ static const struct part_region *region_at(const struct layout *layout, size_t a
  * Adds up a range of data flash bytes. Bytes that belong to a subclass are read from
  * pack->subclasses, because pack->array is up to date only in ROM mode.
  */
-static uint32_t sum_of_bytes(const struct sim_pack *pack, const struct layout *layout, size_t start,
-			     size_t count)
+static uint32_t sum_of_bytes(const struct sim_pack *pack, const struct flash_array_layout *layout,
+			     size_t start, size_t count)
 {
 	uint32_t sum = 0;
 
 	for (size_t address = start; address < start + count; address++) {
-		const struct part_region *region = region_at(layout, address);
+		const struct part_subclass_region *region = region_at(layout, address);
 
 		if (region)
 			sum += pack->subclasses[region->subclass].data[address - region->address];
@@ -191,10 +195,10 @@ static uint32_t sum_of_bytes(const struct sim_pack *pack, const struct layout *l
 	return sum;
 }
 
-bool sim_chemistry_real_checksum(const struct sim_pack *pack, uint16_t *checksum)
+bool sim_chemistry_real_firmware_checksum(const struct sim_pack *pack, uint16_t *checksum)
 {
-	const struct sim_hidden_addresses at = sim_hidden_addresses(pack);
-	struct layout layout;
+	const struct sim_hidden_addresses at = sim_get_hidden_addresses(pack);
+	struct flash_array_layout layout;
 
 	if (at.chem_id == 0 || !array_uses_expected_layout(pack, &layout) || layout.is_own)
 		return false;
@@ -208,10 +212,10 @@ bool sim_chemistry_real_checksum(const struct sim_pack *pack, uint16_t *checksum
 
 static void store_real_chemistry_checksum(struct sim_pack *pack)
 {
-	uint8_t *stored = pack->array + sim_hidden_addresses(pack).chem_checksum;
+	uint8_t *stored = pack->array + sim_get_hidden_addresses(pack).chem_checksum;
 	uint16_t checksum;
 
-	if (!sim_chemistry_real_checksum(pack, &checksum))
+	if (!sim_chemistry_real_firmware_checksum(pack, &checksum))
 		return;
 	stored[0] = (checksum >> 8) & 0x7f;
 	stored[1] = (uint8_t)checksum;
@@ -219,15 +223,15 @@ static void store_real_chemistry_checksum(struct sim_pack *pack)
 
 void sim_array_store_firmware_sum(struct sim_pack *pack)
 {
-	const size_t address = sim_hidden_addresses(pack).firmware_sum;
-	struct layout layout;
+	const size_t address = sim_get_hidden_addresses(pack).firmware_sum;
+	struct flash_array_layout layout;
 	uint8_t sum[4];
 
 	if (address == 0 || !load_or_invent_layout(pack, &layout) || layout.is_own)
 		return;
 	put_big_endian(sum, (uint32_t)pack->state.runnable_sum);
 	for (size_t i = 0; i < sizeof(sum); i++) {
-		const struct part_region *region = region_at(&layout, address + i);
+		const struct part_subclass_region *region = region_at(&layout, address + i);
 
 		if (region)
 			pack->subclasses[region->subclass].data[address + i - region->address] =
@@ -245,8 +249,8 @@ static uint8_t dummy_chemistry_byte(uint16_t chem_id, size_t index)
 	return (uint8_t)sim_random(&random);
 }
 
-static uint8_t factory_chemistry_byte(const struct sim_pack *pack, const struct layout *layout,
-				      size_t index)
+static uint8_t factory_chemistry_byte(const struct sim_pack *pack,
+				      const struct flash_array_layout *layout, size_t index)
 {
 	if (!layout->hides_chem_id)
 		return 0;
@@ -254,10 +258,10 @@ static uint8_t factory_chemistry_byte(const struct sim_pack *pack, const struct 
 				    index);
 }
 
-static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout)
+static void fill_hidden_bytes(struct sim_pack *pack, const struct flash_array_layout *layout)
 {
 	const size_t sum_at =
-		layout->is_own ? layout->mark_at + 4 : sim_hidden_addresses(pack).firmware_sum;
+		layout->is_own ? layout->mark_at + 4 : sim_get_hidden_addresses(pack).firmware_sum;
 
 	if (sum_at != 0)
 		put_big_endian(pack->array + sum_at, (uint32_t)pack->state.runnable_sum);
@@ -276,7 +280,7 @@ static void fill_hidden_bytes(struct sim_pack *pack, const struct layout *layout
 	 * even for a gauge that does not authenticate.
 	 */
 	memcpy(pack->array + layout->keys_at, &pack->part->traits.factory_keys,
-	       sizeof(struct keys));
+	       sizeof(struct pack_keys));
 }
 
 static void copy_page_to_copy_buffer(struct sim_pack *pack, size_t address)
@@ -292,7 +296,7 @@ void sim_copy_subclasses_to_array(struct sim_pack *pack)
 {
 	static const uint8_t never_filled[SIM_ARRAY_SIZE];
 	size_t changed_at = SIM_ARRAY_SIZE;
-	struct layout layout;
+	struct flash_array_layout layout;
 
 	load_or_invent_layout(pack, &layout);
 	pack->has_array = true;
@@ -301,7 +305,7 @@ void sim_copy_subclasses_to_array(struct sim_pack *pack)
 	if (!array_uses_expected_layout(pack, &layout))
 		return;
 	for (size_t i = 0; i < layout.count; i++) {
-		const struct part_region *region = &layout.regions[i];
+		const struct part_subclass_region *region = &layout.regions[i];
 
 		for (size_t offset = 0; offset < region->size; offset++) {
 			const uint8_t byte = pack->subclasses[region->subclass].data[offset];
@@ -333,7 +337,7 @@ static void recover_access_keys_from_image(struct sim_pack *pack)
 
 void sim_copy_array_to_subclasses(struct sim_pack *pack)
 {
-	struct layout layout;
+	struct flash_array_layout layout;
 
 	if (pack->state.array_erased)
 		sim_memory_restore_defaults(pack, false);
@@ -343,7 +347,7 @@ void sim_copy_array_to_subclasses(struct sim_pack *pack)
 		return;
 	}
 	for (size_t i = 0; i < layout.count; i++) {
-		const struct part_region *region = &layout.regions[i];
+		const struct part_subclass_region *region = &layout.regions[i];
 
 		memcpy(pack->subclasses[region->subclass].data, pack->array + region->address,
 		       region->size);
@@ -356,7 +360,7 @@ void sim_copy_array_to_subclasses(struct sim_pack *pack)
  */
 void sim_array_change_hidden_bytes(struct sim_pack *pack)
 {
-	struct layout layout;
+	struct flash_array_layout layout;
 	size_t address = 0;
 
 	sim_copy_subclasses_to_array(pack);
@@ -369,7 +373,7 @@ void sim_array_change_hidden_bytes(struct sim_pack *pack)
 
 uint32_t sim_chemistry_hidden_sum_delta(const struct sim_pack *pack)
 {
-	struct layout layout;
+	struct flash_array_layout layout;
 	uint32_t change = 0;
 
 	if (!array_uses_expected_layout(pack, &layout))
@@ -383,7 +387,7 @@ uint32_t sim_chemistry_hidden_sum_delta(const struct sim_pack *pack)
 
 uint16_t sim_chemistry_id(const struct sim_pack *pack)
 {
-	struct layout layout;
+	struct flash_array_layout layout;
 	uint32_t hidden = USUAL_CHEM_ID;
 
 	if (pack->table && pack->part->traits.storage == STORAGE_RAM)
@@ -410,7 +414,7 @@ void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id)
 
 bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id)
 {
-	struct layout layout;
+	struct flash_array_layout layout;
 
 	sim_copy_subclasses_to_array(pack);
 	if (pack->part->traits.storage != STORAGE_FLASH ||

@@ -15,7 +15,7 @@
 #define LOWEST_FLASH_UV 2400000
 
 /* The byte range of a subclass that the BlockData() registers currently show. */
-struct block_window {
+struct block_location {
 	uint8_t subclass;
 	size_t offset, size;
 };
@@ -40,30 +40,30 @@ static bool is_in_authentication_mode(const struct sim_pack *pack)
 	       pack->state.registers[REG_BLOCK] == 0;
 }
 
-static struct block_window selected_window(const struct sim_pack *pack)
+static struct block_location selected_block_location(const struct sim_pack *pack)
 {
 	const struct part_traits *traits = &pack->part->traits;
 	const size_t block = pack->state.registers[REG_BLOCK];
-	struct block_window window = { pack->state.registers[REG_CLASS], block * SIM_BLOCK_SIZE,
-				       0 };
+	struct block_location window = { pack->state.registers[REG_CLASS], block * SIM_BLOCK_SIZE,
+					 0 };
 
 	if (!is_in_data_flash_mode(pack)) {
 		if (block == 0 || block > traits->info_blocks)
-			return (struct block_window){ 0 };
-		window = (struct block_window){ sim_info_subclass(pack),
-						(block - 1) * SIM_BLOCK_SIZE, 0 };
+			return (struct block_location){ 0 };
+		window = (struct block_location){ sim_info_subclass(pack),
+						  (block - 1) * SIM_BLOCK_SIZE, 0 };
 	}
 
 	/* A generic gauge, which has no part table, has every subclass at the maximum size. */
 	const size_t end = pack->table ? pack->subclasses[window.subclass].size : SIM_SUBCLASS_SIZE;
 
 	if (window.offset >= end)
-		return (struct block_window){ .subclass = window.subclass };
+		return (struct block_location){ .subclass = window.subclass };
 	window.size = end - window.offset < SIM_BLOCK_SIZE ? end - window.offset : SIM_BLOCK_SIZE;
 	return window;
 }
 
-static bool hides_access_keys(const struct sim_pack *pack, struct block_window window)
+static bool hides_access_keys(const struct sim_pack *pack, struct block_location window)
 {
 	return window.subclass == pack->part->traits.key_subclass && window.offset == 0 &&
 	       pack->state.access != SIM_FULL_ACCESS;
@@ -71,7 +71,7 @@ static bool hides_access_keys(const struct sim_pack *pack, struct block_window w
 
 static void load_selected_block(struct sim_pack *pack)
 {
-	const struct block_window window = selected_window(pack);
+	const struct block_location window = selected_block_location(pack);
 	uint8_t *data = pack->state.registers + REG_DATA;
 
 	memset(data, 0, SIM_BLOCK_SIZE);
@@ -163,7 +163,7 @@ static void reverse_bytes(uint8_t *data, size_t size)
 
 static void answer_auth_challenge(struct sim_pack *pack, uint8_t checksum)
 {
-	const enum sim_auth_order order = pack->variations.auth_order;
+	const enum sim_auth_byte_order order = pack->variations.auth_order;
 	uint8_t *data = pack->state.registers + REG_DATA;
 	uint8_t input[AUTH_KEY_SIZE + SHA_DIGEST_LENGTH];
 
@@ -208,7 +208,7 @@ static bool voltage_allows_flash_write(const struct sim_pack *pack)
  * NULL if the block would be stored.
  */
 static const char *find_reason_to_ignore_commit(const struct sim_pack *pack,
-						struct block_window window)
+						struct block_location window)
 {
 	const struct part_traits *traits = &pack->part->traits;
 
@@ -230,7 +230,7 @@ static const char *find_reason_to_ignore_commit(const struct sim_pack *pack,
  * True if one of the pack's quirks prevents this commit from being stored. The host cannot know
  * about the quirk, so the lost commit is not recorded as a breach of the datasheet's rules.
  */
-static bool quirk_drops_commit(const struct sim_pack *pack, struct block_window window)
+static bool quirk_drops_commit(const struct sim_pack *pack, struct block_location window)
 {
 	const uint8_t documented_info = pack->part->traits.info_subclass;
 
@@ -241,13 +241,14 @@ static bool quirk_drops_commit(const struct sim_pack *pack, struct block_window 
 	return window.subclass == documented_info && sim_info_subclass(pack) != documented_info;
 }
 
-static void store_block(struct sim_pack *pack, struct block_window window)
+static void store_block(struct sim_pack *pack, struct block_location window)
 {
 	struct sim_subclass *subclass = &pack->subclasses[window.subclass];
 	uint8_t *bytes = subclass->data + window.offset;
 
-	pack->work =
-		(struct sim_flash_work){ .bytes = bytes, .count = window.size, .is_block = true };
+	pack->work = (struct sim_flash_operation){ .bytes = bytes,
+						   .count = window.size,
+						   .is_block = true };
 	memcpy(pack->work.before, bytes, window.size);
 	memcpy(bytes, pack->state.registers + REG_DATA, window.size);
 	if (subclass->size < window.offset + window.size)
@@ -256,7 +257,7 @@ static void store_block(struct sim_pack *pack, struct block_window window)
 
 static bool commit_block(struct sim_pack *pack, uint8_t checksum)
 {
-	const struct block_window window = selected_window(pack);
+	const struct block_location window = selected_block_location(pack);
 	const char *cause = find_reason_to_ignore_commit(pack, window);
 
 	if (checksum != complement_of_sum(pack->state.registers + REG_DATA, SIM_BLOCK_SIZE)) {
@@ -318,7 +319,7 @@ static bool select_block(struct sim_pack *pack, uint8_t reg, uint8_t value)
 	if (!pack->selecting)
 		begin_block_selection(pack);
 	if (reg == REG_BLOCK)
-		sim_resume_recording_if_identified(pack);
+		sim_end_breach_pause_if_identified(pack);
 	pack->state.registers[reg] = value;
 	if (reg != REG_BLOCK_CONTROL)
 		pack->selected_at = pack->state.now;

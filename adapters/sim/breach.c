@@ -43,13 +43,13 @@ void sim_record_breach(struct sim_pack *pack, const char *format, ...)
 	va_end(arguments);
 }
 
-void sim_suspend_breach_recording(struct sim_pack *pack, bool is_other_pack)
+void sim_pause_breach_recording(struct sim_pack *pack, bool is_other_pack)
 {
 	pack->excuse =
 		(struct sim_breach_suspension){ .is_active = true, .is_other_pack = is_other_pack };
 }
 
-void sim_resume_recording_if_identified(struct sim_pack *pack)
+void sim_end_breach_pause_if_identified(struct sim_pack *pack)
 {
 	if (pack->excuse.type_was_asked && pack->excuse.status_was_asked)
 		pack->excuse = (struct sim_breach_suspension){ 0 };

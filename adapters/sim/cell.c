@@ -47,9 +47,9 @@ int64_t sim_series_cells(const struct sim_pack *pack)
 	return cells >= 1 && cells <= MOST_CELLS ? cells : 1;
 }
 
-struct sim_applied sim_get_terminal_values(const struct sim_pack *pack)
+struct sim_physical_inputs sim_get_terminal_values(const struct sim_pack *pack)
 {
-	struct sim_applied terminals = pack->state.applied;
+	struct sim_physical_inputs terminals = pack->state.applied;
 
 	if (sim_has_cell(pack)) {
 		terminals.microvolts = pack->state.cell.microvolts * sim_series_cells(pack);
@@ -151,7 +151,7 @@ double sim_cell_microvolts_per_second(const struct sim_cell *cell)
  */
 static void update_terminal_values(struct sim_pack *pack)
 {
-	struct sim_instruments *bench = &pack->state.instruments;
+	struct sim_supply_and_load *bench = &pack->state.instruments;
 	struct sim_cell *cell = &pack->state.cell;
 	const double soc = sim_cell_soc(cell), ohms = INSTANT_SHARE * sim_cell_ohms(cell, soc);
 	const double inner_uv =
@@ -189,10 +189,11 @@ static void update_terminal_values(struct sim_pack *pack)
 	cell->microvolts = llround(clamp(inner_uv + microamps * ohms, 0, 6e6));
 }
 
-void sim_cell_connect_instruments(struct sim_pack *pack, const struct sim_instruments *instruments)
+void sim_cell_connect_instruments(struct sim_pack *pack,
+				  const struct sim_supply_and_load *instruments)
 {
-	struct sim_instruments *bench = &pack->state.instruments;
-	const struct sim_instruments before = *bench;
+	struct sim_supply_and_load *bench = &pack->state.instruments;
+	const struct sim_supply_and_load before = *bench;
 
 	if (!sim_has_cell(pack))
 		return;

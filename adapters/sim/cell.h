@@ -27,7 +27,7 @@ struct sim_cell {
 };
 
 /* The power supply and the electronic load. Each is off while its current setting is 0. */
-struct sim_instruments {
+struct sim_supply_and_load {
 	int64_t supply_microamps, supply_microvolts, supply_cutoff_microamps;
 	int64_t load_microamps, load_cutoff_microvolts;
 	bool supply_stopped, load_stopped; /* true once the instrument has reached its cut-off */
@@ -37,7 +37,7 @@ struct sim_instruments {
  * The learning state that a gauge keeps in RAM. Charges are in milliampere-seconds. Depths of
  * discharge (dod) go from 0 (full) to 16384 (empty).
  */
-struct sim_learning {
+struct sim_learning_state {
 	bool vok, rup_dis, fc, ocv_taken, ocv_good, qmax_up, res_up, qmax_toggle;
 	bool charging, resting; /* charging stays set during the rest after a charge */
 	/* true if a settled open-circuit voltage is saved, from which Qmax can be measured */
@@ -53,16 +53,16 @@ struct sim_learning {
  * Reads the settings sense=, cells= and divider= for a new pack's circuit board, and configures the
  * gauge's voltage divider and cell count to match.
  */
-enum gauge_status sim_apply_board_settings(const struct spec *spec, struct sim_pack *pack,
-					   struct gauge_error *error);
+enum gauge_status sim_apply_board_settings(const struct parsed_adapter_spec *spec,
+					   struct sim_pack *pack, struct gauge_error *error);
 /*
  * sim_apply_input_settings() applies the spec's voltage, current, temperature and power settings.
  * sim_apply_cell_settings() applies its cell settings. Values that the spec omits stay unchanged.
  */
-enum gauge_status sim_apply_input_settings(const struct spec *spec, struct sim_pack *pack,
-					   struct gauge_error *error);
-enum gauge_status sim_apply_cell_settings(const struct spec *spec, struct sim_pack *pack,
-					  struct gauge_error *error);
+enum gauge_status sim_apply_input_settings(const struct parsed_adapter_spec *spec,
+					   struct sim_pack *pack, struct gauge_error *error);
+enum gauge_status sim_apply_cell_settings(const struct parsed_adapter_spec *spec,
+					  struct sim_pack *pack, struct gauge_error *error);
 /*
  * Applies the settings in the file given by `load=`. The power supply and the electronic load are
  * switched off if the file does not mention them, or does not exist.
@@ -78,8 +78,9 @@ int64_t sim_series_cells(const struct sim_pack *pack);
  * Returns the voltage, current and temperature at the gauge's inputs. With a simulated cell, the
  * voltage and current are the cell's; otherwise they are the values set by the user.
  */
-struct sim_applied sim_get_terminal_values(const struct sim_pack *pack);
-void sim_cell_connect_instruments(struct sim_pack *pack, const struct sim_instruments *instruments);
+struct sim_physical_inputs sim_get_terminal_values(const struct sim_pack *pack);
+void sim_cell_connect_instruments(struct sim_pack *pack,
+				  const struct sim_supply_and_load *instruments);
 void sim_cell_advance_time(struct sim_pack *pack, int64_t seconds);
 /* Returns the true state of charge: 0 when empty and 1 when full. It can go a little beyond. */
 double sim_cell_soc(const struct sim_cell *cell);

@@ -14,13 +14,14 @@ static const uint8_t stored_at[] = {
 	[CHECKSUM_STATIC] = 10,
 };
 
-static bool is_stored_checksum_byte(enum sim_checksum kind, size_t subclass, size_t offset)
+static bool is_stored_checksum_byte(enum sim_checksum_kind kind, size_t subclass, size_t offset)
 {
 	return subclass == INTEGRITY_SUBCLASS && offset / 2 == stored_at[kind] / 2U;
 }
 
-static bool checksum_covers_byte(enum sim_checksum kind, const struct part_parameter *parameter,
-				 size_t subclass, size_t offset)
+static bool checksum_covers_byte(enum sim_checksum_kind kind,
+				 const struct part_parameter *parameter, size_t subclass,
+				 size_t offset)
 {
 	if (kind == CHECKSUM_CHEMISTRY)
 		return (subclass >= 83 && subclass <= 85) || subclass == 108 ||
@@ -45,7 +46,7 @@ static const struct part_parameter *parameter_at(const struct sim_pack *pack, si
  * TI does not document the contents of the chemistry tables. So the chemistry checksum is modelled
  * as its factory value plus the change in the bytes that it covers.
  */
-uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checksum kind)
+uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checksum_kind kind)
 {
 	const struct part_parameter *word = parameter_at(pack, INTEGRITY_SUBCLASS, stored_at[kind]);
 	const bool is_stored = word && word->offset == stored_at[kind] && word->type.size == 2;
@@ -53,7 +54,7 @@ uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checks
 	uint32_t sum = from_factory ? sim_read_big_endian(word->factory, 2) : 0;
 	uint16_t real;
 
-	if (kind == CHECKSUM_CHEMISTRY && sim_chemistry_real_checksum(pack, &real))
+	if (kind == CHECKSUM_CHEMISTRY && sim_chemistry_real_firmware_checksum(pack, &real))
 		return real;
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++) {
 		for (size_t offset = 0; offset < pack->subclasses[id].size; offset++) {

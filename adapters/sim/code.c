@@ -34,12 +34,12 @@ static uint32_t row_sum(const uint8_t *row)
 }
 
 /* Returns word `index` of `count` nearly equal words that add up to `sum`. */
-static uint32_t split_sum_into_word(uint32_t sum, uint32_t count, size_t index)
+static uint32_t word_share_of_sum(uint32_t sum, uint32_t count, size_t index)
 {
 	return sum / count + (index < sum % count);
 }
 
-void sim_code_generate_dummy(struct sim_code *code, uint16_t version, uint32_t sum,
+void sim_code_generate_dummy(struct sim_instruction_flash *code, uint16_t version, uint32_t sum,
 			     uint32_t page_sum)
 {
 	const uint32_t version_word = 0x3f0000U | version;
@@ -49,20 +49,21 @@ void sim_code_generate_dummy(struct sim_code *code, uint16_t version, uint32_t s
 	for (size_t word = 0; word < CODE_PAGE_ROWS * ROW_WORDS; word++)
 		if (word != INTEGRITY_WORD && word != VERSION_WORD)
 			put_word(code->first_page[word / ROW_WORDS], word % ROW_WORDS,
-				 split_sum_into_word(filler, CODE_PAGE_ROWS * ROW_WORDS - 2,
-						     filled++));
+				 word_share_of_sum(filler, CODE_PAGE_ROWS * ROW_WORDS - 2,
+						   filled++));
 	put_word(code->first_page[0], VERSION_WORD, version_word);
 	sim_code_put_integrity_word(code);
 	sim_code_set_total_sum(code, sum);
 }
 
-void sim_code_free(struct sim_code *code)
+void sim_code_free(struct sim_instruction_flash *code)
 {
 	free(code->rest);
 	code->rest = NULL;
 }
 
-void sim_code_read_row(const struct sim_code *code, size_t row, uint8_t data[CODE_ROW_SIZE])
+void sim_code_read_row(const struct sim_instruction_flash *code, size_t row,
+		       uint8_t data[CODE_ROW_SIZE])
 {
 	for (size_t word = 0; word < ROW_WORDS; word++) {
 		if (row < CODE_PAGE_ROWS)
@@ -71,13 +72,12 @@ void sim_code_read_row(const struct sim_code *code, size_t row, uint8_t data[COD
 			put_word(data, word, get_word(code->rest[row - CODE_PAGE_ROWS], word));
 		else
 			put_word(data, word,
-				 split_sum_into_word((uint32_t)code->rest_sum,
-						     REST_ROWS * ROW_WORDS,
-						     (row - CODE_PAGE_ROWS) * ROW_WORDS + word));
+				 word_share_of_sum((uint32_t)code->rest_sum, REST_ROWS * ROW_WORDS,
+						   (row - CODE_PAGE_ROWS) * ROW_WORDS + word));
 	}
 }
 
-static bool allocate_later_rows(struct sim_code *code)
+static bool allocate_later_rows(struct sim_instruction_flash *code)
 {
 	uint8_t(*rest)[CODE_ROW_SIZE] = malloc(REST_ROWS * sizeof(*rest));
 
@@ -90,7 +90,7 @@ static bool allocate_later_rows(struct sim_code *code)
 	return true;
 }
 
-uint8_t *sim_code_get_writable_row(struct sim_code *code, size_t row)
+uint8_t *sim_code_get_writable_row(struct sim_instruction_flash *code, size_t row)
 {
 	if (row >= CODE_PAGE_ROWS && !code->rest && !allocate_later_rows(code))
 		return NULL;
@@ -107,7 +107,7 @@ void sim_code_erase_row(uint8_t row[CODE_ROW_SIZE])
 		put_word(row, word, ERASED_WORD);
 }
 
-uint32_t sim_code_sum(const struct sim_code *code)
+uint32_t sim_code_sum(const struct sim_instruction_flash *code)
 {
 	uint32_t sum = row_sum(code->first_page[0]) + row_sum(code->first_page[1]);
 
@@ -118,24 +118,24 @@ uint32_t sim_code_sum(const struct sim_code *code)
 	return sum;
 }
 
-void sim_code_set_total_sum(struct sim_code *code, uint32_t sum)
+void sim_code_set_total_sum(struct sim_instruction_flash *code, uint32_t sum)
 {
 	sim_code_free(code);
 	code->rest_sum = 0;
 	code->rest_sum = sum - sim_code_sum(code);
 }
 
-bool sim_code_has_integrity_word(const struct sim_code *code)
+bool sim_code_has_integrity_word(const struct sim_instruction_flash *code)
 {
 	return get_word(code->first_page[0], INTEGRITY_WORD) == INTEGRITY_VALUE;
 }
 
-void sim_code_put_integrity_word(struct sim_code *code)
+void sim_code_put_integrity_word(struct sim_instruction_flash *code)
 {
 	put_word(code->first_page[0], INTEGRITY_WORD, INTEGRITY_VALUE);
 }
 
-uint16_t sim_code_version(const struct sim_code *code)
+uint16_t sim_code_version(const struct sim_instruction_flash *code)
 {
 	return (uint16_t)get_word(code->first_page[0], VERSION_WORD);
 }

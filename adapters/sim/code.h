@@ -14,7 +14,7 @@
  * The simulated instruction flash. To keep the pack's file small, the rows after the first page are
  * not stored until one of them changes. Until then only their checksum, rest_sum, is kept.
  */
-struct sim_code {
+struct sim_instruction_flash {
 	uint8_t first_page[CODE_PAGE_ROWS][CODE_ROW_SIZE];
 	uint8_t (*rest)[CODE_ROW_SIZE]; /* the rows after the first page, or NULL */
 	int64_t rest_sum;
@@ -25,27 +25,28 @@ struct sim_code {
  * Fills instruction flash with dummy firmware of this version. The words are chosen so that all
  * rows add up to `sum`, and the first page to `page_sum`.
  */
-void sim_code_generate_dummy(struct sim_code *code, uint16_t version, uint32_t sum,
+void sim_code_generate_dummy(struct sim_instruction_flash *code, uint16_t version, uint32_t sum,
 			     uint32_t page_sum);
-void sim_code_free(struct sim_code *code);
+void sim_code_free(struct sim_instruction_flash *code);
 
-void sim_code_read_row(const struct sim_code *code, size_t row, uint8_t data[CODE_ROW_SIZE]);
+void sim_code_read_row(const struct sim_instruction_flash *code, size_t row,
+		       uint8_t data[CODE_ROW_SIZE]);
 /* Returns the row and marks it as unsaved, or returns NULL when out of memory. */
-uint8_t *sim_code_get_writable_row(struct sim_code *code, size_t row);
+uint8_t *sim_code_get_writable_row(struct sim_instruction_flash *code, size_t row);
 void sim_code_erase_row(uint8_t row[CODE_ROW_SIZE]);
 
-uint32_t sim_code_sum(const struct sim_code *code);
+uint32_t sim_code_sum(const struct sim_instruction_flash *code);
 /*
  * Discards the rows after the first page, and sets rest_sum so that the checksum of all instruction
  * flash equals `sum`.
  */
-void sim_code_set_total_sum(struct sim_code *code, uint32_t sum);
-bool sim_code_has_integrity_word(const struct sim_code *code);
-void sim_code_put_integrity_word(struct sim_code *code);
-uint16_t sim_code_version(const struct sim_code *code);
+void sim_code_set_total_sum(struct sim_instruction_flash *code, uint32_t sum);
+bool sim_code_has_integrity_word(const struct sim_instruction_flash *code);
+void sim_code_put_integrity_word(struct sim_instruction_flash *code);
+uint16_t sim_code_version(const struct sim_instruction_flash *code);
 
 /* Loads `code` with the instruction rows that the FlashStream file at `path` programs. */
-enum gauge_status sim_code_load_from_stream(struct sim_code *code, const char *path,
+enum gauge_status sim_code_load_from_stream(struct sim_instruction_flash *code, const char *path,
 					    struct gauge_error *error);
 
 #endif

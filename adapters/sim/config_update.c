@@ -53,7 +53,7 @@ void sim_config_update_leave(struct sim_pack *pack, bool is_soft_reset)
 		state->chem_changed = true;
 	}
 	if (was_in_mode && sim_bit_is_set(pack, BIT_RESEAL))
-		sim_access_seal_at(pack, state->config_changes_at);
+		sim_access_seal_and_start_lockout(pack, state->config_changes_at);
 }
 
 /*
@@ -70,5 +70,5 @@ void sim_config_update_end_on_timeout(struct sim_pack *pack)
 	state->config_update = false;
 	pack->unsaved = true;
 	if (sim_bit_is_set(pack, BIT_RESEAL))
-		sim_access_seal_at(pack, ends_at);
+		sim_access_seal_and_start_lockout(pack, ends_at);
 }

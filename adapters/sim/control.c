@@ -6,7 +6,7 @@
 
 #define DM_CODE_OF_G1A 0x0048
 
-enum subcommand {
+enum subcommand_code {
 	CONTROL_STATUS = 0x0000,
 	DEVICE_TYPE = 0x0001,
 	FW_VERSION = 0x0002,
@@ -46,7 +46,7 @@ enum subcommand {
 uint16_t sim_control_status(const struct sim_pack *pack)
 {
 	const struct sim_state *state = &pack->state;
-	const struct sim_learning *learning = &state->learning;
+	const struct sim_learning_state *learning = &state->learning;
 	const struct bit_names *names = &pack->part->status_bits;
 	const bool gauging = state->gauging && state->now >= state->gauging_at;
 	const bool has_cell = sim_has_cell(pack);
@@ -300,7 +300,7 @@ void sim_control_execute_word(struct sim_pack *pack, uint16_t word)
 		pack->excuse.status_was_asked = true;
 	if (word == ENTER_ROM && pack->state.access == SIM_FULL_ACCESS) {
 		if (pack->part->traits.storage != STORAGE_RAM) {
-			sim_resume_recording_if_identified(pack);
+			sim_end_breach_pause_if_identified(pack);
 			sim_copy_subclasses_to_array(pack);
 			sim_pack_change_mode(pack, SIM_ROM);
 			return;

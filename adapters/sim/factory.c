@@ -78,7 +78,7 @@ static bool firmware_matches_part(const struct sim_state *state, const struct pa
 	return false;
 }
 
-bool sim_pack_switch_table_for_firmware(struct sim_pack *pack)
+bool sim_pack_switch_to_matching_part_table(struct sim_pack *pack)
 {
 	struct gauge_error error;
 	struct part *table;
@@ -115,7 +115,7 @@ static void init_new_pack(struct sim_pack *made, const struct sim_identity *iden
 	sim_index_parameters(made);
 	set_identity(made, identity);
 	if (identity->fw_version != SIM_UNSET)
-		sim_pack_switch_table_for_firmware(made);
+		sim_pack_switch_to_matching_part_table(made);
 	sim_firmware_generate_dummy(made);
 	sim_memory_restore_defaults(made, false);
 	sim_blocks_deselect(made);
@@ -159,8 +159,8 @@ static enum gauge_status load_part_table_from_map(const char *path, struct part 
  * table of the same name, so that the user's table can be tested against a gauge that does not
  * match it.
  */
-static struct part *find_in_catalog(const struct catalog *catalog, const char *name,
-				    bool *is_builtin)
+static struct part *find_part_in_catalog(const struct catalog *catalog, const char *name,
+					 bool *is_builtin)
 {
 	struct part *found = NULL;
 
@@ -175,7 +175,7 @@ static struct part *find_in_catalog(const struct catalog *catalog, const char *n
 	return found;
 }
 
-enum gauge_status sim_pack_new_from_spec(const char *part, const struct spec *spec,
+enum gauge_status sim_pack_new_from_spec(const char *part, const struct parsed_adapter_spec *spec,
 					 const struct sim_identity *identity,
 					 struct sim_pack **pack, struct gauge_error *error)
 {
@@ -186,7 +186,8 @@ enum gauge_status sim_pack_new_from_spec(const char *part, const struct spec *sp
 	if (map)
 		TRY(load_part_table_from_map(map, &table, error));
 	else
-		table = find_in_catalog(spec->catalog, part ? part : DEFAULT_PART, &is_builtin);
+		table = find_part_in_catalog(spec->catalog, part ? part : DEFAULT_PART,
+					     &is_builtin);
 	if (!table)
 		return sim_pack_new(part ? part : DEFAULT_PART, identity, pack, error);
 	*pack = calloc(1, sizeof(**pack));
@@ -232,7 +233,7 @@ static bool poke_bytes(struct sim_subclass *subclass, size_t offset, const char 
 	return size > 0;
 }
 
-static bool move_bytes(struct sim_subclass *subclass, size_t offset, const char *distance)
+static bool insert_zero_bytes(struct sim_subclass *subclass, size_t offset, const char *distance)
 {
 	uint32_t count;
 
@@ -259,7 +260,7 @@ static enum gauge_status apply_poke_or_move(struct sim_pack *pack,
 		return GAUGE_OK;
 	if (text_copy(text, sizeof(text), setting->value))
 		rest = parse_location(pack, text, &subclass, &offset);
-	if (!rest || !(pokes ? poke_bytes : move_bytes)(subclass, offset, rest))
+	if (!rest || !(pokes ? poke_bytes : insert_zero_bytes)(subclass, offset, rest))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: %s= takes SUBCLASS/OFFSET:%s, within the subclass", setting->key,
 			    pokes ? "HEX" : "COUNT");
@@ -275,7 +276,7 @@ static enum gauge_status load_firmware_from_stream(struct sim_pack *pack, const 
 	TRY(sim_code_load_from_stream(&pack->code, path, error));
 	pack->state.fw_version = sim_code_version(&pack->code);
 	pack->state.runnable_sum = sim_code_sum(&pack->code);
-	sim_pack_switch_table_for_firmware(pack);
+	sim_pack_switch_to_matching_part_table(pack);
 	sim_memory_restore_defaults(pack, false);
 	return GAUGE_OK;
 }
@@ -284,7 +285,7 @@ enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
 						   const struct sim_settings *settings,
 						   struct gauge_error *error)
 {
-	const struct spec *spec = &settings->spec;
+	const struct parsed_adapter_spec *spec = &settings->spec;
 	const char *firmware = spec_value(spec, "firmware");
 	static const char *const signs[] = { "usual", "positive", NULL };
 	struct sim_state *state = &pack->state;
@@ -305,7 +306,7 @@ enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
 	 * If the Chem ID is outside all subclasses, fill pack->array now: the chemistry checksum is
 	 * computed from hidden tables that exist only there.
 	 */
-	if (pack->table && sim_hidden_addresses(pack).chem_id != 0)
+	if (pack->table && sim_get_hidden_addresses(pack).chem_id != 0)
 		sim_copy_subclasses_to_array(pack);
 	if (settings->chem_id != SIM_UNSET &&
 	    !sim_chemistry_program(pack, (uint16_t)settings->chem_id))
@@ -316,7 +317,7 @@ enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
 		TRY(apply_poke_or_move(pack, &spec->settings[i], error));
 	state->hdq = state->hdq_chosen = settings->hdq;
 	if (settings->sealed)
-		sim_access_store_seal(pack);
+		sim_access_seal_persistently(pack);
 	if (settings->seed != SIM_UNSET)
 		state->seed = settings->seed;
 	sim_control_set_reply(pack, sim_control_status(pack));

@@ -34,7 +34,7 @@ static bool parse_count_or_rate(const char *text, struct sim_fault_rule *rule)
 	       rule->chance <= ALWAYS;
 }
 
-enum gauge_status sim_faults_parse_and_add(struct sim_faults *faults, const char *text,
+enum gauge_status sim_faults_parse_and_add(struct sim_fault_injector *faults, const char *text,
 					   struct gauge_error *error)
 {
 	struct sim_fault_rule *rule = &faults->rules[faults->rule_count];
@@ -44,7 +44,7 @@ enum gauge_status sim_faults_parse_and_add(struct sim_faults *faults, const char
 	text_copy(name, sizeof(name), text);
 	name[strcspn(name, "@:")] = '\0';
 	TRY(look_up_name("fault", name, names, &kind, error));
-	*rule = (struct sim_fault_rule){ .kind = (enum sim_fault)kind };
+	*rule = (struct sim_fault_rule){ .kind = (enum sim_fault_kind)kind };
 	if (!parse_count_or_rate(text + strlen(name), rule))
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
 			    "sim: fault=%.80s is not KIND, KIND@N with N from 1, or KIND:RATE with "
@@ -54,7 +54,7 @@ enum gauge_status sim_faults_parse_and_add(struct sim_faults *faults, const char
 	return GAUGE_OK;
 }
 
-bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind)
+bool sim_fault_is_configured(const struct sim_fault_injector *faults, enum sim_fault_kind kind)
 {
 	for (size_t i = 0; i < faults->rule_count; i++)
 		if (faults->rules[i].kind == kind)
@@ -62,7 +62,7 @@ bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind
 	return false;
 }
 
-bool sim_fault_triggers_on_event(struct sim_faults *faults, enum sim_fault kind)
+bool sim_fault_triggers_on_event(struct sim_fault_injector *faults, enum sim_fault_kind kind)
 {
 	const uint64_t event = ++faults->events[kind];
 

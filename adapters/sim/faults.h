@@ -5,7 +5,7 @@
 
 #include "spec.h"
 
-enum sim_fault {
+enum sim_fault_kind {
 	FAULT_NACK,
 	FAULT_LOST_ACK,
 	FAULT_SHIFT,
@@ -28,12 +28,12 @@ enum sim_fault {
 };
 
 struct sim_fault_rule {
-	enum sim_fault kind;
+	enum sim_fault_kind kind;
 	uint32_t at;    /* N of KIND@N: the fault happens only at the Nth event; 0 if not given */
 	int64_t chance; /* if at is 0: the probability at each event, in millionths */
 };
 
-struct sim_faults {
+struct sim_fault_injector {
 	struct sim_fault_rule rules[SPEC_MAX_SETTINGS];
 	size_t rule_count;
 	uint64_t events[FAULT_KINDS];
@@ -41,13 +41,13 @@ struct sim_faults {
 };
 
 /* Parses the value of a fault= setting (KIND, KIND@N or KIND:RATE), and adds it to `faults`. */
-enum gauge_status sim_faults_parse_and_add(struct sim_faults *faults, const char *text,
+enum gauge_status sim_faults_parse_and_add(struct sim_fault_injector *faults, const char *text,
 					   struct gauge_error *error);
-bool sim_fault_is_asked_for(const struct sim_faults *faults, enum sim_fault kind);
+bool sim_fault_is_configured(const struct sim_fault_injector *faults, enum sim_fault_kind kind);
 /*
  * Call this at each event, such as a transfer, at which this kind of fault could happen. It counts
  * the event, and returns true if the fault is to happen now.
  */
-bool sim_fault_triggers_on_event(struct sim_faults *faults, enum sim_fault kind);
+bool sim_fault_triggers_on_event(struct sim_fault_injector *faults, enum sim_fault_kind kind);
 
 #endif

@@ -29,7 +29,8 @@ static uint8_t read_byte(const struct sim_pack *pack, size_t reg)
 	return reg < SIM_REGISTERS ? sim_read_command_byte(pack, (uint8_t)reg) : 0xff;
 }
 
-enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
+enum sim_transfer_result sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
+					   size_t count)
 {
 	if (!check_register_exists(pack, reg) || !check_register_exists(pack, reg + count - 1))
 		return SIM_REFUSED;
@@ -78,7 +79,7 @@ static bool write_byte(struct sim_pack *pack, uint8_t reg, uint8_t value)
 
 static bool accepts_multi_byte_write(struct sim_pack *pack, uint8_t reg)
 {
-	const enum sim_multi_byte variation = pack->variations.multi_byte;
+	const enum sim_multi_byte_write_policy variation = pack->variations.multi_byte;
 
 	if (sim_has_quirk(pack, QUIRK_NO_MULTI_BYTE))
 		return false;
@@ -91,8 +92,8 @@ static bool accepts_multi_byte_write(struct sim_pack *pack, uint8_t reg)
 	return pack->part->traits.multi_byte_writes;
 }
 
-enum sim_answer sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
-				   size_t count)
+enum sim_transfer_result sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+					    size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		/* A subcommand earlier in this transfer may have stopped the firmware. */

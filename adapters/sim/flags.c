@@ -67,8 +67,8 @@ static void update_flag_from_thresholds(const struct sim_pack *pack, const char 
 void sim_flags_update_low_charge(struct sim_pack *pack)
 {
 	struct sim_state *state = &pack->state;
-	const uint16_t low = sim_written_word(pack, "btp_soc1_set");
-	const uint16_t high = sim_written_word(pack, "btp_soc1_clear");
+	const uint16_t low = sim_get_host_written_word(pack, "btp_soc1_set");
+	const uint16_t high = sim_get_host_written_word(pack, "btp_soc1_clear");
 	const bool is_enabled =
 		!pack->bits[BIT_BTP_EN].parameter || sim_bit_is_set(pack, BIT_BTP_EN);
 

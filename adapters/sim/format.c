@@ -211,7 +211,7 @@ static void append_quirks_json(struct buffer *text, const struct sim_pack *pack)
 		separator = ", ";
 	}
 	add_text(text, "],\n  \"keys_in_use\": ");
-	append_quoted_hex(text, sim_keys_in_use(pack), sizeof(struct keys));
+	append_quoted_hex(text, sim_keys_in_use(pack), sizeof(struct pack_keys));
 }
 
 static void append_data_flash_json(struct buffer *text, const struct sim_pack *pack)
@@ -244,7 +244,7 @@ static void append_breaches_json(struct buffer *text, const struct sim_pack *pac
 	add_text(text, "]");
 }
 
-void sim_format_head(const struct sim_pack *pack, struct buffer *text)
+void sim_format_json_before_code_rows(const struct sim_pack *pack, struct buffer *text)
 {
 	buffer_printf(text,
 		      "{\n  \"format\": \"" FORMAT "\",\n  \"version\": 1,\n  \"part\": \"%s\",\n",
@@ -257,7 +257,7 @@ void sim_format_head(const struct sim_pack *pack, struct buffer *text)
 		      pack->code.rest_sum);
 }
 
-size_t sim_format_row_count(const struct sim_pack *pack)
+size_t sim_count_saved_instruction_rows(const struct sim_pack *pack)
 {
 	return pack->code.rest ? CODE_ROWS : CODE_PAGE_ROWS;
 }
@@ -271,11 +271,12 @@ void sim_format_instruction_rows(const struct sim_pack *pack, size_t first, size
 		sim_code_read_row(&pack->code, number, row);
 		add_text(text, "    ");
 		append_quoted_hex(text, row, sizeof(row));
-		add_text(text, number + 1 < sim_format_row_count(pack) ? ",\n" : "\n  ]\n}\n");
+		add_text(text, number + 1 < sim_count_saved_instruction_rows(pack) ? ",\n"
+										   : "\n  ]\n}\n");
 	}
 }
 
-static const cJSON *member(const cJSON *object, const char *key)
+static const cJSON *get_json_member(const cJSON *object, const char *key)
 {
 	return cJSON_GetObjectItemCaseSensitive(object, key);
 }
@@ -294,17 +295,17 @@ static enum gauge_status read_number(const struct json_file *file, const cJSON *
 static enum gauge_status read_field(const struct json_file *file, const struct state_field *field,
 				    void *value, struct gauge_error *error)
 {
-	const cJSON *section = member(file->root, field->section);
+	const cJSON *section = get_json_member(file->root, field->section);
 	const char *text;
 	uint32_t word;
 	size_t index;
 
-	if (!member(section, field->key))
+	if (!get_json_member(section, field->key))
 		return GAUGE_OK;
 	if (field->kind == FIELD_FLAG)
 		return json_get_bool(file, section, field->key, value, error);
 	if (field->kind == FIELD_NUMBER)
-		return read_number(file, member(section, field->key), value, error);
+		return read_number(file, get_json_member(section, field->key), value, error);
 	if (field->kind == FIELD_WORD) {
 		TRY(json_get_unsigned(file, section, field->key, JSON_REQUIRED, UINT16_MAX, &word,
 				      error));
@@ -313,7 +314,7 @@ static enum gauge_status read_field(const struct json_file *file, const struct s
 	}
 	TRY(json_get_text(file, section, field->key, JSON_REQUIRED, &text, error));
 	if (look_up_name(field->key, text, field->words, &index, error) != GAUGE_OK) {
-		json_prefix_error_location(file, member(section, field->key), error);
+		json_prefix_error_location(file, get_json_member(section, field->key), error);
 		return GAUGE_BAD_INPUT;
 	}
 	*(uint8_t *)value = (uint8_t)index;
@@ -332,7 +333,7 @@ static enum gauge_status read_hex(const struct json_file *file, const cJSON *ite
 static enum gauge_status read_quirks(const struct json_file *file, struct sim_pack *pack,
 				     struct gauge_error *error)
 {
-	const cJSON *names = member(file->root, "quirks"), *item;
+	const cJSON *names = get_json_member(file->root, "quirks"), *item;
 	uint32_t quirks = 0;
 	size_t quirk, size;
 
@@ -347,14 +348,14 @@ static enum gauge_status read_quirks(const struct json_file *file, struct sim_pa
 			quirks |= 1U << quirk;
 	}
 	sim_pack_set_quirks(pack, quirks);
-	return read_hex(file, member(file->root, "keys_in_use"), pack->state.keys_at_reset,
+	return read_hex(file, get_json_member(file->root, "keys_in_use"), pack->state.keys_at_reset,
 			sizeof(pack->state.keys_at_reset), &size, error);
 }
 
-static enum gauge_status read_flash(const struct json_file *file, struct sim_pack *pack,
-				    struct gauge_error *error)
+static enum gauge_status read_data_flash_json(const struct json_file *file, struct sim_pack *pack,
+					      struct gauge_error *error)
 {
-	const cJSON *flash = member(file->root, "flash"), *item;
+	const cJSON *flash = get_json_member(file->root, "flash"), *item;
 	uint32_t id;
 	size_t size;
 
@@ -366,19 +367,22 @@ static enum gauge_status read_flash(const struct json_file *file, struct sim_pac
 			     error));
 		pack->subclasses[id].size = (uint16_t)size;
 	}
-	TRY(read_hex(file, member(file->root, "array"), pack->array, SIM_ARRAY_SIZE, &size, error));
+	TRY(read_hex(file, get_json_member(file->root, "array"), pack->array, SIM_ARRAY_SIZE, &size,
+		     error));
 	pack->has_array = size > 0 || pack->state.mode == SIM_ROM;
-	return read_hex(file, member(file->root, "registers"), pack->state.registers, SIM_REGISTERS,
-			&size, error);
+	return read_hex(file, get_json_member(file->root, "registers"), pack->state.registers,
+			SIM_REGISTERS, &size, error);
 }
 
-static enum gauge_status read_instruction_flash(const struct json_file *file, struct sim_code *code,
-						struct gauge_error *error)
+static enum gauge_status read_instruction_flash_json(const struct json_file *file,
+						     struct sim_instruction_flash *code,
+						     struct gauge_error *error)
 {
-	const cJSON *rows = member(file->root, "instructions"), *item;
+	const cJSON *rows = get_json_member(file->root, "instructions"), *item;
 	size_t number = 0, size;
 
-	TRY(read_number(file, member(file->root, "sum_of_later_rows"), &code->rest_sum, error));
+	TRY(read_number(file, get_json_member(file->root, "sum_of_later_rows"), &code->rest_sum,
+			error));
 	cJSON_ArrayForEach (item, rows) {
 		if (number == CODE_ROWS)
 			return JSON_FAIL(file, rows, error, "there are only %d rows", CODE_ROWS);
@@ -423,7 +427,7 @@ static enum gauge_status create_pack_for_file(const struct json_file *file,
 					      struct sim_pack **pack, struct gauge_error *error)
 {
 	const char *wanted = spec_value(&asked->spec, "part"), *part;
-	const cJSON *identity = member(file->root, "identity");
+	const cJSON *identity = get_json_member(file->root, "identity");
 	struct sim_identity stored = { SIM_UNSET, SIM_UNSET, SIM_UNSET };
 
 	TRY(json_check_format(file, FORMAT, 1, error));
@@ -447,7 +451,7 @@ static enum gauge_status create_pack_for_file(const struct json_file *file,
 static enum gauge_status read_pack(const struct json_file *file, struct sim_pack *pack,
 				   struct gauge_error *error)
 {
-	const cJSON *breaches = member(file->root, "breaches"), *item;
+	const cJSON *breaches = get_json_member(file->root, "breaches"), *item;
 
 	for (size_t i = 0; i < COUNT(fields); i++)
 		TRY(read_field(file, &fields[i], (char *)&pack->state + fields[i].offset, error));
@@ -456,12 +460,13 @@ static enum gauge_status read_pack(const struct json_file *file, struct sim_pack
 			sim_record_breach_always(pack, "%s", item->valuestring);
 	}
 	TRY(read_quirks(file, pack, error));
-	TRY(read_flash(file, pack, error));
-	return read_instruction_flash(file, &pack->code, error);
+	TRY(read_data_flash_json(file, pack, error));
+	return read_instruction_flash_json(file, &pack->code, error);
 }
 
-enum gauge_status sim_format_load_pack(const char *path, const struct sim_settings *settings,
-				       struct sim_pack **pack, struct gauge_error *error)
+enum gauge_status sim_load_pack_from_json_file(const char *path,
+					       const struct sim_settings *settings,
+					       struct sim_pack **pack, struct gauge_error *error)
 {
 	struct json_file file = { 0 };
 	enum gauge_status status = json_load(path, &file, error);

@@ -10,14 +10,15 @@
 #include "pack.h"
 
 /* Loads a pack from its file. The caller must free *pack even if this fails. */
-enum gauge_status sim_format_load_pack(const char *path, const struct sim_settings *settings,
-				       struct sim_pack **pack, struct gauge_error *error);
+enum gauge_status sim_load_pack_from_json_file(const char *path,
+					       const struct sim_settings *settings,
+					       struct sim_pack **pack, struct gauge_error *error);
 
 /*
  * Appends to `text` the portion of the pack's file that comes before the rows of instruction flash.
  */
-void sim_format_head(const struct sim_pack *pack, struct buffer *text);
-size_t sim_format_row_count(const struct sim_pack *pack);
+void sim_format_json_before_code_rows(const struct sim_pack *pack, struct buffer *text);
+size_t sim_count_saved_instruction_rows(const struct sim_pack *pack);
 /*
  * Prints the instruction flash rows from `first` to `end` - 1. The last row of the pack is followed
  * by the file's closing brackets; every other row takes SIM_FORMAT_ROW_LENGTH bytes.

@@ -42,7 +42,7 @@ struct firmware_query {
 static bool complete_query_from_part(const struct part *part, struct firmware_query *query)
 {
 	for (size_t i = 0; i < part->layout_count && part->identity_count > 0; i++) {
-		const struct part_layout *layout = &part->layouts[i];
+		const struct part_memory_layout *layout = &part->layouts[i];
 		const struct firmware_query found = { part->identities[0].device_type,
 						      layout->firmware, layout->firmware_sum };
 		const bool same_identity =
@@ -68,7 +68,7 @@ static const char *find_firmware_in_tables(const struct builtin_table *tables, s
 		struct part *part;
 
 		if (!strstr(tables[i].text, "firmware_sum") ||
-		    builtin_parse(&tables[i], &part, &error) != GAUGE_OK)
+		    part_parse_builtin_table(&tables[i], &part, &error) != GAUGE_OK)
 			continue;
 
 		const bool found = complete_query_from_part(part, query);
@@ -102,18 +102,18 @@ void sim_firmware_generate_dummy(struct sim_pack *pack)
 	state->runnable_sum = query.sum;
 }
 
-struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack)
+struct sim_hidden_addresses sim_get_hidden_addresses(const struct sim_pack *pack)
 {
 	const struct real_firmware *real = find_real_firmware(pack->state.runnable_sum);
 
 	return real ? real->addresses : (struct sim_hidden_addresses){ 0 };
 }
 
-enum gauge_status sim_firmware_identify_stream(const char *path, const char **part,
-					       struct sim_identity *identity,
-					       struct gauge_error *error)
+enum gauge_status sim_identify_flashstream_firmware(const char *path, const char **part,
+						    struct sim_identity *identity,
+						    struct gauge_error *error)
 {
-	struct sim_code code = { 0 };
+	struct sim_instruction_flash code = { 0 };
 	const enum gauge_status status = sim_code_load_from_stream(&code, path, error);
 	struct firmware_query query = { .sum = sim_code_sum(&code) };
 

@@ -139,7 +139,7 @@ static void increment_parameter(struct sim_pack *pack, const char *id)
 
 void sim_update_cycle_count(struct sim_pack *pack, int64_t discharged)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 	const int64_t cycle = llround(sim_get_stored_value(pack, "cc_threshold", 0) * 3600);
 
 	if (cycle <= 0)
@@ -170,8 +170,8 @@ void sim_lifetime_load(struct sim_pack *pack)
 
 void sim_lifetime_update_extremes(struct sim_pack *pack, int64_t seconds)
 {
-	struct sim_learning *learning = &pack->state.learning;
-	const struct sim_sample *sample = &pack->sample;
+	struct sim_learning_state *learning = &pack->state.learning;
+	const struct sim_measurement *sample = &pack->sample;
 	const struct part_parameter *voltage =
 		sim_find_parameter(pack, "lifetime_max_pack_voltage");
 	const int32_t millivolts_a_step = voltage && strcmp(voltage->unit, "20mV") == 0 ? 20 : 1;

@@ -47,7 +47,7 @@ const char *sim_profile_parameter_id(const struct sim_pack *pack, const char *fi
 	return pack->state.cell.profile == 1 && sim_find_parameter(pack, second) ? second : first;
 }
 
-static const char *update_status_id(const struct sim_pack *pack)
+static const char *id_of_update_status_parameter(const struct sim_pack *pack)
 {
 	return sim_profile_parameter_id(pack, "update_status", "update_status_1");
 }
@@ -65,11 +65,13 @@ static bool it_enable_sets_status_01(const struct sim_pack *pack)
 
 static int32_t read_learning_progress(const struct sim_pack *pack)
 {
-	const struct sim_learning *learning = &pack->state.learning;
+	const struct sim_learning_state *learning = &pack->state.learning;
 	const int32_t stored =
-		(int32_t)sim_get_stored_value(pack, update_status_id(pack), 0) & PROGRESS_BITS;
+		(int32_t)sim_get_stored_value(pack, id_of_update_status_parameter(pack), 0) &
+		PROGRESS_BITS;
 
-	if (is_gauging_always_on(pack) || !sim_find_parameter(pack, update_status_id(pack)))
+	if (is_gauging_always_on(pack) ||
+	    !sim_find_parameter(pack, id_of_update_status_parameter(pack)))
 		return learning->res_up && !learning->ra_updated ? RA_LEARNED : learning->qmax_up;
 	if (stored & RA_LEARNED)
 		return RA_LEARNED;
@@ -124,7 +126,7 @@ static int64_t soc_to_depth_of_discharge(double soc)
  */
 double sim_learning_soc(const struct sim_pack *pack)
 {
-	const struct sim_learning *learning = &pack->state.learning;
+	const struct sim_learning_state *learning = &pack->state.learning;
 	const double full = fmax(0.5, 1 - (double)learning->dod_at_full / DOD_RANGE);
 
 	return fmin(learning->fc ? 1 : 0.99, fmax(0, sim_cell_soc(&pack->state.cell) / full));
@@ -132,20 +134,20 @@ double sim_learning_soc(const struct sim_pack *pack)
 
 void sim_learning_reset(struct sim_pack *pack)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 
 	if (!sim_has_cell(pack))
 		return;
-	*learning = (struct sim_learning){ .rup_dis = true,
-					   .dod0 = soc_to_depth_of_discharge(
-						   sim_cell_soc(&pack->state.cell)),
-					   .since_cycle = learning->since_cycle };
+	*learning = (struct sim_learning_state){ .rup_dis = true,
+						 .dod0 = soc_to_depth_of_discharge(
+							 sim_cell_soc(&pack->state.cell)),
+						 .since_cycle = learning->since_cycle };
 	sim_lifetime_load(pack);
 }
 
 static void take_open_circuit_reading(struct sim_pack *pack)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 
 	learning->dod0 = soc_to_depth_of_discharge(
 		sim_cell_soc_at_voltage(&pack->state.cell, pack->sample.cell_voltage));
@@ -154,13 +156,13 @@ static void take_open_circuit_reading(struct sim_pack *pack)
 
 static bool is_reading_valid_for_qmax(const struct sim_pack *pack)
 {
-	const struct sim_sample *sample = &pack->sample;
+	const struct sim_measurement *sample = &pack->sample;
 
 	return sample->temperature >= COLDEST_DK && sample->temperature <= HOTTEST_DK &&
 	       (sample->cell_voltage < CELL_FLAT_FROM_MV || sample->cell_voltage > CELL_FLAT_TO_MV);
 }
 
-static void keep_reading_for_qmax(struct sim_learning *learning)
+static void keep_reading_for_qmax(struct sim_learning_state *learning)
 {
 	learning->has_reading = true;
 	learning->reading_dod = learning->dod0;
@@ -169,7 +171,7 @@ static void keep_reading_for_qmax(struct sim_learning *learning)
 
 void sim_learning_enable(struct sim_pack *pack)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 	const int32_t status = (int32_t)sim_get_stored_value(pack, "update_status", 0);
 
 	if (sim_find_parameter(pack, "it_enable"))
@@ -190,9 +192,10 @@ void sim_learning_enable(struct sim_pack *pack)
 
 static void update_qmax(struct sim_pack *pack)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 	const int32_t before = read_learning_progress(pack),
-		      status = (int32_t)sim_get_stored_value(pack, update_status_id(pack), 0);
+		      status = (int32_t)sim_get_stored_value(
+			      pack, id_of_update_status_parameter(pack), 0);
 	const double swing = fabs((double)(learning->dod0 - learning->reading_dod));
 
 	if (!learning->has_reading || swing < (before == 0 ? FIRST_SWING : LATER_SWING))
@@ -209,7 +212,7 @@ static void update_qmax(struct sim_pack *pack)
 	sim_store_value(pack, sim_profile_parameter_id(pack, "qmax_cell_0", "qmax_cell_1"),
 			(int32_t)lround(fmin(INT16_MAX, qmax / mah_per_qmax_unit(pack))));
 	if (!is_gauging_always_on(pack) && before != RA_LEARNED)
-		sim_store_value(pack, update_status_id(pack),
+		sim_store_value(pack, id_of_update_status_parameter(pack),
 				(status & ~PROGRESS_BITS) |
 					(learning->ra_updated ? RA_LEARNED : QMAX_LEARNED));
 	if (learning->ra_updated)
@@ -221,7 +224,7 @@ static void update_qmax(struct sim_pack *pack)
 
 static void simulate_rest(struct sim_pack *pack, int64_t seconds)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 	const struct sim_cell *cell = &pack->state.cell;
 	const bool has_short_wait =
 		has_status_bit(pack, "qmaxupdate") || has_status_bit(pack, "ocvtaken");
@@ -285,7 +288,7 @@ static bool is_current_valid_for_ra_update(const struct sim_pack *pack, double s
 
 static void learn_resistance(struct sim_pack *pack, double soc, bool passed_grid_point)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 
 	if (!passed_grid_point || !sim_is_gauging(pack) || learning->rup_dis ||
 	    read_learning_progress(pack) == 0)
@@ -327,7 +330,7 @@ static bool is_tapering(const struct sim_pack *pack, double window_s)
 
 static void update_full_charge_flag(struct sim_pack *pack, double soc, int64_t seconds)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 	const double window_s = sim_get_stored_value(pack, "current_taper_window", 40);
 	const double set_at = sim_get_stored_value(pack, "fc_set", -1);
 
@@ -347,7 +350,7 @@ static void update_full_charge_flag(struct sim_pack *pack, double soc, int64_t s
 
 void sim_learning_advance_time(struct sim_pack *pack, int64_t seconds)
 {
-	struct sim_learning *learning = &pack->state.learning;
+	struct sim_learning_state *learning = &pack->state.learning;
 	const double milliamps = pack->sample.current, soc = sim_cell_soc(&pack->state.cell);
 	const int64_t charge = pack->sample.current * seconds, last_point = learning->grid_point;
 

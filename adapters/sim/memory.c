@@ -40,7 +40,7 @@ static size_t hash_id(const char *id)
 	return sum;
 }
 
-static uint8_t command_code(const struct sim_pack *pack, const char *id, uint8_t usual)
+static uint8_t command_code_or_default(const struct sim_pack *pack, const char *id, uint8_t usual)
 {
 	const struct part_command *command = part_command(pack->part, id);
 
@@ -57,14 +57,14 @@ void sim_index_parameters(struct sim_pack *pack)
 		[BIT_TEMPS] = "temps",   [BIT_WRTEMP] = "wrtemp", [BIT_VOLTSEL] = "voltsel",
 		[BIT_RESEAL] = "reseal", [BIT_BTP_EN] = "btp_en",
 	};
-	struct sim_core_commands usual = { 0x06, 0x08, 0x0a, 0x14 };
+	struct sim_core_command_codes usual = { 0x06, 0x08, 0x0a, 0x14 };
 
 	if (pack->part->traits.config_update)
-		usual = (struct sim_core_commands){ 0x02, 0x04, 0x06, 0x10 };
-	pack->core.temperature = command_code(pack, "temperature", usual.temperature);
-	pack->core.voltage = command_code(pack, "voltage", usual.voltage);
-	pack->core.flags = command_code(pack, "flags", usual.flags);
-	pack->core.current = command_code(pack, "average_current", usual.current);
+		usual = (struct sim_core_command_codes){ 0x02, 0x04, 0x06, 0x10 };
+	pack->core.temperature = command_code_or_default(pack, "temperature", usual.temperature);
+	pack->core.voltage = command_code_or_default(pack, "voltage", usual.voltage);
+	pack->core.flags = command_code_or_default(pack, "flags", usual.flags);
+	pack->core.current = command_code_or_default(pack, "average_current", usual.current);
 
 	memset(pack->bits, 0, sizeof(pack->bits));
 	pack->protector_checksum = NULL;
@@ -77,7 +77,7 @@ void sim_index_parameters(struct sim_pack *pack)
 			const uint16_t mask = bit_mask_for_name(parameter->bits, bit_names[bit]);
 
 			if (mask != 0 && !pack->bits[bit].parameter)
-				pack->bits[bit] = (struct sim_bit){ parameter, mask };
+				pack->bits[bit] = (struct sim_config_bit){ parameter, mask };
 		}
 	}
 
@@ -137,7 +137,7 @@ void sim_store_value(struct sim_pack *pack, const char *id, int32_t value)
 	pack->unsaved = true;
 }
 
-bool sim_bit_is_set(const struct sim_pack *pack, enum sim_bit_id bit)
+bool sim_bit_is_set(const struct sim_pack *pack, enum sim_config_bit_id bit)
 {
 	const struct part_parameter *parameter = pack->bits[bit].parameter;
 
@@ -206,10 +206,10 @@ static void restore_factory_keys(struct sim_pack *pack)
 		set_size(keys, size);
 }
 
-static void restore_subclass(struct sim_pack *pack, uint8_t id)
+static void restore_subclass_defaults(struct sim_pack *pack, uint8_t id)
 {
 	const struct part_subclass *known = pack->table ? part_subclass(pack->part, id) : NULL;
-	const struct part_layout *layout = sim_table_layout(pack);
+	const struct part_memory_layout *layout = sim_find_layout_in_part_table(pack);
 	struct sim_subclass *subclass = &pack->subclasses[id];
 
 	if (subclass->size > 0)
@@ -235,7 +235,7 @@ static void restore_subclass(struct sim_pack *pack, uint8_t id)
  * Restores the default CC Gain, negative unless cc_gain=positive was given. It is stored in TI's F4
  * format: an exponent byte, then a mantissa whose top bit is the sign.
  */
-static void restore_signed_gain(struct sim_pack *pack)
+static void restore_default_cc_gain_with_sign(struct sim_pack *pack)
 {
 	const double gain = fabs(sim_get_default_value(pack, "cc_gain", SIM_USUAL_GAIN));
 	int exponent;
@@ -250,13 +250,13 @@ void sim_memory_restore_defaults(struct sim_pack *pack, bool ram_only)
 {
 	for (size_t id = 0; id < SIM_SUBCLASSES; id++)
 		if (!ram_only || sim_subclass_is_in_ram(pack, (uint8_t)id))
-			restore_subclass(pack, (uint8_t)id);
+			restore_subclass_defaults(pack, (uint8_t)id);
 	if (pack->part->traits.storage == STORAGE_RAM)
 		sim_chemistry_fill_subclasses(pack,
 					      (uint16_t)sim_get_default_value(pack, "chem_id", 0));
 	if (pack->part->traits.cc_gain_may_be_negative &&
 	    (!ram_only || pack->part->traits.storage == STORAGE_RAM))
-		restore_signed_gain(pack);
+		restore_default_cc_gain_with_sign(pack);
 	if (ram_only)
 		return;
 	sim_array_store_firmware_sum(pack);

@@ -98,7 +98,7 @@ void sim_pack_advance_time(struct sim_pack *pack, int64_t now)
 	sim_config_update_end_on_timeout(pack);
 	if (state->now / SIM_SECOND != pack->sample.number)
 		sim_analog_update_readings(pack);
-	sim_analog_finish_offset_job(pack);
+	sim_analog_finish_offset_job_if_due(pack);
 }
 
 void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode)
@@ -130,7 +130,7 @@ static void start_programmed_firmware(struct sim_pack *pack)
 	else
 		state->runnable_sum = sum;
 	state->fw_version = sim_code_version(&pack->code);
-	if (state->array_erased && sim_pack_switch_table_for_firmware(pack))
+	if (state->array_erased && sim_pack_switch_to_matching_part_table(pack))
 		sim_memory_restore_defaults(pack, false);
 }
 
@@ -209,7 +209,7 @@ static bool process_transfer_while_busy(struct sim_pack *pack, uint8_t reg)
 		corrupt_eeprom_if_committing(pack, reg);
 		return false;
 	}
-	sim_rom_interrupt(pack);
+	sim_rom_abort_running_command(pack);
 	return true;
 }
 
@@ -248,15 +248,16 @@ bool sim_pack_begin_transfer(struct sim_pack *pack, bool hdq, uint8_t address, u
 	return wake_from_fullsleep(pack, stretch);
 }
 
-enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
+enum sim_transfer_result sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
+				       size_t count)
 {
 	if (pack->state.mode == SIM_ROM)
 		return sim_rom_read(pack, reg, data, count);
 	return sim_firmware_read(pack, reg, data, count);
 }
 
-enum sim_answer sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
-			       size_t count)
+enum sim_transfer_result sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+					size_t count)
 {
 	if (pack->state.mode == SIM_ROM)
 		return sim_rom_write(pack, reg, data, count);

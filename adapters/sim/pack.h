@@ -46,7 +46,7 @@ enum sim_mode {
 	SIM_SHUT_DOWN,
 };
 
-enum sim_access {
+enum sim_access_level {
 	SIM_SEALED,
 	SIM_UNSEALED,
 	SIM_FULL_ACCESS,
@@ -78,7 +78,7 @@ struct sim_state {
 	bool config_flag_stuck, chem_changed, gain_is_positive, fets_off, soc1, socf;
 	uint32_t quirks; /* bit n is set if the pack has quirk n of enum sim_quirk */
 	int64_t keys_locked_until, starting_until, selections;
-	uint8_t keys_at_reset[sizeof(struct keys)];
+	uint8_t keys_at_reset[sizeof(struct pack_keys)];
 	uint16_t last_word, cc_offset;
 	uint16_t chosen_chem_id; /* the Chem ID that the next SOFT_RESET loads, or 0 */
 	int64_t shutdown_at;     /* when the gauge will switch itself off, or 0 for never */
@@ -86,11 +86,11 @@ struct sim_state {
 	/* the checksum that instruction flash must have at start-up; -1 for any */
 	int64_t runnable_sum;
 	int64_t resets, commits, transfers, erases, programs;
-	struct sim_applied applied;
+	struct sim_physical_inputs applied;
 	struct sim_board board;
 	struct sim_cell cell;
-	struct sim_instruments instruments;
-	struct sim_learning learning;
+	struct sim_supply_and_load instruments;
+	struct sim_learning_state learning;
 	uint8_t registers[SIM_REGISTERS];
 };
 
@@ -106,7 +106,7 @@ struct sim_busy_period {
 };
 
 /* An erase or write in progress. If it is interrupted, its bytes are left partly changed. */
-struct sim_flash_work {
+struct sim_flash_operation {
 	uint8_t *bytes; /* NULL while instruction rows are erased; see `row` and `count` */
 	size_t count, row;
 	bool erasing, in_code, is_block;
@@ -114,13 +114,13 @@ struct sim_flash_work {
 };
 
 /* The gauge's latest ADC conversion: first the raw values, then the calibrated readings. */
-struct sim_sample {
+struct sim_measurement {
 	int64_t number;
 	double counts, millivolts, internal_dk, external_dk;
 	int32_t voltage, current, temperature, internal_temperature; /* calibrated readings */
 	int32_t cell_voltage; /* `voltage` divided by Number of Series Cells */
 	int32_t at_rate;
-	struct sim_applied applied;
+	struct sim_physical_inputs applied;
 };
 
 /* The times of the host's last two reads of one standard command, such as Voltage(). */
@@ -142,7 +142,7 @@ struct sim_breach_suspension {
  * The configuration bits in data flash that change the simulated gauge's behaviour. The part table
  * gives the location of each.
  */
-enum sim_bit_id {
+enum sim_config_bit_id {
 	BIT_TEMPS,
 	BIT_WRTEMP,
 	BIT_VOLTSEL,
@@ -151,13 +151,13 @@ enum sim_bit_id {
 	BIT_IDS,
 };
 
-struct sim_bit {
+struct sim_config_bit {
 	const struct part_parameter *parameter; /* NULL if the gauge has no such bit */
 	uint16_t mask;
 };
 
 /* The register addresses of the four readings that every gauge has, even with no part table. */
-struct sim_core_commands {
+struct sim_core_command_codes {
 	uint8_t temperature, voltage, flags, current;
 };
 
@@ -176,14 +176,14 @@ struct sim_pack {
 	 * part->parameters plus 1, or 0 if unused.
 	 */
 	uint16_t index[SIM_INDEX_SIZE];
-	struct sim_bit bits[BIT_IDS];
-	struct sim_core_commands core;
+	struct sim_config_bit bits[BIT_IDS];
+	struct sim_core_command_codes core;
 	const struct part_parameter *protector_checksum; /* NULL if the gauge has no protector */
 	struct sim_state state;
 	struct sim_subclass subclasses[SIM_SUBCLASSES];
 	uint8_t array[SIM_ARRAY_SIZE]; /* data flash or EEPROM as ROM mode sees it */
 	bool has_array;
-	struct sim_code code;
+	struct sim_instruction_flash code;
 	char *breaches[SIM_BREACH_LIMIT];
 	size_t breach_count;
 
@@ -191,8 +191,8 @@ struct sim_pack {
 	 * The members below are not saved in the pack's file: they last until the adapter is
 	 * closed.
 	 */
-	struct sim_variations variations;
-	struct sim_faults *faults;
+	struct sim_behaviour_settings variations;
+	struct sim_fault_injector *faults;
 	bool unsaved;
 	int64_t transfer_started_at, bus_free_at, silent_until, selected_at, ss_bit_set_at,
 		last_work_at;
@@ -204,8 +204,8 @@ struct sim_pack {
 	uint8_t written_checksum;
 	struct sim_breach_suspension excuse;
 	struct sim_busy_period wait;
-	struct sim_flash_work work;
-	struct sim_sample sample;
+	struct sim_flash_operation work;
+	struct sim_measurement sample;
 	struct sim_poll_times polls[REG_CLASS / 2];
 };
 
@@ -214,7 +214,7 @@ struct sim_ideal_calibration {
 	double gain, divider, cc_offset, board_offset, millivolts, internal_dk, external_dk;
 };
 
-enum sim_answer {
+enum sim_transfer_result {
 	SIM_ACKNOWLEDGED,
 	SIM_REFUSED,
 	SIM_SILENT,
@@ -229,9 +229,10 @@ void sim_pack_advance_time(struct sim_pack *pack, int64_t now);
  */
 bool sim_pack_begin_transfer(struct sim_pack *pack, bool hdq, uint8_t address, uint8_t reg,
 			     int64_t *stretch);
-enum sim_answer sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
-enum sim_answer sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
-			       size_t count);
+enum sim_transfer_result sim_pack_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
+				       size_t count);
+enum sim_transfer_result sim_pack_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+					size_t count);
 void sim_pack_restart(struct sim_pack *pack);
 void sim_pack_change_mode(struct sim_pack *pack, enum sim_mode mode);
 void sim_pack_start_busy_period(struct sim_pack *pack, const char *after, int64_t documented,
@@ -241,8 +242,8 @@ void sim_pack_set_quirks(struct sim_pack *pack, uint32_t quirks);
 
 /* Defined in power.c. */
 /* Simulates a brief power failure: a flash write is left half done, and the gauge restarts. */
-void sim_power_interrupt(struct sim_pack *pack);
-void sim_power_switch(struct sim_pack *pack, enum sim_power power);
+void sim_power_drop_and_restart(struct sim_pack *pack);
+void sim_power_apply_action(struct sim_pack *pack, enum sim_power_action power);
 void sim_power_ask_for_shutdown(struct sim_pack *pack);
 /*
  * Shuts the gauge down if a requested shutdown is due by `now`. If the gauge has a protector, also
@@ -262,12 +263,12 @@ uint16_t sim_protector_checksum(const struct sim_pack *pack);
  */
 bool sim_access_try_key(struct sim_pack *pack, uint16_t word);
 /* Marks the gauge as sealed, without starting the delays that follow the SEALED subcommand. */
-void sim_access_store_seal(struct sim_pack *pack);
+void sim_access_seal_persistently(struct sim_pack *pack);
 /*
  * Seals the gauge. Some gauge models ignore keys for a while after sealing. That period starts at
  * `lock_starts_at`.
  */
-void sim_access_seal_at(struct sim_pack *pack, int64_t lock_starts_at);
+void sim_access_seal_and_start_lockout(struct sim_pack *pack, int64_t lock_starts_at);
 /* Runs the subcommand SEALED. */
 void sim_access_seal(struct sim_pack *pack);
 
@@ -289,12 +290,12 @@ void sim_flags_update_low_charge(struct sim_pack *pack);
  */
 void sim_record_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
 void sim_record_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
-void sim_suspend_breach_recording(struct sim_pack *pack, bool is_other_pack);
+void sim_pause_breach_recording(struct sim_pack *pack, bool is_other_pack);
 /*
  * Resumes the recording of breaches, if the host has asked for DEVICE_TYPE and CONTROL_STATUS since
  * the injected fault. It is called when the host selects a block or enters ROM mode.
  */
-void sim_resume_recording_if_identified(struct sim_pack *pack);
+void sim_end_breach_pause_if_identified(struct sim_pack *pack);
 /* Records a breach if the host writes to a swapped pack that it has not identified. */
 void sim_check_pack_was_identified(struct sim_pack *pack);
 
@@ -306,14 +307,14 @@ struct sim_hidden_addresses {
 	uint16_t chem_id, flat_band, chem_checksum; /* only for firmware with no Chem ID subclass */
 };
 
-struct sim_hidden_addresses sim_hidden_addresses(const struct sim_pack *pack);
+struct sim_hidden_addresses sim_get_hidden_addresses(const struct sim_pack *pack);
 /*
  * Looks up the firmware checksum of the FlashStream at `path` in the built-in part tables. If it is
  * found, sets *part and identity->device_type; otherwise sets *part to NULL.
  */
-enum gauge_status sim_firmware_identify_stream(const char *path, const char **part,
-					       struct sim_identity *identity,
-					       struct gauge_error *error);
+enum gauge_status sim_identify_flashstream_firmware(const char *path, const char **part,
+						    struct sim_identity *identity,
+						    struct gauge_error *error);
 
 /* factory.c: creates new packs. The caller must free *pack even if creating it fails. */
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
@@ -322,14 +323,14 @@ enum gauge_status sim_pack_new(const char *part, const struct sim_identity *iden
  * Creates a pack like sim_pack_new(), but the part table may also come from the spec's map= file or
  * its catalog. If `part` is NULL, the part in the map= file or else the default part is used.
  */
-enum gauge_status sim_pack_new_from_spec(const char *part, const struct spec *spec,
+enum gauge_status sim_pack_new_from_spec(const char *part, const struct parsed_adapter_spec *spec,
 					 const struct sim_identity *identity,
 					 struct sim_pack **pack, struct gauge_error *error);
 /*
  * Switches the pack to the built-in part table that matches its firmware version. Returns true if
  * the table changed.
  */
-bool sim_pack_switch_table_for_firmware(struct sim_pack *pack);
+bool sim_pack_switch_to_matching_part_table(struct sim_pack *pack);
 /* Applies the settings that take effect only when a pack is created, such as sealed and poke=. */
 enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
 						   const struct sim_settings *settings,
@@ -340,7 +341,7 @@ void sim_memory_restore_defaults(struct sim_pack *pack, bool ram_only);
 bool sim_subclass_is_in_ram(const struct sim_pack *pack, uint8_t subclass);
 uint8_t sim_info_subclass(const struct sim_pack *pack);
 void sim_memory_move_subclass(struct sim_pack *pack, uint8_t from, uint8_t to);
-/* Returns the keys that the firmware currently accepts, laid out as in struct keys. */
+/* Returns the keys that the firmware currently accepts, laid out as in struct pack_keys. */
 const uint8_t *sim_keys_in_use(const struct sim_pack *pack);
 void sim_keys_reload(struct sim_pack *pack);
 /*
@@ -357,11 +358,11 @@ const struct part_parameter *sim_find_parameter(const struct sim_pack *pack, con
 double sim_get_stored_value(const struct sim_pack *pack, const char *id, double fallback);
 double sim_get_default_value(const struct sim_pack *pack, const char *id, double fallback);
 void sim_store_value(struct sim_pack *pack, const char *id, int32_t value);
-bool sim_bit_is_set(const struct sim_pack *pack, enum sim_bit_id bit);
+bool sim_bit_is_set(const struct sim_pack *pack, enum sim_config_bit_id bit);
 uint32_t sim_read_big_endian(const uint8_t *bytes, size_t size);
 
 /* array.c: data flash as ROM mode sees it. */
-const struct part_layout *sim_table_layout(const struct sim_pack *pack);
+const struct part_memory_layout *sim_find_layout_in_part_table(const struct sim_pack *pack);
 void sim_copy_subclasses_to_array(struct sim_pack *pack);
 void sim_copy_array_to_subclasses(struct sim_pack *pack);
 /* Writes the firmware checksum into the subclass that covers its address, if any does. */
@@ -378,7 +379,7 @@ uint32_t sim_chemistry_hidden_sum_delta(const struct sim_pack *pack);
  * Computes the chemistry checksum over the same bytes as a real gauge, with bit 15 set if it
  * differs from the stored one. Returns false if those bytes are not known for this firmware.
  */
-bool sim_chemistry_real_checksum(const struct sim_pack *pack, uint16_t *checksum);
+bool sim_chemistry_real_firmware_checksum(const struct sim_pack *pack, uint16_t *checksum);
 /* Stores this Chem ID, and fills the chemistry subclasses with dummy tables derived from it. */
 void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id);
 /*
@@ -389,9 +390,10 @@ void sim_chemistry_fill_subclasses(struct sim_pack *pack, uint16_t chem_id);
 bool sim_chemistry_program(struct sim_pack *pack, uint16_t chem_id);
 
 /* firmware.c, control.c, blocks.c, readings.c, checksums.c: the firmware's registers. */
-enum sim_answer sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
-enum sim_answer sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
-				   size_t count);
+enum sim_transfer_result sim_firmware_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
+					   size_t count);
+enum sim_transfer_result sim_firmware_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+					    size_t count);
 void sim_control_execute_word(struct sim_pack *pack, uint16_t word);
 void sim_control_set_reply(struct sim_pack *pack, uint16_t word);
 uint16_t sim_control_status(const struct sim_pack *pack);
@@ -409,33 +411,34 @@ const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t r
  * Returns the word that the host last wrote to the command `id`, or 0 if the gauge has no such
  * command.
  */
-uint16_t sim_written_word(const struct sim_pack *pack, const char *id);
+uint16_t sim_get_host_written_word(const struct sim_pack *pack, const char *id);
 /* Returns the state of charge that the gauge reports, from 0 to 1. */
 double sim_reported_state_of_charge(const struct sim_pack *pack);
 /* Returns the full charge capacity that the gauge reports, in mAh. */
 double sim_full_capacity(const struct sim_pack *pack);
 void sim_check_poll_rate(struct sim_pack *pack, uint8_t reg, bool byte_by_byte);
 
-enum sim_checksum {
+enum sim_checksum_kind {
 	CHECKSUM_CHEMISTRY,
 	CHECKSUM_ALL,
 	CHECKSUM_STATIC,
 };
 
 /* Returns a 15-bit data flash checksum, with bit 15 set if it differs from the stored checksum. */
-uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checksum kind);
+uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checksum_kind kind);
 
 /* Defined in rom.c. */
-enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count);
-enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
-			      size_t count);
+enum sim_transfer_result sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
+				      size_t count);
+enum sim_transfer_result sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+				       size_t count);
 /* Interrupts the running ROM command, leaving any erase or write half done. */
-void sim_rom_interrupt(struct sim_pack *pack);
+void sim_rom_abort_running_command(struct sim_pack *pack);
 
 /* Defined in analog.c. */
 struct sim_ideal_calibration sim_analog_ideal_calibration(const struct sim_pack *pack);
 void sim_analog_update_readings(struct sim_pack *pack);
-void sim_analog_finish_offset_job(struct sim_pack *pack);
+void sim_analog_finish_offset_job_if_due(struct sim_pack *pack);
 bool sim_analog_is_measuring_cc_offset(const struct sim_pack *pack);
 bool sim_uses_thermistor(const struct sim_pack *pack);
 bool sim_uses_host_temperature(const struct sim_pack *pack);

@@ -13,7 +13,7 @@
  */
 #define MICROAMP_HOURS_TIMES_MICROOHMS 200000000000
 
-struct quantity {
+struct quantity_units_and_range {
 	struct sim_unit units[4];
 	int64_t min, max;
 	const char *range;
@@ -41,32 +41,43 @@ struct quantity {
 		}                                                                                  \
 	}
 
-static const struct quantity capacity = {
+static const struct quantity_units_and_range capacity = {
 	{ { "", 1000 }, { "mAh", 1000 }, { "Ah", 1000000 } }, 10000, 320000000, "10mAh to 320Ah"
 };
-static const struct quantity current = { AMP_UNITS, 0, MOST_MICROAMPS, "0A to 320A" };
-static const struct quantity signed_current = { AMP_UNITS, -MOST_MICROAMPS, MOST_MICROAMPS,
-						"-320A to 320A" };
-static const struct quantity cell_voltage = { VOLT_UNITS, 0, 6000000, "0V to 6V" };
-static const struct quantity stack_voltage = { VOLT_UNITS, 0, 65000000, "0V to 65V" };
-static const struct quantity full_voltage = { VOLT_UNITS, 4000000, 4600000, "4V to 4.6V" };
-static const struct quantity resistance = { OHM_UNITS, 1000, 20000000, "1mOhm to 20Ohm" };
-static const struct quantity sense = { OHM_UNITS, 100, 100000, "0.1mOhm to 100mOhm" };
-static const struct quantity temperature = {
+static const struct quantity_units_and_range current = { AMP_UNITS, 0, MOST_MICROAMPS,
+							 "0A to 320A" };
+static const struct quantity_units_and_range signed_current = { AMP_UNITS, -MOST_MICROAMPS,
+								MOST_MICROAMPS, "-320A to 320A" };
+static const struct quantity_units_and_range cell_voltage = { VOLT_UNITS, 0, 6000000, "0V to 6V" };
+static const struct quantity_units_and_range stack_voltage = { VOLT_UNITS, 0, 65000000,
+							       "0V to 65V" };
+static const struct quantity_units_and_range full_voltage = { VOLT_UNITS, 4000000, 4600000,
+							      "4V to 4.6V" };
+static const struct quantity_units_and_range resistance = { OHM_UNITS, 1000, 20000000,
+							    "1mOhm to 20Ohm" };
+static const struct quantity_units_and_range sense = { OHM_UNITS, 100, 100000,
+						       "0.1mOhm to 100mOhm" };
+static const struct quantity_units_and_range temperature = {
 	{ { "", 1000 }, { "C", 1000 } }, -100000, 200000, "-100C to 200C"
 };
-static const struct quantity percent = { { { "", 100 }, { "%", 100 } }, 0, 10000, "0% to 100%" };
-static const struct quantity duration = { { { "", 1 } }, 1, 100000, "1 to 100000" };
-static const struct quantity profile = { { { "", 1 } }, 0, 1, "0 to 1" };
-static const struct quantity cell_count = { { { "", 1 } }, 1, MOST_CELLS, "1 to 15" };
-static const struct quantity divider = { { { "", 1 } }, 1000, UINT16_MAX, "1000 to 65535" };
+static const struct quantity_units_and_range percent = {
+	{ { "", 100 }, { "%", 100 } }, 0, 10000, "0% to 100%"
+};
+static const struct quantity_units_and_range duration = { { { "", 1 } }, 1, 100000, "1 to 100000" };
+static const struct quantity_units_and_range profile = { { { "", 1 } }, 0, 1, "0 to 1" };
+static const struct quantity_units_and_range cell_count = {
+	{ { "", 1 } }, 1, MOST_CELLS, "1 to 15"
+};
+static const struct quantity_units_and_range divider = {
+	{ { "", 1 } }, 1000, UINT16_MAX, "1000 to 65535"
+};
 
-/* The values that power= accepts, in the order of enum sim_power. */
+/* The values that power= accepts, in the order of enum sim_power_action. */
 static const char *const power_words[] = { "on", "off", "cycle", NULL };
 
 /* Parses a setting's text into *value, and checks its range. Does nothing if `text` is NULL. */
 static enum gauge_status read_quantity(const char *name, const char *text,
-				       const struct quantity *kind, int64_t *value,
+				       const struct quantity_units_and_range *kind, int64_t *value,
 				       struct gauge_error *error)
 {
 	int64_t read;
@@ -80,7 +91,7 @@ static enum gauge_status read_quantity(const char *name, const char *text,
 	return GAUGE_OK;
 }
 
-static const struct quantity *pack_voltage_range(const struct sim_pack *pack)
+static const struct quantity_units_and_range *pack_voltage_range(const struct sim_pack *pack)
 {
 	return sim_find_parameter(pack, "voltage_divider") ? &stack_voltage : &cell_voltage;
 }
@@ -93,11 +104,11 @@ static enum gauge_status fail_setting_unsupported(const struct sim_pack *pack, c
 		    lacking);
 }
 
-enum gauge_status sim_apply_board_settings(const struct spec *spec, struct sim_pack *pack,
-					   struct gauge_error *error)
+enum gauge_status sim_apply_board_settings(const struct parsed_adapter_spec *spec,
+					   struct sim_pack *pack, struct gauge_error *error)
 {
 	const struct part_parameter *gain = sim_find_parameter(pack, "cc_gain");
-	const struct sim_bit *voltsel = &pack->bits[BIT_VOLTSEL];
+	const struct sim_config_bit *voltsel = &pack->bits[BIT_VOLTSEL];
 	struct sim_board *board = &pack->state.board;
 
 	TRY(read_quantity("sense", spec_value(spec, "sense"), &sense, &board->sense_microohms,
@@ -131,10 +142,10 @@ enum gauge_status sim_apply_board_settings(const struct spec *spec, struct sim_p
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_apply_input_settings(const struct spec *spec, struct sim_pack *pack,
-					   struct gauge_error *error)
+enum gauge_status sim_apply_input_settings(const struct parsed_adapter_spec *spec,
+					   struct sim_pack *pack, struct gauge_error *error)
 {
-	struct sim_applied *applied = &pack->state.applied;
+	struct sim_physical_inputs *applied = &pack->state.applied;
 	size_t power = POWER_UNCHANGED;
 
 	TRY(read_quantity("voltage", spec_value(spec, "voltage"), pack_voltage_range(pack),
@@ -144,13 +155,13 @@ enum gauge_status sim_apply_input_settings(const struct spec *spec, struct sim_p
 	TRY(read_quantity("temperature", spec_value(spec, "temperature"), &temperature,
 			  &applied->millicelsius, error));
 	TRY(spec_parse_choice(spec, "power", power_words, &power, error));
-	sim_power_switch(pack, (enum sim_power)power);
+	sim_power_apply_action(pack, (enum sim_power_action)power);
 	return GAUGE_OK;
 }
 
 /* Parses and applies the NAME=VALUE settings in the text of the `load=` file. */
 static enum gauge_status apply_load_file_settings(char *text, struct sim_pack *pack,
-						  struct sim_instruments *instruments,
+						  struct sim_supply_and_load *instruments,
 						  struct gauge_error *error)
 {
 	static const char *const names[] = { "voltage", "current",        "temperature",
@@ -158,10 +169,10 @@ static enum gauge_status apply_load_file_settings(char *text, struct sim_pack *p
 					     "load",    "load_cutoff",    "power",
 					     NULL };
 	static const char *const on_or_off[] = { [POWER_ON] = "on", [POWER_OFF] = "off", NULL };
-	struct sim_applied *applied = &pack->state.applied;
+	struct sim_physical_inputs *applied = &pack->state.applied;
 	/* Where each setting is stored, in the order of names[]. */
 	const struct {
-		const struct quantity *kind;
+		const struct quantity_units_and_range *kind;
 		int64_t *value;
 		bool can_be_off;
 	} targets[] = {
@@ -192,15 +203,15 @@ static enum gauge_status apply_load_file_settings(char *text, struct sim_pack *p
 			TRY(read_quantity(names[which], value, targets[which].kind,
 					  targets[which].value, error));
 	}
-	sim_power_switch(pack, (enum sim_power)power);
+	sim_power_apply_action(pack, (enum sim_power_action)power);
 	return GAUGE_OK;
 }
 
 enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
 				      struct gauge_error *error)
 {
-	struct sim_instruments instruments = { .supply_microvolts =
-						       4200000 * sim_series_cells(pack) };
+	struct sim_supply_and_load instruments = { .supply_microvolts =
+							   4200000 * sim_series_cells(pack) };
 	struct buffer content = { 0 };
 
 	if (access(path, F_OK) == 0) {
@@ -224,7 +235,7 @@ enum gauge_status sim_apply_load_file(const char *path, struct sim_pack *pack,
 	return GAUGE_OK;
 }
 
-static enum gauge_status reject_settings_needing_cell(const struct spec *spec,
+static enum gauge_status reject_settings_needing_cell(const struct parsed_adapter_spec *spec,
 						      struct gauge_error *error)
 {
 	static const char *const keys[] = {
@@ -239,8 +250,8 @@ static enum gauge_status reject_settings_needing_cell(const struct spec *spec,
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_apply_cell_settings(const struct spec *spec, struct sim_pack *pack,
-					  struct gauge_error *error)
+enum gauge_status sim_apply_cell_settings(const struct parsed_adapter_spec *spec,
+					  struct sim_pack *pack, struct gauge_error *error)
 {
 	static const char *const settles[] = { "yes", "no", NULL };
 	static const char *const chemistries[] = { "right", "wrong", NULL };
@@ -268,7 +279,7 @@ enum gauge_status sim_apply_cell_settings(const struct spec *spec, struct sim_pa
 
 	const struct {
 		const char *key;
-		const struct quantity *kind;
+		const struct quantity_units_and_range *kind;
 		int64_t *value;
 	} settings[] = {
 		{ "soc", &percent, &soc },

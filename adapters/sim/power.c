@@ -12,9 +12,9 @@
  * Applies a power loss to the erase or write in progress. A data flash block ends up entirely old
  * or entirely new, thanks to the gauge's copy buffer. An EEPROM block ends up half written.
  */
-static void interrupt_flash_work(struct sim_pack *pack)
+static void interrupt_flash_operation(struct sim_pack *pack)
 {
-	struct sim_flash_work *work = &pack->work;
+	struct sim_flash_operation *work = &pack->work;
 
 	if (work->count > 0 && work->is_block) {
 		size_t written = work->count / 2;
@@ -23,24 +23,24 @@ static void interrupt_flash_work(struct sim_pack *pack)
 			written = sim_random(&pack->faults->random) % 2 * work->count;
 		memcpy(work->bytes + written, work->before + written, work->count - written);
 	} else if (work->count > 0) {
-		sim_rom_interrupt(pack);
+		sim_rom_abort_running_command(pack);
 	}
 	work->count = 0;
 }
 
-void sim_power_interrupt(struct sim_pack *pack)
+void sim_power_drop_and_restart(struct sim_pack *pack)
 {
-	interrupt_flash_work(pack);
+	interrupt_flash_operation(pack);
 	if (pack->state.mode != SIM_UNPOWERED)
 		sim_pack_restart(pack);
 }
 
-void sim_power_switch(struct sim_pack *pack, enum sim_power power)
+void sim_power_apply_action(struct sim_pack *pack, enum sim_power_action power)
 {
 	if (pack->state.mode == SIM_DEAD || power == POWER_UNCHANGED)
 		return;
 	if (power != POWER_ON && pack->state.mode != SIM_UNPOWERED) {
-		interrupt_flash_work(pack);
+		interrupt_flash_operation(pack);
 		sim_pack_change_mode(pack, SIM_UNPOWERED);
 	}
 	if (power != POWER_OFF && pack->state.mode == SIM_UNPOWERED)

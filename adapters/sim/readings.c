@@ -36,7 +36,7 @@ const struct part_command *sim_command_at(const struct sim_pack *pack, uint8_t r
 	return NULL;
 }
 
-uint16_t sim_written_word(const struct sim_pack *pack, const char *id)
+uint16_t sim_get_host_written_word(const struct sim_pack *pack, const char *id)
 {
 	const struct part_command *command = part_command(pack->part, id);
 
@@ -78,8 +78,8 @@ static double minutes_to_move_charge(double milliamp_hours, double milliamps)
 static double estimate_command_value(const struct sim_pack *pack,
 				     const struct part_command *command)
 {
-	const struct sim_sample *sample = &pack->sample;
-	const struct sim_learning *learning = &pack->state.learning;
+	const struct sim_measurement *sample = &pack->sample;
+	const struct sim_learning_state *learning = &pack->state.learning;
 	const double capacity = sim_full_capacity(pack), left = sim_reported_state_of_charge(pack);
 	const char *cycle_count = sim_profile_parameter_id(pack, "cycle_count", "cycle_count_1");
 	double milliwatts_a_step = strstr(command->unit, "10") ? 10 : 1;
@@ -132,7 +132,7 @@ static uint8_t rounded_word_byte(double value, size_t index)
 
 static uint8_t read_raw_adc_byte(const struct sim_pack *pack, size_t index)
 {
-	const struct sim_sample *sample = &pack->sample;
+	const struct sim_measurement *sample = &pack->sample;
 	const double words[] = { sample->counts, sample->millivolts,
 				 sim_uses_thermistor(pack) ? sample->external_dk
 							   : sample->internal_dk };
@@ -157,14 +157,14 @@ static uint8_t read_device_name_byte(const struct sim_pack *pack, size_t index)
 
 uint8_t sim_read_command_byte(const struct sim_pack *pack, uint8_t reg)
 {
-	const struct sim_core_commands *core = &pack->core;
+	const struct sim_core_command_codes *core = &pack->core;
 	const struct part_command *command = sim_command_at(pack, reg);
 	const uint8_t code = reg & 0xfe;
 
 	if (pack->state.cal_mode && reg >= RAW_COUNTER)
 		return read_raw_adc_byte(pack, reg - RAW_COUNTER);
 	if (code == core->temperature && sim_uses_host_temperature(pack) &&
-	    sim_written_word(pack, "temperature") != 0)
+	    sim_get_host_written_word(pack, "temperature") != 0)
 		return pack->state.registers[reg];
 	if (code == core->temperature)
 		return rounded_word_byte(pack->sample.temperature, reg);

@@ -64,7 +64,7 @@ static void program_bytes(struct sim_pack *pack, uint8_t *bytes, size_t size)
 	if (memcmp(bytes, data, size) != 0)
 		sim_record_breach(pack, "ROM command %02X programmed bits that were not erased",
 				  pack->state.registers[ROM_COMMAND]);
-	pack->work = (struct sim_flash_work){ .bytes = bytes, .count = size };
+	pack->work = (struct sim_flash_operation){ .bytes = bytes, .count = size };
 }
 
 static const char *read_instruction_row(struct sim_pack *pack)
@@ -99,7 +99,7 @@ static const char *write_instruction_word(struct sim_pack *pack)
 					 CODE_WORD_SIZE);
 }
 
-static const char *write_code_row(struct sim_pack *pack)
+static const char *write_instruction_row(struct sim_pack *pack)
 {
 	return program_instruction_bytes(pack, 0, CODE_ROW_SIZE);
 }
@@ -116,7 +116,7 @@ static const char *erase_rows(struct sim_pack *pack, size_t first, size_t count)
 	if (first + count > CODE_PAGE_ROWS)
 		pack->state.runnable_sum = -1;
 	pack->state.erases++;
-	pack->work = (struct sim_flash_work){
+	pack->work = (struct sim_flash_operation){
 		.row = first, .count = count, .in_code = true, .erasing = true
 	};
 	return NULL;
@@ -190,9 +190,9 @@ static const char *erase_data_flash(struct sim_pack *pack)
 	pack->state.array_erased = true;
 	pack->state.array_programmed = false;
 	pack->state.erases++;
-	pack->work = (struct sim_flash_work){ .bytes = pack->array,
-					      .count = SIM_ARRAY_SIZE,
-					      .erasing = true };
+	pack->work = (struct sim_flash_operation){ .bytes = pack->array,
+						   .count = SIM_ARRAY_SIZE,
+						   .erasing = true };
 	return NULL;
 }
 
@@ -233,7 +233,7 @@ static const char *exit_rom_mode(struct sim_pack *pack)
 	return NULL;
 }
 
-enum rom_trait {
+enum rom_command_flag {
 	ON_FLASH = 1 << STORAGE_FLASH,
 	ON_EEPROM = 1 << STORAGE_EEPROM,
 	SUMS_ROW = 1 << 4,
@@ -249,7 +249,7 @@ static const struct rom_command {
 	{ 0x00, ON_FLASH | SUMS_ROW, 0, 0, "a row read", read_instruction_row },
 	{ 0x01, ON_FLASH | SUMS_ROW | SUMS_WORD | CHANGES_FLASH, 3, 2, "a word write",
 	  write_instruction_word },
-	{ 0x02, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 96, 2, "a row write", write_code_row },
+	{ 0x02, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 96, 2, "a row write", write_instruction_row },
 	{ 0x03, ON_FLASH | SUMS_ROW | CHANGES_FLASH, 0, 20, "a page erase", erase_page },
 	{ 0x04, ON_FLASH | CHANGES_FLASH, 2, 200, "an instruction flash erase",
 	  erase_instruction_flash },
@@ -277,9 +277,9 @@ static void randomise_unfinished_bytes(struct sim_pack *pack, uint8_t *bytes, si
 	}
 }
 
-void sim_rom_interrupt(struct sim_pack *pack)
+void sim_rom_abort_running_command(struct sim_pack *pack)
 {
-	const struct sim_flash_work *work = &pack->work;
+	const struct sim_flash_operation *work = &pack->work;
 
 	/*
 	 * If no erase or write was running, the interrupted command was computing a checksum. Set
@@ -327,7 +327,7 @@ static void execute_command(struct sim_pack *pack, const struct rom_command *com
 	const int64_t wait = command->wait_ms * SIM_MS;
 
 	pack->state.registers[ROM_STATUS] = ROM_DONE;
-	pack->work = (struct sim_flash_work){ 0 };
+	pack->work = (struct sim_flash_operation){ 0 };
 	pack->unsaved = true;
 
 	const char *cause = command->run(pack);
@@ -345,14 +345,14 @@ static void execute_command(struct sim_pack *pack, const struct rom_command *com
 			? wait + SLOW_ROM_EXTRA
 			: 0);
 	if (changes_flash && sim_get_terminal_values(pack).microvolts < LOWEST_FLASH_UV)
-		sim_rom_interrupt(pack);
+		sim_rom_abort_running_command(pack);
 }
 
 /*
  * True if the checksum could be right for a command whose inputs we do not know. It accepts the sum
  * of registers 00 to N, for any N up to 04.
  */
-static bool checksum_may_be_right(const struct sim_pack *pack)
+static bool checksum_fits_any_short_command(const struct sim_pack *pack)
 {
 	size_t sum = 0;
 
@@ -364,7 +364,7 @@ static bool checksum_may_be_right(const struct sim_pack *pack)
 	return false;
 }
 
-static void run_written_command(struct sim_pack *pack)
+static void validate_and_execute_rom_command(struct sim_pack *pack)
 {
 	const uint8_t code = pack->state.registers[ROM_COMMAND];
 
@@ -384,7 +384,7 @@ static void run_written_command(struct sim_pack *pack)
 	}
 	reject_command(pack, ROM_FAILED,
 		       code == FATAL_COMMAND ? "it kills the gauge" : "it is unknown");
-	if (code == FATAL_COMMAND && checksum_may_be_right(pack))
+	if (code == FATAL_COMMAND && checksum_fits_any_short_command(pack))
 		sim_pack_change_mode(pack, SIM_DEAD);
 }
 
@@ -396,7 +396,8 @@ static bool check_transfer_in_range(struct sim_pack *pack, size_t reg, size_t co
 	return false;
 }
 
-enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, size_t count)
+enum sim_transfer_result sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data,
+				      size_t count)
 {
 	if (!check_transfer_in_range(pack, reg, count, ROM_STATUS))
 		return SIM_REFUSED;
@@ -404,13 +405,14 @@ enum sim_answer sim_rom_read(struct sim_pack *pack, uint8_t reg, uint8_t *data, 
 	return SIM_ACKNOWLEDGED;
 }
 
-enum sim_answer sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data, size_t count)
+enum sim_transfer_result sim_rom_write(struct sim_pack *pack, uint8_t reg, const uint8_t *data,
+				       size_t count)
 {
 	if (!check_transfer_in_range(pack, reg, count, ROM_CHECKSUM + 1))
 		return SIM_REFUSED;
 	pack->last_work_at = pack->state.now;
 	memcpy(pack->state.registers + reg, data, count);
 	if (reg + count == ROM_STATUS)
-		run_written_command(pack);
+		validate_and_execute_rom_command(pack);
 	return SIM_ACKNOWLEDGED;
 }

@@ -85,7 +85,7 @@ bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t 
 	return false;
 }
 
-static enum gauge_status read_numeric_settings(const struct spec *spec,
+static enum gauge_status read_numeric_settings(const struct parsed_adapter_spec *spec,
 					       struct sim_settings *settings,
 					       struct gauge_error *error)
 {
@@ -122,7 +122,8 @@ static enum gauge_status read_numeric_settings(const struct spec *spec,
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_yes_no_setting(const struct spec *spec, const char *key, bool *value,
+static enum gauge_status read_yes_no_setting(const struct parsed_adapter_spec *spec,
+					     const char *key, bool *value,
 					     struct gauge_error *error)
 {
 	static const char *const words[] = { "no", "yes", NULL };
@@ -135,7 +136,7 @@ static enum gauge_status read_yes_no_setting(const struct spec *spec, const char
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_choice_settings(const struct spec *spec,
+static enum gauge_status read_choice_settings(const struct parsed_adapter_spec *spec,
 					      struct sim_settings *settings,
 					      struct gauge_error *error)
 {
@@ -161,13 +162,13 @@ static enum gauge_status read_choice_settings(const struct spec *spec,
 	settings->real_clock = clock == 1 || spec_value(spec, "mux");
 	settings->hdq = wire == 1;
 	settings->ending = (enum sim_after_last_pack)ending;
-	settings->variations.multi_byte = (enum sim_multi_byte)multi_byte;
-	settings->variations.auth_order = (enum sim_auth_order)order;
+	settings->variations.multi_byte = (enum sim_multi_byte_write_policy)multi_byte;
+	settings->variations.auth_order = (enum sim_auth_byte_order)order;
 	TRY(read_yes_no_setting(spec, "sealed", &settings->sealed, error));
 	return read_yes_no_setting(spec, "fullsleep", &settings->fullsleep, error);
 }
 
-static enum gauge_status read_quirks(const struct spec *spec, uint32_t *quirks,
+static enum gauge_status read_quirks(const struct parsed_adapter_spec *spec, uint32_t *quirks,
 				     struct gauge_error *error)
 {
 	*quirks = spec_value(spec, "quirk") ? 0 : SIM_UNSET;
@@ -188,7 +189,7 @@ static enum gauge_status check_swap_fault_settings(const struct sim_settings *se
 {
 	const char *second = spec_value(&settings->spec, "swap");
 
-	if (!sim_fault_is_asked_for(&settings->faults, FAULT_SWAP))
+	if (!sim_fault_is_configured(&settings->faults, FAULT_SWAP))
 		return GAUGE_OK;
 	if (!second || second[0] == '\0')
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",
@@ -199,8 +200,8 @@ static enum gauge_status check_swap_fault_settings(const struct sim_settings *se
 	return GAUGE_OK;
 }
 
-static const char *rebase_text_pointer(const struct spec *from, const struct spec *to,
-				       const char *text)
+static const char *rebase_text_pointer(const struct parsed_adapter_spec *from,
+				       const struct parsed_adapter_spec *to, const char *text)
 {
 	return text[0] == '\0' ? "" : to->storage + (text - from->storage);
 }
@@ -209,7 +210,7 @@ static const char *rebase_text_pointer(const struct spec *from, const struct spe
  * Makes a deep copy of the spec. The caller's spec is valid only while the adapter is being opened,
  * but packs=N creates more packs from it later.
  */
-static void copy_spec(const struct spec *from, struct spec *to)
+static void copy_spec(const struct parsed_adapter_spec *from, struct parsed_adapter_spec *to)
 {
 	*to = *from;
 	to->name = rebase_text_pointer(from, to, from->name);
@@ -220,8 +221,8 @@ static void copy_spec(const struct spec *from, struct spec *to)
 	}
 }
 
-enum gauge_status sim_settings_read(const struct spec *spec, struct sim_settings *settings,
-				    struct gauge_error *error)
+enum gauge_status sim_settings_read(const struct parsed_adapter_spec *spec,
+				    struct sim_settings *settings, struct gauge_error *error)
 {
 	if (spec->target[0] == '\0')
 		return FAIL(error, GAUGE_BAD_INPUT, "adapter-spec",

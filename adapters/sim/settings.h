@@ -7,13 +7,13 @@
 
 #define SIM_UNSET UINT32_MAX
 
-enum sim_multi_byte {
+enum sim_multi_byte_write_policy {
 	MULTI_BYTE_AS_DOCUMENTED,
 	MULTI_BYTE_ACCEPTED,
 	MULTI_BYTE_REFUSED,
 };
 
-enum sim_auth_order {
+enum sim_auth_byte_order {
 	AUTH_REVERSED, /* challenge and response are byte-reversed, as in TI's sample code */
 	AUTH_STRAIGHT,
 	AUTH_KEY_REVERSED, /* challenge, response and key are all byte-reversed */
@@ -33,7 +33,7 @@ enum sim_after_last_pack {
 	ENDING_EMPTY,
 };
 
-enum sim_power {
+enum sim_power_action {
 	POWER_ON,
 	POWER_OFF,
 	POWER_CYCLE,
@@ -65,16 +65,16 @@ enum sim_quirk {
 extern const char *const sim_quirk_names[];
 
 /* Settings that make a pack deviate from its datasheet. They are not saved in the pack's file. */
-struct sim_variations {
+struct sim_behaviour_settings {
 	uint32_t select_ms, commit_ms, qen_ms, noise;
-	enum sim_multi_byte multi_byte;
-	enum sim_auth_order auth_order;
+	enum sim_multi_byte_write_policy multi_byte;
+	enum sim_auth_byte_order auth_order;
 	enum sim_hidden_registers hidden;
 	bool lacks_rom_read;
 };
 
 /* The voltage, current and temperature that the test fixture applies to the pack. */
-struct sim_applied {
+struct sim_physical_inputs {
 	int64_t microvolts, microamps, millicelsius;
 };
 
@@ -84,7 +84,7 @@ struct sim_identity {
 };
 
 struct sim_settings {
-	struct spec spec;
+	struct parsed_adapter_spec spec;
 	struct sim_identity identity;
 	uint32_t seed; /* SIM_UNSET if not given */
 	uint32_t latency_us, max_transfer, packs;
@@ -94,14 +94,14 @@ struct sim_settings {
 	uint32_t quirks;   /* bit n for quirk n; SIM_UNSET keeps the quirks in the pack's file */
 	bool sealed, fullsleep, real_clock, hdq;
 	enum sim_after_last_pack ending;
-	struct sim_variations variations;
-	struct sim_faults faults;
+	struct sim_behaviour_settings variations;
+	struct sim_fault_injector faults;
 };
 
 extern const char *const sim_setting_keys[];
 
-enum gauge_status sim_settings_read(const struct spec *spec, struct sim_settings *settings,
-				    struct gauge_error *error);
+enum gauge_status sim_settings_read(const struct parsed_adapter_spec *spec,
+				    struct sim_settings *settings, struct gauge_error *error);
 
 struct sim_unit {
 	const char *suffix;

@@ -23,7 +23,7 @@
 #define LONGEST_STRETCH (144 * SIM_MS)
 #define LONGEST_LEAD (10 * SIM_MS) /* how far simulated time may run ahead of real time */
 
-struct sim {
+struct sim_bus {
 	struct sim_slot slot;
 	struct sim_mux *mux;
 	int64_t virtual_now;
@@ -32,19 +32,19 @@ struct sim {
 	char name[PATH_MAX + sizeof("sim:")];
 };
 
-struct transfer {
+struct bus_transfer_request {
 	uint8_t address, reg;
 	size_t count;
 	uint8_t *read;          /* the buffer for a read; NULL for a write */
 	const uint8_t *written; /* the data of a write; NULL for a read */
 };
 
-static bool fault_happens(struct sim *sim, enum sim_fault kind)
+static bool fault_happens(struct sim_bus *sim, enum sim_fault_kind kind)
 {
 	return sim_fault_triggers_on_event(&sim->slot.settings.faults, kind);
 }
 
-static void keep_first_error(struct sim *sim, enum gauge_status status,
+static void keep_first_error(struct sim_bus *sim, enum gauge_status status,
 			     const struct gauge_error *error)
 {
 	if (status == GAUGE_OK || sim->lost)
@@ -55,7 +55,7 @@ static void keep_first_error(struct sim *sim, enum gauge_status status,
 
 static uint64_t bus_now(void *context)
 {
-	const struct sim *sim = context;
+	const struct sim_bus *sim = context;
 
 	const uint64_t real = sim->slot.settings.real_clock ? clock_now(NULL) : 0;
 
@@ -67,7 +67,7 @@ static uint64_t bus_now(void *context)
  * while simulated time is at most `allowed_lead` ahead. Sleeping for every short wait would cost a
  * station with many slots more processor time than all its other work.
  */
-static void wait_for_real_clock(const struct sim *sim, int64_t allowed_lead)
+static void wait_for_real_clock(const struct sim_bus *sim, int64_t allowed_lead)
 {
 	if (!sim->slot.settings.real_clock)
 		return;
@@ -82,7 +82,7 @@ static void wait_for_real_clock(const struct sim *sim, int64_t allowed_lead)
 		clock_sleep(NULL, (uint64_t)lead);
 }
 
-static void advance_time(struct sim *sim, int64_t until)
+static void advance_time(struct sim_bus *sim, int64_t until)
 {
 	struct gauge_error error;
 
@@ -92,7 +92,7 @@ static void advance_time(struct sim *sim, int64_t until)
 
 static void bus_sleep(void *context, uint64_t microseconds)
 {
-	struct sim *sim = context;
+	struct sim_bus *sim = context;
 	const int64_t until = (int64_t)(bus_now(sim) + microseconds);
 
 	sim->virtual_now = until;
@@ -100,15 +100,15 @@ static void bus_sleep(void *context, uint64_t microseconds)
 	advance_time(sim, until);
 }
 
-static void save_pack(struct sim *sim)
+static void save_pack(struct sim_bus *sim)
 {
 	struct gauge_error error;
 
 	keep_first_error(sim, sim_slot_save(&sim->slot, &error), &error);
 }
 
-static int64_t transfer_duration_us(const struct sim *sim, const struct transfer *transfer,
-				    bool answered)
+static int64_t transfer_duration_us(const struct sim_bus *sim,
+				    const struct bus_transfer_request *transfer, bool answered)
 {
 	if (sim->slot.settings.hdq)
 		return transfer->read ? HDQ_READ_US : HDQ_WRITE_US;
@@ -117,7 +117,8 @@ static int64_t transfer_duration_us(const struct sim *sim, const struct transfer
 	return (int64_t)(transfer->count + (transfer->read ? 3 : 2)) * I2C_BYTE_US;
 }
 
-static int64_t schedule_transfer_start(struct sim *sim, const struct transfer *transfer)
+static int64_t schedule_transfer_start(struct sim_bus *sim,
+				       const struct bus_transfer_request *transfer)
 {
 	const uint64_t now = bus_now(sim) + sim->slot.settings.latency_us;
 
@@ -129,7 +130,7 @@ static int64_t schedule_transfer_start(struct sim *sim, const struct transfer *t
 	return (int64_t)sim_mux_reserve_bus(sim->mux, now, (uint64_t)duration) + MUX_SELECT_US;
 }
 
-static void inject_station_faults(struct sim *sim)
+static void inject_station_faults(struct sim_bus *sim)
 {
 	const bool killed = fault_happens(sim, FAULT_KILL);
 	struct gauge_error error;
@@ -151,7 +152,7 @@ static void inject_station_faults(struct sim *sim)
  * Applies fault=short and fault=nonsense to the data of a read. A short read ends in FF bytes,
  * because an undriven bus reads as ones.
  */
-static void inject_read_faults(struct sim *sim, uint8_t *data, size_t count)
+static void inject_read_faults(struct sim_bus *sim, uint8_t *data, size_t count)
 {
 	if (fault_happens(sim, FAULT_SHORT))
 		memset(data + count / 2, 0xff, count - count / 2);
@@ -160,7 +161,7 @@ static void inject_read_faults(struct sim *sim, uint8_t *data, size_t count)
 			data[i] = (uint8_t)sim_random(&sim->slot.settings.faults.random);
 }
 
-static void flip_bit(struct sim *sim, uint8_t *data, size_t count)
+static void flip_bit(struct sim_bus *sim, uint8_t *data, size_t count)
 {
 	struct sim_settings *settings = &sim->slot.settings;
 	uint64_t bit = settings->flip_bit;
@@ -170,12 +171,12 @@ static void flip_bit(struct sim *sim, uint8_t *data, size_t count)
 	data[bit / 8 % count] ^= (uint8_t)(1U << bit % 8);
 }
 
-static enum sim_answer deliver_transfer(struct sim *sim, const struct transfer *transfer,
-					bool flips)
+static enum sim_transfer_result
+deliver_transfer(struct sim_bus *sim, const struct bus_transfer_request *transfer, bool flips)
 {
 	struct sim_pack *pack = sim->slot.pack;
 	uint8_t received[LONGEST_TRANSFER];
-	enum sim_answer answer;
+	enum sim_transfer_result answer;
 
 	if (transfer->read) {
 		answer = sim_pack_read(pack, transfer->reg, transfer->read, transfer->count);
@@ -183,14 +184,14 @@ static enum sim_answer deliver_transfer(struct sim *sim, const struct transfer *
 			inject_read_faults(sim, transfer->read, transfer->count);
 		if (answer == SIM_ACKNOWLEDGED && flips) {
 			flip_bit(sim, transfer->read, transfer->count);
-			sim_suspend_breach_recording(pack, false);
+			sim_pause_breach_recording(pack, false);
 		}
 		return answer;
 	}
 	memcpy(received, transfer->written, transfer->count);
 	if (flips) {
 		flip_bit(sim, received, transfer->count);
-		sim_suspend_breach_recording(pack, false);
+		sim_pause_breach_recording(pack, false);
 	}
 	answer = sim_pack_write(pack, transfer->reg, received, transfer->count);
 	explicit_bzero(received, transfer->count);
@@ -198,8 +199,9 @@ static enum sim_answer deliver_transfer(struct sim *sim, const struct transfer *
 }
 
 /* Runs one transfer on the simulated pack: injects faults, advances time and returns the answer. */
-static enum sim_answer simulate_transfer_on_pack(struct sim *sim, const struct transfer *transfer,
-						 int64_t start)
+static enum sim_transfer_result
+simulate_transfer_on_pack(struct sim_bus *sim, const struct bus_transfer_request *transfer,
+			  int64_t start)
 {
 	struct sim_pack *pack = sim->slot.pack;
 	const bool is_nacked = fault_happens(sim, FAULT_NACK),
@@ -211,8 +213,8 @@ static enum sim_answer simulate_transfer_on_pack(struct sim *sim, const struct t
 	int64_t stretch = 0;
 
 	if (fault_happens(sim, FAULT_RESET) && pack) {
-		sim_suspend_breach_recording(pack, false);
-		sim_power_interrupt(pack);
+		sim_pause_breach_recording(pack, false);
+		sim_power_drop_and_restart(pack);
 		pack->silent_until = pack->state.now + sim->slot.settings.reset_ms * SIM_MS;
 	}
 
@@ -226,20 +228,21 @@ static enum sim_answer simulate_transfer_on_pack(struct sim *sim, const struct t
 	if (!connected)
 		return SIM_SILENT;
 
-	const enum sim_answer answer =
+	const enum sim_transfer_result answer =
 		answers ? deliver_transfer(sim, transfer, flips) : SIM_SILENT;
 
 	pack->state.transfers++;
 	pack->bus_free_at = pack->state.now;
 	if (!power_fails)
 		return answer;
-	sim_power_interrupt(pack);
+	sim_power_drop_and_restart(pack);
 	sim->slot.cut_off = true;
 	return SIM_SILENT;
 }
 
-static enum gauge_io answer_to_io_result(const struct sim *sim, const struct transfer *transfer,
-					 enum sim_answer answer, struct gauge_error *error)
+static enum gauge_io answer_to_io_result(const struct sim_bus *sim,
+					 const struct bus_transfer_request *transfer,
+					 enum sim_transfer_result answer, struct gauge_error *error)
 {
 	const bool hdq = sim->slot.settings.hdq;
 
@@ -260,12 +263,12 @@ static enum gauge_io answer_to_io_result(const struct sim *sim, const struct tra
 	return GAUGE_IO_RETRY;
 }
 
-static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transfer,
+static enum gauge_io run_transfer(struct sim_bus *sim, const struct bus_transfer_request *transfer,
 				  struct gauge_error *error)
 {
 	const struct sim_settings *settings = &sim->slot.settings;
 	const size_t most = settings->hdq ? 1 : settings->max_transfer;
-	enum sim_answer answer = SIM_SILENT;
+	enum sim_transfer_result answer = SIM_SILENT;
 
 	if (transfer->count == 0 || transfer->count > most) {
 		error_set(error, "adapter", "the simulated adapter carries 1 to %zu bytes, not %zu",
@@ -277,7 +280,8 @@ static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transf
 
 	advance_time(sim, start);
 	if (fault_happens(sim, FAULT_SWAP) && !sim->lost)
-		keep_first_error(sim, sim_slot_begin_swap(&sim->slot, start, error), error);
+		keep_first_error(sim, sim_slot_remove_pack_for_swap(&sim->slot, start, error),
+				 error);
 	if (!sim->lost)
 		keep_first_error(sim, sim_slot_change_pack_if_due(&sim->slot, start, error), error);
 	inject_station_faults(sim);
@@ -292,18 +296,20 @@ static enum gauge_io run_transfer(struct sim *sim, const struct transfer *transf
 static enum gauge_io bus_read(void *context, uint8_t address, uint8_t reg, uint8_t *data,
 			      size_t count, struct gauge_error *error)
 {
-	return run_transfer(context, &(struct transfer){ address, reg, count, data, NULL }, error);
+	return run_transfer(
+		context, &(struct bus_transfer_request){ address, reg, count, data, NULL }, error);
 }
 
 static enum gauge_io bus_write(void *context, uint8_t address, uint8_t reg, const uint8_t *data,
 			       size_t count, struct gauge_error *error)
 {
-	return run_transfer(context, &(struct transfer){ address, reg, count, NULL, data }, error);
+	return run_transfer(
+		context, &(struct bus_transfer_request){ address, reg, count, NULL, data }, error);
 }
 
 static void bus_close(void *context)
 {
-	struct sim *sim = context;
+	struct sim_bus *sim = context;
 
 	wait_for_real_clock(sim, 0);
 	sim_slot_close(&sim->slot);
@@ -311,7 +317,7 @@ static void bus_close(void *context)
 	free(sim);
 }
 
-static enum gauge_status set_up_adapter(struct sim *sim, const struct spec *spec,
+static enum gauge_status set_up_adapter(struct sim_bus *sim, const struct parsed_adapter_spec *spec,
 					struct gauge_error *error)
 {
 	const char *mux = spec_value(spec, "mux");
@@ -325,10 +331,10 @@ static enum gauge_status set_up_adapter(struct sim *sim, const struct spec *spec
 	return GAUGE_OK;
 }
 
-static enum gauge_status open_sim(const struct spec *spec, struct gauge_bus *bus,
+static enum gauge_status open_sim(const struct parsed_adapter_spec *spec, struct gauge_bus *bus,
 				  struct gauge_error *error)
 {
-	struct sim *sim = calloc(1, sizeof(*sim));
+	struct sim_bus *sim = calloc(1, sizeof(*sim));
 
 	if (!sim)
 		return FAIL_NO_MEMORY(error);

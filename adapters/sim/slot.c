@@ -13,7 +13,7 @@
 #define OPEN_PACK_STAYS (10 * SIM_SECOND)
 #define TIME_BETWEEN_PACKS (2 * SIM_SECOND)
 
-enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
+enum gauge_status sim_slot_open(struct sim_slot *slot, const struct parsed_adapter_spec *spec,
 				struct gauge_error *error)
 {
 	slot->store.fd = -1;
@@ -32,9 +32,9 @@ static enum gauge_status load_or_make_pack(const struct sim_slot *slot, struct s
 	struct sim_identity identity = settings->identity;
 
 	if (!slot->store.is_new)
-		return sim_format_load_pack(slot->store.path, settings, pack, error);
+		return sim_load_pack_from_json_file(slot->store.path, settings, pack, error);
 	if (!part && firmware && identity.device_type == SIM_UNSET)
-		TRY(sim_firmware_identify_stream(firmware, &part, &identity, error));
+		TRY(sim_identify_flashstream_firmware(firmware, &part, &identity, error));
 	TRY(sim_pack_new_from_spec(part, &settings->spec, &identity, pack, error));
 	TRY(sim_pack_apply_creation_settings(*pack, settings, error));
 	if ((*pack)->state.seed >= 0)
@@ -55,7 +55,7 @@ static enum gauge_status apply_load_file(struct sim_slot *slot, struct gauge_err
  */
 static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct gauge_error *error)
 {
-	const struct spec *spec = &slot->settings.spec;
+	const struct parsed_adapter_spec *spec = &slot->settings.spec;
 	struct sim_pack *pack = slot->pack;
 
 	pack->variations = slot->settings.variations;
@@ -78,13 +78,13 @@ static void remove_pack(struct sim_slot *slot)
 {
 	sim_pack_free(slot->pack);
 	slot->pack = NULL;
-	sim_store_close(&slot->store);
+	sim_pack_file_close(&slot->store);
 }
 
 static enum gauge_status insert_pack_from_file(struct sim_slot *slot, const char *path, int64_t now,
 					       struct gauge_error *error)
 {
-	enum gauge_status status = sim_store_open(&slot->store, path, error);
+	enum gauge_status status = sim_pack_file_open(&slot->store, path, error);
 	struct sim_pack *pack = NULL;
 
 	slot->packs_seen++;
@@ -110,7 +110,7 @@ enum gauge_status sim_slot_insert_next_pack(struct sim_slot *slot, int64_t now,
 
 enum gauge_status sim_slot_save(struct sim_slot *slot, struct gauge_error *error)
 {
-	return slot->pack ? sim_store_save(&slot->store, slot->pack, error) : GAUGE_OK;
+	return slot->pack ? sim_pack_file_save(&slot->store, slot->pack, error) : GAUGE_OK;
 }
 
 void sim_slot_close(struct sim_slot *slot)
@@ -163,7 +163,8 @@ static enum gauge_status end_after_last_pack(struct sim_slot *slot, struct gauge
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_slot_begin_swap(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+enum gauge_status sim_slot_remove_pack_for_swap(struct sim_slot *slot, int64_t now,
+						struct gauge_error *error)
 {
 	if (!slot->pack)
 		return GAUGE_OK;
@@ -174,14 +175,15 @@ enum gauge_status sim_slot_begin_swap(struct sim_slot *slot, int64_t now, struct
 	return GAUGE_OK;
 }
 
-static enum gauge_status finish_swap(struct sim_slot *slot, int64_t now, struct gauge_error *error)
+static enum gauge_status insert_swapped_pack_if_due(struct sim_slot *slot, int64_t now,
+						    struct gauge_error *error)
 {
 	const char *second = spec_value(&slot->settings.spec, "swap");
 
 	if (slot->pack || now - slot->emptied_at < slot->settings.gap_ms * SIM_MS)
 		return GAUGE_OK;
 	TRY(insert_pack_from_file(slot, slot->swaps % 2 ? second : slot->first_path, now, error));
-	sim_suspend_breach_recording(slot->pack, true);
+	sim_pause_breach_recording(slot->pack, true);
 	return GAUGE_OK;
 }
 
@@ -189,7 +191,7 @@ enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now
 					      struct gauge_error *error)
 {
 	if (slot->swaps > 0)
-		return finish_swap(slot, now, error);
+		return insert_swapped_pack_if_due(slot, now, error);
 	if (slot->settings.packs == 0 || slot->finished)
 		return GAUGE_OK;
 	if (slot->pack && is_pack_due_for_removal(slot)) {

@@ -9,7 +9,7 @@
 struct sim_slot {
 	struct sim_settings settings;
 	char first_path[PATH_MAX];
-	struct sim_store store;
+	struct sim_pack_file store;
 	struct sim_pack *pack; /* NULL while the slot is empty */
 	int64_t clock_offset;  /* the pack's clock minus the bus's clock */
 	uint32_t packs_seen;
@@ -25,7 +25,7 @@ struct sim_slot {
 };
 
 /* Reads the slot's settings from the spec. The caller must close the slot even if this fails. */
-enum gauge_status sim_slot_open(struct sim_slot *slot, const struct spec *spec,
+enum gauge_status sim_slot_open(struct sim_slot *slot, const struct parsed_adapter_spec *spec,
 				struct gauge_error *error);
 enum gauge_status sim_slot_insert_next_pack(struct sim_slot *slot, int64_t now,
 					    struct gauge_error *error);
@@ -43,8 +43,8 @@ enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now
  * Removes the pack, for fault=swap. sim_slot_change_pack_if_due() inserts the other pack once
  * gap_ms has passed.
  */
-enum gauge_status sim_slot_begin_swap(struct sim_slot *slot, int64_t now,
-				      struct gauge_error *error);
+enum gauge_status sim_slot_remove_pack_for_swap(struct sim_slot *slot, int64_t now,
+						struct gauge_error *error);
 enum gauge_status sim_slot_save(struct sim_slot *slot, struct gauge_error *error);
 
 #endif

@@ -22,7 +22,7 @@ static enum gauge_status fail_on_file(const char *verb, const char *path, struct
 		    strerror(errno));
 }
 
-static enum gauge_status open_and_lock_file(struct sim_store *store, const char *path,
+static enum gauge_status open_and_lock_file(struct sim_pack_file *store, const char *path,
 					    struct stat *info, struct gauge_error *error)
 {
 	struct stat named;
@@ -46,12 +46,12 @@ static enum gauge_status open_and_lock_file(struct sim_store *store, const char 
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_store_open(struct sim_store *store, const char *path,
-				 struct gauge_error *error)
+enum gauge_status sim_pack_file_open(struct sim_pack_file *store, const char *path,
+				     struct gauge_error *error)
 {
 	struct stat info;
 
-	*store = (struct sim_store){ .fd = -1 };
+	*store = (struct sim_pack_file){ .fd = -1 };
 	TRY(open_and_lock_file(store, path, &info, error));
 	if (!realpath(path, store->path))
 		return fail_on_file("find", path, error);
@@ -76,7 +76,7 @@ static bool write_at(int fd, const struct buffer *text, size_t offset)
  * Replaces the pack's file with a new one. The new file is locked before it is renamed into place,
  * so that no other process can lock the pack in between.
  */
-static bool replace_file(struct sim_store *store, const struct buffer *text)
+static bool replace_file(struct sim_pack_file *store, const struct buffer *text)
 {
 	char temporary[PATH_MAX + sizeof(".new-sim")];
 
@@ -105,7 +105,7 @@ static bool replace_file(struct sim_store *store, const struct buffer *text)
  * Writes the whole file. If it fits in one page and does not shrink, it is overwritten in place,
  * which is atomic and faster than a rename. Otherwise the file is replaced.
  */
-static bool write_entire_file(struct sim_store *store, const struct buffer *text)
+static bool write_entire_file(struct sim_pack_file *store, const struct buffer *text)
 {
 	struct stat info;
 
@@ -121,21 +121,21 @@ static bool write_entire_file(struct sim_store *store, const struct buffer *text
  * Overwrites the head of the file and the changed instruction rows in place. After the first page
  * only hex digits change, so even an interrupted write leaves valid JSON.
  */
-static bool write_changes(const struct sim_store *store, const struct buffer *head,
+static bool write_changes(const struct sim_pack_file *store, const struct buffer *head,
 			  const struct buffer *rows, size_t first_row)
 {
 	return write_at(store->fd, rows, head->size + first_row * SIM_FORMAT_ROW_LENGTH) &&
 	       write_at(store->fd, head, 0);
 }
 
-enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
-				 struct gauge_error *error)
+enum gauge_status sim_pack_file_save(struct sim_pack_file *store, struct sim_pack *pack,
+				     struct gauge_error *error)
 {
-	const size_t row_count = sim_format_row_count(pack);
+	const size_t row_count = sim_count_saved_instruction_rows(pack);
 	struct buffer head = { 0 }, rows = { 0 };
 	bool saved;
 
-	sim_format_head(pack, &head);
+	sim_format_json_before_code_rows(pack, &head);
 
 	const size_t head_size = head.size;
 
@@ -163,11 +163,11 @@ enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
 	return GAUGE_OK;
 }
 
-void sim_store_close(struct sim_store *store)
+void sim_pack_file_close(struct sim_pack_file *store)
 {
 	if (store->is_new && store->was_created)
 		unlink(store->path);
 	if (store->fd >= 0)
 		close(store->fd);
-	*store = (struct sim_store){ .fd = -1 };
+	*store = (struct sim_pack_file){ .fd = -1 };
 }

@@ -5,11 +5,11 @@
 
 #include "pack.h"
 
-struct sim_store {
+struct sim_pack_file {
 	char path[PATH_MAX]; /* absolute, with symbolic links resolved */
 	int fd;
 	bool is_new;      /* the file is empty */
-	bool was_created; /* sim_store_open() created the file */
+	bool was_created; /* sim_pack_file_open() created the file */
 	/*
 	 * the size of the text before the instruction rows, and the number of rows, at the last
 	 * save; 0 before the first save
@@ -21,11 +21,11 @@ struct sim_store {
  * Opens and locks the pack's file, creating an empty one if it does not exist. The caller must
  * close the store even if this fails.
  */
-enum gauge_status sim_store_open(struct sim_store *store, const char *path,
-				 struct gauge_error *error);
-enum gauge_status sim_store_save(struct sim_store *store, struct sim_pack *pack,
-				 struct gauge_error *error);
-/* Closes the file. If sim_store_open() created it and nothing was saved, it is also deleted. */
-void sim_store_close(struct sim_store *store);
+enum gauge_status sim_pack_file_open(struct sim_pack_file *store, const char *path,
+				     struct gauge_error *error);
+enum gauge_status sim_pack_file_save(struct sim_pack_file *store, struct sim_pack *pack,
+				     struct gauge_error *error);
+/* Closes the file. If sim_pack_file_open() created it and nothing was saved, it is also deleted. */
+void sim_pack_file_close(struct sim_pack_file *store);
 
 #endif

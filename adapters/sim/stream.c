@@ -11,7 +11,7 @@
 #define LONGEST_LINE 256
 
 struct stream_reader {
-	struct sim_code *code;
+	struct sim_instruction_flash *code;
 	uint8_t registers[256 + LONGEST_LINE];
 	bool has_first_row, has_rest, has_sum;
 	uint32_t sum;
@@ -67,8 +67,9 @@ static bool apply_stream_line(struct stream_reader *reader, const char *line)
 	return true;
 }
 
-static enum gauge_status load_code_from_stream_text(struct sim_code *code, const char *path,
-						    char *text, struct gauge_error *error)
+static enum gauge_status load_code_from_stream_text(struct sim_instruction_flash *code,
+						    const char *path, char *text,
+						    struct gauge_error *error)
 {
 	struct stream_reader reader = { .code = code };
 
@@ -86,7 +87,7 @@ static enum gauge_status load_code_from_stream_text(struct sim_code *code, const
 	return GAUGE_OK;
 }
 
-enum gauge_status sim_code_load_from_stream(struct sim_code *code, const char *path,
+enum gauge_status sim_code_load_from_stream(struct sim_instruction_flash *code, const char *path,
 					    struct gauge_error *error)
 {
 	struct buffer content = { 0 }, text = { 0 };

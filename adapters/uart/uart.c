@@ -20,7 +20,7 @@
 #define BY_PATH_FOLDER "/dev/serial/by-path"
 #define DRIVER_SIZE 64
 
-struct tty {
+struct tty_connection {
 	int fd;
 	struct termios settings;
 	char name[NODE_NAME_SIZE];
@@ -68,14 +68,14 @@ static void read_driver_name(const char *folder, char driver[DRIVER_SIZE])
 
 static bool tty_send(void *port, const uint8_t *chars, size_t count)
 {
-	const struct tty *tty = port;
+	const struct tty_connection *tty = port;
 
 	return TEMP_FAILURE_RETRY(write(tty->fd, chars, count)) == (ssize_t)count;
 }
 
 static ssize_t tty_receive(void *port, uint8_t *chars, size_t capacity, uint64_t timeout_us)
 {
-	const struct tty *tty = port;
+	const struct tty_connection *tty = port;
 	struct pollfd wanted = { .fd = tty->fd, .events = POLLIN };
 	const struct timespec timeout = { .tv_sec = (time_t)(timeout_us / 1000000),
 					  .tv_nsec = (long)(timeout_us % 1000000) * 1000 };
@@ -94,14 +94,14 @@ static ssize_t tty_receive(void *port, uint8_t *chars, size_t capacity, uint64_t
 
 static bool tty_flush(void *port)
 {
-	const struct tty *tty = port;
+	const struct tty_connection *tty = port;
 
 	return tcflush(tty->fd, TCIFLUSH) == 0;
 }
 
 static bool tty_set_baud(void *port, uint32_t baud)
 {
-	struct tty *tty = port;
+	struct tty_connection *tty = port;
 
 	cfsetspeed(&tty->settings, baud == HDQ_BAUD ? B57600 : B9600);
 	return TEMP_FAILURE_RETRY(tcsetattr(tty->fd, TCSANOW, &tty->settings)) == 0;
@@ -109,21 +109,21 @@ static bool tty_set_baud(void *port, uint32_t baud)
 
 static bool tty_set_break(void *port, bool on)
 {
-	const struct tty *tty = port;
+	const struct tty_connection *tty = port;
 
 	return TEMP_FAILURE_RETRY(ioctl(tty->fd, on ? TIOCSBRK : TIOCCBRK)) == 0;
 }
 
 static void tty_close(void *port)
 {
-	struct tty *tty = port;
+	struct tty_connection *tty = port;
 
 	if (tty->fd >= 0)
 		close(tty->fd);
 	free(tty);
 }
 
-static const struct hdq_port tty_port = {
+static const struct hdq_port_operations tty_port = {
 	.send = tty_send,
 	.receive = tty_receive,
 	.flush = tty_flush,
@@ -136,7 +136,7 @@ static const struct hdq_port tty_port = {
  * Sets 57600 baud, 8N2. The settings are read back, because tcsetattr() reports success even if it
  * applied only some of them.
  */
-static bool set_baud_and_framing(struct tty *tty)
+static bool set_baud_and_framing(struct tty_connection *tty)
 {
 	struct termios *settings = &tty->settings, found;
 
@@ -148,7 +148,8 @@ static bool set_baud_and_framing(struct tty *tty)
 	       cfgetospeed(&found) == B57600 && (found.c_cflag & CSTOPB);
 }
 
-static enum gauge_status open_tty(struct tty *tty, const char *path, struct gauge_error *error)
+static enum gauge_status open_tty(struct tty_connection *tty, const char *path,
+				  struct gauge_error *error)
 {
 	char node[PATH_MAX], link[64];
 	struct serial_struct serial;
@@ -183,7 +184,7 @@ static enum gauge_status open_tty(struct tty *tty, const char *path, struct gaug
 	return GAUGE_OK;
 }
 
-static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bus,
+static enum gauge_status uart_open(const struct parsed_adapter_spec *spec, struct gauge_bus *bus,
 				   struct gauge_error *error)
 {
 	struct hdq_serial_settings settings = { 0 };
@@ -194,7 +195,7 @@ static enum gauge_status uart_open(const struct spec *spec, struct gauge_bus *bu
 			    "uart: name a port, as in uart:/dev/ttyUSB0");
 	TRY(hdq_parse_break_method(spec, &settings.break_method, error));
 
-	struct tty *tty = calloc(1, sizeof(*tty));
+	struct tty_connection *tty = calloc(1, sizeof(*tty));
 
 	if (!tty)
 		return FAIL_NO_MEMORY(error);
@@ -231,14 +232,14 @@ static void append_tty_to_list(const char *entry, void *list)
 	char spec[NODE_NAME_SIZE], description[256];
 
 	snprintf(folder, sizeof(folder), TTY_FOLDER "/%s", entry);
-	node_read_attribute(folder, "type", type, sizeof(type));
+	node_read_sysfs_attribute(folder, "type", type, sizeof(type));
 	read_driver_name(folder, driver);
 	if (strcmp(type, "0") == 0 || !driver[0])
 		return;
 	snprintf(node, sizeof(node), "/dev/%s", entry);
 	format_port_spec(node, spec);
 	snprintf(description, sizeof(description), "serial port %.64s, driver %s", entry, driver);
-	node_append_adapter(list, spec, description);
+	node_append_adapter_to_list(list, spec, description);
 }
 
 static void uart_list_ports(cJSON *list)

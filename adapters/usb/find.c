@@ -34,7 +34,7 @@ static bool match_model(libusb_device *device, const struct usb_model *models,
 }
 
 /* Reads the serial number, or "" if there is none. Returns the result of libusb_open(). */
-static int read_serial(libusb_device *device, char serial[SERIAL_SIZE])
+static int read_usb_serial_number(libusb_device *device, char serial[SERIAL_SIZE])
 {
 	struct libusb_device_descriptor descriptor;
 	libusb_device_handle *handle;
@@ -79,7 +79,7 @@ enum gauge_status usb_find_device(libusb_context *usb, const char *adapter,
 	for (ssize_t i = 0; by_serial && i < count; i++) {
 		if (!match_model(devices[i], models, &candidate))
 			continue;
-		if (read_serial(devices[i], serial) == LIBUSB_ERROR_ACCESS)
+		if (read_usb_serial_number(devices[i], serial) == LIBUSB_ERROR_ACCESS)
 			forbidden = true;
 		if (strcmp(target, serial) == 0) {
 			*match = candidate;
@@ -121,7 +121,7 @@ void usb_list_devices(const struct usb_model *models, cJSON *list,
 
 		if (!match_model(devices[i], models, &match))
 			continue;
-		if (read_serial(match.device, serial) == LIBUSB_ERROR_ACCESS)
+		if (read_usb_serial_number(match.device, serial) == LIBUSB_ERROR_ACCESS)
 			snprintf(description, sizeof(description), "%s (no permission to open it)",
 				 match.model->name);
 		else

@@ -83,7 +83,7 @@ static enum gauge_status run_calibrate_average(struct command_run *run)
 		option_value(invocation, OPTION_OUTPUT), run->report, &run->error);
 }
 
-static void print_average(const struct invocation *invocation, const cJSON *result)
+static void print_calibration_averages(const struct invocation *invocation, const cJSON *result)
 {
 	static const char *const columns[] = {
 		"parameter", "mean", "deviation", "min", "max", NULL
@@ -125,6 +125,6 @@ const struct command calibrate_commands[] = {
 	  .options = OPTION_BIT(OPTION_OUTPUT),
 	  .unused_options = OPTION_BIT(OPTION_KEYS),
 	  .run = run_calibrate_average,
-	  .print = print_average },
+	  .print = print_calibration_averages },
 	{ 0 },
 };

@@ -34,12 +34,13 @@ static enum gauge_status check_key_file_can_be_created(const char *path, struct 
 	struct stat info;
 
 	if (lstat(path, &info) == 0)
-		return fail(error, GAUGE_BAD_INPUT, "exists",
-			    "%s exists and is never overwritten; choose another name", path);
+		return fail_with_message(error, GAUGE_BAD_INPUT, "exists",
+					 "%s exists and is never overwritten; choose another name",
+					 path);
 	snprintf(copy, sizeof(copy), "%s", path);
 	if (errno != ENOENT || access(dirname(copy), W_OK | X_OK) != 0)
-		return fail(error, GAUGE_BAD_INPUT, "file", "cannot write %s: %s", path,
-			    strerror(errno));
+		return fail_with_message(error, GAUGE_BAD_INPUT, "file", "cannot write %s: %s",
+					 path, strerror(errno));
 	return GAUGE_OK;
 }
 
@@ -58,12 +59,13 @@ static enum gauge_status run_keys_new(struct command_run *run)
 			      run->report, &run->error);
 }
 
-static void warn_not_recorded(const struct invocation *invocation, const struct gauge_error *error)
+static void warn_key_change_not_recorded(const struct invocation *invocation,
+					 const struct gauge_error *error)
 {
 	char text[sizeof(error->message) + 64];
 
 	snprintf(text, sizeof(text), "the change will not be recorded: %s", error->message);
-	console_message("warning: ", text);
+	console_print_message("warning: ", text);
 	cJSON_AddItemToArray(invocation->warnings, cJSON_CreateString(text));
 }
 
@@ -82,7 +84,7 @@ static enum gauge_status open_optional_ledger(struct invocation *invocation,
 	if (status == GAUGE_OK || location)
 		return status;
 	if (is_option_or_variable_set(invocation, OPTION_LEDGER, "GAUGE_LEDGER"))
-		warn_not_recorded(invocation, error);
+		warn_key_change_not_recorded(invocation, error);
 	return GAUGE_OK;
 }
 
@@ -104,7 +106,7 @@ static enum gauge_status run_keys_set(struct command_run *run)
 	if (status != GAUGE_STATION || strcmp(run->error.code, GAUGE_ERROR_LEDGER_UPGRADE) != 0 ||
 	    option_value(invocation, OPTION_LEDGER))
 		return status;
-	warn_not_recorded(invocation, &run->error);
+	warn_key_change_not_recorded(invocation, &run->error);
 	return gauge_set_keys(run->pack, invocation->arguments[0], run->report, &run->error);
 }
 
@@ -130,7 +132,7 @@ static enum gauge_status run_auth(struct command_run *run)
 	return gauge_authenticate(run->pack, run->report, &run->error);
 }
 
-static void print_access(const struct invocation *invocation, const cJSON *result)
+static void print_access_level(const struct invocation *invocation, const cJSON *result)
 {
 	(void)invocation;
 	print_field(result, "access");
@@ -162,7 +164,7 @@ const struct command key_commands[] = {
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_seal,
-	  .print = print_access },
+	  .print = print_access_level },
 	{ .name = "unseal",
 	  .arguments = "",
 	  .summary = "Unseal the pack, and leave it unsealed",
@@ -171,7 +173,7 @@ const struct command key_commands[] = {
 	  .target = TARGET_ONE_PACK,
 	  .unused_options = OPTION_BIT(OPTION_REWRITE),
 	  .run = run_unseal,
-	  .print = print_access },
+	  .print = print_access_level },
 	{ .name = "keys new",
 	  .arguments = "",
 	  .summary = "Make a key file of random keys",

@@ -26,7 +26,7 @@ static enum gauge_status refuse_dry_run(struct command_run *run)
 }
 
 /* The command_data of a ledger command: the open ledger, and the filter from the options. */
-struct ledger_command {
+struct ledger_command_data {
 	struct gauge_ledger *ledger;
 	struct gauge_ledger_filter filter;
 	const char *conditions[]; /* the values of --where, then NULL */
@@ -34,18 +34,18 @@ struct ledger_command {
 
 static struct gauge_ledger *get_open_ledger(const struct command_run *run)
 {
-	return ((struct ledger_command *)run->invocation->command_data)->ledger;
+	return ((struct ledger_command_data *)run->invocation->command_data)->ledger;
 }
 
 static const struct gauge_ledger_filter *get_ledger_filter(const struct command_run *run)
 {
-	return &((struct ledger_command *)run->invocation->command_data)->filter;
+	return &((struct ledger_command_data *)run->invocation->command_data)->filter;
 }
 
 /* Opens the ledger, and builds the filter from --since, --until and --where. */
 static enum gauge_status open_ledger(struct invocation *invocation, struct gauge_error *error)
 {
-	const struct option_values *given = &invocation->given;
+	const struct given_option_list *given = &invocation->given;
 	struct gauge_ledger *ledger;
 	size_t count = 0;
 
@@ -53,7 +53,7 @@ static enum gauge_status open_ledger(struct invocation *invocation, struct gauge
 		return FAIL_USAGE(error, "--serial is no filter; use 'ledger show SERIAL'");
 	TRY(gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &ledger, error));
 
-	struct ledger_command *data =
+	struct ledger_command_data *data =
 		calloc(1, sizeof(*data) + (given->count + 1) * sizeof(*data->conditions));
 
 	if (!data) {
@@ -73,14 +73,14 @@ static enum gauge_status open_ledger(struct invocation *invocation, struct gauge
 
 static void close_ledger(void *command_data)
 {
-	struct ledger_command *data = command_data;
+	struct ledger_command_data *data = command_data;
 
 	if (data)
 		gauge_ledger_close(data->ledger);
 	free(data);
 }
 
-static bool parse_range(const char *text, uint64_t *first, uint64_t *last)
+static bool parse_serial_range(const char *text, uint64_t *first, uint64_t *last)
 {
 	static const char digits[] = "0123456789";
 	const char *dash = text + strspn(text, digits);
@@ -98,7 +98,7 @@ static enum gauge_status run_ledger_init(struct command_run *run)
 	uint64_t first = 1, last = GAUGE_LEDGER_LAST;
 
 	TRY(refuse_dry_run(run));
-	if (range && !parse_range(range, &first, &last))
+	if (range && !parse_serial_range(range, &first, &last))
 		return FAIL_USAGE(&run->error, "--range '%s' is not FIRST-LAST, such as 1-99999",
 				  range);
 	return gauge_ledger_init(get_option(run, OPTION_LEDGER), first, last, run->report,
@@ -115,14 +115,14 @@ static void print_ledger_init_result(const struct invocation *invocation, const 
 	       get_json_number(result, "last"));
 }
 
-struct listing {
+struct ledger_list_progress {
 	size_t count;
 	bool out_of_memory;
 };
 
 static bool print_record_as_json(void *user, const struct gauge_report *attempt)
 {
-	struct listing *listing = user;
+	struct ledger_list_progress *listing = user;
 	char *line = gauge_report_json(attempt);
 
 	listing->out_of_memory = !line;
@@ -164,7 +164,7 @@ static void print_list_row(const struct gauge_report *attempt)
 
 static bool print_record_as_row(void *user, const struct gauge_report *attempt)
 {
-	struct listing *listing = user;
+	struct ledger_list_progress *listing = user;
 
 	if (listing->count++ == 0)
 		print_list_row(NULL);
@@ -175,7 +175,7 @@ static bool print_record_as_row(void *user, const struct gauge_report *attempt)
 static enum gauge_status run_ledger_list(struct command_run *run)
 {
 	const bool as_json = get_option(run, OPTION_JSON);
-	struct listing listing = { 0 };
+	struct ledger_list_progress listing = { 0 };
 
 	run->skip_result = true;
 	TRY(gauge_ledger_list_where(get_open_ledger(run), get_ledger_filter(run),

@@ -92,7 +92,7 @@ static enum gauge_status wait_for_pack(struct command_run *run, bool is_retry)
 }
 
 /* Ends --loop without printing a result. Call this only while no pack is being provisioned. */
-static enum gauge_status end_loop(struct command_run *run)
+static enum gauge_status end_loop_without_result(struct command_run *run)
 {
 	run->skip_result = true;
 	return GAUGE_OK;
@@ -110,12 +110,12 @@ static enum gauge_status run_provision(struct command_run *run)
 	char label[SCAN_SIZE];
 
 	if (status == GAUGE_UNFINISHED)
-		return end_loop(run);
+		return end_loop_without_result(run);
 	if (status != GAUGE_OK)
 		return status;
 	if (line->scans) {
 		if (!scanner_wait_for_label(run->slot->index, label))
-			return loops ? end_loop(run)
+			return loops ? end_loop_without_result(run)
 				     : FAIL_USAGE(&run->error, "no serial came on stdin; scan a "
 							       "label for each pack");
 		serial = label;

@@ -69,6 +69,6 @@ const struct command mfg_commands[] = {
 	  .options = OPTION_BIT(OPTION_HEX),
 	  .target = TARGET_ONE_PACK,
 	  .run = run_mfg_set,
-	  .print = print_changes },
+	  .print = print_verdict_and_changes },
 	{ 0 },
 };

@@ -48,6 +48,6 @@ const struct command parameter_commands[] = {
 	  .example = "-a sim:pack.sim set design_capacity=2200 ot_chg=50C",
 	  .target = TARGET_ONE_PACK,
 	  .run = run_set_parameters,
-	  .print = print_changes },
+	  .print = print_verdict_and_changes },
 	{ 0 },
 };

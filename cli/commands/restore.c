@@ -67,7 +67,7 @@ static enum gauge_status run_restore(struct command_run *run)
 	if (!state->is_waiting || option_value(invocation, OPTION_COUNT))
 		return status;
 	if (!was_waiting)
-		console_message("warning: ", "the gauge does not answer; waiting for it");
+		console_print_message("warning: ", "the gauge does not answer; waiting for it");
 	run->skip_result = true;
 	return GAUGE_OK;
 }
@@ -75,7 +75,7 @@ static enum gauge_status run_restore(struct command_run *run)
 static void print_restore_result(const struct invocation *invocation, const cJSON *result)
 {
 	if (!result_has_outcome(result, "pass")) {
-		print_changes(invocation, result);
+		print_verdict_and_changes(invocation, result);
 	} else if (cJSON_IsTrue(cJSON_GetObjectItem(result, "restored"))) {
 		print_verdict(result, "the gauge had lost the image; written and verified");
 		print_change_summary(invocation, result);

@@ -115,7 +115,7 @@ static int rename_into_place(const char *temporary, const char *path, uint32_t f
  * Predicts, without writing, whether replace_atomically() would succeed. Returns 0 or an errno
  * value. A full or failing disk is not detected.
  */
-static int check_replaceable(const char *path, uint32_t flags)
+static int check_path_is_writable(const char *path, uint32_t flags)
 {
 	char folder[PATH_MAX];
 	struct gauge_error ignored;
@@ -138,7 +138,7 @@ static int replace_atomically(const char *path, const void *data, size_t size, u
 	char temporary[PATH_MAX + 48];
 
 	if (flags & FILE_CHECK_ONLY)
-		return check_replaceable(path, flags);
+		return check_path_is_writable(path, flags);
 	snprintf(temporary, sizeof(temporary), "%s.%d-%llu.tmp", path, (int)gettid(),
 		 (unsigned long long)clock_now(NULL));
 

@@ -279,9 +279,11 @@ enum gauge_status json_check_member_names(const struct json_file *file, const cJ
 	return GAUGE_OK;
 }
 
-static enum gauge_status find_member(const struct json_file *file, const cJSON *object,
-				     const char *key, enum json_member_presence need,
-				     const cJSON **member, struct gauge_error *error)
+static enum gauge_status get_member_and_check_presence(const struct json_file *file,
+						       const cJSON *object, const char *key,
+						       enum json_member_presence need,
+						       const cJSON **member,
+						       struct gauge_error *error)
 {
 	*member = cJSON_GetObjectItemCaseSensitive(object, key);
 	if (!*member && need == JSON_REQUIRED)
@@ -295,7 +297,7 @@ enum gauge_status json_get_text(const struct json_file *file, const cJSON *objec
 {
 	const cJSON *member;
 
-	TRY(find_member(file, object, key, need, &member, error));
+	TRY(get_member_and_check_presence(file, object, key, need, &member, error));
 	if (member && !cJSON_IsString(member))
 		return JSON_FAIL(file, member, error, "'%s' must be text in quotes", key);
 	if (member)
@@ -321,7 +323,7 @@ enum gauge_status json_get_unsigned(const struct json_file *file, const cJSON *o
 {
 	const cJSON *member;
 
-	TRY(find_member(file, object, key, need, &member, error));
+	TRY(get_member_and_check_presence(file, object, key, need, &member, error));
 	if (!member || (cJSON_IsString(member) && parse_unsigned(member->valuestring, max, value)))
 		return GAUGE_OK;
 

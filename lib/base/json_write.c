@@ -78,7 +78,7 @@ cJSON *json_append(cJSON *array, cJSON *item)
 	return NULL;
 }
 
-static void print_unformatted(const cJSON *item, struct buffer *text)
+static void append_compact_json(const cJSON *item, struct buffer *text)
 {
 	char *plain = cJSON_PrintUnformatted(item);
 
@@ -105,12 +105,12 @@ static bool fits_one_line(const cJSON *item)
 	return width <= LINE_WIDTH;
 }
 
-static void print_item(const cJSON *item, int depth, struct buffer *text)
+static void append_indented_json(const cJSON *item, int depth, struct buffer *text)
 {
 	const cJSON *child;
 
 	if (!item->child) {
-		print_unformatted(item, text);
+		append_compact_json(item, text);
 		return;
 	}
 
@@ -121,12 +121,12 @@ static void print_item(const cJSON *item, int depth, struct buffer *text)
 	cJSON_ArrayForEach (child, item) {
 		buffer_printf(text, "%s%*s", gap, one_line ? 0 : 2 * depth + 2, "");
 		if (cJSON_IsObject(item)) {
-			print_unformatted(
+			append_compact_json(
 				&(cJSON){ .type = cJSON_String, .valuestring = child->string },
 				text);
 			buffer_printf(text, ": ");
 		}
-		print_item(child, depth + 1, text);
+		append_indented_json(child, depth + 1, text);
 		buffer_printf(text, "%s", child->next ? "," : "");
 	}
 	buffer_printf(text, "%s%*s%c", gap, one_line ? 0 : 2 * depth, "",
@@ -135,7 +135,7 @@ static void print_item(const cJSON *item, int depth, struct buffer *text)
 
 void json_print(const cJSON *item, struct buffer *text)
 {
-	print_item(item, 0, text);
+	append_indented_json(item, 0, text);
 	buffer_printf(text, "\n");
 }
 

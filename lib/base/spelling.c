@@ -37,7 +37,7 @@ static size_t edit_distance(const char *a, const char *b)
 	return row[b_size];
 }
 
-void suggestion_consider_candidate(struct suggestion *suggestion, const char *candidate)
+void suggestion_consider_candidate(struct spelling_suggestion *suggestion, const char *candidate)
 {
 	const char *word = suggestion->word;
 	const size_t size = strnlen(word, LONGEST_WORD);

@@ -12,12 +12,12 @@
  * A search for the known name nearest to a misspelt word. Initialise it with { .word = misspelt },
  * call suggestion_consider_candidate() for every known name, then read `best`.
  */
-struct suggestion {
+struct spelling_suggestion {
 	const char *word;
 	const char *best; /* the nearest name so far, or NULL if none is similar */
 	size_t distance;  /* how far `best` is from `word`; smaller is better */
 };
 
-void suggestion_consider_candidate(struct suggestion *suggestion, const char *candidate);
+void suggestion_consider_candidate(struct spelling_suggestion *suggestion, const char *candidate);
 
 #endif

@@ -6,7 +6,8 @@
 #include <string.h>
 #include <strings.h>
 
-void suggestion_append_to_error(const struct suggestion *suggestion, struct gauge_error *error)
+void suggestion_append_to_error(const struct spelling_suggestion *suggestion,
+				struct gauge_error *error)
 {
 	if (suggestion->best)
 		error_append(error, "; did you mean '%s'?", suggestion->best);
@@ -15,7 +16,7 @@ void suggestion_append_to_error(const struct suggestion *suggestion, struct gaug
 enum gauge_status look_up_name(const char *what, const char *word, const char *const *names,
 			       size_t *index, struct gauge_error *error)
 {
-	struct suggestion suggestion = { .word = word };
+	struct spelling_suggestion suggestion = { .word = word };
 
 	for (*index = 0; names[*index]; ++*index)
 		if (strcasecmp(word, names[*index]) == 0)

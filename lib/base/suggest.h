@@ -7,7 +7,8 @@
 #include "base/spelling.h"
 
 /* Appends "; did you mean 'x'?" to the error's message, if a similar name was found. */
-void suggestion_append_to_error(const struct suggestion *suggestion, struct gauge_error *error);
+void suggestion_append_to_error(const struct spelling_suggestion *suggestion,
+				struct gauge_error *error);
 
 /*
  * Finds `word` in `names`, a list that ends with NULL, ignoring letter case, and sets *index. If

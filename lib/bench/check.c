@@ -13,7 +13,7 @@ static void report_phases(const struct log_summary *summary, cJSON *fields)
 	cJSON *list = json_get_or_add_array(fields, "phases");
 
 	for (size_t i = 0; i < summary->phase_count; i++) {
-		const struct phase *phase = &summary->phases[i];
+		const struct log_phase *phase = &summary->phases[i];
 		cJSON *item = json_append(list, cJSON_CreateObject());
 
 		json_set_text(item, "kind", phase_kind_names[phase->kind]);
@@ -27,10 +27,10 @@ static void report_phases(const struct log_summary *summary, cJSON *fields)
 	}
 }
 
-static void report_summary(const struct log_summary *summary, const struct diagnosis *diagnosis,
+static void report_summary(const struct log_summary *summary, const struct log_diagnosis *diagnosis,
 			   cJSON *fields)
 {
-	const struct log_source *source = &summary->source;
+	const struct log_file_info *source = &summary->source;
 	const struct log_row *state = &summary->state;
 
 	json_set_text(fields, "part", source->part ? source->part->name : NULL);
@@ -38,19 +38,20 @@ static void report_summary(const struct log_summary *summary, const struct diagn
 	json_set_number(fields, "skipped_rows", (double)source->skipped_rows);
 	if (!isnan(diagnosis->capacity_mah))
 		json_set_number(fields, "capacity_mah", diagnosis->capacity_mah);
-	if (!isnan(row_update_status(state)))
-		json_set_number(fields, "update_status", row_update_status(state));
+	if (!isnan(row_most_learned_update_status(state)))
+		json_set_number(fields, "update_status", row_most_learned_update_status(state));
 	if (!isnan(state->value[COLUMN_QMAX]))
 		json_set_number(fields, "qmax_mah", state->value[COLUMN_QMAX]);
 	report_phases(summary, fields);
 }
 
-static enum gauge_status check_log(const struct gauge_options *options, const char *path,
-				   double capacity_mah, const char *html,
-				   struct log_summary *summary, struct plot *plot, cJSON *fields,
-				   struct gauge_error *error)
+static enum gauge_status diagnose_and_report_log(const struct gauge_options *options,
+						 const char *path, double capacity_mah,
+						 const char *html, struct log_summary *summary,
+						 struct log_plot *plot, cJSON *fields,
+						 struct gauge_error *error)
 {
-	struct diagnosis diagnosis;
+	struct log_diagnosis diagnosis;
 
 	TRY(log_summarise(options, path, summary, plot ? plot_add_row : NULL, plot, error));
 	log_summary_warn(summary, options, path, fields);
@@ -73,7 +74,7 @@ static enum gauge_status check_log(const struct gauge_options *options, const ch
 		TRY(written);
 		json_set_text(fields, "file", html);
 	}
-	return diagnosis_report(&diagnosis, fields, error);
+	return diagnosis_report_and_fail_on_fault(&diagnosis, fields, error);
 }
 
 enum gauge_status gauge_log_check(const struct gauge_options *options, const char *path,
@@ -82,7 +83,7 @@ enum gauge_status gauge_log_check(const struct gauge_options *options, const cha
 {
 	cJSON *fields = report_clear_fields(report);
 	struct log_summary summary = { 0 };
-	struct plot *plot = NULL;
+	struct log_plot *plot = NULL;
 	double capacity_mah = NAN;
 
 	if (capacity)
@@ -91,15 +92,15 @@ enum gauge_status gauge_log_check(const struct gauge_options *options, const cha
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
 			    "the capacity must be from 10mAh to 1000Ah, not '%.40s'", capacity);
 	if (html)
-		TRY(log_refuse_overwrite(path, html, error));
+		TRY(log_check_output_is_other_file(path, html, error));
 	if (html && !(options->flags & GAUGE_DRY_RUN)) {
 		plot = calloc(1, sizeof(*plot));
 		if (!plot)
 			return FAIL_NO_MEMORY(error);
 	}
 
-	const enum gauge_status status =
-		check_log(options, path, capacity_mah, html, &summary, plot, fields, error);
+	const enum gauge_status status = diagnose_and_report_log(options, path, capacity_mah, html,
+								 &summary, plot, fields, error);
 
 	log_summary_free(&summary);
 	free(plot);

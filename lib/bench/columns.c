@@ -9,8 +9,9 @@
 #define NAME_SIZE 64
 
 /*
- * The names that other programs give each column, in the form that name_simplify() produces and
- * without a unit. An earlier name is preferred, and gaugectl's own name is preferred to all.
+ * The names that other programs give each column, in the form that column_name_to_lower_alnum()
+ * produces and without a unit. An earlier name is preferred, and gaugectl's own name is preferred
+ * to all.
  */
 static const char *const other_names[READ_COLUMNS][7] = {
 	[COLUMN_ELAPSED] = { "elapsedtime", "elapsed", "timeelapsed", "testtime", "time" },
@@ -57,7 +58,7 @@ static const struct {
 	{ COLUMN_TEMPERATURE, "01k", 0.1, -273.15 },
 };
 
-void name_simplify(const char *name, char *simple, size_t capacity)
+void column_name_to_lower_alnum(const char *name, char *simple, size_t capacity)
 {
 	size_t size = 0;
 
@@ -81,7 +82,7 @@ static void match_column(const char *name, size_t cell, size_t column, struct co
 	char own[NAME_SIZE];
 
 	if (column < COLUMN_COUNT) {
-		name_simplify(column_formats[column].name, own, sizeof(own));
+		column_name_to_lower_alnum(column_formats[column].name, own, sizeof(own));
 		if (strcmp(name, own) == 0)
 			keep_better_match(place,
 					  (struct column_match){ true, cell, 0, 1, 0, true });
@@ -105,13 +106,13 @@ static size_t match_columns_with_separator(const char *line, char separator,
 					   struct log_layout *layout)
 {
 	char copy[LINE_SIZE_LIMIT + 1], name[NAME_SIZE] = "";
-	struct cells cells;
+	struct log_line_fields cells;
 
 	text_copy(copy, sizeof(copy), line);
-	cells_split(copy, separator, &cells);
+	split_log_line_into_fields(copy, separator, &cells);
 	*layout = (struct log_layout){ .separator = separator, .width = cells.count };
 	for (size_t cell = 0; cell < cells.count; cell++) {
-		name_simplify(cells.text[cell], name, sizeof(name));
+		column_name_to_lower_alnum(cells.text[cell], name, sizeof(name));
 		if (!*name)
 			continue;
 		layout->cell_count = cell + 1;
@@ -122,7 +123,7 @@ static size_t match_columns_with_separator(const char *line, char separator,
 	       layout->place[COLUMN_VOLTAGE].present + layout->place[COLUMN_CURRENT].present;
 }
 
-size_t columns_find(const char *line, struct log_layout *layout)
+size_t columns_match_heading_line(const char *line, struct log_layout *layout)
 {
 	size_t best = 0;
 

@@ -36,9 +36,9 @@ struct log_layout {
  * names. A result below NEEDED_COLUMNS means that the line does not hold the column names.
  */
 #define NEEDED_COLUMNS 3
-size_t columns_find(const char *line, struct log_layout *layout);
+size_t columns_match_heading_line(const char *line, struct log_layout *layout);
 
 /* Copies only the letters and digits of name to simple, with the letters in lower case. */
-void name_simplify(const char *name, char *simple, size_t capacity);
+void column_name_to_lower_alnum(const char *name, char *simple, size_t capacity);
 
 #endif

@@ -30,7 +30,7 @@
 #define CUT_OFF_MARGIN_MV 150
 #define SHORTEST_JUDGED_S 600
 
-const struct finding_text finding_texts[FINDING_COUNT] = {
+const struct finding_name_and_cure finding_texts[FINDING_COUNT] = {
 	[FINDING_NOT_ENABLED] = { "not-enabled",
 				  "Send IT_ENABLE. If QEN stays clear, the chemistry checksum does "
 				  "not match: flash an image that holds the whole chemistry." },
@@ -77,14 +77,14 @@ const char *const log_verdict_names[] = { "learned", "failed", "unfinished", "un
 
 struct phase_review {
 	const struct log_summary *summary;
-	struct diagnosis *diagnosis;
+	struct log_diagnosis *diagnosis;
 	size_t index; /* of the phase under review */
 };
 
 static void PRINTF_LIKE(3) add_finding(const struct phase_review *review, enum finding_code code,
 				       const char *format, ...)
 {
-	struct finding *finding = &review->diagnosis->findings[code];
+	struct log_finding *finding = &review->diagnosis->findings[code];
 	va_list arguments;
 
 	if (finding->found)
@@ -97,7 +97,7 @@ static void PRINTF_LIKE(3) add_finding(const struct phase_review *review, enum f
 }
 
 /* Returns the phase at this offset from the one under review, or NULL if the log has none. */
-static const struct phase *phase_at_offset(const struct phase_review *review, int32_t offset)
+static const struct log_phase *phase_at_offset(const struct phase_review *review, int32_t offset)
 {
 	const int64_t index = (int64_t)review->index + offset;
 
@@ -106,7 +106,7 @@ static const struct phase *phase_at_offset(const struct phase_review *review, in
 	return &review->summary->phases[index];
 }
 
-static bool phase_has_kind(const struct phase *phase, enum phase_kind kind)
+static bool phase_has_kind(const struct log_phase *phase, enum phase_kind kind)
 {
 	return phase && phase->kind == kind;
 }
@@ -115,7 +115,7 @@ static bool phase_has_kind(const struct phase *phase, enum phase_kind kind)
  * True if the gauge took its open-circuit reading in this rest, or the rest was long enough for
  * one.
  */
-static bool rest_is_complete(const struct phase *rest, const struct phase *before)
+static bool rest_is_complete(const struct log_phase *rest, const struct log_phase *before)
 {
 	const double needed =
 		phase_has_kind(before, PHASE_CHARGE) ? REST_AFTER_CHARGE_S : LONGEST_REST_S;
@@ -128,12 +128,13 @@ static bool rest_is_complete(const struct phase *rest, const struct phase *befor
 	return rest->last.vok != 1 && rest->duration_s >= needed * (1 - SLACK);
 }
 
-static void review_rest(const struct phase_review *review, const struct phase *rest)
+static void review_rest(const struct phase_review *review, const struct log_phase *rest)
 {
-	const struct phase *before = phase_at_offset(review, -1),
-			   *after = phase_at_offset(review, 1);
+	const struct log_phase *before = phase_at_offset(review, -1),
+			       *after = phase_at_offset(review, 1);
 	const double minutes = rest->duration_s / 60;
-	const double voltage = rest->last.voltage_mv / row_series_cells(&review->summary->state);
+	const double voltage =
+		rest->last.voltage_mv / row_series_cell_count(&review->summary->state);
 	const bool is_complete = rest_is_complete(rest, before);
 	const bool is_overdue = rest->duration_s > LONGEST_REST_S * (1 + SLACK);
 	double celsius = rest->reading_temperature_c;
@@ -180,10 +181,11 @@ static void review_rest(const struct phase_review *review, const struct phase *r
 }
 
 /* Adds a finding, and returns true, if a standby current flowed where a rest should have been. */
-static bool detect_missing_rest(const struct phase_review *review, const struct phase *phase)
+static bool add_finding_if_rest_is_missing(const struct phase_review *review,
+					   const struct log_phase *phase)
 {
-	const struct phase *before = phase_at_offset(review, -1),
-			   *after = phase_at_offset(review, 1);
+	const struct log_phase *before = phase_at_offset(review, -1),
+			       *after = phase_at_offset(review, 1);
 	const double steady_s = phase->last.time_s - phase->steady_since_s;
 	/*
 	 * Treat a current of up to C/12 as a standby current. A standby current prevents a rest by
@@ -209,9 +211,9 @@ static bool detect_missing_rest(const struct phase_review *review, const struct 
 	return false;
 }
 
-static void review_charge(const struct phase_review *review, const struct phase *charge)
+static void review_charge(const struct phase_review *review, const struct log_phase *charge)
 {
-	const struct phase *rest = phase_at_offset(review, 1);
+	const struct log_phase *rest = phase_at_offset(review, 1);
 	const double capacity = review->diagnosis->capacity_mah;
 	const double qmax = review->summary->state.value[COLUMN_QMAX];
 
@@ -233,13 +235,13 @@ static void review_charge(const struct phase_review *review, const struct phase 
 			    capacity);
 }
 
-static void review_discharge(const struct phase_review *review, const struct phase *discharge)
+static void review_discharge(const struct phase_review *review, const struct log_phase *discharge)
 {
-	const struct phase *rest = phase_at_offset(review, 1);
+	const struct log_phase *rest = phase_at_offset(review, 1);
 	const double terminate = review->summary->state.value[COLUMN_TERMINATE_VOLTAGE];
 	/* Terminate Voltage is given per cell, but Voltage() is that of the whole pack. */
 	const double cell_mv =
-		discharge->last.voltage_mv / row_series_cells(&review->summary->state);
+		discharge->last.voltage_mv / row_series_cell_count(&review->summary->state);
 	const double current = -phase_mean_current(discharge);
 	const bool follows_full_rest = phase_has_kind(phase_at_offset(review, -1), PHASE_REST) &&
 				       phase_has_kind(phase_at_offset(review, -2), PHASE_CHARGE);
@@ -280,13 +282,14 @@ static void review_discharge(const struct phase_review *review, const struct pha
 
 static void review_phase(const struct phase_review *review)
 {
-	const struct phase *phase = phase_at_offset(review, 0), *after = phase_at_offset(review, 1);
+	const struct log_phase *phase = phase_at_offset(review, 0),
+			       *after = phase_at_offset(review, 1);
 
 	if (phase->kind == PHASE_REST) {
 		review_rest(review, phase);
 		return;
 	}
-	if (detect_missing_rest(review, phase))
+	if (add_finding_if_rest_is_missing(review, phase))
 		return;
 	/*
 	 * Report a missing rest between two currents. One case is allowed: a log may start with a
@@ -306,7 +309,7 @@ static void review_phase(const struct phase_review *review)
 		review_discharge(review, phase);
 }
 
-static bool has_fault(const struct diagnosis *diagnosis)
+static bool has_fault(const struct log_diagnosis *diagnosis)
 {
 	for (size_t code = 0; code < FIRST_HARMLESS_FINDING; code++)
 		if (diagnosis->findings[code].found)
@@ -321,8 +324,8 @@ static bool has_fault(const struct diagnosis *diagnosis)
 static size_t find_first_phase_to_review(const struct log_summary *summary)
 {
 	for (size_t i = summary->phase_count - 1; i > 0; i--) {
-		const struct phase *phase = &summary->phases[i];
-		const enum progress before = summary->phases[i - 1].last.progress;
+		const struct log_phase *phase = &summary->phases[i];
+		const enum learning_progress before = summary->phases[i - 1].last.progress;
 
 		if (before != PROGRESS_UNKNOWN && phase->last.progress > before)
 			return phase->kind == PHASE_REST ? i + 1 : i;
@@ -337,8 +340,8 @@ static void review_phases(struct phase_review *review)
 	const bool has_fc = !isnan(summary->state.value[COLUMN_FC]);
 
 	for (review->index = 0; review->index < summary->phase_count; review->index++) {
-		const struct phase *phase = phase_at_offset(review, 0),
-				   *after = phase_at_offset(review, 1);
+		const struct log_phase *phase = phase_at_offset(review, 0),
+				       *after = phase_at_offset(review, 1);
 
 		/*
 		 * Check the FC (fully charged) flag also in the two phases before the first
@@ -354,7 +357,7 @@ static void review_phases(struct phase_review *review)
 			review_phase(review);
 	}
 	for (review->index = first; review->index < summary->phase_count; review->index++) {
-		const struct phase *phase = phase_at_offset(review, 0);
+		const struct log_phase *phase = phase_at_offset(review, 0);
 
 		if (!has_fault(review->diagnosis) && phase->kind == PHASE_DISCHARGE &&
 		    phase->last.progress != PROGRESS_UNKNOWN &&
@@ -369,16 +372,16 @@ static void review_phases(struct phase_review *review)
 }
 
 void diagnose_log(const struct log_summary *summary, double capacity_mah,
-		  struct diagnosis *diagnosis)
+		  struct log_diagnosis *diagnosis)
 {
 	const struct log_row *state = &summary->state;
-	const enum progress progress = row_progress(state);
+	const enum learning_progress progress = row_learning_progress(state);
 	struct phase_review review = { summary, diagnosis, 0 };
 	/* A log of an idle pack shows no attempt to learn, unless the learn command wrote it. */
 	const bool was_tried = summary->phase_count > 1 || summary->phases[0].kind != PHASE_REST ||
 			       *ROW_TEXT(state, COLUMN_STEP);
 
-	*diagnosis = (struct diagnosis){ .capacity_mah = capacity_mah };
+	*diagnosis = (struct log_diagnosis){ .capacity_mah = capacity_mah };
 	if (isnan(diagnosis->capacity_mah))
 		diagnosis->capacity_mah = state->value[COLUMN_DESIGN_CAPACITY];
 	if (isnan(diagnosis->capacity_mah))
@@ -396,7 +399,7 @@ void diagnose_log(const struct log_summary *summary, double capacity_mah,
 		diagnosis->verdict = LOG_LEARNED;
 		return;
 	} else {
-		if (state->value[COLUMN_QEN] == 1 && row_update_status(state) == 0)
+		if (state->value[COLUMN_QEN] == 1 && row_most_learned_update_status(state) == 0)
 			add_finding(&review, FINDING_SYSTEM_SIDE,
 				    "QEN is set and Update Status is 00, which is no fault.");
 		review_phases(&review);
@@ -407,8 +410,8 @@ void diagnose_log(const struct log_summary *summary, double capacity_mah,
 		diagnosis->verdict = progress == PROGRESS_UNKNOWN ? LOG_UNKNOWN : LOG_UNFINISHED;
 }
 
-enum gauge_status diagnosis_report(const struct diagnosis *diagnosis, cJSON *fields,
-				   struct gauge_error *error)
+enum gauge_status diagnosis_report_and_fail_on_fault(const struct log_diagnosis *diagnosis,
+						     cJSON *fields, struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 
@@ -417,7 +420,7 @@ enum gauge_status diagnosis_report(const struct diagnosis *diagnosis, cJSON *fie
 	cJSON *list = json_get_or_add_array(fields, "findings");
 
 	for (size_t code = 0; code < FINDING_COUNT; code++) {
-		const struct finding *finding = &diagnosis->findings[code];
+		const struct log_finding *finding = &diagnosis->findings[code];
 
 		if (!finding->found)
 			continue;

@@ -30,13 +30,13 @@ enum finding_code {
 
 #define FIRST_HARMLESS_FINDING FINDING_SYSTEM_SIDE
 
-struct finding_text {
+struct finding_name_and_cure {
 	const char *code, *cure;
 };
 
-extern const struct finding_text finding_texts[FINDING_COUNT];
+extern const struct finding_name_and_cure finding_texts[FINDING_COUNT];
 
-struct finding {
+struct log_finding {
 	bool found;
 	size_t phase; /* index of the first phase that shows this finding */
 	char message[256];
@@ -51,10 +51,10 @@ enum log_verdict {
 
 extern const char *const log_verdict_names[];
 
-struct diagnosis {
+struct log_diagnosis {
 	enum log_verdict verdict;
 	double capacity_mah; /* the cell capacity that the checks used; NAN if unknown */
-	struct finding findings[FINDING_COUNT];
+	struct log_finding findings[FINDING_COUNT];
 };
 
 /*
@@ -62,12 +62,12 @@ struct diagnosis {
  * the one in the log.
  */
 void diagnose_log(const struct log_summary *summary, double capacity_mah,
-		  struct diagnosis *diagnosis);
+		  struct log_diagnosis *diagnosis);
 /*
  * Adds "verdict" and "findings" to the fields. If a finding is a fault, returns GAUGE_FAILED with
  * the first such finding as the error.
  */
-enum gauge_status diagnosis_report(const struct diagnosis *diagnosis, cJSON *fields,
-				   struct gauge_error *error);
+enum gauge_status diagnosis_report_and_fail_on_fault(const struct log_diagnosis *diagnosis,
+						     cJSON *fields, struct gauge_error *error);
 
 #endif

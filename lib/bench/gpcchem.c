@@ -34,13 +34,13 @@ struct gpcchem_export {
  * Returns the deepest discharge that lies between two rests, or NULL. Discharges that follow a
  * charge are preferred to all others.
  */
-static const struct phase *choose_discharge(const struct log_summary *summary)
+static const struct log_phase *choose_discharge(const struct log_summary *summary)
 {
-	const struct phase *best = NULL;
+	const struct log_phase *best = NULL;
 	bool best_follows_charge = false;
 
 	for (size_t i = 1; i + 1 < summary->phase_count; i++) {
-		const struct phase *phase = &summary->phases[i];
+		const struct log_phase *phase = &summary->phases[i];
 		const bool follows_charge = i >= 2 && phase[-2].kind == PHASE_CHARGE;
 
 		if (phase->kind != PHASE_DISCHARGE || phase[-1].kind != PHASE_REST ||
@@ -80,7 +80,7 @@ static enum gauge_status export_row(void *user, const struct log_row *row,
 }
 
 static void warn_if_unlike_ti_profile(const struct gauge_options *options,
-				      const struct phase *discharge,
+				      const struct log_phase *discharge,
 				      const struct gpcchem_export *extract, cJSON *fields)
 {
 	const double hours = discharge->duration_s / SECONDS_PER_HOUR;
@@ -113,7 +113,7 @@ static enum gauge_status write_export_file(const struct gauge_options *options, 
 		return FAIL_NO_MEMORY(error);
 	if (snprintf(path, sizeof(path), "%s/%s", folder, name) >= (int)sizeof(path))
 		return FAIL(error, GAUGE_BAD_INPUT, "file", "the path to %s is too long", name);
-	TRY(log_refuse_overwrite(log, path, error));
+	TRY(log_check_output_is_other_file(log, path, error));
 	if (!(options->flags & GAUGE_DRY_RUN)) {
 		/*
 		 * Create the folder with the usual permissions, because it holds no secret.
@@ -133,15 +133,15 @@ static enum gauge_status export_gpcchem(const struct gauge_options *options, con
 {
 	const char *path = extract->path;
 	struct buffer config = { 0 };
-	struct log_source again;
+	struct log_file_info again;
 
 	TRY(log_summarise(options, path, summary, NULL, NULL, error));
 
-	const struct phase *discharge = choose_discharge(summary);
+	const struct log_phase *discharge = choose_discharge(summary);
 	uint32_t cells = summary->source.cells_in_series;
 
 	if (!isnan(summary->state.value[COLUMN_SERIES_CELLS]))
-		cells = (uint32_t)row_series_cells(&summary->state);
+		cells = (uint32_t)row_series_cell_count(&summary->state);
 
 	if (!discharge)
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",

@@ -20,7 +20,7 @@ static enum gauge_status fail_cannot_read(const char *path, struct gauge_error *
  * Returns the next code unit of the text, or -1 at the end of the file. No unit spans two chunks,
  * because the chunk size is a multiple of every unit size.
  */
-static int64_t read_code_unit(struct lines *lines)
+static int64_t read_code_unit(struct line_reader *lines)
 {
 	uint32_t unit = 0;
 
@@ -42,7 +42,7 @@ static int64_t read_code_unit(struct lines *lines)
  * Detects UTF-8, UTF-16 or UTF-32 from the byte-order mark, or else from the zero bytes around the
  * first letter.
  */
-static void detect_code_unit_layout(struct lines *lines)
+static void detect_code_unit_layout(struct line_reader *lines)
 {
 	const uint8_t *start = lines->chunk;
 
@@ -63,9 +63,9 @@ static void detect_code_unit_layout(struct lines *lines)
 	}
 }
 
-enum gauge_status lines_open(struct lines *lines, const char *path, struct gauge_error *error)
+enum gauge_status lines_open(struct line_reader *lines, const char *path, struct gauge_error *error)
 {
-	*lines = (struct lines){ .path = path, .file = fopen(path, "re"), .unit_size = 1 };
+	*lines = (struct line_reader){ .path = path, .file = fopen(path, "re"), .unit_size = 1 };
 	if (!lines->file)
 		return fail_cannot_read(path, error);
 	lines->chunk_size = fread(lines->chunk, 1, sizeof(lines->chunk), lines->file);
@@ -75,7 +75,7 @@ enum gauge_status lines_open(struct lines *lines, const char *path, struct gauge
 	return GAUGE_OK;
 }
 
-enum gauge_status lines_read_next(struct lines *lines, bool *found, struct gauge_error *error)
+enum gauge_status lines_read_next(struct line_reader *lines, bool *found, struct gauge_error *error)
 {
 	size_t size = 0;
 	int64_t unit;
@@ -104,7 +104,7 @@ enum gauge_status lines_read_next(struct lines *lines, bool *found, struct gauge
 	return unit < 0 && ferror(lines->file) ? fail_cannot_read(lines->path, error) : GAUGE_OK;
 }
 
-void lines_close(struct lines *lines)
+void lines_close(struct line_reader *lines)
 {
 	if (lines->file)
 		fclose(lines->file);
@@ -122,7 +122,7 @@ static size_t leading_blank_size(const char *text, char separator)
 	return text[0] == '\xc2' && text[1] == '\xa0' ? 2 : 0;
 }
 
-void cells_split(char *line, char separator, struct cells *cells)
+void split_log_line_into_fields(char *line, char separator, struct log_line_fields *cells)
 {
 	char *in = line;
 

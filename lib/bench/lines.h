@@ -10,7 +10,7 @@
 #define LINE_SIZE_LIMIT 16384
 #define CELL_LIMIT 512
 
-struct lines {
+struct line_reader {
 	const char *path;
 	FILE *file;
 	/* The bytes per code unit (1, 2 or 4), and the index of a unit's least significant byte. */
@@ -23,20 +23,22 @@ struct lines {
 	bool has_line_end;
 };
 
-struct cells {
+struct log_line_fields {
 	char *text[CELL_LIMIT]; /* without quotes or outer blanks */
 	size_t count;
 };
 
-enum gauge_status lines_open(struct lines *lines, const char *path, struct gauge_error *error);
+enum gauge_status lines_open(struct line_reader *lines, const char *path,
+			     struct gauge_error *error);
 /* Reads the next line into lines->text. Wide characters outside ASCII become '?'. */
-enum gauge_status lines_read_next(struct lines *lines, bool *found, struct gauge_error *error);
-void lines_close(struct lines *lines);
+enum gauge_status lines_read_next(struct line_reader *lines, bool *found,
+				  struct gauge_error *error);
+void lines_close(struct line_reader *lines);
 
 /*
  * Splits the line into CSV fields, in place. If the separator is ' ', consecutive blanks act as one
  * separator.
  */
-void cells_split(char *line, char separator, struct cells *cells);
+void split_log_line_into_fields(char *line, char separator, struct log_line_fields *cells);
 
 #endif

@@ -35,14 +35,14 @@ static const char head[] =
 	".set{fill:#1d4f91}.value{fill:#c9d9ef;stroke:#fff}\n"
 	"</style></head><body>\n";
 
-static void clear_bucket(struct plot_bucket *bucket)
+static void clear_bucket(struct plot_time_slice *bucket)
 {
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
 		bucket->min[i] = bucket->max[i] = NAN;
 }
 
 /* Extends the bucket's ranges to include min and max. fmin() and fmax() ignore a NAN. */
-static void widen_bucket(struct plot_bucket *bucket, const double *min, const double *max)
+static void widen_bucket(struct plot_time_slice *bucket, const double *min, const double *max)
 {
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++) {
 		bucket->min[i] = fmin(bucket->min[i], min[i]);
@@ -52,8 +52,8 @@ static void widen_bucket(struct plot_bucket *bucket, const double *min, const do
 
 enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gauge_error *error)
 {
-	struct plot *plot = user;
-	struct plot_bucket *buckets = plot->buckets;
+	struct log_plot *plot = user;
+	struct plot_time_slice *buckets = plot->buckets;
 
 	(void)error;
 	plot->end_s = row->value[COLUMN_ELAPSED];
@@ -97,17 +97,18 @@ static void add_escaped_text(struct buffer *page, const char *before, const char
 	buffer_printf(page, "%s", after);
 }
 
-static double plot_span(const struct plot *plot)
+static double plot_duration_s(const struct log_plot *plot)
 {
 	return fmax(plot->end_s - plot->start_s, 1);
 }
 
-static double time_to_x(const struct plot *plot, double time_s)
+static double time_to_x(const struct log_plot *plot, double time_s)
 {
-	return PLOT_LEFT + round(PLOT_WIDTH * fmin((time_s - plot->start_s) / plot_span(plot), 1));
+	return PLOT_LEFT +
+	       round(PLOT_WIDTH * fmin((time_s - plot->start_s) / plot_duration_s(plot), 1));
 }
 
-static double bucket_x(const struct plot *plot, size_t index)
+static double bucket_x(const struct log_plot *plot, size_t index)
 {
 	return time_to_x(plot, plot->start_s + (double)index * plot->bucket_s);
 }
@@ -129,10 +130,11 @@ static double choose_tick_step(double range, double most)
 
 /* Starts a drawing with the phases as its background, and the time axis below it. */
 static void begin_svg_chart(struct buffer *page, const char *id, const char *title, size_t height,
-			    const struct log_summary *summary, const struct plot *plot)
+			    const struct log_summary *summary, const struct log_plot *plot)
 {
-	const bool in_hours = plot_span(plot) >= 2 * SECONDS_PER_HOUR;
-	const double unit_s = in_hours ? SECONDS_PER_HOUR : 60, span = plot_span(plot) / unit_s;
+	const bool in_hours = plot_duration_s(plot) >= 2 * SECONDS_PER_HOUR;
+	const double unit_s = in_hours ? SECONDS_PER_HOUR : 60,
+		     span = plot_duration_s(plot) / unit_s;
 	const double step = choose_tick_step(span, 12);
 	char label[32];
 
@@ -141,7 +143,7 @@ static void begin_svg_chart(struct buffer *page, const char *id, const char *tit
 		      "viewBox=\"0 -8 960 %zu\">\n",
 		      title, id, title, height + 30);
 	for (size_t i = 0; i < summary->phase_count; i++) {
-		const struct phase *phase = &summary->phases[i];
+		const struct log_phase *phase = &summary->phases[i];
 		const double left = time_to_x(plot, phase->first.time_s);
 		const double width =
 			time_to_x(plot, phase->first.time_s + phase->duration_s) - left;
@@ -166,9 +168,9 @@ static void begin_svg_chart(struct buffer *page, const char *id, const char *tit
 	}
 }
 
-static void draw_curve_chart(struct buffer *page, enum column column, const char *id,
+static void draw_curve_chart(struct buffer *page, enum log_column column, const char *id,
 			     const char *title, const struct log_summary *summary,
-			     const struct plot *plot)
+			     const struct log_plot *plot)
 {
 	double low = NAN, high = NAN;
 
@@ -202,7 +204,7 @@ static void draw_curve_chart(struct buffer *page, enum column column, const char
 	 */
 	buffer_printf(page, "<polyline points=\"");
 	for (size_t i = 0; i < plot->count; i++) {
-		const struct plot_bucket *bucket = &plot->buckets[i];
+		const struct plot_time_slice *bucket = &plot->buckets[i];
 
 		if (!isnan(bucket->min[column]))
 			buffer_printf(page, "%.0f,%.0f %.0f,%.0f ", bucket_x(plot, i),
@@ -217,8 +219,8 @@ static void draw_curve_chart(struct buffer *page, enum column column, const char
  * Draws one column as a row of bars. A flag gets a bar while it is set. Update Status gets a
  * labelled bar for each value.
  */
-static void draw_flag_bars(struct buffer *page, enum column column, size_t top,
-			   const struct plot *plot)
+static void draw_flag_bars(struct buffer *page, enum log_column column, size_t top,
+			   const struct log_plot *plot)
 {
 	const bool is_bit = column_formats[column].hex_digits == 0;
 
@@ -246,7 +248,7 @@ static void draw_flag_bars(struct buffer *page, enum column column, size_t top,
 }
 
 static void draw_flags_chart(struct buffer *page, const struct log_summary *summary,
-			     const struct plot *plot)
+			     const struct log_plot *plot)
 {
 	static const char *const labels[NUMBER_COLUMNS] = {
 		[COLUMN_FC] = "FC",
@@ -259,10 +261,10 @@ static void draw_flags_chart(struct buffer *page, const struct log_summary *summ
 		[COLUMN_UPDATE_STATUS] = "Update Status",
 		[COLUMN_UPDATE_STATUS_1] = "... of profile 1",
 	};
-	enum column lanes[NUMBER_COLUMNS];
+	enum log_column lanes[NUMBER_COLUMNS];
 	size_t count = 0;
 
-	for (enum column column = 0; column < NUMBER_COLUMNS; column++)
+	for (enum log_column column = 0; column < NUMBER_COLUMNS; column++)
 		if (labels[column] && !isnan(summary->state.value[column]))
 			lanes[count++] = column;
 	if (count == 0)
@@ -277,7 +279,7 @@ static void draw_flags_chart(struct buffer *page, const struct log_summary *summ
 }
 
 static void add_phase_table(struct buffer *page, const struct log_summary *summary,
-			    const struct plot *plot)
+			    const struct log_plot *plot)
 {
 	char cells[256];
 
@@ -285,7 +287,7 @@ static void add_phase_table(struct buffer *page, const struct log_summary *summa
 		      "<h2>Phases</h2>\n<table id=\"phases\"><tr><th>Phase<th>Kind<th>Start, h"
 		      "<th>Length, h<th>Charge, mAh<th>Mean, mA<th>End, mV\n");
 	for (size_t i = 0; i < summary->phase_count && i < PHASES_LISTED; i++) {
-		const struct phase *phase = &summary->phases[i];
+		const struct log_phase *phase = &summary->phases[i];
 		const char *kind = phase_kind_names[phase->kind];
 
 		decimal_printf(cells, sizeof(cells), "<td>%.2f<td>%.2f<td>%.0f<td>%ld<td>%.0f",
@@ -300,7 +302,7 @@ static void add_phase_table(struct buffer *page, const struct log_summary *summa
 }
 
 void page_render_html(const char *log_path, const struct log_summary *summary,
-		      const struct diagnosis *diagnosis, const struct plot *plot,
+		      const struct log_diagnosis *diagnosis, const struct log_plot *plot,
 		      struct buffer *page)
 {
 	static const char *const headlines[] = {
@@ -309,7 +311,7 @@ void page_render_html(const char *log_path, const struct log_summary *summary,
 		[LOG_UNFINISHED] = "The learning cycle is not finished",
 		[LOG_UNKNOWN] = "The log does not say whether the gauge has learned",
 	};
-	const struct log_source *source = &summary->source;
+	const struct log_file_info *source = &summary->source;
 	const char *about[] = { source->title, source->part ? source->part->name : "",
 				ROW_TEXT(&summary->state, COLUMN_SERIAL) };
 
@@ -324,7 +326,7 @@ void page_render_html(const char *log_path, const struct log_summary *summary,
 		      "charge</span>, <span class=\"discharge\">discharge</span></p>\n",
 		      source->rows, source->skipped_rows);
 	for (size_t code = 0; code < FINDING_COUNT; code++) {
-		const struct finding *finding = &diagnosis->findings[code];
+		const struct log_finding *finding = &diagnosis->findings[code];
 
 		if (!finding->found)
 			continue;

@@ -8,7 +8,7 @@
 #define PLOT_BUCKETS 1024
 
 /* The lowest and highest value of each column in one span of time; NAN if it had no value. */
-struct plot_bucket {
+struct plot_time_slice {
 	double min[NUMBER_COLUMNS], max[NUMBER_COLUMNS];
 };
 
@@ -16,17 +16,17 @@ struct plot_bucket {
  * The data of the charts. Initialise it to zero. Whenever the log outgrows the buckets, each
  * bucket's span of time is doubled.
  */
-struct plot {
-	struct plot_bucket buckets[PLOT_BUCKETS];
+struct log_plot {
+	struct plot_time_slice buckets[PLOT_BUCKETS];
 	size_t count;
 	double start_s, end_s, bucket_s;
 };
 
-/* Adds a row to the plot. This is a row_visitor: `user` points to the struct plot. */
+/* Adds a row to the plot. This is a row_visitor: `user` points to the struct log_plot. */
 enum gauge_status plot_add_row(void *user, const struct log_row *row, struct gauge_error *error);
 
 void page_render_html(const char *log_path, const struct log_summary *summary,
-		      const struct diagnosis *diagnosis, const struct plot *plot,
+		      const struct log_diagnosis *diagnosis, const struct log_plot *plot,
 		      struct buffer *page);
 
 #endif

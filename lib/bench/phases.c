@@ -27,12 +27,12 @@ struct phase_splitter {
 	/* the latest row, kept until the next shows whether its flags are real */
 	struct log_row held;
 	bool holds_row;
-	struct phase open; /* the phase that is currently being built */
+	struct log_phase open; /* the phase that is currently being built */
 	/*
 	 * the latest rows, if their kind differs from that of `open` but they are too few to form a
 	 * phase
 	 */
-	struct phase candidate;
+	struct log_phase candidate;
 	/* How many of the latest readings of the learning state say that the gauge has learned. */
 	size_t learned_readings;
 	/* The time of the first of those readings, and summary->state just before it. */
@@ -52,7 +52,7 @@ static enum gauge_status close_phase(struct phase_splitter *splitter, struct gau
 			    splitter->path, PHASE_LIMIT);
 	if (summary->phase_count == splitter->capacity) {
 		const size_t capacity = 2 * splitter->capacity + 16;
-		struct phase *grown = realloc(summary->phases, capacity * sizeof(*grown));
+		struct log_phase *grown = realloc(summary->phases, capacity * sizeof(*grown));
 
 		if (!grown)
 			return FAIL_NO_MEMORY(error);
@@ -67,30 +67,30 @@ static enum gauge_status close_phase(struct phase_splitter *splitter, struct gau
  * Adds the candidate rows, which were too few for a phase, to the totals of the open phase.
  * open->last is not updated, because those rows are not typical of the phase.
  */
-static void absorb_candidate(struct phase_splitter *splitter)
+static void merge_candidate_into_open_phase(struct phase_splitter *splitter)
 {
-	struct phase *open = &splitter->open, *candidate = &splitter->candidate;
+	struct log_phase *open = &splitter->open, *candidate = &splitter->candidate;
 
 	open->rows += candidate->rows;
 	open->duration_s += candidate->duration_s;
 	open->charge_mah += candidate->charge_mah;
 	open->saw_fc = open->saw_fc || candidate->saw_fc;
-	*candidate = (struct phase){ 0 };
+	*candidate = (struct log_phase){ 0 };
 }
 
-static bool candidate_is_phase(const struct phase_splitter *splitter)
+static bool candidate_phase_is_long_enough(const struct phase_splitter *splitter)
 {
-	const struct phase *candidate = &splitter->candidate;
+	const struct log_phase *candidate = &splitter->candidate;
 
 	if (candidate->rows < 2)
 		return candidate->duration_s >= LONG_GAP_S;
 	return splitter->open.kind == PHASE_REST || candidate->duration_s >= RELAX_TIME_S;
 }
 
-static enum gauge_status promote_candidate(struct phase_splitter *splitter,
-					   struct gauge_error *error)
+static enum gauge_status make_candidate_the_open_phase(struct phase_splitter *splitter,
+						       struct gauge_error *error)
 {
-	const struct phase *open = &splitter->open;
+	const struct log_phase *open = &splitter->open;
 	/*
 	 * Drop a short rest at the start of the log: it is only the time before the current was
 	 * switched on.
@@ -101,7 +101,7 @@ static enum gauge_status promote_candidate(struct phase_splitter *splitter,
 	if (!is_lead_in)
 		TRY(close_phase(splitter, error));
 	splitter->open = splitter->candidate;
-	splitter->candidate = (struct phase){ 0 };
+	splitter->candidate = (struct log_phase){ 0 };
 	return GAUGE_OK;
 }
 
@@ -110,19 +110,19 @@ static enum gauge_status promote_candidate(struct phase_splitter *splitter,
  * Qmax is learned, but on the oldest pack-side firmware IT_ENABLE itself writes 01. So on a gauge
  * model without a separate IT Enable parameter, 01 is believed only once Qmax has changed.
  */
-static enum progress progress_so_far(const struct log_summary *summary)
+static enum learning_progress learning_progress_so_far(const struct log_summary *summary)
 {
 	const struct log_row *row = &summary->state;
 	const struct part *part = summary->source.part;
 
-	if (row_update_status(row) == 1 && isnan(row->value[COLUMN_QMAX_UP]) && part &&
+	if (row_most_learned_update_status(row) == 1 && isnan(row->value[COLUMN_QMAX_UP]) && part &&
 	    !part_parameter(part, "it_enable") &&
 	    row->value[COLUMN_QMAX] == summary->first_qmax_mah)
 		return PROGRESS_NONE;
-	return row_progress(row);
+	return row_learning_progress(row);
 }
 
-static void extend_phase(struct phase *phase, enum phase_kind kind,
+static void extend_phase(struct log_phase *phase, enum phase_kind kind,
 			 const struct log_summary *summary)
 {
 	const struct log_row *row = &summary->state;
@@ -133,15 +133,15 @@ static void extend_phase(struct phase *phase, enum phase_kind kind,
 					    .temperature_c = value[COLUMN_TEMPERATURE],
 					    .vok = value[COLUMN_VOK],
 					    .rup_dis = value[COLUMN_RUP_DIS],
-					    .update_status = row_update_status(row),
-					    .progress = progress_so_far(summary) };
+					    .update_status = row_most_learned_update_status(row),
+					    .progress = learning_progress_so_far(summary) };
 
 	if (phase->rows == 0)
-		*phase = (struct phase){ .kind = kind,
-					 .first = end,
-					 .last = end,
-					 .reading_temperature_c = NAN,
-					 .steady_since_s = end.time_s };
+		*phase = (struct log_phase){ .kind = kind,
+					     .first = end,
+					     .last = end,
+					     .reading_temperature_c = NAN,
+					     .steady_since_s = end.time_s };
 	if (phase->last.vok == 1 && end.vok == 0)
 		phase->reading_temperature_c = end.temperature_c;
 	if (phase->last.rup_dis == 0 && end.rup_dis == 1)
@@ -172,7 +172,7 @@ static enum phase_kind phase_kind_of_row(const struct log_row *row)
 static void add_time_and_charge(struct phase_splitter *splitter, double until_s)
 {
 	struct log_summary *summary = splitter->summary;
-	struct phase *phase = splitter->candidate.rows ? &splitter->candidate : &splitter->open;
+	struct log_phase *phase = splitter->candidate.rows ? &splitter->candidate : &splitter->open;
 	const double seconds = until_s - summary->state.value[COLUMN_ELAPSED];
 
 	phase->duration_s += seconds;
@@ -189,8 +189,8 @@ static enum gauge_status add_row_to_phases(struct phase_splitter *splitter,
 
 	if (splitter->open.rows)
 		add_time_and_charge(splitter, row->value[COLUMN_ELAPSED]);
-	if (candidate_is_phase(splitter))
-		TRY(promote_candidate(splitter, error));
+	if (candidate_phase_is_long_enough(splitter))
+		TRY(make_candidate_the_open_phase(splitter, error));
 	if (splitter->learned_readings == 0) {
 		splitter->before_learned = *state;
 		splitter->learned_at_s = row->value[COLUMN_ELAPSED];
@@ -198,9 +198,9 @@ static enum gauge_status add_row_to_phases(struct phase_splitter *splitter,
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++)
 		if (!isnan(row->value[i]))
 			state->value[i] = row->value[i];
-	if (row_progress(state) != PROGRESS_LEARNED)
+	if (row_learning_progress(state) != PROGRESS_LEARNED)
 		splitter->learned_readings = 0;
-	else if (row_progress(row) == PROGRESS_LEARNED || splitter->learned_readings == 0)
+	else if (row_learning_progress(row) == PROGRESS_LEARNED || splitter->learned_readings == 0)
 		splitter->learned_readings++;
 	memcpy(state->text, row->text, sizeof(state->text));
 	if (isnan(summary->first_qmax_mah))
@@ -212,13 +212,13 @@ static enum gauge_status add_row_to_phases(struct phase_splitter *splitter,
 	const bool continues = splitter->open.rows == 0 || kind == splitter->open.kind;
 
 	if (continues || kind != splitter->candidate.kind)
-		absorb_candidate(splitter);
+		merge_candidate_into_open_phase(splitter);
 	extend_phase(continues ? &splitter->open : &splitter->candidate, kind, summary);
 	return splitter->visit ? splitter->visit(splitter->user, state, error) : GAUGE_OK;
 }
 
-static enum gauge_status filter_and_add_row(void *user, const struct log_row *row,
-					    struct gauge_error *error)
+static enum gauge_status filter_flag_glitches_and_add_row(void *user, const struct log_row *row,
+							  struct gauge_error *error)
 {
 	struct phase_splitter *splitter = user;
 	const double *before = splitter->summary->state.value;
@@ -263,8 +263,8 @@ static void ignore_unconfirmed_learning(const struct phase_splitter *splitter)
 		for (size_t j = 0; j < COUNT(ends); j++) {
 			if (ends[j]->time_s < splitter->learned_at_s)
 				continue;
-			ends[j]->update_status = row_update_status(&summary->state);
-			ends[j]->progress = progress_so_far(summary);
+			ends[j]->update_status = row_most_learned_update_status(&summary->state);
+			ends[j]->progress = learning_progress_so_far(summary);
 		}
 	}
 }
@@ -279,7 +279,8 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 
 	row_clear(&summary->state);
 	summary->first_capacity_mah = summary->first_qmax_mah = NAN;
-	TRY(log_read(options, path, &summary->source, filter_and_add_row, &splitter, error));
+	TRY(log_read(options, path, &summary->source, filter_flag_glitches_and_add_row, &splitter,
+		     error));
 	if (!splitter.holds_row)
 		return FAIL(error, GAUGE_BAD_INPUT, "empty",
 			    "%s has no row with a time, a voltage and a current", path);
@@ -289,8 +290,8 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 	 * disprove it.
 	 */
 	if (splitter.candidate.rows >= 2)
-		TRY(promote_candidate(&splitter, error));
-	absorb_candidate(&splitter);
+		TRY(make_candidate_the_open_phase(&splitter, error));
+	merge_candidate_into_open_phase(&splitter);
 	TRY(close_phase(&splitter, error));
 	ignore_unconfirmed_learning(&splitter);
 	return GAUGE_OK;
@@ -299,7 +300,7 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 void log_summary_warn(const struct log_summary *summary, const struct gauge_options *options,
 		      const char *path, cJSON *fields)
 {
-	const struct log_source *source = &summary->source;
+	const struct log_file_info *source = &summary->source;
 
 	if (source->skipped_rows)
 		options_warn(options, NULL, fields, "%s:%zu: %s; rows left out: %zu", path,
@@ -329,7 +330,7 @@ void log_summary_free(struct log_summary *summary)
 	summary->phase_count = 0;
 }
 
-double phase_mean_current(const struct phase *phase)
+double phase_mean_current(const struct log_phase *phase)
 {
 	if (phase->duration_s <= 0)
 		return phase->last.current_ma;

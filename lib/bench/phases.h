@@ -21,10 +21,10 @@ extern const char *const phase_kind_names[];
 struct phase_boundary {
 	double time_s, voltage_mv, current_ma, temperature_c;
 	double vok, rup_dis, update_status;
-	enum progress progress;
+	enum learning_progress progress;
 };
 
-struct phase {
+struct log_phase {
 	enum phase_kind kind;
 	size_t rows;
 	struct phase_boundary first, last;
@@ -42,8 +42,8 @@ struct phase {
  * The phases and final state of one log. Initialise it to { 0 }; free it with log_summary_free().
  */
 struct log_summary {
-	struct log_source source;
-	struct phase *phases;
+	struct log_file_info source;
+	struct log_phase *phases;
 	size_t phase_count;
 	struct log_row state;      /* the last value that each column had */
 	double first_capacity_mah; /* the first FullChargeCapacity() in the log */
@@ -65,6 +65,6 @@ void log_summary_warn(const struct log_summary *summary, const struct gauge_opti
 		      const char *path, cJSON *fields);
 void log_summary_free(struct log_summary *summary);
 
-double phase_mean_current(const struct phase *phase);
+double phase_mean_current(const struct log_phase *phase);
 
 #endif

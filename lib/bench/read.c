@@ -22,7 +22,7 @@
  */
 static const struct {
 	size_t word;
-	enum column column;
+	enum log_column column;
 	uint8_t bit;
 } fixed_bits[] = {
 	{ COLUMN_FLAGS, COLUMN_FC, 9 },
@@ -36,7 +36,7 @@ static const struct {
 
 /* The plausible range of each column. A value outside it is a failed read or has another unit. */
 static const struct {
-	enum column column;
+	enum log_column column;
 	double min, max;
 } plausible[] = {
 	{ COLUMN_ELAPSED, 0, MAX_ELAPSED_S },      { COLUMN_VOLTAGE, 500, 65000 },
@@ -50,30 +50,30 @@ static const struct {
 /*
  * Counts the CSV fields that use one number notation, and keeps the position and text of the first.
  */
-struct csv_field_tally {
+struct suspect_field_tally {
 	size_t count, line, cell;
 	char text[41];
 };
 
-struct reader {
+struct log_reader {
 	const struct gauge_options *options;
-	struct log_source *source;
-	struct lines lines;
+	struct log_file_info *source;
+	struct line_reader lines;
 	struct log_layout layout;
-	struct cells cells;
+	struct log_line_fields cells;
 	double last_time, time_shift;
 	/* number of rows skipped because a field was invalid, not merely empty */
 	size_t unreadable_rows;
 	size_t first_restart_line;
-	struct csv_field_tally forms[READ_COLUMNS][NUMBER_FORMS];
-	struct csv_field_tally extra_cells;
+	struct suspect_field_tally forms[READ_COLUMNS][NUMBER_FORMS];
+	struct suspect_field_tally extra_cells;
 };
 
 /*
  * If source->part is still unknown, sets it to the gauge model with the longest name that occurs in
  * the text. Punctuation and letter case are ignored.
  */
-static void detect_part_from_text(struct reader *reader, const char *text)
+static void detect_part_from_text(struct log_reader *reader, const char *text)
 {
 	const struct catalog *catalog = &reader->options->catalog;
 	char simple[256], name[64];
@@ -81,9 +81,9 @@ static void detect_part_from_text(struct reader *reader, const char *text)
 
 	if (reader->source->part)
 		return;
-	name_simplify(text, simple, sizeof(simple));
+	column_name_to_lower_alnum(text, simple, sizeof(simple));
 	for (size_t i = 0; i < catalog->count; i++) {
-		name_simplify(catalog->parts[i]->name, name, sizeof(name));
+		column_name_to_lower_alnum(catalog->parts[i]->name, name, sizeof(name));
 		if (strlen(name) > longest && strstr(simple, name)) {
 			longest = strlen(name);
 			reader->source->part = catalog->parts[i];
@@ -91,15 +91,15 @@ static void detect_part_from_text(struct reader *reader, const char *text)
 	}
 }
 
-static void read_heading_line(struct reader *reader)
+static void parse_log_preamble_line(struct log_reader *reader)
 {
 	static const char cells_key[] = "numcellseries";
-	struct log_source *source = reader->source;
+	struct log_file_info *source = reader->source;
 	char *text = reader->lines.text, simple[32];
 	uint32_t cells;
 
 	detect_part_from_text(reader, text);
-	name_simplify(text, simple, sizeof(simple));
+	column_name_to_lower_alnum(text, simple, sizeof(simple));
 	if (strncmp(simple, cells_key, strlen(cells_key)) == 0 &&
 	    parse_unsigned(simple + strlen(cells_key), 99, &cells))
 		source->cells_in_series = cells;
@@ -111,9 +111,10 @@ static void read_heading_line(struct reader *reader)
 	text_make_printable(source->title);
 }
 
-static enum gauge_status read_heading(struct reader *reader, struct gauge_error *error)
+static enum gauge_status read_through_column_headings(struct log_reader *reader,
+						      struct gauge_error *error)
 {
-	struct lines *lines = &reader->lines;
+	struct line_reader *lines = &reader->lines;
 	const char *missing = NULL;
 	size_t nearest_line = 0;
 
@@ -124,7 +125,7 @@ static enum gauge_status read_heading(struct reader *reader, struct gauge_error 
 		if (!found)
 			break;
 
-		const size_t named = columns_find(lines->text, &reader->layout);
+		const size_t named = columns_match_heading_line(lines->text, &reader->layout);
 
 		if (named == NEEDED_COLUMNS)
 			return GAUGE_OK;
@@ -136,7 +137,7 @@ static enum gauge_status read_heading(struct reader *reader, struct gauge_error 
 			if (!reader->layout.place[COLUMN_VOLTAGE].present)
 				missing = "the voltage, such as Voltage";
 		}
-		read_heading_line(reader);
+		parse_log_preamble_line(reader);
 	}
 	if (missing)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
@@ -151,7 +152,7 @@ static enum gauge_status read_heading(struct reader *reader, struct gauge_error 
 /*
  * Returns the text of this column in the current row, or NULL if the row does not have the column.
  */
-static char *column_text_in_row(const struct reader *reader, size_t column)
+static char *column_text_in_row(const struct log_reader *reader, size_t column)
 {
 	const struct column_match *place = &reader->layout.place[column];
 
@@ -160,8 +161,8 @@ static char *column_text_in_row(const struct reader *reader, size_t column)
 	return reader->cells.text[place->cell];
 }
 
-static void tally_csv_field(const struct reader *reader, size_t cell,
-			    struct csv_field_tally *sighting)
+static void count_suspect_csv_field(const struct log_reader *reader, size_t cell,
+				    struct suspect_field_tally *sighting)
 {
 	if (sighting->count++ > 0)
 		return;
@@ -184,7 +185,7 @@ static bool is_hex_column(size_t column)
 	return column >= COLUMN_COUNT || column_formats[column].hex_digits;
 }
 
-static double read_number(struct reader *reader, size_t column)
+static double read_number(struct log_reader *reader, size_t column)
 {
 	const struct column_match *place = &reader->layout.place[column];
 	char *text = column_text_in_row(reader, column);
@@ -203,7 +204,7 @@ static double read_number(struct reader *reader, size_t column)
 	if (form == NUMBER_AMBIGUOUS &&
 	    (place->scale > 1 || !is_plausible(column, number * 1000 * place->scale + place->zero)))
 		form = NUMBER_DECIMAL;
-	tally_csv_field(reader, place->cell, &reader->forms[column][form]);
+	count_suspect_csv_field(reader, place->cell, &reader->forms[column][form]);
 	/* Some loggers copy Temperature() as it is, in tenths of a kelvin. */
 	if (column == COLUMN_TEMPERATURE && !place->has_unit && number > 2000)
 		return number / 10 - 273.15;
@@ -214,10 +215,10 @@ static double read_number(struct reader *reader, size_t column)
  * Removes the time-of-day fields that follow a date. With blanks as separators, "2024-01-31 9:15:00
  * PM" splits into three fields but has only one column name.
  */
-static void drop_time_of_day_fields(struct reader *reader)
+static void drop_time_of_day_fields(struct log_reader *reader)
 {
 	const struct column_match *date = &reader->layout.place[COLUMN_DATE_TIME];
-	struct cells *cells = &reader->cells;
+	struct log_line_fields *cells = &reader->cells;
 	const size_t next = date->cell + 1;
 
 	while (date->present && next < cells->count &&
@@ -229,7 +230,7 @@ static void drop_time_of_day_fields(struct reader *reader)
 	}
 }
 
-static void parse_fields_into_row(struct reader *reader, struct log_row *row)
+static void parse_fields_into_row(struct log_reader *reader, struct log_row *row)
 {
 	double *value = row->value;
 
@@ -271,12 +272,12 @@ static void parse_fields_into_row(struct reader *reader, struct log_row *row)
 		value[COLUMN_QEN] = (uint32_t)value[COLUMN_CONTROL_STATUS] & 1;
 }
 
-static void record_skipped_row(struct reader *reader, const struct log_row *row)
+static void record_skipped_row(struct log_reader *reader, const struct log_row *row)
 {
 	static const char *const wanted[] = { [COLUMN_ELAPSED] = "a time in seconds",
 					      [COLUMN_VOLTAGE] = "a voltage in mV",
 					      [COLUMN_CURRENT] = "a current in mA" };
-	struct log_source *source = reader->source;
+	struct log_file_info *source = reader->source;
 	size_t column = COLUMN_ELAPSED;
 
 	while (column < COLUMN_CURRENT && !isnan(row->value[column]))
@@ -299,7 +300,7 @@ static void record_skipped_row(struct reader *reader, const struct log_row *row)
  * Shifts the row's time so that it never goes back. A restarted logger appends to its file but
  * counts from zero again.
  */
-static void make_time_monotonic(struct reader *reader, struct log_row *row)
+static void make_time_monotonic(struct log_reader *reader, struct log_row *row)
 {
 	double *time = &row->value[COLUMN_ELAPSED];
 
@@ -316,21 +317,21 @@ static void make_time_monotonic(struct reader *reader, struct log_row *row)
  * Counts the current row if it has more fields than there are columns. An unquoted decimal comma
  * adds a field, and shifts later fields into the wrong columns.
  */
-static void count_row_with_extra_fields(struct reader *reader)
+static void count_row_with_extra_fields(struct log_reader *reader)
 {
 	size_t count = reader->cells.count;
 
 	while (count > 0 && !*reader->cells.text[count - 1])
 		count--;
 	if (reader->layout.separator == ',' && count > reader->layout.width)
-		tally_csv_field(reader, count - 1, &reader->extra_cells);
+		count_suspect_csv_field(reader, count - 1, &reader->extra_cells);
 }
 
-static enum gauge_status read_rows(struct reader *reader, row_visitor visit, void *user,
+static enum gauge_status read_rows(struct log_reader *reader, row_visitor visit, void *user,
 				   struct gauge_error *error)
 {
-	struct log_source *source = reader->source;
-	struct lines *lines = &reader->lines;
+	struct log_file_info *source = reader->source;
+	struct line_reader *lines = &reader->lines;
 	struct log_row row;
 
 	for (;;) {
@@ -341,7 +342,7 @@ static enum gauge_status read_rows(struct reader *reader, row_visitor visit, voi
 			return GAUGE_OK;
 		if (lines->text[strspn(lines->text, ",;|\t \"")] == '\0')
 			continue;
-		cells_split(lines->text, reader->layout.separator, &reader->cells);
+		split_log_line_into_fields(lines->text, reader->layout.separator, &reader->cells);
 		if (reader->layout.separator == ' ')
 			drop_time_of_day_fields(reader);
 		/*
@@ -367,11 +368,12 @@ static enum gauge_status read_rows(struct reader *reader, row_visitor visit, voi
  * Refuses a log whose numbers a spreadsheet has rewritten. Skipping those numbers as failed reads
  * could drop every discharge, and so change the verdict.
  */
-static enum gauge_status check_number_forms(const struct reader *reader, struct gauge_error *error)
+static enum gauge_status check_number_forms(const struct log_reader *reader,
+					    struct gauge_error *error)
 {
 	/* Tolerate a few bad lines, which a logger leaves when it is killed or loses bytes. */
 	const size_t tolerated = 2 + reader->source->rows / 1000;
-	const struct csv_field_tally *extra = &reader->extra_cells;
+	const struct suspect_field_tally *extra = &reader->extra_cells;
 	const char *path = reader->lines.path;
 
 	if (extra->count > tolerated)
@@ -380,9 +382,9 @@ static enum gauge_status check_number_forms(const struct reader *reader, struct 
 			    "around a cell with a decimal comma",
 			    path, extra->line, extra->cell, reader->layout.width);
 	for (size_t column = 0; column < READ_COLUMNS; column++) {
-		const struct csv_field_tally *forms = reader->forms[column];
-		const struct csv_field_tally *odd = &forms[NUMBER_NOT_PLAIN];
-		const struct csv_field_tally *group = &forms[NUMBER_AMBIGUOUS];
+		const struct suspect_field_tally *forms = reader->forms[column];
+		const struct suspect_field_tally *odd = &forms[NUMBER_NOT_PLAIN];
+		const struct suspect_field_tally *group = &forms[NUMBER_AMBIGUOUS];
 
 		if (odd->count > tolerated)
 			return FAIL(error, GAUGE_BAD_INPUT, "syntax",
@@ -401,13 +403,13 @@ static enum gauge_status check_number_forms(const struct reader *reader, struct 
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_log(struct reader *reader, const char *path, row_visitor visit,
+static enum gauge_status read_log(struct log_reader *reader, const char *path, row_visitor visit,
 				  void *user, struct gauge_error *error)
 {
-	const struct log_source *source = reader->source;
+	const struct log_file_info *source = reader->source;
 
 	TRY(lines_open(&reader->lines, path, error));
-	TRY(read_heading(reader, error));
+	TRY(read_through_column_headings(reader, error));
 	TRY(read_rows(reader, visit, user, error));
 	if (reader->unreadable_rows > source->rows)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
@@ -424,14 +426,14 @@ static enum gauge_status read_log(struct reader *reader, const char *path, row_v
 }
 
 enum gauge_status log_read(const struct gauge_options *options, const char *path,
-			   struct log_source *source, row_visitor visit, void *user,
+			   struct log_file_info *source, row_visitor visit, void *user,
 			   struct gauge_error *error)
 {
-	struct reader *reader = calloc(1, sizeof(*reader));
+	struct log_reader *reader = calloc(1, sizeof(*reader));
 
 	if (!reader)
 		return FAIL_NO_MEMORY(error);
-	*source = (struct log_source){ .part = options->part };
+	*source = (struct log_file_info){ .part = options->part };
 	reader->options = options;
 	reader->source = source;
 
@@ -442,8 +444,8 @@ enum gauge_status log_read(const struct gauge_options *options, const char *path
 	return status;
 }
 
-enum gauge_status log_refuse_overwrite(const char *log, const char *output,
-				       struct gauge_error *error)
+enum gauge_status log_check_output_is_other_file(const char *log, const char *output,
+						 struct gauge_error *error)
 {
 	struct stat first, second;
 

@@ -7,7 +7,7 @@
 #include "config/options.h"
 
 /* The details found in a log's heading, and counts of its good and bad rows. */
-struct log_source {
+struct log_file_info {
 	/* the gauge model; NULL if neither the options nor the log specify a known model */
 	const struct part *part;
 	char title[160];          /* the first non-empty line above the column names */
@@ -23,14 +23,14 @@ typedef enum gauge_status (*row_visitor)(void *user, const struct log_row *row,
 
 /* Calls visit for every row that has a time, in order, including rows without readings. */
 enum gauge_status log_read(const struct gauge_options *options, const char *path,
-			   struct log_source *source, row_visitor visit, void *user,
+			   struct log_file_info *source, row_visitor visit, void *user,
 			   struct gauge_error *error);
 
 /*
  * Fails with GAUGE_BAD_INPUT if output is the same file as log, which may have taken days to
  * record.
  */
-enum gauge_status log_refuse_overwrite(const char *log, const char *output,
-				       struct gauge_error *error);
+enum gauge_status log_check_output_is_other_file(const char *log, const char *output,
+						 struct gauge_error *error);
 
 #endif

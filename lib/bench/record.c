@@ -17,8 +17,8 @@
 #define MIN_INTERVAL_S 0.5
 #define MAX_INTERVAL_S (24 * SECONDS_PER_HOUR)
 
-struct recording {
-	struct sampler sampler;
+struct log_recording {
+	struct pack_sampler sampler;
 	struct log_writer writer;
 	cJSON *fields;
 	size_t missed_rows;
@@ -29,10 +29,11 @@ struct recording {
  * Reads one row. If no key unseals the pack, warns and leaves out the data flash columns from then
  * on.
  */
-static enum gauge_status read_row(struct recording *recording, struct log_row *row,
-				  struct gauge_error *error)
+static enum gauge_status read_row_without_flash_if_locked(struct log_recording *recording,
+							  struct log_row *row,
+							  struct gauge_error *error)
 {
-	struct sampler *sampler = &recording->sampler;
+	struct pack_sampler *sampler = &recording->sampler;
 	const enum gauge_status status = sampler_read_row(sampler, row, error);
 
 	if (status != GAUGE_LOCKED)
@@ -47,10 +48,10 @@ static enum gauge_status read_row(struct recording *recording, struct log_row *r
  * Warns when contact is lost or comes back, and counts missed rows. The warnings are not added to
  * the report, which would otherwise grow without limit.
  */
-static void report_contact_change(struct recording *recording, enum gauge_status status,
+static void report_contact_change(struct log_recording *recording, enum gauge_status status,
 				  const struct gauge_error *error)
 {
-	const struct sampler *sampler = &recording->sampler;
+	const struct pack_sampler *sampler = &recording->sampler;
 
 	if (status != GAUGE_OK && recording->has_contact)
 		options_warn(sampler->options, sampler->adapter, NULL,
@@ -62,7 +63,7 @@ static void report_contact_change(struct recording *recording, enum gauge_status
 		recording->missed_rows++;
 }
 
-static void show_progress(const struct recording *recording, const struct log_row *row,
+static void show_progress(const struct log_recording *recording, const struct log_row *row,
 			  uint32_t count)
 {
 	const size_t rows = recording->writer.rows;
@@ -77,14 +78,15 @@ static void show_progress(const struct recording *recording, const struct log_ro
 	sampler_report_progress(&recording->sampler, text, (uint32_t)rows, count);
 }
 
-static enum gauge_status record_rows(struct recording *recording, const char *path,
-				     uint64_t interval, uint32_t count, struct gauge_error *error)
+static enum gauge_status sample_rows_into_log(struct log_recording *recording, const char *path,
+					      uint64_t interval, uint32_t count,
+					      struct gauge_error *error)
 {
-	struct sampler *sampler = &recording->sampler;
+	struct pack_sampler *sampler = &recording->sampler;
 	struct log_writer *writer = &recording->writer;
 	struct log_row row;
 
-	TRY(read_row(recording, &row, error));
+	TRY(read_row_without_flash_if_locked(recording, &row, error));
 	json_set_text(recording->fields, "part", sampler->part->name);
 	if (sampler->options->flags & GAUGE_DRY_RUN)
 		return GAUGE_OK;
@@ -105,7 +107,8 @@ static enum gauge_status record_rows(struct recording *recording, const char *pa
 		if (writer->rows == count || !sampler_wait_until(sampler, due))
 			break;
 
-		const enum gauge_status status = read_row(recording, &row, error);
+		const enum gauge_status status =
+			read_row_without_flash_if_locked(recording, &row, error);
 
 		if (status != GAUGE_OK && sampler->adapter_gone) {
 			error_append(error, "; the same command continues the log");
@@ -125,9 +128,9 @@ static enum gauge_status record_rows(struct recording *recording, const char *pa
 enum gauge_status gauge_log(struct gauge_pack *pack, const char *path, const char *interval,
 			    uint32_t count, struct gauge_report *report, struct gauge_error *error)
 {
-	struct recording recording = { .writer.fd = -1,
-				       .fields = report_clear_fields(report),
-				       .has_contact = true };
+	struct log_recording recording = { .writer.fd = -1,
+					   .fields = report_clear_fields(report),
+					   .has_contact = true };
 	double seconds = DEFAULT_INTERVAL_S;
 
 	if (interval)
@@ -139,7 +142,7 @@ enum gauge_status gauge_log(struct gauge_pack *pack, const char *path, const cha
 
 	const uint64_t started_at = sampler_now(&recording.sampler);
 	enum gauge_status status =
-		record_rows(&recording, path, (uint64_t)(seconds * 1e6), count, error);
+		sample_rows_into_log(&recording, path, (uint64_t)(seconds * 1e6), count, error);
 
 	if (recording.sampler.may_be_unsealed)
 		status = FAIL(error, GAUGE_UNFINISHED, "no-gauge",

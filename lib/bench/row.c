@@ -58,7 +58,7 @@ bool row_has_readings(const struct log_row *row)
 void row_decode_bits(struct log_row *row, const struct part *part)
 {
 	static const struct {
-		enum column column, word;
+		enum log_column column, word;
 		const char *name;
 	} bits[] = {
 		{ COLUMN_FC, COLUMN_FLAGS, "fc" },
@@ -84,7 +84,7 @@ void row_decode_bits(struct log_row *row, const struct part *part)
 	}
 }
 
-static enum progress progress_from_update_status(double update_status)
+static enum learning_progress progress_from_update_status(double update_status)
 {
 	if (isnan(update_status))
 		return PROGRESS_UNKNOWN;
@@ -93,7 +93,7 @@ static enum progress progress_from_update_status(double update_status)
 	return (uint32_t)update_status & STATUS_QMAX ? PROGRESS_QMAX : PROGRESS_NONE;
 }
 
-double row_update_status(const struct log_row *row)
+double row_most_learned_update_status(const struct log_row *row)
 {
 	const double first = row->value[COLUMN_UPDATE_STATUS];
 	const double second = row->value[COLUMN_UPDATE_STATUS_1];
@@ -102,20 +102,20 @@ double row_update_status(const struct log_row *row)
 											: first;
 }
 
-enum progress row_progress(const struct log_row *row)
+enum learning_progress row_learning_progress(const struct log_row *row)
 {
 	/*
 	 * If the gauge has the QMAX_UP and RES_UP bits, use them. On such a gauge, Update Status
 	 * contains settings, not learning progress.
 	 */
 	if (isnan(row->value[COLUMN_QMAX_UP]) || isnan(row->value[COLUMN_RES_UP]))
-		return progress_from_update_status(row_update_status(row));
+		return progress_from_update_status(row_most_learned_update_status(row));
 	if (row->value[COLUMN_QMAX_UP] == 0)
 		return PROGRESS_NONE;
 	return row->value[COLUMN_RES_UP] == 0 ? PROGRESS_QMAX : PROGRESS_LEARNED;
 }
 
-double row_series_cells(const struct log_row *row)
+double row_series_cell_count(const struct log_row *row)
 {
 	/*
 	 * Clamp the number to what the gauge can store in its one byte, since a log may hold any

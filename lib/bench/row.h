@@ -11,7 +11,7 @@
 #define ROW_TEXT_SIZE 64
 
 /* The columns of a log, in the order in which gaugectl writes them. */
-enum column {
+enum log_column {
 	COLUMN_ELAPSED,
 	COLUMN_VOLTAGE,
 	COLUMN_CURRENT,
@@ -61,7 +61,7 @@ struct log_row {
 #define ROW_TEXT(row, column) ((row)->text[(column)-NUMBER_COLUMNS])
 
 /* How far the gauge has learned. */
-enum progress {
+enum learning_progress {
 	PROGRESS_UNKNOWN,
 	PROGRESS_NONE,
 	PROGRESS_QMAX,
@@ -76,13 +76,13 @@ bool row_has_readings(const struct log_row *row);
  * positions.
  */
 void row_decode_bits(struct log_row *row, const struct part *part);
-enum progress row_progress(const struct log_row *row);
+enum learning_progress row_learning_progress(const struct log_row *row);
 /*
  * Returns the row's Update Status, or NAN. If the gauge has two battery profiles, uses the profile
  * that has learned more.
  */
-double row_update_status(const struct log_row *row);
+double row_most_learned_update_status(const struct log_row *row);
 /* The number of cells in series; 1 if the row does not give it. */
-double row_series_cells(const struct log_row *row);
+double row_series_cell_count(const struct log_row *row);
 
 #endif

@@ -24,7 +24,7 @@
 #define STOP_CHECK_INTERVAL MILLISECONDS(200)
 
 struct column_source {
-	enum column column;
+	enum log_column column;
 	const char *id;
 };
 
@@ -54,11 +54,11 @@ static const struct column_source settings[] = {
 	{ COLUMN_SERIES_CELLS, "number_of_series_cells" },
 };
 
-void sampler_init(struct sampler *sampler, struct gauge_pack *pack)
+void sampler_init(struct pack_sampler *sampler, struct gauge_pack *pack)
 {
-	*sampler = (struct sampler){ .pack = pack,
-				     .options = pack->options,
-				     .adapter = pack->bus.name };
+	*sampler = (struct pack_sampler){ .pack = pack,
+					  .options = pack->options,
+					  .adapter = pack->bus.name };
 	row_clear(&sampler->last);
 }
 
@@ -90,7 +90,7 @@ static enum gauge_status read_parameters(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_data_flash_if_needed(const struct sampler *sampler,
+static enum gauge_status read_data_flash_if_needed(const struct pack_sampler *sampler,
 						   struct session *session, struct log_row *row)
 {
 	const double *last = sampler->last.value, *value = row->value;
@@ -111,7 +111,7 @@ static enum gauge_status read_data_flash_if_needed(const struct sampler *sampler
 	if (sampler->skips_flash || (session->access == GAUGE_SEALED && !is_wanted))
 		return GAUGE_OK;
 	TRY(read_parameters(session, learned_parameters, COUNT(learned_parameters), row));
-	if (row_update_status(row) == value[COLUMN_UPDATE_STATUS_1] &&
+	if (row_most_learned_update_status(row) == value[COLUMN_UPDATE_STATUS_1] &&
 	    value[COLUMN_UPDATE_STATUS_1] != value[COLUMN_UPDATE_STATUS])
 		TRY(read_parameters(session, &second_profile_qmax, 1, row));
 	if (!is_due)
@@ -123,8 +123,8 @@ static enum gauge_status read_data_flash_if_needed(const struct sampler *sampler
 	return read_parameters(session, settings, COUNT(settings), row);
 }
 
-static enum gauge_status read_row(struct sampler *sampler, struct session *session,
-				  struct log_row *row)
+static enum gauge_status identify_gauge_and_read_row(struct pack_sampler *sampler,
+						     struct session *session, struct log_row *row)
 {
 	TRY(session_identify(session, NEED_TABLE));
 	sampler->part = session->part;
@@ -140,12 +140,13 @@ static enum gauge_status read_row(struct sampler *sampler, struct session *sessi
 		TRY(reading_read_by_id(session, readings[i].id, &value));
 		row->value[readings[i].column] = value;
 	}
-	row->value[COLUMN_TEMPERATURE] = reading_to_celsius(row->value[COLUMN_TEMPERATURE]);
+	row->value[COLUMN_TEMPERATURE] =
+		reading_decikelvin_to_celsius(row->value[COLUMN_TEMPERATURE]);
 	row_decode_bits(row, session->part);
 	return read_data_flash_if_needed(sampler, session, row);
 }
 
-enum gauge_status sampler_read_row(struct sampler *sampler, struct log_row *row,
+enum gauge_status sampler_read_row(struct pack_sampler *sampler, struct log_row *row,
 				   struct gauge_error *error)
 {
 	struct session session;
@@ -156,7 +157,7 @@ enum gauge_status sampler_read_row(struct sampler *sampler, struct log_row *row,
 	if (sampler->ignores_stop)
 		session_defer_stop(&session);
 
-	enum gauge_status status = read_row(sampler, &session, row);
+	enum gauge_status status = identify_gauge_and_read_row(sampler, &session, row);
 	const struct gauge_error cause = status == GAUGE_OK ? (struct gauge_error){ 0 } : *error;
 	/* Pass GAUGE_OK, so that the result of session_end() says only whether resealing worked. */
 	const enum gauge_status ended = session_end(&session, GAUGE_OK);
@@ -176,25 +177,25 @@ enum gauge_status sampler_read_row(struct sampler *sampler, struct log_row *row,
 	}
 	if (sampler->read_at >= sampler->flash_due_at)
 		sampler->flash_due_at = sampler->read_at + FLASH_INTERVAL;
-	if (row_progress(row) == PROGRESS_LEARNED)
+	if (row_learning_progress(row) == PROGRESS_LEARNED)
 		sampler->learned_readings++;
-	else if (row_progress(row) != PROGRESS_UNKNOWN)
+	else if (row_learning_progress(row) != PROGRESS_UNKNOWN)
 		sampler->learned_readings = 0;
 	sampler->last = *row;
 	return GAUGE_OK;
 }
 
-uint64_t sampler_now(const struct sampler *sampler)
+uint64_t sampler_now(const struct pack_sampler *sampler)
 {
 	return link_now(&sampler->pack->link);
 }
 
-void sampler_sleep(const struct sampler *sampler, uint64_t microseconds)
+void sampler_sleep(const struct pack_sampler *sampler, uint64_t microseconds)
 {
 	link_sleep(&sampler->pack->link, microseconds);
 }
 
-bool sampler_wait_until(const struct sampler *sampler, uint64_t time)
+bool sampler_wait_until(const struct pack_sampler *sampler, uint64_t time)
 {
 	while (!options_stop_requested(sampler->options)) {
 		const uint64_t now = sampler_now(sampler);
@@ -207,7 +208,7 @@ bool sampler_wait_until(const struct sampler *sampler, uint64_t time)
 	return false;
 }
 
-void sampler_report_progress(const struct sampler *sampler, const char *text, uint32_t done,
+void sampler_report_progress(const struct pack_sampler *sampler, const char *text, uint32_t done,
 			     uint32_t total)
 {
 	options_send_event(sampler->options, &(struct gauge_event){ .kind = GAUGE_EVENT_PROGRESS,
@@ -217,7 +218,7 @@ void sampler_report_progress(const struct sampler *sampler, const char *text, ui
 								    .total = total });
 }
 
-void sampler_notify_operator(const struct sampler *sampler, const char *format, ...)
+void sampler_notify_operator(const struct pack_sampler *sampler, const char *format, ...)
 {
 	char text[256];
 	va_list arguments;

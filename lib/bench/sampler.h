@@ -8,7 +8,7 @@
 #include "bench/row.h"
 #include "config/options.h"
 
-struct sampler {
+struct pack_sampler {
 	struct gauge_pack *pack;
 	const struct gauge_options *options;
 	const char *adapter;
@@ -25,24 +25,25 @@ struct sampler {
 	bool adapter_gone;    /* the adapter was unplugged, so retrying cannot help */
 };
 
-void sampler_init(struct sampler *sampler, struct gauge_pack *pack);
+void sampler_init(struct pack_sampler *sampler, struct gauge_pack *pack);
 
 /*
  * Identifies the pack and reads one row, except its time columns. A sealed pack is unsealed and
  * resealed only every 15 minutes and when a status bit changes. In other rows the data flash
  * columns are empty. After a failure, the row contains only the error code, in its note column.
  */
-enum gauge_status sampler_read_row(struct sampler *sampler, struct log_row *row,
+enum gauge_status sampler_read_row(struct pack_sampler *sampler, struct log_row *row,
 				   struct gauge_error *error);
 
-uint64_t sampler_now(const struct sampler *sampler);
+uint64_t sampler_now(const struct pack_sampler *sampler);
 /* Waits until this time on the bus clock. Returns false early if a stop is requested. */
-bool sampler_wait_until(const struct sampler *sampler, uint64_t time);
+bool sampler_wait_until(const struct pack_sampler *sampler, uint64_t time);
 /* Sleeps on the bus clock, even if a stop is requested. */
-void sampler_sleep(const struct sampler *sampler, uint64_t microseconds);
-void sampler_report_progress(const struct sampler *sampler, const char *text, uint32_t done,
+void sampler_sleep(const struct pack_sampler *sampler, uint64_t microseconds);
+void sampler_report_progress(const struct pack_sampler *sampler, const char *text, uint32_t done,
 			     uint32_t total);
 /* Sends the operator a notice, such as the start of a step or an action to take. */
-void sampler_notify_operator(const struct sampler *sampler, const char *format, ...) PRINTF_LIKE(2);
+void sampler_notify_operator(const struct pack_sampler *sampler, const char *format, ...)
+	PRINTF_LIKE(2);
 
 #endif

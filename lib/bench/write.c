@@ -55,7 +55,7 @@ static enum gauge_status prepare_to_append(struct log_writer *writer, off_t size
 	return GAUGE_OK;
 }
 
-struct existing_row_visit {
+struct existing_rows_context {
 	struct log_writer *writer;
 	row_visitor visit;
 	void *user;
@@ -64,7 +64,7 @@ struct existing_row_visit {
 static enum gauge_status remember_last_row(void *user, const struct log_row *row,
 					   struct gauge_error *error)
 {
-	const struct existing_row_visit *earlier = user;
+	const struct existing_rows_context *earlier = user;
 
 	earlier->writer->last = *row;
 	return earlier->visit ? earlier->visit(earlier->user, row, error) : GAUGE_OK;
@@ -74,8 +74,8 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 				  const char *path, row_visitor visit, void *user,
 				  struct gauge_error *error)
 {
-	struct existing_row_visit earlier = { writer, visit, user };
-	struct log_source source;
+	struct existing_rows_context earlier = { writer, visit, user };
+	struct log_file_info source;
 	struct stat info;
 	/*
 	 * Open a pipe for writing only. If we also had it open for reading, writes would not fail

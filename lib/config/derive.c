@@ -38,8 +38,9 @@ static enum gauge_status run_hkdf(const uint8_t master[MASTER_SIZE], int mode, c
  * Computes HKDF's expand step (RFC 5869, 2.3) with the token's HMAC: output block n is the HMAC of
  * block n - 1, `info` and the byte n. HMAC is used because few PKCS#11 tokens support HKDF.
  */
-static enum gauge_status expand_in_token(struct token *token, const char *info, size_t info_size,
-					 uint8_t bytes[DERIVED_SIZE], struct gauge_error *error)
+static enum gauge_status hkdf_expand_in_token(struct token *token, const char *info,
+					      size_t info_size, uint8_t bytes[DERIVED_SIZE],
+					      struct gauge_error *error)
 {
 	uint8_t message[TOKEN_HMAC_SIZE + INFO_SIZE];
 	enum gauge_status status = GAUGE_OK;
@@ -76,7 +77,7 @@ static enum gauge_status derive_key(const struct key_file *file, const char *pur
 
 	snprintf(info, sizeof(info), "libgauge/1/%s/%s", purpose, serial);
 	if (file->token)
-		status = expand_in_token(file->token, info, strlen(info), bytes, error);
+		status = hkdf_expand_in_token(file->token, info, strlen(info), bytes, error);
 	else
 		status = run_hkdf(file->master, EVP_KDF_HKDF_MODE_EXTRACT_AND_EXPAND, info, bytes,
 				  sizeof(bytes), error);
@@ -94,7 +95,7 @@ static enum gauge_status derive_key(const struct key_file *file, const char *pur
 }
 
 enum gauge_status key_file_compute_keys(const struct key_file *file, const char *serial,
-					struct keys *keys, struct gauge_error *error)
+					struct pack_keys *keys, struct gauge_error *error)
 {
 	*keys = file->fixed;
 	if (!file->has_master || !*serial)

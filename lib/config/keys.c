@@ -34,8 +34,9 @@ bool access_key_is_factory(const uint8_t key[ACCESS_KEY_SIZE])
  * Reads the key or master secret in the JSON member `name`. Error messages never quote the value,
  * because even a mistyped key reveals most of the real key.
  */
-static enum gauge_status read_secret(const struct json_file *json, const char *name, uint8_t *key,
-				     size_t size, bool *given, struct gauge_error *error)
+static enum gauge_status parse_hex_key_member(const struct json_file *json, const char *name,
+					      uint8_t *key, size_t size, bool *given,
+					      struct gauge_error *error)
 {
 	const cJSON *item = cJSON_GetObjectItemCaseSensitive(json->root, name);
 
@@ -62,8 +63,8 @@ static enum gauge_status read_token_members(const struct json_file *json, struct
 	bool has_check;
 
 	TRY(json_get_text(json, json->root, "token", JSON_OPTIONAL, &uri, error));
-	TRY(read_secret(json, "token_check", file->token_check, MASTER_CHECK_SIZE, &has_check,
-			error));
+	TRY(parse_hex_key_member(json, "token_check", file->token_check, MASTER_CHECK_SIZE,
+				 &has_check, error));
 	if ((uri != NULL) != has_check)
 		return JSON_FAIL(json, item ? item : json->root, error,
 				 "\"token\" and \"token_check\" go together; "
@@ -81,8 +82,8 @@ static enum gauge_status read_token_members(const struct json_file *json, struct
 	return status;
 }
 
-static enum gauge_status read_key_file(const struct json_file *json, struct key_file *file,
-				       struct gauge_error *error)
+static enum gauge_status parse_key_file_members(const struct json_file *json, struct key_file *file,
+						struct gauge_error *error)
 {
 	static const char *const names[] = { "format", "version", "id",          "comment",
 					     "demo",   "unseal",  "full_access", "auth",
@@ -96,12 +97,14 @@ static enum gauge_status read_key_file(const struct json_file *json, struct key_
 	if (!text_copy(file->id, sizeof(file->id), id))
 		return JSON_FAIL(json, cJSON_GetObjectItem(json->root, "id"), error,
 				 "\"id\" is longer than %zu bytes", sizeof(file->id) - 1);
-	TRY(read_secret(json, "unseal", file->fixed.unseal, ACCESS_KEY_SIZE, &file->has_unseal,
-			error));
-	TRY(read_secret(json, "full_access", file->fixed.full_access, ACCESS_KEY_SIZE,
-			&file->has_full_access, error));
-	TRY(read_secret(json, "auth", file->fixed.auth, AUTH_KEY_SIZE, &file->has_auth, error));
-	TRY(read_secret(json, "master", file->master, MASTER_SIZE, &file->has_master, error));
+	TRY(parse_hex_key_member(json, "unseal", file->fixed.unseal, ACCESS_KEY_SIZE,
+				 &file->has_unseal, error));
+	TRY(parse_hex_key_member(json, "full_access", file->fixed.full_access, ACCESS_KEY_SIZE,
+				 &file->has_full_access, error));
+	TRY(parse_hex_key_member(json, "auth", file->fixed.auth, AUTH_KEY_SIZE, &file->has_auth,
+				 error));
+	TRY(parse_hex_key_member(json, "master", file->master, MASTER_SIZE, &file->has_master,
+				 error));
 	TRY(read_token_members(json, file, error));
 	if (!file->has_unseal && !file->has_full_access && !file->has_auth && !file->has_master)
 		return JSON_FAIL(
@@ -118,7 +121,7 @@ enum gauge_status key_file_parse(const char *path, const void *data, size_t size
 
 	*file = (struct key_file){ .fixed = default_traits.factory_keys };
 	if (status == GAUGE_OK)
-		status = read_key_file(&json, file, error);
+		status = parse_key_file_members(&json, file, error);
 	json_close(&json);
 	if (status != GAUGE_OK)
 		key_file_close(file);

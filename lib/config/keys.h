@@ -14,7 +14,7 @@
  * key_file_close() only on the original, and just wipe the copy.
  */
 struct key_file {
-	struct keys fixed; /* the keys in the file; omitted keys have their factory values */
+	struct pack_keys fixed; /* the keys in the file; omitted keys have their factory values */
 	bool has_unseal, has_full_access, has_auth, has_master;
 	bool demo; /* the file says that its keys are published, not secret */
 	uint8_t master[MASTER_SIZE];
@@ -44,7 +44,7 @@ bool key_file_has_derived_keys(const struct key_file *file);
  * longer reachable. This function is thread-safe.
  */
 enum gauge_status key_file_compute_keys(const struct key_file *file, const char *serial,
-					struct keys *keys, struct gauge_error *error);
+					struct pack_keys *keys, struct gauge_error *error);
 /* Derives a check value that identifies the master secret without revealing it or any key. */
 enum gauge_status key_file_compute_master_check(const struct key_file *file,
 						uint8_t check[MASTER_CHECK_SIZE],

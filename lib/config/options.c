@@ -12,7 +12,7 @@
 #include "base/suggest.h"
 #include "base/text.h"
 
-/* The names that --allow accepts, in the order of the bits of enum allowance. */
+/* The names that --allow accepts, in the order of the bits of enum safety_override. */
 static const char *const allowance_names[] = {
 	"range",        "part",       "unconfirmed", "image-keys", "demo-keys", "hdq",
 	"subcommand",   "unverified", "correction",  "test-write", "firmware",  "chemistry",

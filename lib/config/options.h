@@ -9,7 +9,7 @@
 #include "parts/catalog.h"
 
 /* The safety checks that the user can override with --allow, one bit each. */
-enum allowance {
+enum safety_override {
 	ALLOW_RANGE = 1 << 0,
 	ALLOW_PART = 1 << 1,
 	ALLOW_UNCONFIRMED = 1 << 2,
@@ -39,7 +39,7 @@ struct gauge_options {
 	bool has_firmware;
 	uint16_t firmware; /* the firmware version that a .dfi file is meant for */
 	uint32_t flags;    /* bits of enum gauge_flag */
-	uint32_t allowed;  /* bits of enum allowance */
+	uint32_t allowed;  /* bits of enum safety_override */
 	struct key_file key_files[MAX_KEY_FILES]; /* in the order in which they are tried */
 	size_t key_file_count;
 	char serial[SERIAL_SIZE];

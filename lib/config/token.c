@@ -192,7 +192,8 @@ static CK_ULONG append_label_and_id(const struct token *token, CK_ATTRIBUTE *att
 	return count;
 }
 
-static enum gauge_status find_key(struct token *token, bool *found, struct gauge_error *error)
+static enum gauge_status find_secret_key_in_token(struct token *token, bool *found,
+						  struct gauge_error *error)
 {
 	CK_OBJECT_CLASS class = CKO_SECRET_KEY;
 	CK_ATTRIBUTE attributes[3] = { { CKA_CLASS, &class, sizeof(class) } };
@@ -229,7 +230,7 @@ enum gauge_status token_open(struct token *token, enum token_access access, bool
 				"open a session", error));
 	token->session = session;
 	TRY(log_in_to_token(token, flags, error));
-	return find_key(token, key_found, error);
+	return find_secret_key_in_token(token, key_found, error);
 }
 
 enum gauge_status token_hmac(struct token *token, const uint8_t *message, size_t size,
@@ -283,7 +284,7 @@ enum gauge_status token_create_key(struct token *token, const uint8_t *secret, s
 		"store the master", error);
 }
 
-enum gauge_status token_check_unreadable(struct token *token, struct gauge_error *error)
+enum gauge_status token_check_key_is_unreadable(struct token *token, struct gauge_error *error)
 {
 	CK_BBOOL sensitive = CK_FALSE, extractable = CK_TRUE;
 	uint8_t secret[TOKEN_HMAC_SIZE];

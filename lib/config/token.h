@@ -37,7 +37,7 @@ enum gauge_status token_create_key(struct token *token, const uint8_t *secret, s
  * Fails unless the token marks the key as sensitive and not extractable, and refuses a request for
  * its value.
  */
-enum gauge_status token_check_unreadable(struct token *token, struct gauge_error *error);
+enum gauge_status token_check_key_is_unreadable(struct token *token, struct gauge_error *error);
 /* Deletes the key that token_create_key() stored. Returns false if that fails. */
 bool token_destroy_key(struct token *token);
 

@@ -43,7 +43,7 @@ enum gauge_status token_create_key(struct token *token, const uint8_t *secret, s
 	return fail_not_built(error);
 }
 
-enum gauge_status token_check_unreadable(struct token *token, struct gauge_error *error)
+enum gauge_status token_check_key_is_unreadable(struct token *token, struct gauge_error *error)
 {
 	(void)token;
 	return fail_not_built(error);

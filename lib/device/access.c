@@ -20,8 +20,8 @@
 #define SEAL_ROUNDS 3
 
 /* The keys to try, in order. */
-struct key_list {
-	struct keys keys[5 + 2 * MAX_KEY_FILES];
+struct candidate_key_list {
+	struct pack_keys keys[5 + 2 * MAX_KEY_FILES];
 	size_t count;
 };
 
@@ -63,7 +63,7 @@ enum gauge_status access_try_wrong_key(struct session *session, const uint8_t ke
 		session, key, session->unseal_time ? session->unseal_time : KEY_PATIENCE);
 }
 
-void access_start_key_delay(struct session *session)
+void access_start_unseal_delay(struct session *session)
 {
 	session->pack->accepts_keys_at =
 		link_now(session->link) + MILLISECONDS(session->traits->unseal_delay_ms);
@@ -93,7 +93,7 @@ enum gauge_status access_seal(struct session *session)
 				break;
 			link_sleep(session->link, POLL_PAUSE);
 		}
-		access_start_key_delay(session);
+		access_start_unseal_delay(session);
 	}
 	if (session->access != GAUGE_SEALED)
 		return FAIL(session->error, GAUGE_FAILED, "not-sealed",
@@ -101,7 +101,7 @@ enum gauge_status access_seal(struct session *session)
 	return GAUGE_OK;
 }
 
-void access_expect_keys(struct session *session, const struct keys *keys)
+void access_remember_pack_keys(struct session *session, const struct pack_keys *keys)
 {
 	if (!session->has_keys)
 		session->former_keys = *keys;
@@ -117,7 +117,8 @@ const char *access_serial_for_key_derivation(const struct session *session)
 }
 
 static enum gauge_status add_keys_from_file(const struct session *session,
-					    const struct key_file *file, struct key_list *list)
+					    const struct key_file *file,
+					    struct candidate_key_list *list)
 {
 	const char *given = session->options->serial;
 
@@ -138,7 +139,8 @@ static enum gauge_status add_keys_from_file(const struct session *session,
  * Lists the keys to try on the pack. The likeliest keys come first, because a wrong key can make
  * the gauge ignore the right one.
  */
-static enum gauge_status list_keys_to_try(const struct session *session, struct key_list *list)
+static enum gauge_status list_keys_to_try(const struct session *session,
+					  struct candidate_key_list *list)
 {
 	list->count = 0;
 	if (session->has_keys) {
@@ -156,7 +158,8 @@ static enum gauge_status list_keys_to_try(const struct session *session, struct 
 }
 
 /* Returns the key that raises a gauge from this access level to the next. */
-static const uint8_t *key_to_leave_level(const struct keys *keys, enum gauge_access level)
+static const uint8_t *key_for_next_access_level(const struct pack_keys *keys,
+						enum gauge_access level)
 {
 	return level == GAUGE_SEALED ? keys->unseal : keys->full_access;
 }
@@ -165,13 +168,13 @@ static const uint8_t *key_to_leave_level(const struct keys *keys, enum gauge_acc
  * True if one of the first `count` entries of the list has this key for leaving `level`. The
  * comparison takes constant time.
  */
-static bool list_contains_key(const struct key_list *list, size_t count, enum gauge_access level,
-			      const uint8_t *key)
+static bool list_contains_key(const struct candidate_key_list *list, size_t count,
+			      enum gauge_access level, const uint8_t *key)
 {
 	size_t matches = 0;
 
 	for (size_t i = 0; i < count; i++)
-		matches += secrets_equal(key_to_leave_level(&list->keys[i], level), key,
+		matches += secrets_equal(key_for_next_access_level(&list->keys[i], level), key,
 					 ACCESS_KEY_SIZE);
 	return matches > 0;
 }
@@ -196,24 +199,25 @@ static enum gauge_status fail_no_key_unlocks(const struct session *session)
  * Raises the access level by one step, trying each key of the list. Moves the keys that worked to
  * the front of the list, so that they are tried first for the next step.
  */
-static enum gauge_status unlock_next_level(struct session *session, struct key_list *list)
+static enum gauge_status unlock_next_level(struct session *session, struct candidate_key_list *list)
 {
 	const enum gauge_access from = session->access;
 
 	for (size_t round = 0; round < KEY_ROUNDS; round++) {
 		for (size_t i = 0; i < list->count; i++) {
 			if (list_contains_key(list, i, from,
-					      key_to_leave_level(&list->keys[i], from)))
+					      key_for_next_access_level(&list->keys[i], from)))
 				continue;
 			TRY(session_check_stop_request(session));
 			if (round == KEY_ROUNDS - 1)
 				link_sleep(session->link, KEY_LOCKOUT);
 			TRY(identity_confirm_same_pack(session));
 			TRY(send_key_and_await_unlock(
-				session, key_to_leave_level(&list->keys[i], from), KEY_PATIENCE));
+				session, key_for_next_access_level(&list->keys[i], from),
+				KEY_PATIENCE));
 			if (session->access == from)
 				continue;
-			access_expect_keys(session, &list->keys[i]);
+			access_remember_pack_keys(session, &list->keys[i]);
 			list->keys[i] = list->keys[0];
 			list->keys[0] = session->keys;
 			return GAUGE_OK;
@@ -222,7 +226,7 @@ static enum gauge_status unlock_next_level(struct session *session, struct key_l
 	return fail_no_key_unlocks(session);
 }
 
-static enum gauge_status unlock_to_level(struct session *session, struct key_list *list,
+static enum gauge_status unlock_to_level(struct session *session, struct candidate_key_list *list,
 					 enum gauge_access level)
 {
 	enum gauge_status status = GAUGE_OK;
@@ -236,7 +240,7 @@ static enum gauge_status unlock_to_level(struct session *session, struct key_lis
 enum gauge_status access_check_keys_known(struct session *session, const uint8_t *stored,
 					  bool *known)
 {
-	struct key_list list;
+	struct candidate_key_list list;
 	const enum gauge_status status = list_keys_to_try(session, &list);
 
 	*known = status == GAUGE_OK && list_contains_key(&list, list.count, GAUGE_SEALED, stored) &&
@@ -251,7 +255,7 @@ static enum gauge_status get_or_read_key_block(struct session *session, const st
 	const uint8_t subclass = session->traits->key_subclass;
 
 	if (!block_set_find(&session->block_cache, subclass, 0))
-		TRY(block_load(session, subclass, 0));
+		TRY(block_read_without_unlocking(session, subclass, 0));
 	*block = block_set_find(&session->block_cache, subclass, 0);
 	return GAUGE_OK;
 }
@@ -278,16 +282,16 @@ enum gauge_status access_check_can_unlock_again(struct session *session, const s
 static enum gauge_status write_journal(struct session *session, bool any_serial,
 				       const char *erasing_for, struct gauge_error *error)
 {
-	struct journal journal = { .sealed = session->seal == SEAL_AT_END,
-				   .device_type = session->device_type,
-				   .any_serial = any_serial };
+	struct slot_journal journal = { .sealed = session->seal == SEAL_AT_END,
+					.device_type = session->device_type,
+					.any_serial = any_serial };
 
 	text_copy(journal.serial, sizeof(journal.serial), session->serial);
 	text_copy(journal.erasing_for, sizeof(journal.erasing_for), erasing_for);
 	return journal_write(session->pack->bus.name, &journal, error);
 }
 
-void access_journal_new_serial(struct session *session)
+void access_allow_any_serial_in_journal(struct session *session)
 {
 	struct gauge_error ignored;
 
@@ -303,10 +307,10 @@ enum gauge_status access_write_journal_before_rom(struct session *session, const
 	return GAUGE_OK;
 }
 
-void access_load_journal_in_rom_mode(struct session *session, struct journal *journal)
+void access_load_journal_in_rom_mode(struct session *session, struct slot_journal *journal)
 {
 	if (!journal_read(session->pack->bus.name, journal))
-		*journal = (struct journal){ 0 };
+		*journal = (struct slot_journal){ 0 };
 	session->seal = journal->sealed ? SEAL_AT_END : SEAL_LEAVE;
 }
 
@@ -334,7 +338,7 @@ bool access_needs_seal(const struct session *session)
 static enum gauge_status choose_seal_policy(struct session *session)
 {
 	struct gauge_error ignored;
-	struct journal journal;
+	struct slot_journal journal;
 	bool can_reopen;
 
 	if (session->access == GAUGE_SEALED) {
@@ -363,7 +367,7 @@ static enum gauge_status choose_seal_policy(struct session *session)
 
 enum gauge_status access_unlock(struct session *session, enum gauge_access level)
 {
-	struct key_list list;
+	struct candidate_key_list list;
 
 	TRY(identity_confirm_same_pack(session));
 	if (session->access_knowledge != ACCESS_KNOWN)
@@ -380,17 +384,17 @@ enum gauge_status access_unlock(struct session *session, enum gauge_access level
 	return unlock_to_level(session, &list, level);
 }
 
-enum gauge_status access_unlock_with_keys(struct session *session, const struct keys *keys,
+enum gauge_status access_unlock_with_keys(struct session *session, const struct pack_keys *keys,
 					  bool *keys_worked)
 {
 	*keys_worked = true;
 	while (session->access < access_highest_level(session)) {
 		const enum gauge_access from = session->access;
 
-		access_expect_keys(session, keys);
+		access_remember_pack_keys(session, keys);
 		TRY(access_unlock(session, from + 1));
-		if (!secrets_equal(key_to_leave_level(&session->keys, from),
-				   key_to_leave_level(keys, from), ACCESS_KEY_SIZE))
+		if (!secrets_equal(key_for_next_access_level(&session->keys, from),
+				   key_for_next_access_level(keys, from), ACCESS_KEY_SIZE))
 			*keys_worked = false;
 	}
 	return GAUGE_OK;
@@ -399,12 +403,12 @@ enum gauge_status access_unlock_with_keys(struct session *session, const struct 
 enum gauge_status access_read_keys(struct session *session)
 {
 	const struct block *stored;
-	struct keys keys;
+	struct pack_keys keys;
 
 	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
 	TRY(get_or_read_key_block(session, &stored));
 	memcpy(&keys, stored->data, sizeof(keys));
-	access_expect_keys(session, &keys);
+	access_remember_pack_keys(session, &keys);
 	OPENSSL_cleanse(&keys, sizeof(keys));
 	return GAUGE_OK;
 }

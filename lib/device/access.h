@@ -19,10 +19,10 @@ enum gauge_status access_unlock(struct session *session, enum gauge_access level
  * Unlocks the pack to its highest access level, trying `keys` first. Sets *keys_worked to false if
  * any step needed a different key.
  */
-enum gauge_status access_unlock_with_keys(struct session *session, const struct keys *keys,
+enum gauge_status access_unlock_with_keys(struct session *session, const struct pack_keys *keys,
 					  bool *keys_worked);
 /* Makes later unlocking try these keys first, and the session's previous keys second. */
-void access_expect_keys(struct session *session, const struct keys *keys);
+void access_remember_pack_keys(struct session *session, const struct pack_keys *keys);
 /*
  * Unlocks the pack to full access, reads its key block, and stores those keys in the session for
  * later unlocking.
@@ -39,7 +39,7 @@ enum gauge_status access_seal(struct session *session);
  * Records the earliest time at which the next key may be sent. Call this when the gauge has just
  * sealed, because some gauge models ignore keys for a while after sealing.
  */
-void access_start_key_delay(struct session *session);
+void access_start_unseal_delay(struct session *session);
 
 /* Makes the session seal the pack when the session ends. */
 void access_seal_at_end(struct session *session);
@@ -52,7 +52,7 @@ bool access_needs_seal(const struct session *session);
  * Records in the slot's journal file that the serial is being replaced. If this run is interrupted,
  * the next run then reseals the pack although its serial has changed.
  */
-void access_journal_new_serial(struct session *session);
+void access_allow_any_serial_in_journal(struct session *session);
 /*
  * Writes the slot's journal before ROM mode is used. `sha256` identifies the image for which the
  * gauge is about to be erased; it is "" if nothing will be erased.
@@ -62,7 +62,7 @@ enum gauge_status access_write_journal_before_rom(struct session *session, const
  * Reads the slot's journal for a gauge that was found in ROM mode. If the journal says that the
  * pack was sealed, the session will seal it at the end.
  */
-void access_load_journal_in_rom_mode(struct session *session, struct journal *journal);
+void access_load_journal_in_rom_mode(struct session *session, struct slot_journal *journal);
 
 /* Returns the serial to derive keys from: the pack's own, or --serial if the pack has none. */
 const char *access_serial_for_key_derivation(const struct session *session);

@@ -85,7 +85,7 @@ static enum gauge_status exchange_challenge(struct session *session, const uint8
  * True if the gauge returned the challenge unhashed. More than half of the bytes must match, which
  * allows for bytes that were lost on the bus.
  */
-static bool is_echo(const struct auth_answer *answer)
+static bool response_echoes_challenge(const struct auth_answer *answer)
 {
 	size_t same = 0;
 
@@ -106,7 +106,7 @@ enum gauge_status auth_send_challenge(struct session *session, struct auth_answe
 				       HASH_WAIT << attempt));
 		if (expected && secrets_equal(answer->response, expected, CHALLENGE_SIZE))
 			return GAUGE_OK;
-		if (attempt > 0 && !is_echo(answer) &&
+		if (attempt > 0 && !response_echoes_challenge(answer) &&
 		    secrets_equal(answer->response, before, CHALLENGE_SIZE))
 			return GAUGE_OK;
 		memcpy(before, answer->response, CHALLENGE_SIZE);
@@ -117,7 +117,7 @@ enum gauge_status auth_send_challenge(struct session *session, struct auth_answe
 		TRY(control_read_status(session));
 	}
 	return FAIL(session->error, GAUGE_STATION, "no-response", "%s; check the wiring",
-		    is_echo(answer)
+		    response_echoes_challenge(answer)
 			    ? "the challenge came back unchanged, so the gauge did not hash it"
 			    : "the gauge never answers one challenge the same way twice");
 }

@@ -51,7 +51,7 @@ enum gauge_status block_read(struct session *session, uint8_t subclass, uint8_t 
 	TRY(confirm_pack_and_unlock(session, block_is_manufacturer_info(session, subclass, index)
 						     ? GAUGE_SEALED
 						     : access_needed_to_read(session, subclass)));
-	TRY(block_load(session, subclass, index));
+	TRY(block_read_without_unlocking(session, subclass, index));
 	*block = block_set_find(&session->block_cache, subclass, index);
 	return GAUGE_OK;
 }
@@ -97,7 +97,7 @@ static enum gauge_status read_blocks_into_cache(struct session *session,
 	return session_fail_contact_lost(session, "contact breaks again and again");
 }
 
-enum gauge_status block_cache_missing(struct session *session, const struct block_set *blocks)
+enum gauge_status block_read_uncached(struct session *session, const struct block_set *blocks)
 {
 	return read_blocks_into_cache(session, blocks, false);
 }
@@ -206,13 +206,13 @@ static enum gauge_status commit_pending_blocks(struct session *session,
 		TRY(confirm_pack_and_unlock(session, block_access_needed_to_write(session, block)));
 		SESSION_DETAIL(session, "writing block %u of subclass %u", block->index,
 			       block->subclass);
-		TRY(block_store(session, block, &result));
+		TRY(block_stage_and_commit(session, block, &result));
 		if (result == COMMIT_NOT_STAGED && session->access == GAUGE_SEALED) {
 			SESSION_DETAIL(
 				session,
 				"the sealed gauge does not take the whole block; unsealing it");
 			TRY(access_unlock(session, GAUGE_UNSEALED));
-			TRY(block_store(session, block, &result));
+			TRY(block_stage_and_commit(session, block, &result));
 		}
 		if (result < progress->worst)
 			progress->worst = result;
@@ -267,8 +267,8 @@ static enum gauge_status fail_readback_mismatch(struct session *session,
  * If a Manufacturer Info block failed to read back as written, switches to the other subclass in
  * which this gauge model may store Manufacturer Info.
  */
-static void try_other_info_subclass(struct session *session, const struct block_set *wanted,
-				    const struct write_progress *progress)
+static void switch_to_other_info_subclass(struct session *session, const struct block_set *wanted,
+					  const struct write_progress *progress)
 {
 	const struct part_traits *traits = session->traits;
 
@@ -291,7 +291,7 @@ enum gauge_status block_write_each(struct session *session, const struct block_s
 	struct write_progress progress = { 0 };
 	size_t forgotten = 0;
 
-	TRY(block_cache_missing(session, wanted));
+	TRY(block_read_uncached(session, wanted));
 	for (size_t i = 0; i < wanted->count; i++) {
 		progress.pending[i] = block_needs_commit(session, &wanted->blocks[i]);
 		progress.pending_count += progress.pending[i];
@@ -317,7 +317,7 @@ enum gauge_status block_write_each(struct session *session, const struct block_s
 				session, "a block that was just written reads as before");
 		if (progress.worst == COMMIT_ACKNOWLEDGED)
 			forgotten++;
-		try_other_info_subclass(session, wanted, &progress);
+		switch_to_other_info_subclass(session, wanted, &progress);
 	}
 	return GAUGE_OK;
 }

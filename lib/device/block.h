@@ -18,7 +18,7 @@ enum gauge_status block_get_or_read(struct session *session, uint8_t subclass, u
 enum gauge_status block_get_value(struct session *session, const struct part_parameter *parameter,
 				  uint8_t *bytes);
 /* Reads every block of the set that is not cached yet. */
-enum gauge_status block_cache_missing(struct session *session, const struct block_set *blocks);
+enum gauge_status block_read_uncached(struct session *session, const struct block_set *blocks);
 /*
  * Prepares the cache for verifying. On success, every block of the set has been read after the last
  * write and the last subcommand, with no break in contact between the reads.

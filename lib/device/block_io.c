@@ -26,7 +26,7 @@ static bool is_secret_subclass(const struct session *session, uint8_t subclass)
 	       part_subclass_is_secret(session->part, subclass);
 }
 
-static bool is_zero(const uint8_t data[BLOCK_SIZE])
+static bool block_data_is_all_zero(const uint8_t data[BLOCK_SIZE])
 {
 	static const uint8_t zeros[BLOCK_SIZE];
 
@@ -97,7 +97,7 @@ static enum gauge_status check_selection(struct session *session, uint8_t subcla
 	TRY(link_read(link, REG_CLASS, found, sizeof(found), session->error));
 	*is_right = control == 0 && found[0] == on_pack && found[1] == index;
 	session->registers.control_is_zero = *is_right;
-	link->selection = (struct selection){ *is_right, on_pack, index };
+	link->selection = (struct block_selection){ *is_right, on_pack, index };
 	if (!*is_right)
 		error_set(session->error, "checksum",
 			  "registers 0x3E, 0x3F and 0x61 read %02x %02x %02x after %02x %02x 00 "
@@ -246,7 +246,7 @@ static enum gauge_status read_block_with_retries(struct session *session, uint8_
 	 * A gauge that has just reset returns zeros. So an all-zero block is read twice, unless
 	 * zeros are expected there.
 	 */
-	bool expects_zeros = cached ? is_zero(cached->data)
+	bool expects_zeros = cached ? block_data_is_all_zero(cached->data)
 				    : block_is_manufacturer_info(session, subclass, index);
 
 	for (size_t failures = 0; failures < READ_TRIES;) {
@@ -255,7 +255,7 @@ static enum gauge_status read_block_with_retries(struct session *session, uint8_
 
 		TRY(select_and_read_block(session, subclass, index, BLOCK_SELECT_WAIT << doublings,
 					  data, &is_good));
-		if (is_good && (expects_zeros || !is_zero(data)))
+		if (is_good && (expects_zeros || !block_data_is_all_zero(data)))
 			return GAUGE_OK;
 		if (is_good) {
 			/*
@@ -304,14 +304,15 @@ static enum gauge_status read_info_from_either_subclass(struct session *session,
 	for (size_t i = 0; i < COUNT(candidates); i++) {
 		session->info_subclass = candidates[i];
 		TRY(read_block_with_retries(session, traits->info_subclass, index, data));
-		if (!is_zero(data))
+		if (!block_data_is_all_zero(data))
 			return GAUGE_OK;
 	}
 	session->info_subclass = 0;
 	return GAUGE_OK;
 }
 
-enum gauge_status block_load(struct session *session, uint8_t subclass, uint8_t index)
+enum gauge_status block_read_without_unlocking(struct session *session, uint8_t subclass,
+					       uint8_t index)
 {
 	uint8_t data[BLOCK_SIZE];
 	enum gauge_status status;
@@ -342,7 +343,7 @@ static enum gauge_status select_block_and_match_cache(struct session *session,
 						      const struct block *cached, bool *is_shown)
 {
 	struct block_registers *registers = &session->registers;
-	const struct selection *selection = &session->link->selection;
+	const struct block_selection *selection = &session->link->selection;
 	const uint8_t expected = block_checksum(cached->data, BLOCK_SIZE);
 	uint8_t checksum, control;
 
@@ -438,8 +439,8 @@ static enum gauge_status commit_block(struct session *session, const struct bloc
 	return GAUGE_OK;
 }
 
-enum gauge_status block_store(struct session *session, const struct block *wanted,
-			      enum commit_result *result)
+enum gauge_status block_stage_and_commit(struct session *session, const struct block *wanted,
+					 enum commit_result *result)
 {
 	const struct block *old =
 		block_set_find(&session->block_cache, wanted->subclass, wanted->index);
@@ -454,7 +455,8 @@ enum gauge_status block_store(struct session *session, const struct block *wante
 		TRY(select_block_and_match_cache(session, old, &is_shown));
 	for (size_t i = 0; i < STAGE_TRIES && !is_staged && status == GAUGE_OK; i++) {
 		if (i > 0 || !is_shown)
-			status = block_load(session, wanted->subclass, wanted->index);
+			status = block_read_without_unlocking(session, wanted->subclass,
+							      wanted->index);
 		if (status != GAUGE_OK)
 			break;
 		old = block_set_find(&session->block_cache, wanted->subclass, wanted->index);
@@ -476,8 +478,8 @@ enum gauge_status block_deselect_keys(struct session *session)
 
 	if (!session->registers.data_is_secret || session->access == GAUGE_SEALED)
 		return GAUGE_OK;
-	return block_load(session, is_secret_subclass(session, subclass) ? DATA_SUBCLASS : subclass,
-			  0);
+	return block_read_without_unlocking(
+		session, is_secret_subclass(session, subclass) ? DATA_SUBCLASS : subclass, 0);
 }
 
 enum gauge_status block_check_keys_selected(struct session *session, bool *are_selected)

@@ -18,7 +18,8 @@ enum gauge_status block_send_selection(struct session *session, uint8_t subclass
  * Reads a block into the session's cache. Checks its checksum, and that the gauge returned the
  * requested block.
  */
-enum gauge_status block_load(struct session *session, uint8_t subclass, uint8_t index);
+enum gauge_status block_read_without_unlocking(struct session *session, uint8_t subclass,
+					       uint8_t index);
 
 enum commit_result {
 	COMMIT_NOT_STAGED, /* the data did not reach the block registers, so no checksum was sent */
@@ -30,8 +31,8 @@ enum commit_result {
  * Writes the bits that `wanted` specifies into the pack's block, commits the block and waits. Does
  * not read the block back afterwards.
  */
-enum gauge_status block_store(struct session *session, const struct block *wanted,
-			      enum commit_result *result);
+enum gauge_status block_stage_and_commit(struct session *session, const struct block *wanted,
+					 enum commit_result *result);
 /* If the key block is still selected, selects another, so that no later tool can read the keys. */
 enum gauge_status block_deselect_keys(struct session *session);
 /*

@@ -59,7 +59,7 @@ static enum gauge_status switch_config_update_mode(struct session *session,
 				return GAUGE_OK;
 		}
 	}
-	if (session_mark_first_warning(session, WARNING_CONFIG_FLAG))
+	if (session_should_warn_once(session, WARNING_CONFIG_FLAG))
 		SESSION_WARN(session,
 			     "the gauge does not confirm that it has %s CONFIG UPDATE mode; going "
 			     "by what reads back",
@@ -109,6 +109,6 @@ enum gauge_status config_update_leave(struct session *session)
 	 */
 	TRY(control_read_status(session));
 	if (session->access == GAUGE_SEALED)
-		access_start_key_delay(session);
+		access_start_unseal_delay(session);
 	return GAUGE_OK;
 }

@@ -217,7 +217,7 @@ enum gauge_status control_read_stable_status(struct session *session)
 		    "the gauge never gives the same status twice; check the wiring");
 }
 
-bool control_status_has(const struct session *session, const char *bit)
+bool control_cached_status_has_bit(const struct session *session, const char *bit)
 {
 	return session->part &&
 	       session->status & bit_mask_for_name(&session->part->status_bits, bit);

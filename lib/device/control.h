@@ -38,7 +38,7 @@ enum gauge_status control_read_status(struct session *session);
  */
 enum gauge_status control_read_stable_status(struct session *session);
 /* True if the named bit was set in CONTROL_STATUS when that was last read. */
-bool control_status_has(const struct session *session, const char *bit);
+bool control_cached_status_has_bit(const struct session *session, const char *bit);
 /*
  * Returns the highest access level of the gauge model: full access if the model supports it, and
  * otherwise unsealed.

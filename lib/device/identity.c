@@ -53,7 +53,7 @@ static void set_fallback_traits(struct session *session, const struct part *fami
 	session->traits = &session->assumed_traits;
 }
 
-static enum gauge_status choose_part_table(struct session *session, enum part_match match)
+static enum gauge_status choose_part_table(struct session *session, enum part_match_rule match)
 {
 	const struct catalog *catalog = &session->options->catalog;
 	const struct part *named = session->options->part;
@@ -87,7 +87,7 @@ static enum gauge_status choose_part_table(struct session *session, enum part_ma
 	return GAUGE_OK;
 }
 
-enum gauge_status identity_read(struct session *session, enum part_match match)
+enum gauge_status identity_read(struct session *session, enum part_match_rule match)
 {
 	static const char *const names[] = { "part", "device_type", "firmware", "serial" };
 
@@ -149,7 +149,7 @@ void identity_update_serial(struct session *session)
 enum gauge_status identity_read_serial(struct session *session)
 {
 	if (session->traits->info_blocks)
-		TRY(block_load(session, session->traits->info_subclass, 0));
+		TRY(block_read_without_unlocking(session, session->traits->info_subclass, 0));
 	identity_update_serial(session);
 	return GAUGE_OK;
 }
@@ -166,7 +166,7 @@ enum gauge_status identity_reread_and_compare(struct session *session, bool *is_
 		return GAUGE_OK;
 	TRY(control_read_status(session));
 	if (session->traits->info_blocks)
-		TRY(block_load(session, session->traits->info_subclass, 0));
+		TRY(block_read_without_unlocking(session, session->traits->info_subclass, 0));
 	copy_cached_serial(session, serial);
 	if (strcmp(serial, session->written_serial) == 0)
 		identity_update_serial(session);

@@ -5,13 +5,13 @@
 
 #include "device/state.h"
 
-enum part_match {
+enum part_match_rule {
 	MATCH_PART,        /* the gauge must be the model that the options specify */
 	MATCH_DEVICE_TYPE, /* only the device type must match, as the firmware will be replaced */
 };
 
 /* Finds the gauge, and reads and reports its identity and access level. Touches no block. */
-enum gauge_status identity_read(struct session *session, enum part_match match);
+enum gauge_status identity_read(struct session *session, enum part_match_rule match);
 /* Reads the serial from the pack into the session and its report. */
 enum gauge_status identity_read_serial(struct session *session);
 /* Updates the session's serial from the block cache. Call it after reading Manufacturer Info. */

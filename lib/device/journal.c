@@ -54,7 +54,8 @@ void journal_rename_slot(const char *former_slot, const char *slot)
 	closedir(listing);
 }
 
-static enum gauge_status parse_journal_fields(const struct json_file *file, struct journal *journal,
+static enum gauge_status parse_journal_fields(const struct json_file *file,
+					      struct slot_journal *journal,
 					      struct gauge_error *error)
 {
 	const char *serial = "", *image = "";
@@ -64,7 +65,7 @@ static enum gauge_status parse_journal_fields(const struct json_file *file, stru
 	TRY(json_get_text(file, file->root, "serial", JSON_REQUIRED, &serial, error));
 	TRY(json_get_unsigned(file, file->root, "device_type", JSON_REQUIRED, UINT16_MAX,
 			      &device_type, error));
-	*journal = (struct journal){ .device_type = (uint16_t)device_type };
+	*journal = (struct slot_journal){ .device_type = (uint16_t)device_type };
 	text_copy(journal->serial, sizeof(journal->serial), serial);
 	TRY(json_get_bool(file, file->root, "sealed", &journal->sealed, error));
 	TRY(json_get_text(file, file->root, "erasing_for", JSON_OPTIONAL, &image, error));
@@ -72,7 +73,7 @@ static enum gauge_status parse_journal_fields(const struct json_file *file, stru
 	return json_get_bool(file, file->root, "any_serial", &journal->any_serial, error);
 }
 
-bool journal_read(const char *slot, struct journal *journal)
+bool journal_read(const char *slot, struct slot_journal *journal)
 {
 	struct gauge_error error;
 	struct json_file file;
@@ -88,7 +89,7 @@ bool journal_read(const char *slot, struct journal *journal)
 	return found;
 }
 
-enum gauge_status journal_write(const char *slot, const struct journal *journal,
+enum gauge_status journal_write(const char *slot, const struct slot_journal *journal,
 				struct gauge_error *error)
 {
 	char path[PATH_MAX];

@@ -10,7 +10,7 @@
 #include "base/file.h"
 #include "config/keys.h"
 
-struct journal {
+struct slot_journal {
 	char serial[SERIAL_SIZE];
 	uint16_t device_type;
 	bool sealed;
@@ -29,9 +29,9 @@ enum gauge_status journal_build_path(const char *slot, const char *suffix, char 
 void journal_rename_slot(const char *former_slot, const char *slot);
 
 /* Reads the slot's journal. Returns false if there is none, or if it cannot be read. */
-bool journal_read(const char *slot, struct journal *journal);
+bool journal_read(const char *slot, struct slot_journal *journal);
 /* Writes the slot's journal. Syncs it to disk only if erasing_for is set, as syncing is slow. */
-enum gauge_status journal_write(const char *slot, const struct journal *journal,
+enum gauge_status journal_write(const char *slot, const struct slot_journal *journal,
 				struct gauge_error *error);
 void journal_clear(const char *slot);
 

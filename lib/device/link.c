@@ -57,14 +57,14 @@ bool link_is_down(const struct link *link)
 }
 
 /* One read or write on the bus. A read sets `in` and a write sets `out`; the other is NULL. */
-struct request {
+struct transfer_request {
 	uint8_t reg;
 	uint8_t *in;
 	const uint8_t *out;
 	size_t size;
 };
 
-static bool transfer_once(struct link *link, const struct request *request)
+static bool transfer_once(struct link *link, const struct transfer_request *request)
 {
 	const struct gauge_bus *bus = link->bus;
 	enum gauge_io io;
@@ -92,13 +92,13 @@ static bool transfer_once(struct link *link, const struct request *request)
 	} else if (!link->silent_since) {
 		link->silent_since = started_at + 1;
 	}
-	trace_transfer(link,
-		       &(struct transfer){ .is_write = request->out != NULL,
-					   .reg = request->reg,
-					   .data = request->out ? request->out : request->in,
-					   .size = request->size,
-					   .started_at = started_at,
-					   .error = io == GAUGE_IO_OK ? NULL : &link->failure });
+	trace_transfer(link, &(struct traced_transfer){
+				     .is_write = request->out != NULL,
+				     .reg = request->reg,
+				     .data = request->out ? request->out : request->in,
+				     .size = request->size,
+				     .started_at = started_at,
+				     .error = io == GAUGE_IO_OK ? NULL : &link->failure });
 	return io == GAUGE_IO_OK;
 }
 
@@ -116,7 +116,8 @@ static bool gauge_answers_probe(struct link *link, bool may_be_busy)
 			: REG_BLOCK;
 	uint8_t byte;
 
-	return transfer_once(link, &(struct request){ .reg = reg, .in = &byte, .size = 1 });
+	return transfer_once(link,
+			     &(struct transfer_request){ .reg = reg, .in = &byte, .size = 1 });
 }
 
 static uint64_t pause_before_retry(struct link *link, uint64_t pause)
@@ -126,13 +127,15 @@ static uint64_t pause_before_retry(struct link *link, uint64_t pause)
 	return 2 * pause < LONGEST_PAUSE ? 2 * pause : LONGEST_PAUSE;
 }
 
-bool link_block_is_still_selected(struct link *link, struct selection selection)
+bool link_block_is_still_selected(struct link *link, struct block_selection selection)
 {
 	uint8_t found[2];
 
 	for (size_t i = 0; selection.is_known && i < SELECTION_TRIES && !link->lost; i++)
-		if (transfer_once(link, &(struct request){ REG_CLASS, &found[0], NULL, 1 }) &&
-		    transfer_once(link, &(struct request){ REG_BLOCK, &found[1], NULL, 1 }) &&
+		if (transfer_once(link,
+				  &(struct transfer_request){ REG_CLASS, &found[0], NULL, 1 }) &&
+		    transfer_once(link,
+				  &(struct transfer_request){ REG_BLOCK, &found[1], NULL, 1 }) &&
 		    found[0] == selection.subclass && found[1] == selection.index)
 			return true;
 	return false;
@@ -199,8 +202,9 @@ enum gauge_status link_check_contact(struct link *link, struct gauge_error *erro
 	return GAUGE_STATION;
 }
 
-static enum gauge_status transfer(struct link *link, const struct request *request,
-				  uint64_t patience, struct gauge_error *error)
+static enum gauge_status transfer_with_retries(struct link *link,
+					       const struct transfer_request *request,
+					       uint64_t patience, struct gauge_error *error)
 {
 	const uint64_t deadline = link_now(link) + patience;
 	uint64_t pause = FIRST_PAUSE;
@@ -226,7 +230,7 @@ static enum gauge_status transfer(struct link *link, const struct request *reque
 	return GAUGE_STATION;
 }
 
-static enum gauge_status transfer_in_pieces(struct link *link, struct request whole,
+static enum gauge_status transfer_in_pieces(struct link *link, struct transfer_request whole,
 					    uint64_t patience, struct gauge_error *error)
 {
 	size_t limit = whole.out ? link->bus->max_write : link->bus->max_read;
@@ -234,14 +238,14 @@ static enum gauge_status transfer_in_pieces(struct link *link, struct request wh
 	if (whole.out && link->single_bytes)
 		limit = 1;
 	for (size_t done = 0; done < whole.size; done += limit) {
-		const struct request piece = {
+		const struct transfer_request piece = {
 			.reg = (uint8_t)(whole.reg + done),
 			.in = whole.in ? whole.in + done : NULL,
 			.out = whole.out ? whole.out + done : NULL,
 			.size = whole.size - done < limit ? whole.size - done : limit,
 		};
 
-		TRY(transfer(link, &piece, patience, error));
+		TRY(transfer_with_retries(link, &piece, patience, error));
 	}
 	return GAUGE_OK;
 }
@@ -249,15 +253,15 @@ static enum gauge_status transfer_in_pieces(struct link *link, struct request wh
 enum gauge_status link_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
 			    struct gauge_error *error)
 {
-	return transfer_in_pieces(link, (struct request){ reg, data, NULL, size }, LINK_PATIENCE,
-				  error);
+	return transfer_in_pieces(link, (struct transfer_request){ reg, data, NULL, size },
+				  LINK_PATIENCE, error);
 }
 
 enum gauge_status link_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
 			     struct gauge_error *error)
 {
-	return transfer_in_pieces(link, (struct request){ reg, NULL, data, size }, LINK_PATIENCE,
-				  error);
+	return transfer_in_pieces(link, (struct transfer_request){ reg, NULL, data, size },
+				  LINK_PATIENCE, error);
 }
 
 enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
@@ -269,13 +273,15 @@ enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
 enum gauge_status link_try_read(struct link *link, uint8_t reg, uint8_t *data, size_t size,
 				struct gauge_error *error)
 {
-	return transfer_in_pieces(link, (struct request){ reg, data, NULL, size }, 0, error);
+	return transfer_in_pieces(link, (struct transfer_request){ reg, data, NULL, size }, 0,
+				  error);
 }
 
 enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *data, size_t size,
 				 struct gauge_error *error)
 {
-	return transfer_in_pieces(link, (struct request){ reg, NULL, data, size }, 0, error);
+	return transfer_in_pieces(link, (struct transfer_request){ reg, NULL, data, size }, 0,
+				  error);
 }
 
 /*

@@ -26,7 +26,7 @@
 /* The shortest time in which an operator could exchange one pack for another. */
 #define LINK_SWAP_TIME MILLISECONDS(80)
 
-enum contact {
+enum pack_contact_state {
 	CONTACT_UNWATCHED, /* no gauge is identified, or it is changing mode */
 	CONTACT_UNBROKEN,
 	CONTACT_IN_DOUBT, /* the pack must be identified again before anything is written */
@@ -37,7 +37,7 @@ enum contact {
  * The data flash block that was selected when registers 0x3E and 0x3F of an unsealed gauge were
  * last read.
  */
-struct selection {
+struct block_selection {
 	bool is_known;
 	uint8_t subclass, index;
 };
@@ -54,8 +54,8 @@ struct link {
 	uint64_t opened_at, free_at, last_edge;
 	uint32_t retries;
 
-	enum contact contact;
-	struct selection selection;
+	enum pack_contact_state contact;
+	struct block_selection selection;
 	uint64_t answered_at;  /* the end of the last transfer that was answered */
 	uint64_t silent_since; /* when the first failed transfer since answered_at began, or 0 */
 	bool may_be_busy;      /* a commit or a command was started after answered_at */
@@ -86,7 +86,7 @@ enum gauge_status link_check_contact(struct link *link, struct gauge_error *erro
  * True if the gauge still has this block selected. False if `selection` is not known, or if the
  * registers cannot be read.
  */
-bool link_block_is_still_selected(struct link *link, struct selection selection);
+bool link_block_is_still_selected(struct link *link, struct block_selection selection);
 /*
  * Reads back which block is selected, and sets CONTACT_IN_DOUBT if it has changed. This detects
  * even a reset that caused no pause on the bus.

@@ -5,7 +5,7 @@
 
 #include "device/state.h"
 
-enum probe {
+enum mode_probe_flag {
 	PROBE_FIRMWARE = 1 << 0,
 	PROBE_ROM = 1 << 1,
 };

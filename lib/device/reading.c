@@ -146,14 +146,14 @@ void reading_warn_if_scaled(struct session *session, const struct part_command *
 			    int32_t value)
 {
 	if (value & bit_mask_for_name(command->bits, "scaled") &&
-	    session_mark_first_warning(session, WARNING_SCALED))
+	    session_should_warn_once(session, WARNING_SCALED))
 		SESSION_WARN(
 			session,
 			"the pack's SCALED bit is set, so its mA, mAh and mWh are the true values "
 			"divided by a factor that it does not store; gaugectl shows and takes them "
 			"as the gauge counts them");
 	if (is_scale_command(command) && value > 1 &&
-	    session_mark_first_warning(session, WARNING_SCALED))
+	    session_should_warn_once(session, WARNING_SCALED))
 		SESSION_WARN(
 			session,
 			"the pack's %s is %d, so some of its values are the true ones divided by "
@@ -175,7 +175,7 @@ enum gauge_status reading_read_scales_and_warn(struct session *session)
 	return GAUGE_OK;
 }
 
-double reading_to_celsius(double tenths_of_kelvin)
+double reading_decikelvin_to_celsius(double tenths_of_kelvin)
 {
 	return round(tenths_of_kelvin * 10 - 27315) / 100;
 }

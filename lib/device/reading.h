@@ -54,6 +54,6 @@ void reading_warn_if_scaled(struct session *session, const struct part_command *
 enum gauge_status reading_read_scales_and_warn(struct session *session);
 
 /* Converts a Temperature() value from tenths of a kelvin to degrees Celsius. */
-double reading_to_celsius(double tenths_of_kelvin);
+double reading_decikelvin_to_celsius(double tenths_of_kelvin);
 
 #endif

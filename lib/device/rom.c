@@ -31,9 +31,10 @@ enum gauge_status rom_enter(struct session *session)
 		 * unchanged selection proves that it is still the same gauge.
 		 */
 		if (!link->selection.is_known)
-			TRY(block_load(session, session->traits->key_subclass, 0));
+			TRY(block_read_without_unlocking(session, session->traits->key_subclass,
+							 0));
 
-		const struct selection selection = link->selection;
+		const struct block_selection selection = link->selection;
 
 		TRY(link_write_byte(link, REG_CONTROL, CONTROL_ROM_MODE & 0xff, session->error));
 		/*
@@ -95,8 +96,9 @@ static enum gauge_status write_rom_command_registers(struct session *session,
 	return status;
 }
 
-static enum gauge_status start_command(struct session *session, const struct rom_command_info *info,
-				       const uint8_t *input, uint32_t wait_ms)
+static enum gauge_status send_rom_command_and_wait(struct session *session,
+						   const struct rom_command_info *info,
+						   const uint8_t *input, uint32_t wait_ms)
 {
 	const uint64_t deadline = link_now(session->link) + LINK_PATIENCE;
 	enum gauge_status status;
@@ -120,14 +122,15 @@ static enum gauge_status start_command(struct session *session, const struct rom
 	}
 }
 
-static enum gauge_status run_command(struct session *session, const struct rom_command_info *info,
-				     const uint8_t *input, uint32_t wait_ms)
+static enum gauge_status run_rom_command_and_check_status(struct session *session,
+							  const struct rom_command_info *info,
+							  const uint8_t *input, uint32_t wait_ms)
 {
 	uint8_t result;
 
 	session->link->secret = info->code == ROM_WRITE_DATA_ROW || info->code == ROM_WRITE_EEPROM;
 
-	const enum gauge_status status = start_command(session, info, input, wait_ms);
+	const enum gauge_status status = send_rom_command_and_wait(session, info, input, wait_ms);
 
 	session->link->secret = false;
 	TRY(status);
@@ -141,7 +144,8 @@ static enum gauge_status run_command(struct session *session, const struct rom_c
 enum gauge_status rom_run_command(struct session *session, enum rom_command code,
 				  const uint8_t *input, uint32_t wait_ms)
 {
-	return run_command(session, rom_command_info((uint8_t)code), input, wait_ms);
+	return run_rom_command_and_check_status(session, rom_command_info((uint8_t)code), input,
+						wait_ms);
 }
 
 enum gauge_status rom_run_checksum_command(struct session *session, enum rom_command code,
@@ -175,7 +179,7 @@ enum gauge_status rom_read_data_row(struct session *session, size_t row,
 	const size_t address = ROM_DATA_ADDRESS + row * ROM_DATA_ROW_SIZE;
 	const uint8_t input[] = { (uint8_t)address, (uint8_t)(address >> 8), 0, ROM_DATA_ROW_SIZE };
 
-	TRY(run_command(session, &info, input, 0));
+	TRY(run_rom_command_and_check_status(session, &info, input, 0));
 	session->link->secret = true;
 
 	const enum gauge_status status = link_read(session->link, ROM_REG_READ_DATA, data,
@@ -185,7 +189,7 @@ enum gauge_status rom_read_data_row(struct session *session, size_t row,
 	return status;
 }
 
-enum gauge_status rom_check_firmware(struct session *session)
+enum gauge_status rom_check_firmware_integrity_word(struct session *session)
 {
 	uint8_t row[ROM_ROW_SIZE];
 
@@ -245,7 +249,7 @@ enum gauge_status rom_switch_to_hdq(struct session *session, bool *acknowledged)
 
 	const enum gauge_status entered = rom_enter(session);
 
-	session_allow_stop(session);
+	session_end_stop_deferral(session);
 	TRY(entered);
 	session->mode = MODE_ROM_ENTERED;
 	session_note_write(session);

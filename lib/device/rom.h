@@ -19,7 +19,7 @@ enum gauge_status rom_leave(struct session *session);
  */
 enum gauge_status rom_switch_to_hdq(struct session *session, bool *acknowledged);
 /* Checks that a gauge in ROM mode has firmware that can start. Fails with GAUGE_REFUSED if not. */
-enum gauge_status rom_check_firmware(struct session *session);
+enum gauge_status rom_check_firmware_integrity_word(struct session *session);
 
 /*
  * Runs a ROM command with the given input. Waits for `wait_ms` or the command's documented time,

@@ -83,7 +83,8 @@ static enum gauge_status read_data_until_reads_agree(struct session *session,
 	return fail_reads_disagree(session, "data flash");
 }
 
-enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_SIZE])
+enum gauge_status rom_read_data_flash_confirmed(struct session *session,
+						uint8_t data[ROM_DATA_SIZE])
 {
 	uint8_t previous[ROM_DATA_SIZE];
 	const enum gauge_status status = read_data_until_reads_agree(session, data, previous);
@@ -92,7 +93,7 @@ enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_S
 	explicit_bzero(previous, sizeof(previous));
 	TRY(status);
 	TRY(rom_read_sum(session, ROM_SUM_DATA, &sum));
-	if (sum == rom_sum_data(data))
+	if (sum == rom_compute_data_flash_sum(data))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
 		    "what ROM command 07 returns does not add up to the ROM's own sum of data "
@@ -129,20 +130,22 @@ enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][
 		TRY(read_row_until_reads_agree(session, row, rows[row]));
 	}
 	TRY(rom_read_sum(session, ROM_SUM_FIRMWARE, sum));
-	if (count < ROM_ROWS || *sum == rom_sum_rows((const uint8_t *)rows, count))
+	if (count < ROM_ROWS || *sum == rom_compute_instruction_sum((const uint8_t *)rows, count))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_REFUSED, "no-read-out",
 		    "the instruction rows do not add up to the ROM's own sum, so this gauge's "
 		    "firmware cannot be read out; capture a .df.fs instead");
 }
 
-enum gauge_status rom_read_data_fast(struct session *session, uint8_t data[ROM_DATA_SIZE])
+enum gauge_status rom_read_data_flash_fast(struct session *session, uint8_t data[ROM_DATA_SIZE])
 {
 	uint32_t sum;
 
 	TRY(read_data_rows(session, data));
 	TRY(rom_read_sum(session, ROM_SUM_DATA, &sum));
-	return sum == rom_sum_data(data) ? GAUGE_OK : rom_read_data(session, data);
+	return sum == rom_compute_data_flash_sum(data)
+		       ? GAUGE_OK
+		       : rom_read_data_flash_confirmed(session, data);
 }
 
 enum gauge_status rom_compare_row(struct session *session, size_t row,

@@ -21,7 +21,8 @@ enum gauge_status rom_check_read_out_supported(struct session *session);
  * checksum. Fails with GAUGE_STATION if the reads never agree. Fails with GAUGE_REFUSED,
  * "no-read-out", if they agree but do not match the checksum.
  */
-enum gauge_status rom_read_data(struct session *session, uint8_t data[ROM_DATA_SIZE]);
+enum gauge_status rom_read_data_flash_confirmed(struct session *session,
+						uint8_t data[ROM_DATA_SIZE]);
 /*
  * Reads the first `count` rows of instruction flash, each until two reads agree, and the ROM's
  * checksum of all rows. The rows are compared with that checksum only if all of them were read.
@@ -33,10 +34,10 @@ enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][
 enum gauge_status rom_read_sum(struct session *session, enum rom_command code, uint32_t *sum);
 
 /*
- * Reads all of data flash once. Falls back to rom_read_data() if the data does not match the ROM's
- * checksum.
+ * Reads all of data flash once. Falls back to rom_read_data_flash_confirmed() if the data does not
+ * match the ROM's checksum.
  */
-enum gauge_status rom_read_data_fast(struct session *session, uint8_t data[ROM_DATA_SIZE]);
+enum gauge_status rom_read_data_flash_fast(struct session *session, uint8_t data[ROM_DATA_SIZE]);
 /* Compares a row of instruction flash with `expected`. A mismatch is confirmed by rereading. */
 enum gauge_status rom_compare_row(struct session *session, size_t row,
 				  const uint8_t expected[ROM_ROW_SIZE], bool *matches);

@@ -37,7 +37,9 @@ void session_init(struct session *session, struct gauge_pack *pack, struct gauge
 	link_set_swap_detection(link, false);
 }
 
-static enum gauge_status identify(struct session *session, enum part_match match, enum need need)
+static enum gauge_status read_identity_and_check_requirement(struct session *session,
+							     enum part_match_rule match,
+							     enum session_requirement need)
 {
 	const char *given = session->options->serial;
 
@@ -45,20 +47,20 @@ static enum gauge_status identify(struct session *session, enum part_match match
 	if (!session_in_rom(session))
 		TRY(identity_read_serial(session));
 	if (*session->serial && *given && strcmp(session->serial, given) != 0 &&
-	    session_mark_first_warning(session, WARNING_SERIAL))
+	    session_should_warn_once(session, WARNING_SERIAL))
 		SESSION_WARN(session, "the pack shows the serial '%s', not '%s'", session->serial,
 			     given);
 	return session_require(session, need);
 }
 
-enum gauge_status session_identify(struct session *session, enum need need)
+enum gauge_status session_identify(struct session *session, enum session_requirement need)
 {
-	return identify(session, MATCH_PART, need);
+	return read_identity_and_check_requirement(session, MATCH_PART, need);
 }
 
-enum gauge_status session_identify_for_firmware(struct session *session)
+enum gauge_status session_identify_for_firmware_update(struct session *session)
 {
-	return identify(session, MATCH_DEVICE_TYPE, NEED_GAUGE);
+	return read_identity_and_check_requirement(session, MATCH_DEVICE_TYPE, NEED_GAUGE);
 }
 
 /*
@@ -83,7 +85,7 @@ enum pack_search_result {
  */
 static enum pack_search_result search_for_same_pack(struct session *session)
 {
-	const struct selection selection = session->link->selection;
+	const struct block_selection selection = session->link->selection;
 	const bool was_in_rom = session_in_rom(session);
 	bool is_alike;
 
@@ -249,7 +251,7 @@ enum gauge_status session_leave_modes_and_reseal(struct session *session, enum g
 	if (restored == GAUGE_STATION && session->link->contact == CONTACT_LOST &&
 	    session_regain_contact(session))
 		restored = leave_modes_and_reseal(session);
-	session_allow_stop(session);
+	session_end_stop_deferral(session);
 	session->error = error;
 	if (restored == GAUGE_OK)
 		return status;
@@ -334,11 +336,11 @@ static void warn_of_stray_subcommands(struct session *session, enum gauge_status
 {
 	if (session->mode != MODE_FIRMWARE)
 		return;
-	if (!session->may_start_gauging && control_status_has(session, "qen"))
+	if (!session->may_start_gauging && control_cached_status_has_bit(session, "qen"))
 		SESSION_WARN(session,
 			     "the gauge now shows QEN, although it was not sent IT_ENABLE; a bus "
 			     "fault may have started Impedance Track: check the wiring");
-	if (status == GAUGE_OK && control_status_has(session, "bca"))
+	if (status == GAUGE_OK && control_cached_status_has_bit(session, "bca"))
 		SESSION_WARN(session,
 			     "the gauge is measuring its board offset, and will store it; unless "
 			     "you started that, check the wiring and calibrate the offset again");

@@ -16,12 +16,12 @@
 void session_init(struct session *session, struct gauge_pack *pack, struct gauge_report *report,
 		  struct gauge_error *error);
 /* Finds the gauge, and reads and reports its identity, access level and serial. */
-enum gauge_status session_identify(struct session *session, enum need need);
+enum gauge_status session_identify(struct session *session, enum session_requirement need);
 /*
  * Does session_identify(), but requires only the device type to match the expected part. Use it
  * when the firmware is about to be replaced.
  */
-enum gauge_status session_identify_for_firmware(struct session *session);
+enum gauge_status session_identify_for_firmware_update(struct session *session);
 
 /*
  * If `status` is due to lost contact, looks for the pack again. Returns true if the operation may

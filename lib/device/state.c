@@ -59,7 +59,7 @@ enum gauge_status session_fail_contact_lost(struct session *session, const char 
 	return GAUGE_STATION;
 }
 
-enum gauge_status session_require(struct session *session, enum need need)
+enum gauge_status session_require(struct session *session, enum session_requirement need)
 {
 	if (need >= NEED_FIRMWARE && session_in_rom(session))
 		return FAIL(
@@ -87,7 +87,7 @@ void session_defer_stop(struct session *session)
 	session->stop_deferrals++;
 }
 
-void session_allow_stop(struct session *session)
+void session_end_stop_deferral(struct session *session)
 {
 	session->stop_deferrals--;
 }
@@ -103,7 +103,7 @@ void session_report_progress(const struct session *session, const char *text, si
 						  .total = (uint32_t)total });
 }
 
-bool session_mark_first_warning(struct session *session, enum warning warning)
+bool session_should_warn_once(struct session *session, enum session_warning_flag warning)
 {
 	const bool first = !(session->warned & warning);
 

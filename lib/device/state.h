@@ -93,8 +93,9 @@ struct session {
 
 	const struct key_file *new_keys; /* keys being installed; the pack may have them already */
 	/* the keys that last unlocked the pack, or were read from it */
-	struct keys keys;
-	struct keys former_keys; /* the previous keys, which a gauge may use until it is reset */
+	struct pack_keys keys;
+	struct pack_keys
+		former_keys; /* the previous keys, which a gauge may use until it is reset */
 	bool has_keys;
 	uint64_t unseal_time; /* how long the last successful unseal took, or 0 */
 
@@ -107,17 +108,17 @@ struct session {
 	uint32_t confirmed_pauses; /* the link's blind_pauses when the identity was last read */
 	uint32_t restarts;
 	uint32_t stop_deferrals; /* while above 0, a request to stop is postponed */
-	uint32_t warned;         /* the enum warning bits of the warnings already given */
+	uint32_t warned; /* the enum session_warning_flag bits of the warnings already given */
 };
 
-enum need {
+enum session_requirement {
 	NEED_GAUGE,    /* any gauge, even in ROM mode */
 	NEED_FIRMWARE, /* a gauge that runs its firmware, even without a part table */
 	NEED_TABLE,
 };
 
 /* Warnings that are given once per session. */
-enum warning {
+enum session_warning_flag {
 	WARNING_UNCONFIRMED = 1 << 0,
 	WARNING_RAM = 1 << 1,
 	WARNING_VOLTAGE = 1 << 2,
@@ -156,20 +157,20 @@ void session_abandon_pack(struct session *session);
 enum gauge_status session_fail_contact_lost(struct session *session, const char *reason);
 
 /* Fails with GAUGE_REFUSED if the gauge does not meet `need`. */
-enum gauge_status session_require(struct session *session, enum need need);
+enum gauge_status session_require(struct session *session, enum session_requirement need);
 /* Fails with GAUGE_UNFINISHED if the user has asked to stop. Call it wherever stopping is safe. */
 enum gauge_status session_check_stop_request(struct session *session);
 /*
- * From session_defer_stop() to session_allow_stop(), requests to stop are postponed. The calls may
- * be nested.
+ * From session_defer_stop() to session_end_stop_deferral(), requests to stop are postponed. The
+ * calls may be nested.
  */
 void session_defer_stop(struct session *session);
-void session_allow_stop(struct session *session);
+void session_end_stop_deferral(struct session *session);
 
 void session_report_progress(const struct session *session, const char *text, size_t done,
 			     size_t total);
 /* Marks the warning as given. Returns true if it had not yet been given in this session. */
-bool session_mark_first_warning(struct session *session, enum warning warning);
+bool session_should_warn_once(struct session *session, enum session_warning_flag warning);
 
 #define SESSION_WARN(session, ...)                                                                 \
 	options_warn((session)->options, (session)->pack->bus.name, (session)->fields, __VA_ARGS__)
@@ -186,7 +187,7 @@ static inline bool session_has_flag(const struct session *session, enum gauge_fl
 	return session->options->flags & flag;
 }
 
-static inline bool session_allows(const struct session *session, enum allowance allowance)
+static inline bool session_allows(const struct session *session, enum safety_override allowance)
 {
 	return session->options->allowed & allowance;
 }

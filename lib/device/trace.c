@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-static void format_trace_line(const struct link *link, const struct transfer *transfer,
+static void format_trace_line(const struct link *link, const struct traced_transfer *transfer,
 			      struct buffer *text)
 {
 	const uint64_t time = transfer->started_at - link->opened_at;
@@ -49,7 +49,8 @@ static void format_vcd_edges(struct link *link, struct buffer *text)
 		buffer_printf(text, "#%" PRIu64 "\n", ++link->last_edge);
 }
 
-static void send_event(const struct link *link, enum gauge_event_kind kind, struct buffer *text)
+static void send_text_event_and_free(const struct link *link, enum gauge_event_kind kind,
+				     struct buffer *text)
 {
 	if (text->text)
 		options_send_event(link->options, &(struct gauge_event){ .kind = kind,
@@ -58,7 +59,7 @@ static void send_event(const struct link *link, enum gauge_event_kind kind, stru
 	buffer_free(text);
 }
 
-void trace_transfer(struct link *link, const struct transfer *transfer)
+void trace_transfer(struct link *link, const struct traced_transfer *transfer)
 {
 	struct buffer waveform = { 0 }, line = { 0 };
 
@@ -66,6 +67,6 @@ void trace_transfer(struct link *link, const struct transfer *transfer)
 		format_vcd_edges(link, &waveform);
 	if (link->options->flags & GAUGE_TRACE)
 		format_trace_line(link, transfer, &line);
-	send_event(link, GAUGE_EVENT_WAVEFORM, &waveform);
-	send_event(link, GAUGE_EVENT_TRACE, &line);
+	send_text_event_and_free(link, GAUGE_EVENT_WAVEFORM, &waveform);
+	send_text_event_and_free(link, GAUGE_EVENT_TRACE, &line);
 }

@@ -5,7 +5,7 @@
 
 #include "device/link.h"
 
-struct transfer {
+struct traced_transfer {
 	bool is_write;
 	uint8_t reg;
 	const uint8_t *data;
@@ -18,6 +18,6 @@ struct transfer {
  * Sends a finished transfer to the caller's event callback: as a line of text with GAUGE_TRACE, and
  * as a waveform with GAUGE_WAVEFORM.
  */
-void trace_transfer(struct link *link, const struct transfer *transfer);
+void trace_transfer(struct link *link, const struct traced_transfer *transfer);
 
 #endif

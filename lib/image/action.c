@@ -7,7 +7,7 @@
 
 #include "protocol/firmware.h"
 
-struct part_subcommand action_as_subcommand(const struct action *action)
+struct part_subcommand action_as_subcommand(const struct image_action *action)
 {
 	return (struct part_subcommand){
 		.code = action->code,
@@ -15,7 +15,7 @@ struct part_subcommand action_as_subcommand(const struct action *action)
 	};
 }
 
-enum gauge_status action_list_add(struct action_list *list, const struct action *action,
+enum gauge_status action_list_add(struct action_list *list, const struct image_action *action,
 				  struct gauge_error *error)
 {
 	if (list->count == list->capacity) {
@@ -37,7 +37,7 @@ enum gauge_status action_list_add(struct action_list *list, const struct action 
 	return GAUGE_OK;
 }
 
-void action_list_remove(struct action_list *list, enum action_kind kind)
+void action_list_remove_all_of_kind(struct action_list *list, enum action_kind kind)
 {
 	size_t kept = 0;
 
@@ -47,7 +47,7 @@ void action_list_remove(struct action_list *list, enum action_kind kind)
 	list->count = kept;
 }
 
-const struct action *action_list_find(const struct action_list *list, enum action_kind kind)
+const struct image_action *action_list_find(const struct action_list *list, enum action_kind kind)
 {
 	for (size_t i = 0; i < list->count; i++)
 		if (list->items[i].kind == kind)
@@ -67,7 +67,7 @@ void action_list_format_subcommands(const struct action_list *list, const struct
 				    struct buffer *text)
 {
 	for (size_t i = 0; i < list->count; i++) {
-		const struct action *action = &list->items[i];
+		const struct image_action *action = &list->items[i];
 		const struct part_subcommand *known = part_subcommand_by_code(part, action->code);
 		const char *comma = text->size ? ", " : "";
 

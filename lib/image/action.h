@@ -18,7 +18,7 @@ enum action_kind {
 	ACTION_SWITCH_TO_HDQ, /* always done last of all, whatever its position in the list */
 };
 
-struct action {
+struct image_action {
 	enum action_kind kind;
 	uint32_t line;       /* the line in the source file, or 0 if there is none */
 	uint32_t wait_ms;    /* how long the source file waits after this action */
@@ -32,19 +32,19 @@ struct action {
  * Builds a subcommand description from the action's code and wait time. It is used when the part
  * table does not list the subcommand.
  */
-struct part_subcommand action_as_subcommand(const struct action *action);
+struct part_subcommand action_as_subcommand(const struct image_action *action);
 
 /* A growing list of actions. Initialise it with { 0 }. */
 struct action_list {
-	struct action *items;
+	struct image_action *items;
 	size_t count, capacity;
 };
 
-enum gauge_status action_list_add(struct action_list *list, const struct action *action,
+enum gauge_status action_list_add(struct action_list *list, const struct image_action *action,
 				  struct gauge_error *error);
-void action_list_remove(struct action_list *list, enum action_kind kind);
+void action_list_remove_all_of_kind(struct action_list *list, enum action_kind kind);
 /* Returns the first action of this kind, or NULL if there is none. */
-const struct action *action_list_find(const struct action_list *list, enum action_kind kind);
+const struct image_action *action_list_find(const struct action_list *list, enum action_kind kind);
 /* Wipes and frees the list. It is wiped because its blocks may contain keys. */
 void action_list_free(struct action_list *list);
 

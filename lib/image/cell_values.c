@@ -43,7 +43,7 @@ static const struct {
 	[CELL_FC_SET] = { { "fc_set" }, { "%" } },
 };
 
-const struct part_parameter *cell_parameter(const struct part *part, enum cell_value value)
+const struct part_parameter *cell_parameter(const struct part *part, enum cell_parameter_id value)
 {
 	const char *const *ids = ids_and_units[value].ids, *const *units =
 								   ids_and_units[value].units;

@@ -16,7 +16,7 @@
 /* Above this capacity, TI wants Design Energy Scale to be 10. */
 #define UNSCALED_MAX_MAH 6000.0
 
-enum cell_value {
+enum cell_parameter_id {
 	CELL_CAPACITY,
 	CELL_QMAX,
 	CELL_UPDATE_STATUS,
@@ -49,7 +49,7 @@ enum cell_value {
  * Returns the parameter that stores this property of the battery cell. Returns NULL if the gauge
  * model has no such parameter, or stores it in a unit that rules.c cannot convert.
  */
-const struct part_parameter *cell_parameter(const struct part *part, enum cell_value value);
+const struct part_parameter *cell_parameter(const struct part *part, enum cell_parameter_id value);
 
 /*
  * True if the parameter stores a current as an hour rate: 10 × capacity ÷ current. A larger stored

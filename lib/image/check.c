@@ -9,7 +9,7 @@
  * Exempts per-pack values, such as calibration and learned data, from the limit check. A ROM image
  * is read from a real pack, whose gauge may have stored values outside the documented limits.
  */
-static void exempt_per_pack_values(const struct part *part, struct block_set *contents)
+static void mark_per_pack_values_as_from_donor(const struct part *part, struct block_set *contents)
 {
 	for (size_t i = 0; part && i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
@@ -28,7 +28,7 @@ static enum gauge_status check_limits(const struct gauge_image *image, const str
 	enum gauge_status status = GAUGE_OK;
 
 	if (image->rom) {
-		exempt_per_pack_values(part, &values);
+		mark_per_pack_values_as_from_donor(part, &values);
 		status = limits_check(part, &values, NULL, LIMITS_OF_ALL, &offender, error);
 	}
 	if (status == GAUGE_OK)

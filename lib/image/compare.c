@@ -29,8 +29,8 @@ static cJSON *add_difference_entry(struct image_pair *pair, const char *name, co
 	return entry;
 }
 
-static void compare_texts(struct image_pair *pair, const char *name, const char *first,
-			  const char *second)
+static void add_difference_if_texts_differ(struct image_pair *pair, const char *name,
+					   const char *first, const char *second)
 {
 	char text[VALUE_TEXT_SIZE];
 
@@ -44,14 +44,14 @@ static void compare_texts(struct image_pair *pair, const char *name, const char 
 	json_set_text(entry, labels[1], second);
 }
 
-static void compare_words(struct image_pair *pair, const char *name, uint32_t first,
-			  uint32_t second)
+static void add_difference_if_words_differ(struct image_pair *pair, const char *name,
+					   uint32_t first, uint32_t second)
 {
 	char texts[2][16];
 
 	snprintf(texts[0], sizeof(texts[0]), "0x%04x", first);
 	snprintf(texts[1], sizeof(texts[1]), "0x%04x", second);
-	compare_texts(pair, name, texts[0], texts[1]);
+	add_difference_if_texts_differ(pair, name, texts[0], texts[1]);
 }
 
 static void compare_targets(struct image_pair *pair)
@@ -59,14 +59,14 @@ static void compare_targets(struct image_pair *pair)
 	const struct image_target *a = &pair->images[0]->target, *b = &pair->images[1]->target;
 
 	if (a->part && b->part)
-		compare_texts(pair, "part", a->part->name, b->part->name);
+		add_difference_if_texts_differ(pair, "part", a->part->name, b->part->name);
 	if (a->has_device_type && b->has_device_type)
-		compare_words(pair, "device_type", a->device_type, b->device_type);
+		add_difference_if_words_differ(pair, "device_type", a->device_type, b->device_type);
 	if (a->has_firmware && b->has_firmware)
-		compare_words(pair, "firmware", a->firmware, b->firmware);
+		add_difference_if_words_differ(pair, "firmware", a->firmware, b->firmware);
 }
 
-static bool layout_covers(const struct part_layout *layout, size_t address)
+static bool layout_covers(const struct part_memory_layout *layout, size_t address)
 {
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		if (address - layout->regions[i].address < layout->regions[i].size)
@@ -79,7 +79,8 @@ static bool layout_covers(const struct part_layout *layout, size_t address)
  * not shown, because they may be keys.
  */
 static void compare_data_flash_rows(struct image_pair *pair, const struct rom_image *a,
-				    const struct rom_image *b, const struct part_layout *layout)
+				    const struct rom_image *b,
+				    const struct part_memory_layout *layout)
 {
 	char name[48];
 
@@ -101,8 +102,10 @@ static void compare_data_flash_rows(struct image_pair *pair, const struct rom_im
 static void compare_rom_images(struct image_pair *pair)
 {
 	const struct gauge_image *first = pair->images[0], *second = pair->images[1];
-	const struct part_layout *layout_a = image_layout(first, first->target.part);
-	const struct part_layout *layout_b = image_layout(second, second->target.part);
+	const struct part_memory_layout *layout_a =
+		image_find_data_flash_layout(first, first->target.part);
+	const struct part_memory_layout *layout_b =
+		image_find_data_flash_layout(second, second->target.part);
 	const struct rom_image *a = first->rom, *b = second->rom;
 	const bool both_have_sums = a->has_firmware_sum && b->has_firmware_sum;
 	const size_t rows = a->kind == ROM_IMAGE_FIRMWARE && b->kind == ROM_IMAGE_FIRMWARE
@@ -110,7 +113,8 @@ static void compare_rom_images(struct image_pair *pair)
 				    : ROM_FIRST_PAGE_ROWS;
 
 	if (both_have_sums && a->firmware_sum != b->firmware_sum)
-		compare_words(pair, "firmware_sum", a->firmware_sum, b->firmware_sum);
+		add_difference_if_words_differ(pair, "firmware_sum", a->firmware_sum,
+					       b->firmware_sum);
 	else if (both_have_sums &&
 		 memcmp(a->instructions, b->instructions, rows * ROM_ROW_SIZE) != 0)
 		add_difference_entry(pair, "instructions",
@@ -130,8 +134,8 @@ static void compare_subcommands(struct image_pair *pair)
 	for (size_t side = 0; side < 2; side++)
 		action_list_format_subcommands(&pair->images[side]->actions, pair->part,
 					       &names[side]);
-	compare_texts(pair, "subcommands", names[0].text ? names[0].text : "none",
-		      names[1].text ? names[1].text : "none");
+	add_difference_if_texts_differ(pair, "subcommands", names[0].text ? names[0].text : "none",
+				       names[1].text ? names[1].text : "none");
 	buffer_free(&names[0]);
 	buffer_free(&names[1]);
 }
@@ -162,7 +166,7 @@ static bool has_bits_other_lacks(const struct image_pair *pair, size_t side, uin
 	return false;
 }
 
-static void add_parameters_only_in(struct image_pair *pair, size_t side)
+static void add_parameters_only_on_side(struct image_pair *pair, size_t side)
 {
 	char at[16], shown[VALUE_TEXT_SIZE];
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -189,8 +193,8 @@ static void add_parameters_only_in(struct image_pair *pair, size_t side)
  * True if byte `i` of the block belongs to no parameter, and only the image on this `side` sets it.
  * Keys are ignored, and so are zeros past the end of a subclass, which are padding.
  */
-static bool unnamed_byte_is_only_in(const struct image_pair *pair, size_t side,
-				    const struct block *block, size_t i)
+static bool unnamed_byte_is_only_on_side(const struct image_pair *pair, size_t side,
+					 const struct block *block, size_t i)
 {
 	const size_t offset = (size_t)block->index * BLOCK_SIZE + i;
 	const struct part *part = pair->part;
@@ -204,7 +208,7 @@ static bool unnamed_byte_is_only_in(const struct image_pair *pair, size_t side,
 	return has_bits_other_lacks(pair, side, block->subclass, offset, 1);
 }
 
-static void add_unnamed_bytes_only_in(struct image_pair *pair, size_t side)
+static void add_unnamed_bytes_only_on_side(struct image_pair *pair, size_t side)
 {
 	const struct block_set *contents = &pair->contents[side];
 	char at[32], hex[HEX_SIZE(BLOCK_SIZE)];
@@ -212,8 +216,8 @@ static void add_unnamed_bytes_only_in(struct image_pair *pair, size_t side)
 	for (const struct block *block = contents->blocks;
 	     block < contents->blocks + contents->count; block++)
 		for (size_t start = 0, end; start < BLOCK_SIZE; start = end + 1) {
-			for (end = start;
-			     end < BLOCK_SIZE && unnamed_byte_is_only_in(pair, side, block, end);)
+			for (end = start; end < BLOCK_SIZE &&
+					  unnamed_byte_is_only_on_side(pair, side, block, end);)
 				end++;
 			if (end == start)
 				continue;
@@ -229,7 +233,7 @@ static void compare_contents(struct image_pair *pair)
 	pair->count += block_set_diff(pair->part, &pair->contents[0], &pair->contents[1],
 				      (struct diff_labels){ labels[0], labels[1] }, pair->list);
 	for (size_t side = 0; side < 2; side++) {
-		add_parameters_only_in(pair, side);
+		add_parameters_only_on_side(pair, side);
 		/*
 		 * List the bytes that belong to no parameter. Skip this if the other image is a .gg
 		 * or CSV export and this image is not: an export cannot contain such bytes, so
@@ -237,7 +241,7 @@ static void compare_contents(struct image_pair *pair)
 		 */
 		if (pair->images[!side]->source != SOURCE_GG ||
 		    pair->images[side]->source == SOURCE_GG)
-			add_unnamed_bytes_only_in(pair, side);
+			add_unnamed_bytes_only_on_side(pair, side);
 		if (block_set_find(&pair->contents[side], KEY_SUBCLASS, 0) &&
 		    !block_set_find(&pair->contents[!side], KEY_SUBCLASS, 0))
 			options_warn(pair->options, NULL, pair->fields,
@@ -281,7 +285,8 @@ static enum gauge_status relocate_second_image_values(struct image_pair *pair,
 	return status;
 }
 
-static enum gauge_status resolve_both_images(struct image_pair *pair, struct gauge_error *error)
+static enum gauge_status build_contents_of_both_images(struct image_pair *pair,
+						       struct gauge_error *error)
 {
 	for (size_t side = 0; side < 2; side++) {
 		const struct gauge_image *image = pair->images[side], *other = pair->images[!side];
@@ -289,13 +294,13 @@ static enum gauge_status resolve_both_images(struct image_pair *pair, struct gau
 
 		if (!part && pair->part && image_target_matches_part(&image->target, pair->part))
 			part = pair->part;
-		if (image->rom && !other->rom && !image_layout(image, part))
+		if (image->rom && !other->rom && !image_find_data_flash_layout(image, part))
 			return FAIL(
 				error, GAUGE_BAD_INPUT, "no-layout",
 				"%s cannot be compared with %s: where its firmware keeps each "
 				"subclass is not known; flash it to a pack, and compare the dump",
 				image->path, other->path);
-		TRY(image_contents_unchecked(image, part, &pair->contents[side], error));
+		TRY(image_build_contents_unchecked(image, part, &pair->contents[side], error));
 	}
 	return GAUGE_OK;
 }
@@ -304,7 +309,7 @@ static enum gauge_status compare_images(struct image_pair *pair, struct gauge_er
 {
 	const struct gauge_image *a = pair->images[0], *b = pair->images[1];
 
-	TRY(resolve_both_images(pair, error));
+	TRY(build_contents_of_both_images(pair, error));
 	compare_targets(pair);
 	if (b->target.part && b->target.part != pair->part)
 		TRY(relocate_second_image_values(pair, error));
@@ -318,8 +323,8 @@ static enum gauge_status compare_images(struct image_pair *pair, struct gauge_er
 		 * Stop here if only one image has a known layout, because the other's subclasses
 		 * cannot be located. The raw rows have already been compared.
 		 */
-		if (!image_layout(a, pair->part) !=
-		    !image_layout(b, b->target.part ? b->target.part : pair->part))
+		if (!image_find_data_flash_layout(a, pair->part) !=
+		    !image_find_data_flash_layout(b, b->target.part ? b->target.part : pair->part))
 			return GAUGE_OK;
 	}
 	compare_contents(pair);

@@ -58,7 +58,7 @@ static bool looks_like_json(const char *start)
 	return *start == '{' || (*start == '[' && !isalpha((uint8_t)next));
 }
 
-static bool has_stream_line(const char *text)
+static bool has_flashstream_line(const char *text)
 {
 	for (const char *line = text; line; line = strchr(line, '\n')) {
 		line += strspn(line, BLANKS "\n");
@@ -90,12 +90,12 @@ static enum gauge_status detect_and_read_text_format(const struct gauge_options 
 		return refuse_senc(image, error);
 	if (srec_recognise(start))
 		return srec_read(options, image, text->text, error);
-	if (has_stream_line(start))
-		return stream_read(options, image, text->text, error);
+	if (has_flashstream_line(start))
+		return stream_parse_and_analyse(options, image, text->text, error);
 	if (gg_recognise(start))
 		return gg_read(options, image, text, error);
 	if (*start == ';')
-		return stream_read(options, image, text->text, error);
+		return stream_parse_and_analyse(options, image, text->text, error);
 	return refuse_unknown_format(
 		image,
 		*start ? "expected gauge-image JSON, a FlashStream, a .gg or .gg.csv "
@@ -104,8 +104,9 @@ static enum gauge_status detect_and_read_text_format(const struct gauge_options 
 		error);
 }
 
-enum gauge_status image_read(const struct gauge_options *options, struct gauge_image *image,
-			     const void *data, size_t size, struct gauge_error *error)
+enum gauge_status image_detect_format_and_parse(const struct gauge_options *options,
+						struct gauge_image *image, const void *data,
+						size_t size, struct gauge_error *error)
 {
 	struct buffer text = { 0 };
 

@@ -10,14 +10,15 @@
 #include "parts/scale.h"
 #include "parts/value.h"
 
-struct comparison {
+struct block_set_comparison {
 	const struct part *part;
 	const struct block_set *sides[2];
 	struct diff_labels labels;
 	cJSON *list;
 };
 
-static bool differs_at(const struct comparison *comparison, uint8_t subclass, size_t offset)
+static bool differs_at(const struct block_set_comparison *comparison, uint8_t subclass,
+		       size_t offset)
 {
 	uint8_t first, second;
 	const uint8_t known = block_set_get_byte(comparison->sides[0], subclass, offset, &first) &
@@ -30,8 +31,8 @@ static bool differs_at(const struct comparison *comparison, uint8_t subclass, si
  * Copies bytes from one of the two compared block sets. Bits that are unknown in that set are taken
  * from the other set.
  */
-static void read_bytes_of_side(const struct comparison *comparison, size_t side, uint8_t subclass,
-			       size_t offset, uint8_t *bytes, size_t size)
+static void read_bytes_of_side(const struct block_set_comparison *comparison, size_t side,
+			       uint8_t subclass, size_t offset, uint8_t *bytes, size_t size)
 {
 	for (size_t i = 0; i < size; i++) {
 		uint8_t own, other;
@@ -43,16 +44,15 @@ static void read_bytes_of_side(const struct comparison *comparison, size_t side,
 	}
 }
 
-static const struct part_parameter *parameter_with_scale(const struct comparison *comparison,
-							 size_t side,
-							 const struct part_parameter *parameter,
-							 struct scaled_parameter *storage)
+static const struct part_parameter *
+parameter_with_scale(const struct block_set_comparison *comparison, size_t side,
+		     const struct part_parameter *parameter, struct scaled_parameter *storage)
 {
-	return scale_apply(comparison->part, parameter, comparison->sides[side],
-			   comparison->sides[!side], storage);
+	return scale_apply_to_parameter_unit(comparison->part, parameter, comparison->sides[side],
+					     comparison->sides[!side], storage);
 }
 
-static void add_both_values_to_entry(const struct comparison *comparison, cJSON *entry,
+static void add_both_values_to_entry(const struct block_set_comparison *comparison, cJSON *entry,
 				     const struct part_parameter *parameter, uint8_t subclass,
 				     size_t offset, size_t size)
 {
@@ -86,11 +86,11 @@ static void add_both_values_to_entry(const struct comparison *comparison, cJSON 
 	buffer_free(&text);
 }
 
-static void add_difference(const struct comparison *comparison,
+static void add_difference(const struct block_set_comparison *comparison,
 			   const struct part_parameter *parameter, uint8_t subclass, size_t offset,
 			   size_t size)
 {
-	const enum group group = group_at(comparison->part, subclass, offset);
+	const enum parameter_group group = group_at(comparison->part, subclass, offset);
 	cJSON *entry = json_append(comparison->list, cJSON_CreateObject());
 	struct scaled_parameter storage;
 	char at[32];
@@ -121,7 +121,7 @@ static const struct part_parameter *parameter_at(const struct part *part, uint8_
  * Adds one entry for the difference at this offset. The entry covers the whole parameter, or else
  * the consecutive differing bytes. Returns the offset just after what it covers.
  */
-static size_t add_difference_at(const struct comparison *comparison, uint8_t subclass,
+static size_t add_difference_at(const struct block_set_comparison *comparison, uint8_t subclass,
 				size_t offset)
 {
 	const struct part_parameter *parameter = parameter_at(comparison->part, subclass, offset);
@@ -151,7 +151,7 @@ static size_t add_difference_at(const struct comparison *comparison, uint8_t sub
 size_t block_set_diff(const struct part *part, const struct block_set *first,
 		      const struct block_set *second, struct diff_labels labels, cJSON *list)
 {
-	const struct comparison comparison = { part, { first, second }, labels, list };
+	const struct block_set_comparison comparison = { part, { first, second }, labels, list };
 	size_t count = 0, offset = 0;
 
 	for (size_t i = 0; i < first->count; i++) {

@@ -13,14 +13,16 @@
  */
 enum gauge_status json_image_read(const struct gauge_options *options, struct gauge_image *image,
 				  const void *data, size_t size, struct gauge_error *error);
-enum gauge_status stream_read(const struct gauge_options *options, struct gauge_image *image,
-			      char *text, struct gauge_error *error);
+enum gauge_status stream_parse_and_analyse(const struct gauge_options *options,
+					   struct gauge_image *image, char *text,
+					   struct gauge_error *error);
 enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
 			   const uint8_t data[ROM_DATA_SIZE], struct gauge_error *error);
 
 /* Detects the file format from the data, and calls the reader for that format. */
-enum gauge_status image_read(const struct gauge_options *options, struct gauge_image *image,
-			     const void *data, size_t size, struct gauge_error *error);
+enum gauge_status image_detect_format_and_parse(const struct gauge_options *options,
+						struct gauge_image *image, const void *data,
+						size_t size, struct gauge_error *error);
 
 /*
  * Finds the parameter or bit that a member of the JSON "parameters" object refers to. If the
@@ -34,15 +36,16 @@ enum gauge_status json_image_resolve_field(const struct gauge_image *image, cons
  * Returns false if it is malformed.
  */
 bool json_image_parse_block_name(const char *key, uint8_t *subclass, size_t *offset);
-enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
-				      bool check_limits, struct pack_scales *pack,
-				      struct block_set *contents, struct gauge_error *error);
+enum gauge_status json_image_build_contents(const struct gauge_image *image,
+					    const struct part *part, bool check_limits,
+					    struct pack_scale_lookup *pack,
+					    struct block_set *contents, struct gauge_error *error);
 /*
  * Returns the number of the last line in the JSON file that sets any byte of the parameter, or 0 if
  * no line does.
  */
-size_t json_image_line_of(const struct gauge_image *image, const struct part *part,
-			  const struct part_parameter *parameter);
+size_t json_image_line_of_parameter(const struct gauge_image *image, const struct part *part,
+				    const struct part_parameter *parameter);
 /*
  * Adds a "parameters" object to `root`, with every parameter of the part whose value is in
  * `contents`. If only some bits of a parameter are known, those bits are added one by one.
@@ -51,23 +54,26 @@ void json_add_parameters(cJSON *root, const struct part *part, const struct bloc
 			 bool with_text);
 
 /*
- * Computes the bytes that the image writes, like image_contents(), but does not check the values
- * against their limits. Use it for commands that only show or compare images.
+ * Computes the bytes that the image writes, like image_build_contents(), but does not check the
+ * values against their limits. Use it for commands that only show or compare images.
  */
-enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
-					   struct block_set *contents, struct gauge_error *error);
+enum gauge_status image_build_contents_unchecked(const struct gauge_image *image,
+						 const struct part *part,
+						 struct block_set *contents,
+						 struct gauge_error *error);
 /*
  * Attaches `rom` to the image, which takes ownership of it, and works out which gauge it is for.
  * Before calling, put into image->target whatever the file states, such as a device type in its
  * header.
  */
-enum gauge_status image_attach_rom(const struct gauge_options *options, struct gauge_image *image,
-				   struct rom_image *rom, struct gauge_error *error);
+enum gauge_status image_attach_rom_and_find_target(const struct gauge_options *options,
+						   struct gauge_image *image, struct rom_image *rom,
+						   struct gauge_error *error);
 /*
  * The numbers of the FlashStream lines that check the device type, firmware version and firmware
  * checksum. They are used in error messages. A number is 0 if the file has no such check.
  */
-struct identity_lines {
+struct identity_line_numbers {
 	uint32_t device_type, firmware, firmware_sum;
 };
 /*
@@ -75,7 +81,7 @@ struct identity_lines {
  * version in instruction flash, the firmware checksum and the Device Name in data flash.
  */
 enum gauge_status image_find_target(const struct gauge_options *options, struct gauge_image *image,
-				    struct identity_lines lines, struct gauge_error *error);
+				    struct identity_line_numbers lines, struct gauge_error *error);
 /*
  * Chooses the gauge model if the file does not specify one. Uses --part if that model is compatible
  * with the file. Otherwise looks the model up by device type and firmware version.
@@ -104,7 +110,8 @@ void image_store_handled_warning(struct gauge_image *image, size_t line, const c
  * If the parameter is a secret key, replaces the error's message with a general one, because the
  * original message might quote the key.
  */
-void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error);
+void error_replace_message_if_secret_key(const struct part_parameter *parameter,
+					 struct gauge_error *error);
 
 #define LINE_FAIL(image, line, error, code, ...)                                                   \
 	(error_set((error), (code), __VA_ARGS__),                                                  \

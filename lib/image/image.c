@@ -50,7 +50,7 @@ static enum gauge_status check_values_can_be_encoded(const struct gauge_image *i
 		return GAUGE_OK;
 
 	const enum gauge_status status =
-		image_contents_unchecked(image, image->target.part, &contents, error);
+		image_build_contents_unchecked(image, image->target.part, &contents, error);
 
 	block_set_wipe(&contents);
 	return status;
@@ -62,7 +62,8 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
 {
 	TRY(image_allocate(path, image, error));
 
-	enum gauge_status status = image_read(options, *image, data, size, error);
+	enum gauge_status status =
+		image_detect_format_and_parse(options, *image, data, size, error);
 
 	if (status == GAUGE_OK)
 		status = check_values_can_be_encoded(*image, error);
@@ -118,7 +119,7 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
 	}
 	(*image)->format = "flashstream";
 	(*image)->target = *target;
-	status = image_attach_rom(options, *image, rom, error);
+	status = image_attach_rom_and_find_target(options, *image, rom, error);
 	if (status != GAUGE_OK) {
 		gauge_image_free(*image);
 		*image = NULL;
@@ -126,7 +127,8 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
 	return status;
 }
 
-const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part)
+const struct part_memory_layout *image_find_data_flash_layout(const struct gauge_image *image,
+							      const struct part *part)
 {
 	const struct image_target *target = &image->target;
 
@@ -135,19 +137,22 @@ const struct part_layout *image_layout(const struct gauge_image *image, const st
 	return rom_image_layout(image->rom, part, target->has_firmware ? &target->firmware : NULL);
 }
 
-static enum gauge_status resolve_contents(const struct gauge_image *image, const struct part *part,
-					  bool check_limits, struct pack_scales *pack,
-					  struct block_set *contents, struct gauge_error *error)
+static enum gauge_status build_contents_by_source_format(const struct gauge_image *image,
+							 const struct part *part, bool check_limits,
+							 struct pack_scale_lookup *pack,
+							 struct block_set *contents,
+							 struct gauge_error *error)
 {
 	*contents = image->blocks;
 	if (image->source == SOURCE_JSON)
-		return json_image_contents(image, part, check_limits, pack, contents, error);
+		return json_image_build_contents(image, part, check_limits, pack, contents, error);
 	if (image->source == SOURCE_GG)
 		return gg_build_contents(image, part, check_limits, contents, error);
 	if (!image->rom)
 		return GAUGE_OK;
 	block_set_wipe(contents);
-	TRY(rom_image_extract_subclasses(image->rom, image_layout(image, part), contents, error));
+	TRY(rom_image_extract_subclasses(image->rom, image_find_data_flash_layout(image, part),
+					 contents, error));
 	return block_set_merge(contents, &image->blocks, error);
 }
 
@@ -157,11 +162,11 @@ void image_prefix_error_with_line(const struct gauge_image *image, const struct 
 	size_t line = 0;
 
 	if (image->source == SOURCE_JSON)
-		line = json_image_line_of(image, part, parameter);
+		line = json_image_line_of_parameter(image, part, parameter);
 	else if (image->source == SOURCE_GG)
-		line = gg_line_of(image, part, parameter);
+		line = gg_line_of_parameter(image, part, parameter);
 	for (size_t i = 0; i < image->actions.count; i++) {
-		const struct action *action = &image->actions.items[i];
+		const struct image_action *action = &image->actions.items[i];
 
 		if (action->kind == ACTION_WRITE_BLOCK &&
 		    action->block.subclass == parameter->subclass &&
@@ -174,35 +179,37 @@ void image_prefix_error_with_line(const struct gauge_image *image, const struct 
 		error_prepend(error, "%s: ", image->path);
 }
 
-enum gauge_status image_contents(const struct gauge_options *options,
-				 const struct gauge_image *image, const struct part *part,
-				 struct block_set *contents, struct gauge_error *error)
+enum gauge_status image_build_contents(const struct gauge_options *options,
+				       const struct gauge_image *image, const struct part *part,
+				       struct block_set *contents, struct gauge_error *error)
 {
-	return image_contents_for_pack(options, image, part, NULL, contents, error);
+	return image_build_contents_for_pack(options, image, part, NULL, contents, error);
 }
 
-enum gauge_status image_contents_for_pack(const struct gauge_options *options,
-					  const struct gauge_image *image, const struct part *part,
-					  struct pack_scales *pack, struct block_set *contents,
-					  struct gauge_error *error)
+enum gauge_status
+image_build_contents_for_pack(const struct gauge_options *options, const struct gauge_image *image,
+			      const struct part *part, struct pack_scale_lookup *pack,
+			      struct block_set *contents, struct gauge_error *error)
 {
 	const struct part_parameter *offender;
 
 	if (pack)
 		pack->needed = NULL;
 	if (options->allowed & ALLOW_RANGE)
-		return resolve_contents(image, part, false, pack, contents, error);
-	TRY(resolve_contents(image, part, true, pack, contents, error));
+		return build_contents_by_source_format(image, part, false, pack, contents, error);
+	TRY(build_contents_by_source_format(image, part, true, pack, contents, error));
 	if (limits_check(part, contents, NULL, LIMITS_OF_NAMED, &offender, error) == GAUGE_OK)
 		return GAUGE_OK;
 	image_prefix_error_with_line(image, part, offender, error);
 	return GAUGE_REFUSED;
 }
 
-enum gauge_status image_contents_unchecked(const struct gauge_image *image, const struct part *part,
-					   struct block_set *contents, struct gauge_error *error)
+enum gauge_status image_build_contents_unchecked(const struct gauge_image *image,
+						 const struct part *part,
+						 struct block_set *contents,
+						 struct gauge_error *error)
 {
-	return resolve_contents(image, part, false, NULL, contents, error);
+	return build_contents_by_source_format(image, part, false, NULL, contents, error);
 }
 
 bool image_target_matches_part(const struct image_target *target, const struct part *part)
@@ -291,7 +298,7 @@ void image_store_handled_warning(struct gauge_image *image, size_t line, const c
 }
 
 void image_report_warnings(const struct gauge_options *options, const struct gauge_image *image,
-			   enum warnings which, const char *adapter, cJSON *fields)
+			   enum image_warning_filter which, const char *adapter, cJSON *fields)
 {
 	for (size_t i = 0; i < image->warning_count; i++)
 		if (which == WARNINGS_ALL || !image->warnings[i].is_handled)
@@ -308,7 +315,8 @@ bool image_contains_text(const struct gauge_image *image, const char *text)
 	return image->rom && memmem(image->rom->data, ROM_DATA_SIZE, text, size);
 }
 
-void error_hide_key(const struct part_parameter *parameter, struct gauge_error *error)
+void error_replace_message_if_secret_key(const struct part_parameter *parameter,
+					 struct gauge_error *error)
 {
 	if (parameter->group == GROUP_KEYS)
 		error_set(error, "syntax", "%.80s needs a value of %d bytes, in hex", parameter->id,

@@ -52,13 +52,14 @@ struct gauge_image {
 	 * then not flashed to other packs.
 	 */
 	bool snapshot;
-	/* bits of enum group: the per-pack groups to flash even from a snapshot */
+	/* bits of enum parameter_group: the per-pack groups to flash even from a snapshot */
 	uint32_t include;
 
 	/* The next three members are used only for SOURCE_STREAM, and are otherwise empty. */
 	struct action_list actions; /* what the file does to the gauge, in file order */
 	struct rom_image *rom;      /* what the file programs in ROM mode, or NULL */
-	struct stream *stream;      /* the parsed lines if the file is a FlashStream, or NULL */
+	struct parsed_flashstream
+		*stream; /* the parsed lines if the file is a FlashStream, or NULL */
 
 	enum image_source source;
 	const char *format;       /* the file format's name, as "image show" prints it */
@@ -89,31 +90,31 @@ enum gauge_status image_parse(const struct gauge_options *options, const char *p
  * A value that is set by name must be within its limits, or else the error gives the file and
  * line. ALLOW_RANGE skips this check. So does a value that was dumped from a pack and not edited.
  */
-enum gauge_status image_contents(const struct gauge_options *options,
-				 const struct gauge_image *image, const struct part *part,
-				 struct block_set *contents, struct gauge_error *error);
+enum gauge_status image_build_contents(const struct gauge_options *options,
+				       const struct gauge_image *image, const struct part *part,
+				       struct block_set *contents, struct gauge_error *error);
 
 /*
  * Gives access to a pack's scale parameters, such as Design Energy Scale. They are needed to
  * convert a value such as "3.7Wh" when the image does not set the scale itself.
  */
-struct pack_scales {
+struct pack_scale_lookup {
 	const struct block_set *current; /* the blocks read from the pack so far */
 	/*
 	 * Output: a scale parameter that is needed but missing from `current`, or NULL. The caller
-	 * then reads it from the pack, and calls image_contents_for_pack() again.
+	 * then reads it from the pack, and calls image_build_contents_for_pack() again.
 	 */
 	const struct part_parameter *needed;
 };
 
 /*
- * Works like image_contents(), but takes any scale parameter that the image does not set from
+ * Works like image_build_contents(), but takes any scale parameter that the image does not set from
  * `pack`. If `pack` is NULL, such a scale is assumed to be 1.
  */
-enum gauge_status image_contents_for_pack(const struct gauge_options *options,
-					  const struct gauge_image *image, const struct part *part,
-					  struct pack_scales *pack, struct block_set *contents,
-					  struct gauge_error *error);
+enum gauge_status
+image_build_contents_for_pack(const struct gauge_options *options, const struct gauge_image *image,
+			      const struct part *part, struct pack_scale_lookup *pack,
+			      struct block_set *contents, struct gauge_error *error);
 
 /*
  * Performs the checks that need no pack. Every value in `contents` must be within its limits,
@@ -156,8 +157,9 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
  * written. If `format` is NULL, the path's ending selects the format. Sets *needed to the kind of
  * ROM image that the format requires.
  */
-enum gauge_status image_check_rom_save(const char *format, const char *path,
-				       enum rom_image_kind *needed, struct gauge_error *error);
+enum gauge_status image_check_format_holds_rom_image(const char *format, const char *path,
+						     enum rom_image_kind *needed,
+						     struct gauge_error *error);
 /* Saves as gauge_image_save() does, and also gives the SHA-256 of the file. */
 enum gauge_status image_save(const struct gauge_options *options, const struct gauge_image *image,
 			     const char *format, const char *path, char sha256[DIGEST_TEXT_SIZE],
@@ -167,7 +169,8 @@ enum gauge_status image_save(const struct gauge_options *options, const struct g
  * Returns the layout that gives each subclass's address in the image's ROM contents, for this gauge
  * model. Returns NULL if the image has no ROM contents or the layout is unknown.
  */
-const struct part_layout *image_layout(const struct gauge_image *image, const struct part *part);
+const struct part_memory_layout *image_find_data_flash_layout(const struct gauge_image *image,
+							      const struct part *part);
 static inline bool image_switches_to_hdq(const struct gauge_image *image)
 {
 	return action_list_find(&image->actions, ACTION_SWITCH_TO_HDQ) != NULL;
@@ -180,14 +183,14 @@ static inline bool image_switches_to_hdq(const struct gauge_image *image)
 bool image_contains_text(const struct gauge_image *image, const char *text);
 
 /* True if flashing the stream overwrites the gauge's keys. `part` may be NULL. */
-bool image_writes_keys(const struct gauge_image *image, const struct part *part);
+bool image_writes_any_keys(const struct gauge_image *image, const struct part *part);
 /*
  * True if the stream writes these keys. Only the first `size` bytes are compared. If the keys'
  * address is unknown, it is enough that the bytes occur anywhere in data flash before
  * ROM_COPY_BUFFER. `part` may be NULL.
  */
-bool image_installs_keys(const struct gauge_image *image, const struct part *part,
-			 const struct keys *keys, size_t size);
+bool image_installs_given_keys(const struct gauge_image *image, const struct part *part,
+			       const struct pack_keys *keys, size_t size);
 /* True if the access keys that the stream writes are the factory keys. `part` may be NULL. */
 bool image_installs_factory_keys(const struct gauge_image *image, const struct part *part);
 
@@ -207,23 +210,23 @@ enum gauge_status image_to_json(const struct gauge_options *options,
 				struct gauge_error *error);
 
 /*
- * To edit a JSON image, call image_set_value() for each value, then image_write_back() to save the
- * file. The rest of the file's content is kept. A file that contains keys is saved with mode 0600.
- * Both functions return GAUGE_BAD_INPUT for an image of another format.
+ * To edit a JSON image, call image_set_value() for each value, then image_save_edited_json() to
+ * save the file. The rest of the file's content is kept. A file that contains keys is saved with
+ * mode 0600. Both functions return GAUGE_BAD_INPUT for an image of another format.
  */
 enum gauge_status image_set_value(struct gauge_image *image, const struct part *part,
 				  const struct part_parameter *parameter, const uint8_t *bytes,
 				  struct gauge_error *error);
-enum gauge_status image_write_back(const struct gauge_image *image, const char *path,
-				   struct gauge_error *error);
+enum gauge_status image_save_edited_json(const struct gauge_image *image, const char *path,
+					 struct gauge_error *error);
 
-enum warnings {
+enum image_warning_filter {
 	WARNINGS_ALL,
 	WARNINGS_UNHANDLED,
 };
 
 /* Reports the warnings that were stored while loading the image, through options_warn(). */
 void image_report_warnings(const struct gauge_options *options, const struct gauge_image *image,
-			   enum warnings which, const char *adapter, cJSON *fields);
+			   enum image_warning_filter which, const char *adapter, cJSON *fields);
 
 #endif

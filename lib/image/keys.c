@@ -13,25 +13,27 @@ static const struct part_traits *traits_of_part_or_family(const struct gauge_ima
 	return part_traits(part ? part : image->target.family);
 }
 
-static bool programs_flash(const struct gauge_image *image)
+static bool image_programs_flash_in_rom_mode(const struct gauge_image *image)
 {
 	return image->rom && image->rom->kind != ROM_IMAGE_EEPROM;
 }
 
-bool image_writes_keys(const struct gauge_image *image, const struct part *part)
+bool image_writes_any_keys(const struct gauge_image *image, const struct part *part)
 {
-	return programs_flash(image) ||
+	return image_programs_flash_in_rom_mode(image) ||
 	       block_set_find(&image->blocks, traits_of_part_or_family(image, part)->key_subclass,
 			      0);
 }
 
-bool image_installs_keys(const struct gauge_image *image, const struct part *part,
-			 const struct keys *keys, size_t size)
+bool image_installs_given_keys(const struct gauge_image *image, const struct part *part,
+			       const struct pack_keys *keys, size_t size)
 {
 	const uint8_t subclass = traits_of_part_or_family(image, part)->key_subclass;
 	const struct block *block = block_set_find(&image->blocks, subclass, 0);
-	const struct part_layout *layout = programs_flash(image) ? image_layout(image, part) : NULL;
-	const struct part_region *region = NULL;
+	const struct part_memory_layout *layout =
+		image_programs_flash_in_rom_mode(image) ? image_find_data_flash_layout(image, part)
+							: NULL;
+	const struct part_subclass_region *region = NULL;
 	const uint8_t *wanted = (const uint8_t *)keys;
 	uint8_t differences = 0;
 	bool all_placed = true;
@@ -47,15 +49,16 @@ bool image_installs_keys(const struct gauge_image *image, const struct part *par
 		else
 			all_placed = false;
 	}
-	if (!all_placed && programs_flash(image) &&
+	if (!all_placed && image_programs_flash_in_rom_mode(image) &&
 	    !memmem(image->rom->data, ROM_COPY_BUFFER, wanted, size))
 		return false;
-	return differences == 0 && image_writes_keys(image, part);
+	return differences == 0 && image_writes_any_keys(image, part);
 }
 
 bool image_installs_factory_keys(const struct gauge_image *image, const struct part *part)
 {
 	const struct part_traits *traits = traits_of_part_or_family(image, part);
 
-	return image_installs_keys(image, part, &traits->factory_keys, access_keys_size(traits));
+	return image_installs_given_keys(image, part, &traits->factory_keys,
+					 access_keys_size(traits));
 }

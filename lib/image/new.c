@@ -135,7 +135,8 @@ static enum gauge_status set_clamped_value(struct image_draft *draft,
 			 error);
 }
 
-static enum gauge_status set_capacity(struct image_draft *draft, struct gauge_error *error)
+static enum gauge_status set_capacity_and_energy_values(struct image_draft *draft,
+							struct gauge_error *error)
 {
 	static const char *const qmax_ids[] = { "qmax_cell_0", "qmax_cell_1", "qmax" };
 	const struct part *part = draft->part;
@@ -208,7 +209,7 @@ static double convert_if_hour_rate(const struct image_draft *draft,
 static enum gauge_status set_currents(struct image_draft *draft, struct gauge_error *error)
 {
 	static const struct {
-		enum cell_value value;
+		enum cell_parameter_id value;
 		double example_ma;
 	} thresholds[] = { { CELL_DSG_THRESHOLD, 45 },
 			   { CELL_CHG_THRESHOLD, 40 },
@@ -289,7 +290,7 @@ static enum gauge_status build_json(struct image_draft *draft, cJSON *root,
 	json_set_text(root, "comment", comment);
 	json_set_text(root, "part", draft->part->name);
 	draft->parameters = json_get_or_add_object(root, "parameters");
-	TRY(set_capacity(draft, error));
+	TRY(set_capacity_and_energy_values(draft, error));
 	TRY(set_charge_voltages(draft, error));
 	TRY(set_currents(draft, error));
 	TRY(set_terminate_voltage(draft, error));
@@ -303,8 +304,9 @@ static enum gauge_status build_json(struct image_draft *draft, cJSON *root,
 }
 
 /* Prints the new image as JSON and loads that text, so that it is checked like any image file. */
-static enum gauge_status load_draft(const struct image_draft *draft, const cJSON *root,
-				    struct gauge_image **image, struct gauge_error *error)
+static enum gauge_status make_image_from_draft(const struct image_draft *draft, const cJSON *root,
+					       struct gauge_image **image,
+					       struct gauge_error *error)
 {
 	struct block_set contents = { 0 };
 	struct buffer text = { 0 };
@@ -318,7 +320,7 @@ static enum gauge_status load_draft(const struct image_draft *draft, const cJSON
 				     error);
 	buffer_free(&text);
 	TRY(status);
-	status = image_contents(draft->options, *image, draft->part, &contents, error);
+	status = image_build_contents(draft->options, *image, draft->part, &contents, error);
 	if (status != GAUGE_OK) {
 		gauge_image_free(*image);
 		*image = NULL;
@@ -326,7 +328,7 @@ static enum gauge_status load_draft(const struct image_draft *draft, const cJSON
 	}
 	json_set_text(draft->fields, "part", draft->part->name);
 	json_add_parameters(draft->fields, draft->part, &contents, true);
-	rules_check(draft->options, *image, &contents, draft->fields);
+	image_warn_of_broken_cell_rules(draft->options, *image, &contents, draft->fields);
 	return GAUGE_OK;
 }
 
@@ -369,7 +371,7 @@ enum gauge_status gauge_image_new(const struct gauge_options *options, const cha
 	enum gauge_status status = build_json(&draft, root, error);
 
 	if (status == GAUGE_OK)
-		status = load_draft(&draft, root, image, error);
+		status = make_image_from_draft(&draft, root, image, error);
 	cJSON_Delete(root);
 	return status;
 }

@@ -44,7 +44,7 @@ bool rom_image_contains_checksum(const struct rom_image *rom, uint32_t firmware_
 	       memmem(rom->data, ROM_COPY_BUFFER, bytes, sizeof(bytes));
 }
 
-static bool layout_fits(const struct rom_image *rom, const struct part_layout *layout,
+static bool layout_fits(const struct rom_image *rom, const struct part_memory_layout *layout,
 			const uint16_t *firmware)
 {
 	if (layout->region_count == 0)
@@ -56,8 +56,8 @@ static bool layout_fits(const struct rom_image *rom, const struct part_layout *l
 	return rom->has_firmware_sum && rom->firmware_sum == layout->firmware_sum;
 }
 
-const struct part_layout *rom_image_layout(const struct rom_image *rom, const struct part *part,
-					   const uint16_t *firmware)
+const struct part_memory_layout *rom_image_layout(const struct rom_image *rom,
+						  const struct part *part, const uint16_t *firmware)
 {
 	for (size_t i = 0; i < part->layout_count; i++)
 		if (layout_fits(rom, &part->layouts[i], firmware))
@@ -66,12 +66,12 @@ const struct part_layout *rom_image_layout(const struct rom_image *rom, const st
 }
 
 enum gauge_status rom_image_extract_subclasses(const struct rom_image *rom,
-					       const struct part_layout *layout,
+					       const struct part_memory_layout *layout,
 					       struct block_set *contents,
 					       struct gauge_error *error)
 {
 	for (size_t i = 0; layout && i < layout->region_count; i++) {
-		const struct part_region *region = &layout->regions[i];
+		const struct part_subclass_region *region = &layout->regions[i];
 
 		for (size_t offset = 0; offset < region->size; offset++) {
 			const size_t address = region->address + offset;

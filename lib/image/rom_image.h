@@ -51,14 +51,14 @@ bool rom_image_contains_checksum(const struct rom_image *rom, uint32_t firmware_
  * Returns the gauge model's data flash layout that matches this ROM image, or NULL. `firmware` is
  * the firmware version. It is needed only for a .dfi, and may be NULL.
  */
-const struct part_layout *rom_image_layout(const struct rom_image *rom, const struct part *part,
-					   const uint16_t *firmware);
+const struct part_memory_layout *
+rom_image_layout(const struct rom_image *rom, const struct part *part, const uint16_t *firmware);
 /*
  * Copies each subclass from the ROM image into `contents`, using the addresses in `layout`. Does
  * nothing if `layout` is NULL.
  */
 enum gauge_status rom_image_extract_subclasses(const struct rom_image *rom,
-					       const struct part_layout *layout,
+					       const struct part_memory_layout *layout,
 					       struct block_set *contents,
 					       struct gauge_error *error);
 

@@ -33,8 +33,9 @@ static enum gauge_status check_image_suffices_for_format(const struct gauge_imag
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_output_check(const struct output *output, const char *format,
-				   enum rom_image_kind needed, struct gauge_error *error)
+enum gauge_status rom_output_check_image_and_keys(const struct image_output *output,
+						  const char *format, enum rom_image_kind needed,
+						  struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
 	const struct image_target *target = &image->target;
@@ -44,11 +45,11 @@ enum gauge_status rom_output_check(const struct output *output, const char *form
 
 	/* Compare the authentication key too, unless the part table shows that there is none. */
 	if (!table || traits->authenticates ||
-	    part_parameter_at(table, traits->key_subclass, offsetof(struct keys, auth)))
-		key_size = sizeof(struct keys);
+	    part_parameter_at(table, traits->key_subclass, offsetof(struct pack_keys, auth)))
+		key_size = sizeof(struct pack_keys);
 	TRY(check_image_suffices_for_format(image, format, needed, error));
 	if (!(output->options->flags & GAUGE_WITH_KEYS) &&
-	    !image_installs_keys(image, target->part, &traits->factory_keys, key_size))
+	    !image_installs_given_keys(image, target->part, &traits->factory_keys, key_size))
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",
 			    "%s does not hold the factory's keys, and .%s cannot leave keys out; "
 			    "give --with-keys, and keep the new file secret",
@@ -56,8 +57,8 @@ enum gauge_status rom_output_check(const struct output *output, const char *form
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_output_verify_by_reloading(const struct output *output, const char *format,
-						 struct gauge_error *error)
+enum gauge_status rom_output_verify_by_reloading(const struct image_output *output,
+						 const char *format, struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
 	struct gauge_image *again;
@@ -74,7 +75,7 @@ enum gauge_status rom_output_verify_by_reloading(const struct output *output, co
 }
 
 /* Writes the raw data flash, followed by one extra byte as TI's software does. */
-enum gauge_status write_dfi(struct output *output, struct gauge_error *error)
+enum gauge_status write_dfi(struct image_output *output, struct gauge_error *error)
 {
 	(void)error;
 	buffer_add(&output->text, output->image->rom->data, ROM_DATA_SIZE);

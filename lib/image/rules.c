@@ -29,15 +29,15 @@ struct rule_input {
 	char text[160];
 };
 
-struct rule_check {
+struct cell_rule_checker {
 	const struct gauge_options *options;
 	const char *path;
 	cJSON *fields;
 	struct rule_input values[CELL_VALUE_COUNT];
 };
 
-static void load_rule_input(struct rule_check *check, const struct part *part,
-			    const struct block_set *contents, enum cell_value which)
+static void load_rule_input(struct cell_rule_checker *check, const struct part *part,
+			    const struct block_set *contents, enum cell_parameter_id which)
 {
 	const struct part_parameter *parameter = cell_parameter(part, which);
 	const struct rule_input *capacity = &check->values[CELL_CAPACITY];
@@ -67,7 +67,7 @@ static void load_rule_input(struct rule_check *check, const struct part *part,
 
 /* Reports a broken rule, if the image sets either of the two values that break it. */
 PRINTF_LIKE(5)
-static void report_broken_rule(const struct rule_check *check, const char *rule,
+static void report_broken_rule(const struct cell_rule_checker *check, const char *rule,
 			       const struct rule_input *first, const struct rule_input *second,
 			       const char *format, ...)
 {
@@ -83,8 +83,8 @@ static void report_broken_rule(const struct rule_check *check, const char *rule,
 	json_append(json_get_or_add_array(check->fields, "broken_rules"), cJSON_CreateString(rule));
 }
 
-static void check_qmax(const struct rule_check *check, enum cell_value which,
-		       enum cell_value update_status)
+static void check_qmax(const struct cell_rule_checker *check, enum cell_parameter_id which,
+		       enum cell_parameter_id update_status)
 {
 	const struct rule_input *capacity = &check->values[CELL_CAPACITY],
 				*qmax = &check->values[which];
@@ -98,7 +98,7 @@ static void check_qmax(const struct rule_check *check, enum cell_value which,
 				   qmax->text, capacity->text);
 }
 
-static void check_capacity_rules(const struct rule_check *check)
+static void check_capacity_rules(const struct cell_rule_checker *check)
 {
 	const struct rule_input *capacity = &check->values[CELL_CAPACITY];
 	const struct rule_input *threshold = &check->values[CELL_CC_THRESHOLD];
@@ -112,7 +112,7 @@ static void check_capacity_rules(const struct rule_check *check)
 				   threshold->text, capacity->text);
 }
 
-static void check_energy(const struct rule_check *check)
+static void check_energy(const struct cell_rule_checker *check)
 {
 	const struct rule_input *capacity = &check->values[CELL_CAPACITY],
 				*energy = &check->values[CELL_ENERGY];
@@ -144,7 +144,7 @@ static void check_energy(const struct rule_check *check)
 				   scale->parameter ? ", divided by design_energy_scale" : "");
 }
 
-static void check_full_charge_rules(const struct rule_check *check)
+static void check_full_charge_rules(const struct cell_rule_checker *check)
 {
 	const struct rule_input *values = check->values, *taper = &values[CELL_TAPER];
 	const struct rule_input *capacity = &values[CELL_CAPACITY],
@@ -190,11 +190,11 @@ static void check_full_charge_rules(const struct rule_check *check)
 				   fc_set->text);
 }
 
-static void check_currents(const struct rule_check *check)
+static void check_currents(const struct cell_rule_checker *check)
 {
 	static const struct {
 		const char *rule;
-		enum cell_value higher, lower;
+		enum cell_parameter_id higher, lower;
 		const char *reason;
 	} orders[] = {
 		{ "taper-chg", CELL_TAPER, CELL_CHG_THRESHOLD,
@@ -234,7 +234,7 @@ static void check_currents(const struct rule_check *check)
 				   quit->text, capacity->text);
 }
 
-static void check_terminate_voltage(const struct rule_check *check)
+static void check_terminate_voltage(const struct cell_rule_checker *check)
 {
 	const struct rule_input *terminate = &check->values[CELL_TERMINATE_VOLTAGE];
 	const struct rule_input *delta = &check->values[CELL_TERM_V_DELTA];
@@ -252,7 +252,7 @@ static void check_terminate_voltage(const struct rule_check *check)
 				   terminate->text, flash->text);
 }
 
-static void check_fast_learning(const struct rule_check *check, const struct part *part)
+static void check_fast_learning(const struct cell_rule_checker *check, const struct part *part)
 {
 	const struct rule_input *status = &check->values[CELL_UPDATE_STATUS];
 
@@ -265,16 +265,19 @@ static void check_fast_learning(const struct rule_check *check, const struct par
 			status->text);
 }
 
-void rules_check(const struct gauge_options *options, const struct gauge_image *image,
-		 const struct block_set *contents, cJSON *fields)
+void image_warn_of_broken_cell_rules(const struct gauge_options *options,
+				     const struct gauge_image *image,
+				     const struct block_set *contents, cJSON *fields)
 {
-	struct rule_check check = { .options = options, .path = image->path, .fields = fields };
+	struct cell_rule_checker check = { .options = options,
+					   .path = image->path,
+					   .fields = fields };
 
 	json_get_or_add_array(fields, "broken_rules");
 	if (!image->target.part)
 		return;
 	/* The capacity is read first, because converting an hour rate to mA needs it. */
-	for (enum cell_value which = CELL_CAPACITY; which < CELL_VALUE_COUNT; which++)
+	for (enum cell_parameter_id which = CELL_CAPACITY; which < CELL_VALUE_COUNT; which++)
 		load_rule_input(&check, image->target.part, contents, which);
 	check_capacity_rules(&check);
 	check_energy(&check);

@@ -10,7 +10,8 @@
  * "broken_rules" in `fields`. A value that the image omits is assumed to have its factory default.
  * A rule is skipped if the image sets none of the values that it involves.
  */
-void rules_check(const struct gauge_options *options, const struct gauge_image *image,
-		 const struct block_set *contents, cJSON *fields);
+void image_warn_of_broken_cell_rules(const struct gauge_options *options,
+				     const struct gauge_image *image,
+				     const struct block_set *contents, cJSON *fields);
 
 #endif

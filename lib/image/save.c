@@ -9,7 +9,7 @@
 #include "base/suggest.h"
 #include "image/writers.h"
 
-static enum gauge_status write_json(struct output *output, struct gauge_error *error)
+static enum gauge_status write_json(struct image_output *output, struct gauge_error *error)
 {
 	cJSON *root;
 
@@ -19,7 +19,7 @@ static enum gauge_status write_json(struct output *output, struct gauge_error *e
 	return GAUGE_OK;
 }
 
-enum format {
+enum image_file_format {
 	FORMAT_JSON,
 	FORMAT_GG_CSV,
 	FORMAT_CSV,
@@ -32,19 +32,19 @@ enum format {
 	FORMAT_NONE,
 };
 
-/* The names that --format accepts, in the order of enum format. */
+/* The names that --format accepts, in the order of enum image_file_format. */
 static const char *const format_names[] = { "json", "gg.csv", "csv",   "flashstream", "part",
 					    "srec", "df.fs",  "bq.fs", "dfi",         NULL };
 
 static const struct {
-	enum gauge_status (*write)(struct output *output, struct gauge_error *error);
+	enum gauge_status (*write)(struct image_output *output, struct gauge_error *error);
 	bool is_rom;                /* written from the ROM image, not from subclasses */
 	enum rom_image_kind needed; /* the kind of ROM image that the format requires */
 } writers[] = {
 	[FORMAT_JSON] = { .write = write_json },
 	[FORMAT_GG_CSV] = { .write = write_gg_csv },
 	[FORMAT_CSV] = { .write = write_plain_csv },
-	[FORMAT_BLOCK_STREAM] = { .write = write_flashstream },
+	[FORMAT_BLOCK_STREAM] = { .write = write_block_flashstream },
 	[FORMAT_PART] = { .write = write_part_table },
 	[FORMAT_SREC] = { write_srec, true, ROM_IMAGE_FIRMWARE },
 	[FORMAT_DF_FS] = { write_df_fs, true, ROM_IMAGE_DATA_FLASH },
@@ -56,11 +56,11 @@ static const struct {
  * Chooses the output format from the file name's ending; an unknown ending gives JSON. Returns
  * FORMAT_NONE for the ending of a format that we cannot write, such as .senc.
  */
-static enum format format_for_path(const char *path, bool has_rows)
+static enum image_file_format format_for_path(const char *path, bool has_rows)
 {
 	static const struct {
 		const char *ending;
-		enum format format;
+		enum image_file_format format;
 		/* use FORMAT_BLOCK_STREAM instead if the image has no instruction flash rows */
 		bool else_blocks;
 	} endings[] = {
@@ -85,17 +85,17 @@ static enum format format_for_path(const char *path, bool has_rows)
 	return FORMAT_JSON;
 }
 
-static enum gauge_status format_for_name(const char *name, enum format *format,
+static enum gauge_status format_for_name(const char *name, enum image_file_format *format,
 					 struct gauge_error *error)
 {
 	size_t index;
 
 	TRY(look_up_name("format", name, format_names, &index, error));
-	*format = (enum format)index;
+	*format = (enum image_file_format)index;
 	return GAUGE_OK;
 }
 
-bool output_get_device_type(const struct output *output, uint16_t *device_type)
+bool output_get_device_type(const struct image_output *output, uint16_t *device_type)
 {
 	const struct image_target *target = &output->image->target;
 
@@ -106,7 +106,7 @@ bool output_get_device_type(const struct output *output, uint16_t *device_type)
 	return true;
 }
 
-bool output_get_firmware_version(const struct output *output, uint16_t *firmware)
+bool output_get_firmware_version(const struct image_output *output, uint16_t *firmware)
 {
 	const struct image_target *target = &output->image->target;
 
@@ -115,18 +115,19 @@ bool output_get_firmware_version(const struct output *output, uint16_t *firmware
 	       (target->part && part_get_sole_firmware(target->part, firmware));
 }
 
-static enum gauge_status collect_subclasses(struct output *output, struct gauge_error *error)
+static enum gauge_status build_output_contents(struct image_output *output,
+					       struct gauge_error *error)
 {
 	const struct gauge_options *options = output->options;
 	const struct gauge_image *image = output->image;
 	const bool has_rom_section = image->rom;
 
-	if (has_rom_section && !image_layout(image, image->target.part))
+	if (has_rom_section && !image_find_data_flash_layout(image, image->target.part))
 		return FAIL(error, GAUGE_BAD_INPUT, "no-layout",
 			    "%s cannot be converted: where its firmware keeps each subclass is not "
 			    "known; flash it to a pack, and dump that",
 			    image->path);
-	TRY(image_contents(options, image, image->target.part, &output->contents, error));
+	TRY(image_build_contents(options, image, image->target.part, &output->contents, error));
 	if (has_rom_section)
 		options_warn(options, NULL, NULL,
 			     "only the subclasses of %s are converted, not what else it programs",
@@ -140,7 +141,7 @@ static enum gauge_status collect_subclasses(struct output *output, struct gauge_
 }
 
 /* Warns about the source stream's commands that the output format leaves out, such as sealing. */
-static void warn_of_lost_commands(const struct output *output, enum format format)
+static void warn_of_lost_commands(const struct image_output *output, enum image_file_format format)
 {
 	const struct gauge_image *image = output->image;
 	struct buffer names = { 0 };
@@ -156,16 +157,16 @@ static void warn_of_lost_commands(const struct output *output, enum format forma
 }
 
 /* Converts the image to the format, and leaves the file's bytes in output->text. */
-static enum gauge_status render_image(struct output *output, enum format format,
+static enum gauge_status render_image(struct image_output *output, enum image_file_format format,
 				      struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 
 	if (writers[format].is_rom)
-		status = rom_output_check(output, format_names[format], writers[format].needed,
-					  error);
+		status = rom_output_check_image_and_keys(output, format_names[format],
+							 writers[format].needed, error);
 	else if (format != FORMAT_PART)
-		status = collect_subclasses(output, error);
+		status = build_output_contents(output, error);
 	if (status == GAUGE_OK)
 		status = writers[format].write(output, error);
 	block_set_wipe(&output->contents);
@@ -183,8 +184,8 @@ enum gauge_status gauge_image_format(const struct gauge_options *options,
 				     const struct gauge_image *image, const char *format,
 				     char **text, struct gauge_error *error)
 {
-	struct output output = { .options = options, .image = image };
-	enum format chosen;
+	struct image_output output = { .options = options, .image = image };
+	enum image_file_format chosen;
 
 	*text = NULL;
 	TRY(format_for_name(format ? format : "json", &chosen, error));
@@ -209,15 +210,15 @@ static bool is_source_file_of_image(const struct gauge_image *image, const char 
 	       S_ISREG(own.st_mode) && own.st_dev == other.st_dev && own.st_ino == other.st_ino;
 }
 
-static enum gauge_status save_image(const struct gauge_options *options,
-				    const struct gauge_image *image, const char *format,
-				    const char *path, uint32_t file_flags,
-				    char sha256[DIGEST_TEXT_SIZE], struct gauge_error *error)
+static enum gauge_status
+save_image_with_file_flags(const struct gauge_options *options, const struct gauge_image *image,
+			   const char *format, const char *path, uint32_t file_flags,
+			   char sha256[DIGEST_TEXT_SIZE], struct gauge_error *error)
 {
-	struct output output = { .options = options, .image = image };
+	struct image_output output = { .options = options, .image = image };
 	const bool has_rows = image->rom && (image->rom->kind == ROM_IMAGE_DATA_FLASH ||
 					     image->rom->kind == ROM_IMAGE_FIRMWARE);
-	enum format chosen = format_for_path(path, has_rows);
+	enum image_file_format chosen = format_for_path(path, has_rows);
 
 	if (is_source_file_of_image(image, path))
 		return FAIL(error, GAUGE_BAD_INPUT, "exists",
@@ -249,27 +250,29 @@ enum gauge_status gauge_image_save(const struct gauge_options *options,
 				   const struct gauge_image *image, const char *format,
 				   const char *path, struct gauge_error *error)
 {
-	return save_image(options, image, format, path, 0, NULL, error);
+	return save_image_with_file_flags(options, image, format, path, 0, NULL, error);
 }
 
 enum gauge_status gauge_image_check_save(const struct gauge_options *options,
 					 const struct gauge_image *image, const char *format,
 					 const char *path, struct gauge_error *error)
 {
-	return save_image(options, image, format, path, FILE_CHECK_ONLY, NULL, error);
+	return save_image_with_file_flags(options, image, format, path, FILE_CHECK_ONLY, NULL,
+					  error);
 }
 
 enum gauge_status image_save(const struct gauge_options *options, const struct gauge_image *image,
 			     const char *format, const char *path, char sha256[DIGEST_TEXT_SIZE],
 			     struct gauge_error *error)
 {
-	return save_image(options, image, format, path, 0, sha256, error);
+	return save_image_with_file_flags(options, image, format, path, 0, sha256, error);
 }
 
-enum gauge_status image_check_rom_save(const char *format, const char *path,
-				       enum rom_image_kind *needed, struct gauge_error *error)
+enum gauge_status image_check_format_holds_rom_image(const char *format, const char *path,
+						     enum rom_image_kind *needed,
+						     struct gauge_error *error)
 {
-	enum format chosen = format_for_path(path, true);
+	enum image_file_format chosen = format_for_path(path, true);
 
 	if (format)
 		TRY(format_for_name(format, &chosen, error));

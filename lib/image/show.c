@@ -29,7 +29,7 @@ static const char *image_kind_name(const struct gauge_image *image)
  * Estimates how long the stream takes to play, and adds that to the report. Besides its data, a
  * write transfers 2 bytes (I2C address, register) and a read 3 (address, register, address).
  */
-static void report_estimated_duration(const struct stream *stream, cJSON *fields)
+static void report_estimated_duration(const struct parsed_flashstream *stream, cJSON *fields)
 {
 	uint64_t delays = 0, bytes = 0;
 
@@ -61,7 +61,7 @@ static const char *key_origin_name(const struct gauge_image *image,
 	 * keys with the factory's, and not the authentication key.
 	 */
 	if (image->source == SOURCE_STREAM && !(part && block)) {
-		if (!image_writes_keys(image, part))
+		if (!image_writes_any_keys(image, part))
 			return "none";
 		return image_installs_factory_keys(image, part) ? "factory" : "custom";
 	}
@@ -74,7 +74,7 @@ static const char *key_origin_name(const struct gauge_image *image,
 	uint8_t differences = 0;
 
 	/* Compare only up to the end of the key subclass; any bytes after it are padding. */
-	for (size_t i = 0; i < sizeof(struct keys) && (!subclass || i < subclass->size); i++)
+	for (size_t i = 0; i < sizeof(struct pack_keys) && (!subclass || i < subclass->size); i++)
 		differences |= (block->data[i] ^ factory[i]) & block->known[i];
 	return differences ? "custom" : "factory";
 }
@@ -114,7 +114,8 @@ enum gauge_status gauge_image_show(const struct gauge_options *options,
 	const struct part *part = image->target.part;
 	cJSON *fields = report_fields(report);
 	struct block_set contents = { 0 };
-	const enum gauge_status status = image_contents_unchecked(image, part, &contents, error);
+	const enum gauge_status status =
+		image_build_contents_unchecked(image, part, &contents, error);
 
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
@@ -161,9 +162,9 @@ static enum gauge_status check_image_suits_given_part(const struct gauge_options
 	return GAUGE_REFUSED;
 }
 
-static enum gauge_status check_image(const struct gauge_options *options,
-				     const struct gauge_image *image, cJSON *fields,
-				     struct gauge_error *error)
+static enum gauge_status check_and_summarise_image(const struct gauge_options *options,
+						   const struct gauge_image *image, cJSON *fields,
+						   struct gauge_error *error)
 {
 	const struct part *part = image->target.part;
 	struct block_set contents = { 0 };
@@ -171,14 +172,14 @@ static enum gauge_status check_image(const struct gauge_options *options,
 	image_report_warnings(options, image, WARNINGS_ALL, NULL, fields);
 	TRY(check_image_suits_given_part(options, image, error));
 
-	enum gauge_status status = image_contents(options, image, part, &contents, error);
+	enum gauge_status status = image_build_contents(options, image, part, &contents, error);
 
 	if (status == GAUGE_OK)
 		status = image_check_values(options, image, part, &contents, error);
 	if (status == GAUGE_OK) {
 		report_summary(image, &contents, fields);
 		json_get_or_add_array(fields, "warnings");
-		rules_check(options, image, &contents, fields);
+		image_warn_of_broken_cell_rules(options, image, &contents, fields);
 	}
 	block_set_wipe(&contents);
 	return status;
@@ -191,7 +192,8 @@ enum gauge_status gauge_image_check(const struct gauge_options *options, const c
 
 	TRY(gauge_image_load(options, path, &image, error));
 
-	const enum gauge_status status = check_image(options, image, report_fields(report), error);
+	const enum gauge_status status =
+		check_and_summarise_image(options, image, report_fields(report), error);
 
 	gauge_image_free(image);
 	return status;

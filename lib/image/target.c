@@ -10,8 +10,8 @@
 
 #include "image/formats.h"
 
-static enum gauge_status read_version_word(struct gauge_image *image, uint32_t line,
-					   struct gauge_error *error)
+static enum gauge_status take_version_from_instruction_row(struct gauge_image *image, uint32_t line,
+							   struct gauge_error *error)
 {
 	struct image_target *target = &image->target;
 	const uint32_t word = rom_get_word(image->rom->instructions[0], ROM_VERSION_INDEX);
@@ -40,17 +40,18 @@ static bool differ_in_one_byte(uint32_t a, uint32_t b)
  * Looks for the image's firmware checksum among the firmware versions in `table`. On a match, sets
  * the target's device type to the table's, and the target's part to `part`, which may be NULL.
  */
-static enum gauge_status match_firmware_checksum(struct gauge_image *image,
-						 const struct part *table, const struct part *part,
-						 struct identity_lines lines,
-						 struct gauge_error *error)
+static enum gauge_status identify_target_by_firmware_sum(struct gauge_image *image,
+							 const struct part *table,
+							 const struct part *part,
+							 struct identity_line_numbers lines,
+							 struct gauge_error *error)
 {
 	const uint16_t device_type = table->identities[0].device_type;
 	struct image_target *target = &image->target;
 	const struct rom_image *rom = image->rom;
 
 	for (size_t i = 0; i < table->layout_count && !target->part; i++) {
-		const struct part_layout *known = &table->layouts[i];
+		const struct part_memory_layout *known = &table->layouts[i];
 		const bool same_version =
 			target->has_firmware && target->firmware == known->firmware;
 
@@ -112,7 +113,8 @@ static bool contains_device_name(const struct rom_image *rom, const struct part 
  * Sets the target's device type from the Device Name found in data flash. Does nothing if names of
  * two different device types are found.
  */
-static void match_device_name(const struct catalog *catalog, struct gauge_image *image)
+static void set_device_type_from_device_name(const struct catalog *catalog,
+					     struct gauge_image *image)
 {
 	const struct part *found = NULL;
 
@@ -135,26 +137,28 @@ static void match_device_name(const struct catalog *catalog, struct gauge_image 
 
 static enum gauge_status identify_target_from_firmware(const struct gauge_options *options,
 						       struct gauge_image *image,
-						       struct identity_lines lines,
+						       struct identity_line_numbers lines,
 						       struct gauge_error *error)
 {
 	const struct catalog *catalog = &options->catalog;
 
-	TRY(read_version_word(image, lines.firmware, error));
+	TRY(take_version_from_instruction_row(image, lines.firmware, error));
 	if (options->part)
-		TRY(match_firmware_checksum(image, options->part, options->part, lines, error));
+		TRY(identify_target_by_firmware_sum(image, options->part, options->part, lines,
+						    error));
 	for (size_t i = 0; i < catalog->count; i++)
-		TRY(match_firmware_checksum(image, catalog->parts[i], catalog->parts[i], lines,
-					    error));
+		TRY(identify_target_by_firmware_sum(image, catalog->parts[i], catalog->parts[i],
+						    lines, error));
 	for (size_t i = 0; i < catalog->relative_count; i++)
-		TRY(match_firmware_checksum(image, catalog->relatives[i], NULL, lines, error));
+		TRY(identify_target_by_firmware_sum(image, catalog->relatives[i], NULL, lines,
+						    error));
 	/*
 	 * As a last resort, identify the gauge by its Device Name. This is unnecessary for a
 	 * data-flash-only stream, whose firmware checksum is compared with the gauge's when
 	 * flashing.
 	 */
 	if (!image->target.has_device_type && image->rom->kind != ROM_IMAGE_DATA_FLASH)
-		match_device_name(catalog, image);
+		set_device_type_from_device_name(catalog, image);
 	return GAUGE_OK;
 }
 
@@ -165,22 +169,22 @@ static enum gauge_status identify_target_from_firmware(const struct gauge_option
 static void identify_part_from_eeprom(const struct gauge_options *options,
 				      struct gauge_image *image)
 {
-	if (image_layout(image, options->part))
+	if (image_find_data_flash_layout(image, options->part))
 		image->target.part = options->part;
 	for (size_t i = 0; i < options->catalog.count && !image->target.part; i++)
-		if (image_layout(image, options->catalog.parts[i]))
+		if (image_find_data_flash_layout(image, options->catalog.parts[i]))
 			image->target.part = options->catalog.parts[i];
 }
 
 enum gauge_status image_find_target(const struct gauge_options *options, struct gauge_image *image,
-				    struct identity_lines lines, struct gauge_error *error)
+				    struct identity_line_numbers lines, struct gauge_error *error)
 {
 	if (image->rom && image->rom->kind == ROM_IMAGE_EEPROM)
 		identify_part_from_eeprom(options, image);
 	else if (image->rom)
 		TRY(identify_target_from_firmware(options, image, lines, error));
 	image_choose_part(options, &image->target);
-	if (image_writes_keys(image, image->target.part) &&
+	if (image_writes_any_keys(image, image->target.part) &&
 	    !image_installs_factory_keys(image, image->target.part))
 		image_store_warning(
 			image, 0,
@@ -189,14 +193,15 @@ enum gauge_status image_find_target(const struct gauge_options *options, struct 
 	return GAUGE_OK;
 }
 
-enum gauge_status image_attach_rom(const struct gauge_options *options, struct gauge_image *image,
-				   struct rom_image *rom, struct gauge_error *error)
+enum gauge_status image_attach_rom_and_find_target(const struct gauge_options *options,
+						   struct gauge_image *image, struct rom_image *rom,
+						   struct gauge_error *error)
 {
 	image->source = SOURCE_STREAM;
 	image->rom = rom;
-	TRY(action_list_add(&image->actions, &(struct action){ .kind = ACTION_PROGRAM_ROM },
+	TRY(action_list_add(&image->actions, &(struct image_action){ .kind = ACTION_PROGRAM_ROM },
 			    error));
-	return image_find_target(options, image, (struct identity_lines){ 1, 1, 1 }, error);
+	return image_find_target(options, image, (struct identity_line_numbers){ 1, 1, 1 }, error);
 }
 
 enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_image *image,
@@ -210,7 +215,7 @@ enum gauge_status dfi_read(const struct gauge_options *options, struct gauge_ima
 	image->format = "dfi";
 	image->target.firmware = options->firmware;
 	image->target.has_firmware = options->has_firmware;
-	TRY(image_attach_rom(options, image, rom, error));
+	TRY(image_attach_rom_and_find_target(options, image, rom, error));
 	if (!image->target.has_firmware)
 		image_store_warning(
 			image, 0,

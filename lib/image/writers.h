@@ -5,7 +5,7 @@
 
 #include "image/formats.h"
 
-struct output {
+struct image_output {
 	const struct gauge_options *options;
 	const struct gauge_image *image;
 	/* the blocks to write; they include secret keys only if GAUGE_WITH_KEYS is set */
@@ -13,10 +13,10 @@ struct output {
 	struct buffer text;
 };
 
-enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error);
-enum gauge_status write_plain_csv(struct output *output, struct gauge_error *error);
-enum gauge_status write_flashstream(struct output *output, struct gauge_error *error);
-enum gauge_status write_part_table(struct output *output, struct gauge_error *error);
+enum gauge_status write_gg_csv(struct image_output *output, struct gauge_error *error);
+enum gauge_status write_plain_csv(struct image_output *output, struct gauge_error *error);
+enum gauge_status write_block_flashstream(struct image_output *output, struct gauge_error *error);
+enum gauge_status write_part_table(struct image_output *output, struct gauge_error *error);
 
 /*
  * Checks that the image contains everything that a ROM format (.srec, .df.fs, .bq.fs or .dfi)
@@ -24,21 +24,22 @@ enum gauge_status write_part_table(struct output *output, struct gauge_error *er
  * Afterwards call rom_output_verify_by_reloading(), which loads the output again to check it like
  * any input file.
  */
-enum gauge_status rom_output_check(const struct output *output, const char *format,
-				   enum rom_image_kind needed, struct gauge_error *error);
-enum gauge_status write_srec(struct output *output, struct gauge_error *error);
-enum gauge_status write_df_fs(struct output *output, struct gauge_error *error);
-enum gauge_status write_bq_fs(struct output *output, struct gauge_error *error);
-enum gauge_status write_dfi(struct output *output, struct gauge_error *error);
-enum gauge_status rom_output_verify_by_reloading(const struct output *output, const char *format,
-						 struct gauge_error *error);
+enum gauge_status rom_output_check_image_and_keys(const struct image_output *output,
+						  const char *format, enum rom_image_kind needed,
+						  struct gauge_error *error);
+enum gauge_status write_srec(struct image_output *output, struct gauge_error *error);
+enum gauge_status write_df_fs(struct image_output *output, struct gauge_error *error);
+enum gauge_status write_bq_fs(struct image_output *output, struct gauge_error *error);
+enum gauge_status write_dfi(struct image_output *output, struct gauge_error *error);
+enum gauge_status rom_output_verify_by_reloading(const struct image_output *output,
+						 const char *format, struct gauge_error *error);
 
 /*
  * The two functions below get the device type and the firmware version to put in the output. Each
  * uses the image's value, or else the value in the gauge model's table. Each returns false if the
  * value is unknown.
  */
-bool output_get_device_type(const struct output *output, uint16_t *device_type);
-bool output_get_firmware_version(const struct output *output, uint16_t *firmware);
+bool output_get_device_type(const struct image_output *output, uint16_t *device_type);
+bool output_get_firmware_version(const struct image_output *output, uint16_t *firmware);
 
 #endif

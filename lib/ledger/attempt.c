@@ -27,7 +27,7 @@ static const struct {
 	[LEDGER_KEY_CHANGE] = { "key-change", "key-changed" },
 };
 
-void ledger_fill_default_names(struct ledger_start *start,
+void ledger_fill_default_names(struct ledger_attempt_start *start,
 			       struct ledger_default_name_buffers *names)
 {
 	struct passwd entry, *found = NULL;
@@ -49,7 +49,7 @@ void ledger_fill_default_names(struct ledger_start *start,
  * Builds the row for the start of an attempt: one object with a new id and the columns of every
  * table that it is inserted into. The caller deletes *made, even after a failure.
  */
-static enum gauge_status build_start_row(const struct ledger_start *start, const char *kind,
+static enum gauge_status build_start_row(const struct ledger_attempt_start *start, const char *kind,
 					 cJSON **made, struct gauge_error *error)
 {
 	char id[LEDGER_ID_SIZE], now[TIME_SIZE];
@@ -95,16 +95,17 @@ static enum gauge_status store_attempt(struct db *db, const cJSON *row, const cJ
 }
 
 /* A row that is about to be stored, with the history of its serial. */
-struct new_record {
+struct row_with_serial_history {
 	cJSON *row;
-	struct history history;
+	struct serial_history history;
 };
 
 /*
  * Stores a rework, a key change or a scrapping. If the attempt has a serial, also links the attempt
  * to that serial in gauge_claims.
  */
-static enum gauge_status store_change_attempt(struct db *db, const struct new_record *change,
+static enum gauge_status store_change_attempt(struct db *db,
+					      const struct row_with_serial_history *change,
 					      struct gauge_error *error)
 {
 	TRY(store_attempt(db, change->row, change->history.entry.record, error));
@@ -116,8 +117,8 @@ static enum gauge_status store_change_attempt(struct db *db, const struct new_re
 static enum gauge_status store_attempt_start(struct db *db, void *context,
 					     struct gauge_error *error)
 {
-	struct new_record *start = context;
-	const struct ledger_entry *entry = &start->history.entry;
+	struct row_with_serial_history *start = context;
+	const struct ledger_serial_entry *entry = &start->history.entry;
 	const char *serial = row_text(start->row, "serial");
 	const bool is_rework = row_column_equals(start->row, "kind", kinds[LEDGER_REWORK].name);
 	uint64_t last_number;
@@ -156,7 +157,7 @@ static enum gauge_status store_attempt_start(struct db *db, void *context,
 	return store_change_attempt(db, start, error);
 }
 
-static enum gauge_status validate_start_info_and_serial(const struct ledger_start *start,
+static enum gauge_status validate_start_info_and_serial(const struct ledger_attempt_start *start,
 							struct gauge_error *error)
 {
 	cJSON *info = info_parse(start->info);
@@ -171,10 +172,10 @@ static enum gauge_status validate_start_info_and_serial(const struct ledger_star
 }
 
 enum gauge_status ledger_begin_attempt(struct gauge_ledger *ledger,
-				       const struct ledger_start *start,
+				       const struct ledger_attempt_start *start,
 				       struct ledger_attempt *attempt, struct gauge_error *error)
 {
-	struct new_record record = { 0 };
+	struct row_with_serial_history record = { 0 };
 
 	*attempt = (struct ledger_attempt){ .kind = start->kind };
 	TRY(validate_start_info_and_serial(start, error));
@@ -315,7 +316,7 @@ enum gauge_status ledger_finish_attempt(struct gauge_ledger *ledger, struct ledg
 
 static enum gauge_status store_inspection(struct db *db, void *context, struct gauge_error *error)
 {
-	struct new_record *inspection = context;
+	struct row_with_serial_history *inspection = context;
 	const char *serial = row_text(inspection->row, "serial");
 
 	if (serial)
@@ -326,11 +327,12 @@ static enum gauge_status store_inspection(struct db *db, void *context, struct g
 }
 
 enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
-					   const struct ledger_start *start, const char *verdict,
-					   enum gauge_status exit, struct gauge_error *error)
+					   const struct ledger_attempt_start *start,
+					   const char *verdict, enum gauge_status exit,
+					   struct gauge_error *error)
 {
-	struct new_record inspection = { 0 };
-	struct ledger_start named = *start;
+	struct row_with_serial_history inspection = { 0 };
+	struct ledger_attempt_start named = *start;
 	struct ledger_default_name_buffers names;
 
 	if (named.serial && !*named.serial)
@@ -356,12 +358,12 @@ enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
  */
 static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_error *error)
 {
-	struct new_record *scrap = context;
+	struct row_with_serial_history *scrap = context;
 	const char *serial = row_text(scrap->row, "serial"), *id = row_text(scrap->row, "attempt");
 	char earlier[LEDGER_ID_SIZE];
 
 	TRY(history_read(db, serial, &scrap->history, error));
-	TRY(marks_read_setting_attempt(db, serial, MARK_SCRAPPED, earlier, error));
+	TRY(marks_read_attempt_that_set_mark(db, serial, MARK_SCRAPPED, earlier, error));
 	json_set_bool(scrap->row, "already_scrapped", *earlier && strcmp(earlier, id) != 0);
 	if (*earlier)
 		return GAUGE_OK;
@@ -374,8 +376,8 @@ static enum gauge_status store_scrap(struct db *db, void *context, struct gauge_
 static enum gauge_status check_serial_is_known(struct db *db, void *context,
 					       struct gauge_error *error)
 {
-	const struct ledger_start *start = context;
-	enum ledger_state state;
+	const struct ledger_attempt_start *start = context;
+	enum ledger_serial_state state;
 
 	TRY(marks_read_serial_state(db, start->serial, &state, error));
 	if (state == LEDGER_UNKNOWN)
@@ -388,8 +390,9 @@ enum gauge_status gauge_ledger_scrap(struct gauge_ledger *ledger, const char *se
 				     const char *operator_name, struct gauge_report *report,
 				     struct gauge_error *error)
 {
-	struct ledger_start start = { station, .operator_name = operator_name, .serial = serial };
-	struct new_record scrap = { 0 };
+	struct ledger_attempt_start start = { station, .operator_name = operator_name,
+					      .serial = serial };
+	struct row_with_serial_history scrap = { 0 };
 	struct ledger_default_name_buffers names;
 	char now[TIME_SIZE];
 

@@ -9,12 +9,12 @@
 #include "ledger/marks.h"
 #include "ledger/queue.h"
 
-struct claim {
+struct serial_claim_request {
 	const char *attempt;
 	char serial[SERIAL_SIZE];
-	enum ledger_claim kind;
+	enum ledger_claim_kind kind;
 	const char *pattern;
-	struct serial_fields fields;
+	struct serial_pattern_inputs fields;
 	cJSON *counter_notes;
 	uint64_t first_number;
 	bool counted; /* this call took a new serial from the counter */
@@ -44,9 +44,9 @@ static enum gauge_status skip_imported_numbers(struct db *db, uint64_t *number,
 
 static enum gauge_status find_unused_serial(struct db *db, void *context, struct gauge_error *error)
 {
-	struct claim *claim = context;
+	struct serial_claim_request *claim = context;
 	uint64_t *number = &claim->fields.number;
-	enum ledger_state state;
+	enum ledger_serial_state state;
 	uint64_t last;
 
 	TRY(db_query_number(db, "SELECT last_number FROM gauge_ledger", DB_NO_VALUES, &last,
@@ -65,19 +65,20 @@ static enum gauge_status find_unused_serial(struct db *db, void *context, struct
 		TRY(serial_format(claim->pattern, &claim->fields, claim->serial, error));
 		TRY(marks_read_serial_state(db, claim->serial, &state, error));
 		if (state == LEDGER_UNKNOWN)
-			return counter_memory_check_unused(claim->counter_notes, db, *number,
-							   error);
+			return counter_memory_check_number_unused(claim->counter_notes, db, *number,
+								  error);
 	}
 }
 
-static enum gauge_status read_claimed_serial(struct db *db, const struct claim *claim,
+static enum gauge_status read_claimed_serial(struct db *db,
+					     const struct serial_claim_request *claim,
 					     char serial[SERIAL_SIZE], struct gauge_error *error)
 {
 	return db_query_text(db, "SELECT serial FROM gauge_claims WHERE attempt = $1",
 			     DB_VALUES(claim->attempt), serial, SERIAL_SIZE, error);
 }
 
-static enum gauge_status insert_claim_row(struct db *db, const struct claim *claim,
+static enum gauge_status insert_claim_row(struct db *db, const struct serial_claim_request *claim,
 					  struct gauge_error *error)
 {
 	return db_execute_sql(db, "INSERT INTO gauge_claims VALUES ($1, $2) ON CONFLICT DO NOTHING",
@@ -87,7 +88,7 @@ static enum gauge_status insert_claim_row(struct db *db, const struct claim *cla
 static enum gauge_status assign_serial_from_counter(struct db *db, void *context,
 						    struct gauge_error *error)
 {
-	struct claim *claim = context;
+	struct serial_claim_request *claim = context;
 	char next[DB_NUMBER_SIZE];
 
 	/*
@@ -108,8 +109,8 @@ enum gauge_status ledger_assign_next_serial(struct gauge_ledger *ledger,
 					    struct ledger_attempt *attempt, const char *pattern,
 					    const char *station, struct gauge_error *error)
 {
-	struct claim claim = { attempt->id, .pattern = pattern,
-			       .fields = { 0, time(NULL), station } };
+	struct serial_claim_request claim = { attempt->id, .pattern = pattern,
+					      .fields = { 0, time(NULL), station } };
 
 	claim.counter_notes = counter_memory_load(ledger);
 
@@ -129,7 +130,8 @@ enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pa
 				     const char *station, char serial[SERIAL_SIZE],
 				     struct gauge_error *error)
 {
-	struct claim claim = { .pattern = pattern, .fields = { 0, time(NULL), station } };
+	struct serial_claim_request claim = { .pattern = pattern,
+					      .fields = { 0, time(NULL), station } };
 
 	claim.counter_notes = counter_memory_load(ledger);
 
@@ -173,9 +175,9 @@ enum gauge_status gauge_ledger_advance(struct gauge_ledger *ledger, uint64_t nex
 
 static enum gauge_status claim_given_serial(struct db *db, void *context, struct gauge_error *error)
 {
-	const struct claim *claim = context;
+	const struct serial_claim_request *claim = context;
 	char held[SERIAL_SIZE];
-	enum ledger_state state;
+	enum ledger_serial_state state;
 
 	TRY(read_claimed_serial(db, claim, held, error));
 	if (held[0] && strcmp(held, claim->serial) != 0)
@@ -203,10 +205,10 @@ static enum gauge_status claim_given_serial(struct db *db, void *context, struct
 }
 
 enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				      const char *serial, enum ledger_claim claim,
+				      const char *serial, enum ledger_claim_kind claim,
 				      struct gauge_error *error)
 {
-	struct claim given = { attempt->id, .kind = claim };
+	struct serial_claim_request given = { attempt->id, .kind = claim };
 
 	TRY(serial_check(serial, error));
 	if (attempt->kind != LEDGER_PROVISION && strcmp(serial, attempt->serial) != 0)

@@ -76,8 +76,8 @@ cJSON *counter_memory_load(const struct gauge_ledger *ledger)
 	return notes;
 }
 
-enum gauge_status counter_memory_check_unused(const cJSON *notes, const struct db *db,
-					      uint64_t number, struct gauge_error *error)
+enum gauge_status counter_memory_check_number_unused(const cJSON *notes, const struct db *db,
+						     uint64_t number, struct gauge_error *error)
 {
 	const cJSON *note;
 	uint64_t next = 0;

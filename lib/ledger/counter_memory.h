@@ -20,8 +20,8 @@ cJSON *counter_memory_load(const struct gauge_ledger *ledger);
  * Fails with GAUGE_STATION and the code "ledger-behind" if the saved counter values in `notes` show
  * that `number` was already used.
  */
-enum gauge_status counter_memory_check_unused(const cJSON *notes, const struct db *db,
-					      uint64_t number, struct gauge_error *error);
+enum gauge_status counter_memory_check_number_unused(const cJSON *notes, const struct db *db,
+						     uint64_t number, struct gauge_error *error);
 
 /*
  * Records on this station's disk that the ledger has assigned the numbers from `first` up to, but

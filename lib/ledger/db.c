@@ -156,7 +156,7 @@ enum gauge_status db_query_number(struct db *db, const char *sql, struct db_valu
 	return GAUGE_OK;
 }
 
-void query_append_with_value(struct query *query, const char *sql, const char *value)
+void query_append_with_value(struct sql_query *query, const char *sql, const char *value)
 {
 	if (query->count == QUERY_MAX_VALUES) {
 		query->sql.failed = true;
@@ -166,7 +166,7 @@ void query_append_with_value(struct query *query, const char *sql, const char *v
 	buffer_printf(&query->sql, "%s$%zu", sql, query->count);
 }
 
-enum gauge_status query_fetch_rows(struct db *db, struct query *query, cJSON **rows,
+enum gauge_status query_fetch_rows(struct db *db, struct sql_query *query, cJSON **rows,
 				   struct gauge_error *error)
 {
 	const struct db_values values = { query->values, query->count };

@@ -111,16 +111,16 @@ enum gauge_status db_query_number(struct db *db, const char *sql, struct db_valu
 #define QUERY_MAX_VALUES 48
 
 /* An SQL statement that is built piece by piece. Initialise it to { 0 }. */
-struct query {
+struct sql_query {
 	struct buffer sql;
 	const char *values[QUERY_MAX_VALUES];
 	size_t count;
 };
 
 /* Appends the SQL, and after it a parameter with this value, which is not copied. */
-void query_append_with_value(struct query *query, const char *sql, const char *value);
+void query_append_with_value(struct sql_query *query, const char *sql, const char *value);
 /* Runs the query as db_query_rows() does, and frees its SQL text. */
-enum gauge_status query_fetch_rows(struct db *db, struct query *query, cJSON **rows,
+enum gauge_status query_fetch_rows(struct db *db, struct sql_query *query, cJSON **rows,
 				   struct gauge_error *error);
 
 /* Formats a number for use as an SQL parameter. Returns `text`. */

@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "ledger/records.h"
 
-struct listing {
+struct attempt_visitor {
 	bool (*visit)(void *user, const struct gauge_report *attempt);
 	void *user;
 	bool out_of_memory;
@@ -15,7 +15,7 @@ struct listing {
 
 static bool pass_record_to_visitor(void *user, cJSON *record)
 {
-	struct listing *listing = user;
+	struct attempt_visitor *listing = user;
 	struct gauge_report *report = gauge_report_new();
 
 	listing->out_of_memory = !report;
@@ -36,7 +36,7 @@ gauge_ledger_list_where(struct gauge_ledger *ledger, const struct gauge_ledger_f
 			bool (*visit)(void *user, const struct gauge_report *attempt), void *user,
 			struct gauge_error *error)
 {
-	struct listing listing = { visit, user, false };
+	struct attempt_visitor listing = { visit, user, false };
 
 	TRY(records_visit_matching(ledger, filter, RECORD_BRIEF, pass_record_to_visitor, &listing,
 				   error));
@@ -124,7 +124,7 @@ static void add_csv_line(struct buffer *line, const cJSON *record)
 	}
 }
 
-struct exporter {
+struct record_exporter {
 	enum gauge_ledger_format format;
 	bool (*write)(void *user, const char *line);
 	void *user;
@@ -132,7 +132,7 @@ struct exporter {
 	bool heading_is_due;
 };
 
-static bool write_record_line(struct exporter *exporter, const cJSON *record)
+static bool write_record_line(struct record_exporter *exporter, const cJSON *record)
 {
 	exporter->line.size = 0;
 	if (exporter->format == GAUGE_LEDGER_CSV) {
@@ -150,7 +150,7 @@ static bool write_record_line(struct exporter *exporter, const cJSON *record)
  */
 static bool export_record(void *user, cJSON *record)
 {
-	struct exporter *exporter = user;
+	struct record_exporter *exporter = user;
 	const bool heading_is_due = exporter->heading_is_due;
 
 	exporter->heading_is_due = false;
@@ -165,10 +165,10 @@ enum gauge_status gauge_ledger_export_where(struct gauge_ledger *ledger,
 					    bool (*write)(void *user, const char *line), void *user,
 					    struct gauge_error *error)
 {
-	struct exporter exporter = { .format = format,
-				     .write = write,
-				     .user = user,
-				     .heading_is_due = format == GAUGE_LEDGER_CSV };
+	struct record_exporter exporter = { .format = format,
+					    .write = write,
+					    .user = user,
+					    .heading_is_due = format == GAUGE_LEDGER_CSV };
 
 	if (format != GAUGE_LEDGER_JSON_LINES && format != GAUGE_LEDGER_CSV)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown export format %d", format);

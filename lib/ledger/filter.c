@@ -22,7 +22,7 @@ static const char *const outcomes[] = { "pass",       "fail",     "error",      
 
 static const struct filter_field {
 	const char *name;
-	enum table table;
+	enum ledger_table table;
 	const char *column;
 	const char *const *values; /* the allowed values; NULL allows any text */
 	const char *without_row;   /* the field's value if the table has no row for the attempt */
@@ -98,10 +98,10 @@ static bool condition_is_on_field(const struct filter_condition *condition, cons
 	return strcmp(condition->name, name) == 0;
 }
 
-enum gauge_status filter_parse(const struct gauge_ledger_filter *given, struct filter *filter,
-			       struct gauge_error *error)
+enum gauge_status filter_parse(const struct gauge_ledger_filter *given,
+			       struct record_filter *filter, struct gauge_error *error)
 {
-	*filter = (struct filter){ 0 };
+	*filter = (struct record_filter){ 0 };
 	if (!given)
 		return GAUGE_OK;
 	filter->has_dates = given->since || given->until;
@@ -129,7 +129,7 @@ enum gauge_status filter_parse(const struct gauge_ledger_filter *given, struct f
 	return GAUGE_OK;
 }
 
-static enum table table_for_condition(const struct filter_condition *condition)
+static enum ledger_table table_for_condition(const struct filter_condition *condition)
 {
 	return condition->field ? condition->field->table : TABLE_INFO;
 }
@@ -149,7 +149,7 @@ static bool matches_missing_row(const struct filter_condition *condition)
 /*
  * Appends SQL that tests the condition on a row of the table that contains the condition's field.
  */
-static void add_condition_sql(const struct filter_condition *condition, struct query *query)
+static void add_condition_sql(const struct filter_condition *condition, struct sql_query *query)
 {
 	if (!condition->field) {
 		query_append_with_value(query, "name = ", condition->name);
@@ -172,9 +172,9 @@ static void add_condition_sql(const struct filter_condition *condition, struct q
  * Appends a SELECT of the attempt ids that meet the condition (all ids if it is NULL), up to the
  * last id in the filter's period.
  */
-static void append_candidate_ids_query(const struct filter *filter,
+static void append_candidate_ids_query(const struct record_filter *filter,
 				       const struct filter_condition *condition,
-				       struct query *query)
+				       struct sql_query *query)
 {
 	buffer_printf(&query->sql, "SELECT attempt FROM %s d WHERE ",
 		      table_name(condition ? table_for_condition(condition) : TABLE_ATTEMPTS));
@@ -194,7 +194,7 @@ static enum gauge_status check_info_field_exists(struct db *db, const char *name
 						 struct gauge_error *error)
 {
 	static const char *const usual[] = { "lot", "date" };
-	struct suggestion suggestion = { .word = name };
+	struct spelling_suggestion suggestion = { .word = name };
 	char found[FILTER_NAME_SIZE];
 
 	for (size_t i = 0; i < COUNT(usual); i++) {
@@ -220,7 +220,7 @@ static enum gauge_status check_info_field_exists(struct db *db, const char *name
  * Finds the first and last attempt id in the filter's period. Ids sort by time, so every index can
  * then be searched by that range.
  */
-static enum gauge_status find_id_range(struct db *db, struct filter *filter,
+static enum gauge_status find_id_range(struct db *db, struct record_filter *filter,
 				       struct gauge_error *error)
 {
 	cJSON *range;
@@ -244,8 +244,8 @@ static enum gauge_status find_id_range(struct db *db, struct filter *filter,
  * Chooses the index to search, by counting the matches of each condition and choosing the condition
  * with the fewest. SQLite keeps no statistics with which to choose an index itself.
  */
-enum gauge_status filter_choose_index(struct db *db, struct filter *filter,
-				      struct gauge_error *error)
+enum gauge_status filter_choose_rarest_condition(struct db *db, struct record_filter *filter,
+						 struct gauge_error *error)
 {
 	uint64_t fewest = UINT64_MAX;
 
@@ -254,7 +254,7 @@ enum gauge_status filter_choose_index(struct db *db, struct filter *filter,
 		TRY(find_id_range(db, filter, error));
 	for (size_t i = 0; i < filter->count && db->version > 1; i++) {
 		const struct filter_condition *condition = &filter->conditions[i];
-		struct query query = { 0 };
+		struct sql_query query = { 0 };
 		cJSON *rows;
 
 		if (!condition->field)
@@ -284,8 +284,8 @@ enum gauge_status filter_choose_index(struct db *db, struct filter *filter,
 	return GAUGE_OK;
 }
 
-void filter_add_select(const struct db *db, const struct filter *filter, const char *after,
-		       struct query *query)
+void filter_append_matching_ids_query(const struct db *db, const struct record_filter *filter,
+				      const char *after, struct sql_query *query)
 {
 	append_candidate_ids_query(filter, filter->rarest, query);
 	if (*after)
@@ -330,7 +330,7 @@ static bool condition_matches(const struct filter_condition *condition, const cJ
 	return row_column_equals(record, condition->name, condition->value);
 }
 
-bool filter_matches(const struct filter *filter, const cJSON *record)
+bool filter_matches(const struct record_filter *filter, const cJSON *record)
 {
 	const char *started = row_text(record, "started");
 

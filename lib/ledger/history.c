@@ -28,10 +28,10 @@ static void add_key_id(cJSON *key_ids, const cJSON *record)
  * Applies the later reworks and key changes to history->entry, which starts as the record of the
  * first successful provisioning. Fills key_ids and former_key_ids, which must be empty.
  */
-static void apply_changes(struct history *history, const cJSON *changes, cJSON *key_ids,
-			  cJSON *former_key_ids)
+static void apply_later_changes_to_history(struct serial_history *history, const cJSON *changes,
+					   cJSON *key_ids, cJSON *former_key_ids)
 {
-	struct ledger_entry *entry = &history->entry;
+	struct ledger_serial_entry *entry = &history->entry;
 	const cJSON *change;
 
 	add_key_id(key_ids, entry->record);
@@ -70,7 +70,7 @@ static void apply_changes(struct history *history, const cJSON *changes, cJSON *
 	}
 }
 
-static enum gauge_status count_unused_pairs(struct db *db, struct history *history,
+static enum gauge_status count_unused_pairs(struct db *db, struct serial_history *history,
 					    struct gauge_error *error)
 {
 	uint64_t stored;
@@ -85,16 +85,16 @@ static enum gauge_status count_unused_pairs(struct db *db, struct history *histo
 	return GAUGE_OK;
 }
 
-enum gauge_status history_read(struct db *db, const char *serial, struct history *history,
+enum gauge_status history_read(struct db *db, const char *serial, struct serial_history *history,
 			       struct gauge_error *error)
 {
-	struct ledger_entry *entry = &history->entry;
+	struct ledger_serial_entry *entry = &history->entry;
 	char first[LEDGER_ID_SIZE];
 	const cJSON *record;
 	cJSON *others;
 
 	cJSON_Delete(entry->record);
-	*history = (struct history){ 0 };
+	*history = (struct serial_history){ 0 };
 	TRY(marks_read_serial_state(db, serial, &entry->state, error));
 	if (entry->state == LEDGER_UNKNOWN)
 		return GAUGE_OK;
@@ -102,8 +102,8 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 
 	const bool passed = entry->state == LEDGER_PASSED;
 
-	TRY(marks_read_setting_attempt(db, serial, passed ? MARK_PASSED : MARK_WRITING, first,
-				       error));
+	TRY(marks_read_attempt_that_set_mark(db, serial, passed ? MARK_PASSED : MARK_WRITING, first,
+					     error));
 	TRY(records_read_attempt(db, first, &entry->record, error));
 	if (!entry->record)
 		return GAUGE_OK;
@@ -116,7 +116,7 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 
 	if (key_ids && passed) {
 		text_copy(history->pairs_attempt, LEDGER_ID_SIZE, first);
-		apply_changes(history, others, key_ids, former_key_ids);
+		apply_later_changes_to_history(history, others, key_ids, former_key_ids);
 	} else if (key_ids) {
 		/*
 		 * The pack with this serial has never passed, so it may have the keys of any
@@ -134,27 +134,27 @@ enum gauge_status history_read(struct db *db, const char *serial, struct history
 	return passed ? count_unused_pairs(db, history, error) : GAUGE_OK;
 }
 
-struct search {
+struct serial_lookup {
 	const char *serial;
-	struct history history;
+	struct serial_history history;
 	cJSON *attempts, *inspections; /* only for gauge_ledger_show() */
 };
 
 static enum gauge_status read_serial_history(struct db *db, void *context,
 					     struct gauge_error *error)
 {
-	struct search *search = context;
+	struct serial_lookup *search = context;
 
 	return history_read(db, search->serial, &search->history, error);
 }
 
 enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *serial,
-				     struct ledger_entry *entry, struct gauge_error *error)
+				     struct ledger_serial_entry *entry, struct gauge_error *error)
 {
-	struct search search = { .serial = serial };
+	struct serial_lookup search = { .serial = serial };
 	struct gauge_error ignored;
 
-	*entry = (struct ledger_entry){ 0 };
+	*entry = (struct ledger_serial_entry){ 0 };
 	if (serial_check(serial, &ignored) != GAUGE_OK)
 		return GAUGE_OK;
 
@@ -171,7 +171,7 @@ enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *se
 static enum gauge_status read_history_and_records(struct db *db, void *context,
 						  struct gauge_error *error)
 {
-	struct search *search = context;
+	struct serial_lookup *search = context;
 
 	cJSON_Delete(search->attempts);
 	cJSON_Delete(search->inspections);
@@ -185,8 +185,8 @@ enum gauge_status gauge_ledger_show(struct gauge_ledger *ledger, const char *ser
 				    struct gauge_report *report, struct gauge_error *error)
 {
 	cJSON *fields = report_fields(report);
-	struct search search = { .serial = serial };
-	const struct ledger_entry *entry = &search.history.entry;
+	struct serial_lookup search = { .serial = serial };
+	const struct ledger_serial_entry *entry = &search.history.entry;
 
 	TRY(serial_check(serial, error));
 

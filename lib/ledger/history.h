@@ -7,8 +7,8 @@
 
 #include "ledger/queue.h"
 
-struct history {
-	struct ledger_entry entry;
+struct serial_history {
+	struct ledger_serial_entry entry;
 	/* the attempt whose stored challenge-response pairs are current, or "" */
 	char pairs_attempt[LEDGER_ID_SIZE];
 	uint64_t pairs_used;
@@ -19,7 +19,7 @@ struct history {
  * history->entry.record afterwards, even after a failure. A repeated call deletes the previous
  * record itself.
  */
-enum gauge_status history_read(struct db *db, const char *serial, struct history *history,
+enum gauge_status history_read(struct db *db, const char *serial, struct serial_history *history,
 			       struct gauge_error *error);
 
 #endif

@@ -9,7 +9,7 @@
 
 #define PAGE_SIZE 200
 
-struct import {
+struct ledger_import_state {
 	struct db *source;  /* the ledger being imported, with a read transaction open */
 	bool needs_upgrade; /* the target has an older format version than the source */
 	uint64_t attempts, added;
@@ -20,7 +20,7 @@ struct import {
  * the same `column`, but belong to different attempts.
  */
 static const struct conflict_rule {
-	enum table table;
+	enum ledger_table table;
 	const char *column, *rows_that_count, *meaning;
 } conflict_rules[] = {
 	/*
@@ -31,9 +31,10 @@ static const struct conflict_rule {
 	{ TABLE_CHANGES, "number", "number > 0", "a rework or key change that the other lacks" },
 };
 
-static enum gauge_status check_conflicts(struct db *db, const struct db *source,
-					 const struct conflict_rule *rule, const cJSON *rows,
-					 struct gauge_error *error)
+static enum gauge_status check_imported_serial_conflicts(struct db *db, const struct db *source,
+							 const struct conflict_rule *rule,
+							 const cJSON *rows,
+							 struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
 	const char *serials[PAGE_SIZE];
@@ -66,7 +67,7 @@ static enum gauge_status check_conflicts(struct db *db, const struct db *source,
 	return status;
 }
 
-static enum gauge_status copy_table(struct db *db, struct db *source, enum table table,
+static enum gauge_status copy_table(struct db *db, struct db *source, enum ledger_table table,
 				    struct gauge_error *error)
 {
 	char sql[128], after[DB_NUMBER_SIZE] = "0";
@@ -83,8 +84,8 @@ static enum gauge_status copy_table(struct db *db, struct db *source, enum table
 		count = cJSON_GetArraySize(rows);
 		for (size_t i = 0; count > 0 && i < COUNT(conflict_rules); i++)
 			if (conflict_rules[i].table == table)
-				status = check_conflicts(db, source, &conflict_rules[i], rows,
-							 error);
+				status = check_imported_serial_conflicts(
+					db, source, &conflict_rules[i], rows, error);
 		if (count > 0 && status == GAUGE_OK)
 			status = table_insert(db, table, rows, error);
 		db_format_number(row_number(cJSON_GetArrayItem(rows, count - 1), "place"), after);
@@ -115,22 +116,22 @@ static enum gauge_status count_attempts(struct db *db, uint64_t *count, struct g
 			       error);
 }
 
-static enum gauge_status copy_all_tables(struct db *db, struct import *import,
+static enum gauge_status copy_all_tables(struct db *db, struct ledger_import_state *import,
 					 struct gauge_error *error)
 {
-	const enum table end =
+	const enum ledger_table end =
 		import->source->version == 1 ? TABLE_COUNT_IN_VERSION_1 : TABLE_COUNT;
 	uint64_t before, after;
 
 	/* Set the new version in this transaction, so that a failed import rolls it back too. */
 	if (import->needs_upgrade)
-		TRY(upgrade_complete(db, NULL, error));
+		TRY(upgrade_fill_info_and_set_version(db, NULL, error));
 	TRY(count_attempts(db, &before, error));
-	for (enum table table = 0; table < end; table++)
+	for (enum ledger_table table = 0; table < end; table++)
 		TRY(copy_table(db, import->source, table, error));
 	TRY(record_imported_counter_range(db, import->source, error));
 	if (db->version > 1)
-		TRY(upgrade_fill_info(db, error));
+		TRY(upgrade_fill_info_table(db, error));
 	TRY(count_attempts(db, &after, error));
 	import->added = after - before;
 	return GAUGE_OK;
@@ -150,9 +151,9 @@ static enum gauge_status copy_tables_or_roll_back(struct db *db, void *context,
 	return status;
 }
 
-struct transfer {
+struct import_with_target {
 	struct gauge_ledger *target;
-	struct import import;
+	struct ledger_import_state import;
 };
 
 /*
@@ -162,7 +163,7 @@ struct transfer {
 static enum gauge_status copy_from_snapshot(struct db *source, void *context,
 					    struct gauge_error *error)
 {
-	struct transfer *transfer = context;
+	struct import_with_target *transfer = context;
 
 	transfer->import.source = source;
 	TRY(count_attempts(source, &transfer->import.attempts, error));
@@ -186,7 +187,7 @@ static enum gauge_status check_source_is_importable(const struct gauge_ledger *l
 enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *path,
 				      struct gauge_report *report, struct gauge_error *error)
 {
-	struct transfer transfer = { .target = ledger };
+	struct import_with_target transfer = { .target = ledger };
 	struct gauge_ledger *source;
 
 	TRY(gauge_ledger_open(path, &source, error));

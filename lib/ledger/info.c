@@ -17,7 +17,7 @@
 /*
  * Adds a "NAME=VALUE" entry to info, keeping it sorted by name. Returns false for any other form.
  */
-static bool add_entry(cJSON *info, char *entry)
+static bool parse_and_add_info_field(cJSON *info, char *entry)
 {
 	char *equals = strchr(entry, '=');
 
@@ -48,7 +48,7 @@ cJSON *info_parse(const char *text)
 	cJSON *info = cJSON_CreateObject();
 
 	while (info && rest) {
-		if (!add_entry(info, strsep(&rest, ";"))) {
+		if (!parse_and_add_info_field(info, strsep(&rest, ";"))) {
 			cJSON_Delete(info);
 			return NULL;
 		}

@@ -38,14 +38,14 @@
  * The kinds of attempt that ledger_begin_attempt() starts. Inspections and scrappings are not
  * listed, because each is recorded by a single call.
  */
-enum ledger_kind {
+enum ledger_attempt_kind {
 	LEDGER_PROVISION,
 	LEDGER_REWORK,
 	LEDGER_KEY_CHANGE,
 };
 
 /* The data that is known about an attempt when it starts. Any of the strings may be NULL. */
-struct ledger_start {
+struct ledger_attempt_start {
 	const char *station, *adapter, *operator_name;
 	const char *part, *firmware;
 	const char *recipe_sha256, *image_sha256;
@@ -61,7 +61,7 @@ struct ledger_start {
 	 * fails before the serial is written.
 	 */
 	const char *info;
-	enum ledger_kind kind;
+	enum ledger_attempt_kind kind;
 	/*
 	 * The serial of the pack in a rework or key change. If it is NULL, as when no gauge
 	 * answers, no serial's history is affected.
@@ -76,7 +76,7 @@ struct ledger_default_name_buffers {
 };
 
 /* Replaces a NULL station with the host name, and a NULL operator with the login name. */
-void ledger_fill_default_names(struct ledger_start *start,
+void ledger_fill_default_names(struct ledger_attempt_start *start,
 			       struct ledger_default_name_buffers *names);
 
 /*
@@ -85,7 +85,7 @@ void ledger_fill_default_names(struct ledger_start *start,
  */
 struct ledger_attempt {
 	char id[LEDGER_ID_SIZE];
-	enum ledger_kind kind;
+	enum ledger_attempt_kind kind;
 	char info[LEDGER_INFO_SIZE];
 	char serial[SERIAL_SIZE]; /* empty until a serial is assigned or claimed */
 	bool from_counter;        /* the serial came from ledger_assign_next_serial() */
@@ -103,7 +103,7 @@ struct ledger_attempt {
  * never passed, and GAUGE_FAILED, "scrapped", if the serial is scrapped.
  */
 enum gauge_status ledger_begin_attempt(struct gauge_ledger *ledger,
-				       const struct ledger_start *start,
+				       const struct ledger_attempt_start *start,
 				       struct ledger_attempt *attempt, struct gauge_error *error);
 
 /*
@@ -121,7 +121,7 @@ enum gauge_status ledger_peek_serial(struct gauge_ledger *ledger, const char *pa
 				     const char *station, char serial[SERIAL_SIZE],
 				     struct gauge_error *error);
 
-enum ledger_claim {
+enum ledger_claim_kind {
 	/*
 	 * The pack does not have the serial yet. Fails with GAUGE_REFUSED, "serial-taken", if the
 	 * serial's state is past LEDGER_RESERVED.
@@ -140,7 +140,7 @@ enum ledger_claim {
  * pack already has that serial, and otherwise GAUGE_REFUSED.
  */
 enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				      const char *serial, enum ledger_claim claim,
+				      const char *serial, enum ledger_claim_kind claim,
 				      struct gauge_error *error);
 
 /*
@@ -165,7 +165,7 @@ enum ledger_outcome {
 	LEDGER_ALREADY_PASSED, /* the pack was only checked; its earlier record stays current */
 };
 
-struct ledger_pair {
+struct ledger_challenge_pair {
 	uint8_t challenge[LEDGER_CHALLENGE_SIZE], response[LEDGER_CHALLENGE_SIZE];
 };
 
@@ -184,7 +184,7 @@ struct ledger_result {
 	 * Challenge-response pairs, stored only with LEDGER_PASS. They replace the serial's older
 	 * pairs, even if pair_count is 0.
 	 */
-	const struct ledger_pair *pairs;
+	const struct ledger_challenge_pair *pairs;
 	size_t pair_count;
 	/*
 	 * Set this if a failed rework or key change certainly wrote nothing to the pack. The
@@ -206,7 +206,7 @@ enum gauge_status ledger_finish_attempt(struct gauge_ledger *ledger, struct ledg
 					struct gauge_error *error);
 
 /* The states of a serial, in order. A serial never returns to an earlier state. */
-enum ledger_state {
+enum ledger_serial_state {
 	LEDGER_UNKNOWN,
 	LEDGER_RESERVED, /* assigned to an attempt, but not written to any pack */
 	LEDGER_WRITING,  /* was about to be written: may or may not be on a pack */
@@ -214,8 +214,8 @@ enum ledger_state {
 	LEDGER_PASSED,
 };
 
-struct ledger_entry {
-	enum ledger_state state;
+struct ledger_serial_entry {
+	enum ledger_serial_state state;
 	/*
 	 * The serial's current record: the last provisioning or rework that passed, with the key_id
 	 * of any later key change. If the serial has not passed, this is the attempt that first
@@ -254,7 +254,7 @@ struct ledger_entry {
  * there is nothing to free.
  */
 enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *serial,
-				     struct ledger_entry *entry, struct gauge_error *error);
+				     struct ledger_serial_entry *entry, struct gauge_error *error);
 
 /*
  * Returns one unused challenge-response pair that was stored when the serial passed, and marks the
@@ -264,7 +264,7 @@ enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *se
  * NULL, the call fails in that case.
  */
 enum gauge_status ledger_consume_challenge_pair(struct gauge_ledger *ledger, const char *serial,
-						struct ledger_pair *pair, size_t *left,
+						struct ledger_challenge_pair *pair, size_t *left,
 						bool *in_doubt, struct gauge_error *error);
 
 /*
@@ -274,7 +274,8 @@ enum gauge_status ledger_consume_challenge_pair(struct gauge_ledger *ledger, con
  * verdict.
  */
 enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
-					   const struct ledger_start *start, const char *verdict,
-					   enum gauge_status exit, struct gauge_error *error);
+					   const struct ledger_attempt_start *start,
+					   const char *verdict, enum gauge_status exit,
+					   struct gauge_error *error);
 
 #endif

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-const char *serial_state_name(enum ledger_state state)
+const char *serial_state_name(enum ledger_serial_state state)
 {
 	static const char *const names[] = {
 		[LEDGER_UNKNOWN] = "unknown",    [LEDGER_RESERVED] = "reserved",
@@ -19,7 +19,8 @@ const char *serial_state_name(enum ledger_state state)
 }
 
 enum gauge_status marks_read_serial_state(struct db *db, const char *serial,
-					  enum ledger_state *state, struct gauge_error *error)
+					  enum ledger_serial_state *state,
+					  struct gauge_error *error)
 {
 	const cJSON *row;
 	cJSON *rows;
@@ -30,16 +31,16 @@ enum gauge_status marks_read_serial_state(struct db *db, const char *serial,
 			  DB_VALUES(serial), &rows, error));
 	*state = LEDGER_UNKNOWN;
 	cJSON_ArrayForEach (row, rows)
-		for (enum ledger_state later = *state; later <= LEDGER_PASSED; later++)
+		for (enum ledger_serial_state later = *state; later <= LEDGER_PASSED; later++)
 			if (row_column_equals(row, "mark", serial_state_name(later)))
 				*state = later;
 	cJSON_Delete(rows);
 	return GAUGE_OK;
 }
 
-enum gauge_status marks_read_setting_attempt(struct db *db, const char *serial, const char *mark,
-					     char attempt[LEDGER_ID_SIZE],
-					     struct gauge_error *error)
+enum gauge_status marks_read_attempt_that_set_mark(struct db *db, const char *serial,
+						   const char *mark, char attempt[LEDGER_ID_SIZE],
+						   struct gauge_error *error)
 {
 	return db_query_text(db, "SELECT attempt FROM gauge_marks WHERE serial = $1 AND mark = $2",
 			     DB_VALUES(serial, mark), attempt, LEDGER_ID_SIZE, error);
@@ -54,7 +55,7 @@ enum gauge_status marks_set_if_absent(struct db *db, const char *serial, const c
 			   DB_VALUES(serial, mark, attempt), error));
 	if (!is_own)
 		return GAUGE_OK;
-	TRY(marks_read_setting_attempt(db, serial, mark, owner, error));
+	TRY(marks_read_attempt_that_set_mark(db, serial, mark, owner, error));
 	*is_own = strcmp(owner, attempt) == 0;
 	return GAUGE_OK;
 }
@@ -64,7 +65,7 @@ enum gauge_status marks_is_scrapped(struct db *db, const char *serial, bool *scr
 {
 	char attempt[LEDGER_ID_SIZE];
 
-	TRY(marks_read_setting_attempt(db, serial, MARK_SCRAPPED, attempt, error));
+	TRY(marks_read_attempt_that_set_mark(db, serial, MARK_SCRAPPED, attempt, error));
 	*scrapped = attempt[0];
 	return GAUGE_OK;
 }

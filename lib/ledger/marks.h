@@ -18,13 +18,14 @@
  */
 #define MARK_COUNTED "counted"
 
-const char *serial_state_name(enum ledger_state state);
+const char *serial_state_name(enum ledger_serial_state state);
 enum gauge_status marks_read_serial_state(struct db *db, const char *serial,
-					  enum ledger_state *state, struct gauge_error *error);
+					  enum ledger_serial_state *state,
+					  struct gauge_error *error);
 /* Gets the id of the attempt that set the mark, or "" if it is not set. */
-enum gauge_status marks_read_setting_attempt(struct db *db, const char *serial, const char *mark,
-					     char attempt[LEDGER_ID_SIZE],
-					     struct gauge_error *error);
+enum gauge_status marks_read_attempt_that_set_mark(struct db *db, const char *serial,
+						   const char *mark, char attempt[LEDGER_ID_SIZE],
+						   struct gauge_error *error);
 /*
  * Sets the mark on the serial, unless the mark is already set. If is_own is not NULL, *is_own is
  * set to true if the mark belongs to this attempt.

@@ -5,19 +5,19 @@
 #include "base/hex.h"
 #include "ledger/history.h"
 
-#define PAIR_DIGITS (2 * sizeof(struct ledger_pair))
+#define PAIR_DIGITS (2 * sizeof(struct ledger_challenge_pair))
 
 struct pair_request {
 	char id[LEDGER_ID_SIZE];
 	const char *serial;
 	bool accepts_doubt;
-	struct history history;
-	struct ledger_pair *pair;
+	struct serial_history history;
+	struct ledger_challenge_pair *pair;
 };
 
 /* Reads one of the attempt's stored challenge-response pairs. They are numbered from 1. */
 static enum gauge_status read_pair(struct db *db, const char *attempt, uint64_t number,
-				   struct ledger_pair *pair, struct gauge_error *error)
+				   struct ledger_challenge_pair *pair, struct gauge_error *error)
 {
 	char digits[PAIR_DIGITS + 1], from[DB_NUMBER_SIZE], size[DB_NUMBER_SIZE];
 
@@ -40,7 +40,7 @@ static enum gauge_status read_pair(struct db *db, const char *attempt, uint64_t 
 static enum gauge_status consume_next_pair(struct db *db, void *context, struct gauge_error *error)
 {
 	struct pair_request *request = context;
-	struct history *history = &request->history;
+	struct serial_history *history = &request->history;
 	char text[DB_NUMBER_SIZE], now[TIME_SIZE];
 	uint64_t number;
 
@@ -74,7 +74,7 @@ static enum gauge_status consume_next_pair(struct db *db, void *context, struct 
 }
 
 enum gauge_status ledger_consume_challenge_pair(struct gauge_ledger *ledger, const char *serial,
-						struct ledger_pair *pair, size_t *left,
+						struct ledger_challenge_pair *pair, size_t *left,
 						bool *in_doubt, struct gauge_error *error)
 {
 	struct pair_request request = { .serial = serial, .accepts_doubt = in_doubt, .pair = pair };

@@ -7,7 +7,7 @@
 
 #include "ledger/libpq.h"
 
-static const char *find_option(const PQconninfoOption *options, const char *keyword)
+static const char *find_connection_option(const PQconninfoOption *options, const char *keyword)
 {
 	for (; options->keyword; options++)
 		if (options->val && strcmp(options->keyword, keyword) == 0)
@@ -29,7 +29,8 @@ static bool password_is_properly_escaped(const char *url)
 
 static bool format_ledger_name(const PQconninfoOption *options, char name[DB_NAME_SIZE])
 {
-	const char *user = find_option(options, "user"), *port = find_option(options, "port");
+	const char *user = find_connection_option(options, "user"),
+		   *port = find_connection_option(options, "port");
 
 	/*
 	 * Reject a port that is not a number: in a URL without a host, USER:PASSWORD parses as
@@ -38,8 +39,8 @@ static bool format_ledger_name(const PQconninfoOption *options, char name[DB_NAM
 	if (port[strspn(port, "0123456789,")])
 		return false;
 	snprintf(name, DB_NAME_SIZE, "postgresql://%s%s%s%s%s/%s", user, *user ? "@" : "",
-		 find_option(options, "host"), *port ? ":" : "", port,
-		 find_option(options, "dbname"));
+		 find_connection_option(options, "host"), *port ? ":" : "", port,
+		 find_connection_option(options, "dbname"));
 	return true;
 }
 
@@ -56,9 +57,12 @@ enum gauge_status postgres_parse_location(struct db *db, struct gauge_error *err
 
 	if (valid)
 		snprintf(db->place, sizeof(db->place), "postgresql://%s%s:%s/%s?%s&%s",
-			 find_option(options, "host"), find_option(options, "hostaddr"),
-			 find_option(options, "port"), find_option(options, "dbname"),
-			 find_option(options, "service"), find_option(options, "options"));
+			 find_connection_option(options, "host"),
+			 find_connection_option(options, "hostaddr"),
+			 find_connection_option(options, "port"),
+			 find_connection_option(options, "dbname"),
+			 find_connection_option(options, "service"),
+			 find_connection_option(options, "options"));
 	pq.PQconninfoFree(options);
 	if (!valid)
 		return FAIL(

@@ -101,14 +101,14 @@ static bool commit_jobs_with_retry(struct gauge_ledger *ledger, struct ledger_jo
 	return false;
 }
 
-struct delivery {
+struct unsent_delivery_context {
 	struct gauge_ledger *ledger;
 	uint64_t deadline;
 };
 
 static enum unsent_action store_unsent_result(void *user, cJSON *result)
 {
-	const struct delivery *delivery = user;
+	const struct unsent_delivery_context *delivery = user;
 	struct ledger_job job = { .access = DB_WRITE, .work = result_store, .context = result };
 
 	if (commit_jobs_with_retry(delivery->ledger, &job, NULL, delivery->deadline))
@@ -126,7 +126,7 @@ static void run_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
 	ledger->db.rejection.code[0] = '\0';
 	if (ledger->id[0])
 		unsent_send_results(ledger->id, store_unsent_result,
-				    &(struct delivery){ ledger, deadline });
+				    &(struct unsent_delivery_context){ ledger, deadline });
 	if (commit_jobs_with_retry(ledger, batch, NULL, deadline) || !batch->next)
 		return;
 	/*

@@ -10,7 +10,8 @@
  * Adds the result column "info", which joins the gauge_info rows of the attempt in attempt_column
  * as "NAME=VALUE;NAME=VALUE".
  */
-static void add_info_column(const struct db *db, const char *attempt_column, struct query *query)
+static void add_info_column(const struct db *db, const char *attempt_column,
+			    struct sql_query *query)
 {
 	buffer_printf(&query->sql,
 		      "(SELECT %s(name || '=' || value, ';') FROM gauge_info i "
@@ -23,7 +24,7 @@ static void add_info_column(const struct db *db, const char *attempt_column, str
  * clause.
  */
 static void begin_attempts_query(const struct db *db, enum record_detail detail,
-				 struct query *query)
+				 struct sql_query *query)
 {
 	struct buffer *sql = &query->sql;
 
@@ -70,7 +71,7 @@ static void begin_attempts_query(const struct db *db, enum record_detail detail,
  * Starts a query for inspections, with the same columns as for attempts. The caller adds the
  * condition after WHERE.
  */
-static void begin_inspections_query(const struct db *db, struct query *query)
+static void begin_inspections_query(const struct db *db, struct sql_query *query)
 {
 	buffer_printf(
 		&query->sql,
@@ -109,7 +110,7 @@ static void expand_record_column(cJSON *row)
 	cJSON_Delete(text);
 }
 
-static void row_to_record(cJSON *row)
+static void convert_row_to_record(cJSON *row)
 {
 	cJSON *info = info_parse(row_text(row, "info"));
 
@@ -129,14 +130,14 @@ static void row_to_record(cJSON *row)
 	expand_record_column(row);
 }
 
-static enum gauge_status query_records(struct db *db, struct query *query, cJSON **records,
+static enum gauge_status query_records(struct db *db, struct sql_query *query, cJSON **records,
 				       struct gauge_error *error)
 {
 	cJSON *row;
 
 	TRY(query_fetch_rows(db, query, records, error));
 	cJSON_ArrayForEach (row, *records)
-		row_to_record(row);
+		convert_row_to_record(row);
 	return GAUGE_OK;
 }
 
@@ -150,7 +151,7 @@ static enum gauge_status return_empty_list(struct db *db, cJSON **records,
 enum gauge_status records_read_attempt(struct db *db, const char *attempt, cJSON **record,
 				       struct gauge_error *error)
 {
-	struct query query = { 0 };
+	struct sql_query query = { 0 };
 	cJSON *records;
 
 	*record = NULL;
@@ -165,7 +166,7 @@ enum gauge_status records_read_attempt(struct db *db, const char *attempt, cJSON
 enum gauge_status records_read_for_serial(struct db *db, const char *serial, cJSON **records,
 					  struct gauge_error *error)
 {
-	struct query query = { 0 };
+	struct sql_query query = { 0 };
 
 	begin_attempts_query(db, RECORD_WHOLE, &query);
 	query_append_with_value(&query,
@@ -177,7 +178,7 @@ enum gauge_status records_read_for_serial(struct db *db, const char *serial, cJS
 enum gauge_status records_read_inspections(struct db *db, const char *serial, cJSON **records,
 					   struct gauge_error *error)
 {
-	struct query query = { 0 };
+	struct sql_query query = { 0 };
 
 	if (db->version == 1)
 		return return_empty_list(db, records, error);
@@ -196,7 +197,7 @@ enum gauge_status records_read_inspections(struct db *db, const char *serial, cJ
 enum gauge_status records_read_changes(struct db *db, const char *serial, const char *pass,
 				       cJSON **records, struct gauge_error *error)
 {
-	struct query query = { 0 };
+	struct sql_query query = { 0 };
 
 	if (db->version == 1)
 		return return_empty_list(db, records, error);
@@ -208,8 +209,8 @@ enum gauge_status records_read_changes(struct db *db, const char *serial, const 
 	return query_records(db, &query, records, error);
 }
 
-struct page {
-	struct filter filter;
+struct record_page {
+	struct record_filter filter;
 	enum record_detail detail;
 	char after[2 * LEDGER_ID_SIZE]; /* id of the last attempt on the previous page */
 	cJSON *rows;
@@ -217,17 +218,17 @@ struct page {
 
 static enum gauge_status read_page(struct db *db, void *context, struct gauge_error *error)
 {
-	struct page *page = context;
-	struct query query = { 0 };
+	struct record_page *page = context;
+	struct sql_query query = { 0 };
 
 	cJSON_Delete(page->rows);
 	page->rows = NULL;
 	if (!page->after[0])
-		TRY(filter_choose_index(db, &page->filter, error));
+		TRY(filter_choose_rarest_condition(db, &page->filter, error));
 	if (!page->filter.wants_inspections) {
 		begin_attempts_query(db, page->detail, &query);
 		buffer_printf(&query.sql, "IN (");
-		filter_add_select(db, &page->filter, page->after, &query);
+		filter_append_matching_ids_query(db, &page->filter, page->after, &query);
 		buffer_printf(&query.sql, ") ORDER BY a.attempt");
 	} else if (db->version > 1) {
 		begin_inspections_query(db, &query);
@@ -245,7 +246,7 @@ enum gauge_status records_visit_matching(struct gauge_ledger *ledger,
 					 bool (*visit)(void *user, cJSON *record), void *user,
 					 struct gauge_error *error)
 {
-	struct page page = { .detail = detail };
+	struct record_page page = { .detail = detail };
 	enum gauge_status status;
 	bool more;
 
@@ -268,7 +269,7 @@ enum gauge_status records_visit_matching(struct gauge_ledger *ledger,
 				more = false;
 				break;
 			}
-			row_to_record(row);
+			convert_row_to_record(row);
 			if (detail == RECORD_BRIEF) {
 				cJSON_DeleteItemFromObjectCaseSensitive(row, "steps");
 				cJSON_DeleteItemFromObjectCaseSensitive(row, "contents");

@@ -35,8 +35,8 @@ static enum gauge_status mark_serial_as_passed(struct db *db, const cJSON *resul
 }
 
 /* Stores the result as a failure, with the cause that is in `error`. Then returns GAUGE_FAILED. */
-static enum gauge_status store_as_failure(struct db *db, const cJSON *result,
-					  struct gauge_error *error)
+static enum gauge_status store_result_as_failure(struct db *db, const cJSON *result,
+						 struct gauge_error *error)
 {
 	cJSON *failure = cJSON_Duplicate(result, true);
 
@@ -86,7 +86,7 @@ enum gauge_status result_store(struct db *db, void *context, struct gauge_error 
 	const enum gauge_status status = mark_serial_as_passed(db, result, error);
 
 	if (status == GAUGE_FAILED)
-		return store_as_failure(db, result, error);
+		return store_result_as_failure(db, result, error);
 	TRY(status);
 	if (row_text(result, "pairs"))
 		TRY(table_insert(db, TABLE_PAIRS, result, error));

@@ -13,21 +13,21 @@
 #define REQUIRED "NOT NULL"
 #define OF_ATTEMPT "NOT NULL REFERENCES gauge_attempts"
 
-enum type {
+enum column_type {
 	TEXT,
 	KEY,
 	NUMBER,
 };
 
-struct column {
+struct column_definition {
 	const char *name;
-	enum type type;
+	enum column_type type;
 	const char *constraint;
 };
 
 static const struct layout {
 	const char *name, *key;
-	struct column columns[MAX_COLUMNS + 1];
+	struct column_definition columns[MAX_COLUMNS + 1];
 } layouts[TABLE_COUNT] = {
 	[TABLE_ATTEMPTS] = { "gauge_attempts",
 			     "attempt",
@@ -162,7 +162,7 @@ const char *const schema_indexes[] = {
 	NULL,
 };
 
-const char *table_name(enum table table)
+const char *table_name(enum ledger_table table)
 {
 	return layouts[table].name;
 }
@@ -177,17 +177,18 @@ static enum gauge_status execute_and_free_sql(struct db *db, struct buffer *sql,
 	return status;
 }
 
-struct insertion {
+struct insert_statement {
 	struct buffer sql;
 	const char **values;
 	char (*numbers)[DB_NUMBER_SIZE];
 	size_t count;
 };
 
-static void add_row(struct insertion *insertion, const struct column *columns, const cJSON *row)
+static void add_row_to_insert_statement(struct insert_statement *insertion,
+					const struct column_definition *columns, const cJSON *row)
 {
 	buffer_printf(&insertion->sql, "%s", insertion->count ? ", (" : "(");
-	for (const struct column *column = columns; column->name; column++) {
+	for (const struct column_definition *column = columns; column->name; column++) {
 		const size_t at = insertion->count++;
 
 		insertion->values[at] = column->type == NUMBER
@@ -199,19 +200,19 @@ static void add_row(struct insertion *insertion, const struct column *columns, c
 }
 
 static enum gauge_status insert_rows(struct db *db, const struct layout *layout, const cJSON *rows,
-				     struct insertion *insertion, struct gauge_error *error)
+				     struct insert_statement *insertion, struct gauge_error *error)
 {
 	const cJSON *row;
 
 	buffer_printf(&insertion->sql, "INSERT INTO %s (", layout->name);
-	for (const struct column *column = layout->columns; column->name; column++)
+	for (const struct column_definition *column = layout->columns; column->name; column++)
 		buffer_printf(&insertion->sql, "%s%s", column->name,
 			      column[1].name ? ", " : ") VALUES ");
 	if (cJSON_IsArray(rows)) {
 		cJSON_ArrayForEach (row, rows)
-			add_row(insertion, layout->columns, row);
+			add_row_to_insert_statement(insertion, layout->columns, row);
 	} else {
-		add_row(insertion, layout->columns, rows);
+		add_row_to_insert_statement(insertion, layout->columns, rows);
 	}
 	buffer_printf(&insertion->sql, " ON CONFLICT DO NOTHING");
 	return execute_and_free_sql(db, &insertion->sql,
@@ -219,12 +220,12 @@ static enum gauge_status insert_rows(struct db *db, const struct layout *layout,
 				    error);
 }
 
-enum gauge_status table_insert(struct db *db, enum table table, const cJSON *rows,
+enum gauge_status table_insert(struct db *db, enum ledger_table table, const cJSON *rows,
 			       struct gauge_error *error)
 {
 	const size_t cells =
 		MAX_COLUMNS * (cJSON_IsArray(rows) ? (size_t)cJSON_GetArraySize(rows) : 1);
-	struct insertion insertion = {
+	struct insert_statement insertion = {
 		.values = calloc(cells, sizeof(*insertion.values)),
 		.numbers = calloc(cells, sizeof(*insertion.numbers)),
 	};
@@ -238,7 +239,7 @@ enum gauge_status table_insert(struct db *db, enum table table, const cJSON *row
 	return status;
 }
 
-enum gauge_status table_create(struct db *db, enum table table, struct gauge_error *error)
+enum gauge_status table_create(struct db *db, enum ledger_table table, struct gauge_error *error)
 {
 	const struct layout *layout = &layouts[table];
 	const char *const types[] = {
@@ -247,7 +248,7 @@ enum gauge_status table_create(struct db *db, enum table table, struct gauge_err
 	struct buffer sql = { 0 };
 
 	buffer_printf(&sql, "CREATE TABLE IF NOT EXISTS %s (", layout->name);
-	for (const struct column *column = layout->columns; column->name; column++)
+	for (const struct column_definition *column = layout->columns; column->name; column++)
 		buffer_printf(&sql, "%s %s %s, ", column->name, types[column->type],
 			      column->constraint);
 	buffer_printf(&sql, "PRIMARY KEY (%s))", layout->key);
@@ -266,7 +267,7 @@ enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 	char id[LEDGER_ID_SIZE], now[TIME_SIZE], numbers[3][DB_NUMBER_SIZE];
 
 	TRY(make_time_ordered_id(id, error));
-	for (enum table table = 0; table < TABLE_COUNT; table++)
+	for (enum ledger_table table = 0; table < TABLE_COUNT; table++)
 		TRY(table_create(db, table, error));
 	for (size_t i = 0; schema_indexes[i]; i++)
 		TRY(db_execute_sql(db, schema_indexes[i], DB_NO_VALUES, error));

@@ -14,7 +14,7 @@
 #define SCHEMA_VERSION 2
 
 /* The tables, in an order in which they can be filled: none refers to a later one. */
-enum table {
+enum ledger_table {
 	TABLE_ATTEMPTS,
 	TABLE_CLAIMS,
 	TABLE_MARKS,
@@ -29,14 +29,14 @@ enum table {
 	TABLE_COUNT,
 };
 
-const char *table_name(enum table table);
+const char *table_name(enum ledger_table table);
 /*
  * Inserts one row, or an array of rows. A row is skipped if the table already has its primary key.
  */
-enum gauge_status table_insert(struct db *db, enum table table, const cJSON *rows,
+enum gauge_status table_insert(struct db *db, enum ledger_table table, const cJSON *rows,
 			       struct gauge_error *error);
 /* Creates the table, unless it exists. */
-enum gauge_status table_create(struct db *db, enum table table, struct gauge_error *error);
+enum gauge_status table_create(struct db *db, enum ledger_table table, struct gauge_error *error);
 
 /* One statement for each index, which does nothing if the index exists. Ends with NULL. */
 extern const char *const schema_indexes[];

@@ -10,14 +10,14 @@
 #include "base/buffer.h"
 #include "base/text.h"
 
-struct expansion {
-	const struct serial_fields *fields;
+struct serial_pattern_expansion {
+	const struct serial_pattern_inputs *fields;
 	struct tm date;
 	bool by_week, counted;
 	struct buffer text;
 };
 
-static bool expand_counter_field(struct expansion *expansion, const char *name)
+static bool expand_counter_field(struct serial_pattern_expansion *expansion, const char *name)
 {
 	unsigned long width = 0;
 
@@ -31,7 +31,7 @@ static bool expand_counter_field(struct expansion *expansion, const char *name)
 	return true;
 }
 
-static bool expand_date_field(struct expansion *expansion, const char *name)
+static bool expand_date_field(struct serial_pattern_expansion *expansion, const char *name)
 {
 	const struct tm *date = &expansion->date;
 	char week[8], week_year[16];
@@ -61,8 +61,8 @@ static bool expand_date_field(struct expansion *expansion, const char *name)
 	return false;
 }
 
-static enum gauge_status expand_pattern_field(struct expansion *expansion, const char *name,
-					      struct gauge_error *error)
+static enum gauge_status expand_pattern_field(struct serial_pattern_expansion *expansion,
+					      const char *name, struct gauge_error *error)
 {
 	const char *station = expansion->fields->station;
 
@@ -79,7 +79,7 @@ static enum gauge_status expand_pattern_field(struct expansion *expansion, const
 	return GAUGE_OK;
 }
 
-static enum gauge_status expand_pattern(struct expansion *expansion, const char *at,
+static enum gauge_status expand_pattern(struct serial_pattern_expansion *expansion, const char *at,
 					struct gauge_error *error)
 {
 	for (;;) {
@@ -105,10 +105,11 @@ static enum gauge_status expand_pattern(struct expansion *expansion, const char 
 	return serial_check(expansion->text.text, error);
 }
 
-enum gauge_status serial_format(const char *pattern, const struct serial_fields *fields,
+enum gauge_status serial_format(const char *pattern, const struct serial_pattern_inputs *fields,
 				char serial[SERIAL_SIZE], struct gauge_error *error)
 {
-	struct expansion expansion = { .fields = fields, .by_week = strstr(pattern, "{ww}") };
+	struct serial_pattern_expansion expansion = { .fields = fields,
+						      .by_week = strstr(pattern, "{ww}") };
 
 	tzset();
 	localtime_r(&fields->time, &expansion.date);

@@ -17,7 +17,7 @@
 
 #include "config/keys.h"
 
-struct serial_fields {
+struct serial_pattern_inputs {
 	uint64_t number;
 	time_t time;
 	const char *station;
@@ -27,7 +27,7 @@ struct serial_fields {
  * Expands the pattern into a serial. Fails with GAUGE_BAD_INPUT for a bad pattern, or if the result
  * is not 1 to 31 printable ASCII characters.
  */
-enum gauge_status serial_format(const char *pattern, const struct serial_fields *fields,
+enum gauge_status serial_format(const char *pattern, const struct serial_pattern_inputs *fields,
 				char serial[SERIAL_SIZE], struct gauge_error *error);
 
 #endif

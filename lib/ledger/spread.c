@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-bool spread_add(struct spread *spread, double value)
+bool distribution_add_value(struct value_distribution *spread, double value)
 {
 	if (spread->count == spread->capacity) {
 		const size_t capacity = spread->capacity * 2 + 64;
@@ -28,7 +28,7 @@ static int compare_doubles(const void *a, const void *b)
 }
 
 /* Returns the quantile at `share` (0 to 1), interpolated as by a spreadsheet's PERCENTILE(). */
-static double quantile(const struct spread *sorted, double share)
+static double quantile(const struct value_distribution *sorted, double share)
 {
 	const double place = share * (double)(sorted->count - 1);
 	const double below = sorted->values[(size_t)floor(place)];
@@ -36,7 +36,7 @@ static double quantile(const struct spread *sorted, double share)
 	return below + (sorted->values[(size_t)ceil(place)] - below) * (place - floor(place));
 }
 
-static void report_mean_and_stddev(const struct spread *spread, cJSON *object)
+static void report_mean_and_stddev(const struct value_distribution *spread, cJSON *object)
 {
 	double mean = 0, squares = 0;
 
@@ -56,7 +56,7 @@ static void report_mean_and_stddev(const struct spread *spread, cJSON *object)
  * Returns the width of a histogram bin. If all values are whole numbers, the width is a whole
  * number too, because some bins would otherwise be empty through rounding alone.
  */
-static double bin_width(const struct spread *spread, double range)
+static double bin_width(const struct value_distribution *spread, double range)
 {
 	for (size_t i = 0; i < spread->count; i++)
 		if (spread->values[i] != floor(spread->values[i]))
@@ -64,7 +64,7 @@ static double bin_width(const struct spread *spread, double range)
 	return range > 0 ? ceil((range + 1) / SPREAD_BINS) : 0;
 }
 
-static void report_histogram(const struct spread *sorted, cJSON *object)
+static void report_histogram(const struct value_distribution *sorted, cJSON *object)
 {
 	const double min = sorted->values[0];
 	const double width = bin_width(sorted, sorted->values[sorted->count - 1] - min);
@@ -80,7 +80,7 @@ static void report_histogram(const struct spread *sorted, cJSON *object)
 	json_set(object, "histogram", cJSON_CreateDoubleArray(bins, last + 1));
 }
 
-void spread_report_statistics(struct spread *spread, cJSON *object)
+void distribution_report_statistics(struct value_distribution *spread, cJSON *object)
 {
 	json_set_number(object, "count", (double)spread->count);
 	if (spread->count == 0)
@@ -94,7 +94,7 @@ void spread_report_statistics(struct spread *spread, cJSON *object)
 	report_histogram(spread, object);
 }
 
-void spread_report_plot_histogram(const struct spread *sorted, cJSON *object)
+void distribution_report_trimmed_histogram(const struct value_distribution *sorted, cJSON *object)
 {
 	/*
 	 * Plot the middle 80 % of the values. Also plot other values that lie within twice the
@@ -103,7 +103,7 @@ void spread_report_plot_histogram(const struct spread *sorted, cJSON *object)
 	const double low = sorted->values[sorted->count / 10];
 	const double high = sorted->values[sorted->count - 1 - sorted->count / 10];
 	const double margin = high > low ? 2 * (high - low) : INFINITY;
-	struct spread drawn = *sorted;
+	struct value_distribution drawn = *sorted;
 	size_t below = 0;
 
 	while (drawn.values[0] < low - margin) {
@@ -119,8 +119,8 @@ void spread_report_plot_histogram(const struct spread *sorted, cJSON *object)
 	report_histogram(&drawn, object);
 }
 
-void spread_free(struct spread *spread)
+void distribution_free(struct value_distribution *spread)
 {
 	free(spread->values);
-	*spread = (struct spread){ 0 };
+	*spread = (struct value_distribution){ 0 };
 }

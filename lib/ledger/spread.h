@@ -7,24 +7,24 @@
 
 #define SPREAD_BINS 24
 
-struct spread {
+struct value_distribution {
 	double *values;
 	size_t count, capacity;
 };
 
 /* Adds a value to a spread that was initialised to { 0 }. Returns false when out of memory. */
-bool spread_add(struct spread *spread, double value);
+bool distribution_add_value(struct value_distribution *spread, double value);
 /*
  * Sorts the values and sets "count" in the object. If there are any, also sets min, median, p95,
  * max, mean, stddev, bin_width and histogram. The histogram's first bin starts at min.
  */
-void spread_report_statistics(struct spread *spread, cJSON *object);
+void distribution_report_statistics(struct value_distribution *spread, cJSON *object);
 /*
  * Sets "from", "bin_width" and "histogram" in the object, for drawing. Far outliers are left out,
- * and counted in "below" and "above". Call it after spread_report_statistics(), with at least one
- * value.
+ * and counted in "below" and "above". Call it after distribution_report_statistics(), with at least
+ * one value.
  */
-void spread_report_plot_histogram(const struct spread *sorted, cJSON *object);
-void spread_free(struct spread *spread);
+void distribution_report_trimmed_histogram(const struct value_distribution *sorted, cJSON *object);
+void distribution_free(struct value_distribution *spread);
 
 #endif

@@ -23,16 +23,16 @@ static const struct {
 };
 
 /* The values of one measurement of the calibrate step. */
-struct measured {
-	struct measured *next;
+struct measurement_distribution {
+	struct measurement_distribution *next;
 	cJSON *fields; /* this measurement's object under "calibration" in the report */
-	struct spread spread;
+	struct value_distribution spread;
 };
 
-struct stats {
+struct stats_accumulator {
 	cJSON *fields;
-	struct spread cycle;
-	struct measured *measured;
+	struct value_distribution cycle;
+	struct measurement_distribution *measured;
 	bool out_of_memory;
 };
 
@@ -51,7 +51,7 @@ static void increment_counter_if(cJSON *object, const char *name, bool counts)
  * Counts a record in a group: the totals, a day, a station or a lot. A NULL record only creates the
  * counters.
  */
-static void count_record(cJSON *group, const cJSON *record)
+static void add_record_to_group_counts(cJSON *group, const cJSON *record)
 {
 	const bool provisions = row_column_equals(record, "kind", "provision");
 	const bool passed = row_column_equals(record, "outcome", "pass");
@@ -116,7 +116,7 @@ static cJSON *find_or_add_group(cJSON *groups, const char *key, const char *name
 	return added;
 }
 
-static void count_failure(struct stats *stats, const cJSON *cause)
+static void count_failure(struct stats_accumulator *stats, const cJSON *cause)
 {
 	if (!row_text(cause, "code"))
 		return;
@@ -128,10 +128,10 @@ static void count_failure(struct stats *stats, const cJSON *cause)
 	json_set_text(failure, "latest", row_text(cause, "message"));
 }
 
-static bool add_measurement(struct stats *stats, const cJSON *measurement)
+static bool add_measurement(struct stats_accumulator *stats, const cJSON *measurement)
 {
 	const double value = cJSON_GetNumberValue(row_member(measurement, "value"));
-	struct measured *measured = stats->measured;
+	struct measurement_distribution *measured = stats->measured;
 
 	if (!isfinite(value) || !measurement->string)
 		return true;
@@ -145,15 +145,16 @@ static bool add_measurement(struct stats *stats, const cJSON *measurement)
 		measured = malloc(sizeof(*measured));
 		if (!measured)
 			return false;
-		*measured = (struct measured){ .next = stats->measured, .fields = fields };
+		*measured = (struct measurement_distribution){ .next = stats->measured,
+							       .fields = fields };
 		stats->measured = measured;
 	}
 	json_set_number(fields, "low_limit", cJSON_GetNumberValue(row_member(measurement, "min")));
 	json_set_number(fields, "high_limit", cJSON_GetNumberValue(row_member(measurement, "max")));
-	return spread_add(&measured->spread, value);
+	return distribution_add_value(&measured->spread, value);
 }
 
-static bool add_calibration_measurements(struct stats *stats, const cJSON *steps)
+static bool add_calibration_measurements(struct stats_accumulator *stats, const cJSON *steps)
 {
 	const cJSON *step, *measurement;
 
@@ -171,26 +172,28 @@ static bool add_calibration_measurements(struct stats *stats, const cJSON *steps
 
 static bool add_record_to_stats(void *user, cJSON *record)
 {
-	struct stats *stats = user;
+	struct stats_accumulator *stats = user;
 	const char *station = row_text(record, "station"), *started = row_text(record, "started");
 	const char *lot = row_text(row_member(record, "info"), "lot");
 	char day[DAY_SIZE];
 
 	text_copy(day, sizeof(day), started ? started : "");
-	count_record(stats->fields, record);
-	count_record(find_or_add_group(row_member(stats->fields, "days"), "day", day), record);
-	count_record(find_or_add_group(row_member(stats->fields, "stations"), "station",
-				       station ? station : ""),
-		     record);
-	count_record(find_or_add_group(row_member(stats->fields, "lots"), "lot", lot ? lot : ""),
-		     record);
+	add_record_to_group_counts(stats->fields, record);
+	add_record_to_group_counts(find_or_add_group(row_member(stats->fields, "days"), "day", day),
+				   record);
+	add_record_to_group_counts(find_or_add_group(row_member(stats->fields, "stations"),
+						     "station", station ? station : ""),
+				   record);
+	add_record_to_group_counts(
+		find_or_add_group(row_member(stats->fields, "lots"), "lot", lot ? lot : ""),
+		record);
 	if (!row_column_equals(record, "kind", "provision"))
 		return true;
 	count_failure(stats, row_member(record, "error"));
 	if (!add_calibration_measurements(stats, row_member(record, "steps")))
 		stats->out_of_memory = true;
 	if (row_column_equals(record, "outcome", "pass") &&
-	    !spread_add(&stats->cycle, (double)row_number(record, "elapsed_ms")))
+	    !distribution_add_value(&stats->cycle, (double)row_number(record, "elapsed_ms")))
 		stats->out_of_memory = true;
 	return !stats->out_of_memory;
 }
@@ -207,12 +210,14 @@ static void sort_commonest_first(cJSON *failures)
 	}
 }
 
-static void report_and_free_spread(struct spread *spread, cJSON *fields, bool for_page)
+static void report_and_free_distribution(struct value_distribution *spread, cJSON *fields,
+					 bool for_page)
 {
-	spread_report_statistics(spread, fields);
+	distribution_report_statistics(spread, fields);
 	if (for_page && spread->count > 0)
-		spread_report_plot_histogram(spread, json_get_or_add_object(fields, "plot"));
-	spread_free(spread);
+		distribution_report_trimmed_histogram(spread,
+						      json_get_or_add_object(fields, "plot"));
+	distribution_free(spread);
 }
 
 /*
@@ -224,11 +229,11 @@ static enum gauge_status gather_stats(struct gauge_ledger *ledger,
 				      cJSON *fields, struct gauge_error *error)
 {
 	static const char *const groupings[] = { "stations", "days", "lots" };
-	struct stats stats = { .fields = fields };
+	struct stats_accumulator stats = { .fields = fields };
 	cJSON *group;
 
 	json_set_text(fields, "ledger", ledger->db.name);
-	count_record(fields, NULL);
+	add_record_to_group_counts(fields, NULL);
 	if (!json_get_or_add_array(fields, "failures") ||
 	    !json_get_or_add_object(fields, "cycle_ms") ||
 	    !json_get_or_add_object(fields, "calibration"))
@@ -245,12 +250,12 @@ static enum gauge_status gather_stats(struct gauge_ledger *ledger,
 		for (group = row_member(fields, groupings[i])->child; group; group = group->next)
 			set_yields(group);
 	sort_commonest_first(row_member(fields, "failures"));
-	report_and_free_spread(&stats.cycle, row_member(fields, "cycle_ms"), for_page);
+	report_and_free_distribution(&stats.cycle, row_member(fields, "cycle_ms"), for_page);
 	while (stats.measured) {
-		struct measured *measured = stats.measured;
+		struct measurement_distribution *measured = stats.measured;
 
 		stats.measured = measured->next;
-		report_and_free_spread(&measured->spread, measured->fields, for_page);
+		report_and_free_distribution(&measured->spread, measured->fields, for_page);
 		free(measured);
 	}
 	json_set_number(fields, "unsent", (double)unsent_count_results());

@@ -99,7 +99,7 @@ static void open_axis_label(struct buffer *page, double place)
 }
 
 /* Labels the axis at multiples of 1, 2 or 5 times a power of ten. */
-static void add_round_labels(struct buffer *page, double from, double to)
+static void add_axis_labels_at_round_values(struct buffer *page, double from, double to)
 {
 	double step = pow(10, floor(log10((to - from) / 5)));
 
@@ -197,7 +197,7 @@ static void add_histogram(struct buffer *page, const char *title, const cJSON *s
 				      "<line class=\"limit\" x1=\"%.1f\" x2=\"%.1f\" y2=\"%g\"/>\n",
 				      x, x, PLOT_HEIGHT);
 	}
-	add_round_labels(page, from, to);
+	add_axis_labels_at_round_values(page, from, to);
 	add_histogram_caption(page, title, spread);
 }
 

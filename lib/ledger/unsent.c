@@ -17,8 +17,9 @@
 #define FORMAT "gauge-unsent-result"
 #define SUFFIX ".json"
 
-static enum gauge_status result_path(const char *ledger_id, const char *stem, const char *suffix,
-				     char path[PATH_MAX], struct gauge_error *error)
+static enum gauge_status build_unsent_result_path(const char *ledger_id, const char *stem,
+						  const char *suffix, char path[PATH_MAX],
+						  struct gauge_error *error)
 {
 	char name[PATH_MAX];
 
@@ -33,7 +34,7 @@ enum gauge_status unsent_save_result(const char *ledger_id, cJSON *result,
 
 	json_set_text(result, "format", FORMAT);
 	json_set_number(result, "version", 1);
-	TRY(result_path(ledger_id, row_text(result, "attempt"), SUFFIX, path, error));
+	TRY(build_unsent_result_path(ledger_id, row_text(result, "attempt"), SUFFIX, path, error));
 	TRY(file_make_parents(path, error));
 	return json_save(path, result, FILE_SECRET, error);
 }
@@ -66,14 +67,15 @@ send_file(const char *path, enum unsent_action (*send)(void *user, cJSON *result
  * Passes each of the ledger's unsent result files to `send`, unless `send` is NULL. Returns the
  * number of files.
  */
-static size_t visit_files(const char *ledger_id,
-			  enum unsent_action (*send)(void *user, cJSON *result), void *user)
+static size_t count_or_send_result_files(const char *ledger_id,
+					 enum unsent_action (*send)(void *user, cJSON *result),
+					 void *user)
 {
 	char path[PATH_MAX];
 	struct gauge_error ignored;
 	struct dirent **entries;
 
-	if (result_path(ledger_id, "", "", path, &ignored) != GAUGE_OK)
+	if (build_unsent_result_path(ledger_id, "", "", path, &ignored) != GAUGE_OK)
 		return 0;
 
 	const int count = scandir(path, &entries, is_complete_result_file, alphasort);
@@ -82,7 +84,8 @@ static size_t visit_files(const char *ledger_id,
 		return 0;
 	for (int i = 0; i < count; i++) {
 		if (send &&
-		    result_path(ledger_id, entries[i]->d_name, "", path, &ignored) == GAUGE_OK &&
+		    build_unsent_result_path(ledger_id, entries[i]->d_name, "", path, &ignored) ==
+			    GAUGE_OK &&
 		    send_file(path, send, user) == UNSENT_STOP)
 			send = NULL;
 		free(entries[i]);
@@ -94,7 +97,7 @@ static size_t visit_files(const char *ledger_id,
 void unsent_send_results(const char *ledger_id,
 			 enum unsent_action (*send)(void *user, cJSON *result), void *user)
 {
-	visit_files(ledger_id, send, user);
+	count_or_send_result_files(ledger_id, send, user);
 }
 
 size_t unsent_count_results(void)
@@ -108,7 +111,7 @@ size_t unsent_count_results(void)
 
 	while (ledgers && (entry = readdir(ledgers)))
 		if (entry->d_name[0] != '.')
-			count += visit_files(entry->d_name, NULL, NULL);
+			count += count_or_send_result_files(entry->d_name, NULL, NULL);
 	if (ledgers)
 		closedir(ledgers);
 	return count;

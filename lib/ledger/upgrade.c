@@ -42,7 +42,7 @@ static enum gauge_status create_version_2_tables(struct db *db, void *context,
 						 struct gauge_error *error)
 {
 	(void)context;
-	for (enum table table = TABLE_COUNT_IN_VERSION_1; table < TABLE_COUNT; table++)
+	for (enum ledger_table table = TABLE_COUNT_IN_VERSION_1; table < TABLE_COUNT; table++)
 		TRY(table_create(db, table, error));
 	return db->driver->has_roles ? copy_grants(db, error) : GAUGE_OK;
 }
@@ -103,7 +103,7 @@ static enum gauge_status store_info_page(struct db *db, void *context, struct ga
 	return GAUGE_OK;
 }
 
-enum gauge_status upgrade_fill_info(struct db *db, struct gauge_error *error)
+enum gauge_status upgrade_fill_info_table(struct db *db, struct gauge_error *error)
 {
 	struct info_page page = { 0 };
 	enum gauge_status status;
@@ -117,12 +117,13 @@ enum gauge_status upgrade_fill_info(struct db *db, struct gauge_error *error)
 	return status;
 }
 
-enum gauge_status upgrade_complete(struct db *db, void *context, struct gauge_error *error)
+enum gauge_status upgrade_fill_info_and_set_version(struct db *db, void *context,
+						    struct gauge_error *error)
 {
 	char version[DB_NUMBER_SIZE];
 
 	(void)context;
-	TRY(upgrade_fill_info(db, error));
+	TRY(upgrade_fill_info_table(db, error));
 	TRY(db_execute_sql(db, "UPDATE gauge_ledger SET version = $1",
 			   DB_VALUES(db_format_number(SCHEMA_VERSION, version)), error));
 	db->version = SCHEMA_VERSION;
@@ -130,7 +131,8 @@ enum gauge_status upgrade_complete(struct db *db, void *context, struct gauge_er
 }
 
 /* Adds the new tables and indexes, and fills gauge_info. The ledger's format version stays 1. */
-static enum gauge_status prepare_tables(struct gauge_ledger *ledger, struct gauge_error *error)
+static enum gauge_status create_and_fill_version_2_tables(struct gauge_ledger *ledger,
+							  struct gauge_error *error)
 {
 	struct info_page page = { 0 };
 	enum gauge_status status;
@@ -150,8 +152,9 @@ static enum gauge_status prepare_tables(struct gauge_ledger *ledger, struct gaug
 
 static enum gauge_status upgrade_ledger(struct gauge_ledger *ledger, struct gauge_error *error)
 {
-	TRY(prepare_tables(ledger, error));
-	return ledger_run_in_transaction(ledger, DB_WRITE, upgrade_complete, NULL, error);
+	TRY(create_and_fill_version_2_tables(ledger, error));
+	return ledger_run_in_transaction(ledger, DB_WRITE, upgrade_fill_info_and_set_version, NULL,
+					 error);
 }
 
 static enum gauge_status get_version(struct db *db, void *version, struct gauge_error *error)
@@ -171,7 +174,7 @@ enum gauge_status upgrade_prepare(struct gauge_ledger *ledger, bool *is_needed,
 	if (!*is_needed)
 		return GAUGE_OK;
 	if (!ledger->db.driver->has_roles)
-		return prepare_tables(ledger, error);
+		return create_and_fill_version_2_tables(ledger, error);
 	return FAIL(error, GAUGE_STATION, "ledger-upgrade",
 		    "ledger %s has format version 1, which holds only provisioning; when no "
 		    "station runs release 1.0.0 any more, run 'gaugectl ledger upgrade' as its "
@@ -184,9 +187,9 @@ enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_er
 	bool is_needed = false;
 
 	TRY(upgrade_prepare(ledger, &is_needed, error));
-	return is_needed
-		       ? ledger_run_in_transaction(ledger, DB_WRITE, upgrade_complete, NULL, error)
-		       : GAUGE_OK;
+	return is_needed ? ledger_run_in_transaction(ledger, DB_WRITE,
+						     upgrade_fill_info_and_set_version, NULL, error)
+			 : GAUGE_OK;
 }
 
 enum gauge_status gauge_ledger_upgrade(struct gauge_ledger *ledger, struct gauge_report *report,

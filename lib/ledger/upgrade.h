@@ -15,7 +15,7 @@ enum gauge_status upgrade_if_needed(struct gauge_ledger *ledger, struct gauge_er
 
 /*
  * Does all that upgrade_if_needed() does except setting the new version, so release 1.0.0 can still
- * use the ledger. If it sets *is_needed, finish with upgrade_complete().
+ * use the ledger. If it sets *is_needed, finish with upgrade_fill_info_and_set_version().
  */
 enum gauge_status upgrade_prepare(struct gauge_ledger *ledger, bool *is_needed,
 				  struct gauge_error *error);
@@ -23,9 +23,9 @@ enum gauge_status upgrade_prepare(struct gauge_ledger *ledger, bool *is_needed,
  * Fills gauge_info for the results stored since upgrade_prepare(), and sets the new format version.
  * Call it inside a write transaction. The `context` argument is ignored.
  */
-ledger_work upgrade_complete;
+ledger_work upgrade_fill_info_and_set_version;
 
 /* Fills gauge_info for every result that has no row there. Call it inside a write transaction. */
-enum gauge_status upgrade_fill_info(struct db *db, struct gauge_error *error);
+enum gauge_status upgrade_fill_info_table(struct db *db, struct gauge_error *error);
 
 #endif

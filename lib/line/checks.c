@@ -14,7 +14,8 @@
 #include "ops/gauging.h"
 #include "ops/write/compare.h"
 
-static enum gauge_status check_reading_against_limit(struct provision_run *run, enum limit which)
+static enum gauge_status check_reading_against_limit(struct provision_run *run,
+						     enum recipe_limit_kind which)
 {
 	static const char *const commands[] = { "voltage", "average_current", "temperature" };
 	const struct recipe_limit *limit = &run->recipe->limits[which];
@@ -31,7 +32,8 @@ static enum gauge_status check_reading_against_limit(struct provision_run *run, 
 		TRY(reading_read_confirmed(session, command, &reading));
 	}
 
-	const double value = which == LIMIT_TEMPERATURE ? reading_to_celsius(reading) : reading;
+	const double value =
+		which == LIMIT_TEMPERATURE ? reading_decikelvin_to_celsius(reading) : reading;
 
 	json_set_number(entry, "value", value);
 	json_set_number(entry, "min", limit->min);
@@ -42,12 +44,12 @@ static enum gauge_status check_reading_against_limit(struct provision_run *run, 
 		    limit_names[which], value, limit->min, limit->max);
 }
 
-enum gauge_status run_check_limits(struct provision_run *run)
+enum gauge_status provision_check_limits(struct provision_run *run)
 {
 	run->has_checked_limits = true;
 	run->doubts = run->session.doubts;
 	run->pauses = run->session.link->blind_pauses;
-	for (enum limit which = 0; which < LIMIT_COUNT; which++)
+	for (enum recipe_limit_kind which = 0; which < LIMIT_COUNT; which++)
 		if (run->recipe->limits[which].given)
 			TRY(check_reading_against_limit(run, which));
 	return GAUGE_OK;
@@ -58,17 +60,17 @@ static bool contact_was_broken(const struct provision_run *run)
 	return run->session.doubts != run->doubts || run->session.link->blind_pauses != run->pauses;
 }
 
-enum gauge_status run_recheck_limits(struct provision_run *run)
+enum gauge_status provision_recheck_limits(struct provision_run *run)
 {
 	TRY(identity_confirm_same_pack(&run->session));
 	if (run->has_checked_limits && contact_was_broken(run))
-		return run_check_limits(run);
+		return provision_check_limits(run);
 	run->doubts = run->session.doubts;
 	run->pauses = run->session.link->blind_pauses;
 	return GAUGE_OK;
 }
 
-enum gauge_status run_confirm_same_pack(struct provision_run *run)
+enum gauge_status provision_confirm_same_pack(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
@@ -96,11 +98,11 @@ static enum gauge_status compare_pack_with_ledger_record(struct provision_run *r
 	const struct gauge_image *image = run->recipe->image;
 	struct block_set recorded = { 0 };
 
-	if (run_programs_rom(run) &&
-	    strcmp(record_get_text(run->entry.record, "image_sha256"), image->sha256) != 0)
+	if (provision_has_rom_mode_image(run) &&
+	    strcmp(pack_record_get_text(run->entry.record, "image_sha256"), image->sha256) != 0)
 		return FAIL(session->error, GAUGE_FAILED, "differs",
 			    "the pack passed with another image than %s", image->path);
-	TRY(record_load_contents(session, run->entry.record, &recorded));
+	TRY(pack_record_decode_and_cache_blocks(session, run->entry.record, &recorded));
 	/* Ignore the values that the gauge and its host change in normal use. */
 	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
 	return compare_pack_and_list_differences(session, &recorded, 0);
@@ -121,7 +123,7 @@ static enum gauge_status collect_expected_values(const struct provision_run *run
 		replaced |= GROUP_KEYS;
 	if (recipe->calibration)
 		replaced |= GROUP_CALIBRATION;
-	if (run_programs_rom(run))
+	if (provision_has_rom_mode_image(run))
 		replaced |= GROUP_HISTORY;
 	if (run->history == HISTORY_PASSED)
 		replaced |= GROUP_HISTORY | GROUP_INFO;
@@ -129,7 +131,7 @@ static enum gauge_status collect_expected_values(const struct provision_run *run
 	block_set_drop_groups(wanted, recipe->part, replaced);
 	if (recipe->checksums)
 		gauging_drop_checksums(recipe->part, CHECKSUM_OTHERS, wanted);
-	if (recipe->checksums && run_programs_rom(run))
+	if (recipe->checksums && provision_has_rom_mode_image(run))
 		gauging_drop_checksums(recipe->part, CHECKSUM_CHEMISTRY, wanted);
 	TRY(block_set_merge(wanted, &run->calibrated, error));
 	TRY(block_set_merge(wanted, &run->label.wanted, error));
@@ -143,9 +145,9 @@ static enum gauge_status collect_expected_values(const struct provision_run *run
 static enum gauge_status fail_if_measuring_board_offset(struct session *session)
 {
 	TRY(control_read_status(session));
-	if (control_status_has(session, "bca"))
+	if (control_cached_status_has_bit(session, "bca"))
 		TRY(control_read_stable_status(session));
-	if (!control_status_has(session, "bca"))
+	if (!control_cached_status_has_bit(session, "bca"))
 		return GAUGE_OK;
 	return FAIL(session->error, GAUGE_STATION, "bus-fault",
 		    "the gauge is measuring its board offset, which a bus fault may have started; "
@@ -159,9 +161,10 @@ static enum gauge_status verify_and_record_contents(struct provision_run *run,
 
 	TRY(session_require(session, NEED_TABLE));
 	TRY(fail_if_measuring_board_offset(session));
-	if (run->history != HISTORY_PASSED && run_programs_rom(run) && !*run->serial &&
-	    !image_layout(run->recipe->image, session->part) && contact_was_broken(run))
-		TRY(rom_flash_confirm_pack(session, &run->image));
+	if (run->history != HISTORY_PASSED && provision_has_rom_mode_image(run) && !*run->serial &&
+	    !image_find_data_flash_layout(run->recipe->image, session->part) &&
+	    contact_was_broken(run))
+		TRY(rom_flash_confirm_same_pack(session, &run->image));
 	TRY(collect_expected_values(run, wanted));
 	/*
 	 * Add all remaining blocks, without expected values, so that they are read for the ledger
@@ -177,13 +180,13 @@ static enum gauge_status verify_and_record_contents(struct provision_run *run,
 	if (run->history == HISTORY_PASSED)
 		TRY(compare_pack_with_ledger_record(run));
 	json_set(run->record, "contents",
-		 record_encode_data_flash(session->part, &session->block_cache));
+		 pack_record_encode_data_flash(session->part, &session->block_cache));
 	run->doubts = session->doubts;
 	run->is_verified = true;
 	return GAUGE_OK;
 }
 
-enum gauge_status run_verify_data_flash(struct provision_run *run)
+enum gauge_status provision_verify_data_flash(struct provision_run *run)
 {
 	const struct gauge_image *image = run->recipe->image;
 	struct block_set wanted = { 0 };
@@ -191,7 +194,7 @@ enum gauge_status run_verify_data_flash(struct provision_run *run)
 
 	block_set_wipe(&wanted);
 	if (status != GAUGE_FAILED || run->history != HISTORY_PASSED || !image ||
-	    strcmp(record_get_text(run->entry.record, "image_sha256"), image->sha256) == 0)
+	    strcmp(pack_record_get_text(run->entry.record, "image_sha256"), image->sha256) == 0)
 		return status;
 	/* The pack has passed with another image, so differing from this one is not its fault. */
 	return FAIL(run->session.error, GAUGE_REFUSED, "needs-rework",

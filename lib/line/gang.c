@@ -14,7 +14,7 @@
 /* Each thread gets a small stack, because some stations limit their address space. */
 #define STACK_SIZE ((size_t)1 << 20)
 
-struct slot {
+struct gang_slot {
 	struct gauge_slot info; /* the members that the library's caller can see */
 	struct gauge_gang *gang;
 	struct gauge_bus *bus;
@@ -24,7 +24,7 @@ struct slot {
 };
 
 struct gauge_gang {
-	struct slot *slots[GAUGE_GANG_LIMIT];
+	struct gang_slot *slots[GAUGE_GANG_LIMIT];
 	size_t count;
 	char *station;
 	struct barrier barrier;
@@ -70,7 +70,7 @@ static enum gauge_status add_slot(struct gauge_gang *gang, const char *name, con
 		if (strcmp(gang->slots[i]->info.spec, spec) == 0)
 			return fail_duplicate_slot(spec, error);
 
-	struct slot *slot = calloc(1, sizeof(*slot) + spec_size + name_size);
+	struct gang_slot *slot = calloc(1, sizeof(*slot) + spec_size + name_size);
 
 	if (!slot)
 		return FAIL_NO_MEMORY(error);
@@ -145,7 +145,7 @@ const char *gauge_gang_station(const struct gauge_gang *gang)
 	return gang->station;
 }
 
-static void open_slot(struct slot *slot, const struct gauge_options *options)
+static void open_slot(struct gang_slot *slot, const struct gauge_options *options)
 {
 	slot->status = bus_open_with_catalog(slot->info.spec, options ? &options->catalog : NULL,
 					     &slot->bus, &slot->info.error);
@@ -158,7 +158,7 @@ static void open_slot(struct slot *slot, const struct gauge_options *options)
 	slot->info.pack->slot = &slot->info;
 }
 
-static void close_slot(struct slot *slot)
+static void close_slot(struct gang_slot *slot)
 {
 	gauge_pack_close(slot->info.pack);
 	gauge_bus_close(slot->bus);
@@ -172,7 +172,7 @@ static void close_all_slots(struct gauge_gang *gang)
 		close_slot(gang->slots[i]);
 }
 
-static bool is_busy(const struct slot *slot)
+static bool is_busy(const struct gang_slot *slot)
 {
 	return slot->status != GAUGE_OK && strcmp(slot->info.error.code, "busy") == 0;
 }
@@ -184,7 +184,7 @@ static enum gauge_status open_all_slots(struct gauge_gang *gang,
 	bool any_busy = false;
 
 	for (size_t i = 0; i < gang->count; i++) {
-		struct slot *slot = gang->slots[i];
+		struct gang_slot *slot = gang->slots[i];
 
 		open_slot(slot, options);
 		if (is_busy(slot))
@@ -216,7 +216,7 @@ static enum gauge_status open_all_slots(struct gauge_gang *gang,
 
 static void *run_job_in_slot(void *argument)
 {
-	struct slot *slot = argument;
+	struct gang_slot *slot = argument;
 
 	slot->status = slot->gang->job(slot->gang->user, &slot->info);
 	if (slot->status == GAUGE_OK && !slot->info.pack)
@@ -243,7 +243,7 @@ static void run_all_jobs(struct gauge_gang *gang)
 	pthread_attr_init(&attributes);
 	pthread_attr_setstacksize(&attributes, STACK_SIZE);
 	for (size_t i = 0; i < gang->count; i++) {
-		struct slot *slot = gang->slots[i];
+		struct gang_slot *slot = gang->slots[i];
 
 		slot->has_thread =
 			pthread_create(&slot->thread, &attributes, run_job_in_slot, slot) == 0;

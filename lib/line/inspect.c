@@ -21,9 +21,9 @@ struct inspection {
 	struct session session;
 	struct gauge_options options;
 	struct gauge_ledger *ledger; /* may be NULL */
-	struct ledger_entry entry;
+	struct ledger_serial_entry entry;
 	bool is_replaced; /* a replacement gauge board now has this serial */
-	enum verdict verdict;
+	enum authentication_verdict verdict;
 	bool has_retired_key; /* the pack answers with a key from before a recorded key change */
 	bool has_keys;        /* a key file was given that may open the pack */
 };
@@ -33,13 +33,13 @@ static bool has_passed(const struct inspection *inspection)
 	return inspection->entry.state == LEDGER_PASSED;
 }
 
-static enum gauge_status look_up_in_ledger(struct inspection *inspection)
+static enum gauge_status load_and_report_ledger_entry(struct inspection *inspection)
 {
 	static const char *const shown[] = { "ended",         "station",      "adapter",
 					     "operator",      "part",         "firmware",
 					     "recipe_sha256", "image_sha256", "key_id" };
 	struct session *session = &inspection->session;
-	const struct ledger_entry *entry = &inspection->entry;
+	const struct ledger_serial_entry *entry = &inspection->entry;
 
 	json_set_text(session->fields, "made", NULL);
 	if (!inspection->ledger) {
@@ -73,8 +73,8 @@ static enum gauge_status look_up_in_ledger(struct inspection *inspection)
 	for (size_t i = 0; i < COUNT(shown); i++)
 		json_set_text(json_get_or_add_object(session->fields, "made"),
 			      i ? shown[i] : "time",
-			      *record_get_text(entry->record, shown[i])
-				      ? record_get_text(entry->record, shown[i])
+			      *pack_record_get_text(entry->record, shown[i])
+				      ? pack_record_get_text(entry->record, shown[i])
 				      : NULL);
 	return GAUGE_OK;
 }
@@ -83,9 +83,10 @@ static enum gauge_status look_up_in_ledger(struct inspection *inspection)
  * True if one of the given key files may be the key file in the pack's ledger record. If none is, a
  * key mismatch proves nothing, because the files may be for another product.
  */
-static bool may_have_recorded_key_file(const struct inspection *inspection, bool must_authenticate)
+static bool any_key_file_may_match_record(const struct inspection *inspection,
+					  bool must_authenticate)
 {
-	const char *recorded = record_get_text(inspection->entry.record, "key_id");
+	const char *recorded = pack_record_get_text(inspection->entry.record, "key_id");
 
 	for (size_t i = 0; i < inspection->options.key_file_count; i++) {
 		const struct key_file *file = &inspection->options.key_files[i];
@@ -120,7 +121,7 @@ static enum gauge_status report_wear(struct session *session)
 }
 
 static enum gauge_status send_stored_challenge(struct inspection *inspection,
-					       struct ledger_pair *pair)
+					       struct ledger_challenge_pair *pair)
 {
 	struct session *session = &inspection->session;
 	struct auth_answer answer;
@@ -148,8 +149,8 @@ static enum gauge_status send_stored_challenge(struct inspection *inspection,
 static enum gauge_status determine_verdict_from_key_files(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
-	const struct ledger_entry *entry = &inspection->entry;
-	const char *recorded = record_get_text(entry->record, "key_id");
+	const struct ledger_serial_entry *entry = &inspection->entry;
+	const char *recorded = pack_record_get_text(entry->record, "key_id");
 	const struct key_file *file;
 
 	TRY(authenticate(session, &inspection->verdict, &file));
@@ -171,7 +172,7 @@ static enum gauge_status determine_verdict_from_key_files(struct inspection *ins
 		text_copy(id, sizeof(id), file->id);
 		options_move_key_files_to_front(&inspection->options, id);
 	} else if (inspection->verdict == VERDICT_WRONG_KEY &&
-		   !may_have_recorded_key_file(inspection, true)) {
+		   !any_key_file_may_match_record(inspection, true)) {
 		inspection->verdict = VERDICT_UNVERIFIABLE;
 		if (!entry->pairs_in_doubt)
 			SESSION_WARN(session,
@@ -189,12 +190,12 @@ static enum gauge_status determine_verdict_from_key_files(struct inspection *ins
 static enum gauge_status determine_verdict(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
-	const struct ledger_entry *entry = &inspection->entry;
+	const struct ledger_serial_entry *entry = &inspection->entry;
 	enum gauge_status status = GAUGE_OK;
-	struct ledger_pair pair;
+	struct ledger_challenge_pair pair;
 
 	inspection->verdict = VERDICT_UNVERIFIABLE;
-	inspection->has_keys = may_have_recorded_key_file(inspection, false);
+	inspection->has_keys = any_key_file_may_match_record(inspection, false);
 	if (!session->traits->authenticates)
 		return GAUGE_OK;
 	TRY(determine_verdict_from_key_files(inspection));
@@ -245,7 +246,7 @@ static enum gauge_status report_differences(struct inspection *inspection)
 	struct session *session = &inspection->session;
 	struct block_set recorded = { 0 };
 
-	TRY(record_load_contents(session, inspection->entry.record, &recorded));
+	TRY(pack_record_decode_and_cache_blocks(session, inspection->entry.record, &recorded));
 	block_set_diff(session->part, &recorded, &session->block_cache,
 		       (struct diff_labels){ "recorded", "found" },
 		       json_set(session->fields, "differences", cJSON_CreateArray()));
@@ -296,7 +297,7 @@ static const char *explain_unverifiable_verdict(const struct inspection *inspect
 static enum gauge_status report_verdict(struct inspection *inspection)
 {
 	struct session *session = &inspection->session;
-	const struct ledger_entry *entry = &inspection->entry;
+	const struct ledger_serial_entry *entry = &inspection->entry;
 	const char *whose =
 		inspection->verdict == VERDICT_FACTORY_KEY ? "the factory" : "the wrong";
 
@@ -318,7 +319,8 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 	    session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 
-	const enum gauge_status status = verdict_report(session, inspection->verdict);
+	const enum gauge_status status =
+		authentication_report_verdict(session, inspection->verdict);
 	/*
 	 * Do not report a copied serial after an unfinished rework, which can leave a genuine pack
 	 * with the factory key.
@@ -343,7 +345,7 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 static enum gauge_status inspect_pack(struct inspection *inspection)
 {
 	TRY(session_identify(&inspection->session, NEED_TABLE));
-	TRY(look_up_in_ledger(inspection));
+	TRY(load_and_report_ledger_entry(inspection));
 	TRY(report_wear(&inspection->session));
 	TRY(determine_verdict(inspection));
 	TRY(unseal_and_report_data_flash(inspection));
@@ -355,17 +357,17 @@ static void record_verdict(struct gauge_ledger *ledger, const struct gauge_pack 
 			   cJSON *fields, enum gauge_status status)
 {
 	const cJSON *key_id = cJSON_GetObjectItem(fields, "key_id");
-	const struct ledger_start start = {
+	const struct ledger_attempt_start start = {
 		.adapter = pack->bus.name,
-		.serial = record_get_text(fields, "serial"),
-		.part = record_get_text(fields, "part"),
-		.firmware = record_get_text(fields, "firmware"),
+		.serial = pack_record_get_text(fields, "serial"),
+		.part = pack_record_get_text(fields, "part"),
+		.firmware = pack_record_get_text(fields, "firmware"),
 		.key_id = cJSON_GetStringValue(key_id),
 	};
 	struct gauge_error error;
 
-	if (ledger_record_inspection(ledger, &start, record_get_text(fields, "verdict"), status,
-				     &error) != GAUGE_OK)
+	if (ledger_record_inspection(ledger, &start, pack_record_get_text(fields, "verdict"),
+				     status, &error) != GAUGE_OK)
 		options_warn(pack->options, pack->bus.name, fields,
 			     "this inspection is not recorded: %s", error.message);
 }
@@ -390,7 +392,7 @@ enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *le
 	 * Record only a verdict that is about this pack. After a station fault, another pack may
 	 * have answered.
 	 */
-	if (ledger && *record_get_text(fields, "verdict") &&
+	if (ledger && *pack_record_get_text(fields, "verdict") &&
 	    !(pack->options->flags & GAUGE_DRY_RUN) &&
 	    (status == GAUGE_OK || status == GAUGE_FAILED || status == GAUGE_LOCKED))
 		record_verdict(ledger, pack, fields, status);

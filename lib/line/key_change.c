@@ -15,12 +15,12 @@ struct key_change {
 	struct session session;
 	struct gauge_options options;
 	struct key_file file;
-	struct plan plan;
+	struct write_plan plan;
 	struct gauge_ledger *ledger;
-	struct ledger_start start;
-	struct ledger_entry entry;
+	struct ledger_attempt_start start;
+	struct ledger_serial_entry entry;
 	struct ledger_attempt attempt; /* its id is empty until ledger_begin_attempt() has run */
-	struct ledger_pair pairs[RECIPE_MAX_CHALLENGES];
+	struct ledger_challenge_pair pairs[RECIPE_MAX_CHALLENGES];
 	size_t pair_count;
 };
 
@@ -32,19 +32,19 @@ struct key_change {
 static enum gauge_status begin_key_change_record(struct key_change *change)
 {
 	struct session *session = &change->session;
-	struct ledger_start start = change->start;
+	struct ledger_attempt_start start = change->start;
 	char firmware[sizeof("0x0000")];
 	const struct key_file *file;
-	enum ownership ownership;
+	enum serial_ownership ownership;
 
-	TRY(match_pack_to_history(session, &change->entry, &ownership, &file));
+	TRY(determine_pack_ownership(session, &change->entry, &ownership, &file));
 	if (ownership != OWNERSHIP_PROVED) {
 		SESSION_WARN(
 			session,
 			"the ledger has the serial '%s', but nothing shows that this is its pack, "
 			"so the change is not recorded; if it is, run this again with its "
 			"record's key file '%s' among --keys",
-			session->serial, record_get_text(change->entry.record, "key_id"));
+			session->serial, pack_record_get_text(change->entry.record, "key_id"));
 		return GAUGE_OK;
 	}
 	if (session_has_flag(session, GAUGE_DRY_RUN))
@@ -64,7 +64,7 @@ static enum gauge_status begin_key_change_record(struct key_change *change)
 static enum gauge_status change_keys(struct key_change *change)
 {
 	struct session *session = &change->session;
-	const struct ledger_entry *entry = &change->entry;
+	const struct ledger_serial_entry *entry = &change->entry;
 	const bool has_begun = *change->attempt.id;
 
 	TRY(session_identify(session, NEED_TABLE));
@@ -77,7 +77,7 @@ static enum gauge_status change_keys(struct key_change *change)
 				       session->error));
 		move_recorded_key_files_first(&change->options, entry);
 	}
-	TRY(install_build_key_plan(session, &change->plan));
+	TRY(key_install_build_plan(session, &change->plan));
 	if (!has_begun && entry->state >= LEDGER_WRITING)
 		TRY(begin_key_change_record(change));
 	TRY(plan_run(session, &change->plan));
@@ -114,10 +114,11 @@ static enum gauge_status change_keys_and_record_result(struct key_change *change
 	result.exit = session_end(session, result.exit);
 	if (!*change->attempt.id)
 		return result.exit;
-	result.outcome = record_outcome_for_status(result.exit);
+	result.outcome = pack_record_outcome_for_status(result.exit);
 	result.elapsed_ms = (link_now(&pack->link) - started_at) / MILLISECONDS(1);
 	result.pair_count = change->pair_count;
-	return record_store_result(change->ledger, &change->attempt, &result, pack, report, error);
+	return pack_record_store_result(change->ledger, &change->attempt, &result, pack, report,
+					error);
 }
 
 enum gauge_status gauge_change_keys(struct gauge_pack *pack, const char *path,
@@ -136,8 +137,8 @@ enum gauge_status gauge_change_keys(struct gauge_pack *pack, const char *path,
 		return FAIL_NO_MEMORY(error);
 	change->options = *pack->options;
 	change->ledger = ledger;
-	change->start = (struct ledger_start){ station, pack->bus.name, operator_name,
-					       .kind = LEDGER_KEY_CHANGE };
+	change->start = (struct ledger_attempt_start){ station, pack->bus.name, operator_name,
+						       .kind = LEDGER_KEY_CHANGE };
 	ledger_fill_default_names(&change->start, &names);
 
 	enum gauge_status status = key_file_load(path, &change->file, error);

@@ -20,7 +20,7 @@ static bool is_printable_without(const char *text, const char *forbidden)
  * spaces and a full stop are ignored, so that a variant such as "Today." is not written to every
  * pack as literal text.
  */
-static bool means_today(const cJSON *item)
+static bool info_entry_requests_todays_date(const cJSON *item)
 {
 	const char *word = cJSON_IsString(item) ? item->valuestring : "";
 
@@ -41,7 +41,7 @@ static enum gauge_status append_info_entry(const cJSON *item, struct buffer *tex
 	char today[sizeof("2026-12-21")];
 	struct tm local;
 
-	if (means_today(item) && localtime_r(&now, &local) &&
+	if (info_entry_requests_todays_date(item) && localtime_r(&now, &local) &&
 	    strftime(today, sizeof(today), "%F", &local))
 		value = today;
 	if (!value || !is_printable_without(item->string, "=;") ||

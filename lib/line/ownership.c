@@ -11,10 +11,10 @@
 #include "ops/keys/rekey.h"
 #include "ops/mfg.h"
 
-bool entry_shows_keys_installed(const struct ledger_entry *entry)
+bool entry_shows_keys_installed(const struct ledger_serial_entry *entry)
 {
 	return entry->state == LEDGER_PASSED &&
-	       (entry->keys_changed || record_has_step(entry->record, "keys"));
+	       (entry->keys_changed || pack_record_has_step(entry->record, "keys"));
 }
 
 bool key_ids_contain(const cJSON *ids, const char *id)
@@ -32,13 +32,14 @@ bool key_file_may_have_id(const struct key_file *file, const char *id)
 	return !*file->id || !*id || strcmp(file->id, id) == 0;
 }
 
-bool key_file_is_retired(const struct key_file *file, const struct ledger_entry *entry)
+bool key_file_is_retired(const struct key_file *file, const struct ledger_serial_entry *entry)
 {
 	return *file->id && key_ids_contain(entry->former_key_ids, file->id) &&
 	       !key_ids_contain(entry->key_ids, file->id);
 }
 
-void move_recorded_key_files_first(struct gauge_options *options, const struct ledger_entry *entry)
+void move_recorded_key_files_first(struct gauge_options *options,
+				   const struct ledger_serial_entry *entry)
 {
 	for (int i = cJSON_GetArraySize(entry->key_ids); i > 0; i--)
 		options_move_key_files_to_front(
@@ -50,7 +51,8 @@ size_t board_number_offset(const struct part *part)
 	return mfg_block_size(part, 0) - 1;
 }
 
-uint8_t get_cached_board_number(const struct session *session, const struct ledger_entry *entry)
+uint8_t get_cached_board_number(const struct session *session,
+				const struct ledger_serial_entry *entry)
 {
 	uint8_t number = 0;
 
@@ -81,8 +83,10 @@ static const struct key_file *key_file_at(const struct session *session, size_t 
 	return index == options->key_file_count ? session->new_keys : NULL;
 }
 
-enum gauge_status match_pack_to_history(struct session *session, const struct ledger_entry *entry,
-					enum ownership *ownership, const struct key_file **file)
+enum gauge_status determine_pack_ownership(struct session *session,
+					   const struct ledger_serial_entry *entry,
+					   enum serial_ownership *ownership,
+					   const struct key_file **file)
 {
 	const uint8_t board = get_cached_board_number(session, entry);
 	const struct key_file *given;
@@ -95,7 +99,7 @@ enum gauge_status match_pack_to_history(struct session *session, const struct le
 		return GAUGE_OK;
 	TRY(access_read_keys(session));
 	for (size_t i = 0; (given = key_file_at(session, i)); i++) {
-		struct keys keys;
+		struct pack_keys keys;
 
 		TRY(key_file_compute_keys(given, session->serial, &keys, session->error));
 		/*
@@ -130,8 +134,9 @@ enum gauge_status match_pack_to_history(struct session *session, const struct le
 	return GAUGE_OK;
 }
 
-enum gauge_status make_challenge_pairs(const uint8_t key[AUTH_KEY_SIZE], struct ledger_pair *pairs,
-				       size_t count, struct gauge_error *error)
+enum gauge_status make_challenge_pairs(const uint8_t key[AUTH_KEY_SIZE],
+				       struct ledger_challenge_pair *pairs, size_t count,
+				       struct gauge_error *error)
 {
 	for (size_t i = 0; i < count; i++) {
 		TRY(generate_random_bytes(pairs[i].challenge, sizeof(pairs[i].challenge), error));

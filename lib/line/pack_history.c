@@ -43,8 +43,9 @@ static bool serial_came_from_image(const struct provision_run *run, bool has_key
 
 	if (image && image->source == SOURCE_STREAM)
 		return image_contains_text(image, session->serial) &&
-		       (!has_keys || image_installs_keys(image, session->part, &session->keys,
-							 rekey_stored_keys_size(session->traits)));
+		       (!has_keys ||
+			image_installs_given_keys(image, session->part, &session->keys,
+						  rekey_stored_keys_size(session->traits)));
 	if (block)
 		serial_extract_from_block(block->data, BLOCK_SIZE, serial);
 	return strcmp(serial, session->serial) == 0 &&
@@ -74,7 +75,7 @@ static enum pack_history classify_pack_history(const struct provision_run *run, 
 	return HISTORY_NEW;
 }
 
-enum gauge_status run_find_history(struct provision_run *run)
+enum gauge_status provision_load_pack_history(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const char *given = run->options.serial;
@@ -87,7 +88,7 @@ enum gauge_status run_find_history(struct provision_run *run)
 	if (run->recipe->has_keys)
 		TRY(pack_has_recipe_keys(run, &has_keys));
 	run->history = classify_pack_history(run, has_keys);
-	TRY(rework_refuse_pack_needing_it(run, serial_came_from_image(run, has_keys)));
+	TRY(rework_fail_if_required(run, serial_came_from_image(run, has_keys)));
 	if (run->history == HISTORY_NEW) {
 		SESSION_WARN(session,
 			     "the pack shows the serial '%s', but the ledger and its keys "
@@ -115,13 +116,13 @@ enum gauge_status run_find_history(struct provision_run *run)
  * True if the ledger shows that a run in this same slot was interrupted while writing this serial.
  */
 static bool was_interrupted_in_this_slot(const struct provision_run *run,
-					 const struct ledger_entry *entry)
+					 const struct ledger_serial_entry *entry)
 {
-	const char *adapter = record_get_text(entry->record, "adapter");
+	const char *adapter = pack_record_get_text(entry->record, "adapter");
 	const char *former_name = run->session.pack->bus.former_name;
 
 	return entry->state == LEDGER_WRITING &&
-	       strcmp(record_get_text(entry->record, "station"), run->start.station) == 0 &&
+	       strcmp(pack_record_get_text(entry->record, "station"), run->start.station) == 0 &&
 	       (strcmp(adapter, run->start.adapter) == 0 ||
 		(former_name && strcmp(adapter, former_name) == 0));
 }
@@ -129,7 +130,7 @@ static bool was_interrupted_in_this_slot(const struct provision_run *run,
 static enum gauge_status claim_serial_from_options(struct provision_run *run)
 {
 	struct gauge_error *error = run->session.error;
-	struct ledger_entry entry;
+	struct ledger_serial_entry entry;
 
 	text_copy(run->serial, sizeof(run->serial), run->options.serial);
 	TRY(ledger_find_serial(run->ledger, run->serial, &entry, error));
@@ -159,7 +160,7 @@ static enum gauge_status claim_serial_from_options(struct provision_run *run)
 					       LEDGER_CLAIM_NEW, error);
 }
 
-enum gauge_status run_choose_and_reserve_serial(struct provision_run *run)
+enum gauge_status provision_choose_and_reserve_serial(struct provision_run *run)
 {
 	const struct gauge_recipe *recipe = run->recipe;
 	struct gauge_error *error = run->session.error;

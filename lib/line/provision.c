@@ -15,7 +15,7 @@ static enum gauge_status begin_provision_record(struct provision_run *run,
 {
 	const struct session *session = &run->session;
 	const struct gauge_recipe *recipe = run->recipe;
-	struct ledger_start start = run->start;
+	struct ledger_attempt_start start = run->start;
 	char firmware[sizeof("0x0000")];
 	struct buffer info = { 0 };
 
@@ -26,7 +26,7 @@ static enum gauge_status begin_provision_record(struct provision_run *run,
 	 * Record the gauge model and the firmware version now, unless the image contains firmware
 	 * that may change them. provision_and_record() fills them in at the end.
 	 */
-	if (!run_programs_rom(run) || recipe->image->rom->kind != ROM_IMAGE_FIRMWARE) {
+	if (!provision_has_rom_mode_image(run) || recipe->image->rom->kind != ROM_IMAGE_FIRMWARE) {
 		start.part = session->part ? session->part->name : NULL;
 		start.firmware = session->device_type ? firmware : NULL;
 	}
@@ -51,7 +51,7 @@ static enum gauge_status begin_provision_record(struct provision_run *run,
 static enum gauge_status put_recorded_key_file_first(struct provision_run *run)
 {
 	struct session *session = &run->session;
-	struct ledger_entry entry;
+	struct ledger_serial_entry entry;
 
 	if (run->options.key_file_count < 2)
 		return GAUGE_OK;
@@ -99,18 +99,19 @@ static enum gauge_status identify_and_begin_record(struct provision_run *run)
 		*session->error = unrecorded;
 		return GAUGE_STATION;
 	}
-	return found == GAUGE_OK && !is_rework ? run_find_history(run) : found;
+	return found == GAUGE_OK && !is_rework ? provision_load_pack_history(run) : found;
 }
 
 static enum gauge_status identify_and_run_steps(struct provision_run *run)
 {
 	struct session *session = &run->session;
 
-	TRY(run_record_step(run, "identify", session->started_at, identify_and_begin_record(run)));
+	TRY(provision_add_step_to_record(run, "identify", session->started_at,
+					 identify_and_begin_record(run)));
 	json_set_bool(session->fields, "already_passed", run->history == HISTORY_PASSED);
 	if (run->history == HISTORY_REWORK)
 		json_set_bool(session->fields, "rework", true);
-	TRY(run_recipe_steps(run));
+	TRY(provision_execute_recipe_steps(run));
 	if (run->is_recorded && run->recipe->has_keys && session->traits->authenticates)
 		run->pair_count = run->recipe->challenges;
 	return make_challenge_pairs(session->keys.auth, run->pairs, run->pair_count,
@@ -137,7 +138,7 @@ static enum gauge_status provision_and_record(struct provision_run *run, struct 
 	}
 	if (!run->is_verified)
 		json_set(run->record, "contents",
-			 record_encode_data_flash(session->part, &session->block_cache));
+			 pack_record_encode_data_flash(session->part, &session->block_cache));
 	json_set(fields, "steps",
 		 cJSON_Duplicate(json_get_or_add_array(run->record, "steps"), true));
 	if (*run->serial && (status == GAUGE_OK || run->attempt.owns_serial))
@@ -152,11 +153,11 @@ static enum gauge_status provision_and_record(struct provision_run *run, struct 
 	result.exit = session_end(session, status);
 	if (!run->is_recorded)
 		return result.exit;
-	result.outcome = record_outcome_for_status(result.exit);
+	result.outcome = pack_record_outcome_for_status(result.exit);
 	if (result.exit == GAUGE_OK && run->history == HISTORY_PASSED)
 		result.outcome = LEDGER_ALREADY_PASSED;
 	result.elapsed_ms = (link_now(&pack->link) - started_at) / MILLISECONDS(1);
-	return record_store_result(run->ledger, &run->attempt, &result, pack, report, error);
+	return pack_record_store_result(run->ledger, &run->attempt, &result, pack, report, error);
 }
 
 enum gauge_status gauge_provision(struct gauge_pack *pack, const struct gauge_recipe *recipe,

@@ -182,7 +182,8 @@ static enum gauge_status check_image_suits_recipe(const struct gauge_recipe *rec
 		TRY(gate_check_rom_file(options, image, recipe->part,
 					recipe->has_keys ? &recipe->keys : NULL, error));
 
-	enum gauge_status status = image_contents(options, image, recipe->part, &contents, error);
+	enum gauge_status status =
+		image_build_contents(options, image, recipe->part, &contents, error);
 
 	if (recipe->has_keys && !image->rom)
 		block_set_drop_groups(&contents, recipe->part, GROUP_KEYS);
@@ -210,7 +211,7 @@ static enum gauge_status check_recipe_keys_are_usable(const struct gauge_recipe 
 static enum gauge_status check_serial_and_info_fit(const struct gauge_recipe *recipe,
 						   struct gauge_error *error)
 {
-	const struct serial_fields fields = { .number = 1, .station = "s" };
+	const struct serial_pattern_inputs fields = { .number = 1, .station = "s" };
 	struct block_set contents = { 0 };
 	char serial[SERIAL_SIZE] = "";
 

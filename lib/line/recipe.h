@@ -11,14 +11,14 @@
 #define RECIPE_MAX_CHALLENGES 64
 #define RECIPE_USUAL_CHALLENGES 8
 
-enum limit {
+enum recipe_limit_kind {
 	LIMIT_VOLTAGE,
 	LIMIT_CURRENT,
 	LIMIT_TEMPERATURE,
 	LIMIT_COUNT,
 };
 
-/* The JSON names of the limits, in the order of enum limit and ending with NULL. */
+/* The JSON names of the limits, in the order of enum recipe_limit_kind and ending with NULL. */
 extern const char *const limit_names[];
 
 struct recipe_limit {

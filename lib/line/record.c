@@ -9,7 +9,7 @@
 #include "base/report.h"
 #include "device/block.h"
 
-cJSON *record_encode_data_flash(const struct part *part, const struct block_set *contents)
+cJSON *pack_record_encode_data_flash(const struct part *part, const struct block_set *contents)
 {
 	cJSON *object = cJSON_CreateObject();
 	uint8_t bytes[SUBCLASS_MAX_SIZE];
@@ -30,8 +30,8 @@ cJSON *record_encode_data_flash(const struct part *part, const struct block_set 
 	return object;
 }
 
-enum gauge_status record_load_contents(struct session *session, const cJSON *record,
-				       struct block_set *contents)
+enum gauge_status pack_record_decode_and_cache_blocks(struct session *session, const cJSON *record,
+						      struct block_set *contents)
 {
 	const cJSON *item;
 
@@ -47,20 +47,21 @@ enum gauge_status record_load_contents(struct session *session, const cJSON *rec
 				    "the ledger's record of '%s' is damaged", session->serial);
 		TRY(block_set_put(contents, (uint8_t)subclass, 0, bytes, size, session->error));
 	}
-	return block_cache_missing(session, contents);
+	return block_read_uncached(session, contents);
 }
 
-enum ledger_outcome record_outcome_for_status(enum gauge_status status)
+enum ledger_outcome pack_record_outcome_for_status(enum gauge_status status)
 {
 	if (status == GAUGE_OK)
 		return LEDGER_PASS;
 	return status == GAUGE_FAILED ? LEDGER_FAIL : LEDGER_ERROR;
 }
 
-enum gauge_status record_store_result(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
-				      const struct ledger_result *result,
-				      const struct gauge_pack *pack, struct gauge_report *report,
-				      struct gauge_error *error)
+enum gauge_status pack_record_store_result(struct gauge_ledger *ledger,
+					   struct ledger_attempt *attempt,
+					   const struct ledger_result *result,
+					   const struct gauge_pack *pack,
+					   struct gauge_report *report, struct gauge_error *error)
 {
 	struct gauge_error unrecorded;
 	const enum gauge_status stored =
@@ -81,17 +82,17 @@ enum gauge_status record_store_result(struct gauge_ledger *ledger, struct ledger
 	return stored == GAUGE_FAILED ? GAUGE_FAILED : GAUGE_UNFINISHED;
 }
 
-bool record_has_step(const cJSON *record, const char *name)
+bool pack_record_has_step(const cJSON *record, const char *name)
 {
 	const cJSON *step;
 
 	cJSON_ArrayForEach (step, cJSON_GetObjectItemCaseSensitive(record, "steps"))
-		if (strcmp(record_get_text(step, "name"), name) == 0)
+		if (strcmp(pack_record_get_text(step, "name"), name) == 0)
 			return true;
 	return false;
 }
 
-const char *record_get_text(const cJSON *record, const char *key)
+const char *pack_record_get_text(const cJSON *record, const char *key)
 {
 	const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(record, key));
 

@@ -30,21 +30,23 @@ uint32_t rework_kept_groups(const struct gauge_recipe *recipe)
  * from a pack copies that pack's serial to every pack. Such a serial is the pack's own only if the
  * pack's keys differ from the image's keys.
  */
-static enum gauge_status detect_pack_own_serial(struct provision_run *run, bool *is_own)
+static enum gauge_status detect_whether_serial_is_packs_own(struct provision_run *run, bool *is_own)
 {
 	struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
 
 	*is_own = *session->serial;
-	if (!*is_own || !run_programs_rom(run) || !image_contains_text(image, session->serial))
+	if (!*is_own || !provision_has_rom_mode_image(run) ||
+	    !image_contains_text(image, session->serial))
 		return GAUGE_OK;
 	TRY(access_read_keys(session));
-	*is_own = !image_installs_keys(image, session->part, &session->keys,
-				       rekey_stored_keys_size(session->traits));
+	*is_own = !image_installs_given_keys(image, session->part, &session->keys,
+					     rekey_stored_keys_size(session->traits));
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_serial_has_passed(struct provision_run *run, const char *serial)
+static enum gauge_status load_ledger_entry_and_require_pass(struct provision_run *run,
+							    const char *serial)
 {
 	struct gauge_error *error = run->session.error;
 
@@ -69,7 +71,7 @@ static enum gauge_status check_serial_has_passed(struct provision_run *run, cons
 static enum gauge_status add_pack_key_file_to_recipe(struct provision_run *run,
 						     const struct key_file *file)
 {
-	const char *recorded = record_get_text(run->entry.record, "key_id");
+	const char *recorded = pack_record_get_text(run->entry.record, "key_id");
 
 	if (run->recipe->has_keys || (!file && !entry_shows_keys_installed(&run->entry)))
 		return GAUGE_OK;
@@ -93,7 +95,7 @@ static enum gauge_status add_pack_key_file_to_recipe(struct provision_run *run,
  * Returns the board number in the ledger record, which is the last byte of Manufacturer Info Block
  * A. Returns 0 if the record does not contain that byte.
  */
-static uint8_t recorded_board_byte(const struct provision_run *run)
+static uint8_t board_number_in_ledger_record(const struct provision_run *run)
 {
 	const struct part *part = run->recipe->part;
 	uint8_t bytes[SUBCLASS_MAX_SIZE] = { 0 };
@@ -101,8 +103,9 @@ static uint8_t recorded_board_byte(const struct provision_run *run)
 	size_t size;
 
 	snprintf(subclass, sizeof(subclass), "%u", part->traits.info_subclass);
-	hex_decode(record_get_text(cJSON_GetObjectItem(run->entry.record, "contents"), subclass),
-		   bytes, sizeof(bytes), &size);
+	hex_decode(
+		pack_record_get_text(cJSON_GetObjectItem(run->entry.record, "contents"), subclass),
+		bytes, sizeof(bytes), &size);
 	return bytes[board_number_offset(part)];
 }
 
@@ -128,7 +131,7 @@ static enum gauge_status assign_serial_to_new_board(struct provision_run *run, c
 
 	run->board = shown > 0 && shown == highest ? shown : highest + 1;
 	if (!recipe->part->traits.info_blocks || run->board > UINT8_MAX ||
-	    recorded_board_byte(run) != run->entry.board)
+	    board_number_in_ledger_record(run) != run->entry.board)
 		return fail_no_room_for_board_number(run);
 	run->start.new_board = run->board;
 	SESSION_WARN(session,
@@ -157,12 +160,12 @@ static enum gauge_status prepare_rework_of_blank_board(struct provision_run *run
 						       const char *serial)
 {
 	struct session *session = &run->session;
-	const struct ledger_entry *entry = &run->entry;
-	struct preserved *saved = &run->image.preserved;
+	const struct ledger_serial_entry *entry = &run->entry;
+	struct kept_groups *saved = &run->image.preserved;
 	enum gauge_status status = GAUGE_OK;
 
-	if (run_programs_rom(run))
-		status = preserve_load_groups(session, run->recipe->image, run->image.keep, saved);
+	if (provision_has_rom_mode_image(run))
+		status = kept_groups_load(session, run->recipe->image, run->image.keep, saved);
 
 	const bool was_erased = saved->is_from_disk;
 	/*
@@ -180,20 +183,21 @@ static enum gauge_status prepare_rework_of_blank_board(struct provision_run *run
 	return add_pack_key_file_to_recipe(run, NULL);
 }
 
-static enum gauge_status check_pack_may_be_reworked(struct provision_run *run, const char *serial)
+static enum gauge_status check_ownership_and_prepare_rework(struct provision_run *run,
+							    const char *serial)
 {
 	struct session *session = &run->session;
 	const uint8_t board = get_cached_board_number(session, &run->entry);
 	const struct key_file *file;
-	enum ownership ownership;
+	enum serial_ownership ownership;
 
-	TRY(match_pack_to_history(session, &run->entry, &ownership, &file));
+	TRY(determine_pack_ownership(session, &run->entry, &ownership, &file));
 	/*
 	 * Accept factory keys after an unfinished rework with a ROM image. That rework may have
 	 * been interrupted after restoring the serial, but before writing the keys.
 	 */
 	if (ownership == OWNERSHIP_FACTORY_KEYS && run->entry.rework_unfinished &&
-	    run_programs_rom(run))
+	    provision_has_rom_mode_image(run))
 		ownership = OWNERSHIP_PROVED;
 	switch (ownership) {
 	case OWNERSHIP_PROVED:
@@ -208,7 +212,7 @@ static enum gauge_status check_pack_may_be_reworked(struct provision_run *run, c
 			session->error, GAUGE_LOCKED, "locked",
 			"the pack's keys do not show that it is ours; give the key file '%s' of "
 			"its record, and any later one, with --keys",
-			record_get_text(run->entry.record, "key_id"));
+			pack_record_get_text(run->entry.record, "key_id"));
 	case OWNERSHIP_FACTORY_KEYS:
 	case OWNERSHIP_RETIRED_KEYS:
 		return FAIL(
@@ -227,7 +231,7 @@ enum gauge_status rework_choose_serial_and_board(struct provision_run *run)
 	char serial[SERIAL_SIZE];
 	bool has_serial;
 
-	TRY(detect_pack_own_serial(run, &has_serial));
+	TRY(detect_whether_serial_is_packs_own(run, &has_serial));
 	if (!has_serial && !*given)
 		return FAIL(
 			session->error, GAUGE_REFUSED, "serial",
@@ -238,9 +242,9 @@ enum gauge_status rework_choose_serial_and_board(struct provision_run *run)
 			    "the pack already has the serial '%s', not '%s'", session->serial,
 			    given);
 	text_copy(serial, sizeof(serial), has_serial ? session->serial : given);
-	TRY(check_serial_has_passed(run, serial));
+	TRY(load_ledger_entry_and_require_pass(run, serial));
 	run->board = run->entry.board;
-	TRY(has_serial ? check_pack_may_be_reworked(run, serial)
+	TRY(has_serial ? check_ownership_and_prepare_rework(run, serial)
 		       : prepare_rework_of_blank_board(run, serial));
 	run->history = HISTORY_REWORK;
 	text_copy(run->serial, sizeof(run->serial), serial);
@@ -275,7 +279,7 @@ static enum gauge_status has_recorded_settings(struct provision_run *run, bool *
 	struct session *session = &run->session;
 	struct block_set recorded = { 0 };
 
-	TRY(record_load_contents(session, run->entry.record, &recorded));
+	TRY(pack_record_decode_and_cache_blocks(session, run->entry.record, &recorded));
 	block_set_drop_groups(&recorded, session->part, GROUPS_PER_PACK | GROUP_LEARNED);
 
 	const enum gauge_status status = compare_pack_with_wanted(session, &recorded, 0);
@@ -284,11 +288,11 @@ static enum gauge_status has_recorded_settings(struct provision_run *run, bool *
 	return status == GAUGE_FAILED ? GAUGE_OK : status;
 }
 
-enum gauge_status rework_refuse_pack_needing_it(struct provision_run *run, bool serial_is_in_image)
+enum gauge_status rework_fail_if_required(struct provision_run *run, bool serial_is_in_image)
 {
 	struct session *session = &run->session;
 	const struct gauge_image *image = run->recipe->image;
-	const struct ledger_entry *entry = &run->entry;
+	const struct ledger_serial_entry *entry = &run->entry;
 	const uint8_t board = get_cached_board_number(session, entry);
 	bool is_ours = true;
 
@@ -298,10 +302,11 @@ enum gauge_status rework_refuse_pack_needing_it(struct provision_run *run, bool 
 	 * If the serial is also in the image, and the pack has no keys other than the image's, the
 	 * serial was only copied from the image. The pack is then new, and needs no rework.
 	 */
-	if (serial_is_in_image && (!run->recipe->has_keys || !rekey_has_custom_keys(session) ||
-				   image->source != SOURCE_STREAM ||
-				   image_installs_keys(image, session->part, &session->keys,
-						       rekey_stored_keys_size(session->traits))))
+	if (serial_is_in_image &&
+	    (!run->recipe->has_keys || !rekey_has_custom_keys(session) ||
+	     image->source != SOURCE_STREAM ||
+	     image_installs_given_keys(image, session->part, &session->keys,
+				       rekey_stored_keys_size(session->traits))))
 		return GAUGE_OK;
 	if (board < entry->board)
 		return fail_board_was_replaced(session);

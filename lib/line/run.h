@@ -22,22 +22,24 @@ struct provision_run {
 	struct gauge_options options;
 	const struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
-	struct ledger_start start;
+	struct ledger_attempt_start start;
 	struct ledger_attempt attempt;
 	bool is_recorded; /* the attempt is in the ledger; always false in a dry run */
 
 	enum pack_history history;
-	struct ledger_entry entry; /* the ledger's entry for the serial that the pack came with */
-	char serial[SERIAL_SIZE];  /* the serial that the pack is to get, or "" */
-	bool claims_serial_late;   /* claim the serial only after it is read back from the pack */
+	struct ledger_serial_entry
+		entry;            /* the ledger's entry for the serial that the pack came with */
+	char serial[SERIAL_SIZE]; /* the serial that the pack is to get, or "" */
+	bool claims_serial_late;  /* claim the serial only after it is read back from the pack */
 
 	/* in a rework, the board number that the pack is to get */
 	uint32_t board;
 	struct gauge_recipe recipe_with_keys; /* a shallow copy, for a rework that keeps the keys */
 
-	struct plan image;
-	struct plan label; /* all writes to Manufacturer Info, so each block is committed once */
-	struct plan keys;
+	struct write_plan image;
+	struct write_plan
+		label; /* all writes to Manufacturer Info, so each block is committed once */
+	struct write_plan keys;
 	struct block_set calibrated; /* the values that the calibration has stored */
 
 	bool has_rom_image; /* an earlier run programmed the ROM image, so skip that step */
@@ -57,11 +59,11 @@ struct provision_run {
 	/* the steps and data flash contents that will be stored in the ledger */
 	cJSON *record;
 	cJSON *measurements; /* the measurements of the current step */
-	struct ledger_pair pairs[RECIPE_MAX_CHALLENGES];
+	struct ledger_challenge_pair pairs[RECIPE_MAX_CHALLENGES];
 	size_t pair_count;
 };
 
-static inline bool run_programs_rom(const struct provision_run *run)
+static inline bool provision_has_rom_mode_image(const struct provision_run *run)
 {
 	return run->recipe->image && run->recipe->image->rom;
 }
@@ -69,9 +71,9 @@ static inline bool run_programs_rom(const struct provision_run *run)
 /* Defined in pack_history.c. */
 
 /* Looks up the pack's serial in the ledger, and sets run->history. */
-enum gauge_status run_find_history(struct provision_run *run);
+enum gauge_status provision_load_pack_history(struct provision_run *run);
 /* Chooses the serial that the pack is to have, and reserves it in the ledger. */
-enum gauge_status run_choose_and_reserve_serial(struct provision_run *run);
+enum gauge_status provision_choose_and_reserve_serial(struct provision_run *run);
 
 /* Defined in rework.c. */
 
@@ -79,7 +81,7 @@ enum gauge_status run_choose_and_reserve_serial(struct provision_run *run);
 uint32_t rework_kept_groups(const struct gauge_recipe *recipe);
 /*
  * Decides which serial and board number the reworked pack gets, or refuses the pack. A rework calls
- * this instead of run_find_history(), before its ledger record is started.
+ * this instead of provision_load_pack_history(), before its ledger record is started.
  */
 enum gauge_status rework_choose_serial_and_board(struct provision_run *run);
 /* Adds the run's board number, if it has one, to what goes into Manufacturer Info. */
@@ -88,25 +90,25 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
  * Refuses a pack that needs --rework: one that passed with other keys, or whose rework or key
  * change did not finish. Called only when --rework was not given.
  */
-enum gauge_status rework_refuse_pack_needing_it(struct provision_run *run, bool serial_is_in_image);
+enum gauge_status rework_fail_if_required(struct provision_run *run, bool serial_is_in_image);
 
 /* Defined in checks.c. */
 
 /* Compares the pack's readings with the recipe's limits. */
-enum gauge_status run_check_limits(struct provision_run *run);
+enum gauge_status provision_check_limits(struct provision_run *run);
 /* Checks the limits again if the pack may have been exchanged since they were checked. */
-enum gauge_status run_recheck_limits(struct provision_run *run);
+enum gauge_status provision_recheck_limits(struct provision_run *run);
 /* Fails with "contact-lost" if the pack may have been exchanged since the earlier steps. */
-enum gauge_status run_confirm_same_pack(struct provision_run *run);
+enum gauge_status provision_confirm_same_pack(struct provision_run *run);
 /* Reads all data flash afresh, compares it with the recipe, and puts it into the record. */
-enum gauge_status run_verify_data_flash(struct provision_run *run);
+enum gauge_status provision_verify_data_flash(struct provision_run *run);
 
 /* Defined in steps.c. */
 
 /* Adds a step that has just ended to the record, and returns `status`. */
-enum gauge_status run_record_step(struct provision_run *run, const char *name, uint64_t started_at,
-				  enum gauge_status status);
+enum gauge_status provision_add_step_to_record(struct provision_run *run, const char *name,
+					       uint64_t started_at, enum gauge_status status);
 /* Runs each step of the recipe that this pack needs, and adds it to the record. */
-enum gauge_status run_recipe_steps(struct provision_run *run);
+enum gauge_status provision_execute_recipe_steps(struct provision_run *run);
 
 #endif

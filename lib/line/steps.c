@@ -42,8 +42,8 @@ static bool needs_image(const struct provision_run *run)
  */
 static enum gauge_status detect_rom_image_on_pack(struct provision_run *run)
 {
-	if (!run_programs_rom(run) || run->history != HISTORY_RESUMED ||
-	    strcmp(record_get_text(run->entry.record, "image_sha256"),
+	if (!provision_has_rom_mode_image(run) || run->history != HISTORY_RESUMED ||
+	    strcmp(pack_record_get_text(run->entry.record, "image_sha256"),
 		   run->recipe->image->sha256) != 0)
 		return GAUGE_OK;
 	return rom_flash_compare_with_image(&run->session, &run->image,
@@ -67,9 +67,9 @@ static enum gauge_status detect_divider_change(struct provision_run *run)
 	 * That happens if the image's layout is unknown, or if the image contains the firmware of
 	 * another gauge model.
 	 */
-	run->changes_divider =
-		session->part != recipe->part ||
-		(run_programs_rom(run) && !image_layout(recipe->image, recipe->part));
+	run->changes_divider = session->part != recipe->part ||
+			       (provision_has_rom_mode_image(run) &&
+				!image_find_data_flash_layout(recipe->image, recipe->part));
 	if (run->changes_divider)
 		return GAUGE_OK;
 	return divider_predict_reading_change(session, &run->image.wanted, &run->changes_divider);
@@ -100,7 +100,7 @@ static enum gauge_status check_plans_and_choose_serial(struct provision_run *run
 	struct block_set blocks = { 0 };
 
 	run->image.is_intermediate = true;
-	if (!run_programs_rom(run)) {
+	if (!provision_has_rom_mode_image(run)) {
 		blocks = run->image.wanted;
 		block_set_keep_groups(&blocks, recipe->part, GROUP_INFO);
 		block_set_drop_groups(&run->image.wanted, recipe->part,
@@ -111,7 +111,7 @@ static enum gauge_status check_plans_and_choose_serial(struct provision_run *run
 		TRY(gate_check_plan(session, &run->image));
 	if (recipe->seal)
 		TRY(gate_check_seal(session, &run->image));
-	TRY(run_choose_and_reserve_serial(run));
+	TRY(provision_choose_and_reserve_serial(run));
 
 	const enum gauge_status planned = plan_serial_info_and_keys(run, &blocks);
 
@@ -121,11 +121,11 @@ static enum gauge_status check_plans_and_choose_serial(struct provision_run *run
 	 * Check the plans for Manufacturer Info and the keys now, unless a ROM image will first
 	 * replace the data that the checks depend on. plan_run() then checks them later.
 	 */
-	if (!run_programs_rom(run) || !needs_image(run)) {
+	if (!provision_has_rom_mode_image(run) || !needs_image(run)) {
 		TRY(gate_check_plan(session, &run->label));
 		TRY(gate_check_plan(session, &run->keys));
 	}
-	return run_recheck_limits(run);
+	return provision_recheck_limits(run);
 }
 
 static enum gauge_status write_image(struct provision_run *run)
@@ -143,11 +143,11 @@ static enum gauge_status write_image(struct provision_run *run)
 	 * Leaving ROM mode is always counted as a pause in which the pack could have been
 	 * exchanged. Disregard that pause if the gauge restarted too quickly for an exchange.
 	 */
-	if (run_programs_rom(run) && session->link->silences == silences)
+	if (provision_has_rom_mode_image(run) && session->link->silences == silences)
 		run->pauses++;
 	if (run->changes_divider)
 		divider_await_reading(session);
-	return run_recheck_limits(run);
+	return provision_recheck_limits(run);
 }
 
 static enum gauge_status calibrate_pack(struct provision_run *run)
@@ -176,7 +176,7 @@ static enum gauge_status write_serial_and_info(struct provision_run *run)
 		 * Check the pack again: it could have been exchanged while we waited for the
 		 * ledger.
 		 */
-		TRY(run_confirm_same_pack(run));
+		TRY(provision_confirm_same_pack(run));
 	}
 	TRY(plan_run(session, &run->label));
 	if (!records_serial)
@@ -205,8 +205,8 @@ static enum gauge_status test_installed_keys(struct provision_run *run)
 static enum gauge_status store_chemistry_checksum(struct provision_run *run)
 {
 	return gauging_store_checksums(&run->session, CHECKSUM_CHEMISTRY,
-				       run_programs_rom(run) ? &(struct block_set){ 0 }
-							     : &run->image.wanted);
+				       provision_has_rom_mode_image(run) ? &(struct block_set){ 0 }
+									 : &run->image.wanted);
 }
 
 static enum gauge_status start_gauging(struct provision_run *run)
@@ -234,7 +234,7 @@ static enum gauge_status switch_to_hdq(struct provision_run *run)
 
 	if (pack_must_end_sealed(run))
 		access_seal_at_end(session);
-	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
+	TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_SWITCH_TO_HDQ }));
 	/*
 	 * Mark the pack as untouched, so that session_end() does not advise running the same
 	 * command again. The gauge now uses HDQ, so repeating the command on I2C would not help.
@@ -249,15 +249,15 @@ static enum gauge_status switch_to_hdq(struct provision_run *run)
 static enum gauge_status seal_and_check_pack(struct provision_run *run)
 {
 	struct session *session = &run->session;
-	const bool was_gauging = control_status_has(session, "qen");
+	const bool was_gauging = control_cached_status_has_bit(session, "qen");
 	struct gauge_error ignored;
 
-	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SEAL }));
+	TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL }));
 	/*
 	 * Fail if sealing started Impedance Track. One flipped bit turns SEALED into IT_ENABLE,
 	 * which changes data flash after it was verified.
 	 */
-	if (!was_gauging && control_status_has(session, "qen"))
+	if (!was_gauging && control_cached_status_has_bit(session, "qen"))
 		return FAIL(session->error, GAUGE_STATION, "bus-fault",
 			    "the gauge started Impedance Track after it was verified; check the "
 			    "wiring");
@@ -309,10 +309,10 @@ static const struct step {
 	const char *description; /* what a dry run prints instead of running the step, or NULL */
 	bool is_also_for_passed; /* the step also runs on a pack that has already passed */
 } steps[] = {
-	[STEP_LIMITS] = { "limits", run_check_limits, NULL, false },
+	[STEP_LIMITS] = { "limits", provision_check_limits, NULL, false },
 	[STEP_PREPARE] = { "prepare", check_plans_and_choose_serial, NULL, false },
 	[STEP_IMAGE] = { "image", write_image, NULL, false },
-	[STEP_LIMITS_AFTER_IMAGE] = { "limits", run_check_limits, NULL, false },
+	[STEP_LIMITS_AFTER_IMAGE] = { "limits", provision_check_limits, NULL, false },
 	[STEP_CALIBRATE] = { "calibrate", calibrate_pack, "calibrate the pack", false },
 	[STEP_SERIAL] = { "serial", write_serial_and_info, NULL, false },
 	[STEP_KEYS] = { "keys", write_keys, NULL, false },
@@ -324,13 +324,13 @@ static const struct step {
 	[STEP_RESET] = { "reset", reset_gauge, "send RESET", false },
 	[STEP_CHECKSUMS] = { "checksums", store_other_checksums, "store the data flash checksums",
 			     false },
-	[STEP_VERIFY] = { "verify", run_verify_data_flash, "read everything back", true },
+	[STEP_VERIFY] = { "verify", provision_verify_data_flash, "read everything back", true },
 	[STEP_HDQ] = { "hdq", switch_to_hdq, "switch the gauge to HDQ, for ever", true },
 	[STEP_SEAL] = { "seal", seal_and_check_pack, "seal the pack", true },
 };
 
 /* True if the recipe includes this step, whether or not a particular pack needs it. */
-static bool is_in_recipe(const struct gauge_recipe *recipe, enum step_id id)
+static bool recipe_includes_step(const struct gauge_recipe *recipe, enum step_id id)
 {
 	switch (id) {
 	case STEP_LIMITS:
@@ -372,7 +372,7 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
 
 	if (id == STEP_SEAL)
 		return pack_must_end_sealed(run);
-	if (!is_in_recipe(run->recipe, id) ||
+	if (!recipe_includes_step(run->recipe, id) ||
 	    (run->history == HISTORY_PASSED && !steps[id].is_also_for_passed))
 		return false;
 	switch (id) {
@@ -410,10 +410,10 @@ static enum gauge_status check_record_has_recipe_steps(struct provision_run *run
 		 * the attempt that passed need not list those steps.
 		 */
 		if (id == STEP_SERIAL || id == STEP_HDQ ||
-		    (id == STEP_IMAGE && run_programs_rom(run)))
+		    (id == STEP_IMAGE && provision_has_rom_mode_image(run)))
 			continue;
-		if (is_in_recipe(run->recipe, id) &&
-		    !record_has_step(run->entry.record, steps[id].name))
+		if (recipe_includes_step(run->recipe, id) &&
+		    !pack_record_has_step(run->entry.record, steps[id].name))
 			return FAIL(run->session.error, GAUGE_REFUSED, "other-recipe",
 				    "the pack has passed by a recipe without the step '%s'; add "
 				    "--rework to take it through this one, "
@@ -423,8 +423,8 @@ static enum gauge_status check_record_has_recipe_steps(struct provision_run *run
 	return GAUGE_OK;
 }
 
-enum gauge_status run_record_step(struct provision_run *run, const char *name, uint64_t started_at,
-				  enum gauge_status status)
+enum gauge_status provision_add_step_to_record(struct provision_run *run, const char *name,
+					       uint64_t started_at, enum gauge_status status)
 {
 	const uint64_t duration_ms = (link_now(run->session.link) - started_at) / MILLISECONDS(1);
 	cJSON *step =
@@ -440,7 +440,7 @@ enum gauge_status run_record_step(struct provision_run *run, const char *name, u
 	return status;
 }
 
-enum gauge_status run_recipe_steps(struct provision_run *run)
+enum gauge_status provision_execute_recipe_steps(struct provision_run *run)
 {
 	struct session *session = &run->session;
 	const bool has_passed = run->history == HISTORY_PASSED;
@@ -453,18 +453,18 @@ enum gauge_status run_recipe_steps(struct provision_run *run)
 			continue;
 		if (session_has_flag(session, GAUGE_DRY_RUN) && step->description &&
 		    !(has_passed && id == STEP_VERIFY)) {
-			describe_dry_run_step(session, step->name, "%s", step->description);
+			preview_add_dry_run_step(session, step->name, "%s", step->description);
 			continue;
 		}
 		TRY(session_check_stop_request(session));
 		if (id > STEP_IMAGE)
-			TRY(run_confirm_same_pack(run));
+			TRY(provision_confirm_same_pack(run));
 
 		const uint64_t started_at = link_now(session->link);
 
 		session_report_progress(session, step->name, id, COUNT(steps));
 		run->measurements = cJSON_CreateObject();
-		TRY(run_record_step(run, step->name, started_at, step->run(run)));
+		TRY(provision_add_step_to_record(run, step->name, started_at, step->run(run)));
 	}
-	return run_confirm_same_pack(run);
+	return provision_confirm_same_pack(run);
 }

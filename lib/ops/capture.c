@@ -17,7 +17,7 @@
 
 #define UPDATE_STATUS_AFTER_LEARNING 0x06
 
-struct capture {
+struct captured_image {
 	enum rom_image_kind kind;
 	bool is_golden;
 	struct image_target target;
@@ -36,7 +36,7 @@ static enum gauge_status identify_running_gauge(struct session *session)
 	TRY(session_identify(session, NEED_GAUGE));
 	if (!session_in_rom(session) || session_has_flag(session, GAUGE_DRY_RUN))
 		return session_require(session, NEED_FIRMWARE);
-	TRY(rom_check_firmware(session));
+	TRY(rom_check_firmware_integrity_word(session));
 	TRY(rom_leave(session));
 	return session_identify(session, NEED_FIRMWARE);
 }
@@ -48,7 +48,7 @@ static enum gauge_status identify_running_gauge(struct session *session)
 static enum gauge_status check_keys_may_be_saved(struct session *session)
 {
 	const struct part_traits *traits = session->traits;
-	const size_t size = traits->authenticates && session->part ? sizeof(struct keys)
+	const size_t size = traits->authenticates && session->part ? sizeof(struct pack_keys)
 								   : access_keys_size(traits);
 	const struct block *block;
 
@@ -93,7 +93,7 @@ static enum gauge_status check_parameter_location(struct session *session,
 	 * Warn here, so that gate_check_parameter_location() omits its own warning, which is about
 	 * writing to the pack.
 	 */
-	if (session_mark_first_warning(session, WARNING_UNCONFIRMED))
+	if (session_should_warn_once(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "the image is edited at rows that are unconfirmed on the %s, such as "
 			     "%s: their locations come from a related part",
@@ -102,7 +102,7 @@ static enum gauge_status check_parameter_location(struct session *session,
 		return gate_check_parameter_location(session, row);
 	TRY(block_get_value(session, row, bytes));
 	if (strcmp(row->id, "update_status") == 0 && bytes[0] == UPDATE_STATUS_AFTER_LEARNING &&
-	    control_status_has(session, "qen"))
+	    control_cached_status_has_bit(session, "qen"))
 		return GAUGE_OK;
 	if (row->subclass == session->traits->info_subclass && *session->serial)
 		return GAUGE_OK;
@@ -125,7 +125,8 @@ static enum gauge_status check_parameter_location(struct session *session,
  * Works out the changes that turn the pack's values into a golden image. This runs before ROM mode
  * is entered, so that a pack that is still learning is refused without being restarted.
  */
-static enum gauge_status compute_golden_edits(struct session *session, struct capture *capture)
+static enum gauge_status compute_golden_edits(struct session *session,
+					      struct captured_image *capture)
 {
 	TRY(session_require(session, NEED_TABLE));
 	TRY(block_refresh_all(session, true));
@@ -137,7 +138,7 @@ static enum gauge_status compute_golden_edits(struct session *session, struct ca
 		       (struct diff_labels){ "pack", "image" },
 		       json_get_or_add_array(session->fields, "edits"));
 	for (size_t i = 0; i < session->part->parameter_count; i++)
-		if (block_set_has_any_bit(&capture->edits, &session->part->parameters[i]))
+		if (block_set_has_any_bit_of_value(&capture->edits, &session->part->parameters[i]))
 			TRY(check_parameter_location(session, &session->part->parameters[i]));
 	return GAUGE_OK;
 }
@@ -145,7 +146,7 @@ static enum gauge_status compute_golden_edits(struct session *session, struct ca
 static enum gauge_status read_flash_in_rom_mode(struct session *session, struct rom_image *rom)
 {
 	TRY(rom_enter(session));
-	TRY(rom_read_data(session, rom->data));
+	TRY(rom_read_data_flash_confirmed(session, rom->data));
 	/*
 	 * Read the firmware's checksum even for a .dfi, which stores no firmware: the checksum
 	 * identifies the layout of data flash.
@@ -157,7 +158,7 @@ static enum gauge_status read_flash_in_rom_mode(struct session *session, struct 
 	return GAUGE_OK;
 }
 
-static enum gauge_status capture_pack_image(struct session *session, struct capture *capture)
+static enum gauge_status capture_pack_image(struct session *session, struct captured_image *capture)
 {
 	TRY(identify_running_gauge(session));
 	TRY(rom_check_read_out_supported(session));
@@ -189,9 +190,9 @@ static enum gauge_status capture_pack_image(struct session *session, struct capt
 	return status;
 }
 
-static enum gauge_status save_capture(const struct gauge_options *options, struct capture *capture,
-				      const char *format, const char *path, cJSON *fields,
-				      struct gauge_error *error)
+static enum gauge_status save_capture(const struct gauge_options *options,
+				      struct captured_image *capture, const char *format,
+				      const char *path, cJSON *fields, struct gauge_error *error)
 {
 	const struct part *part = capture->target.part;
 	struct rom_image *rom = capture->rom;
@@ -199,8 +200,9 @@ static enum gauge_status save_capture(const struct gauge_options *options, struc
 	struct gauge_image *image;
 
 	if (capture->is_golden)
-		TRY(golden_patch(part, rom_image_layout(rom, part, NULL), &capture->donor,
-				 &capture->edits, capture->serial, rom->data, error));
+		TRY(golden_patch_data_flash(part, rom_image_layout(rom, part, NULL),
+					    &capture->donor, &capture->edits, capture->serial,
+					    rom->data, error));
 	capture->rom = NULL;
 	TRY(image_from_rom(options, &capture->target, rom, &image, error));
 
@@ -216,12 +218,13 @@ static enum gauge_status save_capture(const struct gauge_options *options, struc
 enum gauge_status gauge_capture(struct gauge_pack *pack, const char *format, const char *path,
 				bool golden, struct gauge_report *report, struct gauge_error *error)
 {
-	struct capture capture = { .is_golden = golden };
+	struct captured_image capture = { .is_golden = golden };
 	struct session session;
 
 	session_init(&session, pack, report, error);
 
-	enum gauge_status status = image_check_rom_save(format, path, &capture.kind, error);
+	enum gauge_status status =
+		image_check_format_holds_rom_image(format, path, &capture.kind, error);
 
 	if (status == GAUGE_OK)
 		SESSION_REPEAT(&session, status, capture_pack_image(&session, &capture));

@@ -35,7 +35,7 @@ static const struct part_parameter *find_checksum_parameter(const struct part *p
 	return word && word->type.size == 2 && part_subcommand(part, id) ? word : NULL;
 }
 
-bool gauging_has_checksums(const struct part *part, enum checksums which)
+bool gauging_has_checksums(const struct part *part, enum checksum_group which)
 {
 	for (const char *const *id = checksum_ids[which]; *id; id++)
 		if (find_checksum_parameter(part, *id))
@@ -65,7 +65,7 @@ static enum gauge_status plan_checksum_update(struct session *session,
 	 */
 	if (reply == (old[0] << 8 | old[1]) && *shift == 0)
 		return GAUGE_OK;
-	if (block_set_has_any_bit(image, word)) {
+	if (block_set_has_any_bit_of_value(image, word)) {
 		TRY(control_run_until_replies_agree(session, word->id, &reply));
 		if (!(reply & MISMATCH))
 			return GAUGE_OK;
@@ -82,7 +82,7 @@ static enum gauge_status plan_checksum_update(struct session *session,
 				   session->error);
 }
 
-enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
+enum gauge_status gauging_store_checksums(struct session *session, enum checksum_group which,
 					  const struct block_set *image)
 {
 	TRY(access_unlock(session, GAUGE_UNSEALED));
@@ -103,7 +103,7 @@ enum gauge_status gauging_store_checksums(struct session *session, enum checksum
 		    "the gauge never agrees with the %s that it gave", checksum_ids[which][0]);
 }
 
-void gauging_drop_checksums(const struct part *part, enum checksums which,
+void gauging_drop_checksums(const struct part *part, enum checksum_group which,
 			    struct block_set *contents)
 {
 	for (const char *const *id = checksum_ids[which]; *id; id++)
@@ -114,7 +114,7 @@ void gauging_drop_checksums(const struct part *part, enum checksums which,
 static enum gauge_status send_subcommand(struct session *session, uint16_t code)
 {
 	return plan_run_action(session,
-			       &(struct action){ .kind = ACTION_SUBCOMMAND, .code = code });
+			       &(struct image_action){ .kind = ACTION_SUBCOMMAND, .code = code });
 }
 
 enum gauge_status gauging_reset_gauge(struct session *session)
@@ -134,16 +134,17 @@ enum gauge_status gauging_start(struct session *session)
 		link_wait_for_gauge(session->link, poll ? READING_INTERVAL
 							: MILLISECONDS(session->traits->commit_ms));
 		TRY(control_read_status(session));
-		if (control_status_has(session, "qen"))
+		if (control_cached_status_has_bit(session, "qen"))
 			TRY(control_read_stable_status(session));
-		if (control_status_has(session, "qen"))
+		if (control_cached_status_has_bit(session, "qen"))
 			return GAUGE_OK;
 		session_report_progress(session, "waiting for QEN", poll, QEN_POLLS);
 	}
 	return FAIL(session->error, GAUGE_FAILED, "it-enable",
 		    "QEN is still clear %d s after IT_ENABLE (status 0x%04x)%s", QEN_POLLS / 2,
 		    session->status,
-		    control_status_has(session, "cca") || control_status_has(session, "bca")
+		    control_cached_status_has_bit(session, "cca") ||
+				    control_cached_status_has_bit(session, "bca")
 			    ? ": an offset calibration is running"
 			    : "");
 }

@@ -5,23 +5,23 @@
 
 #include "device/session.h"
 
-enum checksums {
+enum checksum_group {
 	CHECKSUM_CHEMISTRY, /* the chemistry checksum, which must be right before IT_ENABLE */
 	/* the data flash checksums, which cover the keys and what IT_ENABLE changes */
 	CHECKSUM_OTHERS,
 };
 
-bool gauging_has_checksums(const struct part *part, enum checksums which);
+bool gauging_has_checksums(const struct part *part, enum checksum_group which);
 /*
  * Asks the gauge to compute the checksums, and stores those that differ from the stored values. If
  * `image` specifies a checksum, that checksum is compared but never replaced, because replacing it
  * would hide a difference between the pack and the image.
  */
-enum gauge_status gauging_store_checksums(struct session *session, enum checksums which,
+enum gauge_status gauging_store_checksums(struct session *session, enum checksum_group which,
 					  const struct block_set *image);
 
 /* Removes the parameters that store these checksums from contents. */
-void gauging_drop_checksums(const struct part *part, enum checksums which,
+void gauging_drop_checksums(const struct part *part, enum checksum_group which,
 			    struct block_set *contents);
 
 /* Sends RESET so that the gauge starts using the values written, and waits until it runs again. */

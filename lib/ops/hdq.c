@@ -12,7 +12,7 @@ enum gauge_status gauge_switch_to_hdq(struct gauge_pack *pack, struct gauge_repo
 	enum gauge_status status = session_identify(&session, NEED_GAUGE);
 
 	if (status == GAUGE_OK)
-		status =
-			plan_run_action(&session, &(struct action){ .kind = ACTION_SWITCH_TO_HDQ });
+		status = plan_run_action(&session,
+					 &(struct image_action){ .kind = ACTION_SWITCH_TO_HDQ });
 	return session_end(&session, status);
 }

@@ -89,7 +89,8 @@ static void report_top_level_field(struct session *session, const char *id, int3
 	else if (strcmp(id, "average_current") == 0)
 		json_set_number(session->fields, "current_ma", value);
 	else if (strcmp(id, "temperature") == 0)
-		json_set_number(session->fields, "temperature_c", reading_to_celsius(value));
+		json_set_number(session->fields, "temperature_c",
+				reading_decikelvin_to_celsius(value));
 }
 
 static enum gauge_status report_reading(struct session *session, const struct part_command *command,

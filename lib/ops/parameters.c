@@ -24,7 +24,7 @@ static enum gauge_status read_and_report_named_value(struct session *session, co
 				    bytes));
 	TRY(block_get_value(session, &field.parameter, bytes));
 	explicit_bzero(bytes, sizeof(bytes));
-	field_report(session->part, &field, &session->block_cache, session->fields);
+	field_add_to_report(session->part, &field, &session->block_cache, session->fields);
 	return GAUGE_OK;
 }
 
@@ -161,7 +161,8 @@ static enum gauge_status dump_data_flash(struct session *session, struct gauge_i
 	TRY(block_refresh_all(session, with_keys));
 	if (!with_keys)
 		block_set_drop_groups(&session->block_cache, session->part, GROUP_KEYS);
-	if (missing_report_subclasses(session->part, &session->block_cache, session->fields, lacks))
+	if (dump_report_missing_subclasses(session->part, &session->block_cache, session->fields,
+					   lacks))
 		SESSION_WARN(session, "%s", lacks);
 	/*
 	 * Omit an empty serial from the report. The report's fields are merged into the JSON image,

@@ -76,17 +76,18 @@ enum gauge_status gauge_block_write(struct gauge_pack *pack, uint8_t subclass, u
 	return session_end(&session, status);
 }
 
-struct span {
+struct register_span {
 	uint8_t reg;
 	size_t size;
 };
 
-static bool span_overlaps(struct span span, uint8_t first, uint8_t last)
+static bool span_overlaps(struct register_span span, uint8_t first, uint8_t last)
 {
 	return span.reg <= last && span.reg + span.size > first;
 }
 
-static enum gauge_status check_span_and_find_gauge(struct session *session, struct span span)
+static enum gauge_status check_span_and_find_gauge(struct session *session,
+						   struct register_span span)
 {
 	if (span.size == 0 || span.size > REGISTER_COUNT || span.reg + span.size > REGISTER_COUNT)
 		return FAIL(session->error, GAUGE_BAD_INPUT, "usage",
@@ -95,8 +96,8 @@ static enum gauge_status check_span_and_find_gauge(struct session *session, stru
 	return mode_find_gauge(session);
 }
 
-static enum gauge_status check_span_may_contain_keys(struct session *session, struct span span,
-						     bool *may)
+static enum gauge_status check_span_may_contain_keys(struct session *session,
+						     struct register_span span, bool *may)
 {
 	*may = session_in_rom(session) && span_overlaps(span, ROM_REG_DATA, ROM_REG_CHECKSUM + 1);
 	if (session_in_rom(session) || !span_overlaps(span, REG_DATA, REG_CHECKSUM))
@@ -104,7 +105,8 @@ static enum gauge_status check_span_may_contain_keys(struct session *session, st
 	return block_check_keys_selected(session, may);
 }
 
-static enum gauge_status read_and_report_registers(struct session *session, struct span span)
+static enum gauge_status read_and_report_registers(struct session *session,
+						   struct register_span span)
 {
 	uint8_t data[REGISTER_COUNT];
 	bool is_secret;
@@ -127,8 +129,8 @@ enum gauge_status gauge_raw_read(struct gauge_pack *pack, uint8_t reg, size_t si
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session,
-			   read_and_report_registers(&session, (struct span){ reg, size }));
+	return session_end(
+		&session, read_and_report_registers(&session, (struct register_span){ reg, size }));
 }
 
 static bool is_shutdown_code_on_any_model(const struct catalog *catalog, uint16_t code)
@@ -143,7 +145,7 @@ static bool is_shutdown_code_on_any_model(const struct catalog *catalog, uint16_
 	return false;
 }
 
-static enum gauge_status write_raw_registers(struct session *session, struct span span,
+static enum gauge_status write_raw_registers(struct session *session, struct register_span span,
 					     const uint8_t *data)
 {
 	TRY(check_span_and_find_gauge(session, span));
@@ -151,7 +153,7 @@ static enum gauge_status write_raw_registers(struct session *session, struct spa
 	if (span.reg == REG_CONTROL && span.size == 2 &&
 	    (data[0] | data[1] << 8) == CONTROL_SEALED) {
 		TRY(session_identify(session, NEED_FIRMWARE));
-		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
+		return plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL });
 	}
 	/*
 	 * If this subcommand shuts down any known gauge model, identify the connected gauge first.
@@ -162,10 +164,10 @@ static enum gauge_status write_raw_registers(struct session *session, struct spa
 	    is_shutdown_code_on_any_model(&session->options->catalog,
 					  (uint16_t)(data[0] | data[1] << 8)))
 		TRY(session_identify(session, NEED_FIRMWARE));
-	return plan_run_action(session, &(struct action){ .kind = ACTION_WRITE_REGISTERS,
-							  .code = span.reg,
-							  .count = (uint16_t)span.size,
-							  .data = data });
+	return plan_run_action(session, &(struct image_action){ .kind = ACTION_WRITE_REGISTERS,
+								.code = span.reg,
+								.count = (uint16_t)span.size,
+								.data = data });
 }
 
 enum gauge_status gauge_raw_write(struct gauge_pack *pack, uint8_t reg, const uint8_t *data,
@@ -175,6 +177,6 @@ enum gauge_status gauge_raw_write(struct gauge_pack *pack, uint8_t reg, const ui
 	struct session session;
 
 	session_init(&session, pack, report, error);
-	return session_end(&session,
-			   write_raw_registers(&session, (struct span){ reg, size }, data));
+	return session_end(
+		&session, write_raw_registers(&session, (struct register_span){ reg, size }, data));
 }

@@ -152,10 +152,10 @@ enum gauge_status register_set(struct session *session, const struct part_comman
 			return fail_host_temperature_ignored(session);
 	}
 	TRY(reading_read_number(session, command, &old));
-	TRY(plan_run_action(session, &(struct action){ .kind = ACTION_WRITE_REGISTERS,
-						       .code = command->code,
-						       .count = command->type.size,
-						       .data = data }));
+	TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_WRITE_REGISTERS,
+							     .code = command->code,
+							     .count = command->type.size,
+							     .data = data }));
 	found = value;
 	for (size_t i = 0; i < READ_BACK_TRIES && !session_has_flag(session, GAUGE_DRY_RUN); i++) {
 		TRY(reading_read_number(session, command, &found));

@@ -32,9 +32,10 @@ static enum gauge_status read_itpor(struct session *session, bool *is_set)
 	return GAUGE_OK;
 }
 
-static enum gauge_status restore_if_lost(struct session *session, const struct gauge_image *image,
-					 const char *include_names, bool was_checked,
-					 struct plan *plan)
+static enum gauge_status restore_settings_if_lost(struct session *session,
+						  const struct gauge_image *image,
+						  const char *include_names, bool was_checked,
+						  struct write_plan *plan)
 {
 	uint32_t include;
 	bool was_reset;
@@ -59,7 +60,7 @@ static enum gauge_status restore_if_lost(struct session *session, const struct g
 	 * Suppress the warning that the gauge keeps its values only in RAM. A user who runs
 	 * 'restore' already knows that.
 	 */
-	session_mark_first_warning(session, WARNING_RAM);
+	session_should_warn_once(session, WARNING_RAM);
 	/*
 	 * Compare the values even though ITPOR is clear, because any other write or an interrupted
 	 * restore also clears it. Ignore what the gauge has learned since the last restore.
@@ -92,14 +93,14 @@ enum gauge_status gauge_restore(struct gauge_pack *pack, const struct gauge_imag
 {
 	const bool was_checked =
 		*image->sha256 && strcmp(pack->restored_sha256, image->sha256) == 0;
-	struct plan plan = { 0 };
+	struct write_plan plan = { 0 };
 	enum gauge_status status;
 	struct session session;
 
 	link_sleep_until(&pack->link, pack->next_poll_at[REG_CONTROL]);
 	session_init(&session, pack, report, error);
 	SESSION_REPEAT(&session, status,
-		       restore_if_lost(&session, image, include, was_checked, &plan));
+		       restore_settings_if_lost(&session, image, include, was_checked, &plan));
 	plan_free(&plan);
 	status = session_end(&session, status);
 

@@ -28,7 +28,7 @@ static enum gauge_status find_subcommand(struct session *session, const char *na
 	const struct part *part = session->part;
 	const struct part_subcommand *list = part ? part->subcommands : universal;
 	const size_t count = part ? part->subcommand_count : COUNT(universal);
-	struct suggestion suggestion = { .word = name };
+	struct spelling_suggestion suggestion = { .word = name };
 	uint32_t code = 0;
 	const bool is_number = parse_unsigned(name, UINT16_MAX, &code);
 
@@ -63,14 +63,14 @@ static enum gauge_status send_named_subcommand(struct session *session, const ch
 	TRY(find_subcommand(session, name, &subcommand));
 	json_set_text(session->fields, "subcommand", subcommand.id);
 	if (subcommand.code == CONTROL_SEALED)
-		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
+		return plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL });
 	if (subcommand.replies) {
 		if (!subcommand.when_sealed)
 			TRY(access_unlock(session, GAUGE_UNSEALED));
 		TRY(control_run_subcommand(session, &subcommand, NULL));
 	} else {
-		TRY(plan_run_action(session, &(struct action){ .kind = ACTION_SUBCOMMAND,
-							       .code = subcommand.code }));
+		TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_SUBCOMMAND,
+								     .code = subcommand.code }));
 		if (subcommand.shuts_down && !session_has_flag(session, GAUGE_DRY_RUN))
 			access_skip_seal_at_end(session);
 		if (session_has_flag(session, GAUGE_DRY_RUN) ||

@@ -44,7 +44,7 @@ enum gauge_status gauge_get_identity(struct gauge_pack *pack, struct gauge_ident
 
 static enum gauge_status fail_unknown_reading(struct session *session, const char *name)
 {
-	struct suggestion suggestion = { .word = name };
+	struct spelling_suggestion suggestion = { .word = name };
 
 	error_set(session->error, "unknown-name", "the %s has no reading '%.80s'",
 		  session->part->name, name);

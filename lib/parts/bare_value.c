@@ -20,7 +20,7 @@ static bool interpret_as_bqstudio_value(const struct part_parameter *parameter, 
 					double *stored, const char **suffix)
 {
 	if (sense_resistor_constant(parameter) > 0) {
-		*stored = display_to_stored(&parameter->displays[0], number);
+		*stored = display_formula_apply_inverse(&parameter->displays[0], number);
 		*suffix = "mOhm";
 		return true;
 	}

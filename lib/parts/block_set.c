@@ -164,7 +164,8 @@ bool block_set_get_value(const struct block_set *contents, const struct part_par
 			     parameter->type.size);
 }
 
-bool block_set_has_any_bit(const struct block_set *contents, const struct part_parameter *parameter)
+bool block_set_has_any_bit_of_value(const struct block_set *contents,
+				    const struct part_parameter *parameter)
 {
 	uint8_t ignored;
 
@@ -197,8 +198,8 @@ bool block_set_contains_chemistry(const struct block_set *contents, const struct
 	return true;
 }
 
-static uint32_t filter_groups(struct block_set *contents, const struct part *part, uint32_t groups,
-			      bool drop_members)
+static uint32_t keep_or_drop_groups(struct block_set *contents, const struct part *part,
+				    uint32_t groups, bool drop_members)
 {
 	uint32_t dropped = 0;
 	size_t kept = 0;
@@ -229,12 +230,12 @@ static uint32_t filter_groups(struct block_set *contents, const struct part *par
 
 uint32_t block_set_drop_groups(struct block_set *contents, const struct part *part, uint32_t groups)
 {
-	return filter_groups(contents, part, groups, true);
+	return keep_or_drop_groups(contents, part, groups, true);
 }
 
 uint32_t block_set_keep_groups(struct block_set *contents, const struct part *part, uint32_t groups)
 {
-	return filter_groups(contents, part, groups, false);
+	return keep_or_drop_groups(contents, part, groups, false);
 }
 
 void block_set_wipe(struct block_set *contents)

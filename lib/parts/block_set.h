@@ -67,8 +67,8 @@ bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t of
 bool block_set_get_value(const struct block_set *contents, const struct part_parameter *parameter,
 			 uint8_t *data);
 /* True if any bit of the parameter is known. */
-bool block_set_has_any_bit(const struct block_set *contents,
-			   const struct part_parameter *parameter);
+bool block_set_has_any_bit_of_value(const struct block_set *contents,
+				    const struct part_parameter *parameter);
 /*
  * True if the set contains the chemistry tables and not only the Chem ID. The test is that each
  * chemistry subclass has a known byte that belongs to no parameter. False if `part` is NULL or

@@ -18,7 +18,7 @@ extern const size_t builtin_table_count;
 extern const struct builtin_table builtin_relatives[];
 extern const size_t builtin_relative_count;
 
-enum gauge_status builtin_parse(const struct builtin_table *table, struct part **part,
-				struct gauge_error *error);
+enum gauge_status part_parse_builtin_table(const struct builtin_table *table, struct part **part,
+					   struct gauge_error *error);
 
 #endif

@@ -13,7 +13,7 @@
 #include "base/suggest.h"
 #include "parts/builtin.h"
 
-static enum gauge_status fail_unknown_part(const struct suggestion *suggestion,
+static enum gauge_status fail_unknown_part(const struct spelling_suggestion *suggestion,
 					   struct gauge_error *error)
 {
 	error_set(error, "unknown-name", "unknown part '%.80s'", suggestion->word);
@@ -25,17 +25,17 @@ static enum gauge_status fail_unknown_part(const struct suggestion *suggestion,
 
 enum gauge_status part_load_builtin(const char *name, struct part **part, struct gauge_error *error)
 {
-	struct suggestion suggestion = { .word = name };
+	struct spelling_suggestion suggestion = { .word = name };
 
 	*part = NULL;
 	for (size_t i = 0; i < builtin_table_count; i++) {
 		if (strcasecmp(builtin_tables[i].name, name) == 0)
-			return builtin_parse(&builtin_tables[i], part, error);
+			return part_parse_builtin_table(&builtin_tables[i], part, error);
 		suggestion_consider_candidate(&suggestion, builtin_tables[i].name);
 	}
 	/* An alias is stated inside its table, so every table has to be parsed to find one. */
 	for (size_t i = 0; i < builtin_table_count; i++) {
-		TRY(builtin_parse(&builtin_tables[i], part, error));
+		TRY(part_parse_builtin_table(&builtin_tables[i], part, error));
 		if (part_is_named(*part, name))
 			return GAUGE_OK;
 		part_free(*part);
@@ -52,7 +52,7 @@ static enum gauge_status parse_builtin_tables(const struct builtin_table *tables
 	if (!*parts)
 		return FAIL_NO_MEMORY(error);
 	for (; *count < table_count; ++*count)
-		TRY(builtin_parse(&tables[*count], &(*parts)[*count], error));
+		TRY(part_parse_builtin_table(&tables[*count], &(*parts)[*count], error));
 	return GAUGE_OK;
 }
 
@@ -123,7 +123,7 @@ bool catalog_is_builtin(const struct catalog *catalog, const struct part *part)
 enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 			       const struct part **part, struct gauge_error *error)
 {
-	struct suggestion suggestion = { .word = name };
+	struct spelling_suggestion suggestion = { .word = name };
 
 	for (size_t i = 0; i < catalog->count; i++) {
 		if (part_is_named(catalog->parts[i], name)) {

@@ -25,7 +25,7 @@ static void add_identity(cJSON *object, const struct part *part)
 	}
 }
 
-static void add_summary(cJSON *object, const struct part *part)
+static void add_part_summary(cJSON *object, const struct part *part)
 {
 	size_t unconfirmed = 0;
 
@@ -78,7 +78,7 @@ static void add_bit_names(cJSON *object, const char *key, const struct bit_names
 	}
 }
 
-static void add_group(cJSON *object, enum group group)
+static void add_group(cJSON *object, enum parameter_group group)
 {
 	json_set_text(object, "group", group == GROUP_NONE ? "none" : group_name(group));
 }
@@ -154,7 +154,7 @@ static void add_parameter(cJSON *parameters, const struct part_parameter *parame
 	cJSON *list = parameter->displays ? json_get_or_add_array(item, "display") : NULL;
 
 	for (size_t i = 0; parameter->displays && i < parameter->display_count; i++) {
-		const struct display *display = &parameter->displays[i];
+		const struct display_formula *display = &parameter->displays[i];
 		cJSON *entry = json_append(list, cJSON_CreateObject());
 
 		json_set_text(entry, "unit", display->unit);
@@ -210,8 +210,8 @@ enum gauge_status catalog_report(const struct catalog *catalog, const char *name
 	}
 	for (size_t i = 0; i < catalog->count; i++)
 		if (!catalog_entry_is_shadowed(catalog, i))
-			add_summary(json_append(json_get_or_add_array(fields, "parts"),
-						cJSON_CreateObject()),
-				    catalog->parts[i]);
+			add_part_summary(json_append(json_get_or_add_array(fields, "parts"),
+						     cJSON_CreateObject()),
+					 catalog->parts[i]);
 	return GAUGE_OK;
 }

@@ -81,7 +81,7 @@ static char *to_snake_case(const char *name, char snake[NAME_SIZE])
 static enum gauge_status fail_unknown_parameter(const struct part *part, const char *name,
 						const char *snake, struct gauge_error *error)
 {
-	struct suggestion suggestion = { .word = snake };
+	struct spelling_suggestion suggestion = { .word = snake };
 	const size_t size = strlen(snake);
 	const char *longer[6];
 	size_t count = 0;
@@ -157,13 +157,14 @@ static enum gauge_status resolve_bit_alias(const struct part *part, const struct
 	return GAUGE_OK;
 }
 
-static enum gauge_status find_bit(const struct part *part, const char *name,
-				  struct part_field *field, struct gauge_error *error)
+static enum gauge_status resolve_bit_name_or_number(const struct part *part, const char *name,
+						    struct part_field *field,
+						    struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &field->parameter;
 	const uint16_t mask = bit_mask_for_name(parameter->bits, name);
 	const uint32_t last = parameter->type.size * 8u - 1;
-	struct suggestion suggestion = { .word = name };
+	struct spelling_suggestion suggestion = { .word = name };
 	uint32_t bit = (uint32_t)ffs(mask) - 1;
 
 	if (!value_is_number(parameter->type) || parameter->type.kind == VALUE_FLOAT)
@@ -210,5 +211,5 @@ enum gauge_status part_find_field(const struct part *part, const char *name,
 			    "'%s' means nothing without a part table; give --part or --map, or a "
 			    "location such as 48/23:I2",
 			    name);
-	return dot ? find_bit(part, dot + 1, field, error) : GAUGE_OK;
+	return dot ? resolve_bit_name_or_number(part, dot + 1, field, error) : GAUGE_OK;
 }

@@ -12,7 +12,7 @@ static const char *const names_by_bit[] = {
 	"calibration", "info", "history", "keys", "learned", NULL,
 };
 
-const char *group_name(enum group group)
+const char *group_name(enum parameter_group group)
 {
 	for (uint32_t bit = 0; names_by_bit[bit]; bit++)
 		if ((uint32_t)group == 1u << bit)
@@ -57,7 +57,7 @@ cJSON *groups_to_json(uint32_t groups)
 	return list;
 }
 
-enum group group_at(const struct part *part, uint8_t subclass, size_t offset)
+enum parameter_group group_at(const struct part *part, uint8_t subclass, size_t offset)
 {
 	if (subclass == default_traits.key_subclass || subclass == part_traits(part)->key_subclass)
 		return GROUP_KEYS;

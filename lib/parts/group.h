@@ -6,7 +6,7 @@
 #include "base/json.h"
 
 /* Each group is one bit, so that a uint32_t holds a set of groups. */
-enum group {
+enum parameter_group {
 	GROUP_NONE = 0,
 	GROUP_CALIBRATION = 1 << 0,
 	GROUP_INFO = 1 << 1,
@@ -21,7 +21,7 @@ enum group {
 struct part;
 
 /* Returns the group's name, or NULL for GROUP_NONE. */
-const char *group_name(enum group group);
+const char *group_name(enum parameter_group group);
 /* Parses group names separated by commas. NULL means no group. */
 enum gauge_status groups_parse(const char *names, uint32_t *groups, struct gauge_error *error);
 /* Reads the JSON member named `key`, which is an optional array of group names. */
@@ -30,6 +30,6 @@ enum gauge_status groups_from_json(const struct json_file *file, const cJSON *ob
 cJSON *groups_to_json(uint32_t groups);
 
 /* Returns a byte's group. Without a table (a NULL part), only the keys are recognised. */
-enum group group_at(const struct part *part, uint8_t subclass, size_t offset);
+enum parameter_group group_at(const struct part *part, uint8_t subclass, size_t offset);
 
 #endif

@@ -11,9 +11,9 @@
 
 void value_compute_after_write(const struct part_parameter *parameter,
 			       const struct block_set *wanted, const struct block_set *current,
-			       struct value_after *after)
+			       struct value_after_write *after)
 {
-	*after = (struct value_after){ 0 };
+	*after = (struct value_after_write){ 0 };
 	for (size_t i = 0; i < parameter->type.size; i++) {
 		const size_t offset = parameter->offset + i, at = offset % BLOCK_SIZE;
 		const struct block *block =
@@ -39,8 +39,8 @@ void value_compute_after_write(const struct part_parameter *parameter,
 }
 
 /* Fills in the unknown bits so that the number is as low, or as high, as it can be. */
-static void fill_unknown_bits(struct value_type type, const struct value_after *after, bool high,
-			      uint8_t *bytes)
+static void fill_unknown_bits(struct value_type type, const struct value_after_write *after,
+			      bool high, uint8_t *bytes)
 {
 	for (size_t i = 0; i < type.size; i++) {
 		uint8_t fill = high ? UINT8_MAX : 0;
@@ -52,7 +52,7 @@ static void fill_unknown_bits(struct value_type type, const struct value_after *
 }
 
 static enum gauge_status check_partly_known_value(const struct part_parameter *parameter,
-						  const struct value_after *after,
+						  const struct value_after_write *after,
 						  struct gauge_error *error)
 {
 	const struct value_type type = parameter->type;
@@ -78,7 +78,7 @@ enum gauge_status limits_check(const struct part *part, const struct block_set *
 	for (size_t i = 0; part && i < part->parameter_count; i++) {
 		const struct part_parameter *parameter = &part->parameters[i];
 		struct scaled_parameter room;
-		struct value_after after;
+		struct value_after_write after;
 
 		/*
 		 * Skip secret keys, because the error message for an out-of-range value would print
@@ -91,8 +91,9 @@ enum gauge_status limits_check(const struct part *part, const struct block_set *
 		    !(after.is_named || (scope == LIMITS_OF_ALL && after.is_changed)))
 			continue;
 		*offender = parameter;
-		TRY(check_partly_known_value(scale_apply(part, parameter, wanted, current, &room),
-					     &after, error));
+		TRY(check_partly_known_value(
+			scale_apply_to_parameter_unit(part, parameter, wanted, current, &room),
+			&after, error));
 	}
 	return GAUGE_OK;
 }

@@ -9,7 +9,7 @@
 #include "parts/block_set.h"
 
 /* A parameter as it is after a write. */
-struct value_after {
+struct value_after_write {
 	uint8_t bytes[VALUE_MAX_SIZE];
 	uint8_t known[VALUE_MAX_SIZE]; /* the bits that the write or the pack supplies */
 	bool is_named;                 /* true if the write sets the parameter by name */
@@ -27,7 +27,7 @@ struct value_after {
  */
 void value_compute_after_write(const struct part_parameter *parameter,
 			       const struct block_set *wanted, const struct block_set *current,
-			       struct value_after *after);
+			       struct value_after_write *after);
 
 enum limit_scope {
 	LIMITS_OF_NAMED, /* checks only values set by name; for use before the pack is read */

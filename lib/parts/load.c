@@ -32,7 +32,7 @@ static const struct part no_base = {
 	.status_bits.name = { [13] = "ss", [14] = "fas" },
 };
 
-void *load_allocate(const struct loader *loader, size_t count, size_t size)
+void *loader_allocate(const struct part_table_loader *loader, size_t count, size_t size)
 {
 	struct part_with_memory *table = (struct part_with_memory *)loader->part;
 	const size_t alignment = _Alignof(max_align_t);
@@ -67,33 +67,34 @@ void part_free(struct part *part)
 	free(table);
 }
 
-static enum gauge_status read_identity(const struct loader *loader, const cJSON *item, void *row)
+static enum gauge_status read_identity(const struct part_table_loader *loader, const cJSON *item,
+				       void *row)
 {
 	static const char *const keys[] = { "device_type", "firmware", "firmware_max", "needs_part",
 					    NULL };
 	struct part_identity *identity = row;
 
 	TRY(json_check_member_names(loader->file, item, keys, loader->error));
-	TRY(load_require(loader, item, "device_type"));
-	TRY(load_word(loader, item, "device_type", &identity->device_type));
-	TRY(load_word(loader, item, "firmware", &identity->firmware_min));
+	TRY(loader_require_member(loader, item, "device_type"));
+	TRY(loader_read_word(loader, item, "device_type", &identity->device_type));
+	TRY(loader_read_word(loader, item, "firmware", &identity->firmware_min));
 	identity->firmware_max = MEMBER(item, "firmware") ? identity->firmware_min : UINT16_MAX;
-	TRY(load_word(loader, item, "firmware_max", &identity->firmware_max));
+	TRY(loader_read_word(loader, item, "firmware_max", &identity->firmware_max));
 	if (identity->firmware_min > identity->firmware_max)
 		return LOAD_FAIL(loader, item, "'firmware' is above 'firmware_max'");
 	return json_get_bool(loader->file, item, "needs_part", &identity->needs_part,
 			     loader->error);
 }
 
-static enum gauge_status load_identity(const struct loader *loader)
+static enum gauge_status load_part_name_and_identities(const struct part_table_loader *loader)
 {
 	static const char allowed[] =
 		"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.";
 	const cJSON *root = loader->file->root;
 	struct part *part = loader->part;
-	struct rows rows = { part->identities, part->identity_count };
+	struct table_row_array rows = { part->identities, part->identity_count };
 
-	TRY(load_text(loader, root, "part", &part->name));
+	TRY(loader_read_text(loader, root, "part", &part->name));
 	if (!part->name || !*part->name || part->name[strspn(part->name, allowed)] ||
 	    strlen(part->name) > PART_NAME_MAX_SIZE)
 		return LOAD_FAIL(
@@ -102,9 +103,10 @@ static enum gauge_status load_identity(const struct loader *loader)
 			PART_NAME_MAX_SIZE);
 	if (MEMBER(root, "part"))
 		part->alias = NULL;
-	TRY(load_text(loader, root, "alias", &part->alias));
-	TRY(load_text(loader, root, "evidence", &part->evidence));
-	TRY(load_list(loader, "identities", sizeof(struct part_identity), read_identity, &rows));
+	TRY(loader_read_text(loader, root, "alias", &part->alias));
+	TRY(loader_read_text(loader, root, "evidence", &part->evidence));
+	TRY(loader_read_list(loader, "identities", sizeof(struct part_identity), read_identity,
+			     &rows));
 	if (rows.count == 0)
 		return LOAD_FAIL(loader, MEMBER(root, "identities"),
 				 "'identities' must list at least one device type");
@@ -113,8 +115,8 @@ static enum gauge_status load_identity(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_factory_keys(const struct loader *loader, const cJSON *item,
-					   struct keys *keys)
+static enum gauge_status load_factory_keys(const struct part_table_loader *loader,
+					   const cJSON *item, struct pack_keys *keys)
 {
 	static const char *const names[] = { "unseal", "full_access", "auth", NULL };
 	uint8_t *const bytes[] = { keys->unseal, keys->full_access, keys->auth };
@@ -135,7 +137,7 @@ static enum gauge_status load_factory_keys(const struct loader *loader, const cJ
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_traits(const struct loader *loader)
+static enum gauge_status load_traits(const struct part_table_loader *loader)
 {
 	static const char *const keys[] = { "storage",
 					    "calibration",
@@ -163,8 +165,8 @@ static enum gauge_status load_traits(const struct loader *loader)
 	if (!item)
 		return GAUGE_OK;
 	TRY(json_check_member_names(loader->file, item, keys, loader->error));
-	TRY(load_choice(loader, item, "storage", storage_names, &storage));
-	TRY(load_choice(loader, item, "calibration", calibration_names, &calibration));
+	TRY(loader_read_choice(loader, item, "storage", storage_names, &storage));
+	TRY(loader_read_choice(loader, item, "calibration", calibration_names, &calibration));
 	traits->storage = (enum part_storage)storage;
 	traits->calibration = (enum calibration_method)calibration;
 	TRY(json_get_bool(loader->file, item, "authenticates", &traits->authenticates,
@@ -178,24 +180,26 @@ static enum gauge_status load_traits(const struct loader *loader)
 	TRY(json_get_bool(loader->file, item, "cc_gain_may_be_negative",
 			  &traits->cc_gain_may_be_negative, loader->error));
 	TRY(json_get_bool(loader->file, item, "has_hdq", &traits->has_hdq, loader->error));
-	TRY(load_word(loader, item, "unseal_delay_ms", &traits->unseal_delay_ms));
-	TRY(load_byte(loader, item, "last_register", &traits->last_register));
-	TRY(load_word(loader, item, "commit_ms", &traits->commit_ms));
-	TRY(load_word(loader, item, "erase_ms", &traits->erase_ms));
-	TRY(load_byte(loader, item, "info_subclass", &traits->info_subclass));
-	TRY(load_byte(loader, item, "info_blocks", &traits->info_blocks));
-	TRY(load_byte(loader, item, "other_info_subclass", &traits->other_info_subclass));
-	TRY(load_byte(loader, item, "key_subclass", &traits->key_subclass));
+	TRY(loader_read_word(loader, item, "unseal_delay_ms", &traits->unseal_delay_ms));
+	TRY(loader_read_byte(loader, item, "last_register", &traits->last_register));
+	TRY(loader_read_word(loader, item, "commit_ms", &traits->commit_ms));
+	TRY(loader_read_word(loader, item, "erase_ms", &traits->erase_ms));
+	TRY(loader_read_byte(loader, item, "info_subclass", &traits->info_subclass));
+	TRY(loader_read_byte(loader, item, "info_blocks", &traits->info_blocks));
+	TRY(loader_read_byte(loader, item, "other_info_subclass", &traits->other_info_subclass));
+	TRY(loader_read_byte(loader, item, "key_subclass", &traits->key_subclass));
 	TRY(load_factory_keys(loader, MEMBER(item, "factory_keys"), &traits->factory_keys));
-	return load_byte(loader, item, "info_sealed_writable", &traits->info_sealed_writable);
+	return loader_read_byte(loader, item, "info_sealed_writable",
+				&traits->info_sealed_writable);
 }
 
-static enum gauge_status load_status_bits(const struct loader *loader)
+static enum gauge_status load_status_bits(const struct part_table_loader *loader)
 {
 	const cJSON *root = loader->file->root;
 	const struct bit_names *bits = &loader->base->status_bits;
 
-	TRY(load_bits(loader, root, "status_bits", (struct value_type){ VALUE_HEX, 2 }, &bits));
+	TRY(loader_read_bit_names(loader, root, "status_bits", (struct value_type){ VALUE_HEX, 2 },
+				  &bits));
 	if (!bit_mask_for_name(bits, "ss") ||
 	    (loader->part->traits.has_full_access && !bit_mask_for_name(bits, "fas")))
 		return LOAD_FAIL(loader, MEMBER(root, "status_bits"),
@@ -204,20 +208,21 @@ static enum gauge_status load_status_bits(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_command(const struct loader *loader, const cJSON *item, void *row)
+static enum gauge_status read_command(const struct part_table_loader *loader, const cJSON *item,
+				      void *row)
 {
 	struct part_command *command = row;
 
 	if (!command->id) {
-		TRY(load_id(loader, item, &command->id));
-		TRY(load_require(loader, item, "code"));
+		TRY(loader_read_id(loader, item, &command->id));
+		TRY(loader_require_member(loader, item, "code"));
 		command->unit = "";
 	}
-	TRY(load_byte(loader, item, "code", &command->code));
-	TRY(load_type(loader, item, &command->type));
-	TRY(load_text(loader, item, "unit", &command->unit));
-	TRY(load_scaled_by(loader, item, &command->scaled_by));
-	TRY(load_bits(loader, item, "bits", command->type, &command->bits));
+	TRY(loader_read_byte(loader, item, "code", &command->code));
+	TRY(loader_read_value_type(loader, item, &command->type));
+	TRY(loader_read_text(loader, item, "unit", &command->unit));
+	TRY(loader_read_scaled_by(loader, item, &command->scaled_by));
+	TRY(loader_read_bit_names(loader, item, "bits", command->type, &command->bits));
 	if (command->type.kind != VALUE_STRING && command->type.size > sizeof(uint16_t))
 		return LOAD_FAIL(loader, item,
 				 "a command is text, or a number of one or two bytes");
@@ -231,40 +236,41 @@ static const void *find_command(const struct part *part, const char *id)
 	return part_command(part, id);
 }
 
-static struct span command_span(const void *row)
+static struct table_row_span command_span(const void *row)
 {
 	const struct part_command *command = row;
 
-	return (struct span){ command->code, command->type.size };
+	return (struct table_row_span){ command->code, command->type.size };
 }
 
-static enum gauge_status load_commands(const struct loader *loader)
+static enum gauge_status load_commands(const struct part_table_loader *loader)
 {
 	static const char *const keys[] = { "code",     "type",      "unit", "bits",
 					    "writable", "scaled_by", NULL };
-	static const struct section section = {
+	static const struct table_section_schema section = {
 		"commands",   keys,         sizeof(struct part_command),
 		read_command, find_command, command_span,
 	};
-	struct rows rows = { loader->base->commands, loader->base->command_count };
+	struct table_row_array rows = { loader->base->commands, loader->base->command_count };
 
-	TRY(load_section(loader, &section, &rows));
+	TRY(loader_read_and_merge_section(loader, &section, &rows));
 	loader->part->commands = rows.first;
 	loader->part->command_count = rows.count;
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_subcommand(const struct loader *loader, const cJSON *item, void *row)
+static enum gauge_status read_subcommand(const struct part_table_loader *loader, const cJSON *item,
+					 void *row)
 {
 	struct part_subcommand *subcommand = row;
 
 	if (!subcommand->id) {
-		TRY(load_id(loader, item, &subcommand->id));
-		TRY(load_require(loader, item, "code"));
+		TRY(loader_read_id(loader, item, &subcommand->id));
+		TRY(loader_require_member(loader, item, "code"));
 	}
-	TRY(load_word(loader, item, "code", &subcommand->code));
-	TRY(load_word(loader, item, "wait_ms", &subcommand->wait_ms));
-	TRY(load_word(loader, item, "selects_chem_id", &subcommand->selects_chem_id));
+	TRY(loader_read_word(loader, item, "code", &subcommand->code));
+	TRY(loader_read_word(loader, item, "wait_ms", &subcommand->wait_ms));
+	TRY(loader_read_word(loader, item, "selects_chem_id", &subcommand->selects_chem_id));
 	TRY(json_get_bool(loader->file, item, "shuts_down", &subcommand->shuts_down,
 			  loader->error));
 	TRY(json_get_bool(loader->file, item, "replies", &subcommand->replies, loader->error));
@@ -277,16 +283,16 @@ static const void *find_subcommand(const struct part *part, const char *id)
 	return part_subcommand(part, id);
 }
 
-static struct span subcommand_span(const void *row)
+static struct table_row_span subcommand_span(const void *row)
 {
-	return (struct span){ ((const struct part_subcommand *)row)->code, 1 };
+	return (struct table_row_span){ ((const struct part_subcommand *)row)->code, 1 };
 }
 
-static enum gauge_status load_subcommands(const struct loader *loader)
+static enum gauge_status load_subcommands(const struct part_table_loader *loader)
 {
 	static const char *const keys[] = { "code",       "when_sealed",     "replies", "wait_ms",
 					    "shuts_down", "selects_chem_id", NULL };
-	static const struct section section = {
+	static const struct table_section_schema section = {
 		"subcommands",
 		keys,
 		sizeof(struct part_subcommand),
@@ -294,15 +300,15 @@ static enum gauge_status load_subcommands(const struct loader *loader)
 		find_subcommand,
 		subcommand_span,
 	};
-	struct rows rows = { loader->base->subcommands, loader->base->subcommand_count };
+	struct table_row_array rows = { loader->base->subcommands, loader->base->subcommand_count };
 
-	TRY(load_section(loader, &section, &rows));
+	TRY(loader_read_and_merge_section(loader, &section, &rows));
 	loader->part->subcommands = rows.first;
 	loader->part->subcommand_count = rows.count;
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_config_update_support(const struct loader *loader)
+static enum gauge_status check_config_update_support(const struct part_table_loader *loader)
 {
 	const struct part *part = loader->part;
 	const struct part_command *flags = part_command(part, "flags");
@@ -326,27 +332,27 @@ static enum gauge_status load_table(const struct json_file *file, struct part_wi
 		"parameters",  "layouts",  "chemistry",   "undescribed_subclasses",
 		"alias",       NULL
 	};
-	struct loader loader = { file, &table->part, &no_base, error };
+	struct part_table_loader loader = { file, &table->part, &no_base, error };
 	const char *base = NULL;
 
 	TRY(json_check_format(file, "gauge-part", 1, error));
 	TRY(json_check_member_names(file, file->root, keys, error));
 	TRY(json_get_text(file, file->root, "base", JSON_OPTIONAL, &base, error));
 	if (base) {
-		TRY(load_add_error_location(&loader, MEMBER(file->root, "base"),
-					    part_load_builtin(base, &table->base, error)));
+		TRY(loader_add_error_location(&loader, MEMBER(file->root, "base"),
+					      part_load_builtin(base, &table->base, error)));
 		loader.base = table->base;
 	}
 	table->part = *loader.base;
 	if (!base)
 		table->part.traits = default_traits;
-	TRY(load_identity(&loader));
+	TRY(load_part_name_and_identities(&loader));
 	TRY(load_traits(&loader));
 	TRY(load_status_bits(&loader));
 	TRY(load_commands(&loader));
 	TRY(load_subcommands(&loader));
 	TRY(check_config_update_support(&loader));
-	return load_data_flash(&loader);
+	return loader_read_data_flash_tables(&loader);
 }
 
 static enum gauge_status build_part_from_json(const struct json_file *file, struct part **part,
@@ -364,8 +370,9 @@ static enum gauge_status build_part_from_json(const struct json_file *file, stru
 }
 
 /* Loads the table from a file written by selftest, where it is the member "map". */
-static enum gauge_status make_part_from_report(struct json_file report, struct part **part,
-					       struct gauge_error *error)
+static enum gauge_status build_part_from_selftest_report(struct json_file report,
+							 struct part **part,
+							 struct gauge_error *error)
 {
 	TRY(json_check_format(&report, "gauge-selftest", 1, error));
 	report.root = cJSON_GetObjectItemCaseSensitive(report.root, "map");
@@ -385,9 +392,10 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 	TRY(json_parse(path, data, size, &file, error));
 
 	const char *format = cJSON_GetStringValue(MEMBER(file.root, "format"));
-	const enum gauge_status status = format && strcmp(format, "gauge-selftest") == 0
-						 ? make_part_from_report(file, part, error)
-						 : build_part_from_json(&file, part, error);
+	const enum gauge_status status =
+		format && strcmp(format, "gauge-selftest") == 0
+			? build_part_from_selftest_report(file, part, error)
+			: build_part_from_json(&file, part, error);
 
 	json_close(&file);
 	return status;
@@ -397,8 +405,8 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
  * Parses a built-in table. This skips the slow checks of json_parse(), because every program start
  * parses every built-in table. The test suite applies those checks to the built-in tables instead.
  */
-enum gauge_status builtin_parse(const struct builtin_table *table, struct part **part,
-				struct gauge_error *error)
+enum gauge_status part_parse_builtin_table(const struct builtin_table *table, struct part **part,
+					   struct gauge_error *error)
 {
 	const struct json_file file = {
 		.path = (char *)table->name,

@@ -11,8 +11,8 @@
 #define FLASH_SIZE 1024
 #define EEPROM_SIZE 256
 
-static enum gauge_status read_group(const struct loader *loader, const cJSON *item,
-				    enum group *group)
+static enum gauge_status read_group(const struct part_table_loader *loader, const cJSON *item,
+				    enum parameter_group *group)
 {
 	const char *name = NULL;
 	uint32_t groups = 0;
@@ -21,11 +21,11 @@ static enum gauge_status read_group(const struct loader *loader, const cJSON *it
 	if (!name)
 		return GAUGE_OK;
 	if (strcmp(name, "none") != 0)
-		TRY(load_add_error_location(loader, item,
-					    groups_parse(name, &groups, loader->error)));
+		TRY(loader_add_error_location(loader, item,
+					      groups_parse(name, &groups, loader->error)));
 	if (groups & (groups - 1))
 		return LOAD_FAIL(loader, item, "'group' takes one name");
-	*group = (enum group)groups;
+	*group = (enum parameter_group)groups;
 	return GAUGE_OK;
 }
 
@@ -36,7 +36,8 @@ static const void *find_subclass(const struct part *part, const char *key)
 	return parse_unsigned(key, UINT8_MAX, &id) ? part_subclass(part, (uint8_t)id) : NULL;
 }
 
-static enum gauge_status read_subclass(const struct loader *loader, const cJSON *item, void *row)
+static enum gauge_status read_subclass(const struct part_table_loader *loader, const cJSON *item,
+				       void *row)
 {
 	struct part_subclass *subclass = row;
 	uint32_t id;
@@ -47,9 +48,9 @@ static enum gauge_status read_subclass(const struct loader *loader, const cJSON 
 	if (!subclass->name)
 		*subclass =
 			(struct part_subclass){ .id = (uint8_t)id, .class_name = "", .name = "" };
-	TRY(load_text(loader, item, "class", &subclass->class_name));
-	TRY(load_text(loader, item, "name", &subclass->name));
-	TRY(load_word(loader, item, "size", &subclass->size));
+	TRY(loader_read_text(loader, item, "class", &subclass->class_name));
+	TRY(loader_read_text(loader, item, "name", &subclass->name));
+	TRY(loader_read_word(loader, item, "size", &subclass->size));
 	TRY(json_get_bool(loader->file, item, "in_ram", &subclass->in_ram, loader->error));
 	TRY(read_group(loader, item, &subclass->group));
 	if (subclass->size > SUBCLASS_MAX_SIZE)
@@ -61,20 +62,20 @@ static enum gauge_status read_subclass(const struct loader *loader, const cJSON 
 	return GAUGE_OK;
 }
 
-static struct span subclass_span(const void *row)
+static struct table_row_span subclass_span(const void *row)
 {
-	return (struct span){ ((const struct part_subclass *)row)->id, 1 };
+	return (struct table_row_span){ ((const struct part_subclass *)row)->id, 1 };
 }
 
-static enum gauge_status read_location_and_type(const struct loader *loader, const cJSON *item,
-						struct part_parameter *parameter)
+static enum gauge_status read_location_and_type(const struct part_table_loader *loader,
+						const cJSON *item, struct part_parameter *parameter)
 {
 	const struct value_type before = parameter->type;
 	const char *at = NULL;
 
 	TRY(json_get_text(loader->file, item, "at", before.size ? JSON_OPTIONAL : JSON_REQUIRED,
 			  &at, loader->error));
-	TRY(load_type(loader, item, &parameter->type));
+	TRY(loader_read_value_type(loader, item, &parameter->type));
 	if (at) {
 		at = location_scan(at, &parameter->subclass, &parameter->offset);
 		if (!at || *at)
@@ -93,7 +94,7 @@ static enum gauge_status read_location_and_type(const struct loader *loader, con
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_limit(const struct loader *loader, const cJSON *item,
+static enum gauge_status read_limit(const struct part_table_loader *loader, const cJSON *item,
 				    const struct part_parameter *parameter, double *limit)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -107,14 +108,14 @@ static enum gauge_status read_limit(const struct loader *loader, const cJSON *it
 		*limit = 0;
 		return GAUGE_OK;
 	}
-	TRY(load_add_error_location(loader, item,
-				    value_from_json(parameter, item, bytes, loader->error)));
+	TRY(loader_add_error_location(loader, item,
+				      value_from_json(parameter, item, bytes, loader->error)));
 	*limit = cJSON_IsNumber(item) ? item->valuedouble
 				      : value_decode_number(parameter->type, bytes);
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_limits(const struct loader *loader, const cJSON *item,
+static enum gauge_status read_limits(const struct part_table_loader *loader, const cJSON *item,
 				     struct part_parameter *parameter)
 {
 	double lowest, highest;
@@ -128,7 +129,7 @@ static enum gauge_status read_limits(const struct loader *loader, const cJSON *i
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_default(const struct loader *loader, const cJSON *item,
+static enum gauge_status read_default(const struct part_table_loader *loader, const cJSON *item,
 				      struct part_parameter *parameter)
 {
 	const cJSON *given = MEMBER(item, "default");
@@ -136,11 +137,11 @@ static enum gauge_status read_default(const struct loader *loader, const cJSON *
 	if (cJSON_IsNull(given)) {
 		parameter->factory = NULL;
 	} else if (given) {
-		uint8_t *bytes = load_allocate(loader, parameter->type.size, 1);
+		uint8_t *bytes = loader_allocate(loader, parameter->type.size, 1);
 
 		if (!bytes)
 			return FAIL_NO_MEMORY(loader->error);
-		TRY(load_add_error_location(
+		TRY(loader_add_error_location(
 			loader, given, value_from_json(parameter, given, bytes, loader->error)));
 		parameter->factory = bytes;
 	}
@@ -155,8 +156,8 @@ static enum gauge_status read_default(const struct loader *loader, const cJSON *
  * Sets a parameter's group. A parameter with a new id inherits the group that its bytes had in the
  * base table, so that renaming a parameter does not remove it from its group.
  */
-static enum gauge_status read_parameter_group(const struct loader *loader, const cJSON *item,
-					      struct part_parameter *parameter)
+static enum gauge_status read_parameter_group(const struct part_table_loader *loader,
+					      const cJSON *item, struct part_parameter *parameter)
 {
 	const struct part_subclass *owner = part_subclass(loader->part, parameter->subclass);
 	const struct part_parameter *displaced =
@@ -179,8 +180,8 @@ static bool is_unsigned(const struct part_parameter *parameter)
 	       (parameter->type.kind == VALUE_UNSIGNED || parameter->type.kind == VALUE_HEX);
 }
 
-static enum gauge_status read_checksum_term_ids(const struct loader *loader, const cJSON *item,
-						struct part_parameter *parameter)
+static enum gauge_status read_checksum_term_ids(const struct part_table_loader *loader,
+						const cJSON *item, struct part_parameter *parameter)
 {
 	const cJSON *list = MEMBER(item, "sum_of"), *id;
 
@@ -190,44 +191,45 @@ static enum gauge_status read_checksum_term_ids(const struct loader *loader, con
 		return LOAD_FAIL(loader, list,
 				 "'sum_of' must be a list of ids, on an unsigned number");
 
-	const char **ids = load_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*ids));
+	const char **ids = loader_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*ids));
 
 	if (!ids)
 		return FAIL_NO_MEMORY(loader->error);
 	parameter->sum_of = ids;
 	parameter->sum_count = 0;
 	cJSON_ArrayForEach (id, list)
-		TRY(load_copy_text(loader, cJSON_IsString(id) ? id->valuestring : "",
-				   &ids[parameter->sum_count++]));
+		TRY(loader_copy_text(loader, cJSON_IsString(id) ? id->valuestring : "",
+				     &ids[parameter->sum_count++]));
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_parameter(const struct loader *loader, const cJSON *item, void *row)
+static enum gauge_status read_parameter(const struct part_table_loader *loader, const cJSON *item,
+					void *row)
 {
 	struct part_parameter *parameter = row;
 
 	if (!parameter->id) {
-		TRY(load_id(loader, item, &parameter->id));
+		TRY(loader_read_id(loader, item, &parameter->id));
 		parameter->name = parameter->id;
 		parameter->unit = "";
 	}
-	TRY(load_text(loader, item, "name", &parameter->name));
-	TRY(load_text(loader, item, "unit", &parameter->unit));
+	TRY(loader_read_text(loader, item, "name", &parameter->name));
+	TRY(loader_read_text(loader, item, "unit", &parameter->unit));
 	TRY(read_location_and_type(loader, item, parameter));
-	TRY(load_displays(loader, item, parameter));
-	TRY(load_scaled_by(loader, item, &parameter->scaled_by));
+	TRY(loader_read_display_formulas(loader, item, parameter));
+	TRY(loader_read_scaled_by(loader, item, &parameter->scaled_by));
 	TRY(json_get_bool(loader->file, item, "takes_minus_one", &parameter->takes_minus_one,
 			  loader->error));
 	TRY(read_checksum_term_ids(loader, item, parameter));
 	TRY(read_limits(loader, item, parameter));
 	TRY(read_default(loader, item, parameter));
-	TRY(load_bits(loader, item, "bits", parameter->type, &parameter->bits));
+	TRY(loader_read_bit_names(loader, item, "bits", parameter->type, &parameter->bits));
 	TRY(read_parameter_group(loader, item, parameter));
 
 	size_t evidence = parameter->evidence;
 
-	TRY(load_choice(loader, item, "evidence", evidence_names, &evidence));
-	parameter->evidence = (enum evidence)evidence;
+	TRY(loader_read_choice(loader, item, "evidence", evidence_names, &evidence));
+	parameter->evidence = (enum evidence_level)evidence;
 	return GAUGE_OK;
 }
 
@@ -236,49 +238,50 @@ static const void *find_parameter(const struct part *part, const char *id)
 	return part_parameter(part, id);
 }
 
-static struct span parameter_span(const void *row)
+static struct table_row_span parameter_span(const void *row)
 {
 	const struct part_parameter *parameter = row;
 
-	return (struct span){ (uint32_t)parameter->subclass * SUBCLASS_MAX_SIZE + parameter->offset,
-			      parameter->type.size };
+	return (struct table_row_span){ (uint32_t)parameter->subclass * SUBCLASS_MAX_SIZE +
+						parameter->offset,
+					parameter->type.size };
 }
 
-static enum gauge_status load_subclasses(const struct loader *loader)
+static enum gauge_status load_subclasses(const struct part_table_loader *loader)
 {
 	static const char *const keys[] = { "class", "name", "size", "in_ram", "group", NULL };
-	static const struct section section = {
+	static const struct table_section_schema section = {
 		"subclasses",  keys,          sizeof(struct part_subclass),
 		read_subclass, find_subclass, subclass_span,
 	};
-	struct rows rows = { loader->base->subclasses, loader->base->subclass_count };
+	struct table_row_array rows = { loader->base->subclasses, loader->base->subclass_count };
 
-	TRY(load_section(loader, &section, &rows));
+	TRY(loader_read_and_merge_section(loader, &section, &rows));
 	loader->part->subclasses = rows.first;
 	loader->part->subclass_count = rows.count;
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_parameters(const struct loader *loader)
+static enum gauge_status load_parameters(const struct part_table_loader *loader)
 {
 	static const char *const keys[] = {
 		"name",     "at",    "type", "min",     "max",       "default",         "unit",
 		"evidence", "group", "bits", "display", "scaled_by", "takes_minus_one", "sum_of",
 		NULL
 	};
-	static const struct section section = {
+	static const struct table_section_schema section = {
 		"parameters",   keys,           sizeof(struct part_parameter),
 		read_parameter, find_parameter, parameter_span,
 	};
-	struct rows rows = { loader->base->parameters, loader->base->parameter_count };
+	struct table_row_array rows = { loader->base->parameters, loader->base->parameter_count };
 
-	TRY(load_section(loader, &section, &rows));
+	TRY(loader_read_and_merge_section(loader, &section, &rows));
 	loader->part->parameters = rows.first;
 	loader->part->parameter_count = rows.count;
 	return GAUGE_OK;
 }
 
-static enum gauge_status grow_subclasses_to_fit(const struct loader *loader)
+static enum gauge_status grow_subclasses_to_fit(const struct part_table_loader *loader)
 {
 	const struct part *part = loader->part;
 	const cJSON *list = MEMBER(loader->file->root, "subclasses");
@@ -305,7 +308,7 @@ static enum gauge_status grow_subclasses_to_fit(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_manufacturer_info_fits(const struct loader *loader)
+static enum gauge_status check_manufacturer_info_fits(const struct part_table_loader *loader)
 {
 	const struct part_traits *traits = &loader->part->traits;
 	const struct part_subclass *info = part_subclass(loader->part, traits->info_subclass);
@@ -318,43 +321,44 @@ static enum gauge_status check_manufacturer_info_fits(const struct loader *loade
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_region(const struct loader *loader, const cJSON *item,
-				     struct part_region *regions, size_t index)
+static enum gauge_status read_region(const struct part_table_loader *loader, const cJSON *item,
+				     struct part_subclass_region *regions, size_t index)
 {
 	static const char *const keys[] = { "address", "size", NULL };
 	const int limit = loader->part->traits.storage == STORAGE_EEPROM ? EEPROM_SIZE : FLASH_SIZE;
 	const struct part_subclass *subclass = find_subclass(loader->part, item->string);
-	struct part_region *region = &regions[index];
+	struct part_subclass_region *region = &regions[index];
 
 	if (!subclass)
 		return LOAD_FAIL(loader, item, "subclass %.20s is not among 'subclasses'",
 				 item->string);
-	*region = (struct part_region){ .subclass = subclass->id, .size = subclass->size };
+	*region = (struct part_subclass_region){ .subclass = subclass->id, .size = subclass->size };
 	TRY(json_check_member_names(loader->file, item, keys, loader->error));
-	TRY(load_require(loader, item, "address"));
-	TRY(load_word(loader, item, "address", &region->address));
-	TRY(load_word(loader, item, "size", &region->size));
+	TRY(loader_require_member(loader, item, "address"));
+	TRY(loader_read_word(loader, item, "address", &region->address));
+	TRY(loader_read_word(loader, item, "size", &region->size));
 	if (region->size == 0 || region->size > SUBCLASS_MAX_SIZE ||
 	    region->address + region->size > limit)
 		return LOAD_FAIL(loader, item,
 				 "subclass %u must be 1 to %d of the array's %d bytes",
 				 subclass->id, SUBCLASS_MAX_SIZE, limit);
-	for (const struct part_region *other = regions; other < region; other++)
-		if (spans_overlap((struct span){ other->address, other->size },
-				  (struct span){ region->address, region->size }))
+	for (const struct part_subclass_region *other = regions; other < region; other++)
+		if (spans_overlap((struct table_row_span){ other->address, other->size },
+				  (struct table_row_span){ region->address, region->size }))
 			return LOAD_FAIL(loader, item, "subclass %u overlaps subclass %u",
 					 subclass->id, other->subclass);
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_layout(const struct loader *loader, const cJSON *item, void *row)
+static enum gauge_status read_layout(const struct part_table_loader *loader, const cJSON *item,
+				     void *row)
 {
 	static const char *const keys[] = { "firmware", "firmware_sum", "regions", NULL };
-	struct part_layout *layout = row;
+	struct part_memory_layout *layout = row;
 	const cJSON *list = MEMBER(item, "regions"), *region;
 
 	TRY(json_check_member_names(loader->file, item, keys, loader->error));
-	TRY(load_word(loader, item, "firmware", &layout->firmware));
+	TRY(loader_read_word(loader, item, "firmware", &layout->firmware));
 	TRY(json_get_unsigned(loader->file, item, "firmware_sum",
 			      loader->part->traits.storage == STORAGE_FLASH ? JSON_REQUIRED
 									    : JSON_OPTIONAL,
@@ -362,8 +366,8 @@ static enum gauge_status read_layout(const struct loader *loader, const cJSON *i
 	if (!cJSON_IsObject(list))
 		return LOAD_FAIL(loader, item, "'regions' must be an object of subclasses");
 
-	struct part_region *regions =
-		load_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*regions));
+	struct part_subclass_region *regions =
+		loader_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*regions));
 
 	if (!regions)
 		return FAIL_NO_MEMORY(loader->error);
@@ -373,15 +377,16 @@ static enum gauge_status read_layout(const struct loader *loader, const cJSON *i
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_layouts(const struct loader *loader)
+static enum gauge_status load_layouts(const struct part_table_loader *loader)
 {
 	struct part *part = loader->part;
-	struct rows rows = { part->layouts, part->layout_count };
+	struct table_row_array rows = { part->layouts, part->layout_count };
 
-	TRY(load_list(loader, "layouts", sizeof(struct part_layout), read_layout, &rows));
+	TRY(loader_read_list(loader, "layouts", sizeof(struct part_memory_layout), read_layout,
+			     &rows));
 	part->layouts = rows.first;
 	part->layout_count = rows.count;
-	for (const struct part_layout *layout = part->layouts; rows.count-- > 0; layout++)
+	for (const struct part_memory_layout *layout = part->layouts; rows.count-- > 0; layout++)
 		for (size_t i = 0; i < layout->region_count; i++)
 			if (!part_subclass(part, layout->regions[i].subclass))
 				return LOAD_FAIL(loader, MEMBER(loader->file->root, "subclasses"),
@@ -390,7 +395,8 @@ static enum gauge_status load_layouts(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_subclass_id(const struct loader *loader, const cJSON *item, void *row)
+static enum gauge_status read_subclass_id(const struct part_table_loader *loader, const cJSON *item,
+					  void *row)
 {
 	if (!cJSON_IsNumber(item) || item->valueint < 0 || item->valueint > UINT8_MAX ||
 	    item->valuedouble != item->valueint)
@@ -399,14 +405,14 @@ static enum gauge_status read_subclass_id(const struct loader *loader, const cJS
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_subclass_list(const struct loader *loader, const char *key,
+static enum gauge_status load_subclass_list(const struct part_table_loader *loader, const char *key,
 					    struct subclass_list *list)
 {
-	struct rows rows = { 0 };
+	struct table_row_array rows = { 0 };
 
 	if (!MEMBER(loader->file->root, key))
 		return GAUGE_OK;
-	TRY(load_list(loader, key, sizeof(uint8_t), read_subclass_id, &rows));
+	TRY(loader_read_list(loader, key, sizeof(uint8_t), read_subclass_id, &rows));
 	*list = (struct subclass_list){ rows.first, rows.count, true };
 	return GAUGE_OK;
 }
@@ -415,12 +421,12 @@ static enum gauge_status load_subclass_list(const struct loader *loader, const c
  * Loads "undescribed_subclasses". If the file has no such list, the base table's list is used,
  * without the subclasses that the file describes.
  */
-static enum gauge_status load_undescribed_subclasses(const struct loader *loader)
+static enum gauge_status load_undescribed_subclasses(const struct part_table_loader *loader)
 {
 	const cJSON *described = MEMBER(loader->file->root, "subclasses");
 	const struct subclass_list *inherited = &loader->base->undescribed;
 	struct subclass_list *list = &loader->part->undescribed;
-	uint8_t *ids = load_allocate(loader, inherited->count, sizeof(*ids));
+	uint8_t *ids = loader_allocate(loader, inherited->count, sizeof(*ids));
 
 	if (!ids)
 		return FAIL_NO_MEMORY(loader->error);
@@ -439,7 +445,7 @@ static enum gauge_status load_undescribed_subclasses(const struct loader *loader
  * Checks each "scaled_by" in a section. Inherited rows are not checked, so that a file may remove a
  * scale parameter that a row of the base table refers to.
  */
-static enum gauge_status check_scaled_by_references(const struct loader *loader,
+static enum gauge_status check_scaled_by_references(const struct part_table_loader *loader,
 						    const char *section)
 {
 	const cJSON *item;
@@ -457,7 +463,7 @@ static enum gauge_status check_scaled_by_references(const struct loader *loader,
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_sum_of_references(const struct loader *loader)
+static enum gauge_status check_sum_of_references(const struct part_table_loader *loader)
 {
 	const struct part *part = loader->part;
 
@@ -477,7 +483,7 @@ static enum gauge_status check_sum_of_references(const struct loader *loader)
 	return GAUGE_OK;
 }
 
-enum gauge_status load_data_flash(const struct loader *loader)
+enum gauge_status loader_read_data_flash_tables(const struct part_table_loader *loader)
 {
 	TRY(load_subclasses(loader));
 	TRY(load_parameters(loader));

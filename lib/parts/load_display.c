@@ -13,7 +13,7 @@
 static const struct {
 	const char *id, *name;
 	size_t count;
-	struct display displays[2];
+	struct display_formula displays[2];
 } defaults[] = {
 	{ "cc_gain", "CC Gain", 1, { { "mOhm", .constant = 4.768 } } },
 	{ "cc_delta", "CC Delta", 1, { { "mOhm", .constant = 5677445 } } },
@@ -38,14 +38,14 @@ static void apply_default_display(struct part_parameter *parameter)
 	}
 }
 
-static enum gauge_status read_display(const struct loader *loader, const cJSON *item,
-				      struct display *display)
+static enum gauge_status read_display(const struct part_table_loader *loader, const cJSON *item,
+				      struct display_formula *display)
 {
 	static const char *const keys[] = { "unit", "factor", "constant", "doubtful", NULL };
 
 	TRY(json_check_member_names(loader->file, item, keys, loader->error));
-	TRY(load_require(loader, item, "unit"));
-	TRY(load_text(loader, item, "unit", &display->unit));
+	TRY(loader_require_member(loader, item, "unit"));
+	TRY(loader_read_text(loader, item, "unit", &display->unit));
 
 	const cJSON *factor = MEMBER(item, "factor"), *constant = MEMBER(item, "constant");
 	const double number = cJSON_GetNumberValue(factor ? factor : constant);
@@ -60,8 +60,9 @@ static enum gauge_status read_display(const struct loader *loader, const cJSON *
 	return json_get_bool(loader->file, item, "doubtful", &display->is_doubtful, loader->error);
 }
 
-enum gauge_status load_displays(const struct loader *loader, const cJSON *object,
-				struct part_parameter *parameter)
+enum gauge_status loader_read_display_formulas(const struct part_table_loader *loader,
+					       const cJSON *object,
+					       struct part_parameter *parameter)
 {
 	const cJSON *list = MEMBER(object, "display"), *item;
 
@@ -73,8 +74,8 @@ enum gauge_status load_displays(const struct loader *loader, const cJSON *object
 	if (!cJSON_IsArray(list))
 		return LOAD_FAIL(loader, list, "'display' must be a list in [ ]");
 
-	struct display *displays =
-		load_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*displays));
+	struct display_formula *displays =
+		loader_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*displays));
 
 	if (!displays)
 		return FAIL_NO_MEMORY(loader->error);

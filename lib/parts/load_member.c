@@ -11,8 +11,8 @@
 
 #define ID_MAX_SIZE 64
 
-enum gauge_status load_add_error_location(const struct loader *loader, const cJSON *item,
-					  enum gauge_status status)
+enum gauge_status loader_add_error_location(const struct part_table_loader *loader,
+					    const cJSON *item, enum gauge_status status)
 {
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
@@ -20,10 +20,11 @@ enum gauge_status load_add_error_location(const struct loader *loader, const cJS
 	return GAUGE_BAD_INPUT;
 }
 
-enum gauge_status load_copy_text(const struct loader *loader, const char *text, const char **kept)
+enum gauge_status loader_copy_text(const struct part_table_loader *loader, const char *text,
+				   const char **kept)
 {
 	const size_t size = strlen(text) + 1;
-	char *copy = load_allocate(loader, size, 1);
+	char *copy = loader_allocate(loader, size, 1);
 
 	if (!copy)
 		return FAIL_NO_MEMORY(loader->error);
@@ -32,17 +33,17 @@ enum gauge_status load_copy_text(const struct loader *loader, const char *text, 
 	return GAUGE_OK;
 }
 
-enum gauge_status load_text(const struct loader *loader, const cJSON *object, const char *key,
-			    const char **value)
+enum gauge_status loader_read_text(const struct part_table_loader *loader, const cJSON *object,
+				   const char *key, const char **value)
 {
 	const char *text = NULL;
 
 	TRY(json_get_text(loader->file, object, key, JSON_OPTIONAL, &text, loader->error));
-	return text ? load_copy_text(loader, text, value) : GAUGE_OK;
+	return text ? loader_copy_text(loader, text, value) : GAUGE_OK;
 }
 
-enum gauge_status load_byte(const struct loader *loader, const cJSON *object, const char *key,
-			    uint8_t *value)
+enum gauge_status loader_read_byte(const struct part_table_loader *loader, const cJSON *object,
+				   const char *key, uint8_t *value)
 {
 	uint32_t number = *value;
 
@@ -52,8 +53,8 @@ enum gauge_status load_byte(const struct loader *loader, const cJSON *object, co
 	return GAUGE_OK;
 }
 
-enum gauge_status load_word(const struct loader *loader, const cJSON *object, const char *key,
-			    uint16_t *value)
+enum gauge_status loader_read_word(const struct part_table_loader *loader, const cJSON *object,
+				   const char *key, uint16_t *value)
 {
 	uint32_t number = *value;
 
@@ -63,20 +64,20 @@ enum gauge_status load_word(const struct loader *loader, const cJSON *object, co
 	return GAUGE_OK;
 }
 
-enum gauge_status load_choice(const struct loader *loader, const cJSON *object, const char *key,
-			      const char *const *names, size_t *index)
+enum gauge_status loader_read_choice(const struct part_table_loader *loader, const cJSON *object,
+				     const char *key, const char *const *names, size_t *index)
 {
 	const char *text = NULL;
 
 	TRY(json_get_text(loader->file, object, key, JSON_OPTIONAL, &text, loader->error));
 	if (!text)
 		return GAUGE_OK;
-	return load_add_error_location(loader, MEMBER(object, key),
-				       look_up_name(key, text, names, index, loader->error));
+	return loader_add_error_location(loader, MEMBER(object, key),
+					 look_up_name(key, text, names, index, loader->error));
 }
 
-enum gauge_status load_type(const struct loader *loader, const cJSON *object,
-			    struct value_type *type)
+enum gauge_status loader_read_value_type(const struct part_table_loader *loader,
+					 const cJSON *object, struct value_type *type)
 {
 	const char *text = NULL;
 
@@ -91,20 +92,23 @@ enum gauge_status load_type(const struct loader *loader, const cJSON *object,
 	return GAUGE_OK;
 }
 
-enum gauge_status load_scaled_by(const struct loader *loader, const cJSON *object, const char **id)
+enum gauge_status loader_read_scaled_by(const struct part_table_loader *loader, const cJSON *object,
+					const char **id)
 {
 	if (!cJSON_IsNull(MEMBER(object, "scaled_by")))
-		return load_text(loader, object, "scaled_by", id);
+		return loader_read_text(loader, object, "scaled_by", id);
 	*id = NULL;
 	return GAUGE_OK;
 }
 
-enum gauge_status load_require(const struct loader *loader, const cJSON *object, const char *key)
+enum gauge_status loader_require_member(const struct part_table_loader *loader, const cJSON *object,
+					const char *key)
 {
 	return MEMBER(object, key) ? GAUGE_OK : LOAD_FAIL(loader, object, "'%s' is missing", key);
 }
 
-enum gauge_status load_id(const struct loader *loader, const cJSON *item, const char **id)
+enum gauge_status loader_read_id(const struct part_table_loader *loader, const cJSON *item,
+				 const char **id)
 {
 	const size_t size = strspn(item->string, "abcdefghijklmnopqrstuvwxyz0123456789_");
 
@@ -113,23 +117,23 @@ enum gauge_status load_id(const struct loader *loader, const cJSON *item, const 
 			loader, item,
 			"the id '%.80s' must be 1 to %d small letters, digits or underscores",
 			item->string, ID_MAX_SIZE);
-	return load_copy_text(loader, item->string, id);
+	return loader_copy_text(loader, item->string, id);
 }
 
 /*
  * Reads the name of a bit that is in another parameter, written like "se_pol":
  * "pack_configuration_d.6".
  */
-static enum gauge_status read_bit_alias(const struct loader *loader, const char *owner,
+static enum gauge_status read_bit_alias(const struct part_table_loader *loader, const char *owner,
 					const cJSON *item, struct bit_alias *alias)
 {
 	char id[2 * ID_MAX_SIZE + 2];
 	uint32_t bit;
 
-	TRY(load_id(loader, item, &alias->name));
+	TRY(loader_read_id(loader, item, &alias->name));
 	snprintf(id, sizeof(id), "%s.%s", owner, alias->name);
-	TRY(load_copy_text(loader, id, &alias->id));
-	TRY(load_copy_text(loader, item->valuestring, &alias->parameter));
+	TRY(loader_copy_text(loader, id, &alias->id));
+	TRY(loader_copy_text(loader, item->valuestring, &alias->parameter));
 
 	char *dot = strchr(alias->parameter, '.');
 
@@ -140,8 +144,9 @@ static enum gauge_status read_bit_alias(const struct loader *loader, const char 
 	return GAUGE_OK;
 }
 
-enum gauge_status load_bits(const struct loader *loader, const cJSON *object, const char *key,
-			    struct value_type type, const struct bit_names **bits)
+enum gauge_status loader_read_bit_names(const struct part_table_loader *loader, const cJSON *object,
+					const char *key, struct value_type type,
+					const struct bit_names **bits)
 {
 	const cJSON *list = MEMBER(object, key), *item;
 
@@ -153,9 +158,9 @@ enum gauge_status load_bits(const struct loader *loader, const cJSON *object, co
 				 "one or two bytes",
 				 key);
 
-	struct bit_names *names = load_allocate(loader, 1, sizeof(*names));
+	struct bit_names *names = loader_allocate(loader, 1, sizeof(*names));
 	struct bit_alias *aliases =
-		load_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*aliases));
+		loader_allocate(loader, (size_t)cJSON_GetArraySize(list), sizeof(*aliases));
 
 	if (!names || !aliases)
 		return FAIL_NO_MEMORY(loader->error);
@@ -173,7 +178,7 @@ enum gauge_status load_bits(const struct loader *loader, const cJSON *object, co
 		if (names->name[bit])
 			return LOAD_FAIL(loader, item, "bit %u is already '%s'", bit,
 					 names->name[bit]);
-		TRY(load_id(loader, item, &names->name[bit]));
+		TRY(loader_read_id(loader, item, &names->name[bit]));
 	}
 	*bits = names;
 	return GAUGE_OK;

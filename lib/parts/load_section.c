@@ -8,40 +8,40 @@
 /* The limit is about ten times the number of rows in the largest part table. */
 #define MAX_ROWS 2048
 
-struct entry {
+struct merged_row {
 	const void *row;
 	const cJSON *item; /* NULL if the row is inherited from the base table */
-	struct span span;
+	struct table_row_span span;
 };
 
-struct merge {
-	const struct loader *loader;
-	const struct section *section;
-	struct rows base;
+struct section_merge_state {
+	const struct part_table_loader *loader;
+	const struct table_section_schema *section;
+	struct table_row_array base;
 	/* one flag for each row of the base table; true if the file replaces or removes that row */
 	bool *replaced;
 	char *own_rows;
-	struct entry *entries;
+	struct merged_row *entries;
 	size_t count;
 };
 
-bool spans_overlap(struct span a, struct span b)
+bool spans_overlap(struct table_row_span a, struct table_row_span b)
 {
 	return a.start < b.start + b.size && b.start < a.start + a.size;
 }
 
-static int compare_entries(const void *a, const void *b)
+static int compare_rows_by_span_start(const void *a, const void *b)
 {
-	const uint32_t first = ((const struct entry *)a)->span.start;
-	const uint32_t second = ((const struct entry *)b)->span.start;
+	const uint32_t first = ((const struct merged_row *)a)->span.start;
+	const uint32_t second = ((const struct merged_row *)b)->span.start;
 
 	return (first > second) - (first < second);
 }
 
-static enum gauge_status read_row(struct merge *merge, const cJSON *item)
+static enum gauge_status read_row_into_merge(struct section_merge_state *merge, const cJSON *item)
 {
-	const struct loader *loader = merge->loader;
-	const struct section *section = merge->section;
+	const struct part_table_loader *loader = merge->loader;
+	const struct table_section_schema *section = merge->section;
 	const char *old = section->find(loader->base, item->string);
 	void *row = merge->own_rows + merge->count * section->row_size;
 
@@ -56,15 +56,16 @@ static enum gauge_status read_row(struct merge *merge, const cJSON *item)
 		memcpy(row, old, section->row_size);
 	TRY(json_check_member_names(loader->file, item, section->row_keys, loader->error));
 	TRY(section->read(loader, item, row));
-	merge->entries[merge->count++] = (struct entry){ row, item, section->span(row) };
+	merge->entries[merge->count++] = (struct merged_row){ row, item, section->span(row) };
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_overlaps(struct merge *merge)
+static enum gauge_status check_overlaps(struct section_merge_state *merge)
 {
-	qsort(merge->entries, merge->count, sizeof(*merge->entries), compare_entries);
+	qsort(merge->entries, merge->count, sizeof(*merge->entries), compare_rows_by_span_start);
 	for (size_t i = 1; i < merge->count; i++) {
-		const struct entry *before = &merge->entries[i - 1], *entry = &merge->entries[i];
+		const struct merged_row *before = &merge->entries[i - 1],
+					*entry = &merge->entries[i];
 
 		if (spans_overlap(before->span, entry->span))
 			return LOAD_FAIL(merge->loader, entry->item, "'%s' overlaps '%s'",
@@ -74,46 +75,49 @@ static enum gauge_status check_overlaps(struct merge *merge)
 }
 
 /* Adds the base's rows, except those that a row of the file replaces or overlaps. */
-static void inherit_rows(struct merge *merge)
+static void inherit_rows(struct section_merge_state *merge)
 {
 	const size_t own = merge->count;
 
 	for (size_t i = 0; i < merge->base.count; i++) {
 		const void *row = (const char *)merge->base.first + i * merge->section->row_size;
-		const struct span span = merge->section->span(row);
+		const struct table_row_span span = merge->section->span(row);
 		bool displaced = merge->replaced[i];
 
 		for (size_t j = 0; j < own && !displaced; j++)
 			displaced = spans_overlap(merge->entries[j].span, span);
 		if (!displaced)
-			merge->entries[merge->count++] = (struct entry){ row, NULL, span };
+			merge->entries[merge->count++] = (struct merged_row){ row, NULL, span };
 	}
 	if (merge->count > own)
-		qsort(merge->entries, merge->count, sizeof(*merge->entries), compare_entries);
+		qsort(merge->entries, merge->count, sizeof(*merge->entries),
+		      compare_rows_by_span_start);
 }
 
-static enum gauge_status merge_rows(struct merge *merge, const cJSON *object, struct rows *rows)
+static enum gauge_status merge_rows(struct section_merge_state *merge, const cJSON *object,
+				    struct table_row_array *rows)
 {
 	const size_t row_size = merge->section->row_size;
 	const cJSON *item;
 
 	cJSON_ArrayForEach (item, object)
-		TRY(read_row(merge, item));
+		TRY(read_row_into_merge(merge, item));
 	TRY(check_overlaps(merge));
 	inherit_rows(merge);
 
-	char *sorted = load_allocate(merge->loader, merge->count, row_size);
+	char *sorted = loader_allocate(merge->loader, merge->count, row_size);
 
 	if (!sorted)
 		return FAIL_NO_MEMORY(merge->loader->error);
 	for (size_t i = 0; i < merge->count; i++)
 		memcpy(sorted + i * row_size, merge->entries[i].row, row_size);
-	*rows = (struct rows){ sorted, merge->count };
+	*rows = (struct table_row_array){ sorted, merge->count };
 	return GAUGE_OK;
 }
 
-enum gauge_status load_section(const struct loader *loader, const struct section *section,
-			       struct rows *rows)
+enum gauge_status loader_read_and_merge_section(const struct part_table_loader *loader,
+						const struct table_section_schema *section,
+						struct table_row_array *rows)
 {
 	const cJSON *object = MEMBER(loader->file->root, section->key);
 	const size_t own = (size_t)cJSON_GetArraySize(object);
@@ -122,7 +126,7 @@ enum gauge_status load_section(const struct loader *loader, const struct section
 		return LOAD_FAIL(loader, object, "'%s' must be an object of at most %d rows",
 				 section->key, MAX_ROWS);
 
-	struct merge merge = {
+	struct section_merge_state merge = {
 		.loader = loader,
 		.section = section,
 		.base = *rows,
@@ -140,8 +144,8 @@ enum gauge_status load_section(const struct loader *loader, const struct section
 	return status;
 }
 
-enum gauge_status load_list(const struct loader *loader, const char *key, size_t row_size,
-			    row_reader *read, struct rows *rows)
+enum gauge_status loader_read_list(const struct part_table_loader *loader, const char *key,
+				   size_t row_size, row_reader *read, struct table_row_array *rows)
 {
 	const cJSON *list = MEMBER(loader->file->root, key), *item;
 
@@ -150,11 +154,11 @@ enum gauge_status load_list(const struct loader *loader, const char *key, size_t
 	if (!cJSON_IsArray(list))
 		return LOAD_FAIL(loader, list, "'%s' must be a list in [ ]", key);
 
-	char *first = load_allocate(loader, (size_t)cJSON_GetArraySize(list), row_size);
+	char *first = loader_allocate(loader, (size_t)cJSON_GetArraySize(list), row_size);
 
 	if (!first)
 		return FAIL_NO_MEMORY(loader->error);
-	*rows = (struct rows){ first, 0 };
+	*rows = (struct table_row_array){ first, 0 };
 	cJSON_ArrayForEach (item, list)
 		TRY(read(loader, item, first + rows->count++ * row_size));
 	return GAUGE_OK;

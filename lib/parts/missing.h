@@ -11,7 +11,7 @@
  * Adds "missing_subclasses" and "has_chemistry" to the fields. If the dump lacks anything, returns
  * true and writes a warning to `text`.
  */
-bool missing_report_subclasses(const struct part *part, const struct block_set *dump, cJSON *fields,
-			       char text[MISSING_TEXT_SIZE]);
+bool dump_report_missing_subclasses(const struct part *part, const struct block_set *dump,
+				    cJSON *fields, char text[MISSING_TEXT_SIZE]);
 
 #endif

@@ -34,7 +34,7 @@ const struct part_traits *part_traits(const struct part *part)
 
 size_t access_keys_size(const struct part_traits *traits)
 {
-	return traits->has_full_access ? offsetof(struct keys, auth) : ACCESS_KEY_SIZE;
+	return traits->has_full_access ? offsetof(struct pack_keys, auth) : ACCESS_KEY_SIZE;
 }
 
 bool part_subclass_is_secret(const struct part *part, uint8_t subclass)

@@ -29,7 +29,7 @@ struct value_type {
 	uint8_t size;
 };
 
-enum evidence {
+enum evidence_level {
 	EVIDENCE_DATASHEET, /* stated in TI's documents for this gauge model */
 	/* confirmed by bytes from a real gauge or image, or by two independent tools */
 	EVIDENCE_REAL_DATA,
@@ -51,7 +51,7 @@ struct bit_names {
 };
 
 /* One way in which TI's software shows a parameter: stored * factor, or constant / stored. */
-struct display {
+struct display_formula {
 	const char *unit;
 	double factor, constant; /* exactly one of the two is nonzero */
 	bool is_doubtful;        /* true if no real export confirms this formula */
@@ -67,12 +67,12 @@ struct part_parameter {
 	const uint8_t *factory;       /* the default as stored, type.size bytes; NULL if unknown */
 	const char *unit;             /* the unit of the stored value; "" if it has none */
 	const struct bit_names *bits; /* the names of the parameter's bits, or NULL */
-	enum group group;
-	enum evidence evidence;
+	enum parameter_group group;
+	enum evidence_level evidence;
 	/* The id of the parameter whose value multiplies this one's unit, or NULL. */
 	const char *scaled_by;
 	/* How TI's software shows the value, the usual way first. Empty if it needs no formula. */
-	const struct display *displays;
+	const struct display_formula *displays;
 	size_t display_count;
 	/* true if the type is unsigned, but TI writes the highest value as -1 */
 	bool takes_minus_one;
@@ -84,9 +84,9 @@ struct part_parameter {
 struct part_subclass {
 	uint8_t id;
 	const char *class_name, *name;
-	uint16_t size;    /* bytes known to exist */
-	bool in_ram;      /* lost on a reset */
-	enum group group; /* the group of the bytes that belong to no parameter */
+	uint16_t size;              /* bytes known to exist */
+	bool in_ram;                /* lost on a reset */
+	enum parameter_group group; /* the group of the bytes that belong to no parameter */
 };
 
 /* A standard or extended command. Registers are little-endian. */
@@ -118,17 +118,17 @@ struct part_identity {
 };
 
 /* The address and size of one subclass in the raw data flash that ROM mode programs. */
-struct part_region {
+struct part_subclass_region {
 	uint8_t subclass;
 	uint16_t address, size;
 };
 
 /* Where one firmware keeps its subclasses. The addresses differ between firmwares. */
-struct part_layout {
+struct part_memory_layout {
 	uint16_t firmware; /* 0 if unknown */
 	/* the checksum of instruction flash; 0 for a gauge that uses EEPROM */
 	uint32_t firmware_sum;
-	const struct part_region *regions;
+	const struct part_subclass_region *regions;
 	size_t region_count;
 };
 
@@ -154,7 +154,7 @@ enum calibration_method {
 extern const char *const evidence_names[], *const storage_names[], *const calibration_names[];
 
 /* The keys in the order in which the key block stores them. */
-struct keys {
+struct pack_keys {
 	uint8_t unseal[ACCESS_KEY_SIZE];
 	uint8_t full_access[ACCESS_KEY_SIZE];
 	uint8_t auth[AUTH_KEY_SIZE];
@@ -183,8 +183,8 @@ struct part_traits {
 	uint8_t info_sealed_writable; /* bit n: info block n is writable when sealed */
 	/* A subclass that real gauges may use for Manufacturer Info instead, or 0. */
 	uint8_t other_info_subclass;
-	uint8_t key_subclass; /* the subclass whose block 0 starts with struct keys */
-	struct keys factory_keys;
+	uint8_t key_subclass; /* the subclass whose block 0 starts with struct pack_keys */
+	struct pack_keys factory_keys;
 };
 
 /* The traits that a table gets if it does not state them, and those of a gauge with no table. */
@@ -208,7 +208,7 @@ struct part {
 	const struct part_subcommand *subcommands;
 	const struct part_subclass *subclasses;  /* in order of id */
 	const struct part_parameter *parameters; /* in order of subclass and offset */
-	const struct part_layout *layouts;
+	const struct part_memory_layout *layouts;
 	struct subclass_list chemistry; /* empty if the chemistry is not in data flash */
 	struct subclass_list
 		/*
@@ -233,8 +233,8 @@ bool part_is_named(const struct part *part, const char *name);
 /* The part's traits, or default_traits for a NULL part. */
 const struct part_traits *part_traits(const struct part *part);
 /*
- * Returns how many bytes at the start of struct keys are access keys: the unseal key, plus the full
- * access key if the gauge has one.
+ * Returns how many bytes at the start of struct pack_keys are access keys: the unseal key, plus the
+ * full access key if the gauge has one.
  */
 size_t access_keys_size(const struct part_traits *traits);
 /* Whether any byte of the subclass must stay out of traces and records. part may be NULL. */

@@ -11,7 +11,7 @@
 /* A gauge gives this number of minutes for a time that it cannot predict. */
 #define NO_PREDICTION 65535
 
-static const char *explain_no_prediction(const char *id)
+static const char *explain_missing_time_estimate(const char *id)
 {
 	if (strcmp(id, "time_to_full") == 0)
 		return "not charging";
@@ -44,7 +44,7 @@ char *reading_format_text(const struct part_command *command, const uint8_t *byt
 				      command->scaled_by);
 	if (is_time && number == NO_PREDICTION)
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%s",
-				      explain_no_prediction(command->id));
+				      explain_missing_time_estimate(command->id));
 	if (is_time && number >= 60)
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f h %.0f min", floor(number / 60),
 				      fmod(number, 60));

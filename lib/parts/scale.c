@@ -15,7 +15,7 @@ const struct part_parameter *scale_find_parameter(const struct part *part,
 uint32_t scale_factor_after_write(const struct part_parameter *scale, const struct block_set *top,
 				  const struct block_set *base)
 {
-	struct value_after after;
+	struct value_after_write after;
 
 	value_compute_after_write(scale, top, base, &after);
 	for (size_t i = 0; i < scale->type.size; i++)
@@ -28,10 +28,11 @@ uint32_t scale_factor_after_write(const struct part_parameter *scale, const stru
 	return value >= 1 && value <= UINT32_MAX ? (uint32_t)value : 1;
 }
 
-const struct part_parameter *scale_apply(const struct part *part,
-					 const struct part_parameter *parameter,
-					 const struct block_set *top, const struct block_set *base,
-					 struct scaled_parameter *room)
+const struct part_parameter *scale_apply_to_parameter_unit(const struct part *part,
+							   const struct part_parameter *parameter,
+							   const struct block_set *top,
+							   const struct block_set *base,
+							   struct scaled_parameter *room)
 {
 	const struct part_parameter *scale = scale_find_parameter(part, parameter);
 	const uint32_t times = scale ? scale_factor_after_write(scale, top, base) : 1;

@@ -25,9 +25,10 @@ uint32_t scale_factor_after_write(const struct part_parameter *scale, const stru
  * The result is a copy stored in `room`. If the scale is 1 or unknown, `parameter` itself is
  * returned.
  */
-const struct part_parameter *scale_apply(const struct part *part,
-					 const struct part_parameter *parameter,
-					 const struct block_set *top, const struct block_set *base,
-					 struct scaled_parameter *room);
+const struct part_parameter *scale_apply_to_parameter_unit(const struct part *part,
+							   const struct part_parameter *parameter,
+							   const struct block_set *top,
+							   const struct block_set *base,
+							   struct scaled_parameter *room);
 
 #endif

@@ -53,8 +53,8 @@ const struct part_parameter *field_find_scale_parameter(const struct part *part,
  * Returns a number without the blanks around it, and with a Unicode minus sign replaced by '-'. The
  * value of a string parameter is returned unchanged.
  */
-static const char *trim_value(const struct part_field *field, const char *value,
-			      char room[VALUE_TEXT_SIZE])
+static const char *normalise_value_text(const struct part_field *field, const char *value,
+					char room[VALUE_TEXT_SIZE])
 {
 	static const char minus_sign[] = "\u2212";
 
@@ -77,11 +77,11 @@ parse_setting_into_blocks(const struct part *part, const struct part_field *fiel
 {
 	struct scaled_parameter room;
 	const struct part_parameter *parameter =
-		scale_apply(part, &field->parameter, wanted, current, &room);
+		scale_apply_to_parameter_unit(part, &field->parameter, wanted, current, &room);
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char tidy[VALUE_TEXT_SIZE];
 
-	value = trim_value(field, value, tidy);
+	value = normalise_value_text(field, value, tidy);
 	if (field->bit < 0) {
 		TRY(bare_value_refuse_if_ambiguous(parameter, name, value, error));
 		TRY(value_parse(parameter, value, bytes, error));
@@ -131,12 +131,12 @@ enum gauge_status settings_parse(const struct part *part, const char *const *set
 	return GAUGE_OK;
 }
 
-void field_report(const struct part *part, const struct part_field *field,
-		  const struct block_set *contents, cJSON *fields)
+void field_add_to_report(const struct part *part, const struct part_field *field,
+			 const struct block_set *contents, cJSON *fields)
 {
 	struct scaled_parameter room;
 	const struct part_parameter *parameter =
-		scale_apply(part, &field->parameter, contents, NULL, &room);
+		scale_apply_to_parameter_unit(part, &field->parameter, contents, NULL, &room);
 	const struct part_subclass *subclass =
 		part ? part_subclass(part, parameter->subclass) : NULL;
 	char name[SETTING_NAME_SIZE], text[VALUE_TEXT_SIZE];

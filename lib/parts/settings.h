@@ -39,7 +39,7 @@ const struct part_parameter *field_find_scale_parameter(const struct part *part,
  * Adds the field's value to the JSON object "parameters" in `fields`. `contents` must contain the
  * field, and its scale parameter if it has one.
  */
-void field_report(const struct part *part, const struct part_field *field,
-		  const struct block_set *contents, cJSON *fields);
+void field_add_to_report(const struct part *part, const struct part_field *field,
+			 const struct block_set *contents, cJSON *fields);
 
 #endif

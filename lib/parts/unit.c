@@ -9,7 +9,7 @@
 #include "parts/decimal.h"
 #include "parts/value.h"
 
-enum dimension {
+enum unit_dimension {
 	VOLTAGE,
 	CURRENT,
 	CHARGE,
@@ -21,9 +21,9 @@ enum dimension {
 	SHARE,
 };
 
-struct unit {
+struct unit_definition {
 	const char *symbol;
-	enum dimension dimension;
+	enum unit_dimension dimension;
 	/*
 	 * A value x in this unit equals x * scale + zero in the base unit. The base unit is the
 	 * first one listed for the same dimension.
@@ -32,7 +32,7 @@ struct unit {
 };
 
 /* The known units. Their letter case is ignored, so "MV" means millivolts. */
-static const struct unit units[] = {
+static const struct unit_definition units[] = {
 	{ "mV", VOLTAGE, 1, 0 },
 	{ "V", VOLTAGE, 1000, 0 },
 	{ "mA", CURRENT, 1, 0 },
@@ -67,7 +67,7 @@ static const struct unit units[] = {
 	{ "%", SHARE, 1, 0 },
 };
 
-static bool find_unit(const char *text, struct unit *unit)
+static bool find_unit(const char *text, struct unit_definition *unit)
 {
 	double factor = 1;
 	const char *symbol = decimal_scan(text, &factor);
@@ -85,7 +85,7 @@ static bool find_unit(const char *text, struct unit *unit)
 
 bool unit_convert(double number, const char *from, const char *to, double *converted)
 {
-	struct unit source, target;
+	struct unit_definition source, target;
 
 	if (!find_unit(from, &source) || !find_unit(to, &target) ||
 	    source.dimension != target.dimension)
@@ -98,7 +98,7 @@ bool unit_convert(double number, const char *from, const char *to, double *conve
 
 const char *unit_everyday_equivalent(const char *unit)
 {
-	struct unit found;
+	struct unit_definition found;
 	double factor;
 
 	if (!find_unit(unit, &found) || (!decimal_scan(unit, &factor) && found.scale >= 1))
@@ -147,19 +147,19 @@ double sense_resistor_constant(const struct part_parameter *parameter)
 	return parameter->displays[0].constant;
 }
 
-double display_to_shown(const struct display *display, double stored)
+double display_formula_apply(const struct display_formula *display, double stored)
 {
 	return display->constant > 0 ? display->constant / stored : stored * display->factor;
 }
 
-double display_to_stored(const struct display *display, double shown)
+double display_formula_apply_inverse(const struct display_formula *display, double shown)
 {
 	if (display->constant > 0)
 		return shown != 0 ? display->constant / shown : INFINITY;
 	return shown / display->factor;
 }
 
-int display_decimals(const struct display *display)
+int display_decimals(const struct display_formula *display)
 {
 	int decimals = 0;
 
@@ -171,7 +171,7 @@ int display_decimals(const struct display *display)
 	return decimals;
 }
 
-bool display_integer_means_stored(const struct display *display)
+bool display_integer_means_stored(const struct display_formula *display)
 {
 	return display->factor > 0 && fabs(remainder(log10(display->factor), 1)) > 1e-9;
 }

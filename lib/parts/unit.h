@@ -21,15 +21,15 @@ enum gauge_status quantity_split(const char *text, double *number, const char **
  */
 double sense_resistor_constant(const struct part_parameter *parameter);
 
-double display_to_shown(const struct display *display, double stored);
-double display_to_stored(const struct display *display, double shown);
+double display_formula_apply(const struct display_formula *display, double stored);
+double display_formula_apply_inverse(const struct display_formula *display, double shown);
 /* Returns the number of decimals that TI's software shows. */
-int display_decimals(const struct display *display);
+int display_decimals(const struct display_formula *display);
 /*
  * True if an integer in this display format should be read as the raw stored value. That is the
  * case if the factor is not a power of ten, such as 0.0048, because a scaled value is then hardly
  * ever an integer.
  */
-bool display_integer_means_stored(const struct display *display);
+bool display_integer_means_stored(const struct display_formula *display);
 
 #endif

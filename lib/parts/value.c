@@ -170,7 +170,7 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
  * Rounds the limit of a floating-point (F4) parameter to the nearest F4 value. Otherwise the stored
  * form of a limit such as 0.1 could be outside that limit.
  */
-static double round_limit(struct value_type type, double limit)
+static double round_limit_if_f4(struct value_type type, double limit)
 {
 	uint32_t word;
 
@@ -183,8 +183,9 @@ enum gauge_status value_check_limits(const struct part_parameter *parameter, con
 	const double number = value_decode_number(parameter->type, bytes);
 	char given[VALUE_TEXT_SIZE], limits[64];
 
-	if (!parameter->has_limits || (number >= round_limit(parameter->type, parameter->min) &&
-				       number <= round_limit(parameter->type, parameter->max)))
+	if (!parameter->has_limits ||
+	    (number >= round_limit_if_f4(parameter->type, parameter->min) &&
+	     number <= round_limit_if_f4(parameter->type, parameter->max)))
 		return GAUGE_OK;
 	decimal_printf(limits, sizeof(limits), "%.10g to %.10g", parameter->min, parameter->max);
 	return FAIL(error, GAUGE_REFUSED, "range",

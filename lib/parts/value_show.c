@@ -36,7 +36,8 @@ static char *format_string(struct value_type type, const uint8_t *bytes, char te
  * Returns the value as a number. For an F4 this is the shortest decimal that encodes to the same
  * bytes: 0.47095, not 0.470950007.
  */
-static double shortest_decimal(const struct part_parameter *parameter, const uint8_t *bytes)
+static double decode_as_shortest_decimal(const struct part_parameter *parameter,
+					 const uint8_t *bytes)
 {
 	const double exact = value_decode_number(parameter->type, bytes);
 
@@ -60,7 +61,7 @@ cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *byte
 	char text[VALUE_TEXT_SIZE];
 
 	if (value_is_number(parameter->type))
-		return cJSON_CreateNumber(shortest_decimal(parameter, bytes));
+		return cJSON_CreateNumber(decode_as_shortest_decimal(parameter, bytes));
 	return cJSON_CreateString(value_format_text(parameter, bytes, text));
 }
 
@@ -118,7 +119,7 @@ char *value_format_text(const struct part_parameter *parameter, const uint8_t *b
 	if (type.kind == VALUE_STRING)
 		return format_string(type, bytes, text);
 	if (type.kind != VALUE_HEX)
-		return format_number(parameter, shortest_decimal(parameter, bytes), text);
+		return format_number(parameter, decode_as_shortest_decimal(parameter, bytes), text);
 	hex_encode(bytes, type.size, stpcpy(text, value_is_number(type) ? "0x" : ""));
 	return text;
 }

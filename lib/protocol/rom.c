@@ -41,7 +41,7 @@ void rom_set_word(uint8_t *row, size_t index, uint32_t word)
 		row[index * ROM_WORD_SIZE + i] = (uint8_t)(word >> 8 * i);
 }
 
-uint32_t rom_sum_rows(const uint8_t *rows, size_t count)
+uint32_t rom_compute_instruction_sum(const uint8_t *rows, size_t count)
 {
 	uint32_t sum = 0;
 
@@ -50,7 +50,7 @@ uint32_t rom_sum_rows(const uint8_t *rows, size_t count)
 	return sum;
 }
 
-uint16_t rom_sum_data(const uint8_t data[ROM_DATA_SIZE])
+uint16_t rom_compute_data_flash_sum(const uint8_t data[ROM_DATA_SIZE])
 {
 	uint32_t sum = 0;
 

@@ -88,8 +88,8 @@ const struct rom_command_info *rom_command_info(uint8_t code);
 uint32_t rom_get_word(const uint8_t *row, size_t index);
 void rom_set_word(uint8_t *row, size_t index, uint32_t word);
 /* Computes the checksum that ROM_SUM_FIRMWARE returns, over `count` instruction flash rows. */
-uint32_t rom_sum_rows(const uint8_t *rows, size_t count);
+uint32_t rom_compute_instruction_sum(const uint8_t *rows, size_t count);
 /* Computes the checksum that ROM_SUM_DATA returns, over all of data flash. */
-uint16_t rom_sum_data(const uint8_t data[ROM_DATA_SIZE]);
+uint16_t rom_compute_data_flash_sum(const uint8_t data[ROM_DATA_SIZE]);
 
 #endif

@@ -8,11 +8,11 @@
 #include "bench/page.h"
 #include "fuzz.h"
 
-static void check_summary(const struct log_summary *summary, const struct plot *plot)
+static void check_summary(const struct log_summary *summary, const struct log_plot *plot)
 {
 	struct gauge_report *report = gauge_report_new();
 	struct gauge_error error = { 0 };
-	struct diagnosis diagnosis;
+	struct log_diagnosis diagnosis;
 	struct buffer page = { 0 };
 
 	REQUIRE(summary->phase_count > 0 && summary->phase_count <= PHASE_LIMIT);
@@ -22,8 +22,9 @@ static void check_summary(const struct log_summary *summary, const struct plot *
 		REQUIRE(i == 0 || summary->phases[i].kind != summary->phases[i - 1].kind);
 	}
 	diagnose_log(summary, NAN, &diagnosis);
-	REQUIRE(passed(diagnosis_report(&diagnosis, report_fields(report), &error), &error) ==
-		(diagnosis.verdict != LOG_FAILED));
+	REQUIRE(passed(diagnosis_report_and_fail_on_fault(&diagnosis, report_fields(report),
+							  &error),
+		       &error) == (diagnosis.verdict != LOG_FAILED));
 	finish_report(report);
 	page_render_html("input", summary, &diagnosis, plot, &page);
 	REQUIRE(!page.failed && page.size < 4 << 20 && !strcasestr(page.text, "<script"));
@@ -35,7 +36,7 @@ void fuzz_log(struct input input)
 	const struct gauge_options options = plain_options();
 	struct gauge_error error = { 0 };
 	struct log_summary summary = { 0 };
-	struct plot *plot = calloc(1, sizeof(*plot));
+	struct log_plot *plot = calloc(1, sizeof(*plot));
 
 	REQUIRE(plot);
 	if (passed(log_summarise(&options, as_file(input), &summary, plot_add_row, plot, &error),

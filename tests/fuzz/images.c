@@ -90,7 +90,7 @@ void fuzz_image(struct input input)
 void fuzz_stream(struct input input)
 {
 	struct gauge_error error = { 0 };
-	struct sim_code code = { 0 };
+	struct sim_instruction_flash code = { 0 };
 
 	fuzz_image(input);
 	passed(sim_code_load_from_stream(&code, as_file(input), &error), &error);

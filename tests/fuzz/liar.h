@@ -18,7 +18,7 @@
 struct liar {
 	struct gauge_bus bus;
 	struct sim_pack *pack;
-	struct sim_faults no_faults;
+	struct sim_fault_injector no_faults;
 	struct input script;
 	uint32_t honest_for;
 	uint64_t transfers;

@@ -96,7 +96,7 @@ static enum gauge_status run_job(const struct product *product, enum job job, st
 	struct gauge_report *report = gauge_report_new();
 	struct gauge_options options = product->options;
 	struct gauge_ledger *ledger;
-	struct ledger_entry entry;
+	struct ledger_serial_entry entry;
 	struct gauge_pack *pack;
 	struct gauge_error other;
 

@@ -52,7 +52,7 @@ void fuzz_keys(struct input input)
 {
 	struct gauge_error error = { 0 };
 	struct key_file file;
-	struct keys keys;
+	struct pack_keys keys;
 
 	if (!passed(key_file_parse("input", input.data, input.size, &file, &error), &error))
 		return;
@@ -118,13 +118,13 @@ static bool load_pack(struct input input, struct sim_pack **pack, struct gauge_e
 	static const struct sim_settings no_settings;
 
 	*pack = NULL;
-	return sim_format_load_pack(as_file(input), &no_settings, pack, error) == GAUGE_OK;
+	return sim_load_pack_from_json_file(as_file(input), &no_settings, pack, error) == GAUGE_OK;
 }
 
 static void talk_to(struct sim_pack *pack)
 {
 	static const uint8_t registers[] = { 0x00, 0x06, 0x08, 0x14, 0x3f, 0x60, 0x64 };
-	struct sim_faults no_faults = { 0 };
+	struct sim_fault_injector no_faults = { 0 };
 	uint8_t word[2];
 	int64_t stretch;
 
@@ -148,8 +148,8 @@ void fuzz_sim(struct input input)
 	struct buffer text = { 0 };
 
 	if (load_pack(input, &pack, &error)) {
-		sim_format_head(pack, &text);
-		sim_format_instruction_rows(pack, 0, sim_format_row_count(pack), &text);
+		sim_format_json_before_code_rows(pack, &text);
+		sim_format_instruction_rows(pack, 0, sim_count_saved_instruction_rows(pack), &text);
 		if (!load_pack((struct input){ (uint8_t *)text.text, text.size }, &again, &error))
 			broken("the saved pack loads", error.message, __FILE__, __LINE__);
 		talk_to(pack);

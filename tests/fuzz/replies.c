@@ -34,14 +34,15 @@ static void judge_frame(const struct ev_frame *request, const struct ev_frame *f
 static void echo_frame(enum ev_model model, const struct ev_frame *frame)
 {
 	uint8_t report[EV_REPORT_SIZE];
-	struct ev_stream stream = { 0 };
+	struct ev_receive_buffer stream = { 0 };
 	struct ev_frame again;
 
 	if (frame->size > EV_LONGEST_REQUEST)
 		return;
 	ev_make_report(model, frame, report);
-	ev_stream_append_report(&stream, model, report, sizeof(report));
-	REQUIRE(ev_stream_pop_frame(&stream, &again) && memcmp(frame, &again, sizeof(again)) == 0);
+	ev_receive_buffer_append_report(&stream, model, report, sizeof(report));
+	REQUIRE(ev_receive_buffer_pop_frame(&stream, &again) &&
+		memcmp(frame, &again, sizeof(again)) == 0);
 }
 
 /* The model, a request of four bytes, then reports, each after its size. */
@@ -49,7 +50,7 @@ void fuzz_ev2300(struct input input)
 {
 	const enum ev_model model = take_byte(&input) & 1 ? EV2400 : EV2300;
 	struct ev_frame request = { .opcode = take_byte(&input), .size = 3 }, frame;
-	struct ev_stream stream = { 0 };
+	struct ev_receive_buffer stream = { 0 };
 
 	for (size_t i = 0; i < request.size; i++)
 		request.payload[i] = take_byte(&input);
@@ -57,9 +58,9 @@ void fuzz_ev2300(struct input input)
 		const size_t size = take_byte(&input) % (EV_REPORT_SIZE + 1);
 		uint8_t *report = take_bytes(&input, size);
 
-		ev_stream_append_report(&stream, model, report, size);
+		ev_receive_buffer_append_report(&stream, model, report, size);
 		free(report);
-		while (ev_stream_pop_frame(&stream, &frame)) {
+		while (ev_receive_buffer_pop_frame(&stream, &frame)) {
 			judge_frame(&request, &frame);
 			echo_frame(model, &frame);
 		}

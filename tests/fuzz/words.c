@@ -54,7 +54,8 @@ static void read_as_others(const char *name, const char *text)
 
 	if (passed(quantity_parse(text, "mV", &number, &error), &error))
 		REQUIRE(isfinite(number));
-	passed(serial_format(text, &(struct serial_fields){ 1, 0, name }, serial, &error), &error);
+	passed(serial_format(text, &(struct serial_pattern_inputs){ 1, 0, name }, serial, &error),
+	       &error);
 	REQUIRE_OK(gauge_calibration_new(&calibration, &error), &error);
 	passed(gauge_calibration_add(calibration, name, text, &error), &error);
 	passed(gauge_calibration_set(calibration, name, text, &error), &error);
@@ -77,7 +78,7 @@ void fuzz_value(struct input input)
 }
 
 /* In memory only, and so not with firmware=, which names a file. */
-static void shape_pack(const struct spec *spec)
+static void shape_pack(const struct parsed_adapter_spec *spec)
 {
 	struct gauge_error error = { 0 };
 	struct sim_settings settings = { 0 };
@@ -96,7 +97,7 @@ void fuzz_spec(struct input input)
 {
 	struct gauge_error error = { 0 };
 	char *text = take_line(&input);
-	struct spec spec;
+	struct parsed_adapter_spec spec;
 
 	if (passed(spec_parse(text, &spec, &error), &error)) {
 		REQUIRE(spec.setting_count <= SPEC_MAX_SETTINGS);

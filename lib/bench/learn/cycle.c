@@ -50,7 +50,7 @@ static enum gauge_status wait_for_next_row(struct learn_run *run, const char *go
 		       step->name, hours, value[COLUMN_VOLTAGE], value[COLUMN_CURRENT],
 		       value[COLUMN_TEMPERATURE], goal);
 	sampler_report_progress(&run->sampler, text, run->step, STEP_DONE);
-	return monitor_sample_and_check(run, wait_s);
+	return learn_log_next_row_and_check_limits(run, wait_s);
 }
 
 /*
@@ -71,12 +71,12 @@ static enum gauge_status confirm_current_stopped(struct learn_run *run)
 				    run->row.value[COLUMN_CURRENT], SWITCH_TIME_S);
 		TRY(wait_for_next_row(run, "the current to stop",
 				      is_late ? run->plan.interval_s : 1));
-		quiet_rows = monitor_current_flows(run) ? 0 : quiet_rows + 1;
+		quiet_rows = learn_is_current_flowing(run) ? 0 : quiet_rows + 1;
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_rest_step(struct learn_run *run)
+static enum gauge_status wait_until_rest_is_complete(struct learn_run *run)
 {
 	const char *goal = "VOK and RUP_DIS to clear";
 	const double *value = run->row.value;
@@ -86,8 +86,8 @@ static enum gauge_status run_rest_step(struct learn_run *run)
 		TRY(wait_for_next_row(run, goal, run->plan.interval_s));
 		if (value[COLUMN_VOK] == 1 || value[COLUMN_RUP_DIS] == 1)
 			unsettled_at_s = run->step_s;
-		if (monitor_current_flows(run)) {
-			TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
+		if (learn_is_current_flowing(run)) {
+			TRY(fixture_switch_to_state(&run->fixture, FIXTURE_OFF, run->error));
 			TRY(confirm_current_stopped(run));
 		}
 	}
@@ -126,11 +126,11 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 		decimal_printf(goal, sizeof(goal), "%.0f mV", run->plan.discharge.voltage_mv);
 	announce_step(run, goal);
 	if (is_charge_or_discharge_done(run)) {
-		TRY(monitor_sample_and_check(run, 0));
+		TRY(learn_log_next_row_and_check_limits(run, 0));
 		if (is_charge_or_discharge_done(run))
 			return GAUGE_OK;
 	}
-	TRY(fixture_switch(&run->fixture, state, run->error));
+	TRY(fixture_switch_to_state(&run->fixture, state, run->error));
 	/*
 	 * Read the first row after only a second, to catch an instrument that is set or wired
 	 * wrongly.
@@ -141,7 +141,7 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 
 		TRY(wait_for_next_row(run, goal, wait_s));
 
-		const bool flows = monitor_current_flows(run);
+		const bool flows = learn_is_current_flowing(run);
 		const bool is_reversed = flows && (value[COLUMN_CURRENT] > 0) != is_charge;
 
 		if (was_at_goal && is_charge_or_discharge_done(run))
@@ -185,8 +185,8 @@ static enum gauge_status confirm_gauge_learned(struct learn_run *run, bool *has_
 	*has_learned = true;
 	for (size_t i = 0; i < 2 && *has_learned; i++) {
 		run->sampler.flash_due_at = 0;
-		TRY(monitor_sample_and_check(run, 0));
-		*has_learned = row_progress(&run->row) == PROGRESS_LEARNED;
+		TRY(learn_log_next_row_and_check_limits(run, 0));
+		*has_learned = row_learning_progress(&run->row) == PROGRESS_LEARNED;
 	}
 	return GAUGE_OK;
 }
@@ -198,23 +198,23 @@ static enum gauge_status enter_step(struct learn_run *run, enum learn_step step)
 {
 	run->step = step;
 	run->step_s = 0;
-	return monitor_sample_and_check(run, 0);
+	return learn_log_next_row_and_check_limits(run, 0);
 }
 
-enum gauge_status cycle_run(struct learn_run *run)
+enum gauge_status learn_perform_remaining_steps(struct learn_run *run)
 {
 	uint32_t cycles = 0;
 
 	TRY(confirm_current_stopped(run));
 	if (run->step == STEP_ENABLE) {
-		TRY(prepare_gauge(run));
+		TRY(learn_enable_gauge_learning(run));
 		TRY(enter_step(run, STEP_EMPTY));
 	} else if (run->step != STEP_DONE) {
 		/*
 		 * Set the fast-learning bits again: an earlier run that used up its cycles has
 		 * cleared them.
 		 */
-		TRY(set_fast_learning(run, true));
+		TRY(learn_set_fast_learning_bits(run, true));
 	}
 	/*
 	 * Each iteration starts with the current confirmed off, so the supply and the load are
@@ -226,12 +226,12 @@ enum gauge_status cycle_run(struct learn_run *run)
 
 		if (learn_steps[run->step].state != FIXTURE_OFF) {
 			TRY(charge_or_discharge(run));
-			TRY(fixture_switch(&run->fixture, FIXTURE_OFF, run->error));
+			TRY(fixture_switch_to_state(&run->fixture, FIXTURE_OFF, run->error));
 			TRY(enter_step(run, next));
 			TRY(confirm_current_stopped(run));
 			continue;
 		}
-		TRY(run_rest_step(run));
+		TRY(wait_until_rest_is_complete(run));
 		TRY(confirm_gauge_learned(run, &has_learned));
 		if (has_learned)
 			next = STEP_DONE;

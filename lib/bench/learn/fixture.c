@@ -56,7 +56,7 @@ static int duplicate_descriptor(int descriptor)
  * Opens a socket pair; an end that could not be opened is -1. Sockets are used because, unlike a
  * pipe, they can be written without risking SIGPIPE.
  */
-static void open_sockets(int *watchdog_end, int *own_end)
+static void open_watchdog_socket_pair(int *watchdog_end, int *own_end)
 {
 	int ends[2];
 
@@ -69,17 +69,17 @@ static void open_sockets(int *watchdog_end, int *own_end)
 	close(ends[1]);
 }
 
-static enum gauge_status spawn_watchdog(struct fixture *fixture, const int *descriptors,
+static enum gauge_status spawn_watchdog(struct charge_fixture *fixture, const int *descriptors,
 					size_t count, struct gauge_error *error)
 {
 	char limit[16];
 	const char *const shell[] = { "/bin/sh", "-c", watchdog_script, "learn-watchdog", limit };
-	const struct command *off = &fixture->plan->commands[FIXTURE_OFF];
+	const struct external_command *off = &fixture->plan->commands[FIXTURE_OFF];
 	const struct command_run_options setting = { .folder = fixture->plan->folder,
 						     .variables = (const char *const[]){ NULL },
 						     .descriptors = descriptors,
 						     .descriptor_count = count };
-	struct command command = { 0 };
+	struct external_command command = { 0 };
 	enum gauge_status status = GAUGE_OK;
 
 	snprintf(limit, sizeof(limit), "%.0f",
@@ -89,12 +89,12 @@ static enum gauge_status spawn_watchdog(struct fixture *fixture, const int *desc
 	for (size_t i = 0; i < off->count && status == GAUGE_OK; i++)
 		status = command_add_word(&command, off->words[i], error);
 	if (status == GAUGE_OK)
-		status = command_start(&command, &setting, &fixture->watchdog, error);
+		status = command_start_in_background(&command, &setting, &fixture->watchdog, error);
 	command_free(&command);
 	return status;
 }
 
-enum gauge_status fixture_start_watchdog(struct fixture *fixture, int log_fd,
+enum gauge_status fixture_start_watchdog(struct charge_fixture *fixture, int log_fd,
 					 struct gauge_error *error)
 {
 	enum gauge_status status;
@@ -102,8 +102,8 @@ enum gauge_status fixture_start_watchdog(struct fixture *fixture, int log_fd,
 
 	if (!fixture->plan->has_fixture)
 		return GAUGE_OK;
-	open_sockets(&passed[0], &fixture->process_socket);
-	open_sockets(&passed[1], &fixture->command_socket);
+	open_watchdog_socket_pair(&passed[0], &fixture->process_socket);
+	open_watchdog_socket_pair(&passed[1], &fixture->command_socket);
 	passed[2] = duplicate_descriptor(log_fd);
 	if (fixture->process_socket < 0 || fixture->command_socket < 0 || passed[2] < 0)
 		status = FAIL(error, GAUGE_STATION, "fixture", "%s", strerror(errno));
@@ -117,7 +117,7 @@ enum gauge_status fixture_start_watchdog(struct fixture *fixture, int log_fd,
 	return status;
 }
 
-void fixture_stop_watchdog(struct fixture *fixture)
+void fixture_stop_watchdog(struct charge_fixture *fixture)
 {
 	if (fixture->watchdog > 0) {
 		kill(fixture->watchdog, SIGKILL);
@@ -131,7 +131,7 @@ void fixture_stop_watchdog(struct fixture *fixture)
 	fixture->watchdog = fixture->process_socket = fixture->command_socket = 0;
 }
 
-enum gauge_status fixture_feed_watchdog(struct fixture *fixture, struct gauge_error *error)
+enum gauge_status fixture_feed_watchdog(struct charge_fixture *fixture, struct gauge_error *error)
 {
 	char byte;
 
@@ -150,7 +150,7 @@ enum gauge_status fixture_feed_watchdog(struct fixture *fixture, struct gauge_er
 	return GAUGE_OK;
 }
 
-static void prompt_operator(const struct fixture *fixture, enum fixture_state state)
+static void prompt_operator(const struct charge_fixture *fixture, enum fixture_state state)
 {
 	const struct learn_plan *plan = fixture->plan;
 
@@ -170,7 +170,7 @@ static void prompt_operator(const struct fixture *fixture, enum fixture_state st
 					"ACTION: switch the supply and the load off");
 }
 
-static enum gauge_status run_command_for_fixture_state(const struct fixture *fixture,
+static enum gauge_status run_command_for_fixture_state(const struct charge_fixture *fixture,
 						       enum fixture_state state,
 						       struct gauge_error *error)
 {
@@ -199,15 +199,16 @@ static enum gauge_status run_command_for_fixture_state(const struct fixture *fix
 		setting.descriptor_count = 1;
 	}
 
-	const enum gauge_status status = command_run(&plan->commands[state], &setting, line, error);
+	const enum gauge_status status =
+		command_run_and_read_last_line(&plan->commands[state], &setting, line, error);
 
 	if (status != GAUGE_OK)
 		error_prepend(error, "the fixture's %s command ", fixture_state_names[state]);
 	return status;
 }
 
-enum gauge_status fixture_switch(struct fixture *fixture, enum fixture_state state,
-				 struct gauge_error *error)
+enum gauge_status fixture_switch_to_state(struct charge_fixture *fixture, enum fixture_state state,
+					  struct gauge_error *error)
 {
 	if (!fixture->plan->has_fixture) {
 		prompt_operator(fixture, state);

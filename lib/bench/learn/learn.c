@@ -18,16 +18,16 @@
 #define LONGEST_ROW_GAP_S 90
 
 /* The step, times and learning progress that earlier runs of learn reached, read from the log. */
-struct learn_history {
+struct learn_resume_point {
 	enum learn_step step;
 	double step_s, last_s;
-	enum progress progress;
+	enum learning_progress progress;
 };
 
-static enum gauge_status add_to_history(void *user, const struct log_row *row,
-					struct gauge_error *error)
+static enum gauge_status update_resume_point_from_row(void *user, const struct log_row *row,
+						      struct gauge_error *error)
 {
-	struct learn_history *history = user;
+	struct learn_resume_point *history = user;
 	const double gap_s = row->value[COLUMN_ELAPSED] - history->last_s;
 
 	(void)error;
@@ -40,14 +40,14 @@ static enum gauge_status add_to_history(void *user, const struct log_row *row,
 		else if (gap_s > 0 && gap_s <= LONGEST_ROW_GAP_S)
 			history->step_s += gap_s;
 		history->step = step;
-		if (row_progress(row) != PROGRESS_UNKNOWN)
-			history->progress = row_progress(row);
+		if (row_learning_progress(row) != PROGRESS_UNKNOWN)
+			history->progress = row_learning_progress(row);
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status open_log(struct learn_run *run, const char *path,
-				  struct learn_history *history)
+static enum gauge_status open_log_and_find_resume_point(struct learn_run *run, const char *path,
+							struct learn_resume_point *history)
 {
 	const uint64_t deadline = clock_now(NULL) + LOCK_WAIT;
 	struct stat info;
@@ -57,8 +57,8 @@ static enum gauge_status open_log(struct learn_run *run, const char *path,
 			    "%s is not a plain file, and learn needs one to go on from", path);
 	for (;;) {
 		const enum gauge_status status =
-			log_writer_open(&run->writer, run->sampler.options, path, add_to_history,
-					history, run->error);
+			log_writer_open(&run->writer, run->sampler.options, path,
+					update_resume_point_from_row, history, run->error);
 
 		if (status == GAUGE_OK || !error_is(run->error, "busy") ||
 		    clock_now(NULL) > deadline)
@@ -70,7 +70,7 @@ static enum gauge_status open_log(struct learn_run *run, const char *path,
 
 static enum gauge_status check_pack_matches_plan(struct learn_run *run)
 {
-	TRY(monitor_read_row(run));
+	TRY(learn_read_row(run));
 
 	const char *part = run->sampler.part->name;
 	const double *value = run->row.value;
@@ -81,7 +81,7 @@ static enum gauge_status check_pack_matches_plan(struct learn_run *run)
 	if (!part_is_named(run->sampler.part, run->plan.part))
 		return FAIL(run->error, GAUGE_REFUSED, "part",
 			    "the plan is for the %s, but this gauge is a %s", run->plan.part, part);
-	if (row_progress(&run->row) == PROGRESS_UNKNOWN || isnan(value[COLUMN_FC]) ||
+	if (row_learning_progress(&run->row) == PROGRESS_UNKNOWN || isnan(value[COLUMN_FC]) ||
 	    isnan(value[COLUMN_VOK]))
 		return FAIL(run->error, GAUGE_REFUSED, "unsupported",
 			    "the table of the %s lacks Update Status, FC or VOK, so success could "
@@ -93,13 +93,13 @@ static enum gauge_status check_pack_matches_plan(struct learn_run *run)
 			     "the discharge of %.0f mA is outside C/10 to C/5 for the gauge's "
 			     "Design Capacity of %.0f mAh, so it may not learn",
 			     current, capacity);
-	return monitor_check_limits(run);
+	return learn_check_safety_limits(run);
 }
 
 static enum gauge_status choose_starting_step(struct learn_run *run,
-					      const struct learn_history *history)
+					      const struct learn_resume_point *history)
 {
-	const enum progress progress = row_progress(&run->row);
+	const enum learning_progress progress = row_learning_progress(&run->row);
 	const bool has_lost_state = run->row.value[COLUMN_QEN] == 0 || progress < history->progress;
 
 	if (history->step != STEP_ENABLE && !has_lost_state) {
@@ -124,13 +124,13 @@ static enum gauge_status choose_starting_step(struct learn_run *run,
 static enum gauge_status fail_with_log_diagnosis(struct learn_run *run)
 {
 	struct log_summary summary = { 0 };
-	struct diagnosis diagnosis;
+	struct log_diagnosis diagnosis;
 	enum gauge_status status = log_summarise(run->sampler.options, run->writer.path, &summary,
 						 NULL, NULL, run->error);
 
 	if (status == GAUGE_OK) {
 		diagnose_log(&summary, NAN, &diagnosis);
-		status = diagnosis_report(&diagnosis, run->fields, run->error);
+		status = diagnosis_report_and_fail_on_fault(&diagnosis, run->fields, run->error);
 	}
 	log_summary_free(&summary);
 	TRY(status);
@@ -139,31 +139,31 @@ static enum gauge_status fail_with_log_diagnosis(struct learn_run *run)
 		    "more cycles.");
 }
 
-static enum gauge_status run_cycle(struct learn_run *run)
+static enum gauge_status complete_cycle_or_diagnose(struct learn_run *run)
 {
 	/* Force a data flash read, so that the first logged row has the gauge's settings. */
 	run->sampler.flash_due_at = 0;
-	TRY(cycle_run(run));
-	TRY(set_fast_learning(run, false));
+	TRY(learn_perform_remaining_steps(run));
+	TRY(learn_set_fast_learning_bits(run, false));
 	return run->step == STEP_DONE ? GAUGE_OK : fail_with_log_diagnosis(run);
 }
 
 static enum gauge_status load_plan_and_learn(struct learn_run *run, const char *plan,
 					     const char *log)
 {
-	struct learn_history history = { 0 };
+	struct learn_resume_point history = { 0 };
 
 	TRY(learn_plan_load(plan, &run->plan, run->error));
 	if (run->sampler.options->flags & GAUGE_DRY_RUN)
 		return check_pack_matches_plan(run);
 	/* Lock the log first, so that no instrument is switched while another run is using it. */
-	TRY(open_log(run, log, &history));
+	TRY(open_log_and_find_resume_point(run, log, &history));
 	json_set_text(run->fields, "file", log);
 	TRY(fixture_start_watchdog(&run->fixture, run->writer.fd, run->error));
 	/*
 	 * Switch off before reading the gauge, because a power cut may have left an instrument on.
 	 */
-	if (fixture_switch(&run->fixture, FIXTURE_OFF, run->error) != GAUGE_OK) {
+	if (fixture_switch_to_state(&run->fixture, FIXTURE_OFF, run->error) != GAUGE_OK) {
 		error_append(run->error,
 			     "; make sure by hand that the supply and the load are off");
 		return GAUGE_STATION;
@@ -178,8 +178,8 @@ static enum gauge_status load_plan_and_learn(struct learn_run *run, const char *
 	 * instrument on.
 	 */
 	if (status != GAUGE_OK)
-		return monitor_shut_down(run, status);
-	status = monitor_shut_down(run, run_cycle(run));
+		return learn_switch_off_and_confirm(run, status);
+	status = learn_switch_off_and_confirm(run, complete_cycle_or_diagnose(run));
 	json_set_text(run->fields, "step", learn_steps[run->step].name);
 	/*
 	 * Report an error after the start as GAUGE_UNFINISHED, because the other error statuses
@@ -202,7 +202,7 @@ enum gauge_status gauge_learn(struct gauge_pack *pack, const char *plan, const c
 				 .error = error };
 
 	sampler_init(&run.sampler, pack);
-	run.fixture = (struct fixture){ .plan = &run.plan, .sampler = &run.sampler };
+	run.fixture = (struct charge_fixture){ .plan = &run.plan, .sampler = &run.sampler };
 	row_clear(&run.state);
 
 	const uint64_t started_at = sampler_now(&run.sampler);
@@ -211,8 +211,9 @@ enum gauge_status gauge_learn(struct gauge_pack *pack, const char *plan, const c
 	fixture_stop_watchdog(&run.fixture);
 	log_writer_close(&run.writer);
 	learn_plan_free(&run.plan);
-	if (!isnan(row_update_status(&run.state)))
-		json_set_number(run.fields, "update_status", row_update_status(&run.state));
+	if (!isnan(row_most_learned_update_status(&run.state)))
+		json_set_number(run.fields, "update_status",
+				row_most_learned_update_status(&run.state));
 	if (!isnan(run.state.value[COLUMN_QMAX]))
 		json_set_number(run.fields, "qmax_mah", run.state.value[COLUMN_QMAX]);
 	json_set_number(run.fields, "elapsed_ms",

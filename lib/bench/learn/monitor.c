@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "bench/phases.h"
 
-enum gauge_status monitor_read_row(struct learn_run *run)
+enum gauge_status learn_read_row(struct learn_run *run)
 {
 	TRY(sampler_read_row(&run->sampler, &run->row, run->error));
 	TRY(log_writer_check_same_pack(&run->writer, &run->row, run->error));
@@ -15,17 +15,17 @@ enum gauge_status monitor_read_row(struct learn_run *run)
 	return GAUGE_OK;
 }
 
-enum gauge_status monitor_log_row(struct learn_run *run)
+enum gauge_status learn_write_row_to_log(struct learn_run *run)
 {
 	text_copy(ROW_TEXT(&run->row, COLUMN_STEP), ROW_TEXT_SIZE, learn_steps[run->step].name);
 	return log_writer_add(&run->writer, &run->row, run->sampler.read_at, run->error);
 }
 
-enum gauge_status monitor_check_limits(const struct learn_run *run)
+enum gauge_status learn_check_safety_limits(const struct learn_run *run)
 {
 	const struct {
-		enum column column;
-		struct limit limit;
+		enum log_column column;
+		struct allowed_range limit;
 	} limits[] = {
 		{ COLUMN_VOLTAGE, run->plan.voltage_mv },
 		{ COLUMN_CURRENT, run->plan.current_ma },
@@ -33,7 +33,7 @@ enum gauge_status monitor_check_limits(const struct learn_run *run)
 	};
 
 	for (size_t i = 0; i < COUNT(limits); i++) {
-		const struct limit limit = limits[i].limit;
+		const struct allowed_range limit = limits[i].limit;
 		const double value = run->row.value[limits[i].column];
 
 		if (!(value >= limit.min && value <= limit.max))
@@ -51,26 +51,26 @@ static enum gauge_status read_and_log_row(struct learn_run *run, double wait_s)
 
 	if (!sampler_wait_until(&run->sampler, last_at + SECONDS(wait_s)))
 		return FAIL(run->error, GAUGE_UNFINISHED, "interrupted", "interrupted");
-	TRY(monitor_read_row(run));
+	TRY(learn_read_row(run));
 	run->step_s += (double)(run->sampler.read_at - last_at) / 1e6;
-	TRY(monitor_log_row(run));
+	TRY(learn_write_row_to_log(run));
 	return fixture_feed_watchdog(&run->fixture, run->error);
 }
 
-enum gauge_status monitor_sample_and_check(struct learn_run *run, double wait_s)
+enum gauge_status learn_log_next_row_and_check_limits(struct learn_run *run, double wait_s)
 {
 	TRY(read_and_log_row(run, wait_s));
-	if (monitor_check_limits(run) == GAUGE_OK)
+	if (learn_check_safety_limits(run) == GAUGE_OK)
 		return GAUGE_OK;
 	/*
 	 * A limit is exceeded. Read again at once, so that one garbled reading does not end the
 	 * cycle.
 	 */
 	TRY(read_and_log_row(run, 0));
-	return monitor_check_limits(run);
+	return learn_check_safety_limits(run);
 }
 
-bool monitor_current_flows(const struct learn_run *run)
+bool learn_is_current_flowing(const struct learn_run *run)
 {
 	const double planned = fmin(run->plan.charge.current_ma, run->plan.discharge.current_ma);
 	double quit = run->state.value[COLUMN_QUIT_CURRENT];
@@ -84,7 +84,7 @@ bool monitor_current_flows(const struct learn_run *run)
 	return fabs(run->row.value[COLUMN_CURRENT]) > fmin(quit, planned / 2);
 }
 
-enum current_check {
+enum current_flow_state {
 	CURRENT_UNKNOWN,
 	CURRENT_FLOWS,
 	CURRENT_STOPPED,
@@ -94,11 +94,11 @@ enum current_check {
  * Waits up to SWITCH_TIME_S for two consecutive rows without current. Signals and failed reads do
  * not end the wait.
  */
-static enum current_check wait_for_no_current(struct learn_run *run)
+static enum current_flow_state wait_for_no_current(struct learn_run *run)
 {
-	struct sampler *sampler = &run->sampler;
+	struct pack_sampler *sampler = &run->sampler;
 	const uint64_t deadline = sampler_now(sampler) + SECONDS(SWITCH_TIME_S);
-	enum current_check check = CURRENT_UNKNOWN;
+	enum current_flow_state check = CURRENT_UNKNOWN;
 	size_t quiet_rows = 0;
 
 	/* A gauge that has never answered in this run is not worth waiting for. */
@@ -109,22 +109,22 @@ static enum current_check wait_for_no_current(struct learn_run *run)
 	while (quiet_rows < 2 && sampler_now(sampler) < deadline && !sampler->adapter_gone) {
 		sampler_sleep(sampler, SECONDS(1));
 
-		const bool was_read = monitor_read_row(run) == GAUGE_OK;
+		const bool was_read = learn_read_row(run) == GAUGE_OK;
 
-		if (was_read && monitor_current_flows(run))
+		if (was_read && learn_is_current_flowing(run))
 			check = CURRENT_FLOWS;
-		quiet_rows = was_read && !monitor_current_flows(run) ? quiet_rows + 1 : 0;
+		quiet_rows = was_read && !learn_is_current_flowing(run) ? quiet_rows + 1 : 0;
 		/*
 		 * Log the row, unless it is from another pack or this run has logged nothing yet. A
 		 * failure to write must not end the check.
 		 */
 		if (run->writer.rows > 0 && (was_read || !row_has_readings(&run->row)))
-			(void)monitor_log_row(run);
+			(void)learn_write_row_to_log(run);
 	}
 	return quiet_rows == 2 ? CURRENT_STOPPED : check;
 }
 
-enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status status)
+enum gauge_status learn_switch_off_and_confirm(struct learn_run *run, enum gauge_status status)
 {
 	struct gauge_error *error = run->error, off_error, read_error;
 	enum gauge_status switched = GAUGE_OK;
@@ -138,10 +138,10 @@ enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status sta
 					"ACTION: switch the supply and the load off NOW: %s",
 					error->message);
 	else
-		switched = fixture_switch(&run->fixture, FIXTURE_OFF, &off_error);
+		switched = fixture_switch_to_state(&run->fixture, FIXTURE_OFF, &off_error);
 	run->error = &read_error;
 
-	const enum current_check check = wait_for_no_current(run);
+	const enum current_flow_state check = wait_for_no_current(run);
 
 	run->error = error;
 	json_set_bool(run->fields, "current_stopped", check == CURRENT_STOPPED);

@@ -14,9 +14,10 @@
  * The allowed range of each number in a plan. The voltage and current ranges end below the maximum
  * of the gauge's registers, because a limit that no reading can exceed protects nothing.
  */
-static const struct limit any_voltage_mv = { 1000, 65000 }, any_current_ma = { -32000, 32000 },
-			  any_temperature_c = { -20, 60 }, any_time_h = { 0.01, 100 },
-			  any_interval_s = { 1, 60 }, any_timeout_s = { 0.1, 120 };
+static const struct allowed_range any_voltage_mv = { 1000, 65000 },
+				  any_current_ma = { -32000, 32000 },
+				  any_temperature_c = { -20, 60 }, any_time_h = { 0.01, 100 },
+				  any_interval_s = { 1, 60 }, any_timeout_s = { 0.1, 120 };
 
 const char *const fixture_state_names[] = { "off", "charge", "discharge" };
 const char *const time_limit_names[] = { "rest_h", "charge_h", "discharge_h" };
@@ -31,7 +32,7 @@ static enum gauge_status get_required_member(const struct json_file *file, const
 	return GAUGE_OK;
 }
 
-static bool is_number_in_range(const cJSON *item, struct limit range)
+static bool is_number_in_range(const cJSON *item, struct allowed_range range)
 {
 	return item && cJSON_IsNumber(item) && item->valuedouble >= range.min &&
 	       item->valuedouble <= range.max;
@@ -39,7 +40,8 @@ static bool is_number_in_range(const cJSON *item, struct limit range)
 
 static enum gauge_status get_number(const struct json_file *file, const cJSON *object,
 				    const char *key, enum json_member_presence need,
-				    struct limit range, double *value, struct gauge_error *error)
+				    struct allowed_range range, double *value,
+				    struct gauge_error *error)
 {
 	const cJSON *item;
 
@@ -53,9 +55,9 @@ static enum gauge_status get_number(const struct json_file *file, const cJSON *o
 	return GAUGE_OK;
 }
 
-static enum gauge_status get_limit(const struct json_file *file, const cJSON *limits,
-				   const char *key, struct limit range, struct limit *limit,
-				   struct gauge_error *error)
+static enum gauge_status get_min_max_pair(const struct json_file *file, const cJSON *limits,
+					  const char *key, struct allowed_range range,
+					  struct allowed_range *limit, struct gauge_error *error)
 {
 	const cJSON *item;
 
@@ -69,7 +71,7 @@ static enum gauge_status get_limit(const struct json_file *file, const cJSON *li
 		return JSON_FAIL(file, item, error,
 				 "'%s' must be [lowest, highest], two numbers from %g to %g", key,
 				 range.min, range.max);
-	*limit = (struct limit){ min->valuedouble, max->valuedouble };
+	*limit = (struct allowed_range){ min->valuedouble, max->valuedouble };
 	return GAUGE_OK;
 }
 
@@ -83,10 +85,10 @@ static enum gauge_status load_limits(const struct json_file *file, struct learn_
 
 	TRY(get_required_member(file, file->root, "limits", &limits, error));
 	TRY(json_check_member_names(file, limits, keys, error));
-	TRY(get_limit(file, limits, "voltage_mv", any_voltage_mv, &plan->voltage_mv, error));
-	TRY(get_limit(file, limits, "current_ma", any_current_ma, &plan->current_ma, error));
-	TRY(get_limit(file, limits, "temperature_c", any_temperature_c, &plan->temperature_c,
-		      error));
+	TRY(get_min_max_pair(file, limits, "voltage_mv", any_voltage_mv, &plan->voltage_mv, error));
+	TRY(get_min_max_pair(file, limits, "current_ma", any_current_ma, &plan->current_ma, error));
+	TRY(get_min_max_pair(file, limits, "temperature_c", any_temperature_c, &plan->temperature_c,
+			     error));
 	for (size_t i = 0; i < FIXTURE_STATES; i++)
 		TRY(get_number(file, limits, time_limit_names[i], JSON_REQUIRED, any_time_h,
 			       &plan->longest_h[i], error));
@@ -107,7 +109,8 @@ static enum gauge_status load_setpoint(const struct json_file *file, struct lear
 	TRY(get_number(file, item, "voltage_mv", JSON_REQUIRED, any_voltage_mv,
 		       &setpoint->voltage_mv, error));
 	TRY(get_number(file, item, "current_ma", JSON_REQUIRED,
-		       (struct limit){ 1, any_current_ma.max }, &setpoint->current_ma, error));
+		       (struct allowed_range){ 1, any_current_ma.max }, &setpoint->current_ma,
+		       error));
 
 	const double current = is_charge ? setpoint->current_ma : -setpoint->current_ma;
 
@@ -129,13 +132,13 @@ static enum gauge_status load_setpoint(const struct json_file *file, struct lear
 }
 
 /* Parses a fixture command, which the plan gives as one string or as an array of words. */
-static enum gauge_status parse_plan_command(const cJSON *item, struct command *command,
+static enum gauge_status parse_plan_command(const cJSON *item, struct external_command *command,
 					    struct gauge_error *error)
 {
 	const cJSON *word;
 
 	if (cJSON_IsString(item))
-		TRY(command_split(command, item->valuestring, error));
+		TRY(command_split_into_words(command, item->valuestring, error));
 	cJSON_ArrayForEach (word, item) {
 		if (!cJSON_IsArray(item) || !cJSON_IsString(word))
 			return FAIL(error, GAUGE_BAD_INPUT, "syntax",

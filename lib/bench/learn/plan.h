@@ -23,7 +23,7 @@ struct setpoint {
 	double current_ma; /* positive, for a discharge too */
 };
 
-struct limit {
+struct allowed_range {
 	double min, max;
 };
 
@@ -31,12 +31,12 @@ struct learn_plan {
 	char part[64];
 	char folder[PATH_MAX]; /* working directory of the fixture commands */
 	struct setpoint charge, discharge;
-	struct limit voltage_mv, current_ma, temperature_c;
+	struct allowed_range voltage_mv, current_ma, temperature_c;
 	double longest_h[FIXTURE_STATES]; /* time limit of one rest, charge or discharge */
 	double interval_s, timeout_s;
 	uint32_t cycles;
 	bool has_fixture; /* false if an operator switches the instruments by hand */
-	struct command commands[FIXTURE_STATES];
+	struct external_command commands[FIXTURE_STATES];
 };
 
 /* Loads and checks the plan at path. Call learn_plan_free() even after a failure. */

@@ -23,17 +23,17 @@
  * True for a gauge model without IT_ENABLE. On such a model, Update Status contains settings, not
  * learning progress.
  */
-static bool is_always_gauging(const struct learn_run *run)
+static bool part_lacks_it_enable(const struct learn_run *run)
 {
 	return !part_subcommand(run->sampler.part, "it_enable");
 }
 
-enum gauge_status set_fast_learning(struct learn_run *run, bool is_on)
+enum gauge_status learn_set_fast_learning_bits(struct learn_run *run, bool is_on)
 {
 	const double now = run->state.value[COLUMN_UPDATE_STATUS];
 	char setting[32];
 
-	if (!is_always_gauging(run) || isnan(now))
+	if (!part_lacks_it_enable(run) || isnan(now))
 		return GAUGE_OK;
 
 	const uint32_t wanted =
@@ -47,7 +47,7 @@ enum gauge_status set_fast_learning(struct learn_run *run, bool is_on)
 	return GAUGE_OK;
 }
 
-enum gauge_status prepare_gauge(struct learn_run *run)
+enum gauge_status learn_enable_gauge_learning(struct learn_run *run)
 {
 	struct gauge_pack *pack = run->sampler.pack;
 
@@ -55,8 +55,8 @@ enum gauge_status prepare_gauge(struct learn_run *run)
 	 * Do not send RESET to a gauge model without IT_ENABLE. RESET would erase the parameters
 	 * that such a gauge keeps in RAM.
 	 */
-	if (is_always_gauging(run)) {
-		TRY(set_fast_learning(run, true));
+	if (part_lacks_it_enable(run)) {
+		TRY(learn_set_fast_learning_bits(run, true));
 		run->has_started = true;
 		return GAUGE_OK;
 	}
@@ -70,7 +70,7 @@ enum gauge_status prepare_gauge(struct learn_run *run)
 				    "checksum does not match, flash an image that holds the whole "
 				    "chemistry",
 				    QEN_WAIT_S);
-		TRY(monitor_sample_and_check(run, QEN_POLL_S));
+		TRY(learn_log_next_row_and_check_limits(run, QEN_POLL_S));
 	}
 	/* RESET sets RUP_DIS, so that the gauge learns nothing from the first discharge. */
 	TRY(gauge_control(pack, "reset", NULL, run->error));

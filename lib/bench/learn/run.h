@@ -35,9 +35,9 @@ extern const struct step_description learn_steps[STEP_COUNT];
 
 struct learn_run {
 	struct learn_plan plan;
-	struct sampler sampler;
+	struct pack_sampler sampler;
 	struct log_writer writer;
-	struct fixture fixture;
+	struct charge_fixture fixture;
 	cJSON *fields;
 	struct gauge_error *error;
 	struct log_row row;   /* the row that was read last */
@@ -50,30 +50,30 @@ struct learn_run {
 /* monitor.c */
 
 /* Reads run->row, without logging it. */
-enum gauge_status monitor_read_row(struct learn_run *run);
+enum gauge_status learn_read_row(struct learn_run *run);
 /* Appends run->row to the log, under the present step. */
-enum gauge_status monitor_log_row(struct learn_run *run);
+enum gauge_status learn_write_row_to_log(struct learn_run *run);
 /* Fails if run->row is outside the plan's voltage, current or temperature. */
-enum gauge_status monitor_check_limits(const struct learn_run *run);
+enum gauge_status learn_check_safety_limits(const struct learn_run *run);
 /* Waits until wait_s after the last row, then reads and logs a row and checks the plan's limits. */
-enum gauge_status monitor_sample_and_check(struct learn_run *run, double wait_s);
+enum gauge_status learn_log_next_row_and_check_limits(struct learn_run *run, double wait_s);
 /* Whether run->row shows a current that is too large for a rest. */
-bool monitor_current_flows(const struct learn_run *run);
+bool learn_is_current_flowing(const struct learn_run *run);
 /*
  * Switches the instruments off and checks that the current has stopped. `status` is the result of
  * the learning cycle so far. Returns the final result.
  */
-enum gauge_status monitor_shut_down(struct learn_run *run, enum gauge_status status);
+enum gauge_status learn_switch_off_and_confirm(struct learn_run *run, enum gauge_status status);
 
 /* prepare.c */
 
 /* Makes the gauge ready to learn. */
-enum gauge_status prepare_gauge(struct learn_run *run);
+enum gauge_status learn_enable_gauge_learning(struct learn_run *run);
 /*
  * Sets or clears the Update Status bits that remove the limits on changes of Qmax and Ra. Does
  * nothing on a gauge model that has IT_ENABLE.
  */
-enum gauge_status set_fast_learning(struct learn_run *run, bool is_on);
+enum gauge_status learn_set_fast_learning_bits(struct learn_run *run, bool is_on);
 
 /* cycle.c */
 
@@ -81,6 +81,6 @@ enum gauge_status set_fast_learning(struct learn_run *run, bool is_on);
  * Runs the steps from run->step until the gauge has learned (run->step is then STEP_DONE), or until
  * the plan's number of cycles is used up.
  */
-enum gauge_status cycle_run(struct learn_run *run);
+enum gauge_status learn_perform_remaining_steps(struct learn_run *run);
 
 #endif

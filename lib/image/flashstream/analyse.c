@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-void analysis_warn(struct stream_analysis *analysis, enum analysis_warning warning,
-		   const char *text)
+void analysis_warn_once(struct stream_analysis *analysis, enum analysis_warning warning,
+			const char *text)
 {
 	if (analysis->warned & warning)
 		return;
@@ -19,7 +19,7 @@ void analysis_warn(struct stream_analysis *analysis, enum analysis_warning warni
 		image_store_warning(analysis->image, analysis->step->line, "%s", text);
 }
 
-enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct action action)
+enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct image_action action)
 {
 	action.line = analysis->step->line;
 	analysis->wait_belongs_to_action = true;
@@ -36,8 +36,8 @@ enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct a
 	return status;
 }
 
-void analysis_set_role(struct stream_analysis *analysis, struct stream_step *first,
-		       enum step_role role)
+void analysis_set_role_of_steps_since(struct stream_analysis *analysis, struct stream_step *first,
+				      enum step_role role)
 {
 	for (struct stream_step *step = first; step <= analysis->step; step++)
 		step->role = role;
@@ -52,7 +52,7 @@ static bool step_writes_byte(const struct stream_step *step, uint8_t reg, uint8_
  * True if an HDQ stream expects the gauge to be in ROM mode already. HDQ lines have no address that
  * would show the mode. So this looks for a ROM command that comes before any ROM_MODE subcommand.
  */
-static bool hdq_starts_in_rom(const struct stream *stream)
+static bool hdq_stream_starts_in_rom_mode(const struct parsed_flashstream *stream)
 {
 	bool low_matches = false;
 
@@ -81,40 +81,42 @@ static enum gauge_status simulate_stream_step(struct stream_analysis *analysis)
 		if (analysis->wait_belongs_to_action &&
 		    actions->items[actions->count - 1].wait_ms < STREAM_WAIT_LIMIT_MS)
 			actions->items[actions->count - 1].wait_ms += step->count;
-		return analysis_rom_play(analysis);
+		return analysis_simulate_rom_step(analysis);
 	}
 	analysis->wait_belongs_to_action = false;
 	if (analysis->stream->is_hdq ? analysis->in_rom : step->role == ROLE_ROM) {
 		if (!analysis->in_rom || step == analysis->stream->steps)
-			analysis_warn(analysis, WARN_NO_ENTRY,
-				      "the stream does not enter ROM mode; flashing adds that");
+			analysis_warn_once(
+				analysis, WARN_NO_ENTRY,
+				"the stream does not enter ROM mode; flashing adds that");
 		analysis->in_rom = true;
 		step->role = ROLE_ROM;
-		return analysis_rom_play(analysis);
+		return analysis_simulate_rom_step(analysis);
 	}
 	if (analysis->in_rom)
 		return ANALYSIS_FAIL(analysis,
 				     "the gauge is in ROM mode here and does not answer at AA");
 	analysis->rom.waiting = false;
-	return analysis_firmware_play(analysis);
+	return analysis_simulate_firmware_step(analysis);
 }
 
 static enum gauge_status analyse_stream(const struct gauge_options *options,
 					struct stream_analysis *analysis)
 {
-	const struct analysis_firmware *firmware = &analysis->firmware;
+	const struct simulated_firmware_state *firmware = &analysis->firmware;
 	struct gauge_image *image = analysis->image;
-	struct stream *stream = analysis->stream;
+	struct parsed_flashstream *stream = analysis->stream;
 
-	analysis->in_rom = stream->is_hdq && hdq_starts_in_rom(stream);
-	analysis->rom.sum = rom_sum_rows((const uint8_t *)analysis->memory->instructions, ROM_ROWS);
+	analysis->in_rom = stream->is_hdq && hdq_stream_starts_in_rom_mode(stream);
+	analysis->rom.sum = rom_compute_instruction_sum(
+		(const uint8_t *)analysis->memory->instructions, ROM_ROWS);
 	for (size_t i = 0; i < stream->step_count; i++) {
 		analysis->step = &stream->steps[i];
 		TRY(simulate_stream_step(analysis));
 	}
-	TRY(analysis_memory_finish(analysis));
-	TRY(analysis_rom_finish(analysis));
-	TRY(analysis_firmware_finish(analysis));
+	TRY(analysis_check_memory_end_state(analysis));
+	TRY(analysis_check_rom_end_state(analysis));
+	TRY(analysis_check_firmware_end_state(analysis));
 	if (analysis->programs_memory)
 		image->rom = analysis->memory;
 	else if (!image->blocks.count && !image_switches_to_hdq(image) &&
@@ -125,8 +127,9 @@ static enum gauge_status analyse_stream(const struct gauge_options *options,
 	image->target.has_device_type = firmware->type_line != 0;
 	image->target.has_firmware = firmware->version_line != 0;
 	TRY(image_find_target(options, image,
-			      (struct identity_lines){ firmware->type_line, firmware->version_line,
-						       analysis->rom.sum_line },
+			      (struct identity_line_numbers){ firmware->type_line,
+							      firmware->version_line,
+							      analysis->rom.sum_line },
 			      analysis->error));
 	if (!firmware->version_line && image->target.has_firmware)
 		image_store_handled_warning(
@@ -139,8 +142,9 @@ static enum gauge_status analyse_stream(const struct gauge_options *options,
 	return GAUGE_OK;
 }
 
-enum gauge_status stream_read(const struct gauge_options *options, struct gauge_image *image,
-			      char *text, struct gauge_error *error)
+enum gauge_status stream_parse_and_analyse(const struct gauge_options *options,
+					   struct gauge_image *image, char *text,
+					   struct gauge_error *error)
 {
 	image->source = SOURCE_STREAM;
 	image->format = "flashstream";

@@ -28,14 +28,14 @@ enum analysis_warning {
 };
 
 /* A reply of the modelled gauge. The stream may compare it all at once or byte by byte. */
-struct analysis_reply {
+struct simulated_reply {
 	uint8_t bytes[4];
 	uint8_t size;
 	uint8_t compared; /* bit n: the stream has compared byte n */
 };
 
 /* The state of the modelled boot ROM. */
-struct analysis_rom {
+struct simulated_rom_state {
 	uint8_t registers[ROM_REG_STATUS];
 	/* true for each register written since the last ROM command */
 	bool register_written[ROM_REG_STATUS];
@@ -47,7 +47,7 @@ struct analysis_rom {
 	uint8_t command;
 	uint32_t waited_ms;
 	bool waiting, status_checked, reply_is_known;
-	struct analysis_reply reply;
+	struct simulated_reply reply;
 	bool wait_warned[256]; /* for each command code: true once a too short wait was reported */
 
 	bool page_erased, data_erased, data_summed, eeprom_enabled;
@@ -64,11 +64,11 @@ struct analysis_rom {
 };
 
 /* The state of the modelled firmware. */
-struct analysis_firmware {
+struct simulated_firmware_state {
 	uint8_t control_low;              /* the first byte of a subcommand */
 	struct stream_step *control_step; /* the line that wrote control_low, or NULL */
 	uint16_t subcommand;
-	struct analysis_reply reply;
+	struct simulated_reply reply;
 	/* the lines that check device type and firmware version, or 0 */
 	uint32_t type_line, version_line;
 	/* the first and last line of SET_CFGUPDATE */
@@ -83,7 +83,7 @@ struct analysis_firmware {
 
 struct stream_analysis {
 	struct gauge_image *image;
-	struct stream *stream;
+	struct parsed_flashstream *stream;
 	struct rom_image *memory; /* the gauge's memory after the ROM commands played so far */
 	bool programs_memory;     /* if true, memory->kind is valid */
 	/* True if the previous line added an action. A wait then extends that action's wait_ms. */
@@ -92,8 +92,8 @@ struct stream_analysis {
 	struct stream_step *step; /* the line being played */
 	uint32_t warned;          /* bits of enum analysis_warning: the warnings already given */
 	bool in_rom;
-	struct analysis_rom rom;
-	struct analysis_firmware firmware;
+	struct simulated_rom_state rom;
+	struct simulated_firmware_state firmware;
 };
 
 #define ANALYSIS_FAIL(analysis, ...)                                                               \
@@ -106,27 +106,27 @@ struct stream_analysis {
  */
 enum gauge_status stream_parse(struct gauge_image *image, char *text, struct gauge_error *error);
 
-void analysis_warn(struct stream_analysis *analysis, enum analysis_warning warning,
-		   const char *text);
+void analysis_warn_once(struct stream_analysis *analysis, enum analysis_warning warning,
+			const char *text);
 /* Sets the role of all lines from `first` up to and including the line being played. */
-void analysis_set_role(struct stream_analysis *analysis, struct stream_step *first,
-		       enum step_role role);
+void analysis_set_role_of_steps_since(struct stream_analysis *analysis, struct stream_step *first,
+				      enum step_role role);
 
 /*
  * Each _play function applies the current line to the model of the boot ROM or the firmware. Each
  * _finish function is called after the last line, and fails if a command or block is incomplete.
  */
-enum gauge_status analysis_rom_play(struct stream_analysis *analysis);
-enum gauge_status analysis_rom_finish(struct stream_analysis *analysis);
-enum gauge_status analysis_firmware_play(struct stream_analysis *analysis);
-enum gauge_status analysis_firmware_finish(struct stream_analysis *analysis);
+enum gauge_status analysis_simulate_rom_step(struct stream_analysis *analysis);
+enum gauge_status analysis_check_rom_end_state(struct stream_analysis *analysis);
+enum gauge_status analysis_simulate_firmware_step(struct stream_analysis *analysis);
+enum gauge_status analysis_check_firmware_end_state(struct stream_analysis *analysis);
 
 /* Applies the command in the ROM's registers to the modelled memory. */
 enum gauge_status analysis_memory_apply_command(struct stream_analysis *analysis);
 /* Checks that the stream has programmed all that it erased, and records the firmware checksum. */
-enum gauge_status analysis_memory_finish(struct stream_analysis *analysis);
+enum gauge_status analysis_check_memory_end_state(struct stream_analysis *analysis);
 
 /* Adds an action to the image, for the line being played. */
-enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct action action);
+enum gauge_status analysis_add_action(struct stream_analysis *analysis, struct image_action action);
 
 #endif

@@ -17,9 +17,9 @@ static bool is_factory_key_word(uint16_t word)
  * 0x0013 is marked as SET_CFGUPDATE only now, because 0x0013 has another meaning on gauge models
  * without CONFIG UPDATE.
  */
-static enum step_role leave_config_update(struct stream_analysis *analysis)
+static enum step_role simulate_config_update_exit(struct stream_analysis *analysis)
 {
-	struct analysis_firmware *firmware = &analysis->firmware;
+	struct simulated_firmware_state *firmware = &analysis->firmware;
 	struct stream_step *step = firmware->config_entry;
 
 	firmware->config_entry = NULL;
@@ -35,7 +35,7 @@ static enum step_role leave_config_update(struct stream_analysis *analysis)
 /* Applies the subcommand to the model, and returns the role of the lines that sent it. */
 static enum step_role simulate_subcommand(struct stream_analysis *analysis)
 {
-	struct analysis_firmware *firmware = &analysis->firmware;
+	struct simulated_firmware_state *firmware = &analysis->firmware;
 	const uint16_t word = firmware->subcommand;
 
 	if (word == CONTROL_DEVICE_TYPE || word == CONTROL_FW_VERSION) {
@@ -48,7 +48,7 @@ static enum step_role simulate_subcommand(struct stream_analysis *analysis)
 	}
 	if (word >= CONTROL_FIRST_KEY_WORD) {
 		if (!is_factory_key_word(word))
-			analysis_warn(
+			analysis_warn_once(
 				analysis, WARN_KEYS_SENT,
 				"the stream sends keys other than the factory's: keep it secret");
 		return ROLE_KEYS;
@@ -60,14 +60,14 @@ static enum step_role simulate_subcommand(struct stream_analysis *analysis)
 		firmware->config_has_blocks = false;
 	}
 	if (word >= CONTROL_RESET && word <= CONTROL_EXIT_RESIM)
-		return leave_config_update(analysis);
+		return simulate_config_update_exit(analysis);
 	return word == CONTROL_SEALED ? ROLE_SEAL : ROLE_OTHER;
 }
 
 static enum gauge_status simulate_control_write(struct stream_analysis *analysis, size_t reg,
 						uint8_t value)
 {
-	struct analysis_firmware *firmware = &analysis->firmware;
+	struct simulated_firmware_state *firmware = &analysis->firmware;
 
 	if (reg == REG_CONTROL) {
 		firmware->control_low = value;
@@ -81,12 +81,12 @@ static enum gauge_status simulate_control_write(struct stream_analysis *analysis
 	if (firmware->subcommand == CONTROL_CAL_MODE)
 		return ANALYSIS_FAIL(analysis,
 				     "CAL_MODE (0x0040) is never sent: no way out of it is known");
-	firmware->reply = (struct analysis_reply){ 0 };
+	firmware->reply = (struct simulated_reply){ 0 };
 
 	const enum step_role role = simulate_subcommand(analysis);
-	struct action action = { .kind = ACTION_SUBCOMMAND, .code = firmware->subcommand };
+	struct image_action action = { .kind = ACTION_SUBCOMMAND, .code = firmware->subcommand };
 
-	analysis_set_role(analysis, firmware->control_step, role);
+	analysis_set_role_of_steps_since(analysis, firmware->control_step, role);
 	firmware->control_step = NULL;
 	/*
 	 * Add no action for identity checks, keys or ROM mode entry: when flashing, the library
@@ -112,9 +112,9 @@ static enum gauge_status check_block_was_committed(struct stream_analysis *analy
 		analysis->firmware.index, analysis->firmware.subclass);
 }
 
-static enum gauge_status commit_block(struct stream_analysis *analysis, uint8_t checksum)
+static enum gauge_status simulate_block_commit(struct stream_analysis *analysis, uint8_t checksum)
 {
-	struct analysis_firmware *firmware = &analysis->firmware;
+	struct simulated_firmware_state *firmware = &analysis->firmware;
 
 	if (!firmware->has_subclass || !firmware->uncommitted ||
 	    firmware->index >= SUBCLASS_MAX_SIZE / BLOCK_SIZE)
@@ -122,7 +122,7 @@ static enum gauge_status commit_block(struct stream_analysis *analysis, uint8_t 
 				     "a checksum is written without a subclass, a block from 0 "
 				     "to 7 and its data");
 	if (firmware->uncommitted != UINT32_MAX)
-		analysis_warn(
+		analysis_warn_once(
 			analysis, WARN_PART_OF_BLOCK,
 			"only part of the block is written, so its checksum cannot be checked");
 	else if (checksum != block_checksum(firmware->data, BLOCK_SIZE))
@@ -139,9 +139,10 @@ static enum gauge_status commit_block(struct stream_analysis *analysis, uint8_t 
 			return ANALYSIS_FAIL(analysis, "more than %d blocks, which no gauge has",
 					     BLOCK_SET_CAPACITY);
 
-	struct action action = { .kind = ACTION_WRITE_BLOCK,
-				 .block = *block_set_find(&analysis->image->blocks,
-							  firmware->subclass, firmware->index) };
+	struct image_action action = { .kind = ACTION_WRITE_BLOCK,
+				       .block = *block_set_find(&analysis->image->blocks,
+								firmware->subclass,
+								firmware->index) };
 
 	firmware->uncommitted = 0;
 	firmware->just_committed = firmware->config_has_blocks = true;
@@ -151,12 +152,12 @@ static enum gauge_status commit_block(struct stream_analysis *analysis, uint8_t 
 static enum gauge_status simulate_register_write(struct stream_analysis *analysis, size_t reg,
 						 uint8_t value)
 {
-	struct analysis_firmware *firmware = &analysis->firmware;
+	struct simulated_firmware_state *firmware = &analysis->firmware;
 
 	if (reg <= REG_CONTROL + 1)
 		return simulate_control_write(analysis, reg, value);
 	if (reg == REG_CHECKSUM)
-		return commit_block(analysis, value);
+		return simulate_block_commit(analysis, value);
 	if (reg == REG_CLASS) {
 		TRY(check_block_was_committed(analysis));
 		firmware->subclass = value;
@@ -171,11 +172,11 @@ static enum gauge_status simulate_register_write(struct stream_analysis *analysi
 	return GAUGE_OK;
 }
 
-static enum gauge_status record_identity_compare(struct stream_analysis *analysis, size_t index,
-						 uint8_t value)
+static enum gauge_status take_identity_from_compared_byte(struct stream_analysis *analysis,
+							  size_t index, uint8_t value)
 {
-	struct analysis_firmware *firmware = &analysis->firmware;
-	struct analysis_reply *reply = &firmware->reply;
+	struct simulated_firmware_state *firmware = &analysis->firmware;
+	struct simulated_reply *reply = &firmware->reply;
 	struct image_target *target = &analysis->image->target;
 	const bool is_type = firmware->subcommand == CONTROL_DEVICE_TYPE;
 	uint32_t *line = is_type ? &firmware->type_line : &firmware->version_line;
@@ -199,7 +200,7 @@ static enum gauge_status record_identity_compare(struct stream_analysis *analysi
 static enum gauge_status simulate_block_compare(struct stream_analysis *analysis, size_t reg,
 						uint8_t value)
 {
-	struct analysis_firmware *firmware = &analysis->firmware;
+	struct simulated_firmware_state *firmware = &analysis->firmware;
 	const struct block_set *blocks = &analysis->image->blocks;
 	const size_t start = (size_t)firmware->index * BLOCK_SIZE;
 	const bool is_checksum = reg == REG_CHECKSUM;
@@ -261,14 +262,14 @@ static enum gauge_status add_register_action(struct stream_analysis *analysis)
 	if (first >= end)
 		return GAUGE_OK;
 	return analysis_add_action(
-		analysis,
-		(struct action){ .kind = kind,
-				 .code = (uint16_t)first,
-				 .count = (uint16_t)(end - first),
-				 .data = step->data ? step->data + (first - step->reg) : NULL });
+		analysis, (struct image_action){
+				  .kind = kind,
+				  .code = (uint16_t)first,
+				  .count = (uint16_t)(end - first),
+				  .data = step->data ? step->data + (first - step->reg) : NULL });
 }
 
-enum gauge_status analysis_firmware_play(struct stream_analysis *analysis)
+enum gauge_status analysis_simulate_firmware_step(struct stream_analysis *analysis)
 {
 	struct stream_step *step = analysis->step;
 
@@ -280,16 +281,16 @@ enum gauge_status analysis_firmware_play(struct stream_analysis *analysis)
 		if (step->verb == STEP_WRITE)
 			TRY(simulate_register_write(analysis, reg, step->data[i]));
 		else if (reg < analysis->firmware.reply.size)
-			TRY(record_identity_compare(analysis, reg, step->data[i]));
+			TRY(take_identity_from_compared_byte(analysis, reg, step->data[i]));
 		else if (reg >= REG_DATA && reg <= REG_CHECKSUM)
 			TRY(simulate_block_compare(analysis, reg, step->data[i]));
 	}
 	return add_register_action(analysis);
 }
 
-enum gauge_status analysis_firmware_finish(struct stream_analysis *analysis)
+enum gauge_status analysis_check_firmware_end_state(struct stream_analysis *analysis)
 {
-	const struct analysis_firmware *firmware = &analysis->firmware;
+	const struct simulated_firmware_state *firmware = &analysis->firmware;
 
 	TRY(check_block_was_committed(analysis));
 	if (firmware->control_step)

@@ -4,7 +4,7 @@
 
 #include "image/flashstream/analyse.h"
 
-static size_t row_register(const struct stream_analysis *analysis)
+static size_t row_register_value(const struct stream_analysis *analysis)
 {
 	return analysis->rom.registers[ROM_REG_ROW] |
 	       (size_t)analysis->rom.registers[ROM_REG_ROW + 1] << 8;
@@ -38,8 +38,8 @@ static enum gauge_status check_erase_key(struct stream_analysis *analysis)
 	return GAUGE_OK;
 }
 
-static enum gauge_status record_rom_programming(struct stream_analysis *analysis,
-						enum rom_image_kind kind)
+static enum gauge_status note_kind_of_memory_programmed(struct stream_analysis *analysis,
+							enum rom_image_kind kind)
 {
 	struct action_list *actions = &analysis->image->actions;
 	struct rom_image *memory = analysis->memory;
@@ -57,17 +57,17 @@ static enum gauge_status record_rom_programming(struct stream_analysis *analysis
 	 * Keep a single ACTION_PROGRAM_ROM even if the stream enters ROM mode several times. The
 	 * action is placed where the stream last programs memory.
 	 */
-	action_list_remove(actions, ACTION_PROGRAM_ROM);
+	action_list_remove_all_of_kind(actions, ACTION_PROGRAM_ROM);
 	analysis->firmware.config_entry = NULL;
-	return analysis_add_action(analysis, (struct action){ .kind = ACTION_PROGRAM_ROM });
+	return analysis_add_action(analysis, (struct image_action){ .kind = ACTION_PROGRAM_ROM });
 }
 
-static enum gauge_status erase_rows(struct stream_analysis *analysis, size_t count,
-				    enum rom_image_kind kind)
+static enum gauge_status simulate_instruction_rows_erase(struct stream_analysis *analysis,
+							 size_t count, enum rom_image_kind kind)
 {
-	struct analysis_rom *rom = &analysis->rom;
+	struct simulated_rom_state *rom = &analysis->rom;
 
-	TRY(record_rom_programming(analysis, kind));
+	TRY(note_kind_of_memory_programmed(analysis, kind));
 	for (size_t row = 0; row < count; row++) {
 		for (size_t i = 0; rom->row_written[row] && i < ROM_ROW_WORDS; i++)
 			set_instruction_word(analysis, row, i, ROM_ERASED_WORD);
@@ -94,18 +94,18 @@ static enum gauge_status check_integrity_word_timing(struct stream_analysis *ana
 {
 	TRY(check_all_data_rows_written(analysis, "the integrity word is restored here"));
 	if (analysis->memory->kind == ROM_IMAGE_DATA_FLASH && !analysis->rom.sum_line)
-		analysis_warn(
+		analysis_warn_once(
 			analysis, WARN_INTEGRITY_TOO_EARLY,
 			"the stream restores the integrity word before it checks the firmware, so "
 			"other players can ruin a gauge with it; flashing checks first");
 	return GAUGE_OK;
 }
 
-static enum gauge_status write_instruction_words(struct stream_analysis *analysis, size_t first,
-						 size_t count)
+static enum gauge_status simulate_instruction_words_write(struct stream_analysis *analysis,
+							  size_t first, size_t count)
 {
-	struct analysis_rom *rom = &analysis->rom;
-	const size_t row = row_register(analysis);
+	struct simulated_rom_state *rom = &analysis->rom;
+	const size_t row = row_register_value(analysis);
 	const bool was_intact = has_integrity_word(analysis);
 	const bool row_was_erased = analysis->memory->kind == ROM_IMAGE_FIRMWARE ||
 				    (rom->page_erased && row < ROM_FIRST_PAGE_ROWS);
@@ -132,7 +132,7 @@ static enum gauge_status write_instruction_words(struct stream_analysis *analysi
 	return GAUGE_OK;
 }
 
-static enum gauge_status erase_data(struct stream_analysis *analysis)
+static enum gauge_status simulate_data_flash_erase(struct stream_analysis *analysis)
 {
 	TRY(check_erase_key(analysis));
 	if (has_integrity_word(analysis))
@@ -142,7 +142,7 @@ static enum gauge_status erase_data(struct stream_analysis *analysis)
 				     "missing before this one");
 	memset(analysis->memory->data, 0xff, ROM_DATA_SIZE);
 	block_set_wipe(&analysis->image->blocks);
-	action_list_remove(&analysis->image->actions, ACTION_WRITE_BLOCK);
+	action_list_remove_all_of_kind(&analysis->image->actions, ACTION_WRITE_BLOCK);
 	analysis->firmware.config_entry = NULL;
 	analysis->rom.data_erased = true;
 	analysis->rom.data_summed = false;
@@ -150,10 +150,10 @@ static enum gauge_status erase_data(struct stream_analysis *analysis)
 	return GAUGE_OK;
 }
 
-static enum gauge_status write_data_row(struct stream_analysis *analysis)
+static enum gauge_status simulate_data_flash_row_write(struct stream_analysis *analysis)
 {
-	struct analysis_rom *rom = &analysis->rom;
-	const size_t row = row_register(analysis);
+	struct simulated_rom_state *rom = &analysis->rom;
+	const size_t row = row_register_value(analysis);
 
 	if (row >= ROM_DATA_ROWS)
 		return ANALYSIS_FAIL(analysis, "data flash row %02zX is out of range", row);
@@ -166,17 +166,18 @@ static enum gauge_status write_data_row(struct stream_analysis *analysis)
 	return GAUGE_OK;
 }
 
-static enum gauge_status write_eeprom(struct stream_analysis *analysis)
+static enum gauge_status simulate_eeprom_write(struct stream_analysis *analysis)
 {
-	const size_t at = row_register(analysis) - ROM_DATA_ADDRESS;
+	const size_t at = row_register_value(analysis) - ROM_DATA_ADDRESS;
 
 	if (at >= ROM_EEPROM_SIZE)
 		return ANALYSIS_FAIL(analysis, "EEPROM address %04zX is out of range",
-				     row_register(analysis));
-	TRY(record_rom_programming(analysis, ROM_IMAGE_EEPROM));
+				     row_register_value(analysis));
+	TRY(note_kind_of_memory_programmed(analysis, ROM_IMAGE_EEPROM));
 	if (!analysis->rom.eeprom_enabled)
-		analysis_warn(analysis, WARN_EEPROM_LOCKED,
-			      "the EEPROM is written without ROM command 1F, which enables that");
+		analysis_warn_once(
+			analysis, WARN_EEPROM_LOCKED,
+			"the EEPROM is written without ROM command 1F, which enables that");
 	analysis->memory->data[at] = data_registers(analysis)[0];
 	analysis->memory->eeprom_written[at] = true;
 	return GAUGE_OK;
@@ -186,28 +187,30 @@ enum gauge_status analysis_memory_apply_command(struct stream_analysis *analysis
 {
 	switch (analysis->rom.command) {
 	case ROM_ERASE_PAGE:
-		if (row_register(analysis) >= ROM_FIRST_PAGE_ROWS)
+		if (row_register_value(analysis) >= ROM_FIRST_PAGE_ROWS)
 			return ANALYSIS_FAIL(analysis,
 					     "row %03zX is out of range: only rows 0 and 1 are "
 					     "erased apart from the rest",
-					     row_register(analysis));
-		return erase_rows(analysis, ROM_FIRST_PAGE_ROWS, ROM_IMAGE_DATA_FLASH);
+					     row_register_value(analysis));
+		return simulate_instruction_rows_erase(analysis, ROM_FIRST_PAGE_ROWS,
+						       ROM_IMAGE_DATA_FLASH);
 	case ROM_ERASE_FIRMWARE:
 		TRY(check_erase_key(analysis));
-		return erase_rows(analysis, ROM_ROWS, ROM_IMAGE_FIRMWARE);
+		return simulate_instruction_rows_erase(analysis, ROM_ROWS, ROM_IMAGE_FIRMWARE);
 	case ROM_WRITE_ROW:
-		return write_instruction_words(analysis, 0, ROM_ROW_WORDS);
+		return simulate_instruction_words_write(analysis, 0, ROM_ROW_WORDS);
 	case ROM_WRITE_WORD:
-		return write_instruction_words(analysis, analysis->rom.registers[ROM_REG_WORD], 1);
+		return simulate_instruction_words_write(analysis,
+							analysis->rom.registers[ROM_REG_WORD], 1);
 	case ROM_ERASE_DATA:
-		return erase_data(analysis);
+		return simulate_data_flash_erase(analysis);
 	case ROM_WRITE_DATA_ROW:
-		return write_data_row(analysis);
+		return simulate_data_flash_row_write(analysis);
 	case ROM_ENABLE_EEPROM:
 		analysis->rom.eeprom_enabled = true;
 		return GAUGE_OK;
 	case ROM_WRITE_EEPROM:
-		return write_eeprom(analysis);
+		return simulate_eeprom_write(analysis);
 	case ROM_RUN_FIRMWARE:
 		if (!has_integrity_word(analysis))
 			return ANALYSIS_FAIL(analysis,
@@ -224,7 +227,7 @@ enum gauge_status analysis_memory_apply_command(struct stream_analysis *analysis
  * Checks that the stream writes every instruction row that it erased. A firmware stream may skip
  * blank rows only if it compares the firmware checksum, which proves that no row is missing.
  */
-static enum gauge_status check_instruction_rows(struct stream_analysis *analysis)
+static enum gauge_status check_instruction_rows_written(struct stream_analysis *analysis)
 {
 	const bool all = analysis->memory->kind == ROM_IMAGE_FIRMWARE && !analysis->rom.sum_line;
 
@@ -236,9 +239,9 @@ static enum gauge_status check_instruction_rows(struct stream_analysis *analysis
 	return GAUGE_OK;
 }
 
-enum gauge_status analysis_memory_finish(struct stream_analysis *analysis)
+enum gauge_status analysis_check_memory_end_state(struct stream_analysis *analysis)
 {
-	const struct analysis_rom *rom = &analysis->rom;
+	const struct simulated_rom_state *rom = &analysis->rom;
 
 	if (analysis->memory->kind == ROM_IMAGE_EEPROM && !rom_image_fills_eeprom(analysis->memory))
 		image_store_warning(
@@ -254,7 +257,7 @@ enum gauge_status analysis_memory_finish(struct stream_analysis *analysis)
 			"erased, so the gauge would not start; the file is cut off: copy or "
 			"export it again",
 			rom->erase_line);
-	TRY(check_instruction_rows(analysis));
+	TRY(check_instruction_rows_written(analysis));
 	analysis->memory->has_firmware_sum =
 		analysis->memory->kind == ROM_IMAGE_FIRMWARE || rom->sum_line;
 	analysis->memory->firmware_sum =

@@ -4,7 +4,7 @@
 
 #include "image/flashstream/analyse.h"
 
-static bool changes_memory(uint8_t command)
+static bool rom_command_changes_memory(uint8_t command)
 {
 	return command == ROM_WRITE_WORD || command == ROM_WRITE_ROW || command == ROM_ERASE_PAGE ||
 	       command == ROM_ERASE_FIRMWARE || command == ROM_WRITE_EEPROM ||
@@ -17,7 +17,7 @@ static bool changes_memory(uint8_t command)
  */
 static void check_wait_and_status(struct stream_analysis *analysis)
 {
-	struct analysis_rom *rom = &analysis->rom;
+	struct simulated_rom_state *rom = &analysis->rom;
 	const struct rom_command_info *info = rom_command_info(rom->command);
 	uint32_t *longest = &analysis->memory->wait_ms[rom->command];
 
@@ -32,7 +32,7 @@ static void check_wait_and_status(struct stream_analysis *analysis)
 			rom->waited_ms, rom->command, info->wait_ms);
 		rom->wait_warned[rom->command] = true;
 	}
-	if (changes_memory(rom->command) && !rom->status_checked &&
+	if (rom_command_changes_memory(rom->command) && !rom->status_checked &&
 	    !(analysis->warned & WARN_NO_STATUS)) {
 		image_store_warning(analysis->image, rom->run_step->line,
 				    "the stream does not check the status of ROM command %02X",
@@ -55,7 +55,7 @@ static bool register_is_optional(uint8_t command, size_t reg)
 static enum gauge_status check_command_inputs_written(struct stream_analysis *analysis,
 						      const struct rom_command_info *info)
 {
-	const struct analysis_rom *rom = &analysis->rom;
+	const struct simulated_rom_state *rom = &analysis->rom;
 
 	for (size_t reg = ROM_REG_ROW; reg < ROM_REG_CHECKSUM; reg++) {
 		const bool used = reg >= info->first && reg < (size_t)info->first + info->size;
@@ -76,7 +76,7 @@ static enum gauge_status check_command_inputs_written(struct stream_analysis *an
 
 static enum gauge_status check_command(struct stream_analysis *analysis)
 {
-	const struct analysis_rom *rom = &analysis->rom;
+	const struct simulated_rom_state *rom = &analysis->rom;
 	const struct rom_command_info *info = rom_command_info(rom->command);
 	const uint8_t *given = &rom->registers[ROM_REG_CHECKSUM];
 	uint32_t sum = 0;
@@ -101,9 +101,10 @@ static enum gauge_status check_command(struct stream_analysis *analysis)
 	return GAUGE_OK;
 }
 
-static void expect_reply(struct analysis_rom *rom, uint8_t size, uint32_t value, bool known)
+static void set_simulated_rom_reply(struct simulated_rom_state *rom, uint8_t size, uint32_t value,
+				    bool known)
 {
-	rom->reply = (struct analysis_reply){ .size = size };
+	rom->reply = (struct simulated_reply){ .size = size };
 	rom->reply_is_known = known;
 	for (size_t i = 0; i < size; i++)
 		rom->reply.bytes[i] = (uint8_t)(value >> 8 * i);
@@ -111,40 +112,45 @@ static void expect_reply(struct analysis_rom *rom, uint8_t size, uint32_t value,
 
 static enum step_role prepare_reply_and_role(struct stream_analysis *analysis)
 {
-	struct analysis_rom *rom = &analysis->rom;
-	struct stream *stream = analysis->stream;
+	struct simulated_rom_state *rom = &analysis->rom;
+	struct parsed_flashstream *stream = analysis->stream;
 
 	if (rom->command == ROM_SUM_FIRMWARE && rom->page_erased) {
-		expect_reply(rom, 4, rom->sum + rom->sum_offset,
-			     analysis->memory->kind == ROM_IMAGE_FIRMWARE || rom->sum_line);
+		set_simulated_rom_reply(rom, 4, rom->sum + rom->sum_offset,
+					analysis->memory->kind == ROM_IMAGE_FIRMWARE ||
+						rom->sum_line);
 	} else if (rom->command == ROM_SUM_DATA && rom->data_erased) {
-		expect_reply(rom, 2, rom_sum_data(analysis->memory->data), true);
+		set_simulated_rom_reply(rom, 2, rom_compute_data_flash_sum(analysis->memory->data),
+					true);
 	} else if (rom->command == ROM_RUN_FIRMWARE) {
 		analysis->in_rom = false;
 		return ROLE_ROM_EXIT;
 	} else if (rom->command == ROM_CHOOSE_BUS) {
-		analysis_warn(analysis, WARN_HDQ,
-			      "ROM command 16 switches the gauge to HDQ for good; flashing needs "
-			      "--allow=hdq");
+		analysis_warn_once(
+			analysis, WARN_HDQ,
+			"ROM command 16 switches the gauge to HDQ for good; flashing needs "
+			"--allow=hdq");
 		return ROLE_HDQ_SWITCH;
 	} else if (!rom_command_info(rom->command)) {
 		stream->has_unknown_commands = true;
-		analysis_warn(analysis, WARN_UNKNOWN_COMMAND,
-			      "unknown ROM command: what it does cannot be checked");
+		analysis_warn_once(analysis, WARN_UNKNOWN_COMMAND,
+				   "unknown ROM command: what it does cannot be checked");
 	}
 	return ROLE_ROM;
 }
 
 static enum gauge_status simulate_rom_command(struct stream_analysis *analysis)
 {
-	struct analysis_rom *rom = &analysis->rom;
+	struct simulated_rom_state *rom = &analysis->rom;
 
 	rom->command = rom->registers[ROM_REG_COMMAND];
 	TRY(check_command(analysis));
 	TRY(analysis_memory_apply_command(analysis));
-	analysis_set_role(analysis, rom->setup_step, prepare_reply_and_role(analysis));
+	analysis_set_role_of_steps_since(analysis, rom->setup_step,
+					 prepare_reply_and_role(analysis));
 	if (rom->command == ROM_CHOOSE_BUS && !image_switches_to_hdq(analysis->image))
-		TRY(analysis_add_action(analysis, (struct action){ .kind = ACTION_SWITCH_TO_HDQ }));
+		TRY(analysis_add_action(analysis,
+					(struct image_action){ .kind = ACTION_SWITCH_TO_HDQ }));
 	memset(rom->register_written, 0, sizeof(rom->register_written));
 	rom->setup_step = NULL;
 	rom->run_step = analysis->step;
@@ -156,7 +162,7 @@ static enum gauge_status simulate_rom_command(struct stream_analysis *analysis)
 
 static enum gauge_status simulate_rom_write(struct stream_analysis *analysis)
 {
-	struct analysis_rom *rom = &analysis->rom;
+	struct simulated_rom_state *rom = &analysis->rom;
 	struct stream_step *step = analysis->step;
 	const size_t end = step->reg + step->count;
 
@@ -176,9 +182,9 @@ static enum gauge_status simulate_rom_write(struct stream_analysis *analysis)
  * Records that the stream has compared every byte of a checksum. For the firmware checksum, also
  * computes sum_offset: the contribution of the instruction rows that the stream does not program.
  */
-static void record_compared_sum(struct stream_analysis *analysis)
+static void take_flash_sum_from_compare(struct stream_analysis *analysis)
 {
-	struct analysis_rom *rom = &analysis->rom;
+	struct simulated_rom_state *rom = &analysis->rom;
 	uint32_t value = 0;
 
 	if (rom->command == ROM_SUM_DATA) {
@@ -193,11 +199,11 @@ static void record_compared_sum(struct stream_analysis *analysis)
 		rom->sum_line = analysis->step->line;
 }
 
-static enum gauge_status compare_reply(struct stream_analysis *analysis, size_t index,
-				       uint8_t expected)
+static enum gauge_status simulate_rom_reply_byte_compare(struct stream_analysis *analysis,
+							 size_t index, uint8_t expected)
 {
-	struct analysis_rom *rom = &analysis->rom;
-	struct analysis_reply *reply = &rom->reply;
+	struct simulated_rom_state *rom = &analysis->rom;
+	struct simulated_reply *reply = &rom->reply;
 
 	if (rom->reply_is_known && reply->bytes[index] != expected)
 		return ANALYSIS_FAIL(analysis,
@@ -207,13 +213,13 @@ static enum gauge_status compare_reply(struct stream_analysis *analysis, size_t 
 	reply->bytes[index] = expected;
 	reply->compared |= (uint8_t)(1u << index);
 	if (reply->compared == (1u << reply->size) - 1)
-		record_compared_sum(analysis);
+		take_flash_sum_from_compare(analysis);
 	return GAUGE_OK;
 }
 
 static enum gauge_status simulate_rom_compare(struct stream_analysis *analysis)
 {
-	struct analysis_rom *rom = &analysis->rom;
+	struct simulated_rom_state *rom = &analysis->rom;
 	const struct stream_step *step = analysis->step;
 
 	for (size_t i = 0, reg = step->reg; i < step->count; i++, reg++) {
@@ -228,14 +234,15 @@ static enum gauge_status simulate_rom_compare(struct stream_analysis *analysis)
 			rom->status_checked = true;
 		if (reg - ROM_REG_DATA < sizeof(rom->reply.bytes) &&
 		    reg - ROM_REG_DATA < rom->reply.size)
-			TRY(compare_reply(analysis, reg - ROM_REG_DATA, step->data[i]));
+			TRY(simulate_rom_reply_byte_compare(analysis, reg - ROM_REG_DATA,
+							    step->data[i]));
 	}
 	return GAUGE_OK;
 }
 
-enum gauge_status analysis_rom_play(struct stream_analysis *analysis)
+enum gauge_status analysis_simulate_rom_step(struct stream_analysis *analysis)
 {
-	struct analysis_rom *rom = &analysis->rom;
+	struct simulated_rom_state *rom = &analysis->rom;
 	struct stream_step *step = analysis->step;
 
 	if (step->verb == STEP_WAIT) {
@@ -251,7 +258,7 @@ enum gauge_status analysis_rom_play(struct stream_analysis *analysis)
 	return step->verb == STEP_COMPARE ? simulate_rom_compare(analysis) : GAUGE_OK;
 }
 
-enum gauge_status analysis_rom_finish(struct stream_analysis *analysis)
+enum gauge_status analysis_check_rom_end_state(struct stream_analysis *analysis)
 {
 	if (analysis->rom.setup_step)
 		return ANALYSIS_FAIL(

@@ -9,7 +9,7 @@
 #define REGISTER_COUNT 256
 #define HDQ_REGISTER_COUNT 128
 
-struct parser {
+struct flashstream_parser {
 	struct gauge_image *image;
 	struct gauge_error *error;
 	uint32_t line;
@@ -29,8 +29,8 @@ static void strip_comment(char *text)
 	text[size] = '\0';
 }
 
-static enum gauge_status parse_bytes(struct parser *parser, const char *text, uint8_t *bytes,
-				     size_t *count)
+static enum gauge_status parse_bytes(struct flashstream_parser *parser, const char *text,
+				     uint8_t *bytes, size_t *count)
 {
 	for (*count = 0; *(text += strspn(text, BLANKS)); text += 2) {
 		const int high = hex_digit_value(text[0]), low = hex_digit_value(text[1]);
@@ -42,8 +42,8 @@ static enum gauge_status parse_bytes(struct parser *parser, const char *text, ui
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_decimal(struct parser *parser, const char *text, const char *what,
-				       uint32_t max, uint32_t *value)
+static enum gauge_status parse_decimal(struct flashstream_parser *parser, const char *text,
+				       const char *what, uint32_t max, uint32_t *value)
 {
 	text += strspn(text, BLANKS);
 	if (text[strspn(text, "0123456789")] || !parse_unsigned(text, max, value))
@@ -52,7 +52,8 @@ static enum gauge_status parse_decimal(struct parser *parser, const char *text, 
 }
 
 /* Parses the byte count at the end of an R: line, and removes it from `text`. */
-static enum gauge_status parse_read_count(struct parser *parser, char *text, uint32_t *count)
+static enum gauge_status parse_read_count(struct flashstream_parser *parser, char *text,
+					  uint32_t *count)
 {
 	char *last = text + strlen(text);
 
@@ -63,7 +64,7 @@ static enum gauge_status parse_read_count(struct parser *parser, char *text, uin
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_address(struct parser *parser, uint8_t address,
+static enum gauge_status parse_address(struct flashstream_parser *parser, uint8_t address,
 				       struct stream_step *step)
 {
 	if (address == STREAM_ROM_ADDRESS)
@@ -74,9 +75,10 @@ static enum gauge_status parse_address(struct parser *parser, uint8_t address,
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_transfer(struct parser *parser, char *text, struct stream_step *step)
+static enum gauge_status parse_transfer(struct flashstream_parser *parser, char *text,
+					struct stream_step *step)
 {
-	struct stream *stream = parser->image->stream;
+	struct parsed_flashstream *stream = parser->image->stream;
 	uint8_t *bytes = stream->step_bytes + stream->step_byte_count;
 	const bool is_read = step->verb == STEP_READ;
 	size_t count;
@@ -113,7 +115,8 @@ static enum gauge_status parse_transfer(struct parser *parser, char *text, struc
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_line(struct parser *parser, char *text, struct stream_step *step)
+static enum gauge_status parse_line(struct flashstream_parser *parser, char *text,
+				    struct stream_step *step)
 {
 	static const char verbs[] = {
 		[STEP_WRITE] = 'W', [STEP_COMPARE] = 'C', [STEP_READ] = 'R', [STEP_WAIT] = 'X'
@@ -135,7 +138,7 @@ static enum gauge_status parse_line(struct parser *parser, char *text, struct st
 static enum gauge_status allocate_steps(struct gauge_image *image, const char *text,
 					struct gauge_error *error)
 {
-	struct stream *stream = image->stream;
+	struct parsed_flashstream *stream = image->stream;
 	size_t steps = 0, size = 0;
 
 	for (const char *line = text, *end; *(line += strspn(line, BLANKS "\n")); line = end) {
@@ -155,8 +158,8 @@ static enum gauge_status allocate_steps(struct gauge_image *image, const char *t
 
 enum gauge_status stream_parse(struct gauge_image *image, char *text, struct gauge_error *error)
 {
-	struct stream *stream = image->stream;
-	struct parser parser = { .image = image, .error = error };
+	struct parsed_flashstream *stream = image->stream;
+	struct flashstream_parser parser = { .image = image, .error = error };
 
 	TRY(allocate_steps(image, text, error));
 	while (text && *text) {
@@ -173,7 +176,7 @@ enum gauge_status stream_parse(struct gauge_image *image, char *text, struct gau
 	return GAUGE_OK;
 }
 
-void stream_free(struct stream *stream)
+void stream_free(struct parsed_flashstream *stream)
 {
 	if (!stream)
 		return;

@@ -37,7 +37,7 @@ struct stream_step {
 	const uint8_t *data;
 };
 
-struct stream {
+struct parsed_flashstream {
 	struct stream_step *steps;
 	size_t step_count;
 	/*
@@ -51,6 +51,6 @@ struct stream {
 };
 
 /* Wipes the stream's data, which may contain keys, and frees it. `stream` may be NULL. */
-void stream_free(struct stream *stream);
+void stream_free(struct parsed_flashstream *stream);
 
 #endif

@@ -20,7 +20,8 @@ static void add_line(struct buffer *text, char verb, size_t reg, const uint8_t *
 	buffer_printf(text, "\n");
 }
 
-static void add_write(struct output *output, size_t reg, const uint8_t *data, size_t size)
+static void add_register_write_lines(struct image_output *output, size_t reg, const uint8_t *data,
+				     size_t size)
 {
 	const struct part *part = output->image->target.part;
 	const size_t step = part && part->traits.multi_byte_writes ? size : 1;
@@ -29,17 +30,18 @@ static void add_write(struct output *output, size_t reg, const uint8_t *data, si
 		add_line(&output->text, 'W', reg + i, data + i, step);
 }
 
-static void add_wait(struct output *output, unsigned milliseconds)
+static void add_wait(struct image_output *output, unsigned milliseconds)
 {
 	buffer_printf(&output->text, "X: %u\n", milliseconds);
 }
 
-static void add_control_write(struct output *output, uint16_t word)
+static void add_control_write(struct image_output *output, uint16_t word)
 {
-	add_write(output, REG_CONTROL, (uint8_t[]){ (uint8_t)word, (uint8_t)(word >> 8) }, 2);
+	add_register_write_lines(output, REG_CONTROL,
+				 (uint8_t[]){ (uint8_t)word, (uint8_t)(word >> 8) }, 2);
 }
 
-static void add_identity_check(struct output *output, uint16_t subcommand, uint16_t expected)
+static void add_identity_check(struct image_output *output, uint16_t subcommand, uint16_t expected)
 {
 	add_control_write(output, subcommand);
 	add_wait(output, SELECT_MS);
@@ -47,14 +49,14 @@ static void add_identity_check(struct output *output, uint16_t subcommand, uint1
 		 (uint8_t[]){ (uint8_t)expected, (uint8_t)(expected >> 8) }, 2);
 }
 
-static void add_factory_key(struct output *output, const uint8_t key[ACCESS_KEY_SIZE])
+static void add_factory_key_writes(struct image_output *output, const uint8_t key[ACCESS_KEY_SIZE])
 {
 	add_control_write(output, (uint16_t)(key[2] << 8 | key[3]));
 	add_control_write(output, (uint16_t)(key[0] << 8 | key[1]));
 	add_wait(output, UNSEAL_MS);
 }
 
-static void add_identity_checks_and_unseal(struct output *output, const struct part *part)
+static void add_identity_checks_and_unseal(struct image_output *output, const struct part *part)
 {
 	uint16_t word;
 
@@ -68,18 +70,19 @@ static void add_identity_checks_and_unseal(struct output *output, const struct p
 	if (output_get_firmware_version(output, &word))
 		add_identity_check(output, CONTROL_FW_VERSION, word);
 	buffer_printf(&output->text, "; Open it with the factory keys\n");
-	add_factory_key(output, part_traits(part)->factory_keys.unseal);
+	add_factory_key_writes(output, part_traits(part)->factory_keys.unseal);
 	if (!part || part->traits.has_full_access)
-		add_factory_key(output, part_traits(part)->factory_keys.full_access);
+		add_factory_key_writes(output, part_traits(part)->factory_keys.full_access);
 }
 
-static void add_block_selection(struct output *output, const struct block *block)
+static void add_block_selection(struct image_output *output, const struct block *block)
 {
-	add_write(output, REG_CLASS, (uint8_t[]){ block->subclass, block->index }, 2);
+	add_register_write_lines(output, REG_CLASS, (uint8_t[]){ block->subclass, block->index },
+				 2);
 	add_wait(output, SELECT_MS);
 }
 
-static void add_read_back(struct output *output, const struct block *block)
+static void add_block_verification_lines(struct image_output *output, const struct block *block)
 {
 	add_block_selection(output, block);
 	add_line(&output->text, 'C', REG_DATA, block->data, BLOCK_SIZE);
@@ -92,7 +95,7 @@ static void add_read_back(struct output *output, const struct block *block)
  * read-backs come after leaving that mode, because a read soon after a commit can corrupt the
  * block.
  */
-static void add_blocks(struct output *output, const struct part *part)
+static void add_block_writes_and_verification(struct image_output *output, const struct part *part)
 {
 	const struct block_set *contents = &output->contents;
 	const bool config_update = part && part->traits.config_update;
@@ -101,40 +104,40 @@ static void add_blocks(struct output *output, const struct part *part)
 		add_control_write(output, CONTROL_SET_CFGUPDATE);
 		add_wait(output, CONFIG_ENTRY_MS);
 	}
-	add_write(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
+	add_register_write_lines(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
 	for (size_t i = 0; i < contents->count; i++) {
 		const struct block *block = &contents->blocks[i];
 
 		buffer_printf(&output->text, "; Subclass %u, block %u\n", block->subclass,
 			      block->index);
 		add_block_selection(output, block);
-		add_write(output, REG_DATA, block->data, BLOCK_SIZE);
-		add_write(output, REG_CHECKSUM,
-			  (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
+		add_register_write_lines(output, REG_DATA, block->data, BLOCK_SIZE);
+		add_register_write_lines(output, REG_CHECKSUM,
+					 (uint8_t[]){ block_checksum(block->data, BLOCK_SIZE) }, 1);
 		add_wait(output, SAFE_COMMIT_MS);
 		if (!config_update)
-			add_read_back(output, block);
+			add_block_verification_lines(output, block);
 	}
 	if (!config_update)
 		return;
 	buffer_printf(&output->text, "; Leave CONFIG UPDATE, and read back\n");
 	add_control_write(output, CONTROL_SOFT_RESET);
 	add_wait(output, CONFIG_EXIT_MS);
-	add_write(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
+	add_register_write_lines(output, REG_BLOCK_CONTROL, (uint8_t[]){ 0 }, 1);
 	for (size_t i = 0; i < contents->count; i++)
-		add_read_back(output, &contents->blocks[i]);
+		add_block_verification_lines(output, &contents->blocks[i]);
 }
 
 /*
  * Adds the lines for a subcommand, register write or register compare of the source stream. Other
  * kinds of action are ignored here.
  */
-static void add_action(struct output *output, const struct action *action)
+static void add_action(struct image_output *output, const struct image_action *action)
 {
 	if (action->kind == ACTION_SUBCOMMAND)
 		add_control_write(output, action->code);
 	else if (action->kind == ACTION_WRITE_REGISTERS)
-		add_write(output, action->code, action->data, action->count);
+		add_register_write_lines(output, action->code, action->data, action->count);
 	else if (action->kind == ACTION_COMPARE_REGISTERS)
 		add_line(&output->text, 'C', action->code, action->data, action->count);
 	else
@@ -147,7 +150,7 @@ static void add_action(struct output *output, const struct action *action)
  * Adds the source stream's actions in their order, with two exceptions. All blocks are written
  * together, at the position of the first block write. Sealing comes last.
  */
-static void add_blocks_and_actions(struct output *output)
+static void add_blocks_and_actions(struct image_output *output)
 {
 	const struct gauge_image *image = output->image;
 	const struct action_list *actions = &image->actions;
@@ -156,9 +159,9 @@ static void add_blocks_and_actions(struct output *output)
 
 	for (; next < actions->count && actions->items[next].kind != ACTION_WRITE_BLOCK; next++)
 		add_action(output, &actions->items[next]);
-	add_blocks(output, image->target.part);
+	add_block_writes_and_verification(output, image->target.part);
 	for (; next < actions->count; next++) {
-		const struct action *action = &actions->items[next];
+		const struct image_action *action = &actions->items[next];
 
 		add_action(output, action);
 		if (action->kind == ACTION_SUBCOMMAND && action->code != CONTROL_STATUS)
@@ -178,9 +181,11 @@ static void add_blocks_and_actions(struct output *output)
  * True if the offset is known to be past the end of the subclass. Only a ROM layout gives the exact
  * size. The size in the part table is just a lower bound, so it is not used.
  */
-static bool is_past_end(const struct gauge_image *image, uint8_t subclass, size_t offset)
+static bool is_past_end_of_subclass(const struct gauge_image *image, uint8_t subclass,
+				    size_t offset)
 {
-	const struct part_layout *layout = image_layout(image, image->target.part);
+	const struct part_memory_layout *layout =
+		image_find_data_flash_layout(image, image->target.part);
 
 	for (size_t i = 0; layout && i < layout->region_count; i++)
 		if (layout->regions[i].subclass == subclass)
@@ -194,7 +199,8 @@ static enum gauge_status check_block_is_complete(const struct gauge_image *image
 {
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
 		if (block->known[i] != 0xff &&
-		    !is_past_end(image, block->subclass, (size_t)block->index * BLOCK_SIZE + i))
+		    !is_past_end_of_subclass(image, block->subclass,
+					     (size_t)block->index * BLOCK_SIZE + i))
 			return FAIL(
 				error, GAUGE_BAD_INPUT, "partial-block",
 				"a FlashStream writes whole blocks, and %s has only part of block "
@@ -208,8 +214,8 @@ static enum gauge_status check_block_is_complete(const struct gauge_image *image
  * Returns the groups in the mask `per_pack` that have bytes in this block. Sets *is_mixed if the
  * block also has bytes outside those groups.
  */
-static uint32_t per_pack_groups_in(const struct part *part, const struct block *block,
-				   uint32_t per_pack, bool *is_mixed)
+static uint32_t per_pack_groups_in_block(const struct part *part, const struct block *block,
+					 uint32_t per_pack, bool *is_mixed)
 {
 	uint32_t groups = 0;
 
@@ -225,20 +231,20 @@ static uint32_t per_pack_groups_in(const struct part *part, const struct block *
 	return groups;
 }
 
-static void warn_about_snapshot_groups(const struct output *output, uint32_t groups,
+static void warn_about_snapshot_groups(const struct image_output *output, uint32_t groups,
 				       const char *what)
 {
 	for (uint32_t group = 1; group <= groups; group <<= 1)
 		if (groups & group)
 			options_warn(output->options, NULL, NULL, "the snapshot's %s %s",
-				     group_name((enum group)group), what);
+				     group_name((enum parameter_group)group), what);
 }
 
 /*
  * Removes the blocks of a snapshot that contain only per-pack data, such as calibration. A
  * FlashStream cannot skip them when it is played, so they would be copied to every pack.
  */
-static void drop_per_pack_blocks(struct output *output)
+static void drop_per_pack_blocks(struct image_output *output)
 {
 	const struct gauge_image *image = output->image;
 	const uint32_t per_pack = GROUPS_PER_PACK & ~image->include & ~(uint32_t)GROUP_KEYS;
@@ -248,8 +254,8 @@ static void drop_per_pack_blocks(struct output *output)
 
 	for (size_t i = 0; i < contents->count; i++) {
 		bool is_mixed;
-		const uint32_t groups = per_pack_groups_in(image->target.part, &contents->blocks[i],
-							   per_pack, &is_mixed);
+		const uint32_t groups = per_pack_groups_in_block(
+			image->target.part, &contents->blocks[i], per_pack, &is_mixed);
 
 		if (is_mixed) {
 			carried |= groups;
@@ -266,7 +272,7 @@ static void drop_per_pack_blocks(struct output *output)
 				   "values that share a block with settings go to every pack");
 }
 
-enum gauge_status write_flashstream(struct output *output, struct gauge_error *error)
+enum gauge_status write_block_flashstream(struct image_output *output, struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
 
@@ -279,7 +285,7 @@ enum gauge_status write_flashstream(struct output *output, struct gauge_error *e
 		TRY(check_block_is_complete(image, &output->contents.blocks[i], error));
 	add_identity_checks_and_unseal(output, image->target.part);
 	if (image->rom)
-		add_blocks(output, image->target.part);
+		add_block_writes_and_verification(output, image->target.part);
 	else
 		add_blocks_and_actions(output);
 	return GAUGE_OK;

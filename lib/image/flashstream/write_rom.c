@@ -52,8 +52,8 @@ static uint32_t rom_command_wait_ms(const struct gauge_image *image, enum rom_co
  * Adds the lines for one ROM command. They write its code and inputs, write the checksum that
  * executes it, wait, and compare its status.
  */
-static void add_rom_command(struct output *output, enum rom_command code, size_t row, uint8_t word,
-			    const uint8_t *data)
+static void add_rom_command(struct image_output *output, enum rom_command code, size_t row,
+			    uint8_t word, const uint8_t *data)
 {
 	const struct rom_command_info *info = rom_command_info((uint8_t)code);
 	uint8_t registers[ROM_REG_DATA + ROM_ROW_SIZE] = { (uint8_t)code, (uint8_t)row,
@@ -77,7 +77,7 @@ static void add_rom_command(struct output *output, enum rom_command code, size_t
 		add_line_with_number(text, 'C', STREAM_ROM_ADDRESS, ROM_REG_STATUS, 0, 1);
 }
 
-static void add_sum_check(struct output *output, enum rom_command code, uint32_t expected)
+static void add_sum_check(struct image_output *output, enum rom_command code, uint32_t expected)
 {
 	add_rom_command(output, code, 0, 0, NULL);
 	add_line_with_number(&output->text, 'C', STREAM_ROM_ADDRESS, ROM_REG_DATA, expected,
@@ -88,7 +88,7 @@ static void add_sum_check(struct output *output, enum rom_command code, uint32_t
  * Adds the lines that unseal the gauge, enter ROM mode and program it. The integrity word is
  * written only after everything else is verified, so that an interrupted gauge stays in ROM mode.
  */
-static void add_rom_programming_lines(struct output *output, bool with_firmware)
+static void add_rom_programming_lines(struct image_output *output, bool with_firmware)
 {
 	static const uint8_t erase_key[] = { 0x83, 0xde };
 	const struct image_target *target = &output->image->target;
@@ -120,7 +120,7 @@ static void add_rom_programming_lines(struct output *output, bool with_firmware)
 	for (size_t row = 0; row < ROM_DATA_ROWS; row++)
 		add_rom_command(output, ROM_WRITE_DATA_ROW, row, 0,
 				&rom->data[row * ROM_DATA_ROW_SIZE]);
-	add_sum_check(output, ROM_SUM_DATA, rom_sum_data(rom->data));
+	add_sum_check(output, ROM_SUM_DATA, rom_compute_data_flash_sum(rom->data));
 	add_sum_check(output, ROM_SUM_FIRMWARE, blank_sum);
 
 	buffer_printf(text, "; Restore the integrity word, and start the firmware\n");
@@ -130,7 +130,7 @@ static void add_rom_programming_lines(struct output *output, bool with_firmware)
 	add_rom_command(output, ROM_RUN_FIRMWARE, 0, 0, NULL);
 }
 
-enum gauge_status write_df_fs(struct output *output, struct gauge_error *error)
+enum gauge_status write_df_fs(struct image_output *output, struct gauge_error *error)
 {
 	const struct image_target *target = &output->image->target;
 	struct buffer *text = &output->text;
@@ -159,7 +159,7 @@ enum gauge_status write_df_fs(struct output *output, struct gauge_error *error)
 	return GAUGE_OK;
 }
 
-enum gauge_status write_bq_fs(struct output *output, struct gauge_error *error)
+enum gauge_status write_bq_fs(struct image_output *output, struct gauge_error *error)
 {
 	(void)error;
 	buffer_printf(&output->text, "; Firmware and data flash, written by libgauge. Stop at the "

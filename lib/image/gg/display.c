@@ -16,7 +16,7 @@ static const char *skip_punctuation(const char *text)
 	return text;
 }
 
-bool names_match(const char *a, const char *b)
+bool gg_names_match_loosely(const char *a, const char *b)
 {
 	for (;; a++, b++) {
 		a = skip_punctuation(a);
@@ -42,7 +42,8 @@ static bool units_match(const char *unit, const char *shown)
 	return strcasecmp(unit, shown) == 0;
 }
 
-const struct display *display_find(const struct part_parameter *parameter, const char *unit)
+const struct display_formula *gg_find_display_for_unit(const struct part_parameter *parameter,
+						       const char *unit)
 {
 	for (size_t i = 0; i < parameter->display_count; i++)
 		if (unit && units_match(parameter->displays[i].unit, unit))
@@ -59,8 +60,8 @@ const struct display *display_find(const struct part_parameter *parameter, const
 	return NULL;
 }
 
-void display_format_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
-			     char write[DISPLAY_FORMULA_SIZE])
+void gg_format_display_formulas(const struct display_formula *display,
+				char read[DISPLAY_FORMULA_SIZE], char write[DISPLAY_FORMULA_SIZE])
 {
 	if (display->constant > 0) {
 		decimal_printf(read, DISPLAY_FORMULA_SIZE, "%.10g/x", display->constant);
@@ -71,13 +72,15 @@ void display_format_formulas(const struct display *display, char read[DISPLAY_FO
 	}
 }
 
-bool display_is_tenths_of_degree(const struct part_parameter *parameter)
+bool gg_unit_is_tenths_of_degree(const struct part_parameter *parameter)
 {
-	return names_match(parameter->unit, "0.1°C") || names_match(parameter->unit, "0.1degC");
+	return gg_names_match_loosely(parameter->unit, "0.1°C") ||
+	       gg_names_match_loosely(parameter->unit, "0.1degC");
 }
 
-enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,
-				      int *decimals, struct gauge_error *error)
+enum gauge_status gg_parse_displayed_number(const char *text, bool expects_three_decimals,
+					    double *number, int *decimals,
+					    struct gauge_error *error)
 {
 	static const char minus_sign[] = "\xe2\x88\x92";
 	const bool is_typeset = strncmp(text, minus_sign, strlen(minus_sign)) == 0;
@@ -106,8 +109,8 @@ enum gauge_status display_read_number(const char *text, bool expects_three_decim
 	return GAUGE_OK;
 }
 
-enum gauge_status display_read_hex(const struct part_parameter *parameter, const char *text,
-				   uint8_t *bytes, struct gauge_error *error)
+enum gauge_status gg_parse_displayed_hex(const struct part_parameter *parameter, const char *text,
+					 uint8_t *bytes, struct gauge_error *error)
 {
 	const char *digits = strncasecmp(text, "0x", 2) == 0 ? text + 2 : text;
 	const size_t size = parameter->type.size, count = strlen(digits);
@@ -129,8 +132,9 @@ enum gauge_status display_read_hex(const struct part_parameter *parameter, const
 	return GAUGE_OK;
 }
 
-enum gauge_status display_encode_number(const struct part_parameter *parameter, double number,
-					uint8_t *bytes, struct gauge_error *error)
+enum gauge_status gg_encode_number_without_rounding(const struct part_parameter *parameter,
+						    double number, uint8_t *bytes,
+						    struct gauge_error *error)
 {
 	if (parameter->type.kind != VALUE_FLOAT && fabs(number - round(number)) > 1e-6)
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",

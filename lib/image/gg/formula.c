@@ -55,16 +55,16 @@ bool decimal_read(const char **text, double *value, int *decimals)
 	return isfinite(*value);
 }
 
-struct evaluation {
+struct formula_evaluator {
 	const char *at;
 	double x;
 	int depth;
 	bool failed;
 };
 
-static double evaluate_sum(struct evaluation *evaluation);
+static double evaluate_sum(struct formula_evaluator *evaluation);
 
-static bool accept_character(struct evaluation *evaluation, char wanted)
+static bool accept_character(struct formula_evaluator *evaluation, char wanted)
 {
 	evaluation->at += strspn(evaluation->at, " \t");
 	if (tolower((uint8_t)*evaluation->at) != wanted)
@@ -73,7 +73,7 @@ static bool accept_character(struct evaluation *evaluation, char wanted)
 	return true;
 }
 
-static double evaluate_factor(struct evaluation *evaluation)
+static double evaluate_factor(struct formula_evaluator *evaluation)
 {
 	double value = 0;
 
@@ -96,7 +96,7 @@ static double evaluate_factor(struct evaluation *evaluation)
 	return value;
 }
 
-static double evaluate_product(struct evaluation *evaluation)
+static double evaluate_product(struct formula_evaluator *evaluation)
 {
 	double value = evaluate_factor(evaluation);
 
@@ -114,7 +114,7 @@ static double evaluate_product(struct evaluation *evaluation)
 	return value;
 }
 
-static double evaluate_sum(struct evaluation *evaluation)
+static double evaluate_sum(struct formula_evaluator *evaluation)
 {
 	double value = evaluate_product(evaluation);
 
@@ -132,7 +132,7 @@ static double evaluate_sum(struct evaluation *evaluation)
 enum gauge_status formula_evaluate(const char *formula, double x, double *result,
 				   struct gauge_error *error)
 {
-	struct evaluation evaluation = { .at = *formula ? formula : "x", .x = x };
+	struct formula_evaluator evaluation = { .at = *formula ? formula : "x", .x = x };
 
 	if (strnlen(formula, FORMULA_MAX_SIZE + 1) > FORMULA_MAX_SIZE)
 		return FAIL(error, GAUGE_BAD_INPUT, "too-large",

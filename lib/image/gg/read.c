@@ -37,7 +37,8 @@ enum gauge_status gg_refuse_other_part(const struct gauge_image *image, const ch
 	return GAUGE_REFUSED;
 }
 
-static bool knows_device_type(const struct catalog *catalog, const struct image_target *target)
+static bool catalog_knows_device_type(const struct catalog *catalog,
+				      const struct image_target *target)
 {
 	const struct image_target type_alone = { .has_device_type = true,
 						 .device_type = target->device_type };
@@ -48,15 +49,16 @@ static bool knows_device_type(const struct catalog *catalog, const struct image_
 	return false;
 }
 
-static enum gauge_status choose_export_part(const struct gauge_options *options,
-					    struct gauge_image *image, struct gauge_error *error)
+static enum gauge_status choose_part_for_gg_file(const struct gauge_options *options,
+						 struct gauge_image *image,
+						 struct gauge_error *error)
 {
 	struct image_target *target = &image->target;
 
 	image_choose_part(options, target);
 	if (target->part || image->gg->is_long)
 		return GAUGE_OK;
-	if ((target->has_device_type && !knows_device_type(&options->catalog, target)) ||
+	if ((target->has_device_type && !catalog_knows_device_type(&options->catalog, target)) ||
 	    (!target->has_device_type && image->gg->device_name[0] != '\0'))
 		return gg_refuse_other_part(image, "no table tells where its parameters go", error);
 	if (options->part && !(options->allowed & ALLOW_PART))
@@ -91,8 +93,8 @@ static enum gauge_status grow_values(struct gg_file *gg, struct gauge_error *err
 	return GAUGE_OK;
 }
 
-enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
-				struct gauge_error *error)
+enum gauge_status gg_add_value_unless_repeated(struct gg_file *gg, struct gg_value *value,
+					       struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &value->parameter;
 	const size_t size = parameter->type.size;
@@ -103,7 +105,7 @@ enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
 	explicit_bzero(before, sizeof(before));
 	if (repeats)
 		return GAUGE_OK;
-	if (block_set_has_any_bit(&gg->placed, parameter))
+	if (block_set_has_any_bit_of_value(&gg->placed, parameter))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "%.80s at %u/%u contradicts an earlier row", parameter->id,
 			    parameter->subclass, parameter->offset);
@@ -124,13 +126,13 @@ enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_i
 				  .subclass_name = row->cells[COLUMN_SUBCLASS],
 				  .line = row->line };
 	enum gauge_status status =
-		gg->rows++ ? GAUGE_OK : choose_export_part(options, image, error);
+		gg->rows++ ? GAUGE_OK : choose_part_for_gg_file(options, image, error);
 
 	if (status == GAUGE_OK)
-		status = gg->is_long ? long_row_read(image, row, &value, error)
-				     : short_row_read(image, row, &value, error);
+		status = gg->is_long ? gg_parse_long_form_row(image, row, &value, error)
+				     : gg_parse_short_form_row(image, row, &value, error);
 	if (status == GAUGE_OK && value.parameter.type.size > 0)
-		status = gg_keep_value(gg, &value, error);
+		status = gg_add_value_unless_repeated(gg, &value, error);
 	explicit_bzero(&value, sizeof(value));
 	if (status != GAUGE_OK)
 		error_prepend(error, "%s:%zu: ", image->path, row->line);
@@ -208,8 +210,8 @@ enum gauge_status gg_build_contents(const struct gauge_image *image, const struc
 	return GAUGE_OK;
 }
 
-size_t gg_line_of(const struct gauge_image *image, const struct part *part,
-		  const struct part_parameter *parameter)
+size_t gg_line_of_parameter(const struct gauge_image *image, const struct part *part,
+			    const struct part_parameter *parameter)
 {
 	for (size_t i = 0; i < image->gg->count; i++) {
 		const struct gg_value *value = &image->gg->values[i];

@@ -15,7 +15,7 @@
 #define GG_UNCONFIRMED "unconfirmed location"
 
 /* The columns of a .gg.csv, in the order that its long form has them. */
-enum column {
+enum gg_column {
 	COLUMN_CLASS,
 	COLUMN_SUBCLASS,
 	COLUMN_NAME,
@@ -87,8 +87,8 @@ enum gauge_status gg_add_row(const struct gauge_options *options, struct gauge_i
  * Adds a parsed value to the file's list. An exact repeat of an earlier value is skipped, and a
  * value that contradicts an earlier one is an error.
  */
-enum gauge_status gg_keep_value(struct gg_file *gg, struct gg_value *value,
-				struct gauge_error *error);
+enum gauge_status gg_add_value_unless_repeated(struct gg_file *gg, struct gg_value *value,
+					       struct gauge_error *error);
 /*
  * Sets the error for a file that was exported from a different gauge model, and includes that
  * model's name. Returns GAUGE_REFUSED.
@@ -99,19 +99,19 @@ enum gauge_status gg_build_contents(const struct gauge_image *image, const struc
 				    bool check_limits, struct block_set *contents,
 				    struct gauge_error *error);
 /* Returns the number of the first line of the file that sets a byte of the parameter, or 0. */
-size_t gg_line_of(const struct gauge_image *image, const struct part *part,
-		  const struct part_parameter *parameter);
+size_t gg_line_of_parameter(const struct gauge_image *image, const struct part *part,
+			    const struct part_parameter *parameter);
 void gg_free(struct gg_file *gg);
 
 /* Reads a row that has its own location, type and formulas. */
-enum gauge_status long_row_read(const struct gauge_image *image, const struct gg_row *row,
-				struct gg_value *value, struct gauge_error *error);
+enum gauge_status gg_parse_long_form_row(const struct gauge_image *image, const struct gg_row *row,
+					 struct gg_value *value, struct gauge_error *error);
 /*
  * Reads a row that has only a name and a value, by looking the name up in the part's table. If the
  * stored value cannot be computed, value->parameter.type.size is set to 0.
  */
-enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row *row,
-				 struct gg_value *value, struct gauge_error *error);
+enum gauge_status gg_parse_short_form_row(struct gauge_image *image, const struct gg_row *row,
+					  struct gg_value *value, struct gauge_error *error);
 
 /*
  * plain_csv_recognise() detects, and plain_csv_read() parses, the plain CSV that write_plain_csv()
@@ -134,26 +134,29 @@ enum gauge_status plain_row_check_against_table(const struct part *part,
  * Finds the parameter's display format (TI's way of showing the value) for this unit. If `unit` is
  * NULL, finds the format that a .gg file uses. Returns NULL if there is none.
  */
-const struct display *display_find(const struct part_parameter *parameter, const char *unit);
+const struct display_formula *gg_find_display_for_unit(const struct part_parameter *parameter,
+						       const char *unit);
 /*
  * Expresses the display format's scaling as the Read Formula and Write Formula of a long .gg.csv.
  */
-void display_format_formulas(const struct display *display, char read[DISPLAY_FORMULA_SIZE],
-			     char write[DISPLAY_FORMULA_SIZE]);
-bool display_is_tenths_of_degree(const struct part_parameter *parameter);
+void gg_format_display_formulas(const struct display_formula *display,
+				char read[DISPLAY_FORMULA_SIZE], char write[DISPLAY_FORMULA_SIZE]);
+bool gg_unit_is_tenths_of_degree(const struct part_parameter *parameter);
 /*
  * Parses an entire CSV field as a decimal number. Unless expects_three_decimals is true, a number
  * such as 1.234 is refused, because its point may be a thousands separator.
  */
-enum gauge_status display_read_number(const char *text, bool expects_three_decimals, double *number,
-				      int *decimals, struct gauge_error *error);
+enum gauge_status gg_parse_displayed_number(const char *text, bool expects_three_decimals,
+					    double *number, int *decimals,
+					    struct gauge_error *error);
 /* Parses hex digits, with or without 0x, into parameter->type.size bytes. */
-enum gauge_status display_read_hex(const struct part_parameter *parameter, const char *text,
-				   uint8_t *bytes, struct gauge_error *error);
+enum gauge_status gg_parse_displayed_hex(const struct part_parameter *parameter, const char *text,
+					 uint8_t *bytes, struct gauge_error *error);
 /* Converts a number in stored units to bytes. Refuses a fraction for an integer parameter. */
-enum gauge_status display_encode_number(const struct part_parameter *parameter, double number,
-					uint8_t *bytes, struct gauge_error *error);
+enum gauge_status gg_encode_number_without_rounding(const struct part_parameter *parameter,
+						    double number, uint8_t *bytes,
+						    struct gauge_error *error);
 /* Whether two names are equal, ignoring letter case, blanks and punctuation. */
-bool names_match(const char *a, const char *b);
+bool gg_names_match_loosely(const char *a, const char *b);
 
 #endif

@@ -35,7 +35,7 @@ static enum gauge_status read_location(const struct gauge_image *image, const ch
 	const struct part_parameter word = { .id = "Address Offset", .type = { VALUE_HEX, 4 } };
 	uint8_t bytes[4];
 
-	TRY(display_read_hex(&word, text, bytes, error));
+	TRY(gg_parse_displayed_hex(&word, text, bytes, error));
 	if (bytes[1] || bytes[2])
 		return gg_refuse_other_part(
 			image, "it keeps its data at addresses, not in subclasses", error);
@@ -56,7 +56,7 @@ static enum gauge_status read_type(const struct gg_row *row, struct display_form
 		kind = 'U';
 	if (display.is_hex && (kind == 'U' || kind == 'I'))
 		kind = 'H';
-	if (display_read_number(length, false, &size, NULL, error) != GAUGE_OK ||
+	if (gg_parse_displayed_number(length, false, &size, NULL, error) != GAUGE_OK ||
 	    size != floor(size) || fabs(size) > VALUE_MAX_SIZE)
 		size = 0;
 	snprintf(text, sizeof(text), "%c%u", kind, (uint8_t)(int)size);
@@ -83,10 +83,10 @@ static bool parse_unscaled_field(const struct part_parameter *parameter, const c
 	if (parameter->type.kind == VALUE_STRING)
 		return value_parse(parameter, text, bytes, &ignored) == GAUGE_OK;
 	if (parameter->type.kind == VALUE_HEX || strncasecmp(text, "0x", 2) == 0)
-		return display_read_hex(parameter, text, bytes, &ignored) == GAUGE_OK;
-	return display_read_number(text, parameter->type.kind == VALUE_FLOAT, &number, NULL,
-				   &ignored) == GAUGE_OK &&
-	       display_encode_number(parameter, number, bytes, &ignored) == GAUGE_OK;
+		return gg_parse_displayed_hex(parameter, text, bytes, &ignored) == GAUGE_OK;
+	return gg_parse_displayed_number(text, parameter->type.kind == VALUE_FLOAT, &number, NULL,
+					 &ignored) == GAUGE_OK &&
+	       gg_encode_number_without_rounding(parameter, number, bytes, &ignored) == GAUGE_OK;
 }
 
 /*
@@ -124,8 +124,9 @@ static bool is_identity_formula(const char *formula)
  * True if the raw value, put through the Read Formula and rounded, gives the shown value. The
  * caller then uses the raw value, because it is more exact.
  */
-static bool raw_matches_shown(const struct gg_row *row, const struct part_parameter *parameter,
-			      const uint8_t *raw, double shown, int decimals)
+static bool raw_value_matches_displayed(const struct gg_row *row,
+					const struct part_parameter *parameter, const uint8_t *raw,
+					double shown, int decimals)
 {
 	const struct display_format display = parse_display_format(row->cells[COLUMN_FORMAT]);
 	struct gauge_error ignored;
@@ -140,8 +141,8 @@ static bool raw_matches_shown(const struct gg_row *row, const struct part_parame
 	       fabs(expected / display.scale - shown) <= 0.500001 * pow(10, -decimals);
 }
 
-static enum gauge_status read_decimal(const struct gg_row *row, const uint8_t *raw,
-				      struct gg_value *value, struct gauge_error *error)
+static enum gauge_status encode_long_form_decimal(const struct gg_row *row, const uint8_t *raw,
+						  struct gg_value *value, struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &value->parameter;
 	const struct display_format display = parse_display_format(row->cells[COLUMN_FORMAT]);
@@ -149,10 +150,10 @@ static enum gauge_status read_decimal(const struct gg_row *row, const uint8_t *r
 	double shown, stored;
 	int decimals;
 
-	TRY(display_read_number(row->cells[COLUMN_VALUE],
-				display.decimals >= 3 || parameter->type.kind == VALUE_FLOAT,
-				&shown, &decimals, error));
-	if (raw && raw_matches_shown(row, parameter, raw, shown, decimals)) {
+	TRY(gg_parse_displayed_number(row->cells[COLUMN_VALUE],
+				      display.decimals >= 3 || parameter->type.kind == VALUE_FLOAT,
+				      &shown, &decimals, error));
+	if (raw && raw_value_matches_displayed(row, parameter, raw, shown, decimals)) {
 		memcpy(value->bytes, raw, parameter->type.size);
 		return GAUGE_OK;
 	}
@@ -162,7 +163,7 @@ static enum gauge_status read_decimal(const struct gg_row *row, const uint8_t *r
 			    parameter->id);
 	TRY(formula_evaluate(formula, shown * display.scale, &stored, error));
 	return is_identity_formula(formula)
-		       ? display_encode_number(parameter, stored, value->bytes, error)
+		       ? gg_encode_number_without_rounding(parameter, stored, value->bytes, error)
 		       : value_from_number(parameter, stored, value->bytes, error);
 }
 
@@ -178,18 +179,18 @@ static enum gauge_status read_value(const struct gg_row *row, struct gg_value *v
 	if (parameter->type.kind == VALUE_STRING)
 		status = value_parse(parameter, text, value->bytes, error);
 	else if (parameter->type.kind == VALUE_HEX)
-		status = display_read_hex(parameter, text, value->bytes, error);
+		status = gg_parse_displayed_hex(parameter, text, value->bytes, error);
 	else
-		status = read_decimal(row, has_raw ? raw : NULL, value, error);
+		status = encode_long_form_decimal(row, has_raw ? raw : NULL, value, error);
 	value->unedited = has_raw && memcmp(raw, value->bytes, parameter->type.size) == 0;
 	explicit_bzero(raw, sizeof(raw));
 	if (status != GAUGE_OK)
-		error_hide_key(parameter, error);
+		error_replace_message_if_secret_key(parameter, error);
 	return status;
 }
 
-enum gauge_status long_row_read(const struct gauge_image *image, const struct gg_row *row,
-				struct gg_value *value, struct gauge_error *error)
+enum gauge_status gg_parse_long_form_row(const struct gauge_image *image, const struct gg_row *row,
+					 struct gg_value *value, struct gauge_error *error)
 {
 	struct part_parameter *parameter = &value->parameter;
 	const struct display_format display = parse_display_format(row->cells[COLUMN_FORMAT]);

@@ -33,7 +33,7 @@ static bool locate_plain_columns(const struct csv_row *row, size_t cell_of[PLAIN
 	for (size_t column = 0; column < PLAIN_COUNT; column++) {
 		size_t cell = 0;
 
-		while (cell < count && !names_match(row->cells[cell], headings[column]))
+		while (cell < count && !gg_names_match_loosely(row->cells[cell], headings[column]))
 			cell++;
 		if (cell == count)
 			return false;
@@ -71,8 +71,8 @@ static bool parse_decimal_byte(const char *text, uint8_t *byte)
 	struct gauge_error ignored;
 	double number;
 
-	return display_read_number(text, false, &number, NULL, &ignored) == GAUGE_OK &&
-	       display_encode_number(&shape, number, byte, &ignored) == GAUGE_OK;
+	return gg_parse_displayed_number(text, false, &number, NULL, &ignored) == GAUGE_OK &&
+	       gg_encode_number_without_rounding(&shape, number, byte, &ignored) == GAUGE_OK;
 }
 
 static enum gauge_status read_value(const char *const cells[PLAIN_COUNT], struct gg_value *value,
@@ -92,9 +92,10 @@ static enum gauge_status read_value(const char *const cells[PLAIN_COUNT], struct
 			    "the value at %u/%u is hex, and must start with 0x",
 			    parameter->subclass, parameter->offset);
 	if (parameter->type.kind == VALUE_HEX)
-		return display_read_hex(parameter, text, value->bytes, error);
-	TRY(display_read_number(text, parameter->type.kind == VALUE_FLOAT, &number, NULL, error));
-	return display_encode_number(parameter, number, value->bytes, error);
+		return gg_parse_displayed_hex(parameter, text, value->bytes, error);
+	TRY(gg_parse_displayed_number(text, parameter->type.kind == VALUE_FLOAT, &number, NULL,
+				      error));
+	return gg_encode_number_without_rounding(parameter, number, value->bytes, error);
 }
 
 static enum gauge_status read_row(const struct part *part, const struct csv_row *row,
@@ -124,7 +125,7 @@ static enum gauge_status read_row(const struct part *part, const struct csv_row 
 	const enum gauge_status status = read_value(cells, value, error);
 
 	if (status != GAUGE_OK)
-		error_hide_key(parameter, error);
+		error_replace_message_if_secret_key(parameter, error);
 	return status;
 }
 
@@ -134,7 +135,7 @@ enum gauge_status plain_row_check_against_table(const struct part *part,
 {
 	const struct part_parameter *own = &value->parameter;
 	const struct part_parameter *row = part_parameter_at(part, own->subclass, own->offset);
-	bool fits = row && names_match(row->id, own->id) && row->offset == own->offset &&
+	bool fits = row && gg_names_match_loosely(row->id, own->id) && row->offset == own->offset &&
 		    row->type.kind == own->type.kind && row->type.size == own->type.size;
 
 	if (!*own->id) {
@@ -155,7 +156,8 @@ enum gauge_status plain_row_check_against_table(const struct part *part,
 	/* The unit of a scaled parameter starts with the scale, as in 10mWh. Skip those digits. */
 	const char *unit = own->unit + (row->scaled_by ? strspn(own->unit, "0123456789") : 0);
 
-	if (*own->unit && !names_match(own->unit, row->unit) && !names_match(unit, row->unit))
+	if (*own->unit && !gg_names_match_loosely(own->unit, row->unit) &&
+	    !gg_names_match_loosely(unit, row->unit))
 		return FAIL(error, GAUGE_BAD_INPUT, "unit",
 			    "%s is stored in '%s', not '%.40s'; this CSV holds stored values only",
 			    row->id, row->unit, own->unit);
@@ -229,7 +231,7 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
 		enum gauge_status status = read_row(options->part, &row, cell_of, &value, error);
 
 		if (status == GAUGE_OK)
-			status = gg_keep_value(gg, &value, error);
+			status = gg_add_value_unless_repeated(gg, &value, error);
 		explicit_bzero(&value, sizeof(value));
 		if (status != GAUGE_OK) {
 			error_prepend(error, "%s:%zu: ", image->path, line);

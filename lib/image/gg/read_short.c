@@ -18,13 +18,13 @@ static bool subclass_has_name(const struct part *part, uint8_t id, const char *s
 {
 	const struct part_subclass *subclass = part_subclass(part, id);
 
-	return subclass && names_match(subclass->name, subclass_name);
+	return subclass && gg_names_match_loosely(subclass->name, subclass_name);
 }
 
 static bool has_subclass_named(const struct part *part, const char *name)
 {
 	for (size_t i = 0; i < part->subclass_count; i++)
-		if (names_match(part->subclasses[i].name, name))
+		if (gg_names_match_loosely(part->subclasses[i].name, name))
 			return true;
 	return false;
 }
@@ -33,8 +33,8 @@ static bool has_subclass_named(const struct part *part, const char *name)
  * Finds the byte of Manufacturer Info that has this name. Exports have one row for each byte, with
  * a name like "Block A 12" or "Block A [12]".
  */
-static bool find_info_byte(const struct part *part, const char *name,
-			   struct part_parameter *parameter)
+static bool find_manufacturer_info_byte(const struct part *part, const char *name,
+					struct part_parameter *parameter)
 {
 	const struct part_subclass *subclass = part_subclass(part, part->traits.info_subclass);
 	char candidate[32];
@@ -44,7 +44,7 @@ static bool find_info_byte(const struct part *part, const char *name,
 	for (unsigned offset = 0; offset < subclass->size; offset++) {
 		snprintf(candidate, sizeof(candidate), "Block %c %u", 'A' + offset / BLOCK_SIZE,
 			 offset % BLOCK_SIZE);
-		if (names_match(candidate, name)) {
+		if (gg_names_match_loosely(candidate, name)) {
 			*parameter = (struct part_parameter){ .id = name,
 							      .name = name,
 							      .subclass = subclass->id,
@@ -73,7 +73,7 @@ static bool find_key_half(const struct part *part, const char *name, struct part
 		for (uint8_t skipped = 0; skipped <= 2; skipped += 2) {
 			snprintf(candidate, sizeof(candidate), "%s %s", whole->name,
 				 skipped ? "LSB" : "MSB");
-			if (!names_match(candidate, name))
+			if (!gg_names_match_loosely(candidate, name))
 				continue;
 			*half = (struct part_parameter){ .id = name,
 							 .name = name,
@@ -92,14 +92,14 @@ static bool find_key_half(const struct part *part, const char *name, struct part
 static enum gauge_status fail_unknown_name(const struct part *part, const struct gg_row *row,
 					   struct gauge_error *error)
 {
-	struct suggestion suggestion = { .word = row->cells[COLUMN_NAME] };
+	struct spelling_suggestion suggestion = { .word = row->cells[COLUMN_NAME] };
 
 	error_set(error, "unknown-name",
 		  "the table of the %s has no '%.80s' in '%.40s': delete the row, or export the "
 		  "long form, which gives every location",
 		  part->name, row->cells[COLUMN_NAME], row->cells[COLUMN_SUBCLASS]);
 	for (size_t i = 0; i < part->parameter_count; i++)
-		if (!names_match(part->parameters[i].name, suggestion.word))
+		if (!gg_names_match_loosely(part->parameters[i].name, suggestion.word))
 			suggestion_consider_candidate(&suggestion, part->parameters[i].name);
 	suggestion_append_to_error(&suggestion, error);
 	return GAUGE_BAD_INPUT;
@@ -120,7 +120,8 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *parameter = &part->parameters[i];
 
-		if ((names_match(parameter->name, name) || names_match(parameter->id, name)) &&
+		if ((gg_names_match_loosely(parameter->name, name) ||
+		     gg_names_match_loosely(parameter->id, name)) &&
 		    (!subclass_counts || subclass_has_name(part, parameter->subclass, subclass))) {
 			*found = *parameter;
 			matches++;
@@ -131,7 +132,8 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 			    "the %s has several parameters named '%.80s', and the subclass '%.40s' "
 			    "does not tell which",
 			    part->name, name, subclass);
-	if (matches == 1 || find_info_byte(part, name, found) || find_key_half(part, name, found))
+	if (matches == 1 || find_manufacturer_info_byte(part, name, found) ||
+	    find_key_half(part, name, found))
 		return GAUGE_OK;
 	return fail_unknown_name(part, row, error);
 }
@@ -164,12 +166,13 @@ static enum gauge_status encode_temperature(const struct part_parameter *paramet
 	if (last == 'f' || last == 'k')
 		return FAIL(error, GAUGE_BAD_INPUT, "unit", "give %s in degC, not in '%.20s'",
 			    parameter->id, unit);
-	if (isdigit((uint8_t)unit[0]) || names_match(unit, "num"))
-		return shown->decimals
-			       ? fail_ambiguous(parameter, shown, error)
-			       : display_encode_number(parameter, shown->number, bytes, error);
+	if (isdigit((uint8_t)unit[0]) || gg_names_match_loosely(unit, "num"))
+		return shown->decimals ? fail_ambiguous(parameter, shown, error)
+				       : gg_encode_number_without_rounding(parameter, shown->number,
+									   bytes, error);
 	if (unit[unit[0] == '-'] || shown->decimals || shown->number == 0)
-		return display_encode_number(parameter, shown->number * 10, bytes, error);
+		return gg_encode_number_without_rounding(parameter, shown->number * 10, bytes,
+							 error);
 	/*
 	 * The number has no unit and no decimals. TI shows most temperatures in degrees with one
 	 * decimal, but a few as the stored value. Accept it as the stored value only if it equals
@@ -177,7 +180,7 @@ static enum gauge_status encode_temperature(const struct part_parameter *paramet
 	 */
 	if (parameter->factory &&
 	    shown->number == value_decode_number(parameter->type, parameter->factory))
-		return display_encode_number(parameter, shown->number, bytes, error);
+		return gg_encode_number_without_rounding(parameter, shown->number, bytes, error);
 	return FAIL(
 		error, GAUGE_BAD_INPUT, "ambiguous",
 		"'%.40s' is ambiguous: it may be degrees or tenths of one; give %s in degrees with "
@@ -195,13 +198,14 @@ static enum gauge_status encode_quantity(const struct part_parameter *parameter,
 					 struct gauge_error *error)
 {
 	const char *unit = shown->unit ? shown->unit : "";
-	const bool has_unit =
-		strchr(unit, '%') || (!names_match(unit, "") && !names_match(unit, "num"));
+	const bool has_unit = strchr(unit, '%') || (!gg_names_match_loosely(unit, "") &&
+						    !gg_names_match_loosely(unit, "num"));
 	double converted;
 
 	if (has_unit && unit_convert(shown->number, unit, parameter->unit, &converted)) {
 		if (!parameter->scaled_by)
-			return display_encode_number(parameter, converted, bytes, error);
+			return gg_encode_number_without_rounding(parameter, converted, bytes,
+								 error);
 		/*
 		 * Store the number unconverted. TI labels a scaled parameter mWh or cWh, but shows
 		 * the stored value whatever the scale is.
@@ -211,17 +215,17 @@ static enum gauge_status encode_quantity(const struct part_parameter *parameter,
 				    "%s depends on %s, so an export must give it as stored, not in "
 				    "'%.20s'",
 				    parameter->id, parameter->scaled_by, unit);
-		return display_encode_number(parameter, shown->number, bytes, error);
+		return gg_encode_number_without_rounding(parameter, shown->number, bytes, error);
 	}
-	if (has_unit && names_match(unit, parameter->unit))
-		return display_encode_number(parameter, shown->number, bytes, error);
+	if (has_unit && gg_names_match_loosely(unit, parameter->unit))
+		return gg_encode_number_without_rounding(parameter, shown->number, bytes, error);
 	if (shown->decimals && shown->number != 0 && parameter->type.kind != VALUE_FLOAT)
 		return fail_ambiguous(parameter, shown, error);
-	return display_encode_number(parameter, shown->number, bytes, error);
+	return gg_encode_number_without_rounding(parameter, shown->number, bytes, error);
 }
 
 static enum gauge_status encode_with_display_format(struct gauge_image *image,
-						    const struct display *display,
+						    const struct display_formula *display,
 						    const struct displayed_value *shown,
 						    struct gg_value *value,
 						    struct gauge_error *error)
@@ -235,29 +239,31 @@ static enum gauge_status encode_with_display_format(struct gauge_image *image,
 		value->parameter.type.size = 0;
 		return GAUGE_OK;
 	}
-	display_format_formulas(display, read, write);
+	gg_format_display_formulas(display, read, write);
 	if (display->is_doubtful && shown->number != 0)
 		image_store_warning(
 			image, value->line,
 			"%s is taken to be shown as %s, x being the stored value; check that",
 			value->parameter.id, read);
-	return value_from_number(&value->parameter, display_to_stored(display, shown->number),
+	return value_from_number(&value->parameter,
+				 display_formula_apply_inverse(display, shown->number),
 				 value->bytes, error);
 }
 
-static enum gauge_status read_decimal(struct gauge_image *image, const struct gg_row *row,
-				      struct gg_value *value, struct gauge_error *error)
+static enum gauge_status encode_short_form_decimal(struct gauge_image *image,
+						   const struct gg_row *row, struct gg_value *value,
+						   struct gauge_error *error)
 {
 	const struct part_parameter *parameter = &value->parameter;
 	struct displayed_value shown = { .text = row->cells[COLUMN_VALUE],
 					 .unit = row->has_unit ? row->cells[COLUMN_UNIT] : NULL };
-	const struct display *display = display_find(parameter, shown.unit);
+	const struct display_formula *display = gg_find_display_for_unit(parameter, shown.unit);
 	char plain[32];
 
-	TRY(display_read_number(shown.text,
-				parameter->type.kind == VALUE_FLOAT ||
-					(display && display_decimals(display) >= 3),
-				&shown.number, &shown.decimals, error));
+	TRY(gg_parse_displayed_number(shown.text,
+				      parameter->type.kind == VALUE_FLOAT ||
+					      (display && display_decimals(display) >= 3),
+				      &shown.number, &shown.decimals, error));
 	/*
 	 * A display format with a factor of 1 only relabels the stored integer, so it cannot
 	 * produce a fraction. If the number has a fraction, ignore the display format and convert
@@ -278,7 +284,8 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 				"%s has no decimals, so it is taken as stored, not in %s; if a "
 				"spreadsheet dropped them, write %.20s.0",
 				parameter->id, display->unit, shown.text);
-		return display_encode_number(parameter, shown.number, value->bytes, error);
+		return gg_encode_number_without_rounding(parameter, shown.number, value->bytes,
+							 error);
 	}
 	if (display)
 		return encode_with_display_format(image, display, &shown, value, error);
@@ -295,13 +302,13 @@ static enum gauge_status read_decimal(struct gauge_image *image, const struct gg
 			"'%.40s' is ambiguous: it looks like milliohms, but its unit is '%.20s'; "
 			"give %s the unit mOhm",
 			shown.text, shown.unit, parameter->id);
-	if (display_is_tenths_of_degree(parameter))
+	if (gg_unit_is_tenths_of_degree(parameter))
 		return encode_temperature(parameter, &shown, value->bytes, error);
 	return encode_quantity(parameter, &shown, value->bytes, error);
 }
 
-enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row *row,
-				 struct gg_value *value, struct gauge_error *error)
+enum gauge_status gg_parse_short_form_row(struct gauge_image *image, const struct gg_row *row,
+					  struct gg_value *value, struct gauge_error *error)
 {
 	struct part_parameter *parameter = &value->parameter;
 	const char *text = row->cells[COLUMN_VALUE];
@@ -319,10 +326,10 @@ enum gauge_status short_row_read(struct gauge_image *image, const struct gg_row 
 		status = value_parse(parameter, text, value->bytes, error);
 	else if (parameter->type.kind == VALUE_HEX || strncasecmp(text, "0x", 2) == 0 ||
 		 strcasecmp(row->cells[COLUMN_UNIT], "hex") == 0)
-		status = display_read_hex(parameter, text, value->bytes, error);
+		status = gg_parse_displayed_hex(parameter, text, value->bytes, error);
 	else
-		status = read_decimal(image, row, value, error);
+		status = encode_short_form_decimal(image, row, value, error);
 	if (status != GAUGE_OK)
-		error_hide_key(parameter, error);
+		error_replace_message_if_secret_key(parameter, error);
 	return status;
 }

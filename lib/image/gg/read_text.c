@@ -25,7 +25,7 @@ const char *const column_names[COLUMN_COUNT] = {
 	"Native Units",   "Data Flash Raw Value",
 };
 
-struct reader {
+struct gg_text_reader {
 	const struct gauge_options *options;
 	struct gauge_image *image;
 	struct gauge_error *error;
@@ -35,7 +35,7 @@ struct reader {
 	 * Used only for a .gg.csv. Maps each field position to its column, or to COLUMN_COUNT if
 	 * the field is ignored.
 	 */
-	enum column columns[CSV_MAX_CELLS];
+	enum gg_column columns[CSV_MAX_CELLS];
 	size_t column_count;
 	bool awaits_headings;
 	char separator;
@@ -96,7 +96,7 @@ static bool scan_hex(const char **text, uint32_t max, uint32_t *value)
 }
 
 /* Reads a firmware version: "2.24" is 0x0224. */
-static bool read_version(const char *text, struct image_target *target)
+static bool parse_firmware_version_into_target(const char *text, struct image_target *target)
 {
 	uint32_t major, minor;
 
@@ -119,11 +119,12 @@ static void parse_identity_from_name(const char *text, struct image_target *targ
 	target->has_device_type = true;
 	target->device_type = (uint16_t)type;
 	for (; *digits && *digits != '\n'; digits++)
-		if (tolower((uint8_t)*digits) == 'v' && read_version(digits + 1, target))
+		if (tolower((uint8_t)*digits) == 'v' &&
+		    parse_firmware_version_into_target(digits + 1, target))
 			return;
 }
 
-static enum gauge_status parse_identity_header_line(struct reader *reader, const char *text)
+static enum gauge_status parse_identity_header_line(struct gg_text_reader *reader, const char *text)
 {
 	struct image_target *target = &reader->image->target;
 	uint32_t type = 0;
@@ -134,7 +135,7 @@ static enum gauge_status parse_identity_header_line(struct reader *reader, const
 		if (!target->has_device_type)
 			return READ_FAIL(reader, "expected a Device Number in hex, such as 541");
 	} else if (skip_words_if_present(&text, "Firmware Version")) {
-		if (!read_version(text, target))
+		if (!parse_firmware_version_into_target(text, target))
 			return READ_FAIL(reader, "expected a Firmware Version such as 2.24");
 	} else if (skip_words_if_present(&text, "Device Name") && !target->has_device_type) {
 		parse_identity_from_name(text, target);
@@ -161,13 +162,13 @@ static void find_device_name(const char *text, struct gg_file *gg)
 	}
 }
 
-static enum column find_column(const char *name)
+static enum gg_column find_column(const char *name)
 {
-	if (names_match(name, "Units"))
+	if (gg_names_match_loosely(name, "Units"))
 		return COLUMN_UNIT;
 	for (size_t i = 0; i < COLUMN_COUNT; i++)
-		if (names_match(name, column_names[i]))
-			return (enum column)i;
+		if (gg_names_match_loosely(name, column_names[i]))
+			return (enum gg_column)i;
 	return COLUMN_COUNT;
 }
 
@@ -175,7 +176,7 @@ static enum column find_column(const char *name)
  * Reads the line that contains the column headings. Quotes are not parsed, because no heading
  * contains a separator.
  */
-static enum gauge_status read_headings(struct reader *reader, char *text)
+static enum gauge_status read_headings(struct gg_text_reader *reader, char *text)
 {
 	const uint32_t basic = 1u << COLUMN_NAME | 1u << COLUMN_VALUE;
 	const uint32_t located = 1u << COLUMN_TYPE | 1u << COLUMN_LENGTH | 1u << COLUMN_FORMAT;
@@ -187,11 +188,11 @@ static enum gauge_status read_headings(struct reader *reader, char *text)
 		memset(label, ' ', strlen(FIELD_ORDER));
 	for (size_t i = 0; text; i++) {
 		const char *name = strsep(&text, separators);
-		const enum column column = find_column(name);
+		const enum gg_column column = find_column(name);
 
 		if (i < CSV_MAX_CELLS)
 			reader->columns[i] = column;
-		if (names_match(name, ""))
+		if (gg_names_match_loosely(name, ""))
 			continue;
 		if (i >= CSV_MAX_CELLS || (column < COLUMN_COUNT && seen >> column & 1))
 			return READ_FAIL(reader, "a column is repeated, or there are over %d",
@@ -209,7 +210,7 @@ static enum gauge_status read_headings(struct reader *reader, char *text)
 	return GAUGE_OK;
 }
 
-static struct gg_row empty_row(const struct reader *reader)
+static struct gg_row make_empty_gg_row(const struct gg_text_reader *reader)
 {
 	struct gg_row row = { .line = reader->line };
 
@@ -218,9 +219,9 @@ static struct gg_row empty_row(const struct reader *reader)
 	return row;
 }
 
-static enum gauge_status add_csv_row(struct reader *reader, const struct csv_row *cells)
+static enum gauge_status add_csv_row(struct gg_text_reader *reader, const struct csv_row *cells)
 {
-	struct gg_row row = empty_row(reader);
+	struct gg_row row = make_empty_gg_row(reader);
 	const bool is_short = cells->count < reader->column_count;
 
 	if (cells->is_open)
@@ -249,7 +250,7 @@ static enum gauge_status add_csv_row(struct reader *reader, const struct csv_row
 	return gg_add_row(reader->options, reader->image, &row, reader->error);
 }
 
-static enum gauge_status read_csv_row(struct reader *reader)
+static enum gauge_status read_csv_row(struct gg_text_reader *reader)
 {
 	struct csv_row cells;
 	char separator = reader->separator;
@@ -269,7 +270,7 @@ static enum gauge_status read_csv_row(struct reader *reader)
 	return GAUGE_OK;
 }
 
-static char *read_next_line(struct reader *reader)
+static char *read_next_line(struct gg_text_reader *reader)
 {
 	char *line = reader->next, *end = strchrnul(line, '\n');
 
@@ -291,7 +292,7 @@ static bool is_heading_line(char *line)
 	return found;
 }
 
-static enum gauge_status read_csv_header_or_row(struct reader *reader, char *start)
+static enum gauge_status read_csv_header_or_row(struct gg_text_reader *reader, char *start)
 {
 	const bool is_comment = *start == '*';
 
@@ -306,10 +307,10 @@ static enum gauge_status read_csv_header_or_row(struct reader *reader, char *sta
 	return reader->image->gg->rows ? GAUGE_OK : parse_identity_header_line(reader, start + 1);
 }
 
-static enum gauge_status read_gg_line(struct reader *reader)
+static enum gauge_status read_gg_line(struct gg_text_reader *reader)
 {
 	char *line = read_next_line(reader), *equals = strchr(line, '=');
-	struct gg_row row = empty_row(reader);
+	struct gg_row row = make_empty_gg_row(reader);
 
 	if (*line == '[') {
 		char *class_name = strrchr(line, '(');
@@ -334,7 +335,7 @@ static enum gauge_status read_gg_line(struct reader *reader)
 	return gg_add_row(reader->options, reader->image, &row, reader->error);
 }
 
-static enum gauge_status read_lines(struct reader *reader, bool is_gg)
+static enum gauge_status read_lines(struct gg_text_reader *reader, bool is_gg)
 {
 	while (*reader->next) {
 		char *start = reader->next + strspn(reader->next, BLANKS "\"");
@@ -374,7 +375,7 @@ static enum gauge_status refuse_hex_dump(struct gauge_image *image, struct gauge
 enum gauge_status gg_read(const struct gauge_options *options, struct gauge_image *image,
 			  struct buffer *text, struct gauge_error *error)
 {
-	struct reader reader = {
+	struct gg_text_reader reader = {
 		.options = options,
 		.image = image,
 		.error = error,

@@ -55,21 +55,22 @@ static void format_limit(char cell[CELL_SIZE], const struct part_parameter *para
 static void format_shown_number(struct gg_row_fields *cells, const struct part_parameter *parameter,
 				double stored)
 {
-	const struct display *display = parameter->display_count ? parameter->displays : NULL;
+	const struct display_formula *display =
+		parameter->display_count ? parameter->displays : NULL;
 
 	if (display && display->factor == 1 && !display->is_doubtful) {
 		sanitise_csv_label(cells->text[COLUMN_FORMAT], "d");
 		sanitise_csv_label(cells->text[COLUMN_UNIT], display->unit);
 	} else if (display && !display->is_doubtful &&
-		   fabs(display_to_shown(display, stored)) < 1e9) {
+		   fabs(display_formula_apply(display, stored)) < 1e9) {
 		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.*f",
-			       display_decimals(display), display_to_shown(display, stored));
+			       display_decimals(display), display_formula_apply(display, stored));
 		snprintf(cells->text[COLUMN_FORMAT], CELL_SIZE, "f.%.*s", display_decimals(display),
 			 "ffffffff");
-		display_format_formulas(display, cells->text[COLUMN_READ],
-					cells->text[COLUMN_WRITE]);
+		gg_format_display_formulas(display, cells->text[COLUMN_READ],
+					   cells->text[COLUMN_WRITE]);
 		sanitise_csv_label(cells->text[COLUMN_UNIT], display->unit);
-	} else if (display_is_tenths_of_degree(parameter)) {
+	} else if (gg_unit_is_tenths_of_degree(parameter)) {
 		decimal_printf(cells->text[COLUMN_VALUE], CELL_SIZE, "%.1f", stored / 10);
 		sanitise_csv_label(cells->text[COLUMN_FORMAT], "ddd.d");
 		sanitise_csv_label(cells->text[COLUMN_UNIT], "degC");
@@ -106,7 +107,7 @@ static void format_value_cells(struct gg_row_fields *cells, const struct part_pa
 	sanitise_csv_label(cells->text[COLUMN_UNIT], "hex");
 }
 
-static void add_gg_row(struct output *output, const struct part_parameter *parameter,
+static void add_gg_row(struct image_output *output, const struct part_parameter *parameter,
 		       const uint8_t *bytes)
 {
 	static const char *const letters[] = { [VALUE_SIGNED] = "I",
@@ -156,8 +157,8 @@ static bool value_fits_one_csv_field(const struct part_parameter *parameter, con
 	return true;
 }
 
-static void add_gg_row_for_each_byte(struct output *output, const struct part_parameter *parameter,
-				     const uint8_t *bytes)
+static void add_gg_row_for_each_byte(struct image_output *output,
+				     const struct part_parameter *parameter, const uint8_t *bytes)
 {
 	char name[CELL_SIZE];
 	struct part_parameter byte = { .id = "",
@@ -175,7 +176,7 @@ static void add_gg_row_for_each_byte(struct output *output, const struct part_pa
 	}
 }
 
-static void add_gg_header(struct output *output)
+static void add_gg_header(struct image_output *output)
 {
 	uint16_t word;
 
@@ -210,7 +211,7 @@ static size_t count_unnamed_bytes(const struct part *part, const struct block *b
 	return end - start;
 }
 
-static void warn_of_unnamed_bytes(const struct output *output, const struct part *part)
+static void warn_of_unnamed_bytes(const struct image_output *output, const struct part *part)
 {
 	size_t count = 0;
 
@@ -226,11 +227,10 @@ static void warn_of_unnamed_bytes(const struct output *output, const struct part
 			     count);
 }
 
-static enum gauge_status add_row_for_each_parameter(struct output *output, const struct part *part,
-						    void (*add)(struct output *,
-								const struct part_parameter *,
-								const uint8_t *),
-						    struct gauge_error *error)
+static enum gauge_status add_row_for_each_parameter(
+	struct image_output *output, const struct part *part,
+	void (*add)(struct image_output *, const struct part_parameter *, const uint8_t *),
+	struct gauge_error *error)
 {
 	uint8_t bytes[VALUE_MAX_SIZE];
 
@@ -239,7 +239,7 @@ static enum gauge_status add_row_for_each_parameter(struct output *output, const
 
 		if (block_set_get_value(&output->contents, parameter, bytes))
 			add(output, parameter, bytes);
-		else if (block_set_has_any_bit(&output->contents, parameter))
+		else if (block_set_has_any_bit_of_value(&output->contents, parameter))
 			return FAIL(
 				error, GAUGE_BAD_INPUT, "partial-value",
 				"a CSV holds whole values, and %s sets only part of %s; give all "
@@ -250,7 +250,7 @@ static enum gauge_status add_row_for_each_parameter(struct output *output, const
 	return GAUGE_OK;
 }
 
-static void add_gg_parameter(struct output *output, const struct part_parameter *parameter,
+static void add_gg_parameter(struct image_output *output, const struct part_parameter *parameter,
 			     const uint8_t *bytes)
 {
 	if (value_fits_one_csv_field(parameter, bytes))
@@ -259,7 +259,7 @@ static void add_gg_parameter(struct output *output, const struct part_parameter 
 		add_gg_row_for_each_byte(output, parameter, bytes);
 }
 
-static void warn_of_per_pack_values(const struct output *output, const struct part *part)
+static void warn_of_per_pack_values(const struct image_output *output, const struct part *part)
 {
 	const struct gauge_image *image = output->image;
 	struct block_set rest = output->contents;
@@ -272,7 +272,7 @@ static void warn_of_per_pack_values(const struct output *output, const struct pa
 	block_set_wipe(&rest);
 }
 
-enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error)
+enum gauge_status write_gg_csv(struct image_output *output, struct gauge_error *error)
 {
 	const struct part *part = output->image->target.part;
 
@@ -288,7 +288,7 @@ enum gauge_status write_gg_csv(struct output *output, struct gauge_error *error)
 	return add_row_for_each_parameter(output, part, add_gg_parameter, error);
 }
 
-static void add_plain_row(struct output *output, const struct part_parameter *parameter,
+static void add_plain_row(struct image_output *output, const struct part_parameter *parameter,
 			  const uint8_t *bytes)
 {
 	const char *group = group_name(
@@ -311,15 +311,15 @@ static void add_plain_row(struct output *output, const struct part_parameter *pa
 		buffer_printf(text, "%s%s", parameter->type.kind == VALUE_HEX ? "0x" : "", cell);
 	}
 	buffer_printf(text, ",");
-	csv_add_text(text, scale_apply(output->image->target.part, parameter, &output->contents,
-				       NULL, &room)
+	csv_add_text(text, scale_apply_to_parameter_unit(output->image->target.part, parameter,
+							 &output->contents, NULL, &room)
 				   ->unit);
 	buffer_printf(text, ",%u,%u,%s,%s\r\n", parameter->subclass, parameter->offset,
 		      value_type_format(parameter->type, type), group ? group : "");
 	explicit_bzero(cell, sizeof(cell));
 }
 
-enum gauge_status write_plain_csv(struct output *output, struct gauge_error *error)
+enum gauge_status write_plain_csv(struct image_output *output, struct gauge_error *error)
 {
 	const struct part *part = output->image->target.part;
 

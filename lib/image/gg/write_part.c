@@ -30,18 +30,19 @@ static void set_printable_label(cJSON *object, const char *key, const char *text
  * Guesses a subclass's group from its name. Without a group, flashing a dump would copy one pack's
  * own values, such as its calibration, to other packs.
  */
-static enum group guess_group(const struct gg_value *value)
+static enum parameter_group guess_group(const struct gg_value *value)
 {
 	if (strcasestr(value->subclass_name, "Manufacturer Info"))
 		return GROUP_INFO;
 	if (strcasestr(value->subclass_name, "Lifetime") &&
 	    !strcasestr(value->subclass_name, "Res"))
 		return GROUP_HISTORY;
-	if (strcasestr(value->class_name, "Ra Table") || names_match(value->subclass_name, "State"))
+	if (strcasestr(value->class_name, "Ra Table") ||
+	    gg_names_match_loosely(value->subclass_name, "State"))
 		return GROUP_LEARNED;
-	if (names_match(value->class_name, "Calibration") &&
-	    (names_match(value->subclass_name, "Data") ||
-	     names_match(value->subclass_name, "CC Cal")))
+	if (gg_names_match_loosely(value->class_name, "Calibration") &&
+	    (gg_names_match_loosely(value->subclass_name, "Data") ||
+	     gg_names_match_loosely(value->subclass_name, "CC Cal")))
 		return GROUP_CALIBRATION;
 	return GROUP_NONE;
 }
@@ -77,7 +78,8 @@ static const struct part_parameter *find_base_parameter(const struct part_table_
 		const struct part_parameter *row = &base->parameters[i];
 
 		if (row->subclass == own->subclass &&
-		    (names_match(row->name, own->name) || names_match(row->id, own->name)))
+		    (gg_names_match_loosely(row->name, own->name) ||
+		     gg_names_match_loosely(row->id, own->name)))
 			return row;
 	}
 
@@ -115,7 +117,7 @@ static void make_parameter_id(const struct part_table_draft *table,
  * Adds the export's limits and default to a parameter's entry. The limits are left out if the
  * export's own default lies outside them, because they are then not reliable.
  */
-static void add_limits(cJSON *entry, const struct gg_value *value, bool has_base_row)
+static void add_limits_if_consistent(cJSON *entry, const struct gg_value *value, bool has_base_row)
 {
 	const struct part_parameter *own = &value->parameter;
 	struct gauge_error ignored;
@@ -159,8 +161,8 @@ static void add_parameter(struct part_table_draft *table, const struct gg_value 
 	set_printable_label(entry, "name", own->name);
 	json_set_text(entry, "at", at);
 	json_set_text(entry, "type", value_type_format(keeps_type ? row->type : own->type, type));
-	add_limits(entry, value, row != NULL);
-	if (!row && *own->unit && !names_match(own->unit, "num"))
+	add_limits_if_consistent(entry, value, row != NULL);
+	if (!row && *own->unit && !gg_names_match_loosely(own->unit, "num"))
 		set_printable_label(entry, "unit", own->unit);
 	if (!row && strcasestr(own->name, "Cycle Count"))
 		json_set_text(entry, "group", group_name(GROUP_HISTORY));
@@ -182,7 +184,7 @@ static bool is_byte_of_longer_field(const struct part *base, const struct part_p
 		row->group == GROUP_INFO);
 }
 
-static enum gauge_status add_identity(const struct output *output, cJSON *root,
+static enum gauge_status add_identity(const struct image_output *output, cJSON *root,
 				      struct gauge_error *error)
 {
 	const struct image_target *target = &output->image->target;
@@ -206,7 +208,7 @@ static enum gauge_status add_identity(const struct output *output, cJSON *root,
 	return GAUGE_OK;
 }
 
-static enum gauge_status build_part_table_json(struct output *output, const struct part *base,
+static enum gauge_status build_part_table_json(struct image_output *output, const struct part *base,
 					       cJSON *root, struct gauge_error *error)
 {
 	const struct gg_file *gg = output->image->gg;
@@ -233,7 +235,7 @@ static enum gauge_status build_part_table_json(struct output *output, const stru
 	return output->text.failed ? FAIL_NO_MEMORY(error) : GAUGE_OK;
 }
 
-enum gauge_status write_part_table(struct output *output, struct gauge_error *error)
+enum gauge_status write_part_table(struct image_output *output, struct gauge_error *error)
 {
 	const struct gauge_image *image = output->image;
 	struct part *base = NULL, *loaded = NULL;

@@ -58,9 +58,9 @@ static bool update_status_is_learned(double update_status)
 }
 
 /* Records an edit, unless the donor pack already contains these bytes. */
-static enum gauge_status record_edit_if_changed(struct golden_editor *editor,
-						const struct part_parameter *parameter,
-						const uint8_t *bytes)
+static enum gauge_status add_edit_if_value_differs(struct golden_editor *editor,
+						   const struct part_parameter *parameter,
+						   const uint8_t *bytes)
 {
 	uint8_t old[VALUE_MAX_SIZE];
 	const bool is_same = block_set_get_value(editor->donor, parameter, old) &&
@@ -77,8 +77,8 @@ static enum gauge_status record_edit_if_changed(struct golden_editor *editor,
  * Records an edit that sets a parameter to the number. Does nothing if this gauge model has no such
  * parameter.
  */
-static enum gauge_status record_number_edit(struct golden_editor *editor, const char *id,
-					    double number)
+static enum gauge_status add_numeric_edit(struct golden_editor *editor, const char *id,
+					  double number)
 {
 	const struct part_parameter *parameter = part_parameter(editor->part, id);
 	uint8_t bytes[VALUE_MAX_SIZE];
@@ -86,7 +86,7 @@ static enum gauge_status record_number_edit(struct golden_editor *editor, const 
 	if (!parameter)
 		return GAUGE_OK;
 	TRY(value_from_number(parameter, number, bytes, editor->error));
-	return record_edit_if_changed(editor, parameter, bytes);
+	return add_edit_if_value_differs(editor, parameter, bytes);
 }
 
 static enum gauge_status reset_keys_info_and_history(struct golden_editor *editor)
@@ -109,7 +109,7 @@ static enum gauge_status reset_keys_info_and_history(struct golden_editor *edito
 				    "the table of the %s has no default for %s, so the donor's "
 				    "value cannot be replaced; give a fuller table with --map",
 				    part->name, parameter->id);
-		TRY(record_edit_if_changed(editor, parameter, parameter->factory));
+		TRY(add_edit_if_value_differs(editor, parameter, parameter->factory));
 	}
 	return GAUGE_OK;
 }
@@ -118,7 +118,7 @@ static enum gauge_status reset_keys_info_and_history(struct golden_editor *edito
  * Returns GAUGE_REFUSED with the error that the caller has set. With --allow=unlearned, reports
  * that error as a warning and returns GAUGE_OK instead.
  */
-static enum gauge_status refuse_or_warn_unlearned(struct golden_editor *editor)
+static enum gauge_status refuse_unlearned_unless_allowed(struct golden_editor *editor)
 {
 	if (!(editor->options->allowed & ALLOW_UNLEARNED)) {
 		error_append(editor->error, "; --allow=unlearned lifts this");
@@ -133,7 +133,7 @@ static enum gauge_status refuse_unfinished_ra_update(struct golden_editor *edito
 	error_set(editor->error, "unlearned",
 		  "no Ra table has the flag 0x0055, which marks a finished update; let the pack "
 		  "rest after its discharge, or repeat the learning cycle");
-	return refuse_or_warn_unlearned(editor);
+	return refuse_unlearned_unless_allowed(editor);
 }
 
 /*
@@ -158,7 +158,7 @@ static enum gauge_status check_ra_and_set_max_delta(struct golden_editor *editor
 				  "%s is %.0f, and no cell has a negative resistance; the "
 				  "chemistry is probably wrong for this cell",
 				  id, points[i]);
-			return refuse_or_warn_unlearned(editor);
+			return refuse_unlearned_unless_allowed(editor);
 		}
 		if (i > 0 && i < RA_STEEP_POINT &&
 		    fmax(points[i], points[i - 1]) >
@@ -171,8 +171,8 @@ static enum gauge_status check_ra_and_set_max_delta(struct golden_editor *editor
 	}
 	if (isnan(points[RA_MAX_DELTA_POINT]))
 		return GAUGE_OK;
-	return record_number_edit(editor, "ra_max_delta",
-				  fmax(RA_MAX_DELTA_SHARE * points[RA_MAX_DELTA_POINT], 1));
+	return add_numeric_edit(editor, "ra_max_delta",
+				fmax(RA_MAX_DELTA_SHARE * points[RA_MAX_DELTA_POINT], 1));
 }
 
 /*
@@ -217,12 +217,12 @@ static enum gauge_status copy_learned_profile(struct golden_editor *editor, size
 		table[0] = (uint8_t)(copies[i].flag >> 8);
 		table[1] = (uint8_t)copies[i].flag;
 		if (copy && copy->type.size == learned->type.size)
-			TRY(record_edit_if_changed(editor, copy, table));
+			TRY(add_edit_if_value_differs(editor, copy, table));
 	}
 	for (size_t i = 0; i < COUNT(qmax_ids); i++) {
-		TRY(record_number_edit(editor, qmax_ids[i],
-				       donor_parameter_value(editor, qmax_ids[profile])));
-		TRY(record_number_edit(editor, status_ids[i], STATUS_LEARNED));
+		TRY(add_numeric_edit(editor, qmax_ids[i],
+				     donor_parameter_value(editor, qmax_ids[profile])));
+		TRY(add_numeric_edit(editor, status_ids[i], STATUS_LEARNED));
 	}
 	if (!part_parameter(editor->part, "default_ra_0"))
 		options_warn(editor->options, NULL, editor->fields,
@@ -252,18 +252,18 @@ enum gauge_status golden_compute_edits(const struct gauge_options *options, cons
 			     part->name, part->undescribed.ids[i]);
 	TRY(reset_keys_info_and_history(&editor));
 	/* Clear IT Enable in the image. Each pack gets IT_ENABLE as the last step of production. */
-	TRY(record_number_edit(&editor, "it_enable", 0));
+	TRY(add_numeric_edit(&editor, "it_enable", 0));
 	if (!update_status_is_learned(status) && !update_status_is_learned(second_status)) {
 		error_set(
 			error, "unlearned",
 			"Update Status is 0x%02x, so the pack has not finished its learning cycle",
 			(uint32_t)status);
-		TRY(refuse_or_warn_unlearned(&editor));
-		return record_number_edit(&editor, "update_status",
-					  (uint32_t)status & ~(uint32_t)STATUS_IT_ENABLED);
+		TRY(refuse_unlearned_unless_allowed(&editor));
+		return add_numeric_edit(&editor, "update_status",
+					(uint32_t)status & ~(uint32_t)STATUS_IT_ENABLED);
 	}
 	if (!isnan(second_status))
 		return copy_learned_profile(&editor, update_status_is_learned(status) ? 0 : 1);
-	TRY(record_number_edit(&editor, "update_status", STATUS_LEARNED));
+	TRY(add_numeric_edit(&editor, "update_status", STATUS_LEARNED));
 	return part_parameter(part, "ra_flag") ? check_ra_and_set_max_delta(&editor) : GAUGE_OK;
 }

@@ -23,9 +23,10 @@ enum gauge_status golden_compute_edits(const struct gauge_options *options, cons
  * GAUGE_REFUSED if an edit's address is uncertain, or if the donor's keys or serial would remain;
  * discard `data` then.
  */
-enum gauge_status golden_patch(const struct part *part, const struct part_layout *layout,
-			       const struct block_set *donor, const struct block_set *edits,
-			       const char *serial, uint8_t data[ROM_DATA_SIZE],
-			       struct gauge_error *error);
+enum gauge_status golden_patch_data_flash(const struct part *part,
+					  const struct part_memory_layout *layout,
+					  const struct block_set *donor,
+					  const struct block_set *edits, const char *serial,
+					  uint8_t data[ROM_DATA_SIZE], struct gauge_error *error);
 
 #endif

@@ -12,7 +12,7 @@
 /* The shortest serial that is searched for. A shorter one could occur in data flash by chance. */
 #define SHORTEST_SERIAL 4
 
-struct patcher {
+struct data_flash_patcher {
 	const struct part *part;
 	const struct block_set *donor, *edits;
 	uint8_t original[ROM_DATA_SIZE];
@@ -25,7 +25,7 @@ struct patcher {
 };
 
 /* Returns the offset of the first edited byte in the subclass, or SUBCLASS_MAX_SIZE. */
-static size_t find_first_edited_offset(const struct patcher *patcher, uint8_t subclass)
+static size_t find_first_edited_offset(const struct data_flash_patcher *patcher, uint8_t subclass)
 {
 	size_t offset = 0;
 	uint8_t value;
@@ -36,8 +36,8 @@ static size_t find_first_edited_offset(const struct patcher *patcher, uint8_t su
 	return offset;
 }
 
-static void edit_subclass(const struct patcher *patcher, uint8_t subclass, uint8_t *bytes,
-			  size_t size)
+static void apply_edits_to_subclass_bytes(const struct data_flash_patcher *patcher,
+					  uint8_t subclass, uint8_t *bytes, size_t size)
 {
 	uint8_t value;
 
@@ -46,10 +46,10 @@ static void edit_subclass(const struct patcher *patcher, uint8_t subclass, uint8
 			bytes[offset] = value;
 }
 
-static void patch_subclass_at_address(struct patcher *patcher, uint8_t subclass, size_t address,
-				      size_t size)
+static void patch_subclass_at_address(struct data_flash_patcher *patcher, uint8_t subclass,
+				      size_t address, size_t size)
 {
-	edit_subclass(patcher, subclass, patcher->data + address, size);
+	apply_edits_to_subclass_bytes(patcher, subclass, patcher->data + address, size);
 	patcher->is_placed[subclass] = true;
 	for (size_t at = address; at < address + size && at < ROM_COPY_BUFFER; at++)
 		patcher->byte_is_taken[at] = true;
@@ -59,7 +59,7 @@ static void patch_subclass_at_address(struct patcher *patcher, uint8_t subclass,
  * Lists each address where raw data flash contains the donor's bytes of this subclass, skipping
  * subclasses that are already located. Returns the number of addresses.
  */
-static size_t find_candidate_addresses(const struct patcher *patcher,
+static size_t find_candidate_addresses(const struct data_flash_patcher *patcher,
 				       const struct part_subclass *subclass,
 				       uint16_t places[ROM_COPY_BUFFER])
 {
@@ -78,8 +78,9 @@ static size_t find_candidate_addresses(const struct patcher *patcher,
 }
 
 /* Whether two subclasses hold the same bytes, both before and after the edits. */
-static bool are_interchangeable(const struct patcher *patcher, const struct part_subclass *a,
-				const struct part_subclass *b)
+static bool subclasses_are_interchangeable(const struct data_flash_patcher *patcher,
+					   const struct part_subclass *a,
+					   const struct part_subclass *b)
 {
 	uint8_t bytes[2][SUBCLASS_MAX_SIZE];
 	bool same = a->size == b->size &&
@@ -88,8 +89,8 @@ static bool are_interchangeable(const struct patcher *patcher, const struct part
 		    memcmp(bytes[0], bytes[1], a->size) == 0;
 
 	if (same) {
-		edit_subclass(patcher, a->id, bytes[0], a->size);
-		edit_subclass(patcher, b->id, bytes[1], b->size);
+		apply_edits_to_subclass_bytes(patcher, a->id, bytes[0], a->size);
+		apply_edits_to_subclass_bytes(patcher, b->id, bytes[1], b->size);
 		same = memcmp(bytes[0], bytes[1], a->size) == 0;
 	}
 	explicit_bzero(bytes, sizeof(bytes));
@@ -101,7 +102,7 @@ static bool are_interchangeable(const struct patcher *patcher, const struct part
  * occur N times, as copies of an Ra table do, it locates them all, since their order does not
  * matter.
  */
-static bool patch_subclass_if_unambiguous(struct patcher *patcher,
+static bool patch_subclass_if_unambiguous(struct data_flash_patcher *patcher,
 					  const struct part_subclass *subclass)
 {
 	const struct part *part = patcher->part;
@@ -112,7 +113,7 @@ static bool patch_subclass_if_unambiguous(struct patcher *patcher,
 
 	for (size_t i = 0; i < part->subclass_count; i++)
 		if (!patcher->is_placed[part->subclasses[i].id] &&
-		    are_interchangeable(patcher, subclass, &part->subclasses[i]))
+		    subclasses_are_interchangeable(patcher, subclass, &part->subclasses[i]))
 			alike[alike_count++] = part->subclasses[i].id;
 	if (count == 0 || count != alike_count)
 		return false;
@@ -124,7 +125,8 @@ static bool patch_subclass_if_unambiguous(struct patcher *patcher,
 	return true;
 }
 
-static enum gauge_status refuse_changed_subclass(const struct patcher *patcher, uint8_t subclass)
+static enum gauge_status refuse_changed_subclass(const struct data_flash_patcher *patcher,
+						 uint8_t subclass)
 {
 	return FAIL(patcher->error, GAUGE_REFUSED, "no-layout",
 		    "the bytes of subclass %u are not in the image as the gauge showed them; if "
@@ -133,7 +135,7 @@ static enum gauge_status refuse_changed_subclass(const struct patcher *patcher, 
 		    subclass, patcher->part->name);
 }
 
-static enum gauge_status patch_subclasses_by_search(struct patcher *patcher)
+static enum gauge_status patch_subclasses_by_search(struct data_flash_patcher *patcher)
 {
 	const struct part *part = patcher->part;
 	uint16_t places[ROM_COPY_BUFFER];
@@ -174,11 +176,11 @@ static enum gauge_status patch_subclasses_by_search(struct patcher *patcher)
 	return GAUGE_OK;
 }
 
-static enum gauge_status patch_subclasses_by_layout(struct patcher *patcher,
-						    const struct part_layout *layout)
+static enum gauge_status patch_subclasses_by_layout(struct data_flash_patcher *patcher,
+						    const struct part_memory_layout *layout)
 {
 	for (size_t i = 0; i < layout->region_count; i++) {
-		const struct part_region *region = &layout->regions[i];
+		const struct part_subclass_region *region = &layout->regions[i];
 		uint8_t value;
 
 		/*
@@ -205,7 +207,7 @@ static enum gauge_status patch_subclasses_by_layout(struct patcher *patcher,
  * The end of data flash holds the firmware's copy of the page that it wrote last, which may contain
  * keys. Replaces that copy with the edited page.
  */
-static enum gauge_status update_copy_buffer(struct patcher *patcher)
+static enum gauge_status update_copy_buffer(struct data_flash_patcher *patcher)
 {
 	const uint8_t *copy = &patcher->original[ROM_COPY_BUFFER];
 
@@ -227,29 +229,30 @@ static enum gauge_status update_copy_buffer(struct patcher *patcher)
  * True if the data still contains the donor's key. The factory key is ignored, and so is a key of
  * one repeated byte, which could occur by chance.
  */
-static bool key_remains(const uint8_t *data, const uint8_t *key, const uint8_t *factory,
-			size_t size)
+static bool secret_key_remains_in_data(const uint8_t *data, const uint8_t *key,
+				       const uint8_t *factory, size_t size)
 {
 	return memcmp(key, factory, size) != 0 && memcmp(key, key + 1, size - 1) != 0 &&
 	       memmem(data, ROM_DATA_SIZE, key, size);
 }
 
-static enum gauge_status check_keys_and_serial_removed(const struct patcher *patcher,
+static enum gauge_status check_keys_and_serial_removed(const struct data_flash_patcher *patcher,
 						       const char *serial)
 {
 	const struct part_traits *traits = &patcher->part->traits;
 	const struct part_subclass *subclass = part_subclass(patcher->part, traits->key_subclass);
-	const struct keys *factory = &traits->factory_keys;
+	const struct pack_keys *factory = &traits->factory_keys;
 	const uint8_t *data = patcher->data;
-	struct keys keys = *factory;
+	struct pack_keys keys = *factory;
 	const char *found = NULL;
 
 	if (subclass)
 		block_set_get(patcher->donor, subclass->id, 0, (uint8_t *)&keys,
 			      subclass->size < sizeof(keys) ? subclass->size : sizeof(keys));
-	if (key_remains(data, keys.unseal, factory->unseal, ACCESS_KEY_SIZE) ||
-	    key_remains(data, keys.full_access, factory->full_access, ACCESS_KEY_SIZE) ||
-	    key_remains(data, keys.auth, factory->auth, AUTH_KEY_SIZE))
+	if (secret_key_remains_in_data(data, keys.unseal, factory->unseal, ACCESS_KEY_SIZE) ||
+	    secret_key_remains_in_data(data, keys.full_access, factory->full_access,
+				       ACCESS_KEY_SIZE) ||
+	    secret_key_remains_in_data(data, keys.auth, factory->auth, AUTH_KEY_SIZE))
 		found = "keys";
 	else if (strlen(serial) >= SHORTEST_SERIAL &&
 		 memmem(data, ROM_DATA_SIZE, serial, strlen(serial)))
@@ -263,12 +266,13 @@ static enum gauge_status check_keys_and_serial_removed(const struct patcher *pat
 	return GAUGE_OK;
 }
 
-enum gauge_status golden_patch(const struct part *part, const struct part_layout *layout,
-			       const struct block_set *donor, const struct block_set *edits,
-			       const char *serial, uint8_t data[ROM_DATA_SIZE],
-			       struct gauge_error *error)
+enum gauge_status golden_patch_data_flash(const struct part *part,
+					  const struct part_memory_layout *layout,
+					  const struct block_set *donor,
+					  const struct block_set *edits, const char *serial,
+					  uint8_t data[ROM_DATA_SIZE], struct gauge_error *error)
 {
-	struct patcher patcher = {
+	struct data_flash_patcher patcher = {
 		.part = part, .donor = donor, .edits = edits, .data = data, .error = error
 	};
 

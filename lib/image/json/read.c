@@ -41,8 +41,9 @@ static enum gauge_status read_optional_word(const struct json_file *file, const 
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_target(const struct gauge_options *options, struct gauge_image *image,
-				     struct gauge_error *error)
+static enum gauge_status read_target_and_serial(const struct gauge_options *options,
+						struct gauge_image *image,
+						struct gauge_error *error)
 {
 	const struct json_file *file = &image->json;
 	struct image_target *target = &image->target;
@@ -175,7 +176,7 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 			    TEXT_LIMIT >> 20);
 	TRY(json_check_format(file, "gauge-image", 1, error));
 	TRY(json_check_member_names(file, file->root, keys, error));
-	TRY(read_target(options, image, error));
+	TRY(read_target_and_serial(options, image, error));
 	TRY(json_get_bool(file, file->root, "snapshot", &image->snapshot, error));
 	TRY(groups_from_json(file, file->root, "include", &image->include, error));
 	TRY(check_member_is_object(file, "blocks", error));
@@ -291,7 +292,7 @@ static enum gauge_status read_whole_value(const struct part_parameter *row,
 	const enum gauge_status status = value_from_json(parameter, value, bytes, error);
 
 	if (status != GAUGE_OK)
-		error_hide_key(parameter, error);
+		error_replace_message_if_secret_key(parameter, error);
 	return status;
 }
 
@@ -302,8 +303,8 @@ static enum gauge_status read_whole_value(const struct part_parameter *row,
 struct parameter_edits {
 	const struct part *part;
 	struct block_set values, bits;
-	struct block_set *contents; /* the file's "blocks", plus the edits applied so far */
-	struct pack_scales *pack;   /* the pack's scale parameters, or NULL */
+	struct block_set *contents;     /* the file's "blocks", plus the edits applied so far */
+	struct pack_scale_lookup *pack; /* the pack's scale parameters, or NULL */
 	bool check_limits;
 };
 
@@ -314,15 +315,15 @@ static enum gauge_status add_edit(struct parameter_edits *edits, const struct pa
 	const struct part_parameter *scale = scale_find_parameter(edits->part, &field->parameter);
 	const struct block_set *current = edits->pack ? edits->pack->current : NULL;
 	struct scaled_parameter room;
-	const struct part_parameter *parameter =
-		scale_apply(edits->part, &field->parameter, edits->contents, current, &room);
+	const struct part_parameter *parameter = scale_apply_to_parameter_unit(
+		edits->part, &field->parameter, edits->contents, current, &room);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	if (field->bit >= 0) {
 		TRY(read_bit(field, value, bytes, error));
 		return block_set_put_field(&edits->bits, field, bytes, error);
 	}
-	if (block_set_has_any_bit(&edits->values, parameter))
+	if (block_set_has_any_bit_of_value(&edits->values, parameter))
 		return FAIL(error, GAUGE_BAD_INPUT, "syntax",
 			    "'%.80s' sets bytes at %u/%u that an earlier line has set",
 			    member->string, parameter->subclass, parameter->offset);
@@ -375,9 +376,10 @@ static enum gauge_status apply_edits(const struct gauge_image *image, struct par
 	return block_set_merge(edits->contents, &edits->bits, error);
 }
 
-enum gauge_status json_image_contents(const struct gauge_image *image, const struct part *part,
-				      bool check_limits, struct pack_scales *pack,
-				      struct block_set *contents, struct gauge_error *error)
+enum gauge_status json_image_build_contents(const struct gauge_image *image,
+					    const struct part *part, bool check_limits,
+					    struct pack_scale_lookup *pack,
+					    struct block_set *contents, struct gauge_error *error)
 {
 	struct parameter_edits edits = {
 		.part = part, .contents = contents, .pack = pack, .check_limits = check_limits
@@ -390,8 +392,8 @@ enum gauge_status json_image_contents(const struct gauge_image *image, const str
 	return status;
 }
 
-size_t json_image_line_of(const struct gauge_image *image, const struct part *part,
-			  const struct part_parameter *parameter)
+size_t json_image_line_of_parameter(const struct gauge_image *image, const struct part *part,
+				    const struct part_parameter *parameter)
 {
 	const cJSON *member, *found = NULL;
 	struct gauge_error ignored;

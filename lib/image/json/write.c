@@ -42,8 +42,8 @@ void json_add_parameters(cJSON *root, const struct part *part, const struct bloc
 
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		struct scaled_parameter room;
-		const struct part_parameter *parameter =
-			scale_apply(part, &part->parameters[i], contents, NULL, &room);
+		const struct part_parameter *parameter = scale_apply_to_parameter_unit(
+			part, &part->parameters[i], contents, NULL, &room);
 
 		if (!block_set_get_value(contents, parameter, bytes)) {
 			add_known_bits_as_members(parameters, parameter, contents);
@@ -91,7 +91,8 @@ static void add_subclass(cJSON *root, const struct block_set *contents, uint8_t 
 	explicit_bzero(bytes, sizeof(bytes));
 }
 
-static cJSON *build_long_form(const struct gauge_image *image, const struct block_set *contents)
+static cJSON *build_json_from_image_contents(const struct gauge_image *image,
+					     const struct block_set *contents)
 {
 	cJSON *root = cJSON_CreateObject();
 
@@ -175,14 +176,15 @@ enum gauge_status image_to_json(const struct gauge_options *options,
 	const bool with_keys = options->flags & GAUGE_WITH_KEYS;
 	struct block_set contents = { 0 };
 	enum gauge_status status =
-		image_contents_unchecked(image, image->target.part, &contents, error);
+		image_build_contents_unchecked(image, image->target.part, &contents, error);
 
 	*root = NULL;
 	if (!with_keys)
 		block_set_drop_groups(&contents, image->target.part, GROUP_KEYS);
 	if (status == GAUGE_OK) {
-		*root = image->source == SOURCE_JSON ? copy_json_with_include_list(image)
-						     : build_long_form(image, &contents);
+		*root = image->source == SOURCE_JSON
+				? copy_json_with_include_list(image)
+				: build_json_from_image_contents(image, &contents);
 		status = *root ? GAUGE_OK : FAIL_NO_MEMORY(error);
 	}
 	block_set_wipe(&contents);
@@ -238,15 +240,15 @@ enum gauge_status image_set_value(struct gauge_image *image, const struct part *
 	return stored ? GAUGE_OK : FAIL_NO_MEMORY(error);
 }
 
-enum gauge_status image_write_back(const struct gauge_image *image, const char *path,
-				   struct gauge_error *error)
+enum gauge_status image_save_edited_json(const struct gauge_image *image, const char *path,
+					 struct gauge_error *error)
 {
 	struct block_set contents = { 0 };
 
 	TRY(check_editable(image, error));
 
 	enum gauge_status status =
-		image_contents_unchecked(image, image->target.part, &contents, error);
+		image_build_contents_unchecked(image, image->target.part, &contents, error);
 	const bool has_keys = block_set_drop_groups(&contents, image->target.part, GROUP_KEYS) != 0;
 	cJSON *root = copy_json_with_include_list(image);
 

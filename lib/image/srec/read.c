@@ -189,7 +189,8 @@ static enum gauge_status copy_memory_to_rom_image(const struct srec_reader *read
 			"the integrity word is missing, so the gauge would not start; export the "
 			"file again from a gauge that runs");
 	rom->has_firmware_sum = true;
-	rom->firmware_sum = rom_sum_rows((const uint8_t *)rom->instructions, ROM_ROWS);
+	rom->firmware_sum =
+		rom_compute_instruction_sum((const uint8_t *)rom->instructions, ROM_ROWS);
 	return GAUGE_OK;
 }
 
@@ -228,7 +229,7 @@ enum gauge_status srec_read(const struct gauge_options *options, struct gauge_im
 		return status;
 	}
 	image->format = "srec";
-	TRY(image_attach_rom(options, image, rom, error));
+	TRY(image_attach_rom_and_find_target(options, image, rom, error));
 	/*
 	 * An .srec contains no erase times, so use those of the gauge model, which come from TI's
 	 * FlashStream files.

@@ -32,7 +32,7 @@ static void add_records_for_memory_area(struct buffer *text, uint32_t address, c
 			   size - at < RECORD_DATA_SIZE ? size - at : RECORD_DATA_SIZE);
 }
 
-enum gauge_status write_srec(struct output *output, struct gauge_error *error)
+enum gauge_status write_srec(struct image_output *output, struct gauge_error *error)
 {
 	const struct image_target *target = &output->image->target;
 	const struct rom_image *rom = output->image->rom;

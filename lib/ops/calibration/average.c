@@ -23,7 +23,7 @@
  */
 #define LEAST_SHARE 0.002
 
-struct averaging {
+struct calibration_averaging {
 	const struct gauge_options *options;
 	const char *const *paths;
 	size_t count;
@@ -34,7 +34,7 @@ struct averaging {
 	struct gauge_error *error;
 };
 
-static enum gauge_status check_image_is_for_part(struct averaging *run,
+static enum gauge_status check_image_is_for_part(struct calibration_averaging *run,
 						 const struct gauge_image *image)
 {
 	const struct part *named = image->target.part;
@@ -51,14 +51,14 @@ static enum gauge_status check_image_is_for_part(struct averaging *run,
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_calibration_values(struct averaging *run,
+static enum gauge_status read_calibration_values(struct calibration_averaging *run,
 						 const struct gauge_image *dump, size_t index,
 						 struct block_set *contents)
 {
 	TRY(check_image_is_for_part(run, dump));
-	TRY(image_contents(run->options, dump, run->part, contents, run->error));
-	for (enum row row = 0; row < ROW_COUNT; row++) {
-		const struct part_parameter *parameter = stored_find_parameter(run->part, row);
+	TRY(image_build_contents(run->options, dump, run->part, contents, run->error));
+	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++) {
+		const struct part_parameter *parameter = cal_parameter_find(run->part, row);
 		uint8_t bytes[VALUE_MAX_SIZE];
 
 		if (!parameter)
@@ -72,7 +72,7 @@ static enum gauge_status read_calibration_values(struct averaging *run,
 	return GAUGE_OK;
 }
 
-static enum gauge_status read_dump(struct averaging *run, size_t index)
+static enum gauge_status read_dump(struct calibration_averaging *run, size_t index)
 {
 	struct block_set contents = { 0 };
 	struct gauge_image *dump;
@@ -103,9 +103,10 @@ static double median(double *values, size_t count)
  * Adds the outliers to the report, and copies the other values into run->scratch in sorted order.
  * Returns the number of values copied.
  */
-static size_t drop_outliers(struct averaging *run, enum row row, cJSON *outliers)
+static size_t drop_outliers(struct calibration_averaging *run, enum cal_parameter_id row,
+			    cJSON *outliers)
 {
-	const struct part_parameter *parameter = stored_find_parameter(run->part, row);
+	const struct part_parameter *parameter = cal_parameter_find(run->part, row);
 	const double *values = run->values[row];
 	const size_t count = run->count;
 	const double middle = median(memcpy(run->scratch, values, count * sizeof(*values)), count);
@@ -136,9 +137,9 @@ static size_t drop_outliers(struct averaging *run, enum row row, cJSON *outliers
 	return kept;
 }
 
-static enum gauge_status report_mean(struct averaging *run, enum row row)
+static enum gauge_status report_mean(struct calibration_averaging *run, enum cal_parameter_id row)
 {
-	const struct part_parameter *parameter = stored_find_parameter(run->part, row);
+	const struct part_parameter *parameter = cal_parameter_find(run->part, row);
 	cJSON *object = json_get_or_add_object(json_get_or_add_object(run->fields, "parameters"),
 					       parameter->id);
 	const size_t count = drop_outliers(run, row, json_get_or_add_array(object, "outliers"));
@@ -161,12 +162,12 @@ static enum gauge_status report_mean(struct averaging *run, enum row row)
 	return GAUGE_OK;
 }
 
-static enum gauge_status write_means_to_golden(struct averaging *run, struct gauge_image *golden,
-					       const char *path)
+static enum gauge_status write_means_to_golden(struct calibration_averaging *run,
+					       struct gauge_image *golden, const char *path)
 {
 	TRY(check_image_is_for_part(run, golden));
-	for (enum row row = 0; row < ROW_COUNT; row++) {
-		const struct part_parameter *parameter = stored_find_parameter(run->part, row);
+	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++) {
+		const struct part_parameter *parameter = cal_parameter_find(run->part, row);
 
 		if (!parameter)
 			continue;
@@ -177,12 +178,12 @@ static enum gauge_status write_means_to_golden(struct averaging *run, struct gau
 	golden->include |= GROUP_CALIBRATION;
 	if (run->options->flags & GAUGE_DRY_RUN)
 		return GAUGE_OK;
-	TRY(image_write_back(golden, path, run->error));
+	TRY(image_save_edited_json(golden, path, run->error));
 	json_set_text(run->fields, "file", path);
 	return GAUGE_OK;
 }
 
-static enum gauge_status average_dumps(struct averaging *run, const char *path)
+static enum gauge_status average_dumps(struct calibration_averaging *run, const char *path)
 {
 	struct gauge_image *golden;
 
@@ -190,8 +191,8 @@ static enum gauge_status average_dumps(struct averaging *run, const char *path)
 		TRY(read_dump(run, i));
 	json_set_text(run->fields, "part", run->part->name);
 	json_set_number(run->fields, "packs", (double)run->count);
-	for (enum row row = 0; row < ROW_COUNT; row++)
-		if (stored_find_parameter(run->part, row))
+	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++)
+		if (cal_parameter_find(run->part, row))
 			TRY(report_mean(run, row));
 	if (!path)
 		return GAUGE_OK;
@@ -208,19 +209,19 @@ enum gauge_status gauge_calibrate_average(const struct gauge_options *options,
 					  const char *golden, struct gauge_report *report,
 					  struct gauge_error *error)
 {
-	struct averaging run = { .options = options,
-				 .paths = dumps,
-				 .count = count,
-				 .part = options->part,
-				 .fields = report_fields(report),
-				 .error = error };
+	struct calibration_averaging run = { .options = options,
+					     .paths = dumps,
+					     .count = count,
+					     .part = options->part,
+					     .fields = report_fields(report),
+					     .error = error };
 
 	if (count == 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "there is no dump to average");
 	run.scratch = calloc(count, (ROW_COUNT + 1) * sizeof(double));
 	if (!run.scratch)
 		return FAIL_NO_MEMORY(error);
-	for (enum row row = 0; row < ROW_COUNT; row++)
+	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++)
 		run.values[row] = run.scratch + (row + 1) * count;
 
 	const enum gauge_status status = average_dumps(&run, golden);

@@ -26,14 +26,14 @@ enum {
 };
 
 /* A pipe from the command, and the last non-blank line that has come through it. */
-struct tail {
+struct output_pipe {
 	int reader, writer;
 	char line[COMMAND_LINE_SIZE];
 	size_t length;
 	bool ended;
 };
 
-enum gauge_status command_add_word(struct command *command, const char *word,
+enum gauge_status command_add_word(struct external_command *command, const char *word,
 				   struct gauge_error *error)
 {
 	if (command->count == COMMAND_MAX_WORDS)
@@ -46,7 +46,7 @@ enum gauge_status command_add_word(struct command *command, const char *word,
 	return GAUGE_OK;
 }
 
-static enum gauge_status split_words(struct command *command, const char *text, char *word,
+static enum gauge_status split_words(struct external_command *command, const char *text, char *word,
 				     struct gauge_error *error)
 {
 	while (*(text += strspn(text, " \t"))) {
@@ -69,8 +69,8 @@ static enum gauge_status split_words(struct command *command, const char *text, 
 	return GAUGE_OK;
 }
 
-enum gauge_status command_split(struct command *command, const char *text,
-				struct gauge_error *error)
+enum gauge_status command_split_into_words(struct external_command *command, const char *text,
+					   struct gauge_error *error)
 {
 	char *word = malloc(strlen(text) + 1);
 	const enum gauge_status status =
@@ -80,11 +80,11 @@ enum gauge_status command_split(struct command *command, const char *text,
 	return status;
 }
 
-void command_free(struct command *command)
+void command_free(struct external_command *command)
 {
 	for (size_t i = 0; i < command->count; i++)
 		free(command->words[i]);
-	*command = (struct command){ 0 };
+	*command = (struct external_command){ 0 };
 }
 
 static const char **make_environment(const char *const *added)
@@ -108,7 +108,8 @@ static const char **make_environment(const char *const *added)
 
 /* Sets up the child's descriptors and working directory. Returns 0 or an errno value. */
 static int add_file_actions(posix_spawn_file_actions_t *actions,
-			    const struct command_run_options *setting, const struct tail *tails)
+			    const struct command_run_options *setting,
+			    const struct output_pipe *tails)
 {
 	const char *folder = setting->folder;
 	int next = STDERR_FILENO + 1;
@@ -128,8 +129,9 @@ static int add_file_actions(posix_spawn_file_actions_t *actions,
 	return failed ? ENOMEM : 0;
 }
 
-static int spawn(const struct command *command, const struct command_run_options *setting,
-		 const struct tail *tails, pid_t *pid)
+static int spawn_command_process(const struct external_command *command,
+				 const struct command_run_options *setting,
+				 const struct output_pipe *tails, pid_t *pid)
 {
 	const char **variables = make_environment(setting->variables);
 	posix_spawn_file_actions_t actions;
@@ -156,7 +158,7 @@ static int spawn(const struct command *command, const struct command_run_options
 	return cause;
 }
 
-static int open_output_pipe(struct tail *tail)
+static int open_output_pipe(struct output_pipe *tail)
 {
 	int ends[2];
 
@@ -174,7 +176,7 @@ static void close_descriptor(int *end)
 	*end = -1;
 }
 
-static void add_character_to_last_line(struct tail *tail, char character)
+static void add_character_to_last_line(struct output_pipe *tail, char character)
 {
 	if (tail->ended && !isspace((unsigned char)character)) {
 		tail->length = 0;
@@ -186,7 +188,7 @@ static void add_character_to_last_line(struct tail *tail, char character)
 		tail->line[tail->length++] = (char)(character ? character : '?');
 }
 
-static void read_output_pipe(struct tail *tail)
+static void read_output_pipe(struct output_pipe *tail)
 {
 	char data[PIPE_CAPACITY];
 	const ssize_t size = tail->reader < 0 ? 0 : read(tail->reader, data, sizeof(data));
@@ -197,7 +199,7 @@ static void read_output_pipe(struct tail *tail)
 		add_character_to_last_line(tail, data[i]);
 }
 
-static const char *trim_last_line(struct tail *tail)
+static const char *trim_last_line(struct output_pipe *tail)
 {
 	while (tail->length && isspace((unsigned char)tail->line[tail->length - 1]))
 		tail->length--;
@@ -218,7 +220,7 @@ static enum gauge_status check_stop_request(const struct command_run_options *se
  * valid for killing its group.
  */
 static enum gauge_status await_exit(pid_t pid, const struct command_run_options *setting,
-				    struct tail *tails, struct gauge_error *error)
+				    struct output_pipe *tails, struct gauge_error *error)
 {
 	const uint64_t deadline = clock_now(NULL) + MILLISECONDS(setting->timeout_s * 1000);
 
@@ -248,9 +250,9 @@ static enum gauge_status await_exit(pid_t pid, const struct command_run_options 
 	}
 }
 
-static enum gauge_status spawn_and_wait(const struct command *command,
+static enum gauge_status spawn_and_wait(const struct external_command *command,
 					const struct command_run_options *setting,
-					struct tail *tails, struct gauge_error *error)
+					struct output_pipe *tails, struct gauge_error *error)
 {
 	int cause = 0;
 	pid_t pid = 0;
@@ -259,7 +261,7 @@ static enum gauge_status spawn_and_wait(const struct command *command,
 	for (size_t i = 0; i < STREAMS && cause == 0; i++)
 		cause = open_output_pipe(&tails[i]);
 	if (cause == 0)
-		cause = spawn(command, setting, tails, &pid);
+		cause = spawn_command_process(command, setting, tails, &pid);
 	for (size_t i = 0; i < STREAMS; i++)
 		close_descriptor(&tails[i].writer);
 	if (cause != 0)
@@ -277,12 +279,13 @@ static enum gauge_status spawn_and_wait(const struct command *command,
 	return status;
 }
 
-enum gauge_status command_run(const struct command *command,
-			      const struct command_run_options *setting,
-			      char line[COMMAND_LINE_SIZE], struct gauge_error *error)
+enum gauge_status command_run_and_read_last_line(const struct external_command *command,
+						 const struct command_run_options *setting,
+						 char line[COMMAND_LINE_SIZE],
+						 struct gauge_error *error)
 {
-	const struct tail empty = { .reader = -1, .writer = -1, .ended = true };
-	struct tail tails[STREAMS] = { empty, empty };
+	const struct output_pipe empty = { .reader = -1, .writer = -1, .ended = true };
+	struct output_pipe tails[STREAMS] = { empty, empty };
 	const enum gauge_status status = spawn_and_wait(command, setting, tails, error);
 
 	for (size_t i = 0; i < STREAMS; i++)
@@ -293,13 +296,13 @@ enum gauge_status command_run(const struct command *command,
 	return status;
 }
 
-enum gauge_status command_start(const struct command *command,
-				const struct command_run_options *setting, pid_t *pid,
-				struct gauge_error *error)
+enum gauge_status command_start_in_background(const struct external_command *command,
+					      const struct command_run_options *setting, pid_t *pid,
+					      struct gauge_error *error)
 {
 	int sink = open("/dev/null", O_WRONLY | O_CLOEXEC);
-	const struct tail tails[STREAMS] = { { .writer = sink }, { .writer = sink } };
-	const int cause = sink < 0 ? errno : spawn(command, setting, tails, pid);
+	const struct output_pipe tails[STREAMS] = { { .writer = sink }, { .writer = sink } };
+	const int cause = sink < 0 ? errno : spawn_command_process(command, setting, tails, pid);
 
 	close_descriptor(&sink);
 	if (cause != 0)

@@ -11,20 +11,20 @@
 #define COMMAND_LINE_SIZE 256
 
 /* A program's name and arguments, as a NULL-terminated list. Initialise it with { 0 }. */
-struct command {
+struct external_command {
 	char *words[COMMAND_MAX_WORDS + 1];
 	size_t count;
 };
 
-enum gauge_status command_add_word(struct command *command, const char *word,
+enum gauge_status command_add_word(struct external_command *command, const char *word,
 				   struct gauge_error *error);
 /*
  * Splits the text into words at blanks. Single or double quotes keep blanks within a word; no other
  * character is special.
  */
-enum gauge_status command_split(struct command *command, const char *text,
-				struct gauge_error *error);
-void command_free(struct command *command);
+enum gauge_status command_split_into_words(struct external_command *command, const char *text,
+					   struct gauge_error *error);
+void command_free(struct external_command *command);
 
 struct command_run_options {
 	const char *folder;           /* working directory; NULL for the current one */
@@ -45,12 +45,13 @@ struct command_run_options {
  * only the descriptors in `setting`. It inherits no GAUGE_* or PG* variables, which can reveal keys
  * and passwords. On failure its process group is killed.
  */
-enum gauge_status command_run(const struct command *command,
-			      const struct command_run_options *setting,
-			      char line[COMMAND_LINE_SIZE], struct gauge_error *error);
+enum gauge_status command_run_and_read_last_line(const struct external_command *command,
+						 const struct command_run_options *setting,
+						 char line[COMMAND_LINE_SIZE],
+						 struct gauge_error *error);
 /* Starts the command with no output and no time limit. The caller waits for the process. */
-enum gauge_status command_start(const struct command *command,
-				const struct command_run_options *setting, pid_t *pid,
-				struct gauge_error *error);
+enum gauge_status command_start_in_background(const struct external_command *command,
+					      const struct command_run_options *setting, pid_t *pid,
+					      struct gauge_error *error);
 
 #endif

@@ -48,7 +48,7 @@ static enum gauge_status check_current_is_large_enough(struct calibration_run *r
 		    milliamps, percent, least);
 }
 
-enum gauge_status correct_check_planned_current(struct calibration_run *run)
+enum gauge_status correction_check_planned_current(struct calibration_run *run)
 {
 	const struct planned_step *current = &run->plan->steps[STEP_CURRENT];
 
@@ -57,11 +57,11 @@ enum gauge_status correct_check_planned_current(struct calibration_run *run)
 	return check_current_is_large_enough(run, current->value);
 }
 
-enum gauge_status correct_check_planned_voltage(const struct part *part, double millivolts,
-						struct gauge_error *error)
+enum gauge_status correction_check_planned_voltage(const struct part *part, double millivolts,
+						   struct gauge_error *error)
 {
 	if (millivolts <= HIGHEST_SINGLE_CELL_MV ||
-	    stored_choose_voltage_parameter(part) == ROW_VOLTAGE_DIVIDER)
+	    cal_parameter_for_voltage(part) == ROW_VOLTAGE_DIVIDER)
 		return GAUGE_OK;
 	return FAIL(error, GAUGE_BAD_INPUT, "value",
 		    "the voltage of %g mV is not from %g to %d mV, and the %s measures one cell; "
@@ -70,20 +70,22 @@ enum gauge_status correct_check_planned_voltage(const struct part *part, double 
 		    step_info[STEP_VOLTAGE].example);
 }
 
-static bool uses_divider(const struct calibration_run *run, enum step step)
+static bool uses_divider(const struct calibration_run *run, enum calibration_step step)
 {
 	return step == STEP_VOLTAGE &&
-	       stored_choose_voltage_parameter(run->session->part) == ROW_VOLTAGE_DIVIDER;
+	       cal_parameter_for_voltage(run->session->part) == ROW_VOLTAGE_DIVIDER;
 }
 
-static enum row offset_parameter_for_step(const struct calibration_run *run, enum step step)
+static enum cal_parameter_id offset_parameter_for_step(const struct calibration_run *run,
+						       enum calibration_step step)
 {
 	return step == STEP_VOLTAGE ? ROW_PACK_V_OFFSET : run->temperature_row;
 }
 
-static enum gauge_status get_reference_and_tolerance(struct calibration_run *run, enum step step)
+static enum gauge_status get_reference_and_tolerance(struct calibration_run *run,
+						     enum calibration_step step)
 {
-	struct finding *finding = &run->findings[step];
+	struct step_measurements *finding = &run->findings[step];
 	const double tolerance = run->plan->steps[step].tolerance;
 
 	TRY(fixture_run_step_command(run, step));
@@ -94,7 +96,7 @@ static enum gauge_status get_reference_and_tolerance(struct calibration_run *run
 	/*
 	 * Check that a voltage printed by the fixture command is possible for one cell. A voltage
 	 * that the user gave as a number has already been checked by
-	 * correct_check_planned_voltage().
+	 * correction_check_planned_voltage().
 	 */
 	if (step == STEP_VOLTAGE && !uses_divider(run, step) &&
 	    finding->reference > HIGHEST_SINGLE_CELL_MV)
@@ -109,31 +111,32 @@ static enum gauge_status get_reference_and_tolerance(struct calibration_run *run
 		 * Widen the tolerance to the voltage change that one unit of Voltage Divider
 		 * causes, because no finer correction is possible.
 		 */
-		TRY(stored_read_value(run->session, ROW_VOLTAGE_DIVIDER, &divider));
+		TRY(cal_parameter_read_value(run->session, ROW_VOLTAGE_DIVIDER, &divider));
 		finding->tolerance = fmax(tolerance, finding->reference / fmax(divider, 1));
 		return GAUGE_OK;
 	}
 	finding->tolerance =
-		fmax(tolerance, stored_offset_resolution(run->session->part,
-							 offset_parameter_for_step(run, step)));
+		fmax(tolerance, cal_parameter_offset_resolution(
+					run->session->part, offset_parameter_for_step(run, step)));
 	return GAUGE_OK;
 }
 
 static enum gauge_status sample_wanted_readings(struct calibration_run *run,
-						struct sampling *sampling)
+						struct sampling_request *sampling)
 {
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (run_includes_step(run, step))
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (calibration_includes_step(run, step))
 			sampling->max_spread[step] =
 				fmax(2 * run->findings[step].tolerance,
 				     NOISE_SPREAD * step_info[step].resolution);
-	return sample_average_readings(run, sampling);
+	return sampling_average_steady_readings(run, sampling);
 }
 
-static enum gauge_status check_correction_is_plausible(struct calibration_run *run, enum step step,
+static enum gauge_status check_correction_is_plausible(struct calibration_run *run,
+						       enum calibration_step step,
 						       double correction, double limit)
 {
-	const struct finding *finding = &run->findings[step];
+	const struct step_measurements *finding = &run->findings[step];
 	const char *unit = step_info[step].unit;
 	const bool is_ratio = step == STEP_CURRENT || uses_divider(run, step);
 
@@ -147,10 +150,11 @@ static enum gauge_status check_correction_is_plausible(struct calibration_run *r
 		step == STEP_CURRENT ? ", and that cc_gain suits the sense resistor" : "");
 }
 
-static enum gauge_status add_correction_to_blocks(struct session *session, enum row row,
-						  double value, struct block_set *wanted)
+static enum gauge_status add_correction_to_blocks(struct session *session,
+						  enum cal_parameter_id row, double value,
+						  struct block_set *wanted)
 {
-	const struct part_parameter *parameter = stored_find_parameter(session->part, row);
+	const struct part_parameter *parameter = cal_parameter_find(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
 	enum gauge_status status = value_from_number(parameter, value, bytes, session->error);
 
@@ -160,7 +164,7 @@ static enum gauge_status add_correction_to_blocks(struct session *session, enum 
 		error_prepend(session->error, "the correction is too large: ");
 		return status;
 	}
-	TRY(stored_add_value_to_blocks(parameter, bytes, wanted, session->error));
+	TRY(cal_parameter_add_to_blocks(parameter, bytes, wanted, session->error));
 	/*
 	 * Exempt CC Delta from the limit check. It is computed from CC Gain, and the table's limits
 	 * for the two contradict each other.
@@ -175,7 +179,7 @@ static enum gauge_status compute_gain_correction(struct calibration_run *run,
 						 struct block_set *wanted)
 {
 	struct session *session = run->session;
-	const struct finding *finding = &run->findings[STEP_CURRENT];
+	const struct step_measurements *finding = &run->findings[STEP_CURRENT];
 	const double share = finding->before / finding->reference;
 	double gain;
 
@@ -184,7 +188,7 @@ static enum gauge_status compute_gain_correction(struct calibration_run *run,
 			    "the gauge reads %.1f mA, too little to resolve, where the reference "
 			    "is %.1f mA; check that the load is connected",
 			    finding->before, finding->reference);
-	TRY(stored_read_value(session, ROW_CC_GAIN, &gain));
+	TRY(cal_parameter_read_value(session, ROW_CC_GAIN, &gain));
 
 	/*
 	 * With a negative gain, the reading must have the opposite sign to the reference. Dividing
@@ -216,36 +220,39 @@ static enum gauge_status compute_gain_correction(struct calibration_run *run,
 static enum gauge_status compute_divider_correction(struct calibration_run *run,
 						    struct block_set *wanted)
 {
-	const struct finding *finding = &run->findings[STEP_VOLTAGE];
+	const struct step_measurements *finding = &run->findings[STEP_VOLTAGE];
 	const double ratio = finding->reference / fmax(finding->before, 1);
 	double divider;
 
 	TRY(check_correction_is_plausible(run, STEP_VOLTAGE, 100 * ratio - 100,
 					  PLAUSIBLE_DIVIDER_PERCENT));
-	TRY(stored_read_value(run->session, ROW_VOLTAGE_DIVIDER, &divider));
+	TRY(cal_parameter_read_value(run->session, ROW_VOLTAGE_DIVIDER, &divider));
 	return add_correction_to_blocks(run->session, ROW_VOLTAGE_DIVIDER, round(divider * ratio),
 					wanted);
 }
 
-static enum gauge_status compute_offset_correction(struct calibration_run *run, enum step step,
+static enum gauge_status compute_offset_correction(struct calibration_run *run,
+						   enum calibration_step step,
 						   struct block_set *wanted)
 {
 	struct session *session = run->session;
-	const enum row row = offset_parameter_for_step(run, step);
+	const enum cal_parameter_id row = offset_parameter_for_step(run, step);
 	const double correction = run->findings[step].reference - run->findings[step].before;
 	double offset;
 
-	TRY(stored_read_value(session, row, &offset));
+	TRY(cal_parameter_read_value(session, row, &offset));
 	TRY(add_correction_to_blocks(
 		session, row,
-		round(offset + correction / stored_offset_resolution(session->part, row)), wanted));
+		round(offset + correction / cal_parameter_offset_resolution(session->part, row)),
+		wanted));
 	return check_correction_is_plausible(
 		run, step, correction, step == STEP_VOLTAGE ? PLAUSIBLE_MV : PLAUSIBLE_CELSIUS);
 }
 
-static enum gauge_status check_remaining_error(const struct calibration_run *run, enum step step)
+static enum gauge_status check_remaining_error(const struct calibration_run *run,
+					       enum calibration_step step)
 {
-	const struct finding *finding = &run->findings[step];
+	const struct step_measurements *finding = &run->findings[step];
 	const double before = finding->before - finding->reference;
 	const double after = finding->after - finding->reference;
 	const char *unit = step_info[step].unit;
@@ -267,13 +274,13 @@ static enum gauge_status check_remaining_error(const struct calibration_run *run
  */
 static enum gauge_status verify_corrected_readings(struct calibration_run *run, size_t count)
 {
-	struct sampling sampling = { .title = "checking", .count = count };
+	struct sampling_request sampling = { .title = "checking", .count = count };
 
 	TRY(sample_wanted_readings(run, &sampling));
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].after = sampling.reading[step];
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (run_includes_step(run, step))
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (calibration_includes_step(run, step))
 			TRY(check_remaining_error(run, step));
 	return GAUGE_OK;
 }
@@ -281,15 +288,15 @@ static enum gauge_status verify_corrected_readings(struct calibration_run *run, 
 static enum gauge_status sample_and_compute_corrections(struct calibration_run *run,
 							struct block_set *wanted)
 {
-	struct sampling sampling = { .title = "sampling",
-				     .raw = run_uses_raw_readings(run),
-				     .count = FIRST_SAMPLES };
+	struct sampling_request sampling = { .title = "sampling",
+					     .raw = calibration_uses_raw_readings(run),
+					     .count = FIRST_SAMPLES };
 
 	TRY(sample_wanted_readings(run, &sampling));
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		run->findings[step].before = sampling.reading[step];
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
-		if (!run_includes_step(run, step))
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+		if (!calibration_includes_step(run, step))
 			continue;
 		if (step == STEP_CURRENT)
 			TRY(compute_gain_correction(run, wanted));
@@ -301,26 +308,26 @@ static enum gauge_status sample_and_compute_corrections(struct calibration_run *
 	return GAUGE_OK;
 }
 
-enum gauge_status correct_readings(struct calibration_run *run)
+enum gauge_status correction_calibrate_readings(struct calibration_run *run)
 {
 	struct session *session = run->session;
 	struct block_set wanted = { 0 };
 
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (run_includes_step(run, step))
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (calibration_includes_step(run, step))
 			TRY(get_reference_and_tolerance(run, step));
 	/* Exit calibration mode, in which a killed run may have left the gauge. */
-	if (!run_uses_raw_readings(run))
+	if (!calibration_uses_raw_readings(run))
 		TRY(calibration_mode_leave(run));
 	TRY(sample_and_compute_corrections(run, &wanted));
 	/*
 	 * Store the voltage just sampled in the session, so that the safety checks before the write
 	 * need not read the voltage again.
 	 */
-	if (run_includes_step(run, STEP_VOLTAGE) && !run_uses_raw_readings(run))
+	if (calibration_includes_step(run, STEP_VOLTAGE) && !calibration_uses_raw_readings(run))
 		session->voltage_mv = (uint16_t)run->findings[STEP_VOLTAGE].before;
 	TRY(calibration_mode_leave(run));
-	TRY(run_check_contact(run));
+	TRY(calibration_check_contact(run));
 	TRY(plan_run_blocks(session, &wanted));
 	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;

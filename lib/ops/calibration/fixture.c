@@ -22,11 +22,11 @@
 struct fixture_call {
 	const struct session *session;
 	const struct gauge_calibration *plan;
-	const struct fixture *fixture;
-	enum step stage;
+	const struct fixture_command *fixture;
+	enum calibration_step stage;
 };
 
-static const char *stage_name(enum step stage)
+static const char *stage_name(enum calibration_step stage)
 {
 	return stage == STAGE_FINISH ? "finish" : step_names[stage];
 }
@@ -56,7 +56,7 @@ static enum gauge_status run_fixture_command(const struct fixture_call *call, do
 	snprintf(adapter, sizeof(adapter), "GAUGE_SLOT_ADAPTER=%s",
 		 slot ? slot->spec : session->pack->bus.name);
 	*value = 0;
-	TRY(command_run(&call->fixture->command, &setting, line, error));
+	TRY(command_run_and_read_last_line(&call->fixture->command, &setting, line, error));
 	if (call->stage == STAGE_FINISH || (call->stage < FIRST_REFERENCED && !*line))
 		return GAUGE_OK;
 	if (!*line)
@@ -88,7 +88,7 @@ static void wait_for_slots_and_run_fixture(struct fixture_call *call,
 	barrier_wait(barrier, call->stage, run_fixture_for_all_slots, call, outcome);
 }
 
-enum gauge_status fixture_run_step_command(struct calibration_run *run, enum step step)
+enum gauge_status fixture_run_step_command(struct calibration_run *run, enum calibration_step step)
 {
 	const struct planned_step *planned = &run->plan->steps[step];
 	struct fixture_call call = { run->session, run->plan, &planned->fixture, step };
@@ -132,7 +132,7 @@ enum gauge_status fixture_run_finish_command(struct session *session,
  * Records whether this calibration passed. Returns true if the previous one on this adapter passed
  * within the last RECENT_S.
  */
-static bool record_outcome_and_get_previous(const struct session *session, bool has_passed)
+static bool save_outcome_and_get_recent_pass(const struct session *session, bool has_passed)
 {
 	struct gauge_error ignored;
 	char path[PATH_MAX];
@@ -149,12 +149,13 @@ static bool record_outcome_and_get_previous(const struct session *session, bool 
 	return had_passed;
 }
 
-enum gauge_status fixture_assign_fault(struct session *session, enum gauge_status status)
+enum gauge_status fixture_decide_pack_or_station_fault(struct session *session,
+						       enum gauge_status status)
 {
 	static const char *const codes[] = { GAUGE_ERROR_SMALL_CURRENT, GAUGE_ERROR_WRONG_SIGN,
 					     GAUGE_ERROR_UNSTEADY,      GAUGE_ERROR_CORRECTION,
 					     GAUGE_ERROR_CURRENT_FLOWS, GAUGE_ERROR_RANGE };
-	const bool has_just_worked = record_outcome_and_get_previous(session, status == GAUGE_OK);
+	const bool has_just_worked = save_outcome_and_get_recent_pass(session, status == GAUGE_OK);
 
 	for (size_t i = 0; status == GAUGE_REFUSED && i < COUNT(codes); i++) {
 		if (!error_is(session->error, codes[i]))

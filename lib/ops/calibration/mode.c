@@ -20,7 +20,7 @@ static enum gauge_status switch_calibration_mode(struct calibration_run *run, bo
 		TRY(control_run_by_id(session, on ? "enter_cal" : "exit_cal", NULL));
 		TRY(control_read_status(session));
 		link_sleep(session->link, run->is_measuring ? READING_INTERVAL : STATUS_WAIT);
-		run->in_mode = control_status_has(session, "calmode");
+		run->in_mode = control_cached_status_has_bit(session, "calmode");
 		if (run->in_mode == on)
 			break;
 	}
@@ -38,7 +38,7 @@ static bool has_cal_enable_subcommand(const struct calibration_run *run)
  */
 enum gauge_status calibration_mode_enter(struct calibration_run *run)
 {
-	if (!run_needs_calibration_mode(run) || run->in_mode)
+	if (!calibration_mode_is_needed(run) || run->in_mode)
 		return GAUGE_OK;
 	TRY(access_unlock(run->session, GAUGE_UNSEALED));
 	TRY(switch_calibration_mode(run, true, ENTER_TRIES));

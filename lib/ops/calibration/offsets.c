@@ -54,7 +54,8 @@ static enum gauge_status fail_current_is_flowing(struct session *session, const 
 
 static bool status_shows_offset_measurement(const struct session *session)
 {
-	return control_status_has(session, "cca") || control_status_has(session, "bca");
+	return control_cached_status_has_bit(session, "cca") ||
+	       control_cached_status_has_bit(session, "bca");
 }
 
 static enum gauge_status poll_measurement_status(struct calibration_run *run)
@@ -77,8 +78,8 @@ static enum gauge_status poll_measurement_status(struct calibration_run *run)
  * NULL, stores the second largest current reading in *peak. The largest reading may come from a bus
  * fault, whereas a real current appears in at least two readings.
  */
-static enum gauge_status await_measurement(struct calibration_run *run, const char *title,
-					   uint32_t usual_s, int32_t *peak)
+static enum gauge_status await_offset_measurement(struct calibration_run *run, const char *title,
+						  uint32_t usual_s, int32_t *peak)
 {
 	struct session *session = run->session;
 	const uint64_t started_at = link_now(session->link);
@@ -118,57 +119,58 @@ enum gauge_status offsets_await_idle(struct calibration_run *run)
 	if (!run->is_measuring)
 		return GAUGE_OK;
 
-	const enum gauge_status status = await_measurement(
+	const enum gauge_status status = await_offset_measurement(
 		run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
 
 	/*
 	 * Some gauges never clear CCA. Continue after that timeout, unless an offset step needs the
 	 * bit.
 	 */
-	if (status != GAUGE_FAILED || control_status_has(session, "bca") ||
-	    plan_has_step_in_range(run->plan, 0, FIRST_REFERENCED))
+	if (status != GAUGE_FAILED || control_cached_status_has_bit(session, "bca") ||
+	    calibration_has_step_in_range(run->plan, 0, FIRST_REFERENCED))
 		return status;
 	SESSION_WARN(session, "CCA is still set after %d s; calibrating all the same", LONGEST_S);
 	run->is_measuring = session->pack->is_calibrating = false;
 	return GAUGE_OK;
 }
 
-static enum gauge_status start_measurement(struct calibration_run *run,
-					   const struct offset_step *offset_step)
+static enum gauge_status start_offset_measurement(struct calibration_run *run,
+						  const struct offset_step *offset_step)
 {
 	struct session *session = run->session;
 
 	TRY(session_check_stop_request(session));
-	TRY(run_check_contact(run));
+	TRY(calibration_check_contact(run));
 	session_note_write(session);
 	for (size_t i = 0; i < START_TRIES; i++) {
 		run->is_measuring = true;
 		TRY(control_run_by_id(session, offset_step->subcommand, NULL));
 		TRY(poll_measurement_status(run));
-		if (control_status_has(session, offset_step->bit))
+		if (control_cached_status_has_bit(session, offset_step->bit))
 			return GAUGE_OK;
 	}
 	return FAIL(session->error, GAUGE_FAILED, "offset-start", "the gauge does not start %s",
 		    offset_step->title);
 }
 
-static enum gauge_status measure_offset(struct calibration_run *run, enum step step)
+static enum gauge_status measure_offset(struct calibration_run *run, enum calibration_step step)
 {
 	struct session *session = run->session;
 	int32_t peak = 0;
 
 	TRY(calibration_mode_enter(run));
-	TRY(start_measurement(run, &offset_steps[step]));
-	TRY(await_measurement(run, offset_steps[step].title, offset_steps[step].usual_s, &peak));
+	TRY(start_offset_measurement(run, &offset_steps[step]));
+	TRY(await_offset_measurement(run, offset_steps[step].title, offset_steps[step].usual_s,
+				     &peak));
 	/*
 	 * Check that the gauge was not reset. A reset also ends the measurement, but leaves no
 	 * valid offset.
 	 */
-	TRY(run_check_contact(run));
+	TRY(calibration_check_contact(run));
 	if (fabs((double)peak) > UNCALIBRATED_IDLE_MA)
 		return fail_current_is_flowing(session, "during the measurement the gauge read",
 					       peak);
-	if (step == STEP_BOARD_OFFSET && !run_needs_calibration_mode(run))
+	if (step == STEP_BOARD_OFFSET && !calibration_mode_is_needed(run))
 		return GAUGE_OK;
 	TRY(control_run_by_id(session, "cc_offset_save", NULL));
 	link_sleep(session->link, MILLISECONDS(session->traits->commit_ms));
@@ -179,20 +181,21 @@ static enum gauge_status measure_offset(struct calibration_run *run, enum step s
 static enum gauge_status read_idle_current(struct calibration_run *run, const char *title,
 					   double *milliamps)
 {
-	struct sampling sampling = { .title = title,
-				     .raw = run_uses_raw_readings(run),
-				     .count = IDLE_SAMPLES,
-				     .max_spread[STEP_CURRENT] = IDLE_SPREAD_MA };
+	struct sampling_request sampling = { .title = title,
+					     .raw = calibration_uses_raw_readings(run),
+					     .count = IDLE_SAMPLES,
+					     .max_spread[STEP_CURRENT] = IDLE_SPREAD_MA };
 
-	TRY(sample_average_readings(run, &sampling));
+	TRY(sampling_average_steady_readings(run, &sampling));
 	*milliamps = sampling.reading[STEP_CURRENT];
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_offset_result(struct calibration_run *run, enum step step)
+static enum gauge_status check_offset_result(struct calibration_run *run,
+					     enum calibration_step step)
 {
 	struct session *session = run->session;
-	struct finding *finding = &run->findings[step];
+	struct step_measurements *finding = &run->findings[step];
 
 	/*
 	 * A board offset at the limit of its type means that a small current flowed during the
@@ -201,8 +204,8 @@ static enum gauge_status check_offset_result(struct calibration_run *run, enum s
 	if (step == STEP_BOARD_OFFSET) {
 		double value, min, max;
 
-		TRY(stored_read_value(session, ROW_BOARD_OFFSET, &value));
-		value_type_range(stored_find_parameter(session->part, ROW_BOARD_OFFSET)->type, &min,
+		TRY(cal_parameter_read_value(session, ROW_BOARD_OFFSET, &value));
+		value_type_range(cal_parameter_find(session->part, ROW_BOARD_OFFSET)->type, &min,
 				 &max);
 		if (value <= min || value >= max)
 			return FAIL(session->error, GAUGE_REFUSED, "current-flows",
@@ -224,23 +227,23 @@ static enum gauge_status check_offset_result(struct calibration_run *run, enum s
 }
 
 /*
- * Lists the new offsets under "changed" in the report. describe_changed_values() compares with the
- * block cache, so the original values are put there first.
+ * Lists the new offsets under "changed" in the report. preview_report_changed_values() compares
+ * with the block cache, so the original values are put there first.
  */
 static enum gauge_status report_changed_offsets(struct calibration_run *run)
 {
 	struct session *session = run->session;
 	struct block_set now = { 0 };
 
-	for (enum row row = ROW_CC_OFFSET; row <= ROW_BOARD_OFFSET; row++)
+	for (enum cal_parameter_id row = ROW_CC_OFFSET; row <= ROW_BOARD_OFFSET; row++)
 		if (run->rows >> row & 1)
-			TRY(stored_read_into_blocks(session, row, &now));
+			TRY(cal_parameter_read_into_blocks(session, row, &now));
 
 	const enum gauge_status status =
 		block_set_merge(&session->block_cache, &run->original, session->error);
 
 	if (status == GAUGE_OK)
-		describe_changed_values(session, &now);
+		preview_report_changed_values(session, &now);
 	session_forget_blocks(session);
 	return status;
 }
@@ -248,13 +251,13 @@ static enum gauge_status report_changed_offsets(struct calibration_run *run)
 enum gauge_status offsets_calibrate(struct calibration_run *run)
 {
 	struct session *session = run->session;
-	const bool board = run_includes_step(run, STEP_BOARD_OFFSET);
-	const enum step last = board ? STEP_BOARD_OFFSET : STEP_CC_OFFSET;
-	struct finding *finding = &run->findings[last];
+	const bool board = calibration_includes_step(run, STEP_BOARD_OFFSET);
+	const enum calibration_step last = board ? STEP_BOARD_OFFSET : STEP_CC_OFFSET;
+	struct step_measurements *finding = &run->findings[last];
 
 	finding->tolerance = board ? BOARD_OFFSET_TOLERANCE_MA : CC_OFFSET_TOLERANCE_MA;
-	for (enum step step = 0; step < FIRST_REFERENCED; step++) {
-		if (!run_includes_step(run, step))
+	for (enum calibration_step step = 0; step < FIRST_REFERENCED; step++) {
+		if (!calibration_includes_step(run, step))
 			continue;
 		TRY(fixture_run_step_command(run, step));
 		if (fabs(run->findings[step].reference) > METER_IDLE_MA)
@@ -272,14 +275,15 @@ enum gauge_status offsets_calibrate(struct calibration_run *run)
 	 * Skip the separate CC offset measurement if the board offset is measured in calibration
 	 * mode, because that board offset measurement also measures the CC offset.
 	 */
-	if (run_includes_step(run, STEP_CC_OFFSET) && !(board && run_needs_calibration_mode(run)))
+	if (calibration_includes_step(run, STEP_CC_OFFSET) &&
+	    !(board && calibration_mode_is_needed(run)))
 		TRY(measure_offset(run, STEP_CC_OFFSET));
 	if (board)
 		TRY(measure_offset(run, STEP_BOARD_OFFSET));
 	/*
 	 * Exit calibration mode first, because the standard readings are unreliable in that mode.
 	 */
-	if (!run_uses_raw_readings(run))
+	if (!calibration_uses_raw_readings(run))
 		TRY(calibration_mode_leave(run));
 	TRY(check_offset_result(run, last));
 	run->findings[STEP_CC_OFFSET] = *finding;

@@ -15,7 +15,7 @@ const char *const step_names[STEP_COUNT + 1] = {
 	"cc-offset", "board-offset", "current", "voltage", "temperature", NULL,
 };
 
-const struct step_info step_info[STEP_COUNT] = {
+const struct calibration_step_info step_info[STEP_COUNT] = {
 	{ "cc_offset", "mA", 1, INT16_MIN, INT16_MAX, "0mA", "idle_current_ma" },
 	{ "board_offset", "mA", 1, INT16_MIN, INT16_MAX, "0mA", "idle_current_ma" },
 	{ "current", "mA", 1, INT16_MIN, INT16_MAX, "-1000mA", "current_error_ma" },
@@ -40,25 +40,26 @@ void gauge_calibration_free(struct gauge_calibration *calibration)
 {
 	if (!calibration)
 		return;
-	for (enum step step = 0; step < STEP_COUNT; step++)
+	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
 		command_free(&calibration->steps[step].fixture.command);
 	command_free(&calibration->finish.command);
 	free(calibration->folder);
 	free(calibration);
 }
 
-bool plan_has_step_in_range(const struct gauge_calibration *plan, enum step first, enum step end)
+bool calibration_has_step_in_range(const struct gauge_calibration *plan,
+				   enum calibration_step first, enum calibration_step end)
 {
-	for (enum step step = first; step < end; step++)
+	for (enum calibration_step step = first; step < end; step++)
 		if (plan->steps[step].wanted)
 			return true;
 	return false;
 }
 
-enum gauge_status reference_parse(enum step step, const char *text, double *value,
+enum gauge_status reference_parse(enum calibration_step step, const char *text, double *value,
 				  struct gauge_error *error)
 {
-	const struct step_info *info = &step_info[step];
+	const struct calibration_step_info *info = &step_info[step];
 	const char *suffix;
 
 	TRY(quantity_split(text, value, &suffix, error));
@@ -77,17 +78,17 @@ enum gauge_status reference_parse(enum step step, const char *text, double *valu
 	return GAUGE_OK;
 }
 
-static enum gauge_status parse_fixture_command(struct fixture *fixture, const char *text,
+static enum gauge_status parse_fixture_command(struct fixture_command *fixture, const char *text,
 					       struct gauge_error *error)
 {
 	const bool per_slot = strncmp(text, "each:", 5) == 0;
-	struct command command = { 0 };
+	struct external_command command = { 0 };
 
 	if (!per_slot && strncmp(text, "run:", 4) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
 			    "'%.80s' is not run:COMMAND or each:COMMAND", text);
 
-	enum gauge_status status = command_split(&command, strchr(text, ':') + 1, error);
+	enum gauge_status status = command_split_into_words(&command, strchr(text, ':') + 1, error);
 
 	if (status == GAUGE_OK && command.count == 0)
 		status = FAIL(error, GAUGE_BAD_INPUT, "value", "the command is empty");
@@ -96,11 +97,11 @@ static enum gauge_status parse_fixture_command(struct fixture *fixture, const ch
 		return status;
 	}
 	command_free(&fixture->command);
-	*fixture = (struct fixture){ command, per_slot };
+	*fixture = (struct fixture_command){ command, per_slot };
 	return GAUGE_OK;
 }
 
-static enum gauge_status set_reference(struct planned_step *planned, enum step step,
+static enum gauge_status set_reference(struct planned_step *planned, enum calibration_step step,
 				       const char *reference, struct gauge_error *error)
 {
 	if (planned->wanted)
@@ -123,8 +124,8 @@ enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration, c
 
 	TRY(look_up_name("calibration step", step, step_names, &index, error));
 
-	const enum gauge_status status =
-		set_reference(&calibration->steps[index], (enum step)index, reference, error);
+	const enum gauge_status status = set_reference(
+		&calibration->steps[index], (enum calibration_step)index, reference, error);
 
 	if (status == GAUGE_OK)
 		calibration->steps[index].wanted = true;
@@ -133,8 +134,9 @@ enum gauge_status gauge_calibration_add(struct gauge_calibration *calibration, c
 	return status;
 }
 
-enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step step,
-				     const char *text, struct gauge_error *error)
+enum gauge_status calibration_set_step_tolerance(struct gauge_calibration *plan,
+						 enum calibration_step step, const char *text,
+						 struct gauge_error *error)
 {
 	const char *unit = step == STEP_CURRENT ? "%" : step_info[step].unit, *suffix;
 	double number, zero, tolerance;
@@ -155,11 +157,12 @@ enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step s
 }
 
 /* Sets the tolerance of the step that the text's unit belongs to, such as the voltage for "2mV". */
-static enum gauge_status set_one_tolerance(struct gauge_calibration *plan, const char *text,
-					   struct gauge_error *error)
+static enum gauge_status set_tolerance_of_step_matching_unit(struct gauge_calibration *plan,
+							     const char *text,
+							     struct gauge_error *error)
 {
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		if (plan_set_tolerance(plan, step, text, error) == GAUGE_OK)
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		if (calibration_set_step_tolerance(plan, step, text, error) == GAUGE_OK)
 			return GAUGE_OK;
 	return FAIL(error, GAUGE_BAD_INPUT, "value",
 		    "'%.80s' is not a tolerance such as 2mV, 0.2%% or 0.3C, above 0 and up to 100",
@@ -191,7 +194,8 @@ enum gauge_status gauge_calibration_set(struct gauge_calibration *calibration, c
 	enum gauge_status status = copy ? GAUGE_OK : FAIL_NO_MEMORY(error);
 
 	while (status == GAUGE_OK && rest)
-		status = set_one_tolerance(calibration, strsep(&rest, ","), error);
+		status =
+			set_tolerance_of_step_matching_unit(calibration, strsep(&rest, ","), error);
 	free(copy);
 	return status;
 }

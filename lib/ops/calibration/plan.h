@@ -10,7 +10,7 @@
  * The calibration steps, in the order in which their fixture commands run. The current step comes
  * before the voltage step, so that the load is already connected when the voltage is read.
  */
-enum step {
+enum calibration_step {
 	STEP_CC_OFFSET,
 	STEP_BOARD_OFFSET,
 	STEP_CURRENT,
@@ -24,7 +24,7 @@ enum step {
  */
 #define FIRST_REFERENCED STEP_CURRENT
 
-struct step_info {
+struct calibration_step_info {
 	const char *key; /* the step's JSON key in recipes and reports */
 	/* the unit of references, readings and errors; a discharge current is negative */
 	const char *unit;
@@ -35,32 +35,34 @@ struct step_info {
 };
 
 extern const char *const step_names[STEP_COUNT + 1];
-extern const struct step_info step_info[STEP_COUNT];
+extern const struct calibration_step_info step_info[STEP_COUNT];
 
-struct fixture {
-	struct command command; /* empty if the step has no fixture command */
+struct fixture_command {
+	struct external_command command; /* empty if the step has no fixture command */
 	bool per_slot;
 };
 
 struct planned_step {
 	bool wanted;
 	double value;
-	struct fixture fixture;
+	struct fixture_command fixture;
 	double tolerance; /* in the step's unit, but in percent for the current */
 };
 
 struct gauge_calibration {
 	struct planned_step steps[STEP_COUNT];
-	struct fixture finish;
+	struct fixture_command finish;
 	double timeout_s;
 	char *folder; /* working directory of fixture commands; NULL for the current one */
 };
 
-bool plan_has_step_in_range(const struct gauge_calibration *plan, enum step first, enum step end);
-enum gauge_status plan_set_tolerance(struct gauge_calibration *plan, enum step step,
-				     const char *text, struct gauge_error *error);
+bool calibration_has_step_in_range(const struct gauge_calibration *plan,
+				   enum calibration_step first, enum calibration_step end);
+enum gauge_status calibration_set_step_tolerance(struct gauge_calibration *plan,
+						 enum calibration_step step, const char *text,
+						 struct gauge_error *error);
 /* Parses a reference that the user or a fixture command gave, into the step's unit. */
-enum gauge_status reference_parse(enum step step, const char *text, double *value,
+enum gauge_status reference_parse(enum calibration_step step, const char *text, double *value,
 				  struct gauge_error *error);
 
 #endif

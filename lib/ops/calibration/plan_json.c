@@ -16,7 +16,7 @@ static enum gauge_status add_location_if_failed(const struct json_file *file, co
 }
 
 static enum gauge_status read_fixture(const struct json_file *file, const cJSON *object,
-				      struct fixture *fixture, struct gauge_error *error)
+				      struct fixture_command *fixture, struct gauge_error *error)
 {
 	static const char *const keys[] = { "command", "per_slot", NULL };
 	const cJSON *words = cJSON_GetObjectItemCaseSensitive(object, "command"), *word;
@@ -41,7 +41,7 @@ static enum gauge_status read_fixture(const struct json_file *file, const cJSON 
 }
 
 static enum gauge_status read_step(const struct json_file *file, const cJSON *item,
-				   struct gauge_calibration *plan, enum step step,
+				   struct gauge_calibration *plan, enum calibration_step step,
 				   struct gauge_error *error)
 {
 	const bool is_offset = step < FIRST_REFERENCED;
@@ -70,14 +70,14 @@ static enum gauge_status read_tolerances(const struct json_file *file, const cJS
 					 struct gauge_calibration *plan, struct gauge_error *error)
 {
 	TRY(json_check_member_names(file, object, &step_names[FIRST_REFERENCED], error));
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 		const char *key = step_names[step], *text = NULL;
 
 		TRY(json_get_text(file, object, key, JSON_OPTIONAL, &text, error));
 		if (text)
 			TRY(add_location_if_failed(
 				file, cJSON_GetObjectItemCaseSensitive(object, key),
-				plan_set_tolerance(plan, step, text, error), error));
+				calibration_set_step_tolerance(plan, step, text, error), error));
 	}
 	return GAUGE_OK;
 }
@@ -110,15 +110,15 @@ static enum gauge_status read_plan(const struct json_file *file, const cJSON *ob
 	const char *keys[] = { [STEP_COUNT] = "tolerance", "timeout", "finish", NULL };
 	char folder[PATH_MAX];
 
-	for (enum step step = 0; step < STEP_COUNT; step++)
+	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
 		keys[step] = step_info[step].key;
 	TRY(json_check_member_names(file, object, keys, error));
-	for (enum step step = 0; step < STEP_COUNT; step++)
+	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
 		TRY(read_step(file, cJSON_GetObjectItemCaseSensitive(object, keys[step]), plan,
 			      step, error));
 	for (size_t i = STEP_COUNT; keys[i]; i++)
 		TRY(read_setting(file, object, keys[i], plan, error));
-	if (!plan_has_step_in_range(plan, 0, STEP_COUNT))
+	if (!calibration_has_step_in_range(plan, 0, STEP_COUNT))
 		return JSON_FAIL(file, object, error, "\"calibrate\" names no step");
 	TRY(file_resolve_relative_to(file->path, ".", folder, error));
 	plan->folder = realpath(folder, NULL);

@@ -17,17 +17,18 @@
 enum gauge_status calibration_check_part(const struct gauge_calibration *calibration,
 					 const struct part *part, struct gauge_error *error)
 {
-	for (enum step step = 0; step < STEP_COUNT; step++)
-		if (calibration->steps[step].wanted && !stored_part_supports_step(part, step))
+	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
+		if (calibration->steps[step].wanted && !calibration_part_supports_step(part, step))
 			return FAIL(error, GAUGE_REFUSED, "unsupported",
 				    "the %s has no known way to do the %s step; leave it out",
 				    part->name, step_names[step]);
 	if (calibration->steps[STEP_VOLTAGE].fixture.command.count)
 		return GAUGE_OK;
-	return correct_check_planned_voltage(part, calibration->steps[STEP_VOLTAGE].value, error);
+	return correction_check_planned_voltage(part, calibration->steps[STEP_VOLTAGE].value,
+						error);
 }
 
-enum gauge_status run_check_contact(const struct calibration_run *run)
+enum gauge_status calibration_check_contact(const struct calibration_run *run)
 {
 	TRY(link_check_contact(run->session->link, run->session->error));
 	link_check_selection(run->session->link);
@@ -39,25 +40,25 @@ enum gauge_status run_check_contact(const struct calibration_run *run)
 
 static enum gauge_status save_original_parameters(struct calibration_run *run)
 {
-	if (run_includes_step(run, STEP_TEMPERATURE))
-		TRY(stored_find_temperature_offset(run->session, &run->temperature_row));
+	if (calibration_includes_step(run, STEP_TEMPERATURE))
+		TRY(cal_parameter_find_temperature_offset(run->session, &run->temperature_row));
 
 	const uint32_t rows[STEP_COUNT] = {
 		[STEP_CC_OFFSET] = 1u << ROW_CC_OFFSET,
 		[STEP_BOARD_OFFSET] = 1u << ROW_CC_OFFSET | 1u << ROW_BOARD_OFFSET,
 		[STEP_CURRENT] = 1u << ROW_CC_GAIN | 1u << ROW_CC_DELTA,
-		[STEP_VOLTAGE] = 1u << stored_choose_voltage_parameter(run->session->part),
+		[STEP_VOLTAGE] = 1u << cal_parameter_for_voltage(run->session->part),
 		[STEP_TEMPERATURE] = 1u << run->temperature_row,
 	};
 
-	for (enum step step = 0; step < STEP_COUNT; step++)
-		run->rows |= run_includes_step(run, step) ? rows[step] : 0;
-	for (enum row row = 0; row < ROW_COUNT; row++) {
+	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
+		run->rows |= calibration_includes_step(run, step) ? rows[step] : 0;
+	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++) {
 		if (!(run->rows >> row & 1))
 			continue;
 		TRY(gate_check_parameter_location(run->session,
-						  stored_find_parameter(run->session->part, row)));
-		TRY(stored_read_into_blocks(run->session, row, &run->original));
+						  cal_parameter_find(run->session->part, row)));
+		TRY(cal_parameter_read_into_blocks(run->session, row, &run->original));
 	}
 	return GAUGE_OK;
 }
@@ -71,19 +72,20 @@ static enum gauge_status run_steps(struct calibration_run *run)
 	 * Note whether the gauge is already in calibration mode. An interrupted run may have left
 	 * the gauge in that mode, in CONFIG UPDATE, or measuring an offset.
 	 */
-	run->in_mode = run_needs_calibration_mode(run) && control_status_has(session, "calmode");
+	run->in_mode = calibration_mode_is_needed(run) &&
+		       control_cached_status_has_bit(session, "calmode");
 	TRY(calibration_check_part(run->plan, session->part, session->error));
-	TRY(correct_check_planned_current(run));
+	TRY(correction_check_planned_current(run));
 	TRY(offsets_await_idle(run));
 	TRY(config_update_leave(session));
 	TRY(access_unlock(session, GAUGE_UNSEALED));
 	TRY(save_original_parameters(run));
 	TRY(reading_read_scales_and_warn(session));
-	if (plan_has_step_in_range(run->plan, 0, FIRST_REFERENCED))
+	if (calibration_has_step_in_range(run->plan, 0, FIRST_REFERENCED))
 		TRY(offsets_calibrate(run));
-	if (plan_has_step_in_range(run->plan, FIRST_REFERENCED, STEP_COUNT))
-		TRY(correct_readings(run));
-	return run_check_contact(run);
+	if (calibration_has_step_in_range(run->plan, FIRST_REFERENCED, STEP_COUNT))
+		TRY(correction_calibrate_readings(run));
+	return calibration_check_contact(run);
 }
 
 /*
@@ -103,7 +105,7 @@ static bool run_cleanup_step(struct calibration_run *run,
 	const enum gauge_status status = step(run);
 
 	session->error = error;
-	session_allow_stop(session);
+	session_end_stop_deferral(session);
 	return status == GAUGE_OK;
 }
 
@@ -126,9 +128,9 @@ static enum gauge_status leave_calibration_mode_at_end(struct calibration_run *r
 
 static enum gauge_status write_original_parameters(struct calibration_run *run)
 {
-	TRY(run_check_contact(run));
+	TRY(calibration_check_contact(run));
 	session_forget_blocks(run->session);
-	TRY(block_cache_missing(run->session, &run->original));
+	TRY(block_read_uncached(run->session, &run->original));
 	return block_write_each(run->session, &run->original);
 }
 
@@ -161,10 +163,10 @@ static void set_rounded_json_number(cJSON *object, const char *key, double value
 		json_set_number(object, key, round(value * 100) / 100 + 0.0);
 }
 
-static void report_step(const struct calibration_run *run, enum step step, cJSON *steps,
+static void report_step(const struct calibration_run *run, enum calibration_step step, cJSON *steps,
 			cJSON *measurements)
 {
-	const struct finding *finding = &run->findings[step];
+	const struct step_measurements *finding = &run->findings[step];
 	cJSON *object = json_get_or_add_object(steps, step_info[step].key);
 
 	json_set_text(object, "unit", step_info[step].unit);
@@ -181,25 +183,25 @@ static void report_step(const struct calibration_run *run, enum step step, cJSON
 	set_rounded_json_number(object, "max", finding->tolerance);
 }
 
-static enum gauge_status record_stored_parameters(const struct calibration_run *run,
+static enum gauge_status report_stored_parameters(const struct calibration_run *run,
 						  cJSON *measurements, struct block_set *stored)
 {
-	for (enum row row = 0; row < ROW_COUNT; row++) {
+	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++) {
 		if (!(run->rows >> row & 1))
 			continue;
 
 		const struct part *part = run->session->part;
-		const struct part_parameter *parameter = stored_find_parameter(part, row);
+		const struct part_parameter *parameter = cal_parameter_find(part, row);
 		const bool is_delta = row == ROW_CC_DELTA;
 		const struct part_parameter *limits =
-			stored_find_parameter(part, is_delta ? ROW_CC_GAIN : row);
+			cal_parameter_find(part, is_delta ? ROW_CC_GAIN : row);
 		const double scale = is_delta ? DELTA_PER_GAIN : 1;
 		uint8_t bytes[VALUE_MAX_SIZE];
 
 		TRY(block_get_value(run->session, parameter, bytes));
 		if (stored)
-			TRY(stored_add_value_to_blocks(parameter, bytes, stored,
-						       run->session->error));
+			TRY(cal_parameter_add_to_blocks(parameter, bytes, stored,
+							run->session->error));
 
 		cJSON *object = json_get_or_add_object(measurements, parameter->id);
 
@@ -223,15 +225,15 @@ static enum gauge_status calibrate_or_roll_back(struct session *session,
 	const enum write_phase phase = session->phase;
 	const uint32_t writes = session->writes;
 
-	for (enum step step = 0; step < STEP_COUNT; step++)
-		run.findings[step] = (struct finding){ NAN, NAN, NAN, NAN };
+	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
+		run.findings[step] = (struct step_measurements){ NAN, NAN, NAN, NAN };
 	session->pack->is_calibrating = true;
 
 	enum gauge_status status = leave_calibration_mode_at_end(&run, run_steps(&run));
 	bool is_changed = session->writes != writes;
 
 	if (status == GAUGE_OK && !session_has_flag(session, GAUGE_DRY_RUN))
-		status = record_stored_parameters(&run, measurements, stored);
+		status = report_stored_parameters(&run, measurements, stored);
 	if (status != GAUGE_OK && is_changed && restore_original_parameters(&run)) {
 		json_set_bool(session->fields, "restored", true);
 		session_note_writes_undone(session, phase);
@@ -240,8 +242,8 @@ static enum gauge_status calibrate_or_roll_back(struct session *session,
 	session->pack->is_calibrating = run.is_measuring;
 	while (status != GAUGE_OK && !is_changed && cJSON_GetArraySize(changes) > earlier_changes)
 		cJSON_DeleteItemFromArray(changes, earlier_changes);
-	for (enum step step = 0; step < STEP_COUNT; step++)
-		if (run_includes_step(&run, step))
+	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
+		if (calibration_includes_step(&run, step))
 			report_step(&run, step,
 				    json_get_or_add_object(session->fields, "calibration"),
 				    measurements);
@@ -256,7 +258,7 @@ enum gauge_status calibration_run(struct session *session,
 		calibrate_or_roll_back(session, calibration, measurements, stored);
 
 	return fixture_run_finish_command(session, calibration,
-					  fixture_assign_fault(session, status));
+					  fixture_decide_pack_or_station_fault(session, status));
 }
 
 enum gauge_status gauge_calibrate(struct gauge_pack *pack,
@@ -265,7 +267,7 @@ enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 {
 	struct session session;
 
-	if (!plan_has_step_in_range(calibration, 0, STEP_COUNT))
+	if (!calibration_has_step_in_range(calibration, 0, STEP_COUNT))
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "the calibration has no step");
 	session_init(&session, pack, report, error);
 	pack->is_calibrating = true;

@@ -20,7 +20,7 @@
 /* Added to a limit, so that floating-point rounding cannot push a value just over it. */
 #define ROUNDING 1e-6
 
-struct series {
+struct reading_sum_and_range {
 	double sum, min, max;
 };
 
@@ -61,20 +61,21 @@ static enum gauge_status prepare_raw_sampling(struct calibration_run *run,
 	uint8_t bytes[RAW_SIZE] = { 0 };
 	double stored[ROW_COUNT];
 
-	for (enum row row = 0; row < ROW_COUNT; row++)
-		TRY(stored_read_value(run->session, row, &stored[row]));
+	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++)
+		TRY(cal_parameter_read_value(run->session, row, &stored[row]));
 	/* The raw current is positive when discharging. */
 	source->scale[STEP_CURRENT] = -stored[ROW_CC_GAIN];
 	source->zero[STEP_CURRENT] = stored[ROW_CC_GAIN] *
 				     (stored[ROW_CC_OFFSET] + stored[ROW_BOARD_OFFSET]) /
 				     OFFSET_STEPS;
 	source->scale[STEP_VOLTAGE] = 1;
-	source->zero[STEP_VOLTAGE] =
-		stored[ROW_PACK_V_OFFSET] * stored_offset_resolution(part, ROW_PACK_V_OFFSET);
+	source->zero[STEP_VOLTAGE] = stored[ROW_PACK_V_OFFSET] *
+				     cal_parameter_offset_resolution(part, ROW_PACK_V_OFFSET);
 	source->scale[STEP_TEMPERATURE] = 0.1;
 	source->zero[STEP_TEMPERATURE] =
-		reading_to_celsius(0) +
-		stored[run->temperature_row] * stored_offset_resolution(part, run->temperature_row);
+		reading_decikelvin_to_celsius(0) +
+		stored[run->temperature_row] *
+			cal_parameter_offset_resolution(part, run->temperature_row);
 	TRY(calibration_mode_enter(run));
 	/*
 	 * Read the gauge's conversion counter one conversion time before the readings settle.
@@ -90,7 +91,7 @@ static enum gauge_status prepare_raw_sampling(struct calibration_run *run,
 static enum gauge_status fail_no_conversion(struct session *session)
 {
 	TRY(control_read_stable_status(session));
-	if (!control_status_has(session, "calmode"))
+	if (!control_cached_status_has_bit(session, "calmode"))
 		return session_fail_contact_lost(session, "the gauge has left calibration mode");
 	return FAIL(session->error, GAUGE_FAILED, "no-conversion",
 		    "the gauge gives no new raw readings in calibration mode");
@@ -109,7 +110,7 @@ static enum gauge_status read_next_raw_conversion(struct session *session,
 		TRY(read_raw_registers(session, bytes));
 	}
 	source->counter = bytes[0];
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++, word += 2) {
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++, word += 2) {
 		const int32_t raw = (word[0] | word[1] << 8) - (word[1] & 0x80 ? 0x10000 : 0);
 
 		reading[step] = source->scale[step] * raw + source->zero[step];
@@ -117,7 +118,8 @@ static enum gauge_status read_next_raw_conversion(struct session *session,
 	return GAUGE_OK;
 }
 
-static const char *reading_name_for_step(const struct calibration_run *run, enum step step)
+static const char *reading_name_for_step(const struct calibration_run *run,
+					 enum calibration_step step)
 {
 	if (step != STEP_TEMPERATURE)
 		return step == STEP_VOLTAGE ? "voltage" : "average_current";
@@ -133,7 +135,7 @@ static const char *reading_name_for_step(const struct calibration_run *run, enum
  * time apart.
  */
 static enum gauge_status read_standard_readings(struct calibration_run *run,
-						const struct sampling *sampling,
+						const struct sampling_request *sampling,
 						double reading[STEP_COUNT])
 {
 	struct session *session = run->session;
@@ -141,25 +143,27 @@ static enum gauge_status read_standard_readings(struct calibration_run *run,
 
 	link_sleep_until(session->link, run->settled_at);
 	run->settled_at = link_now(session->link) + CONVERSION_TIME;
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 		if (sampling->max_spread[step] == 0)
 			continue;
 		TRY(reading_read_by_id(session, reading_name_for_step(run, step), &value));
-		reading[step] = step == STEP_TEMPERATURE ? reading_to_celsius(value) : value;
+		reading[step] =
+			step == STEP_TEMPERATURE ? reading_decikelvin_to_celsius(value) : value;
 	}
 	return GAUGE_OK;
 }
 
-static enum gauge_status collect_series(struct calibration_run *run,
-					const struct sampling *sampling, size_t count,
-					struct series series[STEP_COUNT])
+static enum gauge_status
+collect_reading_sums_and_ranges(struct calibration_run *run,
+				const struct sampling_request *sampling, size_t count,
+				struct reading_sum_and_range series[STEP_COUNT])
 {
 	struct raw_conversion_state source = { 0 };
 
 	if (sampling->raw)
 		TRY(prepare_raw_sampling(run, &source));
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
-		series[step] = (struct series){ 0, INFINITY, -INFINITY };
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
+		series[step] = (struct reading_sum_and_range){ 0, INFINITY, -INFINITY };
 	for (size_t i = 0; i < count; i++) {
 		double reading[STEP_COUNT] = { 0 };
 
@@ -167,7 +171,7 @@ static enum gauge_status collect_series(struct calibration_run *run,
 		session_report_progress(run->session, sampling->title, i, count);
 		TRY(sampling->raw ? read_next_raw_conversion(run->session, &source, reading)
 				  : read_standard_readings(run, sampling, reading));
-		for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+		for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 			series[step].sum += reading[step];
 			series[step].min = fmin(series[step].min, reading[step]);
 			series[step].max = fmax(series[step].max, reading[step]);
@@ -176,10 +180,11 @@ static enum gauge_status collect_series(struct calibration_run *run,
 	return GAUGE_OK;
 }
 
-static enum gauge_status average_if_steady(const struct series series[STEP_COUNT], size_t count,
-					   struct sampling *sampling, struct gauge_error *error)
+static enum gauge_status average_if_steady(const struct reading_sum_and_range series[STEP_COUNT],
+					   size_t count, struct sampling_request *sampling,
+					   struct gauge_error *error)
 {
-	for (enum step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
+	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++) {
 		const double allowed = sampling->max_spread[step];
 		const char *unit = step_info[step].unit;
 
@@ -195,13 +200,14 @@ static enum gauge_status average_if_steady(const struct series series[STEP_COUNT
 	return GAUGE_OK;
 }
 
-enum gauge_status sample_average_readings(struct calibration_run *run, struct sampling *sampling)
+enum gauge_status sampling_average_steady_readings(struct calibration_run *run,
+						   struct sampling_request *sampling)
 {
-	struct series series[STEP_COUNT];
+	struct reading_sum_and_range series[STEP_COUNT];
 
-	TRY(collect_series(run, sampling, sampling->count, series));
+	TRY(collect_reading_sums_and_ranges(run, sampling, sampling->count, series));
 	if (average_if_steady(series, sampling->count, sampling, run->session->error) == GAUGE_OK)
 		return GAUGE_OK;
-	TRY(collect_series(run, sampling, LONG_SAMPLE, series));
+	TRY(collect_reading_sums_and_ranges(run, sampling, LONG_SAMPLE, series));
 	return average_if_steady(series, LONG_SAMPLE, sampling, run->session->error);
 }

@@ -9,7 +9,7 @@
 /* The number of conversions in a second try, after unsteady or out-of-tolerance readings. */
 #define LONG_SAMPLE 8
 
-struct sampling {
+struct sampling_request {
 	const char *title;
 	bool raw;                      /* use the raw ADC values of calibration mode */
 	size_t count;                  /* number of conversions to average */
@@ -21,6 +21,7 @@ struct sampling {
  * Fills in sampling->reading. Unsteady readings are retried with LONG_SAMPLE conversions, and then
  * fail with GAUGE_REFUSED, "unsteady".
  */
-enum gauge_status sample_average_readings(struct calibration_run *run, struct sampling *sampling);
+enum gauge_status sampling_average_steady_readings(struct calibration_run *run,
+						   struct sampling_request *sampling);
 
 #endif

@@ -17,11 +17,11 @@ static enum gauge_status report_stored_calibration(struct session *session)
 
 	cJSON *steps = json_get_or_add_array(session->fields, "steps");
 
-	for (enum step step = 0; step < STEP_COUNT; step++)
-		if (stored_part_supports_step(session->part, step))
+	for (enum calibration_step step = 0; step < STEP_COUNT; step++)
+		if (calibration_part_supports_step(session->part, step))
 			json_append(steps, cJSON_CreateString(step_names[step]));
-	for (enum row row = 0; row < ROW_COUNT; row++) {
-		const struct part_parameter *parameter = stored_find_parameter(session->part, row);
+	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++) {
+		const struct part_parameter *parameter = cal_parameter_find(session->part, row);
 		uint8_t bytes[VALUE_MAX_SIZE];
 		char text[VALUE_TEXT_SIZE];
 

@@ -6,7 +6,7 @@
 #include "parts/unit.h"
 #include "parts/value.h"
 
-const struct part_parameter *stored_find_parameter(const struct part *part, enum row row)
+const struct part_parameter *cal_parameter_find(const struct part *part, enum cal_parameter_id row)
 {
 	static const char *const ids[ROW_COUNT] = {
 		"cc_gain",         "cc_delta",        "cc_offset",     "board_offset",
@@ -17,10 +17,10 @@ const struct part_parameter *stored_find_parameter(const struct part *part, enum
 	return parameter && value_is_number(parameter->type) ? parameter : NULL;
 }
 
-enum row stored_choose_voltage_parameter(const struct part *part)
+enum cal_parameter_id cal_parameter_for_voltage(const struct part *part)
 {
-	return stored_find_parameter(part, ROW_VOLTAGE_DIVIDER) ? ROW_VOLTAGE_DIVIDER
-								: ROW_PACK_V_OFFSET;
+	return cal_parameter_find(part, ROW_VOLTAGE_DIVIDER) ? ROW_VOLTAGE_DIVIDER
+							     : ROW_PACK_V_OFFSET;
 }
 
 static bool can_sample(const struct part *part, const char *command)
@@ -35,35 +35,35 @@ static bool can_measure_offset(const struct part *part, const char *subcommand, 
 {
 	return part_subcommand(part, subcommand) && part_subcommand(part, "cc_offset_save") &&
 	       bit_mask_for_name(&part->status_bits, bit) &&
-	       stored_find_parameter(part, ROW_CC_OFFSET) &&
-	       stored_find_parameter(part, ROW_CC_GAIN) && can_sample(part, "average_current");
+	       cal_parameter_find(part, ROW_CC_OFFSET) && cal_parameter_find(part, ROW_CC_GAIN) &&
+	       can_sample(part, "average_current");
 }
 
-bool stored_part_supports_step(const struct part *part, enum step step)
+bool calibration_part_supports_step(const struct part *part, enum calibration_step step)
 {
 	switch (step) {
 	case STEP_CC_OFFSET:
 		return can_measure_offset(part, "cc_offset", "cca");
 	case STEP_BOARD_OFFSET:
 		return can_measure_offset(part, "board_offset", "bca") &&
-		       stored_find_parameter(part, ROW_BOARD_OFFSET);
+		       cal_parameter_find(part, ROW_BOARD_OFFSET);
 	case STEP_CURRENT:
-		return stored_find_parameter(part, ROW_CC_GAIN) &&
-		       stored_find_parameter(part, ROW_CC_DELTA) &&
+		return cal_parameter_find(part, ROW_CC_GAIN) &&
+		       cal_parameter_find(part, ROW_CC_DELTA) &&
 		       can_sample(part, "average_current");
 	case STEP_VOLTAGE:
-		return stored_find_parameter(part, stored_choose_voltage_parameter(part)) &&
+		return cal_parameter_find(part, cal_parameter_for_voltage(part)) &&
 		       can_sample(part, "voltage");
 	default:
-		return stored_find_parameter(part, ROW_INT_TEMP_OFFSET) &&
+		return cal_parameter_find(part, ROW_INT_TEMP_OFFSET) &&
 		       can_sample(part, "temperature");
 	}
 }
 
-double stored_offset_resolution(const struct part *part, enum row row)
+double cal_parameter_offset_resolution(const struct part *part, enum cal_parameter_id row)
 {
-	const struct part_parameter *parameter = stored_find_parameter(part, row);
-	const struct step_info *info =
+	const struct part_parameter *parameter = cal_parameter_find(part, row);
+	const struct calibration_step_info *info =
 		&step_info[row == ROW_PACK_V_OFFSET ? STEP_VOLTAGE : STEP_TEMPERATURE];
 	double zero, one;
 
@@ -73,9 +73,10 @@ double stored_offset_resolution(const struct part *part, enum row row)
 	return info->resolution;
 }
 
-enum gauge_status stored_read_value(struct session *session, enum row row, double *value)
+enum gauge_status cal_parameter_read_value(struct session *session, enum cal_parameter_id row,
+					   double *value)
 {
-	const struct part_parameter *parameter = stored_find_parameter(session->part, row);
+	const struct part_parameter *parameter = cal_parameter_find(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	*value = 0;
@@ -86,33 +87,34 @@ enum gauge_status stored_read_value(struct session *session, enum row row, doubl
 	return GAUGE_OK;
 }
 
-enum gauge_status stored_add_value_to_blocks(const struct part_parameter *parameter,
-					     const uint8_t *bytes, struct block_set *contents,
-					     struct gauge_error *error)
+enum gauge_status cal_parameter_add_to_blocks(const struct part_parameter *parameter,
+					      const uint8_t *bytes, struct block_set *contents,
+					      struct gauge_error *error)
 {
 	const struct part_field field = { .parameter = *parameter, .in_table = true, .bit = -1 };
 
 	return block_set_put_field(contents, &field, bytes, error);
 }
 
-enum gauge_status stored_read_into_blocks(struct session *session, enum row row,
-					  struct block_set *contents)
+enum gauge_status cal_parameter_read_into_blocks(struct session *session, enum cal_parameter_id row,
+						 struct block_set *contents)
 {
-	const struct part_parameter *parameter = stored_find_parameter(session->part, row);
+	const struct part_parameter *parameter = cal_parameter_find(session->part, row);
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	TRY(block_get_value(session, parameter, bytes));
-	return stored_add_value_to_blocks(parameter, bytes, contents, session->error);
+	return cal_parameter_add_to_blocks(parameter, bytes, contents, session->error);
 }
 
-enum gauge_status stored_find_temperature_offset(struct session *session, enum row *row)
+enum gauge_status cal_parameter_find_temperature_offset(struct session *session,
+							enum cal_parameter_id *row)
 {
 	const struct part_parameter *setting = part_parameter(session->part, "pack_configuration");
 	const uint16_t thermistor = setting ? bit_mask_for_name(setting->bits, "temps") : 0;
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	*row = ROW_INT_TEMP_OFFSET;
-	if (!stored_find_parameter(session->part, ROW_EXT_TEMP_OFFSET))
+	if (!cal_parameter_find(session->part, ROW_EXT_TEMP_OFFSET))
 		return GAUGE_OK;
 	if (!thermistor)
 		return FAIL(session->error, GAUGE_REFUSED, "unsupported",

@@ -13,7 +13,7 @@
 /* CC Offset and Board Offset are stored in sixteenths of one raw ADC count. */
 #define OFFSET_STEPS 16.0
 
-enum row {
+enum cal_parameter_id {
 	ROW_CC_GAIN,
 	ROW_CC_DELTA,
 	ROW_CC_OFFSET,
@@ -29,25 +29,27 @@ enum row {
  * Returns the calibration parameter that `row` identifies, or NULL if the gauge model's table does
  * not have it.
  */
-const struct part_parameter *stored_find_parameter(const struct part *part, enum row row);
+const struct part_parameter *cal_parameter_find(const struct part *part, enum cal_parameter_id row);
 /*
  * Returns the parameter that the voltage step corrects: Voltage Divider if the gauge model has one,
  * otherwise Pack V Offset.
  */
-enum row stored_choose_voltage_parameter(const struct part *part);
-bool stored_part_supports_step(const struct part *part, enum step step);
+enum cal_parameter_id cal_parameter_for_voltage(const struct part *part);
+bool calibration_part_supports_step(const struct part *part, enum calibration_step step);
 /* Returns the size of one count of a voltage or temperature offset, in mV or °C. */
-double stored_offset_resolution(const struct part *part, enum row row);
+double cal_parameter_offset_resolution(const struct part *part, enum cal_parameter_id row);
 
 /* Reads a calibration parameter from the pack. One that the table lacks reads as 0. */
-enum gauge_status stored_read_value(struct session *session, enum row row, double *value);
+enum gauge_status cal_parameter_read_value(struct session *session, enum cal_parameter_id row,
+					   double *value);
 /* Reads a calibration parameter from the pack, and adds its bytes to `contents`. */
-enum gauge_status stored_read_into_blocks(struct session *session, enum row row,
-					  struct block_set *contents);
-enum gauge_status stored_add_value_to_blocks(const struct part_parameter *parameter,
-					     const uint8_t *bytes, struct block_set *contents,
-					     struct gauge_error *error);
+enum gauge_status cal_parameter_read_into_blocks(struct session *session, enum cal_parameter_id row,
+						 struct block_set *contents);
+enum gauge_status cal_parameter_add_to_blocks(const struct part_parameter *parameter,
+					      const uint8_t *bytes, struct block_set *contents,
+					      struct gauge_error *error);
 /* Finds the offset parameter of the sensor that Temperature() uses. */
-enum gauge_status stored_find_temperature_offset(struct session *session, enum row *row);
+enum gauge_status cal_parameter_find_temperature_offset(struct session *session,
+							enum cal_parameter_id *row);
 
 #endif

@@ -4,7 +4,7 @@
 
 static enum gauge_status flash_image(struct session *session, const struct gauge_image *image,
 				     const char *keep_names, const char *include_names,
-				     struct plan *plan)
+				     struct write_plan *plan)
 {
 	uint32_t keep, include;
 
@@ -23,7 +23,7 @@ enum gauge_status gauge_flash(struct gauge_pack *pack, const struct gauge_image 
 			      const char *keep, const char *include, struct gauge_report *report,
 			      struct gauge_error *error)
 {
-	struct plan plan = { 0 };
+	struct write_plan plan = { 0 };
 	enum gauge_status status;
 	struct session session;
 

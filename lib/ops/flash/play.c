@@ -32,7 +32,7 @@ static enum gauge_status read_and_compare(struct session *session, const struct 
 		    hex_encode(data, shown, found));
 }
 
-enum gauge_status play_wait_interruptibly(struct session *session, uint64_t milliseconds)
+enum gauge_status playback_wait_interruptibly(struct session *session, uint64_t milliseconds)
 {
 	for (; milliseconds > WAIT_SLICE_MS; milliseconds -= WAIT_SLICE_MS) {
 		TRY(session_check_stop_request(session));
@@ -59,7 +59,7 @@ static uint32_t documented_wait_after_step(const struct stream_step *step, uint8
 	return info && step->reg + step->count > ROM_REG_CHECKSUM + 1 ? info->wait_ms : 0;
 }
 
-enum gauge_status play_step(struct session *session, const struct stream_step *step)
+enum gauge_status playback_run_step(struct session *session, const struct stream_step *step)
 {
 	if (step->verb != STEP_WRITE)
 		return read_and_compare(session, step);
@@ -75,8 +75,9 @@ enum gauge_status play_step(struct session *session, const struct stream_step *s
 	return status;
 }
 
-enum gauge_status play_rom_section(struct session *session, const struct stream *stream,
-				   uint32_t extra_ms)
+enum gauge_status playback_run_rom_section(struct session *session,
+					   const struct parsed_flashstream *stream,
+					   uint32_t extra_ms)
 {
 	uint64_t ready_at = 0;
 	uint8_t command = 0;
@@ -88,11 +89,11 @@ enum gauge_status play_rom_section(struct session *session, const struct stream 
 			continue;
 		session_report_progress(session, "playing the stream", i, stream->step_count);
 		if (step->verb == STEP_WAIT) {
-			TRY(play_wait_interruptibly(session, (uint64_t)step->count + extra_ms));
+			TRY(playback_wait_interruptibly(session, (uint64_t)step->count + extra_ms));
 			continue;
 		}
 		link_sleep_until(session->link, ready_at);
-		TRY(play_step(session, step));
+		TRY(playback_run_step(session, step));
 		ready_at = link_now(session->link) +
 			   MILLISECONDS(documented_wait_after_step(step, &command));
 	}

@@ -7,11 +7,12 @@
 #include "image/flashstream/stream.h"
 
 /* Carries out one write, read or compare line. Returns GAUGE_FAILED if a compare fails twice. */
-enum gauge_status play_step(struct session *session, const struct stream_step *step);
+enum gauge_status playback_run_step(struct session *session, const struct stream_step *step);
 /* Waits for the time that a FlashStream asks for, but ends early on a request to stop. */
-enum gauge_status play_wait_interruptibly(struct session *session, uint64_t milliseconds);
+enum gauge_status playback_wait_interruptibly(struct session *session, uint64_t milliseconds);
 /* Sends all of the stream's ROM-mode lines, adding extra_ms to each wait. */
-enum gauge_status play_rom_section(struct session *session, const struct stream *stream,
-				   uint32_t extra_ms);
+enum gauge_status playback_run_rom_section(struct session *session,
+					   const struct parsed_flashstream *stream,
+					   uint32_t extra_ms);
 
 #endif

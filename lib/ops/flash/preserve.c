@@ -22,7 +22,8 @@
  * True if the pack has a serial that did not come from the image. An image captured from a finished
  * pack contains that pack's serial, and copies it to every pack.
  */
-static bool has_own_serial(const struct session *session, const struct gauge_image *image)
+static bool pack_has_serial_not_from_image(const struct session *session,
+					   const struct gauge_image *image)
 {
 	return *session->serial && !image_contains_text(image, session->serial);
 }
@@ -31,7 +32,7 @@ static const char *serial_of_pack(const struct session *session, const struct ga
 {
 	const char *given = session->options->serial;
 
-	return has_own_serial(session, image) || !*given ? session->serial : given;
+	return pack_has_serial_not_from_image(session, image) || !*given ? session->serial : given;
 }
 
 static enum gauge_status build_saved_file_path(const struct session *session, const char *serial,
@@ -52,8 +53,8 @@ static enum gauge_status load_saved_file(struct session *session, const char *pa
 	TRY(gauge_image_load(session->options, path, &image, session->error));
 	memcpy(serial, image->serial, SERIAL_SIZE);
 
-	const enum gauge_status status = image_contents(session->options, image, image->target.part,
-							contents, session->error);
+	const enum gauge_status status = image_build_contents(
+		session->options, image, image->target.part, contents, session->error);
 
 	gauge_image_free(image);
 	return status;
@@ -83,10 +84,10 @@ static enum gauge_status check_saved_values_may_fit_pack(struct session *session
 							 const char *serial, bool *may)
 {
 	*may = session_in_rom(session);
-	if (session_in_rom(session) ||
-	    (has_own_serial(session, image) && strcmp(serial, session->serial) != 0))
+	if (session_in_rom(session) || (pack_has_serial_not_from_image(session, image) &&
+					strcmp(serial, session->serial) != 0))
 		return GAUGE_OK;
-	TRY(block_cache_missing(session, kept));
+	TRY(block_read_uncached(session, kept));
 	for (const struct block *block = kept->blocks; block < kept->blocks + kept->count; block++)
 		*may |= was_overwritten_by_image(
 			block_set_find(&session->block_cache, block->subclass, block->index), block,
@@ -99,8 +100,9 @@ static bool is_confirmed_as_owner(const struct session *session, const struct ga
 {
 	if (!*serial)
 		return session_allows(session, ALLOW_UNVERIFIED);
-	return strcmp(serial, has_own_serial(session, image) ? session->serial
-							     : session->options->serial) == 0;
+	return strcmp(serial, pack_has_serial_not_from_image(session, image)
+				      ? session->serial
+				      : session->options->serial) == 0;
 }
 
 /*
@@ -110,7 +112,7 @@ static bool is_confirmed_as_owner(const struct session *session, const struct ga
  */
 static enum gauge_status load_saved_file_if_for_pack(struct session *session,
 						     const struct gauge_image *image,
-						     const char *path, struct preserved *kept,
+						     const char *path, struct kept_groups *kept,
 						     struct gauge_error *refusal)
 {
 	char serial[SERIAL_SIZE];
@@ -138,7 +140,7 @@ static enum gauge_status load_saved_file_if_for_pack(struct session *session,
 }
 
 static enum gauge_status find_saved_file(struct session *session, const struct gauge_image *image,
-					 struct preserved *kept, struct gauge_error *refusal)
+					 struct kept_groups *kept, struct gauge_error *refusal)
 {
 	enum gauge_status status = GAUGE_OK;
 	char folder[PATH_MAX], path[PATH_MAX + NAME_MAX + 1];
@@ -167,7 +169,7 @@ static enum gauge_status find_saved_file(struct session *session, const struct g
 }
 
 static enum gauge_status read_groups(struct session *session, const struct gauge_image *image,
-				     uint32_t groups, struct preserved *kept)
+				     uint32_t groups, struct kept_groups *kept)
 {
 	if (session->part)
 		TRY(block_list_all(session, false, &kept->contents));
@@ -180,8 +182,8 @@ static enum gauge_status read_groups(struct session *session, const struct gauge
 	return build_saved_file_path(session, serial_of_pack(session, image), kept->path);
 }
 
-enum gauge_status preserve_load_groups(struct session *session, const struct gauge_image *image,
-				       uint32_t groups, struct preserved *kept)
+enum gauge_status kept_groups_load(struct session *session, const struct gauge_image *image,
+				   uint32_t groups, struct kept_groups *kept)
 {
 	struct gauge_error refusal;
 
@@ -209,7 +211,7 @@ enum gauge_status preserve_load_groups(struct session *session, const struct gau
  * If another pack's saved file has the name that is needed, renames it instead of overwriting it.
  * All packs without a serial share one file name, and the other pack may come back.
  */
-static void rename_other_packs_file(struct session *session, const struct preserved *kept)
+static void rename_other_packs_file(struct session *session, const struct kept_groups *kept)
 {
 	struct block_set earlier = { 0 };
 	char serial[SERIAL_SIZE], aside[PATH_MAX + 32];
@@ -228,8 +230,8 @@ static void rename_other_packs_file(struct session *session, const struct preser
 		SESSION_WARN(session, "the groups kept from an earlier pack are now in %s", aside);
 }
 
-enum gauge_status preserve_save_groups(struct session *session, const struct gauge_image *image,
-				       const struct preserved *kept)
+enum gauge_status kept_groups_save(struct session *session, const struct gauge_image *image,
+				   const struct kept_groups *kept)
 {
 	const struct image_target target = { .part = session->part };
 	const struct gauge_options with_keys = { .flags = GAUGE_WITH_KEYS };
@@ -249,13 +251,13 @@ enum gauge_status preserve_save_groups(struct session *session, const struct gau
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-void preserve_delete_saved_file(const struct preserved *kept)
+void kept_groups_delete_saved_file(const struct kept_groups *kept)
 {
 	if (*kept->path && !kept->is_from_disk)
 		unlink(kept->path);
 }
 
-enum gauge_status preserve_restore_groups(struct session *session, const struct preserved *kept)
+enum gauge_status kept_groups_restore(struct session *session, const struct kept_groups *kept)
 {
 	if (!*kept->path)
 		return GAUGE_OK;

@@ -11,7 +11,7 @@
  * The values of one pack that must survive an erase. Initialise with { 0 }; wipe `contents` after
  * use, as it may contain keys.
  */
-struct preserved {
+struct kept_groups {
 	struct block_set contents;
 	char path[PATH_MAX]; /* "" if nothing is kept */
 	bool is_from_disk;   /* loaded from the file of an interrupted run */
@@ -21,14 +21,14 @@ struct preserved {
  * Reads the parameter groups to keep from the pack. If an interrupted run has already erased them,
  * loads them from that run's file instead.
  */
-enum gauge_status preserve_load_groups(struct session *session, const struct gauge_image *image,
-				       uint32_t groups, struct preserved *kept);
+enum gauge_status kept_groups_load(struct session *session, const struct gauge_image *image,
+				   uint32_t groups, struct kept_groups *kept);
 /* Saves the kept groups to disk. Call it before the erase. */
-enum gauge_status preserve_save_groups(struct session *session, const struct gauge_image *image,
-				       const struct preserved *kept);
-/* Removes the file that preserve_save_groups() wrote, when nothing will be erased after all. */
-void preserve_delete_saved_file(const struct preserved *kept);
+enum gauge_status kept_groups_save(struct session *session, const struct gauge_image *image,
+				   const struct kept_groups *kept);
+/* Removes the file that kept_groups_save() wrote, when nothing will be erased after all. */
+void kept_groups_delete_saved_file(const struct kept_groups *kept);
 /* Writes the kept groups back to the pack, tests any restored keys, and removes the saved file. */
-enum gauge_status preserve_restore_groups(struct session *session, const struct preserved *kept);
+enum gauge_status kept_groups_restore(struct session *session, const struct kept_groups *kept);
 
 #endif

@@ -37,7 +37,8 @@ static enum gauge_status compare_instruction_rows(struct session *session,
 	return GAUGE_OK;
 }
 
-enum gauge_status readback_prepare(struct rom_program *program, const struct plan *plan)
+enum gauge_status readback_prepare(struct rom_programming_job *program,
+				   const struct write_plan *plan)
 {
 	struct session *session = program->session;
 	const struct gauge_image *image = program->image;
@@ -47,7 +48,7 @@ enum gauge_status readback_prepare(struct rom_program *program, const struct pla
 	if (!before)
 		return FAIL_NO_MEMORY(session->error);
 
-	enum gauge_status status = rom_read_data_fast(session, before->data);
+	enum gauge_status status = rom_read_data_flash_fast(session, before->data);
 
 	/*
 	 * List the planned changes from the data just read, which is faster than reading each
@@ -55,8 +56,9 @@ enum gauge_status readback_prepare(struct rom_program *program, const struct pla
 	 */
 	if (status == GAUGE_OK && session->mode == MODE_ROM_ENTERED &&
 	    image->target.firmware == session->firmware) {
-		status = rom_image_extract_subclasses(before, image_layout(image, plan->part),
-						      &blocks, session->error);
+		status = rom_image_extract_subclasses(
+			before, image_find_data_flash_layout(image, plan->part), &blocks,
+			session->error);
 		block_set_diff(session->part, &blocks, &plan->wanted,
 			       (struct diff_labels){ "old", "new" },
 			       json_get_or_add_array(session->fields, "changed"));
@@ -92,17 +94,17 @@ static enum gauge_status compare_data_flash(struct session *session,
 					    const bool ignored[ROM_DATA_SIZE], size_t size,
 					    uint8_t found[ROM_DATA_SIZE])
 {
-	TRY(rom_read_data_fast(session, found));
+	TRY(rom_read_data_flash_fast(session, found));
 	if (first_difference(found, image->rom->data, ignored, size) == size)
 		return GAUGE_OK;
-	TRY(rom_read_data(session, found));
+	TRY(rom_read_data_flash_confirmed(session, found));
 
 	const size_t offset = first_difference(found, image->rom->data, ignored, size);
 
 	return offset == size ? GAUGE_OK : fail_data_differs(session, image, offset);
 }
 
-enum gauge_status readback_check_data(const struct rom_program *program)
+enum gauge_status readback_check_data_flash(const struct rom_programming_job *program)
 {
 	static const bool none[ROM_DATA_SIZE];
 	uint8_t found[ROM_DATA_SIZE];
@@ -113,8 +115,8 @@ enum gauge_status readback_check_data(const struct rom_program *program)
 	return status;
 }
 
-enum gauge_status readback_check_rows(const struct rom_program *program, bool all_rows,
-				      uint32_t integrity_word)
+enum gauge_status readback_check_instruction_rows(const struct rom_programming_job *program,
+						  bool all_rows, uint32_t integrity_word)
 {
 	const struct gauge_image *image = program->image;
 	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
@@ -145,7 +147,7 @@ static enum gauge_status compare_after_restart(struct session *session,
 	TRY(rom_leave(session));
 	TRY(identity_confirm_same_pack(session));
 	TRY(rom_enter(session));
-	TRY(rom_read_data(session, after));
+	TRY(rom_read_data_flash_confirmed(session, after));
 	for (size_t at = 0; at < ROM_COPY_BUFFER; at++)
 		if (!ignored[at] && before[at] != after[at]) {
 			ignored[at] = true;
@@ -169,11 +171,11 @@ static enum gauge_status compare_after_restart(struct session *session,
 	return GAUGE_OK;
 }
 
-enum gauge_status readback_verify(struct session *session, const struct plan *plan)
+enum gauge_status readback_verify(struct session *session, const struct write_plan *plan)
 {
 	const struct gauge_image *image = plan->image;
-	const struct part_layout *layout = image_layout(image, plan->part);
-	const bool is_gauging = control_status_has(session, "qen");
+	const struct part_memory_layout *layout = image_find_data_flash_layout(image, plan->part);
+	const bool is_gauging = control_cached_status_has_bit(session, "qen");
 	uint8_t found[2][ROM_DATA_SIZE];
 	bool ignored[ROM_DATA_SIZE] = { false };
 

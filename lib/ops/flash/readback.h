@@ -14,19 +14,20 @@
  * flash. Reports what the plan will change. Sets program->writes_firmware if any firmware row
  * differs from the image.
  */
-enum gauge_status readback_prepare(struct rom_program *program, const struct plan *plan);
+enum gauge_status readback_prepare(struct rom_programming_job *program,
+				   const struct write_plan *plan);
 /* Compares the data flash just programmed with the image. Returns GAUGE_FAILED if it differs. */
-enum gauge_status readback_check_data(const struct rom_program *program);
+enum gauge_status readback_check_data_flash(const struct rom_programming_job *program);
 /*
  * Compares the instruction rows just programmed with the image: all rows, or only the first page.
  * `integrity_word` is the value that the integrity word must have at this point.
  */
-enum gauge_status readback_check_rows(const struct rom_program *program, bool all_rows,
-				      uint32_t integrity_word);
+enum gauge_status readback_check_instruction_rows(const struct rom_programming_job *program,
+						  bool all_rows, uint32_t integrity_word);
 /*
  * Does 'verify --readback': enters ROM mode, and compares the firmware and those bytes of data
  * flash that belong to no known subclass.
  */
-enum gauge_status readback_verify(struct session *session, const struct plan *plan);
+enum gauge_status readback_verify(struct session *session, const struct write_plan *plan);
 
 #endif

@@ -18,10 +18,11 @@
  * or --part shows that the image is for this gauge. A gauge in ROM mode cannot report its device
  * type.
  */
-static bool resume_from_rom(struct session *session, const struct gauge_image *image)
+static bool warn_in_rom_and_check_image_model(struct session *session,
+					      const struct gauge_image *image)
 {
 	const struct image_target *target = &image->target;
-	struct journal journal;
+	struct slot_journal journal;
 
 	SESSION_WARN(session, "the gauge is in ROM mode, as a flash that was cut short leaves it");
 	access_load_journal_in_rom_mode(session, &journal);
@@ -60,11 +61,13 @@ static bool image_holds_block(const struct session *session, const struct rom_im
 	return false;
 }
 
-enum gauge_status rom_flash_compare_with_image(struct session *session, const struct plan *plan,
-					       uint32_t lenient, bool *holds)
+enum gauge_status rom_flash_compare_with_image(struct session *session,
+					       const struct write_plan *plan, uint32_t lenient,
+					       bool *holds)
 {
 	const struct rom_image *rom = plan->image->rom;
-	const struct part_layout *layout = image_layout(plan->image, plan->part);
+	const struct part_memory_layout *layout =
+		image_find_data_flash_layout(plan->image, plan->part);
 	struct block_set blocks = { 0 };
 
 	*holds = true;
@@ -98,7 +101,8 @@ static enum gauge_status fail_other_pack(struct session *session)
 					 "now it does not show the image's values");
 }
 
-enum gauge_status rom_flash_confirm_pack(struct session *session, const struct plan *plan)
+enum gauge_status rom_flash_confirm_same_pack(struct session *session,
+					      const struct write_plan *plan)
 {
 	bool holds = true;
 
@@ -111,15 +115,16 @@ enum gauge_status rom_flash_confirm_pack(struct session *session, const struct p
  * Unlocks the pack after flashing. With --allow=image-keys the image may have installed unknown
  * keys, so failing to unlock is then not an error, unless kept groups must be restored.
  */
-static enum gauge_status unlock_after_flashing(struct session *session, const struct plan *plan)
+static enum gauge_status unlock_after_flashing(struct session *session,
+					       const struct write_plan *plan)
 {
 	const struct block *block = block_set_find(&plan->wanted, session->traits->key_subclass, 0);
-	struct keys keys = session->traits->factory_keys;
+	struct pack_keys keys = session->traits->factory_keys;
 
 	if (block)
 		memcpy(&keys, block->data, sizeof(keys));
 	if (block || image_installs_factory_keys(plan->image, plan->part))
-		access_expect_keys(session, &keys);
+		access_remember_pack_keys(session, &keys);
 	explicit_bzero(&keys, sizeof(keys));
 	if (session->access == GAUGE_SEALED)
 		access_seal_at_end(session);
@@ -135,7 +140,7 @@ static enum gauge_status unlock_after_flashing(struct session *session, const st
 }
 
 static enum gauge_status restart_firmware_and_check_pack(struct session *session,
-							 const struct plan *plan)
+							 const struct write_plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 	const enum rom_image_kind kind = image->rom->kind;
@@ -145,7 +150,7 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	if (session_has_flag(session, GAUGE_READBACK))
 		json_set_text(session->fields, "verified_by", "readback");
 	TRY(rom_leave(session));
-	TRY(kind == ROM_IMAGE_FIRMWARE ? session_identify_for_firmware(session)
+	TRY(kind == ROM_IMAGE_FIRMWARE ? session_identify_for_firmware_update(session)
 				       : session_identify(session, NEED_GAUGE));
 	TRY(session_require(session, NEED_FIRMWARE));
 
@@ -163,9 +168,9 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	const bool is_open = session->access == access_highest_level(session);
 
 	if (needs_proof && is_open)
-		TRY(rom_flash_confirm_pack(session, plan));
+		TRY(rom_flash_confirm_same_pack(session, plan));
 	session_set_unsafe(session, false);
-	if (is_open && image_writes_keys(image, plan->part) &&
+	if (is_open && image_writes_any_keys(image, plan->part) &&
 	    access_keys_check_usable((const uint8_t *)&session->keys, session->traits,
 				     session->error) != GAUGE_OK) {
 		access_skip_seal_at_end(session);
@@ -182,12 +187,13 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	 * The ROM's checksums miss swapped bytes. So if the image's layout is known, plan_run()
 	 * also compares the blocks afterwards.
 	 */
-	if (image_layout(image, plan->part) && !session_has_flag(session, GAUGE_READBACK))
+	if (image_find_data_flash_layout(image, plan->part) &&
+	    !session_has_flag(session, GAUGE_READBACK))
 		json_set_text(session->fields, "verified_by", "blocks");
 	if (plan->keep || plan->is_intermediate || plan_has_action(plan, ACTION_WRITE_BLOCK) ||
 	    plan_has_action(plan, ACTION_SUBCOMMAND))
 		TRY(reading_await_voltage(session));
-	TRY(preserve_restore_groups(session, &plan->preserved));
+	TRY(kept_groups_restore(session, &plan->preserved));
 	/*
 	 * If the history group was kept, it contains the checksum of the old chemistry, so store
 	 * the new one. A recipe does this in a later step.
@@ -198,20 +204,20 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	return gauging_store_checksums(session, CHECKSUM_CHEMISTRY, &(struct block_set){ 0 });
 }
 
-enum gauge_status rom_flash_image(struct session *session, const struct plan *plan,
+enum gauge_status rom_flash_image(struct session *session, const struct write_plan *plan,
 				  bool *changed_keys)
 {
 	const struct gauge_image *image = plan->image;
-	struct rom_program program = { .session = session, .image = image };
+	struct rom_programming_job program = { .session = session, .image = image };
 
 	TRY(session_check_stop_request(session));
 	if (session_in_rom(session)) {
-		program.is_for_this_part = resume_from_rom(session, image);
+		program.is_for_this_part = warn_in_rom_and_check_image_model(session, image);
 	} else {
 		TRY(access_read_keys(session));
-		*changed_keys = image_writes_keys(image, plan->part) &&
-				!image_installs_keys(image, plan->part, &session->keys,
-						     rekey_stored_keys_size(session->traits));
+		*changed_keys = image_writes_any_keys(image, plan->part) &&
+				!image_installs_given_keys(image, plan->part, &session->keys,
+							   rekey_stored_keys_size(session->traits));
 		program.is_for_this_part =
 			image->target.has_device_type || image->rom->kind == ROM_IMAGE_EEPROM;
 		TRY(access_write_journal_before_rom(session, ""));
@@ -219,7 +225,7 @@ enum gauge_status rom_flash_image(struct session *session, const struct plan *pl
 		 * Save the kept groups before entering ROM mode. A pack that is removed in ROM mode
 		 * stays in it, and its groups can then no longer be read.
 		 */
-		TRY(preserve_save_groups(session, image, &plan->preserved));
+		TRY(kept_groups_save(session, image, &plan->preserved));
 		TRY(rom_enter(session));
 	}
 	if (session_allows(session, ALLOW_FIRMWARE | ALLOW_PART))
@@ -230,7 +236,7 @@ enum gauge_status rom_flash_image(struct session *session, const struct plan *pl
 	if (status == GAUGE_OK && session_has_flag(session, GAUGE_READBACK))
 		status = readback_prepare(&program, plan);
 	if (status == GAUGE_REFUSED)
-		preserve_delete_saved_file(&plan->preserved);
+		kept_groups_delete_saved_file(&plan->preserved);
 	TRY(status);
 	TRY(session_check_stop_request(session));
 	/*
@@ -243,6 +249,6 @@ enum gauge_status rom_flash_image(struct session *session, const struct plan *pl
 	status = rom_program_run(&program);
 	if (status == GAUGE_OK)
 		status = restart_firmware_and_check_pack(session, plan);
-	session_allow_stop(session);
+	session_end_stop_deferral(session);
 	return status;
 }

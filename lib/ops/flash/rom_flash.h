@@ -10,18 +10,20 @@
  * Leaves the pack in full access, unless --allow=image-keys has installed unknown keys. Sets
  * *changed_keys if the image's keys differ from those that the pack had.
  */
-enum gauge_status rom_flash_image(struct session *session, const struct plan *plan,
+enum gauge_status rom_flash_image(struct session *session, const struct write_plan *plan,
 				  bool *changed_keys);
 /*
  * Sets *holds if the pack contains the values of the plan's image. The groups in `lenient` may
  * differ. If the image's layout is unknown, only parameters outside all groups are compared.
  */
-enum gauge_status rom_flash_compare_with_image(struct session *session, const struct plan *plan,
-					       uint32_t lenient, bool *holds);
+enum gauge_status rom_flash_compare_with_image(struct session *session,
+					       const struct write_plan *plan, uint32_t lenient,
+					       bool *holds);
 /*
  * Fails with "contact-lost" unless the pack contains the values of the plan's image. Call it after
  * a silence in which the pack could have been exchanged.
  */
-enum gauge_status rom_flash_confirm_pack(struct session *session, const struct plan *plan);
+enum gauge_status rom_flash_confirm_same_pack(struct session *session,
+					      const struct write_plan *plan);
 
 #endif

@@ -11,19 +11,20 @@
  * What identifies a gauge's firmware: its first page, and the checksum of all other rows. The two
  * are separate because an interrupted flash can leave the first page in any state.
  */
-struct firmware {
+struct firmware_identity {
 	uint32_t rest_sum;
 	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
 };
 
-static bool first_page_has_integrity_word(const struct firmware *firmware)
+static bool first_page_has_integrity_word(const struct firmware_identity *firmware)
 {
 	return rom_get_word(firmware->first_page[0], ROM_INTEGRITY_INDEX) == ROM_INTEGRITY_WORD;
 }
 
-static enum gauge_status read_firmware_identity_once(struct rom_program *program,
+static enum gauge_status read_firmware_identity_once(struct rom_programming_job *program,
 						     const uint32_t *expected,
-						     struct firmware *firmware, bool *as_expected)
+						     struct firmware_identity *firmware,
+						     bool *as_expected)
 {
 	uint32_t sum;
 
@@ -33,7 +34,8 @@ static enum gauge_status read_firmware_identity_once(struct rom_program *program
 	for (uint16_t row = 0; row < ROM_FIRST_PAGE_ROWS && !*as_expected; row++)
 		TRY(rom_read_instruction_row(program->session, row, firmware->first_page[row]));
 	firmware->rest_sum =
-		sum - rom_sum_rows((const uint8_t *)firmware->first_page, ROM_FIRST_PAGE_ROWS);
+		sum - rom_compute_instruction_sum((const uint8_t *)firmware->first_page,
+						  ROM_FIRST_PAGE_ROWS);
 	return GAUGE_OK;
 }
 
@@ -41,11 +43,12 @@ static enum gauge_status read_firmware_identity_once(struct rom_program *program
  * Reads the firmware's checksum and first page. A checksum that equals *expected is accepted at
  * once, without the page. Otherwise two reads in a row must agree.
  */
-static enum gauge_status read_firmware_identity(struct rom_program *program,
-						const uint32_t *expected, struct firmware *firmware,
+static enum gauge_status read_firmware_identity(struct rom_programming_job *program,
+						const uint32_t *expected,
+						struct firmware_identity *firmware,
 						bool *as_expected)
 {
-	struct firmware before = { 0 };
+	struct firmware_identity before = { 0 };
 
 	*firmware = before;
 	for (size_t i = 0; i < ROM_PROGRAM_ATTEMPTS + 2; i++) {
@@ -74,7 +77,8 @@ static enum gauge_status build_first_page_path(uint32_t rest_sum, char path[PATH
 	return file_build_state_path(name, path, error);
 }
 
-static enum gauge_status save_first_page(const struct firmware *firmware, struct gauge_error *error)
+static enum gauge_status save_first_page(const struct firmware_identity *firmware,
+					 struct gauge_error *error)
 {
 	char path[PATH_MAX];
 
@@ -88,7 +92,8 @@ static enum gauge_status save_first_page(const struct firmware *firmware, struct
 	json_set_hex(root, "rows", (const uint8_t *)firmware->first_page,
 		     sizeof(firmware->first_page));
 	json_set_number(root, "sum",
-			rom_sum_rows((const uint8_t *)firmware->first_page, ROM_FIRST_PAGE_ROWS));
+			rom_compute_instruction_sum((const uint8_t *)firmware->first_page,
+						    ROM_FIRST_PAGE_ROWS));
 
 	const enum gauge_status status = json_save(path, root, 0, error);
 
@@ -96,7 +101,8 @@ static enum gauge_status save_first_page(const struct firmware *firmware, struct
 	return status == GAUGE_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-static enum gauge_status parse_first_page(const struct json_file *file, struct firmware *firmware,
+static enum gauge_status parse_first_page(const struct json_file *file,
+					  struct firmware_identity *firmware,
 					  struct gauge_error *error)
 {
 	uint8_t *bytes = (uint8_t *)firmware->first_page;
@@ -107,13 +113,14 @@ static enum gauge_status parse_first_page(const struct json_file *file, struct f
 	TRY(json_get_text(file, file->root, "rows", JSON_REQUIRED, &rows, error));
 	TRY(json_get_unsigned(file, file->root, "sum", JSON_REQUIRED, UINT32_MAX, &sum, error));
 	if (!hex_decode_exact(rows, bytes, sizeof(firmware->first_page)) ||
-	    rom_sum_rows(bytes, ROM_FIRST_PAGE_ROWS) != sum ||
+	    rom_compute_instruction_sum(bytes, ROM_FIRST_PAGE_ROWS) != sum ||
 	    !first_page_has_integrity_word(firmware))
 		return JSON_FAIL(file, file->root, error, "the rows are damaged");
 	return GAUGE_OK;
 }
 
-static enum gauge_status load_first_page(struct firmware *firmware, struct gauge_error *error)
+static enum gauge_status load_first_page(struct firmware_identity *firmware,
+					 struct gauge_error *error)
 {
 	struct json_file file;
 	char path[PATH_MAX];
@@ -133,7 +140,7 @@ static enum gauge_status load_first_page(struct firmware *firmware, struct gauge
 	return GAUGE_REFUSED;
 }
 
-static enum gauge_status check_image_is_for_this_gauge(const struct rom_program *program)
+static enum gauge_status check_image_is_for_this_gauge(const struct rom_programming_job *program)
 {
 	const struct gauge_image *image = program->image;
 	struct gauge_error *error = program->session->error;
@@ -154,11 +161,11 @@ static enum gauge_status check_image_is_for_this_gauge(const struct rom_program 
  * that page. The gauge's own first page is therefore saved to disk. If the page is already erased,
  * the saved copy is loaded instead.
  */
-static enum gauge_status prepare_dfi(struct rom_program *program)
+static enum gauge_status prepare_dfi(struct rom_programming_job *program)
 {
 	struct session *session = program->session;
 	const uint16_t named = program->image->target.firmware;
-	struct firmware firmware;
+	struct firmware_identity firmware;
 	bool ignored;
 
 	TRY(read_firmware_identity(program, NULL, &firmware, &ignored));
@@ -172,20 +179,21 @@ static enum gauge_status prepare_dfi(struct rom_program *program)
 			    "%s is for firmware 0x%04x, and the gauge has 0x%04x",
 			    program->image->path, named, version);
 	memcpy(program->first_page, firmware.first_page, sizeof(program->first_page));
-	program->firmware_sum =
-		firmware.rest_sum +
-		rom_sum_rows((const uint8_t *)program->first_page, ROM_FIRST_PAGE_ROWS);
+	program->firmware_sum = firmware.rest_sum +
+				rom_compute_instruction_sum((const uint8_t *)program->first_page,
+							    ROM_FIRST_PAGE_ROWS);
 	if (rom_image_contains_checksum(program->image->rom, program->firmware_sum))
 		return GAUGE_OK;
 	return check_image_is_for_this_gauge(program);
 }
 
-static enum gauge_status compare_firmware_with_stream(struct rom_program *program, bool *same)
+static enum gauge_status compare_firmware_with_stream(struct rom_programming_job *program,
+						      bool *same)
 {
 	const struct rom_image *rom = program->image->rom;
-	const uint32_t first_page_sum =
-		rom_sum_rows((const uint8_t *)program->first_page, ROM_FIRST_PAGE_ROWS);
-	struct firmware firmware;
+	const uint32_t first_page_sum = rom_compute_instruction_sum(
+		(const uint8_t *)program->first_page, ROM_FIRST_PAGE_ROWS);
+	struct firmware_identity firmware;
 
 	TRY(read_firmware_identity(program, rom->has_firmware_sum ? &rom->firmware_sum : NULL,
 				   &firmware, same));
@@ -210,7 +218,7 @@ static enum gauge_status compare_firmware_with_stream(struct rom_program *progra
 	return GAUGE_OK;
 }
 
-enum gauge_status rom_program_prepare(struct rom_program *program)
+enum gauge_status rom_program_prepare(struct rom_programming_job *program)
 {
 	struct session *session = program->session;
 	const struct gauge_image *image = program->image;

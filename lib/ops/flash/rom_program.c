@@ -23,7 +23,8 @@ static const uint8_t erase_key[] = { 0x83, 0xde };
  */
 static const uint32_t extra_ms[ROM_PROGRAM_ATTEMPTS] = { 0, 10, 40, 200 };
 
-uint32_t rom_program_command_wait_ms(const struct rom_program *program, enum rom_command code)
+uint32_t rom_program_command_wait_ms(const struct rom_programming_job *program,
+				     enum rom_command code)
 {
 	const uint32_t documented = rom_command_info((uint8_t)code)->wait_ms;
 	const uint32_t in_file = program->image->rom->wait_ms[code];
@@ -32,14 +33,14 @@ uint32_t rom_program_command_wait_ms(const struct rom_program *program, enum rom
 	       extra_ms[program->attempt];
 }
 
-static enum gauge_status run_rom_command(const struct rom_program *program, enum rom_command code,
-					 const uint8_t *input)
+static enum gauge_status run_rom_command(const struct rom_programming_job *program,
+					 enum rom_command code, const uint8_t *input)
 {
 	return rom_run_command(program->session, code, input,
 			       rom_program_command_wait_ms(program, code));
 }
 
-static enum gauge_status write_row(const struct rom_program *program, enum rom_command code,
+static enum gauge_status write_row(const struct rom_programming_job *program, enum rom_command code,
 				   size_t row, const uint8_t *data, size_t size)
 {
 	uint8_t input[ADDRESS_SIZE + ROM_ROW_SIZE] = { (uint8_t)row, (uint8_t)(row >> 8) };
@@ -52,8 +53,8 @@ static enum gauge_status write_row(const struct rom_program *program, enum rom_c
 	return status;
 }
 
-static enum gauge_status check_rom_sum(const struct rom_program *program, enum rom_command code,
-				       uint32_t expected)
+static enum gauge_status check_rom_sum(const struct rom_programming_job *program,
+				       enum rom_command code, uint32_t expected)
 {
 	uint32_t found;
 
@@ -65,7 +66,7 @@ static enum gauge_status check_rom_sum(const struct rom_program *program, enum r
 		    code == ROM_SUM_DATA ? "data flash" : "instruction flash", found, expected);
 }
 
-static enum gauge_status write_instructions(const struct rom_program *program)
+static enum gauge_status write_instructions(const struct rom_programming_job *program)
 {
 	const size_t rows = program->writes_firmware ? ROM_ROWS : ROM_FIRST_PAGE_ROWS;
 	uint8_t data[ROM_ROW_SIZE];
@@ -79,7 +80,8 @@ static enum gauge_status write_instructions(const struct rom_program *program)
 			rom_set_word(data, ROM_INTEGRITY_INDEX, ROM_ERASED_WORD);
 		if (program->writes_firmware)
 			session_report_progress(program->session, "writing firmware", row, rows);
-		if (rom_sum_rows(data, 1) != ROM_ERASED_WORD * (ROM_ROW_SIZE / ROM_WORD_SIZE))
+		if (rom_compute_instruction_sum(data, 1) !=
+		    ROM_ERASED_WORD * (ROM_ROW_SIZE / ROM_WORD_SIZE))
 			TRY(write_row(program, ROM_WRITE_ROW, row, data, sizeof(data)));
 	}
 	return GAUGE_OK;
@@ -90,7 +92,7 @@ static bool is_blank(const uint8_t *data, size_t size)
 	return data[0] == UINT8_MAX && memcmp(data, data + 1, size - 1) == 0;
 }
 
-static enum gauge_status erase_and_write_data_flash(const struct rom_program *program)
+static enum gauge_status erase_and_write_data_flash(const struct rom_programming_job *program)
 {
 	const uint8_t *data = program->image->rom->data;
 
@@ -103,12 +105,12 @@ static enum gauge_status erase_and_write_data_flash(const struct rom_program *pr
 	return GAUGE_OK;
 }
 
-static enum gauge_status erase_first_page(const struct rom_program *program)
+static enum gauge_status erase_first_page(const struct rom_programming_job *program)
 {
 	return run_rom_command(program, ROM_ERASE_PAGE, (uint8_t[]){ 0, 0 });
 }
 
-static enum gauge_status program_flash(const struct rom_program *program)
+static enum gauge_status program_flash(const struct rom_programming_job *program)
 {
 	const bool reads_back = session_has_flag(program->session, GAUGE_READBACK);
 	uint8_t word[ADDRESS_SIZE + ROM_WORD_SIZE] = { 0, 0, ROM_INTEGRITY_INDEX };
@@ -123,19 +125,21 @@ static enum gauge_status program_flash(const struct rom_program *program)
 	 * comparison detects more faults, and saves the 170 ms that the checksum takes.
 	 */
 	if (reads_back)
-		TRY(readback_check_rows(program, program->writes_firmware, ROM_ERASED_WORD));
+		TRY(readback_check_instruction_rows(program, program->writes_firmware,
+						    ROM_ERASED_WORD));
 	else
 		TRY(check_rom_sum(program, ROM_SUM_FIRMWARE, unfinished_sum));
 	TRY(erase_and_write_data_flash(program));
-	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_sum_data(program->image->rom->data)));
+	TRY(check_rom_sum(program, ROM_SUM_DATA,
+			  rom_compute_data_flash_sum(program->image->rom->data)));
 	if (reads_back)
-		TRY(readback_check_data(program));
+		TRY(readback_check_data_flash(program));
 	rom_set_word(word + ADDRESS_SIZE, 0, ROM_INTEGRITY_WORD);
 	TRY(run_rom_command(program, ROM_WRITE_WORD, word));
 	return check_rom_sum(program, ROM_SUM_FIRMWARE, program->firmware_sum);
 }
 
-static enum gauge_status program_eeprom(const struct rom_program *program)
+static enum gauge_status program_eeprom(const struct rom_programming_job *program)
 {
 	const struct rom_image *rom = program->image->rom;
 
@@ -152,33 +156,33 @@ static enum gauge_status program_eeprom(const struct rom_program *program)
 	return GAUGE_OK;
 }
 
-static bool plays_file_literally(const struct rom_program *program)
+static bool plays_file_literally(const struct rom_programming_job *program)
 {
-	const struct stream *stream = program->image->stream;
+	const struct parsed_flashstream *stream = program->image->stream;
 
 	return stream &&
 	       (stream->has_unknown_commands || session_has_flag(program->session, GAUGE_SLOW));
 }
 
-static enum gauge_status program_once(const struct rom_program *program)
+static enum gauge_status program_once(const struct rom_programming_job *program)
 {
 	const struct rom_image *rom = program->image->rom;
-	const struct stream *stream = program->image->stream;
+	const struct parsed_flashstream *stream = program->image->stream;
 
 	if (!plays_file_literally(program))
 		return rom->kind == ROM_IMAGE_EEPROM ? program_eeprom(program)
 						     : program_flash(program);
-	TRY(play_rom_section(program->session, stream, extra_ms[program->attempt]));
+	TRY(playback_run_rom_section(program->session, stream, extra_ms[program->attempt]));
 	if (rom->kind == ROM_IMAGE_EEPROM)
 		return GAUGE_OK;
 	/*
 	 * Verify the checksums after playing the file, because it may contain no checks of its own.
 	 */
-	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_sum_data(rom->data)));
+	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_compute_data_flash_sum(rom->data)));
 	if (session_has_flag(program->session, GAUGE_READBACK)) {
-		TRY(readback_check_data(program));
-		TRY(readback_check_rows(program, rom->kind == ROM_IMAGE_FIRMWARE,
-					ROM_INTEGRITY_WORD));
+		TRY(readback_check_data_flash(program));
+		TRY(readback_check_instruction_rows(program, rom->kind == ROM_IMAGE_FIRMWARE,
+						    ROM_INTEGRITY_WORD));
 	}
 	return check_rom_sum(program, ROM_SUM_FIRMWARE, program->firmware_sum);
 }
@@ -187,7 +191,7 @@ static enum gauge_status program_once(const struct rom_program *program)
  * Fails after the last attempt. First erases the integrity word, so that the firmware cannot start
  * with contents that failed a check.
  */
-static enum gauge_status erase_first_page_and_fail(const struct rom_program *program)
+static enum gauge_status erase_first_page_and_fail(const struct rom_programming_job *program)
 {
 	struct session *session = program->session;
 	const struct gauge_error cause = *session->error;
@@ -199,7 +203,7 @@ static enum gauge_status erase_first_page_and_fail(const struct rom_program *pro
 	return GAUGE_FAILED;
 }
 
-enum gauge_status rom_program_run(struct rom_program *program)
+enum gauge_status rom_program_run(struct rom_programming_job *program)
 {
 	struct session *session = program->session;
 
@@ -235,7 +239,7 @@ enum gauge_status rom_program_run(struct rom_program *program)
  * Compares a ROM checksum with `expected`. Fails only if every attempt gives a mismatch, because a
  * single one may be a bus fault.
  */
-static enum gauge_status check_rom_sum_with_retries(struct rom_program *program,
+static enum gauge_status check_rom_sum_with_retries(struct rom_programming_job *program,
 						    enum rom_command code, uint32_t expected)
 {
 	enum gauge_status status = GAUGE_FAILED;
@@ -252,7 +256,7 @@ static enum gauge_status check_rom_sum_with_retries(struct rom_program *program,
 enum gauge_status rom_compare_sums(struct session *session, const struct gauge_image *image,
 				   bool with_data)
 {
-	struct rom_program program = { .session = session, .image = image };
+	struct rom_programming_job program = { .session = session, .image = image };
 
 	TRY(rom_enter(session));
 	if (image->rom->has_firmware_sum)
@@ -261,8 +265,8 @@ enum gauge_status rom_compare_sums(struct session *session, const struct gauge_i
 	if (!with_data)
 		return GAUGE_OK;
 
-	const enum gauge_status status =
-		check_rom_sum_with_retries(&program, ROM_SUM_DATA, rom_sum_data(image->rom->data));
+	const enum gauge_status status = check_rom_sum_with_retries(
+		&program, ROM_SUM_DATA, rom_compute_data_flash_sum(image->rom->data));
 
 	if (status != GAUGE_FAILED)
 		return status;

@@ -8,7 +8,7 @@
 
 #define ROM_PROGRAM_ATTEMPTS 4
 
-struct rom_program {
+struct rom_programming_job {
 	struct session *session;
 	const struct gauge_image *image;
 	/*
@@ -27,16 +27,17 @@ struct rom_program {
  * Reads which firmware the gauge has, refuses an image that does not suit it, and decides what to
  * rewrite. Does not change the gauge. The caller sets session, image and is_for_this_part.
  */
-enum gauge_status rom_program_prepare(struct rom_program *program);
+enum gauge_status rom_program_prepare(struct rom_programming_job *program);
 /*
  * Erases, programs and verifies the gauge, retrying from the erase on failure. Stays in ROM mode.
  */
-enum gauge_status rom_program_run(struct rom_program *program);
+enum gauge_status rom_program_run(struct rom_programming_job *program);
 /*
  * Returns how many milliseconds to wait after this ROM command. The wait grows with each
  * programming attempt.
  */
-uint32_t rom_program_command_wait_ms(const struct rom_program *program, enum rom_command code);
+uint32_t rom_program_command_wait_ms(const struct rom_programming_job *program,
+				     enum rom_command code);
 
 /*
  * Enters ROM mode and compares the gauge's firmware checksum with the image's. With `with_data`,

@@ -6,10 +6,10 @@
 #include "ops/write/compare.h"
 #include "ops/write/implied.h"
 
-static enum gauge_status verify_rom_image(struct session *session, const struct plan *plan)
+static enum gauge_status verify_rom_image(struct session *session, const struct write_plan *plan)
 {
 	const struct gauge_image *image = plan->image;
-	const bool has_layout = image_layout(image, plan->part);
+	const bool has_layout = image_find_data_flash_layout(image, plan->part);
 
 	if (image->target.has_firmware && image->target.firmware != session->firmware)
 		return FAIL(session->error, GAUGE_FAILED, "firmware",
@@ -25,7 +25,7 @@ static enum gauge_status verify_rom_image(struct session *session, const struct 
 		TRY(rom_check_read_out_supported(session));
 	json_set_text(session->fields, "verified_by", has_layout ? "blocks" : NULL);
 	TRY(compare_pack_and_list_differences(session, &plan->wanted, 0));
-	TRY(implied_verify_on_pack(session, plan));
+	TRY(implied_writes_verify_on_pack(session, plan));
 	if (session_has_flag(session, GAUGE_READBACK) &&
 	    !session_has_flag(session, GAUGE_DRY_RUN)) {
 		json_set_text(session->fields, "verified_by", "readback");
@@ -45,7 +45,7 @@ static enum gauge_status verify_rom_image(struct session *session, const struct 
 
 static enum gauge_status verify_image(struct session *session, const struct gauge_image *image,
 				      const char *keep_names, const char *include_names,
-				      struct plan *plan)
+				      struct write_plan *plan)
 {
 	uint32_t keep, include;
 
@@ -58,7 +58,7 @@ static enum gauge_status verify_image(struct session *session, const struct gaug
 	 */
 	if (session_in_rom(session) && image->rom->kind != ROM_IMAGE_EEPROM &&
 	    !session_has_flag(session, GAUGE_DRY_RUN)) {
-		TRY(rom_check_firmware(session));
+		TRY(rom_check_firmware_integrity_word(session));
 		TRY(rom_leave(session));
 		TRY(plan_from_image(session, image, keep, include, plan));
 	}
@@ -81,7 +81,7 @@ enum gauge_status gauge_verify(struct gauge_pack *pack, const struct gauge_image
 			       const char *keep, const char *include, struct gauge_report *report,
 			       struct gauge_error *error)
 {
-	struct plan plan = { 0 };
+	struct write_plan plan = { 0 };
 	enum gauge_status status;
 	struct session session;
 

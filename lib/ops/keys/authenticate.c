@@ -19,8 +19,10 @@ bool key_file_provides_auth_key(const struct key_file *file)
  * Challenges the pack and works out which key it answered with. keys[i] are the keys of the
  * options' key file i; if there are no files, keys[0] are the factory keys.
  */
-static enum gauge_status challenge_and_find_key(struct session *session, const struct keys *keys,
-						enum verdict *verdict, const struct key_file **file)
+static enum gauge_status challenge_and_find_key(struct session *session,
+						const struct pack_keys *keys,
+						enum authentication_verdict *verdict,
+						const struct key_file **file)
 {
 	const struct gauge_options *options = session->options;
 	struct auth_answer answer;
@@ -44,11 +46,11 @@ static enum gauge_status challenge_and_find_key(struct session *session, const s
 	return GAUGE_OK;
 }
 
-enum gauge_status authenticate(struct session *session, enum verdict *verdict,
+enum gauge_status authenticate(struct session *session, enum authentication_verdict *verdict,
 			       const struct key_file **file)
 {
 	const struct gauge_options *options = session->options;
-	struct keys keys[MAX_KEY_FILES] = { session->traits->factory_keys };
+	struct pack_keys keys[MAX_KEY_FILES] = { session->traits->factory_keys };
 	enum gauge_status status = GAUGE_OK;
 
 	*file = NULL;
@@ -64,7 +66,8 @@ enum gauge_status authenticate(struct session *session, enum verdict *verdict,
 	return status;
 }
 
-enum gauge_status verdict_report(struct session *session, enum verdict verdict)
+enum gauge_status authentication_report_verdict(struct session *session,
+						enum authentication_verdict verdict)
 {
 	static const struct {
 		const char *name, *message;
@@ -94,11 +97,11 @@ enum gauge_status verdict_report(struct session *session, enum verdict verdict)
 static enum gauge_status authenticate_and_report(struct session *session)
 {
 	const struct key_file *file;
-	enum verdict verdict;
+	enum authentication_verdict verdict;
 
 	TRY(session_identify(session, NEED_TABLE));
 	TRY(authenticate(session, &verdict, &file));
-	return verdict_report(session, verdict);
+	return authentication_report_verdict(session, verdict);
 }
 
 enum gauge_status gauge_authenticate(struct gauge_pack *pack, struct gauge_report *report,

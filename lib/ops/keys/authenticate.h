@@ -5,7 +5,7 @@
 
 #include "device/session.h"
 
-enum verdict {
+enum authentication_verdict {
 	VERDICT_GENUINE,
 	VERDICT_FACTORY_KEY,
 	VERDICT_WRONG_KEY,
@@ -19,9 +19,10 @@ bool key_file_provides_auth_key(const struct key_file *file);
  * Challenges the pack, and compares its response with the factory key and the options' key files.
  * Sets *file to the key file that matches, or to NULL.
  */
-enum gauge_status authenticate(struct session *session, enum verdict *verdict,
+enum gauge_status authenticate(struct session *session, enum authentication_verdict *verdict,
 			       const struct key_file **file);
 /* Adds the verdict to the report. Fails with a matching message unless it is VERDICT_GENUINE. */
-enum gauge_status verdict_report(struct session *session, enum verdict verdict);
+enum gauge_status authentication_report_verdict(struct session *session,
+						enum authentication_verdict verdict);
 
 #endif

@@ -10,6 +10,6 @@
  * pack. If the pack has no serial, the plan also writes the serial given with --serial. Runs the
  * safety checks of gate_check_plan() on the plan.
  */
-enum gauge_status install_build_key_plan(struct session *session, struct plan *plan);
+enum gauge_status key_install_build_plan(struct session *session, struct write_plan *plan);
 
 #endif

@@ -60,7 +60,7 @@ enum gauge_status gauge_keys_derive(const struct gauge_options *options, const c
 				    struct gauge_report *report, struct gauge_error *error)
 {
 	cJSON *fields = report_fields(report);
-	struct keys keys;
+	struct pack_keys keys;
 
 	if (options->key_file_count > 1)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage",

@@ -27,14 +27,14 @@ enum gauge_status rekey_check_part_is_supported(const struct part *part, struct 
 
 size_t rekey_stored_keys_size(const struct part_traits *traits)
 {
-	return traits->authenticates ? sizeof(struct keys) : access_keys_size(traits);
+	return traits->authenticates ? sizeof(struct pack_keys) : access_keys_size(traits);
 }
 
 enum gauge_status rekey_add_key_block(struct session *session, const struct part *part,
 				      const struct key_file *file, const char *serial,
 				      struct block_set *contents)
 {
-	struct keys keys;
+	struct pack_keys keys;
 	enum gauge_status status = key_file_compute_keys(file, serial, &keys, session->error);
 
 	if (status == GAUGE_OK)
@@ -73,7 +73,7 @@ enum gauge_status rekey_write_key_block(struct session *session, const struct bl
 
 	TRY(session_check_stop_request(session));
 	TRY(access_read_keys(session));
-	TRY(block_cache_missing(session, keys));
+	TRY(block_read_uncached(session, keys));
 	if (block_any_needs_commit(session, keys))
 		*changed = true;
 	json_set_bool(session->fields, "keys_changed", *changed);
@@ -82,19 +82,19 @@ enum gauge_status rekey_write_key_block(struct session *session, const struct bl
 	 * Make the session try both the new and the old keys. A reset during the write may seal the
 	 * pack with either.
 	 */
-	struct keys old = session->keys, new = old;
+	struct pack_keys old = session->keys, new = old;
 
 	if (wanted) {
 		memcpy(after.data, &old, sizeof(old));
 		block_overlay(&after, wanted, after.data);
 		memcpy(&new, after.data, sizeof(new));
-		access_expect_keys(session, &new);
+		access_remember_pack_keys(session, &new);
 	}
 	session_defer_stop(session);
 
 	const enum gauge_status status = block_write_each(session, keys);
 
-	session_allow_stop(session);
+	session_end_stop_deferral(session);
 	/*
 	 * Find out whether the pack certainly still has its old keys. GAUGE_FAILED is returned only
 	 * after a read-back, so in that case the cache shows the pack's real keys.
@@ -124,7 +124,7 @@ static enum gauge_status fail_key_test(struct session *session, const char *find
 		    "the new keys are stored and were read back, but %s", finding);
 }
 
-static enum gauge_status seal_and_test_keys(struct session *session, const struct keys *keys)
+static enum gauge_status seal_and_test_keys(struct session *session, const struct pack_keys *keys)
 {
 	struct auth_answer answer;
 	bool did_open;
@@ -147,7 +147,7 @@ static enum gauge_status seal_and_test_keys(struct session *session, const struc
 /*
  * Resets the gauge and tests the keys again. Some gauges use their old keys until they are reset.
  */
-static enum gauge_status reset_and_test_keys(struct session *session, const struct keys *keys)
+static enum gauge_status reset_and_test_keys(struct session *session, const struct pack_keys *keys)
 {
 	static const struct part_subcommand usual_reset = { .code = CONTROL_RESET,
 							    .wait_ms = RESET_WAIT_MS };
@@ -163,7 +163,7 @@ enum gauge_status rekey_test_stored_keys(struct session *session)
 {
 	TRY(access_read_keys(session));
 
-	struct keys keys = session->keys;
+	struct pack_keys keys = session->keys;
 
 	session_report_progress(session, "proving the keys", 0, 0);
 	session_defer_stop(session);
@@ -172,7 +172,7 @@ enum gauge_status rekey_test_stored_keys(struct session *session)
 
 	if (status == GAUGE_FAILED && session->access != GAUGE_SEALED)
 		status = reset_and_test_keys(session, &keys);
-	session_allow_stop(session);
+	session_end_stop_deferral(session);
 	explicit_bzero(&keys, sizeof(keys));
 	json_set_bool(session->fields, "keys_proved", status == GAUGE_OK);
 	return status;

@@ -7,7 +7,7 @@
 
 /* Refuses a gauge model whose keys are at an unknown location, or would not survive a reset. */
 enum gauge_status rekey_check_part_is_supported(const struct part *part, struct gauge_error *error);
-/* Returns how many of the leading bytes of struct keys this gauge model stores. */
+/* Returns how many of the leading bytes of struct pack_keys this gauge model stores. */
 size_t rekey_stored_keys_size(const struct part_traits *traits);
 /* Adds to `contents` the key block that the key file gives a pack with this serial. */
 enum gauge_status rekey_add_key_block(struct session *session, const struct part *part,

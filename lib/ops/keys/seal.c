@@ -15,7 +15,7 @@ static enum gauge_status seal_or_unseal_pack(struct session *session, enum gauge
 			    access);
 	TRY(session_identify(session, NEED_FIRMWARE));
 	if (access == GAUGE_SEALED)
-		return plan_run_action(session, &(struct action){ .kind = ACTION_SEAL });
+		return plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL });
 	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/*
@@ -60,7 +60,7 @@ static enum gauge_status add_serial_if_pack_has_none(struct session *session,
 	return GAUGE_OK;
 }
 
-enum gauge_status install_build_key_plan(struct session *session, struct plan *plan)
+enum gauge_status key_install_build_plan(struct session *session, struct write_plan *plan)
 {
 	const struct key_file *file = session->new_keys;
 	struct block_set blocks = { 0 };
@@ -88,17 +88,17 @@ enum gauge_status install_build_key_plan(struct session *session, struct plan *p
 	return GAUGE_OK;
 }
 
-static enum gauge_status install_keys(struct session *session, struct plan *plan)
+static enum gauge_status install_keys(struct session *session, struct write_plan *plan)
 {
 	TRY(session_identify(session, NEED_TABLE));
-	TRY(install_build_key_plan(session, plan));
+	TRY(key_install_build_plan(session, plan));
 	return plan_run(session, plan);
 }
 
 enum gauge_status gauge_set_keys(struct gauge_pack *pack, const char *path,
 				 struct gauge_report *report, struct gauge_error *error)
 {
-	struct plan plan = { 0 };
+	struct write_plan plan = { 0 };
 	enum gauge_status status;
 	struct session session;
 	struct key_file file;

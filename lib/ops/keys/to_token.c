@@ -24,7 +24,7 @@ static enum gauge_status compare_token_keys_with_file(struct token_import *impor
 						      struct gauge_error *error)
 {
 	static const char *const serials[] = { "1", "PK000001", "0123456789ABCDEFGHIJKLMNOPQRSTU" };
-	struct keys expected, found;
+	struct pack_keys expected, found;
 	uint8_t check[MASTER_CHECK_SIZE];
 
 	TRY(key_file_compute_master_check(&import->old_file, import->new_file.token_check, error));
@@ -45,7 +45,8 @@ static enum gauge_status compare_token_keys_with_file(struct token_import *impor
 	return status;
 }
 
-static enum gauge_status store_master(struct token_import *import, struct gauge_error *error)
+static enum gauge_status store_master_in_token(struct token_import *import,
+					       struct gauge_error *error)
 {
 	uint8_t secret[MASTER_SIZE];
 	enum gauge_status status = key_file_hkdf_extract(&import->old_file, secret, error);
@@ -137,7 +138,7 @@ static enum gauge_status import_master_into_token(struct token_import *import, c
 			    import->new_path);
 	TRY(token_open(file->token, dry_run ? TOKEN_READ_ONLY : TOKEN_READ_WRITE, &found, error));
 	if (!found && !dry_run)
-		TRY(store_master(import, error));
+		TRY(store_master_in_token(import, error));
 	if (found || import->created) {
 		TRY(compare_token_keys_with_file(import, &equal, error));
 		if (!equal && found)
@@ -149,7 +150,7 @@ static enum gauge_status import_master_into_token(struct token_import *import, c
 				error, GAUGE_STATION, "token",
 				"the token derives other keys than %s does; do not use this token",
 				import->path);
-		TRY(token_check_unreadable(file->token, error));
+		TRY(token_check_key_is_unreadable(file->token, error));
 	}
 	if (!dry_run)
 		TRY(write_new_file(import, error));

@@ -9,7 +9,7 @@
 #define WORD_SIZE 4
 
 /* Flags that together describe a byte order. Each names one difference from the driver's order. */
-enum order {
+enum auth_byte_order_flags {
 	ORDER_CHALLENGE = 1 << 0, /* the challenge is not reversed */
 	ORDER_RESPONSE = 1 << 1,
 	ORDER_KEY_WORDS = 1 << 2, /* the key's four words are in reverse order */
@@ -52,9 +52,9 @@ static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_ans
 	while (order < ORDERS && !key_matches_with_byte_order(answer, key, order))
 		order++;
 	if (order == 0)
-		record_check_outcome(test, OUTCOME_PASS, "the answer fits %s", whose);
+		selftest_set_outcome(test, OUTCOME_PASS, "the answer fits %s", whose);
 	else if (order < ORDERS)
-		record_check_outcome(
+		selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"the answer fits %s only in another order than the library's: challenge "
 			"%s, response %s, key %s",
@@ -65,7 +65,7 @@ static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_ans
 }
 
 static enum gauge_status challenge_and_check_response(struct selftest *test,
-						      const struct keys *given)
+						      const struct pack_keys *given)
 {
 	struct auth_answer answer;
 
@@ -76,7 +76,7 @@ static enum gauge_status challenge_and_check_response(struct selftest *test,
 				    "the factory key") ||
 	    set_outcome_if_key_fits(test, &answer, given->auth, "the key given"))
 		return GAUGE_OK;
-	return record_check_outcome(
+	return selftest_set_outcome(
 		test, OUTCOME_FAIL,
 		"the answer fits no key that we have, in any order; if the pack has a key "
 		"of its own, give it with --keys");
@@ -85,10 +85,10 @@ static enum gauge_status challenge_and_check_response(struct selftest *test,
 enum gauge_status check_authentication(struct selftest *test)
 {
 	struct session *session = &test->session;
-	struct keys given = default_traits.factory_keys;
+	struct pack_keys given = default_traits.factory_keys;
 
 	if (!session->traits->authenticates)
-		return record_check_outcome(test, OUTCOME_SKIPPED,
+		return selftest_set_outcome(test, OUTCOME_SKIPPED,
 					    "the part has no authentication");
 	if (session->options->key_file_count)
 		TRY(key_file_compute_keys(&session->options->key_files[0],
@@ -108,6 +108,6 @@ enum gauge_status check_authentication(struct selftest *test)
 enum gauge_status check_sealed_authentication(struct selftest *test)
 {
 	if (test->session.access != GAUGE_SEALED)
-		return record_check_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
+		return selftest_set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
 	return check_authentication(test);
 }

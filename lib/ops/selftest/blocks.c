@@ -76,11 +76,11 @@ enum gauge_status read_spare_block(struct selftest *test, struct raw_block *raw,
 			 (raw->index > 0 || is_blank(raw->data, size));
 	}
 	return *found ? GAUGE_OK
-		      : record_check_outcome(test, OUTCOME_SKIPPED,
+		      : selftest_set_outcome(test, OUTCOME_SKIPPED,
 					     "the pack has no Manufacturer Info block to spare");
 }
 
-static enum gauge_status read_by_bytes(struct session *session, struct raw_block *raw)
+static enum gauge_status read_raw_block_byte_by_byte(struct session *session, struct raw_block *raw)
 {
 	TRY(select_and_wait(session, raw, LONGEST_WAIT));
 	session->link->secret = true;
@@ -98,7 +98,7 @@ enum gauge_status check_sealed_manufacturer_info(struct selftest *test)
 	uint8_t number;
 
 	if (!session->traits->info_blocks)
-		return record_check_outcome(test, OUTCOME_SKIPPED,
+		return selftest_set_outcome(test, OUTCOME_SKIPPED,
 					    "the part has no Manufacturer Info");
 	/*
 	 * Read Block A on an unsealed pack too, because its serial is needed to find its keys and
@@ -110,7 +110,7 @@ enum gauge_status check_sealed_manufacturer_info(struct selftest *test)
 	bool is_right = has_checksum;
 
 	if (is_sealed && !has_checksum) {
-		TRY(read_by_bytes(session, &again));
+		TRY(read_raw_block_byte_by_byte(session, &again));
 		is_right = memcmp(raw.data, again.data, BLOCK_SIZE) == 0;
 	}
 	if (is_right) {
@@ -119,21 +119,21 @@ enum gauge_status check_sealed_manufacturer_info(struct selftest *test)
 		json_set_text(session->fields, "serial", *session->serial ? session->serial : NULL);
 	}
 	if (!is_sealed)
-		return record_check_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
+		return selftest_set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
 	if (!is_right)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"Block A does not fit its checksum, and reads otherwise byte by byte");
 	report_quirk(test, QUIRK_SEALED_NO_CHECKSUM, !has_checksum);
 	TRY(link_read(session->link, REG_BLOCK, &number, 1, session->error));
 	if (number != 1)
-		return record_check_outcome(test, OUTCOME_FAIL,
+		return selftest_set_outcome(test, OUTCOME_FAIL,
 					    "0x3F reads %02x after 01 was written", number);
 	if (!has_checksum)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_NOTE,
 			"Block A does not fit the checksum at 0x60, but reads alike twice");
-	return record_check_outcome(test, OUTCOME_PASS,
+	return selftest_set_outcome(test, OUTCOME_PASS,
 				    "Block A fits its checksum, and 0x3F reads back");
 }
 
@@ -182,27 +182,27 @@ enum gauge_status check_block_read(struct selftest *test)
 			     !raw_block_matches_checksum(&test->samples[0]));
 	for (size_t i = 0; i < COUNT(test->samples); i++)
 		if (!raw_block_matches_checksum(&test->samples[i]))
-			return record_check_outcome(test, OUTCOME_FAIL,
+			return selftest_set_outcome(test, OUTCOME_FAIL,
 						    "subclass %u does not fit the checksum at 0x60",
 						    test->samples[i].subclass);
 	if (blocks_are_equal(&test->samples[0], &test->samples[1]))
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"every subclass reads the same, as if none were ever selected");
-	TRY(read_by_bytes(&test->session, &again));
+	TRY(read_raw_block_byte_by_byte(&test->session, &again));
 	if (!blocks_are_equal(&again, &test->samples[0]))
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"subclass %u reads otherwise byte by byte than in one piece",
 			again.subclass);
 	test->proved |= READS_WORK;
 	test->select_wait = LONGEST_WAIT;
-	return record_check_outcome(
+	return selftest_set_outcome(
 		test, OUTCOME_PASS,
 		"blocks fit their checksums, and read alike whole and byte by byte");
 }
 
-enum gauge_status check_selection(struct selftest *test)
+enum gauge_status check_block_selection_reads_back(struct selftest *test)
 {
 	struct session *session = &test->session;
 	const struct part *part = session->part;
@@ -222,17 +222,17 @@ enum gauge_status check_selection(struct selftest *test)
 	TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
 	report_quirk(test, QUIRK_CLASS_READS_ZERO, found[0] == 0 && raw.subclass != 0);
 	if (found[0] != raw.subclass || found[1] != raw.index || control != 0)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"0x3E, 0x3F and 0x61 read %02x %02x %02x after %02x %02x 00 were "
 			"written, so no other command trusts a block",
 			found[0], found[1], control, raw.subclass, raw.index);
 	test->proved |= SELECTION_WORKS;
-	return record_check_outcome(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
+	return selftest_set_outcome(test, OUTCOME_PASS, "0x3E, 0x3F and 0x61 read back");
 }
 
 /* True if every byte of raw equals the byte at that offset in one of the two blocks. */
-static bool is_mix_of(const struct raw_block *raw, const struct raw_block blocks[2])
+static bool is_mix_of_two_blocks(const struct raw_block *raw, const struct raw_block blocks[2])
 {
 	for (size_t i = 0; i < BLOCK_SIZE; i++)
 		if (raw->data[i] != blocks[0].data[i] && raw->data[i] != blocks[1].data[i])
@@ -257,7 +257,7 @@ enum gauge_status check_block_timing(struct selftest *test)
 		good++;
 		if (blocks_are_equal(&raw, &test->samples[turn % 2]))
 			continue;
-		if (is_mix_of(&raw, test->samples))
+		if (is_mix_of_two_blocks(&raw, test->samples))
 			was_stale = true;
 		else
 			was_garbled = true;
@@ -269,7 +269,7 @@ enum gauge_status check_block_timing(struct selftest *test)
 
 	report_quirk(test, QUIRK_STALE_BLOCK, was_stale);
 	if (wait > LONGEST_WAIT)
-		return record_check_outcome(test, OUTCOME_FAIL,
+		return selftest_set_outcome(test, OUTCOME_FAIL,
 					    "blocks read wrong even after %u ms", wait_ms / 2);
 	json_set_number(test->check, "wait_ms", wait_ms);
 	/*
@@ -278,18 +278,18 @@ enum gauge_status check_block_timing(struct selftest *test)
 	 */
 	test->select_wait = wait > BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT;
 	if (was_garbled || wait > BLOCK_SETTLED_WAIT)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"a block takes between %u and %u ms to load, longer than the "
 			"library waits",
 			wait_ms / 2, wait_ms);
 	test->proved |= TIMING_WORKS;
 	if (was_stale)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_NOTE,
 			"the previous block sometimes shows for between %u and %u ms", wait_ms / 2,
 			wait_ms);
-	return record_check_outcome(test, OUTCOME_PASS, "a block has loaded after %u ms", wait_ms);
+	return selftest_set_outcome(test, OUTCOME_PASS, "a block has loaded after %u ms", wait_ms);
 }
 
 /*
@@ -363,13 +363,13 @@ enum gauge_status check_uncommitted_write(struct selftest *test)
 		return GAUGE_OK;
 	TRY(try_uncommitted_write(test, &raw, 0, false, &shows));
 	if (!shows)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"bytes written to a block do not read back before its commit%s, so "
 			"no other command would commit",
 			test->session.traits->config_update ? " (outside CONFIG UPDATE)" : "");
 	test->proved |= STAGING_WORKS;
-	return record_check_outcome(test, OUTCOME_PASS,
+	return selftest_set_outcome(test, OUTCOME_PASS,
 				    "bytes written to a block read back before its commit");
 }
 
@@ -380,7 +380,7 @@ enum gauge_status check_multi_byte_write(struct selftest *test)
 	struct raw_block raw;
 
 	if (test->max_write < STAGED_SIZE || test->session.link->bus->wire == GAUGE_WIRE_HDQ)
-		return record_check_outcome(test, OUTCOME_SKIPPED,
+		return selftest_set_outcome(test, OUTCOME_SKIPPED,
 					    "the adapter carries too few bytes");
 	TRY(read_spare_block(test, &raw, &found));
 	if (!found)
@@ -392,11 +392,11 @@ enum gauge_status check_multi_byte_write(struct selftest *test)
 	if (by_table)
 		report_quirk(test, QUIRK_NO_MULTI_BYTE, !works);
 	if (works == by_table)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_PASS,
 			"the gauge %s several bytes in one write, as its table says",
 			works ? "takes" : "refuses");
-	return record_check_outcome(
+	return selftest_set_outcome(
 		test, works ? OUTCOME_NOTE : OUTCOME_FAIL,
 		"the gauge %s several bytes in one write, unlike what its table says",
 		works ? "takes" : "refuses");

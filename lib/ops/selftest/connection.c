@@ -32,7 +32,7 @@ enum gauge_status check_identity(struct selftest *test)
 	test->found_access = session->access;
 	TRY(info_report_status_and_versions(session));
 	if (!session->part)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"no table is known to fit device type 0x%04x with firmware 0x%04x; "
 			"--part or --map names one to try",
@@ -41,7 +41,7 @@ enum gauge_status check_identity(struct selftest *test)
 
 	const bool fits = part_has_identity(session->part, session->device_type, session->firmware);
 
-	return record_check_outcome(test, fits ? OUTCOME_PASS : OUTCOME_FAIL,
+	return selftest_set_outcome(test, fits ? OUTCOME_PASS : OUTCOME_FAIL,
 				    "device type 0x%04x with firmware 0x%04x is %swhat a %s gives",
 				    session->device_type, session->firmware, fits ? "" : "not ",
 				    session->part->name);
@@ -55,7 +55,7 @@ static double to_milliseconds(uint64_t microseconds)
 enum gauge_status check_adapter(struct selftest *test)
 {
 	struct link *link = test->session.link;
-	enum outcome outcome = OUTCOME_PASS;
+	enum selftest_outcome outcome = OUTCOME_PASS;
 	uint64_t total = 0;
 	uint32_t failed = 0;
 	uint8_t byte;
@@ -91,7 +91,7 @@ enum gauge_status check_adapter(struct selftest *test)
 		outcome = OUTCOME_NOTE;
 	if (slept < TIMED_SLEEP)
 		outcome = OUTCOME_FAIL;
-	return record_check_outcome(
+	return selftest_set_outcome(
 		test, outcome, "a read takes %.2f ms%s and at most %.2f; a wait of 5 ms takes %.2f",
 		to_milliseconds(mean), mean > SLOW_READ ? ", which is slow," : "",
 		to_milliseconds(test->slowest_read), to_milliseconds(slept));
@@ -107,15 +107,15 @@ enum gauge_status check_readings(struct selftest *test)
 	int32_t voltage, temperature;
 
 	if (!part_command(part, "voltage") || !part_command(part, "temperature"))
-		return record_check_outcome(test, OUTCOME_SKIPPED,
+		return selftest_set_outcome(test, OUTCOME_SKIPPED,
 					    "the table lacks voltage or temperature");
 	TRY(reading_read_by_id(&test->session, "voltage", &voltage));
 	TRY(reading_read_by_id(&test->session, "temperature", &temperature));
 
-	const double celsius = reading_to_celsius(temperature);
+	const double celsius = reading_decikelvin_to_celsius(temperature);
 	const bool likely = voltage >= 2000 && voltage <= 5000 && celsius >= 0 && celsius <= 60;
 
-	return record_check_outcome(test, likely ? OUTCOME_PASS : OUTCOME_FAIL,
+	return selftest_set_outcome(test, likely ? OUTCOME_PASS : OUTCOME_FAIL,
 				    "%d mV and %.1f °C%s", voltage, celsius,
 				    likely ? "" : " are not those of a cell on a bench");
 }
@@ -125,10 +125,10 @@ enum gauge_status check_unseal(struct selftest *test)
 	const enum gauge_status status = access_unlock(&test->session, GAUGE_UNSEALED);
 
 	if (status == GAUGE_LOCKED)
-		return record_check_outcome(test, OUTCOME_FAIL, "%s", test->session.error->message);
+		return selftest_set_outcome(test, OUTCOME_FAIL, "%s", test->session.error->message);
 	TRY(status);
 	test->proved |= IS_OPEN;
 	if (test->found_access != GAUGE_SEALED)
-		return record_check_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
-	return record_check_outcome(test, OUTCOME_PASS, "the key opens the pack, low word first");
+		return selftest_set_outcome(test, OUTCOME_SKIPPED, "the pack is not sealed");
+	return selftest_set_outcome(test, OUTCOME_PASS, "the key opens the pack, low word first");
 }

@@ -39,7 +39,7 @@ void report_quirks_not_probed(struct selftest *test)
 			      quirk_names[i], "not-probed");
 }
 
-void report_quirk(struct selftest *test, enum quirk quirk, bool is_seen)
+void report_quirk(struct selftest *test, enum firmware_quirk quirk, bool is_seen)
 {
 	json_set_text(json_get_or_add_object(test->session.fields, "quirks"), quirk_names[quirk],
 		      is_seen ? "seen" : "not-seen");
@@ -82,13 +82,14 @@ enum gauge_status probe_cca_bit_stuck(struct selftest *test)
 
 	if (!bit_mask_for_name(&session->part->status_bits, "cca"))
 		return GAUGE_OK;
-	for (size_t poll = 0; poll < CCA_POLLS && control_status_has(session, "cca"); poll++) {
+	for (size_t poll = 0; poll < CCA_POLLS && control_cached_status_has_bit(session, "cca");
+	     poll++) {
 		TRY(session_check_stop_request(session));
 		session_report_progress(session, "waiting for CCA to clear", poll, CCA_POLLS);
 		link_sleep(session->link, CCA_POLL_PAUSE);
 		TRY(control_read_status(session));
 	}
-	report_quirk(test, QUIRK_CCA_STUCK, control_status_has(session, "cca"));
+	report_quirk(test, QUIRK_CCA_STUCK, control_cached_status_has_bit(session, "cca"));
 	return GAUGE_OK;
 }
 

@@ -42,19 +42,19 @@ static enum gauge_status read_and_check_data_flash(struct selftest *test,
 	TRY(access_read_keys(session));
 	TRY(rom_enter(session));
 
-	const enum gauge_status status = rom_read_data(session, data);
+	const enum gauge_status status = rom_read_data_flash_confirmed(session, data);
 
 	if (status != GAUGE_REFUSED)
 		TRY(status);
 	if (status == GAUGE_REFUSED)
-		record_check_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
+		selftest_set_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
 	else if (!memmem(data, ROM_COPY_BUFFER, &session->keys, access_keys_size(session->traits)))
-		record_check_outcome(
+		selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"data flash adds up to the ROM's sum, but lacks the access keys that the "
 			"gauge shows, so its bytes may be out of order");
 	else
-		record_check_outcome(test, OUTCOME_PASS,
+		selftest_set_outcome(test, OUTCOME_PASS,
 				     "data flash reads alike twice, and adds up to the ROM's sum");
 	return probe_restart(test);
 }
@@ -65,14 +65,14 @@ enum gauge_status check_rom_read(struct selftest *test)
 	uint8_t data[ROM_DATA_SIZE];
 
 	if (session->traits->storage != STORAGE_FLASH)
-		return record_check_outcome(test, OUTCOME_SKIPPED,
+		return selftest_set_outcome(test, OUTCOME_SKIPPED,
 					    "this gauge has no data flash to read out");
 	if (!session_allows(session, ALLOW_ROM_READ))
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_SKIPPED,
 			"it restarts the gauge through ROM mode; --allow=rom-read lets it");
 	if (session_has_flag(session, GAUGE_DRY_RUN))
-		return record_check_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
+		return selftest_set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
 
 	const enum gauge_status status = read_and_check_data_flash(test, data);
 

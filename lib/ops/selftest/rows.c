@@ -20,7 +20,7 @@ static const char *const outcome_names[ROW_OUTCOMES] = {
  * Reads all data flash except the keys into test->blocks. A block that never matches its checksum
  * is left out, so its parameters are reported as unread.
  */
-static enum gauge_status read_all_but_keys(struct selftest *test)
+static enum gauge_status read_all_blocks_except_keys(struct selftest *test)
 {
 	struct block_set all = { 0 };
 
@@ -64,7 +64,7 @@ enum default_comparison compare_parameter_with_default(const struct block_set *b
 	uint8_t bytes[VALUE_MAX_SIZE];
 	struct gauge_error outside;
 
-	if (!block_set_has_any_bit(blocks, row))
+	if (!block_set_has_any_bit_of_value(blocks, row))
 		return ROW_UNREAD;
 	if (row->factory && has_default_at_offset(blocks, row, row->offset))
 		return is_zero(row->factory, row->type.size) ? ROW_ZERO : ROW_DEFAULT;
@@ -160,9 +160,9 @@ static size_t report_parameter_outcomes(struct selftest *test, bool of_keys,
 enum gauge_status check_defaults(struct selftest *test)
 {
 	size_t counts[ROW_OUTCOMES] = { 0 }, of_keys[ROW_OUTCOMES] = { 0 };
-	enum outcome outcome = OUTCOME_PASS;
+	enum selftest_outcome outcome = OUTCOME_PASS;
 
-	TRY(read_all_but_keys(test));
+	TRY(read_all_blocks_except_keys(test));
 
 	const size_t doubtful = report_parameter_outcomes(test, false, counts);
 
@@ -175,7 +175,7 @@ enum gauge_status check_defaults(struct selftest *test)
 		outcome = OUTCOME_NOTE;
 	if (doubtful)
 		outcome = OUTCOME_FAIL;
-	return record_check_outcome(
+	return selftest_set_outcome(
 		test, outcome, "%zu rows hold their defaults, %zu differ and %zu have none%s",
 		counts[ROW_DEFAULT] + counts[ROW_ZERO],
 		counts[ROW_OWN] + counts[ROW_DIFFERS] + counts[ROW_OUTSIDE_LIMITS] +
@@ -192,7 +192,7 @@ enum gauge_status check_key_block(struct selftest *test)
 	bool known;
 
 	if (test->found_access != GAUGE_SEALED && session->access < access_highest_level(session))
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_SKIPPED,
 			"it takes full access, from which there is no way back to unsealed");
 
@@ -200,17 +200,17 @@ enum gauge_status check_key_block(struct selftest *test)
 		block_read(session, session->traits->key_subclass, 0, &block);
 
 	if (status == GAUGE_LOCKED)
-		return record_check_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
+		return selftest_set_outcome(test, OUTCOME_FAIL, "%s", session->error->message);
 	TRY(status);
 	TRY(access_check_keys_known(session, block->data, &known));
 	TRY(block_set_put(&test->blocks, block->subclass, 0, block->data, BLOCK_SIZE,
 			  session->error));
 	report_parameter_outcomes(test, true, counts);
 	if (!known)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_FAIL,
 			"subclass 112 does not start with access keys that we have; if the "
 			"pack has its own, give them with --keys");
-	return record_check_outcome(test, OUTCOME_PASS,
+	return selftest_set_outcome(test, OUTCOME_PASS,
 				    "subclass 112 starts with access keys that we have");
 }

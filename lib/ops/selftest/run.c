@@ -33,7 +33,7 @@ static const struct check {
 	{ "unseal", check_unseal, 0 },
 	{ NULL, probe_key_lockout, IS_OPEN },
 	{ "block_read", check_block_read, IS_OPEN },
-	{ "selection", check_selection, IS_OPEN },
+	{ "selection", check_block_selection_reads_back, IS_OPEN },
 	{ "block_timing", check_block_timing, IS_OPEN | READS_WORK },
 	{ NULL, probe_info_subclass, NEEDS_DRIVER },
 	{ "staging", check_uncommitted_write, NEEDS_BLOCKS },
@@ -46,7 +46,7 @@ static const struct check {
 	{ "rom_read", check_rom_read, IS_OPEN | READS_WORK | SELECTION_WORKS | TIMING_WORKS },
 };
 
-enum gauge_status record_check_outcome(struct selftest *test, enum outcome outcome,
+enum gauge_status selftest_set_outcome(struct selftest *test, enum selftest_outcome outcome,
 				       const char *format, ...)
 {
 	static const char *const names[] = { "pass", "note", "fail", "skipped" };
@@ -82,8 +82,8 @@ static bool can_continue_after_failure(struct session *session, enum gauge_statu
 static enum gauge_status run_check(struct selftest *test, const struct check *check)
 {
 	/*
-	 * For each bit of enum prerequisite, lowest bit first: the name of the check that sets that
-	 * bit.
+	 * For each bit of enum selftest_prerequisite, lowest bit first: the name of the check that
+	 * sets that bit.
 	 */
 	static const char *const provers[] = { "identity",  "unseal",       "block_read",
 					       "selection", "block_timing", "staging" };
@@ -101,7 +101,7 @@ static enum gauge_status run_check(struct selftest *test, const struct check *ch
 			return FAIL_NO_MEMORY(session->error);
 	}
 	if (missing)
-		return record_check_outcome(test, OUTCOME_SKIPPED, "depends on %s",
+		return selftest_set_outcome(test, OUTCOME_SKIPPED, "depends on %s",
 					    provers[__builtin_ctz(missing)]);
 
 	const enum gauge_status status = check->run(test);
@@ -109,7 +109,7 @@ static enum gauge_status run_check(struct selftest *test, const struct check *ch
 	session->link->secret = false;
 	if (status == GAUGE_OK)
 		return GAUGE_OK;
-	record_check_outcome(test, status == GAUGE_UNFINISHED ? OUTCOME_SKIPPED : OUTCOME_FAIL,
+	selftest_set_outcome(test, status == GAUGE_UNFINISHED ? OUTCOME_SKIPPED : OUTCOME_FAIL,
 			     "%s", session->error->message);
 	if (check == checks || !check->name || !can_continue_after_failure(session, status))
 		return status;
@@ -143,14 +143,14 @@ static enum gauge_status run_checks(struct selftest *test)
  * State of the observer that collects the trace for the report file, and forwards events to the
  * caller's observer.
  */
-struct recorder {
+struct trace_recorder {
 	const struct gauge_options *caller_options;
 	cJSON *trace;
 };
 
 static void record_event(void *user, const struct gauge_event *event)
 {
-	const struct recorder *recorder = user;
+	const struct trace_recorder *recorder = user;
 
 	if (event->kind == GAUGE_EVENT_TRACE && recorder->trace)
 		json_append(recorder->trace, cJSON_CreateString(event->text));
@@ -158,10 +158,11 @@ static void record_event(void *user, const struct gauge_event *event)
 		options_send_event(recorder->caller_options, event);
 }
 
-static enum gauge_status test_pack(struct gauge_pack *pack, cJSON *trace,
-				   struct gauge_report *report, struct gauge_error *error)
+static enum gauge_status run_selftest_on_pack(struct gauge_pack *pack, cJSON *trace,
+					      struct gauge_report *report,
+					      struct gauge_error *error)
 {
-	struct recorder recorder = { pack->options, trace };
+	struct trace_recorder recorder = { pack->options, trace };
 	struct selftest test = { .max_write = pack->bus.max_write };
 	struct gauge_options options = *pack->options;
 
@@ -180,9 +181,9 @@ static enum gauge_status test_pack(struct gauge_pack *pack, cJSON *trace,
 	return status;
 }
 
-static enum gauge_status test_pack_and_save_report(struct gauge_pack *pack, const char *path,
-						   cJSON *root, struct gauge_report *report,
-						   struct gauge_error *error)
+static enum gauge_status run_selftest_and_save_report(struct gauge_pack *pack, const char *path,
+						      cJSON *root, struct gauge_report *report,
+						      struct gauge_error *error)
 {
 	struct gauge_error unsaved;
 	const cJSON *field;
@@ -195,7 +196,7 @@ static enum gauge_status test_pack_and_save_report(struct gauge_pack *pack, cons
 	TRY(json_save(path, root, FILE_VOLATILE, error));
 
 	cJSON *trace = cJSON_CreateArray();
-	const enum gauge_status status = test_pack(pack, trace, report, error);
+	const enum gauge_status status = run_selftest_on_pack(pack, trace, report, error);
 
 	json_set_number(root, "exit", status);
 	if (status != GAUGE_OK) {
@@ -225,9 +226,9 @@ enum gauge_status gauge_selftest(struct gauge_pack *pack, const char *path,
 	if (!findings || !root)
 		status = FAIL_NO_MEMORY(error);
 	else if (path)
-		status = test_pack_and_save_report(pack, path, root, findings, error);
+		status = run_selftest_and_save_report(pack, path, root, findings, error);
 	else
-		status = test_pack(pack, NULL, findings, error);
+		status = run_selftest_on_pack(pack, NULL, findings, error);
 	cJSON_Delete(root);
 	if (!report)
 		gauge_report_free(findings);

@@ -7,7 +7,7 @@
 
 #include "device/session.h"
 
-enum outcome {
+enum selftest_outcome {
 	OUTCOME_PASS,
 	OUTCOME_NOTE, /* the pack differs from its datasheet, but the driver copes */
 	OUTCOME_FAIL,
@@ -15,7 +15,7 @@ enum outcome {
 };
 
 /* What an earlier check must have proved, for a later one to run. */
-enum prerequisite {
+enum selftest_prerequisite {
 	HAS_TABLE = 1 << 0,
 	IS_OPEN = 1 << 1,
 	READS_WORK = 1 << 2,      /* blocks can be read, though perhaps only after a long wait */
@@ -25,7 +25,7 @@ enum prerequisite {
 };
 
 /* Behaviours that contradict the datasheet, but that users have seen on real gauges. */
-enum quirk {
+enum firmware_quirk {
 	QUIRK_KEY_LOCKOUT,
 	QUIRK_STALE_BLOCK,
 	QUIRK_SLOW_START,
@@ -66,7 +66,7 @@ struct raw_block {
 struct selftest {
 	struct session session;
 	cJSON *check;    /* the report's entry for the check that is running */
-	uint32_t proved; /* bits of enum prerequisite that have been proved */
+	uint32_t proved; /* bits of enum selftest_prerequisite that have been proved */
 	enum gauge_access found_access;
 	/*
 	 * The bus's real limit on bytes per write. The self-test writes single bytes until it has
@@ -81,11 +81,11 @@ struct selftest {
 };
 
 /* Records the outcome of the running check, and returns GAUGE_OK. */
-enum gauge_status record_check_outcome(struct selftest *test, enum outcome outcome,
+enum gauge_status selftest_set_outcome(struct selftest *test, enum selftest_outcome outcome,
 				       const char *format, ...) PRINTF_LIKE(3);
 
 void report_quirks_not_probed(struct selftest *test);
-void report_quirk(struct selftest *test, enum quirk quirk, bool is_seen);
+void report_quirk(struct selftest *test, enum firmware_quirk quirk, bool is_seen);
 /* Reports QUIRK_INFO_IN_57, if the session has found where the pack keeps Manufacturer Info. */
 void report_info_subclass(struct selftest *test);
 
@@ -113,7 +113,7 @@ enum gauge_status check_sealed_manufacturer_info(struct selftest *test);
 enum gauge_status check_sealed_authentication(struct selftest *test);
 enum gauge_status check_unseal(struct selftest *test);
 enum gauge_status check_block_read(struct selftest *test);
-enum gauge_status check_selection(struct selftest *test);
+enum gauge_status check_block_selection_reads_back(struct selftest *test);
 enum gauge_status check_block_timing(struct selftest *test);
 enum gauge_status check_uncommitted_write(struct selftest *test);
 enum gauge_status check_multi_byte_write(struct selftest *test);

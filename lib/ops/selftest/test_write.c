@@ -22,7 +22,7 @@
  */
 #define BUSY_MARGIN MILLISECONDS(5)
 
-struct test_write {
+struct trial_block_write {
 	struct block_set original, changed; /* one block each */
 	char letter, original_hex[HEX_SIZE(BLOCK_SIZE)];
 	bool stored;
@@ -30,7 +30,7 @@ struct test_write {
 };
 
 static enum gauge_status plan_test_write(struct session *session, uint8_t index,
-					 struct test_write *change)
+					 struct trial_block_write *change)
 {
 	const uint8_t subclass = session->traits->info_subclass;
 	const size_t size = mfg_block_size(session->part, index),
@@ -88,7 +88,7 @@ static enum gauge_status confirm_info_subclass(struct selftest *test, const stru
  * Control(), because the block registers may be unsafe to read during a commit.
  */
 static enum gauge_status write_block_and_time_commit(struct selftest *test,
-						     struct test_write *change)
+						     struct trial_block_write *change)
 {
 	const struct block *wanted = &change->changed.blocks[0], *found;
 	struct session *session = &test->session;
@@ -97,10 +97,10 @@ static enum gauge_status write_block_and_time_commit(struct selftest *test,
 
 	TRY(config_update_enter(session));
 	TRY(access_unlock(session, block_access_needed_to_write(session, wanted)));
-	TRY(block_store(session, wanted, &result));
+	TRY(block_stage_and_commit(session, wanted, &result));
 	/* Try once more, because a single refusal may be a bus fault. */
 	if (result != COMMIT_ACKNOWLEDGED)
-		TRY(block_store(session, wanted, &result));
+		TRY(block_stage_and_commit(session, wanted, &result));
 
 	const uint64_t waited_until = link_now(session->link);
 
@@ -136,7 +136,8 @@ static enum gauge_status write_block_and_time_commit(struct selftest *test,
  * Writes the original block back. A failure is GAUGE_FAILED, not GAUGE_UNFINISHED, because running
  * the self-test again would not restore the block.
  */
-static enum gauge_status restore_block(struct session *session, const struct test_write *change)
+static enum gauge_status restore_block(struct session *session,
+				       const struct trial_block_write *change)
 {
 	session_forget_blocks(session);
 
@@ -158,16 +159,16 @@ static enum gauge_status restore_block(struct session *session, const struct tes
 enum gauge_status check_commit(struct selftest *test)
 {
 	struct session *session = &test->session;
-	struct test_write change = { 0 };
+	struct trial_block_write change = { 0 };
 	struct raw_block raw;
 	bool found;
 
 	if (!session_allows(session, ALLOW_TEST_WRITE))
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_SKIPPED,
 			"it writes to Manufacturer Info; --allow=test-write lets it");
 	if (session_has_flag(session, GAUGE_DRY_RUN))
-		return record_check_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
+		return selftest_set_outcome(test, OUTCOME_SKIPPED, "this is a dry run");
 	TRY(read_spare_block(test, &raw, &found));
 	if (!found)
 		return GAUGE_OK;
@@ -175,7 +176,7 @@ enum gauge_status check_commit(struct selftest *test)
 	enum gauge_status status = plan_test_write(session, raw.index, &change);
 
 	if (status == GAUGE_REFUSED)
-		return record_check_outcome(test, OUTCOME_SKIPPED, "%s", session->error->message);
+		return selftest_set_outcome(test, OUTCOME_SKIPPED, "%s", session->error->message);
 	TRY(status);
 	/*
 	 * Print the original contents before writing, in case the process is killed or the power
@@ -191,16 +192,16 @@ enum gauge_status check_commit(struct selftest *test)
 		session->phase == PHASE_UNTOUCHED ? GAUGE_OK : restore_block(session, &change);
 	const uint32_t overrun_ms = (uint32_t)(change.overrun / MILLISECONDS(1));
 
-	session_allow_stop(session);
+	session_end_stop_deferral(session);
 	TRY(restored);
 	*session->error = cause;
 	TRY(status);
 	if (!change.stored)
-		return record_check_outcome(test, OUTCOME_FAIL,
+		return selftest_set_outcome(test, OUTCOME_FAIL,
 					    "a write to block %c was not stored", change.letter);
 	json_set_number(test->check, "overrun_ms", overrun_ms);
 	if (!change.overrun)
-		return record_check_outcome(
+		return selftest_set_outcome(
 			test, OUTCOME_PASS,
 			"block %c was written within the library's wait, and put back",
 			change.letter);
@@ -209,7 +210,7 @@ enum gauge_status check_commit(struct selftest *test)
 	 * normally this is only a note. On a gauge with an EEPROM it is a failure, because a retry
 	 * can corrupt data.
 	 */
-	return record_check_outcome(
+	return selftest_set_outcome(
 		test, session->traits->storage == STORAGE_EEPROM ? OUTCOME_FAIL : OUTCOME_NOTE,
 		"block %c was written and put back, but the gauge was busy for %u ms more "
 		"than the library waits",

@@ -22,7 +22,7 @@
 /* A plan that is being carried out. */
 struct plan_progress {
 	struct session *session;
-	const struct plan *plan;
+	const struct write_plan *plan;
 	struct block_set batch; /* consecutive block writes, to be read back together */
 	/*
 	 * True while the plan's ROM image has not been programmed yet. Programming it would erase
@@ -69,15 +69,15 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 	block_set_drop_subclass(batch, session->traits->key_subclass);
 	if (progress->awaits_rom || batch->count == 0)
 		return GAUGE_OK;
-	TRY(block_cache_missing(session, batch));
+	TRY(block_read_uncached(session, batch));
 	if (block_any_needs_commit(session, batch)) {
 		if (block_set_find(batch, session->traits->info_subclass, 0))
-			access_journal_new_serial(session);
+			access_allow_any_serial_in_journal(session);
 		if (progress->wants_config_update)
 			TRY(config_update_enter(session));
 		TRY(write_unlisted_bytes(session, batch));
 		if (part_has_divider(session->part))
-			TRY(divider_write_voltage_raising_first(session, batch));
+			TRY(divider_write_blocks_raising_voltage(session, batch));
 		TRY(block_write_each(session, batch));
 	}
 	block_set_wipe(batch);
@@ -88,9 +88,9 @@ static enum gauge_status write_batch(struct plan_progress *progress)
  * Handles the plan's request to enter CONFIG UPDATE by recording it. The mode is entered only when
  * a write needs it, so a pack that already matches is left alone.
  */
-static void request_config_update(struct plan_progress *progress, const struct action *entry)
+static void request_config_update(struct plan_progress *progress, const struct image_action *entry)
 {
-	const struct action *exit = entry;
+	const struct image_action *exit = entry;
 
 	/*
 	 * Find the matching exit. The FlashStream parser creates an entry action only if an exit
@@ -104,7 +104,7 @@ static void request_config_update(struct plan_progress *progress, const struct a
 }
 
 static enum gauge_status send_subcommand(struct plan_progress *progress,
-					 const struct action *action)
+					 const struct image_action *action)
 {
 	struct session *session = progress->session;
 	const struct part_subcommand *known = part_subcommand_by_code(session->part, action->code);
@@ -129,11 +129,11 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 	TRY(control_run_subcommand(session, &subcommand, NULL));
 	if (action->wait_ms <= subcommand.wait_ms)
 		return GAUGE_OK;
-	return play_wait_interruptibly(session, action->wait_ms - subcommand.wait_ms);
+	return playback_wait_interruptibly(session, action->wait_ms - subcommand.wait_ms);
 }
 
 static enum gauge_status run_register_action(struct plan_progress *progress,
-					     const struct action *action)
+					     const struct image_action *action)
 {
 	struct session *session = progress->session;
 	struct stream_step step = { .verb = STEP_WRITE,
@@ -151,11 +151,12 @@ static enum gauge_status run_register_action(struct plan_progress *progress,
 			TRY(access_unlock(session, GAUGE_UNSEALED));
 		session_note_write(session);
 	}
-	TRY(play_step(session, &step));
-	return play_wait_interruptibly(session, action->wait_ms);
+	TRY(playback_run_step(session, &step));
+	return playback_wait_interruptibly(session, action->wait_ms);
 }
 
-static enum gauge_status run_action(struct plan_progress *progress, const struct action *action)
+static enum gauge_status run_action(struct plan_progress *progress,
+				    const struct image_action *action)
 {
 	struct session *session = progress->session;
 
@@ -200,13 +201,13 @@ static enum gauge_status run_action(struct plan_progress *progress, const struct
 static enum gauge_status write_and_test_keys(struct plan_progress *progress)
 {
 	struct session *session = progress->session;
-	const struct plan *plan = progress->plan;
+	const struct write_plan *plan = progress->plan;
 	const bool rom_has_keys = plan_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
-				  image_writes_keys(plan->image, plan->part);
+				  image_writes_any_keys(plan->image, plan->part);
 	struct block_set *keys = &progress->batch;
 
 	for (size_t i = 0; i < plan->actions.count; i++) {
-		const struct action *action = &plan->actions.items[i];
+		const struct image_action *action = &plan->actions.items[i];
 
 		if (action->kind == ACTION_WRITE_BLOCK &&
 		    action->block.subclass == session->traits->key_subclass)
@@ -234,11 +235,11 @@ static enum gauge_status write_and_test_keys(struct plan_progress *progress)
 static enum gauge_status verify_pack_after_writes(const struct plan_progress *progress)
 {
 	struct session *session = progress->session;
-	const struct plan *plan = progress->plan;
+	const struct write_plan *plan = progress->plan;
 
 	if (progress->sent_subcommand && !plan->is_explicit_request)
 		TRY(control_read_status(session));
-	TRY(implied_verify_on_pack(session, plan));
+	TRY(implied_writes_verify_on_pack(session, plan));
 	if (plan->is_intermediate)
 		return GAUGE_OK;
 	/*
@@ -298,10 +299,10 @@ static enum gauge_status switch_to_hdq(struct session *session)
 static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
 {
 	struct session *session = progress->session;
-	const struct plan *plan = progress->plan;
+	const struct write_plan *plan = progress->plan;
 
 	for (size_t i = 0; i < plan->actions.count; i++) {
-		const struct action *action = &plan->actions.items[i];
+		const struct image_action *action = &plan->actions.items[i];
 
 		TRY(run_action(progress, action));
 		/*
@@ -323,13 +324,13 @@ static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
 	return verify_pack_after_writes(progress);
 }
 
-enum gauge_status plan_run(struct session *session, struct plan *plan)
+enum gauge_status plan_run(struct session *session, struct write_plan *plan)
 {
 	if (!plan->has_passed_gate)
 		TRY(gate_check_plan(session, plan));
-	TRY(describe_plan_changes(session, plan));
+	TRY(preview_report_plan_changes(session, plan));
 	if (session_has_flag(session, GAUGE_DRY_RUN)) {
-		describe_dry_run_actions(session, plan);
+		preview_report_dry_run_actions(session, plan);
 		return GAUGE_OK;
 	}
 
@@ -340,7 +341,7 @@ enum gauge_status plan_run(struct session *session, struct plan *plan)
 
 	block_set_wipe(&progress.batch);
 	if (progress.defers_stop)
-		session_allow_stop(session);
+		session_end_stop_deferral(session);
 	TRY(status);
 	if (plan->is_intermediate)
 		return GAUGE_OK;
@@ -355,7 +356,7 @@ enum gauge_status plan_run(struct session *session, struct plan *plan)
 	return GAUGE_OK;
 }
 
-static enum gauge_status run_and_free_plan(struct session *session, struct plan *plan,
+static enum gauge_status run_and_free_plan(struct session *session, struct write_plan *plan,
 					   enum gauge_status built)
 {
 	const enum gauge_status status = built == GAUGE_OK ? plan_run(session, plan) : built;
@@ -366,14 +367,14 @@ static enum gauge_status run_and_free_plan(struct session *session, struct plan 
 
 enum gauge_status plan_run_blocks(struct session *session, const struct block_set *blocks)
 {
-	struct plan plan = { 0 };
+	struct write_plan plan = { 0 };
 
 	return run_and_free_plan(session, &plan, plan_add_blocks(&plan, blocks, session->error));
 }
 
-enum gauge_status plan_run_action(struct session *session, const struct action *action)
+enum gauge_status plan_run_action(struct session *session, const struct image_action *action)
 {
-	struct plan plan = { .is_explicit_request = true };
+	struct write_plan plan = { .is_explicit_request = true };
 
 	return run_and_free_plan(session, &plan,
 				 action_list_add(&plan.actions, action, session->error));

@@ -14,7 +14,7 @@ static enum gauge_status fail_if_different(struct session *session, const struct
 	struct block_set strict = *wanted;
 	cJSON *list = cJSON_CreateArray();
 
-	if (control_status_has(session, "qen"))
+	if (control_cached_status_has_bit(session, "qen"))
 		lenient |= GROUP_LEARNED;
 	block_set_drop_groups(&strict, session->part, lenient);
 
@@ -38,7 +38,7 @@ enum gauge_status compare_pack_with_wanted(struct session *session, const struct
 	 * If QEN is set, differences in learned values are ignored. So confirm QEN with another
 	 * read, because the status has no checksum.
 	 */
-	if (control_status_has(session, "qen"))
+	if (control_cached_status_has_bit(session, "qen"))
 		TRY(control_read_stable_status(session));
 	if (fail_if_different(session, wanted, lenient) == GAUGE_OK)
 		return GAUGE_OK;

@@ -10,14 +10,15 @@
 #include "image/diff.h"
 #include "ops/keys/rekey.h"
 
-void describe_changed_values(struct session *session, const struct block_set *wanted)
+void preview_report_changed_values(struct session *session, const struct block_set *wanted)
 {
 	block_set_diff(session->part, &session->block_cache, wanted,
 		       (struct diff_labels){ "old", "new" },
 		       json_get_or_add_array(session->fields, "changed"));
 }
 
-static enum gauge_status report_rom_image_changes(struct session *session, const struct plan *plan)
+static enum gauge_status report_rom_image_changes(struct session *session,
+						  const struct write_plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 
@@ -31,8 +32,8 @@ static enum gauge_status report_rom_image_changes(struct session *session, const
 	if ((!image->target.has_firmware || image->target.firmware == session->firmware) &&
 	    (!session_has_flag(session, GAUGE_READBACK) ||
 	     session_has_flag(session, GAUGE_DRY_RUN))) {
-		TRY(block_cache_missing(session, &plan->wanted));
-		describe_changed_values(session, &plan->wanted);
+		TRY(block_read_uncached(session, &plan->wanted));
+		preview_report_changed_values(session, &plan->wanted);
 	}
 	if (*session->serial && !(plan->keep & GROUP_INFO) &&
 	    image->rom->kind != ROM_IMAGE_EEPROM && !image_contains_text(image, session->serial))
@@ -40,10 +41,10 @@ static enum gauge_status report_rom_image_changes(struct session *session, const
 			     image->path, session->serial);
 	TRY(access_read_keys(session));
 
-	const bool changes_keys = !(plan->keep & GROUP_KEYS) &&
-				  image_writes_keys(image, plan->part) &&
-				  !image_installs_keys(image, plan->part, &session->keys,
-						       rekey_stored_keys_size(session->traits));
+	const bool changes_keys =
+		!(plan->keep & GROUP_KEYS) && image_writes_any_keys(image, plan->part) &&
+		!image_installs_given_keys(image, plan->part, &session->keys,
+					   rekey_stored_keys_size(session->traits));
 
 	json_set_bool(session->fields, "keys_changed", changes_keys);
 	if (changes_keys)
@@ -55,19 +56,20 @@ static enum gauge_status report_rom_image_changes(struct session *session, const
 	return GAUGE_OK;
 }
 
-enum gauge_status describe_plan_changes(struct session *session, const struct plan *plan)
+enum gauge_status preview_report_plan_changes(struct session *session,
+					      const struct write_plan *plan)
 {
 	if (plan_rom_image(plan))
 		return report_rom_image_changes(session, plan);
 	if (plan->wanted.count == 0 && !plan->image)
 		return GAUGE_OK;
-	TRY(block_cache_missing(session, &plan->wanted));
-	describe_changed_values(session, &plan->wanted);
+	TRY(block_read_uncached(session, &plan->wanted));
+	preview_report_changed_values(session, &plan->wanted);
 	json_set_number(session->fields, "blocks_written", session->blocks_written);
 	return GAUGE_OK;
 }
 
-void describe_dry_run_step(struct session *session, const char *step, const char *format, ...)
+void preview_add_dry_run_step(struct session *session, const char *step, const char *format, ...)
 {
 	cJSON *entry =
 		json_append(json_get_or_add_array(session->fields, "plan"), cJSON_CreateObject());
@@ -81,7 +83,7 @@ void describe_dry_run_step(struct session *session, const char *step, const char
 	json_set_text(entry, "text", text);
 }
 
-static void report_planned_block_write(struct session *session, const struct plan *plan,
+static void report_planned_block_write(struct session *session, const struct write_plan *plan,
 				       const struct block *block)
 {
 	const struct block *wanted = block_set_find(&plan->wanted, block->subclass, block->index);
@@ -91,15 +93,15 @@ static void report_planned_block_write(struct session *session, const struct pla
 	if (!wanted || !(plan_rom_image(plan) || block_needs_commit(session, wanted)))
 		return;
 	if (block->subclass == session->traits->key_subclass)
-		describe_dry_run_step(session, "write-keys", "write the keys, and prove them");
+		preview_add_dry_run_step(session, "write-keys", "write the keys, and prove them");
 	else
-		describe_dry_run_step(session, "write-block", "write block %u of subclass %u (%s)",
-				      block->index, block->subclass,
-				      subclass ? subclass->name : "not in the table");
+		preview_add_dry_run_step(
+			session, "write-block", "write block %u of subclass %u (%s)", block->index,
+			block->subclass, subclass ? subclass->name : "not in the table");
 }
 
-static void report_planned_action(struct session *session, const struct plan *plan,
-				  const struct action *action)
+static void report_planned_action(struct session *session, const struct write_plan *plan,
+				  const struct image_action *action)
 {
 	static const char *const memories[] = {
 		[ROM_IMAGE_DATA_FLASH] = "data flash",
@@ -111,38 +113,40 @@ static void report_planned_action(struct session *session, const struct plan *pl
 
 	switch (action->kind) {
 	case ACTION_PROGRAM_ROM:
-		describe_dry_run_step(session, "program-rom", "in ROM mode, erase and program %s",
-				      memories[plan_rom_image(plan)->kind]);
+		preview_add_dry_run_step(session, "program-rom",
+					 "in ROM mode, erase and program %s",
+					 memories[plan_rom_image(plan)->kind]);
 		if (plan->keep)
-			describe_dry_run_step(session, "restore",
-					      "write back the groups that are kept");
+			preview_add_dry_run_step(session, "restore",
+						 "write back the groups that are kept");
 		break;
 	case ACTION_WRITE_BLOCK:
 		report_planned_block_write(session, plan, &action->block);
 		break;
 	case ACTION_SUBCOMMAND:
 		if (action->code >= CONTROL_FIRST_KEY_WORD)
-			describe_dry_run_step(session, "subcommand", "send a key word");
+			preview_add_dry_run_step(session, "subcommand", "send a key word");
 		else
-			describe_dry_run_step(session, "subcommand", "send subcommand 0x%04x (%s)",
-					      action->code, known ? known->id : "not in the table");
+			preview_add_dry_run_step(session, "subcommand",
+						 "send subcommand 0x%04x (%s)", action->code,
+						 known ? known->id : "not in the table");
 		break;
 	case ACTION_WRITE_REGISTERS:
-		describe_dry_run_step(session, "write-registers",
-				      "write %u bytes at register 0x%02x", action->count,
-				      action->code);
+		preview_add_dry_run_step(session, "write-registers",
+					 "write %u bytes at register 0x%02x", action->count,
+					 action->code);
 		break;
 	case ACTION_COMPARE_REGISTERS:
-		describe_dry_run_step(session, "compare-registers",
-				      "compare %u bytes at register 0x%02x", action->count,
-				      action->code);
+		preview_add_dry_run_step(session, "compare-registers",
+					 "compare %u bytes at register 0x%02x", action->count,
+					 action->code);
 		break;
 	default:
 		break;
 	}
 }
 
-void describe_dry_run_actions(struct session *session, const struct plan *plan)
+void preview_report_dry_run_actions(struct session *session, const struct write_plan *plan)
 {
 	json_get_or_add_array(session->fields, "plan");
 	for (size_t i = 0; i < plan->actions.count; i++)
@@ -150,8 +154,8 @@ void describe_dry_run_actions(struct session *session, const struct plan *plan)
 	if (plan->is_intermediate)
 		return;
 	if (plan_has_action(plan, ACTION_SEAL))
-		describe_dry_run_step(session, "seal", "seal the pack");
+		preview_add_dry_run_step(session, "seal", "seal the pack");
 	if (plan_has_action(plan, ACTION_SWITCH_TO_HDQ) &&
 	    session->link->bus->wire != GAUGE_WIRE_HDQ)
-		describe_dry_run_step(session, "hdq", "switch the gauge to HDQ, for ever");
+		preview_add_dry_run_step(session, "hdq", "switch the gauge to HDQ, for ever");
 }

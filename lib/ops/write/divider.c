@@ -37,7 +37,7 @@ static enum gauge_status read_parameter_value(struct session *session,
 					      double *number)
 {
 	const struct part_parameter *row = part_parameter(session->part, id);
-	struct value_after after;
+	struct value_after_write after;
 
 	if (!row)
 		return GAUGE_OK;
@@ -116,8 +116,8 @@ static double relative_voltage_margin(const struct voltage_settings *settings)
 	return settings->gain / settings->cells / fmax(settings->lowest_cell_mv, 1);
 }
 
-enum gauge_status divider_write_voltage_raising_first(struct session *session,
-						      const struct block_set *batch)
+enum gauge_status divider_write_blocks_raising_voltage(struct session *session,
+						       const struct block_set *batch)
 {
 	struct block_set raising = { 0 }, one = { 0 };
 	struct voltage_settings now, after;

@@ -24,8 +24,8 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
  * voltage for flash writes. Call it first: the other blocks can then be written in any order
  * without making the gauge unwritable. The batch's blocks must be in the cache.
  */
-enum gauge_status divider_write_voltage_raising_first(struct session *session,
-						      const struct block_set *batch);
+enum gauge_status divider_write_blocks_raising_voltage(struct session *session,
+						       const struct block_set *batch);
 /* Sets *changes if writing `wanted` will change the voltage that the gauge reports. */
 enum gauge_status divider_predict_reading_change(struct session *session,
 						 const struct block_set *wanted, bool *changes);

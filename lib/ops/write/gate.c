@@ -15,8 +15,8 @@
 #include "parts/limits.h"
 
 /* If `status` is a refusal, prefixes its message with the action's file name and line number. */
-static enum gauge_status add_file_position_to_refusal(const struct plan *plan,
-						      const struct action *action,
+static enum gauge_status add_file_position_to_refusal(const struct write_plan *plan,
+						      const struct image_action *action,
 						      enum gauge_status status,
 						      struct gauge_error *error)
 {
@@ -30,10 +30,10 @@ static enum gauge_status add_file_position_to_refusal(const struct plan *plan,
  * values to their defaults, so verification would always fail.
  */
 static enum gauge_status check_reset_keeps_ram_values(struct session *session,
-						      const struct plan *plan,
-						      const struct action *reset)
+						      const struct write_plan *plan,
+						      const struct image_action *reset)
 {
-	const struct action *end = plan->actions.items + plan->actions.count;
+	const struct image_action *end = plan->actions.items + plan->actions.count;
 	const struct part *part = session->part;
 
 	for (size_t i = 0; part && i < part->parameter_count; i++) {
@@ -47,7 +47,7 @@ static enum gauge_status check_reset_keeps_ram_values(struct session *session,
 		    !block_set_get_value(&plan->wanted, row, bytes) ||
 		    memcmp(bytes, row->factory, row->type.size) == 0)
 			continue;
-		for (const struct action *later = reset + 1; later < end; later++)
+		for (const struct image_action *later = reset + 1; later < end; later++)
 			if (later->kind == ACTION_WRITE_BLOCK &&
 			    later->block.subclass == row->subclass &&
 			    later->block.index == row->offset / BLOCK_SIZE)
@@ -62,7 +62,7 @@ static enum gauge_status check_reset_keeps_ram_values(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_subcommand(struct session *session, const struct plan *plan,
+static enum gauge_status check_subcommand(struct session *session, const struct write_plan *plan,
 					  uint16_t code)
 {
 	if (code == CONTROL_CAL_MODE || code == CONTROL_ROM_MODE)
@@ -84,7 +84,7 @@ static enum gauge_status check_subcommand(struct session *session, const struct 
 		    session->part->name, code);
 }
 
-static bool action_covers_registers(const struct action *action, uint8_t first, uint8_t last)
+static bool action_covers_registers(const struct image_action *action, uint8_t first, uint8_t last)
 {
 	return action->code <= last && action->code + action->count > first;
 }
@@ -93,8 +93,9 @@ static bool action_covers_registers(const struct action *action, uint8_t first, 
  * Refuses a raw register write that could commit a block, change the keys or send a forbidden
  * subcommand. Such a write would bypass the checks that block writes get.
  */
-static enum gauge_status check_register_write(struct session *session, const struct plan *plan,
-					      const struct action *action)
+static enum gauge_status check_register_write(struct session *session,
+					      const struct write_plan *plan,
+					      const struct image_action *action)
 {
 	bool has_keys_selected = false;
 
@@ -123,8 +124,9 @@ static enum gauge_status check_register_write(struct session *session, const str
  * Checks a block write against the parameter limits even though a later write in the same
  * FlashStream replaces it, because the pack uses the intermediate values until then.
  */
-static enum gauge_status check_intermediate_values(struct session *session, const struct plan *plan,
-						   const struct action *action)
+static enum gauge_status check_intermediate_values(struct session *session,
+						   const struct write_plan *plan,
+						   const struct image_action *action)
 {
 	const struct block *last =
 		block_set_find(&plan->wanted, action->block.subclass, action->block.index);
@@ -135,7 +137,7 @@ static enum gauge_status check_intermediate_values(struct session *session, cons
 	    last->subclass == session->traits->key_subclass || session_allows(session, ALLOW_RANGE))
 		return GAUGE_OK;
 	TRY(plan_add_action_bits_to_blocks(plan, action, &passing, session->error));
-	TRY(block_cache_missing(session, &passing));
+	TRY(block_read_uncached(session, &passing));
 	return limits_check(session->part, &passing, &session->block_cache, LIMITS_OF_ALL,
 			    &offender, session->error);
 }
@@ -156,8 +158,8 @@ static enum gauge_status check_hdq_switch_allowed(struct session *session)
 	return gate_check_voltage(session, NULL);
 }
 
-static enum gauge_status check_action(struct session *session, const struct plan *plan,
-				      const struct action *action)
+static enum gauge_status check_action(struct session *session, const struct write_plan *plan,
+				      const struct image_action *action)
 {
 	switch (action->kind) {
 	case ACTION_WRITE_BLOCK:
@@ -181,7 +183,7 @@ static enum gauge_status check_action(struct session *session, const struct plan
 		return check_register_write(session, plan, action);
 	case ACTION_SWITCH_TO_HDQ:
 		if (session_in_rom(session) && !plan_rom_image(plan))
-			TRY(rom_check_firmware(session));
+			TRY(rom_check_firmware_integrity_word(session));
 		return check_hdq_switch_allowed(session);
 	default:
 		return GAUGE_OK;
@@ -191,7 +193,8 @@ static enum gauge_status check_action(struct session *session, const struct plan
 static bool image_installs_keys_from_file(const struct gauge_image *image, const struct part *part,
 					  const struct key_file *file)
 {
-	return file && image_installs_keys(image, part, &file->fixed, offsetof(struct keys, auth));
+	return file && image_installs_given_keys(image, part, &file->fixed,
+						 offsetof(struct pack_keys, auth));
 }
 
 enum gauge_status gate_check_rom_file(const struct gauge_options *options,
@@ -215,7 +218,7 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 			    "%s programs an EEPROM, which ROM mode cannot read back; leave out "
 			    "--readback",
 			    image->path);
-	if (kind == ROM_IMAGE_EEPROM && !image_layout(image, part) &&
+	if (kind == ROM_IMAGE_EEPROM && !image_find_data_flash_layout(image, part) &&
 	    !(options->allowed & ALLOW_UNVERIFIED))
 		return FAIL(
 			error, GAUGE_REFUSED, "unverified",
@@ -223,10 +226,10 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 			"be read back; --allow=unverified lifts this",
 			image->path);
 	for (size_t i = 0; i < options->key_file_count; i++)
-		if (image_writes_keys(image, part) &&
+		if (image_writes_any_keys(image, part) &&
 		    image_installs_keys_from_file(image, part, &options->key_files[i]))
 			return GAUGE_OK;
-	if (!image_writes_keys(image, part) || image_installs_factory_keys(image, part) ||
+	if (!image_writes_any_keys(image, part) || image_installs_factory_keys(image, part) ||
 	    options->allowed & ALLOW_IMAGE_KEYS ||
 	    image_installs_keys_from_file(image, part, new_keys))
 		return GAUGE_OK;
@@ -241,15 +244,15 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
  * is only a warning, because ROM mode can always replace the image. It is a refusal if values must
  * be written after the image, because the gauge would ignore those writes.
  */
-static enum gauge_status check_rom_divider(struct session *session, const struct plan *plan)
+static enum gauge_status check_rom_divider(struct session *session, const struct write_plan *plan)
 {
 	struct block_set contents = { 0 };
 
 	if (session_allows(session, ALLOW_UNVERIFIED))
 		return GAUGE_OK;
 
-	enum gauge_status status = image_contents(session->options, plan->image, plan->part,
-						  &contents, session->error);
+	enum gauge_status status = image_build_contents(session->options, plan->image, plan->part,
+							&contents, session->error);
 
 	if (status == GAUGE_OK)
 		status = divider_check_voltage(session, &contents);
@@ -267,7 +270,7 @@ static enum gauge_status check_rom_divider(struct session *session, const struct
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_rom_image(struct session *session, struct plan *plan)
+static enum gauge_status check_rom_image(struct session *session, struct write_plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 	const enum rom_image_kind kind = image->rom->kind;
@@ -277,7 +280,7 @@ static enum gauge_status check_rom_image(struct session *session, struct plan *p
 	TRY(gate_check_image_model_is_known(session, image));
 	TRY(image_check_values(session->options, image, plan->part, &plan->wanted, session->error));
 	if (session_in_rom(session))
-		return preserve_load_groups(session, image, plan->keep, &plan->preserved);
+		return kept_groups_load(session, image, plan->keep, &plan->preserved);
 	TRY(access_unlock(session, GAUGE_FULL_ACCESS));
 	TRY(kind == ROM_IMAGE_EEPROM ? gate_check_voltage(session, NULL)
 				     : gate_check_erase_voltage(session));
@@ -294,10 +297,10 @@ static enum gauge_status check_rom_image(struct session *session, struct plan *p
 	}
 	if (plan->keep & GROUP_KEYS && !(plan->keep & GROUP_INFO))
 		TRY(gate_check_serial_may_change(session));
-	return preserve_load_groups(session, image, plan->keep, &plan->preserved);
+	return kept_groups_load(session, image, plan->keep, &plan->preserved);
 }
 
-enum gauge_status gate_check_plan(struct session *session, struct plan *plan)
+enum gauge_status gate_check_plan(struct session *session, struct write_plan *plan)
 {
 	const struct gauge_image *image = plan->image;
 
@@ -311,12 +314,12 @@ enum gauge_status gate_check_plan(struct session *session, struct plan *plan)
 	if (image && plan_rom_image(plan)) {
 		TRY(check_rom_image(session, plan));
 	} else {
-		TRY(implied_add_writes_to_plan(session, plan));
+		TRY(implied_writes_add_to_plan(session, plan));
 		TRY(gate_check_values(session, plan));
 		TRY(gate_check_keys(session, &plan->wanted));
 	}
 	for (size_t i = 0; i < plan->actions.count; i++) {
-		const struct action *action = &plan->actions.items[i];
+		const struct image_action *action = &plan->actions.items[i];
 
 		TRY(add_file_position_to_refusal(plan, action, check_action(session, plan, action),
 						 session->error));

@@ -9,7 +9,7 @@
 
 #include "ops/write/plan.h"
 
-enum gauge_status gate_check_plan(struct session *session, struct plan *plan);
+enum gauge_status gate_check_plan(struct session *session, struct write_plan *plan);
 /* Runs those checks of a ROM image that need no pack. `part` and `new_keys` may be NULL. */
 enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 				      const struct gauge_image *image, const struct part *part,
@@ -30,7 +30,7 @@ enum gauge_status gate_check_image_model_is_known(struct session *session,
 
 /* gate_values.c */
 
-enum gauge_status gate_check_values(struct session *session, const struct plan *plan);
+enum gauge_status gate_check_values(struct session *session, const struct write_plan *plan);
 /*
  * Refuses to write if the cell voltage is below Flash Update OK Voltage. Both the pack's present
  * limit and any new one in `wanted` (which may be NULL) apply. Calibration also calls this, before
@@ -65,6 +65,6 @@ enum gauge_status gate_check_keys(struct session *session, const struct block_se
 /* Refuses to change or erase the serial of a pack whose keys may be derived from that serial. */
 enum gauge_status gate_check_serial_may_change(struct session *session);
 /* Refuses to seal a pack that none of the known keys could unseal again. */
-enum gauge_status gate_check_seal(struct session *session, const struct plan *plan);
+enum gauge_status gate_check_seal(struct session *session, const struct write_plan *plan);
 
 #endif

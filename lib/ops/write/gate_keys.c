@@ -18,7 +18,7 @@ static bool is_key_independent_of_serial(const struct session *session, const st
 					 size_t offset, size_t size)
 {
 	const struct gauge_options *options = session->options;
-	const struct keys *sets[2 + MAX_KEY_FILES] = { &session->traits->factory_keys };
+	const struct pack_keys *sets[2 + MAX_KEY_FILES] = { &session->traits->factory_keys };
 	size_t count = 1, matches = 0;
 
 	if (session->new_keys)
@@ -39,13 +39,13 @@ enum gauge_status gate_check_serial_may_change(struct session *session)
 	if (session->part && !*session->serial)
 		return GAUGE_OK;
 	TRY(block_get_or_read(session, traits->key_subclass, 0, &stored));
-	if (is_key_independent_of_serial(session, stored, offsetof(struct keys, unseal),
+	if (is_key_independent_of_serial(session, stored, offsetof(struct pack_keys, unseal),
 					 ACCESS_KEY_SIZE) &&
 	    (!traits->has_full_access ||
-	     is_key_independent_of_serial(session, stored, offsetof(struct keys, full_access),
+	     is_key_independent_of_serial(session, stored, offsetof(struct pack_keys, full_access),
 					  ACCESS_KEY_SIZE)) &&
 	    (!traits->authenticates ||
-	     is_key_independent_of_serial(session, stored, offsetof(struct keys, auth),
+	     is_key_independent_of_serial(session, stored, offsetof(struct pack_keys, auth),
 					  AUTH_KEY_SIZE)))
 		return GAUGE_OK;
 	return FAIL(
@@ -89,7 +89,7 @@ static enum gauge_status check_new_keys(struct session *session, const uint8_t *
 	if (session->new_keys)
 		return GAUGE_OK;
 	for (size_t i = 0; i < session->options->key_file_count && !are_ours; i++) {
-		struct keys own;
+		struct pack_keys own;
 
 		TRY(key_file_compute_keys(&session->options->key_files[i], serial, &own,
 					  session->error));
@@ -101,7 +101,7 @@ static enum gauge_status check_new_keys(struct session *session, const uint8_t *
 			session->error, GAUGE_REFUSED, "image-keys",
 			"the image would install access keys that are neither the factory's nor "
 			"those of --keys; --allow=image-keys lifts this");
-	if (session_mark_first_warning(session, WARNING_KEYS))
+	if (session_should_warn_once(session, WARNING_KEYS))
 		SESSION_WARN(session, "the image changes the pack's keys");
 	return GAUGE_OK;
 }
@@ -139,13 +139,13 @@ enum gauge_status gate_check_keys(struct session *session, const struct block_se
 }
 
 /* Whether both access keys are about to be replaced, by keys that other checks have accepted. */
-static bool replaces_access_keys(const struct session *session, const struct plan *plan)
+static bool replaces_access_keys(const struct session *session, const struct write_plan *plan)
 {
 	return session->new_keys || (plan_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
-				     image_writes_keys(plan->image, plan->part));
+				     image_writes_any_keys(plan->image, plan->part));
 }
 
-enum gauge_status gate_check_seal(struct session *session, const struct plan *plan)
+enum gauge_status gate_check_seal(struct session *session, const struct write_plan *plan)
 {
 	const struct block *keys = block_set_find(&plan->wanted, session->traits->key_subclass, 0);
 	bool can_reopen = false;

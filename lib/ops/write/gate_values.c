@@ -63,7 +63,7 @@ enum gauge_status gate_check_voltage(struct session *session, const struct block
 	double threshold;
 
 	if (!command) {
-		if (session_mark_first_warning(session, WARNING_VOLTAGE))
+		if (session_should_warn_once(session, WARNING_VOLTAGE))
 			SESSION_WARN(session, "without a table the cell voltage cannot be checked");
 		return GAUGE_OK;
 	}
@@ -158,7 +158,7 @@ enum gauge_status gate_check_parameter_location(struct session *session,
 		error_append(session->error, "; --allow=unconfirmed lifts this");
 		return GAUGE_REFUSED;
 	}
-	if (session_mark_first_warning(session, WARNING_UNCONFIRMED))
+	if (session_should_warn_once(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
 			     "writing rows that are unconfirmed on the %s, such as %s: their "
 			     "locations come from a related part; on a new pack, 'selftest -o "
@@ -246,9 +246,9 @@ static enum gauge_status check_chem_id_has_its_tables(struct session *session,
 		const struct part_parameter *row = part_parameter(part, ids[i]);
 		char old_text[VALUE_TEXT_SIZE], new_text[VALUE_TEXT_SIZE];
 		uint8_t old[VALUE_MAX_SIZE];
-		struct value_after after;
+		struct value_after_write after;
 
-		if (!row || !block_set_has_any_bit(wanted, row))
+		if (!row || !block_set_has_any_bit_of_value(wanted, row))
 			continue;
 		TRY(block_get_value(session, row, old));
 		value_compute_after_write(row, wanted, &session->block_cache, &after);
@@ -273,7 +273,7 @@ static enum gauge_status check_chem_id_has_its_tables(struct session *session,
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_limits(struct session *session, const struct plan *plan,
+static enum gauge_status check_limits(struct session *session, const struct write_plan *plan,
 				      const struct block_set *current, enum limit_scope scope)
 {
 	const struct part_parameter *offender;
@@ -295,7 +295,7 @@ static void warn_of_values_in_ram(struct session *session, const struct block_se
 			part_subclass(session->part, block->subclass);
 
 		if (!subclass || !subclass->in_ram || !block_needs_commit(session, block) ||
-		    !session_mark_first_warning(session, WARNING_RAM))
+		    !session_should_warn_once(session, WARNING_RAM))
 			continue;
 		if (session->traits->storage == STORAGE_RAM)
 			SESSION_WARN(
@@ -311,7 +311,8 @@ static void warn_of_values_in_ram(struct session *session, const struct block_se
 	}
 }
 
-static enum gauge_status check_against_part_table(struct session *session, const struct plan *plan)
+static enum gauge_status check_against_part_table(struct session *session,
+						  const struct write_plan *plan)
 {
 	const struct part *part = session->part;
 	const struct block_set *wanted = &plan->wanted;
@@ -324,7 +325,7 @@ static enum gauge_status check_against_part_table(struct session *session, const
 	 */
 	for (size_t i = 0; i < part->parameter_count; i++)
 		if (part->parameters[i].group != GROUP_KEYS &&
-		    block_set_has_any_bit(wanted, &part->parameters[i]))
+		    block_set_has_any_bit_of_value(wanted, &part->parameters[i]))
 			TRY(block_get_value(session, &part->parameters[i], bytes));
 	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_ALL));
 	if (!plan->chosen_chem_id)
@@ -332,7 +333,7 @@ static enum gauge_status check_against_part_table(struct session *session, const
 	TRY(check_unlisted_bytes_exist(session, wanted));
 	for (size_t i = 0; i < part->parameter_count; i++) {
 		const struct part_parameter *row = &part->parameters[i];
-		struct value_after after;
+		struct value_after_write after;
 
 		/*
 		 * Skip the keys, which have their own checks, and a Chem ID that is selected by a
@@ -355,7 +356,7 @@ static enum gauge_status check_against_part_table(struct session *session, const
 	return has_scaled_unit ? reading_read_scales_and_warn(session) : GAUGE_OK;
 }
 
-enum gauge_status gate_check_values(struct session *session, const struct plan *plan)
+enum gauge_status gate_check_values(struct session *session, const struct write_plan *plan)
 {
 	const struct block_set *wanted = &plan->wanted;
 
@@ -373,7 +374,7 @@ enum gauge_status gate_check_values(struct session *session, const struct plan *
 	}
 	if (wanted->count == 0)
 		return GAUGE_OK;
-	TRY(block_cache_missing(session, wanted));
+	TRY(block_read_uncached(session, wanted));
 	if (!block_any_needs_commit(session, wanted))
 		return GAUGE_OK;
 	if (session->part)

@@ -20,7 +20,7 @@ static enum gauge_status compute_value_after_write(struct session *session,
 						   const struct block_set *wanted,
 						   const struct part_parameter *row, double *number)
 {
-	struct value_after after;
+	struct value_after_write after;
 
 	TRY(block_get_value(session, row, after.bytes));
 	value_compute_after_write(row, wanted, &session->block_cache, &after);
@@ -34,7 +34,7 @@ static enum gauge_status compute_value_after_write(struct session *session,
  */
 static bool is_edited(const struct block_set *wanted, const struct part_parameter *row)
 {
-	struct value_after after;
+	struct value_after_write after;
 
 	value_compute_after_write(row, wanted, NULL, &after);
 	return after.is_edited;
@@ -44,7 +44,7 @@ static bool is_edited(const struct block_set *wanted, const struct part_paramete
  * Makes the plan write these bytes to the field. If an action already writes that block, that
  * action is changed instead of adding another, so that the pack never stores the earlier value.
  */
-static enum gauge_status add_field_to_plan(struct plan *plan, const struct part_field *field,
+static enum gauge_status add_field_to_plan(struct write_plan *plan, const struct part_field *field,
 					   const uint8_t *bytes, struct gauge_error *error)
 {
 	struct block_set blocks = { 0 };
@@ -55,7 +55,7 @@ static enum gauge_status add_field_to_plan(struct plan *plan, const struct part_
 		struct block *last = NULL;
 
 		for (size_t j = 0; j < plan->actions.count; j++) {
-			struct action *action = &plan->actions.items[j];
+			struct image_action *action = &plan->actions.items[j];
 
 			if (action->kind == ACTION_WRITE_BLOCK &&
 			    action->block.subclass == block->subclass &&
@@ -63,7 +63,8 @@ static enum gauge_status add_field_to_plan(struct plan *plan, const struct part_
 				last = &action->block;
 		}
 		if (!last) {
-			const struct action write = { .kind = ACTION_WRITE_BLOCK, .block = *block };
+			const struct image_action write = { .kind = ACTION_WRITE_BLOCK,
+							    .block = *block };
 
 			TRY(action_list_add(&plan->actions, &write, error));
 			continue;
@@ -95,17 +96,17 @@ static enum gauge_status compute_checksum(struct session *session, const struct 
  * value that the checksum covers. If the plan comes from an image, the checksum is always added,
  * which also repairs a wrong checksum on the pack.
  */
-static enum gauge_status add_checksum(struct session *session, struct plan *plan,
+static enum gauge_status add_checksum(struct session *session, struct write_plan *plan,
 				      const struct part_parameter *checksum)
 {
-	bool is_concerned = plan->image || block_set_has_any_bit(&plan->wanted, checksum);
+	bool is_concerned = plan->image || block_set_has_any_bit_of_value(&plan->wanted, checksum);
 	uint8_t bytes[VALUE_MAX_SIZE];
 	char text[VALUE_TEXT_SIZE];
 	double given;
 
 	for (size_t i = 0; i < checksum->sum_count; i++)
-		if (block_set_has_any_bit(&plan->wanted,
-					  part_parameter(session->part, checksum->sum_of[i])))
+		if (block_set_has_any_bit_of_value(
+			    &plan->wanted, part_parameter(session->part, checksum->sum_of[i])))
 			is_concerned = true;
 	if (!is_concerned)
 		return GAUGE_OK;
@@ -131,7 +132,8 @@ static enum gauge_status add_checksum(struct session *session, struct plan *plan
  * value is outside the limits, because the bytes at an unconfirmed location may not be CC Gain at
  * all.
  */
-static enum gauge_status add_cc_gain_sign_correction(struct session *session, struct plan *plan)
+static enum gauge_status add_cc_gain_sign_correction(struct session *session,
+						     struct write_plan *plan)
 {
 	static const uint8_t cleared[VALUE_MAX_SIZE];
 	const struct part_parameter *row = part_parameter(session->part, "cc_gain");
@@ -154,14 +156,16 @@ static enum gauge_status add_cc_gain_sign_correction(struct session *session, st
  * If the plan sets the Chem ID of a built-in chemistry, adds the subcommand that selects that
  * chemistry. It goes before all block writes, because it replaces values that the plan may set.
  */
-static enum gauge_status add_chemistry_choice(struct session *session, struct plan *plan)
+static enum gauge_status add_chemistry_subcommand_to_plan(struct session *session,
+							  struct write_plan *plan)
 {
 	const struct part *part = session->part;
 	const struct part_parameter *row = part_parameter(part, "chem_id");
 	const struct part_subcommand *choice = NULL;
 	double now, wanted;
 
-	if (!row || !part->traits.config_update || !block_set_has_any_bit(&plan->wanted, row))
+	if (!row || !part->traits.config_update ||
+	    !block_set_has_any_bit_of_value(&plan->wanted, row))
 		return GAUGE_OK;
 	TRY(compute_value_after_write(session, &(struct block_set){ 0 }, row, &now));
 	TRY(compute_value_after_write(session, &plan->wanted, row, &wanted));
@@ -172,7 +176,7 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
 	if (!choice || now == wanted)
 		return GAUGE_OK;
 
-	const struct action first[] = {
+	const struct image_action first[] = {
 		{ .kind = ACTION_ENTER_CONFIG_UPDATE,
 		  .code = part_subcommand(part, "set_cfgupdate")->code },
 		{ .kind = ACTION_SUBCOMMAND, .code = choice->code },
@@ -184,7 +188,7 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
 	for (size_t i = 0; i < COUNT(first); i++)
 		TRY(action_list_add(&plan->actions, &first[i], session->error));
 
-	struct action *items = plan->actions.items;
+	struct image_action *items = plan->actions.items;
 
 	memmove(items + COUNT(first), items, count * sizeof(*items));
 	memcpy(items, first, sizeof(first));
@@ -192,7 +196,7 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
 	 * Remove the Chem ID from the block writes. If the subcommand fails, the pack must not show
 	 * the ID of a chemistry that it does not use.
 	 */
-	for (struct action *action = items; action < items + plan->actions.count; action++)
+	for (struct image_action *action = items; action < items + plan->actions.count; action++)
 		for (size_t at = row->offset; at < (size_t)row->offset + row->type.size; at++)
 			if (action->kind == ACTION_WRITE_BLOCK &&
 			    action->block.subclass == row->subclass &&
@@ -207,15 +211,16 @@ static enum gauge_status add_chemistry_choice(struct session *session, struct pl
  * action writes it. Does nothing if a later RESET undoes the selection, or if the stream writes a
  * Chem ID itself.
  */
-static enum gauge_status expect_chosen_chemistry(struct session *session, struct plan *plan)
+static enum gauge_status add_selected_chem_id_to_wanted(struct session *session,
+							struct write_plan *plan)
 {
 	const struct part_parameter *row = part_parameter(session->part, "chem_id");
 	uint8_t bytes[VALUE_MAX_SIZE];
 
-	if (!row || block_set_has_any_bit(&plan->wanted, row))
+	if (!row || block_set_has_any_bit_of_value(&plan->wanted, row))
 		return GAUGE_OK;
 	for (size_t i = 0; i < plan->actions.count; i++) {
-		const struct action *action = &plan->actions.items[i];
+		const struct image_action *action = &plan->actions.items[i];
 		const struct part_subcommand *known =
 			action->kind == ACTION_SUBCOMMAND
 				? part_subcommand_by_code(session->part, action->code)
@@ -235,7 +240,7 @@ static enum gauge_status expect_chosen_chemistry(struct session *session, struct
  * Removes the reseal bit of Update Status from the values to write and verify, because the gauge
  * sets that bit itself when it is sealed. If the image has the bit set, adds a seal to the plan.
  */
-static enum gauge_status turn_reseal_bit_into_seal(struct session *session, struct plan *plan)
+static enum gauge_status turn_reseal_bit_into_seal(struct session *session, struct write_plan *plan)
 {
 	const struct part_parameter *row = part_parameter(session->part, "update_status");
 	const uint16_t mask =
@@ -255,7 +260,7 @@ static enum gauge_status turn_reseal_bit_into_seal(struct session *session, stru
 	return value & mask ? plan_add_seal(plan, session->error) : GAUGE_OK;
 }
 
-enum gauge_status implied_add_writes_to_plan(struct session *session, struct plan *plan)
+enum gauge_status implied_writes_add_to_plan(struct session *session, struct write_plan *plan)
 {
 	const struct part *part = session->part;
 	const bool is_stream = plan->image && plan->image->source == SOURCE_STREAM;
@@ -263,7 +268,7 @@ enum gauge_status implied_add_writes_to_plan(struct session *session, struct pla
 	if (!part || plan_rom_image(plan) || plan->has_implied_values)
 		return GAUGE_OK;
 	if (is_stream)
-		TRY(expect_chosen_chemistry(session, plan));
+		TRY(add_selected_chem_id_to_wanted(session, plan));
 	if (plan->wanted.count == 0)
 		return GAUGE_OK;
 	plan->has_implied_values = true;
@@ -274,10 +279,11 @@ enum gauge_status implied_add_writes_to_plan(struct session *session, struct pla
 		TRY(add_cc_gain_sign_correction(session, plan));
 	if (plan->image)
 		TRY(turn_reseal_bit_into_seal(session, plan));
-	return is_stream ? GAUGE_OK : add_chemistry_choice(session, plan);
+	return is_stream ? GAUGE_OK : add_chemistry_subcommand_to_plan(session, plan);
 }
 
-enum gauge_status implied_verify_on_pack(struct session *session, const struct plan *plan)
+enum gauge_status implied_writes_verify_on_pack(struct session *session,
+						const struct write_plan *plan)
 {
 	const struct part *part = session->part;
 	uint16_t chem_id;

@@ -13,11 +13,12 @@
  * subcommand that selects a built-in chemistry, and the seal that an image's Update Status asks
  * for. May unlock and read the pack, but writes nothing. A second call changes nothing.
  */
-enum gauge_status implied_add_writes_to_plan(struct session *session, struct plan *plan);
+enum gauge_status implied_writes_add_to_plan(struct session *session, struct write_plan *plan);
 /*
  * After the plan has run, verifies the checksum parameters of a ROM image and the selected
  * chemistry. Fails with GAUGE_FAILED, "differs", on a mismatch.
  */
-enum gauge_status implied_verify_on_pack(struct session *session, const struct plan *plan);
+enum gauge_status implied_writes_verify_on_pack(struct session *session,
+						const struct write_plan *plan);
 
 #endif

@@ -9,11 +9,11 @@
 #include "ops/write/implied.h"
 #include "parts/value.h"
 
-static enum gauge_status add_block_actions(struct plan *plan, const struct block_set *blocks,
+static enum gauge_status add_block_actions(struct write_plan *plan, const struct block_set *blocks,
 					   struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
-	struct action action = { .kind = ACTION_WRITE_BLOCK };
+	struct image_action action = { .kind = ACTION_WRITE_BLOCK };
 
 	for (size_t i = 0; i < blocks->count && status == GAUGE_OK; i++) {
 		action.block = blocks->blocks[i];
@@ -23,36 +23,37 @@ static enum gauge_status add_block_actions(struct plan *plan, const struct block
 	return status;
 }
 
-enum gauge_status plan_add_blocks(struct plan *plan, const struct block_set *blocks,
+enum gauge_status plan_add_blocks(struct write_plan *plan, const struct block_set *blocks,
 				  struct gauge_error *error)
 {
 	TRY(block_set_merge(&plan->wanted, blocks, error));
 	return add_block_actions(plan, blocks, error);
 }
 
-enum gauge_status plan_add_seal(struct plan *plan, struct gauge_error *error)
+enum gauge_status plan_add_seal(struct write_plan *plan, struct gauge_error *error)
 {
-	return action_list_add(&plan->actions, &(struct action){ .kind = ACTION_SEAL }, error);
+	return action_list_add(&plan->actions, &(struct image_action){ .kind = ACTION_SEAL },
+			       error);
 }
 
-void plan_free(struct plan *plan)
+void plan_free(struct write_plan *plan)
 {
 	action_list_free(&plan->actions);
 	explicit_bzero(plan, sizeof(*plan));
 }
 
-const struct rom_image *plan_rom_image(const struct plan *plan)
+const struct rom_image *plan_rom_image(const struct write_plan *plan)
 {
 	return plan->image ? plan->image->rom : NULL;
 }
 
-bool plan_has_action(const struct plan *plan, enum action_kind kind)
+bool plan_has_action(const struct write_plan *plan, enum action_kind kind)
 {
 	return action_list_find(&plan->actions, kind) != NULL;
 }
 
-enum gauge_status plan_add_action_bits_to_blocks(const struct plan *plan,
-						 const struct action *action,
+enum gauge_status plan_add_action_bits_to_blocks(const struct write_plan *plan,
+						 const struct image_action *action,
 						 struct block_set *blocks,
 						 struct gauge_error *error)
 {
@@ -73,14 +74,14 @@ enum gauge_status plan_add_action_bits_to_blocks(const struct plan *plan,
  * Fills plan->wanted from the image. Converting a value such as 37Wh needs a scale parameter; if
  * the image does not set that parameter, it is read from the pack.
  */
-static enum gauge_status read_image_values(struct session *session, struct plan *plan)
+static enum gauge_status read_image_values(struct session *session, struct write_plan *plan)
 {
-	struct pack_scales pack = { .current = &session->block_cache };
+	struct pack_scale_lookup pack = { .current = &session->block_cache };
 	uint8_t scale[VALUE_MAX_SIZE];
 
 	do {
-		TRY(image_contents_for_pack(session->options, plan->image, plan->part, &pack,
-					    &plan->wanted, session->error));
+		TRY(image_build_contents_for_pack(session->options, plan->image, plan->part, &pack,
+						  &plan->wanted, session->error));
 		if (pack.needed)
 			TRY(block_get_value(session, pack.needed, scale));
 	} while (pack.needed);
@@ -93,7 +94,7 @@ static enum gauge_status read_image_values(struct session *session, struct plan 
  * written, so that it matches the image's chemistry. After a ROM image, rom_flash_image()
  * recomputes the checksum instead.
  */
-static enum gauge_status drop_kept_groups(struct plan *plan, bool has_own_history,
+static enum gauge_status drop_kept_groups(struct write_plan *plan, bool has_own_history,
 					  struct gauge_error *error)
 {
 	const struct part_parameter *row =
@@ -111,7 +112,7 @@ static enum gauge_status drop_kept_groups(struct plan *plan, bool has_own_histor
 }
 
 enum gauge_status plan_from_image(struct session *session, const struct gauge_image *image,
-				  uint32_t keep, uint32_t include, struct plan *plan)
+				  uint32_t keep, uint32_t include, struct write_plan *plan)
 {
 	const bool is_stream = image->source == SOURCE_STREAM;
 
@@ -119,7 +120,7 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 	plan->image = image;
 	plan->keep = keep;
 	if (image->rom && image->rom->kind == ROM_IMAGE_FIRMWARE)
-		TRY(session_identify_for_firmware(session));
+		TRY(session_identify_for_firmware_update(session));
 	else
 		TRY(session_identify(session, image->rom ? NEED_GAUGE : NEED_FIRMWARE));
 	TRY(gate_check_target(session, image));
@@ -138,7 +139,7 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 		for (size_t i = 0; i < image->actions.count; i++)
 			TRY(action_list_add(&plan->actions, &image->actions.items[i],
 					    session->error));
-		return implied_add_writes_to_plan(session, plan);
+		return implied_writes_add_to_plan(session, plan);
 	}
 	if (image->snapshot) {
 		const uint32_t skipped = block_set_drop_groups(
@@ -147,5 +148,5 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 		json_set(session->fields, "skipped_groups", groups_to_json(skipped));
 	}
 	TRY(add_block_actions(plan, &plan->wanted, session->error));
-	return implied_add_writes_to_plan(session, plan);
+	return implied_writes_add_to_plan(session, plan);
 }

@@ -11,7 +11,7 @@
 #include "ops/flash/preserve.h"
 
 /* One planned change to a pack. Initialise it with { 0 }, and release it with plan_free(). */
-struct plan {
+struct write_plan {
 	struct action_list actions;
 	/*
 	 * The values that data flash must contain afterwards. A block action writes only those of
@@ -21,13 +21,13 @@ struct plan {
 
 	const struct gauge_image *image; /* the image that the plan comes from, or NULL */
 	const struct part *part;         /* the table used to interpret the image, or NULL */
-	/* enum group bits: the groups that the image must not replace */
+	/* enum parameter_group bits: the groups that the image must not replace */
 	uint32_t keep;
 	/*
 	 * The pack's own values of the `keep` groups, which gate_check_plan() reads before the
 	 * erase.
 	 */
-	struct preserved preserved;
+	struct kept_groups preserved;
 
 	/*
 	 * The plan is one subcommand, register write or seal that was requested explicitly, not
@@ -39,7 +39,7 @@ struct plan {
 	 * switch to HDQ.
 	 */
 	bool is_intermediate;
-	bool has_implied_values; /* implied_add_writes_to_plan() has run */
+	bool has_implied_values; /* implied_writes_add_to_plan() has run */
 	uint16_t chosen_chem_id; /* the built-in chemistry that the actions select, or 0 */
 	bool has_passed_gate;
 };
@@ -49,19 +49,19 @@ struct plan {
  * flashes the image.
  */
 enum gauge_status plan_from_image(struct session *session, const struct gauge_image *image,
-				  uint32_t keep, uint32_t include, struct plan *plan);
-enum gauge_status plan_add_blocks(struct plan *plan, const struct block_set *blocks,
+				  uint32_t keep, uint32_t include, struct write_plan *plan);
+enum gauge_status plan_add_blocks(struct write_plan *plan, const struct block_set *blocks,
 				  struct gauge_error *error);
-enum gauge_status plan_add_seal(struct plan *plan, struct gauge_error *error);
+enum gauge_status plan_add_seal(struct write_plan *plan, struct gauge_error *error);
 /* Wipes the plan, which may hold keys, and leaves it empty. */
-void plan_free(struct plan *plan);
+void plan_free(struct write_plan *plan);
 
 /* Returns the image that the plan programs in ROM mode, or NULL. */
-const struct rom_image *plan_rom_image(const struct plan *plan);
-bool plan_has_action(const struct plan *plan, enum action_kind kind);
+const struct rom_image *plan_rom_image(const struct write_plan *plan);
+bool plan_has_action(const struct write_plan *plan, enum action_kind kind);
 /* Adds to `blocks` the bits that one ACTION_WRITE_BLOCK of this plan writes. */
-enum gauge_status plan_add_action_bits_to_blocks(const struct plan *plan,
-						 const struct action *action,
+enum gauge_status plan_add_action_bits_to_blocks(const struct write_plan *plan,
+						 const struct image_action *action,
 						 struct block_set *blocks,
 						 struct gauge_error *error);
 
@@ -69,10 +69,10 @@ enum gauge_status plan_add_action_bits_to_blocks(const struct plan *plan,
  * Runs the plan on an identified pack. First runs the safety checks of gate_check_plan(), unless
  * they have already succeeded for this plan.
  */
-enum gauge_status plan_run(struct session *session, struct plan *plan);
+enum gauge_status plan_run(struct session *session, struct write_plan *plan);
 /* Builds and runs a plan that writes only these blocks. */
 enum gauge_status plan_run_blocks(struct session *session, const struct block_set *blocks);
 /* Builds and runs a plan that consists of one explicitly requested action. */
-enum gauge_status plan_run_action(struct session *session, const struct action *action);
+enum gauge_status plan_run_action(struct session *session, const struct image_action *action);
 
 #endif

@@ -37,9 +37,9 @@ static const uint8_t *stored_keys(const struct sim_pack *pack)
 /* Whether the pack stores the keys that the scenario's key file gives its serial. */
 static bool has_our_keys(const struct station *station, const struct sim_pack *pack)
 {
-	const size_t size = pack->part->traits.authenticates ? sizeof(struct keys)
+	const size_t size = pack->part->traits.authenticates ? sizeof(struct pack_keys)
 							     : 2 * (size_t)ACCESS_KEY_SIZE;
-	struct keys keys = pack->part->traits.factory_keys;
+	struct pack_keys keys = pack->part->traits.factory_keys;
 	struct gauge_error error;
 
 	if (station->keys_path)
@@ -67,8 +67,8 @@ static bool may_vary(const struct station *station, const struct sim_pack *pack,
 
 static bool reads_true(struct sim_pack *pack, struct gauge_error *fault)
 {
-	const struct sim_applied *applied = &pack->state.applied;
-	const struct sim_sample *sample = &pack->sample;
+	const struct sim_physical_inputs *applied = &pack->state.applied;
+	const struct sim_measurement *sample = &pack->sample;
 
 	sim_analog_update_readings(pack);
 	if (fabs(sample->voltage - (double)applied->microvolts / 1000) <= CALIBRATED_MV &&
@@ -104,7 +104,7 @@ static bool matches_model(const struct station *station, struct sim_pack *pack,
 				return WRONG(fault, "", "%zu/%zu holds %02x, not %02x", id, at,
 					     pack->subclasses[id].data[at],
 					     model->subclasses[id].data[at]);
-	for (enum sim_checksum kind = CHECKSUM_ALL; kind <= CHECKSUM_STATIC; kind++)
+	for (enum sim_checksum_kind kind = CHECKSUM_ALL; kind <= CHECKSUM_STATIC; kind++)
 		if (station->recipe && !has_same_flash(pack, model) &&
 		    sim_compute_flash_checksum(pack, kind) &
 			    ~sim_compute_flash_checksum(model, kind) & CHECKSUM_MISMATCH)
@@ -189,7 +189,7 @@ bool packs_are_unharmed(const struct station *station, const struct packs *packs
 				     pack->breaches[0]);
 		if (pack->state.mode == SIM_FIRMWARE && !has_our_keys(station, pack) &&
 		    memcmp(stored_keys(pack), stored_keys(station->before[id]),
-			   sizeof(struct keys)) != 0)
+			   sizeof(struct pack_keys)) != 0)
 			return WRONG(fault, "lock-out", "the %s pack has keys that are not its own",
 				     pack_names[id]);
 		for (enum pack_id other = 0; other < id; other++)

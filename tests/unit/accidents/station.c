@@ -78,7 +78,8 @@ struct sim_pack *station_load_pack(const struct station *station, enum pack_id i
 	struct sim_pack *pack = NULL;
 	struct gauge_error error;
 
-	assert_ok(sim_format_load_pack(station->paths[id], &settings, &pack, &error), &error);
+	assert_ok(sim_load_pack_from_json_file(station->paths[id], &settings, &pack, &error),
+		  &error);
 	return pack;
 }
 
@@ -126,8 +127,8 @@ static void run_command(const struct station *station, struct gauge_pack *pack,
 		break;
 	}
 	if (dump)
-		outcome->status = image_contents(station->options, dump, dump->target.part,
-						 &outcome->dump, error);
+		outcome->status = image_build_contents(station->options, dump, dump->target.part,
+						       &outcome->dump, error);
 	if (gauge_report_text(report, "serial"))
 		text_copy(outcome->serial, SERIAL_SIZE, gauge_report_text(report, "serial"));
 

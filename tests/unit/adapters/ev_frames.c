@@ -14,10 +14,11 @@ static const uint8_t *frame_of(const struct vector *row)
 	return row->report + (row->ev2400 ? 2 : 1);
 }
 
-static bool parse(const struct vector *row, struct ev_stream *stream, struct ev_frame *frame)
+static bool parse(const struct vector *row, struct ev_receive_buffer *stream,
+		  struct ev_frame *frame)
 {
-	ev_stream_append_report(stream, model_of(row), row->report, sizeof(row->report));
-	return ev_stream_pop_frame(stream, frame);
+	ev_receive_buffer_append_report(stream, model_of(row), row->report, sizeof(row->report));
+	return ev_receive_buffer_pop_frame(stream, frame);
 }
 
 static void every_request_is_made_exactly(void **state)
@@ -47,7 +48,7 @@ static void every_reply_is_parsed_or_rejected(void **state)
 
 	(void)state;
 	for (const struct vector *row = vectors(); row->meaning[0]; row++) {
-		struct ev_stream stream = { 0 };
+		struct ev_receive_buffer stream = { 0 };
 		struct ev_frame frame;
 		uint8_t code;
 
@@ -77,7 +78,7 @@ static void a_reply_may_span_reports(void **state)
 {
 	const struct vector *first = vector(true, "I2C read reply split in two");
 	const struct ev_frame request = { EV_I2C_READ, 3, { 0xaa, 0x40, 52 } };
-	struct ev_stream stream = { 0 };
+	struct ev_receive_buffer stream = { 0 };
 	struct ev_frame frame;
 	const uint8_t *data;
 
@@ -96,7 +97,7 @@ static void no_single_bit_error_passes(void **state)
 	(void)state;
 	for (size_t bit = 8; bit < 8 * (1u + sound->report[0]); bit++) {
 		struct vector row = *sound;
-		struct ev_stream stream = { 0 };
+		struct ev_receive_buffer stream = { 0 };
 		struct ev_frame frame;
 
 		row.report[bit / 8] ^= 1 << bit % 8;
@@ -108,7 +109,7 @@ static void padding_and_malformed_reports_are_ignored(void **state)
 {
 	const struct vector *version = vector(false, "version reply");
 	struct vector row = *version;
-	struct ev_stream stream = { 0 };
+	struct ev_receive_buffer stream = { 0 };
 	struct ev_frame frame;
 
 	(void)state;
@@ -116,8 +117,8 @@ static void padding_and_malformed_reports_are_ignored(void **state)
 	assert_false(parse(&row, &stream, &frame));
 	row.report[0] = 64;
 	assert_false(parse(&row, &stream, &frame));
-	ev_stream_append_report(&stream, EV2400, version->report, sizeof(version->report));
-	ev_stream_append_report(&stream, EV2300, version->report, 0);
+	ev_receive_buffer_append_report(&stream, EV2400, version->report, sizeof(version->report));
+	ev_receive_buffer_append_report(&stream, EV2300, version->report, 0);
 	assert_int_equal(stream.size, 0);
 
 	/* A frame may start in the middle of a report. */

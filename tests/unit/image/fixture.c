@@ -85,7 +85,7 @@ void load_sample(const char *name)
 
 enum gauge_status resolve(void)
 {
-	return image_contents(options, image, image->target.part, &contents, &error);
+	return image_build_contents(options, image, image->target.part, &contents, &error);
 }
 
 const char *bytes_at(uint8_t subclass, size_t offset, size_t size)

@@ -69,9 +69,9 @@ static void a_table_is_never_guessed(void **state)
 
 	/* Names move with the table. */
 	assert_ok(gauge_options_set_part(options, "bq27542-G1", &error), &error);
-	assert_ok(image_contents(options, image, options->part, &contents, &error), &error);
+	assert_ok(image_build_contents(options, image, options->part, &contents, &error), &error);
 	assert_int_equal(block_set_find(&contents, 48, 0)->named, 3u << 12);
-	assert_error(image_contents(options, image, NULL, &contents, &error), GAUGE_BAD_INPUT,
+	assert_error(image_build_contents(options, image, NULL, &contents, &error), GAUGE_BAD_INPUT,
 		     "not in this gauge's table", &error);
 }
 

@@ -17,7 +17,8 @@ static uint8_t golden[ROM_DATA_SIZE];
 
 static size_t address_of(uint8_t subclass, size_t offset)
 {
-	const struct part_layout *layout = image_layout(image, image->target.part);
+	const struct part_memory_layout *layout =
+		image_find_data_flash_layout(image, image->target.part);
 
 	for (size_t i = 0; i < layout->region_count; i++)
 		if (layout->regions[i].subclass == subclass)
@@ -48,7 +49,7 @@ static enum gauge_status make_golden(bool with_layout)
 {
 	static struct block_set donor, edits;
 	const struct part *part = image->target.part;
-	const struct part_layout *layout = image_layout(image, part);
+	const struct part_memory_layout *layout = image_find_data_flash_layout(image, part);
 
 	block_set_wipe(&donor);
 	block_set_wipe(&edits);
@@ -57,8 +58,8 @@ static enum gauge_status make_golden(bool with_layout)
 	assert_ok(rom_image_extract_subclasses(image->rom, layout, &donor, &error), &error);
 	memcpy(golden, image->rom->data, ROM_DATA_SIZE);
 	TRY(golden_compute_edits(options, part, &donor, &edits, report_fields(report), &error));
-	return golden_patch(part, with_layout ? layout : NULL, &donor, &edits, SERIAL, golden,
-			    &error);
+	return golden_patch_data_flash(part, with_layout ? layout : NULL, &donor, &edits, SERIAL,
+				       golden, &error);
 }
 
 /* The layout comes from the firmware's own lookup table, so it is a check on the search. */

@@ -46,7 +46,7 @@ static void names_follow_the_part_when_the_file_names_none(void **state)
 	(void)state;
 	load(JSON_IMAGE("\"parameters\": {\"design_capacity\": 2200}"));
 	assert_error(resolve(), GAUGE_BAD_INPUT, "--part", &error);
-	assert_ok(image_contents(options, image, find_part("bq27542-G1"), &contents, &error),
+	assert_ok(image_build_contents(options, image, find_part("bq27542-G1"), &contents, &error),
 		  &error);
 	assert_true(block_set_get(&contents, 48, 12, bytes, 2));
 	assert_memory_equal(bytes, "\x08\x98", 2);
@@ -140,7 +140,7 @@ static void dumps_reproduce_every_byte(void **state)
 		load(converted("json"));
 		assert_true(image->snapshot && image->target.part == part);
 		assert_string_equal(image->serial, "PK1");
-		assert_ok(image_contents(options, image, part, &again, &error), &error);
+		assert_ok(image_build_contents(options, image, part, &again, &error), &error);
 		assert_int_equal(again.count, pack.count);
 		for (size_t at = 0; at < pack.count; at++)
 			assert_memory_equal(&again.blocks[at], &pack.blocks[at],
@@ -151,7 +151,8 @@ static void dumps_reproduce_every_byte(void **state)
 		for (size_t n = 0; n < COUNT(formats); n++) {
 			dump_random_pack(part, part, &pack);
 			load(converted(formats[n]));
-			assert_ok(image_contents(options, image, part, &again, &error), &error);
+			assert_ok(image_build_contents(options, image, part, &again, &error),
+				  &error);
 			assert_in_range(again.count, pack.count / 2, pack.count);
 			assert_int_equal(block_set_diff(part, &pack, &again,
 							(struct diff_labels){ "a", "b" }, NULL),
@@ -234,7 +235,7 @@ static void edits_lose_nothing(void **state)
 	set_value("ot_chg", "\x01\xc2");
 	set_value("board_offset", "\xfe");
 	image->include = GROUP_CALIBRATION;
-	assert_ok(image_write_back(image, path, &error), &error);
+	assert_ok(image_save_edited_json(image, path, &error), &error);
 	assert_int_equal(mode_of(path), 0600);
 	assert_ok(file_read(path, &text, &error), &error);
 	load(keep(text.text));
@@ -245,7 +246,8 @@ static void edits_lose_nothing(void **state)
 	assert_string_equal(bytes_at(KEY_SUBCLASS, 0, 4), "12345678");
 
 	load("W: AA 3E 02 00\nW: AA 40 01\nW: AA 60 00\n");
-	assert_error(image_write_back(image, path, &error), GAUGE_BAD_INPUT, "convert it", &error);
+	assert_error(image_save_edited_json(image, path, &error), GAUGE_BAD_INPUT, "convert it",
+		     &error);
 }
 
 static void differences_have_names_and_hide_keys(void **state)

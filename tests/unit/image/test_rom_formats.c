@@ -20,7 +20,8 @@ static struct rom_image *random_rom(uint32_t seed)
 	rom_set_word(rom->instructions[0], ROM_INTEGRITY_INDEX, ROM_INTEGRITY_WORD);
 	rom_set_word(rom->instructions[0], ROM_VERSION_INDEX, 0x3f0a1b);
 	rom->has_firmware_sum = true;
-	rom->firmware_sum = rom_sum_rows((const uint8_t *)rom->instructions, ROM_ROWS);
+	rom->firmware_sum =
+		rom_compute_instruction_sum((const uint8_t *)rom->instructions, ROM_ROWS);
 	return rom;
 }
 

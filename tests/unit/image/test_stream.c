@@ -300,17 +300,17 @@ static void risks_are_warnings(void **state)
 
 static void keys_are_found(void **state)
 {
-	struct keys keys = default_traits.factory_keys;
+	struct pack_keys keys = default_traits.factory_keys;
 
 	(void)state;
 	load(BLOCK);
-	assert_false(image_writes_keys(image, image->target.part) ||
-		     image_installs_keys(image, image->target.part, &keys, 8));
+	assert_false(image_writes_any_keys(image, image->target.part) ||
+		     image_installs_given_keys(image, image->target.part, &keys, 8));
 	load(replaced(sample_text(HUAWEI_DFFS), "36 72 04 14", "72 36 04 14"));
-	assert_false(image_installs_keys(image, image->target.part, &keys, 8));
+	assert_false(image_installs_given_keys(image, image->target.part, &keys, 8));
 	keys.unseal[0] = 0x72;
 	keys.unseal[1] = 0x36;
-	assert_true(image_installs_keys(image, image->target.part, &keys, sizeof(keys)));
+	assert_true(image_installs_given_keys(image, image->target.part, &keys, sizeof(keys)));
 	show();
 	assert_string_equal(gauge_report_text(report, "keys"), "custom");
 }

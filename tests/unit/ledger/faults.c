@@ -86,8 +86,9 @@ static void a_result_waits_and_is_stored_once(void **state)
 	wire.down = true;
 	assert_ok(finish_pass(ledger, &attempt, &error), &error);
 	assert_true(attempt.deferred);
-	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &refused, &error),
-		     GAUGE_STATION, "cable cut (tried for 1 s)", &error);
+	assert_error(
+		ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 }, &refused, &error),
+		GAUGE_STATION, "cable cut (tried for 1 s)", &error);
 	assert_string_equal(error.code, "ledger");
 	wire.down = false;
 	gauge_ledger_close(ledger);
@@ -130,7 +131,7 @@ static void files_that_cannot_be_sent_are_kept_and_a_rejected_one_stops_the_line
 	}
 	assert_ok(gauge_ledger_stats(ledger, NULL, report, &error), &error);
 	assert_int_equal(row_number(report_fields(report), "unsent"), 2);
-	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 },
+	assert_error(ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 },
 					  &(struct ledger_attempt){ 0 }, &error),
 		     GAUGE_STATION, "unsent/", &error);
 	assert_int_equal(remove(unsent_path(ledger, "2")), 0);
@@ -155,8 +156,8 @@ static void a_full_disk_is_never_a_pass(void **state)
 	getrlimit(RLIMIT_FSIZE, &before);
 	setrlimit(RLIMIT_FSIZE, &(struct rlimit){ 0, before.rlim_max });
 
-	const enum gauge_status began =
-		ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &refused, &begin_error);
+	const enum gauge_status began = ledger_begin_attempt(
+		ledger, &(struct ledger_attempt_start){ 0 }, &refused, &begin_error);
 	const enum gauge_status finished = finish_pass(ledger, &attempt, &finish_error);
 
 	setrlimit(RLIMIT_FSIZE, &before);
@@ -176,11 +177,13 @@ static void a_file_that_is_deleted_or_replaced_is_noticed(void **state)
 
 	(void)state;
 	unlink(path);
-	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
-		     GAUGE_STATION, "no ledger", &error);
+	assert_error(
+		ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 }, &attempt, &error),
+		GAUGE_STATION, "no ledger", &error);
 	gauge_ledger_close(make_ledger(path, 1, 9));
-	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
-		     GAUGE_STATION, "another ledger", &error);
+	assert_error(
+		ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 }, &attempt, &error),
+		GAUGE_STATION, "another ledger", &error);
 	gauge_ledger_close(ledger);
 }
 
@@ -194,8 +197,9 @@ static void a_writer_that_never_ends_stops_writers_but_not_readers(void **state)
 	(void)state;
 	assert_ok(stuck->db.driver->begin(&stuck->db, DB_WRITE, &error), &error);
 	assert_history(ledger, "");
-	assert_error(ledger_begin_attempt(ledger, &(struct ledger_start){ 0 }, &attempt, &error),
-		     GAUGE_STATION, "lock", &error);
+	assert_error(
+		ledger_begin_attempt(ledger, &(struct ledger_attempt_start){ 0 }, &attempt, &error),
+		GAUGE_STATION, "lock", &error);
 	gauge_ledger_close(stuck);
 	pass_pack(ledger, NULL);
 	gauge_ledger_close(ledger);

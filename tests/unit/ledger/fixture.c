@@ -67,7 +67,8 @@ struct ledger_attempt begin(struct gauge_ledger *ledger)
 	struct ledger_attempt attempt;
 	struct gauge_error error;
 
-	assert_ok(ledger_begin_attempt(ledger, &(struct ledger_start){ .station = "line-1" },
+	assert_ok(ledger_begin_attempt(ledger,
+				       &(struct ledger_attempt_start){ .station = "line-1" },
 				       &attempt, &error),
 		  &error);
 	return attempt;
@@ -86,9 +87,9 @@ struct ledger_attempt write_serial(struct gauge_ledger *ledger, const char *seri
 	return attempt;
 }
 
-static struct ledger_pair pair_number(size_t index)
+static struct ledger_challenge_pair pair_number(size_t index)
 {
-	struct ledger_pair pair;
+	struct ledger_challenge_pair pair;
 
 	memset(pair.challenge, 0xc0 + (int)index, sizeof(pair.challenge));
 	memset(pair.response, 0xd0 + (int)index, sizeof(pair.response));
@@ -98,8 +99,8 @@ static struct ledger_pair pair_number(size_t index)
 enum gauge_status finish_pass(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 			      struct gauge_error *error)
 {
-	const struct ledger_pair pairs[PAIR_COUNT] = { pair_number(0), pair_number(1),
-						       pair_number(2) };
+	const struct ledger_challenge_pair pairs[PAIR_COUNT] = { pair_number(0), pair_number(1),
+								 pair_number(2) };
 	const struct ledger_result result = { .elapsed_ms = 3000,
 					      .pairs = pairs,
 					      .pair_count = PAIR_COUNT };
@@ -109,9 +110,9 @@ enum gauge_status finish_pass(struct gauge_ledger *ledger, struct ledger_attempt
 
 void assert_next_pair(struct gauge_ledger *ledger, const char *serial, size_t index)
 {
-	const struct ledger_pair expected = pair_number(index);
+	const struct ledger_challenge_pair expected = pair_number(index);
 	struct gauge_error error;
-	struct ledger_pair pair;
+	struct ledger_challenge_pair pair;
 	size_t left;
 
 	assert_ok(ledger_consume_challenge_pair(ledger, serial, &pair, &left, NULL, &error),
@@ -130,9 +131,9 @@ struct ledger_attempt pass_pack(struct gauge_ledger *ledger, const char *serial)
 	return attempt;
 }
 
-enum ledger_state state_of(struct gauge_ledger *ledger, const char *serial)
+enum ledger_serial_state state_of(struct gauge_ledger *ledger, const char *serial)
 {
-	struct ledger_entry entry;
+	struct ledger_serial_entry entry;
 	struct gauge_error error;
 
 	assert_ok(ledger_find_serial(ledger, serial, &entry, &error), &error);

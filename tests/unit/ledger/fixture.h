@@ -25,7 +25,7 @@ struct ledger_attempt begin(struct gauge_ledger *ledger);
 /* Up to and including ledger_mark_written(), with the counter's next serial if none is given. */
 struct ledger_attempt write_serial(struct gauge_ledger *ledger, const char *serial);
 struct ledger_attempt pass_pack(struct gauge_ledger *ledger, const char *serial);
-enum ledger_state state_of(struct gauge_ledger *ledger, const char *serial);
+enum ledger_serial_state state_of(struct gauge_ledger *ledger, const char *serial);
 /* The whole export, for free(). */
 char *export_text(struct gauge_ledger *ledger, enum gauge_ledger_format format);
 /* "SERIAL:OUTCOME " for every attempt, oldest first. */

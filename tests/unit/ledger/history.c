@@ -4,7 +4,8 @@
 
 #include "ledger/db.h"
 
-static struct ledger_attempt begin_with(struct gauge_ledger *ledger, struct ledger_start start)
+static struct ledger_attempt begin_with(struct gauge_ledger *ledger,
+					struct ledger_attempt_start start)
 {
 	struct ledger_attempt attempt;
 	struct gauge_error error;
@@ -13,10 +14,10 @@ static struct ledger_attempt begin_with(struct gauge_ledger *ledger, struct ledg
 	return attempt;
 }
 
-static struct ledger_attempt begin_change(struct gauge_ledger *ledger, enum ledger_kind kind,
-					  const char *key_id)
+static struct ledger_attempt begin_change(struct gauge_ledger *ledger,
+					  enum ledger_attempt_kind kind, const char *key_id)
 {
-	return begin_with(ledger, (struct ledger_start){
+	return begin_with(ledger, (struct ledger_attempt_start){
 					  .kind = kind, .serial = "PK0001", .key_id = key_id });
 }
 
@@ -41,8 +42,8 @@ static struct ledger_attempt begin_pack(struct gauge_ledger *ledger, const char 
 					const char *info)
 {
 	struct ledger_attempt attempt =
-		begin_with(ledger, (struct ledger_start){ "east", .part = "bq27542-G1",
-							  .key_id = "old", .info = info });
+		begin_with(ledger, (struct ledger_attempt_start){ "east", .part = "bq27542-G1",
+								  .key_id = "old", .info = info });
 	struct gauge_error error;
 
 	assert_ok(ledger_claim_serial(ledger, &attempt, serial, LEDGER_CLAIM_CARRIED, &error),
@@ -54,14 +55,15 @@ static void inspect(struct gauge_ledger *ledger, const char *serial, const char 
 {
 	struct gauge_error error;
 
-	assert_ok(ledger_record_inspection(ledger, &(struct ledger_start){ .serial = serial },
+	assert_ok(ledger_record_inspection(ledger,
+					   &(struct ledger_attempt_start){ .serial = serial },
 					   verdict, GAUGE_OK, &error),
 		  &error);
 }
 
 static void assert_keys(struct gauge_ledger *ledger, const char *key_ids, bool in_doubt)
 {
-	struct ledger_entry entry;
+	struct ledger_serial_entry entry;
 	struct gauge_error error;
 
 	assert_ok(ledger_find_serial(ledger, "PK0001", &entry, &error), &error);
@@ -78,7 +80,7 @@ static void the_keys_in_force_follow_the_changes(void **state)
 {
 	struct gauge_ledger *ledger = make_ledger(new_location(), 1, 9);
 	struct gauge_error error;
-	struct ledger_pair pair;
+	struct ledger_challenge_pair pair;
 	size_t left;
 
 	(void)state;
@@ -105,7 +107,7 @@ static void the_keys_in_force_follow_the_changes(void **state)
 
 static void only_a_pack_that_has_passed_is_reworked(void **state)
 {
-	const struct ledger_start start = { .kind = LEDGER_REWORK, .serial = "PK0001" };
+	const struct ledger_attempt_start start = { .kind = LEDGER_REWORK, .serial = "PK0001" };
 	struct gauge_ledger *ledger = make_ledger(new_location(), 1, 9);
 	struct ledger_attempt attempt;
 	struct gauge_error error;

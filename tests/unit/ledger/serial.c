@@ -13,8 +13,8 @@ static void expect(const char *pattern, uint64_t number, time_t time, const char
 	struct gauge_error error;
 	char serial[SERIAL_SIZE];
 
-	assert_ok(serial_format(pattern, &(struct serial_fields){ number, time, "A2" }, serial,
-				&error),
+	assert_ok(serial_format(pattern, &(struct serial_pattern_inputs){ number, time, "A2" },
+				serial, &error),
 		  &error);
 	assert_string_equal(serial, expected);
 }
@@ -24,7 +24,8 @@ static enum gauge_status try_pattern(const char *pattern, const char *station,
 {
 	char serial[SERIAL_SIZE];
 
-	return serial_format(pattern, &(struct serial_fields){ 1, FRIDAY_2027_01_01, station },
+	return serial_format(pattern,
+			     &(struct serial_pattern_inputs){ 1, FRIDAY_2027_01_01, station },
 			     serial, error);
 }
 

@@ -113,7 +113,7 @@ static struct ledger_attempt resume(struct gauge_ledger *ledger, const char *ser
 
 static void assert_record_is(struct gauge_ledger *ledger, const struct ledger_attempt *attempt)
 {
-	struct ledger_entry entry;
+	struct ledger_serial_entry entry;
 	struct gauge_error error;
 
 	assert_ok(ledger_find_serial(ledger, attempt->serial, &entry, &error), &error);
@@ -153,9 +153,9 @@ static void each_pair_is_handed_out_once(void **state)
 {
 	const char *location = new_location();
 	struct gauge_ledger *desks[] = { make_ledger(location, 1, 9), open_ledger(location) };
-	struct ledger_entry entry;
+	struct ledger_serial_entry entry;
 	struct gauge_error error;
-	struct ledger_pair pair;
+	struct ledger_challenge_pair pair;
 	size_t left;
 
 	(void)state;

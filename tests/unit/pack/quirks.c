@@ -241,7 +241,7 @@ static void try_provision(struct trial *trial)
 	struct gauge_error *error = &trial->slot.error;
 	char hex[HEX_SIZE(GAUGE_BLOCK_SIZE)];
 	struct key_file file;
-	struct keys keys;
+	struct pack_keys keys;
 
 	trial->is_sealed = true;
 	run(trial, "provision", provision);

@@ -39,10 +39,10 @@ static void a_bit_leaves_its_neighbours_alone(void **state)
 
 	(void)state;
 	block_set_wipe(&contents);
-	assert_false(block_set_has_any_bit(&top, row));
+	assert_false(block_set_has_any_bit_of_value(&top, row));
 	put_named(&top, "pack_configuration.sleep", "\x00\x00");
 	put_named(&top, "pack_configuration.rescap", "\xff\xff");
-	assert_true(block_set_has_any_bit(&top, row));
+	assert_true(block_set_has_any_bit_of_value(&top, row));
 	assert_false(block_set_get_value(&top, row, found));
 	assert_ok(block_set_put(&contents, 64, 0, (const uint8_t *)"\x01\x35\x07", 3, &error),
 		  &error);
@@ -66,8 +66,8 @@ static void groups_are_dropped_or_kept_by_the_byte(void **state)
 	assert_int_equal(block_set_drop_groups(&contents, part, GROUPS_PER_PACK),
 			 GROUP_HISTORY | GROUP_CALIBRATION | GROUP_KEYS);
 	assert_int_equal(contents.count, 1);
-	assert_true(block_set_has_any_bit(&contents, row_of(part, "design_capacity")));
-	assert_false(block_set_has_any_bit(&contents, row_of(part, "cycle_count")));
+	assert_true(block_set_has_any_bit_of_value(&contents, row_of(part, "design_capacity")));
+	assert_false(block_set_has_any_bit_of_value(&contents, row_of(part, "cycle_count")));
 	block_set_keep_groups(&top, NULL, GROUPS_PER_PACK);
 	assert_true(top.count == 1 && top.blocks[0].subclass == KEY_SUBCLASS);
 }

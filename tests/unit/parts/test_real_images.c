@@ -47,10 +47,10 @@ static void unpack(const char *sample, struct memory *memory)
 static const uint8_t *bytes_of(const struct part *part, const struct memory *memory,
 			       const struct part_parameter *row)
 {
-	const struct part_layout *layout = &part->layouts[0];
+	const struct part_memory_layout *layout = &part->layouts[0];
 
 	for (size_t i = 0; i < layout->region_count; i++) {
-		const struct part_region *region = &layout->regions[i];
+		const struct part_subclass_region *region = &layout->regions[i];
 
 		if (region->subclass != row->subclass)
 			continue;
@@ -115,7 +115,7 @@ static void every_bq27510_g2_row_fits_a_tablets_image(void **state)
 
 static void the_bq27510_g2_layout_belongs_to_the_images_firmware(void **state)
 {
-	const struct part_layout *layout = &builtin("bq27510-G2")->layouts[0];
+	const struct part_memory_layout *layout = &builtin("bq27510-G2")->layouts[0];
 	const struct value_type word = { VALUE_HEX, 4 };
 	struct memory memory;
 
