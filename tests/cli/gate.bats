@@ -83,6 +83,7 @@ refused() {
 @test "every real file of firmware or data flash is taken only by its own kind of gauge" {
 	need_samples
 	while read -r pattern takers; do
+		# shellcheck disable=SC2231 # the pattern is meant to expand
 		for file in "$GAUGE_SAMPLES"/*/$pattern; do
 			for part in $(built_in_parts); do
 				rm -f pack.sim

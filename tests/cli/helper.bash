@@ -20,8 +20,9 @@ need_samples() {
 }
 
 # built_in_parts: their names, from the source, so that a loop over them cannot be empty.
+# A slow build sets $PART_STRIDE to get only some of them.
 built_in_parts() {
-	basename -s .json "$GAUGE_SOURCE"/lib/parts/tables/*.json
+	basename -s .json "$GAUGE_SOURCE"/lib/parts/tables/*.json | sed -n "1~${PART_STRIDE:-1}p"
 }
 
 # make_stream PART [OPTION]... [VALUE]...: prints a FlashStream or .dfi. With no PART it lists its options.

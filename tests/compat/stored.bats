@@ -176,7 +176,7 @@ teardown() {
 	take_files
 	while read -ra files; do
 		format=${files[0]}
-		"$BATS_TEST_DIRNAME/validate" "$GAUGE_SOURCE/schemas/gauge-$format.schema.json" "${files[@]:1}"
+		"$BATS_TEST_DIRNAME/validate" "$BATS_TEST_DIRNAME/../../schemas/gauge-$format.schema.json" "${files[@]:1}"
 	done <<-'EOF'
 		image golden.json dump.json
 		keys fixed.keys master.keys

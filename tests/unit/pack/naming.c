@@ -295,7 +295,7 @@ static void no_way_of_naming_a_value_passes_its_limits(void **state)
 	slot_init(&slot, "voltage=4000");
 	assert_ok(gauge_options_allow(slot.options, "unconfirmed,chemistry", &slot.error),
 		  &slot.error);
-	for (size_t i = 0; i < slot.options->catalog.count; i++) {
+	for (size_t i = 0; i < slot.options->catalog.count; i += part_stride()) {
 		struct part *part = slot.options->catalog.parts[i];
 
 		assert_ok(gauge_options_set_part(slot.options, part->name, &slot.error),

@@ -323,7 +323,7 @@ static void on_every_part(void **quirks)
 	assert_ok(gauge_options_load_keys(options, source_path("golden/demo-fixed.keys"), error),
 		  error);
 	assert_true(options->catalog.count > 0);
-	for (size_t i = 0; i < options->catalog.count; i++) {
+	for (size_t i = 0; i < options->catalog.count; i += part_stride()) {
 		load_part(&trial, options->catalog.parts[i]);
 		try_part(&trial, *quirks, false);
 		try_part(&trial, *quirks, true);

@@ -108,13 +108,23 @@ const char *bq27510_stream(enum generated_format format, enum generated_style st
 							  .values = { "design_capacity=6600" } });
 }
 
-uint32_t sweep_stride(void)
+static uint32_t read_stride(const char *variable)
 {
-	const char *text = getenv("CUT_STRIDE");
+	const char *text = getenv(variable);
 	uint32_t stride = 1;
 
 	assert_true(!text || (parse_unsigned(text, UINT8_MAX, &stride) && stride > 0));
 	return stride;
+}
+
+uint32_t sweep_stride(void)
+{
+	return read_stride("CUT_STRIDE");
+}
+
+uint32_t part_stride(void)
+{
+	return read_stride("PART_STRIDE");
 }
 
 uint32_t draw(uint32_t *seed, uint32_t limit)

@@ -44,6 +44,8 @@ const char *bq27510_stream(enum generated_format format, enum generated_style st
 
 /* 1, for every transfer of a sweep; or $CUT_STRIDE, where a build is too slow for that. */
 uint32_t sweep_stride(void);
+/* 1, to test every built-in part; or $PART_STRIDE, where a build is too slow for that. */
+uint32_t part_stride(void);
 /* From 1 to limit. */
 uint32_t draw(uint32_t *seed, uint32_t limit);
 
