@@ -14,7 +14,10 @@ struct adapter {
 	 * with NULL.
 	 */
 	const char *const *keys;
-	/* Fills in the bus. The caller has already set its size, now and sleep. */
+	/*
+	 * Opens the adapter that `spec` describes, and stores its name, limits and functions in
+	 * `bus`. The caller has already set bus->size, bus->now and bus->sleep.
+	 */
 	enum gauge_status (*open)(const struct parsed_adapter_spec *spec, struct gauge_bus *bus,
 				  struct gauge_error *error);
 	/*
@@ -26,9 +29,9 @@ struct adapter {
 };
 
 /*
- * Wraps the open bus of a hardware adapter, so that the bus closes itself when the adapter is
- * unplugged and has a reopen() function. `spec` is the text that the bus was opened with. Closes
- * the bus on failure.
+ * Wraps the open bus of a hardware adapter. The wrapper closes the adapter when it is unplugged,
+ * and provides a reopen() function that opens it again from the string `spec`. On failure, this
+ * function closes the bus.
  */
 enum gauge_status replug_wrap_bus(const struct adapter *adapter, const char *spec,
 				  struct gauge_bus *bus, struct gauge_error *error);

@@ -21,13 +21,19 @@
 			return tried_io;                                                           \
 	} while (0)
 
-/* The status for a transfer made while opening an adapter: any failure is GAUGE_STATION. */
+/*
+ * Converts the result of a transfer made while opening an adapter to a status. Any failure becomes
+ * GAUGE_STATION, which means a fault in the equipment.
+ */
 static inline enum gauge_status io_to_open_status(enum gauge_io io)
 {
 	return io == GAUGE_IO_OK ? GAUGE_OK : GAUGE_STATION;
 }
 
-/* Opens a device node. If permission is denied, the error tells the user to join the group. */
+/*
+ * Opens the device node at `path`. If permission is denied, the error tells the user to join the
+ * Unix group named by `group`.
+ */
 enum gauge_status node_open(const char *path, const char *group, int *fd,
 			    struct gauge_error *error);
 
@@ -49,7 +55,10 @@ enum gauge_io node_fail_unplugged(const char *name, struct gauge_error *error);
 enum gauge_io node_fail_transfer(const char *name, const char *sysfs_path,
 				 struct gauge_error *error);
 
-/* Writes the path with all symbolic links resolved, or "" if the path does not exist. */
+/*
+ * Stores `path` in `resolved`, with all symbolic links resolved. Stores "" if the path does not
+ * exist.
+ */
 void node_resolve_path(const char *path, char resolved[PATH_MAX]);
 /* Reads the first line of a file in sysfs, or "" if it cannot be read. */
 void node_read_sysfs_attribute(const char *folder, const char *file, char *text, size_t capacity);

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * Wraps the bus of a hardware adapter, so that the bus is closed as soon as the adapter is
- * unplugged and can be opened again later. Closing cannot wait until the caller is done: Linux does
- * not finish removing an I2C bridge while its node is open, and until then it detects no new device
- * on the same hub.
+ * Wraps the bus of a hardware adapter, so that an unplugged adapter is closed at once and can be
+ * opened again later. It must be closed at once because Linux cannot finish removing an I2C bridge
+ * while its device node is open. Until the removal finishes, Linux detects no new device on the
+ * same USB hub.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -19,8 +19,8 @@ struct reopenable_bus {
 	bool is_open;
 	struct gauge_error loss; /* the error that closed the bus, if is_open is false */
 	/*
-	 * The spec that reopens the adapter. It has the user's settings, but its target (such as
-	 * the USB port) is copied from the bus's name.
+	 * The adapter spec that is used for reopening. It keeps the user's settings, but names the
+	 * device as the open bus did (for example, by USB port).
 	 */
 	struct parsed_adapter_spec spec;
 	struct parsed_adapter_spec parsed_name;
@@ -141,9 +141,9 @@ enum gauge_status replug_wrap_bus(const struct adapter *adapter, const char *spe
 		bus->former_name = replug->former_name;
 	}
 	/*
-	 * Reopen by the bus's name, which contains the USB port. The user's spec may contain a bus
-	 * number or a ttyUSB number, and after replugging that number can belong to another slot's
-	 * adapter.
+	 * Reopen the adapter by the USB port in the bus's name, not by the user's spec. That spec
+	 * may contain a bus number or ttyUSB number, which can belong to a different adapter after
+	 * replugging.
 	 */
 	spec_parse(spec, &replug->spec, error);
 	spec_parse(replug->name, &replug->parsed_name, error);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Splits an adapter spec, and reads its settings. */
+/*
+ * Parses an adapter spec, which is a string such as "sim:pack.sim,seed=1" that selects and
+ * configures an adapter.
+ */
 #include "spec.h"
 
 #include <string.h>

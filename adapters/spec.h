@@ -17,7 +17,8 @@ struct spec_setting {
 struct catalog;
 
 struct parsed_adapter_spec {
-	const struct catalog *catalog; /* the part tables that the caller has loaded, or NULL */
+	/* the gauge models that the simulator may create; may be NULL */
+	const struct catalog *catalog;
 	const char *name;
 	const char *target; /* "" if there is none */
 	struct spec_setting settings[SPEC_MAX_SETTINGS];

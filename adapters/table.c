@@ -11,7 +11,10 @@
 
 static const char *const names[] = { "i2c", "ev2300", "ev2400", "ftdi", "uart", "sim", NULL };
 
-/* One entry for each of names[]. An adapter is NULL if its meson feature was off. */
+/*
+ * The implementation of each adapter, in the order of names[]. The pointer is NULL if the adapter
+ * was left out of the build; `feature` is the meson option that enables it.
+ */
 static const struct {
 	const char *feature;
 	const struct adapter *adapter;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Opens an adapter for callers inside the library, which can pass the user's part tables. */
+/*
+ * The library's internal way to open an adapter. Unlike gauge_bus_open(), it can give the simulator
+ * the descriptions of gauge models that the user has loaded.
+ */
 #ifndef ADAPTERS_TABLE_H
 #define ADAPTERS_TABLE_H
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * The definition of a gaugectl command, and the data that it receives. To add a command, put it in
- * the table of a file in commands/. List a new table in commands.h and commands.c.
+ * Declares the structs that describe a gaugectl command and its inputs. To add a command, add an
+ * entry to the command table of a file in commands/. If you add a new table, also name it in
+ * commands.h and commands.c.
  */
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
@@ -25,8 +26,8 @@
 	} while (0)
 
 /*
- * The parsed command line, and the library objects made from it. When several packs are handled at
- * once (a gang), all their slots share one invocation.
+ * The parsed command line, and the library objects made from it. There is only one of these, even
+ * when the command runs on several packs at once (a gang).
  */
 struct invocation {
 	const struct command *command;
@@ -37,7 +38,7 @@ struct invocation {
 	struct gauge_gang *gang;
 	size_t slot_count;
 	cJSON *warnings;    /* warnings about the command line; added to every result */
-	void *command_data; /* whatever the command's prepare() has loaded */
+	void *command_data; /* files or other data loaded by the command's prepare() callback */
 };
 
 /* One run of a command, on one pack or on files. It ends in one printed result. */
@@ -49,9 +50,16 @@ struct command_run {
 	struct gauge_error error;
 	cJSON *extra_fields;   /* fields of the result that are not in the library's report */
 	uint32_t earlier_runs; /* how many times the command has already run in this slot */
-	/* set by the command to suppress its result, unless the command failed */
+	/*
+	 * The command sets this so that no result is printed for this run. A failure is printed
+	 * anyway.
+	 */
 	bool skip_result;
-	bool repeat; /* set by the command to be run again, unless a signal has arrived */
+	/*
+	 * The command sets this to ask for another run. The request is ignored once a signal has
+	 * arrived.
+	 */
+	bool repeat;
 };
 
 /* What a command works on. */
@@ -63,29 +71,37 @@ enum command_target {
 
 #define ANY_COUNT SIZE_MAX
 
-/* One command of gaugectl. A table of commands ends with a NULL name. */
+/* One command of gaugectl. A table of commands ends with an entry whose name is NULL. */
 struct command {
 	const char *name;      /* one or two words, such as "flash" or "ledger list" */
-	const char *arguments; /* for the help, such as "NAME=VALUE..." */
+	const char *arguments; /* The arguments as the help shows them, such as "NAME=VALUE...". */
 	size_t min_arguments, max_arguments;
 	const char *summary;
-	const char *example; /* without the leading "gaugectl " */
-	/* The OPTION_BIT()s of the options that the command accepts besides COMMON_OPTIONS. */
+	const char *example; /* a sample command line, without the leading "gaugectl " */
+	/*
+	 * A mask of the options that this command accepts, in addition to those that all commands
+	 * accept.
+	 */
 	uint64_t options;
 	/*
-	 * The OPTION_BIT()s of the COMMON_OPTIONS that have no effect on this command. Giving one
-	 * prints a warning. A command with TARGET_FILES need not list the PACK_OPTIONS.
+	 * A mask of the common options that have no effect on this command, so that the user is
+	 * warned if they give one. For a command that works only on files, the options that need a
+	 * pack are included automatically.
 	 */
 	uint64_t unused_options;
 	enum command_target target;
-	bool makes_key_file; /* if true, $GAUGE_KEYS is not loaded, as its file may not exist yet */
+	/*
+	 * The command creates a key file. If so, the key file that $GAUGE_KEYS names is not loaded,
+	 * because it may not exist yet.
+	 */
+	bool makes_key_file;
 	/* Optional: loads files into command_data before any adapter is opened. */
 	enum gauge_status (*prepare)(struct invocation *invocation, struct gauge_error *error);
 	void (*release)(void *command_data);
 	enum gauge_status (*run)(struct command_run *run);
 	/*
-	 * Optional: prints a result for people, whether it passed or failed. The default is
-	 * print_fields().
+	 * Optional: prints the result as human-readable text. It is called for failed runs too. The
+	 * default is print_fields().
 	 */
 	void (*print)(const struct invocation *invocation, const cJSON *result);
 };
@@ -93,14 +109,20 @@ struct command {
 /* Returns the command at `index`, in the order of the help, or NULL past the last one. */
 const struct command *command_at(size_t index);
 
-/* The option's value: "" for a switch, and NULL if the option was not given. */
+/*
+ * Returns the option's value. Returns "" for a given option that takes no value, and NULL if the
+ * option was not given.
+ */
 const char *option_value(const struct invocation *invocation, enum option_id id);
 
 /* True if the option is on the command line, or the environment variable is set and not empty. */
 bool is_option_or_variable_set(const struct invocation *invocation, enum option_id id,
 			       const char *variable);
 
-/* fail_with_message() and the FAIL_ macros fill in the error, and return the status. */
+/*
+ * fail_with_message() stores `code` and a printf-style message in *error, and returns `status`. The
+ * FAIL_ macros do the same for two common errors.
+ */
 enum gauge_status fail_with_message(struct gauge_error *error, enum gauge_status status,
 				    const char *code, const char *format, ...) PRINTF_LIKE(4);
 #define FAIL_USAGE(error, ...)                                                                     \

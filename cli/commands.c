@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Lists all commands, and formats their errors. */
+/*
+ * Joins the command tables into one list, and defines the function that commands use to report an
+ * error.
+ */
 #include "commands.h"
 
 #include <stdarg.h>

@@ -12,15 +12,18 @@
 #include "report.h"
 
 /*
- * A marker that is appended to the word being completed, so that the parser does not treat that
- * word as empty or as a command name.
+ * A marker that is appended to the word being completed, so that the word can be found again after
+ * parsing. It also stops the parser from treating the word as empty or as a command name.
  */
 #define CURSOR "\001"
 
 struct completion_request {
 	struct invocation invocation;
 	const char *typed; /* the unfinished word */
-	/* The length of a prefix such as "--part=", which is printed before each candidate. */
+	/*
+	 * The length of the start of `typed` that is not being completed, such as "--part=". That
+	 * text is printed again before each candidate.
+	 */
 	int prefix_length;
 };
 
@@ -74,8 +77,8 @@ static void offer_commands(const struct completion_request *request, const char 
 }
 
 /*
- * Returns the part table of the gauge model `part` as JSON. If `part` is NULL, returns the list of
- * all models. Returns NULL on failure.
+ * Returns the description of the gauge model `part` (its parameters, subcommands and so on) as
+ * JSON. If `part` is NULL, returns the list of all models. Returns NULL on failure.
  */
 static cJSON *query_parts_as_json(const struct completion_request *request, const char *part)
 {
@@ -116,8 +119,8 @@ static void offer_names_from_part_table(const struct completion_request *request
 }
 
 /*
- * Offers the names in one section of a part table, such as "parameters". Uses the gauge model given
- * by --part, or all models if that option is absent.
+ * Offers as completions the names that a gauge model has in `section`, which is "parameters" or
+ * "subcommands". Uses the model given by --part, or all models if that option is absent.
  */
 static void offer_names_from_relevant_parts(const struct completion_request *request,
 					    const char *section, const char *ending)
@@ -132,7 +135,10 @@ static void offer_names_from_relevant_parts(const struct completion_request *req
 	cJSON_Delete(result);
 }
 
-/* Offers the calibration steps, parsed from the command's summary: "cc-offset, voltage V, ...". */
+/*
+ * Offers the names of the calibration steps as completions. They are taken from the command's
+ * one-line help text, which lists them as "cc-offset, voltage V, ...".
+ */
 static void offer_calibration_steps(const struct completion_request *request)
 {
 	for (const char *at = request->invocation.command->summary; *at; at += strspn(at, ", ")) {
@@ -142,8 +148,8 @@ static void offer_calibration_steps(const struct completion_request *request)
 }
 
 /*
- * Returns COMPLETE_FILES if the help text's placeholders include one that means a file, such as
- * FILE or IMAGE. Otherwise returns COMPLETE_WORDS.
+ * Decides whether the shell should offer file names. `placeholders` is usage text from the help,
+ * such as "IMAGE [OUTPUT]". Returns COMPLETE_FILES if it contains a word that stands for a file.
  */
 static enum completion_kind completion_for_placeholders(const char *placeholders)
 {

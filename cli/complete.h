@@ -4,7 +4,8 @@
 #define CLI_COMPLETE_H
 
 /*
- * The scripts in completion/ pass this as gaugectl's first argument. It is not a public interface.
+ * The hidden first argument that makes gaugectl print shell completions. Only the scripts in
+ * completion/ should use it.
  */
 #define COMPLETE_WORD "__complete"
 

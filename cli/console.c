@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Handles signals, and prints messages, the trace and progress. Results are printed elsewhere. */
+/*
+ * Handles signals. Also prints messages, progress and the trace (the log of bus transfers), but not
+ * the results of commands.
+ */
 #include "console.h"
 
 #include <errno.h>
@@ -49,16 +52,17 @@ static void catch_signals(void)
 	const struct sigaction action = { .sa_handler = set_interrupted_flag };
 
 	/*
-	 * Catch SIGHUP unless it is already ignored. nohup ignores it, so that a long run continues
-	 * after its terminal is closed.
+	 * Catch SIGHUP only if it is not already ignored, because nohup relies on it staying
+	 * ignored to keep a run going after the terminal closes.
 	 */
 	if (signal(SIGHUP, SIG_IGN) != SIG_IGN)
 		sigaction(SIGHUP, &action, NULL);
 	for (size_t i = 0; i < COUNT(numbers); i++)
 		sigaction(numbers[i], &action, NULL);
 	/*
-	 * Restore the default handling of SIGCHLD. If the parent process ignored SIGCHLD, waiting
-	 * for a fixture command would fail.
+	 * Restore the default handling of SIGCHLD, because the parent process may have left it
+	 * ignored. waitpid() would then fail for the programs that we run to control the test
+	 * fixture.
 	 */
 	signal(SIGCHLD, SIG_DFL);
 }
@@ -110,8 +114,8 @@ static void display_library_event(void *user, const struct gauge_event *event)
 }
 
 /*
- * True if the file exists, is not empty and is not a trace. Such a file is never overwritten, in
- * case the user mistyped the name.
+ * True if the file has contents that do not look like an earlier --trace log. The caller refuses to
+ * overwrite such a file, because the user may have mistyped the name.
  */
 static bool is_existing_non_trace_file(const char *path)
 {

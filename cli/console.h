@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: MIT
-/* Handles signals, and prints messages, the trace and progress. Results are printed elsewhere. */
+/*
+ * Handles signals. Also prints messages, progress and the trace (the log of bus transfers), but not
+ * the results of commands.
+ */
 #ifndef CLI_CONSOLE_H
 #define CLI_CONSOLE_H
 
 #include "command.h"
 
-/* Catches signals, opens the trace, and sets the callbacks of the invocation's library options. */
+/*
+ * Installs the signal handlers and opens the --trace file. Also registers the callbacks through
+ * which the library reports events and asks whether to stop.
+ */
 enum gauge_status console_open(const struct invocation *invocation, struct gauge_error *error);
 void console_close(void);
 
@@ -18,15 +24,16 @@ bool console_was_interrupted(void);
 void console_set_thread_slot(const struct gauge_slot *slot);
 
 /*
- * console_lock() stops other threads from printing, and erases the slots' progress rows.
- * console_unlock() draws the rows again and releases the lock.
+ * Call these before and after printing. console_lock() keeps other threads from printing, and
+ * erases the progress lines so that they do not mix with the output. console_unlock() draws those
+ * lines again and releases the lock.
  */
 void console_lock(void);
 void console_unlock(void);
 
 /*
- * Prints one line on stderr: "gaugectl: ", the slot's name in a gang, the prefix and the text. If
- * other threads are running, call console_lock() first.
+ * Prints "gaugectl: ", `prefix` and `text` as one line on stderr. If several slots are in use, the
+ * slot's name comes before `prefix`. If other threads are running, call console_lock() first.
  */
 void console_print_message(const char *prefix, const char *text);
 /* Returns a slot's name, or its adapter spec if it has none. */

@@ -74,7 +74,8 @@ enum option_id {
 struct option_info {
 	const char *name;
 	char letter;
-	const char *value; /* the value's name in the help; NULL for a switch */
+	/* the placeholder in the help, such as "FILE"; NULL if it takes no value */
+	const char *value;
 	const char *help;
 	bool repeats; /* true if the option may be given more than once */
 };
@@ -84,7 +85,7 @@ extern const struct option_info option_table[OPTION_END];
 /* One occurrence of an option on the command line. */
 struct given_option {
 	enum option_id id;
-	const char *value; /* "" for a switch */
+	const char *value; /* "" for an option that takes no value */
 };
 
 struct given_option_list {

@@ -175,7 +175,7 @@ enum gauge_status parse_command_line(int argc, char **argv, struct invocation *i
 				     struct gauge_error *error)
 {
 	enum gauge_status status = GAUGE_OK;
-	struct gauge_error later_error; /* only the first error is shown */
+	struct gauge_error later_error; /* receives and discards every error after the first */
 	bool options_ended = false;
 
 	invocation->arguments = calloc((size_t)argc + 1, sizeof(*invocation->arguments));

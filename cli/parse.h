@@ -6,9 +6,9 @@
 #include "command.h"
 
 /*
- * Fills in the invocation's command, arguments and options. Options may appear anywhere. They are
- * collected even after an error, so that --json applies to that error too. With --help or --version
- * the command may be NULL. The caller frees invocation->arguments and invocation->given.uses.
+ * Parses argv into the invocation's command, arguments and options. Parsing continues after an
+ * error, so that a later --json still makes that error print as JSON. With --help or --version the
+ * command may be NULL. The caller frees invocation->arguments and invocation->given.uses.
  */
 enum gauge_status parse_command_line(int argc, char **argv, struct invocation *invocation,
 				     struct gauge_error *error);
@@ -25,7 +25,10 @@ enum gauge_status parse_number(const char *what, const char *text, uint32_t max,
  */
 enum gauge_status parse_hex_number(const char *what, const char *text, uint32_t max,
 				   uint32_t *value, struct gauge_error *error);
-/* Reads pairs of hex digits, from one word or several. */
+/*
+ * Parses pairs of hex digits from `count` command-line words into `data`. Sets *size to the number
+ * of bytes.
+ */
 enum gauge_status parse_hex_bytes(const char *const *words, size_t count, uint8_t *data,
 				  size_t capacity, size_t *size, struct gauge_error *error);
 

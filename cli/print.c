@@ -10,7 +10,10 @@
 
 #define MAX_COLUMNS 16
 #define COLUMN_GAP 2
-/* If a write changes more values than this, only their number is printed, unless -v is given. */
+/*
+ * If a write changes more values than this, gaugectl prints a count instead of listing them. With
+ * -v or in a dry run it always lists them.
+ */
 #define FEW_CHANGES 8
 
 const char *get_json_text(const cJSON *object, const char *key)
@@ -269,8 +272,8 @@ void print_change_summary(const struct invocation *invocation, const cJSON *resu
 	const cJSON *change;
 
 	/*
-	 * Say "changed" only if the command succeeded. Otherwise the list shows only the intended
-	 * changes.
+	 * Say "changed" only if the command succeeded, because after a failure or a dry run the
+	 * listed changes may not have been made.
 	 */
 	if (result_has_outcome(result, "pass"))
 		verb = "changed";
@@ -344,8 +347,8 @@ static void print_row(const char **cells, const int *widths, size_t count)
 
 /*
  * Makes each column as wide as its longest text, then narrows the widest column until the table
- * fits. The first column contains names that people copy, so it is narrowed only if it is very
- * wide.
+ * fits. The first column is narrowed only if it is very wide, because wrapping would split names
+ * that users want to copy.
  */
 static void choose_column_widths(const cJSON *rows, const char *const *keys, size_t count,
 				 int *widths)

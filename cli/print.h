@@ -20,7 +20,10 @@
 const char *get_json_text(const cJSON *object, const char *key);
 /* True if the result's "result" field equals `outcome`: "pass", "fail", "error" or "dry-run". */
 bool result_has_outcome(const cJSON *result, const char *outcome);
-/* Returns the advice to the operator for the result's exit code, or "" for exit code 0. */
+/*
+ * Returns a phrase that tells the operator what to do, such as "reject the pack". It depends on the
+ * result's exit code, and is "" for exit code 0.
+ */
 const char *result_advice(const cJSON *result);
 
 /* Prints text on one line, and returns its width in columns. */
@@ -56,11 +59,14 @@ void print_field(const cJSON *result, const char *key);
 /* Prints a dry run's "plan" as a numbered list. */
 void print_plan(const cJSON *result);
 
-/* Prints the result of a write: the verdict, then what print_change_summary() prints. */
+/*
+ * Prints the result of a command that writes to the pack: PASS, FAIL or ERROR, then a summary of
+ * the changed values.
+ */
 void print_verdict_and_changes(const struct invocation *invocation, const cJSON *result);
 /*
- * Prints how many values a write changed. Also lists them if there are few, in a dry run, or with
- * -v.
+ * Prints how many values a write changed. Also lists each change if there are only a few, if this
+ * is a dry run, or if -v was given.
  */
 void print_change_summary(const struct invocation *invocation, const cJSON *result);
 

@@ -7,8 +7,8 @@ static bool add_field(void *root, const struct gauge_field *field)
 	cJSON *parent = root, *item;
 
 	/*
-	 * Find the field's parent by descending into the last child at each level. In cJSON,
-	 * child->prev is the last child.
+	 * Fields arrive in depth-first order, so this field's parent is found by following the last
+	 * child at each level. In cJSON, child->prev is the last child.
 	 */
 	for (size_t depth = 0; depth < field->depth; depth++)
 		parent = parent->child->prev;

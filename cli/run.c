@@ -13,10 +13,10 @@
 #include "report.h"
 #include "slot_rows.h"
 
-/* What the threads of all slots share. */
+/* The state that is shared by all worker threads. There is one thread for each slot. */
 struct slot_threads_shared_state {
 	const struct invocation *invocation;
-	uint32_t max_runs; /* for each slot, from --count; 0 for no limit */
+	uint32_t max_runs; /* the most runs in each slot, from --count; 0 for no limit */
 	atomic_bool any_slot_started;
 };
 
@@ -29,7 +29,10 @@ static const char *outcome_name(const struct invocation *invocation, enum gauge_
 	return option_value(invocation, OPTION_DRY_RUN) ? "dry-run" : "pass";
 }
 
-/* Moves every member of source into target, in place of any member of the same name. */
+/*
+ * Moves every member of `source` into `target`. A moved member replaces any member of `target` that
+ * has the same name.
+ */
 static void move_members(cJSON *target, cJSON *source)
 {
 	while (source && source->child) {
@@ -51,8 +54,8 @@ static cJSON *build_result_json(const struct command_run *run, enum gauge_status
 	if (!result)
 		return NULL;
 	/*
-	 * An error that occurs before the command starts belongs to no slot. If there is only one
-	 * slot, report that slot's adapter anyway.
+	 * `slot` is NULL if the error occurred before the command started. If the user gave only
+	 * one adapter, name it in the result anyway.
 	 */
 	if (!slot && invocation->slot_count == 1)
 		slot = gauge_gang_slot(invocation->gang, 0);
@@ -92,8 +95,8 @@ static void print_result(const struct command_run *run, enum gauge_status status
 	const bool as_json = option_value(invocation, OPTION_JSON);
 	const bool is_dry_run = run->slot && result_has_outcome(result, "dry-run");
 	/*
-	 * Show the plan only for a command that would write. A command that only reads prints just
-	 * its data on stdout, even in a dry run.
+	 * In a dry run, list the steps of a real run only if the command would write to the pack. A
+	 * command that only reads prints nothing but its data on stdout.
 	 */
 	const bool shows_plan =
 		is_dry_run && !as_json &&
@@ -138,9 +141,9 @@ enum gauge_status print_early_failure(const struct invocation *invocation, enum 
 }
 
 /*
- * Runs the command in one slot, and repeats it while the command sets `repeat`. `slot` is NULL for
- * a command that works on files. Returns GAUGE_FAILED if any pack was rejected, or else the status
- * of the first failure.
+ * Runs the command in one slot, and runs it again as long as the command asks to be repeated.
+ * `slot` is NULL for a command that works on files. Returns GAUGE_FAILED if any pack was rejected.
+ * Otherwise returns the first error, or GAUGE_OK if there was none.
  */
 static enum gauge_status run_command_in_slot(void *user, const struct gauge_slot *slot)
 {
@@ -178,10 +181,10 @@ static enum gauge_status run_command_in_slot(void *user, const struct gauge_slot
 }
 
 /*
- * Makes glibc grow its heaps in steps of 2 MiB. By default it grows a thread's heap one page at a
- * time, and each step stalls the page faults of all other threads.
+ * Makes glibc grow its heaps in steps of 2 MiB instead of one page. This speeds up runs with many
+ * threads, because each step blocks the page faults of all other threads.
  */
-static void set_heap_growth_step(void)
+static void enlarge_heap_growth_step(void)
 {
 #ifdef M_TOP_PAD
 	mallopt(M_TOP_PAD, 2 << 20);
@@ -200,7 +203,7 @@ enum gauge_status run_command(struct invocation *invocation)
 	if (invocation->command->target == TARGET_FILES)
 		return run_command_in_slot(&shared, NULL);
 	if (invocation->slot_count > 1)
-		set_heap_growth_step();
+		enlarge_heap_growth_step();
 
 	const enum gauge_status status = gauge_gang_run(invocation->gang, invocation->options,
 							run_command_in_slot, &shared, &error);

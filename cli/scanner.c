@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads barcodes from stdin, and passes each pack's label to its slot. When an operator at a
- * terminal scans for several slots, each line is read immediately. A label for a slot that is in
- * use is then refused, because the label would otherwise be given to the next pack. In all other
- * cases labels are queued, so that a script can supply a batch, and an operator with one slot can
- * scan ahead.
+ * Reads barcode labels (the packs' serial numbers) from stdin, and passes each one to its slot.
+ * Labels are normally queued, so that a script or an operator can supply them in advance. The
+ * exception is an operator at a terminal with several slots. There, a label for an occupied slot is
+ * refused, because queuing it would give it to the next pack by mistake.
  */
 #include "scanner.h"
 
@@ -37,19 +36,21 @@ struct slot_labels {
 };
 
 /*
- * The scanner's state, all guarded by its mutex. A thread that also needs the console lock must
- * lock this mutex first.
+ * The scanner's state, all guarded by its mutex. To avoid deadlock, a thread that needs both this
+ * mutex and the console lock must take this mutex first.
  */
 static struct {
 	pthread_mutex_t mutex;
 	pthread_cond_t line_wanted, line_read;
 	pthread_t reader;
 	const struct invocation *invocation; /* NULL unless the reader thread is running */
-	bool interactive;                    /* true for a gang with a terminal on stdin */
+	/* true if there are several slots and stdin is a terminal */
+	bool interactive;
 	bool reads_ahead; /* If true, lines are read even while no slot is waiting for a label. */
 	bool ended;       /* no more lines will be read */
-	struct termios terminal_settings; /* to restore at the end */
-	size_t chosen_slot;               /* the slot that the next label is for */
+	/* The terminal's original settings, which scanner_close() restores. */
+	struct termios terminal_settings;
+	size_t chosen_slot; /* the slot that the next label is for */
 	struct slot_labels slots[GAUGE_GANG_LIMIT];
 } scanner = { .mutex = PTHREAD_MUTEX_INITIALIZER,
 	      .line_wanted = PTHREAD_COND_INITIALIZER,
@@ -102,8 +103,8 @@ static void drop_first_label(struct slot_labels *slot)
 }
 
 /*
- * Returns true if the scanned label can be used for this slot. Otherwise prints the reason for the
- * operator.
+ * Returns false, and tells the operator why, if the slot already holds a labelled pack or the label
+ * was scanned for another slot. Otherwise returns true.
  */
 static bool check_label_usable_in_slot(size_t slot, const char *label)
 {
@@ -146,8 +147,8 @@ static void queue_label(size_t slot, const char *label)
 	for (; *end; end = &(*end)->next)
 		previous = (*end)->text;
 	/*
-	 * Ignore a label that is scanned twice in a row. If this pack were rejected, the queued
-	 * duplicate would become the next pack's serial.
+	 * Ignore a label that is scanned twice in a row. Otherwise the duplicate would stay in the
+	 * queue, and would become the next pack's serial if this pack were rejected.
 	 */
 	if (scanner.reads_ahead && strcmp(label, previous) == 0) {
 		tell_operator("'%s' is ignored: it was scanned twice for one pack", label);
@@ -176,8 +177,9 @@ static void process_scanned_line(const char *line, const char *previous_line)
 		queue_label(scanner.chosen_slot, line);
 	} else if (strcmp(line, previous_line) != 0) {
 		/*
-		 * Warn, unless the line repeats the previous one: scanners sometimes read a barcode
-		 * twice.
+		 * This line is not a slot's name, and no slot was scanned before it, so warn. A
+		 * repeat of the previous line gets no warning, because scanners sometimes read a
+		 * barcode twice.
 		 */
 		tell_operator("'%s' is ignored: it names no slot; scan the slot, then the label",
 			      line);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads serials from a barcode scanner, which types one line on stdin for each barcode. With one
- * slot, every line is a pack's label. In a gang, the operator scans the slot's name and then the
- * pack's label.
+ * Reads serial numbers from a barcode scanner, which types one line on stdin for each barcode. With
+ * one slot, every line is a pack's label, that is, its serial number. With several slots, the
+ * operator scans the slot's name and then the pack's label.
  */
 #ifndef CLI_SCANNER_H
 #define CLI_SCANNER_H
@@ -18,7 +18,10 @@
 enum gauge_status scanner_open(const struct invocation *invocation, struct gauge_error *error);
 void scanner_close(void);
 
-/* Waits for the label of the slot's pack. Returns false at the end of stdin, or after a signal. */
+/*
+ * Waits until a serial number has been scanned for this slot, and copies it to `label`. Returns
+ * false at the end of stdin, or after a signal.
+ */
 bool scanner_wait_for_label(size_t slot, char label[SCAN_SIZE]);
 /* Records that the slot's pack has passed, so that a repeated scan of its label is ignored. */
 void scanner_record_pack_passed(size_t slot);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Draws a row for each slot at the bottom of the terminal, with its progress and last verdict. */
+/*
+ * Draws a status row for each fixture slot at the bottom of the terminal. A row shows the slot's
+ * progress, or whether its last pack passed.
+ */
 #include "slot_rows.h"
 
 #include <limits.h>
@@ -18,7 +21,10 @@
 #define VERDICT_WIDTH 5
 #define LONG_REASON_LINES 4
 #define REDRAW_MS 100
-/* With one slot, its row is first drawn after this delay, so that a quick command shows none. */
+/*
+ * With only one slot, the progress row first appears after this delay, so that it does not flash up
+ * during a quick command.
+ */
 #define FIRST_DRAW_MS 300
 
 struct slot_status_row {
@@ -27,11 +33,11 @@ struct slot_status_row {
 	uint32_t done, total;
 	char outcome[8]; /* the last result, such as "pass", or "" if there is none */
 	char serial[32];
-	char *reason; /* the advice and error message if the last result was a failure, or NULL */
+	char *reason; /* after a failure, what the operator should do and why; otherwise NULL */
 };
 
 static struct slot_status_row rows[GAUGE_GANG_LIMIT];
-static size_t row_count; /* 0 unless stderr is a terminal */
+static size_t row_count; /* the number of slots, or 0 (draw nothing) if stderr is no terminal */
 static int label_width, lines_drawn;
 static uint64_t next_draw_ms;
 
@@ -129,8 +135,8 @@ static int draw_name_verdict_and_serial(const struct slot_status_row *row)
 	if (!label)
 		return 0;
 	/*
-	 * Shorten a long name by dropping its start, because adapter specs usually differ at the
-	 * end.
+	 * Shorten a long name by dropping its start, because the name is often an adapter's device
+	 * path, and those usually differ at the end.
 	 */
 	while (print_text(NULL, label) > width || ((unsigned char)*label & 0xc0) == 0x80)
 		label++;
@@ -208,7 +214,10 @@ static void draw_rows(int columns, int height)
 		counts[i] -= places[i];
 	}
 
-	/* Divide the spare lines among the failed slots, for their error messages. */
+	/*
+	 * Share the unused terminal lines among the failed slots, so that their error messages can
+	 * take more than one line.
+	 */
 	const int reasons = places[PRIORITY_NOT_PASSED];
 	const int reason_lines = reasons ? 1 + spare / reasons : 1;
 
@@ -245,8 +254,8 @@ void slot_rows_refresh(void)
 	const struct winsize size = terminal_size();
 
 	/*
-	 * Turn off the terminal's line wrapping while drawing, because wrapped lines would be
-	 * missing from lines_drawn.
+	 * Turn off the terminal's line wrapping while drawing, because a wrapped line would not be
+	 * counted in lines_drawn, and so would not be erased later.
 	 */
 	fputs("\033[?7l", stderr);
 	draw_rows(size.ws_col - 1, size.ws_row - 1);

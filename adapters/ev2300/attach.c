@@ -110,7 +110,10 @@ static enum gauge_status load_firmware(const char *name, libusb_device *device, 
 	return result == 0 ? GAUGE_OK : usb_fail_open(name, result, error);
 }
 
-/* hidapi keeps one context for the process, so only one thread at a time may open or close. */
+/*
+ * Only one thread at a time may open or close a board, because hidapi shares one context among all
+ * the threads of a process.
+ */
 static pthread_mutex_t hidapi_lock = PTHREAD_MUTEX_INITIALIZER;
 
 void ev_close_board(struct ev_board *board)
@@ -168,7 +171,10 @@ static enum gauge_status open_board_after_restart(struct ev_board *board, const 
 		libusb_context *usb;
 
 		clock_sleep(NULL, MILLISECONDS(RESTART_POLL_MS));
-		/* Without udevd, as in a container, only a new libusb context sees a new device. */
+		/*
+		 * Create a new libusb context for each attempt, because without udevd (as in a
+		 * container) an existing context does not see new devices.
+		 */
 		if (libusb_init(&usb) != 0)
 			continue;
 		restarted = usb_find_device(usb, "ev2300", ev2300_models + 1, port, &match,

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Sends frames to a board through hidapi, and matches its replies to them. */
+/*
+ * Sends request frames to an EV2300 or EV2400 through hidapi, and finds the reply that belongs to
+ * each request.
+ */
 #include "board.h"
 
 #include <string.h>
@@ -88,8 +91,9 @@ static enum gauge_io send_request_and_await_reply(struct ev_board *board,
 			reply->failed = true;
 			reply->code = code;
 			/*
-			 * A version query cannot fail. An error that arrives before its answer
-			 * belongs to the previous command, so keep waiting for the answer.
+			 * An error frame counts as the answer, unless the request is a version
+			 * query. That query cannot fail, so the error belongs to the command sent
+			 * before it, and the query's answer is still to come.
 			 */
 			reply->answered = request->opcode != EV_VERSION;
 		}
@@ -112,8 +116,8 @@ enum gauge_io ev_flush_and_read_version(struct ev_board *board, struct gauge_err
 		if (reply.answered) {
 			memcpy(board->version, reply.data, sizeof(board->version));
 			/*
-			 * This reply may belong to an earlier version query. Then the reply to the
-			 * latest query is still to come, so wait briefly and discard it.
+			 * The reply just received may be a late answer to an earlier attempt. In
+			 * that case a second reply will follow, so wait briefly and discard it.
 			 */
 			return discard_input(board, QUIET_MS, error);
 		}

@@ -14,7 +14,10 @@
 #define FIRST_HDQ_FIRMWARE 18 /* the EV2400 supports HDQ from firmware 0.18 on */
 #define VOUT_SETTLE_MS 50
 #define EV2400_VOUT1 0x40
-/* TI's library waits this long after each byte that an EV2300 writes on HDQ. */
+/*
+ * The default pause after each HDQ byte that an EV2300 writes. TI's library pauses for the same
+ * time.
+ */
 #define EV2300_HDQ_PAUSE_MS 30
 
 enum vout_setting {
@@ -104,8 +107,8 @@ static enum gauge_io hdq_write(void *context, uint8_t address, uint8_t reg, cons
 		};
 
 		/*
-		 * Send a break unless the last HDQ message succeeded, because some boards may not
-		 * send one before a write by themselves.
+		 * Send an HDQ break first, because some boards may not send one automatically
+		 * before a write. The break is not needed if the previous HDQ message succeeded.
 		 */
 		if (!slot->last_hdq_ok)
 			TRY_IO(ev_send_command(&slot->board, &send_break, error));

@@ -51,8 +51,8 @@ void ev_receive_buffer_append_report(struct ev_receive_buffer *stream, enum ev_m
 		return;
 
 	/*
-	 * The last header byte is the number of valid bytes. Only those are copied, because the
-	 * padding after them contains old bytes that can look like frames.
+	 * The last byte of the report's header says how many data bytes follow. Copy only that
+	 * many, because the rest of the report holds old bytes that can look like frames.
 	 */
 	const size_t count = report[header - 1];
 
@@ -83,8 +83,9 @@ bool ev_receive_buffer_pop_frame(struct ev_receive_buffer *stream, struct ev_fra
 		}
 
 		/*
-		 * An EV2300 answers a failed read with a wrong CRC. That frame is dropped whole,
-		 * because its data may look like another frame.
+		 * When a read fails, an EV2300 sends a frame with a wrong CRC. Drop all of that
+		 * frame instead of searching it for a start byte, because its data may look like
+		 * another frame.
 		 */
 		const bool crc_ok = bytes[size - 2] == compute_frame_crc(bytes);
 
@@ -111,7 +112,10 @@ bool ev_is_answer_to(const struct ev_frame *request, const struct ev_frame *fram
 		*data = got + 2;
 		return frame->opcode == EV_I2C_DATA && frame->size == asked[2] + 3 &&
 		       got[0] == asked[1] && got[1] == asked[2] && got[frame->size - 1] == 0;
-	/* Request: register with the break bit. Reply: register, value, status. */
+	/*
+	 * The request holds the register number, with bit 7 set to ask for a break. The reply holds
+	 * the register number, the value and a status byte.
+	 */
 	case EV_HDQ_READ:
 		*data = got + 1;
 		return frame->opcode == EV_HDQ_DATA && frame->size == 3 &&

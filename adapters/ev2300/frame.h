@@ -43,7 +43,10 @@ struct ev_frame {
 	uint8_t payload[UINT8_MAX];
 };
 
-/* The bytes received and not yet decoded: a frame may span several reports. Initialise to { 0 }. */
+/*
+ * Holds received bytes until they can be decoded, because a frame may span several USB reports.
+ * Initialise to { 0 }.
+ */
 struct ev_receive_buffer {
 	uint8_t bytes[UINT8_MAX + EV_FRAME_OVERHEAD + EV_REPORT_SIZE];
 	size_t size;

@@ -79,8 +79,8 @@ static enum gauge_status open_adapter(const struct parsed_adapter_spec *spec, st
 
 	if (status == GAUGE_OK && settings.mode == MODE_AUTO) {
 		/*
-		 * Choose bit-bang only if the chip has a steady bit-bang clock, and USB packets
-		 * large enough for a whole HDQ message.
+		 * Choose bit-bang only if the chip's samples are evenly spaced and one USB packet
+		 * can hold all the samples of an HDQ message.
 		 */
 		const bool suits_bit_bang = chip->model->steady_clock &&
 					    chip->ftdi->max_packet_size >= HIGH_SPEED_PACKET;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Implements HDQ in bit-bang mode. All the messages of a transfer are sent as one batch, and then
- * the sampled input is checked.
+ * Implements HDQ in the FTDI chip's bit-bang mode. A transfer first sends all its messages as one
+ * batch. It then decodes the echoes and replies from the samples of the input pin.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -11,8 +11,8 @@
 
 #define MAX_READS 32
 /*
- * A batch of writes is shorter than a batch of reads, because the chip sends the whole batch even
- * if the HDQ line fails in the middle of it.
+ * The most registers in one batch of writes. It is lower than MAX_READS to limit wrong writes,
+ * because the chip sends the rest of a batch even after a fault on the HDQ line.
  */
 #define MAX_WRITES 8
 #define MAX_SAMPLES (MAX_READS * HDQ_LONGEST_WAVE)

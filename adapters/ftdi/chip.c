@@ -36,7 +36,10 @@ static void format_chip_spec(char *name, size_t capacity, const char *port, uint
 		snprintf(name, capacity, "ftdi:%s,channel=%c", port, (char)('A' + channel));
 }
 
-/* Sets *locked if the entry is a serial port that another program has locked. */
+/*
+ * Sets the bool at `locked` to true if `entry`, a name in a sysfs directory, is a ttyUSB port that
+ * another program has locked.
+ */
 static void detect_locked_tty(const char *entry, void *locked)
 {
 	char path[NAME_MAX + 8];
@@ -77,8 +80,8 @@ static enum gauge_status open_found_chip(struct opened_ftdi_chip *chip,
 		return usb_fail_open(chip->name, result, error);
 	libusb_close(handle);
 	/*
-	 * Refuse a chip whose serial port another program has locked, because libftdi would detach
-	 * the serial driver regardless.
+	 * Refuse the chip if another program has locked its serial port. libftdi ignores such
+	 * locks, and would detach the serial driver while that program is using it.
 	 */
 	snprintf(interface, sizeof(interface), "/sys/bus/usb/devices/%s:1.%u", match->port,
 		 channel);

@@ -22,8 +22,8 @@ struct opened_ftdi_chip {
 	char name[64];
 	char sysfs_path[PATH_MAX];
 	/*
-	 * If true, closing leaves the chip in bit-bang mode. This is for an inverted output, where
-	 * an idle UART would pull the HDQ line low.
+	 * If true, closing leaves the chip in bit-bang mode. This is needed if the output is wired
+	 * through an inverter, because the UART's high idle level would then hold the HDQ line low.
 	 */
 	bool stay_in_bit_bang;
 };
@@ -39,7 +39,10 @@ void chip_list_attached(cJSON *list);
 /* Sets the error after a libftdi call has failed, and returns GAUGE_IO_LOST. */
 enum gauge_io chip_fail_transfer(const struct opened_ftdi_chip *chip, struct gauge_error *error);
 
-/* Waits for data and returns its size: 0 after the time-out, or -1 if the chip is gone. */
+/*
+ * Waits for data from the chip and stores it in `data`. Returns the number of bytes, 0 after the
+ * time-out, or -1 if the chip is gone.
+ */
 ssize_t chip_receive(void *chip, uint8_t *data, size_t capacity, uint64_t timeout_us);
 
 /*

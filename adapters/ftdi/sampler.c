@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Feeds samples to an FTDI chip without stretching a pulse, and measures its sample rate. */
+/*
+ * Sends bit-bang samples to an FTDI chip, and measures its sample rate. The chip's FIFO must not
+ * run empty during a pulse, because the pulse would then be too long.
+ */
 #include "sampler.h"
 
 #include <math.h>
@@ -12,9 +15,9 @@
 #define RECEIVE_TIMEOUT MILLISECONDS(1000)
 
 /*
- * The sample rate is measured, because sources disagree on how it relates to the baud rate. During
- * the measurement the clock is slowed by this factor, so that delays on the host matter little and
- * the FIFO does not become empty.
+ * The factor by which the bit-bang clock is slowed while its rate is measured, so that host delays
+ * matter little and the FIFO never runs empty. The rate has to be measured because published
+ * figures for samples per baud disagree.
  */
 #define SLOWDOWN 8
 #define TIMED_SAMPLES 2048
@@ -26,8 +29,8 @@
 #define LARGEST_CORRECTION 5.0
 
 /*
- * Returns how many samples to write next. A wave that is too long for one write is split at a
- * sample where the HDQ line is idle.
+ * Returns how many of the `left` samples to send in the next USB write. If they do not all fit, the
+ * write ends where the HDQ line is idle, so that a late next write cannot lengthen a pulse.
  */
 static size_t next_piece_size(const struct bit_bang_sampler *sampler, const uint8_t *out,
 			      size_t left)
@@ -80,9 +83,9 @@ static bool has_only_idle_samples_beyond_fifo(const struct bit_bang_sampler *sam
 }
 
 /*
- * Writes the last samples of a wave, and reads the sampled pins at the same time. Otherwise a small
- * FIFO would fill up and stop the sampling while the gauge goes on with its reply. The caller has
- * emptied the FIFO, so all the host's pulses fit in it.
+ * Writes the last `count` samples of a message while reading the input samples. Without this
+ * reading, a small receive FIFO would fill up, and the chip would stop sampling during the gauge's
+ * reply. The caller must first empty the FIFO, so that all the host's pulses fit in it.
  */
 static enum gauge_io write_while_reading(const struct bit_bang_sampler *sampler, const uint8_t *out,
 					 uint8_t *in, size_t *received, size_t count,
@@ -158,9 +161,9 @@ static bool is_near_one(double ratio, double tolerance)
 }
 
 /*
- * Measures the real sample rate divided by the expected rate. The shortest of several timings is
- * used, because a busy host can only add time. A ratio that is not near 1 is accepted only when two
- * more timings agree with it; otherwise *ratio is 0.
+ * Sets *ratio to the real sample rate divided by the expected rate, or to 0 if the measurement is
+ * unreliable. Uses the shortest of several timings, because a busy host can only add time. A ratio
+ * that is far from 1 counts as reliable only if two more timings agree with it.
  */
 static enum gauge_status measure_rate_ratio(struct bit_bang_sampler *sampler, double *ratio,
 					    struct gauge_error *error)
@@ -243,11 +246,14 @@ enum gauge_status sampler_start(struct bit_bang_sampler *sampler, bool measure,
 	    ftdi_set_latency_timer(chip->ftdi, LATENCY_MS) != 0 ||
 	    ftdi_set_bitmode(chip->ftdi, sampler->pins.out, BITMODE_SYNCBB) != 0)
 		return io_to_open_status(chip_fail_transfer(chip, error));
-	/* The baud rate is set after the mode, because libftdi scales it by the current mode. */
+	/*
+	 * Set the baud rate after entering bit-bang mode, because libftdi multiplies the rate by a
+	 * factor that depends on the current mode.
+	 */
 	TRY(set_baud(sampler, baud, error));
 	/*
-	 * Send idle samples to let the gauge recover. The change of mode may have pulled the output
-	 * low, which the gauge treats as a break.
+	 * Send idle samples to give the gauge its recovery time after a break, because entering
+	 * bit-bang mode may have pulled the HDQ line low.
 	 */
 	TRY(measure_idle_samples_duration(sampler, HDQ_LONGEST_WAVE, &seconds, error));
 	return measure ? measure_and_correct_rate(sampler, baud, error) : GAUGE_OK;

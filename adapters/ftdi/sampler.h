@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Synchronous bit-bang: samples go out at HDQ_SAMPLE_RATE, and one comes back for each. */
+/*
+ * Drives an FTDI chip in synchronous bit-bang mode. The chip sets its pins from one byte (a sample)
+ * at a time, at HDQ_SAMPLE_RATE. For each sample it returns one byte with the measured pin levels.
+ */
 #ifndef ADAPTERS_FTDI_SAMPLER_H
 #define ADAPTERS_FTDI_SAMPLER_H
 
@@ -8,7 +11,11 @@
 struct bit_bang_sampler {
 	struct opened_ftdi_chip *chip;
 	struct hdq_pins pins;
-	bool fifos_empty; /* if false, the chip's FIFOs are flushed before the next samples */
+	/*
+	 * true if no old samples are left in the chip; if false, its FIFOs are flushed before the
+	 * next send
+	 */
+	bool fifos_empty;
 };
 
 /*
@@ -19,8 +26,8 @@ enum gauge_status sampler_start(struct bit_bang_sampler *sampler, bool measure,
 				struct gauge_error *error);
 
 /*
- * Sends count waves (one HDQ message each) of size samples, and reads the pins back into in. A late
- * USB packet only lengthens the pause between two waves.
+ * Sends `count` HDQ messages from `out`, each `size` samples long, and stores the measured pin
+ * levels in `in`. A late USB packet can lengthen a pause, but never a pulse.
  */
 enum gauge_io sampler_send_waves(struct bit_bang_sampler *sampler, const uint8_t *out, uint8_t *in,
 				 size_t size, size_t count, struct gauge_error *error);

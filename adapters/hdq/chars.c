@@ -2,8 +2,8 @@
 /* Encodes HDQ messages as UART characters, and checks the echo and the reply. */
 #include "chars.h"
 
-#define HOST_ONE 0xfe  /* low for 35 us */
-#define HOST_ZERO 0xc0 /* low for 122 us */
+#define HOST_ONE 0xfe  /* the UART character for a 1 from the host: the line is low for 35 us */
+#define HOST_ZERO 0xc0 /* the UART character for a 0 from the host: the line is low for 122 us */
 #define BIT_NS (1000000000u / HDQ_BAUD)
 #define BITS_IN_CHAR 11 /* with the start bit and two stop bits */
 
@@ -66,8 +66,9 @@ enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *ch
 				     low_bit_count(encode_host_bit_as_char(message, i));
 	}
 	/*
-	 * The echo differs from what was sent. If every pulse came back longer, the HDQ line rises
-	 * too slowly. Any other difference is a collision.
+	 * If every pulse echoed longer than it was sent, the HDQ line rises too slowly, which
+	 * suggests a missing pull-up. Any other wrong echo means that something else drove the
+	 * line.
 	 */
 	if (exact != sent)
 		return stretched == sent ? HDQ_NO_PULL_UP : HDQ_COLLISION;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* HDQ as UART characters at 57600 baud: each character's low time is one pulse. Does no I/O. */
+/*
+ * Converts between HDQ bits and UART characters at 57600 baud. Each character makes one HDQ pulse,
+ * because its start bit and the zero bits that follow hold the line low. Does no I/O.
+ */
 #ifndef ADAPTERS_HDQ_CHARS_H
 #define ADAPTERS_HDQ_CHARS_H
 
@@ -23,8 +26,9 @@ size_t hdq_chars_count_leading_nuls(const uint8_t *chars, size_t count);
 enum hdq_outcome hdq_chars_decode(struct hdq_message *message, const uint8_t *chars, size_t count);
 
 /*
- * Writes the times of two edges for each character, and returns their number. Pulse widths are as
- * received, to the nearest bit time. Their spacing is nominal, since a UART does not measure it.
+ * Stores in `times` when the HDQ line fell and rose for each character, and returns the number of
+ * edges. Pulse widths come from the characters, to the nearest UART bit time. The pulses are
+ * assumed to be evenly spaced, because a UART does not measure the gaps.
  */
 size_t hdq_chars_to_edge_times(const uint8_t *chars, size_t count, uint64_t start_ns,
 			       uint64_t *times);

@@ -3,8 +3,8 @@
 #include "hdq.h"
 
 /*
- * The error for each outcome. Most faults are retried, because a pogo pin that loses contact for
- * one message gives the same symptoms as bad wiring.
+ * The transfer result and error message for each outcome of an HDQ message. Most faults allow a
+ * retry, because a fixture pin that loses contact for one message looks the same as bad wiring.
  */
 static const struct {
 	enum gauge_io io;

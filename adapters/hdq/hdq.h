@@ -11,7 +11,8 @@
 struct hdq_message {
 	uint8_t reg;
 	bool write;
-	uint8_t value; /* filled in by a read that ends with HDQ_OK */
+	/* the byte to write; for a read, the byte received, valid only after HDQ_OK */
+	uint8_t value;
 };
 
 enum hdq_outcome {

@@ -21,8 +21,8 @@
  */
 #define TURNAROUND_US 300
 /*
- * The pause between an echo and the next character. An echo is complete 165 us after its character
- * began, but an HDQ bit must last 190 us.
+ * The pause between receiving an echo and sending the next character. It is needed because the echo
+ * is complete after only 165 us, while an HDQ bit must last 190 us.
  */
 #define AFTER_ECHO_US 50
 
@@ -31,7 +31,11 @@ struct hdq_serial_bus {
 	void *port;
 	struct hdq_serial_settings settings;
 	bool break_signal_works;
-	bool last_message_ok; /* if true, the input is not flushed before the next message */
+	/*
+	 * if false, a failed message may have left characters in the input, so flush it before the
+	 * next message
+	 */
+	bool last_message_ok;
 	uint8_t chars[HDQ_MAX_CHARS];
 	size_t count;
 	uint64_t edges[2 + 2 * HDQ_MAX_CHARS];
@@ -44,8 +48,8 @@ static enum gauge_io fail_port_lost(const struct hdq_serial_bus *serial, struct 
 }
 
 /*
- * Appends the characters that arrive next to serial->chars. Like the other bool functions in this
- * file, it returns false if the port is gone.
+ * Waits up to `timeout_us` for more characters, and appends them to serial->chars. Like the other
+ * bool functions in this file, it returns false if the port is gone.
  */
 static bool receive_next_chars(struct hdq_serial_bus *serial, uint64_t timeout_us)
 {
@@ -130,8 +134,8 @@ static enum gauge_io send_break(struct hdq_serial_bus *serial, struct gauge_erro
 			return GAUGE_IO_OK;
 	}
 	/*
-	 * The break signal was required and failed. If a flush still works, the port is not
-	 * unplugged: it has no break signal.
+	 * With break=signal, getting here means that the break signal failed. If a flush still
+	 * works, the port is still plugged in, so it must be unable to send that signal.
 	 */
 	if (method == HDQ_BREAK_SIGNAL && serial->operations->flush(serial->port))
 		return FAIL_IO(error, GAUGE_IO_LOST, "unsupported",
@@ -142,9 +146,9 @@ static enum gauge_io send_break(struct hdq_serial_bus *serial, struct gauge_erro
 }
 
 /*
- * Sends a message's characters. If the UART sends only one stop bit, consecutive characters are too
- * close together for HDQ. In that case each character waits for the echo of the previous character,
- * and a missing echo ends the message.
+ * Sends a message's characters. If the UART sends only one stop bit, back-to-back characters would
+ * be too close together for HDQ, so each is sent only after the previous one has echoed. If such an
+ * echo is missing, the remaining characters are not sent.
  */
 static bool send_chars_and_await_echo(struct hdq_serial_bus *serial, const uint8_t *chars,
 				      size_t count)
@@ -194,14 +198,14 @@ static enum gauge_io transfer_message(struct hdq_serial_bus *serial, struct hdq_
 	if (!flushed)
 		return fail_port_lost(serial, error);
 	/*
-	 * Send a break before every message, because a gauge that has missed a bit can mistake a
-	 * read for a write.
+	 * Send a break before every message to restart the gauge's bit count, because a gauge that
+	 * has missed a bit can mistake a read for a write.
 	 */
 	TRY_IO(send_break(serial, error));
 
 	/*
-	 * If the break was a NUL and did not echo, it may not have been sent. In that case do not
-	 * send the message.
+	 * Skip the message if the break was sent as a NUL character and no echo came back, because
+	 * the gauge may not have received that break.
 	 */
 	const bool break_was_sent =
 		serial->settings.break_method != HDQ_BREAK_NUL || serial->count > 0;

@@ -20,7 +20,10 @@ struct hdq_port_operations {
 	ssize_t (*receive)(void *port, uint8_t *chars, size_t capacity, uint64_t timeout_us);
 	bool (*flush)(void *port);
 	bool (*set_baud)(void *port, uint32_t baud);
-	/* Turns the break signal on or off. Returns false if the port has none, or is gone. */
+	/*
+	 * Turns the break signal on or off. Returns false if the port cannot send a break signal,
+	 * or is gone.
+	 */
 	bool (*set_break)(void *port, bool on);
 	/* Optional: reads the level of the receive pin. */
 	bool (*line_is_low)(void *port);
@@ -29,7 +32,8 @@ struct hdq_port_operations {
 
 enum hdq_break_method {
 	HDQ_BREAK_SIGNAL,
-	HDQ_BREAK_NUL,  /* a NUL at 9600 baud */
+	/* make the break by sending a NUL at 9600 baud, which holds the line low long enough */
+	HDQ_BREAK_NUL,
 	HDQ_BREAK_AUTO, /* the break signal if it works, otherwise a NUL */
 };
 

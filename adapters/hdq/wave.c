@@ -3,8 +3,8 @@
 #include "wave.h"
 
 /*
- * The durations of the host's pulses and pauses, in samples. Each comment gives the datasheets'
- * limit.
+ * The durations of the host's pulses and pauses, in samples of 10 us. The comment beside each value
+ * gives what the datasheets require.
  */
 enum {
 	LEAD_IN = 2,
@@ -17,8 +17,8 @@ enum {
 };
 
 /*
- * A range of durations, in samples, that is accepted from the gauge: the datasheets' limits plus
- * the sampling error.
+ * The shortest and longest accepted duration, in samples, of one part of the gauge's reply. Each
+ * range is the datasheets' range, widened to allow for the sampling error.
  */
 struct sample_count_range {
 	size_t min, max;
@@ -26,10 +26,13 @@ struct sample_count_range {
 
 static const struct sample_count_range response = {
 	18, 96
-}; /* 190 to 950 us after the R/W bit begins */
-static const struct sample_count_range gauge_cell = { 18, 26 }; /* 190 to 250 us */
-static const struct sample_count_range gauge_one = { 3, 6 };    /* 32 to 50 us */
-static const struct sample_count_range gauge_zero = { 8, 15 };  /* 80 to 145 us */
+}; /* the reply starts 190 to 950 us after the host's R/W bit begins */
+/* each bit from the gauge lasts 190 to 250 us */
+static const struct sample_count_range gauge_cell = { 18, 26 };
+/* for a 1, the gauge holds the line low for 32 to 50 us */
+static const struct sample_count_range gauge_one = { 3, 6 };
+/* for a 0, the gauge holds the line low for 80 to 145 us */
+static const struct sample_count_range gauge_zero = { 8, 15 };
 
 /*
  * The HDQ line during one message. For each sample, `driven` is true if the host pulled the line
@@ -161,8 +164,9 @@ enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message
 	const enum hdq_outcome echo = check_echo(&line);
 
 	/*
-	 * If the samples of the output pin do not match this message, they are left over from an
-	 * earlier message. Report a collision, unless the HDQ line never changed level.
+	 * The chip also samples its own output pin. If that pin does not show the message just
+	 * sent, the samples are left over from an earlier message. Report this as a collision,
+	 * unless the HDQ line never changed level.
 	 */
 	if (!aligned && echo != HDQ_STUCK_LOW && echo != HDQ_NO_ECHO)
 		return HDQ_COLLISION;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Encodes and decodes HDQ waves. A wave is the pin samples of one message, 10 us apart. Does no
- * I/O.
+ * Encodes and decodes HDQ waves for bit-bang adapters. A wave is one HDQ message as an array of
+ * samples; each sample is a byte of pin levels that lasts 10 us. Does no I/O.
  */
 #ifndef ADAPTERS_HDQ_WAVE_H
 #define ADAPTERS_HDQ_WAVE_H
@@ -14,7 +14,7 @@
 #define HDQ_LONGEST_WAVE 480
 
 struct hdq_pins {
-	uint8_t out, in;  /* masks with one bit set */
+	uint8_t out, in;  /* the output pin and the input pin, each as a mask with one bit set */
 	uint8_t inverted; /* mask of the pins that are high when the line is low */
 };
 
@@ -25,8 +25,9 @@ void hdq_wave_encode(const struct hdq_pins *pins, const struct hdq_message *mess
 		     uint8_t *samples);
 
 /*
- * Checks the hdq_wave_size() samples that came back, and for a read fills in message->value. The
- * port reads its pins before it sets them, so sample n + 1 shows the effect of sample n.
+ * Checks the hdq_wave_size() input samples of one message. For a read, stores the gauge's reply in
+ * message->value. The input lags the output by one sample, because the chip reads its pins before
+ * it sets them.
  */
 enum hdq_outcome hdq_wave_decode(const struct hdq_pins *pins, struct hdq_message *message,
 				 const uint8_t *samples);

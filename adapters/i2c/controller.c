@@ -22,8 +22,8 @@ static bool supports_functions(const struct i2c_controller *controller, unsigned
 }
 
 /*
- * Returns the length of the longest SMBus transfer. `block` and `word` are the I2C_FUNC_ bits
- * either for reading or for writing.
+ * Returns the most bytes that the controller can move in one SMBus call. `block` and `word` are the
+ * I2C_FUNC_ capability bits for block and word transfers in the wanted direction (read or write).
  */
 static size_t max_smbus_transfer_size(const struct i2c_controller *controller, unsigned long block,
 				      unsigned long word)
@@ -54,8 +54,9 @@ static void read_bus_name_and_sysfs_path(struct i2c_controller *controller, cons
 			 controller->sysfs.path[0] ? controller->sysfs.path : path);
 	}
 	/*
-	 * If there is no sysfs, as in some containers, use the path of the device node instead. It
-	 * also disappears when the adapter is unplugged.
+	 * Without sysfs, as in some containers, store the path of the device node instead. This
+	 * path is used to detect unplugging, and the node also disappears when the adapter is
+	 * unplugged.
 	 */
 	if (!controller->sysfs.path[0])
 		node_resolve_path(path, controller->sysfs.path);
@@ -83,8 +84,8 @@ enum gauge_status i2c_controller_open(struct i2c_controller *controller, const c
 	controller->combined_reads = supports_functions(controller, I2C_FUNC_I2C);
 	if (controller->combined_reads) {
 		/*
-		 * Limit transfers on a USB bridge to 32 bytes. Bridges accept about 60 bytes at
-		 * most, and their drivers do not report that limit.
+		 * Limit transfers on a USB-to-I2C bridge to 32 bytes, because bridges accept at
+		 * most about 60 bytes and their drivers do not report the limit.
 		 */
 		controller->max_read =
 			controller->sysfs.port[0] ? I2C_SMBUS_BLOCK_MAX : I2C_LONGEST_TRANSFER;
@@ -227,8 +228,8 @@ enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t add
 	int result = 0;
 
 	/*
-	 * Selecting the address fails if a kernel driver is bound to it. I2C_RDWR itself does not
-	 * check that.
+	 * I2C_RDWR does not need a selected address. Select it anyway, because only this call fails
+	 * if a kernel driver is bound to the address.
 	 */
 	TRY_IO(i2c_controller_select_address(controller, address, error));
 	if (controller->combined_reads)

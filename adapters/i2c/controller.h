@@ -12,11 +12,14 @@
 
 struct i2c_controller {
 	int fd;
-	unsigned long functions; /* the I2C_FUNC_ bits */
+	unsigned long functions; /* the controller's capabilities, as I2C_FUNC_ bits */
 	bool combined_reads;     /* true if I2C_RDWR accepts a write followed by a read */
 	size_t max_read, max_write;
 	uint32_t bus_number;
-	/* The bus's standard name, such as "i2c:1" or "i2c:1-4.2", whichever form the user gave. */
+	/*
+	 * The bus's standard name, such as "i2c:1" or "i2c:1-4.2". It does not depend on how the
+	 * user named the bus.
+	 */
 	char name[PATH_MAX + 8];
 	struct i2c_sysfs_bus_info sysfs;
 };
@@ -35,7 +38,10 @@ enum gauge_io i2c_controller_select_address(const struct i2c_controller *control
 
 enum gauge_io i2c_controller_read(struct i2c_controller *controller, uint8_t address, uint8_t reg,
 				  uint8_t *data, size_t count, struct gauge_error *error);
-/* Writes `reg`, then `count` bytes. A count of 0 sends only `reg`, which switches a mux. */
+/*
+ * Writes `reg`, then `count` bytes. With a count of 0 only the byte `reg` is sent, which is how a
+ * mux's control byte is written.
+ */
 enum gauge_io i2c_controller_write(const struct i2c_controller *controller, uint8_t address,
 				   uint8_t reg, const uint8_t *data, size_t count,
 				   struct gauge_error *error);

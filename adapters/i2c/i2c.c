@@ -16,8 +16,8 @@ struct i2c_slot {
 	struct i2c_mux mux; /* mux.controller is NULL if there is no mux */
 	char name[NODE_NAME_SIZE];
 	/*
-	 * "i2c:N", the name that release 1.0.0 used for this connection if the bus is on a USB
-	 * bridge
+	 * The name in the form "i2c:N". Release 1.0.0 used this form for a bus on a USB bridge, so
+	 * such a bus reports it as its former_name.
 	 */
 	char name_by_number[32];
 };
@@ -89,9 +89,9 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct parsed_ad
 				   struct gauge_error *error)
 {
 	/*
-	 * No kernel driver may be bound to the gauge's normal address or to its ROM mode address.
-	 * Both are checked now, because a driver found only during flashing would leave the gauge
-	 * stuck in ROM mode.
+	 * The gauge's I2C addresses in normal mode and in ROM mode. Opening fails if a kernel
+	 * driver is bound to either, because finding that out only during flashing would leave the
+	 * gauge stuck in ROM mode.
 	 */
 	static const uint8_t gauge_addresses[] = { 0x55, 0x0b };
 	const char *mux = spec_value(spec, "mux");
@@ -121,9 +121,9 @@ static enum gauge_status open_slot(struct i2c_slot *slot, const struct parsed_ad
 	snprintf(slot->name_by_number, sizeof(slot->name_by_number), "i2c:%u%s",
 		 slot->controller.bus_number, setting);
 	/*
-	 * Lock this slot (one mux channel) against other users. Without a mux, lock all slots of
-	 * the bus, because this gauge would also receive the transfers meant for gauges behind a
-	 * mux.
+	 * Lock this gauge's mux channel so that nobody else can open it. If the gauge is not behind
+	 * a mux, lock every mux channel of the bus, because this gauge would also receive the
+	 * transfers on those channels.
 	 */
 	if (!i2c_lock_mux_channels(slot->controller.fd, mux ? i2c_mux_slot_number(&slot->mux) : 0,
 				   mux ? 1 : I2C_SLOTS))

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Implements the locks as byte-range locks on the device node. Byte n represents slot n, and the
- * byte after the last slot represents the whole bus.
+ * Locks mux channels and whole I2C buses with byte-range locks on /dev/i2c-N. Byte n stands for the
+ * mux channel that locks.h numbers n. The byte after the last channel stands for the whole bus.
  */
 #include "locks.h"
 

@@ -10,15 +10,21 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A slot's number is 8 * (mux address - I2C_FIRST_MUX) + channel. */
+/* A slot is one channel of one mux. Its number is 8 * (mux address - I2C_FIRST_MUX) + channel. */
 #define I2C_FIRST_MUX 0x70u
 #define I2C_MUXES 8u
 #define I2C_CHANNELS 8u
 #define I2C_SLOTS (I2C_MUXES * I2C_CHANNELS)
 
-/* Locks a range of slots until the file is closed. False if someone else holds any of them. */
+/*
+ * Locks `count` mux channels, starting at number `first`, until `fd` is closed. Returns false if
+ * another open file has locked any of them.
+ */
 bool i2c_lock_mux_channels(int fd, uint32_t first, uint32_t count);
-/* Returns a mask in which bit n is set if another open file has locked slot n. */
+/*
+ * Returns a mask in which bit n is set if another open file has locked the mux channel with number
+ * n.
+ */
 uint64_t i2c_get_locked_mux_channels(int fd);
 
 /*

@@ -61,8 +61,8 @@ static enum gauge_io set_channels(const struct i2c_mux *mux, uint8_t channels,
 }
 
 /*
- * Switches off all channels of each mux that has a slot in the bit mask `slots`. Failures are
- * ignored, because check_no_crosstalk() detects a channel that stayed on before it can do harm.
+ * Switches off every mux that has one of its 8 channel bits set in `slots`. Failures are ignored,
+ * because check_no_crosstalk() runs before each transfer and detects a channel that stayed on.
  */
 static void switch_muxes_off(const struct i2c_mux *mux, uint64_t slots)
 {
@@ -100,8 +100,8 @@ enum gauge_status i2c_mux_probe_and_switch_off(struct i2c_mux *mux, struct gauge
 }
 
 /*
- * Fails if a device answers at `address` while this slot's channel is off. That device would also
- * receive the writes meant for this slot's gauge.
+ * Fails if a device answers at `address` while this gauge's mux channel is off. Such a device would
+ * also receive the writes meant for this gauge.
  */
 static enum gauge_io check_no_crosstalk(const struct i2c_mux *mux, uint8_t address,
 					struct gauge_error *error)
@@ -126,8 +126,8 @@ enum gauge_io i2c_mux_connect(struct i2c_mux *mux, uint8_t address, struct gauge
 	TRY_IO(lock_bus(mux, error));
 
 	/*
-	 * Switch off the mux of each slot (mux channel) whose lock was released since the last
-	 * transfer, because a killed process leaves its channel on.
+	 * A process that was killed loses its lock, but may leave its mux channel on. So switch off
+	 * each mux with a channel whose lock was released since the last transfer.
 	 */
 	const uint64_t in_use = i2c_get_locked_mux_channels(mux->controller->fd);
 

@@ -12,8 +12,8 @@ struct i2c_mux {
 	struct i2c_controller *controller;
 	uint8_t address, channel;
 	/*
-	 * Bit n is set if, at the last transfer, another open file had locked mux channel n
-	 * (numbered as in locks.h).
+	 * The mux channels that other users of the bus had locked at the last transfer. Bit n
+	 * stands for the channel that locks.h numbers n.
 	 */
 	uint64_t other_slots;
 };

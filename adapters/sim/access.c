@@ -4,7 +4,10 @@
 
 #define SS_DELAY SIM_SECOND
 #define QUIRK_LOCK (4 * SIM_SECOND)
-/* during a key lock-out, a higher Control() word restarts the lock-out */
+/*
+ * While the gauge is ignoring keys, any Control() word above this value restarts that lock-out
+ * period.
+ */
 #define LAST_WORD_DURING_LOCK 0x001a
 
 /* Makes the gauge ignore keys until `time`. A lock-out that already ends later is kept. */
@@ -16,8 +19,9 @@ static void lock_keys_until(struct sim_pack *pack, int64_t time)
 }
 
 /*
- * Checks for the unseal or full-access key. A key is stored with its high word first, but the host
- * sends the low word first.
+ * Compares the last two Control() words with the unseal key, or with the full-access key if the
+ * gauge is already unsealed. The host sends a key's low word first, but the gauge stores the high
+ * word first.
  */
 bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 {
@@ -48,8 +52,9 @@ bool sim_access_try_key(struct sim_pack *pack, uint16_t word)
 }
 
 /*
- * Seals the gauge and records that it was sealed. A gauge model with a reseal bit records this in
- * that bit, which is lost with the RAM. Other models seal themselves again at every reset.
+ * Seals the gauge, and makes it seal itself again after a reset. If the gauge model has a reseal
+ * bit, this sets that bit, so the effect lasts only until the RAM is lost. On other models the
+ * effect is permanent.
  */
 void sim_access_seal_persistently(struct sim_pack *pack)
 {

@@ -14,8 +14,9 @@
 #define HOST_DEFAULT_DK 2982
 #define INTERNAL_DIVISION 5
 #define HIGHEST_CELL_MV 6000
-#define OFFSET_STEPS 16 /* CC Offset and Board Offset units in one ADC count */
-#define NOISE_STEP 0.6  /* in mA, mV or 0.1 K */
+#define OFFSET_STEPS 16 /* CC Offset and Board Offset are stored in 1/16 of an ADC count */
+#define NOISE_STEP 0.6  /* the peak noise for each level of the noise setting, in mA, mV or 0.1 K  \
+			 */
 
 static double clamp(double value, double min, double max)
 {
@@ -86,8 +87,9 @@ bool sim_uses_host_temperature(const struct sim_pack *pack)
 }
 
 /*
- * Returns the average current during conversion `number`. The coulomb counter integrates over a
- * second, so just after the current changes, the result is halfway between old and new.
+ * Returns the average current during ADC conversion `number`. The coulomb counter averages over one
+ * second, so the first conversion after a change of current gives the mean of the old and new
+ * currents.
  */
 static double average_milliamps(const struct sim_pack *pack, int64_t number)
 {
@@ -132,8 +134,9 @@ static int32_t clamp_and_round(double value, double min, double max)
 }
 
 /*
- * Returns the voltage reading in mV, after calibration. The VOLTSEL bit switches off the internal
- * 5:1 divider, so the reading is wrong by a factor of 5 if that bit does not match the board.
+ * Returns the calibrated voltage reading in mV. The VOLTSEL bit bypasses the internal 5:1 divider,
+ * and must be set exactly when the board has an external divider. Otherwise the reading is wrong by
+ * a factor of 5.
  */
 static int32_t calibrated_voltage(const struct sim_pack *pack)
 {
@@ -200,8 +203,9 @@ bool sim_analog_is_measuring_cc_offset(const struct sim_pack *pack)
 }
 
 /*
- * Finishes a CC_OFFSET or BOARD_OFFSET calibration once its time has passed. The CC offset is
- * measured with the inputs shorted, so any current that flows affects only the board offset.
+ * Finishes a running CC_OFFSET or BOARD_OFFSET calibration if it has run for its full duration. A
+ * current that flows meanwhile spoils only the board offset, because the gauge measures the CC
+ * offset with its inputs shorted.
  */
 void sim_analog_finish_offset_job_if_due(struct sim_pack *pack)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Copies data between the subclasses and pack->array, the raw data flash that ROM mode uses. */
+/*
+ * The simulator keeps data flash in two forms: as subclasses for normal mode, and as raw bytes
+ * (pack->array) for ROM mode. This file copies between them.
+ */
 #include <string.h>
 
 #include "pack.h"
@@ -12,7 +15,10 @@
 #define SUMMED_CHEMISTRY_SIZE 222
 #define FLAT_BAND_SIZE 4
 
-/* Every real data flash image ends with a copy of one page, then a counter and its complement. */
+/*
+ * A real data flash image ends with a copy of one flash page (at COPY_BUFFER), followed by a
+ * counter and its complement (at COPY_COUNTER).
+ */
 #define PAGE_SIZE 64
 #define COPY_BUFFER 0x380
 #define COPY_COUNTER 0x3c4
@@ -27,12 +33,22 @@
 struct flash_array_layout {
 	struct part_subclass_region regions[SIM_SUBCLASSES];
 	size_t count;
-	size_t chemistry_at, chemistry_size; /* the chemistry tables outside all subclasses */
-	/* true if the hidden chemistry tables start with the Chem ID */
+	/* address and size of the chemistry tables that belong to no subclass */
+	size_t chemistry_at, chemistry_size;
+	/*
+	 * true if the Chem ID is stored in the first two bytes of the chemistry tables at
+	 * chemistry_at
+	 */
 	bool hides_chem_id;
 	bool is_own;
-	size_t keys_at, mark_at; /* addresses; set only in a layout that the simulator invented */
-	/* a signature, stored at mark_at, that identifies an invented layout */
+	/*
+	 * the addresses of the keys and of `mark`; set only if the simulator invented this layout
+	 */
+	size_t keys_at, mark_at;
+	/*
+	 * A hash of an invented layout. It is stored in the image at mark_at, to show that the
+	 * image uses this layout.
+	 */
 	uint32_t mark;
 };
 
@@ -70,7 +86,8 @@ static void copy_layout_from_table(const struct part_memory_layout *known,
 	}
 
 	/*
-	 * The hidden chemistry tables fill the gap between the Chem ID subclass and the next one.
+	 * The chemistry tables that belong to no subclass lie between the Chem ID subclass and the
+	 * next subclass in flash. Find where they end.
 	 */
 	size_t end = COPY_BUFFER;
 
@@ -83,8 +100,8 @@ static void copy_layout_from_table(const struct part_memory_layout *known,
 }
 
 /*
- * Invents a layout by placing the part's subclasses end to end. Returns false if they do not fit in
- * data flash.
+ * Makes up data flash addresses for a gauge whose real layout is unknown, by placing its subclasses
+ * end to end. Returns false if they do not fit in data flash.
  */
 static bool invent_layout(const struct sim_pack *pack, struct flash_array_layout *layout)
 {
@@ -92,7 +109,10 @@ static bool invent_layout(const struct sim_pack *pack, struct flash_array_layout
 
 	layout->is_own = layout->hides_chem_id = true;
 	for (size_t i = 0; i < SIM_SUBCLASSES; i++) {
-		/* Shuffle the subclasses: an odd step (77) visits each id from 0 to 255 once. */
+		/*
+		 * Place the subclasses in a shuffled order. Because the step (77) is odd, the loop
+		 * still visits each id from 0 to 255 exactly once.
+		 */
 		const uint8_t id = (uint8_t)(104 + 77 * i);
 		const struct part_subclass *known = part_subclass(pack->part, id);
 		const uint16_t size = known ? known->size : 0;
@@ -320,8 +340,9 @@ void sim_copy_subclasses_to_array(struct sim_pack *pack)
 }
 
 /*
- * Recovers the access keys from an image of unknown layout. It searches for the factory
- * authentication key, because in every real image the access keys come just before that key.
+ * Copies the unseal and full-access keys from a data flash image of unknown layout to the key
+ * subclass. They are found by searching for the factory authentication key, which directly follows
+ * them in every real image.
  */
 static void recover_access_keys_from_image(struct sim_pack *pack)
 {
@@ -355,8 +376,9 @@ void sim_copy_array_to_subclasses(struct sim_pack *pack)
 }
 
 /*
- * Changes the first byte outside all subclasses, and one byte of the copy buffer. Real exports of
- * identical packs differ in these places.
+ * Imitates a real gauge's own writes, which make the exported images of identical packs differ.
+ * Changes the first data flash byte that belongs to no subclass, and one byte of the page copy at
+ * COPY_BUFFER.
  */
 void sim_array_change_hidden_bytes(struct sim_pack *pack)
 {

@@ -54,7 +54,10 @@ static struct block_location selected_block_location(const struct sim_pack *pack
 						  (block - 1) * SIM_BLOCK_SIZE, 0 };
 	}
 
-	/* A generic gauge, which has no part table, has every subclass at the maximum size. */
+	/*
+	 * If the simulated gauge has no part table, treat every subclass as present and of the
+	 * maximum size.
+	 */
 	const size_t end = pack->table ? pack->subclasses[window.subclass].size : SIM_SUBCLASS_SIZE;
 
 	if (window.offset >= end)
@@ -189,9 +192,9 @@ static void answer_auth_challenge(struct sim_pack *pack, uint8_t checksum)
 }
 
 /*
- * True if the cell voltage is high enough to write flash. Like a real gauge, this uses the reported
- * voltage, even if that is miscalibrated. A calibration that lowers the voltage applies at once, so
- * that a host cannot avoid the lock-out by writing before the next ADC conversion.
+ * True if the cell voltage is high enough to write flash. Like a real gauge, this checks the
+ * gauge's own voltage reading, even if it is miscalibrated. It also recomputes the reading with the
+ * latest calibration, so that a bad calibration blocks writes even before the next ADC conversion.
  */
 static bool voltage_allows_flash_write(const struct sim_pack *pack)
 {
@@ -204,8 +207,8 @@ static bool voltage_allows_flash_write(const struct sim_pack *pack)
 }
 
 /*
- * Returns the reason why the gauge would acknowledge this block commit but store nothing. Returns
- * NULL if the block would be stored.
+ * Returns a text that says why the gauge would acknowledge the block's checksum write but not store
+ * the block. Returns NULL if the block would be stored.
  */
 static const char *find_reason_to_ignore_commit(const struct sim_pack *pack,
 						struct block_location window)
@@ -227,8 +230,8 @@ static const char *find_reason_to_ignore_commit(const struct sim_pack *pack,
 }
 
 /*
- * True if one of the pack's quirks prevents this commit from being stored. The host cannot know
- * about the quirk, so the lost commit is not recorded as a breach of the datasheet's rules.
+ * True if a quirk (a simulated deviation from the datasheet) keeps this block from being stored.
+ * That loss is not recorded as a mistake by the host, because the host cannot know about the quirk.
  */
 static bool quirk_drops_commit(const struct sim_pack *pack, struct block_location window)
 {
@@ -292,8 +295,9 @@ static bool commit_block(struct sim_pack *pack, uint8_t checksum)
 }
 
 /*
- * Starts a new block selection, and decides whether quirk=stale-block affects it. All writes to
- * 0x61, 0x3E and 0x3F between two accesses to the block data count as one selection.
+ * Starts a new block selection. With quirk=stale-block, one selection in STALE_ONE_IN briefly goes
+ * on showing the previous block. All writes to 0x61, 0x3E and 0x3F between two accesses to the
+ * block data count as one selection.
  */
 static void begin_block_selection(struct sim_pack *pack)
 {

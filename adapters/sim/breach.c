@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Records each breach of the datasheet's rules by the host, unless an injected fault caused it. */
+/*
+ * Records breaches: cases in which the host broke a rule of the datasheet. Recording is paused
+ * after a fault that the simulator injected, because the host cannot notice such a fault at once.
+ */
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
  * Models a lithium cell with an open-circuit voltage curve, a resistance and one relaxation time
- * constant. A protector cuts the current off at its voltage limits.
+ * constant. Also models a protection circuit, which stops the current when the cell voltage is too
+ * high or too low.
  */
 #include <math.h>
 
@@ -10,8 +11,8 @@
 #define SECONDS_PER_HOUR 3600.0
 #define USUAL_FULL_MV 4200.0
 /*
- * The fraction of the cell's resistance whose voltage drop appears at once. The remaining drop
- * builds up and decays slowly.
+ * The fraction of the cell's resistive voltage drop that appears as soon as current flows. The
+ * remainder builds up slowly, and decays slowly after the current stops.
  */
 #define INSTANT_SHARE 0.6
 
@@ -132,7 +133,10 @@ static double relax_seconds(const struct sim_cell *cell)
 	return fmax(1, (double)cell->relax_s);
 }
 
-/* Returns the polarisation voltage, in nanovolts, that the present current would settle at. */
+/*
+ * Returns the value, in nanovolts, that the slow part of the voltage drop (the polarisation) would
+ * reach if the present current kept flowing.
+ */
 static double final_polarisation(const struct sim_cell *cell)
 {
 	return (double)cell->microamps * 1000 * (1 - INSTANT_SHARE) *

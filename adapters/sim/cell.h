@@ -23,10 +23,14 @@ struct sim_cell {
 	int64_t charge;                /* the charge above empty, in microampere-seconds */
 	int64_t polarisation;          /* the voltage component that decays at rest, in nanovolts */
 	int64_t microvolts, microamps; /* the voltage and current at the cell's terminals */
-	bool charge_blocked, discharge_blocked; /* true while the protector blocks that current */
+	/* true while the protection circuit blocks charging or discharging, respectively */
+	bool charge_blocked, discharge_blocked;
 };
 
-/* The power supply and the electronic load. Each is off while its current setting is 0. */
+/*
+ * The simulated power supply and electronic load. Each is off while its supply_microamps or
+ * load_microamps is 0.
+ */
 struct sim_supply_and_load {
 	int64_t supply_microamps, supply_microvolts, supply_cutoff_microamps;
 	int64_t load_microamps, load_cutoff_microvolts;
@@ -40,7 +44,10 @@ struct sim_supply_and_load {
 struct sim_learning_state {
 	bool vok, rup_dis, fc, ocv_taken, ocv_good, qmax_up, res_up, qmax_toggle;
 	bool charging, resting; /* charging stays set during the rest after a charge */
-	/* true if a settled open-circuit voltage is saved, from which Qmax can be measured */
+	/*
+	 * true if the gauge has saved an open-circuit voltage from a rested cell; it needs two such
+	 * readings to compute Qmax
+	 */
 	bool has_reading;
 	bool ra_updated; /* true if Ra was updated since the last Qmax update */
 	int64_t quiet_s, taper_s, dod0, reading_dod, since_reading, since_dod0, since_cycle;
@@ -82,7 +89,10 @@ struct sim_physical_inputs sim_get_terminal_values(const struct sim_pack *pack);
 void sim_cell_connect_instruments(struct sim_pack *pack,
 				  const struct sim_supply_and_load *instruments);
 void sim_cell_advance_time(struct sim_pack *pack, int64_t seconds);
-/* Returns the true state of charge: 0 when empty and 1 when full. It can go a little beyond. */
+/*
+ * Returns the cell's true state of charge: 0 when empty and 1 when full. An over-discharged or
+ * overcharged cell gives a value slightly outside that range.
+ */
 double sim_cell_soc(const struct sim_cell *cell);
 double sim_cell_soc_at_voltage(const struct sim_cell *cell, double millivolts);
 double sim_cell_ohms(const struct sim_cell *cell, double soc);
@@ -98,9 +108,9 @@ double sim_learning_qmax(const struct sim_pack *pack);
 /* Returns the state of charge that the gauge reports, from 0 to 1. */
 double sim_learning_soc(const struct sim_pack *pack);
 /*
- * Chooses between the two ids of a parameter that exists once for each battery profile. Returns
- * `second` if the gauge uses profile 1 and its part table has that parameter. Otherwise returns
- * `first`.
+ * Some gauges store a parameter twice, once for each battery profile; `first` and `second` are its
+ * two ids. Returns `second` if profile 1 is in use and the part table has that id. Otherwise
+ * returns `first`.
  */
 const char *sim_profile_parameter_id(const struct sim_pack *pack, const char *first,
 				     const char *second);
@@ -112,7 +122,10 @@ enum sim_ra_flag {
 	RA_AFTER_QMAX = 0x00,
 };
 
-/* Returns the index of the last Ra grid point that a discharge to this state of charge passes. */
+/*
+ * Returns the index of the last point in the Ra (resistance) table that the cell has passed when it
+ * has discharged from full to `soc`.
+ */
 int64_t sim_ra_grid_point(double soc);
 void sim_ra_update(struct sim_pack *pack, int64_t grid_point);
 void sim_ra_set_flag(struct sim_pack *pack, enum sim_ra_flag flag);

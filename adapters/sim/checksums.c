@@ -43,8 +43,9 @@ static const struct part_parameter *parameter_at(const struct sim_pack *pack, si
 }
 
 /*
- * TI does not document the contents of the chemistry tables. So the chemistry checksum is modelled
- * as its factory value plus the change in the bytes that it covers.
+ * Where the real chemistry checksum cannot be computed, it is modelled as its factory value plus
+ * any change in the bytes that it covers. This is because TI does not document the contents of the
+ * chemistry tables.
  */
 uint16_t sim_compute_flash_checksum(const struct sim_pack *pack, enum sim_checksum_kind kind)
 {

@@ -33,7 +33,10 @@ static uint32_t row_sum(const uint8_t *row)
 	return sum;
 }
 
-/* Returns word `index` of `count` nearly equal words that add up to `sum`. */
+/*
+ * Splits `sum` into `count` nearly equal parts, and returns part number `index`. This gives dummy
+ * instruction words that add up to a required checksum.
+ */
 static uint32_t word_share_of_sum(uint32_t sum, uint32_t count, size_t index)
 {
 	return sum / count + (index < sum % count);

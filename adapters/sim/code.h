@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Instruction flash: 512 rows of 32 words of 22 bits, three bytes each, low byte first. */
+/*
+ * The simulated gauge's instruction flash, which has 512 rows of 32 words. Each word has 22 bits,
+ * and is stored in three bytes with the low byte first.
+ */
 #ifndef SIM_CODE_H
 #define SIM_CODE_H
 
@@ -37,8 +40,8 @@ void sim_code_erase_row(uint8_t row[CODE_ROW_SIZE]);
 
 uint32_t sim_code_sum(const struct sim_instruction_flash *code);
 /*
- * Discards the rows after the first page, and sets rest_sum so that the checksum of all instruction
- * flash equals `sum`.
+ * Makes the checksum of all instruction flash equal `sum`. To do so, it replaces the rows after the
+ * first page with dummy rows that make up the difference.
  */
 void sim_code_set_total_sum(struct sim_instruction_flash *code, uint32_t sum);
 bool sim_code_has_integrity_word(const struct sim_instruction_flash *code);

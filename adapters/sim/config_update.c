@@ -6,8 +6,8 @@
 #define MODE_LIMIT (240 * SIM_SECOND)
 
 /*
- * True if the gauge is in CONFIG UPDATE mode now. state.config_update is only the requested mode:
- * until config_changes_at, the gauge is still in the opposite one.
+ * True if the gauge is in CONFIG UPDATE mode now. Entering or leaving the mode takes time:
+ * state.config_update holds the host's request, which takes effect only at config_changes_at.
  */
 bool sim_in_config_update(const struct sim_pack *pack)
 {
@@ -24,8 +24,9 @@ static void request_config_update_mode(struct sim_pack *pack, bool wanted)
 		state->config_changes_at = state->now + (is_there_already ? 0 : MODE_DELAY);
 	}
 	/*
-	 * If the CFGUPMODE flag is stuck at 1, enter the mode at once. The host cannot wait for a
-	 * flag that is already set, and Linux's driver writes to such gauges successfully.
+	 * If the CFGUPMODE flag is stuck at 1, enter the mode without the usual delay, because the
+	 * host cannot see when that delay ends. Real gauges with this fault do accept writes from
+	 * Linux's driver.
 	 */
 	if (wanted && state->config_flag_stuck)
 		state->config_changes_at = state->now;

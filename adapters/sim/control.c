@@ -256,8 +256,9 @@ static bool find_subcommand(const struct sim_pack *pack, uint16_t word,
 	if (!pack->table)
 		return true;
 	/*
-	 * The subcommand is not in the part table. Accept only EXIT_CFGUPDATE and EXIT_RESIM on a
-	 * gauge with EEPROM, which supports both although its datasheet omits them.
+	 * The subcommand is not in the part table, so reject it. The exceptions are EXIT_CFGUPDATE
+	 * and EXIT_RESIM on a gauge with EEPROM, which supports both although its datasheet omits
+	 * them.
 	 */
 	return pack->part->traits.config_update && pack->part->traits.storage != STORAGE_RAM &&
 	       (word == EXIT_CFGUPDATE || word == EXIT_RESIM);

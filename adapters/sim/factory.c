@@ -33,8 +33,8 @@ static const struct part generic_flash_gauge = {
 };
 
 /*
- * A gauge with no part table that keeps its settings in RAM. Its commit time of 10 ms is the wait
- * that TI's streams use.
+ * The description used for a RAM-based gauge that has no part table. Its block write takes 10 ms,
+ * because TI's FlashStream files wait that long.
  */
 static const struct part generic_ram_gauge = {
 	.name = SIM_GENERIC,
@@ -154,10 +154,10 @@ static enum gauge_status load_part_table_from_map(const char *path, struct part 
 }
 
 /*
- * Returns the part table with this name from the library's catalog, or NULL. Simulated packs share
- * that table, so that each need not parse its own copy. A built-in table is preferred to a user's
- * table of the same name, so that the user's table can be tested against a gauge that does not
- * match it.
+ * Returns the part table with this name from the library's catalog, or NULL. Using the catalog
+ * saves each simulated pack from parsing its own copy. If a user's table and a built-in table have
+ * the same name, this returns the built-in one. That way, a mistake in the user's table is not
+ * repeated in the simulated gauge.
  */
 static struct part *find_part_in_catalog(const struct catalog *catalog, const char *name,
 					 bool *is_builtin)
@@ -303,8 +303,9 @@ enum gauge_status sim_pack_apply_creation_settings(struct sim_pack *pack,
 	}
 	TRY(sim_apply_board_settings(spec, pack, error));
 	/*
-	 * If the Chem ID is outside all subclasses, fill pack->array now: the chemistry checksum is
-	 * computed from hidden tables that exist only there.
+	 * If this firmware keeps its Chem ID outside all subclasses, build the raw flash image
+	 * (pack->array) now. The chemistry checksum needs it, because the chemistry tables exist
+	 * only in that image.
 	 */
 	if (pack->table && sim_get_hidden_addresses(pack).chem_id != 0)
 		sim_copy_subclasses_to_array(pack);

@@ -29,8 +29,14 @@ enum sim_fault_kind {
 
 struct sim_fault_rule {
 	enum sim_fault_kind kind;
-	uint32_t at;    /* N of KIND@N: the fault happens only at the Nth event; 0 if not given */
-	int64_t chance; /* if at is 0: the probability at each event, in millionths */
+	/*
+	 * with fault=KIND@N, this is N: the fault happens only on its Nth opportunity; otherwise 0
+	 */
+	uint32_t at;
+	/*
+	 * the probability of the fault at each opportunity, in millionths; used only if `at` is 0
+	 */
+	int64_t chance;
 };
 
 struct sim_fault_injector {

@@ -4,7 +4,10 @@
 
 #include "pack.h"
 
-/* TI's test for ROM mode over HDQ writes this register and reads it back. */
+/*
+ * TI detects ROM mode over HDQ by writing this register and reading it back. So a write to it is
+ * not recorded as a mistake by the host, although it is read-only.
+ */
 #define HDQ_MODE_PROBE 0x04
 
 static bool is_block_register(size_t reg)
@@ -96,7 +99,10 @@ enum sim_transfer_result sim_firmware_write(struct sim_pack *pack, uint8_t reg, 
 					    size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
-		/* A subcommand earlier in this transfer may have stopped the firmware. */
+		/*
+		 * Refuse the remaining bytes if an earlier byte of this transfer ran a subcommand,
+		 * such as RESET, after which the gauge stops answering.
+		 */
 		if (pack->state.now < pack->silent_until)
 			return SIM_REFUSED;
 		if ((i == 1 && !accepts_multi_byte_write(pack, reg)) ||

@@ -41,9 +41,9 @@ uint16_t sim_compute_flags_register(const struct sim_pack *pack)
 }
 
 /*
- * Sets *flag when the remaining charge falls to the threshold `set_id`, and clears it when the
- * charge rises to `clear_id`. Both are in percent or in mAh. A set threshold of -1 disables the
- * flag.
+ * Sets *flag when the remaining charge falls to the value of the parameter `set_id`. Clears it when
+ * the charge rises to the value of `clear_id`. These parameters are in percent or in mAh. If
+ * `set_id` holds -1, the flag stays clear.
  */
 static void update_flag_from_thresholds(const struct sim_pack *pack, const char *set_id,
 					const char *clear_id, bool *flag)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads and prints a simulated pack's file, in the format "gauge-sim" version 1. Every value has a
- * fixed width, so that most changes can overwrite the old text in place. The rows of instruction
- * flash come last.
+ * Reads and writes the JSON file that stores a simulated pack (format "gauge-sim", version 1).
+ * Values are padded to a fixed width, so that most changes can be saved by overwriting part of the
+ * file. The rows of instruction flash come last in the file.
  */
 #ifndef SIM_FORMAT_H
 #define SIM_FORMAT_H
@@ -20,8 +20,8 @@ enum gauge_status sim_load_pack_from_json_file(const char *path,
 void sim_format_json_before_code_rows(const struct sim_pack *pack, struct buffer *text);
 size_t sim_count_saved_instruction_rows(const struct sim_pack *pack);
 /*
- * Prints the instruction flash rows from `first` to `end` - 1. The last row of the pack is followed
- * by the file's closing brackets; every other row takes SIM_FORMAT_ROW_LENGTH bytes.
+ * Appends instruction flash rows `first` to `end` - 1 to `text`, as JSON strings. Each takes
+ * SIM_FORMAT_ROW_LENGTH bytes, except the pack's last row, which also closes the file's brackets.
  */
 void sim_format_instruction_rows(const struct sim_pack *pack, size_t first, size_t end,
 				 struct buffer *text);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Gives a simulated pack the checksums of its real firmware, where we know them from real files. */
+/*
+ * Makes a simulated pack's dummy firmware have the same checksums as the real firmware, for the
+ * versions whose checksums are known from TI's files.
+ */
 #include <string.h>
 
 #include "base/text.h"
@@ -9,8 +12,9 @@
 #define MADE_UP_PAGE_SUM 0x08000000
 
 /*
- * Checksums and addresses taken from real firmware files. page_sum, the checksum of the first
- * instruction page, must be real too, because a data-flash-only stream rewrites that page.
+ * Checksums and addresses taken from real firmware files. page_sum is the checksum of the first
+ * instruction page. It is needed because even a FlashStream file for data flash alone rewrites that
+ * page, which must not change the total checksum.
  */
 static const struct real_firmware {
 	uint32_t sum, page_sum;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Writes what a gauge records as its cell is cycled: Ra tables, Cycle Count and lifetime data. */
+/*
+ * Updates the data that a gauge records while its cell is charged and discharged: the Ra tables,
+ * Cycle Count and lifetime data.
+ */
 #include <math.h>
 #include <string.h>
 
@@ -114,7 +117,10 @@ void sim_ra_update(struct sim_pack *pack, int64_t grid_point)
 
 	size_t used = active_ra_table_index(pair);
 
-	/* If the Ra table in use is fully learned, keep it and switch to the other table. */
+	/*
+	 * A gauge alternates between two Ra tables. If the one in use is fully learned, leave its
+	 * values unchanged and store the new values in the other one.
+	 */
 	if (pair[used]->data[0] == RA_AFTER_QMAX && pair[used]->data[1] == IN_USE) {
 		pair[used]->data[1] = 0x00;
 		used = 1 - used;

@@ -6,12 +6,16 @@
 #include "pack.h"
 
 #define DOD_RANGE 16384
-#define FIRST_SWING 14746 /* the first Qmax update needs a 90 % change in charge */
-#define LATER_SWING 6062  /* later Qmax updates need a 37 % change */
+/* the first Qmax update needs the depth of discharge to change by 90 % of DOD_RANGE */
+#define FIRST_SWING 14746
+#define LATER_SWING 6062 /* later Qmax updates need a change of 37 % of DOD_RANGE */
 #define FORCED_READING_S (5 * 3600)
-#define COLDEST_DK 2831 /* 10 degrees C */
-#define HOTTEST_DK 3132 /* 40 degrees C */
-/* the minimum charge in one taper window, in milliampere-seconds (0.25 mAh) */
+#define COLDEST_DK 2831 /* 10 degrees C, in 0.1 K: the lowest temperature for a Qmax update */
+#define HOTTEST_DK 3132 /* 40 degrees C, in 0.1 K: the highest temperature for a Qmax update */
+/*
+ * The gauge detects the end of a charge only if more than this charge flows in each Current Taper
+ * Window. In milliampere-seconds (0.25 mAh).
+ */
 #define LEAST_TAPER_CHARGE 900
 #define RATE_TOLERANCE 0.02
 #define WRONG_CHEMISTRY_SHOWS_AT 0.7
@@ -84,8 +88,8 @@ static double design_capacity(const struct sim_pack *pack)
 }
 
 /*
- * Returns a threshold for current, in mA. Some gauge models store the threshold as an hour rate,
- * which is 10 × Design Capacity ÷ current.
+ * Returns the current threshold that the parameter `id` holds, in mA. Some gauge models store it as
+ * a rate instead: 10 × Design Capacity ÷ current. That form is converted to mA.
  */
 static double read_threshold_ma(const struct sim_pack *pack, const char *id, double fallback)
 {

@@ -48,8 +48,9 @@ static uint8_t command_code_or_default(const struct sim_pack *pack, const char *
 }
 
 /*
- * Builds the look-up caches. They are needed for speed, because a simulated learning cycle looks up
- * about forty parameters at each of its many time steps.
+ * Builds the caches that find a parameter, configuration bit or command address quickly. Speed
+ * matters because a simulated learning cycle looks up about forty parameters at each of its many
+ * time steps.
  */
 void sim_index_parameters(struct sim_pack *pack)
 {
@@ -163,8 +164,9 @@ uint8_t sim_info_subclass(const struct sim_pack *pack)
 	const struct part_traits *traits = &pack->part->traits;
 
 	/*
-	 * Apply quirk=info-in-57 only to the kind of gauge that it was reported for: system-side
-	 * flash gauges, which are recognised here by having no authentication.
+	 * quirk=info-in-57 moves Manufacturer Info to subclass 57. Apply it only to system-side
+	 * flash gauges, because it was reported only for them. They are recognised here by their
+	 * lack of authentication.
 	 */
 	if (sim_has_quirk(pack, QUIRK_INFO_IN_57) && pack->table && !traits->authenticates &&
 	    !traits->config_update && !part_subclass(pack->part, QUIRK_INFO_SUBCLASS))

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Simulates one bus that several slots share through a multiplexer. The time at which the bus is
- * next free is kept in a memory-mapped file, so that separate processes can share it.
+ * Simulates one bus that several simulated packs share through a multiplexer. The time at which the
+ * bus next becomes free is kept in a memory-mapped file, so that packs in separate processes also
+ * take turns.
  */
 #ifndef SIM_MUX_H
 #define SIM_MUX_H

@@ -194,7 +194,8 @@ static void corrupt_eeprom_if_committing(struct sim_pack *pack, uint8_t reg)
 
 /*
  * Handles a transfer that arrives while the gauge is busy, and returns true if the gauge answers.
- * The firmware does not answer. The boot ROM answers, but abandons its command half done.
+ * In normal mode it does not answer. In ROM mode it answers, but leaves the running command half
+ * done.
  */
 static bool process_transfer_while_busy(struct sim_pack *pack, uint8_t reg)
 {

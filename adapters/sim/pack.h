@@ -23,7 +23,8 @@
 #define SIM_BREACH_LIMIT 32
 #define SIM_INDEX_SIZE 1024
 #define SIM_GENERIC "generic"
-#define FIRST_KEY_WORD 0x0100 /* a word below this, sent to Control(), is a subcommand */
+/* a Control() word below this value is a subcommand; any other word may be half of a key */
+#define FIRST_KEY_WORD 0x0100
 #define SIM_USUAL_GAIN 0.47095
 #define SIM_INTERNAL_DIVIDER 5000
 
@@ -68,7 +69,8 @@ struct sim_board {
 /* The state that is saved in the pack's file, apart from data flash and instruction flash. */
 struct sim_state {
 	uint16_t device_type, fw_version, hw_version;
-	int64_t seed; /* seeds the measurement errors; -1 for a pack with none */
+	/* the random seed for the measurement errors; -1 if the pack measures without error */
+	int64_t seed;
 	int64_t now;
 	uint8_t mode, access, offset_job;
 	bool seals_on_reset, gauging, hdq_chosen, hdq;
@@ -83,7 +85,10 @@ struct sim_state {
 	uint16_t chosen_chem_id; /* the Chem ID that the next SOFT_RESET loads, or 0 */
 	int64_t shutdown_at;     /* when the gauge will switch itself off, or 0 for never */
 	int64_t config_changes_at, offset_started_at, gauging_at;
-	/* the checksum that instruction flash must have at start-up; -1 for any */
+	/*
+	 * the checksum that instruction flash must have when the firmware starts; -1 accepts any
+	 * checksum
+	 */
 	int64_t runnable_sum;
 	int64_t resets, commits, transfers, erases, programs;
 	struct sim_physical_inputs applied;
@@ -107,7 +112,11 @@ struct sim_busy_period {
 
 /* An erase or write in progress. If it is interrupted, its bytes are left partly changed. */
 struct sim_flash_operation {
-	uint8_t *bytes; /* NULL while instruction rows are erased; see `row` and `count` */
+	/*
+	 * the bytes being changed; NULL for an erase of instruction flash, which covers `count`
+	 * rows from `row`
+	 */
+	uint8_t *bytes;
 	size_t count, row;
 	bool erasing, in_code, is_block;
 	uint8_t before[SIM_BLOCK_SIZE];
@@ -130,9 +139,9 @@ struct sim_poll_times {
 };
 
 /*
- * Suspends the recording of datasheet breaches after an injected reset, flipped bit or pack swap,
- * which the host cannot notice at once. Recording resumes after the host has asked for DEVICE_TYPE
- * and CONTROL_STATUS again.
+ * State for pausing the recording of the host's datasheet violations. The pause starts when the
+ * simulator injects a reset, a flipped bit or a pack swap, because the host cannot notice those at
+ * once. It ends after the host has asked for DEVICE_TYPE and CONTROL_STATUS again.
  */
 struct sim_breach_suspension {
 	bool is_active, is_other_pack, type_was_asked, status_was_asked;
@@ -163,9 +172,15 @@ struct sim_core_command_codes {
 
 struct sim_pack {
 	const struct part *part;
-	struct part *table;     /* the same pointer as `part`, or NULL for a generic gauge */
-	bool table_is_mapped;   /* true if the table comes from the user's map file */
-	bool table_is_borrowed; /* true if the catalog owns the table, so it is not freed here */
+	/*
+	 * A non-const pointer to `part`, used to free it. NULL if the simulated gauge has no part
+	 * table.
+	 */
+	struct part *table;
+	/* true if the user supplied the part table, so it is never replaced by a built-in one */
+	bool table_is_mapped;
+	/* true if the library's catalog owns the part table, so the pack must not free it */
+	bool table_is_borrowed;
 	/*
 	 * The name of the gauge model that the pack was created as. Flashing other firmware can
 	 * change `part`, but this name stays the same.
@@ -196,9 +211,13 @@ struct sim_pack {
 	bool unsaved;
 	int64_t transfer_started_at, bus_free_at, silent_until, selected_at, ss_bit_set_at,
 		last_work_at;
-	/* true if reads of the block return data shifted by one register */
+	/*
+	 * true if each read of BlockData() returns the byte of the following register, which
+	 * simulates a faulty read
+	 */
 	bool shifted;
-	uint8_t loaded[SIM_BLOCK_SIZE];       /* the selected block, before any write to it */
+	/* the selected block as it was loaded, without the host's later writes */
+	uint8_t loaded[SIM_BLOCK_SIZE];
 	uint8_t previous[SIM_BLOCK_SIZE + 1]; /* the previously selected block, and its checksum */
 	bool selecting, shows_previous;
 	uint8_t written_checksum;
@@ -262,7 +281,10 @@ uint16_t sim_protector_checksum(const struct sim_pack *pack);
  * right key, raises the access level and returns true.
  */
 bool sim_access_try_key(struct sim_pack *pack, uint16_t word);
-/* Marks the gauge as sealed, without starting the delays that follow the SEALED subcommand. */
+/*
+ * Seals the gauge so that it also seals itself after a reset. Unlike the SEALED subcommand, this
+ * neither starts a key lock-out nor delays the SS status bit.
+ */
 void sim_access_seal_persistently(struct sim_pack *pack);
 /*
  * Seals the gauge. Some gauge models ignore keys for a while after sealing. That period starts at
@@ -292,11 +314,15 @@ void sim_record_breach(struct sim_pack *pack, const char *format, ...) PRINTF_LI
 void sim_record_breach_always(struct sim_pack *pack, const char *format, ...) PRINTF_LIKE(2);
 void sim_pause_breach_recording(struct sim_pack *pack, bool is_other_pack);
 /*
- * Resumes the recording of breaches, if the host has asked for DEVICE_TYPE and CONTROL_STATUS since
- * the injected fault. It is called when the host selects a block or enters ROM mode.
+ * Resumes recording the host's datasheet violations, which an injected fault has paused. Does
+ * nothing unless the host has since asked for DEVICE_TYPE and CONTROL_STATUS. Call it when the host
+ * selects a block or enters ROM mode.
  */
 void sim_end_breach_pause_if_identified(struct sim_pack *pack);
-/* Records a breach if the host writes to a swapped pack that it has not identified. */
+/*
+ * Call this when the host writes to the gauge. It records a mistake by the host if the pack was
+ * swapped and the host has not yet asked the new pack for its DEVICE_TYPE.
+ */
 void sim_check_pack_was_identified(struct sim_pack *pack);
 
 /* Defined in known_firmware.c. */
@@ -304,13 +330,15 @@ void sim_firmware_generate_dummy(struct sim_pack *pack);
 /* Data flash addresses of values that are in no part table. Each is 0 if it is unknown. */
 struct sim_hidden_addresses {
 	uint16_t firmware_sum;
-	uint16_t chem_id, flat_band, chem_checksum; /* only for firmware with no Chem ID subclass */
+	/* these are set only for firmware that has no Chem ID subclass */
+	uint16_t chem_id, flat_band, chem_checksum;
 };
 
 struct sim_hidden_addresses sim_get_hidden_addresses(const struct sim_pack *pack);
 /*
- * Looks up the firmware checksum of the FlashStream at `path` in the built-in part tables. If it is
- * found, sets *part and identity->device_type; otherwise sets *part to NULL.
+ * Finds which gauge model the firmware in the FlashStream file at `path` is for, by looking up its
+ * checksum in the built-in part tables. If it is found, sets *part to the model's name and sets
+ * identity->device_type. Otherwise sets *part to NULL.
  */
 enum gauge_status sim_identify_flashstream_firmware(const char *path, const char **part,
 						    struct sim_identity *identity,
@@ -320,8 +348,9 @@ enum gauge_status sim_identify_flashstream_firmware(const char *path, const char
 enum gauge_status sim_pack_new(const char *part, const struct sim_identity *identity,
 			       struct sim_pack **pack, struct gauge_error *error);
 /*
- * Creates a pack like sim_pack_new(), but the part table may also come from the spec's map= file or
- * its catalog. If `part` is NULL, the part in the map= file or else the default part is used.
+ * Like sim_pack_new(), but first looks for the part table in the file given by map=, or else in
+ * spec->catalog. If `part` is NULL, the gauge model is the one in the map= file, or the default
+ * model if there is no such file.
  */
 enum gauge_status sim_pack_new_from_spec(const char *part, const struct parsed_adapter_spec *spec,
 					 const struct sim_identity *identity,
@@ -365,9 +394,15 @@ uint32_t sim_read_big_endian(const uint8_t *bytes, size_t size);
 const struct part_memory_layout *sim_find_layout_in_part_table(const struct sim_pack *pack);
 void sim_copy_subclasses_to_array(struct sim_pack *pack);
 void sim_copy_array_to_subclasses(struct sim_pack *pack);
-/* Writes the firmware checksum into the subclass that covers its address, if any does. */
+/*
+ * Real firmware keeps its own checksum at a fixed data flash address. If that address lies in a
+ * subclass, this stores the checksum there.
+ */
 void sim_array_store_firmware_sum(struct sim_pack *pack);
-/* Changes two data flash bytes that are outside every subclass, for quirk=hidden-writes. */
+/*
+ * Simulates a gauge that writes to its own data flash (quirk=hidden-writes), by changing two bytes
+ * that belong to no subclass.
+ */
 void sim_array_change_hidden_bytes(struct sim_pack *pack);
 uint16_t sim_chemistry_id(const struct sim_pack *pack);
 /*
@@ -399,8 +434,8 @@ void sim_control_set_reply(struct sim_pack *pack, uint16_t word);
 uint16_t sim_control_status(const struct sim_pack *pack);
 void sim_blocks_deselect(struct sim_pack *pack);
 /*
- * Starts a read at `reg`. Returns true if the data is to be shifted, so that it starts one register
- * late.
+ * Starts a read at `reg`. Returns true if the read is to be faulty, with each byte coming from the
+ * register after the requested one.
  */
 bool sim_blocks_begin_read(struct sim_pack *pack, uint8_t reg);
 uint8_t sim_blocks_read(const struct sim_pack *pack, uint8_t reg);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads the settings that describe the hardware: the board, the cell and what is applied to it. */
+/*
+ * Reads the "sim:" settings for the simulated board and cell, and for the voltage, current and
+ * temperature applied to the pack.
+ */
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
@@ -159,7 +162,10 @@ enum gauge_status sim_apply_input_settings(const struct parsed_adapter_spec *spe
 	return GAUGE_OK;
 }
 
-/* Parses and applies the NAME=VALUE settings in the text of the `load=` file. */
+/*
+ * Parses and applies the NAME=VALUE settings in `text`. The text comes from the file that the
+ * adapter's load= setting names.
+ */
 static enum gauge_status apply_load_file_settings(char *text, struct sim_pack *pack,
 						  struct sim_supply_and_load *instruments,
 						  struct gauge_error *error)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Switches the gauge off and on: by its supply, by a shutdown subcommand, and by a charger. */
+/*
+ * Simulates how the gauge turns off and on. A power loss or the shutdown subcommand turns it off.
+ * Restored power or a connected charger turns it on.
+ */
 #include <string.h>
 
 #include "pack.h"
@@ -9,8 +12,9 @@
 #define CHECKSUM_FAILED 0x8000
 
 /*
- * Applies a power loss to the erase or write in progress. A data flash block ends up entirely old
- * or entirely new, thanks to the gauge's copy buffer. An EEPROM block ends up half written.
+ * Simulates a power loss during an erase or write. A data flash block ends up entirely old or
+ * entirely new, because a real gauge keeps a spare copy while it writes. An EEPROM block ends up
+ * half written.
  */
 static void interrupt_flash_operation(struct sim_pack *pack)
 {

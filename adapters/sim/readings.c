@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Answers the standard and extended commands, and checks how often they are polled. */
+/*
+ * Computes what the simulated gauge returns for standard and extended commands. Also records a rule
+ * breach if the host polls a command too often.
+ */
 #include <math.h>
 #include <string.h>
 
@@ -15,13 +18,14 @@
 #define FULL_MV 4200.0
 
 /*
- * The minimum time from one read of a command to the read after the next. The datasheets allow two
- * reads a second, and 50 ms is subtracted for the jitter of a real clock.
+ * Three consecutive reads of one command must span at least this time, because the datasheets allow
+ * only two reads a second. It is 50 ms short of a second to tolerate the jitter of a real clock.
  */
 #define TIME_FOR_TWO_POLLS (950 * SIM_MS)
 /*
- * A host that reads a word byte by byte may read it again to check that it did not change. One such
- * re-read within this time is not counted as a poll.
+ * A host that reads a word byte by byte may read it twice, to check that the word did not change
+ * between its bytes. The second read does not count towards the polling limit if it comes within
+ * this time.
  */
 #define REREAD_TIME (20 * SIM_MS)
 
@@ -63,8 +67,8 @@ double sim_full_capacity(const struct sim_pack *pack)
 }
 
 /*
- * Returns the minutes that this current takes to move this charge. Returns 65535, as a gauge does,
- * if the current is zero or flows the other way.
+ * Returns how many minutes a current of `milliamps` takes to deliver `milliamp_hours`. If
+ * `milliamps` is zero or negative, returns 65535, as a real gauge does.
  */
 static double minutes_to_move_charge(double milliamp_hours, double milliamps)
 {
@@ -72,8 +76,8 @@ static double minutes_to_move_charge(double milliamp_hours, double milliamps)
 }
 
 /*
- * Returns a plausible value for a command that is not modelled in detail. It uses the first entry
- * of estimates[] whose text occurs in the command's id.
+ * Returns a plausible value for a command that is not modelled in detail. The value comes from the
+ * first entry of estimates[] whose string is a substring of the command's name.
  */
 static double estimate_command_value(const struct sim_pack *pack,
 				     const struct part_command *command)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Runs the boot ROM's commands. As in real flash, a write can only clear bits; an erase sets them.
+ * Simulates the commands that the gauge accepts in ROM mode. As in real flash, a write can only
+ * clear bits, and only an erase sets them.
  */
 #include <string.h>
 
@@ -153,8 +154,8 @@ static const char *sum_data_flash(struct sim_pack *pack)
 }
 
 /*
- * Runs ROM command 07, which reads data flash. Register 04 holds the byte count, so the data is
- * returned from register 05 on; other commands return theirs from 04.
+ * Runs ROM command 07, which reads data flash. Other commands return their data from register 04
+ * on. This one starts at register 05, because 04 holds the byte count.
  */
 static const char *read_data_flash(struct sim_pack *pack)
 {
@@ -238,7 +239,7 @@ enum rom_command_flag {
 	ON_EEPROM = 1 << STORAGE_EEPROM,
 	SUMS_ROW = 1 << 4,
 	SUMS_WORD = 1 << 5,
-	CHANGES_FLASH = 1 << 6, /* the command erases or programs */
+	CHANGES_FLASH = 1 << 6, /* the command erases or writes flash or EEPROM */
 };
 
 static const struct rom_command {
@@ -283,7 +284,7 @@ void sim_rom_abort_running_command(struct sim_pack *pack)
 
 	/*
 	 * If no erase or write was running, the interrupted command was computing a checksum. Set
-	 * that checksum to 0.
+	 * its result to 0, because the computation did not finish.
 	 */
 	if (work->count == 0)
 		put_result(pack, 0, 4);
@@ -299,7 +300,10 @@ void sim_rom_abort_running_command(struct sim_pack *pack)
 	pack->unsaved = true;
 }
 
-/* True if the host wrote the right checksum. It covers only the registers that the command uses. */
+/*
+ * True if the host wrote the right checksum for this ROM command. The checksum is the sum of the
+ * command code and the registers that the command takes as input.
+ */
 static bool checksum_is_right(const struct sim_pack *pack, const struct rom_command *command)
 {
 	const uint8_t *registers = pack->state.registers;
@@ -349,8 +353,8 @@ static void execute_command(struct sim_pack *pack, const struct rom_command *com
 }
 
 /*
- * True if the checksum could be right for a command whose inputs we do not know. It accepts the sum
- * of registers 00 to N, for any N up to 04.
+ * True if the host's checksum equals the sum of registers 00 to N, for any N up to 04. This is for
+ * a ROM command for which we do not know which registers the checksum covers.
  */
 static bool checksum_fits_any_short_command(const struct sim_pack *pack)
 {

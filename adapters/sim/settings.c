@@ -207,8 +207,9 @@ static const char *rebase_text_pointer(const struct parsed_adapter_spec *from,
 }
 
 /*
- * Makes a deep copy of the spec. The caller's spec is valid only while the adapter is being opened,
- * but packs=N creates more packs from it later.
+ * Makes a deep copy of the adapter spec, because the caller's spec is valid only while the adapter
+ * is being opened. With the setting packs=N, the simulator needs the spec later to create more
+ * packs.
  */
 static void copy_spec(const struct parsed_adapter_spec *from, struct parsed_adapter_spec *to)
 {

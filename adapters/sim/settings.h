@@ -19,14 +19,20 @@ enum sim_auth_byte_order {
 	AUTH_KEY_REVERSED, /* challenge, response and key are all byte-reversed */
 };
 
-/* The setting hide=: which block registers do not read back what was written to them. */
+/*
+ * Values of the hide= setting. It chooses which data flash block registers do not read back what
+ * was written to them.
+ */
 enum sim_hidden_registers {
 	HIDDEN_NOTHING,
 	HIDDEN_SELECTION,
 	HIDDEN_STAGED,
 };
 
-/* The setting then=: what happens after the last of the packs=N packs has been removed. */
+/*
+ * Values of the then= setting. With packs=N, a simulated operator inserts N packs in turn; then=
+ * chooses what happens after the last one is removed.
+ */
 enum sim_after_last_pack {
 	ENDING_UNPLUG,
 	ENDING_SIGNAL,
@@ -41,8 +47,8 @@ enum sim_power_action {
 };
 
 /*
- * Behaviours reported of some real gauges that contradict their datasheets. A simulated pack's
- * quirks are saved in its file.
+ * A quirk is a behaviour that contradicts the datasheet but has been reported for some real gauges.
+ * A simulated pack's quirks are saved in its state file.
  */
 enum sim_quirk {
 	QUIRK_KEY_LOCKOUT,
@@ -64,7 +70,10 @@ enum sim_quirk {
 /* The quirk names in the order of enum sim_quirk, followed by "none" and NULL. */
 extern const char *const sim_quirk_names[];
 
-/* Settings that make a pack deviate from its datasheet. They are not saved in the pack's file. */
+/*
+ * Settings that make a simulated pack deviate from its datasheet. They last for one run only,
+ * because they are not saved in the pack's state file.
+ */
 struct sim_behaviour_settings {
 	uint32_t select_ms, commit_ms, qen_ms, noise;
 	enum sim_multi_byte_write_policy multi_byte;
@@ -86,12 +95,16 @@ struct sim_identity {
 struct sim_settings {
 	struct parsed_adapter_spec spec;
 	struct sim_identity identity;
-	uint32_t seed; /* SIM_UNSET if not given */
+	uint32_t seed; /* seed for random errors and faults; SIM_UNSET if not given */
 	uint32_t latency_us, max_transfer, packs;
 	uint32_t reset_ms, gap_ms, idle_s;
-	uint32_t chem_id;  /* SIM_UNSET if not given */
-	uint32_t flip_bit; /* SIM_UNSET if not given */
-	uint32_t quirks;   /* bit n for quirk n; SIM_UNSET keeps the quirks in the pack's file */
+	uint32_t chem_id;  /* the Chem ID of a new pack; SIM_UNSET if not given */
+	uint32_t flip_bit; /* which bit fault=flip inverts; SIM_UNSET picks one at random */
+	/*
+	 * A bit mask indexed by enum sim_quirk. If it is SIM_UNSET, the pack keeps the quirks saved
+	 * in its state file.
+	 */
+	uint32_t quirks;
 	bool sealed, fullsleep, real_clock, hdq;
 	enum sim_after_last_pack ending;
 	struct sim_behaviour_settings variations;
@@ -109,8 +122,8 @@ struct sim_unit {
 };
 
 /*
- * Parses a decimal number followed by one of the `units`, a list that ends with { 0 }. Sets *value
- * to the number times that unit's scale. The decimal separator is '.' in every locale.
+ * Parses a decimal number with a suffix from `units`, an array that ends with { 0 }. Sets *value to
+ * the number times that unit's scale. The decimal separator is '.' in every locale.
  */
 bool sim_parse_quantity(const char *text, const struct sim_unit *units, int64_t *value);
 

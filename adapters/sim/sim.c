@@ -15,10 +15,11 @@
 #include "random.h"
 #include "slot.h"
 
-#define I2C_BYTE_US 90 /* nine bits at 100 kHz */
+#define I2C_BYTE_US 90 /* time for 8 data bits and the ACK at 100 kHz */
 #define MUX_SELECT_US (2 * I2C_BYTE_US)
-#define HDQ_WRITE_US 3270 /* a break and sixteen bits */
-#define HDQ_READ_US 3710  /* a break, eight bits, the response time and eight more */
+#define HDQ_WRITE_US 3270 /* time for a break, 8 command bits and 8 data bits */
+/* The time for a break, 8 command bits, the gauge's response delay and 8 data bits. */
+#define HDQ_READ_US 3710
 #define LONGEST_TRANSFER 128
 #define LONGEST_STRETCH (144 * SIM_MS)
 #define LONGEST_LEAD (10 * SIM_MS) /* how far simulated time may run ahead of real time */
@@ -63,9 +64,9 @@ static uint64_t bus_now(void *context)
 }
 
 /*
- * With clock=real, sleeps until real time has caught up with simulated time. It does not sleep
- * while simulated time is at most `allowed_lead` ahead. Sleeping for every short wait would cost a
- * station with many slots more processor time than all its other work.
+ * With the setting clock=real, sleeps until real time has caught up with simulated time. A lead of
+ * up to `allowed_lead` is tolerated, because many short sleeps would dominate the processor time
+ * when many packs are simulated.
  */
 static void wait_for_real_clock(const struct sim_bus *sim, int64_t allowed_lead)
 {
@@ -75,8 +76,8 @@ static void wait_for_real_clock(const struct sim_bus *sim, int64_t allowed_lead)
 	const int64_t lead = sim->virtual_now - (int64_t)clock_now(NULL);
 
 	/*
-	 * With a mux, simulated time must never be ahead of real time. Each slot reserves the
-	 * shared bus by its own clock, so the clocks must agree.
+	 * With an I2C mux, allow no lead over real time. Each mux channel reserves the shared bus
+	 * using its own simulated clock, so all these clocks must agree.
 	 */
 	if (lead > (sim->mux ? 0 : allowed_lead))
 		clock_sleep(NULL, (uint64_t)lead);
@@ -149,8 +150,8 @@ static void inject_station_faults(struct sim_bus *sim)
 }
 
 /*
- * Applies fault=short and fault=nonsense to the data of a read. A short read ends in FF bytes,
- * because an undriven bus reads as ones.
+ * Corrupts the data of a read if fault=short or fault=nonsense triggers. A short read ends in FF
+ * bytes, because an undriven bus reads as ones. A nonsense read returns random bytes.
  */
 static void inject_read_faults(struct sim_bus *sim, uint8_t *data, size_t count)
 {

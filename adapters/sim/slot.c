@@ -50,8 +50,8 @@ static enum gauge_status apply_load_file(struct sim_slot *slot, struct gauge_err
 }
 
 /*
- * Connects a pack to the slot: applies the current settings to it, and advances its clock by
- * idle_s, the simulated time since it was last used.
+ * Prepares a newly inserted pack by applying the adapter's settings to it. Then advances the pack's
+ * clock by the idle_s= setting, to simulate the time that the pack has lain unused.
  */
 static enum gauge_status connect_pack(struct sim_slot *slot, int64_t now, struct gauge_error *error)
 {
@@ -117,7 +117,10 @@ void sim_slot_close(struct sim_slot *slot)
 {
 	struct gauge_error ignored;
 
-	/* Ignore a failure to save: only the pack's clock and transfer count would be lost. */
+	/*
+	 * Ignore a failure to save. Important changes were saved as they happened, so only the
+	 * pack's clock and transfer count would be lost.
+	 */
 	sim_slot_save(slot, &ignored);
 	remove_pack(slot);
 }
@@ -137,8 +140,8 @@ enum gauge_status sim_slot_advance_time(struct sim_slot *slot, int64_t now,
 }
 
 /*
- * True if the simulated operator should remove the pack, because the host has not worked on it for
- * a while. Presence polls and status reads do not count as work.
+ * True if the simulated operator should remove the pack, because the host has left it idle for a
+ * few seconds. A pack still counts as idle while the host only polls its presence or status.
  */
 static bool is_pack_due_for_removal(struct sim_slot *slot)
 {

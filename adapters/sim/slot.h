@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: MIT
-/* A simulated fixture slot: its pack, the pack's file, and the operator who changes packs. */
+/*
+ * A slot is a place for one pack in a simulated test fixture. It holds the pack and the pack's
+ * state file, and simulates an operator who changes packs.
+ */
 #ifndef SIM_SLOT_H
 #define SIM_SLOT_H
 
 #include "store.h"
 
-/* One slot of a simulated fixture. Its times are on the bus's clock, not the pack's. */
+/*
+ * One place for a pack in a simulated test fixture. The times stored here are measured by the bus's
+ * clock; each pack has a separate clock of its own.
+ */
 struct sim_slot {
 	struct sim_settings settings;
 	char first_path[PATH_MAX];
@@ -15,8 +21,8 @@ struct sim_slot {
 	uint32_t packs_seen;
 	int64_t emptied_at;
 	/*
-	 * how often fault=swap has happened; after an odd number, the slot uses the pack in the
-	 * swap= file
+	 * How many times fault=swap has exchanged the pack. While the count is odd, the slot holds
+	 * the second pack, whose file is named by the swap= setting.
 	 */
 	uint32_t swaps;
 	bool touched;  /* the host has addressed this pack at least once */
@@ -40,8 +46,8 @@ enum gauge_status sim_slot_advance_time(struct sim_slot *slot, int64_t now,
 enum gauge_status sim_slot_change_pack_if_due(struct sim_slot *slot, int64_t now,
 					      struct gauge_error *error);
 /*
- * Removes the pack, for fault=swap. sim_slot_change_pack_if_due() inserts the other pack once
- * gap_ms has passed.
+ * Starts a fault=swap by removing the pack. The slot stays empty for the time in the gap_ms=
+ * setting, and then sim_slot_change_pack_if_due() inserts the other pack.
  */
 enum gauge_status sim_slot_remove_pack_for_swap(struct sim_slot *slot, int64_t now,
 						struct gauge_error *error);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Locks and saves a pack file, so that it stays valid JSON if the process dies. */
+/*
+ * Locks and saves the JSON file that holds a simulated pack's state. Saves are done so that the
+ * file stays valid even if the process dies in the middle of one.
+ */
 #include "store.h"
 
 #include <errno.h>
@@ -13,7 +16,10 @@
 
 #include "format.h"
 
-/* The size of a memory page. A fatal signal can interrupt a write only at a page boundary. */
+/*
+ * The size of a memory page. A write within one page is all-or-nothing, because a fatal signal can
+ * interrupt a write only at a page boundary.
+ */
 #define PAGE 4096
 
 static enum gauge_status fail_on_file(const char *verb, const char *path, struct gauge_error *error)
@@ -38,7 +44,10 @@ static enum gauge_status open_and_lock_file(struct sim_pack_file *store, const c
 
 	if (!locked && errno != EWOULDBLOCK)
 		return fail_on_file("lock", path, error);
-	/* Compare inodes too: another process may have replaced the file since it was opened. */
+	/*
+	 * Also check that `path` still names the inode that we locked, because another process may
+	 * have renamed a new file over it since we opened it.
+	 */
 	if (!locked || stat(path, &named) != 0 || named.st_ino != info->st_ino)
 		return FAIL(error, GAUGE_STATION, "busy",
 			    "the simulated pack %s is in use by another slot or process", path);
@@ -73,8 +82,8 @@ static bool write_at(int fd, const struct buffer *text, size_t offset)
 }
 
 /*
- * Replaces the pack's file with a new one. The new file is locked before it is renamed into place,
- * so that no other process can lock the pack in between.
+ * Replaces the pack's file by renaming a new file over it. The new file is locked before the
+ * rename, so that there is never an unlocked pack file that another process could take.
  */
 static bool replace_file(struct sim_pack_file *store, const struct buffer *text)
 {
@@ -102,8 +111,9 @@ static bool replace_file(struct sim_pack_file *store, const struct buffer *text)
 }
 
 /*
- * Writes the whole file. If it fits in one page and does not shrink, it is overwritten in place,
- * which is atomic and faster than a rename. Otherwise the file is replaced.
+ * Writes the whole file atomically. If the new text fits in one memory page and is no shorter than
+ * the old, it is written in place, because that is faster. Otherwise a new file is renamed over the
+ * old one.
  */
 static bool write_entire_file(struct sim_pack_file *store, const struct buffer *text)
 {
@@ -118,8 +128,9 @@ static bool write_entire_file(struct sim_pack_file *store, const struct buffer *
 }
 
 /*
- * Overwrites the head of the file and the changed instruction rows in place. After the first page
- * only hex digits change, so even an interrupted write leaves valid JSON.
+ * Updates the file in place: writes the changed rows of instruction flash, and `head`, the text
+ * before the rows. An interrupted write still leaves valid JSON, because beyond the first memory
+ * page only hex digits change.
  */
 static bool write_changes(const struct sim_pack_file *store, const struct buffer *head,
 			  const struct buffer *rows, size_t first_row)

@@ -11,15 +11,16 @@ struct sim_pack_file {
 	bool is_new;      /* the file is empty */
 	bool was_created; /* sim_pack_file_open() created the file */
 	/*
-	 * the size of the text before the instruction rows, and the number of rows, at the last
-	 * save; 0 before the first save
+	 * The file's layout at the last save: the bytes of text before the instruction flash rows,
+	 * and the number of rows. If both are unchanged, the next save can be done in place. Both
+	 * are 0 before the first save.
 	 */
 	size_t head_size, row_count;
 };
 
 /*
- * Opens and locks the pack's file, creating an empty one if it does not exist. The caller must
- * close the store even if this fails.
+ * Opens and locks the pack's file, creating an empty one if it does not exist. The caller must call
+ * sim_pack_file_close() even if this fails.
  */
 enum gauge_status sim_pack_file_open(struct sim_pack_file *store, const char *path,
 				     struct gauge_error *error);

@@ -24,7 +24,11 @@ struct tty_connection {
 	int fd;
 	struct termios settings;
 	char name[NODE_NAME_SIZE];
-	char name_by_node[NODE_NAME_SIZE]; /* the name that release 1.0.0 gave the port */
+	/*
+	 * The port's name in release 1.0.0, such as "uart:/dev/ttyUSB0". It is kept so that files
+	 * saved under that name are still found.
+	 */
+	char name_by_node[NODE_NAME_SIZE];
 	char sysfs_path[PATH_MAX];
 };
 
@@ -44,8 +48,8 @@ static void save_link_if_it_targets_node(const char *entry, void *context)
 }
 
 /*
- * Writes the adapter spec for a serial port. The spec uses the port's link in /dev/serial/by-path
- * if there is one, because ttyUSB numbers depend on the order in which adapters were plugged in.
+ * Formats the adapter spec ("uart:PATH") of a serial port into `spec`. PATH is the port's link in
+ * /dev/serial/by-path if there is one, because ttyUSB numbers change with the order of plugging in.
  */
 static void format_port_spec(const char *path, char spec[NODE_NAME_SIZE])
 {
@@ -57,7 +61,10 @@ static void format_port_spec(const char *path, char spec[NODE_NAME_SIZE])
 	snprintf(spec, NODE_NAME_SIZE, "uart:%s", search.link[0] ? search.link : path);
 }
 
-/* Reads the name of the kernel driver from a port's folder in sysfs, or "" if it has none. */
+/*
+ * Sets `driver` to the name of the port's kernel driver, or to "" if it has no driver. `folder` is
+ * the port's folder in sysfs.
+ */
 static void read_driver_name(const char *folder, char driver[DRIVER_SIZE])
 {
 	char link[PATH_MAX + 16], target[PATH_MAX];
@@ -88,7 +95,10 @@ static ssize_t tty_receive(void *port, uint8_t *chars, size_t capacity, uint64_t
 
 	if (got < 0 && errno == EAGAIN)
 		return 0;
-	/* A port that was unplugged polls as ready, and then reads no bytes. */
+	/*
+	 * Treat a read of 0 bytes as an error, because that is what an unplugged port returns after
+	 * poll() has reported it ready.
+	 */
 	return got > 0 ? got : -1;
 }
 
@@ -209,10 +219,10 @@ static enum gauge_status uart_open(const struct parsed_adapter_spec *spec, struc
 	settings.name = tty->name;
 	settings.sysfs_path = tty->sysfs_path;
 	/*
-	 * Work around two faults of the CH340 and CH341. Their driver accepts two stop bits, but a
-	 * chip older than version 0x30 still sends one. On some chips the driver also only imitates
-	 * a break. The driver does not report the chip's version, so every chip gets both
-	 * workarounds.
+	 * The CH340 and CH341 need two workarounds, which all versions get because the driver does
+	 * not report the version. Expect one stop bit, because chips before version 0x30 ignore the
+	 * setting for two. Send a NUL character as the break, because some chips cannot send a real
+	 * break.
 	 */
 	read_driver_name(tty->sysfs_path, driver);
 	if (strcmp(driver, "ch341-uart") == 0) {
@@ -225,7 +235,10 @@ static enum gauge_status uart_open(const struct parsed_adapter_spec *spec, struc
 	return hdq_serial_open(&tty_port, tty, &settings, bus, error);
 }
 
-/* Lists a port, unless it has no driver (a console) or is of type 0 (no UART is fitted). */
+/*
+ * Adds a serial port to the list of adapters. Skips a tty with no driver, which is a console, and
+ * one whose sysfs "type" is 0, which means that no UART is fitted.
+ */
 static void append_tty_to_list(const char *entry, void *list)
 {
 	char folder[PATH_MAX], node[NAME_MAX + 8], driver[DRIVER_SIZE], type[16];

@@ -8,7 +8,10 @@
 #define SERIAL_SIZE 128
 #define MAX_PORT_DEPTH 7
 
-/* If the device is one of the models, fills in the match and returns true. */
+/*
+ * Returns true if the device's vendor and product IDs are in `models`. In that case, stores the
+ * device, its model and its USB port path in *match.
+ */
 static bool match_model(libusb_device *device, const struct usb_model *models,
 			struct usb_match *match)
 {
@@ -33,7 +36,10 @@ static bool match_model(libusb_device *device, const struct usb_model *models,
 	return true;
 }
 
-/* Reads the serial number, or "" if there is none. Returns the result of libusb_open(). */
+/*
+ * Sets `serial` to the device's USB serial number, or to "" if none can be read. Returns the result
+ * of libusb_open().
+ */
 static int read_usb_serial_number(libusb_device *device, char serial[SERIAL_SIZE])
 {
 	struct libusb_device_descriptor descriptor;

@@ -9,17 +9,17 @@
 
 #define USB_GROUP "plugdev"
 
-/* One kind of USB device. An array of models ends with a NULL name. */
+/* One kind of USB device. An array of these ends with an entry whose name is NULL. */
 struct usb_model {
 	uint16_t vendor, product;
 	const char *name;
-	const void *details; /* whatever else the adapter needs to know about the model */
+	const void *details; /* extra data about this model, private to the adapter's driver */
 };
 
 struct usb_match {
 	libusb_device *device;
 	const struct usb_model *model;
-	char port[40]; /* as in sysfs: "1-4.2" */
+	char port[40]; /* the USB port path in sysfs notation, such as "1-4.2" */
 };
 
 /*
@@ -35,7 +35,10 @@ void usb_list_devices(const struct usb_model *models, cJSON *list,
 		      void (*visit)(const struct usb_match *match, const char *description,
 				    cJSON *list));
 
-/* Writes the path of the device's folder in sysfs, which node_fail_transfer() needs. */
+/*
+ * Sets `path` to the device's folder in sysfs. After a failed transfer, that folder shows whether
+ * the device is still plugged in.
+ */
 void usb_sysfs_path(const struct usb_match *match, char path[PATH_MAX]);
 
 /* Converts a libusb error that occurred while opening an adapter to a gauge_error. */

@@ -7,8 +7,9 @@
 #include "print.h"
 
 /*
- * True if the argument is a reference value, and false if it is the name of a calibration step. A
- * reference value is a number, or a fixture command that starts with "run:" or "each:".
+ * Tells a reference value (the true voltage, current or temperature) from the name of a calibration
+ * step. Returns true for a number, and for a shell command that supplies the value, which starts
+ * with "run:" or "each:".
  */
 static bool is_reference_value(const char *word)
 {

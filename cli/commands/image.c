@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The image commands, which work on files alone. */
+/* The "image" commands. They work only on files, and need no pack. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -84,7 +84,10 @@ static void print_status(const struct invocation *invocation, const cJSON *resul
 	}
 	puts(cJSON_HasObjectItem(readings, "state_of_charge") ? " charged" : "");
 	for (size_t group = 0; group < COUNT(groups); group++) {
-		/* The last group always has a reading: control_status. */
+		/*
+		 * Always print the last group's heading, because control_status is printed under it
+		 * after this loop.
+		 */
 		bool has_heading = group == COUNT(groups) - 1;
 
 		if (has_heading)

@@ -70,8 +70,9 @@ static void warn_key_change_not_recorded(const struct invocation *invocation,
 }
 
 /*
- * Opens the ledger if possible. Keys can be set without a ledger, so a failure is an error only if
- * --ledger was given. If the ledger comes from $GAUGE_LEDGER, a failure gives a warning.
+ * Opens the ledger (the production records), so that the key change can be recorded. A failure is
+ * an error only if --ledger was given, because keys can be set without a ledger. If $GAUGE_LEDGER
+ * named the ledger, a failure is only a warning.
  */
 static enum gauge_status open_optional_ledger(struct invocation *invocation,
 					      struct gauge_error *error)
@@ -102,7 +103,10 @@ static enum gauge_status run_keys_set(struct command_run *run)
 		station ? station : gauge_gang_station(invocation->gang),
 		option_value(invocation, OPTION_OPERATOR), run->report, &run->error);
 
-	/* A ledger that needs a format upgrade stops the command only if --ledger was given. */
+	/*
+	 * If the ledger's format is too old to record the change, warn and set the keys without it.
+	 * But if the user asked for the ledger with --ledger, fail instead.
+	 */
 	if (status != GAUGE_STATION || strcmp(run->error.code, GAUGE_ERROR_LEDGER_UPGRADE) != 0 ||
 	    option_value(invocation, OPTION_LEDGER))
 		return status;

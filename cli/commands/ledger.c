@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The commands that make, search and maintain a ledger. */
+/* The commands that create, search and maintain a ledger, the database of production records. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -17,7 +17,7 @@ static double get_json_number(const cJSON *object, const char *key)
 	return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
 
-static enum gauge_status refuse_dry_run(struct command_run *run)
+static enum gauge_status check_not_dry_run(struct command_run *run)
 {
 	if (get_option(run, OPTION_DRY_RUN))
 		return FAIL_USAGE(&run->error, "'%s' has no dry run",
@@ -25,7 +25,10 @@ static enum gauge_status refuse_dry_run(struct command_run *run)
 	return GAUGE_OK;
 }
 
-/* The command_data of a ledger command: the open ledger, and the filter from the options. */
+/*
+ * What a ledger command prepares before it runs: the open ledger, and a filter that selects records
+ * according to the command-line options.
+ */
 struct ledger_command_data {
 	struct gauge_ledger *ledger;
 	struct gauge_ledger_filter filter;
@@ -97,7 +100,7 @@ static enum gauge_status run_ledger_init(struct command_run *run)
 	const char *range = get_option(run, OPTION_RANGE);
 	uint64_t first = 1, last = GAUGE_LEDGER_LAST;
 
-	TRY(refuse_dry_run(run));
+	TRY(check_not_dry_run(run));
 	if (range && !parse_serial_range(range, &first, &last))
 		return FAIL_USAGE(&run->error, "--range '%s' is not FIRST-LAST, such as 1-99999",
 				  range);
@@ -133,8 +136,8 @@ static bool print_record_as_json(void *user, const struct gauge_report *attempt)
 }
 
 /*
- * Prints one row of "ledger list", or the headings if `attempt` is NULL. The columns have fixed
- * widths, because each row is printed as soon as it is read.
+ * Prints one row of "ledger list", or the headings if `attempt` is NULL. The column widths are
+ * fixed, because each row is printed before the later rows have been read and could be measured.
  */
 static void print_list_row(const struct gauge_report *attempt)
 {
@@ -202,8 +205,8 @@ static void print_labelled_text(const char *label, const char *text)
 }
 
 /*
- * Prints one record of a serial's history: its time, kind, outcome, station and operator. An error
- * message or a reason goes on a second line.
+ * Prints one ledger record from a pack's history: its time, kind, outcome, station and operator. A
+ * second line gives the error message, or the reason why the pack was scrapped.
  */
 static void print_history_record(const cJSON *record)
 {
@@ -251,8 +254,8 @@ static void print_serial_history(const struct invocation *invocation, const cJSO
 		     "new.");
 	putchar('\n');
 	/*
-	 * Merge the attempts and the inspections by time. Both lists are sorted by id, and ids sort
-	 * in the order of time.
+	 * Merge the two lists, production attempts and inspections, in time order. Comparing ids is
+	 * enough, because a later record has a greater id and each list is already sorted by id.
 	 */
 	while (attempt || inspection) {
 		if (!inspection || (attempt && strcmp(get_json_text(attempt, "attempt"),
@@ -289,7 +292,7 @@ static enum gauge_status run_ledger_export(struct command_run *run)
 static enum gauge_status run_ledger_stats(struct command_run *run)
 {
 	if (get_option(run, OPTION_HTML))
-		TRY(refuse_dry_run(run));
+		TRY(check_not_dry_run(run));
 	return gauge_ledger_stats_where(get_open_ledger(run), get_ledger_filter(run),
 					get_option(run, OPTION_HTML), run->report, &run->error);
 }
@@ -346,7 +349,7 @@ static void print_stats(const struct invocation *invocation, const cJSON *result
 
 static enum gauge_status run_ledger_import(struct command_run *run)
 {
-	TRY(refuse_dry_run(run));
+	TRY(check_not_dry_run(run));
 	return gauge_ledger_import(get_open_ledger(run), run->invocation->arguments[0], run->report,
 				   &run->error);
 }
@@ -355,7 +358,7 @@ static enum gauge_status run_ledger_advance(struct command_run *run)
 {
 	const char *number = run->invocation->arguments[0];
 
-	TRY(refuse_dry_run(run));
+	TRY(check_not_dry_run(run));
 	if (!*number || number[strspn(number, "0123456789")])
 		return FAIL_USAGE(&run->error,
 				  "'%s' is not a number; give the counter's part of the next "
@@ -374,7 +377,7 @@ static void print_next_serial_number(const struct invocation *invocation, const 
 
 static enum gauge_status run_ledger_scrap(struct command_run *run)
 {
-	TRY(refuse_dry_run(run));
+	TRY(check_not_dry_run(run));
 	return gauge_ledger_scrap(get_open_ledger(run), run->invocation->arguments[0],
 				  get_option(run, OPTION_REASON),
 				  get_option(run, OPTION_STATION_NAME),
@@ -392,7 +395,7 @@ static void print_scrap_result(const struct invocation *invocation, const cJSON 
 
 static enum gauge_status run_ledger_upgrade(struct command_run *run)
 {
-	TRY(refuse_dry_run(run));
+	TRY(check_not_dry_run(run));
 	return gauge_ledger_upgrade(get_open_ledger(run), run->report, &run->error);
 }
 

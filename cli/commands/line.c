@@ -20,8 +20,8 @@ struct production_line_data {
 	struct gauge_ledger *ledger;
 	bool scans; /* serials come from a barcode scanner on stdin */
 	/*
-	 * For each slot, how often its current pack has been retried. At 0, the slot waits for a
-	 * new pack.
+	 * For each slot, how many times its current pack has been retried. If this is 0, no retry
+	 * is pending, so the slot's next run waits for a new pack.
 	 */
 	uint32_t retries[GAUGE_GANG_LIMIT];
 };
@@ -46,8 +46,9 @@ static enum gauge_status load_recipe_and_ledger(struct invocation *invocation,
 		gauge_ledger_open(option_value(invocation, OPTION_LEDGER), &line->ledger, error);
 
 	/*
-	 * Failing to open the ledger is an error, with one exception. If a key file is given and no
-	 * ledger is specified, `inspect` checks only the keys.
+	 * Failing to open the ledger is an error, except for `inspect` when the user gave a key
+	 * file and named no ledger. In that case `inspect` goes on, and checks only the pack's
+	 * keys.
 	 */
 	if (opened != GAUGE_OK &&
 	    (line->recipe || !is_option_or_variable_set(invocation, OPTION_KEYS, "GAUGE_KEYS") ||
@@ -67,8 +68,8 @@ static void free_recipe_and_ledger(void *command_data)
 }
 
 /*
- * Clears the previous pack's verdict from the slot's display, and lets the scanner accept a new
- * label for the slot.
+ * Removes the previous pack's PASS or FAIL from the slot's status line. Also lets the barcode
+ * scanner assign a new serial number to the slot.
  */
 static void reset_slot_display_and_scanner(const struct gauge_slot *slot)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The commands that write, check and export logs, and the one that runs the learning cycle. */
+/*
+ * The "log" commands, which record, check and export a gauge's readings, and the "learn" command,
+ * which runs the learning cycle.
+ */
 #include "commands.h"
 #include "parse.h"
 #include "print.h"

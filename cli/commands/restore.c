@@ -61,8 +61,9 @@ static enum gauge_status run_restore(struct command_run *run)
 		return GAUGE_OK;
 	}
 	/*
-	 * Report the failure, unless --watch is waiting for a gauge that does not answer. With
-	 * --count, report the missing gauge too, because this check may be the last one.
+	 * With --watch, a gauge that does not answer gives only a warning, and other failures are
+	 * returned. But with --count, a silent gauge is a failure too, because this check may be
+	 * the last one.
 	 */
 	if (!state->is_waiting || option_value(invocation, OPTION_COUNT))
 		return status;

@@ -23,7 +23,10 @@ static void print_checks(const cJSON *checks)
 	}
 }
 
-/* Prints one line with the quirks that have this outcome. */
+/*
+ * Prints `title` and the names of the quirks whose test had this `outcome`, such as "seen". A quirk
+ * is a way in which some gauges contradict their datasheet.
+ */
 static void print_quirks(const cJSON *quirks, const char *outcome, const char *title)
 {
 	char names[512] = "";
@@ -43,8 +46,8 @@ static void print_quirks(const cJSON *quirks, const char *outcome, const char *t
 }
 
 /*
- * Prints the parameters whose values differ from the part table's defaults or are outside its
- * limits. All other parameters are omitted, so that the unexpected values are easy to see.
+ * Prints the parameters whose values differ from the gauge model's defaults or are outside their
+ * allowed range. The other parameters are omitted, so that the unexpected values are easy to see.
  */
 static void print_unexpected_parameters(const cJSON *rows)
 {

@@ -6,8 +6,8 @@
 #include "base/error.h"
 
 /*
- * A growing text. Initialise it with { 0 }. If an allocation fails, `failed` is set, later
- * additions are ignored, and buffer_finish() returns the error.
+ * A string that grows as text is added. Initialise it with { 0 }. If an allocation fails, `failed`
+ * is set, later additions are ignored, and buffer_finish() returns the error.
  */
 struct buffer {
 	char *text; /* NUL-terminated, or NULL while empty */

@@ -8,7 +8,10 @@
 
 #define DIGEST_TEXT_SIZE HEX_SIZE(32)
 
-/* Computes the SHA-256 of the data in hex, as sha256sum prints it. */
+/*
+ * Computes the SHA-256 of `data`, and writes it to `text` as lower-case hex digits, as sha256sum
+ * prints it.
+ */
 enum gauge_status digest_as_hex(const void *data, size_t size, char text[DIGEST_TEXT_SIZE],
 				struct gauge_error *error);
 

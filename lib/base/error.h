@@ -17,8 +17,8 @@
 	} while (0)
 
 /*
- * Sets the error's code and message, and evaluates to `status`. This is a macro so that static
- * analysis can see which status is returned.
+ * Sets the error's code and message, and evaluates to `status`. It is a macro rather than a
+ * function, so that a static analyser can see that `return FAIL(...)` returns a failure.
  */
 #define FAIL(error, status, code, ...)                                                             \
 	(error_set((error), (code), __VA_ARGS__), (enum gauge_status)(status))

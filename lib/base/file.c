@@ -107,7 +107,10 @@ static int rename_into_place(const char *temporary, const char *path, uint32_t f
 		return rename(temporary, path) == 0 ? 0 : errno;
 	if (renameat2(AT_FDCWD, temporary, AT_FDCWD, path, RENAME_NOREPLACE) == 0)
 		return 0;
-	/* Fall back to link(), because network file systems do not support RENAME_NOREPLACE. */
+	/*
+	 * Network file systems do not support RENAME_NOREPLACE. Fall back to link(), because it
+	 * also fails if `path` already exists.
+	 */
 	return errno != EEXIST && link(temporary, path) == 0 ? 0 : errno;
 }
 
@@ -157,8 +160,9 @@ static int replace_atomically(const char *path, const void *data, size_t size, u
 }
 
 /*
- * True for a path such as /dev/stdout, which names an already open file descriptor. The file behind
- * it must not be replaced, because the shell may have opened it for appending.
+ * True for a path such as /dev/stdout, which names an already open file descriptor. Such a path
+ * must be written to directly, because replacing the file would destroy what the shell meant to
+ * append to (>>).
  */
 static bool is_file_descriptor_path(const char *path)
 {
@@ -204,8 +208,8 @@ static enum gauge_status fail_cannot_write(const char *path, int cause, struct g
 }
 
 /*
- * True if the file's content shows that it is a key file or a ledger. These must never be
- * overwritten, because they cannot be recreated.
+ * True if the file's content shows that it is a key file or a ledger (the SQLite database of
+ * production records). These must never be overwritten, because they cannot be recreated.
  */
 static bool is_key_file_or_ledger(const char *path)
 {

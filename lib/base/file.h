@@ -24,8 +24,8 @@ enum gauge_status file_read(const char *path, struct buffer *content, struct gau
 
 /*
  * Creates or replaces the file atomically, and syncs it to disk. It refuses to replace a key file
- * or a ledger. Returns GAUGE_STATION if the disk is full or failing, and GAUGE_BAD_INPUT for any
- * other failure.
+ * or a ledger (the production database). Returns GAUGE_STATION if the disk is full or failing, and
+ * GAUGE_BAD_INPUT for any other failure.
  */
 enum gauge_status file_write(const char *path, const void *data, size_t size, uint32_t flags,
 			     struct gauge_error *error);

@@ -13,8 +13,9 @@
 /* Writes the bytes in lower-case hex into text, which must hold HEX_SIZE(size). Returns text. */
 char *hex_encode(const uint8_t *data, size_t size, char *text);
 /*
- * Reads pairs of hex digits in either case, with or without blanks between the pairs. Returns false
- * if the text is malformed, or holds more than capacity bytes.
+ * Decodes pairs of upper- or lower-case hex digits into `data`, and sets *size to the number of
+ * bytes. Blanks between the pairs are allowed. Returns false if the text is malformed, or holds
+ * more than `capacity` bytes.
  */
 bool hex_decode(const char *text, uint8_t *data, size_t capacity, size_t *size);
 /* Like hex_decode(), but also returns false unless the text holds exactly size bytes. */

@@ -33,8 +33,9 @@ static size_t line_number_at(const struct json_file *file, const char *place)
 }
 
 /*
- * Walks the JSON tree in file order, starting at `from`, and adds 1 to *count for each member name
- * up to and including that of `item`. Returns true once `item` is reached.
+ * Adds to *count the number of member names in the file up to and including that of `item`. The
+ * caller uses this count to find the item's line, because cJSON records no positions. The search
+ * starts at `from`, and returns true once it reaches `item`.
  */
 static bool count_member_names_up_to(const cJSON *from, const cJSON *item, size_t *count)
 {
@@ -42,8 +43,9 @@ static bool count_member_names_up_to(const cJSON *from, const cJSON *item, size_
 		*count += from->string != NULL;
 		if (from == item) {
 			/*
-			 * An object inside an array has no name, so count its first member's name
-			 * instead.
+			 * An object inside an array has no name of its own. Count its first
+			 * member's name instead, so that the object is reported at that member's
+			 * line.
 			 */
 			*count += !from->string && cJSON_IsObject(from) && from->child;
 			return true;
@@ -101,7 +103,10 @@ static enum gauge_status check_depth_and_item_limits(const struct json_file *fil
 	return GAUGE_OK;
 }
 
-/* Refuses an escaped NUL, because cJSON would silently end the string there. */
+/*
+ * Fails if the text contains the JSON escape for a NUL character, because cJSON would silently cut
+ * the string off there.
+ */
 static enum gauge_status check_no_nul_escape(const struct json_file *file,
 					     struct gauge_error *error)
 {
@@ -155,7 +160,10 @@ static const char *syntax_error_hint(const struct json_file *file, const char *f
 
 	if (!text[strspn(text, " \t\n")])
 		return "the file is empty";
-	/* cJSON's error position is at the wrong character or just after it, so check both. */
+	/*
+	 * cJSON reports an error either at the offending character or one character after it, so
+	 * check both positions.
+	 */
 	for (const char *at = fault > text ? fault - 1 : fault; at <= fault && *at; at++) {
 		if (*at == '/' || *at == '#' || *at == '`')
 			return "JSON has no comments or fences; a \"comment\" key can hold a note";

@@ -27,7 +27,10 @@ struct json_file {
 enum gauge_status json_parse(const char *path, const void *data, size_t size,
 			     struct json_file *file, struct gauge_error *error);
 enum gauge_status json_load(const char *path, struct json_file *file, struct gauge_error *error);
-/* Wipes and frees the text and the parsed values. It may be called after a failed load. */
+/*
+ * Overwrites the file's text and parsed values with zeros, then frees them. It is safe to call this
+ * after a failed load.
+ */
 void json_close(struct json_file *file);
 void json_wipe_and_delete(cJSON *item);
 
@@ -39,14 +42,16 @@ enum gauge_status json_check_format(const struct json_file *file, const char *fo
 				    uint32_t newest, struct gauge_error *error);
 /*
  * Checks that `object` is a JSON object and that each of its member names is in `keys`, a list that
- * ends with NULL. A file's top-level object may also have "$schema", which text editors use.
+ * ends with NULL. The name "$schema" is also allowed at the top level, because text editors use it
+ * to find the file's schema.
  */
 enum gauge_status json_check_member_names(const struct json_file *file, const cJSON *object,
 					  const char *const *keys, struct gauge_error *error);
 
 /*
- * Returns the number of the line that contains the item's member name. For an unnamed item, the
- * nearest name is used. This is slow, because it scans the text from the start.
+ * Returns the number of the line that contains the item's member name. An array element has no
+ * name, so an object's first member name, or else the preceding name, is used. This is slow,
+ * because it scans the text from the start.
  */
 size_t json_find_line_number(const struct json_file *file, const cJSON *item);
 /* Puts the item's position in the file, as "FILE:LINE: ", before the error's message. */
@@ -71,7 +76,10 @@ enum gauge_status json_get_unsigned(const struct json_file *file, const cJSON *o
 				    const char *key, enum json_member_presence need, uint32_t max,
 				    uint32_t *value, struct gauge_error *error);
 
-/* Adds or replaces a member, and returns it. On failure it frees the item and returns NULL. */
+/*
+ * Stores `item` as the member `key`, replacing any member of that name, and returns `item`. On
+ * failure it frees `item` and returns NULL.
+ */
 cJSON *json_set(cJSON *object, const char *key, cJSON *item);
 /* Sets the member to a string, or to JSON null if `text` is NULL. */
 void json_set_text(cJSON *object, const char *key, const char *text);

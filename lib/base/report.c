@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The report of an operation: a JSON object behind the public struct gauge_report. */
+/* Implements struct gauge_report, which holds the results of an operation as a JSON object. */
 #include "base/report.h"
 
 #include <math.h>
@@ -47,9 +47,9 @@ char *gauge_report_json(const struct gauge_report *report)
 }
 
 /*
- * Returns the item at a slash-separated path, or NULL. The path cannot simply be split at its
- * slashes, because a member name such as "48/23:I2" contains one. So each member name is compared
- * with the start of the path.
+ * Returns the item at a slash-separated path, or NULL. Each member name is compared with the start
+ * of the path. Splitting the path at its slashes would not work, because a name such as "48/23:I2"
+ * contains a slash.
  */
 static const cJSON *find_by_path(const cJSON *item, const char *path)
 {

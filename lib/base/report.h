@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The report of an operation: a JSON object behind the public struct gauge_report. */
+/* Access to the JSON object in which a struct gauge_report holds the results of an operation. */
 #ifndef BASE_REPORT_H
 #define BASE_REPORT_H
 

@@ -47,8 +47,9 @@ void suggestion_consider_candidate(struct spelling_suggestion *suggestion, const
 	if (distance > 1 + size / 3 && !is_part_of_candidate)
 		return;
 	/*
-	 * Add a penalty unless the candidate starts with the misspelt word, followed by '-', '_' or
-	 * a space. Users omit the end of a name more often than they mistype it.
+	 * Prefer a candidate that starts with the typed word, followed by '-', '_' or a space,
+	 * because users omit the end of a name more often than they mistype it. Every other
+	 * candidate gets a penalty.
 	 */
 	if (strncasecmp(candidate, word, size) != 0 || !strchr("-_ ", candidate[size]))
 		distance += LONGEST_WORD;

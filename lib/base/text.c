@@ -43,8 +43,9 @@ static bool starts_with(const uint8_t *data, size_t size, const char *mark, size
 }
 
 /*
- * Returns iconv's name for the encoding, or NULL for UTF-8. Without a byte-order mark, UTF-16 and
- * UTF-32 are recognised by the zero bytes around the first letter.
+ * Detects the encoding of `data`, and returns iconv's name for it, or NULL for UTF-8. Without a
+ * byte-order mark, UTF-16 and UTF-32 are recognised by the zero bytes that pad the first character,
+ * which is assumed to be ASCII.
  */
 static const char *detect_encoding(const uint8_t *data, size_t size)
 {
@@ -87,7 +88,10 @@ static bool convert_to_utf8(const char *encoding, const void *data, size_t size,
 		if (invalid && !code_page)
 			break;
 		if (invalid) {
-			/* Windows-1252 leaves five bytes undefined. Each becomes U+FFFD. */
+			/*
+			 * Five byte values have no meaning in Windows-1252. Replace such a byte
+			 * with U+FFFD, the replacement character.
+			 */
 			buffer_add(text, "\xef\xbf\xbd", 3);
 			in++;
 			size--;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The log check command: reports a log's phases and findings, and can draw them on a web page. */
+/*
+ * The `log check` command. It reports a log's charges, discharges and rests, and any reasons why
+ * the gauge did not learn. It can also draw the log on a web page.
+ */
 #include <gauge/bench.h>
 #include <stdlib.h>
 

@@ -9,9 +9,9 @@
 #define NAME_SIZE 64
 
 /*
- * The names that other programs give each column, in the form that column_name_to_lower_alnum()
- * produces and without a unit. An earlier name is preferred, and gaugectl's own name is preferred
- * to all.
+ * The names that other programs give each column, reduced to lower-case letters and digits, and
+ * without a unit. If several columns of a log match, gaugectl's own name wins, and then the name
+ * that comes first in this list.
  */
 static const char *const other_names[READ_COLUMNS][7] = {
 	[COLUMN_ELAPSED] = { "elapsedtime", "elapsed", "timeelapsed", "testtime", "time" },

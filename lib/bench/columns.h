@@ -19,7 +19,11 @@ enum {
 struct column_match {
 	bool present;
 	size_t cell;
-	size_t rank;        /* preference of the name that matched; the lowest wins */
+	/*
+	 * position of the matched name in the list of known names; if several fields match, the
+	 * lowest rank wins
+	 */
+	size_t rank;
 	double scale, zero; /* value in gaugectl's unit = logged number * scale + zero */
 	bool has_unit;
 };
@@ -32,13 +36,14 @@ struct log_layout {
 };
 
 /*
- * Parses the line as a line of column names, and returns how many of time, voltage and current it
- * names. A result below NEEDED_COLUMNS means that the line does not hold the column names.
+ * Tries to read `line` as the log's header, and stores the position of each known column in
+ * `layout`. Returns how many of the time, voltage and current columns it found. A line with fewer
+ * than NEEDED_COLUMNS is not the header.
  */
 #define NEEDED_COLUMNS 3
 size_t columns_match_heading_line(const char *line, struct log_layout *layout);
 
-/* Copies only the letters and digits of name to simple, with the letters in lower case. */
+/* Copies only the letters and digits of `name` into `simple`, with the letters in lower case. */
 void column_name_to_lower_alnum(const char *name, char *simple, size_t capacity);
 
 #endif

@@ -11,21 +11,26 @@
 #define MIN_READING_C 10
 #define MAX_READING_C 40
 /*
- * The voltages between which the curve of chemistry 0128 is too flat for an open-circuit reading.
- * Other chemistries differ, but a log does not give their range.
+ * In this voltage range, a cell of TI's chemistry ID 0128 changes its voltage too little for an
+ * open-circuit reading to show its charge. The range is used for all cells, because a log does not
+ * give the range of its own chemistry.
  */
 #define FLAT_BAND_MIN_MV 3752
 #define FLAT_BAND_MAX_MV 3803
 #define REST_AFTER_CHARGE_S (2 * SECONDS_PER_HOUR)
-/* After a rest this long, the gauge takes an open-circuit reading even of an unsettled voltage. */
+/*
+ * After a rest this long, the gauge takes an open-circuit reading even if the voltage has not
+ * settled.
+ */
 #define LONGEST_REST_S (5 * SECONDS_PER_HOUR)
 #define SLOWEST_DISCHARGE_H 10
 #define FASTEST_DISCHARGE_H 5
 /* Relative tolerance, so that a time or current set exactly to a limit is not reported as wrong. */
 #define SLACK 0.03
 /*
- * A discharge counts as complete if its last row is within this margin of Terminate Voltage. The
- * voltage falls fast at the end, so the last row is logged above the true cut-off.
+ * A discharge counts as complete if its last logged voltage is at most this far above Terminate
+ * Voltage. The margin is needed because the voltage falls fast between the last sample and the
+ * cut-off.
  */
 #define CUT_OFF_MARGIN_MV 150
 #define SHORTEST_JUDGED_S 600
@@ -78,7 +83,7 @@ const char *const log_verdict_names[] = { "learned", "failed", "unfinished", "un
 struct phase_review {
 	const struct log_summary *summary;
 	struct log_diagnosis *diagnosis;
-	size_t index; /* of the phase under review */
+	size_t index; /* index in summary->phases of the phase being checked */
 };
 
 static void PRINTF_LIKE(3) add_finding(const struct phase_review *review, enum finding_code code,
@@ -140,8 +145,8 @@ static void review_rest(const struct phase_review *review, const struct log_phas
 	double celsius = rest->reading_temperature_c;
 
 	/*
-	 * Skip a rest at the start of the log unless a charge follows. The learning cycle uses the
-	 * rest's open-circuit reading only if a charge follows.
+	 * Skip a rest at the start of the log unless a charge follows, because only then does the
+	 * learning cycle use that rest's open-circuit reading.
 	 */
 	if (!before && !phase_has_kind(after, PHASE_CHARGE))
 		return;
@@ -188,8 +193,8 @@ static bool add_finding_if_rest_is_missing(const struct phase_review *review,
 			       *after = phase_at_offset(review, 1);
 	const double steady_s = phase->last.time_s - phase->steady_since_s;
 	/*
-	 * Treat a current of up to C/12 as a standby current. A standby current prevents a rest by
-	 * exceeding Quit Current, which may be as high as C/20.
+	 * Treat a current of up to C/12 as a standby current. The limit must be above Quit Current,
+	 * which may be as high as C/20, because only a current above Quit Current prevents a rest.
 	 */
 	const double standby_ma =
 		fmax(review->diagnosis->capacity_mah / 12, 2.5 * DEFAULT_QUIT_CURRENT_MA);
@@ -246,8 +251,9 @@ static void review_discharge(const struct phase_review *review, const struct log
 	const bool follows_full_rest = phase_has_kind(phase_at_offset(review, -1), PHASE_REST) &&
 				       phase_has_kind(phase_at_offset(review, -2), PHASE_CHARGE);
 	/*
-	 * The gauge learns resistance only after Qmax. So the rate limits below do not apply to the
-	 * first discharge, which only empties the cell.
+	 * The limits on the discharge rate apply only while the gauge learns resistance, which it
+	 * does after it has learned Qmax. So they do not apply to the first discharge, which only
+	 * empties the cell.
 	 */
 	const bool learns_resistance =
 		discharge->first.progress == PROGRESS_QMAX ||
@@ -292,8 +298,8 @@ static void review_phase(const struct phase_review *review)
 	if (add_finding_if_rest_is_missing(review, phase))
 		return;
 	/*
-	 * Report a missing rest between two currents. One case is allowed: a log may start with a
-	 * charge that is directly followed by the discharge that empties the cell.
+	 * Report a charge or discharge that is not followed by a rest. The exception is a charge at
+	 * the start of the log that is directly followed by the discharge that empties the cell.
 	 */
 	if (after && after->kind != PHASE_REST &&
 	    (review->index > 0 || after->kind == PHASE_CHARGE))
@@ -344,9 +350,9 @@ static void review_phases(struct phase_review *review)
 				       *after = phase_at_offset(review, 1);
 
 		/*
-		 * Check the FC (fully charged) flag also in the two phases before the first
-		 * reviewed phase. The gauge may learn Qmax from an incomplete charge, and then make
-		 * no more progress.
+		 * Report a charge that did not set the FC (fully charged) flag. This check starts
+		 * two phases earlier than the others, because the gauge may learn Qmax from an
+		 * incomplete charge and then make no more progress.
 		 */
 		if (review->index + 2 >= first && phase->kind == PHASE_CHARGE && has_fc &&
 		    phase_has_kind(after, PHASE_REST) && !phase->saw_fc && !after->saw_fc)
@@ -377,7 +383,10 @@ void diagnose_log(const struct log_summary *summary, double capacity_mah,
 	const struct log_row *state = &summary->state;
 	const enum learning_progress progress = row_learning_progress(state);
 	struct phase_review review = { summary, diagnosis, 0 };
-	/* A log of an idle pack shows no attempt to learn, unless the learn command wrote it. */
+	/*
+	 * A log that holds a single rest does not count as an attempt to learn, unless it names a
+	 * step of the `learn` command.
+	 */
 	const bool was_tried = summary->phase_count > 1 || summary->phases[0].kind != PHASE_REST ||
 			       *ROW_TEXT(state, COLUMN_STEP);
 

@@ -6,8 +6,8 @@
 #include "bench/phases.h"
 
 /*
- * What a log can show to be wrong. Causes are listed before their effects, so the first finding is
- * the one to cure first.
+ * The problems that can be found in a log. Causes are listed before their effects, so the user
+ * should fix the first reported problem first.
  */
 enum finding_code {
 	FINDING_NOT_ENABLED,
@@ -45,8 +45,9 @@ struct log_finding {
 enum log_verdict {
 	LOG_LEARNED,
 	LOG_FAILED,
-	LOG_UNFINISHED, /* nothing is wrong so far */
-	LOG_UNKNOWN,    /* no fault was found, but the log lacks the learning state */
+	LOG_UNFINISHED, /* the gauge has not learned yet, but no fault was found */
+	/* no fault was found, but the log does not show whether the gauge has learned */
+	LOG_UNKNOWN,
 };
 
 extern const char *const log_verdict_names[];
@@ -64,8 +65,8 @@ struct log_diagnosis {
 void diagnose_log(const struct log_summary *summary, double capacity_mah,
 		  struct log_diagnosis *diagnosis);
 /*
- * Adds "verdict" and "findings" to the fields. If a finding is a fault, returns GAUGE_FAILED with
- * the first such finding as the error.
+ * Adds the members "verdict" and "findings" to the JSON object `fields`. If any finding is a fault,
+ * returns GAUGE_FAILED and describes the first fault in `error`.
  */
 enum gauge_status diagnosis_report_and_fail_on_fault(const struct log_diagnosis *diagnosis,
 						     cJSON *fields, struct gauge_error *error);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * The log export command: writes a rest, a discharge and a rest in the format of GPCCHEM, TI's
- * chemistry finder.
+ * The `log export` command. It extracts a discharge, with the rests before and after it, from a
+ * log. The output is for GPCCHEM, TI's tool that identifies a cell's chemistry.
  */
 #include <gauge/bench.h>
 #include <stdio.h>
@@ -16,7 +16,7 @@
 #define MIN_SPACING_S 5
 #define MAX_SPACING_S 100
 #define MAX_CELL_MV 4500
-/* TI's profile is a rest of 2 h, a discharge at C/10 and a rest of 5 h. */
+/* TI asks for a log with a rest of 2 h, a discharge at C/10 and a rest of 5 h. */
 #define FIRST_REST_H 2
 #define DISCHARGE_H 10
 #define LAST_REST_H 5
@@ -116,8 +116,8 @@ static enum gauge_status write_export_file(const struct gauge_options *options, 
 	TRY(log_check_output_is_other_file(log, path, error));
 	if (!(options->flags & GAUGE_DRY_RUN)) {
 		/*
-		 * Create the folder with the usual permissions, because it holds no secret.
-		 * file_make_parents() would make it private.
+		 * Create the folder here with the usual permissions, because file_make_parents()
+		 * would make it accessible only to its owner. The exported files hold no secret.
 		 */
 		mkdir(folder, 0777);
 		TRY(file_make_parents(path, error));

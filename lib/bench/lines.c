@@ -17,8 +17,8 @@ static enum gauge_status fail_cannot_read(const char *path, struct gauge_error *
 }
 
 /*
- * Returns the next code unit of the text, or -1 at the end of the file. No unit spans two chunks,
- * because the chunk size is a multiple of every unit size.
+ * Returns the next code unit (1, 2 or 4 bytes, depending on the encoding), or -1 at the end of the
+ * file. A unit is never split between two reads, because the buffer size is a multiple of 4.
  */
 static int64_t read_code_unit(struct line_reader *lines)
 {
@@ -39,8 +39,8 @@ static int64_t read_code_unit(struct line_reader *lines)
 }
 
 /*
- * Detects UTF-8, UTF-16 or UTF-32 from the byte-order mark, or else from the zero bytes around the
- * first letter.
+ * Detects UTF-8, UTF-16 or UTF-32 from the byte-order mark, or else from the zero bytes that pad
+ * the first character, which is assumed to be ASCII.
  */
 static void detect_code_unit_layout(struct line_reader *lines)
 {

@@ -30,7 +30,10 @@ struct log_line_fields {
 
 enum gauge_status lines_open(struct line_reader *lines, const char *path,
 			     struct gauge_error *error);
-/* Reads the next line into lines->text. Wide characters outside ASCII become '?'. */
+/*
+ * Reads the next line into lines->text. In a UTF-16 or UTF-32 file, characters outside ASCII become
+ * '?'.
+ */
 enum gauge_status lines_read_next(struct line_reader *lines, bool *found,
 				  struct gauge_error *error);
 void lines_close(struct line_reader *lines);

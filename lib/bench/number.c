@@ -49,7 +49,7 @@ double number_read_decimal(char *text, enum number_form *form)
 	return number;
 }
 
-double number_read_hex(const char *text, enum number_form *form)
+double number_read_hex_register(const char *text, enum number_form *form)
 {
 	const char *digits = text + (strncasecmp(text, "0x", 2) == 0 ? 2 : 0), *end = digits;
 	double word = 0;

@@ -8,7 +8,10 @@
 #include "base/text.h"
 #include "parts/decimal.h"
 
-/* All coordinates are whole numbers, so that no locale can put a comma in one. */
+/*
+ * All coordinates are whole numbers, because some locales would print a fraction with a decimal
+ * comma, which SVG does not accept.
+ */
 #define PLOT_LEFT 96
 #define PLOT_WIDTH 840
 #define PLOT_HEIGHT 150
@@ -41,7 +44,10 @@ static void clear_bucket(struct plot_time_slice *bucket)
 		bucket->min[i] = bucket->max[i] = NAN;
 }
 
-/* Extends the bucket's ranges to include min and max. fmin() and fmax() ignore a NAN. */
+/*
+ * Widens each column's range in this time slice to include min[column] and max[column]. A missing
+ * value (NAN) has no effect, because fmin() and fmax() ignore it.
+ */
 static void widen_bucket(struct plot_time_slice *bucket, const double *min, const double *max)
 {
 	for (size_t i = 0; i < NUMBER_COLUMNS; i++) {
@@ -128,7 +134,10 @@ static double choose_tick_step(double range, double most)
 	return range / (5 * power) <= most ? 5 * power : 10 * power;
 }
 
-/* Starts a drawing with the phases as its background, and the time axis below it. */
+/*
+ * Starts an SVG chart. It shades the background of each charge and discharge, and draws the time
+ * axis.
+ */
 static void begin_svg_chart(struct buffer *page, const char *id, const char *title, size_t height,
 			    const struct log_summary *summary, const struct log_plot *plot)
 {
@@ -199,8 +208,8 @@ static void draw_curve_chart(struct buffer *page, enum log_column column, const 
 			      low + i * step);
 	}
 	/*
-	 * Draw both the minimum and the maximum of each bucket, so that even a long log loses no
-	 * peak.
+	 * One time slice may cover many rows. Draw both its minimum and its maximum, so that short
+	 * peaks stay visible in a long log.
 	 */
 	buffer_printf(page, "<polyline points=\"");
 	for (size_t i = 0; i < plot->count; i++) {
@@ -216,8 +225,8 @@ static void draw_curve_chart(struct buffer *page, enum log_column column, const 
 }
 
 /*
- * Draws one column as a row of bars. A flag gets a bar while it is set. Update Status gets a
- * labelled bar for each value.
+ * Draws one status field of the log as horizontal bars along the time axis. A flag gets a bar while
+ * it is set. Update Status gets a labelled bar for each value.
  */
 static void draw_flag_bars(struct buffer *page, enum log_column column, size_t top,
 			   const struct log_plot *plot)

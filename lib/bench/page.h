@@ -13,8 +13,8 @@ struct plot_time_slice {
 };
 
 /*
- * The data of the charts. Initialise it to zero. Whenever the log outgrows the buckets, each
- * bucket's span of time is doubled.
+ * The data for the charts, divided into equal slices of time (buckets). When the log no longer
+ * fits, neighbouring buckets are merged in pairs. Initialise the struct to zero.
  */
 struct log_plot {
 	struct plot_time_slice buckets[PLOT_BUCKETS];

@@ -11,8 +11,8 @@
  */
 #define RELAX_TIME_S 60
 /*
- * A single row forms a phase only if the next row comes at least this much later. Otherwise it may
- * be a failed read.
+ * A single row counts as a phase only if the next row comes at least this much later. With a
+ * shorter gap, the row may just be a garbled reading.
  */
 #define LONG_GAP_S 600
 #define STEADY_SHARE 0.2
@@ -24,13 +24,13 @@ struct phase_splitter {
 	struct log_summary *summary;
 	row_visitor visit;
 	void *user;
-	/* the latest row, kept until the next shows whether its flags are real */
+	/* the latest row, held back until the next row shows whether its flags were garbled */
 	struct log_row held;
 	bool holds_row;
 	struct log_phase open; /* the phase that is currently being built */
 	/*
-	 * the latest rows, if their kind differs from that of `open` but they are too few to form a
-	 * phase
+	 * the latest rows, if they look like the start of a new phase but are still too few to
+	 * confirm it
 	 */
 	struct log_phase candidate;
 	/* How many of the latest readings of the learning state say that the gauge has learned. */
@@ -64,7 +64,7 @@ static enum gauge_status close_phase(struct phase_splitter *splitter, struct gau
 }
 
 /*
- * Adds the candidate rows, which were too few for a phase, to the totals of the open phase.
+ * Adds the rows that looked like a new phase, but were too few, to the totals of the current phase.
  * open->last is not updated, because those rows are not typical of the phase.
  */
 static void merge_candidate_into_open_phase(struct phase_splitter *splitter)
@@ -106,9 +106,9 @@ static enum gauge_status make_candidate_the_open_phase(struct phase_splitter *sp
 }
 
 /*
- * Returns how far the gauge has learned at the latest row. Update Status 01 normally means that
- * Qmax is learned, but on the oldest pack-side firmware IT_ENABLE itself writes 01. So on a gauge
- * model without a separate IT Enable parameter, 01 is believed only once Qmax has changed.
+ * Returns the learning progress at the latest row. Update Status 01 normally means that Qmax is
+ * learned, but the oldest pack-side firmware writes 01 as soon as it receives IT_ENABLE. So if the
+ * model has no IT Enable parameter, 01 counts as progress only once Qmax has changed.
  */
 static enum learning_progress learning_progress_so_far(const struct log_summary *summary)
 {
@@ -227,8 +227,9 @@ static enum gauge_status filter_flag_glitches_and_add_row(void *user, const stru
 		return GAUGE_OK;
 	if (splitter->holds_row) {
 		/*
-		 * Undo a change of state that lasts only one row, because it is a failed read. FC
-		 * and a clear VOK are kept, since those can really be that brief.
+		 * If a status value differs for only one row, treat it as a garbled read and
+		 * restore the previous value. The exceptions are a change of FC and a cleared VOK,
+		 * because those can really be that brief.
 		 */
 		for (size_t i = COLUMN_QEN; i <= COLUMN_UPDATE_STATUS_1; i++)
 			if (before[i] == row->value[i] &&
@@ -286,8 +287,8 @@ enum gauge_status log_summarise(const struct gauge_options *options, const char 
 			    "%s has no row with a time, a voltage and a current", path);
 	TRY(add_row_to_phases(&splitter, &splitter.held, error));
 	/*
-	 * Two candidate rows at the end of the log are enough for a phase, because no later row can
-	 * disprove it.
+	 * At the end of the log, accept two rows as a new phase, because no later row can show that
+	 * the change was only brief.
 	 */
 	if (splitter.candidate.rows >= 2)
 		TRY(make_candidate_the_open_phase(&splitter, error));

@@ -17,7 +17,7 @@ enum phase_kind {
 
 extern const char *const phase_kind_names[];
 
-/* What the gauge showed at one end of a phase. A number that the log lacks is NAN. */
+/* The gauge's readings in the first or last row of a phase. A value that the log lacks is NAN. */
 struct phase_boundary {
 	double time_s, voltage_mv, current_ma, temperature_c;
 	double vok, rup_dis, update_status;
@@ -28,9 +28,12 @@ struct log_phase {
 	enum phase_kind kind;
 	size_t rows;
 	struct phase_boundary first, last;
-	double duration_s; /* up to the first row of the next phase */
+	double duration_s; /* time from this phase's first row to the next phase's first row */
 	double charge_mah; /* negative for a discharge */
-	/* temperature when VOK last cleared; NAN if it never did */
+	/*
+	 * temperature when VOK last cleared, which marks an open-circuit reading; NAN if VOK never
+	 * cleared
+	 */
 	double reading_temperature_c;
 	/* The current has stayed near steady_ma since the time steady_since_s. */
 	double steady_since_s, steady_ma;
@@ -48,7 +51,10 @@ struct log_summary {
 	struct log_row state;      /* the last value that each column had */
 	double first_capacity_mah; /* the first FullChargeCapacity() in the log */
 	double first_qmax_mah;
-	/* Only the last reading said that the gauge has learned, and it was ignored. */
+	/*
+	 * True if only the log's last reading said that the gauge has learned. That reading is
+	 * ignored, because it may be garbled.
+	 */
 	bool has_unconfirmed_learning;
 	double longest_gap_s; /* longest time between two rows while current flowed */
 };
@@ -60,7 +66,10 @@ struct log_summary {
 enum gauge_status log_summarise(const struct gauge_options *options, const char *path,
 				struct log_summary *summary, row_visitor visit, void *user,
 				struct gauge_error *error);
-/* Warns of rows that were left out, of gaps, and of a clock that went back. */
+/*
+ * Warns about problems in the log, such as skipped rows, long gaps between rows, and timestamps
+ * that go backwards.
+ */
 void log_summary_warn(const struct log_summary *summary, const struct gauge_options *options,
 		      const char *path, cJSON *fields);
 void log_summary_free(struct log_summary *summary);

@@ -17,8 +17,8 @@
 
 /*
  * Flags that can be decoded without knowing the gauge model. FC, VOK and RUP_DIS have the same
- * position on every bq27xxx. The other entries are for TI's ITStatus and the Smart Battery
- * BatteryStatus.
+ * position on every bq27xxx. The other entries are for logs of TI's multi-cell gauges, which report
+ * these flags in ITStatus and BatteryStatus.
  */
 static const struct {
 	size_t word;
@@ -34,7 +34,10 @@ static const struct {
 	{ COLUMN_BATTERY_STATUS, COLUMN_FC, 5 },
 };
 
-/* The plausible range of each column. A value outside it is a failed read or has another unit. */
+/*
+ * The plausible range of each column. A value outside it comes from a failed read, or was logged in
+ * an unexpected unit.
+ */
 static const struct {
 	enum log_column column;
 	double min, max;
@@ -48,7 +51,8 @@ static const struct {
 };
 
 /*
- * Counts the CSV fields that use one number notation, and keeps the position and text of the first.
+ * Counts the CSV fields that share one possible problem, such as an odd number notation. Keeps the
+ * position and text of the first such field for the error message.
  */
 struct suspect_field_tally {
 	size_t count, line, cell;
@@ -70,8 +74,8 @@ struct log_reader {
 };
 
 /*
- * If source->part is still unknown, sets it to the gauge model with the longest name that occurs in
- * the text. Punctuation and letter case are ignored.
+ * Looks for the name of a known gauge model in `text`, ignoring punctuation and letter case. Sets
+ * source->part to the longest match, unless it is already set.
  */
 static void detect_part_from_text(struct log_reader *reader, const char *text)
 {
@@ -194,18 +198,22 @@ static double read_number(struct log_reader *reader, size_t column)
 	if (!text || !*text)
 		return NAN;
 
-	const double number = is_hex_column(column) ? number_read_hex(text, &form)
+	const double number = is_hex_column(column) ? number_read_hex_register(text, &form)
 						    : number_read_decimal(text, &form);
 
 	/*
-	 * Treat the comma in "1,200" as a decimal comma if the unit is large (volts, hours), or if
-	 * the number would otherwise be implausible, such as 314123 mA.
+	 * "1,200" may mean 1.2 or 1200. Accept it as 1.2 if the column's unit is large (volts,
+	 * hours). Also accept the decimal reading if the other is implausible, as "314,123" would
+	 * be as 314123 mA.
 	 */
 	if (form == NUMBER_AMBIGUOUS &&
 	    (place->scale > 1 || !is_plausible(column, number * 1000 * place->scale + place->zero)))
 		form = NUMBER_DECIMAL;
 	count_suspect_csv_field(reader, place->cell, &reader->forms[column][form]);
-	/* Some loggers copy Temperature() as it is, in tenths of a kelvin. */
+	/*
+	 * Some loggers write the raw value of Temperature(), which is in tenths of a kelvin.
+	 * Convert it to Celsius.
+	 */
 	if (column == COLUMN_TEMPERATURE && !place->has_unit && number > 2000)
 		return number / 10 - 273.15;
 	return isfinite(number) ? number * place->scale + place->zero : NAN;
@@ -297,8 +305,8 @@ static void record_skipped_row(struct log_reader *reader, const struct log_row *
 }
 
 /*
- * Shifts the row's time so that it never goes back. A restarted logger appends to its file but
- * counts from zero again.
+ * Shifts the row's time so that it never goes backwards. This is needed because a restarted logger
+ * appends to its file but counts from zero again.
  */
 static void make_time_monotonic(struct log_reader *reader, struct log_row *row)
 {
@@ -314,8 +322,8 @@ static void make_time_monotonic(struct log_reader *reader, struct log_row *row)
 }
 
 /*
- * Counts the current row if it has more fields than there are columns. An unquoted decimal comma
- * adds a field, and shifts later fields into the wrong columns.
+ * Records the current row as suspect if it has more fields than the header. The likely cause is an
+ * unquoted decimal comma, which splits a number and shifts later fields into the wrong columns.
  */
 static void count_row_with_extra_fields(struct log_reader *reader)
 {
@@ -365,8 +373,9 @@ static enum gauge_status read_rows(struct log_reader *reader, row_visitor visit,
 }
 
 /*
- * Refuses a log whose numbers a spreadsheet has rewritten. Skipping those numbers as failed reads
- * could drop every discharge, and so change the verdict.
+ * Fails if the log has numbers in an unsupported or ambiguous notation, as after editing in a
+ * spreadsheet. Skipping them would be unsafe: if negative currents are written as "(1200)", every
+ * discharge would be lost.
  */
 static enum gauge_status check_number_forms(const struct log_reader *reader,
 					    struct gauge_error *error)

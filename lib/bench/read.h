@@ -15,20 +15,24 @@ struct log_file_info {
 	size_t rows;              /* number of rows that have readings */
 	size_t skipped_rows, first_skipped_line;
 	char first_skipped_cause[128];
-	size_t restarts; /* how often the time went back; later times are shifted to continue */
+	/* number of times that the timestamps jumped backwards, as when a logger restarts */
+	size_t restarts;
 };
 
 typedef enum gauge_status (*row_visitor)(void *user, const struct log_row *row,
 					 struct gauge_error *error);
 
-/* Calls visit for every row that has a time, in order, including rows without readings. */
+/*
+ * Calls `visit`, in order, for every row that has a timestamp, even if the row has no voltage or
+ * current.
+ */
 enum gauge_status log_read(const struct gauge_options *options, const char *path,
 			   struct log_file_info *source, row_visitor visit, void *user,
 			   struct gauge_error *error);
 
 /*
- * Fails with GAUGE_BAD_INPUT if output is the same file as log, which may have taken days to
- * record.
+ * Fails with GAUGE_BAD_INPUT if `output` is the same file as `log`. This prevents overwriting a log
+ * that may have taken days to record.
  */
 enum gauge_status log_check_output_is_other_file(const char *log, const char *output,
 						 struct gauge_error *error);

@@ -13,7 +13,7 @@
 #include "parts/value.h"
 
 #define DEFAULT_INTERVAL_S 10
-/* The datasheets allow two polls a second. */
+/* The datasheets say that the host must not poll the gauge more than twice a second. */
 #define MIN_INTERVAL_S 0.5
 #define MAX_INTERVAL_S (24 * SECONDS_PER_HOUR)
 
@@ -45,8 +45,8 @@ static enum gauge_status read_row_without_flash_if_locked(struct log_recording *
 }
 
 /*
- * Warns when contact is lost or comes back, and counts missed rows. The warnings are not added to
- * the report, which would otherwise grow without limit.
+ * Warns when the gauge stops or resumes answering, and counts the missed rows. These warnings go
+ * only to the event callback, because storing them would let the report grow without limit.
  */
 static void report_contact_change(struct log_recording *recording, enum gauge_status status,
 				  const struct gauge_error *error)
@@ -98,8 +98,8 @@ static enum gauge_status sample_rows_into_log(struct log_recording *recording, c
 		TRY(log_writer_add(writer, &row, sampler->read_at, error));
 		show_progress(recording, &row, count);
 		/*
-		 * Rows are due at whole multiples of the interval. Skip the times that passed
-		 * during a slow read.
+		 * Samples are scheduled at whole multiples of the interval. If a slow read ran past
+		 * one or more scheduled times, skip those samples.
 		 */
 		do
 			due += interval;

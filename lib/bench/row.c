@@ -118,8 +118,8 @@ enum learning_progress row_learning_progress(const struct log_row *row)
 double row_series_cell_count(const struct log_row *row)
 {
 	/*
-	 * Clamp the number to what the gauge can store in its one byte, since a log may hold any
-	 * value.
+	 * Limit the cell count to the range 1 to 255, because the gauge stores it in one byte but a
+	 * log may hold any value.
 	 */
 	return fmin(fmax(row->value[COLUMN_SERIES_CELLS], 1), UINT8_MAX);
 }

@@ -48,7 +48,8 @@ enum log_column {
 struct column_format {
 	const char *name;
 	uint8_t decimals;
-	uint8_t hex_digits; /* 0 for a decimal number */
+	/* number of hex digits to print; 0 if the column is printed in decimal */
+	uint8_t hex_digits;
 };
 
 extern const struct column_format column_formats[COLUMN_COUNT];
@@ -69,11 +70,14 @@ enum learning_progress {
 };
 
 void row_clear(struct log_row *row);
-/* False for a row that was written while contact was lost. */
+/*
+ * True if the row holds measurements. A row that was logged while the gauge did not answer has
+ * none.
+ */
 bool row_has_readings(const struct log_row *row);
 /*
- * Fills the one-bit columns from Flags() and CONTROL_STATUS, using this gauge model's bit
- * positions.
+ * Sets the row's flag columns, such as FC and VOK, from its Flags() and CONTROL_STATUS values,
+ * using this gauge model's bit positions.
  */
 void row_decode_bits(struct log_row *row, const struct part *part);
 enum learning_progress row_learning_progress(const struct log_row *row);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads each row of a log in a session of its own, so that no stale state survives a loss of
- * contact.
+ * Reads the values for each log row from the gauge. Every row identifies the gauge afresh, so that
+ * nothing cached is reused after the gauge has stopped answering.
  */
 #include "bench/sampler.h"
 
@@ -77,8 +77,8 @@ static enum gauge_status read_parameters(struct session *session,
 		TRY(block_get_value(session, parameter, bytes));
 		*value = value_decode_number(parameter->type, bytes);
 		/*
-		 * Some gauge models store a current as the time in which that current would empty
-		 * the cell.
+		 * Some gauge models store a current as the time, in tenths of an hour, in which it
+		 * would drain the Design Capacity. Convert that to mA.
 		 */
 		if (strcmp(parameter->unit, "0.1 hour rate") == 0)
 			*value =
@@ -103,8 +103,8 @@ static enum gauge_status read_data_flash_if_needed(const struct pack_sampler *sa
 				  last[COLUMN_FLAGS] != value[COLUMN_FLAGS];
 
 	/*
-	 * If Update Status has just changed to "learned", read it again at once, because `log
-	 * check` needs two such readings.
+	 * If Update Status has just changed to "learned", read it again for the next row, because
+	 * `log check` believes it only after two such readings.
 	 */
 	const bool is_wanted = is_due || bits_changed || sampler->learned_readings == 1;
 

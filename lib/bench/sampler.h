@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads the rows of a log from a pack. No other file of lib/bench uses lib/device. */
+/*
+ * Reads the values for each log row from a pack. This is the only module in lib/bench that calls
+ * into lib/device.
+ */
 #ifndef BENCH_SAMPLER_H
 #define BENCH_SAMPLER_H
 
@@ -14,31 +17,40 @@ struct pack_sampler {
 	const char *adapter;
 	/* the gauge model that was last identified; NULL before the first identification */
 	const struct part *part;
-	struct log_row last;     /* the last row that had readings */
-	uint64_t read_at;        /* bus clock time of the last attempt to read a row */
-	uint64_t flash_due_at;   /* bus clock time of the next data flash read of a sealed pack */
+	struct log_row last; /* the last row that had readings */
+	uint64_t read_at;    /* time of the last attempt to read a row, from sampler_now() */
+	/* sampler_now() time at which a sealed pack is next unsealed to read its data flash */
+	uint64_t flash_due_at;
 	size_t learned_readings; /* consecutive readings that say the gauge has learned */
 	/* true to skip data flash, because no unseal key works or the data is not needed */
 	bool skips_flash;
-	bool ignores_stop;    /* rows are read even after a signal */
-	bool may_be_unsealed; /* contact was lost while unsealed; the next read reseals */
+	/* if true, keep reading rows even after the user has asked the program to stop */
+	bool ignores_stop;
+	bool may_be_unsealed; /* resealing the pack failed; the next read will try to seal it */
 	bool adapter_gone;    /* the adapter was unplugged, so retrying cannot help */
 };
 
 void sampler_init(struct pack_sampler *sampler, struct gauge_pack *pack);
 
 /*
- * Identifies the pack and reads one row, except its time columns. A sealed pack is unsealed and
- * resealed only every 15 minutes and when a status bit changes. In other rows the data flash
- * columns are empty. After a failure, the row contains only the error code, in its note column.
+ * Identifies the pack and fills in `row`, except for its time columns. A sealed pack is unsealed to
+ * read its data flash only every 15 minutes, and when a status bit changes. In between, the data
+ * flash columns are empty. After a failure, the row contains only the error code, in its note
+ * column.
  */
 enum gauge_status sampler_read_row(struct pack_sampler *sampler, struct log_row *row,
 				   struct gauge_error *error);
 
 uint64_t sampler_now(const struct pack_sampler *sampler);
-/* Waits until this time on the bus clock. Returns false early if a stop is requested. */
+/*
+ * Waits until sampler_now() reaches `time`. Returns false early if the user asks the program to
+ * stop.
+ */
 bool sampler_wait_until(const struct pack_sampler *sampler, uint64_t time);
-/* Sleeps on the bus clock, even if a stop is requested. */
+/*
+ * Sleeps for the whole time, even if the user asks the program to stop. It uses the bus adapter's
+ * sleep() callback.
+ */
 void sampler_sleep(const struct pack_sampler *sampler, uint64_t microseconds);
 void sampler_report_progress(const struct pack_sampler *sampler, const char *text, uint32_t done,
 			     uint32_t total);

@@ -78,8 +78,8 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 	struct log_file_info source;
 	struct stat info;
 	/*
-	 * Open a pipe for writing only. If we also had it open for reading, writes would not fail
-	 * when its real reader exits.
+	 * If the path is a pipe, open it for writing only. If we also had it open for reading,
+	 * writes would not fail when its real reader exits.
 	 */
 	const bool is_file = stat(path, &info) != 0 || S_ISREG(info.st_mode);
 
@@ -103,8 +103,8 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
 }
 
 /*
- * Compares a logged text with a new one. Ignores outer blanks, and the apostrophe that the log puts
- * before a text such as "=1".
+ * True if a text field from the log equals `text`. Ignores outer blanks and leading apostrophes,
+ * because the log adds an apostrophe to stop spreadsheets from treating "=1" as a formula.
  */
 static bool logged_text_matches(const char *logged, const char *text)
 {
@@ -133,8 +133,8 @@ enum gauge_status log_writer_check_same_pack(const struct log_writer *writer,
 }
 
 /*
- * Sets the date and elapsed time of this run's first row. When a log is continued, the pause since
- * its last row is added to the elapsed time, and is at least one second.
+ * Sets the date and elapsed time of this run's first row. When appending to an existing log, the
+ * elapsed time continues from its last row and includes the time since then (at least one second).
  */
 static void set_first_row_times(struct log_writer *writer, uint64_t read_at)
 {
@@ -209,7 +209,8 @@ enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row,
 	if (gmtime_r(&seconds, &date))
 		strftime(ROW_TEXT(row, COLUMN_DATE_TIME), ROW_TEXT_SIZE, DATE_FORMAT, &date);
 	/*
-	 * If the row has no readings, copy the gauge model and serial number from the previous row.
+	 * A row without readings does not identify the pack. Copy the model and serial number from
+	 * the previous row, so that a later run can still check that it has the same pack.
 	 */
 	for (size_t i = COLUMN_PART; !row_has_readings(row) && i <= COLUMN_SERIAL; i++)
 		text_copy(ROW_TEXT(row, i), ROW_TEXT_SIZE, ROW_TEXT(&writer->last, i));

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Writes gaugectl's CSV log a whole row at a time, to a new file or after an existing log. */
+/*
+ * Writes gaugectl's CSV log one whole row at a time. It creates a new file or appends to an
+ * existing log.
+ */
 #ifndef BENCH_WRITE_H
 #define BENCH_WRITE_H
 
@@ -12,7 +15,7 @@ struct log_writer {
 	struct log_row last; /* the last row in the file; its time is NAN if there is none */
 	/* The elapsed time and the Unix time of the first row that this process writes. */
 	double first_elapsed_s, first_date_s;
-	uint64_t first_at;  /* bus clock time of the first row that this process writes */
+	uint64_t first_at;  /* sampler_now() time at which this process read its first row */
 	uint64_t synced_at; /* system clock time of the last fdatasync() */
 	size_t rows;        /* number of rows that this process has written */
 };
@@ -30,7 +33,10 @@ enum gauge_status log_writer_open(struct log_writer *writer, const struct gauge_
  */
 enum gauge_status log_writer_check_same_pack(const struct log_writer *writer,
 					     const struct log_row *row, struct gauge_error *error);
-/* Fills in the row's time columns and appends it. read_at is the bus clock time of the reading. */
+/*
+ * Sets the row's date and elapsed time, and appends the row to the log. `read_at` is the
+ * sampler_now() time at which the row was read.
+ */
 enum gauge_status log_writer_add(struct log_writer *writer, struct log_row *row, uint64_t read_at,
 				 struct gauge_error *error);
 void log_writer_close(struct log_writer *writer);

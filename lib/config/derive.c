@@ -35,8 +35,9 @@ static enum gauge_status run_hkdf(const uint8_t master[MASTER_SIZE], int mode, c
 }
 
 /*
- * Computes HKDF's expand step (RFC 5869, 2.3) with the token's HMAC: output block n is the HMAC of
- * block n - 1, `info` and the byte n. HMAC is used because few PKCS#11 tokens support HKDF.
+ * Computes HKDF's expand step (RFC 5869, 2.3) from HMAC calls to the PKCS#11 token, because few
+ * tokens support HKDF itself. Output block n is the HMAC of the previous block, the `info` string
+ * and the byte n, concatenated.
  */
 static enum gauge_status hkdf_expand_in_token(struct token *token, const char *info,
 					      size_t info_size, uint8_t bytes[DERIVED_SIZE],

@@ -130,7 +130,8 @@ enum gauge_status key_file_parse(const char *path, const void *data, size_t size
 
 /*
  * Logs in to the PKCS#11 token, and checks that it holds the master secret that the key file was
- * made for. Keys derived from any other master secret would have no backup.
+ * made for. With a different secret, packs would get keys that the backup of the right secret
+ * cannot reproduce.
  */
 static enum gauge_status open_token_and_check_master(const struct key_file *file,
 						     struct gauge_error *error)

@@ -16,7 +16,7 @@
 struct key_file {
 	struct pack_keys fixed; /* the keys in the file; omitted keys have their factory values */
 	bool has_unseal, has_full_access, has_auth, has_master;
-	bool demo; /* the file says that its keys are published, not secret */
+	bool demo; /* the file marks its keys as demonstration keys, which are publicly known */
 	uint8_t master[MASTER_SIZE];
 	struct token *token; /* the PKCS#11 token that holds the master secret, or NULL */
 	uint8_t token_check[MASTER_CHECK_SIZE];
@@ -50,8 +50,8 @@ enum gauge_status key_file_compute_master_check(const struct key_file *file,
 						uint8_t check[MASTER_CHECK_SIZE],
 						struct gauge_error *error);
 /*
- * Runs HKDF's extract step on the file's master secret. The result is the value that is stored in a
- * PKCS#11 token.
+ * Runs HKDF's extract step on the file's master secret, and writes the result to `secret`. A
+ * PKCS#11 token stores this result instead of the master secret itself.
  */
 enum gauge_status key_file_hkdf_extract(const struct key_file *file, uint8_t secret[MASTER_SIZE],
 					struct gauge_error *error);
@@ -59,9 +59,9 @@ enum gauge_status key_file_hkdf_extract(const struct key_file *file, uint8_t sec
 /* True unless the gauge could mistake one of the key's two 16-bit words for a subcommand. */
 bool access_key_is_usable(const uint8_t key[ACCESS_KEY_SIZE]);
 /*
- * Checks the unseal key with access_key_is_usable(), and also the full-access key if the gauge
- * model has one. `keys` points to the keys in the layout that the gauge stores. Fails with
- * GAUGE_REFUSED and "bad-keys".
+ * Fails with GAUGE_REFUSED and the error code "bad-keys" if the gauge could mistake half of a key
+ * for a subcommand. Checks the unseal key, and the full-access key if the model has one. `keys` has
+ * the same layout as in the gauge's data flash.
  */
 enum gauge_status access_keys_check_usable(const uint8_t *keys, const struct part_traits *traits,
 					   struct gauge_error *error);

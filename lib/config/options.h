@@ -30,8 +30,9 @@ enum safety_override {
 #define MAX_KEY_FILES 8
 
 /*
- * The caller's settings for an operation. Code that needs different settings, such as a recipe's
- * keys, makes a shallow copy. Such a copy must be wiped after use, but never freed.
+ * The caller's settings for an operation. Code that needs different settings makes a shallow copy.
+ * Wipe such a copy after use, because it contains keys, but never free it, because it shares the
+ * original's pointers.
  */
 struct gauge_options {
 	struct catalog catalog;

@@ -5,7 +5,10 @@
 
 #include "base/error.h"
 
-/* The buffer size for a serial number and its NUL. It equals one Manufacturer Info block. */
+/*
+ * The buffer size for a serial number and its NUL. It equals the size of the Manufacturer Info
+ * block in which the gauge stores the serial.
+ */
 #define SERIAL_SIZE 32
 
 /* Fails unless the serial is 1 to 31 printable ASCII characters. */

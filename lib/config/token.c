@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Talks to a PKCS#11 token through p11-kit, which lets several handles share one module. */
+/*
+ * Talks to a PKCS#11 token. It uses p11-kit, so that several struct token objects can share one
+ * loaded PKCS#11 module.
+ */
 #include "config/token.h"
 
 #include <p11-kit/p11-kit.h>
@@ -49,8 +52,9 @@ enum gauge_status token_new(const char *uri, struct token **token, struct gauge_
 }
 
 /*
- * Closes the session and unloads the module. C_Logout is not called, because it would also log out
- * every other handle. The token logs out when its last session is closed.
+ * Closes the PKCS#11 session and unloads the module. C_Logout is not called, because it would also
+ * log out this process's other sessions with the token. Closing the last session logs out
+ * automatically.
  */
 void token_free(struct token *token)
 {
@@ -150,8 +154,8 @@ static enum gauge_status log_in_to_token(const struct token *token, CK_FLAGS fla
 		return FAIL(error, GAUGE_STATION, "token-pin",
 			    "the token's PIN is locked; its security officer must set a new one");
 	/*
-	 * Refuse to use the last PIN attempt. Otherwise a script that runs once for each pack with
-	 * a wrong PIN would lock the token.
+	 * Do not log in if one more wrong PIN would lock the token. Otherwise a wrong PIN in a
+	 * script that runs once per pack would soon use up every attempt.
 	 */
 	if (flags & CKF_USER_PIN_FINAL_TRY)
 		return FAIL(

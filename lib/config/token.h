@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* An HMAC-SHA256 key in a PKCS#11 token. */
+/*
+ * Stores an HMAC-SHA256 key in a PKCS#11 token (a smart card or hardware security module), and
+ * computes HMACs with it.
+ */
 #ifndef CONFIG_TOKEN_H
 #define CONFIG_TOKEN_H
 
@@ -20,8 +23,8 @@ enum gauge_status token_new(const char *uri, struct token **token, struct gauge_
 void token_free(struct token *token);
 
 /*
- * Loads the module, logs in and looks for the key. Call it only once. No other function sends the
- * PIN, so a wrong PIN costs one attempt, however many packs or threads there are.
+ * Loads the PKCS#11 module, logs in and looks for the key. Call it only once per token. No other
+ * function sends the PIN, so a wrong PIN uses up only one of the token's login attempts.
  */
 enum gauge_status token_open(struct token *token, enum token_access access, bool *key_found,
 			     struct gauge_error *error);
@@ -30,12 +33,15 @@ enum gauge_status token_open(struct token *token, enum token_access access, bool
 enum gauge_status token_hmac(struct token *token, const uint8_t *message, size_t size,
 			     uint8_t hmac[TOKEN_HMAC_SIZE], struct gauge_error *error);
 
-/* Stores a key in the token, with the label and id of the URI. The key can only sign. */
+/*
+ * Stores `secret` in the token as a key, under the label and id given in the token's URI. The key
+ * can be used only to compute HMACs.
+ */
 enum gauge_status token_create_key(struct token *token, const uint8_t *secret, size_t size,
 				   struct gauge_error *error);
 /*
- * Fails unless the token marks the key as sensitive and not extractable, and refuses a request for
- * its value.
+ * Checks that the key cannot be read out. The token must mark it as sensitive and not extractable,
+ * and must refuse a request for its value.
  */
 enum gauge_status token_check_key_is_unreadable(struct token *token, struct gauge_error *error);
 /* Deletes the key that token_create_key() stored. Returns false if that fails. */

@@ -22,7 +22,10 @@ static bool starts_with(const char *text, const char *start)
 	return strncmp(text, start, strlen(start)) == 0;
 }
 
-/* Returns the file path in a pin-source, which may be /PATH, file:/PATH or file:///PATH. */
+/*
+ * Returns the file path from the URI's pin-source attribute, which may be written as /PATH,
+ * file:/PATH or file:///PATH.
+ */
 static const char *strip_file_scheme(const char *source)
 {
 	if (starts_with(source, "file://"))
@@ -33,9 +36,9 @@ static const char *strip_file_scheme(const char *source)
 }
 
 /*
- * True if the part of the URI after '?' has only module-path and pin-source, and no ';'. p11-kit
- * does not catch these mistakes: it ignores a misspelt attribute, and treats a ';' as part of a
- * path.
+ * True if the part of the URI after '?' has no ';' and no attributes except module-path and
+ * pin-source. This is checked here because p11-kit ignores a misspelt attribute, and treats a ';'
+ * as part of a path.
  */
 static bool has_only_known_query_attributes(const char *text)
 {
@@ -75,8 +78,9 @@ static enum gauge_status parse_and_check_uri(const char *text, P11KitUri *uri,
 		return URI_FAIL(error, "cannot be read (%s); write it as " URI_FORM,
 				p11_kit_uri_message(result));
 	/*
-	 * Look for pin-value anywhere in the text. After a wrong separator it would be parsed as
-	 * part of a path, and later error messages would then quote the PIN.
+	 * Refuse a URI that contains its PIN. Search the raw text, because after a wrong separator
+	 * p11-kit would parse "pin-value=" as part of a path, which later error messages would
+	 * print.
 	 */
 	if (strcasestr(text, "pin-value="))
 		return URI_FAIL(error, "holds its PIN, for anyone to read; in place of pin-value, "

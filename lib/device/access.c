@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Unseals and seals a pack, and records in the slot's journal that it must be sealed again. */
+/*
+ * Unseals and seals a pack. While a pack is unsealed, a journal file for its adapter records that
+ * it must be sealed again, in case this run is interrupted.
+ */
 #include "device/access.h"
 
 #include <openssl/crypto.h>
@@ -12,8 +15,8 @@
 #define POLL_PAUSE MILLISECONDS(20)
 #define KEY_PATIENCE MILLISECONDS(100)
 /*
- * Similar TI gauge models ignore all keys for four seconds after they receive a wrong key, and
- * after they seal themselves.
+ * How long to wait before a last try of each key. Some related TI gauges ignore all keys for four
+ * seconds after they receive a wrong key or seal themselves.
  */
 #define KEY_LOCKOUT MILLISECONDS(4500)
 #define KEY_ROUNDS 3
@@ -72,8 +75,9 @@ void access_start_unseal_delay(struct session *session)
 enum gauge_status access_seal(struct session *session)
 {
 	/*
-	 * Check that the same pack is still connected. Give up if another pack answers or the link
-	 * is down. If only reading the serial fails, seal the pack anyway.
+	 * Check that the same pack is still connected. Give up if another pack answers or the
+	 * connection is lost. If the check fails only because the serial cannot be read, seal the
+	 * pack anyway.
 	 */
 	if (identity_confirm_same_pack(session) != GAUGE_OK && link_is_down(session->link))
 		return GAUGE_STATION;
@@ -123,9 +127,9 @@ static enum gauge_status add_keys_from_file(const struct session *session,
 	const char *given = session->options->serial;
 
 	/*
-	 * Add the keys for the serial stored in the pack, then the keys for --serial. If the pack
-	 * has no serial and --serial was given, skip the first step. For an empty serial a master
-	 * secret yields only the factory keys, which list_keys_to_try() adds anyway.
+	 * Add the keys for the serial stored in the pack, then the keys for --serial. Skip the
+	 * former if the pack has no serial and --serial was given. Nothing can be derived from an
+	 * empty serial, so that entry would only repeat keys that are tried anyway.
 	 */
 	if (*session->serial || !*given)
 		TRY(key_file_compute_keys(file, session->serial, &list->keys[list->count++],
@@ -136,8 +140,8 @@ static enum gauge_status add_keys_from_file(const struct session *session,
 }
 
 /*
- * Lists the keys to try on the pack. The likeliest keys come first, because a wrong key can make
- * the gauge ignore the right one.
+ * Lists the keys to try on the pack. The likeliest keys come first, because after a wrong key the
+ * gauge may ignore all keys for a few seconds.
  */
 static enum gauge_status list_keys_to_try(const struct session *session,
 					  struct candidate_key_list *list)
@@ -165,8 +169,8 @@ static const uint8_t *key_for_next_access_level(const struct pack_keys *keys,
 }
 
 /*
- * True if one of the first `count` entries of the list has this key for leaving `level`. The
- * comparison takes constant time.
+ * True if `key` already appears in the first `count` entries of the list, as the key that unlocks
+ * the next level above `level`. The comparison takes constant time.
  */
 static bool list_contains_key(const struct candidate_key_list *list, size_t count,
 			      enum gauge_access level, const uint8_t *key)
@@ -196,8 +200,8 @@ static enum gauge_status fail_no_key_unlocks(const struct session *session)
 }
 
 /*
- * Raises the access level by one step, trying each key of the list. Moves the keys that worked to
- * the front of the list, so that they are tried first for the next step.
+ * Raises the access level by one step, trying each entry of the list. The entry that worked is
+ * moved to the front, so that its full-access key is tried first in the next step.
  */
 static enum gauge_status unlock_next_level(struct session *session, struct candidate_key_list *list)
 {
@@ -332,8 +336,8 @@ bool access_needs_seal(const struct session *session)
 
 /*
  * Decides whether to seal the pack when the session ends. A pack that is found sealed is sealed
- * again. A pack that is found unsealed is sealed only if the slot's journal shows that an
- * interrupted run unsealed it, and its keys are known.
+ * again. A pack that is found unsealed is sealed only if the adapter's journal file shows that an
+ * interrupted run unsealed it. We must also have the keys to unseal it again.
  */
 static enum gauge_status choose_seal_policy(struct session *session)
 {
@@ -344,8 +348,9 @@ static enum gauge_status choose_seal_policy(struct session *session)
 	if (session->access == GAUGE_SEALED) {
 		session->seal = SEAL_AT_END;
 		/*
-		 * Ignore a failure to write the journal. It only means that, if this run is
-		 * interrupted, the next run will not know to reseal the pack.
+		 * Record in the journal file that the pack was sealed. Ignore a write failure: at
+		 * worst, after an interruption, the next run will not know that it should reseal
+		 * the pack.
 		 */
 		write_journal(session, false, "", &ignored);
 		return GAUGE_OK;

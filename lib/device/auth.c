@@ -82,8 +82,8 @@ static enum gauge_status exchange_challenge(struct session *session, const uint8
 }
 
 /*
- * True if the gauge returned the challenge unhashed. More than half of the bytes must match, which
- * allows for bytes that were lost on the bus.
+ * True if the response is just the challenge read back, which means that the gauge did not hash it.
+ * Only a majority of the bytes need match, because some may have been lost on the bus.
  */
 static bool response_echoes_challenge(const struct auth_answer *answer)
 {

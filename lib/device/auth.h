@@ -21,8 +21,8 @@ struct auth_answer {
 enum gauge_status auth_check_support(struct session *session);
 /*
  * Sends answer->challenge to the gauge and stores the reply in answer->response. A response that
- * equals `expected` (which may be NULL) is accepted at once. Any other must be received twice in a
- * row, so that a bus fault cannot make a good pack fail.
+ * equals `expected` (which may be NULL) is accepted at once. Otherwise the challenge is repeated
+ * until two consecutive responses agree, so that a bus fault cannot make a good pack fail.
  */
 enum gauge_status auth_send_challenge(struct session *session, struct auth_answer *answer,
 				      const uint8_t *expected);

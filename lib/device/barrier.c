@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Makes the threads of a gang (packs that are processed in parallel) wait for each other, with one
- * mutex and one condition variable.
+ * A thread barrier for packs that are processed in parallel, one thread per pack. It uses one mutex
+ * and one condition variable.
  */
 #include "device/barrier.h"
 
@@ -46,7 +46,10 @@ void barrier_leave(struct barrier *barrier)
 	pthread_mutex_unlock(&barrier->lock);
 }
 
-/* Whether all members are waiting, and none of them at an earlier stage than this one. */
+/*
+ * True if the shared action for `stage` can start: every thread is waiting, none waits at an
+ * earlier stage, and no action is running.
+ */
 static bool stage_can_run(const struct barrier *barrier, uint32_t stage)
 {
 	size_t count = 0;

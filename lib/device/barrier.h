@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Lets the threads of a gang (packs that are processed in parallel) wait for each other, so that
- * one thread can run a shared action for all.
+ * When packs are processed in parallel, lets their threads wait for each other. One thread then
+ * performs an action for all, such as switching a shared load.
  */
 #ifndef DEVICE_BARRIER_H
 #define DEVICE_BARRIER_H
@@ -21,26 +21,28 @@ struct barrier {
 	pthread_cond_t changed;
 	size_t members;
 	struct barrier_waiter *waiting;
-	bool acting;    /* a member is running act() */
-	bool under_way; /* a stage has run, and some members have not left yet */
+	bool acting; /* one thread is running the callback that was passed to barrier_wait() */
+	/* a shared action has run, and some threads have not yet called barrier_leave() */
+	bool under_way;
 };
 
 void barrier_init(struct barrier *barrier);
 void barrier_destroy(struct barrier *barrier);
 
 /*
- * Adds a slot to the barrier's members. If the current members have already started their stages,
- * waits until they leave, because a new pack's first stage would switch the shared electrical load.
- * barrier_join(), barrier_leave() and barrier_wait() accept a NULL barrier, for a pack that is
- * processed alone.
+ * Adds the calling thread to the barrier. If the current members have already run a shared action,
+ * it first waits until they all leave. Otherwise the new pack would switch the shared electrical
+ * load while they are using it. barrier_join(), barrier_leave() and barrier_wait() accept a NULL
+ * barrier, for a pack that is processed alone.
  */
 void barrier_join(struct barrier *barrier);
 void barrier_leave(struct barrier *barrier);
 
 /*
- * Waits until every other member is waiting too, or has left. Then one member at the lowest stage
- * number calls act(), and all members at that stage get its outcome. Every member must give the
- * same stage the same number, and a later stage a higher one.
+ * Waits until every other thread is waiting too, or has left the barrier. One of the threads with
+ * the lowest `stage` then calls act(), and all threads at that stage return with its outcome.
+ * `stage` is the number of the step in the procedure: all threads must use the same, increasing
+ * numbers.
  */
 void barrier_wait(struct barrier *barrier, uint32_t stage,
 		  void (*act)(void *user, struct barrier_outcome *), void *user,

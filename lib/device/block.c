@@ -13,7 +13,8 @@
 #define REFRESH_ROUNDS 4
 #define WRITE_ROUNDS 10
 /*
- * A gauge is faulty if it acknowledges a commit this many times and still does not store the block.
+ * Treat the gauge as faulty if it acknowledges a block's checksum write this many times and still
+ * does not store the block.
  */
 #define FORGOTTEN_LIMIT 3
 
@@ -33,8 +34,9 @@ enum gauge_access block_access_needed_to_write(const struct session *session,
 }
 
 /*
- * Checks that the same pack is still connected, and unlocks it to `level`. GAUGE_SEALED needs no
- * unlocking, so it leaves the seal policy unchanged.
+ * Checks that the same pack is still connected, and unlocks it to `level`. If `level` is
+ * GAUGE_SEALED, nothing is unlocked, and the decision whether to seal the pack at the end is not
+ * changed.
  */
 static enum gauge_status confirm_pack_and_unlock(struct session *session, enum gauge_access level)
 {
@@ -70,9 +72,9 @@ static bool was_read_since_last_write(const struct session *session, const struc
 }
 
 /*
- * Reads the blocks into the cache. With `fresh`, also rereads cached blocks that were read before
- * the last write. A possible break in contact with the pack empties the cache, so the function then
- * starts again.
+ * Reads the blocks into the cache. If `fresh` is true, also rereads blocks that were cached before
+ * the last write. If contact with the pack may have been lost meanwhile, it starts again, because
+ * that empties the cache.
  */
 static enum gauge_status read_blocks_into_cache(struct session *session,
 						const struct block_set *blocks, bool fresh)
@@ -184,7 +186,7 @@ bool block_any_needs_commit(const struct session *session, const struct block_se
 struct write_progress {
 	bool pending[BLOCK_SET_CAPACITY];
 	size_t pending_count;
-	enum commit_result worst; /* the worst result of the commits in this round */
+	enum commit_result worst; /* the worst outcome of any block write in the current attempt */
 };
 
 static enum gauge_status commit_pending_blocks(struct session *session,
@@ -264,8 +266,8 @@ static enum gauge_status fail_readback_mismatch(struct session *session,
 }
 
 /*
- * If a Manufacturer Info block failed to read back as written, switches to the other subclass in
- * which this gauge model may store Manufacturer Info.
+ * Some gauge models keep Manufacturer Info in one of two subclasses. If a Manufacturer Info block
+ * did not read back as written, this makes the session use the other subclass.
  */
 static void switch_to_other_info_subclass(struct session *session, const struct block_set *wanted,
 					  const struct write_progress *progress)
@@ -307,8 +309,8 @@ enum gauge_status block_write_each(struct session *session, const struct block_s
 			break;
 		/*
 		 * A block did not read back as written. Do not retry if the pack may have been
-		 * exchanged: the commit may have reached the other pack, and two packs must never
-		 * get the same serial.
+		 * swapped for another, because the first write may have succeeded on the removed
+		 * pack. A retry could then give two packs the same serial.
 		 */
 		if (session->doubts != doubts ||
 		    (strcmp(session->written_serial, session->serial) != 0 &&

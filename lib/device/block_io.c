@@ -12,7 +12,7 @@
 /* The wait after selecting a block doubles with each failed read, at most this many times. */
 #define MOST_DOUBLINGS 5
 #define STAGE_TRIES 3
-/* The subclass "Data", which every gauge of the family has. */
+/* The id of the subclass that TI names "Data". Every supported gauge has this subclass. */
 #define DATA_SUBCLASS 48
 
 bool block_is_manufacturer_info(const struct session *session, uint8_t subclass, uint8_t index)
@@ -73,13 +73,13 @@ enum gauge_status block_send_selection(struct session *session, uint8_t subclass
 }
 
 /*
- * Reads back which block is selected. If it is the wrong one, clears *is_right and describes the
- * mismatch in session->error. Call this after reading the data, because a lost selection or a reset
- * leaves another block's data there, with a valid checksum. `control` is the value just read from
- * BlockDataControl(), which a reset also changes.
+ * Reads back which block is selected, and sets *is_right if it is the expected one. Otherwise
+ * describes the mismatch in session->error. Call this after reading the data: if the gauge missed
+ * the selection or was reset, it returns another block with a valid checksum. `control` is the
+ * value just read from BlockDataControl(), which is 0 unless the selection was lost.
  */
-static enum gauge_status check_selection(struct session *session, uint8_t subclass, uint8_t index,
-					 uint8_t control, bool *is_right)
+static enum gauge_status read_back_block_selection(struct session *session, uint8_t subclass,
+						   uint8_t index, uint8_t control, bool *is_right)
 {
 	const uint8_t on_pack = actual_subclass_id(session, subclass);
 	struct link *link = session->link;
@@ -107,8 +107,8 @@ static enum gauge_status check_selection(struct session *session, uint8_t subcla
 }
 
 /* Reads block registers. Their values are masked in traces if they may contain keys. */
-static enum gauge_status read_registers(struct session *session, uint8_t reg, uint8_t *data,
-					size_t size)
+static enum gauge_status read_block_registers(struct session *session, uint8_t reg, uint8_t *data,
+					      size_t size)
 {
 	session->link->secret = session->registers.data_is_secret;
 
@@ -123,16 +123,17 @@ static enum gauge_status read_checksum(struct session *session, uint8_t *checksu
 {
 	uint8_t bytes[2] = { 0 };
 
-	TRY(read_registers(session, REG_CHECKSUM, bytes, session->access == GAUGE_SEALED ? 1 : 2));
+	TRY(read_block_registers(session, REG_CHECKSUM, bytes,
+				 session->access == GAUGE_SEALED ? 1 : 2));
 	*checksum = bytes[0];
 	*control = bytes[1];
 	return GAUGE_OK;
 }
 
 /*
- * Sets *is_same to whether a second read gives the same data, because random corruption will not
- * repeat. Also reads the last byte alone, because the fault that shifts a block by one byte affects
- * only reads of several bytes.
+ * Reads the block again, and sets *is_same if the result equals `data`. This detects random
+ * corruption, which does not repeat. One bus fault does repeat: it shifts the data of a multi-byte
+ * read by one byte. To detect that fault, the last byte is also read on its own.
  */
 static enum gauge_status confirm_by_second_read(struct session *session,
 						const uint8_t data[BLOCK_SIZE], bool *is_same)
@@ -140,8 +141,8 @@ static enum gauge_status confirm_by_second_read(struct session *session,
 	uint8_t again[BLOCK_SIZE], last;
 
 	link_sleep(session->link, BLOCK_SELECT_WAIT);
-	TRY(read_registers(session, REG_DATA, again, BLOCK_SIZE));
-	TRY(read_registers(session, REG_CHECKSUM - 1, &last, 1));
+	TRY(read_block_registers(session, REG_DATA, again, BLOCK_SIZE));
+	TRY(read_block_registers(session, REG_CHECKSUM - 1, &last, 1));
 	*is_same = secrets_equal(again, data, BLOCK_SIZE) && last == data[BLOCK_SIZE - 1];
 	explicit_bzero(again, sizeof(again));
 	return GAUGE_OK;
@@ -158,18 +159,20 @@ static enum gauge_status read_and_check_block_data(struct session *session,
 	uint8_t checksum;
 
 	/*
-	 * Read the checksum in a separate transfer. In a single transfer, a block that starts with
-	 * zero could be shifted by one byte and still match its checksum.
+	 * Read the checksum in a separate transfer, because a bus fault can shift all bytes of a
+	 * transfer by one position. If data and checksum were shifted together, a block that starts
+	 * with zero could still appear valid.
 	 */
-	TRY(read_registers(session, REG_DATA, data, BLOCK_SIZE));
+	TRY(read_block_registers(session, REG_DATA, data, BLOCK_SIZE));
 	TRY(read_checksum(session, &checksum, control));
 	*is_whole = checksum == block_checksum(data, BLOCK_SIZE);
 	/*
-	 * Read the block a second time in three cases. (1) The checksum matches but equals the last
-	 * data byte: a read that is shifted by one byte looks like that, and one in 256 of those
-	 * matches. (2) The checksum matches, but the link has needed retries. (3) The checksum does
-	 * not match and the gauge is sealed: the datasheets promise no checksum then, so two equal
-	 * reads are accepted.
+	 * Confirm the data by a second read whenever the checksum cannot be trusted. (1) It
+	 * matches, but equals the last data byte. A read shifted by one byte ends with the
+	 * checksum, and matches by chance once in 256 times. (2) It matches, but earlier retries
+	 * show that the bus is unreliable. (3) It does not match, but the gauge is sealed. The
+	 * datasheets promise no checksum on a sealed gauge, so two equal reads are accepted
+	 * instead.
 	 */
 	if (*is_whole ? data[BLOCK_SIZE - 1] == checksum || session->link->retries
 		      : session->access == GAUGE_SEALED)
@@ -210,14 +213,14 @@ static enum gauge_status select_and_read_block(struct session *session, uint8_t 
 
 	link_sleep(session->link, wait < BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT);
 	/*
-	 * Check the selection before reading the data, in two cases. If the registers' contents are
-	 * unknown, another tool may have left the key block selected, and a lost selection would
-	 * expose the keys. Before a long wait, the link needs a known selection to detect a change
-	 * of pack.
+	 * In two cases, check the selection before reading the data as well as after. (1) The
+	 * registers' contents are unknown. Another tool may have left the key block selected, so if
+	 * the gauge missed our selection, we would read the keys. (2) A long wait follows. The link
+	 * detects a pack swap during a wait by checking that a confirmed selection is still there.
 	 */
 	if ((!was_known || wait > BLOCK_SETTLED_WAIT) && session->access != GAUGE_SEALED) {
 		TRY(link_read(session->link, REG_BLOCK_CONTROL, &control, 1, session->error));
-		TRY(check_selection(session, subclass, index, control, is_good));
+		TRY(read_back_block_selection(session, subclass, index, control, is_good));
 		if (!*is_good)
 			return GAUGE_OK;
 	}
@@ -228,7 +231,7 @@ static enum gauge_status select_and_read_block(struct session *session, uint8_t 
 		TRY(read_and_check_block_data(session, data, &control, is_good));
 	}
 	if (*is_good)
-		TRY(check_selection(session, subclass, index, control, is_good));
+		TRY(read_back_block_selection(session, subclass, index, control, is_good));
 	if (*is_good) {
 		registers->data_is_known = true;
 		registers->data_is_secret = is_secret_subclass(session, subclass);
@@ -243,8 +246,9 @@ static enum gauge_status read_block_with_retries(struct session *session, uint8_
 {
 	const struct block *cached = block_set_find(&session->block_cache, subclass, index);
 	/*
-	 * A gauge that has just reset returns zeros. So an all-zero block is read twice, unless
-	 * zeros are expected there.
+	 * Confirm an all-zero block by a second read, because a gauge that has just reset returns
+	 * zeros for any block. Skip that if zeros are expected: the cached copy is all zeros, or
+	 * the block is uncached Manufacturer Info.
 	 */
 	bool expects_zeros = cached ? block_data_is_all_zero(cached->data)
 				    : block_is_manufacturer_info(session, subclass, index);
@@ -259,8 +263,9 @@ static enum gauge_status read_block_with_retries(struct session *session, uint8_
 			return GAUGE_OK;
 		if (is_good) {
 			/*
-			 * Forget the zeros just read, so that the second read is not mistaken for
-			 * leftover data of the previous block.
+			 * Overwrite our record of the zeros just read. Data that equals this record
+			 * is suspected to be left over from the previous block, so the second read
+			 * would be delayed and repeated.
 			 */
 			memset(session->registers.data, UINT8_MAX, sizeof(session->registers.data));
 			expects_zeros = true;
@@ -292,8 +297,8 @@ static bool info_has_two_possible_subclasses(const struct session *session, uint
 }
 
 /*
- * Reads a Manufacturer Info block from the first of its two possible subclasses in which it is not
- * all zeros, and remembers that subclass.
+ * Reads a Manufacturer Info block on a gauge model that may store it in either of two subclasses.
+ * Tries each subclass in turn until the data is not all zeros, and remembers that subclass.
  */
 static enum gauge_status read_info_from_either_subclass(struct session *session, uint8_t index,
 							uint8_t data[BLOCK_SIZE])
@@ -335,9 +340,9 @@ enum gauge_status block_read_without_unlocking(struct session *session, uint8_t 
 }
 
 /*
- * Selects a cached block before a write, and sets *is_shown if the gauge's block registers match
- * the cached copy. Only the checksum is compared. That saves a full read, and is safe because the
- * whole block is read back before the commit.
+ * Selects the block before a write, and sets *is_shown if the gauge's copy is known to match
+ * `cached`. To save a full read, only the checksums are compared. That is safe because all block
+ * registers are read back later, before the commit.
  */
 static enum gauge_status select_block_and_match_cache(struct session *session,
 						      const struct block *cached, bool *is_shown)
@@ -362,7 +367,8 @@ static enum gauge_status select_block_and_match_cache(struct session *session,
 	link_sleep(session->link, BLOCK_SELECT_WAIT);
 	TRY(read_checksum(session, &checksum, &control));
 	if (checksum == expected)
-		TRY(check_selection(session, cached->subclass, cached->index, control, is_shown));
+		TRY(read_back_block_selection(session, cached->subclass, cached->index, control,
+					      is_shown));
 	return GAUGE_OK;
 }
 
@@ -396,7 +402,7 @@ static enum gauge_status stage_block(struct session *session, const struct block
 	link->secret = false;
 	if (status != GAUGE_OK)
 		return session->access == GAUGE_SEALED && !link_is_down(link) ? GAUGE_OK : status;
-	TRY(read_registers(session, REG_DATA, found, BLOCK_SIZE));
+	TRY(read_block_registers(session, REG_DATA, found, BLOCK_SIZE));
 	*is_staged = secrets_equal(found, data, BLOCK_SIZE);
 	explicit_bzero(found, sizeof(found));
 	return GAUGE_OK;
@@ -432,8 +438,8 @@ static enum gauge_status commit_block(struct session *session, const struct bloc
 	if (link_is_down(link))
 		return GAUGE_STATION;
 	/*
-	 * Wait even if the checksum was not acknowledged: the gauge may be storing the block
-	 * anyway.
+	 * Wait even if the gauge did not acknowledge the checksum write, because it may be storing
+	 * the block anyway.
 	 */
 	link_wait_for_gauge(link, MILLISECONDS(wait_ms));
 	return GAUGE_OK;

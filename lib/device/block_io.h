@@ -7,8 +7,8 @@
 
 #define BLOCK_SELECT_WAIT MILLISECONDS(5)
 /*
- * After a selection, the new block's data is certain to be in place by this time. A real bq27510
- * has returned the previous block for 12 ms, and TI's software waits 15 ms.
+ * How long to wait after selecting a block to be sure that BlockData() contains it. A real bq27510
+ * was seen to return the previous block for 12 ms, and TI's software waits 15 ms.
  */
 #define BLOCK_SETTLED_WAIT MILLISECONDS(20)
 
@@ -23,17 +23,22 @@ enum gauge_status block_read_without_unlocking(struct session *session, uint8_t 
 
 enum commit_result {
 	COMMIT_NOT_STAGED, /* the data did not reach the block registers, so no checksum was sent */
-	COMMIT_REFUSED,    /* no acknowledge for the checksum, but the block may be stored */
+	/* the checksum write was not acknowledged, but the gauge may have stored the block */
+	COMMIT_REFUSED,
 	COMMIT_ACKNOWLEDGED,
 };
 
 /*
- * Writes the bits that `wanted` specifies into the pack's block, commits the block and waits. Does
- * not read the block back afterwards.
+ * Changes the bits that `wanted` specifies in the gauge's block registers. Then commits the block
+ * by writing its checksum, and waits while the gauge stores it. Does not read the block back
+ * afterwards.
  */
 enum gauge_status block_stage_and_commit(struct session *session, const struct block *wanted,
 					 enum commit_result *result);
-/* If the key block is still selected, selects another, so that no later tool can read the keys. */
+/*
+ * If the block that stores the access keys is still selected, selects another block. Otherwise the
+ * keys would stay in BlockData(), where any other tool could read them.
+ */
 enum gauge_status block_deselect_keys(struct session *session);
 /*
  * Reads from the gauge whether the key block is selected. Either this session or another tool may

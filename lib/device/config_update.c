@@ -29,17 +29,17 @@ static enum gauge_status read_cfgupmode_flag(struct session *session, bool *is_s
 }
 
 /*
- * Sends the subcommand that enters (`on`) or leaves CONFIG UPDATE, and polls CFGUPMODE. Some
- * bq27425 never change that flag, so a timeout is only a warning: reading the blocks back will show
- * whether the writes worked.
+ * Sends the subcommand that enters CONFIG UPDATE (if `on`) or leaves it, and polls the CFGUPMODE
+ * flag until it changes. A timeout is only a warning, because some bq27425 gauges never change that
+ * flag. Failed writes are still detected later, when the blocks are read back.
  */
 static enum gauge_status switch_config_update_mode(struct session *session,
 						   const struct part_subcommand *subcommand,
 						   bool on)
 {
 	/*
-	 * If CFGUPMODE has already failed to change in this session, do not poll it. Wait a fixed
-	 * time, as TI's files do.
+	 * When leaving the mode, skip the polling if an earlier poll of CFGUPMODE timed out in this
+	 * session. Wait a fixed time instead, as TI's FlashStream files do.
 	 */
 	if (session->warned & WARNING_CONFIG_FLAG && !on) {
 		TRY(control_run_subcommand(session, subcommand, NULL));

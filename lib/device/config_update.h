@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: MIT
-/*
- * Enters and leaves CONFIG UPDATE, the mode in which some gauge models must be to accept block
- * writes.
- */
+/* Enters and leaves CONFIG UPDATE mode. Some gauge models accept block writes only in that mode. */
 #ifndef DEVICE_CONFIG_UPDATE_H
 #define DEVICE_CONFIG_UPDATE_H
 
@@ -17,9 +14,9 @@ enum gauge_status config_update_enter(struct session *session);
 enum gauge_status config_update_leave(struct session *session);
 
 /*
- * Records the subcommands with which a FlashStream enters and leaves CONFIG UPDATE. If no part
- * table describes the mode, both are used. Otherwise only `exit` is used, and only if the table
- * lists that subcommand.
+ * Tells the session which subcommands a FlashStream file uses to enter and leave CONFIG UPDATE. If
+ * no part table describes that mode, the session will send both. Otherwise it sends the table's own
+ * entry subcommand, and sends `exit` only if the table lists it.
  */
 void config_update_set_subcommands(struct session *session, struct part_subcommand entry,
 				   struct part_subcommand exit);

@@ -18,9 +18,10 @@
 #define READ_TRIES 8
 
 /*
- * Writes a 16-bit word to Control(), then waits for `wait`. After a failed write it also waits,
- * because the subcommand may have run anyway. It then resends both bytes: register 0 may now
- * contain a reply, so the high byte alone would run a different subcommand.
+ * Writes a 16-bit word to Control(), then sleeps for `wait` microseconds. It sleeps after a failed
+ * write too, because the subcommand may have run anyway. A retry resends both bytes, because the
+ * gauge may have overwritten the low byte with a reply. Resending only the high byte would then run
+ * a different subcommand.
  */
 static enum gauge_status write_control_word(struct session *session, uint16_t code, uint64_t wait)
 {
@@ -66,9 +67,10 @@ enum gauge_status control_send(struct session *session, uint16_t code)
 }
 
 /*
- * True if the gauge is measuring an offset at a host's request, and so must not be polled quickly.
- * The CCA status bit is considered only during calibration, because the gauge also sets that bit by
- * itself, and some packs never clear it.
+ * True if a host has started an offset measurement, during which the gauge must not be polled
+ * quickly. The CCA status bit (coulomb counter calibration) counts only while a host is
+ * calibrating. At other times it proves nothing, because the gauge also sets it by itself, and some
+ * packs never clear it.
  */
 static bool is_measuring_offset(const struct session *session)
 {
@@ -105,8 +107,9 @@ enum gauge_status control_query(struct session *session, uint16_t code, uint16_t
 enum gauge_status control_refuse_shutdown(struct session *session, uint16_t code)
 {
 	/*
-	 * Check both the table in use and the table of the gauge's real family. They can differ
-	 * when --allow=part was given.
+	 * Look the code up in two part tables: the one in use, and the one for the device type that
+	 * the gauge reported. They can differ, because --allow=part lets the user force another
+	 * model's table.
 	 */
 	const struct part *parts[] = { session->part,
 				       catalog_find_by_device_type(&session->options->catalog,

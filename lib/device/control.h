@@ -1,20 +1,29 @@
 // SPDX-License-Identifier: MIT
-/* Control(), its subcommands and CONTROL_STATUS. */
+/* Sends subcommands to the gauge's Control() register, and reads CONTROL_STATUS. */
 #ifndef DEVICE_CONTROL_H
 #define DEVICE_CONTROL_H
 
 #include "device/state.h"
 #include "protocol/firmware.h"
 
-/* Writes a 16-bit word to Control(). A word that may be half of a key is masked in traces. */
+/*
+ * Writes a 16-bit word to Control(). Access keys are sent as two such words, so a word that could
+ * be part of a key is hidden in traces.
+ */
 enum gauge_status control_send(struct session *session, uint16_t code);
 /* Reads the reply to the subcommand that was sent last. */
 enum gauge_status control_read_reply(struct session *session, uint16_t *reply);
 /* Sends a subcommand that returns a value and changes nothing, and reads its reply. */
 enum gauge_status control_query(struct session *session, uint16_t code, uint16_t *reply);
-/* Refuses a subcommand that would shut the gauge down, unless --allow=subcommand was given. */
+/*
+ * Fails with GAUGE_REFUSED if the subcommand `code` would shut the gauge down, unless
+ * --allow=subcommand was given. Sends nothing.
+ */
 enum gauge_status control_refuse_shutdown(struct session *session, uint16_t code);
-/* Sends a subcommand and waits for its documented time. Reads its reply, unless `reply` is NULL. */
+/*
+ * Sends a subcommand, and sleeps for as long as the part table says it takes. Then reads its reply,
+ * unless `reply` is NULL.
+ */
 enum gauge_status control_run_subcommand(struct session *session,
 					 const struct part_subcommand *subcommand, uint16_t *reply);
 /*

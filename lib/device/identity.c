@@ -37,8 +37,9 @@ static enum gauge_status query_until_replies_agree(struct session *session, uint
 }
 
 /*
- * Sets safe traits for a gauge without a part table: single-byte writes and the longest commit
- * time. The key layout and the factory keys are those of `family`, unless that is NULL.
+ * Sets up a gauge that has no part table, with settings that are safe for any model: single-byte
+ * writes and the longest commit time. `family` is a model with the same device type, or NULL. If
+ * given, it supplies the factory keys and says where keys are stored.
  */
 static void set_fallback_traits(struct session *session, const struct part *family)
 {
@@ -103,13 +104,17 @@ enum gauge_status identity_read(struct session *session, enum part_match_rule ma
 	if (session_in_rom(session))
 		return GAUGE_OK;
 
-	/* Read the status first, because it shows whether the gauge may be polled quickly. */
+	/*
+	 * Read CONTROL_STATUS first, because it shows whether an offset measurement is running. If
+	 * one is, the queries below must be slowed down.
+	 */
 	TRY(control_query(session, CONTROL_STATUS, &session->status));
 
 	const uint16_t first_status = session->status;
 
 	/*
-	 * mode_find_gauge() has polled Control() too, so delay the next poll by one more interval.
+	 * During an offset measurement, reads of Control() are rate-limited. mode_find_gauge() made
+	 * one read that was not counted, so delay the next read by one more interval.
 	 */
 	session->next_status_at += READING_INTERVAL;
 	TRY(query_until_replies_agree(session, CONTROL_DEVICE_TYPE, &session->device_type));
@@ -197,8 +202,8 @@ enum gauge_status identity_confirm_same_pack(struct session *session)
 	if (is_same)
 		return GAUGE_OK;
 	/*
-	 * Another pack has answered. The access level just read belongs to that pack, so the
-	 * original pack may have been left unsealed.
+	 * A different pack has answered, so the access level just read is not that of the original
+	 * pack. Mark the level as unknown, because the original pack may still be unsealed.
 	 */
 	session->access_knowledge = ACCESS_UNKNOWN;
 	return session_fail_contact_lost(session,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Finds out which pack is in the slot, and later whether it is still that one. */
+/* Identifies the connected pack, and later checks that it has not been swapped for another. */
 #ifndef DEVICE_IDENTITY_H
 #define DEVICE_IDENTITY_H
 
@@ -10,7 +10,10 @@ enum part_match_rule {
 	MATCH_DEVICE_TYPE, /* only the device type must match, as the firmware will be replaced */
 };
 
-/* Finds the gauge, and reads and reports its identity and access level. Touches no block. */
+/*
+ * Waits for the gauge to answer. Then reads its device type, firmware version and access level into
+ * the session and its report. Reads no data flash block.
+ */
 enum gauge_status identity_read(struct session *session, enum part_match_rule match);
 /* Reads the serial from the pack into the session and its report. */
 enum gauge_status identity_read_serial(struct session *session);
@@ -18,12 +21,15 @@ enum gauge_status identity_read_serial(struct session *session);
 void identity_update_serial(struct session *session);
 
 /*
- * Checks that the identified pack is still connected. Call it before sending anything that must not
- * reach another pack. If the pack may have been reset or exchanged, the function empties the block
- * cache and identifies the pack again. Fails with "contact-lost" if a different pack answers.
+ * Checks that the pack identified earlier is still the one connected. Call it before sending
+ * anything that must not reach another pack. After a possible reset or swap, it empties the block
+ * cache and reads the identity again. Fails with "contact-lost" if a different pack answers.
  */
 enum gauge_status identity_confirm_same_pack(struct session *session);
-/* Reads the identity and the serial again, and compares them with the session's. */
+/*
+ * Reads the device type, firmware version and serial number again. Sets *is_same if they equal the
+ * values stored in the session.
+ */
 enum gauge_status identity_reread_and_compare(struct session *session, bool *is_same);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads, writes and renames each slot's journal files, which are in journal/ in the state folder.
+ * Reads, writes and renames journal files, which record unfinished work on a pack. They are kept in
+ * the journal/ subfolder of the library's state folder.
  */
 #include "device/journal.h"
 

@@ -14,8 +14,13 @@ struct slot_journal {
 	char serial[SERIAL_SIZE];
 	uint16_t device_type;
 	bool sealed;
-	bool any_serial; /* the serial is being replaced, so accept any serial, or none */
-	char erasing_for[DIGEST_TEXT_SIZE]; /* SHA-256 of the file being programmed, or "" */
+	/*
+	 * the pack's serial number may be changing, so this journal applies to a pack with any
+	 * serial number
+	 */
+	bool any_serial;
+	/* SHA-256 of the image for which the gauge is being erased in ROM mode, or "" */
+	char erasing_for[DIGEST_TEXT_SIZE];
 };
 
 /* Builds the path of one of the slot's journal files. `suffix` is the end of the file's name. */
@@ -30,7 +35,10 @@ void journal_rename_slot(const char *former_slot, const char *slot);
 
 /* Reads the slot's journal. Returns false if there is none, or if it cannot be read. */
 bool journal_read(const char *slot, struct slot_journal *journal);
-/* Writes the slot's journal. Syncs it to disk only if erasing_for is set, as syncing is slow. */
+/*
+ * Writes the slot's journal. Syncing to disk is slow, so it is done only before the gauge is
+ * erased, that is, if erasing_for is set.
+ */
 enum gauge_status journal_write(const char *slot, const struct slot_journal *journal,
 				struct gauge_error *error);
 void journal_clear(const char *slot);

@@ -103,10 +103,10 @@ static bool transfer_once(struct link *link, const struct transfer_request *requ
 }
 
 /*
- * Reads one register to see whether the gauge answers. Normally the register is DataFlashBlock(),
- * because Control() must not be polled quickly during an offset measurement. Control() is read in
- * two cases: in ROM mode, which has no block registers, and during a possible EEPROM write, when
- * the block registers must not be accessed.
+ * Reads one register to see whether the gauge answers. It normally reads DataFlashBlock(), because
+ * Control() must not be polled quickly during an offset measurement. It reads Control() instead in
+ * ROM mode, which has no block registers. It also does so while the gauge may be writing its
+ * EEPROM, because the block registers must not be accessed then.
  */
 static bool gauge_answers_probe(struct link *link, bool may_be_busy)
 {
@@ -159,9 +159,9 @@ static void check_contact_after_pause(struct link *link)
 {
 	const uint64_t deadline = link_now(link) + LINK_PATIENCE;
 	/*
-	 * In ROM mode over HDQ, treat a silent gauge as lost contact even if it may be busy. HDQ
-	 * has no addresses, so a gauge that has restarted into its firmware would mistake ROM
-	 * commands for firmware commands.
+	 * In ROM mode over HDQ, treat silence as lost contact even if the gauge may only be busy,
+	 * because it may instead have restarted its firmware. HDQ has no device addresses, so the
+	 * firmware would receive our ROM commands and misinterpret them.
 	 */
 	const bool is_in_rom = link->address != FIRMWARE_ADDRESS;
 	const bool may_be_busy =
@@ -285,8 +285,8 @@ enum gauge_status link_try_write(struct link *link, uint8_t reg, const uint8_t *
 }
 
 /*
- * Reads a word one byte at a time: high, low, then high again. If the high byte is unchanged, both
- * bytes belong to the same value.
+ * Reads a word one byte at a time. The gauge may update the word between the reads, so this reads
+ * high, low, then high again, and repeats if the high byte changed.
  */
 static enum gauge_status read_word_by_bytes(struct link *link, uint8_t reg, uint8_t bytes[2],
 					    struct gauge_error *error)

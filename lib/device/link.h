@@ -19,15 +19,19 @@
 #include "config/options.h"
 
 /*
- * How long a transfer is retried. This exceeds both the longest clock stretch and the time after
- * which the gauge releases a stuck bus.
+ * How long a failed transfer is retried. This is longer than the gauge's longest clock stretch, and
+ * longer than the gauge takes to release a stuck bus.
  */
 #define LINK_PATIENCE MILLISECONDS(2500)
 /* The shortest time in which an operator could exchange one pack for another. */
 #define LINK_SWAP_TIME MILLISECONDS(80)
 
 enum pack_contact_state {
-	CONTACT_UNWATCHED, /* no gauge is identified, or it is changing mode */
+	/*
+	 * pack swaps are not being detected, because no gauge has been found yet or the gauge is
+	 * changing mode
+	 */
+	CONTACT_UNWATCHED,
 	CONTACT_UNBROKEN,
 	CONTACT_IN_DOUBT, /* the pack must be identified again before anything is written */
 	CONTACT_LOST, /* every transfer fails, until link_set_swap_detection() is called again */
@@ -50,7 +54,8 @@ struct link {
 	bool may_write_eeprom; /* the gauge stores its blocks in EEPROM, or its model is unknown */
 	bool secret;           /* mask the data of transfers in traces */
 	bool lost;             /* the adapter is gone: nothing more will be tried */
-	bool waveform_begun;   /* the header of the VCD file has been sent */
+	/* the header of the VCD waveform has been passed to the event callback */
+	bool waveform_begun;
 	uint64_t opened_at, free_at, last_edge;
 	uint32_t retries;
 
@@ -58,10 +63,17 @@ struct link {
 	struct block_selection selection;
 	uint64_t answered_at;  /* the end of the last transfer that was answered */
 	uint64_t silent_since; /* when the first failed transfer since answered_at began, or 0 */
-	bool may_be_busy;      /* a commit or a command was started after answered_at */
-	/* how often the gauge stopped answering while it was busy or restarting */
+	/* the gauge was given a block to store or a command to run, and has not answered since */
+	bool may_be_busy;
+	/*
+	 * how often the gauge, while busy or restarting, gave no answer for long enough that the
+	 * pack could have been swapped
+	 */
 	uint32_t silences;
-	/* number of long pauses in which a change of pack could go unnoticed */
+	/*
+	 * number of pauses that were long enough for a pack swap, and after which the link had no
+	 * way to check for one
+	 */
 	uint32_t blind_pauses;
 	struct gauge_error failure; /* the error of the last transfer that failed */
 };
@@ -70,12 +82,15 @@ uint64_t link_now(const struct link *link);
 void link_sleep(const struct link *link, uint64_t microseconds);
 void link_sleep_until(const struct link *link, uint64_t time);
 /*
- * Sleeps for the documented time of a commit or a command. Also notes that the gauge may be busy,
- * so that a silence that follows is not taken for lost contact.
+ * Sleeps while the gauge stores a block or runs a command. Also notes that the gauge may be busy,
+ * so that a failure to answer afterwards is not mistaken for lost contact.
  */
 void link_wait_for_gauge(struct link *link, uint64_t microseconds);
 
-/* Starts or stops watching for a change of pack. */
+/*
+ * Starts or stops checking, after each long pause, whether the pack was swapped. Either way, clears
+ * any record of lost or doubtful contact.
+ */
 void link_set_swap_detection(struct link *link, bool on);
 /*
  * Checks whether the pack may have been exchanged since the gauge last answered. Fails if contact
@@ -88,8 +103,8 @@ enum gauge_status link_check_contact(struct link *link, struct gauge_error *erro
  */
 bool link_block_is_still_selected(struct link *link, struct block_selection selection);
 /*
- * Reads back which block is selected, and sets CONTACT_IN_DOUBT if it has changed. This detects
- * even a reset that caused no pause on the bus.
+ * Reads back which block is selected, and sets CONTACT_IN_DOUBT if it has changed. A reset clears
+ * the selection, so this finds a reset even if the gauge never failed to answer.
  */
 void link_check_selection(struct link *link);
 
@@ -104,8 +119,8 @@ enum gauge_status link_write(struct link *link, uint8_t reg, const uint8_t *data
 enum gauge_status link_write_byte(struct link *link, uint8_t reg, uint8_t value,
 				  struct gauge_error *error);
 /*
- * Reads a little-endian word that the gauge may update at any time. Both bytes of the result belong
- * to the same update.
+ * Reads a little-endian word that the gauge may update at any time. Never returns one byte of the
+ * old value together with one byte of the new.
  */
 enum gauge_status link_read_word(struct link *link, uint8_t reg, uint16_t *word,
 				 struct gauge_error *error);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Detects whether a gauge runs its firmware or its ROM: by I2C address, or by register on HDQ. */
+/*
+ * Detects whether a gauge runs its firmware or its boot ROM. On I2C, the two answer at different
+ * addresses. On HDQ, the test is whether register 4 is writable, which it is only in ROM mode.
+ */
 #include "device/mode.h"
 
 #include "protocol/firmware.h"
@@ -9,8 +12,9 @@
 #define LONGEST_POLL_PAUSE MILLISECONDS(100)
 
 /*
- * Detects ROM mode by trying to change register 4, which only the ROM allows. This also rules out a
- * smart battery, which has the same I2C address (0x0B) as the ROM.
+ * Detects ROM mode by writing register 4 and reading it back, because only the ROM lets that
+ * register be changed. An answer at the ROM's I2C address (0x0B) is not proof enough, because smart
+ * batteries use that address too.
  */
 static enum gauge_status probe_rom_data_register(struct session *session, bool *is_rom)
 {
@@ -40,7 +44,10 @@ static uint32_t detect_mode_over_i2c(struct session *session, uint32_t probes)
 		return PROBE_FIRMWARE;
 	if (!(probes & PROBE_ROM) || session->link->lost)
 		return 0;
-	/* If both addresses are silent, the error of the firmware's address is the one reported. */
+	/*
+	 * Try the ROM's address with a separate error variable. If neither address answers, the
+	 * user then sees the error for the firmware's address.
+	 */
 	session->link->address = ROM_ADDRESS;
 	session->error = &at_rom;
 	if (probe_rom_data_register(session, &is_rom) != GAUGE_OK && session->link->lost)
@@ -50,8 +57,8 @@ static uint32_t detect_mode_over_i2c(struct session *session, uint32_t probes)
 }
 
 /*
- * Returns the mode in which the gauge answers over HDQ, or 0. A gauge in FULLSLEEP wakes up on the
- * first read, but does not answer it.
+ * Returns PROBE_ROM or PROBE_FIRMWARE, or 0 if the gauge does not answer over HDQ. A gauge in
+ * FULLSLEEP gives 0 on the first call, because the first read only wakes it.
  */
 static uint32_t detect_mode_over_hdq(struct session *session)
 {
@@ -74,8 +81,8 @@ enum gauge_status mode_poll_until_gauge_answers(struct session *session, uint32_
 	link_set_swap_detection(link, false);
 	for (;;) {
 		/*
-		 * Mask the probe in traces: in ROM mode the probed register may still contain key
-		 * bytes.
+		 * Hide the bytes of these transfers in traces. In ROM mode, the register that is
+		 * read may still contain key bytes from an earlier command.
 		 */
 		link->secret = session_in_rom(session) || link->bus->wire == GAUGE_WIRE_I2C;
 		found = probes &
@@ -120,8 +127,9 @@ bool mode_anything_answers(struct session *session)
 	uint8_t byte;
 
 	/*
-	 * Over HDQ, read only Control(). Detecting the mode would read register 4, a standard
-	 * command in firmware, more often than the datasheets allow.
+	 * Over HDQ, read only Control(), and do not detect the mode. Mode detection reads register
+	 * 4, which in firmware mode is a standard command, and the datasheets limit how often those
+	 * may be read.
 	 */
 	if (session->link->bus->wire == GAUGE_WIRE_HDQ)
 		return link_try_read(session->link, REG_CONTROL, &byte, 1, session->error) ==

@@ -12,8 +12,8 @@ enum mode_probe_flag {
 
 /*
  * Polls until the gauge answers in one of the modes in `probes`, then sets the session's mode and
- * the link's address to match. Silence is expected while polling, so the link's watch for a change
- * of pack is off until the gauge answers.
+ * the link's address to match. Detection of pack swaps is off until the gauge answers, because
+ * unanswered transfers are expected while polling.
  */
 enum gauge_status mode_poll_until_gauge_answers(struct session *session, uint32_t probes,
 						uint64_t patience);

@@ -16,12 +16,23 @@ struct gauge_pack {
 	struct gauge_bus bus;
 	const struct gauge_options *options;
 	struct link link;
-	struct barrier *barrier;       /* shared by packs processed in parallel; else NULL */
+	/* lets packs that are processed in parallel wait for each other; NULL for a single pack */
+	struct barrier *barrier;
 	const struct gauge_slot *slot; /* NULL unless packs are processed in parallel */
-	bool is_calibrating; /* while true, a set CCA bit slows the polling of CONTROL_STATUS */
-	uint64_t accepts_keys_at; /* before this time, a gauge that has just sealed ignores its key
-				   */
-	/* The SHA-256 of the image that gauge_restore() last found intact. */
+	/*
+	 * a calibration is running, so CONTROL_STATUS is polled slowly whenever its CCA (coulomb
+	 * counter calibration) bit is set
+	 */
+	bool is_calibrating;
+	/*
+	 * a gauge ignores its unseal key for a while after being sealed; this is when that period
+	 * ends
+	 */
+	uint64_t accepts_keys_at;
+	/*
+	 * The SHA-256 of the image that the pack matched at the end of the last gauge_restore(), or
+	 * "". It lets the next call skip the comparison unless the gauge has been reset.
+	 */
 	char restored_sha256[DIGEST_TEXT_SIZE];
 	/* for each register: the earliest time of its next read */
 	uint64_t next_poll_at[UINT8_MAX + 1];

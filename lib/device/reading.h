@@ -37,20 +37,23 @@ enum gauge_status reading_read_by_id(struct session *session, const char *id, in
 enum gauge_status reading_update_session_voltage(struct session *session,
 						 const struct part_command *command);
 /*
- * Waits a few seconds at most for a gauge that has just started to report a plausible voltage.
- * Before that, the gauge does not write its flash.
+ * Polls Voltage(), for a few seconds at most, until it is plausible. A gauge that has just started
+ * does not write its flash until it has measured the voltage.
  */
 enum gauge_status reading_await_voltage(struct session *session);
 /* False for the values that Voltage() returns while the firmware is still starting. */
 bool reading_voltage_is_plausible(int32_t millivolts);
 
 /*
- * Warns, once per session, if this reading shows that the pack reports scaled units, as a bq34z100
- * can.
+ * Warns, once per session, if `value` shows that the pack's readings are the true values divided by
+ * a scale factor. A bq34z100 can be set up that way.
  */
 void reading_warn_if_scaled(struct session *session, const struct part_command *command,
 			    int32_t value);
-/* Reads every command that can show whether the pack reports scaled units, and warns if it does. */
+/*
+ * Reads every standard command that contains a scale factor or a SCALED bit. Warns if the pack's
+ * readings are the true values divided by a factor.
+ */
 enum gauge_status reading_read_scales_and_warn(struct session *session);
 
 /* Converts a Temperature() value from tenths of a kelvin to degrees Celsius. */

@@ -15,8 +15,8 @@
 #define MODE_ROUNDS 3
 #define BUS_HDQ 0x05
 /*
- * TI documents no wait for the switch to HDQ, so use that of the slowest ROM command that writes
- * flash.
+ * TI does not document how long the switch to HDQ takes. So wait as long as for the slowest ROM
+ * command that writes flash.
  */
 #define SWITCH_WAIT_MS 200
 
@@ -27,8 +27,9 @@ enum gauge_status rom_enter(struct session *session)
 	for (size_t round = 0; round < MODE_ROUNDS && !session_in_rom(session); round++) {
 		TRY(access_unlock(session, GAUGE_FULL_ACCESS));
 		/*
-		 * Make sure that a block is selected. If the gauge fails to enter ROM mode, the
-		 * unchanged selection proves that it is still the same gauge.
+		 * Make sure that a block is selected, as a marker that a reset or a pack swap would
+		 * clear. If ROM mode is not entered, the marker shows whether the same gauge is
+		 * still connected.
 		 */
 		if (!link->selection.is_known)
 			TRY(block_read_without_unlocking(session, session->traits->key_subclass,
@@ -70,9 +71,9 @@ enum gauge_status rom_enter(struct session *session)
 }
 
 /*
- * Writes a ROM command and its input to the registers, and computes the checksum that will start
- * it. Unused registers in between are written as zero, since it is not known whether the ROM
- * includes them in the checksum.
+ * Writes a ROM command and its input to the registers. Also computes the checksum, which the caller
+ * writes to start the command. Unused registers between the command and its input are zeroed,
+ * because we do not know whether the ROM includes them in the checksum.
  */
 static enum gauge_status write_rom_command_registers(struct session *session,
 						     const struct rom_command_info *info,
@@ -172,8 +173,8 @@ enum gauge_status rom_read_data_row(struct session *session, size_t row,
 				    uint8_t data[ROM_DATA_ROW_SIZE])
 {
 	/*
-	 * Wait 2 ms after this command. TI's software has no wait here, but its USB adapter adds a
-	 * delay.
+	 * Wait 2 ms after this command. TI's software has no explicit wait here, but the gauge may
+	 * rely on the delay that TI's USB adapter adds.
 	 */
 	static const struct rom_command_info info = { ROM_READ_DATA, ROM_REG_ROW, 4, 2 };
 	const size_t address = ROM_DATA_ADDRESS + row * ROM_DATA_ROW_SIZE;
@@ -208,7 +209,8 @@ static enum gauge_status start_firmware(struct session *session, bool *acknowled
 	TRY(write_rom_command_registers(session, rom_command_info(ROM_RUN_FIRMWARE), NULL,
 					checksum));
 	/*
-	 * A missing acknowledge is not an error: the firmware may start before the ROM has sent it.
+	 * A missing acknowledge is not an error, because the firmware may start before the ROM has
+	 * acknowledged this write.
 	 */
 	*acknowledged = link_try_write(session->link, ROM_REG_CHECKSUM, checksum, sizeof(checksum),
 				       session->error) == GAUGE_OK;
@@ -225,8 +227,8 @@ enum gauge_status rom_leave(struct session *session)
 
 		TRY(start_firmware(session, &acknowledged));
 		/*
-		 * Restart the link's silence timer, so that the deliberate wait of --slow is not
-		 * counted as a silence.
+		 * Reset the time at which the gauge last answered. Otherwise the long sleep that
+		 * --slow has just added would count as time in which the gauge failed to answer.
 		 */
 		link_set_swap_detection(link, false);
 		if (mode_poll_until_gauge_answers(session, PROBE_FIRMWARE, EXIT_WAIT) != GAUGE_OK &&

@@ -18,7 +18,10 @@ enum gauge_status rom_leave(struct session *session);
  * it. Sets *acknowledged if the gauge acknowledged the command that starts the firmware.
  */
 enum gauge_status rom_switch_to_hdq(struct session *session, bool *acknowledged);
-/* Checks that a gauge in ROM mode has firmware that can start. Fails with GAUGE_REFUSED if not. */
+/*
+ * Checks that instruction flash contains the integrity word, a fixed value without which the boot
+ * ROM does not start the firmware. Fails with GAUGE_REFUSED if it is missing.
+ */
 enum gauge_status rom_check_firmware_integrity_word(struct session *session);
 
 /*
@@ -35,7 +38,10 @@ enum gauge_status rom_run_checksum_command(struct session *session, enum rom_com
 					   uint32_t wait_ms, uint32_t *sum);
 enum gauge_status rom_read_instruction_row(struct session *session, uint16_t row,
 					   uint8_t data[ROM_ROW_SIZE]);
-/* Sends ROM_READ_DATA, and keeps the reply out of traces. Only rom_read.c may call it. */
+/*
+ * Reads one row of data flash in ROM mode, and hides the data in traces because it may contain
+ * keys. Only rom_read.c may call this, because that file verifies the data.
+ */
 enum gauge_status rom_read_data_row(struct session *session, size_t row,
 				    uint8_t data[ROM_DATA_ROW_SIZE]);
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads a gauge's memory in ROM mode. The ROM command that reads data flash is known from only one
- * source. So these functions are used only on request: by capture, --readback and selftest
- * --allow=rom-read.
+ * Reads a gauge's memory in ROM mode. We have only one source of information about the ROM command
+ * that reads data flash, so it is not fully trusted. These functions therefore run only if the user
+ * asks: with capture, --readback or selftest --allow=rom-read.
  */
 #ifndef DEVICE_ROM_READ_H
 #define DEVICE_ROM_READ_H
@@ -24,8 +24,9 @@ enum gauge_status rom_check_read_out_supported(struct session *session);
 enum gauge_status rom_read_data_flash_confirmed(struct session *session,
 						uint8_t data[ROM_DATA_SIZE]);
 /*
- * Reads the first `count` rows of instruction flash, each until two reads agree, and the ROM's
- * checksum of all rows. The rows are compared with that checksum only if all of them were read.
+ * Reads the first `count` rows of instruction flash, repeating each until two reads agree. Stores
+ * in *sum the ROM's checksum of the whole instruction flash. If `count` covers every row, also
+ * checks the rows against that checksum.
  */
 enum gauge_status rom_read_instructions(struct session *session, uint8_t rows[][ROM_ROW_SIZE],
 					size_t count, uint32_t *sum);

@@ -64,7 +64,8 @@ enum gauge_status session_identify_for_firmware_update(struct session *session)
 }
 
 /*
- * True if nothing was written to the pack, and it needs neither to leave a mode nor to be resealed.
+ * True if nothing was written to the pack and nothing must be undone: no ROM or CONFIG UPDATE mode
+ * to leave, and no resealing to do.
  */
 static bool pack_is_unchanged(const struct session *session)
 {
@@ -79,9 +80,10 @@ enum pack_search_result {
 };
 
 /*
- * Looks for a gauge after contact was lost. A gauge is accepted as the same pack if its identity
- * matches, and either its serial or its selected block is unchanged. If the pack was in ROM mode,
- * any gauge in ROM mode is accepted.
+ * Looks for a gauge after contact was lost. It counts as the same pack if its device type, firmware
+ * version and serial number are unchanged. A pack without a serial number must also still have the
+ * same block selected. A gauge in ROM mode cannot be identified, so it is accepted if the lost pack
+ * was in ROM mode too.
  */
 static enum pack_search_result search_for_same_pack(struct session *session)
 {
@@ -105,8 +107,8 @@ static enum pack_search_result search_for_same_pack(struct session *session)
 	if (identity_reread_and_compare(session, &is_alike) != GAUGE_OK || !is_alike)
 		return FOUND_SOME_PACK;
 	/*
-	 * If a new serial was committed but this pack does not show it, the commit may have gone to
-	 * another pack.
+	 * If a new serial number was written but this pack still has the old one, the write may
+	 * have reached another pack. So do not treat this as the same pack.
 	 */
 	if (strcmp(session->written_serial, session->serial) != 0)
 		return FOUND_SOME_PACK;
@@ -167,8 +169,8 @@ bool session_prepare_retry(struct session *session, enum gauge_status status)
 	if (status != GAUGE_STATION || session->restarts == MOST_RESTARTS)
 		return false;
 	/*
-	 * Read the status, to detect a reset. A reset can seal the gauge without any silence on the
-	 * bus, and the gauge then refuses its block registers.
+	 * Read CONTROL_STATUS, to find out whether a reset caused the failure. A reset can seal the
+	 * gauge although it never stops answering, and accesses to the block registers then fail.
 	 */
 	if (session->mode == MODE_FIRMWARE && session->device_type &&
 	    !link_is_down(session->link)) {
@@ -185,8 +187,9 @@ bool session_prepare_retry(struct session *session, enum gauge_status status)
 		return false;
 	if (found == FOUND_SOME_PACK) {
 		/*
-		 * This may be a different pack. Do not restart if the first pack was changed, or if
-		 * --serial was given, because that serial is on the first pack's label.
+		 * This may be a different pack. Do not restart if the first pack was written to. Do
+		 * not restart with --serial either, because that serial number is meant for the
+		 * first pack only.
 		 */
 		if (session->phase != PHASE_UNTOUCHED || *session->options->serial)
 			return false;
@@ -224,8 +227,8 @@ static enum gauge_status leave_modes_and_reseal(struct session *session)
 	if (access_needs_seal(session))
 		TRY(access_seal(session));
 	/*
-	 * If contact is in doubt, identify the pack again: the "sealed" status may have come from
-	 * another pack.
+	 * If the pack may have been swapped, identify it again, because the status that confirmed
+	 * the sealing may have come from another pack.
 	 */
 	if (session->seal == SEAL_AT_END && session->link->contact == CONTACT_IN_DOUBT)
 		TRY(identity_confirm_same_pack(session));
@@ -302,8 +305,8 @@ static enum gauge_status confirm_pack_is_at_fault(struct session *session, enum 
 }
 
 /*
- * Returns the status to report. Exit codes 2, 3 and 5 promise that the pack is unchanged, so after
- * a write they become 6 (GAUGE_UNFINISHED).
+ * Returns the status to report. GAUGE_BAD_INPUT, GAUGE_REFUSED and GAUGE_STATION promise that the
+ * pack is unchanged, so after a write they become GAUGE_UNFINISHED.
  */
 static enum gauge_status adjust_status_for_writes(const struct session *session,
 						  enum gauge_status status)
@@ -329,8 +332,8 @@ static enum gauge_status adjust_status_for_writes(const struct session *session,
 }
 
 /*
- * Warns if the status shows the effect of a subcommand that was never sent. One flipped bit on the
- * bus can turn a subcommand into IT_ENABLE or BOARD_OFFSET.
+ * Warns if CONTROL_STATUS shows that IT_ENABLE or BOARD_OFFSET has run, although this session did
+ * not send it. One flipped bit on the bus can turn another subcommand into one of these.
  */
 static void warn_of_stray_subcommands(struct session *session, enum gauge_status status)
 {

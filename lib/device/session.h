@@ -18,18 +18,21 @@ void session_init(struct session *session, struct gauge_pack *pack, struct gauge
 /* Finds the gauge, and reads and reports its identity, access level and serial. */
 enum gauge_status session_identify(struct session *session, enum session_requirement need);
 /*
- * Does session_identify(), but requires only the device type to match the expected part. Use it
- * when the firmware is about to be replaced.
+ * Like session_identify(), but accepts any firmware version as long as the device type is that of
+ * the expected model. Use it when the firmware is about to be replaced.
  */
 enum gauge_status session_identify_for_firmware_update(struct session *session);
 
 /*
  * If `status` is due to lost contact, looks for the pack again. Returns true if the operation may
- * start over: either the same pack was found, or the first pack was left unchanged.
+ * start over. That is allowed on the same pack, or on a different one if the original pack was not
+ * changed.
  */
 bool session_prepare_retry(struct session *session, enum gauge_status status);
-/* Evaluates `call` and stores its result in `status`. Repeats while session_prepare_retry() is
- * true. */
+/*
+ * Evaluates `call` and stores its result in `status`. Evaluates it again if it failed through lost
+ * contact and session_prepare_retry() allows another attempt.
+ */
 #define SESSION_REPEAT(session, status, call)                                                      \
 	do {                                                                                       \
 		(status) = (call);                                                                 \
@@ -38,8 +41,9 @@ bool session_prepare_retry(struct session *session, enum gauge_status status);
 bool session_regain_contact(struct session *session);
 
 /*
- * Leaves ROM mode or CONFIG UPDATE if the session entered it, and reseals the pack. Returns
- * `status`, unless that work fails. May be called before session_end().
+ * Leaves ROM mode or CONFIG UPDATE if the session entered it, and reseals the pack if needed.
+ * Returns `status` unchanged, unless this clean-up itself fails. session_end() calls this too, but
+ * it is safe to call it earlier.
  */
 enum gauge_status session_leave_modes_and_reseal(struct session *session, enum gauge_status status);
 /*

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * What one operation has learnt of a pack, and the three states that decide how the operation must
- * end: the gauge's mode, the seal policy and the write phase. Other folders read them, and change
- * them only through the functions of lib/device. Functions that take a session fill in its error.
+ * Defines struct session, which holds what one operation has learnt about a pack. Its members
+ * `mode`, `seal` and `phase` decide what clean-up is needed when the operation ends. Code outside
+ * lib/device may read these three, but must not assign to them. A function that takes a session
+ * reports failures in session->error.
  */
 #ifndef DEVICE_STATE_H
 #define DEVICE_STATE_H
@@ -14,22 +15,30 @@ enum gauge_mode {
 	MODE_UNKNOWN, /* no gauge has answered yet */
 	MODE_FIRMWARE,
 	MODE_CONFIG_UPDATE, /* the session must leave this mode before it ends */
-	MODE_ROM_FOUND,     /* the gauge was already in ROM mode, and may be left in it */
-	MODE_ROM_ENTERED,   /* the session must leave ROM mode before it ends */
-	MODE_GONE,          /* the pack has left the slot or the bus; send nothing more */
+	/* the gauge was already in ROM mode, so the session need not leave that mode */
+	MODE_ROM_FOUND,
+	MODE_ROM_ENTERED, /* the session must leave ROM mode before it ends */
+	/* the pack was removed or can no longer be reached; send nothing more */
+	MODE_GONE,
 };
 
 enum seal_policy {
-	SEAL_UNDECIDED,  /* nothing has needed to unseal the pack yet */
-	SEAL_NOT_NEEDED, /* the pack was found unsealed; leave the slot's journal alone */
-	SEAL_AT_END,     /* the pack was found sealed, or sealing was requested */
-	SEAL_LEAVE,      /* do not seal the pack, but clear the slot's journal */
+	SEAL_UNDECIDED, /* nothing has needed to unseal the pack yet */
+	/*
+	 * the pack was found unsealed, so do not seal it; keep any journal (the file that records
+	 * unfinished work)
+	 */
+	SEAL_NOT_NEEDED,
+	SEAL_AT_END, /* the pack was found sealed, or sealing was requested */
+	/* do not seal the pack, but delete its journal (the file that records unfinished work) */
+	SEAL_LEAVE,
 };
 
 enum write_phase {
 	PHASE_UNTOUCHED,
 	PHASE_CHANGED, /* something may have been written */
-	PHASE_UNSAFE,  /* sealing, or leaving ROM mode, could now ruin the pack */
+	/* programming is incomplete, so sealing the pack or leaving ROM mode could ruin it */
+	PHASE_UNSAFE,
 };
 
 /* How far the session's access level can be trusted. */
@@ -39,12 +48,17 @@ enum access_knowledge {
 	ACCESS_KNOWN,
 };
 
-/* The block registers, as far as the session knows them. */
+/* What the session knows about the contents of the gauge's block registers. */
 struct block_registers {
 	bool control_is_zero; /* BlockDataControl() is 0, which selects data flash */
 	bool data_is_known;
-	bool data_is_secret;         /* the key block was the last one selected */
-	uint8_t data[2][BLOCK_SIZE]; /* [0] the block as last read, [1] as last committed */
+	/* BlockData() may contain access keys, because their block was selected last */
+	bool data_is_secret;
+	/*
+	 * the two values that BlockData() may hold: [0] is the block before the last commit, and
+	 * [1] after it; after a read, both are the block read
+	 */
+	uint8_t data[2][BLOCK_SIZE];
 };
 
 struct session {
@@ -60,52 +74,82 @@ struct session {
 	enum seal_policy seal;
 	enum write_phase phase;
 
-	uint16_t device_type, firmware; /* 0 in ROM mode */
+	uint16_t device_type, firmware; /* both are 0 in ROM mode, where they cannot be read */
 	const struct part *part;        /* NULL for a gauge that matches no table */
-	/* the gauge model's traits, or assumed_traits; never NULL */
+	/*
+	 * How the gauge model behaves, such as its timing. Points to assumed_traits if there is no
+	 * part table. Never NULL.
+	 */
 	const struct part_traits *traits;
 	struct part_traits assumed_traits;
 	/* the subclass of this pack's Manufacturer Info; 0 if unknown */
 	uint8_t info_subclass;
-	char serial[SERIAL_SIZE];         /* the serial as last read from the pack */
-	char written_serial[SERIAL_SIZE]; /* differs from `serial` until a new one is read back */
+	char serial[SERIAL_SIZE]; /* the serial as last read from the pack */
+	/*
+	 * the serial number last written; it differs from `serial` only until that write has been
+	 * read back
+	 */
+	char written_serial[SERIAL_SIZE];
 
 	enum gauge_access access;
 	enum access_knowledge access_knowledge;
-	uint16_t status;         /* CONTROL_STATUS, as last read */
-	uint64_t next_status_at; /* earliest next status poll during an offset measurement */
-	bool may_start_gauging;  /* QEN was set at the start, or IT_ENABLE may have been sent */
-	uint16_t voltage_mv;     /* 0 until it is read */
+	uint16_t status; /* CONTROL_STATUS, as last read */
+	/* during an offset measurement, Control() must not be read again before this time */
+	uint64_t next_status_at;
+	/*
+	 * Impedance Track was already on (QEN bit), or this session may have sent IT_ENABLE; so a
+	 * set QEN bit needs no warning
+	 */
+	bool may_start_gauging;
+	uint16_t voltage_mv; /* 0 until it is read */
 
 	struct block_registers registers;
 	struct block_set block_cache; /* blocks as last read */
 	/*
-	 * Bit n of fresh[s] is set if block n of subclass s was read after the last write, command
-	 * or unchecked pause.
+	 * Marks the cached blocks that are recent enough to verify a write. Bit n of fresh[s]
+	 * stands for block n of subclass s. The bits are cleared by a write, a possible reset or a
+	 * possible pack swap.
 	 */
 	uint8_t fresh[UINT8_MAX + 1];
 	/*
-	 * The number of pauses in which the pack could have been exchanged unseen
-	 * (link->blind_pauses), as it was when the blocks in `fresh` were read. If that number has
-	 * grown since, the blocks must be read again.
+	 * The value of link->blind_pauses when the blocks marked in `fresh` were read. That counter
+	 * grows whenever the pack could have been swapped undetected. If it has grown since, the
+	 * blocks must be read again.
 	 */
 	uint32_t fresh_pauses;
 
-	const struct key_file *new_keys; /* keys being installed; the pack may have them already */
+	/*
+	 * the keys that this session is writing to the pack; they are also tried for unlocking, in
+	 * case an earlier run wrote them
+	 */
+	const struct key_file *new_keys;
 	/* the keys that last unlocked the pack, or were read from it */
 	struct pack_keys keys;
 	struct pack_keys
-		former_keys; /* the previous keys, which a gauge may use until it is reset */
+		/*
+		 * the value of `keys` before it last changed; a gauge may still expect its old keys
+		 * until it is reset
+		 */
+		former_keys;
 	bool has_keys;
 	uint64_t unseal_time; /* how long the last successful unseal took, or 0 */
 
 	/* The subcommands with which a FlashStream enters and leaves CONFIG UPDATE, or zeros. */
 	struct part_subcommand config_entry, config_exit;
 
-	uint32_t writes;           /* counts commits and commands that may change the pack */
-	uint32_t blocks_written;   /* counts commits that were read back */
-	uint32_t doubts;           /* how often the pack may have been reset or exchanged */
-	uint32_t confirmed_pauses; /* the link's blind_pauses when the identity was last read */
+	uint32_t writes; /* counts commits and commands that may change the pack */
+	/* number of blocks that were written and then read back correctly */
+	uint32_t blocks_written;
+	/*
+	 * number of times that contact was interrupted in a way that suggests a reset or a pack
+	 * swap
+	 */
+	uint32_t doubts;
+	/*
+	 * link->blind_pauses when the pack was last identified; if that count of possible pack
+	 * swaps grows, the pack is identified again
+	 */
+	uint32_t confirmed_pauses;
 	uint32_t restarts;
 	uint32_t stop_deferrals; /* while above 0, a request to stop is postponed */
 	uint32_t warned; /* the enum session_warning_flag bits of the warnings already given */
@@ -129,13 +173,13 @@ enum session_warning_flag {
 };
 
 /*
- * Records that the pack may no longer be unchanged. Call this before each commit or command that
- * may change the pack.
+ * Records that the pack may have been modified. Call this before each commit or command that may
+ * change the pack.
  */
 void session_note_write(struct session *session);
 /*
- * Marks the pack as untouched again if `earlier` is PHASE_UNTOUCHED. `earlier` is the phase before
- * the writes. Call this after those writes have been undone and read back.
+ * Call this after writes have been undone and the old values read back. `earlier` is the session's
+ * phase before those writes. If it is PHASE_UNTOUCHED, the pack counts as untouched again.
  */
 void session_note_writes_undone(struct session *session, enum write_phase earlier);
 /* Enters or leaves PHASE_UNSAFE, in which sealing the pack or leaving ROM mode could ruin it. */
@@ -144,8 +188,8 @@ void session_set_unsafe(struct session *session, bool unsafe);
 /* Empties the block cache. Call this when the gauge may have changed its data flash. */
 void session_forget_blocks(struct session *session);
 /*
- * Marks the access level and the block registers as unknown. Call this around a command that may
- * reset the gauge.
+ * Marks the access level and the block registers as unknown. Call this when the gauge is about to
+ * be reset, or may have been reset.
  */
 void session_expect_reset(struct session *session);
 /*

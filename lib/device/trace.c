@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Formats each transfer as a line of --trace, and as edges of a VCD waveform. */
+/*
+ * Formats each bus transfer as a line of text for --trace, and as signal edges in a VCD (Value
+ * Change Dump) waveform.
+ */
 #include "device/trace.h"
 
 #include <inttypes.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Builds and searches lists of actions. */
+/*
+ * Builds and searches lists of actions. An action is one step that a file performs on a gauge, such
+ * as a block write or a subcommand.
+ */
 #include "image/action.h"
 
 #include <stdlib.h>
@@ -20,7 +23,8 @@ enum gauge_status action_list_add(struct action_list *list, const struct image_a
 {
 	if (list->count == list->capacity) {
 		/*
-		 * Copy the list by hand, because realloc() could leave keys behind in freed memory.
+		 * Grow the list without realloc(), because that would free the old memory unwiped,
+		 * and it may contain keys.
 		 */
 		struct action_list grown = { .count = list->count,
 					     .capacity = 2 * list->count + 8 };

@@ -6,15 +6,19 @@
 #include "parts/block_set.h"
 
 enum action_kind {
-	ACTION_PROGRAM_ROM, /* programs the file's ROM image, in ROM mode */
+	ACTION_PROGRAM_ROM, /* writes the file's raw memory contents to the gauge, in ROM mode */
 	ACTION_WRITE_BLOCK,
 	ACTION_SUBCOMMAND,
 	ACTION_ENTER_CONFIG_UPDATE,
 	ACTION_LEAVE_CONFIG_UPDATE,
-	ACTION_WRITE_REGISTERS, /* any register except Control() and the block registers */
+	ACTION_WRITE_REGISTERS, /* writes registers other than Control() and the block registers */
 	ACTION_COMPARE_REGISTERS,
 	ACTION_READ_REGISTERS,
-	ACTION_SEAL,          /* always done at the end, whatever its position in the list */
+	/*
+	 * seals the gauge; done after the other actions except ACTION_SWITCH_TO_HDQ, whatever its
+	 * position in the list
+	 */
+	ACTION_SEAL,
 	ACTION_SWITCH_TO_HDQ, /* always done last of all, whatever its position in the list */
 };
 
@@ -29,8 +33,8 @@ struct image_action {
 };
 
 /*
- * Builds a subcommand description from the action's code and wait time. It is used when the part
- * table does not list the subcommand.
+ * Returns a struct part_subcommand with the action's code and wait time. Use it to run a subcommand
+ * that the part table does not list.
  */
 struct part_subcommand action_as_subcommand(const struct image_action *action);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Lists the parameter ids and units that part tables use for each value of a battery cell. */
+/*
+ * Finds a battery cell property, such as capacity, in a part table. Gauge models name and scale
+ * these properties differently, so this file lists the possible ids and units.
+ */
 #include "image/cell_values.h"
 
 #include <math.h>
@@ -9,8 +12,9 @@
 
 #define HOUR_RATE "0.1 hour rate"
 /*
- * The largest Taper Voltage on gauge models that store it as an offset below Charging Voltage. A
- * larger default therefore shows that the model stores an absolute voltage.
+ * Some gauge models store Taper Voltage as an offset below Charging Voltage, and others as an
+ * absolute voltage. An offset never exceeds this limit, so a larger default value must be an
+ * absolute voltage.
  */
 #define TAPER_OFFSET_MAX_MV 1000
 

@@ -8,8 +8,8 @@
 #include "parts/part.h"
 
 /*
- * To detect a full charge, the gauge needs 0.25 mAh to flow in each taper window. This is that
- * charge in milliampere-seconds.
+ * To detect a full charge, the gauge needs 0.25 mAh to flow in each Current Taper Window period.
+ * This constant is 0.25 mAh in milliampere-seconds.
  */
 #define TAPER_WINDOW_MA_S 900.0
 #define DEFAULT_TAPER_WINDOW_S 40.0
@@ -21,7 +21,8 @@ enum cell_parameter_id {
 	CELL_QMAX,
 	CELL_UPDATE_STATUS,
 	/*
-	 * CELL_QMAX_1 and CELL_UPDATE_STATUS_1 belong to the second profile of a system-side gauge
+	 * Some system-side gauges keep data for two battery profiles. CELL_QMAX_1 and
+	 * CELL_UPDATE_STATUS_1 belong to the second profile.
 	 */
 	CELL_QMAX_1,
 	CELL_UPDATE_STATUS_1,

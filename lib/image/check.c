@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The checks of an image that are made both by "image check" and before writing to a pack. */
+/*
+ * Checks the values and keys in an image. The checks run both for the "image check" command and
+ * before writing to a pack.
+ */
 #include <string.h>
 
 #include "image/image.h"
@@ -7,7 +10,8 @@
 
 /*
  * Exempts per-pack values, such as calibration and learned data, from the limit check. A ROM image
- * is read from a real pack, whose gauge may have stored values outside the documented limits.
+ * is a copy of a real pack (the "donor"), whose gauge may itself have stored values outside the
+ * documented limits.
  */
 static void mark_per_pack_values_as_from_donor(const struct part *part, struct block_set *contents)
 {
@@ -64,8 +68,8 @@ enum gauge_status image_check_values(const struct gauge_options *options,
 	return status;
 }
 
-enum gauge_status image_refuse_unproven_target(const struct gauge_image *image,
-					       struct gauge_error *error)
+enum gauge_status image_fail_unproven_target(const struct gauge_image *image,
+					     struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_REFUSED, "firmware",
 		    "nothing shows that %s is for this part: it has no check of the device type, "

@@ -75,8 +75,8 @@ static bool layout_covers(const struct part_memory_layout *layout, size_t addres
 }
 
 /*
- * Reports each data flash row that differs in bytes outside the layout's subclasses. The bytes are
- * not shown, because they may be keys.
+ * Reports each data flash row in which the images differ at an address that `layout` assigns to no
+ * subclass. The bytes are not shown, because they may be keys.
  */
 static void compare_data_flash_rows(struct image_pair *pair, const struct rom_image *a,
 				    const struct rom_image *b,
@@ -120,8 +120,9 @@ static void compare_rom_images(struct image_pair *pair)
 		add_difference_entry(pair, "instructions",
 				     "the firmware differs, though its sum does not");
 	/*
-	 * Compare the raw data flash rows, unless the two images are known to have different
-	 * layouts. In that case the same row holds different data in each.
+	 * Compare the raw data flash rows, unless the two images are known to store their
+	 * subclasses at different addresses. The same row would then hold unrelated parameters in
+	 * the two images.
 	 */
 	if (!layout_a || !layout_b || layout_a == layout_b)
 		compare_data_flash_rows(pair, a, b, layout_a == layout_b ? layout_a : NULL);
@@ -190,8 +191,9 @@ static void add_parameters_only_on_side(struct image_pair *pair, size_t side)
 }
 
 /*
- * True if byte `i` of the block belongs to no parameter, and only the image on this `side` sets it.
- * Keys are ignored, and so are zeros past the end of a subclass, which are padding.
+ * True if byte `i` of the block belongs to no parameter, and is set by image number `side` but not
+ * by the other image. Always false for key bytes, and for the zeros that pad a block past the end
+ * of its subclass.
  */
 static bool unnamed_byte_is_only_on_side(const struct image_pair *pair, size_t side,
 					 const struct block *block, size_t i)
@@ -235,9 +237,9 @@ static void compare_contents(struct image_pair *pair)
 	for (size_t side = 0; side < 2; side++) {
 		add_parameters_only_on_side(pair, side);
 		/*
-		 * List the bytes that belong to no parameter. Skip this if the other image is a .gg
-		 * or CSV export and this image is not: an export cannot contain such bytes, so
-		 * their absence means nothing.
+		 * List the bytes that belong to no parameter and that only this image sets. Skip
+		 * this if only the other image is a .gg or CSV export. An export cannot contain
+		 * such bytes, so their absence is not a real difference.
 		 */
 		if (pair->images[!side]->source != SOURCE_GG ||
 		    pair->images[side]->source == SOURCE_GG)
@@ -320,8 +322,9 @@ static enum gauge_status compare_images(struct image_pair *pair, struct gauge_er
 	if (a->rom && b->rom) {
 		compare_rom_images(pair);
 		/*
-		 * Stop here if only one image has a known layout, because the other's subclasses
-		 * cannot be located. The raw rows have already been compared.
+		 * Stop here if the addresses of the subclasses are known for only one image,
+		 * because the other's parameters cannot be located. The raw rows have already been
+		 * compared.
 		 */
 		if (!image_find_data_flash_layout(a, pair->part) !=
 		    !image_find_data_flash_layout(b, b->target.part ? b->target.part : pair->part))

@@ -9,8 +9,8 @@
 #include "image/gg/read.h"
 #include "image/srec/srec.h"
 
-static enum gauge_status refuse_format(const struct gauge_image *image, const char *what,
-				       const char *remedy, struct gauge_error *error)
+static enum gauge_status fail_unsupported_format(const struct gauge_image *image, const char *what,
+						 const char *remedy, struct gauge_error *error)
 {
 	return FAIL(error, GAUGE_BAD_INPUT, "unsupported", "%s is %s; %s", image->path, what,
 		    remedy);
@@ -27,9 +27,10 @@ static bool is_named_senc(const struct gauge_image *image)
 	return ending && strcasecmp(ending, ".senc") == 0;
 }
 
-static enum gauge_status refuse_senc(const struct gauge_image *image, struct gauge_error *error)
+static enum gauge_status fail_senc_unsupported(const struct gauge_image *image,
+					       struct gauge_error *error)
 {
-	return refuse_format(
+	return fail_unsupported_format(
 		image, "a .senc file, whose layout is not published",
 		"turn it into a .bqfs or .dffs with TI's FlashStream converter, or "
 		"program one gauge with it in bqStudio, then export an .srec, .bq.fs or "
@@ -37,11 +38,11 @@ static enum gauge_status refuse_senc(const struct gauge_image *image, struct gau
 		error);
 }
 
-static enum gauge_status refuse_unknown_format(const struct gauge_image *image, const char *why,
-					       struct gauge_error *error)
+static enum gauge_status fail_unknown_format(const struct gauge_image *image, const char *why,
+					     struct gauge_error *error)
 {
 	if (is_named_senc(image))
-		return refuse_senc(image, error);
+		return fail_senc_unsupported(image, error);
 	return LINE_FAIL(image, 1, error, "unknown-format", "not an image: %s", why);
 }
 
@@ -50,8 +51,8 @@ static bool looks_like_json(const char *start)
 	const char next = start[*start ? 1 + strspn(start + 1, BLANKS "\n") : 0];
 
 	/*
-	 * Treat an image as JSON even if a comment or a Markdown code fence precedes it, so that
-	 * the JSON reader can explain that mistake.
+	 * Treat the text as JSON even if it starts with a comment or a Markdown code fence. Neither
+	 * is valid, but the JSON reader gives the more helpful error message.
 	 */
 	if (*start && strchr("/#`", *start) && strstr(start, "\"gauge-image\""))
 		return true;
@@ -87,7 +88,7 @@ static enum gauge_status detect_and_read_text_format(const struct gauge_options 
 	const char *start = replace_no_break_spaces(text->text);
 
 	if (srec_recognise(start) && is_named_senc(image))
-		return refuse_senc(image, error);
+		return fail_senc_unsupported(image, error);
 	if (srec_recognise(start))
 		return srec_read(options, image, text->text, error);
 	if (has_flashstream_line(start))
@@ -96,7 +97,7 @@ static enum gauge_status detect_and_read_text_format(const struct gauge_options 
 		return gg_read(options, image, text, error);
 	if (*start == ';')
 		return stream_parse_and_analyse(options, image, text->text, error);
-	return refuse_unknown_format(
+	return fail_unknown_format(
 		image,
 		*start ? "expected gauge-image JSON, a FlashStream, a .gg or .gg.csv "
 			 "export, an .srec or a .dfi"
@@ -111,9 +112,9 @@ enum gauge_status image_detect_format_and_parse(const struct gauge_options *opti
 	struct buffer text = { 0 };
 
 	if (size >= 6 && memcmp(data, "TIENCR", 6) == 0)
-		return refuse_senc(image, error);
+		return fail_senc_unsupported(image, error);
 	if (size >= 4 && memcmp(data, "PK\3\4", 4) == 0)
-		return refuse_format(
+		return fail_unsupported_format(
 			image, "a zip archive, such as a .bqz or a workbook",
 			"a .bqz holds no settings and its tables are encrypted: export a "
 			".gg.csv under Data Memory in bqStudio, and save a workbook as CSV",
@@ -122,12 +123,15 @@ enum gauge_status image_detect_format_and_parse(const struct gauge_options *opti
 	enum gauge_status status = text_decode(image->path, data, size, &text, error);
 
 	if (status == GAUGE_BAD_INPUT) {
-		/* A .dfi is the raw data flash. TI's software appends one extra byte. */
+		/*
+		 * Recognise a .dfi file by its size. It is a raw copy of data flash, to which TI's
+		 * software may append one byte.
+		 */
 		const bool is_dfi = size == ROM_DATA_SIZE || size == ROM_DATA_SIZE + 1;
 
 		if (is_dfi && !is_named_senc(image))
 			return dfi_read(options, image, data, error);
-		return refuse_unknown_format(
+		return fail_unknown_format(
 			image, "it is not text, or is damaged, and a .dfi has 1024 or 1025 bytes",
 			error);
 	}

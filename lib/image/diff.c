@@ -28,8 +28,8 @@ static bool differs_at(const struct block_set_comparison *comparison, uint8_t su
 }
 
 /*
- * Copies bytes from one of the two compared block sets. Bits that are unknown in that set are taken
- * from the other set.
+ * Copies bytes from the compared block set number `side`. Where that set specifies no value for a
+ * bit, takes the bit from the other set, so that it does not appear to differ.
  */
 static void read_bytes_of_side(const struct block_set_comparison *comparison, size_t side,
 			       uint8_t subclass, size_t offset, uint8_t *bytes, size_t size)
@@ -75,8 +75,8 @@ static void add_both_values_to_entry(const struct block_set_comparison *comparis
 	}
 
 	/*
-	 * Show the bytes in hex if there is no parameter, or if the two values print the same.
-	 * Strings and floats can print the same although their bytes differ.
+	 * Show the bytes in hex if they belong to no parameter, or if the two values format as the
+	 * same text. Strings and floats can give the same text although their bytes differ.
 	 */
 	const bool in_hex = !parameter || strcmp(shown[0], shown[1]) == 0;
 
@@ -118,8 +118,9 @@ static const struct part_parameter *parameter_at(const struct part *part, uint8_
 }
 
 /*
- * Adds one entry for the difference at this offset. The entry covers the whole parameter, or else
- * the consecutive differing bytes. Returns the offset just after what it covers.
+ * Adds one list entry for the difference at this offset. If the offset is inside a parameter, the
+ * entry covers that whole parameter. Otherwise it covers the run of differing bytes. Returns the
+ * offset after the last byte covered.
  */
 static size_t add_difference_at(const struct block_set_comparison *comparison, uint8_t subclass,
 				size_t offset)

@@ -25,8 +25,9 @@ enum gauge_status image_detect_format_and_parse(const struct gauge_options *opti
 						size_t size, struct gauge_error *error);
 
 /*
- * Finds the parameter or bit that a member of the JSON "parameters" object refers to. If the
- * member's name is a location such as "48/23:I2", `field` keeps a pointer to that name.
+ * Finds the parameter or bit that a member of the JSON "parameters" object refers to. The member's
+ * name may be a location such as "48/23:I2" (subclass/offset:type). `field` then points to that
+ * name, so `member` must outlive `field`.
  */
 enum gauge_status json_image_resolve_field(const struct gauge_image *image, const struct part *part,
 					   const cJSON *member, struct part_field *field,
@@ -62,9 +63,9 @@ enum gauge_status image_build_contents_unchecked(const struct gauge_image *image
 						 struct block_set *contents,
 						 struct gauge_error *error);
 /*
- * Attaches `rom` to the image, which takes ownership of it, and works out which gauge it is for.
- * Before calling, put into image->target whatever the file states, such as a device type in its
- * header.
+ * Stores `rom`, the raw memory contents, in the image, which will free it. Then works out which
+ * gauge model the image is for. Before calling, set in image->target any identity that the file
+ * states, such as a device type in its header.
  */
 enum gauge_status image_attach_rom_and_find_target(const struct gauge_options *options,
 						   struct gauge_image *image, struct rom_image *rom,
@@ -88,8 +89,8 @@ enum gauge_status image_find_target(const struct gauge_options *options, struct 
  */
 void image_choose_part(const struct gauge_options *options, struct image_target *target);
 /*
- * Sets *firmware to the gauge model's firmware version. Returns false unless the model has exactly
- * one known version.
+ * If the gauge model has exactly one known firmware version, stores it in *firmware and returns
+ * true. Otherwise returns false.
  */
 bool part_get_sole_firmware(const struct part *part, uint16_t *firmware);
 /* Adds "part", "device_type" and "firmware" to `fields`, omitting any that is unknown. */
@@ -102,8 +103,8 @@ void image_target_to_json(const struct image_target *target, cJSON *fields);
 void image_store_warning(struct gauge_image *image, size_t line, const char *format, ...)
 	PRINTF_LIKE(3);
 /*
- * Stores a warning about a defect in the file that flashing works around. Only "image check"
- * reports such warnings.
+ * Stores a warning about a defect in the file that the library corrects by itself when it flashes a
+ * pack. Only the "image check" command reports such warnings.
  */
 void image_store_handled_warning(struct gauge_image *image, size_t line, const char *text);
 /*

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Creates and frees images, and works out the bytes that an image of any format writes. */
+/*
+ * Creates and frees images. Computes, for an image of any file format, the data flash bytes that
+ * flashing it would write to a gauge.
+ */
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>

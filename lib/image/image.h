@@ -19,8 +19,8 @@ struct image_target {
 	bool has_device_type, has_firmware;
 	uint16_t device_type, firmware;
 	/*
-	 * Any gauge model with the target's device type, or NULL. When `part` is NULL, this model
-	 * supplies the factory keys.
+	 * Any one gauge model that has the target's device type, or NULL. When the exact model
+	 * (`part`) is unknown, the factory keys are taken from this model's table.
 	 */
 	const struct part *family;
 };
@@ -38,7 +38,10 @@ struct gg_file;
 
 struct image_warning {
 	char *text;
-	/* true if flashing works around the defect; only "image check" then reports it */
+	/*
+	 * true if flashing works around the file's defect, so that only "image check" shows this
+	 * warning
+	 */
 	bool is_handled;
 };
 
@@ -52,7 +55,10 @@ struct gauge_image {
 	 * then not flashed to other packs.
 	 */
 	bool snapshot;
-	/* bits of enum parameter_group: the per-pack groups to flash even from a snapshot */
+	/*
+	 * bits of enum parameter_group: the pack-specific data, such as calibration, to flash even
+	 * though the image is a dump of one pack
+	 */
 	uint32_t include;
 
 	/* The next three members are used only for SOURCE_STREAM, and are otherwise empty. */
@@ -117,25 +123,29 @@ image_build_contents_for_pack(const struct gauge_options *options, const struct 
 			      struct block_set *contents, struct gauge_error *error);
 
 /*
- * Performs the checks that need no pack. Every value in `contents` must be within its limits,
- * whether it was set by name or as raw bytes. No access key may look like a subcommand.
+ * Checks the image's values, as far as that is possible without a pack. Every value in `contents`
+ * must be within its limits, whether it was set by name or as raw bytes. No unseal or full-access
+ * key may look like a Control() subcommand.
  */
 enum gauge_status image_check_values(const struct gauge_options *options,
 				     const struct gauge_image *image, const struct part *part,
 				     const struct block_set *contents, struct gauge_error *error);
 /*
- * Sets the error for a ROM image that has no evidence of being meant for the connected gauge's
- * model. Always returns GAUGE_REFUSED, with the code "firmware".
+ * Sets an error saying that nothing in the ROM image shows that it is for the connected gauge's
+ * model. Always returns GAUGE_REFUSED, with the error code "firmware".
  */
-enum gauge_status image_refuse_unproven_target(const struct gauge_image *image,
-					       struct gauge_error *error);
+enum gauge_status image_fail_unproven_target(const struct gauge_image *image,
+					     struct gauge_error *error);
 
 /* Puts "FILE:LINE: " before the error's message, naming the line that sets the parameter. */
 void image_prefix_error_with_line(const struct gauge_image *image, const struct part *part,
 				  const struct part_parameter *parameter,
 				  struct gauge_error *error);
 
-/* Makes a snapshot of the blocks that were read from a pack. serial may be "". */
+/*
+ * Makes an image from the blocks that were read from a pack, and marks it as a dump of that one
+ * pack. `serial` may be "".
+ */
 enum gauge_status image_from_pack(const struct image_target *target, const char *serial,
 				  const struct block_set *contents, struct gauge_image **image,
 				  struct gauge_error *error);
@@ -153,9 +163,9 @@ enum gauge_status image_from_rom(const struct gauge_options *options,
 				 struct gauge_image **image, struct gauge_error *error);
 
 /*
- * Checks, before a pack is read, that the output is a ROM-mode format and that the file can be
- * written. If `format` is NULL, the path's ending selects the format. Sets *needed to the kind of
- * ROM image that the format requires.
+ * Checks that `format` is a format for ROM-mode images and that `path` can be written. Call it
+ * before reading a pack, so that a mistake is found early. If `format` is NULL, the path's
+ * extension selects the format. Sets *needed to the kind of ROM image that the format requires.
  */
 enum gauge_status image_check_format_holds_rom_image(const char *format, const char *path,
 						     enum rom_image_kind *needed,
@@ -166,8 +176,8 @@ enum gauge_status image_save(const struct gauge_options *options, const struct g
 			     struct gauge_error *error);
 
 /*
- * Returns the layout that gives each subclass's address in the image's ROM contents, for this gauge
- * model. Returns NULL if the image has no ROM contents or the layout is unknown.
+ * Returns the table of subclass addresses that applies to the image's raw data flash on this gauge
+ * model. Returns NULL if the image programs nothing in ROM mode, or if the addresses are unknown.
  */
 const struct part_memory_layout *image_find_data_flash_layout(const struct gauge_image *image,
 							      const struct part *part);
@@ -185,9 +195,9 @@ bool image_contains_text(const struct gauge_image *image, const char *text);
 /* True if flashing the stream overwrites the gauge's keys. `part` may be NULL. */
 bool image_writes_any_keys(const struct gauge_image *image, const struct part *part);
 /*
- * True if the stream writes these keys. Only the first `size` bytes are compared. If the keys'
- * address is unknown, it is enough that the bytes occur anywhere in data flash before
- * ROM_COPY_BUFFER. `part` may be NULL.
+ * True if flashing the image gives the gauge these keys. Only the first `size` bytes of `keys` are
+ * compared. If the keys' address is unknown, a match anywhere in raw data flash counts, except in
+ * the firmware's page copy at the end. `part` may be NULL.
  */
 bool image_installs_given_keys(const struct gauge_image *image, const struct part *part,
 			       const struct pack_keys *keys, size_t size);

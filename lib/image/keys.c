@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Finds out which keys a gauge will have after a stream is flashed to it. */
+/* Finds out which keys a gauge will have after a FlashStream or a ROM image is flashed to it. */
 #include <string.h>
 
 #include "image/image.h"

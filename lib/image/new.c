@@ -11,16 +11,17 @@
 #include "parts/value.h"
 
 /*
- * The currents are scaled from TI's worked example. For a charger that stops at 50 mA, it sets
- * Taper Current to 70 mA, the Dsg and Chg Current Thresholds to 45 and 40 mA, and Quit Current to
- * 10 mA.
+ * The currents in a new image keep the proportions of TI's worked example. In that example the
+ * charger stops at 50 mA, and Taper Current is 70 mA. The Dsg and Chg Current Thresholds are 45 and
+ * 40 mA, and Quit Current is 10 mA.
  */
 #define EXAMPLE_CHARGER_MA 50
 #define EXAMPLE_TAPER_MA 70
 #define CHARGER_TOLERANCE_PERCENT 10
 /*
- * Taper Current is set to at least this multiple of the lowest current that could work, unless that
- * would exceed a tenth of the capacity (C/10).
+ * A safety factor: Taper Current is set to at least this multiple of the lowest value at which the
+ * gauge still detects a full charge. The factor gives way if the result would exceed a tenth of the
+ * capacity (C/10).
  */
 #define TAPER_MARGIN 1.25
 #define TAPER_VOLTAGE_OFFSET_MV 100
@@ -77,9 +78,9 @@ static enum gauge_status assume_nominal_voltage(struct cell_datasheet *cell,
 }
 
 /*
- * Returns the parameter if a new image should set it, or else NULL. An image should not set a
- * parameter in RAM on a gauge whose other settings are non-volatile. A reset would restore that
- * parameter's default, so the image must work with the default.
+ * Returns the parameter if a new image should set it, or else NULL. If the gauge keeps its main
+ * settings in non-volatile memory, a parameter in RAM is not set, because any reset would restore
+ * its default.
  */
 static const struct part_parameter *parameter_if_settable(const struct image_draft *draft,
 							  const struct part_parameter *parameter)
@@ -182,8 +183,9 @@ static enum gauge_status set_charge_voltages(struct image_draft *draft, struct g
 	if (taper_voltage_is_absolute(taper))
 		TRY(set_value(draft, taper, charge_mv - TAPER_VOLTAGE_OFFSET_MV, error));
 	/*
-	 * Shift the charging voltages of all temperature ranges so that the highest equals the
-	 * cell's charge voltage. A host may use them to control its charger.
+	 * Shift the charging voltages of all temperature ranges by the same amount, so that the
+	 * highest equals the cell's charge voltage. They must suit the cell, because a host may
+	 * read them to control its charger.
 	 */
 	for (size_t i = 0; i < COUNT(by_temperature); i++)
 		highest = fmax(highest, parameter_default(part_parameter(part, by_temperature[i])));
@@ -197,8 +199,9 @@ static enum gauge_status set_charge_voltages(struct image_draft *draft, struct g
 }
 
 /*
- * If the parameter is stored as an hour rate, converts a current to a rate or a rate to a current:
- * both are 10 × capacity ÷ number. Otherwise returns `number` unchanged.
+ * Some gauges store a current as an hour rate: the time, in tenths of an hour, that the current
+ * takes to drain the capacity. For such a parameter, converts mA to that rate or back; the formula
+ * is the same both ways. Otherwise returns `number` unchanged.
  */
 static double convert_if_hour_rate(const struct image_draft *draft,
 				   const struct part_parameter *parameter, double number)
@@ -216,7 +219,10 @@ static enum gauge_status set_currents(struct image_draft *draft, struct gauge_er
 			   { CELL_QUIT, 10 } };
 	const struct part_parameter *taper = cell_parameter(draft->part, CELL_TAPER);
 	const struct cell_datasheet *cell = &draft->cell;
-	/* With a Taper Current of too_low or less, the gauge could miss the full charge. */
+	/*
+	 * If Taper Current is too_low mA or less, the gauge may never detect that the battery is
+	 * fully charged.
+	 */
 	double too_low = fmax(cell->charger_taper_ma * (100 + CHARGER_TOLERANCE_PERCENT) / 100,
 			      TAPER_WINDOW_MA_S / DEFAULT_TAPER_WINDOW_S);
 	double taper_ma = cell->charger_taper_ma * EXAMPLE_TAPER_MA / EXAMPLE_CHARGER_MA;
@@ -235,8 +241,8 @@ static enum gauge_status set_currents(struct image_draft *draft, struct gauge_er
 		taper_ma = fmin(taper_ma, taper->max);
 	taper_ma = fmax(taper_ma, floor(too_low) + 1);
 	/*
-	 * Round down. For a parameter stored as an hour rate this raises the current, so that it
-	 * stays above too_low.
+	 * Round down, because an hour rate (capacity divided by current) gets smaller as the
+	 * current rises. So rounding cannot make the current drop to too_low.
 	 */
 	if (taper)
 		TRY(set_value(draft, taper, floor(convert_if_hour_rate(draft, taper, taper_ma)),

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads subclasses out of a ROM-mode image, by the layout of its firmware. */
+/*
+ * Extracts subclasses from raw data flash in a ROM-mode image, using the table of subclass
+ * addresses for the image's firmware.
+ */
 #include "image/rom_image.h"
 
 #include <stdlib.h>

@@ -8,7 +8,8 @@
 
 /*
  * The number of rows in the first page of instruction flash. That page contains the integrity word,
- * so it is rewritten whenever a gauge is flashed in ROM mode.
+ * without which the firmware does not start. Every ROM-mode flash erases that word first and
+ * restores it last, so it rewrites these rows.
  */
 #define ROM_FIRST_PAGE_ROWS 2
 
@@ -22,16 +23,17 @@ enum rom_image_kind {
 struct rom_image {
 	enum rom_image_kind kind;
 	/*
-	 * Instruction flash as it is after programming, including the integrity word. Rows that the
-	 * file does not program contain erased words.
+	 * The contents of instruction flash after programming, including the integrity word that
+	 * lets the firmware start. Rows that the file does not program contain erased words.
 	 */
 	uint8_t instructions[ROM_ROWS][ROM_ROW_SIZE];
-	uint8_t data[ROM_DATA_SIZE]; /* data flash, or the EEPROM in its first bytes */
+	/* the data flash; for an EEPROM image, the first bytes hold the EEPROM instead */
+	uint8_t data[ROM_DATA_SIZE];
 	bool eeprom_written[ROM_EEPROM_SIZE];
 	bool has_firmware_sum;
 	/* the checksum of all instruction flash, including the integrity word */
 	uint32_t firmware_sum;
-	/* The longest wait that the file makes after each ROM command, indexed by command code. */
+	/* For each ROM command code, the longest delay that follows that command in the file. */
 	uint32_t wait_ms[UINT8_MAX + 1];
 };
 
@@ -40,7 +42,10 @@ struct rom_image *rom_image_new(enum rom_image_kind kind);
 /* Wipes the data flash, which contains keys, and frees the ROM image. `rom` may be NULL. */
 void rom_image_free(struct rom_image *rom);
 
-/* True if the last EEPROM byte that the image writes is the last byte of the known layout. */
+/*
+ * True if the image's EEPROM data ends exactly at EEPROM_LAST_BYTE, the end of the only EEPROM
+ * layout that we know.
+ */
 bool rom_image_fills_eeprom(const struct rom_image *rom);
 /*
  * True if the image's data flash contains this firmware checksum, high byte first. Most firmware
@@ -48,8 +53,9 @@ bool rom_image_fills_eeprom(const struct rom_image *rom);
  */
 bool rom_image_contains_checksum(const struct rom_image *rom, uint32_t firmware_sum);
 /*
- * Returns the gauge model's data flash layout that matches this ROM image, or NULL. `firmware` is
- * the firmware version. It is needed only for a .dfi, and may be NULL.
+ * Returns the gauge model's table of subclass addresses that matches this ROM image, or NULL.
+ * `firmware` points to the firmware version, or is NULL. Only a .dfi needs it, because other flash
+ * images are matched by their firmware checksum.
  */
 const struct part_memory_layout *
 rom_image_layout(const struct rom_image *rom, const struct part *part, const uint16_t *firmware);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Decides whether an image may be written in a ROM-mode format, and writes the .dfi. */
+/*
+ * Checks whether an image can be saved in a ROM-mode file format, such as .srec or .df.fs. Also
+ * writes the .dfi format, which is raw data flash.
+ */
 #include "image/writers.h"
 
 static enum gauge_status check_image_suffices_for_format(const struct gauge_image *image,
@@ -43,7 +46,10 @@ enum gauge_status rom_output_check_image_and_keys(const struct image_output *out
 	const struct part_traits *traits = part_traits(table);
 	size_t key_size = access_keys_size(traits);
 
-	/* Compare the authentication key too, unless the part table shows that there is none. */
+	/*
+	 * The check below compares the image's keys with the factory keys. Include the
+	 * authentication key in it, unless the part table shows that the gauge has none.
+	 */
 	if (!table || traits->authenticates ||
 	    part_parameter_at(table, traits->key_subclass, offsetof(struct pack_keys, auth)))
 		key_size = sizeof(struct pack_keys);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Checks an image against TI's rules. All values are first converted to mA, mV and mAh. */
+/*
+ * Checks an image against TI's rules for how a cell's capacity, voltage and current parameters must
+ * relate to each other. All values are first converted to mA, mV and mAh.
+ */
 #include "image/rules.h"
 
 #include <math.h>
@@ -17,8 +20,8 @@
 #define HIGHEST_NOMINAL_MV 4000
 #define UPDATE_STATUS_LEARNED 0x03
 /*
- * On a gauge model without IT_ENABLE, bits 0 and 1 of Update Status remove the limits on changes of
- * Qmax and Ra.
+ * On a gauge model without the IT_ENABLE command, setting these bits of Update Status lets the
+ * gauge change Qmax and Ra by any amount. They should be set only during a learning cycle.
  */
 #define UPDATE_STATUS_FAST_LEARNING 0x03
 
@@ -65,7 +68,10 @@ static void load_rule_input(struct cell_rule_checker *check, const struct part *
 		 parameter->id, value->number, stored, origin);
 }
 
-/* Reports a broken rule, if the image sets either of the two values that break it. */
+/*
+ * Warns that a rule about two values is broken. Says nothing if the image sets neither value,
+ * because both are then TI's defaults.
+ */
 PRINTF_LIKE(5)
 static void report_broken_rule(const struct cell_rule_checker *check, const char *rule,
 			       const struct rule_input *first, const struct rule_input *second,
@@ -155,8 +161,9 @@ static void check_full_charge_rules(const struct cell_rule_checker *check)
 				*fc_set = &values[CELL_FC_SET];
 	const double seconds = window->parameter ? window->number : DEFAULT_TAPER_WINDOW_S;
 	/*
-	 * The rule of 0.25 mAh for each taper window is checked only while Min Taper Capacity has
-	 * its default. TI's tables disagree on its unit, so we cannot interpret any other value.
+	 * To detect a full charge, the gauge needs 0.25 mAh to flow in each taper window. That
+	 * amount is the default of Min Taper Capacity. Skip this rule if the image sets another
+	 * value, because TI's tables disagree on that parameter's unit.
 	 */
 	const bool needs_quarter_mah =
 		!charge->is_set || charge->number == parameter_default(charge->parameter);
@@ -215,9 +222,9 @@ static void check_currents(const struct cell_rule_checker *check)
 		if (!(higher->number <= lower->number))
 			continue;
 		/*
-		 * If just one of the two currents is stored as an hour rate, changing the capacity
-		 * changes that current and can break the rule. So report the rule also when the
-		 * image sets only the capacity.
+		 * A current stored as an hour rate is a fraction of the capacity. If only one of
+		 * the two currents is stored that way, a new capacity alone can break the rule. So
+		 * report the rule also when the image sets only the capacity.
 		 */
 		const bool one_is_rate = parameter_is_hour_rate(higher->parameter) !=
 					 parameter_is_hour_rate(lower->parameter);

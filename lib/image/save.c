@@ -38,7 +38,8 @@ static const char *const format_names[] = { "json", "gg.csv", "csv",   "flashstr
 
 static const struct {
 	enum gauge_status (*write)(struct image_output *output, struct gauge_error *error);
-	bool is_rom;                /* written from the ROM image, not from subclasses */
+	/* true if the format holds raw ROM-mode memory rather than subclasses */
+	bool is_rom;
 	enum rom_image_kind needed; /* the kind of ROM image that the format requires */
 } writers[] = {
 	[FORMAT_JSON] = { .write = write_json },
@@ -61,7 +62,10 @@ static enum image_file_format format_for_path(const char *path, bool has_rows)
 	static const struct {
 		const char *ending;
 		enum image_file_format format;
-		/* use FORMAT_BLOCK_STREAM instead if the image has no instruction flash rows */
+		/*
+		 * if true, an image without instruction flash rows is written as a FlashStream of
+		 * block writes (FORMAT_BLOCK_STREAM) instead
+		 */
 		bool else_blocks;
 	} endings[] = {
 		{ ".gg.csv", FORMAT_GG_CSV, false },   { ".csv", FORMAT_CSV, false },
@@ -140,7 +144,10 @@ static enum gauge_status build_output_contents(struct image_output *output,
 	return GAUGE_OK;
 }
 
-/* Warns about the source stream's commands that the output format leaves out, such as sealing. */
+/*
+ * Warns if the input file sends commands to the gauge, such as sealing it, that are lost in the
+ * conversion to the output format.
+ */
 static void warn_of_lost_commands(const struct image_output *output, enum image_file_format format)
 {
 	const struct gauge_image *image = output->image;

@@ -26,8 +26,9 @@ static const char *image_kind_name(const struct gauge_image *image)
 }
 
 /*
- * Estimates how long the stream takes to play, and adds that to the report. Besides its data, a
- * write transfers 2 bytes (I2C address, register) and a read 3 (address, register, address).
+ * Estimates how long it takes to run the FlashStream on a gauge, and adds that to the report.
+ * Besides its data, a write transfers 2 bytes (I2C address, register), and a read transfers 3 (I2C
+ * address, register, I2C address again).
  */
 static void report_estimated_duration(const struct parsed_flashstream *stream, cJSON *fields)
 {
@@ -57,8 +58,8 @@ static const char *key_origin_name(const struct gauge_image *image,
 	const struct block *block = block_set_find(contents, traits->key_subclass, 0);
 
 	/*
-	 * If the stream's key block cannot be located through a part table, compare only the access
-	 * keys with the factory's, and not the authentication key.
+	 * No part table tells us where this file puts the keys. So decide between "factory" and
+	 * "custom" from the unseal and full-access keys alone, and ignore the authentication key.
 	 */
 	if (image->source == SOURCE_STREAM && !(part && block)) {
 		if (!image_writes_any_keys(image, part))

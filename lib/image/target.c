@@ -37,8 +37,9 @@ static bool differ_in_one_byte(uint32_t a, uint32_t b)
 }
 
 /*
- * Looks for the image's firmware checksum among the firmware versions in `table`. On a match, sets
- * the target's device type to the table's, and the target's part to `part`, which may be NULL.
+ * Looks for the image's firmware checksum among the firmware versions in `table`. On a match,
+ * records the table's device type in image->target, and sets image->target.part to `part`. Pass
+ * NULL as `part` if the table should identify only the device type.
  */
 static enum gauge_status identify_target_by_firmware_sum(struct gauge_image *image,
 							 const struct part *table,
@@ -59,9 +60,9 @@ static enum gauge_status identify_target_by_firmware_sum(struct gauge_image *ima
 			if (!rom_image_contains_checksum(rom, known->firmware_sum))
 				continue;
 			/*
-			 * Use the version that the checksum in the .dfi identifies, even if
-			 * --firmware says otherwise. A wrong --firmware then cannot get the file
-			 * onto the wrong gauge.
+			 * Use the firmware version that belongs to the checksum found in the .dfi,
+			 * even if --firmware gives another. Otherwise a wrong --firmware could let
+			 * the file be flashed to a gauge with different firmware.
 			 */
 			target->firmware = known->firmware;
 		} else if (!rom->has_firmware_sum || !same_version) {
@@ -69,9 +70,10 @@ static enum gauge_status identify_target_by_firmware_sum(struct gauge_image *ima
 		} else if (rom->kind == ROM_IMAGE_DATA_FLASH &&
 			   differ_in_one_byte(rom->firmware_sum, known->firmware_sum)) {
 			/*
-			 * A checksum that differs from a known checksum in exactly one byte means
-			 * that the file is damaged. The file has no firmware to recompute the
-			 * checksum from, so no other check would notice.
+			 * The file's firmware checksum differs in exactly one byte from the known
+			 * checksum of this version, so treat the file as damaged. No other check
+			 * would notice, because the file has no firmware to recompute the checksum
+			 * from.
 			 */
 			return LINE_FAIL(image, lines.firmware_sum, error, "stream",
 					 "the sum of instruction flash is one byte off that of "
@@ -153,9 +155,9 @@ static enum gauge_status identify_target_from_firmware(const struct gauge_option
 		TRY(identify_target_by_firmware_sum(image, catalog->relatives[i], NULL, lines,
 						    error));
 	/*
-	 * As a last resort, identify the gauge by its Device Name. This is unnecessary for a
-	 * data-flash-only stream, whose firmware checksum is compared with the gauge's when
-	 * flashing.
+	 * As a last resort, identify the gauge model by the Device Name in data flash. Skip this
+	 * for a FlashStream that programs only data flash, because flashing it already requires its
+	 * firmware checksum to match the gauge's.
 	 */
 	if (!image->target.has_device_type && image->rom->kind != ROM_IMAGE_DATA_FLASH)
 		set_device_type_from_device_name(catalog, image);

@@ -20,9 +20,9 @@ enum gauge_status write_part_table(struct image_output *output, struct gauge_err
 
 /*
  * Checks that the image contains everything that a ROM format (.srec, .df.fs, .bq.fs or .dfi)
- * needs, and that its keys may be written to a file. Call it before one of the four writers below.
- * Afterwards call rom_output_verify_by_reloading(), which loads the output again to check it like
- * any input file.
+ * needs. These formats cannot leave keys out, so it also fails for non-factory keys unless
+ * GAUGE_WITH_KEYS is set. Call it before one of the four writers below. After writing, call
+ * rom_output_verify_by_reloading(), which parses the output to check that it is valid.
  */
 enum gauge_status rom_output_check_image_and_keys(const struct image_output *output,
 						  const char *format, enum rom_image_kind needed,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Adds records to the ledger: the start and the end of an attempt, an inspection, and the scrapping
- * of a serial.
+ * Adds records to the ledger: the start and end of an attempt (one try at processing one pack), the
+ * inspection of a pack, and the scrapping of a pack.
  */
 #include <pwd.h>
 #include <stdlib.h>
@@ -46,8 +46,9 @@ void ledger_fill_default_names(struct ledger_attempt_start *start,
 }
 
 /*
- * Builds the row for the start of an attempt: one object with a new id and the columns of every
- * table that it is inserted into. The caller deletes *made, even after a failure.
+ * Builds a JSON object that describes the start of an attempt, with a new attempt id. The same
+ * object is inserted into several tables, so it has the columns of all of them. The caller deletes
+ * *made, even after a failure.
  */
 static enum gauge_status build_start_row(const struct ledger_attempt_start *start, const char *kind,
 					 cJSON **made, struct gauge_error *error)
@@ -74,8 +75,8 @@ static enum gauge_status build_start_row(const struct ledger_attempt_start *star
 }
 
 /*
- * Stores the attempt and its info (lot, date and so on). An attempt without info inherits the info
- * of `pack_record`.
+ * Stores the attempt and its info fields (lot, date and so on). If the attempt has no info fields,
+ * they are copied from `pack_record`, the pack's earlier record in the ledger.
  */
 static enum gauge_status store_attempt(struct db *db, const cJSON *row, const cJSON *pack_record,
 				       struct gauge_error *error)
@@ -94,7 +95,10 @@ static enum gauge_status store_attempt(struct db *db, const cJSON *row, const cJ
 	return status;
 }
 
-/* A row that is about to be stored, with the history of its serial. */
+/*
+ * The row of an attempt that is about to be stored, together with the ledger's earlier records for
+ * the same serial number.
+ */
 struct row_with_serial_history {
 	cJSON *row;
 	struct serial_history history;
@@ -124,8 +128,8 @@ static enum gauge_status store_attempt_start(struct db *db, void *context,
 	uint64_t last_number;
 
 	/*
-	 * Refuse to start an attempt while the ledger rejects an earlier result. Otherwise many
-	 * packs could pass without being recorded.
+	 * Start no attempt while an earlier result that the ledger rejected is still waiting on
+	 * this station's disk. Otherwise many more packs could pass without being recorded.
 	 */
 	if (db->rejection.code[0])
 		return FAIL(error, GAUGE_STATION, "ledger",
@@ -215,7 +219,10 @@ static bool set_record_column(cJSON *row, cJSON *record)
 	return stored;
 }
 
-/* Fills in the columns of gauge_results and gauge_pairs. False when out of memory. */
+/*
+ * Fills `row` with the attempt's result and its authentication challenge-response pairs, for the
+ * tables gauge_results and gauge_pairs. Returns false when out of memory.
+ */
 static bool fill_result_row(cJSON *row, const struct ledger_attempt *attempt,
 			    const struct ledger_result *result)
 {
@@ -295,8 +302,9 @@ enum gauge_status ledger_finish_attempt(struct gauge_ledger *ledger, struct ledg
 					struct gauge_error *error)
 {
 	/*
-	 * Before recording that the pack passed, make sure that this attempt owns the serial. If
-	 * the serial was only reserved, another pack may have received it since.
+	 * Before recording a pass, confirm that the serial number still belongs to this attempt. A
+	 * serial that was reserved but not yet written to the pack may since have gone to another
+	 * pack.
 	 */
 	if (result->outcome == LEDGER_PASS && attempt->serial[0]) {
 		const enum gauge_status status = ledger_mark_writing(ledger, attempt, error);

@@ -26,7 +26,10 @@ static enum gauge_status fail_serial_taken(const char *serial, struct gauge_erro
 		    "serial %s has gone to another pack; see 'gaugectl ledger show'", serial);
 }
 
-/* Advances *number past the ranges of counter numbers that imported ledgers have used. */
+/*
+ * If another ledger that was imported into this one has already used the serial counter value
+ * *number, advances *number to the next value that no imported ledger used.
+ */
 static enum gauge_status skip_imported_numbers(struct db *db, uint64_t *number,
 					       struct gauge_error *error)
 {
@@ -92,8 +95,8 @@ static enum gauge_status assign_serial_from_counter(struct db *db, void *context
 	char next[DB_NUMBER_SIZE];
 
 	/*
-	 * If this transaction is a retry because the reply to its commit was lost, keep the serial
-	 * that the first try assigned.
+	 * If this attempt already has a serial, keep it. That happens when the transaction is
+	 * retried because an earlier try was committed but the database's reply was lost.
 	 */
 	TRY(read_claimed_serial(db, claim, claim->serial, error));
 	if (claim->serial[0])
@@ -222,8 +225,8 @@ enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger
 		ledger_run_in_transaction(ledger, DB_WRITE, claim_given_serial, &given, error);
 
 	/*
-	 * Copy the serial into the attempt even for GAUGE_FAILED, which means a scrapped pack, so
-	 * that the failure is recorded under that serial.
+	 * GAUGE_FAILED here means that the serial belongs to a scrapped pack. Copy the serial into
+	 * the attempt in that case too, so that the failure is recorded under that serial.
 	 */
 	if (status == GAUGE_OK || status == GAUGE_FAILED)
 		text_copy(attempt->serial, SERIAL_SIZE, given.serial);

@@ -27,7 +27,8 @@ static enum gauge_status get_counter_file_path(const char *ledger_id, char path[
 
 /*
  * Loads the file that records the value of a ledger's serial counter. Returns NULL if the file is
- * missing or damaged. Such a file is written again when the next serial is assigned.
+ * missing or damaged. That is not an error, because the file is written again when the next serial
+ * is assigned.
  */
 static cJSON *load_counter_file(const char *path)
 {
@@ -135,9 +136,9 @@ static enum gauge_status write_counter_file(const struct gauge_ledger *ledger, u
 }
 
 /*
- * Saves the serial counter's value. Writing the file needs two disk syncs, and only one thread can
- * write at a time. So the writing thread stores the highest value of all threads, and the waiting
- * threads need not write.
+ * Saves the serial counter's value to this station's disk. Each write is slow (two disk syncs), so
+ * threads share writes. One thread writes the highest value that any thread has reached. The others
+ * wait, and skip their own write if that value covers theirs.
  */
 enum gauge_status counter_memory_save(struct gauge_ledger *ledger, uint64_t first, uint64_t next,
 				      struct gauge_error *error)

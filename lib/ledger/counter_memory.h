@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Each station keeps a note, a small file with the latest value of each ledger's serial counter.
- * The note reveals a ledger that was restored from a backup or created again, and so would repeat
- * serials.
+ * Each station saves the latest value of each ledger's serial counter in a small local file, called
+ * a note. If the ledger's counter is lower than the note, the ledger was restored from a backup or
+ * created again, and would repeat serials.
  */
 #ifndef LEDGER_COUNTER_MEMORY_H
 #define LEDGER_COUNTER_MEMORY_H
@@ -10,9 +10,9 @@
 #include "ledger/queue.h"
 
 /*
- * Loads the notes (saved counter values) for this ledger and for earlier ledgers at the same
- * location, as an array that the caller deletes. Call it before the transaction starts, so that no
- * note is newer than the counter that the transaction reads.
+ * Loads the counter values that this station saved for this ledger, and for earlier ledgers at the
+ * same location. The caller deletes the array. Call it before the transaction starts; a value saved
+ * later could exceed the counter that the transaction sees, and make the ledger look out of date.
  */
 cJSON *counter_memory_load(const struct gauge_ledger *ledger);
 

@@ -39,8 +39,8 @@ static enum gauge_status choose_driver(struct db *db, const char *location,
 #endif
 	}
 	/*
-	 * Refuse a location that looks like a mistyped URL. If it were treated as a file path,
-	 * messages would print its password.
+	 * Refuse a location that looks like a mistyped database URL, because it may contain a
+	 * password. It would otherwise be treated as a file path, and messages print paths in full.
 	 */
 	if (!*location || strstr(location, "://") ||
 	    (strstr(location, "password") && strchr(location, '=')) ||

@@ -31,7 +31,10 @@ struct db_values {
 			     COUNT(((const char *const[]){ __VA_ARGS__ })) })
 
 struct db_driver {
-	/* Validates db->location, and sets db->name and db->place from it. */
+	/*
+	 * Validates db->location. Derives from it a name for messages (db->name) and a canonical
+	 * form for comparing locations (db->place).
+	 */
 	enum gauge_status (*describe)(struct db *db, struct gauge_error *error);
 	enum gauge_status (*connect)(struct db *db, struct gauge_error *error);
 	void (*disconnect)(struct db *db);
@@ -42,7 +45,8 @@ struct db_driver {
 	const char *find_ledger; /* SQL that returns a row if the database holds a ledger */
 	const char *key_type;    /* SQL type for text that sorts byte by byte */
 	const char *join_texts;  /* the aggregate function that joins texts with a separator */
-	bool has_roles;          /* true for a server, where stations have limited rights */
+	/* true if the database has user roles, which limit what a station may do (PostgreSQL) */
+	bool has_roles;
 };
 
 extern const struct db_driver sqlite_driver, postgres_driver;
@@ -50,7 +54,7 @@ extern const struct db_driver sqlite_driver, postgres_driver;
 /* Whether the current transaction has failed, and whether a retry could help. */
 enum db_fault {
 	DB_NO_FAULT,
-	DB_PERMANENT, /* must be rolled back, and would fail again */
+	DB_PERMANENT, /* the transaction must be rolled back, and a retry would fail too */
 	DB_TRANSIENT, /* may succeed on a new connection */
 };
 
@@ -59,20 +63,21 @@ struct db {
 	char *location;          /* may hold a password */
 	char name[DB_NAME_SIZE]; /* the location without any password, for messages */
 	/*
-	 * The ledger's location in canonical form. The form does not depend on the database role,
-	 * or on the folder that a relative path starts from.
+	 * The ledger's location in a canonical form, used to recognise the same location again. It
+	 * is the same whichever database user or relative path was used to reach the ledger.
 	 */
 	char place[PATH_MAX];
-	const char *network_share; /* the type of the share that an SQLite file is on, or NULL */
-	uint64_t version;          /* the ledger's format version in the current transaction */
-	bool statement_is_slow;    /* allow the server much longer than usual to answer */
+	/* the type of network file system that holds the SQLite file; NULL if the file is local */
+	const char *network_share;
+	uint64_t version;       /* the ledger's format version in the current transaction */
+	bool statement_is_slow; /* allow the server much longer than usual to answer */
 	uint32_t timeout_s;
-	uint64_t lock_deadline; /* when SQLite stops waiting for a lock */
+	uint64_t lock_deadline; /* the time at which SQLite gives up waiting for a database lock */
 	void *connection;
 	enum db_fault fault;
 	/*
-	 * The error with which the ledger rejected a result that is still saved on this station's
-	 * disk. The code is "" if no result was rejected.
+	 * If the ledger has rejected a result that is still waiting on this station's disk, this is
+	 * the ledger's error. Otherwise rejection.code is "".
 	 */
 	struct gauge_error rejection;
 };
@@ -117,7 +122,10 @@ struct sql_query {
 	size_t count;
 };
 
-/* Appends the SQL, and after it a parameter with this value, which is not copied. */
+/*
+ * Appends `sql` and then a placeholder ($1, $2...) that is bound to `value`. `value` is not copied,
+ * so it must stay valid until the query has run.
+ */
 void query_append_with_value(struct sql_query *query, const char *sql, const char *value);
 /* Runs the query as db_query_rows() does, and frees its SQL text. */
 enum gauge_status query_fetch_rows(struct db *db, struct sql_query *query, cJSON **rows,
@@ -135,8 +143,8 @@ uint64_t row_number(const cJSON *row, const char *column);
 bool row_column_equals(const cJSON *row, const char *column, const char *text);
 /*
  * The next two functions set one column of a row, and return false when out of memory. A NULL text
- * stores null. Text is made printable, because PostgreSQL would reject invalid UTF-8 and a terminal
- * would obey control characters.
+ * stores SQL's NULL. Invalid UTF-8 and control characters in the text are replaced, because
+ * PostgreSQL rejects the former and a terminal would act on the latter.
  */
 bool row_set_text(cJSON *row, const char *column, const char *text);
 bool row_set_number(cJSON *row, const char *column, uint64_t number);

@@ -145,8 +145,8 @@ static bool write_record_line(struct record_exporter *exporter, const cJSON *rec
 }
 
 /*
- * Writes one record. The CSV heading is written only just before the first record, so that an
- * invalid filter prints nothing.
+ * Writes one record, preceded by the CSV heading if it is the first. The heading is delayed until
+ * now so that nothing is printed if the filter turns out to be invalid.
  */
 static bool export_record(void *user, cJSON *record)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Turns --since, --until and --where into SQL that uses an index, and into a test of a record. */
+/*
+ * Implements the --since, --until and --where filters in two ways: as SQL that finds candidate
+ * records through an index, and as a function that tests one record.
+ */
 #include "ledger/filter.h"
 
 #include <ctype.h>
@@ -9,8 +12,8 @@
 #include "base/text.h"
 
 /*
- * The search is driven by the condition with the fewest matching records. When comparing
- * conditions, counting stops at this many matches.
+ * To choose which index to search, we count the records that match each filter condition. Counting
+ * stops at this many matches, so that it stays fast.
  */
 #define COUNT_LIMIT "50000"
 
@@ -147,7 +150,8 @@ static bool matches_missing_row(const struct filter_condition *condition)
 }
 
 /*
- * Appends SQL that tests the condition on a row of the table that contains the condition's field.
+ * Appends the SQL expression for one filter condition. Its column names are unqualified, so the
+ * enclosing SELECT must be on the table that holds the condition's field.
  */
 static void add_condition_sql(const struct filter_condition *condition, struct sql_query *query)
 {
@@ -156,8 +160,9 @@ static void add_condition_sql(const struct filter_condition *condition, struct s
 		query_append_with_value(query, " AND value = ", condition->value);
 	} else if (condition_is_on_field(condition, "part")) {
 		/*
-		 * Match the gauge model in any letter case. Also match an empty model, because an
-		 * attempt that installs new firmware records the model only in its result.
+		 * Match the gauge model in any letter case. Also match rows with no model, because
+		 * an attempt that installs new firmware leaves this column empty and records the
+		 * model only in its result.
 		 */
 		query_append_with_value(query, "lower(coalesce(part, '')) IN ('', lower(",
 					condition->value);
@@ -187,8 +192,8 @@ static void append_candidate_ids_query(const struct record_filter *filter,
 }
 
 /*
- * Fails if no record has an info field of this name. A misspelt name would otherwise just match
- * nothing.
+ * Fails if no record has a user-defined field (from the recipe's "info") of this name. A misspelt
+ * name would otherwise silently match nothing.
  */
 static enum gauge_status check_info_field_exists(struct db *db, const char *name,
 						 struct gauge_error *error)
@@ -217,8 +222,8 @@ static enum gauge_status check_info_field_exists(struct db *db, const char *name
 }
 
 /*
- * Finds the first and last attempt id in the filter's period. Ids sort by time, so every index can
- * then be searched by that range.
+ * Finds the first and last attempt id between --since and --until. Because ids sort by time,
+ * queries can then select the period by id, even in tables that have no time column.
  */
 static enum gauge_status find_id_range(struct db *db, struct record_filter *filter,
 				       struct gauge_error *error)
@@ -241,8 +246,9 @@ static enum gauge_status find_id_range(struct db *db, struct record_filter *filt
 }
 
 /*
- * Chooses the index to search, by counting the matches of each condition and choosing the condition
- * with the fewest. SQLite keeps no statistics with which to choose an index itself.
+ * Sets filter->rarest to the condition that matches the fewest records, so that the search uses
+ * that condition's index. We count the matches ourselves, because SQLite has no statistics with
+ * which to choose an index.
  */
 enum gauge_status filter_choose_rarest_condition(struct db *db, struct record_filter *filter,
 						 struct gauge_error *error)
@@ -271,9 +277,9 @@ enum gauge_status filter_choose_rarest_condition(struct db *db, struct record_fi
 
 		cJSON_Delete(rows);
 		/*
-		 * Never choose a condition on the gauge model ("part") that has many matches. That
-		 * condition covers two ranges of the index (the name, and an empty name), so all
-		 * its matches would be sorted again for each page.
+		 * Do not search by the index of the gauge model ("part") if that condition has many
+		 * matches. It matches two ranges of the index (the name, and an empty name), so the
+		 * database would sort all the matches again for each page of results.
 		 */
 		if (matches < fewest &&
 		    !(condition_is_on_field(condition, "part") && matches > 5000)) {
@@ -306,8 +312,9 @@ void filter_append_matching_ids_query(const struct db *db, const struct record_f
 			add_condition_sql(condition, query);
 		} else if (*after) {
 			/*
-			 * Repeat the lower bound, or PostgreSQL scans this table from its start for
-			 * each page.
+			 * Repeat the outer query's lower bound on the attempt id in this subquery.
+			 * Otherwise PostgreSQL scans the subquery's table from its start for each
+			 * page of results.
 			 */
 			query_append_with_value(query, " AND t.attempt > ", after);
 		}

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Replays a serial's provisioning, reworks and key changes, to find what should now be stored in
- * the pack.
+ * Works out what a pack should now contain, by going through the recorded provisioning, reworks and
+ * key changes of its serial in order.
  */
 #include "ledger/history.h"
 
@@ -25,8 +25,9 @@ static void add_key_id(cJSON *key_ids, const cJSON *record)
 }
 
 /*
- * Applies the later reworks and key changes to history->entry, which starts as the record of the
- * first successful provisioning. Fills key_ids and former_key_ids, which must be empty.
+ * Updates history->entry, which describes the first successful provisioning, with each later rework
+ * and key change. Adds the ids of the keys that the pack may now have to key_ids, and the ids of
+ * replaced keys to former_key_ids. Both arrays must start empty.
  */
 static void apply_later_changes_to_history(struct serial_history *history, const cJSON *changes,
 					   cJSON *key_ids, cJSON *former_key_ids)
@@ -137,7 +138,10 @@ enum gauge_status history_read(struct db *db, const char *serial, struct serial_
 struct serial_lookup {
 	const char *serial;
 	struct serial_history history;
-	cJSON *attempts, *inspections; /* only for gauge_ledger_show() */
+	/*
+	 * The serial's records. They are read only by gauge_ledger_show(), and are otherwise NULL.
+	 */
+	cJSON *attempts, *inspections;
 };
 
 static enum gauge_status read_serial_history(struct db *db, void *context,

@@ -9,15 +9,18 @@
 
 struct serial_history {
 	struct ledger_serial_entry entry;
-	/* the attempt whose stored challenge-response pairs are current, or "" */
+	/*
+	 * The id of the latest attempt that passed, whose challenge-response pairs are the ones to
+	 * use. "" if the serial has not passed.
+	 */
 	char pairs_attempt[LEDGER_ID_SIZE];
 	uint64_t pairs_used;
 };
 
 /*
- * Reads a serial's history into a struct that was initialised to { 0 }. Delete
- * history->entry.record afterwards, even after a failure. A repeated call deletes the previous
- * record itself.
+ * Reads a serial's history into `history`, which must be { 0 } before the first call. The caller
+ * deletes history->entry.record, even after a failure. If `history` is reused, this function
+ * deletes the record from the previous call.
  */
 enum gauge_status history_read(struct db *db, const char *serial, struct serial_history *history,
 			       struct gauge_error *error);

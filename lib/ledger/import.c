@@ -24,8 +24,9 @@ static const struct conflict_rule {
 	const char *column, *rows_that_count, *meaning;
 } conflict_rules[] = {
 	/*
-	 * Only the marks "passed" and "counted" prove that two packs received the serial. Another
-	 * mark may come from one pack that was interrupted on one station and finished on another.
+	 * Only the marks "passed" and "counted" (the serial came from the ledger's counter) prove a
+	 * conflict. Other marks can be in both ledgers for a single pack, if its provisioning was
+	 * interrupted on one station and finished on another.
 	 */
 	{ TABLE_MARKS, "mark", "mark IN ('" MARK_PASSED "', '" MARK_COUNTED "')", "to a pack" },
 	{ TABLE_CHANGES, "number", "number > 0", "a rework or key change that the other lacks" },
@@ -123,7 +124,10 @@ static enum gauge_status copy_all_tables(struct db *db, struct ledger_import_sta
 		import->source->version == 1 ? TABLE_COUNT_IN_VERSION_1 : TABLE_COUNT;
 	uint64_t before, after;
 
-	/* Set the new version in this transaction, so that a failed import rolls it back too. */
+	/*
+	 * Upgrade the target ledger's format version inside the import's transaction, so that a
+	 * failed import also undoes the upgrade.
+	 */
 	if (import->needs_upgrade)
 		TRY(upgrade_fill_info_and_set_version(db, NULL, error));
 	TRY(count_attempts(db, &before, error));
@@ -138,8 +142,8 @@ static enum gauge_status copy_all_tables(struct db *db, struct ledger_import_sta
 }
 
 /*
- * Copies the source ledger, and marks any failure as a database fault. Only a fault rolls the
- * transaction back. After any other error the partial copy would be committed.
+ * Copies the source ledger. Sets db->fault after any failure, because the transaction is rolled
+ * back only if db->fault is set. Without that, a partial copy would be committed.
  */
 static enum gauge_status copy_tables_or_roll_back(struct db *db, void *context,
 						  struct gauge_error *error)
@@ -160,8 +164,8 @@ struct import_with_target {
  * Starts the copy from within a read transaction on the source ledger, so that the copy sees one
  * consistent state.
  */
-static enum gauge_status copy_from_snapshot(struct db *source, void *context,
-					    struct gauge_error *error)
+static enum gauge_status copy_within_source_transaction(struct db *source, void *context,
+							struct gauge_error *error)
 {
 	struct import_with_target *transfer = context;
 
@@ -197,8 +201,8 @@ enum gauge_status gauge_ledger_import(struct gauge_ledger *ledger, const char *p
 	if (status == GAUGE_OK && source->db.version > 1)
 		status = upgrade_prepare(ledger, &transfer.import.needs_upgrade, error);
 	if (status == GAUGE_OK)
-		status = ledger_run_in_transaction(source, DB_READ, copy_from_snapshot, &transfer,
-						   error);
+		status = ledger_run_in_transaction(source, DB_READ, copy_within_source_transaction,
+						   &transfer, error);
 	gauge_ledger_close(source);
 	if (status == GAUGE_OK) {
 		json_set_number(report_fields(report), "attempts",

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads a pack's info (the recipe's lot, date and so on) from text or from recorded data flash, and
- * stores the info for searching.
+ * Parses the fields that a recipe writes to a pack (lot, date and so on), from text or from a
+ * recorded copy of data flash. Also stores these fields in the table gauge_info, where they can be
+ * searched.
  */
 #include "ledger/info.h"
 
@@ -15,7 +16,8 @@
 #define INFO_BLOCK_SIZE 32
 
 /*
- * Adds a "NAME=VALUE" entry to info, keeping it sorted by name. Returns false for any other form.
+ * Parses `entry` as "NAME=VALUE" and adds it to the object `info`, whose members stay sorted by
+ * name. Returns false if `entry` does not have that form.
  */
 static bool parse_and_add_info_field(cJSON *info, char *entry)
 {
@@ -57,10 +59,10 @@ cJSON *info_parse(const char *text)
 }
 
 /*
- * Parses the info (lot, date and so on) from the hex dump of a Manufacturer Info subclass. The
- * serial is at the start of Block A. The info is at the start of Block B, or follows the serial on
- * a gauge with one block. Returns NULL if the dump has another serial, because its info then
- * predates this attempt.
+ * Parses the recipe's fields (lot, date and so on) from the hex dump of a Manufacturer Info
+ * subclass. Block A starts with the serial. The fields start Block B, or follow the serial if the
+ * gauge has only one block. Returns NULL if the dump's serial differs from `serial`, because the
+ * fields were then written before this attempt.
  */
 static cJSON *parse_info_from_subclass(const char *hex, const char *serial)
 {
@@ -85,8 +87,9 @@ cJSON *info_extract_from_result(const cJSON *result)
 	cJSON *info = info_parse(row_text(record, "info"));
 
 	/*
-	 * Look for the info in the recorded data flash. Skip an attempt that failed before it had a
-	 * serial, because that attempt wrote no info.
+	 * If the record has no "info" text, read the lot, date and so on from its copy of data
+	 * flash. Skip an attempt that failed before it had a serial, because such an attempt never
+	 * wrote those fields.
 	 */
 	if (serial || row_column_equals(result, "outcome", "pass"))
 		for (size_t i = 0; !info && i < COUNT(subclasses); i++)

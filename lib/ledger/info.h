@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* A record's "info": the recipe's lot, date and so on, as an object of texts sorted by name. */
+/*
+ * Handles a record's "info", which is the fields that the recipe writes to the pack, such as lot
+ * and date. They are held in a JSON object of strings, sorted by name.
+ */
 #ifndef LEDGER_INFO_H
 #define LEDGER_INFO_H
 
@@ -12,19 +15,22 @@
 cJSON *info_parse(const char *text);
 
 /*
- * Returns the info (lot, date and so on) of a gauge_results row, or NULL if the row has none. The
- * caller deletes the result. Release 1.0.0 did not store the info, so for that release's rows the
- * info is read from the recorded Manufacturer Info.
+ * Returns the recipe's fields (lot, date and so on) from a gauge_results row, or NULL if the row
+ * has none. The caller deletes the result. For rows written by release 1.0.0, which did not store
+ * these fields, they are parsed from the row's copy of the Manufacturer Info data flash.
  */
 cJSON *info_extract_from_result(const cJSON *result);
 
 /*
- * Appends the attempt's rows of gauge_info to an array. An attempt without info gets one row with
- * an empty name, so that an upgrade does not examine the attempt again. Returns false when out of
- * memory.
+ * Appends to `rows` one gauge_info row for each field (lot, date and so on) in `info`. If there are
+ * no fields, it appends one row with an empty name, which tells a ledger upgrade that this attempt
+ * is already done. Returns false when out of memory.
  */
 bool info_add_rows(cJSON *rows, const char *attempt, const cJSON *info);
-/* Inserts the attempt's info into the table gauge_info. */
+/*
+ * Inserts each of the attempt's recipe fields (lot, date and so on) as a row of the table
+ * gauge_info.
+ */
 enum gauge_status info_store(struct db *db, const char *attempt, const cJSON *info,
 			     struct gauge_error *error);
 

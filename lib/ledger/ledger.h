@@ -55,19 +55,22 @@ struct ledger_attempt_start {
 	 */
 	const char *key_id;
 	/*
-	 * The recipe's info as it is written to the pack, such as "date=2026-12-21;lot=L7". If
-	 * `info` is NULL, a rework or key change keeps the info of the pack's current record. A
-	 * provisioning then reads the info from its recorded data flash, and so has no lot if it
-	 * fails before the serial is written.
+	 * The recipe's fields as they are written to the pack, such as "date=2026-12-21;lot=L7". If
+	 * this is NULL in a rework or key change, the fields of the pack's current record are kept.
+	 * If it is NULL in a provisioning, the fields are parsed from the data flash that the
+	 * attempt records. A provisioning that fails before it writes the serial then has no lot.
 	 */
 	const char *info;
 	enum ledger_attempt_kind kind;
 	/*
-	 * The serial of the pack in a rework or key change. If it is NULL, as when no gauge
-	 * answers, no serial's history is affected.
+	 * The serial of the pack in a rework or key change. It may be NULL, for example when no
+	 * gauge answers. The attempt then belongs to no serial's history.
 	 */
 	const char *serial;
-	/* the number of a replacement gauge board that inherits the serial, or 0 */
+	/*
+	 * If a rework moves the serial to a replacement gauge board, the number of that board (the
+	 * original is 0). Otherwise 0.
+	 */
 	uint32_t new_board;
 };
 
@@ -95,22 +98,22 @@ struct ledger_attempt {
 };
 
 /*
- * Records that an attempt starts now. The attempt shows as "unfinished" until it is finished. A
- * rework or key change owns its serial at once, without ledger_claim_serial() or
- * ledger_mark_writing(). Starting either also sets the serial's pairs_in_doubt, and adds the new
- * key id to the serial's key_ids. A refused attempt is not recorded. A serial that is on no pack
- * gives GAUGE_REFUSED, "unknown-serial". A rework gives GAUGE_REFUSED, "serial", if the serial has
- * never passed, and GAUGE_FAILED, "scrapped", if the serial is scrapped.
+ * Records that an attempt starts now. Its outcome is "unfinished" until ledger_finish_attempt(). A
+ * rework or key change needs no ledger_claim_serial() or ledger_mark_writing(), because this call
+ * gives it the serial. From then on, ledger_find_serial() reports that the pack may have either the
+ * old or the new keys. A refused attempt is not recorded. A serial that is on no pack gives
+ * GAUGE_REFUSED, "unknown-serial". A rework gives GAUGE_REFUSED, "serial", if the serial has never
+ * passed, and GAUGE_FAILED, "scrapped", if the serial is scrapped.
  */
 enum gauge_status ledger_begin_attempt(struct gauge_ledger *ledger,
 				       const struct ledger_attempt_start *start,
 				       struct ledger_attempt *attempt, struct gauge_error *error);
 
 /*
- * Assigns the attempt the next unused serial from the ledger's counter. The counter never produces
+ * Gives the attempt the next unused serial from the ledger's counter. The counter never produces
  * that serial again. Fails with GAUGE_STATION and the code "serials-used-up" at the end of the
- * counter's range. Fails with "ledger-behind" if this station's own record shows that the number
- * was already assigned.
+ * counter's range. Fails with "ledger-behind" if this station remembers that the number was already
+ * assigned, as after the ledger is restored from an old backup.
  */
 enum gauge_status ledger_assign_next_serial(struct gauge_ledger *ledger,
 					    struct ledger_attempt *attempt, const char *pattern,
@@ -128,16 +131,18 @@ enum ledger_claim_kind {
 	 */
 	LEDGER_CLAIM_NEW,
 	/*
-	 * The pack already carries this serial, and is being resumed or checked again. The claim is
-	 * accepted in any state, and raises the state to at least LEDGER_WRITTEN.
+	 * The pack already has this serial, because its provisioning is being resumed or the pack
+	 * is being checked again. The claim is accepted whatever the serial's state, and raises
+	 * that state to at least LEDGER_WRITTEN.
 	 */
 	LEDGER_CLAIM_CARRIED,
 };
 
 /*
- * Assigns the attempt a serial that is not from the ledger's counter. An attempt can have only one
- * serial. A scrapped serial fails with the code "scrapped". The status is then GAUGE_FAILED if the
- * pack already has that serial, and otherwise GAUGE_REFUSED.
+ * Gives the attempt the caller's `serial`, instead of one from the ledger's counter. An attempt can
+ * have only one serial. If the serial is scrapped, the call fails with the code "scrapped". The
+ * status of that failure is GAUGE_FAILED if the pack already has the serial, and otherwise
+ * GAUGE_REFUSED.
  */
 enum gauge_status ledger_claim_serial(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      const char *serial, enum ledger_claim_kind claim,
@@ -153,7 +158,7 @@ enum gauge_status ledger_mark_writing(struct gauge_ledger *ledger, struct ledger
 				      struct gauge_error *error);
 /*
  * Records that the serial was read back from the pack. Serials stay unique even if this call is
- * never made.
+ * never made, because ledger_mark_writing() has already kept the serial from other packs.
  */
 enum gauge_status ledger_mark_written(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 				      struct gauge_error *error);
@@ -173,11 +178,12 @@ struct ledger_result {
 	enum ledger_outcome outcome;
 	enum gauge_status exit;
 	const struct gauge_error *error; /* read only when exit is not GAUGE_OK */
-	uint64_t elapsed_ms;             /* the cycle time, measured on the bus clock */
+	/* how long the attempt took, measured by the clock of the bus that the pack is on */
+	uint64_t elapsed_ms;
 	/*
-	 * NULL, or an object without keys in it. Its members join the attempt's own fields:
-	 *   steps: [{name, result, duration_ms, measurements: {NAME: {value, min, max}}}]
-	 *   contents: {SUBCLASS: HEX}
+	 * Extra fields for the attempt's record, as a JSON object, or NULL. It must not contain any
+	 * secret key. Its members are "steps": [{name, result, duration_ms, measurements: {NAME:
+	 * {value, min, max}}}] and "contents": {SUBCLASS: HEX}.
 	 */
 	const cJSON *record;
 	/*
@@ -194,12 +200,12 @@ struct ledger_result {
 };
 
 /*
- * Records how the attempt ended. The pack has passed only if this function returns GAUGE_OK. If the
- * database cannot store the result, the result is saved in the state folder and sent with the
- * station's next call. In that case attempt->deferred is set, and the status is still GAUGE_OK. If
- * another attempt has already passed with the serial ("serial-taken"), or the serial is scrapped
- * ("scrapped"), a passing result is recorded as a failure and the status is GAUGE_FAILED. `error`
- * may be result->error, because `error` is not changed on success.
+ * Records how the attempt ended. Treat the pack as passed only if this function returns GAUGE_OK.
+ * If the database cannot store the result, it is saved on the station's disk and sent with the next
+ * ledger call. attempt->deferred is then set, and the status is still GAUGE_OK. A pass is recorded
+ * as a failure if another attempt has passed with the serial ("serial-taken"), or if the serial is
+ * scrapped ("scrapped"). The status is then GAUGE_FAILED. `error` may point to the same struct as
+ * result->error.
  */
 enum gauge_status ledger_finish_attempt(struct gauge_ledger *ledger, struct ledger_attempt *attempt,
 					const struct ledger_result *result,
@@ -233,20 +239,37 @@ struct ledger_serial_entry {
 	 * first id is the current one, and the others come from later attempts that did not pass.
 	 */
 	const cJSON *key_ids;
-	/* key ids that a successful change replaced; owned by `record` */
+	/*
+	 * The ids of keys that the pack had before a successful rework or key change. This array is
+	 * owned by `record`.
+	 */
 	const cJSON *former_key_ids;
 	size_t pairs_stored, pairs_left;
 	/*
-	 * True if a later rework or key change began but has not passed. The pack's key is then
-	 * uncertain, so a wrong response, or even the factory key, does not prove a counterfeit.
+	 * True if a rework or key change began after the last pass, but has not itself passed. The
+	 * stored challenge-response pairs may then be for a key that the pack no longer has. So a
+	 * wrong response, even one made with the factory key, does not prove that the pack is
+	 * counterfeit.
 	 */
 	bool pairs_in_doubt;
-	bool rework_unfinished; /* a rework later than the record began, and has not passed */
-	bool keys_changed;      /* a key change has passed; `record` does not list its steps */
-	bool scrapped;          /* the serial is scrapped, which can happen in any state */
-	/* number of the gauge board that has the serial; 0 for the original */
+	/* True if a rework began after the attempt in `record`, and has not passed. */
+	bool rework_unfinished;
+	/*
+	 * True if a key change has passed. `record` then has the new key_id, but not the steps of
+	 * the key change.
+	 */
+	bool keys_changed;
+	bool scrapped; /* the serial is scrapped, which can happen in any state */
+	/*
+	 * Which gauge board now has the serial: 0 for the original board, and a higher number for a
+	 * replacement fitted in a rework.
+	 */
 	uint32_t board;
-	uint32_t highest_board; /* highest board number that any attempt may have written */
+	/*
+	 * The highest replacement board number that any attempt, even a failed one, may have
+	 * written to a pack.
+	 */
+	uint32_t highest_board;
 };
 
 /*
@@ -258,20 +281,20 @@ enum gauge_status ledger_find_serial(struct gauge_ledger *ledger, const char *se
 
 /*
  * Returns one unused challenge-response pair that was stored when the serial passed, and marks the
- * pair as used. Sets *left to the number of unused pairs. Fails with GAUGE_LOCKED, "unverifiable",
- * if no pair remains. Wipe the pair after use. *in_doubt is set if an unfinished change may have
- * replaced the key. The pair can then prove the pack genuine, but not counterfeit. If in_doubt is
- * NULL, the call fails in that case.
+ * pair as used. Wipe the pair after use. Sets *left to the number of unused pairs. Fails with
+ * GAUGE_LOCKED, "unverifiable", if no pair remains. Sets *in_doubt if an unfinished rework or key
+ * change may have replaced the pack's key. A correct response then still proves the pack genuine,
+ * but a wrong one proves nothing. If the key is in doubt and in_doubt is NULL, the call fails.
  */
 enum gauge_status ledger_consume_challenge_pair(struct gauge_ledger *ledger, const char *serial,
 						struct ledger_challenge_pair *pair, size_t *left,
 						bool *in_doubt, struct gauge_error *error);
 
 /*
- * Records an inspection with its verdict, such as "genuine", and its exit status. Uses the serial
- * (which may be unknown or NULL), station, adapter, operator, part, firmware and key_id of `start`.
- * Fails if the database role may not add inspections; the caller should then warn and keep its
- * verdict.
+ * Records an inspection with its verdict, such as "genuine", and its exit status. From `start` it
+ * takes the serial, station, adapter, operator, part, firmware and key_id. The serial may be NULL,
+ * or one that the ledger does not have. Fails if the database user has no permission to add
+ * inspections. The caller should then give a warning, but still report the verdict.
  */
 enum gauge_status ledger_record_inspection(struct gauge_ledger *ledger,
 					   const struct ledger_attempt_start *start,

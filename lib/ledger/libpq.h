@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Loads libpq only when it is needed. libpq depends on about twenty other libraries, so linking it
- * would cost time and memory at every start of gaugectl.
+ * Loads libpq, the PostgreSQL client library, at run time and only when it is needed. It is not
+ * linked, because it would then load about twenty other libraries at every start of gaugectl.
  */
 #ifndef LEDGER_LIBPQ_H
 #define LEDGER_LIBPQ_H
@@ -26,7 +26,10 @@ struct libpq {
 #undef LIBPQ_MEMBER
 };
 
-/* Loads libpq and fills in the function pointers. It stays loaded, so there is nothing to free. */
+/*
+ * Loads libpq and fills in the function pointers in `pq`. The library is never unloaded, so there
+ * is nothing to free.
+ */
 enum gauge_status libpq_load(struct libpq *pq, struct gauge_error *error);
 
 #endif

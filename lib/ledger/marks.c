@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reads and sets a serial's marks: the rows that say it is being written, written, passed or
- * scrapped.
+ * Reads and sets marks. A mark is a table row which records that a serial has reached a stage:
+ * writing, written, passed or scrapped.
  */
 #include "ledger/marks.h"
 

@@ -22,13 +22,16 @@ const char *serial_state_name(enum ledger_serial_state state);
 enum gauge_status marks_read_serial_state(struct db *db, const char *serial,
 					  enum ledger_serial_state *state,
 					  struct gauge_error *error);
-/* Gets the id of the attempt that set the mark, or "" if it is not set. */
+/*
+ * Gets the id of the attempt that set `mark` (a stage, such as "passed") on the serial. Gives "" if
+ * the serial does not have that mark.
+ */
 enum gauge_status marks_read_attempt_that_set_mark(struct db *db, const char *serial,
 						   const char *mark, char attempt[LEDGER_ID_SIZE],
 						   struct gauge_error *error);
 /*
- * Sets the mark on the serial, unless the mark is already set. If is_own is not NULL, *is_own is
- * set to true if the mark belongs to this attempt.
+ * Records that the serial has reached the stage `mark`, unless that is already recorded. If is_own
+ * is not NULL, *is_own tells whether `attempt` was the first to record that stage.
  */
 enum gauge_status marks_set_if_absent(struct db *db, const char *serial, const char *mark,
 				      const char *attempt, bool *is_own, struct gauge_error *error);

@@ -51,8 +51,8 @@ static enum gauge_status consume_next_pair(struct db *db, void *context, struct 
 			    "challenges may be out of date; check the pack with --keys",
 			    request->serial);
 	/*
-	 * If the request is repeated because the reply to its commit was lost, return the same pair
-	 * again.
+	 * If this request has already taken a pair, return that pair instead of using up another.
+	 * This happens when the transaction is retried because the reply to its commit was lost.
 	 */
 	TRY(db_query_number(
 		db, "SELECT number FROM gauge_pairs_used WHERE attempt = $1 AND request = $2",

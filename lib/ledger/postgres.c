@@ -9,15 +9,15 @@
 #include "ledger/postgres_url.h"
 
 /*
- * The server is treated as hung if it does not answer within the lock timeout plus this many
- * seconds.
+ * The server is treated as hung if it does not answer within db->timeout_s (the longest wait for a
+ * lock) plus this many seconds.
  */
 #define GRACE_S 2
 #define SLOW_STATEMENT_S 3600
 #define PROBE_TIMEOUT_MS 5000
 /*
- * The key of the advisory lock that writers take: "gauge" in ASCII. An advisory lock is used
- * because any role may take one, whatever its rights to the tables.
+ * The number of the PostgreSQL advisory lock that every write transaction takes. The number is
+ * "gauge" in ASCII. An advisory lock is used because it needs no permissions on the tables.
  */
 #define WRITER_LOCK "444016125797"
 
@@ -46,8 +46,9 @@ static bool server_is_down(const struct libpq *pq, const char *const *keywords,
 
 /*
  * True if the server refuses connections only temporarily, because it is starting up or has too
- * many connections. Finding this out needs a second connection. For a failed connection, libpq
- * gives either the message or the SQLSTATE, and that choice is made before connecting.
+ * many connections. This function connects again to get the SQLSTATE error code. The first
+ * connection gave only a message, because libpq must be told before connecting to give the code
+ * instead.
  */
 static bool refusal_is_temporary(const struct libpq *pq, const char *const *keywords,
 				 const char *const *values)
@@ -78,8 +79,8 @@ static bool refusal_is_temporary(const struct libpq *pq, const char *const *keyw
 static enum gauge_status connect_server(struct db *db, struct gauge_error *error)
 {
 	/*
-	 * Later entries override earlier ones. So the URL, in "dbname", may override the timeouts
-	 * and the application name, but not the encoding.
+	 * libpq lets later entries in this list override earlier ones. The user's URL is passed as
+	 * "dbname", so it can override the timeouts and the application name, but not the encoding.
 	 */
 	static const char *const keywords[] = { "connect_timeout",           "tcp_user_timeout",
 						"fallback_application_name", "dbname",
@@ -103,7 +104,10 @@ static enum gauge_status connect_server(struct db *db, struct gauge_error *error
 		return GAUGE_OK;
 	}
 
-	/* Ping before and after the probe, because the server may stop or start in between. */
+	/*
+	 * Check whether the server is down both before and after the test connection in
+	 * refusal_is_temporary(), because the server may stop or start between these calls.
+	 */
 	const bool transient = server_is_down(pq, keywords, values) ||
 			       refusal_is_temporary(pq, keywords, values) ||
 			       server_is_down(pq, keywords, values);
@@ -138,7 +142,10 @@ static enum gauge_status fail_statement(struct db *db, const PGresult *result,
 	static const char insufficient_privilege[] = "42501";
 	const struct libpq *pq = &((const struct postgres_link *)db->connection)->pq;
 	const char *state = pq->PQresultErrorField(result, PG_DIAG_SQLSTATE);
-	/* Use only the primary message, because the detail message may quote a row's secrets. */
+	/*
+	 * Use only PostgreSQL's primary error message, because its detail message may quote a row
+	 * that contains secret challenge-response pairs.
+	 */
 	const char *message = pq->PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
 
 	if (!state || !message)
@@ -234,11 +241,11 @@ static enum gauge_status run_statement(struct db *db, const char *sql, struct db
 }
 
 /*
- * Begins a transaction. A writer takes the advisory lock, so writers run one at a time, as on
- * SQLite. A retry therefore waits for an earlier commit whose reply was lost, and sees its rows.
- * The timeouts free the lock if a station falls silent: the idle timeout between statements, TCP
- * keepalives while the server waits for data, and the TCP user timeout while its data is
- * unacknowledged.
+ * Begins a transaction. A write transaction takes WRITER_LOCK, so that writers run one at a time,
+ * as on SQLite. If the reply to a commit is lost, the retry therefore waits for that commit and
+ * sees its rows. Three timeouts make the server release the lock if a station stops responding. The
+ * idle timeout applies between statements, keepalives while the server waits for data, and
+ * tcp_user_timeout while the server's data is unacknowledged.
  */
 static enum gauge_status begin_transaction(struct db *db, enum db_access access,
 					   struct gauge_error *error)

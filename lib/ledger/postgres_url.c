@@ -16,8 +16,8 @@ static const char *find_connection_option(const PQconninfoOption *options, const
 }
 
 /*
- * Returns false if the URL's password contains an unescaped @, / or ?. libpq would then treat a
- * portion of the password as the host name, and print it.
+ * Returns false if the URL's password contains an unescaped @, / or ?. With such a URL, libpq would
+ * mistake some of the password for the host name, and show it in error messages.
  */
 static bool password_is_properly_escaped(const char *url)
 {
@@ -33,8 +33,8 @@ static bool format_ledger_name(const PQconninfoOption *options, char name[DB_NAM
 		   *port = find_connection_option(options, "port");
 
 	/*
-	 * Reject a port that is not a number: in a URL without a host, USER:PASSWORD parses as
-	 * HOST:PORT.
+	 * Reject a port that is not a number, because it may be the password and must not be shown.
+	 * If the URL lacks "@HOST", libpq parses USER:PASSWORD as HOST:PORT.
 	 */
 	if (port[strspn(port, "0123456789,")])
 		return false;

@@ -6,8 +6,9 @@
 #include "ledger/db.h"
 
 /*
- * Validates the URL in db->location, and sets db->name and db->place from it. db->name contains
- * only the user, host, port and database.
+ * Validates the URL in db->location. Sets db->name, which is shown in messages, to the URL's user,
+ * host, port and database. Sets db->place to a text that identifies the database whichever user
+ * connects.
  */
 enum gauge_status postgres_parse_location(struct db *db, struct gauge_error *error);
 

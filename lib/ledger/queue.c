@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Gathers the jobs of waiting threads into batches, and retries a batch until its deadline. */
+/*
+ * Queues the database jobs of all threads, and runs the waiting jobs together in one transaction.
+ * After a temporary failure, the transaction is retried until the ledger's timeout.
+ */
 #include "ledger/queue.h"
 
 #include <string.h>
@@ -69,8 +72,8 @@ static enum gauge_status run_jobs_in_one_transaction(struct gauge_ledger *ledger
 }
 
 /*
- * Runs and commits the jobs, retrying transient faults until the deadline. Returns true on success;
- * otherwise gives every job the error.
+ * Runs and commits the jobs, and retries after a temporary failure until the deadline. Returns true
+ * on success. Otherwise copies the status and error into every job, and returns false.
  */
 static bool commit_jobs_with_retry(struct gauge_ledger *ledger, struct ledger_job *first,
 				   const struct ledger_job *end, uint64_t deadline)
@@ -81,8 +84,8 @@ static bool commit_jobs_with_retry(struct gauge_ledger *ledger, struct ledger_jo
 
 	while ((status = run_jobs_in_one_transaction(ledger, first, end, &error)) != GAUGE_OK) {
 		/*
-		 * Disconnect to roll the transaction back. Disconnecting works in any state of the
-		 * connection.
+		 * Roll the transaction back by disconnecting, because that works even if the
+		 * connection is broken or hung.
 		 */
 		db_disconnect(&ledger->db);
 		if (ledger->db.fault != DB_TRANSIENT || clock_now(NULL) >= deadline)
@@ -130,8 +133,8 @@ static void run_batch(struct gauge_ledger *ledger, struct ledger_job *batch)
 	if (commit_jobs_with_retry(ledger, batch, NULL, deadline) || !batch->next)
 		return;
 	/*
-	 * The batch failed. Run its jobs one by one, so that a rejected job does not fail the
-	 * others.
+	 * The shared transaction failed. Run each job in its own transaction, so that one job that
+	 * the database rejects does not make the others fail.
 	 */
 	for (struct ledger_job *job = batch; job && ledger->db.fault != DB_TRANSIENT;
 	     job = job->next)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Runs the work of any number of threads on one connection, in shared transactions. */
+/*
+ * Lets any number of threads use one database connection. Calls that are waiting at the same time
+ * are run in one transaction.
+ */
 #ifndef LEDGER_QUEUE_H
 #define LEDGER_QUEUE_H
 
@@ -9,8 +12,9 @@
 
 /*
  * A function that ledger_run_in_transaction() calls inside a transaction, perhaps on another
- * thread. It may be called again after a rollback, or after a commit whose reply was lost. Its
- * writes are committed even if it returns an error, unless db->fault is set.
+ * thread. It must be safe to repeat, because it is called again after a rollback, or if the reply
+ * to the commit is lost. Returning an error does not undo its writes. They are rolled back only if
+ * db->fault is set.
  */
 typedef enum gauge_status ledger_work(struct db *db, void *context, struct gauge_error *error);
 
@@ -18,18 +22,22 @@ struct ledger_job;
 
 struct gauge_ledger {
 	struct db db;
-	char id[LEDGER_ID_SIZE]; /* set when the ledger is opened */
+	/* the ledger's unique id, read from the database when the ledger is opened */
+	char id[LEDGER_ID_SIZE];
 	pthread_mutex_t mutex;
 	pthread_cond_t batch_done;
 	struct ledger_job *waiting;
-	bool busy; /* a thread is running a batch, and has the database to itself */
+	/* True while one thread is running the queued jobs. No other thread may then use `db`. */
+	bool busy;
 
 	/*
-	 * The members below are used by counter_memory_save(). Both numbers are values of the
-	 * serial counter.
+	 * counter_memory_save() uses the members below to keep a copy of the serial counter on this
+	 * station's disk. The copy reveals a ledger that was restored from an old backup.
 	 */
-	uint64_t counter_reached; /* the counter after this handle last took a serial */
-	uint64_t counter_noted;   /* the counter as last saved on this station's disk */
+	/* the value of the serial counter just after this handle last assigned a serial */
+	uint64_t counter_reached;
+	/* the value of the serial counter that was last saved on this station's disk */
+	uint64_t counter_noted;
 	bool is_writing_note;
 	pthread_cond_t note_written;
 };

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Joins the rows of several tables into records, in either version of the ledger. */
+/*
+ * Builds the JSON record of each attempt from its rows in several tables. Works with ledger format
+ * versions 1 and 2.
+ */
 #include "ledger/records.h"
 
 #include "base/text.h"
@@ -7,8 +10,8 @@
 #include "ledger/info.h"
 
 /*
- * Adds the result column "info", which joins the gauge_info rows of the attempt in attempt_column
- * as "NAME=VALUE;NAME=VALUE".
+ * Appends the SQL for an output column "info", which has an attempt's recipe fields in the form
+ * "date=2026-12-21;lot=L7". `attempt_column` names the SQL column that has the attempt's id.
  */
 static void add_info_column(const struct db *db, const char *attempt_column,
 			    struct sql_query *query)
@@ -29,8 +32,8 @@ static void begin_attempts_query(const struct db *db, enum record_detail detail,
 	struct buffer *sql = &query->sql;
 
 	/*
-	 * For a finished attempt, select the serial from its result, which no later claim can
-	 * change.
+	 * For a finished attempt, take the serial from gauge_results. That row is final, whereas a
+	 * row could still be added to gauge_claims after the attempt has finished.
 	 */
 	buffer_printf(sql,
 		      "SELECT a.attempt, "
@@ -52,8 +55,9 @@ static void begin_attempts_query(const struct db *db, enum record_detail detail,
 			      "AND ec.attempt < a.attempt AND er.outcome || '' IN ('pass', 'fail') "
 			      "LIMIT 1), 0) AS judged_before");
 	/*
-	 * Add the column "returned", which is 1 if the pack was inspected. Inspections that found a
-	 * wrong key are ignored, because those packs were counterfeits with this serial.
+	 * Add the column "returned", which is 1 if the pack has been inspected, as packs are when
+	 * customers return them. An inspection that found a wrong key is ignored, because it was of
+	 * a counterfeit that copied this serial.
 	 */
 	if (detail == RECORD_FOR_STATS && db->version > 1)
 		buffer_printf(sql, ", coalesce((SELECT 1 FROM gauge_inspections n "
@@ -84,8 +88,8 @@ static void begin_inspections_query(const struct db *db, struct sql_query *query
 }
 
 /*
- * Replaces the row's column "record", a JSON text, by its members. Columns that already have a
- * value are kept.
+ * Parses the JSON object in the row's "record" column, moves its members into the row, and removes
+ * that column. A member does not overwrite a column of the same name unless that column is null.
  */
 static void expand_record_column(cJSON *row)
 {
@@ -190,9 +194,10 @@ enum gauge_status records_read_inspections(struct db *db, const char *serial, cJ
 
 /*
  * Reads the serial's reworks and key changes, ordered by their sequence number. A change has number
- * 0 if the ledger showed no passing result when the change began. However, the passing result may
- * then have been waiting on another station's disk. So a change with number 0 is included if its
- * id, which is a timestamp, is later than the attempt id `pass`.
+ * 0 if the ledger did not show the serial as passed when the change began. The serial may still
+ * have passed by then, with the result not yet sent from another station. So a change with number 0
+ * is included if it began after the passing attempt `pass`. This is tested by comparing their ids,
+ * which sort by time.
  */
 enum gauge_status records_read_changes(struct db *db, const char *serial, const char *pass,
 				       cJSON **records, struct gauge_error *error)
@@ -212,7 +217,11 @@ enum gauge_status records_read_changes(struct db *db, const char *serial, const 
 struct record_page {
 	struct record_filter filter;
 	enum record_detail detail;
-	char after[2 * LEDGER_ID_SIZE]; /* id of the last attempt on the previous page */
+	/*
+	 * Records are fetched in batches. This is the id of the last attempt in the previous batch,
+	 * or "".
+	 */
+	char after[2 * LEDGER_ID_SIZE];
 	cJSON *rows;
 };
 
@@ -258,8 +267,8 @@ enum gauge_status records_visit_matching(struct gauge_ledger *ledger,
 			const char *id = row_text(row, "attempt");
 
 			/*
-			 * Stop at an id that is missing or too long. Continuing from a truncated id
-			 * would fetch the same page for ever.
+			 * Fail if the id is missing or too long to store. The next query starts
+			 * after this id, so a truncated id would fetch the same records for ever.
 			 */
 			if (!id || !*id || !text_copy(page.after, sizeof(page.after), id)) {
 				status = FAIL(error, GAUGE_STATION, "ledger",

@@ -9,7 +9,7 @@
 #include "ledger/queue.h"
 
 enum record_detail {
-	RECORD_BRIEF, /* without steps and contents */
+	RECORD_BRIEF, /* omits the members "steps" and "contents" (the copy of data flash) */
 	RECORD_WHOLE,
 	/*
 	 * Like RECORD_WHOLE, plus two members that are 0 or 1: "judged_before" (an earlier attempt
@@ -30,7 +30,10 @@ enum gauge_status records_read_for_serial(struct db *db, const char *serial, cJS
 /* Gets the serial's inspections, oldest first. */
 enum gauge_status records_read_inspections(struct db *db, const char *serial, cJSON **records,
 					   struct gauge_error *error);
-/* Gets the serial's reworks and key changes after the attempt `pass`, in the order they began. */
+/*
+ * Gets the reworks and key changes that followed the serial's successful provisioning, in the order
+ * they began. `pass` is the attempt id of that provisioning.
+ */
 enum gauge_status records_read_changes(struct db *db, const char *serial, const char *pass,
 				       cJSON **records, struct gauge_error *error);
 

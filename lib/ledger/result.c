@@ -55,8 +55,9 @@ static enum gauge_status store_result_as_failure(struct db *db, const cJSON *res
 }
 
 /*
- * Stores the result's info (lot, date and so on), if the attempt has no stored info yet. An attempt
- * has none if it began without info, or before the ledger was upgraded.
+ * Stores the result's recipe fields (lot, date and so on) in gauge_info, unless the attempt already
+ * has rows there. It has no rows if the fields were not given when it began, or if it began before
+ * an upgrade added that table.
  */
 static enum gauge_status store_missing_info(struct db *db, const cJSON *result,
 					    struct gauge_error *error)

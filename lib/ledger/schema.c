@@ -87,7 +87,8 @@ static const struct layout {
 				       { "used", TEXT, REQUIRED },
 			       } },
 	/*
-	 * The ranges of numbers that imported ledgers have used, which this ledger's counter skips.
+	 * Each row is the range of counter values that an imported ledger has used. This ledger's
+	 * counter skips these ranges, so that no serial is assigned twice.
 	 */
 	[TABLE_IMPORTS] = { "gauge_imports",
 			    "ledger, next_number",
@@ -97,9 +98,9 @@ static const struct layout {
 				    { "next_number", NUMBER, REQUIRED },
 			    } },
 	/*
-	 * The attempts other than provisioning: reworks, key changes and scrappings. The column
-	 * "number" numbers a serial's reworks and key changes from 1, after the serial has passed.
-	 * The number is 0 for a serial that has not passed, and for a scrapping.
+	 * One row for each rework, key change or scrapping. The column "number" is 1 for a serial's
+	 * first rework or key change after it passed, 2 for the next, and so on. It is 0 if the
+	 * serial has not passed, and for a scrapping.
 	 */
 	[TABLE_CHANGES] = { "gauge_changes",
 			    "attempt",
@@ -118,9 +119,9 @@ static const struct layout {
 				 { "value", KEY, REQUIRED },
 			 } },
 	/*
-	 * Inspections have their own table, so that a returns desk can be allowed to add
-	 * inspections without being able to record passing packs. The column "made" is the attempt
-	 * whose record was current for the pack.
+	 * Inspections have their own table, so that staff who handle returned packs can be allowed
+	 * to add inspections but not passing results. The column "made" is the id of the attempt
+	 * that made the inspected pack, normally its last successful provisioning or rework.
 	 */
 	[TABLE_INSPECTIONS] = { "gauge_inspections",
 				"attempt",
@@ -145,8 +146,8 @@ static const struct layout {
 	("CREATE INDEX IF NOT EXISTS " table "_" name " ON " table " " columns)
 
 /*
- * The SQL that creates the indexes. Each index that filters use ends with the attempt id, so it
- * yields records oldest first.
+ * The SQL that creates the indexes. The indexes for filtering end with the attempt id. Ids sort by
+ * time, so these indexes return matching records oldest first.
  */
 const char *const schema_indexes[] = {
 	INDEX("gauge_claims", "serial", "(serial)"),

@@ -13,7 +13,7 @@
 
 #define SCHEMA_VERSION 2
 
-/* The tables, in an order in which they can be filled: none refers to a later one. */
+/* The tables. No table has a foreign key to a later one, so rows can be inserted in this order. */
 enum ledger_table {
 	TABLE_ATTEMPTS,
 	TABLE_CLAIMS,
@@ -31,23 +31,33 @@ enum ledger_table {
 
 const char *table_name(enum ledger_table table);
 /*
- * Inserts one row, or an array of rows. A row is skipped if the table already has its primary key.
+ * Inserts one row, or an array of rows. A row is skipped if the table already has a row with the
+ * same primary key.
  */
 enum gauge_status table_insert(struct db *db, enum ledger_table table, const cJSON *rows,
 			       struct gauge_error *error);
 /* Creates the table, unless it exists. */
 enum gauge_status table_create(struct db *db, enum ledger_table table, struct gauge_error *error);
 
-/* One statement for each index, which does nothing if the index exists. Ends with NULL. */
+/*
+ * A NULL-terminated list of the SQL statements that create the indexes. Each statement does nothing
+ * if its index already exists.
+ */
 extern const char *const schema_indexes[];
 
-/* Makes an empty ledger of the newest version, whose counter runs from first to last. */
+/*
+ * Creates an empty ledger in the newest format version. Its counter will assign the serial numbers
+ * from `first` to `last`.
+ */
 enum gauge_status schema_create(struct db *db, uint64_t first, uint64_t last,
 				struct gauge_error *error);
 /* Checks that there is a ledger that this release can use, and gives its id. */
 enum gauge_status schema_check_and_read_id(struct db *db, char id[LEDGER_ID_SIZE],
 					   struct gauge_error *error);
-/* Sets db->version. A version that this release does not know is an error. */
+/*
+ * Reads the ledger's format version into db->version. Fails if this release does not support that
+ * version.
+ */
 enum gauge_status schema_read_version(struct db *db, struct gauge_error *error);
 
 #define TIME_SIZE sizeof("2026-12-21T12:00:00.000Z")

@@ -53,8 +53,9 @@ static void report_mean_and_stddev(const struct value_distribution *spread, cJSO
 }
 
 /*
- * Returns the width of a histogram bin. If all values are whole numbers, the width is a whole
- * number too, because some bins would otherwise be empty through rounding alone.
+ * Returns the width of a histogram bin. If all values are whole numbers, the width is rounded up to
+ * a whole number. With a fractional width, some bins could contain no whole number and would show
+ * as false gaps.
  */
 static double bin_width(const struct value_distribution *spread, double range)
 {
@@ -97,8 +98,8 @@ void distribution_report_statistics(struct value_distribution *spread, cJSON *ob
 void distribution_report_trimmed_histogram(const struct value_distribution *sorted, cJSON *object)
 {
 	/*
-	 * Plot the middle 80 % of the values. Also plot other values that lie within twice the
-	 * width of that middle range on either side.
+	 * Leave out far outliers. `low` and `high` enclose the middle 80 % of the values. A value
+	 * is left out if it lies outside that range by more than twice the range's width.
 	 */
 	const double low = sorted->values[sorted->count / 10];
 	const double high = sorted->values[sorted->count - 1 - sorted->count / 10];

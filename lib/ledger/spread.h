@@ -12,7 +12,10 @@ struct value_distribution {
 	size_t count, capacity;
 };
 
-/* Adds a value to a spread that was initialised to { 0 }. Returns false when out of memory. */
+/*
+ * Adds a value to the distribution, which must be { 0 } before the first call. Returns false when
+ * out of memory.
+ */
 bool distribution_add_value(struct value_distribution *spread, double value);
 /*
  * Sorts the values and sets "count" in the object. If there are any, also sets min, median, p95,
@@ -20,9 +23,9 @@ bool distribution_add_value(struct value_distribution *spread, double value);
  */
 void distribution_report_statistics(struct value_distribution *spread, cJSON *object);
 /*
- * Sets "from", "bin_width" and "histogram" in the object, for drawing. Far outliers are left out,
- * and counted in "below" and "above". Call it after distribution_report_statistics(), with at least
- * one value.
+ * Adds to `object` a histogram for drawing, as "from" (the start of the first bin), "bin_width" and
+ * "histogram". Far outliers are left out, and counted in "below" and "above". There must be at
+ * least one value. Call distribution_report_statistics() first, because it sorts the values.
  */
 void distribution_report_trimmed_histogram(const struct value_distribution *sorted, cJSON *object);
 void distribution_free(struct value_distribution *spread);

@@ -47,9 +47,9 @@ static enum gauge_status set_name_and_canonical_path(struct db *db, struct gauge
 }
 
 /*
- * Returns the name of the path's file system if it is a network share, or else NULL. SQLite's
- * write-ahead log needs shared memory, so on a share two stations could be assigned the same
- * serial.
+ * Returns the name of the path's file system if it is a network share, or else NULL. A share is
+ * unsafe because SQLite coordinates writers through shared memory, which does not work between
+ * computers. Two stations could then be assigned the same serial.
  */
 static const char *network_share_type(const char *path)
 {
@@ -80,9 +80,9 @@ static const char *network_share_type(const char *path)
 }
 
 /*
- * SQLite's busy handler, which polls for the lock at a fixed interval. SQLite's built-in handler
- * polls less and less often, so newer processes would get the lock before the process that has
- * waited longest.
+ * Called by SQLite while another process has the database locked. Retries at a fixed interval until
+ * the timeout. SQLite's own handler is not used because it retries less and less often, which lets
+ * newcomers take the lock before the process that has waited longest.
  */
 static int wait_for_lock(void *user, int tries)
 {
@@ -135,8 +135,8 @@ static enum gauge_status begin_transaction(struct db *db, enum db_access access,
 	int moved = 0;
 
 	/*
-	 * Refuse to write to a ledger on a network share. Reading is allowed, so that it can be
-	 * imported.
+	 * Refuse to write to a ledger on a network share. Reading is allowed, so that such a ledger
+	 * can still be imported into another one.
 	 */
 	if (access == DB_WRITE && db->network_share) {
 		db->fault = DB_PERMANENT;
@@ -193,8 +193,9 @@ static enum gauge_status bind_and_step(struct db *db, sqlite3_stmt *statement,
 }
 
 /*
- * Reuses the connection's compiled statement for this SQL, or else compiles the SQL. Compiling is
- * about as slow as executing, and other threads must wait for it.
+ * Reuses the connection's compiled statement for this SQL, or else compiles the SQL. Statements are
+ * reused because compiling takes about as long as executing, and delays every thread that is
+ * waiting for the connection.
  */
 static int find_or_compile_statement(sqlite3 *connection, const char *sql, sqlite3_stmt **statement)
 {
@@ -243,7 +244,10 @@ static enum gauge_status run_statement(struct db *db, const char *sql, struct db
 
 enum gauge_status sqlite_create(struct db *db, struct gauge_error *error)
 {
-	/* Make the file private, because it will hold challenges and their responses. */
+	/*
+	 * Make the file readable only by its owner, because it will hold secret authentication
+	 * challenges and their responses.
+	 */
 	TRY(file_write(db->location, "", 0, FILE_NEW | FILE_SECRET, error));
 	/*
 	 * Use a write-ahead log, so that a commit needs only one sync and readers never block

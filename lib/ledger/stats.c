@@ -22,7 +22,7 @@ static const struct {
 	{ "unfinished", "unfinished" },
 };
 
-/* The values of one measurement of the calibrate step. */
+/* Collects the values of one calibration measurement across all packs. */
 struct measurement_distribution {
 	struct measurement_distribution *next;
 	cJSON *fields; /* this measurement's object under "calibration" in the report */
@@ -36,7 +36,10 @@ struct stats_accumulator {
 	bool out_of_memory;
 };
 
-/* Adds 1 to the named counter if `counts` is true. A missing counter is created in either case. */
+/*
+ * Adds 1 to the number `name` in `object` if `counts` is true. A missing number is first created as
+ * 0, even if `counts` is false.
+ */
 static void increment_counter_if(cJSON *object, const char *name, bool counts)
 {
 	cJSON *number = row_member(object, name);
@@ -48,16 +51,16 @@ static void increment_counter_if(cJSON *object, const char *name, bool counts)
 }
 
 /*
- * Counts a record in a group: the totals, a day, a station or a lot. A NULL record only creates the
- * counters.
+ * Adds a record to the counters in `group`, which holds either the overall totals or those of one
+ * day, station or lot. If `record` is NULL, only creates the counters, as 0.
  */
 static void add_record_to_group_counts(cJSON *group, const cJSON *record)
 {
 	const bool provisions = row_column_equals(record, "kind", "provision");
 	const bool passed = row_column_equals(record, "outcome", "pass");
 	/*
-	 * Count each pack once, when it first passes or fails. Retries and later checks are left
-	 * out.
+	 * For the first-pass yield, count each pack only once, at the first provisioning that
+	 * passes or fails. Retries and later checks of the same serial are left out.
 	 */
 	const bool is_first_verdict = provisions &&
 				      (passed || row_column_equals(record, "outcome", "fail")) &&
@@ -84,8 +87,8 @@ static void set_ratio(cJSON *group, const char *name, uint64_t part, uint64_t wh
 }
 
 /*
- * Sets the yield and the first-pass yield. Both ignore attempts that ended in an error, which is
- * the station's fault and not the pack's.
+ * Sets the yield and the first-pass yield. Both ignore attempts with the outcome "error", because
+ * that outcome means a fault in the station, not in the pack.
  */
 static void set_yields(cJSON *group)
 {
@@ -98,7 +101,8 @@ static void set_yields(cJSON *group)
 
 /*
  * Finds the group (such as one day, station or lot) whose member `key` equals `name`, or adds that
- * group. The search starts at the end of the array, because records arrive in order of time.
+ * group. Searches backwards, because records arrive in order of time and so usually belong to the
+ * newest group.
  */
 static cJSON *find_or_add_group(cJSON *groups, const char *key, const char *name)
 {
@@ -221,8 +225,8 @@ static void report_and_free_distribution(struct value_distribution *spread, cJSO
 }
 
 /*
- * Computes the statistics into `fields`. With for_page, each distribution also gets a member
- * "plot", which only the web page uses.
+ * Computes the statistics and stores them in `fields`. If for_page is true, the cycle time and each
+ * calibration measurement also get a member "plot", with the histogram that the web page draws.
  */
 static enum gauge_status gather_stats(struct gauge_ledger *ledger,
 				      const struct gauge_ledger_filter *filter, bool for_page,

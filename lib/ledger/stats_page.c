@@ -45,7 +45,7 @@ static double get_json_number(const cJSON *object, const char *name)
 	return cJSON_GetNumberValue(row_member(object, name));
 }
 
-/* Adds text from the ledger, escaped, between two pieces of markup. */
+/* Appends `before`, `text` and `after` to the page. Only `text` is HTML-escaped. */
 static void add_escaped_text(struct buffer *page, const char *before, const char *text,
 			     const char *after)
 {
@@ -76,7 +76,10 @@ static void open_plot(struct buffer *page, double bottom, double top, const char
 static void add_bar(struct buffer *page, const char *class, double left, double width,
 		    double bottom, double height)
 {
-	/* Give the bar a minimum height, so that a single pack is visible. */
+	/*
+	 * Give the bar a minimum height, so that even a bar that represents only one pack is
+	 * visible.
+	 */
 	const double drawn = fmax(height * PLOT_HEIGHT, 1.5);
 
 	if (height > 0)
@@ -87,7 +90,10 @@ static void add_bar(struct buffer *page, const char *class, double left, double 
 			      fmax(width * PLOT_WIDTH - 1, 1), drawn);
 }
 
-/* Draws a tick on the horizontal axis, and opens its label. */
+/*
+ * Draws a tick at `place` (0 to 1) on the horizontal axis, and starts a <text> element for its
+ * label. The caller adds the label and </text>.
+ */
 static void open_axis_label(struct buffer *page, double place)
 {
 	const double x = place * PLOT_WIDTH;
@@ -98,7 +104,10 @@ static void open_axis_label(struct buffer *page, double place)
 		      x, x, PLOT_HEIGHT, PLOT_HEIGHT + 4, x, PLOT_HEIGHT + 17);
 }
 
-/* Labels the axis at multiples of 1, 2 or 5 times a power of ten. */
+/*
+ * Labels the horizontal axis at round values. The step between labels is 1, 2 or 5 times a power of
+ * ten.
+ */
 static void add_axis_labels_at_round_values(struct buffer *page, double from, double to)
 {
 	double step = pow(10, floor(log10((to - from) / 5)));
@@ -147,8 +156,8 @@ static void add_histogram_caption(struct buffer *page, const char *title, const 
 }
 
 /*
- * Draws a histogram. The axis is extended to include a test limit only if the limit is near the
- * values. A distant limit would make the bars too thin to see.
+ * Draws a histogram. The horizontal axis is extended to show a pass/fail limit only if that limit
+ * is near the values, because a distant limit would make the bars too thin to see.
  */
 static void add_histogram(struct buffer *page, const char *title, const cJSON *spread)
 {
@@ -160,13 +169,16 @@ static void add_histogram(struct buffer *page, const char *title, const cJSON *s
 
 	if (!(bin_width > 0)) {
 		/*
-		 * All values are equal, so choose a width for a single bar that is centred on the
-		 * value.
+		 * The bin width is 0 because all values are equal. Choose a width for the single
+		 * bar, and centre the bar on the value.
 		 */
 		bin_width = start == 0 ? 1 : fabs(start) / 100;
 		start -= bin_width / 2;
 	} else if (bin_width == floor(bin_width) && start == floor(start)) {
-		/* Centre the bar of a whole number over its label. */
+		/*
+		 * The bins start at whole numbers. Shift the bars left by 0.5, so that the bar for
+		 * n is centred over n on the axis.
+		 */
 		start -= 0.5;
 	}
 
@@ -201,7 +213,7 @@ static void add_histogram(struct buffer *page, const char *title, const cJSON *s
 	add_histogram_caption(page, title, spread);
 }
 
-/* Labels the first and the last of the days, and closes the plot. */
+/* Labels the horizontal axis with the first and last dates, and ends the plot with its caption. */
 static void close_day_plot(struct buffer *page, const cJSON *first, int count, const char *caption)
 {
 	int index = 0;
@@ -280,8 +292,8 @@ static void add_bar_cell(struct buffer *page, double share)
 }
 
 /*
- * Starts the HTML table row of a station, day or lot. The first column shows the group's member
- * `key`.
+ * Starts the HTML table row for one station, day or lot. The first cell shows its name, which is
+ * the member `key` of `group`.
  */
 static void open_group_table_row(struct buffer *page, const cJSON *group, const char *key)
 {

@@ -64,8 +64,8 @@ send_file(const char *path, enum unsent_action (*send)(void *user, cJSON *result
 }
 
 /*
- * Passes each of the ledger's unsent result files to `send`, unless `send` is NULL. Returns the
- * number of files.
+ * Returns the number of result files that are waiting to be stored in this ledger. If `send` is not
+ * NULL, also passes it the result from each file.
  */
 static size_t count_or_send_result_files(const char *ledger_id,
 					 enum unsent_action (*send)(void *user, cJSON *result),

@@ -24,8 +24,8 @@ enum gauge_status unsent_save_result(const char *ledger_id, cJSON *result,
 void unsent_send_results(const char *ledger_id,
 			 enum unsent_action (*send)(void *user, cJSON *result), void *user);
 /*
- * Counts the unsent results of all ledgers, so that results for a ledger that was replaced are
- * still reported.
+ * Counts the results that are waiting on this station for any ledger, not just the current one.
+ * Results for a ledger that has since been replaced would otherwise go unnoticed.
  */
 size_t unsent_count_results(void);
 

@@ -61,8 +61,15 @@ static enum gauge_status add_index(struct db *db, void *context, struct gauge_er
 }
 
 struct info_page {
-	char after[2 * LEDGER_ID_SIZE]; /* id of the last attempt on the previous page */
-	cJSON *rows;                    /* for gauge_info; empty after the last page */
+	/*
+	 * Results are processed in batches. This is the id of the last attempt in the previous
+	 * batch, or "".
+	 */
+	char after[2 * LEDGER_ID_SIZE];
+	/*
+	 * The current batch of rows to insert into gauge_info. It is empty when no results remain.
+	 */
+	cJSON *rows;
 };
 
 static enum gauge_status read_info_page(struct db *db, void *context, struct gauge_error *error)
@@ -130,7 +137,10 @@ enum gauge_status upgrade_fill_info_and_set_version(struct db *db, void *context
 	return GAUGE_OK;
 }
 
-/* Adds the new tables and indexes, and fills gauge_info. The ledger's format version stays 1. */
+/*
+ * Adds the tables and indexes of format version 2, and fills gauge_info with the lot, date and so
+ * on of existing results. Does not yet change the ledger's version number from 1.
+ */
 static enum gauge_status create_and_fill_version_2_tables(struct gauge_ledger *ledger,
 							  struct gauge_error *error)
 {

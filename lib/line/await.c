@@ -6,7 +6,10 @@
 
 #define POLL_PAUSE MILLISECONDS(200)
 #define REOPEN_PAUSE MILLISECONDS(500)
-/* Several polls in a row must agree, because contacts bounce and a busy gauge can be silent. */
+/*
+ * How many polls in a row must agree before the slot counts as filled or empty. One poll is not
+ * enough, because contacts bounce and a busy gauge may not answer.
+ */
 #define POLLS_TO_BE_FILLED 3
 #define POLLS_TO_BE_EMPTY 5
 
@@ -59,8 +62,9 @@ enum gauge_status gauge_await(struct gauge_pack *pack, enum gauge_presence prese
 	if (presence != GAUGE_SLOT_EMPTY && presence != GAUGE_SLOT_FILLED)
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "unknown presence %d", presence);
 	/*
-	 * Leave the barrier at which the slots wait for each other before a shared fixture command.
-	 * Otherwise the other slots would wait for this slot.
+	 * Slots wait for each other at a barrier before they run a shared fixture command. Leave
+	 * that barrier while waiting for the operator, so that the other slots can continue without
+	 * this one.
 	 */
 	barrier_leave(pack->barrier);
 	session_init(&session, pack, NULL, error);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * The checks that a pack must pass in provisioning: its readings, its data flash contents, and that
- * it was not exchanged between steps.
+ * The checks that a pack must pass in provisioning. They test its readings and its data flash
+ * contents, and detect a pack that was swapped for another between steps.
  */
 #include <string.h>
 
@@ -78,9 +78,9 @@ enum gauge_status provision_confirm_same_pack(struct provision_run *run)
 	if (session->doubts == run->doubts)
 		return GAUGE_OK;
 	/*
-	 * Contact with the pack may have been lost, so the pack may have been exchanged. Continue
-	 * only if the verification step is still to come, and the pack has the expected serial or
-	 * no serial is expected.
+	 * Contact with the pack may have been lost, so another pack may now be in the slot.
+	 * Continue only if data flash is still to be verified, because that step would detect a
+	 * wrong pack. If this run already has a serial, the pack must also show that serial.
 	 */
 	if (!run->is_verified && (!*run->serial || strcmp(session->serial, run->serial) == 0))
 		return GAUGE_OK;
@@ -89,8 +89,9 @@ enum gauge_status provision_confirm_same_pack(struct provision_run *run)
 }
 
 /*
- * Compares a pack that has already passed with the data flash contents in its ledger record. This
- * comparison also covers bytes that the recipe does not specify.
+ * Compares the data flash of a pack that has already passed with the copy in its ledger record.
+ * Unlike the comparison with the recipe, this also finds changes in bytes that the recipe does not
+ * specify.
  */
 static enum gauge_status compare_pack_with_ledger_record(struct provision_run *run)
 {
@@ -139,8 +140,9 @@ static enum gauge_status collect_expected_values(const struct provision_run *run
 }
 
 /*
- * Fails if the gauge is measuring its board offset. One flipped bit on the bus can start that
- * measurement, and the gauge would store the result after the pack had passed.
+ * Fails if the gauge is measuring its board offset, which one flipped bit in a bus command can
+ * start. The pack must not pass then, because the gauge would change its calibration in data flash
+ * after it had been verified.
  */
 static enum gauge_status fail_if_measuring_board_offset(struct session *session)
 {
@@ -172,8 +174,8 @@ static enum gauge_status verify_and_record_contents(struct provision_run *run,
 	 */
 	TRY(block_list_all(session, false, wanted));
 	/*
-	 * After IT_ENABLE or RESET, allow the history group to differ: the gauge updates its
-	 * lifetime data and counts its resets.
+	 * If the recipe sends IT_ENABLE or RESET, ignore differences in GROUP_HISTORY (lifetime
+	 * data and reset counts), because the gauge itself then updates those values.
 	 */
 	TRY(compare_pack_and_list_differences(
 		session, wanted, run->recipe->it_enable || run->recipe->reset ? GROUP_HISTORY : 0));
@@ -196,7 +198,10 @@ enum gauge_status provision_verify_data_flash(struct provision_run *run)
 	if (status != GAUGE_FAILED || run->history != HISTORY_PASSED || !image ||
 	    strcmp(pack_record_get_text(run->entry.record, "image_sha256"), image->sha256) == 0)
 		return status;
-	/* The pack has passed with another image, so differing from this one is not its fault. */
+	/*
+	 * The pack passed earlier with a different image, so it is expected to differ from this
+	 * recipe's image. Ask for a rework instead of failing the pack.
+	 */
 	return FAIL(run->session.error, GAUGE_REFUSED, "needs-rework",
 		    "the pack has passed as '%s' with another image than this recipe's; add "
 		    "--rework to bring it to this recipe under that serial",

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Runs a gang, which is several slots that work at once. Opens each slot's adapter, and runs the
- * job for each slot on its own thread.
+ * Processes several packs at once, each in its own slot of a fixture. The set of slots is called a
+ * gang. Opens each slot's adapter, and runs the caller's job on one thread per slot.
  */
 #include <gauge/gang.h>
 #include <stdlib.h>
@@ -11,7 +11,10 @@
 #include "device/pack.h"
 #include "table.h"
 
-/* Each thread gets a small stack, because some stations limit their address space. */
+/*
+ * The stack size of each slot's thread. It is small so that many threads fit on a station that
+ * limits a process's virtual memory.
+ */
 #define STACK_SIZE ((size_t)1 << 20)
 
 struct gang_slot {
@@ -197,8 +200,9 @@ static enum gauge_status open_all_slots(struct gauge_gang *gang,
 	if (!any_busy || gang->count == 1)
 		return GAUGE_OK;
 	/*
-	 * Detect a slot that was given twice under different names. Such a slot is busy now, but
-	 * can be opened once all other slots are closed.
+	 * A slot may be busy only because it was given twice, under different names, and this
+	 * process already has it open. To detect that, close all slots and see whether a busy slot
+	 * can then be opened.
 	 */
 	close_all_slots(gang);
 	for (size_t i = 0; i < gang->count; i++) {
@@ -223,8 +227,8 @@ static void *run_job_in_slot(void *argument)
 		slot->status = GAUGE_STATION;
 	barrier_leave(&slot->gang->barrier);
 	/*
-	 * Close the adapter as soon as this slot is done. An idle adapter makes no transfers, so it
-	 * would stay open after being unplugged.
+	 * Close the adapter as soon as this slot is done. Unplugging is noticed only during a
+	 * transfer, so an idle adapter would stay open after being unplugged.
 	 */
 	close_slot(slot);
 	return NULL;
@@ -250,8 +254,8 @@ static void run_all_jobs(struct gauge_gang *gang)
 		if (slot->has_thread)
 			continue;
 		/*
-		 * No thread could be started. Run the job here without a pack, so that it reports
-		 * the error.
+		 * This slot's thread could not be started. Call the job on the current thread with
+		 * a NULL pack, so that the job can report the error.
 		 */
 		close_slot(slot);
 		error_set(&slot->info.error, "no-memory", "cannot start a thread for this slot");
@@ -264,8 +268,8 @@ static void run_all_jobs(struct gauge_gang *gang)
 }
 
 /*
- * Returns one status for all slots together. A failed pack has priority, so that no other error
- * hides it.
+ * Returns one status for all slots together. GAUGE_FAILED takes priority over every other status,
+ * so that an error in another slot cannot hide a bad pack.
  */
 static enum gauge_status combined_status(const struct gauge_gang *gang, struct gauge_error *error)
 {

@@ -22,10 +22,16 @@ struct inspection {
 	struct gauge_options options;
 	struct gauge_ledger *ledger; /* may be NULL */
 	struct ledger_serial_entry entry;
-	bool is_replaced; /* a replacement gauge board now has this serial */
+	/*
+	 * The ledger shows that this pack's gauge board was replaced, and that the new board has
+	 * taken over its serial.
+	 */
+	bool is_replaced;
 	enum authentication_verdict verdict;
-	bool has_retired_key; /* the pack answers with a key from before a recorded key change */
-	bool has_keys;        /* a key file was given that may open the pack */
+	/* The pack authenticates with an old key, which the ledger shows as replaced. */
+	bool has_retired_key;
+	/* One of the given key files may have the keys that unseal this pack. */
+	bool has_keys;
 };
 
 static bool has_passed(const struct inspection *inspection)
@@ -80,8 +86,9 @@ static enum gauge_status load_and_report_ledger_entry(struct inspection *inspect
 }
 
 /*
- * True if one of the given key files may be the key file in the pack's ledger record. If none is, a
- * key mismatch proves nothing, because the files may be for another product.
+ * True if any given key file could be the one that the pack's ledger record names. If none could
+ * be, a failed authentication proves nothing, because the files may be for another product. If
+ * must_authenticate is true, only files with an authentication key count.
  */
 static bool any_key_file_may_match_record(const struct inspection *inspection,
 					  bool must_authenticate)
@@ -144,7 +151,8 @@ static enum gauge_status send_stored_challenge(struct inspection *inspection,
 }
 
 /*
- * Challenges the pack, and sets the verdict from the key files and the key changes in the ledger.
+ * Sends the pack an authentication challenge, and sets the verdict by checking the response against
+ * the given key files. A key that the ledger shows as replaced counts as a wrong key.
  */
 static enum gauge_status determine_verdict_from_key_files(struct inspection *inspection)
 {
@@ -184,8 +192,9 @@ static enum gauge_status determine_verdict_from_key_files(struct inspection *ins
 }
 
 /*
- * Decides whether the pack is genuine. Sends a random challenge first, so that none of the ledger's
- * single-use challenges is wasted on a dead bus or a pack with the factory key.
+ * Decides whether the pack is genuine. First sends a random challenge, which reveals a dead bus or
+ * a pack with the factory key. Only if that gives no verdict does it use up one of the ledger's
+ * single-use challenges.
  */
 static enum gauge_status determine_verdict(struct inspection *inspection)
 {
@@ -204,8 +213,8 @@ static enum gauge_status determine_verdict(struct inspection *inspection)
 		status = send_stored_challenge(inspection, &pair);
 	explicit_bzero(&pair, sizeof(pair));
 	/*
-	 * A wrong key proves nothing after an unfinished key change, since the pack may have the
-	 * new keys.
+	 * After an unfinished rework or key change, the pack may have the new key while it was
+	 * tested against the old one. So a wrong response does not prove a counterfeit.
 	 */
 	if (inspection->verdict == VERDICT_WRONG_KEY && entry->pairs_in_doubt &&
 	    !inspection->has_retired_key) {
@@ -313,7 +322,8 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 			    access_serial_for_key_derivation(session));
 	}
 	/*
-	 * A dry run does not use up a stored challenge, so it gives no verdict that would need one.
+	 * A dry run does not send a stored challenge, because each can be used only once. If the
+	 * verdict depends on such a challenge, report no verdict.
 	 */
 	if (inspection->verdict == VERDICT_UNVERIFIABLE && entry->pairs_left &&
 	    session_has_flag(session, GAUGE_DRY_RUN))
@@ -322,8 +332,9 @@ static enum gauge_status report_verdict(struct inspection *inspection)
 	const enum gauge_status status =
 		authentication_report_verdict(session, inspection->verdict);
 	/*
-	 * Do not report a copied serial after an unfinished rework, which can leave a genuine pack
-	 * with the factory key.
+	 * A pack that has a recorded serial but the wrong key is reported as a copy. The exception
+	 * is after an unfinished rework, because that can leave a genuine pack with the factory
+	 * key.
 	 */
 	const bool copied = status == GAUGE_FAILED && entry_shows_keys_installed(entry) &&
 			    (!entry->pairs_in_doubt || inspection->has_retired_key);
@@ -389,8 +400,8 @@ enum gauge_status gauge_inspect(struct gauge_pack *pack, struct gauge_ledger *le
 		session_end(&inspection.session, inspect_pack(&inspection));
 
 	/*
-	 * Record only a verdict that is about this pack. After a station fault, another pack may
-	 * have answered.
+	 * Record the verdict only if the inspection ended normally. After a station fault such as
+	 * lost contact, the answers may have come from a different pack.
 	 */
 	if (ledger && *pack_record_get_text(fields, "verdict") &&
 	    !(pack->options->flags & GAUGE_DRY_RUN) &&

@@ -25,9 +25,9 @@ struct key_change {
 };
 
 /*
- * Starts the ledger record of the key change, but only if the pack's present keys prove that the
- * serial is really this pack's. A counterfeit's new keys must not replace the real pack's keys in
- * the ledger.
+ * Starts the ledger record of the key change, but only if the pack's current keys prove that it is
+ * the pack recorded under its serial. Otherwise, changing the keys of a counterfeit with a copied
+ * serial would replace the real pack's key id in the ledger.
  */
 static enum gauge_status begin_key_change_record(struct key_change *change)
 {
@@ -58,8 +58,8 @@ static enum gauge_status begin_key_change_record(struct key_change *change)
 }
 
 /*
- * Installs the new keys. The id of the keys is recorded in the ledger before they are written to
- * the pack, so that the id is known even after an interruption.
+ * Installs the new keys. Their id is recorded in the ledger before the pack is written, so that
+ * after an interruption the ledger shows which keys the pack may have.
  */
 static enum gauge_status change_keys(struct key_change *change)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Lays out the serial and the recipe's "info" in Manufacturer Info. */
+/*
+ * Places the serial and the recipe's "info" fields (lot, date and so on) in the gauge's
+ * Manufacturer Info blocks.
+ */
 #include <string.h>
 #include <strings.h>
 #include <time.h>
@@ -16,9 +19,9 @@ static bool is_printable_without(const char *text, const char *forbidden)
 }
 
 /*
- * True if this info entry asks for today's date, as "date": "today" or "date": true. Letter case,
- * spaces and a full stop are ignored, so that a variant such as "Today." is not written to every
- * pack as literal text.
+ * True if this member of the recipe's "info" is "date": "today" or "date": true, which both mean
+ * today's date. The test ignores letter case, spaces and a final full stop, so that "Today." is not
+ * written literally to every pack.
  */
 static bool info_entry_requests_todays_date(const cJSON *item)
 {
@@ -54,8 +57,9 @@ static enum gauge_status append_info_entry(const cJSON *item, struct buffer *tex
 }
 
 /*
- * Adds the info text to `contents`, padded with zeros to the end of Manufacturer Info. The text
- * starts in Block B, or after the serial on a gauge that has only Block A.
+ * Adds `text`, such as "date=2026-12-21;lot=L7", to the data flash values in `contents`, padded
+ * with zeros to the end of Manufacturer Info. The text starts in Block B, or after the serial on a
+ * gauge that has only Block A.
  */
 static enum gauge_status put_info_text(const struct part *part, const char *serial,
 				       const struct buffer *text, struct block_set *contents,
@@ -71,8 +75,8 @@ static enum gauge_status put_info_text(const struct part *part, const char *seri
 			    "'%.100s' is %zu bytes, and the %s has room for %zu", text->text,
 			    text->size, part->name, end > start ? end - start : 0);
 	/*
-	 * In Block A, also write a zero before the text, so that it is not mistaken for a serial on
-	 * a pack that has none.
+	 * If the text goes in Block A, also write a zero byte just before it. On a pack without a
+	 * serial, the text would otherwise be read as part of a serial.
 	 */
 	for (size_t at = start < BLOCK_SIZE ? start - 1 : start; at < end; at++) {
 		const bool in_text = at >= start && at - start < text->size;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Compares a pack's board number and keys with its serial's history. */
+/*
+ * Checks a pack against the ledger's history of its serial. Compares the keys, and the board number
+ * that tells a replacement gauge board from the original.
+ */
 #include "line/ownership.h"
 
 #include <string.h>
@@ -71,8 +74,8 @@ enum gauge_status fail_board_was_replaced(struct session *session)
 }
 
 /*
- * Returns the key file with this index. The options' files come first, then the session's new keys.
- * Returns NULL after the last.
+ * Lets a loop visit every available key file: first those in the session's options, then the file
+ * of the keys being installed. Returns the file at `index`, or NULL after the last.
  */
 static const struct key_file *key_file_at(const struct session *session, size_t index)
 {
@@ -116,9 +119,10 @@ enum gauge_status determine_pack_ownership(struct session *session,
 	}
 
 	/*
-	 * Keys from any given key file prove that the serial is this pack's, because the keys may
-	 * have been changed without access to the ledger. However, the key file in the ledger
-	 * record must also be given. Otherwise this could be a pack of another product.
+	 * The pack is accepted if its keys match a given key file, even one that the ledger does
+	 * not name, because keys can be changed without the ledger. But the key file that the
+	 * ledger names must be among those given. Otherwise the pack and the files could both
+	 * belong to another product.
 	 */
 	if (board > entry->board)
 		*ownership = OWNERSHIP_NEW_BOARD;

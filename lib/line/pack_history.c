@@ -29,9 +29,9 @@ static enum gauge_status pack_has_recipe_keys(struct provision_run *run, bool *o
 }
 
 /*
- * True if the pack's serial was only copied from the image. An image made from a finished pack
- * copies that pack's serial to every pack. Such a serial is ignored, unless the pack also has keys
- * that the image did not install.
+ * True if the serial on the pack is just a copy of one in the image. An image captured from a
+ * finished pack contains that pack's serial, and writes it to every pack. The serial does count as
+ * this pack's own if the pack also has keys that the image did not install.
  */
 static bool serial_came_from_image(const struct provision_run *run, bool has_keys)
 {
@@ -60,8 +60,9 @@ static enum pack_history classify_pack_history(const struct provision_run *run, 
 	if (serial_came_from_image(run, has_keys))
 		return HISTORY_NEW;
 	/*
-	 * Treat a scrapped serial as resumed, whatever keys the pack has, so that the ledger
-	 * refuses it when it is claimed.
+	 * If the serial is scrapped, return HISTORY_RESUMED whatever keys the pack has. The run
+	 * then asks the ledger for that serial and is refused, instead of giving the pack a new
+	 * serial.
 	 */
 	if (run->entry.scrapped)
 		return HISTORY_RESUMED;
@@ -102,9 +103,10 @@ enum gauge_status provision_load_pack_history(struct provision_run *run)
 			    given);
 	text_copy(run->serial, sizeof(run->serial), session->serial);
 	/*
-	 * Do not claim the serial yet if it was not issued by this ledger (HISTORY_ADOPTED). A
-	 * later run assumes that a pack whose serial is in the ledger already has the image. So
-	 * write_serial_and_info() claims the serial after the image is written.
+	 * If the serial was not issued by this ledger (HISTORY_ADOPTED), do not record it there
+	 * yet. write_serial_and_info() does that after the image is written. If it were recorded
+	 * now and this run were interrupted, the next run would wrongly assume that the pack
+	 * already has the image.
 	 */
 	if (!run->is_recorded || run->history == HISTORY_ADOPTED)
 		return GAUGE_OK;
@@ -151,8 +153,9 @@ static enum gauge_status claim_serial_from_options(struct provision_run *run)
 	if (!run->is_recorded)
 		return GAUGE_OK;
 	/*
-	 * An earlier attempt was interrupted while writing this serial, so the serial may or may
-	 * not be on this pack. Claim the serial only after it has been written and read back.
+	 * If is_reused is true, an earlier attempt was interrupted while writing this serial, so
+	 * the serial may or may not be on this pack. In that case, record it in the ledger as this
+	 * pack's only after it has been written and read back.
 	 */
 	run->claims_serial_late = is_reused;
 	return is_reused ? GAUGE_OK

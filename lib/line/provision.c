@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Provisions one pack, from the first transfer to its record in the ledger. */
+/* Provisions one pack, from identifying its gauge to storing the result in the ledger. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,7 +24,8 @@ static enum gauge_status begin_provision_record(struct provision_run *run,
 	snprintf(firmware, sizeof(firmware), "0x%04x", session->firmware);
 	/*
 	 * Record the gauge model and the firmware version now, unless the image contains firmware
-	 * that may change them. provision_and_record() fills them in at the end.
+	 * that may change them. In that case they are recorded only with the result, by
+	 * provision_and_record().
 	 */
 	if (!provision_has_rom_mode_image(run) || recipe->image->rom->kind != ROM_IMAGE_FIRMWARE) {
 		start.part = session->part ? session->part->name : NULL;
@@ -45,8 +46,9 @@ static enum gauge_status begin_provision_record(struct provision_run *run,
 }
 
 /*
- * If several key files were given, moves the file listed in the pack's ledger record to the front.
- * Call this before planning the image, because planning may unseal the pack.
+ * If several key files were given, reorders them so that the one named in the pack's ledger record
+ * is tried first. Call this before plan_from_image(), because that function may already use the
+ * keys to unseal the pack.
  */
 static enum gauge_status put_recorded_key_file_first(struct provision_run *run)
 {
@@ -59,8 +61,8 @@ static enum gauge_status put_recorded_key_file_first(struct provision_run *run)
 	const enum gauge_status status = session_identify(session, NEED_GAUGE);
 
 	/*
-	 * Ignore a mismatch of the gauge model here. plan_from_image() checks the model, and allows
-	 * for an image that replaces the firmware.
+	 * Do not fail here if the gauge is the wrong model, because the image may contain firmware
+	 * that changes the model. plan_from_image() checks the model later.
 	 */
 	if (status != GAUGE_OK || !*session->serial)
 		return status == GAUGE_STATION ? status : GAUGE_OK;

@@ -78,8 +78,8 @@ static enum gauge_status read_part_and_firmware(struct gauge_recipe *recipe,
 }
 
 /*
- * Reads a file name from the recipe's JSON member `key`, and resolves it relative to the recipe.
- * The path is empty if the member is missing.
+ * Reads a file name from the recipe's JSON member `key` into `path`. A relative name is taken to
+ * start from the recipe's folder. Sets `path` to "" if the member is missing.
  */
 static enum gauge_status read_path(const struct gauge_recipe *recipe, const char *key,
 				   char path[PATH_MAX], struct gauge_error *error)
@@ -262,7 +262,8 @@ static enum gauge_status check_reset_is_supported(const struct gauge_recipe *rec
 
 /*
  * On a gauge that keeps its settings in RAM, refuses recipe steps whose result would be lost at
- * power-off. An image is allowed, because 'restore' can write the image again.
+ * power-off. An image is still allowed, because 'gaugectl restore' can write the same image again
+ * after each power-up.
  */
 static enum gauge_status check_steps_survive_power_off(const struct gauge_recipe *recipe,
 						       struct gauge_error *error)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* A recipe, as gauge-recipe(5) describes it, once it is loaded. */
+/*
+ * The in-memory form of a recipe, which is the JSON file that says how to provision a pack.
+ * gauge-recipe(5) describes the file.
+ */
 #ifndef LINE_RECIPE_H
 #define LINE_RECIPE_H
 
@@ -48,10 +51,16 @@ enum gauge_status recipe_parse(const struct gauge_options *options, const char *
 			       const void *data, size_t size, struct gauge_recipe **recipe,
 			       struct gauge_error *error);
 
-/* Appends the recipe's "info" as text for a pack, with today's date: "date=2026-12-21;lot=L7". */
+/*
+ * Appends the recipe's "info" fields to `text` in the form that is written to a pack, such as
+ * "date=2026-12-21;lot=L7". A "date" of "today" is replaced by the current date.
+ */
 enum gauge_status recipe_format_info_text(const struct gauge_recipe *recipe, struct buffer *text,
 					  struct gauge_error *error);
-/* Adds the serial, which may be "", and the recipe's "info" to `contents` as Manufacturer Info. */
+/*
+ * Adds to `contents` the Manufacturer Info bytes that hold the serial and the recipe's "info"
+ * fields (lot, date and so on). `serial` may be "".
+ */
 enum gauge_status recipe_add_serial_and_info(const struct gauge_recipe *recipe, const char *serial,
 					     struct block_set *contents, struct gauge_error *error);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Converts data flash to and from the "contents" of a ledger record, and finishes a record. */
+/*
+ * Converts data flash to and from the JSON member "contents" of a ledger record. Also stores the
+ * result of an attempt in the ledger.
+ */
 #include "line/record.h"
 
 #include <stdio.h>

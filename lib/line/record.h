@@ -20,8 +20,8 @@ enum gauge_status pack_record_decode_and_cache_blocks(struct session *session, c
 /* The outcome of an attempt that ends with this status. */
 enum ledger_outcome pack_record_outcome_for_status(enum gauge_status status);
 /*
- * Stores the result in the ledger, and returns result->exit. If a successful result cannot be
- * stored, returns an error instead.
+ * Stores the result in the ledger, and normally returns the attempt's own status, result->exit. If
+ * the attempt succeeded but cannot be recorded as a pass, returns an error instead.
  */
 enum gauge_status pack_record_store_result(struct gauge_ledger *ledger,
 					   struct ledger_attempt *attempt,

@@ -21,14 +21,18 @@ uint32_t rework_kept_groups(const struct gauge_recipe *recipe)
 {
 	const uint32_t own = (GROUP_CALIBRATION | GROUP_HISTORY) & ~recipe->include;
 
-	/* Keep Manufacturer Info across a ROM image, which would otherwise erase the serial. */
+	/*
+	 * Preserve the pack's Manufacturer Info when the image is flashed in ROM mode, because
+	 * flashing would otherwise erase the serial stored there.
+	 */
 	return recipe->keep | own | (recipe->image->rom ? GROUP_INFO : 0u);
 }
 
 /*
- * Sets *is_own if the pack has a serial that did not come from the ROM image. An image captured
- * from a pack copies that pack's serial to every pack. Such a serial is the pack's own only if the
- * pack's keys differ from the image's keys.
+ * Sets *is_own to true if the pack has a serial that was not just copied from the ROM image. An
+ * image captured from a pack contains that pack's serial, and writes it to every pack. A serial
+ * that is in the image counts as this pack's own only if the pack's keys differ from the image's
+ * keys.
  */
 static enum gauge_status detect_whether_serial_is_packs_own(struct provision_run *run, bool *is_own)
 {
@@ -65,8 +69,9 @@ static enum gauge_status load_ledger_entry_and_require_pass(struct provision_run
 }
 
 /*
- * If the recipe has no keys but the pack had some, adds the pack's key file to a copy of the
- * recipe. The pack then keeps its keys, and they are tested like a recipe's own.
+ * Makes a reworked pack keep its keys when the recipe specifies none. To do so, replaces
+ * run->recipe with a copy that has the pack's key file. The usual steps then write and test those
+ * keys.
  */
 static enum gauge_status add_pack_key_file_to_recipe(struct provision_run *run,
 						     const struct key_file *file)
@@ -92,8 +97,8 @@ static enum gauge_status add_pack_key_file_to_recipe(struct provision_run *run,
 }
 
 /*
- * Returns the board number in the ledger record, which is the last byte of Manufacturer Info Block
- * A. Returns 0 if the record does not contain that byte.
+ * Returns the byte that holds the board number (the last of Manufacturer Info Block A) from the
+ * copy of data flash in the ledger record. Returns 0 if that copy does not include the byte.
  */
 static uint8_t board_number_in_ledger_record(const struct provision_run *run)
 {
@@ -118,8 +123,9 @@ static enum gauge_status fail_no_room_for_board_number(struct provision_run *run
 }
 
 /*
- * Prepares a replacement gauge board to take over the serial, and chooses its board number. `shown`
- * is the number that this board got in an earlier, unfinished rework, or 0.
+ * Prepares a replacement gauge board to take over the serial. Chooses its board number, which tells
+ * it apart from the earlier boards with that serial. `shown` is the number that an unfinished
+ * rework has already written to this board, or 0.
  */
 static enum gauge_status assign_serial_to_new_board(struct provision_run *run, const char *serial,
 						    uint8_t shown)
@@ -141,8 +147,8 @@ static enum gauge_status assign_serial_to_new_board(struct provision_run *run, c
 	if (!recipe->image)
 		return GAUGE_OK;
 	/*
-	 * Plan the image again with only the recipe's "keep", because a new board has no
-	 * calibration or history to keep.
+	 * Plan the image's writes again, preserving only the groups in the recipe's "keep" list.
+	 * The first plan also preserved calibration and lifetime data, but a new board has none.
 	 */
 	text_copy(first_seen, sizeof(first_seen), session->serial);
 	TRY(plan_from_image(session, recipe->image, recipe->keep, recipe->include, &run->image));
@@ -153,8 +159,8 @@ static enum gauge_status assign_serial_to_new_board(struct provision_run *run, c
 }
 
 /*
- * Handles the rework of a board that has no serial. It is either a replacement board, or the
- * original one after an interrupted flash erased it.
+ * Handles the rework of a gauge board that has no serial. It is either a replacement board, or the
+ * original board whose serial was erased when flashing was interrupted.
  */
 static enum gauge_status prepare_rework_of_blank_board(struct provision_run *run,
 						       const char *serial)
@@ -169,8 +175,9 @@ static enum gauge_status prepare_rework_of_blank_board(struct provision_run *run
 
 	const bool was_erased = saved->is_from_disk;
 	/*
-	 * Accept a board in ROM mode that has no parameters saved on disk, if the ledger shows an
-	 * unfinished board replacement. No parameters are saved for a new board.
+	 * A board that is found in ROM mode is normally refused unless its parameters were saved on
+	 * disk before flashing. Accept it if the ledger shows an unfinished board replacement,
+	 * because parameters are never saved for a new board.
 	 */
 	const bool is_erased_new_board =
 		status == GAUGE_REFUSED && !*saved->path && entry->highest_board > entry->board;
@@ -261,7 +268,10 @@ enum gauge_status rework_add_board_number(struct provision_run *run, struct bloc
 	if (run->board == 0)
 		return GAUGE_OK;
 
-	/* Write a zero before the board number, to terminate the serial or the info text. */
+	/*
+	 * The board number is preceded by a zero byte, so that it is not read as part of the serial
+	 * or the lot and date text before it.
+	 */
 	const size_t offset = board_number_offset(part) - 1;
 
 	block_set_get(label, part->traits.info_subclass, offset, used, sizeof(used));
@@ -318,8 +328,9 @@ enum gauge_status rework_fail_if_required(struct provision_run *run, bool serial
 	if (run->history == HISTORY_PASSED)
 		return GAUGE_OK;
 	/*
-	 * A pack with neither the recorded keys nor the recorded settings is a different pack with
-	 * a copied serial, so it needs no rework.
+	 * If the pack has factory keys although the ledger shows installed keys, compare its
+	 * settings with the record too. If they also differ, this is another pack with a copied
+	 * serial, and it is provisioned as new instead of being reworked.
 	 */
 	if (entry_shows_keys_installed(entry) && !rekey_has_custom_keys(session))
 		TRY(has_recorded_settings(run, &is_ours));

@@ -7,18 +7,25 @@
 #include "line/recipe.h"
 #include "ops/write/plan.h"
 
-/* What the ledger and the keys show about the serial that was already on the pack. */
+/*
+ * Whether the pack has been provisioned before. This is decided from the serial and keys on the
+ * pack, and from the ledger.
+ */
 enum pack_history {
-	HISTORY_NEW,     /* the pack has no serial, or one that is not its own */
+	/* the pack has no serial, or one that was only copied from an image or another pack */
+	HISTORY_NEW,
 	HISTORY_ADOPTED, /* the serial is the pack's own, but was not issued by this ledger */
-	HISTORY_RESUMED, /* the serial is the pack's own, from a run that did not pass */
+	HISTORY_RESUMED, /* an earlier run wrote this serial to the pack, but did not pass */
 	HISTORY_PASSED,
 	HISTORY_REWORK, /* the pack has passed, and goes through all the steps again */
 };
 
 struct provision_run {
 	struct session session;
-	/* the pack's options, plus the recipe's gauge model and its "allow" list */
+	/*
+	 * A copy of the caller's options, with the gauge model set from the recipe. The safety
+	 * overrides in the recipe's "allow" list are added.
+	 */
 	struct gauge_options options;
 	const struct gauge_recipe *recipe;
 	struct gauge_ledger *ledger;
@@ -28,31 +35,48 @@ struct provision_run {
 
 	enum pack_history history;
 	struct ledger_serial_entry
-		entry;            /* the ledger's entry for the serial that the pack came with */
+		/* what the ledger has on the serial that was on the pack when this run began */
+		entry;
 	char serial[SERIAL_SIZE]; /* the serial that the pack is to get, or "" */
-	bool claims_serial_late;  /* claim the serial only after it is read back from the pack */
+	/*
+	 * record the serial in the ledger only after it has been written and read back, instead of
+	 * before the write
+	 */
+	bool claims_serial_late;
 
-	/* in a rework, the board number that the pack is to get */
+	/*
+	 * In a rework, the board number to write to the pack: 0 for the original gauge board, and
+	 * higher for a replacement.
+	 */
 	uint32_t board;
-	struct gauge_recipe recipe_with_keys; /* a shallow copy, for a rework that keeps the keys */
+	/*
+	 * A shallow copy of the recipe, with the pack's key file added. `recipe` points to it in a
+	 * rework whose recipe has no keys.
+	 */
+	struct gauge_recipe recipe_with_keys;
 
 	struct write_plan image;
 	struct write_plan
-		label; /* all writes to Manufacturer Info, so each block is committed once */
+		/*
+		 * all writes to Manufacturer Info, gathered in one plan so that each block is
+		 * written only once
+		 */
+		label;
 	struct write_plan keys;
 	struct block_set calibrated; /* the values that the calibration has stored */
 
 	bool has_rom_image; /* an earlier run programmed the ROM image, so skip that step */
 	/*
-	 * true if the image changes the voltage divider, so the limits are checked after the image
-	 * is written
+	 * True if the image changes the voltage divider setting. The voltage reading is then wrong
+	 * until the image is written, so the recipe's limits are checked after that.
 	 */
 	bool changes_divider;
 	bool has_checked_limits;
 	bool is_verified;
 	/*
-	 * the values of session.doubts and link->blind_pauses at the last check; a change means
-	 * that the pack may have been exchanged
+	 * Copies of two counters, taken when the pack was last checked. session.doubts counts
+	 * possible resets or swaps of the pack, and link->blind_pauses counts long pauses on the
+	 * bus. If either has risen since, another pack may be in the slot.
 	 */
 	uint32_t doubts, pauses;
 
@@ -77,14 +101,21 @@ enum gauge_status provision_choose_and_reserve_serial(struct provision_run *run)
 
 /* Defined in rework.c. */
 
-/* Returns the parameter groups that a rework keeps when it flashes the recipe's image. */
+/*
+ * Returns the GROUP_* flags of the parameters whose values a rework preserves when it writes the
+ * recipe's image.
+ */
 uint32_t rework_kept_groups(const struct gauge_recipe *recipe);
 /*
- * Decides which serial and board number the reworked pack gets, or refuses the pack. A rework calls
- * this instead of provision_load_pack_history(), before its ledger record is started.
+ * Decides which serial the reworked pack gets, and whether its gauge board is a replacement that
+ * needs a new board number. May refuse the pack instead. A rework calls this in place of
+ * provision_load_pack_history(), before starting its ledger record.
  */
 enum gauge_status rework_choose_serial_and_board(struct provision_run *run);
-/* Adds the run's board number, if it has one, to what goes into Manufacturer Info. */
+/*
+ * If the gauge board is a replacement (run->board is not 0), adds its number to `label`, the bytes
+ * to be written to Manufacturer Info.
+ */
 enum gauge_status rework_add_board_number(struct provision_run *run, struct block_set *label);
 /*
  * Refuses a pack that needs --rework: one that passed with other keys, or whose rework or key
@@ -96,16 +127,25 @@ enum gauge_status rework_fail_if_required(struct provision_run *run, bool serial
 
 /* Compares the pack's readings with the recipe's limits. */
 enum gauge_status provision_check_limits(struct provision_run *run);
-/* Checks the limits again if the pack may have been exchanged since they were checked. */
+/*
+ * Compares the readings with the recipe's limits again, if another pack may have been put in the
+ * slot since they were last compared.
+ */
 enum gauge_status provision_recheck_limits(struct provision_run *run);
 /* Fails with "contact-lost" if the pack may have been exchanged since the earlier steps. */
 enum gauge_status provision_confirm_same_pack(struct provision_run *run);
-/* Reads all data flash afresh, compares it with the recipe, and puts it into the record. */
+/*
+ * Reads all data flash from the gauge again and compares it with what the recipe should have
+ * written. Adds a copy of the data flash to the run's ledger record.
+ */
 enum gauge_status provision_verify_data_flash(struct provision_run *run);
 
 /* Defined in steps.c. */
 
-/* Adds a step that has just ended to the record, and returns `status`. */
+/*
+ * Adds the name, result, duration and measurements of a finished step to run->record. Returns
+ * `status`.
+ */
 enum gauge_status provision_add_step_to_record(struct provision_run *run, const char *name,
 					       uint64_t started_at, enum gauge_status status);
 /* Runs each step of the recipe that this pack needs, and adds it to the record. */

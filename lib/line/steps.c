@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * The steps of a recipe. Their order makes an interruption harmless. The serial is recorded in the
- * ledger before it is written to the pack. The serial is written before the keys change. The keys
- * are read back before the pack is sealed. Verification comes after all writes.
+ * The steps of a recipe, ordered so that an interrupted run can safely be repeated. The serial is
+ * recorded in the ledger before it is written to the pack, so that no other pack can get it. It is
+ * written before the keys, because they may be derived from it. The keys are read back before the
+ * pack is sealed. Verification comes after all writes.
  */
 #include <string.h>
 
@@ -36,9 +37,10 @@ static bool needs_image(const struct provision_run *run)
 }
 
 /*
- * Sets run->has_rom_image if an interrupted run has already programmed this ROM image, because
- * programming it again would erase the serial. Checks the pack as well as the ledger record, since
- * the pack may have been given another image in between.
+ * Sets run->has_rom_image if an interrupted run has already flashed this ROM image. The image step
+ * is then skipped, because flashing again would erase the serial. The ledger record alone is not
+ * trusted, because the pack may have been given another image since. So the pack is also compared
+ * with the image.
  */
 static enum gauge_status detect_rom_image_on_pack(struct provision_run *run)
 {
@@ -51,8 +53,9 @@ static enum gauge_status detect_rom_image_on_pack(struct provision_run *run)
 }
 
 /*
- * Sets run->changes_divider if the image changes the voltage that the gauge reports. The limits
- * must then be checked after the image is written, when the reading is correct.
+ * Sets run->changes_divider if the image changes the voltage divider setting, and so the voltage
+ * that the gauge reports. The recipe's limits are then checked after the image is written, because
+ * only then is the reading correct.
  */
 static enum gauge_status detect_divider_change(struct provision_run *run)
 {
@@ -92,7 +95,10 @@ static enum gauge_status plan_serial_info_and_keys(struct provision_run *run,
 	return plan_add_blocks(&run->keys, blocks, session->error);
 }
 
-/* Runs the safety checks on the plans before anything is written, and chooses the serial. */
+/*
+ * Prepares the writes of the image, Manufacturer Info and keys, and runs the safety checks on them
+ * before anything is written. Also chooses the serial.
+ */
 static enum gauge_status check_plans_and_choose_serial(struct provision_run *run)
 {
 	struct session *session = &run->session;
@@ -118,8 +124,9 @@ static enum gauge_status check_plans_and_choose_serial(struct provision_run *run
 	block_set_wipe(&blocks);
 	TRY(planned);
 	/*
-	 * Check the plans for Manufacturer Info and the keys now, unless a ROM image will first
-	 * replace the data that the checks depend on. plan_run() then checks them later.
+	 * Run the safety checks on the Manufacturer Info and key writes now, unless a ROM image is
+	 * still to be flashed. The checks depend on data flash that the image would replace, so
+	 * plan_run() does them later in that case.
 	 */
 	if (!provision_has_rom_mode_image(run) || !needs_image(run)) {
 		TRY(gate_check_plan(session, &run->label));
@@ -140,8 +147,9 @@ static enum gauge_status write_image(struct provision_run *run)
 		return FAIL(session->error, GAUGE_FAILED, "part",
 			    "the image did not make the pack a %s", run->recipe->part->name);
 	/*
-	 * Leaving ROM mode is always counted as a pause in which the pack could have been
-	 * exchanged. Disregard that pause if the gauge restarted too quickly for an exchange.
+	 * Leaving ROM mode always adds 1 to link->blind_pauses, the count of pauses in which the
+	 * pack could have been swapped. If the gauge never stopped answering, there was no time for
+	 * a swap. So add 1 to run->pauses too, which keeps that pause from being noticed.
 	 */
 	if (provision_has_rom_mode_image(run) && session->link->silences == silences)
 		run->pauses++;
@@ -198,9 +206,9 @@ static enum gauge_status test_installed_keys(struct provision_run *run)
 }
 
 /*
- * Stores the chemistry checksum. If a parameter image sets that checksum, only checks it. After a
- * ROM image the checksum is always stored, because such an image may still contain TI's default
- * checksum.
+ * Stores the chemistry checksum. If the image is a list of parameters that includes this checksum,
+ * the checksum is only checked, not rewritten. After an image that is flashed in ROM mode it is
+ * always stored, because such an image may still contain TI's default checksum.
  */
 static enum gauge_status store_chemistry_checksum(struct provision_run *run)
 {
@@ -220,8 +228,8 @@ static enum gauge_status reset_gauge(struct provision_run *run)
 }
 
 /*
- * Stores the data flash checksums. They differ from pack to pack, so they replace any checksums in
- * the image.
+ * Stores the data flash checksums other than the chemistry checksum. Any values for them in the
+ * image are overwritten, because the correct values differ from pack to pack.
  */
 static enum gauge_status store_other_checksums(struct provision_run *run)
 {
@@ -254,16 +262,17 @@ static enum gauge_status seal_and_check_pack(struct provision_run *run)
 
 	TRY(plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL }));
 	/*
-	 * Fail if sealing started Impedance Track. One flipped bit turns SEALED into IT_ENABLE,
-	 * which changes data flash after it was verified.
+	 * Fail if Impedance Track started during sealing. One flipped bit on the bus turns the
+	 * SEALED subcommand into IT_ENABLE, which would change data flash that has already been
+	 * verified.
 	 */
 	if (!was_gauging && control_cached_status_has_bit(session, "qen"))
 		return FAIL(session->error, GAUGE_STATION, "bus-fault",
 			    "the gauge started Impedance Track after it was verified; check the "
 			    "wiring");
 	/*
-	 * Check that the serial can be read from the sealed pack, as 'inspect' will need to. Try
-	 * twice.
+	 * Check that the serial can still be read now that the pack is sealed, because 'gaugectl
+	 * inspect' relies on that. If the serial differs, read it once more before failing.
 	 */
 	for (size_t i = 0; i < 2 && (i == 0 || strcmp(session->serial, run->serial) != 0); i++)
 		TRY(identity_read_serial(session));
@@ -365,8 +374,8 @@ static bool step_is_needed(const struct provision_run *run, enum step_id id)
 {
 	const struct session *session = &run->session;
 	/*
-	 * In a dry run the firmware is not replaced, so the gauge may still be a different model
-	 * from the one that the later steps were planned for.
+	 * True if the gauge is the model that the recipe is for. It may not be in a dry run,
+	 * because the firmware that would change its model is not flashed.
 	 */
 	const bool has_table = session->part == run->recipe->part;
 
@@ -406,8 +415,9 @@ static enum gauge_status check_record_has_recipe_steps(struct provision_run *run
 {
 	for (enum step_id id = 0; id < COUNT(steps); id++) {
 		/*
-		 * Skip the steps that an earlier, unfinished attempt may have done. The record of
-		 * the attempt that passed need not list those steps.
+		 * Do not require the serial, HDQ or ROM image steps. An interrupted attempt may
+		 * have done them, so the later attempt that passed may have skipped them and left
+		 * them out of its record.
 		 */
 		if (id == STEP_SERIAL || id == STEP_HDQ ||
 		    (id == STEP_IMAGE && provision_has_rom_mode_image(run)))

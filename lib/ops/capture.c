@@ -22,7 +22,10 @@ struct captured_image {
 	bool is_golden;
 	struct image_target target;
 	char serial[SERIAL_SIZE];
-	/* for a golden image: the pack's values, and the changes to them */
+	/*
+	 * for a golden image: `donor` holds the values read from the pack, and `edits` the changes
+	 * that turn them into the golden image
+	 */
 	struct block_set donor, edits;
 	struct rom_image *rom; /* NULL until the whole image is read and verified */
 };
@@ -42,8 +45,9 @@ static enum gauge_status identify_running_gauge(struct session *session)
 }
 
 /*
- * Fails if the pack has keys other than the factory's and --with-keys was not given. Saving would
- * fail for the same reason, but only after the gauge had been restarted needlessly.
+ * Fails if the pack has non-factory keys and --with-keys was not given, because the image file
+ * would contain those keys. Saving the file makes the same check, but checking early avoids a
+ * needless restart of the gauge.
  */
 static enum gauge_status check_keys_may_be_saved(struct session *session)
 {
@@ -62,7 +66,10 @@ static enum gauge_status check_keys_may_be_saved(struct session *session)
 		    "--with-keys and keep the file secret, or give --golden to leave them out");
 }
 
-/* Returns the subclass's first parameter with limits narrower than its type, or NULL. */
+/*
+ * Returns the first parameter of the subclass whose allowed range is narrower than the range of its
+ * data type, or NULL if there is none.
+ */
 static const struct part_parameter *find_parameter_with_limits(const struct part *part,
 							       uint8_t subclass)
 {
@@ -73,10 +80,11 @@ static const struct part_parameter *find_parameter_with_limits(const struct part
 }
 
 /*
- * Checks the location of a parameter that the golden image changes, because a wrong location would
- * corrupt every pack made from the image. The usual test, gate_check_parameter_location(), needs
- * the parameter to have its default value or limits. A used pack no longer has the defaults, and
- * many of these parameters have no limits. Other evidence of the location is therefore tried first.
+ * Checks that a parameter which the golden image changes really is where the part table says. A
+ * wrong location would corrupt every pack made from the image. The usual test,
+ * gate_check_parameter_location(), compares the value found there with the parameter's default and
+ * limits. But a used pack no longer has the defaults, and many of these parameters have no limits.
+ * So other evidence is tried first.
  */
 static enum gauge_status check_parameter_location(struct session *session,
 						  const struct part_parameter *row)
@@ -90,8 +98,8 @@ static enum gauge_status check_parameter_location(struct session *session,
 	if (row->evidence != EVIDENCE_UNCONFIRMED)
 		return GAUGE_OK;
 	/*
-	 * Warn here, so that gate_check_parameter_location() omits its own warning, which is about
-	 * writing to the pack.
+	 * This warning is given only once per session. Giving it here suppresses the one in
+	 * gate_check_parameter_location(), which would wrongly say that the pack is being written.
 	 */
 	if (session_should_warn_once(session, WARNING_UNCONFIRMED))
 		SESSION_WARN(session,
@@ -112,8 +120,9 @@ static enum gauge_status check_parameter_location(struct session *session,
 			return GAUGE_OK;
 	}
 	/*
-	 * For lifetime data without limits, check another parameter of the same subclass that has
-	 * limits. The subclass is reset as a whole, so one parameter confirms all of it.
+	 * A lifetime parameter without limits cannot be checked by its value, so check one in the
+	 * same subclass that has limits. One check is enough, because the golden image resets the
+	 * whole subclass.
 	 */
 	if (part_subclass(part, row->subclass)->group == GROUP_HISTORY && !row->has_limits &&
 	    neighbour)
@@ -122,8 +131,9 @@ static enum gauge_status check_parameter_location(struct session *session,
 }
 
 /*
- * Works out the changes that turn the pack's values into a golden image. This runs before ROM mode
- * is entered, so that a pack that is still learning is refused without being restarted.
+ * Works out the changes that turn the pack's values into a golden image, and refuses a pack that
+ * has not finished its learning cycle. It runs before ROM mode is entered, so that a refused pack
+ * is not restarted.
  */
 static enum gauge_status compute_golden_edits(struct session *session,
 					      struct captured_image *capture)

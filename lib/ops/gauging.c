@@ -13,8 +13,8 @@
 #define SUM_MASK 0x7fffu
 #define CHECKSUM_ROUNDS 4
 /*
- * The maximum number of polls for the QEN status bit. An offset calibration can delay QEN by about
- * a minute.
+ * How many times to poll for the QEN status bit after IT_ENABLE. The number is large because the
+ * gauge's offset calibration can delay QEN by about a minute.
  */
 #define QEN_POLLS 180
 #define POLLS_PER_COMMAND 20
@@ -44,10 +44,10 @@ bool gauging_has_checksums(const struct part *part, enum checksum_group which)
 }
 
 /*
- * Asks the gauge to compute one checksum, and adds the checksum to `wanted` if the stored value
- * differs. A later checksum covers the stored values of the earlier ones. *shift is the amount by
- * which the changes already in `wanted` will alter a later checksum. Adding *shift in advance lets
- * one commit store all the checksums.
+ * Asks the gauge to compute one checksum, and adds it to `wanted` if it differs from the stored
+ * checksum. Each checksum also sums the stored bytes of the earlier checksums, whose new values are
+ * in `wanted` but not yet written. *shift is the total by which those bytes will change. Adding it
+ * to the gauge's result lets one commit store all the checksums.
  */
 static enum gauge_status plan_checksum_update(struct session *session,
 					      const struct part_parameter *word,
@@ -60,8 +60,9 @@ static enum gauge_status plan_checksum_update(struct session *session,
 	TRY(block_get_value(session, word, old));
 	TRY(control_run_by_id(session, word->id, &reply));
 	/*
-	 * A single reply is enough if it equals the stored checksum. A corrupted reply that gets
-	 * stored is corrected in the next round.
+	 * The reply is not read twice to rule out a bus error. If it equals the stored checksum, it
+	 * is right. If a corrupted reply gets stored, the caller's next round finds the mismatch
+	 * and corrects it.
 	 */
 	if (reply == (old[0] << 8 | old[1]) && *shift == 0)
 		return GAUGE_OK;

@@ -7,7 +7,10 @@
 
 enum checksum_group {
 	CHECKSUM_CHEMISTRY, /* the chemistry checksum, which must be right before IT_ENABLE */
-	/* the data flash checksums, which cover the keys and what IT_ENABLE changes */
+	/*
+	 * the data flash checksums, stored last because they include the keys and the values that
+	 * IT_ENABLE changes
+	 */
 	CHECKSUM_OTHERS,
 };
 
@@ -20,11 +23,17 @@ bool gauging_has_checksums(const struct part *part, enum checksum_group which);
 enum gauge_status gauging_store_checksums(struct session *session, enum checksum_group which,
 					  const struct block_set *image);
 
-/* Removes the parameters that store these checksums from contents. */
+/*
+ * Removes from `contents` the parameters in which the gauge stores the checksums selected by
+ * `which`.
+ */
 void gauging_drop_checksums(const struct part *part, enum checksum_group which,
 			    struct block_set *contents);
 
-/* Sends RESET so that the gauge starts using the values written, and waits until it runs again. */
+/*
+ * Sends RESET, so that the gauge starts using the newly written parameters. Waits until the gauge
+ * is measuring again.
+ */
 enum gauge_status gauging_reset_gauge(struct session *session);
 /* Sends IT_ENABLE and waits for QEN. */
 enum gauge_status gauging_start(struct session *session);

@@ -129,8 +129,9 @@ static enum gauge_status report_reading(struct session *session, const struct pa
 }
 
 /*
- * Reports the readings of a gauge whose firmware has no part table. Reads only those commands that
- * are identical in all tables of its device type.
+ * Reports the readings of a gauge whose firmware version has no part table. To be sure of their
+ * meaning, reads only the standard commands that all known firmware versions of this device type
+ * define identically.
  */
 static enum gauge_status report_readings_without_table(struct session *session)
 {

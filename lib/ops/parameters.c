@@ -125,8 +125,8 @@ static enum gauge_status apply_settings(struct session *session, const char *con
 	}
 	TRY(set_parameters(session, parameters, parameter_count));
 	/*
-	 * Write the standard commands last, because writing parameters restarts some gauges, which
-	 * clears those registers.
+	 * Write the standard commands last. On some gauges, writing data flash parameters causes a
+	 * restart, which would clear the values just written to the standard commands.
 	 */
 	for (size_t i = 0; i < count; i++) {
 		TRY(parse_standard_command_setting(session, settings[i], &command, &value));

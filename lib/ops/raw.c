@@ -156,9 +156,9 @@ static enum gauge_status write_raw_registers(struct session *session, struct reg
 		return plan_run_action(session, &(struct image_action){ .kind = ACTION_SEAL });
 	}
 	/*
-	 * If this subcommand shuts down any known gauge model, identify the connected gauge first.
-	 * The safety checks before the write need the model to decide whether the subcommand would
-	 * shut this gauge down.
+	 * If this subcommand code means "shut down" on any known gauge model, identify the
+	 * connected gauge first. The safety checks before the write need its model to tell whether
+	 * the code means that on this gauge too.
 	 */
 	if (span.reg == REG_CONTROL && span.size == 2 &&
 	    is_shutdown_code_on_any_model(&session->options->catalog,

@@ -14,14 +14,14 @@
 #include "protocol/firmware.h"
 
 /*
- * The accepted temperatures: -40 to 125 °C, in tenths of a kelvin. This rejects a 25 or 250 that
- * was meant as Celsius.
+ * The range of temperatures that may be written: -40 to 125 °C, in tenths of a kelvin. The range
+ * catches a user who writes 25 or 250 and means 25 °C.
  */
 #define LOWEST_TEMPERATURE 2331
 #define HIGHEST_TEMPERATURE 3982
 /*
- * The maximum number of attempts to read a written value back. The value may appear only after the
- * gauge's next measurement.
+ * How many times to read a register to confirm a write. Several reads may be needed, because the
+ * new value may appear only after the gauge's next measurement.
  */
 #define READ_BACK_TRIES 3
 

@@ -13,7 +13,7 @@
  * parameter has the same name, or if `part` is NULL.
  */
 const struct part_command *register_find(const struct part *part, const char *name);
-/* Reads the command into the report's "parameters". */
+/* Reads the standard command, and adds its value to the report under "parameters". */
 enum gauge_status register_read_and_report(struct session *session,
 					   const struct part_command *command);
 /*

@@ -10,8 +10,8 @@
 #include "protocol/firmware.h"
 
 /*
- * The shortest time between two calls of gauge_restore(). Faster polling could trip the gauge's
- * watchdog.
+ * gauge_restore() waits until this long after its previous call, because polling the gauge faster
+ * could trigger the gauge's watchdog.
  */
 #define WATCH_INTERVAL MILLISECONDS(2000)
 
@@ -62,8 +62,9 @@ static enum gauge_status restore_settings_if_lost(struct session *session,
 	 */
 	session_should_warn_once(session, WARNING_RAM);
 	/*
-	 * Compare the values even though ITPOR is clear, because any other write or an interrupted
-	 * restore also clears it. Ignore what the gauge has learned since the last restore.
+	 * A clear ITPOR does not prove that the gauge holds the image, because any other write or
+	 * an interrupted restore also clears it. So compare the values, ignoring those that the
+	 * gauge learns by itself.
 	 */
 	if (!was_reset) {
 		const enum gauge_status compared =

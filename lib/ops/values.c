@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* A pack's identity, readings and parameters as C values, for programs that need no report. */
+/*
+ * Returns a pack's identity, readings and parameters in C structs, for programs that do not need a
+ * JSON report.
+ */
 #include <gauge/values.h>
 
 #include <assert.h>
@@ -59,7 +62,10 @@ static enum gauge_status read_named_standard_commands(struct session *session,
 						      const char *const *names, size_t count,
 						      struct gauge_value *values)
 {
-	/* Limit calls to two per second, because identifying the gauge polls Control(). */
+	/*
+	 * Allow at most two calls per second. Each call identifies the gauge through Control(), and
+	 * a gauge must not be polled faster than that.
+	 */
 	link_sleep_until(session->link, session->pack->next_poll_at[REG_CONTROL]);
 	session->pack->next_poll_at[REG_CONTROL] = link_now(session->link) + READING_INTERVAL;
 	TRY(session_identify(session, NEED_TABLE));
@@ -87,7 +93,10 @@ static enum gauge_status read_parameter(struct session *session, const char *nam
 	struct part_field field;
 	const struct part_parameter *parameter = &field.parameter;
 
-	/* Only a location, such as 48/23:I2, can be read without the part's table. */
+	/*
+	 * A parameter given by name needs the part table. One given by location, such as 48/23:I2
+	 * (subclass/offset:type), does not.
+	 */
 	if (!strchr(name, '/'))
 		TRY(session_require(session, NEED_TABLE));
 	TRY(part_find_field(session->part, name, &field, session->error));

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Refuses a number with no unit if it looks copied from bqStudio. */
+/*
+ * Refuses a number with no unit if it seems copied from TI's bqStudio, which shows some parameters
+ * in other units than the gauge stores.
+ */
 #include "parts/bare_value.h"
 
 #include <math.h>
@@ -12,9 +15,9 @@
 #include "parts/value.h"
 
 /*
- * Interprets the number as bqStudio displays this parameter. Sets *stored to the value that would
- * be stored, and *suffix to the displayed unit. Returns false if bqStudio displays the stored value
- * unchanged.
+ * Assumes that `number` was copied from bqStudio's display of this parameter. Sets *stored to the
+ * corresponding raw value, and *suffix to the unit that bqStudio displays. Returns false if
+ * bqStudio displays the raw value unconverted.
  */
 static bool interpret_as_bqstudio_value(const struct part_parameter *parameter, double number,
 					double *stored, const char **suffix)
@@ -25,8 +28,8 @@ static bool interpret_as_bqstudio_value(const struct part_parameter *parameter, 
 		return true;
 	}
 	/*
-	 * bqStudio shows a value that is stored in tenths with one decimal, such as 55.0 for 550,
-	 * unless the part table gives another display format.
+	 * If a value is stored in tenths of a unit, bqStudio shows it in whole units: 550 appears
+	 * as 55.0. This does not apply if the part table gives the parameter a display formula.
 	 */
 	*suffix = unit_everyday_equivalent(parameter->unit);
 	if (parameter->display_count > 0 || !*suffix || strncmp(parameter->unit, "0.1", 3) != 0)

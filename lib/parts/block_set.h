@@ -17,9 +17,15 @@ struct block {
 	uint8_t subclass, index;
 	uint8_t data[BLOCK_SIZE];
 	uint8_t known[BLOCK_SIZE]; /* a mask of the bits of data that are known */
-	/* Bit n is set if the location of byte n came from the part's table. */
+	/*
+	 * Bit n is set if byte n was set through a parameter in the part table, rather than as raw
+	 * data.
+	 */
 	uint32_t named;
-	/* Bit n is set if byte n is unchanged since it was dumped from a pack (the donor). */
+	/*
+	 * Bit n is set if byte n comes from the dump of a pack (called the donor) and has not been
+	 * edited since.
+	 */
 	uint32_t from_donor;
 };
 
@@ -38,14 +44,14 @@ const struct block *block_set_find(const struct block_set *contents, uint8_t sub
 enum gauge_status block_set_put(struct block_set *contents, uint8_t subclass, size_t offset,
 				const uint8_t *data, size_t size, struct gauge_error *error);
 /*
- * Puts a field's value in the set. If the field is a single bit, only that bit is set. If the field
- * is in the part's table, its bytes are marked in block.named.
+ * Puts a field's value in the set. If the field is a single bit, only that bit is stored. If the
+ * field is in the part table, its bytes are also marked in block.named.
  */
 enum gauge_status block_set_put_field(struct block_set *contents, const struct part_field *field,
 				      const uint8_t *data, struct gauge_error *error);
 /*
- * Sets block.from_donor for each byte in this range that is in the set. Overwriting a byte later
- * clears its from_donor bit.
+ * Marks the set's bytes in this range as copied unchanged from the dump of a pack
+ * (block.from_donor). Overwriting a byte later clears its mark.
  */
 void block_set_mark_from_donor(struct block_set *contents, uint8_t subclass, size_t offset,
 			       size_t size);
@@ -66,13 +72,13 @@ bool block_set_get(const struct block_set *contents, uint8_t subclass, size_t of
 		   size_t size);
 bool block_set_get_value(const struct block_set *contents, const struct part_parameter *parameter,
 			 uint8_t *data);
-/* True if any bit of the parameter is known. */
+/* True if the set holds at least one bit of the parameter's value. */
 bool block_set_has_any_bit_of_value(const struct block_set *contents,
 				    const struct part_parameter *parameter);
 /*
- * True if the set contains the chemistry tables and not only the Chem ID. The test is that each
- * chemistry subclass has a known byte that belongs to no parameter. False if `part` is NULL or
- * lists no chemistry subclasses.
+ * True if the set contains the chemistry tables and not only the Chem ID. The part table has no
+ * parameters for those tables, so this looks in each chemistry subclass for a known byte outside
+ * every parameter. False if `part` is NULL or lists no chemistry subclasses.
  */
 bool block_set_contains_chemistry(const struct block_set *contents, const struct part *part);
 
@@ -91,8 +97,8 @@ void block_set_drop_subclass(struct block_set *contents, uint8_t subclass);
 void block_set_wipe(struct block_set *contents);
 
 /*
- * Adds a block with no known bits, unless the set has that block already. Use it for a set that is
- * only a list of blocks.
+ * Adds a block with no known bits, unless the set has that block already. Use it when a set serves
+ * only as a list of block numbers, with no data.
  */
 enum gauge_status block_set_add_block(struct block_set *contents, uint8_t subclass, uint8_t index,
 				      struct gauge_error *error);

@@ -33,7 +33,10 @@ enum gauge_status part_load_builtin(const char *name, struct part **part, struct
 			return part_parse_builtin_table(&builtin_tables[i], part, error);
 		suggestion_consider_candidate(&suggestion, builtin_tables[i].name);
 	}
-	/* An alias is stated inside its table, so every table has to be parsed to find one. */
+	/*
+	 * No file name matched, so try the aliases (other model names). An alias is stored inside
+	 * its table, so the tables must be parsed to find it.
+	 */
 	for (size_t i = 0; i < builtin_table_count; i++) {
 		TRY(part_parse_builtin_table(&builtin_tables[i], part, error));
 		if (part_is_named(*part, name))

@@ -37,8 +37,9 @@ void catalog_free(struct catalog *catalog);
 enum gauge_status catalog_find(const struct catalog *catalog, const char *name,
 			       const struct part **part, struct gauge_error *error);
 /*
- * Returns the gauge model with this device type and firmware, or NULL. Skips identities that match
- * only when the user gives --part.
+ * Returns the gauge model with this device type and firmware version, or NULL. Does not return a
+ * model whose table marks this combination as valid only when the user selects the model with
+ * --part.
  */
 const struct part *catalog_identify(const struct catalog *catalog, uint16_t device_type,
 				    uint16_t firmware);
@@ -49,8 +50,8 @@ const struct part *catalog_identify(const struct catalog *catalog, uint16_t devi
 const struct part *catalog_find_by_device_type(const struct catalog *catalog, uint16_t device_type);
 bool part_has_device_type(const struct part *part, uint16_t device_type);
 /*
- * True if the gauge model has this device type and firmware. Includes identities that match only
- * when the user gives --part.
+ * True if the gauge model's table lists this device type and firmware version, even if it marks
+ * them as valid only with --part.
  */
 bool part_has_identity(const struct part *part, uint16_t device_type, uint16_t firmware);
 /*
@@ -62,8 +63,8 @@ bool catalog_next_shared_command(const struct catalog *catalog, uint16_t device_
 				 struct part_command *command, struct bit_names *bits);
 
 /*
- * If `name` is NULL, lists every part in the field "parts". Otherwise adds that part's whole table
- * to the fields, in the format of gauge-part(5).
+ * Adds part information to the JSON object `fields`. If `name` is NULL, lists every part in the
+ * member "parts". Otherwise adds the named part's whole table, in the format of gauge-part(5).
  */
 enum gauge_status catalog_report(const struct catalog *catalog, const char *name, cJSON *fields,
 				 struct gauge_error *error);

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Numbers with a decimal point, whatever locale the program has chosen. */
+/*
+ * Parses and prints numbers with '.' as the decimal point, whatever locale the program has chosen.
+ */
 #ifndef PARTS_DECIMAL_H
 #define PARTS_DECIMAL_H
 
@@ -13,8 +15,8 @@ const char *decimal_scan(const char *text, double *number);
 /* Prints as snprintf() does in the C locale, and returns text. */
 char *decimal_printf(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);
 /*
- * True if the unsigned number looks like 1.234 or 12,345, where the point or comma may mark either
- * decimals or thousands.
+ * True if `digits`, a number with no sign, looks like 1.234 or 12,345. There the point or comma
+ * could be either a decimal mark or a thousands separator.
  */
 bool decimal_may_have_thousands_separator(const char *digits);
 

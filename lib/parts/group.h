@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Groups of values that belong to one pack rather than to its design. */
+/*
+ * Parameter groups: sets of values, such as calibration, that differ between individual packs of
+ * the same design.
+ */
 #ifndef PARTS_GROUP_H
 #define PARTS_GROUP_H
 
@@ -15,7 +18,10 @@ enum parameter_group {
 	GROUP_LEARNED = 1 << 4,
 };
 
-/* The groups that are skipped when a dump of one pack is flashed. GROUP_LEARNED is not skipped. */
+/*
+ * The groups that are not written by default when a dump of one pack is flashed, because each pack
+ * must keep its own values. GROUP_LEARNED is deliberately left out, so learned values are copied.
+ */
 #define GROUPS_PER_PACK ((uint32_t)(GROUP_CALIBRATION | GROUP_INFO | GROUP_HISTORY | GROUP_KEYS))
 
 struct part;

@@ -8,13 +8,18 @@
 
 #include "parts/block_set.h"
 
-/* A parameter as it is after a write. */
+/* The value that a parameter will have after a planned write, and how the write affects it. */
 struct value_after_write {
 	uint8_t bytes[VALUE_MAX_SIZE];
-	uint8_t known[VALUE_MAX_SIZE]; /* the bits that the write or the pack supplies */
-	bool is_named;                 /* true if the write sets the parameter by name */
 	/*
-	 * true if the write sets a byte of the parameter that was not copied unchanged from a dump
+	 * a mask of the bits of `bytes` that are known, from the write or from the pack's current
+	 * data
+	 */
+	uint8_t known[VALUE_MAX_SIZE];
+	bool is_named; /* true if the write sets the parameter by name */
+	/*
+	 * true if the write sets at least one byte of the parameter, not counting bytes copied
+	 * unchanged from a dump
 	 */
 	bool is_edited;
 	/* true if the write changes the parameter, or if the pack's current value is unknown */
@@ -37,9 +42,9 @@ enum limit_scope {
 /*
  * Checks that writing `wanted` leaves every parameter within its limits. If not, returns
  * GAUGE_REFUSED, code "range", with the parameter in *offender. `current` is the pack's data flash,
- * or NULL. A value of which only some bits are known is refused only if it is out of range whatever
- * the other bits are. Two kinds of value are not checked: values that are unchanged since they were
- * dumped from a pack, and raw bytes that equal what the pack already has.
+ * or NULL. A partly known value is refused only if no choice of its unknown bits would put it in
+ * range. Values copied unchanged from a dump are not checked, and nor are raw bytes that the pack
+ * already holds.
  */
 enum gauge_status limits_check(const struct part *part, const struct block_set *wanted,
 			       const struct block_set *current, enum limit_scope scope,

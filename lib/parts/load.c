@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Loads a part table: its base, identity, traits, commands and subcommands. */
+/*
+ * Loads a part table from JSON: the base table that it inherits from, and its device types, traits,
+ * commands and subcommands.
+ */
 #include "parts/load.h"
 
 #include <stdlib.h>
@@ -20,12 +23,16 @@ struct memory_chunk {
 };
 
 struct part_with_memory {
-	struct part part; /* first, so that a pointer to the part can be cast to its table */
+	/* must be first, so that a struct part pointer can be cast to struct part_with_memory */
+	struct part part;
 	struct part *base;
 	struct memory_chunk *chunks;
 };
 
-/* The base for a table that has no "base" member. Every bq27xxx has these two status bits. */
+/*
+ * What a table inherits if it names no "base" table: only the status bits SS and FAS, which every
+ * bq27xxx has.
+ */
 static const struct part no_base = {
 	.evidence = "",
 
@@ -369,7 +376,10 @@ static enum gauge_status build_part_from_json(const struct json_file *file, stru
 	return status;
 }
 
-/* Loads the table from a file written by selftest, where it is the member "map". */
+/*
+ * Loads the part table that is stored in the member "map" of a report written by the selftest
+ * command.
+ */
 static enum gauge_status build_part_from_selftest_report(struct json_file report,
 							 struct part **part,
 							 struct gauge_error *error)
@@ -402,8 +412,9 @@ enum gauge_status part_parse(const char *path, const void *data, size_t size, st
 }
 
 /*
- * Parses a built-in table. This skips the slow checks of json_parse(), because every program start
- * parses every built-in table. The test suite applies those checks to the built-in tables instead.
+ * Parses a built-in table. To keep start-up fast, this skips the slow checks of json_parse(),
+ * because all built-in tables are parsed whenever the program starts. The test suite applies those
+ * checks to the built-in tables instead.
  */
 enum gauge_status part_parse_builtin_table(const struct builtin_table *table, struct part **part,
 					   struct gauge_error *error)
@@ -414,7 +425,10 @@ enum gauge_status part_parse_builtin_table(const struct builtin_table *table, st
 		.root = cJSON_Parse(table->text),
 	};
 
-	/* If the text is not JSON, part_parse() gives an error that names the line. */
+	/*
+	 * If the text is not valid JSON, parse it again with part_parse(), only to get an error
+	 * message with a line number.
+	 */
 	if (!file.root)
 		return part_parse(table->name, table->text, strlen(table->text), part, error);
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
-/* Declares what the files of the table loader share. */
+/*
+ * Declares the types and functions shared by the load*.c files, which load a part table from JSON.
+ */
 #ifndef PARTS_LOAD_H
 #define PARTS_LOAD_H
 
@@ -8,7 +10,11 @@
 struct part_table_loader {
 	const struct json_file *file;
 	struct part *part;
-	const struct part *base; /* the table named by "base", or an empty part if there is none */
+	/*
+	 * the table that this one inherits from (its "base" member), or a nearly empty part if
+	 * there is none
+	 */
+	const struct part *base;
 	struct gauge_error *error;
 };
 
@@ -17,7 +23,9 @@ struct part_table_loader {
 
 /* Allocates zeroed memory that is freed with the part. Returns NULL if memory runs out. */
 void *loader_allocate(const struct part_table_loader *loader, size_t count, size_t size);
-/* Makes a printable copy of the text in *kept. The copy is freed with the part. */
+/*
+ * Copies `text`, made safe to print, and points *kept at the copy. The copy is freed with the part.
+ */
 enum gauge_status loader_copy_text(const struct part_table_loader *loader, const char *text,
 				   const char **kept);
 /*
@@ -97,7 +105,10 @@ struct table_row_array {
 enum gauge_status loader_read_and_merge_section(const struct part_table_loader *loader,
 						const struct table_section_schema *section,
 						struct table_row_array *rows);
-/* Loads the JSON array named `key`, which replaces `rows`. If it is absent, `rows` is unchanged. */
+/*
+ * Loads the JSON array named `key`, and replaces `rows` with its items. If the file has no such
+ * array, `rows` is unchanged.
+ */
 enum gauge_status loader_read_list(const struct part_table_loader *loader, const char *key,
 				   size_t row_size, row_reader *read, struct table_row_array *rows);
 

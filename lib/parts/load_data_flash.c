@@ -103,7 +103,10 @@ static enum gauge_status read_limit(const struct part_table_loader *loader, cons
 		return GAUGE_OK;
 	if (!value_is_number(parameter->type))
 		return LOAD_FAIL(loader, item, "%s: only numbers have limits", parameter->id);
-	/* TI's floating-point type F4 cannot represent zero, but zero is a valid limit. */
+	/*
+	 * Accept a limit of zero without encoding it, because TI's floating-point type F4 cannot
+	 * represent zero.
+	 */
 	if (parameter->type.kind == VALUE_FLOAT && cJSON_IsNumber(item) && item->valuedouble == 0) {
 		*limit = 0;
 		return GAUGE_OK;
@@ -418,8 +421,9 @@ static enum gauge_status load_subclass_list(const struct part_table_loader *load
 }
 
 /*
- * Loads "undescribed_subclasses". If the file has no such list, the base table's list is used,
- * without the subclasses that the file describes.
+ * Loads "undescribed_subclasses", the subclasses that the gauge has but the table does not fully
+ * describe. If the file has no such list, it inherits the base table's list, minus the subclasses
+ * that the file describes.
  */
 static enum gauge_status load_undescribed_subclasses(const struct part_table_loader *loader)
 {
@@ -442,8 +446,9 @@ static enum gauge_status load_undescribed_subclasses(const struct part_table_loa
 }
 
 /*
- * Checks each "scaled_by" in a section. Inherited rows are not checked, so that a file may remove a
- * scale parameter that a row of the base table refers to.
+ * Checks that each "scaled_by" in a section names an unsigned parameter that is not itself scaled.
+ * Rows inherited from the base table are not checked, so that a file may remove a scale parameter
+ * that such a row refers to.
  */
 static enum gauge_status check_scaled_by_references(const struct part_table_loader *loader,
 						    const char *section)

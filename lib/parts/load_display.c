@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Loads how TI's software shows a parameter. */
+/*
+ * Loads a parameter's display formulas, which convert its stored value to the number that TI's
+ * software shows.
+ */
 #include <math.h>
 #include <string.h>
 #include <strings.h>

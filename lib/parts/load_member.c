@@ -121,8 +121,8 @@ enum gauge_status loader_read_id(const struct part_table_loader *loader, const c
 }
 
 /*
- * Reads the name of a bit that is in another parameter, written like "se_pol":
- * "pack_configuration_d.6".
+ * Reads a bit alias: a bit name listed under one parameter for a bit that is stored in another. For
+ * example, "se_pol": "pack_configuration_d.6" makes se_pol mean bit 6 of pack_configuration_d.
  */
 static enum gauge_status read_bit_alias(const struct part_table_loader *loader, const char *owner,
 					const cJSON *item, struct bit_alias *alias)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Loads a section of rows by id, and merges it with the base table's rows. */
+/*
+ * Loads one section of a part table, such as "commands", and merges its rows with those inherited
+ * from the base table.
+ */
 #include <stdlib.h>
 #include <string.h>
 

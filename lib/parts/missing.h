@@ -8,8 +8,8 @@
 #define MISSING_TEXT_SIZE 400
 
 /*
- * Adds "missing_subclasses" and "has_chemistry" to the fields. If the dump lacks anything, returns
- * true and writes a warning to `text`.
+ * Adds the members "missing_subclasses" and "has_chemistry" to the JSON object `fields`. If the
+ * dump lacks a subclass or the chemistry tables, returns true and writes a warning to `text`.
  */
 bool dump_report_missing_subclasses(const struct part *part, const struct block_set *dump,
 				    cJSON *fields, char text[MISSING_TEXT_SIZE]);

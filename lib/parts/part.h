@@ -54,7 +54,8 @@ struct bit_names {
 struct display_formula {
 	const char *unit;
 	double factor, constant; /* exactly one of the two is nonzero */
-	bool is_doubtful;        /* true if no real export confirms this formula */
+	/* true if no file exported by TI's software has confirmed this formula */
+	bool is_doubtful;
 };
 
 struct part_parameter {
@@ -69,9 +70,15 @@ struct part_parameter {
 	const struct bit_names *bits; /* the names of the parameter's bits, or NULL */
 	enum parameter_group group;
 	enum evidence_level evidence;
-	/* The id of the parameter whose value multiplies this one's unit, or NULL. */
+	/*
+	 * The id of a scale parameter such as Design Energy Scale, or NULL. If its value is 10, for
+	 * example, this parameter counts in 10 mWh instead of mWh.
+	 */
 	const char *scaled_by;
-	/* How TI's software shows the value, the usual way first. Empty if it needs no formula. */
+	/*
+	 * The formulas by which TI's software may show the value, with the most common one first.
+	 * Empty if the value needs no formula.
+	 */
 	const struct display_formula *displays;
 	size_t display_count;
 	/* true if the type is unsigned, but TI writes the highest value as -1 */
@@ -84,9 +91,10 @@ struct part_parameter {
 struct part_subclass {
 	uint8_t id;
 	const char *class_name, *name;
-	uint16_t size;              /* bytes known to exist */
-	bool in_ram;                /* lost on a reset */
-	enum parameter_group group; /* the group of the bytes that belong to no parameter */
+	uint16_t size; /* the number of bytes that the subclass is known to have */
+	bool in_ram;   /* lost on a reset */
+	/* the parameter group for those bytes of the subclass that no parameter covers */
+	enum parameter_group group;
 };
 
 /* A standard or extended command. Registers are little-endian. */
@@ -104,7 +112,10 @@ struct part_subcommand {
 	const char *id;
 	uint16_t code;
 	bool when_sealed; /* works on a sealed gauge */
-	/* true if the subcommand only returns a 16-bit value, which is read from Control() */
+	/*
+	 * true if the subcommand is a query: it changes nothing, and its 16-bit reply is read from
+	 * Control()
+	 */
 	bool replies;
 	uint16_t wait_ms; /* the wait before reading the reply or addressing the gauge again */
 	bool shuts_down;  /* true if the gauge may stay off until a charger or a pin wakes it */
@@ -113,7 +124,10 @@ struct part_subcommand {
 
 struct part_identity {
 	uint16_t device_type, firmware_min, firmware_max;
-	/* if true, this identity matches only when the user selects the gauge model with --part */
+	/*
+	 * if true, this device type and firmware range are not detected automatically; the user
+	 * must select the gauge model with --part
+	 */
 	bool needs_part;
 };
 
@@ -123,9 +137,12 @@ struct part_subclass_region {
 	uint16_t address, size;
 };
 
-/* Where one firmware keeps its subclasses. The addresses differ between firmwares. */
+/*
+ * The raw data flash addresses of the subclasses for one firmware version. The addresses differ
+ * between versions.
+ */
 struct part_memory_layout {
-	uint16_t firmware; /* 0 if unknown */
+	uint16_t firmware; /* the firmware version, or 0 if it is unknown */
 	/* the checksum of instruction flash; 0 for a gauge that uses EEPROM */
 	uint32_t firmware_sum;
 	const struct part_subclass_region *regions;
@@ -140,11 +157,14 @@ enum part_storage {
 
 enum calibration_method {
 	/*
-	 * compares the gauge's normal readings with a reference, and corrects the stored
+	 * the host compares the gauge's normal readings with a reference, and corrects the stored
 	 * calibration
 	 */
 	CALIBRATION_CLOSED_LOOP,
-	/* computes the calibration from raw readings, which the gauge gives in calibration mode */
+	/*
+	 * the host computes the calibration from raw readings, which the gauge gives in calibration
+	 * mode
+	 */
 	CALIBRATION_HOST,
 };
 
@@ -168,7 +188,10 @@ struct part_traits {
 	bool multi_byte_writes; /* true if one transfer may write several bytes outside ROM mode */
 	bool config_update;     /* blocks are written between SET_CFGUPDATE and SOFT_RESET */
 	bool has_hdq;
-	/* True if some gauges are shipped with a negative CC Gain, which reverses the current. */
+	/*
+	 * True if some gauges of this model are shipped with a negative CC Gain, which reverses the
+	 * sign of the reported current.
+	 */
 	bool cc_gain_may_be_negative;
 	/*
 	 * After sealing, the gauge accepts no unseal key until the bus has been idle for this long.
@@ -178,10 +201,14 @@ struct part_traits {
 	uint16_t commit_ms;
 	/* The wait after a mass erase in ROM mode, used if the image file states none. */
 	uint16_t erase_ms;
-	uint8_t info_subclass;        /* the subclass of Manufacturer Info */
-	uint8_t info_blocks;          /* blocks of Manufacturer Info; 0 if there is none */
-	uint8_t info_sealed_writable; /* bit n: info block n is writable when sealed */
-	/* A subclass that real gauges may use for Manufacturer Info instead, or 0. */
+	uint8_t info_subclass; /* the subclass of Manufacturer Info */
+	uint8_t info_blocks;   /* blocks of Manufacturer Info; 0 if there is none */
+	/* bit n is set if Manufacturer Info block n can be written while the gauge is sealed */
+	uint8_t info_sealed_writable;
+	/*
+	 * A second subclass in which some gauges of this model keep Manufacturer Info instead of in
+	 * info_subclass, or 0.
+	 */
 	uint8_t other_info_subclass;
 	uint8_t key_subclass; /* the subclass whose block 0 starts with struct pack_keys */
 	struct pack_keys factory_keys;
@@ -209,7 +236,8 @@ struct part {
 	const struct part_subclass *subclasses;  /* in order of id */
 	const struct part_parameter *parameters; /* in order of subclass and offset */
 	const struct part_memory_layout *layouts;
-	struct subclass_list chemistry; /* empty if the chemistry is not in data flash */
+	/* the subclasses that hold the chemistry tables; empty if those are not in data flash */
+	struct subclass_list chemistry;
 	struct subclass_list
 		/*
 		 * Subclasses that the gauge family has, but that this table does not fully
@@ -237,7 +265,10 @@ const struct part_traits *part_traits(const struct part *part);
  * full access key if the gauge has one.
  */
 size_t access_keys_size(const struct part_traits *traits);
-/* Whether any byte of the subclass must stay out of traces and records. part may be NULL. */
+/*
+ * True if the subclass contains key bytes, which must never appear in bus traces or saved records.
+ * `part` may be NULL.
+ */
 bool part_subclass_is_secret(const struct part *part, uint8_t subclass);
 /*
  * True if the subclass contains the Chem ID or chemistry tables, even if TI does not document it.
@@ -267,8 +298,8 @@ const char *location_scan(const char *text, uint8_t *subclass, uint8_t *offset);
 /* What a name given by the user refers to: a parameter, one bit of it, or a raw location. */
 struct part_field {
 	/*
-	 * The parameter. For a location that is not in the table, it is built from the location and
-	 * type.
+	 * The table's entry for the parameter. For a raw location that is not in the table, this is
+	 * an entry made up from the location and type.
 	 */
 	struct part_parameter parameter;
 	bool in_table;

@@ -8,7 +8,10 @@
 #include "parts/decimal.h"
 #include "parts/unit.h"
 
-/* A gauge gives this number of minutes for a time that it cannot predict. */
+/*
+ * A gauge reports this value, in place of a number of minutes, when it cannot predict a time such
+ * as time to empty.
+ */
 #define NO_PREDICTION 65535
 
 static const char *explain_missing_time_estimate(const char *id)
@@ -36,8 +39,8 @@ char *reading_format_text(const struct part_command *command, const uint8_t *byt
 	const bool is_time = strcmp(command->unit, "min") == 0;
 
 	/*
-	 * Print the name of the scale parameter instead of multiplying by it. The scale's value is
-	 * in data flash, which cannot be read from a sealed gauge.
+	 * Print the name of the scale parameter instead of multiplying by its value, because that
+	 * value is in data flash, which a sealed gauge does not let us read.
 	 */
 	if (command->scaled_by)
 		return decimal_printf(text, VALUE_TEXT_SIZE, "%.0f %s × %s", number, command->unit,

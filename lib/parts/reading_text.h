@@ -6,8 +6,9 @@
 #include "parts/value.h"
 
 /*
- * Writes a reading, given as big-endian bytes, in everyday units: "25.1 °C" for 2982 tenths of a
- * kelvin, and "not discharging" for a time to empty of 65535. Returns text.
+ * Formats a reading, given as big-endian bytes, into `text` in everyday units, and returns `text`.
+ * For example, 2982 tenths of a kelvin gives "25.1 °C", and a time to empty of 65535 gives "not
+ * discharging".
  */
 char *reading_format_text(const struct part_command *command, const uint8_t *bytes,
 			  char text[VALUE_TEXT_SIZE]);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Multiplies a parameter's unit by another parameter, such as Design Energy Scale. */
+/*
+ * Handles parameters whose unit depends on a scale parameter. For example, a Design Energy Scale of
+ * 10 changes the unit mWh to 10 mWh.
+ */
 #include "parts/scale.h"
 
 #include "parts/decimal.h"
@@ -24,7 +27,7 @@ uint32_t scale_factor_after_write(const struct part_parameter *scale, const stru
 
 	const double value = value_decode_number(scale->type, after.bytes);
 
-	/* Some tables allow a scale of 0. Treat it as 1. */
+	/* Treat a scale of 0 as 1. It can occur because the limits in some part tables allow it. */
 	return value >= 1 && value <= UINT32_MAX ? (uint32_t)value : 1;
 }
 

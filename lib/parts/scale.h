@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Multiplies a parameter's unit by another parameter, such as Design Energy Scale. */
+/*
+ * Handles parameters whose unit depends on a scale parameter. For example, a Design Energy Scale of
+ * 10 changes the unit mWh to 10 mWh.
+ */
 #ifndef PARTS_SCALE_H
 #define PARTS_SCALE_H
 
@@ -15,8 +18,8 @@ struct scaled_parameter {
 const struct part_parameter *scale_find_parameter(const struct part *part,
 						  const struct part_parameter *parameter);
 /*
- * Returns the value of the scale parameter after `top` is written over `base`, or 0 if neither set
- * contains it. `base` may be NULL.
+ * Returns the value of the scale parameter, taken from the block set `top` or, where that lacks it,
+ * from `base`. Returns 0 if neither set contains it. `base` may be NULL.
  */
 uint32_t scale_factor_after_write(const struct part_parameter *scale, const struct block_set *top,
 				  const struct block_set *base);

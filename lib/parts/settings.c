@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Turns NAME=VALUE settings into data flash bytes, and data flash bytes into reported fields. */
+/*
+ * Converts NAME=VALUE settings to data flash bytes, and adds values read from data flash to the
+ * JSON report.
+ */
 #include "parts/settings.h"
 
 #include <stdio.h>
@@ -19,8 +22,8 @@ enum gauge_status setting_split(const char *setting, char name[SETTING_NAME_SIZE
 		return FAIL(error, GAUGE_BAD_INPUT, "usage", "'%.60s' is not NAME=VALUE", setting);
 	*value = sign + 1;
 	/*
-	 * Skip blanks after the '=' only if there is also a blank before it. Otherwise they may be
-	 * the start of a string value.
+	 * Skip blanks after the '=' only if there is also a blank before it, as in "NAME = VALUE".
+	 * In "NAME= VALUE" the blank is kept, because it may be part of a string value.
 	 */
 	if (strchr(" \t", start[size - 1]))
 		*value += strspn(*value, " \t");
@@ -50,8 +53,8 @@ const struct part_parameter *field_find_scale_parameter(const struct part *part,
 }
 
 /*
- * Returns a number without the blanks around it, and with a Unicode minus sign replaced by '-'. The
- * value of a string parameter is returned unchanged.
+ * Returns the text of a numeric value with surrounding blanks removed, and with a Unicode minus
+ * sign replaced by '-'. The value of a string parameter is returned unchanged.
  */
 static const char *normalise_value_text(const struct part_field *field, const char *value,
 					char room[VALUE_TEXT_SIZE])
@@ -100,8 +103,8 @@ enum gauge_status settings_parse(const struct part *part, const char *const *set
 	*needed = NULL;
 	block_set_wipe(wanted);
 	/*
-	 * Go through the settings twice, and parse scaled values only the second time, because
-	 * their scale may come later in the list.
+	 * Go through the settings twice. A value whose unit depends on a scale parameter is parsed
+	 * only in the second pass, because the list may set that scale parameter later.
 	 */
 	for (int pass = 1; pass <= 2; pass++) {
 		for (size_t i = 0; i < count; i++) {
@@ -153,8 +156,8 @@ void field_add_to_report(const struct part *part, const struct part_field *field
 		const uint8_t bit = bytes[byte] >> field->bit % 8 & 1;
 		const char *bit_name = parameter->bits ? parameter->bits->name[field->bit] : NULL;
 		/*
-		 * Append the bit to the name, unless the id already ends with the bit. The ids of
-		 * raw locations and of bit aliases already do.
+		 * Append ".BIT" to the reported name, unless the id already has that suffix, as the
+		 * ids of raw locations and of bit aliases do.
 		 */
 		const bool lacks_bit = !strchr(parameter->id, '.');
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Turns NAME=VALUE settings into data flash bytes, and data flash bytes into reported fields. */
+/*
+ * Converts NAME=VALUE settings to data flash bytes, and adds values read from data flash to the
+ * JSON report.
+ */
 #ifndef PARTS_SETTINGS_H
 #define PARTS_SETTINGS_H
 
@@ -14,17 +17,17 @@
 enum gauge_status setting_split(const char *setting, char name[SETTING_NAME_SIZE],
 				const char **value, struct gauge_error *error);
 /*
- * True if any of these settings or names needs a part table, because it is not a SUBCLASS/OFFSET
- * location.
+ * True if a part table is needed, because at least one item gives a parameter by name rather than
+ * by SUBCLASS/OFFSET location. Each item is NAME or NAME=VALUE.
  */
 bool settings_need_table(const char *const *settings, size_t count);
 
 /*
- * Fills `wanted` from the settings. `part` may be NULL. Limits are not checked here; see
- * limits_check(). A value such as 37Wh depends on a scale parameter, such as Design Energy Scale.
- * The scale comes from the settings, or else from `current`, the data already read from the pack.
- * If neither has it, *needed is the scale parameter and `wanted` is incomplete: read that parameter
- * into `current`, and call again. Otherwise *needed is NULL.
+ * Converts NAME=VALUE settings to data flash bytes in `wanted`, without checking limits. `part` may
+ * be NULL. A value such as 37Wh depends on a scale parameter, such as Design Energy Scale. The
+ * scale comes from the settings, or else from `current`, the data already read from the pack. If
+ * neither has it, *needed is set to the scale parameter and `wanted` is incomplete. The caller must
+ * then read that parameter into `current` and call again. Otherwise *needed is set to NULL.
  */
 enum gauge_status settings_parse(const struct part *part, const char *const *settings, size_t count,
 				 const struct block_set *current, struct block_set *wanted,

@@ -25,8 +25,8 @@ struct unit_definition {
 	const char *symbol;
 	enum unit_dimension dimension;
 	/*
-	 * A value x in this unit equals x * scale + zero in the base unit. The base unit is the
-	 * first one listed for the same dimension.
+	 * To convert a value x in this unit to the base unit, compute x * scale + zero. The base
+	 * unit is the first entry of units[] that has the same dimension.
 	 */
 	double scale, zero;
 };
@@ -49,14 +49,16 @@ static const struct unit_definition units[] = {
 	{ "mOhm", RESISTANCE, 1, 0 },
 	{ "Ω", RESISTANCE, 1000, 0 },
 	{ "Ohm", RESISTANCE, 1000, 0 },
-	{ "m\u2126", RESISTANCE, 1, 0 }, /* the ohm sign, which looks like the Greek letter */
+	/* U+2126 is the ohm sign, which looks like the Greek omega used above */
+	{ "m\u2126", RESISTANCE, 1, 0 },
 	{ "\u2126", RESISTANCE, 1000, 0 },
 	{ "Ω/1024", RESISTANCE, 1000.0 / 1024, 0 },
 	{ "Ohm/1024", RESISTANCE, 1000.0 / 1024, 0 },
 	{ "°C", TEMPERATURE, 1, 0 },
 	{ "C", TEMPERATURE, 1, 0 },
 	{ "℃", TEMPERATURE, 1, 0 },
-	{ "\u00baC", TEMPERATURE, 1, 0 }, /* the ordinal sign, which looks like a degree sign */
+	/* U+00BA is the ordinal sign, which users may type for a degree sign */
+	{ "\u00baC", TEMPERATURE, 1, 0 },
 	{ "° C", TEMPERATURE, 1, 0 },
 	{ "degC", TEMPERATURE, 1, 0 },
 	{ "K", TEMPERATURE, 1, -273.15 },

@@ -12,13 +12,16 @@
 
 /*
  * TI's floating-point type F4 has a biased exponent byte and a 24-bit fraction. The fraction's top
- * bit is always 1, so that bit stores the sign instead.
+ * bit would always be 1, so it is not stored, and its position holds the sign instead.
  */
 #define F4_BIAS 128
 #define F4_FRACTION_BITS 24
 #define F4_TOP_BIT 0x800000u
 
-/* The types' letters, in the order of enum value_kind. */
+/*
+ * The first letter of each of TI's type names, such as the I of I2, in the order of enum
+ * value_kind.
+ */
 static const char kind_letters[] = "IUHFS";
 
 static bool is_word_size(size_t size)
@@ -65,8 +68,8 @@ static double f4_decode(uint32_t word)
 }
 
 /*
- * Encodes a number in TI's floating-point type F4. Rounding to the nearest value reproduces TI's
- * factory bytes.
+ * Encodes a number in TI's floating-point type F4. Rounds to the nearest value, because TI's
+ * documented defaults then encode to the same bytes that a new gauge holds.
  */
 static bool f4_encode(double number, uint32_t *word)
 {
@@ -167,8 +170,9 @@ enum gauge_status value_from_number(const struct part_parameter *parameter, doub
 }
 
 /*
- * Rounds the limit of a floating-point (F4) parameter to the nearest F4 value. Otherwise the stored
- * form of a limit such as 0.1 could be outside that limit.
+ * Rounds a limit of a floating-point (F4) parameter to the nearest F4 value. Stored values are
+ * rounded in the same way, so without this a value set exactly to a limit such as 0.1 could fail
+ * the check.
  */
 static double round_limit_if_f4(struct value_type type, double limit)
 {

@@ -18,10 +18,10 @@ void value_type_range(struct value_type type, double *min, double *max);
 
 /*
  * The three functions below convert text, a JSON item or a number to the bytes that the gauge
- * stores. A malformed value is GAUGE_BAD_INPUT, and a value that does not fit the type is
- * GAUGE_REFUSED. Error messages include the parameter's id. Limits are not checked. A number with
- * no unit is in the gauge's own units, and a number with a unit is converted. value_from_number()
- * rounds to the nearest value that can be stored.
+ * stores. A number with no unit is taken to be in the parameter's stored unit; one with a unit is
+ * converted. value_from_number() rounds to the nearest value that can be stored. They return
+ * GAUGE_BAD_INPUT for a malformed value, and GAUGE_REFUSED for one that does not fit the type. They
+ * do not check the parameter's limits.
  */
 enum gauge_status value_parse(const struct part_parameter *parameter, const char *text,
 			      uint8_t *bytes, struct gauge_error *error);
@@ -38,8 +38,8 @@ enum gauge_status value_check_limits(const struct part_parameter *parameter, con
 				     struct gauge_error *error);
 
 /*
- * Returns the value as a JSON number in stored units, or as a string. The string is valid UTF-8
- * whatever the bytes are.
+ * Returns the value as JSON: a number in the parameter's stored unit, or a string if the type is
+ * not numeric. The string is valid UTF-8 whatever the bytes are.
  */
 cJSON *value_to_json(const struct part_parameter *parameter, const uint8_t *bytes);
 /*

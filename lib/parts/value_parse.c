@@ -9,8 +9,8 @@
 #include "parts/value.h"
 
 /*
- * Reads one character, or one backslash escape as value_show.c writes it. Returns the number of
- * characters read, or 0 if the text is invalid.
+ * Reads one byte of a string value: a printable ASCII character, a doubled backslash, or the escape
+ * \xHH. Returns the number of characters consumed, or 0 if the text is invalid.
  */
 static size_t scan_character(const char *text, uint8_t *byte)
 {
@@ -61,21 +61,24 @@ static enum gauge_status parse_hex_byte_array(const struct part_parameter *param
 	return GAUGE_OK;
 }
 
-/* Parses a hex field. Its errors never quote the text, because that may be a mistyped key. */
+/*
+ * Parses the value of a hex parameter. Error messages never quote the text, because it may be a
+ * secret key with a typing mistake.
+ */
 static enum gauge_status parse_hex_number(const struct part_parameter *parameter, const char *text,
 					  double *number, struct gauge_error *error)
 {
 	/*
-	 * A number with a leading zero and no 0x is refused below. TI's programs print hex without
-	 * 0x, so 0135 is more likely 0x0135 than 135.
+	 * A number with a leading zero and no 0x is refused below, because it is ambiguous. TI's
+	 * programs print hex without 0x, so 0135 is more likely 0x0135 than 135.
 	 */
 	const bool bare_hex = text[0] == '0' && hex_digit_value(text[1]) >= 0;
 	const bool prefixed = strncasecmp(text, "0x", 2) == 0;
 	const bool decimal = text[strspn(text, "-0123456789")] == '\0';
 
 	/*
-	 * A key must start with 0x. Key files have hex without 0x, and digits copied from one would
-	 * give a different key if they were read as decimal.
+	 * Require 0x before a key. Key files write hex without 0x, so a key copied from one could
+	 * otherwise be misread as a decimal number.
 	 */
 	if (parameter->group == GROUP_KEYS && !prefixed)
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
@@ -118,8 +121,8 @@ static enum gauge_status parse_quantity(const struct part_parameter *parameter, 
 		return GAUGE_BAD_INPUT;
 	}
 	/*
-	 * An integer with no unit must not have a decimal point: a user who writes 55.0 probably
-	 * means degrees, not 55 tenths of a degree.
+	 * For an integer parameter, refuse a number that has a decimal point but no unit. A user
+	 * who writes 55.0 probably means degrees, but it would be stored as 55 tenths of a degree.
 	 */
 	if (!*suffix)
 		return require_integer_unless_float(

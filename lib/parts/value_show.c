@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Turns stored bytes into JSON, which value_from_json() reads back, and into text for people. */
+/*
+ * Converts a parameter's stored bytes to text for people, and to JSON in the form that
+ * value_from_json() accepts.
+ */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -80,7 +83,10 @@ cJSON *value_to_json_with_location(const struct part_parameter *parameter, const
 	return object;
 }
 
-/* Returns the number of decimals needed to show one step of the stored value. */
+/*
+ * Returns how many decimal places are needed in the unit `shown` to make a change of 1 in the unit
+ * `stored` visible.
+ */
 static int count_decimals_needed(const char *stored, const char *shown)
 {
 	double zero = 0, one = 1;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The registers of a gauge that runs its firmware, and the subcommands with fixed codes. */
+/*
+ * The gauge's registers in normal operation (not ROM mode), and the Control() subcommands whose
+ * codes do not come from a part table.
+ */
 #ifndef PROTOCOL_FIRMWARE_H
 #define PROTOCOL_FIRMWARE_H
 

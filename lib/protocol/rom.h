@@ -14,8 +14,9 @@ enum rom_register {
 	ROM_REG_ROW = 0x01,
 	ROM_REG_WORD = 0x03,
 	ROM_REG_DATA = 0x04,
-	ROM_REG_READ_DATA = 0x05, /* where ROM_READ_DATA leaves its bytes */
-	ROM_REG_CHECKSUM = 0x64,  /* two bytes; writing the second one executes the command */
+	/* the first register of the data that the ROM_READ_DATA command returns */
+	ROM_REG_READ_DATA = 0x05,
+	ROM_REG_CHECKSUM = 0x64, /* two bytes; writing the second one executes the command */
 	ROM_REG_STATUS = 0x66,
 };
 
@@ -26,10 +27,14 @@ enum rom_command {
 	ROM_ERASE_PAGE = 0x03,
 	ROM_ERASE_FIRMWARE = 0x04,
 	ROM_SUM_FIRMWARE = 0x05,
-	ROM_FATAL = 0x06, /* never send: a gauge stopped answering at both I2C addresses after it */
 	/*
-	 * ROM_READ_DATA is documented by only one source, so rom_command_info() does not describe
-	 * it.
+	 * never send this: one gauge that received it stopped answering at both its normal and its
+	 * ROM I2C address
+	 */
+	ROM_FATAL = 0x06,
+	/*
+	 * We found ROM_READ_DATA documented in only one place, so it is left out of the known
+	 * commands, and rom_command_info() returns NULL for it.
 	 */
 	ROM_READ_DATA = 0x07,
 	ROM_SUM_DATA = 0x08,
@@ -67,7 +72,10 @@ enum rom_command {
 #define ROM_DATA_SIZE 1024
 #define ROM_DATA_ROW_SIZE 32
 #define ROM_DATA_ROWS (ROM_DATA_SIZE / ROM_DATA_ROW_SIZE)
-/* The data flash offset of the area where the firmware keeps a copy of its last written page. */
+/*
+ * The offset in data flash of the area where the firmware keeps a copy of the flash page that it
+ * last wrote. That area changes with every block write.
+ */
 #define ROM_COPY_BUFFER 0x380
 #define ROM_EEPROM_SIZE 256
 

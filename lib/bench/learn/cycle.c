@@ -9,11 +9,14 @@
  * what it has learned.
  */
 #define AFTER_READING_S 300
-/* No current for this long means that the charger, the load or the protector has cut it off. */
+/*
+ * If no current flows for this long, assume that the charger, the load or the cell's protection
+ * circuit has ended the charge or discharge.
+ */
 #define CURRENT_ENDED_S 120
 /*
- * A resting cell counts as empty if its voltage is in this lowest fraction of the range from the
- * plan's discharge voltage to its charge voltage.
+ * A resting cell counts as empty if its voltage is in the lowest quarter of the range between the
+ * plan's discharge voltage and charge voltage.
  */
 #define NEARLY_EMPTY 0.25
 
@@ -34,7 +37,10 @@ static void announce_step(const struct learn_run *run, const char *goal)
 				STEP_DISCHARGE_REST, learn_steps[run->step].name, goal);
 }
 
-/* Checks the step's time limit, shows the progress, and reads the next row after wait_s. */
+/*
+ * Fails if the step has exceeded its time limit. Otherwise shows the progress, and logs the next
+ * sample from the gauge after `wait_s` seconds.
+ */
 static enum gauge_status wait_for_next_row(struct learn_run *run, const char *goal, double wait_s)
 {
 	const struct step_description *step = &learn_steps[run->step];
@@ -54,8 +60,8 @@ static enum gauge_status wait_for_next_row(struct learn_run *run, const char *go
 }
 
 /*
- * Waits until two consecutive rows show no current. A fixture has SWITCH_TIME_S to switch off; an
- * operator has the step's whole time limit.
+ * Waits until two consecutive samples show no current. Automatic equipment must stop the current
+ * within SWITCH_TIME_S. A person who switches by hand may take until the step's time limit.
  */
 static enum gauge_status confirm_current_stopped(struct learn_run *run)
 {
@@ -102,8 +108,8 @@ static bool is_charge_or_discharge_done(const struct learn_run *run)
 }
 
 /*
- * True if the voltage is close to the plan's discharge voltage. A load with its own cut-off can
- * stop between two rows, so that no row shows the lowest voltage.
+ * True if the voltage is close to the plan's discharge voltage. Close is enough because a load can
+ * switch itself off between two samples, and the voltage then recovers before it is read.
  */
 static bool is_nearly_empty(const struct learn_run *run)
 {
@@ -132,8 +138,8 @@ static enum gauge_status charge_or_discharge(struct learn_run *run)
 	}
 	TRY(fixture_switch_to_state(&run->fixture, state, run->error));
 	/*
-	 * Read the first row after only a second, to catch an instrument that is set or wired
-	 * wrongly.
+	 * Take the first sample only a second after switching on, so that a wrongly set or wired
+	 * instrument is noticed quickly.
 	 */
 	sampler_sleep(&run->sampler, SECONDS(1));
 	for (double wait_s = 0;;) {
@@ -192,7 +198,8 @@ static enum gauge_status confirm_gauge_learned(struct learn_run *run, bool *has_
 }
 
 /*
- * Starts a step and logs a row for it, so that the log names the step before any instrument is on.
+ * Starts a step and logs a row at once. If the run is interrupted after an instrument is switched
+ * on, the log then already shows which step was running.
  */
 static enum gauge_status enter_step(struct learn_run *run, enum learn_step step)
 {
@@ -211,8 +218,8 @@ enum gauge_status learn_perform_remaining_steps(struct learn_run *run)
 		TRY(enter_step(run, STEP_EMPTY));
 	} else if (run->step != STEP_DONE) {
 		/*
-		 * Set the fast-learning bits again: an earlier run that used up its cycles has
-		 * cleared them.
+		 * This run resumes an earlier one. Set the gauge's fast-learning option bits again,
+		 * because the earlier run cleared them if it reached the plan's limit on cycles.
 		 */
 		TRY(learn_set_fast_learning_bits(run, true));
 	}

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Runs a plan's fixture commands. Also starts a watchdog process, which switches the supply and the
- * load off if this process dies or hangs.
+ * Runs the commands that a learning plan gives for switching the power supply and the load. Also
+ * starts a watchdog process, which switches both off if this process dies or hangs.
  */
 #include "bench/learn/fixture.h"
 
@@ -19,8 +19,8 @@
 
 #define OFF_TRIES 3
 /*
- * The watchdog's time limit is the plan's interval or command timeout, whichever is longer, plus
- * this margin.
+ * The watchdog waits for a heartbeat for this margin plus the plan's sampling interval or command
+ * timeout, whichever is longer.
  */
 #define SILENCE_MARGIN_S 30
 /*
@@ -29,17 +29,17 @@
  */
 #define HEARTBEAT_INTERVAL MILLISECONDS(1000)
 /*
- * Descriptors to pass on are first moved to this number or above, clear of the numbers 3 to 5 that
- * they get in the child.
+ * Descriptors for the watchdog are first moved to this number or above. The child process renumbers
+ * them to 3, 4 and 5, which could otherwise overwrite one of them.
  */
 #define FIRST_SPARE_DESCRIPTOR 10
 
 /*
- * The watchdog's shell script. Its arguments are a time limit and the off command. It reads one
- * line per heartbeat from descriptor 3. When the heartbeats stop, it writes a line back and runs
- * off. It then waits for descriptor 4 to close, which means that gaugectl and any fixture command
- * have exited, and runs off again in case that command switched something on. Descriptor 5 keeps
- * the log locked.
+ * The watchdog's shell script. Its arguments are a time limit and the command that switches the
+ * instruments off. It reads one line per heartbeat from descriptor 3. When the heartbeats stop, it
+ * reports that on descriptor 3 and runs the command. It then waits for descriptor 4 to close, which
+ * means that gaugectl and its child commands have exited. It runs the command again, because one of
+ * those children may have switched an instrument on. Descriptor 5 keeps the log locked.
  */
 static const char watchdog_script[] =
 	"limit=$1; shift; "

@@ -6,32 +6,42 @@
 #include "bench/learn/plan.h"
 #include "bench/sampler.h"
 
-/* The supply and the load of one run. Initialise plan and sampler, and zero the other members. */
+/*
+ * Controls the power supply and the load during one run. Set `plan` and `sampler`, and zero the
+ * other members.
+ */
 struct charge_fixture {
 	const struct learn_plan *plan;
 	const struct pack_sampler
 		*sampler;   /* supplies the options, and sends notices to the operator */
 	pid_t watchdog;     /* 0 if there is none */
 	int process_socket; /* carries heartbeats to the watchdog */
-	int command_socket; /* commands inherit it, and the watchdog waits until it closes */
+	/*
+	 * inherited by each switching command, so that the watchdog can tell when all have exited
+	 */
+	int command_socket;
 	uint64_t next_heartbeat_at; /* system clock time at which the next heartbeat is due */
 };
 
 /*
- * Starts a process that runs the off command if this one is killed, suspended or blocked. The
- * watchdog keeps the log locked until it has finished, so that it cannot switch off the instruments
- * during a later run.
+ * Starts a watchdog process that switches the instruments off if the calling process is killed,
+ * suspended or blocked. The watchdog keeps the log locked until it exits, so that no new run can
+ * start while it may still switch them off.
  */
 enum gauge_status fixture_start_watchdog(struct charge_fixture *fixture, int log_fd,
 					 struct gauge_error *error);
 void fixture_stop_watchdog(struct charge_fixture *fixture);
 
-/* Sends the watchdog a heartbeat. Fails if the watchdog has already switched off or exited. */
+/*
+ * Sends the watchdog a heartbeat. Fails if the watchdog has exited, or has already switched the
+ * instruments off.
+ */
 enum gauge_status fixture_feed_watchdog(struct charge_fixture *fixture, struct gauge_error *error);
 
 /*
- * Runs the plan's command for this state, or prompts the operator. The off command runs even after
- * a stop request, and is retried if it fails.
+ * Switches the instruments to `state` by running the plan's command, or by prompting the operator.
+ * The command for FIXTURE_OFF runs even if the user has asked the program to stop, and is retried
+ * if it fails.
  */
 enum gauge_status fixture_switch_to_state(struct charge_fixture *fixture, enum fixture_state state,
 					  struct gauge_error *error);

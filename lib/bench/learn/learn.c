@@ -14,7 +14,10 @@
 
 /* How long to wait for the watchdog of a killed run to release its lock on the log. */
 #define LOCK_WAIT MILLISECONDS(3000)
-/* A longer gap between two rows is a pause between runs, since no plan's interval is this long. */
+/*
+ * A gap longer than this between two rows means that the program was not running, because no plan
+ * may have such a long sampling interval.
+ */
 #define LONGEST_ROW_GAP_S 90
 
 /* The step, times and learning progress that earlier runs of learn reached, read from the log. */
@@ -161,7 +164,8 @@ static enum gauge_status load_plan_and_learn(struct learn_run *run, const char *
 	json_set_text(run->fields, "file", log);
 	TRY(fixture_start_watchdog(&run->fixture, run->writer.fd, run->error));
 	/*
-	 * Switch off before reading the gauge, because a power cut may have left an instrument on.
+	 * Switch the instruments off before reading the gauge, because a power cut during an
+	 * earlier run may have left one of them on.
 	 */
 	if (fixture_switch_to_state(&run->fixture, FIXTURE_OFF, run->error) != GAUGE_OK) {
 		error_append(run->error,
@@ -174,16 +178,16 @@ static enum gauge_status load_plan_and_learn(struct learn_run *run, const char *
 	if (status == GAUGE_OK)
 		status = choose_starting_step(run, &history);
 	/*
-	 * Check the current even when the pack is refused: an earlier run may have left an
-	 * instrument on.
+	 * Confirm that no current flows even if the pack failed the checks above, because an
+	 * earlier run may have left an instrument on.
 	 */
 	if (status != GAUGE_OK)
 		return learn_switch_off_and_confirm(run, status);
 	status = learn_switch_off_and_confirm(run, complete_cycle_or_diagnose(run));
 	json_set_text(run->fields, "step", learn_steps[run->step].name);
 	/*
-	 * Report an error after the start as GAUGE_UNFINISHED, because the other error statuses
-	 * promise an unchanged pack.
+	 * Once the cycle has started, report an error as GAUGE_UNFINISHED, because statuses such as
+	 * GAUGE_BAD_INPUT tell the caller that nothing was written to the pack.
 	 */
 	if (run->has_started && status != GAUGE_OK && status != GAUGE_FAILED)
 		status = GAUGE_UNFINISHED;

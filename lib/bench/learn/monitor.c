@@ -78,8 +78,8 @@ bool learn_is_current_flowing(const struct learn_run *run)
 	if (isnan(quit))
 		quit = DEFAULT_QUIT_CURRENT_MA;
 	/*
-	 * Cap the threshold at half the planned current, so that a far too high Quit Current cannot
-	 * hide an instrument that is on.
+	 * The threshold is Quit Current, but at most half the planned current. Otherwise a Quit
+	 * Current that is set far too high would make a charge or discharge look like a rest.
 	 */
 	return fabs(run->row.value[COLUMN_CURRENT]) > fmin(quit, planned / 2);
 }
@@ -101,7 +101,10 @@ static enum current_flow_state wait_for_no_current(struct learn_run *run)
 	enum current_flow_state check = CURRENT_UNKNOWN;
 	size_t quiet_rows = 0;
 
-	/* A gauge that has never answered in this run is not worth waiting for. */
+	/*
+	 * Do not wait if the gauge has never answered in this run, because it is unlikely to answer
+	 * now.
+	 */
 	if (isnan(run->state.value[COLUMN_CURRENT]))
 		return CURRENT_UNKNOWN;
 	sampler->skips_flash = true;
@@ -115,8 +118,9 @@ static enum current_flow_state wait_for_no_current(struct learn_run *run)
 			check = CURRENT_FLOWS;
 		quiet_rows = was_read && !learn_is_current_flowing(run) ? quiet_rows + 1 : 0;
 		/*
-		 * Log the row, unless it is from another pack or this run has logged nothing yet. A
-		 * failure to write must not end the check.
+		 * Log the row, unless it is from another pack or this run has logged nothing yet.
+		 * Ignore a failure to write the log, because confirming that the current has
+		 * stopped matters more.
 		 */
 		if (run->writer.rows > 0 && (was_read || !row_has_readings(&run->row)))
 			(void)learn_write_row_to_log(run);
@@ -130,8 +134,8 @@ enum gauge_status learn_switch_off_and_confirm(struct learn_run *run, enum gauge
 	enum gauge_status switched = GAUGE_OK;
 
 	/*
-	 * Without a fixture, tell the operator the cause now: the error itself is printed only
-	 * after the wait below.
+	 * If the instruments are switched by hand, include the error in the prompt, because it
+	 * would otherwise be printed only after the wait below.
 	 */
 	if (status != GAUGE_OK && !run->plan.has_fixture)
 		sampler_notify_operator(&run->sampler,

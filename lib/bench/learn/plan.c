@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Loads a plan, and checks that it has every limit and that its setpoints lie within them. */
+/*
+ * Loads the plan file of a learning cycle. Checks that it states every safety limit, and that its
+ * charge and discharge settings lie within those limits.
+ */
 #include "bench/learn/plan.h"
 
 #include "base/text.h"

@@ -13,14 +13,17 @@ enum fixture_state {
 	FIXTURE_STATES,
 };
 
-/* The JSON keys of the fixture command and of the time limit for each fixture state. */
+/*
+ * The JSON keys in a plan file, indexed by enum fixture_state. The first array names the switching
+ * commands, and the second names the time limits.
+ */
 extern const char *const fixture_state_names[FIXTURE_STATES],
 	*const time_limit_names[FIXTURE_STATES];
 
 struct setpoint {
 	/* pack voltage that the supply regulates to, or at which the load stops */
 	double voltage_mv;
-	double current_ma; /* positive, for a discharge too */
+	double current_ma; /* always positive, even for a discharge */
 };
 
 struct allowed_range {

@@ -14,8 +14,8 @@
 #define QEN_POLL_S 2
 #define RESTART_WAIT_S 5
 /*
- * On a gauge model without IT_ENABLE, these Update Status bits remove the limits on changes of Qmax
- * and of the resistance table (Ra).
+ * On a gauge model without IT_ENABLE, setting these Update Status bits lets the gauge change Qmax
+ * and the resistance table (Ra) by any amount in one update.
  */
 #define FAST_LEARNING_BITS 0x03u
 
@@ -72,7 +72,10 @@ enum gauge_status learn_enable_gauge_learning(struct learn_run *run)
 				    QEN_WAIT_S);
 		TRY(learn_log_next_row_and_check_limits(run, QEN_POLL_S));
 	}
-	/* RESET sets RUP_DIS, so that the gauge learns nothing from the first discharge. */
+	/*
+	 * Send RESET because it sets RUP_DIS, which disables resistance updates. The gauge then
+	 * learns no resistance from the first discharge, which only empties the cell.
+	 */
 	TRY(gauge_control(pack, "reset", NULL, run->error));
 	sampler_sleep(&run->sampler, SECONDS(RESTART_WAIT_S));
 	return GAUGE_OK;

@@ -7,7 +7,10 @@
 #include "bench/write.h"
 
 #define SECONDS(count) ((uint64_t)((count)*1e6))
-/* How long a fixture has to start or stop the current, and the gauge to show that. */
+/*
+ * The longest time allowed between a command to switch the current and a gauge reading that shows
+ * the change.
+ */
 #define SWITCH_TIME_S 60
 
 /*
@@ -27,7 +30,7 @@ enum learn_step {
 };
 
 struct step_description {
-	const char *name; /* written to the log, from which a later run resumes */
+	const char *name; /* written to each log row, so that a later run can resume at this step */
 	enum fixture_state state;
 };
 
@@ -43,17 +46,18 @@ struct learn_run {
 	struct log_row row;   /* the row that was read last */
 	struct log_row state; /* the last value that each column had in this run */
 	enum learn_step step;
-	double step_s;    /* seconds in this step, including earlier runs but not pauses */
-	bool has_started; /* the gauge or the cell may have been changed */
+	double step_s; /* seconds spent in this step, summed over this run and earlier runs */
+	/* this run may have written to the gauge, or charged or discharged the cell */
+	bool has_started;
 };
 
 /* monitor.c */
 
-/* Reads run->row, without logging it. */
+/* Takes a sample from the gauge and stores it in run->row, without logging it. */
 enum gauge_status learn_read_row(struct learn_run *run);
-/* Appends run->row to the log, under the present step. */
+/* Appends run->row to the log, labelled with the name of the current step. */
 enum gauge_status learn_write_row_to_log(struct learn_run *run);
-/* Fails if run->row is outside the plan's voltage, current or temperature. */
+/* Fails if the voltage, current or temperature in run->row is outside the plan's limits. */
 enum gauge_status learn_check_safety_limits(const struct learn_run *run);
 /* Waits until wait_s after the last row, then reads and logs a row and checks the plan's limits. */
 enum gauge_status learn_log_next_row_and_check_limits(struct learn_run *run, double wait_s);
@@ -67,7 +71,10 @@ enum gauge_status learn_switch_off_and_confirm(struct learn_run *run, enum gauge
 
 /* prepare.c */
 
-/* Makes the gauge ready to learn. */
+/*
+ * Enables learning by sending IT_ENABLE and RESET. On a gauge model without IT_ENABLE, it sets the
+ * fast-learning bits of Update Status instead.
+ */
 enum gauge_status learn_enable_gauge_learning(struct learn_run *run);
 /*
  * Sets or clears the Update Status bits that remove the limits on changes of Qmax and Ra. Does

@@ -49,8 +49,9 @@ static bool step_writes_byte(const struct stream_step *step, uint8_t reg, uint8_
 }
 
 /*
- * True if an HDQ stream expects the gauge to be in ROM mode already. HDQ lines have no address that
- * would show the mode. So this looks for a ROM command that comes before any ROM_MODE subcommand.
+ * True if an HDQ stream expects the gauge to be in ROM mode from the start. Unlike I2C lines, HDQ
+ * lines have no device address to show the mode. So this checks whether the stream runs a ROM
+ * command before it sends the subcommand that enters ROM mode.
  */
 static bool hdq_stream_starts_in_rom_mode(const struct parsed_flashstream *stream)
 {

@@ -13,9 +13,10 @@ static bool is_factory_key_word(uint16_t word)
 }
 
 /*
- * Simulates a subcommand that may leave CONFIG UPDATE, and returns its role. An earlier subcommand
- * 0x0013 is marked as SET_CFGUPDATE only now, because 0x0013 has another meaning on gauge models
- * without CONFIG UPDATE.
+ * Simulates a subcommand that may leave CONFIG UPDATE, and returns the role of its lines. If it
+ * does leave that mode, also marks the earlier subcommand 0x0013 as the entry to the mode. That
+ * could not be decided sooner, because 0x0013 has another meaning on gauge models without CONFIG
+ * UPDATE.
  */
 static enum step_role simulate_config_update_exit(struct stream_analysis *analysis)
 {
@@ -32,7 +33,10 @@ static enum step_role simulate_config_update_exit(struct stream_analysis *analys
 	return ROLE_CONFIG_EXIT;
 }
 
-/* Applies the subcommand to the model, and returns the role of the lines that sent it. */
+/*
+ * Applies the subcommand to the simulated firmware, and returns the role (the purpose) of the lines
+ * that sent it.
+ */
 static enum step_role simulate_subcommand(struct stream_analysis *analysis)
 {
 	struct simulated_firmware_state *firmware = &analysis->firmware;

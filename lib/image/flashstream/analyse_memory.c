@@ -54,8 +54,9 @@ static enum gauge_status note_kind_of_memory_programmed(struct stream_analysis *
 	if (actions->count && actions->items[actions->count - 1].kind == ACTION_PROGRAM_ROM)
 		return GAUGE_OK;
 	/*
-	 * Keep a single ACTION_PROGRAM_ROM even if the stream enters ROM mode several times. The
-	 * action is placed where the stream last programs memory.
+	 * Keep a single ACTION_PROGRAM_ROM even if the stream enters ROM mode several times,
+	 * because that one action programs the final contents of the memory. Its position in the
+	 * list is where the stream last programs memory.
 	 */
 	action_list_remove_all_of_kind(actions, ACTION_PROGRAM_ROM);
 	analysis->firmware.config_entry = NULL;
@@ -224,8 +225,9 @@ enum gauge_status analysis_memory_apply_command(struct stream_analysis *analysis
 }
 
 /*
- * Checks that the stream writes every instruction row that it erased. A firmware stream may skip
- * blank rows only if it compares the firmware checksum, which proves that no row is missing.
+ * Checks that the stream writes every instruction row that it erased. A stream that replaces the
+ * firmware may omit blank rows, but only if it checks the firmware checksum. That check proves that
+ * the omitted rows are meant to be blank.
  */
 static enum gauge_status check_instruction_rows_written(struct stream_analysis *analysis)
 {

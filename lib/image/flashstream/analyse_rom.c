@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Models the boot ROM's registers, to check a stream's checksums, waits and compares. */
+/*
+ * Simulates the boot ROM's registers. This checks that a FlashStream sends correct command
+ * checksums, waits long enough, and expects the right replies.
+ */
 #include <string.h>
 
 #include "image/flashstream/analyse.h"
@@ -44,8 +47,8 @@ static void check_wait_and_status(struct stream_analysis *analysis)
 }
 
 /*
- * True if a stream may leave this register unwritten for this command. Row writes ignore the
- * word-number register, so some streams never write that register.
+ * True if a stream may leave this register unwritten for this command. The only case is the
+ * register that selects a word within a row, which commands that write a whole row ignore.
  */
 static bool register_is_optional(uint8_t command, size_t reg)
 {
@@ -74,7 +77,7 @@ static enum gauge_status check_command_inputs_written(struct stream_analysis *an
 	return GAUGE_OK;
 }
 
-static enum gauge_status check_command(struct stream_analysis *analysis)
+static enum gauge_status check_rom_command(struct stream_analysis *analysis)
 {
 	const struct simulated_rom_state *rom = &analysis->rom;
 	const struct rom_command_info *info = rom_command_info(rom->command);
@@ -144,7 +147,7 @@ static enum gauge_status simulate_rom_command(struct stream_analysis *analysis)
 	struct simulated_rom_state *rom = &analysis->rom;
 
 	rom->command = rom->registers[ROM_REG_COMMAND];
-	TRY(check_command(analysis));
+	TRY(check_rom_command(analysis));
 	TRY(analysis_memory_apply_command(analysis));
 	analysis_set_role_of_steps_since(analysis, rom->setup_step,
 					 prepare_reply_and_role(analysis));
@@ -179,8 +182,9 @@ static enum gauge_status simulate_rom_write(struct stream_analysis *analysis)
 }
 
 /*
- * Records that the stream has compared every byte of a checksum. For the firmware checksum, also
- * computes sum_offset: the contribution of the instruction rows that the stream does not program.
+ * Called once the stream has compared every byte of a flash checksum, to record that it made this
+ * check. For the firmware checksum, also sets sum_offset to the expected value minus the simulated
+ * one. The difference comes from instruction rows that the stream does not program.
  */
 static void take_flash_sum_from_compare(struct stream_analysis *analysis)
 {

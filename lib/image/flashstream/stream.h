@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* The lines of a FlashStream, each with the role that the analysis found for it. */
+/*
+ * Defines a parsed FlashStream: a list of lines, each labelled with its purpose, such as unsealing
+ * or writing a block.
+ */
 #ifndef IMAGE_FLASHSTREAM_STREAM_H
 #define IMAGE_FLASHSTREAM_STREAM_H
 
@@ -19,13 +22,17 @@ enum step_role {
 	ROLE_ROM_ENTRY, /* subcommand 0x0F00 */
 	/* any ROM command except 0x16 (switch to HDQ) and 0x0F (start the firmware) */
 	ROLE_ROM,
-	ROLE_HDQ_SWITCH,   /* ROM command 0x16, which switches the gauge to HDQ */
-	ROLE_ROM_EXIT,     /* ROM command 0x0F, which starts the firmware */
-	ROLE_CONFIG_ENTRY, /* SET_CFGUPDATE, if the stream later leaves CONFIG UPDATE */
-	ROLE_CONFIG_EXIT,  /* the subcommand that leaves CONFIG UPDATE */
-	ROLE_BLOCK,        /* an access to the block registers, 0x3E to 0x61 */
-	ROLE_SEAL,         /* subcommand 0x0020 */
-	ROLE_OTHER,        /* anything else sent to the firmware */
+	ROLE_HDQ_SWITCH, /* ROM command 0x16, which switches the gauge to HDQ */
+	ROLE_ROM_EXIT,   /* ROM command 0x0F, which starts the firmware */
+	/*
+	 * sends SET_CFGUPDATE; used only if a later line leaves CONFIG UPDATE, because other models
+	 * give that code another meaning
+	 */
+	ROLE_CONFIG_ENTRY,
+	ROLE_CONFIG_EXIT, /* the subcommand that leaves CONFIG UPDATE */
+	ROLE_BLOCK,       /* an access to the block registers, 0x3E to 0x61 */
+	ROLE_SEAL,        /* subcommand 0x0020 */
+	ROLE_OTHER,       /* anything else sent to the firmware */
 };
 
 struct stream_step {

@@ -1,12 +1,18 @@
 // SPDX-License-Identifier: MIT
-/* Writes a FlashStream that uses the firmware's block interface, and never ROM mode. */
+/*
+ * Generates a FlashStream file that programs the gauge through the firmware's block registers,
+ * without entering ROM mode.
+ */
 #include <string.h>
 
 #include "image/flashstream/analyse.h"
 #include "image/writers.h"
 
 #define SELECT_MS 5
-/* The fixed waits that TI uses. A program that plays a FlashStream cannot poll the gauge. */
+/*
+ * The waits that TI uses. They are fixed times, because the FlashStream format has no way to poll
+ * until the gauge is ready.
+ */
 #define SAFE_COMMIT_MS 300
 #define UNSEAL_MS 1000
 #define CONFIG_ENTRY_MS 1100
@@ -132,7 +138,7 @@ static void add_block_writes_and_verification(struct image_output *output, const
  * Adds the lines for a subcommand, register write or register compare of the source stream. Other
  * kinds of action are ignored here.
  */
-static void add_action(struct image_output *output, const struct image_action *action)
+static void add_lines_for_action(struct image_output *output, const struct image_action *action)
 {
 	if (action->kind == ACTION_SUBCOMMAND)
 		add_control_write(output, action->code);
@@ -147,8 +153,8 @@ static void add_action(struct image_output *output, const struct image_action *a
 }
 
 /*
- * Adds the source stream's actions in their order, with two exceptions. All blocks are written
- * together, at the position of the first block write. Sealing comes last.
+ * Adds the lines for the input file's actions, in their original order but with two exceptions. All
+ * blocks are written together, at the position of the first block write. Sealing comes last.
  */
 static void add_blocks_and_actions(struct image_output *output)
 {
@@ -158,12 +164,12 @@ static void add_blocks_and_actions(struct image_output *output)
 	bool has_command = false, is_reordered = false;
 
 	for (; next < actions->count && actions->items[next].kind != ACTION_WRITE_BLOCK; next++)
-		add_action(output, &actions->items[next]);
+		add_lines_for_action(output, &actions->items[next]);
 	add_block_writes_and_verification(output, image->target.part);
 	for (; next < actions->count; next++) {
 		const struct image_action *action = &actions->items[next];
 
-		add_action(output, action);
+		add_lines_for_action(output, action);
 		if (action->kind == ACTION_SUBCOMMAND && action->code != CONTROL_STATUS)
 			has_command = true;
 		if (action->kind == ACTION_WRITE_BLOCK && has_command)
@@ -178,8 +184,9 @@ static void add_blocks_and_actions(struct image_output *output)
 }
 
 /*
- * True if the offset is known to be past the end of the subclass. Only a ROM layout gives the exact
- * size. The size in the part table is just a lower bound, so it is not used.
+ * True if the offset is known to be past the end of the subclass. The exact size is known only from
+ * the firmware's data flash layout (the address and size of each subclass). The size in the part's
+ * subclass list is not used, because it is only a lower bound.
  */
 static bool is_past_end_of_subclass(const struct gauge_image *image, uint8_t subclass,
 				    size_t offset)
@@ -211,8 +218,9 @@ static enum gauge_status check_block_is_complete(const struct gauge_image *image
 }
 
 /*
- * Returns the groups in the mask `per_pack` that have bytes in this block. Sets *is_mixed if the
- * block also has bytes outside those groups.
+ * A group is a category of values that differ between packs, such as calibration. Returns those
+ * groups in the mask `per_pack` that have bytes in this block. Sets *is_mixed if the block also has
+ * other bytes.
  */
 static uint32_t per_pack_groups_in_block(const struct part *part, const struct block *block,
 					 uint32_t per_pack, bool *is_mixed)
@@ -241,8 +249,9 @@ static void warn_about_snapshot_groups(const struct image_output *output, uint32
 }
 
 /*
- * Removes the blocks of a snapshot that contain only per-pack data, such as calibration. A
- * FlashStream cannot skip them when it is played, so they would be copied to every pack.
+ * For an image that was dumped from a pack, removes the blocks that contain only that pack's own
+ * data, such as calibration. If they stayed in the FlashStream, they would be copied to every pack
+ * that is programmed with it.
  */
 static void drop_per_pack_blocks(struct image_output *output)
 {

@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: MIT
-/* Writes a ROM image as a .df.fs or a .bq.fs, command for command as bqStudio does. */
+/*
+ * Saves an image of the gauge's raw memory as a .df.fs or .bq.fs FlashStream file, with the same
+ * commands that bqStudio would generate.
+ */
 #include <string.h>
 
 #include "image/flashstream/analyse.h"
 #include "image/writers.h"
 
-/* The waits that bqStudio uses, where they are longer than those in rom_command_info(). */
+/*
+ * The waits that bqStudio uses for these steps. They are longer than the minimum times in
+ * rom_command_info().
+ */
 #define MODE_CHANGE_MS 1000
 #define WRITE_WORD_MS 20
 #define RESTART_MS 4000
@@ -49,8 +55,8 @@ static uint32_t rom_command_wait_ms(const struct gauge_image *image, enum rom_co
 }
 
 /*
- * Adds the lines for one ROM command. They write its code and inputs, write the checksum that
- * executes it, wait, and compare its status.
+ * Adds the FlashStream lines for one ROM command. The lines write the command's code and inputs,
+ * and then its checksum, which starts it. They then wait, and check that the ROM reports success.
  */
 static void add_rom_command(struct image_output *output, enum rom_command code, size_t row,
 			    uint8_t word, const uint8_t *data)
@@ -85,8 +91,9 @@ static void add_sum_check(struct image_output *output, enum rom_command code, ui
 }
 
 /*
- * Adds the lines that unseal the gauge, enter ROM mode and program it. The integrity word is
- * written only after everything else is verified, so that an interrupted gauge stays in ROM mode.
+ * Adds the lines that unseal the gauge, enter ROM mode and program it. The ROM starts the firmware
+ * only if a fixed value, the integrity word, is in flash. That word is written last, so that the
+ * gauge stays in ROM mode if programming is interrupted.
  */
 static void add_rom_programming_lines(struct image_output *output, bool with_firmware)
 {
@@ -139,9 +146,9 @@ enum gauge_status write_df_fs(struct image_output *output, struct gauge_error *e
 	buffer_printf(text,
 		      "; Data flash, written by libgauge. Stop at the first compare that fails.\n");
 	/*
-	 * Add identity checks only for values that the source file itself contained, never for
-	 * --part alone. Whoever loads the new stream will trust these checks as evidence of the
-	 * gauge model.
+	 * Add a check of the device type or firmware version only if the input file itself gave
+	 * that value. A value from --part is only the user's claim, but whoever loads the new
+	 * stream will take these checks as proof of the gauge model.
 	 */
 	if (target->has_device_type) {
 		add_control_line(text, 'W', CONTROL_DEVICE_TYPE);

@@ -23,8 +23,8 @@ char csv_guess_separator(const char *line)
 			commas++;
 	}
 	/*
-	 * Prefer semicolons and tabs, because a comma may also be a decimal comma or part of a
-	 * comment.
+	 * Prefer semicolons and tabs as the separator, because commas also occur inside fields: in
+	 * decimal numbers such as 3,7 and in comments.
 	 */
 	if (semicolons >= 3 || semicolons > commas)
 		return ';';

@@ -11,13 +11,15 @@
 #define CSV_MAX_CELLS 32
 
 struct csv_row {
-	char *cells[CSV_MAX_CELLS]; /* without quotes or outer blanks */
+	/* the text of each field, without its quotes or surrounding blanks */
+	char *cells[CSV_MAX_CELLS];
 	/* number of fields in the row, including any beyond CSV_MAX_CELLS */
 	size_t count;
-	size_t filled; /* number of fields up to the last non-empty one */
+	size_t filled; /* number of fields in the row, not counting empty fields at its end */
 	/* number of text lines in the row; a quoted field may span several */
 	size_t lines;
-	bool is_open; /* true if the text ended before a closing quote */
+	/* true if the input ended inside a quoted field, so that the closing quote is missing */
+	bool is_open;
 	bool has_line_end;
 };
 

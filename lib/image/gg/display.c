@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads values as TI's software displays them, and as spreadsheets then save them. */
+/*
+ * Parses the numbers, names and units in a parameter export from TI's software. Also accepts the
+ * changes that a spreadsheet makes when it saves such a file.
+ */
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
@@ -51,8 +54,9 @@ const struct display_formula *gg_find_display_for_unit(const struct part_paramet
 	if (unit || parameter->display_count == 0)
 		return NULL;
 	/*
-	 * No unit was given, so the file is a .gg. TI's older programs write .gg files with scaled
-	 * values, so return the first display format that scales the value.
+	 * The unit is NULL, so this is a .gg file, which has no units. Return the first display
+	 * format that scales the value, because TI's older programs write scaled values to .gg
+	 * files.
 	 */
 	for (size_t i = 0; i < parameter->display_count; i++)
 		if (parameter->displays[i].factor != 1)

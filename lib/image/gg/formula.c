@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Evaluates the Read Formula and Write Formula of a long .gg.csv. */
+/*
+ * Evaluates the formulas in the Read Formula and Write Formula columns of a .gg.csv export. They
+ * convert a stored value to the displayed value, and back.
+ */
 #include "image/gg/formula.h"
 
 #include <ctype.h>
@@ -44,8 +47,8 @@ bool decimal_read(const char **text, double *value, int *decimals)
 	const long exponent = read_exponent(text) - (long)fraction;
 
 	/*
-	 * Rewrite the number without a decimal point, so that strtod() gives the same result in
-	 * every locale.
+	 * Rewrite 1.25 as 125e-2 before calling strtod(), because the decimal point that strtod()
+	 * accepts depends on the locale.
 	 */
 	snprintf(plain, sizeof(plain), "%.*s%.*se%ld", (int)whole, at, (int)fraction, after,
 		 exponent);

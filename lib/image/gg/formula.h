@@ -9,8 +9,8 @@
 #define FORMULA_DEPTH_LIMIT 64
 
 /*
- * Evaluates a formula of numbers, x, + - * / and brackets. An empty formula is x. The result is
- * always finite.
+ * Evaluates a formula made of numbers, the variable x, + - * / and brackets. An empty formula
+ * returns x unchanged. Fails if the result is infinite or NaN.
  */
 enum gauge_status formula_evaluate(const char *formula, double x, double *result,
 				   struct gauge_error *error);

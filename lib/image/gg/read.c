@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Collects the values of a parameter export, finds which gauge model they are for, and puts them in
- * a block set.
+ * Collects the values of a TI parameter export, determines which gauge model they are for, and puts
+ * each value at its place in the data flash blocks.
  */
 #include "image/gg/read.h"
 
@@ -21,8 +21,8 @@ void gg_free(struct gg_file *gg)
 	free(gg);
 }
 
-enum gauge_status gg_refuse_other_part(const struct gauge_image *image, const char *why,
-				       struct gauge_error *error)
+enum gauge_status gg_fail_other_part(const struct gauge_image *image, const char *why,
+				     struct gauge_error *error)
 {
 	const struct image_target *target = &image->target;
 	const char *name = image->gg->device_name;
@@ -60,9 +60,9 @@ static enum gauge_status choose_part_for_gg_file(const struct gauge_options *opt
 		return GAUGE_OK;
 	if ((target->has_device_type && !catalog_knows_device_type(&options->catalog, target)) ||
 	    (!target->has_device_type && image->gg->device_name[0] != '\0'))
-		return gg_refuse_other_part(image, "no table tells where its parameters go", error);
+		return gg_fail_other_part(image, "no table tells where its parameters go", error);
 	if (options->part && !(options->allowed & ALLOW_PART))
-		return gg_refuse_other_part(
+		return gg_fail_other_part(
 			image, "--allow=part reads it as the part that --part names", error);
 	target->part = options->part;
 	if (!target->part)
@@ -146,7 +146,10 @@ static bool same_type(const struct part_parameter *a, const struct part_paramete
 		b->type.kind == VALUE_HEX);
 }
 
-/* Returns the parameter of the part's table that corresponds to an exported value, or NULL. */
+/*
+ * Finds the parameter in the part's table that an exported value sets: by name if the row gave no
+ * location, else by location. Returns NULL if there is none, or if its type differs.
+ */
 static const struct part_parameter *find_matching_parameter(const struct part *part,
 							    const struct gg_value *value)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Parameter exports of TI's software: .gg, and .gg.csv in its short and long forms. */
+/*
+ * Reads the parameter files that TI's software exports: .gg and .gg.csv. The short form of .gg.csv
+ * identifies parameters only by name; the long form also gives their locations and types.
+ */
 #ifndef IMAGE_GG_READ_H
 #define IMAGE_GG_READ_H
 
@@ -11,7 +14,10 @@
  * has fewer than a thousand.
  */
 #define GG_ROW_LIMIT 50000
-/* The text written in the Help column if the part's table marks the location as unconfirmed. */
+/*
+ * The text that we write in a row's Help column if the part's table marks the parameter's data
+ * flash location as unconfirmed. Reading the file restores that mark.
+ */
 #define GG_UNCONFIRMED "unconfirmed location"
 
 /* The columns of a .gg.csv, in the order that its long form has them. */
@@ -46,8 +52,8 @@ struct gg_row {
 };
 
 /*
- * One row of an export, converted to the bytes that the gauge stores. Its strings point into the
- * export's text or into the part's table.
+ * One row of an export, converted to the bytes that the gauge stores. The struct does not own its
+ * strings: they point into the export's text or into the part's table.
  */
 struct gg_value {
 	struct part_parameter parameter;
@@ -57,15 +63,16 @@ struct gg_value {
 	bool has_factory;
 	bool by_name; /* true if the row has no location, so its parameter was looked up by name */
 	/*
-	 * True if the value equals the row's raw value or TI's default. Limits are then not
-	 * checked.
+	 * True if the value equals the row's raw value column or TI's default, so the user has not
+	 * edited it. The row's limits are not checked for such a value.
 	 */
 	bool unedited;
 };
 
 struct gg_file {
 	struct buffer text;
-	char device_name[32]; /* such as "bq40z50-R1", or "" */
+	/* the gauge model named in the file, such as "bq40z50-R1"; "" if the file names none */
+	char device_name[32];
 	bool is_long, is_plain;
 	size_t rows;
 	struct gg_value *values;
@@ -93,8 +100,8 @@ enum gauge_status gg_add_value_unless_repeated(struct gg_file *gg, struct gg_val
  * Sets the error for a file that was exported from a different gauge model, and includes that
  * model's name. Returns GAUGE_REFUSED.
  */
-enum gauge_status gg_refuse_other_part(const struct gauge_image *image, const char *why,
-				       struct gauge_error *error);
+enum gauge_status gg_fail_other_part(const struct gauge_image *image, const char *why,
+				     struct gauge_error *error);
 enum gauge_status gg_build_contents(const struct gauge_image *image, const struct part *part,
 				    bool check_limits, struct block_set *contents,
 				    struct gauge_error *error);
@@ -103,12 +110,16 @@ size_t gg_line_of_parameter(const struct gauge_image *image, const struct part *
 			    const struct part_parameter *parameter);
 void gg_free(struct gg_file *gg);
 
-/* Reads a row that has its own location, type and formulas. */
+/*
+ * Parses a row of a long .gg.csv into *value. Such a row gives the parameter's location, type and
+ * conversion formulas itself, so no table lookup is needed.
+ */
 enum gauge_status gg_parse_long_form_row(const struct gauge_image *image, const struct gg_row *row,
 					 struct gg_value *value, struct gauge_error *error);
 /*
- * Reads a row that has only a name and a value, by looking the name up in the part's table. If the
- * stored value cannot be computed, value->parameter.type.size is set to 0.
+ * Parses a row that has only a name and a value, by looking the name up in the part's table. If the
+ * value's unit is unknown, may warn and set value->parameter.type.size to 0, which tells the caller
+ * to skip the row.
  */
 enum gauge_status gg_parse_short_form_row(struct gauge_image *image, const struct gg_row *row,
 					  struct gg_value *value, struct gauge_error *error);
@@ -122,7 +133,8 @@ enum gauge_status plain_csv_read(const struct gauge_options *options, struct gau
 				 struct gauge_error *error);
 /*
  * Checks that the part's table has the same name, location, type and unit as this row of a plain
- * CSV. A wrong unit is GAUGE_BAD_INPUT; any other difference is GAUGE_REFUSED, code "part".
+ * CSV. Returns GAUGE_BAD_INPUT for a wrong unit. For any other difference, returns GAUGE_REFUSED
+ * with the error code "part".
  */
 enum gauge_status plain_row_check_against_table(const struct part *part,
 						const struct gg_value *value,
@@ -137,7 +149,9 @@ enum gauge_status plain_row_check_against_table(const struct part *part,
 const struct display_formula *gg_find_display_for_unit(const struct part_parameter *parameter,
 						       const char *unit);
 /*
- * Expresses the display format's scaling as the Read Formula and Write Formula of a long .gg.csv.
+ * Fills `read` with the formula that converts a stored value to the displayed value, such as
+ * "x*0.1", and `write` with its inverse. These are the Read Formula and Write Formula columns of a
+ * long .gg.csv.
  */
 void gg_format_display_formulas(const struct display_formula *display,
 				char read[DISPLAY_FORMULA_SIZE], char write[DISPLAY_FORMULA_SIZE]);
@@ -152,7 +166,10 @@ enum gauge_status gg_parse_displayed_number(const char *text, bool expects_three
 /* Parses hex digits, with or without 0x, into parameter->type.size bytes. */
 enum gauge_status gg_parse_displayed_hex(const struct part_parameter *parameter, const char *text,
 					 uint8_t *bytes, struct gauge_error *error);
-/* Converts a number in stored units to bytes. Refuses a fraction for an integer parameter. */
+/*
+ * Encodes a number, which is already in the unit that the gauge stores, as the parameter's bytes.
+ * Fails if the parameter is an integer and the number is not.
+ */
 enum gauge_status gg_encode_number_without_rounding(const struct part_parameter *parameter,
 						    double number, uint8_t *bytes,
 						    struct gauge_error *error);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads a row of the long .gg.csv, which gives its own location, type and limits. */
+/*
+ * Parses one row of a long-form .gg.csv export. In that form, each row gives the parameter's
+ * location, type and limits.
+ */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -37,7 +40,7 @@ static enum gauge_status read_location(const struct gauge_image *image, const ch
 
 	TRY(gg_parse_displayed_hex(&word, text, bytes, error));
 	if (bytes[1] || bytes[2])
-		return gg_refuse_other_part(
+		return gg_fail_other_part(
 			image, "it keeps its data at addresses, not in subclasses", error);
 	parameter->subclass = bytes[0];
 	parameter->offset = bytes[3];
@@ -121,8 +124,9 @@ static bool is_identity_formula(const char *formula)
 }
 
 /*
- * True if the raw value, put through the Read Formula and rounded, gives the shown value. The
- * caller then uses the raw value, because it is more exact.
+ * True if the row's raw value, put through the Read Formula and rounded, gives the row's displayed
+ * value. The caller then stores the raw value, because the displayed value has lost precision by
+ * rounding.
  */
 static bool raw_value_matches_displayed(const struct gg_row *row,
 					const struct part_parameter *parameter, const uint8_t *raw,

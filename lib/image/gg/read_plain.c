@@ -82,7 +82,10 @@ static enum gauge_status read_value(const char *const cells[PLAIN_COUNT], struct
 	const char *text = cells[PLAIN_VALUE];
 	double number;
 
-	/* Skip the apostrophe that csv_add_text() puts before text that looks like a formula. */
+	/*
+	 * Skip a leading apostrophe that csv_add_text() added to stop a spreadsheet from running
+	 * the text as a formula.
+	 */
 	if (text[0] == '\'' && text[1] && strchr("=+-@", text[1 + strspn(text + 1, " ")]))
 		text++;
 	if (parameter->type.kind == VALUE_STRING)
@@ -153,7 +156,10 @@ enum gauge_status plain_row_check_against_table(const struct part *part,
 	if (!row)
 		return GAUGE_OK;
 
-	/* The unit of a scaled parameter starts with the scale, as in 10mWh. Skip those digits. */
+	/*
+	 * If another parameter sets this one's scale, the CSV's unit starts with that scale, as in
+	 * "10mWh". Skip those digits, because the table's unit does not have them.
+	 */
 	const char *unit = own->unit + (row->scaled_by ? strspn(own->unit, "0123456789") : 0);
 
 	if (*own->unit && !gg_names_match_loosely(own->unit, row->unit) &&

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads a row of a .gg or a five-column .gg.csv, which gives only a name and a shown value. */
+/*
+ * Parses one row of a .gg or a five-column .gg.csv. Such a row has no data flash location, only the
+ * parameter's name and its value as TI's software displays it.
+ */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -106,9 +109,9 @@ static enum gauge_status fail_unknown_name(const struct part *part, const struct
 }
 
 /*
- * Finds the parameter that has the row's name. Several subclasses may use the same parameter name,
- * so the row's subclass must match too. That test is skipped if the table has no subclass with the
- * row's subclass name.
+ * Finds the parameter that has the row's name. The subclass name must match too, because several
+ * subclasses may use the same parameter name. If the table does not know the row's subclass name,
+ * only the parameter name is compared.
  */
 static enum gauge_status find_parameter(const struct part *part, const struct gg_row *row,
 					struct part_parameter *found, struct gauge_error *error)
@@ -140,7 +143,7 @@ static enum gauge_status find_parameter(const struct part *part, const struct gg
 
 /* The value of a row as TI's software displayed it, parsed as a decimal number. */
 struct displayed_value {
-	const char *text, *unit; /* the unit is NULL in a .gg */
+	const char *text, *unit; /* `unit` is NULL for a .gg file, which has no units */
 	double number;
 	int decimals;
 };
@@ -174,9 +177,9 @@ static enum gauge_status encode_temperature(const struct part_parameter *paramet
 		return gg_encode_number_without_rounding(parameter, shown->number * 10, bytes,
 							 error);
 	/*
-	 * The number has no unit and no decimals. TI shows most temperatures in degrees with one
-	 * decimal, but a few as the stored value. Accept it as the stored value only if it equals
-	 * the default.
+	 * A whole number without a unit is ambiguous, because TI shows most temperatures in
+	 * degrees, but a few in the stored tenths of a degree. Accept it as tenths only if it
+	 * equals the parameter's default.
 	 */
 	if (parameter->factory &&
 	    shown->number == value_decode_number(parameter->type, parameter->factory))
@@ -189,9 +192,9 @@ static enum gauge_status encode_temperature(const struct part_parameter *paramet
 }
 
 /*
- * Converts a shown number to the parameter's unit, and encodes it. If the row's unit cannot be
- * converted, a whole number is stored unchanged, because TI's unit labels can be wrong, such as mA
- * for mAh.
+ * Converts a displayed number to the parameter's unit, and encodes it. If the units are
+ * incompatible, a whole number is stored unchanged, because TI sometimes gives a wrong unit, such
+ * as mA for mAh.
  */
 static enum gauge_status encode_quantity(const struct part_parameter *parameter,
 					 const struct displayed_value *shown, uint8_t *bytes,
@@ -207,8 +210,8 @@ static enum gauge_status encode_quantity(const struct part_parameter *parameter,
 			return gg_encode_number_without_rounding(parameter, converted, bytes,
 								 error);
 		/*
-		 * Store the number unconverted. TI labels a scaled parameter mWh or cWh, but shows
-		 * the stored value whatever the scale is.
+		 * Another parameter sets this one's scale. Store the number unconverted, because TI
+		 * labels it mWh or cWh but always shows the stored value, whatever the scale is.
 		 */
 		if (tolower((uint8_t)unit[0]) != 'm' && tolower((uint8_t)unit[0]) != 'c')
 			return FAIL(error, GAUGE_BAD_INPUT, "ambiguous",
@@ -272,8 +275,8 @@ static enum gauge_status encode_short_form_decimal(struct gauge_image *image,
 	if (display && display->factor == 1 && shown.number != floor(shown.number))
 		display = NULL;
 	/*
-	 * This display format always shows decimals, so treat a number without decimals as the raw
-	 * value that the gauge stores.
+	 * TI's software always shows decimals in this display format. So a number without decimals
+	 * was not scaled for display: treat it as the raw value that the gauge stores.
 	 */
 	if (display && display_decimals(display) && !shown.decimals &&
 	    parameter->type.kind != VALUE_FLOAT &&
@@ -290,8 +293,9 @@ static enum gauge_status encode_short_form_decimal(struct gauge_image *image,
 	if (display)
 		return encode_with_display_format(image, display, &shown, value, error);
 	/*
-	 * Refuse a CC Gain or CC Delta that looks like milliohms but lacks that unit. Stored
-	 * unconverted, 9.999 would be a gain twenty times too high.
+	 * Refuse a CC Gain or CC Delta that looks like a resistance but lacks the unit mOhm,
+	 * because it would be stored unconverted. For example, 9.999 would then be a gain twenty
+	 * times too high.
 	 */
 	if (sense_resistor_constant(parameter) > 0 &&
 	    bare_value_refuse_if_ambiguous(

@@ -95,7 +95,7 @@ static bool scan_hex(const char **text, uint32_t max, uint32_t *value)
 	return *text > digits && *value <= max;
 }
 
-/* Reads a firmware version: "2.24" is 0x0224. */
+/* Parses a firmware version into `target`. Both parts are read as hex, so "2.24" becomes 0x0224. */
 static bool parse_firmware_version_into_target(const char *text, struct image_target *target)
 {
 	uint32_t major, minor;
@@ -361,8 +361,7 @@ static enum gauge_status refuse_hex_dump(struct gauge_image *image, struct gauge
 	enum gauge_status status;
 
 	if (*name && strncasecmp(name, "bq27", strlen("bq27")) != 0)
-		status = gg_refuse_other_part(image, "it is a hex dump, and not of a bq27xxx",
-					      error);
+		status = gg_fail_other_part(image, "it is a hex dump, and not of a bq27xxx", error);
 	else
 		status = FAIL(
 			error, GAUGE_BAD_INPUT, "unsupported",

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Writes the long .gg.csv, as TI's bqtool reads it, and a plain table for spreadsheets. */
+/*
+ * Writes parameter values as CSV in two formats: the long-form .gg.csv, which TI's bqtool can read,
+ * and a plain table for spreadsheets.
+ */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -51,7 +54,10 @@ static void format_limit(char cell[CELL_SIZE], const struct part_parameter *para
 		decimal_printf(cell, CELL_SIZE, "%.10g", limit);
 }
 
-/* Writes a number as bqStudio shows it, because bqStudio reads it back in that form. */
+/*
+ * Fills in a row's fields so that the number has the scale and unit in which bqStudio displays it,
+ * because bqStudio expects that form when it imports the file.
+ */
 static void format_shown_number(struct gg_row_fields *cells, const struct part_parameter *parameter,
 				double stored)
 {

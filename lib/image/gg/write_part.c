@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Makes a gauge-part(5) table from a long .gg.csv, based on a built-in table if one fits. */
+/*
+ * Makes a part table, in the gauge-part(5) format, from a long-form .gg.csv export. If a built-in
+ * table matches the export's gauge model, the new table extends it.
+ */
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,7 +12,10 @@
 #include "image/writers.h"
 
 #define ID_SIZE 65
-/* An id made from a name is cut to this length, which leaves room to append _SUBCLASS_OFFSET. */
+/*
+ * A parameter id that is derived from TI's name is cut to this length. That leaves room for the
+ * subclass and offset, such as "_48_12", which are appended if the id is already taken.
+ */
 #define ID_STEM_SIZE 52
 
 struct part_table_draft {
@@ -27,8 +33,9 @@ static void set_printable_label(cJSON *object, const char *key, const char *text
 }
 
 /*
- * Guesses a subclass's group from its name. Without a group, flashing a dump would copy one pack's
- * own values, such as its calibration, to other packs.
+ * Guesses from a subclass's name which group of pack-specific data it holds, such as calibration or
+ * history. The group is needed because flashing a dump would otherwise copy those values to other
+ * packs.
  */
 static enum parameter_group guess_group(const struct gg_value *value)
 {
@@ -66,8 +73,9 @@ static void add_subclass(struct part_table_draft *table, const struct gg_value *
 }
 
 /*
- * Finds the parameter of the base table that corresponds to an exported parameter. Tries subclass
- * and name first. Then tries location and size, but only if the base table's location is confirmed.
+ * Finds an exported parameter in the built-in table that is being extended. Searches by subclass
+ * and name first. Then searches by location and size, ignoring entries whose location is marked as
+ * unconfirmed.
  */
 static const struct part_parameter *find_base_parameter(const struct part_table_draft *table,
 							const struct part_parameter *own)
@@ -150,8 +158,8 @@ static void add_parameter(struct part_table_draft *table, const struct gg_value 
 
 	cJSON *entry = json_get_or_add_object(table->parameters, id);
 	/*
-	 * If the base table has this parameter as hex and the export has it as unsigned, keep hex.
-	 * A parameter whose type changes would lose its bit names.
+	 * If the base table has this parameter as hex and the export has it as unsigned, keep hex,
+	 * because a parameter does not inherit its bit names if its type changes.
 	 */
 	const bool keeps_type = row && row->type.kind == VALUE_HEX &&
 				own->type.kind == VALUE_UNSIGNED &&
@@ -255,7 +263,10 @@ enum gauge_status write_part_table(struct image_output *output, struct gauge_err
 	enum gauge_status status =
 		root ? build_part_table_json(output, base, root, error) : FAIL_NO_MEMORY(error);
 
-	/* Parse the new table as a check, so that no table is written that --map would refuse. */
+	/*
+	 * Parse the new table before it is written, so that we never write a file that would fail
+	 * to load with --map.
+	 */
 	if (status == GAUGE_OK)
 		status = part_parse("the new table", output->text.text, output->text.size, &loaded,
 				    error);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Chooses the values to change when the data flash of a learned pack, the donor, becomes a golden
- * image.
+ * Chooses which data flash values to change to make a golden image. The data comes from the
+ * "donor", a pack that has completed a learning cycle.
  */
 #include <math.h>
 #include <stdio.h>
@@ -23,8 +23,9 @@
 #define RA_MAX_DELTA_POINT 4
 #define RA_MAX_DELTA_SHARE 0.15
 /*
- * Warn if neighbouring Ra points differ by more than this factor, which is our own choice. Points
- * from RA_STEEP_POINT on are exempt, because a healthy cell's resistance rises fast there.
+ * Warn if neighbouring points of the resistance (Ra) table differ by more than this factor. The
+ * factor is our choice, not TI's. Points from index RA_STEEP_POINT onwards are not checked, because
+ * a healthy cell's resistance rises fast there.
  */
 #define RA_JUMP_FACTOR 3
 #define RA_STEEP_POINT 11
@@ -57,7 +58,10 @@ static bool update_status_is_learned(double update_status)
 	return !isnan(update_status) && ((uint32_t)update_status & STATUS_LEARNED);
 }
 
-/* Records an edit, unless the donor pack already contains these bytes. */
+/*
+ * Adds these bytes to the changes for the golden image, unless the pack that the image is made from
+ * already has this value.
+ */
 static enum gauge_status add_edit_if_value_differs(struct golden_editor *editor,
 						   const struct part_parameter *parameter,
 						   const uint8_t *bytes)
@@ -97,9 +101,9 @@ static enum gauge_status reset_keys_info_and_history(struct golden_editor *edito
 		const struct part_parameter *parameter = &part->parameters[i];
 
 		/*
-		 * Reset only keys, Manufacturer Info and history. Keep the checksum parameters: the
-		 * chemistry checksum must not change, and provisioning recomputes the other
-		 * checksums.
+		 * Reset only keys, Manufacturer Info and history to their defaults. Skip the
+		 * checksum parameters, because the chemistry checksum must not change, and
+		 * provisioning recomputes the other checksums.
 		 */
 		if (!(parameter->group & (GROUP_KEYS | GROUP_INFO | GROUP_HISTORY)) ||
 		    strstr(parameter->id, "_chksum"))
@@ -128,7 +132,7 @@ static enum gauge_status refuse_unlearned_unless_allowed(struct golden_editor *e
 	return GAUGE_OK;
 }
 
-static enum gauge_status refuse_unfinished_ra_update(struct golden_editor *editor)
+static enum gauge_status refuse_unfinished_ra_unless_allowed(struct golden_editor *editor)
 {
 	error_set(editor->error, "unlearned",
 		  "no Ra table has the flag 0x0055, which marks a finished update; let the pack "
@@ -149,7 +153,7 @@ static enum gauge_status check_ra_and_set_max_delta(struct golden_editor *editor
 
 	snprintf(id, sizeof(id), "%s_flag", table);
 	if (donor_parameter_value(editor, id) != RA_FLAG_IN_USE)
-		return refuse_unfinished_ra_update(editor);
+		return refuse_unfinished_ra_unless_allowed(editor);
 	for (size_t i = 0; i < RA_POINTS; i++) {
 		snprintf(id, sizeof(id), "%s_%zu", table, i);
 		points[i] = donor_parameter_value(editor, id);
@@ -176,9 +180,9 @@ static enum gauge_status check_ra_and_set_max_delta(struct golden_editor *editor
 }
 
 /*
- * Copies the learned battery profile to all other profiles. A system-side gauge has two profiles,
- * and starts each newly inserted battery from its default profiles, so every profile needs the
- * learned values.
+ * Copies the learned battery profile (Qmax and Ra table) to all other profiles. A system-side gauge
+ * has two profiles, plus default profiles. All need the learned values, because the gauge starts
+ * each newly inserted battery from the defaults.
  */
 static enum gauge_status copy_learned_profile(struct golden_editor *editor, size_t profile)
 {
@@ -210,7 +214,7 @@ static enum gauge_status copy_learned_profile(struct golden_editor *editor, size
 			learned = source;
 	}
 	if (!learned)
-		return refuse_unfinished_ra_update(editor);
+		return refuse_unfinished_ra_unless_allowed(editor);
 	for (size_t i = 0; i < COUNT(copies); i++) {
 		const struct part_parameter *copy = part_parameter(editor->part, copies[i].id);
 
@@ -251,7 +255,10 @@ enum gauge_status golden_compute_edits(const struct gauge_options *options, cons
 			     "the donor's values there",
 			     part->name, part->undescribed.ids[i]);
 	TRY(reset_keys_info_and_history(&editor));
-	/* Clear IT Enable in the image. Each pack gets IT_ENABLE as the last step of production. */
+	/*
+	 * Clear IT Enable in the image, because Impedance Track must stay off until the last step
+	 * of production sends the IT_ENABLE command to each pack.
+	 */
 	TRY(add_numeric_edit(&editor, "it_enable", 0));
 	if (!update_status_is_learned(status) && !update_status_is_learned(second_status)) {
 		error_set(

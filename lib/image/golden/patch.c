@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: MIT
 /*
- * Applies a golden image's edits to raw data flash. Every known firmware stores each subclass
- * contiguously, exactly as the block interface shows it. So without a known layout, a subclass is
- * located by searching for its bytes, which must occur only once.
+ * Applies a golden image's edits to raw data flash. If the address of a subclass is unknown, it is
+ * found by searching for the subclass's bytes, which must occur only once. This works because every
+ * known firmware stores each subclass contiguously, exactly as block reads return it.
  */
 #include <string.h>
 
 #include "image/golden/golden.h"
 
 #define COPY_BUFFER_SIZE 64
-/* The shortest serial that is searched for. A shorter one could occur in data flash by chance. */
+/*
+ * A golden image is refused if it still contains the source pack's serial number. A serial shorter
+ * than this is not searched for, because it could occur in data flash by chance.
+ */
 #define SHORTEST_SERIAL 4
 
 struct data_flash_patcher {
@@ -56,8 +59,9 @@ static void patch_subclass_at_address(struct data_flash_patcher *patcher, uint8_
 }
 
 /*
- * Lists each address where raw data flash contains the donor's bytes of this subclass, skipping
- * subclasses that are already located. Returns the number of addresses.
+ * Searches raw data flash for the bytes that were read from the pack for this subclass, and stores
+ * each matching address in `places`. Skips matches that overlap a subclass that is already located.
+ * Returns the number of matches.
  */
 static size_t find_candidate_addresses(const struct data_flash_patcher *patcher,
 				       const struct part_subclass *subclass,
@@ -98,9 +102,9 @@ static bool subclasses_are_interchangeable(const struct data_flash_patcher *patc
 }
 
 /*
- * Locates and edits a subclass whose bytes occur exactly once. If N interchangeable subclasses
- * occur N times, as copies of an Ra table do, it locates them all, since their order does not
- * matter.
+ * Locates and edits a subclass if its bytes occur exactly once in raw data flash. Also handles N
+ * identical subclasses that get identical edits, such as copies of an Ra table, if their bytes
+ * occur exactly N times. It then does not matter which copy is at which address.
  */
 static bool patch_subclass_if_unambiguous(struct data_flash_patcher *patcher,
 					  const struct part_subclass *subclass)
@@ -125,8 +129,8 @@ static bool patch_subclass_if_unambiguous(struct data_flash_patcher *patcher,
 	return true;
 }
 
-static enum gauge_status refuse_changed_subclass(const struct data_flash_patcher *patcher,
-						 uint8_t subclass)
+static enum gauge_status fail_changed_subclass(const struct data_flash_patcher *patcher,
+					       uint8_t subclass)
 {
 	return FAIL(patcher->error, GAUGE_REFUSED, "no-layout",
 		    "the bytes of subclass %u are not in the image as the gauge showed them; if "
@@ -163,7 +167,7 @@ static enum gauge_status patch_subclasses_by_search(struct data_flash_patcher *p
 		const size_t count = find_candidate_addresses(patcher, subclass, places);
 
 		if (count == 0)
-			return refuse_changed_subclass(patcher, subclass->id);
+			return fail_changed_subclass(patcher, subclass->id);
 		if (is_edited)
 			return FAIL(
 				patcher->error, GAUGE_REFUSED, "no-layout",
@@ -191,7 +195,7 @@ static enum gauge_status patch_subclasses_by_layout(struct data_flash_patcher *p
 			if (group_at(patcher->part, region->subclass, offset) != GROUP_NONE &&
 			    block_set_get_byte(patcher->donor, region->subclass, offset, &value) &&
 			    value != patcher->original[region->address + offset])
-				return refuse_changed_subclass(patcher, region->subclass);
+				return fail_changed_subclass(patcher, region->subclass);
 		patch_subclass_at_address(patcher, region->subclass, region->address, region->size);
 	}
 	for (size_t i = 0; i < patcher->edits->count; i++)
@@ -204,8 +208,9 @@ static enum gauge_status patch_subclasses_by_layout(struct data_flash_patcher *p
 }
 
 /*
- * The end of data flash holds the firmware's copy of the page that it wrote last, which may contain
- * keys. Replaces that copy with the edited page.
+ * Replaces the page copy at the end of data flash with the edited version of that page. The
+ * firmware keeps a copy of its last written page there, so the old keys could otherwise survive in
+ * it.
  */
 static enum gauge_status update_copy_buffer(struct data_flash_patcher *patcher)
 {
@@ -226,8 +231,8 @@ static enum gauge_status update_copy_buffer(struct data_flash_patcher *patcher)
 }
 
 /*
- * True if the data still contains the donor's key. The factory key is ignored, and so is a key of
- * one repeated byte, which could occur by chance.
+ * True if `data` still contains this key of the source pack. Returns false for the factory key,
+ * which is no secret, and for a key of one repeated byte, which could occur by chance.
  */
 static bool secret_key_remains_in_data(const uint8_t *data, const uint8_t *key,
 				       const uint8_t *factory, size_t size)

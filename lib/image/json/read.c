@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Reads gauge-image JSON, in its short and long forms. */
+/*
+ * Reads a JSON image; see gauge-image(5). A parameter may be given in short form, as a name and a
+ * value, or in long form, with its location and type too.
+ */
 #include <stdio.h>
 #include <string.h>
 
@@ -124,8 +127,8 @@ static size_t total_string_size(const cJSON *item)
 }
 
 /*
- * Warns of each number without a unit that looks as if it was copied from bqStudio's display. Such
- * a number is still taken as the raw stored value.
+ * Warns about each unitless number that looks like a scaled value copied from bqStudio's display.
+ * The number is not converted: it is still used as the raw value to store.
  */
 static void warn_of_unitless_values(struct gauge_image *image)
 {
@@ -190,9 +193,9 @@ enum gauge_status json_image_read(const struct gauge_options *options, struct ga
 }
 
 /*
- * Completes a parameter whose "at" location in the JSON file is not in the part table. The file's
- * location is kept. The table's parameter with the same id, if any, supplies only the limits and
- * whether the value is a secret key.
+ * Fills in the remaining members of a parameter that the JSON file places ("at") where the part
+ * table has no such parameter. The file's location is kept. If the table has the same id elsewhere,
+ * only its limits and its marking as a secret key are copied.
  */
 static void complete_relocated_parameter(const struct part *part, const char *id, const char *unit,
 					 struct part_parameter *parameter)
@@ -240,7 +243,8 @@ enum gauge_status json_image_resolve_field(const struct gauge_image *image, cons
 
 /*
  * True if the value under "parameters" equals the bytes already given under "blocks". The caller
- * skips such a value, because storing a string again would clear the bytes after its end.
+ * skips such a value, because encoding a string again would zero the unused bytes after its text,
+ * which "blocks" may have set.
  */
 static bool value_equals_block_bytes(const struct gauge_image *image,
 				     const struct part_parameter *parameter, const cJSON *value)
@@ -280,8 +284,8 @@ static enum gauge_status read_whole_value(const struct part_parameter *row,
 	const char *unit = cJSON_GetStringValue(member_of(member, "unit"));
 
 	/*
-	 * Accept the part table's unscaled unit as well as the scaled one, because exports label a
-	 * stored value with the table's unit whatever the scale is.
+	 * Accept the table's unit (such as mWh) as well as the unit with the scale applied (such as
+	 * 10mWh). Exports label a stored value with the table's unit, whatever the scale is.
 	 */
 	if (unit && strcmp(unit, parameter->unit) != 0 && strcmp(unit, row->unit) != 0)
 		return FAIL(error, GAUGE_BAD_INPUT, "unit",
@@ -350,8 +354,9 @@ static enum gauge_status add_edit(struct parameter_edits *edits, const struct pa
 }
 
 /*
- * Applies members of "parameters" to edits->contents. If `scaled`, it applies only those whose unit
- * depends on a scale parameter; otherwise it applies only the others.
+ * Applies members of the JSON "parameters" object to edits->contents. With `scaled` false, applies
+ * those with a fixed unit. With `scaled` true, applies those whose unit depends on a scale
+ * parameter, which the first pass may have set.
  */
 static enum gauge_status apply_edits(const struct gauge_image *image, struct parameter_edits *edits,
 				     bool scaled, struct gauge_error *error)

@@ -120,7 +120,7 @@ static void delete_member(cJSON *object, cJSON *member)
 
 /*
  * Removes the secret keys from `copy`, a duplicate of the image's JSON tree. The duplicate's
- * members must be in the original order.
+ * members must be in the original order, because the two trees are walked side by side.
  */
 static enum gauge_status remove_secret_keys(const struct gauge_image *image, cJSON *copy,
 					    struct gauge_error *error)

@@ -18,7 +18,8 @@ struct srec_reader {
 	uint32_t line, header_line, end_line, data_records;
 	uint8_t record[1 + UINT8_MAX]; /* the count, the address, the data and the checksum */
 	uint8_t memory[MEMORY_SIZE];   /* data flash, then instruction flash */
-	uint32_t line_of[MEMORY_SIZE]; /* the line that gave each byte, or 0 */
+	/* for each byte of `memory`, the number of the file's line that set it; 0 if none did */
+	uint32_t line_of[MEMORY_SIZE];
 };
 
 #define SREC_FAIL(reader, line, ...)                                                               \
@@ -231,8 +232,8 @@ enum gauge_status srec_read(const struct gauge_options *options, struct gauge_im
 	image->format = "srec";
 	TRY(image_attach_rom_and_find_target(options, image, rom, error));
 	/*
-	 * An .srec contains no erase times, so use those of the gauge model, which come from TI's
-	 * FlashStream files.
+	 * An .srec does not say how long to wait after an erase command. Use the wait in the gauge
+	 * model's table, which comes from TI's FlashStream files.
 	 */
 	rom->wait_ms[ROM_ERASE_FIRMWARE] = part_traits(image->target.part)->erase_ms;
 	rom->wait_ms[ROM_ERASE_DATA] = rom->wait_ms[ROM_ERASE_FIRMWARE];

@@ -6,7 +6,7 @@
 #include "image/formats.h"
 
 #define SREC_FIRMWARE_ADDRESS 0x100000u
-/* An instruction word takes four bytes, high byte first. */
+/* The number of bytes that one instruction word takes in an .srec. The high byte comes first. */
 #define SREC_WORD_SIZE 4
 #define SREC_FIRMWARE_SIZE ((size_t)ROM_ROWS * ROM_ROW_WORDS * SREC_WORD_SIZE)
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Writes a ROM image as an .srec, record for record as bqStudio does. */
+/* Writes a ROM image as an .srec file, with exactly the same records that bqStudio would write. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -49,9 +49,9 @@ enum gauge_status write_srec(struct image_output *output, struct gauge_error *er
 		firmware[at] = (uint8_t)(word >> 8 * (SREC_WORD_SIZE - 1 - at % SREC_WORD_SIZE));
 	}
 	/*
-	 * Fill in the header only if the source file stated the device type and firmware. Programs
-	 * that read the .srec trust the header to identify the gauge model, so --part alone is not
-	 * enough.
+	 * Fill in the header only if the source file stated the device type and firmware version.
+	 * Do not take them from the user's --part option, because programs that read the .srec
+	 * trust the header to identify the gauge model.
 	 */
 	if (target->has_device_type && target->has_firmware)
 		snprintf(header, sizeof(header), "FW%04X_%02X_%02X", target->device_type,

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Logging and the learning cycle, which are needed to prepare a golden image. */
+/*
+ * Functions that log a gauge's readings and run its learning cycle, as needed to prepare a golden
+ * image.
+ */
 #ifndef GAUGE_BENCH_H
 #define GAUGE_BENCH_H
 

@@ -7,7 +7,8 @@
 
 enum gauge_wire {
 	GAUGE_WIRE_I2C = 0,
-	GAUGE_WIRE_HDQ = 1, /* has no addresses: the address argument is ignored */
+	/* HDQ has no device addresses, so the callbacks' address argument is ignored */
+	GAUGE_WIRE_HDQ = 1,
 };
 
 /*
@@ -16,8 +17,12 @@ enum gauge_wire {
  */
 enum gauge_io {
 	GAUGE_IO_OK = 0,
-	GAUGE_IO_RETRY = 1, /* no answer, refused or garbled; a write may have taken effect */
-	GAUGE_IO_LOST = 2,  /* the adapter is gone or miswired; trying again cannot help */
+	/*
+	 * the gauge did not answer, refused the transfer or sent garbled data; a write may still
+	 * have taken effect
+	 */
+	GAUGE_IO_RETRY = 1,
+	GAUGE_IO_LOST = 2, /* the adapter is gone or miswired; trying again cannot help */
 };
 
 /*
@@ -25,16 +30,18 @@ enum gauge_io {
  * library does all retrying and waiting.
  */
 struct gauge_bus {
-	size_t size;   /* sizeof(struct gauge_bus), so that members can be added */
+	/* set this to sizeof(struct gauge_bus), so that later releases can add members */
+	size_t size;
 	void *context; /* the first argument of each callback */
 	/*
 	 * A name that is unique to this slot (the position where a pack is connected). It must be
-	 * the same every time the program starts, because the slot's journal file is named after
-	 * it.
+	 * the same every time the program starts, because it names the journal file from which an
+	 * interrupted operation is resumed.
 	 */
 	const char *name;
 	enum gauge_wire wire;
-	size_t max_read, max_write; /* data bytes in one transfer, at least 1 */
+	/* the most data bytes that one read or one write can transfer; at least 1 */
+	size_t max_read, max_write;
 
 	/*
 	 * Read or write `count` consecutive registers, starting at `reg`, of the device at the
@@ -63,16 +70,17 @@ struct gauge_bus {
 	void (*close)(void *context);
 
 	/*
-	 * Optional, since 1.1: the name that this slot had in an earlier release, if it was
-	 * different. gauge_pack_open() adopts the journals that were stored under that name.
+	 * Optional, since 1.1: the `name` that this bus had in an earlier release, if it was
+	 * different. gauge_pack_open() takes over the journals (records of unfinished operations)
+	 * that were stored under the old name.
 	 */
 	const char *former_name;
 
 	/*
 	 * Optional, since 1.1: opens the adapter again after a transfer returned GAUGE_IO_LOST.
-	 * Only gauge_await() calls it. Returns GAUGE_IO_RETRY while the adapter is still absent.
-	 * Returns GAUGE_IO_LOST if waiting cannot help, and may then leave `error` as the failed
-	 * transfer set it.
+	 * Only gauge_await() calls it. Returns GAUGE_IO_RETRY while the adapter is still absent,
+	 * and GAUGE_IO_LOST if waiting cannot help. In that last case it need not fill in `error`,
+	 * which still describes the failed transfer.
 	 */
 	enum gauge_io (*reopen)(void *context, struct gauge_error *error);
 };

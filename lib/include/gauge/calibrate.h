@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: MIT
-/* Calibrating each pack against references, or averaging the calibration of sample packs. */
+/*
+ * Functions that calibrate a pack against a known voltage, current or temperature, or that average
+ * the calibration values of several sample packs.
+ */
 #ifndef GAUGE_CALIBRATE_H
 #define GAUGE_CALIBRATE_H
 
 #include <gauge/pack.h>
 
 /*
- * A list of calibration steps, with their references and tolerances. When several packs are
- * calibrated at once (a gang), they share one gauge_calibration.
+ * A list of calibration steps, each with its reference (the true voltage, current or temperature)
+ * and tolerance. Packs that are calibrated at the same time share one gauge_calibration.
  */
 struct gauge_calibration;
 

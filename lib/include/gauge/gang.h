@@ -22,7 +22,10 @@ struct gauge_slot {
 	/* the name from the station file; NULL for a slot that gauge_gang_add() added */
 	const char *name;
 	const char *spec;
-	/* Set only while gauge_gang_run() runs the job. NULL if the adapter did not open. */
+	/*
+	 * The slot's open pack, valid only during gauge_gang_run(). NULL if the slot's adapter
+	 * could not be opened.
+	 */
 	struct gauge_pack *pack;
 	struct gauge_error error; /* why the adapter did not open */
 };

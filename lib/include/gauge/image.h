@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Golden images and dumps, as files. Nothing here touches a bus. See gauge-image(5). */
+/*
+ * Functions for image files: golden images and dumps of packs. None of them communicates with a
+ * gauge. See gauge-image(5).
+ */
 #ifndef GAUGE_IMAGE_H
 #define GAUGE_IMAGE_H
 

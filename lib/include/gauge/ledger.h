@@ -13,12 +13,13 @@
  */
 struct gauge_ledger;
 
-/* The highest number that a ledger's counter can reach. */
+/* The highest value of the ledger's counter, from which serial numbers are generated. */
 #define GAUGE_LEDGER_LAST UINT64_C(999999999999999)
 
 enum gauge_ledger_format {
 	GAUGE_LEDGER_JSON_LINES = 0,
-	GAUGE_LEDGER_CSV = 1, /* safe to open in a spreadsheet */
+	/* CSV, with text escaped so that a spreadsheet does not run it as a formula */
+	GAUGE_LEDGER_CSV = 1,
 };
 
 /**
@@ -107,12 +108,16 @@ GAUGE_API enum gauge_status gauge_ledger_stats(struct gauge_ledger *ledger, cons
 
 /* Selects which records of a ledger to use. A member that is NULL sets no condition. */
 struct gauge_ledger_filter {
-	/* Inclusive limits for the record's start, in UTC: "2026-12-21" or "2026-12-21T14:30". */
+	/*
+	 * Selects records whose attempt started within these times, inclusive. Give them in UTC, as
+	 * "2026-12-21" or "2026-12-21T14:30".
+	 */
 	const char *since, *until;
 	/*
-	 * An array of FIELD=VALUE conditions, such as "lot=L7", that ends with NULL. A record must
-	 * meet all of them. The fields are station, operator, part, outcome, error, kind, and the
-	 * names in the recipe's info. Inspections are selected only by "kind=inspection".
+	 * A NULL-terminated array of FIELD=VALUE conditions, such as "lot=L7". A record must meet
+	 * all of them. FIELD is station, operator, part, outcome, error, kind, or a name from the
+	 * recipe's "info", such as lot. Records of inspections are left out unless
+	 * "kind=inspection" is given.
 	 */
 	const char *const *where;
 };

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Provisioning packs on a production line and inspecting returned ones, with a ledger. */
+/*
+ * Functions that provision packs on a production line and inspect returned packs. The results are
+ * recorded in the ledger, a database of serial numbers.
+ */
 #ifndef GAUGE_LINE_H
 #define GAUGE_LINE_H
 

@@ -12,14 +12,20 @@
 struct gauge_options;
 
 enum gauge_flag {
-	GAUGE_DRY_RUN = 1 << 0,   /* report what would change; write nothing */
-	GAUGE_SLOW = 1 << 1,      /* use TI's waits: those in a FlashStream, 300 ms per block */
-	GAUGE_REWRITE = 1 << 2,   /* write even what already matches */
+	GAUGE_DRY_RUN = 1 << 0, /* report what would change; write nothing */
+	/*
+	 * wait as long as TI does: the full delays in a FlashStream, and 300 ms after each block
+	 * write
+	 */
+	GAUGE_SLOW = 1 << 1,
+	GAUGE_REWRITE = 1 << 2,   /* write data even if the gauge already holds the same data */
 	GAUGE_WITH_KEYS = 1 << 3, /* dumps, blocks and converted images include the keys */
-	GAUGE_TRACE = 1 << 4,     /* send GAUGE_EVENT_TRACE */
-	GAUGE_WAVEFORM = 1 << 5,  /* send GAUGE_EVENT_WAVEFORM; the bus must have edges() */
-	GAUGE_READBACK = 1 << 6,  /* flash and verify read a ROM-mode image back byte for byte */
-	GAUGE_REWORK = 1 << 7,    /* provision redoes a pack that has already passed */
+	GAUGE_TRACE = 1 << 4,     /* send the observer a GAUGE_EVENT_TRACE for each bus transfer */
+	/* send the observer GAUGE_EVENT_WAVEFORM events; the bus must have an edges() callback */
+	GAUGE_WAVEFORM = 1 << 5,
+	/* when flashing or verifying a ROM-mode image, read every byte back and compare it */
+	GAUGE_READBACK = 1 << 6,
+	GAUGE_REWORK = 1 << 7, /* provision a pack again even if it has already passed */
 };
 
 /*
@@ -30,10 +36,13 @@ enum gauge_event_kind {
 	GAUGE_EVENT_WARNING = 0,
 	/* `text` is the step's name; `total` is 0 if the step's length is unknown */
 	GAUGE_EVENT_PROGRESS = 1,
-	GAUGE_EVENT_TRACE = 2,    /* one bus transfer and its time, with secret keys masked */
-	GAUGE_EVENT_WAVEFORM = 3, /* the next lines of a VCD file, without secret transfers */
-	GAUGE_EVENT_DETAIL = 4,   /* a decision that the library made, and why; never a key */
-	GAUGE_EVENT_NOTICE = 5,   /* a new step of a long job, or what a person must do now */
+	GAUGE_EVENT_TRACE = 2, /* one bus transfer and its time, with secret keys masked */
+	/* the next lines of a VCD waveform file; transfers that carry keys are left out */
+	GAUGE_EVENT_WAVEFORM = 3,
+	/* explains a decision that the library made; never contains a secret key */
+	GAUGE_EVENT_DETAIL = 4,
+	/* announces a new step of a long job, or tells the operator what to do now */
+	GAUGE_EVENT_NOTICE = 5,
 };
 
 /*

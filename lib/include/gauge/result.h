@@ -18,12 +18,13 @@
 #define GAUGE_API __attribute__((visibility("default")))
 #endif
 
-/* The values are gaugectl's exit codes. */
+/* The outcome of a call. gaugectl uses the same numbers as its exit codes. */
 enum gauge_status {
-	GAUGE_OK = 0,         /* done and verified */
-	GAUGE_FAILED = 1,     /* the pack failed a check */
-	GAUGE_BAD_INPUT = 2,  /* bad argument or file; pack untouched */
-	GAUGE_STATION = 3,    /* no adapter, gauge or ledger, or a bus fault; pack unchanged */
+	GAUGE_OK = 0,        /* done and verified */
+	GAUGE_FAILED = 1,    /* the pack failed a check */
+	GAUGE_BAD_INPUT = 2, /* bad argument or file; pack untouched */
+	/* the adapter, gauge or ledger is unreachable, or the bus failed; pack unchanged */
+	GAUGE_STATION = 3,
 	GAUGE_LOCKED = 4,     /* the pack is sealed, and none of the given keys unseals it */
 	GAUGE_REFUSED = 5,    /* refused for safety; pack untouched */
 	GAUGE_UNFINISHED = 6, /* stopped part-way; repeat the same call to finish the operation */
@@ -39,8 +40,8 @@ struct gauge_error {
 };
 
 /*
- * The fields that an operation reports, as gaugectl --json prints them. Use a new report for each
- * call. Pass NULL instead of a report if you do not need the fields.
+ * The named results of an operation, the same ones that gaugectl --json prints. Use a new report
+ * for each call. Pass NULL instead of a report if you do not need the results.
  */
 struct gauge_report;
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * A pack's identity, readings and parameters as C values, for programs that need no report. The
- * caller owns the structures. The strings that the structures point to stay valid as long as the
- * pack's options.
+ * Reads a pack's identity, measurements and parameters into C structures, as an alternative to a
+ * gauge_report. The caller owns the structures. The strings that they point to stay valid until the
+ * gauge_options that the pack was opened with are freed.
  */
 #ifndef GAUGE_VALUES_H
 #define GAUGE_VALUES_H
@@ -10,19 +10,24 @@
 #include <gauge/pack.h>
 
 struct gauge_identity {
-	const char *part;     /* such as "bq27542-G1"; NULL if no table fits the gauge */
+	/* the gauge model, such as "bq27542-G1"; NULL if the model is not recognised */
+	const char *part;
 	uint16_t device_type; /* DEVICE_TYPE, such as 0x0542 */
 	uint16_t firmware;    /* FW_VERSION */
 	enum gauge_access access;
 	char serial[32]; /* "" if the pack has none */
 };
 
-/* One reading, parameter or bit. */
+/* The value of one measurement, one data flash parameter, or one bit of either. */
 struct gauge_value {
-	bool is_number;        /* false for a string or a byte array; use `text` then */
-	double number;         /* the value as the gauge stores it, in `unit` */
-	const char *unit;      /* such as "mV" or "0.1K"; "" if it has none */
-	const char *scaled_by; /* NULL, or the parameter that the number must be multiplied by */
+	bool is_number;   /* false for a string or a byte array; use `text` then */
+	double number;    /* the value as the gauge stores it, in `unit` */
+	const char *unit; /* such as "mV" or "0.1K"; "" if it has none */
+	/*
+	 * the name of the scale parameter whose value `number` must be multiplied by; NULL if there
+	 * is none
+	 */
+	const char *scaled_by;
 	char text[272]; /* for people, in UTF-8, such as "25.1 °C"; its wording may change */
 };
 

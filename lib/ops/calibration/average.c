@@ -15,11 +15,15 @@
  */
 #define OUTLIER_DEVIATIONS 5
 #define FEWEST_FOR_OUTLIERS 5
-/* Converts a median absolute deviation to a standard deviation, for a normal distribution. */
+/*
+ * For a normal distribution, the standard deviation is the median absolute deviation times this
+ * factor.
+ */
 #define DEVIATION_PER_MEDIAN 1.4826
 /*
- * The smallest deviation assumed for a float parameter, as a fraction of its median. For an integer
- * parameter it is 1.
+ * A lower limit on the standard deviation, so that tiny differences between nearly equal packs do
+ * not count as outliers. For a float parameter the limit is this fraction of the median; for an
+ * integer parameter it is 1.
  */
 #define LEAST_SHARE 0.002
 
@@ -28,7 +32,8 @@ struct calibration_averaging {
 	const char *const *paths;
 	size_t count;
 	const struct part *part;
-	double *values[ROW_COUNT], *scratch; /* each has count elements */
+	/* each array has `count` elements, one for each pack */
+	double *values[ROW_COUNT], *scratch;
 	uint8_t means[ROW_COUNT][VALUE_MAX_SIZE];
 	cJSON *fields;
 	struct gauge_error *error;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Loads and runs the calibration of a recipe. */
+/* Parses and runs the calibration that a production recipe asks for. */
 #ifndef OPS_CALIBRATION_CALIBRATION_H
 #define OPS_CALIBRATION_CALIBRATION_H
 
@@ -16,15 +16,17 @@ enum gauge_status calibration_from_json(const struct json_file *file, const cJSO
 					struct gauge_error *error);
 
 /*
- * Refuses a calibration that has a step which the gauge model does not support. No pack is needed.
+ * Refuses the calibration if the gauge model does not support one of its steps. This check does not
+ * need a connected pack.
  */
 enum gauge_status calibration_check_part(const struct gauge_calibration *calibration,
 					 const struct part *part, struct gauge_error *error);
 
 /*
- * Calibrates an identified pack, and exits calibration mode. For each stored value and residual
- * error, adds NAME: { value, min, max } to `measurements`, which may be NULL. Adds the values now
- * in data flash to `stored`. A fault of the fixture returns GAUGE_STATION.
+ * Calibrates a pack whose gauge has already been identified, then exits calibration mode. Unless
+ * `measurements` is NULL, adds NAME: { value, min, max } to it for each calibrated parameter and
+ * each remaining error. Adds the new bytes of those parameters to `stored`. Returns GAUGE_STATION
+ * if the fixture is at fault.
  */
 enum gauge_status calibration_run(struct session *session,
 				  const struct gauge_calibration *calibration, cJSON *measurements,

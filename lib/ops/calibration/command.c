@@ -216,8 +216,8 @@ static enum gauge_status check_stop_request(const struct command_run_options *se
 }
 
 /*
- * Collects the output until the process exits. The process is not reaped, so that its pid stays
- * valid for killing its group.
+ * Collects the output until the process exits. Does not reap the process, because the caller may
+ * still need its pid to kill the process group.
  */
 static enum gauge_status await_exit(pid_t pid, const struct command_run_options *setting,
 				    struct output_pipe *tails, struct gauge_error *error)
@@ -269,8 +269,9 @@ static enum gauge_status spawn_and_wait(const struct external_command *command,
 
 	const enum gauge_status status = await_exit(pid, setting, tails, error);
 	/*
-	 * Kill the process group after a failure. If that is not allowed, as when the command
-	 * changed its user, do not block waiting for it.
+	 * After a failure, kill the process group. The kill can be denied, for example if the
+	 * command switched to another user. In that case do not block in waitpid(), because the
+	 * command may never exit.
 	 */
 	const bool is_still_running = status != GAUGE_OK && kill(-pid, SIGKILL) != 0;
 

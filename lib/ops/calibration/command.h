@@ -27,29 +27,34 @@ enum gauge_status command_split_into_words(struct external_command *command, con
 void command_free(struct external_command *command);
 
 struct command_run_options {
-	const char *folder;           /* working directory; NULL for the current one */
-	const char *const *variables; /* each NAME=VALUE; ends with NULL */
+	const char *folder; /* working directory; NULL for the current one */
+	/* environment variables to add, each as NAME=VALUE; the list ends with NULL */
+	const char *const *variables;
 	double timeout_s;
-	/* a stop request in these options kills the command; may be NULL */
+	/* the command is killed if the user requests a stop through these options; may be NULL */
 	const struct gauge_options *stopper;
 	/*
-	 * Descriptors that the command inherits as 3, 4 and so on. Their own numbers must be higher
-	 * than any of those, so that none is overwritten.
+	 * File descriptors that the command inherits, renumbered as 3, 4 and so on. Each original
+	 * number must be higher than all of the new numbers, or dup2() could overwrite a descriptor
+	 * before copying it.
 	 */
 	const int *descriptors;
 	size_t descriptor_count;
 };
 
 /*
- * Runs the command and copies the last line of its standard output to `line`. The command inherits
- * only the descriptors in `setting`. It inherits no GAUGE_* or PG* variables, which can reveal keys
- * and passwords. On failure its process group is killed.
+ * Runs the command and copies the last line of its standard output to `line`. Kills its process
+ * group on failure. The command inherits only the file descriptors listed in `setting`. GAUGE_* and
+ * PG* environment variables are not inherited, because they can reveal keys and passwords.
  */
 enum gauge_status command_run_and_read_last_line(const struct external_command *command,
 						 const struct command_run_options *setting,
 						 char line[COMMAND_LINE_SIZE],
 						 struct gauge_error *error);
-/* Starts the command with no output and no time limit. The caller waits for the process. */
+/*
+ * Starts the command with no time limit, and discards its output. The caller must reap the process
+ * with waitpid().
+ */
 enum gauge_status command_start_in_background(const struct external_command *command,
 					      const struct command_run_options *setting, pid_t *pid,
 					      struct gauge_error *error);

@@ -14,8 +14,9 @@
 #define FIRST_SAMPLES 4
 #define CHECK_SAMPLES 3
 /*
- * Allowances for noise, in units of a reading's resolution: how far samples may spread, and how
- * much the error may grow through calibration.
+ * Allowances for noise, as multiples of a reading's resolution. Samples may always differ from each
+ * other by NOISE_SPREAD. The error after calibration may exceed the error before it by
+ * NOISE_GROWTH.
  */
 #define NOISE_SPREAD 3
 #define NOISE_GROWTH 2
@@ -25,8 +26,8 @@
 #define LEAST_SHARE 0.05
 
 /*
- * The largest corrections accepted. A larger one more likely means a wrong fixture or design value
- * than an inaccurate gauge.
+ * The largest corrections that are accepted. A larger correction is more likely caused by a faulty
+ * fixture or a wrongly configured parameter than by an inaccurate gauge.
  */
 #define PLAUSIBLE_PERCENT 20.0
 #define PLAUSIBLE_DIVIDER_PERCENT 10.0
@@ -166,8 +167,9 @@ static enum gauge_status add_correction_to_blocks(struct session *session,
 	}
 	TRY(cal_parameter_add_to_blocks(parameter, bytes, wanted, session->error));
 	/*
-	 * Exempt CC Delta from the limit check. It is computed from CC Gain, and the table's limits
-	 * for the two contradict each other.
+	 * Marking CC Delta as copied from another pack exempts it from the later check against the
+	 * parameter table's limits. It needs the exemption because it is computed from CC Gain, and
+	 * the table's limits for the two contradict each other.
 	 */
 	if (row == ROW_CC_DELTA)
 		block_set_mark_from_donor(wanted, parameter->subclass, parameter->offset,
@@ -191,8 +193,9 @@ static enum gauge_status compute_gain_correction(struct calibration_run *run,
 	TRY(cal_parameter_read_value(session, ROW_CC_GAIN, &gain));
 
 	/*
-	 * With a negative gain, the reading must have the opposite sign to the reference. Dividing
-	 * by `share` then makes the new gain positive.
+	 * A negative CC Gain inverts the reading, so the reading and the reference must have
+	 * opposite signs. Their ratio, `share`, is then negative, and dividing by it makes the new
+	 * gain positive.
 	 */
 	const bool is_reversed = session->traits->cc_gain_may_be_negative && gain < 0;
 
@@ -214,8 +217,8 @@ static enum gauge_status compute_gain_correction(struct calibration_run *run,
 }
 
 /*
- * Computes the corrected Voltage Divider. The safety checks before the write later refuse a value
- * that would make the gauge measure too low a voltage for further flash writes.
+ * Computes the corrected Voltage Divider. Too small a value would make the gauge measure a voltage
+ * so low that it refuses all flash writes. That is checked later, just before the write.
  */
 static enum gauge_status compute_divider_correction(struct calibration_run *run,
 						    struct block_set *wanted)
@@ -316,7 +319,10 @@ enum gauge_status correction_calibrate_readings(struct calibration_run *run)
 	for (enum calibration_step step = FIRST_REFERENCED; step < STEP_COUNT; step++)
 		if (calibration_includes_step(run, step))
 			TRY(get_reference_and_tolerance(run, step));
-	/* Exit calibration mode, in which a killed run may have left the gauge. */
+	/*
+	 * Exit calibration mode before sampling the standard readings, because they are unreliable
+	 * in that mode. A killed run may have left the gauge in it.
+	 */
 	if (!calibration_uses_raw_readings(run))
 		TRY(calibration_mode_leave(run));
 	TRY(sample_and_compute_corrections(run, &wanted));

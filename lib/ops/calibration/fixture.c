@@ -129,8 +129,8 @@ enum gauge_status fixture_run_finish_command(struct session *session,
 }
 
 /*
- * Records whether this calibration passed. Returns true if the previous one on this adapter passed
- * within the last RECENT_S.
+ * Records whether this calibration passed. Returns true if the previous calibration on this adapter
+ * passed, and did so within the last RECENT_S seconds.
  */
 static bool save_outcome_and_get_recent_pass(const struct session *session, bool has_passed)
 {

@@ -33,8 +33,8 @@ static bool has_cal_enable_subcommand(const struct calibration_run *run)
 }
 
 /*
- * Tries ENTER_CAL first, and sends CAL_ENABLE only if that fails. CAL_ENABLE is a toggle whose
- * state cannot be read.
+ * Enters calibration mode. ENTER_CAL works only while CAL_ENABLE is toggled on, but the toggle's
+ * state cannot be read. So ENTER_CAL is tried first, and CAL_ENABLE is sent only if that fails.
  */
 enum gauge_status calibration_mode_enter(struct calibration_run *run)
 {
@@ -78,8 +78,9 @@ static enum gauge_status toggle_cal_enable(struct calibration_run *run, bool *su
 }
 
 /*
- * Toggles CAL_ENABLE until ENTER_CAL stops working, because a killed run may have left it on. Gives
- * up after two toggles, because a gauge that ignores CAL_ENABLE always enters the mode.
+ * Turns CAL_ENABLE off, in case a killed run left it on. Its state cannot be read, so it is toggled
+ * until ENTER_CAL stops working. Gives up after two toggles, because some gauges accept ENTER_CAL
+ * regardless of CAL_ENABLE.
  */
 static enum gauge_status toggle_cal_enable_until_off(struct calibration_run *run)
 {

@@ -20,15 +20,16 @@
 #define IDLE_SAMPLES 4
 
 /*
- * The largest current that a reference meter, and an uncalibrated gauge, may read when no current
- * flows.
+ * The largest readings that still count as "no current": the first for the fixture's meter, the
+ * second for an uncalibrated gauge.
  */
 #define METER_IDLE_MA 0.5
 #define UNCALIBRATED_IDLE_MA 25.0
 #define IDLE_SPREAD_MA 10.0
 /*
- * The current that the gauge may read after each step. More is allowed after the CC offset alone,
- * which is measured with shorted inputs and so does not correct the board offset.
+ * The largest idle current that the gauge may read after each offset step. The CC offset step has
+ * the wider limit because it measures with the ADC inputs shorted, which leaves the board's offset
+ * uncorrected.
  */
 #define CC_OFFSET_TOLERANCE_MA 4.0
 #define BOARD_OFFSET_TOLERANCE_MA 1.5
@@ -65,7 +66,8 @@ static enum gauge_status poll_measurement_status(struct calibration_run *run)
 	link_sleep(session->link, READING_INTERVAL);
 	TRY(control_read_status(session));
 	/*
-	 * Confirm the end of the measurement by reading again, because the status has no checksum.
+	 * If the status says that the measurement has ended, read it again to confirm. The status
+	 * has no checksum, so a single read could be corrupt.
 	 */
 	if (!status_shows_offset_measurement(session))
 		TRY(control_read_stable_status(session));
@@ -123,8 +125,9 @@ enum gauge_status offsets_await_idle(struct calibration_run *run)
 		run, "waiting for the gauge's own offset measurement", LONGEST_S, NULL);
 
 	/*
-	 * Some gauges never clear CCA. Continue after that timeout, unless an offset step needs the
-	 * bit.
+	 * Some gauges never clear the CCA status bit, so the wait above times out. Continue anyway,
+	 * unless the plan has an offset step, which needs CCA to tell when its measurement has
+	 * ended.
 	 */
 	if (status != GAUGE_FAILED || control_cached_status_has_bit(session, "bca") ||
 	    calibration_has_step_in_range(run->plan, 0, FIRST_REFERENCED))
@@ -198,8 +201,8 @@ static enum gauge_status check_offset_result(struct calibration_run *run,
 	struct step_measurements *finding = &run->findings[step];
 
 	/*
-	 * A board offset at the limit of its type means that a small current flowed during the
-	 * measurement.
+	 * If Board Offset has the lowest or highest value that its type can hold, it has saturated.
+	 * That happens when a small current flows during the measurement.
 	 */
 	if (step == STEP_BOARD_OFFSET) {
 		double value, min, max;
@@ -227,8 +230,9 @@ static enum gauge_status check_offset_result(struct calibration_run *run,
 }
 
 /*
- * Lists the new offsets under "changed" in the report. preview_report_changed_values() compares
- * with the block cache, so the original values are put there first.
+ * Lists the new offsets under "changed" in the report. preview_report_changed_values() takes the
+ * old values from the block cache, so this first copies the values from before the calibration into
+ * the cache.
  */
 static enum gauge_status report_changed_offsets(struct calibration_run *run)
 {

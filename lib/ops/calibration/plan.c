@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Builds a calibration plan from the texts of a command line. */
+/* Builds a calibration plan from command-line arguments. */
 #include "ops/calibration/plan.h"
 
 #include <stdlib.h>
@@ -147,7 +147,10 @@ enum gauge_status calibration_set_step_tolerance(struct gauge_calibration *plan,
 			    "'%.80s' is not a tolerance for the %s: give it in %s", text,
 			    step_names[step], unit);
 	TRY(quantity_parse(text, unit, &tolerance, error));
-	/* A tolerance is a difference, so remove the unit's offset: 0.5 K must become 0.5 °C. */
+	/*
+	 * A tolerance is a difference, so undo the shift of the zero point that the unit conversion
+	 * applied. For example, 0.5 K must become 0.5 °C, not -272.65 °C.
+	 */
 	tolerance -= zero;
 	if (tolerance <= 0 || tolerance > 100)
 		return FAIL(error, GAUGE_BAD_INPUT, "value",
@@ -156,7 +159,10 @@ enum gauge_status calibration_set_step_tolerance(struct gauge_calibration *plan,
 	return GAUGE_OK;
 }
 
-/* Sets the tolerance of the step that the text's unit belongs to, such as the voltage for "2mV". */
+/*
+ * Sets one step's tolerance. The unit in `text` selects the step: for example, "2mV" selects the
+ * voltage step.
+ */
 static enum gauge_status set_tolerance_of_step_matching_unit(struct gauge_calibration *plan,
 							     const char *text,
 							     struct gauge_error *error)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The steps, references and tolerances that the user asks of a calibration. */
+/* A calibration plan: the steps that the user wants, with their reference values and tolerances. */
 #ifndef OPS_CALIBRATION_PLAN_H
 #define OPS_CALIBRATION_PLAN_H
 
@@ -31,7 +31,8 @@ struct calibration_step_info {
 	double resolution;
 	double min, max; /* the allowed range of a reference value */
 	const char *example;
-	const char *measurement; /* the residual error's name in the ledger */
+	/* the name under which the production ledger records the error left after this step */
+	const char *measurement;
 };
 
 extern const char *const step_names[STEP_COUNT + 1];
@@ -61,7 +62,10 @@ bool calibration_has_step_in_range(const struct gauge_calibration *plan,
 enum gauge_status calibration_set_step_tolerance(struct gauge_calibration *plan,
 						 enum calibration_step step, const char *text,
 						 struct gauge_error *error);
-/* Parses a reference that the user or a fixture command gave, into the step's unit. */
+/*
+ * Parses a reference value, given by the user or printed by a fixture command, and converts it to
+ * the step's unit.
+ */
 enum gauge_status reference_parse(enum calibration_step step, const char *text, double *value,
 				  struct gauge_error *error);
 

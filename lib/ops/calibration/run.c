@@ -89,8 +89,9 @@ static enum gauge_status run_steps(struct calibration_run *run)
 }
 
 /*
- * Runs a clean-up step, which reports any error in `trouble`, and returns true on success. A stop
- * request is deferred until the step has ended.
+ * Runs one clean-up step, and returns true on success. The step's error goes to `trouble`, so that
+ * it does not overwrite the session's error. If the user asks to stop, the step still runs to its
+ * end.
  */
 static bool run_cleanup_step(struct calibration_run *run,
 			     enum gauge_status (*step)(struct calibration_run *),
@@ -276,7 +277,10 @@ enum gauge_status gauge_calibrate(struct gauge_pack *pack,
 
 	if (status == GAUGE_OK)
 		status = calibrate_or_roll_back(&session, calibration, NULL, NULL);
-	/* Reseal the pack before the finish command, which may wait for the other slots. */
+	/*
+	 * Reseal the pack before running the fixture's finish command, so that the pack does not
+	 * stay unsealed while that command waits for the other slots.
+	 */
 	status = session_leave_modes_and_reseal(&session, status);
 	status = session_end(&session, fixture_run_finish_command(&session, calibration, status));
 	pack->is_calibrating = false;

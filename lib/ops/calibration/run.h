@@ -7,8 +7,8 @@
 #include "ops/calibration/stored.h"
 
 /*
- * The results of one step, in its unit. `before` and `after` are the gauge's readings around the
- * correction, or NAN if not taken.
+ * The results of one calibration step, in that step's unit. `before` and `after` are the gauge's
+ * readings before and after the correction. A reading that was not taken is NAN.
  */
 struct step_measurements {
 	double reference, tolerance, before, after;
@@ -20,13 +20,25 @@ struct calibration_run {
 	struct step_measurements findings[STEP_COUNT];
 	enum cal_parameter_id
 		temperature_row; /* the offset parameter of the temperature sensor in use */
-	uint32_t rows;           /* bit n is set if the steps may change enum cal_parameter_id n */
+	/*
+	 * bit n is set if this calibration may change the parameter whose enum cal_parameter_id is
+	 * n
+	 */
+	uint32_t rows;
 	struct block_set original; /* the values of the parameters in `rows` before calibration */
-	uint64_t settled_at;       /* bus clock time from which readings reflect the last change */
-	uint32_t doubts;           /* session->doubts at the start; a rise means broken contact */
-	bool in_mode;              /* the gauge may be in calibration mode */
-	bool has_toggled;          /* CAL_ENABLE was sent an odd number of times */
-	bool is_measuring;         /* the gauge may be measuring an offset */
+	/*
+	 * the link_now() time from which the gauge's readings reflect the latest change of load or
+	 * calibration
+	 */
+	uint64_t settled_at;
+	/*
+	 * session->doubts when the calibration began; if that count has risen since, the gauge may
+	 * have been reset or swapped
+	 */
+	uint32_t doubts;
+	bool in_mode;      /* the gauge may be in calibration mode */
+	bool has_toggled;  /* CAL_ENABLE was sent an odd number of times */
+	bool is_measuring; /* the gauge may be measuring an offset */
 };
 
 static inline bool calibration_includes_step(const struct calibration_run *run,
@@ -40,10 +52,13 @@ static inline bool calibration_uses_raw_readings(const struct calibration_run *r
 	return run->session->traits->calibration == CALIBRATION_HOST;
 }
 
-/* Fails as lost contact if the gauge may have been reset or exchanged during this calibration. */
+/*
+ * Fails with "contact-lost" if the gauge may have been reset, or the pack swapped for another,
+ * during this calibration.
+ */
 enum gauge_status calibration_check_contact(const struct calibration_run *run);
 
-/* Whether the gauge measures its offsets only in calibration mode. */
+/* True if the gauge must be in calibration mode to measure its offsets. */
 static inline bool calibration_mode_is_needed(const struct calibration_run *run)
 {
 	return calibration_uses_raw_readings(run) ||
@@ -58,7 +73,7 @@ static inline bool calibration_mode_is_needed(const struct calibration_run *run)
 enum gauge_status offsets_await_idle(struct calibration_run *run);
 enum gauge_status offsets_calibrate(struct calibration_run *run);
 
-/* The correct_*() functions, in correct.c, calibrate current, voltage and temperature. */
+/* The correction_*() functions, in correct.c, calibrate current, voltage and temperature. */
 enum gauge_status correction_check_planned_current(struct calibration_run *run);
 /*
  * Fails with GAUGE_BAD_INPUT if the gauge model measures a single cell and the voltage is too high

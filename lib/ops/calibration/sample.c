@@ -12,7 +12,8 @@
 #include "ops/calibration/mode.h"
 
 /*
- * The raw readings: a counter byte, then current, voltage and temperature as little-endian words.
+ * The first register of the raw ADC readings. They consist of a byte that counts ADC conversions,
+ * then current, voltage and temperature as little-endian words.
  */
 #define REG_RAW 0x79
 #define RAW_SIZE 7
@@ -25,8 +26,9 @@ struct reading_sum_and_range {
 };
 
 /*
- * Converts raw ADC values to readings: reading = scale * raw + zero. `counter` is the gauge's
- * conversion counter as last read.
+ * The factors that turn raw ADC values into readings: reading = scale * raw + zero. `counter` is
+ * the last value read from the gauge's counter of ADC conversions; a change means that a new sample
+ * is ready.
  */
 struct raw_conversion_state {
 	double scale[STEP_COUNT], zero[STEP_COUNT];
@@ -63,7 +65,10 @@ static enum gauge_status prepare_raw_sampling(struct calibration_run *run,
 
 	for (enum cal_parameter_id row = 0; row < ROW_COUNT; row++)
 		TRY(cal_parameter_read_value(run->session, row, &stored[row]));
-	/* The raw current is positive when discharging. */
+	/*
+	 * Negate the gain, because during discharge the raw current is positive but the reading
+	 * must be negative.
+	 */
 	source->scale[STEP_CURRENT] = -stored[ROW_CC_GAIN];
 	source->zero[STEP_CURRENT] = stored[ROW_CC_GAIN] *
 				     (stored[ROW_CC_OFFSET] + stored[ROW_BOARD_OFFSET]) /
@@ -78,8 +83,9 @@ static enum gauge_status prepare_raw_sampling(struct calibration_run *run,
 			cal_parameter_offset_resolution(part, run->temperature_row);
 	TRY(calibration_mode_enter(run));
 	/*
-	 * Read the gauge's conversion counter one conversion time before the readings settle.
-	 * Sampling starts when that counter next changes.
+	 * The first sample is taken when the gauge's ADC conversion counter next changes, up to one
+	 * conversion time from this read. So, to save time, read the counter that long before the
+	 * readings settle.
 	 */
 	if (run->settled_at > CONVERSION_TIME)
 		link_sleep_until(run->session->link, run->settled_at - CONVERSION_TIME);
@@ -123,7 +129,10 @@ static const char *reading_name_for_step(const struct calibration_run *run,
 {
 	if (step != STEP_TEMPERATURE)
 		return step == STEP_VOLTAGE ? "voltage" : "average_current";
-	/* The internal sensor is preferred, because Temperature() may hold what a host wrote. */
+	/*
+	 * When calibrating the internal sensor, read InternalTemperature() if the gauge has it,
+	 * because Temperature() may return a value that a host wrote.
+	 */
 	if (run->temperature_row == ROW_INT_TEMP_OFFSET &&
 	    part_command(run->session->part, "internal_temperature"))
 		return "internal_temperature";
@@ -131,8 +140,8 @@ static const char *reading_name_for_step(const struct calibration_run *run,
 }
 
 /*
- * Reads the standard commands. They have no conversion counter, so calls are spaced one conversion
- * time apart.
+ * Takes one sample from the standard commands. Nothing shows when the gauge has updated them, so
+ * this waits one ADC conversion time after the previous sample to get new values.
  */
 static enum gauge_status read_standard_readings(struct calibration_run *run,
 						const struct sampling_request *sampling,

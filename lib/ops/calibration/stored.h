@@ -39,7 +39,10 @@ bool calibration_part_supports_step(const struct part *part, enum calibration_st
 /* Returns the size of one count of a voltage or temperature offset, in mV or °C. */
 double cal_parameter_offset_resolution(const struct part *part, enum cal_parameter_id row);
 
-/* Reads a calibration parameter from the pack. One that the table lacks reads as 0. */
+/*
+ * Reads a calibration parameter from the pack. Sets *value to 0 if the gauge model does not have
+ * that parameter.
+ */
 enum gauge_status cal_parameter_read_value(struct session *session, enum cal_parameter_id row,
 					   double *value);
 /* Reads a calibration parameter from the pack, and adds its bytes to `contents`. */

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Sends the lines of a FlashStream, with the file's waits and those that TI documents. */
+/*
+ * Sends the lines of a FlashStream to the gauge. Observes both the waits in the file and the waits
+ * that TI documents for ROM commands.
+ */
 #include "ops/flash/play.h"
 
 #include <string.h>
@@ -44,8 +47,9 @@ enum gauge_status playback_wait_interruptibly(struct session *session, uint64_t 
 }
 
 /*
- * Returns TI's documented wait if this step starts a ROM command, or else 0. That wait applies even
- * if the file's own is missing or shorter. *command tracks the last command code written.
+ * If this step starts a ROM command, returns the wait in ms that TI documents for it; otherwise
+ * returns 0. The caller waits at least that long, even if the file asks for less. *command carries
+ * the last command code written from one call to the next.
  */
 static uint32_t documented_wait_after_step(const struct stream_step *step, uint8_t *command)
 {

@@ -6,7 +6,10 @@
 #include "device/session.h"
 #include "image/flashstream/stream.h"
 
-/* Carries out one write, read or compare line. Returns GAUGE_FAILED if a compare fails twice. */
+/*
+ * Carries out one write, read or compare line of a FlashStream. A compare that does not match is
+ * retried once; a second mismatch returns GAUGE_FAILED.
+ */
 enum gauge_status playback_run_step(struct session *session, const struct stream_step *step);
 /* Waits for the time that a FlashStream asks for, but ends early on a request to stop. */
 enum gauge_status playback_wait_interruptibly(struct session *session, uint64_t milliseconds);

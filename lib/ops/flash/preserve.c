@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Saves the parameter groups of --keep to a file in the journal folder, and restores them from it.
+ * Saves the parameter groups named by --keep to a file in the journal folder, so that they survive
+ * an interrupted flash. Restores them to the pack afterwards.
  */
 #include "ops/flash/preserve.h"
 
@@ -19,8 +20,8 @@
 #define ENDING ".kept.json"
 
 /*
- * True if the pack has a serial that did not come from the image. An image captured from a finished
- * pack contains that pack's serial, and copies it to every pack.
+ * True if the pack has a serial, and that serial does not occur in the image. A serial that does
+ * occur there cannot identify the pack, because flashing copies it to every pack.
  */
 static bool pack_has_serial_not_from_image(const struct session *session,
 					   const struct gauge_image *image)
@@ -77,7 +78,10 @@ static bool was_overwritten_by_image(const struct block *block, const struct blo
 	       memmem(image->rom->data, sizeof(image->rom->data), block->data + start, end - start);
 }
 
-/* Sets *may if the connected pack could be the one whose values were saved in `kept`. */
+/*
+ * Sets *may to whether the connected pack could be the one whose values an interrupted flash saved
+ * in `kept`.
+ */
 static enum gauge_status check_saved_values_may_fit_pack(struct session *session,
 							 const struct gauge_image *image,
 							 const struct block_set *kept,
@@ -106,9 +110,9 @@ static bool is_confirmed_as_owner(const struct session *session, const struct ga
 }
 
 /*
- * Loads one saved file into `kept` if the file belongs to the connected pack. If the file may
- * belong to the pack but nothing confirms this, sets only kept->path, and explains in `refusal` how
- * the user can confirm the pack.
+ * Loads one saved file into `kept` if the file belongs to the connected pack. If it may belong to
+ * the pack but that is not proven, only kept->path is set. `refusal` then tells the user how to
+ * confirm that this is the same pack.
  */
 static enum gauge_status load_saved_file_if_for_pack(struct session *session,
 						     const struct gauge_image *image,
@@ -208,8 +212,9 @@ enum gauge_status kept_groups_load(struct session *session, const struct gauge_i
 }
 
 /*
- * If another pack's saved file has the name that is needed, renames it instead of overwriting it.
- * All packs without a serial share one file name, and the other pack may come back.
+ * If kept->path already holds another pack's saved values, renames that file so that they survive
+ * in case that pack is connected again. The names can clash because all packs without a serial
+ * share one file name.
  */
 static void rename_other_packs_file(struct session *session, const struct kept_groups *kept)
 {
@@ -266,8 +271,8 @@ enum gauge_status kept_groups_restore(struct session *session, const struct kept
 	bool changed_keys = false;
 
 	/*
-	 * Restore the keys last. They may be derived from the serial, which is in one of the other
-	 * groups.
+	 * Restore the keys last, because they may be derived from the serial, which is restored
+	 * with the other groups.
 	 */
 	block_set_drop_groups(&others, session->part, GROUP_KEYS);
 	block_set_keep_groups(&keys, session->part, GROUP_KEYS);

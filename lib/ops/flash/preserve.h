@@ -13,7 +13,7 @@
  */
 struct kept_groups {
 	struct block_set contents;
-	char path[PATH_MAX]; /* "" if nothing is kept */
+	char path[PATH_MAX]; /* the file in which the values are saved; "" if no group is kept */
 	bool is_from_disk;   /* loaded from the file of an interrupted run */
 };
 

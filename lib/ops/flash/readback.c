@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Compares a gauge's memory with a ROM-mode image. Messages give no values, which may be keys. */
+/*
+ * Compares a gauge's memory with a ROM-mode image. Error messages never show the differing bytes,
+ * because those may be keys.
+ */
 #include "ops/flash/readback.h"
 
 #include <string.h>
@@ -51,8 +54,8 @@ enum gauge_status readback_prepare(struct rom_programming_job *program,
 	enum gauge_status status = rom_read_data_flash_fast(session, before->data);
 
 	/*
-	 * List the planned changes from the data just read, which is faster than reading each
-	 * block.
+	 * Report which parameters the flash will change. Take their old values from the data flash
+	 * just read, because that is faster than reading each block separately.
 	 */
 	if (status == GAUGE_OK && session->mode == MODE_ROM_ENTERED &&
 	    image->target.firmware == session->firmware) {
@@ -86,8 +89,8 @@ static size_t first_difference(const uint8_t *found, const uint8_t *expected,
 }
 
 /*
- * Compares data flash with the image. One read is enough if they match. A difference is reported
- * only after two reads have agreed.
+ * Compares data flash with the image. If the first read matches, it is accepted. A mismatch could
+ * be a bus error, so it is reported only after two reads have returned the same data.
  */
 static enum gauge_status compare_data_flash(struct session *session,
 					    const struct gauge_image *image,
@@ -191,7 +194,10 @@ enum gauge_status readback_verify(struct session *session, const struct write_pl
 			session, image, (const uint8_t *)image->rom->instructions, 0,
 			image->rom->kind == ROM_IMAGE_FIRMWARE ? ROM_ROWS : ROM_FIRST_PAGE_ROWS));
 
-	/* Compare only up to the gauge's copy buffer, which changes with every block write. */
+	/*
+	 * Compare only the bytes below ROM_COPY_BUFFER. The firmware keeps a copy of its last
+	 * written page there, so that area changes with every block write.
+	 */
 	enum gauge_status status =
 		compare_data_flash(session, image, ignored, ROM_COPY_BUFFER, found[0]);
 

@@ -25,8 +25,9 @@ enum gauge_status readback_check_data_flash(const struct rom_programming_job *pr
 enum gauge_status readback_check_instruction_rows(const struct rom_programming_job *program,
 						  bool all_rows, uint32_t integrity_word);
 /*
- * Does 'verify --readback': enters ROM mode, and compares the firmware and those bytes of data
- * flash that belong to no known subclass.
+ * Implements 'verify --readback'. Enters ROM mode, and compares the gauge's firmware with the
+ * image. Also compares the data flash bytes outside the known subclasses; the caller compares the
+ * subclasses.
  */
 enum gauge_status readback_verify(struct session *session, const struct write_plan *plan);
 

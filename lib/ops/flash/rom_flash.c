@@ -14,9 +14,9 @@
 #include "ops/write/compare.h"
 
 /*
- * Continues an interrupted flash of a gauge that was found in ROM mode. Returns true if the journal
- * or --part shows that the image is for this gauge. A gauge in ROM mode cannot report its device
- * type.
+ * Warns that the gauge was found in ROM mode, where an interrupted flash leaves it. Returns true if
+ * the image is known to be for this gauge model. That is judged from the slot's journal or from
+ * --part, because a gauge in ROM mode cannot report its device type.
  */
 static bool warn_in_rom_and_check_image_model(struct session *session,
 					      const struct gauge_image *image)
@@ -35,8 +35,9 @@ static bool warn_in_rom_and_check_image_model(struct session *session,
 }
 
 /*
- * True if the block's bytes occur anywhere in the image's data flash. Only parameters that belong
- * to no group are compared, because the others may differ from pack to pack.
+ * True if the block's bytes occur anywhere in the image's data flash. Parameters in a group, such
+ * as calibration or keys, are left out of the comparison, because they may differ from pack to
+ * pack.
  */
 static bool image_holds_block(const struct session *session, const struct rom_image *rom,
 			      const struct block *block)
@@ -112,8 +113,9 @@ enum gauge_status rom_flash_confirm_same_pack(struct session *session,
 }
 
 /*
- * Unlocks the pack after flashing. With --allow=image-keys the image may have installed unknown
- * keys, so failing to unlock is then not an error, unless kept groups must be restored.
+ * Unlocks the pack after flashing. With --allow=image-keys, the image may have installed keys that
+ * this program does not know. Failing to unlock is then only a warning, unless the groups named by
+ * --keep must be written back.
  */
 static enum gauge_status unlock_after_flashing(struct session *session,
 					       const struct write_plan *plan)
@@ -155,8 +157,8 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	TRY(session_require(session, NEED_FIRMWARE));
 
 	/*
-	 * If the gauge was silent for long enough to exchange the pack, check that this pack
-	 * contains the image just flashed.
+	 * If the gauge did not answer for so long that the pack could have been swapped, check that
+	 * the connected pack contains the image just flashed.
 	 */
 	const bool needs_proof = session->link->silences != silences;
 
@@ -184,8 +186,8 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 	if (!is_open)
 		return GAUGE_OK;
 	/*
-	 * The ROM's checksums miss swapped bytes. So if the image's layout is known, plan_run()
-	 * also compares the blocks afterwards.
+	 * Report that the pack is verified block by block. plan_run() does that afterwards whenever
+	 * the image's layout is known, because the ROM's checksums cannot detect swapped bytes.
 	 */
 	if (image_find_data_flash_layout(image, plan->part) &&
 	    !session_has_flag(session, GAUGE_READBACK))
@@ -195,8 +197,9 @@ static enum gauge_status restart_firmware_and_check_pack(struct session *session
 		TRY(reading_await_voltage(session));
 	TRY(kept_groups_restore(session, &plan->preserved));
 	/*
-	 * If the history group was kept, it contains the checksum of the old chemistry, so store
-	 * the new one. A recipe does this in a later step.
+	 * If --keep restored the history group, it also restored the checksum of the old chemistry,
+	 * so store the checksum of the new chemistry. Skip this within a recipe, where a later step
+	 * does it.
 	 */
 	if (!(plan->keep & GROUP_HISTORY) || plan->is_intermediate || !session->part ||
 	    !gauging_has_checksums(session->part, CHECKSUM_CHEMISTRY))
@@ -222,8 +225,9 @@ enum gauge_status rom_flash_image(struct session *session, const struct write_pl
 			image->target.has_device_type || image->rom->kind == ROM_IMAGE_EEPROM;
 		TRY(access_write_journal_before_rom(session, ""));
 		/*
-		 * Save the kept groups before entering ROM mode. A pack that is removed in ROM mode
-		 * stays in it, and its groups can then no longer be read.
+		 * Save the groups named by --keep before entering ROM mode, where they cannot be
+		 * read. If the pack is unplugged in ROM mode, it stays in that mode, and the next
+		 * run needs the saved copy.
 		 */
 		TRY(kept_groups_save(session, image, &plan->preserved));
 		TRY(rom_enter(session));
@@ -240,8 +244,8 @@ enum gauge_status rom_flash_image(struct session *session, const struct write_pl
 	TRY(status);
 	TRY(session_check_stop_request(session));
 	/*
-	 * Record the image in the journal only now that all checks have passed, because a resumed
-	 * run trusts the image that is recorded there.
+	 * Record the image's hash in the journal only after all checks have passed. A run that
+	 * resumes an interrupted flash assumes that the recorded image suits the gauge.
 	 */
 	if (session->mode == MODE_ROM_ENTERED)
 		TRY(access_write_journal_before_rom(session, image->sha256));

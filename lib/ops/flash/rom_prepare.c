@@ -40,8 +40,9 @@ static enum gauge_status read_firmware_identity_once(struct rom_programming_job 
 }
 
 /*
- * Reads the firmware's checksum and first page. A checksum that equals *expected is accepted at
- * once, without the page. Otherwise two reads in a row must agree.
+ * Reads the firmware's checksum. If it equals *expected, sets *as_expected and stops. Otherwise
+ * also reads the firmware's first page, and repeats both reads until they give the same result
+ * twice in a row, to rule out bus errors.
  */
 static enum gauge_status read_firmware_identity(struct rom_programming_job *program,
 						const uint32_t *expected,
@@ -148,7 +149,7 @@ static enum gauge_status check_image_is_for_this_gauge(const struct rom_programm
 	if (program->is_for_this_part)
 		return GAUGE_OK;
 	if (!image->target.has_device_type && image->rom->kind != ROM_IMAGE_EEPROM)
-		return image_refuse_unproven_target(image, error);
+		return image_fail_unproven_target(image, error);
 	return FAIL(
 		error, GAUGE_REFUSED, "part",
 		"a gauge in ROM mode does not tell its type, and nothing shows that %s is for this "
@@ -157,9 +158,9 @@ static enum gauge_status check_image_is_for_this_gauge(const struct rom_programm
 }
 
 /*
- * Prepares to flash a .dfi. Flashing erases the first page of firmware, and a .dfi does not contain
- * that page. The gauge's own first page is therefore saved to disk. If the page is already erased,
- * the saved copy is loaded instead.
+ * Prepares to flash a .dfi, which contains only data flash. Flashing also erases the first page of
+ * firmware, so this saves the gauge's copy of that page to disk, to be written back. If an
+ * interrupted flash has already erased the page, loads the saved copy instead.
  */
 static enum gauge_status prepare_dfi(struct rom_programming_job *program)
 {
@@ -205,8 +206,9 @@ static enum gauge_status compare_firmware_with_stream(struct rom_programming_job
 		return GAUGE_OK;
 	}
 	/*
-	 * The file gives no firmware checksum, so compare the first page. It contains the version
-	 * and the addresses of the firmware's routines.
+	 * The file gives no firmware checksum, so compare the first page of firmware instead. That
+	 * page identifies the firmware, because it contains the version and the addresses of the
+	 * routines.
 	 */
 	*same = memcmp(firmware.first_page, program->first_page, sizeof(program->first_page)) == 0;
 	program->firmware_sum = firmware.rest_sum + first_page_sum;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Erases and programs a gauge in ROM mode. The integrity word, without which the firmware does not
- * start, is written last and only after all checksums are right. So a reset before that leaves the
- * gauge in ROM mode, where the same command can start again.
+ * Erases and programs a gauge in ROM mode. The firmware starts only if its integrity word is
+ * present, so that word is written last, after the checksums have been verified. A reset before
+ * then leaves the gauge in ROM mode, and the user can simply run the flash again.
  */
 #include "ops/flash/rom_program.h"
 
@@ -12,14 +12,17 @@
 #include "ops/flash/play.h"
 #include "ops/flash/readback.h"
 
-/* A ROM write's address: two bytes of row number, and one of word number for ROM_WRITE_WORD. */
+/*
+ * The size of the address in a ROM write command: a two-byte row number, then a one-byte word
+ * number that only ROM_WRITE_WORD uses.
+ */
 #define ADDRESS_SIZE 3
 #define EEPROM_PAGE 0x40
 
 static const uint8_t erase_key[] = { 0x83, 0xde };
 /*
- * The time that is added to every wait, indexed by attempt. One user's failures stopped with 10 ms
- * more per FlashStream line, and TI suggests 200 ms.
+ * Milliseconds added to every wait, indexed by programming attempt. The 10 comes from a user's
+ * report that 10 ms more per FlashStream line cured their failures. The 200 is TI's suggestion.
  */
 static const uint32_t extra_ms[ROM_PROGRAM_ATTEMPTS] = { 0, 10, 40, 200 };
 
@@ -176,7 +179,8 @@ static enum gauge_status program_once(const struct rom_programming_job *program)
 	if (rom->kind == ROM_IMAGE_EEPROM)
 		return GAUGE_OK;
 	/*
-	 * Verify the checksums after playing the file, because it may contain no checks of its own.
+	 * Verify the gauge's checksums after sending the FlashStream, because the file may contain
+	 * no checks of its own.
 	 */
 	TRY(check_rom_sum(program, ROM_SUM_DATA, rom_compute_data_flash_sum(rom->data)));
 	if (session_has_flag(program->session, GAUGE_READBACK)) {
@@ -188,8 +192,8 @@ static enum gauge_status program_once(const struct rom_programming_job *program)
 }
 
 /*
- * Fails after the last attempt. First erases the integrity word, so that the firmware cannot start
- * with contents that failed a check.
+ * Called when the last programming attempt has failed. Erases the page that holds the integrity
+ * word, so that the firmware cannot start with bad flash contents, and returns GAUGE_FAILED.
  */
 static enum gauge_status erase_first_page_and_fail(const struct rom_programming_job *program)
 {
@@ -236,8 +240,8 @@ enum gauge_status rom_program_run(struct rom_programming_job *program)
 }
 
 /*
- * Compares a ROM checksum with `expected`. Fails only if every attempt gives a mismatch, because a
- * single one may be a bus fault.
+ * Has the ROM compute a checksum, and compares it with `expected`. Retries after a mismatch,
+ * because a bus fault may have caused it, and fails only if no attempt matches.
  */
 static enum gauge_status check_rom_sum_with_retries(struct rom_programming_job *program,
 						    enum rom_command code, uint32_t expected)

@@ -12,20 +12,25 @@ struct rom_programming_job {
 	struct session *session;
 	const struct gauge_image *image;
 	/*
-	 * True if the image is known to be for this gauge model. If false, the gauge's firmware
-	 * must match the image's firmware.
+	 * True if the image is known to be for this gauge model. If false, the image is accepted
+	 * only if the gauge already has the image's firmware.
 	 */
 	bool is_for_this_part;
 	bool writes_firmware;
 	/* the first rows of instruction flash */
 	uint8_t first_page[ROM_FIRST_PAGE_ROWS][ROM_ROW_SIZE];
 	uint32_t firmware_sum; /* the firmware checksum expected after programming */
-	uint32_t attempt;      /* counts from 0; each attempt uses longer waits */
+	/*
+	 * the number of the programming attempt, from 0; each attempt waits longer than the one
+	 * before
+	 */
+	uint32_t attempt;
 };
 
 /*
- * Reads which firmware the gauge has, refuses an image that does not suit it, and decides what to
- * rewrite. Does not change the gauge. The caller sets session, image and is_for_this_part.
+ * Finds out which firmware the gauge has, refuses an unsuitable image, and decides whether the
+ * firmware must be rewritten too. Does not change the gauge. The caller must first set
+ * program->session, program->image and program->is_for_this_part.
  */
 enum gauge_status rom_program_prepare(struct rom_programming_job *program);
 /*

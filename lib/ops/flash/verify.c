@@ -53,8 +53,8 @@ static enum gauge_status verify_image(struct session *session, const struct gaug
 	TRY(groups_parse(include_names, &include, session->error));
 	TRY(plan_from_image(session, image, keep, include, plan));
 	/*
-	 * If the gauge is in ROM mode, start its firmware. An earlier verify may have been
-	 * interrupted there while comparing checksums.
+	 * If the gauge is in ROM mode, start its firmware. An earlier 'verify' enters ROM mode to
+	 * compare checksums, and leaves the gauge there if it is interrupted.
 	 */
 	if (session_in_rom(session) && image->rom->kind != ROM_IMAGE_EEPROM &&
 	    !session_has_flag(session, GAUGE_DRY_RUN)) {
@@ -69,8 +69,8 @@ static enum gauge_status verify_image(struct session *session, const struct gaug
 		return FAIL(session->error, GAUGE_BAD_INPUT, "empty", "%s holds nothing to verify",
 			    image->path);
 	/*
-	 * Ignore learned values on a gauge that keeps its data in RAM: it has no IT_ENABLE, and is
-	 * always learning.
+	 * On a gauge that keeps its data in RAM, ignore the learned values. Such a gauge learns all
+	 * the time, without IT_ENABLE, so those values soon differ from the image.
 	 */
 	return compare_pack_and_list_differences(
 		session, &plan->wanted,

@@ -16,8 +16,9 @@ bool key_file_provides_auth_key(const struct key_file *file)
 }
 
 /*
- * Challenges the pack and works out which key it answered with. keys[i] are the keys of the
- * options' key file i; if there are no files, keys[0] are the factory keys.
+ * Sends the pack a challenge, and works out which key produced the response. keys[i] holds the keys
+ * that options->key_files[i] gives this pack. If there are no key files, keys[0] holds the factory
+ * keys.
  */
 static enum gauge_status challenge_and_find_key(struct session *session,
 						const struct pack_keys *keys,
@@ -28,7 +29,10 @@ static enum gauge_status challenge_and_find_key(struct session *session,
 	struct auth_answer answer;
 
 	TRY(auth_send_random_challenge(session, keys[0].auth, &answer));
-	/* Check that the pack that answered is the one whose serial the keys were derived from. */
+	/*
+	 * Check that the pack was not swapped before it answered, because the keys were derived
+	 * from the serial read earlier.
+	 */
 	TRY(identity_confirm_same_pack(session));
 	*verdict = VERDICT_FACTORY_KEY;
 	if (auth_answer_matches_key(&answer, session->traits->factory_keys.auth))

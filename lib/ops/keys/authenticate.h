@@ -13,11 +13,13 @@ enum authentication_verdict {
 	VERDICT_UNVERIFIABLE,
 };
 
-/* Whether the file gives packs an authentication key. */
+/*
+ * True if the key file contains an authentication key, or a master key from which one is derived.
+ */
 bool key_file_provides_auth_key(const struct key_file *file);
 /*
- * Challenges the pack, and compares its response with the factory key and the options' key files.
- * Sets *file to the key file that matches, or to NULL.
+ * Sends the pack a challenge. Checks whether the response was computed with the factory key or with
+ * a key from one of the user's key files. Sets *file to the key file that matches, or to NULL.
  */
 enum gauge_status authenticate(struct session *session, enum authentication_verdict *verdict,
 			       const struct key_file **file);

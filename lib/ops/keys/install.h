@@ -6,9 +6,9 @@
 #include "ops/write/plan.h"
 
 /*
- * Replaces the plan with one that writes session->new_keys to an identified pack and seals the
- * pack. If the pack has no serial, the plan also writes the serial given with --serial. Runs the
- * safety checks of gate_check_plan() on the plan.
+ * Replaces `plan` with a plan that writes session->new_keys and then seals the pack. If the pack
+ * has no serial, the plan also writes the one given with --serial. Fails if the plan does not pass
+ * the usual safety checks for writes. The gauge must already be identified.
  */
 enum gauge_status key_install_build_plan(struct session *session, struct write_plan *plan);
 

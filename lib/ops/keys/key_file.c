@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Makes a new key file, and derives the keys that a key file gives to one serial. */
+/* Creates a new key file, and derives a pack's keys from a key file and the pack's serial. */
 #include <gauge/keys.h>
 #include <string.h>
 

@@ -51,7 +51,10 @@ bool rekey_has_custom_keys(const struct session *session)
 					       rekey_stored_keys_size(session->traits));
 }
 
-/* Only the file's fixed keys are checked, because a derived key is never a factory key. */
+/*
+ * Checks only the keys that are the same for every pack, because a key derived from the master key
+ * is never a factory key.
+ */
 bool rekey_leaves_factory_key(const struct key_file *file, const struct part_traits *traits)
 {
 	if ((file->has_unseal || !file->has_master) && access_key_is_factory(file->fixed.unseal))
@@ -79,8 +82,8 @@ enum gauge_status rekey_write_key_block(struct session *session, const struct bl
 	json_set_bool(session->fields, "keys_changed", *changed);
 
 	/*
-	 * Make the session try both the new and the old keys. A reset during the write may seal the
-	 * pack with either.
+	 * Add the new keys to those that the session tries when unsealing. If a reset during the
+	 * write seals the pack, it may have either the old keys or the new ones.
 	 */
 	struct pack_keys old = session->keys, new = old;
 
@@ -96,8 +99,9 @@ enum gauge_status rekey_write_key_block(struct session *session, const struct bl
 
 	session_end_stop_deferral(session);
 	/*
-	 * Find out whether the pack certainly still has its old keys. GAUGE_FAILED is returned only
-	 * after a read-back, so in that case the cache shows the pack's real keys.
+	 * Work out whether the write failed and definitely left the old keys in place.
+	 * block_write_each() returns GAUGE_FAILED only after reading the block back, so with that
+	 * status the cache holds the pack's real keys.
 	 */
 	stored = block_set_find(&session->block_cache, subclass, 0);
 

@@ -19,8 +19,8 @@ static enum gauge_status seal_or_unseal_pack(struct session *session, enum gauge
 	if (session_has_flag(session, GAUGE_DRY_RUN))
 		return GAUGE_OK;
 	/*
-	 * The user has asked for an unsealed pack, so do not reseal it, even if the slot's journal
-	 * says so.
+	 * The user has asked for an unsealed pack, so do not seal it when the session ends. This
+	 * applies even if the journal of an interrupted run says that the pack should be resealed.
 	 */
 	if (session->access != GAUGE_SEALED)
 		access_skip_seal_at_end(session);

@@ -82,8 +82,9 @@ static enum gauge_status write_new_file(const struct token_import *import,
 	json_set_text(root, "token", import->uri);
 	json_set_hex(root, "token_check", file->token_check, MASTER_CHECK_SIZE);
 	/*
-	 * Check that no member was dropped for lack of memory. A missing fixed key would silently
-	 * be replaced by a derived one.
+	 * Count the members, because adding one fails silently if memory runs out. If a fixed key
+	 * were missing from the new file, packs would get a key derived from the master key
+	 * instead.
 	 */
 	if (cJSON_GetArraySize(root) != members)
 		status = FAIL_NO_MEMORY(error);
@@ -99,8 +100,9 @@ static enum gauge_status read_old_file(struct token_import *import, struct gauge
 	enum gauge_status status = file_read(import->path, &content, error);
 
 	/*
-	 * Only parse the file. key_file_load() would log in to any token that the file names,
-	 * although such a file is refused below.
+	 * Use key_file_parse(), not key_file_load(), which would log in to any PKCS#11 token that
+	 * the file names. The login would be pointless, because a file that names a token is
+	 * refused below.
 	 */
 	if (status == GAUGE_OK)
 		status = key_file_parse(import->path, content.text, content.size, &import->old_file,

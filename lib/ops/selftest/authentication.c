@@ -8,9 +8,13 @@
 
 #define WORD_SIZE 4
 
-/* Flags that together describe a byte order. Each names one difference from the driver's order. */
+/*
+ * Flags that describe a possible byte order for authentication. 0 is the order that this library
+ * uses, and each flag is one way in which a gauge might differ from it.
+ */
 enum auth_byte_order_flags {
-	ORDER_CHALLENGE = 1 << 0, /* the challenge is not reversed */
+	/* the gauge does not reverse the challenge's bytes, although the library expects it to */
+	ORDER_CHALLENGE = 1 << 0,
 	ORDER_RESPONSE = 1 << 1,
 	ORDER_KEY_WORDS = 1 << 2, /* the key's four words are in reverse order */
 	ORDER_KEY_BYTES = 1 << 3, /* the bytes of each word are reversed */
@@ -39,8 +43,9 @@ static bool key_matches_with_byte_order(const struct auth_answer *answer, const 
 }
 
 /*
- * Tries the key in every byte order, and sets the outcome if one gives the gauge's response.
- * Returns false if none does.
+ * Computes the expected response from `key` in every possible byte order. If one matches the
+ * gauge's response, records the check's outcome and returns true. The check passes only if that is
+ * the order which the library uses.
  */
 static bool set_outcome_if_key_fits(struct selftest *test, const struct auth_answer *answer,
 				    const uint8_t *key, const char *whose)
@@ -102,8 +107,8 @@ enum gauge_status check_authentication(struct selftest *test)
 }
 
 /*
- * Checks authentication before unsealing. This is a separate check, because a sealed gauge accepts
- * a challenge without BlockDataControl().
+ * Checks authentication while the pack is still sealed. This needs its own check because the
+ * procedure differs: a sealed gauge takes the challenge without a write to BlockDataControl().
  */
 enum gauge_status check_sealed_authentication(struct selftest *test)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Checks the block registers directly, bypassing the driver, and never commits a block. */
+/*
+ * Self-test checks of the data flash block registers. They access the registers directly instead of
+ * through the library's block functions, and never store a block in flash.
+ */
 #include <string.h>
 
 #include "device/block.h"
@@ -7,10 +10,14 @@
 #include "ops/selftest/selftest.h"
 #include "protocol/firmware.h"
 
-/* This wait outlasts the longest clock stretch that any datasheet gives. */
+/*
+ * The longest wait for a selected block to load. It exceeds the longest I2C clock stretch given in
+ * any of the datasheets.
+ */
 #define LONGEST_WAIT (BLOCK_SELECT_WAIT << 6)
 /*
- * How many consecutive reads must be right. A real bq27510 returned a stale block once in seven
+ * How many reads in a row must be correct before a wait counts as long enough. Many are needed
+ * because the fault is intermittent: a real bq27510 returned the previous block once in seven
  * selections.
  */
 #define TIMING_ROUNDS 28
@@ -31,8 +38,8 @@ enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct ra
 
 	TRY(select_and_wait(session, raw, wait));
 	/*
-	 * Mask the data in the trace until block selection is proved to work: the registers could
-	 * still hold the key block, left there by another tool.
+	 * Hide the data from the bus trace until block reads are known to work. If selecting the
+	 * block failed, the registers could still hold the keys from another tool's earlier read.
 	 */
 	session->link->secret = !(test->proved & READS_WORK);
 
@@ -101,8 +108,8 @@ enum gauge_status check_sealed_manufacturer_info(struct selftest *test)
 		return selftest_set_outcome(test, OUTCOME_SKIPPED,
 					    "the part has no Manufacturer Info");
 	/*
-	 * Read Block A on an unsealed pack too, because its serial is needed to find its keys and
-	 * journal.
+	 * Read Block A even if the pack is unsealed and this check will be skipped. The block holds
+	 * the serial, which is needed to find the pack's keys and journal.
 	 */
 	TRY(read_raw_block(test, LONGEST_WAIT, &raw));
 
@@ -210,8 +217,8 @@ enum gauge_status check_block_selection_reads_back(struct selftest *test)
 	uint8_t found[2], control;
 
 	/*
-	 * Select block 1 if possible. A register that always reads 0 would pass a test with block
-	 * 0.
+	 * If a subclass has a block 1, select that block. With block 0, a block-number register
+	 * that always reads 0 would wrongly pass the test.
 	 */
 	for (size_t i = 0; part && i < part->subclass_count; i++)
 		if (part->subclasses[i].size > BLOCK_SIZE &&
@@ -241,8 +248,8 @@ static bool is_mix_of_two_blocks(const struct raw_block *raw, const struct raw_b
 }
 
 /*
- * Measures how long a block takes to load. Selects the two sample blocks alternately, and doubles
- * the wait after each wrong read.
+ * Measures how long a block takes to load after it is selected. Reads two blocks with known,
+ * different contents in turn, and doubles the wait whenever a read returns the wrong data.
  */
 enum gauge_status check_block_timing(struct selftest *test)
 {
@@ -273,8 +280,8 @@ enum gauge_status check_block_timing(struct selftest *test)
 					    "blocks read wrong even after %u ms", wait_ms / 2);
 	json_set_number(test->check, "wait_ms", wait_ms);
 	/*
-	 * Later checks wait at least BLOCK_SETTLED_WAIT, because a stale block may be too rare to
-	 * have appeared here.
+	 * Make later checks wait at least BLOCK_SETTLED_WAIT, even if a shorter wait worked here. A
+	 * gauge may be slow to load a block so rarely that this test missed it.
 	 */
 	test->select_wait = wait > BLOCK_SETTLED_WAIT ? wait : BLOCK_SETTLED_WAIT;
 	if (was_garbled || wait > BLOCK_SETTLED_WAIT)
@@ -293,9 +300,9 @@ enum gauge_status check_block_timing(struct selftest *test)
 }
 
 /*
- * Changes four bytes of the selected block, sets *shows if the new bytes read back, and restores
- * the old bytes. With `at_once`, the four bytes are sent in one transfer. No checksum is written,
- * so nothing is stored. A failed attempt is repeated once, because the cause may be a bus fault.
+ * Changes four bytes in the block registers, sets *shows to whether they read back, and restores
+ * the old bytes. Nothing reaches flash, because no checksum is written. With `at_once`, the four
+ * bytes are sent in one transfer. Tries twice, in case of a bus fault.
  */
 static enum gauge_status try_uncommitted_write(struct selftest *test, const struct raw_block *raw,
 					       uint8_t offset, bool at_once, bool *shows)

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
 /*
- * Builds a part table in which the parameters whose locations the pack has proved are marked
- * confirmed.
+ * Builds a new part table from the self-test's results. It marks a parameter's location as
+ * confirmed if the pack's data proves that location.
  */
 #include "ops/selftest/selftest.h"
 
 /*
- * Returns false if the parameter at neighbour_index is in the same subclass as `row` and does not
- * have its expected default. Returns true in all other cases.
+ * True if the parameter at neighbour_index has its default value, or has no default. Also true if
+ * there is no such parameter in the same subclass as `row`.
  */
 static bool neighbour_has_expected_value(const struct selftest *test,
 					 const struct part_parameter *row, size_t neighbour_index)
@@ -44,8 +44,8 @@ enum gauge_status report_confirmed_part_table(struct selftest *test)
 	const struct part *part = session->part;
 
 	/*
-	 * Build no table unless the current one is built in, because the new table must extend a
-	 * built-in table.
+	 * Build the new table only if the current table is built into the library. The new table
+	 * names the current one as its base, and only a built-in table can be a base.
 	 */
 	if (!catalog_is_builtin(catalog, part) ||
 	    !part_has_identity(part, session->device_type, session->firmware))

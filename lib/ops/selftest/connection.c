@@ -24,8 +24,8 @@ enum gauge_status check_identity(struct selftest *test)
 
 	TRY(identity_read(session, MATCH_PART));
 	/*
-	 * Turn off the link's check for lost contact. The self-test's long pauses would trigger
-	 * that check, and the check relies on registers that have not been tested yet.
+	 * Turn off the automatic check for a swapped pack. The self-test's long pauses would set it
+	 * off, and it relies on registers that have not been tested yet.
 	 */
 	link_set_swap_detection(session->link, false);
 	TRY(session_require(session, NEED_FIRMWARE));
@@ -98,8 +98,8 @@ enum gauge_status check_adapter(struct selftest *test)
 }
 
 /*
- * Checks that the voltage and temperature are plausible for a cell in a room. A wrong register or
- * byte order would give other values.
+ * Checks that the voltage and temperature are plausible for a cell at room temperature. An
+ * implausible value suggests that the library uses the wrong register or byte order.
  */
 enum gauge_status check_readings(struct selftest *test)
 {

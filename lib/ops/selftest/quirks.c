@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Reports which known quirks a pack has, and probes for those that the other checks do not reveal.
+ * Reports which known quirks (deviations from the datasheet) the gauge has. Also contains the tests
+ * for quirks that the other checks do not reveal.
  */
 #include <string.h>
 
@@ -9,9 +10,15 @@
 #include "device/identity.h"
 #include "ops/selftest/selftest.h"
 
-/* If unsealing after a wrong key takes this long, the gauge has a key lock-out. */
+/*
+ * Some gauges ignore all keys for a while after a wrong one. That lock-out is reported if unsealing
+ * takes at least this long after a wrong key.
+ */
 #define KEY_LOCKOUT MILLISECONDS(4000)
-/* Poll CCA for 20 s, because the gauge's own offset measurement takes 16 s. */
+/*
+ * The CCA status bit counts as stuck if it stays set for 20 s. It is normally set only during the
+ * gauge's offset measurement, which takes 16 s.
+ */
 #define CCA_POLLS 20
 #define CCA_POLL_PAUSE MILLISECONDS(1000)
 
@@ -46,8 +53,8 @@ void report_quirk(struct selftest *test, enum firmware_quirk quirk, bool is_seen
 }
 
 /*
- * Probes for a key lock-out: seals the pack, sends a wrong key, and times unsealing with the right
- * one.
+ * Tests whether the gauge ignores keys for a while after a wrong one. Seals the pack, sends a wrong
+ * key, and measures how long unsealing with the right key then takes.
  */
 enum gauge_status probe_key_lockout(struct selftest *test)
 {
@@ -103,8 +110,8 @@ void report_info_subclass(struct selftest *test)
 }
 
 /*
- * Reports which subclass holds Manufacturer Info. Reading the serial reveals it, unless Block A is
- * blank.
+ * Reports which of two possible subclasses holds Manufacturer Info on this gauge.
+ * identity_read_serial() finds that out as a side effect, unless Block A is blank.
  */
 enum gauge_status probe_info_subclass(struct selftest *test)
 {

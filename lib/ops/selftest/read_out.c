@@ -12,8 +12,9 @@
 #include "ops/selftest/selftest.h"
 
 /*
- * Leaves ROM mode and checks the first voltage reading. Then enters ROM mode once more, to see
- * whether the restart changed data flash.
+ * Tests two quirks of a firmware restart. Leaves ROM mode, and checks whether the first voltage
+ * reading is already valid. Then enters ROM mode again, to see whether the restart changed data
+ * flash.
  */
 static enum gauge_status probe_restart(struct selftest *test)
 {

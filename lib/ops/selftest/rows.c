@@ -9,7 +9,10 @@
 #include "parts/value.h"
 
 #define READ_TRIES 3
-/* How many bytes before and after its listed offset a parameter's default is searched for. */
+/*
+ * If a parameter's default value is not at the offset given in the table, search this many bytes to
+ * either side for it.
+ */
 #define SEARCH_DISTANCE 8
 
 static const char *const outcome_names[ROW_OUTCOMES] = {
@@ -88,7 +91,8 @@ void report_parameter_location(cJSON *entry, const char *key, uint8_t subclass, 
 }
 
 /*
- * Reports the nearest offset that holds the parameter's default, as a hint of where it has moved.
+ * Searches near the parameter's listed offset for its default value. Reports the closest match,
+ * because the parameter may really be stored there.
  */
 static void report_default_nearby(cJSON *entry, const struct block_set *blocks,
 				  const struct part_parameter *row)
@@ -127,8 +131,9 @@ static void report_parameter_outcome(struct selftest *test, const struct part_pa
 }
 
 /*
- * Reports the parameters of the key subclass if of_keys is set, and otherwise all the others.
- * Returns how many of them suggest that the table is wrong.
+ * Compares parameters with their defaults, and reports the results. Handles only the key subclass
+ * if `of_keys` is true, and only the other subclasses if it is false. Returns the number of results
+ * that suggest an error in the part table.
  */
 static size_t report_parameter_outcomes(struct selftest *test, bool of_keys,
 					size_t counts[ROW_OUTCOMES])

@@ -11,12 +11,15 @@
 #include "ops/selftest/selftest.h"
 
 #define NEEDS_BLOCKS (HAS_TABLE | IS_OPEN | READS_WORK)
-/* The prerequisites of checks that read blocks through the normal driver. */
+/*
+ * The prerequisites of checks that use the library's normal block functions instead of accessing
+ * the registers directly.
+ */
 #define NEEDS_DRIVER (NEEDS_BLOCKS | SELECTION_WORKS | TIMING_WORKS)
 
 /*
- * The checks, in order. The key block is read after all other blocks, so that no later read finds
- * keys in the block registers.
+ * The checks, in the order in which they run. The key block is read last of all blocks, so that a
+ * later faulty read cannot expose keys left in the block registers.
  */
 static const struct check {
 	const char *name; /* NULL for a step that reports no pass or fail result */

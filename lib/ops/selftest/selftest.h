@@ -14,14 +14,19 @@ enum selftest_outcome {
 	OUTCOME_SKIPPED,
 };
 
-/* What an earlier check must have proved, for a later one to run. */
+/*
+ * Facts that a check can establish. A later check is skipped unless the facts that it needs have
+ * been established.
+ */
 enum selftest_prerequisite {
 	HAS_TABLE = 1 << 0,
 	IS_OPEN = 1 << 1,
-	READS_WORK = 1 << 2,      /* blocks can be read, though perhaps only after a long wait */
-	SELECTION_WORKS = 1 << 3, /* the selected subclass and block number read back */
-	TIMING_WORKS = 1 << 4,    /* the driver's wait is enough for a block to load */
-	STAGING_WORKS = 1 << 5,   /* written bytes read back before their commit */
+	READS_WORK = 1 << 2, /* blocks can be read, though perhaps only after a long wait */
+	/* DataFlashClass() and DataFlashBlock() return the values that were written to them */
+	SELECTION_WORKS = 1 << 3,
+	TIMING_WORKS = 1 << 4, /* the driver's wait is enough for a block to load */
+	/* bytes written to BlockData() can be read back before the checksum is written */
+	STAGING_WORKS = 1 << 5,
 };
 
 /* Behaviours that contradict the datasheet, but that users have seen on real gauges. */
@@ -32,7 +37,8 @@ enum firmware_quirk {
 	QUIRK_HIDDEN_WRITES,
 	QUIRK_SEALED_NO_CHECKSUM,
 	QUIRK_SEALED_READ_ONLY_TAIL,
-	QUIRK_KEYS_AFTER_RESET, /* never probed, because that would change the keys */
+	/* never tested, because the test would have to change the pack's keys */
+	QUIRK_KEYS_AFTER_RESET,
 	QUIRK_CFGUPMODE_STUCK,
 	QUIRK_INFO_IN_57,
 	QUIRK_CCA_STUCK,
@@ -69,15 +75,23 @@ struct selftest {
 	uint32_t proved; /* bits of enum selftest_prerequisite that have been proved */
 	enum gauge_access found_access;
 	/*
-	 * The bus's real limit on bytes per write. The self-test writes single bytes until it has
-	 * shown that longer writes work.
+	 * The adapter's real limit on bytes per write. It is saved here because the self-test
+	 * lowers the bus's limit to 1 until it has shown that longer writes work.
 	 */
 	size_t max_write;
-	uint64_t slowest_read;         /* the longest one-byte read from an idle gauge */
-	uint64_t select_wait;          /* a wait that is known to be enough for a block to load */
-	struct raw_block samples[2];   /* two blocks with different contents, if the pack has any */
-	struct block_set blocks;       /* data flash as found, for comparison with the defaults */
-	bool has_proved_info_subclass; /* the test write appeared in Manufacturer Info */
+	/* the longest time that a one-byte read took while the gauge was idle */
+	uint64_t slowest_read;
+	uint64_t select_wait; /* a wait that is known to be enough for a block to load */
+	/*
+	 * two blocks with different contents, used to see whether selecting a block works; they are
+	 * equal if no such pair was found
+	 */
+	struct raw_block samples[2];
+	struct block_set blocks; /* data flash as found, for comparison with the defaults */
+	/*
+	 * a test write to the table's Manufacturer Info subclass really changed Manufacturer Info
+	 */
+	bool has_proved_info_subclass;
 };
 
 /* Records the outcome of the running check, and returns GAUGE_OK. */
@@ -86,14 +100,20 @@ enum gauge_status selftest_set_outcome(struct selftest *test, enum selftest_outc
 
 void report_quirks_not_probed(struct selftest *test);
 void report_quirk(struct selftest *test, enum firmware_quirk quirk, bool is_seen);
-/* Reports QUIRK_INFO_IN_57, if the session has found where the pack keeps Manufacturer Info. */
+/*
+ * Reports whether the gauge keeps Manufacturer Info in subclass 57 instead of the documented
+ * subclass. Does nothing if the session has not yet found out.
+ */
 void report_info_subclass(struct selftest *test);
 
 enum default_comparison compare_parameter_with_default(const struct block_set *blocks,
 						       const struct part_parameter *row);
 void report_parameter_location(cJSON *entry, const char *key, uint8_t subclass, int offset);
 
-/* Selects a block, waits, and reads it, without checking that the selection reads back. */
+/*
+ * Selects a block, waits, and reads the block. Unlike a normal block read, it does not read the
+ * selection registers back to confirm the selection.
+ */
 enum gauge_status read_raw_block(struct selftest *test, uint64_t wait, struct raw_block *raw);
 bool raw_block_matches_checksum(const struct raw_block *raw);
 /*

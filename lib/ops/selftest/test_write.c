@@ -17,8 +17,8 @@
 
 #define CHANGED_SIZE 4
 /*
- * If the read after a commit is this much slower than the slowest idle read, the gauge was still
- * busy.
+ * A busy gauge delays reads. It counts as still busy with a commit if the next read takes this much
+ * longer than the slowest read while it was idle.
  */
 #define BUSY_MARGIN MILLISECONDS(5)
 
@@ -26,7 +26,8 @@ struct trial_block_write {
 	struct block_set original, changed; /* one block each */
 	char letter, original_hex[HEX_SIZE(BLOCK_SIZE)];
 	bool stored;
-	uint64_t overrun; /* for how long the gauge was busy after the driver's wait */
+	/* how long the gauge stayed busy after the library's normal wait for a commit had ended */
+	uint64_t overrun;
 };
 
 static enum gauge_status plan_test_write(struct session *session, uint8_t index,
@@ -69,8 +70,8 @@ static enum gauge_status confirm_info_subclass(struct selftest *test, const stru
 	    session->traits->config_update)
 		return GAUGE_OK;
 	/*
-	 * Select another block first. Otherwise a gauge that ignores BlockDataControl() would still
-	 * show the changed block, and seem to prove the subclass.
+	 * Select another block first. Otherwise, if the gauge ignores the selection below, the
+	 * registers would still hold the changed block and the test would wrongly pass.
 	 */
 	TRY(block_send_selection(session, test->samples[0].subclass, 0));
 	link_sleep(session->link, test->select_wait);
@@ -84,8 +85,8 @@ static enum gauge_status confirm_info_subclass(struct selftest *test, const stru
 }
 
 /*
- * Writes the changed block and measures how long the gauge stays busy. It times a read of
- * Control(), because the block registers may be unsafe to read during a commit.
+ * Writes the changed block, and measures how long the gauge stays busy by timing the next read.
+ * That read is of Control(), because the block registers may be unsafe to read during a commit.
  */
 static enum gauge_status write_block_and_time_commit(struct selftest *test,
 						     struct trial_block_write *change)
@@ -116,8 +117,9 @@ static enum gauge_status write_block_and_time_commit(struct selftest *test,
 	TRY(block_read(session, wanted->subclass, wanted->index, &found));
 	change->stored = block_matches(found, wanted);
 	/*
-	 * The gauge may keep Manufacturer Info in another subclass. On a blank pack only a write
-	 * can reveal that, so call block_write_each(), which tries both subclasses.
+	 * If the write was not stored, this gauge may keep Manufacturer Info in its alternative
+	 * subclass. While the blocks are blank, only a write can tell the two apart. So retry with
+	 * block_write_each(), which tries both subclasses.
 	 */
 	if (!change->stored && session->traits->other_info_subclass) {
 		const enum gauge_status status = block_write_each(session, &change->changed);
@@ -179,8 +181,8 @@ enum gauge_status check_commit(struct selftest *test)
 		return selftest_set_outcome(test, OUTCOME_SKIPPED, "%s", session->error->message);
 	TRY(status);
 	/*
-	 * Print the original contents before writing, in case the process is killed or the power
-	 * fails.
+	 * Print the original contents before writing, so that the user can restore them by hand if
+	 * the process is killed or the power fails.
 	 */
 	SESSION_WARN(session, "changing Manufacturer Info block %c for a moment; it holds %s",
 		     change.letter, change.original_hex);

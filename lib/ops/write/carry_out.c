@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Carries out a plan. Its actions keep their order, with three exceptions that protect the pack:
- * the keys are written after all other values, the seal follows the verification, and the switch to
- * HDQ comes last.
+ * Carries out the actions of a write plan in order, with three exceptions that protect the pack.
+ * The keys are written after all other values. The pack is sealed only after verification. The
+ * switch to HDQ comes last.
  */
 #include <string.h>
 
@@ -23,13 +23,18 @@
 struct plan_progress {
 	struct session *session;
 	const struct write_plan *plan;
-	struct block_set batch; /* consecutive block writes, to be read back together */
+	/* consecutive block writes, collected so that all are written first and then read back */
+	struct block_set batch;
 	/*
 	 * True while the plan's ROM image has not been programmed yet. Programming it would erase
 	 * any block written now.
 	 */
 	bool awaits_rom;
-	bool wants_config_update; /* the plan is between its entry to CONFIG UPDATE and its exit */
+	/*
+	 * True from the plan's action that enters CONFIG UPDATE mode until its action that leaves
+	 * the mode.
+	 */
+	bool wants_config_update;
 	bool defers_stop;
 	bool sent_subcommand;
 	bool changed_keys;
@@ -85,16 +90,16 @@ static enum gauge_status write_batch(struct plan_progress *progress)
 }
 
 /*
- * Handles the plan's request to enter CONFIG UPDATE by recording it. The mode is entered only when
- * a write needs it, so a pack that already matches is left alone.
+ * Records that the plan asks for CONFIG UPDATE mode, but does not enter the mode yet. It is entered
+ * only when a write needs it, so a pack that already holds the wanted values is not disturbed.
  */
 static void request_config_update(struct plan_progress *progress, const struct image_action *entry)
 {
 	const struct image_action *exit = entry;
 
 	/*
-	 * Find the matching exit. The FlashStream parser creates an entry action only if an exit
-	 * follows.
+	 * Find the action that leaves CONFIG UPDATE. There always is one, because the FlashStream
+	 * parser creates the enter and leave actions only as a pair.
 	 */
 	while (exit->kind != ACTION_LEAVE_CONFIG_UPDATE)
 		exit++;
@@ -118,9 +123,9 @@ static enum gauge_status send_subcommand(struct plan_progress *progress,
 			TRY(config_update_enter(session));
 		session_note_write(session);
 		/*
-		 * Empty the block cache, because the subcommand may change data flash. IT_ENABLE
-		 * changes only learned values, so the cache is kept for it if the plan writes no
-		 * blocks.
+		 * Empty the block cache, because the subcommand may change data flash. The
+		 * exception is IT_ENABLE in a plan that writes no blocks, because IT_ENABLE changes
+		 * only values that the gauge learns.
 		 */
 		if (action->code != CONTROL_IT_ENABLE || progress->plan->wanted.count)
 			session_forget_blocks(session);
@@ -175,9 +180,9 @@ static enum gauge_status run_action(struct plan_progress *progress,
 		return GAUGE_OK;
 	}
 	/*
-	 * Skip the seal and the switch to HDQ, which plan_run() does last. If the gauge was found
-	 * in ROM mode, also skip the actions before the ROM image: the interrupted run has done
-	 * them.
+	 * Skip the seal and the switch to HDQ, because plan_run() does them last. If the gauge was
+	 * already in ROM mode, an earlier run was interrupted while programming. That run has done
+	 * the actions before the ROM image, so skip those too.
 	 */
 	if (action->kind == ACTION_SEAL || action->kind == ACTION_SWITCH_TO_HDQ ||
 	    session_in_rom(session))
@@ -219,7 +224,10 @@ static enum gauge_status write_and_test_keys(struct plan_progress *progress)
 		return GAUGE_OK;
 	if (plan_has_action(plan, ACTION_SEAL) && !plan->is_intermediate)
 		access_seal_at_end(session);
-	/* A recipe that installs keys tests them in a later step, so do not test them here. */
+	/*
+	 * If this plan is one step of a recipe that installs new keys, do not test the keys here,
+	 * because a later step tests them.
+	 */
 	if (plan->is_intermediate && session->new_keys)
 		return GAUGE_OK;
 	/*
@@ -252,8 +260,9 @@ static enum gauge_status verify_pack_after_writes(const struct plan_progress *pr
 		return GAUGE_OK;
 	}
 	/*
-	 * After a ROM image, allow the history parameter group to differ. Leaving ROM mode resets
-	 * the gauge, and the gauge's reset counter is in that group.
+	 * After programming a ROM image, ignore differences in the "history" parameters. They
+	 * include the gauge's reset counter, which changes because leaving ROM mode resets the
+	 * gauge.
 	 */
 	if (plan_rom_image(plan))
 		return compare_pack_and_list_differences(session, &plan->wanted, GROUP_HISTORY);
@@ -279,8 +288,9 @@ static enum gauge_status switch_to_hdq(struct session *session)
 
 	TRY(session_check_stop_request(session));
 	/*
-	 * Seal the pack first, because it cannot be reached after the switch. A gauge that has been
-	 * sealed once is sealed again whenever it restarts.
+	 * Seal the pack first, because it no longer answers on I2C after the switch. The switch
+	 * itself unseals the gauge, but a gauge that has been sealed once seals itself again when
+	 * it restarts.
 	 */
 	if (!session_in_rom(session) && session->seal == SEAL_AT_END)
 		TRY(access_seal(session));
@@ -306,8 +316,9 @@ static enum gauge_status run_actions_and_verify(struct plan_progress *progress)
 
 		TRY(run_action(progress, action));
 		/*
-		 * Stop here if the pack could not be unlocked after the ROM image. With
-		 * --allow=image-keys the image may have installed unknown keys.
+		 * Stop here if the pack could not be unlocked after the ROM image was programmed.
+		 * This can happen with --allow=image-keys, because the image may then install keys
+		 * that we do not have.
 		 */
 		if (action->kind == ACTION_PROGRAM_ROM &&
 		    session->access < access_highest_level(session))

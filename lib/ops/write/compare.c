@@ -35,8 +35,8 @@ enum gauge_status compare_pack_with_wanted(struct session *session, const struct
 {
 	TRY(block_refresh_each(session, wanted));
 	/*
-	 * If QEN is set, differences in learned values are ignored. So confirm QEN with another
-	 * read, because the status has no checksum.
+	 * Read the status again to confirm that QEN (Impedance Track enabled) is set. The status
+	 * has no checksum, and a misread QEN would make the comparison ignore the learned values.
 	 */
 	if (control_cached_status_has_bit(session, "qen"))
 		TRY(control_read_stable_status(session));

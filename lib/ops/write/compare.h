@@ -6,9 +6,10 @@
 #include "device/state.h"
 
 /*
- * Compares the pack with `wanted`, using only blocks that were read after the last write and the
- * last subcommand. Fails with GAUGE_FAILED, "differs", if a second read confirms a difference.
- * Ignores the groups in `lenient`, and also the learned values if Impedance Track is running.
+ * Compares the pack with `wanted`, first re-reading any block that was cached before the last write
+ * or subcommand. Fails with GAUGE_FAILED, "differs", if a second read confirms a difference.
+ * Ignores the parameter groups whose bits are set in `lenient`, and also the learned values if
+ * Impedance Track is running.
  */
 enum gauge_status compare_pack_with_wanted(struct session *session, const struct block_set *wanted,
 					   uint32_t lenient);

@@ -26,8 +26,9 @@ static enum gauge_status report_rom_image_changes(struct session *session,
 	if (session_in_rom(session))
 		return GAUGE_OK;
 	/*
-	 * List the changed values now, unless the image brings another firmware version. With
-	 * --readback, readback_prepare() lists them later instead, from its read in ROM mode.
+	 * List the values that will change, unless the image is for another firmware version, whose
+	 * parameter layout may differ. A real run with --readback skips this too, because
+	 * readback_prepare() lists them later from the data flash that it reads in ROM mode.
 	 */
 	if ((!image->target.has_firmware || image->target.firmware == session->firmware) &&
 	    (!session_has_flag(session, GAUGE_READBACK) ||

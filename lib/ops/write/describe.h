@@ -5,7 +5,10 @@
 
 #include "ops/write/plan.h"
 
-/* Adds to the report's "changed" each value in which the cached blocks differ from wanted. */
+/*
+ * Adds an entry to the report's "changed" array for each value that differs between the cached
+ * blocks and `wanted`.
+ */
 void preview_report_changed_values(struct session *session, const struct block_set *wanted);
 /* Reports the values, the serial and the keys that a plan will change. */
 enum gauge_status preview_report_plan_changes(struct session *session,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Predicts the voltage that a gauge with a voltage divider will report, and orders block writes so
- * that it never falls too low for writing.
+ * Predicts the voltage that a gauge with a voltage divider will report. Also orders block writes so
+ * that the reported voltage never falls below the minimum for flash writes.
  */
 #include "ops/write/divider.h"
 
@@ -12,12 +12,17 @@
 #include "parts/limits.h"
 #include "parts/value.h"
 
-/* With VOLTSEL clear, the gauge divides its input by this before it measures. */
+/*
+ * When the VOLTSEL bit is clear, the gauge's internal divider divides the input voltage by this
+ * factor.
+ */
 #define INTERNAL_DIVIDER 5
 /* How long a new voltage reading takes to appear: the gauge measures once a second. */
 #define NEW_READING_WAIT MILLISECONDS(1100)
 
-/* The parameters that decide whether the gauge finds its voltage high enough to write flash. */
+/*
+ * The parameters from which the gauge decides whether its voltage is high enough for a flash write.
+ */
 struct voltage_settings {
 	double gain; /* the reported voltage is proportional to this */
 	double cells, lowest_cell_mv;
@@ -87,8 +92,9 @@ enum gauge_status divider_check_voltage(struct session *session, const struct bl
 			now.lowest_cell_mv);
 
 	/*
-	 * With --allow=unverified, skip predicting the voltage after the write. The prediction is
-	 * wrong if the gauge's voltage input is out of range.
+	 * --allow=unverified skips the check of the voltage predicted for after the write. The user
+	 * needs this when the gauge's voltage input is out of range, because the prediction is then
+	 * wrong.
 	 */
 	if (session_allows(session, ALLOW_UNVERIFIED))
 		return GAUGE_OK;
@@ -127,7 +133,10 @@ enum gauge_status divider_write_blocks_raising_voltage(struct session *session,
 		block_set_wipe(&one);
 		TRY(block_set_merge_block(&one, &batch->blocks[i], session->error));
 		TRY(read_voltage_settings(session, &one, &after));
-		/* The reported voltage is about to change, so discard the stored reading. */
+		/*
+		 * Discard the session's cached voltage if writing this block will change the
+		 * voltage that the gauge reports.
+		 */
 		if (after.gain != now.gain)
 			session->voltage_mv = 0;
 		if (relative_voltage_margin(&after) > relative_voltage_margin(&now))

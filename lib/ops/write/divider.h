@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * Keeps a gauge with a voltage divider writable. Such a gauge ignores every write while the voltage
- * that it reports per cell is below Flash Update OK Cell Volt. So a wrong Voltage Divider, number
- * of cells or VOLTSEL also blocks the write that would correct it.
+ * Prevents settings that would make a gauge with a voltage divider ignore writes. Such a gauge
+ * ignores every write while the voltage that it reports per cell is below Flash Update OK Cell
+ * Volt. So a wrong Voltage Divider, number of cells or VOLTSEL also blocks the write that would
+ * correct it.
  */
 #ifndef OPS_WRITE_DIVIDER_H
 #define OPS_WRITE_DIVIDER_H
@@ -29,7 +30,10 @@ enum gauge_status divider_write_blocks_raising_voltage(struct session *session,
 /* Sets *changes if writing `wanted` will change the voltage that the gauge reports. */
 enum gauge_status divider_predict_reading_change(struct session *session,
 						 const struct block_set *wanted, bool *changes);
-/* Waits until the gauge has measured with the values that were last written. */
+/*
+ * Waits until the gauge has taken a new voltage reading, which uses the settings that were just
+ * written.
+ */
 void divider_await_reading(struct session *session);
 
 #endif

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Runs the safety checks on a plan before anything is written. This file checks each action, and
- * calls the checks of the target gauge, the values and the keys.
+ * Runs the safety checks on a plan before anything is written. This file checks each action of the
+ * plan. It calls the other gate_*.c files to check the gauge model, the values and the keys.
  */
 #include "ops/write/gate.h"
 
@@ -26,8 +26,8 @@ static enum gauge_status add_file_position_to_refusal(const struct write_plan *p
 }
 
 /*
- * Refuses a RESET that would undo a value that the plan writes to RAM. RESET returns all such
- * values to their defaults, so verification would always fail.
+ * Refuses a RESET that follows a write to a parameter that the gauge keeps in RAM. RESET would
+ * restore the parameter's default, so the final verification would always fail.
  */
 static enum gauge_status check_reset_keeps_ram_values(struct session *session,
 						      const struct write_plan *plan,
@@ -121,8 +121,9 @@ static enum gauge_status check_register_write(struct session *session,
 }
 
 /*
- * Checks a block write against the parameter limits even though a later write in the same
- * FlashStream replaces it, because the pack uses the intermediate values until then.
+ * Checks the parameter limits for a block write that a later write in the same FlashStream
+ * overwrites. These temporary values must be valid too, because the gauge uses them until the later
+ * write.
  */
 static enum gauge_status check_intermediate_values(struct session *session,
 						   const struct write_plan *plan,
@@ -171,7 +172,7 @@ static enum gauge_status check_action(struct session *session, const struct writ
 	case ACTION_ENTER_CONFIG_UPDATE:
 		/*
 		 * Refuse SET_CFGUPDATE (0x0013) if the gauge model has no CONFIG UPDATE mode,
-		 * because the same code shuts some of those models down.
+		 * because on some such models 0x0013 is the shutdown subcommand.
 		 */
 		if (session->part && !session->traits->config_update)
 			return FAIL(session->error, GAUGE_REFUSED, "part",
@@ -240,9 +241,10 @@ enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 }
 
 /*
- * Checks that a ROM image's voltage divider settings leave the gauge writable. Normally a failure
- * is only a warning, because ROM mode can always replace the image. It is a refusal if values must
- * be written after the image, because the gauge would ignore those writes.
+ * Checks that the gauge will still accept flash writes with the ROM image's voltage divider
+ * settings. If not, this normally only warns, because another image can always be programmed in ROM
+ * mode. It refuses if values must be written after the image, because the gauge would ignore those
+ * writes.
  */
 static enum gauge_status check_rom_divider(struct session *session, const struct write_plan *plan)
 {
@@ -258,8 +260,9 @@ static enum gauge_status check_rom_divider(struct session *session, const struct
 		status = divider_check_voltage(session, &contents);
 	block_set_wipe(&contents);
 	/*
-	 * With --keep, check again without the image's values for the kept groups. The pack keeps
-	 * its own Voltage Divider, which must suit the image's number of cells.
+	 * With --keep, check again, using the pack's own values for the kept parameter groups. The
+	 * pack may then combine its own Voltage Divider with the image's number of cells, and the
+	 * two must match.
 	 */
 	if (status == GAUGE_OK && plan->keep)
 		status = divider_check_voltage(session, &plan->wanted);

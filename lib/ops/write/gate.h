@@ -10,7 +10,10 @@
 #include "ops/write/plan.h"
 
 enum gauge_status gate_check_plan(struct session *session, struct write_plan *plan);
-/* Runs those checks of a ROM image that need no pack. `part` and `new_keys` may be NULL. */
+/*
+ * Runs those safety checks of a ROM image that do not need a connected pack. `part` and `new_keys`
+ * may be NULL.
+ */
 enum gauge_status gate_check_rom_file(const struct gauge_options *options,
 				      const struct gauge_image *image, const struct part *part,
 				      const struct key_file *new_keys, struct gauge_error *error);
@@ -32,20 +35,21 @@ enum gauge_status gate_check_image_model_is_known(struct session *session,
 
 enum gauge_status gate_check_values(struct session *session, const struct write_plan *plan);
 /*
- * Refuses to write if the cell voltage is below Flash Update OK Voltage. Both the pack's present
- * limit and any new one in `wanted` (which may be NULL) apply. Calibration also calls this, before
- * the gauge stores an offset by itself.
+ * Refuses to write if the cell voltage is below Flash Update OK Voltage. Checks against the pack's
+ * present value of that parameter, and against any new value in `wanted` (which may be NULL).
+ * Calibration calls this too, because the gauge then writes an offset to flash by itself.
  */
 enum gauge_status gate_check_voltage(struct session *session, const struct block_set *wanted);
 /*
- * If the parameter's location is unconfirmed on this gauge model, refuses to write the parameter
- * unless the value now stored at that location is plausible for it.
+ * Guards a parameter whose location the part table marks as unconfirmed for this gauge model.
+ * Refuses to write it unless the bytes now at that location are a plausible value for the
+ * parameter.
  */
 enum gauge_status gate_check_parameter_location(struct session *session,
 						const struct part_parameter *row);
 /*
- * Checks the cell voltage before an erase. Unlike gate_check_voltage(), it also checks a gauge that
- * has no part table.
+ * Refuses to erase flash if the cell voltage is too low. Unlike gate_check_voltage(), this also
+ * works without a part table, by reading register 0x08.
  */
 enum gauge_status gate_check_erase_voltage(struct session *session);
 /*

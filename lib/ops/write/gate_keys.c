@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Checks that a plan cannot lock the user out of a pack: by installing unknown keys, by losing the
- * serial that keys are derived from, or by sealing.
+ * Checks that a plan cannot lock the user out of a pack. A plan could do that by installing unknown
+ * keys, by changing the serial that keys are derived from, or by sealing a pack whose keys are
+ * unknown.
  */
 #include <string.h>
 
@@ -55,8 +56,8 @@ enum gauge_status gate_check_serial_may_change(struct session *session)
 }
 
 /*
- * True if `wanted` may overwrite the serial of a gauge that has no part table. Checks subclasses 57
- * and 58, because every known gauge model keeps Manufacturer Info in one of them.
+ * True if `wanted` may overwrite the serial of a gauge that has no part table. The serial is stored
+ * in Manufacturer Info, which is subclass 57 or 58 on every known gauge model, so both are checked.
  */
 static bool may_change_serial(const struct session *session, const struct block_set *wanted)
 {
@@ -76,8 +77,9 @@ static bool may_change_serial(const struct session *session, const struct block_
 }
 
 /*
- * Refuses new access keys unless they are the factory's or come from a key file. Derived keys are
- * accepted only if they belong to `serial`, the serial that the pack will have.
+ * Refuses new access keys unless they are the factory keys or come from a key file. If a key file
+ * derives keys from a pack's serial, they must be derived from `serial`, which the pack will have
+ * after the write.
  */
 static enum gauge_status check_new_keys(struct session *session, const uint8_t *keys,
 					const char *serial)
@@ -138,7 +140,10 @@ enum gauge_status gate_check_keys(struct session *session, const struct block_se
 	return status;
 }
 
-/* Whether both access keys are about to be replaced, by keys that other checks have accepted. */
+/*
+ * True if the plan will replace both the unseal key and the full-access key. Other safety checks
+ * have already approved the new keys.
+ */
 static bool replaces_access_keys(const struct session *session, const struct write_plan *plan)
 {
 	return session->new_keys || (plan_rom_image(plan) && !(plan->keep & GROUP_KEYS) &&
@@ -151,8 +156,9 @@ enum gauge_status gate_check_seal(struct session *session, const struct write_pl
 	bool can_reopen = false;
 
 	/*
-	 * Sealing is safe if the pack is already sealed, if this session unsealed it, or if the
-	 * plan installs keys that were accepted. In ROM mode the keys cannot be checked.
+	 * Allow sealing if the pack is already sealed, if this session unsealed it (so we have its
+	 * key), or if the plan installs approved keys. Also allow it in ROM mode, where the keys
+	 * cannot be checked.
 	 */
 	if (session_in_rom(session) || session->access == GAUGE_SEALED ||
 	    session->seal == SEAL_AT_END || replaces_access_keys(session, plan) ||

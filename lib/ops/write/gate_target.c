@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* Checks that an image is for the gauge in the slot. */
+/* Checks that an image is meant for the connected gauge. */
 #include "ops/write/gate.h"
 
 /*
- * Refuses the image, unless --allow=part was given. session->error must already say what the image
- * is for; this adds the file's name and the pack's identity.
+ * Refuses the image, unless --allow=part was given. session->error must already hold a phrase such
+ * as "is for the bq27541". This function puts the file name before that phrase and the pack's
+ * identity after it.
  */
 static enum gauge_status refuse_wrong_model_unless_allowed(const struct session *session,
 							   const struct gauge_image *image)
@@ -49,7 +50,10 @@ static enum gauge_status check_parameter_file_target(struct session *session,
 
 static bool has_same_device_type(const struct session *session, const struct image_target *target)
 {
-	/* One gauge model may report either of two device types. */
+	/*
+	 * Two different device types also match if the part table lists both, because some gauge
+	 * models can report either of two.
+	 */
 	return target->device_type == session->device_type ||
 	       (session->part && part_has_device_type(session->part, target->device_type) &&
 		part_has_device_type(session->part, session->device_type));
@@ -124,16 +128,16 @@ enum gauge_status gate_check_image_model_is_known(struct session *session,
 	    image->target.has_device_type || session_allows(session, ALLOW_FIRMWARE | ALLOW_PART))
 		return GAUGE_OK;
 	/*
-	 * Refuse now if the part table lists the checksum of the gauge's firmware. A file with that
-	 * checksum is given a device type when it is loaded. This file has no device type, so its
-	 * checksum must differ.
+	 * If the part table lists the checksum of the gauge's firmware, refuse without waiting for
+	 * ROM mode. Loading a file with a listed checksum gives the file a device type. This file
+	 * has none, so its checksum cannot match the gauge's.
 	 */
 	for (size_t i = 0; session->part && i < session->part->layout_count; i++)
 		if (session->part->layouts[i].firmware == session->firmware)
 			knows_own_sum = true;
 	if (knows_own_sum || !image->target.has_firmware ||
 	    image->target.firmware != session->firmware)
-		return image_refuse_unproven_target(image, session->error);
+		return image_fail_unproven_target(image, session->error);
 	if (session_has_flag(session, GAUGE_DRY_RUN))
 		SESSION_WARN(session,
 			     "%s does not show which part it is for; the real run reads the "

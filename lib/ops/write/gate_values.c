@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Checks the values that a plan's block writes would store, their locations, and the cell voltage.
+ * Safety checks for a plan's block writes: the values must be within their limits, their locations
+ * must be trustworthy, and the cell voltage must be high enough.
  */
 #include <math.h>
 #include <string.h>
@@ -31,8 +32,9 @@ static enum gauge_status find_min_flash_voltage(struct session *session,
 	const double stored = value_decode_number(row->type, bytes);
 
 	/*
-	 * Use the pack's stored limit. If the parameter's location is unconfirmed, those bytes may
-	 * be something else, so use them only if they are a plausible, higher limit.
+	 * Use the minimum voltage stored in the pack. If the parameter's location is unconfirmed,
+	 * those bytes may be something else, so use them only if they are above TI's default and at
+	 * most HIGHEST_FLASH_MV.
 	 */
 	if (row->evidence != EVIDENCE_UNCONFIRMED ||
 	    (stored > USUAL_FLASH_MV && stored <= HIGHEST_FLASH_MV))
@@ -82,8 +84,9 @@ enum gauge_status gate_check_erase_voltage(struct session *session)
 	static const struct part_command usual = { .code = 0x08, .type = { VALUE_UNSIGNED, 2 } };
 
 	/*
-	 * --allow=unverified skips the check on a gauge with a divider. A wrong divider makes a
-	 * charged pack read low, and then only ROM mode can correct it.
+	 * --allow=unverified skips the check on a gauge with a voltage divider. Wrong divider
+	 * settings can make a charged pack report too low a voltage, and the only repair is to
+	 * erase and reprogram it in ROM mode.
 	 */
 	if (part_has_divider(session->part) && session_allows(session, ALLOW_UNVERIFIED))
 		return GAUGE_OK;
@@ -99,9 +102,9 @@ enum gauge_status gate_check_erase_voltage(struct session *session)
 }
 
 /*
- * Sets *is_plausible if the value now stored at the parameter's location is its default or is
- * within its limits. Stored keys are plausible only if the session knows them. For an implausible
- * value, session->error describes what was found.
+ * Sets *is_plausible to whether the value now at the parameter's location is its default or is
+ * within its limits. Keys are plausible only if they equal keys that the session has. If the value
+ * is implausible, session->error describes what was found.
  */
 static enum gauge_status check_stored_value_plausible(struct session *session,
 						      const struct part_parameter *row,
@@ -141,8 +144,9 @@ enum gauge_status gate_check_parameter_location(struct session *session,
 						const struct part_parameter *row)
 {
 	/*
-	 * For a calibration parameter, check CC Gain instead: an offset can have almost any value,
-	 * so it proves nothing about the location.
+	 * To confirm the location of any calibration parameter, check whether the stored CC Gain is
+	 * plausible. A calibration offset can have almost any value, so checking the parameter
+	 * itself might prove nothing.
 	 */
 	const struct part_parameter *gain = part_parameter(session->part, "cc_gain");
 	bool is_plausible;
@@ -167,7 +171,10 @@ enum gauge_status gate_check_parameter_location(struct session *session,
 	return GAUGE_OK;
 }
 
-/* Whether the table knows that the byte exists, even if it does not know its meaning. */
+/*
+ * True if the part table says that this byte of data flash exists, even if no parameter in the
+ * table covers it.
+ */
 static bool table_lists_byte(const struct part *part, uint8_t subclass, size_t offset)
 {
 	const struct part_subclass *listed = part_subclass(part, subclass);
@@ -199,9 +206,9 @@ enum gauge_status gate_find_unlisted_bytes(const struct session *session,
 }
 
 /*
- * Refuses to write bytes that the part table does not list, if the block contains only zeros from
- * the first such byte to its end. A gauge returns zeros where it has no memory, so those bytes may
- * not exist.
+ * Refuses to write bytes that may not exist in the gauge. A byte may not exist if the part table
+ * does not list it and the block reads as all zeros from that byte on. A gauge returns zeros where
+ * it has no memory.
  */
 static enum gauge_status check_unlisted_bytes_exist(struct session *session,
 						    const struct block_set *wanted)
@@ -320,8 +327,8 @@ static enum gauge_status check_against_part_table(struct session *session,
 	uint8_t bytes[VALUE_MAX_SIZE];
 
 	/*
-	 * Read all blocks of each affected parameter, since one may extend into a block that the
-	 * plan does not write.
+	 * Read every parameter that the plan touches into the cache, for the limit check below. A
+	 * parameter can span two blocks, and the plan may write only one of them.
 	 */
 	for (size_t i = 0; i < part->parameter_count; i++)
 		if (part->parameters[i].group != GROUP_KEYS &&
@@ -346,8 +353,9 @@ static enum gauge_status check_against_part_table(struct session *session,
 		if (after.is_named && after.is_changed)
 			TRY(gate_check_parameter_location(session, row));
 		/*
-		 * Note whether a changed value has a unit that the pack may scale. All such units
-		 * (mV, mA, mAh, mW, mWh) start with 'm'.
+		 * Note whether a changed value is in a unit that the pack may multiply by a scale
+		 * factor, so that the user can be warned. All such units (mV, mA, mAh, mW, mWh)
+		 * start with 'm'.
 		 */
 		if (after.is_named && after.is_changed && row->unit[0] == 'm')
 			has_scaled_unit = true;
@@ -361,8 +369,8 @@ enum gauge_status gate_check_values(struct session *session, const struct write_
 	const struct block_set *wanted = &plan->wanted;
 
 	/*
-	 * Check the limits before unsealing, so that a value that is out of range on any pack is
-	 * refused without unsealing this one.
+	 * First check the limits of the values given by name, which needs no data from the pack. A
+	 * bad value is then refused before the pack is unsealed.
 	 */
 	TRY(check_limits(session, plan, &session->block_cache, LIMITS_OF_NAMED));
 	for (size_t i = 0; i < wanted->count; i++) {

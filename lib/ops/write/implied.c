@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * Adds to a plan the further writes that its values require on this gauge model, such as checksums.
+ * Adds to a plan the extra writes that its values make necessary on this gauge model, such as an
+ * updated checksum parameter.
  */
 #include "ops/write/implied.h"
 
@@ -29,8 +30,8 @@ static enum gauge_status compute_value_after_write(struct session *session,
 }
 
 /*
- * True if the user set this parameter. False if its value was merely copied from the pack that the
- * snapshot was taken from.
+ * True if the user set this parameter. False if `wanted` lacks it, or holds it only as an unchanged
+ * copy from the dump of a pack.
  */
 static bool is_edited(const struct block_set *wanted, const struct part_parameter *row)
 {
@@ -41,8 +42,9 @@ static bool is_edited(const struct block_set *wanted, const struct part_paramete
 }
 
 /*
- * Makes the plan write these bytes to the field. If an action already writes that block, that
- * action is changed instead of adding another, so that the pack never stores the earlier value.
+ * Makes the plan write these bytes to the field. If an action already writes the field's block, the
+ * bytes go into that action. With a second action, the pack would briefly store the first action's
+ * value.
  */
 static enum gauge_status add_field_to_plan(struct write_plan *plan, const struct part_field *field,
 					   const uint8_t *bytes, struct gauge_error *error)
@@ -128,9 +130,9 @@ static enum gauge_status add_checksum(struct session *session, struct write_plan
 }
 
 /*
- * If CC Gain would be negative, makes the plan clear its sign bit. Does nothing if the absolute
- * value is outside the limits, because the bytes at an unconfirmed location may not be CC Gain at
- * all.
+ * If CC Gain would be negative after the plan, makes the plan clear its sign bit. Does nothing if
+ * the absolute value is outside CC Gain's limits, because the part table's location for it may then
+ * be wrong.
  */
 static enum gauge_status add_cc_gain_sign_correction(struct session *session,
 						     struct write_plan *plan)
@@ -153,8 +155,9 @@ static enum gauge_status add_cc_gain_sign_correction(struct session *session,
 }
 
 /*
- * If the plan sets the Chem ID of a built-in chemistry, adds the subcommand that selects that
- * chemistry. It goes before all block writes, because it replaces values that the plan may set.
+ * If the plan changes the Chem ID to that of a chemistry built into the gauge, adds the subcommand
+ * that selects that chemistry. The subcommand goes before all block writes, because it would
+ * otherwise overwrite values that the plan has written.
  */
 static enum gauge_status add_chemistry_subcommand_to_plan(struct session *session,
 							  struct write_plan *plan)
@@ -193,8 +196,8 @@ static enum gauge_status add_chemistry_subcommand_to_plan(struct session *sessio
 	memmove(items + COUNT(first), items, count * sizeof(*items));
 	memcpy(items, first, sizeof(first));
 	/*
-	 * Remove the Chem ID from the block writes. If the subcommand fails, the pack must not show
-	 * the ID of a chemistry that it does not use.
+	 * Remove the Chem ID from the block writes, so that only the subcommand sets it. Otherwise,
+	 * if the subcommand failed, the pack would show the ID of a chemistry that it does not use.
 	 */
 	for (struct image_action *action = items; action < items + plan->actions.count; action++)
 		for (size_t at = row->offset; at < (size_t)row->offset + row->type.size; at++)
@@ -207,9 +210,9 @@ static enum gauge_status add_chemistry_subcommand_to_plan(struct session *sessio
 }
 
 /*
- * If a FlashStream selects a chemistry by subcommand, adds that Chem ID to the values to verify; no
- * action writes it. Does nothing if a later RESET undoes the selection, or if the stream writes a
- * Chem ID itself.
+ * If a FlashStream selects a chemistry by subcommand, adds that Chem ID to plan->wanted, so that it
+ * is verified although no action writes it. Does nothing if a later RESET undoes the selection, or
+ * if the stream writes a Chem ID itself.
  */
 static enum gauge_status add_selected_chem_id_to_wanted(struct session *session,
 							struct write_plan *plan)
@@ -289,8 +292,9 @@ enum gauge_status implied_writes_verify_on_pack(struct session *session,
 	uint16_t chem_id;
 
 	/*
-	 * After a ROM image, verify each checksum parameter against the values read from the pack.
-	 * The image's layout may be unknown, so this cannot be checked in the file.
+	 * After programming a ROM image, verify each checksum parameter against the values read
+	 * from the pack. This cannot be done beforehand in the image file, because the parameters'
+	 * addresses in the image may be unknown.
 	 */
 	for (size_t i = 0; part && plan_rom_image(plan) && i < part->parameter_count; i++) {
 		const struct part_field field = { part->parameters[i], true, -1 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Builds plans, from an image or piece by piece. */
+/* Builds write plans, either from an image file or by adding blocks and actions one at a time. */
 #include "ops/write/plan.h"
 
 #include <string.h>
@@ -71,8 +71,9 @@ enum gauge_status plan_add_action_bits_to_blocks(const struct write_plan *plan,
 }
 
 /*
- * Fills plan->wanted from the image. Converting a value such as 37Wh needs a scale parameter; if
- * the image does not set that parameter, it is read from the pack.
+ * Fills plan->wanted from the image. To convert a value such as 37Wh to its stored form, a scale
+ * parameter such as Design Energy Scale is needed. If the image does not set that parameter, it is
+ * read from the pack.
  */
 static enum gauge_status read_image_values(struct session *session, struct write_plan *plan)
 {
@@ -89,10 +90,10 @@ static enum gauge_status read_image_values(struct session *session, struct write
 }
 
 /*
- * Removes the parameter groups of --keep from the values to write. The chemistry checksum is an
- * exception, although it is in the history group. If the image sets that checksum, it is still
- * written, so that it matches the image's chemistry. After a ROM image, rom_flash_image()
- * recomputes the checksum instead.
+ * Removes the parameter groups listed in --keep from the values to write. A chemistry checksum set
+ * by the image is still written, even if its group (history) is kept, because it must match the
+ * image's chemistry. This exception does not apply to a ROM image, for which rom_flash_image()
+ * recomputes the checksum.
  */
 static enum gauge_status drop_kept_groups(struct write_plan *plan, bool has_own_history,
 					  struct gauge_error *error)
@@ -126,8 +127,8 @@ enum gauge_status plan_from_image(struct session *session, const struct gauge_im
 	TRY(gate_check_target(session, image));
 
 	/*
-	 * Prefer a FlashStream's own part table to the gauge's, because the stream may install
-	 * other firmware.
+	 * If a FlashStream identifies its gauge model, use that model's part table rather than the
+	 * connected gauge's, because the stream may install different firmware.
 	 */
 	plan->part = is_stream && image->target.part ? image->target.part : session->part;
 	if (keep & ~(uint32_t)GROUP_KEYS && !plan->part && !session_in_rom(session))

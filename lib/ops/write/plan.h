@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Plans, through which every change to a pack is made. A plan is an ordered list of actions, plus
- * the values that data flash must contain afterwards. plan_run() runs the safety checks of gate.h.
- * Then it carries out and verifies the plan or, in a dry run, only describes it.
+ * Every change to a pack is made by building and running a plan. A plan is an ordered list of
+ * actions, plus the values that data flash must contain afterwards. plan_run() runs the safety
+ * checks of gate.h. Then it carries out and verifies the plan or, in a dry run, only describes it.
  */
 #ifndef OPS_WRITE_PLAN_H
 #define OPS_WRITE_PLAN_H
@@ -14,24 +14,27 @@
 struct write_plan {
 	struct action_list actions;
 	/*
-	 * The values that data flash must contain afterwards. A block action writes only those of
-	 * its bits that are also specified here.
+	 * The values that data flash must contain afterwards. This also masks the actions: an
+	 * ACTION_WRITE_BLOCK writes a bit only if that bit is specified here too.
 	 */
 	struct block_set wanted;
 
 	const struct gauge_image *image; /* the image that the plan comes from, or NULL */
 	const struct part *part;         /* the table used to interpret the image, or NULL */
-	/* enum parameter_group bits: the groups that the image must not replace */
+	/*
+	 * The parameter groups in which the pack keeps its own values instead of the image's (enum
+	 * parameter_group bits).
+	 */
 	uint32_t keep;
 	/*
-	 * The pack's own values of the `keep` groups, which gate_check_plan() reads before the
-	 * erase.
+	 * The pack's own values for the groups in `keep`. gate_check_plan() saves them here before
+	 * a ROM image erases them, so that they can be written back.
 	 */
 	struct kept_groups preserved;
 
 	/*
-	 * The plan is one subcommand, register write or seal that was requested explicitly, not
-	 * read from a file. Some checks are then relaxed.
+	 * True if the user asked directly for this one subcommand, register write or seal, and it
+	 * does not come from a file. Some safety checks are then relaxed.
 	 */
 	bool is_explicit_request;
 	/*
@@ -40,7 +43,8 @@ struct write_plan {
 	 */
 	bool is_intermediate;
 	bool has_implied_values; /* implied_writes_add_to_plan() has run */
-	uint16_t chosen_chem_id; /* the built-in chemistry that the actions select, or 0 */
+	/* the Chem ID of the built-in chemistry that the plan selects by subcommand, or 0 */
+	uint16_t chosen_chem_id;
 	bool has_passed_gate;
 };
 
